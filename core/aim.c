@@ -1,0 +1,58 @@
+#include "aim.h"
+
+enum { SAMPLES_PER_FIT = 3 };
+
+/* A far lag must fit clearly better than a near one, or noise would toss the witness about. */
+static const double CLEARLY_BETTER = 0.9;
+
+static double misfit(const Diagram *diagram, Corner corner)
+{
+    double total = 0;
+    for (Index back = 0; back < SAMPLES_PER_FIT; back++) {
+        total += metric_value_gap(&diagram->metric,
+                                  diagram_point(diagram, 0, corner.at[0] - back).values,
+                                  diagram_point(diagram, 1, corner.at[1] - back).values);
+    }
+    return total;
+}
+
+static double lag_at(const Diagram *diagram, Corner corner)
+{
+    return diagram_time(diagram, 1, corner.at[1]) - diagram_time(diagram, 0, corner.at[0]);
+}
+
+static bool is_within_bounds(const Diagram *diagram, Corner corner)
+{
+    return fabs(lag_at(diagram, corner)) <= diagram->metric.slack &&
+           diagram_in_window(diagram, 0, corner.at[0] - 1, corner.at[1] - 1);
+}
+
+Aim aim_from(const Diagram *diagram, Corner corner)
+{
+    Aim best = {lag_at(diagram, corner), 0};
+    Index held[2] = {corner.at[0] - diagram->curves[0].first,
+                     corner.at[1] - diagram->curves[1].first};
+    if (index_min(held[0], held[1]) < SAMPLES_PER_FIT)
+        return best;
+
+    double to_beat = CLEARLY_BETTER * misfit(diagram, corner);
+    bool is_open[2] = {true, true};
+    for (Index shift = 1; is_open[0] || is_open[1]; shift += 1 + shift / 2) {
+        for (SkoroSide side = 0; side < 2; side++) {
+            Corner shifted = corner;
+            shifted.at[side] -= shift;
+            is_open[side] = is_open[side] && shift + SAMPLES_PER_FIT <= held[side] &&
+                            is_within_bounds(diagram, shifted);
+            if (!is_open[side])
+                continue;
+            double fit = misfit(diagram, shifted);
+            if (fit < to_beat) {
+                to_beat = CLEARLY_BETTER * fit;
+                best = (Aim){lag_at(diagram, shifted), shift};
+            }
+            /* What lies beyond a wall is another corridor, and cannot be reached from here. */
+            is_open[side] = fit <= 2 * SAMPLES_PER_FIT * diagram->metric.reach;
+        }
+    }
+    return best;
+}

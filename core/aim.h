@@ -1,0 +1,16 @@
+/* Noise hides which way the middle of the free space lies from any one cell, so the witness looks
+ * for it at a coarser scale. */
+#ifndef SKORO_AIM_H
+#define SKORO_AIM_H
+
+#include "diagram.h"
+
+typedef struct {
+    double lag;
+    Index shift; /* the vertices by which it differs from the corner's own; 0 if none is better */
+} Aim;
+
+/* The lag at which the samples just before a corner fit best. O(log W) norms. */
+Aim aim_from(const Diagram *diagram, Corner corner);
+
+#endif

@@ -1,0 +1,50 @@
+/* Measures that describe a pair of traces and decide nothing. They serve the skoro program and are
+ * no part of the installed interface. Traces are finite and in time order. */
+#ifndef SKORO_ANALYSIS_H
+#define SKORO_ANALYSIS_H
+
+#include "skoro/skoro.h"
+
+/* Copies the held samples that cover the times [from, until], and returns their number. With null
+ * arrays it only counts. An angle comes back unwrapped. */
+size_t skoro_monitor_history(const SkoroMonitor *monitor, SkoroSide side, double from, double until,
+                             double *times, double *values);
+
+typedef struct {
+    double guess;    /* tried first, unless 0 */
+    bool fixed_time; /* the time slack stays at one time tolerance, whatever the threshold */
+    bool (*keep_going)(void *context, double done); /* may be null; false keeps the bounds so far */
+    void *context;
+} SkoroSearch;
+
+typedef struct {
+    double low, high; /* within 1 % of each other, unless the search was stopped */
+    double hardest;   /* the time at which the match dies at `low`, or NaN */
+} SkoroBounds;
+
+/* The least threshold at which a match with free ends exists. */
+SkoroError skoro_least_threshold(const SkoroOptions *options, const SkoroTrace traces[2],
+                                 const SkoroSearch *search, SkoroBounds *bounds);
+
+/* The delay of the system, at most `range` either way, that best fits the end of the traces. */
+SkoroError skoro_fit_lag(const SkoroOptions *options, const SkoroTrace traces[2], double range,
+                         double *lag);
+
+/* The free-space diagram, sheared: a column is a reference time, and a row a lag. */
+typedef struct {
+    size_t columns, rows; /* set by the caller, at least 2 each */
+    double from, until;   /* set by the caller: the times of the first and last column */
+    double lag_range;     /* set by the caller: rows run from minus this to plus this */
+    bool *is_free;        /* the caller's `rows` times `columns` */
+    double *path;         /* pairs of reference time and lag; the caller frees it */
+    size_t path_count;
+    bool dies; /* the path ends where the last match dies */
+} SkoroPicture;
+
+SkoroError skoro_draw_picture(const SkoroOptions *options, const SkoroTrace traces[2],
+                              SkoroPicture *picture);
+
+/* The value that lies `distance` tolerances above `value`. */
+double skoro_signal_offset(const SkoroSignal *signal, double value, double distance);
+
+#endif

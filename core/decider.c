@@ -1,0 +1,243 @@
+#include "decider.h"
+
+#include "aim.h"
+#include "options.h"
+#include "wall.h"
+
+enum {
+    RETRIES = 3,
+    FIRST_LOOK_BACK = 8,
+    /* Guesses may sweep one vertex for so many that the plain sweep is spared. That bounds the
+     * worst case at little more than the plain sweep. */
+    VERTICES_PER_CREDIT = 3,
+    RETRY_DISCOUNT = 8, /* walking over a vertex is at least so much cheaper than sweeping it */
+};
+
+typedef enum { TO_A_LINE, TO_THE_CORNER } Target;
+typedef enum { FOUND, IMPOSSIBLE, UNKNOWN } Finding;
+
+bool decider_init(Decider *decider, const SkoroOptions *options)
+{
+    *decider = (Decider){.stride = options_stride(options), .plain = options->plain_sweep};
+    return diagram_init(&decider->diagram, options);
+}
+
+void decider_free(Decider *decider)
+{
+    diagram_free(&decider->diagram);
+    sweep_free(&decider->exact);
+    sweep_free(&decider->probe);
+}
+
+bool decider_reserve(Decider *decider, size_t vertices)
+{
+    return sweep_reserve(&decider->exact, vertices) && sweep_reserve(&decider->probe, vertices);
+}
+
+static Index vertices_behind(const Decider *decider, const Sweep *sweep)
+{
+    return corner_rank(decider->seen) - corner_rank(sweep->newest);
+}
+
+static void earn_credit(Decider *decider)
+{
+    Index earned = (corner_rank(decider->seen) - decider->credited) / VERTICES_PER_CREDIT;
+    decider->credited += earned * VERTICES_PER_CREDIT;
+    const Curve *curves = decider->diagram.curves;
+    Index held = curves[0].end - curves[0].first + curves[1].end - curves[1].first;
+    decider->credit = index_min(decider->credit + earned, held);
+}
+
+/* Pays for a guess, unless it is too dear or the plain sweep would catch up for less. */
+static bool spend(Decider *decider, Index vertices)
+{
+    if (vertices > decider->credit || vertices >= vertices_behind(decider, &decider->exact))
+        return false;
+    decider->credit -= vertices;
+    return true;
+}
+
+static Finding run_sweep(Decider *decider, Sweep *sweep, Target target)
+{
+    sweep_extend_to(sweep, &decider->diagram, decider->seen, &decider->meter);
+    if (decider->meter.stopped)
+        return IMPOSSIBLE;
+    if (target == TO_THE_CORNER)
+        return sweep_reaches_corner(sweep) ? FOUND : IMPOSSIBLE;
+    SkoroVerdict verdict = sweep_verdict(sweep, &decider->diagram);
+    return verdict == SKORO_CONFORMS ? FOUND : verdict == SKORO_VIOLATES ? IMPOSSIBLE : UNKNOWN;
+}
+
+/* Sweeps twice from ever earlier places: from the trail alone, which finds only paths that exist,
+ * and from lines that are all open, which misses none. */
+static Finding look_back(Decider *decider, Target target)
+{
+    Sweep *probe = &decider->probe;
+    Index behind = vertices_behind(decider, probe);
+    if (decider->probe_depth > 0 && behind <= decider->probe_depth && spend(decider, behind) &&
+        run_sweep(decider, probe, target) == FOUND)
+        return FOUND;
+
+    decider->probe_depth = 0;
+    Index now = corner_rank(decider->seen);
+    Index rank = corner_rank(place_corner(decider->witness.place));
+    Place start;
+    for (Index back = FIRST_LOOK_BACK; witness_recall(&decider->witness, back, &start); back *= 2) {
+        Corner corner = place_corner(start);
+        back = rank - corner_rank(corner);
+        if (corner.at[0] >= decider->seen.at[0] || corner.at[1] >= decider->seen.at[1])
+            continue;
+        if (!spend(decider, now - corner_rank(corner)))
+            break;
+        sweep_start_at(probe, &decider->diagram, start);
+        if (run_sweep(decider, probe, target) == FOUND) {
+            decider->probe_depth = back;
+            return FOUND;
+        }
+        if (!spend(decider, now - corner_rank(corner)))
+            break;
+        sweep_start_open(probe, &decider->diagram, corner);
+        if (run_sweep(decider, probe, target) == IMPOSSIBLE)
+            return IMPOSSIBLE;
+    }
+    return UNKNOWN;
+}
+
+static bool retry_walking(Decider *decider)
+{
+    Witness *witness = &decider->witness;
+    for (unsigned attempt = 0; attempt < RETRIES; attempt++) {
+        Corner stuck = place_corner(witness->place);
+        Aim aim = aim_from(&decider->diagram, stuck);
+        Place earlier;
+        if (!witness_recall(witness, (2 + aim.shift) << (2 * attempt), &earlier))
+            return false;
+        Index redone = corner_rank(decider->seen) - corner_rank(place_corner(earlier));
+        if (!spend(decider, 1 + redone / RETRY_DISCOUNT))
+            return false;
+        witness_rewind(witness, &decider->diagram, earlier, aim.lag);
+        if (witness_walk(witness, &decider->diagram, decider->seen))
+            return true;
+    }
+    return false;
+}
+
+static SkoroVerdict catch_up(Decider *decider)
+{
+    Finding finding = run_sweep(decider, &decider->exact, TO_A_LINE);
+    decider->probe_depth = 0;
+    if (finding == FOUND && !decider->plain) {
+        Place place = sweep_roomy_place(&decider->exact);
+        if (decider->has_witness)
+            witness_move(&decider->witness, &decider->diagram, place);
+        else
+            witness_start(&decider->witness, &decider->diagram, place);
+    }
+    decider->has_witness = finding == FOUND && !decider->plain;
+    return finding == FOUND ? SKORO_CONFORMS : finding == UNKNOWN ? SKORO_WAITING : SKORO_VIOLATES;
+}
+
+/* The witness is stuck short of `seen`. Each way out costs more than the one before. */
+static SkoroVerdict recover(Decider *decider)
+{
+    earn_credit(decider);
+    if (retry_walking(decider))
+        return SKORO_CONFORMS;
+    if (decider->foresees && spend(decider, FIRST_LOOK_BACK) &&
+        wall_lies_ahead(&decider->diagram, place_corner(decider->witness.place)))
+        return SKORO_VIOLATES;
+    switch (look_back(decider, TO_A_LINE)) {
+    case FOUND:
+        witness_move(&decider->witness, &decider->diagram, sweep_roomy_place(&decider->probe));
+        return SKORO_CONFORMS;
+    case IMPOSSIBLE:
+        return SKORO_VIOLATES;
+    default:
+        return catch_up(decider);
+    }
+}
+
+static void see_next_sample(Decider *decider, Corner goal)
+{
+    const Diagram *diagram = &decider->diagram;
+    Index *at = decider->seen.at;
+    bool is_reference =
+        at[1] == goal.at[1] || (at[0] < goal.at[0] && diagram_time(diagram, 0, at[0] + 1) <=
+                                                          diagram_time(diagram, 1, at[1] + 1));
+    at[is_reference ? SKORO_REFERENCE : SKORO_SYSTEM] += decider->stride;
+}
+
+/* Skips in time order to the sample that takes `side` past `vertex`. */
+static void see_past(Decider *decider, SkoroSide side, Index vertex, Corner goal)
+{
+    Index *at = decider->seen.at, stride = decider->stride;
+    if (at[side] > vertex)
+        return;
+    at[side] += (vertex - at[side]) / stride * stride + stride;
+    SkoroSide other = other_side(side);
+    const Curve *curve = &decider->diagram.curves[other];
+    double time = diagram_time(&decider->diagram, side, at[side]);
+    Index from = at[other] + 1, end = goal.at[other] + 1;
+    at[other] = (side == SKORO_SYSTEM ? curve_first_after(curve, from, end, time)
+                                      : curve_first_at(curve, from, end, time)) -
+                1;
+}
+
+void decider_start(Decider *decider, Corner origin, bool is_open, Corner seen)
+{
+    if (is_open)
+        sweep_start_open(&decider->exact, &decider->diagram, origin);
+    else
+        sweep_start_at(&decider->exact, &decider->diagram,
+                       (Place){{origin.at[0], origin.at[1]}, {0, 0}});
+    decider->seen = seen;
+    decider->has_witness = false;
+    decider->credit = 0;
+    decider->credited = corner_rank(seen);
+    decider->verdict = catch_up(decider);
+}
+
+void decider_forget_before(Decider *decider, Corner oldest)
+{
+    const Diagram *diagram = &decider->diagram;
+    Sweep *exact = &decider->exact;
+    witness_forget_before(&decider->witness, oldest);
+    if (decider->probe_depth > 0 && sweep_needs_before(&decider->probe, diagram, oldest))
+        decider->probe_depth = 0;
+    if (sweep_needs_before(exact, diagram, oldest)) {
+        /* What came before the horizon gets the benefit of the doubt. */
+        sweep_start_open(exact, diagram,
+                         (Corner){{index_max(oldest.at[0], exact->origin.at[0]),
+                                   index_max(oldest.at[1], exact->origin.at[1])}});
+    }
+}
+
+SkoroVerdict decider_advance(Decider *decider, Corner goal)
+{
+    while (decider->verdict != SKORO_VIOLATES && corner_rank(decider->seen) < corner_rank(goal)) {
+        if (!decider->has_witness) {
+            see_next_sample(decider, goal);
+            decider->verdict = catch_up(decider);
+        } else if (witness_walk(&decider->witness, &decider->diagram, goal)) {
+            decider->seen = goal;
+        } else {
+            /* Until both sides have passed it, the witness still stands on a newest line. */
+            see_past(decider, SKORO_REFERENCE, decider->witness.place.at[0], goal);
+            see_past(decider, SKORO_SYSTEM, decider->witness.place.at[1], goal);
+            decider->verdict = recover(decider);
+        }
+    }
+    return decider->verdict;
+}
+
+bool decider_reaches_corner(Decider *decider)
+{
+    Finding finding = UNKNOWN;
+    if (decider->has_witness) {
+        earn_credit(decider);
+        finding = look_back(decider, TO_THE_CORNER);
+    }
+    if (finding == UNKNOWN)
+        finding = run_sweep(decider, &decider->exact, TO_THE_CORNER);
+    return finding == FOUND;
+}

@@ -1,0 +1,90 @@
+#include "diagram.h"
+
+#include "options.h"
+
+Index curve_first_after(const Curve *curve, Index from, Index end, double time)
+{
+    while (from < end) {
+        Index middle = from + (end - from) / 2;
+        if (curve_time(curve, middle) > time)
+            end = middle;
+        else
+            from = middle + 1;
+    }
+    return from;
+}
+
+Index curve_first_at(const Curve *curve, Index from, Index end, double time)
+{
+    return curve_first_after(curve, from, end, nextafter(time, -INFINITY));
+}
+
+Index curve_vertex_before(const Curve *curve, double time)
+{
+    Index after = curve_first_after(curve, curve->first, curve->end, time);
+    return after > curve->first ? after - 1 : curve->first;
+}
+
+bool diagram_init(Diagram *diagram, const SkoroOptions *options)
+{
+    bool has_window = options->window < SKORO_WINDOW_AUTO / 4;
+    *diagram = (Diagram){.window = has_window ? options->window * options_stride(options)
+                                              : SKORO_WINDOW_AUTO};
+    return metric_init(&diagram->metric, options);
+}
+
+void diagram_free(Diagram *diagram)
+{
+    metric_free(&diagram->metric);
+}
+
+Interval diagram_free_edge(const Diagram *diagram, SkoroSide side, Index vertex, Index segment)
+{
+    const Metric *metric = &diagram->metric;
+    Point point = diagram_point(diagram, side, vertex);
+    Segment line = diagram_segment(diagram, other_side(side), segment);
+    return metric_free_interval(metric, point, line, metric_is_near(metric, point, line.start),
+                                metric_is_near(metric, point, line.end));
+}
+
+static Index place_among_equal_stamps(const Curve *curve, Index vertex)
+{
+    double time = curve_time(curve, vertex);
+    if (vertex == curve->first || curve_time(curve, vertex - 1) < time)
+        return 0;
+    return vertex - curve_first_at(curve, curve->first, vertex, time);
+}
+
+/* Counting on the side that is ahead needs no sample from the future, so the answer does not depend
+ * on the order of arrival. On a common grid this is the paper's i - j > W. */
+bool diagram_is_ahead(const Diagram *diagram, SkoroSide side, Index own, Index other)
+{
+    const Curve *ahead = &diagram->curves[side], *behind = &diagram->curves[other_side(side)];
+    if (own - ahead->first < diagram->window)
+        return false;
+    Index start = own - diagram->window, end = other + 1;
+    if (curve_time(ahead, start) != curve_time(behind, end))
+        return curve_time(ahead, start) > curve_time(behind, end);
+    return place_among_equal_stamps(ahead, start) >= place_among_equal_stamps(behind, end);
+}
+
+double diagram_time_along(const Diagram *diagram, SkoroSide side, Index segment, double part)
+{
+    double start = diagram_time(diagram, side, segment);
+    if (part == 0)
+        return start;
+    double end = diagram_time(diagram, side, segment + 1);
+    return part == 1 ? end : smaller(end, start + part * (end - start));
+}
+
+void diagram_values_at(const Diagram *diagram, SkoroSide side, double time, double *values)
+{
+    const Curve *curve = &diagram->curves[side];
+    Index start = curve_vertex_before(curve, time);
+    Segment segment = {diagram_point(diagram, side, start),
+                       diagram_point(diagram, side, index_min(start + 1, curve->end - 1))};
+    bool is_inside = segment.start.time < time && time < segment.end.time;
+    double part =
+        is_inside ? (time - segment.start.time) / (segment.end.time - segment.start.time) : 0;
+    metric_interpolate(&diagram->metric, segment, part, values);
+}

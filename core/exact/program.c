@@ -1,0 +1,157 @@
+/* Minimise r over x in [0, 1]. Under Linf, every |offset + x * slope| is at most r. Under L1, each
+ * is at most a variable of its own, and a ball's variables sum to at most r. Time is bounded by r
+ * under both. */
+#include "program.h"
+
+#include <glpk.h>
+#include <setjmp.h>
+#include <stdlib.h>
+
+enum { COLUMN_PART = 1, COLUMN_RADIUS = 2, FIRST_GAP_COLUMN = 3, ITERATIONS_PER_ROW = 100 };
+
+/* glp_exact rounds a fraction to a nearby simple one, but takes an integer as it is. */
+static const long double INTEGER_SCALE = 0x1p100L;
+
+typedef struct {
+    const Balls *balls;
+    long double size; /* the largest coefficient */
+    int *columns;     /* scratch for one row; GLPK counts from 1 */
+    double *factors;
+} Program;
+
+static int gap_column(const Balls *balls, size_t centre, size_t k)
+{
+    const Metric *metric = balls->metric;
+    bool is_summed = metric->norm == SKORO_L1 && k < metric->signals;
+    return is_summed ? FIRST_GAP_COLUMN + (int)(centre * metric->signals + k) : COLUMN_RADIUS;
+}
+
+static double coefficient(const Program *program, long double value, bool as_integer)
+{
+    long double scaled = value / program->size;
+    return (double)(as_integer ? rintl(scaled * INTEGER_SCALE) : scaled);
+}
+
+static void set_rows(const Program *program, glp_prob *problem, bool as_integers)
+{
+    const Balls *balls = program->balls;
+    size_t signals = balls->metric->signals;
+    int row = 0;
+    for (size_t centre = 0; centre < balls->count; centre++) {
+        for (size_t k = 0; k <= signals; k++) {
+            Coordinate coordinate = balls_coordinate(balls, centre, k);
+            for (int sign = -1; sign <= 1; sign += 2) {
+                int columns[] = {0, COLUMN_PART, gap_column(balls, centre, k)};
+                double factors[] = {0, sign * coefficient(program, coordinate.slope, as_integers),
+                                    -1};
+                glp_set_mat_row(problem, ++row, 2, columns, factors);
+                glp_set_row_bnds(problem, row, GLP_UP, 0,
+                                 -sign * coefficient(program, coordinate.offset, as_integers));
+            }
+        }
+        if (balls->metric->norm != SKORO_L1)
+            continue;
+        for (size_t k = 0; k <= signals; k++) {
+            program->columns[k + 1] = gap_column(balls, centre, k);
+            program->factors[k + 1] = k < signals ? 1 : -1;
+        }
+        glp_set_mat_row(problem, ++row, (int)signals + 1, program->columns, program->factors);
+        glp_set_row_bnds(problem, row, GLP_UP, 0, 0);
+    }
+}
+
+static glp_prob *create_problem(const Balls *balls)
+{
+    int signals = (int)balls->metric->signals, count = (int)balls->count;
+    int sums = balls->metric->norm == SKORO_L1 ? count : 0;
+    int columns = COLUMN_RADIUS + sums * signals;
+    glp_prob *problem = glp_create_prob();
+    glp_add_rows(problem, count * 2 * (signals + 1) + sums);
+    glp_add_cols(problem, columns);
+    glp_set_col_bnds(problem, COLUMN_PART, GLP_DB, 0, 1);
+    for (int column = COLUMN_RADIUS; column <= columns; column++)
+        glp_set_col_bnds(problem, column, GLP_LO, 0, 0);
+    glp_set_obj_coef(problem, COLUMN_RADIUS, 1);
+    return problem;
+}
+
+/* The simplex in doubles, good to 1e-7, finds the basis; rational arithmetic finishes from it. */
+static bool optimise(const Program *program, Meeting *meeting)
+{
+    glp_prob *problem = create_problem(program->balls);
+    glp_smcp settings;
+    glp_init_smcp(&settings);
+    settings.msg_lev = GLP_MSG_OFF;
+    settings.it_lim = ITERATIONS_PER_ROW * glp_get_num_rows(problem);
+
+    set_rows(program, problem, false);
+    bool has_basis = glp_simplex(problem, &settings) == 0;
+    set_rows(program, problem, true);
+    bool is_solved = has_basis && glp_exact(problem, &settings) == 0;
+    if (!is_solved) {
+        glp_std_basis(problem);
+        is_solved = glp_exact(problem, &settings) == 0;
+    }
+    is_solved = is_solved && glp_get_status(problem) == GLP_OPT;
+    *meeting = (Meeting){
+        (double)(glp_get_col_prim(problem, COLUMN_RADIUS) / INTEGER_SCALE * program->size),
+        glp_get_col_prim(problem, COLUMN_PART)};
+    glp_delete_prob(problem);
+    return is_solved;
+}
+
+static int swallow_text(void *context, const char *text)
+{
+    (void)context;
+    (void)text;
+    return 1;
+}
+
+static void escape(void *landing)
+{
+    longjmp(*(jmp_buf *)landing, 1);
+}
+
+static bool optimise_guarded(const Program *program, Meeting *meeting)
+{
+    jmp_buf landing;
+    if (setjmp(landing) != 0) {
+        glp_free_env();
+        return false;
+    }
+    glp_term_hook(swallow_text, NULL);
+    glp_error_hook(escape, &landing);
+    bool is_solved = optimise(program, meeting);
+    glp_error_hook(NULL, NULL);
+    glp_term_hook(NULL, NULL);
+    return is_solved;
+}
+
+SkoroError program_solve(const Balls *balls, Meeting *meeting)
+{
+    size_t signals = balls->metric->signals;
+    Program program = {.balls = balls};
+    for (size_t centre = 0; centre < balls->count; centre++) {
+        for (size_t k = 0; k <= signals; k++) {
+            Coordinate coordinate = balls_coordinate(balls, centre, k);
+            /* GLPK would give a wrong answer for these, and no error. */
+            if (!isfinite(coordinate.offset) || !isfinite(coordinate.slope))
+                return SKORO_ERROR_NOT_FINITE;
+            program.size =
+                fmaxl(program.size, fmaxl(fabsl(coordinate.offset), fabsl(coordinate.slope)));
+        }
+    }
+    if (program.size == 0) {
+        *meeting = (Meeting){0, 0};
+        return SKORO_OK;
+    }
+
+    program.columns = calloc(signals + 2, sizeof *program.columns);
+    program.factors = calloc(signals + 2, sizeof *program.factors);
+    SkoroError error = SKORO_ERROR_MEMORY;
+    if (program.columns && program.factors)
+        error = optimise_guarded(&program, meeting) ? SKORO_OK : SKORO_ERROR_SOLVER;
+    free(program.columns);
+    free(program.factors);
+    return error;
+}

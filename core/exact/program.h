@@ -1,0 +1,10 @@
+/* The primitives for L1 and Linf as a linear program. The only code that calls GLPK. */
+#ifndef SKORO_PROGRAM_H
+#define SKORO_PROGRAM_H
+
+#include "primitive.h"
+
+/* Never prints or aborts. */
+SkoroError program_solve(const Balls *balls, Meeting *meeting);
+
+#endif

@@ -1,0 +1,12 @@
+/* The paper's strictly increasing variant of the decision: is the distance attained? */
+#ifndef SKORO_STRICT_H
+#define SKORO_STRICT_H
+
+#include "core/diagram.h"
+#include "core/meter.h"
+#include "skoro/skoro.h"
+
+/* Whether a path that rises strictly along both curves joins their ends at `distance`. */
+SkoroError strict_path_exists(const Diagram *diagram, double distance, Meter *meter, bool *exists);
+
+#endif

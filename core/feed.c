@@ -1,0 +1,93 @@
+/* Feeding blocks. A match that holds at the end of a block held all through it, so the witness may
+ * run over many samples at once. */
+#include "monitor.h"
+
+/* Small blocks after a fresh start waste little if the match dies again; large ones fit in cache.
+ */
+enum { FIRST_BLOCK = 16, BLOCK_NUMBERS = 1 << 13, LEAST_FULL_BLOCK = 128 };
+
+static void skip(SkoroTrace *trace, size_t samples, size_t signals)
+{
+    if (samples == 0)
+        return;
+    trace->times += samples;
+    trace->values += samples * signals;
+    trace->count -= samples;
+}
+
+static SkoroError push_earliest(SkoroMonitor *monitor, SkoroTrace *traces[2], SkoroVerdict *verdict)
+{
+    bool is_reference = traces[1]->count == 0 ||
+                        (traces[0]->count > 0 && !(traces[1]->times[0] < traces[0]->times[0]));
+    SkoroSide side = is_reference ? SKORO_REFERENCE : SKORO_SYSTEM;
+    SkoroError error =
+        skoro_monitor_push(monitor, side, traces[side]->times[0], traces[side]->values, verdict);
+    if (error == SKORO_OK)
+        skip(traces[side], 1, monitor->options.signal_count);
+    return error;
+}
+
+/* Up to `most` samples of each side, such that no sample left behind is earlier than one taken. */
+static void cut_blocks(SkoroTrace *traces[2], size_t most, SkoroTrace blocks[2])
+{
+    for (SkoroSide side = 0; side < 2; side++) {
+        blocks[side] = *traces[side];
+        blocks[side].count = (size_t)index_min(most, blocks[side].count);
+    }
+    for (SkoroSide side = 0; side < 2; side++) {
+        if (traces[side]->count <= most)
+            continue;
+        SkoroTrace *other = &blocks[other_side(side)];
+        Curve curve = {.times = other->times, .mask = SIZE_MAX};
+        double next = traces[side]->times[most];
+        other->count =
+            (size_t)(side == SKORO_SYSTEM ? curve_first_after(&curve, 0, other->count, next)
+                                          : curve_first_at(&curve, 0, other->count, next));
+    }
+}
+
+/* False if it took nothing, and the samples should go one by one to find out why. */
+static bool feed_block(SkoroMonitor *monitor, SkoroTrace *traces[2], SkoroVerdict *verdict)
+{
+    Decider *decider = &monitor->decider;
+    size_t signals = monitor->options.signal_count;
+    monitor->block = (size_t)index_min(index_max(2 * monitor->block, FIRST_BLOCK),
+                                       LEAST_FULL_BLOCK + BLOCK_NUMBERS / (signals + 1));
+    SkoroTrace blocks[2];
+    cut_blocks(traces, (size_t)index_min(monitor->block, monitor->options.buffer / 8), blocks);
+
+    Corner before = decider->seen;
+    bool is_taken = blocks[0].count + blocks[1].count > 0 &&
+                    monitor_make_room(monitor, 0, blocks[0].count) == SKORO_OK &&
+                    monitor_make_room(monitor, 1, blocks[1].count) == SKORO_OK &&
+                    track_append_all(&monitor->tracks[0], blocks[0]) &&
+                    track_append_all(&monitor->tracks[1], blocks[1]);
+    if (is_taken)
+        *verdict = decider_advance(decider, diagram_last_corner(&decider->diagram));
+    else
+        monitor->block = 0;
+
+    for (SkoroSide side = 0; side < 2; side++) {
+        decider->diagram.curves[side].end = decider->seen.at[side] + 1;
+        skip(traces[side], (size_t)((decider->seen.at[side] - before.at[side]) / decider->stride),
+             signals);
+    }
+    if (decider->verdict == SKORO_VIOLATES)
+        monitor->state = MATCH_DEAD;
+    return is_taken;
+}
+
+SkoroError skoro_monitor_feed(SkoroMonitor *monitor, SkoroTrace *reference, SkoroTrace *system,
+                              SkoroVerdict *verdict)
+{
+    SkoroTrace *traces[2] = {reference, system};
+    *verdict = monitor->state == MATCH_RUNNING ? monitor->decider.verdict : SKORO_WAITING;
+    while (*verdict != SKORO_VIOLATES && reference->count + system->count > 0) {
+        if (monitor->state == MATCH_RUNNING && feed_block(monitor, traces, verdict))
+            continue;
+        SkoroError error = push_earliest(monitor, traces, verdict);
+        if (error != SKORO_OK)
+            return error;
+    }
+    return SKORO_OK;
+}

@@ -1,0 +1,94 @@
+/* What a monitor keeps of the past. */
+#include "analysis.h"
+#include "condition.h"
+#include "monitor.h"
+
+/* Every place that a match can still stand on lies within one slack of the common time. */
+static const double SLACKS_ALWAYS_KEPT = 2;
+
+static Index sample_start(const SkoroMonitor *monitor, Index vertex)
+{
+    return vertex - vertex % monitor->decider.stride;
+}
+
+static void drop_older_than(SkoroMonitor *monitor, double age)
+{
+    if (track_count(&monitor->tracks[0]) == 0 || track_count(&monitor->tracks[1]) == 0)
+        return;
+    Diagram *diagram = &monitor->decider.diagram;
+    double now = monitor_common_time(monitor);
+    double cutoff =
+        now - age -
+        SLACKS_ALWAYS_KEPT * (diagram->metric.slack + 4 * diagram->metric.rounding * fabs(now));
+    Corner oldest;
+    for (SkoroSide side = 0; side < 2; side++) {
+        oldest.at[side] = curve_vertex_before(&diagram->curves[side], nextafter(cutoff, -INFINITY));
+        if (monitor->state == MATCH_UNBEGUN)
+            monitor->origin.at[side] = index_max(monitor->origin.at[side], oldest.at[side]);
+    }
+    if (monitor->state == MATCH_RUNNING)
+        decider_forget_before(&monitor->decider, oldest);
+
+    for (SkoroSide side = 0; side < 2; side++) {
+        Curve *curve = &diagram->curves[side];
+        Index first = oldest.at[side];
+        if (diagram->window != SKORO_WINDOW_AUTO) {
+            /* The window counts back from a cell, and among equal stamps. */
+            first -= index_min(diagram->window + 1, first - curve->first);
+            first = curve_first_at(curve, curve->first, first, curve_time(curve, first));
+        }
+        curve->first = sample_start(monitor, first);
+    }
+}
+
+SkoroError monitor_make_room(SkoroMonitor *monitor, SkoroSide side, size_t samples)
+{
+    Track *track = &monitor->tracks[side];
+    size_t stride = (size_t)monitor->decider.stride, extra = samples * stride;
+    if (track_count(track) + extra <= monitor->room[side])
+        return SKORO_OK;
+    size_t most = (size_t)index_min(monitor->options.buffer, SIZE_MAX / 4) * stride;
+
+    drop_older_than(monitor, monitor->options.horizon);
+    /* The buffer outranks the horizon. Only samples that await a verdict overrun it. */
+    if (track_count(track) + extra > most && track_count(&monitor->tracks[other_side(side)]) > 0) {
+        double held = monitor_common_time(monitor) - curve_time(track->curve, track->curve->first);
+        drop_older_than(monitor, larger(0, held * 3 / 4));
+        if (track_count(track) + extra > most)
+            drop_older_than(monitor, 0);
+    }
+    size_t needed = track_count(track) + extra;
+    if (needed > most)
+        return SKORO_ERROR_OVERRUN;
+
+    /* Some room to spare keeps this rare. */
+    size_t wanted = (size_t)index_min(needed + needed / 16, most);
+    if (!track_reserve(track, wanted) || !decider_reserve(&monitor->decider, track->capacity))
+        return SKORO_ERROR_MEMORY;
+    monitor->room[side] = (size_t)index_min(track->capacity, most);
+    return SKORO_OK;
+}
+
+size_t skoro_monitor_history(const SkoroMonitor *monitor, SkoroSide side, double from, double until,
+                             double *times, double *values)
+{
+    const Diagram *diagram = &monitor->decider.diagram;
+    const Curve *curve = &diagram->curves[side];
+    if (curve->first == curve->end)
+        return 0;
+    Index stride = monitor->decider.stride;
+    Index first = sample_start(monitor, curve_vertex_before(curve, nextafter(from, -INFINITY)));
+    Index end = index_min(curve_first_after(curve, first, curve->end, until) + stride, curve->end);
+    size_t count = (size_t)((end - first) / stride), signals = monitor->options.signal_count;
+    bool is_conditioned = monitor->tracks[side].is_conditioned;
+    for (size_t row = 0; times && values && row < count; row++) {
+        Point point = diagram_point(diagram, side, first + (row + 1) * stride - 1);
+        times[row] = point.time;
+        for (size_t k = 0; k < signals; k++) {
+            values[row * signals + k] = is_conditioned
+                                            ? condition_undo(&monitor->signals[k], point.values[k])
+                                            : point.values[k];
+        }
+    }
+    return count;
+}

@@ -1,0 +1,112 @@
+/* The lag is fitted, and not read off a match: a match may lie anywhere in the free space, while an
+ * engineer wants the delay that lines the traces up best. */
+#include <stdlib.h>
+
+#include "analysis.h"
+#include "whole.h"
+
+enum { PROBES = 96, COARSE_STEPS = 6, REFINEMENTS = 6, FIRST_SPAN_IN_RANGES = 6 };
+
+/* A lag that explains less of the misfit than this may be noise. */
+static const double CONVINCING = 0.85;
+
+typedef struct {
+    Whole *whole;
+    double times[PROBES];
+    double *reference; /* a row for each probe */
+} Fit;
+
+static double misfit(const Fit *fit, double lag)
+{
+    const Diagram *diagram = &fit->whole->decider.diagram;
+    double total = 0;
+    for (size_t k = 0; k < PROBES; k++) {
+        diagram_values_at(diagram, SKORO_SYSTEM, fit->times[k] + lag, fit->whole->scratch);
+        total += metric_value_gap(&diagram->metric, fit->reference + k * diagram->metric.signals,
+                                  fit->whole->scratch);
+    }
+    return total;
+}
+
+static void place_probes(Fit *fit, double from, double until)
+{
+    /* Uneven, so that they do not fall in step with a periodic signal. */
+    static const double GOLDEN = 0.6180339887498949;
+    const Diagram *diagram = &fit->whole->decider.diagram;
+    for (size_t k = 0; k < PROBES; k++) {
+        double part = ((double)k + fmod((double)k * GOLDEN, 1)) / PROBES;
+        fit->times[k] = from + part * (until - from);
+        diagram_values_at(diagram, SKORO_REFERENCE, fit->times[k],
+                          fit->reference + k * diagram->metric.signals);
+    }
+}
+
+typedef struct {
+    double lag, misfit, worst;
+} Candidate;
+
+static void consider(const Fit *fit, double lag, Candidate *best)
+{
+    double total = misfit(fit, lag);
+    best->worst = larger(best->worst, total);
+    if (total < best->misfit) {
+        best->lag = lag;
+        best->misfit = total;
+    }
+}
+
+/* False if the probes cannot tell one lag from another. */
+static bool search(const Fit *fit, double range, double *lag)
+{
+    Candidate best = {0, INFINITY, 0};
+    consider(fit, 0, &best);
+    double step = range / COARSE_STEPS;
+    for (int k = 1; k <= COARSE_STEPS; k++) {
+        consider(fit, k * step, &best);
+        consider(fit, -k * step, &best);
+    }
+    for (int k = 0; k < REFINEMENTS; k++) {
+        step /= 2;
+        double middle = best.lag;
+        consider(fit, smaller(middle + step, range), &best);
+        consider(fit, larger(middle - step, -range), &best);
+    }
+    *lag = best.lag;
+    return best.misfit < CONVINCING * best.worst;
+}
+
+/* Looks ever further back, until the signals move enough to show a lag. */
+static double fit_lag(Fit *fit, double range)
+{
+    Interval overlap = whole_overlap(fit->whole);
+    range = smaller(range, (overlap.to - overlap.from) / 4);
+    if (!(range > 0))
+        return 0;
+    double earliest = overlap.from + range, until = overlap.to - range;
+    double span = FIRST_SPAN_IN_RANGES * range, lag = 0;
+    for (bool has_more = true; has_more; span *= 4) {
+        has_more = until - span > earliest;
+        place_probes(fit, has_more ? until - span : earliest, until);
+        if (search(fit, range, &lag))
+            return lag;
+    }
+    return 0;
+}
+
+SkoroError skoro_fit_lag(const SkoroOptions *options, const SkoroTrace traces[2], double range,
+                         double *lag)
+{
+    Whole whole;
+    SkoroError error = whole_init(&whole, options, traces);
+    if (error == SKORO_OK) {
+        Fit fit = {.whole = &whole,
+                   .reference = calloc(PROBES, options->signal_count * sizeof(double))};
+        if (fit.reference)
+            *lag = fit_lag(&fit, range);
+        else
+            error = SKORO_ERROR_MEMORY;
+        free(fit.reference);
+    }
+    whole_free(&whole);
+    return error;
+}

@@ -1,0 +1,142 @@
+#include "lane.h"
+
+#include <float.h>
+
+/* Each loop is written once, in the compiler's portable vectors. On x86-64 it is compiled twice,
+ * and the loader picks the copy that the processor can run. */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(SKORO_BASELINE_ONLY)
+#define FOR_EACH_PROCESSOR __attribute__((target_clones("avx2", "default")))
+#else
+#define FOR_EACH_PROCESSOR
+#endif
+
+enum { WIDTH = WEIGHT_COPIES };
+typedef double Vector __attribute__((vector_size(WIDTH * sizeof(double)), aligned(8), may_alias));
+typedef int64_t Mask __attribute__((vector_size(WIDTH * sizeof(double))));
+
+/* Macros, since a function's way of passing a vector would differ between the two copies. */
+#define LOAD(address) (*(const Vector *)(address))
+#define MAGNITUDE(vector) ((Vector)((Mask)(vector)&INT64_MAX))
+#define ALL(mask) (((mask)[0] & (mask)[1] & (mask)[2] & (mask)[3]) != 0)
+#define ALL_TRUE ((Mask){-1, -1, -1, -1})
+#define INLINE static inline __attribute__((always_inline))
+
+/* Far more than a sum can gain from another order of adding. */
+static const double SURELY = 1 - 1e-11;
+
+/* Linf cares nothing for rows, so WIDTH of them are one flat run of vectors. */
+INLINE bool block_is_near_linf(const Metric *metric, size_t signals, const double *a,
+                               const double *b)
+{
+    Mask near = ALL_TRUE;
+    for (size_t k = 0; k < WIDTH * signals; k += WIDTH) {
+        Vector weights = LOAD(metric->weights + k);
+        for (size_t row = 0; row < LANE_BLOCK; row += WIDTH) {
+            size_t at = row * signals + k;
+            near &= MAGNITUDE(LOAD(a + at) - LOAD(b + at)) * weights <= metric->reach;
+        }
+    }
+    return ALL(near);
+}
+
+INLINE bool block_is_near_sum(const Metric *metric, bool squared, const double *a, const double *b)
+{
+    size_t signals = metric->signals, whole = signals - signals % WIDTH;
+    double limit = SURELY * (squared ? metric->reach * metric->reach : metric->reach);
+    bool near = true;
+    for (size_t row = 0; row < LANE_BLOCK; row++, a += signals, b += signals) {
+        Vector sums = {0};
+        for (size_t k = 0; k < whole; k += WIDTH) {
+            Vector gaps = (LOAD(a + k) - LOAD(b + k)) * LOAD(metric->weights + k);
+            if (squared)
+                sums += gaps * gaps;
+            else
+                sums += MAGNITUDE(gaps);
+        }
+        double sum = (sums[0] + sums[2]) + (sums[1] + sums[3]);
+        for (size_t k = whole; k < signals; k++) {
+            double gap = (a[k] - b[k]) * metric->weights[k];
+            sum += squared ? gap * gap : fabs(gap);
+        }
+        near &= sum <= limit;
+    }
+    return near;
+}
+
+INLINE bool block_is_near(const Metric *metric, const double *a, const double *b)
+{
+    if (metric->signals == 1)
+        return block_is_near_linf(metric, 1, a, b);
+    if (metric->norm == SKORO_LINF)
+        return block_is_near_linf(metric, metric->signals, a, b);
+    if (metric->norm == SKORO_L1)
+        return block_is_near_sum(metric, false, a, b);
+    return block_is_near_sum(metric, true, a, b);
+}
+
+FOR_EACH_PROCESSOR static size_t free_rows(const Metric *metric, const Lane *lane)
+{
+    size_t row = 0;
+    for (; row + LANE_BLOCK <= lane->rows; row += LANE_BLOCK) {
+        Mask timely = ALL_TRUE;
+        for (size_t k = row; k < row + LANE_BLOCK; k += WIDTH) {
+            Vector lags = LOAD(lane->times[1] + k) - LOAD(lane->times[0] + k);
+            timely &= (lags >= lane->least_lag) & (lags <= lane->most_lag);
+        }
+        size_t at = row * metric->signals;
+        if (!ALL(timely) || !block_is_near(metric, lane->values[0] + at, lane->values[1] + at))
+            break;
+    }
+    return row;
+}
+
+FOR_EACH_PROCESSOR static bool copy_values(double *to, const double *from, size_t count)
+{
+    Mask finite = ALL_TRUE;
+    size_t k = 0;
+    for (; k + WIDTH <= count; k += WIDTH) {
+        Vector values = LOAD(from + k);
+        finite &= MAGNITUDE(values) <= DBL_MAX;
+        *(Vector *)(to + k) = values;
+    }
+    bool all_finite = ALL(finite);
+    for (; k < count; k++) {
+        all_finite &= fabs(from[k]) <= DBL_MAX;
+        to[k] = from[k];
+    }
+    return all_finite;
+}
+
+FOR_EACH_PROCESSOR static bool copy_times(double *to, const double *from, size_t count)
+{
+    Mask ordered = ALL_TRUE;
+    size_t k = 1;
+    for (; k + WIDTH <= count; k += WIDTH) {
+        Vector times = LOAD(from + k);
+        ordered &= times >= LOAD(from + k - 1);
+        *(Vector *)(to + k) = times;
+    }
+    bool all_ordered = ALL(ordered);
+    for (; k < count; k++) {
+        all_ordered &= from[k] >= from[k - 1];
+        to[k] = from[k];
+    }
+    to[0] = from[0];
+    /* What is in order between two finite ends is finite too. */
+    return all_ordered && isfinite(from[0]) && isfinite(from[count - 1]);
+}
+
+size_t lane_free_rows(const Metric *metric, const Lane *lane)
+{
+    return free_rows(metric, lane);
+}
+
+bool lane_copy_values(double *to, const double *from, size_t count)
+{
+    return copy_values(to, from, count);
+}
+
+bool lane_copy_times(double *to, const double *from, size_t count)
+{
+    return count == 0 || copy_times(to, from, count);
+}

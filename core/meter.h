@@ -1,0 +1,30 @@
+/* Counts work, and now and then asks the caller whether to go on. */
+#ifndef SKORO_METER_H
+#define SKORO_METER_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+enum { METER_STEP = 1 << 15 };
+
+typedef struct {
+    bool (*keep_going)(void *context, double done); /* may be null */
+    void *context;
+    double done; /* from 0 to 1 */
+    size_t work;
+    bool stopped;
+} Meter;
+
+/* False once the work should stop. */
+static inline bool meter_add(Meter *meter, size_t work)
+{
+    meter->work += work;
+    if (meter->work >= METER_STEP) {
+        meter->work = 0;
+        if (meter->keep_going && !meter->keep_going(meter->context, meter->done))
+            meter->stopped = true;
+    }
+    return !meter->stopped;
+}
+
+#endif

@@ -1,0 +1,185 @@
+/* Follows the paper's "Computing Free Space Cell Boundaries". */
+#include "metric.h"
+
+#include <float.h>
+#include <stdlib.h>
+
+static const double TIE_MARGIN = 1e-9;
+
+bool metric_init(Metric *metric, const SkoroOptions *options)
+{
+    *metric = (Metric){.signals = options->signal_count,
+                       /* With one signal the norms agree, and this one is the cheapest. */
+                       .norm = options->signal_count == 1 ? SKORO_LINF : options->norm,
+                       .weights = calloc(options->signal_count, WEIGHT_COPIES * sizeof(double)),
+                       .time_tolerance = options->time_tolerance};
+    if (!metric->weights)
+        return false;
+    metric_weigh(metric, options->signals, SIZE_MAX);
+    metric_set_threshold(metric, options->threshold);
+    return true;
+}
+
+void metric_free(Metric *metric)
+{
+    free(metric->weights);
+}
+
+void metric_weigh(Metric *metric, const SkoroSignal *signals, size_t only)
+{
+    for (size_t k = 0; k < metric->signals; k++) {
+        double weight = only == SIZE_MAX || only == k ? 1 / signals[k].tolerance : 0;
+        for (size_t copy = 0; copy < WEIGHT_COPIES; copy++)
+            metric->weights[copy * metric->signals + k] = weight;
+    }
+}
+
+void metric_set_distance(Metric *metric, double distance)
+{
+    metric->reach = distance;
+    metric->slack = isinf(metric->time_tolerance) ? INFINITY : distance * metric->time_tolerance;
+    metric->rounding = 0;
+}
+
+void metric_set_threshold(Metric *metric, double threshold)
+{
+    metric_set_distance(metric, threshold * (1 + TIE_MARGIN));
+    /* Days into a run, a stamp's last bit is worth more than the margin. */
+    metric->rounding = DBL_EPSILON;
+}
+
+double metric_distance(const Metric *metric, Point a, Point b)
+{
+    double time_gap = a.time == b.time ? 0 : fabs(a.time - b.time) / metric->time_tolerance;
+    return larger(time_gap, metric_value_gap(metric, a.values, b.values));
+}
+
+void metric_interpolate(const Metric *metric, Segment segment, double part, double *values)
+{
+    const double *start = segment.start.values, *end = segment.end.values;
+    for (size_t k = 0; k < metric->signals; k++)
+        values[k] = part == 1 ? end[k] : start[k] + part * (end[k] - start[k]);
+}
+
+/* One coordinate of the segment as seen from the point: offset + x * slope, for x in [0, 1]. */
+typedef struct {
+    double offset, slope;
+} Line;
+
+static inline Line signal_line(const Metric *metric, Point point, Segment segment, size_t k)
+{
+    double start = segment.start.values[k];
+    return (Line){(start - point.values[k]) * metric->weights[k],
+                  (segment.end.values[k] - start) * metric->weights[k]};
+}
+
+static inline Interval keep_within(Interval interval, Line line, double limit)
+{
+    if (fabs(line.offset) <= limit && fabs(line.offset + line.slope) <= limit)
+        return interval;
+    if (line.slope == 0)
+        return INTERVAL_EMPTY;
+    double a = (-limit - line.offset) / line.slope;
+    double b = (limit - line.offset) / line.slope;
+    return (Interval){larger(interval.from, smaller(a, b)), smaller(interval.to, larger(a, b))};
+}
+
+static Interval keep_linf(const Metric *metric, Point point, Segment segment, Interval interval)
+{
+    for (size_t k = 0; k < metric->signals && !interval_is_empty(interval); k++)
+        interval = keep_within(interval, signal_line(metric, point, segment, k), metric->reach);
+    return interval;
+}
+
+/* The chord that the ball cuts from the line. Working from the nearest point avoids the
+ * cancellation in the paper's discriminant; the paper also lacks the case of no length. */
+static Interval keep_l2(const Metric *metric, Point point, Segment segment, Interval interval)
+{
+    double length2 = 0, along = 0;
+    for (size_t k = 0; k < metric->signals; k++) {
+        Line line = signal_line(metric, point, segment, k);
+        length2 += line.slope * line.slope;
+        along -= line.offset * line.slope;
+    }
+    double nearest = length2 > 0 ? along / length2 : 0;
+    double room = metric->reach * metric->reach;
+    for (size_t k = 0; k < metric->signals; k++) {
+        Line line = signal_line(metric, point, segment, k);
+        double gap = line.offset + nearest * line.slope;
+        room -= gap * gap;
+    }
+    if (!(room >= 0))
+        return INTERVAL_EMPTY;
+    double half = length2 > 0 ? sqrt(room / length2) : INFINITY;
+    return (Interval){larger(interval.from, nearest - half), smaller(interval.to, nearest + half)};
+}
+
+/* The first x within reach from `x` on, in the direction +1 or -1; outside [0, 1] if there is none.
+ * The sum is convex and piecewise linear, so Newton's steps never pass it and end exactly. (The
+ * paper maximises this sum, where the set on which it is small is wanted.) */
+static double enter_l1(const Metric *metric, Point point, Segment segment, double x,
+                       double direction)
+{
+    double last_rate = -INFINITY;
+    while (x >= 0 && x <= 1) {
+        double excess = -metric->reach, rate = 0;
+        for (size_t k = 0; k < metric->signals; k++) {
+            Line line = signal_line(metric, point, segment, k);
+            double gap = line.offset + x * line.slope;
+            excess += fabs(gap);
+            rate += gap == 0 ? fabs(line.slope) : copysign(1, gap) * direction * line.slope;
+        }
+        bool is_same_piece = rate <= last_rate;
+        if (excess <= 0 || is_same_piece)
+            return x;
+        if (!(rate < 0))
+            break;
+        x -= direction * excess / rate;
+        last_rate = rate;
+    }
+    return direction * INFINITY;
+}
+
+static Interval keep_l1(const Metric *metric, Point point, Segment segment, Interval interval)
+{
+    double from = enter_l1(metric, point, segment, interval.from, 1);
+    if (from > interval.to)
+        return INTERVAL_EMPTY;
+    return (Interval){from, larger(from, enter_l1(metric, point, segment, interval.to, -1))};
+}
+
+static Interval solve_interval(const Metric *metric, Point point, Segment segment)
+{
+    Line time = {segment.start.time - point.time, segment.end.time - segment.start.time};
+    double slack = metric->slack + 2 * metric->rounding * fabs(point.time);
+    Interval interval = keep_within((Interval){0, 1}, time, slack);
+    if (interval_is_empty(interval))
+        return interval;
+    switch (metric->norm) {
+    case SKORO_LINF:
+        return keep_linf(metric, point, segment, interval);
+    case SKORO_L1:
+        return keep_l1(metric, point, segment, interval);
+    default:
+        return keep_l2(metric, point, segment, interval);
+    }
+}
+
+Interval metric_free_interval(const Metric *metric, Point point, Segment segment,
+                              bool start_is_near, bool end_is_near)
+{
+    static const double JUST_AFTER_START = DBL_MIN, JUST_BEFORE_END = 1 - DBL_EPSILON / 2;
+    if (start_is_near && end_is_near)
+        return (Interval){0, 1};
+
+    Interval solved = solve_interval(metric, point, segment);
+    /* Written so that a NaN, from values that overflow, counts as empty. */
+    bool exists = solved.from <= solved.to;
+    if (start_is_near)
+        return (Interval){0, exists ? smaller(solved.to, JUST_BEFORE_END) : 0};
+    if (end_is_near)
+        return (Interval){exists ? larger(solved.from, JUST_AFTER_START) : 1, 1};
+    if (!exists)
+        return INTERVAL_EMPTY;
+    return (Interval){larger(solved.from, JUST_AFTER_START), smaller(solved.to, JUST_BEFORE_END)};
+}

@@ -1,0 +1,38 @@
+#ifndef SKORO_MONITOR_H
+#define SKORO_MONITOR_H
+
+#include "decider.h"
+#include "track.h"
+
+typedef enum {
+    MATCH_UNBEGUN, /* it will begin at `origin`, once both sides allow */
+    MATCH_RUNNING,
+    MATCH_DEAD, /* kept for skoro_monitor_blame until the next sample */
+} MatchState;
+
+struct SkoroMonitor {
+    SkoroOptions options;
+    SkoroSignal *signals;
+    bool has_angles;
+    Decider decider;
+    Track tracks[2];
+    size_t room[2]; /* the vertices that each track may hold before it must drop or grow */
+    MatchState state;
+    Corner origin;
+    double since;
+    size_t block;    /* the samples of a side that a feed takes next */
+    double *scratch; /* two rows, and a gap for each signal */
+};
+
+/* The time up to which both sides are known. Neither may be empty. */
+static inline double monitor_common_time(const SkoroMonitor *monitor)
+{
+    const Diagram *diagram = &monitor->decider.diagram;
+    Corner last = diagram_last_corner(diagram);
+    return smaller(diagram_time(diagram, 0, last.at[0]), diagram_time(diagram, 1, last.at[1]));
+}
+
+/* Drops what the horizon no longer needs, or grows, so that `samples` more fit. */
+SkoroError monitor_make_room(SkoroMonitor *monitor, SkoroSide side, size_t samples);
+
+#endif

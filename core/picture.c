@@ -1,0 +1,60 @@
+#include <stdlib.h>
+
+#include "analysis.h"
+#include "route.h"
+#include "whole.h"
+
+static void shade(Whole *whole, SkoroPicture *picture)
+{
+    const Diagram *diagram = &whole->decider.diagram;
+    const Curve *system = &diagram->curves[SKORO_SYSTEM];
+    double *values[2] = {whole->scratch, whole->scratch + diagram->metric.signals};
+    for (size_t column = 0; column < picture->columns; column++) {
+        double across = (double)column / (double)(picture->columns - 1);
+        double time = picture->from + across * (picture->until - picture->from);
+        diagram_values_at(diagram, SKORO_REFERENCE, time, values[0]);
+        for (size_t row = 0; row < picture->rows; row++) {
+            double up = (double)row / (double)(picture->rows - 1);
+            double then = time + (2 * up - 1) * picture->lag_range;
+            diagram_values_at(diagram, SKORO_SYSTEM, then, values[1]);
+            picture->is_free[row * picture->columns + column] =
+                then >= curve_time(system, 0) && then <= curve_time(system, system->end - 1) &&
+                metric_is_near(&diagram->metric, (Point){time, values[0]},
+                               (Point){then, values[1]});
+        }
+    }
+}
+
+static SkoroError draw_path(const Diagram *diagram, Route *route, SkoroPicture *picture)
+{
+    picture->path = calloc(route->count + 1, 2 * sizeof *picture->path);
+    if (!picture->path)
+        return SKORO_ERROR_MEMORY;
+    route_settle(route, diagram);
+    for (size_t k = 0; k < route->count; k++) {
+        double time = crossing_time(&route->crossings[k], diagram, SKORO_REFERENCE);
+        picture->path[2 * k] = time;
+        picture->path[2 * k + 1] =
+            crossing_time(&route->crossings[k], diagram, SKORO_SYSTEM) - time;
+    }
+    picture->path_count = route->count;
+    picture->dies = !route->is_complete;
+    return SKORO_OK;
+}
+
+SkoroError skoro_draw_picture(const SkoroOptions *options, const SkoroTrace traces[2],
+                              SkoroPicture *picture)
+{
+    Whole whole;
+    Route route = {0};
+    SkoroError error = whole_init(&whole, options, traces);
+    if (error == SKORO_OK)
+        error = route_find(&route, &whole.decider.diagram, true, &whole.decider.meter);
+    if (error == SKORO_OK) {
+        shade(&whole, picture);
+        error = draw_path(&whole.decider.diagram, &route, picture);
+    }
+    route_free(&route);
+    whole_free(&whole);
+    return error;
+}

@@ -1,0 +1,117 @@
+/* The least threshold, by bisection with the decider. A pass that fails ends early and one that
+ * holds is mostly a walk, and the bounds are good whenever the search is stopped. */
+#include <float.h>
+
+#include "analysis.h"
+#include "whole.h"
+
+static const double PRECISION = 1.008;
+static const double NEGLIGIBLE = 1e-9;
+
+/* The gap between a vertex and the point at its time on the other side's segment from `before`. */
+static double gap_across(Whole *whole, SkoroSide side, Index vertex, Index before)
+{
+    const Diagram *diagram = &whole->decider.diagram;
+    Point point = diagram_point(diagram, side, vertex);
+    Segment segment = diagram_segment(diagram, other_side(side), before);
+    double part = (point.time - segment.start.time) / (segment.end.time - segment.start.time);
+    metric_interpolate(&diagram->metric, segment, part, whole->scratch);
+    return metric_value_gap(&diagram->metric, point.values, whole->scratch);
+}
+
+/* Matching equal times is one match, so its widest gap bounds the answer. */
+static double widest_gap_at_equal_times(Whole *whole)
+{
+    const Diagram *diagram = &whole->decider.diagram;
+    const Curve *curves = diagram->curves;
+    double widest = 0;
+    Index next[2] = {0, 0};
+    while (next[0] < curves[0].end && next[1] < curves[1].end) {
+        Point points[2] = {diagram_point(diagram, 0, next[0]), diagram_point(diagram, 1, next[1])};
+        if (points[0].time == points[1].time) {
+            widest = larger(widest,
+                            metric_value_gap(&diagram->metric, points[0].values, points[1].values));
+            /* Where only one side jumps, the other waits. */
+            bool jumps[2];
+            for (SkoroSide side = 0; side < 2; side++)
+                jumps[side] = next[side] + 1 < curves[side].end &&
+                              curve_time(&curves[side], next[side] + 1) == points[side].time;
+            next[0] += jumps[0] || !jumps[1];
+            next[1] += jumps[1] || !jumps[0];
+            continue;
+        }
+        SkoroSide side = points[0].time < points[1].time ? SKORO_REFERENCE : SKORO_SYSTEM;
+        Index other = next[other_side(side)];
+        if (other > 0)
+            widest = larger(widest, gap_across(whole, side, next[side], other - 1));
+        next[side]++;
+    }
+    return widest;
+}
+
+static double first_bound(Whole *whole)
+{
+    Interval overlap = whole_overlap(whole);
+    if (!interval_is_empty(overlap))
+        return widest_gap_at_equal_times(whole);
+    /* The end of the earlier trace can still meet the start of the later. */
+    const Diagram *diagram = &whole->decider.diagram;
+    SkoroSide later = diagram_time(diagram, 0, 0) == overlap.from ? SKORO_REFERENCE : SKORO_SYSTEM;
+    SkoroSide earlier = other_side(later);
+    return metric_distance(&diagram->metric, diagram_point(diagram, later, 0),
+                           diagram_point(diagram, earlier, diagram->curves[earlier].end - 1));
+}
+
+static void try_threshold(Whole *whole, const SkoroSearch *search, double threshold,
+                          SkoroBounds *bounds)
+{
+    Decider *decider = &whole->decider;
+    Metric *metric = &decider->diagram.metric;
+    if (threshold <= bounds->low || threshold >= bounds->high || decider->meter.stopped)
+        return;
+    metric_set_threshold(metric, threshold);
+    if (search->fixed_time)
+        metric->slack /= threshold;
+    if (whole_matches_freely(whole)) {
+        bounds->high = threshold;
+    } else if (!decider->meter.stopped) {
+        bounds->low = threshold;
+        bounds->hardest = larger(diagram_time(&decider->diagram, 0, decider->seen.at[0]),
+                                 diagram_time(&decider->diagram, 1, decider->seen.at[1]));
+    }
+}
+
+static void narrow(Whole *whole, const SkoroSearch *search, SkoroBounds *bounds)
+{
+    /* From one status to the next the answer seldom moves, and then two passes confirm it. */
+    double guess = search->guess, step = sqrt(PRECISION * sqrt(PRECISION));
+    try_threshold(whole, search, guess, bounds);
+    try_threshold(whole, search, bounds->high <= guess ? bounds->high / step : guess * step,
+                  bounds);
+
+    Meter *meter = &whole->decider.meter;
+    for (double drop = 2;
+         bounds->high > larger(bounds->low * PRECISION, NEGLIGIBLE) && !meter->stopped; drop *= 2) {
+        try_threshold(
+            whole, search,
+            bounds->low > 0 ? sqrt(bounds->low) * sqrt(bounds->high) : bounds->high / drop, bounds);
+        meter->done += (1 - meter->done) / 5;
+    }
+}
+
+SkoroError skoro_least_threshold(const SkoroOptions *options, const SkoroTrace traces[2],
+                                 const SkoroSearch *search, SkoroBounds *bounds)
+{
+    Whole whole;
+    SkoroError error = whole_init(&whole, options, traces);
+    if (error == SKORO_OK) {
+        whole.decider.meter = (Meter){.keep_going = search->keep_going, .context = search->context};
+        *bounds = (SkoroBounds){0, first_bound(&whole), NAN};
+        if (bounds->high <= DBL_MAX)
+            narrow(&whole, search, bounds);
+        else
+            error = SKORO_ERROR_NO_PATH;
+    }
+    whole_free(&whole);
+    return error;
+}

@@ -1,0 +1,130 @@
+#include "track.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "condition.h"
+#include "lane.h"
+
+enum { LEAST_CAPACITY = 64 };
+
+void track_init(Track *track, Curve *curve, const SkoroOptions *options)
+{
+    *track =
+        (Track){.curve = curve, .options = options, .is_conditioned = condition_is_needed(options)};
+}
+
+void track_free(Track *track)
+{
+    free(track->times);
+    free(track->values);
+}
+
+static double *row_at(const Track *track, Index vertex)
+{
+    return track->values + curve_slot(track->curve, vertex) * track->options->signal_count;
+}
+
+bool track_reserve(Track *track, size_t vertices)
+{
+    if (vertices <= track->capacity)
+        return true;
+    size_t signals = track->options->signal_count, row_size = signals * sizeof(double);
+    if (vertices > SIZE_MAX / 2 / row_size)
+        return false;
+    size_t capacity = LEAST_CAPACITY;
+    while (capacity < vertices)
+        capacity *= 2;
+    double *times = malloc(capacity * sizeof *times), *values = malloc(capacity * row_size);
+    if (!times || !values) {
+        free(times);
+        free(values);
+        return false;
+    }
+
+    Curve *curve = track->curve;
+    for (Index vertex = curve->first; vertex < curve->end; vertex++) {
+        size_t slot = (size_t)vertex & (capacity - 1);
+        times[slot] = curve_time(curve, vertex);
+        memcpy(values + slot * signals, row_at(track, vertex), row_size);
+    }
+    track_free(track);
+    curve->times = track->times = times;
+    curve->values = track->values = values;
+    curve->mask = capacity - 1;
+    track->capacity = capacity;
+    return true;
+}
+
+static inline void copy_row(double *to, const double *from, size_t signals)
+{
+    if (signals == 1)
+        *to = *from;
+    else
+        memcpy(to, from, signals * sizeof *to);
+}
+
+void track_append(Track *track, double time, const double *values)
+{
+    Curve *curve = track->curve;
+    const SkoroOptions *options = track->options;
+    const double *previous = curve->end > curve->first ? row_at(track, curve->end - 1) : NULL;
+    Index vertex = curve->end + options->hold;
+    double *row = row_at(track, vertex);
+    track->times[curve_slot(curve, vertex)] = time;
+    if (track->is_conditioned)
+        condition_row(options, values, previous, row);
+    else
+        copy_row(row, values, options->signal_count);
+    if (options->hold) {
+        track->times[curve_slot(curve, vertex - 1)] = time;
+        copy_row(row_at(track, vertex - 1), previous ? previous : row, options->signal_count);
+    }
+    curve->end = vertex + 1;
+}
+
+static bool append_one_by_one(Track *track, SkoroTrace trace)
+{
+    for (size_t k = 0; k < trace.count; k++) {
+        const double *values = trace.values + k * track->options->signal_count;
+        if (track_admits(track, trace.times[k], values) != SKORO_OK)
+            return false;
+        track_append(track, trace.times[k], values);
+    }
+    return true;
+}
+
+bool track_append_all(Track *track, SkoroTrace trace)
+{
+    if (track->is_conditioned || track->options->hold)
+        return append_one_by_one(track, trace);
+    Curve *curve = track->curve;
+    size_t signals = track->options->signal_count;
+    for (size_t done = 0; done < trace.count;) {
+        size_t slot = curve_slot(curve, curve->end);
+        size_t rows = (size_t)index_min(trace.count - done, track->capacity - slot);
+        bool goes_back =
+            curve->end > curve->first && trace.times[done] < curve_time(curve, curve->end - 1);
+        if (goes_back || !lane_copy_times(track->times + slot, trace.times + done, rows) ||
+            !lane_copy_values(row_at(track, curve->end), trace.values + done * signals,
+                              rows * signals))
+            return false;
+        curve->end += rows;
+        done += rows;
+    }
+    return true;
+}
+
+void track_align_angles(Track *system, const Diagram *diagram, Index from, double time,
+                        double *scratch)
+{
+    size_t signals = system->options->signal_count;
+    diagram_values_at(diagram, SKORO_REFERENCE, time, scratch);
+    diagram_values_at(diagram, SKORO_SYSTEM, time, scratch + signals);
+    for (size_t k = 0; k < signals; k++) {
+        double turns =
+            condition_turns_apart(&system->options->signals[k], scratch[k], scratch[signals + k]);
+        for (Index vertex = from; turns != 0 && vertex < system->curve->end; vertex++)
+            row_at(system, vertex)[k] += turns;
+    }
+}

@@ -1,0 +1,219 @@
+#include "witness.h"
+
+#include "aim.h"
+#include "lane.h"
+
+enum {
+    MARK_SPACING = 16,
+    LONGEST_LANE = 128,
+    LONGEST_LANE_PAUSE = 1024,
+    LEAST_PATIENCE = 2,
+    MOST_PATIENCE = 256,
+    CALM_STRETCH = 64, /* this many vertices without a detour end a spell of them */
+};
+
+/* The sides that a step advances, one bit each. */
+typedef enum { STEP_REFERENCE = 1, STEP_SYSTEM = 2, STEP_BOTH = 3 } Step;
+
+static Index rank_of(const Witness *witness)
+{
+    return corner_rank(place_corner(witness->place));
+}
+
+static void mark_trail(Witness *witness)
+{
+    unsigned level = (unsigned)__builtin_ctz(++witness->trail_count | 1U << (TRAIL_LEVELS - 1));
+    witness->trail[level] = witness->place;
+    witness->trail_used |= 1U << level;
+    witness->next_mark = rank_of(witness) + MARK_SPACING;
+}
+
+bool witness_recall(const Witness *witness, Index back, Place *place)
+{
+    Index now = rank_of(witness), nearest = UINT64_MAX;
+    for (uint32_t levels = witness->trail_used; levels != 0; levels &= levels - 1) {
+        const Place *mark = &witness->trail[__builtin_ctz(levels)];
+        Index age = now - corner_rank(place_corner(*mark));
+        if (age >= back && age < nearest) {
+            nearest = age;
+            *place = *mark;
+        }
+    }
+    return nearest != UINT64_MAX;
+}
+
+static void keep_trail_between(Witness *witness, Corner oldest, Corner newest)
+{
+    for (uint32_t levels = witness->trail_used; levels != 0; levels &= levels - 1) {
+        int level = __builtin_ctz(levels);
+        const Index *at = witness->trail[level].at;
+        if (at[0] < oldest.at[0] || at[1] < oldest.at[1] || at[0] > newest.at[0] ||
+            at[1] > newest.at[1])
+            witness->trail_used &= ~(1U << level);
+    }
+}
+
+void witness_forget_before(Witness *witness, Corner oldest)
+{
+    keep_trail_between(witness, oldest, place_corner(witness->place));
+}
+
+void witness_move(Witness *witness, const Diagram *diagram, Place place)
+{
+    keep_trail_between(witness, (Corner){{0, 0}}, place_corner(place));
+    witness->place = place;
+    witness->aim = diagram_time(diagram, 1, place.at[1]) - diagram_time(diagram, 0, place.at[0]);
+    witness->detours = 0;
+    witness->patience = LEAST_PATIENCE;
+    witness->next_lane = witness->lane_pause = 0;
+    mark_trail(witness);
+}
+
+void witness_start(Witness *witness, const Diagram *diagram, Place place)
+{
+    witness->trail_used = witness->trail_count = 0;
+    witness->last_detour = 0;
+    witness_move(witness, diagram, place);
+}
+
+static inline Step step_towards_aim(const Witness *witness, const Diagram *diagram)
+{
+    const Index *at = witness->place.at;
+    double reference = diagram_time(diagram, 0, at[0]) + witness->aim;
+    double next_reference = diagram_time(diagram, 0, at[0] + 1) + witness->aim;
+    double system = diagram_time(diagram, 1, at[1]);
+    double next_system = diagram_time(diagram, 1, at[1] + 1);
+    double miss = fabs(next_system - next_reference);
+    if (next_system > next_reference)
+        return fabs(system - next_reference) < miss ? STEP_REFERENCE : STEP_BOTH;
+    return fabs(next_system - reference) < miss ? STEP_SYSTEM : STEP_BOTH;
+}
+
+/* A cell is convex, so a free corner is joined to every free place before it. */
+static inline bool step_to_corner(Place *place, const Diagram *diagram, Step step)
+{
+    if (step != STEP_BOTH && place->part[step == STEP_REFERENCE] > 0)
+        return false;
+    Index reference = place->at[0] + (step != STEP_SYSTEM);
+    Index system = place->at[1] + (step != STEP_REFERENCE);
+    if (!diagram_is_free(diagram, SKORO_REFERENCE, reference, system))
+        return false;
+    *place = (Place){{reference, system}, {0, 0}};
+    return true;
+}
+
+/* Crosses the line of the next vertex of `side`, as low as it can. The far corner is not free. */
+static bool step_to_edge(Place *place, const Diagram *diagram, SkoroSide side)
+{
+    SkoroSide other = other_side(side);
+    Interval exit = diagram_free_edge(diagram, side, place->at[side] + 1, place->at[other]);
+    exit.from = larger(exit.from, place->part[other]);
+    if (interval_is_empty(exit))
+        return false;
+    place->at[side]++;
+    place->part[side] = 0;
+    place->part[other] = exit.from;
+    return true;
+}
+
+static bool step_around(Place *place, const Diagram *diagram, Step blocked, double aim)
+{
+    if (blocked != STEP_BOTH && step_to_corner(place, diagram, STEP_BOTH))
+        return true;
+    bool reference_is_due = diagram_time(diagram, 0, place->at[0] + 1) + aim <=
+                            diagram_time(diagram, 1, place->at[1] + 1);
+    SkoroSide due = reference_is_due ? SKORO_REFERENCE : SKORO_SYSTEM;
+    Step first = reference_is_due ? STEP_REFERENCE : STEP_SYSTEM, second = STEP_BOTH ^ first;
+    if (blocked == STEP_BOTH) {
+        if (step_to_corner(place, diagram, first) || step_to_corner(place, diagram, second))
+            return true;
+    }
+    return step_to_edge(place, diagram, due) || step_to_edge(place, diagram, other_side(due));
+}
+
+/* Detours mean that the aim is off. If aiming does not help, it is tried ever more rarely. */
+static void note_detour(Witness *witness, const Diagram *diagram)
+{
+    Index rank = rank_of(witness);
+    if (rank > witness->last_detour + CALM_STRETCH + witness->patience)
+        witness->patience = LEAST_PATIENCE;
+    witness->last_detour = rank;
+    if (++witness->detours < witness->patience)
+        return;
+    witness->aim = aim_from(diagram, place_corner(witness->place)).lag;
+    witness->detours = 0;
+    if (witness->patience < MOST_PATIENCE)
+        witness->patience *= 2;
+}
+
+static size_t rows_in_window(const Diagram *diagram, Place place, size_t rows)
+{
+    if (diagram->window == SKORO_WINDOW_AUTO)
+        return rows;
+    size_t row = 0;
+    while (row < rows && diagram_in_window(diagram, 0, place.at[0] + row, place.at[1] + row))
+        row++;
+    return row;
+}
+
+/* Where the rates are equal the path is a diagonal, and many corners can be tested at once. */
+static bool run_lane(Witness *witness, const Diagram *diagram, size_t room)
+{
+    const Metric *metric = &diagram->metric;
+    Place *place = &witness->place;
+    Lane lane = {.rows = room};
+    for (SkoroSide side = 0; side < 2; side++) {
+        const Curve *curve = &diagram->curves[side];
+        size_t slot = curve_slot(curve, place->at[side] + 1);
+        if (curve->mask - slot < lane.rows)
+            lane.rows = curve->mask - slot + 1;
+        lane.times[side] = curve->times + slot;
+        lane.values[side] = curve->values + slot * metric->signals;
+    }
+    double two_steps =
+        diagram_time(diagram, 0, place->at[0] + 2) - diagram_time(diagram, 0, place->at[0]);
+    lane.least_lag = larger(-metric->slack, witness->aim - two_steps);
+    lane.most_lag = smaller(metric->slack, witness->aim + two_steps);
+
+    size_t rows = rows_in_window(diagram, *place, lane_free_rows(metric, &lane));
+    if (rows > 0)
+        *place = (Place){{place->at[0] + rows, place->at[1] + rows}, {0, 0}};
+    if (rows < lane.rows) {
+        witness->lane_pause =
+            rows > 0 ? LANE_BLOCK / 2 : index_min(2 * witness->lane_pause + 2, LONGEST_LANE_PAUSE);
+        witness->next_lane = rank_of(witness) + witness->lane_pause;
+    }
+    return rows > 0;
+}
+
+bool witness_walk(Witness *witness, const Diagram *diagram, Corner goal)
+{
+    Place *place = &witness->place;
+    while (place->at[0] < goal.at[0] && place->at[1] < goal.at[1]) {
+        Index rank = rank_of(witness);
+        if (rank >= witness->next_mark)
+            mark_trail(witness);
+        Index room = index_min(goal.at[0] - place->at[0], goal.at[1] - place->at[1]);
+        if (room >= LANE_BLOCK && rank >= witness->next_lane &&
+            run_lane(witness, diagram, (size_t)index_min(room, LONGEST_LANE)))
+            continue;
+
+        if (!diagram_in_window(diagram, 0, place->at[0], place->at[1]))
+            return false;
+        Step step = step_towards_aim(witness, diagram);
+        if (step_to_corner(place, diagram, step))
+            continue;
+        if (!step_around(place, diagram, step, witness->aim))
+            return false;
+        note_detour(witness, diagram);
+    }
+    return true;
+}
+
+void witness_rewind(Witness *witness, const Diagram *diagram, Place place, double aim)
+{
+    witness_move(witness, diagram, place);
+    witness->aim = aim;
+    witness->patience = MOST_PATIENCE;
+    witness->last_detour = rank_of(witness);
+}

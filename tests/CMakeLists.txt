@@ -1,0 +1,22 @@
+pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
+pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
+
+add_library(test_support STATIC support/brute.c support/pairs.c support/random.c)
+target_include_directories(test_support PUBLIC .)
+target_link_libraries(test_support PUBLIC skoro_exact)
+
+function(add_cmocka_test path)
+  get_filename_component(name ${path} NAME_WE)
+  add_executable(${name} ${path})
+  target_link_libraries(${name} PRIVATE test_support PkgConfig::CMOCKA ${ARGN})
+  add_test(NAME ${name} COMMAND ${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+  set_tests_properties(${name} PROPERTIES TIMEOUT 600)
+endfunction()
+
+add_cmocka_test(unit/test_vectors.c PkgConfig::JANSSON)
+add_cmocka_test(unit/test_monitor.c)
+add_cmocka_test(unit/test_distance.c)
+add_cmocka_test(property/test_geometry.c)
+add_cmocka_test(property/test_sweep.c)
+add_cmocka_test(property/test_witness.c)
+add_cmocka_test(property/test_exact.c)

@@ -1,0 +1,17 @@
+#ifndef SKORO_RANDOM_H
+#define SKORO_RANDOM_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+typedef struct {
+    uint64_t state;
+} Random;
+
+uint64_t random_bits(Random *random);
+size_t random_below(Random *random, size_t bound);
+double random_between(Random *random, double low, double high);
+bool random_chance(Random *random, double chance);
+
+#endif
