@@ -1,0 +1,16 @@
+pkg_check_modules(ADAPTED REQUIRED IMPORTED_TARGET libzmq jansson yaml-0.1 libmosquitto libmicrohttpd)
+# msgpack-c changed its name in version 6.
+pkg_search_module(MSGPACK REQUIRED IMPORTED_TARGET msgpack-c msgpack)
+
+add_library(skoro_adapters STATIC
+  buffer.c clock.c console.c event.c http.c journal.c json.c memory.c names.c number.c problem.c
+  secret.c stamp.c text.c yaml_read.c yaml_write.c
+  codec/codec.c codec/codec_json.c codec/codec_msgpack.c codec/codec_packed.c codec/decoder.c
+  codec/msgpack_io.c codec/msgpack_scan.c codec/shape.c codec/stencil.c
+  csv/cell.c csv/columns.c csv/input.c csv/record.c csv/rows.c csv/sniff.c csv/write.c
+  transport/address.c transport/broker.c transport/curve.c transport/mqtt.c transport/topic.c
+  transport/transport.c transport/udp.c transport/zeromq.c transport/zeromq_sink.c
+  transport/zeromq_source.c)
+target_include_directories(skoro_adapters PUBLIC ${PROJECT_SOURCE_DIR})
+target_compile_definitions(skoro_adapters PUBLIC _GNU_SOURCE)
+target_link_libraries(skoro_adapters PUBLIC PkgConfig::ADAPTED PkgConfig::MSGPACK Threads::Threads m)

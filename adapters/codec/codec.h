@@ -1,0 +1,70 @@
+/* A codec turns bytes into samples and back. A new format is one file and one row in codec.c. */
+#ifndef SKORO_CODEC_H
+#define SKORO_CODEC_H
+
+#include "encoding.h"
+
+typedef struct Decoder Decoder;
+
+typedef enum {
+    VALUE_INTEGER,
+    VALUE_REAL,
+    VALUE_STAMP,
+    VALUE_TEXT,
+    VALUE_NOTHING,
+    VALUE_ARRAY,
+    VALUE_MAP,
+    VALUE_OTHER,
+} ValueKind;
+
+typedef struct {
+    ValueKind kind;
+    union {
+        int64_t integer;
+        double real;
+        Stamp stamp;
+        Text text;
+        size_t count;
+    };
+} Value;
+
+static inline Value integer_value(int64_t integer)
+{
+    return (Value){VALUE_INTEGER, .integer = integer};
+}
+
+static inline Value real_value(double real)
+{
+    return (Value){VALUE_REAL, .real = real};
+}
+
+static inline Value unsigned_value(uint64_t number)
+{
+    return number <= INT64_MAX ? integer_value((int64_t)number) : real_value((double)number);
+}
+
+typedef struct {
+    const char *name; /* null in a compact row */
+    Value value;      /* an integer, a real, a stamp or nothing */
+} Field;
+
+struct Codec {
+    const char *name;
+    /* Hands each sample in the payload to the decoder, or has the decoder reject it. */
+    void (*decode)(Decoder *decoder, Text payload);
+    void (*release)(void *state); /* of what `decode` left in the decoder; may be null */
+    void (*encode)(const Encoding *encoding, const Field *fields, size_t count, Buffer *payload);
+};
+
+extern const Codec CODEC_MSGPACK, CODEC_JSON, CODEC_PACKED;
+
+/* Ends with a null. */
+extern const Codec *const CODECS[];
+
+const Codec *codec_named(const char *name);
+
+/* Writes one sample as its stream would send it. `sample->values` go with `names`. */
+void encode_sample(const Encoding *encoding, const Names *names, const Sample *sample,
+                   Buffer *payload);
+
+#endif

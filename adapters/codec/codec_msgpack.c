@@ -1,0 +1,182 @@
+#include "adapters/memory.h"
+#include "msgpack_io.h"
+#include "msgpack_scan.h"
+#include "stencil.h"
+
+typedef struct {
+    msgpack_zone zone;
+    Stencil stencil;
+    ShapeTrace trace;
+} State;
+
+static Text text_in(const msgpack_object *object)
+{
+    if (object->type == MSGPACK_OBJECT_STR && object->via.str.size > 0)
+        return (Text){object->via.str.ptr, object->via.str.size};
+    if (object->type == MSGPACK_OBJECT_BIN && object->via.bin.size > 0)
+        return (Text){object->via.bin.ptr, object->via.bin.size};
+    return text_of("");
+}
+
+static Value timestamp_in(const msgpack_object_ext *extension)
+{
+    enum { TIMESTAMP = -1, SECONDS_BITS = 34 };
+    uint64_t seconds = 0, nanoseconds = NANOSECONDS_PER_SECOND;
+    if (extension->size == 4 || extension->size == 8) {
+        uint64_t bits = bytes_load(extension->ptr, extension->size, true);
+        nanoseconds = bits >> SECONDS_BITS;
+        seconds = bits - (nanoseconds << SECONDS_BITS);
+    } else if (extension->size == 12) {
+        nanoseconds = bytes_load(extension->ptr, 4, true);
+        seconds = bytes_load(extension->ptr + 4, 8, true);
+    }
+    Value value = {.kind = VALUE_STAMP};
+    if (extension->type != TIMESTAMP ||
+        !stamp_from_parts((int64_t)seconds, (int64_t)nanoseconds, &value.stamp))
+        value.kind = VALUE_OTHER;
+    return value;
+}
+
+static Value value_of(const void *node)
+{
+    const msgpack_object *object = node;
+    switch (object->type) {
+    case MSGPACK_OBJECT_NIL:
+        return (Value){.kind = VALUE_NOTHING};
+    case MSGPACK_OBJECT_BOOLEAN:
+        return integer_value(object->via.boolean);
+    case MSGPACK_OBJECT_POSITIVE_INTEGER:
+        return unsigned_value(object->via.u64);
+    case MSGPACK_OBJECT_NEGATIVE_INTEGER:
+        return integer_value(object->via.i64);
+    case MSGPACK_OBJECT_FLOAT32:
+    case MSGPACK_OBJECT_FLOAT64:
+        return real_value(object->via.f64);
+    case MSGPACK_OBJECT_ARRAY:
+        return (Value){VALUE_ARRAY, .count = object->via.array.size};
+    case MSGPACK_OBJECT_MAP:
+        return (Value){VALUE_MAP, .count = object->via.map.size};
+    case MSGPACK_OBJECT_EXT:
+        return timestamp_in(&object->via.ext);
+    default:
+        return (Value){VALUE_TEXT, .text = text_in(object)};
+    }
+}
+
+static const void *child_of(const void *node, size_t index, void **cursor, Text *key)
+{
+    (void)cursor;
+    const msgpack_object *object = node;
+    if (object->type == MSGPACK_OBJECT_ARRAY)
+        return &object->via.array.ptr[index];
+    *key = text_in(&object->via.map.ptr[index].key);
+    return &object->via.map.ptr[index].val;
+}
+
+/* Reads the valid object at the start of `bytes`, and returns its size. */
+static size_t decode_sample(Decoder *decoder, State *state, Text bytes)
+{
+    static const Tree TREE = {value_of, child_of};
+    size_t size = stencil_read(&state->stencil, bytes, decoder);
+    if (size > 0) {
+        decoder_finish(decoder);
+        return size;
+    }
+    bytes.size = msgpack_scan_object(bytes, NULL, NULL);
+    msgpack_object object;
+    if (msgpack_unpack(bytes.data, bytes.size, NULL, &state->zone, &object) ==
+        MSGPACK_UNPACK_SUCCESS) {
+        shape_read(decoder, &TREE, &object, &state->trace);
+        stencil_cut(&state->stencil, bytes, &state->trace);
+    } else {
+        decoder_reject(decoder, REJECT_MALFORMED, "it could not be unpacked");
+    }
+    msgpack_zone_clear(&state->zone);
+    return bytes.size;
+}
+
+static State *state_of(Decoder *decoder)
+{
+    if (!decoder->codec_state) {
+        State *state = allocate(1, sizeof *state);
+        if (!msgpack_zone_init(&state->zone, MSGPACK_ZONE_CHUNK_SIZE)) {
+            free(state);
+            return NULL;
+        }
+        decoder->codec_state = state;
+    }
+    return decoder->codec_state;
+}
+
+static void decode(Decoder *decoder, Text payload)
+{
+    State *state = state_of(decoder);
+    if (!state) {
+        decoder_reject(decoder, REJECT_OVERSIZED, "there is no memory to unpack it");
+        return;
+    }
+    if (payload.size > 0 && stencil_read(&state->stencil, payload, decoder) == payload.size) {
+        decoder_finish(decoder);
+        return;
+    }
+    size_t size = msgpack_scan_object(payload, NULL, NULL);
+    if (size == 0 || size < payload.size) {
+        bool looks_like_json =
+            text_starts_with(payload, text_of("{")) || text_starts_with(payload, text_of("["));
+        decoder_reject(decoder, REJECT_MALFORMED, "it is not one msgpack object: %s",
+                       looks_like_json ? "it looks like JSON, so set `format: json`"
+                       : size > 0
+                           ? "bytes follow its end; is `format` right?"
+                           : "it is cut off, claims more than it holds, or is nested too deep");
+        return;
+    }
+
+    Value outer = {0}, inner = {.kind = VALUE_MAP};
+    Text rest = text_after(payload, msgpack_scan_head(payload, &outer));
+    msgpack_scan_head(rest, &inner);
+    if (outer.kind != VALUE_ARRAY || (inner.kind != VALUE_MAP && inner.kind != VALUE_ARRAY)) {
+        decode_sample(decoder, state, payload);
+        return;
+    }
+    for (size_t k = 0; k < outer.count; k++)
+        rest = text_after(rest, decode_sample(decoder, state, rest));
+}
+
+static void release(void *codec_state)
+{
+    State *state = codec_state;
+    msgpack_zone_destroy(&state->zone);
+    stencil_free(&state->stencil);
+    free(state);
+}
+
+static void pack_value(msgpack_packer *packer, Value value)
+{
+    if (value.kind == VALUE_INTEGER) {
+        msgpack_pack_int64(packer, value.integer);
+    } else if (value.kind == VALUE_REAL) {
+        msgpack_pack_double(packer, value.real);
+    } else if (value.kind == VALUE_STAMP) {
+        int64_t seconds = 0, nanoseconds = 0;
+        stamp_to_parts(value.stamp, &seconds, &nanoseconds);
+        msgpack_pack_timestamp(packer, &(msgpack_timestamp){seconds, (uint32_t)nanoseconds});
+    } else {
+        msgpack_pack_nil(packer);
+    }
+}
+
+static void encode(const Encoding *encoding, const Field *fields, size_t count, Buffer *payload)
+{
+    msgpack_packer packer = msgpack_packer_for(payload);
+    if (encoding->columns.count > 0)
+        msgpack_pack_array(&packer, count);
+    else
+        msgpack_pack_map(&packer, count);
+    for (const Field *field = fields; field < fields + count; field++) {
+        if (field->name)
+            msgpack_pack_text(&packer, field->name);
+        pack_value(&packer, field->value);
+    }
+}
+
+const Codec CODEC_MSGPACK = {"msgpack", decode, release, encode};

@@ -1,0 +1,115 @@
+/* A header to skip, and then one or more records of binary fields. */
+#include "adapters/memory.h"
+#include "bytes.h"
+#include "decoder.h"
+
+const FieldType FIELD_TYPES[] = {
+    {"i8", FIELD_SIGNED, 1},    {"i16", FIELD_SIGNED, 2},   {"i32", FIELD_SIGNED, 4},
+    {"i64", FIELD_SIGNED, 8},   {"u8", FIELD_UNSIGNED, 1},  {"u16", FIELD_UNSIGNED, 2},
+    {"u32", FIELD_UNSIGNED, 4}, {"u64", FIELD_UNSIGNED, 8}, {"f32", FIELD_FLOAT, 4},
+    {"f64", FIELD_FLOAT, 8},    {NULL, FIELD_FLOAT, 0},
+};
+
+size_t layout_size(const Layout *layout)
+{
+    size_t size = 0;
+    for (size_t k = 0; k < layout->count; k++) {
+        size_t end = layout->fields[k].offset + layout->fields[k].type->size;
+        size = end > size ? end : size;
+    }
+    return size;
+}
+
+const PackedField *layout_find(const Layout *layout, const char *name)
+{
+    for (size_t k = 0; k < layout->count; k++) {
+        if (strcmp(layout->fields[k].name, name) == 0)
+            return &layout->fields[k];
+    }
+    return NULL;
+}
+
+static Value read_field(const PackedField *field, const char *record, bool is_big_endian)
+{
+    const FieldType *type = field->type;
+    uint64_t bits = bytes_load(record + field->offset, type->size, is_big_endian);
+    Value value = type->kind == FIELD_FLOAT    ? real_value(bits_as_float(bits, type->size))
+                  : type->kind == FIELD_SIGNED ? integer_value(bits_as_signed(bits, type->size))
+                                               : unsigned_value(bits);
+    if (field->scale == 1)
+        return value;
+    return real_value((value.kind == VALUE_REAL ? value.real : (double)value.integer) *
+                      field->scale);
+}
+
+static const size_t *slots_of(Decoder *decoder)
+{
+    const Layout *layout = &decoder->encoding->layout;
+    if (!decoder->codec_state) {
+        size_t *slots = allocate(layout->count, sizeof *slots);
+        for (size_t k = 0; k < layout->count; k++)
+            slots[k] = decoder_slot(decoder, text_of(layout->fields[k].name));
+        decoder->codec_state = slots;
+    }
+    return decoder->codec_state;
+}
+
+static void decode(Decoder *decoder, Text payload)
+{
+    const Encoding *encoding = decoder->encoding;
+    size_t least = encoding->header + encoding->record_size;
+    if (payload.size < least) {
+        decoder_reject(decoder, REJECT_SHORT, "it has %zu bytes, and `layout` needs %zu",
+                       payload.size, least);
+        return;
+    }
+    if ((payload.size - least) % encoding->record_size != 0) {
+        decoder_reject(decoder, REJECT_SHORT,
+                       "its %zu bytes are no whole number of %zu-byte records; check `layout`, "
+                       "`header` and `record_size`",
+                       payload.size, encoding->record_size);
+        return;
+    }
+    const size_t *slots = slots_of(decoder);
+    for (size_t at = encoding->header; at < payload.size; at += encoding->record_size) {
+        decoder_begin(decoder);
+        for (size_t k = 0; k < encoding->layout.count; k++) {
+            if (slots[k] != NO_NAME)
+                decoder_set(decoder, slots[k],
+                            read_field(&encoding->layout.fields[k], payload.data + at,
+                                       encoding->is_big_endian));
+        }
+        decoder_finish(decoder);
+    }
+}
+
+/* Integers wrap, as counters do. Reals are rounded and saturate, as converters do. */
+static uint64_t bits_for(const PackedField *field, Value value)
+{
+    const FieldType *type = field->type;
+    if (value.kind == VALUE_INTEGER && field->scale == 1 && type->kind != FIELD_FLOAT)
+        return (uint64_t)value.integer;
+    double real = (value.kind == VALUE_INTEGER ? (double)value.integer : value.real) / field->scale;
+    if (type->kind == FIELD_FLOAT)
+        return float_as_bits(real, type->size);
+    double limit = ldexp(1, (int)(8 * type->size) - (type->kind == FIELD_SIGNED));
+    real =
+        fmax(type->kind == FIELD_SIGNED ? -limit : 0, fmin(rint(real), floor(nextafter(limit, 0))));
+    return type->kind == FIELD_SIGNED ? (uint64_t)(int64_t)real : (uint64_t)real;
+}
+
+static void encode(const Encoding *encoding, const Field *fields, size_t count, Buffer *payload)
+{
+    size_t size = encoding->header + encoding->record_size;
+    char *bytes = allocate(size, 1);
+    for (size_t k = 0; k < count; k++) {
+        const PackedField *field = layout_find(&encoding->layout, fields[k].name);
+        if (field)
+            bytes_store(bytes + encoding->header + field->offset, field->type->size,
+                        encoding->is_big_endian, bits_for(field, fields[k].value));
+    }
+    buffer_add(payload, bytes, size);
+    free(bytes);
+}
+
+const Codec CODEC_PACKED = {"packed", decode, free, encode};

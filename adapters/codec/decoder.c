@@ -1,0 +1,229 @@
+#include "decoder.h"
+
+#include "adapters/clock.h"
+#include "adapters/memory.h"
+
+enum { MOST_NAMES_MET = 64 };
+
+static size_t optional_slot(Decoder *decoder, const char *name)
+{
+    return name ? names_add(&decoder->slots, text_of(name)) : NO_NAME;
+}
+
+void decoder_init(Decoder *decoder, const Encoding *encoding, const Names *signals)
+{
+    *decoder = (Decoder){.encoding = encoding, .discovers = !signals, .counter_mask = UINT64_MAX};
+    for (size_t k = 0; signals && k < signals->count; k++)
+        names_add(&decoder->slots, text_of(signals->items[k]));
+    decoder->signal_count = decoder->slots.count;
+    decoder->time_slot = optional_slot(decoder, signals ? encoding->time.field : NULL);
+    decoder->nanoseconds_slot = optional_slot(decoder, signals ? encoding->time.nanoseconds : NULL);
+    decoder->seq_slot = optional_slot(decoder, signals ? encoding->seq : NULL);
+    decoder->value_slot = optional_slot(decoder, signals ? "value" : NULL);
+
+    size_t slots = signals ? decoder->slots.count : MOST_DISCOVERED;
+    decoder->values = allocate(slots, sizeof *decoder->values);
+    decoder->integers = allocate(slots, sizeof *decoder->integers);
+    const PackedField *counter =
+        encoding->time.field ? layout_find(&encoding->layout, encoding->time.field) : NULL;
+    if (counter && counter->type->kind != FIELD_FLOAT)
+        decoder->counter_mask >>= 64 - 8 * counter->type->size;
+}
+
+void decoder_free(Decoder *decoder)
+{
+    if (decoder->codec_state)
+        decoder->encoding->codec->release(decoder->codec_state);
+    names_free(&decoder->slots);
+    names_free(&decoder->met);
+    free(decoder->values);
+    free(decoder->integers);
+}
+
+void decoder_decode(Decoder *decoder, Text payload, const SampleSink *sink)
+{
+    decoder->sink = sink;
+    decoder->encoding->codec->decode(decoder, payload);
+}
+
+void decoder_begin(Decoder *decoder)
+{
+    for (size_t slot = 0, count = decoder->slots.count; slot < count; slot++)
+        decoder->values[slot] = absent_value();
+    decoder->has_stamp = false;
+}
+
+size_t decoder_slot(Decoder *decoder, Text name)
+{
+    size_t slot = names_find(&decoder->slots, name);
+    if (decoder->met.count < MOST_NAMES_MET)
+        names_add(&decoder->met, name);
+    if (slot != NO_NAME || !decoder->discovers || decoder->slots.count == MOST_DISCOVERED ||
+        !text_is_printable(name))
+        return slot;
+    slot = names_add(&decoder->slots, name);
+    decoder->signal_count = decoder->slots.count;
+    decoder->values[slot] = absent_value();
+    return slot;
+}
+
+void decoder_reject(Decoder *decoder, RejectCause cause, const char *format, ...)
+{
+    Problem detail;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(detail.text, sizeof detail.text, format, arguments);
+    va_end(arguments);
+    decoder->sink->reject(decoder->sink->context, cause, detail.text);
+}
+
+static bool set_stamp(Decoder *decoder, size_t slot, Stamp stamp)
+{
+    if (slot != decoder->time_slot && !decoder->discovers)
+        return false;
+    decoder_set_real(decoder, slot, stamp_seconds(stamp));
+    decoder->stamp = stamp;
+    decoder->has_stamp = true;
+    return true;
+}
+
+static bool set_text(Decoder *decoder, size_t slot, Text text)
+{
+    Stamp stamp;
+    /* JSON has no other way to say these. */
+    if (text_is_one_of(text, "nan"))
+        decoder_set_real(decoder, slot, NAN);
+    else if (text_is_one_of(text, "inf|infinity|-inf|-infinity"))
+        decoder_set_real(decoder, slot, text.data[0] == '-' ? -INFINITY : INFINITY);
+    else
+        return stamp_parse_calendar(text, &stamp) != CALENDAR_NONE &&
+               set_stamp(decoder, slot, stamp);
+    return true;
+}
+
+static bool is_required(const Decoder *decoder, size_t slot)
+{
+    return !decoder->discovers &&
+           (slot < decoder->signal_count || slot == decoder->time_slot ||
+            slot == decoder->nanoseconds_slot ||
+            (slot == decoder->value_slot && decoder->sink->signal != NO_NAME));
+}
+
+bool decoder_set(Decoder *decoder, size_t slot, Value value)
+{
+    if (value.kind == VALUE_INTEGER)
+        decoder_set_integer(decoder, slot, value.integer);
+    if (value.kind == VALUE_REAL)
+        decoder_set_real(decoder, slot, value.real);
+    bool is_set = value.kind == VALUE_INTEGER || value.kind == VALUE_REAL ||
+                  value.kind == VALUE_NOTHING ||
+                  (value.kind == VALUE_STAMP && set_stamp(decoder, slot, value.stamp)) ||
+                  (value.kind == VALUE_TEXT && set_text(decoder, slot, value.text));
+    if (is_set || !is_required(decoder, slot))
+        return true;
+    const char *wanted = slot == decoder->time_slot ? "a number or a time" : "a number";
+    if (value.kind == VALUE_TEXT)
+        decoder_reject(decoder, REJECT_TYPE, "\"%s\" is the text \"%s\", not %s",
+                       decoder->slots.items[slot], text_excerpt(value.text).text, wanted);
+    else
+        decoder_reject(decoder, REJECT_TYPE, "\"%s\" is not %s", decoder->slots.items[slot],
+                       wanted);
+    return false;
+}
+
+/* Senders may write a whole number as a float. */
+static inline bool read_integer(const Decoder *decoder, size_t slot, int64_t *integer)
+{
+    double real = decoder->values[slot];
+    if (!(fabs(real) < 0x1p63))
+        return false;
+    *integer = decoder->integers[slot] != NO_INTEGER ? decoder->integers[slot] : (int64_t)real;
+    return (double)*integer == real;
+}
+
+static bool count_stamp(Decoder *decoder, Stamp *stamp)
+{
+    Counter *counter = decoder->sink->counter;
+    int64_t count = counter->has_begun ? counter->total + 1 : 0;
+    if (decoder->time_slot != NO_NAME && !read_integer(decoder, decoder->time_slot, &count))
+        return false;
+    if (counter->has_begun && decoder->counter_mask != UINT64_MAX) {
+        /* A short way forward is the counter wrapping round; anything else is taken as it is. */
+        uint64_t mask = decoder->counter_mask,
+                 forward = ((uint64_t)count - (uint64_t)counter->total) & mask;
+        if (forward <= mask / 8)
+            count = counter->total + (int64_t)forward;
+        else if (mask - forward < mask / 8 && mask - forward < 64)
+            count = counter->total - (int64_t)(mask - forward) - 1;
+    }
+    *counter = (Counter){count, true};
+    *stamp = (Stamp){0, (double)count * decoder->encoding->time.period, 1};
+    return isfinite(stamp->rest);
+}
+
+static inline bool read_stamp(Decoder *decoder, Stamp *stamp)
+{
+    const Encoding *encoding = decoder->encoding;
+    size_t slot = decoder->time_slot;
+    int64_t seconds = 0, nanoseconds = 0;
+    switch (decoder->discovers ? STAMP_ARRIVAL : encoding->time.kind) {
+    case STAMP_FIELD:
+        if (decoder->has_stamp)
+            *stamp = decoder->stamp;
+        else if (decoder->integers[slot] != NO_INTEGER)
+            *stamp = (Stamp){decoder->integers[slot], 0, encoding->per_second};
+        else
+            *stamp = (Stamp){0, decoder->values[slot], encoding->per_second};
+        return isfinite(decoder->values[slot]);
+    case STAMP_PARTS:
+        return read_integer(decoder, slot, &seconds) &&
+               read_integer(decoder, decoder->nanoseconds_slot, &nanoseconds) &&
+               stamp_from_parts(seconds, nanoseconds, stamp);
+    case STAMP_COUNTER:
+        return count_stamp(decoder, stamp);
+    default:
+        *stamp = clock_arrival();
+        return true;
+    }
+}
+
+static void reject_stamp(Decoder *decoder)
+{
+    const char *field = decoder->encoding->time.field;
+    if (field && is_absent(decoder->values[decoder->time_slot]))
+        decoder_reject(decoder, REJECT_STAMP,
+                       "it has no stamp \"%s\"; set `time` to its stamp's field or to `arrival`. "
+                       "The names that arrive: %s",
+                       field, names_listing(&decoder->met).text);
+    else
+        decoder_reject(decoder, REJECT_STAMP, "its stamp is not a valid time");
+}
+
+void decoder_finish(Decoder *decoder)
+{
+    const SampleSink *sink = decoder->sink;
+    double *values = decoder->values;
+    if (sink->signal != NO_NAME && !is_absent(values[decoder->value_slot])) {
+        double value = values[decoder->value_slot];
+        values[decoder->value_slot] = absent_value();
+        values[sink->signal] = value;
+    }
+    Sample sample = {.values = values};
+    if (!read_stamp(decoder, &sample.stamp)) {
+        reject_stamp(decoder);
+        return;
+    }
+    size_t absent = 0;
+    for (size_t slot = 0; slot < decoder->signal_count; slot++)
+        absent += is_absent(values[slot]);
+    if (absent == decoder->signal_count) {
+        decoder_reject(decoder, REJECT_NO_SIGNAL,
+                       "it has none of the signals that the checks need. The names that arrive: %s",
+                       names_listing(&decoder->met).text);
+        return;
+    }
+    sample.is_complete = absent == 0;
+    sample.has_seq =
+        decoder->seq_slot != NO_NAME && read_integer(decoder, decoder->seq_slot, &sample.seq);
+    sink->sample(sink->context, &sample);
+}

@@ -1,0 +1,65 @@
+/* How one stream's samples look on the wire. */
+#ifndef SKORO_ENCODING_H
+#define SKORO_ENCODING_H
+
+#include "adapters/names.h"
+#include "adapters/sample.h"
+
+typedef struct Codec Codec;
+
+typedef enum { FIELD_SIGNED, FIELD_UNSIGNED, FIELD_FLOAT } FieldKind;
+
+typedef struct {
+    const char *name;
+    FieldKind kind;
+    size_t size;
+} FieldType;
+
+/* Ends with one that has no name. */
+extern const FieldType FIELD_TYPES[];
+
+typedef struct {
+    char *name;
+    const FieldType *type;
+    size_t offset;
+    double scale;
+} PackedField;
+
+typedef struct {
+    PackedField *fields;
+    size_t count;
+} Layout;
+
+typedef enum {
+    STAMP_FIELD,   /* a number in `per_second`, a msgpack timestamp or ISO 8601 text */
+    STAMP_PARTS,   /* `field` in seconds, and `nanoseconds` */
+    STAMP_COUNTER, /* `field` times `period`; with no field, the samples are counted */
+    STAMP_ARRIVAL,
+} StampKind;
+
+typedef struct {
+    StampKind kind;
+    char *field, *nanoseconds;
+    double period;
+} StampRule;
+
+typedef struct {
+    const Codec *codec;
+    StampRule time;
+    int64_t per_second;
+    char *seq;
+    Names columns;
+    Layout layout;
+    bool is_big_endian;
+    size_t header, record_size;
+} Encoding;
+
+/* msgpack, with the stamp in seconds in `t`. */
+Encoding encoding_default(void);
+void encoding_free(Encoding *encoding);
+
+/* Where the last of the fields ends. */
+size_t layout_size(const Layout *layout);
+const PackedField *layout_find(const Layout *layout, const char *name);
+
+#endif

@@ -1,0 +1,76 @@
+#include "msgpack_scan.h"
+
+#include "adapters/memory.h"
+#include "shape.h"
+
+/* A run of tags. The length is in the tag's low bits, or follows it in 1, 2 or 4 bytes. */
+typedef struct {
+    unsigned char first, last;
+    ValueKind kind;
+    size_t length_size; /* of the first tag, doubling with each next; 0 if it is in the tag */
+    size_t extra;       /* an extension's type */
+} Family;
+
+enum { NIL = 0xC0, FIXEXT1 = 0xD4, FIXEXT16 = 0xD8 };
+
+static const Family FAMILIES[] = {
+    {0xA0, 0xBF, VALUE_TEXT, 0, 0},  {0x80, 0x8F, VALUE_MAP, 0, 0},
+    {0x90, 0x9F, VALUE_ARRAY, 0, 0}, {NIL, NIL, VALUE_NOTHING, 0, 0},
+    {0xC4, 0xC6, VALUE_TEXT, 1, 0},  {0xC7, 0xC9, VALUE_OTHER, 1, 1},
+    {0xD9, 0xDB, VALUE_TEXT, 1, 0},  {0xDC, 0xDD, VALUE_ARRAY, 2, 0},
+    {0xDE, 0xDF, VALUE_MAP, 2, 0},   {FIXEXT1, FIXEXT16, VALUE_OTHER, 0, 1},
+};
+
+size_t msgpack_scan_head(Text bytes, Value *value)
+{
+    size_t size = msgpack_scan_number(bytes, value);
+    if (size > 0 || bytes.size == 0)
+        return size;
+    unsigned char tag = (unsigned char)bytes.data[0];
+    const Family *family = FAMILIES;
+    while (tag < family->first || tag > family->last) {
+        if (++family == FAMILIES + COUNT_OF(FAMILIES))
+            return 0;
+    }
+    unsigned place = (unsigned)(tag - family->first);
+    size_t length_size = family->length_size << place;
+    size = 1 + length_size + family->extra;
+    if (size > bytes.size)
+        return 0;
+    uint64_t length = length_size > 0            ? bytes_load(bytes.data + 1, length_size, true)
+                      : family->first == FIXEXT1 ? 1U << place
+                                                 : place;
+    if (length > bytes.size - size)
+        return 0;
+    *value = (Value){family->kind, .count = (size_t)length};
+    return family->kind == VALUE_ARRAY || family->kind == VALUE_MAP ? size : size + (size_t)length;
+}
+
+static size_t scan(Text bytes, size_t depth, NumberVisitor *visit, void *context)
+{
+    Value value;
+    size_t size = msgpack_scan_head(bytes, &value);
+    if (size == 0)
+        return 0;
+    if (visit && (value.kind == VALUE_INTEGER || value.kind == VALUE_REAL))
+        visit(context, (Text){bytes.data, size});
+    if (value.kind != VALUE_ARRAY && value.kind != VALUE_MAP)
+        return size;
+    if (depth > MOST_NESTING)
+        return 0;
+    bool is_map = value.kind == VALUE_MAP;
+    for (size_t child = 0; child < value.count << is_map; child++) {
+        bool is_key = is_map && child % 2 == 0;
+        size_t child_size =
+            scan(text_after(bytes, size), depth + 1, is_key ? NULL : visit, context);
+        if (child_size == 0)
+            return 0;
+        size += child_size;
+    }
+    return size;
+}
+
+size_t msgpack_scan_object(Text bytes, NumberVisitor *visit, void *context)
+{
+    return scan(bytes, 0, visit, context);
+}

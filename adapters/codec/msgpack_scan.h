@@ -1,0 +1,54 @@
+/* Walks msgpack without building anything. msgpack-c reserves whatever a header asks for, up to
+ * 8 GiB for five bytes, so nothing reaches it before this has seen that the bytes are there. */
+#ifndef SKORO_MSGPACK_SCAN_H
+#define SKORO_MSGPACK_SCAN_H
+
+#include "bytes.h"
+#include "codec.h"
+
+/* Reads an integer, a float or a boolean, and returns its size; 0 if it is none, or is cut off. */
+static inline size_t msgpack_scan_number(Text bytes, Value *value)
+{
+    enum {
+        FALSE = 0xC2,
+        TRUE,
+        FLOAT32 = 0xCA,
+        FLOAT64,
+        UINT8,
+        INT8 = 0xD0,
+        INT64 = 0xD3,
+        NEGATIVE = 0xE0
+    };
+    if (bytes.size == 0)
+        return 0;
+    unsigned char tag = (unsigned char)bytes.data[0];
+    if (tag == FLOAT64 && bytes.size > sizeof(double)) {
+        *value = real_value(
+            bits_as_float(bytes_load(bytes.data + 1, sizeof(double), true), sizeof(double)));
+        return 1 + sizeof(double);
+    }
+    if (tag <= INT8_MAX || tag >= NEGATIVE || tag == FALSE || tag == TRUE) {
+        *value = integer_value(tag == FALSE || tag == TRUE ? tag == TRUE : bits_as_signed(tag, 1));
+        return 1;
+    }
+    size_t size = (size_t)1 << (tag & 3);
+    if (tag < FLOAT32 || tag > INT64 || bytes.size <= size)
+        return 0;
+    uint64_t bits = bytes_load(bytes.data + 1, size, true);
+    *value = tag < UINT8  ? real_value(bits_as_float(bits, size))
+             : tag < INT8 ? unsigned_value(bits)
+                          : integer_value(bits_as_signed(bits, size));
+    return 1 + size;
+}
+
+/* Reads the head of any object, and returns its size: all of it, unless it is an array or a map.
+ * The value gives only the kind, and the count of those two. 0 if it is invalid or cut off. */
+size_t msgpack_scan_head(Text bytes, Value *value);
+
+/* Called for each number that is not in a key. */
+typedef void NumberVisitor(void *context, Text number);
+
+/* The size of the whole object at the start; 0 if it is invalid, cut off or nested too deep. */
+size_t msgpack_scan_object(Text bytes, NumberVisitor *visit, void *context);
+
+#endif

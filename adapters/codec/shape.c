@@ -1,0 +1,109 @@
+#include "shape.h"
+
+enum { LONGEST_NAME = 255 };
+
+typedef struct {
+    Decoder *decoder;
+    const Tree *tree;
+    ShapeTrace *trace;
+    char name[LONGEST_NAME + 1]; /* a name that fills it is too long to be wanted */
+} Walk;
+
+static size_t extend_name(Walk *walk, size_t size, Text part)
+{
+    if (size > 0 && size < sizeof walk->name)
+        walk->name[size++] = '.';
+    size_t room = sizeof walk->name - size, taken = part.size < room ? part.size : room;
+    if (taken > 0)
+        memcpy(walk->name + size, part.data, taken);
+    return size + taken;
+}
+
+static void trace_leaf(ShapeTrace *trace, size_t slot, ValueKind kind)
+{
+    if (kind != VALUE_INTEGER && kind != VALUE_REAL)
+        trace->is_whole &= slot == NO_NAME || kind == VALUE_NOTHING;
+    else if (trace->count < MOST_TRACED)
+        trace->slots[trace->count++] = slot;
+    else
+        trace->is_whole = false;
+}
+
+static bool read_children(Walk *walk, const void *node, Value value, size_t name_size,
+                          size_t depth);
+
+static bool read_node(Walk *walk, const void *node, size_t name_size, size_t depth)
+{
+    Decoder *decoder = walk->decoder;
+    Value value = walk->tree->value(node);
+    Text name = {walk->name, name_size};
+    if (value.kind == VALUE_MAP || value.kind == VALUE_ARRAY) {
+        size_t slot = names_find(&decoder->slots, name);
+        return (slot == NO_NAME || decoder_set(decoder, slot, value)) &&
+               read_children(walk, node, value, name_size, depth + 1);
+    }
+    size_t slot = name_size <= LONGEST_NAME ? decoder_slot(decoder, name) : NO_NAME;
+    if (walk->trace)
+        trace_leaf(walk->trace, slot, value.kind);
+    return slot == NO_NAME || decoder_set(decoder, slot, value);
+}
+
+static bool read_children(Walk *walk, const void *node, Value value, size_t name_size, size_t depth)
+{
+    if (depth > MOST_NESTING) {
+        decoder_reject(walk->decoder, REJECT_MALFORMED, "it is nested more than %d deep",
+                       MOST_NESTING);
+        return false;
+    }
+    const Names *columns = &walk->decoder->encoding->columns;
+    void *cursor = NULL;
+    for (size_t index = 0; index < value.count; index++) {
+        Text key = {"", 0};
+        Numeral numeral;
+        const void *child = walk->tree->child(node, index, &cursor, &key);
+        if (value.kind == VALUE_ARRAY && depth == 1 && index < columns->count)
+            key = text_of(columns->items[index]);
+        else if (value.kind == VALUE_ARRAY)
+            key = (Text){numeral.text,
+                         (size_t)snprintf(numeral.text, sizeof numeral.text, "%zu", index)};
+        if (!read_node(walk, child, extend_name(walk, name_size, key), depth))
+            return false;
+    }
+    return true;
+}
+
+static bool read_sample(Walk *walk, const void *node)
+{
+    Decoder *decoder = walk->decoder;
+    Value value = walk->tree->value(node);
+    size_t columns = decoder->encoding->columns.count;
+    if (value.kind == VALUE_INTEGER || value.kind == VALUE_REAL)
+        return read_node(walk, node, extend_name(walk, 0, text_of("value")), 0);
+    if (value.kind == VALUE_MAP ||
+        (value.kind == VALUE_ARRAY &&
+         (decoder->discovers || (columns > 0 && value.count == columns))))
+        return read_children(walk, node, value, 0, 1);
+    if (value.kind != VALUE_ARRAY)
+        decoder_reject(decoder, REJECT_TYPE, "it is not a map, a row or a batch of them");
+    else if (columns == 0)
+        decoder_reject(decoder, REJECT_TYPE, "it is a row of %zu values; name them with `columns`",
+                       value.count);
+    else
+        decoder_reject(decoder, value.count < columns ? REJECT_SHORT : REJECT_TYPE,
+                       "it is a row of %zu values, but `columns` names %zu", value.count, columns);
+    return false;
+}
+
+void shape_read(Decoder *decoder, const Tree *tree, const void *node, ShapeTrace *trace)
+{
+    Walk walk = {.decoder = decoder, .tree = tree, .trace = trace};
+    if (trace) {
+        trace->count = 0;
+        trace->is_whole = true;
+    }
+    decoder_begin(decoder);
+    if (read_sample(&walk, node))
+        decoder_finish(decoder);
+    else if (trace)
+        trace->is_whole = false;
+}

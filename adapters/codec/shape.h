@@ -1,0 +1,29 @@
+/* The shapes that msgpack and JSON share: a map, a compact row or a bare number. Nested values get
+ * dotted names. */
+#ifndef SKORO_SHAPE_H
+#define SKORO_SHAPE_H
+
+#include "decoder.h"
+
+enum { MOST_NESTING = 16 };
+
+/* How to read one library's tree. */
+typedef struct {
+    Value (*value)(const void *node);
+    /* Children are asked for in order, with `cursor` null at first. A map also gives the key. */
+    const void *(*child)(const void *node, size_t index, void **cursor, Text *key);
+} Tree;
+
+enum { MOST_TRACED = 1024 };
+
+/* The slot of every number in a sample, in order. */
+typedef struct {
+    size_t slots[MOST_TRACED];
+    size_t count;
+    bool is_whole; /* nothing but these numbers made the sample */
+} ShapeTrace;
+
+/* Reads one sample and finishes or rejects it. `trace` may be null. */
+void shape_read(Decoder *decoder, const Tree *tree, const void *node, ShapeTrace *trace);
+
+#endif

@@ -1,0 +1,28 @@
+/* A sender's messages differ only in their numbers. A stencil is the last message with the numbers
+ * cut out, and reads the next one with no allocation and no lookup of a name. */
+#ifndef SKORO_STENCIL_H
+#define SKORO_STENCIL_H
+
+#include "shape.h"
+
+typedef struct {
+    size_t fixed; /* the bytes before the number */
+    size_t slot;
+    uint64_t word, mask; /* the first eight of those bytes */
+} Hole;
+
+typedef struct {
+    Buffer fixed;
+    Hole holes[MOST_TRACED];
+    size_t hole_count, tail;
+} Stencil;
+
+/* `sample` is one valid msgpack object, and `trace` what the general reader made of it. */
+void stencil_cut(Stencil *stencil, Text sample, const ShapeTrace *trace);
+
+/* Begins a sample and fills it from the start of `bytes`. Returns its size, or 0 if it differs. */
+size_t stencil_read(const Stencil *stencil, Text bytes, Decoder *decoder);
+
+void stencil_free(Stencil *stencil);
+
+#endif

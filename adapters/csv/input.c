@@ -1,0 +1,135 @@
+#include "input.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdint.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "adapters/memory.h"
+
+enum { BLOCK = 1 << 16, MOST_GROWTH = 3, SNIFFED_BYTES = 64 };
+
+static bool open_converter(const char *from, iconv_t *converter)
+{
+    *converter = iconv_open("UTF-8", from);
+    return (intptr_t)*converter != -1;
+}
+
+static bool read_block(Input *input, Buffer *into, Problem *problem)
+{
+    ssize_t size = 0;
+    do
+        size = read(input->descriptor, buffer_reserve(into, BLOCK), BLOCK);
+    while (size < 0 && errno == EINTR);
+    if (size < 0)
+        return FAIL(problem, "%s: cannot read it: %s", input->name, strerror(errno));
+    into->size += (size_t)size;
+    into->data[into->size] = '\0';
+    input->consumed += (double)size;
+    input->is_at_end = size == 0;
+    return true;
+}
+
+static bool convert(Input *input, Problem *problem)
+{
+    char *from = input->raw.data;
+    size_t left = input->raw.size, room = MOST_GROWTH * left;
+    char *to = buffer_reserve(&input->text, room);
+    bool is_invalid =
+        iconv(input->converter, &from, &left, &to, &room) == (size_t)-1 && errno == EILSEQ;
+    *to = '\0';
+    input->text.size = (size_t)(to - input->text.data);
+    buffer_drop_front(&input->raw, input->raw.size - left);
+    if (is_invalid || (input->is_at_end && left > 0))
+        return FAIL(problem, "%s: its UTF-16 or UTF-32 is damaged near byte %.0f; save it again",
+                    input->name, input->consumed - (double)left);
+    return true;
+}
+
+/* With no mark, UTF-16 shows by the zero in every other byte of its digits and commas. */
+static const char *wide_encoding(Text start)
+{
+    static const struct {
+        Text mark;
+        const char *encoding;
+    } MARKS[] = {{{"\xFF\xFE\0\0", 4}, "UTF-32LE"},
+                 {{"\0\0\xFE\xFF", 4}, "UTF-32BE"},
+                 {{"\xFF\xFE", 2}, "UTF-16LE"},
+                 {{"\xFE\xFF", 2}, "UTF-16BE"}};
+    for (size_t k = 0; k < COUNT_OF(MARKS); k++) {
+        if (text_starts_with(start, MARKS[k].mark))
+            return MARKS[k].encoding;
+    }
+    size_t zeros[2] = {0, 0}, size = start.size < SNIFFED_BYTES ? start.size : SNIFFED_BYTES;
+    for (size_t k = 0; k < size; k++)
+        zeros[k % 2] += start.data[k] == '\0';
+    if (zeros[0] + zeros[1] <= size / 4 || (zeros[0] > 0 && zeros[1] > 0))
+        return NULL;
+    return zeros[1] > 0 ? "UTF-16LE" : "UTF-16BE";
+}
+
+bool input_open(Input *input, const char *path, Problem *problem)
+{
+    bool is_standard = strcmp(path, "-") == 0;
+    *input =
+        (Input){.name = is_standard ? "standard input" : path,
+                .descriptor = is_standard ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC)};
+    if (input->descriptor < 0)
+        return FAIL(problem, "%s: cannot open it: %s", input->name, strerror(errno));
+    struct stat status;
+    if (fstat(input->descriptor, &status) == 0 && S_ISREG(status.st_mode))
+        input->size = (double)status.st_size;
+    while (!input->is_at_end && input->text.size < SNIFFED_BYTES) {
+        if (!read_block(input, &input->text, problem))
+            return false;
+    }
+
+    const char *encoding = wide_encoding((Text){input->text.data, input->text.size});
+    if (encoding) {
+        input->is_converted = open_converter(encoding, &input->converter);
+        if (!input->is_converted)
+            return FAIL(problem, "%s: this machine cannot read %s; save it as UTF-8", input->name,
+                        encoding);
+        input->raw = input->text;
+        input->text = (Buffer){0};
+        if (!convert(input, problem))
+            return false;
+    }
+    Text mark = text_of("\xEF\xBB\xBF");
+    while (text_starts_with((Text){input->text.data, input->text.size}, mark))
+        buffer_drop_front(&input->text, mark.size);
+    return true;
+}
+
+bool input_read_more(Input *input, Problem *problem)
+{
+    if (!input->is_converted)
+        return read_block(input, &input->text, problem);
+    return read_block(input, &input->raw, problem) && convert(input, problem);
+}
+
+void input_close(Input *input)
+{
+    if (input->descriptor >= 0)
+        close(input->descriptor);
+    if (input->is_converted)
+        iconv_close(input->converter);
+    buffer_free(&input->raw);
+    buffer_free(&input->text);
+}
+
+char *legacy_text_copy(Text text)
+{
+    char *copy = text_copy(text);
+    iconv_t converter = NULL;
+    if (text_is_utf8(text) || !open_converter("WINDOWS-1252", &converter))
+        return copy;
+    size_t left = text.size, room = MOST_GROWTH * left;
+    char *converted = allocate(room + 1, 1), *from = copy, *to = converted;
+    while (iconv(converter, &from, &left, &to, &room) == (size_t)-1 && errno == EILSEQ)
+        *from = '?';
+    iconv_close(converter);
+    free(copy);
+    return converted;
+}

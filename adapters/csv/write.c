@@ -1,0 +1,37 @@
+#include "write.h"
+
+#include <math.h>
+
+#include "adapters/number.h"
+
+void csv_add_header(Buffer *file, const char *first, const Names *names)
+{
+    buffer_add_text(file, first);
+    for (size_t k = 0; k < names->count; k++) {
+        const char *name = names->items[k];
+        bool is_formula = name[0] != '\0' && strchr("=+-@", name[0]);
+        bool is_quoted = is_formula || strpbrk(name, ",;|\" ");
+        buffer_print(file, ",%s%s", is_quoted ? "\"" : "", is_formula ? " " : "");
+        buffer_add_escaped(file, name, "\"", (const char *const[]){"\"\""});
+        buffer_add_text(file, is_quoted ? "\"" : "");
+    }
+    buffer_add_text(file, "\n");
+}
+
+void csv_add_time(Buffer *file, double epoch, double time)
+{
+    if (epoch <= 0 || epoch + time < 0) {
+        buffer_add_text(file, number_text(epoch + time).text);
+        return;
+    }
+    double nanoseconds = rint((time - floor(time)) * 1e9), carry = floor(nanoseconds / 1e9);
+    buffer_print(file, "%.0f.%09.0f", epoch + floor(time) + carry, nanoseconds - carry * 1e9);
+}
+
+void csv_add_row(Buffer *file, double epoch, double time, const double *values, size_t count)
+{
+    csv_add_time(file, epoch, time);
+    for (size_t k = 0; k < count; k++)
+        buffer_print(file, ",%s", number_text(values[k]).text);
+    buffer_add_text(file, "\n");
+}

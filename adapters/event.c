@@ -1,0 +1,137 @@
+#include "event.h"
+
+#include <math.h>
+#include <time.h>
+
+#include "codec/msgpack_io.h"
+#include "number.h"
+
+const char *const REASON_NAMES[REASONS] = {"distance", "stale",   "gap",
+                                           "bad_data", "overrun", "clock"};
+const char *const STATE_NAMES[STATES] = {"ok", "waiting", "warning", "alarm"};
+const char *const STREAM_NAMES[2] = {"reference", "system"};
+
+static json_t *event_json(const char *type, int64_t seq, double wall, const char *check,
+                          const char *rig)
+{
+    json_t *event = json_pack("{ss sI sf}", "type", type, "seq", (json_int_t)seq, "wall", wall);
+    json_put_text(event, "check", check);
+    json_put_text(event, "rig", rig);
+    return event;
+}
+
+json_t *alarm_json(const AlarmEvent *alarm, int64_t seq, double wall)
+{
+    json_t *event = event_json("alarm", seq, wall, alarm->check, alarm->rig);
+    json_put_text(event, "state", alarm->is_raised ? "raised" : "cleared");
+    json_put_text(event, "reason", REASON_NAMES[alarm->reason]);
+    json_put_text(event, "severity", alarm->is_warning ? "warning" : "alarm");
+    json_put_text(event, "stream", alarm->stream);
+    json_put_number(event, "detected_at", alarm->detected_at);
+    json_put_number(event, "cleared_at", alarm->cleared_at);
+    json_put_text(event, "signal", alarm->signal);
+    json_put_number(event, "reference", alarm->reference);
+    json_put_number(event, "system", alarm->system);
+    json_put_number(event, "threshold", alarm->threshold);
+    json_put_text(event, "message", alarm->message);
+    return event;
+}
+
+static void put_counts(json_t *event, const char *key, const uint64_t counts[2])
+{
+    json_object_set_new(event, key,
+                        json_pack("{sI sI}", STREAM_NAMES[0], (json_int_t)counts[0],
+                                  STREAM_NAMES[1], (json_int_t)counts[1]));
+}
+
+/* A plotter needs every status to have the same keys. */
+static void put_measure(json_t *event, const char *key, double number)
+{
+    json_object_set_new(event, key, isfinite(number) ? json_real(number) : json_null());
+}
+
+json_t *status_json(const StatusEvent *status, int64_t seq, double wall)
+{
+    json_t *event = event_json("status", seq, wall, status->check, status->rig),
+           *active = json_array();
+    json_put_text(event, "state", STATE_NAMES[status->state]);
+    json_object_set_new(event, "level", json_integer(status->state));
+    put_measure(event, "t", status->t);
+    put_measure(event, "distance", status->distance);
+    put_measure(event, "distance_low", status->distance_low);
+    put_measure(event, "threshold", status->threshold);
+    put_measure(event, "lag", status->lag);
+    for (Reason reason = 0; reason < REASONS; reason++) {
+        if (status->active & 1U << reason)
+            json_array_append_new(active, json_string(REASON_NAMES[reason]));
+    }
+    json_object_set_new(event, "active", active);
+    put_counts(event, "samples", status->samples);
+    put_counts(event, "rejected", status->rejected);
+    put_counts(event, "lost", status->lost);
+    json_put_text(event, "trouble", status->trouble);
+    return event;
+}
+
+static const char *text_or_blank(const json_t *event, const char *key)
+{
+    const char *text = json_text_at(event, key);
+    return text ? text : "";
+}
+
+static void describe_status(const json_t *event, Buffer *line)
+{
+    const json_t *active = json_object_get(event, "active"),
+                 *samples = json_object_get(event, "samples");
+    for (size_t k = 0; k < json_array_size(active); k++) {
+        const char *reason = json_string_value(json_array_get(active, k));
+        buffer_print(line, "%s, ", reason ? reason : "?");
+    }
+    if (isfinite(json_number_at(event, "distance")))
+        buffer_print(line, "distance %.3g of %g, ", json_number_at(event, "distance"),
+                     json_number_at(event, "threshold"));
+    if (isfinite(json_number_at(event, "lag")))
+        buffer_print(line, "lag %s, ", duration_rough_text(json_number_at(event, "lag")).text);
+    buffer_print(line, "%.0f and %.0f samples", json_number_at(samples, STREAM_NAMES[0]),
+                 json_number_at(samples, STREAM_NAMES[1]));
+    if (json_text_at(event, "trouble"))
+        buffer_print(line, "; %s", json_text_at(event, "trouble"));
+}
+
+void event_describe(const json_t *event, Buffer *line)
+{
+    size_t start = line->size;
+    double wall = json_number_at(event, "wall");
+    struct tm local = {0};
+    char clock[16] = "";
+    if (fabs(wall) < 1e11 && localtime_r(&(time_t){(time_t)wall}, &local))
+        strftime(clock, sizeof clock, "%H:%M:%S", &local);
+
+    const char *state = text_or_blank(event, "state"), *rig = json_text_at(event, "rig");
+    bool is_raised = strcmp(state, "raised") == 0;
+    if (is_raised)
+        state = strcmp(text_or_blank(event, "severity"), "warning") == 0 ? "WARNING" : "ALARM";
+    buffer_print(line, "%s %-7s %s%s%s: ", clock, state, text_or_blank(event, "check"),
+                 rig ? " on " : "", rig ? rig : "");
+    if (strcmp(text_or_blank(event, "type"), "status") == 0) {
+        describe_status(event, line);
+    } else {
+        double time = json_number_at(event, is_raised ? "detected_at" : "cleared_at");
+        buffer_print(line, "%s%s", text_or_blank(event, "reason"), is_raised ? " raised" : "");
+        if (isfinite(time))
+            buffer_print(line, " at t=%.14g", time);
+        buffer_print(line, ": %s", text_or_blank(event, "message"));
+    }
+    text_make_printable(line->data + start);
+}
+
+json_t *event_parse(Text payload)
+{
+    json_t *event = text_starts_with(payload, text_of("{"))
+                        ? json_loadb(payload.data, payload.size, 0, NULL)
+                        : msgpack_to_json(payload);
+    if (json_text_at(event, "type") && json_text_at(event, "state"))
+        return event;
+    json_decref(event);
+    return NULL;
+}

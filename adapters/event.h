@@ -1,0 +1,54 @@
+/* The events that a monitor publishes. docs/events.md describes their fields. */
+#ifndef SKORO_EVENT_H
+#define SKORO_EVENT_H
+
+#include <stdint.h>
+
+#include "json.h"
+#include "text.h"
+
+typedef enum {
+    REASON_DISTANCE,
+    REASON_STALE,
+    REASON_GAP,
+    REASON_BAD_DATA,
+    REASON_OVERRUN,
+    REASON_CLOCK,
+    REASONS
+} Reason;
+
+/* In the order of a status's `level`. */
+typedef enum { STATE_OK, STATE_WAITING, STATE_WARNING, STATE_ALARM, STATES } State;
+
+extern const char *const REASON_NAMES[REASONS], *const STATE_NAMES[STATES], *const STREAM_NAMES[2];
+
+/* Texts that are null and numbers that are NaN are left out. */
+typedef struct {
+    const char *check, *rig;
+    bool is_raised, is_warning;
+    Reason reason;
+    const char *stream, *signal;
+    double detected_at, cleared_at;
+    double reference, system, threshold;
+    const char *message;
+} AlarmEvent;
+
+typedef struct {
+    const char *check, *rig;
+    State state;
+    double t, distance, distance_low, threshold, lag;
+    unsigned active; /* a bit for each Reason */
+    uint64_t samples[2], rejected[2], lost[2];
+    const char *trouble; /* with the monitor itself */
+} StatusEvent;
+
+json_t *alarm_json(const AlarmEvent *alarm, int64_t seq, double wall);
+json_t *status_json(const StatusEvent *status, int64_t seq, double wall);
+
+/* One printable line for a person, from either kind of event. */
+void event_describe(const json_t *event, Buffer *line);
+
+/* Reads an event's payload in either format; null if it is no event. */
+json_t *event_parse(Text payload);
+
+#endif

@@ -1,0 +1,246 @@
+#include "journal.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <libgen.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "clock.h"
+#include "memory.h"
+#include "text.h"
+
+enum { MOST_UNWRITTEN = 8 << 20, LONGEST_LINE = 1 << 16 };
+
+/* Beside a rotated journal, this file holds the events that the next run must not forget. */
+static const char CARRIED_SUFFIX[] = ".state";
+
+int64_t journal_last_seq(const Journal *journal)
+{
+    return json_integer_value(json_object_get(journal->latest, "seq"));
+}
+
+static void remember(Journal *journal, json_t *event)
+{
+    static const char *const IDENTITY[] = {"check", "rig", "reason", "severity", "stream"};
+    Buffer key = {0};
+    for (size_t k = 0; k < COUNT_OF(IDENTITY); k++) {
+        const char *part = json_text_at(event, IDENTITY[k]);
+        buffer_print(&key, "%s\n", part ? part : "");
+    }
+    if (strcmp(json_text_at(event, "state"), "raised") == 0)
+        json_object_set(journal->open, key.data, event);
+    else
+        json_object_del(journal->open, key.data);
+    buffer_free(&key);
+    if (json_number_at(event, "seq") >= (double)journal_last_seq(journal)) {
+        json_decref(journal->latest);
+        journal->latest = json_incref(event);
+    }
+}
+
+/* The size of what is sound: the whole file, unless its last line is torn. */
+typedef struct {
+    off_t size;
+    bool lacks_line_end;
+} Sound;
+
+static bool recover_line(Journal *journal, const char *path, size_t number, const char *line,
+                         Problem *problem)
+{
+    json_t *event = json_loads(line, 0, NULL);
+    bool is_event = json_is_integer(json_object_get(event, "seq")) &&
+                    json_text_at(event, "state") && json_text_at(event, "check");
+    double version = json_number_at(event, "version");
+    if (is_event) {
+        json_object_del(event, "version");
+        remember(journal, event);
+    }
+    json_decref(event);
+    if (version > JOURNAL_VERSION)
+        return FAIL(
+            problem,
+            "%s:%zu: it has format version %g, from a newer skoro; upgrade, or move the file away",
+            path, number, version);
+    if (is_event || line[strspn(line, "\r\n")] == '\0')
+        return true;
+    if (!journal->latest && !text_starts_with(text_of(line), text_of("{")))
+        return FAIL(problem, "%s:%zu: this is not a journal; name another file", path, number);
+    log_line("%s:%zu: this line is torn or damaged, and was skipped", path, number);
+    return true;
+}
+
+static bool recover(Journal *journal, const char *path, Sound *sound, Problem *problem)
+{
+    *sound = (Sound){0};
+    struct stat status;
+    FILE *file = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? fopen(path, "rbe") : NULL;
+    if (!file)
+        return true;
+    char *line = NULL;
+    size_t capacity = 0, number = 0;
+    bool is_recovered = true;
+    for (ssize_t size = 0; is_recovered && (size = getline(&line, &capacity, file)) > 0;) {
+        const json_t *latest = journal->latest;
+        is_recovered = recover_line(journal, path, ++number, line, problem);
+        bool is_torn = line[size - 1] != '\n' && journal->latest == latest && size < LONGEST_LINE;
+        if (!is_torn)
+            *sound = (Sound){sound->size + size, line[size - 1] != '\n'};
+    }
+    if (is_recovered && ferror(file))
+        is_recovered = FAIL(problem, "%s: cannot read it: %s", path, strerror(errno));
+    free(line);
+    fclose(file);
+    return is_recovered;
+}
+
+/* A new file's name is only safe once its directory is synced. */
+static void sync_directory(const char *path)
+{
+    char *copy = string_copy(path);
+    int directory = open(dirname(copy), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (directory >= 0) {
+        fsync(directory);
+        close(directory);
+    }
+    free(copy);
+}
+
+static bool open_file(Journal *journal, Problem *problem)
+{
+    journal->descriptor = open(journal->path, O_RDWR | O_CREAT | O_APPEND | O_CLOEXEC, 0644);
+    if (journal->descriptor < 0)
+        return FAIL(problem, "%s: cannot open the journal: %s", journal->path, strerror(errno));
+    if (flock(journal->descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+        close(journal->descriptor);
+        journal->descriptor = -1;
+        return FAIL(problem, "%s: another monitor writes this journal; give each its own",
+                    journal->path);
+    }
+    sync_directory(journal->path);
+    return true;
+}
+
+bool journal_open(Journal *journal, const char *path, Problem *problem)
+{
+    *journal = (Journal){.path = string_copy(path), .descriptor = -1, .open = json_object()};
+    char *carried = string_print("%s%s", path, CARRIED_SUFFIX);
+    Sound sound;
+    bool is_open = open_file(journal, problem) && recover(journal, carried, &sound, problem) &&
+                   recover(journal, path, &sound, problem);
+    free(carried);
+    if (!is_open)
+        return false;
+    /* A torn line was never synced, so no subscriber saw it. */
+    bool is_torn = lseek(journal->descriptor, 0, SEEK_END) > sound.size;
+    if (sound.lacks_line_end || (is_torn && ftruncate(journal->descriptor, sound.size) != 0))
+        buffer_add_text(&journal->unwritten, "\n");
+    return true;
+}
+
+static void add_line(Buffer *lines, json_t *event)
+{
+    json_t *line = json_pack("{si}", "version", JOURNAL_VERSION);
+    json_object_update(line, event);
+    json_write(line, lines);
+    buffer_add_text(lines, "\n");
+    json_decref(line);
+}
+
+void journal_add(Journal *journal, json_t *event)
+{
+    remember(journal, event);
+    if (journal->unwritten.size < MOST_UNWRITTEN)
+        add_line(&journal->unwritten, event);
+    else
+        log_limited(&journal->complaints, clock_now(),
+                    "%s: too many events wait for the disk, so one is left out", journal->path);
+}
+
+static bool write_synced(int descriptor, const Buffer *lines)
+{
+    for (size_t done = 0; done < lines->size;) {
+        ssize_t size = write(descriptor, lines->data + done, lines->size - done);
+        if (size < 0 && errno != EINTR)
+            return false;
+        done += size > 0 ? (size_t)size : 0;
+    }
+    return fdatasync(descriptor) == 0 || errno == EINVAL;
+}
+
+static bool write_unwritten(Journal *journal, Problem *problem)
+{
+    if (journal->descriptor < 0 && !open_file(journal, problem))
+        return false;
+    off_t size = lseek(journal->descriptor, 0, SEEK_END);
+    if (write_synced(journal->descriptor, &journal->unwritten)) {
+        buffer_clear(&journal->unwritten);
+        return true;
+    }
+    problem_set(problem, "%s: cannot write the journal: %s", journal->path, strerror(errno));
+    /* Half a line would spoil the next one too. */
+    if (lseek(journal->descriptor, 0, SEEK_END) > size && ftruncate(journal->descriptor, size) != 0)
+        problem_set(problem, "%s, and its last line is torn", problem->text);
+    return false;
+}
+
+void journal_sync(Journal *journal)
+{
+    if (journal->unwritten.size == 0)
+        return;
+    bool was_failing = journal->trouble.text[0] != '\0';
+    if (write_unwritten(journal, &journal->trouble)) {
+        journal->trouble.text[0] = '\0';
+        if (was_failing)
+            log_line("%s: the journal is written again, with the events that waited",
+                     journal->path);
+    } else if (!was_failing) {
+        log_line("%s; monitoring goes on, and events wait in memory", journal->trouble.text);
+    }
+}
+
+static void carry_over(const Journal *journal)
+{
+    Buffer lines = {0};
+    for (void *entry = json_object_iter(journal->open); entry;
+         entry = json_object_iter_next(journal->open, entry))
+        add_line(&lines, json_object_iter_value(entry));
+    add_line(&lines, journal->latest);
+    char *path = string_print("%s%s", journal->path, CARRIED_SUFFIX),
+         *draft = string_print("%s.new", path);
+    int file = open(draft, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0644);
+    if (file < 0 || !write_synced(file, &lines) || rename(draft, path) != 0)
+        log_line("%s: cannot write it: %s; after a restart, seq may start again", path,
+                 strerror(errno));
+    if (file >= 0)
+        close(file);
+    free(path);
+    free(draft);
+    buffer_free(&lines);
+}
+
+void journal_reopen(Journal *journal)
+{
+    journal_sync(journal);
+    if (journal->latest)
+        carry_over(journal);
+    if (journal->descriptor >= 0)
+        close(journal->descriptor);
+    Problem problem;
+    if (open_file(journal, &problem))
+        log_line("%s: the journal was reopened", journal->path);
+    else
+        log_line("%s; it will be tried again with the next event", problem.text);
+}
+
+void journal_close(Journal *journal)
+{
+    journal_sync(journal);
+    if (journal->descriptor >= 0)
+        close(journal->descriptor);
+    free(journal->path);
+    buffer_free(&journal->unwritten);
+    json_decref(journal->open);
+    json_decref(journal->latest);
+}

@@ -1,0 +1,29 @@
+#include "memory.h"
+
+#include <stdio.h>
+#include <string.h>
+
+static void *must_have(void *memory)
+{
+    if (!memory) {
+        fputs("skoro: out of memory\n", stderr);
+        abort();
+    }
+    return memory;
+}
+
+void *allocate(size_t count, size_t size)
+{
+    return must_have(calloc(count > 0 ? count : 1, size));
+}
+
+void *reallocate(void *items, size_t count, size_t size)
+{
+    return must_have(reallocarray(items, count > 0 ? count : 1, size));
+}
+
+void *duplicate(const void *items, size_t count, size_t size)
+{
+    void *copy = allocate(count, size);
+    return count > 0 ? memcpy(copy, items, count * size) : copy;
+}

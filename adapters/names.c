@@ -1,0 +1,61 @@
+#include "names.h"
+
+#include <jansson.h>
+
+#include "memory.h"
+
+size_t names_find(const Names *names, Text name)
+{
+    const json_t *place = json_object_getn(names->index, name.data, name.size);
+    return place ? (size_t)json_integer_value(place) : NO_NAME;
+}
+
+size_t names_add(Names *names, Text name)
+{
+    /* What is stored ends at a NUL, so that is what must be looked up. */
+    name.size = strnlen(name.data, name.size);
+    size_t place = names_find(names, name);
+    if (place != NO_NAME)
+        return place;
+    if (!names->index)
+        names->index = json_object();
+    json_object_setn_new_nocheck(names->index, name.data, name.size,
+                                 json_integer((json_int_t)names->count));
+    names->items = reallocate(names->items, names->count + 1, sizeof *names->items);
+    names->items[names->count] = text_copy(name);
+    return names->count++;
+}
+
+void names_remove(Names *names, size_t place)
+{
+    char *removed = names->items[place];
+    names->items[place] = names->items[--names->count];
+    json_integer_set(json_object_get(names->index, names->items[place]), (json_int_t)place);
+    json_object_del(names->index, removed);
+    free(removed);
+}
+
+void names_free(Names *names)
+{
+    for (size_t k = 0; k < names->count; k++)
+        free(names->items[k]);
+    free(names->items);
+    json_decref(names->index);
+    *names = (Names){0};
+}
+
+Listing names_listing(const Names *names)
+{
+    Listing listing = {"none"};
+    size_t size = 0, room = sizeof listing.text - sizeof(Excerpt) - sizeof " and 1000000 more",
+           shown = 0;
+    for (; shown < names->count && size < room; shown++) {
+        size += (size_t)snprintf(listing.text + size, sizeof listing.text - size, "%s%s",
+                                 shown > 0 ? ", " : "",
+                                 text_excerpt(text_of(names->items[shown])).text);
+    }
+    if (shown < names->count)
+        snprintf(listing.text + size, sizeof listing.text - size, " and %zu more",
+                 names->count - shown);
+    return listing;
+}

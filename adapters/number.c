@@ -1,0 +1,179 @@
+#include "number.h"
+
+#include <math.h>
+#include <stddef.h>
+
+#include "memory.h"
+
+enum { MOST_DIGITS = 19, LONGEST_NUMBER = 400 };
+
+static const double POWERS[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
+                                1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
+
+static inline const char *scan_digits(const char *at, uint64_t *digits)
+{
+    for (; is_digit(*at); at++)
+        *digits = *digits * 10 + (uint64_t)(*at - '0');
+    return at;
+}
+
+/* Fortran writes D for E, and drops the letter before three digits. */
+static const char *scan_exponent(const char *start, bool may_lack_letter, int *exponent)
+{
+    bool has_letter = (*start | 0x20) == 'e' || (*start | 0x20) == 'd';
+    const char *at = start + has_letter;
+    bool has_sign = *at == '-' || *at == '+';
+    uint64_t size = 0;
+    const char *first = at + has_sign, *end = scan_digits(first, &size);
+    if (has_letter ? end == first : !(may_lack_letter && has_sign && end - first == 3))
+        return start;
+    size = end - first > 5 ? 99999 : size;
+    *exponent = *at == '-' ? -(int)size : (int)size;
+    return end;
+}
+
+/* One rounding of exact operands is correct. So are two, unless the first lands on a tie. */
+static inline bool scale_exactly(uint64_t digits, int exponent, double *value)
+{
+    if (abs(exponent) >= (int)COUNT_OF(POWERS) || FLT_EVAL_METHOD != 0)
+        return false;
+    double power = POWERS[abs(exponent)];
+    if (digits <= (uint64_t)1 << DBL_MANT_DIG) {
+        *value = exponent < 0 ? (double)(int64_t)digits / power : (double)(int64_t)digits * power;
+        return true;
+    }
+    long double wide = exponent < 0 ? (long double)digits / power : (long double)digits * power;
+    *value = (double)wide;
+    long double mirrored = wide + (wide - *value);
+    return LDBL_MANT_DIG >= 64 && (mirrored == wide || (double)mirrored != mirrored);
+}
+
+static bool convert_slowly(const char *start, const char *end, int exponent, double *value)
+{
+    char copy[LONGEST_NUMBER + 16];
+    if (end - start > LONGEST_NUMBER)
+        return false;
+    size_t size = 0;
+    for (; start < end; start++) {
+        if (is_digit(*start))
+            copy[size++] = *start;
+    }
+    snprintf(copy + size, sizeof copy - size, "e%d", exponent);
+    *value = strtod(copy, NULL);
+    return true;
+}
+
+const char *number_scan(const char *start, char mark, double *value)
+{
+    bool is_negative = *start == '-';
+    start += is_negative || *start == '+';
+    uint64_t digits = 0;
+    const char *point = scan_digits(start, &digits);
+    bool has_mark = *point == mark;
+    const char *last = has_mark ? scan_digits(point + 1, &digits) : point, *end = last;
+    ptrdiff_t count = last - start - has_mark;
+    if (count == 0)
+        return NULL;
+
+    int exponent = 0;
+    if (*last > '9' || *last == '-' || *last == '+')
+        end = scan_exponent(last, has_mark, &exponent);
+    exponent -= has_mark ? (int)(last - point - 1) : 0;
+    for (const char *lead = start; count > MOST_DIGITS && (*lead == '0' || *lead == mark); lead++)
+        count -= *lead == '0';
+    if ((count > MOST_DIGITS || !scale_exactly(digits, exponent, value)) &&
+        !convert_slowly(start, last, exponent, value))
+        return NULL;
+    *value *= 1 - 2 * is_negative;
+    return end;
+}
+
+/* Reads the number at the start, and leaves in `text` what follows it. */
+static bool take_number(Text *text, double *value)
+{
+    char copy[LONGEST_NUMBER];
+    *text = text_trim(*text);
+    if (text->size == 0 || text->size >= sizeof copy)
+        return false;
+    memcpy(copy, text->data, text->size);
+    copy[text->size] = '\0';
+    const char *end = number_scan(copy, '.', value);
+    if (!end)
+        return false;
+    *text = text_trim(text_after(*text, (size_t)(end - copy)));
+    return isfinite(*value);
+}
+
+bool number_parse(Text text, double *value)
+{
+    return take_number(&text, value) && text.size == 0;
+}
+
+bool share_parse(Text text, double *share)
+{
+    if (!take_number(&text, share) || !text_equals(text, "%"))
+        return false;
+    *share /= 100;
+    return true;
+}
+
+/* Dividing by 1000 rounds once, where multiplying by 0.001 would round twice. */
+static const struct {
+    const char *name;
+    double seconds, per_second;
+} UNITS[] = {{"h", 3600, 1},        {"min", 60, 1},        {"s", 1, 1},
+             {"ms", 1, 1e3},        {"us", 1, 1e6},        {"ns", 1, 1e9},
+             {"\xC2\xB5s", 1, 1e6}, {"\xCE\xBCs", 1, 1e6}, {"", 1, 1}};
+
+bool duration_parse(Text text, double *seconds)
+{
+    if (!take_number(&text, seconds))
+        return false;
+    for (size_t k = 0; k < COUNT_OF(UNITS); k++) {
+        if (text_equals(text, UNITS[k].name)) {
+            *seconds = *seconds * UNITS[k].seconds / UNITS[k].per_second;
+            return isfinite(*seconds);
+        }
+    }
+    return false;
+}
+
+double number_rounded(double value, int digits)
+{
+    Numeral numeral;
+    snprintf(numeral.text, sizeof numeral.text, "%.*g", digits, value);
+    return strtod(numeral.text, NULL);
+}
+
+int number_digits(double value)
+{
+    int digits = DBL_DIG;
+    while (digits < DBL_DECIMAL_DIG && number_rounded(value, digits) != value)
+        digits++;
+    return digits;
+}
+
+Numeral number_text(double value)
+{
+    Numeral numeral;
+    snprintf(numeral.text, sizeof numeral.text, "%.*g", number_digits(value), value);
+    return numeral;
+}
+
+Numeral duration_text(double seconds)
+{
+    enum { FIRST = 2, LAST = 5 };
+    size_t unit = FIRST;
+    while (unit < LAST && seconds != 0 && fabs(seconds) * UNITS[unit].per_second < 1)
+        unit++;
+    Numeral numeral;
+    snprintf(numeral.text, sizeof numeral.text, "%.15g%s", seconds * UNITS[unit].per_second,
+             UNITS[unit].name);
+    return numeral;
+}
+
+Numeral duration_rough_text(double seconds)
+{
+    return duration_text(fabs(seconds) < 1000 ? number_rounded(seconds, 3) : round(seconds));
+}

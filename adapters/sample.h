@@ -1,0 +1,56 @@
+#ifndef SKORO_SAMPLE_H
+#define SKORO_SAMPLE_H
+
+#include <math.h>
+
+#include "stamp.h"
+
+/* A signal that was not sampled is a NaN of its own kind, so that a row is just its doubles. */
+#define ABSENT_BITS UINT64_C(0x7FF800000AB5E270)
+
+static inline double absent_value(void)
+{
+    double value = 0;
+    memcpy(&value, &(uint64_t){ABSENT_BITS}, sizeof value);
+    return value;
+}
+
+static inline bool is_absent(double value)
+{
+    uint64_t bits = 0;
+    memcpy(&bits, &value, sizeof bits);
+    return bits == ABSENT_BITS;
+}
+
+typedef struct {
+    Stamp stamp;
+    const double *values; /* one for each signal asked for */
+    bool is_complete;     /* none is absent */
+    bool has_seq;
+    int64_t seq;
+} Sample;
+
+/* Why a message or a sample was not used. */
+typedef enum {
+    REJECT_MALFORMED,
+    REJECT_OVERSIZED,
+    REJECT_SHORT,
+    REJECT_TYPE,
+    REJECT_STAMP,
+    REJECT_NO_SIGNAL,
+    REJECT_LATE,
+    REJECT_REPEATED,
+    REJECT_WILD,
+    REJECT_RIG,
+    REJECT_CAUSES,
+} RejectCause;
+
+static inline const char *reject_cause_name(RejectCause cause)
+{
+    static const char *const NAMES[REJECT_CAUSES] = {"malformed", "oversized", "short", "type",
+                                                     "stamp",     "no_signal", "late",  "repeated",
+                                                     "wild",      "rig"};
+    return NAMES[cause];
+}
+
+#endif

@@ -1,0 +1,62 @@
+/* Time stamps as they come, and their way to seconds without loss. */
+#ifndef SKORO_STAMP_H
+#define SKORO_STAMP_H
+
+#include <stdint.h>
+
+#include "number.h"
+
+#define NANOSECONDS_PER_SECOND 1000000000
+
+/* (ticks + rest) / per_second seconds. Integers stay integers until the epoch is taken off, since a
+ * double holds a Unix time only to about 200 ns. */
+typedef struct {
+    int64_t ticks;
+    double rest;
+    int64_t per_second;
+} Stamp;
+
+/* Sets `per_second` for one of s, ms, us and ns. */
+bool time_unit_parse(Text text, int64_t *per_second);
+const char *time_unit_name(int64_t per_second);
+
+/* The unit in which a number this large would be a present-day Unix time, or else 0. */
+int64_t time_unit_of_unix_time(double number);
+
+bool stamp_from_parts(int64_t seconds, int64_t nanoseconds, Stamp *stamp);
+void stamp_to_parts(Stamp stamp, int64_t *seconds, int64_t *nanoseconds);
+
+/* In another unit, as whole ticks if it is that. */
+Stamp stamp_in_unit(Stamp stamp, int64_t per_second);
+
+static inline double stamp_seconds(Stamp stamp)
+{
+    return ((double)stamp.ticks + stamp.rest) / (double)stamp.per_second;
+}
+
+typedef enum {
+    CALENDAR_NONE,
+    CALENDAR_DATE = 1,
+    CALENDAR_CLOCK = 2,
+    CALENDAR_BOTH = 3
+} CalendarParts;
+
+/* Reads an ISO 8601 date, a time of day, or both; UTC unless it gives an offset. */
+CalendarParts stamp_parse_calendar(Text text, Stamp *stamp);
+Numeral stamp_calendar_text(Stamp stamp);
+
+/* Turns one run's stamps into small numbers of seconds. A stream's time is `epoch` plus that. */
+typedef struct {
+    bool from_first; /* the first stamp is time 0 */
+    double offset;
+    double epoch; /* whole seconds; 0 unless the times are large */
+    int64_t base_seconds;
+    double shift;
+    Stamp first;
+} TimeBase;
+
+/* The stamp must be finite. */
+void timebase_start(TimeBase *base, Stamp first);
+double timebase_seconds(const TimeBase *base, Stamp stamp);
+
+#endif

@@ -1,0 +1,169 @@
+#include "text.h"
+
+#include <ctype.h>
+#include <stdint.h>
+#include <strings.h>
+
+#include "buffer.h"
+#include "memory.h"
+
+bool text_starts_with(Text text, Text prefix)
+{
+    return text.size >= prefix.size &&
+           (prefix.size == 0 || memcmp(text.data, prefix.data, prefix.size) == 0);
+}
+
+bool text_equals(Text text, const char *string)
+{
+    return text.size == strlen(string) && text_starts_with(text, text_of(string));
+}
+
+bool text_is_one_of(Text text, const char *words)
+{
+    for (;; words++) {
+        size_t size = strcspn(words, "|");
+        if (size == text.size && (size == 0 || strncasecmp(words, text.data, size) == 0))
+            return true;
+        words += size;
+        if (*words == '\0')
+            return false;
+    }
+}
+
+Text text_trim(Text text)
+{
+    static const char *const SPACES[] = {" ", "\t", "\xC2\xA0"};
+    for (size_t before = 0; before != text.size;) {
+        before = text.size;
+        for (size_t k = 0; k < COUNT_OF(SPACES); k++) {
+            Text space = text_of(SPACES[k]);
+            if (text_starts_with(text, space))
+                text = text_after(text, space.size);
+            if (text.size >= space.size &&
+                text_starts_with(text_after(text, text.size - space.size), space))
+                text.size -= space.size;
+        }
+    }
+    return text;
+}
+
+/* The bytes of the first character, or 0 if they are not UTF-8. */
+static size_t decode_character(Text text, uint32_t *code)
+{
+    static const uint32_t LEAST[] = {0, 0, 0x80, 0x800, 0x10000};
+    unsigned char lead = (unsigned char)text.data[0];
+    size_t size = lead < 0x80   ? 1
+                  : lead < 0xC0 ? 0
+                  : lead < 0xE0 ? 2
+                  : lead < 0xF0 ? 3
+                  : lead < 0xF8 ? 4
+                                : 0;
+    if (size == 0 || size > text.size)
+        return 0;
+    *code = size == 1 ? lead : lead & (0x7FU >> size);
+    for (size_t k = 1; k < size; k++) {
+        if ((text.data[k] & 0xC0) != 0x80)
+            return 0;
+        *code = *code << 6 | (text.data[k] & 0x3F);
+    }
+    bool is_surrogate = *code >= 0xD800 && *code < 0xE000;
+    return *code < LEAST[size] || *code > 0x10FFFF || is_surrogate ? 0 : size;
+}
+
+static size_t valid_prefix(Text text, bool printable)
+{
+    size_t done = 0;
+    while (done < text.size) {
+        uint32_t code = 0;
+        size_t size = decode_character(text_after(text, done), &code);
+        bool is_control =
+            code < 0x20 || (code >= 0x7F && code < 0xA0) || code == 0xFFFE || code == 0xFFFF;
+        if (size == 0 || (printable && is_control))
+            break;
+        done += size;
+    }
+    return done;
+}
+
+bool text_is_utf8(Text text)
+{
+    return valid_prefix(text, false) == text.size;
+}
+
+bool text_is_printable(Text text)
+{
+    return valid_prefix(text, true) == text.size;
+}
+
+static void make_printable(char *data, size_t size)
+{
+    for (size_t at = 0; (at += valid_prefix((Text){data + at, size - at}, true)) < size;)
+        data[at] = '?';
+}
+
+void text_make_printable(char *string)
+{
+    make_printable(string, strlen(string));
+}
+
+Excerpt text_excerpt(Text text)
+{
+    Excerpt excerpt = {{0}};
+    size_t most = sizeof excerpt.text - sizeof "...", size = text.size < most ? text.size : most;
+    if (size > 0)
+        memcpy(excerpt.text, text.data, size);
+    make_printable(excerpt.text, size);
+    if (size < text.size)
+        memcpy(excerpt.text + size, "...", sizeof "...");
+    return excerpt;
+}
+
+char *text_copy(Text text)
+{
+    char *copy = allocate(text.size + 1, 1);
+    return text.size > 0 ? memcpy(copy, text.data, text.size) : copy;
+}
+
+char *string_copy(const char *string)
+{
+    return text_copy(text_of(string));
+}
+
+char *string_print(const char *format, ...)
+{
+    Buffer buffer = {0};
+    va_list arguments;
+    va_start(arguments, format);
+    buffer_print_list(&buffer, format, arguments);
+    va_end(arguments);
+    return buffer.data;
+}
+
+/* Levenshtein's distance, over the first letters and in any case. */
+static size_t edits_between(const char *a, const char *b)
+{
+    enum { LETTERS = 48 };
+    size_t size = strnlen(b, LETTERS), row[LETTERS + 1];
+    for (size_t k = 0; k <= size; k++)
+        row[k] = k;
+    for (size_t i = 0; i < LETTERS && a[i] != '\0'; i++) {
+        size_t diagonal = row[0]++;
+        for (size_t k = 1; k <= size; k++) {
+            size_t replaced =
+                diagonal + (tolower((unsigned char)a[i]) != tolower((unsigned char)b[k - 1]));
+            size_t shifted = 1 + (row[k] < row[k - 1] ? row[k] : row[k - 1]);
+            diagonal = row[k];
+            row[k] = replaced < shifted ? replaced : shifted;
+        }
+    }
+    return row[size];
+}
+
+void spelling_offer(Spelling *spelling, const char *candidate)
+{
+    size_t edits = edits_between(spelling->word, candidate);
+    if (!spelling->nearest || edits < spelling->edits) {
+        spelling->nearest = candidate;
+        spelling->edits = edits;
+    }
+}

@@ -1,0 +1,118 @@
+/* A transport carries bytes, and knows nothing of samples. A new one is one file and one row in
+ * transport.c. */
+#ifndef SKORO_TRANSPORT_H
+#define SKORO_TRANSPORT_H
+
+#include "adapters/names.h"
+
+typedef struct Transport Transport;
+
+typedef struct {
+    char *secret_key_file;
+    char *server_key_file;   /* of the peer, if this side is the CURVE client */
+    char *allowed_keys_file; /* of the peers, if this side is the CURVE server */
+} CurveFiles;
+
+typedef struct {
+    char *ca_file, *certificate_file, *key_file;
+} TlsFiles;
+
+/* Secrets stay in their files until a transport opens, so printing an endpoint reveals none. */
+typedef struct {
+    const Transport *transport;
+    char *address;
+    CurveFiles curve;
+    char *interface; /* for multicast */
+    char *username, *password_file;
+    TlsFiles tls;
+} Endpoint;
+
+void endpoint_free(Endpoint *endpoint);
+bool endpoint_equals(const Endpoint *a, const Endpoint *b);
+
+/* Reads a ZeroMQ address to connect to, udp://HOST:PORT or mqtt://HOST:PORT. */
+Endpoint endpoint_of_url(const char *url);
+
+typedef struct {
+    Text topic; /* its data is null if the message has none */
+    Text payload;
+} Message;
+
+typedef enum {
+    TROUBLE_MALFORMED, /* a message could not be taken apart */
+    TROUBLE_OVERSIZED, /* a message was too large to be received at all */
+    TROUBLE_BACKLOG,   /* so much was waiting that the sender may have dropped some */
+    TROUBLE_DROPPED,   /* messages were dropped because they were not read in time */
+} Trouble;
+
+typedef struct {
+    void (*message)(void *context, const Message *message);
+    void (*trouble)(void *context, Trouble trouble, const char *detail);
+    void *context;
+} Receiver;
+
+typedef struct {
+    Names topics; /* patterns, as in topic.h; none means all */
+    size_t max_message;
+} Interest;
+
+typedef struct {
+    const Transport *transport;
+    void *socket; /* a ZeroMQ socket to wait on, or else: */
+    int descriptor;
+    char address[256]; /* with the port that was chosen, where that was left open */
+} Source;
+
+typedef struct {
+    bool is_lossless;  /* wait for the receiver, where an event sink would drop */
+    const char *topic; /* a lossless sink first waits for a subscriber to this one */
+    /* For a broker: retained messages that say whether this sender is there. */
+    const char *presence_topic;
+    Text online, offline;
+} SinkOptions;
+
+typedef struct {
+    const Transport *transport;
+    char address[256];
+} Sink;
+
+typedef enum { SEND_SAMPLE, SEND_ALARM, SEND_STATUS } Purpose;
+
+struct Transport {
+    const char *key;             /* in a config */
+    bool has_topics, has_levels; /* levels: topics are paths, with wildcards */
+    bool (*is_address)(const char *address);
+    const char *example;
+
+    Source *(*open_source)(const Endpoint *endpoint, const Interest *interest, Problem *problem);
+    /* Hands over what is waiting, up to `most` messages, and returns how many. Never waits. */
+    size_t (*drain)(Source *source, size_t most, const Receiver *receiver);
+    void (*tend)(Source *source, double now, const Receiver *receiver); /* may be null */
+    void (*close_source)(Source *source);
+
+    Sink *(*open_sink)(const Endpoint *endpoint, const SinkOptions *options, Problem *problem);
+    bool (*send)(Sink *sink, const Message *message, Purpose purpose, Problem *problem);
+    void (*close_sink)(Sink *sink);
+};
+
+extern const Transport TRANSPORT_CONNECT, TRANSPORT_BIND, TRANSPORT_UDP, TRANSPORT_MQTT;
+
+/* Ends with a null. */
+extern const Transport *const TRANSPORTS[];
+
+const Transport *transport_named(const char *key);
+
+Source *source_open(const Endpoint *endpoint, const Interest *interest, Problem *problem);
+Sink *sink_open(const Endpoint *endpoint, const SinkOptions *options, Problem *problem);
+
+/* These two take null. */
+void source_close(Source *source);
+void sink_close(Sink *sink);
+
+enum { MOST_SOURCES = 2 };
+
+/* Sleeps until a source or the descriptor (unless -1) may be read, a signal comes, or time is up.
+ */
+void sources_wait(Source *const *sources, size_t count, int descriptor, double seconds);
+
+#endif

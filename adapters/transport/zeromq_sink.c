@@ -1,0 +1,84 @@
+#include <errno.h>
+
+#include "adapters/memory.h"
+#include "zeromq.h"
+
+/* An event sink keeps this many for a slow subscriber, and then drops that subscriber's alone. */
+enum { EVENT_QUEUE = 20000, EVENT_LINGER_MS = 1000, LARGEST_SUBSCRIPTION = 4096 };
+
+typedef struct {
+    Sink base;
+    Link link;
+    bool is_lossless;
+    char *topic;
+    size_t subscriptions;
+
+} ZeromqSink;
+
+Sink *zeromq_open_sink(const Endpoint *endpoint, const SinkOptions *options, Problem *problem)
+{
+    ZeromqSink *sink = allocate(1, sizeof *sink);
+    sink->is_lossless = options->is_lossless;
+    sink->topic = options->topic ? string_copy(options->topic) : NULL;
+
+    Link *link = &sink->link;
+    if (link_create(link, options->is_lossless ? ZMQ_XPUB : ZMQ_PUB, problem)) {
+        zmq_setsockopt(link->socket, ZMQ_MAXMSGSIZE, &(int64_t){LARGEST_SUBSCRIPTION},
+                       sizeof(int64_t));
+        link_set(link, ZMQ_LINGER, options->is_lossless ? -1 : EVENT_LINGER_MS);
+        if (options->is_lossless)
+            link_set(link, ZMQ_XPUB_NODROP, 1);
+        else
+            link_set(link, ZMQ_SNDHWM, EVENT_QUEUE);
+        if (link_attach(link, endpoint, sink->base.address, sizeof sink->base.address, problem))
+            return &sink->base;
+    }
+    zeromq_close_sink(&sink->base);
+    return NULL;
+}
+
+/* A publisher drops what nobody has subscribed to, so wait while nobody has. */
+static bool await_subscriber(ZeromqSink *sink)
+{
+    zmq_msg_t note;
+    zmq_msg_init(&note);
+    while (zmq_msg_recv(&note, sink->link.socket, sink->subscriptions > 0 ? ZMQ_DONTWAIT : 0) > 0) {
+        const char *bytes = zmq_msg_data(&note);
+        if (!text_starts_with(text_of(sink->topic ? sink->topic : ""),
+                              (Text){bytes + 1, zmq_msg_size(&note) - 1}))
+            continue;
+        if (bytes[0] == 1)
+            sink->subscriptions++;
+        else if (bytes[0] == 0 && sink->subscriptions > 0)
+            sink->subscriptions--;
+    }
+    zmq_msg_close(&note);
+    return sink->subscriptions > 0;
+}
+
+static bool send_frame(const ZeromqSink *sink, Text frame, int flags)
+{
+    while (zmq_send(sink->link.socket, frame.data, frame.size, flags) < 0) {
+        if (errno != EINTR)
+            return false;
+    }
+    return true;
+}
+
+bool zeromq_send(Sink *base, const Message *message, Purpose purpose, Problem *problem)
+{
+    (void)purpose;
+    ZeromqSink *sink = (ZeromqSink *)base;
+    bool is_sent = (!sink->is_lossless || sink->subscriptions > 0 || await_subscriber(sink)) &&
+                   (!message->topic.data || send_frame(sink, message->topic, ZMQ_SNDMORE)) &&
+                   send_frame(sink, message->payload, 0);
+    return is_sent || FAIL(problem, "cannot send to %s: %s", base->address, zmq_strerror(errno));
+}
+
+void zeromq_close_sink(Sink *base)
+{
+    ZeromqSink *sink = (ZeromqSink *)base;
+    link_close(&sink->link);
+    free(sink->topic);
+    free(sink);
+}

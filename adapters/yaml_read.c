@@ -1,0 +1,199 @@
+#include <yaml.h>
+
+#include "memory.h"
+#include "names.h"
+#include "yaml_tree.h"
+
+/* Aliases can make a small file into a huge tree, and libyaml is slow on deep ones. */
+enum { MOST_DEPTH = 16, MOST_NODES = 200000, MOST_TEXT = 16 << 20 };
+
+typedef struct {
+    const char *name;
+    Problem *problem;
+    yaml_document_t document;
+    size_t nodes, text_size;
+} Reader;
+
+static void start_parser(yaml_parser_t *parser, Text text)
+{
+    yaml_parser_initialize(parser);
+    yaml_parser_set_input_string(parser, (const unsigned char *)text.data, text.size);
+}
+
+static bool explain(const yaml_parser_t *parser, const Reader *reader, Text text)
+{
+    size_t line = parser->problem_mark.line + 1;
+    const char *cause = parser->problem ? parser->problem : "it is not YAML",
+               *remedy = "check its indentation and quotes";
+    if (parser->error == YAML_READER_ERROR) {
+        for (size_t k = 0; k < parser->problem_offset && k < text.size; k++)
+            line += text.data[k] == '\n';
+        remedy = "save the file as UTF-8";
+    } else if (parser->problem_mark.index < text.size &&
+               text.data[parser->problem_mark.index] == '\t') {
+        remedy = "indent with spaces, not tabs";
+    }
+    return FAIL(reader->problem, "%s:%zu: %s; %s", reader->name, line, cause, remedy);
+}
+
+static bool check_outline(const Reader *reader, Text text)
+{
+    yaml_parser_t parser;
+    start_parser(&parser, text);
+    bool is_valid = true;
+    size_t depth = 0, documents = 0;
+    for (yaml_event_type_t type = YAML_NO_EVENT; is_valid && type != YAML_STREAM_END_EVENT;) {
+        yaml_event_t event;
+        if (!yaml_parser_parse(&parser, &event)) {
+            is_valid = explain(&parser, reader, text);
+            break;
+        }
+        type = event.type;
+        bool opens = type == YAML_SEQUENCE_START_EVENT || type == YAML_MAPPING_START_EVENT;
+        documents += opens && depth == 0;
+        depth += opens;
+        depth -= type == YAML_SEQUENCE_END_EVENT || type == YAML_MAPPING_END_EVENT;
+        if (depth > MOST_DEPTH || documents > 1) {
+            is_valid = FAIL(reader->problem, "%s:%zu: %s", reader->name, event.start_mark.line + 1,
+                            documents > 1 ? "a second document starts here; remove the --- above"
+                                          : "it is nested far deeper than any config");
+        }
+        yaml_event_delete(&event);
+    }
+    yaml_parser_delete(&parser);
+    return is_valid;
+}
+
+static Text scalar_of(const yaml_node_t *source)
+{
+    return source->type == YAML_SCALAR_NODE
+               ? (Text){(const char *)source->data.scalar.value, source->data.scalar.length}
+               : text_of("");
+}
+
+static Node *add_child(Node *node)
+{
+    /* Doubles whenever the count reaches a power of two. */
+    if ((node->count & (node->count - 1)) == 0)
+        node->children = reallocate(node->children, 2 * node->count + 1, sizeof *node->children);
+    node->children[node->count] = (Node){0};
+    return &node->children[node->count++];
+}
+
+static bool convert(Reader *reader, const yaml_node_t *source, Node *node, size_t depth);
+
+static bool is_within_limits(Reader *reader, const yaml_node_t *source, size_t depth)
+{
+    reader->text_size += scalar_of(source).size;
+    return (++reader->nodes <= MOST_NODES && reader->text_size <= MOST_TEXT &&
+            depth <= MOST_DEPTH) ||
+           FAIL(reader->problem,
+                "%s:%zu: with its aliases expanded, it is far larger than any config", reader->name,
+                source->start_mark.line + 1);
+}
+
+/* Keys in `keys` are taken: it is an error to repeat one, but a merged map just gives way. */
+static bool add_entries(Reader *reader, const yaml_node_t *source, Node *node, Names *keys,
+                        bool is_merged, size_t depth)
+{
+    const yaml_node_t *merged = NULL;
+    for (const yaml_node_pair_t *pair = source->data.mapping.pairs.start;
+         pair < source->data.mapping.pairs.top; pair++) {
+        const yaml_node_t *key = yaml_document_get_node(&reader->document, pair->key);
+        const yaml_node_t *value = yaml_document_get_node(&reader->document, pair->value);
+        size_t line = key->start_mark.line + 1, taken = keys->count;
+        Text name = scalar_of(key);
+        if (!is_within_limits(reader, key, depth))
+            return false;
+        if (name.size == 0 || !text_is_printable(name))
+            return FAIL(
+                reader->problem,
+                "%s:%zu: a key must be plain text; put a value that starts with { in quotes",
+                reader->name, line);
+        if (text_equals(name, "<<") && value->type == YAML_MAPPING_NODE) {
+            merged = value;
+        } else if (names_add(keys, name) == taken) {
+            Node *child = add_child(node);
+            child->key = text_copy(name);
+            if (!convert(reader, value, child, depth + 1))
+                return false;
+            child->line = line;
+        } else if (!is_merged) {
+            return FAIL(reader->problem, "%s:%zu: the key \"%s\" is given twice; remove one",
+                        reader->name, line, text_excerpt(name).text);
+        }
+    }
+    return !merged || add_entries(reader, merged, node, keys, true, depth + 1);
+}
+
+static bool convert(Reader *reader, const yaml_node_t *source, Node *node, size_t depth)
+{
+    Text text = scalar_of(source);
+    node->line = source->start_mark.line + 1;
+    node->text = text_copy(text);
+    if (!is_within_limits(reader, source, depth))
+        return false;
+    if (source->type == YAML_SCALAR_NODE) {
+        node->is_null =
+            source->data.scalar.style == YAML_PLAIN_SCALAR_STYLE && text_is_one_of(text, "|~|null");
+        return text_is_printable(text) ||
+               FAIL(reader->problem, "%s:%zu: the value holds a control character; remove it",
+                    reader->name, node->line);
+    }
+    if (source->type == YAML_MAPPING_NODE) {
+        node->kind = NODE_MAP;
+        Names keys = {0};
+        bool is_converted = add_entries(reader, source, node, &keys, false, depth);
+        names_free(&keys);
+        return is_converted;
+    }
+    node->kind = NODE_LIST;
+    for (const yaml_node_item_t *item = source->data.sequence.items.start;
+         item < source->data.sequence.items.top; item++) {
+        if (!convert(reader, yaml_document_get_node(&reader->document, *item), add_child(node),
+                     depth + 1))
+            return false;
+    }
+    return true;
+}
+
+bool yaml_read(Node *root, const char *name, Text text, Problem *problem)
+{
+    *root = (Node){0};
+    Reader reader = {.name = name, .problem = problem};
+    /* libyaml counts the mark as a column, which would misalign the first key. */
+    if (text_starts_with(text, text_of("\xEF\xBB\xBF")))
+        text = text_after(text, 3);
+    if (!check_outline(&reader, text))
+        return false;
+    yaml_parser_t parser;
+    start_parser(&parser, text);
+    bool is_read = yaml_parser_load(&parser, &reader.document) || explain(&parser, &reader, text);
+    if (is_read) {
+        const yaml_node_t *source = yaml_document_get_root_node(&reader.document);
+        is_read =
+            source ? convert(&reader, source, root, 0)
+                   : FAIL(problem, "%s: it is empty; `skoro monitor --help` shows a config", name);
+        yaml_document_delete(&reader.document);
+    }
+    yaml_parser_delete(&parser);
+    return is_read;
+}
+
+void node_free(Node *node)
+{
+    for (size_t k = 0; k < node->count; k++)
+        node_free(&node->children[k]);
+    free(node->children);
+    free(node->text);
+    free(node->key);
+}
+
+const Node *node_entry(const Node *map, const char *key)
+{
+    for (size_t k = 0; map && map->kind == NODE_MAP && k < map->count; k++) {
+        if (strcmp(map->children[k].key, key) == 0)
+            return &map->children[k];
+    }
+    return NULL;
+}
