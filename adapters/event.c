@@ -54,6 +54,8 @@ json_t *status_json(const StatusEvent *status, int64_t seq, double wall)
 {
     json_t *event = event_json("status", seq, wall, status->check, status->rig),
            *active = json_array();
+    if (status->awaits_rigs)
+        json_object_set_new(event, "rig", json_null());
     json_put_text(event, "state", STATE_NAMES[status->state]);
     json_object_set_new(event, "level", json_integer(status->state));
     put_measure(event, "t", status->t);
@@ -107,6 +109,12 @@ void event_describe(const json_t *event, Buffer *line)
     if (fabs(wall) < 1e11 && localtime_r(&(time_t){(time_t)wall}, &local))
         strftime(clock, sizeof clock, "%H:%M:%S", &local);
 
+    if (json_text_at(event, "name")) {
+        buffer_print(line, "the monitor %s is %s", json_text_at(event, "name"),
+                     text_or_blank(event, "state"));
+        text_make_printable(line->data + start);
+        return;
+    }
     const char *state = text_or_blank(event, "state"), *rig = json_text_at(event, "rig");
     bool is_raised = strcmp(state, "raised") == 0;
     if (is_raised)

@@ -35,6 +35,7 @@ typedef struct {
 
 typedef struct {
     const char *check, *rig;
+    bool awaits_rigs; /* no rig has appeared yet */
     State state;
     double t, distance, distance_low, threshold, lag;
     unsigned active; /* a bit for each Reason */

@@ -11,8 +11,9 @@ size_t skoro_monitor_history(const SkoroMonitor *monitor, SkoroSide side, double
                              double *times, double *values);
 
 typedef struct {
-    double guess;    /* tried first, unless 0 */
-    bool fixed_time; /* the time slack stays at one time tolerance, whatever the threshold */
+    double guess;      /* tried first, unless 0 */
+    double known_high; /* a threshold that is known to hold, unless 0 */
+    bool fixed_time;   /* the time slack stays at one time tolerance, whatever the threshold */
     bool (*keep_going)(void *context, double done); /* may be null; false keeps the bounds so far */
     void *context;
 } SkoroSearch;
@@ -21,6 +22,9 @@ typedef struct {
     double low, high; /* within 1 % of each other, unless the search was stopped */
     double hardest;   /* the time at which the match dies at `low`, or NaN */
 } SkoroBounds;
+
+/* The upper bound with few digits. It is rounded up, so that it still holds. */
+double skoro_bounds_estimate(SkoroBounds bounds);
 
 /* The least threshold at which a match with free ends exists. */
 SkoroError skoro_least_threshold(const SkoroOptions *options, const SkoroTrace traces[2],

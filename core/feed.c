@@ -54,7 +54,9 @@ static bool feed_block(SkoroMonitor *monitor, SkoroTrace *traces[2], SkoroVerdic
     monitor->block = (size_t)index_min(index_max(2 * monitor->block, FIRST_BLOCK),
                                        LEAST_FULL_BLOCK + BLOCK_NUMBERS / (signals + 1));
     SkoroTrace blocks[2];
-    cut_blocks(traces, (size_t)index_min(monitor->block, monitor->options.buffer / 8), blocks);
+    const size_t *buffers = monitor->options.buffers;
+    cut_blocks(traces, (size_t)index_min(monitor->block, index_min(buffers[0], buffers[1]) / 8),
+               blocks);
 
     Corner before = decider->seen;
     bool is_taken = blocks[0].count + blocks[1].count > 0 &&

@@ -1,4 +1,6 @@
 /* What a monitor keeps of the past. */
+#include <string.h>
+
 #include "analysis.h"
 #include "condition.h"
 #include "monitor.h"
@@ -47,7 +49,7 @@ SkoroError monitor_make_room(SkoroMonitor *monitor, SkoroSide side, size_t sampl
     size_t stride = (size_t)monitor->decider.stride, extra = samples * stride;
     if (track_count(track) + extra <= monitor->room[side])
         return SKORO_OK;
-    size_t most = (size_t)index_min(monitor->options.buffer, SIZE_MAX / 4) * stride;
+    size_t most = (size_t)index_min(monitor->options.buffers[side], SIZE_MAX / 4) * stride;
 
     drop_older_than(monitor, monitor->options.horizon);
     /* The buffer outranks the horizon. Only samples that await a verdict overrun it. */
@@ -80,15 +82,17 @@ size_t skoro_monitor_history(const SkoroMonitor *monitor, SkoroSide side, double
     Index first = sample_start(monitor, curve_vertex_before(curve, nextafter(from, -INFINITY)));
     Index end = index_min(curve_first_after(curve, first, curve->end, until) + stride, curve->end);
     size_t count = (size_t)((end - first) / stride), signals = monitor->options.signal_count;
-    bool is_conditioned = monitor->tracks[side].is_conditioned;
-    for (size_t row = 0; times && values && row < count; row++) {
-        Point point = diagram_point(diagram, side, first + (row + 1) * stride - 1);
-        times[row] = point.time;
-        for (size_t k = 0; k < signals; k++) {
-            values[row * signals + k] = is_conditioned
-                                            ? condition_undo(&monitor->signals[k], point.values[k])
-                                            : point.values[k];
-        }
+    if (!times || !values)
+        return count;
+    for (size_t row = 0, rows = 1; row < count; row += rows) {
+        /* Without `hold`, rows lie side by side up to the end of the ring. */
+        size_t slot = curve_slot(curve, first + (row + 1) * stride - 1);
+        rows = stride == 1 ? (size_t)index_min(count - row, curve->mask - slot + 1) : 1;
+        memcpy(times + row, curve->times + slot, rows * sizeof *times);
+        memcpy(values + row * signals, curve->values + slot * signals,
+               rows * signals * sizeof *values);
     }
+    for (size_t k = 0; monitor->tracks[side].is_conditioned && k < count * signals; k++)
+        values[k] = condition_undo(&monitor->signals[k % signals], values[k]);
     return count;
 }

@@ -113,6 +113,15 @@ SkoroError skoro_monitor_push(SkoroMonitor *monitor, SkoroSide side, double time
     return SKORO_OK;
 }
 
+SkoroVerdict skoro_monitor_finish(SkoroMonitor *monitor)
+{
+    if (monitor->state == MATCH_UNBEGUN)
+        return SKORO_WAITING;
+    if (monitor->decider.verdict == SKORO_WAITING)
+        monitor->state = MATCH_DEAD;
+    return monitor->state == MATCH_DEAD ? SKORO_VIOLATES : SKORO_CONFORMS;
+}
+
 void skoro_monitor_forget(SkoroMonitor *monitor, SkoroSide side)
 {
     if ((unsigned)side > SKORO_SYSTEM)

@@ -8,7 +8,7 @@ SkoroOptions skoro_default_options(void)
                           .threshold = 1,
                           .window = SKORO_WINDOW_AUTO,
                           .horizon = INFINITY,
-                          .buffer = SIZE_MAX};
+                          .buffers = {SIZE_MAX, SIZE_MAX}};
 }
 
 static bool signal_is_valid(const SkoroSignal *signal)
@@ -29,7 +29,7 @@ bool options_are_valid(const SkoroOptions *options)
     }
     return (unsigned)options->norm <= SKORO_L2 && options->time_tolerance >= 0 &&
            options->threshold >= 0 && isfinite(options->threshold) && options->horizon >= 0 &&
-           options->buffer >= 2;
+           options->buffers[0] >= 2 && options->buffers[1] >= 2;
 }
 
 const char *skoro_error_text(SkoroError error)

@@ -99,6 +99,17 @@ static void narrow(Whole *whole, const SkoroSearch *search, SkoroBounds *bounds)
     }
 }
 
+double skoro_bounds_estimate(SkoroBounds bounds)
+{
+    enum { DIGITS = 4, EXACT_POWERS = 22 };
+    double places = DIGITS - ceil(log10(bounds.high));
+    if (!(fabs(places) <= EXACT_POWERS))
+        return bounds.high;
+    /* A tie within rounding stays a tie, since a threshold has that much margin. */
+    double power = pow(10, fabs(places)), high = bounds.high * (1 - 1e-12);
+    return places >= 0 ? ceil(high * power) / power : ceil(high / power) * power;
+}
+
 SkoroError skoro_least_threshold(const SkoroOptions *options, const SkoroTrace traces[2],
                                  const SkoroSearch *search, SkoroBounds *bounds)
 {
@@ -107,6 +118,8 @@ SkoroError skoro_least_threshold(const SkoroOptions *options, const SkoroTrace t
     if (error == SKORO_OK) {
         whole.decider.meter = (Meter){.keep_going = search->keep_going, .context = search->context};
         *bounds = (SkoroBounds){0, first_bound(&whole), NAN};
+        if (search->known_high > 0)
+            bounds->high = smaller(bounds->high, search->known_high);
         if (bounds->high <= DBL_MAX)
             narrow(&whole, search, bounds);
         else

@@ -10,6 +10,14 @@ const FieldType FIELD_TYPES[] = {
     {"f64", FIELD_FLOAT, 8},    {NULL, FIELD_FLOAT, 0},
 };
 
+const FieldType *field_type_named(const char *name)
+{
+    const FieldType *type = FIELD_TYPES;
+    while (type[1].name && strcmp(type->name, name) != 0)
+        type++;
+    return type;
+}
+
 size_t layout_size(const Layout *layout)
 {
     size_t size = 0;

@@ -53,11 +53,16 @@ void decoder_begin(Decoder *decoder)
     decoder->has_stamp = false;
 }
 
+void decoder_meet(Decoder *decoder, Text name)
+{
+    if (decoder->met.count < MOST_NAMES_MET)
+        names_add(&decoder->met, name);
+}
+
 size_t decoder_slot(Decoder *decoder, Text name)
 {
     size_t slot = names_find(&decoder->slots, name);
-    if (decoder->met.count < MOST_NAMES_MET)
-        names_add(&decoder->met, name);
+    decoder_meet(decoder, name);
     if (slot != NO_NAME || !decoder->discovers || decoder->slots.count == MOST_DISCOVERED ||
         !text_is_printable(name))
         return slot;

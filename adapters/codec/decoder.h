@@ -46,6 +46,9 @@ void decoder_free(Decoder *decoder);
 
 void decoder_decode(Decoder *decoder, Text payload, const SampleSink *sink);
 
+/* Notes that a name has arrived, to list it when a wanted one does not. */
+void decoder_meet(Decoder *decoder, Text name);
+
 /* The rest is for codecs: begin, set each field, and then finish or reject. */
 void decoder_begin(Decoder *decoder);
 

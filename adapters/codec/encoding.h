@@ -18,6 +18,9 @@ typedef struct {
 /* Ends with one that has no name. */
 extern const FieldType FIELD_TYPES[];
 
+/* The name must be one of theirs. */
+const FieldType *field_type_named(const char *name);
+
 typedef struct {
     char *name;
     const FieldType *type;

@@ -107,11 +107,12 @@ void sink_close(Sink *sink)
         sink->transport->close_sink(sink);
 }
 
-void sources_wait(Source *const *sources, size_t count, int descriptor, double seconds)
+bool sources_wait(Source *const *sources, size_t count, int descriptor, double seconds)
 {
     zmq_pollitem_t items[MOST_SOURCES + 1];
     for (size_t k = 0; k < count; k++)
         items[k] = (zmq_pollitem_t){sources[k]->socket, sources[k]->descriptor, ZMQ_POLLIN, 0};
     items[count] = (zmq_pollitem_t){NULL, descriptor, ZMQ_POLLIN, 0};
     zmq_poll(items, (int)count + (descriptor >= 0), lrint(ceil(fmax(0, seconds) * 1000)));
+    return items[count].revents != 0;
 }

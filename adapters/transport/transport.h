@@ -47,9 +47,15 @@ typedef enum {
 
 typedef struct {
     void (*message)(void *context, const Message *message);
-    void (*trouble)(void *context, Trouble trouble, const char *detail);
+    void (*trouble)(void *context, Trouble trouble, const char *detail); /* may be null */
     void *context;
 } Receiver;
+
+static inline void receiver_tell(const Receiver *receiver, Trouble trouble, const char *detail)
+{
+    if (receiver->trouble)
+        receiver->trouble(receiver->context, trouble, detail);
+}
 
 typedef struct {
     Names topics; /* patterns, as in topic.h; none means all */
@@ -112,7 +118,7 @@ void sink_close(Sink *sink);
 enum { MOST_SOURCES = 2 };
 
 /* Sleeps until a source or the descriptor (unless -1) may be read, a signal comes, or time is up.
- */
-void sources_wait(Source *const *sources, size_t count, int descriptor, double seconds);
+ * True if the descriptor may be read. */
+bool sources_wait(Source *const *sources, size_t count, int descriptor, double seconds);
 
 #endif

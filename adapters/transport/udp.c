@@ -103,7 +103,7 @@ static size_t drain(Source *base, size_t most, const Receiver *receiver)
         if (note && note->cmsg_type == SO_RXQ_OVFL &&
             memcmp(CMSG_DATA(note), &source->drops, sizeof source->drops) != 0) {
             memcpy(&source->drops, CMSG_DATA(note), sizeof source->drops);
-            receiver->trouble(receiver->context, TROUBLE_DROPPED, "");
+            receiver_tell(receiver, TROUBLE_DROPPED, "");
         }
         receiver->message(receiver->context,
                           &(Message){.payload = {source->datagram, (size_t)size}});

@@ -82,15 +82,15 @@ size_t link_drain(void *socket, size_t most, size_t *streak, const Receiver *rec
         else if (receive_rest(socket, &second) == 1)
             receiver->message(receiver->context, &(Message){text_in(&first), text_in(&second)});
         else
-            receiver->trouble(receiver->context, TROUBLE_MALFORMED,
-                              "it has more than two frames; send [topic][payload] or [payload]");
+            receiver_tell(receiver, TROUBLE_MALFORMED,
+                          "it has more than two frames; send [topic][payload] or [payload]");
     }
     zmq_msg_close(&first);
     zmq_msg_close(&second);
 
     *streak += count;
     if (*streak >= RECEIVE_QUEUE / 2)
-        receiver->trouble(receiver->context, TROUBLE_BACKLOG, "");
+        receiver_tell(receiver, TROUBLE_BACKLOG, "");
     if (count < most)
         *streak = 0;
     return count;

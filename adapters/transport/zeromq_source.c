@@ -103,8 +103,8 @@ void zeromq_tend(Source *base, double now, const Receiver *receiver)
     if (!(is_cut_off || is_silent) || !source->is_drained)
         return;
     if (is_cut_off && source->dropped_established)
-        receiver->trouble(receiver->context, TROUBLE_OVERSIZED,
-                          "it is far over `max_message`, so the link was dropped and made again");
+        receiver_tell(receiver, TROUBLE_OVERSIZED,
+                      "it is far over `max_message`, so the link was dropped and made again");
     source->dropped_at = source->heard_at = NAN;
     source->is_established = false;
     zmq_disconnect(base->socket, base->address);

@@ -199,7 +199,7 @@ TEST(a_small_fault_is_blamed_and_not_a_large_harmless_edge)
 TEST(a_refused_sample_changes_nothing)
 {
     Pair *pair = pair_create(1, 1);
-    pair->options.buffer = 4;
+    pair->options.buffers[SKORO_REFERENCE] = 4;
     SkoroMonitor *monitor = monitor_of(pair);
     SkoroVerdict verdict = SKORO_WAITING;
     for (int time = 0; time < 4; time++)

@@ -27,7 +27,7 @@ typedef enum {
     SKORO_ERROR_MEMORY,     /* nothing has changed, so the call may be repeated */
     SKORO_ERROR_NOT_FINITE, /* a time or value is NaN or infinite; the sample was not taken */
     SKORO_ERROR_TIME_ORDER, /* the time is before the previous one; the sample was not taken */
-    SKORO_ERROR_OVERRUN,    /* `buffer` samples wait for the other stream; this one was not taken */
+    SKORO_ERROR_OVERRUN,    /* a whole buffer waits for the other side; this one was not taken */
     SKORO_ERROR_NO_PATH,    /* no retiming exists at any distance */
     SKORO_ERROR_SOLVER,     /* a linear program could not be solved */
     SKORO_ERROR_STOPPED,    /* a progress callback asked to stop */
@@ -56,11 +56,11 @@ typedef struct {
     SkoroNorm norm;
     double time_tolerance; /* in the unit of the stamps; 0 compares at equal times */
     double threshold;
-    size_t window;    /* the most segments by which a match may run ahead of equal time */
-    double horizon;   /* how far back a decision may look; INFINITY keeps every sample */
-    size_t buffer;    /* the most samples held of each stream; at least 2 */
-    bool hold;        /* a value stays until the next sample, and then jumps */
-    bool plain_sweep; /* decide by the paper's sweep alone: the same answers, at O(W) a sample */
+    size_t window;     /* the most segments by which a match may run ahead of equal time */
+    double horizon;    /* how far back a decision may look; INFINITY keeps every sample */
+    size_t buffers[2]; /* the most samples held of each side; at least 2 */
+    bool hold;         /* a value stays until the next sample, and then jumps */
+    bool plain_sweep;  /* decide by the paper's sweep alone: the same answers, at O(W) a sample */
 } SkoroOptions;
 
 /* Samples in time order. Two with one time are a jump. */
@@ -102,6 +102,10 @@ SKORO_API SkoroError skoro_monitor_push(SkoroMonitor *monitor, SkoroSide side, d
  * trace what it did not take. */
 SKORO_API SkoroError skoro_monitor_feed(SkoroMonitor *monitor, SkoroTrace *reference,
                                         SkoroTrace *system, SkoroVerdict *verdict);
+
+/* Says that no sample will follow. A match that has not begun then never will, so SKORO_WAITING
+ * becomes SKORO_VIOLATES, unless there was nothing to compare. */
+SKORO_API SkoroVerdict skoro_monitor_finish(SkoroMonitor *monitor);
 
 /* Drops one side's samples, so that no line is drawn to its next, and starts the match afresh. */
 SKORO_API void skoro_monitor_forget(SkoroMonitor *monitor, SkoroSide side);

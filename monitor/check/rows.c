@@ -1,0 +1,96 @@
+#include "rows.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static bool grow(RowQueue *queue)
+{
+    size_t capacity = queue->capacity > 0 ? 2 * queue->capacity : 4,
+           row_size = queue->width * sizeof(double);
+    double *numbers = reallocarray(NULL, capacity, row_size);
+    if (!numbers)
+        return false;
+    for (size_t k = 0; k < queue->count; k++)
+        memcpy(numbers + k * queue->width, queue_at(queue, k), row_size);
+    free(queue->numbers);
+    *queue = (RowQueue){queue->width, queue->limit, numbers, 0, queue->count, capacity};
+    return true;
+}
+
+double *queue_push(RowQueue *queue)
+{
+    if (queue->count >= queue->limit || (queue->count == queue->capacity && !grow(queue)))
+        return NULL;
+    return queue_at(queue, queue->count++);
+}
+
+void queue_pop(RowQueue *queue)
+{
+    queue->head++;
+    queue->count--;
+}
+
+void queue_free(RowQueue *queue)
+{
+    free(queue->numbers);
+    *queue = (RowQueue){.width = queue->width, .limit = queue->limit};
+}
+
+static bool resize(double **numbers, size_t rows, size_t width)
+{
+    double *resized = reallocarray(*numbers, rows, (width > 0 ? width : 1) * sizeof *resized);
+    if (resized)
+        *numbers = resized;
+    return resized != NULL;
+}
+
+bool trace_reserve(Trace *trace, size_t count)
+{
+    if (count <= trace->capacity)
+        return true;
+    size_t capacity = count + count / 2;
+    if (!resize(&trace->times, capacity, 1) || !resize(&trace->values, capacity, trace->signals))
+        return false;
+    trace->capacity = capacity;
+    return true;
+}
+
+bool trace_add(Trace *trace, double time, const double *values)
+{
+    if (!trace_reserve(trace, trace->count + 1))
+        return false;
+    trace->times[trace->count] = time;
+    memcpy(trace_row(trace, trace->count++), values, trace->signals * sizeof *values);
+    return true;
+}
+
+void trace_free(Trace *trace)
+{
+    free(trace->times);
+    free(trace->values);
+    *trace = (Trace){.signals = trace->signals};
+}
+
+static size_t count_before(SkoroTrace trace, double time, bool or_at)
+{
+    size_t low = 0, high = trace.count;
+    while (low < high) {
+        size_t middle = low + (high - low) / 2;
+        if (trace.times[middle] < time || (or_at && trace.times[middle] == time))
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+SkoroTrace trace_between(SkoroTrace trace, size_t signals, double from, double until)
+{
+    if (trace.count == 0)
+        return trace;
+    size_t first = count_before(trace, from, false), end = count_before(trace, until, true);
+    first -= first > 0;
+    end += end < trace.count;
+    return (SkoroTrace){trace.times + first, trace.values + first * signals,
+                        end > first ? end - first : 0};
+}

@@ -1,0 +1,99 @@
+#include "monitor/files/outcome.h"
+#include "options.h"
+
+static bool write_files(const Arguments *arguments, const Outcomes *outcomes,
+                        const Comparison *comparison, Problem *problem)
+{
+    const char *junit = option_value(arguments, "--junit"),
+               *report = option_value(arguments, "--report");
+    Buffer xml = {0}, html = {0};
+    if (junit)
+        outcomes_junit(outcomes, comparison, &xml);
+    bool is_written = (!junit || buffer_write_file(&xml, junit, problem)) &&
+                      (!report || (outcomes_report(outcomes, comparison, &html, problem) &&
+                                   buffer_write_file(&html, report, problem)));
+    buffer_free(&xml);
+    buffer_free(&html);
+    return is_written;
+}
+
+static void print_result(const Arguments *arguments, const Outcomes *outcomes)
+{
+    bool is_quiet = has_option(arguments, "--quiet");
+    if (has_option(arguments, "--json")) {
+        json_t *json = is_quiet ? json_pack("{ss}", "verdict", VERDICT_NAMES[outcomes->verdict])
+                                : outcomes_json(outcomes);
+        json_print(json, stdout);
+        json_decref(json);
+    } else if (is_quiet) {
+        puts(VERDICT_NAMES[outcomes->verdict]);
+    } else {
+        Buffer table = {0};
+        outcomes_table(outcomes, &table);
+        print_and_free(&table);
+    }
+}
+
+static ExitStatus check(const Arguments *arguments, Comparison *comparison, Problem *problem)
+{
+    /* The verdict needs only a stream of rows. A distance and a plot need them all. */
+    bool measures = !has_option(arguments, "--quiet") || has_option(arguments, "--report");
+    Judging judging = {.allows_partial = has_option(arguments, "--allow-partial"),
+                       .stops_early = !measures && !has_option(arguments, "--junit")};
+    Outcomes outcomes = {0};
+    Progress progress = progress_start("checking");
+    bool is_done = (!measures || comparison_load(comparison, &progress, problem)) &&
+                   outcomes_judge(&outcomes, comparison, judging, &progress, problem);
+    progress.label = "finding the distance";
+    is_done = is_done && (!measures || outcomes_measure(&outcomes, comparison, &progress, problem));
+    progress_end(&progress);
+    if (is_done)
+        print_result(arguments, &outcomes);
+    is_done = is_done && write_files(arguments, &outcomes, comparison, problem);
+    outcomes_free(&outcomes);
+    return !is_done                               ? EXIT_BAD_INPUT
+           : outcomes.verdict == VERDICT_CONFORMS ? EXIT_CONFORMS
+                                                  : EXIT_VIOLATES;
+}
+
+static ExitStatus run(const Arguments *arguments, Problem *problem)
+{
+    Request request;
+    ExitStatus status = EXIT_BAD_INPUT;
+    if (request_from(arguments, &request, problem)) {
+        Comparison comparison;
+        if (comparison_open(&comparison, &request, problem))
+            status = check(arguments, &comparison, problem);
+        comparison_close(&comparison);
+    }
+    request_free(&request);
+    return status;
+}
+
+static const Option OPTIONS[] = {
+    {"--horizon", "D", "look back this far at most (default: the whole file)"},
+    {"--allow-partial", NULL, "accept a file that starts late, ends early or lacks a signal"},
+    {"--quiet", NULL, "print the verdict alone, as fast as possible"},
+    {"--report", "FILE.html", "write a page with plots"},
+    {"--junit", "FILE.xml", "write a test case for each check"},
+    {0},
+};
+
+const Command COMMAND_CHECK = {
+    .name = "check",
+    .operands = "REF.csv SUT.csv",
+    .least_operands = 2,
+    .most_operands = 2,
+    .summary = "give the monitor's verdict on two recordings",
+    .description = "Runs the monitor's checks on two CSV files, either of which may be - for "
+                   "standard input. It\n"
+                   "needs tolerances in value and in time. The exit status is 0 if they conform, "
+                   "and 1 if they\n"
+                   "violate or could not be compared in full.",
+    .options = {COMPARING_OPTIONS, READING_OPTIONS, OPTIONS},
+    .examples =
+        "  skoro check model.csv rig.csv --tolerance 2% --time-tolerance 20ms\n"
+        "  skoro check model.csv rig.csv --tolerance speed=0.5 --time-tolerance 0.1 --from 2s\n"
+        "  skoro check model.csv rig.csv --config rig.yaml --report run.html --junit run.xml\n",
+    .run = run,
+};

@@ -1,0 +1,193 @@
+#include "cli.h"
+
+#include <errno.h>
+
+#include "adapters/memory.h"
+#include "monitor/version.h"
+
+const Command *const COMMANDS[] = {&COMMAND_MONITOR,
+                                   &COMMAND_CHECK,
+                                   &COMMAND_DISTANCE,
+                                   &COMMAND_TUNE,
+                                   &COMMAND_REPLAY,
+                                   &COMMAND_WATCH,
+                                   &COMMAND_INSPECT,
+                                   &COMMAND_VALIDATE,
+                                   &COMMAND_KEYGEN,
+                                   &COMMAND_DEMO,
+                                   NULL};
+
+enum { OPTION_WIDTH = 26 };
+
+const char *option_value(const Arguments *arguments, const char *name)
+{
+    for (size_t k = arguments->given_count; k-- > 0;) {
+        if (strcmp(arguments->given[k].name, name) == 0)
+            return arguments->given[k].value;
+    }
+    return NULL;
+}
+
+void option_names(const Arguments *arguments, const char *name, Names *names)
+{
+    for (const Given *given = arguments->given; given < arguments->given + arguments->given_count;
+         given++) {
+        for (const char *rest = given->value; strcmp(given->name, name) == 0 && *rest != '\0';
+             rest += *rest == ',') {
+            Text item = {rest, strcspn(rest, ",")};
+            if (text_trim(item).size > 0)
+                names_add(names, text_trim(item));
+            rest += item.size;
+        }
+    }
+}
+
+void print_and_free(Buffer *text)
+{
+    fputs(buffer_text(text), stdout);
+    buffer_free(text);
+}
+
+static void print_overview(FILE *file)
+{
+    fputs("skoro tells whether a system behaves like its reference, within a slack in value and in "
+          "time.\n\n"
+          "Usage: skoro COMMAND [ARGUMENTS]\n\nCommands:\n",
+          file);
+    for (const Command *const *command = COMMANDS; *command; command++)
+        fprintf(file, "  %-9s %s\n", (*command)->name, (*command)->summary);
+    fputs("\nExamples:\n"
+          "  skoro demo\n"
+          "  skoro check model.csv rig.csv --tolerance 0.5 --time-tolerance 20ms\n"
+          "  skoro monitor rig.yaml\n\n"
+          "`skoro COMMAND --help` tells more, and `skoro --version` gives the version.\n"
+          "Exit status: 0 conforms, 1 violates or incomplete, 2 bad usage or input.\n",
+          file);
+}
+
+static void print_help(const Command *command)
+{
+    printf("Usage: skoro %s %s%s%s\n\n%s\n", command->name, command->operands,
+           command->options[0] && *command->operands ? " " : "",
+           command->options[0] ? "[OPTIONS]" : "", command->description);
+    if (command->options[0])
+        puts("\nOptions:");
+    for (size_t list = 0; list < OPTION_LISTS; list++) {
+        for (const Option *option = command->options[list]; option && option->name; option++)
+            printf("  %s %-*s %s\n", option->name, OPTION_WIDTH - (int)strlen(option->name) - 2,
+                   option->argument ? option->argument : "", option->help);
+    }
+    printf("\nExamples:\n%s", command->examples);
+}
+
+static const Option *find_option(const Command *command, Text word, Problem *problem)
+{
+    Excerpt typed = text_excerpt(word);
+    Spelling spelling = {.word = typed.text};
+    spelling_offer(&spelling, "--help");
+    for (size_t list = 0; list < OPTION_LISTS; list++) {
+        for (const Option *option = command->options[list]; option && option->name; option++) {
+            if (text_equals(word, option->name))
+                return option;
+            spelling_offer(&spelling, option->name);
+        }
+    }
+    problem_set(problem, "`skoro %s` has no option %s; did you mean %s?", command->name, typed.text,
+                spelling.nearest);
+    return NULL;
+}
+
+static bool parse(const Command *command, char **words, Arguments *arguments, Problem *problem)
+{
+    for (bool takes_options = true; *words; words++) {
+        const char *word = *words;
+        if (takes_options && strcmp(word, "--") == 0) {
+            takes_options = false;
+        } else if (!takes_options || word[0] != '-' || word[1] == '\0') {
+            arguments->operands[arguments->operand_count++] = word;
+        } else {
+            const char *equals = strchr(word, '=');
+            const Option *option = find_option(command, (Text){word, strcspn(word, "=")}, problem);
+            if (!option)
+                return false;
+            if (option->argument ? !equals && !words[1] : equals != NULL)
+                return FAIL(problem, "write it as %s %s", option->name,
+                            option->argument ? option->argument : "alone");
+            arguments->given[arguments->given_count++] =
+                (Given){option->name, equals             ? equals + 1
+                                      : option->argument ? *++words
+                                                         : ""};
+        }
+    }
+    return (arguments->operand_count >= command->least_operands &&
+            arguments->operand_count <= command->most_operands) ||
+           FAIL(problem, "usage: skoro %s %s; `skoro %s --help` tells more", command->name,
+                command->operands, command->name);
+}
+
+static bool asks_for_help(const char *word)
+{
+    return strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0;
+}
+
+static ExitStatus run_command(const Command *command, size_t count, char **words, Problem *problem)
+{
+    for (size_t k = 0; k < count && strcmp(words[k], "--") != 0; k++) {
+        if (asks_for_help(words[k])) {
+            print_help(command);
+            return EXIT_DONE;
+        }
+    }
+    Arguments arguments = {.operands = allocate(count, sizeof(char *)),
+                           .given = allocate(count, sizeof(Given))};
+    ExitStatus status = parse(command, words, &arguments, problem)
+                            ? command->run(&arguments, problem)
+                            : EXIT_BAD_INPUT;
+    free((void *)arguments.operands);
+    free(arguments.given);
+    return status;
+}
+
+static ExitStatus dispatch(size_t count, char **words, Problem *problem)
+{
+    bool is_help = asks_for_help(words[0]) || strcmp(words[0], "help") == 0;
+    if (is_help && count == 1) {
+        print_overview(stdout);
+        return EXIT_DONE;
+    }
+    if (strcmp(words[0], "--version") == 0) {
+        puts("skoro " SKORO_VERSION);
+        return EXIT_DONE;
+    }
+    Spelling spelling = {.word = words[is_help]};
+    for (const Command *const *command = COMMANDS; *command; command++) {
+        if (strcmp((*command)->name, spelling.word) == 0)
+            return is_help ? run_command(*command, 1, (char *[]){"--help", NULL}, problem)
+                           : run_command(*command, count - 1, words + 1, problem);
+        spelling_offer(&spelling, (*command)->name);
+    }
+    problem_set(problem,
+                "there is no command \"%s\"; did you mean \"%s\"? `skoro --help` lists them",
+                spelling.word, spelling.nearest);
+    return EXIT_BAD_INPUT;
+}
+
+ExitStatus cli_run(int count, char **words)
+{
+    if (count < 2) {
+        print_overview(stderr);
+        return EXIT_BAD_INPUT;
+    }
+    Problem problem = {""};
+    ExitStatus status = dispatch((size_t)count - 1, words + 1, &problem);
+    /* A result that could not be written must not look like a pass. */
+    if (status != EXIT_BAD_INPUT && (fflush(stdout) != 0 || ferror(stdout))) {
+        problem_set(&problem, "cannot write to standard output: %s", strerror(errno));
+        status = EXIT_BAD_INPUT;
+    }
+    if (status == EXIT_BAD_INPUT) {
+        text_make_printable(problem.text);
+        fprintf(stderr, "skoro: %s\n", problem.text);
+    }
+    return status;
+}

@@ -1,0 +1,191 @@
+#include <stdlib.h>
+
+#include "adapters/clock.h"
+#include "cli.h"
+#include "monitor/demo/bench.h"
+#include "signals.h"
+
+enum { BATCH = 256 };
+
+static const double RUN_SECONDS = 7.5, MOST_SECONDS = 16, FRAME = 0.005;
+
+static const char CONFIG[] =
+    "reference: {connect: \"%s\", stale_after: 5s}\n"
+    "system: {connect: \"%s\", stale_after: 5s}\n"
+    "publish: {bind: \"tcp://127.0.0.1:*\"}\n"
+    "http: \"%s\"\n"
+    "status_interval: 250ms\n"
+    "checks:\n"
+    "  - {name: drive, signals: {speed: 2, current: 0.6}, time_tolerance: 20ms, horizon: 5s, "
+    "clear_after: 500ms}\n"
+    "  - {name: winding, signals: {temperature: 2}, time_tolerance: 200ms, horizon: 20s}\n";
+
+/* What a subscriber has seen, by the events alone. */
+typedef struct {
+    bool has_status, was_ok_before, is_ok;
+    size_t raised, cleared;
+    double detected_at, cleared_at, checked_until, shown_until;
+} Story;
+
+static void follow_status(Story *story, const json_t *event)
+{
+    double time = json_number_at(event, "t");
+    story->has_status = true;
+    if (strcmp(json_text_at(event, "check"), "drive") != 0 || isnan(time))
+        return;
+    story->checked_until = time;
+    story->is_ok = strcmp(json_text_at(event, "state"), "ok") == 0;
+    story->was_ok_before |= story->is_ok && time < FAULT_BEGINS;
+    if (time < story->shown_until + 1 || time >= FAULT_BEGINS)
+        return;
+    story->shown_until = floor(time);
+    printf("t=%4.2f  %-8s distance %.2f of 1, lag %s\n", time, json_text_at(event, "state"),
+           json_number_at(event, "distance"),
+           duration_rough_text(json_number_at(event, "lag")).text);
+}
+
+static void follow_alarm(Story *story, const json_t *event)
+{
+    bool is_raised = strcmp(json_text_at(event, "state"), "raised") == 0;
+    double time = json_number_at(event, is_raised ? "detected_at" : "cleared_at");
+    ++*(is_raised ? &story->raised : &story->cleared);
+    if (strcmp(json_text_at(event, "reason"), "distance") == 0)
+        *(is_raised ? &story->detected_at : &story->cleared_at) = time;
+    printf("t=%4.2f  %-8s %s\n", time, is_raised ? "ALARM" : "cleared",
+           json_text_at(event, "message"));
+}
+
+static void follow(void *context, const Message *message)
+{
+    json_t *event = event_parse(message->payload);
+    if (event)
+        (strcmp(json_text_at(event, "type"), "status") == 0 ? follow_status : follow_alarm)(context,
+                                                                                            event);
+    json_decref(event);
+}
+
+static void narrate_faults(double from, double until)
+{
+    double cycle = floor(from / CYCLE) * CYCLE;
+    if (from < cycle + FAULT_BEGINS && until >= cycle + FAULT_BEGINS)
+        printf("t=%4.2f  (fault injected: a bearing drags)\n", cycle + FAULT_BEGINS);
+    if (from < cycle + FAULT_ENDS && until >= cycle + FAULT_ENDS)
+        printf("t=%4.2f  (fault removed)\n", cycle + FAULT_ENDS);
+}
+
+static bool play(Bench *bench, Source *events, const Config *config, bool is_endless, Story *story,
+                 Problem *problem)
+{
+    Receiver receiver = {follow, NULL, story};
+    double opened = clock_now(), start = opened;
+    while (!signals_ask_to_stop() && (is_endless || (story->checked_until < RUN_SECONDS - 0.1 &&
+                                                     clock_now() - opened < MOST_SECONDS))) {
+        sources_wait(&events, 1, -1, FRAME);
+        events->transport->drain(events, BATCH, &receiver);
+        /* Until a status has come, the subscription may not have, and an alarm could be missed. */
+        if (!story->has_status)
+            start = clock_now();
+        double before = bench_time(bench);
+        if (story->has_status &&
+            !bench_run_until(bench, fmin(clock_now() - start, is_endless ? INFINITY : RUN_SECONDS),
+                             config->checks.items, problem))
+            return false;
+        narrate_faults(before, bench_time(bench));
+        fflush(stdout);
+    }
+    return true;
+}
+
+static ExitStatus conclude(const Story *story, const Bench *bench)
+{
+    bool is_as_planned = story->was_ok_before && story->raised == 1 && story->cleared == 1 &&
+                         story->is_ok && story->detected_at >= FAULT_BEGINS &&
+                         story->detected_at < FAULT_ENDS && story->cleared_at > FAULT_ENDS;
+    if (!is_as_planned) {
+        printf("\nThe demo did not go as it should: %zu alarms were raised and %zu cleared, by "
+               "t=%.2f.\n",
+               story->raised, story->cleared, story->checked_until);
+        return EXIT_VIOLATES;
+    }
+    printf("\nWhile the motor was healthy, a comparison at equal times would have flagged %zu of "
+           "%zu samples.\n"
+           "skoro raised no alarm then, caught the fault %s after it began, and saw it recover.\n",
+           bench->flagged_samples, bench->healthy_samples,
+           duration_rough_text(story->detected_at - FAULT_BEGINS).text);
+    return EXIT_DONE;
+}
+
+static void *run_service(void *service)
+{
+    service_run(service);
+    return NULL;
+}
+
+static ExitStatus show(Bench *bench, Service *service, Problem *problem)
+{
+    Endpoint endpoint = {.transport = &TRANSPORT_CONNECT,
+                         .address = service->outbox.socket->address};
+    Source *events = source_open(&endpoint, &(Interest){.max_message = 1 << 16}, problem);
+    pthread_t thread;
+    if (!events || pthread_create(&thread, NULL, run_service, service) != 0) {
+        problem_set(problem, "cannot start the demo's monitor: %s",
+                    events ? "no thread" : problem->text);
+        source_close(events);
+        return EXIT_BAD_INPUT;
+    }
+    printf("A model of a PID-driven motor publishes at 1000 Hz. The real motor publishes at 800 "
+           "Hz, with\n"
+           "noise, and gets each command 4 to 14 ms late. The monitor allows 2 rad/s, 0.6 A and 20 "
+           "ms.\n\n");
+    if (service->http)
+        printf("Dashboard: %s  (a fault comes every %g s; Ctrl-C stops)\n\n",
+               http_url(service->http), CYCLE);
+    Story story = {.detected_at = NAN, .cleared_at = NAN};
+    bool is_played = play(bench, events, service->config, service->http != NULL, &story, problem);
+    service_stop(service);
+    pthread_join(thread, NULL);
+    source_close(events);
+    return !is_played ? EXIT_BAD_INPUT : service->http ? EXIT_DONE : conclude(&story, bench);
+}
+
+static ExitStatus run(const Arguments *arguments, Problem *problem)
+{
+    const char *http = option_value(arguments, "--http");
+    if (!http)
+        http = has_option(arguments, "--serve") ? "127.0.0.1:0" : "off";
+    Bench bench;
+    Config config;
+    config_init(&config);
+    signals_catch(NULL);
+    Service *service = NULL;
+    if (bench_open(&bench, problem)) {
+        char *text = string_print(CONFIG, bench.sinks[0]->address, bench.sinks[1]->address, http);
+        if (config_parse(&config, "the demo's config", text_of(text), CONFIG_LIVE, problem))
+            service = service_open(&config, PRINT_NOTHING, "demo", problem);
+        free(text);
+    }
+    ExitStatus status = service ? show(&bench, service, problem) : EXIT_BAD_INPUT;
+    if (service)
+        service_close(service);
+    bench_close(&bench);
+    config_free(&config);
+    return status;
+}
+
+static const Option OPTIONS[] = {
+    {"--serve", NULL, "keep running, with the dashboard on a free port"},
+    {"--http", "HOST:PORT", "the same, at this address"},
+    {0},
+};
+
+const Command COMMAND_DEMO = {
+    .name = "demo",
+    .operands = "",
+    .summary = "run a simulated rig and a monitor, over real sockets",
+    .description = "Simulates a motor and its model, and sends both to a monitor. The motor "
+                   "conforms, gets a fault,\n"
+                   "and recovers. The exit status is 0 only if the monitor reported just that.",
+    .options = {OPTIONS},
+    .examples = "  skoro demo\n  skoro demo --serve\n",
+    .run = run,
+};

@@ -1,0 +1,220 @@
+#include "adapters/csv/write.h"
+#include "monitor/files/progress.h"
+#include "monitor/files/traces.h"
+#include "options.h"
+#include "skoro/exact.h"
+
+/* With neither time nor a window to bound it, the diagram has a cell for each pair of rows. */
+static const double MOST_FRECHET_CELLS = 1e9;
+
+static const char *const CAUSE_NAMES[] = {"start", "end", "point-segment", "two-balls", "window"};
+static const char *const CAUSE_PHRASES[] = {
+    "the first samples", "the last samples", "a sample that comes no nearer to the other trace",
+    "two samples that must meet one point of the other trace",
+    "two samples that the window forces together"};
+
+typedef struct {
+    const Arguments *arguments;
+    const Comparison *comparison;
+    Progress progress;
+    json_t *results;
+    bool violates;
+} Job;
+
+static bool write_retiming(const char *path, const SkoroDistance *result, double epoch,
+                           Problem *problem)
+{
+    Buffer file = {0};
+    buffer_add_text(&file, "reference_time,system_time,reference_sample,system_sample\n");
+    for (const SkoroPairing *point = result->retiming;
+         point < result->retiming + result->retiming_count; point++) {
+        csv_add_time(&file, epoch, point->times[SKORO_REFERENCE]);
+        buffer_add_text(&file, ",");
+        csv_add_row(&file, epoch, point->times[SKORO_SYSTEM], point->samples, 2);
+    }
+    bool is_written = buffer_write_file(&file, path, problem);
+    buffer_free(&file);
+    return is_written;
+}
+
+static json_t *result_json(const Snapshot *snapshot, const SkoroDistance *result)
+{
+    return json_pack("{sf sb s{ss sf sf ss ss}}", "distance", result->distance, "attained",
+                     result->attained, "cause", "kind", CAUSE_NAMES[result->cause],
+                     "reference_time", snapshot->epoch + result->where.times[SKORO_REFERENCE],
+                     "system_time", snapshot->epoch + result->where.times[SKORO_SYSTEM], "signal",
+                     snapshot->config->names.items[result->signal], "limit",
+                     result->time_decides ? "time" : "value");
+}
+
+static void print_result(const Snapshot *snapshot, const SkoroDistance *result)
+{
+    printf("distance  %.12g\nattained  %s\n", result->distance,
+           result->attained ? "yes" : "no: every best retiming has to pause");
+    printf("cause     %s in %s, at t=%.14g of the reference and t=%.14g of the system:\n          "
+           "%s (%s)\n",
+           result->time_decides ? "the timing" : "the value",
+           snapshot->config->names.items[result->signal],
+           snapshot->epoch + result->where.times[SKORO_REFERENCE],
+           snapshot->epoch + result->where.times[SKORO_SYSTEM], CAUSE_PHRASES[result->cause],
+           CAUSE_NAMES[result->cause]);
+}
+
+static json_t *report_no_path(const Job *job, const SkoroOptions *options)
+{
+    const char *why =
+        options->window != SKORO_WINDOW_AUTO
+            ? "the window leaves no path from the first samples to the last; raise --window"
+            : "with a time tolerance of 0 there is no path, since the files do not start and end "
+              "together";
+    if (!has_option(job->arguments, "--json"))
+        printf("distance  none: %s\n", why);
+    return json_pack("{sn sb sn ss}", "distance", "attained", false, "cause", "message", why);
+}
+
+static bool check_traces(const Job *job, const CheckTraces *traces, const SkoroOptions *options,
+                         Problem *problem)
+{
+    for (size_t side = 0; side < 2; side++) {
+        const Recording *recording = &job->comparison->recordings[side];
+        if (traces->holes[side].count > 0)
+            return FAIL(
+                problem,
+                "%s: it has a hole above `max_gap`, so it has no one distance; use `skoro check`",
+                recording_name(recording));
+        if (traces->snapshot.traces[side].count == 0)
+            return FAIL(problem,
+                        "%s: no row is left to compare; check --from and --until, and that every "
+                        "signal has values",
+                        recording_name(recording));
+    }
+    double cells =
+        (double)traces->snapshot.traces[0].count * (double)traces->snapshot.traces[1].count;
+    if (isinf(options->time_tolerance) && options->window == SKORO_WINDOW_AUTO &&
+        cells > MOST_FRECHET_CELLS)
+        return FAIL(
+            problem,
+            "with --frechet, the product of the files' rows is limited to %.0f; give a --window",
+            MOST_FRECHET_CELLS);
+    return true;
+}
+
+static bool measure(Job *job, const CheckTraces *traces, Problem *problem)
+{
+    const Snapshot *snapshot = &traces->snapshot;
+    SkoroOptions options = check_config_options(snapshot->config);
+    if (has_option(job->arguments, "--frechet"))
+        options.time_tolerance = INFINITY;
+    if (!check_traces(job, traces, &options, problem))
+        return false;
+    SkoroTrace reference = trace_view(&snapshot->traces[0]),
+               system = trace_view(&snapshot->traces[1]);
+    SkoroDistance result;
+    SkoroError error =
+        skoro_distance(&options, &reference, &system, progress_show, &job->progress, &result);
+    progress_end(&job->progress);
+    if (error == SKORO_ERROR_NOT_FINITE)
+        return FAIL(problem, "the differences are too large for a number to hold, once divided by "
+                             "their tolerances; raise the tolerances");
+    if (error != SKORO_OK && error != SKORO_ERROR_NO_PATH)
+        return FAIL(problem, "the distance was not found: %s", skoro_error_text(error));
+
+    bool is_plain = !has_option(job->arguments, "--json");
+    if (is_plain && job->comparison->config.checks.count > 1)
+        printf("%s%s:\n", json_array_size(job->results) > 0 ? "\n" : "", snapshot->config->name);
+    json_array_append_new(job->results, error == SKORO_OK ? result_json(snapshot, &result)
+                                                          : report_no_path(job, &options));
+    if (is_plain && error == SKORO_OK)
+        print_result(snapshot, &result);
+    bool has_threshold =
+        has_option(job->arguments, "--threshold") || has_option(job->arguments, "--config");
+    job->violates |=
+        error != SKORO_OK || (has_threshold && result.distance > options.threshold * (1 + 1e-9));
+    const char *path = option_value(job->arguments, "--retiming");
+    bool is_done =
+        !path || error != SKORO_OK || write_retiming(path, &result, snapshot->epoch, problem);
+    skoro_distance_free(&result);
+    return is_done;
+}
+
+/* The largest, and with several checks the list of all. */
+static void print_json(const Job *job)
+{
+    json_t *largest = NULL;
+    for (size_t k = 0; k < json_array_size(job->results); k++) {
+        json_t *result = json_array_get(job->results, k);
+        if (!largest || isnan(json_number_at(result, "distance")) ||
+            json_number_at(result, "distance") > json_number_at(largest, "distance"))
+            largest = result;
+        if (json_array_size(job->results) > 1)
+            json_put_text(result, "name", job->comparison->config.checks.items[k].name);
+    }
+    json_t *json = json_copy(largest);
+    if (json_array_size(job->results) > 1)
+        json_object_set(json, "checks", job->results);
+    json_print(json, stdout);
+    json_decref(json);
+}
+
+static bool measure_all(Job *job, Comparison *comparison, Problem *problem)
+{
+    size_t count = comparison->config.checks.count;
+    if (count > 1 && has_option(job->arguments, "--retiming"))
+        return FAIL(
+            problem,
+            "--retiming writes one retiming, and there are %zu checks; pick one with --signals",
+            count);
+    bool is_done = comparison_require_signals(comparison, problem) &&
+                   comparison_load(comparison, &job->progress, problem) &&
+                   comparison_require_finite(comparison, problem);
+    for (size_t k = 0; is_done && k < count; k++) {
+        CheckTraces traces;
+        is_done = traces_collect(&traces, comparison, k, problem) && measure(job, &traces, problem);
+        traces_free(&traces);
+    }
+    progress_end(&job->progress);
+    if (is_done && has_option(job->arguments, "--json"))
+        print_json(job);
+    return is_done;
+}
+
+static ExitStatus run(const Arguments *arguments, Problem *problem)
+{
+    Request request;
+    Comparison comparison;
+    Job job = {arguments, &comparison, progress_start("finding the distance"), json_array(), false};
+    bool is_done = request_from(arguments, &request, problem);
+    if (is_done) {
+        request.has_defaults = true;
+        is_done = comparison_open(&comparison, &request, problem) &&
+                  measure_all(&job, &comparison, problem);
+        comparison_close(&comparison);
+    }
+    request_free(&request);
+    json_decref(job.results);
+    return !is_done ? EXIT_BAD_INPUT : job.violates ? EXIT_VIOLATES : EXIT_CONFORMS;
+}
+
+static const Option OPTIONS[] = {
+    {"--frechet", NULL, "let time play no part"},
+    {"--retiming", "FILE.csv", "write a retiming that proves the distance"},
+    {0},
+};
+
+const Command COMMAND_DISTANCE = {
+    .name = "distance",
+    .operands = "REF.csv SUT.csv",
+    .least_operands = 2,
+    .most_operands = 2,
+    .summary = "compute the exact distance of two recordings",
+    .description =
+        "Computes the Skorokhod distance with both ends pinned, and says where it is decided.\n"
+        "Tolerances are 1 unless given. The exit status is 1 if there is no path, or if the "
+        "distance is\n"
+        "above a threshold that --threshold or --config gives.",
+    .options = {COMPARING_OPTIONS, READING_OPTIONS, OPTIONS},
+    .examples =
+        "  skoro distance model.csv rig.csv --tolerance 0.5 --time-tolerance 20ms\n"
+        "  skoro distance planned.csv driven.csv --frechet --norm l2 --retiming match.csv\n",
+    .run = run,
+};

@@ -1,0 +1,99 @@
+#include "adapters/clock.h"
+#include "adapters/transport/topic.h"
+#include "monitor/inspect/survey.h"
+#include "options.h"
+#include "signals.h"
+
+enum { BATCH = 256 };
+
+static const double LEAST_WAIT = 5, TICK = 0.1;
+
+typedef struct {
+    Survey survey;
+    const char *topic; /* may be null */
+    bool has_levels;
+} Inspection;
+
+static void take(void *context, const Message *message)
+{
+    Inspection *inspection = context;
+    if (!inspection->topic ||
+        (message->topic.data &&
+         topic_match(inspection->topic, message->topic, inspection->has_levels, &(TopicParts){0})))
+        survey_add(&inspection->survey, message, clock_now());
+}
+
+static void note_trouble(void *context, Trouble trouble, const char *detail)
+{
+    Inspection *inspection = context;
+    if (trouble == TROUBLE_MALFORMED && inspection->survey.ignored++ == 0)
+        log_line("a message cannot be used: %s", detail);
+}
+
+/* The time to listen starts with the first message. */
+static void listen_to(Source *source, Inspection *inspection, double seconds)
+{
+    const Survey *survey = &inspection->survey;
+    double give_up = clock_now() + fmax(LEAST_WAIT, seconds);
+    Receiver receiver = {take, note_trouble, inspection};
+    while (!signals_ask_to_stop() &&
+           clock_now() < (survey->count > 0 ? survey->topics[0]->first_at + seconds : give_up)) {
+        sources_wait(&source, 1, -1, TICK);
+        source->transport->drain(source, BATCH, &receiver);
+    }
+}
+
+static ExitStatus run(const Arguments *arguments, Problem *problem)
+{
+    const char *duration = option_value(arguments, "--for");
+    double seconds = 2;
+    if (duration && !(duration_parse(text_of(duration), &seconds) && seconds > 0)) {
+        problem_set(problem, "--for must be a duration such as 5s, not \"%s\"", duration);
+        return EXIT_BAD_INPUT;
+    }
+    Inspection inspection = {.topic = option_value(arguments, "--topic")};
+    Source *source = source_from(arguments, inspection.topic, problem);
+    if (!source)
+        return EXIT_BAD_INPUT;
+    signals_catch(NULL);
+    inspection.has_levels = source->transport->has_levels;
+    listen_to(source, &inspection, seconds);
+    bool has_heard = inspection.survey.count > 0;
+    if (has_heard) {
+        Buffer text = {0};
+        survey_write(&inspection.survey, source->transport->key, source->address, &text);
+        print_and_free(&text);
+    } else {
+        log_line("no message came from %s; check that the publisher runs, and that one side binds "
+                 "and the other connects",
+                 source->address);
+    }
+    survey_free(&inspection.survey);
+    source_close(source);
+    return has_heard ? EXIT_DONE : EXIT_VIOLATES;
+}
+
+static const Option OPTIONS[] = {
+    {"--for", "D", "how long to listen after the first message (default 2s)"},
+    {"--topic", "T", "only this topic"},
+    {"--bind", NULL, "bind the endpoint, for a publisher that connects"},
+    {0},
+};
+
+const Command COMMAND_INSPECT = {
+    .name = "inspect",
+    .operands = "ENDPOINT",
+    .least_operands = 1,
+    .most_operands = 1,
+    .summary = "see what an endpoint sends, and get a config for it",
+    .description = "Listens for a moment, and prints the topics, formats, signals, rates and "
+                   "ranges that it finds as\n"
+                   "comments, followed by a config to start from. ENDPOINT is a ZeroMQ address, "
+                   "udp://HOST:PORT or\n"
+                   "mqtt://HOST:PORT. The exit status is 1 if nothing came.",
+    .options = {OPTIONS, CONNECTING_OPTIONS},
+    .examples = "  skoro inspect tcp://127.0.0.1:5555 > rig.yaml\n  skoro inspect "
+                "udp://127.0.0.1:25000 --for 5s\n"
+                "  skoro inspect mqtt://127.0.0.1:1883 --topic 'plant/#'\n",
+    .run = run,
+};

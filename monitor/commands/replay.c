@@ -1,0 +1,251 @@
+#include <signal.h>
+
+#include "adapters/clock.h"
+#include "adapters/codec/codec.h"
+#include "adapters/console.h"
+#include "adapters/memory.h"
+#include "adapters/transport/topic.h"
+#include "options.h"
+
+typedef struct {
+    Config config;
+    StreamConfig *stream; /* what the monitor expects; its endpoint is turned to face it */
+    char *topic;          /* may be null */
+    double speed;
+    CsvReader csv;
+    Names names; /* on the wire */
+    Sink *sink;
+    Buffer payload;
+    int64_t sent;
+    double *held; /* a packed record has no way to leave a signal out */
+} Replay;
+
+static bool choose_stream(Replay *replay, const Arguments *arguments, Problem *problem)
+{
+    const char *path = option_value(arguments, "--config"),
+               *side = option_value(arguments, "--stream");
+    if (!path != !side || (side && !text_is_one_of(text_of(side), "reference|system")))
+        return FAIL(problem,
+                    "--config FILE and --stream reference, or --stream system, go together");
+    replay->stream = &replay->config.streams[side && text_is_one_of(text_of(side), "system")];
+    if (path && !config_load(&replay->config, path, CONFIG_FILES, problem))
+        return false;
+    const char *format = option_value(arguments, "--format");
+    if (format && !(replay->stream->encoding.codec = codec_named(format)))
+        return FAIL(problem, "--format must be msgpack, json or packed, not \"%s\"", format);
+    return true;
+}
+
+static bool choose_endpoint(Endpoint *endpoint, const Arguments *arguments, Problem *problem)
+{
+    if (endpoint->transport == &TRANSPORT_CONNECT || endpoint->transport == &TRANSPORT_BIND)
+        endpoint->transport =
+            endpoint->transport == &TRANSPORT_BIND ? &TRANSPORT_CONNECT : &TRANSPORT_BIND;
+    /* The config's keys are the monitor's own. */
+    bool needs_keys = endpoint->curve.secret_key_file != NULL;
+    endpoint_free(&(Endpoint){.curve = endpoint->curve});
+    endpoint->curve = (CurveFiles){0};
+    size_t chosen = 0;
+    for (const Given *given = arguments->given; given < arguments->given + arguments->given_count;
+         given++) {
+        const Transport *transport = transport_named(given->name + strlen("--"));
+        if (!transport)
+            continue;
+        endpoint_free(endpoint);
+        *endpoint = (Endpoint){.transport = transport, .address = string_copy(given->value)};
+        needs_keys = false;
+        chosen++;
+    }
+    if (!endpoint->transport || chosen > 1)
+        return FAIL(problem, "say where to send it, with one of --bind, --connect, --udp and "
+                             "--mqtt, such as --bind tcp://127.0.0.1:5555");
+    return endpoint_add_options(endpoint, arguments, problem) &&
+           (!needs_keys || endpoint->curve.secret_key_file ||
+            FAIL(problem, "the stream uses CURVE; give the sender's own --secret-key-file"));
+}
+
+static bool choose_topic(Replay *replay, const Arguments *arguments, Problem *problem)
+{
+    const Transport *transport = replay->stream->endpoint.transport;
+    const char *topic = option_value(arguments, "--topic"), *rig = option_value(arguments, "--rig");
+    if (topic && !transport->has_topics)
+        return FAIL(problem, "UDP has no topics; remove --topic");
+    if (!topic && transport->has_topics && replay->stream->topics.count > 0)
+        topic = replay->stream->topics.items[0];
+    if (topic && strstr(topic, TOPIC_RIG) && !rig)
+        return FAIL(problem, "the topic \"%s\" needs a rig; give --rig NAME", topic);
+    replay->topic = topic ? topic_fill(topic, TOPIC_RIG, rig) : NULL;
+    return true;
+}
+
+static void pack_as_doubles(Encoding *encoding, const Names *names)
+{
+    const FieldType *f64 = field_type_named("f64");
+    Layout *layout = &encoding->layout;
+    layout->fields = allocate(names->count + 1, sizeof *layout->fields);
+    for (size_t k = 0; k <= names->count; k++)
+        layout->fields[layout->count++] =
+            (PackedField){string_copy(k == 0 ? "t" : names->items[k - 1]), f64, k * f64->size, 1};
+    encoding->record_size = layout_size(layout);
+    log_line("each record is little-endian f64 fields: t, %s", names_listing(names).text);
+}
+
+static bool choose_signals(Replay *replay, const Arguments *arguments, Problem *problem)
+{
+    CsvReader *csv = &replay->csv;
+    Names picked = {0};
+    option_names(arguments, "--signals", &picked);
+    const Names *signals = picked.count > 0 ? &picked : &csv->signals;
+    size_t *columns = allocate(signals->count, sizeof *columns);
+    bool is_valid = signals->count > 0 ||
+                    FAIL(problem, "%s: it has no column of numbers besides time", csv->input.name);
+    for (size_t k = 0; is_valid && k < signals->count; k++) {
+        size_t column = csv_find_column(csv, signals->items[k]);
+        columns[names_add(&replay->names,
+                          text_of(stream_name_for(replay->stream, signals->items[k])))] = column;
+        if (column == NO_NAME)
+            is_valid = FAIL(problem, "%s: it has no column \"%s\"; it has %s", csv->input.name,
+                            signals->items[k], names_listing(&csv->signals).text);
+    }
+    if (is_valid)
+        csv_select(csv, columns, replay->names.count);
+    free(columns);
+    names_free(&picked);
+    replay->held = allocate(replay->names.count, sizeof *replay->held);
+    if (is_valid && replay->stream->encoding.codec == &CODEC_PACKED &&
+        replay->stream->encoding.layout.count == 0)
+        pack_as_doubles(&replay->stream->encoding, &replay->names);
+    return is_valid;
+}
+
+static bool send_sample(Replay *replay, const char *topic, const Names *names, const Sample *sample,
+                        Problem *problem)
+{
+    buffer_clear(&replay->payload);
+    encode_sample(&replay->stream->encoding, names, sample, &replay->payload);
+    Message message = {topic ? text_of(topic) : (Text){0},
+                       {replay->payload.data, replay->payload.size}};
+    return replay->sink->transport->send(replay->sink, &message, SEND_SAMPLE, problem);
+}
+
+static bool send_each_signal(Replay *replay, Sample sample, Problem *problem)
+{
+    static char value[] = "value";
+    const Names names = {(char *[]){value}, 1, NULL};
+    bool is_sent = true;
+    sample.has_seq = false;
+    for (size_t k = 0; is_sent && k < replay->names.count; k++, sample.values++) {
+        char *topic = topic_fill(replay->topic, TOPIC_SIGNAL, replay->names.items[k]);
+        is_sent = is_absent(*sample.values) || send_sample(replay, topic, &names, &sample, problem);
+        free(topic);
+    }
+    return is_sent;
+}
+
+static bool send_row(Replay *replay, Sample sample, Problem *problem)
+{
+    if (replay->topic && strstr(replay->topic, TOPIC_SIGNAL))
+        return send_each_signal(replay, sample, problem);
+    bool has_any = false;
+    for (size_t k = 0; k < replay->names.count; k++) {
+        has_any |= !is_absent(sample.values[k]);
+        replay->held[k] = is_absent(sample.values[k]) ? replay->held[k] : sample.values[k];
+    }
+    if (replay->stream->encoding.codec == &CODEC_PACKED)
+        sample.values = replay->held;
+    sample.has_seq = replay->stream->encoding.seq != NULL;
+    sample.seq = replay->sent;
+    replay->sent += has_any;
+    return !has_any || send_sample(replay, replay->topic, &replay->names, &sample, problem);
+}
+
+/* Stamps go out as they are in the file, so two replays line up whenever each was started. */
+static bool play(Replay *replay, Problem *problem)
+{
+    TimeBase base = {.from_first = true};
+    double start = 0;
+    Sample sample;
+    CsvResult result = CSV_ROW;
+    while ((result = csv_next(&replay->csv, &sample, problem)) == CSV_ROW) {
+        if (replay->csv.rows > 1 && replay->speed > 0)
+            clock_sleep_until(start + timebase_seconds(&base, sample.stamp) / replay->speed);
+        if (!send_row(replay, sample, problem))
+            return false;
+        if (replay->csv.rows == 1) {
+            timebase_start(&base, sample.stamp);
+            start = clock_now();
+        }
+    }
+    return result == CSV_END;
+}
+
+static bool open_and_play(Replay *replay, const Arguments *arguments, Problem *problem)
+{
+    CsvTime time;
+    if (!csv_open(&replay->csv, arguments->operands[0], problem) ||
+        !csv_time_from(arguments, &time, problem) ||
+        !csv_choose_time(&replay->csv, time, problem) ||
+        !choose_signals(replay, arguments, problem))
+        return false;
+    const Endpoint *endpoint = &replay->stream->endpoint;
+    replay->sink =
+        sink_open(endpoint, &(SinkOptions){.is_lossless = true, .topic = replay->topic}, problem);
+    if (replay->sink &&
+        (endpoint->transport == &TRANSPORT_BIND || endpoint->transport == &TRANSPORT_CONNECT))
+        log_line("%s will play at %s once it has a subscriber", replay->csv.input.name,
+                 replay->sink->address);
+    return replay->sink && play(replay, problem);
+}
+
+static ExitStatus run(const Arguments *arguments, Problem *problem)
+{
+    Replay replay = {.speed = 1, .csv.input.descriptor = -1};
+    config_init(&replay.config);
+    sigaction(SIGPIPE, &(struct sigaction){.sa_handler = SIG_IGN}, NULL);
+    const char *speed = option_value(arguments, "--speed");
+    bool is_done =
+        (!speed || (number_parse(text_of(speed), &replay.speed) && replay.speed >= 0) ||
+         FAIL(problem, "--speed must be a number such as 1, 10 or 0, not \"%s\"", speed)) &&
+        choose_stream(&replay, arguments, problem) &&
+        choose_endpoint(&replay.stream->endpoint, arguments, problem) &&
+        choose_topic(&replay, arguments, problem) && open_and_play(&replay, arguments, problem);
+    sink_close(replay.sink);
+    csv_close(&replay.csv);
+    names_free(&replay.names);
+    buffer_free(&replay.payload);
+    free(replay.held);
+    free(replay.topic);
+    config_free(&replay.config);
+    return is_done ? EXIT_DONE : EXIT_BAD_INPUT;
+}
+
+static const Option OPTIONS[] = {
+    {"--bind", "ENDPOINT", "publish over ZeroMQ, for a monitor that connects"},
+    {"--connect", "ENDPOINT", "publish over ZeroMQ, to a monitor that binds"},
+    {"--udp", "HOST:PORT", "send datagrams"},
+    {"--mqtt", "HOST:PORT", "publish to a broker"},
+    {"--topic", "T", "the topic; with {signal} in it, each signal goes on its own"},
+    {"--speed", "X", "times real time (default 1); 0 is as fast as possible"},
+    {"--format", "FORMAT", "msgpack (default), json or packed"},
+    {"--config", "FILE", "send just what a stream of this config expects"},
+    {"--stream", "SIDE", "with --config: reference or system"},
+    {"--rig", "NAME", "what stands for {rig} in the topic"},
+    {0},
+};
+
+const Command COMMAND_REPLAY = {
+    .name = "replay",
+    .operands = "FILE.csv",
+    .least_operands = 1,
+    .most_operands = 1,
+    .summary = "publish a recording as a live stream",
+    .description = "Sends a CSV file's rows with their own stamps, so two replays stay comparable "
+                   "whenever each was\n"
+                   "started. Over ZeroMQ it waits for a subscriber and loses nothing. UDP and MQTT "
+                   "cannot tell\n"
+                   "whether anyone listens, so start the monitor first.",
+    .options = {OPTIONS, READING_OPTIONS, CONNECTING_OPTIONS},
+    .examples = "  skoro replay model.csv --bind tcp://127.0.0.1:5555 --topic ref\n"
+                "  skoro replay rig.csv --config rig.yaml --stream system --speed 10\n",
+    .run = run,
+};

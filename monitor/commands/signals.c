@@ -1,0 +1,42 @@
+#include "signals.h"
+
+#include <errno.h>
+#include <signal.h>
+
+static Service *_Atomic running;
+static atomic_bool is_asked_to_stop;
+
+static void on_signal(int number)
+{
+    int saved = errno;
+    Service *service = running;
+    if (number != SIGHUP)
+        is_asked_to_stop = true;
+    if (service && number == SIGHUP)
+        service_reopen_journal(service);
+    else if (service)
+        service_stop(service);
+    errno = saved;
+}
+
+void signals_catch(Service *service)
+{
+    running = service;
+    struct sigaction action = {.sa_handler = on_signal, .sa_flags = SA_RESTART};
+    sigaction(SIGINT, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
+    if (!service)
+        return;
+    sigaction(SIGHUP, &action, NULL);
+    /* A reader that has gone, or a file at its size limit, is an error to report and no reason to
+     * die. */
+    sigaction(SIGPIPE, &(struct sigaction){.sa_handler = SIG_IGN}, NULL);
+    sigaction(SIGXFSZ, &(struct sigaction){.sa_handler = SIG_IGN}, NULL);
+    if (is_asked_to_stop)
+        service_stop(service);
+}
+
+bool signals_ask_to_stop(void)
+{
+    return is_asked_to_stop;
+}

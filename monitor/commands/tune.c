@@ -1,0 +1,185 @@
+#include "adapters/console.h"
+#include "adapters/memory.h"
+#include "adapters/yaml_tree.h"
+#include "monitor/files/tuning.h"
+#include "options.h"
+
+typedef struct {
+    Names signals;
+    Need *needs; /* in step with `signals` */
+    json_t *rename;
+    size_t runs;
+    Progress progress;
+} Tuning;
+
+static Need *need_for(Tuning *tuning, const char *name)
+{
+    size_t count = tuning->signals.count, place = names_add(&tuning->signals, text_of(name));
+    if (place == count) {
+        tuning->needs = reallocate(tuning->needs, count + 1, sizeof *tuning->needs);
+        tuning->needs[place] = (Need){.name = tuning->signals.items[place]};
+    }
+    return &tuning->needs[place];
+}
+
+static bool add_signal(Tuning *tuning, const Comparison *comparison, size_t check, Problem *problem)
+{
+    const char *name = comparison->config.checks.items[check].names.items[0];
+    const Recording *system = &comparison->recordings[SKORO_SYSTEM];
+    size_t columns[2];
+    comparison_locate(comparison, name, columns);
+    const char *own_name = system->csv.dialect.columns[columns[SKORO_SYSTEM]].name;
+    if (system->csv.dialect.has_header && strcmp(own_name, name) != 0)
+        json_put_text(tuning->rename, name, own_name);
+
+    CheckTraces traces;
+    bool is_added = traces_collect(&traces, comparison, check, problem) &&
+                    (need_add_run(need_for(tuning, name), &traces, &tuning->progress) ||
+                     FAIL(problem,
+                          "%s: its \"%s\" shares no time with the reference and the runs before "
+                          "it; leave the run or the signal out",
+                          recording_name(system), name));
+    traces_free(&traces);
+    return is_added;
+}
+
+static bool add_run(Tuning *tuning, const Request *request, Problem *problem)
+{
+    Comparison comparison;
+    tuning->progress.label = request->paths[SKORO_SYSTEM];
+    bool is_added = comparison_open(&comparison, request, problem) &&
+                    comparison_require_signals(&comparison, problem) &&
+                    comparison_load(&comparison, &tuning->progress, problem) &&
+                    comparison_require_finite(&comparison, problem);
+    for (size_t k = 0; is_added && k < comparison.config.checks.count; k++)
+        is_added = add_signal(tuning, &comparison, k, problem);
+    progress_end(&tuning->progress);
+    comparison_close(&comparison);
+    tuning->runs++;
+    return is_added;
+}
+
+static void show_need(const Need *need)
+{
+    enum { BAR = 30 };
+    fprintf(stderr, "%s\n  time tolerance  value tolerance needed\n", need->name);
+    for (size_t step = 0; step < need->steps; step++) {
+        int length =
+            need->needs[0] > 0 ? (int)ceil(BAR * fmin(1, need->needs[step] / need->needs[0])) : 0;
+        fprintf(stderr, "  %14s  %-10.3g %.*s%s\n", duration_text(need->times[step]).text,
+                need->needs[step], length, "##############################",
+                step == need_knee(need) ? "  <- the knee" : "");
+    }
+    fputc('\n', stderr);
+}
+
+/* Just the keys that were chosen, so that the defaults stay defaults. */
+static json_t *brief_json(const CheckConfig *check, bool *is_cut)
+{
+    json_t *full = check_config_json(check), *brief = json_object();
+    const struct {
+        const char *key;
+        bool is_shown;
+    } KEYS[] = {{"name", true},
+                {"signals", true},
+                {"time_tolerance", true},
+                {"interpolation", check->hold},
+                {"from", !isnan(check->from)},
+                {"until", !isnan(check->until)}};
+    for (size_t k = 0; k < COUNT_OF(KEYS); k++) {
+        if (KEYS[k].is_shown)
+            json_object_set(brief, KEYS[k].key, json_object_get(full, KEYS[k].key));
+    }
+    *is_cut |= !isnan(check->from) || !isnan(check->until);
+    json_decref(full);
+    return brief;
+}
+
+static bool print_config(const Tuning *tuning, double margin, bool hold, Problem *problem)
+{
+    CheckList checks = {0};
+    json_t *list = json_array();
+    bool is_cut = false;
+    for (const Need *need = tuning->needs; need < tuning->needs + tuning->signals.count; need++) {
+        if (need->runs < tuning->runs) {
+            log_line("warning: \"%s\" is left out, since not every run has it", need->name);
+            continue;
+        }
+        show_need(need);
+        need_add_check(need, margin, hold, &checks);
+        json_array_append_new(list, brief_json(&checks.items[checks.count - 1], &is_cut));
+    }
+    json_t *config = json_pack("{s{ss ss} s{ss ss} so}", "reference", "connect",
+                               "tcp://127.0.0.1:5555", "topic", "ref", "system", "connect",
+                               "tcp://127.0.0.1:5556", "topic", "sut", "checks", list);
+    if (json_object_size(tuning->rename) > 0)
+        json_object_set(json_object_get(config, "system"), "rename", tuning->rename);
+    Buffer text = {0};
+    buffer_print(&text,
+                 "# Tolerances that %zu good run%s need%s, with a margin of at least %g%% in value "
+                 "and in time.\n"
+                 "# `skoro check --config` takes this as it is. For `skoro monitor`, fill in your "
+                 "endpoints.\n%s",
+                 tuning->runs, tuning->runs == 1 ? "" : "s", tuning->runs == 1 ? "s" : "",
+                 100 * margin,
+                 is_cut ? "# The runs differ in length, so `from` and `until` keep what all share. "
+                          "Remove them for a live monitor.\n"
+                        : "");
+    yaml_write(config, &text);
+    bool has_checks = checks.count > 0;
+    if (has_checks)
+        fputs(buffer_text(&text), stdout);
+    buffer_free(&text);
+    json_decref(config);
+    checks_free(&checks);
+    return has_checks || FAIL(problem, "no signal is in every run; leave out the runs that differ");
+}
+
+static ExitStatus run(const Arguments *arguments, Problem *problem)
+{
+    const char *margin_text = option_value(arguments, "--margin");
+    double margin = 0.25;
+    Request request;
+    Tuning tuning = {.rename = json_object(), .progress = progress_start("")};
+    bool is_done = request_from(arguments, &request, problem);
+    if (margin_text &&
+        !(share_parse(text_of(margin_text), &margin) && margin >= 0 && margin <= 100))
+        is_done = FAIL(problem, "--margin must be a share such as 25%%, not \"%s\"", margin_text);
+    if (arguments->operand_count > 2 && strcmp(arguments->operands[0], "-") == 0)
+        is_done = FAIL(problem,
+                       "the reference is read once for each run, so it cannot be standard input");
+    request.has_defaults = true;
+    request.overrides[request.override_count++] = (Override){"each", "--each", "true"};
+    for (size_t k = 1; is_done && k < arguments->operand_count; k++) {
+        request.paths[SKORO_SYSTEM] = arguments->operands[k];
+        is_done = add_run(&tuning, &request, problem);
+    }
+    is_done = is_done && print_config(&tuning, margin, has_option(arguments, "--hold"), problem);
+    request_free(&request);
+    names_free(&tuning.signals);
+    free(tuning.needs);
+    json_decref(tuning.rename);
+    return is_done ? EXIT_DONE : EXIT_BAD_INPUT;
+}
+
+static const Option OPTIONS[] = {
+    {"--margin", "X%", "how much to add to both tolerances (default 25%)"},
+    {"--hold", NULL, "keep each value until the next sample"},
+    {0},
+};
+
+const Command COMMAND_TUNE = {
+    .name = "tune",
+    .operands = "REF.csv GOOD.csv...",
+    .least_operands = 2,
+    .most_operands = SIZE_MAX,
+    .summary = "find the tolerances that known-good runs need",
+    .description = "For each signal, shows on standard error how the value tolerance that the runs "
+                   "need falls as\n"
+                   "the time tolerance grows, and picks the knee. Prints a config under which "
+                   "every run passes.",
+    .options = {OPTIONS, READING_OPTIONS},
+    .examples = "  skoro tune model.csv good1.csv good2.csv > rig.yaml\n  skoro check model.csv "
+                "new.csv --config rig.yaml\n",
+    .run = run,
+};

@@ -1,0 +1,101 @@
+#include <stdlib.h>
+
+#include "adapters/clock.h"
+#include "options.h"
+#include "signals.h"
+
+enum { BATCH = 256 };
+
+static const double PATIENCE = 5, TICK = 0.1;
+
+typedef struct {
+    bool as_json, shows_statuses;
+    double heard_at;
+    bool has_complained;
+    double seq;      /* the latest; NaN before the first */
+    bool tracks_seq; /* on a broker, several monitors may each count their own */
+    LogLimit strangers;
+} Watch;
+
+static void track_seq(Watch *watch, const json_t *event, bool is_alarm)
+{
+    double seq = json_number_at(event, "seq"), missed = seq - watch->seq - is_alarm;
+    if (watch->tracks_seq && missed > 0)
+        log_line("%.0f alarm event%s missed", missed, missed == 1 ? " was" : "s were");
+    watch->seq = seq;
+}
+
+static void show(void *context, const Message *message)
+{
+    Watch *watch = context;
+    json_t *event = event_parse(message->payload);
+    if (!event) {
+        if (message->payload.size > 0)
+            log_limited(&watch->strangers, clock_now(),
+                        "a message is not a monitor's event; for samples, try `skoro inspect`");
+        return;
+    }
+    watch->heard_at = clock_now();
+    watch->has_complained = false;
+    const char *type = json_text_at(event, "type");
+    track_seq(watch, event, strcmp(type, "alarm") == 0);
+    if (watch->shows_statuses || strcmp(type, "status") != 0) {
+        Buffer line = {0};
+        if (watch->as_json)
+            json_write(event, &line);
+        else
+            event_describe(event, &line);
+        buffer_add_text(&line, "\n");
+        print_and_free(&line);
+    }
+    json_decref(event);
+}
+
+static ExitStatus run(const Arguments *arguments, Problem *problem)
+{
+    bool is_mqtt = text_starts_with(text_of(arguments->operands[0]), text_of("mqtt://"));
+    const char *prefix = option_value(arguments, "--prefix");
+    char *topic = is_mqtt ? string_print("%s/#", prefix ? prefix : "skoro") : NULL;
+    Source *source = source_from(arguments, topic, problem);
+    free(topic);
+    if (!source)
+        return EXIT_BAD_INPUT;
+    signals_catch(NULL);
+    Watch watch = {has_option(arguments, "--json"), !has_option(arguments, "--alarms"), clock_now(),
+                   .seq = NAN, .tracks_seq = !is_mqtt};
+    Receiver receiver = {show, NULL, &watch};
+    while (!signals_ask_to_stop() && fflush(stdout) == 0) {
+        sources_wait(&source, 1, -1, TICK);
+        source->transport->drain(source, BATCH, &receiver);
+        if (!watch.has_complained && clock_now() - watch.heard_at > PATIENCE) {
+            log_line(
+                "no event has come from %s for %g s; is the monitor running, and publishing there?",
+                source->address, PATIENCE);
+            watch.has_complained = true;
+        }
+    }
+    source_close(source);
+    return EXIT_DONE;
+}
+
+static const Option OPTIONS[] = {
+    {"--json", NULL, "print events as JSON Lines"},
+    {"--alarms", NULL, "leave out the statuses"},
+    {"--bind", NULL, "bind the endpoint, for a monitor that connects"},
+    {"--prefix", "TOPIC", "MQTT: the monitor's prefix (default skoro)"},
+    {0},
+};
+
+const Command COMMAND_WATCH = {
+    .name = "watch",
+    .operands = "ENDPOINT",
+    .least_operands = 1,
+    .most_operands = 1,
+    .summary = "print a running monitor's events",
+    .description = "Prints alarms and statuses until it is interrupted. ENDPOINT is a ZeroMQ "
+                   "address, or\nmqtt://HOST:PORT.",
+    .options = {OPTIONS, CONNECTING_OPTIONS},
+    .examples =
+        "  skoro watch tcp://127.0.0.1:5557\n  skoro watch mqtt://127.0.0.1:1883 --alarms --json\n",
+    .run = run,
+};

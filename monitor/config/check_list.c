@@ -1,0 +1,94 @@
+#include "adapters/memory.h"
+#include "config.h"
+
+CheckConfig *checks_add_like(CheckList *checks, const CheckConfig *model, const char *name)
+{
+    CheckConfig check = *model;
+    check.name = string_copy(name);
+    check.names = (Names){0};
+    check.signals = NULL;
+    check.shares = NULL;
+    checks->items = reallocate(checks->items, checks->count + 1, sizeof *checks->items);
+    checks->items[checks->count] = check;
+    return &checks->items[checks->count++];
+}
+
+CheckConfig *checks_add(CheckList *checks, const char *name)
+{
+    static const CheckConfig DEFAULTS = {.threshold = 1,
+                                         .warn = NAN,
+                                         .time_tolerance = NAN,
+                                         .window = SKORO_WINDOW_AUTO,
+                                         .horizon = NAN,
+                                         .clear_after = NAN,
+                                         .clear_samples = SIZE_MAX,
+                                         .from = NAN,
+                                         .until = NAN};
+    return checks_add_like(checks, &DEFAULTS, name);
+}
+
+void checks_free(CheckList *checks)
+{
+    for (size_t k = 0; k < checks->count; k++) {
+        CheckConfig *check = &checks->items[k];
+        free(check->name);
+        names_free(&check->names);
+        free(check->signals);
+        free(check->shares);
+    }
+    free(checks->items);
+    *checks = (CheckList){0};
+}
+
+void check_config_put(CheckConfig *check, const char *name, SkoroSignal signal, double share)
+{
+    size_t place = names_add(&check->names, text_of(name));
+    check->signals = reallocate(check->signals, check->names.count, sizeof *check->signals);
+    check->shares = reallocate(check->shares, check->names.count, sizeof *check->shares);
+    check->signals[place] = signal;
+    check->shares[place] = share;
+}
+
+Names checks_signals(const CheckList *checks)
+{
+    Names signals = {0};
+    for (size_t check = 0; check < checks->count; check++) {
+        const Names *names = &checks->items[check].names;
+        for (size_t k = 0; k < names->count; k++)
+            names_add(&signals, text_of(names->items[k]));
+    }
+    return signals;
+}
+
+void checks_expand(CheckList *checks)
+{
+    CheckList expanded = {0};
+    for (size_t index = 0; index < checks->count; index++) {
+        const CheckConfig *check = &checks->items[index];
+        CheckConfig *target = check->each ? NULL : checks_add_like(&expanded, check, check->name);
+        for (size_t k = 0; k < check->names.count; k++) {
+            if (check->each) {
+                char *name = string_print("%s.%s", check->name, check->names.items[k]);
+                target = checks_add_like(&expanded, check, name);
+                target->each = false;
+                free(name);
+            }
+            check_config_put(target, check->names.items[k], check->signals[k], check->shares[k]);
+        }
+    }
+    checks_free(checks);
+    *checks = expanded;
+}
+
+SkoroOptions check_config_options(const CheckConfig *check)
+{
+    SkoroOptions options = skoro_default_options();
+    options.signals = check->signals;
+    options.signal_count = check->names.count;
+    options.norm = check->norm;
+    options.time_tolerance = check->time_tolerance;
+    options.threshold = check->threshold;
+    options.window = check->window;
+    options.hold = check->hold;
+    return options;
+}

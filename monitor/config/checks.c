@@ -1,0 +1,262 @@
+/* The `checks` section. */
+#include "adapters/memory.h"
+#include "keys.h"
+
+enum { TOLERANCES_IN_HORIZON = 100, TOLERANCES_TO_CLEAR = 10, SAMPLES_TO_CLEAR = 10 };
+
+static const double LEAST_HORIZON = 10;
+
+typedef struct {
+    SkoroSignal signal;
+    double share;
+} Tolerance;
+
+static bool read_tolerance(const Reader *reader, const Node *node, const Key *key, void *field)
+{
+    (void)key;
+    Tolerance *tolerance = field;
+    bool is_share = share_parse(text_of(node->text), &tolerance->share);
+    double *number = is_share ? &tolerance->share : &tolerance->signal.tolerance;
+    if (!is_share && !number_parse(text_of(node->text), number))
+        return reader_expect(reader, node, "a tolerance such as 0.5");
+    if (*number == 0)
+        return reader_expect(reader, node, "above 0 (for a mode or a gear, 0.5 means \"equal\")");
+    if (*number < ABOVE_ZERO || *number > 1 / ABOVE_ZERO)
+        return reader_expect(reader, node, "above 0, from 1e-300 to 1e300");
+    return !is_share || reader->use == CONFIG_FILES ||
+           reader_expect(reader, node,
+                         "absolute, as a live stream has no known range (for a share of the value, "
+                         "write {tolerance: 0.1, relative: 1%})");
+}
+
+static json_t *write_tolerance(const Key *key, const void *field)
+{
+    (void)key;
+    const Tolerance *tolerance = field;
+    return tolerance->share > 0 ? json_sprintf("%.15g%%", 100 * tolerance->share)
+                                : json_real(tolerance->signal.tolerance);
+}
+
+static bool read_relative(const Reader *reader, const Node *node, const Key *key, void *field)
+{
+    (void)key;
+    double *share = field;
+    bool is_read =
+        share_parse(text_of(node->text), share) || number_parse(text_of(node->text), share);
+    return (is_read && *share >= 0 && *share < 1) ||
+           reader_expect(reader, node, "a share below 100%, such as 1%");
+}
+
+static json_t *write_relative(const Key *key, const void *field)
+{
+    (void)key;
+    double share = *(const double *)field;
+    return share > 0 ? json_sprintf("%.15g%%", 100 * share) : NULL;
+}
+
+static const Key SIGNAL_KEYS[] = {
+    {"tolerance", &(ValueType){read_tolerance, write_tolerance}, .offset = 0},
+    {"relative", &(ValueType){read_relative, write_relative},
+     .offset = offsetof(Tolerance, signal.relative)},
+    {"wrap", &AS_NUMBER, offsetof(Tolerance, signal.wrap), .least = ABOVE_ZERO},
+    {0},
+};
+
+static bool read_signal(const Reader *reader, const Node *node, Tolerance *tolerance)
+{
+    if (strlen(node->key) > LONGEST_NAME)
+        return REFUSE(reader, node, "a signal's name is limited to %d bytes; shorten it",
+                      LONGEST_NAME);
+    if (node->kind != NODE_MAP)
+        return read_tolerance(reader, node, NULL, tolerance);
+    if (!keys_read(reader, node, SIGNAL_KEYS, tolerance))
+        return false;
+    if (!given(node, "tolerance"))
+        return REFUSE(
+            reader, node,
+            "\"%s\" needs a \"tolerance\"; with \"relative\", it is the one that holds near 0",
+            node->key);
+    return tolerance->signal.wrap == 0 || tolerance->signal.relative == 0 ||
+           REFUSE(reader, node,
+                  "an angle has no size to take a share of; keep \"wrap\" or \"relative\"");
+}
+
+static bool read_signals(const Reader *reader, const Node *node, const Key *key, void *field)
+{
+    (void)key;
+    if (node->kind != NODE_MAP || node->count == 0)
+        return reader_expect(reader, node, "a map of names and tolerances, such as {speed: 0.5}");
+    if (node->count > MOST_SIGNALS)
+        return REFUSE(reader, node, "a check is limited to %d signals; split it", MOST_SIGNALS);
+    for (size_t k = 0; k < node->count; k++) {
+        Tolerance tolerance = {0};
+        if (!read_signal(reader, &node->children[k], &tolerance))
+            return false;
+        check_config_put(field, node->children[k].key, tolerance.signal, tolerance.share);
+    }
+    return true;
+}
+
+static json_t *write_signals(const Key *key, const void *field)
+{
+    const CheckConfig *check = field;
+    json_t *signals = json_object();
+    for (size_t k = 0; k < check->names.count; k++) {
+        Tolerance tolerance = {check->signals[k], check->shares[k]};
+        bool is_plain = tolerance.signal.wrap == 0 && tolerance.signal.relative == 0;
+        tolerance.signal.wrap = tolerance.signal.wrap > 0 ? tolerance.signal.wrap : NAN;
+        json_object_set_new(signals, check->names.items[k],
+                            is_plain ? write_tolerance(key, &tolerance)
+                                     : keys_write(SIGNAL_KEYS, &tolerance));
+    }
+    return signals;
+}
+
+static const char *const NORMS[] = {
+    [SKORO_LINF] = "linf", [SKORO_L1] = "l1", [SKORO_L2] = "l2", NULL};
+
+static bool read_norm(const Reader *reader, const Node *node, const Key *key, void *field)
+{
+    (void)key;
+    size_t chosen = 0;
+    if (!reader_choose(reader, node, NORMS, &chosen))
+        return false;
+    *(SkoroNorm *)field = (SkoroNorm)chosen;
+    return true;
+}
+
+static json_t *write_norm(const Key *key, const void *field)
+{
+    (void)key;
+    return json_string(NORMS[*(const SkoroNorm *)field]);
+}
+
+#define AT(member) .offset = offsetof(CheckConfig, member)
+
+static const Key CHECK_KEYS[] = {
+    {"name", &AS_TEXT, AT(name)},
+    {"signals", &(ValueType){read_signals, write_signals}, .offset = 0},
+    {"time_tolerance", &AS_DURATION, AT(time_tolerance), .most = 1e15},
+    {"norm", &(ValueType){read_norm, write_norm}, AT(norm)},
+    {"threshold", &AS_NUMBER, AT(threshold), .least = ABOVE_ZERO, .most = 1e100},
+    {"warn", &AS_NUMBER, AT(warn), .unset = "none", .least = ABOVE_ZERO},
+    {"window", &AS_COUNT, AT(window), .unset = "auto"},
+    {"horizon", &AS_DURATION, AT(horizon), .least = ABOVE_ZERO},
+    {"clear_after", &AS_DURATION, AT(clear_after)},
+    {"clear_samples", &AS_COUNT, AT(clear_samples)},
+    {"each", &AS_FLAG, AT(each)},
+    {"interpolation", &AS_FLAG, AT(hold), .choices = (const char *const[]){"linear", "hold", NULL}},
+    {"from", &AS_DURATION, AT(from), .unset = "none", .least = -DBL_MAX},
+    {"until", &AS_DURATION, AT(until), .unset = "none", .least = -DBL_MAX},
+    {0},
+};
+
+static bool read_check(const Reader *reader, const Node *node, CheckConfig *check)
+{
+    if (!keys_read(reader, node, CHECK_KEYS, check))
+        return false;
+    if (strlen(check->name) > LONGEST_NAME)
+        return REFUSE(reader, node, "a check's name is limited to %d bytes; shorten it",
+                      LONGEST_NAME);
+    if (check->names.count == 0)
+        return REFUSE(reader, node, "the check \"%s\" needs \"signals\", such as {speed: 0.5}",
+                      check->name);
+    if (isnan(check->time_tolerance))
+        return REFUSE(
+            reader, node,
+            "the check \"%s\" needs a \"time_tolerance\", such as 20ms; 0 compares at equal times",
+            check->name);
+    if (check->warn >= check->threshold)
+        return reader_expect(reader, given(node, "warn"), "below the threshold");
+    if (check->from >= check->until)
+        return reader_expect(reader, given(node, "until"), "after \"from\"");
+    if (reader->use == CONFIG_LIVE)
+        check_config_fill_defaults(check, CONFIG_LIVE);
+    return true;
+}
+
+static bool claim_names(const Reader *reader, const Node *node, const CheckConfig *check,
+                        Names *taken)
+{
+    for (size_t k = 0; k < (check->each ? check->names.count : 1); k++) {
+        char *name = check->each ? string_print("%s.%s", check->name, check->names.items[k])
+                                 : string_copy(check->name);
+        size_t before = taken->count, place = names_add(taken, text_of(name));
+        free(name);
+        if (place != before)
+            return REFUSE(reader, node,
+                          "two checks are named \"%s\"; give each a \"name\" of its own",
+                          taken->items[place]);
+    }
+    return taken->count <= MOST_CHECKS ||
+           REFUSE(reader, node, "a monitor is limited to %d checks; use a second one", MOST_CHECKS);
+}
+
+static bool read_checks(const Reader *reader, const Node *node, const Key *key, void *field)
+{
+    (void)key;
+    if (node->kind != NODE_LIST)
+        return reader_expect(reader, node, "a list; start each check with \"- name: ...\"");
+    Names taken = {0};
+    bool is_read = true;
+    for (size_t k = 0; is_read && k < node->count; k++) {
+        CheckConfig *check = checks_add(field, "all");
+        is_read = read_check(reader, &node->children[k], check) &&
+                  claim_names(reader, &node->children[k], check, &taken);
+    }
+    names_free(&taken);
+    return is_read;
+}
+
+static json_t *write_checks(const Key *key, const void *field)
+{
+    (void)key;
+    const CheckList *checks = field;
+    json_t *list = json_array();
+    for (size_t k = 0; k < checks->count; k++)
+        json_array_append_new(list, check_config_json(&checks->items[k]));
+    return list;
+}
+
+const ValueType AS_CHECKS = {read_checks, write_checks};
+
+json_t *check_config_json(const CheckConfig *check)
+{
+    return keys_write(CHECK_KEYS, check);
+}
+
+bool check_config_set(CheckConfig *check, const char *key, const char *option, const char *text,
+                      Problem *problem)
+{
+    const Key *found = CHECK_KEYS;
+    while (strcmp(found->name, key) != 0)
+        found++;
+    Node node = {.text = (char *)text, .key = (char *)option};
+    return found->type->read(&(Reader){"", CONFIG_FILES, problem}, &node, found,
+                             (char *)check + found->offset);
+}
+
+bool tolerance_parse(const char *option, const char *text, double *tolerance, double *share,
+                     Problem *problem)
+{
+    Tolerance read = {0};
+    Node node = {.text = (char *)text, .key = (char *)option};
+    bool is_read = read_tolerance(&(Reader){"", CONFIG_FILES, problem}, &node, NULL, &read);
+    *tolerance = read.signal.tolerance;
+    *share = read.share;
+    return is_read;
+}
+
+void check_config_fill_defaults(CheckConfig *check, ConfigUse use)
+{
+    if (check->clear_samples == SIZE_MAX)
+        check->clear_samples = isnan(check->clear_after) ? SAMPLES_TO_CLEAR : 0;
+    if (isnan(check->clear_after))
+        check->clear_after = number_rounded(TOLERANCES_TO_CLEAR * check->time_tolerance, DBL_DIG);
+    if (isnan(check->horizon))
+        check->horizon =
+            use == CONFIG_FILES
+                ? INFINITY
+                : fmax(LEAST_HORIZON,
+                       number_rounded(TOLERANCES_IN_HORIZON * check->time_tolerance, DBL_DIG));
+}

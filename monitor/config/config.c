@@ -1,0 +1,228 @@
+/* The top of a config, and the rules that span its sections. */
+#include "adapters/codec/codec.h"
+#include "adapters/memory.h"
+#include "adapters/transport/address.h"
+#include "adapters/transport/topic.h"
+#include "keys.h"
+
+enum { LARGEST_CONFIG = 4 << 20 };
+
+static const Key PUBLISH_KEYS[] = {
+    {"bind", &AS_ADDRESS, .offset = offsetof(PublishConfig, socket)},
+    {"connect", &AS_ADDRESS, .offset = offsetof(PublishConfig, socket)},
+    {"curve", &AS_SECTION, offsetof(PublishConfig, socket.curve), .keys = CURVE_KEYS},
+    {"mqtt", &AS_ADDRESS, .offset = offsetof(PublishConfig, broker)},
+    {"username", &AS_TEXT, .offset = offsetof(PublishConfig, broker.username)},
+    {"password_file", &AS_PATH, .offset = offsetof(PublishConfig, broker.password_file)},
+    {"tls", &AS_SECTION, offsetof(PublishConfig, broker.tls), .keys = TLS_KEYS},
+    {"prefix", &AS_TEXT, .offset = offsetof(PublishConfig, prefix)},
+    {"name", &AS_TEXT, .offset = offsetof(PublishConfig, name)},
+    {"format", &AS_FLAG, offsetof(PublishConfig, as_json),
+     .choices = (const char *const[]){"msgpack", "json", NULL}},
+    {0},
+};
+
+static const Key RIGS_KEYS[] = {
+    {"limit", &AS_COUNT, offsetof(RigsConfig, limit), .least = 1, .most = 100000},
+    {"forget_after", &AS_DURATION, offsetof(RigsConfig, forget_after), .unset = "never",
+     .least = ABOVE_ZERO},
+    {"names", &AS_NAMES, .offset = offsetof(RigsConfig, names)},
+    {0},
+};
+
+#define AT(member) .offset = offsetof(Config, member)
+
+static const Key TOP_KEYS[] = {
+    {"reference", &AS_STREAM, AT(streams[SKORO_REFERENCE])},
+    {"system", &AS_STREAM, AT(streams[SKORO_SYSTEM])},
+    {"publish", &AS_SECTION, AT(publish), .keys = PUBLISH_KEYS},
+    {"checks", &AS_CHECKS, AT(checks)},
+    {"rigs", &AS_SECTION, AT(rigs), .keys = RIGS_KEYS},
+    {"status_interval", &AS_DURATION, AT(status_interval), .least = 0.001},
+    {"http", &AS_TEXT, AT(http), .unset = "off"},
+    {"http_token_file", &AS_PATH, AT(http_token_file)},
+    {"journal", &AS_PATH, AT(journal), .unset = "off"},
+    {"evidence", &AS_PATH, AT(evidence), .unset = "off"},
+    {"evidence_limit", &AS_BYTES, AT(evidence_limit), .least = 1024},
+    {0},
+};
+
+void config_init(Config *config)
+{
+    *config = (Config){.rigs = {.limit = 1024, .forget_after = 600},
+                       .status_interval = 1,
+                       .evidence_limit = (size_t)1 << 30};
+    stream_config_init(&config->streams[0]);
+    stream_config_init(&config->streams[1]);
+}
+
+void config_free(Config *config)
+{
+    stream_config_free(&config->streams[0]);
+    stream_config_free(&config->streams[1]);
+    endpoint_free(&config->publish.socket);
+    endpoint_free(&config->publish.broker);
+    free(config->publish.prefix);
+    free(config->publish.name);
+    checks_free(&config->checks);
+    names_free(&config->rigs.names);
+    free(config->http);
+    free(config->http_token_file);
+    free(config->journal);
+    free(config->evidence);
+}
+
+bool config_has_rigs(const Config *config)
+{
+    return stream_has_placeholder(&config->streams[0], TOPIC_RIG) ||
+           stream_has_placeholder(&config->streams[1], TOPIC_RIG);
+}
+
+static bool check_names(const Reader *reader, const Node *node, const StreamConfig *stream,
+                        const Names *signals)
+{
+    const Node *rename = given(node, "rename");
+    for (size_t k = 0; rename && k < rename->count; k++) {
+        const Node *entry = &rename->children[k];
+        if (names_find(signals, text_of(entry->key)) == NO_NAME &&
+            names_find(signals, text_of(entry->text)) != NO_NAME)
+            return REFUSE(reader, entry,
+                          "\"rename\" goes from the check's name to the stream's; write %s: %s",
+                          entry->text, entry->key);
+    }
+    const Encoding *encoding = &stream->encoding;
+    for (size_t k = 0; encoding->codec == &CODEC_PACKED && k < signals->count; k++) {
+        const char *name = stream_name_for(stream, signals->items[k]);
+        if (!layout_find(&encoding->layout, name) && !stream_has_placeholder(stream, TOPIC_SIGNAL))
+            return REFUSE(
+                reader, given(node, "layout"),
+                "the layout has no field \"%s\", which a check needs; add it, or use \"rename\"",
+                name);
+    }
+    return true;
+}
+
+/* Whether both streams would get the same numbers, so that no alarm could ever be raised. */
+static bool compares_with_itself(const Config *config, const Names *signals)
+{
+    const StreamConfig *reference = &config->streams[0], *system = &config->streams[1];
+    if (!reference->endpoint.transport ||
+        !endpoint_equals(&reference->endpoint, &system->endpoint) ||
+        reference->encoding.layout.count + reference->encoding.columns.count > 0)
+        return false;
+    bool shares_topic = reference->topics.count == 0 || system->topics.count == 0;
+    for (size_t k = 0; k < reference->topics.count; k++)
+        shares_topic |= names_find(&system->topics, text_of(reference->topics.items[k])) != NO_NAME;
+    for (size_t k = 0; shares_topic && k < signals->count; k++) {
+        if (strcmp(stream_name_for(reference, signals->items[k]),
+                   stream_name_for(system, signals->items[k])) == 0)
+            return true;
+    }
+    return false;
+}
+
+static bool check_streams(const Reader *reader, const Node *root, const Config *config,
+                          const Names *signals)
+{
+    const Node *nodes[2] = {given(root, "reference"), given(root, "system")};
+    for (size_t side = 0; side < 2; side++) {
+        if (!nodes[side])
+            return REFUSE(reader, root,
+                          "the key \"%s\" is missing; add it with where to listen, such as "
+                          "connect: tcp://127.0.0.1:5555",
+                          TOP_KEYS[side].name);
+        if (!check_names(reader, nodes[side], &config->streams[side], signals))
+            return false;
+    }
+    if (config->streams[SKORO_SYSTEM].file)
+        return REFUSE(reader, given(nodes[1], "file"),
+                      "only the reference can be a file; compare two files with `skoro check`");
+    if (compares_with_itself(config, signals))
+        return REFUSE(reader, nodes[1],
+                      "both streams would read the same messages and compare them with themselves; "
+                      "give each its own \"topic\", or \"rename\" one side's signals");
+    return signals->count <= MOST_SIGNALS ||
+           REFUSE(reader, given(root, "checks"),
+                  "a monitor is limited to %d signals; use a second one", MOST_SIGNALS);
+}
+
+static bool check_rigs(const Reader *reader, const Node *root, const Config *config)
+{
+    const Node *node = given(root, "rigs");
+    if (node && !config_has_rigs(config))
+        return REFUSE(reader, node,
+                      "\"rigs\" works only with " TOPIC_RIG
+                      " in a topic; add that, or remove this");
+    const Names *names = &config->rigs.names;
+    for (size_t k = 0; k < names->count; k++) {
+        if (strlen(names->items[k]) > LONGEST_RIG_NAME || strpbrk(names->items[k], "{+#"))
+            return REFUSE(reader, given(node, "names"),
+                          "a listed rig's name has at most %d bytes, and no {, + or #; mend \"%s\"",
+                          LONGEST_RIG_NAME, names->items[k]);
+    }
+    return names->count <= config->rigs.limit ||
+           REFUSE(reader, node, "there are more names than the limit of %zu rigs; raise \"limit\"",
+                  config->rigs.limit);
+}
+
+static bool check_outputs(const Reader *reader, const Node *root, Config *config)
+{
+    const Node *node = given(root, "publish");
+    PublishConfig *publish = &config->publish;
+    if (node && !publish->socket.transport && !publish->broker.transport)
+        return REFUSE(reader, node, "\"publish\" needs bind, connect or mqtt");
+    if (publish->prefix && strpbrk(publish->prefix, "+#"))
+        return reader_expect(reader, given(node, "prefix"), "a topic with no + or #");
+    if (publish->broker.transport && !publish->prefix)
+        publish->prefix = string_copy("skoro");
+    if (config->http && !is_host_port(config->http))
+        return reader_expect(reader, given(root, "http"), "an address such as 127.0.0.1:8080");
+    return endpoint_check(reader, node, &publish->socket, &publish->broker);
+}
+
+static bool check_whole(const Reader *reader, const Node *root, Config *config)
+{
+    if (config->checks.count == 0)
+        return REFUSE(reader, root,
+                      "there is no check; add \"checks\", such as [{name: drive, signals: {speed: "
+                      "0.5}, time_tolerance: 20ms}]");
+    if (reader->use == CONFIG_FILES)
+        return true;
+    Names signals = checks_signals(&config->checks);
+    bool is_valid = check_streams(reader, root, config, &signals) &&
+                    check_rigs(reader, root, config) && check_outputs(reader, root, config);
+    names_free(&signals);
+    return is_valid;
+}
+
+bool config_parse(Config *config, const char *path, Text text, ConfigUse use, Problem *problem)
+{
+    Reader reader = {path, use, problem};
+    Node root;
+    bool is_valid = yaml_read(&root, path, text, problem) &&
+                    keys_read(&reader, &root, TOP_KEYS, config) &&
+                    check_whole(&reader, &root, config);
+    node_free(&root);
+    return is_valid;
+}
+
+bool config_load(Config *config, const char *path, ConfigUse use, Problem *problem)
+{
+    Buffer file = {0};
+    bool is_valid = buffer_read_file(&file, path, LARGEST_CONFIG, problem) &&
+                    config_parse(config, path, (Text){file.data, file.size}, use, problem);
+    buffer_free(&file);
+    return is_valid;
+}
+
+json_t *config_json(const Config *config)
+{
+    json_t *json = keys_write(TOP_KEYS, config);
+    if (!config_has_rigs(config))
+        json_object_del(json, "rigs");
+    if (!config->publish.socket.transport && !config->publish.broker.transport)
+        json_object_del(json, "publish");
+    if (!config->evidence)
+        json_object_del(json, "evidence_limit");
+    return json;
+}

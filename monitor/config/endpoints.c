@@ -1,0 +1,75 @@
+#include "adapters/memory.h"
+#include "keys.h"
+
+const Key CURVE_KEYS[] = {
+    {"secret_key_file", &AS_PATH, .offset = offsetof(CurveFiles, secret_key_file)},
+    {"server_key_file", &AS_PATH, .offset = offsetof(CurveFiles, server_key_file)},
+    {"allowed_keys_file", &AS_PATH, .offset = offsetof(CurveFiles, allowed_keys_file)},
+    {0},
+};
+
+const Key TLS_KEYS[] = {
+    {"ca_file", &AS_PATH, .offset = offsetof(TlsFiles, ca_file)},
+    {"certificate_file", &AS_PATH, .offset = offsetof(TlsFiles, certificate_file)},
+    {"key_file", &AS_PATH, .offset = offsetof(TlsFiles, key_file)},
+    {0},
+};
+
+static bool read_address(const Reader *reader, const Node *node, const Key *key, void *field)
+{
+    Endpoint *endpoint = field;
+    const Transport *transport = transport_named(key->name);
+    if (endpoint->transport)
+        return REFUSE(reader, node, "\"%s\" and \"%s\" do not go together; keep one",
+                      endpoint->transport->key, key->name);
+    /* The value is not quoted back, since it may hold a password. */
+    if (!transport->is_address(node->text))
+        return REFUSE(reader, node, "\"%s\" must be an address such as %s", key->name,
+                      transport->example);
+    endpoint->transport = transport;
+    endpoint->address = string_copy(node->text);
+    return true;
+}
+
+static json_t *write_address(const Key *key, const void *field)
+{
+    const Endpoint *endpoint = field;
+    return endpoint->transport == transport_named(key->name) ? json_string(endpoint->address)
+                                                             : NULL;
+}
+
+const ValueType AS_ADDRESS = {read_address, write_address};
+
+bool endpoint_check(const Reader *reader, const Node *map, const Endpoint *socket,
+                    const Endpoint *broker)
+{
+    bool is_zeromq =
+        socket->transport == &TRANSPORT_CONNECT || socket->transport == &TRANSPORT_BIND;
+    bool is_mqtt = broker->transport == &TRANSPORT_MQTT;
+    const struct {
+        const char *key, *needs;
+        bool is_met;
+    } NEEDS[] = {{"curve", "\"connect\" or \"bind\"", is_zeromq},
+                 {"interface", "\"udp\"", socket->transport == &TRANSPORT_UDP},
+                 {"username", "\"mqtt\"", is_mqtt},
+                 {"password_file", "\"username\"", broker->username != NULL},
+                 {"tls", "\"mqtt\"", is_mqtt}};
+    for (size_t k = 0; k < COUNT_OF(NEEDS); k++) {
+        const Node *node = given(map, NEEDS[k].key);
+        if (node && !NEEDS[k].is_met)
+            return REFUSE(reader, node, "\"%s\" works only with %s; add that, or remove this",
+                          NEEDS[k].key, NEEDS[k].needs);
+    }
+
+    const Node *curve = node_entry(map, "curve"), *tls = node_entry(map, "tls");
+    if (curve && (!socket->curve.secret_key_file ||
+                  !socket->curve.server_key_file == !socket->curve.allowed_keys_file))
+        return REFUSE(reader, curve,
+                      "\"curve\" needs secret_key_file, and either allowed_keys_file (as the "
+                      "server) or server_key_file (as the client)");
+    if (tls && (!broker->tls.ca_file || !broker->tls.certificate_file != !broker->tls.key_file))
+        return REFUSE(
+            reader, tls,
+            "\"tls\" needs ca_file, and both or neither of certificate_file and key_file");
+    return true;
+}

@@ -1,0 +1,102 @@
+#include "keys.h"
+
+#include "adapters/memory.h"
+
+void reader_complain(const Reader *reader, const Node *node, const char *format, ...)
+{
+    Buffer text = {0};
+    if (node->line > 0)
+        buffer_print(&text, "%s:%zu: ", reader->path, node->line);
+    va_list arguments;
+    va_start(arguments, format);
+    buffer_print_list(&text, format, arguments);
+    va_end(arguments);
+    problem_set(reader->problem, "%s", buffer_text(&text));
+    buffer_free(&text);
+}
+
+bool reader_expect(const Reader *reader, const Node *node, const char *what)
+{
+    const char *quote = node->line > 0 && node->key ? "\"" : "",
+               *name = node->key ? node->key : "this";
+    if (node->kind != NODE_SCALAR || node->is_null)
+        return REFUSE(reader, node, "%s%s%s must be %s", quote, name, quote, what);
+    return REFUSE(reader, node, "%s%s%s must be %s, not \"%s\"", quote, name, quote, what,
+                  text_excerpt(text_of(node->text)).text);
+}
+
+bool reader_choose(const Reader *reader, const Node *node, const char *const *choices,
+                   size_t *chosen)
+{
+    for (*chosen = 0; choices[*chosen]; ++*chosen) {
+        if (text_is_one_of(text_of(node->text), choices[*chosen]))
+            return true;
+    }
+    Buffer list = {0};
+    for (size_t k = 0; choices[k]; k++)
+        buffer_print(&list, "%s%s", k == 0 ? "" : choices[k + 1] ? ", " : " or ", choices[k]);
+    reader_expect(reader, node, buffer_text(&list));
+    buffer_free(&list);
+    return false;
+}
+
+const Node *given(const Node *map, const char *key)
+{
+    const Node *entry = node_entry(map, key);
+    return entry && !entry->is_null ? entry : NULL;
+}
+
+static bool read_entry(const Reader *reader, const Node *entry, const Key *keys, void *object)
+{
+    Spelling spelling = {.word = entry->key};
+    for (const Key *key = keys; key->name; key++) {
+        if (strcmp(key->name, entry->key) == 0)
+            return entry->is_null ||
+                   key->type->read(reader, entry, key, (char *)object + key->offset);
+        spelling_offer(&spelling, key->name);
+    }
+    return REFUSE(reader, entry, "unknown key \"%s\"; did you mean \"%s\"?",
+                  text_excerpt(text_of(entry->key)).text, spelling.nearest);
+}
+
+bool keys_read(const Reader *reader, const Node *map, const Key *keys, void *object)
+{
+    if (map->kind != NODE_MAP) {
+        char *what = string_print("a map with keys such as \"%s\"", keys->name);
+        reader_expect(reader, map, what);
+        free(what);
+        return false;
+    }
+    for (size_t k = 0; k < map->count; k++) {
+        if (!read_entry(reader, &map->children[k], keys, object))
+            return false;
+    }
+    return true;
+}
+
+json_t *keys_write(const Key *keys, const void *object)
+{
+    json_t *json = json_object();
+    for (const Key *key = keys; key->name; key++) {
+        json_t *value = key->type->write(key, (const char *)object + key->offset);
+        if (value)
+            json_object_set_new(json, key->name, value);
+    }
+    return json;
+}
+
+static bool read_section(const Reader *reader, const Node *node, const Key *key, void *field)
+{
+    return keys_read(reader, node, key->keys, field);
+}
+
+static json_t *write_section(const Key *key, const void *field)
+{
+    json_t *json = keys_write(key->keys, field);
+    if (json_object_size(json) > 0)
+        return json;
+    json_decref(json);
+    return NULL;
+}
+
+const ValueType AS_SECTION = {read_section, write_section};

@@ -1,0 +1,69 @@
+/* One table for each section says how its keys are read, printed and suggested. */
+#ifndef SKORO_KEYS_H
+#define SKORO_KEYS_H
+
+#include <stddef.h>
+
+#include "adapters/yaml_tree.h"
+#include "config.h"
+
+typedef struct {
+    const char *path; /* of the file; for a node with no line, the name of an option */
+    ConfigUse use;
+    Problem *problem;
+} Reader;
+
+typedef struct Key Key;
+
+typedef struct {
+    bool (*read)(const Reader *reader, const Node *node, const Key *key, void *field);
+    json_t *(*write)(const Key *key, const void *field); /* null leaves the key out */
+} ValueType;
+
+/* A table ends with a key that has no name. */
+struct Key {
+    const char *name;
+    const ValueType *type;
+    size_t offset;
+    const char *unset;          /* the word for "not given": a null text, a NaN, or SIZE_MAX */
+    double least, most;         /* of a number; a `most` of 0 means no bound */
+    const char *const *choices; /* ending with a null; for a flag, its words for false and true */
+    const Key *keys;            /* of a section */
+};
+
+/* A `least` that refuses 0. */
+#define ABOVE_ZERO 1e-300
+
+extern const ValueType AS_TEXT, AS_PATH, AS_NAMES, AS_NUMBER, AS_DURATION, AS_COUNT, AS_BYTES,
+    AS_FLAG, AS_SECTION;
+extern const ValueType AS_ADDRESS; /* an Endpoint, whose transport is named by the key */
+extern const ValueType AS_STREAM, AS_CHECKS;
+extern const Key CURVE_KEYS[], TLS_KEYS[];
+
+/* Sets the problem with the node's place in front, and is false. */
+#define REFUSE(reader, node, ...) (reader_complain(reader, node, __VA_ARGS__), false)
+PRINTF_LIKE(3, 4)
+void reader_complain(const Reader *reader, const Node *node, const char *format, ...);
+
+/* Says what the node must be, and is false. */
+bool reader_expect(const Reader *reader, const Node *node, const char *what);
+
+/* The node's place among the choices. */
+bool reader_choose(const Reader *reader, const Node *node, const char *const *choices,
+                   size_t *chosen);
+
+/* An entry that is null keeps its default. */
+bool keys_read(const Reader *reader, const Node *map, const Key *keys, void *object);
+json_t *keys_write(const Key *keys, const void *object);
+
+/* The entry if it was given and is not null. */
+const Node *given(const Node *map, const char *key);
+
+/* Refuses options that do not go with the endpoint's transport, or with each other. */
+bool endpoint_check(const Reader *reader, const Node *map, const Endpoint *socket,
+                    const Endpoint *broker);
+
+void stream_config_init(StreamConfig *stream);
+void stream_config_free(StreamConfig *stream);
+
+#endif

@@ -1,0 +1,307 @@
+/* The `reference` and `system` sections. */
+#include "adapters/codec/codec.h"
+#include "adapters/memory.h"
+#include "adapters/transport/topic.h"
+#include "keys.h"
+
+enum { MOST_OPTIONS = 16, LARGEST_RECORD = 1 << 20 };
+
+static bool read_format(const Reader *reader, const Node *node, const Key *key, void *field)
+{
+    (void)key;
+    const char *names[MOST_OPTIONS] = {0};
+    for (size_t k = 0; CODECS[k]; k++)
+        names[k] = CODECS[k]->name;
+    size_t chosen = 0;
+    if (!reader_choose(reader, node, names, &chosen))
+        return false;
+    *(const Codec **)field = CODECS[chosen];
+    return true;
+}
+
+static json_t *write_format(const Key *key, const void *field)
+{
+    (void)key;
+    return json_string((*(const Codec *const *)field)->name);
+}
+
+static bool read_unit(const Reader *reader, const Node *node, const Key *key, void *field)
+{
+    (void)key;
+    return time_unit_parse(text_of(node->text), field) ||
+           reader_expect(reader, node, "s, ms, us or ns");
+}
+
+static json_t *write_unit(const Key *key, const void *field)
+{
+    (void)key;
+    return json_string(time_unit_name(*(const int64_t *)field));
+}
+
+static const Key PARTS_KEYS[] = {
+    {"seconds", &AS_TEXT, .offset = offsetof(StampRule, field)},
+    {"nanoseconds", &AS_TEXT, .offset = offsetof(StampRule, nanoseconds)},
+    {0},
+};
+
+static const Key COUNTER_KEYS[] = {
+    {"counter", &AS_TEXT, .offset = offsetof(StampRule, field)},
+    {"period", &AS_DURATION, offsetof(StampRule, period), .least = ABOVE_ZERO},
+    {0},
+};
+
+static bool read_time(const Reader *reader, const Node *node, const Key *key, void *field)
+{
+    StampRule *rule = field;
+    free(rule->field);
+    *rule = (StampRule){.kind = strcmp(node->text, "arrival") == 0 ? STAMP_ARRIVAL : STAMP_FIELD};
+    if (node->kind == NODE_SCALAR)
+        return rule->kind == STAMP_ARRIVAL || AS_TEXT.read(reader, node, key, &rule->field);
+    rule->kind = given(node, "period") || given(node, "counter") ? STAMP_COUNTER : STAMP_PARTS;
+    if (node->kind == NODE_MAP &&
+        !keys_read(reader, node, rule->kind == STAMP_COUNTER ? COUNTER_KEYS : PARTS_KEYS, rule))
+        return false;
+    return rule->period > 0 || (rule->field && rule->nanoseconds) ||
+           reader_expect(reader, node,
+                         "a field, arrival, {seconds: FIELD, nanoseconds: FIELD} or {counter: "
+                         "FIELD, period: 1ms}");
+}
+
+static json_t *write_time(const Key *key, const void *field)
+{
+    (void)key;
+    const StampRule *rule = field;
+    if (rule->kind == STAMP_FIELD || rule->kind == STAMP_ARRIVAL)
+        return json_string(rule->field ? rule->field : "arrival");
+    return keys_write(rule->kind == STAMP_COUNTER ? COUNTER_KEYS : PARTS_KEYS, rule);
+}
+
+static bool read_field_type(const Reader *reader, const Node *node, const Key *key, void *field)
+{
+    (void)key;
+    const char *names[MOST_OPTIONS] = {0};
+    for (size_t k = 0; FIELD_TYPES[k].name; k++)
+        names[k] = FIELD_TYPES[k].name;
+    size_t chosen = 0;
+    if (!reader_choose(reader, node, names, &chosen))
+        return false;
+    *(const FieldType **)field = &FIELD_TYPES[chosen];
+    return true;
+}
+
+static json_t *write_field_type(const Key *key, const void *field)
+{
+    (void)key;
+    return json_string((*(const FieldType *const *)field)->name);
+}
+
+static const Key FIELD_KEYS[] = {
+    {"name", &AS_TEXT, .offset = offsetof(PackedField, name)},
+    {"type", &(ValueType){read_field_type, write_field_type},
+     .offset = offsetof(PackedField, type)},
+    {"offset", &AS_COUNT, offsetof(PackedField, offset), .most = LARGEST_RECORD},
+    {"scale", &AS_NUMBER, offsetof(PackedField, scale), .least = -DBL_MAX},
+    {0},
+};
+
+static bool read_layout(const Reader *reader, const Node *node, const Key *key, void *field)
+{
+    (void)key;
+    Layout *layout = field;
+    if (node->kind != NODE_LIST || node->count == 0 || node->count > MOST_SIGNALS)
+        return reader_expect(reader, node,
+                             "a list of 1 to 4096 fields, such as [{name: t, type: f64}]");
+    layout->fields = allocate(node->count, sizeof *layout->fields);
+    for (size_t offset = 0; layout->count < node->count;) {
+        const Node *item = &node->children[layout->count];
+        PackedField *packed = &layout->fields[layout->count++];
+        *packed = (PackedField){.offset = offset, .scale = 1};
+        if (!keys_read(reader, item, FIELD_KEYS, packed))
+            return false;
+        if (!packed->name || !packed->type || packed->scale == 0)
+            return REFUSE(reader, item,
+                          "a field needs a name and a type, and its scale cannot be 0");
+        if (layout_find(layout, packed->name) != packed)
+            return REFUSE(reader, item, "two fields are named \"%s\"; rename one", packed->name);
+        offset = packed->offset + packed->type->size;
+    }
+    return true;
+}
+
+static json_t *write_layout(const Key *key, const void *field)
+{
+    (void)key;
+    const Layout *layout = field;
+    json_t *list = json_array();
+    for (size_t k = 0; k < layout->count; k++)
+        json_array_append_new(list, keys_write(FIELD_KEYS, &layout->fields[k]));
+    return list;
+}
+
+static bool read_rename(const Reader *reader, const Node *node, const Key *key, void *field)
+{
+    (void)key;
+    static const char WHAT[] =
+        "a map from a check's name for a signal to this stream's, such as {speed: motor.rpm}";
+    json_t *rename = *(json_t **)field = json_object();
+    for (size_t k = 0; k < node->count; k++) {
+        const Node *entry = &node->children[k];
+        if (!entry->key || entry->text[0] == '\0')
+            return reader_expect(reader, node, WHAT);
+        json_put_text(rename, entry->key, entry->text);
+    }
+    return node->kind == NODE_MAP || reader_expect(reader, node, WHAT);
+}
+
+static json_t *write_rename(const Key *key, const void *field)
+{
+    (void)key;
+    return json_incref(*(json_t *const *)field);
+}
+
+#define AT(member) .offset = offsetof(StreamConfig, member)
+
+static const char *const PACKED_ONLY[] = {"byte_order", "header", "record_size", "layout"};
+
+static const Key STREAM_KEYS[] = {
+    {"connect", &AS_ADDRESS, AT(endpoint)},
+    {"bind", &AS_ADDRESS, AT(endpoint)},
+    {"udp", &AS_ADDRESS, AT(endpoint)},
+    {"mqtt", &AS_ADDRESS, AT(endpoint)},
+    {"file", &AS_PATH, AT(file)},
+    {"curve", &AS_SECTION, AT(endpoint.curve), .keys = CURVE_KEYS},
+    {"interface", &AS_TEXT, AT(endpoint.interface)},
+    {"username", &AS_TEXT, AT(endpoint.username)},
+    {"password_file", &AS_PATH, AT(endpoint.password_file)},
+    {"tls", &AS_SECTION, AT(endpoint.tls), .keys = TLS_KEYS},
+    {"topic", &AS_NAMES, AT(topics)},
+    {"format", &(ValueType){read_format, write_format}, AT(encoding.codec)},
+    {"columns", &AS_NAMES, AT(encoding.columns)},
+    {"byte_order", &AS_FLAG, AT(encoding.is_big_endian),
+     .choices = (const char *const[]){"little", "big", NULL}},
+    {"header", &AS_COUNT, AT(encoding.header), .most = LARGEST_RECORD},
+    {"record_size", &AS_COUNT, AT(encoding.record_size), .least = 1, .most = 2 * LARGEST_RECORD},
+    {"layout", &(ValueType){read_layout, write_layout}, AT(encoding.layout)},
+    {"time", &(ValueType){read_time, write_time}, AT(encoding.time)},
+    {"time_unit", &(ValueType){read_unit, write_unit}, AT(encoding.per_second)},
+    {"time_origin", &AS_FLAG, AT(from_first),
+     .choices = (const char *const[]){"none", "first", NULL}},
+    {"time_offset", &AS_DURATION, AT(time_offset), .least = -1e15, .most = 1e15},
+    {"seq", &AS_TEXT, AT(encoding.seq), .unset = "none"},
+    {"rename", &(ValueType){read_rename, write_rename}, AT(rename)},
+    {"stale_after", &AS_DURATION, AT(stale_after), .least = ABOVE_ZERO},
+    {"max_gap", &AS_DURATION, AT(max_gap), .unset = "none", .least = ABOVE_ZERO},
+    {"buffer", &AS_COUNT, AT(buffer), .least = 2, .most = 1e9},
+    {"max_message", &AS_BYTES, AT(max_message), .least = 16, .most = 64 << 20},
+    {0},
+};
+
+void stream_config_init(StreamConfig *stream)
+{
+    *stream = (StreamConfig){.encoding = encoding_default(),
+                             .stale_after = 2,
+                             .max_gap = NAN,
+                             .buffer = 1000000,
+                             .max_message = 1 << 20};
+}
+
+void stream_config_free(StreamConfig *stream)
+{
+    endpoint_free(&stream->endpoint);
+    free(stream->file);
+    names_free(&stream->topics);
+    encoding_free(&stream->encoding);
+    json_decref(stream->rename);
+}
+
+bool stream_has_placeholder(const StreamConfig *stream, const char *placeholder)
+{
+    for (size_t k = 0; k < stream->topics.count; k++) {
+        if (strstr(stream->topics.items[k], placeholder))
+            return true;
+    }
+    return false;
+}
+
+const char *stream_name_for(const StreamConfig *stream, const char *signal)
+{
+    const char *renamed = json_text_at(stream->rename, signal);
+    return renamed ? renamed : signal;
+}
+
+static bool check_topics(const Reader *reader, const Node *node, const StreamConfig *stream)
+{
+    const Transport *transport = stream->endpoint.transport;
+    if (!node || (!transport && !stream->file))
+        return true;
+    if (!transport || !transport->has_topics)
+        return REFUSE(reader, node, "a file or a UDP port has no topics; remove \"topic\"");
+    for (size_t k = 0; k < stream->topics.count; k++) {
+        const char *topic = stream->topics.items[k];
+        if (!topic_is_valid(topic, transport->has_levels, reader->problem))
+            return REFUSE(reader, node, "%s; mend \"%s\"", reader->problem->text, topic);
+        if (!strstr(topic, TOPIC_RIG) && stream_has_placeholder(stream, TOPIC_RIG))
+            return REFUSE(reader, node,
+                          "\"%s\" lacks the " TOPIC_RIG
+                          " that another topic has; put it in all or none",
+                          topic);
+    }
+    return true;
+}
+
+static bool check_packing(const Reader *reader, const Node *node, Encoding *encoding)
+{
+    if (encoding->codec != &CODEC_PACKED) {
+        for (size_t k = 0; k < COUNT_OF(PACKED_ONLY); k++) {
+            if (given(node, PACKED_ONLY[k]))
+                return REFUSE(reader, given(node, PACKED_ONLY[k]),
+                              "\"%s\" works only with `format: packed`; add that", PACKED_ONLY[k]);
+        }
+        return true;
+    }
+    size_t size = layout_size(&encoding->layout);
+    if (size == 0 || encoding->columns.count > 0)
+        return REFUSE(reader, given(node, "format"),
+                      "`format: packed` takes a \"layout\", such as [{name: t, type: f64}], and no "
+                      "\"columns\"");
+    if (encoding->record_size == 0)
+        encoding->record_size = size;
+    if (encoding->record_size < size)
+        return REFUSE(reader, given(node, "record_size"),
+                      "the layout takes %zu bytes; make \"record_size\" at least that", size);
+    const char *stamps[] = {encoding->time.field, encoding->time.nanoseconds};
+    for (size_t k = 0; k < COUNT_OF(stamps); k++) {
+        if (stamps[k] && !layout_find(&encoding->layout, stamps[k]))
+            return REFUSE(reader, given(node, "layout"),
+                          "the layout has no field \"%s\" for the stamp; add it, or set \"time\" "
+                          "to a field, arrival or {period: 1ms}",
+                          stamps[k]);
+    }
+    return true;
+}
+
+static bool read_stream(const Reader *reader, const Node *node, const Key *key, void *field)
+{
+    StreamConfig *stream = field;
+    if (!keys_read(reader, node, STREAM_KEYS, stream))
+        return false;
+    bool has_transport = stream->endpoint.transport != NULL;
+    if (has_transport ? stream->file != NULL : !stream->file && reader->use == CONFIG_LIVE)
+        return REFUSE(reader, node, "\"%s\" needs exactly one of connect, bind, udp, mqtt and file",
+                      key->name);
+    return endpoint_check(reader, node, &stream->endpoint, &stream->endpoint) &&
+           check_topics(reader, given(node, "topic"), stream) &&
+           check_packing(reader, node, &stream->encoding);
+}
+
+static json_t *write_stream(const Key *key, const void *field)
+{
+    (void)key;
+    const StreamConfig *stream = field;
+    json_t *json = keys_write(STREAM_KEYS, stream);
+    for (size_t k = 0; stream->encoding.codec != &CODEC_PACKED && k < COUNT_OF(PACKED_ONLY); k++)
+        json_object_del(json, PACKED_ONLY[k]);
+    return json;
+}
+
+const ValueType AS_STREAM = {read_stream, write_stream};

@@ -1,0 +1,55 @@
+#include "motor.h"
+
+#include <math.h>
+#include <stddef.h>
+
+static const double STEP = 1.0 / MOTOR_STEPS_PER_SECOND;
+static const double COMMANDS[] = {60, 100, 40, 120, 80, 20, 90, 50}; /* rad/s */
+static const double COMMAND_SECONDS = 0.5, LEAST_LATENCY = 0.004, MOST_LATENCY = 0.014;
+static const double GAIN = 0.35, INTEGRAL_GAIN = 3, DERIVATIVE_GAIN = 0.0005, MOST_CURRENT = 12;
+static const double TORQUE_PER_AMPERE = 0.1, INERTIA = 0.001, FRICTION = 0.002, CURRENT_LAG = 0.004;
+static const double HEATING = 0.02, COOLING_SECONDS = 20, AMBIENT = 25;
+static const double NOISE[MOTOR_SIGNALS] = {0.4, 0.1, 0.05};
+
+/* In [0, 1), by Knuth's linear congruential generator, so that every run is the same. */
+static double draw(Motor *motor)
+{
+    motor->random = motor->random * 6364136223846793005U + 1442695040888963407U;
+    return (double)(motor->random >> 11) * 0x1p-53;
+}
+
+static double command_at(Motor *motor)
+{
+    uint64_t steps_per_command = (uint64_t)(COMMAND_SECONDS * MOTOR_STEPS_PER_SECOND);
+    if (motor->is_real && motor->steps % steps_per_command == 0)
+        motor->latency = LEAST_LATENCY + (MOST_LATENCY - LEAST_LATENCY) * draw(motor);
+    double time = (double)motor->steps * STEP - motor->latency;
+    return time < 0
+               ? 0
+               : COMMANDS[(size_t)(time / COMMAND_SECONDS) % (sizeof COMMANDS / sizeof *COMMANDS)];
+}
+
+void motor_step(Motor *motor)
+{
+    double error = command_at(motor) - motor->speed;
+    double wanted = GAIN * error + motor->integral - DERIVATIVE_GAIN * motor->acceleration;
+    double limited = fmax(-MOST_CURRENT, fmin(MOST_CURRENT, wanted));
+    if (limited == wanted)
+        motor->integral += INTEGRAL_GAIN * error * STEP;
+    motor->current += (limited - motor->current) * STEP / CURRENT_LAG;
+    motor->acceleration =
+        (TORQUE_PER_AMPERE * motor->current - FRICTION * motor->speed - motor->drag) / INERTIA;
+    motor->speed += motor->acceleration * STEP;
+    motor->heat +=
+        (HEATING * motor->current * motor->current - motor->heat / COOLING_SECONDS) * STEP;
+    motor->steps++;
+}
+
+void motor_sense(Motor *motor, double signals[MOTOR_SIGNALS])
+{
+    signals[MOTOR_SPEED] = motor->speed;
+    signals[MOTOR_CURRENT] = motor->current;
+    signals[MOTOR_TEMPERATURE] = AMBIENT + motor->heat;
+    for (size_t k = 0; motor->is_real && k < MOTOR_SIGNALS; k++)
+        signals[k] += NOISE[k] * (2 * draw(motor) - 1);
+}

@@ -1,0 +1,23 @@
+/* A DC motor under PID speed control, following a command that steps up and down. */
+#ifndef SKORO_MOTOR_H
+#define SKORO_MOTOR_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+enum { MOTOR_STEPS_PER_SECOND = 20000 };
+enum { MOTOR_SPEED, MOTOR_CURRENT, MOTOR_TEMPERATURE, MOTOR_SIGNALS };
+
+/* Zero is an ideal motor at rest. */
+typedef struct {
+    bool is_real; /* each command comes late by a random time, and the sensors are noisy */
+    double drag;  /* a load that should not be there, in N m */
+    uint64_t steps, random;
+    double latency;
+    double speed, current, heat, integral, acceleration;
+} Motor;
+
+void motor_step(Motor *motor);
+void motor_sense(Motor *motor, double signals[MOTOR_SIGNALS]);
+
+#endif

@@ -1,0 +1,224 @@
+#include "comparison.h"
+
+#include "adapters/memory.h"
+
+static bool open_recordings(Comparison *comparison, const Request *request, Problem *problem)
+{
+    if (strcmp(request->paths[0], "-") == 0 && strcmp(request->paths[1], "-") == 0)
+        return FAIL(problem, "only one of the two files can be standard input");
+    CsvTime time = request->time;
+    for (size_t side = 0; side < 2; side++) {
+        Recording *recording = &comparison->recordings[comparison->opened++];
+        comparison->config.streams[side].from_first |= request->from_first;
+        if (!recording_open(recording, request->paths[side], &comparison->config.streams[side],
+                            time, problem))
+            return false;
+        time.hint = recording->csv.dialect.columns[recording->csv.time_column].name;
+    }
+    return true;
+}
+
+/* The columns of one file that any check reads. */
+typedef struct {
+    size_t *columns, count;
+    size_t *places; /* for each column of the file, its place in `columns`, or NO_NAME */
+} Selection;
+
+static size_t select_column(Selection *selection, size_t column)
+{
+    if (selection->places[column] == NO_NAME) {
+        selection->places[column] = selection->count;
+        selection->columns[selection->count++] = column;
+    }
+    return selection->places[column];
+}
+
+static void wire_check(const Comparison *comparison, const CheckConfig *wanted, CheckConfig *check,
+                       Wiring *wiring, Selection selections[2])
+{
+    for (size_t side = 0; side < 2; side++)
+        wiring->columns[side] = allocate(wanted->names.count, sizeof(size_t));
+    for (size_t k = 0; k < wanted->names.count; k++) {
+        const char *name = wanted->names.items[k];
+        size_t columns[2];
+        comparison_locate(comparison, name, columns);
+        if (columns[0] == NO_NAME || columns[1] == NO_NAME) {
+            names_add(&wiring->missing, text_of(name));
+            continue;
+        }
+        for (size_t side = 0; side < 2; side++)
+            wiring->columns[side][check->names.count] =
+                select_column(&selections[side], columns[side]);
+        check_config_put(check, name, wanted->signals[k], wanted->shares[k]);
+    }
+}
+
+static void wire(Comparison *comparison, Selection selections[2])
+{
+    for (size_t side = 0; side < 2; side++) {
+        size_t count = comparison->recordings[side].csv.dialect.column_count;
+        selections[side] =
+            (Selection){allocate(count, sizeof(size_t)), 0, allocate(count, sizeof(size_t))};
+        for (size_t k = 0; k < count; k++)
+            selections[side].places[k] = NO_NAME;
+    }
+    CheckList *checks = &comparison->config.checks, wired = {0};
+    comparison->wirings = allocate(checks->count, sizeof *comparison->wirings);
+    for (size_t k = 0; k < checks->count; k++) {
+        const CheckConfig *wanted = &checks->items[k];
+        wire_check(comparison, wanted, checks_add_like(&wired, wanted, wanted->name),
+                   &comparison->wirings[k], selections);
+    }
+    checks_free(checks);
+    *checks = wired;
+    for (size_t side = 0; side < 2; side++)
+        csv_select(&comparison->recordings[side].csv, selections[side].columns,
+                   selections[side].count);
+}
+
+typedef struct {
+    double least, most;
+} Range;
+
+static bool scan_ranges(Recording *recording, Range *ranges, Problem *problem)
+{
+    size_t count = recording->csv.selected;
+    for (size_t k = 0; k < count; k++)
+        ranges[k] = (Range){INFINITY, -INFINITY};
+    CsvResult result = CSV_ROW;
+    while ((result = recording_next(recording, problem)) == CSV_ROW) {
+        for (size_t k = 0; k < count; k++) {
+            if (isfinite(recording->values[k]))
+                ranges[k] = (Range){fmin(ranges[k].least, recording->values[k]),
+                                    fmax(ranges[k].most, recording->values[k])};
+        }
+    }
+    recording_rewind(recording);
+    return result == CSV_END;
+}
+
+/* A file is read twice, to keep memory flat. A pipe cannot be, and is loaded. */
+static bool measure_ranges(Comparison *comparison, const Request *request,
+                           const Selection *selection, Range *ranges, Problem *problem)
+{
+    Recording *reference = &comparison->recordings[SKORO_REFERENCE], again;
+    if (reference->csv.input.size == 0 || strcmp(request->paths[0], "-") == 0)
+        return recording_load(reference, NULL, problem) && scan_ranges(reference, ranges, problem);
+    CsvTime time = {reference->csv.dialect.has_header
+                        ? reference->csv.dialect.columns[reference->csv.time_column].name
+                        : NULL,
+                    NULL, 1};
+    bool is_measured =
+        recording_open(&again, request->paths[0], &comparison->config.streams[0], time, problem);
+    if (is_measured) {
+        csv_select(&again.csv, selection->columns, selection->count);
+        is_measured = scan_ranges(&again, ranges, problem);
+    }
+    recording_close(&again);
+    return is_measured;
+}
+
+static bool resolve_shares(Comparison *comparison, const Request *request,
+                           const Selection *selection, Problem *problem)
+{
+    Range *ranges = NULL;
+    bool is_resolved = true;
+    for (size_t index = 0; is_resolved && index < comparison->config.checks.count; index++) {
+        CheckConfig *check = &comparison->config.checks.items[index];
+        for (size_t k = 0; is_resolved && k < check->names.count; k++) {
+            if (check->shares[k] == 0)
+                continue;
+            if (!ranges) {
+                ranges = allocate(selection->count, sizeof *ranges);
+                is_resolved = measure_ranges(comparison, request, selection, ranges, problem);
+            }
+            Range range = ranges[comparison->wirings[index].columns[0][k]];
+            check->signals[k].tolerance = check->shares[k] * (range.most - range.least);
+            if (is_resolved &&
+                !(check->signals[k].tolerance > 0 && isnormal(1 / check->signals[k].tolerance))) {
+                is_resolved =
+                    FAIL(problem,
+                         "%s: \"%s\" is flat, so %g%% of its range is no tolerance; give it an "
+                         "absolute one, such as --tolerance %s=0.1",
+                         recording_name(&comparison->recordings[0]), check->names.items[k],
+                         100 * check->shares[k], check->names.items[k]);
+            }
+            check->shares[k] = 0;
+        }
+    }
+    free(ranges);
+    return is_resolved;
+}
+
+bool comparison_open(Comparison *comparison, const Request *request, Problem *problem)
+{
+    *comparison = (Comparison){0};
+    config_init(&comparison->config);
+    if (request->config_path &&
+        !config_load(&comparison->config, request->config_path, CONFIG_FILES, problem))
+        return false;
+    if (!open_recordings(comparison, request, problem) ||
+        !comparison_choose_checks(comparison, request, problem))
+        return false;
+    Selection selections[2];
+    wire(comparison, selections);
+    bool is_open = resolve_shares(comparison, request, &selections[SKORO_REFERENCE], problem);
+    for (size_t side = 0; side < 2; side++) {
+        free(selections[side].columns);
+        free(selections[side].places);
+    }
+    return is_open;
+}
+
+bool comparison_load(Comparison *comparison, Progress *progress, Problem *problem)
+{
+    return recording_load(&comparison->recordings[0], progress, problem) &&
+           recording_load(&comparison->recordings[1], progress, problem);
+}
+
+void comparison_explain_missing(const Comparison *comparison, const char *signal, Problem *problem)
+{
+    size_t columns[2];
+    comparison_locate(comparison, signal, columns);
+    const Recording *lacking = &comparison->recordings[columns[0] != NO_NAME];
+    problem_set(problem, "%s has no signal \"%s\"; it has %s", recording_name(lacking), signal,
+                names_listing(&lacking->csv.signals).text);
+}
+
+bool comparison_require_signals(const Comparison *comparison, Problem *problem)
+{
+    for (size_t k = 0; k < comparison->config.checks.count; k++) {
+        if (comparison->wirings[k].missing.count > 0) {
+            comparison_explain_missing(comparison, comparison->wirings[k].missing.items[0],
+                                       problem);
+            return false;
+        }
+    }
+    return true;
+}
+
+bool comparison_require_finite(const Comparison *comparison, Problem *problem)
+{
+    for (const Recording *recording = comparison->recordings;
+         recording < comparison->recordings + 2; recording++) {
+        if (recording->bad_line > 0)
+            return FAIL(problem,
+                        "%s:%zu: a value is NaN or infinite; empty the cell, or leave its signal "
+                        "out with --signals",
+                        recording_name(recording), recording->bad_line);
+    }
+    return true;
+}
+
+void comparison_close(Comparison *comparison)
+{
+    for (size_t k = 0; comparison->wirings && k < comparison->config.checks.count; k++) {
+        free(comparison->wirings[k].columns[0]);
+        free(comparison->wirings[k].columns[1]);
+        names_free(&comparison->wirings[k].missing);
+    }
+    free(comparison->wirings);
+    for (size_t side = 0; side < comparison->opened; side++)
+        recording_close(&comparison->recordings[side]);
+    config_free(&comparison->config);
+}

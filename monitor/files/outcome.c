@@ -1,0 +1,120 @@
+/* Outcomes measured, and written as JSON and as a table. */
+#include "outcome.h"
+
+#include "adapters/memory.h"
+#include "traces.h"
+
+enum { VIOLATIONS_IN_TABLE = 5 };
+
+const char *const VERDICT_NAMES[] = {"conforms", "incomplete", "violates"};
+
+void outcomes_free(Outcomes *outcomes)
+{
+    for (size_t k = 0; k < outcomes->count; k++) {
+        json_decref(outcomes->items[k].violations);
+        json_decref(outcomes->items[k].warnings);
+        names_free(&outcomes->items[k].omissions);
+    }
+    free(outcomes->items);
+}
+
+bool outcomes_measure(Outcomes *outcomes, const Comparison *comparison, Progress *progress,
+                      Problem *problem)
+{
+    bool is_collected = true;
+    for (size_t k = 0; is_collected && k < outcomes->count; k++) {
+        Outcome *outcome = &outcomes->items[k];
+        CheckTraces traces;
+        is_collected = traces_collect(&traces, comparison, k, problem);
+        if (is_collected) {
+            SkoroOptions options = check_config_options(outcome->config);
+            /* Trying the threshold itself keeps the distance on the verdict's side of it. */
+            SkoroSearch search = {
+                .guess = options.threshold, .keep_going = progress_show, .context = progress};
+            SkoroBounds bounds = traces_least_threshold(&traces, &options, &search);
+            outcome->distance = skoro_bounds_estimate(bounds);
+            outcome->hardest = bounds.hardest;
+        }
+        traces_free(&traces);
+    }
+    return is_collected;
+}
+
+static json_t *outcome_json(const Outcome *outcome)
+{
+    json_t *json =
+        json_pack("{ss ss so sf sO}", "name", outcome->config->name, "verdict",
+                  VERDICT_NAMES[outcome->verdict], "distance",
+                  isfinite(outcome->distance) ? json_real(outcome->distance) : json_null(),
+                  "threshold", outcome->config->threshold, "violations", outcome->violations);
+    if (outcome->violation_count > json_array_size(outcome->violations))
+        json_object_set_new(json, "violation_count",
+                            json_integer((json_int_t)outcome->violation_count));
+    if (!isnan(outcome->config->warn))
+        json_object_set(json, "warnings", outcome->warnings);
+    json_t *omissions = json_array();
+    for (size_t k = 0; k < outcome->omissions.count; k++)
+        json_array_append_new(omissions, json_string(outcome->omissions.items[k]));
+    json_object_set_new(json, "incomplete", omissions);
+    return json;
+}
+
+json_t *outcomes_json(const Outcomes *outcomes)
+{
+    json_t *checks = json_array();
+    for (size_t k = 0; k < outcomes->count; k++)
+        json_array_append_new(checks, outcome_json(&outcomes->items[k]));
+    return json_pack("{ss so}", "verdict", VERDICT_NAMES[outcomes->verdict], "checks", checks);
+}
+
+static void describe_events(const json_t *events, size_t count, const char *kind, size_t most,
+                            Buffer *text)
+{
+    size_t shown = 0;
+    for (; shown < json_array_size(events) && shown < most; shown++) {
+        const json_t *event = json_array_get(events, shown);
+        buffer_print(text, "  %s at t=%.14g", kind, json_number_at(event, "detected_at"));
+        if (isfinite(json_number_at(event, "cleared_at")))
+            buffer_print(text, ", cleared at t=%.14g", json_number_at(event, "cleared_at"));
+        buffer_print(text, ": %s\n", json_text_at(event, "message"));
+    }
+    if (count > shown)
+        buffer_print(text, "  and %zu more; --json lists them\n", count - shown);
+}
+
+void outcome_describe(const Outcome *outcome, size_t most, Buffer *text)
+{
+    describe_events(outcome->violations, outcome->violation_count, "violation", most, text);
+    describe_events(outcome->warnings, json_array_size(outcome->warnings), "warning", most, text);
+    for (size_t k = 0; k < outcome->omissions.count; k++)
+        buffer_print(text, "  %s\n", outcome->omissions.items[k]);
+}
+
+void outcomes_table(const Outcomes *outcomes, Buffer *text)
+{
+    int width = (int)strlen("check");
+    for (size_t k = 0; k < outcomes->count; k++) {
+        int size = (int)strlen(outcomes->items[k].config->name);
+        width = size > width ? size : width;
+    }
+    buffer_print(text, "%-*s  %-10s  %9s  %9s  %10s\n", width, "check", "verdict", "distance",
+                 "threshold", "violations");
+    for (const Outcome *outcome = outcomes->items; outcome < outcomes->items + outcomes->count;
+         outcome++) {
+        Numeral distance = isfinite(outcome->distance)
+                               ? number_text(number_rounded(outcome->distance, 3))
+                               : (Numeral){"-"};
+        buffer_print(text, "%-*s  %-10s  %9s  %9g  %10zu\n", width, outcome->config->name,
+                     VERDICT_NAMES[outcome->verdict], distance.text, outcome->config->threshold,
+                     outcome->violation_count);
+    }
+    for (const Outcome *outcome = outcomes->items; outcome < outcomes->items + outcomes->count;
+         outcome++) {
+        if (outcome->verdict != VERDICT_CONFORMS || json_array_size(outcome->warnings) > 0) {
+            buffer_print(text, "\n%s:\n", outcome->config->name);
+            outcome_describe(outcome, VIOLATIONS_IN_TABLE, text);
+        }
+    }
+    if (outcomes->count > 1)
+        buffer_print(text, "\nverdict: %s\n", VERDICT_NAMES[outcomes->verdict]);
+}

@@ -1,0 +1,23 @@
+/* The rows that one check sees of two loaded recordings, as whole traces. */
+#ifndef SKORO_TRACES_H
+#define SKORO_TRACES_H
+
+#include "comparison.h"
+#include "core/analysis.h"
+#include "monitor/check/snapshot.h"
+
+typedef struct {
+    Snapshot snapshot;
+    Trace holes[2]; /* each time is the place of a row that follows a hole */
+} CheckTraces;
+
+/* Call traces_free whatever the result. */
+bool traces_collect(CheckTraces *traces, const Comparison *comparison, size_t check,
+                    Problem *problem);
+void traces_free(CheckTraces *traces);
+
+/* The least threshold of the worst stretch between holes; NaN if there is nothing to compare. */
+SkoroBounds traces_least_threshold(const CheckTraces *traces, const SkoroOptions *options,
+                                   const SkoroSearch *search);
+
+#endif

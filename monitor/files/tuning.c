@@ -1,0 +1,140 @@
+#include "tuning.h"
+
+#include "adapters/clock.h"
+
+/* Time tolerances are tried up to this share of the run, and this many samples. */
+static const double LONGEST_SHARE = 0.05, MOST_PERIODS = 1000;
+
+/* A search that is cut short still gives a tolerance that holds. */
+static const double SECONDS_PER_STEP = 2;
+
+static double round_up(double number)
+{
+    double unit = pow(10, floor(log10(number)) - 1);
+    return number_rounded(ceil(number / unit * (1 - 1e-9)) * unit, 3);
+}
+
+/* 0, and then 1, 2, 5, 10 and so on, from about half a sample. */
+static void plan_steps(Need *need, const Trace *reference)
+{
+    static const double LEADS[] = {1, 2, 5};
+    double duration = reference->times[reference->count - 1] - reference->times[0];
+    double period = duration / fmax(1, (double)reference->count - 1);
+    double longest =
+        fmax(fmin(LONGEST_SHARE * duration, MOST_PERIODS * period), fmin(5 * period, duration / 4));
+    need->steps = 1;
+    for (int k = 0; isnormal(period) && need->steps < MOST_TUNING_STEPS; k++) {
+        int decade = k / 3;
+        double time = number_rounded(LEADS[k % 3] * pow(10, floor(log10(period)) - 1 + decade), 1);
+        if (time > longest * (1 + 1e-9))
+            break;
+        if (time >= 0.45 * period)
+            need->times[need->steps++] = time;
+    }
+}
+
+static void begin(Need *need, const Trace *reference)
+{
+    double least = INFINITY, most = -INFINITY;
+    for (size_t row = 0; row < reference->count; row++) {
+        least = fmin(least, reference->values[row]);
+        most = fmax(most, reference->values[row]);
+    }
+    *need = (Need){need->name,
+                   .range = most - least,
+                   .size = fmax(fabs(least), fabs(most)),
+                   .is_discrete = true,
+                   .latest_start = -INFINITY,
+                   .earliest_start = INFINITY,
+                   .earliest_end = INFINITY,
+                   .latest_end = -INFINITY};
+    plan_steps(need, reference);
+}
+
+static void note_extent(Need *need, const Trace *trace, double epoch)
+{
+    need->latest_start = fmax(need->latest_start, epoch + trace->times[0]);
+    need->earliest_start = fmin(need->earliest_start, epoch + trace->times[0]);
+    need->earliest_end = fmin(need->earliest_end, epoch + trace->times[trace->count - 1]);
+    need->latest_end = fmax(need->latest_end, epoch + trace->times[trace->count - 1]);
+    for (size_t row = 0; need->is_discrete && row < trace->count; row++)
+        need->is_discrete = trace->values[row] == rint(trace->values[row]);
+}
+
+typedef struct {
+    Progress *progress;
+    double done, deadline;
+} Patience;
+
+static bool has_time(void *context, double done)
+{
+    (void)done;
+    const Patience *patience = context;
+    return progress_show(patience->progress, patience->done) && clock_now() < patience->deadline;
+}
+
+static double scale_of(const Need *need)
+{
+    return isnormal(need->range) ? need->range : isnormal(need->size) ? need->size : 1;
+}
+
+bool need_add_run(Need *need, const CheckTraces *traces, Progress *progress)
+{
+    const Snapshot *snapshot = &traces->snapshot;
+    if (snapshot->traces[0].count == 0 || snapshot->traces[1].count == 0)
+        return false;
+    if (need->runs == 0)
+        begin(need, &snapshot->traces[SKORO_REFERENCE]);
+    need->runs++;
+    for (size_t side = 0; side < 2; side++)
+        note_extent(need, &snapshot->traces[side], snapshot->epoch);
+
+    SkoroSignal signal = {.tolerance = scale_of(need)};
+    SkoroOptions options = check_config_options(snapshot->config);
+    options.signals = &signal;
+    double high = 0;
+    for (size_t step = 0; step < need->steps; step++) {
+        options.time_tolerance = need->times[step];
+        Patience patience = {progress, (double)step / (double)need->steps,
+                             clock_now() + SECONDS_PER_STEP};
+        SkoroSearch search = {need->needs[step] / signal.tolerance, high, true, has_time,
+                              &patience};
+        high = traces_least_threshold(traces, &options, &search).high;
+        need->needs[step] = fmax(need->needs[step], high * signal.tolerance);
+    }
+    return need->latest_start <= need->earliest_end;
+}
+
+size_t need_knee(const Need *need)
+{
+    static const double WORTHWHILE = 0.6, LEFT_AT_KNEE = 0.15, STEEP = 0.5, NEGLIGIBLE = 1e-4;
+    const double *needs = need->needs;
+    double first = needs[0], last = needs[need->steps - 1];
+    /* Even where time buys nothing, one step of it absorbs jitter in sampling. */
+    size_t knee = need->steps > 1;
+    while (last < WORTHWHILE * first && needs[knee] > last + LEFT_AT_KNEE * (first - last))
+        knee++;
+    while (knee + 1 < need->steps && needs[knee + 1] < STEEP * needs[knee] &&
+           needs[knee] > NEGLIGIBLE * scale_of(need))
+        knee++;
+    return knee;
+}
+
+void need_add_check(const Need *need, double margin, bool hold, CheckList *checks)
+{
+    /* Runs that agree exactly say nothing about noise. For whole values, 0.5 means "equal". */
+    static const double LEAST_SHARE = 1e-3, EQUAL = 0.5;
+    size_t knee = need_knee(need);
+    double least = need->is_discrete && need->range > 0 ? fmin(EQUAL, need->range / 4)
+                                                        : LEAST_SHARE * scale_of(need);
+    CheckConfig *check = checks_add(checks, need->name);
+    check_config_put(
+        check, need->name,
+        (SkoroSignal){.tolerance = round_up(fmax(need->needs[knee] * (1 + margin), least))}, 0);
+    check->time_tolerance = need->times[knee] > 0 ? round_up(need->times[knee] * (1 + margin)) : 0;
+    check->hold = hold;
+    if (need->latest_start - need->earliest_start > check->time_tolerance)
+        check->from = need->latest_start;
+    if (need->latest_end - need->earliest_end > check->time_tolerance)
+        check->until = need->earliest_end;
+}

@@ -1,0 +1,148 @@
+#include "survey.h"
+
+#include "adapters/codec/bytes.h"
+#include "adapters/codec/msgpack_scan.h"
+#include "adapters/memory.h"
+
+enum { MOST_GUESSED_FIELDS = 64, SHOWN_BYTES = 32 };
+
+static bool looks_like_json(Text payload)
+{
+    json_t *json =
+        json_loadb(payload.data, payload.size, JSON_DECODE_ANY | JSON_DISABLE_EOF_CHECK, NULL);
+    bool is_json = json != NULL || text_starts_with(payload, text_of("{\""));
+    json_decref(json);
+    return is_json && text_is_utf8(payload);
+}
+
+static bool looks_like_msgpack(Text payload)
+{
+    return payload.size > 0 && msgpack_scan_object(payload, NULL, NULL) == payload.size;
+}
+
+/* Bytes read as the wrong type, or the wrong way round, are seldom of an everyday size. */
+static bool reads_plausibly(Text payload, size_t size, bool is_big_endian)
+{
+    bool is_plausible = payload.size % size == 0;
+    for (size_t at = 0; is_plausible && at < payload.size; at += size) {
+        double value =
+            fabs(bits_as_float(bytes_load(payload.data + at, size, is_big_endian), size));
+        is_plausible =
+            value == 0 || (value > 1e-12 && value < (size == sizeof(double) ? 1e19 : 1e9));
+    }
+    return is_plausible;
+}
+
+static void guess_layout(Encoding *encoding, Text payload)
+{
+    static const struct {
+        const char *type;
+        bool is_big_endian;
+    } GUESSES[] = {{"f64", false}, {"f64", true}, {"f32", false}, {"f32", true}, {"u8", false}};
+    size_t guess = 0;
+    while (guess + 1 < COUNT_OF(GUESSES) &&
+           !reads_plausibly(payload, field_type_named(GUESSES[guess].type)->size,
+                            GUESSES[guess].is_big_endian))
+        guess++;
+    const FieldType *type = field_type_named(GUESSES[guess].type);
+    Layout *layout = &encoding->layout;
+    layout->fields = allocate(MOST_GUESSED_FIELDS, sizeof *layout->fields);
+    for (size_t at = 0; (at < payload.size || at == 0) && layout->count < MOST_GUESSED_FIELDS;
+         at += type->size)
+        layout->fields[layout->count++] = (PackedField){string_print("at%zu", at), type, at, 1};
+    encoding->is_big_endian = GUESSES[guess].is_big_endian;
+    encoding->record_size = payload.size > 0 ? payload.size : 1;
+}
+
+static TopicSurvey *begin_topic(const Message *message, double now)
+{
+    TopicSurvey *topic = allocate(1, sizeof *topic);
+    Text payload = message->payload;
+    topic->topic = message->topic.data ? text_copy(message->topic) : NULL;
+    topic->encoding.codec = looks_like_json(payload)      ? &CODEC_JSON
+                            : looks_like_msgpack(payload) ? &CODEC_MSGPACK
+                                                          : &CODEC_PACKED;
+    if (topic->encoding.codec == &CODEC_PACKED)
+        guess_layout(&topic->encoding, payload);
+    decoder_init(&topic->decoder, &topic->encoding, NULL);
+    topic->calendar_field = NO_NAME;
+    topic->smallest = SIZE_MAX;
+    topic->first_at = now;
+    buffer_add(&topic->first_payload, payload.data,
+               payload.size < SHOWN_BYTES ? payload.size : SHOWN_BYTES);
+    return topic;
+}
+
+static void note_value(FieldSurvey *field, double value)
+{
+    if (field->count++ == 0)
+        *field = (FieldSurvey){1, value, value, value, value - 1, false, false, false};
+    field->falls |= value < field->last && field->count > 1;
+    field->skips |= value != field->last + 1;
+    field->has_fraction |= value != floor(value);
+    field->least = fmin(field->least, value);
+    field->most = fmax(field->most, value);
+    field->last = value;
+}
+
+static void note_sample(void *context, const Sample *sample)
+{
+    TopicSurvey *topic = context;
+    const Decoder *decoder = &topic->decoder;
+    topic->samples++;
+    for (size_t k = 0; k < decoder->signal_count; k++) {
+        if (!isfinite(sample->values[k]))
+            continue;
+        note_value(&topic->fields[k], sample->values[k]);
+        if (decoder->has_stamp && sample->values[k] == stamp_seconds(decoder->stamp))
+            topic->calendar_field = k;
+    }
+}
+
+static void note_rejection(void *context, RejectCause cause, const char *detail)
+{
+    (void)cause;
+    (void)detail;
+    ((TopicSurvey *)context)->rejected++;
+}
+
+static bool is_topic(const TopicSurvey *topic, Text name)
+{
+    return topic->topic && name.data ? text_equals(name, topic->topic)
+                                     : !topic->topic && !name.data;
+}
+
+void survey_add(Survey *survey, const Message *message, double now)
+{
+    size_t place = 0;
+    while (place < survey->count && !is_topic(survey->topics[place], message->topic))
+        place++;
+    if (place == MOST_SURVEYED_TOPICS ||
+        (message->topic.data && !text_is_printable(message->topic))) {
+        survey->ignored++;
+        return;
+    }
+    if (place == survey->count)
+        survey->topics[survey->count++] = begin_topic(message, now);
+    TopicSurvey *topic = survey->topics[place];
+    size_t size = message->payload.size;
+    topic->smallest = size < topic->smallest ? size : topic->smallest;
+    topic->largest = size > topic->largest ? size : topic->largest;
+    topic->last_at = now;
+    decoder_decode(&topic->decoder, message->payload,
+                   &(SampleSink){note_sample, note_rejection, topic, NULL, NO_NAME});
+    if (topic->messages++ == 0)
+        topic->first_samples = topic->samples;
+}
+
+void survey_free(Survey *survey)
+{
+    for (size_t k = 0; k < survey->count; k++) {
+        TopicSurvey *topic = survey->topics[k];
+        decoder_free(&topic->decoder);
+        encoding_free(&topic->encoding);
+        buffer_free(&topic->first_payload);
+        free(topic->topic);
+        free(topic);
+    }
+}

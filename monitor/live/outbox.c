@@ -1,0 +1,195 @@
+#include "outbox.h"
+
+#include "adapters/clock.h"
+#include "adapters/codec/msgpack_io.h"
+#include "adapters/memory.h"
+#include "adapters/transport/topic.h"
+
+enum { MOST_RECENT = 500, CLOSING_PATIENCE_MS = 500 };
+
+static Text encode(const Outbox *outbox, json_t *event, Buffer *payload)
+{
+    buffer_clear(payload);
+    if (outbox->config->as_json)
+        json_write(event, payload);
+    else
+        msgpack_add_json(payload, event);
+    return (Text){payload->data, payload->size};
+}
+
+static void send_to(Outbox *outbox, Sink *sink, const char *const parts[3], Text payload)
+{
+    Buffer *topic = &outbox->topic;
+    buffer_clear(topic);
+    buffer_add_text(topic, sink == outbox->broker ? outbox->config->prefix : "");
+    for (size_t k = 0; k < 3 && parts[k]; k++) {
+        if (sink == outbox->broker)
+            topic_add_level(topic, parts[k]);
+        else
+            buffer_print(topic, "%s%s", k > 0 ? "." : "", parts[k]);
+    }
+    Problem problem;
+    Purpose purpose = strcmp(parts[0], "status") == 0 ? SEND_STATUS : SEND_ALARM;
+    if (!sink->transport->send(sink, &(Message){{topic->data, topic->size}, payload}, purpose,
+                               &problem))
+        log_limited(&outbox->failures, clock_now(), "an event was not published: %s", problem.text);
+}
+
+static void publish(Outbox *outbox, json_t *event)
+{
+    const char *parts[] = {json_text_at(event, "type"), json_text_at(event, "check"),
+                           json_text_at(event, "rig")};
+    Text payload = encode(outbox, event, &outbox->payload);
+    if (outbox->socket)
+        send_to(outbox, outbox->socket, parts, payload);
+    if (outbox->broker)
+        send_to(outbox, outbox->broker, parts, payload);
+}
+
+static int64_t add_alarm(Outbox *outbox, json_t *event)
+{
+    if (outbox->journal)
+        journal_add(outbox->journal, event);
+    json_array_append_new(outbox->waiting, event);
+    return outbox->seq;
+}
+
+int64_t outbox_alarm(Outbox *outbox, const AlarmEvent *alarm)
+{
+    return add_alarm(outbox, alarm_json(alarm, ++outbox->seq, clock_wall()));
+}
+
+static void print(Outbox *outbox, json_t *event)
+{
+    Buffer *line = &outbox->payload;
+    buffer_clear(line);
+    if (outbox->style == PRINT_JSON)
+        json_write(event, line);
+    else
+        event_describe(event, line);
+    console_add_line(&outbox->console, buffer_text(line));
+}
+
+void outbox_flush(Outbox *outbox)
+{
+    size_t count = json_array_size(outbox->waiting);
+    if (count == 0)
+        return;
+    if (outbox->journal)
+        journal_sync(outbox->journal);
+    for (size_t k = 0; k < count; k++)
+        publish(outbox, json_array_get(outbox->waiting, k));
+    for (size_t k = 0; outbox->style != PRINT_NOTHING && k < count; k++)
+        print(outbox, json_array_get(outbox->waiting, k));
+    console_flush(&outbox->console, 0);
+    json_array_extend(outbox->recent, outbox->waiting);
+    json_array_clear(outbox->waiting);
+    while (json_array_size(outbox->recent) > MOST_RECENT)
+        json_array_remove(outbox->recent, 0);
+}
+
+void outbox_tend(Outbox *outbox)
+{
+    outbox_flush(outbox);
+    if (outbox->journal)
+        journal_sync(outbox->journal);
+    console_flush(&outbox->console, 0);
+}
+
+void outbox_status(Outbox *outbox, const StatusEvent *status)
+{
+    outbox_flush(outbox);
+    json_t *event = status_json(status, outbox->seq, clock_wall());
+    publish(outbox, event);
+    json_decref(event);
+}
+
+void outbox_withdraw_status(Outbox *outbox, const char *check, const char *rig)
+{
+    if (outbox->broker)
+        send_to(outbox, outbox->broker, (const char *const[]){"status", check, rig}, text_of(""));
+}
+
+static void close_old_alarms(Outbox *outbox)
+{
+    static const char *const DROPPED[] = {"reference", "system"};
+    json_t *open = json_copy(outbox->journal->open);
+    for (void *entry = json_object_iter(open); entry; entry = json_object_iter_next(open, entry)) {
+        json_t *event = json_copy(json_object_iter_value(entry));
+        for (size_t k = 0; k < COUNT_OF(DROPPED); k++)
+            json_object_del(event, DROPPED[k]);
+        json_object_set_new(event, "seq", json_integer(++outbox->seq));
+        json_put_text(event, "type", "alarm");
+        json_put_number(event, "wall", clock_wall());
+        json_put_text(event, "state", "cleared");
+        json_put_text(event, "message",
+                      "the monitor restarted; if the fault lasts, it will be raised again");
+        add_alarm(outbox, event);
+    }
+    json_decref(open);
+}
+
+static Text presence(const Outbox *outbox, const char *name, const char *state, Buffer *payload)
+{
+    json_t *event = json_pack("{ss ss}", "type", "monitor", "state", state);
+    json_put_text(event, "name", name);
+    Text text = encode(outbox, event, payload);
+    json_decref(event);
+    return text;
+}
+
+static Sink *open_broker(Outbox *outbox, const char *name, Problem *problem)
+{
+    Buffer topic = {0}, online = {0}, offline = {0};
+    buffer_print(&topic, "%s/monitor", outbox->config->prefix);
+    topic_add_level(&topic, name);
+    text_make_printable(topic.data);
+    SinkOptions options = {.presence_topic = topic.data,
+                           .online = presence(outbox, name, "online", &online),
+                           .offline = presence(outbox, name, "offline", &offline)};
+    Sink *sink = sink_open(&outbox->config->broker, &options, problem);
+    buffer_free(&topic);
+    buffer_free(&online);
+    buffer_free(&offline);
+    return sink;
+}
+
+bool outbox_open(Outbox *outbox, const Config *config, PrintStyle style, const char *name,
+                 Problem *problem)
+{
+    const PublishConfig *publish = &config->publish;
+    *outbox = (Outbox){
+        .config = publish, .style = style, .waiting = json_array(), .recent = json_array()};
+    if (config->journal) {
+        outbox->journal = allocate(1, sizeof *outbox->journal);
+        if (!journal_open(outbox->journal, config->journal, problem))
+            return false;
+    }
+    if (publish->socket.transport &&
+        !(outbox->socket = sink_open(&publish->socket, &(SinkOptions){0}, problem)))
+        return FAIL(problem, "publish: %s", problem->text);
+    if (publish->broker.transport &&
+        !(outbox->broker = open_broker(outbox, publish->name ? publish->name : name, problem)))
+        return FAIL(problem, "publish: %s", problem->text);
+    if (outbox->journal) {
+        outbox->seq = journal_last_seq(outbox->journal);
+        close_old_alarms(outbox);
+    }
+    return true;
+}
+
+void outbox_close(Outbox *outbox)
+{
+    outbox_flush(outbox);
+    console_flush(&outbox->console, CLOSING_PATIENCE_MS);
+    sink_close(outbox->socket);
+    sink_close(outbox->broker);
+    if (outbox->journal)
+        journal_close(outbox->journal);
+    free(outbox->journal);
+    console_free(&outbox->console);
+    json_decref(outbox->waiting);
+    json_decref(outbox->recent);
+    buffer_free(&outbox->topic);
+    buffer_free(&outbox->payload);
+}

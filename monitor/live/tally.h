@@ -1,0 +1,19 @@
+/* What one stream, or all the streams of one side, could not use. */
+#ifndef SKORO_TALLY_H
+#define SKORO_TALLY_H
+
+#include "adapters/console.h"
+#include "adapters/names.h"
+#include "adapters/sample.h"
+
+typedef struct {
+    uint64_t counts[REJECT_CAUSES];
+    LogLimit limits[REJECT_CAUSES];
+    const Names *met; /* the names that have arrived; may be null */
+} Tally;
+
+/* Counts, and logs at a capped rate. `rig` may be null. */
+void tally_reject(Tally *tally, const char *stream, const char *rig, RejectCause cause,
+                  const char *detail, double now);
+
+#endif

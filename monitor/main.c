@@ -1,0 +1,6 @@
+#include "commands/cli.h"
+
+int main(int count, char **words)
+{
+    return (int)cli_run(count, words);
+}

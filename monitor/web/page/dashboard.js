@@ -1,0 +1,220 @@
+"use strict";
+/* global element, byId, fill, badge, figure, short, duration, moment, chosen, linkTo, Detail, checkCard, onLookChange */
+
+const REFRESH_MS = 500;
+const PATIENCE_MS = 3000;
+const MOST_CARDS = 200;
+const STATES = ["alarm", "warning", "waiting", "ok"];
+
+const page = {
+  /** @type {Status[]} */
+  statuses: [],
+  /** @type {AlarmEvent[]} */
+  alarms: [],
+  /** @type {Detail | null} */
+  detail: null,
+  shown: "",
+  /** @type {View | null} */
+  view: null,
+  heardAt: 0,
+  isLost: false,
+  isFetchingView: false,
+};
+
+/**
+ * Null if there is no such thing.
+ * @param {string} path
+ */
+async function get(path, patience = PATIENCE_MS) {
+  const token = sessionStorage.getItem("token");
+  const abort = new AbortController();
+  const timer = setTimeout(() => abort.abort(), patience);
+  try {
+    const response = await fetch(path, { signal: abort.signal, headers: token ? { Authorization: `Bearer ${token}` } : {} });
+    if (response.status === 404) return null;
+    if (!response.ok) throw new Error(String(response.status));
+    return await response.json();
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+/** The token comes in the address once, and is then kept out of sight. */
+function takeToken() {
+  const token = /[#&]token=([^&]*)/.exec(location.hash);
+  if (!token) return;
+  sessionStorage.setItem("token", decodeURIComponent(token[1]));
+  history.replaceState(null, "", location.pathname);
+}
+
+/** @param {{check: string, rig?: string | null}} owner */
+function choiceOf(owner) {
+  return { check: owner.check, rig: owner.rig || "" };
+}
+
+/**
+ * @param {{check: string, rig?: string | null}} a
+ * @param {{check: string, rig?: string | null}} b
+ */
+function isSameCheck(a, b) {
+  return a.check === b.check && (a.rig || "") === (b.rig || "");
+}
+
+/** With nothing chosen, the page follows the worst check. */
+function currentStatus() {
+  const wanted = { check: chosen().get("check") || "", rig: chosen().get("rig") };
+  return page.statuses.find((status) => isSameCheck(status, wanted)) || page.statuses[0];
+}
+
+/** @param {Status} status */
+function titleOf(status) {
+  return status.rig ? `${status.check} · ${status.rig}` : status.check;
+}
+
+/** @param {Status} status */
+function stateOf(status) {
+  return page.isLost ? "unknown" : status.state;
+}
+
+/** @param {Status} status */
+function distanceOf(status) {
+  const isCoarse = Number(status.distance) > 1.05 * Number(status.distance_low) + 1e-6;
+  return `${isCoarse ? "≤ " : ""}${short(status.distance)} of ${short(status.threshold)}`;
+}
+
+function showList() {
+  const counts = ["unknown", ...STATES].map((state) => ({ state, count: page.statuses.filter((status) => stateOf(status) === state).length }));
+  const present = counts.filter(({ count }) => count > 0);
+  fill(byId("summary"), ...present.map(({ state, count }) => badge(state, `${count} ${state}`)));
+  document.title = page.isLost ? "LOST · skoro" : [...present.slice(0, 1).map(({ state, count }) => `${count} ${state}`), "skoro"].join(" · ");
+  byId("trouble").textContent = page.statuses.map((status) => status.trouble).find(Boolean) || "";
+  byId("trouble").hidden = !byId("trouble").textContent;
+
+  const filter = /** @type {HTMLInputElement} */ (byId("filter"));
+  filter.hidden = page.statuses.length < 10 && !filter.value;
+  const matching = page.statuses.filter((status) => titleOf(status).toLowerCase().includes(filter.value.toLowerCase()));
+  const current = currentStatus();
+  const cards = matching.slice(0, MOST_CARDS).map((status) => {
+    const blind = status.active.filter((reason) => reason !== "distance").join(", ");
+    const note = blind || (status.distance === null ? "nothing compared yet" : `distance ${distanceOf(status)}`);
+    return checkCard(choiceOf(status), status === current, { title: titleOf(status), state: stateOf(status), note });
+  });
+  const hidden = matching.length - cards.length;
+  fill(byId("checks"), ...cards, hidden > 0 && element("p", "faint", `and ${hidden} more, none of them worse; use the filter`));
+}
+
+/**
+ * The raised events of one check, the newest first, and whether each has cleared.
+ * @param {Status} status
+ */
+function alarmsOf(status) {
+  const cleared = new Set();
+  const events = page.alarms.filter((event) => isSameCheck(event, status)).reverse();
+  return events.flatMap((event) => {
+    const kind = [event.reason, event.severity, event.stream].join();
+    if (event.state === "raised") return [{ event, isCleared: cleared.has(kind) }];
+    cleared.add(kind);
+    return [];
+  });
+}
+
+/**
+ * @param {Status} status
+ * @param {{event: AlarmEvent, isCleared: boolean}} alarm
+ */
+function alarmRow(status, { event, isCleared }) {
+  const when = [new Date(event.wall * 1000).toLocaleTimeString(), event.detected_at !== undefined && moment(event.detected_at), isCleared ? "cleared" : "active"];
+  const heading = element("div", "row", badge(event.severity, event.reason), element("span", "faint", when.filter(Boolean).join(" · ")));
+  const seq = String(event.seq);
+  return linkTo({ ...choiceOf(status), alarm: seq }, chosen().get("alarm") === seq, "event", heading, element("div", "", event.message));
+}
+
+/**
+ * @param {Detail} detail
+ * @param {Status} status
+ */
+function showTexts(detail, status) {
+  const both = (/** @type {Counts} */ counts) => `${counts.reference.toLocaleString()} / ${counts.system.toLocaleString()}`;
+  const figures = [figure("distance", distanceOf(status)), figure("lag of the system", duration(status.lag)), figure("samples (reference / system)", both(status.samples)),
+    figure("rejected", both(status.rejected)), figure("lost", both(status.lost))];
+  fill(detail.heading, element("div", "row", element("h2", "", titleOf(status)), badge(stateOf(status))), element("div", "figures", ...figures));
+
+  const alarms = alarmsOf(status);
+  const frozen = alarms.find(({ event }) => String(event.seq) === chosen().get("alarm"));
+  const active = alarms.filter(({ isCleared }) => !isCleared).map(({ event }) => element("div", `card notice ${event.severity}`, event.message));
+  const about = page.view ? "Frozen at this alarm" : "No samples are kept for this alarm";
+  const back = linkTo(choiceOf(status), false, "", "Back to live");
+  fill(detail.notices, ...(chosen().has("alarm") ? [element("div", "card notice frozen", element("strong", "", `${about}: `), frozen ? `${frozen.event.message}. ` : "", back)] : active));
+  detail.notices.hidden = !detail.notices.firstChild;
+  fill(detail.events, ...alarms.slice(0, 50).map((alarm) => alarmRow(status, alarm)), alarms.length === 0 && element("p", "faint", "None so far."));
+}
+
+function drawView() {
+  const status = currentStatus();
+  if (!status || !page.detail) return;
+  page.detail.show(page.view, alarmsOf(status).flatMap(({ event }) => (event.detected_at === undefined ? [] : [event.detected_at])));
+}
+
+/** @param {Status} status */
+function viewPath(status) {
+  const seq = chosen().get("alarm");
+  return seq ? `api/alarm?${new URLSearchParams({ seq })}` : `api/check?${new URLSearchParams({ name: status.check, rig: status.rig || "" })}`;
+}
+
+/** Plots may be slow to come, so the states never wait for them. */
+async function refreshView() {
+  const path = page.shown;
+  if (page.isFetchingView || page.isLost || !path || (page.view && chosen().has("alarm"))) return;
+  page.isFetchingView = true;
+  const view = await get(path, 5 * PATIENCE_MS).catch(() => null);
+  page.isFetchingView = false;
+  if (path !== page.shown) return;
+  page.view = view;
+  drawView();
+  showTexts(/** @type {Detail} */ (page.detail), currentStatus());
+}
+
+function show() {
+  showList();
+  const status = currentStatus();
+  if (!status) return;
+  if (!page.detail || page.shown !== viewPath(status)) {
+    if (page.detail) page.detail.destroy();
+    page.detail = new Detail(byId("detail"));
+    page.shown = viewPath(status);
+    page.view = null;
+  }
+  showTexts(page.detail, status);
+  refreshView();
+}
+
+/** @param {string} trouble empty while the monitor answers */
+function setLost(trouble) {
+  page.isLost = trouble !== "";
+  byId("lost").textContent = trouble;
+  byId("lost").hidden = !page.isLost;
+  document.body.classList.toggle("is-lost", page.isLost);
+}
+
+async function refresh() {
+  try {
+    const [{ checks }, { alarms }] = await Promise.all([get("api/checks"), get("api/alarms")]);
+    Object.assign(page, { statuses: checks, alarms, heardAt: Date.now() });
+    setLost("");
+  } catch (error) {
+    const since = page.heardAt ? ` since ${new Date(page.heardAt).toLocaleTimeString()}` : "";
+    const needsToken = error instanceof Error && error.message === "401";
+    setLost(needsToken ? "✕ This monitor needs its token. Add #token=TOKEN to the address." : `✕ Connection to the monitor lost${since}. Nothing below is current.`);
+  }
+  setTimeout(refresh, REFRESH_MS);
+  show();
+}
+
+takeToken();
+addEventListener("hashchange", () => {
+  takeToken();
+  show();
+});
+byId("filter").addEventListener("input", showList);
+onLookChange(drawView);
+refresh();

@@ -1,0 +1,131 @@
+"use strict";
+/* exported element, byId, fill, badge, figure, colour, rem, short, duration, moment, chosen, linkTo */
+
+/**
+ * Strings become text nodes, so no name from a user is ever read as markup.
+ * @typedef {Node | string | null | false} Child
+ */
+
+/**
+ * @param {Child[]} children
+ * @returns {(Node | string)[]}
+ */
+function present(children) {
+  return children.flatMap((child) => (child ? [child] : []));
+}
+
+/**
+ * @template {keyof HTMLElementTagNameMap} Tag
+ * @param {Tag} tag
+ * @param {string} className
+ * @param {Child[]} children
+ * @returns {HTMLElementTagNameMap[Tag]}
+ */
+function element(tag, className, ...children) {
+  const node = document.createElement(tag);
+  node.className = className;
+  node.append(...present(children));
+  return node;
+}
+
+/** @param {string} id */
+function byId(id) {
+  return /** @type {HTMLElement} */ (document.getElementById(id));
+}
+
+/**
+ * Makes `node` look like `model`, keeping what it can, so that a refresh never swallows a click.
+ * @param {Node} node
+ * @param {Node} model
+ */
+function morph(node, model) {
+  if (node instanceof Element && model instanceof Element && node.tagName === model.tagName) {
+    for (const name of new Set([...node.getAttributeNames(), ...model.getAttributeNames()])) {
+      const value = model.getAttribute(name);
+      if (value === null) node.removeAttribute(name);
+      else if (value !== node.getAttribute(name)) node.setAttribute(name, value);
+    }
+    fill(node, ...model.childNodes);
+  } else if (!node.isEqualNode(model) && node.parentNode) {
+    node.parentNode.replaceChild(model, node);
+  }
+}
+
+/**
+ * @param {Element} parent
+ * @param {Child[]} children
+ */
+function fill(parent, ...children) {
+  const models = present(children).map((child) => (child instanceof Node ? child : new Text(child)));
+  const nodes = [...parent.childNodes];
+  nodes.slice(models.length).forEach((node) => node.remove());
+  models.forEach((model, k) => (k < nodes.length ? morph(nodes[k], model) : parent.append(model)));
+}
+
+/** @type {Record<string, string>} */
+const SYMBOLS = { ok: "✓", conforms: "✓", waiting: "…", unknown: "?", warning: "▲", incomplete: "▲", alarm: "✕", violates: "✕" };
+
+/**
+ * A state has a symbol and a word, so it never rests on colour alone.
+ * @param {string} state
+ */
+function badge(state, text = state) {
+  return element("span", `badge ${state}`, `${SYMBOLS[state]} ${text}`);
+}
+
+/**
+ * @param {string} label
+ * @param {string} value
+ */
+function figure(label, value) {
+  return element("div", "", element("span", "faint", label), element("strong", "", value));
+}
+
+/** @param {string} name */
+function colour(name) {
+  return getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
+}
+
+function rem() {
+  return parseFloat(getComputedStyle(document.documentElement).fontSize);
+}
+
+/** @param {Maybe} number */
+function short(number, digits = 3) {
+  return number === null ? "–" : String(Number(number.toPrecision(digits)));
+}
+
+/** @param {Maybe} seconds */
+function duration(seconds) {
+  if (seconds === null) return "–";
+  const size = Math.abs(seconds);
+  if (size === 0 || size >= 1) return `${short(seconds)} s`;
+  return size >= 1e-3 ? `${short(seconds * 1e3)} ms` : `${short(seconds * 1e6)} µs`;
+}
+
+/**
+ * A stream's time. A Unix time reads as a time of day.
+ * @param {number} seconds
+ */
+function moment(seconds) {
+  if (seconds < 1e9 || seconds > 4e9) return `t = ${short(seconds, 9)} s`;
+  return `${new Date(seconds * 1000).toISOString().slice(11, 23)} UTC`;
+}
+
+/** What the page shows is in its address, so it can be bookmarked and passed on. */
+function chosen() {
+  return new URLSearchParams(location.hash.slice(1));
+}
+
+/**
+ * @param {Record<string, string>} choice
+ * @param {boolean} isCurrent
+ * @param {string} className
+ * @param {Child[]} children
+ */
+function linkTo(choice, isCurrent, className, ...children) {
+  const link = element("a", className, ...children);
+  link.href = `#${new URLSearchParams(choice)}`;
+  link.setAttribute("aria-current", String(isCurrent));
+  return link;
+}

@@ -1,0 +1,99 @@
+// The data that the page reads, as docs/dashboard.md and docs/events.md describe it.
+
+type Maybe = number | null;
+
+interface Counts {
+  reference: number;
+  system: number;
+}
+
+interface Status {
+  check: string;
+  rig?: string | null;
+  state: string;
+  distance: Maybe;
+  distance_low: Maybe;
+  threshold: number;
+  lag: Maybe;
+  active: string[];
+  samples: Counts;
+  rejected: Counts;
+  lost: Counts;
+  trouble?: string;
+}
+
+interface AlarmEvent {
+  seq: number;
+  wall: number;
+  check: string;
+  rig?: string;
+  state: string;
+  reason: string;
+  severity: string;
+  stream?: string;
+  detected_at?: number;
+  message: string;
+}
+
+interface SignalView {
+  name: string;
+  tolerance: number;
+  reference: number[];
+  system: number[];
+  band: number[];
+}
+
+interface DiagramView {
+  from: number;
+  until: number;
+  lag_range: number;
+  free: string[];
+  path: number[];
+  dies: boolean;
+  thinned: boolean;
+}
+
+interface View {
+  epoch: number;
+  threshold: number;
+  slack: number;
+  hold: boolean;
+  signals: SignalView[];
+  signal_count: number;
+  diagram: DiagramView | null;
+  history?: [number, Maybe, Maybe][];
+}
+
+interface Violation {
+  detected_at: number;
+  cleared_at: Maybe;
+  message: string;
+  view?: View;
+}
+
+interface Outcome {
+  name: string;
+  verdict: string;
+  distance: Maybe;
+  threshold: number;
+  violations: Violation[];
+  violation_count: number;
+  incomplete: string[];
+  view?: View;
+}
+
+interface CheckReport {
+  verdict: string;
+  reference: string;
+  system: string;
+  checks: Outcome[];
+}
+
+// The part of dygraphs that the page uses.
+declare class Dygraph {
+  constructor(element: HTMLElement, rows: Maybe[][], options: object);
+  updateOptions(options: object): void;
+  toDomXCoord(x: number): number;
+  toDomYCoord(y: number): number;
+  destroy(): void;
+}
