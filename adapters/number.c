@@ -112,9 +112,10 @@ bool number_parse(Text text, double *value)
 
 bool share_parse(Text text, double *share)
 {
-    if (!take_number(&text, share) || !text_equals(text, "%"))
+    double percent = 0;
+    if (!take_number(&text, &percent) || !text_equals(text, "%"))
         return false;
-    *share /= 100;
+    *share = percent / 100;
     return true;
 }
 

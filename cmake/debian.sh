@@ -1,0 +1,78 @@
+# shellcheck shell=bash disable=SC2034
+# What ./run and .ci/run share: Debian's packages, and building and testing in a directory.
+
+BUILD_PACKAGES=(gcc libc6-dev make cmake pkg-config libzmq3-dev libmsgpack-dev libyaml-dev libjansson-dev
+    libglpk-dev libmosquitto-dev libmicrohttpd-dev libsystemd-dev libjs-dygraphs)
+
+# The last three are what the unpacked Mosquitto links.
+TEST_PACKAGES=(python3-pytest python3-pytest-xdist python3-zmq python3-msgpack python3-yaml python3-paho-mqtt
+    python3-selenium chromium chromium-driver fonts-dejavu-core openssl iproute2 git dpkg-dev file groff-base
+    libcjson1 libdlt2 libwrap0)
+
+# Installing these would start them as services, so they are only unpacked.
+SERVER_PACKAGES=(mosquitto prometheus prometheus-alertmanager)
+
+# Debian's own, which sees the packages above, whatever else is on the PATH.
+PYTHON=/usr/bin/python3
+
+as_root() {
+    if [ "$(id -u)" -eq 0 ]; then "$@"; else sudo "$@"; fi
+}
+
+is_installed() {
+    dpkg-query -W -f '${db:Status-Abbrev}\n' "$1" 2>/dev/null | grep -q '^ii'
+}
+
+install_packages() {
+    local package missing=()
+    if ! command -v dpkg-query >/dev/null; then
+        echo "This is not Debian, so install the likes of these yourself: $*" >&2
+        return
+    fi
+    for package in "$@"; do
+        is_installed "$package" || missing+=("$package")
+    done
+    [ ${#missing[@]} -gt 0 ] || return 0
+    echo "Installing ${missing[*]}" >&2
+    as_root apt-get update -qq
+    as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+unpack_servers() {
+    [ ! -e build/servers/unpacked ] || return 0
+    mkdir -p build/servers
+    (
+        cd build/servers || exit
+        download() { apt-get download -qq -o APT::Sandbox::User=root "${SERVER_PACKAGES[@]}"; }
+        download 2>/dev/null || { as_root apt-get update -qq && download; }
+        for package in ./*.deb; do
+            dpkg-deb -x "$package" .
+            rm "$package"
+        done
+        touch unpacked
+    )
+}
+
+fuzzer_runtime() {
+    install_packages clang
+    echo "libclang-rt-$(clang -dumpversion | cut -d. -f1)-dev"
+}
+
+# build_in DIRECTORY TARGET [CMAKE OPTIONS]
+build_in() {
+    local directory=$1 target=$2
+    shift 2
+    cmake -S . -B "$directory" --log-level=WARNING -DCMAKE_RULE_MESSAGES=OFF -DCMAKE_TARGET_MESSAGES=OFF "$@" >/dev/null
+    echo "Building in $directory" >&2
+    cmake --build "$directory" --target "$target" --parallel "$(nproc)" >&2
+}
+
+run_c_tests() {
+    [ -d ../shared ] || echo "../shared is absent, so the tests of its known answers are skipped."
+    ctest --test-dir "$1" --parallel "$(nproc)" --output-on-failure --no-tests=error
+}
+
+# run_system_tests DIRECTORY [PYTEST OPTIONS]
+run_system_tests() {
+    SKORO_BUILD=$PWD/$1 "$PYTHON" -B -m pytest tests/system --numprocesses 3 "${@:2}"
+}
