@@ -22,6 +22,13 @@ include(GNUInstallDirs)
 # A fused multiply-add in one place and not in another would let two cells disagree on a corner.
 add_compile_options(-Wall -Wextra -Wconversion -Wshadow -ffp-contract=off -fno-math-errno
                     "-ffile-prefix-map=${PROJECT_SOURCE_DIR}/=")
+# Pairs of indices are stored one by one. Loading them as one vector stalls, and doubles the cost of
+# a push.
+add_compile_options(-fno-tree-slp-vectorize)
+if(CMAKE_BUILD_TYPE STREQUAL Release)
+  include(CheckIPOSupported)
+  check_ipo_supported(RESULT CMAKE_INTERPROCEDURAL_OPTIMIZATION)
+endif()
 if(SKORO_WERROR)
   add_compile_options(-Werror)
 endif()

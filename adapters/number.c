@@ -1,5 +1,6 @@
 #include "number.h"
 
+#include <endian.h>
 #include <math.h>
 #include <stddef.h>
 
@@ -11,10 +12,25 @@ static const double POWERS[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
                                 1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
                                 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
 
+/* Eight characters at a time. A loop over single digits would mispredict its end in every number.
+ */
 static inline const char *scan_digits(const char *at, uint64_t *digits)
 {
-    for (; is_digit(*at); at++)
-        *digits = *digits * 10 + (uint64_t)(*at - '0');
+    static const uint64_t ONES = 0x0101010101010101U;
+    static const uint32_t SCALES[] = {1,      10,      100,      1000,     10000,
+                                      100000, 1000000, 10000000, 100000000};
+    for (unsigned count = 8; count == 8; at += count) {
+        uint64_t word = 0;
+        memcpy(&word, at, sizeof word);
+        word = le64toh(word) ^ '0' * ONES;
+        uint64_t others = ((word + (0x80 - 10) * ONES) | word) & 0x80 * ONES;
+        count = others != 0 ? (unsigned)__builtin_ctzll(others) / 8 : 8;
+        /* Shift out what follows the digits; then join them in twos, fours and eights. */
+        word = word << (32 - 4 * count) << (32 - 4 * count);
+        word = (word * 10 + (word >> 8)) & 0x00FF00FF00FF00FFU;
+        word = (word * 100 + (word >> 16)) & 0x0000FFFF0000FFFFU;
+        *digits = *digits * SCALES[count] + (uint32_t)(word * 10000 + (word >> 32));
+    }
     return at;
 }
 
@@ -67,7 +83,7 @@ static bool convert_slowly(const char *start, const char *end, int exponent, dou
 const char *number_scan(const char *start, char mark, double *value)
 {
     bool is_negative = *start == '-';
-    start += is_negative || *start == '+';
+    start += is_negative | (*start == '+');
     uint64_t digits = 0;
     const char *point = scan_digits(start, &digits);
     bool has_mark = *point == mark;
@@ -92,12 +108,11 @@ const char *number_scan(const char *start, char mark, double *value)
 /* Reads the number at the start, and leaves in `text` what follows it. */
 static bool take_number(Text *text, double *value)
 {
-    char copy[LONGEST_NUMBER];
+    char copy[LONGEST_NUMBER + NUMBER_PADDING] = "";
     *text = text_trim(*text);
-    if (text->size == 0 || text->size >= sizeof copy)
+    if (text->size == 0 || text->size >= LONGEST_NUMBER)
         return false;
     memcpy(copy, text->data, text->size);
-    copy[text->size] = '\0';
     const char *end = number_scan(copy, '.', value);
     if (!end)
         return false;

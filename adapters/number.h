@@ -7,8 +7,11 @@
 
 #include "text.h"
 
+enum { NUMBER_PADDING = 8 };
+
 /* Reads a decimal at the start of a string, correctly rounded, with `mark` as its decimal mark.
- * Returns where it ends, or null. The string must end in something that is no part of a number. */
+ * Returns where it ends, or null. The string must end in something that is no part of a number,
+ * with NUMBER_PADDING more bytes that may be read. */
 const char *number_scan(const char *start, char mark, double *value);
 
 /* The whole text must be one finite decimal. */

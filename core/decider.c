@@ -141,11 +141,12 @@ static SkoroVerdict catch_up(Decider *decider)
 static SkoroVerdict recover(Decider *decider)
 {
     earn_credit(decider);
+    Corner known = decider->foresees ? diagram_last_corner(&decider->diagram) : decider->seen;
+    if (spend(decider, 1) && wall_lies_ahead(&decider->diagram, decider->exact.origin_times,
+                                             place_corner(decider->witness.place), known))
+        return SKORO_VIOLATES;
     if (retry_walking(decider))
         return SKORO_CONFORMS;
-    if (decider->foresees && spend(decider, FIRST_LOOK_BACK) &&
-        wall_lies_ahead(&decider->diagram, place_corner(decider->witness.place)))
-        return SKORO_VIOLATES;
     switch (look_back(decider, TO_A_LINE)) {
     case FOUND:
         witness_move(&decider->witness, &decider->diagram, sweep_roomy_place(&decider->probe));

@@ -124,10 +124,9 @@ static bool step_around(Place *place, const Diagram *diagram, Step blocked, doub
                             diagram_time(diagram, 1, place->at[1] + 1);
     SkoroSide due = reference_is_due ? SKORO_REFERENCE : SKORO_SYSTEM;
     Step first = reference_is_due ? STEP_REFERENCE : STEP_SYSTEM, second = STEP_BOTH ^ first;
-    if (blocked == STEP_BOTH) {
-        if (step_to_corner(place, diagram, first) || step_to_corner(place, diagram, second))
-            return true;
-    }
+    if ((first != blocked && step_to_corner(place, diagram, first)) ||
+        (second != blocked && step_to_corner(place, diagram, second)))
+        return true;
     return step_to_edge(place, diagram, due) || step_to_edge(place, diagram, other_side(due));
 }
 

@@ -20,3 +20,11 @@ add_cmocka_test(property/test_geometry.c)
 add_cmocka_test(property/test_sweep.c)
 add_cmocka_test(property/test_witness.c)
 add_cmocka_test(property/test_exact.c)
+
+add_library(test_harness STATIC support/harness.c)
+target_link_libraries(test_harness PUBLIC test_support skoro_program)
+
+add_executable(bench bench/core.c bench/exact.c bench/files.c bench/live.c bench/main.c bench/shapes.c)
+target_link_libraries(bench PRIVATE test_harness)
+add_executable(soak soak/soak.c)
+target_link_libraries(soak PRIVATE test_harness)

@@ -77,7 +77,7 @@ static Cell read_number(char *plain, char file_mark)
 
 Cell cell_read(Text text, char mark)
 {
-    char plain[LONGEST_CELL];
+    char plain[LONGEST_CELL + NUMBER_PADDING] = "";
     Cell cell = {.kind = CELL_TEXT};
     if (text.size == 0)
         return (Cell){.kind = CELL_EMPTY};

@@ -179,7 +179,8 @@ static bool read_more(CsvReader *reader, Problem *problem)
 /* The quick way stays before this, so it needs no other test for the end of the text. */
 static void find_whole_lines(CsvReader *reader)
 {
-    const Buffer *text = &reader->input.text;
+    Buffer *text = &reader->input.text;
+    memset(buffer_reserve(text, NUMBER_PADDING), 0, NUMBER_PADDING);
     size_t end = text->size - (text->size > 0 && text->data[text->size - 1] == '\r');
     while (end > reader->offset && !is_line_end(text->data[end - 1]))
         end--;
@@ -208,8 +209,6 @@ static CsvResult read_any_row(CsvReader *reader, Sample *sample, Problem *proble
         }
         reader->offset = (size_t)(rest.data - input->text.data);
         reader->next_line += reader->record.lines;
-        if (reader->whole_lines_end == 0)
-            find_whole_lines(reader);
         if (!reader->record.is_comment && record_filled(&reader->record) > 0)
             return read_record(reader, sample, problem) ? CSV_ROW : CSV_ERROR;
     }
@@ -229,6 +228,8 @@ CsvResult csv_next(CsvReader *reader, Sample *sample, Problem *problem)
         CsvResult result = read_any_row(reader, sample, problem);
         if (result != CSV_ROW)
             return result;
+        if (reader->whole_lines_end == 0)
+            find_whole_lines(reader);
     }
     if (reader->rows++ > 0 && goes_back(reader->previous, sample->stamp)) {
         problem_set(problem,

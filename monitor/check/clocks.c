@@ -12,8 +12,11 @@ static double whole_time(const Check *check, SkoroSide side)
 static bool are_apart(const Check *check)
 {
     const GateSide *sides = check->gate.sides;
-    return fmax(sides[0].first, sides[1].first) - check_compared_until(check) >
-           check->config->horizon;
+    /* After an overrun, the side that is behind has a long way to catch up. */
+    bool has_overrun =
+        check_active(check) & 1U << REASON_OVERRUN && !(check_active(check) & 1U << REASON_CLOCK);
+    return !has_overrun && fmax(sides[0].first, sides[1].first) - check_compared_until(check) >
+                               check->config->horizon;
 }
 
 static void raise_apart(Check *check)

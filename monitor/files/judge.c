@@ -76,9 +76,10 @@ static int64_t take_alarm(void *context, const AlarmEvent *event)
     return 0;
 }
 
-static void feed_row(Run *run, SkoroSide side)
+/* Gives the side's present row to the checks, and reads its next. */
+static CsvResult take_row(Run *run, SkoroSide side, Problem *problem)
 {
-    const Recording *recording = &run->comparison->recordings[side];
+    Recording *recording = &run->comparison->recordings[side];
     double step = recording->time - run->last[side];
     bool is_first = isnan(step),
          is_gap = stream_is_gap(&run->comparison->config.streams[side], step);
@@ -96,6 +97,7 @@ static void feed_row(Run *run, SkoroSide side)
                         duration_rough_text(step).text, recording->base.epoch + recording->time);
         check_add(test->check, side, recording->time, recording->values);
     }
+    return recording_next(recording, problem);
 }
 
 static bool feed_all(Run *run, Progress *progress, Problem *problem)
@@ -112,11 +114,13 @@ static bool feed_all(Run *run, Progress *progress, Problem *problem)
         bool is_reference =
             states[1] == CSV_END ||
             (states[0] == CSV_ROW && recordings[0].time <= recordings[1].time + shift);
-        SkoroSide side = is_reference ? SKORO_REFERENCE : SKORO_SYSTEM;
-        feed_row(run, side);
-        states[side] = recording_next(&recordings[side], problem);
+        /* A branch, which is predicted, where a computed side would make every load wait for it. */
+        if (is_reference)
+            states[SKORO_REFERENCE] = take_row(run, SKORO_REFERENCE, problem);
+        else
+            states[SKORO_SYSTEM] = take_row(run, SKORO_SYSTEM, problem);
         if (rows % ROWS_PER_PROGRESS == 0)
-            progress_show(progress, recording_progress(&recordings[side]));
+            progress_show(progress, recording_progress(&recordings[!is_reference]));
     }
     return false;
 }

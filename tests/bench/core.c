@@ -1,0 +1,261 @@
+/* The core against the plain sweep, against itself, and against a comparison at equal times. */
+#include <math.h>
+
+#include "bench.h"
+#include "monitor/files/traces.h"
+
+static const size_t WINDOWS[] = {10, 100, 1000};
+static const char *const NORM_NAMES[] = {"linf", "l1", "l2"};
+
+/* Runs it until a few runs or a moment have passed. */
+static double least_time(size_t (*run)(const Pair *, SkoroMonitor *), const Pair *pair, bool plain,
+                         size_t *result)
+{
+    SkoroOptions options = pair->options;
+    options.plain_sweep = plain;
+    SkoroMonitor *monitor = NULL;
+    if (skoro_monitor_create(&options, &monitor) != SKORO_OK)
+        die("no monitor");
+    double least = INFINITY, start = clock_now();
+    for (int runs = 0; runs < (plain ? 1 : 4) || (runs < 20 && clock_now() - start < 0.03);
+         runs++) {
+        skoro_monitor_forget(monitor, SKORO_REFERENCE);
+        skoro_monitor_forget(monitor, SKORO_SYSTEM);
+        double before = clock_now();
+        *result = run(pair, monitor);
+        least = fmin(least, clock_now() - before);
+        if (least > 0.1)
+            break;
+    }
+    skoro_monitor_destroy(monitor);
+    return least;
+}
+
+static size_t run_feed(const Pair *pair, SkoroMonitor *monitor)
+{
+    size_t violations = 0;
+    for (SkoroTrace left[2] = {pair->traces[0], pair->traces[1]};
+         left[0].count + left[1].count > 0;) {
+        SkoroVerdict verdict = SKORO_WAITING;
+        if (skoro_monitor_feed(monitor, &left[0], &left[1], &verdict) != SKORO_OK)
+            die("a sample was refused");
+        violations += verdict == SKORO_VIOLATES;
+    }
+    return violations;
+}
+
+static inline bool push_row(const Pair *pair, SkoroMonitor *monitor, SkoroSide side, size_t row)
+{
+    SkoroVerdict verdict = SKORO_WAITING;
+    skoro_monitor_push(monitor, side, pair->times[side][row],
+                       pair->values[side] + row * pair->options.signal_count, &verdict);
+    return verdict == SKORO_VIOLATES;
+}
+
+static size_t run_push(const Pair *pair, SkoroMonitor *monitor)
+{
+    size_t violations = 0, system = 0;
+    for (size_t reference = 0; reference < pair->traces[0].count; reference++) {
+        for (; system < pair->traces[1].count && pair->times[1][system] < pair->times[0][reference];
+             system++)
+            violations += push_row(pair, monitor, SKORO_SYSTEM, system);
+        violations += push_row(pair, monitor, SKORO_REFERENCE, reference);
+    }
+    return violations;
+}
+
+static inline bool is_flagged(SkoroNorm norm, size_t signals, const double *weights,
+                              const double *a, const double *b, double part)
+{
+    double total = 0;
+    for (size_t k = 0; k < signals; k++) {
+        double gap =
+            fabs((part > 0 ? a[k] + part * (a[k + signals] - a[k]) : a[k]) - b[k]) * weights[k];
+        total = norm == SKORO_L1   ? total + gap
+                : norm == SKORO_L2 ? total + gap * gap
+                : gap > total      ? gap
+                                   : total;
+    }
+    return total > 1;
+}
+
+/* What an engineer would write: row against row, or against the reference interpolated. */
+static size_t run_equal_times(const Pair *pair, SkoroMonitor *monitor)
+{
+    (void)monitor;
+    size_t signals = pair->options.signal_count, flagged = 0, count = pair->traces[1].count;
+    SkoroNorm norm = pair->options.norm;
+    double weights[PAIR_MOST_SIGNALS];
+    for (size_t k = 0; k < signals; k++)
+        weights[k] = 1 / pair->signals[k].tolerance;
+    const double *times = pair->times[0], *reference = pair->values[0], *system = pair->values[1];
+    if (pair->traces[0].count == count) {
+        for (size_t row = 0; row < count; row++)
+            flagged += is_flagged(norm, signals, weights, reference + row * signals,
+                                  system + row * signals, 0);
+        return flagged;
+    }
+    for (size_t row = 0, before = 0;
+         row < count && pair->times[1][row] <= times[pair->traces[0].count - 1]; row++) {
+        while (times[before + 1] < pair->times[1][row])
+            before++;
+        double part = (pair->times[1][row] - times[before]) / (times[before + 1] - times[before]);
+        flagged += is_flagged(norm, signals, weights, reference + before * signals,
+                              system + row * signals, part);
+    }
+    return flagged;
+}
+
+double time_feed(const Pair *pair, bool plain, size_t *violations)
+{
+    return least_time(run_feed, pair, plain, violations);
+}
+
+/* Nanoseconds for each sample of the reference, with its share of the system's. */
+typedef struct {
+    double equal, feed, push, plain;
+} Costs;
+
+static Costs measure(Pair *pair, size_t plain_rows, const char *label)
+{
+    size_t flagged = 0, violations = 0, pushed = 0;
+    double scale = 1e9 / (double)pair->traces[0].count;
+    Costs costs = {scale * least_time(run_equal_times, pair, false, &flagged),
+                   scale * time_feed(pair, false, &violations),
+                   scale * least_time(run_push, pair, false, &pushed), 0};
+    double share = 100 * (double)flagged / (double)pair->traces[1].count;
+    /* The plain sweep costs the same all along, so the start will do. */
+    for (size_t side = 0; side < 2; side++)
+        pair->traces[side] =
+            trace_between(pair->traces[side], 1, -INFINITY, pair->times[0][plain_rows - 1]);
+    costs.plain = 1e9 / (double)plain_rows * time_feed(pair, true, &pushed);
+    printf("%-28s %7.1f %8.1f %8.1f %9.0f %7.0f%% %10zu\n", label, costs.equal, costs.feed,
+           costs.push, costs.plain, share, violations);
+    return costs;
+}
+
+static void print_heading(void)
+{
+    printf("%-28s %7s %8s %8s %9s %8s %10s\n", "ns for a pair of samples", "equal", "feed", "push",
+           "plain", "flagged", "violations");
+}
+
+enum { GROUPS = 7 };
+typedef Costs ShapeCosts[GROUPS][COUNT_OF(WINDOWS)];
+
+static void measure_shape(Shape shape, ShapeCosts costs)
+{
+    for (size_t group = 0; group < GROUPS; group++) {
+        size_t signals = group == 0 ? 1 : group < 4 ? 8 : 64;
+        SkoroNorm norm = (SkoroNorm)(group == 0 ? 0 : (group - 1) % 3);
+        for (size_t k = 0; k < COUNT_OF(WINDOWS); k++) {
+            bool is_hostile = shape >= SHAPE_NOISE;
+            size_t plain_rows = signals == 64 ? 4000 : 8000, rows = is_hostile     ? plain_rows
+                                                                    : signals == 1 ? 200000
+                                                                    : signals == 8 ? 100000
+                                                                                   : 30000;
+            if (is_hostile && group > 1) {
+                costs[group][k] = costs[1][k];
+                continue;
+            }
+            Pair *pair = shape_pair(shape, signals, norm, WINDOWS[k], rows);
+            char *label = string_print("%-9s %2zu %-4s W=%zu", SHAPE_NAMES[shape], signals,
+                                       NORM_NAMES[norm], WINDOWS[k]);
+            costs[group][k] = measure(pair, plain_rows, label);
+            free(label);
+            pair_destroy(pair);
+        }
+    }
+}
+
+typedef struct {
+    double speedup[COUNT_OF(WINDOWS)], growth, over_equal, over_plain;
+} Worst;
+
+static Worst worst_of(ShapeCosts costs, bool pushes)
+{
+    Worst worst = {{INFINITY, INFINITY, INFINITY}, 0, 0, 0};
+    for (size_t group = 0; group < GROUPS; group++) {
+        const Costs *row = costs[group];
+        for (size_t k = 0; k < COUNT_OF(WINDOWS); k++) {
+            double cost = pushes ? row[k].push : row[k].feed;
+            worst.speedup[k] = fmin(worst.speedup[k], row[k].plain / cost);
+            worst.over_equal = fmax(worst.over_equal, cost / row[k].equal);
+            worst.over_plain = fmax(worst.over_plain, cost / row[k].plain);
+        }
+        worst.growth =
+            fmax(worst.growth, pushes ? row[2].push / row[0].push : row[2].feed / row[0].feed);
+    }
+    return worst;
+}
+
+void bench_core(const char *program)
+{
+    (void)program;
+    static ShapeCosts costs[SHAPES];
+    print_heading();
+    for (Shape shape = 0; shape < SHAPES; shape++)
+        measure_shape(shape, costs[shape]);
+    printf("\nThe worst of all sizes and norms, as feed / push:\n%-10s %15s %15s %15s %15s %15s\n",
+           "", "plain/own W=100", "W=1000", "W=1000/W=10", "own/equal", "own/plain");
+    for (Shape shape = 0; shape < SHAPES; shape++) {
+        Worst feed = worst_of(costs[shape], false), push = worst_of(costs[shape], true);
+        printf("%-10s %7.0f /%6.0f %7.0f /%6.0f %7.1f /%6.1f %7.1f /%6.1f %7.2f /%6.2f\n",
+               SHAPE_NAMES[shape], feed.speedup[1], push.speedup[1], feed.speedup[2],
+               push.speedup[2], feed.growth, push.growth, feed.over_equal, push.over_equal,
+               feed.over_plain, push.over_plain);
+    }
+    printf("%-10s %15s %15s %15s %15s %15s\n", "target", "at least 10", "at least 100", "at most 2",
+           "at most 10", "at most 2");
+}
+
+static void measure_recording(const json_t *listed)
+{
+    char *paths[2];
+    for (size_t side = 0; side < 2; side++)
+        paths[side] = string_print("../shared/traces/%s", json_text_at(listed, STREAM_NAMES[side]));
+    Request request = {.paths = {paths[0], paths[1]}, .has_defaults = true};
+    json_t *signals = json_object_get(listed, "signals");
+    for (void *entry = json_object_iter(signals); entry;
+         entry = json_object_iter_next(signals, entry))
+        names_add(&request.signals, text_of(json_object_iter_key(entry)));
+    Comparison comparison;
+    CheckTraces traces;
+    Problem problem;
+    if (!comparison_open(&comparison, &request, &problem) ||
+        !comparison_load(&comparison, NULL, &problem) ||
+        !traces_collect(&traces, &comparison, 0, &problem))
+        die("%s", problem.text);
+
+    const Trace *loaded = traces.snapshot.traces;
+    size_t rows = loaded[0].count < loaded[1].count ? loaded[0].count : loaded[1].count;
+    Pair *pair = pair_create(request.signals.count, rows);
+    for (size_t k = 0; k < 2 * rows; k++)
+        memcpy(pair_add(pair, (SkoroSide)(k % 2), loaded[k % 2].times[k / 2]),
+               trace_row(&loaded[k % 2], k / 2), loaded->signals * sizeof(double));
+    for (size_t k = 0; k < request.signals.count; k++)
+        pair->signals[k].tolerance = json_number_at(signals, request.signals.items[k]);
+    pair->options.time_tolerance = json_number_at(listed, "time_tolerance");
+    while (strcmp(NORM_NAMES[pair->options.norm], json_text_at(listed, "norm")) != 0)
+        pair->options.norm++;
+    measure(pair, rows, json_text_at(listed, "system"));
+    pair_destroy(pair);
+    traces_free(&traces);
+    comparison_close(&comparison);
+    names_free(&request.signals);
+    free(paths[0]);
+    free(paths[1]);
+}
+
+void bench_recordings(const char *program)
+{
+    (void)program;
+    json_t *cases = json_load_file("../shared/traces/cases.json", 0, NULL);
+    if (cases)
+        print_heading();
+    else
+        puts("../shared/traces is absent, so this is skipped.");
+    for (size_t k = 0; k < json_array_size(cases); k++)
+        measure_recording(json_array_get(cases, k));
+    json_decref(cases);
+}

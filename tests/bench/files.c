@@ -1,0 +1,85 @@
+/* `skoro check` against mawk. */
+#include <fcntl.h>
+#include <math.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "bench.h"
+
+typedef struct {
+    double seconds, mib;
+} Usage;
+
+/* 10 kHz, with a lag of up to 7 ms and noise. `digits` of 17 is what most programs write. */
+static void write_recording(const char *path, SkoroSide side, size_t rows, int signals, int digits)
+{
+    FILE *file = fopen(path, "w");
+    if (!file)
+        die("cannot write %s", path);
+    Random random = {side};
+    fputs("t", file);
+    for (int k = 0; k < signals; k++)
+        fprintf(file, ",s%d", k);
+    for (size_t row = 0; row < rows; row++) {
+        double time = (double)row / 1e4, then = time - side * 0.007 * sin(2 * M_PI * time);
+        fprintf(file, "\n%.4f", time);
+        for (int k = 0; k < signals; k++)
+            fprintf(file, ",%.*g", digits,
+                    10 * sin((30 + k) * then + k) + side * random_between(&random, -0.3, 0.3));
+    }
+    fputs("\n", file);
+    fclose(file);
+}
+
+static Usage least_usage(const char *const *words)
+{
+    Usage least = {INFINITY, INFINITY};
+    for (int run = 0; run < 3; run++) {
+        double start = clock_now();
+        if (fork() == 0) {
+            dup2(open("/dev/null", O_WRONLY), STDOUT_FILENO);
+            execvp(words[0], (char *const *)words);
+            _exit(127);
+        }
+        int status = 0;
+        struct rusage usage;
+        if (wait3(&status, 0, &usage) < 0 || status != 0)
+            die("%s failed", words[0]);
+        least = (Usage){fmin(least.seconds, clock_now() - start),
+                        fmin(least.mib, (double)usage.ru_maxrss / 1024)};
+    }
+    return least;
+}
+
+#define CHECK(...)                                                                                 \
+    least_usage((const char *[]){program, "check", paths[0], paths[1], "--tolerance", "1",         \
+                                 "--time-tolerance", "10ms", __VA_ARGS__, NULL})
+
+static void compare(const char *program, char *const paths[2], int signals, int digits)
+{
+    double bounded[2];
+    for (size_t k = 0; k < 2; k++) {
+        for (SkoroSide side = 0; side < 2; side++)
+            write_recording(paths[side], side, k == 0 ? 100000 : 1000000, signals, digits);
+        bounded[k] = CHECK("--quiet", "--horizon", "1s").mib;
+    }
+    Usage awk = least_usage((const char *[]){"mawk", "-F,", "{ sum += $2 } END { print sum }",
+                                             paths[0], paths[1], NULL});
+    Usage quiet = CHECK("--quiet"), json = CHECK("--json");
+    printf("%d signals of %d digits: mawk %.2f s, --quiet %.2f s, --json %.2f s; with a horizon, "
+           "%.1f MiB at 100,000 rows and %.1f at a million\n",
+           signals, digits, awk.seconds, quiet.seconds, json.seconds, bounded[0], bounded[1]);
+    report_target("--quiet against mawk", quiet.seconds / awk.seconds, "at most", 1);
+    report_target("--json against --quiet", json.seconds / quiet.seconds, "at most", 5);
+}
+
+void bench_files(const char *program)
+{
+    char *paths[2] = {scratch_path("reference.csv"), scratch_path("system.csv")};
+    compare(program, paths, 1, 6);
+    compare(program, paths, 1, 17);
+    compare(program, paths, 8, 6);
+    free(paths[0]);
+    free(paths[1]);
+}

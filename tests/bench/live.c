@@ -1,0 +1,289 @@
+/* The built monitor on real sockets. */
+#include <math.h>
+#include <pthread.h>
+#include <signal.h>
+#include <sys/prctl.h>
+#include <unistd.h>
+#include <zmq.h>
+
+#include "adapters/codec/bytes.h"
+#include "bench.h"
+
+enum {
+    SIGNALS = 8,
+    FIELD_BYTES = 12,
+    STAMP_AT = 4,
+    FIRST_FIELD_AT = 12,
+    MESSAGE_BYTES = FIRST_FIELD_AT + SIGNALS * FIELD_BYTES,
+    CYCLE = 2000
+};
+
+static const char *const TOPICS[2] = {"ref", "sut"};
+static const char *const STREAMS[2] = {"topic: ref", "topic: sut"};
+static const double FAULT = 1000;
+
+#define CHECK_WITH(keys)                                                                           \
+    "checks: [{name: all, signals: {s0: 1, s1: 1, s2: 1, s3: 1, s4: 1, s5: 1, s6: 1, s7: "         \
+    "1}, " keys "}]\n"
+
+/* One cycle of waves as msgpack maps, made in advance so that the sender is as fast as can be. */
+static char messages[2][CYCLE][MESSAGE_BYTES];
+
+static void put_double(char *at, double value)
+{
+    bytes_store(at, sizeof value, true, float_as_bits(value, sizeof value));
+}
+
+static char *field_of(char *message, size_t signal)
+{
+    return message + FIRST_FIELD_AT + signal * FIELD_BYTES;
+}
+
+static void prepare_messages(double lag_in_samples)
+{
+    Random random = {1};
+    for (size_t k = 0; k < 2 * (size_t)CYCLE; k++) {
+        size_t side = k / CYCLE, row = k % CYCLE;
+        char *message = messages[side][row];
+        memcpy(message, (char[]){(char)0x89, (char)0xA1, 't', (char)0xCB}, STAMP_AT);
+        for (size_t signal = 0; signal < SIGNALS; signal++) {
+            double phase =
+                2 * M_PI * ((double)row - (double)side * lag_in_samples) / CYCLE + (double)signal;
+            memcpy(field_of(message, signal),
+                   (char[]){(char)0xA2, 's', (char)('0' + signal), (char)0xCB}, 4);
+            put_double(field_of(message, signal) + 4,
+                       10 * sin(phase) + (double)side * random_between(&random, -0.3, 0.3));
+        }
+    }
+}
+
+static void send_row(Harness *harness, const char *topic, size_t side, size_t row, double rate,
+                     bool is_faulty)
+{
+    char message[MESSAGE_BYTES];
+    memcpy(message, messages[side][row % CYCLE], sizeof message);
+    put_double(message + STAMP_AT, (double)row / rate);
+    if (is_faulty)
+        put_double(field_of(message, 0) + 4, FAULT);
+    harness_send(harness, topic, message, sizeof message);
+}
+
+static void send_rows(Harness *harness, size_t from, size_t end, double rate)
+{
+    for (size_t k = 2 * from; k < 2 * end; k++)
+        send_row(harness, TOPICS[k % 2], k % 2, k / 2, rate, false);
+}
+
+/* A bare SUB loop in place of the monitor. After `first` messages, and then after every `every`, it
+ * passes one on. */
+static void run_bare(const Harness *harness, size_t first, size_t every)
+{
+    static const char EVENT[] = "{\"type\": \"alarm\", \"state\": \"raised\"}";
+    void *context = zmq_ctx_new(), *in = zmq_socket(context, ZMQ_SUB),
+         *out = zmq_socket(context, ZMQ_XPUB);
+    char note[8];
+    zmq_connect(out, harness->events_address);
+    zmq_recv(out, note, sizeof note, 0);
+    for (size_t side = 0; side < 2; side++)
+        zmq_setsockopt(in, ZMQ_SUBSCRIBE, TOPICS[side], strlen(TOPICS[side]));
+    zmq_connect(in, harness->feed_address);
+    zmq_msg_t frame;
+    zmq_msg_init(&frame);
+    for (size_t left = first; zmq_msg_recv(&frame, in, 0) >= 0;) {
+        if (!zmq_msg_more(&frame) && --left == 0) {
+            zmq_send(out, "alarm", strlen("alarm"), ZMQ_SNDMORE);
+            zmq_send(out, EVENT, strlen(EVENT), 0);
+            left = every;
+        }
+    }
+}
+
+static void start_bare(Harness *harness, size_t first, size_t every)
+{
+    harness->child = fork();
+    if (harness->child == 0) {
+        prctl(PR_SET_PDEATHSIG, SIGKILL);
+        run_bare(harness, first, every);
+        _exit(0);
+    }
+    /* Polling lets the events socket greet its new peer. */
+    if (zmq_poll((zmq_pollitem_t[]){{harness->events, 0, ZMQ_POLLIN, 0},
+                                    {harness->feed, 0, ZMQ_POLLIN, 0}},
+                 2, 30000) == 0)
+        die("the bare loop did not subscribe");
+    harness_await_subscriptions(harness, 2);
+}
+
+/* Waits for the next raised alarm. Returns its detected_at, which the bare loop leaves NaN. */
+static double await_alarm(Harness *harness)
+{
+    for (json_t *event = NULL; (event = harness_event(harness, 10000)) != NULL;
+         json_decref(event)) {
+        if (strcmp(json_text_at(event, "state"), "raised") == 0) {
+            double detected_at = json_number_at(event, "detected_at");
+            json_decref(event);
+            return detected_at;
+        }
+    }
+    die("no alarm came");
+}
+
+/* Messages a second, up to the alarm for a fault at the very end. */
+static double measure_rate(const char *program)
+{
+    enum { ROWS = 1500000, WINDOW = 100 };
+    Harness harness;
+    harness_open(&harness);
+    size_t total = 2 * ((size_t)ROWS + WINDOW + 2);
+    if (program)
+        harness_start(&harness, program, STREAMS, CHECK_WITH("time_tolerance: 10ms"));
+    else
+        start_bare(&harness, total, total);
+    double start = clock_now();
+    send_rows(&harness, 0, ROWS, 1e4);
+    for (size_t side = 0; side < 2; side++)
+        send_row(&harness, TOPICS[side], side, ROWS, 1e4, side == SKORO_SYSTEM);
+    send_rows(&harness, ROWS + 1, total / 2, 1e4);
+    if (await_alarm(&harness) < ROWS / 1e4)
+        die("a false alarm came");
+    double rate = (double)total / (clock_now() - start);
+    if (program)
+        json_decref(harness_await_samples(&harness, (double)total));
+    harness_close(&harness);
+    return rate;
+}
+
+void bench_throughput(const char *program)
+{
+    enum { ROUNDS = 5 };
+    prepare_messages(50);
+    double bare[ROUNDS], monitor[ROUNDS];
+    for (size_t round = 0; round < ROUNDS; round++) {
+        bare[round] = measure_rate(NULL);
+        monitor[round] = measure_rate(program);
+    }
+    qsort(bare, ROUNDS, sizeof *bare, compare_doubles);
+    qsort(monitor, ROUNDS, sizeof *monitor, compare_doubles);
+    printf(
+        "messages a second, the median of %d: a SUB loop %.0f, the monitor %.0f with none lost\n",
+        ROUNDS, bare[ROUNDS / 2], monitor[ROUNDS / 2]);
+    report_target("the monitor's share of the SUB loop's rate",
+                  monitor[ROUNDS / 2] / bare[ROUNDS / 2], "at least", 0.7);
+}
+
+enum { FAULTS = 300, ROWS_PER_FAULT = 300, FAULT_ROW = 150, RELAYED_ROW = 180, LATENCY_ROUNDS = 2 };
+
+typedef struct {
+    Harness harness;
+    _Atomic double sent_at[ROWS_PER_FAULT];
+    double *latencies;
+} Race;
+
+static void *receive_alarms(void *argument)
+{
+    Race *race = argument;
+    for (size_t fault = 0; fault < FAULTS; fault++) {
+        double detected_at = await_alarm(&race->harness);
+        size_t row = isnan(detected_at) ? RELAYED_ROW
+                                        : (size_t)lrint(detected_at * 1e4) - fault * ROWS_PER_FAULT;
+        if (row < FAULT_ROW || row >= ROWS_PER_FAULT)
+            die("the alarm at t=%g belongs to no fault", detected_at);
+        race->latencies[fault] = clock_now() - race->sent_at[row];
+    }
+    return NULL;
+}
+
+/* Each alarm names the sample that decided it. The relay passes on one about as far after the
+ * spike. */
+static void race_once(const char *program, double *latencies)
+{
+    Race race = {.latencies = latencies};
+    Harness *harness = &race.harness;
+    harness_open(harness);
+    if (program)
+        harness_start(harness, program, STREAMS,
+                      CHECK_WITH("time_tolerance: 10ms, clear_after: 5ms"));
+    else
+        start_bare(harness, 2 * RELAYED_ROW + 1, 2 * (size_t)ROWS_PER_FAULT);
+    pthread_t receiver;
+    pthread_create(&receiver, NULL, receive_alarms, &race);
+    double start = clock_now();
+    for (size_t row = 0; row < (size_t)FAULTS * ROWS_PER_FAULT; row++) {
+        clock_sleep_until(start + (double)row / 1e4);
+        race.sent_at[row % ROWS_PER_FAULT] = clock_now();
+        for (size_t side = 0; side < 2; side++)
+            send_row(harness, TOPICS[side], side, row, 1e4,
+                     side == SKORO_SYSTEM && row % ROWS_PER_FAULT == FAULT_ROW);
+    }
+    pthread_join(receiver, NULL);
+    harness_close(harness);
+}
+
+void bench_latency(const char *program)
+{
+    enum { COUNT = FAULTS * LATENCY_ROUNDS, MEDIAN = COUNT / 2, P99 = COUNT * 99 / 100 };
+    static double relay[COUNT], monitor[COUNT];
+    prepare_messages(0);
+    for (size_t round = 0; round < LATENCY_ROUNDS; round++) {
+        race_once(NULL, relay + round * FAULTS);
+        race_once(program, monitor + round * FAULTS);
+    }
+    qsort(relay, COUNT, sizeof *relay, compare_doubles);
+    qsort(monitor, COUNT, sizeof *monitor, compare_doubles);
+    printf("microseconds over %d alarms, median and p99: a relay %.0f and %.0f, the monitor %.0f "
+           "and %.0f\n",
+           COUNT, 1e6 * relay[MEDIAN], 1e6 * relay[P99], 1e6 * monitor[MEDIAN], 1e6 * monitor[P99]);
+    report_target("p99 against the relay's", monitor[P99] / relay[P99], "at most", 2);
+}
+
+void bench_memory(const char *program)
+{
+    enum { ROWS = 100000 };
+    Harness harness;
+    prepare_messages(10);
+    harness_open(&harness);
+    harness_start(&harness, program, STREAMS, CHECK_WITH("time_tolerance: 20ms"));
+    double mib[2];
+    for (size_t k = 0, sent = 0; k < 2; k++) {
+        size_t rows = k == 0 ? ROWS : 10 * ROWS;
+        send_rows(&harness, sent, rows, 1e3);
+        sent = rows;
+        json_decref(harness_await_samples(&harness, 2 * (double)rows));
+        mib[k] = harness_resident_mib(&harness);
+    }
+    harness_close(&harness);
+    report_target("resident MiB after 100 s of 8 signals at 1 kHz", mib[0], "at most", 32);
+    report_target("after ten times as long, as a ratio", mib[1] / mib[0], "at most", 1.05);
+}
+
+void bench_rigs(const char *program)
+{
+    enum { RIGS = 1000, RATE = 100, ROWS = 15 * RATE };
+    static char topics[2][RIGS][16];
+    Harness harness;
+    prepare_messages(2);
+    harness_open(&harness);
+    harness_start(&harness, program,
+                  (const char *const[]){"topic: \"ref.{rig}\"", "topic: \"sut.{rig}\""},
+                  CHECK_WITH("time_tolerance: 50ms"));
+    for (size_t k = 0; k < 2 * (size_t)RIGS; k++)
+        snprintf(topics[k % 2][k / 2], sizeof topics[0][0], "%s.r%zu", TOPICS[k % 2], k / 2);
+    double start = clock_now();
+    for (size_t row = 0; row < ROWS; row++) {
+        clock_sleep_until(start + (double)row / RATE);
+        for (size_t k = 0; k < 2 * (size_t)RIGS; k++)
+            send_row(&harness, topics[k % 2][k / 2], k % 2, row, RATE, false);
+    }
+    double seconds = clock_now() - start, cpu = harness_cpu_seconds(&harness);
+    size_t healthy = 0;
+    for (size_t k = 0; k < RIGS; k++) {
+        json_t *status = harness_await_samples(&harness, 2 * ROWS);
+        healthy += json_number_at(status, "seq") == 0 && json_number_at(status, "level") == 0;
+        json_decref(status);
+    }
+    printf("%d rigs of 8 signals at %d Hz: %.0f%% of one core, %.0f MiB\n", RIGS, RATE,
+           100 * cpu / seconds, harness_resident_mib(&harness));
+    report_target("rigs that are ok, with every sample taken", (double)healthy, "at least", RIGS);
+    report_target("time taken against real time", seconds * RATE / ROWS, "at most", 1.01);
+    harness_close(&harness);
+}

@@ -1,0 +1,61 @@
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "bench.h"
+
+static const struct {
+    const char *name;
+    void (*run)(const char *program);
+} SECTIONS[] = {{"core", bench_core},
+                {"recordings", bench_recordings},
+                {"exact", bench_exact},
+                {"files", bench_files},
+                {"throughput", bench_throughput},
+                {"latency", bench_latency},
+                {"memory", bench_memory},
+                {"rigs", bench_rigs}};
+
+void report_target(const char *what, double figure, const char *relation, double target)
+{
+    bool is_met = strcmp(relation, "at most") == 0 ? figure <= target : figure >= target;
+    printf("  %-66s %8.3g  (%s %g: %s)\n", what, figure, relation, target,
+           is_met ? "met" : "MISSED");
+}
+
+int compare_doubles(const void *a, const void *b)
+{
+    double first = *(const double *)a, second = *(const double *)b;
+    return (first > second) - (first < second);
+}
+
+static bool is_wanted(const char *name, int count, char **words)
+{
+    for (int k = 2; k < count; k++) {
+        if (strcmp(words[k], name) == 0)
+            return true;
+    }
+    return count == 2;
+}
+
+int main(int count, char **words)
+{
+    if (count < 2)
+        die("usage: bench PROGRAM [SECTION...]");
+    setvbuf(stdout, NULL, _IOLBF, 0);
+    double start = clock_now();
+    for (size_t k = 0; k < COUNT_OF(SECTIONS); k++) {
+        if (!is_wanted(SECTIONS[k].name, count, words))
+            continue;
+        printf("\n== %s\n", SECTIONS[k].name);
+        /* A process for each, so that none inherits another's memory. */
+        if (fork() == 0) {
+            SECTIONS[k].run(words[1]);
+            return 0;
+        }
+        int status = 0;
+        if (wait(&status) < 0 || status != 0)
+            return 1;
+    }
+    printf("\nThat took %.0f s.\n", clock_now() - start);
+    return 0;
+}
