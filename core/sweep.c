@@ -1,21 +1,28 @@
 #include "sweep.h"
 
 #include <stdlib.h>
+#include <string.h>
 
-static bool resize(Interval **parts, size_t count)
+/* Not realloc, which would copy and so touch what is only reserved. */
+static bool resize(Interval **parts, size_t used, size_t capacity)
 {
-    Interval *resized = realloc(*parts, count * sizeof *resized);
-    if (resized)
-        *parts = resized;
-    return resized != NULL;
+    Interval *resized = malloc(capacity * sizeof *resized);
+    if (!resized)
+        return false;
+    if (used > 0)
+        memcpy(resized, *parts, used * sizeof *resized);
+    free(*parts);
+    *parts = resized;
+    return true;
 }
 
 bool sweep_reserve(Sweep *sweep, size_t vertices)
 {
     if (vertices <= sweep->capacity)
         return true;
-    if (!resize(&sweep->lines[0].parts, vertices) || !resize(&sweep->lines[1].parts, vertices) ||
-        !resize(&sweep->spare, vertices))
+    Frontier *lines = sweep->lines;
+    if (!resize(&lines[0].parts, lines[0].count, vertices) ||
+        !resize(&lines[1].parts, lines[1].count, vertices) || !resize(&sweep->spare, 0, vertices))
         return false;
     sweep->capacity = vertices;
     return true;

@@ -5,7 +5,7 @@
 #include "adapters/clock.h"
 #include "adapters/memory.h"
 
-static const double TICK = 0.02, SLOW_TICK = 0.5, LAST_DRAIN = 0.5;
+static const double TICK = 0.02, SLOW_TICK = 0.5, LAST_DRAIN = 0.5, HELD_UP = 0.1;
 
 /* A refusal stays in the statuses for this long. */
 static const double REFUSAL_SHOWN = 60;
@@ -116,6 +116,9 @@ void service_run(Service *service)
             service->outbox.journal)
             journal_reopen(service->outbox.journal);
         double now = clock_now();
+        /* While the process was held up, its senders' queues may have filled. */
+        for (SkoroSide side = 0; side < 2 && now - service->ticked_at > HELD_UP; side++)
+            fleet_note_backlog(&service->fleet, side, false, now);
         bool has_more = intake_drain(&service->intake, now);
         outbox_flush(&service->outbox);
         if (now >= next_tick) {

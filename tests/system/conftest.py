@@ -1,0 +1,85 @@
+import signal
+
+import pytest
+import yaml
+import zmq
+
+from live import Broker, Monitor, Process, Publisher, zeromq_listener
+from tools import DRIVE, PATIENCE, SKORO, free_address
+
+
+@pytest.fixture
+def spawn(tmp_path):
+    """Every child is ended with its test. A monitor that still runs must stop cleanly."""
+    children = []
+
+    def start(*words, **options):
+        children.append(Process(tmp_path, words, **options))
+        return children[-1]
+    yield start
+    try:
+        for process in reversed(children):
+            if process.child.poll() is None and process.child.args[:2] == [SKORO, "monitor"]:
+                assert process.stop() == 0, process.err.read_text()
+            assert "Sanitizer" not in process.err.read_text(), process.err.read_text()
+    finally:
+        for process in children:
+            process.stop(signal.SIGKILL)
+
+
+@pytest.fixture
+def sockets():
+    context = zmq.Context()
+    context.setsockopt(zmq.LINGER, 0)
+    context.setsockopt(zmq.RCVTIMEO, 1000 * PATIENCE)
+    context.setsockopt(zmq.SNDTIMEO, 1000 * PATIENCE)
+    made = []
+    yield lambda kind: made.append(context.socket(kind)) or made[-1]
+    context.destroy()
+
+
+@pytest.fixture
+def publisher(sockets):
+    return lambda *address, **options: Publisher(sockets(zmq.XPUB), *address, **options)
+
+
+@pytest.fixture
+def monitor(spawn, sockets, tmp_path):
+    """Starts a monitor on a config, and returns once its statuses are heard."""
+    def start(config, *flags, listener=None, **options):
+        config = {"checks": [DRIVE], "status_interval": "50ms", **config}
+        if listener is None:
+            config["publish"] = {**config.get("publish", {}), "bind": free_address()}
+            socket = sockets(zmq.SUB)
+            socket.setsockopt(zmq.RECONNECT_IVL, 10)
+            socket.connect(config["publish"]["bind"])
+            listener = zeromq_listener(socket)
+        path = tmp_path / f"monitor{len(list(tmp_path.glob('monitor*.yaml')))}.yaml"
+        path.write_text(yaml.safe_dump(config, sort_keys=False))
+        process = spawn(SKORO, "monitor", path, *flags, **options)
+        process.logged("watching")
+        listener.status()
+        return Monitor(process, listener, path)
+    return start
+
+
+@pytest.fixture
+def rig(monitor, publisher):
+    """A monitor with both streams on one publisher, so that they arrive in the order sent."""
+    def start(*flags, both=None, reference=None, system=None, check=None, options=None, **config):
+        source = publisher()
+        common = {"connect": source.address, "stale_after": "60s", **(both or {})}
+        running = monitor({"reference": {**common, "topic": "ref", **(reference or {})},
+                           "system": {**common, "topic": "sut", **(system or {})},
+                           "checks": [{**DRIVE, **(check or {})}], **config}, *flags, **(options or {}))
+        source.await_subscriptions(2)
+        return source, running
+    return start
+
+
+@pytest.fixture
+def broker(spawn, tmp_path):
+    made = []
+    yield lambda *settings: made.append(Broker(spawn, tmp_path, *settings)) or made[-1]
+    for each in made:
+        each.close()

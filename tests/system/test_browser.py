@@ -1,0 +1,150 @@
+"""The dashboard and the report, in Chromium."""
+import csv
+import json
+import math
+import os
+import shutil
+import signal
+
+import pytest
+from selenium import webdriver
+from selenium.webdriver.chrome.service import Service
+from selenium.webdriver.common.by import By
+
+from tools import DRIVE, HOSTILE, SKORO, millis, pulses, skoro, wait_for
+
+FLAGS = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update",
+         "--disable-sync", "--disable-dev-shm-usage", "--window-size=1400,1000", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+
+# How many pixels of the canvases under a selector have one of the style sheet's colours.
+COUNT_PIXELS = """
+const [selector, name] = arguments;
+const probe = document.createElement("canvas").getContext("2d");
+probe.fillStyle = getComputedStyle(document.documentElement).getPropertyValue(name);
+probe.fillRect(0, 0, 1, 1);
+const [wanted] = new Uint32Array(probe.getImageData(0, 0, 1, 1).data.buffer);
+return [...document.querySelectorAll(selector)].filter((canvas) => canvas.width).reduce((sum, canvas) => sum + new Uint32Array(
+  canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.buffer).filter((pixel) => pixel === wanted).length, 0);
+"""
+
+
+class Page:
+    def __init__(self, driver):
+        self.driver = driver
+
+    def text(self, selector):
+        return self.driver.execute_script("return [...document.querySelectorAll(arguments[0])].map((node) => node.checkVisibility() ? node.innerText : '').join('|')", selector)
+
+    def shows(self, selector, text):
+        wait_for(lambda: text in self.text(selector), f"{text!r} in {selector}")
+
+    def paints(self, selector, colour):
+        wait_for(lambda: self.driver.execute_script(COUNT_PIXELS, selector, f"--{colour}") > 10, f"{colour} in {selector}")
+
+    def click(self, selector):
+        wait_for(lambda: self.driver.find_elements(By.CSS_SELECTOR, selector))[0].click()
+
+    def assert_clean(self):
+        assert not self.driver.find_elements(By.TAG_NAME, "b")
+        assert [entry for entry in self.driver.get_log("browser") if entry["source"] != "network"] == []
+        loaded = self.driver.execute_script("return performance.getEntriesByType('resource').map((entry) => entry.name)")
+        assert all(name.startswith("http://127.0.0.1:") for name in loaded)
+
+
+@pytest.fixture
+def page():
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium")
+    for flag in FLAGS + ["--no-sandbox"] * (os.geteuid() == 0):
+        options.add_argument(flag)
+    options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
+    driver = webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
+    yield Page(driver)
+    driver.quit()
+
+
+def test_the_dashboard_shows_the_worst_first_freezes_an_alarm_and_says_when_it_is_lost(rig, page):
+    check = {**DRIVE, "name": HOSTILE, "signals": {HOSTILE: 0.5}}
+    source, running = rig(http="127.0.0.1:0", checks=[check], both={"rename": {HOSTILE: "speed"}}, system={"topic": "sut.{rig}"})
+    source.play(0, 900, topics=("ref", "sut.good"))
+    source.play(0, 900, (550, 900), topics=(None, f"sut.{HOSTILE}"))
+    running.alarm()
+    page.driver.get(running.url)
+    page.shows("#summary", "✕ 1 alarm")
+    assert page.text("#checks strong") == f"{HOSTILE} · {HOSTILE}|{HOSTILE} · good"
+    page.shows(".notice", f"{HOSTILE} is 3 above the reference")
+    page.shows(".caption", "No path gets through")
+    for colour in ("band", "system", "reference"):
+        page.paints(".plot canvas", colour)
+    page.paints("canvas.diagram", "alarm")
+
+    page.click("a.event")
+    page.shows(".frozen", "Frozen at this alarm")
+    page.shows(".caption", "dies at t = 0.5")
+    page.click("#checks a.ok")
+    page.shows(".caption", "A path gets through")
+    page.paints("canvas.diagram", "system")
+    page.driver.execute_cdp_cmd("Emulation.setEmulatedMedia", {"features": [{"name": "prefers-color-scheme", "value": "dark"}]})
+    page.paints(".plot canvas", "band")
+    page.assert_clean()
+
+    running.process.child.send_signal(signal.SIGSTOP)
+    page.shows("#lost", "Connection to the monitor lost")
+    assert "ok" not in page.text(".badge")
+    running.process.child.send_signal(signal.SIGCONT)
+    page.shows("#summary", "✓ 1 ok")
+    assert page.text("#lost") == ""
+
+
+def test_the_page_asks_for_its_token(rig, page, tmp_path):
+    (tmp_path / "token").write_text("s3cret+/\n")
+    _, running = rig(http="127.0.0.1:0", http_token_file="token")
+    page.driver.get(running.url)
+    page.shows("#lost", "needs its token")
+    page.driver.get(running.url + "#token=s3cret+/")
+    page.shows("#summary", "1 waiting")
+    assert "s3cret" not in page.driver.current_url
+
+
+def test_the_demo_serves_its_dashboard(spawn, page):
+    demo = spawn(SKORO, "demo", "--serve")
+    page.driver.get(demo.logged(r"Dashboard: (\S+)")[1])
+    page.shows("h3", "current")
+    page.assert_clean()
+    assert demo.stop(signal.SIGINT) == 0
+
+
+def test_thinning_keeps_a_spike(rig):
+    source, running = rig(http="127.0.0.1:0", check={"signals": {"speed": 99}})
+    for topic in ("ref", "sut"):
+        source.send(topic, [{"t": t, "speed": math.sin(t) + 50 * (topic == "sut" and t == 4.321)} for t in millis(0, 9000)])
+    running.settled(9000, 9000)
+    points = json.loads(running.get("api/check?name=drive"))["signals"][0]["system"]
+    assert len(points) < 9000 and points[points.index(max(points)) - 1] == 4.321
+
+
+def write_pair(directory, names, rows, value):
+    for side in (0, 1):
+        with open(directory / f"{side}.csv", "w") as file:
+            csv.writer(file).writerows([["t", *names], *([t, *[value(t, side)] * len(names)] for t in millis(0, rows))])
+    return directory / "0.csv", directory / "1.csv", "--tolerance", "0.5", "--time-tolerance", "20ms", "--report", directory / "report.html"
+
+
+def test_the_report_shows_a_violation_with_no_server(page, tmp_path):
+    skoro("check", *write_pair(tmp_path, [HOSTILE], 3000, lambda t, side: pulses(t, 0.005 * side) + 3 * side * (1.55 <= t < 1.6)), "--each", status=1)
+    page.driver.get((tmp_path / "report.html").as_uri())
+    page.shows("#summary", "✕ violates")
+    assert page.text("h2") == f"all.{HOSTILE}"
+    page.paints(".plot canvas", "system")
+    page.click("a.event")
+    page.shows(".frozen", "Around this violation")
+    page.shows(".caption", "dies at t = 1.5")
+    page.assert_clean()
+
+
+@pytest.mark.optimised_only
+@pytest.mark.parametrize("rows, signals", [(1000000, 1), (20000, 100)])
+def test_a_report_stays_under_5_mb(tmp_path, rows, signals):
+    arguments = write_pair(tmp_path, [f"s{k}" for k in range(signals)], rows, lambda t, side: round(math.sin(40 * t) + 5 * side * (t % 1 > 0.99), 4))
+    skoro("check", *arguments, "--each", status=1)
+    assert 200_000 < (tmp_path / "report.html").stat().st_size < 5_000_000

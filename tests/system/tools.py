@@ -1,0 +1,104 @@
+"""What the system tests share: the program, its files, and waiting for conditions."""
+import json
+import os
+import pathlib
+import socket
+import subprocess
+import time
+import urllib.error
+import urllib.request
+
+import pytest
+
+ROOT = pathlib.Path(__file__).resolve().parents[2]
+BUILD = pathlib.Path(os.environ.get("SKORO_BUILD", ROOT / "build"))
+SKORO = str(BUILD / "skoro")
+SERVERS = ROOT / "build/servers/usr"
+SHARED = ROOT.parent / "shared"
+PATIENCE = 30
+HOSTILE = '</script><b>"x"'
+DRIVE = {"name": "drive", "signals": {"speed": 0.5}, "time_tolerance": "20ms"}
+
+needs_shared = pytest.mark.skipif(not SHARED.exists(), reason="../shared is absent")
+
+
+def skoro(*arguments, status=None, **options):
+    result = subprocess.run([SKORO, *map(str, arguments)], capture_output=True, timeout=120,
+                            **{"text": True, **options})
+    assert result.returncode in ((0, 1, 2) if status is None else (status,)), result.stderr
+    assert "Sanitizer" not in str(result.stderr) and "runtime error" not in str(result.stderr)
+    return result
+
+
+def skoro_json(*arguments, **options):
+    return json.loads(skoro(*arguments, "--json", **options).stdout)
+
+
+def refusal(*arguments):
+    result = skoro(*arguments, status=2)
+    assert result.stdout == ""
+    return result.stderr
+
+
+def write_csv(path, names, rows):
+    lines = [names, *rows] if names else rows
+    path.write_text("".join(",".join(map(str, line)) + "\n" for line in lines))
+    return path
+
+
+def pulses(t, lag=0.0):
+    """0 or 10, with an edge every 200 ms from t = 0.1 on."""
+    return 10.0 * (int((t - lag) * 5 + 0.5 + 1e-9) % 2)
+
+
+def millis(start, end):
+    return [k / 1000 for k in range(start, end)]
+
+
+def wait_for(condition, what="a condition", patience=PATIENCE):
+    deadline = time.monotonic() + patience
+    while not (result := condition()):
+        assert time.monotonic() < deadline, f"timed out waiting for {what}"
+        time.sleep(0.02)
+    return result
+
+
+def port_numbers():
+    """Below the ephemeral range, and apart for each worker, so that no two tests get the same."""
+    worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:])
+    while True:
+        yield from range(20000 + 1000 * (worker % 12), 21000 + 1000 * (worker % 12))
+
+
+PORTS = port_numbers()
+
+
+def free_port():
+    for port in PORTS:
+        try:
+            for kind in (socket.SOCK_STREAM, socket.SOCK_DGRAM):
+                with socket.socket(type=kind) as probe:
+                    probe.bind(("127.0.0.1", port))
+            return port
+        except OSError:
+            continue
+
+
+def free_address():
+    return f"tcp://127.0.0.1:{free_port()}"
+
+
+def is_listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+def fetch(url, **options):
+    """The status, the body and the headers."""
+    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    try:
+        response = opener.open(urllib.request.Request(url, **options), timeout=PATIENCE)
+    except urllib.error.HTTPError as error:
+        response = error
+    with response:
+        return response.status, response.read().decode(), response.headers
