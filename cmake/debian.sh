@@ -49,6 +49,10 @@ unpack_servers() {
             dpkg-deb -x "$package" .
             rm "$package"
         done
+        # Debian's build looks for its templates under /usr, and has no flag for that. This path has
+        # the same length, and is relative.
+        LC_ALL=C sed -i 's|/usr/share/prometheus/alertmanager|usr//share/prometheus/alertmanager|g' \
+            usr/bin/prometheus-alertmanager
         touch unpacked
     )
 }

@@ -218,17 +218,32 @@ Interval route_opening(const Diagram *diagram, const Crossing *crossing)
                       smaller(open.to, crossing->allowed.to)};
 }
 
-/* The highest points that leave a way on, and the lowest that can be reached, both rise along a
- * run. So does a blend of the two whose weight rises. */
+static double part_at_equal_time(const Diagram *diagram, const Crossing *crossing)
+{
+    Segment segment = diagram_segment(diagram, other_side(crossing->side), crossing->segment);
+    double duration = segment.end.time - segment.start.time;
+    return duration > 0
+               ? (diagram_time(diagram, crossing->side, crossing->vertex) - segment.start.time) /
+                     duration
+               : 0;
+}
+
+/* Along a run, the lowest points that can be reached rise, and so do the highest that leave a way
+ * on and the points of equal time. A blend of them keeps near equal times, and a small share that
+ * grows along the run makes it rise strictly. */
 static void settle_run(Crossing *run, size_t count, const Diagram *diagram)
 {
+    static const double RISING_SHARE = 0.01;
     double highest = 1, lowest = 0;
     for (size_t k = count; k-- > 0;)
         run[k].part = highest = smaller(highest, route_opening(diagram, &run[k]).to);
     for (size_t k = 0; k < count; k++) {
         lowest = larger(lowest, route_opening(diagram, &run[k]).from);
-        double room = larger(0, run[k].part - lowest);
-        run[k].part = smaller(1, lowest + room * (double)(k + 1) / (double)(count + 1));
+        highest = larger(lowest, run[k].part);
+        double timely = smaller(highest, larger(lowest, part_at_equal_time(diagram, &run[k])));
+        double rising = lowest + (highest - lowest) * (double)(k + 1) / (double)(count + 1);
+        run[k].part = larger(k > 0 ? run[k - 1].part : 0,
+                             smaller(1, timely + RISING_SHARE * (rising - timely)));
     }
 }
 

@@ -121,14 +121,14 @@ static size_t guess_time_column(const CsvReader *reader, const char *hint)
         const Column *column = &dialect->columns[named];
         if (!is_named_time(column) || !could_be_time(column) || column->goes_back)
             continue;
-        /* `T` or `time` may be a signal; only if the first column cannot be time does it count. */
-        if (first->goes_back || !could_be_time(first) || first->name[0] == '\0' ||
-            first->first == first->last)
+        /* `T` may be a temperature, so it counts only if the first column cannot be time. */
+        bool is_first_unfit = first->goes_back || !could_be_time(first) || first->name[0] == '\0' ||
+                              first->first == first->last;
+        if (is_first_unfit || strlen(column->name) > 1) {
+            log_line("%s: time is taken from the column \"%s\"; --time names another",
+                     reader->input.name, column->name);
             return named;
-        log_line(
-            "%s: time is taken from the first column, \"%s\"; to use \"%s\", name it with --time",
-            reader->input.name, first->name, column->name);
-        break;
+        }
     }
     return 0;
 }

@@ -16,6 +16,7 @@ def spawn(tmp_path):
     def start(*words, **options):
         children.append(Process(tmp_path, words, **options))
         return children[-1]
+
     yield start
     try:
         for process in reversed(children):
@@ -46,6 +47,7 @@ def publisher(sockets):
 @pytest.fixture
 def monitor(spawn, sockets, tmp_path):
     """Starts a monitor on a config, and returns once its statuses are heard."""
+
     def start(config, *flags, listener=None, **options):
         config = {"checks": [DRIVE], "status_interval": "50ms", **config}
         if listener is None:
@@ -60,20 +62,30 @@ def monitor(spawn, sockets, tmp_path):
         process.logged("watching")
         listener.status()
         return Monitor(process, listener, path)
+
     return start
 
 
 @pytest.fixture
 def rig(monitor, publisher):
     """A monitor with both streams on one publisher, so that they arrive in the order sent."""
+
     def start(*flags, both=None, reference=None, system=None, check=None, options=None, **config):
         source = publisher()
         common = {"connect": source.address, "stale_after": "60s", **(both or {})}
-        running = monitor({"reference": {**common, "topic": "ref", **(reference or {})},
-                           "system": {**common, "topic": "sut", **(system or {})},
-                           "checks": [{**DRIVE, **(check or {})}], **config}, *flags, **(options or {}))
+        running = monitor(
+            {
+                "reference": {**common, "topic": "ref", **(reference or {})},
+                "system": {**common, "topic": "sut", **(system or {})},
+                "checks": [{**DRIVE, **(check or {})}],
+                **config,
+            },
+            *flags,
+            **(options or {}),
+        )
         source.await_subscriptions(2)
         return source, running
+
     return start
 
 

@@ -14,8 +14,10 @@ from tools import PATIENCE, SERVERS, fetch, free_port, is_listening, millis, pul
 
 
 def has(event, wanted):
-    return all(value(event.get(key)) if callable(value) else event.get(key) == value
-               for key, value in wanted.items())
+    return all(
+        value(event.get(key)) if callable(value) else event.get(key) == value
+        for key, value in wanted.items()
+    )
 
 
 class Process:
@@ -25,7 +27,9 @@ class Process:
         name = f"process{len(list(directory.glob('process*.err')))}"
         self.out, self.err = directory / f"{name}.out", directory / f"{name}.err"
         with self.out.open("w") as out, self.err.open("w") as err:
-            self.child = subprocess.Popen(list(map(str, words)), **{"stdout": out, "stderr": err, **options})
+            self.child = subprocess.Popen(
+                list(map(str, words)), **{"stdout": out, "stderr": err, **options}
+            )
 
     def logged(self, pattern):
         def look():
@@ -33,6 +37,7 @@ class Process:
             found = re.search(pattern, self.err.read_text() + self.out.read_text())
             assert found or not has_ended, self.err.read_text()
             return found
+
         return wait_for(look, pattern)
 
     def wait(self):
@@ -59,7 +64,13 @@ class Listener:
         message = self.receive(seconds)
         if message:
             topic, payload = message
-            event = json.loads(payload) if payload[:1] == b"{" else msgpack.unpackb(payload) if payload else {}
+            event = (
+                json.loads(payload)
+                if payload[:1] == b"{"
+                else msgpack.unpackb(payload)
+                if payload
+                else {}
+            )
             self.topics.append(topic)
             self.events.append(event)
         return message
@@ -72,7 +83,9 @@ class Listener:
                     self.claimed.add(place)
                     return self.events[place]
             first = len(self.events)
-            assert time.monotonic() < deadline, f"no {wanted} among {self.alarms()} and {self.events[-1:]}"
+            assert (
+                time.monotonic() < deadline
+            ), f"no {wanted} among {self.alarms()} and {self.events[-1:]}"
             self.pull(0.1)
 
     def alarm(self, reason="distance", state="raised", **wanted):
@@ -101,6 +114,7 @@ def zeromq_listener(socket):
         if socket.poll(1000 * seconds):
             topic, payload = socket.recv_multipart()
             return topic.decode(), payload
+
     return Listener(receive)
 
 
@@ -146,7 +160,9 @@ class Publisher:
         """Pulses at 1 kHz. The system is 5 ms late, and 3 too high in the milliseconds of `fault`."""
         for t in millis(start, end):
             for side, topic in enumerate(topics):
-                value = pulses(t, 0.005 * side) + 3 * (side and fault[0] <= round(1000 * t) < fault[1])
+                value = pulses(t, 0.005 * side) + 3 * (
+                    side and fault[0] <= round(1000 * t) < fault[1]
+                )
                 if topic:
                     self.send(topic, {"t": t + shift, "speed": value})
 
@@ -158,7 +174,9 @@ class Broker:
         self.spawn, self.port, self.clients = spawn, free_port(), []
         self.address = f"127.0.0.1:{self.port}"
         self.config = directory / "mosquitto.conf"
-        self.config.write_text(f"user root\nlistener {self.port} 127.0.0.1\nlog_type all\n{settings}\n")
+        self.config.write_text(
+            f"user root\nlistener {self.port} 127.0.0.1\nlog_type all\n{settings}\n"
+        )
         self.start()
 
     def start(self):
@@ -189,6 +207,7 @@ class Broker:
 
             def send(self, topic, message):
                 self.raw(topic, json.dumps(message))
+
         return MqttPublisher()
 
     def listener(self, topic="skoro/#"):
@@ -204,6 +223,7 @@ class Broker:
                 return messages.get(timeout=seconds)
             except queue.Empty:
                 return None
+
         return Listener(receive)
 
     def close(self):

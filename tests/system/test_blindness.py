@@ -29,6 +29,7 @@ def keep_sending(running, send, **wanted):
         while running.pull(0):
             pass
         return any(wanted.items() <= alarm.items() for alarm in running.alarms())
+
     wait_for(has_come, wanted)
     return count
 
@@ -75,7 +76,9 @@ def test_a_stream_that_never_comes_is_stale_once_the_other_has(rig):
 def test_a_frozen_clock_is_stale(rig):
     source, running = rig(system={"stale_after": "300ms"})
     source.play(0, 50)
-    keep_sending(running, lambda k: source.send("sut", {"t": 0.049, "speed": k % 2 / 10}), reason="stale")
+    keep_sending(
+        running, lambda k: source.send("sut", {"t": 0.049, "speed": k % 2 / 10}), reason="stale"
+    )
 
 
 @pytest.mark.parametrize("in_time_order", [True, False])
@@ -118,6 +121,7 @@ def test_a_side_that_restarts_alone_is_a_clock_alarm(rig):
     def send(k):
         source.play(3000 + k, 3001 + k, topics=ONLY_REFERENCE)
         source.play(k, k + 1, topics=ONLY_SYSTEM)
+
     count = keep_sending(running, send, reason="clock")
     assert "the system has restarted" in running.alarm("clock")["message"]
     source.play(0, count, topics=ONLY_REFERENCE)
@@ -125,14 +129,27 @@ def test_a_side_that_restarts_alone_is_a_clock_alarm(rig):
     assert "distance" not in running.raised()
 
 
-@pytest.mark.parametrize("stamp, cause", [(0.295, "late"), (0.299, "repeated"), (1e9, "wild"), (5.0, "wild"), (-1e9, "late"), (0, "late"), (math.nan, "stamp")])
+@pytest.mark.parametrize(
+    "stamp, cause",
+    [
+        (0.295, "late"),
+        (0.299, "repeated"),
+        (1e9, "wild"),
+        (5.0, "wild"),
+        (-1e9, "late"),
+        (0, "late"),
+        (math.nan, "stamp"),
+    ],
+)
 def test_one_bad_stamp_is_dropped_and_blinds_nothing(rig, stamp, cause):
     source, running = rig(http="127.0.0.1:0")
     source.play(0, 300)
     source.send("sut", {"t": stamp, "speed": pulses(0.299, 0.005)})
     source.play(300, 600, (550, 600))
     assert running.settled(600, 600)["rejected"] == {"reference": 0, "system": 1}
-    assert [(alarm["reason"], alarm["detected_at"]) for alarm in running.alarms()] == [("distance", 0.57)]
+    assert [(alarm["reason"], alarm["detected_at"]) for alarm in running.alarms()] == [
+        ("distance", 0.57)
+    ]
     assert running.metric(f'skoro_rejected_total{{stream="system",cause="{cause}"}}') == 1
 
 
@@ -143,23 +160,36 @@ def test_a_wild_first_stamp_blinds_nothing(rig):
     assert running.alarm()["detected_at"] == 0.57 and running.raised() == ["distance"]
 
 
-@pytest.mark.parametrize("value, form", [(math.nan, "msgpack"), (-math.inf, "msgpack"), ("NaN", "json"), ("Infinity", "json")])
+@pytest.mark.parametrize(
+    "value, form",
+    [(math.nan, "msgpack"), (-math.inf, "msgpack"), ("NaN", "json"), ("Infinity", "json")],
+)
 def test_a_value_that_is_not_finite_is_bad_data(rig, value, form):
     source, running = rig(system={"format": form})
     for k, t in enumerate(millis(0, 600)):
         speed = value if k == 100 else pulses(t)
         source.send("ref", {"t": t, "speed": pulses(t)})
-        source.raw("sut", f'{{"t": {t}, "speed": {speed}}}'.encode() if form == "json" else msgpack.packb({"t": t, "speed": speed}))
+        source.raw(
+            "sut",
+            f'{{"t": {t}, "speed": {speed}}}'.encode()
+            if form == "json"
+            else msgpack.packb({"t": t, "speed": speed}),
+        )
     running.settled(600, 600, state="ok")
-    assert [(alarm["reason"], alarm["stream"], alarm["signal"]) for alarm in running.alarms()] == [("bad_data", "system", "speed")] * 2
+    assert [(alarm["reason"], alarm["stream"], alarm["signal"]) for alarm in running.alarms()] == [
+        ("bad_data", "system", "speed")
+    ] * 2
 
 
 def test_a_signal_that_stops_coming_is_bad_data(rig):
-    source, running = rig(system={"stale_after": "1s"}, check={"signals": {"speed": 1, "torque": 1}})
+    source, running = rig(
+        system={"stale_after": "1s"}, check={"signals": {"speed": 1, "torque": 1}}
+    )
 
     def send(k, has_torque):
         source.send("ref", {"t": k / 100, "speed": 0, "torque": 0})
         source.send("sut", {"t": k / 100, "speed": 0, **({"torque": 0} if has_torque else {})})
+
     count = keep_sending(running, lambda k: send(k, k < 5), reason="bad_data", signal="torque")
     keep_sending(running, lambda k: send(count + k, True), reason="bad_data", state="cleared")
     assert running.raised() == ["bad_data"]
@@ -168,7 +198,12 @@ def test_a_signal_that_stops_coming_is_bad_data(rig):
 @pytest.mark.parametrize("signals", [{"speed": 1}, {"speed": 1, "torque": 1}])
 def test_a_signal_that_never_comes_is_reported_with_the_names_that_do(rig, signals):
     source, running = rig(system={"stale_after": "500ms"}, check={"signals": signals})
-    keep_sending(running, lambda k: source.send("sut", {"t": k / 100, "rpm": 0, "torque": 0}), reason="bad_data", signal="speed")
+    keep_sending(
+        running,
+        lambda k: source.send("sut", {"t": k / 100, "rpm": 0, "torque": 0}),
+        reason="bad_data",
+        signal="speed",
+    )
     assert "The names that arrive: t, rpm, torque" in running.alarm("bad_data")["message"]
 
 
@@ -209,7 +244,16 @@ def test_a_publisher_that_outruns_the_monitor_is_an_overrun(rig, has_seq):
 
     def send(k):
         for topic in ("ref", "sut"):
-            source.send(topic, {"t": k / 1000, "speed": 0, "padding": "x" * 1000, **({"seq": k} if has_seq else {})})
+            source.send(
+                topic,
+                {
+                    "t": k / 1000,
+                    "speed": 0,
+                    "padding": "x" * 1000,
+                    **({"seq": k} if has_seq else {}),
+                },
+            )
+
     running.process.child.send_signal(signal.SIGSTOP)
     for k in range(30000):
         send(k)
@@ -219,10 +263,20 @@ def test_a_publisher_that_outruns_the_monitor_is_an_overrun(rig, has_seq):
 
 def test_datagrams_that_the_kernel_dropped_are_an_overrun(monitor):
     ports = [free_port(), free_port()]
-    running = monitor({side: {"udp": f"127.0.0.1:{port}", "stale_after": 60} for side, port in zip(("reference", "system"), ports)})
+    running = monitor(
+        {
+            side: {"udp": f"127.0.0.1:{port}", "stale_after": 60}
+            for side, port in zip(("reference", "system"), ports)
+        }
+    )
     with socket.socket(type=socket.SOCK_DGRAM) as sender:
+
         def send(k):
-            sender.sendto(msgpack.packb({"t": k / 1000, "speed": 0, "padding": "x" * 8000}), ("127.0.0.1", ports[1]))
+            sender.sendto(
+                msgpack.packb({"t": k / 1000, "speed": 0, "padding": "x" * 8000}),
+                ("127.0.0.1", ports[1]),
+            )
+
         running.process.child.send_signal(signal.SIGSTOP)
         for k in range(5000):
             send(k)
@@ -231,10 +285,22 @@ def test_datagrams_that_the_kernel_dropped_are_an_overrun(monitor):
 
 
 BAD_MESSAGES = [
-    b"", b"\xc1", b"\xdd\xff\xff\xff\xff", b"\xdf\x7f\xff\xff\xff", b"\xdb\xff\xff\xff\xffabc", b"\x91" * 100000,
-    msgpack.packb({"t": 1, "speed": 0}) + b"\x00", msgpack.packb({"t": 1, "speed": 0})[:-1], msgpack.packb({"speed": 0}),
-    msgpack.packb({"t": 1, "speed": "fast"}), msgpack.packb({"t": 1, "speed": [1]}), msgpack.packb([1, 2]), msgpack.packb("text"),
-    b"\x82\xa1t\xd7\xff" + struct.pack(">Q", (2**30 - 1) << 34) + b"\xa5speed\x00", b'{"t": 1, "speed": 0}', bytes(2 << 20),
+    b"",
+    b"\xc1",
+    b"\xdd\xff\xff\xff\xff",
+    b"\xdf\x7f\xff\xff\xff",
+    b"\xdb\xff\xff\xff\xffabc",
+    b"\x91" * 100000,
+    msgpack.packb({"t": 1, "speed": 0}) + b"\x00",
+    msgpack.packb({"t": 1, "speed": 0})[:-1],
+    msgpack.packb({"speed": 0}),
+    msgpack.packb({"t": 1, "speed": "fast"}),
+    msgpack.packb({"t": 1, "speed": [1]}),
+    msgpack.packb([1, 2]),
+    msgpack.packb("text"),
+    b"\x82\xa1t\xd7\xff" + struct.pack(">Q", (2**30 - 1) << 34) + b"\xa5speed\x00",
+    b'{"t": 1, "speed": 0}',
+    bytes(2 << 20),
 ]
 
 
@@ -278,14 +344,21 @@ def test_a_flood_of_garbage_is_logged_at_a_capped_rate(rig):
 def test_stalled_readers_delay_nobody(rig, sockets):
     reader, writer = os.pipe()
     fcntl.fcntl(writer, fcntl.F_SETPIPE_SZ, 4096)
-    source, running = rig(http="127.0.0.1:0", check={"time_tolerance": 0, "clear_after": 0}, options={"stdout": writer})
+    source, running = rig(
+        http="127.0.0.1:0",
+        check={"time_tolerance": 0, "clear_after": 0},
+        options={"stdout": writer},
+    )
     subscriber = sockets(zmq.SUB)
     subscriber.setsockopt(zmq.RCVHWM, 1)
     subscriber.setsockopt(zmq.RCVBUF, 1024)
     subscriber.subscribe(b"")
     subscriber.connect(running.process.logged(r"events at (\S+)")[1])
     subscriber.recv()
-    browsers = [socket.create_connection(("127.0.0.1", int(running.url.split(":")[2][:-1]))) for _ in range(20)]
+    browsers = [
+        socket.create_connection(("127.0.0.1", int(running.url.split(":")[2][:-1])))
+        for _ in range(20)
+    ]
     for k, browser in enumerate(browsers):
         browser.sendall(b"GET /dygraph.min.js HTTP/1.1\r\nHost: x\r\n" + b"\r\n" * (k % 2))
 
@@ -305,5 +378,7 @@ def test_stalled_readers_delay_nobody(rig, sockets):
 
 @pytest.mark.optimised_only
 def test_a_short_soak_reports_every_kind_of_fault_and_nothing_else():
-    result = subprocess.run([BUILD / "tests/soak", SKORO, "1"], capture_output=True, text=True, timeout=300)
+    result = subprocess.run(
+        [BUILD / "tests/soak", SKORO, "1"], capture_output=True, text=True, timeout=300
+    )
     assert result.returncode == 0 and "Every fault was reported" in result.stdout, result.stderr

@@ -13,8 +13,18 @@ from selenium.webdriver.common.by import By
 
 from tools import DRIVE, HOSTILE, SKORO, millis, pulses, skoro, wait_for
 
-FLAGS = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update",
-         "--disable-sync", "--disable-dev-shm-usage", "--window-size=1400,1000", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+FLAGS = [
+    "--headless",
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-dev-shm-usage",
+    "--window-size=1400,1000",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
 
 # How many pixels of the canvases under a selector have one of the style sheet's colours.
 COUNT_PIXELS = """
@@ -33,21 +43,31 @@ class Page:
         self.driver = driver
 
     def text(self, selector):
-        return self.driver.execute_script("return [...document.querySelectorAll(arguments[0])].map((node) => node.checkVisibility() ? node.innerText : '').join('|')", selector)
+        return self.driver.execute_script(
+            "return [...document.querySelectorAll(arguments[0])].map((node) => node.checkVisibility() ? node.innerText : '').join('|')",
+            selector,
+        )
 
     def shows(self, selector, text):
         wait_for(lambda: text in self.text(selector), f"{text!r} in {selector}")
 
     def paints(self, selector, colour):
-        wait_for(lambda: self.driver.execute_script(COUNT_PIXELS, selector, f"--{colour}") > 10, f"{colour} in {selector}")
+        wait_for(
+            lambda: self.driver.execute_script(COUNT_PIXELS, selector, f"--{colour}") > 10,
+            f"{colour} in {selector}",
+        )
 
     def click(self, selector):
         wait_for(lambda: self.driver.find_elements(By.CSS_SELECTOR, selector))[0].click()
 
     def assert_clean(self):
         assert not self.driver.find_elements(By.TAG_NAME, "b")
-        assert [entry for entry in self.driver.get_log("browser") if entry["source"] != "network"] == []
-        loaded = self.driver.execute_script("return performance.getEntriesByType('resource').map((entry) => entry.name)")
+        assert [
+            entry for entry in self.driver.get_log("browser") if entry["source"] != "network"
+        ] == []
+        loaded = self.driver.execute_script(
+            "return performance.getEntriesByType('resource').map((entry) => entry.name)"
+        )
         assert all(name.startswith("http://127.0.0.1:") for name in loaded)
 
 
@@ -65,7 +85,12 @@ def page():
 
 def test_the_dashboard_shows_the_worst_first_freezes_an_alarm_and_says_when_it_is_lost(rig, page):
     check = {**DRIVE, "name": HOSTILE, "signals": {HOSTILE: 0.5}}
-    source, running = rig(http="127.0.0.1:0", checks=[check], both={"rename": {HOSTILE: "speed"}}, system={"topic": "sut.{rig}"})
+    source, running = rig(
+        http="127.0.0.1:0",
+        checks=[check],
+        both={"rename": {HOSTILE: "speed"}},
+        system={"topic": "sut.{rig}"},
+    )
     source.play(0, 900, topics=("ref", "sut.good"))
     source.play(0, 900, (550, 900), topics=(None, f"sut.{HOSTILE}"))
     running.alarm()
@@ -84,7 +109,10 @@ def test_the_dashboard_shows_the_worst_first_freezes_an_alarm_and_says_when_it_i
     page.click("#checks a.ok")
     page.shows(".caption", "A path gets through")
     page.paints("canvas.diagram", "system")
-    page.driver.execute_cdp_cmd("Emulation.setEmulatedMedia", {"features": [{"name": "prefers-color-scheme", "value": "dark"}]})
+    page.driver.execute_cdp_cmd(
+        "Emulation.setEmulatedMedia",
+        {"features": [{"name": "prefers-color-scheme", "value": "dark"}]},
+    )
     page.paints(".plot canvas", "band")
     page.assert_clean()
 
@@ -117,7 +145,13 @@ def test_the_demo_serves_its_dashboard(spawn, page):
 def test_thinning_keeps_a_spike(rig):
     source, running = rig(http="127.0.0.1:0", check={"signals": {"speed": 99}})
     for topic in ("ref", "sut"):
-        source.send(topic, [{"t": t, "speed": math.sin(t) + 50 * (topic == "sut" and t == 4.321)} for t in millis(0, 9000)])
+        source.send(
+            topic,
+            [
+                {"t": t, "speed": math.sin(t) + 50 * (topic == "sut" and t == 4.321)}
+                for t in millis(0, 9000)
+            ],
+        )
     running.settled(9000, 9000)
     points = json.loads(running.get("api/check?name=drive"))["signals"][0]["system"]
     assert len(points) < 9000 and points[points.index(max(points)) - 1] == 4.321
@@ -126,12 +160,33 @@ def test_thinning_keeps_a_spike(rig):
 def write_pair(directory, names, rows, value):
     for side in (0, 1):
         with open(directory / f"{side}.csv", "w") as file:
-            csv.writer(file).writerows([["t", *names], *([t, *[value(t, side)] * len(names)] for t in millis(0, rows))])
-    return directory / "0.csv", directory / "1.csv", "--tolerance", "0.5", "--time-tolerance", "20ms", "--report", directory / "report.html"
+            csv.writer(file).writerows(
+                [["t", *names], *([t, *[value(t, side)] * len(names)] for t in millis(0, rows))]
+            )
+    return (
+        directory / "0.csv",
+        directory / "1.csv",
+        "--tolerance",
+        "0.5",
+        "--time-tolerance",
+        "20ms",
+        "--report",
+        directory / "report.html",
+    )
 
 
 def test_the_report_shows_a_violation_with_no_server(page, tmp_path):
-    skoro("check", *write_pair(tmp_path, [HOSTILE], 3000, lambda t, side: pulses(t, 0.005 * side) + 3 * side * (1.55 <= t < 1.6)), "--each", status=1)
+    skoro(
+        "check",
+        *write_pair(
+            tmp_path,
+            [HOSTILE],
+            3000,
+            lambda t, side: pulses(t, 0.005 * side) + 3 * side * (1.55 <= t < 1.6),
+        ),
+        "--each",
+        status=1,
+    )
     page.driver.get((tmp_path / "report.html").as_uri())
     page.shows("#summary", "✕ violates")
     assert page.text("h2") == f"all.{HOSTILE}"
@@ -145,6 +200,11 @@ def test_the_report_shows_a_violation_with_no_server(page, tmp_path):
 @pytest.mark.optimised_only
 @pytest.mark.parametrize("rows, signals", [(1000000, 1), (20000, 100)])
 def test_a_report_stays_under_5_mb(tmp_path, rows, signals):
-    arguments = write_pair(tmp_path, [f"s{k}" for k in range(signals)], rows, lambda t, side: round(math.sin(40 * t) + 5 * side * (t % 1 > 0.99), 4))
+    arguments = write_pair(
+        tmp_path,
+        [f"s{k}" for k in range(signals)],
+        rows,
+        lambda t, side: round(math.sin(40 * t) + 5 * side * (t % 1 > 0.99), 4),
+    )
     skoro("check", *arguments, "--each", status=1)
     assert 200_000 < (tmp_path / "report.html").stat().st_size < 5_000_000

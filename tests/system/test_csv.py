@@ -4,7 +4,13 @@ import pytest
 from tools import refusal, skoro, skoro_json
 
 HEADER = ["time", "Temp °C", "valve"]
-ROWS = [["0", "20.5", "0"], ["0.5", "1250.25", "1"], ["1", "-0.125", "1"], ["1.5", "-0.125", "1"], ["2", "-0.125", "1"]]
+ROWS = [
+    ["0", "20.5", "0"],
+    ["0.5", "1250.25", "1"],
+    ["1", "-0.125", "1"],
+    ["1.5", "-0.125", "1"],
+    ["2", "-0.125", "1"],
+]
 
 
 def text(rows=ROWS, header=HEADER, separator=",", end="\n"):
@@ -12,7 +18,10 @@ def text(rows=ROWS, header=HEADER, separator=",", end="\n"):
 
 
 def with_cells(change, column=None):
-    return [[change(cell) if column in (None, k) else cell for k, cell in enumerate(row)] for row in ROWS]
+    return [
+        [change(cell) if column in (None, k) else cell for k, cell in enumerate(row)]
+        for row in ROWS
+    ]
 
 
 def with_times(form, **options):
@@ -31,7 +40,9 @@ SAME = {
     "decimal commas": text(with_cells(commas), separator=";"),
     "decimal commas and tabs": text(with_cells(commas), separator="\t"),
     "quoted decimal commas": text(with_cells(lambda cell: f'"{commas(cell)}"')),
-    "thousands": text(with_cells(lambda cell: commas(cell).replace("1250", "1.250")), separator=";"),
+    "thousands": text(
+        with_cells(lambda cell: commas(cell).replace("1250", "1.250")), separator=";"
+    ),
     "Excel's hint": "sep=;\n" + text(separator=";"),
     "UTF-8 with a mark": text().encode("utf-8-sig"),
     "UTF-16": text(end="\r\n").encode("utf-16"),
@@ -56,7 +67,9 @@ SAME = {
     "another order": text([row[::-1] for row in ROWS], HEADER[::-1]),
     "a repeated column": text([[*row, row[1]] for row in ROWS], [*HEADER, HEADER[1]]),
     "row numbers": text([[str(k), *row] for k, row in enumerate(ROWS)], ["", *HEADER]),
-    "a column of text": text([[row[0], '"a, ""b""\nc"', *row[1:]] for row in ROWS], ["time", "note", *HEADER[1:]]),
+    "a column of text": text(
+        [[row[0], '"a, ""b""\nc"', *row[1:]] for row in ROWS], ["time", "note", *HEADER[1:]]
+    ),
     "true and false": text(with_cells({"0": "FALSE", "1": "true"}.get, 2)),
     "Fortran": text(with_cells(lambda cell: f"{float(cell):+.6E}".replace("E", "D"))),
     "empty cells": text([*ROWS[:2], ["1", "-0.125", ""], ["1.5", "", "NA"], ROWS[4]]),
@@ -64,20 +77,30 @@ SAME = {
 
 SHIFTED = {
     "ISO 8601": with_times(lambda t: f"2026-12-21T23:00:{t:04.1f}+01:00"),
-    "a date and a time": with_times(lambda t: f"21.12.2026,10:00:{t:04.1f}", header=["date", *HEADER]),
-    "clock times over midnight": with_times(lambda t: f"23:59:{59 + t:04.1f}" if t < 1 else f"00:00:{t - 1:04.1f}"),
+    "a date and a time": with_times(
+        lambda t: f"21.12.2026,10:00:{t:04.1f}", header=["date", *HEADER]
+    ),
+    "clock times over midnight": with_times(
+        lambda t: f"23:59:{59 + t:04.1f}" if t < 1 else f"00:00:{t - 1:04.1f}"
+    ),
     "Unix nanoseconds": with_times(lambda t: str(1797861819_123456789 + int(t * 10**9))),
-    "Unix seconds": with_times(lambda t: f"{1797861819 + int(t)}.{123456789 + int(t % 1 * 10**9):09}"),
+    "Unix seconds": with_times(
+        lambda t: f"{1797861819 + int(t)}.{123456789 + int(t % 1 * 10**9):09}"
+    ),
 }
 
 REFUSED = {
     "odd.csv:4: time goes back from 1 to 0.5": text([ROWS[0], ROWS[2], ROWS[1]]),
-    'odd.csv:3: "12x" in column "Temp °C" is not a number': text([ROWS[0], ["0.5", "12x", "1"], *ROWS[2:]]),
+    'odd.csv:3: "12x" in column "Temp °C" is not a number': text(
+        [ROWS[0], ["0.5", "12x", "1"], *ROWS[2:]]
+    ),
     'odd.csv:2: "oops" in column "valve"': text([["0", "20.5", "oops"], *ROWS[1:]]),
     "odd.csv:7: the row has 2 cells": text([*ROWS, ["2.5", "3"]]),
     "odd.csv:2: the row has 4 cells": text(with_cells(commas)),
     'odd.csv:3: "1,250" could be a decimal': text([ROWS[0], ["0.5", '"1,250"', "1"], *ROWS[2:]]),
-    'odd.csv:3: two columns are named "valve"': text([[*row, "0"] for row in ROWS], [*HEADER, "valve"]),
+    'odd.csv:3: two columns are named "valve"': text(
+        [[*row, "0"] for row in ROWS], [*HEADER, "valve"]
+    ),
     "odd.csv:2: in the date": with_times(lambda t: f"01/02/2026 10:00:{t:04.1f}"),
     "odd.csv:7: a quote is opened and never closed": text() + '3,"4,5\n',
     "odd.csv: it is empty": "",
@@ -90,8 +113,11 @@ REFUSED = {
 def files(tmp_path):
     def save(content):
         (tmp_path / "clean.csv").write_text(text(), encoding="utf-8")
-        (tmp_path / "odd.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
+        (tmp_path / "odd.csv").write_bytes(
+            content if isinstance(content, bytes) else content.encode()
+        )
         return tmp_path / "clean.csv", tmp_path / "odd.csv"
+
     return save
 
 
@@ -114,7 +140,17 @@ def test_a_long_file_keeps_its_values_and_line_numbers_across_blocks(tmp_path, e
     rows = [[str(k), repr(k / 7), "°"] for k in range(30000)]
     (tmp_path / "clean.csv").write_text(text([row[:2] for row in rows], ["t", "x"]))
     (tmp_path / "odd.csv").write_bytes(text(rows, ["t", "x", "note"], end=end).encode(encoding))
-    arguments = ["check", tmp_path / "clean.csv", tmp_path / "odd.csv", "--tolerance", "1e-300", "--time-tolerance", "0"]
+    arguments = [
+        "check",
+        tmp_path / "clean.csv",
+        tmp_path / "odd.csv",
+        "--tolerance",
+        "1e-300",
+        "--time-tolerance",
+        "0",
+    ]
     skoro(*arguments, status=0)
-    (tmp_path / "odd.csv").write_bytes(text([*rows, ["30000", "?", ""]], ["t", "x", "note"], end=end).encode(encoding))
+    (tmp_path / "odd.csv").write_bytes(
+        text([*rows, ["30000", "?", ""]], ["t", "x", "note"], end=end).encode(encoding)
+    )
     assert "odd.csv:30002:" in refusal(*arguments)

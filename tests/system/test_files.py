@@ -18,7 +18,9 @@ LIMITS = ["--tolerance", "0.5", "--time-tolerance", "20ms"]
 @pytest.fixture
 def record(tmp_path):
     """Writes a file with a column for each function of time."""
-    return lambda name, times, **signals: write_csv(tmp_path / name, ["t", *signals], [[t, *(f(t) for f in signals.values())] for t in times])
+    return lambda name, times, **signals: write_csv(
+        tmp_path / name, ["t", *signals], [[t, *(f(t) for f in signals.values())] for t in times]
+    )
 
 
 @pytest.fixture
@@ -28,49 +30,97 @@ def model(record):
 
 @pytest.fixture
 def faulty(record):
-    return record("faulty.csv", millis(0, 1000), speed=lambda t: pulses(t, 0.005) + 3 * (0.55 <= t < 0.6))
+    return record(
+        "faulty.csv", millis(0, 1000), speed=lambda t: pulses(t, 0.005) + 3 * (0.55 <= t < 0.6)
+    )
 
 
 def test_a_violation_is_told_as_a_table_as_json_and_as_one_word(model, faulty):
     table = skoro("check", model, faulty, *LIMITS, status=1).stdout
-    assert "violates" in table and "violation at t=0.57, cleared at t=0.8" in table and "speed is 3 above" in table
+    assert (
+        "violates" in table
+        and "violation at t=0.57, cleared at t=0.799" in table
+        and "speed is 3 above" in table
+    )
     (check,) = skoro_json("check", model, faulty, *LIMITS, status=1)["checks"]
-    assert (check["name"], check["threshold"], check["violations"][0]["detected_at"]) == ("all", 1, 0.57)
+    assert (check["name"], check["threshold"], check["violations"][0]["detected_at"]) == (
+        "all",
+        1,
+        0.57,
+    )
     assert skoro("check", model, faulty, *LIMITS, "--quiet", status=1).stdout == "violates\n"
-    assert skoro("check", model, faulty, *LIMITS, "--threshold", check["distance"], "--quiet", status=0).stdout == "conforms\n"
+    assert (
+        skoro(
+            "check", model, faulty, *LIMITS, "--threshold", check["distance"], "--quiet", status=0
+        ).stdout
+        == "conforms\n"
+    )
     skoro("check", model, faulty, *LIMITS, "--threshold", check["distance"] * 0.99, status=1)
 
 
-@pytest.mark.parametrize("options, status", [
-    (["--tolerance", "3"], 0), (["--tolerance", "2.99"], 1), (["--tolerance", "30%"], 0), (["--tolerance", "29%"], 1),
-    (["--tolerance", "speed=3", "--tolerance", "0.5"], 0), (["--tolerance", "3", "--time-tolerance", "0"], 1),
-    (["--tolerance", "3", "--window", "2"], 1), (["--from", "0.6"], 0), (["--until", "540ms"], 0), (["--from", "0.5", "--until", "0.7"], 1),
-])
+@pytest.mark.parametrize(
+    "options, status",
+    [
+        (["--tolerance", "3"], 0),
+        (["--tolerance", "2.99"], 1),
+        (["--tolerance", "30%"], 0),
+        (["--tolerance", "29%"], 1),
+        (["--tolerance", "speed=3", "--tolerance", "0.5"], 0),
+        (["--tolerance", "3", "--time-tolerance", "0"], 1),
+        (["--tolerance", "3", "--window", "2"], 1),
+        (["--from", "0.6"], 0),
+        (["--until", "540ms"], 0),
+        (["--from", "0.5", "--until", "0.7"], 1),
+    ],
+)
 def test_options_move_the_verdict(model, faulty, options, status):
-    skoro("check", model, faulty, *LIMITS[2 * ("--tolerance" in options):], *options, status=status)
+    skoro(
+        "check", model, faulty, *LIMITS[2 * ("--tolerance" in options) :], *options, status=status
+    )
 
 
 def test_standard_input_works_on_either_side(model, faulty):
     for files, piped in ((["-", faulty], model), ([model, "-"], faulty)):
-        result = skoro_json("check", *files, "--tolerance", "5%", "--time-tolerance", "20ms", input=piped.read_text())
+        result = skoro_json(
+            "check",
+            *files,
+            "--tolerance",
+            "5%",
+            "--time-tolerance",
+            "20ms",
+            input=piped.read_text(),
+        )
         assert result["checks"][0]["violations"][0]["detected_at"] == 0.57
 
 
-@pytest.mark.parametrize("times, complaint", [(millis(100, 1000), "starts 100ms late"), (millis(0, 900), "ends 100ms early")])
+@pytest.mark.parametrize(
+    "times, complaint",
+    [(millis(100, 1000), "starts 100ms late"), (millis(0, 900), "ends 100ms early")],
+)
 def test_a_short_recording_is_incomplete(model, record, times, complaint):
     short = record("short.csv", times, speed=pulses)
     result = skoro_json("check", model, short, *LIMITS, status=1)
-    assert result["verdict"] == "incomplete" and f"short.csv {complaint}" in result["checks"][0]["incomplete"][0]
+    assert (
+        result["verdict"] == "incomplete"
+        and f"short.csv {complaint}" in result["checks"][0]["incomplete"][0]
+    )
     skoro("check", model, short, *LIMITS, "--allow-partial", status=0)
 
 
 def test_what_compared_nothing_never_passes(model, record, tmp_path):
-    later = record("later.csv", millis(5000, 6000), speed=pulses)
-    assert "nothing was compared" in skoro("check", model, later, *LIMITS, "--allow-partial", status=1).stdout
+    later = record("later.csv", millis(6000, 7000), speed=pulses)
+    assert (
+        "nothing was compared"
+        in skoro("check", model, later, *LIMITS, "--allow-partial", status=1).stdout
+    )
     skoro("check", model, later, *LIMITS, "--time-origin", "first", status=0)
     skoro("check", model, model, *LIMITS, "--from", "9", "--allow-partial", status=1)
-    assert "no row of data" in refusal("check", model, write_csv(tmp_path / "bare.csv", ["t", "speed"], []), *LIMITS)
-    assert "no signal in common" in refusal("check", model, record("other.csv", [0, 1], a=pulses, b=pulses), *LIMITS)
+    assert "no row of data" in refusal(
+        "check", model, write_csv(tmp_path / "bare.csv", ["t", "speed"], []), *LIMITS
+    )
+    assert "no signal in common" in refusal(
+        "check", model, record("other.csv", [0, 1], a=pulses, b=pulses), *LIMITS
+    )
     blank = record("blank.csv", millis(0, 1000), speed=lambda t: "", other=pulses, more=pulses)
     skoro("check", model, blank, *LIMITS, "--signals", "speed", "--allow-partial", status=1)
 
@@ -78,7 +128,10 @@ def test_what_compared_nothing_never_passes(model, record, tmp_path):
 def test_signals_that_one_file_lacks_are_named(model, record):
     wider = record("wider.csv", millis(0, 1000), extra=pulses, speed=pulses)
     assert "wider.csv has them: extra" in skoro("check", model, wider, *LIMITS, status=0).stderr
-    assert 'has no signal "extra"' in skoro("check", model, wider, *LIMITS, "--signals", "speed,extra", status=1).stdout
+    assert (
+        'has no signal "extra"'
+        in skoro("check", model, wider, *LIMITS, "--signals", "speed,extra", status=1).stdout
+    )
 
 
 def test_a_signal_that_stops_in_both_files_is_incomplete(record):
@@ -89,7 +142,10 @@ def test_a_signal_that_stops_in_both_files_is_incomplete(record):
 
 def test_a_nan_never_conforms(model, record):
     broken = record("broken.csv", millis(0, 1000), speed=lambda t: "NaN" if t == 0.4 else pulses(t))
-    assert "broken.csv:402" in skoro("check", model, broken, *LIMITS, "--allow-partial", status=1).stdout
+    assert (
+        "broken.csv:402"
+        in skoro("check", model, broken, *LIMITS, "--allow-partial", status=1).stdout
+    )
     assert "broken.csv:402" in refusal("distance", model, broken)
     skoro("check", model, broken, *LIMITS, "--from", "0.5", status=0)
 
@@ -97,7 +153,9 @@ def test_a_nan_never_conforms(model, record):
 @pytest.mark.parametrize("value, status", [(1.5, 0), (1.6, 1)])
 def test_files_of_one_row_are_compared(record, value, status):
     files = record("a.csv", [0], x=lambda t: 1), record("b.csv", [0], x=lambda t: value)
-    assert skoro_json("check", *files, *LIMITS, status=status)["checks"][0]["distance"] == pytest.approx(2 * value - 2, rel=0.01)
+    assert skoro_json("check", *files, *LIMITS, status=status)["checks"][0][
+        "distance"
+    ] == pytest.approx(2 * value - 2, rel=0.01)
     assert skoro_json("distance", *files)["distance"] == pytest.approx(value - 1)
 
 
@@ -108,26 +166,64 @@ def test_a_tiny_tolerance_is_used_as_given(record, offset, status):
 
 
 def test_a_config_gives_angles_shares_and_several_checks(record, tmp_path):
-    reference = record("a.csv", range(100), heading=lambda t: (350 + t) % 360, flow=lambda t: 100 * t, gear=lambda t: t // 10 if t % 10 == 0 else "")
-    system = record("b.csv", range(100), heading=lambda t: (352 + t) % 360, Flow=lambda t: 100.9 * t, gear=lambda t: t // 10)
+    reference = record(
+        "a.csv",
+        range(100),
+        heading=lambda t: (350 + t) % 360,
+        flow=lambda t: 100 * t,
+        gear=lambda t: t // 10 if t % 10 == 0 else "",
+    )
+    system = record(
+        "b.csv",
+        range(100),
+        heading=lambda t: (352 + t) % 360,
+        Flow=lambda t: 100.9 * t,
+        gear=lambda t: t // 10,
+    )
     config = tmp_path / "checks.yaml"
-    config.write_text("""checks:
+    config.write_text(
+        """checks:
       - {name: angle, signals: {heading: {tolerance: 2, wrap: 360}}, time_tolerance: 0}
       - {name: plain, signals: {heading: 2}, time_tolerance: 0}
       - {name: share, signals: {flow: {tolerance: 0.1, relative: 1%}}, time_tolerance: 0}
       - {name: gear, signals: {gear: 0.5}, time_tolerance: 0, interpolation: hold}
-      - {name: lacking, signals: {absent: 1}, time_tolerance: 0}""")
-    verdicts = {check["name"]: check["verdict"] for check in skoro_json("check", reference, system, "--config", config)["checks"]}
-    assert verdicts == {"angle": "conforms", "plain": "violates", "share": "conforms", "gear": "conforms", "lacking": "incomplete"}
-    assert skoro_json("distance", reference, system, "--config", config, "--signals", "heading")["checks"][0]["distance"] == 1
+      - {name: lacking, signals: {absent: 1}, time_tolerance: 0}"""
+    )
+    verdicts = {
+        check["name"]: check["verdict"]
+        for check in skoro_json("check", reference, system, "--config", config)["checks"]
+    }
+    assert verdicts == {
+        "angle": "conforms",
+        "plain": "violates",
+        "share": "conforms",
+        "gear": "conforms",
+        "lacking": "incomplete",
+    }
+    assert (
+        skoro_json("distance", reference, system, "--config", config, "--signals", "heading")[
+            "checks"
+        ][0]["distance"]
+        == 1
+    )
 
 
-@pytest.mark.parametrize("options, complaint", [
-    ([], "tolerances are needed"), (["--tolerance", "1"], "a time tolerance is needed"), ([*LIMITS, "--tolerance", "0"], '0.5 means "equal"'),
-    ([*LIMITS, "--tolerance", "sped=1"], 'did you mean "speed"'), ([*LIMITS, "--norm", "l3"], "linf, l1 or l2"), ([*LIMITS, "--time", "tt"], 'did you mean "t"'),
-    ([*LIMITS, "--treshold", "1"], "did you mean --threshold"), ([*LIMITS, "--window", "-1"], "at least 0"), ([*LIMITS, "--window"], "--window W"),
-    (["--tolerance", "1", "--time-tolerance", "soon"], "a duration such as"), ([*LIMITS, "extra.csv"], "usage:"),
-])
+@pytest.mark.parametrize(
+    "options, complaint",
+    [
+        ([], "tolerances are needed"),
+        (["--tolerance", "1"], "a time tolerance is needed"),
+        ([*LIMITS, "--tolerance", "0"], '0.5 means "equal"'),
+        ([*LIMITS, "--tolerance", "sped=1"], 'did you mean "speed"'),
+        ([*LIMITS, "--norm", "l3"], "linf, l1 or l2"),
+        ([*LIMITS, "--time", "tt"], 'did you mean "t"'),
+        ([*LIMITS, "--treshold", "1"], "did you mean --threshold"),
+        ([*LIMITS, "--window", "-1"], "at least 0"),
+        ([*LIMITS, "--window"], "--window W"),
+        (["--tolerance", "1", "--time-tolerance", "soon"], "a duration such as"),
+        ([*LIMITS, "extra.csv"], "usage:"),
+    ],
+)
 def test_bad_usage_names_its_remedy(model, options, complaint):
     assert complaint in refusal("check", model, model, *options)
 
@@ -141,58 +237,122 @@ def test_junit_has_a_case_for_each_check_and_keeps_names_as_text(tmp_path):
     files = [tmp_path / name for name in ("a.csv", "b&.csv")]
     for side, file in enumerate(files):
         with file.open("w") as out:
-            csv.writer(out).writerows([["t", HOSTILE, "fine"], *([t, side * t, 0] for t in range(9))])
+            csv.writer(out).writerows(
+                [["t", HOSTILE, "fine"], *([t, side * t, 0] for t in range(9))]
+            )
     skoro("check", *files, *LIMITS, "--each", "--quiet", "--junit", tmp_path / "out.xml", status=1)
     suite = ElementTree.parse(tmp_path / "out.xml").find("testsuite")
-    assert (suite.get("tests"), suite.get("failures"), suite.get("name")) == ("2", "1", str(files[1]))
+    assert (suite.get("tests"), suite.get("failures"), suite.get("name")) == (
+        "2",
+        "1",
+        str(files[1]),
+    )
     failures = {case.get("name"): case.find("failure") for case in suite}
-    assert failures["all.fine"] is None and failures[f"all.{HOSTILE}"].get("message").startswith(HOSTILE)
+    assert failures["all.fine"] is None and failures[f"all.{HOSTILE}"].get("message").startswith(
+        HOSTILE
+    )
 
 
 def test_distance_names_its_cause_and_heeds_a_threshold(record):
-    files = record("a.csv", range(9), x=lambda t: 0, y=lambda t: 4 * (t == 5)), record("b.csv", [0, 8], x=lambda t: 0, y=lambda t: 0)
+    files = record("a.csv", range(9), x=lambda t: 0, y=lambda t: 4 * (t == 5)), record(
+        "b.csv", [0, 8], x=lambda t: 0, y=lambda t: 0
+    )
     result = skoro_json("distance", *files, "--time-tolerance", "0", status=0)
     assert (result["distance"], result["attained"]) == (4, True)
-    assert result["cause"] == {"kind": "point-segment", "reference_time": 5, "system_time": 5, "signal": "y", "limit": "value"}
-    assert skoro("distance", *files, "--threshold", "3.9", status=1).stdout.startswith("distance  4\n")
+    assert result["cause"] == {
+        "kind": "point-segment",
+        "reference_time": 5,
+        "system_time": 5,
+        "signal": "y",
+        "limit": "value",
+    }
+    assert skoro("distance", *files, "--threshold", "3.9", status=1).stdout.startswith(
+        "distance  4\n"
+    )
 
 
 def test_a_window_that_leaves_no_path_is_said_so(record):
     files = record("a.csv", range(9), x=pulses), record("b.csv", range(3), x=pulses)
-    assert "the window leaves no path" in skoro("distance", *files, "--window", "1", status=1).stdout
+    assert (
+        "the window leaves no path" in skoro("distance", *files, "--window", "1", status=1).stdout
+    )
 
 
 def value_at(rows, time):
     after = min(len(rows) - 1, sum(row[0] <= time for row in rows))
     start, end = rows[after - 1], rows[after]
-    return [a + (b - a) * (time - start[0]) / (end[0] - start[0]) for a, b in zip(start[1:], end[1:])]
+    return [
+        a + (b - a) * (time - start[0]) / (end[0] - start[0]) for a, b in zip(start[1:], end[1:])
+    ]
 
 
 @pytest.mark.parametrize("norm, power", [("l1", 1), ("l2", 2), ("linf", math.inf)])
 def test_the_retiming_proves_the_distance(tmp_path, norm, power):
     noise = random.Random(norm)
-    traces = [[[t, *(noise.uniform(-1, 1) * (0 < t < 40) for _ in range(3))] for t in [0, *sorted(noise.uniform(0, 40) for _ in range(40)), 40]] for _ in range(2)]
-    files = [write_csv(tmp_path / name, ["t", "a", "b", "c"], rows) for name, rows in zip("ab", traces)]
-    result = skoro("distance", *files, "--norm", norm, "--time-tolerance", "3", "--retiming", tmp_path / "match.csv", "--json", status=0)
+    traces = [
+        [
+            [t, *(noise.uniform(-1, 1) * (0 < t < 40) for _ in range(3))]
+            for t in [0, *sorted(noise.uniform(0, 40) for _ in range(40)), 40]
+        ]
+        for _ in range(2)
+    ]
+    files = [
+        write_csv(tmp_path / name, ["t", "a", "b", "c"], rows) for name, rows in zip("ab", traces)
+    ]
+    result = skoro(
+        "distance",
+        *files,
+        "--norm",
+        norm,
+        "--time-tolerance",
+        "3",
+        "--retiming",
+        tmp_path / "match.csv",
+        "--json",
+        status=0,
+    )
     with open(tmp_path / "match.csv") as file:
-        corners = [(float(row["reference_time"]), float(row["system_time"])) for row in csv.DictReader(file)]
+        corners = [
+            (float(row["reference_time"]), float(row["system_time"]))
+            for row in csv.DictReader(file)
+        ]
     assert (corners[0], corners[-1], result.stderr) == ((0, 0), (40, 40), "")
     widest = 0
     for (a0, b0), (a1, b1) in zip(corners, corners[1:]):
         assert a1 >= a0 and b1 >= b0
         for a, b in ((a0 + (a1 - a0) * k / 4, b0 + (b1 - b0) * k / 4) for k in range(5)):
             gaps = [abs(x - y) for x, y in zip(value_at(traces[0], a), value_at(traces[1], b))]
-            widest = max(widest, abs(a - b) / 3, max(gaps) if power == math.inf else sum(gap ** power for gap in gaps) ** (1 / power))
+            widest = max(
+                widest,
+                abs(a - b) / 3,
+                max(gaps)
+                if power == math.inf
+                else sum(gap**power for gap in gaps) ** (1 / power),
+            )
     assert widest == pytest.approx(yaml.safe_load(result.stdout)["distance"], rel=1e-9)
 
 
 @pytest.mark.parametrize("size", [1e-300, 1e150, 1e308])
 @pytest.mark.parametrize("norm", ["l1", "l2", "linf"])
 def test_extreme_values_give_the_answer_or_a_refusal_and_never_a_crash(record, size, norm):
-    files = record("a.csv", range(5), x=lambda t: size * (t == 2), y=lambda t: 0), record("b.csv", [0, 4], x=lambda t: 0, y=lambda t: 0)
-    result = skoro("distance", *files, "--norm", norm, "--frechet", "--tolerance", "1e-300" if size < 1 else "1", "--json")
+    files = record("a.csv", range(5), x=lambda t: size * (t == 2), y=lambda t: 0), record(
+        "b.csv", [0, 4], x=lambda t: 0, y=lambda t: 0
+    )
+    result = skoro(
+        "distance",
+        *files,
+        "--norm",
+        norm,
+        "--frechet",
+        "--tolerance",
+        "1e-300" if size < 1 else "1",
+        "--json",
+    )
     if size < 1e300:
-        assert float(result.stdout.split()[1][:-1]) == pytest.approx(max(size, 1)) and result.stderr == ""
+        assert (
+            float(result.stdout.split()[1][:-1]) == pytest.approx(max(size, 1))
+            and result.stderr == ""
+        )
     else:
         assert result.returncode == 2 and "too large" in result.stderr
 
@@ -202,14 +362,23 @@ def test_limits_are_refused(record, tmp_path):
     assert "give a --window" in refusal("distance", long, long, "--frechet")
     wide = write_csv(tmp_path / "wide.csv", ["t", *(f"s{k}" for k in range(4097))], [[0] * 4098])
     assert "over the limit of 4096" in refusal("distance", wide, wide)
-    assert "limit of 16384 columns" in refusal("distance", long, write_csv(tmp_path / "wider.csv", None, [[0] * 20000]))
+    assert "limit of 16384 columns" in refusal(
+        "distance", long, write_csv(tmp_path / "wider.csv", None, [[0] * 20000])
+    )
     (tmp_path / "line.csv").write_text("t,x\n0,0\n1," + "1" * (20 << 20))
-    assert "line.csv:3: the line is longer than the limit" in refusal("distance", long, tmp_path / "line.csv")
+    assert "line.csv:3: the line is longer than the limit" in refusal(
+        "distance", long, tmp_path / "line.csv"
+    )
 
 
 def test_slow_work_shows_progress_on_a_terminal(model):
     terminal, device = pty.openpty()
-    child = subprocess.Popen([SKORO, "check", "-", model, *LIMITS], stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=device)
+    child = subprocess.Popen(
+        [SKORO, "check", "-", model, *LIMITS],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        stderr=device,
+    )
     os.set_blocking(terminal, False)
     shown = b""
     child.stdin.write(b"t,speed\n")
@@ -229,10 +398,21 @@ def test_slow_work_shows_progress_on_a_terminal(model):
 def test_tune_finds_the_knee_and_every_run_passes_under_it(record, tmp_path):
     noise = random.Random(1)
     reference = record("model.csv", millis(0, 3000), speed=pulses, level=lambda t: 5)
-    runs = [record(f"good{k}.csv", millis(0, end), speed=lambda t: pulses(t, lag) + noise.uniform(-0.1, 0.1), level=lambda t: 5.2)
-            for k, (lag, end) in enumerate([(0.004, 3000), (0.017, 3000), (-0.008, 2500)])]
+    runs = [
+        record(
+            f"good{k}.csv",
+            millis(0, end),
+            speed=lambda t: pulses(t, lag) + noise.uniform(-0.1, 0.1),
+            level=lambda t: 5.2,
+        )
+        for k, (lag, end) in enumerate([(0.004, 3000), (0.017, 3000), (-0.008, 2500)])
+    ]
     result = skoro("tune", reference, *runs, status=0)
-    assert "margin of at least 25%" in result.stdout and "20ms" in result.stderr and "<- the knee" in result.stderr
+    assert (
+        "margin of at least 25%" in result.stdout
+        and "20ms" in result.stderr
+        and "<- the knee" in result.stderr
+    )
     speed, level = yaml.safe_load(result.stdout)["checks"]
     assert speed["time_tolerance"] == "25ms" and 0.1 <= speed["signals"]["speed"] <= 0.13
     assert level["signals"]["level"] == pytest.approx(0.25, abs=0.011)
@@ -241,4 +421,11 @@ def test_tune_finds_the_knee_and_every_run_passes_under_it(record, tmp_path):
     skoro("validate", config, status=0)
     for run in runs:
         skoro("check", reference, run, "--config", config, status=0)
-    skoro("check", reference, record("bad.csv", millis(0, 3000), speed=lambda t: pulses(t, 0.04), level=lambda t: 5), "--config", config, status=1)
+    skoro(
+        "check",
+        reference,
+        record("bad.csv", millis(0, 3000), speed=lambda t: pulses(t, 0.04), level=lambda t: 5),
+        "--config",
+        config,
+        status=1,
+    )

@@ -31,7 +31,9 @@ def test_after_a_kill_the_journal_holds_all_that_was_seen_and_the_next_run_goes_
     assert "torn" in running.process.err.read_text()
     source.play(1100, 1200, (1100, 1200))
     assert running.alarm()["seq"] == 5
-    assert [(entry["seq"], entry["state"]) for entry in entries(journal)] == list(zip(range(1, 6), ["raised", "cleared"] * 3))
+    assert [(entry["seq"], entry["state"]) for entry in entries(journal)] == list(
+        zip(range(1, 6), ["raised", "cleared"] * 3)
+    )
 
 
 def test_a_journal_of_format_1_opens_whole(rig, tmp_path):
@@ -42,13 +44,20 @@ def test_a_journal_of_format_1_opens_whole(rig, tmp_path):
     running.status(seq=4)
     assert journal.read_text().startswith(stored)
     closed = entries(journal)[-1]
-    assert (closed["reason"], closed["stream"], closed["rig"], closed["state"]) == ("stale", "system", "r2", "cleared")
+    assert (closed["reason"], closed["stream"], closed["rig"], closed["state"]) == (
+        "stale",
+        "system",
+        "r2",
+        "cleared",
+    )
 
 
 def test_sighup_reopens_it_and_seq_survives_the_rotation(rig, tmp_path):
     journal = tmp_path / "alarms.jsonl"
     source, running = rig(journal=str(journal))
-    for rotation, (start, end, fault) in enumerate([(0, 600, (550, 560)), (600, 1200, (1150, 1200))]):
+    for rotation, (start, end, fault) in enumerate(
+        [(0, 600, (550, 560)), (600, 1200, (1150, 1200))]
+    ):
         source.play(start, end, fault)
         running.settled(end, end)
         rotated = journal.rename(tmp_path / f"alarms.{rotation}")
@@ -72,17 +81,24 @@ def test_a_full_disk_is_reported_and_stops_nothing(rig):
 def test_what_a_full_disk_refused_is_written_once_there_is_room(rig, tmp_path):
     journal = tmp_path / "alarms.jsonl"
     source, running = rig(journal=str(journal))
-    resource.prlimit(running.process.child.pid, resource.RLIMIT_FSIZE, (500, resource.RLIM_INFINITY))
+    resource.prlimit(
+        running.process.child.pid, resource.RLIMIT_FSIZE, (500, resource.RLIM_INFINITY)
+    )
     for second in range(3):
         source.play(1000 * second, 1000 * second + 1000, (1000 * second + 550, 1000 * second + 560))
     running.settled(3000, 3000, trouble=bool)
     assert len(entries(journal)) < 6
-    resource.prlimit(running.process.child.pid, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
+    resource.prlimit(
+        running.process.child.pid, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2
+    )
     running.status(trouble=None)
     assert entries(journal) == list(map(journalled, running.alarms()))
 
 
-@pytest.mark.parametrize("content, complaint", [("t,speed\n0,1", "not a journal"), ('{"version": 2, "seq": 1}\n', "newer skoro")])
+@pytest.mark.parametrize(
+    "content, complaint",
+    [("t,speed\n0,1", "not a journal"), ('{"version": 2, "seq": 1}\n', "newer skoro")],
+)
 def test_a_file_that_is_no_journal_of_ours_is_left_alone(rig, tmp_path, content, complaint):
     _, running = rig(journal="alarms.jsonl")
     assert "another monitor writes this journal" in refusal("monitor", running.path)
@@ -93,15 +109,33 @@ def test_a_file_that_is_no_journal_of_ours_is_left_alone(rig, tmp_path, content,
 
 
 def cases_in(directory, count):
-    return wait_for(lambda: len(found := sorted(directory.glob("*alarm-*"))) == count and found, f"{count} cases")
+    return wait_for(
+        lambda: len(found := sorted(directory.glob("*alarm-*"))) == count and found,
+        f"{count} cases",
+    )
 
 
 def reproduce(case):
-    result = skoro_json("check", case / "reference.csv", case / "system.csv", "--config", case / "check.yaml", status=1)
+    result = skoro_json(
+        "check",
+        case / "reference.csv",
+        case / "system.csv",
+        "--config",
+        case / "check.yaml",
+        status=1,
+    )
     return result["checks"][0]["violations"][0], json.loads((case / "alarm.json").read_text())
 
 
-@pytest.mark.parametrize("epoch, check", [(0, {}), (1797861819, {}), (0, {"interpolation": "hold"}), (0, {"signals": {"speed": {"tolerance": 0.01, "relative": "5%"}}})])
+@pytest.mark.parametrize(
+    "epoch, check",
+    [
+        (0, {}),
+        (1797861819, {}),
+        (0, {"interpolation": "hold"}),
+        (0, {"signals": {"speed": {"tolerance": 0.01, "relative": "5%"}}}),
+    ],
+)
 def test_check_reproduces_each_alarm_from_its_evidence(rig, tmp_path, epoch, check):
     source, running = rig(evidence="evidence", both={"time_offset": epoch}, check=check)
     source.play(0, 1000, (550, 600))
@@ -125,10 +159,17 @@ def test_evidence_stays_under_its_cap_and_deletes_only_its_own(rig, tmp_path):
 
 def test_names_from_the_wire_become_no_path_and_no_formula(rig, tmp_path):
     signals = {"=cmd(), x": 0.5, HOSTILE: 0.5}
-    source, running = rig(evidence="evidence", system={"topic": "sut.{rig}"}, check={"name": "../up", "signals": signals})
+    source, running = rig(
+        evidence="evidence",
+        system={"topic": "sut.{rig}"},
+        check={"name": "../up", "signals": signals},
+    )
     for t in millis(0, 600):
         for topic in ("ref", "sut.../../escape"):
-            source.send(topic, {"t": t, **dict.fromkeys(signals, pulses(t) + (topic != "ref" and t >= 0.55))})
+            source.send(
+                topic,
+                {"t": t, **dict.fromkeys(signals, pulses(t) + (topic != "ref" and t >= 0.55))},
+            )
     (case,) = cases_in(tmp_path / "evidence", 1)
     violation, alarm = reproduce(case)
     assert (alarm["rig"], violation["detected_at"]) == ("../../escape", alarm["detected_at"])

@@ -15,13 +15,23 @@ def vectors(name, directory):
     for line in (SHARED / "vectors" / name).read_text().splitlines():
         case = json.loads(line)
         names = [f"s{k}" for k in range(len(case["tolerance"]))]
-        files = [write_csv(directory / side, ["t", *names], case[side]) for side in ("reference", "system")]
+        files = [
+            write_csv(directory / side, ["t", *names], case[side])
+            for side in ("reference", "system")
+        ]
         yield case, [*files, *options_of(case, dict(zip(names, case["tolerance"])))]
 
 
 def options_of(case, tolerances):
-    return ["--norm", case["norm"], "--time-tolerance", case["time_tolerance"], "--signals", ",".join(tolerances),
-            *(f"--tolerance={name}={value}" for name, value in tolerances.items())]
+    return [
+        "--norm",
+        case["norm"],
+        "--time-tolerance",
+        case["time_tolerance"],
+        "--signals",
+        ",".join(tolerances),
+        *(f"--tolerance={name}={value}" for name, value in tolerances.items()),
+    ]
 
 
 def verify_check(case, arguments):
@@ -35,8 +45,12 @@ def verify_check(case, arguments):
 def test_every_distance_vector(tmp_path):
     for case, arguments in vectors("distance.jsonl", tmp_path):
         window = [] if case["window"] is None else ["--window", case["window"]]
-        result = skoro_json("distance", *arguments, *window, *["--frechet"] * case["frechet"], status=0)
-        assert result["distance"] == pytest.approx(case["distance"], rel=1e-9, abs=1e-14), case["name"]
+        result = skoro_json(
+            "distance", *arguments, *window, *["--frechet"] * case["frechet"], status=0
+        )
+        assert result["distance"] == pytest.approx(case["distance"], rel=1e-9, abs=1e-14), case[
+            "name"
+        ]
         assert result["attained"] == case.get("attained", result["attained"])
 
 
@@ -47,9 +61,15 @@ def test_every_monitor_vector(tmp_path):
 
 @pytest.mark.parametrize("case", CASES)
 def test_recordings_as_files(case):
-    arguments = [TRACES / case["reference"], TRACES / case["system"], *options_of(case, case["signals"])]
+    arguments = [
+        TRACES / case["reference"],
+        TRACES / case["system"],
+        *options_of(case, case["signals"]),
+    ]
     assert verify_check(case, arguments)["verdict"] == case["verdict"]
-    assert skoro_json("distance", *arguments)["distance"] == pytest.approx(case["distance"], rel=1e-9)
+    assert skoro_json("distance", *arguments)["distance"] == pytest.approx(
+        case["distance"], rel=1e-9
+    )
 
 
 def rows_of(name):
@@ -59,9 +79,16 @@ def rows_of(name):
 
 def config_of(case, reference, system):
     check = {key: case[key] for key in ("signals", "time_tolerance", "norm")}
-    return {"reference": {"connect": reference, "topic": "ref", "stale_after": 60},
-            "system": {"connect": system, "topic": "sut", "stale_after": 60, "rename": {"Modeled": "Trended"}},
-            "checks": [check]}
+    return {
+        "reference": {"connect": reference, "topic": "ref", "stale_after": 60},
+        "system": {
+            "connect": system,
+            "topic": "sut",
+            "stale_after": 60,
+            "rename": {"Modeled": "Trended"},
+        },
+        "checks": [check],
+    }
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -69,7 +96,9 @@ def test_recordings_from_two_replays(case, monitor, spawn):
     addresses = [free_address(), free_address()]
     running = monitor(config_of(case, *addresses))
     for side, topic, address in zip(("reference", "system"), ("ref", "sut"), addresses):
-        replay = spawn(SKORO, "replay", TRACES / case[side], "--bind", address, "--topic", topic, "--speed", 0)
+        replay = spawn(
+            SKORO, "replay", TRACES / case[side], "--bind", address, "--topic", topic, "--speed", 0
+        )
         assert replay.wait() == 0
     running.settled(len(rows_of(case["reference"])), len(rows_of(case["system"])))
     assert set(running.raised()) == ({"distance"} if case["verdict"] == "violates" else set())
@@ -85,4 +114,6 @@ def test_recordings_in_time_order_alarm_on_the_listed_sample(case, monitor, publ
     for topic, row in sorted(tagged, key=lambda pair: pair[1]["time"]):
         source.send(topic, {**row, "t": row["time"]})
     running.settled(*map(len, sides))
-    assert [alarm["detected_at"] for alarm in running.alarms()[:1]] == [case["detected_at"]] * (case["verdict"] == "violates")
+    assert [alarm["detected_at"] for alarm in running.alarms()[:1]] == [case["detected_at"]] * (
+        case["verdict"] == "violates"
+    )

@@ -20,7 +20,12 @@ FAULT, DETECTED_AT = (550, 650), 0.57
 def test_statuses_flow_before_any_sample(rig):
     _, running = rig()
     status = running.status()
-    assert (status["state"], status["level"], status["seq"], status["active"]) == ("waiting", 1, 0, [])
+    assert (status["state"], status["level"], status["seq"], status["active"]) == (
+        "waiting",
+        1,
+        0,
+        [],
+    )
     assert running.topics[-1] == "status.drive"
 
 
@@ -40,13 +45,24 @@ def test_one_fault_is_one_alarm_that_clears(rig):
     source.play(0, 1200, FAULT)
     raised, cleared = running.alarm(), running.alarm(state="cleared")
     assert running.topics[running.events.index(raised)] == "alarm.drive"
-    assert (raised["seq"], raised["detected_at"], raised["signal"], raised["severity"]) == (1, DETECTED_AT, "speed", "alarm")
-    assert raised["system"] - raised["reference"] == 3 and "speed is 3 above the reference" in raised["message"]
+    assert (raised["seq"], raised["detected_at"], raised["signal"], raised["severity"]) == (
+        1,
+        DETECTED_AT,
+        "speed",
+        "alarm",
+    )
+    assert (
+        raised["system"] - raised["reference"] == 3
+        and "speed is 3 above the reference" in raised["message"]
+    )
     assert cleared["seq"] == 2 and 0.82 <= cleared["cleared_at"] <= 0.88
     status = running.settled(1200, 1200)
     assert (status["state"], status["seq"]) == ("ok", 2) and status["distance"] > 1
     assert running.process.stop() == 0
-    assert [json.loads(line) for line in running.process.out.read_text().splitlines()] == [raised, cleared]
+    assert [json.loads(line) for line in running.process.out.read_text().splitlines()] == [
+        raised,
+        cleared,
+    ]
 
 
 @pytest.mark.parametrize("first", [0, 1])
@@ -69,7 +85,9 @@ def test_a_warning_comes_below_the_threshold(rig):
 
 def test_each_gives_every_signal_its_own_retiming(rig):
     signals = {"signals": {"early": 0.5, "late": 0.5}, "time_tolerance": "20ms"}
-    source, running = rig(checks=[{"name": "together", **signals}, {"name": "apart", "each": True, **signals}])
+    source, running = rig(
+        checks=[{"name": "together", **signals}, {"name": "apart", "each": True, **signals}]
+    )
     for t in millis(0, 400):
         source.send("ref", {"t": t, "early": pulses(t), "late": pulses(t)})
         source.send("sut", {"t": t, "early": pulses(t, -0.01), "late": pulses(t, 0.01)})
@@ -79,10 +97,25 @@ def test_each_gives_every_signal_its_own_retiming(rig):
 
 
 def test_angles_and_relative_tolerances_work_live(rig):
-    source, running = rig(check={"signals": {"heading": {"tolerance": 2, "wrap": 360}, "flow": {"tolerance": 0.1, "relative": "1%"}}, "from": "50ms"})
+    source, running = rig(
+        check={
+            "signals": {
+                "heading": {"tolerance": 2, "wrap": 360},
+                "flow": {"tolerance": 0.1, "relative": "1%"},
+            },
+            "from": "50ms",
+        }
+    )
     for t in millis(0, 600):
         source.send("ref", {"t": t, "heading": (359 + 30 * (t > 0.2)) % 360, "flow": 1000})
-        source.send("sut", {"t": t, "heading": (1 + 30 * (t > 0.2)) % 360, "flow": 0 if t < 0.05 else 1009 if t < 0.5 else 1020})
+        source.send(
+            "sut",
+            {
+                "t": t,
+                "heading": (1 + 30 * (t > 0.2)) % 360,
+                "flow": 0 if t < 0.05 else 1009 if t < 0.5 else 1020,
+            },
+        )
     alarm = running.alarm()
     assert (alarm["signal"], alarm["detected_at"]) == ("flow", 0.52)
     assert alarm["system"] == pytest.approx(1020)
@@ -93,22 +126,66 @@ def as_float32(key, value):
 
 
 SHAPES = {
-    "keys in any order": ({}, lambda k, v: msgpack.packb(dict([("t", k / 1000), ("note", f"n{k}"), ("speed", v)][::1 - 2 * (k % 2)]))),
-    "integers and booleans": ({}, lambda k, v: msgpack.packb({"t": k / 1000, "speed": int(v) or False})),
-    "bin keys and float32": ({}, lambda k, v: b"\x82" + msgpack.packb(b"t") + msgpack.packb(k / 1000) + as_float32("speed", v)),
-    "nested": ({"rename": {"speed": "motor.rpm"}}, lambda k, v: msgpack.packb({"t": k / 1000, "motor": {"rpm": v}})),
+    "keys in any order": (
+        {},
+        lambda k, v: msgpack.packb(
+            dict([("t", k / 1000), ("note", f"n{k}"), ("speed", v)][:: 1 - 2 * (k % 2)])
+        ),
+    ),
+    "integers and booleans": (
+        {},
+        lambda k, v: msgpack.packb({"t": k / 1000, "speed": int(v) or False}),
+    ),
+    "bin keys and float32": (
+        {},
+        lambda k, v: b"\x82"
+        + msgpack.packb(b"t")
+        + msgpack.packb(k / 1000)
+        + as_float32("speed", v),
+    ),
+    "nested": (
+        {"rename": {"speed": "motor.rpm"}},
+        lambda k, v: msgpack.packb({"t": k / 1000, "motor": {"rpm": v}}),
+    ),
     "row": ({"columns": ["speed", "t"]}, lambda k, v: msgpack.packb([v, k / 1000])),
     "batch of maps": ({}, lambda k, v: msgpack.packb([{"t": k / 1000, "speed": v}])),
     "batch of rows": ({"columns": ["t", "speed"]}, lambda k, v: msgpack.packb([[k / 1000, v]])),
     "json": ({"format": "json"}, lambda k, v: json.dumps({"t": k / 1000, "speed": v}).encode()),
-    "json rows": ({"format": "json", "columns": ["t", "speed"]}, lambda k, v: json.dumps([[k / 1000, v]]).encode()),
-    "milliseconds": ({"time": "ms", "time_unit": "ms"}, lambda k, v: msgpack.packb({"ms": k, "speed": v})),
-    "nanoseconds from the first": ({"time_unit": "ns", "time_origin": "first"}, lambda k, v: msgpack.packb({"t": 1797861819_123456789 + k * 10**6, "speed": v})),
-    "timestamps with an offset": ({"time_offset": -1797861819}, lambda k, v: msgpack.packb({"t": msgpack.Timestamp(1797861819, k * 10**6), "speed": v})),
-    "ISO 8601": ({"format": "json", "time_origin": "first"}, lambda k, v: json.dumps({"t": f"2026-12-21T15:00:00.{k:03}+01:00", "speed": v}).encode()),
-    "two fields": ({"time": {"seconds": "s", "nanoseconds": "ns"}}, lambda k, v: msgpack.packb({"s": 0, "ns": k * 10**6, "speed": v})),
-    "a counter that wraps": ({"format": "packed", "layout": [{"name": "n", "type": "u8"}, {"name": "speed", "type": "i16", "offset": 2, "scale": 0.5}],
-                              "time": {"counter": "n", "period": "1ms"}}, lambda k, v: struct.pack("<Bxh", k % 256, int(2 * v))),
+    "json rows": (
+        {"format": "json", "columns": ["t", "speed"]},
+        lambda k, v: json.dumps([[k / 1000, v]]).encode(),
+    ),
+    "milliseconds": (
+        {"time": "ms", "time_unit": "ms"},
+        lambda k, v: msgpack.packb({"ms": k, "speed": v}),
+    ),
+    "nanoseconds from the first": (
+        {"time_unit": "ns", "time_origin": "first"},
+        lambda k, v: msgpack.packb({"t": 1797861819_123456789 + k * 10**6, "speed": v}),
+    ),
+    "timestamps with an offset": (
+        {"time_offset": -1797861819},
+        lambda k, v: msgpack.packb({"t": msgpack.Timestamp(1797861819, k * 10**6), "speed": v}),
+    ),
+    "ISO 8601": (
+        {"format": "json", "time_origin": "first"},
+        lambda k, v: json.dumps({"t": f"2026-12-21T15:00:00.{k:03}+01:00", "speed": v}).encode(),
+    ),
+    "two fields": (
+        {"time": {"seconds": "s", "nanoseconds": "ns"}},
+        lambda k, v: msgpack.packb({"s": 0, "ns": k * 10**6, "speed": v}),
+    ),
+    "a counter that wraps": (
+        {
+            "format": "packed",
+            "layout": [
+                {"name": "n", "type": "u8"},
+                {"name": "speed", "type": "i16", "offset": 2, "scale": 0.5},
+            ],
+            "time": {"counter": "n", "period": "1ms"},
+        },
+        lambda k, v: struct.pack("<Bxh", k % 256, int(2 * v)),
+    ),
 }
 
 
@@ -128,7 +205,9 @@ def test_unix_nanoseconds_lose_no_precision(rig, late_ns, conforms):
     source, running = rig(both={"time_unit": "ns"}, check={"time_tolerance": "1us"})
     for k in range(100):
         for topic, late in (("ref", 0), ("sut", late_ns)):
-            source.send(topic, {"t": 1797861819_123456789 + 500 * k + late, "speed": 1000 * (k >= 50)})
+            source.send(
+                topic, {"t": 1797861819_123456789 + 500 * k + late, "speed": 1000 * (k >= 50)}
+            )
     running.settled(100, 100)
     assert running.raised() == ([] if conforms else ["distance"])
 
@@ -150,7 +229,13 @@ def test_a_topic_is_whole_and_no_prefix(rig):
 
 def test_it_binds_and_takes_single_frames(monitor, publisher):
     addresses = [free_address(), free_address()]
-    running = monitor({"reference": {"bind": addresses[0]}, "system": {"bind": addresses[1]}, "publish": {"format": "json"}})
+    running = monitor(
+        {
+            "reference": {"bind": addresses[0]},
+            "system": {"bind": addresses[1]},
+            "publish": {"format": "json"},
+        }
+    )
     for side, address in enumerate(addresses):
         source = publisher(address, connects=True)
         source.await_subscriptions()
@@ -161,7 +246,11 @@ def test_it_binds_and_takes_single_frames(monitor, publisher):
 
 @pytest.mark.parametrize("hold", [False, True])
 def test_signals_at_their_own_rates_give_the_alarm_that_the_files_do(rig, tmp_path, hold):
-    check = {"signals": {"fast": 0.5, "slow": 0.5}, "time_tolerance": "20ms", "interpolation": "hold" if hold else "linear"}
+    check = {
+        "signals": {"fast": 0.5, "slow": 0.5},
+        "time_tolerance": "20ms",
+        "interpolation": "hold" if hold else "linear",
+    }
     source, running = rig(check=check)
     rows = {"ref": [], "sut": []}
     for k, t in enumerate(millis(0, 1001)):
@@ -173,7 +262,9 @@ def test_signals_at_their_own_rates_give_the_alarm_that_the_files_do(rig, tmp_pa
             if slow != "":
                 source.send(topic, {"t": t, "slow": slow})
     running.settled(2002, 1022)
-    assert [(alarm["signal"], 0.7 < alarm["detected_at"] < 0.725) for alarm in running.alarms()] == [("fast", True)]
+    assert [
+        (alarm["signal"], 0.7 < alarm["detected_at"] < 0.725) for alarm in running.alarms()
+    ] == [("fast", True)]
     files = [write_csv(tmp_path / topic, ["t", "fast", "slow"], rows[topic]) for topic in rows]
     violations = skoro_json("check", *files, "--config", running.path)["checks"][0]["violations"]
     assert violations[0]["detected_at"] == running.alarms()[0]["detected_at"]
@@ -187,7 +278,9 @@ def test_a_stop_is_clean_and_its_last_status_is_not_ok(rig, number):
     assert running.process.stop(number) == 0
     assert running.find(0, {"trouble": "the monitor has stopped"})["state"] == "waiting"
     lines = running.process.out.read_text().splitlines()
-    assert len(lines) == 2 and "ALARM   drive: distance raised at t=0.57: speed is 3 above" in lines[0]
+    assert (
+        len(lines) == 2 and "ALARM   drive: distance raised at t=0.57: speed is 3 above" in lines[0]
+    )
 
 
 def test_watch_prints_events(rig, spawn):
@@ -202,7 +295,14 @@ def test_watch_prints_events(rig, spawn):
 def test_the_readme_publisher_gets_the_alarm_that_it_promises(monitor, spawn):
     readme = (ROOT / "README.md").read_text()
     ports = {"5555": str(free_port()), "5556": str(free_port())}
-    config, script = (re.sub("555[56]", lambda port: ports[port[0]], re.search(f"```{kind}\n(.*?)```", readme, re.S)[1]) for kind in ("yaml", "python"))
+    config, script = (
+        re.sub(
+            "555[56]",
+            lambda port: ports[port[0]],
+            re.search(f"```{kind}\n(.*?)```", readme, re.S)[1],
+        )
+        for kind in ("yaml", "python")
+    )
     assert len(script.splitlines()) == 10
     example = yaml.safe_load((ROOT / "configs/zeromq.yaml").read_text())
     assert yaml.safe_load(config)["checks"] == example["checks"]

@@ -11,13 +11,29 @@ import sys
 import pytest
 import yaml
 
-from tools import ROOT, SERVERS, SKORO, free_address, free_port, millis, pulses, refusal, skoro, wait_for, write_csv
+from tools import (
+    ROOT,
+    SERVERS,
+    SKORO,
+    free_address,
+    free_port,
+    millis,
+    pulses,
+    refusal,
+    skoro,
+    wait_for,
+    write_csv,
+)
 
 
 def example(name, ports=()):
     """An example config, on free ports."""
     moved = dict(ports)
-    text = re.sub(r"127\.0\.0\.1:(\d+)", lambda found: f"127.0.0.1:{moved.setdefault(found[1], free_port())}", (ROOT / "configs" / name).read_text())
+    text = re.sub(
+        r"127\.0\.0\.1:(\d+)",
+        lambda found: f"127.0.0.1:{moved.setdefault(found[1], free_port())}",
+        (ROOT / "configs" / name).read_text(),
+    )
     return yaml.safe_load(text)
 
 
@@ -34,8 +50,16 @@ PACKETS = {
     "simulink-udp.yaml": (0, lambda k, v: struct.pack("<dfh", k / 1000, v, 110)),
     "labview.yaml": (0, lambda k, v: struct.pack(">i3d", 3, k / 1000, v, 11)),
     "opal-rt.yaml": (0, lambda k, v: struct.pack("<hih2d", 1, k, 16, v, 11)),
-    "villas-binary.yaml": (UNIX, lambda k, v: struct.pack(">BBHIII2f", 0x20, 0, 2, k, UNIX, k * 10**6, v, 11)),
-    "villas-json.yaml": (UNIX, lambda k, v: json.dumps([{"ts": {"origin": [UNIX, k * 10**6]}, "sequence": k, "data": [v, 11]}]).encode()),
+    "villas-binary.yaml": (
+        UNIX,
+        lambda k, v: struct.pack(">BBHIII2f", 0x20, 0, 2, k, UNIX, k * 10**6, v, 11),
+    ),
+    "villas-json.yaml": (
+        UNIX,
+        lambda k, v: json.dumps(
+            [{"ts": {"origin": [UNIX, k * 10**6]}, "sequence": k, "data": [v, 11]}]
+        ).encode(),
+    ),
 }
 
 
@@ -66,7 +90,10 @@ def test_the_gnuradio_example_counts_items(monitor, publisher, key):
         source = publisher(config[stream]["connect"])
         source.await_subscriptions()
         for start in range(0, 600, 200):
-            source.raw(key, b"".join(struct.pack("<2f", 1, speed(k, side)) for k in range(start, start + 200)))
+            source.raw(
+                key,
+                b"".join(struct.pack("<2f", 1, speed(k, side)) for k in range(start, start + 200)),
+            )
     alarm = running.alarm()
     assert (alarm["signal"], alarm["detected_at"]) == ("q", pytest.approx(0.57, abs=0.021))
 
@@ -81,13 +108,18 @@ def test_the_golden_example_follows_each_run_of_the_system(monitor, publisher, t
     source.await_subscriptions()
 
     def send(t, fault=0):
-        source.send("sut", {"t": t, "speed": pulses(t, 0.005) + fault, "torque": 2 * pulses(t, 0.005)})
+        source.send(
+            "sut", {"t": t, "speed": pulses(t, 0.005) + fault, "torque": 2 * pulses(t, 0.005)}
+        )
+
     for t in millis(0, 400):
         send(t)
     running.settled(6, 400, state="ok")
     for t in millis(0, 890):
         send(t, 3 * (0.55 <= t < 0.6))
-    assert running.alarm()["detected_at"] == pytest.approx(0.56, abs=0.011) and running.raised() == ["distance"]
+    assert running.alarm()["detected_at"] == pytest.approx(
+        0.56, abs=0.011
+    ) and running.raised() == ["distance"]
 
     times = iter(millis(890, 9000))
     wait_for(lambda: send(next(times)) or "stale" in running.status()["active"])
@@ -96,20 +128,38 @@ def test_the_golden_example_follows_each_run_of_the_system(monitor, publisher, t
 
 def test_a_golden_file_that_lacks_a_signal_is_refused(tmp_path):
     write_csv(tmp_path / "golden.csv", ["t", "rpm"], [[0, 0]])
-    assert 'golden.csv: it has no column "speed"' in refusal("monitor", shutil.copy(ROOT / "configs/golden.yaml", tmp_path))
+    assert 'golden.csv: it has no column "speed"' in refusal(
+        "monitor", shutil.copy(ROOT / "configs/golden.yaml", tmp_path)
+    )
 
 
 def test_multicast(request, monitor):
     """A group is no loopback address, so this runs itself again in a network of its own."""
     if [name for _, name in socket.if_nameindex() if name.startswith(("e", "w"))]:
-        inside = ["unshare", "--net", "--map-root-user", "sh", "-c", 'ip link set lo up && exec "$@"', "-"]
+        inside = [
+            "unshare",
+            "--net",
+            "--map-root-user",
+            "sh",
+            "-c",
+            'ip link set lo up && exec "$@"',
+            "-",
+        ]
         if subprocess.run([*inside, "true"], capture_output=True).returncode != 0:
             pytest.skip("this machine allows no network namespace")
-        result = subprocess.run([*inside, sys.executable, "-B", "-m", "pytest", f"{__file__}::{request.node.name}"], capture_output=True, text=True, timeout=120)
+        result = subprocess.run(
+            [*inside, sys.executable, "-B", "-m", "pytest", f"{__file__}::{request.node.name}"],
+            capture_output=True,
+            text=True,
+            timeout=120,
+        )
         assert "1 passed" in result.stdout, result.stdout
         return
     groups = {"reference": ("239.255.0.1", 25000), "system": ("239.255.0.2", 25000)}
-    config = {side: {"udp": "%s:%d" % group, "interface": "lo", "format": "json"} for side, group in groups.items()}
+    config = {
+        side: {"udp": "%s:%d" % group, "interface": "lo", "format": "json"}
+        for side, group in groups.items()
+    }
     monitors = [monitor(config), monitor(config)]
     with socket.socket(type=socket.SOCK_DGRAM) as sender:
         sender.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, socket.inet_aton("127.0.0.1"))
@@ -133,7 +183,11 @@ def test_each_rig_has_its_own_alarms_and_one_reference_serves_all(rig):
 
 
 def test_rigs_past_the_limit_are_refused_until_one_is_forgotten(rig):
-    source, running = rig(reference={"topic": "ref.{rig}"}, system={"topic": "sut.{rig}"}, rigs={"limit": 2, "forget_after": "2s"})
+    source, running = rig(
+        reference={"topic": "ref.{rig}"},
+        system={"topic": "sut.{rig}"},
+        rigs={"limit": 2, "forget_after": "2s"},
+    )
     for name in ("a", "b", "c", "x" * 65, "line\nend"):
         source.play(0, 50, (0, 50), topics=(f"ref.{name}", f"sut.{name}"))
     running.status(trouble=lambda text: text and 'rig "c" is refused' in text)
@@ -174,7 +228,10 @@ def test_the_mqtt_example_with_its_retained_status_and_last_will(monitor, broker
 
 
 def mqtt_streams(server, **keys):
-    return {side: {"mqtt": server.address, "topic": topic, "format": "json", "stale_after": 60, **keys} for side, topic in (("reference", "ref"), ("system", "sut"))}
+    return {
+        side: {"mqtt": server.address, "topic": topic, "format": "json", "stale_after": 60, **keys}
+        for side, topic in (("reference", "ref"), ("system", "sut"))
+    }
 
 
 def test_mqtt_waits_for_its_broker_and_reconnects(monitor, broker):
@@ -196,15 +253,46 @@ def test_mqtt_waits_for_its_broker_and_reconnects(monitor, broker):
 
 def test_mqtt_with_a_password_and_tls(monitor, broker, tmp_path):
     for name in ("ca", "other"):
-        subprocess.run(["openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes", "-subj", f"/CN={name}", "-addext",
-                        "subjectAltName=IP:127.0.0.1", "-keyout", f"{name}.key", "-out", f"{name}.crt"], cwd=tmp_path, check=True, capture_output=True)
-    subprocess.run([SERVERS / "bin/mosquitto_passwd", "-b", "-c", tmp_path / "users", "skoro", "hunter2"], check=True)
-    server = broker(f"certfile {tmp_path}/ca.crt\nkeyfile {tmp_path}/ca.key\npassword_file {tmp_path}/users")
+        subprocess.run(
+            [
+                "openssl",
+                "req",
+                "-x509",
+                "-newkey",
+                "ec",
+                "-pkeyopt",
+                "ec_paramgen_curve:P-256",
+                "-nodes",
+                "-subj",
+                f"/CN={name}",
+                "-addext",
+                "subjectAltName=IP:127.0.0.1",
+                "-keyout",
+                f"{name}.key",
+                "-out",
+                f"{name}.crt",
+            ],
+            cwd=tmp_path,
+            check=True,
+            capture_output=True,
+        )
+    subprocess.run(
+        [SERVERS / "bin/mosquitto_passwd", "-b", "-c", tmp_path / "users", "skoro", "hunter2"],
+        check=True,
+    )
+    server = broker(
+        f"certfile {tmp_path}/ca.crt\nkeyfile {tmp_path}/ca.key\npassword_file {tmp_path}/users"
+    )
     (tmp_path / "right").write_text("hunter2\n")
     (tmp_path / "wrong").write_text("hunter3\n")
 
     def start(password, authority):
-        return monitor(mqtt_streams(server, username="skoro", password_file=password, tls={"ca_file": authority}))
+        return monitor(
+            mqtt_streams(
+                server, username="skoro", password_file=password, tls={"ca_file": authority}
+            )
+        )
+
     start("wrong", "ca.crt").process.logged("not authorised")
     start("right", "other.crt").process.logged("no connection to the MQTT broker")
     assert "SUBSCRIBE" not in server.process.err.read_text()
@@ -214,9 +302,13 @@ def test_mqtt_with_a_password_and_tls(monitor, broker, tmp_path):
     def log_in(client):
         client.username_pw_set("skoro", "hunter2")
         client.tls_set(str(tmp_path / "ca.crt"))
+
     server.publisher(prepare=log_in).play(500, 600, (550, 600))
     running.alarm()
-    assert "hunter2" not in skoro("validate", running.path, status=0).stdout + running.process.err.read_text()
+    assert (
+        "hunter2"
+        not in skoro("validate", running.path, status=0).stdout + running.process.err.read_text()
+    )
 
 
 def test_two_monitors_split_the_rigs_on_one_broker(monitor, broker):
@@ -225,8 +317,12 @@ def test_two_monitors_split_the_rigs_on_one_broker(monitor, broker):
     shares = [{"a", "b", "c"}, {"d", "e"}]
 
     def start(pattern, **config):
-        streams = {side: {**stream, "topic": pattern + stream["topic"]} for side, stream in mqtt_streams(server).items()}
+        streams = {
+            side: {**stream, "topic": pattern + stream["topic"]}
+            for side, stream in mqtt_streams(server).items()
+        }
         return monitor({**streams, "publish": {"mqtt": server.address}, **config})
+
     # One takes a hall by its topics, and the other a list of names.
     monitors = [start("hall1/{rig}/"), start("+/{rig}/", rigs={"names": sorted(shares[1])})]
     for topic in ("hall1/+/sut", "+/e/sut"):
@@ -234,7 +330,12 @@ def test_two_monitors_split_the_rigs_on_one_broker(monitor, broker):
     source = server.publisher()
     for hall, names in enumerate(shares, 1):
         for name in names:
-            source.play(500, 600, (550, 600) if name in "bde" else (0, 0), topics=(f"hall{hall}/{name}/ref", f"hall{hall}/{name}/sut"))
+            source.play(
+                500,
+                600,
+                (550, 600) if name in "bde" else (0, 0),
+                topics=(f"hall{hall}/{name}/ref", f"hall{hall}/{name}/sut"),
+            )
     for running, names in zip(monitors, shares):
         for name in names:
             running.settled(100, 100, rig=name)
@@ -245,22 +346,56 @@ def test_two_monitors_split_the_rigs_on_one_broker(monitor, broker):
 
 @pytest.fixture
 def recordings(tmp_path):
-    return [write_csv(tmp_path / f"{side}.csv", ["time", "speed", "torque"], [[k / 1000, speed(k, side), 11] for k in range(500, 600)]) for side in (0, 1)]
+    return [
+        write_csv(
+            tmp_path / f"{side}.csv",
+            ["time", "speed", "torque"],
+            [[k / 1000, speed(k, side), 11] for k in range(500, 600)],
+        )
+        for side in (0, 1)
+    ]
 
 
 @pytest.mark.parametrize("form", ["msgpack", "json", "packed"])
 @pytest.mark.parametrize("transport", ["bind", "connect", "udp", "mqtt"])
 def test_replay_sends_each_format_over_each_transport(monitor, broker, recordings, transport, form):
     server = broker() if transport == "mqtt" else None
-    layout = {"layout": [{"name": name, "type": "f64"} for name in ("t", "speed", "torque")]} if form == "packed" else {}
-    addresses = [server.address if server else f"127.0.0.1:{free_port()}" if transport == "udp" else free_address() for _ in range(2)]
+    layout = (
+        {"layout": [{"name": name, "type": "f64"} for name in ("t", "speed", "torque")]}
+        if form == "packed"
+        else {}
+    )
+    addresses = [
+        server.address
+        if server
+        else f"127.0.0.1:{free_port()}"
+        if transport == "udp"
+        else free_address()
+        for _ in range(2)
+    ]
     topics = [{} if transport == "udp" else {"topic": topic} for topic in ("ref", "sut")]
     key = {"bind": "connect", "connect": "bind"}.get(transport, transport)
-    running = monitor({side: {key: address, "format": form, **topic, **layout} for side, address, topic in zip(("reference", "system"), addresses, topics)})
+    running = monitor(
+        {
+            side: {key: address, "format": form, **topic, **layout}
+            for side, address, topic in zip(("reference", "system"), addresses, topics)
+        }
+    )
     if server:
         server.await_subscription("sut")
     for file, address, topic in zip(recordings, addresses, topics):
-        skoro("replay", file, f"--{transport}", address, "--format", form, "--speed", 0, *(f"--topic={name}" for name in topic.values()), status=0)
+        skoro(
+            "replay",
+            file,
+            f"--{transport}",
+            address,
+            "--format",
+            form,
+            "--speed",
+            0,
+            *(f"--topic={name}" for name in topic.values()),
+            status=0,
+        )
     running.settled(100, 100)
     assert running.alarm()["system"] == 13
 
@@ -272,7 +407,19 @@ def test_replay_sends_what_a_config_expects(monitor, broker, recordings, name):
     if server:
         server.await_subscription("plant/rigs/+/+")
     for file, side in zip(recordings, ("reference", "system")):
-        skoro("replay", file, "--config", running.path, "--stream", side, "--rig", "r1", "--speed", 0, status=0)
+        skoro(
+            "replay",
+            file,
+            "--config",
+            running.path,
+            "--stream",
+            side,
+            "--rig",
+            "r1",
+            "--speed",
+            0,
+            status=0,
+        )
     assert running.alarm()["system"] == 13
     assert running.status()["rejected"] == {"reference": 0, "system": 0}
 
@@ -281,8 +428,11 @@ def test_replay_sends_what_a_config_expects(monitor, broker, recordings, name):
 def test_replay_loses_nothing_to_a_monitor_that_is_held_up(monitor, spawn, tmp_path, scheme):
     address = free_address() if scheme == "tcp" else f"ipc://@skoro-{free_port()}"
     file = write_csv(tmp_path / "long.csv", ["t", "speed"], [[t, 0] for t in millis(0, 60000)])
-    config = {"reference": {"connect": free_address(), "stale_after": 60}, "system": {"connect": address, "stale_after": 60},
-              "checks": [{"name": "slow", "signals": {"speed": 1}, "time_tolerance": 0, "each": True}]}
+    config = {
+        "reference": {"connect": free_address(), "stale_after": 60},
+        "system": {"connect": address, "stale_after": 60},
+        "checks": [{"name": "slow", "signals": {"speed": 1}, "time_tolerance": 0, "each": True}],
+    }
     replay = spawn(SKORO, "replay", file, "--bind", address, "--speed", 0)
     replay.logged("once it has a subscriber")
     running = monitor(config)
@@ -305,30 +455,68 @@ def test_inspect_describes_a_stream_and_its_config_works(monitor, publisher, spa
     def play(fault):
         for k in range(600):
             for topic in ("rig", "model"):
-                source.send(topic, {"stamp": UNIX * 10**9 + k * 10**6, "n": k, "motor": {"speed": speed(k, topic == "rig" and fault)}})
+                source.send(
+                    topic,
+                    {
+                        "stamp": UNIX * 10**9 + k * 10**6,
+                        "n": k,
+                        "motor": {"speed": speed(k, topic == "rig" and fault)},
+                    },
+                )
+
     play(False)
     assert inspect.wait() == 0
     text = inspect.out.read_text()
-    assert "topic rig: msgpack, 600 messages" in text and "at 1000 Hz" in text and "stamp: stamp, in ns" in text
+    assert (
+        "topic rig: msgpack, 600 messages" in text
+        and "at 1000 Hz" in text
+        and "stamp: stamp, in ns" in text
+    )
     assert re.search(r"motor.speed +0 to 10\n", text)
     config = yaml.safe_load(text)
-    assert config["reference"] == {"connect": source.address, "topic": "model", "format": "msgpack", "time": "stamp", "time_unit": "ns", "seq": "n"}
+    assert config["reference"] == {
+        "connect": source.address,
+        "topic": "model",
+        "format": "msgpack",
+        "time": "stamp",
+        "time_unit": "ns",
+        "seq": "n",
+    }
     running = monitor(config)
     source.await_subscriptions(2)
     play(True)
     assert running.alarm()["signal"] == "motor.speed"
 
 
-@pytest.mark.parametrize("pack, expected", [
-    (PACKETS["villas-json.yaml"][1], {"format": "json", "time": {"seconds": "ts.origin.0", "nanoseconds": "ts.origin.1"}, "seq": "sequence"}),
-    (lambda k, v: struct.pack(">2d", k / 1000 + 0.1, v + 0.1), {"format": "packed", "byte_order": "big", "time": "at0"}),
-    (lambda k, v: json.dumps([k / 1000, v]).encode(), {"columns": ["column0", "column1"], "time": "column0"}),
-])
+@pytest.mark.parametrize(
+    "pack, expected",
+    [
+        (
+            PACKETS["villas-json.yaml"][1],
+            {
+                "format": "json",
+                "time": {"seconds": "ts.origin.0", "nanoseconds": "ts.origin.1"},
+                "seq": "sequence",
+            },
+        ),
+        (
+            lambda k, v: struct.pack(">2d", k / 1000 + 0.1, v + 0.1),
+            {"format": "packed", "byte_order": "big", "time": "at0"},
+        ),
+        (
+            lambda k, v: json.dumps([k / 1000, v]).encode(),
+            {"columns": ["column0", "column1"], "time": "column0"},
+        ),
+    ],
+)
 def test_inspect_guesses_other_shapes(spawn, tmp_path, pack, expected):
     port = free_port()
     inspect = spawn(SKORO, "inspect", f"udp://127.0.0.1:{port}", "--for", "300ms")
     numbers = iter(range(1, 1000))
     with socket.socket(type=socket.SOCK_DGRAM) as sender:
-        wait_for(lambda: sender.sendto(pack(next(numbers), 1.5), ("127.0.0.1", port)) and inspect.child.poll() is not None)
+        wait_for(
+            lambda: sender.sendto(pack(next(numbers), 1.5), ("127.0.0.1", port))
+            and inspect.child.poll() is not None
+        )
     assert expected.items() <= yaml.safe_load(inspect.out.read_text())["system"].items()
     skoro("validate", inspect.out, status=0)

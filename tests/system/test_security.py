@@ -20,6 +20,7 @@ def keys(tmp_path):
 @pytest.fixture
 def secured(monitor, sockets, keys):
     """The example config, and a way to make a client's socket."""
+
     def client(kind, name):
         made = sockets(kind)
         if name:
@@ -33,16 +34,26 @@ def secured(monitor, sockets, keys):
         return zeromq_listener(made)
 
     text = (ROOT / "configs/unattended.yaml").read_text().replace("8080", "0")
-    config = yaml.safe_load(text.replace("tcp://127.0.0.1:5555", free_address()).replace("tcp://127.0.0.1:5557", free_address()))
+    config = yaml.safe_load(
+        text.replace("tcp://127.0.0.1:5555", free_address()).replace(
+            "tcp://127.0.0.1:5557", free_address()
+        )
+    )
     return monitor(config, listener=subscriber("viewer")), config, client, subscriber
 
 
 def test_an_unlisted_key_reads_nothing_and_injects_nothing(secured, keys):
     running, config, client, subscriber = secured
     spies = [subscriber(name) for name in ("stranger", "rig", None)]
-    intruders = [Publisher(client(zmq.XPUB, name), config["system"]["bind"], connects=True) for name in ("stranger", "viewer", None)]
+    intruders = [
+        Publisher(client(zmq.XPUB, name), config["system"]["bind"], connects=True)
+        for name in ("stranger", "viewer", None)
+    ]
     for name in ("stranger", "rig", "viewer"):
-        wait_for(lambda: keys(f"{name}.pub").decode() + " is not listed" in running.process.err.read_text())
+        wait_for(
+            lambda: keys(f"{name}.pub").decode() + " is not listed"
+            in running.process.err.read_text()
+        )
     source = Publisher(client(zmq.XPUB, "rig"), config["system"]["bind"], connects=True)
     source.await_subscriptions(2)
     for t in millis(0, 200):
@@ -58,10 +69,29 @@ def test_replay_and_watch_speak_curve(secured, spawn, tmp_path):
     running, config, _, _ = secured
 
     def as_client(name):
-        return ["--secret-key-file", tmp_path / f"{name}.key", "--server-key-file", tmp_path / "monitor.pub"]
+        return [
+            "--secret-key-file",
+            tmp_path / f"{name}.key",
+            "--server-key-file",
+            tmp_path / "monitor.pub",
+        ]
+
     watch = spawn(SKORO, "watch", config["publish"]["bind"], *as_client("viewer"))
-    file = write_csv(tmp_path / "run.csv", ["t", "speed", "torque"], [[t, 0, 0] for t in millis(0, 50)])
-    skoro("replay", file, "--config", running.path, "--stream", "system", "--speed", 0, *as_client("rig"), status=0)
+    file = write_csv(
+        tmp_path / "run.csv", ["t", "speed", "torque"], [[t, 0, 0] for t in millis(0, 50)]
+    )
+    skoro(
+        "replay",
+        file,
+        "--config",
+        running.path,
+        "--stream",
+        "system",
+        "--speed",
+        0,
+        *as_client("rig"),
+        status=0,
+    )
     watch.logged("0 and 50 samples")
 
 
@@ -69,8 +99,13 @@ def test_the_monitor_can_be_the_client(monitor, sockets, keys):
     server = sockets(zmq.XPUB)
     server.curve_secretkey, server.curve_server = keys("rig.key"), True
     source = Publisher(server)
-    stream = {"connect": source.address, "curve": {"secret_key_file": "monitor.key", "server_key_file": "rig.pub"}}
-    running = monitor({"reference": {**stream, "topic": "ref"}, "system": {**stream, "topic": "sut"}})
+    stream = {
+        "connect": source.address,
+        "curve": {"secret_key_file": "monitor.key", "server_key_file": "rig.pub"},
+    }
+    running = monitor(
+        {"reference": {**stream, "topic": "ref"}, "system": {**stream, "topic": "sut"}}
+    )
     source.await_subscriptions(2)
     source.play(0, 20)
     running.settled(20, 20)
@@ -80,12 +115,20 @@ def test_secrets_are_private_and_never_printed(secured, keys, tmp_path):
     running = secured[0]
     secret = keys("monitor.key").decode()
     assert stat.S_IMODE((tmp_path / "monitor.key").stat().st_mode) == 0o600
-    assert "never overwritten" in refusal("keygen", tmp_path / "monitor") and keys("monitor.key").decode() == secret
+    assert (
+        "never overwritten" in refusal("keygen", tmp_path / "monitor")
+        and keys("monitor.key").decode() == secret
+    )
     running.process.stop()
     (tmp_path / "monitor.key").write_text(secret[:-1])
     complaint = refusal("monitor", running.path)
     assert "monitor.key:1: this is not a CURVE key" in complaint
-    assert secret[:20] not in complaint + skoro("validate", running.path, status=0).stdout + running.process.err.read_text()
+    assert (
+        secret[:20]
+        not in complaint
+        + skoro("validate", running.path, status=0).stdout
+        + running.process.err.read_text()
+    )
 
 
 def test_a_token_guards_the_data(rig, tmp_path):
@@ -93,7 +136,13 @@ def test_a_token_guards_the_data(rig, tmp_path):
     _, running = rig(http="127.0.0.1:0", http_token_file="token")
     for path in ("metrics", "api/checks", "api/alarms", "api/check?name=drive", "api/alarm?seq=1"):
         for token in (None, "open", "open-sesame!"):
-            assert fetch(running.url + path, headers={"Authorization": f"Bearer {token}"} if token else {})[0] == 401
+            assert (
+                fetch(
+                    running.url + path,
+                    headers={"Authorization": f"Bearer {token}"} if token else {},
+                )[0]
+                == 401
+            )
     assert fetch(running.url + "metrics", headers={"Authorization": "Bearer open-sesame"})[0] == 200
     assert fetch(running.url + "healthz")[0] == 200
 

@@ -23,8 +23,9 @@ needs_shared = pytest.mark.skipif(not SHARED.exists(), reason="../shared is abse
 
 
 def skoro(*arguments, status=None, **options):
-    result = subprocess.run([SKORO, *map(str, arguments)], capture_output=True, timeout=120,
-                            **{"text": True, **options})
+    result = subprocess.run(
+        [SKORO, *map(str, arguments)], capture_output=True, timeout=120, **{"text": True, **options}
+    )
     assert result.returncode in ((0, 1, 2) if status is None else (status,)), result.stderr
     assert "Sanitizer" not in str(result.stderr) and "runtime error" not in str(result.stderr)
     return result

@@ -30,7 +30,10 @@ async function get(path, patience = PATIENCE_MS) {
   const abort = new AbortController();
   const timer = setTimeout(() => abort.abort(), patience);
   try {
-    const response = await fetch(path, { signal: abort.signal, headers: token ? { Authorization: `Bearer ${token}` } : {} });
+    const response = await fetch(path, {
+      signal: abort.signal,
+      headers: token ? { Authorization: `Bearer ${token}` } : {},
+    });
     if (response.status === 404) return null;
     if (!response.ok) throw new Error(String(response.status));
     return await response.json();
@@ -83,24 +86,41 @@ function distanceOf(status) {
 }
 
 function showList() {
-  const counts = ["unknown", ...STATES].map((state) => ({ state, count: page.statuses.filter((status) => stateOf(status) === state).length }));
+  const counts = ["unknown", ...STATES].map((state) => ({
+    state,
+    count: page.statuses.filter((status) => stateOf(status) === state).length,
+  }));
   const present = counts.filter(({ count }) => count > 0);
   fill(byId("summary"), ...present.map(({ state, count }) => badge(state, `${count} ${state}`)));
-  document.title = page.isLost ? "LOST · skoro" : [...present.slice(0, 1).map(({ state, count }) => `${count} ${state}`), "skoro"].join(" · ");
+  document.title = page.isLost
+    ? "LOST · skoro"
+    : [...present.slice(0, 1).map(({ state, count }) => `${count} ${state}`), "skoro"].join(" · ");
   byId("trouble").textContent = page.statuses.map((status) => status.trouble).find(Boolean) || "";
   byId("trouble").hidden = !byId("trouble").textContent;
 
   const filter = /** @type {HTMLInputElement} */ (byId("filter"));
   filter.hidden = page.statuses.length < 10 && !filter.value;
-  const matching = page.statuses.filter((status) => titleOf(status).toLowerCase().includes(filter.value.toLowerCase()));
+  const matching = page.statuses.filter((status) =>
+    titleOf(status).toLowerCase().includes(filter.value.toLowerCase()),
+  );
   const current = currentStatus();
   const cards = matching.slice(0, MOST_CARDS).map((status) => {
     const blind = status.active.filter((reason) => reason !== "distance").join(", ");
-    const note = blind || (status.distance === null ? "nothing compared yet" : `distance ${distanceOf(status)}`);
-    return checkCard(choiceOf(status), status === current, { title: titleOf(status), state: stateOf(status), note });
+    const hasRecovered = status.state === "ok" && Number(status.distance_low) > status.threshold;
+    const measure = `${hasRecovered ? "recovered from" : "distance"} ${distanceOf(status)}`;
+    const note = blind || (status.distance === null ? "nothing compared yet" : measure);
+    return checkCard(choiceOf(status), status === current, {
+      title: titleOf(status),
+      state: stateOf(status),
+      note,
+    });
   });
   const hidden = matching.length - cards.length;
-  fill(byId("checks"), ...cards, hidden > 0 && element("p", "faint", `and ${hidden} more, none of them worse; use the filter`));
+  fill(
+    byId("checks"),
+    ...cards,
+    hidden > 0 && element("p", "faint", `and ${hidden} more, none of them worse; use the filter`),
+  );
 }
 
 /**
@@ -123,10 +143,25 @@ function alarmsOf(status) {
  * @param {{event: AlarmEvent, isCleared: boolean}} alarm
  */
 function alarmRow(status, { event, isCleared }) {
-  const when = [new Date(event.wall * 1000).toLocaleTimeString(), event.detected_at !== undefined && moment(event.detected_at), isCleared ? "cleared" : "active"];
-  const heading = element("div", "row", badge(event.severity, event.reason), element("span", "faint", when.filter(Boolean).join(" · ")));
+  const when = [
+    new Date(event.wall * 1000).toLocaleTimeString(),
+    event.detected_at !== undefined && moment(event.detected_at),
+    isCleared ? "cleared" : "active",
+  ];
+  const heading = element(
+    "div",
+    "row",
+    badge(event.severity, event.reason),
+    element("span", "faint", when.filter(Boolean).join(" · ")),
+  );
   const seq = String(event.seq);
-  return linkTo({ ...choiceOf(status), alarm: seq }, chosen().get("alarm") === seq, "event", heading, element("div", "", event.message));
+  return linkTo(
+    { ...choiceOf(status), alarm: seq },
+    chosen().get("alarm") === seq,
+    "event",
+    heading,
+    element("div", "", event.message),
+  );
 }
 
 /**
@@ -134,31 +169,67 @@ function alarmRow(status, { event, isCleared }) {
  * @param {Status} status
  */
 function showTexts(detail, status) {
-  const both = (/** @type {Counts} */ counts) => `${counts.reference.toLocaleString()} / ${counts.system.toLocaleString()}`;
-  const figures = [figure("distance", distanceOf(status)), figure("lag of the system", duration(status.lag)), figure("samples (reference / system)", both(status.samples)),
-    figure("rejected", both(status.rejected)), figure("lost", both(status.lost))];
-  fill(detail.heading, element("div", "row", element("h2", "", titleOf(status)), badge(stateOf(status))), element("div", "figures", ...figures));
+  const both = (/** @type {Counts} */ counts) =>
+    `${counts.reference.toLocaleString()} / ${counts.system.toLocaleString()}`;
+  const figures = [
+    figure("worst distance in the horizon", distanceOf(status)),
+    figure("lag of the system", duration(status.lag)),
+    figure("samples (reference / system)", both(status.samples)),
+    figure("rejected", both(status.rejected)),
+    figure("lost", both(status.lost)),
+  ];
+  fill(
+    detail.heading,
+    element("div", "row", element("h2", "", titleOf(status)), badge(stateOf(status))),
+    element("div", "figures", ...figures),
+  );
 
   const alarms = alarmsOf(status);
   const frozen = alarms.find(({ event }) => String(event.seq) === chosen().get("alarm"));
-  const active = alarms.filter(({ isCleared }) => !isCleared).map(({ event }) => element("div", `card notice ${event.severity}`, event.message));
+  const active = alarms
+    .filter(({ isCleared }) => !isCleared)
+    .map(({ event }) => element("div", `card notice ${event.severity}`, event.message));
   const about = page.view ? "Frozen at this alarm" : "No samples are kept for this alarm";
   const back = linkTo(choiceOf(status), false, "", "Back to live");
-  fill(detail.notices, ...(chosen().has("alarm") ? [element("div", "card notice frozen", element("strong", "", `${about}: `), frozen ? `${frozen.event.message}. ` : "", back)] : active));
+  fill(
+    detail.notices,
+    ...(chosen().has("alarm")
+      ? [
+          element(
+            "div",
+            "card notice frozen",
+            element("strong", "", `${about}: `),
+            frozen ? `${frozen.event.message}. ` : "",
+            back,
+          ),
+        ]
+      : active),
+  );
   detail.notices.hidden = !detail.notices.firstChild;
-  fill(detail.events, ...alarms.slice(0, 50).map((alarm) => alarmRow(status, alarm)), alarms.length === 0 && element("p", "faint", "None so far."));
+  fill(
+    detail.events,
+    ...alarms.slice(0, 50).map((alarm) => alarmRow(status, alarm)),
+    alarms.length === 0 && element("p", "faint", "None so far."),
+  );
 }
 
 function drawView() {
   const status = currentStatus();
   if (!status || !page.detail) return;
-  page.detail.show(page.view, alarmsOf(status).flatMap(({ event }) => (event.detected_at === undefined ? [] : [event.detected_at])));
+  page.detail.show(
+    page.view,
+    alarmsOf(status).flatMap(({ event }) =>
+      event.detected_at === undefined ? [] : [event.detected_at],
+    ),
+  );
 }
 
 /** @param {Status} status */
 function viewPath(status) {
   const seq = chosen().get("alarm");
-  return seq ? `api/alarm?${new URLSearchParams({ seq })}` : `api/check?${new URLSearchParams({ name: status.check, rig: status.rig || "" })}`;
+  return seq
+    ? `api/alarm?${new URLSearchParams({ seq })}`
+    : `api/check?${new URLSearchParams({ name: status.check, rig: status.rig || "" })}`;
 }
 
 /** Plots may be slow to come, so the states never wait for them. */
@@ -204,7 +275,11 @@ async function refresh() {
   } catch (error) {
     const since = page.heardAt ? ` since ${new Date(page.heardAt).toLocaleTimeString()}` : "";
     const needsToken = error instanceof Error && error.message === "401";
-    setLost(needsToken ? "✕ This monitor needs its token. Add #token=TOKEN to the address." : `✕ Connection to the monitor lost${since}. Nothing below is current.`);
+    setLost(
+      needsToken
+        ? "✕ This monitor needs its token. Add #token=TOKEN to the address."
+        : `✕ Connection to the monitor lost${since}. Nothing below is current.`,
+    );
   }
   setTimeout(refresh, REFRESH_MS);
   show();

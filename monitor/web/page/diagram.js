@@ -7,7 +7,10 @@
  * @param {View} view
  */
 function describeDiagram(diagram, view) {
-  if (!diagram) return view.slack > 0 ? "The two streams share no time yet." : "With no time tolerance, only equal times are compared.";
+  if (!diagram)
+    return view.slack > 0
+      ? "The two streams share no time yet."
+      : "With no time tolerance, only equal times are compared.";
   const end = diagram.path.length > 0 ? diagram.path[diagram.path.length - 2] : diagram.from;
   const verdict = diagram.dies
     ? `No path gets through: the last one dies at ${moment(view.epoch + end)}.`
@@ -27,7 +30,12 @@ function shadeFreeSpace(context, diagram, area) {
   diagram.free.forEach((cells, row) => {
     const [width, height] = [area.w / cells.length, area.h / diagram.free.length];
     for (const run of cells.matchAll(/1+/g)) {
-      context.rect(area.x + Number(run.index) * width, area.y + area.h - (row + 1) * height, run[0].length * width, height);
+      context.rect(
+        area.x + Number(run.index) * width,
+        area.y + area.h - (row + 1) * height,
+        run[0].length * width,
+        height,
+      );
     }
   });
   context.fillStyle = colour("free");
@@ -47,7 +55,9 @@ function drawDiagram(canvas, diagram, view) {
   const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
   context.scale(devicePixelRatio, devicePixelRatio);
   const area = { x: 4.2 * size, y: 0, w: width - 4.2 * size, h: height - 1.4 * size };
-  const x = (/** @type {number} */ time) => area.x + area.w * Math.min(1, Math.max(0, (time - diagram.from) / (diagram.until - diagram.from)));
+  const x = (/** @type {number} */ time) =>
+    area.x +
+    area.w * Math.min(1, Math.max(0, (time - diagram.from) / (diagram.until - diagram.from)));
   const y = (/** @type {number} */ lag) => area.y + (area.h * (1 - lag / diagram.lag_range)) / 2;
   shadeFreeSpace(context, diagram, area);
 
@@ -57,7 +67,8 @@ function drawDiagram(canvas, diagram, view) {
   context.fillText(moment(view.epoch + diagram.from), area.x, height - 0.6 * size);
   context.textAlign = "right";
   context.fillText(moment(view.epoch + diagram.until), width, height - 0.6 * size);
-  for (const lag of [view.slack, 0, -view.slack]) context.fillText(lag ? duration(lag) : "no lag", area.x - 0.3 * size, y(lag));
+  for (const lag of [view.slack, 0, -view.slack])
+    context.fillText(lag ? duration(lag) : "no lag", area.x - 0.3 * size, y(lag));
 
   const { path } = diagram;
   context.lineWidth = size / 7;

@@ -56,14 +56,25 @@ function morph(node, model) {
  * @param {Child[]} children
  */
 function fill(parent, ...children) {
-  const models = present(children).map((child) => (child instanceof Node ? child : new Text(child)));
+  const models = present(children).map((child) =>
+    child instanceof Node ? child : new Text(child),
+  );
   const nodes = [...parent.childNodes];
   nodes.slice(models.length).forEach((node) => node.remove());
   models.forEach((model, k) => (k < nodes.length ? morph(nodes[k], model) : parent.append(model)));
 }
 
 /** @type {Record<string, string>} */
-const SYMBOLS = { ok: "✓", conforms: "✓", waiting: "…", unknown: "?", warning: "▲", incomplete: "▲", alarm: "✕", violates: "✕" };
+const SYMBOLS = {
+  ok: "✓",
+  conforms: "✓",
+  waiting: "…",
+  unknown: "?",
+  warning: "▲",
+  incomplete: "▲",
+  alarm: "✕",
+  violates: "✕",
+};
 
 /**
  * A state has a symbol and a word, so it never rests on colour alone.
@@ -108,7 +119,7 @@ function duration(seconds) {
  * @param {number} seconds
  */
 function moment(seconds) {
-  if (seconds < 1e9 || seconds > 4e9) return `t = ${short(seconds, 9)} s`;
+  if (seconds < 1e9 || seconds > 4e9) return `t = ${short(seconds, 9)}\u00a0s`;
   return `${new Date(seconds * 1000).toISOString().slice(11, 23)} UTC`;
 }
 

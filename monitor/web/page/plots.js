@@ -2,6 +2,9 @@
 /* exported Plot, signalPlot, distancePlot, lagPlot */
 /* global Dygraph, element, colour, rem, short, duration, moment */
 
+// Its legend is built from markup with inline styles, which the page's security policy forbids.
+Dygraph.PLUGINS = Dygraph.PLUGINS.filter((plugin) => plugin !== Dygraph.Plugins.Legend);
+
 /** A card with one dygraph in it. dygraphs writes its labels as markup, so it gets no user's text. */
 class Plot {
   /** @param {string} className */
@@ -25,7 +28,6 @@ class Plot {
     const size = rem();
     const all = {
       labels: ["time", ...labels],
-      legend: "never",
       connectSeparatedPoints: true,
       drawPoints: rows.length < 3,
       strokeWidth: size / 9,
@@ -37,13 +39,20 @@ class Plot {
         x: {
           pixelsPerLabel: 6 * size,
           axisLabelWidth: 6.5 * size,
-          axisLabelFormatter: (/** @type {number} */ time) => moment(epoch + time).replace(/^t = |(\.?0*) UTC$/g, ""),
+          axisLabelFormatter: (/** @type {number} */ time) =>
+            moment(epoch + time).replace(/^t\s=\s|(\.?0*)\sUTC$/g, ""),
         },
-        y: { pixelsPerLabel: 2 * size, axisLabelWidth: 3.6 * size, axisLabelFormatter: format },
+        y: {
+          pixelsPerLabel: 1.5 * size,
+          axisLabelWidth: 3.6 * size,
+          axisLabelFormatter: (/** @type {number} */ value) => format(value),
+        },
       },
       /** @type {(event: Event, time: number, points: {name: string, yval: Maybe}[]) => void} */
       highlightCallback: (_, time, points) => {
-        const values = points.flatMap(({ name, yval }) => (yval === null || isNaN(yval) ? [] : [`${name} ${format(yval)}`]));
+        const values = points.flatMap(({ name, yval }) =>
+          yval === null || isNaN(yval) ? [] : [`${name} ${format(yval)}`],
+        );
         this.readout.textContent = [moment(epoch + time), ...values].join("   ·   ");
       },
       unhighlightCallback: () => (this.readout.textContent = ""),
@@ -106,20 +115,27 @@ function marksAt(times) {
 function signalPlot(plot, signal, view, marks) {
   /** @type {[number, Maybe, Maybe][]} */
   const rows = [];
-  for (let k = 0; k < signal.reference.length; k += 2) rows.push([signal.reference[k], signal.reference[k + 1], null]);
-  for (let k = 0; k < signal.system.length; k += 2) rows.push([signal.system[k], null, signal.system[k + 1]]);
+  for (let k = 0; k < signal.reference.length; k += 2)
+    rows.push([signal.reference[k], signal.reference[k + 1], null]);
+  for (let k = 0; k < signal.system.length; k += 2)
+    rows.push([signal.system[k], null, signal.system[k + 1]]);
   rows.sort((a, b) => a[0] - b[0]);
 
   const { band } = signal;
-  const values = [...band.filter((_, k) => k % 3 > 0), ...rows.map((row) => Number(row[1] === null ? row[2] : row[1]))];
+  const values = [
+    ...band.filter((_, k) => k % 3 > 0),
+    ...rows.map((row) => Number(row[1] === null ? row[2] : row[1])),
+  ];
   const [least, most] = [Math.min(...values), Math.max(...values)];
   const padding = (most - least) / 25 || signal.tolerance;
   /** @type {Underlay} */
   const underlayCallback = (canvas, area, graph) => {
     canvas.fillStyle = colour("band");
     canvas.beginPath();
-    for (let k = 0; k < band.length; k += 3) canvas.lineTo(graph.toDomXCoord(band[k]), graph.toDomYCoord(band[k + 1]));
-    for (let k = band.length - 3; k >= 0; k -= 3) canvas.lineTo(graph.toDomXCoord(band[k]), graph.toDomYCoord(band[k + 2]));
+    for (let k = 0; k < band.length; k += 3)
+      canvas.lineTo(graph.toDomXCoord(band[k]), graph.toDomYCoord(band[k + 1]));
+    for (let k = band.length - 3; k >= 0; k -= 3)
+      canvas.lineTo(graph.toDomXCoord(band[k]), graph.toDomYCoord(band[k + 2]));
     canvas.fill();
     marksAt(marks)(canvas, area, graph);
   };
@@ -144,7 +160,11 @@ function distancePlot(plot, view) {
     dashedLine(canvas, colour("alarm"), [area.x, y, area.x + area.w, y]);
   };
   const most = Math.max(view.threshold, ...rows.map((row) => Number(row[1])));
-  plot.draw(rows, ["distance"], view.epoch, short, { colors: [colour("ink")], valueRange: [0, 1.15 * most], underlayCallback });
+  plot.draw(rows, ["distance"], view.epoch, short, {
+    colors: [colour("ink")],
+    valueRange: [0, 1.15 * most],
+    underlayCallback,
+  });
 }
 
 /**
@@ -160,5 +180,9 @@ function lagPlot(plot, view) {
     }
   };
   const most = 1.2 * Math.max(view.slack, ...rows.map((row) => Math.abs(Number(row[1])))) || 1;
-  plot.draw(rows, ["lag"], view.epoch, duration, { colors: [colour("ink")], valueRange: [-most, most], underlayCallback });
+  plot.draw(rows, ["lag"], view.epoch, duration, {
+    colors: [colour("ink")],
+    valueRange: [-most, most],
+    underlayCallback,
+  });
 }

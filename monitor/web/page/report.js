@@ -4,7 +4,9 @@
 /** @type {CheckReport} */
 const report = JSON.parse(String(byId("data").textContent));
 const VERDICTS = ["violates", "incomplete", "conforms"];
-const outcomes = [...report.checks].sort((a, b) => VERDICTS.indexOf(a.verdict) - VERDICTS.indexOf(b.verdict));
+const outcomes = [...report.checks].sort(
+  (a, b) => VERDICTS.indexOf(a.verdict) - VERDICTS.indexOf(b.verdict),
+);
 
 /** @type {Detail | null} */
 let shownDetail = null;
@@ -15,35 +17,90 @@ let shownDetail = null;
  */
 function violationRows(outcome, current) {
   const rows = outcome.violations.map((violation, k) => {
-    const cleared = violation.cleared_at === null ? "not cleared" : `cleared at ${moment(violation.cleared_at)}`;
-    const parts = [element("div", "row", badge("violates", moment(violation.detected_at)), element("span", "faint", cleared)), element("div", "", violation.message)];
-    return violation.view ? linkTo({ check: outcome.name, alarm: String(k) }, violation === current, "event", ...parts) : element("div", "event", ...parts);
+    const cleared =
+      violation.cleared_at === null ? "not cleared" : `cleared at ${moment(violation.cleared_at)}`;
+    const parts = [
+      element(
+        "div",
+        "row",
+        badge("violates", moment(violation.detected_at)),
+        element("span", "faint", cleared),
+      ),
+      element("div", "", violation.message),
+    ];
+    return violation.view
+      ? linkTo({ check: outcome.name, alarm: String(k) }, violation === current, "event", ...parts)
+      : element("div", "event", ...parts);
   });
   const unlisted = outcome.violation_count - rows.length;
-  return [...rows, unlisted > 0 && element("p", "faint", `and ${unlisted} more; --json lists them`), rows.length === 0 && element("p", "faint", "None.")];
+  return [
+    ...rows,
+    unlisted > 0 && element("p", "faint", `and ${unlisted} more; --json lists them`),
+    rows.length === 0 && element("p", "faint", "None."),
+  ];
 }
 
 function showReport() {
   const outcome = outcomes.find(({ name }) => name === chosen().get("check")) || outcomes[0];
   const violation = outcome.violations[Number(chosen().get("alarm") || -1)];
-  const distanceText = (/** @type {Outcome} */ { distance, threshold }) => `${short(distance)} of ${short(threshold)}`;
-  fill(byId("summary"), badge(report.verdict), element("span", "", `${report.system} against the reference ${report.reference}`));
-  fill(byId("checks"), ...outcomes.map((each) => checkCard({ check: each.name }, each === outcome, { title: each.name, state: each.verdict, note: `distance ${distanceText(each)}` })));
+  const distanceText = (/** @type {Outcome} */ { distance, threshold }) =>
+    `${short(distance)} of ${short(threshold)}`;
+  fill(
+    byId("summary"),
+    badge(report.verdict),
+    element("span", "", `${report.system} against the reference ${report.reference}`),
+  );
+  fill(
+    byId("checks"),
+    ...outcomes.map((each) =>
+      checkCard({ check: each.name }, each === outcome, {
+        title: each.name,
+        state: each.verdict,
+        note: `distance ${distanceText(each)}`,
+      }),
+    ),
+  );
 
   if (shownDetail) shownDetail.destroy();
   const detail = (shownDetail = new Detail(byId("detail")));
-  const figures = element("div", "figures", figure("distance", distanceText(outcome)), figure("violations", String(outcome.violation_count)));
-  fill(detail.heading, element("div", "row", element("h2", "", outcome.name), badge(outcome.verdict)), figures);
+  const figures = element(
+    "div",
+    "figures",
+    figure("distance", distanceText(outcome)),
+    figure("violations", String(outcome.violation_count)),
+  );
+  fill(
+    detail.heading,
+    element("div", "row", element("h2", "", outcome.name), badge(outcome.verdict)),
+    figures,
+  );
   const back = linkTo({ check: outcome.name }, false, "", "Back to the whole run");
   fill(
     detail.notices,
     ...outcome.incomplete.map((text) => element("div", "card notice incomplete", text)),
-    violation ? element("div", "card notice frozen", element("strong", "", "Around this violation: "), `${violation.message}. `, back) : null,
-    !outcome.view && outcome.distance !== null && element("div", "card faint", "Its plots are left out to keep this file small; --signals picks fewer.")
+    violation
+      ? element(
+          "div",
+          "card notice frozen",
+          element("strong", "", "Around this violation: "),
+          `${violation.message}. `,
+          back,
+        )
+      : null,
+    !outcome.view &&
+      outcome.distance !== null &&
+      element(
+        "div",
+        "card faint",
+        "Its plots are left out to keep this file small; --signals picks fewer.",
+      ),
   );
   detail.notices.hidden = !detail.notices.firstChild;
   fill(detail.events, ...violationRows(outcome, violation));
-  detail.show((violation || outcome).view || null, outcome.violations.map((each) => each.detected_at));
+  detail.show(
+    (violation || outcome).view || null,
+    outcome.violations.map((each) => each.detected_at),
+  );
 }
 
 addEventListener("hashchange", showReport);

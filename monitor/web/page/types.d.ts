@@ -91,6 +91,8 @@ interface CheckReport {
 
 // The part of dygraphs that the page uses.
 declare class Dygraph {
+  static PLUGINS: object[];
+  static Plugins: { Legend: object };
   constructor(element: HTMLElement, rows: Maybe[][], options: object);
   updateOptions(options: object): void;
   toDomXCoord(x: number): number;

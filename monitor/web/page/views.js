@@ -4,7 +4,11 @@
 
 /** @param {string[][]} entries each a class and a label */
 function legend(...entries) {
-  return element("span", "row", ...entries.map(([kind, label]) => element("span", `key ${kind}`, label)));
+  return element(
+    "span",
+    "row",
+    ...entries.map(([kind, label]) => element("span", `key ${kind}`, label)),
+  );
 }
 
 /** One check in full. The dashboard and the report share it. */
@@ -24,11 +28,22 @@ class Detail {
     /** @type {Plot[]} */
     this.plots = [];
 
-    const keys = legend(["free", "within tolerance"], ["blocked", "too far apart"], ["system", "match"]);
-    this.diagram = element("section", "card", element("div", "row", element("h3", "", "Free space"), keys), this.canvas, this.caption);
+    const keys = legend(
+      ["free", "within tolerance"],
+      ["blocked", "too far apart"],
+      ["system", "match"],
+    );
+    this.diagram = element(
+      "section",
+      "card",
+      element("div", "row", element("h3", "", "Free space"), keys),
+      this.canvas,
+      this.caption,
+    );
     const alarms = element("section", "card", element("h3", "", "Alarms"), this.events);
-    const left = element("div", "stack", this.signals, this.more, this.distance.card, this.lag.card);
-    parent.replaceChildren(this.heading, this.notices, element("div", "panels", left, element("div", "stack", this.diagram, alarms)));
+    const left = element("div", "stack", this.signals, this.more);
+    const right = element("div", "stack", this.diagram, this.distance.card, this.lag.card, alarms);
+    parent.replaceChildren(this.heading, this.notices, element("div", "panels", left, right));
     this.show(null, []);
   }
 
@@ -38,7 +53,8 @@ class Detail {
    */
   show(view, marks) {
     this.signals.hidden = this.diagram.hidden = !view;
-    this.distance.card.hidden = this.lag.card.hidden = !view || !view.history || view.history.length === 0;
+    this.distance.card.hidden = this.lag.card.hidden =
+      !view || !view.history || view.history.length === 0;
     const unplotted = view ? view.signal_count - view.signals.length : 0;
     this.more.hidden = unplotted === 0;
     this.more.textContent = `${unplotted} more signals are checked, and not plotted.`;
@@ -51,12 +67,24 @@ class Detail {
         this.signals.append(this.plots[k].card);
       }
       const band = `within ${short(signal.tolerance * view.threshold)} and ${duration(view.slack)}`;
-      fill(this.plots[k].heading, element("h3", "", signal.name), legend(["reference", "reference"], ["band", band], ["system", "system"]));
+      fill(
+        this.plots[k].heading,
+        element("h3", "", signal.name),
+        legend(["reference", "reference"], ["band", band], ["system", "system"]),
+      );
       signalPlot(this.plots[k], signal, view, times);
     });
     if (!this.distance.card.hidden) {
-      fill(this.distance.heading, element("h3", "", "Distance"), element("span", "faint", `dashed: the threshold, ${short(view.threshold)}`));
-      fill(this.lag.heading, element("h3", "", "Lag of the system"), element("span", "faint", `dashed: the slack, ${duration(view.slack)}`));
+      fill(
+        this.distance.heading,
+        element("h3", "", "Distance"),
+        element("span", "faint", `dashed: the threshold, ${short(view.threshold)}`),
+      );
+      fill(
+        this.lag.heading,
+        element("h3", "", "Lag of the system"),
+        element("span", "faint", `dashed: the slack, ${duration(view.slack)}`),
+      );
       distancePlot(this.distance, view);
       lagPlot(this.lag, view);
     }

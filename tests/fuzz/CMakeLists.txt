@@ -1,0 +1,12 @@
+# Without libFuzzer they are still compiled, so that the warnings and the linter see them.
+add_custom_target(fuzzers)
+foreach(name config csv json msgpack packed text)
+  if(SKORO_FUZZ)
+    add_executable(fuzz_${name} fuzz_${name}.c fuzzing.c)
+    target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+  else()
+    add_library(fuzz_${name} OBJECT fuzz_${name}.c fuzzing.c)
+  endif()
+  target_link_libraries(fuzz_${name} PRIVATE skoro_program)
+  add_dependencies(fuzzers fuzz_${name})
+endforeach()

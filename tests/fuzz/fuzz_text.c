@@ -1,0 +1,28 @@
+/* Durations, numbers, calendar times and topics. What is read must print and read back the same. */
+#include "adapters/stamp.h"
+#include "adapters/transport/topic.h"
+#include "fuzzing.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    Text text = {(const char *)data, size};
+    double number = 0, again = 0;
+    if (duration_parse(text, &number))
+        require(number_parse(text_of(number_text(number).text), &again) && again == number);
+    share_parse(text, &number);
+
+    Stamp stamp, reread;
+    if (stamp_parse_calendar(text, &stamp) != CALENDAR_NONE)
+        require(stamp_parse_calendar(text_of(stamp_calendar_text(stamp).text), &reread) ==
+                    CALENDAR_BOTH &&
+                reread.ticks == stamp.ticks);
+
+    char *pattern = text_copy((Text){text.data, size / 2});
+    Problem problem;
+    if (topic_is_valid(pattern, size % 2, &problem)) {
+        topic_match(pattern, text_after(text, size / 2), size % 2, &(TopicParts){0});
+        free(topic_subscription(pattern, size % 2));
+    }
+    free(pattern);
+    return 0;
+}

@@ -1,0 +1,98 @@
+/* The stencil against msgpack-c: a decoder that has seen other messages must read each one as a
+ * fresh decoder does. */
+#include "adapters/codec/decoder.h"
+#include "adapters/codec/msgpack_io.h"
+#include "support/random.h"
+#include "support/testing.h"
+
+static void log_sample(void *log, const Sample *sample)
+{
+    buffer_add(log, &sample->stamp, sizeof sample->stamp);
+    buffer_add(log, sample->values, 2 * sizeof *sample->values);
+    buffer_print(log, "%d %lld", sample->has_seq, sample->has_seq ? (long long)sample->seq : 0);
+}
+
+static void log_rejection(void *log, RejectCause cause, const char *detail)
+{
+    (void)detail;
+    buffer_print(log, "rejected %d", cause);
+}
+
+static void pack_value(msgpack_packer *packer, Random *random)
+{
+    int64_t integer = (int64_t)random_bits(random) >> random_below(random, 64);
+    size_t kind = random_below(random, 100);
+    if (kind < 30)
+        msgpack_pack_int64(packer, integer);
+    else if (kind < 35)
+        msgpack_pack_uint64(packer, random_bits(random));
+    else if (kind < 50)
+        msgpack_pack_float(packer, (float)random_between(random, -9, 9));
+    else if (kind < 94)
+        msgpack_pack_double(packer, random_between(random, -9, 9));
+    else if (kind < 96)
+        (kind == 94 ? msgpack_pack_true : msgpack_pack_false)(packer);
+    else if (kind < 98)
+        msgpack_pack_nil(packer);
+    else
+        msgpack_pack_text(packer, kind == 98 ? "NaN" : "text");
+}
+
+static void pack_message(Buffer *message, Random *random)
+{
+    static const char *const KEYS[] = {"t", "a", "a_rather_long_name", "seq", "other"};
+    msgpack_packer packer = msgpack_packer_for(message);
+    size_t samples = random_chance(random, 0.2) ? 3 : 1;
+    if (samples > 1)
+        msgpack_pack_array(&packer, samples);
+    for (; samples > 0; samples--) {
+        size_t turn = random_chance(random, 0.1);
+        msgpack_pack_map(&packer, COUNT(KEYS));
+        for (size_t k = 0; k < COUNT(KEYS); k++) {
+            msgpack_pack_text(&packer, KEYS[(k + turn) % COUNT(KEYS)]);
+            pack_value(&packer, random);
+        }
+    }
+    if (random_chance(random, 0.1))
+        message->data[random_below(random, message->size)] = (char)random_bits(random);
+    message->size -= random_chance(random, 0.03);
+}
+
+TEST(a_warm_decoder_reads_as_a_fresh_one)
+{
+    Encoding encoding = encoding_default();
+    Names signals = {0};
+    names_add(&signals, text_of("a"));
+    names_add(&signals, text_of("a_rather_long_name"));
+    Decoder decoders[2];
+    decoder_init(&decoders[0], &encoding, &signals);
+    size_t accepted = 0;
+    for (uint64_t seed = 0; seed < 20000; seed++) {
+        Buffer message = {0}, logs[2] = {{0}};
+        pack_message(&message, &(Random){seed});
+        decoder_init(&decoders[1], &encoding, &signals);
+        for (size_t k = 0; k < 2; k++)
+            decoder_decode(&decoders[k], (Text){message.data, message.size},
+                           &(SampleSink){log_sample, log_rejection, &logs[k], NULL, NO_NAME});
+        assert_for_seed(
+            seed, logs[0].size == logs[1].size &&
+                      memcmp(buffer_text(&logs[0]), buffer_text(&logs[1]), logs[0].size) == 0);
+        accepted += logs[0].size > sizeof(Stamp);
+        decoder_free(&decoders[1]);
+        buffer_free(&message);
+        buffer_free(&logs[0]);
+        buffer_free(&logs[1]);
+    }
+    assert_true(accepted > 10000);
+    decoder_free(&decoders[0]);
+    names_free(&signals);
+    encoding_free(&encoding);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_warm_decoder_reads_as_a_fresh_one),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,119 @@
+/* Numbers, durations, stamps and topics as text. */
+#include "adapters/stamp.h"
+#include "adapters/transport/topic.h"
+#include "support/random.h"
+#include "support/testing.h"
+
+#include <stdlib.h>
+
+TEST(a_number_reads_exactly_as_strtod_reads_it)
+{
+    for (uint64_t seed = 0; seed < 300000; seed++) {
+        Random random = {seed};
+        char text[128];
+        double value = ldexp(random_between(&random, -1, 1), (int)random_below(&random, 160) - 80),
+               read = 0;
+        int digits = (int)random_below(&random, 22);
+        if (seed % 3 == 0) /* half way between two doubles, where rounding twice goes wrong */
+            snprintf(text, sizeof text, "%.18Le", ((long double)value + nextafter(value, 0)) / 2);
+        else
+            snprintf(text, sizeof text, seed % 3 == 1 ? "%.*g" : "%.*f", digits, value);
+        assert_for_seed(seed, number_parse(text_of(text), &read) && read == strtod(text, NULL));
+    }
+}
+
+TEST(what_is_no_number_is_refused)
+{
+    static const char *const TEXTS[] = {"",    ".",   "-",     "1e",  "1e+", "0x10", "1,5",
+                                        "1 2", "nan", "1e999", "--1", "5%",  "1:2"};
+    for (size_t k = 0; k < COUNT(TEXTS); k++)
+        assert_false(number_parse(text_of(TEXTS[k]), &(double){0}));
+}
+
+TEST(a_plain_number_is_no_share_and_leaves_it_alone)
+{
+    double share = 0;
+    assert_false(share_parse(text_of("0.1"), &share));
+    assert_near(share, 0, 0);
+    assert_true(share_parse(text_of("2.5 %"), &share));
+    assert_near(share, 0.025, 0);
+}
+
+TEST(durations_have_their_units)
+{
+    static const struct {
+        const char *text;
+        double seconds;
+    } CASES[] = {{"250us", 0.00025}, {"20ms", 0.02}, {"1.5s", 1.5},   {"2min", 120},
+                 {"1 h", 3600},      {"-3", -3},     {"1e3ns", 1e-6}, {"1.0D-1", 0.1}};
+    for (size_t k = 0; k < COUNT(CASES); k++) {
+        double seconds = 0;
+        assert_true(duration_parse(text_of(CASES[k].text), &seconds));
+        assert_near(seconds, CASES[k].seconds, 0);
+    }
+    assert_false(duration_parse(text_of("5m"), &(double){0}));
+}
+
+TEST(calendar_times_keep_their_nanoseconds_and_their_zone)
+{
+    static const char *const SAME[] = {
+        "2001-09-09T01:46:40.000000007Z", "2001-09-09 03:46:40,000000007+02:00",
+        "20010908T201640.000000007-0530", "9.9.2001 1:46:40.000000007 AM"};
+    Stamp stamp;
+    for (size_t k = 0; k < COUNT(SAME); k++) {
+        assert_int_equal(stamp_parse_calendar(text_of(SAME[k]), &stamp), CALENDAR_BOTH);
+        assert_int_equal(stamp.ticks, 1000000000000000007);
+    }
+    assert_string_equal(stamp_calendar_text(stamp).text, SAME[0]);
+    static const char *const WRONG[] = {"2026-02-30",  "01/02/2026", "12:61:00",
+                                        "2026-12-21T", "9999-01-01", "1.5"};
+    for (size_t k = 0; k < COUNT(WRONG); k++)
+        assert_int_equal(stamp_parse_calendar(text_of(WRONG[k]), &stamp), CALENDAR_NONE);
+}
+
+TEST(a_unix_time_in_nanoseconds_is_rebased_without_loss)
+{
+    TimeBase base = {.offset = 0};
+    timebase_start(&base, (Stamp){1797861819000000001, 0, NANOSECONDS_PER_SECOND});
+    assert_near(base.epoch, 1797861819, 0);
+    assert_near(timebase_seconds(&base, (Stamp){1797861819000000003, 0, NANOSECONDS_PER_SECOND}),
+                3e-9, 0);
+}
+
+TEST(a_topic_pattern_matches_whole_topics)
+{
+    static const struct {
+        const char *pattern, *topic;
+        bool has_levels;
+        const char *rig; /* null if it does not match */
+    } CASES[] = {{"ref", "ref", false, ""},
+                 {"ref", "ref2", false, NULL},
+                 {"a.{rig}.z", "a.b.c.z", false, "b.c"},
+                 {"a.{rig}", "a.", false, NULL},
+                 {"a/{rig}", "a/b/c", false, "b/c"},
+                 {"a/{rig}", "a/b/c", true, NULL},
+                 {"+/r{rig}/#", "x/r7/y/z", true, "7"},
+                 {"a/#", "a", true, ""},
+                 {"a+", "ab", false, NULL}};
+    for (size_t k = 0; k < COUNT(CASES); k++) {
+        TopicParts parts = {0};
+        assert_int_equal(
+            topic_match(CASES[k].pattern, text_of(CASES[k].topic), CASES[k].has_levels, &parts),
+            CASES[k].rig != NULL);
+        assert_true(!CASES[k].rig || text_equals(parts.rig, CASES[k].rig));
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_number_reads_exactly_as_strtod_reads_it),
+        cmocka_unit_test(what_is_no_number_is_refused),
+        cmocka_unit_test(a_plain_number_is_no_share_and_leaves_it_alone),
+        cmocka_unit_test(durations_have_their_units),
+        cmocka_unit_test(calendar_times_keep_their_nanoseconds_and_their_zone),
+        cmocka_unit_test(a_unix_time_in_nanoseconds_is_rebased_without_loss),
+        cmocka_unit_test(a_topic_pattern_matches_whole_topics),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
