@@ -70,6 +70,20 @@ static size_t decode_character(Text text, uint32_t *code)
     return *code < LEAST[size] || *code > 0x10FFFF || is_surrogate ? 0 : size;
 }
 
+uint32_t text_take_lower(Text *text)
+{
+    static const uint32_t CAPITALS[][2] = {
+        {'A', 'Z'}, {0xC0, 0xDE}, {0x391, 0x3AB}, {0x410, 0x42F}};
+    uint32_t code = (unsigned char)text->data[0];
+    size_t size = decode_character(*text, &code);
+    *text = text_after(*text, size > 0 ? size : 1);
+    for (size_t k = 0; k < COUNT_OF(CAPITALS); k++) {
+        if (code >= CAPITALS[k][0] && code <= CAPITALS[k][1])
+            return code + ('a' - 'A');
+    }
+    return code;
+}
+
 static size_t valid_prefix(Text text, bool printable)
 {
     size_t done = 0;

@@ -1,6 +1,7 @@
 #ifndef SKORO_TEXT_H
 #define SKORO_TEXT_H
 
+#include <stdint.h>
 #include <string.h>
 
 #include "problem.h"
@@ -34,6 +35,10 @@ bool text_is_one_of(Text text, const char *words);
 
 /* Drops spaces, tabs and no-break spaces from both ends. */
 Text text_trim(Text text);
+
+/* Takes the first character off a text that has one, in lower case if it is Latin-1, Greek or
+ * Cyrillic. */
+uint32_t text_take_lower(Text *text);
 
 bool text_is_utf8(Text text);
 

@@ -1,5 +1,4 @@
 /* Opening a recording, and finding its time and its signals. */
-#include <ctype.h>
 
 #include "adapters/console.h"
 #include "adapters/memory.h"
@@ -58,12 +57,12 @@ static Text skip_spacing(Text text)
 
 static bool are_alike(Text a, Text b)
 {
-    for (;; a = text_after(a, 1), b = text_after(b, 1)) {
+    for (;;) {
         a = skip_spacing(a);
         b = skip_spacing(b);
         if (a.size == 0 || b.size == 0)
             return a.size == b.size;
-        if (tolower((unsigned char)a.data[0]) != tolower((unsigned char)b.data[0]))
+        if (text_take_lower(&a) != text_take_lower(&b))
             return false;
     }
 }

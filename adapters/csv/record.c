@@ -54,8 +54,13 @@ static size_t comment_mark_size(Text line)
 {
     if (text_starts_with(line, text_of("//")))
         return 2;
-    return line.size > 0 && (line.data[0] == '#' || line.data[0] == '%') &&
-           !text_starts_with(line, text_of("#N/A"));
+    /* A spreadsheet's error is a damaged cell, and its row must not vanish. */
+    static const char *const ERRORS[] = {"#N/A",   "#DIV/0!", "#VALUE!", "#REF!",
+                                         "#NAME?", "#NUM!",   "#NULL!"};
+    bool is_comment = line.size > 0 && (line.data[0] == '#' || line.data[0] == '%');
+    for (size_t k = 0; is_comment && k < COUNT_OF(ERRORS); k++)
+        is_comment = !text_starts_with(line, text_of(ERRORS[k]));
+    return is_comment;
 }
 
 RecordState record_take(Record *record, Text *text, char delimiter, bool is_final)

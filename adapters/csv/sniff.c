@@ -144,7 +144,28 @@ static char *cell_copy(const Record *record, size_t column)
 
 typedef struct {
     Text names, units, comment; /* each from the start of its record on */
+    bool is_all_text;           /* of the names */
+    Text damaged;               /* a row of numbers under such names, whose stamp is no stamp */
+    size_t damaged_line;
 } Preamble;
+
+static void note_preamble(Preamble *preamble, const Cursor *cursor, Model model, Text here)
+{
+    const Record *record = &cursor->record;
+    bool is_wide = record->count >= model.width, is_all_text = count_data(record) == 0;
+    if (record->is_comment) {
+        if (is_wide && record_filled(record) == record->count)
+            preamble->comment = here;
+    } else if (preamble->is_all_text && is_wide && count_data(record) + 1 >= model.numbers &&
+               !is_all_text) {
+        preamble->damaged_line = preamble->damaged.data ? preamble->damaged_line : cursor->line;
+        preamble->damaged = preamble->damaged.data ? preamble->damaged : here;
+    } else if (preamble->names.data && looks_like_units(record, model)) {
+        preamble->units = here;
+    } else if (record_filled(record) >= 2) {
+        *preamble = (Preamble){.names = here, .is_all_text = is_all_text && is_wide};
+    }
+}
 
 /* Leaves the cursor on the first row of data. */
 static bool read_preamble(Cursor *cursor, Model model, Preamble *preamble)
@@ -152,17 +173,13 @@ static bool read_preamble(Cursor *cursor, Model model, Preamble *preamble)
     const char *end = cursor->rest.data + cursor->rest.size;
     while (advance(cursor)) {
         const Record *record = &cursor->record;
-        if (is_data(record, model))
-            return true;
-        Text here = {record->whole.data, (size_t)(end - record->whole.data)};
-        bool is_wide = record->count >= model.width;
-        if (record->is_comment)
-            preamble->comment =
-                is_wide && record_filled(record) == record->count ? here : preamble->comment;
-        else if (preamble->names.data && looks_like_units(record, model))
-            preamble->units = here;
-        else if (record_filled(record) >= 2)
-            *preamble = (Preamble){.names = here};
+        if (is_data(record, model)) {
+            if (preamble->damaged.data)
+                rewind_to(cursor, preamble->damaged, preamble->damaged_line);
+            return !preamble->damaged.data || advance(cursor);
+        }
+        note_preamble(preamble, cursor, model,
+                      (Text){record->whole.data, (size_t)(end - record->whole.data)});
     }
     return false;
 }

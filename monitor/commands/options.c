@@ -64,7 +64,8 @@ bool request_from(const Arguments *arguments, Request *request, Problem *problem
     const char *origin = option_value(arguments, "--time-origin");
     *request = (Request){.paths = {arguments->operands[0], arguments->operands[1]},
                          .config_path = option_value(arguments, "--config"),
-                         .from_first = origin != NULL};
+                         .from_first = origin != NULL,
+                         .tolerances = allocate(arguments->given_count, sizeof(char *))};
     for (const Override *override = OVERRIDES; override < OVERRIDES + COUNT_OF(OVERRIDES);
          override++) {
         const char *value = option_value(arguments, override->option);
@@ -74,7 +75,7 @@ bool request_from(const Arguments *arguments, Request *request, Problem *problem
     }
     for (size_t k = 0; k < arguments->given_count; k++) {
         if (strcmp(arguments->given[k].name, "--tolerance") == 0)
-            names_add(&request->tolerances, text_of(arguments->given[k].value));
+            request->tolerances[request->tolerance_count++] = arguments->given[k].value;
     }
     option_names(arguments, "--signals", &request->signals);
     if (has_option(arguments, "--signals") && request->signals.count == 0)
@@ -86,7 +87,7 @@ bool request_from(const Arguments *arguments, Request *request, Problem *problem
 
 void request_free(Request *request)
 {
-    names_free(&request->tolerances);
+    free((void *)request->tolerances);
     names_free(&request->signals);
 }
 

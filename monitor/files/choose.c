@@ -66,9 +66,10 @@ static Names common_signals(const Comparison *comparison, bool warns)
         for (size_t k = 0; k < signals->count; k++) {
             size_t columns[2];
             comparison_locate(comparison, signals->items[k], columns);
-            if (!is_signal(comparison, !side, columns[!side]))
+            /* Numbers in one file and text in the other is damage, to be reported with its line. */
+            if (columns[!side] == NO_NAME)
                 names_add(&lonely, text_of(signals->items[k]));
-            else if (side == naming)
+            else if (side == naming || !is_signal(comparison, naming, columns[naming]))
                 names_add(&common, text_of(signals->items[k]));
         }
         if (warns && lonely.count > 0)
@@ -128,8 +129,8 @@ static Names named_in_tolerances(const Request *request, bool *has_general)
 {
     Names named = {0};
     *has_general = request->has_defaults;
-    for (size_t k = 0; k < request->tolerances.count; k++) {
-        const char *text = request->tolerances.items[k], *equals = strrchr(text, '=');
+    for (size_t k = 0; k < request->tolerance_count; k++) {
+        const char *text = request->tolerances[k], *equals = strrchr(text, '=');
         if (equals)
             names_add(&named, text_trim((Text){text, (size_t)(equals - text)}));
         else
@@ -197,8 +198,8 @@ static void keep_picked(Comparison *comparison, const Names *picked)
 static bool apply_tolerances(const Comparison *comparison, const Request *request,
                              CheckConfig *check, bool named, Problem *problem)
 {
-    for (size_t index = 0; index < request->tolerances.count; index++) {
-        const char *text = request->tolerances.items[index], *equals = strrchr(text, '=');
+    for (size_t index = 0; index < request->tolerance_count; index++) {
+        const char *text = request->tolerances[index], *equals = strrchr(text, '=');
         double tolerance = 0, share = 0;
         if (named != (equals != NULL))
             continue;
@@ -278,7 +279,7 @@ static bool check_pairing(const Comparison *comparison, const Request *request, 
                     recording_name(&recordings[0]), counts[0], recording_name(&recordings[1]),
                     counts[1]);
     }
-    if (request->config_path || request->has_defaults || request->tolerances.count > 0)
+    if (request->config_path || request->has_defaults || request->tolerance_count > 0)
         return true;
     return FAIL(problem, "tolerances are needed; give --tolerance X and --time-tolerance D, or "
                          "--config FILE. `skoro tune` finds them from good runs");

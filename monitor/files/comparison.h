@@ -14,8 +14,9 @@ enum { MOST_OVERRIDES = 16 };
 typedef struct {
     const char *paths[2], *config_path;
     CsvTime time;
-    Names tolerances; /* as typed: X or NAME=X */
-    Names signals;    /* the only ones to compare, unless empty */
+    const char **tolerances; /* as typed: X or NAME=X. The last for a signal counts. */
+    size_t tolerance_count;
+    Names signals; /* the only ones to compare, unless empty */
     Override overrides[MOST_OVERRIDES];
     size_t override_count;
     bool from_first;

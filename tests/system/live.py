@@ -157,7 +157,7 @@ class Publisher:
         self.raw(topic, msgpack.packb(message))
 
     def play(self, start, end, fault=(0, 0), topics=("ref", "sut"), shift=0):
-        """Pulses at 1 kHz. The system is 5 ms late, and 3 too high in the milliseconds of `fault`."""
+        """Pulses at 1 kHz. The system is 5 ms late, and 3 too high during `fault`, in ms."""
         for t in millis(start, end):
             for side, topic in enumerate(topics):
                 value = pulses(t, 0.005 * side) + 3 * (

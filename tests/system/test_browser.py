@@ -33,8 +33,12 @@ const probe = document.createElement("canvas").getContext("2d");
 probe.fillStyle = getComputedStyle(document.documentElement).getPropertyValue(name);
 probe.fillRect(0, 0, 1, 1);
 const [wanted] = new Uint32Array(probe.getImageData(0, 0, 1, 1).data.buffer);
-return [...document.querySelectorAll(selector)].filter((canvas) => canvas.width).reduce((sum, canvas) => sum + new Uint32Array(
-  canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.buffer).filter((pixel) => pixel === wanted).length, 0);
+const pixels = ({ width, height }, context) =>
+  new Uint32Array(context.getImageData(0, 0, width, height).data.buffer);
+return [...document.querySelectorAll(selector)]
+  .filter((canvas) => canvas.width)
+  .map((canvas) => pixels(canvas, canvas.getContext("2d")).filter((pixel) => pixel === wanted))
+  .reduce((sum, found) => sum + found.length, 0);
 """
 
 
@@ -44,7 +48,8 @@ class Page:
 
     def text(self, selector):
         return self.driver.execute_script(
-            "return [...document.querySelectorAll(arguments[0])].map((node) => node.checkVisibility() ? node.innerText : '').join('|')",
+            "return [...document.querySelectorAll(arguments[0])]"
+            ".map((node) => node.checkVisibility() ? node.innerText : '').join('|')",
             selector,
         )
 

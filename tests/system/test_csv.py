@@ -95,6 +95,9 @@ REFUSED = {
         [ROWS[0], ["0.5", "12x", "1"], *ROWS[2:]]
     ),
     'odd.csv:2: "oops" in column "valve"': text([["0", "20.5", "oops"], *ROWS[1:]]),
+    'odd.csv:2: "oops" in column 1 is not a time': text([["oops", "20.5", "0"], *ROWS[1:]]),
+    'odd.csv:3: "#REF!" in column 1': text([ROWS[0], ["#REF!", "20.5", "0"], *ROWS[2:]]),
+    'odd.csv:2: "20.5 C" in column': text(with_cells("{} C".format, 1)),
     "odd.csv:7: the row has 2 cells": text([*ROWS, ["2.5", "3"]]),
     "odd.csv:2: the row has 4 cells": text(with_cells(commas)),
     'odd.csv:3: "1,250" could be a decimal': text([ROWS[0], ["0.5", '"1,250"', "1"], *ROWS[2:]]),

@@ -52,8 +52,9 @@ def test_the_manuals_program_builds_against_the_installed_library(prefix, tmp_pa
         )
     else:
         (tmp_path / "CMakeLists.txt").write_text(
-            "cmake_minimum_required(VERSION 3.20)\nproject(example C)\nfind_package(skoro REQUIRED)\n"
-            "add_executable(example example.c)\ntarget_link_libraries(example skoro::skoro skoro::exact)\n"
+            "cmake_minimum_required(VERSION 3.20)\nproject(example C)\n"
+            "find_package(skoro REQUIRED)\nadd_executable(example example.c)\n"
+            "target_link_libraries(example skoro::skoro skoro::exact)\n"
         )
         run("cmake", ".", f"-DCMAKE_PREFIX_PATH={prefix}", cwd=tmp_path)
         run("cmake", "--build", ".", cwd=tmp_path)
@@ -81,7 +82,11 @@ def test_the_manual_page_and_the_completion_know_the_options(prefix):
     assert run("groff", "-man", "-ww", "-z", page) == ""
     assert "--allow-partial" in run("groff", "-man", "-Tascii", "-P-cbou", page)
     for words, expected in (("skoro di", "distance"), ("skoro check --time-t", "--time-tolerance")):
-        script = f'. {prefix}/share/bash-completion/completions/skoro; COMP_WORDS=({words}); COMP_CWORD={words.count(" ")}; _skoro skoro "${{COMP_WORDS[-1]}}" x; echo "${{COMPREPLY[*]}}"'
+        script = f""". {prefix}/share/bash-completion/completions/skoro
+            COMP_WORDS=({words}) COMP_CWORD={words.count(" ")}
+            _skoro skoro "${{COMP_WORDS[-1]}}" x
+            echo "${{COMPREPLY[*]}}"
+        """
         assert (
             run("bash", "-c", script, env={"PATH": f"{prefix}/bin:/usr/bin:/bin"})
             == expected + "\n"

@@ -3,7 +3,7 @@
 /* global Dygraph, element, colour, rem, short, duration, moment */
 
 // Its legend is built from markup with inline styles, which the page's security policy forbids.
-Dygraph.PLUGINS = Dygraph.PLUGINS.filter((plugin) => plugin !== Dygraph.Plugins.Legend);
+Dygraph.PLUGINS.splice(Dygraph.PLUGINS.indexOf(Dygraph.Plugins.Legend), 1);
 
 /** A card with one dygraph in it. dygraphs writes its labels as markup, so it gets no user's text. */
 class Plot {
