@@ -6,7 +6,7 @@
 
 enum {
     RETRIES = 3,
-    FIRST_LOOK_BACK = 8,
+    FIRST_LOOK_BACK = 16,
     /* Guesses may sweep one vertex for so many that the plain sweep is spared. That bounds the
      * worst case at little more than the plain sweep. */
     VERTICES_PER_CREDIT = 3,
@@ -68,39 +68,62 @@ static Finding run_sweep(Decider *decider, Sweep *sweep, Target target)
     return verdict == SKORO_CONFORMS ? FOUND : verdict == SKORO_VIOLATES ? IMPOSSIBLE : UNKNOWN;
 }
 
-/* Sweeps twice from ever earlier places: from the trail alone, which finds only paths that exist,
- * and from lines that are all open, which misses none. */
+/* Where the witness is stuck again and again, the last probe is the cheapest way on. */
+static bool resume_probe(Decider *decider)
+{
+    Index behind = vertices_behind(decider, &decider->probe);
+    return behind <= decider->probe_depth && decider->probe_depth > 0 && spend(decider, behind) &&
+           run_sweep(decider, &decider->probe, TO_A_LINE) == FOUND;
+}
+
+static bool is_before(Corner a, Corner b)
+{
+    return a.at[0] < b.at[0] && a.at[1] < b.at[1];
+}
+
+/* A sweep from the trail alone finds only paths that exist. */
+static bool probe_from_trail(Decider *decider, Place start, Target target)
+{
+    Corner corner = place_corner(start);
+    if (!is_before(corner, decider->seen) ||
+        !spend(decider, corner_rank(decider->seen) - corner_rank(corner)))
+        return false;
+    sweep_start_at(&decider->probe, &decider->diagram, start);
+    return run_sweep(decider, &decider->probe, target) == FOUND;
+}
+
+/* A sweep from lines that are all open misses no path. */
+static bool probe_rules_out(Decider *decider, Corner corner, Target target)
+{
+    const Diagram *diagram = &decider->diagram;
+    sweep_start_open(&decider->probe, diagram, corner);
+    Finding finding = run_sweep(decider, &decider->probe, target);
+    return finding == IMPOSSIBLE ||
+           (finding == UNKNOWN &&
+            wall_leaves_no_way_round(diagram, decider->exact.origin_times, corner, decider->seen));
+}
+
+/* Probes both ways from ever further back, while that is cheaper than catching up. */
 static Finding look_back(Decider *decider, Target target)
 {
-    Sweep *probe = &decider->probe;
-    Index behind = vertices_behind(decider, probe);
-    if (decider->probe_depth > 0 && behind <= decider->probe_depth && spend(decider, behind) &&
-        run_sweep(decider, probe, target) == FOUND)
-        return FOUND;
-
     decider->probe_depth = 0;
-    Index now = corner_rank(decider->seen);
-    Index rank = corner_rank(place_corner(decider->witness.place));
-    Place start;
-    for (Index back = FIRST_LOOK_BACK; witness_recall(&decider->witness, back, &start); back *= 2) {
-        Corner corner = place_corner(start);
-        back = rank - corner_rank(corner);
-        if (corner.at[0] >= decider->seen.at[0] || corner.at[1] >= decider->seen.at[1])
-            continue;
-        if (!spend(decider, now - corner_rank(corner)))
-            break;
-        sweep_start_at(probe, &decider->diagram, start);
-        if (run_sweep(decider, probe, target) == FOUND) {
+    Corner stuck = place_corner(decider->witness.place), caught_up = decider->exact.newest;
+    for (Index back = FIRST_LOOK_BACK;; back *= 2) {
+        Place mark;
+        if (witness_recall(&decider->witness, back, &mark) &&
+            corner_rank(stuck) - corner_rank(place_corner(mark)) < 2 * back &&
+            probe_from_trail(decider, mark, target)) {
             decider->probe_depth = back;
             return FOUND;
         }
-        if (!spend(decider, now - corner_rank(corner)))
-            break;
-        sweep_start_open(probe, &decider->diagram, corner);
-        if (run_sweep(decider, probe, target) == IMPOSSIBLE)
+        if (!is_before((Corner){{caught_up.at[0] + back / 2, caught_up.at[1] + back / 2}}, stuck))
+            return UNKNOWN;
+        Corner corner = {{stuck.at[0] - back / 2, stuck.at[1] - back / 2}};
+        if (!spend(decider, corner_rank(decider->seen) - corner_rank(corner)))
+            return UNKNOWN;
+        if (probe_rules_out(decider, corner, target))
             return IMPOSSIBLE;
     }
-    return UNKNOWN;
 }
 
 static bool retry_walking(Decider *decider)
@@ -145,9 +168,10 @@ static SkoroVerdict recover(Decider *decider)
     if (spend(decider, 1) && wall_lies_ahead(&decider->diagram, decider->exact.origin_times,
                                              place_corner(decider->witness.place), known))
         return SKORO_VIOLATES;
-    if (retry_walking(decider))
+    bool is_resumed = resume_probe(decider);
+    if (!is_resumed && retry_walking(decider))
         return SKORO_CONFORMS;
-    switch (look_back(decider, TO_A_LINE)) {
+    switch (is_resumed ? FOUND : look_back(decider, TO_A_LINE)) {
     case FOUND:
         witness_move(&decider->witness, &decider->diagram, sweep_roomy_place(&decider->probe));
         return SKORO_CONFORMS;

@@ -64,7 +64,7 @@ SkoroError monitor_make_room(SkoroMonitor *monitor, SkoroSide side, size_t sampl
         return SKORO_ERROR_OVERRUN;
 
     /* Some room to spare keeps this rare. */
-    size_t wanted = (size_t)index_min(needed + needed / 16, most);
+    size_t wanted = (size_t)index_min(needed + needed / 128, most);
     if (!track_reserve(track, wanted) || !decider_reserve(&monitor->decider, track->capacity))
         return SKORO_ERROR_MEMORY;
     monitor->room[side] = (size_t)index_min(track->capacity, most);

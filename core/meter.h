@@ -5,7 +5,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-enum { METER_STEP = 1 << 15 };
+enum { METER_STEP = 1 << 12 };
 
 typedef struct {
     bool (*keep_going)(void *context, double done); /* may be null */

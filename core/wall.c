@@ -30,6 +30,23 @@ static bool is_near_before(const Diagram *diagram, SkoroSide side, Index vertex,
     return false;
 }
 
+static bool is_past_every_start(const Diagram *diagram, const double origin_times[2], Corner corner)
+{
+    return metric_is_past(&diagram->metric, diagram_time(diagram, 0, corner.at[0]),
+                          origin_times[1]) &&
+           metric_is_past(&diagram->metric, diagram_time(diagram, 1, corner.at[1]),
+                          origin_times[0]);
+}
+
+bool wall_leaves_no_way_round(const Diagram *diagram, const double origin_times[2], Corner corner,
+                              Corner last)
+{
+    return diagram->window == SKORO_WINDOW_AUTO &&
+           is_past_every_start(diagram, origin_times, last) &&
+           !is_near_before(diagram, 0, last.at[0], corner.at[1]) &&
+           !is_near_before(diagram, 1, last.at[1], corner.at[0]);
+}
+
 /* `hint` is the segment of the other side that is most likely to be near. */
 static bool is_wall(const Diagram *diagram, SkoroSide side, Index vertex, Index hint, Corner last)
 {
@@ -44,12 +61,8 @@ bool wall_lies_ahead(const Diagram *diagram, const double origin_times[2], Corne
 {
     if (diagram->window != SKORO_WINDOW_AUTO)
         return false; /* the sweep may then be far narrower than this search */
-    for (SkoroSide side = 0; side < 2; side++) {
-        /* No match may be able to start beyond the wall, or to start later before it. */
-        if (!metric_is_past(&diagram->metric, diagram_time(diagram, side, stuck.at[side] + 1),
-                            origin_times[other_side(side)]))
-            return false;
-    }
+    if (!is_past_every_start(diagram, origin_times, (Corner){{stuck.at[0] + 1, stuck.at[1] + 1}}))
+        return false; /* a match could start beyond the wall */
     for (Index ahead = 1; ahead <= FARTHEST_TRY; ahead *= 4) {
         for (SkoroSide side = 0; side < 2; side++) {
             SkoroSide other = other_side(side);

@@ -10,4 +10,8 @@
 bool wall_lies_ahead(const Diagram *diagram, const double origin_times[2], Corner stuck,
                      Corner last);
 
+/* Whether every match that reaches a line of `last` must pass the lines of `corner` on its way. */
+bool wall_leaves_no_way_round(const Diagram *diagram, const double origin_times[2], Corner corner,
+                              Corner last);
+
 #endif

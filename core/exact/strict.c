@@ -35,18 +35,40 @@ static Interval opening(const Probes *probes, SkoroSide side, Index vertex, Inde
     return (Interval){smaller(from, near.to), larger(to, smaller(from, near.to))};
 }
 
-static Reach leave_by(Interval open, Reach opposite, bool from_elsewhere)
+static void leave_by(Reach *exit, Interval open, Reach opposite, bool from_elsewhere)
 {
     double lowest = from_elsewhere ? 0 : opposite.from + HAIR;
-    bool inside = !interval_is_empty(open) && open.to > lowest && open.from < 1;
-    return (Reach){larger(open.from, from_elsewhere ? 0 : opposite.from), inside, false};
+    exit->inside = !interval_is_empty(open) && open.to > lowest && open.from < 1;
+    exit->from = larger(open.from, from_elsewhere ? 0 : opposite.from);
 }
 
-static bool is_repeated(const Diagram *diagram, SkoroSide side, Index segment)
+static inline bool is_repeated(const Diagram *diagram, SkoroSide side, Index segment)
 {
     Segment line = diagram_segment(diagram, side, segment);
     return line.start.time == line.end.time &&
            metric_value_gap(&diagram->metric, line.start.values, line.end.values) == 0;
+}
+
+/* One cell's edges. `corner` is the one at the start of each: for `top`, the left one. */
+typedef struct {
+    Reach left, bottom, right, top;
+} Cell;
+
+/* Fills in the insides of the right and top edges, and says whether the far corner is reached. */
+static bool cross_cell(const Probes *probes, Index column, Index row, Cell *cell)
+{
+    const Diagram *diagram = &probes->near;
+    if (!(cell->left.inside || cell->left.corner || cell->bottom.inside) ||
+        !diagram_in_window(diagram, 0, column, row))
+        return false;
+    bool is_free = diagram_is_free(diagram, 0, column + 1, row + 1);
+    Interval right =
+        is_free && cell->right.corner ? (Interval){0, 1} : opening(probes, 0, column + 1, row);
+    Interval top =
+        is_free && cell->top.corner ? (Interval){0, 1} : opening(probes, 1, row + 1, column);
+    leave_by(&cell->right, right, cell->left, cell->bottom.inside || cell->left.corner);
+    leave_by(&cell->top, top, cell->bottom, cell->left.inside || cell->left.corner);
+    return is_free;
 }
 
 /* Turns the reach on the line of vertex `column`, in rows [first, end), into that on the next. */
@@ -57,23 +79,17 @@ static void cross_column(const Probes *probes, Index column, Reach *line, Index 
     Reach bottom = {0};
     bool next_corner = false;
     for (Index row = *first; row <= rows && (row < *end || bottom.inside || next_corner); row++) {
-        Reach left = row < *end ? line[row] : (Reach){0};
-        line[row] = (Reach){.corner = next_corner};
+        Cell cell = {row < *end ? line[row] : (Reach){0},
+                     bottom,
+                     {.corner = next_corner},
+                     {.corner = row + 1 < *end && line[row + 1].corner}};
         /* A repeated sample is no stretch of the curve, and gives no room to rise. */
         if (row < rows && !is_repeated(diagram, SKORO_SYSTEM, row)) {
-            bool is_entered = (left.inside || left.corner || bottom.inside) &&
-                              diagram_in_window(diagram, 0, column, row);
-            if (is_entered) {
-                line[row] = leave_by(opening(probes, 0, column + 1, row), left,
-                                     bottom.inside || left.corner);
-                line[row].corner = next_corner;
-                bottom = leave_by(opening(probes, 1, row + 1, column), bottom,
-                                  left.inside || left.corner);
-            }
-            bottom.inside = bottom.inside && is_entered;
-            next_corner = is_entered && diagram_is_free(diagram, 0, column + 1, row + 1);
+            next_corner = cross_cell(probes, column, row, &cell);
+            bottom = cell.top;
         }
-        if (line[row].inside || line[row].corner) {
+        line[row] = cell.right;
+        if (cell.right.inside || cell.right.corner) {
             new_first = index_min(new_first, row);
             new_end = row + 1;
         }

@@ -11,7 +11,7 @@ enum {
     FROZEN_PER_CHECK = 12,
     LISTED_PER_CHECK = 50,
     HISTORY_STEPS = 120,
-    HISTORY_PATIENCE = 200, /* callbacks, of a fraction of a millisecond each */
+    HISTORY_PATIENCE = 1000, /* callbacks, of some tens of microseconds each */
 };
 
 static bool is_patient(void *context, double done)

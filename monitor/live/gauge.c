@@ -1,5 +1,8 @@
 /* Measures each check's distance and lag for its status. This is the costly part of a status, so it
  * runs on copies, on its own thread, and for a bounded share of the time. */
+#include <sys/resource.h>
+#include <unistd.h>
+
 #include "adapters/clock.h"
 #include "core/analysis.h"
 #include "monitor/web/view.h"
@@ -156,6 +159,9 @@ static void run_round(Gauge *gauge, double seconds)
 
 void *gauge_run(void *service)
 {
+    /* On Linux this lowers just the one thread, so that a decision takes the core from it. */
+    enum { NICENESS = 10 };
+    setpriority(PRIO_PROCESS, (id_t)gettid(), getpriority(PRIO_PROCESS, 0) + NICENESS);
     Gauge gauge = {.service = service};
     double interval = gauge.service->config->status_interval;
     for (double due = clock_now(); errands_sleep_until(&gauge.service->errands, due);

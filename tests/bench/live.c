@@ -171,7 +171,13 @@ void bench_throughput(const char *program)
                   monitor[ROUNDS / 2] / bare[ROUNDS / 2], "at least", 0.7);
 }
 
-enum { FAULTS = 300, ROWS_PER_FAULT = 300, FAULT_ROW = 150, RELAYED_ROW = 180, LATENCY_ROUNDS = 2 };
+enum {
+    FAULTS = 150,
+    ROWS_PER_FAULT = 1000,
+    FAULT_ROW = 150,
+    RELAYED_ROW = 180,
+    LATENCY_ROUNDS = 2
+};
 
 typedef struct {
     Harness harness;
