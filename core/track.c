@@ -43,7 +43,7 @@ bool track_reserve(Track *track, size_t vertices)
     }
 
     Curve *curve = track->curve;
-    for (Index vertex = curve->first; vertex < curve->end; vertex++) {
+    for (Index vertex = curve->first; track->values && vertex < curve->end; vertex++) {
         size_t slot = (size_t)vertex & (capacity - 1);
         times[slot] = curve_time(curve, vertex);
         memcpy(values + slot * signals, row_at(track, vertex), row_size);

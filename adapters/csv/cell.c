@@ -95,7 +95,8 @@ Cell cell_read(Text text, char mark)
     if (text_is_one_of(text, "inf|+inf|-inf|infinity|+infinity|-infinity|1.#inf|-1.#inf"))
         return (Cell){CELL_NUMBER, .value = text.data[0] == '-' ? -INFINITY : INFINITY};
     cell.parts = stamp_parse_calendar(text, &cell.stamp);
-    cell.kind = cell.parts == CALENDAR_NONE ? CELL_TEXT : CELL_TIME;
+    if (cell.parts != CALENDAR_NONE)
+        cell.kind = CELL_TIME;
     return cell;
 }
 

@@ -1,4 +1,9 @@
 #include <errno.h>
+#include <fcntl.h>
+#include <linux/sockios.h>
+#include <poll.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
 
 #include "adapters/memory.h"
 #include "zeromq.h"
@@ -12,6 +17,7 @@ typedef struct {
     bool is_lossless;
     char *topic;
     size_t subscriptions;
+    int connection; /* a second handle on the subscriber's, or -1 */
 
 } ZeromqSink;
 
@@ -19,6 +25,7 @@ Sink *zeromq_open_sink(const Endpoint *endpoint, const SinkOptions *options, Pro
 {
     ZeromqSink *sink = allocate(1, sizeof *sink);
     sink->is_lossless = options->is_lossless;
+    sink->connection = -1;
     sink->topic = options->topic ? string_copy(options->topic) : NULL;
 
     Link *link = &sink->link;
@@ -47,6 +54,8 @@ static bool await_subscriber(ZeromqSink *sink)
         if (!text_starts_with(text_of(sink->topic ? sink->topic : ""),
                               (Text){bytes + 1, zmq_msg_size(&note) - 1}))
             continue;
+        if (bytes[0] == 1 && sink->connection < 0)
+            sink->connection = fcntl(zmq_msg_get(&note, ZMQ_SRCFD), F_DUPFD_CLOEXEC, 0);
         if (bytes[0] == 1)
             sink->subscriptions++;
         else if (bytes[0] == 0 && sink->subscriptions > 0)
@@ -75,10 +84,24 @@ bool zeromq_send(Sink *base, const Message *message, Purpose purpose, Problem *p
     return is_sent || FAIL(problem, "cannot send to %s: %s", base->address, zmq_strerror(errno));
 }
 
+/* A subscriber whose queue is full throws away what it has not read when an ipc:// peer hangs up.
+ * So the connection stays open until everything has been taken. */
+static void hang_up(int connection)
+{
+    enum { POLL_MS = 5 };
+    int unread = 0;
+    while (ioctl(connection, SIOCOUTQ, &unread) == 0 && unread > 0 &&
+           poll(&(struct pollfd){connection, POLLRDHUP, 0}, 1, POLL_MS) <= 0)
+        continue;
+    close(connection);
+}
+
 void zeromq_close_sink(Sink *base)
 {
     ZeromqSink *sink = (ZeromqSink *)base;
     link_close(&sink->link);
+    if (sink->connection >= 0)
+        hang_up(sink->connection);
     free(sink->topic);
     free(sink);
 }

@@ -189,7 +189,7 @@ static void heal_side(Check *check, SkoroSide side)
     const GateSide *gate = &check->gate.sides[side];
     if (own->feed.has_hole || gate->next_seam != SEAM_NONE || gate->held.count > 0)
         return;
-    SkoroSpan well = {gate->first, check_compared_until(check), own->rows};
+    SkoroSpan well = {gate->first, check_compared_until(check), gate->rows};
     for (Reason reason = 0; reason < REASONS; reason++) {
         if (heals_by_itself(reason) &&
             alarm_heal(&check->policy, &own->blind[reason], well) == TRANSITION_CLEARED)
@@ -201,7 +201,7 @@ static void forget_side(void *context, SkoroSide side)
 {
     Check *check = context;
     check_settle_incidents(check);
-    check->sides[side].rows = 0;
+
     check->last_violation = -INFINITY;
     for (Judge *judge = check->judges; judge < check->judges + JUDGES; judge++) {
         if (judge->monitor)
@@ -221,14 +221,13 @@ static void report_overrun(Check *check, SkoroSide side)
 static void judge_row(void *context, SkoroSide side, double time, const double *values)
 {
     Check *check = context;
-    check->sides[side].rows++;
+
     for (Judge *judge = check->judges; judge < check->judges + JUDGES; judge++) {
         if (!judge->monitor)
             continue;
         if (skoro_monitor_push(judge->monitor, side, time, values, &judge->verdict) != SKORO_OK) {
             report_overrun(check, side);
-            forget_side(check, side);
-            check->gate.sides[side].first = NAN;
+            gate_forget(&check->gate, side);
             return;
         }
         if (judge->verdict == SKORO_VIOLATES || judge->alarm.is_raised || judge->incident.seq != 0)
@@ -307,8 +306,7 @@ double check_mean_period(const Check *check)
     double period = 0;
     for (size_t side = 0; side < 2; side++) {
         const GateSide *rows = &check->gate.sides[side];
-        period =
-            fmax(period, (rows->newest - rows->first) / fmax(1, (double)check->sides[side].rows));
+        period = fmax(period, (rows->newest - rows->first) / fmax(1, (double)rows->rows));
     }
     return period;
 }

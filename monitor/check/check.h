@@ -38,7 +38,7 @@ typedef struct {
     SkoroSide side;
     Feed feed;
     Alarm blind[REASONS];
-    uint64_t rows; /* since the last seam */
+
 } CheckSide;
 
 enum { JUDGE_WARNING, JUDGE_ALARM, JUDGES };

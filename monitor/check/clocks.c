@@ -15,8 +15,12 @@ static bool are_apart(const Check *check)
     /* After an overrun, the side that is behind has a long way to catch up. */
     bool has_overrun =
         check_active(check) & 1U << REASON_OVERRUN && !(check_active(check) & 1U << REASON_CLOCK);
-    return !has_overrun && fmax(sides[0].first, sides[1].first) - check_compared_until(check) >
-                               check->config->horizon;
+    double start = fmax(sides[0].first, sides[1].first);
+    /* A clock that was set forward runs on after its leap, and leaves only a line to compare with.
+     */
+    for (const GateSide *side = sides; side < sides + 2; side++)
+        start = side->newest > side->leap_end ? fmax(start, side->leap_end) : start;
+    return !has_overrun && start - check_compared_until(check) > check->config->horizon;
 }
 
 static void raise_apart(Check *check)

@@ -8,6 +8,8 @@ enum { TIME, SEAM, EPOCH, VALUES };
 /* Epochs this far apart cannot share a clock without losing precision. */
 static const double FAR_APART = 1e6;
 
+static const double PERIODS_IN_LEAP = 1000;
+
 void gate_init(Gate *gate, size_t signals, double slack, const size_t limits[2],
                GateListener listener)
 {
@@ -16,7 +18,8 @@ void gate_init(Gate *gate, size_t signals, double slack, const size_t limits[2],
         gate->sides[side] = (GateSide){.held = {.width = VALUES + signals, .limit = limits[side]},
                                        .next_seam = SEAM_RUN,
                                        .first = NAN,
-                                       .newest = NAN};
+                                       .newest = NAN,
+                                       .leap_end = NAN};
 }
 
 void gate_free(Gate *gate)
@@ -40,28 +43,35 @@ static Seam seam_ahead(const Gate *gate, SkoroSide side)
 static void pass(Gate *gate, SkoroSide side, double time, const double *values)
 {
     GateSide *own = &gate->sides[side];
-    own->newest = time + (own->epoch - gate->epoch);
+    time += own->epoch - gate->epoch;
+    double span = own->newest - own->first;
+    if (span > 0 && (time - own->newest) * (double)own->rows > PERIODS_IN_LEAP * span)
+        own->leap_end = time;
+    own->rows++;
+    own->newest = time;
     if (isnan(own->first))
         own->first = own->newest;
     gate->listener.pass(gate->listener.context, side, own->newest, values);
 }
 
-static void forget(Gate *gate, SkoroSide side)
+void gate_forget(Gate *gate, SkoroSide side)
 {
     gate->listener.forget(gate->listener.context, side);
-    gate->sides[side].first = gate->sides[side].newest = NAN;
+    GateSide *own = &gate->sides[side];
+    own->first = own->newest = own->leap_end = NAN;
+    own->rows = 0;
 }
 
 static void cross_seam(Gate *gate, SkoroSide side)
 {
     GateSide *own = &gate->sides[side], *other = &gate->sides[!side];
     double *row = queue_at(&own->held, 0);
-    forget(gate, side);
+    gate_forget(gate, side);
     row[SEAM] = SEAM_NONE;
     own->epoch = row[EPOCH];
     if (fabs(other->epoch - gate->epoch) > FAR_APART &&
         fabs(other->epoch - own->epoch) <= FAR_APART)
-        forget(gate, !side);
+        gate_forget(gate, !side);
     if (isnan(other->newest))
         gate->epoch = own->epoch;
 }

@@ -21,6 +21,8 @@ typedef struct {
     double next_epoch;
     double epoch;         /* of the rows that pass */
     double first, newest; /* on the gate's own clock, since the last seam; NaN if there are none */
+    uint64_t rows;        /* since the last seam */
+    double leap_end;      /* of the last step that dwarfs all before it, or NaN */
 } GateSide;
 
 /* Both sides pass with times that count from one epoch. */
@@ -49,6 +51,9 @@ double gate_latest(const Gate *gate, SkoroSide side);
 
 /* Lets a side cross the seam that holds it back, without waiting for the other. */
 void gate_force(Gate *gate, SkoroSide side);
+
+/* Drops what has passed of a side, as at a seam. */
+void gate_forget(Gate *gate, SkoroSide side);
 
 /* At the end of the input: lets everything through that holes hold back. */
 void gate_flush(Gate *gate);

@@ -13,7 +13,9 @@ static bool grow(RowQueue *queue)
     for (size_t k = 0; k < queue->count; k++)
         memcpy(numbers + k * queue->width, queue_at(queue, k), row_size);
     free(queue->numbers);
-    *queue = (RowQueue){queue->width, queue->limit, numbers, 0, queue->count, capacity};
+    queue->numbers = numbers;
+    queue->head = 0;
+    queue->capacity = capacity;
     return true;
 }
 

@@ -97,27 +97,37 @@ static const Option *find_option(const Command *command, Text word, Problem *pro
     return NULL;
 }
 
+/* Returns how many words it took: none if it is wrong. */
+static size_t parse_option(const Command *command, char **words, Arguments *arguments,
+                           Problem *problem)
+{
+    const char *equals = strchr(words[0], '=');
+    const Option *option = find_option(command, (Text){words[0], strcspn(words[0], "=")}, problem);
+    if (!option)
+        return 0;
+    const char *value = equals ? equals + 1 : option->argument ? words[1] : "";
+    if (!value || (equals && !option->argument)) {
+        problem_set(problem, "write it as %s %s", option->name,
+                    option->argument ? option->argument : "alone");
+        return 0;
+    }
+    arguments->given[arguments->given_count++] = (Given){option->name, value};
+    return option->argument && !equals ? 2 : 1;
+}
+
 static bool parse(const Command *command, char **words, Arguments *arguments, Problem *problem)
 {
-    for (bool takes_options = true; *words; words++) {
-        const char *word = *words;
-        if (takes_options && strcmp(word, "--") == 0) {
+    for (bool takes_options = true; *words;) {
+        size_t taken = 1;
+        if (takes_options && strcmp(*words, "--") == 0)
             takes_options = false;
-        } else if (!takes_options || word[0] != '-' || word[1] == '\0') {
-            arguments->operands[arguments->operand_count++] = word;
-        } else {
-            const char *equals = strchr(word, '=');
-            const Option *option = find_option(command, (Text){word, strcspn(word, "=")}, problem);
-            if (!option)
-                return false;
-            if (option->argument ? !equals && !words[1] : equals != NULL)
-                return FAIL(problem, "write it as %s %s", option->name,
-                            option->argument ? option->argument : "alone");
-            arguments->given[arguments->given_count++] =
-                (Given){option->name, equals             ? equals + 1
-                                      : option->argument ? *++words
-                                                         : ""};
-        }
+        else if (!takes_options || **words != '-' || strcmp(*words, "-") == 0)
+            arguments->operands[arguments->operand_count++] = *words;
+        else
+            taken = parse_option(command, words, arguments, problem);
+        if (taken == 0)
+            return false;
+        words += taken;
     }
     return (arguments->operand_count >= command->least_operands &&
             arguments->operand_count <= command->most_operands) ||

@@ -298,7 +298,7 @@ bool comparison_choose_checks(Comparison *comparison, const Request *request, Pr
     else if (is_valid && request->signals.count > 0)
         keep_picked(comparison, &request->signals);
     names_free(&named);
-    if (is_valid && checks->items[0].names.count == 0) {
+    if (is_valid && (!checks->items || checks->items[0].names.count == 0)) {
         return FAIL(problem,
                     "%s (%s) and %s (%s) have no signal in common; rename the columns, or use "
                     "`rename` in a --config",

@@ -187,15 +187,18 @@ void fleet_note_backlog(Fleet *fleet, SkoroSide side, bool has_dropped, double n
         stream_note_backlog(fleet->rigs[k]->streams[side], has_dropped, now);
 }
 
+/* A stream that all rigs share is watched along with the first. */
 static void watch_rig(const Fleet *fleet, Rig *rig, double now)
 {
     Stream *reference = rig->streams[SKORO_REFERENCE], *system = rig->streams[SKORO_SYSTEM];
     double awaited_since = isnan(rig->awaited_since)
                                ? fmin(reference->first_heard_at, system->first_heard_at)
                                : rig->awaited_since;
-    stream_watch(system, now, awaited_since);
+    bool is_first = rig == fleet->rigs[0];
+    if (is_first || !fleet->sides[SKORO_SYSTEM].shared)
+        stream_watch(system, now, awaited_since);
     /* A file is only as late as the system that it follows. */
-    if (!fleet->golden || reference->runs > 0)
+    if (fleet->golden ? reference->runs > 0 : is_first || !fleet->sides[SKORO_REFERENCE].shared)
         stream_watch(reference, fleet->golden ? system->advanced_at : now, awaited_since);
     double patience = fmax(reference->setup.config->stale_after, system->setup.config->stale_after);
     for (size_t k = 0; k < fleet->config->checks.count; k++)

@@ -29,7 +29,7 @@ static void send_to(Outbox *outbox, Sink *sink, const char *const parts[3], Text
             buffer_print(topic, "%s%s", k > 0 ? "." : "", parts[k]);
     }
     Problem problem;
-    Purpose purpose = strcmp(parts[0], "status") == 0 ? SEND_STATUS : SEND_ALARM;
+    Purpose purpose = parts[0] && strcmp(parts[0], "status") == 0 ? SEND_STATUS : SEND_ALARM;
     if (!sink->transport->send(sink, &(Message){{topic->data, topic->size}, payload}, purpose,
                                &problem))
         log_limited(&outbox->failures, clock_now(), "an event was not published: %s", problem.text);

@@ -143,27 +143,34 @@ static void print_heading(void)
 enum { GROUPS = 7 };
 typedef Costs ShapeCosts[GROUPS][COUNT_OF(WINDOWS)];
 
+static Costs measure_case(Shape shape, size_t signals, SkoroNorm norm, size_t window)
+{
+    size_t plain_rows = signals == 64 ? 4000 : 8000;
+    size_t rows = signals == 1 ? 200000 : signals == 8 ? 100000 : 30000;
+    Pair *pair = shape_pair(shape, signals, norm, window, shape >= SHAPE_NOISE ? plain_rows : rows);
+    char *label =
+        string_print("%-9s %2zu %-4s W=%zu", SHAPE_NAMES[shape], signals, NORM_NAMES[norm], window);
+    Costs costs = measure(pair, plain_rows, label);
+    free(label);
+    pair_destroy(pair);
+    return costs;
+}
+
+/* The two shapes made to defeat the witness cost a plain sweep throughout, so they run in fewer
+ * sizes. */
 static void measure_shape(Shape shape, ShapeCosts costs)
 {
+    static const struct {
+        size_t signals;
+        SkoroNorm norm;
+    } SIZES[GROUPS] = {{1, SKORO_LINF},  {8, SKORO_LINF}, {8, SKORO_L1}, {8, SKORO_L2},
+                       {64, SKORO_LINF}, {64, SKORO_L1},  {64, SKORO_L2}};
     for (size_t group = 0; group < GROUPS; group++) {
-        size_t signals = group == 0 ? 1 : group < 4 ? 8 : 64;
-        SkoroNorm norm = (SkoroNorm)(group == 0 ? 0 : (group - 1) % 3);
         for (size_t k = 0; k < COUNT_OF(WINDOWS); k++) {
-            bool is_hostile = shape >= SHAPE_NOISE;
-            size_t plain_rows = signals == 64 ? 4000 : 8000, rows = is_hostile     ? plain_rows
-                                                                    : signals == 1 ? 200000
-                                                                    : signals == 8 ? 100000
-                                                                                   : 30000;
-            if (is_hostile && group > 1) {
-                costs[group][k] = costs[1][k];
-                continue;
-            }
-            Pair *pair = shape_pair(shape, signals, norm, WINDOWS[k], rows);
-            char *label = string_print("%-9s %2zu %-4s W=%zu", SHAPE_NAMES[shape], signals,
-                                       NORM_NAMES[norm], WINDOWS[k]);
-            costs[group][k] = measure(pair, plain_rows, label);
-            free(label);
-            pair_destroy(pair);
+            bool is_skipped = shape >= SHAPE_NOISE && group > 1;
+            costs[group][k] = is_skipped ? costs[1][k]
+                                         : measure_case(shape, SIZES[group].signals,
+                                                        SIZES[group].norm, WINDOWS[k]);
         }
     }
 }

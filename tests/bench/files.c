@@ -22,11 +22,12 @@ static void write_recording(const char *path, SkoroSide side, size_t rows, int s
     for (int k = 0; k < signals; k++)
         fprintf(file, ",s%d", k);
     for (size_t row = 0; row < rows; row++) {
-        double time = (double)row / 1e4, then = time - side * 0.007 * sin(2 * M_PI * time);
+        double time = (double)row / 1e4, then = time - (double)side * 0.007 * sin(2 * M_PI * time);
         fprintf(file, "\n%.4f", time);
         for (int k = 0; k < signals; k++)
             fprintf(file, ",%.*g", digits,
-                    10 * sin((30 + k) * then + k) + side * random_between(&random, -0.3, 0.3));
+                    10 * sin((30 + k) * then + k) +
+                        (double)side * random_between(&random, -0.3, 0.3));
     }
     fputs("\n", file);
     fclose(file);

@@ -203,7 +203,8 @@ static void *receive_alarms(void *argument)
  * spike. */
 static void race_once(const char *program, double *latencies)
 {
-    Race race = {.latencies = latencies};
+    Race race = {0};
+    race.latencies = latencies;
     Harness *harness = &race.harness;
     harness_open(harness);
     if (program)

@@ -69,7 +69,7 @@ Pair *shape_pair(Shape shape, size_t signals, SkoroNorm norm, size_t window, siz
             double time =
                 is_uneven ? 1.37 * (double)row + random_between(&random, 0, 0.3) : (double)row;
             double *values = pair_add(pair, side, time), phase = time / (double)window;
-            phase -= side * lag_at(shape, phase);
+            phase -= (double)side * lag_at(shape, phase);
             for (size_t k = 0; k < signals; k++) {
                 values[k] = clean_value(shape, phase, k) +
                             noise_of(shape, side) * random_between(&random, -1, 1);

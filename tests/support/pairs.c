@@ -93,12 +93,37 @@ static double shape_at(size_t shape, double phase)
     }
 }
 
+enum { DURATION = 400, MOST_SIGNAL_ROWS = 8 * DURATION };
+
+typedef struct {
+    size_t shape;
+    double speed, noise, lag, drift;
+    bool is_even, is_integer;
+} Recipe;
+
+static void add_signals(Pair *pair, SkoroSide side, const Recipe *recipe, Random *random)
+{
+    double period = recipe->is_even ? 1 : random_between(random, 0.4, 2.5);
+    double time = random_chance(random, 0.2) ? (double)random_below(random, 30) : 0;
+    double lag = side == SKORO_SYSTEM ? recipe->lag : 0;
+    while (time < DURATION && pair->traces[side].count < MOST_SIGNAL_ROWS) {
+        double *values = pair_add(pair, side, time);
+        double then = time - lag * cos(recipe->drift * time);
+        for (size_t k = 0; k < pair->options.signal_count; k++) {
+            double value = shape_at(recipe->shape, recipe->speed * then + (double)k) +
+                           recipe->noise * random_between(random, -0.6, 0.6);
+            values[k] = recipe->is_integer ? rint(value) : value;
+        }
+        if (!random_chance(random, recipe->is_even ? 0.002 : 0.05))
+            time += recipe->is_even ? period : period * random_between(random, 0.5, 1.5);
+    }
+}
+
 Pair *pair_of_signals(Random *random)
 {
-    enum { DURATION = 400, MOST_ROWS = 8 * DURATION };
     static const size_t SIGNALS[] = {1, 1, 1, 2, 3, 4, 9};
     size_t signals = SIGNALS[random_below(random, sizeof SIGNALS / sizeof *SIGNALS)];
-    Pair *pair = pair_create(signals, MOST_ROWS);
+    Pair *pair = pair_create(signals, MOST_SIGNAL_ROWS);
     SkoroOptions *options = &pair->options;
     options->norm = (SkoroNorm)random_below(random, 3);
     options->time_tolerance =
@@ -107,27 +132,15 @@ Pair *pair_of_signals(Random *random)
     if (random_chance(random, 0.2))
         options->window = random_below(random, 12);
 
-    size_t shape = random_below(random, 5);
-    double speed = random_between(random, 0.02, 1),
-           noise = random_chance(random, 0.3) ? 0 : random_between(random, 0, 1);
-    double lag = options->time_tolerance * random_between(random, 0, 1.1),
-           drift = random_between(random, 0, 0.05);
-    bool is_even = random_chance(random, 0.6), is_integer = random_chance(random, 0.2);
-    for (SkoroSide side = 0; side < 2; side++) {
-        double period = is_even ? 1 : random_between(random, 0.4, 2.5);
-        double time = random_chance(random, 0.2) ? (double)random_below(random, 30) : 0;
-        while (time < DURATION && pair->traces[side].count < MOST_ROWS) {
-            double *values = pair_add(pair, side, time);
-            double then = time - side * lag * cos(drift * time);
-            for (size_t k = 0; k < signals; k++) {
-                double value = shape_at(shape, speed * then + (double)k) +
-                               noise * random_between(random, -0.6, 0.6);
-                values[k] = is_integer ? rint(value) : value;
-            }
-            if (!random_chance(random, is_even ? 0.002 : 0.05))
-                time += is_even ? period : period * random_between(random, 0.5, 1.5);
-        }
-    }
+    Recipe recipe = {.shape = random_below(random, 5)};
+    recipe.speed = random_between(random, 0.02, 1);
+    recipe.noise = random_chance(random, 0.3) ? 0 : random_between(random, 0, 1);
+    recipe.lag = options->time_tolerance * random_between(random, 0, 1.1);
+    recipe.drift = random_between(random, 0, 0.05);
+    recipe.is_even = random_chance(random, 0.6);
+    recipe.is_integer = random_chance(random, 0.2);
+    add_signals(pair, SKORO_REFERENCE, &recipe, random);
+    add_signals(pair, SKORO_SYSTEM, &recipe, random);
     return pair;
 }
 

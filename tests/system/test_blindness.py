@@ -216,6 +216,17 @@ def test_clocks_that_never_overlap_name_their_offset_and_its_key(rig):
     assert all(event["state"] != "ok" for event in running.events)
 
 
+def test_a_clock_that_is_set_forward_is_a_clock_alarm(rig):
+    source, running = rig(both={"stale_after": "1s"})
+
+    def send(k):
+        source.send("ref", {"t": k / 100, "speed": 0})
+        source.send("sut", {"t": k / 100 + 3600 * (k > 5), "speed": 0})
+
+    keep_sending(running, send, reason="clock")
+    assert "`time_offset: -3600" in running.alarm("clock")["message"]
+
+
 def test_running_ahead_past_the_buffer_is_an_overrun_that_recovers(rig):
     source, running = rig(both={"buffer": 500})
     source.play(0, 10)

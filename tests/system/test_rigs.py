@@ -1,4 +1,5 @@
 """What rigs send, over each transport; many rigs; and many monitors."""
+import contextlib
 import json
 import re
 import shutil
@@ -8,8 +9,10 @@ import struct
 import subprocess
 import sys
 
+import msgpack
 import pytest
 import yaml
+import zmq
 
 from tools import (
     ROOT,
@@ -425,26 +428,21 @@ def test_replay_sends_what_a_config_expects(monitor, broker, recordings, name):
 
 
 @pytest.mark.parametrize("scheme", ["tcp", "ipc"])
-def test_replay_loses_nothing_to_a_monitor_that_is_held_up(monitor, spawn, tmp_path, scheme):
+@pytest.mark.parametrize("rows", [3000, 100000])
+def test_replay_loses_nothing_to_a_slow_subscriber(sockets, spawn, tmp_path, scheme, rows):
     address = free_address() if scheme == "tcp" else f"ipc://@skoro-{free_port()}"
-    file = write_csv(tmp_path / "long.csv", ["t", "speed"], [[t, 0] for t in millis(0, 60000)])
-    config = {
-        "reference": {"connect": free_address(), "stale_after": 60},
-        "system": {"connect": address, "stale_after": 60},
-        "checks": [{"name": "slow", "signals": {"speed": 1}, "time_tolerance": 0, "each": True}],
-    }
+    file = write_csv(tmp_path / "long.csv", ["t", "speed"], [[t, 0] for t in millis(0, rows)])
     replay = spawn(SKORO, "replay", file, "--bind", address, "--speed", 0)
     replay.logged("once it has a subscriber")
-    running = monitor(config)
-    running.status(samples=lambda counts: counts["system"] > 0)
-    running.process.child.send_signal(signal.SIGSTOP)
-    try:
+    subscriber = sockets(zmq.SUB)
+    subscriber.setsockopt(zmq.RCVHWM, 10)
+    subscriber.subscribe(b"")
+    subscriber.connect(address)
+    # It gets its chance to finish, or to drop, before anything is read.
+    with contextlib.suppress(subprocess.TimeoutExpired):
         replay.child.wait(0.5)
-    except subprocess.TimeoutExpired:
-        pass
-    running.process.child.send_signal(signal.SIGCONT)
+    assert [msgpack.unpackb(subscriber.recv())["seq"] for _ in range(rows)] == list(range(rows))
     assert replay.wait() == 0
-    running.settled(0, 60000, lost={"reference": 0, "system": 0})
 
 
 def test_inspect_describes_a_stream_and_its_config_works(monitor, publisher, spawn):

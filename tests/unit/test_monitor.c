@@ -71,7 +71,7 @@ TEST(a_window_binds_where_the_time_tolerance_does_not)
 static double always_apart(SkoroSide side, double time)
 {
     (void)time;
-    return 10.0 * side;
+    return 10 * (double)side;
 }
 
 TEST(a_bad_start_violates_only_when_no_match_can_begin)
@@ -119,7 +119,7 @@ TEST(hold_draws_no_ramp_between_sparse_samples)
 
 static double spinning(SkoroSide side, double time)
 {
-    return fmod(359 + 2.0 * side + 70 * time, 360);
+    return fmod(359 + 2 * (double)side + 70 * time, 360);
 }
 
 TEST(an_angle_is_compared_the_short_way_round)
