@@ -10,6 +10,7 @@ enum {
     /* Guesses may sweep one vertex for so many that the plain sweep is spared. That bounds the
      * worst case at little more than the plain sweep. */
     VERTICES_PER_CREDIT = 3,
+    SEARCH_COST = 2,    /* of looking for a wall or a better lag, in vertices swept */
     RETRY_DISCOUNT = 8, /* walking over a vertex is at least so much cheaper than sweeping it */
 };
 
@@ -136,7 +137,7 @@ static bool retry_walking(Decider *decider)
         if (!witness_recall(witness, (2 + aim.shift) << (2 * attempt), &earlier))
             return false;
         Index redone = corner_rank(decider->seen) - corner_rank(place_corner(earlier));
-        if (!spend(decider, 1 + redone / RETRY_DISCOUNT))
+        if (!spend(decider, SEARCH_COST + redone / RETRY_DISCOUNT))
             return false;
         witness_rewind(witness, &decider->diagram, earlier, aim.lag);
         if (witness_walk(witness, &decider->diagram, decider->seen))
@@ -165,8 +166,9 @@ static SkoroVerdict recover(Decider *decider)
 {
     earn_credit(decider);
     Corner known = decider->foresees ? diagram_last_corner(&decider->diagram) : decider->seen;
-    if (spend(decider, 1) && wall_lies_ahead(&decider->diagram, decider->exact.origin_times,
-                                             place_corner(decider->witness.place), known))
+    if (spend(decider, SEARCH_COST) &&
+        wall_lies_ahead(&decider->diagram, decider->exact.origin_times,
+                        place_corner(decider->witness.place), known))
         return SKORO_VIOLATES;
     bool is_resumed = resume_probe(decider);
     if (!is_resumed && retry_walking(decider))

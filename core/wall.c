@@ -1,6 +1,8 @@
 #include "wall.h"
 
-enum { FARTHEST_TRY = 1 << 12 };
+/* A spike is one vertex, so the nearest are all tried. Further on, only a lasting fault is found.
+ */
+enum { NEAREST_TRIES = 16, FARTHEST_TRY = 1 << 12 };
 
 /* Whether a vertex is near a segment in [from, end) of the other side. It looks upwards. */
 static bool is_near_after(const Diagram *diagram, SkoroSide side, Index vertex, Index from,
@@ -51,9 +53,11 @@ bool wall_leaves_no_way_round(const Diagram *diagram, const double origin_times[
 static bool is_wall(const Diagram *diagram, SkoroSide side, Index vertex, Index hint, Corner last)
 {
     SkoroSide other = other_side(side);
+    if (is_near_after(diagram, side, vertex, hint, last.at[other]) ||
+        is_near_before(diagram, side, vertex, hint))
+        return false;
     bool may_end_before = is_near_before(diagram, other, last.at[other], vertex);
-    return !may_end_before && !is_near_after(diagram, side, vertex, hint, last.at[other]) &&
-           !is_near_before(diagram, side, vertex, hint);
+    return !may_end_before;
 }
 
 bool wall_lies_ahead(const Diagram *diagram, const double origin_times[2], Corner stuck,
@@ -63,7 +67,7 @@ bool wall_lies_ahead(const Diagram *diagram, const double origin_times[2], Corne
         return false; /* the sweep may then be far narrower than this search */
     if (!is_past_every_start(diagram, origin_times, (Corner){{stuck.at[0] + 1, stuck.at[1] + 1}}))
         return false; /* a match could start beyond the wall */
-    for (Index ahead = 1; ahead <= FARTHEST_TRY; ahead *= 4) {
+    for (Index ahead = 1; ahead <= FARTHEST_TRY; ahead += ahead < NEAREST_TRIES ? 1 : 3 * ahead) {
         for (SkoroSide side = 0; side < 2; side++) {
             SkoroSide other = other_side(side);
             Index vertex = stuck.at[side] + ahead;
