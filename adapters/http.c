@@ -9,7 +9,7 @@
 #include "text.h"
 #include "transport/address.h"
 
-enum { MOST_CONNECTIONS = 128, MOST_FROM_ONE_HOST = 64, IDLE_SECONDS = 10, THREADS = 2 };
+enum { MOST_CONNECTIONS = 512, MOST_FROM_ONE_HOST = 256, IDLE_SECONDS = 10, THREADS = 2 };
 
 struct HttpServer {
     struct MHD_Daemon *daemon;

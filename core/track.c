@@ -43,7 +43,7 @@ bool track_reserve(Track *track, size_t vertices)
     }
 
     Curve *curve = track->curve;
-    for (Index vertex = curve->first; track->values && vertex < curve->end; vertex++) {
+    for (Index vertex = curve->first; vertex < curve->end; vertex++) {
         size_t slot = (size_t)vertex & (capacity - 1);
         times[slot] = curve_time(curve, vertex);
         memcpy(values + slot * signals, row_at(track, vertex), row_size);
@@ -68,17 +68,18 @@ void track_append(Track *track, double time, const double *values)
 {
     Curve *curve = track->curve;
     const SkoroOptions *options = track->options;
-    const double *previous = curve->end > curve->first ? row_at(track, curve->end - 1) : NULL;
+    bool is_first = curve->end == curve->first;
     Index vertex = curve->end + options->hold;
     double *row = row_at(track, vertex);
     track->times[curve_slot(curve, vertex)] = time;
     if (track->is_conditioned)
-        condition_row(options, values, previous, row);
+        condition_row(options, values, is_first ? NULL : row_at(track, curve->end - 1), row);
     else
         copy_row(row, values, options->signal_count);
     if (options->hold) {
         track->times[curve_slot(curve, vertex - 1)] = time;
-        copy_row(row_at(track, vertex - 1), previous ? previous : row, options->signal_count);
+        copy_row(row_at(track, vertex - 1), is_first ? row : row_at(track, curve->end - 1),
+                 options->signal_count);
     }
     curve->end = vertex + 1;
 }

@@ -1,3 +1,4 @@
+#include <malloc.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -33,6 +34,10 @@ static void announce(const Service *service)
 
 static ExitStatus run(const Arguments *arguments, Problem *problem)
 {
+#ifdef M_ARENA_MAX
+    /* glibc reserves 64 MiB for each thread's heap, which a cap on address space would count. */
+    mallopt(M_ARENA_MAX, 3);
+#endif
     const char *path = arguments->operands[0];
     char *name = default_name(path);
     Config config;

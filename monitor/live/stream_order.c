@@ -9,14 +9,18 @@ enum {
     SAMPLES_TO_TRUST_RATE = 100,
 };
 
-static const double LEAST_RESTART = 1, BACKLOG_SECONDS = 2;
+static const double LEAST_LEAP = 1, LEAST_RESTART = 1, BACKLOG_SECONDS = 2;
 
 /* A leap up to this is believed after a while even if no sample follows, as at the end of a run. */
 static const double MODERATE_LEAP = 60, MODERATE_PERIODS = 1000, LEAST_HOLD = 0.25;
 
 static bool leaps_ahead(const Stream *stream, double step)
 {
-    double usual = stream->period > 0 ? PERIODS_TO_LEAP * stream->period : LEAST_RESTART;
+    /* Holding a sample changes the order of arrival, so a solver's varying steps must not count. */
+    double least =
+        stream->setup.config->max_gap < LEAST_LEAP ? stream->setup.config->max_gap : LEAST_LEAP;
+    double usual =
+        PERIODS_TO_LEAP * stream->period > least ? PERIODS_TO_LEAP * stream->period : least;
     return step > usual && step > 2 * (stream->now - stream->advanced_at);
 }
 

@@ -316,7 +316,7 @@ BAD_MESSAGES = [
 
 
 def cap_memory():
-    resource.setrlimit(resource.RLIMIT_DATA, (256 << 20, 256 << 20))
+    resource.setrlimit(resource.RLIMIT_AS, (400 << 20, 400 << 20))
 
 
 @pytest.mark.parametrize("capped", [False, pytest.param(True, marks=pytest.mark.optimised_only)])

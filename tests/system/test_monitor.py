@@ -270,6 +270,21 @@ def test_signals_at_their_own_rates_give_the_alarm_that_the_files_do(rig, tmp_pa
     assert violations[0]["detected_at"] == running.alarms()[0]["detected_at"]
 
 
+def test_a_solvers_varying_steps_give_the_alarm_that_the_files_do(rig, tmp_path):
+    source, running = rig()
+    reference = [[t, 5 * (t >= 0.5)] for t in [k / 10000 for k in range(300)] + [0.5, 0.9]]
+    system = [[t, 0] for t in millis(0, 900)]
+    tagged = [("ref", row) for row in reference] + [("sut", row) for row in system]
+    for topic, (t, speed) in sorted(tagged, key=lambda pair: pair[1][0]):
+        source.send(topic, {"t": t, "speed": speed})
+    files = [
+        write_csv(tmp_path / name, ["t", "speed"], rows)
+        for name, rows in (("a", reference), ("b", system))
+    ]
+    (check,) = skoro_json("check", *files, "--config", running.path)["checks"]
+    assert running.alarm()["detected_at"] == check["violations"][0]["detected_at"] == 0.5
+
+
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_stop_is_clean_and_its_last_status_is_not_ok(rig, number):
     source, running = rig()

@@ -158,7 +158,7 @@ def test_http_is_read_only_and_serves_no_file(rig):
 def test_http_limits_connections_and_closes_idle_ones(rig):
     _, running = rig(http="127.0.0.1:0")
     address = ("127.0.0.1", int(running.url.split(":")[2][:-1]))
-    idle = [socket.create_connection(address, timeout=30) for _ in range(70)]
+    idle = [socket.create_connection(address, timeout=30) for _ in range(270)]
     with pytest.raises(OSError):
         fetch(running.url + "healthz")
     for connection in idle:
