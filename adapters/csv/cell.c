@@ -108,14 +108,13 @@ Stamp cell_number_stamp(Text text, double value, int64_t per_second)
     bool in_fraction = false;
     for (size_t k = 0; k < text.size; k++) {
         char character = text.data[k];
+        bool is_kept = !in_fraction || exact.per_second < NANOSECONDS_PER_SECOND;
         if (!in_fraction && (character == '.' || character == ',')) {
             in_fraction = true;
-        } else if (!is_digit(character) || exact.ticks > INT64_MAX / 10 - 1) {
-            return blurred;
-        } else if (!in_fraction || exact.per_second < NANOSECONDS_PER_SECOND) {
+        } else if (is_kept && is_digit(character) && exact.ticks < INT64_MAX / 10) {
             exact.ticks = exact.ticks * 10 + (character - '0');
             exact.per_second *= in_fraction ? 10 : 1;
-        } else if (character != '0') {
+        } else if (is_kept || character != '0') {
             return blurred;
         }
     }

@@ -1,5 +1,5 @@
-/* A transport carries bytes, and knows nothing of samples. A new one is one file and one row in
- * transport.c. */
+/* A transport carries bytes, and knows nothing of samples. A new one is its own files and one row
+ * in transport.c. */
 #ifndef SKORO_TRANSPORT_H
 #define SKORO_TRANSPORT_H
 

@@ -254,6 +254,19 @@ def test_mqtt_waits_for_its_broker_and_reconnects(monitor, broker):
     running.process.logged(r"rejected a message \(oversized\)")
 
 
+def test_an_alarm_waits_for_a_broker_that_is_down(rig, broker):
+    server = broker()
+    server.process.stop()
+    source, running = rig(publish={"mqtt": server.address})
+    source.play(0, 600, (550, 600))
+    running.alarm()
+    running.process.child.send_signal(signal.SIGSTOP)
+    server.start()
+    listener = server.listener()
+    running.process.child.send_signal(signal.SIGCONT)
+    assert listener.alarm() == running.alarms()[0]
+
+
 def test_mqtt_with_a_password_and_tls(monitor, broker, tmp_path):
     for name in ("ca", "other"):
         subprocess.run(
