@@ -149,10 +149,14 @@ void doorman_dismiss(Doorman *doorman)
     free(doorman);
 }
 
+static bool report_no_curve(Problem *problem)
+{
+    return FAIL(problem, "this libzmq cannot use CURVE: %s", zmq_strerror(errno));
+}
+
 static bool set_key(void *socket, int option, const char *key, Problem *problem)
 {
-    return zmq_setsockopt(socket, option, key, KEY_LETTERS + 1) == 0 ||
-           FAIL(problem, "this libzmq cannot use CURVE: %s", zmq_strerror(errno));
+    return zmq_setsockopt(socket, option, key, KEY_LETTERS + 1) == 0 || report_no_curve(problem);
 }
 
 static bool become_server(void *socket, Problem *problem)
@@ -160,7 +164,7 @@ static bool become_server(void *socket, Problem *problem)
     static const char DOMAIN[] = "skoro";
     return (zmq_setsockopt(socket, ZMQ_CURVE_SERVER, &(int){1}, sizeof(int)) == 0 &&
             zmq_setsockopt(socket, ZMQ_ZAP_DOMAIN, DOMAIN, strlen(DOMAIN)) == 0) ||
-           FAIL(problem, "this libzmq cannot use CURVE: %s", zmq_strerror(errno));
+           report_no_curve(problem);
 }
 
 static bool become_client(void *socket, const char *secret, const char *server_path,
@@ -209,7 +213,7 @@ bool curve_write_keys(const char *secret_path, const char *public_path, Problem 
 {
     char public[KEY_LETTERS + 1], secret[KEY_LETTERS + 1];
     if (zmq_curve_keypair(public, secret) != 0)
-        return FAIL(problem, "this libzmq cannot use CURVE: %s", zmq_strerror(errno));
+        return report_no_curve(problem);
     bool is_written = write_key(secret_path, secret, 0600, problem);
     explicit_bzero(secret, sizeof secret);
     if (is_written && !write_key(public_path, public, 0644, problem)) {

@@ -16,6 +16,11 @@ const Transport *transport_named(const char *key)
     return *transport;
 }
 
+bool transport_is_zeromq(const Transport *transport)
+{
+    return transport == &TRANSPORT_CONNECT || transport == &TRANSPORT_BIND;
+}
+
 static const size_t ENDPOINT_STRINGS[] = {
     offsetof(Endpoint, address),
     offsetof(Endpoint, curve.secret_key_file),

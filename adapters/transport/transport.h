@@ -107,6 +107,7 @@ extern const Transport TRANSPORT_CONNECT, TRANSPORT_BIND, TRANSPORT_UDP, TRANSPO
 extern const Transport *const TRANSPORTS[];
 
 const Transport *transport_named(const char *key);
+bool transport_is_zeromq(const Transport *transport);
 
 Source *source_open(const Endpoint *endpoint, const Interest *interest, Problem *problem);
 Sink *sink_open(const Endpoint *endpoint, const SinkOptions *options, Problem *problem);

@@ -94,8 +94,7 @@ void request_free(Request *request)
 bool endpoint_add_options(Endpoint *endpoint, const Arguments *arguments, Problem *problem)
 {
     const Transport *transport = endpoint->transport;
-    bool is_zeromq = transport == &TRANSPORT_CONNECT || transport == &TRANSPORT_BIND,
-         is_mqtt = transport == &TRANSPORT_MQTT;
+    bool is_zeromq = transport_is_zeromq(transport), is_mqtt = transport == &TRANSPORT_MQTT;
     CurveFiles *curve = &endpoint->curve;
     const struct {
         char **field;

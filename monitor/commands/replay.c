@@ -38,7 +38,7 @@ static bool choose_stream(Replay *replay, const Arguments *arguments, Problem *p
 
 static bool choose_endpoint(Endpoint *endpoint, const Arguments *arguments, Problem *problem)
 {
-    if (endpoint->transport == &TRANSPORT_CONNECT || endpoint->transport == &TRANSPORT_BIND)
+    if (transport_is_zeromq(endpoint->transport))
         endpoint->transport =
             endpoint->transport == &TRANSPORT_BIND ? &TRANSPORT_CONNECT : &TRANSPORT_BIND;
     /* The config's keys are the monitor's own. */
@@ -190,8 +190,7 @@ static bool open_and_play(Replay *replay, const Arguments *arguments, Problem *p
     const Endpoint *endpoint = &replay->stream->endpoint;
     replay->sink =
         sink_open(endpoint, &(SinkOptions){.is_lossless = true, .topic = replay->topic}, problem);
-    if (replay->sink &&
-        (endpoint->transport == &TRANSPORT_BIND || endpoint->transport == &TRANSPORT_CONNECT))
+    if (replay->sink && transport_is_zeromq(endpoint->transport))
         log_line("%s will play at %s once it has a subscriber", replay->csv.input.name,
                  replay->sink->address);
     return replay->sink && play(replay, problem);

@@ -60,6 +60,12 @@ Names checks_signals(const CheckList *checks)
     return signals;
 }
 
+char *check_config_expanded_name(const CheckConfig *check, size_t signal)
+{
+    return check->each ? string_print("%s.%s", check->name, check->names.items[signal])
+                       : string_copy(check->name);
+}
+
 void checks_expand(CheckList *checks)
 {
     CheckList expanded = {0};
@@ -68,7 +74,7 @@ void checks_expand(CheckList *checks)
         CheckConfig *target = check->each ? NULL : checks_add_like(&expanded, check, check->name);
         for (size_t k = 0; k < check->names.count; k++) {
             if (check->each) {
-                char *name = string_print("%s.%s", check->name, check->names.items[k]);
+                char *name = check_config_expanded_name(check, k);
                 target = checks_add_like(&expanded, check, name);
                 target->each = false;
                 free(name);

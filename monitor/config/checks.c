@@ -179,8 +179,7 @@ static bool claim_names(const Reader *reader, const Node *node, const CheckConfi
                         Names *taken)
 {
     for (size_t k = 0; k < (check->each ? check->names.count : 1); k++) {
-        char *name = check->each ? string_print("%s.%s", check->name, check->names.items[k])
-                                 : string_copy(check->name);
+        char *name = check_config_expanded_name(check, k);
         size_t before = taken->count, place = names_add(taken, text_of(name));
         free(name);
         if (place != before)

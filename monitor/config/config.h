@@ -101,6 +101,8 @@ Names checks_signals(const CheckList *checks);
 
 /* Replaces each check that has `each` by one for each of its signals. */
 void checks_expand(CheckList *checks);
+/* The name of the check that watches a signal once expanded. The caller frees it. */
+char *check_config_expanded_name(const CheckConfig *check, size_t signal);
 
 /* Adds a check that is like `model`, but has no signal yet. */
 CheckConfig *checks_add_like(CheckList *checks, const CheckConfig *model, const char *name);

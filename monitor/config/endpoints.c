@@ -43,8 +43,7 @@ const ValueType AS_ADDRESS = {read_address, write_address};
 bool endpoint_check(const Reader *reader, const Node *map, const Endpoint *socket,
                     const Endpoint *broker)
 {
-    bool is_zeromq =
-        socket->transport == &TRANSPORT_CONNECT || socket->transport == &TRANSPORT_BIND;
+    bool is_zeromq = transport_is_zeromq(socket->transport);
     bool is_mqtt = broker->transport == &TRANSPORT_MQTT;
     const struct {
         const char *key, *needs;
