@@ -9,9 +9,8 @@ add_library(skoro_adapters STATIC
   codec/msgpack_io.c codec/msgpack_scan.c codec/shape.c codec/stencil.c
   csv/cell.c csv/columns.c csv/input.c csv/record.c csv/rows.c csv/sniff.c csv/write.c
   transport/address.c transport/curve.c transport/mqtt.c transport/mqtt_sink.c
-  transport/mqtt_source.c transport/topic.c
-  transport/transport.c transport/udp.c transport/zeromq.c transport/zeromq_sink.c
-  transport/zeromq_source.c)
+  transport/mqtt_source.c transport/topic.c transport/transport.c transport/udp.c transport/zeromq.c
+  transport/zeromq_sink.c transport/zeromq_source.c)
 target_include_directories(skoro_adapters PUBLIC ${PROJECT_SOURCE_DIR})
 target_compile_definitions(skoro_adapters PUBLIC _GNU_SOURCE)
 target_link_libraries(skoro_adapters PUBLIC PkgConfig::ADAPTED PkgConfig::MSGPACK Threads::Threads m)

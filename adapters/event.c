@@ -3,7 +3,7 @@
 #include <math.h>
 #include <time.h>
 
-#include "codec/msgpack_io.h"
+#include "adapters/codec/msgpack_io.h"
 #include "number.h"
 
 const char *const REASON_NAMES[REASONS] = {"distance", "stale",   "gap",

@@ -1,10 +1,13 @@
-set(deciding aim.c condition.c decider.c diagram.c lane.c metric.c options.c sweep.c track.c wall.c
-    witness.c)
-set(streaming blame.c feed.c horizon.c monitor.c)
-set(measuring lag.c picture.c route.c threshold.c whole.c)
+set(streaming
+  geometry/diagram.c geometry/metric.c geometry/options.c geometry/scaling.c geometry/track.c
+  geometry/vector_loops.c
+  decide/best_lag.c decide/blocks.c decide/decider.c decide/horizon.c decide/monitor.c
+  decide/sweep.c decide/wall.c decide/witness.c
+  explain/blame.c)
+set(measuring decide/trace_pair.c explain/lag.c explain/picture.c explain/route.c explain/threshold.c)
 
-# The program and the tests link this, and see its private headers.
-add_library(skoro_core STATIC ${deciding} ${streaming} ${measuring})
+# The program and the tests link this, which also has what skoro/analysis.h declares.
+add_library(skoro_core STATIC ${streaming} ${measuring})
 target_include_directories(skoro_core PUBLIC include ${PROJECT_SOURCE_DIR})
 target_link_libraries(skoro_core PUBLIC m)
 if(SKORO_SANITIZE)
@@ -12,9 +15,10 @@ if(SKORO_SANITIZE)
   target_compile_definitions(skoro_core PRIVATE SKORO_BASELINE_ONLY)
 endif()
 
-add_library(skoro_shared SHARED ${deciding} ${streaming})
+add_library(skoro_shared SHARED ${streaming})
 target_include_directories(skoro_shared PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
                                                $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_include_directories(skoro_shared PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(skoro_shared PRIVATE m)
 set_target_properties(skoro_shared PROPERTIES OUTPUT_NAME skoro EXPORT_NAME skoro
                       VERSION ${PROJECT_VERSION} SOVERSION 0)

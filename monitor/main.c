@@ -1,4 +1,4 @@
-#include "commands/cli.h"
+#include "monitor/commands/cli.h"
 
 int main(int count, char **words)
 {

@@ -2,7 +2,7 @@
 #ifndef SKORO_CRITICAL_H
 #define SKORO_CRITICAL_H
 
-#include "core/route.h"
+#include "core/explain/route.h"
 #include "skoro/exact.h"
 
 typedef struct {

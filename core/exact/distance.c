@@ -6,8 +6,8 @@
 #include <float.h>
 #include <stdlib.h>
 
-#include "core/options.h"
-#include "core/whole.h"
+#include "core/decide/trace_pair.h"
+#include "core/geometry/options.h"
 #include "critical.h"
 #include "strict.h"
 

@@ -4,7 +4,7 @@
 #ifndef SKORO_PRIMITIVE_H
 #define SKORO_PRIMITIVE_H
 
-#include "core/metric.h"
+#include "core/geometry/metric.h"
 
 typedef struct {
     const Metric *metric;

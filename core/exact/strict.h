@@ -2,8 +2,8 @@
 #ifndef SKORO_STRICT_H
 #define SKORO_STRICT_H
 
-#include "core/diagram.h"
-#include "core/meter.h"
+#include "core/geometry/diagram.h"
+#include "core/geometry/meter.h"
 #include "skoro/skoro.h"
 
 /* Whether a path that rises strictly along both curves joins their ends at `distance`. */

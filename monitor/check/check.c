@@ -2,7 +2,7 @@
 
 #include "adapters/memory.h"
 #include "alarms.h"
-#include "core/analysis.h"
+#include "skoro/analysis.h"
 
 enum { TOLERANCES_OF_AFTERMATH = 10 };
 

@@ -1,6 +1,6 @@
 #include "snapshot.h"
 
-#include "core/analysis.h"
+#include "skoro/analysis.h"
 
 static bool make_room(Trace *trace, size_t signals, size_t count)
 {

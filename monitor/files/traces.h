@@ -3,8 +3,8 @@
 #define SKORO_TRACES_H
 
 #include "comparison.h"
-#include "core/analysis.h"
 #include "monitor/check/snapshot.h"
+#include "skoro/analysis.h"
 
 typedef struct {
     Snapshot snapshot;

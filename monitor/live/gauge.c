@@ -4,9 +4,9 @@
 #include <unistd.h>
 
 #include "adapters/clock.h"
-#include "core/analysis.h"
 #include "monitor/web/view.h"
 #include "service.h"
+#include "skoro/analysis.h"
 
 static const double SHARE_OF_TIME = 0.15, LEAST_ROUND_SECONDS = 0.03, PRECISE = 1.01;
 

@@ -1,7 +1,7 @@
 #include "view.h"
 
 #include "adapters/memory.h"
-#include "core/analysis.h"
+#include "skoro/analysis.h"
 #include "thin.h"
 
 enum {

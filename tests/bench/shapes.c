@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "bench.h"
-#include "core/analysis.h"
+#include "skoro/analysis.h"
 
 const char *const SHAPE_NAMES[SHAPES] = {"waves", "plateaus",  "pwm",   "rates",
                                          "95%",   "violation", "noise", "decoys"};

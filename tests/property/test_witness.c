@@ -1,7 +1,7 @@
 /* Every fast path against the plain sweep, on inputs that sit close to the threshold. */
 #include <stdlib.h>
 
-#include "core/analysis.h"
+#include "skoro/analysis.h"
 #include "support/pairs.h"
 #include "support/testing.h"
 

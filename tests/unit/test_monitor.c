@@ -1,6 +1,6 @@
 #include <malloc.h>
 
-#include "core/analysis.h"
+#include "skoro/analysis.h"
 #include "support/pairs.h"
 #include "support/testing.h"
 

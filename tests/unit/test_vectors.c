@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "core/analysis.h"
+#include "skoro/analysis.h"
 #include "skoro/exact.h"
 #include "support/pairs.h"
 #include "support/testing.h"

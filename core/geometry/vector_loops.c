@@ -1,4 +1,4 @@
-#include "lane.h"
+#include "vector_loops.h"
 
 #include <float.h>
 

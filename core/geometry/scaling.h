@@ -1,6 +1,6 @@
 /* Maps samples into a space where one absolute tolerance means what the user asked for. */
-#ifndef SKORO_CONDITION_H
-#define SKORO_CONDITION_H
+#ifndef SKORO_SCALING_H
+#define SKORO_SCALING_H
 
 #include "skoro/skoro.h"
 

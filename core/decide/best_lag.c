@@ -1,4 +1,4 @@
-#include "aim.h"
+#include "best_lag.h"
 
 enum { SAMPLES_PER_FIT = 3 };
 

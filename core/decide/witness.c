@@ -1,7 +1,7 @@
 #include "witness.h"
 
-#include "aim.h"
-#include "lane.h"
+#include "best_lag.h"
+#include "core/geometry/vector_loops.h"
 
 enum {
     MARK_SPACING = 16,

@@ -4,7 +4,7 @@
 #ifndef SKORO_WITNESS_H
 #define SKORO_WITNESS_H
 
-#include "diagram.h"
+#include "core/geometry/diagram.h"
 
 enum { TRAIL_LEVELS = 32 };
 

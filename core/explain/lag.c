@@ -2,8 +2,8 @@
  * engineer wants the delay that lines the traces up best. */
 #include <stdlib.h>
 
-#include "analysis.h"
-#include "whole.h"
+#include "core/decide/trace_pair.h"
+#include "skoro/analysis.h"
 
 enum { PROBES = 96, COARSE_STEPS = 6, REFINEMENTS = 6, FIRST_SPAN_IN_RANGES = 6 };
 

@@ -3,7 +3,7 @@
 #ifndef SKORO_ROUTE_H
 #define SKORO_ROUTE_H
 
-#include "sweep.h"
+#include "core/decide/sweep.h"
 
 /* An edge that the route crosses: a vertex of `side` meets a segment of the other. */
 typedef struct {

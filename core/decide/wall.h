@@ -3,7 +3,7 @@
 #ifndef SKORO_WALL_H
 #define SKORO_WALL_H
 
-#include "diagram.h"
+#include "core/geometry/diagram.h"
 
 /* Tries a few vertices past `stuck`, at O(W) each, in the curves up to `last`. A match may start on
  * the lines of the vertices at `origin_times`. */

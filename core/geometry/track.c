@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "condition.h"
-#include "lane.h"
+#include "scaling.h"
+#include "vector_loops.h"
 
 enum { LEAST_CAPACITY = 64 };
 

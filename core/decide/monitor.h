@@ -1,8 +1,8 @@
 #ifndef SKORO_MONITOR_H
 #define SKORO_MONITOR_H
 
+#include "core/geometry/track.h"
 #include "decider.h"
-#include "track.h"
 
 typedef enum {
     MATCH_UNBEGUN, /* it will begin at `origin`, once both sides allow */

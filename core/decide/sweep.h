@@ -4,8 +4,8 @@
 #ifndef SKORO_SWEEP_H
 #define SKORO_SWEEP_H
 
-#include "diagram.h"
-#include "meter.h"
+#include "core/geometry/diagram.h"
+#include "core/geometry/meter.h"
 
 /* The reachable parts of one vertex's line, by segment of the other side. The first and the last
  * are never empty. */

@@ -1,8 +1,8 @@
 #include <stdlib.h>
 
-#include "analysis.h"
+#include "core/decide/trace_pair.h"
 #include "route.h"
-#include "whole.h"
+#include "skoro/analysis.h"
 
 static void shade(Whole *whole, SkoroPicture *picture)
 {

@@ -1,8 +1,8 @@
-#include "condition.h"
+#include "scaling.h"
 
 #include <math.h>
 
-#include "analysis.h"
+#include "skoro/analysis.h"
 
 bool condition_has_angles(const SkoroOptions *options)
 {

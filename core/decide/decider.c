@@ -1,7 +1,7 @@
 #include "decider.h"
 
-#include "aim.h"
-#include "options.h"
+#include "best_lag.h"
+#include "core/geometry/options.h"
 #include "wall.h"
 
 enum {

@@ -1,9 +1,9 @@
 /* What a monitor keeps of the past. */
 #include <string.h>
 
-#include "analysis.h"
-#include "condition.h"
+#include "core/geometry/scaling.h"
 #include "monitor.h"
+#include "skoro/analysis.h"
 
 /* Every place that a match can still stand on lies within one slack of the common time. */
 static const double SLACKS_ALWAYS_KEPT = 2;

@@ -2,8 +2,8 @@
  * holds is mostly a walk, and the bounds are good whenever the search is stopped. */
 #include <float.h>
 
-#include "analysis.h"
-#include "whole.h"
+#include "core/decide/trace_pair.h"
+#include "skoro/analysis.h"
 
 static const double PRECISION = 1.008;
 static const double NEGLIGIBLE = 1e-9;

@@ -1,9 +1,9 @@
-#include "whole.h"
+#include "trace_pair.h"
 
 #include <stdlib.h>
 
-#include "condition.h"
-#include "options.h"
+#include "core/geometry/options.h"
+#include "core/geometry/scaling.h"
 
 static SkoroError load_side(Whole *whole, SkoroSide side, const SkoroOptions *options,
                             SkoroTrace trace)

@@ -1,9 +1,9 @@
 /* Two whole traces, ready to be decided again and again at different thresholds. */
-#ifndef SKORO_WHOLE_H
-#define SKORO_WHOLE_H
+#ifndef SKORO_TRACE_PAIR_H
+#define SKORO_TRACE_PAIR_H
 
+#include "core/geometry/track.h"
 #include "decider.h"
-#include "track.h"
 
 /* It points into itself, so it must not move. */
 typedef struct {

@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "condition.h"
-#include "options.h"
+#include "core/geometry/options.h"
+#include "core/geometry/scaling.h"
 
 SkoroError skoro_monitor_create(const SkoroOptions *options, SkoroMonitor **created)
 {

@@ -1,9 +1,9 @@
 /* Noise hides which way the middle of the free space lies from any one cell, so the witness looks
  * for it at a coarser scale. */
-#ifndef SKORO_AIM_H
-#define SKORO_AIM_H
+#ifndef SKORO_BEST_LAG_H
+#define SKORO_BEST_LAG_H
 
-#include "diagram.h"
+#include "core/geometry/diagram.h"
 
 typedef struct {
     double lag;
