@@ -3,11 +3,13 @@ pkg_check_modules(ADAPTED REQUIRED IMPORTED_TARGET libzmq jansson yaml-0.1 libmo
 pkg_search_module(MSGPACK REQUIRED IMPORTED_TARGET msgpack-c msgpack)
 
 add_library(skoro_adapters STATIC
-  buffer.c clock.c console.c event.c http.c journal.c json.c memory.c names.c number.c problem.c
-  secret.c stamp.c text.c yaml_read.c yaml_write.c
+  event.c http.c journal.c yaml_read.c yaml_write.c
+  base/buffer.c base/clock.c base/console.c base/json.c base/memory.c base/names.c base/number.c
+  base/problem.c base/secret.c base/stamp.c base/text.c
   codec/codec.c codec/codec_json.c codec/codec_msgpack.c codec/codec_packed.c codec/decoder.c
   codec/msgpack_io.c codec/msgpack_scan.c codec/shape.c codec/stencil.c
-  csv/cell.c csv/columns.c csv/input.c csv/record.c csv/rows.c csv/sniff.c csv/write.c
+  recording/cell.c recording/columns.c recording/input.c recording/record.c recording/rows.c
+  recording/sniff.c recording/write.c
   transport/address.c transport/curve.c transport/mqtt.c transport/mqtt_sink.c
   transport/mqtt_source.c transport/topic.c transport/transport.c transport/udp.c transport/zeromq.c
   transport/zeromq_sink.c transport/zeromq_source.c)

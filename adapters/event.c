@@ -3,8 +3,8 @@
 #include <math.h>
 #include <time.h>
 
+#include "adapters/base/number.h"
 #include "adapters/codec/msgpack_io.h"
-#include "number.h"
 
 const char *const REASON_NAMES[REASONS] = {"distance", "stale",   "gap",
                                            "bad_data", "overrun", "clock"};

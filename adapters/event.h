@@ -4,8 +4,8 @@
 
 #include <stdint.h>
 
-#include "json.h"
-#include "text.h"
+#include "adapters/base/json.h"
+#include "adapters/base/text.h"
 
 typedef enum {
     REASON_DISTANCE,

@@ -4,10 +4,10 @@
 #include <microhttpd.h>
 #include <strings.h>
 
+#include "adapters/base/memory.h"
+#include "adapters/base/secret.h"
+#include "adapters/base/text.h"
 #include "adapters/transport/address.h"
-#include "memory.h"
-#include "secret.h"
-#include "text.h"
 
 enum { MOST_CONNECTIONS = 512, MOST_FROM_ONE_HOST = 256, IDLE_SECONDS = 10, THREADS = 2 };
 

@@ -2,7 +2,7 @@
 #ifndef SKORO_HTTP_H
 #define SKORO_HTTP_H
 
-#include "buffer.h"
+#include "adapters/base/buffer.h"
 
 typedef enum {
     HTTP_OK = 200,

@@ -7,9 +7,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "clock.h"
-#include "memory.h"
-#include "text.h"
+#include "adapters/base/clock.h"
+#include "adapters/base/memory.h"
+#include "adapters/base/text.h"
 
 enum { MOST_UNWRITTEN = 8 << 20, LONGEST_LINE = 1 << 16 };
 

@@ -4,8 +4,8 @@
 
 #include <stdint.h>
 
-#include "console.h"
-#include "json.h"
+#include "adapters/base/console.h"
+#include "adapters/base/json.h"
 
 enum { JOURNAL_VERSION = 1 };
 

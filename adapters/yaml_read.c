@@ -1,7 +1,7 @@
 #include <yaml.h>
 
-#include "memory.h"
-#include "names.h"
+#include "adapters/base/memory.h"
+#include "adapters/base/names.h"
 #include "yaml_tree.h"
 
 /* Aliases can make a small file into a huge tree, and libyaml is slow on deep ones. */

@@ -4,8 +4,8 @@
 
 #include <jansson.h>
 
-#include "buffer.h"
-#include "text.h"
+#include "adapters/base/buffer.h"
+#include "adapters/base/text.h"
 
 typedef enum { NODE_SCALAR, NODE_LIST, NODE_MAP } NodeKind;
 

@@ -1,6 +1,6 @@
 #include <yaml.h>
 
-#include "number.h"
+#include "adapters/base/number.h"
 #include "yaml_tree.h"
 
 enum { MOST_ON_ONE_LINE = 4 };

@@ -1,6 +1,6 @@
 #include "codec.h"
 
-#include "adapters/memory.h"
+#include "adapters/base/memory.h"
 
 const Codec *const CODECS[] = {&CODEC_MSGPACK, &CODEC_JSON, &CODEC_PACKED, NULL};
 

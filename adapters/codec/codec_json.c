@@ -1,4 +1,4 @@
-#include "adapters/json.h"
+#include "adapters/base/json.h"
 #include "shape.h"
 
 static Value value_of(const void *node)

@@ -1,4 +1,4 @@
-#include "adapters/memory.h"
+#include "adapters/base/memory.h"
 #include "msgpack_io.h"
 #include "msgpack_scan.h"
 #include "stencil.h"

@@ -1,5 +1,5 @@
 /* A header to skip, and then one or more records of binary fields. */
-#include "adapters/memory.h"
+#include "adapters/base/memory.h"
 #include "bytes.h"
 #include "decoder.h"
 

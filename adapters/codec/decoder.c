@@ -1,7 +1,7 @@
 #include "decoder.h"
 
-#include "adapters/clock.h"
-#include "adapters/memory.h"
+#include "adapters/base/clock.h"
+#include "adapters/base/memory.h"
 
 enum { MOST_NAMES_MET = 64 };
 

@@ -2,7 +2,7 @@
 #ifndef SKORO_ENCODING_H
 #define SKORO_ENCODING_H
 
-#include "adapters/names.h"
+#include "adapters/base/names.h"
 #include "adapters/sample.h"
 
 typedef struct Codec Codec;

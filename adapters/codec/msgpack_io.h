@@ -5,8 +5,8 @@
 #include <jansson.h>
 #include <msgpack.h>
 
-#include "adapters/buffer.h"
-#include "adapters/text.h"
+#include "adapters/base/buffer.h"
+#include "adapters/base/text.h"
 
 msgpack_packer msgpack_packer_for(Buffer *buffer);
 void msgpack_pack_text(msgpack_packer *packer, const char *text);

@@ -1,6 +1,6 @@
 #include "msgpack_scan.h"
 
-#include "adapters/memory.h"
+#include "adapters/base/memory.h"
 #include "shape.h"
 
 /* A run of tags. The length is in the tag's low bits, or follows it in 1, 2 or 4 bytes. */

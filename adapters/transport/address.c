@@ -4,7 +4,7 @@
 #include <stdint.h>
 #include <stdlib.h>
 
-#include "adapters/text.h"
+#include "adapters/base/text.h"
 
 bool host_port_parse(const char *text, HostPort *parsed)
 {

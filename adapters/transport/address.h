@@ -3,7 +3,7 @@
 
 #include <sys/socket.h>
 
-#include "adapters/problem.h"
+#include "adapters/base/problem.h"
 
 typedef struct {
     char host[256];

@@ -5,10 +5,10 @@
 #include <unistd.h>
 #include <zmq.h>
 
-#include "adapters/clock.h"
-#include "adapters/console.h"
-#include "adapters/memory.h"
-#include "adapters/secret.h"
+#include "adapters/base/clock.h"
+#include "adapters/base/console.h"
+#include "adapters/base/memory.h"
+#include "adapters/base/secret.h"
 
 enum { KEY_BYTES = 32, KEY_LETTERS = 40, LARGEST_KEY_LIST = 1 << 20 };
 

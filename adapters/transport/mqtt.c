@@ -3,8 +3,8 @@
 #include <errno.h>
 #include <unistd.h>
 
-#include "adapters/clock.h"
-#include "adapters/secret.h"
+#include "adapters/base/clock.h"
+#include "adapters/base/secret.h"
 
 /* The broker sends the last will after one and a half of these in silence. */
 enum { KEEPALIVE_SECONDS = 5, LOOP_MS = 100 };

@@ -6,7 +6,7 @@
 #include <pthread.h>
 #include <stdatomic.h>
 
-#include "adapters/console.h"
+#include "adapters/base/console.h"
 #include "address.h"
 #include "transport.h"
 

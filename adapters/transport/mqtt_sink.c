@@ -1,5 +1,5 @@
-#include "adapters/clock.h"
-#include "adapters/memory.h"
+#include "adapters/base/clock.h"
+#include "adapters/base/memory.h"
 #include "mqtt.h"
 
 enum { AT_LEAST_ONCE = 1, MOST_UNCONFIRMED = 20000, LOSSLESS_UNCONFIRMED = 200 };

@@ -1,6 +1,6 @@
 #include <errno.h>
 
-#include "adapters/memory.h"
+#include "adapters/base/memory.h"
 #include "mqtt.h"
 #include "topic.h"
 #include "zeromq.h"

@@ -3,8 +3,8 @@
 #ifndef SKORO_TOPIC_H
 #define SKORO_TOPIC_H
 
-#include "adapters/buffer.h"
-#include "adapters/text.h"
+#include "adapters/base/buffer.h"
+#include "adapters/base/text.h"
 
 #define TOPIC_RIG "{rig}"
 #define TOPIC_SIGNAL "{signal}"

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <zmq.h>
 
-#include "adapters/memory.h"
+#include "adapters/base/memory.h"
 
 const Transport *const TRANSPORTS[] = {&TRANSPORT_CONNECT, &TRANSPORT_BIND, &TRANSPORT_UDP,
                                        &TRANSPORT_MQTT, NULL};

@@ -3,7 +3,7 @@
 #ifndef SKORO_TRANSPORT_H
 #define SKORO_TRANSPORT_H
 
-#include "adapters/names.h"
+#include "adapters/base/names.h"
 
 typedef struct Transport Transport;
 

@@ -3,7 +3,7 @@
 #include <net/if.h>
 #include <unistd.h>
 
-#include "adapters/memory.h"
+#include "adapters/base/memory.h"
 #include "address.h"
 #include "transport.h"
 

@@ -5,7 +5,7 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-#include "adapters/memory.h"
+#include "adapters/base/memory.h"
 #include "zeromq.h"
 
 /* An event sink keeps this many for a slow subscriber, and then drops that subscriber's alone. */

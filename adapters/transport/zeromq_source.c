@@ -1,6 +1,6 @@
 #include <math.h>
 
-#include "adapters/memory.h"
+#include "adapters/base/memory.h"
 #include "topic.h"
 #include "zeromq.h"
 

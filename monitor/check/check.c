@@ -1,6 +1,6 @@
 #include "check.h"
 
-#include "adapters/memory.h"
+#include "adapters/base/memory.h"
 #include "alarms.h"
 #include "skoro/analysis.h"
 

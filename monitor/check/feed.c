@@ -1,6 +1,6 @@
 #include "feed.h"
 
-#include "adapters/memory.h"
+#include "adapters/base/memory.h"
 
 static void emit_row(Feed *feed, double time, const double *values)
 {

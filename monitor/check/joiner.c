@@ -1,6 +1,6 @@
 #include "joiner.h"
 
-#include "adapters/memory.h"
+#include "adapters/base/memory.h"
 
 enum { TIME, VALUE };
 

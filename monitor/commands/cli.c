@@ -2,7 +2,7 @@
 
 #include <errno.h>
 
-#include "adapters/memory.h"
+#include "adapters/base/memory.h"
 #include "monitor/version.h"
 
 const Command *const COMMANDS[] = {&COMMAND_MONITOR,

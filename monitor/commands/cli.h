@@ -2,7 +2,7 @@
 #ifndef SKORO_CLI_H
 #define SKORO_CLI_H
 
-#include "adapters/names.h"
+#include "adapters/base/names.h"
 
 typedef enum { EXIT_CONFORMS = 0, EXIT_DONE = 0, EXIT_VIOLATES = 1, EXIT_BAD_INPUT = 2 } ExitStatus;
 

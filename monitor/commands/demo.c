@@ -1,6 +1,6 @@
 #include <stdlib.h>
 
-#include "adapters/clock.h"
+#include "adapters/base/clock.h"
 #include "cli.h"
 #include "monitor/demo/bench.h"
 #include "signals.h"

@@ -1,4 +1,4 @@
-#include "adapters/csv/write.h"
+#include "adapters/recording/write.h"
 #include "monitor/files/progress.h"
 #include "monitor/files/traces.h"
 #include "options.h"

@@ -1,4 +1,4 @@
-#include "adapters/clock.h"
+#include "adapters/base/clock.h"
 #include "adapters/transport/topic.h"
 #include "monitor/inspect/survey.h"
 #include "options.h"

@@ -1,6 +1,6 @@
 #include "options.h"
 
-#include "adapters/memory.h"
+#include "adapters/base/memory.h"
 #include "adapters/transport/topic.h"
 
 enum { LARGEST_INSPECTED = 1 << 20 };

@@ -1,9 +1,9 @@
 #include <signal.h>
 
-#include "adapters/clock.h"
+#include "adapters/base/clock.h"
+#include "adapters/base/console.h"
+#include "adapters/base/memory.h"
 #include "adapters/codec/codec.h"
-#include "adapters/console.h"
-#include "adapters/memory.h"
 #include "adapters/transport/topic.h"
 #include "options.h"
 

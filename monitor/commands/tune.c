@@ -1,5 +1,5 @@
-#include "adapters/console.h"
-#include "adapters/memory.h"
+#include "adapters/base/console.h"
+#include "adapters/base/memory.h"
 #include "adapters/yaml_tree.h"
 #include "monitor/files/tuning.h"
 #include "options.h"

@@ -1,4 +1,4 @@
-#include "adapters/memory.h"
+#include "adapters/base/memory.h"
 #include "config.h"
 
 CheckConfig *checks_add_like(CheckList *checks, const CheckConfig *model, const char *name)

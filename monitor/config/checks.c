@@ -1,5 +1,5 @@
 /* The `checks` section. */
-#include "adapters/memory.h"
+#include "adapters/base/memory.h"
 #include "keys.h"
 
 enum { TOLERANCES_IN_HORIZON = 100, TOLERANCES_TO_CLEAR = 10, SAMPLES_TO_CLEAR = 10 };

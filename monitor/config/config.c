@@ -1,6 +1,6 @@
 /* The top of a config, and the rules that span its sections. */
+#include "adapters/base/memory.h"
 #include "adapters/codec/codec.h"
-#include "adapters/memory.h"
 #include "adapters/transport/address.h"
 #include "adapters/transport/topic.h"
 #include "keys.h"

@@ -2,8 +2,8 @@
 #ifndef SKORO_CONFIG_H
 #define SKORO_CONFIG_H
 
+#include "adapters/base/json.h"
 #include "adapters/codec/encoding.h"
-#include "adapters/json.h"
 #include "adapters/transport/transport.h"
 #include "skoro/skoro.h"
 

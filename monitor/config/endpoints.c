@@ -1,4 +1,4 @@
-#include "adapters/memory.h"
+#include "adapters/base/memory.h"
 #include "keys.h"
 
 const Key CURVE_KEYS[] = {

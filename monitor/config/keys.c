@@ -1,6 +1,6 @@
 #include "keys.h"
 
-#include "adapters/memory.h"
+#include "adapters/base/memory.h"
 
 void reader_complain(const Reader *reader, const Node *node, const char *format, ...)
 {

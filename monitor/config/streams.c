@@ -1,6 +1,6 @@
 /* The `reference` and `system` sections. */
+#include "adapters/base/memory.h"
 #include "adapters/codec/codec.h"
-#include "adapters/memory.h"
 #include "adapters/transport/topic.h"
 #include "keys.h"
 

@@ -1,5 +1,5 @@
 /* The plain kinds of value. */
-#include "adapters/memory.h"
+#include "adapters/base/memory.h"
 #include "keys.h"
 
 static bool is_unset(const Node *node, const Key *key)

@@ -1,6 +1,6 @@
 /* Which signals are compared, and with what tolerances. */
-#include "adapters/console.h"
-#include "adapters/memory.h"
+#include "adapters/base/console.h"
+#include "adapters/base/memory.h"
 #include "comparison.h"
 
 static const Names *signals_of(const Comparison *comparison, size_t side)

@@ -1,6 +1,6 @@
 #include "comparison.h"
 
-#include "adapters/memory.h"
+#include "adapters/base/memory.h"
 
 static bool open_recordings(Comparison *comparison, const Request *request, Problem *problem)
 {

@@ -1,5 +1,5 @@
 /* Runs the monitor's checks on two recordings. */
-#include "adapters/memory.h"
+#include "adapters/base/memory.h"
 #include "monitor/check/check.h"
 #include "outcome.h"
 

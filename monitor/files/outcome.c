@@ -1,7 +1,7 @@
 /* Outcomes measured, and written as JSON and as a table. */
 #include "outcome.h"
 
-#include "adapters/memory.h"
+#include "adapters/base/memory.h"
 #include "traces.h"
 
 enum { VIOLATIONS_IN_TABLE = 5 };

@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "adapters/clock.h"
+#include "adapters/base/clock.h"
 
 static const double QUIET_SECONDS = 1, REFRESH_SECONDS = 0.1;
 

@@ -2,7 +2,7 @@
 #ifndef SKORO_RECORDING_H
 #define SKORO_RECORDING_H
 
-#include "adapters/csv/csv.h"
+#include "adapters/recording/csv.h"
 #include "monitor/check/rows.h"
 #include "monitor/config/config.h"
 #include "progress.h"

@@ -1,6 +1,6 @@
 #include "tuning.h"
 
-#include "adapters/clock.h"
+#include "adapters/base/clock.h"
 
 /* Time tolerances are tried up to this share of the run, and this many samples. */
 static const double LONGEST_SHARE = 0.05, MOST_PERIODS = 1000;

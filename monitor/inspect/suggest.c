@@ -1,5 +1,5 @@
 /* A survey in words, and as a config to start from. */
-#include "adapters/memory.h"
+#include "adapters/base/memory.h"
 #include "adapters/yaml_tree.h"
 #include "stamp_guess.h"
 

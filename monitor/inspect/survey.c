@@ -1,8 +1,8 @@
 #include "survey.h"
 
+#include "adapters/base/memory.h"
 #include "adapters/codec/bytes.h"
 #include "adapters/codec/msgpack_scan.h"
-#include "adapters/memory.h"
 
 enum { MOST_GUESSED_FIELDS = 64, SHOWN_BYTES = 32 };
 

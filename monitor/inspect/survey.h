@@ -2,8 +2,8 @@
 #ifndef SKORO_SURVEY_H
 #define SKORO_SURVEY_H
 
+#include "adapters/base/json.h"
 #include "adapters/codec/decoder.h"
-#include "adapters/json.h"
 #include "adapters/transport/transport.h"
 
 enum { MOST_SURVEYED_TOPICS = 64 };

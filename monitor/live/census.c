@@ -1,6 +1,6 @@
 #include "census.h"
 
-#include "adapters/memory.h"
+#include "adapters/base/memory.h"
 
 static void fill_row(CensusRow *row, const Census *census, const Rig *rig, size_t index)
 {

@@ -1,7 +1,7 @@
 /* The HTTP routes. Each has the loop copy what it needs, and does the rest on the server's thread.
  */
-#include "adapters/clock.h"
-#include "adapters/memory.h"
+#include "adapters/base/clock.h"
+#include "adapters/base/memory.h"
 #include "census.h"
 #include "monitor/web/assets.h"
 #include "monitor/web/view.h"

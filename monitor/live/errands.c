@@ -4,7 +4,7 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
-#include "adapters/clock.h"
+#include "adapters/base/clock.h"
 
 static const double PATIENCE = 3;
 

@@ -5,7 +5,7 @@
 
 #include <pthread.h>
 
-#include "adapters/problem.h"
+#include "adapters/base/problem.h"
 
 typedef struct Errand Errand;
 

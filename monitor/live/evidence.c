@@ -7,10 +7,10 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "adapters/clock.h"
-#include "adapters/console.h"
-#include "adapters/csv/write.h"
-#include "adapters/memory.h"
+#include "adapters/base/clock.h"
+#include "adapters/base/console.h"
+#include "adapters/base/memory.h"
+#include "adapters/recording/write.h"
 #include "adapters/yaml_tree.h"
 
 enum { MOST_QUEUED_BYTES = 256 << 20, FILES = 4 };

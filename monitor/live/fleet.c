@@ -1,6 +1,6 @@
 #include "fleet.h"
 
-#include "adapters/memory.h"
+#include "adapters/base/memory.h"
 #include "adapters/transport/topic.h"
 
 static double longest_horizon(const CheckList *checks)

@@ -3,7 +3,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include "adapters/clock.h"
+#include "adapters/base/clock.h"
 #include "monitor/web/view.h"
 #include "service.h"
 #include "skoro/analysis.h"

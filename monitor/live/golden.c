@@ -1,6 +1,6 @@
 #include "golden.h"
 
-#include "adapters/memory.h"
+#include "adapters/base/memory.h"
 
 bool golden_load(Recording *recording, const StreamConfig *config, const Names *signals,
                  Problem *problem)

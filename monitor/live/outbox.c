@@ -1,8 +1,8 @@
 #include "outbox.h"
 
-#include "adapters/clock.h"
+#include "adapters/base/clock.h"
+#include "adapters/base/memory.h"
 #include "adapters/codec/msgpack_io.h"
-#include "adapters/memory.h"
 #include "adapters/transport/topic.h"
 
 enum { MOST_RECENT = 500, CLOSING_PATIENCE_MS = 500 };

@@ -2,8 +2,8 @@
 
 #include <systemd/sd-daemon.h>
 
-#include "adapters/clock.h"
-#include "adapters/memory.h"
+#include "adapters/base/clock.h"
+#include "adapters/base/memory.h"
 
 static const double TICK = 0.02, SLOW_TICK = 0.5, LAST_DRAIN = 0.5, HELD_UP = 0.1;
 

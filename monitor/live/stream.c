@@ -1,7 +1,7 @@
 /* A stream's checks, and the samples that it passes to them. */
 #include "stream.h"
 
-#include "adapters/memory.h"
+#include "adapters/base/memory.h"
 #include "adapters/transport/topic.h"
 
 enum { RECENT_TIME, RECENT_VALUES };

@@ -2,8 +2,8 @@
 #ifndef SKORO_TALLY_H
 #define SKORO_TALLY_H
 
-#include "adapters/console.h"
-#include "adapters/names.h"
+#include "adapters/base/console.h"
+#include "adapters/base/names.h"
 #include "adapters/sample.h"
 
 typedef struct {

@@ -1,6 +1,6 @@
 #include "view.h"
 
-#include "adapters/memory.h"
+#include "adapters/base/memory.h"
 #include "skoro/analysis.h"
 #include "thin.h"
 

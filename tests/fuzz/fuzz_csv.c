@@ -2,7 +2,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "adapters/memory.h"
+#include "adapters/base/memory.h"
 #include "fuzzing.h"
 #include "monitor/files/recording.h"
 

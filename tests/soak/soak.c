@@ -2,9 +2,9 @@
  * no other, the counts must add up, and memory must stay flat. */
 #include <math.h>
 
-#include "adapters/clock.h"
+#include "adapters/base/clock.h"
+#include "adapters/base/memory.h"
 #include "adapters/codec/msgpack_io.h"
-#include "adapters/memory.h"
 #include "support/harness.h"
 #include "support/random.h"
 

@@ -9,7 +9,7 @@
 #include <unistd.h>
 #include <zmq.h>
 
-#include "adapters/clock.h"
+#include "adapters/base/clock.h"
 
 enum { PATIENCE_MS = 30000 };
 

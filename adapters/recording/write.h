@@ -1,8 +1,8 @@
 #ifndef SKORO_CSV_WRITE_H
 #define SKORO_CSV_WRITE_H
 
-#include "adapters/buffer.h"
-#include "adapters/names.h"
+#include "adapters/base/buffer.h"
+#include "adapters/base/names.h"
 
 /* Quotes where needed. A name that a spreadsheet would run as a formula gets a space in front,
  * which this program's reader trims. */

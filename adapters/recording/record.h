@@ -2,7 +2,7 @@
 #ifndef SKORO_RECORD_H
 #define SKORO_RECORD_H
 
-#include "adapters/text.h"
+#include "adapters/base/text.h"
 
 enum { CSV_MOST_COLUMNS = 16384, CSV_LONGEST_LINE = 4 << 20 };
 

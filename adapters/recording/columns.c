@@ -1,7 +1,7 @@
 /* Opening a recording, and finding its time and its signals. */
 
-#include "adapters/console.h"
-#include "adapters/memory.h"
+#include "adapters/base/console.h"
+#include "adapters/base/memory.h"
 #include "csv.h"
 
 enum { SNIFFED_BYTES = 1 << 16, SNIFFED_LINES = 300 };

@@ -6,7 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "adapters/memory.h"
+#include "adapters/base/memory.h"
 
 enum { BLOCK = 1 << 16, MOST_GROWTH = 3, SNIFFED_BYTES = 64 };
 

@@ -2,7 +2,7 @@
 #ifndef SKORO_CSV_H
 #define SKORO_CSV_H
 
-#include "adapters/names.h"
+#include "adapters/base/names.h"
 #include "adapters/sample.h"
 #include "input.h"
 #include "sniff.h"

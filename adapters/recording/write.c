@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "adapters/number.h"
+#include "adapters/base/number.h"
 
 void csv_add_header(Buffer *file, const char *first, const Names *names)
 {

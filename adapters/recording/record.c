@@ -1,6 +1,6 @@
 #include "record.h"
 
-#include "adapters/memory.h"
+#include "adapters/base/memory.h"
 
 static bool ends_cell(char character, char delimiter)
 {

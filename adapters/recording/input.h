@@ -5,8 +5,8 @@
 
 #include <iconv.h>
 
-#include "adapters/buffer.h"
-#include "adapters/text.h"
+#include "adapters/base/buffer.h"
+#include "adapters/base/text.h"
 
 typedef struct {
     const char *name; /* for messages */

@@ -1,6 +1,6 @@
 #include "sniff.h"
 
-#include "adapters/memory.h"
+#include "adapters/base/memory.h"
 #include "input.h"
 
 enum { RECORDS_FOR_DELIMITER = 400, BYTES_FOR_DELIMITER = 20000 };

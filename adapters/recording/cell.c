@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "adapters/memory.h"
+#include "adapters/base/memory.h"
 
 enum { LONGEST_CELL = 400, GROUP = 3 };
 
