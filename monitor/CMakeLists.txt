@@ -18,13 +18,13 @@ add_library(skoro_program STATIC embedded.c
   config/check_list.c config/checks.c config/config.c config/endpoints.c config/keys.c
   config/streams.c config/values.c
   demo/bench.c demo/motor.c
-  files/choose.c files/comparison.c files/judge.c files/junit.c files/outcome.c files/progress.c
-  files/recording.c files/report.c files/traces.c files/tuning.c
+  files/choose.c files/comparison.c files/junit.c files/outcome.c files/progress.c files/recording.c
+  files/run_checks.c files/traces.c files/tuning.c
   inspect/stamp_guess.c inspect/suggest.c inspect/survey.c
-  live/census.c live/dashboard.c live/errands.c live/evidence.c live/fleet.c live/gauge.c
-  live/golden.c live/incidents.c live/intake.c live/metrics.c live/outbox.c live/service.c
-  live/stream.c live/stream_order.c live/stream_watch.c live/tally.c
-  web/assets.c web/thin.c web/view.c)
+  live/evidence.c live/fleet.c live/gauge.c live/golden.c live/incidents.c live/intake.c
+  live/loop_calls.c live/outbox.c live/readout.c live/rejections.c live/service.c live/stream.c
+  live/stream_order.c live/stream_watch.c
+  web/assets.c web/dashboard.c web/metrics.c web/report.c web/thin.c web/view.c)
 target_include_directories(skoro_program PUBLIC ${PROJECT_BINARY_DIR})
 target_link_libraries(skoro_program PUBLIC skoro_exact skoro_adapters PkgConfig::SYSTEMD)
 

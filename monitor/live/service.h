@@ -5,9 +5,9 @@
 #include <stdatomic.h>
 
 #include "adapters/http.h"
-#include "errands.h"
 #include "evidence.h"
 #include "intake.h"
+#include "loop_calls.h"
 #include "outbox.h"
 
 enum { MOST_FROZEN = 100 };

@@ -5,7 +5,7 @@
 
 #include "adapters/codec/decoder.h"
 #include "monitor/check/check.h"
-#include "tally.h"
+#include "rejections.h"
 
 typedef struct Stream Stream;
 

@@ -2,9 +2,9 @@
  */
 #include "adapters/base/clock.h"
 #include "adapters/base/memory.h"
-#include "census.h"
-#include "monitor/web/assets.h"
-#include "monitor/web/view.h"
+#include "assets.h"
+#include "monitor/live/readout.h"
+#include "view.h"
 
 static const double HEALTHY_SILENCE = 3;
 

@@ -1,10 +1,10 @@
 /* The dashboard's views for two recordings, as one page that needs no server. */
 #include <stdlib.h>
 
-#include "monitor/web/assets.h"
-#include "monitor/web/view.h"
-#include "outcome.h"
-#include "traces.h"
+#include "assets.h"
+#include "monitor/files/outcome.h"
+#include "monitor/files/traces.h"
+#include "view.h"
 
 enum {
     MOST_DATA_BYTES = 3500000, /* with one more view and the scripts, the page stays under 5 MB */

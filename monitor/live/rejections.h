@@ -1,6 +1,6 @@
 /* What one stream, or all the streams of one side, could not use. */
-#ifndef SKORO_TALLY_H
-#define SKORO_TALLY_H
+#ifndef SKORO_REJECTIONS_H
+#define SKORO_REJECTIONS_H
 
 #include "adapters/base/console.h"
 #include "adapters/base/names.h"

@@ -1,7 +1,7 @@
 /* Only the run loop touches the monitor's state, so the path of a sample takes no lock. Another
  * thread asks the loop to run a short function between two batches, and waits for it. */
-#ifndef SKORO_ERRANDS_H
-#define SKORO_ERRANDS_H
+#ifndef SKORO_LOOP_CALLS_H
+#define SKORO_LOOP_CALLS_H
 
 #include <pthread.h>
 

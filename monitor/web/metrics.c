@@ -1,4 +1,4 @@
-#include "census.h"
+#include "monitor/live/readout.h"
 #include "monitor/version.h"
 
 /* Pairs of a name and a value, ending with a null name. A label with a null value is left out. */

@@ -1,4 +1,4 @@
-#include "census.h"
+#include "readout.h"
 
 #include "adapters/base/memory.h"
 

@@ -1,4 +1,4 @@
-#include "errands.h"
+#include "loop_calls.h"
 
 #include <errno.h>
 #include <sys/eventfd.h>

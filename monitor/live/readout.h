@@ -1,6 +1,6 @@
 /* Every check's numbers at one moment, copied out so that another thread can format them. */
-#ifndef SKORO_CENSUS_H
-#define SKORO_CENSUS_H
+#ifndef SKORO_READOUT_H
+#define SKORO_READOUT_H
 
 #include "service.h"
 

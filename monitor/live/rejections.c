@@ -1,4 +1,4 @@
-#include "tally.h"
+#include "rejections.h"
 
 void tally_reject(Tally *tally, const char *stream, const char *rig, RejectCause cause,
                   const char *detail, double now)
