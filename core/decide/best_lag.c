@@ -27,9 +27,9 @@ static bool is_within_bounds(const Diagram *diagram, Corner corner)
            diagram_in_window(diagram, 0, corner.at[0] - 1, corner.at[1] - 1);
 }
 
-Aim aim_from(const Diagram *diagram, Corner corner)
+BestLag best_lag_before(const Diagram *diagram, Corner corner)
 {
-    Aim best = {lag_at(diagram, corner), 0};
+    BestLag best = {lag_at(diagram, corner), 0};
     Index held[2] = {corner.at[0] - diagram->curves[0].first,
                      corner.at[1] - diagram->curves[1].first};
     if (index_min(held[0], held[1]) < SAMPLES_PER_FIT)
@@ -48,7 +48,7 @@ Aim aim_from(const Diagram *diagram, Corner corner)
             double fit = misfit(diagram, shifted);
             if (fit < to_beat) {
                 to_beat = CLEARLY_BETTER * fit;
-                best = (Aim){lag_at(diagram, shifted), shift};
+                best = (BestLag){lag_at(diagram, shifted), shift};
             }
             /* What lies beyond a wall is another corridor, and cannot be reached from here. */
             is_open[side] = fit <= 2 * SAMPLES_PER_FIT * diagram->metric.reach;

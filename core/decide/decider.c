@@ -132,14 +132,14 @@ static bool retry_walking(Decider *decider)
     Witness *witness = &decider->witness;
     for (unsigned attempt = 0; attempt < RETRIES; attempt++) {
         Corner stuck = place_corner(witness->place);
-        Aim aim = aim_from(&decider->diagram, stuck);
+        BestLag best = best_lag_before(&decider->diagram, stuck);
         Place earlier;
-        if (!witness_recall(witness, (2 + aim.shift) << (2 * attempt), &earlier))
+        if (!witness_recall(witness, (2 + best.shift) << (2 * attempt), &earlier))
             return false;
         Index redone = corner_rank(decider->seen) - corner_rank(place_corner(earlier));
         if (!spend(decider, SEARCH_COST + redone / RETRY_DISCOUNT))
             return false;
-        witness_rewind(witness, &decider->diagram, earlier, aim.lag);
+        witness_rewind(witness, &decider->diagram, earlier, best.lag);
         if (witness_walk(witness, &decider->diagram, decider->seen))
             return true;
     }

@@ -92,7 +92,7 @@ size_t skoro_monitor_history(const SkoroMonitor *monitor, SkoroSide side, double
         memcpy(values + row * signals, curve->values + slot * signals,
                rows * signals * sizeof *values);
     }
-    for (size_t k = 0; monitor->tracks[side].is_conditioned && k < count * signals; k++)
-        values[k] = condition_undo(&monitor->signals[k % signals], values[k]);
+    for (size_t k = 0; monitor->tracks[side].is_scaled && k < count * signals; k++)
+        values[k] = scaling_undo(&monitor->signals[k % signals], values[k]);
     return count;
 }

@@ -23,7 +23,7 @@ SkoroError skoro_monitor_create(const SkoroOptions *options, SkoroMonitor **crea
     memcpy(monitor->signals, options->signals, options->signal_count * sizeof *monitor->signals);
     monitor->options = *options;
     monitor->options.signals = monitor->signals;
-    monitor->has_angles = condition_has_angles(options);
+    monitor->has_angles = scaling_has_angles(options);
     for (SkoroSide side = 0; side < 2; side++)
         track_init(&monitor->tracks[side], &monitor->decider.diagram.curves[side],
                    &monitor->options);

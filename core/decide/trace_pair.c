@@ -5,13 +5,13 @@
 #include "core/geometry/options.h"
 #include "core/geometry/scaling.h"
 
-static SkoroError load_side(Whole *whole, SkoroSide side, const SkoroOptions *options,
+static SkoroError load_side(TracePair *pair, SkoroSide side, const SkoroOptions *options,
                             SkoroTrace trace)
 {
-    Track *track = &whole->tracks[side];
-    Curve *curve = &whole->decider.diagram.curves[side];
+    Track *track = &pair->tracks[side];
+    Curve *curve = &pair->decider.diagram.curves[side];
     track_init(track, curve, options);
-    bool needs_copy = track->is_conditioned || options->hold || trace.count == 1;
+    bool needs_copy = track->is_scaled || options->hold || trace.count == 1;
     if (!needs_copy) {
         *curve = (Curve){trace.times, trace.values, SIZE_MAX, 0, trace.count};
         return SKORO_OK;
@@ -25,52 +25,52 @@ static SkoroError load_side(Whole *whole, SkoroSide side, const SkoroOptions *op
     return SKORO_OK;
 }
 
-SkoroError whole_init(Whole *whole, const SkoroOptions *options, const SkoroTrace traces[2])
+SkoroError trace_pair_init(TracePair *pair, const SkoroOptions *options, const SkoroTrace traces[2])
 {
-    *whole = (Whole){0};
+    *pair = (TracePair){0};
     if (!options_are_valid(options) || traces[0].count == 0 || traces[1].count == 0)
         return SKORO_ERROR_ARGUMENT;
-    Decider *decider = &whole->decider;
-    whole->scratch = calloc(options->signal_count, 2 * sizeof *whole->scratch);
-    if (!whole->scratch || !decider_init(decider, options))
+    Decider *decider = &pair->decider;
+    pair->scratch = calloc(options->signal_count, 2 * sizeof *pair->scratch);
+    if (!pair->scratch || !decider_init(decider, options))
         return SKORO_ERROR_MEMORY;
     decider->foresees = true;
     decider->stride = 1; /* no sample needs naming, so vertices may go one by one */
 
     for (SkoroSide side = 0; side < 2; side++) {
-        SkoroError error = load_side(whole, side, options, traces[side]);
+        SkoroError error = load_side(pair, side, options, traces[side]);
         if (error != SKORO_OK)
             return error;
         if (!decider_reserve(decider, (size_t)decider->diagram.curves[side].end))
             return SKORO_ERROR_MEMORY;
     }
-    if (condition_has_angles(options)) {
-        track_align_angles(&whole->tracks[SKORO_SYSTEM], &decider->diagram, 0,
-                           whole_overlap(whole).from, whole->scratch);
+    if (scaling_has_angles(options)) {
+        track_align_angles(&pair->tracks[SKORO_SYSTEM], &decider->diagram, 0,
+                           trace_pair_overlap(pair).from, pair->scratch);
     }
     return SKORO_OK;
 }
 
-void whole_free(Whole *whole)
+void trace_pair_free(TracePair *pair)
 {
-    track_free(&whole->tracks[0]);
-    track_free(&whole->tracks[1]);
-    decider_free(&whole->decider);
-    free(whole->scratch);
+    track_free(&pair->tracks[0]);
+    track_free(&pair->tracks[1]);
+    decider_free(&pair->decider);
+    free(pair->scratch);
 }
 
-Interval whole_overlap(const Whole *whole)
+Interval trace_pair_overlap(const TracePair *pair)
 {
-    const Diagram *diagram = &whole->decider.diagram;
+    const Diagram *diagram = &pair->decider.diagram;
     Corner last = diagram_last_corner(diagram);
     return (Interval){
         larger(diagram_time(diagram, 0, 0), diagram_time(diagram, 1, 0)),
         smaller(diagram_time(diagram, 0, last.at[0]), diagram_time(diagram, 1, last.at[1]))};
 }
 
-static bool reaches_a_line(Whole *whole, bool is_open)
+static bool reaches_a_line(TracePair *pair, bool is_open)
 {
-    Decider *decider = &whole->decider;
+    Decider *decider = &pair->decider;
     Corner first = diagram_first_corner(&decider->diagram),
            last = diagram_last_corner(&decider->diagram);
     decider_start(decider, first, is_open, first);
@@ -79,16 +79,16 @@ static bool reaches_a_line(Whole *whole, bool is_open)
            verdict == SKORO_CONFORMS;
 }
 
-bool whole_matches_freely(Whole *whole)
+bool trace_pair_matches_freely(TracePair *pair)
 {
-    return reaches_a_line(whole, true);
+    return reaches_a_line(pair, true);
 }
 
-bool whole_matches_pinned(Whole *whole)
+bool trace_pair_matches_pinned(TracePair *pair)
 {
-    const Diagram *diagram = &whole->decider.diagram;
+    const Diagram *diagram = &pair->decider.diagram;
     Corner last = diagram_last_corner(diagram);
     return diagram_is_free(diagram, 0, 0, 0) &&
-           diagram_is_free(diagram, 0, last.at[0], last.at[1]) && reaches_a_line(whole, false) &&
-           decider_reaches_corner(&whole->decider);
+           diagram_is_free(diagram, 0, last.at[0], last.at[1]) && reaches_a_line(pair, false) &&
+           decider_reaches_corner(&pair->decider);
 }

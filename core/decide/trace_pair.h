@@ -10,18 +10,19 @@ typedef struct {
     Decider decider;
     Track tracks[2]; /* empty where the caller's own arrays will do */
     double *scratch; /* two rows */
-} Whole;
+} TracePair;
 
-/* Each curve gets at least one segment. `options` and the traces must outlive it. Call whole_free
- * whatever the result. */
-SkoroError whole_init(Whole *whole, const SkoroOptions *options, const SkoroTrace traces[2]);
-void whole_free(Whole *whole);
+/* Each curve gets at least one segment. `options` and the traces must outlive it. Call
+ * trace_pair_free whatever the result. */
+SkoroError trace_pair_init(TracePair *pair, const SkoroOptions *options,
+                           const SkoroTrace traces[2]);
+void trace_pair_free(TracePair *pair);
 
 /* The times that both curves cover: empty if from > to. */
-Interval whole_overlap(const Whole *whole);
+Interval trace_pair_overlap(const TracePair *pair);
 
 /* At the metric's present reach: whether there is a match with free, or with pinned, ends. */
-bool whole_matches_freely(Whole *whole);
-bool whole_matches_pinned(Whole *whole);
+bool trace_pair_matches_freely(TracePair *pair);
+bool trace_pair_matches_pinned(TracePair *pair);
 
 #endif

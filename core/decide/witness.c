@@ -5,8 +5,8 @@
 
 enum {
     MARK_SPACING = 16,
-    LONGEST_LANE = 128,
-    LONGEST_LANE_PAUSE = 1024,
+    MOST_VECTOR_ROWS = 128,
+    LONGEST_VECTOR_PAUSE = 1024,
     LEAST_PATIENCE = 2,
     MOST_PATIENCE = 256,
     CALM_STRETCH = 64, /* this many vertices without a detour end a spell of them */
@@ -62,10 +62,10 @@ void witness_move(Witness *witness, const Diagram *diagram, Place place)
 {
     keep_trail_between(witness, (Corner){{0, 0}}, place_corner(place));
     witness->place = place;
-    witness->aim = diagram_time(diagram, 1, place.at[1]) - diagram_time(diagram, 0, place.at[0]);
+    witness->lag = diagram_time(diagram, 1, place.at[1]) - diagram_time(diagram, 0, place.at[0]);
     witness->detours = 0;
     witness->patience = LEAST_PATIENCE;
-    witness->next_lane = witness->lane_pause = 0;
+    witness->next_vectors = witness->vector_pause = 0;
     mark_trail(witness);
 }
 
@@ -79,8 +79,8 @@ void witness_start(Witness *witness, const Diagram *diagram, Place place)
 static inline Step step_towards_aim(const Witness *witness, const Diagram *diagram)
 {
     const Index *at = witness->place.at;
-    double reference = diagram_time(diagram, 0, at[0]) + witness->aim;
-    double next_reference = diagram_time(diagram, 0, at[0] + 1) + witness->aim;
+    double reference = diagram_time(diagram, 0, at[0]) + witness->lag;
+    double next_reference = diagram_time(diagram, 0, at[0] + 1) + witness->lag;
     double system = diagram_time(diagram, 1, at[1]);
     double next_system = diagram_time(diagram, 1, at[1] + 1);
     double miss = fabs(next_system - next_reference);
@@ -116,11 +116,11 @@ static bool step_to_edge(Place *place, const Diagram *diagram, SkoroSide side)
     return true;
 }
 
-static bool step_around(Place *place, const Diagram *diagram, Step blocked, double aim)
+static bool step_around(Place *place, const Diagram *diagram, Step blocked, double lag)
 {
     if (blocked != STEP_BOTH && step_to_corner(place, diagram, STEP_BOTH))
         return true;
-    bool reference_is_due = diagram_time(diagram, 0, place->at[0] + 1) + aim <=
+    bool reference_is_due = diagram_time(diagram, 0, place->at[0] + 1) + lag <=
                             diagram_time(diagram, 1, place->at[1] + 1);
     SkoroSide due = reference_is_due ? SKORO_REFERENCE : SKORO_SYSTEM;
     Step first = reference_is_due ? STEP_REFERENCE : STEP_SYSTEM, second = STEP_BOTH ^ first;
@@ -130,7 +130,7 @@ static bool step_around(Place *place, const Diagram *diagram, Step blocked, doub
     return step_to_edge(place, diagram, due) || step_to_edge(place, diagram, other_side(due));
 }
 
-/* Detours mean that the aim is off. If aiming does not help, it is tried ever more rarely. */
+/* Detours mean that the lag is off. If a new one does not help, it is tried ever more rarely. */
 static void note_detour(Witness *witness, const Diagram *diagram)
 {
     Index rank = rank_of(witness);
@@ -139,7 +139,7 @@ static void note_detour(Witness *witness, const Diagram *diagram)
     witness->last_detour = rank;
     if (++witness->detours < witness->patience)
         return;
-    witness->aim = aim_from(diagram, place_corner(witness->place)).lag;
+    witness->lag = best_lag_before(diagram, place_corner(witness->place)).lag;
     witness->detours = 0;
     if (witness->patience < MOST_PATIENCE)
         witness->patience *= 2;
@@ -156,31 +156,32 @@ static size_t rows_in_window(const Diagram *diagram, Place place, size_t rows)
 }
 
 /* Where the rates are equal the path is a diagonal, and many corners can be tested at once. */
-static bool run_lane(Witness *witness, const Diagram *diagram, size_t room)
+static bool walk_by_vectors(Witness *witness, const Diagram *diagram, size_t room)
 {
     const Metric *metric = &diagram->metric;
     Place *place = &witness->place;
-    Lane lane = {.rows = room};
+    RowPairs pairs = {.rows = room};
     for (SkoroSide side = 0; side < 2; side++) {
         const Curve *curve = &diagram->curves[side];
         size_t slot = curve_slot(curve, place->at[side] + 1);
-        if (curve->mask - slot < lane.rows)
-            lane.rows = curve->mask - slot + 1;
-        lane.times[side] = curve->times + slot;
-        lane.values[side] = curve->values + slot * metric->signals;
+        if (curve->mask - slot < pairs.rows)
+            pairs.rows = curve->mask - slot + 1;
+        pairs.times[side] = curve->times + slot;
+        pairs.values[side] = curve->values + slot * metric->signals;
     }
     double two_steps =
         diagram_time(diagram, 0, place->at[0] + 2) - diagram_time(diagram, 0, place->at[0]);
-    lane.least_lag = larger(-metric->slack, witness->aim - two_steps);
-    lane.most_lag = smaller(metric->slack, witness->aim + two_steps);
+    pairs.least_lag = larger(-metric->slack, witness->lag - two_steps);
+    pairs.most_lag = smaller(metric->slack, witness->lag + two_steps);
 
-    size_t rows = rows_in_window(diagram, *place, lane_free_rows(metric, &lane));
+    size_t rows = rows_in_window(diagram, *place, vector_free_rows(metric, &pairs));
     if (rows > 0)
         *place = (Place){{place->at[0] + rows, place->at[1] + rows}, {0, 0}};
-    if (rows < lane.rows) {
-        witness->lane_pause =
-            rows > 0 ? LANE_BLOCK / 2 : index_min(2 * witness->lane_pause + 2, LONGEST_LANE_PAUSE);
-        witness->next_lane = rank_of(witness) + witness->lane_pause;
+    if (rows < pairs.rows) {
+        witness->vector_pause =
+            rows > 0 ? VECTOR_BLOCK / 2
+                     : index_min(2 * witness->vector_pause + 2, LONGEST_VECTOR_PAUSE);
+        witness->next_vectors = rank_of(witness) + witness->vector_pause;
     }
     return rows > 0;
 }
@@ -193,8 +194,8 @@ bool witness_walk(Witness *witness, const Diagram *diagram, Corner goal)
         if (rank >= witness->next_mark)
             mark_trail(witness);
         Index room = index_min(goal.at[0] - place->at[0], goal.at[1] - place->at[1]);
-        if (room >= LANE_BLOCK && rank >= witness->next_lane &&
-            run_lane(witness, diagram, (size_t)index_min(room, LONGEST_LANE)))
+        if (room >= VECTOR_BLOCK && rank >= witness->next_vectors &&
+            walk_by_vectors(witness, diagram, (size_t)index_min(room, MOST_VECTOR_ROWS)))
             continue;
 
         if (!diagram_in_window(diagram, 0, place->at[0], place->at[1]))
@@ -202,17 +203,17 @@ bool witness_walk(Witness *witness, const Diagram *diagram, Corner goal)
         Step step = step_towards_aim(witness, diagram);
         if (step_to_corner(place, diagram, step))
             continue;
-        if (!step_around(place, diagram, step, witness->aim))
+        if (!step_around(place, diagram, step, witness->lag))
             return false;
         note_detour(witness, diagram);
     }
     return true;
 }
 
-void witness_rewind(Witness *witness, const Diagram *diagram, Place place, double aim)
+void witness_rewind(Witness *witness, const Diagram *diagram, Place place, double lag)
 {
     witness_move(witness, diagram, place);
-    witness->aim = aim;
+    witness->lag = lag;
     witness->patience = MOST_PATIENCE;
     witness->last_detour = rank_of(witness);
 }

@@ -10,16 +10,16 @@ enum { TRAIL_LEVELS = 32 };
 
 typedef struct {
     Place place;
-    double aim; /* the lag of the system that it steers for */
+    double lag; /* the lag of the system that it steers for */
 
     /* Places passed, ever sparser with age: the n-th goes to the level of n's lowest set bit. */
     Place trail[TRAIL_LEVELS];
     uint32_t trail_used, trail_count;
     Index next_mark;
 
-    unsigned detours, patience; /* forced steps since it took aim, and how many it will bear */
+    unsigned detours, patience; /* forced steps since it chose its lag, and how many it will bear */
     Index last_detour;
-    Index next_lane, lane_pause; /* when to try the vector lane again */
+    Index next_vectors, vector_pause; /* when to try the vector loops again */
 } Witness;
 
 /* Begins anew at a reachable place, with no trail. */
@@ -32,7 +32,7 @@ void witness_move(Witness *witness, const Diagram *diagram, Place place);
 bool witness_walk(Witness *witness, const Diagram *diagram, Corner goal);
 
 /* Goes back to a place from the trail, to walk again at another lag. */
-void witness_rewind(Witness *witness, const Diagram *diagram, Place place, double aim);
+void witness_rewind(Witness *witness, const Diagram *diagram, Place place, double lag);
 
 /* The newest place on the trail that lies at least `back` vertices before the witness. */
 bool witness_recall(const Witness *witness, Index back, Place *place);

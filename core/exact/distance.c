@@ -19,12 +19,12 @@ typedef struct {
     double shut, open;
 } Bracket;
 
-static bool is_open_at(Whole *whole, double distance)
+static bool is_open_at(TracePair *pair, double distance)
 {
-    metric_set_distance(&whole->decider.diagram.metric, distance);
-    Meter *meter = &whole->decider.meter;
+    metric_set_distance(&pair->decider.diagram.metric, distance);
+    Meter *meter = &pair->decider.meter;
     meter->done += larger(0, DECISIONS_SHARE - meter->done) / 10;
-    return whole_matches_pinned(whole);
+    return trace_pair_matches_pinned(pair);
 }
 
 /* The largest gap that any two points of the curves can have, in value or in time. */
@@ -43,15 +43,15 @@ static double widest_possible(const Diagram *diagram)
 }
 
 /* Searches upwards, since a decision costs more the more is free. */
-static SkoroError find_bracket(Whole *whole, double least, Bracket *bracket)
+static SkoroError find_bracket(TracePair *pair, double least, Bracket *bracket)
 {
-    double most = widest_possible(&whole->decider.diagram);
+    double most = widest_possible(&pair->decider.diagram);
     if (!isfinite(most))
         return SKORO_ERROR_NOT_FINITE;
     *bracket = (Bracket){least, least * (1 + LAST_WIDTH)};
     double negligible = most * DBL_EPSILON * DBL_EPSILON;
-    while (!is_open_at(whole, bracket->open)) {
-        if (whole->decider.meter.stopped)
+    while (!is_open_at(pair, bracket->open)) {
+        if (pair->decider.meter.stopped)
             return SKORO_ERROR_STOPPED;
         if (bracket->open >= most)
             return SKORO_ERROR_NO_PATH;
@@ -61,21 +61,21 @@ static SkoroError find_bracket(Whole *whole, double least, Bracket *bracket)
     return SKORO_OK;
 }
 
-static void narrow(Whole *whole, Bracket *bracket, double width)
+static void narrow(TracePair *pair, Bracket *bracket, double width)
 {
     while (bracket->shut > 0 && bracket->open > bracket->shut * (1 + width) &&
-           !whole->decider.meter.stopped) {
+           !pair->decider.meter.stopped) {
         double middle = sqrt(bracket->shut) * sqrt(bracket->open);
         if (middle <= bracket->shut || middle >= bracket->open)
             return;
-        *(is_open_at(whole, middle) ? &bracket->open : &bracket->shut) = middle;
+        *(is_open_at(pair, middle) ? &bracket->open : &bracket->shut) = middle;
     }
 }
 
-static SkoroError open_a_route(Whole *whole, Bracket bracket, Route *route, Critical *critical)
+static SkoroError open_a_route(TracePair *pair, Bracket bracket, Route *route, Critical *critical)
 {
-    Diagram *diagram = &whole->decider.diagram;
-    Meter *meter = &whole->decider.meter;
+    Diagram *diagram = &pair->decider.diagram;
+    Meter *meter = &pair->decider.meter;
     if (meter->stopped)
         return SKORO_ERROR_STOPPED;
     meter->done = DECISIONS_SHARE;
@@ -89,25 +89,25 @@ static SkoroError open_a_route(Whole *whole, Bracket bracket, Route *route, Crit
     return error;
 }
 
-static SkoroError find_critical(Whole *whole, Route *route, Critical *critical)
+static SkoroError find_critical(TracePair *pair, Route *route, Critical *critical)
 {
     Bracket bracket;
-    double least = critical_of_ends(&whole->decider.diagram).value;
-    SkoroError error = isinf(least) && whole->decider.diagram.metric.time_tolerance == 0
+    double least = critical_of_ends(&pair->decider.diagram).value;
+    SkoroError error = isinf(least) && pair->decider.diagram.metric.time_tolerance == 0
                            ? SKORO_ERROR_NO_PATH
-                           : find_bracket(whole, least, &bracket);
+                           : find_bracket(pair, least, &bracket);
     if (error != SKORO_OK)
         return error;
-    narrow(whole, &bracket, FIRST_WIDTH);
-    error = open_a_route(whole, bracket, route, critical);
+    narrow(pair, &bracket, FIRST_WIDTH);
+    error = open_a_route(pair, bracket, route, critical);
     if (error != SKORO_OK)
         return error;
     double just_below = critical->value * (1 - LAST_WIDTH);
-    if (just_below <= bracket.shut || !is_open_at(whole, just_below))
+    if (just_below <= bracket.shut || !is_open_at(pair, just_below))
         return SKORO_OK;
     bracket.open = just_below;
-    narrow(whole, &bracket, LAST_WIDTH);
-    return open_a_route(whole, bracket, route, critical);
+    narrow(pair, &bracket, LAST_WIDTH);
+    return open_a_route(pair, bracket, route, critical);
 }
 
 /* Under `hold`, a sample's value lasts to its successor's time, and the jump leads to the next. */
@@ -132,14 +132,14 @@ static SkoroPairing pairing_of(const Diagram *diagram, const SkoroOptions *optio
     return pairing;
 }
 
-static void name_signal(Whole *whole, const Critical *critical, SkoroDistance *result)
+static void name_signal(TracePair *pair, const Critical *critical, SkoroDistance *result)
 {
-    const Diagram *diagram = &whole->decider.diagram;
+    const Diagram *diagram = &pair->decider.diagram;
     const Metric *metric = &diagram->metric;
     const Crossing *where = &critical->where;
     SkoroSide other = other_side(where->side);
     Point point = diagram_point(diagram, where->side, where->vertex);
-    double *across = whole->scratch;
+    double *across = pair->scratch;
     metric_interpolate(metric, diagram_segment(diagram, other, where->segment), where->part,
                        across);
     result->time_decides =
@@ -157,10 +157,10 @@ static void name_signal(Whole *whole, const Critical *critical, SkoroDistance *r
     }
 }
 
-static SkoroError describe(Whole *whole, const SkoroOptions *options, const SkoroTrace traces[2],
+static SkoroError describe(TracePair *pair, const SkoroOptions *options, const SkoroTrace traces[2],
                            const Route *route, const Critical *critical, SkoroDistance *result)
 {
-    const Diagram *diagram = &whole->decider.diagram;
+    const Diagram *diagram = &pair->decider.diagram;
     result->retiming = calloc(route->count + 2, sizeof *result->retiming);
     if (!result->retiming)
         return SKORO_ERROR_MEMORY;
@@ -183,9 +183,9 @@ static SkoroError describe(Whole *whole, const SkoroOptions *options, const Skor
     result->distance = critical->value;
     result->cause = critical->kind;
     result->where = pairing_of(diagram, options, traces, &critical->where);
-    name_signal(whole, critical, result);
-    whole->decider.meter.done = ROUTE_SHARE;
-    return strict_path_exists(diagram, critical->value, &whole->decider.meter, &result->attained);
+    name_signal(pair, critical, result);
+    pair->decider.meter.done = ROUTE_SHARE;
+    return strict_path_exists(diagram, critical->value, &pair->decider.meter, &result->attained);
 }
 
 static SkoroError validate(const SkoroOptions *options, const SkoroTrace traces[2])
@@ -217,19 +217,19 @@ SkoroError skoro_distance(const SkoroOptions *options, const SkoroTrace *referen
     if (error != SKORO_OK)
         return error;
 
-    Whole whole;
+    TracePair pair;
     Route route = {0};
     Critical critical;
-    error = whole_init(&whole, options, traces);
-    whole.decider.meter = (Meter){.keep_going = progress, .context = context};
+    error = trace_pair_init(&pair, options, traces);
+    pair.decider.meter = (Meter){.keep_going = progress, .context = context};
     if (error == SKORO_OK)
-        error = find_critical(&whole, &route, &critical);
+        error = find_critical(&pair, &route, &critical);
     if (error == SKORO_OK)
-        error = describe(&whole, options, traces, &route, &critical, result);
+        error = describe(&pair, options, traces, &route, &critical, result);
     if (error != SKORO_OK)
         skoro_distance_free(result);
     route_free(&route);
-    whole_free(&whole);
+    trace_pair_free(&pair);
     return error;
 }
 

@@ -100,8 +100,8 @@ SkoroError skoro_monitor_blame(SkoroMonitor *monitor, SkoroBlame *blame)
     *blame = measure_gaps(monitor, signals > 1 ? find_culprit(monitor, gaps) : 0, gaps);
 
     const SkoroSignal *signal = &monitor->signals[blame->signal];
-    blame->reference = condition_undo(signal, blame->reference);
-    blame->system = condition_undo(signal, blame->system);
+    blame->reference = scaling_undo(signal, blame->reference);
+    blame->system = scaling_undo(signal, blame->system);
     if (signal->wrap > 0) {
         blame->reference -= signal->wrap * trunc(blame->reference / signal->wrap);
         blame->system -= signal->wrap * trunc(blame->system / signal->wrap);

@@ -11,19 +11,19 @@ enum { PROBES = 96, COARSE_STEPS = 6, REFINEMENTS = 6, FIRST_SPAN_IN_RANGES = 6 
 static const double CONVINCING = 0.85;
 
 typedef struct {
-    Whole *whole;
+    TracePair *pair;
     double times[PROBES];
     double *reference; /* a row for each probe */
 } Fit;
 
 static double misfit(const Fit *fit, double lag)
 {
-    const Diagram *diagram = &fit->whole->decider.diagram;
+    const Diagram *diagram = &fit->pair->decider.diagram;
     double total = 0;
     for (size_t k = 0; k < PROBES; k++) {
-        diagram_values_at(diagram, SKORO_SYSTEM, fit->times[k] + lag, fit->whole->scratch);
+        diagram_values_at(diagram, SKORO_SYSTEM, fit->times[k] + lag, fit->pair->scratch);
         total += metric_value_gap(&diagram->metric, fit->reference + k * diagram->metric.signals,
-                                  fit->whole->scratch);
+                                  fit->pair->scratch);
     }
     return total;
 }
@@ -32,7 +32,7 @@ static void place_probes(Fit *fit, double from, double until)
 {
     /* Uneven, so that they do not fall in step with a periodic signal. */
     static const double GOLDEN = 0.6180339887498949;
-    const Diagram *diagram = &fit->whole->decider.diagram;
+    const Diagram *diagram = &fit->pair->decider.diagram;
     for (size_t k = 0; k < PROBES; k++) {
         double part = ((double)k + fmod((double)k * GOLDEN, 1)) / PROBES;
         fit->times[k] = from + part * (until - from);
@@ -78,7 +78,7 @@ static bool search(const Fit *fit, double range, double *lag)
 /* Looks ever further back, until the signals move enough to show a lag. */
 static double fit_lag(Fit *fit, double range)
 {
-    Interval overlap = whole_overlap(fit->whole);
+    Interval overlap = trace_pair_overlap(fit->pair);
     range = smaller(range, (overlap.to - overlap.from) / 4);
     if (!(range > 0))
         return 0;
@@ -96,10 +96,10 @@ static double fit_lag(Fit *fit, double range)
 SkoroError skoro_fit_lag(const SkoroOptions *options, const SkoroTrace traces[2], double range,
                          double *lag)
 {
-    Whole whole;
-    SkoroError error = whole_init(&whole, options, traces);
+    TracePair pair;
+    SkoroError error = trace_pair_init(&pair, options, traces);
     if (error == SKORO_OK) {
-        Fit fit = {.whole = &whole,
+        Fit fit = {.pair = &pair,
                    .reference = calloc(PROBES, options->signal_count * sizeof(double))};
         if (fit.reference)
             *lag = fit_lag(&fit, range);
@@ -107,6 +107,6 @@ SkoroError skoro_fit_lag(const SkoroOptions *options, const SkoroTrace traces[2]
             error = SKORO_ERROR_MEMORY;
         free(fit.reference);
     }
-    whole_free(&whole);
+    trace_pair_free(&pair);
     return error;
 }

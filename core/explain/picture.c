@@ -4,11 +4,11 @@
 #include "route.h"
 #include "skoro/analysis.h"
 
-static void shade(Whole *whole, SkoroPicture *picture)
+static void shade(TracePair *pair, SkoroPicture *picture)
 {
-    const Diagram *diagram = &whole->decider.diagram;
+    const Diagram *diagram = &pair->decider.diagram;
     const Curve *system = &diagram->curves[SKORO_SYSTEM];
-    double *values[2] = {whole->scratch, whole->scratch + diagram->metric.signals};
+    double *values[2] = {pair->scratch, pair->scratch + diagram->metric.signals};
     for (size_t column = 0; column < picture->columns; column++) {
         double across = (double)column / (double)(picture->columns - 1);
         double time = picture->from + across * (picture->until - picture->from);
@@ -45,16 +45,16 @@ static SkoroError draw_path(const Diagram *diagram, Route *route, SkoroPicture *
 SkoroError skoro_draw_picture(const SkoroOptions *options, const SkoroTrace traces[2],
                               SkoroPicture *picture)
 {
-    Whole whole;
+    TracePair pair;
     Route route = {0};
-    SkoroError error = whole_init(&whole, options, traces);
+    SkoroError error = trace_pair_init(&pair, options, traces);
     if (error == SKORO_OK)
-        error = route_find(&route, &whole.decider.diagram, true, &whole.decider.meter);
+        error = route_find(&route, &pair.decider.diagram, true, &pair.decider.meter);
     if (error == SKORO_OK) {
-        shade(&whole, picture);
-        error = draw_path(&whole.decider.diagram, &route, picture);
+        shade(&pair, picture);
+        error = draw_path(&pair.decider.diagram, &route, picture);
     }
     route_free(&route);
-    whole_free(&whole);
+    trace_pair_free(&pair);
     return error;
 }

@@ -9,20 +9,20 @@ static const double PRECISION = 1.008;
 static const double NEGLIGIBLE = 1e-9;
 
 /* The gap between a vertex and the point at its time on the other side's segment from `before`. */
-static double gap_across(Whole *whole, SkoroSide side, Index vertex, Index before)
+static double gap_across(TracePair *pair, SkoroSide side, Index vertex, Index before)
 {
-    const Diagram *diagram = &whole->decider.diagram;
+    const Diagram *diagram = &pair->decider.diagram;
     Point point = diagram_point(diagram, side, vertex);
     Segment segment = diagram_segment(diagram, other_side(side), before);
     double part = (point.time - segment.start.time) / (segment.end.time - segment.start.time);
-    metric_interpolate(&diagram->metric, segment, part, whole->scratch);
-    return metric_value_gap(&diagram->metric, point.values, whole->scratch);
+    metric_interpolate(&diagram->metric, segment, part, pair->scratch);
+    return metric_value_gap(&diagram->metric, point.values, pair->scratch);
 }
 
 /* Matching equal times is one match, so its widest gap bounds the answer. */
-static double widest_gap_at_equal_times(Whole *whole)
+static double widest_gap_at_equal_times(TracePair *pair)
 {
-    const Diagram *diagram = &whole->decider.diagram;
+    const Diagram *diagram = &pair->decider.diagram;
     const Curve *curves = diagram->curves;
     double widest = 0;
     Index next[2] = {0, 0};
@@ -43,36 +43,36 @@ static double widest_gap_at_equal_times(Whole *whole)
         SkoroSide side = points[0].time < points[1].time ? SKORO_REFERENCE : SKORO_SYSTEM;
         Index other = next[other_side(side)];
         if (other > 0)
-            widest = larger(widest, gap_across(whole, side, next[side], other - 1));
+            widest = larger(widest, gap_across(pair, side, next[side], other - 1));
         next[side]++;
     }
     return widest;
 }
 
-static double first_bound(Whole *whole)
+static double first_bound(TracePair *pair)
 {
-    Interval overlap = whole_overlap(whole);
+    Interval overlap = trace_pair_overlap(pair);
     if (!interval_is_empty(overlap))
-        return widest_gap_at_equal_times(whole);
+        return widest_gap_at_equal_times(pair);
     /* The end of the earlier trace can still meet the start of the later. */
-    const Diagram *diagram = &whole->decider.diagram;
+    const Diagram *diagram = &pair->decider.diagram;
     SkoroSide later = diagram_time(diagram, 0, 0) == overlap.from ? SKORO_REFERENCE : SKORO_SYSTEM;
     SkoroSide earlier = other_side(later);
     return metric_distance(&diagram->metric, diagram_point(diagram, later, 0),
                            diagram_point(diagram, earlier, diagram->curves[earlier].end - 1));
 }
 
-static void try_threshold(Whole *whole, const SkoroSearch *search, double threshold,
+static void try_threshold(TracePair *pair, const SkoroSearch *search, double threshold,
                           SkoroBounds *bounds)
 {
-    Decider *decider = &whole->decider;
+    Decider *decider = &pair->decider;
     Metric *metric = &decider->diagram.metric;
     if (threshold <= bounds->low || threshold >= bounds->high || decider->meter.stopped)
         return;
     metric_set_threshold(metric, threshold);
     if (search->fixed_time)
         metric->slack /= threshold;
-    if (whole_matches_freely(whole)) {
+    if (trace_pair_matches_freely(pair)) {
         bounds->high = threshold;
     } else if (!decider->meter.stopped) {
         bounds->low = threshold;
@@ -81,19 +81,18 @@ static void try_threshold(Whole *whole, const SkoroSearch *search, double thresh
     }
 }
 
-static void narrow(Whole *whole, const SkoroSearch *search, SkoroBounds *bounds)
+static void narrow(TracePair *pair, const SkoroSearch *search, SkoroBounds *bounds)
 {
     /* From one status to the next the answer seldom moves, and then two passes confirm it. */
     double guess = search->guess, step = sqrt(PRECISION * sqrt(PRECISION));
-    try_threshold(whole, search, guess, bounds);
-    try_threshold(whole, search, bounds->high <= guess ? bounds->high / step : guess * step,
-                  bounds);
+    try_threshold(pair, search, guess, bounds);
+    try_threshold(pair, search, bounds->high <= guess ? bounds->high / step : guess * step, bounds);
 
-    Meter *meter = &whole->decider.meter;
+    Meter *meter = &pair->decider.meter;
     for (double drop = 2;
          bounds->high > larger(bounds->low * PRECISION, NEGLIGIBLE) && !meter->stopped; drop *= 2) {
         try_threshold(
-            whole, search,
+            pair, search,
             bounds->low > 0 ? sqrt(bounds->low) * sqrt(bounds->high) : bounds->high / drop, bounds);
         meter->done += (1 - meter->done) / 5;
     }
@@ -113,18 +112,18 @@ double skoro_bounds_estimate(SkoroBounds bounds)
 SkoroError skoro_least_threshold(const SkoroOptions *options, const SkoroTrace traces[2],
                                  const SkoroSearch *search, SkoroBounds *bounds)
 {
-    Whole whole;
-    SkoroError error = whole_init(&whole, options, traces);
+    TracePair pair;
+    SkoroError error = trace_pair_init(&pair, options, traces);
     if (error == SKORO_OK) {
-        whole.decider.meter = (Meter){.keep_going = search->keep_going, .context = search->context};
-        *bounds = (SkoroBounds){0, first_bound(&whole), NAN};
+        pair.decider.meter = (Meter){.keep_going = search->keep_going, .context = search->context};
+        *bounds = (SkoroBounds){0, first_bound(&pair), NAN};
         if (search->known_high > 0)
             bounds->high = smaller(bounds->high, search->known_high);
         if (bounds->high <= DBL_MAX)
-            narrow(&whole, search, bounds);
+            narrow(&pair, search, bounds);
         else
             error = SKORO_ERROR_NO_PATH;
     }
-    whole_free(&whole);
+    trace_pair_free(&pair);
     return error;
 }

@@ -4,7 +4,7 @@
 
 #include "skoro/analysis.h"
 
-bool condition_has_angles(const SkoroOptions *options)
+bool scaling_has_angles(const SkoroOptions *options)
 {
     for (size_t k = 0; k < options->signal_count; k++) {
         if (options->signals[k].wrap > 0)
@@ -13,13 +13,13 @@ bool condition_has_angles(const SkoroOptions *options)
     return false;
 }
 
-bool condition_is_needed(const SkoroOptions *options)
+bool scaling_is_needed(const SkoroOptions *options)
 {
     for (size_t k = 0; k < options->signal_count; k++) {
         if (options->signals[k].relative > 0)
             return true;
     }
-    return condition_has_angles(options);
+    return scaling_has_angles(options);
 }
 
 /* The map's slope is the smaller of 1 and knee / |value|. So two values end up within tolerance
@@ -37,15 +37,15 @@ static double compress(const SkoroSignal *signal, double value)
     return copysign(knee * (1 + (log(fabs(value)) - log(knee))), value);
 }
 
-double condition_undo(const SkoroSignal *signal, double conditioned)
+double scaling_undo(const SkoroSignal *signal, double scaled)
 {
     double knee = knee_of(signal);
-    if (fabs(conditioned) <= knee)
-        return conditioned;
-    return copysign(exp(fabs(conditioned) / knee - 1 + log(knee)), conditioned);
+    if (fabs(scaled) <= knee)
+        return scaled;
+    return copysign(exp(fabs(scaled) / knee - 1 + log(knee)), scaled);
 }
 
-double condition_turns_apart(const SkoroSignal *signal, double reference, double system)
+double scaling_turns_apart(const SkoroSignal *signal, double reference, double system)
 {
     if (signal->wrap == 0)
         return 0;
@@ -53,18 +53,18 @@ double condition_turns_apart(const SkoroSignal *signal, double reference, double
     return isfinite(system + turns) ? turns : 0;
 }
 
-void condition_row(const SkoroOptions *options, const double *values, const double *previous,
-                   double *conditioned)
+void scaling_row(const SkoroOptions *options, const double *values, const double *previous,
+                 double *scaled)
 {
     for (size_t k = 0; k < options->signal_count; k++) {
         const SkoroSignal *signal = &options->signals[k];
-        conditioned[k] = compress(signal, values[k]);
+        scaled[k] = compress(signal, values[k]);
         if (previous)
-            conditioned[k] += condition_turns_apart(signal, previous[k], values[k]);
+            scaled[k] += scaling_turns_apart(signal, previous[k], values[k]);
     }
 }
 
 double skoro_signal_offset(const SkoroSignal *signal, double value, double distance)
 {
-    return condition_undo(signal, compress(signal, value) + distance * signal->tolerance);
+    return scaling_undo(signal, compress(signal, value) + distance * signal->tolerance);
 }

@@ -4,17 +4,17 @@
 
 #include "skoro/skoro.h"
 
-bool condition_is_needed(const SkoroOptions *options);
-bool condition_has_angles(const SkoroOptions *options);
+bool scaling_is_needed(const SkoroOptions *options);
+bool scaling_has_angles(const SkoroOptions *options);
 
-/* `previous` is the side's last conditioned row, or null for its first. */
-void condition_row(const SkoroOptions *options, const double *values, const double *previous,
-                   double *conditioned);
+/* `previous` is the side's last scaled row, or null for its first. */
+void scaling_row(const SkoroOptions *options, const double *values, const double *previous,
+                 double *scaled);
 
 /* Undoes the relative map. An angle stays unwrapped. */
-double condition_undo(const SkoroSignal *signal, double conditioned);
+double scaling_undo(const SkoroSignal *signal, double scaled);
 
 /* The whole turns to add to the system's angle that bring it nearest the reference's. */
-double condition_turns_apart(const SkoroSignal *signal, double reference, double system);
+double scaling_turns_apart(const SkoroSignal *signal, double reference, double system);
 
 #endif

@@ -10,8 +10,7 @@ enum { LEAST_CAPACITY = 64 };
 
 void track_init(Track *track, Curve *curve, const SkoroOptions *options)
 {
-    *track =
-        (Track){.curve = curve, .options = options, .is_conditioned = condition_is_needed(options)};
+    *track = (Track){.curve = curve, .options = options, .is_scaled = scaling_is_needed(options)};
 }
 
 void track_free(Track *track)
@@ -72,8 +71,8 @@ void track_append(Track *track, double time, const double *values)
     Index vertex = curve->end + options->hold;
     double *row = row_at(track, vertex);
     track->times[curve_slot(curve, vertex)] = time;
-    if (track->is_conditioned)
-        condition_row(options, values, is_first ? NULL : row_at(track, curve->end - 1), row);
+    if (track->is_scaled)
+        scaling_row(options, values, is_first ? NULL : row_at(track, curve->end - 1), row);
     else
         copy_row(row, values, options->signal_count);
     if (options->hold) {
@@ -97,7 +96,7 @@ static bool append_one_by_one(Track *track, SkoroTrace trace)
 
 bool track_append_all(Track *track, SkoroTrace trace)
 {
-    if (track->is_conditioned || track->options->hold)
+    if (track->is_scaled || track->options->hold)
         return append_one_by_one(track, trace);
     Curve *curve = track->curve;
     size_t signals = track->options->signal_count;
@@ -106,9 +105,9 @@ bool track_append_all(Track *track, SkoroTrace trace)
         size_t rows = (size_t)index_min(trace.count - done, track->capacity - slot);
         bool goes_back =
             curve->end > curve->first && trace.times[done] < curve_time(curve, curve->end - 1);
-        if (goes_back || !lane_copy_times(track->times + slot, trace.times + done, rows) ||
-            !lane_copy_values(row_at(track, curve->end), trace.values + done * signals,
-                              rows * signals))
+        if (goes_back || !vector_copy_times(track->times + slot, trace.times + done, rows) ||
+            !vector_copy_values(row_at(track, curve->end), trace.values + done * signals,
+                                rows * signals))
             return false;
         curve->end += rows;
         done += rows;
@@ -124,7 +123,7 @@ void track_align_angles(Track *system, const Diagram *diagram, Index from, doubl
     diagram_values_at(diagram, SKORO_SYSTEM, time, scratch + signals);
     for (size_t k = 0; k < signals; k++) {
         double turns =
-            condition_turns_apart(&system->options->signals[k], scratch[k], scratch[signals + k]);
+            scaling_turns_apart(&system->options->signals[k], scratch[k], scratch[signals + k]);
         for (Index vertex = from; turns != 0 && vertex < system->curve->end; vertex++)
             row_at(system, vertex)[k] += turns;
     }

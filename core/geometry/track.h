@@ -7,7 +7,7 @@
 typedef struct {
     Curve *curve; /* the view that the diagram reads */
     const SkoroOptions *options;
-    bool is_conditioned;
+    bool is_scaled;
     double *times, *values;
     size_t capacity; /* in vertices: a power of two */
 } Track;

@@ -31,7 +31,7 @@ INLINE bool block_is_near_linf(const Metric *metric, size_t signals, const doubl
     Mask near = ALL_TRUE;
     for (size_t k = 0; k < WIDTH * signals; k += WIDTH) {
         Vector weights = LOAD(metric->weights + k);
-        for (size_t row = 0; row < LANE_BLOCK; row += WIDTH) {
+        for (size_t row = 0; row < VECTOR_BLOCK; row += WIDTH) {
             size_t at = row * signals + k;
             near &= MAGNITUDE(LOAD(a + at) - LOAD(b + at)) * weights <= metric->reach;
         }
@@ -44,7 +44,7 @@ INLINE bool block_is_near_sum(const Metric *metric, bool squared, const double *
     size_t signals = metric->signals, whole = signals - signals % WIDTH;
     double limit = SURELY * (squared ? metric->reach * metric->reach : metric->reach);
     bool near = true;
-    for (size_t row = 0; row < LANE_BLOCK; row++, a += signals, b += signals) {
+    for (size_t row = 0; row < VECTOR_BLOCK; row++, a += signals, b += signals) {
         Vector sums = {0};
         for (size_t k = 0; k < whole; k += WIDTH) {
             Vector gaps = (LOAD(a + k) - LOAD(b + k)) * LOAD(metric->weights + k);
@@ -74,17 +74,17 @@ INLINE bool block_is_near(const Metric *metric, const double *a, const double *b
     return block_is_near_sum(metric, true, a, b);
 }
 
-FOR_EACH_PROCESSOR static size_t free_rows(const Metric *metric, const Lane *lane)
+FOR_EACH_PROCESSOR static size_t free_rows(const Metric *metric, const RowPairs *pairs)
 {
     size_t row = 0;
-    for (; row + LANE_BLOCK <= lane->rows; row += LANE_BLOCK) {
+    for (; row + VECTOR_BLOCK <= pairs->rows; row += VECTOR_BLOCK) {
         Mask timely = ALL_TRUE;
-        for (size_t k = row; k < row + LANE_BLOCK; k += WIDTH) {
-            Vector lags = LOAD(lane->times[1] + k) - LOAD(lane->times[0] + k);
-            timely &= (lags >= lane->least_lag) & (lags <= lane->most_lag);
+        for (size_t k = row; k < row + VECTOR_BLOCK; k += WIDTH) {
+            Vector lags = LOAD(pairs->times[1] + k) - LOAD(pairs->times[0] + k);
+            timely &= (lags >= pairs->least_lag) & (lags <= pairs->most_lag);
         }
         size_t at = row * metric->signals;
-        if (!ALL(timely) || !block_is_near(metric, lane->values[0] + at, lane->values[1] + at))
+        if (!ALL(timely) || !block_is_near(metric, pairs->values[0] + at, pairs->values[1] + at))
             break;
     }
     return row;
@@ -126,17 +126,17 @@ FOR_EACH_PROCESSOR static bool copy_times(double *to, const double *from, size_t
     return all_ordered && isfinite(from[0]) && isfinite(from[count - 1]);
 }
 
-size_t lane_free_rows(const Metric *metric, const Lane *lane)
+size_t vector_free_rows(const Metric *metric, const RowPairs *pairs)
 {
-    return free_rows(metric, lane);
+    return free_rows(metric, pairs);
 }
 
-bool lane_copy_values(double *to, const double *from, size_t count)
+bool vector_copy_values(double *to, const double *from, size_t count)
 {
     return copy_values(to, from, count);
 }
 
-bool lane_copy_times(double *to, const double *from, size_t count)
+bool vector_copy_times(double *to, const double *from, size_t count)
 {
     return count == 0 || copy_times(to, from, count);
 }

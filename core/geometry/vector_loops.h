@@ -5,20 +5,20 @@
 
 #include "metric.h"
 
-enum { LANE_BLOCK = 8 };
+enum { VECTOR_BLOCK = 8 };
 
 /* Rows of two curves, side by side. */
 typedef struct {
     const double *times[2], *values[2];
     size_t rows;
     double least_lag, most_lag; /* of the second after the first */
-} Lane;
+} RowPairs;
 
 /* How many rows from the start, in whole blocks, are surely within reach and within the lags. */
-size_t lane_free_rows(const Metric *metric, const Lane *lane);
+size_t vector_free_rows(const Metric *metric, const RowPairs *pairs);
 
 /* Copy, and say whether every number is finite; for times, also that none is below the last. */
-bool lane_copy_values(double *to, const double *from, size_t count);
-bool lane_copy_times(double *to, const double *from, size_t count);
+bool vector_copy_values(double *to, const double *from, size_t count);
+bool vector_copy_times(double *to, const double *from, size_t count);
 
 #endif

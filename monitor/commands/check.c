@@ -38,12 +38,12 @@ static ExitStatus check(const Arguments *arguments, Comparison *comparison, Prob
 {
     /* The verdict needs only a stream of rows. A distance and a plot need them all. */
     bool measures = !has_option(arguments, "--quiet") || has_option(arguments, "--report");
-    Judging judging = {.allows_partial = has_option(arguments, "--allow-partial"),
-                       .stops_early = !measures && !has_option(arguments, "--junit")};
+    CheckingOptions options = {.allows_partial = has_option(arguments, "--allow-partial"),
+                               .stops_early = !measures && !has_option(arguments, "--junit")};
     Outcomes outcomes = {0};
     Progress progress = progress_start("checking");
     bool is_done = (!measures || comparison_load(comparison, &progress, problem)) &&
-                   outcomes_judge(&outcomes, comparison, judging, &progress, problem);
+                   outcomes_find(&outcomes, comparison, options, &progress, problem);
     progress.label = "finding the distance";
     is_done = is_done && (!measures || outcomes_measure(&outcomes, comparison, &progress, problem));
     progress_end(&progress);

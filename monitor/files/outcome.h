@@ -28,12 +28,12 @@ typedef struct {
 typedef struct {
     bool allows_partial;
     bool stops_early; /* at the first violation, when only the verdict is wanted */
-} Judging;
+} CheckingOptions;
 
 /* Feeds the rows in time order, the reference first on a tie. Call outcomes_free whatever the
  * result. */
-bool outcomes_judge(Outcomes *outcomes, Comparison *comparison, Judging judging, Progress *progress,
-                    Problem *problem);
+bool outcomes_find(Outcomes *outcomes, Comparison *comparison, CheckingOptions options,
+                   Progress *progress, Problem *problem);
 void outcomes_free(Outcomes *outcomes);
 
 /* Adds each check's distance. The recordings must be loaded. */

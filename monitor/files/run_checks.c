@@ -15,7 +15,7 @@ typedef struct {
 
 struct Run {
     Comparison *comparison;
-    Judging judging;
+    CheckingOptions options;
     Case *cases;
     size_t count;
     double first[2], last[2]; /* of each recording, after its own epoch */
@@ -109,7 +109,7 @@ static bool feed_all(Run *run, Progress *progress, Problem *problem)
     double shift = recordings[1].base.epoch - recordings[0].base.epoch;
     for (size_t rows = 1; states[0] != CSV_ERROR && states[1] != CSV_ERROR; rows++) {
         if ((states[0] == CSV_END && states[1] == CSV_END) ||
-            (run->judging.stops_early && run->has_violation))
+            (run->options.stops_early && run->has_violation))
             return true;
         bool is_reference =
             states[1] == CSV_END ||
@@ -197,7 +197,7 @@ static void note_nothing_compared(const Case *test)
 static void conclude(const Case *test, const Wiring *wiring)
 {
     Outcome *outcome = test->outcome;
-    bool allows_partial = test->run->judging.allows_partial;
+    bool allows_partial = test->run->options.allows_partial;
     if (test->check) {
         check_flush(test->check);
         if (outcome->omissions.count == 0 && has_compared(test->check))
@@ -242,21 +242,21 @@ static bool prepare(Run *run, Outcomes *outcomes, Problem *problem)
     return true;
 }
 
-bool outcomes_judge(Outcomes *outcomes, Comparison *comparison, Judging judging, Progress *progress,
-                    Problem *problem)
+bool outcomes_find(Outcomes *outcomes, Comparison *comparison, CheckingOptions options,
+                   Progress *progress, Problem *problem)
 {
     size_t count = comparison->config.checks.count;
     *outcomes = (Outcomes){.items = allocate(count, sizeof *outcomes->items)};
-    Run run = {comparison, judging, allocate(count, sizeof *run.cases), count, {NAN, NAN},
+    Run run = {comparison, options, allocate(count, sizeof *run.cases), count, {NAN, NAN},
                {NAN, NAN}, false};
-    bool is_judged = prepare(&run, outcomes, problem) && feed_all(&run, progress, problem);
+    bool is_checked = prepare(&run, outcomes, problem) && feed_all(&run, progress, problem);
     for (size_t k = 0; k < count; k++) {
-        if (is_judged)
+        if (is_checked)
             conclude(&run.cases[k], &comparison->wirings[k]);
         if (outcomes->items[k].verdict > outcomes->verdict)
             outcomes->verdict = outcomes->items[k].verdict;
         check_destroy(run.cases[k].check);
     }
     free(run.cases);
-    return is_judged;
+    return is_checked;
 }

@@ -23,7 +23,7 @@ static Stream *create_stream(Fleet *fleet, SkoroSide side, const char *rig, doub
 {
     FleetSide *own = &fleet->sides[side];
     return stream_create(&(StreamSetup){&fleet->config->streams[side], side, &own->signals, rig,
-                                        &own->tally, memory});
+                                        &own->rejections, memory});
 }
 
 static void destroy_rig(const Fleet *fleet, Rig *rig)
@@ -157,8 +157,8 @@ static Rig *admit_rig(Fleet *fleet, SkoroSide side, Text name, double now)
                     "`rigs.limit`, or use a second monitor",
                     fleet->refused, fleet->count);
     }
-    tally_reject(&fleet->sides[side].tally, STREAM_NAMES[side], NULL, REJECT_RIG, refusal.text,
-                 now);
+    rejections_add(&fleet->sides[side].rejections, STREAM_NAMES[side], NULL, REJECT_RIG,
+                   refusal.text, now);
     return NULL;
 }
 

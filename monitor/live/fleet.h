@@ -31,7 +31,7 @@ typedef struct {
 typedef struct {
     Names signals;    /* the stream's names for them */
     size_t **columns; /* for each check, its signals' places among those */
-    Tally tally;
+    Rejections rejections;
     Stream *shared; /* if its topic has no {rig}, so that one stream serves every rig */
 } FleetSide;
 

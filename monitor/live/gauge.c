@@ -144,10 +144,10 @@ static void measure(Gauge *gauge)
 
 static void run_round(Gauge *gauge, double seconds)
 {
-    Errands *errands = &gauge->service->errands;
+    LoopCalls *calls = &gauge->service->calls;
     double spent = 0;
-    for (bool is_open = errands_ask(errands, start_round, gauge); is_open && gauge->has_check;
-         is_open = errands_ask(errands, exchange, gauge)) {
+    for (bool is_open = loop_calls_make(calls, start_round, gauge); is_open && gauge->has_check;
+         is_open = loop_calls_make(calls, exchange, gauge)) {
         /* What a cheap check leaves goes to those after it. */
         double start = clock_now();
         gauge->deadline = start + (seconds - spent) / (double)(gauge->total - gauge->next + 1);
@@ -164,7 +164,7 @@ void *gauge_run(void *service)
     setpriority(PRIO_PROCESS, (id_t)gettid(), getpriority(PRIO_PROCESS, 0) + NICENESS);
     Gauge gauge = {.service = service};
     double interval = gauge.service->config->status_interval;
-    for (double due = clock_now(); errands_sleep_until(&gauge.service->errands, due);
+    for (double due = clock_now(); loop_calls_sleep_until(&gauge.service->calls, due);
          due = fmax(due + interval, clock_now()))
         run_round(&gauge, fmin(fmax(SHARE_OF_TIME * interval, LEAST_ROUND_SECONDS), 1));
     snapshot_free(&gauge.snapshot);

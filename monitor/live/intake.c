@@ -30,7 +30,7 @@ static void reject_for_side(Intake *intake, SkoroSide side, RejectCause cause, c
     if (own->shared)
         stream_reject(own->shared, cause, detail, intake->now);
     else
-        tally_reject(&own->tally, STREAM_NAMES[side], NULL, cause, detail, intake->now);
+        rejections_add(&own->rejections, STREAM_NAMES[side], NULL, cause, detail, intake->now);
 }
 
 static bool is_for(const StreamConfig *config, Text topic, TopicParts *parts)
@@ -146,7 +146,7 @@ bool intake_open(Intake *intake, Fleet *fleet, Problem *problem)
     for (; intake->decoder_count < 2; intake->decoder_count++) {
         size_t side = intake->decoder_count;
         decoder_init(&intake->decoders[side], &streams[side].encoding, &fleet->sides[side].signals);
-        fleet->sides[side].tally.met = &intake->decoders[side].met;
+        fleet->sides[side].rejections.met = &intake->decoders[side].met;
     }
     if (endpoint_equals(&streams[0].endpoint, &streams[1].endpoint))
         return open_inlet(intake, SKORO_REFERENCE, SKORO_SYSTEM, problem);

@@ -8,83 +8,83 @@
 
 static const double PATIENCE = 3;
 
-struct Errand {
+struct LoopCall {
     void (*run)(void *context);
     void *context;
     bool is_done;
-    Errand *next;
+    LoopCall *next;
 };
 
-bool errands_init(Errands *errands, Problem *problem)
+bool loop_calls_init(LoopCalls *calls, Problem *problem)
 {
-    *errands = (Errands){.bell = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)};
-    pthread_mutex_init(&errands->lock, NULL);
-    clock_condition_init(&errands->changed);
-    return errands->bell >= 0 || FAIL(problem, "cannot create an eventfd: %s", strerror(errno));
+    *calls = (LoopCalls){.bell = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)};
+    pthread_mutex_init(&calls->lock, NULL);
+    clock_condition_init(&calls->changed);
+    return calls->bell >= 0 || FAIL(problem, "cannot create an eventfd: %s", strerror(errno));
 }
 
-void errands_free(Errands *errands)
+void loop_calls_free(LoopCalls *calls)
 {
-    if (errands->bell >= 0)
-        close(errands->bell);
-    pthread_cond_destroy(&errands->changed);
-    pthread_mutex_destroy(&errands->lock);
+    if (calls->bell >= 0)
+        close(calls->bell);
+    pthread_cond_destroy(&calls->changed);
+    pthread_mutex_destroy(&calls->lock);
 }
 
-void errands_ring(Errands *errands)
+void loop_calls_wake(LoopCalls *calls)
 {
-    eventfd_write(errands->bell, 1);
+    eventfd_write(calls->bell, 1);
 }
 
-bool errands_ask(Errands *errands, void (*run)(void *context), void *context)
+bool loop_calls_make(LoopCalls *calls, void (*run)(void *context), void *context)
 {
     double deadline = clock_now() + PATIENCE;
-    pthread_mutex_lock(&errands->lock);
-    Errand errand = {run, context, false, errands->waiting};
-    errands->waiting = &errand;
+    pthread_mutex_lock(&calls->lock);
+    LoopCall call = {run, context, false, calls->waiting};
+    calls->waiting = &call;
     /* Ringing with the lock held would wake the loop only to make it wait. */
-    pthread_mutex_unlock(&errands->lock);
-    errands_ring(errands);
-    pthread_mutex_lock(&errands->lock);
-    while (!errand.is_done && !errands->is_closed &&
-           clock_condition_wait(&errands->changed, &errands->lock, deadline))
+    pthread_mutex_unlock(&calls->lock);
+    loop_calls_wake(calls);
+    pthread_mutex_lock(&calls->lock);
+    while (!call.is_done && !calls->is_closed &&
+           clock_condition_wait(&calls->changed, &calls->lock, deadline))
         continue;
-    Errand **link = &errands->waiting;
-    while (*link && *link != &errand)
+    LoopCall **link = &calls->waiting;
+    while (*link && *link != &call)
         link = &(*link)->next;
     if (*link)
-        *link = errand.next;
-    pthread_mutex_unlock(&errands->lock);
-    return errand.is_done;
+        *link = call.next;
+    pthread_mutex_unlock(&calls->lock);
+    return call.is_done;
 }
 
-bool errands_sleep_until(Errands *errands, double moment)
+bool loop_calls_sleep_until(LoopCalls *calls, double moment)
 {
-    pthread_mutex_lock(&errands->lock);
-    while (!errands->is_closed && clock_condition_wait(&errands->changed, &errands->lock, moment))
+    pthread_mutex_lock(&calls->lock);
+    while (!calls->is_closed && clock_condition_wait(&calls->changed, &calls->lock, moment))
         continue;
-    bool is_open = !errands->is_closed;
-    pthread_mutex_unlock(&errands->lock);
+    bool is_open = !calls->is_closed;
+    pthread_mutex_unlock(&calls->lock);
     return is_open;
 }
 
-void errands_run(Errands *errands)
+void loop_calls_run(LoopCalls *calls)
 {
-    if (eventfd_read(errands->bell, &(eventfd_t){0}) != 0)
+    if (eventfd_read(calls->bell, &(eventfd_t){0}) != 0)
         return;
-    pthread_mutex_lock(&errands->lock);
-    for (; errands->waiting; errands->waiting = errands->waiting->next) {
-        errands->waiting->run(errands->waiting->context);
-        errands->waiting->is_done = true;
+    pthread_mutex_lock(&calls->lock);
+    for (; calls->waiting; calls->waiting = calls->waiting->next) {
+        calls->waiting->run(calls->waiting->context);
+        calls->waiting->is_done = true;
     }
-    pthread_cond_broadcast(&errands->changed);
-    pthread_mutex_unlock(&errands->lock);
+    pthread_cond_broadcast(&calls->changed);
+    pthread_mutex_unlock(&calls->lock);
 }
 
-void errands_close(Errands *errands)
+void loop_calls_close(LoopCalls *calls)
 {
-    pthread_mutex_lock(&errands->lock);
-    errands->is_closed = true;
-    pthread_cond_broadcast(&errands->changed);
-    pthread_mutex_unlock(&errands->lock);
+    pthread_mutex_lock(&calls->lock);
+    calls->is_closed = true;
+    pthread_cond_broadcast(&calls->changed);
+    pthread_mutex_unlock(&calls->lock);
 }

@@ -7,32 +7,32 @@
 
 #include "adapters/base/problem.h"
 
-typedef struct Errand Errand;
+typedef struct LoopCall LoopCall;
 
 typedef struct {
     int bell; /* readable when the loop should wake */
 
     pthread_mutex_t lock;
     pthread_cond_t changed;
-    Errand *waiting;
+    LoopCall *waiting;
     bool is_closed;
-} Errands;
+} LoopCalls;
 
-/* Call errands_free whatever the result. */
-bool errands_init(Errands *errands, Problem *problem);
-void errands_free(Errands *errands);
+/* Call loop_calls_free whatever the result. */
+bool loop_calls_init(LoopCalls *calls, Problem *problem);
+void loop_calls_free(LoopCalls *calls);
 
 /* False if the loop has closed, or did not come to it in a few seconds. */
-bool errands_ask(Errands *errands, void (*run)(void *context), void *context);
+bool loop_calls_make(LoopCalls *calls, void (*run)(void *context), void *context);
 
 /* Sleeps until a moment on clock_now(). False if the loop has closed. */
-bool errands_sleep_until(Errands *errands, double moment);
+bool loop_calls_sleep_until(LoopCalls *calls, double moment);
 
 /* Wakes the loop. Safe in a signal handler. */
-void errands_ring(Errands *errands);
+void loop_calls_wake(LoopCalls *calls);
 
 /* For the loop. */
-void errands_run(Errands *errands);
-void errands_close(Errands *errands);
+void loop_calls_run(LoopCalls *calls);
+void loop_calls_close(LoopCalls *calls);
 
 #endif

@@ -2,10 +2,10 @@
 
 #include "adapters/base/memory.h"
 
-static void fill_row(CensusRow *row, const Census *census, const Rig *rig, size_t index)
+static void fill_row(ReadoutRow *row, const Readout *readout, const Rig *rig, size_t index)
 {
-    row->status = service_status(census->service, rig, index);
-    row->status.trouble = row->status.trouble ? census->trouble.text : NULL;
+    row->status = service_status(readout->service, rig, index);
+    row->status.trouble = row->status.trouble ? readout->trouble.text : NULL;
     if (!rig)
         return;
     if (rig->name) {
@@ -24,32 +24,32 @@ static void fill_row(CensusRow *row, const Census *census, const Rig *rig, size_
 
 static void fill(void *context)
 {
-    Census *census = context;
-    const Service *service = census->service;
+    Readout *readout = context;
+    const Service *service = readout->service;
     const Fleet *fleet = &service->fleet;
     size_t checks = service->config->checks.count;
-    census->rigs = fleet->count;
-    census->count = checks * (fleet->count > 0 ? fleet->count : 1);
-    census->rows = allocate(census->count, sizeof *census->rows);
-    census->seq = service->outbox.seq;
-    census->trouble = service->trouble;
-    census->is_journal_failing =
+    readout->rigs = fleet->count;
+    readout->count = checks * (fleet->count > 0 ? fleet->count : 1);
+    readout->rows = allocate(readout->count, sizeof *readout->rows);
+    readout->seq = service->outbox.seq;
+    readout->trouble = service->trouble;
+    readout->is_journal_failing =
         service->outbox.journal && service->outbox.journal->trouble.text[0] != '\0';
-    for (size_t k = 0; k < census->count; k++)
-        fill_row(&census->rows[k], census, fleet->count > 0 ? fleet->rigs[k / checks] : NULL,
+    for (size_t k = 0; k < readout->count; k++)
+        fill_row(&readout->rows[k], readout, fleet->count > 0 ? fleet->rigs[k / checks] : NULL,
                  k % checks);
     for (size_t side = 0; side < 2; side++)
-        memcpy(census->rejected[side], fleet->sides[side].tally.counts,
-               sizeof census->rejected[side]);
+        memcpy(readout->rejected[side], fleet->sides[side].rejections.counts,
+               sizeof readout->rejected[side]);
 }
 
-bool census_take(Census *census, Service *service)
+bool readout_take(Readout *readout, Service *service)
 {
-    *census = (Census){.service = service};
-    return errands_ask(&service->errands, fill, census);
+    *readout = (Readout){.service = service};
+    return loop_calls_make(&service->calls, fill, readout);
 }
 
-void census_free(Census *census)
+void readout_free(Readout *readout)
 {
-    free(census->rows);
+    free(readout->rows);
 }

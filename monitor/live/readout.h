@@ -10,23 +10,23 @@ typedef struct {
     unsigned alarming;              /* the active reasons, less a distance that only warns */
     uint64_t alarms[REASONS], warnings;
     size_t held[2];
-} CensusRow;
+} ReadoutRow;
 
 typedef struct {
     const Service *service;
-    CensusRow *rows; /* rig by rig */
+    ReadoutRow *rows; /* rig by rig */
     size_t count, rigs;
     uint64_t rejected[2][REJECT_CAUSES];
     int64_t seq;
     bool is_journal_failing;
     Problem trouble;
-} Census;
+} Readout;
 
 /* From any thread but the loop's. False if the loop does not answer. */
-bool census_take(Census *census, Service *service);
-void census_free(Census *census);
+bool readout_take(Readout *readout, Service *service);
+void readout_free(Readout *readout);
 
 /* In Prometheus's text format. */
-void census_metrics(const Census *census, Buffer *text);
+void readout_metrics(const Readout *readout, Buffer *text);
 
 #endif

@@ -10,10 +10,10 @@ typedef struct {
     uint64_t counts[REJECT_CAUSES];
     LogLimit limits[REJECT_CAUSES];
     const Names *met; /* the names that have arrived; may be null */
-} Tally;
+} Rejections;
 
 /* Counts, and logs at a capped rate. `rig` may be null. */
-void tally_reject(Tally *tally, const char *stream, const char *rig, RejectCause cause,
-                  const char *detail, double now);
+void rejections_add(Rejections *rejections, const char *stream, const char *rig, RejectCause cause,
+                    const char *detail, double now);
 
 #endif

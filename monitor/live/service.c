@@ -91,7 +91,7 @@ static void tick(Service *service, double now, bool is_slow)
 /* The last status of a check never says "ok", since nothing watches it any more. */
 static void finish(Service *service)
 {
-    errands_close(&service->errands);
+    loop_calls_close(&service->calls);
     for (double until = clock_now() + LAST_DRAIN;
          intake_drain(&service->intake, clock_now()) && clock_now() < until;)
         outbox_flush(&service->outbox);
@@ -127,9 +127,9 @@ void service_run(Service *service)
             next_slow_tick = now >= next_slow_tick ? now + SLOW_TICK : next_slow_tick;
         }
         if (is_rung)
-            errands_run(&service->errands);
+            loop_calls_run(&service->calls);
         is_rung = has_more || sources_wait(service->intake.sources, service->intake.count,
-                                           service->errands.bell, next_tick - now);
+                                           service->calls.bell, next_tick - now);
     }
     sd_notify(0, "STOPPING=1");
     finish(service);
@@ -138,13 +138,13 @@ void service_run(Service *service)
 void service_stop(Service *service)
 {
     service->should_stop = true;
-    errands_ring(&service->errands);
+    loop_calls_wake(&service->calls);
 }
 
 void service_reopen_journal(Service *service)
 {
     service->should_reopen = true;
-    errands_ring(&service->errands);
+    loop_calls_wake(&service->calls);
 }
 
 static bool open_parts(Service *service, PrintStyle style, const char *name, Problem *problem)
@@ -152,7 +152,7 @@ static bool open_parts(Service *service, PrintStyle style, const char *name, Pro
     const Config *config = service->config;
     CheckListener listener = {
         take_alarm, config->http || config->evidence ? service_keep_incident : NULL, service};
-    if (!errands_init(&service->errands, problem) ||
+    if (!loop_calls_init(&service->calls, problem) ||
         !fleet_init(&service->fleet, config, listener, clock_now(), problem) ||
         !outbox_open(&service->outbox, config, style, name, problem))
         return false;
@@ -185,7 +185,7 @@ Service *service_open(Config *config, PrintStyle style, const char *name, Proble
 
 void service_close(Service *service)
 {
-    errands_close(&service->errands);
+    loop_calls_close(&service->calls);
     if (service->has_gauge)
         pthread_join(service->gauge, NULL);
     http_stop(service->http);
@@ -195,6 +195,6 @@ void service_close(Service *service)
     fleet_free(&service->fleet);
     for (size_t k = 0; k < MOST_FROZEN; k++)
         snapshot_free(&service->frozen[k].snapshot);
-    errands_free(&service->errands);
+    loop_calls_free(&service->calls);
     free(service);
 }

@@ -21,7 +21,7 @@ typedef struct {
 
 typedef struct {
     const Config *config;
-    Errands errands;
+    LoopCalls calls;
     Outbox outbox;
     Fleet fleet;
     Intake intake;

@@ -94,8 +94,8 @@ void stream_raise(Stream *stream, Reason reason, const char *format, ...)
 void stream_reject(Stream *stream, RejectCause cause, const char *detail, double now)
 {
     stream->rejected++;
-    tally_reject(stream->setup.tally, STREAM_NAMES[stream->setup.side], stream->setup.rig, cause,
-                 detail, now);
+    rejections_add(stream->setup.rejections, STREAM_NAMES[stream->setup.side], stream->setup.rig,
+                   cause, detail, now);
     free(stream->last_rejection);
     stream->last_rejection = string_copy(detail);
     stream->lacks_signals = cause == REJECT_NO_SIGNAL;

@@ -17,7 +17,7 @@ typedef struct {
     SkoroSide side;
     const Names *signals; /* the stream's own names for what its samples hold */
     const char *rig;      /* may be null */
-    Tally *tally;
+    Rejections *rejections;
     double memory; /* how much of the past it keeps for checks that join later */
 } StreamSetup;
 

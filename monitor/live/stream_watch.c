@@ -38,7 +38,8 @@ void stream_note_signals(Stream *stream, double time, const double *values, bool
 
 static Listing names_met(const Stream *stream)
 {
-    return names_listing(stream->setup.tally->met ? stream->setup.tally->met : &(Names){0});
+    return names_listing(stream->setup.rejections->met ? stream->setup.rejections->met
+                                                       : &(Names){0});
 }
 
 static void raise_missing(Stream *stream, size_t signal)

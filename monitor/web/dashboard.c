@@ -38,35 +38,35 @@ static void serve_health(Service *service, const HttpRequest *request, HttpRespo
 static void serve_metrics(Service *service, const HttpRequest *request, HttpResponse *response)
 {
     (void)request;
-    Census census;
-    if (census_take(&census, service)) {
+    Readout readout;
+    if (readout_take(&readout, service)) {
         response->content_type = "text/plain; version=0.0.4; charset=utf-8";
-        census_metrics(&census, &response->body);
+        readout_metrics(&readout, &response->body);
     } else {
         fail_busy(response);
     }
-    census_free(&census);
+    readout_free(&readout);
 }
 
 static void serve_checks(Service *service, const HttpRequest *request, HttpResponse *response)
 {
     (void)request;
-    Census census;
-    if (census_take(&census, service)) {
+    Readout readout;
+    if (readout_take(&readout, service)) {
         json_t *statuses = json_array();
         double wall = clock_wall();
         for (int state = STATE_ALARM; state >= STATE_OK; state--) {
-            for (size_t k = 0; k < census.count; k++) {
-                if (census.rows[k].status.state == (State)state)
+            for (size_t k = 0; k < readout.count; k++) {
+                if (readout.rows[k].status.state == (State)state)
                     json_array_append_new(statuses,
-                                          status_json(&census.rows[k].status, census.seq, wall));
+                                          status_json(&readout.rows[k].status, readout.seq, wall));
             }
         }
         send_json(response, json_pack("{so}", "checks", statuses));
     } else {
         fail_busy(response);
     }
-    census_free(&census);
+    readout_free(&readout);
 }
 
 typedef struct {
@@ -92,7 +92,7 @@ static void serve_alarms(Service *service, const HttpRequest *request, HttpRespo
 {
     (void)request;
     Query query = {.service = service};
-    if (errands_ask(&service->errands, copy_alarms, &query))
+    if (loop_calls_make(&service->calls, copy_alarms, &query))
         send_json(response, json_pack("{so}", "alarms", query.json));
     else
         fail_busy(response);
@@ -140,7 +140,7 @@ static void serve_view(Query *query, void (*copy)(void *), const char *absence,
                        HttpResponse *response)
 {
     query->history.signals = 2;
-    if (!errands_ask(&query->service->errands, copy, query)) {
+    if (!loop_calls_make(&query->service->calls, copy, query)) {
         fail_busy(response);
     } else if (!query->is_found) {
         fail(response, HTTP_NOT_FOUND, absence);

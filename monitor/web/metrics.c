@@ -37,53 +37,53 @@ static void add_sample(Family family, const char *const *labels, double value)
 
 #define CHECK_LABELS(row) "check", (row)->status.check, "rig", (row)->status.rig
 
-static void add_measure(const Census *census, Family family, size_t offset)
+static void add_measure(const Readout *readout, Family family, size_t offset)
 {
-    for (const CensusRow *row = census->rows; row < census->rows + census->count; row++)
+    for (const ReadoutRow *row = readout->rows; row < readout->rows + readout->count; row++)
         add_sample(family, LABELS(CHECK_LABELS(row)),
                    *(const double *)((const char *)&row->status + offset));
 }
 
-static void add_states(const Census *census, Buffer *text)
+static void add_states(const Readout *readout, Buffer *text)
 {
-    const CensusRow *end = census->rows + census->count;
+    const ReadoutRow *end = readout->rows + readout->count;
     Family family = begin_family(text, "state", "1 for the state that the check is in.");
-    for (const CensusRow *row = census->rows; row < end; row++) {
+    for (const ReadoutRow *row = readout->rows; row < end; row++) {
         for (State state = 0; state < STATES; state++)
             add_sample(family, LABELS(CHECK_LABELS(row), "state", STATE_NAMES[state]),
                        row->status.state == state);
     }
     family = begin_family(text, "level", "The check's state: 0 ok, 1 waiting, 2 warning, 3 alarm.");
-    for (const CensusRow *row = census->rows; row < end; row++)
+    for (const ReadoutRow *row = readout->rows; row < end; row++)
         add_sample(family, LABELS(CHECK_LABELS(row)), row->status.state);
 }
 
-static void add_alarms(const Census *census, Buffer *text)
+static void add_alarms(const Readout *readout, Buffer *text)
 {
-    const CensusRow *end = census->rows + census->count;
+    const ReadoutRow *end = readout->rows + readout->count;
     Family family =
         begin_family(text, "alarm_active", "1 while an alarm is raised for this reason.");
-    for (const CensusRow *row = census->rows; row < end; row++) {
+    for (const ReadoutRow *row = readout->rows; row < end; row++) {
         for (Reason reason = 0; reason < REASONS; reason++)
             add_sample(family, LABELS(CHECK_LABELS(row), "reason", REASON_NAMES[reason]),
                        row->alarming >> reason & 1U);
     }
     family = begin_family(text, "alarms_total", "Alarms raised.");
-    for (const CensusRow *row = census->rows; row < end; row++) {
+    for (const ReadoutRow *row = readout->rows; row < end; row++) {
         for (Reason reason = 0; reason < REASONS; reason++)
             add_sample(family, LABELS(CHECK_LABELS(row), "reason", REASON_NAMES[reason]),
                        (double)row->alarms[reason]);
     }
     family = begin_family(text, "warnings_total", "Warnings raised.");
-    for (const CensusRow *row = census->rows; row < end; row++)
+    for (const ReadoutRow *row = readout->rows; row < end; row++)
         add_sample(family, LABELS(CHECK_LABELS(row)), (double)row->warnings);
 }
 
 /* A rig's checks share their streams, so the first of its rows speaks for all. */
-static void add_stream_counts(const Census *census, Family family, size_t offset)
+static void add_stream_counts(const Readout *readout, Family family, size_t offset)
 {
-    for (size_t k = 0; k < census->count; k += census->service->config->checks.count) {
-        const StatusEvent *status = &census->rows[k].status;
+    for (size_t k = 0; k < readout->count; k += readout->service->config->checks.count) {
+        const StatusEvent *status = &readout->rows[k].status;
         const uint64_t *counts = (const uint64_t *)((const char *)status + offset);
         for (size_t side = 0; side < 2; side++)
             add_sample(family, LABELS("rig", status->rig, "stream", STREAM_NAMES[side]),
@@ -91,11 +91,11 @@ static void add_stream_counts(const Census *census, Family family, size_t offset
     }
 }
 
-static void add_streams(const Census *census, Buffer *text)
+static void add_streams(const Readout *readout, Buffer *text)
 {
-    add_stream_counts(census, begin_family(text, "samples_total", "Samples accepted."),
+    add_stream_counts(readout, begin_family(text, "samples_total", "Samples accepted."),
                       offsetof(StatusEvent, samples));
-    add_stream_counts(census,
+    add_stream_counts(readout,
                       begin_family(text, "lost_total", "Samples that seq shows to be lost."),
                       offsetof(StatusEvent, lost));
     Family family =
@@ -104,38 +104,38 @@ static void add_streams(const Census *census, Buffer *text)
         for (RejectCause cause = 0; cause < REJECT_CAUSES; cause++)
             add_sample(family,
                        LABELS("stream", STREAM_NAMES[side], "cause", reject_cause_name(cause)),
-                       (double)census->rejected[side][cause]);
+                       (double)readout->rejected[side][cause]);
     }
     family = begin_family(text, "buffer_use_ratio",
                           "The share of `buffer` taken by samples that wait for the other stream.");
-    for (const CensusRow *row = census->rows; row < census->rows + census->count; row++) {
+    for (const ReadoutRow *row = readout->rows; row < readout->rows + readout->count; row++) {
         for (size_t side = 0; side < 2; side++)
             add_sample(family, LABELS(CHECK_LABELS(row), "stream", STREAM_NAMES[side]),
                        (double)row->held[side] /
-                           (double)census->service->config->streams[side].buffer);
+                           (double)readout->service->config->streams[side].buffer);
     }
 }
 
-void census_metrics(const Census *census, Buffer *text)
+void readout_metrics(const Readout *readout, Buffer *text)
 {
     add_sample(begin_family(text, "build_info", "The version, as a label."),
                LABELS("version", SKORO_VERSION), 1);
     add_sample(begin_family(text, "start_time_seconds", "When the monitor started, in Unix time."),
-               NULL, census->service->started_at);
-    add_sample(begin_family(text, "rigs", "Rigs being watched."), NULL, (double)census->rigs);
+               NULL, readout->service->started_at);
+    add_sample(begin_family(text, "rigs", "Rigs being watched."), NULL, (double)readout->rigs);
     add_sample(begin_family(text, "journal_failing", "1 while the journal cannot be written."),
-               NULL, census->is_journal_failing);
-    add_states(census, text);
-    add_measure(census,
+               NULL, readout->is_journal_failing);
+    add_states(readout, text);
+    add_measure(readout,
                 begin_family(text, "distance", "The distance over the horizon, in tolerances."),
                 offsetof(StatusEvent, distance));
     add_measure(
-        census,
+        readout,
         begin_family(text, "threshold", "The distance above which the check raises an alarm."),
         offsetof(StatusEvent, threshold));
-    add_measure(census,
+    add_measure(readout,
                 begin_family(text, "lag_seconds", "How far the system runs behind the reference."),
                 offsetof(StatusEvent, lag));
-    add_alarms(census, text);
-    add_streams(census, text);
+    add_alarms(readout, text);
+    add_streams(readout, text);
 }
