@@ -1,6 +1,6 @@
 /* Feeding blocks. A match that holds at the end of a block held all through it, so the witness may
  * run over many samples at once. */
-#include "monitor.h"
+#include "horizon.h"
 
 /* Small blocks after a fresh start waste little if the match dies again; large ones fit in cache.
  */
@@ -60,8 +60,8 @@ static bool feed_block(SkoroMonitor *monitor, SkoroTrace *traces[2], SkoroVerdic
 
     Corner before = decider->seen;
     bool is_taken = blocks[0].count + blocks[1].count > 0 &&
-                    monitor_make_room(monitor, 0, blocks[0].count) == SKORO_OK &&
-                    monitor_make_room(monitor, 1, blocks[1].count) == SKORO_OK &&
+                    horizon_make_room(monitor, 0, blocks[0].count) == SKORO_OK &&
+                    horizon_make_room(monitor, 1, blocks[1].count) == SKORO_OK &&
                     track_append_all(&monitor->tracks[0], blocks[0]) &&
                     track_append_all(&monitor->tracks[1], blocks[1]);
     if (is_taken)

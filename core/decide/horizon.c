@@ -1,8 +1,7 @@
-/* What a monitor keeps of the past. */
 #include <string.h>
 
 #include "core/geometry/scaling.h"
-#include "monitor.h"
+#include "horizon.h"
 #include "skoro/analysis.h"
 
 /* Every place that a match can still stand on lies within one slack of the common time. */
@@ -43,7 +42,7 @@ static void drop_older_than(SkoroMonitor *monitor, double age)
     }
 }
 
-SkoroError monitor_make_room(SkoroMonitor *monitor, SkoroSide side, size_t samples)
+SkoroError horizon_make_room(SkoroMonitor *monitor, SkoroSide side, size_t samples)
 {
     Track *track = &monitor->tracks[side];
     size_t stride = (size_t)monitor->decider.stride, extra = samples * stride;

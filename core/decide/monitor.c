@@ -1,5 +1,5 @@
-/* The streaming monitor: the life of a match, from its start to a violation and afresh. */
-#include "monitor.h"
+/* The streaming monitor's calls. */
+#include "horizon.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -43,49 +43,6 @@ void skoro_monitor_destroy(SkoroMonitor *monitor)
     free(monitor);
 }
 
-static bool has_both_sides(const SkoroMonitor *monitor)
-{
-    return track_count(&monitor->tracks[0]) > 0 && track_count(&monitor->tracks[1]) > 0;
-}
-
-/* The next match begins where the side that is behind now stands. So a side that ran ahead loses
- * nothing, and the new match is alive until fresh samples say otherwise. */
-static void plan_next_match(SkoroMonitor *monitor)
-{
-    double time = monitor_common_time(monitor);
-    for (SkoroSide side = 0; side < 2; side++) {
-        const Curve *curve = monitor->tracks[side].curve;
-        Index from = index_max(curve->first, monitor->origin.at[side]);
-        Index first = curve_first_at(curve, from, curve->end, time);
-        monitor->origin.at[side] =
-            curve_first_after(curve, first, curve->end, curve_time(curve, first)) - 1;
-    }
-    monitor->state = MATCH_UNBEGUN;
-}
-
-static SkoroVerdict begin_match(SkoroMonitor *monitor)
-{
-    const Diagram *diagram = &monitor->decider.diagram;
-    if (!has_both_sides(monitor))
-        return SKORO_WAITING;
-    if (monitor->has_angles) {
-        /* Only a time that both sides cover tells which turn is which. */
-        Corner first = diagram_first_corner(diagram);
-        double time = monitor_common_time(monitor);
-        if (time <
-            larger(diagram_time(diagram, 0, first.at[0]), diagram_time(diagram, 1, first.at[1])))
-            return SKORO_WAITING;
-        track_align_angles(&monitor->tracks[SKORO_SYSTEM], diagram, monitor->origin.at[1], time,
-                           monitor->scratch);
-    }
-    monitor->since = larger(diagram_time(diagram, 0, monitor->origin.at[0]),
-                            diagram_time(diagram, 1, monitor->origin.at[1]));
-    monitor->state = MATCH_RUNNING;
-    monitor->block = 0;
-    decider_start(&monitor->decider, monitor->origin, true, diagram_last_corner(diagram));
-    return monitor->decider.verdict;
-}
-
 SkoroError skoro_monitor_push(SkoroMonitor *monitor, SkoroSide side, double time,
                               const double *values, SkoroVerdict *verdict)
 {
@@ -96,9 +53,9 @@ SkoroError skoro_monitor_push(SkoroMonitor *monitor, SkoroSide side, double time
     if (error != SKORO_OK)
         return error;
     if (monitor->state == MATCH_DEAD)
-        plan_next_match(monitor);
+        match_plan_next(monitor);
     if (track_count(track) >= monitor->room[side]) {
-        error = monitor_make_room(monitor, side, 1);
+        error = horizon_make_room(monitor, side, 1);
         if (error != SKORO_OK)
             return error;
     }
@@ -107,7 +64,7 @@ SkoroError skoro_monitor_push(SkoroMonitor *monitor, SkoroSide side, double time
     Decider *decider = &monitor->decider;
     *verdict = monitor->state == MATCH_RUNNING
                    ? decider_advance(decider, diagram_last_corner(&decider->diagram))
-                   : begin_match(monitor);
+                   : match_begin(monitor);
     if (*verdict == SKORO_VIOLATES)
         monitor->state = MATCH_DEAD;
     return SKORO_OK;
@@ -127,7 +84,7 @@ void skoro_monitor_forget(SkoroMonitor *monitor, SkoroSide side)
     if ((unsigned)side > SKORO_SYSTEM)
         return;
     if (monitor->state == MATCH_DEAD)
-        plan_next_match(monitor);
+        match_plan_next(monitor);
     Curve *curve = monitor->tracks[side].curve;
     monitor->origin.at[side] = curve->first = curve->end;
     SkoroSide other = other_side(side);

@@ -2,7 +2,7 @@
 #ifndef SKORO_PROGRAM_H
 #define SKORO_PROGRAM_H
 
-#include "primitive.h"
+#include "balls.h"
 
 /* Never prints or aborts. */
 SkoroError program_solve(const Balls *balls, Meeting *meeting);

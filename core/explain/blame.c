@@ -1,6 +1,6 @@
 /* Which signal made the match die. The largest gap is a poor guide, since a harmless late edge
  * makes a large one. So each signal is tried alone, and the one that fails is blamed. */
-#include "core/decide/monitor.h"
+#include "core/decide/match.h"
 #include "core/geometry/scaling.h"
 
 enum { SLACKS_RETRIED = 4, MOST_SUSPECTS = 16 };

@@ -1,5 +1,6 @@
-#ifndef SKORO_MONITOR_H
-#define SKORO_MONITOR_H
+/* What a monitor holds, and the life of its match: from a start to a violation, and afresh. */
+#ifndef SKORO_MATCH_H
+#define SKORO_MATCH_H
 
 #include "core/geometry/track.h"
 #include "decider.h"
@@ -32,7 +33,11 @@ static inline double monitor_common_time(const SkoroMonitor *monitor)
     return smaller(diagram_time(diagram, 0, last.at[0]), diagram_time(diagram, 1, last.at[1]));
 }
 
-/* Drops what the horizon no longer needs, or grows, so that `samples` more fit. */
-SkoroError monitor_make_room(SkoroMonitor *monitor, SkoroSide side, size_t samples);
+/* After a violation, the next match begins where the side that is behind stands. So a side that ran
+ * ahead loses nothing, and the new match is alive until fresh samples say otherwise. */
+void match_plan_next(SkoroMonitor *monitor);
+
+/* Begins the match that was planned, if both sides allow. */
+SkoroVerdict match_begin(SkoroMonitor *monitor);
 
 #endif

@@ -1,0 +1,42 @@
+#include "match.h"
+
+static bool has_both_sides(const SkoroMonitor *monitor)
+{
+    return track_count(&monitor->tracks[0]) > 0 && track_count(&monitor->tracks[1]) > 0;
+}
+
+void match_plan_next(SkoroMonitor *monitor)
+{
+    double time = monitor_common_time(monitor);
+    for (SkoroSide side = 0; side < 2; side++) {
+        const Curve *curve = monitor->tracks[side].curve;
+        Index from = index_max(curve->first, monitor->origin.at[side]);
+        Index first = curve_first_at(curve, from, curve->end, time);
+        monitor->origin.at[side] =
+            curve_first_after(curve, first, curve->end, curve_time(curve, first)) - 1;
+    }
+    monitor->state = MATCH_UNBEGUN;
+}
+
+SkoroVerdict match_begin(SkoroMonitor *monitor)
+{
+    const Diagram *diagram = &monitor->decider.diagram;
+    if (!has_both_sides(monitor))
+        return SKORO_WAITING;
+    if (monitor->has_angles) {
+        /* Only a time that both sides cover tells which turn is which. */
+        Corner first = diagram_first_corner(diagram);
+        double time = monitor_common_time(monitor);
+        if (time <
+            larger(diagram_time(diagram, 0, first.at[0]), diagram_time(diagram, 1, first.at[1])))
+            return SKORO_WAITING;
+        track_align_angles(&monitor->tracks[SKORO_SYSTEM], diagram, monitor->origin.at[1], time,
+                           monitor->scratch);
+    }
+    monitor->since = larger(diagram_time(diagram, 0, monitor->origin.at[0]),
+                            diagram_time(diagram, 1, monitor->origin.at[1]));
+    monitor->state = MATCH_RUNNING;
+    monitor->block = 0;
+    decider_start(&monitor->decider, monitor->origin, true, diagram_last_corner(diagram));
+    return monitor->decider.verdict;
+}
