@@ -6,13 +6,13 @@ add_library(skoro_adapters STATIC
   event.c http.c journal.c yaml_read.c yaml_write.c
   base/buffer.c base/clock.c base/console.c base/json.c base/memory.c base/names.c base/number.c
   base/problem.c base/secret.c base/stamp.c base/text.c
-  codec/codec.c codec/codec_json.c codec/codec_msgpack.c codec/codec_packed.c codec/decoder.c
-  codec/msgpack_io.c codec/msgpack_scan.c codec/shape.c codec/stencil.c
+  codec/codec_json.c codec/codec_msgpack.c codec/codec_packed.c codec/decoder.c codec/encoding.c
+  codec/formats.c codec/msgpack_io.c codec/msgpack_scan.c codec/shape.c codec/stencil.c
   recording/cell.c recording/columns.c recording/input.c recording/record.c recording/rows.c
   recording/sniff.c recording/write.c
   transport/address.c transport/curve.c transport/mqtt.c transport/mqtt_sink.c
-  transport/mqtt_source.c transport/topic.c transport/transport.c transport/udp.c transport/zeromq.c
-  transport/zeromq_sink.c transport/zeromq_source.c)
+  transport/mqtt_source.c transport/registry.c transport/topic.c transport/transport.c
+  transport/udp.c transport/zeromq.c transport/zeromq_sink.c transport/zeromq_source.c)
 target_include_directories(skoro_adapters PUBLIC ${PROJECT_SOURCE_DIR})
 target_compile_definitions(skoro_adapters PUBLIC _GNU_SOURCE)
 target_link_libraries(skoro_adapters PUBLIC PkgConfig::ADAPTED PkgConfig::MSGPACK Threads::Threads m)

@@ -12,10 +12,10 @@ configure_file(version.h.in version.h)
 add_library(skoro_program STATIC embedded.c
   check/alarms.c check/check.c check/clocks.c check/feed.c check/gate.c check/joiner.c
   check/policy.c check/rows.c check/snapshot.c
-  commands/check.c commands/cli.c commands/demo.c commands/distance.c commands/inspect.c
-  commands/keygen.c commands/monitor.c commands/options.c commands/replay.c commands/signals.c
-  commands/tune.c commands/validate.c commands/watch.c
-  config/check_list.c config/checks.c config/config.c config/endpoints.c config/keys.c
+  commands/check.c commands/cli.c commands/command.c commands/demo.c commands/distance.c
+  commands/inspect.c commands/keygen.c commands/monitor.c commands/options.c commands/replay.c
+  commands/signals.c commands/tune.c commands/validate.c commands/watch.c
+  config/check_config.c config/checks.c config/config.c config/endpoints.c config/keys.c
   config/streams.c config/values.c
   demo/bench.c demo/motor.c
   files/choose.c files/comparison.c files/junit.c files/outcome.c files/progress.c files/recording.c

@@ -1,4 +1,4 @@
-/* A codec turns bytes into samples and back. A new format is one file and one row in codec.c. */
+/* A codec turns bytes into samples and back. A new format is one file and one row in formats.c. */
 #ifndef SKORO_CODEC_H
 #define SKORO_CODEC_H
 
@@ -55,16 +55,5 @@ struct Codec {
     void (*release)(void *state); /* of what `decode` left in the decoder; may be null */
     void (*encode)(const Encoding *encoding, const Field *fields, size_t count, Buffer *payload);
 };
-
-extern const Codec CODEC_MSGPACK, CODEC_JSON, CODEC_PACKED;
-
-/* Ends with a null. */
-extern const Codec *const CODECS[];
-
-const Codec *codec_named(const char *name);
-
-/* Writes one sample as its stream would send it. `sample->values` go with `names`. */
-void encode_sample(const Encoding *encoding, const Names *names, const Sample *sample,
-                   Buffer *payload);
 
 #endif

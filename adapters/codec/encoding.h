@@ -3,7 +3,7 @@
 #define SKORO_ENCODING_H
 
 #include "adapters/base/names.h"
-#include "adapters/sample.h"
+#include "adapters/base/sample.h"
 
 typedef struct Codec Codec;
 
@@ -57,8 +57,6 @@ typedef struct {
     size_t header, record_size;
 } Encoding;
 
-/* msgpack, with the stamp in seconds in `t`. */
-Encoding encoding_default(void);
 void encoding_free(Encoding *encoding);
 
 /* Where the last of the fields ends. */

@@ -3,7 +3,7 @@
 #define SKORO_CSV_H
 
 #include "adapters/base/names.h"
-#include "adapters/sample.h"
+#include "adapters/base/sample.h"
 #include "input.h"
 #include "sniff.h"
 

@@ -113,17 +113,3 @@ void broker_close(Broker *broker)
     mosquitto_destroy(broker->client);
     mosquitto_lib_cleanup();
 }
-
-const Transport TRANSPORT_MQTT = {
-    .key = "mqtt",
-    .has_topics = true,
-    .has_levels = true,
-    .is_address = is_host_port,
-    .example = "127.0.0.1:1883",
-    .open_source = mqtt_open_source,
-    .drain = mqtt_drain,
-    .close_source = mqtt_close_source,
-    .open_sink = mqtt_open_sink,
-    .send = mqtt_send,
-    .close_sink = mqtt_close_sink,
-};

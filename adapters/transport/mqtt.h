@@ -28,12 +28,4 @@ bool broker_prepare(Broker *broker, const Endpoint *endpoint, Problem *problem);
 bool broker_start(Broker *broker, Problem *problem);
 void broker_close(Broker *broker);
 
-Source *mqtt_open_source(const Endpoint *endpoint, const Interest *interest, Problem *problem);
-size_t mqtt_drain(Source *source, size_t most, const Receiver *receiver);
-void mqtt_close_source(Source *source);
-
-Sink *mqtt_open_sink(const Endpoint *endpoint, const SinkOptions *options, Problem *problem);
-bool mqtt_send(Sink *sink, const Message *message, Purpose purpose, Problem *problem);
-void mqtt_close_sink(Sink *sink);
-
 #endif

@@ -1,3 +1,4 @@
+#include "mqtt_sink.h"
 #include "adapters/base/clock.h"
 #include "adapters/base/memory.h"
 #include "mqtt.h"

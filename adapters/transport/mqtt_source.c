@@ -2,6 +2,7 @@
 
 #include "adapters/base/memory.h"
 #include "mqtt.h"
+#include "mqtt_source.h"
 #include "topic.h"
 #include "zeromq.h"
 

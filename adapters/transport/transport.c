@@ -5,22 +5,6 @@
 
 #include "adapters/base/memory.h"
 
-const Transport *const TRANSPORTS[] = {&TRANSPORT_CONNECT, &TRANSPORT_BIND, &TRANSPORT_UDP,
-                                       &TRANSPORT_MQTT, NULL};
-
-const Transport *transport_named(const char *key)
-{
-    const Transport *const *transport = TRANSPORTS;
-    while (*transport && strcmp((*transport)->key, key) != 0)
-        transport++;
-    return *transport;
-}
-
-bool transport_is_zeromq(const Transport *transport)
-{
-    return transport == &TRANSPORT_CONNECT || transport == &TRANSPORT_BIND;
-}
-
 static const size_t ENDPOINT_STRINGS[] = {
     offsetof(Endpoint, address),
     offsetof(Endpoint, curve.secret_key_file),
@@ -54,17 +38,6 @@ bool endpoint_equals(const Endpoint *a, const Endpoint *b)
             return false;
     }
     return a->transport == b->transport;
-}
-
-Endpoint endpoint_of_url(const char *url)
-{
-    const char *rest = strstr(url, "://");
-    char *scheme = text_copy((Text){url, rest ? (size_t)(rest - url) : 0});
-    const Transport *transport = transport_named(scheme);
-    free(scheme);
-    if (rest && transport)
-        return (Endpoint){.transport = transport, .address = string_copy(rest + strlen("://"))};
-    return (Endpoint){.transport = &TRANSPORT_CONNECT, .address = string_copy(url)};
 }
 
 static bool has_valid_address(const Endpoint *endpoint, Problem *problem)

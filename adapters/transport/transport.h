@@ -1,5 +1,5 @@
 /* A transport carries bytes, and knows nothing of samples. A new one is its own files and one row
- * in transport.c. */
+ * in registry.c. */
 #ifndef SKORO_TRANSPORT_H
 #define SKORO_TRANSPORT_H
 
@@ -29,9 +29,6 @@ typedef struct {
 
 void endpoint_free(Endpoint *endpoint);
 bool endpoint_equals(const Endpoint *a, const Endpoint *b);
-
-/* Reads a ZeroMQ address to connect to, udp://HOST:PORT or mqtt://HOST:PORT. */
-Endpoint endpoint_of_url(const char *url);
 
 typedef struct {
     Text topic; /* its data is null if the message has none */
@@ -86,6 +83,7 @@ typedef enum { SEND_SAMPLE, SEND_ALARM, SEND_STATUS } Purpose;
 
 struct Transport {
     const char *key;             /* in a config */
+    bool binds;                  /* ZeroMQ: the other end connects */
     bool has_topics, has_levels; /* levels: topics are paths, with wildcards */
     bool (*is_address)(const char *address);
     const char *example;
@@ -100,14 +98,6 @@ struct Transport {
     bool (*send)(Sink *sink, const Message *message, Purpose purpose, Problem *problem);
     void (*close_sink)(Sink *sink);
 };
-
-extern const Transport TRANSPORT_CONNECT, TRANSPORT_BIND, TRANSPORT_UDP, TRANSPORT_MQTT;
-
-/* Ends with a null. */
-extern const Transport *const TRANSPORTS[];
-
-const Transport *transport_named(const char *key);
-bool transport_is_zeromq(const Transport *transport);
 
 Source *source_open(const Endpoint *endpoint, const Interest *interest, Problem *problem);
 Sink *sink_open(const Endpoint *endpoint, const SinkOptions *options, Problem *problem);

@@ -5,7 +5,7 @@
 
 #include "adapters/base/memory.h"
 #include "address.h"
-#include "transport.h"
+#include "udp.h"
 
 enum { LARGEST_DATAGRAM = 1 << 16, WANTED_QUEUE_BYTES = 8 << 20 };
 

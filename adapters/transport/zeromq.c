@@ -28,7 +28,7 @@ bool link_attach(Link *link, const Endpoint *endpoint, char *address, size_t siz
     if (!curve_secure(link->context, link->socket, &endpoint->curve, &link->doorman, problem))
         return false;
     link_set(link, ZMQ_IPV6, strchr(endpoint->address, '[') != NULL);
-    if (endpoint->transport == &TRANSPORT_CONNECT) {
+    if (!endpoint->transport->binds) {
         return zmq_connect(link->socket, endpoint->address) == 0 ||
                FAIL(problem, "cannot connect to %s: %s", endpoint->address, zmq_strerror(errno));
     }
@@ -95,23 +95,3 @@ size_t link_drain(void *socket, size_t most, size_t *streak, const Receiver *rec
         *streak = 0;
     return count;
 }
-
-static bool is_address(const char *address)
-{
-    const char *port = strrchr(address, ':');
-    if (text_starts_with(text_of(address), text_of("ipc://")))
-        return strlen(address) > strlen("ipc://");
-    return text_starts_with(text_of(address), text_of("tcp://")) &&
-           port > address + strlen("tcp://") && (is_digit(port[1]) || port[1] == '*');
-}
-
-#define ZEROMQ_TRANSPORT(config_key)                                                               \
-    {                                                                                              \
-        .key = (config_key), .has_topics = true, .is_address = is_address,                         \
-        .example = "tcp://127.0.0.1:5555", .open_source = zeromq_open_source,                      \
-        .drain = zeromq_drain, .tend = zeromq_tend, .close_source = zeromq_close_source,           \
-        .open_sink = zeromq_open_sink, .send = zeromq_send, .close_sink = zeromq_close_sink,       \
-    }
-
-const Transport TRANSPORT_CONNECT = ZEROMQ_TRANSPORT("connect");
-const Transport TRANSPORT_BIND = ZEROMQ_TRANSPORT("bind");

@@ -26,13 +26,4 @@ void link_close(Link *link);
 /* Receives messages of one or two frames. `streak` counts those since the queue was last empty. */
 size_t link_drain(void *socket, size_t most, size_t *streak, const Receiver *receiver);
 
-Source *zeromq_open_source(const Endpoint *endpoint, const Interest *interest, Problem *problem);
-size_t zeromq_drain(Source *source, size_t most, const Receiver *receiver);
-void zeromq_tend(Source *source, double now, const Receiver *receiver);
-void zeromq_close_source(Source *source);
-
-Sink *zeromq_open_sink(const Endpoint *endpoint, const SinkOptions *options, Problem *problem);
-bool zeromq_send(Sink *sink, const Message *message, Purpose purpose, Problem *problem);
-void zeromq_close_sink(Sink *sink);
-
 #endif

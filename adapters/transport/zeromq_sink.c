@@ -7,6 +7,7 @@
 
 #include "adapters/base/memory.h"
 #include "zeromq.h"
+#include "zeromq_sink.h"
 
 /* An event sink keeps this many for a slow subscriber, and then drops that subscriber's alone. */
 enum { EVENT_QUEUE = 20000, EVENT_LINGER_MS = 1000, LARGEST_SUBSCRIPTION = 4096 };

@@ -3,6 +3,7 @@
 #include "adapters/base/memory.h"
 #include "topic.h"
 #include "zeromq.h"
+#include "zeromq_source.h"
 
 /* Up to this many times `max_message`, a frame is received and then refused, which keeps the link.
  * Beyond, libzmq refuses it unread and drops the link. */
@@ -57,7 +58,7 @@ Source *zeromq_open_source(const Endpoint *endpoint, const Interest *interest, P
         link_set(link, ZMQ_RCVHWM, RECEIVE_QUEUE);
         link_set(link, ZMQ_SNDHWM, 0); /* subscriptions go this way, and none may be dropped */
         subscribe(link, interest);
-        if (endpoint->transport == &TRANSPORT_CONNECT)
+        if (!endpoint->transport->binds)
             watch(source);
         source->base.socket = link->socket;
         if (link_attach(link, endpoint, source->base.address, sizeof source->base.address, problem))

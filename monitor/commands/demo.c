@@ -1,7 +1,8 @@
 #include <stdlib.h>
 
 #include "adapters/base/clock.h"
-#include "cli.h"
+#include "adapters/transport/registry.h"
+#include "command.h"
 #include "monitor/demo/bench.h"
 #include "signals.h"
 

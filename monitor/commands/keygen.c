@@ -1,7 +1,7 @@
 #include <stdlib.h>
 
 #include "adapters/transport/curve.h"
-#include "cli.h"
+#include "command.h"
 
 static ExitStatus run(const Arguments *arguments, Problem *problem)
 {

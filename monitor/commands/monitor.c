@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "cli.h"
+#include "command.h"
 #include "signals.h"
 
 /* Two monitors on one host have two configs. */

@@ -1,6 +1,7 @@
 #include "options.h"
 
 #include "adapters/base/memory.h"
+#include "adapters/transport/registry.h"
 #include "adapters/transport/topic.h"
 
 enum { LARGEST_INSPECTED = 1 << 20 };

@@ -2,7 +2,7 @@
 #ifndef SKORO_COMMAND_OPTIONS_H
 #define SKORO_COMMAND_OPTIONS_H
 
-#include "cli.h"
+#include "command.h"
 #include "monitor/files/comparison.h"
 
 extern const Option READING_OPTIONS[], COMPARING_OPTIONS[], CONNECTING_OPTIONS[];

@@ -3,7 +3,8 @@
 #include "adapters/base/clock.h"
 #include "adapters/base/console.h"
 #include "adapters/base/memory.h"
-#include "adapters/codec/codec.h"
+#include "adapters/codec/formats.h"
+#include "adapters/transport/registry.h"
 #include "adapters/transport/topic.h"
 #include "options.h"
 

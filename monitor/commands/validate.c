@@ -1,5 +1,5 @@
 #include "adapters/yaml_tree.h"
-#include "cli.h"
+#include "command.h"
 #include "monitor/config/config.h"
 
 static ExitStatus run(const Arguments *arguments, Problem *problem)

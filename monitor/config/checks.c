@@ -1,6 +1,9 @@
-/* The `checks` section. */
+#include "checks.h"
+
+#include <math.h>
+
 #include "adapters/base/memory.h"
-#include "keys.h"
+#include "values.h"
 
 enum { TOLERANCES_IN_HORIZON = 100, TOLERANCES_TO_CLEAR = 10, SAMPLES_TO_CLEAR = 10 };
 

@@ -1,9 +1,12 @@
 /* The top of a config, and the rules that span its sections. */
+#include "config.h"
+
 #include "adapters/base/memory.h"
-#include "adapters/codec/codec.h"
+#include "adapters/codec/formats.h"
 #include "adapters/transport/address.h"
 #include "adapters/transport/topic.h"
-#include "keys.h"
+#include "endpoints.h"
+#include "values.h"
 
 enum { LARGEST_CONFIG = 4 << 20 };
 

@@ -1,5 +1,8 @@
+#include "endpoints.h"
+
 #include "adapters/base/memory.h"
-#include "keys.h"
+#include "adapters/transport/registry.h"
+#include "values.h"
 
 const Key CURVE_KEYS[] = {
     {"secret_key_file", &AS_PATH, .offset = offsetof(CurveFiles, secret_key_file)},

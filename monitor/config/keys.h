@@ -4,8 +4,14 @@
 
 #include <stddef.h>
 
+#include "adapters/base/json.h"
+#include "adapters/base/number.h"
 #include "adapters/yaml_tree.h"
-#include "config.h"
+
+typedef enum {
+    CONFIG_LIVE,  /* both streams are required, and every default is filled in */
+    CONFIG_FILES, /* only the checks are required */
+} ConfigUse;
 
 typedef struct {
     const char *path; /* of the file; for a node with no line, the name of an option */
@@ -34,11 +40,7 @@ struct Key {
 /* A `least` that refuses 0. */
 #define ABOVE_ZERO 1e-300
 
-extern const ValueType AS_TEXT, AS_PATH, AS_NAMES, AS_NUMBER, AS_DURATION, AS_COUNT, AS_BYTES,
-    AS_FLAG, AS_SECTION;
-extern const ValueType AS_ADDRESS; /* an Endpoint, whose transport is named by the key */
-extern const ValueType AS_STREAM, AS_CHECKS;
-extern const Key CURVE_KEYS[], TLS_KEYS[];
+extern const ValueType AS_SECTION;
 
 /* Sets the problem with the node's place in front, and is false. */
 #define REFUSE(reader, node, ...) (reader_complain(reader, node, __VA_ARGS__), false)
@@ -58,12 +60,5 @@ json_t *keys_write(const Key *keys, const void *object);
 
 /* The entry if it was given and is not null. */
 const Node *given(const Node *map, const char *key);
-
-/* Refuses options that do not go with the endpoint's transport, or with each other. */
-bool endpoint_check(const Reader *reader, const Node *map, const Endpoint *socket,
-                    const Endpoint *broker);
-
-void stream_config_init(StreamConfig *stream);
-void stream_config_free(StreamConfig *stream);
 
 #endif

@@ -1,8 +1,11 @@
-/* The `reference` and `system` sections. */
+#include "streams.h"
+
 #include "adapters/base/memory.h"
-#include "adapters/codec/codec.h"
+#include "adapters/codec/formats.h"
 #include "adapters/transport/topic.h"
-#include "keys.h"
+#include "check_config.h"
+#include "endpoints.h"
+#include "values.h"
 
 enum { MOST_OPTIONS = 16, LARGEST_RECORD = 1 << 20 };
 

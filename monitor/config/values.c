@@ -1,6 +1,10 @@
 /* The plain kinds of value. */
+#include "values.h"
+
+#include <math.h>
+
 #include "adapters/base/memory.h"
-#include "keys.h"
+#include "adapters/base/names.h"
 
 static bool is_unset(const Node *node, const Key *key)
 {

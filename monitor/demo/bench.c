@@ -1,5 +1,7 @@
 #include "bench.h"
 
+#include "adapters/transport/registry.h"
+
 static const uint64_t SAMPLE_RATES[2] = {1000, 800};
 static const char *const SIGNAL_NAMES[MOTOR_SIGNALS] = {"speed", "current", "temperature"};
 static const double FAULT_DRAG = 0.25;

@@ -2,7 +2,7 @@
 #ifndef SKORO_DEMO_BENCH_H
 #define SKORO_DEMO_BENCH_H
 
-#include "adapters/codec/codec.h"
+#include "adapters/codec/formats.h"
 #include "monitor/config/config.h"
 #include "motor.h"
 

@@ -18,6 +18,12 @@ static bool open_recordings(Comparison *comparison, const Request *request, Prob
     return true;
 }
 
+void comparison_locate(const Comparison *comparison, const char *signal, size_t columns[2])
+{
+    Config config = comparison->config;
+    choose_columns(&(Inputs){&config, comparison->recordings}, signal, columns);
+}
+
 /* The columns of one file that any check reads. */
 typedef struct {
     size_t *columns, count;
@@ -158,7 +164,7 @@ bool comparison_open(Comparison *comparison, const Request *request, Problem *pr
         !config_load(&comparison->config, request->config_path, CONFIG_FILES, problem))
         return false;
     if (!open_recordings(comparison, request, problem) ||
-        !comparison_choose_checks(comparison, request, problem))
+        !choose_checks(&(Inputs){&comparison->config, comparison->recordings}, request, problem))
         return false;
     Selection selections[2];
     wire(comparison, selections);

@@ -2,26 +2,7 @@
 #ifndef SKORO_COMPARISON_H
 #define SKORO_COMPARISON_H
 
-#include "recording.h"
-
-/* A command-line option that sets a key of every check. */
-typedef struct {
-    const char *key, *option, *text;
-} Override;
-
-enum { MOST_OVERRIDES = 16 };
-
-typedef struct {
-    const char *paths[2], *config_path;
-    CsvTime time;
-    const char **tolerances; /* as typed: X or NAME=X. The last for a signal counts. */
-    size_t tolerance_count;
-    Names signals; /* the only ones to compare, unless empty */
-    Override overrides[MOST_OVERRIDES];
-    size_t override_count;
-    bool from_first;
-    bool has_defaults; /* tolerances that are not given are 1 */
-} Request;
+#include "choose.h"
 
 /* How one check reads the recordings. */
 typedef struct {
@@ -49,9 +30,7 @@ bool comparison_require_finite(const Comparison *comparison, Problem *problem);
 /* Says which file lacks a signal, and what it has. */
 void comparison_explain_missing(const Comparison *comparison, const char *signal, Problem *problem);
 
-/* For the files of this module. The columns that hold a signal, with NO_NAME where there is none.
- */
+/* The columns that hold a signal, with NO_NAME where there is none. */
 void comparison_locate(const Comparison *comparison, const char *signal, size_t columns[2]);
-bool comparison_choose_checks(Comparison *comparison, const Request *request, Problem *problem);
 
 #endif

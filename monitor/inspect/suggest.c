@@ -1,5 +1,6 @@
 /* A survey in words, and as a config to start from. */
 #include "adapters/base/memory.h"
+#include "adapters/codec/formats.h"
 #include "adapters/yaml_tree.h"
 #include "stamp_guess.h"
 

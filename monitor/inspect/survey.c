@@ -2,6 +2,7 @@
 
 #include "adapters/base/memory.h"
 #include "adapters/codec/bytes.h"
+#include "adapters/codec/formats.h"
 #include "adapters/codec/msgpack_scan.h"
 
 enum { MOST_GUESSED_FIELDS = 64, SHOWN_BYTES = 32 };

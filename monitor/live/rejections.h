@@ -4,7 +4,7 @@
 
 #include "adapters/base/console.h"
 #include "adapters/base/names.h"
-#include "adapters/sample.h"
+#include "adapters/base/sample.h"
 
 typedef struct {
     uint64_t counts[REJECT_CAUSES];

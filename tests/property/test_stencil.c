@@ -1,6 +1,7 @@
 /* The stencil against msgpack-c: a decoder that has seen other messages must read each one as a
  * fresh decoder does. */
 #include "adapters/codec/decoder.h"
+#include "adapters/codec/formats.h"
 #include "adapters/codec/msgpack_io.h"
 #include "support/random.h"
 #include "support/testing.h"

@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "adapters/base/stamp.h"
+#include "stamp.h"
 
 /* A signal that was not sampled is a NaN of its own kind, so that a row is just its doubles. */
 #define ABSENT_BITS UINT64_C(0x7FF800000AB5E270)

@@ -1,5 +1,8 @@
+#include "check_config.h"
+
+#include <math.h>
+
 #include "adapters/base/memory.h"
-#include "config.h"
 
 CheckConfig *checks_add_like(CheckList *checks, const CheckConfig *model, const char *name)
 {

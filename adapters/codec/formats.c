@@ -1,4 +1,4 @@
-#include "codec.h"
+#include "formats.h"
 
 #include "adapters/base/memory.h"
 
@@ -18,17 +18,6 @@ Encoding encoding_default(void)
                       .time = {.field = string_copy("t")},
                       .per_second = 1,
                       .seq = string_copy("seq")};
-}
-
-void encoding_free(Encoding *encoding)
-{
-    free(encoding->time.field);
-    free(encoding->time.nanoseconds);
-    free(encoding->seq);
-    names_free(&encoding->columns);
-    for (size_t k = 0; k < encoding->layout.count; k++)
-        free(encoding->layout.fields[k].name);
-    free(encoding->layout.fields);
 }
 
 static Value stamp_value(const Encoding *encoding, Stamp stamp)

@@ -1,0 +1,11 @@
+/* Sends over MQTT. Transport describes each call. */
+#ifndef SKORO_MQTT_SINK_H
+#define SKORO_MQTT_SINK_H
+
+#include "transport.h"
+
+Sink *mqtt_open_sink(const Endpoint *endpoint, const SinkOptions *options, Problem *problem);
+bool mqtt_send(Sink *sink, const Message *message, Purpose purpose, Problem *problem);
+void mqtt_close_sink(Sink *sink);
+
+#endif

@@ -1,0 +1,71 @@
+#include "registry.h"
+
+#include <stdlib.h>
+
+#include "address.h"
+#include "mqtt_sink.h"
+#include "mqtt_source.h"
+#include "zeromq_sink.h"
+#include "zeromq_source.h"
+
+static bool is_zeromq_address(const char *address)
+{
+    const char *port = strrchr(address, ':');
+    if (text_starts_with(text_of(address), text_of("ipc://")))
+        return strlen(address) > strlen("ipc://");
+    return text_starts_with(text_of(address), text_of("tcp://")) &&
+           port > address + strlen("tcp://") && (is_digit(port[1]) || port[1] == '*');
+}
+
+#define ZEROMQ_TRANSPORT(config_key, is_binding)                                                   \
+    {                                                                                              \
+        .key = (config_key), .binds = (is_binding), .has_topics = true,                            \
+        .is_address = is_zeromq_address, .example = "tcp://127.0.0.1:5555",                        \
+        .open_source = zeromq_open_source, .drain = zeromq_drain, .tend = zeromq_tend,             \
+        .close_source = zeromq_close_source, .open_sink = zeromq_open_sink, .send = zeromq_send,   \
+        .close_sink = zeromq_close_sink,                                                           \
+    }
+
+const Transport TRANSPORT_CONNECT = ZEROMQ_TRANSPORT("connect", false);
+const Transport TRANSPORT_BIND = ZEROMQ_TRANSPORT("bind", true);
+
+const Transport TRANSPORT_MQTT = {
+    .key = "mqtt",
+    .has_topics = true,
+    .has_levels = true,
+    .is_address = is_host_port,
+    .example = "127.0.0.1:1883",
+    .open_source = mqtt_open_source,
+    .drain = mqtt_drain,
+    .close_source = mqtt_close_source,
+    .open_sink = mqtt_open_sink,
+    .send = mqtt_send,
+    .close_sink = mqtt_close_sink,
+};
+
+const Transport *const TRANSPORTS[] = {&TRANSPORT_CONNECT, &TRANSPORT_BIND, &TRANSPORT_UDP,
+                                       &TRANSPORT_MQTT, NULL};
+
+const Transport *transport_named(const char *key)
+{
+    const Transport *const *transport = TRANSPORTS;
+    while (*transport && strcmp((*transport)->key, key) != 0)
+        transport++;
+    return *transport;
+}
+
+bool transport_is_zeromq(const Transport *transport)
+{
+    return transport == &TRANSPORT_CONNECT || transport == &TRANSPORT_BIND;
+}
+
+Endpoint endpoint_of_url(const char *url)
+{
+    const char *rest = strstr(url, "://");
+    char *scheme = text_copy((Text){url, rest ? (size_t)(rest - url) : 0});
+    const Transport *transport = transport_named(scheme);
+    free(scheme);
+    if (rest && transport)
+        return (Endpoint){.transport = transport, .address = string_copy(rest + strlen("://"))};
+    return (Endpoint){.transport = &TRANSPORT_CONNECT, .address = string_copy(url)};
+}

@@ -1,0 +1,18 @@
+/* Every transport, by its key in a config. */
+#ifndef SKORO_REGISTRY_H
+#define SKORO_REGISTRY_H
+
+#include "udp.h"
+
+extern const Transport TRANSPORT_CONNECT, TRANSPORT_BIND, TRANSPORT_MQTT;
+
+/* Ends with a null. */
+extern const Transport *const TRANSPORTS[];
+
+const Transport *transport_named(const char *key);
+bool transport_is_zeromq(const Transport *transport);
+
+/* Reads a ZeroMQ address to connect to, udp://HOST:PORT or mqtt://HOST:PORT. */
+Endpoint endpoint_of_url(const char *url);
+
+#endif

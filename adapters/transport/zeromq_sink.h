@@ -1,0 +1,11 @@
+/* Sends over ZeroMQ. Transport describes each call. */
+#ifndef SKORO_ZEROMQ_SINK_H
+#define SKORO_ZEROMQ_SINK_H
+
+#include "transport.h"
+
+Sink *zeromq_open_sink(const Endpoint *endpoint, const SinkOptions *options, Problem *problem);
+bool zeromq_send(Sink *sink, const Message *message, Purpose purpose, Problem *problem);
+void zeromq_close_sink(Sink *sink);
+
+#endif

@@ -1,0 +1,56 @@
+/* What a config says of one check, and lists of those. */
+#ifndef SKORO_CHECK_CONFIG_H
+#define SKORO_CHECK_CONFIG_H
+
+#include "adapters/base/names.h"
+#include "skoro/skoro.h"
+
+enum { MOST_SIGNALS = 4096, MOST_CHECKS = 4096, LONGEST_NAME = 255, LONGEST_RIG_NAME = 64 };
+
+/* Durations are in seconds. One that is NaN was not given. */
+typedef struct {
+    char *name;
+    Names names;
+    SkoroSignal *signals;
+    double *shares; /* where above 0, the tolerance is still to be this share of a range */
+    SkoroNorm norm;
+    double threshold, warn;
+    double time_tolerance;
+    size_t window;
+    double horizon, clear_after;
+    size_t clear_samples;
+    bool each, hold;
+    double from, until;
+} CheckConfig;
+
+typedef struct {
+    CheckConfig *items;
+    size_t count;
+} CheckList;
+
+/* Adds a check with the defaults. The pointer lasts until the next is added. */
+CheckConfig *checks_add(CheckList *checks, const char *name);
+void checks_free(CheckList *checks);
+
+/* Every signal that any check has. */
+Names checks_signals(const CheckList *checks);
+
+/* Replaces each check that has `each` by one for each of its signals. */
+void checks_expand(CheckList *checks);
+/* The name of the check that watches a signal once expanded. The caller frees it. */
+char *check_config_expanded_name(const CheckConfig *check, size_t signal);
+
+/* Adds a check that is like `model`, but has no signal yet. */
+CheckConfig *checks_add_like(CheckList *checks, const CheckConfig *model, const char *name);
+
+/* Adds the signal, or replaces its tolerance. */
+void check_config_put(CheckConfig *check, const char *name, SkoroSignal signal, double share);
+
+SkoroOptions check_config_options(const CheckConfig *check);
+
+static inline double check_config_slack(const CheckConfig *check)
+{
+    return check->threshold * check->time_tolerance;
+}
+
+#endif

@@ -1,0 +1,37 @@
+/* The `reference` and `system` sections. */
+#ifndef SKORO_STREAMS_H
+#define SKORO_STREAMS_H
+
+#include "adapters/codec/encoding.h"
+#include "adapters/transport/transport.h"
+#include "keys.h"
+
+typedef struct {
+    Endpoint endpoint; /* with no transport if there is a file, or nothing */
+    char *file;
+    Names topics;
+    Encoding encoding;
+    bool from_first;
+    double time_offset;
+    json_t *rename;
+    double stale_after, max_gap;
+    size_t buffer, max_message;
+} StreamConfig;
+
+extern const ValueType AS_STREAM;
+
+void stream_config_init(StreamConfig *stream);
+void stream_config_free(StreamConfig *stream);
+
+bool stream_has_placeholder(const StreamConfig *stream, const char *placeholder);
+
+/* A step of exactly `max_gap` is none, whatever the rounding of its stamps. */
+static inline bool stream_is_gap(const StreamConfig *stream, double step)
+{
+    return step > stream->max_gap * (1 + 1e-6);
+}
+
+/* What the stream calls a signal. */
+const char *stream_name_for(const StreamConfig *stream, const char *signal);
+
+#endif
