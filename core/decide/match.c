@@ -25,13 +25,11 @@ SkoroVerdict match_begin(SkoroMonitor *monitor)
         return SKORO_WAITING;
     if (monitor->has_angles) {
         /* Only a time that both sides cover tells which turn is which. */
-        Corner first = diagram_first_corner(diagram);
-        double time = monitor_common_time(monitor);
-        if (time <
-            larger(diagram_time(diagram, 0, first.at[0]), diagram_time(diagram, 1, first.at[1])))
+        Interval overlap = diagram_overlap(diagram);
+        if (interval_is_empty(overlap))
             return SKORO_WAITING;
-        track_align_angles(&monitor->tracks[SKORO_SYSTEM], diagram, monitor->origin.at[1], time,
-                           monitor->scratch);
+        track_align_angles(&monitor->tracks[SKORO_SYSTEM], diagram, monitor->origin.at[1],
+                           overlap.to, monitor->scratch);
     }
     monitor->since = larger(diagram_time(diagram, 0, monitor->origin.at[0]),
                             diagram_time(diagram, 1, monitor->origin.at[1]));

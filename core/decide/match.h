@@ -28,9 +28,7 @@ struct SkoroMonitor {
 /* The time up to which both sides are known. Neither may be empty. */
 static inline double monitor_common_time(const SkoroMonitor *monitor)
 {
-    const Diagram *diagram = &monitor->decider.diagram;
-    Corner last = diagram_last_corner(diagram);
-    return smaller(diagram_time(diagram, 0, last.at[0]), diagram_time(diagram, 1, last.at[1]));
+    return diagram_overlap(&monitor->decider.diagram).to;
 }
 
 /* After a violation, the next match begins where the side that is behind stands. So a side that ran

@@ -46,7 +46,7 @@ SkoroError trace_pair_init(TracePair *pair, const SkoroOptions *options, const S
     }
     if (scaling_has_angles(options)) {
         track_align_angles(&pair->tracks[SKORO_SYSTEM], &decider->diagram, 0,
-                           trace_pair_overlap(pair).from, pair->scratch);
+                           diagram_overlap(&decider->diagram).from, pair->scratch);
     }
     return SKORO_OK;
 }
@@ -57,15 +57,6 @@ void trace_pair_free(TracePair *pair)
     track_free(&pair->tracks[1]);
     decider_free(&pair->decider);
     free(pair->scratch);
-}
-
-Interval trace_pair_overlap(const TracePair *pair)
-{
-    const Diagram *diagram = &pair->decider.diagram;
-    Corner last = diagram_last_corner(diagram);
-    return (Interval){
-        larger(diagram_time(diagram, 0, 0), diagram_time(diagram, 1, 0)),
-        smaller(diagram_time(diagram, 0, last.at[0]), diagram_time(diagram, 1, last.at[1]))};
 }
 
 static bool reaches_a_line(TracePair *pair, bool is_open)

@@ -18,9 +18,6 @@ SkoroError trace_pair_init(TracePair *pair, const SkoroOptions *options,
                            const SkoroTrace traces[2]);
 void trace_pair_free(TracePair *pair);
 
-/* The times that both curves cover: empty if from > to. */
-Interval trace_pair_overlap(const TracePair *pair);
-
 /* At the metric's present reach: whether there is a match with free, or with pinned, ends. */
 bool trace_pair_matches_freely(TracePair *pair);
 bool trace_pair_matches_pinned(TracePair *pair);

@@ -1,97 +1,8 @@
-/* The lag is fitted, and not read off a match: a match may lie anywhere in the free space, while an
- * engineer wants the delay that lines the traces up best. */
 #include <stdlib.h>
 
 #include "core/decide/trace_pair.h"
+#include "lag_fit.h"
 #include "skoro/analysis.h"
-
-enum { PROBES = 96, COARSE_STEPS = 6, REFINEMENTS = 6, FIRST_SPAN_IN_RANGES = 6 };
-
-/* A lag that explains less of the misfit than this may be noise. */
-static const double CONVINCING = 0.85;
-
-typedef struct {
-    TracePair *pair;
-    double times[PROBES];
-    double *reference; /* a row for each probe */
-} Fit;
-
-static double misfit(const Fit *fit, double lag)
-{
-    const Diagram *diagram = &fit->pair->decider.diagram;
-    double total = 0;
-    for (size_t k = 0; k < PROBES; k++) {
-        diagram_values_at(diagram, SKORO_SYSTEM, fit->times[k] + lag, fit->pair->scratch);
-        total += metric_value_gap(&diagram->metric, fit->reference + k * diagram->metric.signals,
-                                  fit->pair->scratch);
-    }
-    return total;
-}
-
-static void place_probes(Fit *fit, double from, double until)
-{
-    /* Uneven, so that they do not fall in step with a periodic signal. */
-    static const double GOLDEN = 0.6180339887498949;
-    const Diagram *diagram = &fit->pair->decider.diagram;
-    for (size_t k = 0; k < PROBES; k++) {
-        double part = ((double)k + fmod((double)k * GOLDEN, 1)) / PROBES;
-        fit->times[k] = from + part * (until - from);
-        diagram_values_at(diagram, SKORO_REFERENCE, fit->times[k],
-                          fit->reference + k * diagram->metric.signals);
-    }
-}
-
-typedef struct {
-    double lag, misfit, worst;
-} Candidate;
-
-static void consider(const Fit *fit, double lag, Candidate *best)
-{
-    double total = misfit(fit, lag);
-    best->worst = larger(best->worst, total);
-    if (total < best->misfit) {
-        best->lag = lag;
-        best->misfit = total;
-    }
-}
-
-/* False if the probes cannot tell one lag from another. */
-static bool search(const Fit *fit, double range, double *lag)
-{
-    Candidate best = {0, INFINITY, 0};
-    consider(fit, 0, &best);
-    double step = range / COARSE_STEPS;
-    for (int k = 1; k <= COARSE_STEPS; k++) {
-        consider(fit, k * step, &best);
-        consider(fit, -k * step, &best);
-    }
-    for (int k = 0; k < REFINEMENTS; k++) {
-        step /= 2;
-        double middle = best.lag;
-        consider(fit, smaller(middle + step, range), &best);
-        consider(fit, larger(middle - step, -range), &best);
-    }
-    *lag = best.lag;
-    return best.misfit < CONVINCING * best.worst;
-}
-
-/* Looks ever further back, until the signals move enough to show a lag. */
-static double fit_lag(Fit *fit, double range)
-{
-    Interval overlap = trace_pair_overlap(fit->pair);
-    range = smaller(range, (overlap.to - overlap.from) / 4);
-    if (!(range > 0))
-        return 0;
-    double earliest = overlap.from + range, until = overlap.to - range;
-    double span = FIRST_SPAN_IN_RANGES * range, lag = 0;
-    for (bool has_more = true; has_more; span *= 4) {
-        has_more = until - span > earliest;
-        place_probes(fit, has_more ? until - span : earliest, until);
-        if (search(fit, range, &lag))
-            return lag;
-    }
-    return 0;
-}
 
 SkoroError skoro_fit_lag(const SkoroOptions *options, const SkoroTrace traces[2], double range,
                          double *lag)
@@ -99,13 +10,12 @@ SkoroError skoro_fit_lag(const SkoroOptions *options, const SkoroTrace traces[2]
     TracePair pair;
     SkoroError error = trace_pair_init(&pair, options, traces);
     if (error == SKORO_OK) {
-        Fit fit = {.pair = &pair,
-                   .reference = calloc(PROBES, options->signal_count * sizeof(double))};
-        if (fit.reference)
-            *lag = fit_lag(&fit, range);
+        double *scratch = calloc(options->signal_count, LAG_FIT_ROWS * sizeof *scratch);
+        if (scratch)
+            *lag = lag_fit(&pair.decider.diagram, range, scratch);
         else
             error = SKORO_ERROR_MEMORY;
-        free(fit.reference);
+        free(scratch);
     }
     trace_pair_free(&pair);
     return error;

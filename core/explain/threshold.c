@@ -51,7 +51,7 @@ static double widest_gap_at_equal_times(TracePair *pair)
 
 static double first_bound(TracePair *pair)
 {
-    Interval overlap = trace_pair_overlap(pair);
+    Interval overlap = diagram_overlap(&pair->decider.diagram);
     if (!interval_is_empty(overlap))
         return widest_gap_at_equal_times(pair);
     /* The end of the earlier trace can still meet the start of the later. */

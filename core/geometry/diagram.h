@@ -92,6 +92,15 @@ static inline double diagram_time(const Diagram *diagram, SkoroSide side, Index 
     return curve_time(&diagram->curves[side], vertex);
 }
 
+/* The times that both curves cover: empty if from > to. Neither may be empty. */
+static inline Interval diagram_overlap(const Diagram *diagram)
+{
+    Corner first = diagram_first_corner(diagram), last = diagram_last_corner(diagram);
+    return (Interval){
+        larger(diagram_time(diagram, 0, first.at[0]), diagram_time(diagram, 1, first.at[1])),
+        smaller(diagram_time(diagram, 0, last.at[0]), diagram_time(diagram, 1, last.at[1]))};
+}
+
 static inline Point diagram_point(const Diagram *diagram, SkoroSide side, Index vertex)
 {
     const Curve *curve = &diagram->curves[side];
