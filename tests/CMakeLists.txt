@@ -23,6 +23,7 @@ add_cmocka_test(property/test_geometry.c)
 add_cmocka_test(property/test_sweep.c)
 add_cmocka_test(property/test_witness.c)
 add_cmocka_test(property/test_exact.c)
+add_cmocka_test(property/test_blame.c)
 
 add_subdirectory(fuzz)
 

@@ -257,6 +257,15 @@ SkoroVerdict decider_advance(Decider *decider, Corner goal)
     return decider->verdict;
 }
 
+SkoroVerdict decider_run_from(Decider *decider, Corner origin)
+{
+    Corner last = diagram_last_corner(&decider->diagram), seen = origin;
+    for (SkoroSide side = 0; side < 2; side++)
+        seen.at[side] += (last.at[side] - origin.at[side]) % decider->stride;
+    decider_start(decider, origin, true, seen);
+    return decider_advance(decider, last);
+}
+
 bool decider_reaches_corner(Decider *decider)
 {
     Finding finding = UNKNOWN;

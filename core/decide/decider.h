@@ -40,6 +40,9 @@ void decider_forget_before(Decider *decider, Corner oldest);
 /* Takes the samples up to `goal` in time order, and stops at the one that violates. */
 SkoroVerdict decider_advance(Decider *decider, Corner goal);
 
+/* Decides afresh, from the lines of `origin` to the end of the curves. */
+SkoroVerdict decider_run_from(Decider *decider, Corner origin);
+
 /* After a verdict of SKORO_CONFORMS: whether a path ends exactly at the newest corner. */
 bool decider_reaches_corner(Decider *decider);
 

@@ -16,6 +16,7 @@ void match_plan_next(SkoroMonitor *monitor)
             curve_first_after(curve, first, curve->end, curve_time(curve, first)) - 1;
     }
     monitor->state = MATCH_UNBEGUN;
+    monitor->is_finished = false;
 }
 
 SkoroVerdict match_begin(SkoroMonitor *monitor)

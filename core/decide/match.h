@@ -5,6 +5,8 @@
 #include "core/geometry/track.h"
 #include "decider.h"
 
+enum { SCRATCH_ROWS = 100 };
+
 typedef enum {
     MATCH_UNBEGUN, /* it will begin at `origin`, once both sides allow */
     MATCH_RUNNING,
@@ -19,10 +21,11 @@ struct SkoroMonitor {
     Track tracks[2];
     size_t room[2]; /* the vertices that each track may hold before it must drop or grow */
     MatchState state;
+    bool is_finished; /* it died because no sample will follow */
     Corner origin;
     double since;
     size_t block;    /* the samples of a side that a feed takes next */
-    double *scratch; /* two rows, and a gap for each signal */
+    double *scratch; /* SCRATCH_ROWS rows */
 };
 
 /* The time up to which both sides are known. Neither may be empty. */

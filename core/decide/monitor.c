@@ -15,7 +15,7 @@ SkoroError skoro_monitor_create(const SkoroOptions *options, SkoroMonitor **crea
     if (!monitor)
         return SKORO_ERROR_MEMORY;
     monitor->signals = calloc(options->signal_count, sizeof *monitor->signals);
-    monitor->scratch = calloc(options->signal_count, 3 * sizeof *monitor->scratch);
+    monitor->scratch = calloc(options->signal_count, SCRATCH_ROWS * sizeof *monitor->scratch);
     if (!monitor->signals || !monitor->scratch || !decider_init(&monitor->decider, options)) {
         skoro_monitor_destroy(monitor);
         return SKORO_ERROR_MEMORY;
@@ -74,8 +74,10 @@ SkoroVerdict skoro_monitor_finish(SkoroMonitor *monitor)
 {
     if (monitor->state == MATCH_UNBEGUN)
         return SKORO_WAITING;
-    if (monitor->decider.verdict == SKORO_WAITING)
+    if (monitor->state == MATCH_RUNNING && monitor->decider.verdict == SKORO_WAITING) {
         monitor->state = MATCH_DEAD;
+        monitor->is_finished = true;
+    }
     return monitor->state == MATCH_DEAD ? SKORO_VIOLATES : SKORO_CONFORMS;
 }
 

@@ -1,9 +1,22 @@
-/* Which signal made the match die. The largest gap is a poor guide, since a harmless late edge
- * makes a large one. So each signal is tried alone, and the one that fails is blamed. */
+/* Which signal made the match die: one that fails on its own, or else one without which the others
+ * conform. A gap at equal times is no guide, since a healthy, late and fast signal has the widest.
+ */
 #include "core/decide/match.h"
 #include "core/geometry/scaling.h"
+#include "lag_fit.h"
 
 enum { SLACKS_RETRIED = 4, MOST_SUSPECTS = 16 };
+
+/* A lag is never quite steady. It may vary by the largest of these shares of the slack at which a
+ * signal still stands out. */
+static const double LAG_JITTERS[] = {1.0 / 8, 1.0 / 32, 1.0 / 128};
+
+_Static_assert((int)SCRATCH_ROWS > (int)LAG_FIT_ROWS, "the last row holds a gap for each signal");
+
+/* The signals that may be to blame, the likeliest first. */
+typedef struct {
+    size_t signals[MOST_SUSPECTS], count;
+} Suspects;
 
 static Corner corner_before(const SkoroMonitor *monitor, double time)
 {
@@ -18,51 +31,41 @@ static Corner corner_before(const SkoroMonitor *monitor, double time)
     return corner;
 }
 
-/* Over the last slack, the widest gap at equal times of every signal, and where `chosen` has it. */
-static SkoroBlame measure_gaps(SkoroMonitor *monitor, size_t chosen, double *gaps)
+/* Widens each signal's gap by how far a vertex lies outside what the other side does around `time`.
+ */
+static void widen_gaps(SkoroMonitor *monitor, SkoroSide side, Point point, double time,
+                       double jitter, double *gaps)
 {
-    const Diagram *diagram = &monitor->decider.diagram;
     size_t signals = monitor->options.signal_count;
-    double now = monitor_common_time(monitor), *across = monitor->scratch;
-    Corner start = corner_before(monitor, now - diagram->metric.slack);
-    SkoroBlame blame = {.signal = chosen};
-    for (size_t k = 0; k < signals; k++)
-        gaps[k] = -1;
-    for (SkoroSide side = 0; side < 2; side++) {
-        const Curve *curve = &diagram->curves[side];
-        for (Index vertex = start.at[side]; vertex < curve->end && curve_time(curve, vertex) <= now;
-             vertex++) {
-            if ((curve->end - 1 - vertex) % monitor->decider.stride != 0)
-                continue;
-            Point point = diagram_point(diagram, side, vertex);
-            diagram_values_at(diagram, other_side(side), point.time, across);
-            for (size_t k = 0; k < signals; k++) {
-                double gap = fabs(point.values[k] - across[k]) / monitor->signals[k].tolerance;
-                if (gap <= gaps[k])
-                    continue;
-                gaps[k] = gap;
-                if (k == chosen && side == SKORO_REFERENCE)
-                    blame = (SkoroBlame){k, point.time, point.values[k], across[k]};
-                else if (k == chosen)
-                    blame = (SkoroBlame){k, point.time, across[k], point.values[k]};
-            }
-        }
+    double *before = monitor->scratch, *at = before + signals, *after = at + signals;
+    diagram_values_at(&monitor->decider.diagram, other_side(side), time - jitter, before);
+    diagram_values_at(&monitor->decider.diagram, other_side(side), time, at);
+    diagram_values_at(&monitor->decider.diagram, other_side(side), time + jitter, after);
+    for (size_t k = 0; k < signals; k++) {
+        double above = point.values[k] - larger(at[k], larger(before[k], after[k]));
+        double below = smaller(at[k], smaller(before[k], after[k])) - point.values[k];
+        gaps[k] = larger(gaps[k], larger(above, below) / monitor->signals[k].tolerance);
     }
-    return blame;
 }
 
-/* The dead match has no more use for the decider. */
-static bool fails_alone(SkoroMonitor *monitor, size_t signal)
+/* Each signal's widest gap from `start` on, with the system moved back by `lag`. */
+static void measure_gaps(SkoroMonitor *monitor, Corner start, double lag, double jitter,
+                         double *gaps)
 {
-    Decider *decider = &monitor->decider;
-    Metric *metric = &decider->diagram.metric;
-    Corner start =
-        corner_before(monitor, monitor_common_time(monitor) - SLACKS_RETRIED * metric->slack);
-    metric_weigh(metric, monitor->signals, signal);
-    decider_start(decider, start, true, start);
-    SkoroVerdict verdict = decider_advance(decider, diagram_last_corner(&decider->diagram));
-    metric_weigh(metric, monitor->signals, SIZE_MAX);
-    return verdict == SKORO_VIOLATES;
+    const Diagram *diagram = &monitor->decider.diagram;
+    Corner last = diagram_last_corner(diagram);
+    for (size_t k = 0; k < monitor->options.signal_count; k++)
+        gaps[k] = 0;
+    for (SkoroSide side = 0; side < 2; side++) {
+        double shift = side == SKORO_REFERENCE ? lag : -lag;
+        double end = diagram_time(diagram, other_side(side), last.at[other_side(side)]);
+        for (Index vertex = start.at[side];
+             vertex <= last.at[side] && diagram_time(diagram, side, vertex) + shift <= end;
+             vertex += monitor->decider.stride) {
+            Point point = diagram_point(diagram, side, vertex);
+            widen_gaps(monitor, side, point, point.time + shift, jitter, gaps);
+        }
+    }
 }
 
 static size_t widest_of(const double *gaps, size_t count)
@@ -73,31 +76,123 @@ static size_t widest_of(const double *gaps, size_t count)
     return widest;
 }
 
-static size_t find_culprit(SkoroMonitor *monitor, double *gaps)
+/* If all signals but one conform at equal times, no search is needed. SIZE_MAX if they do not. */
+static size_t find_lone_suspect(SkoroMonitor *monitor, Corner start, double *gaps)
 {
     size_t signals = monitor->options.signal_count;
-    measure_gaps(monitor, 0, gaps);
-    size_t widest = widest_of(gaps, signals), suspects = 0;
-    for (size_t k = 0; k < signals; k++)
-        suspects += gaps[k] > monitor->options.threshold;
-    if (suspects < 2)
-        return widest;
-    for (size_t tried = 0; tried < suspects && tried < MOST_SUSPECTS; tried++) {
-        size_t suspect = widest_of(gaps, signals);
-        if (fails_alone(monitor, suspect))
-            return suspect;
-        gaps[suspect] = -1;
+    measure_gaps(monitor, start, 0, 0, gaps);
+    size_t widest = widest_of(gaps, signals);
+    double *others = monitor->scratch, *zeros = others + signals;
+    for (size_t k = 0; k < signals; k++) {
+        others[k] = k == widest ? 0 : gaps[k] * monitor->signals[k].tolerance;
+        zeros[k] = 0;
     }
-    return widest;
+    const Metric *metric = &monitor->decider.diagram.metric;
+    return gaps[widest] > metric->reach && metric_value_gap(metric, others, zeros) <= metric->reach
+               ? widest
+               : SIZE_MAX;
+}
+
+/* Where two signals cannot share a retiming, the rest conform without either. The likelier is the
+ * one that has left the lag that all had until then. */
+static Suspects rank_suspects(SkoroMonitor *monitor, Corner start, double *gaps)
+{
+    const Diagram *diagram = &monitor->decider.diagram;
+    size_t signals = monitor->options.signal_count;
+    double slack = diagram->metric.slack;
+    double lag = lag_fit(diagram, slack, monitor->scratch);
+    for (size_t k = 0; k < sizeof LAG_JITTERS / sizeof *LAG_JITTERS; k++) {
+        measure_gaps(monitor, start, lag, LAG_JITTERS[k] * slack, gaps);
+        if (gaps[widest_of(gaps, signals)] > diagram->metric.reach)
+            break;
+    }
+    Suspects suspects = {.count = 0};
+    while (suspects.count < MOST_SUSPECTS && suspects.count < signals) {
+        size_t widest = widest_of(gaps, signals);
+        suspects.signals[suspects.count++] = widest;
+        gaps[widest] = -1;
+    }
+    return suspects;
+}
+
+/* The dead match has no more use for the decider. */
+static bool fails(SkoroMonitor *monitor, Corner start, Weighing weighing, size_t signal)
+{
+    Metric *metric = &monitor->decider.diagram.metric;
+    metric_weigh(metric, monitor->signals, weighing, signal);
+    SkoroVerdict verdict = decider_run_from(&monitor->decider, start);
+    metric_weigh(metric, monitor->signals, WEIGH_ALL, 0);
+    return verdict == SKORO_VIOLATES || (verdict == SKORO_WAITING && monitor->is_finished);
+}
+
+/* Looks ever further back, until the signals together fail. */
+static Corner find_fatal_stretch(SkoroMonitor *monitor, Corner start)
+{
+    const Diagram *diagram = &monitor->decider.diagram;
+    Corner oldest = corner_before(monitor, -INFINITY);
+    double now = monitor_common_time(monitor);
+    while (corner_rank(start) > corner_rank(oldest) && !fails(monitor, start, WEIGH_ALL, 0)) {
+        double then =
+            smaller(diagram_time(diagram, 0, start.at[0]), diagram_time(diagram, 1, start.at[1]));
+        Corner earlier = corner_before(monitor, then - (now - then));
+        start = corner_rank(earlier) < corner_rank(start) ? earlier : oldest;
+    }
+    return start;
+}
+
+static size_t find_culprit(SkoroMonitor *monitor)
+{
+    size_t signals = monitor->options.signal_count;
+    double *gaps = monitor->scratch + (SCRATCH_ROWS - 1) * signals;
+    double slack = monitor->decider.diagram.metric.slack;
+    Corner start = corner_before(monitor, monitor_common_time(monitor) - SLACKS_RETRIED * slack);
+    size_t lone = find_lone_suspect(monitor, start, gaps);
+    if (lone != SIZE_MAX)
+        return lone;
+
+    start = find_fatal_stretch(monitor, start);
+    Suspects suspects = rank_suspects(monitor, start, gaps);
+    for (size_t k = 0; k < suspects.count; k++) {
+        if (fails(monitor, start, WEIGH_ONLY, suspects.signals[k]))
+            return suspects.signals[k];
+    }
+    for (size_t k = 0; k < suspects.count; k++) {
+        if (!fails(monitor, start, WEIGH_ALL_BUT, suspects.signals[k]))
+            return suspects.signals[k];
+    }
+    return suspects.signals[0];
+}
+
+/* Where the signal's sides differ most over the last slack, at equal times. */
+static SkoroBlame find_widest_moment(SkoroMonitor *monitor, size_t signal)
+{
+    const Diagram *diagram = &monitor->decider.diagram;
+    double now = monitor_common_time(monitor), *across = monitor->scratch, widest = -1;
+    Corner start = corner_before(monitor, now - diagram->metric.slack);
+    SkoroBlame blame = {.signal = signal};
+    for (SkoroSide side = 0; side < 2; side++) {
+        const Curve *curve = &diagram->curves[side];
+        for (Index vertex = start.at[side]; vertex < curve->end && curve_time(curve, vertex) <= now;
+             vertex += monitor->decider.stride) {
+            Point point = diagram_point(diagram, side, vertex);
+            diagram_values_at(diagram, other_side(side), point.time, across);
+            double own = point.values[signal], other = across[signal];
+            if (fabs(own - other) <= widest)
+                continue;
+            widest = fabs(own - other);
+            blame = side == SKORO_REFERENCE ? (SkoroBlame){signal, point.time, own, other}
+                                            : (SkoroBlame){signal, point.time, other, own};
+        }
+    }
+    return blame;
 }
 
 SkoroError skoro_monitor_blame(SkoroMonitor *monitor, SkoroBlame *blame)
 {
     if (monitor->state != MATCH_DEAD)
         return SKORO_ERROR_ARGUMENT;
-    size_t signals = monitor->options.signal_count;
-    double *gaps = monitor->scratch + 2 * signals;
-    *blame = measure_gaps(monitor, signals > 1 ? find_culprit(monitor, gaps) : 0, gaps);
+    *blame =
+        find_widest_moment(monitor, monitor->options.signal_count > 1 ? find_culprit(monitor) : 0);
 
     const SkoroSignal *signal = &monitor->signals[blame->signal];
     blame->reference = scaling_undo(signal, blame->reference);

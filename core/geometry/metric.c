@@ -15,7 +15,7 @@ bool metric_init(Metric *metric, const SkoroOptions *options)
                        .time_tolerance = options->time_tolerance};
     if (!metric->weights)
         return false;
-    metric_weigh(metric, options->signals, SIZE_MAX);
+    metric_weigh(metric, options->signals, WEIGH_ALL, 0);
     metric_set_threshold(metric, options->threshold);
     return true;
 }
@@ -25,10 +25,11 @@ void metric_free(Metric *metric)
     free(metric->weights);
 }
 
-void metric_weigh(Metric *metric, const SkoroSignal *signals, size_t only)
+void metric_weigh(Metric *metric, const SkoroSignal *signals, Weighing weighing, size_t signal)
 {
     for (size_t k = 0; k < metric->signals; k++) {
-        double weight = only == SIZE_MAX || only == k ? 1 / signals[k].tolerance : 0;
+        bool counts = weighing == WEIGH_ALL || (weighing == WEIGH_ONLY) == (k == signal);
+        double weight = counts ? 1 / signals[k].tolerance : 0;
         for (size_t copy = 0; copy < WEIGHT_COPIES; copy++)
             metric->weights[copy * metric->signals + k] = weight;
     }

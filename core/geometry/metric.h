@@ -61,8 +61,10 @@ static inline double smaller(double a, double b)
 bool metric_init(Metric *metric, const SkoroOptions *options);
 void metric_free(Metric *metric);
 
-/* Weighs only the signal `only`, or all of them if it is SIZE_MAX. */
-void metric_weigh(Metric *metric, const SkoroSignal *signals, size_t only);
+typedef enum { WEIGH_ALL, WEIGH_ONLY, WEIGH_ALL_BUT } Weighing;
+
+/* Chooses the signals that count. */
+void metric_weigh(Metric *metric, const SkoroSignal *signals, Weighing weighing, size_t signal);
 
 /* Frees gaps up to `distance` exactly. */
 void metric_set_distance(Metric *metric, double distance);
