@@ -75,7 +75,7 @@ static bool feed_block(SkoroMonitor *monitor, SkoroTrace *traces[2], SkoroVerdic
              signals);
     }
     if (decider->verdict == SKORO_VIOLATES)
-        monitor->state = MATCH_DEAD;
+        *verdict = match_fail(monitor, false);
     return is_taken;
 }
 

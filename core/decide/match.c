@@ -1,5 +1,7 @@
 #include "match.h"
 
+#include "turns.h"
+
 static bool has_both_sides(const SkoroMonitor *monitor)
 {
     return track_count(&monitor->tracks[0]) > 0 && track_count(&monitor->tracks[1]) > 0;
@@ -16,7 +18,6 @@ void match_plan_next(SkoroMonitor *monitor)
             curve_first_after(curve, first, curve->end, curve_time(curve, first)) - 1;
     }
     monitor->state = MATCH_UNBEGUN;
-    monitor->is_finished = false;
 }
 
 SkoroVerdict match_begin(SkoroMonitor *monitor)
@@ -38,4 +39,17 @@ SkoroVerdict match_begin(SkoroMonitor *monitor)
     monitor->block = 0;
     decider_start(&monitor->decider, monitor->origin, true, diagram_last_corner(diagram));
     return monitor->decider.verdict;
+}
+
+SkoroVerdict match_fail(SkoroMonitor *monitor, bool is_finished)
+{
+    Corner start = diagram_first_corner(&monitor->decider.diagram);
+    for (SkoroSide side = 0; side < 2; side++)
+        start.at[side] = index_max(start.at[side], monitor->origin.at[side]);
+    if (monitor->has_angles && turns_try_others(&monitor->decider, &monitor->tracks[SKORO_SYSTEM],
+                                                start, !is_finished, monitor->scratch))
+        return monitor->decider.verdict;
+    monitor->state = MATCH_DEAD;
+    monitor->is_finished = is_finished;
+    return SKORO_VIOLATES;
 }

@@ -41,4 +41,8 @@ void match_plan_next(SkoroMonitor *monitor);
 /* Begins the match that was planned, if both sides allow. */
 SkoroVerdict match_begin(SkoroMonitor *monitor);
 
+/* The decider has found no match. Unless the angles were only on the wrong turn, the match dies.
+ * Returns the verdict that stands. */
+SkoroVerdict match_fail(SkoroMonitor *monitor, bool is_finished);
+
 #endif

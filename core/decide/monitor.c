@@ -66,7 +66,7 @@ SkoroError skoro_monitor_push(SkoroMonitor *monitor, SkoroSide side, double time
                    ? decider_advance(decider, diagram_last_corner(&decider->diagram))
                    : match_begin(monitor);
     if (*verdict == SKORO_VIOLATES)
-        monitor->state = MATCH_DEAD;
+        *verdict = match_fail(monitor, false);
     return SKORO_OK;
 }
 
@@ -74,10 +74,8 @@ SkoroVerdict skoro_monitor_finish(SkoroMonitor *monitor)
 {
     if (monitor->state == MATCH_UNBEGUN)
         return SKORO_WAITING;
-    if (monitor->state == MATCH_RUNNING && monitor->decider.verdict == SKORO_WAITING) {
-        monitor->state = MATCH_DEAD;
-        monitor->is_finished = true;
-    }
+    if (monitor->state == MATCH_RUNNING && monitor->decider.verdict == SKORO_WAITING)
+        return match_fail(monitor, true);
     return monitor->state == MATCH_DEAD ? SKORO_VIOLATES : SKORO_CONFORMS;
 }
 

@@ -4,6 +4,7 @@
 
 #include "core/geometry/options.h"
 #include "core/geometry/scaling.h"
+#include "turns.h"
 
 static SkoroError load_side(TracePair *pair, SkoroSide side, const SkoroOptions *options,
                             SkoroTrace trace)
@@ -72,7 +73,11 @@ static bool reaches_a_line(TracePair *pair, bool is_open)
 
 bool trace_pair_matches_freely(TracePair *pair)
 {
-    return reaches_a_line(pair, true);
+    Track *system = &pair->tracks[SKORO_SYSTEM];
+    return reaches_a_line(pair, true) ||
+           (scaling_has_angles(system->options) &&
+            turns_try_others(&pair->decider, system, diagram_first_corner(&pair->decider.diagram),
+                             false, pair->scratch));
 }
 
 bool trace_pair_matches_pinned(TracePair *pair)

@@ -1,6 +1,7 @@
 #include <stdlib.h>
 
 #include "core/decide/trace_pair.h"
+#include "core/geometry/scaling.h"
 #include "route.h"
 #include "skoro/analysis.h"
 
@@ -48,6 +49,9 @@ SkoroError skoro_draw_picture(const SkoroOptions *options, const SkoroTrace trac
     TracePair pair;
     Route route = {0};
     SkoroError error = trace_pair_init(&pair, options, traces);
+    /* This leaves the angles on a turn that conforms, if there is one. */
+    if (error == SKORO_OK && scaling_has_angles(options))
+        trace_pair_matches_freely(&pair);
     if (error == SKORO_OK)
         error = route_find(&route, &pair.decider.diagram, true, &pair.decider.meter);
     if (error == SKORO_OK) {

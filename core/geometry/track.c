@@ -115,16 +115,22 @@ bool track_append_all(Track *track, SkoroTrace trace)
     return true;
 }
 
+void track_turn(Track *track, Index from, const double *turns)
+{
+    for (size_t k = 0; k < track->options->signal_count; k++) {
+        for (Index vertex = from; turns[k] != 0 && vertex < track->curve->end; vertex++)
+            row_at(track, vertex)[k] += turns[k];
+    }
+}
+
 void track_align_angles(Track *system, const Diagram *diagram, Index from, double time,
                         double *scratch)
 {
     size_t signals = system->options->signal_count;
     diagram_values_at(diagram, SKORO_REFERENCE, time, scratch);
     diagram_values_at(diagram, SKORO_SYSTEM, time, scratch + signals);
-    for (size_t k = 0; k < signals; k++) {
-        double turns =
+    for (size_t k = 0; k < signals; k++)
+        scratch[k] =
             scaling_turns_apart(&system->options->signals[k], scratch[k], scratch[signals + k]);
-        for (Index vertex = from; turns != 0 && vertex < system->curve->end; vertex++)
-            row_at(system, vertex)[k] += turns;
-    }
+    track_turn(system, from, scratch);
 }

@@ -41,6 +41,9 @@ void track_append(Track *track, double time, const double *values);
 /* There must be room. False if a sample is not admitted; some may then have been appended. */
 bool track_append_all(Track *track, SkoroTrace trace);
 
+/* Adds a row of whole turns to every vertex from one on. */
+void track_turn(Track *track, Index from, const double *turns);
+
 /* Turns the system's angles from a vertex on, so that at `time` they are nearest the reference's.
  * `scratch` holds two rows. */
 void track_align_angles(Track *system, const Diagram *diagram, Index from, double time,

@@ -153,6 +153,41 @@ TEST(an_angle_conforms_again_after_an_extra_turn)
     pair_destroy(pair);
 }
 
+/* 20 degrees a sample until t = 200, and then braking to rest at 300. */
+static double shaft(double time)
+{
+    double braking = fmin(fmax(time - 200, 0), 100);
+    return 20 * (fmin(time, 200) + braking - braking * braking / 200);
+}
+
+static double shaft_late_by_40(SkoroSide side, double time)
+{
+    return fmod(3600 + shaft(time - 40 * side) + (side == SKORO_SYSTEM && time >= 450 ? 90 : 0),
+                360);
+}
+
+TEST(an_angle_that_is_turns_late_conforms_until_it_slips)
+{
+    for (int horizon = 60; horizon <= 600; horizon *= 10) {
+        Pair *pair = sampled(shaft_late_by_40, 600, 50);
+        pair->signals[0].wrap = 360;
+        pair->options.horizon = horizon;
+        /* The system is last right just after t = 449, and the reference may wait for 50 more. */
+        expect_alarm(pair, 500);
+    }
+}
+
+TEST(the_least_threshold_of_a_late_angle_is_that_of_its_right_turn)
+{
+    Pair *pair = sampled(shaft_late_by_40, 440, 50);
+    pair->signals[0].wrap = 360;
+    SkoroBounds bounds;
+    assert_int_equal(
+        skoro_least_threshold(&pair->options, pair->traces, &(SkoroSearch){0}, &bounds), SKORO_OK);
+    assert_near(bounds.high, 40.0 / 50, 0.01);
+    pair_destroy(pair);
+}
+
 TEST(a_relative_tolerance_is_the_larger_of_the_two)
 {
     static const struct {
@@ -292,6 +327,8 @@ int main(void)
         cmocka_unit_test(hold_draws_no_ramp_between_sparse_samples),
         cmocka_unit_test(an_angle_is_compared_the_short_way_round),
         cmocka_unit_test(an_angle_conforms_again_after_an_extra_turn),
+        cmocka_unit_test(an_angle_that_is_turns_late_conforms_until_it_slips),
+        cmocka_unit_test(the_least_threshold_of_a_late_angle_is_that_of_its_right_turn),
         cmocka_unit_test(a_relative_tolerance_is_the_larger_of_the_two),
         cmocka_unit_test(a_small_fault_is_blamed_and_not_a_large_harmless_edge),
         cmocka_unit_test(a_refused_sample_changes_nothing),

@@ -1,0 +1,83 @@
+#include "turns.h"
+
+#include "core/geometry/scaling.h"
+
+/* The turns that put the system's angles at a corner next to the reference's. False if there are
+ * none to make, or if the two would be no closer than tolerance and one step of `moving`. */
+static bool find_turns(const Diagram *diagram, const SkoroOptions *options, Corner corner,
+                       SkoroSide moving, double *turns)
+{
+    const double *reference = diagram_point(diagram, SKORO_REFERENCE, corner.at[0]).values;
+    const double *system = diagram_point(diagram, SKORO_SYSTEM, corner.at[1]).values;
+    Index next = index_min(corner.at[moving] + 1, diagram->curves[moving].end - 1);
+    const double *here = moving == SKORO_REFERENCE ? reference : system;
+    const double *there = diagram_point(diagram, moving, next).values;
+    bool has_any = false;
+    for (size_t k = 0; k < options->signal_count; k++) {
+        const SkoroSignal *signal = &options->signals[k];
+        turns[k] = scaling_turns_apart(signal, reference[k], system[k]);
+        double allowed = diagram->metric.reach * signal->tolerance + fabs(there[k] - here[k]);
+        if (signal->wrap > 0 && fabs(system[k] + turns[k] - reference[k]) > allowed)
+            return false;
+        has_any |= turns[k] != 0;
+    }
+    return has_any;
+}
+
+/* Adds the turns to the total, and says whether that is still a change. */
+static bool add_turns(double *total, const double *turns, size_t signals)
+{
+    bool has_any = false;
+    for (size_t k = 0; k < signals; k++) {
+        total[k] += turns[k];
+        has_any |= total[k] != 0;
+    }
+    return has_any;
+}
+
+/* A match starts on one of the two lines of the origin, within the slack. */
+static bool try_along(Decider *decider, Track *system, Corner origin, SkoroSide moving,
+                      bool may_wait, double *scratch)
+{
+    const Diagram *diagram = &decider->diagram;
+    const Curve *curve = &diagram->curves[moving];
+    size_t signals = system->options->signal_count;
+    double *total = scratch, *turns = scratch + signals;
+    double time = diagram_time(diagram, other_side(moving), origin.at[other_side(moving)]);
+    Corner corner = origin;
+    corner.at[moving] =
+        index_max(origin.at[moving], curve_vertex_before(curve, time - diagram->metric.slack));
+    for (; corner.at[moving] < curve->end && !decider->meter.stopped &&
+           !metric_is_past(&diagram->metric, curve_time(curve, corner.at[moving]), time);
+         corner.at[moving]++) {
+        if (!find_turns(diagram, system->options, corner, moving, turns))
+            continue;
+        track_turn(system, origin.at[SKORO_SYSTEM], turns);
+        if (!add_turns(total, turns, signals))
+            continue;
+        SkoroVerdict verdict = decider_run_from(decider, origin);
+        if (verdict == SKORO_CONFORMS || (verdict == SKORO_WAITING && may_wait))
+            return true;
+    }
+    return false;
+}
+
+bool turns_try_others(Decider *decider, Track *system, Corner origin, bool may_wait,
+                      double *scratch)
+{
+    size_t signals = system->options->signal_count;
+    double *total = scratch;
+    Corner seen = decider->seen;
+    SkoroVerdict verdict = decider->verdict;
+    for (size_t k = 0; k < signals; k++)
+        total[k] = 0;
+    if (try_along(decider, system, origin, SKORO_REFERENCE, may_wait, scratch) ||
+        try_along(decider, system, origin, SKORO_SYSTEM, may_wait, scratch))
+        return true;
+    for (size_t k = 0; k < signals; k++)
+        total[k] = -total[k];
+    track_turn(system, origin.at[SKORO_SYSTEM], total);
+    decider->seen = seen;
+    decider->verdict = verdict;
+    return false;
+}
