@@ -85,7 +85,8 @@ SkoroError skoro_monitor_feed(SkoroMonitor *monitor, SkoroTrace *reference, Skor
     SkoroTrace *traces[2] = {reference, system};
     *verdict = monitor->state == MATCH_RUNNING ? monitor->decider.verdict : SKORO_WAITING;
     while (*verdict != SKORO_VIOLATES && reference->count + system->count > 0) {
-        if (monitor->state == MATCH_RUNNING && feed_block(monitor, traces, verdict))
+        if (monitor->state == MATCH_RUNNING && !monitor->tracks[0].bends &&
+            feed_block(monitor, traces, verdict))
             continue;
         SkoroError error = push_earliest(monitor, traces, verdict);
         if (error != SKORO_OK)

@@ -43,6 +43,20 @@ void skoro_monitor_destroy(SkoroMonitor *monitor)
     free(monitor);
 }
 
+/* Makes room for a sample of a track that bends, and adds the vertices on the way to it. */
+static SkoroError lead_up_to(SkoroMonitor *monitor, SkoroSide side, double time,
+                             const double *values)
+{
+    enum { LINES_IN_BUFFER = 4 };
+    Track *track = &monitor->tracks[side];
+    size_t bends = track_count_bends(track, time, values);
+    size_t taken = (size_t)index_min(bends, monitor->options.buffers[side] / LINES_IN_BUFFER);
+    SkoroError error = horizon_make_room(monitor, side, taken + 1);
+    if (error == SKORO_OK && taken > 0)
+        track_append_bends(track, time, values, bends, taken);
+    return error;
+}
+
 SkoroError skoro_monitor_push(SkoroMonitor *monitor, SkoroSide side, double time,
                               const double *values, SkoroVerdict *verdict)
 {
@@ -54,11 +68,12 @@ SkoroError skoro_monitor_push(SkoroMonitor *monitor, SkoroSide side, double time
         return error;
     if (monitor->state == MATCH_DEAD)
         match_plan_next(monitor);
-    if (track_count(track) >= monitor->room[side]) {
+    if (track->bends)
+        error = lead_up_to(monitor, side, time, values);
+    else if (track_count(track) >= monitor->room[side])
         error = horizon_make_room(monitor, side, 1);
-        if (error != SKORO_OK)
-            return error;
-    }
+    if (error != SKORO_OK)
+        return error;
 
     track_append(track, time, values);
     Decider *decider = &monitor->decider;

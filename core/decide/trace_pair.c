@@ -6,6 +6,35 @@
 #include "core/geometry/scaling.h"
 #include "turns.h"
 
+static SkoroError load_bending(Track *track, SkoroTrace trace, double **samples)
+{
+    for (size_t k = 0; k < trace.count; k++) {
+        const double *values = trace.values + k * track->options->signal_count;
+        double time = trace.times[k];
+        if (track_admits(track, time, values) != SKORO_OK)
+            return SKORO_ERROR_ARGUMENT;
+        size_t bends = track_count_bends(track, time, values), capacity = track->capacity;
+        size_t first = track_count(track);
+        if (!track_reserve(track, first + bends + 2))
+            return SKORO_ERROR_MEMORY;
+        if (track->capacity > capacity) {
+            double *grown = realloc(*samples, track->capacity * sizeof *grown);
+            if (!grown)
+                return SKORO_ERROR_MEMORY;
+            *samples = grown;
+        }
+        if (bends > 0)
+            track_append_bends(track, time, values, bends, bends);
+        track_append(track, time, values);
+        double step = k > 0 ? time - trace.times[k - 1] : 0;
+        for (size_t bend = 0; bend <= bends; bend++)
+            (*samples)[first + bend] =
+                (double)k - (step > 0 ? (time - curve_time(track->curve, first + bend)) / step
+                                      : (double)(bends - bend) / (double)(bends + 1));
+    }
+    return SKORO_OK;
+}
+
 static SkoroError load_side(TracePair *pair, SkoroSide side, const SkoroOptions *options,
                             SkoroTrace trace)
 {
@@ -17,6 +46,8 @@ static SkoroError load_side(TracePair *pair, SkoroSide side, const SkoroOptions 
         *curve = (Curve){trace.times, trace.values, SIZE_MAX, 0, trace.count};
         return SKORO_OK;
     }
+    if (track->bends && trace.count > 1)
+        return load_bending(track, trace, &pair->samples[side]);
     if (!track_reserve(track, 2 + trace.count * options_stride(options)))
         return SKORO_ERROR_MEMORY;
     if (!track_append_all(track, trace))
@@ -57,7 +88,23 @@ void trace_pair_free(TracePair *pair)
     track_free(&pair->tracks[0]);
     track_free(&pair->tracks[1]);
     decider_free(&pair->decider);
+    free(pair->samples[0]);
+    free(pair->samples[1]);
     free(pair->scratch);
+}
+
+double trace_pair_sample(const TracePair *pair, SkoroSide side, double vertex)
+{
+    const double *samples = pair->samples[side];
+    double whole = floor(vertex), part = vertex - whole;
+    if (samples) {
+        size_t k = (size_t)whole;
+        return part > 0 ? samples[k] + part * (samples[k + 1] - samples[k]) : samples[k];
+    }
+    /* Under `hold`, a value lasts to its successor's time, and the jump leads to the next. */
+    if (pair->tracks[side].options->hold)
+        return larger(0, floor((vertex - 1) / 2) + larger(0, fmod(vertex - 1, 2) - 1));
+    return vertex;
 }
 
 static bool reaches_a_line(TracePair *pair, bool is_open)

@@ -8,8 +8,9 @@
 /* It points into itself, so it must not move. */
 typedef struct {
     Decider decider;
-    Track tracks[2]; /* empty where the caller's own arrays will do */
-    double *scratch; /* two rows */
+    Track tracks[2];    /* empty where the caller's own arrays will do */
+    double *samples[2]; /* if a track bends: each vertex's place among the samples */
+    double *scratch;    /* two rows */
 } TracePair;
 
 /* Each curve gets at least one segment. `options` and the traces must outlive it. Call
@@ -17,6 +18,9 @@ typedef struct {
 SkoroError trace_pair_init(TracePair *pair, const SkoroOptions *options,
                            const SkoroTrace traces[2]);
 void trace_pair_free(TracePair *pair);
+
+/* A place on a curve, in vertices, as one in its trace's samples. */
+double trace_pair_sample(const TracePair *pair, SkoroSide side, double vertex);
 
 /* At the metric's present reach: whether there is a match with free, or with pinned, ends. */
 bool trace_pair_matches_freely(TracePair *pair);

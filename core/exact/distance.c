@@ -110,24 +110,16 @@ static SkoroError find_critical(TracePair *pair, Route *route, Critical *critica
     return open_a_route(pair, bracket, route, critical);
 }
 
-/* Under `hold`, a sample's value lasts to its successor's time, and the jump leads to the next. */
-static double sample_of(const SkoroOptions *options, const SkoroTrace *trace, double vertex)
-{
-    double sample = options->hold
-                        ? larger(0, floor((vertex - 1) / 2) + larger(0, fmod(vertex - 1, 2) - 1))
-                        : vertex;
-    return smaller(sample, (double)(trace->count - 1));
-}
-
-static SkoroPairing pairing_of(const Diagram *diagram, const SkoroOptions *options,
-                               const SkoroTrace traces[2], const Crossing *crossing)
+static SkoroPairing pairing_of(const TracePair *pair, const SkoroTrace traces[2],
+                               const Crossing *crossing)
 {
     SkoroPairing pairing;
     for (SkoroSide side = 0; side < 2; side++) {
         double vertex = side == crossing->side ? (double)crossing->vertex
                                                : (double)crossing->segment + crossing->part;
-        pairing.times[side] = crossing_time(crossing, diagram, side);
-        pairing.samples[side] = sample_of(options, &traces[side], vertex);
+        pairing.times[side] = crossing_time(crossing, &pair->decider.diagram, side);
+        pairing.samples[side] =
+            smaller(trace_pair_sample(pair, side, vertex), (double)(traces[side].count - 1));
     }
     return pairing;
 }
@@ -157,8 +149,8 @@ static void name_signal(TracePair *pair, const Critical *critical, SkoroDistance
     }
 }
 
-static SkoroError describe(TracePair *pair, const SkoroOptions *options, const SkoroTrace traces[2],
-                           const Route *route, const Critical *critical, SkoroDistance *result)
+static SkoroError describe(TracePair *pair, const SkoroTrace traces[2], const Route *route,
+                           const Critical *critical, SkoroDistance *result)
 {
     const Diagram *diagram = &pair->decider.diagram;
     result->retiming = calloc(route->count + 2, sizeof *result->retiming);
@@ -167,10 +159,10 @@ static SkoroError describe(TracePair *pair, const SkoroOptions *options, const S
     Corner last = diagram_last_corner(diagram);
     Crossing start = {.part = 0},
              end = {.vertex = last.at[0], .segment = last.at[1] - 1, .part = 1};
-    result->retiming[result->retiming_count++] = pairing_of(diagram, options, traces, &start);
+    result->retiming[result->retiming_count++] = pairing_of(pair, traces, &start);
     for (size_t k = 0; k <= route->count; k++) {
         SkoroPairing next =
-            pairing_of(diagram, options, traces, k < route->count ? &route->crossings[k] : &end);
+            pairing_of(pair, traces, k < route->count ? &route->crossings[k] : &end);
         const SkoroPairing *previous = &result->retiming[result->retiming_count - 1];
         bool moves = false;
         for (SkoroSide side = 0; side < 2; side++)
@@ -182,7 +174,7 @@ static SkoroError describe(TracePair *pair, const SkoroOptions *options, const S
 
     result->distance = critical->value;
     result->cause = critical->kind;
-    result->where = pairing_of(diagram, options, traces, &critical->where);
+    result->where = pairing_of(pair, traces, &critical->where);
     name_signal(pair, critical, result);
     pair->decider.meter.done = ROUTE_SHARE;
     return strict_path_exists(diagram, critical->value, &pair->decider.meter, &result->attained);
@@ -225,7 +217,7 @@ SkoroError skoro_distance(const SkoroOptions *options, const SkoroTrace *referen
     if (error == SKORO_OK)
         error = find_critical(&pair, &route, &critical);
     if (error == SKORO_OK)
-        error = describe(&pair, options, traces, &route, &critical, result);
+        error = describe(&pair, traces, &route, &critical, result);
     if (error != SKORO_OK)
         skoro_distance_free(result);
     route_free(&route);

@@ -4,6 +4,9 @@
 
 #include "skoro/analysis.h"
 
+/* In tolerances: how far a straight piece may stray from the curve that it stands for. */
+static const double BEND_ERROR = 0.002;
+
 bool scaling_has_angles(const SkoroOptions *options)
 {
     for (size_t k = 0; k < options->signal_count; k++) {
@@ -13,13 +16,23 @@ bool scaling_has_angles(const SkoroOptions *options)
     return false;
 }
 
-bool scaling_is_needed(const SkoroOptions *options)
+static bool has_shares(const SkoroOptions *options)
 {
     for (size_t k = 0; k < options->signal_count; k++) {
         if (options->signals[k].relative > 0)
             return true;
     }
-    return scaling_has_angles(options);
+    return false;
+}
+
+bool scaling_is_needed(const SkoroOptions *options)
+{
+    return has_shares(options) || scaling_has_angles(options);
+}
+
+bool scaling_bends_lines(const SkoroOptions *options)
+{
+    return has_shares(options) && !options->hold && options->window == SKORO_WINDOW_AUTO;
 }
 
 /* The map's slope is the smaller of 1 and knee / |value|. So two values end up within tolerance
@@ -35,6 +48,34 @@ static double compress(const SkoroSignal *signal, double value)
     if (fabs(value) <= knee)
         return value;
     return copysign(knee * (1 + (log(fabs(value)) - log(knee))), value);
+}
+
+/* Over a growth by the factor 1 + g, the logarithm strays from its chord by g * g / 8. */
+static double straight_stretch(const SkoroSignal *signal, double value, double direction)
+{
+    double knee = knee_of(signal), growth = sqrt(8 * BEND_ERROR * signal->tolerance / knee);
+    if (fabs(value) >= knee)
+        return fabs(value) * growth / (1 + growth);
+    return fabs(copysign(knee * (1 + growth / 2), direction) - value);
+}
+
+double scaling_next_bend(const SkoroOptions *options, Segment line, double part)
+{
+    /* A lone signal takes the same values either way, only at slightly other times. */
+    if (options->signal_count == 1 &&
+        line.end.time - line.start.time <= BEND_ERROR * options->time_tolerance &&
+        isfinite(options->time_tolerance))
+        return 1;
+    double next = 1;
+    for (size_t k = 0; k < options->signal_count; k++) {
+        double from = line.start.values[k], to = line.end.values[k];
+        if (options->signals[k].relative == 0 || from == to)
+            continue;
+        double stretch =
+            straight_stretch(&options->signals[k], from * (1 - part) + to * part, to - from);
+        next = smaller(next, part + stretch / 2 / fabs(to / 2 - from / 2));
+    }
+    return next > part ? next : 1;
 }
 
 double scaling_undo(const SkoroSignal *signal, double scaled)

@@ -2,7 +2,7 @@
 #ifndef SKORO_SCALING_H
 #define SKORO_SCALING_H
 
-#include "skoro/skoro.h"
+#include "metric.h"
 
 bool scaling_is_needed(const SkoroOptions *options);
 bool scaling_has_angles(const SkoroOptions *options);
@@ -10,6 +10,14 @@ bool scaling_has_angles(const SkoroOptions *options);
 /* `previous` is the side's last scaled row, or null for its first. */
 void scaling_row(const SkoroOptions *options, const double *values, const double *previous,
                  double *scaled);
+
+/* The relative map bends a straight line, so the line between two samples needs vertices of its
+ * own. A window counts segments, and so rules them out. */
+bool scaling_bends_lines(const SkoroOptions *options);
+
+/* How far along a line of unscaled values the vertex after the one at `part` must lie; 1 if the
+ * rest is straight enough. */
+double scaling_next_bend(const SkoroOptions *options, Segment line, double part);
 
 /* Undoes the relative map. An angle stays unwrapped. */
 double scaling_undo(const SkoroSignal *signal, double scaled);

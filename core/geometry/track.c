@@ -10,13 +10,17 @@ enum { LEAST_CAPACITY = 64 };
 
 void track_init(Track *track, Curve *curve, const SkoroOptions *options)
 {
-    *track = (Track){.curve = curve, .options = options, .is_scaled = scaling_is_needed(options)};
+    *track = (Track){.curve = curve,
+                     .options = options,
+                     .is_scaled = scaling_is_needed(options),
+                     .bends = scaling_bends_lines(options)};
 }
 
 void track_free(Track *track)
 {
     free(track->times);
     free(track->values);
+    free(track->unscaled);
 }
 
 static double *row_at(const Track *track, Index vertex)
@@ -30,6 +34,8 @@ bool track_reserve(Track *track, size_t vertices)
         return true;
     size_t signals = track->options->signal_count, row_size = signals * sizeof(double);
     if (vertices > SIZE_MAX / 2 / row_size)
+        return false;
+    if (track->bends && !track->unscaled && !(track->unscaled = calloc(2, row_size)))
         return false;
     size_t capacity = LEAST_CAPACITY;
     while (capacity < vertices)
@@ -47,7 +53,8 @@ bool track_reserve(Track *track, size_t vertices)
         times[slot] = curve_time(curve, vertex);
         memcpy(values + slot * signals, row_at(track, vertex), row_size);
     }
-    track_free(track);
+    free(track->times);
+    free(track->values);
     curve->times = track->times = times;
     curve->values = track->values = values;
     curve->mask = capacity - 1;
@@ -63,7 +70,7 @@ static inline void copy_row(double *to, const double *from, size_t signals)
         memcpy(to, from, signals * sizeof *to);
 }
 
-void track_append(Track *track, double time, const double *values)
+static inline void append_vertex(Track *track, double time, const double *values)
 {
     Curve *curve = track->curve;
     const SkoroOptions *options = track->options;
@@ -81,6 +88,48 @@ void track_append(Track *track, double time, const double *values)
                  options->signal_count);
     }
     curve->end = vertex + 1;
+}
+
+void track_append(Track *track, double time, const double *values)
+{
+    append_vertex(track, time, values);
+    if (track->bends)
+        copy_row(track->unscaled, values, track->options->signal_count);
+}
+
+static Segment line_to(const Track *track, double time, const double *values)
+{
+    return (Segment){{curve_time(track->curve, track->curve->end - 1), track->unscaled},
+                     {time, values}};
+}
+
+size_t track_count_bends(const Track *track, double time, const double *values)
+{
+    if (!track->bends || track_count(track) == 0)
+        return 0;
+    Segment line = line_to(track, time, values);
+    size_t bends = 0;
+    for (double part = 0; (part = scaling_next_bend(track->options, line, part)) < 1;)
+        bends++;
+    return bends;
+}
+
+void track_append_bends(Track *track, double time, const double *values, size_t bends, size_t taken)
+{
+    const SkoroOptions *options = track->options;
+    Segment line = line_to(track, time, values);
+    double part = 0, *row = track->unscaled + options->signal_count;
+    for (size_t bend = 0; bend < bends; bend++) {
+        part = scaling_next_bend(options, line, part);
+        if ((bend + 1) * taken / bends == bend * taken / bends)
+            continue;
+        for (size_t k = 0; k < options->signal_count; k++) {
+            double from = line.start.values[k];
+            double to = values[k] + scaling_turns_apart(&options->signals[k], from, values[k]);
+            row[k] = from == to ? from : from * (1 - part) + to * part;
+        }
+        append_vertex(track, smaller(time, line.start.time + part * (time - line.start.time)), row);
+    }
 }
 
 static bool append_one_by_one(Track *track, SkoroTrace trace)

@@ -7,7 +7,8 @@
 typedef struct {
     Curve *curve; /* the view that the diagram reads */
     const SkoroOptions *options;
-    bool is_scaled;
+    bool is_scaled, bends;
+    double *unscaled; /* if it bends: the last sample's values, and a row to work in */
     double *times, *values;
     size_t capacity; /* in vertices: a power of two */
 } Track;
@@ -35,10 +36,18 @@ static inline SkoroError track_admits(const Track *track, double time, const dou
     return goes_back ? SKORO_ERROR_TIME_ORDER : SKORO_OK;
 }
 
+/* The vertices that must lie between the last sample and this one, if the track bends. */
+size_t track_count_bends(const Track *track, double time, const double *values);
+
+/* Adds `taken` of those `bends`, evenly chosen. There must be room. The sample follows. */
+void track_append_bends(Track *track, double time, const double *values, size_t bends,
+                        size_t taken);
+
 /* There must be room. */
 void track_append(Track *track, double time, const double *values);
 
-/* There must be room. False if a sample is not admitted; some may then have been appended. */
+/* There must be room, and the track must not bend. False if a sample is not admitted; some may then
+ * have been appended. */
 bool track_append_all(Track *track, SkoroTrace trace);
 
 /* Adds a row of whole turns to every vertex from one on. */

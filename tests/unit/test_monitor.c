@@ -206,6 +206,34 @@ TEST(a_relative_tolerance_is_the_larger_of_the_two)
     }
 }
 
+TEST(one_ramp_at_two_rates_conforms_under_a_relative_tolerance)
+{
+    /* Rising from zero, falling through it, and with the system just inside and outside 1 %. */
+    static const struct {
+        double start, slope, gain;
+        bool conforms;
+    } cases[] = {
+        {0, 100, 1, true}, {300, -120, 1, true}, {0, 100, 1.01, true}, {0, 100, 1.0102, false}};
+    for (size_t k = 0; k < COUNT(cases); k++) {
+        Pair *pair = pair_create(1, 501);
+        pair->signals[0] = (SkoroSignal){.tolerance = 0.1, .relative = 0.01};
+        pair->options.time_tolerance = 0;
+        for (int row = 0; row <= 500; row++) {
+            double time = row / 100.0, value = cases[k].start + cases[k].slope * time;
+            if (row % 250 == 0)
+                *pair_add(pair, SKORO_REFERENCE, time) = value;
+            *pair_add(pair, SKORO_SYSTEM, time) = cases[k].gain * value;
+        }
+        SkoroBounds bounds;
+        assert_int_equal(skoro_least_threshold(&pair->options, pair->traces,
+                                               &(SkoroSearch){.guess = 1}, &bounds),
+                         SKORO_OK);
+        assert_int_equal(bounds.high <= 1, cases[k].conforms);
+        assert_int_equal(isnan(pair_detected_at(pair)) != 0, cases[k].conforms);
+        pair_destroy(pair);
+    }
+}
+
 TEST(a_small_fault_is_blamed_and_not_a_large_harmless_edge)
 {
     Pair *pair = pair_create(2, 60);
@@ -330,6 +358,7 @@ int main(void)
         cmocka_unit_test(an_angle_that_is_turns_late_conforms_until_it_slips),
         cmocka_unit_test(the_least_threshold_of_a_late_angle_is_that_of_its_right_turn),
         cmocka_unit_test(a_relative_tolerance_is_the_larger_of_the_two),
+        cmocka_unit_test(one_ramp_at_two_rates_conforms_under_a_relative_tolerance),
         cmocka_unit_test(a_small_fault_is_blamed_and_not_a_large_harmless_edge),
         cmocka_unit_test(a_refused_sample_changes_nothing),
         cmocka_unit_test(bad_options_are_refused),
