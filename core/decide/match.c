@@ -20,11 +20,29 @@ void match_plan_next(SkoroMonitor *monitor)
     monitor->state = MATCH_UNBEGUN;
 }
 
+/* After a hole in one side, the other's origin may lie far back. No match can start there, and
+ * sweeping up from there at every hole would cost a horizon each time. */
+static void skip_what_cannot_start(SkoroMonitor *monitor)
+{
+    const Diagram *diagram = &monitor->decider.diagram;
+    for (SkoroSide side = 0; side < 2; side++) {
+        const Curve *curve = &diagram->curves[side];
+        double start =
+            diagram_time(diagram, other_side(side), monitor->origin.at[other_side(side)]);
+        Index vertex = curve_vertex_before(curve, start - 2 * diagram->metric.slack);
+        vertex -= index_min(vertex, monitor->decider.stride);
+        if (vertex > monitor->origin.at[side] &&
+            metric_is_past(&diagram->metric, start, curve_time(curve, vertex)))
+            monitor->origin.at[side] = vertex;
+    }
+}
+
 SkoroVerdict match_begin(SkoroMonitor *monitor)
 {
     const Diagram *diagram = &monitor->decider.diagram;
     if (!has_both_sides(monitor))
         return SKORO_WAITING;
+    skip_what_cannot_start(monitor);
     if (monitor->has_angles) {
         /* Only a time that both sides cover tells which turn is which. */
         Interval overlap = diagram_overlap(diagram);
