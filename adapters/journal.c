@@ -8,13 +8,39 @@
 #include <unistd.h>
 
 #include "adapters/base/clock.h"
+#include "adapters/base/console.h"
 #include "adapters/base/memory.h"
 #include "adapters/base/text.h"
 
 enum { MOST_UNWRITTEN = 8 << 20, LONGEST_LINE = 1 << 16 };
 
-/* Beside a rotated journal, this file holds the events that the next run must not forget. */
+/* The journal may be moved away at any time, even while no monitor runs. So this file, beside it,
+ * always holds the events that the next run must not forget. */
 static const char CARRIED_SUFFIX[] = ".state";
+
+struct Journal {
+    char *path;
+    int descriptor;
+    Buffer unwritten;
+    json_t *open;    /* the events of the alarms that are raised and not cleared */
+    json_t *latest;  /* the event with the highest seq */
+    Problem trouble; /* empty unless writing fails */
+    LogLimit complaints;
+};
+
+json_t *journal_open_alarms(const Journal *journal)
+{
+    json_t *alarms = json_array();
+    for (void *entry = json_object_iter(journal->open); entry;
+         entry = json_object_iter_next(journal->open, entry))
+        json_array_append(alarms, json_object_iter_value(entry));
+    return alarms;
+}
+
+const char *journal_trouble(const Journal *journal)
+{
+    return journal->trouble.text[0] != '\0' ? journal->trouble.text : NULL;
+}
 
 int64_t journal_last_seq(const Journal *journal)
 {
@@ -122,23 +148,6 @@ static bool open_file(Journal *journal, Problem *problem)
     return true;
 }
 
-bool journal_open(Journal *journal, const char *path, Problem *problem)
-{
-    *journal = (Journal){.path = string_copy(path), .descriptor = -1, .open = json_object()};
-    char *carried = string_print("%s%s", path, CARRIED_SUFFIX);
-    Sound sound;
-    bool is_open = open_file(journal, problem) && recover(journal, carried, &sound, problem) &&
-                   recover(journal, path, &sound, problem);
-    free(carried);
-    if (!is_open)
-        return false;
-    /* A torn line was never synced, so no subscriber saw it. */
-    bool is_torn = lseek(journal->descriptor, 0, SEEK_END) > sound.size;
-    if (sound.lacks_line_end || (is_torn && ftruncate(journal->descriptor, sound.size) != 0))
-        buffer_add_text(&journal->unwritten, "\n");
-    return true;
-}
-
 static void add_line(Buffer *lines, json_t *event)
 {
     json_t *line = json_pack("{si}", "version", JOURNAL_VERSION);
@@ -146,6 +155,74 @@ static void add_line(Buffer *lines, json_t *event)
     json_write(line, lines);
     buffer_add_text(lines, "\n");
     json_decref(line);
+}
+
+static bool write_lines(int descriptor, const Buffer *lines, bool syncs)
+{
+    for (size_t done = 0; done < lines->size;) {
+        ssize_t size = write(descriptor, lines->data + done, lines->size - done);
+        if (size < 0 && errno != EINTR)
+            return false;
+        done += size > 0 ? (size_t)size : 0;
+    }
+    return !syncs || fdatasync(descriptor) == 0 || errno == EINVAL;
+}
+
+/* The journal itself outlasts a power cut, so this is synced only when that is let go. */
+static void carry_over(Journal *journal, bool syncs)
+{
+    struct stat status;
+    if (!journal->latest || fstat(journal->descriptor, &status) != 0 || !S_ISREG(status.st_mode))
+        return;
+    Buffer lines = {0};
+    for (void *entry = json_object_iter(journal->open); entry;
+         entry = json_object_iter_next(journal->open, entry))
+        add_line(&lines, json_object_iter_value(entry));
+    add_line(&lines, journal->latest);
+    char *path = string_print("%s%s", journal->path, CARRIED_SUFFIX),
+         *draft = string_print("%s.new", path);
+    int file = open(draft, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0644);
+    if (file < 0 || !write_lines(file, &lines, syncs) || rename(draft, path) != 0)
+        log_limited(&journal->complaints, clock_now(),
+                    "%s: cannot write it: %s; after a rotation, seq may start again", path,
+                    strerror(errno));
+    if (file >= 0)
+        close(file);
+    free(path);
+    free(draft);
+    buffer_free(&lines);
+}
+
+static void destroy(Journal *journal)
+{
+    if (journal->descriptor >= 0)
+        close(journal->descriptor);
+    free(journal->path);
+    buffer_free(&journal->unwritten);
+    json_decref(journal->open);
+    json_decref(journal->latest);
+    free(journal);
+}
+
+Journal *journal_open(const char *path, Problem *problem)
+{
+    Journal *journal = allocate(1, sizeof *journal);
+    *journal = (Journal){.path = string_copy(path), .descriptor = -1, .open = json_object()};
+    char *carried = string_print("%s%s", path, CARRIED_SUFFIX);
+    Sound sound;
+    bool is_open = open_file(journal, problem) && recover(journal, carried, &sound, problem) &&
+                   recover(journal, path, &sound, problem);
+    free(carried);
+    if (!is_open) {
+        destroy(journal);
+        return NULL;
+    }
+    /* A torn line was never synced, so no subscriber saw it. */
+    bool is_torn = lseek(journal->descriptor, 0, SEEK_END) > sound.size;
+    if (sound.lacks_line_end || (is_torn && ftruncate(journal->descriptor, sound.size) != 0))
+        buffer_add_text(&journal->unwritten, "\n");
+    carry_over(journal, false);
+    return journal;
 }
 
 void journal_add(Journal *journal, json_t *event)
@@ -158,23 +235,12 @@ void journal_add(Journal *journal, json_t *event)
                     "%s: too many events wait for the disk, so one is left out", journal->path);
 }
 
-static bool write_synced(int descriptor, const Buffer *lines)
-{
-    for (size_t done = 0; done < lines->size;) {
-        ssize_t size = write(descriptor, lines->data + done, lines->size - done);
-        if (size < 0 && errno != EINTR)
-            return false;
-        done += size > 0 ? (size_t)size : 0;
-    }
-    return fdatasync(descriptor) == 0 || errno == EINVAL;
-}
-
 static bool write_unwritten(Journal *journal, Problem *problem)
 {
     if (journal->descriptor < 0 && !open_file(journal, problem))
         return false;
     off_t size = lseek(journal->descriptor, 0, SEEK_END);
-    if (write_synced(journal->descriptor, &journal->unwritten)) {
+    if (write_lines(journal->descriptor, &journal->unwritten, true)) {
         buffer_clear(&journal->unwritten);
         return true;
     }
@@ -192,6 +258,7 @@ void journal_sync(Journal *journal)
     bool was_failing = journal->trouble.text[0] != '\0';
     if (write_unwritten(journal, &journal->trouble)) {
         journal->trouble.text[0] = '\0';
+        carry_over(journal, false);
         if (was_failing)
             log_line("%s: the journal is written again, with the events that waited",
                      journal->path);
@@ -200,31 +267,10 @@ void journal_sync(Journal *journal)
     }
 }
 
-static void carry_over(const Journal *journal)
-{
-    Buffer lines = {0};
-    for (void *entry = json_object_iter(journal->open); entry;
-         entry = json_object_iter_next(journal->open, entry))
-        add_line(&lines, json_object_iter_value(entry));
-    add_line(&lines, journal->latest);
-    char *path = string_print("%s%s", journal->path, CARRIED_SUFFIX),
-         *draft = string_print("%s.new", path);
-    int file = open(draft, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0644);
-    if (file < 0 || !write_synced(file, &lines) || rename(draft, path) != 0)
-        log_line("%s: cannot write it: %s; after a restart, seq may start again", path,
-                 strerror(errno));
-    if (file >= 0)
-        close(file);
-    free(path);
-    free(draft);
-    buffer_free(&lines);
-}
-
 void journal_reopen(Journal *journal)
 {
     journal_sync(journal);
-    if (journal->latest)
-        carry_over(journal);
+    carry_over(journal, true);
     if (journal->descriptor >= 0)
         close(journal->descriptor);
     Problem problem;
@@ -236,11 +282,9 @@ void journal_reopen(Journal *journal)
 
 void journal_close(Journal *journal)
 {
+    if (!journal)
+        return;
     journal_sync(journal);
-    if (journal->descriptor >= 0)
-        close(journal->descriptor);
-    free(journal->path);
-    buffer_free(&journal->unwritten);
-    json_decref(journal->open);
-    json_decref(journal->latest);
+    carry_over(journal, true);
+    destroy(journal);
 }

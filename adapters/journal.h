@@ -4,26 +4,25 @@
 
 #include <stdint.h>
 
-#include "adapters/base/console.h"
 #include "adapters/base/json.h"
 
 enum { JOURNAL_VERSION = 1 };
 
-typedef struct {
-    char *path;
-    int descriptor;
-    Buffer unwritten;
-    json_t *open;    /* the events of the alarms that are raised and not cleared */
-    json_t *latest;  /* the event with the highest seq */
-    Problem trouble; /* empty unless writing fails */
-    LogLimit complaints;
-} Journal;
+typedef struct Journal Journal;
 
-/* Reads what an earlier run left. Call journal_close whatever the result. */
-bool journal_open(Journal *journal, const char *path, Problem *problem);
+/* Reads what an earlier run left. */
+Journal *journal_open(const char *path, Problem *problem);
+
+/* Takes null. */
 void journal_close(Journal *journal);
 
 int64_t journal_last_seq(const Journal *journal);
+
+/* The events of the alarms that are raised and not cleared, as a list for the caller to release. */
+json_t *journal_open_alarms(const Journal *journal);
+
+/* Null unless writing fails. */
+const char *journal_trouble(const Journal *journal);
 
 void journal_add(Journal *journal, json_t *event);
 

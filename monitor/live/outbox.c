@@ -113,9 +113,9 @@ void outbox_withdraw_status(Outbox *outbox, const char *check, const char *rig)
 static void close_old_alarms(Outbox *outbox)
 {
     static const char *const DROPPED[] = {"reference", "system"};
-    json_t *open = json_copy(outbox->journal->open);
-    for (void *entry = json_object_iter(open); entry; entry = json_object_iter_next(open, entry)) {
-        json_t *event = json_copy(json_object_iter_value(entry));
+    json_t *open = journal_open_alarms(outbox->journal);
+    for (size_t index = 0; index < json_array_size(open); index++) {
+        json_t *event = json_copy(json_array_get(open, index));
         for (size_t k = 0; k < COUNT_OF(DROPPED); k++)
             json_object_del(event, DROPPED[k]);
         json_object_set_new(event, "seq", json_integer(++outbox->seq));
@@ -160,11 +160,8 @@ bool outbox_open(Outbox *outbox, const Config *config, PrintStyle style, const c
     const PublishConfig *publish = &config->publish;
     *outbox = (Outbox){
         .config = publish, .style = style, .waiting = json_array(), .recent = json_array()};
-    if (config->journal) {
-        outbox->journal = allocate(1, sizeof *outbox->journal);
-        if (!journal_open(outbox->journal, config->journal, problem))
-            return false;
-    }
+    if (config->journal && !(outbox->journal = journal_open(config->journal, problem)))
+        return false;
     if (publish->socket.transport &&
         !(outbox->socket = sink_open(&publish->socket, &(SinkOptions){0}, problem)))
         return FAIL(problem, "publish: %s", problem->text);
@@ -184,9 +181,7 @@ void outbox_close(Outbox *outbox)
     console_flush(&outbox->console, CLOSING_PATIENCE_MS);
     sink_close(outbox->socket);
     sink_close(outbox->broker);
-    if (outbox->journal)
-        journal_close(outbox->journal);
-    free(outbox->journal);
+    journal_close(outbox->journal);
     console_free(&outbox->console);
     json_decref(outbox->waiting);
     json_decref(outbox->recent);

@@ -2,6 +2,7 @@
 #ifndef SKORO_OUTBOX_H
 #define SKORO_OUTBOX_H
 
+#include "adapters/base/console.h"
 #include "adapters/event.h"
 #include "adapters/journal.h"
 #include "monitor/config/config.h"

@@ -34,7 +34,7 @@ static void fill(void *context)
     readout->seq = service->outbox.seq;
     readout->trouble = service->trouble;
     readout->is_journal_failing =
-        service->outbox.journal && service->outbox.journal->trouble.text[0] != '\0';
+        service->outbox.journal && journal_trouble(service->outbox.journal);
     for (size_t k = 0; k < readout->count; k++)
         fill_row(&readout->rows[k], readout, fleet->count > 0 ? fleet->rigs[k / checks] : NULL,
                  k % checks);

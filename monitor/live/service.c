@@ -37,8 +37,8 @@ static void note_trouble(Service *service, double now)
 {
     const Journal *journal = service->outbox.journal;
     service->trouble.text[0] = '\0';
-    if (journal && journal->trouble.text[0] != '\0')
-        service->trouble = journal->trouble;
+    if (journal && journal_trouble(journal))
+        problem_set(&service->trouble, "%s", journal_trouble(journal));
     else if (now - service->fleet.refused_at < REFUSAL_SHOWN)
         problem_set(
             &service->trouble,

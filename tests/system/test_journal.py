@@ -69,6 +69,28 @@ def test_sighup_reopens_it_and_seq_survives_the_rotation(rig, tmp_path):
     assert [(entry["seq"], entry["state"]) for entry in entries(journal)] == [(4, "cleared")]
 
 
+@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.parametrize("rotates_first", [True, False])
+def test_seq_survives_a_rotation_while_no_monitor_runs(rig, tmp_path, ending, rotates_first):
+    journal = tmp_path / "alarms.jsonl"
+    source, running = rig(journal=str(journal))
+    source.play(0, 600, (550, 600))
+    running.alarm()
+    if rotates_first:
+        journal.rename(tmp_path / "alarms.0")
+        running.process.child.send_signal(signal.SIGHUP)
+        wait_for(journal.exists)
+    source.play(600, 1000)
+    running.alarm(state="cleared")
+    running.process.stop(ending)
+    journal.rename(tmp_path / "alarms.1")
+
+    source, running = rig(journal=str(journal))
+    source.play(0, 600, (550, 600))
+    running.alarm()
+    assert [(entry["seq"], entry["state"]) for entry in entries(journal)] == [(3, "raised")]
+
+
 def test_a_full_disk_is_reported_and_stops_nothing(rig):
     source, running = rig(journal="/dev/full", http="127.0.0.1:0")
     source.play(0, 600, (550, 600))
