@@ -3,6 +3,7 @@
 
 #include <math.h>
 
+#include "run_label.h"
 #include "stamp.h"
 
 /* A signal that was not sampled is a NaN of its own kind, so that a row is just its doubles. */
@@ -28,6 +29,7 @@ typedef struct {
     bool is_complete;     /* none is absent */
     bool has_seq;
     int64_t seq;
+    const RunLabel *run; /* null unless the sender names its runs */
 } Sample;
 
 /* Why a message or a sample was not used. */

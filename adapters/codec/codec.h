@@ -45,7 +45,7 @@ static inline Value unsigned_value(uint64_t number)
 
 typedef struct {
     const char *name; /* null in a compact row */
-    Value value;      /* an integer, a real, a stamp or nothing */
+    Value value;      /* an integer, a real, a stamp, a text or nothing */
 } Field;
 
 struct Codec {

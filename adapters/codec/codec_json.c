@@ -93,6 +93,8 @@ static json_t *json_of(Value value)
         return json_integer(value.integer);
     if (value.kind == VALUE_STAMP)
         return json_string(stamp_calendar_text(value.stamp).text);
+    if (value.kind == VALUE_TEXT)
+        return json_stringn(value.text.data, value.text.size);
     if (value.kind != VALUE_REAL)
         return json_null();
     return isfinite(value.real) ? json_real(value.real)

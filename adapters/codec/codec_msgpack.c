@@ -160,6 +160,8 @@ static void pack_value(msgpack_packer *packer, Value value)
         int64_t seconds = 0, nanoseconds = 0;
         stamp_to_parts(value.stamp, &seconds, &nanoseconds);
         msgpack_pack_timestamp(packer, &(msgpack_timestamp){seconds, (uint32_t)nanoseconds});
+    } else if (value.kind == VALUE_TEXT) {
+        msgpack_pack_str_with_body(packer, value.text.data, value.text.size);
     } else {
         msgpack_pack_nil(packer);
     }

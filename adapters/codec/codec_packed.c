@@ -78,7 +78,7 @@ static void encode(const Encoding *encoding, const Field *fields, size_t count, 
     char *bytes = allocate(size, 1);
     for (size_t k = 0; k < count; k++) {
         const PackedField *field = layout_find(&encoding->layout, fields[k].name);
-        if (field)
+        if (field && fields[k].value.kind != VALUE_TEXT)
             bytes_store(bytes + encoding->header + field->offset, field->type->size,
                         encoding->is_big_endian, bits_for(field, fields[k].value));
     }

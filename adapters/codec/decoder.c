@@ -12,13 +12,17 @@ static size_t optional_slot(Decoder *decoder, const char *name)
 
 void decoder_init(Decoder *decoder, const Encoding *encoding, const Names *signals)
 {
-    *decoder = (Decoder){.encoding = encoding, .discovers = !signals, .counter_mask = UINT64_MAX};
+    *decoder = (Decoder){.encoding = encoding,
+                         .discovers = !signals,
+                         .counter_mask = UINT64_MAX,
+                         .run_integer = NO_INTEGER};
     for (size_t k = 0; signals && k < signals->count; k++)
         names_add(&decoder->slots, text_of(signals->items[k]));
     decoder->signal_count = decoder->slots.count;
     decoder->time_slot = optional_slot(decoder, signals ? encoding->time.field : NULL);
     decoder->nanoseconds_slot = optional_slot(decoder, signals ? encoding->time.nanoseconds : NULL);
     decoder->seq_slot = optional_slot(decoder, signals ? encoding->seq : NULL);
+    decoder->run_slot = optional_slot(decoder, signals ? encoding->run : NULL);
     decoder->value_slot = optional_slot(decoder, signals ? "value" : NULL);
 
     size_t slots = signals ? decoder->slots.count : MOST_DISCOVERED;
@@ -50,7 +54,7 @@ void decoder_begin(Decoder *decoder)
 {
     for (size_t slot = 0, count = decoder->slots.count; slot < count; slot++)
         decoder->values[slot] = absent_value();
-    decoder->has_stamp = false;
+    decoder->has_stamp = decoder->has_run_text = false;
 }
 
 void decoder_meet(Decoder *decoder, Text name)
@@ -94,6 +98,10 @@ static bool set_stamp(Decoder *decoder, size_t slot, Stamp stamp)
 
 static bool set_text(Decoder *decoder, size_t slot, Text text)
 {
+    if (slot == decoder->run_slot && slot >= decoder->signal_count) {
+        decoder->run_integer = NO_INTEGER;
+        return decoder->has_run_text = run_label_from_text(text, &decoder->run);
+    }
     Stamp stamp;
     /* JSON has no other way to say these. */
     if (text_is_one_of(text, "nan"))
@@ -110,7 +118,7 @@ static bool is_required(const Decoder *decoder, size_t slot)
 {
     return !decoder->discovers &&
            (slot < decoder->signal_count || slot == decoder->time_slot ||
-            slot == decoder->nanoseconds_slot ||
+            slot == decoder->nanoseconds_slot || slot == decoder->run_slot ||
             (slot == decoder->value_slot && decoder->sink->signal != NO_NAME));
 }
 
@@ -126,7 +134,9 @@ bool decoder_set(Decoder *decoder, size_t slot, Value value)
                   (value.kind == VALUE_TEXT && set_text(decoder, slot, value.text));
     if (is_set || !is_required(decoder, slot))
         return true;
-    const char *wanted = slot == decoder->time_slot ? "a number or a time" : "a number";
+    const char *wanted = slot == decoder->time_slot  ? "a number or a time"
+                         : slot == decoder->run_slot ? "a number or a short printable text"
+                                                     : "a number";
     if (value.kind == VALUE_TEXT)
         decoder_reject(decoder, REJECT_TYPE, "\"%s\" is the text \"%s\", not %s",
                        decoder->slots.items[slot], text_excerpt(value.text).text, wanted);
@@ -204,6 +214,29 @@ static void reject_stamp(Decoder *decoder)
         decoder_reject(decoder, REJECT_STAMP, "its stamp is not a valid time");
 }
 
+static bool read_run(Decoder *decoder)
+{
+    if (decoder->has_run_text)
+        return true;
+    double real = decoder->values[decoder->run_slot];
+    if (!isfinite(real)) {
+        decoder_reject(decoder, REJECT_STAMP,
+                       "it has no run \"%s\"; send that with every sample, or remove `run`. The "
+                       "names that arrive: %s",
+                       decoder->encoding->run, names_listing(&decoder->met).text);
+        return false;
+    }
+    int64_t integer = NO_INTEGER;
+    if (!read_integer(decoder, decoder->run_slot, &integer) || integer == NO_INTEGER) {
+        decoder->run = run_label_of_real(real);
+        integer = NO_INTEGER;
+    } else if (integer != decoder->run_integer) {
+        decoder->run = run_label_of_integer(integer);
+    }
+    decoder->run_integer = integer;
+    return true;
+}
+
 void decoder_finish(Decoder *decoder)
 {
     const SampleSink *sink = decoder->sink;
@@ -221,11 +254,16 @@ void decoder_finish(Decoder *decoder)
     size_t absent = 0;
     for (size_t slot = 0; slot < decoder->signal_count; slot++)
         absent += is_absent(values[slot]);
-    if (absent == decoder->signal_count) {
+    if (absent == decoder->signal_count && !sink->takes_bare_stamps) {
         decoder_reject(decoder, REJECT_NO_SIGNAL,
                        "it has none of the signals that the checks need. The names that arrive: %s",
                        names_listing(&decoder->met).text);
         return;
+    }
+    if (decoder->run_slot != NO_NAME) {
+        if (!read_run(decoder))
+            return;
+        sample.run = &decoder->run;
     }
     sample.is_complete = absent == 0;
     sample.has_seq =

@@ -1,4 +1,5 @@
-/* Gathers the fields that a codec finds into samples: the signals asked for, a stamp and a seq. */
+/* Gathers the fields that a codec finds into samples: the signals asked for, a stamp, a seq and a
+ * run. */
 #ifndef SKORO_DECODER_H
 #define SKORO_DECODER_H
 
@@ -15,7 +16,8 @@ typedef struct {
     void (*reject)(void *context, RejectCause cause, const char *detail);
     void *context;
     Counter *counter;
-    size_t signal; /* the one that a bare number or `value` is for, or NO_NAME */
+    size_t signal;          /* the one that a bare number or `value` is for, or NO_NAME */
+    bool takes_bare_stamps; /* a sample with none of the signals still tells the time */
 } SampleSink;
 
 struct Decoder {
@@ -24,7 +26,7 @@ struct Decoder {
     size_t signal_count;
     bool discovers; /* every name met becomes a signal, up to MOST_DISCOVERED */
     Names met;      /* the first few names met, wanted or not */
-    size_t time_slot, nanoseconds_slot, seq_slot, value_slot;
+    size_t time_slot, nanoseconds_slot, seq_slot, run_slot, value_slot;
     uint64_t counter_mask;
     void *codec_state;
 
@@ -34,6 +36,9 @@ struct Decoder {
     int64_t *integers; /* exact where `values` is not, or else NO_INTEGER */
     Stamp stamp;
     bool has_stamp;
+    RunLabel run;
+    bool has_run_text;
+    int64_t run_integer; /* that `run` was last made from, or NO_INTEGER */
 };
 
 #define NO_INTEGER INT64_MIN

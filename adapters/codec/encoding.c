@@ -41,6 +41,7 @@ void encoding_free(Encoding *encoding)
     free(encoding->time.field);
     free(encoding->time.nanoseconds);
     free(encoding->seq);
+    free(encoding->run);
     names_free(&encoding->columns);
     for (size_t k = 0; k < encoding->layout.count; k++)
         free(encoding->layout.fields[k].name);

@@ -50,7 +50,7 @@ typedef struct {
     const Codec *codec;
     StampRule time;
     int64_t per_second;
-    char *seq;
+    char *seq, *run; /* either may be null */
     Names columns;
     Layout layout;
     bool is_big_endian;

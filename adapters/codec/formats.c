@@ -52,6 +52,17 @@ static size_t add_stamp(const Encoding *encoding, Stamp stamp, Field *fields)
     return 1;
 }
 
+static Value run_value(const RunLabel *run)
+{
+    int64_t integer = 0;
+    double real = 0;
+    if (run->is_number && run_label_integer(run, &integer))
+        return integer_value(integer);
+    return run->is_number && number_parse(text_of(run->text), &real)
+               ? real_value(real)
+               : (Value){VALUE_TEXT, .text = text_of(run->text)};
+}
+
 static void encode_row(const Encoding *encoding, const Field *fields, size_t count, Buffer *payload)
 {
     Field *row = allocate(encoding->columns.count, sizeof *row);
@@ -69,13 +80,15 @@ static void encode_row(const Encoding *encoding, const Field *fields, size_t cou
 void encode_sample(const Encoding *encoding, const Names *names, const Sample *sample,
                    Buffer *payload)
 {
-    enum { MOST_EXTRA_FIELDS = 3 };
+    enum { MOST_EXTRA_FIELDS = 4 };
     Field *fields = allocate(names->count + MOST_EXTRA_FIELDS, sizeof *fields);
     size_t count = add_stamp(encoding, sample->stamp, fields);
     const char *time = encoding->time.field;
     if (sample->has_seq && names_find(names, text_of(encoding->seq)) == NO_NAME &&
         !(time && strcmp(time, encoding->seq) == 0))
         fields[count++] = (Field){encoding->seq, integer_value(sample->seq)};
+    if (sample->run && encoding->run && names_find(names, text_of(encoding->run)) == NO_NAME)
+        fields[count++] = (Field){encoding->run, run_value(sample->run)};
     for (size_t k = 0; k < names->count; k++) {
         if (!is_absent(sample->values[k]) && !(time && strcmp(time, names->items[k]) == 0))
             fields[count++] = (Field){names->items[k], real_value(sample->values[k])};

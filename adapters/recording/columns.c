@@ -24,7 +24,7 @@ static bool read_start(Input *input, Problem *problem)
 
 bool csv_open(CsvReader *reader, const char *path, Problem *problem)
 {
-    *reader = (CsvReader){.clock_column = NO_NAME, .seconds_per_unit = 1};
+    *reader = (CsvReader){.clock_column = NO_NAME, .run_column = NO_NAME, .seconds_per_unit = 1};
     Input *input = &reader->input;
     if (!input_open(input, path, problem) || !read_start(input, problem))
         return false;
@@ -219,6 +219,27 @@ bool csv_choose_time(CsvReader *reader, CsvTime time, Problem *problem)
         choose_unit(reader);
     list_signals(reader);
     return true;
+}
+
+static void remove_in_order(Names *names, const char *name)
+{
+    Names kept = {0};
+    for (size_t k = 0; k < names->count; k++) {
+        if (strcmp(names->items[k], name) != 0)
+            names_add(&kept, text_of(names->items[k]));
+    }
+    names_free(names);
+    *names = kept;
+}
+
+void csv_choose_run(CsvReader *reader, const char *name)
+{
+    size_t column = name ? csv_find_column(reader, name) : NO_NAME;
+    if (column == NO_NAME || column == reader->time_column)
+        return;
+    reader->run_column = column;
+    remove_in_order(&reader->signals, reader->dialect.columns[column].name);
+    remove_in_order(&reader->others, reader->dialect.columns[column].name);
 }
 
 void csv_select(CsvReader *reader, const size_t *columns, size_t count)

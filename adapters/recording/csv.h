@@ -15,6 +15,7 @@ typedef struct {
     Names others;  /* the columns of text, and those that are empty near the start */
 
     size_t time_column, clock_column; /* the second if a date and a time of day are apart */
+    size_t run_column;                /* or NO_NAME */
     int64_t per_second;
     double seconds_per_unit;
 
@@ -29,6 +30,8 @@ typedef struct {
     int64_t days; /* passed by a time of day */
     Stamp previous;
     size_t rows;
+    RunLabel run;
+    bool begins_run; /* the present row is the first, or has a new label */
 } CsvReader;
 
 typedef enum { CSV_ROW, CSV_END, CSV_ERROR } CsvResult;
@@ -45,13 +48,16 @@ typedef struct {
 
 bool csv_choose_time(CsvReader *reader, CsvTime time, Problem *problem);
 
+/* After csv_choose_time. If there is such a column, it names each row's run, and is no signal. */
+void csv_choose_run(CsvReader *reader, const char *name);
+
 /* The column with this name; or else the one that differs only in case, spaces or a unit. */
 size_t csv_find_column(const CsvReader *reader, const char *name);
 
 /* A sample will hold these distinct columns. NO_NAME gives a signal that is always absent. */
 void csv_select(CsvReader *reader, const size_t *columns, size_t count);
 
-/* The sample's values last until the next call. Time never goes back. */
+/* The sample's values last until the next call. Within a run, time never goes back. */
 CsvResult csv_next(CsvReader *reader, Sample *sample, Problem *problem);
 
 #endif

@@ -25,7 +25,7 @@ static bool read_plain_row(CsvReader *reader, Sample *sample)
 {
     const char *start = reader->input.text.data, *at = start + reader->offset;
     char delimiter = reader->dialect.delimiter, mark = reader->dialect.mark;
-    if (!is_digit(*at) || delimiter == ' ' || delimiter == mark)
+    if (!is_digit(*at) || delimiter == ' ' || delimiter == mark || reader->run_column != NO_NAME)
         return false;
     for (size_t column = 0, last = reader->dialect.column_count - 1;; column++) {
         size_t slot = reader->slots[column];
@@ -85,7 +85,7 @@ static Stamp carry_days(CsvReader *reader, Stamp stamp)
 {
     const int64_t day = (int64_t)SECONDS_PER_DAY * NANOSECONDS_PER_SECOND;
     stamp.ticks += reader->days * day;
-    if (reader->rows > 0 &&
+    if (!reader->begins_run &&
         stamp_seconds(reader->previous) - stamp_seconds(stamp) > SECONDS_PER_DAY / 2.0 &&
         reader->days < 36500) {
         reader->days++;
@@ -151,9 +151,30 @@ static bool check_width(const CsvReader *reader, Problem *problem)
     return true;
 }
 
+/* An empty cell goes on with the run of the row before. */
+static bool read_run(CsvReader *reader, Sample *sample, Problem *problem)
+{
+    if (reader->run_column == NO_NAME)
+        return true;
+    Text text = text_trim(reader->record.cells[reader->run_column]);
+    Cell cell = cell_read(text, reader->dialect.mark);
+    RunLabel label = reader->run;
+    if ((text.size > 0 || reader->rows == 0) && !run_label_from_text(text, &label))
+        return FAIL_AT(reader, problem,
+                       "\"%s\" cannot name a run; write a number, or a text of 1 to %d bytes",
+                       text_excerpt(text).text, LONGEST_RUN_LABEL);
+    if (cell.kind == CELL_NUMBER && fabs(cell.value) < 0x1p53)
+        label = run_label_of_real(cell.value);
+    reader->begins_run |= !run_label_equals(&label, &reader->run);
+    reader->run = label;
+    sample->run = &reader->run;
+    return true;
+}
+
 static bool read_record(CsvReader *reader, Sample *sample, Problem *problem)
 {
-    if (!check_width(reader, problem) || !read_stamp(reader, &sample->stamp, problem))
+    if (!check_width(reader, problem) || !read_run(reader, sample, problem) ||
+        !read_stamp(reader, &sample->stamp, problem))
         return false;
     for (size_t column = 0; column < reader->dialect.column_count; column++) {
         if (reader->slots[column] != NO_NAME && !read_value(reader, column, problem))
@@ -224,6 +245,7 @@ static bool goes_back(Stamp from, Stamp to)
 CsvResult csv_next(CsvReader *reader, Sample *sample, Problem *problem)
 {
     *sample = (Sample){.values = reader->values};
+    reader->begins_run = reader->rows == 0;
     if (reader->offset >= reader->whole_lines_end || !read_plain_row(reader, sample)) {
         CsvResult result = read_any_row(reader, sample, problem);
         if (result != CSV_ROW)
@@ -231,9 +253,11 @@ CsvResult csv_next(CsvReader *reader, Sample *sample, Problem *problem)
         if (reader->whole_lines_end == 0)
             find_whole_lines(reader);
     }
-    if (reader->rows++ > 0 && goes_back(reader->previous, sample->stamp)) {
+    reader->rows++;
+    if (!reader->begins_run && goes_back(reader->previous, sample->stamp)) {
         problem_set(problem,
-                    "%s:%zu: time goes back from %s to %s; split the file into one run each, or "
+                    "%s:%zu: time goes back from %s to %s; split the file into one run each, name "
+                    "a column as `run` in a --config, or "
                     "name the column of time with --time",
                     reader->input.name, reader->line,
                     number_text(stamp_seconds(reader->previous)).text,

@@ -166,13 +166,16 @@ static bool play(Replay *replay, Problem *problem)
     TimeBase base = {.from_first = true};
     double start = 0;
     Sample sample;
+    /* A file with no column for it is one run, the first. */
+    RunLabel only_run = run_label_of_integer(1);
     CsvResult result = CSV_ROW;
     while ((result = csv_next(&replay->csv, &sample, problem)) == CSV_ROW) {
-        if (replay->csv.rows > 1 && replay->speed > 0)
+        sample.run = sample.run ? sample.run : &only_run;
+        if (!replay->csv.begins_run && replay->speed > 0)
             clock_sleep_until(start + timebase_seconds(&base, sample.stamp) / replay->speed);
         if (!send_row(replay, sample, problem))
             return false;
-        if (replay->csv.rows == 1) {
+        if (replay->csv.begins_run) {
             timebase_start(&base, sample.stamp);
             start = clock_now();
         }
@@ -184,9 +187,10 @@ static bool open_and_play(Replay *replay, const Arguments *arguments, Problem *p
 {
     CsvTime time;
     if (!csv_open(&replay->csv, arguments->operands[0], problem) ||
-        !csv_time_from(arguments, &time, problem) ||
-        !csv_choose_time(&replay->csv, time, problem) ||
-        !choose_signals(replay, arguments, problem))
+        !csv_time_from(arguments, &time, problem) || !csv_choose_time(&replay->csv, time, problem))
+        return false;
+    csv_choose_run(&replay->csv, replay->stream->encoding.run);
+    if (!choose_signals(replay, arguments, problem))
         return false;
     const Endpoint *endpoint = &replay->stream->endpoint;
     replay->sink =

@@ -191,6 +191,7 @@ static const Key STREAM_KEYS[] = {
      .choices = (const char *const[]){"none", "first", NULL}},
     {"time_offset", &AS_DURATION, AT(time_offset), .least = -1e15, .most = 1e15},
     {"seq", &AS_TEXT, AT(encoding.seq), .unset = "none"},
+    {"run", &AS_TEXT, AT(encoding.run)},
     {"rename", &(ValueType){read_rename, write_rename}, AT(rename)},
     {"stale_after", &AS_DURATION, AT(stale_after), .least = ABOVE_ZERO},
     {"max_gap", &AS_DURATION, AT(max_gap), .unset = "none", .least = ABOVE_ZERO},
@@ -280,7 +281,10 @@ static bool check_packing(const Reader *reader, const Node *node, Encoding *enco
                           "to a field, arrival or {period: 1ms}",
                           stamps[k]);
     }
-    return true;
+    return !encoding->run || layout_find(&encoding->layout, encoding->run) ||
+           REFUSE(reader, given(node, "run"),
+                  "the layout has no field \"%s\" for the run; add it, or remove \"run\"",
+                  encoding->run);
 }
 
 static bool read_stream(const Reader *reader, const Node *node, const Key *key, void *field)
@@ -292,6 +296,10 @@ static bool read_stream(const Reader *reader, const Node *node, const Key *key, 
     if (has_transport ? stream->file != NULL : !stream->file && reader->use == CONFIG_LIVE)
         return REFUSE(reader, node, "\"%s\" needs exactly one of connect, bind, udp, mqtt and file",
                       key->name);
+    if (stream->file && stream->encoding.run && reader->use == CONFIG_LIVE)
+        return REFUSE(reader, given(node, "run"),
+                      "a recorded reference is one run, played again for each of the system's; "
+                      "remove \"run\"");
     return endpoint_check(reader, node, &stream->endpoint, &stream->endpoint) &&
            check_topics(reader, given(node, "topic"), stream) &&
            check_packing(reader, node, &stream->encoding);

@@ -73,7 +73,7 @@ static void route(Intake *intake, SkoroSide side, const Message *message)
     else
         decoder_decode(decoder, message->payload,
                        &(SampleSink){deliver_sample, deliver_rejection, &delivery,
-                                     &delivery.stream->counter, signal});
+                                     &delivery.stream->counter, signal, false});
 }
 
 static void take_message(void *context, const Message *message)

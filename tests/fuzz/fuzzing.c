@@ -40,7 +40,7 @@ static void send_all(Fleet *fleet, Decoder decoders[2], Text rest)
         fleet_watch(fleet, 0.3 * (double)count);
         decoder_decode(
             &decoders[count % 2], message,
-            &(SampleSink){take_sample, take_rejection, stream, &stream->counter, NO_NAME});
+            &(SampleSink){take_sample, take_rejection, stream, &stream->counter, NO_NAME, false});
     }
 }
 
