@@ -11,7 +11,7 @@ configure_file(version.h.in version.h)
 
 add_library(skoro_program STATIC embedded.c
   check/alarms.c check/check.c check/clocks.c check/feed.c check/gate.c check/joiner.c
-  check/policy.c check/rows.c check/snapshot.c
+  check/policy.c check/snapshot.c check/trace.c
   commands/check.c commands/cli.c commands/command.c commands/demo.c commands/distance.c
   commands/inspect.c commands/keygen.c commands/monitor.c commands/options.c commands/replay.c
   commands/signals.c commands/tune.c commands/validate.c commands/watch.c

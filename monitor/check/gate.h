@@ -4,7 +4,8 @@
 #ifndef SKORO_GATE_H
 #define SKORO_GATE_H
 
-#include "rows.h"
+#include "adapters/base/row_queue.h"
+#include "trace.h"
 
 /* What lies between a row and the one before. */
 typedef enum { SEAM_NONE, SEAM_HOLE, SEAM_RUN } Seam;

@@ -4,8 +4,8 @@
 #ifndef SKORO_JOINER_H
 #define SKORO_JOINER_H
 
+#include "adapters/base/row_queue.h"
 #include "monitor/config/config.h"
-#include "rows.h"
 
 typedef void RowHandler(void *context, double time, const double *values);
 

@@ -3,7 +3,7 @@
 #define SKORO_RECORDING_H
 
 #include "adapters/recording/csv.h"
-#include "monitor/check/rows.h"
+#include "monitor/check/trace.h"
 #include "monitor/config/config.h"
 #include "progress.h"
 

@@ -1,42 +1,7 @@
-#include "rows.h"
+#include "trace.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-static bool grow(RowQueue *queue)
-{
-    size_t capacity = queue->capacity > 0 ? 2 * queue->capacity : 4,
-           row_size = queue->width * sizeof(double);
-    double *numbers = reallocarray(NULL, capacity, row_size);
-    if (!numbers)
-        return false;
-    for (size_t k = 0; k < queue->count; k++)
-        memcpy(numbers + k * queue->width, queue_at(queue, k), row_size);
-    free(queue->numbers);
-    queue->numbers = numbers;
-    queue->head = 0;
-    queue->capacity = capacity;
-    return true;
-}
-
-double *queue_push(RowQueue *queue)
-{
-    if (queue->count >= queue->limit || (queue->count == queue->capacity && !grow(queue)))
-        return NULL;
-    return queue_at(queue, queue->count++);
-}
-
-void queue_pop(RowQueue *queue)
-{
-    queue->head++;
-    queue->count--;
-}
-
-void queue_free(RowQueue *queue)
-{
-    free(queue->numbers);
-    *queue = (RowQueue){.width = queue->width, .limit = queue->limit};
-}
 
 static bool resize(double **numbers, size_t rows, size_t width)
 {

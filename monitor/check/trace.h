@@ -1,0 +1,31 @@
+/* Samples in the form that the library takes. A trace reports when it cannot grow. */
+#ifndef SKORO_TRACE_H
+#define SKORO_TRACE_H
+
+#include "skoro/skoro.h"
+
+/* Set `signals`, and leave the rest zero. */
+typedef struct {
+    size_t signals;
+    double *times, *values;
+    size_t count, capacity;
+} Trace;
+
+bool trace_reserve(Trace *trace, size_t count);
+bool trace_add(Trace *trace, double time, const double *values);
+void trace_free(Trace *trace);
+
+static inline double *trace_row(const Trace *trace, size_t row)
+{
+    return trace->values + row * trace->signals;
+}
+
+static inline SkoroTrace trace_view(const Trace *trace)
+{
+    return (SkoroTrace){trace->times, trace->values, trace->count};
+}
+
+/* The samples that cover the times [from, until]: those inside, and one more on each side. */
+SkoroTrace trace_between(SkoroTrace trace, size_t signals, double from, double until);
+
+#endif
