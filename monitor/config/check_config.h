@@ -12,13 +12,15 @@ typedef struct {
     char *name;
     Names names;
     SkoroSignal *signals;
-    double *shares; /* where above 0, the tolerance is still to be this share of a range */
+    double *shares;  /* where above 0, the tolerance is still to be this share of a range */
+    bool *on_change; /* the signal holds its value until its next sample */
     SkoroNorm norm;
     double threshold, warn;
     double time_tolerance;
     size_t window;
     double horizon, clear_after;
     size_t clear_samples;
+    bool clear_adapts; /* an alarm that keeps coming back waits longer, and a good run clears it */
     bool each, hold;
     double from, until;
 } CheckConfig;
@@ -45,6 +47,9 @@ CheckConfig *checks_add_like(CheckList *checks, const CheckConfig *model, const 
 
 /* Adds the signal, or replaces its tolerance. */
 void check_config_put(CheckConfig *check, const char *name, SkoroSignal signal, double share);
+
+/* Adds a signal of another check, as it is there. */
+void check_config_copy_signal(CheckConfig *check, const CheckConfig *from, size_t signal);
 
 SkoroOptions check_config_options(const CheckConfig *check);
 

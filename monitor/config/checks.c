@@ -12,6 +12,7 @@ static const double LEAST_HORIZON = 10;
 typedef struct {
     SkoroSignal signal;
     double share;
+    bool on_change;
 } Tolerance;
 
 static bool read_tolerance(const Reader *reader, const Node *node, const Key *key, void *field)
@@ -62,6 +63,7 @@ static const Key SIGNAL_KEYS[] = {
     {"relative", &(ValueType){read_relative, write_relative},
      .offset = offsetof(Tolerance, signal.relative)},
     {"wrap", &AS_NUMBER, offsetof(Tolerance, signal.wrap), .least = ABOVE_ZERO},
+    {"on_change", &AS_FLAG, .offset = offsetof(Tolerance, on_change)},
     {0},
 };
 
@@ -95,7 +97,9 @@ static bool read_signals(const Reader *reader, const Node *node, const Key *key,
         Tolerance tolerance = {0};
         if (!read_signal(reader, &node->children[k], &tolerance))
             return false;
-        check_config_put(field, node->children[k].key, tolerance.signal, tolerance.share);
+        CheckConfig *check = field;
+        check_config_put(check, node->children[k].key, tolerance.signal, tolerance.share);
+        check->on_change[check->names.count - 1] = tolerance.on_change;
     }
     return true;
 }
@@ -105,12 +109,15 @@ static json_t *write_signals(const Key *key, const void *field)
     const CheckConfig *check = field;
     json_t *signals = json_object();
     for (size_t k = 0; k < check->names.count; k++) {
-        Tolerance tolerance = {check->signals[k], check->shares[k]};
-        bool is_plain = tolerance.signal.wrap == 0 && tolerance.signal.relative == 0;
+        Tolerance tolerance = {check->signals[k], check->shares[k], check->on_change[k]};
+        bool is_plain =
+            tolerance.signal.wrap == 0 && tolerance.signal.relative == 0 && !tolerance.on_change;
         tolerance.signal.wrap = tolerance.signal.wrap > 0 ? tolerance.signal.wrap : NAN;
-        json_object_set_new(signals, check->names.items[k],
-                            is_plain ? write_tolerance(key, &tolerance)
-                                     : keys_write(SIGNAL_KEYS, &tolerance));
+        json_t *signal =
+            is_plain ? write_tolerance(key, &tolerance) : keys_write(SIGNAL_KEYS, &tolerance);
+        if (!tolerance.on_change)
+            json_object_del(signal, "on_change");
+        json_object_set_new(signals, check->names.items[k], signal);
     }
     return signals;
 }
@@ -147,6 +154,7 @@ static const Key CHECK_KEYS[] = {
     {"horizon", &AS_DURATION, AT(horizon), .least = ABOVE_ZERO},
     {"clear_after", &AS_DURATION, AT(clear_after)},
     {"clear_samples", &AS_COUNT, AT(clear_samples)},
+    {"clear_adapts", &AS_FLAG, AT(clear_adapts)},
     {"each", &AS_FLAG, AT(each)},
     {"interpolation", &AS_FLAG, AT(hold), .choices = (const char *const[]){"linear", "hold", NULL}},
     {"from", &AS_DURATION, AT(from), .unset = "none", .least = -DBL_MAX},
@@ -173,6 +181,8 @@ static bool read_check(const Reader *reader, const Node *node, CheckConfig *chec
         return reader_expect(reader, given(node, "warn"), "below the threshold");
     if (check->from >= check->until)
         return reader_expect(reader, given(node, "until"), "after \"from\"");
+    if (!given(node, "clear_adapts"))
+        check->clear_adapts = !given(node, "clear_after");
     if (reader->use == CONFIG_LIVE)
         check_config_fill_defaults(check, CONFIG_LIVE);
     return true;

@@ -42,6 +42,7 @@ static const Key TOP_KEYS[] = {
     {"checks", &AS_CHECKS, AT(checks)},
     {"rigs", &AS_SECTION, AT(rigs), .keys = RIGS_KEYS},
     {"status_interval", &AS_DURATION, AT(status_interval), .least = 0.001},
+    {"run_events", &AS_FLAG, AT(run_events)},
     {"http", &AS_TEXT, AT(http), .unset = "off"},
     {"http_token_file", &AS_PATH, AT(http_token_file)},
     {"journal", &AS_PATH, AT(journal), .unset = "off"},

@@ -23,6 +23,7 @@ typedef struct {
     CheckList checks;
     RigsConfig rigs;
     double status_interval;
+    bool run_events;
     char *http, *http_token_file;
     char *journal, *evidence;
     size_t evidence_limit;

@@ -185,7 +185,7 @@ static void keep_picked(const Inputs *inputs, const Names *picked)
             if (find_signal(inputs, picked, check->names.items[k]) == NO_NAME)
                 continue;
             copy = copy ? copy : checks_add_like(&kept, check, check->name);
-            check_config_put(copy, check->names.items[k], check->signals[k], check->shares[k]);
+            check_config_copy_signal(copy, check, k);
         }
     }
     checks_free(checks);

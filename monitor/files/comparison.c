@@ -55,7 +55,7 @@ static void wire_check(const Comparison *comparison, const CheckConfig *wanted, 
         for (size_t side = 0; side < 2; side++)
             wiring->columns[side][check->names.count] =
                 select_column(&selections[side], columns[side]);
-        check_config_put(check, name, wanted->signals[k], wanted->shares[k]);
+        check_config_copy_signal(check, wanted, k);
     }
 }
 
