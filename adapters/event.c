@@ -9,6 +9,7 @@
 const char *const REASON_NAMES[REASONS] = {"distance", "stale",   "gap",
                                            "bad_data", "overrun", "clock"};
 const char *const STATE_NAMES[STATES] = {"ok", "waiting", "warning", "alarm"};
+const char *const VERDICT_NAMES[VERDICTS] = {"conforms", "incomplete", "violates"};
 const char *const STREAM_NAMES[2] = {"reference", "system"};
 
 static json_t *event_json(const char *type, int64_t seq, double wall, const char *check,
@@ -20,12 +21,26 @@ static json_t *event_json(const char *type, int64_t seq, double wall, const char
     return event;
 }
 
+static json_t *label_json(const RunLabel *label)
+{
+    int64_t integer = 0;
+    double real = 0;
+    if (label->is_number && run_label_integer(label, &integer))
+        return json_integer(integer);
+    return label->is_number && number_parse(text_of(label->text), &real) ? json_real(real)
+                                                                         : json_string(label->text);
+}
+
 json_t *alarm_json(const AlarmEvent *alarm, int64_t seq, double wall)
 {
     json_t *event = event_json("alarm", seq, wall, alarm->check, alarm->rig);
     json_put_text(event, "state", alarm->is_raised ? "raised" : "cleared");
     json_put_text(event, "reason", REASON_NAMES[alarm->reason]);
     json_put_text(event, "severity", alarm->is_warning ? "warning" : "alarm");
+    if (alarm->follows != 0)
+        json_object_set_new(event, "follows", json_integer(alarm->follows));
+    if (alarm->run)
+        json_object_set_new(event, "run", label_json(alarm->run));
     json_put_text(event, "stream", alarm->stream);
     json_put_number(event, "detected_at", alarm->detected_at);
     json_put_number(event, "cleared_at", alarm->cleared_at);
@@ -50,6 +65,12 @@ static void put_measure(json_t *event, const char *key, double number)
     json_object_set_new(event, key, isfinite(number) ? json_real(number) : json_null());
 }
 
+/* To the nanosecond, which hides the rounding of a long sum. */
+static json_t *seconds_json(double seconds)
+{
+    return json_real(isfinite(seconds * 1e9) ? rint(seconds * 1e9) / 1e9 : DBL_MAX);
+}
+
 json_t *status_json(const StatusEvent *status, int64_t seq, double wall)
 {
     json_t *event = event_json("status", seq, wall, status->check, status->rig),
@@ -71,7 +92,27 @@ json_t *status_json(const StatusEvent *status, int64_t seq, double wall)
     put_counts(event, "samples", status->samples);
     put_counts(event, "rejected", status->rejected);
     put_counts(event, "lost", status->lost);
+    const Coverage *coverage = &status->coverage;
+    json_object_set_new(event, "coverage",
+                        json_pack("{so so so so}", "compared", seconds_json(coverage->compared),
+                                  "excluded", seconds_json(coverage->excluded), "lost",
+                                  seconds_json(coverage->lost), "pending",
+                                  seconds_json(coverage->pending)));
     json_put_text(event, "trouble", status->trouble);
+    return event;
+}
+
+json_t *run_json(const RunEvent *run, int64_t seq, double wall)
+{
+    json_t *event = event_json("run", seq, wall, run->check, run->rig), *omissions = json_array();
+    json_object_set_new(event, "run", label_json(&run->run));
+    json_put_text(event, "state", VERDICT_NAMES[run->verdict]);
+    put_measure(event, "from", run->from);
+    put_measure(event, "until", run->until);
+    put_measure(event, "distance", run->distance);
+    for (size_t k = 0; k < run->omissions->count; k++)
+        json_array_append_new(omissions, json_string(run->omissions->items[k]));
+    json_object_set_new(event, "incomplete", omissions);
     return event;
 }
 
@@ -100,6 +141,26 @@ static void describe_status(const json_t *event, Buffer *line)
         buffer_print(line, "; %s", json_text_at(event, "trouble"));
 }
 
+static void describe_run(const json_t *event, Buffer *line)
+{
+    const json_t *run = json_object_get(event, "run");
+    if (json_is_integer(run))
+        buffer_print(line, "run %" JSON_INTEGER_FORMAT, json_integer_value(run));
+    else
+        buffer_print(line, "run %s",
+                     json_is_string(run) ? json_string_value(run)
+                                         : number_text(json_number_value(run)).text);
+    if (isfinite(json_number_at(event, "from")))
+        buffer_print(line, ", t=%.14g to %.14g", json_number_at(event, "from"),
+                     json_number_at(event, "until"));
+    if (isfinite(json_number_at(event, "distance")))
+        buffer_print(line, ", distance %.3g", json_number_at(event, "distance"));
+    const char *omission =
+        json_string_value(json_array_get(json_object_get(event, "incomplete"), 0));
+    if (omission)
+        buffer_print(line, ": %s", omission);
+}
+
 void event_describe(const json_t *event, Buffer *line)
 {
     size_t start = line->size;
@@ -123,9 +184,12 @@ void event_describe(const json_t *event, Buffer *line)
                  rig ? " on " : "", rig ? rig : "");
     if (strcmp(text_or_blank(event, "type"), "status") == 0) {
         describe_status(event, line);
+    } else if (strcmp(text_or_blank(event, "type"), "run") == 0) {
+        describe_run(event, line);
     } else {
         double time = json_number_at(event, is_raised ? "detected_at" : "cleared_at");
-        buffer_print(line, "%s%s", text_or_blank(event, "reason"), is_raised ? " raised" : "");
+        const char *raised = json_object_get(event, "follows") ? " raised again" : " raised";
+        buffer_print(line, "%s%s", text_or_blank(event, "reason"), is_raised ? raised : "");
         if (isfinite(time))
             buffer_print(line, " at t=%.14g", time);
         buffer_print(line, ": %s", text_or_blank(event, "message"));

@@ -5,7 +5,8 @@
 #include <stdint.h>
 
 #include "adapters/base/json.h"
-#include "adapters/base/text.h"
+#include "adapters/base/names.h"
+#include "adapters/base/run_label.h"
 
 typedef enum {
     REASON_DISTANCE,
@@ -20,7 +21,16 @@ typedef enum {
 /* In the order of a status's `level`. */
 typedef enum { STATE_OK, STATE_WAITING, STATE_WARNING, STATE_ALARM, STATES } State;
 
-extern const char *const REASON_NAMES[REASONS], *const STATE_NAMES[STATES], *const STREAM_NAMES[2];
+/* From the best to the worst. */
+typedef enum { VERDICT_CONFORMS, VERDICT_INCOMPLETE, VERDICT_VIOLATES, VERDICTS } Verdict;
+
+extern const char *const REASON_NAMES[REASONS],
+    *const STATE_NAMES[STATES], *const VERDICT_NAMES[VERDICTS], *const STREAM_NAMES[2];
+
+/* What has become of the system's stream time, in seconds. */
+typedef struct {
+    double compared, excluded, lost, pending;
+} Coverage;
 
 /* Texts that are null and numbers that are NaN are left out. */
 typedef struct {
@@ -31,7 +41,17 @@ typedef struct {
     double detected_at, cleared_at;
     double reference, system, threshold;
     const char *message;
+    int64_t follows;     /* the seq that first raised an alarm that is still up, or 0 */
+    const RunLabel *run; /* null unless a stream names its runs */
 } AlarmEvent;
+
+typedef struct {
+    const char *check, *rig;
+    RunLabel run;
+    Verdict verdict;
+    double from, until, distance;
+    const Names *omissions; /* what keeps it from being complete */
+} RunEvent;
 
 typedef struct {
     const char *check, *rig;
@@ -40,13 +60,15 @@ typedef struct {
     double t, distance, distance_low, threshold, lag;
     unsigned active; /* a bit for each Reason */
     uint64_t samples[2], rejected[2], lost[2];
+    Coverage coverage;
     const char *trouble; /* with the monitor itself */
 } StatusEvent;
 
 json_t *alarm_json(const AlarmEvent *alarm, int64_t seq, double wall);
 json_t *status_json(const StatusEvent *status, int64_t seq, double wall);
+json_t *run_json(const RunEvent *run, int64_t seq, double wall);
 
-/* One printable line for a person, from either kind of event. */
+/* One printable line for a person, from any kind of event. */
 void event_describe(const json_t *event, Buffer *line);
 
 /* Reads an event's payload in either format; null if it is no event. */

@@ -55,10 +55,10 @@ static void remember(Journal *journal, json_t *event)
         const char *part = json_text_at(event, IDENTITY[k]);
         buffer_print(&key, "%s\n", part ? part : "");
     }
-    if (strcmp(json_text_at(event, "state"), "raised") == 0)
-        json_object_set(journal->open, key.data, event);
-    else
+    if (strcmp(json_text_at(event, "state"), "raised") != 0)
         json_object_del(journal->open, key.data);
+    else if (!json_object_get(event, "follows"))
+        json_object_set(journal->open, key.data, event);
     buffer_free(&key);
     if (json_number_at(event, "seq") >= (double)journal_last_seq(journal)) {
         json_decref(journal->latest);

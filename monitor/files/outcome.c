@@ -6,8 +6,6 @@
 
 enum { VIOLATIONS_IN_TABLE = 5 };
 
-const char *const VERDICT_NAMES[] = {"conforms", "incomplete", "violates"};
-
 void outcomes_free(Outcomes *outcomes)
 {
     for (size_t k = 0; k < outcomes->count; k++) {

@@ -2,13 +2,9 @@
 #ifndef SKORO_OUTCOME_H
 #define SKORO_OUTCOME_H
 
+#include "adapters/event.h"
 #include "comparison.h"
 #include "progress.h"
-
-/* From the best to the worst. */
-typedef enum { VERDICT_CONFORMS, VERDICT_INCOMPLETE, VERDICT_VIOLATES } Verdict;
-
-extern const char *const VERDICT_NAMES[];
 
 typedef struct {
     const CheckConfig *config;
