@@ -1,0 +1,185 @@
+#include "cursors.h"
+
+#include "adapters/base/memory.h"
+
+/* How fast a long step is forgotten, per sample. */
+static const double STEP_DECAY = 0.98;
+
+/* Steps within this factor of the usual one are alike. */
+static const double ALIKE = 1.5;
+
+struct Cursors {
+    size_t signals;
+    const bool *on_change;
+    bool is_split; /* a partial sample has come, so `each` is in use */
+    Cursor front;
+    Cursor *each; /* the last is for samples that have a stamp and no signal */
+    double *values;
+};
+
+Cursors *cursors_create(size_t signals, const bool *on_change)
+{
+    Cursors *cursors = allocate(1, sizeof *cursors);
+    *cursors = (Cursors){.signals = signals,
+                         .on_change = on_change,
+                         .front = {.first = NAN, .time = NAN, .advanced_at = NAN},
+                         .values = allocate(signals, sizeof(double))};
+    return cursors;
+}
+
+void cursors_destroy(Cursors *cursors)
+{
+    free(cursors->each);
+    free(cursors->values);
+    free(cursors);
+}
+
+static void restart(Cursor *cursor)
+{
+    cursor->first = cursor->time = NAN;
+    cursor->stamps = 0;
+}
+
+void cursors_begin_run(Cursors *cursors)
+{
+    restart(&cursors->front);
+    for (size_t k = 0; cursors->is_split && k <= cursors->signals; k++)
+        restart(&cursors->each[k]);
+}
+
+static void set_back(Cursor *cursor, double time)
+{
+    if (cursor->time > time)
+        *cursor = (Cursor){fmin(cursor->first, time), time, .stamps = cursor->stamps,
+                           .advanced_at = cursor->advanced_at};
+}
+
+void cursors_set_back(Cursors *cursors, double time)
+{
+    set_back(&cursors->front, time);
+    for (size_t k = 0; cursors->is_split && k <= cursors->signals; k++)
+        set_back(&cursors->each[k], time);
+}
+
+const Cursor *cursors_front(const Cursors *cursors)
+{
+    return &cursors->front;
+}
+
+const Cursor *cursors_of_signal(const Cursors *cursors, size_t signal)
+{
+    return cursors->is_split ? &cursors->each[signal] : &cursors->front;
+}
+
+const Cursor *cursors_of_sample(const Cursors *cursors, const Sample *sample)
+{
+    if (!cursors->is_split)
+        return &cursors->front;
+    const Cursor *furthest = NULL;
+    for (size_t k = 0; k < cursors->signals; k++) {
+        const Cursor *cursor = &cursors->each[k];
+        if (!is_absent(sample->values[k]) &&
+            (!furthest || cursor->time > furthest->time ||
+             (!(furthest->time > cursor->time) && cursor->stamps > furthest->stamps)))
+            furthest = cursor;
+    }
+    return furthest ? furthest : &cursors->each[cursors->signals];
+}
+
+bool cursors_only_change(const Cursors *cursors, const Sample *sample)
+{
+    bool has_any = false;
+    for (size_t k = 0; k < cursors->signals; k++) {
+        if (is_absent(sample->values[k]))
+            continue;
+        if (!cursors->on_change[k])
+            return false;
+        has_any = true;
+    }
+    return has_any;
+}
+
+bool cursors_repeat(const Cursors *cursors, const Sample *sample, double time)
+{
+    for (size_t k = 0; k < cursors->signals; k++) {
+        if (!is_absent(sample->values[k]) && (cursors_of_signal(cursors, k)->time != time ||
+                                              sample->values[k] != cursors->values[k]))
+            return false;
+    }
+    return true;
+}
+
+static void count(Cursor *cursor, const Sample *sample)
+{
+    if (!sample->has_seq)
+        return;
+    bool rises = cursor->has_seq && sample->seq > cursor->seq;
+    if (cursor->seq_rises < 2)
+        cursor->seq_rises = rises ? cursor->seq_rises + 1 : 0;
+    int64_t step = 0;
+    if (rises && !__builtin_sub_overflow(sample->seq, cursor->seq, &step) &&
+        (cursor->seq_step == 0 || step < cursor->seq_step))
+        cursor->seq_step = step;
+    cursor->has_seq = true;
+    cursor->seq = sample->seq;
+}
+
+static void advance(Cursor *cursor, const Sample *sample, double time, double now)
+{
+    count(cursor, sample);
+    if (time <= cursor->time)
+        return;
+    double step = time - cursor->time;
+    if (isnan(step)) {
+        cursor->first = time;
+    } else {
+        bool is_alike = step < ALIKE * cursor->step && cursor->step < ALIKE * step;
+        cursor->steady = is_alike ? cursor->steady + 1 : 0;
+        /* One hole must not make the next wild stamp look usual. */
+        double most = cursor->step > 0 ? STEPS_IN_LEAP * cursor->step : step;
+        step = step < most ? step : most;
+        cursor->step *= STEP_DECAY;
+        cursor->step = step > cursor->step ? step : cursor->step;
+    }
+    cursor->time = time;
+    cursor->advanced_at = now;
+    cursor->stamps++;
+}
+
+static void split(Cursors *cursors)
+{
+    cursors->each = allocate(cursors->signals + 1, sizeof *cursors->each);
+    for (size_t k = 0; k <= cursors->signals; k++)
+        cursors->each[k] = cursors->front;
+    cursors->is_split = true;
+}
+
+void cursors_advance(Cursors *cursors, const Sample *sample, double time, double now)
+{
+    if (!cursors->is_split && sample->is_complete) {
+        memcpy(cursors->values, sample->values, cursors->signals * sizeof(double));
+    } else {
+        if (!cursors->is_split)
+            split(cursors);
+        bool is_bare = true;
+        for (size_t k = 0; k < cursors->signals; k++) {
+            if (is_absent(sample->values[k]))
+                continue;
+            advance(&cursors->each[k], sample, time, now);
+            cursors->values[k] = sample->values[k];
+            is_bare = false;
+        }
+        if (is_bare)
+            advance(&cursors->each[cursors->signals], sample, time, now);
+    }
+    advance(&cursors->front, sample, time, now);
+}
+
+void cursors_count(Cursors *cursors, const Sample *sample)
+{
+    count(&cursors->front, sample);
+    for (size_t k = 0; cursors->is_split && k < cursors->signals; k++) {
+        if (!is_absent(sample->values[k]))
+            count(&cursors->each[k], sample);
+    }
+}

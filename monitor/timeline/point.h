@@ -1,0 +1,43 @@
+/* What a timeline makes of a stream: runs of points, with holes between some of them. */
+#ifndef SKORO_POINT_H
+#define SKORO_POINT_H
+
+#include "adapters/base/sample.h"
+
+typedef struct {
+    RunLabel label; /* not given unless the sender names its runs */
+    double epoch;   /* the run's times count from it */
+} RunStart;
+
+typedef enum {
+    HOLE_GAP,      /* a step above `max_gap` */
+    HOLE_LOSS,     /* seq shows that samples are missing */
+    HOLE_SILENCE,  /* the stream was silent, and went on from a later time */
+    HOLE_OVERRUN,  /* samples were dropped while the monitor was behind */
+    HOLE_LEAP,     /* the clock was set forward */
+    HOLE_SET_BACK, /* the clock was set back, and all that it stamped after `from` is void */
+} HoleCause;
+
+/* A stretch of a run of which nothing is known. */
+typedef struct {
+    HoleCause cause;
+    double from, until;    /* of the samples on either side */
+    double missing;        /* the time from its first missing sample to its last */
+    bool is_allowed;       /* it is within a `max_gap` that the user gave */
+    const double *signals; /* it concerns those that are not absent here; or all, if null */
+} Hole;
+
+/* No further sample of a kind will come with a time before these. */
+typedef struct {
+    double periodic, on_change;
+} Settled;
+
+/* Within a run, and between holes, no signal's time goes back. */
+typedef struct {
+    double time;
+    const double *values; /* each may be absent, or not finite */
+    bool is_complete;     /* none is absent */
+    Settled settled;
+} Point;
+
+#endif
