@@ -1,0 +1,215 @@
+#include "order.h"
+
+#include "adapters/base/memory.h"
+#include "waiting.h"
+
+/* A stream has stalled once so many of its samples should have come. */
+static const double STEPS_IN_STALL = 3;
+
+struct Order {
+    OrderSetup setup;
+    Standing *standing;
+    Waiting *waiting;
+    uint64_t serial;
+    bool has_periodic, has_changes;
+    bool *is_given_up; /* for each signal: a run has begun without it, and it has not come since */
+};
+
+Order *order_create(const OrderSetup *setup, Standing *standing)
+{
+    Order *order = allocate(1, sizeof *order);
+    *order = (Order){.setup = *setup,
+                     .standing = standing,
+                     .waiting = waiting_create(setup->signals, standing->is_ordered),
+                     .is_given_up = allocate(setup->signals, sizeof(bool))};
+    for (size_t k = 0; k < setup->signals; k++) {
+        order->has_changes |= setup->on_change[k];
+        order->has_periodic |= !setup->on_change[k];
+    }
+    return order;
+}
+
+void order_destroy(Order *order)
+{
+    waiting_destroy(order->waiting);
+    free(order->is_given_up);
+    free(order);
+}
+
+static double time_of(const Order *order, const Arrival *arrival)
+{
+    return timebase_seconds(&order->standing->base, arrival->sample.stamp);
+}
+
+static const Cursor *cursor_of(const Order *order, const Arrival *arrival)
+{
+    return cursors_of_sample(order->standing->cursors, &arrival->sample);
+}
+
+static bool is_change(const Order *order, const Arrival *arrival)
+{
+    return order->has_changes && order->has_periodic &&
+           cursors_only_change(order->standing->cursors, &arrival->sample);
+}
+
+static bool has_stalled(const Order *order, const Lane *lane, double now)
+{
+    double step = cursor_of(order, lane->first)->step;
+    double patience = fmin(fmax(GRACE, STEPS_IN_STALL * step), order->setup.stale_after / 2 + step);
+    /* A run's first sample may come long before its second, and is not dropped for that. */
+    bool has_gone_back = order->standing->runs > 0 &&
+                         time_of(order, lane->first) < cursor_of(order, lane->first)->time;
+    if (has_gone_back && lane->first == lane->last)
+        patience = fmax(patience, order->setup.stale_after);
+    return now - lane->last->at > patience || waiting_count(order->waiting) >= order->setup.buffer;
+}
+
+/* Whether a periodic signal had gone back before this sample came. */
+static bool follows_a_turn(const Order *order, const Arrival *arrival)
+{
+    size_t count = 0;
+    const Lane *lanes = waiting_lanes(order->waiting, &count);
+    for (const Lane *lane = lanes; lane < lanes + count; lane++) {
+        if (lane->first->serial < arrival->serial && !is_change(order, lane->first) &&
+            time_of(order, lane->first) < cursor_of(order, lane->first)->time)
+            return true;
+    }
+    return false;
+}
+
+/* A topic that speaks only on change cannot show that a run has begun; the others do. */
+static Fate settle_change(const Order *order, const Arrival *change, double now)
+{
+    const Cursor *front = cursors_front(order->standing->cursors), *own = cursor_of(order, change);
+    double time = time_of(order, change);
+    bool is_patient = now - change->at <= GRACE;
+    if (time - front->first < front->time - time) {
+        bool is_behind = time <= own->time || time < order->standing->settled;
+        if (follows_a_turn(order, change) || (is_behind && is_patient))
+            return FATE_IN_DOUBT;
+    }
+    if (time < own->time)
+        return FATE_LATE;
+    return doubt_settle(order->standing, change, !is_patient);
+}
+
+static Fate settle(const Order *order, const Lane *lane, double now)
+{
+    const Standing *standing = order->standing;
+    if (!standing->is_ordered && standing->runs > 0 && !lane->first->sample.run &&
+        is_change(order, lane->first))
+        return settle_change(order, lane->first, now);
+    Fate fate = doubt_settle(standing, lane->first, has_stalled(order, lane, now));
+    /* A topic that trails, and was joined in the run before, only gets to this run later. */
+    bool is_catching_up = fate == FATE_BEGINS_RUN && !standing->is_ordered && standing->runs > 0 &&
+                          lane->first->sample.run && isnan(cursor_of(order, lane->first)->time) &&
+                          doubt_has_label(standing, &lane->last->sample);
+    return is_catching_up ? FATE_LATE : fate;
+}
+
+static bool has_left_the_run(const Order *order, size_t signal, const Arrival *opener, double now)
+{
+    const Lane *lane = waiting_lane_of(order->waiting, signal);
+    if (!lane)
+        return false;
+    const RunLabel *label = lane->first->sample.run;
+    if (label && run_label_equals(label, opener->sample.run))
+        return true;
+    return !isnan(cursor_of(order, lane->first)->time) &&
+           settle(order, lane, now) == FATE_BEGINS_RUN;
+}
+
+/* The old run stays open for the topics that trail. */
+static bool may_begin_run(Order *order, const Arrival *opener, double now)
+{
+    const Standing *standing = order->standing;
+    if (standing->is_ordered || standing->runs == 0)
+        return true;
+    double waited = now - opener->at, patience = order->setup.stale_after;
+    if (waiting_count(order->waiting) >= order->setup.buffer)
+        waited = INFINITY;
+    if (opener->sample.run && order->has_changes && waited <= fmin(GRACE, patience / 2))
+        return false;
+    for (size_t k = 0; k < order->setup.signals; k++) {
+        if (order->setup.on_change[k] || has_left_the_run(order, k, opener, now))
+            continue;
+        const Cursor *cursor = cursors_of_signal(standing->cursors, k);
+        if (order->is_given_up[k] && isnan(cursor->time))
+            continue;
+        bool is_coming = now - cursor->advanced_at <= patience / 2;
+        if (waited <= (is_coming ? patience : patience / 2))
+            return false;
+    }
+    for (size_t k = 0; k < order->setup.signals; k++)
+        order->is_given_up[k] = !waiting_lane_of(order->waiting, k);
+    return true;
+}
+
+static void apply(Order *order, const Arrival *arrival, Fate fate)
+{
+    Standing *standing = order->standing;
+    if (fate == FATE_TAKEN && standing->is_ordered && !arrival->sample.is_complete &&
+        time_of(order, arrival) < cursors_front(standing->cursors)->time) {
+        standing->is_ordered = false;
+        waiting_split(order->waiting);
+    }
+    order->setup.apply(order->setup.context, arrival, fate);
+}
+
+/* Of the samples whose fate is known, the one that came first; a new run goes last. */
+static const Lane *next_to_go(Order *order, double now, Fate *fate)
+{
+    size_t count = 0;
+    const Lane *lanes = waiting_lanes(order->waiting, &count), *next = NULL, *opener = NULL;
+    for (const Lane *lane = lanes; lane < lanes + count; lane++) {
+        if (next && next->first->serial < lane->first->serial)
+            continue;
+        Fate own = settle(order, lane, now);
+        if (own == FATE_BEGINS_RUN) {
+            opener = opener && opener->first->serial < lane->first->serial ? opener : lane;
+        } else if (own != FATE_IN_DOUBT) {
+            next = lane;
+            *fate = own;
+        }
+    }
+    if (next || !opener || !may_begin_run(order, opener->first, now))
+        return next;
+    *fate = FATE_BEGINS_RUN;
+    return opener;
+}
+
+void order_tend(Order *order, double now)
+{
+    Fate fate = FATE_IN_DOUBT;
+    for (const Lane *lane = NULL; (lane = next_to_go(order, now, &fate)) != NULL;) {
+        Arrival *arrival = waiting_take(order->waiting, lane);
+        apply(order, arrival, fate);
+        free(arrival);
+    }
+}
+
+void order_take(Order *order, const Sample *sample, double now)
+{
+    Arrival arrival = {*sample, now, order->serial++, NULL};
+    if (waiting_count(order->waiting) == 0 && !is_change(order, &arrival)) {
+        Fate fate = doubt_settle(order->standing, &arrival, false);
+        if (fate != FATE_IN_DOUBT && fate != FATE_BEGINS_RUN) {
+            apply(order, &arrival, fate);
+            return;
+        }
+    }
+    if (!waiting_add(order->waiting, &arrival))
+        apply(order, &arrival, FATE_WILD);
+    order_tend(order, now);
+}
+
+bool order_holds_change(const Order *order)
+{
+    for (size_t k = 0; waiting_count(order->waiting) > 0 && k < order->setup.signals; k++) {
+        const Lane *lane = waiting_lane_of(order->waiting, k);
+        if (order->setup.on_change[k] && lane &&
+            doubt_has_label(order->standing, &lane->first->sample))
+            return true;
+    }
+    return false;
+}

@@ -1,0 +1,131 @@
+#include "waiting.h"
+
+#include "adapters/base/memory.h"
+
+#define NO_LANE SIZE_MAX
+
+/* An arrival, with all that its sample points to. */
+typedef struct {
+    Arrival arrival;
+    RunLabel label;
+    double values[];
+} Copy;
+
+struct Waiting {
+    size_t signals, count;
+    bool is_one_lane;
+    Lane *lanes;
+    size_t lane_count;
+    size_t *places; /* of each signal's lane; the last is for samples with no signal */
+};
+
+Waiting *waiting_create(size_t signals, bool is_one_lane)
+{
+    Waiting *waiting = allocate(1, sizeof *waiting);
+    *waiting = (Waiting){.signals = signals,
+                         .is_one_lane = is_one_lane,
+                         .lanes = allocate(signals + 1, sizeof(Lane)),
+                         .places = allocate(signals + 1, sizeof(size_t))};
+    for (size_t k = 0; k <= signals; k++)
+        waiting->places[k] = NO_LANE;
+    return waiting;
+}
+
+void waiting_destroy(Waiting *waiting)
+{
+    while (waiting->lane_count > 0)
+        free(waiting_take(waiting, waiting->lanes));
+    free(waiting->lanes);
+    free(waiting->places);
+    free(waiting);
+}
+
+static void line_up(Waiting *waiting, Arrival *arrival)
+{
+    const double *values = arrival->sample.values;
+    size_t place = waiting->is_one_lane && waiting->lane_count > 0 ? 0 : NO_LANE, carried = 0;
+    for (size_t k = 0; k < waiting->signals; k++) {
+        carried += !is_absent(values[k]);
+        place = place == NO_LANE && !is_absent(values[k]) ? waiting->places[k] : place;
+    }
+    if (carried == 0 && place == NO_LANE)
+        place = waiting->places[waiting->signals];
+    if (place == NO_LANE) {
+        place = waiting->lane_count++;
+        waiting->lanes[place].first = arrival;
+    } else {
+        waiting->lanes[place].last->next = arrival;
+    }
+    waiting->lanes[place].last = arrival;
+    arrival->next = NULL;
+    waiting->count++;
+    for (size_t k = 0; k <= waiting->signals; k++) {
+        bool is_carried = k < waiting->signals ? !is_absent(values[k]) : carried == 0;
+        if (is_carried && waiting->places[k] == NO_LANE)
+            waiting->places[k] = place;
+    }
+}
+
+bool waiting_add(Waiting *waiting, const Arrival *arrival)
+{
+    size_t size = waiting->signals * sizeof(double);
+    Copy *copy = malloc(sizeof *copy + size);
+    if (!copy)
+        return false;
+    copy->arrival = *arrival;
+    copy->arrival.sample.values = memcpy(copy->values, arrival->sample.values, size);
+    if (arrival->sample.run)
+        copy->arrival.sample.run = memcpy(&copy->label, arrival->sample.run, sizeof copy->label);
+    line_up(waiting, &copy->arrival);
+    return true;
+}
+
+static void close_lane(Waiting *waiting, size_t place)
+{
+    size_t last = --waiting->lane_count;
+    waiting->lanes[place] = waiting->lanes[last];
+    for (size_t *own = waiting->places; own <= waiting->places + waiting->signals; own++)
+        *own = *own == place ? NO_LANE : *own == last ? place : *own;
+}
+
+void waiting_split(Waiting *waiting)
+{
+    bool was_one_lane = waiting->is_one_lane;
+    waiting->is_one_lane = false;
+    if (!was_one_lane || waiting->lane_count == 0)
+        return;
+    Arrival *arrival = waiting->lanes[0].first;
+    close_lane(waiting, 0);
+    waiting->count = 0;
+    for (Arrival *next = NULL; arrival; arrival = next) {
+        next = arrival->next;
+        line_up(waiting, arrival);
+    }
+}
+
+size_t waiting_count(const Waiting *waiting)
+{
+    return waiting->count;
+}
+
+const Lane *waiting_lanes(const Waiting *waiting, size_t *count)
+{
+    *count = waiting->lane_count;
+    return waiting->lanes;
+}
+
+const Lane *waiting_lane_of(const Waiting *waiting, size_t signal)
+{
+    return waiting->places[signal] == NO_LANE ? NULL : &waiting->lanes[waiting->places[signal]];
+}
+
+Arrival *waiting_take(Waiting *waiting, const Lane *lane)
+{
+    size_t place = (size_t)(lane - waiting->lanes);
+    Arrival *arrival = lane->first;
+    waiting->lanes[place].first = arrival->next;
+    waiting->count--;
+    if (!arrival->next)
+        close_lane(waiting, place);
+    return arrival;
+}

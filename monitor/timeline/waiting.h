@@ -1,0 +1,35 @@
+/* Samples that wait for a doubt to be settled. Each lane keeps its order, and a sample waits only
+ * behind those that share a signal with it, so one topic does not hold up another. */
+#ifndef SKORO_WAITING_H
+#define SKORO_WAITING_H
+
+#include "doubt.h"
+
+typedef struct Waiting Waiting;
+
+/* With `is_one_lane`, every sample waits behind all before it. */
+Waiting *waiting_create(size_t signals, bool is_one_lane);
+void waiting_destroy(Waiting *waiting);
+
+/* Ends `is_one_lane`, and sorts those that wait. */
+void waiting_split(Waiting *waiting);
+
+/* Copies the sample. False without memory. */
+bool waiting_add(Waiting *waiting, const Arrival *arrival);
+
+size_t waiting_count(const Waiting *waiting);
+
+typedef struct {
+    Arrival *first, *last;
+} Lane;
+
+/* Those that are not empty. Their places change when a sample is added or taken. */
+const Lane *waiting_lanes(const Waiting *waiting, size_t *count);
+
+/* Null unless a sample of this signal waits. */
+const Lane *waiting_lane_of(const Waiting *waiting, size_t signal);
+
+/* Takes a lane's first sample out. The caller frees it. */
+Arrival *waiting_take(Waiting *waiting, const Lane *lane);
+
+#endif
