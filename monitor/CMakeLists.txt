@@ -24,6 +24,8 @@ add_library(skoro_program STATIC embedded.c
   live/evidence.c live/fleet.c live/gauge.c live/golden.c live/incidents.c live/intake.c
   live/loop_calls.c live/outbox.c live/readout.c live/rejections.c live/service.c live/stream.c
   live/stream_order.c live/stream_watch.c
+  timeline/cursors.c timeline/doubt.c timeline/holes.c timeline/order.c timeline/timeline.c
+  timeline/waiting.c
   web/assets.c web/dashboard.c web/metrics.c web/report.c web/thin.c web/view.c)
 target_include_directories(skoro_program PUBLIC ${PROJECT_BINARY_DIR})
 target_link_libraries(skoro_program PUBLIC skoro_exact skoro_adapters PkgConfig::SYSTEMD)

@@ -1,0 +1,112 @@
+#include "holes.h"
+
+/* At a steady rate, a step of more than so many usual ones has room for a missing sample. */
+static const double STEPS_IN_HOLE = 1.5;
+
+/* No sender's own step grows by this much at once while it keeps pace with the wall clock. */
+static const double STEPS_IN_CLOCK_LEAP = 1000;
+
+/* How long after a backlog the samples that it cost may still show as missing. */
+static const double BACKLOG_SECONDS = 2;
+
+static uint64_t seq_advance(const Cursor *cursor, const Sample *sample)
+{
+    bool rises = sample->has_seq && cursor->has_seq && sample->seq > cursor->seq;
+    return rises ? (uint64_t)sample->seq - (uint64_t)cursor->seq : 0;
+}
+
+uint64_t holes_count_lost(const Standing *standing, const Sample *sample)
+{
+    /* Several topics would each count their own seq. */
+    const Cursor *front = cursors_front(standing->cursors);
+    uint64_t advance =
+        standing->is_one_topic && !isnan(front->time) ? seq_advance(front, sample) : 0;
+    return advance > 1 && advance <= UINT32_MAX ? advance - 1 : 0;
+}
+
+/* What a partial sample's seq skips may be other signals', so its own stamps must show it too. */
+static bool shows_loss(const Cursor *own, const Sample *sample, double step)
+{
+    uint64_t advance = seq_advance(own, sample),
+             usual = own->seq_step > 1 ? (uint64_t)own->seq_step : 1;
+    if (sample->is_complete && own->seq_step <= 1)
+        return advance > 1;
+    return advance > usual && own->step > 0 && step > STEPS_IN_HOLE * own->step;
+}
+
+/* A publisher drops silently. So a hole counts as an overrun only after a backlog, and only if seq
+ * or an otherwise steady rate shows it to be one. */
+static bool shows_overrun(const Standing *standing, const Circumstances *known,
+                          const Arrival *arrival, double step)
+{
+    enum { SAMPLES_TO_TRUST_RATE = 100 };
+    if (known->has_dropped)
+        return true;
+    if (!(arrival->at - known->backlog_at < BACKLOG_SECONDS))
+        return false;
+    if (arrival->sample.has_seq && standing->is_one_topic)
+        return holes_count_lost(standing, &arrival->sample) > 0;
+    const Cursor *front = cursors_front(standing->cursors);
+    double mean = (front->time - front->first) / (double)front->stamps;
+    return front->stamps >= SAMPLES_TO_TRUST_RATE && front->step < 2 * mean &&
+           step > STEPS_IN_LEAP * front->step;
+}
+
+static bool is_set_forward(const Cursor *front, const Circumstances *known, double now, double step)
+{
+    bool keeps_pace = front->time - front->first <= 2 * (front->advanced_at - known->run_began_at);
+    return step > known->least_leap && step > 2 * (now - front->advanced_at) &&
+           (!known->is_model || (keeps_pace && cursor_is_steady(front))) &&
+           step > STEPS_IN_CLOCK_LEAP * front->step;
+}
+
+/* For a step that is longer than usual. */
+static bool explain_long_step(const Standing *standing, const Circumstances *known,
+                              const Arrival *arrival, Hole *hole)
+{
+    const Cursor *front = cursors_front(standing->cursors);
+    const Sample *sample = &arrival->sample;
+    double step = hole->until - hole->from;
+    bool is_counted = standing->is_one_topic && cursor_trusts_seq(front, sample) &&
+                      seq_advance(front, sample) == 1;
+    bool is_stride = is_counted || (known->is_model && hole->is_allowed);
+    if (arrival->at - front->advanced_at > known->config->stale_after && !is_stride)
+        hole->cause = HOLE_SILENCE;
+    else if (!hole->is_allowed && is_set_forward(front, known, arrival->at, step))
+        hole->cause = HOLE_LEAP;
+    else
+        return false;
+    hole->is_allowed = false;
+    return true;
+}
+
+bool holes_find(const Standing *standing, const Circumstances *known, const Arrival *arrival,
+                double time, Hole *hole)
+{
+    const Sample *sample = &arrival->sample;
+    const Cursor *front = cursors_front(standing->cursors);
+    double step = time - front->time;
+    if (isnan(step))
+        return false;
+    *hole = (Hole){HOLE_OVERRUN, fmin(front->time, time), time, step, false, NULL};
+    if (shows_overrun(standing, known, arrival, step))
+        return true;
+    hole->cause = HOLE_GAP;
+    if (stream_is_gap(known->config, step))
+        return true;
+    hole->is_allowed = !isnan(known->config->max_gap);
+    if (front->step > 0 && step > STEPS_IN_HOLE * front->step &&
+        explain_long_step(standing, known, arrival, hole))
+        return true;
+    if (!sample->has_seq)
+        return false;
+    const Cursor *own = cursors_of_sample(standing->cursors, sample);
+    step = time - own->time;
+    *hole = (Hole){HOLE_LOSS,
+                   own->time,
+                   time,
+                   fmax(0, step - 2 * own->step),
+                   hole->is_allowed,
+                   sample->is_complete ? NULL : sample->values};
+    return step >= 0 && shows_loss(own, sample, step);
+}

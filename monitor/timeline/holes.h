@@ -1,0 +1,26 @@
+/* Whether something is missing between a sample that is believed and the one before it. */
+#ifndef SKORO_HOLES_H
+#define SKORO_HOLES_H
+
+#include "doubt.h"
+#include "monitor/config/streams.h"
+#include "point.h"
+
+/* What else is known of the time since the stream last advanced. */
+typedef struct {
+    const StreamConfig *config;
+    bool is_model;       /* it may run at any pace, and take any step */
+    double least_leap;   /* a shorter step is never a clock that was set forward */
+    double run_began_at; /* by the wall clock */
+    bool has_dropped;    /* the transport says that it dropped messages */
+    double backlog_at;   /* when it last had so much waiting that it may have; or NaN */
+} Circumstances;
+
+/* The samples that seq shows to be missing before this one. */
+uint64_t holes_count_lost(const Standing *standing, const Sample *sample);
+
+/* Before the cursors advance. False if there is none. */
+bool holes_find(const Standing *standing, const Circumstances *known, const Arrival *arrival,
+                double time, Hole *hole);
+
+#endif

@@ -1,0 +1,293 @@
+#include "timeline.h"
+
+#include "adapters/base/memory.h"
+#include "adapters/transport/topic.h"
+#include "holes.h"
+#include "order.h"
+
+/* A signal is overdue in stream time only once this many of its own steps have passed. */
+static const double STEPS_TO_MISS = 3;
+
+struct Timeline {
+    TimelineListener listener;
+    bool *on_change, has_changes;
+    Standing standing;
+    Circumstances known;
+    Order *order;
+    Hearing hearing;
+    Problem *last_rejection;
+    double resumed_at;           /* when the stream began, or last came back from a pause */
+    double mark_time, marked_at; /* where the stream stood at some moment, to be settled later */
+    double recorded_time;        /* of a recording's last row in this run, or NaN */
+};
+
+static Settled settled_so_far(const Timeline *timeline)
+{
+    const Standing *standing = &timeline->standing;
+    if (!standing->is_ordered)
+        return (Settled){-INFINITY, standing->settled};
+    double front = cursors_front(standing->cursors)->time;
+    return (Settled){front, standing->settled > front ? standing->settled : front};
+}
+
+static void unsettle(Timeline *timeline)
+{
+    timeline->standing.settled = -INFINITY;
+    timeline->standing.leap_from = timeline->mark_time = NAN;
+}
+
+static void note_rejection(Timeline *timeline, RejectCause cause, const char *detail, double now)
+{
+    if (!timeline->last_rejection)
+        timeline->last_rejection = allocate(1, sizeof(Problem));
+    problem_set(timeline->last_rejection, "%s", detail);
+    Hearing *hearing = &timeline->hearing;
+    hearing->rejected++;
+    hearing->rejected_at = now;
+    hearing->last_cause = cause;
+    hearing->last_rejection = timeline->last_rejection->text;
+    if (timeline->listener.reject)
+        timeline->listener.reject(timeline->listener.context, cause, detail);
+}
+
+static void refuse(Timeline *timeline, const Arrival *arrival, RejectCause cause, const char *why)
+{
+    const Standing *standing = &timeline->standing;
+    Problem detail;
+    if (standing->runs == 0)
+        problem_set(&detail, "its stamp %.14g %s", stamp_seconds(arrival->sample.stamp), why);
+    else
+        problem_set(&detail, "its stamp t=%.14g %s, at t=%.14g",
+                    standing->base.epoch + timebase_seconds(&standing->base, arrival->sample.stamp),
+                    why, standing->base.epoch + cursors_front(standing->cursors)->time);
+    note_rejection(timeline, cause, detail.text, arrival->at);
+}
+
+static void begin_run(Timeline *timeline, const Arrival *arrival)
+{
+    Standing *standing = &timeline->standing;
+    const Cursor *front = cursors_front(standing->cursors);
+    if (arrival->sample.run) {
+        if (!standing->past)
+            standing->past = allocate(PAST_RUNS, sizeof *standing->past);
+        standing->past[standing->runs % PAST_RUNS] =
+            (PastRun){standing->label, standing->base.epoch, front->first, front->time};
+        standing->label = *arrival->sample.run;
+    }
+    standing->runs++;
+    timebase_start(&standing->base, arrival->sample.stamp);
+    cursors_begin_run(standing->cursors);
+    unsettle(timeline);
+    timeline->known.run_began_at = arrival->at;
+    timeline_begin_run(timeline, &(RunStart){standing->label, standing->base.epoch});
+}
+
+static void set_back(Timeline *timeline, const Arrival *arrival, bool retracts)
+{
+    Standing *standing = &timeline->standing;
+    double time = timebase_seconds(&standing->base, arrival->sample.stamp);
+    double from = retracts ? standing->leap_from : cursors_front(standing->cursors)->time;
+    cursors_set_back(standing->cursors, time);
+    unsettle(timeline);
+    timeline->listener.hole(timeline->listener.context,
+                            &(Hole){HOLE_SET_BACK, from, time, fabs(time - from), false, NULL});
+}
+
+static void accept(Timeline *timeline, const Arrival *arrival)
+{
+    Standing *standing = &timeline->standing;
+    const Sample *sample = &arrival->sample;
+    const Cursor *front = cursors_front(standing->cursors);
+    double time = timebase_seconds(&standing->base, sample->stamp);
+    Hole hole;
+    if (holes_find(standing, &timeline->known, arrival, time, &hole)) {
+        timeline->known.has_dropped = false;
+        timeline->listener.hole(timeline->listener.context, &hole);
+    }
+    if (sample->has_seq)
+        timeline->hearing.lost += holes_count_lost(standing, sample);
+    if (time - front->time > STEPS_IN_LEAP * front->step && front->step > 0) {
+        standing->leap_from = front->time;
+        standing->leap_to = time;
+    }
+    if (!(arrival->at - timeline->hearing.advanced_at <= timeline->known.config->stale_after / 2))
+        timeline->resumed_at = arrival->at;
+    if (!(time <= cursors_of_sample(standing->cursors, sample)->time))
+        timeline->hearing.advanced_at = timeline->hearing.heard_at;
+    cursors_advance(standing->cursors, sample, time, arrival->at);
+    timeline->hearing.accepted++;
+    timeline->listener.point(
+        timeline->listener.context,
+        &(Point){time, sample->values, sample->is_complete, settled_so_far(timeline)});
+}
+
+static void apply(void *context, const Arrival *arrival, Fate fate)
+{
+    Timeline *timeline = context;
+    switch (fate) {
+    case FATE_LATE:
+        refuse(timeline, arrival, REJECT_LATE, "is before the last one");
+        return;
+    case FATE_WILD:
+        refuse(timeline, arrival, REJECT_WILD, "is far from its neighbours");
+        return;
+    case FATE_REPEATED:
+        cursors_count(timeline->standing.cursors, &arrival->sample);
+        refuse(timeline, arrival, REJECT_REPEATED,
+               "comes with the seq or the values of an earlier sample");
+        return;
+    case FATE_BEGINS_RUN:
+        begin_run(timeline, arrival);
+        break;
+    case FATE_SETS_BACK:
+    case FATE_RETRACTS:
+        set_back(timeline, arrival, fate == FATE_RETRACTS);
+        break;
+    default:
+        break;
+    }
+    accept(timeline, arrival);
+}
+
+Timeline *timeline_create(const TimelineSetup *setup)
+{
+    const StreamConfig *config = setup->config;
+    bool is_one_topic = config->topics.count <= 1 && !stream_has_placeholder(config, TOPIC_SIGNAL);
+    Timeline *timeline = allocate(1, sizeof *timeline);
+    *timeline = (Timeline){
+        .listener = setup->listener,
+        .on_change = allocate(setup->signals, sizeof(bool)),
+        .standing = {.signals = setup->signals,
+                     .base = {.from_first = config->from_first, .offset = config->time_offset},
+                     .is_one_topic = is_one_topic,
+                     .is_ordered = is_one_topic || setup->signals == 1},
+        .known = {config, setup->is_model, setup->least_leap, .backlog_at = NAN},
+        .hearing = {
+            .first_heard_at = NAN, .heard_at = NAN, .advanced_at = NAN, .rejected_at = NAN}};
+    for (size_t k = 0; k < setup->signals; k++) {
+        timeline->on_change[k] = setup->on_change && setup->on_change[k];
+        timeline->has_changes |= timeline->on_change[k];
+        timeline->hearing.is_periodic |= !timeline->on_change[k];
+    }
+    unsettle(timeline);
+    timeline->standing.cursors = cursors_create(setup->signals, timeline->on_change);
+    timeline->order =
+        order_create(&(OrderSetup){setup->signals, timeline->on_change, config->stale_after,
+                                   config->buffer, apply, timeline},
+                     &timeline->standing);
+    return timeline;
+}
+
+void timeline_destroy(Timeline *timeline)
+{
+    if (!timeline)
+        return;
+    order_destroy(timeline->order);
+    cursors_destroy(timeline->standing.cursors);
+    free(timeline->standing.past);
+    free(timeline->on_change);
+    free(timeline->last_rejection);
+    free(timeline);
+}
+
+static void hear(Timeline *timeline, double now)
+{
+    timeline->hearing.heard_at = now;
+    if (isnan(timeline->hearing.first_heard_at))
+        timeline->hearing.first_heard_at = now;
+}
+
+void timeline_reject(Timeline *timeline, RejectCause cause, const char *detail, double now)
+{
+    hear(timeline, now);
+    note_rejection(timeline, cause, detail, now);
+}
+
+void timeline_take(Timeline *timeline, const Sample *sample, double now)
+{
+    hear(timeline, now);
+    if (fabs((double)sample->stamp.ticks + sample->stamp.rest) < 1e300)
+        order_take(timeline->order, sample, now);
+    else
+        note_rejection(timeline, REJECT_STAMP, "its stamp is too large to work with", now);
+}
+
+void timeline_note_backlog(Timeline *timeline, bool has_dropped, double now)
+{
+    timeline->known.backlog_at = now;
+    timeline->known.has_dropped |= has_dropped;
+}
+
+/* Nothing shows that a change is on its way, so each is given a while to arrive. */
+static void settle_changes(Timeline *timeline, double now)
+{
+    Standing *standing = &timeline->standing;
+    if (!isnan(timeline->mark_time)) {
+        if (now - timeline->marked_at < fmin(GRACE, timeline->known.config->stale_after / 4) ||
+            order_holds_change(timeline->order))
+            return;
+        standing->settled = nextafter(timeline->mark_time, INFINITY);
+        if (timeline->listener.settle)
+            timeline->listener.settle(timeline->listener.context, settled_so_far(timeline));
+    }
+    timeline->mark_time = cursors_front(standing->cursors)->time;
+    timeline->marked_at = now;
+}
+
+void timeline_tend(Timeline *timeline, double now)
+{
+    order_tend(timeline->order, now);
+    if (timeline->has_changes)
+        settle_changes(timeline, now);
+}
+
+void timeline_finish(Timeline *timeline)
+{
+    order_tend(timeline->order, INFINITY);
+}
+
+void timeline_begin_run(Timeline *timeline, const RunStart *run)
+{
+    timeline->hearing.runs++;
+    timeline->recorded_time = NAN;
+    timeline->listener.begin_run(timeline->listener.context, run);
+}
+
+void timeline_add(Timeline *timeline, double time, const double *values, bool is_complete)
+{
+    double from = timeline->recorded_time;
+    if (stream_is_gap(timeline->known.config, time - from))
+        timeline->listener.hole(timeline->listener.context,
+                                &(Hole){HOLE_GAP, from, time, time - from, false, NULL});
+    timeline->recorded_time = time;
+    timeline->hearing.accepted++;
+    timeline->listener.point(timeline->listener.context,
+                             &(Point){time, values, is_complete, {time, time}});
+}
+
+const Hearing *timeline_hearing(const Timeline *timeline)
+{
+    return &timeline->hearing;
+}
+
+bool timeline_has_heard(const Timeline *timeline, size_t signal)
+{
+    return !isnan(cursors_of_signal(timeline->standing.cursors, signal)->advanced_at);
+}
+
+bool timeline_lacks(const Timeline *timeline, size_t signal, double *last)
+{
+    const Standing *standing = &timeline->standing;
+    const Cursor *front = cursors_front(standing->cursors);
+    const Cursor *own = cursors_of_signal(standing->cursors, signal);
+    if (own == front || (timeline->on_change[signal] && !isnan(own->advanced_at)))
+        return false;
+    *last = standing->base.epoch + own->time;
+    double patience = timeline->known.config->stale_after;
+    /* Where topics may trail, a sender that outruns the wall clock can leave one far behind. */
+    bool is_left_behind =
+        standing->is_ordered && own->step > 0 &&
+        front->time - own->time > fmax(patience, STEPS_TO_MISS * fmax(own->step, front->step));
+    return is_left_behind ||
+           front->advanced_at - fmax(own->advanced_at, timeline->resumed_at) > patience;
+}

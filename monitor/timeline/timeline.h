@@ -1,0 +1,70 @@
+/* One stream's raw samples, turned into runs, points and holes. It alone decides what a stamp
+ * means, and nothing after it guesses. It has no clock: `now` is the caller's, in seconds. */
+#ifndef SKORO_TIMELINE_H
+#define SKORO_TIMELINE_H
+
+#include "monitor/config/streams.h"
+#include "point.h"
+
+typedef struct Timeline Timeline;
+
+/* A run ends where the next begins. A hole comes just before the point that ends it. */
+typedef struct {
+    void (*begin_run)(void *context, const RunStart *run);
+    void (*hole)(void *context, const Hole *hole);
+    void (*point)(void *context, const Point *point);
+    void (*settle)(void *context, Settled settled); /* time alone has moved it on; may be null */
+    void (*reject)(void *context, RejectCause cause, const char *detail); /* may be null */
+    void *context;
+} TimelineListener;
+
+typedef struct {
+    const StreamConfig *config;
+    size_t signals;
+    const bool *on_change; /* for each signal; null if none is */
+    bool is_model;         /* it may run at any pace, and take any step */
+    double least_leap;     /* a shorter step is never a clock that was set forward */
+    TimelineListener listener;
+} TimelineSetup;
+
+/* What has been heard of a stream. Moments are NaN until they have happened. */
+typedef struct {
+    uint64_t runs, accepted, rejected, lost;
+    double first_heard_at, heard_at, advanced_at, rejected_at;
+    bool is_periodic; /* some signal is not sent on change, so silence is a fault */
+    RejectCause last_cause;
+    const char *last_rejection; /* null if there was none */
+} Hearing;
+
+/* All that the setup points to must outlive the timeline. */
+Timeline *timeline_create(const TimelineSetup *setup);
+void timeline_destroy(Timeline *timeline);
+
+/* A sample from a live source. It may come out later, or not at all. */
+void timeline_take(Timeline *timeline, const Sample *sample, double now);
+
+/* A message that gave no sample. */
+void timeline_reject(Timeline *timeline, RejectCause cause, const char *detail, double now);
+
+/* The transport had so much waiting that messages may have been dropped, or surely were. */
+void timeline_note_backlog(Timeline *timeline, bool has_dropped, double now);
+
+/* Settles what time alone settles. Call it every few hundredths of a second. */
+void timeline_tend(Timeline *timeline, double now);
+
+/* No sample will follow, so nothing is waited for. */
+void timeline_finish(Timeline *timeline);
+
+/* For a recording, whose reader has refused what is out of order, in place of timeline_take. */
+void timeline_begin_run(Timeline *timeline, const RunStart *run);
+void timeline_add(Timeline *timeline, double time, const double *values, bool is_complete);
+
+const Hearing *timeline_hearing(const Timeline *timeline);
+
+/* Whether the signal has stayed away for `stale_after` while the stream went on. If so, `last` is
+ * the time at which it last came in this run, epoch included, or NaN. */
+bool timeline_lacks(const Timeline *timeline, size_t signal, double *last);
+
+bool timeline_has_heard(const Timeline *timeline, size_t signal);
+
+#endif
