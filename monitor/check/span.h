@@ -1,0 +1,23 @@
+/* A stretch of stream time. */
+#ifndef SKORO_SPAN_H
+#define SKORO_SPAN_H
+
+#include <math.h>
+
+/* An end that is not known is NaN. */
+typedef struct {
+    double from, until;
+} Span;
+
+/* The nearest time within the bounds. */
+static inline double span_clip(Span bounds, double time)
+{
+    return time < bounds.from ? bounds.from : time > bounds.until ? bounds.until : time;
+}
+
+static inline Span span_shifted(Span span, double shift)
+{
+    return (Span){span.from + shift, span.until + shift};
+}
+
+#endif
