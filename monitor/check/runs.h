@@ -1,0 +1,84 @@
+/* Each side's runs, from the one being compared to the one being heard, and which belong together.
+ * Runs pair by their labels if both have one, or else by their order. */
+#ifndef SKORO_RUNS_H
+#define SKORO_RUNS_H
+
+#include "adapters/base/row_queue.h"
+#include "joiner.h"
+#include "ledger.h"
+
+/* Times count from `epoch`. */
+typedef struct Run {
+    RunLabel label;
+    uint64_t number; /* from 1, on its own side */
+    double epoch;
+    Span bounds;        /* the check's `from` and `until` */
+    Span heard, joined; /* its first and last point, and row */
+    double known_end;   /* of a recording, or NaN */
+    uint64_t points;
+    Joining joining;
+    bool has_ended; /* the next has begun */
+    bool is_over;   /* no more rows will come */
+    uint64_t pair;  /* with labels: counts the pairs, and is 0 until it has a partner */
+    bool is_passed_over;
+
+    RowQueue rows;    /* that wait: a time, and values whose first is NaN for a blank */
+    RowQueue bridges; /* Spans of lost samples, across which a line was drawn */
+    Account account;  /* of the system's runs only */
+    Names losses;     /* in words */
+    unsigned reasons; /* a bit for the Reason of each of those */
+    struct Run *next;
+} Run;
+
+typedef struct Runs Runs;
+
+/* A side holds at most its buffer of rows, and a number of runs to suit. */
+Runs *runs_create(size_t signals, const size_t buffers[2]);
+void runs_destroy(Runs *runs);
+
+/* Ends the side's newest run, and adds one. */
+Run *runs_begin(Runs *runs, SkoroSide side, const RunStart *start);
+
+/* These are null before a side's first run. */
+Run *runs_front(const Runs *runs, SkoroSide side);
+Run *runs_newest(const Runs *runs, SkoroSide side);
+
+bool runs_are_too_many(const Runs *runs, SkoroSide side);
+
+/* Frees the front run or the second, which must have ended. */
+void runs_remove(Runs *runs, SkoroSide side, Run *run);
+
+typedef enum {
+    FRONT_UNDECIDED,
+    FRONT_PAIRED,
+    FRONT_SKIPPED, /* the other side has no such run */
+    FRONT_TAIL,    /* it is the end of a run that was joined too late to hear it from both sides */
+} Front;
+
+Front runs_judge_front(const Runs *runs, SkoroSide side);
+
+/* Removes a FRONT_TAIL, which does not count in the order. */
+void runs_remove_tail(Runs *runs, SkoroSide side);
+
+/* Queues a row, or a blank if `values` is null, in the side's newest run. False if there is no
+ * room; a blank then takes its place, until half the buffer is free again. */
+bool runs_hold(Runs *runs, SkoroSide side, double time, const double *values);
+
+/* Drops the first row of the side's front run. */
+void runs_release(Runs *runs, SkoroSide side);
+
+/* Drops the rows of the side's newest run that come after `time`. */
+void runs_drop_after(Runs *runs, SkoroSide side, double time);
+
+size_t runs_held(const Runs *runs, SkoroSide side);
+
+/* What is sent at a rate of its own may stop short of the rest by about one of its steps. */
+static const double STEPS_ALLOWED = 1.5;
+
+/* How much that is for this run as a whole. */
+double run_step_allowance(const Run *run);
+
+/* Keeps the first few. */
+void run_note_loss(Run *run, Reason reason, const char *message);
+
+#endif
