@@ -1,0 +1,40 @@
+/* The alarm for one threshold: when it is raised, raised again and cleared, and in what words. */
+#ifndef SKORO_DISTANCE_ALARM_H
+#define SKORO_DISTANCE_ALARM_H
+
+#include "blindness.h"
+
+typedef struct DistanceAlarm DistanceAlarm;
+
+DistanceAlarm *distance_alarm_create(const CheckConfig *config, bool is_warning, Announce *announce,
+                                     void *context);
+void distance_alarm_destroy(DistanceAlarm *alarm);
+
+/* Times from now on count from `epoch`. */
+void distance_alarm_begin_run(DistanceAlarm *alarm, double epoch);
+
+/* The match has died at `time`. True if that is news: the alarm is not up, or not for this run.
+ * Then call distance_alarm_blame. */
+bool distance_alarm_violate(DistanceAlarm *alarm, double time);
+
+/* Raises the alarm, or raises it again. Returns the event's seq; or 0 if the signal only joins a
+ * fault that has just been told of. */
+int64_t distance_alarm_blame(DistanceAlarm *alarm, SkoroBlame blame, double time);
+
+/* The match conforms so far. */
+void distance_alarm_conform(DistanceAlarm *alarm, SkoroSpan match);
+
+/* A match that conformed has ended. */
+void distance_alarm_end_match(DistanceAlarm *alarm, SkoroSpan match, bool is_whole_run);
+
+void distance_alarm_clear(DistanceAlarm *alarm, double time, const char *message);
+
+typedef struct {
+    bool is_raised;
+    const char *signal; /* the first to blame, while it is raised */
+    uint64_t count;     /* of raised events */
+} AlarmState;
+
+const AlarmState *distance_alarm_state(const DistanceAlarm *alarm);
+
+#endif
