@@ -1,0 +1,250 @@
+#include "matcher.h"
+
+#include "adapters/base/memory.h"
+#include "survivors.h"
+
+enum { TOLERANCES_OF_AFTERMATH = 10 };
+
+/* The decision at one threshold. */
+typedef struct {
+    SkoroMonitor *monitor; /* null if there is no such threshold */
+    DistanceAlarm *alarm;
+    const AlarmState *state;
+    SkoroVerdict verdict;
+    bool has_violated; /* in this run */
+    bool is_excused;   /* its last match died among lost samples, and none has conformed since */
+    Incident incident; /* its seq is 0 unless it waits for the samples that follow the alarm */
+} Level;
+
+struct Matcher {
+    MatcherSetup setup;
+    SkoroOptions options;
+    Level levels[LEVELS], *lowest;
+    Survivors *survivors; /* null unless the alarm has been raised in this run, and is up */
+    MatchProgress progress;
+    double aftermath; /* how much after an alarm belongs to its incident */
+};
+
+static bool create_level(Matcher *matcher, size_t index, double threshold)
+{
+    if (isnan(threshold))
+        return true;
+    Level *level = matcher->lowest = &matcher->levels[index];
+    const MatcherSetup *setup = &matcher->setup;
+    level->alarm = distance_alarm_create(setup->config, index == LEVEL_WARNING, setup->announce,
+                                         setup->context);
+    level->state = distance_alarm_state(level->alarm);
+    SkoroOptions options = matcher->options;
+    options.threshold = threshold;
+    return skoro_monitor_create(&options, &level->monitor) == SKORO_OK;
+}
+
+Matcher *matcher_create(const MatcherSetup *setup)
+{
+    const CheckConfig *config = setup->config;
+    Matcher *matcher = allocate(1, sizeof *matcher);
+    *matcher = (Matcher){.setup = *setup,
+                         .options = check_config_options(config),
+                         .progress = {.last_violation = -INFINITY}};
+    if (setup->incident)
+        matcher->aftermath =
+            fmax(TOLERANCES_OF_AFTERMATH * config->time_tolerance, config->horizon / 50);
+    /* An incident is taken after its aftermath, and must still hold the whole horizon before. */
+    matcher->options.horizon = config->horizon + matcher->aftermath;
+    memcpy(matcher->options.buffers, setup->buffers, sizeof matcher->options.buffers);
+    if (create_level(matcher, LEVEL_ALARM, config->threshold) &&
+        create_level(matcher, LEVEL_WARNING, config->warn))
+        return matcher;
+    matcher_destroy(matcher);
+    return NULL;
+}
+
+static void drop_survivors(Matcher *matcher)
+{
+    survivors_destroy(matcher->survivors);
+    matcher->survivors = NULL;
+}
+
+void matcher_destroy(Matcher *matcher)
+{
+    if (!matcher)
+        return;
+    for (Level *level = matcher->levels; level < matcher->levels + LEVELS; level++) {
+        skoro_monitor_destroy(level->monitor);
+        distance_alarm_destroy(level->alarm);
+    }
+    drop_survivors(matcher);
+    free(matcher);
+}
+
+static void settle_incident(Matcher *matcher, Level *level)
+{
+    Incident incident = level->incident;
+    level->incident.seq = 0;
+    if (incident.seq != 0)
+        matcher->setup.incident(matcher->setup.context, &incident);
+}
+
+void matcher_settle_incidents(Matcher *matcher)
+{
+    for (Level *level = matcher->lowest; level < matcher->levels + LEVELS; level++)
+        settle_incident(matcher, level);
+}
+
+static void tell(Matcher *matcher, Level *level, SkoroBlame blame, double time)
+{
+    if (!level->state->is_raised)
+        settle_incident(matcher, level);
+    int64_t seq = distance_alarm_blame(level->alarm, blame, time);
+    /* The samples of an incident that is still open will show this signal too. */
+    if (matcher->setup.incident && level->incident.seq == 0)
+        level->incident = (Incident){seq, REASON_DISTANCE, skoro_monitor_span(level->monitor).since,
+                                     time, time + matcher->aftermath};
+}
+
+/* Tells of the signal, and then of each other that has failed meanwhile. */
+static void tell_all(Matcher *matcher, SkoroBlame blame, double time)
+{
+    Level *level = &matcher->levels[LEVEL_ALARM];
+    if (!matcher->survivors && matcher->options.signal_count > 1)
+        matcher->survivors = survivors_create(&matcher->options);
+    double from =
+        skoro_monitor_span(level->monitor).until - 2 * check_config_slack(matcher->setup.config);
+    do
+        tell(matcher, level, blame, time);
+    while (matcher->survivors &&
+           survivors_exclude(matcher->survivors, blame.signal, level->monitor, from, &blame));
+}
+
+static void violate(Matcher *matcher, Level *level, double time)
+{
+    bool is_alarm = level == &matcher->levels[LEVEL_ALARM];
+    level->has_violated = true;
+    if (is_alarm)
+        matcher->progress.last_violation = time;
+    SkoroBlame blame;
+    if (!distance_alarm_violate(level->alarm, time) ||
+        skoro_monitor_blame(level->monitor, &blame) != SKORO_OK)
+        return;
+    if (is_alarm)
+        tell_all(matcher, blame, time);
+    else
+        tell(matcher, level, blame, time);
+}
+
+/* Lost samples can explain one dead match, but not that the next does not even begin. True if they
+ * do. */
+static bool apply_verdict(Matcher *matcher, Level *level, double time, bool is_doubtful)
+{
+    if (level->verdict == SKORO_VIOLATES) {
+        bool is_up_for_run = level->has_violated && level->state->is_raised;
+        level->is_excused = is_doubtful && !level->is_excused && !is_up_for_run;
+        if (level->is_excused)
+            return true;
+        violate(matcher, level, time);
+    } else if (level->verdict == SKORO_CONFORMS) {
+        level->is_excused = false;
+        if (level->state->is_raised)
+            distance_alarm_conform(level->alarm, skoro_monitor_span(level->monitor));
+    }
+    if (level->incident.seq != 0 &&
+        skoro_monitor_span(level->monitor).until >= level->incident.until)
+        settle_incident(matcher, level);
+    return false;
+}
+
+static void watch_survivors(Matcher *matcher, SkoroSide side, double time, const double *values,
+                            bool is_doubtful)
+{
+    SkoroBlame blame;
+    if (!matcher->levels[LEVEL_ALARM].state->is_raised)
+        drop_survivors(matcher);
+    else if (survivors_push(matcher->survivors, side, time, values, &blame) && !is_doubtful)
+        tell_all(matcher, blame, time);
+}
+
+MatcherResult matcher_push(Matcher *matcher, SkoroSide side, double time, const double *values,
+                           bool is_doubtful)
+{
+    bool had_survivors = matcher->survivors != NULL, is_excused = false;
+    Level *level = matcher->lowest;
+    for (;; level++) {
+        if (skoro_monitor_push(level->monitor, side, time, values, &level->verdict) != SKORO_OK)
+            return MATCHER_FULL;
+        is_excused = (level->verdict == SKORO_VIOLATES || level->state->is_raised ||
+                      level->is_excused || level->incident.seq != 0) &&
+                     apply_verdict(matcher, level, time, is_doubtful);
+        if (level == &matcher->levels[LEVEL_ALARM])
+            break;
+    }
+    matcher->progress.has_verdict |= level->verdict != SKORO_WAITING;
+    matcher->progress.conforms = level->verdict == SKORO_CONFORMS;
+    if (had_survivors)
+        watch_survivors(matcher, side, time, values, is_doubtful);
+    return is_excused ? MATCHER_EXCUSED : MATCHER_TOOK;
+}
+
+void matcher_end_match(Matcher *matcher, bool is_whole_run)
+{
+    matcher_settle_incidents(matcher);
+    for (Level *level = matcher->lowest; level < matcher->levels + LEVELS; level++) {
+        if (level->verdict == SKORO_CONFORMS && level->state->is_raised)
+            distance_alarm_end_match(level->alarm, skoro_monitor_span(level->monitor),
+                                     is_whole_run && !level->has_violated);
+        level->verdict = SKORO_WAITING;
+    }
+}
+
+void matcher_forget(Matcher *matcher, SkoroSide side)
+{
+    matcher_end_match(matcher, false);
+    for (Level *level = matcher->lowest; level < matcher->levels + LEVELS; level++)
+        skoro_monitor_forget(level->monitor, side);
+    if (matcher->survivors)
+        survivors_forget(matcher->survivors, side);
+    matcher->progress.has_verdict = matcher->progress.conforms = false;
+}
+
+void matcher_begin_run(Matcher *matcher, double epoch)
+{
+    matcher_forget(matcher, SKORO_REFERENCE);
+    matcher_forget(matcher, SKORO_SYSTEM);
+    drop_survivors(matcher);
+    for (Level *level = matcher->lowest; level < matcher->levels + LEVELS; level++) {
+        distance_alarm_begin_run(level->alarm, epoch);
+        level->has_violated = level->is_excused = false;
+    }
+    matcher->progress = (MatchProgress){.last_violation = -INFINITY, .epoch = epoch};
+}
+
+void matcher_finish(Matcher *matcher, double time)
+{
+    for (Level *level = matcher->lowest; level < matcher->levels + LEVELS; level++) {
+        if (level->verdict != SKORO_WAITING || level->has_violated)
+            continue;
+        level->verdict = skoro_monitor_finish(level->monitor);
+        apply_verdict(matcher, level, time, false);
+    }
+    matcher->progress.has_verdict |= matcher->levels[LEVEL_ALARM].verdict != SKORO_WAITING;
+}
+
+void matcher_clear(Matcher *matcher, double time, const char *message)
+{
+    for (Level *level = matcher->lowest; level < matcher->levels + LEVELS; level++)
+        distance_alarm_clear(level->alarm, time, message);
+}
+
+const MatchProgress *matcher_progress(const Matcher *matcher)
+{
+    return &matcher->progress;
+}
+
+AlarmState matcher_alarm(const Matcher *matcher, size_t level)
+{
+    return matcher->levels[level].state ? *matcher->levels[level].state : (AlarmState){0};
+}
+
+const SkoroMonitor *matcher_monitor(const Matcher *matcher)
+{
+    return matcher->levels[LEVEL_ALARM].monitor;
+}

@@ -1,0 +1,77 @@
+/* The rows of two runs side by side: feeds them to libskoro, at each threshold, and its verdicts to
+ * the `distance` alarms. Times count from the epoch of the pair. */
+#ifndef SKORO_MATCHER_H
+#define SKORO_MATCHER_H
+
+#include "distance_alarm.h"
+#include "span.h"
+
+typedef struct Matcher Matcher;
+
+/* The samples around an alarm. */
+typedef struct {
+    int64_t seq;
+    Reason reason;
+    double since; /* where the match began */
+    double time, until;
+} Incident;
+
+typedef struct {
+    const CheckConfig *config;
+    const size_t *buffers;
+    Announce *announce;
+    /* May be null. The samples are there now, and may not be later. */
+    void (*incident)(void *context, const Incident *incident);
+    void *context;
+} MatcherSetup;
+
+enum { LEVEL_WARNING, LEVEL_ALARM, LEVELS };
+
+/* Null without memory. */
+Matcher *matcher_create(const MatcherSetup *setup);
+void matcher_destroy(Matcher *matcher);
+
+/* Forgets both sides. */
+void matcher_begin_run(Matcher *matcher, double epoch);
+
+typedef enum {
+    MATCHER_TOOK,
+    MATCHER_EXCUSED, /* the match died, but nothing was raised, since samples are missing there */
+    MATCHER_FULL,    /* the row was not taken */
+} MatcherResult;
+
+/* `is_doubtful` says that a line nearby was drawn across lost samples. */
+MatcherResult matcher_push(Matcher *matcher, SkoroSide side, double time, const double *values,
+                           bool is_doubtful);
+
+/* No line will lead from the side's last row to its next. */
+void matcher_forget(Matcher *matcher, SkoroSide side);
+
+/* Traces shorter than the slack can end before any match has begun, and with no continuation to
+ * wait for, that is a violation. */
+void matcher_finish(Matcher *matcher, double time);
+
+/* No row will follow. `is_whole_run` says that the match covers all of its run. */
+void matcher_end_match(Matcher *matcher, bool is_whole_run);
+
+/* Hands over the incidents that still wait for their aftermath. */
+void matcher_settle_incidents(Matcher *matcher);
+
+void matcher_clear(Matcher *matcher, double time, const char *message);
+
+typedef struct {
+    bool has_verdict;      /* since a side was last forgotten */
+    bool conforms;         /* at present */
+    double last_violation; /* in this run; or -INFINITY */
+    double epoch;
+} MatchProgress;
+
+const MatchProgress *matcher_progress(const Matcher *matcher);
+
+/* Not raised, if there is no such level. */
+AlarmState matcher_alarm(const Matcher *matcher, size_t level);
+
+/* For its history. */
+const SkoroMonitor *matcher_monitor(const Matcher *matcher);
+
+#endif

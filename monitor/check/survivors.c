@@ -1,0 +1,91 @@
+#include "survivors.h"
+
+#include <string.h>
+
+#include "adapters/base/memory.h"
+#include "trace.h"
+
+/* Past this many, the rig is simply broken, and more news of it helps nobody. */
+enum { MOST_EXCLUDED = 16, SLACKS_IN_HORIZON = 100 };
+
+struct Survivors {
+    SkoroMonitor *monitor;
+    size_t signals, excluded[MOST_EXCLUDED], excluded_count;
+    bool is_watching;
+    double *row;
+};
+
+Survivors *survivors_create(const SkoroOptions *options)
+{
+    SkoroOptions own = *options;
+    double slack = own.threshold * own.time_tolerance;
+    own.horizon = fmin(own.horizon, slack > 0 ? SLACKS_IN_HORIZON * slack : 1);
+    SkoroMonitor *monitor = NULL;
+    if (skoro_monitor_create(&own, &monitor) != SKORO_OK)
+        return NULL;
+    Survivors *survivors = allocate(1, sizeof *survivors);
+    *survivors =
+        (Survivors){monitor, own.signal_count, .row = allocate(own.signal_count, sizeof(double))};
+    return survivors;
+}
+
+void survivors_destroy(Survivors *survivors)
+{
+    if (!survivors)
+        return;
+    skoro_monitor_destroy(survivors->monitor);
+    free(survivors->row);
+    free(survivors);
+}
+
+void survivors_forget(Survivors *survivors, SkoroSide side)
+{
+    skoro_monitor_forget(survivors->monitor, side);
+}
+
+bool survivors_push(Survivors *survivors, SkoroSide side, double time, const double *values,
+                    SkoroBlame *blame)
+{
+    if (!survivors->is_watching)
+        return false;
+    memcpy(survivors->row, values, survivors->signals * sizeof *values);
+    for (size_t k = 0; k < survivors->excluded_count; k++)
+        survivors->row[survivors->excluded[k]] = 0;
+    SkoroVerdict verdict = SKORO_WAITING;
+    if (skoro_monitor_push(survivors->monitor, side, time, survivors->row, &verdict) != SKORO_OK)
+        survivors_forget(survivors, side);
+    return verdict == SKORO_VIOLATES && skoro_monitor_blame(survivors->monitor, blame) == SKORO_OK;
+}
+
+static bool catch_up(Survivors *survivors, const Trace traces[2], SkoroBlame *blame)
+{
+    for (size_t at[2] = {0, 0}; at[0] < traces[0].count || at[1] < traces[1].count;) {
+        SkoroSide side =
+            at[0] == traces[0].count ||
+            (at[1] < traces[1].count && traces[1].times[at[1]] < traces[0].times[at[0]]);
+        size_t row = at[side]++;
+        if (survivors_push(survivors, side, traces[side].times[row], trace_row(&traces[side], row),
+                           blame))
+            return true;
+    }
+    return false;
+}
+
+bool survivors_exclude(Survivors *survivors, size_t signal, const SkoroMonitor *history,
+                       double from, SkoroBlame *blame)
+{
+    survivors->is_watching = survivors->excluded_count + 1 < survivors->signals &&
+                             survivors->excluded_count < MOST_EXCLUDED;
+    if (!survivors->is_watching)
+        return false;
+    survivors->excluded[survivors->excluded_count++] = signal;
+    Trace traces[2] = {{.signals = survivors->signals}, {.signals = survivors->signals}};
+    for (SkoroSide side = 0; side < 2; side++) {
+        survivors_forget(survivors, side);
+        trace_of_history(&traces[side], history, side, (Span){from, INFINITY});
+    }
+    bool has_failed = catch_up(survivors, traces, blame);
+    trace_free(&traces[0]);
+    trace_free(&traces[1]);
+    return has_failed;
+}
