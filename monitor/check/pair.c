@@ -1,0 +1,302 @@
+#include "pair.h"
+
+#include "adapters/base/memory.h"
+
+enum { BRIDGE_FROM, BRIDGE_UNTIL };
+
+/* A line across lost samples can force a match a slack off, and that can kill it a slack later. */
+static const double SLACKS_OF_DOUBT = 2;
+
+struct Pair {
+    PairSetup setup;
+    PairProgress progress;
+    Run *runs[2];
+    double shifts[2];  /* from a run's own times to the pair's */
+    double reached[2]; /* the time of the last row or blank that was taken, or NaN */
+    double told_until; /* of the stretch in hand, or NaN */
+    double next_piece;
+    double doubtful_until, written_off_until;
+    SkoroSide doubtful_side;
+};
+
+Pair *pair_create(const PairSetup *setup)
+{
+    Pair *pair = allocate(1, sizeof *pair);
+    *pair = (Pair){.setup = *setup, .progress.lines = {{.span = {NAN, NAN}}, {.span = {NAN, NAN}}}};
+    return pair;
+}
+
+void pair_destroy(Pair *pair)
+{
+    free(pair);
+}
+
+void pair_open(Pair *pair)
+{
+    for (SkoroSide side = 0; side < 2; side++) {
+        pair->runs[side] = runs_front(pair->setup.runs, side);
+        pair->shifts[side] = pair->runs[side]->epoch - pair->runs[0]->epoch;
+        pair->reached[side] = NAN;
+        pair->progress.lines[side] = (Line){{NAN, NAN}, 0, pair->progress.lines[side].rows_ever};
+    }
+    pair->progress.opened++;
+    pair->progress.is_open = true;
+    pair->progress.has_overlapped = pair->progress.has_compared = false;
+    pair->told_until = NAN;
+    pair->next_piece = pair->doubtful_until = pair->written_off_until = -INFINITY;
+    matcher_begin_run(pair->setup.matcher, pair->runs[0]->epoch);
+}
+
+void pair_close(Pair *pair)
+{
+    pair->progress.is_open = false;
+    pair->runs[0] = pair->runs[1] = NULL;
+}
+
+static bool has_line(const Pair *pair, SkoroSide side)
+{
+    return pair->progress.lines[side].rows > 0;
+}
+
+static bool is_exhausted(const Pair *pair, SkoroSide side)
+{
+    return pair->runs[side]->is_over && pair->runs[side]->rows.count == 0;
+}
+
+/* Where both lines are; `from` is after `until` if they have not met. */
+static Span overlap(const Pair *pair)
+{
+    const Line *lines = pair->progress.lines;
+    if (!has_line(pair, 0) || !has_line(pair, 1))
+        return (Span){NAN, NAN};
+    return (Span){fmax(lines[0].span.from, lines[1].span.from), pair_common_time(&pair->progress)};
+}
+
+static void book(Pair *pair, double until, Booking booking)
+{
+    if (!isnan(until + pair->reached[SKORO_SYSTEM]))
+        ledger_book(pair->setup.ledger, &pair->runs[SKORO_SYSTEM]->account,
+                    fmin(until, pair->reached[SKORO_SYSTEM]) - pair->shifts[SKORO_SYSTEM], booking);
+}
+
+static void write_off(Pair *pair, Span span)
+{
+    double from = fmax(span.from, pair->written_off_until);
+    if (span.until <= from)
+        return;
+    ledger_write_off(pair->setup.ledger, &pair->runs[SKORO_SYSTEM]->account, span.until - from);
+    pair->written_off_until = span.until;
+}
+
+static void book_bridges(Pair *pair, double common)
+{
+    for (SkoroSide side = 0; side < 2; side++) {
+        for (RowQueue *bridges = &pair->runs[side]->bridges; bridges->count > 0;
+             queue_pop(bridges)) {
+            const double *bridge = queue_at(bridges, 0);
+            Span span =
+                span_shifted((Span){bridge[BRIDGE_FROM], bridge[BRIDGE_UNTIL]}, pair->shifts[side]);
+            if (!(span.until <= common))
+                break;
+            pair->doubtful_until =
+                fmax(pair->doubtful_until, span.until + SLACKS_OF_DOUBT * pair->setup.slack);
+            pair->doubtful_side = side;
+            if (pair->runs[side]->losses.count > 0)
+                write_off(pair, span);
+        }
+    }
+}
+
+void pair_book(Pair *pair)
+{
+    if (!pair->progress.is_open)
+        return;
+    Run *system = pair->runs[SKORO_SYSTEM];
+    ledger_receive(pair->setup.ledger, &system->account, system->heard.until);
+    double slack = pair->setup.slack * (1 + 1e-9);
+    Span both = overlap(pair);
+    pair->progress.has_overlapped |= both.from - both.until <= slack;
+    /* A match has free ends, so one slack at either end of a run needs no counterpart. */
+    bool is_free_start = !pair->progress.has_compared && system->account.coverage.lost == 0 &&
+                         both.from - pair->shifts[SKORO_SYSTEM] - system->account.booked <= slack;
+    if (!is_free_start)
+        book(pair, both.from, BOOKED_LOST);
+    if (matcher_progress(pair->setup.matcher)->has_verdict) {
+        pair->progress.has_compared = true;
+        book(pair, both.until, BOOKED_COMPARED);
+        book_bridges(pair, both.until);
+    }
+    for (SkoroSide side = 0; side < 2; side++) {
+        if (!has_line(pair, side) &&
+            (pair->progress.has_overlapped ||
+             pair->reached[side] - pair->shifts[1] - system->account.booked > slack))
+            book(pair, pair->reached[side], BOOKED_LOST);
+    }
+    if (is_exhausted(pair, SKORO_REFERENCE) &&
+        !(pair->reached[SKORO_SYSTEM] <= pair->reached[SKORO_REFERENCE] + slack) &&
+        (matcher_progress(pair->setup.matcher)->has_verdict || !(both.from - both.until <= slack)))
+        book(pair, INFINITY, BOOKED_LOST);
+}
+
+static void tell_stretch(Pair *pair)
+{
+    Span both = overlap(pair);
+    if (pair->setup.compared && matcher_progress(pair->setup.matcher)->has_verdict &&
+        !(both.until <= pair->told_until)) {
+        /* Pieces share enough that a retiming across their border is still seen. */
+        both.from = fmax(both.from, pair->told_until - 4 * pair->setup.slack);
+        pair->setup.compared(pair->setup.context, both);
+        pair->told_until = both.until;
+    }
+}
+
+static void end_line(Pair *pair, SkoroSide side)
+{
+    if (!has_line(pair, side))
+        return;
+    pair_book(pair);
+    tell_stretch(pair);
+    matcher_forget(pair->setup.matcher, side);
+    Line *line = &pair->progress.lines[side];
+    *line = (Line){{NAN, NAN}, 0, line->rows_ever};
+    pair->told_until = NAN;
+    pair->next_piece = -INFINITY;
+}
+
+static void begin_line(Pair *pair, SkoroSide side, double time)
+{
+    pair->progress.lines[side].span.from = time;
+    Account *account = &pair->runs[SKORO_SYSTEM]->account;
+    /* Its clock may have been set back. */
+    if (side == SKORO_SYSTEM)
+        account->booked = fmin(account->booked, time - pair->shifts[side]);
+}
+
+/* Whether a line across lost samples lies near enough to kill the match, if this row does. */
+static bool is_doubtful(Pair *pair, SkoroSide side, double time)
+{
+    const RowQueue *bridges[2] = {&pair->runs[0]->bridges, &pair->runs[1]->bridges};
+    if (bridges[0]->count + bridges[1]->count == 0)
+        return pair_common_time(&pair->progress) <= pair->doubtful_until;
+    pair_book(pair);
+    double common = fmin(time, pair->progress.lines[!side].span.until);
+    for (SkoroSide own = 0; own < 2; own++) {
+        if (bridges[own]->count > 0 &&
+            queue_at(bridges[own], 0)[BRIDGE_FROM] + pair->shifts[own] - pair->setup.slack <=
+                common) {
+            pair->doubtful_side = own;
+            return true;
+        }
+    }
+    return pair_common_time(&pair->progress) <= pair->doubtful_until;
+}
+
+static void cut_piece(Pair *pair)
+{
+    if (pair->next_piece > -INFINITY)
+        tell_stretch(pair);
+    pair->next_piece = fmax(pair->told_until, overlap(pair).from) + pair->setup.longest_stretch;
+}
+
+static void take_row(Pair *pair, SkoroSide side, double time, const double *values)
+{
+    Line *line = &pair->progress.lines[side];
+    /* What lies more than a slack beyond the other side's end can decide nothing. */
+    if (is_exhausted(pair, !side) &&
+        !(line->span.until <= pair->reached[!side] + pair->setup.slack) &&
+        (has_line(pair, side) || !has_line(pair, !side))) {
+        pair->reached[side] = time;
+        return;
+    }
+    bool doubts = is_doubtful(pair, side, time);
+    MatcherResult result = matcher_push(pair->setup.matcher, side, time, values, doubts);
+    pair->reached[side] = time;
+    if (result == MATCHER_FULL) {
+        end_line(pair, side);
+        pair->setup.lose(pair->setup.context, side, REASON_OVERRUN, time - pair->shifts[side]);
+        return;
+    }
+    if (line->rows++ == 0)
+        begin_line(pair, side, time);
+    line->rows_ever++;
+    line->span.until = time;
+    double common = pair_common_time(&pair->progress);
+    if (common > pair->next_piece)
+        cut_piece(pair);
+    if (result == MATCHER_EXCUSED) {
+        pair_book(pair);
+        write_off(pair, (Span){common - pair->setup.slack, common});
+        pair->setup.lose(pair->setup.context, pair->doubtful_side, REASON_GAP,
+                         common - pair->shifts[pair->doubtful_side]);
+    }
+}
+
+bool pair_pass(Pair *pair, SkoroSide side, double time, const double *values)
+{
+    const Run *run = pair->runs[side];
+    if (!run || run->has_ended || run->rows.count > 0)
+        return false;
+    take_row(pair, side, time + pair->shifts[side], values);
+    return true;
+}
+
+static const double *next_row(const Pair *pair, SkoroSide side)
+{
+    return pair->runs[side]->rows.count > 0 ? queue_at(&pair->runs[side]->rows, 0) : NULL;
+}
+
+/* Otherwise, whichever side came to a hole first would discard rows that the other has yet to be
+ * compared with. */
+static bool may_end_line(const Pair *pair, SkoroSide side, double blank)
+{
+    double end = fmin(pair->progress.lines[side].span.until, blank), other = pair->reached[!side];
+    const double *theirs = next_row(pair, !side);
+    bool other_stands = !has_line(pair, !side) || (theirs && isnan(theirs[1]));
+    return !has_line(pair, side) || is_exhausted(pair, !side) || other > end + pair->setup.slack ||
+           (other_stands && other >= end);
+}
+
+/* Infinite if the side has nothing that may go. */
+static double next_time(const Pair *pair, SkoroSide side)
+{
+    const double *row = next_row(pair, side);
+    if (!row)
+        return INFINITY;
+    double time = row[0] + pair->shifts[side];
+    return !isnan(row[1]) ? time : may_end_line(pair, side, time) ? -DBL_MAX : INFINITY;
+}
+
+bool pair_flow(Pair *pair)
+{
+    for (;;) {
+        double times[2] = {next_time(pair, 0), next_time(pair, 1)};
+        SkoroSide side = times[1] < times[0];
+        if (isinf(times[side]))
+            break;
+        const double *row = next_row(pair, side);
+        if (isnan(row[1])) {
+            end_line(pair, side);
+            pair->reached[side] = row[0] + pair->shifts[side];
+        } else {
+            take_row(pair, side, times[side], row + 1);
+        }
+        runs_release(pair->setup.runs, side);
+    }
+    return pair->runs[0]->has_ended && pair->runs[1]->has_ended && !next_row(pair, 0) &&
+           !next_row(pair, 1);
+}
+
+void pair_settle(Pair *pair)
+{
+    pair_book(pair);
+    tell_stretch(pair);
+    Account *account = &pair->runs[SKORO_SYSTEM]->account;
+    bool is_free_end = matcher_progress(pair->setup.matcher)->has_verdict &&
+                       account->coverage.pending <= pair->setup.slack * (1 + 1e-9) + 1e-9;
+    ledger_close(pair->setup.ledger, account, is_free_end ? BOOKED_COMPARED : BOOKED_LOST);
+}
+
+const PairProgress *pair_progress(const Pair *pair)
+{
+    return &pair->progress;
+}

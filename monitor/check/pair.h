@@ -1,0 +1,71 @@
+/* Two runs that belong together. It passes their rows to the matcher, holds a side back at a hole
+ * until the other has got there too, and books in the ledger what has been compared. */
+#ifndef SKORO_PAIR_H
+#define SKORO_PAIR_H
+
+#include "matcher.h"
+#include "runs.h"
+
+/* What a pair works with. All of it must outlive the pair. */
+typedef struct {
+    double slack;
+    Runs *runs;
+    Ledger *ledger;
+    Matcher *matcher;
+    /* A loss that only comparing shows, at a time of the side's front run. */
+    void (*lose)(void *context, SkoroSide side, Reason reason, double time);
+    /* May be null. This stretch has been compared, and its samples are about to go. */
+    void (*compared)(void *context, Span stretch);
+    double longest_stretch; /* a longer one is told of in pieces */
+    void *context;
+} PairSetup;
+
+typedef struct Pair Pair;
+
+Pair *pair_create(const PairSetup *setup);
+void pair_destroy(Pair *pair);
+
+/* Takes up the two front runs. Times count from the reference's epoch. */
+void pair_open(Pair *pair);
+
+/* Passes on a row of the side's newest run, if that need not wait. */
+bool pair_pass(Pair *pair, SkoroSide side, double time, const double *values);
+
+/* Passes on the rows that wait, as far as they may go. True if none is left, and both runs have
+ * ended. */
+bool pair_flow(Pair *pair);
+
+/* Brings the ledger up to date. */
+void pair_book(Pair *pair);
+
+/* Tells of the stretch in hand, and books the rest of the system's run as it stands. */
+void pair_settle(Pair *pair);
+
+/* The runs are about to be removed. What it knows of their lines stays, until the next are opened.
+ */
+void pair_close(Pair *pair);
+
+/* One side's rows since its last hole. */
+typedef struct {
+    Span span; /* NaN if there are none */
+    uint64_t rows, rows_ever;
+} Line;
+
+typedef struct {
+    uint64_t opened; /* how many pairs have been */
+    bool is_open;
+    bool has_overlapped; /* at some time the two lines have come within a slack of each other */
+    bool has_compared;   /* and a verdict has come of it */
+    Line lines[2];
+} PairProgress;
+
+const PairProgress *pair_progress(const Pair *pair);
+
+/* The time up to which both sides have been compared, or NaN. */
+static inline double pair_common_time(const PairProgress *progress)
+{
+    double reference = progress->lines[0].span.until, system = progress->lines[1].span.until;
+    return reference < system ? reference : system <= reference ? system : NAN;
+}
+
+#endif
