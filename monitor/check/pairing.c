@@ -1,0 +1,381 @@
+#include "pairing.h"
+
+#include "adapters/base/memory.h"
+
+static const char OVERRUN[] =
+    "it ran further ahead of the other stream than `buffer` or memory allows, so samples were "
+    "dropped unchecked; start the streams together, or raise `buffer`";
+
+struct Pairing {
+    PairingSetup setup;
+    Runs *runs;
+    Pair *pair;
+    const PairProgress *progress;
+    bool has_reached_end; /* of a reference that is replayed, in some run */
+    bool may_heal;
+    struct {
+        uint64_t points; /* the system's, when its run was reported in a pause; or 0 */
+        Verdict verdict;
+    } reported;
+};
+
+static void raise_loss(Pairing *pairing, SkoroSide side, const Run *run, Reason reason,
+                       const char *signal, double time, const char *message)
+{
+    blindness_mark_loss(pairing->setup.blindness, side, (Position){run ? run->number : 0, time});
+    blindness_raise(pairing->setup.blindness, side, reason, signal,
+                    run ? run->epoch + run->heard.until : NAN, message);
+    pairing->may_heal = true;
+}
+
+void pairing_lose(Pairing *pairing, SkoroSide side, Reason reason, const char *signal, double time,
+                  bool is_grave, const char *format, ...)
+{
+    Run *run = runs_newest(pairing->runs, side);
+    bool is_raised = blindness_active(pairing->setup.blindness, side) >> reason & 1U;
+    Buffer message = {0};
+    /* Bad data may last for millions of samples, and is put into words once. */
+    if ((is_grave && !is_raised) || (run && !(run->reasons >> reason & 1U))) {
+        va_list arguments;
+        va_start(arguments, format);
+        buffer_print_list(&message, format, arguments);
+        va_end(arguments);
+        if (run)
+            run_note_loss(run, reason, buffer_text(&message));
+    }
+    if (is_grave || is_raised)
+        raise_loss(pairing, side, run, reason, signal, time, buffer_text(&message));
+    buffer_free(&message);
+}
+
+static void lose_in_pair(void *context, SkoroSide side, Reason reason, double time)
+{
+    Pairing *pairing = context;
+    Run *run = runs_front(pairing->runs, side);
+    Problem message;
+    if (reason == REASON_OVERRUN)
+        problem_set(&message, "%s", OVERRUN);
+    else
+        problem_set(&message,
+                    "the streams differ near t=%.14g, but %s has lost samples there, which may be "
+                    "the only cause",
+                    run->epoch + time, pairing->setup.names[side]);
+    run_note_loss(run, reason, message.text);
+    raise_loss(pairing, side, run, reason, NULL, time, message.text);
+}
+
+static void pass_stretch_on(void *context, Span stretch)
+{
+    const Pairing *pairing = context;
+    pairing->setup.compared(pairing->setup.context, stretch);
+}
+
+Pairing *pairing_create(const PairingSetup *setup)
+{
+    Pairing *pairing = allocate(1, sizeof *pairing);
+    *pairing =
+        (Pairing){.setup = *setup, .runs = runs_create(setup->config->names.count, setup->buffers)};
+    pairing->pair = pair_create(&(PairSetup){
+        check_config_slack(setup->config), pairing->runs, setup->ledger, setup->matcher,
+        lose_in_pair, setup->compared ? pass_stretch_on : NULL, setup->longest_stretch, pairing});
+    pairing->progress = pair_progress(pairing->pair);
+    return pairing;
+}
+
+void pairing_destroy(Pairing *pairing)
+{
+    if (!pairing)
+        return;
+    pair_destroy(pairing->pair);
+    runs_destroy(pairing->runs);
+    free(pairing);
+}
+
+static RunLabel name_of(const Review *review)
+{
+    const Run *reference = review->runs[SKORO_REFERENCE], *system = review->runs[SKORO_SYSTEM];
+    if (system && run_label_is_given(&system->label))
+        return system->label;
+    if (reference && run_label_is_given(&reference->label))
+        return reference->label;
+    return run_label_of_integer((int64_t)(system ? system : reference)->number);
+}
+
+static void report(Pairing *pairing, const Review *review, const Shortfalls *found, Verdict verdict)
+{
+    const Run *reference = review->runs[SKORO_REFERENCE], *system = review->runs[SKORO_SYSTEM],
+              *run = system ? system : reference;
+    pairing->setup.report(
+        pairing->setup.context,
+        &(RunReport){.run = name_of(review),
+                     .pair = reference && system ? pairing->progress->opened : 0,
+                     .numbers = {reference ? reference->number : 0, system ? system->number : 0},
+                     .verdict = verdict,
+                     .span = span_shifted(run->heard, run->epoch),
+                     .coverage = system ? system->account.coverage : (Coverage){0},
+                     .shortfalls = found});
+}
+
+static bool deserves_alarm(const Pairing *pairing, const Shortfall *shortfall)
+{
+    const Blindness *blindness = pairing->setup.blindness;
+    unsigned active = blindness_active(blindness, 0) | blindness_active(blindness, 1);
+    if (!shortfall->is_grave || pairing->setup.is_offline)
+        return false;
+    if (shortfall->kind == SHORT_SIGNALS)
+        return true;
+    /* The monitor may have joined in the middle; and a recording may be longer than any test. */
+    bool is_joining = pairing->progress->opened <= 1 && shortfall->kind == SHORT_START;
+    bool is_usual = pairing->setup.is_replayed && shortfall->side == SKORO_SYSTEM &&
+                    (shortfall->kind == SHORT_START || !pairing->has_reached_end);
+    return !is_joining && !is_usual && !(active & (1U << REASON_CLOCK | 1U << REASON_STALE));
+}
+
+static void raise_shortfalls(Pairing *pairing, const Review *review, const Shortfalls *found)
+{
+    bool is_cut_short = false;
+    for (const Shortfall *item = found->items; item < found->items + found->count; item++) {
+        is_cut_short |= item->kind == SHORT_END && item->side == SKORO_SYSTEM;
+        if (!deserves_alarm(pairing, item))
+            continue;
+        Problem message;
+        problem_set(&message, "run %s was %s: %s", name_of(review).text,
+                    item->kind == SHORT_END ? "cut short" : "not compared in full", item->text);
+        raise_loss(pairing, item->side, review->runs[item->side],
+                   item->kind == SHORT_SIGNALS ? REASON_BAD_DATA : REASON_GAP, item->signal,
+                   INFINITY, message.text);
+    }
+    pairing->has_reached_end |= review->has_compared && !is_cut_short;
+}
+
+/* It began later than the run after it, so the monitor has missed its start. */
+static bool was_joined_late(const Run *run)
+{
+    return run->number == 1 && run->next &&
+           run->next->heard.from + run->next->epoch < run->heard.from + run->epoch;
+}
+
+/* Gives the open pair its verdict as it stands. */
+static Verdict review_pair(Pairing *pairing, Review *review, Shortfalls *found)
+{
+    const PairingSetup *setup = &pairing->setup;
+    const Run *reference = runs_front(pairing->runs, 0), *system = runs_front(pairing->runs, 1);
+    *review = (Review){setup->config, setup->names, {reference, system}, false};
+    pair_book(pairing->pair);
+    bool is_all_there_is = setup->is_offline
+                               ? reference->losses.count + system->losses.count == 0
+                               : runs_are_level(review) && !was_joined_late(reference) &&
+                                     !was_joined_late(system) &&
+                                     reference->bridges.count + system->bridges.count == 0;
+    if (is_all_there_is && pairing->progress->has_overlapped)
+        matcher_finish(setup->matcher, fmax(pairing->progress->lines[0].span.until,
+                                            pairing->progress->lines[1].span.until));
+    pair_settle(pairing->pair);
+    review->has_compared = pairing->progress->has_compared;
+    shortfalls_find(found, review);
+    if (matcher_progress(setup->matcher)->last_violation > -INFINITY)
+        return VERDICT_VIOLATES;
+    return found->count > 0 ? VERDICT_INCOMPLETE : VERDICT_CONFORMS;
+}
+
+static void report_pair(Pairing *pairing, const Review *review, const Shortfalls *found,
+                        Verdict verdict)
+{
+    uint64_t points = review->runs[SKORO_SYSTEM]->points;
+    if (points != pairing->reported.points || verdict != pairing->reported.verdict)
+        report(pairing, review, found, verdict);
+    pairing->reported.points = points;
+    pairing->reported.verdict = verdict;
+}
+
+static void close_pair(Pairing *pairing, bool is_stopping)
+{
+    Review review;
+    Shortfalls found;
+    Verdict verdict = review_pair(pairing, &review, &found);
+    matcher_end_match(pairing->setup.matcher,
+                      verdict == VERDICT_CONFORMS && (!is_stopping || review.runs[1]->next));
+    if (!is_stopping)
+        raise_shortfalls(pairing, &review, &found);
+    report_pair(pairing, &review, &found, verdict);
+    pairing->reported.points = 0;
+    pair_close(pairing->pair);
+    for (SkoroSide side = 0; side < 2; side++)
+        runs_remove(pairing->runs, side, runs_front(pairing->runs, side));
+}
+
+/* For a run that will never have a partner. */
+static void write_off(Pairing *pairing, SkoroSide side, Run *run, bool is_grave)
+{
+    Review review = {pairing->setup.config, pairing->setup.names, {NULL, NULL}, false};
+    review.runs[side] = run;
+    Shortfalls found;
+    shortfalls_find(&found, &review);
+    if (side == SKORO_SYSTEM) {
+        ledger_receive(pairing->setup.ledger, &run->account, run->heard.until);
+        ledger_close(pairing->setup.ledger, &run->account, BOOKED_LOST);
+    }
+    if (is_grave)
+        raise_shortfalls(pairing, &review, &found);
+    if (side == SKORO_SYSTEM || is_grave || pairing->setup.is_offline)
+        report(pairing, &review, &found, VERDICT_INCOMPLETE);
+}
+
+/* Until the runs overlap there is nothing to compare, and one may yet turn out to be a tail. */
+static bool may_open(const Pairing *pairing)
+{
+    const Run *runs[2] = {runs_front(pairing->runs, 0), runs_front(pairing->runs, 1)};
+    Span spans[2] = {runs[0]->heard, span_shifted(runs[1]->heard, runs[1]->epoch - runs[0]->epoch)};
+    for (size_t side = 0; side < 2; side++) {
+        if (spans[side].until < spans[!side].from && !runs[side]->has_ended)
+            return false;
+    }
+    return true;
+}
+
+/* False if it must wait for more. */
+static bool advance_fronts(Pairing *pairing)
+{
+    Front fronts[2] = {runs_judge_front(pairing->runs, 0), runs_judge_front(pairing->runs, 1)};
+    for (SkoroSide side = 0; side < 2; side++) {
+        Run *run = runs_front(pairing->runs, side);
+        if (fronts[side] == FRONT_TAIL) {
+            write_off(pairing, side, run, false);
+            runs_remove_tail(pairing->runs, side);
+            return true;
+        }
+        if (fronts[side] == FRONT_SKIPPED) {
+            write_off(pairing, side, run, pairing->progress->opened > 0);
+            runs_remove(pairing->runs, side, run);
+            return true;
+        }
+    }
+    if (fronts[0] != FRONT_PAIRED || !may_open(pairing))
+        return false;
+    pair_open(pairing->pair);
+    return true;
+}
+
+static void heal(Pairing *pairing)
+{
+    Blindness *blindness = pairing->setup.blindness;
+    pair_book(pairing->pair);
+    double common = pair_common_time(pairing->progress),
+           epoch = runs_front(pairing->runs, 0)->epoch;
+    for (SkoroSide side = 0; side < 2 && !isnan(common); side++) {
+        const Run *run = runs_front(pairing->runs, side);
+        if (common >= pairing->progress->lines[side].span.from)
+            blindness_heal(blindness, side, (Position){run->number, common + (epoch - run->epoch)},
+                           epoch + common, ledger_coverage(pairing->setup.ledger).compared,
+                           pairing->progress->lines[side].rows_ever);
+    }
+    pairing->may_heal =
+        (blindness_active(blindness, 0) | blindness_active(blindness, 1)) & HEALING_REASONS;
+}
+
+void pairing_flow(Pairing *pairing)
+{
+    while (pairing->progress->is_open || advance_fronts(pairing)) {
+        if (!pairing->progress->is_open)
+            continue;
+        bool has_ended = pair_flow(pairing->pair);
+        if (pairing->may_heal)
+            heal(pairing);
+        if (!has_ended)
+            return;
+        close_pair(pairing, false);
+    }
+}
+
+Run *pairing_begin_run(Pairing *pairing, SkoroSide side, const RunStart *start)
+{
+    pairing_book(pairing);
+    Run *run = runs_begin(pairing->runs, side, start);
+    if (runs_are_too_many(pairing->runs, side)) {
+        Run *oldest = runs_front(pairing->runs, side);
+        oldest = pairing->progress->is_open ? oldest->next : oldest;
+        run_note_loss(oldest, REASON_OVERRUN, OVERRUN);
+        raise_loss(pairing, side, oldest, REASON_OVERRUN, NULL, INFINITY, OVERRUN);
+        write_off(pairing, side, oldest, false);
+        runs_remove(pairing->runs, side, oldest);
+    }
+    return run;
+}
+
+void pairing_add(Pairing *pairing, SkoroSide side, double time, const double *values)
+{
+    Run *run = runs_newest(pairing->runs, side);
+    if (values) {
+        run->joined.from = isnan(run->joined.from) ? time : run->joined.from;
+        run->joined.until = time;
+    }
+    if (values && pair_pass(pairing->pair, side, time, values)) {
+        if (!pairing->may_heal && runs_front(pairing->runs, !side)->rows.count == 0)
+            return;
+    } else if (!runs_hold(pairing->runs, side, time, values)) {
+        pairing_lose(pairing, side, REASON_OVERRUN, NULL, time, true, "%s", OVERRUN);
+    }
+    pairing_flow(pairing);
+}
+
+void pairing_set_back(Pairing *pairing, SkoroSide side, double from, double until)
+{
+    Run *run = runs_newest(pairing->runs, side);
+    pairing_book(pairing);
+    runs_drop_after(pairing->runs, side, from);
+    if (side == SKORO_SYSTEM)
+        ledger_set_back(pairing->setup.ledger, &run->account, from, until);
+    run->heard = (Span){fmin(run->heard.from, until), fmin(from, until)};
+    pairing_add(pairing, side, span_clip(run->bounds, from), NULL);
+}
+
+void pairing_book(Pairing *pairing)
+{
+    Run *system = runs_newest(pairing->runs, SKORO_SYSTEM);
+    if (system && system->points > 0)
+        ledger_receive(pairing->setup.ledger, &system->account, system->heard.until);
+    pair_book(pairing->pair);
+}
+
+void pairing_pause(Pairing *pairing)
+{
+    if (!pairing->progress->is_open ||
+        runs_front(pairing->runs, SKORO_SYSTEM)->points == pairing->reported.points)
+        return;
+    Review review;
+    Shortfalls found;
+    Verdict verdict = review_pair(pairing, &review, &found);
+    report_pair(pairing, &review, &found, verdict);
+}
+
+void pairing_finish(Pairing *pairing)
+{
+    pairing_flow(pairing);
+    pairing_book(pairing);
+    for (SkoroSide side = 0; side < 2; side++) {
+        Run *run = runs_newest(pairing->runs, side);
+        if (run)
+            run->has_ended = run->is_over = true;
+    }
+    while (pairing->progress->is_open || advance_fronts(pairing)) {
+        if (pairing->progress->is_open) {
+            pair_flow(pairing->pair);
+            close_pair(pairing, true);
+        }
+    }
+    for (SkoroSide side = 0; side < 2; side++) {
+        for (Run *run = NULL; (run = runs_front(pairing->runs, side)) != NULL;
+             runs_remove(pairing->runs, side, run))
+            write_off(pairing, side, run, false);
+    }
+}
+
+const Runs *pairing_runs(const Pairing *pairing)
+{
+    return pairing->runs;
+}
+
+const PairProgress *pairing_progress(const Pairing *pairing)
+{
+    return pairing->progress;
+}

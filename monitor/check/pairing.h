@@ -1,0 +1,71 @@
+/* Takes both sides' rows run by run, compares each pair of runs to its end, and gives each run its
+ * verdict. What is lost on the way goes to the ledger, to the run, and to a blindness alarm. */
+#ifndef SKORO_PAIRING_H
+#define SKORO_PAIRING_H
+
+#include "pair.h"
+#include "shortfall.h"
+
+typedef struct Pairing Pairing;
+
+typedef struct {
+    RunLabel run;
+    uint64_t pair;       /* counts the pairs of runs from 1; or 0, if the run had no partner */
+    uint64_t numbers[2]; /* of each side's run, from 1; or 0 */
+    Verdict verdict;
+    Span span; /* with its epoch */
+    Coverage coverage;
+    const Shortfalls *shortfalls;
+} RunReport;
+
+typedef struct {
+    const CheckConfig *config;
+    const char *const *names; /* of the two sides, in messages */
+    const size_t *buffers;
+    bool is_offline;  /* both sides are whole recordings */
+    bool is_replayed; /* the reference is a recording, read as far as the system gets */
+    Ledger *ledger;
+    Matcher *matcher;
+    Blindness *blindness;
+    void (*report)(void *context, const RunReport *report);
+    void (*compared)(void *context, Span stretch); /* as in PairSetup */
+    double longest_stretch;
+    void *context;
+} PairingSetup;
+
+/* All that the setup points to must outlive it. */
+Pairing *pairing_create(const PairingSetup *setup);
+void pairing_destroy(Pairing *pairing);
+
+/* Returns the run, whose `bounds`, `heard`, `points`, `joining` and `is_over` are the caller's to
+ * keep. It lasts until the side's next has begun. */
+Run *pairing_begin_run(Pairing *pairing, SkoroSide side, const RunStart *start);
+
+/* A row or a blank, as for a RowHandler. */
+void pairing_add(Pairing *pairing, SkoroSide side, double time, const double *values);
+
+/* The side's clock was set back to `until`, and all after `from` is void. */
+void pairing_set_back(Pairing *pairing, SkoroSide side, double from, double until);
+
+/* Notes a loss that ends at `time` in the side's newest run. With `is_grave`, it raises an alarm.
+ */
+PRINTF_LIKE(7, 8)
+void pairing_lose(Pairing *pairing, SkoroSide side, Reason reason, const char *signal, double time,
+                  bool is_grave, const char *format, ...);
+
+/* Compares all that can be, after the caller has changed a run. */
+void pairing_flow(Pairing *pairing);
+
+/* Brings the ledger up to date. */
+void pairing_book(Pairing *pairing);
+
+/* The streams have gone silent: the runs in hand get their verdict, though they may yet go on. */
+void pairing_pause(Pairing *pairing);
+
+/* Nothing will follow: every run of the system gets its verdict. */
+void pairing_finish(Pairing *pairing);
+
+const Runs *pairing_runs(const Pairing *pairing);
+const PairProgress *pairing_progress(const Pairing *pairing);
+
+#endif

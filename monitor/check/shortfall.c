@@ -1,0 +1,114 @@
+#include "shortfall.h"
+
+PRINTF_LIKE(5, 6)
+static Shortfall *add(Shortfalls *found, ShortfallKind kind, SkoroSide side, bool is_grave,
+                      const char *format, ...)
+{
+    found->count += found->count < MOST_SHORTFALLS;
+    Shortfall *item = &found->items[found->count - 1];
+    *item = (Shortfall){.kind = kind, .side = side, .is_grave = is_grave};
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(item->text, sizeof item->text, format, arguments);
+    va_end(arguments);
+    return item;
+}
+
+/* The times that a side has within the check's bounds, from the reference's epoch. */
+static Span extent_of(const Review *review, SkoroSide side)
+{
+    const Run *run = review->runs[side];
+    Span own = {span_clip(run->bounds, run->heard.from),
+                span_clip(run->bounds, fmax(run->heard.until, run->known_end))};
+    return span_shifted(own, run->epoch - review->runs[SKORO_REFERENCE]->epoch);
+}
+
+static double slack_of(const Review *review)
+{
+    return check_config_slack(review->config) * (1 + 1e-9) +
+           4 * DBL_EPSILON * fabs(extent_of(review, SKORO_REFERENCE).until);
+}
+
+static void find_short_ends(Shortfalls *found, const Review *review, SkoroSide side)
+{
+    Span own = extent_of(review, side), other = extent_of(review, !side);
+    const Run *run = review->runs[side];
+    double slack = slack_of(review);
+    double allowed = slack + run_step_allowance(run);
+    double late = own.from - other.from, early = other.until - own.until;
+    if (late > slack)
+        add(found, SHORT_START, side, late > allowed, "%s starts %s late", review->names[side],
+            duration_rough_text(late).text);
+    if (early > slack)
+        add(found, SHORT_END, side, early > allowed, "%s ends %s early", review->names[side],
+            duration_rough_text(early).text);
+}
+
+static void find_short_signals(Shortfalls *found, const Review *review, SkoroSide side)
+{
+    const Run *run = review->runs[side];
+    Span own = {span_clip(run->bounds, run->heard.from), span_clip(run->bounds, run->heard.until)};
+    const char *signal = review->config->names.items[run->joining.laggard];
+    double allowed = slack_of(review) + STEPS_ALLOWED * run->joining.longest_interval;
+    if (run->losses.count > 0 || run->heard.until < run->bounds.from ||
+        run->heard.from > run->bounds.until)
+        return;
+    if (isnan(run->joined.from))
+        add(found, SHORT_SIGNALS, side, true, "%s has no value for \"%s\" beside the other signals",
+            review->names[side], signal)
+            ->signal = signal;
+    else if (run->joined.from - own.from > allowed || own.until - run->joined.until > allowed)
+        add(found, SHORT_SIGNALS, side, true,
+            "%s has values for all the signals only from t=%.14g to t=%.14g", review->names[side],
+            run->epoch + run->joined.from, run->epoch + run->joined.until)
+            ->signal = signal;
+}
+
+static void note_nothing_compared(Shortfalls *found, const Review *review)
+{
+    Span spans[2];
+    for (size_t side = 0; side < 2; side++)
+        spans[side] = span_shifted(review->runs[side]->heard, review->runs[side]->epoch);
+    bool are_apart = fmax(spans[0].from, spans[1].from) > fmin(spans[0].until, spans[1].until);
+    add(found, SHORT_ALL, SKORO_SYSTEM, are_apart,
+        "nothing was compared: %s runs from t=%.14g to %.14g and %s from %.14g to %.14g",
+        review->names[0], spans[0].from, spans[0].until, review->names[1], spans[1].from,
+        spans[1].until);
+}
+
+void shortfalls_find(Shortfalls *found, const Review *review)
+{
+    found->count = 0;
+    for (SkoroSide side = 0; side < 2; side++) {
+        const Run *run = review->runs[side];
+        for (size_t k = 0; run && k < run->losses.count && k < MOST_SHORTFALLS / 3; k++)
+            add(found, SHORT_LOSS, side, false, "%s", run->losses.items[k]);
+        if (!run)
+            add(found, SHORT_ALL, side, true, "nothing was compared: %s has no such run",
+                review->names[side]);
+    }
+    if (!review->runs[0] || !review->runs[1])
+        return;
+    if (!review->has_compared && found->count == 0)
+        note_nothing_compared(found, review);
+    for (SkoroSide side = 0; side < 2; side++) {
+        if (review->has_compared)
+            find_short_ends(found, review, side);
+        find_short_signals(found, review, side);
+    }
+    /* Whatever the reason, what the ledger has lost was not compared. */
+    const Run *const *runs = review->runs;
+    double interval = fmax(runs[0]->joining.longest_interval, runs[1]->joining.longest_interval);
+    double lost = runs[SKORO_SYSTEM]->account.coverage.lost;
+    if (found->count == 0 &&
+        lost > 2 * (slack_of(review) + STEPS_ALLOWED * interval) * (1 + 1e-6) + 1e-9)
+        add(found, SHORT_PART, SKORO_SYSTEM, false, "%s of %s could not be compared",
+            duration_rough_text(lost).text, review->names[SKORO_SYSTEM]);
+}
+
+bool runs_are_level(const Review *review)
+{
+    Span a = extent_of(review, 0), b = extent_of(review, 1);
+    return fmax(fabs(a.from - b.from), fabs(a.until - b.until)) <= slack_of(review) &&
+           review->runs[0]->losses.count + review->runs[1]->losses.count == 0;
+}
