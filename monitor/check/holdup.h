@@ -1,0 +1,59 @@
+/* Why a check is not getting on, where only the wall clock shows it: a stream that is silent or
+ * behind, clocks that do not meet, a signal that stays away. */
+#ifndef SKORO_HOLDUP_H
+#define SKORO_HOLDUP_H
+
+#include "monitor/timeline/timeline.h"
+#include "pairing.h"
+
+/* One side's stream, as far as a check needs to know it. */
+typedef struct {
+    const Timeline *timeline;
+    const StreamConfig *config;
+    const Names *signals; /* the stream's own names for them */
+    const Names *met;     /* all the names that have arrived; may be null */
+} StreamView;
+
+typedef struct {
+    double now;
+    double awaited_since; /* NaN while nothing says that the streams should be there */
+    double behind_since;  /* since when messages have waited for the monitor; or NaN */
+    StreamView streams[2];
+} Outlook;
+
+/* What the check knows of itself. */
+typedef struct {
+    const CheckConfig *config;
+    const Runs *runs;
+    const PairProgress *progress;
+    double waited;   /* how long the oldest of what is pending has waited */
+    unsigned active; /* the blindness alarms of both sides */
+} Footing;
+
+/* Whether the reference has all that the system needs for now, and more. */
+bool holdup_reference_leads(const Footing *footing);
+
+/* Whether the system's rows wait for the reference, and not for its own signals. */
+bool holdup_awaits_reference(const Footing *footing);
+
+/* These are true, and say why, if there is cause for an alarm. */
+
+/* `needed_since` is the moment before which the side's silence did no harm, or NaN. */
+bool holdup_is_silent(const Outlook *outlook, SkoroSide side, double needed_since, Problem *why);
+
+bool holdup_is_behind(const Footing *footing, const Outlook *outlook, Problem *why);
+
+/* `signal` is the stream's. */
+bool holdup_lacks(const Outlook *outlook, SkoroSide side, size_t signal, Problem *why);
+
+typedef enum {
+    CLOCKS_MEET,
+    CLOCKS_APART,
+    CLOCKS_REFERENCE_RESTARTED,
+    CLOCKS_SYSTEM_RESTARTED
+} Clocks;
+
+Clocks holdup_clocks(const Footing *footing);
+void holdup_explain_clocks(const Footing *footing, Clocks clocks, Problem *why);
+
+#endif
