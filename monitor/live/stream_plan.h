@@ -1,0 +1,24 @@
+/* What all the streams of one side have in common, whichever rig they come from. */
+#ifndef SKORO_STREAM_PLAN_H
+#define SKORO_STREAM_PLAN_H
+
+#include "monitor/config/config.h"
+#include "rejections.h"
+
+typedef struct {
+    const StreamConfig *config;
+    SkoroSide side;
+    Names signals;    /* all that any check wants, under the stream's names for them */
+    bool *on_change;  /* for each of those; null if none is */
+    size_t **columns; /* for each check, its signals' places among those */
+    size_t check_count;
+    double least_slack, longest_horizon; /* of any check */
+    Rejections rejections;
+    const Names *met; /* the names that have arrived; may be null */
+} StreamPlan;
+
+/* The config's checks must be expanded. */
+void stream_plan_init(StreamPlan *plan, const Config *config, SkoroSide side);
+void stream_plan_free(StreamPlan *plan);
+
+#endif
