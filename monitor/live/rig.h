@@ -1,0 +1,61 @@
+/* One rig: two streams, and each check of the config on them. */
+#ifndef SKORO_RIG_H
+#define SKORO_RIG_H
+
+#include "golden.h"
+
+enum { HISTORY_LENGTH = 300 };
+
+typedef struct {
+    double distance, distance_low, lag; /* NaN if there was nothing to measure */
+    uint64_t samples;                   /* that had been accepted when it was taken */
+} Measure;
+
+/* What other threads have found out about a check. */
+typedef struct {
+    Measure measure;
+    RowQueue history;    /* time, distance and lag at each status */
+    uint64_t pair;       /* of runs, as in a RunReport */
+    double run_distance; /* of that pair so far; infinite if a part was not measured */
+} Findings;
+
+/* What all rigs have in common. It must outlive them. */
+typedef struct {
+    const Config *config;
+    CheckListener listener;
+    StreamPlan plans[2];
+    Stream *shared[2]; /* for a side whose topic has no {rig}, and that is no file */
+    Recording *golden; /* null unless the reference is a file */
+} RigCommons;
+
+typedef struct Rig Rig;
+
+/* Null without memory. `awaited_since` is NaN while nothing says that the rig should be there. */
+Rig *rig_create(RigCommons *commons, Text name, uint64_t serial, double awaited_since);
+void rig_destroy(Rig *rig);
+
+/* Null for the only rig of a monitor without rigs. */
+const char *rig_name(const Rig *rig);
+
+/* Tells it from an earlier rig of the same name. */
+uint64_t rig_serial(const Rig *rig);
+
+Stream *rig_stream(const Rig *rig, SkoroSide side);
+Check *rig_check(const Rig *rig, size_t index);
+Findings *rig_findings(const Rig *rig, size_t index);
+
+/* Tends its own streams, and then its checks. `behind_since` is as in an Outlook. */
+void rig_watch(Rig *rig, double now, double behind_since);
+
+/* Nothing more will come from its own streams. */
+void rig_finish(Rig *rig);
+
+/* When one of its own streams was last heard, or else since when it has been awaited. */
+double rig_heard_at(const Rig *rig);
+
+/* When the stream that has stood still for longer last moved on. */
+double rig_advanced_at(const Rig *rig);
+
+StatusEvent rig_status(const Rig *rig, size_t index);
+
+#endif

@@ -1,0 +1,113 @@
+#include "router.h"
+
+#include "adapters/base/memory.h"
+#include "adapters/transport/topic.h"
+
+struct Router {
+    Fleet *fleet;
+    StreamPlan *plans[2];
+    Decoder decoders[2];
+};
+
+typedef struct {
+    Timeline *timeline;
+    double now;
+} Delivery;
+
+Router *router_create(Fleet *fleet)
+{
+    Router *router = allocate(1, sizeof *router);
+    router->fleet = fleet;
+    for (SkoroSide side = 0; side < 2; side++) {
+        StreamPlan *plan = router->plans[side] = fleet_plan(fleet, side);
+        decoder_init(&router->decoders[side], &plan->config->encoding, &plan->signals);
+        plan->met = &router->decoders[side].met;
+    }
+    return router;
+}
+
+void router_destroy(Router *router)
+{
+    for (size_t side = 0; router && side < 2; side++) {
+        router->plans[side]->met = NULL;
+        decoder_free(&router->decoders[side]);
+    }
+    free(router);
+}
+
+static void deliver_sample(void *context, const Sample *sample)
+{
+    const Delivery *delivery = context;
+    timeline_take(delivery->timeline, sample, delivery->now);
+}
+
+static void deliver_rejection(void *context, RejectCause cause, const char *detail)
+{
+    const Delivery *delivery = context;
+    timeline_reject(delivery->timeline, cause, detail, delivery->now);
+}
+
+/* For a message of which no rig is known. */
+static void reject_for_side(Router *router, SkoroSide side, RejectCause cause, const char *detail,
+                            double now)
+{
+    const Stream *shared = fleet_stream(router->fleet, side, (Text){0}, now);
+    if (shared)
+        timeline_reject(stream_timeline(shared), cause, detail, now);
+    else
+        rejections_add(&router->plans[side]->rejections, STREAM_NAMES[side], NULL, cause, detail,
+                       now);
+}
+
+static bool is_for(const StreamConfig *config, Text topic, TopicParts *parts)
+{
+    for (size_t k = 0; k < config->topics.count; k++) {
+        if (topic_match(config->topics.items[k], topic, config->endpoint.transport->has_levels,
+                        parts))
+            return true;
+    }
+    return config->topics.count == 0;
+}
+
+void router_take(Router *router, SkoroSide side, const Message *message, double now)
+{
+    const StreamPlan *plan = router->plans[side];
+    Decoder *decoder = &router->decoders[side];
+    if (!message->topic.data && plan->config->topics.count > 0) {
+        reject_for_side(
+            router, side, REJECT_MALFORMED,
+            "it has one frame, and so no topic; send [topic][payload], or remove `topic`", now);
+        return;
+    }
+    TopicParts parts = {0};
+    if (!is_for(plan->config, message->topic, &parts))
+        return;
+    size_t signal = parts.signal.data ? names_find(&plan->signals, parts.signal) : NO_NAME;
+    if (parts.signal.data) {
+        decoder_meet(decoder, parts.signal);
+        if (signal == NO_NAME)
+            return;
+    }
+    Stream *stream = fleet_stream(router->fleet, side, parts.rig, now);
+    if (!stream)
+        return;
+    Delivery delivery = {stream_timeline(stream), now};
+    if (message->payload.size > plan->config->max_message)
+        deliver_rejection(&delivery, REJECT_OVERSIZED,
+                          "it is larger than `max_message`; send smaller batches, or raise that");
+    else
+        decoder_decode(decoder, message->payload,
+                       &(SampleSink){deliver_sample, deliver_rejection, &delivery,
+                                     stream_counter(stream), signal, plan->on_change != NULL});
+}
+
+void router_take_trouble(Router *router, SkoroSide side, Trouble trouble, const char *detail,
+                         double now)
+{
+    if (trouble == TROUBLE_BACKLOG || trouble == TROUBLE_DROPPED)
+        fleet_note_backlog(router->fleet, side, trouble == TROUBLE_DROPPED, now);
+    else
+        reject_for_side(router, side,
+                        trouble == TROUBLE_OVERSIZED ? REJECT_OVERSIZED : REJECT_MALFORMED, detail,
+                        now);
+}
