@@ -1,0 +1,26 @@
+/* A queue whose snapshots have their distance measured on a thread of its own, so that no decision
+ * waits for it. Jobs come back in the order in which they went in. */
+#ifndef SKORO_MEASURING_H
+#define SKORO_MEASURING_H
+
+#include "adapters/base/problem.h"
+#include "monitor/check/snapshot.h"
+
+typedef struct Measuring Measuring;
+
+Measuring *measuring_start(Problem *problem);
+
+/* Every job must have been collected. Takes null. */
+void measuring_stop(Measuring *measuring);
+
+/* Takes the snapshot over. Without one, the job only keeps its place in the order. */
+void measuring_add(Measuring *measuring, Snapshot *snapshot, void *note);
+
+/* The note of the oldest job, if that is done; or else null. Its distance is infinite if there was
+ * no snapshot, or no time or room to measure it. */
+void *measuring_collect(Measuring *measuring, double *distance);
+
+/* Gives all jobs a last moment, and returns when they are done. */
+void measuring_hurry(Measuring *measuring);
+
+#endif
