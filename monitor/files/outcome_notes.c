@@ -1,0 +1,202 @@
+#include "outcome_notes.h"
+
+#include "adapters/base/memory.h"
+
+enum { MOST_LISTED = 10000, MOST_OMISSIONS = 8 };
+
+struct OutcomeNotes {
+    Outcome *outcome;
+    const Comparison *comparison;
+    const Wiring *wiring;
+    bool allows_partial, names_runs;
+    int64_t seq;
+    json_t *lines[2]; /* where each loss was met, by its message */
+};
+
+OutcomeNotes *outcome_notes_create(Outcome *outcome, const Comparison *comparison, size_t check,
+                                   bool allows_partial)
+{
+    const Recording *recordings = comparison->recordings;
+    *outcome = (Outcome){&comparison->config.checks.items[check],
+                         .distance = NAN,
+                         .hardest = NAN,
+                         .violations = json_array(),
+                         .warnings = json_array(),
+                         .runs = json_array(),
+
+                         .shown = ONLY_RUNS};
+    bool names_runs =
+        recordings[0].csv.run_column != NO_NAME || recordings[1].csv.run_column != NO_NAME;
+    return duplicate(&(OutcomeNotes){outcome,
+                                     comparison,
+                                     &comparison->wirings[check],
+                                     allows_partial,
+                                     names_runs,
+                                     0,
+                                     {json_object(), json_object()}},
+                     1, sizeof(OutcomeNotes));
+}
+
+void outcome_notes_destroy(OutcomeNotes *notes)
+{
+    for (size_t side = 0; notes && side < 2; side++)
+        json_decref(notes->lines[side]);
+    free(notes);
+}
+
+static void note_omission(Outcome *outcome, Buffer *text)
+{
+    text_make_printable(text->data);
+    if (outcome->omissions.count < MOST_OMISSIONS)
+        names_add(&outcome->omissions, text_of(text->data));
+    buffer_free(text);
+}
+
+/* One `cleared` ends all the entries that are open. */
+static void close_entries(json_t *list, double cleared_at)
+{
+    for (size_t k = json_array_size(list);
+         k-- > 0 && json_is_null(json_object_get(json_array_get(list, k), "cleared_at"));)
+        json_put_number(json_array_get(list, k), "cleared_at", cleared_at);
+}
+
+static void add_entry(json_t *list, const AlarmEvent *event)
+{
+    json_t *entry = json_object();
+    if (event->run)
+        json_object_set_new(entry, "run", run_label_json(event->run));
+    json_put_number(entry, "detected_at", event->detected_at);
+    json_put_text(entry, "signal", event->signal);
+    json_object_set_new(entry, "cleared_at", json_null());
+    json_put_number(entry, "reference", event->reference);
+    json_put_number(entry, "system", event->system);
+    json_put_text(entry, "message", event->message);
+    json_array_append_new(list, entry);
+}
+
+/* A loaded recording knows only the line of its first bad value, whichever check that is for. */
+static void note_line(OutcomeNotes *notes, const AlarmEvent *event)
+{
+    SkoroSide side = event->stream == STREAM_NAMES[SKORO_SYSTEM];
+    const Recording *recording = &notes->comparison->recordings[side];
+    bool is_first_bad = event->reason == REASON_BAD_DATA &&
+                        json_object_size(notes->lines[side]) == 0 &&
+                        notes->comparison->config.checks.count == 1;
+    size_t line = !recording->is_loaded ? recording->csv.line
+                  : is_first_bad        ? recording->bad_line
+                                        : 0;
+    if (json_object_size(notes->lines[side]) < MOST_OMISSIONS &&
+        !json_object_get(notes->lines[side], event->message))
+        json_object_set_new(notes->lines[side], event->message, json_integer((json_int_t)line));
+}
+
+static int64_t take_alarm(void *context, const AlarmEvent *event)
+{
+    OutcomeNotes *notes = context;
+    Outcome *outcome = notes->outcome;
+    json_t *list = event->is_warning ? outcome->warnings : outcome->violations;
+    if (event->reason != REASON_DISTANCE) {
+        if (event->is_raised)
+            note_line(notes, event);
+    } else if (!event->is_raised) {
+        close_entries(list, event->cleared_at);
+    } else {
+        outcome->violation_count += !event->is_warning;
+        if (json_array_size(list) < MOST_LISTED)
+            add_entry(list, event);
+    }
+    return ++notes->seq;
+}
+
+static const char *remedy_for(const Shortfall *shortfall, const RunReport *report)
+{
+    switch (shortfall->kind) {
+    case SHORT_START:
+        return "; --from or --allow-partial accepts that";
+    case SHORT_END:
+        return "; --until or --allow-partial accepts that";
+    case SHORT_SIGNALS:
+        return "; --each or --allow-partial accepts that";
+    case SHORT_PART:
+        return "; --allow-partial accepts that";
+    case SHORT_ALL:
+        return report->pair == 0 ? ""
+               : shortfall->is_grave
+                   ? "; --time-origin first counts each from its first row"
+                   : "; check --from and --until, and that every signal has values";
+    default:
+        return "";
+    }
+}
+
+static void note_shortfall(const OutcomeNotes *notes, const Shortfall *shortfall,
+                           const RunReport *report)
+{
+    Buffer text = {0};
+    if (notes->names_runs)
+        buffer_print(&text, "run %s: ", report->run.text);
+    if (shortfall->kind == SHORT_LOSS) {
+        json_int_t line =
+            json_integer_value(json_object_get(notes->lines[shortfall->side], shortfall->text));
+        buffer_add_text(&text, recording_name(&notes->comparison->recordings[shortfall->side]));
+        if (line > 0)
+            buffer_print(&text, ":%lld", line);
+        buffer_add_text(&text, ": ");
+    }
+    buffer_print(&text, "%s%s", shortfall->text, remedy_for(shortfall, report));
+    note_omission(notes->outcome, &text);
+}
+
+static void take_report(void *context, const Check *check, const RunReport *report)
+{
+    (void)check;
+    const OutcomeNotes *notes = context;
+    Outcome *outcome = notes->outcome;
+    Verdict verdict = report->verdict == VERDICT_VIOLATES ? VERDICT_VIOLATES : VERDICT_CONFORMS;
+    for (size_t k = 0; k < report->shortfalls->count; k++) {
+        const Shortfall *shortfall = &report->shortfalls->items[k];
+        if (notes->allows_partial && shortfall->kind != SHORT_LOSS && shortfall->kind != SHORT_ALL)
+            continue;
+        note_shortfall(notes, shortfall, report);
+        verdict = verdict == VERDICT_CONFORMS ? VERDICT_INCOMPLETE : verdict;
+    }
+    RunPair runs = {{report->numbers[0], report->numbers[1]}};
+    if (verdict == VERDICT_VIOLATES && outcome->shown_violations == 0) {
+        outcome->shown = runs;
+        outcome->shown_violations = outcome->violation_count;
+    }
+    json_t *entry = NULL;
+    if (notes->names_runs && json_array_size(outcome->runs) < MOST_LISTED) {
+        entry = json_pack("{so ss sn}", "run", run_label_json(&report->run), "verdict",
+                          VERDICT_NAMES[verdict], "distance");
+        json_array_append_new(outcome->runs, entry);
+    }
+    /* Only loaded recordings are measured, and streamed ones must take no more memory. */
+    if (report->pair > 0 && notes->comparison->recordings[SKORO_SYSTEM].is_loaded) {
+        outcome->pairs =
+            reallocate(outcome->pairs, outcome->pair_count + 1, sizeof *outcome->pairs);
+        outcome->pairs[outcome->pair_count++] = (ComparedRuns){runs, entry};
+    }
+}
+
+CheckListener outcome_notes_listener(OutcomeNotes *notes)
+{
+    return (CheckListener){.alarm = take_alarm, .run = take_report, .context = notes};
+}
+
+void outcome_notes_conclude(OutcomeNotes *notes)
+{
+    Outcome *outcome = notes->outcome;
+    const Names *missing = &notes->wiring->missing;
+    for (size_t k = 0;
+         k < missing->count && (!notes->allows_partial || outcome->config->names.count == 0); k++) {
+        Problem problem;
+        Buffer text = {0};
+        comparison_explain_missing(notes->comparison, missing->items[k], &problem);
+        buffer_add_text(&text, problem.text);
+        note_omission(outcome, &text);
+    }
+    outcome->verdict = outcome->violation_count > 0   ? VERDICT_VIOLATES
+                       : outcome->omissions.count > 0 ? VERDICT_INCOMPLETE
+                                                      : VERDICT_CONFORMS;
+}

@@ -1,0 +1,20 @@
+/* Notes in its outcome what one check says of two recordings, with the remedies that files have. */
+#ifndef SKORO_OUTCOME_NOTES_H
+#define SKORO_OUTCOME_NOTES_H
+
+#include "monitor/check/check.h"
+#include "outcome.h"
+
+typedef struct OutcomeNotes OutcomeNotes;
+
+/* Starts the outcome of the comparison's check at this place. */
+OutcomeNotes *outcome_notes_create(Outcome *outcome, const Comparison *comparison, size_t check,
+                                   bool allows_partial);
+void outcome_notes_destroy(OutcomeNotes *notes);
+
+CheckListener outcome_notes_listener(OutcomeNotes *notes);
+
+/* Gives the outcome its verdict, once the check has finished. */
+void outcome_notes_conclude(OutcomeNotes *notes);
+
+#endif
