@@ -21,7 +21,7 @@ static json_t *event_json(const char *type, int64_t seq, double wall, const char
     return event;
 }
 
-static json_t *label_json(const RunLabel *label)
+json_t *run_label_json(const RunLabel *label)
 {
     int64_t integer = 0;
     double real = 0;
@@ -40,7 +40,7 @@ json_t *alarm_json(const AlarmEvent *alarm, int64_t seq, double wall)
     if (alarm->follows != 0)
         json_object_set_new(event, "follows", json_integer(alarm->follows));
     if (alarm->run)
-        json_object_set_new(event, "run", label_json(alarm->run));
+        json_object_set_new(event, "run", run_label_json(alarm->run));
     json_put_text(event, "stream", alarm->stream);
     json_put_number(event, "detected_at", alarm->detected_at);
     json_put_number(event, "cleared_at", alarm->cleared_at);
@@ -105,7 +105,7 @@ json_t *status_json(const StatusEvent *status, int64_t seq, double wall)
 json_t *run_json(const RunEvent *run, int64_t seq, double wall)
 {
     json_t *event = event_json("run", seq, wall, run->check, run->rig), *omissions = json_array();
-    json_object_set_new(event, "run", label_json(&run->run));
+    json_object_set_new(event, "run", run_label_json(&run->run));
     json_put_text(event, "state", VERDICT_NAMES[run->verdict]);
     put_measure(event, "from", run->from);
     put_measure(event, "until", run->until);
@@ -141,15 +141,20 @@ static void describe_status(const json_t *event, Buffer *line)
         buffer_print(line, "; %s", json_text_at(event, "trouble"));
 }
 
-static void describe_run(const json_t *event, Buffer *line)
+void event_describe_run(const json_t *event, const char *before, Buffer *line)
 {
     const json_t *run = json_object_get(event, "run");
     if (json_is_integer(run))
-        buffer_print(line, "run %" JSON_INTEGER_FORMAT, json_integer_value(run));
-    else
-        buffer_print(line, "run %s",
+        buffer_print(line, "%s%" JSON_INTEGER_FORMAT, before, json_integer_value(run));
+    else if (run)
+        buffer_print(line, "%s%s", before,
                      json_is_string(run) ? json_string_value(run)
                                          : number_text(json_number_value(run)).text);
+}
+
+static void describe_verdict(const json_t *event, Buffer *line)
+{
+    event_describe_run(event, "run ", line);
     if (isfinite(json_number_at(event, "from")))
         buffer_print(line, ", t=%.14g to %.14g", json_number_at(event, "from"),
                      json_number_at(event, "until"));
@@ -185,11 +190,12 @@ void event_describe(const json_t *event, Buffer *line)
     if (strcmp(text_or_blank(event, "type"), "status") == 0) {
         describe_status(event, line);
     } else if (strcmp(text_or_blank(event, "type"), "run") == 0) {
-        describe_run(event, line);
+        describe_verdict(event, line);
     } else {
         double time = json_number_at(event, is_raised ? "detected_at" : "cleared_at");
         const char *raised = json_object_get(event, "follows") ? " raised again" : " raised";
         buffer_print(line, "%s%s", text_or_blank(event, "reason"), is_raised ? raised : "");
+        event_describe_run(event, " in run ", line);
         if (isfinite(time))
             buffer_print(line, " at t=%.14g", time);
         buffer_print(line, ": %s", text_or_blank(event, "message"));

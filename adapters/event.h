@@ -64,12 +64,16 @@ typedef struct {
     const char *trouble; /* with the monitor itself */
 } StatusEvent;
 
+json_t *run_label_json(const RunLabel *label);
 json_t *alarm_json(const AlarmEvent *alarm, int64_t seq, double wall);
 json_t *status_json(const StatusEvent *status, int64_t seq, double wall);
 json_t *run_json(const RunEvent *run, int64_t seq, double wall);
 
 /* One printable line for a person, from any kind of event. */
 void event_describe(const json_t *event, Buffer *line);
+
+/* Adds `before` and the label of its `run`, if it has one. */
+void event_describe_run(const json_t *event, const char *before, Buffer *line);
 
 /* Reads an event's payload in either format; null if it is no event. */
 json_t *event_parse(Text payload);
