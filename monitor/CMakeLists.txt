@@ -10,20 +10,22 @@ add_custom_command(OUTPUT embedded.c DEPENDS ${page} ${PROJECT_SOURCE_DIR}/cmake
 configure_file(version.h.in version.h)
 
 add_library(skoro_program STATIC embedded.c
-  check/alarms.c check/check.c check/clocks.c check/feed.c check/gate.c check/joiner.c
-  check/policy.c check/snapshot.c check/trace.c
+  check/blindness.c check/check.c check/distance_alarm.c check/holdup.c check/joiner.c
+  check/ledger.c check/matcher.c check/pair.c check/pairing.c check/policy.c check/rows.c
+  check/runs.c check/shortfall.c check/snapshot.c check/survivors.c check/trace.c
   commands/check.c commands/cli.c commands/command.c commands/demo.c commands/distance.c
   commands/inspect.c commands/keygen.c commands/monitor.c commands/options.c commands/replay.c
   commands/signals.c commands/tune.c commands/validate.c commands/watch.c
   config/check_config.c config/checks.c config/config.c config/endpoints.c config/keys.c
   config/streams.c config/values.c
   demo/bench.c demo/motor.c
-  files/choose.c files/comparison.c files/junit.c files/outcome.c files/progress.c files/recording.c
-  files/run_checks.c files/traces.c files/tuning.c
+  files/choose.c files/comparison.c files/junit.c files/outcome.c files/outcome_notes.c
+  files/progress.c files/recording.c files/run_checks.c files/traces.c files/tuning.c
   inspect/stamp_guess.c inspect/suggest.c inspect/survey.c
   live/evidence.c live/fleet.c live/gauge.c live/golden.c live/incidents.c live/intake.c
-  live/loop_calls.c live/outbox.c live/readout.c live/rejections.c live/service.c live/stream.c
-  live/stream_order.c live/stream_watch.c
+  live/loop_calls.c live/measuring.c live/outbox.c live/parts.c live/readout.c live/recent.c
+  live/rejections.c live/rig.c live/router.c live/run_log.c live/service.c live/stream.c
+  live/stream_plan.c
   timeline/cursors.c timeline/doubt.c timeline/holes.c timeline/order.c timeline/timeline.c
   timeline/waiting.c
   web/assets.c web/dashboard.c web/metrics.c web/report.c web/thin.c web/view.c)

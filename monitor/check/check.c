@@ -1,159 +1,121 @@
 #include "check.h"
 
 #include "adapters/base/memory.h"
-#include "alarms.h"
+#include "rows.h"
 #include "skoro/analysis.h"
 
-enum { TOLERANCES_OF_AFTERMATH = 10 };
+static const char *const LIVE_NAMES[2] = {"the reference", "the system"};
 
-double check_compared_until(const Check *check)
+typedef struct {
+    Check *check;
+    SkoroSide side;
+    Rows *rows;
+    Run *run; /* the one being heard, or null */
+} Side;
+
+struct Check {
+    CheckSetup setup;
+    const char *const *names;
+    size_t buffers[2];
+    Side sides[2];
+    Ledger *ledger;
+    Blindness *blindness;
+    Matcher *matcher;
+    Pairing *pairing;
+    uint64_t runs[VERDICTS];
+    double reference_led_at, clocks_parted_at; /* by the wall clock, or NaN */
+    bool is_behind;                            /* messages have waited too long for the monitor */
+};
+
+/* The label of the run that an event is about, or null. */
+static const RunLabel *label_for(const Check *check, const AlarmEvent *event)
 {
-    double reference = check->gate.sides[0].newest, system = check->gate.sides[1].newest;
-    return isnan(reference + system) ? NAN : fmin(reference, system);
+    const Runs *runs = pairing_runs(check->pairing);
+    if (event->reason != REASON_DISTANCE)
+        return NULL;
+    for (SkoroSide side = 2; side-- > 0;) {
+        const Run *run = runs_front(runs, side);
+        if (run && run_label_is_given(&run->label))
+            return &run->label;
+    }
+    return NULL;
 }
 
-static void forget_side(void *context, SkoroSide side)
+static int64_t announce(void *context, AlarmEvent *event)
 {
     Check *check = context;
-    check_settle_incidents(check);
-
-    check->last_violation = -INFINITY;
-    for (Judge *judge = check->judges; judge < check->judges + JUDGES; judge++) {
-        if (judge->monitor)
-            skoro_monitor_forget(judge->monitor, side);
-        judge->verdict = SKORO_WAITING;
+    const CheckListener *listener = &check->setup.listener;
+    event->check = check->setup.config->name;
+    event->rig = check->setup.rig;
+    event->run = label_for(check, event);
+    int64_t seq = listener->alarm(listener->context, event);
+    if (event->is_raised && event->reason != REASON_DISTANCE && listener->incident) {
+        SkoroSide side = event->stream == STREAM_NAMES[SKORO_SYSTEM];
+        double time = pairing_progress(check->pairing)->lines[side].span.until;
+        listener->incident(listener->context, check,
+                           &(Incident){seq, event->reason, -INFINITY, time, time});
     }
+    return seq;
 }
 
-static void judge_row(void *context, SkoroSide side, double time, const double *values)
+static void pass_incident_on(void *context, const Incident *incident)
+{
+    const Check *check = context;
+    check->setup.listener.incident(check->setup.listener.context, check, incident);
+}
+
+static void pass_stretch_on(void *context, Span stretch)
+{
+    const Check *check = context;
+    check->setup.listener.compared(check->setup.listener.context, check,
+                                   pairing_progress(check->pairing)->opened, stretch);
+}
+
+static void pass_report_on(void *context, const RunReport *report)
 {
     Check *check = context;
-
-    for (Judge *judge = check->judges; judge < check->judges + JUDGES; judge++) {
-        if (!judge->monitor)
-            continue;
-        if (skoro_monitor_push(judge->monitor, side, time, values, &judge->verdict) != SKORO_OK) {
-            alarms_raise_overrun(check, side);
-            gate_forget(&check->gate, side);
-            return;
-        }
-        if (judge->verdict == SKORO_VIOLATES || judge->alarm.is_raised || judge->incident.seq != 0)
-            alarms_apply_verdict(check, judge, time);
-    }
+    check->runs[report->verdict]++;
+    if (check->setup.listener.run)
+        check->setup.listener.run(check->setup.listener.context, check, report);
 }
 
-static void take_row(void *context, double time, const double *values, bool follows_hole)
+static void take_row(void *context, double time, const double *values)
 {
-    CheckSide *own = context;
-    if (!gate_add(&own->check->gate, own->side, time, values, follows_hole))
-        alarms_raise_overrun(own->check, own->side);
-}
-
-void check_add(Check *check, SkoroSide side, double time, const double *values)
-{
-    Feed *feed = &check->sides[side].feed;
-    FeedResult result = feed_add(feed, time, values);
-    if (result == FEED_NOT_FINITE) {
-        const char *signal = check->config->names.items[feed->culprit];
-        check_raise(check, side, REASON_BAD_DATA, signal,
-                    "the %s's %s is %s at t=%.14g, so it cannot be compared", STREAM_NAMES[side],
-                    signal, isnan(feed->picked[feed->culprit]) ? "NaN" : "infinite",
-                    feed->epoch + time);
-    } else if (result == FEED_OVERRUN) {
-        check_raise(
-            check, side, REASON_OVERRUN, NULL,
-            "more than `buffer` samples waited for a slower signal, and were dropped unchecked");
-    }
-    if (check->healing > 0) {
-        alarms_heal(check, SKORO_REFERENCE);
-        alarms_heal(check, SKORO_SYSTEM);
-    }
-}
-
-void check_begin_run(Check *check, SkoroSide side, double epoch)
-{
-    feed_begin_run(&check->sides[side].feed, epoch);
-    gate_begin_run(&check->gate, side, epoch);
-}
-
-void check_break(Check *check, SkoroSide side)
-{
-    feed_break(&check->sides[side].feed);
-}
-
-void check_flush(Check *check)
-{
-    for (size_t side = 0; side < 2; side++)
-        joiner_reset(&check->sides[side].feed.joiner);
-    gate_flush(&check->gate);
-    check_settle_incidents(check);
-}
-
-void check_finish(Check *check)
-{
-    double time = fmax(check->gate.sides[0].newest, check->gate.sides[1].newest);
-    for (Judge *judge = check->judges; judge < check->judges + JUDGES; judge++) {
-        if (judge->monitor && judge->verdict == SKORO_WAITING && judge->raised_count == 0) {
-            judge->verdict = skoro_monitor_finish(judge->monitor);
-            alarms_apply_verdict(check, judge, time);
-        }
-    }
-}
-
-size_t check_held(const Check *check, SkoroSide side)
-{
-    double from = check_compared_until(check);
-    return check->gate.sides[side].held.count +
-           skoro_monitor_history(check->judges[JUDGE_ALARM].monitor, side,
-                                 isnan(from) ? -INFINITY : from, INFINITY, NULL, NULL);
-}
-
-double check_mean_period(const Check *check)
-{
-    double period = 0;
-    for (size_t side = 0; side < 2; side++) {
-        const GateSide *rows = &check->gate.sides[side];
-        period = fmax(period, (rows->newest - rows->first) / fmax(1, (double)rows->rows));
-    }
-    return period;
-}
-
-static bool create_judge(Check *check, Judge *judge, double threshold, const size_t buffers[2])
-{
-    SkoroOptions options = check_config_options(check->config);
-    options.threshold = judge->threshold = threshold;
-    /* An incident is taken after its aftermath, and must still hold the whole horizon before. */
-    options.horizon = check->config->horizon + check->aftermath;
-    options.buffers[0] = buffers[0];
-    options.buffers[1] = buffers[1];
-    return isnan(threshold) || skoro_monitor_create(&options, &judge->monitor) == SKORO_OK;
+    const Side *own = context;
+    pairing_add(own->check->pairing, own->side, time, values);
 }
 
 Check *check_create(const CheckSetup *setup)
 {
     const CheckConfig *config = setup->config;
+    const CheckListener *listener = &setup->listener;
+    bool is_offline = setup->files[0] != NULL;
     Check *check = allocate(1, sizeof *check);
-    *check = (Check){.config = config,
-                     .rig = setup->rig,
-                     .listener = setup->listener,
-                     .policy = {config->clear_after, config->clear_samples},
-                     .last_violation = -INFINITY,
-                     .apart_since = NAN};
-    if (setup->listener.incident)
-        check->aftermath =
-            fmax(TOLERANCES_OF_AFTERMATH * config->time_tolerance, config->horizon / 50);
-    gate_init(&check->gate, config->names.count, check_config_slack(config), setup->buffers,
-              (GateListener){judge_row, forget_side, check});
+    *check = (Check){.setup = *setup, .reference_led_at = NAN, .clocks_parted_at = NAN};
+    check->names = is_offline ? check->setup.files : LIVE_NAMES;
     for (SkoroSide side = 0; side < 2; side++) {
-        CheckSide *own = &check->sides[side];
-        *own = (CheckSide){.check = check, .side = side};
-        feed_init(&own->feed, config, setup->columns[side], setup->buffers[side], take_row, own);
+        Side *own = &check->sides[side];
+        check->buffers[side] = is_offline ? SIZE_MAX : setup->streams[side].buffer;
+        *own = (Side){
+            check, side,
+            rows_create(config, setup->columns[side], check->buffers[side], take_row, own), NULL};
     }
-    if (create_judge(check, &check->judges[JUDGE_WARNING], config->warn, setup->buffers) &&
-        create_judge(check, &check->judges[JUDGE_ALARM], config->threshold, setup->buffers))
-        return check;
-    check_destroy(check);
-    return NULL;
+    Policy policy = policy_of(config);
+    check->ledger = ledger_create(
+        policy.slack, fmax(setup->streams[0].stale_after, setup->streams[1].stale_after));
+    check->blindness = blindness_create(&policy, announce, check);
+    check->matcher = matcher_create(&(MatcherSetup){
+        config, check->buffers, announce, listener->incident ? pass_incident_on : NULL, check});
+    if (!check->matcher) {
+        check_destroy(check);
+        return NULL;
+    }
+    check->pairing = pairing_create(&(PairingSetup){
+        config, check->names, check->buffers, is_offline,
+        !is_offline && setup->streams[SKORO_REFERENCE].file, check->ledger, check->matcher,
+        check->blindness, pass_report_on, listener->compared ? pass_stretch_on : NULL,
+        listener->wants_all_compared ? config->horizon / 2 : INFINITY, check});
+    return check;
 }
 
 void check_destroy(Check *check)
@@ -161,9 +123,313 @@ void check_destroy(Check *check)
     if (!check)
         return;
     for (size_t side = 0; side < 2; side++)
-        feed_free(&check->sides[side].feed);
-    for (size_t k = 0; k < JUDGES; k++)
-        skoro_monitor_destroy(check->judges[k].monitor);
-    gate_free(&check->gate);
+        rows_destroy(check->sides[side].rows);
+    pairing_destroy(check->pairing);
+    matcher_destroy(check->matcher);
+    blindness_destroy(check->blindness);
+    ledger_destroy(check->ledger);
     free(check);
+}
+
+static void flush_rows(Side *own)
+{
+    if (own->run)
+        own->run->joining = joiner_flush(rows_joiner(own->rows));
+}
+
+void check_begin_run(Check *check, SkoroSide side, const RunStart *run)
+{
+    Side *own = &check->sides[side];
+    flush_rows(own);
+    own->run = pairing_begin_run(check->pairing, side, run);
+}
+
+static void report_hole(Check *check, SkoroSide side, const Hole *hole, bool is_grave)
+{
+    const char *name = check->names[side];
+    Span span = span_shifted((Span){hole->from, hole->until}, check->sides[side].run->epoch);
+    Numeral length = duration_rough_text(fabs(hole->until - hole->from));
+    Problem message;
+    if (hole->cause == HOLE_OVERRUN)
+        problem_set(
+            &message,
+            "%s came faster than the monitor could take it, and samples before t=%.14g were lost; "
+            "send batches, or split the work among monitors",
+            name, span.until);
+    else if (hole->cause == HOLE_SET_BACK)
+        problem_set(&message,
+                    "%s set its clock back, and goes on from t=%.14g; if that is a new run, name "
+                    "its runs with `run`",
+                    name, span.until);
+    else if (check->setup.files[side])
+        problem_set(&message, "it has a hole of %s before t=%.14g, above `max_gap`", length.text,
+                    span.until);
+    else
+        problem_set(&message, "%s has no sample from t=%.14g to t=%.14g, a hole of %s %s", name,
+                    span.from, span.until, length.text,
+                    hole->cause == HOLE_GAP       ? "that is above `max_gap`"
+                    : hole->cause == HOLE_LOSS    ? "in which seq shows samples to be lost"
+                    : hole->cause == HOLE_SILENCE ? "while it was silent"
+                                                  : "where its clock leapt");
+    pairing_lose(check->pairing, side, hole->cause == HOLE_OVERRUN ? REASON_OVERRUN : REASON_GAP,
+                 NULL, hole->until, is_grave, "%s", message.text);
+}
+
+void check_hole(Check *check, SkoroSide side, const Hole *hole)
+{
+    Side *own = &check->sides[side];
+    if (!own->run || own->run->points == 0)
+        return;
+    /* A few lost samples are bridged, since a break would cost a slack on either side. */
+    bool is_bridged =
+        hole->cause == HOLE_LOSS && hole->missing <= check_config_slack(check->setup.config) +
+                                                         (hole->until - hole->from) / 1000;
+    if (!is_bridged)
+        rows_cut(own->rows, hole);
+    if (hole->cause == HOLE_SET_BACK)
+        pairing_set_back(check->pairing, side, hole->from, hole->until);
+    if (!rows_feel(own->rows, hole))
+        return;
+    double *bridge = is_bridged ? queue_push(&own->run->bridges) : NULL;
+    if (bridge)
+        memcpy(bridge, (double[]){hole->from, hole->until}, 2 * sizeof *bridge);
+    /* These are told of by `stale` and `clock`. */
+    bool is_told =
+        hole->cause == HOLE_LEAP || (hole->cause == HOLE_SILENCE &&
+                                     blindness_active(check->blindness, side) >> REASON_STALE & 1U);
+    if (!is_bridged || !hole->is_allowed)
+        report_hole(check, side, hole, !is_bridged && !hole->is_allowed && !is_told);
+}
+
+void check_add(Check *check, SkoroSide side, const Point *point)
+{
+    Side *own = &check->sides[side];
+    Run *run = own->run;
+    bool is_first = run->points++ == 0;
+    if (is_first) {
+        run->bounds = rows_begin_run(own->rows, run->epoch, point->time);
+        run->heard = (Span){point->time, point->time};
+        run->account = account_open(run->bounds, point->time);
+    }
+    run->heard.until = point->time > run->heard.until ? point->time : run->heard.until;
+    size_t culprit = 0;
+    RowsResult result = rows_add(own->rows, point, &culprit);
+    if (result == ROWS_NOT_FINITE) {
+        const char *signal = check->setup.config->names.items[culprit];
+        pairing_lose(check->pairing, side, REASON_BAD_DATA, signal, point->time, true,
+                     "the %s's %s is %s at t=%.14g, so it cannot be compared", STREAM_NAMES[side],
+                     signal,
+                     isnan(point->values[check->setup.columns[side][culprit]]) ? "NaN" : "infinite",
+                     run->epoch + point->time);
+    } else if (result == ROWS_OVERRUN) {
+        pairing_lose(
+            check->pairing, side, REASON_OVERRUN, NULL, point->time, true,
+            "more than `buffer` samples waited for a slower signal, and were dropped unchecked");
+    }
+    bool is_over = point->time > run->bounds.until && rows_are_over(own->rows);
+    if (is_first || is_over != run->is_over) {
+        run->is_over = is_over;
+        pairing_flow(check->pairing);
+    }
+}
+
+void check_settle(Check *check, SkoroSide side, Settled settled)
+{
+    if (check->sides[side].run)
+        joiner_settle(rows_joiner(check->sides[side].rows), settled);
+}
+
+static double latest_time(const Check *check, SkoroSide side)
+{
+    const Run *run = check->sides[side].run;
+    return run ? run->epoch + run->heard.until : NAN;
+}
+
+static unsigned blind_reasons(const Check *check)
+{
+    return blindness_active(check->blindness, 0) | blindness_active(check->blindness, 1);
+}
+
+static Footing footing_of(const Check *check)
+{
+    return (Footing){check->setup.config, pairing_runs(check->pairing),
+                     pairing_progress(check->pairing), ledger_wait(check->ledger),
+                     blind_reasons(check)};
+}
+
+static void watch_signals(Check *check, const Outlook *outlook, SkoroSide side)
+{
+    const Side *own = &check->sides[side];
+    const Names *names = &check->setup.config->names;
+    Problem why;
+    for (size_t k = 0; k < names->count; k++) {
+        if (!holdup_lacks(outlook, side, check->setup.columns[side][k], &why))
+            continue;
+        double time = own->run ? own->run->heard.until : NAN;
+        pairing_lose(check->pairing, side, REASON_BAD_DATA, names->items[k], time, true, "%s",
+                     why.text);
+        if (own->run)
+            joiner_give_up(rows_joiner(own->rows), k, time);
+    }
+}
+
+static void watch_clocks(Check *check, const Outlook *outlook)
+{
+    Footing footing = footing_of(check);
+    Clocks clocks = holdup_clocks(&footing);
+    if (clocks == CLOCKS_MEET) {
+        check->clocks_parted_at = NAN;
+        for (SkoroSide side = 0; side < 2; side++)
+            blindness_clear(check->blindness, side, REASON_CLOCK, latest_time(check, side),
+                            "the clocks overlap again");
+        return;
+    }
+    check->clocks_parted_at = fmin(check->clocks_parted_at, outlook->now);
+    double patience =
+        fmax(outlook->streams[0].config->stale_after, outlook->streams[1].config->stale_after);
+    if (outlook->now - check->clocks_parted_at < (clocks == CLOCKS_APART ? patience / 2 : patience))
+        return;
+    SkoroSide side = clocks != CLOCKS_REFERENCE_RESTARTED;
+    Problem why;
+    holdup_explain_clocks(&footing, clocks, &why);
+    blindness_raise(check->blindness, side, REASON_CLOCK, NULL, latest_time(check, side), why.text);
+}
+
+static void watch_silence(Check *check, const Outlook *outlook)
+{
+    Footing footing = footing_of(check);
+    if (holdup_reference_leads(&footing))
+        check->reference_led_at = outlook->now;
+    Problem why;
+    for (SkoroSide side = 0; side < 2; side++) {
+        bool is_reference = side == SKORO_REFERENCE;
+        if (holdup_is_silent(outlook, side, is_reference ? check->reference_led_at : NAN, &why) ||
+            (is_reference && holdup_is_behind(&footing, outlook, &why)))
+            blindness_raise(check->blindness, side, REASON_STALE, NULL, latest_time(check, side),
+                            why.text);
+        else
+            blindness_clear(check->blindness, side, REASON_STALE, latest_time(check, side),
+                            "its samples arrive again");
+    }
+}
+
+/* The system is stale, and the reference has nothing more to say about its run. */
+static bool has_paused(const Check *check, const Outlook *outlook)
+{
+    const Run *reference = runs_front(pairing_runs(check->pairing), SKORO_REFERENCE);
+    double quiet =
+        outlook->now - timeline_hearing(outlook->streams[SKORO_REFERENCE].timeline)->advanced_at;
+    return blindness_active(check->blindness, SKORO_SYSTEM) >> REASON_STALE & 1U && reference &&
+           (reference->has_ended || !(quiet <= outlook->streams[SKORO_SYSTEM].config->stale_after));
+}
+
+void check_watch(Check *check, const Outlook *outlook)
+{
+    for (SkoroSide side = 0; side < 2; side++)
+        watch_signals(check, outlook, side);
+    pairing_book(check->pairing);
+    ledger_tend(check->ledger, outlook->now);
+    check->is_behind =
+        outlook->now - outlook->behind_since > outlook->streams[SKORO_SYSTEM].config->stale_after;
+    watch_clocks(check, outlook);
+    watch_silence(check, outlook);
+    if (!has_paused(check, outlook))
+        return;
+    for (Side *own = check->sides; own < check->sides + 2; own++) {
+        if (own->run)
+            own->run->joining = joiner_joining(rows_joiner(own->rows));
+    }
+    pairing_pause(check->pairing);
+}
+
+void check_finish(Check *check)
+{
+    flush_rows(&check->sides[0]);
+    flush_rows(&check->sides[1]);
+    pairing_finish(check->pairing);
+    check->sides[0].run = check->sides[1].run = NULL;
+    check_settle_incidents(check);
+}
+
+void check_settle_incidents(Check *check)
+{
+    matcher_settle_incidents(check->matcher);
+}
+
+void check_clear_all(Check *check, const char *message)
+{
+    matcher_clear(check->matcher, pair_common_time(pairing_progress(check->pairing)), message);
+    for (SkoroSide side = 0; side < 2; side++) {
+        for (Reason reason = 0; reason < REASONS; reason++)
+            blindness_clear(check->blindness, side, reason, latest_time(check, side), message);
+    }
+}
+
+/* "ok" comes from the ledger alone. */
+static State state_of(const Check *check, const CheckStatus *status)
+{
+    if (status->alarming != 0)
+        return STATE_ALARM;
+    if (status->active != 0)
+        return STATE_WARNING;
+    const StreamConfig *streams = check->setup.streams;
+    Footing footing = footing_of(check);
+    const Run *system = runs_front(footing.runs, SKORO_SYSTEM);
+    bool is_excluded = !system || (system->is_over && !system->has_ended);
+    double patience =
+        streams[holdup_awaits_reference(&footing) ? SKORO_REFERENCE : SKORO_SYSTEM].stale_after;
+    return !is_excluded && !check->is_behind &&
+                   ledger_is_up_to_date(check->ledger,
+                                        fmax(streams[0].stale_after, streams[1].stale_after),
+                                        patience)
+               ? STATE_OK
+               : STATE_WAITING;
+}
+
+CheckStatus check_status(Check *check)
+{
+    pairing_book(check->pairing);
+    const MatchProgress *match = matcher_progress(check->matcher);
+    AlarmState warning = matcher_alarm(check->matcher, LEVEL_WARNING),
+               alarm = matcher_alarm(check->matcher, LEVEL_ALARM);
+    CheckStatus status = {.alarming = blind_reasons(check) | (unsigned)alarm.is_raised
+                                                                 << REASON_DISTANCE,
+                          .epoch = match->epoch,
+                          .until = pair_common_time(pairing_progress(check->pairing)),
+                          .coverage = ledger_coverage(check->ledger),
+                          .signal = alarm.signal,
+                          .conforms_since = match->conforms ? match->last_violation : INFINITY,
+                          .warnings = warning.count};
+    status.active = status.alarming | (unsigned)warning.is_raised << REASON_DISTANCE;
+    status.state = state_of(check, &status);
+    for (Reason reason = 0; reason < REASONS; reason++)
+        status.alarms[reason] =
+            reason == REASON_DISTANCE ? alarm.count : blindness_count(check->blindness, reason);
+    memcpy(status.runs, check->runs, sizeof status.runs);
+    for (SkoroSide side = 0; side < 2; side++)
+        status.held[side] =
+            runs_held(pairing_runs(check->pairing), side) +
+            skoro_monitor_history(matcher_monitor(check->matcher), side,
+                                  fmax(status.until, -INFINITY), INFINITY, NULL, NULL);
+    return status;
+}
+
+void check_snapshot(const Check *check, Span span, Snapshot *snapshot)
+{
+    snapshot_take(snapshot, check->setup.config, check->setup.rig,
+                  matcher_progress(check->matcher)->epoch, matcher_monitor(check->matcher), span);
+}
+
+double check_mean_period(const Check *check)
+{
+    const Line *lines = pairing_progress(check->pairing)->lines;
+    double period = 0;
+    for (const Line *line = lines; line < lines + 2; line++)
+        period = fmax(period, (line->span.until - line->span.from) / fmax(1, (double)line->rows));
+    return period;
+}
+
+const CheckSetup *check_setup(const Check *check)
+{
+    return &check->setup;
 }

@@ -1,8 +1,32 @@
 #include "joiner.h"
 
 #include "adapters/base/memory.h"
+#include "adapters/base/row_queue.h"
 
 enum { TIME, VALUE };
+
+/* One signal. A check that has no periodic signal gets one more, for the stream's clock. */
+typedef struct {
+    RowQueue waiting;
+    double time, value; /* of its last sample used; the time is NaN before the run's first */
+    double first, newest;
+    double cut_from, cut_until; /* NaN unless a line is still to be cut */
+    bool is_held, is_on_change;
+} Strand;
+
+struct Joiner {
+    const CheckConfig *config;
+    RowHandler *emit;
+    void *context;
+    Strand *strands;
+    size_t signals, count, waiting, cuts;
+    bool has_changes;
+    double *row;
+    Settled settled;
+    double emitted; /* the time of the last row or blank, or NaN */
+    bool has_line;
+    double longest_interval;
+};
 
 double signal_blend(const SkoroSignal *signal, double from, double to, double part)
 {
@@ -10,142 +34,288 @@ double signal_blend(const SkoroSignal *signal, double from, double to, double pa
     return isfinite(change) ? from + part * change : from * (1 - part) + to * part;
 }
 
-void joiner_init(Joiner *joiner, const CheckConfig *config, size_t limit, RowHandler *emit,
-                 void *context)
+static void start_afresh(Joiner *joiner)
 {
-    size_t signals = config->names.count;
+    for (Strand *strand = joiner->strands; strand < joiner->strands + joiner->count; strand++) {
+        strand->waiting.count = 0;
+        strand->time = strand->first = strand->newest = strand->cut_from = strand->cut_until = NAN;
+        strand->value = strand->is_on_change ? strand->value : NAN;
+    }
+    joiner->waiting = joiner->cuts = 0;
+    joiner->settled = (Settled){-INFINITY, -INFINITY};
+    joiner->emitted = NAN;
+    joiner->has_line = false;
+    joiner->longest_interval = 0;
+}
+
+Joiner *joiner_create(const CheckConfig *config, size_t limit, RowHandler *emit, void *context)
+{
+    size_t signals = config->names.count, changes = 0;
+    for (size_t k = 0; k < signals; k++)
+        changes += config->on_change[k];
+    Joiner *joiner = allocate(1, sizeof *joiner);
     *joiner = (Joiner){config,
                        emit,
                        context,
-                       allocate(signals, sizeof *joiner->strands),
-                       allocate(signals, sizeof *joiner->row),
-                       .open_time = NAN,
-                       .newest = NAN};
-    for (size_t k = 0; k < signals; k++)
-        joiner->strands[k] = (Strand){.waiting = {.width = 2, .limit = limit}, .time = NAN};
+                       allocate(signals + 1, sizeof(Strand)),
+                       signals,
+                       signals + (changes == signals),
+                       .has_changes = changes > 0,
+                       .row = allocate(signals + 1, sizeof(double))};
+    for (size_t k = 0; k < joiner->count; k++) {
+        bool is_on_change = k < signals && config->on_change[k];
+        joiner->strands[k] = (Strand){.waiting = {.width = 2, .limit = limit},
+                                      .value = NAN,
+                                      .is_held = config->hold || is_on_change || k == signals,
+                                      .is_on_change = is_on_change};
+    }
+    start_afresh(joiner);
+    return joiner;
 }
 
-void joiner_free(Joiner *joiner)
+void joiner_destroy(Joiner *joiner)
 {
-    for (size_t k = 0; joiner->strands && k < joiner->config->names.count; k++)
+    for (size_t k = 0; k < joiner->count; k++)
         queue_free(&joiner->strands[k].waiting);
     free(joiner->strands);
     free(joiner->row);
+    free(joiner);
 }
 
-static void use_sample(Joiner *joiner, Strand *strand, double time, double value)
+static double next_time(const Strand *strand)
 {
-    if (time - strand->time > joiner->longest_interval)
-        joiner->longest_interval = time - strand->time;
-    strand->time = time;
-    strand->value = value;
+    return strand->waiting.count > 0 ? queue_at(&strand->waiting, 0)[TIME] : INFINITY;
 }
 
-static void emit_held(Joiner *joiner)
+static void use_next(Joiner *joiner, Strand *strand)
 {
-    bool is_whole = !isnan(joiner->open_time);
-    for (size_t k = 0; k < joiner->config->names.count; k++) {
-        is_whole = is_whole && !isnan(joiner->strands[k].time);
-        joiner->row[k] = joiner->strands[k].value;
-    }
-    if (is_whole)
-        joiner->emit(joiner->context, joiner->open_time, joiner->row);
-    joiner->open_time = NAN;
+    const double *next = queue_at(&strand->waiting, 0);
+    if (!strand->is_on_change && !isnan(next[VALUE] + strand->value))
+        joiner->longest_interval = fmax(joiner->longest_interval, next[TIME] - strand->time);
+    strand->time = next[TIME];
+    strand->value = next[VALUE];
+    queue_pop(&strand->waiting);
+    joiner->waiting--;
 }
 
-static void add_held(Joiner *joiner, double time, const double *values)
+static void emit_row(Joiner *joiner, double time)
 {
-    size_t signals = joiner->config->names.count, sampled = 0;
-    bool closes_row = time > joiner->open_time;
-    /* A signal that comes a little behind the others cannot change a row that has gone. */
-    time = joiner->newest = fmax(time, joiner->newest);
-    for (size_t k = 0; k < signals; k++)
-        closes_row |= !is_absent(values[k]) && joiner->strands[k].time == joiner->open_time;
-    if (closes_row)
-        emit_held(joiner);
-
-    joiner->open_time = time;
-    for (size_t k = 0; k < signals; k++) {
-        if (!is_absent(values[k]))
-            use_sample(joiner, &joiner->strands[k], time, values[k]);
-        sampled += joiner->strands[k].time == time;
-    }
-    if (sampled == signals)
-        emit_held(joiner);
-}
-
-/* False if some signal has nothing waiting. */
-static bool emit_earliest(Joiner *joiner)
-{
-    size_t signals = joiner->config->names.count;
-    double time = INFINITY;
-    for (size_t k = 0; k < signals; k++) {
-        if (joiner->strands[k].waiting.count == 0)
-            return false;
-        time = fmin(time, queue_at(&joiner->strands[k].waiting, 0)[TIME]);
-    }
     bool is_whole = true;
-    for (size_t k = 0; k < signals; k++) {
-        Strand *strand = &joiner->strands[k];
-        const double *next = queue_at(&strand->waiting, 0);
-        if (next[TIME] == time) {
-            joiner->row[k] = next[VALUE];
-            use_sample(joiner, strand, time, next[VALUE]);
-            queue_pop(&strand->waiting);
-            joiner->waiting--;
-        } else if (isnan(strand->time)) {
-            is_whole = false;
-        } else {
+    for (size_t k = 0; k < joiner->count; k++) {
+        const Strand *strand = &joiner->strands[k];
+        double value = strand->value;
+        if (!strand->is_held && strand->time != time) {
+            const double *next = queue_at(&strand->waiting, 0);
             double part = (time - strand->time) / (next[TIME] - strand->time);
-            joiner->row[k] =
-                signal_blend(&joiner->config->signals[k], strand->value, next[VALUE], part);
+            value = signal_blend(&joiner->config->signals[k], value, next[VALUE], part);
+        }
+        joiner->row[k] = value;
+        is_whole &= !isnan(value);
+    }
+    joiner->emitted = time;
+    joiner->has_line = is_whole;
+    joiner->emit(joiner->context, time, is_whole ? joiner->row : NULL);
+}
+
+static double settled_time(const Joiner *joiner, const Strand *strand)
+{
+    /* The clock's own ticks say nothing that a later one would not. */
+    bool is_clock = strand == joiner->strands + joiner->signals;
+    return strand->is_on_change || is_clock ? joiner->settled.on_change : joiner->settled.periodic;
+}
+
+/* What may be done at the time of the earliest sample that waits. */
+typedef struct {
+    double time;
+
+    bool has_line_point; /* a signal that is joined by lines has a sample at this time */
+    bool lines_known;    /* each such signal has a sample that waits */
+    bool lines_reach;    /* or had one at this very time */
+    bool held_known;     /* every held signal is known until just before this time */
+    bool held_final;     /* and at it */
+} Prospect;
+
+static Prospect look_ahead(const Joiner *joiner)
+{
+    const Strand *strands = joiner->strands, *end = strands + joiner->count;
+    Prospect next = {INFINITY, false, true, true, true, true};
+    for (const Strand *strand = strands; strand < end; strand++)
+        next.time = next_time(strand) < next.time ? next_time(strand) : next.time;
+    for (const Strand *strand = strands; strand < end; strand++) {
+        bool is_waiting = strand->waiting.count > 0;
+        if (strand->is_held) {
+            next.held_known &= is_waiting || next.time <= settled_time(joiner, strand);
+            next.held_final &= is_waiting || next.time < settled_time(joiner, strand);
+        } else {
+
+            next.has_line_point |= next_time(strand) == next.time;
+            next.lines_known &= is_waiting;
+            next.lines_reach &= is_waiting || strand->time == next.time;
         }
     }
-    if (is_whole)
-        joiner->emit(joiner->context, time, joiner->row);
-    return true;
+    return next;
 }
 
-static bool add_linear(Joiner *joiner, double time, const double *values)
+static void use_all_at(Joiner *joiner, double time, bool is_held)
 {
-    for (size_t k = 0; k < joiner->config->names.count; k++) {
-        if (is_absent(values[k]))
-            continue;
-        double *sample = queue_push(&joiner->strands[k].waiting);
-        if (!sample)
-            return false;
-        sample[TIME] = time;
-        sample[VALUE] = values[k];
-        joiner->waiting++;
+    for (Strand *strand = joiner->strands; strand < joiner->strands + joiner->count; strand++) {
+        if (strand->is_held == is_held && next_time(strand) == time)
+            use_next(joiner, strand);
     }
-    while (emit_earliest(joiner))
-        continue;
+}
+
+/* Among lines, a change is a jump. It comes after their own samples at that time, and together with
+ * the other changes, so that the order of arrival leaves no trace. */
+static bool emit_earliest(Joiner *joiner)
+{
+    Prospect next = look_ahead(joiner);
+    if (next.has_line_point) {
+        if (!next.lines_known || !(joiner->has_line ? next.held_known : next.held_final))
+            return false;
+        if (!joiner->has_line)
+            use_all_at(joiner, next.time, true);
+        use_all_at(joiner, next.time, false);
+    } else {
+        if (!next.lines_reach || !next.held_final)
+            return false;
+        bool jumps = joiner->has_line && !joiner->config->hold;
+        if (jumps && joiner->emitted < next.time)
+            emit_row(joiner, next.time);
+
+        bool has_changed = !jumps;
+        for (const Strand *own = joiner->strands; own < joiner->strands + joiner->count; own++)
+            has_changed |=
+                next_time(own) == next.time && queue_at(&own->waiting, 0)[VALUE] != own->value;
+        use_all_at(joiner, next.time, true);
+        if (!has_changed)
+            return true;
+    }
+    emit_row(joiner, next.time);
     return true;
 }
 
-bool joiner_add(Joiner *joiner, double time, const double *values, bool is_complete)
+static void emit_known(Joiner *joiner)
 {
-    if (joiner->config->hold) {
-        add_held(joiner, time, values);
+    while (joiner->waiting > 0 && emit_earliest(joiner))
+        continue;
+}
+
+static bool push(Joiner *joiner, Strand *strand, double time, double value)
+{
+    double *sample = queue_push(&strand->waiting);
+    if (!sample)
+        return false;
+    /* A sample that comes after its time was given up cannot change the rows that have gone. */
+    sample[TIME] = strand->newest = fmax(time, fmax(strand->newest, joiner->emitted));
+    sample[VALUE] = value;
+    joiner->waiting++;
+    return true;
+}
+
+static bool add_sample(Joiner *joiner, Strand *strand, double time, double value)
+{
+    if (!isnan(strand->cut_from) && (time > strand->cut_from || time >= strand->cut_until)) {
+        if (!isnan(strand->newest) && !push(joiner, strand, strand->newest, NAN))
+            return false;
+        if (time >= strand->cut_until) {
+            strand->cut_from = strand->cut_until = NAN;
+            joiner->cuts--;
+        }
+    }
+    strand->first = isnan(strand->first) ? time : strand->first;
+    return push(joiner, strand, time, value);
+}
+
+/* The usual case: the point is a row as it is. */
+static void pass_whole(Joiner *joiner, const Point *point)
+{
+    for (size_t k = 0; k < joiner->signals; k++) {
+        Strand *strand = &joiner->strands[k];
+        strand->time = strand->newest = point->time;
+        strand->value = point->values[k];
+    }
+    joiner->emitted = point->time;
+    joiner->emit(joiner->context, point->time, point->values);
+}
+
+bool joiner_add(Joiner *joiner, const Point *point, bool is_complete)
+{
+    joiner->settled = point->settled;
+    if (is_complete && joiner->has_line && joiner->waiting + joiner->cuts == 0 &&
+        !joiner->has_changes && point->time >= joiner->emitted) {
+        pass_whole(joiner, point);
         return true;
     }
-    if (!is_complete || joiner->waiting > 0)
-        return add_linear(joiner, time, values);
-    for (size_t k = 0, signals = joiner->config->names.count; k < signals; k++) {
-        joiner->strands[k].time = time;
-        joiner->strands[k].value = values[k];
+    bool has_room = true;
+    for (size_t k = 0; has_room && k < joiner->count; k++) {
+        double value = k < joiner->signals ? point->values[k] : 0;
+        bool is_tick = k == joiner->signals;
+        if (!is_absent(value) && !(is_tick && point->time <= joiner->strands[k].newest))
+            has_room = add_sample(joiner, &joiner->strands[k], point->time, value);
     }
-    joiner->emit(joiner->context, time, values);
-    return true;
+    if (has_room) {
+        emit_known(joiner);
+        return true;
+    }
+    joiner_flush(joiner);
+    joiner->emit(joiner->context, point->time, NULL);
+    joiner->emitted = point->time;
+    return false;
 }
 
-void joiner_reset(Joiner *joiner)
+void joiner_settle(Joiner *joiner, Settled settled)
 {
-    emit_held(joiner);
-    for (size_t k = 0; k < joiner->config->names.count; k++) {
-        queue_free(&joiner->strands[k].waiting);
-        joiner->strands[k].time = NAN;
+    joiner->settled = settled;
+    emit_known(joiner);
+}
+
+void joiner_cut(Joiner *joiner, size_t signal, double from, double until)
+{
+    Strand *strand = &joiner->strands[signal];
+    if (signal >= joiner->count || strand->is_on_change)
+        return;
+    joiner->cuts += isnan(strand->cut_from) != 0;
+    strand->cut_from = fmin(strand->cut_from, from);
+    strand->cut_until = fmax(strand->cut_until, until);
+}
+
+void joiner_give_up(Joiner *joiner, size_t signal, double time)
+{
+    Strand *strand = &joiner->strands[signal];
+    if (strand->newest >= time)
+        return;
+    /* The first ends a held value where it was last heard. */
+    if (!isnan(strand->newest))
+        push(joiner, strand, strand->newest, NAN);
+    push(joiner, strand, time, NAN);
+    emit_known(joiner);
+}
+
+Joining joiner_joining(const Joiner *joiner)
+{
+    Joining joining = {joiner->longest_interval, 0};
+    double shortest = INFINITY;
+    for (size_t k = 0; k < joiner->signals; k++) {
+        const Strand *strand = &joiner->strands[k];
+        double span = isnan(strand->first) ? -1 : strand->newest - strand->first;
+        if (strand->is_on_change && !isnan(strand->value))
+            continue;
+        if (span < shortest) {
+            shortest = span;
+            joining.laggard = k;
+        }
     }
-    joiner->waiting = 0;
-    joiner->newest = NAN;
+    return joining;
+}
+
+Joining joiner_flush(Joiner *joiner)
+{
+    joiner_settle(joiner, (Settled){INFINITY, INFINITY});
+    Joining joining = joiner_joining(joiner);
+    for (Strand *strand = joiner->strands; strand < joiner->strands + joiner->count; strand++) {
+        while (strand->is_on_change && strand->waiting.count > 0)
+            use_next(joiner, strand);
+    }
+    start_afresh(joiner);
+    return joining;
 }

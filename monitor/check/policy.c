@@ -3,25 +3,65 @@
 /* So that ten steps of 0.1 are a whole second. */
 static const double ROUNDING = 1e-9;
 
-Transition alarm_raise(Alarm *alarm, double now)
+static const double LEAST_MEMORY = 10, TOLERANCES_IN_MEMORY = 100;
+
+/* A fault is the same while it comes back within so many times as long as it last lasted; it must
+ * then stay away for so many times as long as it just did. */
+static const double DURATIONS_IN_MEMORY = 10, PAUSES_IN_HOLD = 4;
+
+Policy policy_of(const CheckConfig *config)
 {
-    if (alarm->is_raised)
-        return TRANSITION_NONE;
-    *alarm = (Alarm){.is_raised = true, .detected_at = now};
-    return TRANSITION_RAISED;
+    double memory = fmax(LEAST_MEMORY, TOLERANCES_IN_MEMORY * config->time_tolerance);
+    return (Policy){check_config_slack(config), config->clear_after, config->clear_samples,
+                    config->clear_adapts, fmin(config->horizon, memory)};
 }
 
-Transition alarm_clear(Alarm *alarm)
+void recovery_violate(Recovery *recovery, const Policy *policy, double time, bool is_raised)
 {
-    if (!alarm->is_raised)
-        return TRANSITION_NONE;
-    alarm->is_raised = false;
-    return TRANSITION_CLEARED;
+    double pause = time - recovery->violated_at;
+    if (!is_raised) {
+        double lasted = recovery->violated_at - recovery->raised_at;
+        double memory = fmax(policy->memory, DURATIONS_IN_MEMORY * lasted);
+        bool is_relapse = policy->adapts && pause <= memory;
+        recovery->hold = is_relapse ? fmax(policy->memory, PAUSES_IN_HOLD * pause) : 0;
+        recovery->raised_at = time;
+    } else if (recovery->hold > 0) {
+        recovery->hold = fmax(recovery->hold, PAUSES_IN_HOLD * pause);
+    }
+    recovery->violated_at = time;
+    recovery->seconds = 0;
+    recovery->samples = 0;
 }
 
-Transition alarm_heal(const Policy *policy, Alarm *alarm, SkoroSpan well)
+/* A fresh match cannot be refuted before one slack has passed, so that much proves nothing. */
+static double proved_by(const Policy *policy, SkoroSpan match)
 {
-    bool is_healed = well.until - well.since >= policy->clear_after * (1 - ROUNDING) &&
-                     well.samples >= policy->clear_samples;
-    return is_healed ? alarm_clear(alarm) : TRANSITION_NONE;
+    return match.until - match.since - policy->slack * (1 - ROUNDING);
+}
+
+void recovery_carry(Recovery *recovery, const Policy *policy, SkoroSpan match, bool is_whole_run)
+{
+    double seconds = is_whole_run ? match.until - match.since : proved_by(policy, match);
+    if (!(seconds >= 0))
+        return;
+    recovery->seconds += seconds;
+    recovery->samples += match.samples + is_whole_run;
+}
+
+void recovery_begin_run(Recovery *recovery)
+{
+    recovery->raised_at = recovery->violated_at = NAN;
+    recovery->hold = 0;
+}
+
+bool policy_is_met(const Policy *policy, double seconds, uint64_t samples)
+{
+    return seconds >= policy->clear_after * (1 - ROUNDING) && samples >= policy->clear_samples;
+}
+
+bool recovery_is_complete(const Recovery *recovery, const Policy *policy, SkoroSpan match)
+{
+    double proved = proved_by(policy, match), seconds = recovery->seconds + proved;
+    return proved >= 0 && seconds >= recovery->hold &&
+           policy_is_met(policy, seconds, recovery->samples + match.samples);
 }

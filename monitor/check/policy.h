@@ -1,27 +1,44 @@
-/* When an alarm is raised and cleared. It measures nothing, and takes its clock as an argument. */
+/* When a `distance` alarm may clear. It measures nothing: its clock is the time in the run, and
+ * comes as an argument. */
 #ifndef SKORO_POLICY_H
 #define SKORO_POLICY_H
 
-#include "skoro/skoro.h"
+#include <math.h>
+
+#include "monitor/config/check_config.h"
 
 typedef struct {
+    double slack;
     double clear_after;
     uint64_t clear_samples;
+    bool adapts;   /* to a fault that keeps coming back, and to a run that is good all through */
+    double memory; /* for how long, at least, a fault that comes back is the same fault */
 } Policy;
 
+Policy policy_of(const CheckConfig *config);
+
+/* How far an alarm is from clearing. */
 typedef struct {
-    bool is_raised;
-    double detected_at;
-    const char *signal;
-} Alarm;
+    double seconds; /* that earlier matches have proved good since the last violation */
+    uint64_t samples;
+    double hold;                   /* what it must wait, if that is longer than `clear_after` */
+    double raised_at, violated_at; /* NaN if not in this run */
+} Recovery;
 
-typedef enum { TRANSITION_NONE, TRANSITION_RAISED, TRANSITION_CLEARED } Transition;
+static const Recovery RECOVERY_UNTROUBLED = {.raised_at = NAN, .violated_at = NAN};
 
-/* One fault is one alarm. */
-Transition alarm_raise(Alarm *alarm, double now);
-Transition alarm_clear(Alarm *alarm);
+/* `is_raised` is as it was before this violation. */
+void recovery_violate(Recovery *recovery, const Policy *policy, double time, bool is_raised);
 
-/* Clears the alarm if all has been well for long enough, in time and in samples. */
-Transition alarm_heal(const Policy *policy, Alarm *alarm, SkoroSpan well);
+/* A match that conformed has ended at a hole, or with its run. */
+void recovery_carry(Recovery *recovery, const Policy *policy, SkoroSpan match, bool is_whole_run);
+
+void recovery_begin_run(Recovery *recovery);
+
+/* With the present match, which conforms. */
+bool recovery_is_complete(const Recovery *recovery, const Policy *policy, SkoroSpan match);
+
+/* Whether so much that was good is enough to clear any alarm. */
+bool policy_is_met(const Policy *policy, double seconds, uint64_t samples);
 
 #endif

@@ -1,6 +1,6 @@
 #include "snapshot.h"
 
-#include "skoro/analysis.h"
+enum { TOLERANCES_IN_WIDTH = 24, SAMPLES_IN_WIDTH = 60 };
 
 static bool make_room(Trace *trace, size_t signals, size_t count)
 {
@@ -11,17 +11,15 @@ static bool make_room(Trace *trace, size_t signals, size_t count)
     return trace->count > 0;
 }
 
-void snapshot_take(Snapshot *snapshot, const Check *check, double from, double until)
+void snapshot_take(Snapshot *snapshot, const CheckConfig *config, const char *rig, double epoch,
+                   const SkoroMonitor *monitor, Span span)
 {
-    const SkoroMonitor *monitor = check->judges[JUDGE_ALARM].monitor;
-    snapshot->config = check->config;
-    snapshot->epoch = check->gate.epoch;
-    snprintf(snapshot->rig, sizeof snapshot->rig, "%s", check->rig ? check->rig : "");
+    snapshot->config = config;
+    snapshot->epoch = epoch;
+    snprintf(snapshot->rig, sizeof snapshot->rig, "%s", rig ? rig : "");
     for (SkoroSide side = 0; side < 2; side++) {
-        Trace *trace = &snapshot->traces[side];
-        if (make_room(trace, check->config->names.count,
-                      skoro_monitor_history(monitor, side, from, until, NULL, NULL)))
-            skoro_monitor_history(monitor, side, from, until, trace->times, trace->values);
+        make_room(&snapshot->traces[side], config->names.count, 0);
+        trace_of_history(&snapshot->traces[side], monitor, side, span);
     }
 }
 
@@ -51,4 +49,18 @@ size_t snapshot_bytes(const Snapshot *snapshot)
 {
     const Trace *traces = snapshot->traces;
     return (traces[0].capacity + traces[1].capacity) * (traces[0].signals + 1) * sizeof(double);
+}
+
+Span snapshot_common_span(const Snapshot *snapshot)
+{
+    const Trace *reference = &snapshot->traces[0], *system = &snapshot->traces[1];
+    if (reference->count == 0 || system->count == 0)
+        return (Span){NAN, NAN};
+    return (Span){fmax(reference->times[0], system->times[0]),
+                  fmin(reference->times[reference->count - 1], system->times[system->count - 1])};
+}
+
+double close_look_width(const CheckConfig *config, double period)
+{
+    return fmax(TOLERANCES_IN_WIDTH * check_config_slack(config), SAMPLES_IN_WIDTH * period);
 }

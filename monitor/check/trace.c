@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "skoro/analysis.h"
+
 static bool resize(double **numbers, size_t rows, size_t width)
 {
     double *resized = reallocarray(*numbers, rows, (width > 0 ? width : 1) * sizeof *resized);
@@ -36,6 +38,14 @@ void trace_free(Trace *trace)
     free(trace->times);
     free(trace->values);
     *trace = (Trace){.signals = trace->signals};
+}
+
+void trace_of_history(Trace *trace, const SkoroMonitor *monitor, SkoroSide side, Span span)
+{
+    size_t count = skoro_monitor_history(monitor, side, span.from, span.until, NULL, NULL);
+    trace->count = trace_reserve(trace, count) ? count : 0;
+    if (trace->count > 0)
+        skoro_monitor_history(monitor, side, span.from, span.until, trace->times, trace->values);
 }
 
 static size_t count_before(SkoroTrace trace, double time, bool or_at)

@@ -3,6 +3,7 @@
 #define SKORO_TRACE_H
 
 #include "skoro/skoro.h"
+#include "span.h"
 
 /* Set `signals`, and leave the rest zero. */
 typedef struct {
@@ -14,6 +15,9 @@ typedef struct {
 bool trace_reserve(Trace *trace, size_t count);
 bool trace_add(Trace *trace, double time, const double *values);
 void trace_free(Trace *trace);
+
+/* Replaces the trace by what a monitor holds of a span. Without memory, it is left empty. */
+void trace_of_history(Trace *trace, const SkoroMonitor *monitor, SkoroSide side, Span span);
 
 static inline double *trace_row(const Trace *trace, size_t row)
 {

@@ -1,4 +1,5 @@
-#include "monitor/files/outcome.h"
+#include "monitor/files/run_checks.h"
+#include "monitor/web/report.h"
 #include "options.h"
 
 static bool write_files(const Arguments *arguments, const Outcomes *outcomes,
@@ -10,7 +11,7 @@ static bool write_files(const Arguments *arguments, const Outcomes *outcomes,
     if (junit)
         outcomes_junit(outcomes, comparison, &xml);
     bool is_written = (!junit || buffer_write_file(&xml, junit, problem)) &&
-                      (!report || (outcomes_report(outcomes, comparison, &html, problem) &&
+                      (!report || (report_write(outcomes, comparison, &html, problem) &&
                                    buffer_write_file(&html, report, problem)));
     buffer_free(&xml);
     buffer_free(&html);

@@ -4,6 +4,7 @@
 #include "adapters/transport/registry.h"
 #include "command.h"
 #include "monitor/demo/bench.h"
+#include "monitor/web/dashboard.h"
 #include "signals.h"
 
 enum { BATCH = 256 };
@@ -49,6 +50,10 @@ static void follow_alarm(Story *story, const json_t *event)
 {
     bool is_raised = strcmp(json_text_at(event, "state"), "raised") == 0;
     double time = json_number_at(event, is_raised ? "detected_at" : "cleared_at");
+    if (json_object_get(event, "follows")) {
+        printf("t=%4.2f  %-8s %s\n", time, "and", json_text_at(event, "message"));
+        return;
+    }
     ++*(is_raised ? &story->raised : &story->cleared);
     if (strcmp(json_text_at(event, "reason"), "distance") == 0)
         *(is_raised ? &story->detected_at : &story->cleared_at) = time;
@@ -122,11 +127,14 @@ static void *run_service(void *service)
     return NULL;
 }
 
-static ExitStatus show(Bench *bench, Service *service, Problem *problem)
+static ExitStatus show(Bench *bench, Service *service, const HttpServer *dashboard,
+                       Problem *problem)
 {
+    const Parts *parts = service_parts(service);
     Endpoint endpoint = {.transport = &TRANSPORT_CONNECT,
-                         .address = service->outbox.socket->address};
+                         .address = string_copy(outbox_socket_address(parts->outbox))};
     Source *events = source_open(&endpoint, &(Interest){.max_message = 1 << 16}, problem);
+    free(endpoint.address);
     pthread_t thread;
     if (!events || pthread_create(&thread, NULL, run_service, service) != 0) {
         problem_set(problem, "cannot start the demo's monitor: %s",
@@ -138,15 +146,15 @@ static ExitStatus show(Bench *bench, Service *service, Problem *problem)
            "Hz, with\n"
            "noise, and gets each command 4 to 14 ms late. The monitor allows 2 rad/s, 0.6 A and 20 "
            "ms.\n\n");
-    if (service->http)
-        printf("Dashboard: %s  (a fault comes every %g s; Ctrl-C stops)\n\n",
-               http_url(service->http), CYCLE);
+    if (dashboard)
+        printf("Dashboard: %s  (a fault comes every %g s; Ctrl-C stops)\n\n", http_url(dashboard),
+               CYCLE);
     Story story = {.detected_at = NAN, .cleared_at = NAN};
-    bool is_played = play(bench, events, service->config, service->http != NULL, &story, problem);
+    bool is_played = play(bench, events, parts->config, dashboard != NULL, &story, problem);
     service_stop(service);
     pthread_join(thread, NULL);
     source_close(events);
-    return !is_played ? EXIT_BAD_INPUT : service->http ? EXIT_DONE : conclude(&story, bench);
+    return !is_played ? EXIT_BAD_INPUT : dashboard ? EXIT_DONE : conclude(&story, bench);
 }
 
 static ExitStatus run(const Arguments *arguments, Problem *problem)
@@ -165,9 +173,12 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
             service = service_open(&config, PRINT_NOTHING, "demo", problem);
         free(text);
     }
-    ExitStatus status = service ? show(&bench, service, problem) : EXIT_BAD_INPUT;
-    if (service)
-        service_close(service);
+    HttpServer *dashboard = NULL;
+    ExitStatus status = service && dashboard_start(service, &dashboard, problem)
+                            ? show(&bench, service, dashboard, problem)
+                            : EXIT_BAD_INPUT;
+    http_stop(dashboard);
+    service_close(service);
     bench_close(&bench);
     config_free(&config);
     return status;

@@ -166,10 +166,11 @@ static bool measure_all(Job *job, Comparison *comparison, Problem *problem)
             count);
     bool is_done = comparison_require_signals(comparison, problem) &&
                    comparison_load(comparison, &job->progress, problem) &&
-                   comparison_require_finite(comparison, problem);
+                   comparison_require_one_finite_run(comparison, problem);
     for (size_t k = 0; is_done && k < count; k++) {
         CheckTraces traces;
-        is_done = traces_collect(&traces, comparison, k, problem) && measure(job, &traces, problem);
+        is_done = traces_collect(&traces, comparison, k, ONLY_RUNS, problem) &&
+                  measure(job, &traces, problem);
         traces_free(&traces);
     }
     progress_end(&job->progress);

@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "command.h"
+#include "monitor/web/dashboard.h"
 #include "signals.h"
 
 /* Two monitors on one host have two configs. */
@@ -14,22 +15,19 @@ static char *default_name(const char *path)
     return string_print("%s-%.*s", host, (int)strcspn(file, "."), file);
 }
 
-static void announce(const Service *service)
+static void announce(const Parts *parts, const HttpServer *dashboard)
 {
-    const Intake *intake = &service->intake;
-    const Config *config = service->config;
-    const char *reference =
-        config->streams[0].file ? config->streams[0].file : intake->sources[0]->address;
+    const Config *config = parts->config;
     log_line("watching %zu check%s: the reference at %s, the system at %s", config->checks.count,
-             config->checks.count == 1 ? "" : "s", reference,
-             intake->sources[intake->count - 1]->address);
-    if (service->outbox.socket)
-        log_line("events at %s", service->outbox.socket->address);
-    if (service->outbox.broker)
+             config->checks.count == 1 ? "" : "s", intake_address(parts->intake, SKORO_REFERENCE),
+             intake_address(parts->intake, SKORO_SYSTEM));
+    if (outbox_socket_address(parts->outbox))
+        log_line("events at %s", outbox_socket_address(parts->outbox));
+    if (outbox_broker_address(parts->outbox))
         log_line("events under %s/ on the MQTT broker at %s", config->publish.prefix,
-                 service->outbox.broker->address);
-    if (service->http)
-        log_line("dashboard at %s", http_url(service->http));
+                 outbox_broker_address(parts->outbox));
+    if (dashboard)
+        log_line("dashboard at %s", http_url(dashboard));
 }
 
 static ExitStatus run(const Arguments *arguments, Problem *problem)
@@ -47,17 +45,19 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
     Service *service = config_load(&config, path, CONFIG_LIVE, problem)
                            ? service_open(&config, style, name, problem)
                            : NULL;
-    ExitStatus status = service ? EXIT_DONE : EXIT_BAD_INPUT;
-    if (service) {
+    HttpServer *dashboard = NULL;
+    bool is_open = service && dashboard_start(service, &dashboard, problem);
+    if (is_open) {
         signals_catch(service);
-        announce(service);
+        announce(service_parts(service), dashboard);
         service_run(service);
         signals_catch(NULL);
-        service_close(service);
     }
+    http_stop(dashboard);
+    service_close(service);
     config_free(&config);
     free(name);
-    return status;
+    return is_open ? EXIT_DONE : EXIT_BAD_INPUT;
 }
 
 const Command COMMAND_MONITOR = {

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <signal.h>
+#include <stdatomic.h>
 
 static Service *_Atomic running;
 static atomic_bool is_asked_to_stop;

@@ -33,7 +33,7 @@ static bool add_signal(Tuning *tuning, const Comparison *comparison, size_t chec
         json_put_text(tuning->rename, name, own_name);
 
     CheckTraces traces;
-    bool is_added = traces_collect(&traces, comparison, check, problem) &&
+    bool is_added = traces_collect(&traces, comparison, check, ONLY_RUNS, problem) &&
                     (need_add_run(need_for(tuning, name), &traces, &tuning->progress) ||
                      FAIL(problem,
                           "%s: its \"%s\" shares no time with the reference and the runs before "
@@ -50,7 +50,7 @@ static bool add_run(Tuning *tuning, const Request *request, Problem *problem)
     bool is_added = comparison_open(&comparison, request, problem) &&
                     comparison_require_signals(&comparison, problem) &&
                     comparison_load(&comparison, &tuning->progress, problem) &&
-                    comparison_require_finite(&comparison, problem);
+                    comparison_require_one_finite_run(&comparison, problem);
     for (size_t k = 0; is_added && k < comparison.config.checks.count; k++)
         is_added = add_signal(tuning, &comparison, k, problem);
     progress_end(&tuning->progress);

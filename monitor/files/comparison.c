@@ -203,10 +203,12 @@ bool comparison_require_signals(const Comparison *comparison, Problem *problem)
     return true;
 }
 
-bool comparison_require_finite(const Comparison *comparison, Problem *problem)
+bool comparison_require_one_finite_run(const Comparison *comparison, Problem *problem)
 {
     for (const Recording *recording = comparison->recordings;
          recording < comparison->recordings + 2; recording++) {
+        if (!recording_require_one_run(recording, problem))
+            return false;
         if (recording->bad_line > 0)
             return FAIL(problem,
                         "%s:%zu: a value is NaN or infinite; empty the cell, or leave its signal "

@@ -25,7 +25,7 @@ bool comparison_load(Comparison *comparison, Progress *progress, Problem *proble
 
 /* For commands that have no verdict of "incomplete". The second needs loaded recordings. */
 bool comparison_require_signals(const Comparison *comparison, Problem *problem);
-bool comparison_require_finite(const Comparison *comparison, Problem *problem);
+bool comparison_require_one_finite_run(const Comparison *comparison, Problem *problem);
 
 /* Says which file lacks a signal, and what it has. */
 void comparison_explain_missing(const Comparison *comparison, const char *signal, Problem *problem);

@@ -2,7 +2,6 @@
 #include "outcome.h"
 
 #include "adapters/base/memory.h"
-#include "traces.h"
 
 enum { VIOLATIONS_IN_TABLE = 5 };
 
@@ -11,29 +10,47 @@ void outcomes_free(Outcomes *outcomes)
     for (size_t k = 0; k < outcomes->count; k++) {
         json_decref(outcomes->items[k].violations);
         json_decref(outcomes->items[k].warnings);
+        json_decref(outcomes->items[k].runs);
+        free(outcomes->items[k].pairs);
         names_free(&outcomes->items[k].omissions);
     }
     free(outcomes->items);
+}
+
+static void measure_pair(Outcome *outcome, const CheckTraces *traces, ComparedRuns pair,
+                         Progress *progress)
+{
+    SkoroOptions options = check_config_options(outcome->config);
+    /* Trying the threshold itself keeps the distance on the verdict's side of it. */
+    SkoroSearch search = {
+        .guess = options.threshold, .keep_going = progress_show, .context = progress};
+    SkoroBounds bounds = traces_least_threshold(traces, &options, &search);
+    double distance = skoro_bounds_estimate(bounds);
+    if (pair.entry && isfinite(distance))
+        json_put_number(pair.entry, "distance", distance);
+    if (isnan(distance) || distance <= outcome->distance)
+        return;
+    outcome->distance = distance;
+    if (outcome->violation_count == 0) {
+        outcome->shown = pair.runs;
+        outcome->hardest = bounds.hardest;
+    }
 }
 
 bool outcomes_measure(Outcomes *outcomes, const Comparison *comparison, Progress *progress,
                       Problem *problem)
 {
     bool is_collected = true;
-    for (size_t k = 0; is_collected && k < outcomes->count; k++) {
+    for (size_t k = 0; k < outcomes->count; k++) {
         Outcome *outcome = &outcomes->items[k];
-        CheckTraces traces;
-        is_collected = traces_collect(&traces, comparison, k, problem);
-        if (is_collected) {
-            SkoroOptions options = check_config_options(outcome->config);
-            /* Trying the threshold itself keeps the distance on the verdict's side of it. */
-            SkoroSearch search = {
-                .guess = options.threshold, .keep_going = progress_show, .context = progress};
-            SkoroBounds bounds = traces_least_threshold(&traces, &options, &search);
-            outcome->distance = skoro_bounds_estimate(bounds);
-            outcome->hardest = bounds.hardest;
+        for (size_t place = 0; is_collected && place < outcome->pair_count; place++) {
+            CheckTraces traces;
+            is_collected =
+                traces_collect(&traces, comparison, k, outcome->pairs[place].runs, problem);
+            if (is_collected)
+                measure_pair(outcome, &traces, outcome->pairs[place], progress);
+            traces_free(&traces);
         }
-        traces_free(&traces);
     }
     return is_collected;
 }
@@ -50,6 +67,8 @@ static json_t *outcome_json(const Outcome *outcome)
                             json_integer((json_int_t)outcome->violation_count));
     if (!isnan(outcome->config->warn))
         json_object_set(json, "warnings", outcome->warnings);
+    if (json_array_size(outcome->runs) > 0)
+        json_object_set(json, "runs", outcome->runs);
     json_t *omissions = json_array();
     for (size_t k = 0; k < outcome->omissions.count; k++)
         json_array_append_new(omissions, json_string(outcome->omissions.items[k]));
@@ -71,7 +90,9 @@ static void describe_events(const json_t *events, size_t count, const char *kind
     size_t shown = 0;
     for (; shown < json_array_size(events) && shown < most; shown++) {
         const json_t *event = json_array_get(events, shown);
-        buffer_print(text, "  %s at t=%.14g", kind, json_number_at(event, "detected_at"));
+        buffer_print(text, "  %s", kind);
+        event_describe_run(event, " in run ", text);
+        buffer_print(text, " at t=%.14g", json_number_at(event, "detected_at"));
         if (isfinite(json_number_at(event, "cleared_at")))
             buffer_print(text, ", cleared at t=%.14g", json_number_at(event, "cleared_at"));
         buffer_print(text, ": %s\n", json_text_at(event, "message"));

@@ -3,8 +3,12 @@
 #define SKORO_OUTCOME_H
 
 #include "adapters/event.h"
-#include "comparison.h"
-#include "progress.h"
+#include "traces.h"
+
+typedef struct {
+    RunPair runs;
+    json_t *entry; /* in the outcome's `runs`; may be null */
+} ComparedRuns;
 
 typedef struct {
     const CheckConfig *config;
@@ -13,6 +17,11 @@ typedef struct {
     json_t *violations, *warnings;
     size_t violation_count; /* of which only the first many are listed */
     Names omissions;        /* what keeps it from being complete */
+    json_t *runs;           /* each run's verdict; empty unless a file names its runs */
+    ComparedRuns *pairs;
+    size_t pair_count;
+    RunPair shown; /* the first that violates, or else the one with the largest distance */
+    size_t shown_violations;
 } Outcome;
 
 typedef struct {
@@ -21,15 +30,6 @@ typedef struct {
     Verdict verdict;
 } Outcomes;
 
-typedef struct {
-    bool allows_partial;
-    bool stops_early; /* at the first violation, when only the verdict is wanted */
-} CheckingOptions;
-
-/* Feeds the rows in time order, the reference first on a tie. Call outcomes_free whatever the
- * result. */
-bool outcomes_find(Outcomes *outcomes, Comparison *comparison, CheckingOptions options,
-                   Progress *progress, Problem *problem);
 void outcomes_free(Outcomes *outcomes);
 
 /* Adds each check's distance. The recordings must be loaded. */
@@ -42,9 +42,5 @@ void outcome_describe(const Outcome *outcome, size_t most, Buffer *text);
 json_t *outcomes_json(const Outcomes *outcomes);
 void outcomes_table(const Outcomes *outcomes, Buffer *text);
 void outcomes_junit(const Outcomes *outcomes, const Comparison *comparison, Buffer *xml);
-
-/* One self-contained page. The recordings must be loaded. */
-bool outcomes_report(const Outcomes *outcomes, const Comparison *comparison, Buffer *html,
-                     Problem *problem);
 
 #endif

@@ -1,5 +1,7 @@
 #include "recording.h"
 
+#include "adapters/base/memory.h"
+
 bool recording_open(Recording *recording, const char *path, const StreamConfig *stream,
                     CsvTime time, Problem *problem)
 {
@@ -19,13 +21,17 @@ bool recording_open(Recording *recording, const char *path, const StreamConfig *
     }
     if (time.per_second == 0 && stream->file && encoding->per_second != 1)
         time.per_second = encoding->per_second;
-    return csv_choose_time(csv, time, problem);
+    if (!csv_choose_time(csv, time, problem))
+        return false;
+    csv_choose_run(csv, encoding->run);
+    return true;
 }
 
 void recording_close(Recording *recording)
 {
     csv_close(&recording->csv);
     trace_free(&recording->table);
+    free(recording->runs);
 }
 
 size_t recording_find(const Recording *recording, const StreamConfig *stream, const char *signal)
@@ -44,8 +50,11 @@ static CsvResult read_row(Recording *recording, Problem *problem)
     CsvResult result = csv_next(csv, &sample, problem);
     if (result != CSV_ROW)
         return result;
-    if (csv->rows == 1)
+    if (csv->begins_run) {
         timebase_start(&recording->base, sample.stamp);
+        recording->run = (RunStart){csv->run, recording->base.epoch, NAN};
+        recording->run_number++;
+    }
     double time = timebase_seconds(&recording->base, sample.stamp);
     if (!(fabs(time) < 1e300)) {
         problem_set(problem, "%s:%zu: the time is too large to work with; mend the row",
@@ -53,7 +62,7 @@ static CsvResult read_row(Recording *recording, Problem *problem)
         return CSV_ERROR;
     }
     /* The stamps are in order; their rounding must not undo that. */
-    recording->time = csv->rows == 1 || time > recording->time ? time : recording->time;
+    recording->time = csv->begins_run || time > recording->time ? time : recording->time;
     recording->values = sample.values;
     return CSV_ROW;
 }
@@ -64,6 +73,9 @@ CsvResult recording_next(Recording *recording, Problem *problem)
         return read_row(recording, problem);
     if (recording->next_row == recording->table.count)
         return CSV_END;
+    if (recording->run_number < recording->run_count &&
+        recording->runs[recording->run_number].first_row == recording->next_row)
+        recording->run = recording->runs[recording->run_number++].start;
     recording->time = recording->table.times[recording->next_row];
     recording->values = trace_row(&recording->table, recording->next_row++);
     return CSV_ROW;
@@ -77,7 +89,18 @@ static bool is_too_long(const Recording *recording)
     double rows = (double)table->count;
     if (table->count == ROWS_TO_ESTIMATE && recording_progress(recording) > 0)
         rows = fmax(rows, rows / recording_progress(recording) / 2);
-    return rows > MOST_LOADED_ROWS || rows * (double)(table->signals + 1) > MOST_LOADED_NUMBERS;
+    return recording->run_count > MOST_LOADED_RUNS || rows > MOST_LOADED_ROWS ||
+           rows * (double)(table->signals + 1) > MOST_LOADED_NUMBERS;
+}
+
+static void note_run(Recording *recording)
+{
+    /* The room doubles whenever the count is a power of two. */
+    size_t count = recording->run_count++;
+    if ((count & (count - 1)) == 0)
+        recording->runs =
+            reallocate(recording->runs, count > 0 ? 2 * count : 1, sizeof *recording->runs);
+    recording->runs[count] = (RecordedRun){recording->run, recording->table.count};
 }
 
 bool recording_load(Recording *recording, Progress *progress, Problem *problem)
@@ -88,13 +111,16 @@ bool recording_load(Recording *recording, Progress *progress, Problem *problem)
     table->signals = recording->csv.selected;
     CsvResult result = CSV_ROW;
     while ((result = read_row(recording, problem)) == CSV_ROW) {
+        if (recording->csv.begins_run)
+            note_run(recording);
         if (!trace_add(table, recording->time, recording->values) || is_too_long(recording)) {
             return FAIL(
                 problem,
-                "%s: it does not fit in memory, or is over the limit of %d rows or %d numbers; "
+                "%s: it does not fit in memory, or is over the limit of %d rows, %d numbers or %d "
+                "runs; "
                 "cut it, pick --signals, or use `skoro check --quiet --horizon`, which has no "
                 "limit",
-                recording_name(recording), MOST_LOADED_ROWS, MOST_LOADED_NUMBERS);
+                recording_name(recording), MOST_LOADED_ROWS, MOST_LOADED_NUMBERS, MOST_LOADED_RUNS);
         }
         if (progress && table->count % ROWS_PER_PROGRESS == 0)
             progress_show(progress, recording_progress(recording));
@@ -104,7 +130,24 @@ bool recording_load(Recording *recording, Progress *progress, Problem *problem)
         }
     }
     recording->is_loaded = result == CSV_END;
+    recording_rewind(recording);
     return recording->is_loaded;
+}
+
+SkoroTrace recording_rows(const Recording *recording, size_t run)
+{
+    const Trace *table = &recording->table;
+    size_t first = recording->runs[run - 1].first_row;
+    size_t end = run < recording->run_count ? recording->runs[run].first_row : table->count;
+    return (SkoroTrace){table->times + first, trace_row(table, first), end - first};
+}
+
+bool recording_require_one_run(const Recording *recording, Problem *problem)
+{
+    return recording->run_count == 1 ||
+           FAIL(problem,
+                "%s: it holds %zu runs, and only `skoro check` takes more than one; split the file",
+                recording_name(recording), recording->run_count);
 }
 
 double recording_progress(const Recording *recording)

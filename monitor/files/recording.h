@@ -5,19 +5,30 @@
 #include "adapters/recording/csv.h"
 #include "monitor/check/trace.h"
 #include "monitor/config/config.h"
+#include "monitor/timeline/point.h"
 #include "progress.h"
 
-enum { MOST_LOADED_ROWS = 20000000, MOST_LOADED_NUMBERS = 500000000 };
+enum { MOST_LOADED_ROWS = 20000000, MOST_LOADED_NUMBERS = 500000000, MOST_LOADED_RUNS = 1000000 };
+
+typedef struct {
+    RunStart start;
+    size_t first_row;
+} RecordedRun;
 
 typedef struct {
     CsvReader csv;
     TimeBase base;
-    double time; /* of the present row, after the base's epoch */
+
+    /* The present row. */
+    RunStart run;
+    size_t run_number; /* from 1 */
+    double time;       /* after the run's epoch */
     const double *values;
 
     bool is_loaded;
     Trace table;
-    size_t next_row;
+    RecordedRun *runs;
+    size_t run_count, next_row;
     size_t bad_line; /* the first with a value that is not finite, or 0 */
 } Recording;
 
@@ -44,8 +55,14 @@ bool recording_load(Recording *recording, Progress *progress, Problem *problem);
 
 static inline void recording_rewind(Recording *recording)
 {
-    recording->next_row = 0;
+    recording->next_row = recording->run_number = 0;
 }
+
+/* The rows of a loaded recording's run, which counts from 1. */
+SkoroTrace recording_rows(const Recording *recording, size_t run);
+
+/* For a loaded recording. */
+bool recording_require_one_run(const Recording *recording, Problem *problem);
 
 /* From 0 to 1. */
 double recording_progress(const Recording *recording);

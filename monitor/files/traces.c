@@ -1,54 +1,73 @@
 #include "traces.h"
 
+#include "monitor/check/rows.h"
+#include "monitor/timeline/timeline.h"
+
 typedef struct {
     Trace *trace, *holes;
+    Rows *rows;
     double shift;
-    bool has_failed;
+    bool follows_hole, has_failed;
 } Collector;
 
-static void collect_row(void *context, double time, const double *values, bool follows_hole)
+static void collect_row(void *context, double time, const double *values)
 {
     Collector *collector = context;
-    if (follows_hole && collector->trace->count > 0)
+    if (values && collector->follows_hole && collector->trace->count > 0)
         collector->has_failed |=
             !trace_add(collector->holes, (double)collector->trace->count, values);
-    collector->has_failed |= !trace_add(collector->trace, time + collector->shift, values);
+    collector->follows_hole = !values;
+    if (values)
+        collector->has_failed |= !trace_add(collector->trace, time + collector->shift, values);
+}
+
+static void take_hole(void *context, const Hole *hole)
+{
+    rows_cut(((Collector *)context)->rows, hole);
+}
+
+static void take_point(void *context, const Point *point)
+{
+    Collector *collector = context;
+    collector->has_failed |= rows_add(collector->rows, point, &(size_t){0}) == ROWS_OVERRUN;
 }
 
 static bool collect_side(CheckTraces *traces, const Comparison *comparison, size_t check,
-                         size_t side)
+                         size_t side, size_t run)
 {
     const Recording *recording = &comparison->recordings[side];
-    const Trace *table = &recording->table;
+    const CheckConfig *config = traces->snapshot.config;
+    SkoroTrace table = recording_rows(recording, run);
+    double epoch = recording->runs[run - 1].start.epoch;
     Collector collector = {&traces->snapshot.traces[side], &traces->holes[side],
-                           recording->base.epoch - traces->snapshot.epoch, false};
-    collector.trace->signals = traces->snapshot.config->names.count;
-    collector.has_failed = !trace_reserve(collector.trace, table->count);
-    Feed feed;
-    feed_init(&feed, traces->snapshot.config, comparison->wirings[check].columns[side], SIZE_MAX,
-              collect_row, &collector);
-    feed_begin_run(&feed, recording->base.epoch);
-    for (size_t row = 0; row < table->count && !collector.has_failed; row++) {
-        if (row > 0 && stream_is_gap(&comparison->config.streams[side],
-                                     table->times[row] - table->times[row - 1]))
-            feed_break(&feed);
-        collector.has_failed |=
-            feed_add(&feed, table->times[row], trace_row(table, row)) == FEED_OVERRUN;
-    }
-    feed_break(&feed);
-    feed_free(&feed);
+                           .shift = epoch - traces->snapshot.epoch};
+    collector.trace->signals = config->names.count;
+    collector.has_failed = !trace_reserve(collector.trace, table.count);
+    collector.rows = rows_create(config, comparison->wirings[check].columns[side], SIZE_MAX,
+                                 collect_row, &collector);
+    Timeline *timeline = timeline_create(&(TimelineSetup){
+        .config = &comparison->config.streams[side],
+        .signals = recording->table.signals,
+        .listener = {.hole = take_hole, .point = take_point, .context = &collector}});
+    rows_begin_run(collector.rows, epoch, table.times[0]);
+    for (size_t row = 0; row < table.count && !collector.has_failed; row++)
+        timeline_add(timeline, table.times[row], table.values + row * recording->table.signals);
+    joiner_flush(rows_joiner(collector.rows));
+    timeline_destroy(timeline);
+    rows_destroy(collector.rows);
     return !collector.has_failed;
 }
 
-bool traces_collect(CheckTraces *traces, const Comparison *comparison, size_t check,
+bool traces_collect(CheckTraces *traces, const Comparison *comparison, size_t check, RunPair runs,
                     Problem *problem)
 {
-    *traces = (CheckTraces){.snapshot = {.config = &comparison->config.checks.items[check],
-                                         .epoch = comparison->recordings[0].base.epoch}};
+    *traces = (CheckTraces){
+        .snapshot = {.config = &comparison->config.checks.items[check],
+                     .epoch = comparison->recordings[0].runs[runs.sides[0] - 1].start.epoch}};
     if (traces->snapshot.config->names.count == 0)
         return true;
-    return (collect_side(traces, comparison, check, 0) &&
-            collect_side(traces, comparison, check, 1)) ||
+    return (collect_side(traces, comparison, check, 0, runs.sides[0]) &&
+            collect_side(traces, comparison, check, 1, runs.sides[1])) ||
            FAIL(problem, "the recordings do not fit in memory; cut them, or pick --signals");
 }
 

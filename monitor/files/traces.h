@@ -1,4 +1,4 @@
-/* The rows that one check sees of two loaded recordings, as whole traces. */
+/* The rows that one check sees of a pair of runs in two loaded recordings, as whole traces. */
 #ifndef SKORO_TRACES_H
 #define SKORO_TRACES_H
 
@@ -11,8 +11,15 @@ typedef struct {
     Trace holes[2]; /* each time is the place of a row that follows a hole */
 } CheckTraces;
 
+/* Each side's run counts from 1. */
+typedef struct {
+    size_t sides[2];
+} RunPair;
+
+static const RunPair ONLY_RUNS = {{1, 1}};
+
 /* Call traces_free whatever the result. */
-bool traces_collect(CheckTraces *traces, const Comparison *comparison, size_t check,
+bool traces_collect(CheckTraces *traces, const Comparison *comparison, size_t check, RunPair runs,
                     Problem *problem);
 void traces_free(CheckTraces *traces);
 

@@ -12,6 +12,7 @@
 #include "adapters/base/memory.h"
 #include "adapters/recording/write.h"
 #include "adapters/yaml_tree.h"
+#include "monitor/config/checks.h"
 
 enum { MOST_QUEUED_BYTES = 256 << 20, FILES = 4 };
 

@@ -3,6 +3,7 @@
 #ifndef SKORO_EVIDENCE_H
 #define SKORO_EVIDENCE_H
 
+#include "adapters/base/json.h"
 #include "monitor/check/snapshot.h"
 
 typedef struct Evidence Evidence;

@@ -1,17 +1,16 @@
-/* Measures each check's distance and lag for its status. This is the costly part of a status, so it
- * runs on copies, on its own thread, and for a bounded share of the time. */
-#include <sys/resource.h>
-#include <unistd.h>
+#include "gauge.h"
 
 #include "adapters/base/clock.h"
-#include "monitor/web/view.h"
-#include "service.h"
+#include "adapters/base/memory.h"
+#include "adapters/base/priority.h"
 #include "skoro/analysis.h"
 
 static const double SHARE_OF_TIME = 0.15, LEAST_ROUND_SECONDS = 0.03, PRECISE = 1.01;
 
-typedef struct {
-    Service *service;
+struct Gauge {
+    const Parts *parts;
+    pthread_t thread;
+    bool shows_placeholders;
     size_t next; /* counts through every check of every rig */
     size_t total;
 
@@ -24,11 +23,11 @@ typedef struct {
     double known_high;
     Snapshot snapshot;
     double deadline;
-} Gauge;
+};
 
-static void remember(Watched *watched, double time)
+static void remember(Findings *findings, double time)
 {
-    RowQueue *history = &watched->history;
+    RowQueue *history = &findings->history;
     double last = history->count > 0 ? queue_at(history, history->count - 1)[0] : NAN;
     if (time < last)
         history->count = 0;
@@ -38,54 +37,57 @@ static void remember(Watched *watched, double time)
         queue_pop(history);
     double *row = queue_push(history);
     if (row)
-        memcpy(row, (double[]){time, watched->measure.distance, watched->measure.lag},
+        memcpy(row, (double[]){time, findings->measure.distance, findings->measure.lag},
                history->width * sizeof *row);
 }
 
 static void publish_measured(Gauge *gauge)
 {
-    Service *service = gauge->service;
-    Rig *rig = gauge->rig < service->fleet.count ? service->fleet.rigs[gauge->rig] : NULL;
-    if (!gauge->has_check || !rig || rig->serial != gauge->serial)
+    const Rig *rig = fleet_rig(gauge->parts->fleet, gauge->rig);
+    if (!gauge->has_check || !rig || rig_serial(rig) != gauge->serial)
         return;
-    rig->watched[gauge->check].measure = gauge->measure;
-    remember(&rig->watched[gauge->check], gauge->status.t);
+    Findings *findings = rig_findings(rig, gauge->check);
+    findings->measure = gauge->measure;
+    remember(findings, gauge->status.t);
     /* The state is today's, to agree with seq; the counts are those that were measured. */
-    StatusEvent status = service_status(service, rig, gauge->check);
+    StatusEvent status = parts_status(gauge->parts, rig, gauge->check);
     status.t = gauge->status.t;
     memcpy(status.samples, gauge->status.samples, sizeof status.samples);
-    outbox_status(&service->outbox, &status);
+    outbox_status(gauge->parts->outbox, &status);
+}
+
+static void copy_horizon(Gauge *gauge, Check *check)
+{
+    const CheckConfig *config = check_setup(check)->config;
+    CheckStatus status = check_status(check);
+    Span span = {status.until - config->horizon, status.until + config->horizon};
+    gauge->snapshot.traces[0].count = 0;
+    if (!isnan(status.until))
+        check_snapshot(check, span, &gauge->snapshot);
+    bool has_conformed = status.conforms_since < span.from - 2 * check_config_slack(config);
+    gauge->known_high = has_conformed ? config->threshold : INFINITY;
 }
 
 static void take_next(Gauge *gauge)
 {
-    Service *service = gauge->service;
-    size_t checks = service->config->checks.count;
-    gauge->total = service->fleet.count * checks;
+    const Fleet *fleet = gauge->parts->fleet;
+    size_t checks = gauge->parts->config->checks.count;
+    gauge->total = fleet_count(fleet) * checks;
     gauge->has_check = gauge->next < gauge->total;
     if (!gauge->has_check)
         return;
     gauge->rig = gauge->next / checks;
     gauge->check = gauge->next++ % checks;
-    const Rig *rig = service->fleet.rigs[gauge->rig];
-    const Watched *watched = &rig->watched[gauge->check];
-    const Check *check = watched->check;
-    gauge->serial = rig->serial;
+    const Rig *rig = fleet_rig(fleet, gauge->rig);
+    gauge->serial = rig_serial(rig);
     gauge->status = rig_status(rig, gauge->check);
-    gauge->measure = watched->measure;
+    gauge->measure = rig_findings(rig, gauge->check)->measure;
     uint64_t samples = gauge->status.samples[0] + gauge->status.samples[1];
     gauge->is_outdated = samples != gauge->measure.samples ||
                          gauge->measure.distance > PRECISE * gauge->measure.distance_low + 1e-9;
     gauge->measure.samples = samples;
-    if (!gauge->is_outdated)
-        return;
-    double now = check_compared_until(check), horizon = check->config->horizon;
-    gauge->snapshot.traces[0].count = 0;
-    if (!isnan(now))
-        snapshot_take(&gauge->snapshot, check, now - horizon, now + horizon);
-    bool has_conformed = check->judges[JUDGE_ALARM].verdict == SKORO_CONFORMS &&
-                         check->last_violation < now - horizon - 2 * check->gate.slack;
-    gauge->known_high = has_conformed ? check->config->threshold : INFINITY;
+    if (gauge->is_outdated)
+        copy_horizon(gauge, rig_check(rig, gauge->check));
 }
 
 static void exchange(void *context)
@@ -98,17 +100,17 @@ static void exchange(void *context)
 static void start_round(void *context)
 {
     Gauge *gauge = context;
-    Service *service = gauge->service;
-    bool is_empty = service->fleet.count == 0;
-    for (size_t k = 0;
-         k < service->config->checks.count && (is_empty || service->shows_placeholders); k++) {
-        StatusEvent status = service_status(service, NULL, k);
+    const Parts *parts = gauge->parts;
+    bool is_empty = fleet_count(parts->fleet) == 0;
+    for (size_t k = 0; k < parts->config->checks.count && (is_empty || gauge->shows_placeholders);
+         k++) {
+        StatusEvent status = parts_status(parts, NULL, k);
         if (is_empty)
-            outbox_status(&service->outbox, &status);
+            outbox_status(parts->outbox, &status);
         else
-            outbox_withdraw_status(&service->outbox, status.check, NULL);
+            outbox_withdraw_status(parts->outbox, status.check, NULL);
     }
-    service->shows_placeholders = is_empty;
+    gauge->shows_placeholders = is_empty;
     gauge->next = 0;
     take_next(gauge);
 }
@@ -124,7 +126,7 @@ static void measure(Gauge *gauge)
     Measure *found = &gauge->measure;
     double guess = found->distance > 0 ? found->distance : gauge->status.threshold;
     *found = (Measure){NAN, NAN, NAN, found->samples};
-    Span span = view_common_span(&gauge->snapshot);
+    Span span = snapshot_common_span(&gauge->snapshot);
     if (!(span.from <= span.until))
         return;
     SkoroOptions options = check_config_options(gauge->snapshot.config);
@@ -137,14 +139,13 @@ static void measure(Gauge *gauge)
         found->distance = skoro_bounds_estimate(bounds);
         found->distance_low = fmin(found->distance, number_rounded(bounds.low, 6));
     }
-    if (skoro_fit_lag(&options, traces, view_lag_range(gauge->snapshot.config), &found->lag) ==
-        SKORO_OK)
+    if (skoro_fit_lag(&options, traces, lag_range(gauge->snapshot.config), &found->lag) == SKORO_OK)
         found->lag = number_rounded(found->lag, 4);
 }
 
 static void run_round(Gauge *gauge, double seconds)
 {
-    LoopCalls *calls = &gauge->service->calls;
+    LoopCalls *calls = gauge->parts->calls;
     double spent = 0;
     for (bool is_open = loop_calls_make(calls, start_round, gauge); is_open && gauge->has_check;
          is_open = loop_calls_make(calls, exchange, gauge)) {
@@ -157,16 +158,33 @@ static void run_round(Gauge *gauge, double seconds)
     }
 }
 
-void *gauge_run(void *service)
+static void *run_rounds(void *context)
 {
-    /* On Linux this lowers just the one thread, so that a decision takes the core from it. */
-    enum { NICENESS = 10 };
-    setpriority(PRIO_PROCESS, (id_t)gettid(), getpriority(PRIO_PROCESS, 0) + NICENESS);
-    Gauge gauge = {.service = service};
-    double interval = gauge.service->config->status_interval;
-    for (double due = clock_now(); loop_calls_sleep_until(&gauge.service->calls, due);
+    Gauge *gauge = context;
+    priority_lower_thread();
+    double interval = gauge->parts->config->status_interval;
+    for (double due = clock_now(); loop_calls_sleep_until(gauge->parts->calls, due);
          due = fmax(due + interval, clock_now()))
-        run_round(&gauge, fmin(fmax(SHARE_OF_TIME * interval, LEAST_ROUND_SECONDS), 1));
-    snapshot_free(&gauge.snapshot);
+        run_round(gauge, fmin(fmax(SHARE_OF_TIME * interval, LEAST_ROUND_SECONDS), 1));
     return NULL;
+}
+
+Gauge *gauge_start(const Parts *parts, Problem *problem)
+{
+    Gauge *gauge = allocate(1, sizeof *gauge);
+    gauge->parts = parts;
+    if (pthread_create(&gauge->thread, NULL, run_rounds, gauge) == 0)
+        return gauge;
+    problem_set(problem, "cannot start a thread for statuses");
+    free(gauge);
+    return NULL;
+}
+
+void gauge_stop(Gauge *gauge)
+{
+    if (!gauge)
+        return;
+    pthread_join(gauge->thread, NULL);
+    snapshot_free(&gauge->snapshot);
+    free(gauge);
 }

@@ -2,9 +2,18 @@
 
 #include "adapters/base/memory.h"
 
-bool golden_load(Recording *recording, const StreamConfig *config, const Names *signals,
-                 Problem *problem)
+struct GoldenReader {
+    const Recording *recording;
+    const StreamPlan *plan;
+    Timeline *reference;
+    uint64_t run;
+    size_t next_row;
+};
+
+bool golden_load(Recording *recording, const StreamPlan *plan, Problem *problem)
 {
+    const StreamConfig *config = plan->config;
+    const Names *signals = &plan->signals;
     if (!recording_open(recording, config->file, config, (CsvTime){0}, problem))
         return false;
     CsvReader *csv = &recording->csv;
@@ -21,40 +30,50 @@ bool golden_load(Recording *recording, const StreamConfig *config, const Names *
     if (is_found)
         csv_select(csv, columns, signals->count);
     free(columns);
-    return is_found && recording_load(recording, NULL, problem);
+    return is_found && recording_load(recording, NULL, problem) &&
+           recording_require_one_run(recording, problem);
 }
 
 static void read_row(GoldenReader *reader)
 {
     const Trace *table = &reader->recording->table;
     const double *values = trace_row(table, reader->next_row);
-    bool is_complete = true;
-    for (size_t k = 0; k < table->signals; k++)
-        is_complete &= !is_absent(values[k]);
-    stream_accept(reader->reference, table->times[reader->next_row++], values, is_complete);
+    timeline_add(reader->reference, table->times[reader->next_row++], values);
 }
 
-void golden_keep_pace(void *context, const Stream *system, double time)
+static void keep_pace(void *context, uint64_t run, double epoch, double time)
 {
     GoldenReader *reader = context;
     const Trace *table = &reader->recording->table;
-    Stream *reference = reader->reference;
-    time += system->base.epoch - reader->recording->base.epoch;
-    reference->now = system->now;
-    if (reader->run != system->runs) {
+    double own_epoch = reader->recording->run.epoch;
+    time += epoch - own_epoch;
+    if (reader->run != run) {
         /* A system that joins in mid-run needs nothing from long before. */
-        reader->run = system->runs;
-        reader->next_row =
-            (size_t)(trace_between(trace_view(table), table->signals, time - reader->horizon, time)
-                         .times -
-                     table->times);
-        stream_begin_run(reference, reader->recording->base.epoch);
+        SkoroTrace needed = trace_between(trace_view(table), table->signals,
+                                          time - reader->plan->longest_horizon, time);
+        reader->run = run;
+        reader->next_row = (size_t)(needed.times - table->times);
+        timeline_begin_run(reader->reference, &(RunStart){.epoch = own_epoch,
+                                                          .until = table->times[table->count - 1]});
         read_row(reader);
     }
     /* In time order, as `skoro check` reads; but no verdict waits for a row that is far off. */
     while (reader->next_row < table->count &&
-           (table->times[reader->next_row] <= time || reference->newest < time - reader->slack))
+           (table->times[reader->next_row] <= time ||
+            table->times[reader->next_row - 1] < time - reader->plan->least_slack))
         read_row(reader);
-    if (reader->next_row < table->count || time <= reference->newest + reader->slack)
-        reference->advanced_at = reference->complete_at = system->now;
+}
+
+GoldenReader *golden_reader_create(const Recording *recording, const StreamPlan *plan,
+                                   Stream *const streams[2])
+{
+    GoldenReader *reader = allocate(1, sizeof *reader);
+    *reader = (GoldenReader){recording, plan, stream_timeline(streams[SKORO_REFERENCE]), 0, 0};
+    stream_lead_with(streams[SKORO_SYSTEM], keep_pace, reader);
+    return reader;
+}
+
+void golden_reader_destroy(GoldenReader *reader)
+{
+    free(reader);
 }

@@ -5,20 +5,16 @@
 #include "monitor/files/recording.h"
 #include "stream.h"
 
+/* Loads the plan's file, with a column for each of its signals. Call recording_close whatever the
+ * result. */
+bool golden_load(Recording *recording, const StreamPlan *plan, Problem *problem);
+
 /* One rig's place in the recording. */
-typedef struct {
-    const Recording *recording;
-    Stream *reference;
-    double slack, horizon; /* the least and the longest of any check */
-    uint64_t run;
-    size_t next_row;
-} GoldenReader;
+typedef struct GoldenReader GoldenReader;
 
-/* Loads the file, with a column for each of `signals`. Call recording_close whatever the result. */
-bool golden_load(Recording *recording, const StreamConfig *config, const Names *signals,
-                 Problem *problem);
-
-/* A StreamLead for the system, whose context is a GoldenReader. */
-void golden_keep_pace(void *context, const Stream *system, double time);
+/* From now on, each run of the system plays the recording into the reference. */
+GoldenReader *golden_reader_create(const Recording *recording, const StreamPlan *plan,
+                                   Stream *const streams[2]);
+void golden_reader_destroy(GoldenReader *reader);
 
 #endif

@@ -1,63 +1,103 @@
-/* Keeps the samples around each alarm: on disk as evidence, and in memory for the dashboard. */
-#include "monitor/web/view.h"
-#include "service.h"
+#include "incidents.h"
 
-enum { MOST_FROZEN_BYTES = 16 << 20 };
+#include "adapters/base/console.h"
+#include "adapters/base/memory.h"
+#include "evidence.h"
 
-json_t *service_find_alarm(const Service *service, int64_t seq)
+enum { MOST_KEPT = 100, MOST_KEPT_BYTES = 16 << 20 };
+
+typedef struct {
+    int64_t seq; /* 0 if the place is free */
+    double time;
+    Snapshot snapshot;
+} Kept;
+
+struct Incidents {
+    const Outbox *outbox;
+    bool has_dashboard;
+    Evidence *evidence; /* may be null */
+    Kept kept[MOST_KEPT];
+    size_t count, bytes;
+};
+
+Incidents *incidents_open(const Config *config, const Outbox *outbox, Problem *problem)
 {
-    /* The two lists end with the newest, and seq rises by one. */
-    const json_t *waiting = service->outbox.waiting, *recent = service->outbox.recent;
-    uint64_t age = (uint64_t)service->outbox.seq - (uint64_t)seq;
-    if (age < json_array_size(waiting))
-        return json_array_get(waiting, json_array_size(waiting) - 1 - (size_t)age);
-    age -= json_array_size(waiting);
-    return age < json_array_size(recent)
-               ? json_array_get(recent, json_array_size(recent) - 1 - (size_t)age)
-               : NULL;
+    Evidence *evidence =
+        config->evidence ? evidence_start(config->evidence, config->evidence_limit, problem) : NULL;
+    if (config->evidence && !evidence)
+        return NULL;
+    Incidents *incidents = allocate(1, sizeof *incidents);
+    incidents->outbox = outbox;
+    incidents->has_dashboard = config->http != NULL;
+    incidents->evidence = evidence;
+    return incidents;
 }
 
-static void thaw(Service *service, Frozen *frozen)
+void incidents_close(Incidents *incidents)
 {
-    service->frozen_bytes -= snapshot_bytes(&frozen->snapshot);
-    snapshot_free(&frozen->snapshot);
-    frozen->seq = 0;
-}
-
-static void freeze(Service *service, const Check *check, int64_t seq, double time)
-{
-    double width = view_width_for(check->config, check_mean_period(check));
-    Frozen *frozen = &service->frozen[service->frozen_count++ % MOST_FROZEN];
-    thaw(service, frozen);
-    frozen->seq = seq;
-    frozen->time = time;
-    snapshot_take(&frozen->snapshot, check, time - width, time + width / 2);
-    service->frozen_bytes += snapshot_bytes(&frozen->snapshot);
-    for (size_t k = 0; k + 1 < MOST_FROZEN && service->frozen_bytes > MOST_FROZEN_BYTES; k++)
-        thaw(service, &service->frozen[(service->frozen_count + k) % MOST_FROZEN]);
-}
-
-void service_keep_incident(void *context, const Check *check, int64_t seq, Reason reason,
-                           double since, double time)
-{
-    Service *service = context;
-    if (isnan(time))
+    if (!incidents)
         return;
-    if (service->http)
-        freeze(service, check, seq, time);
-    json_t *event = service_find_alarm(service, seq);
-    if (!service->evidence || reason != REASON_DISTANCE)
-        return;
+    evidence_stop(incidents->evidence);
+    for (size_t k = 0; k < MOST_KEPT; k++)
+        snapshot_free(&incidents->kept[k].snapshot);
+    free(incidents);
+}
+
+static void let_go(Incidents *incidents, Kept *kept)
+{
+    incidents->bytes -= snapshot_bytes(&kept->snapshot);
+    snapshot_free(&kept->snapshot);
+    kept->seq = 0;
+}
+
+static void keep_in_memory(Incidents *incidents, const Check *check, const Incident *incident)
+{
+    double width = close_look_width(check_setup(check)->config, check_mean_period(check));
+    Kept *kept = &incidents->kept[incidents->count++ % MOST_KEPT];
+    let_go(incidents, kept);
+    kept->seq = incident->seq;
+    kept->time = incident->time;
+    check_snapshot(check, (Span){incident->time - width, incident->time + width / 2},
+                   &kept->snapshot);
+    incidents->bytes += snapshot_bytes(&kept->snapshot);
+    for (size_t k = 0; k + 1 < MOST_KEPT && incidents->bytes > MOST_KEPT_BYTES; k++)
+        let_go(incidents, &incidents->kept[(incidents->count + k) % MOST_KEPT]);
+}
+
+static void keep_on_disk(Incidents *incidents, const Check *check, const Incident *incident)
+{
+    json_t *event = outbox_find_alarm(incidents->outbox, incident->seq);
     if (!event) {
         log_line("the evidence of alarm %.0f was not saved: too many alarms have followed it",
-                 (double)seq);
+                 (double)incident->seq);
         return;
     }
     /* From where the match began, so that the files hold no earlier violation. */
+    const CheckConfig *config = check_setup(check)->config;
+    double from = fmax(nextafter(incident->since, INFINITY),
+                       incident->time - config->horizon - 2 * check_config_slack(config));
     Snapshot snapshot = {0};
-    double slack = check_config_slack(check->config);
-    snapshot_take(&snapshot, check,
-                  fmax(nextafter(since, INFINITY), time - check->config->horizon - 2 * slack),
-                  time + check->aftermath);
-    evidence_save(service->evidence, &snapshot, event);
+    check_snapshot(check, (Span){from, incident->until}, &snapshot);
+    evidence_save(incidents->evidence, &snapshot, event);
+}
+
+void incidents_keep(Incidents *incidents, const Check *check, const Incident *incident)
+{
+    if (isnan(incident->time))
+        return;
+    if (incidents->has_dashboard)
+        keep_in_memory(incidents, check, incident);
+    if (incidents->evidence && incident->reason == REASON_DISTANCE)
+        keep_on_disk(incidents, check, incident);
+}
+
+const Snapshot *incidents_find(const Incidents *incidents, int64_t seq, double *time)
+{
+    for (const Kept *kept = incidents->kept; kept < incidents->kept + MOST_KEPT; kept++) {
+        if (kept->seq != 0 && kept->seq == seq) {
+            *time = kept->time;
+            return &kept->snapshot;
+        }
+    }
+    return NULL;
 }

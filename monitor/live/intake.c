@@ -1,104 +1,39 @@
 #include "intake.h"
 
-#include <stdlib.h>
-
+#include "adapters/base/memory.h"
 #include "adapters/transport/topic.h"
 
 /* Small enough that the other source, and an alarm on its way out, wait only microseconds. */
 enum { BATCH = 256 };
 
+/* One source, and the sides that it serves. Both on one endpoint keep their order. */
 typedef struct {
-    Stream *stream;
+    Intake *intake;
+    SkoroSide first, last;
+    Receiver receiver;
+} Inlet;
+
+struct Intake {
+    const Config *config;
+    Router *router;
+    Source *sources[MOST_SOURCES];
+    Inlet inlets[MOST_SOURCES];
+    size_t count;
     double now;
-} Delivery;
-
-static void deliver_sample(void *context, const Sample *sample)
-{
-    const Delivery *delivery = context;
-    stream_take(delivery->stream, sample, delivery->now);
-}
-
-static void deliver_rejection(void *context, RejectCause cause, const char *detail)
-{
-    const Delivery *delivery = context;
-    stream_reject(delivery->stream, cause, detail, delivery->now);
-}
-
-static void reject_for_side(Intake *intake, SkoroSide side, RejectCause cause, const char *detail)
-{
-    FleetSide *own = &intake->fleet->sides[side];
-    if (own->shared)
-        stream_reject(own->shared, cause, detail, intake->now);
-    else
-        rejections_add(&own->rejections, STREAM_NAMES[side], NULL, cause, detail, intake->now);
-}
-
-static bool is_for(const StreamConfig *config, Text topic, TopicParts *parts)
-{
-    for (size_t k = 0; k < config->topics.count; k++) {
-        if (topic_match(config->topics.items[k], topic, config->endpoint.transport->has_levels,
-                        parts))
-            return true;
-    }
-    return config->topics.count == 0;
-}
-
-static void route(Intake *intake, SkoroSide side, const Message *message)
-{
-    const StreamConfig *config = &intake->fleet->config->streams[side];
-    Decoder *decoder = &intake->decoders[side];
-    if (!message->topic.data && config->topics.count > 0) {
-        reject_for_side(
-            intake, side, REJECT_MALFORMED,
-            "it has one frame, and so no topic; send [topic][payload], or remove `topic`");
-        return;
-    }
-    TopicParts parts = {0};
-    if (!is_for(config, message->topic, &parts))
-        return;
-    size_t signal =
-        parts.signal.data ? names_find(&intake->fleet->sides[side].signals, parts.signal) : NO_NAME;
-    if (parts.signal.data) {
-        decoder_meet(decoder, parts.signal);
-        if (signal == NO_NAME)
-            return;
-    }
-    Delivery delivery = {fleet_stream(intake->fleet, side, parts.rig, intake->now), intake->now};
-    if (!delivery.stream)
-        return;
-    if (message->payload.size > config->max_message)
-        stream_reject(delivery.stream, REJECT_OVERSIZED,
-                      "it is larger than `max_message`; send smaller batches, or raise that",
-                      intake->now);
-    else
-        decoder_decode(decoder, message->payload,
-                       &(SampleSink){deliver_sample, deliver_rejection, &delivery,
-                                     &delivery.stream->counter, signal, false});
-}
+};
 
 static void take_message(void *context, const Message *message)
 {
     const Inlet *inlet = context;
-    for (SkoroSide side = 0; side < 2; side++) {
-        if (inlet->serves[side])
-            route(inlet->intake, side, message);
-    }
+    for (SkoroSide side = inlet->first; side <= inlet->last; side++)
+        router_take(inlet->intake->router, side, message, inlet->intake->now);
 }
 
 static void take_trouble(void *context, Trouble trouble, const char *detail)
 {
     const Inlet *inlet = context;
-    Intake *intake = inlet->intake;
-    for (SkoroSide side = 0; side < 2; side++) {
-        if (!inlet->serves[side])
-            continue;
-        if (trouble == TROUBLE_BACKLOG || trouble == TROUBLE_DROPPED)
-            fleet_note_backlog(intake->fleet, side, trouble == TROUBLE_DROPPED, intake->now);
-        else
-            reject_for_side(intake, side,
-                            trouble == TROUBLE_OVERSIZED ? REJECT_OVERSIZED : REJECT_MALFORMED,
-                            detail);
-    }
+    for (SkoroSide side = inlet->first; side <= inlet->last; side++)
+        router_take_trouble(inlet->intake->router, side, trouble, detail, inlet->intake->now);
 }
 
 /* With a list of rigs, only theirs are subscribed to. That is how a broker splits the work. */
@@ -117,15 +52,14 @@ static void add_topics(Names *topics, const StreamConfig *stream, const Names *r
 
 static bool open_inlet(Intake *intake, SkoroSide first, SkoroSide last, Problem *problem)
 {
-    const Config *config = intake->fleet->config;
+    const Config *config = intake->config;
     Inlet *inlet = &intake->inlets[intake->count];
-    *inlet = (Inlet){.intake = intake, .receiver = {take_message, take_trouble, inlet}};
+    *inlet = (Inlet){intake, first, last, {take_message, take_trouble, inlet}};
     Interest interest = {0};
     bool wants_all =
         config->streams[first].topics.count == 0 || config->streams[last].topics.count == 0;
     for (SkoroSide side = first; side <= last; side++) {
         const StreamConfig *stream = &config->streams[side];
-        inlet->serves[side] = true;
         interest.max_message =
             stream->max_message > interest.max_message ? stream->max_message : interest.max_message;
         if (!wants_all)
@@ -139,15 +73,9 @@ static bool open_inlet(Intake *intake, SkoroSide first, SkoroSide last, Problem 
     return true;
 }
 
-bool intake_open(Intake *intake, Fleet *fleet, Problem *problem)
+static bool open_inlets(Intake *intake, Problem *problem)
 {
-    const StreamConfig *streams = fleet->config->streams;
-    *intake = (Intake){.fleet = fleet};
-    for (; intake->decoder_count < 2; intake->decoder_count++) {
-        size_t side = intake->decoder_count;
-        decoder_init(&intake->decoders[side], &streams[side].encoding, &fleet->sides[side].signals);
-        fleet->sides[side].rejections.met = &intake->decoders[side].met;
-    }
+    const StreamConfig *streams = intake->config->streams;
     if (endpoint_equals(&streams[0].endpoint, &streams[1].endpoint))
         return open_inlet(intake, SKORO_REFERENCE, SKORO_SYSTEM, problem);
     return (streams[SKORO_REFERENCE].file ||
@@ -155,12 +83,21 @@ bool intake_open(Intake *intake, Fleet *fleet, Problem *problem)
            open_inlet(intake, SKORO_SYSTEM, SKORO_SYSTEM, problem);
 }
 
+Intake *intake_open(const Config *config, Router *router, Problem *problem)
+{
+    Intake *intake = allocate(1, sizeof *intake);
+    *intake = (Intake){.config = config, .router = router};
+    if (open_inlets(intake, problem))
+        return intake;
+    intake_close(intake);
+    return NULL;
+}
+
 void intake_close(Intake *intake)
 {
-    for (size_t k = 0; k < intake->count; k++)
+    for (size_t k = 0; intake && k < intake->count; k++)
         source_close(intake->sources[k]);
-    for (size_t side = 0; side < intake->decoder_count; side++)
-        decoder_free(&intake->decoders[side]);
+    free(intake);
 }
 
 bool intake_drain(Intake *intake, double now)
@@ -173,6 +110,11 @@ bool intake_drain(Intake *intake, double now)
     return has_more;
 }
 
+bool intake_wait(Intake *intake, int bell, double seconds)
+{
+    return sources_wait(intake->sources, intake->count, bell, seconds);
+}
+
 void intake_tend(Intake *intake, double now)
 {
     intake->now = now;
@@ -181,4 +123,10 @@ void intake_tend(Intake *intake, double now)
             intake->sources[k]->transport->tend(intake->sources[k], now,
                                                 &intake->inlets[k].receiver);
     }
+}
+
+const char *intake_address(const Intake *intake, SkoroSide side)
+{
+    const char *file = intake->config->streams[side].file;
+    return file ? file : intake->sources[side == SKORO_REFERENCE ? 0 : intake->count - 1]->address;
 }

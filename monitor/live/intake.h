@@ -1,36 +1,23 @@
-/* From sockets to streams: routes each message by its topic, and decodes it. */
+/* The sockets on which samples arrive. */
 #ifndef SKORO_INTAKE_H
 #define SKORO_INTAKE_H
 
-#include "fleet.h"
+#include "router.h"
 
 typedef struct Intake Intake;
 
-/* One source, and the sides that it serves. Both on one endpoint keep their order. */
-typedef struct {
-    Intake *intake;
-    bool serves[2];
-    Receiver receiver;
-} Inlet;
-
-/* It must not move. */
-struct Intake {
-    Fleet *fleet;
-    Decoder decoders[2];
-    size_t decoder_count;
-    Source *sources[MOST_SOURCES];
-    Inlet inlets[MOST_SOURCES];
-    size_t count;
-    double now;
-};
-
-/* Call intake_close whatever the result. */
-bool intake_open(Intake *intake, Fleet *fleet, Problem *problem);
+Intake *intake_open(const Config *config, Router *router, Problem *problem);
 void intake_close(Intake *intake);
 
 /* Takes a batch from each source. True if more may be waiting. */
 bool intake_drain(Intake *intake, double now);
 
+/* Waits for a message, or for `bell` to be readable. True if that is. */
+bool intake_wait(Intake *intake, int bell, double seconds);
+
 void intake_tend(Intake *intake, double now);
+
+/* Where the side comes from: an address, or a file. */
+const char *intake_address(const Intake *intake, SkoroSide side);
 
 #endif

@@ -5,30 +5,50 @@
 #include <unistd.h>
 
 #include "adapters/base/clock.h"
+#include "adapters/base/memory.h"
 
 static const double PATIENCE = 3;
 
-struct LoopCall {
+typedef struct LoopCall {
     void (*run)(void *context);
     void *context;
     bool is_done;
-    LoopCall *next;
+    struct LoopCall *next;
+} LoopCall;
+
+struct LoopCalls {
+    int bell;
+    pthread_mutex_t lock;
+    pthread_cond_t changed;
+    LoopCall *waiting;
+    bool is_closed;
 };
 
-bool loop_calls_init(LoopCalls *calls, Problem *problem)
+LoopCalls *loop_calls_create(Problem *problem)
 {
-    *calls = (LoopCalls){.bell = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)};
+    int bell = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+    if (bell < 0) {
+        problem_set(problem, "cannot create an eventfd: %s", strerror(errno));
+        return NULL;
+    }
+    LoopCalls *calls = allocate(1, sizeof *calls);
+    calls->bell = bell;
     pthread_mutex_init(&calls->lock, NULL);
     clock_condition_init(&calls->changed);
-    return calls->bell >= 0 || FAIL(problem, "cannot create an eventfd: %s", strerror(errno));
+    return calls;
 }
 
-void loop_calls_free(LoopCalls *calls)
+void loop_calls_destroy(LoopCalls *calls)
 {
-    if (calls->bell >= 0)
-        close(calls->bell);
+    close(calls->bell);
     pthread_cond_destroy(&calls->changed);
     pthread_mutex_destroy(&calls->lock);
+    free(calls);
+}
+
+int loop_calls_bell(const LoopCalls *calls)
+{
+    return calls->bell;
 }
 
 void loop_calls_wake(LoopCalls *calls)

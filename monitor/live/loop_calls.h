@@ -3,24 +3,12 @@
 #ifndef SKORO_LOOP_CALLS_H
 #define SKORO_LOOP_CALLS_H
 
-#include <pthread.h>
-
 #include "adapters/base/problem.h"
 
-typedef struct LoopCall LoopCall;
+typedef struct LoopCalls LoopCalls;
 
-typedef struct {
-    int bell; /* readable when the loop should wake */
-
-    pthread_mutex_t lock;
-    pthread_cond_t changed;
-    LoopCall *waiting;
-    bool is_closed;
-} LoopCalls;
-
-/* Call loop_calls_free whatever the result. */
-bool loop_calls_init(LoopCalls *calls, Problem *problem);
-void loop_calls_free(LoopCalls *calls);
+LoopCalls *loop_calls_create(Problem *problem);
+void loop_calls_destroy(LoopCalls *calls);
 
 /* False if the loop has closed, or did not come to it in a few seconds. */
 bool loop_calls_make(LoopCalls *calls, void (*run)(void *context), void *context);
@@ -31,7 +19,8 @@ bool loop_calls_sleep_until(LoopCalls *calls, double moment);
 /* Wakes the loop. Safe in a signal handler. */
 void loop_calls_wake(LoopCalls *calls);
 
-/* For the loop. */
+/* For the loop, which should wake when the bell is readable. */
+int loop_calls_bell(const LoopCalls *calls);
 void loop_calls_run(LoopCalls *calls);
 void loop_calls_close(LoopCalls *calls);
 

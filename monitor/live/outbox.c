@@ -1,11 +1,25 @@
 #include "outbox.h"
 
 #include "adapters/base/clock.h"
+#include "adapters/base/console.h"
 #include "adapters/base/memory.h"
 #include "adapters/codec/msgpack_io.h"
+#include "adapters/journal.h"
 #include "adapters/transport/topic.h"
 
 enum { MOST_RECENT = 500, CLOSING_PATIENCE_MS = 500 };
+
+struct Outbox {
+    const PublishConfig *config;
+    PrintStyle style;
+    Sink *socket, *broker; /* either may be null */
+    Journal *journal;      /* may be null */
+    Console console;
+    int64_t seq;
+    json_t *waiting, *recent; /* alarm events, the oldest first */
+    Buffer topic, payload;
+    LogLimit failures;
+};
 
 static Text encode(const Outbox *outbox, json_t *event, Buffer *payload)
 {
@@ -96,6 +110,16 @@ void outbox_tend(Outbox *outbox)
     console_flush(&outbox->console, 0);
 }
 
+void outbox_run(Outbox *outbox, json_t *event)
+{
+    outbox_flush(outbox);
+    publish(outbox, event);
+    if (outbox->style == PRINT_NOTHING)
+        return;
+    print(outbox, event);
+    console_flush(&outbox->console, 0);
+}
+
 void outbox_status(Outbox *outbox, const StatusEvent *status)
 {
     outbox_flush(outbox);
@@ -154,12 +178,9 @@ static Sink *open_broker(Outbox *outbox, const char *name, Problem *problem)
     return sink;
 }
 
-bool outbox_open(Outbox *outbox, const Config *config, PrintStyle style, const char *name,
-                 Problem *problem)
+static bool open_outlets(Outbox *outbox, const Config *config, const char *name, Problem *problem)
 {
     const PublishConfig *publish = &config->publish;
-    *outbox = (Outbox){
-        .config = publish, .style = style, .waiting = json_array(), .recent = json_array()};
     if (config->journal && !(outbox->journal = journal_open(config->journal, problem)))
         return false;
     if (publish->socket.transport &&
@@ -175,8 +196,23 @@ bool outbox_open(Outbox *outbox, const Config *config, PrintStyle style, const c
     return true;
 }
 
+Outbox *outbox_open(const Config *config, PrintStyle style, const char *name, Problem *problem)
+{
+    Outbox *outbox = allocate(1, sizeof *outbox);
+    *outbox = (Outbox){.config = &config->publish,
+                       .style = style,
+                       .waiting = json_array(),
+                       .recent = json_array()};
+    if (open_outlets(outbox, config, name, problem))
+        return outbox;
+    outbox_close(outbox);
+    return NULL;
+}
+
 void outbox_close(Outbox *outbox)
 {
+    if (!outbox)
+        return;
     outbox_flush(outbox);
     console_flush(&outbox->console, CLOSING_PATIENCE_MS);
     sink_close(outbox->socket);
@@ -187,4 +223,49 @@ void outbox_close(Outbox *outbox)
     json_decref(outbox->recent);
     buffer_free(&outbox->topic);
     buffer_free(&outbox->payload);
+    free(outbox);
+}
+
+void outbox_reopen_journal(Outbox *outbox)
+{
+    if (outbox->journal)
+        journal_reopen(outbox->journal);
+}
+
+const char *outbox_journal_trouble(const Outbox *outbox)
+{
+    return outbox->journal ? journal_trouble(outbox->journal) : NULL;
+}
+
+int64_t outbox_seq(const Outbox *outbox)
+{
+    return outbox->seq;
+}
+
+json_t *outbox_copy_alarms(const Outbox *outbox)
+{
+    return json_copy(outbox->recent);
+}
+
+json_t *outbox_find_alarm(const Outbox *outbox, int64_t seq)
+{
+    /* The two lists end with the newest, and seq rises by one. */
+    const json_t *waiting = outbox->waiting, *recent = outbox->recent;
+    uint64_t age = (uint64_t)outbox->seq - (uint64_t)seq;
+    if (age < json_array_size(waiting))
+        return json_array_get(waiting, json_array_size(waiting) - 1 - (size_t)age);
+    age -= json_array_size(waiting);
+    return age < json_array_size(recent)
+               ? json_array_get(recent, json_array_size(recent) - 1 - (size_t)age)
+               : NULL;
+}
+
+const char *outbox_socket_address(const Outbox *outbox)
+{
+    return outbox->socket ? outbox->socket->address : NULL;
+}
+
+const char *outbox_broker_address(const Outbox *outbox)
+{
+    return outbox->broker ? outbox->broker->address : NULL;
 }

@@ -2,29 +2,16 @@
 #ifndef SKORO_OUTBOX_H
 #define SKORO_OUTBOX_H
 
-#include "adapters/base/console.h"
 #include "adapters/event.h"
-#include "adapters/journal.h"
 #include "monitor/config/config.h"
 
 typedef enum { PRINT_NOTHING, PRINT_TEXT, PRINT_JSON } PrintStyle;
 
-typedef struct {
-    const PublishConfig *config;
-    PrintStyle style;
-    Sink *socket, *broker; /* either may be null */
-    Journal *journal;      /* may be null */
-    Console console;
-    int64_t seq;
-    json_t *waiting, *recent; /* alarm events, the oldest first */
-    Buffer topic, payload;
-    LogLimit failures;
-} Outbox;
+typedef struct Outbox Outbox;
 
 /* Closes the alarms that an earlier run left open. `name` tells this monitor from others on a
- * broker, unless the config gives one. Call outbox_close whatever the result. */
-bool outbox_open(Outbox *outbox, const Config *config, PrintStyle style, const char *name,
-                 Problem *problem);
+ * broker, unless the config gives one. */
+Outbox *outbox_open(const Config *config, PrintStyle style, const char *name, Problem *problem);
 void outbox_close(Outbox *outbox);
 
 /* Numbers the event, and keeps it for the next flush so that many share one sync. */
@@ -34,9 +21,29 @@ void outbox_flush(Outbox *outbox);
 /* Tries again what the disk or standard output did not take. */
 void outbox_tend(Outbox *outbox);
 
+/* A run event is not journalled. Like a status, it repeats the latest seq. */
+void outbox_run(Outbox *outbox, json_t *event);
+
 void outbox_status(Outbox *outbox, const StatusEvent *status);
 
 /* Takes a retained status off the broker. `rig` may be null. */
 void outbox_withdraw_status(Outbox *outbox, const char *check, const char *rig);
+
+void outbox_reopen_journal(Outbox *outbox);
+
+/* Null unless the journal cannot be written. */
+const char *outbox_journal_trouble(const Outbox *outbox);
+
+int64_t outbox_seq(const Outbox *outbox);
+
+/* The latest alarm events, the oldest first. They never change, so other threads may share them. */
+json_t *outbox_copy_alarms(const Outbox *outbox);
+
+/* Null if it is too old. */
+json_t *outbox_find_alarm(const Outbox *outbox, int64_t seq);
+
+/* These are null if there is no such thing. */
+const char *outbox_socket_address(const Outbox *outbox);
+const char *outbox_broker_address(const Outbox *outbox);
 
 #endif

@@ -3,13 +3,11 @@
 #define SKORO_REJECTIONS_H
 
 #include "adapters/base/console.h"
-#include "adapters/base/names.h"
 #include "adapters/base/sample.h"
 
 typedef struct {
     uint64_t counts[REJECT_CAUSES];
     LogLimit limits[REJECT_CAUSES];
-    const Names *met; /* the names that have arrived; may be null */
 } Rejections;
 
 /* Counts, and logs at a capped rate. `rig` may be null. */

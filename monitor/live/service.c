@@ -1,181 +1,192 @@
 #include "service.h"
 
+#include <stdatomic.h>
 #include <systemd/sd-daemon.h>
 
 #include "adapters/base/clock.h"
 #include "adapters/base/memory.h"
+#include "gauge.h"
 
-static const double TICK = 0.02, SLOW_TICK = 0.5, LAST_DRAIN = 0.5, HELD_UP = 0.1;
+static const double TICK = 0.02, SLOW_TICK = 0.5, LAST_DRAIN = 0.5, HELD_UP = 0.1, STUCK = 3;
 
-/* A refusal stays in the statuses for this long. */
-static const double REFUSAL_SHOWN = 60;
+struct Service {
+    Parts parts;
+    Router *router;
+    Gauge *gauge;
+    double behind_since; /* NaN unless messages have been waiting ever since */
+    _Atomic double ticked_at;
+    atomic_bool should_stop, should_reopen;
+};
 
-static int64_t take_alarm(void *context, const AlarmEvent *event)
+static void note_trouble(Parts *parts, double now)
 {
-    Service *service = context;
-    return outbox_alarm(&service->outbox, event);
-}
-
-StatusEvent service_status(const Service *service, const Rig *rig, size_t check)
-{
-    const CheckConfig *config = &service->config->checks.items[check];
-    StatusEvent status = {.check = config->name,
-                          .awaits_rigs = true,
-                          .state = STATE_WAITING,
-                          .t = NAN,
-                          .distance = NAN,
-                          .distance_low = NAN,
-                          .threshold = config->threshold,
-                          .lag = NAN};
-    if (rig)
-        status = rig_status(rig, check);
-    status.trouble = service->trouble.text[0] != '\0' ? service->trouble.text : NULL;
-    return status;
-}
-
-static void note_trouble(Service *service, double now)
-{
-    const Journal *journal = service->outbox.journal;
-    service->trouble.text[0] = '\0';
-    if (journal && journal_trouble(journal))
-        problem_set(&service->trouble, "%s", journal_trouble(journal));
-    else if (now - service->fleet.refused_at < REFUSAL_SHOWN)
+    const char *journal = outbox_journal_trouble(parts->outbox),
+               *refused = fleet_refused(parts->fleet, now);
+    parts->trouble.text[0] = '\0';
+    if (journal)
+        problem_set(&parts->trouble, "%s", journal);
+    else if (refused)
         problem_set(
-            &service->trouble,
+            &parts->trouble,
             "the rig \"%s\" is refused and not watched, since the limit of %zu rigs is reached",
-            service->fleet.refused, service->config->rigs.limit);
+            refused, parts->config->rigs.limit);
 }
 
-static void forget_gone_rigs(Service *service, double now)
+static void forget_gone_rigs(const Parts *parts, double now)
 {
-    for (Rig *rig = NULL; (rig = fleet_find_gone(&service->fleet, now)) != NULL;) {
-        log_line("the rig \"%s\" is forgotten, after %s of silence", rig->name,
-                 duration_text(service->config->rigs.forget_after).text);
-        for (size_t k = 0; k < service->config->checks.count; k++) {
-            Check *check = rig->watched[k].check;
-            check_settle_incidents(check);
-            check_clear_all(check, "the rig is gone, and has been forgotten");
-            outbox_withdraw_status(&service->outbox, check->config->name, rig->name);
+    const CheckList *checks = &parts->config->checks;
+    for (Rig *rig = NULL; (rig = fleet_find_gone(parts->fleet, now)) != NULL;) {
+        log_line("the rig \"%s\" is forgotten, after %s of silence", rig_name(rig),
+                 duration_text(parts->config->rigs.forget_after).text);
+        rig_finish(rig);
+        for (size_t k = 0; k < checks->count; k++) {
+            check_clear_all(rig_check(rig, k), "the rig is gone, and has been forgotten");
+            outbox_withdraw_status(parts->outbox, checks->items[k].name, rig_name(rig));
         }
-        fleet_remove(&service->fleet, rig);
+        fleet_remove(parts->fleet, rig);
     }
 }
 
 /* An incident waits for its aftermath, but not for ever: the streams may have ended. */
-static void settle_idle_incidents(Service *service, double now)
+static void settle_idle_incidents(const Parts *parts, double now)
 {
-    for (size_t index = 0; index < service->fleet.count; index++) {
-        const Rig *rig = service->fleet.rigs[index];
-        bool is_idle =
-            now - fmin(rig->streams[0]->advanced_at, rig->streams[1]->advanced_at) > SLOW_TICK;
-        for (size_t k = 0; is_idle && k < service->config->checks.count; k++)
-            check_settle_incidents(rig->watched[k].check);
+    for (size_t place = 0; place < fleet_count(parts->fleet); place++) {
+        const Rig *rig = fleet_rig(parts->fleet, place);
+        bool is_idle = now - rig_advanced_at(rig) > SLOW_TICK;
+        for (size_t k = 0; is_idle && k < parts->config->checks.count; k++)
+            check_settle_incidents(rig_check(rig, k));
     }
 }
 
 static void tick(Service *service, double now, bool is_slow)
 {
+    Parts *parts = &service->parts;
     service->ticked_at = now;
-    intake_tend(&service->intake, now);
-    fleet_watch(&service->fleet, now);
-    forget_gone_rigs(service, now);
+    intake_tend(parts->intake, now);
+    fleet_watch(parts->fleet, now, service->behind_since);
+    forget_gone_rigs(parts, now);
     if (is_slow) {
-        settle_idle_incidents(service, now);
-        outbox_tend(&service->outbox);
+        settle_idle_incidents(parts, now);
+        outbox_tend(parts->outbox);
         sd_notify(0, "WATCHDOG=1");
     }
-    outbox_flush(&service->outbox);
-    note_trouble(service, now);
+    outbox_flush(parts->outbox);
+    if (parts->runs)
+        run_log_tend(parts->runs, parts->fleet);
+    note_trouble(parts, now);
 }
 
-/* The last status of a check never says "ok", since nothing watches it any more. */
-static void finish(Service *service)
+/* The last status of a check never says "ok", since no run of it is left. */
+static void finish(Parts *parts)
 {
-    loop_calls_close(&service->calls);
+    loop_calls_close(parts->calls);
     for (double until = clock_now() + LAST_DRAIN;
-         intake_drain(&service->intake, clock_now()) && clock_now() < until;)
-        outbox_flush(&service->outbox);
-    problem_set(&service->trouble, "the monitor has stopped");
-    for (size_t index = 0; index < service->fleet.count; index++) {
-        for (size_t k = 0; k < service->config->checks.count; k++) {
-            check_flush(service->fleet.rigs[index]->watched[k].check);
-            StatusEvent status = service_status(service, service->fleet.rigs[index], k);
-            status.state = status.state == STATE_OK ? STATE_WAITING : status.state;
-            outbox_status(&service->outbox, &status);
+         intake_drain(parts->intake, clock_now()) && clock_now() < until;)
+        outbox_flush(parts->outbox);
+    fleet_finish(parts->fleet);
+    outbox_flush(parts->outbox);
+    if (parts->runs)
+        run_log_finish(parts->runs, parts->fleet);
+    problem_set(&parts->trouble, "the monitor has stopped");
+    for (size_t place = 0; place < fleet_count(parts->fleet); place++) {
+        for (size_t k = 0; k < parts->config->checks.count; k++) {
+            StatusEvent status = parts_status(parts, fleet_rig(parts->fleet, place), k);
+            outbox_status(parts->outbox, &status);
         }
     }
-    outbox_flush(&service->outbox);
 }
 
 void service_run(Service *service)
 {
+    Parts *parts = &service->parts;
     sd_notify(0, "READY=1");
     double next_tick = 0, next_slow_tick = 0;
     for (bool is_rung = true; !service->should_stop;) {
-        if (service->should_reopen && atomic_exchange(&service->should_reopen, false) &&
-            service->outbox.journal)
-            journal_reopen(service->outbox.journal);
+        if (service->should_reopen && atomic_exchange(&service->should_reopen, false))
+            outbox_reopen_journal(parts->outbox);
         double now = clock_now();
         /* While the process was held up, its senders' queues may have filled. */
         for (SkoroSide side = 0; side < 2 && now - service->ticked_at > HELD_UP; side++)
-            fleet_note_backlog(&service->fleet, side, false, now);
-        bool has_more = intake_drain(&service->intake, now);
-        outbox_flush(&service->outbox);
+            fleet_note_backlog(parts->fleet, side, false, now);
+        bool has_more = intake_drain(parts->intake, now);
+        service->behind_since = has_more ? fmin(service->behind_since, now) : NAN;
+        outbox_flush(parts->outbox);
         if (now >= next_tick) {
             tick(service, now, now >= next_slow_tick);
             next_tick = now + TICK;
             next_slow_tick = now >= next_slow_tick ? now + SLOW_TICK : next_slow_tick;
         }
         if (is_rung)
-            loop_calls_run(&service->calls);
-        is_rung = has_more || sources_wait(service->intake.sources, service->intake.count,
-                                           service->calls.bell, next_tick - now);
+            loop_calls_run(parts->calls);
+        is_rung =
+            has_more || intake_wait(parts->intake, loop_calls_bell(parts->calls), next_tick - now);
     }
     sd_notify(0, "STOPPING=1");
-    finish(service);
+    finish(parts);
 }
 
 void service_stop(Service *service)
 {
     service->should_stop = true;
-    loop_calls_wake(&service->calls);
+    loop_calls_wake(service->parts.calls);
 }
 
 void service_reopen_journal(Service *service)
 {
     service->should_reopen = true;
-    loop_calls_wake(&service->calls);
+    loop_calls_wake(service->parts.calls);
+}
+
+static int64_t take_alarm(void *parts, const AlarmEvent *event)
+{
+    return outbox_alarm(((Parts *)parts)->outbox, event);
+}
+
+static void take_incident(void *parts, const Check *check, const Incident *incident)
+{
+    incidents_keep(((Parts *)parts)->incidents, check, incident);
+}
+
+static void take_stretch(void *parts, const Check *check, uint64_t pair, Span stretch)
+{
+    run_log_add_stretch(((Parts *)parts)->runs, check, pair, stretch);
+}
+
+static void take_report(void *parts, const Check *check, const RunReport *report)
+{
+    run_log_add_report(((Parts *)parts)->runs, check, report);
 }
 
 static bool open_parts(Service *service, PrintStyle style, const char *name, Problem *problem)
 {
-    const Config *config = service->config;
-    CheckListener listener = {
-        take_alarm, config->http || config->evidence ? service_keep_incident : NULL, service};
-    if (!loop_calls_init(&service->calls, problem) ||
-        !fleet_init(&service->fleet, config, listener, clock_now(), problem) ||
-        !outbox_open(&service->outbox, config, style, name, problem))
+    Parts *parts = &service->parts;
+    const Config *config = parts->config;
+    bool logs_runs = config->http || config->run_events;
+    CheckListener listener = {take_alarm,
+                              config->http || config->evidence ? take_incident : NULL,
+                              logs_runs ? take_stretch : NULL,
+                              logs_runs ? take_report : NULL,
+                              config->run_events,
+                              parts};
+    if (!(parts->fleet = fleet_create(config, listener, clock_now(), problem)) ||
+        !(parts->outbox = outbox_open(config, style, name, problem)) ||
+        !(parts->incidents = incidents_open(config, parts->outbox, problem)) ||
+        (logs_runs && !(parts->runs = run_log_open(config, parts->outbox, problem))))
         return false;
-    service->evidence =
-        config->evidence ? evidence_start(config->evidence, config->evidence_limit, problem) : NULL;
-    if (config->evidence && !service->evidence)
-        return false;
-    service->http = config->http ? http_start(config->http, config->http_token_file,
-                                              dashboard_answer, service, problem)
-                                 : NULL;
-    if ((config->http && !service->http) ||
-        !intake_open(&service->intake, &service->fleet, problem))
-        return false;
-    service->has_gauge = pthread_create(&service->gauge, NULL, gauge_run, service) == 0;
-    return service->has_gauge || FAIL(problem, "cannot start a thread for statuses");
+    service->router = router_create(parts->fleet);
+    return (parts->intake = intake_open(config, service->router, problem)) &&
+           (service->gauge = gauge_start(parts, problem));
 }
 
 Service *service_open(Config *config, PrintStyle style, const char *name, Problem *problem)
 {
     checks_expand(&config->checks);
+    LoopCalls *calls = loop_calls_create(problem);
+    if (!calls)
+        return NULL;
     Service *service = allocate(1, sizeof *service);
-    service->config = config;
-    service->started_at = clock_wall();
+    service->parts = (Parts){.config = config, .started_at = clock_wall(), .calls = calls};
+    service->behind_since = NAN;
     service->ticked_at = clock_now();
     if (open_parts(service, style, name, problem))
         return service;
@@ -185,16 +196,27 @@ Service *service_open(Config *config, PrintStyle style, const char *name, Proble
 
 void service_close(Service *service)
 {
-    loop_calls_close(&service->calls);
-    if (service->has_gauge)
-        pthread_join(service->gauge, NULL);
-    http_stop(service->http);
-    intake_close(&service->intake);
-    outbox_close(&service->outbox);
-    evidence_stop(service->evidence);
-    fleet_free(&service->fleet);
-    for (size_t k = 0; k < MOST_FROZEN; k++)
-        snapshot_free(&service->frozen[k].snapshot);
-    loop_calls_free(&service->calls);
+    if (!service)
+        return;
+    Parts *parts = &service->parts;
+    loop_calls_close(parts->calls);
+    gauge_stop(service->gauge);
+    intake_close(parts->intake);
+    router_destroy(service->router);
+    run_log_close(parts->runs);
+    outbox_close(parts->outbox);
+    incidents_close(parts->incidents);
+    fleet_destroy(parts->fleet);
+    loop_calls_destroy(parts->calls);
     free(service);
+}
+
+const Parts *service_parts(const Service *service)
+{
+    return &service->parts;
+}
+
+bool service_is_turning(const Service *service)
+{
+    return clock_now() - service->ticked_at < STUCK;
 }

@@ -7,6 +7,7 @@
 typedef struct {
     RunLabel label; /* not given unless the sender names its runs */
     double epoch;   /* the run's times count from it */
+    double until;   /* where a recording is known to end; or NaN */
 } RunStart;
 
 typedef enum {
@@ -36,7 +37,6 @@ typedef struct {
 typedef struct {
     double time;
     const double *values; /* each may be absent, or not finite */
-    bool is_complete;     /* none is absent */
     Settled settled;
 } Point;
 

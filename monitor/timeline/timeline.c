@@ -79,7 +79,7 @@ static void begin_run(Timeline *timeline, const Arrival *arrival)
     cursors_begin_run(standing->cursors);
     unsettle(timeline);
     timeline->known.run_began_at = arrival->at;
-    timeline_begin_run(timeline, &(RunStart){standing->label, standing->base.epoch});
+    timeline_begin_run(timeline, &(RunStart){standing->label, standing->base.epoch, NAN});
 }
 
 static void set_back(Timeline *timeline, const Arrival *arrival, bool retracts)
@@ -116,9 +116,8 @@ static void accept(Timeline *timeline, const Arrival *arrival)
         timeline->hearing.advanced_at = timeline->hearing.heard_at;
     cursors_advance(standing->cursors, sample, time, arrival->at);
     timeline->hearing.accepted++;
-    timeline->listener.point(
-        timeline->listener.context,
-        &(Point){time, sample->values, sample->is_complete, settled_so_far(timeline)});
+    timeline->listener.point(timeline->listener.context,
+                             &(Point){time, sample->values, settled_so_far(timeline)});
 }
 
 static void apply(void *context, const Arrival *arrival, Fate fate)
@@ -169,6 +168,7 @@ Timeline *timeline_create(const TimelineSetup *setup)
         timeline->has_changes |= timeline->on_change[k];
         timeline->hearing.is_periodic |= !timeline->on_change[k];
     }
+    timeline->recorded_time = NAN;
     unsettle(timeline);
     timeline->standing.cursors = cursors_create(setup->signals, timeline->on_change);
     timeline->order =
@@ -253,7 +253,7 @@ void timeline_begin_run(Timeline *timeline, const RunStart *run)
     timeline->listener.begin_run(timeline->listener.context, run);
 }
 
-void timeline_add(Timeline *timeline, double time, const double *values, bool is_complete)
+void timeline_add(Timeline *timeline, double time, const double *values)
 {
     double from = timeline->recorded_time;
     if (stream_is_gap(timeline->known.config, time - from))
@@ -261,8 +261,7 @@ void timeline_add(Timeline *timeline, double time, const double *values, bool is
                                 &(Hole){HOLE_GAP, from, time, time - from, false, NULL});
     timeline->recorded_time = time;
     timeline->hearing.accepted++;
-    timeline->listener.point(timeline->listener.context,
-                             &(Point){time, values, is_complete, {time, time}});
+    timeline->listener.point(timeline->listener.context, &(Point){time, values, {time, time}});
 }
 
 const Hearing *timeline_hearing(const Timeline *timeline)

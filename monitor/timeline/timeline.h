@@ -57,7 +57,7 @@ void timeline_finish(Timeline *timeline);
 
 /* For a recording, whose reader has refused what is out of order, in place of timeline_take. */
 void timeline_begin_run(Timeline *timeline, const RunStart *run);
-void timeline_add(Timeline *timeline, double time, const double *values, bool is_complete);
+void timeline_add(Timeline *timeline, double time, const double *values);
 
 const Hearing *timeline_hearing(const Timeline *timeline);
 

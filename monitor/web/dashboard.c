@@ -1,12 +1,10 @@
-/* The HTTP routes. Each has the loop copy what it needs, and does the rest on the server's thread.
- */
+#include "dashboard.h"
+
 #include "adapters/base/clock.h"
 #include "adapters/base/memory.h"
 #include "assets.h"
-#include "monitor/live/readout.h"
+#include "metrics.h"
 #include "view.h"
-
-static const double HEALTHY_SILENCE = 3;
 
 static void fail(HttpResponse *response, HttpStatus status, const char *text)
 {
@@ -29,7 +27,7 @@ static void send_json(HttpResponse *response, json_t *json)
 static void serve_health(Service *service, const HttpRequest *request, HttpResponse *response)
 {
     (void)request;
-    if (clock_now() - service->ticked_at < HEALTHY_SILENCE)
+    if (service_is_turning(service))
         buffer_add_text(&response->body, "ok\n");
     else
         fail_busy(response);
@@ -39,9 +37,9 @@ static void serve_metrics(Service *service, const HttpRequest *request, HttpResp
 {
     (void)request;
     Readout readout;
-    if (readout_take(&readout, service)) {
+    if (readout_take(&readout, service_parts(service))) {
         response->content_type = "text/plain; version=0.0.4; charset=utf-8";
-        readout_metrics(&readout, &response->body);
+        metrics_write(&readout, &response->body);
     } else {
         fail_busy(response);
     }
@@ -52,7 +50,7 @@ static void serve_checks(Service *service, const HttpRequest *request, HttpRespo
 {
     (void)request;
     Readout readout;
-    if (readout_take(&readout, service)) {
+    if (readout_take(&readout, service_parts(service))) {
         json_t *statuses = json_array();
         double wall = clock_wall();
         for (int state = STATE_ALARM; state >= STATE_OK; state--) {
@@ -70,7 +68,7 @@ static void serve_checks(Service *service, const HttpRequest *request, HttpRespo
 }
 
 typedef struct {
-    Service *service;
+    const Parts *parts;
     const char *check, *rig;
     int64_t seq;
     bool is_found;
@@ -81,66 +79,77 @@ typedef struct {
     json_t *json;
 } Query;
 
-/* The events are never changed once published, so they can be shared. */
+static void serve_list(const Parts *parts, void (*copy)(void *), const char *key,
+                       HttpResponse *response)
+{
+    Query query = {.parts = parts};
+    if (loop_calls_make(parts->calls, copy, &query))
+        send_json(response, json_pack("{so}", key, query.json));
+    else
+        fail_busy(response);
+}
+
 static void copy_alarms(void *context)
 {
     Query *query = context;
-    query->json = json_copy(query->service->outbox.recent);
+    query->json = outbox_copy_alarms(query->parts->outbox);
 }
 
 static void serve_alarms(Service *service, const HttpRequest *request, HttpResponse *response)
 {
     (void)request;
-    Query query = {.service = service};
-    if (loop_calls_make(&service->calls, copy_alarms, &query))
-        send_json(response, json_pack("{so}", "alarms", query.json));
-    else
-        fail_busy(response);
+    serve_list(service_parts(service), copy_alarms, "alarms", response);
+}
+
+static void copy_runs(void *context)
+{
+    Query *query = context;
+    query->json = run_log_copy(query->parts->runs);
+}
+
+static void serve_runs(Service *service, const HttpRequest *request, HttpResponse *response)
+{
+    (void)request;
+    serve_list(service_parts(service), copy_runs, "runs", response);
 }
 
 static void copy_check(void *context)
 {
     Query *query = context;
-    const Rig *rig = fleet_find(&query->service->fleet, query->rig ? query->rig : "");
-    for (size_t index = 0; rig && query->check && index < query->service->config->checks.count;
-         index++) {
-        const Watched *watched = &rig->watched[index];
-        const Check *check = watched->check;
-        if (strcmp(check->config->name, query->check) != 0)
+    const CheckList *checks = &query->parts->config->checks;
+    const Rig *rig = fleet_find(query->parts->fleet, query->rig);
+    for (size_t index = 0; rig && query->check && index < checks->count; index++) {
+        if (strcmp(checks->items[index].name, query->check) != 0)
             continue;
-        double now = fmin(check->gate.sides[0].newest, check->gate.sides[1].newest),
-               horizon = check->config->horizon;
-        snapshot_take(&query->snapshot, check, now - horizon, now + horizon / 4);
-        query->signal = check->judges[JUDGE_ALARM].alarm.is_raised
-                            ? check->judges[JUDGE_ALARM].alarm.signal
-                            : NULL;
-        for (size_t k = 0; k < watched->history.count; k++)
-            trace_add(&query->history, queue_at(&watched->history, k)[0],
-                      queue_at(&watched->history, k) + 1);
+        CheckStatus status = check_status(rig_check(rig, index));
+        double now = fmax(status.until, -INFINITY), horizon = checks->items[index].horizon;
+        check_snapshot(rig_check(rig, index), (Span){now - horizon, now + horizon / 4},
+                       &query->snapshot);
+        query->signal = status.signal;
+        const RowQueue *history = &rig_findings(rig, index)->history;
+        for (size_t k = 0; k < history->count; k++)
+            trace_add(&query->history, queue_at(history, k)[0], queue_at(history, k) + 1);
         query->is_found = true;
     }
 }
 
-static void copy_frozen(void *context)
+static void copy_incident(void *context)
 {
     Query *query = context;
-    for (const Frozen *frozen = query->service->frozen;
-         frozen < query->service->frozen + MOST_FROZEN; frozen++) {
-        if (frozen->seq == 0 || frozen->seq != query->seq)
-            continue;
-        snapshot_copy(&query->snapshot, &frozen->snapshot, -INFINITY, INFINITY);
-        query->focus = frozen->time;
-        query->json = json_incref(service_find_alarm(query->service, query->seq));
-        query->signal = json_text_at(query->json, "signal");
-        query->is_found = true;
-    }
+    const Snapshot *kept = incidents_find(query->parts->incidents, query->seq, &query->focus);
+    if (!kept)
+        return;
+    snapshot_copy(&query->snapshot, kept, -INFINITY, INFINITY);
+    query->json = json_incref(outbox_find_alarm(query->parts->outbox, query->seq));
+    query->signal = json_text_at(query->json, "signal");
+    query->is_found = true;
 }
 
 static void serve_view(Query *query, void (*copy)(void *), const char *absence,
                        HttpResponse *response)
 {
     query->history.signals = 2;
-    if (!loop_calls_make(&query->service->calls, copy, query)) {
+    if (!loop_calls_make(query->parts->calls, copy, query)) {
         fail_busy(response);
     } else if (!query->is_found) {
         fail(response, HTTP_NOT_FOUND, absence);
@@ -163,8 +172,8 @@ static void serve_view(Query *query, void (*copy)(void *), const char *absence,
 
 static void serve_check(Service *service, const HttpRequest *request, HttpResponse *response)
 {
-    Query query = {service, http_parameter(request, "name"), http_parameter(request, "rig"),
-                   .focus = NAN};
+    Query query = {service_parts(service), http_parameter(request, "name"),
+                   http_parameter(request, "rig"), .focus = NAN};
     serve_view(&query, copy_check,
                "there is no such check; give ?name=CHECK, and &rig=RIG where there are rigs",
                response);
@@ -173,8 +182,8 @@ static void serve_check(Service *service, const HttpRequest *request, HttpRespon
 static void serve_alarm(Service *service, const HttpRequest *request, HttpResponse *response)
 {
     const char *seq = http_parameter(request, "seq");
-    Query query = {service, .seq = seq ? strtoll(seq, NULL, 10) : 0};
-    serve_view(&query, copy_frozen,
+    Query query = {service_parts(service), .seq = seq ? strtoll(seq, NULL, 10) : 0};
+    serve_view(&query, copy_incident,
                "no samples are kept for this alarm: it is too new, too old, or had none", response);
 }
 
@@ -186,9 +195,10 @@ static const struct {
     {"/healthz", serve_health, true},     {"/metrics", serve_metrics, false},
     {"/api/checks", serve_checks, false}, {"/api/check", serve_check, false},
     {"/api/alarms", serve_alarms, false}, {"/api/alarm", serve_alarm, false},
+    {"/api/runs", serve_runs, false},
 };
 
-void dashboard_answer(void *service, const HttpRequest *request, HttpResponse *response)
+static void answer(void *service, const HttpRequest *request, HttpResponse *response)
 {
     for (size_t k = 0; k < COUNT_OF(ROUTES); k++) {
         if (strcmp(ROUTES[k].path, request->path) != 0)
@@ -210,4 +220,13 @@ void dashboard_answer(void *service, const HttpRequest *request, HttpResponse *r
     }
     response->content_type = asset_content_type(asset);
     buffer_add_text(&response->body, asset->text);
+}
+
+bool dashboard_start(Service *service, HttpServer **server, Problem *problem)
+{
+    const Config *config = service_parts(service)->config;
+    *server = config->http
+                  ? http_start(config->http, config->http_token_file, answer, service, problem)
+                  : NULL;
+    return *server || !config->http;
 }

@@ -1,4 +1,5 @@
-#include "monitor/live/readout.h"
+#include "metrics.h"
+
 #include "monitor/version.h"
 
 /* Pairs of a name and a value, ending with a null name. A label with a null value is left out. */
@@ -66,23 +67,46 @@ static void add_alarms(const Readout *readout, Buffer *text)
     for (const ReadoutRow *row = readout->rows; row < end; row++) {
         for (Reason reason = 0; reason < REASONS; reason++)
             add_sample(family, LABELS(CHECK_LABELS(row), "reason", REASON_NAMES[reason]),
-                       row->alarming >> reason & 1U);
+                       row->check.alarming >> reason & 1U);
     }
     family = begin_family(text, "alarms_total", "Alarms raised.");
     for (const ReadoutRow *row = readout->rows; row < end; row++) {
         for (Reason reason = 0; reason < REASONS; reason++)
             add_sample(family, LABELS(CHECK_LABELS(row), "reason", REASON_NAMES[reason]),
-                       (double)row->alarms[reason]);
+                       (double)row->check.alarms[reason]);
     }
     family = begin_family(text, "warnings_total", "Warnings raised.");
     for (const ReadoutRow *row = readout->rows; row < end; row++)
-        add_sample(family, LABELS(CHECK_LABELS(row)), (double)row->warnings);
+        add_sample(family, LABELS(CHECK_LABELS(row)), (double)row->check.warnings);
+}
+
+static void add_runs(const Readout *readout, Buffer *text)
+{
+    Family family = begin_family(text, "runs_total", "Runs that have ended, by their verdict.");
+    for (const ReadoutRow *row = readout->rows; row < readout->rows + readout->count; row++) {
+        for (Verdict verdict = 0; verdict < VERDICTS; verdict++)
+            add_sample(family, LABELS(CHECK_LABELS(row), "state", VERDICT_NAMES[verdict]),
+                       (double)row->check.runs[verdict]);
+    }
+}
+
+static void add_coverage(const Readout *readout, Buffer *text)
+{
+    Family family =
+        begin_family(text, "coverage_seconds", "What has become of the system's stream time.");
+    for (const ReadoutRow *row = readout->rows; row < readout->rows + readout->count; row++) {
+        const Coverage *coverage = &row->status.coverage;
+        add_sample(family, LABELS(CHECK_LABELS(row), "part", "compared"), coverage->compared);
+        add_sample(family, LABELS(CHECK_LABELS(row), "part", "excluded"), coverage->excluded);
+        add_sample(family, LABELS(CHECK_LABELS(row), "part", "lost"), coverage->lost);
+        add_sample(family, LABELS(CHECK_LABELS(row), "part", "pending"), coverage->pending);
+    }
 }
 
 /* A rig's checks share their streams, so the first of its rows speaks for all. */
 static void add_stream_counts(const Readout *readout, Family family, size_t offset)
 {
-    for (size_t k = 0; k < readout->count; k += readout->service->config->checks.count) {
+    for (size_t k = 0; k < readout->count; k += readout->parts->config->checks.count) {
         const StatusEvent *status = &readout->rows[k].status;
         const uint64_t *counts = (const uint64_t *)((const char *)status + offset);
         for (size_t side = 0; side < 2; side++)
@@ -111,17 +135,17 @@ static void add_streams(const Readout *readout, Buffer *text)
     for (const ReadoutRow *row = readout->rows; row < readout->rows + readout->count; row++) {
         for (size_t side = 0; side < 2; side++)
             add_sample(family, LABELS(CHECK_LABELS(row), "stream", STREAM_NAMES[side]),
-                       (double)row->held[side] /
-                           (double)readout->service->config->streams[side].buffer);
+                       (double)row->check.held[side] /
+                           (double)readout->parts->config->streams[side].buffer);
     }
 }
 
-void readout_metrics(const Readout *readout, Buffer *text)
+void metrics_write(const Readout *readout, Buffer *text)
 {
     add_sample(begin_family(text, "build_info", "The version, as a label."),
                LABELS("version", SKORO_VERSION), 1);
     add_sample(begin_family(text, "start_time_seconds", "When the monitor started, in Unix time."),
-               NULL, readout->service->started_at);
+               NULL, readout->parts->started_at);
     add_sample(begin_family(text, "rigs", "Rigs being watched."), NULL, (double)readout->rigs);
     add_sample(begin_family(text, "journal_failing", "1 while the journal cannot be written."),
                NULL, readout->is_journal_failing);
@@ -137,5 +161,7 @@ void readout_metrics(const Readout *readout, Buffer *text)
                 begin_family(text, "lag_seconds", "How far the system runs behind the reference."),
                 offsetof(StatusEvent, lag));
     add_alarms(readout, text);
+    add_runs(readout, text);
+    add_coverage(readout, text);
     add_streams(readout, text);
 }

@@ -1,9 +1,8 @@
-/* The dashboard's views for two recordings, as one page that needs no server. */
+#include "report.h"
+
 #include <stdlib.h>
 
 #include "assets.h"
-#include "monitor/files/outcome.h"
-#include "monitor/files/traces.h"
 #include "view.h"
 
 enum {
@@ -25,7 +24,7 @@ static json_t *history_of(const Snapshot *snapshot)
 {
     const CheckConfig *config = snapshot->config;
     SkoroOptions options = check_config_options(config);
-    Span span = view_common_span(snapshot);
+    Span span = snapshot_common_span(snapshot);
     double slack = check_config_slack(config),
            step = fmax((span.until - span.from) / HISTORY_STEPS, 2 * slack);
     json_t *history = json_array();
@@ -41,7 +40,7 @@ static json_t *history_of(const Snapshot *snapshot)
             &options, parts,
             &(SkoroSearch){.guess = config->threshold, .keep_going = is_patient, .context = &calls},
             &bounds);
-        skoro_fit_lag(&options, parts, view_lag_range(config), &lag);
+        skoro_fit_lag(&options, parts, lag_range(config), &lag);
         json_array_append_new(
             history, view_history_entry((from + until) / 2, skoro_bounds_estimate(bounds), lag));
     }
@@ -69,7 +68,9 @@ static void add_views(json_t *check, const Outcome *outcome, const Snapshot *sna
 
     Snapshot around = {0};
     double width = view_width(snapshot);
-    for (size_t k = 0; fits && k < json_array_size(violations) && k < FROZEN_PER_CHECK; k++) {
+    for (size_t k = 0; fits && k < json_array_size(violations) && k < outcome->shown_violations &&
+                       k < FROZEN_PER_CHECK;
+         k++) {
         json_t *violation = json_array_get(violations, k);
         double time = json_number_at(violation, "detected_at") - snapshot->epoch;
         snapshot_copy(&around, snapshot, time - width, time + width / 2);
@@ -90,6 +91,7 @@ static json_t *shortened_outcomes(const Outcomes *outcomes, size_t *bytes)
         json_object_set_new(check, "violation_count",
                             json_integer((json_int_t)outcomes->items[k].violation_count));
         json_object_del(check, "warnings");
+        json_object_del(check, "runs");
         while (json_array_size(violations) > most)
             json_array_remove(violations, json_array_size(violations) - 1);
     }
@@ -117,8 +119,8 @@ static void write_page(json_t *data, Buffer *html)
     buffer_free(&json);
 }
 
-bool outcomes_report(const Outcomes *outcomes, const Comparison *comparison, Buffer *html,
-                     Problem *problem)
+bool report_write(const Outcomes *outcomes, const Comparison *comparison, Buffer *html,
+                  Problem *problem)
 {
     size_t bytes = 0;
     json_t *data = shortened_outcomes(outcomes, &bytes);
@@ -131,7 +133,8 @@ bool outcomes_report(const Outcomes *outcomes, const Comparison *comparison, Buf
             if (outcomes->items[k].verdict != (Verdict)verdict)
                 continue;
             CheckTraces traces;
-            is_collected = traces_collect(&traces, comparison, k, problem);
+            is_collected =
+                traces_collect(&traces, comparison, k, outcomes->items[k].shown, problem);
             if (is_collected && traces.snapshot.traces[0].count > 0 &&
                 traces.snapshot.traces[1].count > 0) {
                 view_unwrap_angles(&traces.snapshot);

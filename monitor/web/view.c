@@ -1,6 +1,9 @@
 #include "view.h"
 
 #include "adapters/base/memory.h"
+#include "adapters/base/number.h"
+#include "adapters/event.h"
+#include "monitor/check/joiner.h"
 #include "skoro/analysis.h"
 #include "thin.h"
 
@@ -9,8 +12,7 @@ enum {
     POINTS_PER_VIEW = 6000, /* of each side, shared among the signals */
     MOST_POINTS_PER_SIGNAL = 2000,
     BAND_STEPS = 400,
-    TOLERANCES_IN_WIDTH = 24,
-    SAMPLES_IN_WIDTH = 60,
+
     DIAGRAM_SAMPLES = 2400,
     DIAGRAM_COLUMNS = 360,
     DIAGRAM_ROWS = 61,
@@ -34,20 +36,6 @@ json_t *view_history_entry(double time, double distance, double lag)
                      json_number_or_null(number_rounded(lag, 4)));
 }
 
-Span view_common_span(const Snapshot *snapshot)
-{
-    const Trace *reference = &snapshot->traces[0], *system = &snapshot->traces[1];
-    if (reference->count == 0 || system->count == 0)
-        return (Span){NAN, NAN};
-    return (Span){fmax(reference->times[0], system->times[0]),
-                  fmin(reference->times[reference->count - 1], system->times[system->count - 1])};
-}
-
-double view_width_for(const CheckConfig *config, double period)
-{
-    return fmax(TOLERANCES_IN_WIDTH * check_config_slack(config), SAMPLES_IN_WIDTH * period);
-}
-
 double view_width(const Snapshot *snapshot)
 {
     double period = 0;
@@ -56,7 +44,7 @@ double view_width(const Snapshot *snapshot)
             period = fmax(period, (trace->times[trace->count - 1] - trace->times[0]) /
                                       (double)(trace->count - 1));
     }
-    return view_width_for(snapshot->config, period);
+    return close_look_width(snapshot->config, period);
 }
 
 void view_unwrap_angles(Snapshot *snapshot)
@@ -179,7 +167,7 @@ static json_t *picture_json(const SkoroPicture *picture, bool is_thinned)
 
 static json_t *diagram_json(const Snapshot *snapshot, SkoroOptions options, double focus)
 {
-    Span span = view_common_span(snapshot);
+    Span span = snapshot_common_span(snapshot);
     double width = view_width(snapshot), slack = check_config_slack(snapshot->config);
     SkoroPicture picture = {
         .columns = DIAGRAM_COLUMNS, .rows = DIAGRAM_ROWS, .lag_range = DIAGRAM_MARGIN * slack};

@@ -231,7 +231,7 @@ static void measure_recording(const json_t *listed)
     Problem problem;
     if (!comparison_open(&comparison, &request, &problem) ||
         !comparison_load(&comparison, NULL, &problem) ||
-        !traces_collect(&traces, &comparison, 0, &problem))
+        !traces_collect(&traces, &comparison, 0, ONLY_RUNS, &problem))
         die("%s", problem.text);
 
     const Trace *loaded = traces.snapshot.traces;

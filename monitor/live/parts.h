@@ -1,0 +1,26 @@
+/* The parts of a running monitor. Only its loop may touch them; other threads ask through `calls`.
+ */
+#ifndef SKORO_PARTS_H
+#define SKORO_PARTS_H
+
+#include "incidents.h"
+#include "intake.h"
+#include "loop_calls.h"
+#include "run_log.h"
+
+typedef struct {
+    const Config *config;
+    double started_at; /* Unix time */
+    LoopCalls *calls;
+    Outbox *outbox;
+    Fleet *fleet;
+    Intake *intake;
+    Incidents *incidents;
+    RunLog *runs;    /* null if there is neither a dashboard nor `run_events` */
+    Problem trouble; /* empty unless the monitor itself has any */
+} Parts;
+
+/* With a null rig, the status of a check that still waits for its first. */
+StatusEvent parts_status(const Parts *parts, const Rig *rig, size_t check);
+
+#endif

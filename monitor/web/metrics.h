@@ -1,0 +1,9 @@
+#ifndef SKORO_METRICS_H
+#define SKORO_METRICS_H
+
+#include "monitor/live/readout.h"
+
+/* In Prometheus's text format. */
+void metrics_write(const Readout *readout, Buffer *text);
+
+#endif
