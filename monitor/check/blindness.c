@@ -8,7 +8,7 @@ typedef struct {
     const char *signals[REASONS];
     Position last_loss;
     double seconds_then; /* the totals when the comparison had passed it; NaN until it has */
-    uint64_t rows_then;
+    uint64_t steps_then;
 } Side;
 
 struct Blindness {
@@ -79,7 +79,7 @@ void blindness_mark_loss(Blindness *blindness, SkoroSide side, Position position
 }
 
 void blindness_heal(Blindness *blindness, SkoroSide side, Position position, double at,
-                    double seconds, uint64_t rows)
+                    double seconds, uint64_t steps)
 {
     Side *own = &blindness->sides[side];
     if (isnan(own->seconds_then)) {
@@ -87,10 +87,10 @@ void blindness_heal(Blindness *blindness, SkoroSide side, Position position, dou
             (position.run == own->last_loss.run && !(position.time >= own->last_loss.time)))
             return;
         own->seconds_then = seconds;
-        own->rows_then = rows;
+        own->steps_then = steps;
     }
     if (seconds == own->seconds_then ||
-        !policy_is_met(&blindness->policy, seconds - own->seconds_then, rows - own->rows_then))
+        !policy_is_met(&blindness->policy, seconds - own->seconds_then, steps - own->steps_then))
         return;
     for (Reason reason = 0; reason < REASONS; reason++) {
         if (HEALING_REASONS >> reason & 1U)

@@ -32,7 +32,7 @@ void blindness_mark_loss(Blindness *blindness, SkoroSide side, Position position
 
 /* The side has been compared up to `position`; the totals count from the check's start. */
 void blindness_heal(Blindness *blindness, SkoroSide side, Position position, double at,
-                    double seconds, uint64_t rows);
+                    double seconds, uint64_t steps);
 
 /* A bit for each Reason that is raised. */
 unsigned blindness_active(const Blindness *blindness, SkoroSide side);

@@ -25,6 +25,7 @@ struct Joiner {
     Settled settled;
     double emitted; /* the time of the last row or blank, or NaN */
     bool has_line;
+    bool was_complete; /* the last point */
     double longest_interval;
 };
 
@@ -127,7 +128,6 @@ static double settled_time(const Joiner *joiner, const Strand *strand)
 /* What may be done at the time of the earliest sample that waits. */
 typedef struct {
     double time;
-
     bool has_line_point; /* a signal that is joined by lines has a sample at this time */
     bool lines_known;    /* each such signal has a sample that waits */
     bool lines_reach;    /* or had one at this very time */
@@ -147,7 +147,6 @@ static Prospect look_ahead(const Joiner *joiner)
             next.held_known &= is_waiting || next.time <= settled_time(joiner, strand);
             next.held_final &= is_waiting || next.time < settled_time(joiner, strand);
         } else {
-
             next.has_line_point |= next_time(strand) == next.time;
             next.lines_known &= is_waiting;
             next.lines_reach &= is_waiting || strand->time == next.time;
@@ -181,7 +180,6 @@ static bool emit_earliest(Joiner *joiner)
         bool jumps = joiner->has_line && !joiner->config->hold;
         if (jumps && joiner->emitted < next.time)
             emit_row(joiner, next.time);
-
         bool has_changed = !jumps;
         for (const Strand *own = joiner->strands; own < joiner->strands + joiner->count; own++)
             has_changed |=
@@ -241,7 +239,9 @@ static void pass_whole(Joiner *joiner, const Point *point)
 bool joiner_add(Joiner *joiner, const Point *point, bool is_complete)
 {
     joiner->settled = point->settled;
-    if (is_complete && joiner->has_line && joiner->waiting + joiner->cuts == 0 &&
+    bool follows_on = joiner->was_complete;
+    joiner->was_complete = is_complete;
+    if (is_complete && follows_on && joiner->has_line && joiner->waiting + joiner->cuts == 0 &&
         !joiner->has_changes && point->time >= joiner->emitted) {
         pass_whole(joiner, point);
         return true;

@@ -37,7 +37,7 @@ void pair_open(Pair *pair)
         pair->runs[side] = runs_front(pair->setup.runs, side);
         pair->shifts[side] = pair->runs[side]->epoch - pair->runs[0]->epoch;
         pair->reached[side] = NAN;
-        pair->progress.lines[side] = (Line){{NAN, NAN}, 0, pair->progress.lines[side].rows_ever};
+        pair->progress.lines[side] = (Line){{NAN, NAN}, 0};
     }
     pair->progress.opened++;
     pair->progress.is_open = true;
@@ -157,8 +157,7 @@ static void end_line(Pair *pair, SkoroSide side)
     pair_book(pair);
     tell_stretch(pair);
     matcher_forget(pair->setup.matcher, side);
-    Line *line = &pair->progress.lines[side];
-    *line = (Line){{NAN, NAN}, 0, line->rows_ever};
+    pair->progress.lines[side] = (Line){{NAN, NAN}, 0};
     pair->told_until = NAN;
     pair->next_piece = -INFINITY;
 }
@@ -218,7 +217,7 @@ static void take_row(Pair *pair, SkoroSide side, double time, const double *valu
     }
     if (line->rows++ == 0)
         begin_line(pair, side, time);
-    line->rows_ever++;
+    pair->progress.steps += line->span.until < pair->progress.lines[!side].span.until;
     line->span.until = time;
     double common = pair_common_time(&pair->progress);
     if (common > pair->next_piece)

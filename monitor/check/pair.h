@@ -48,7 +48,7 @@ void pair_close(Pair *pair);
 /* One side's rows since its last hole. */
 typedef struct {
     Span span; /* NaN if there are none */
-    uint64_t rows, rows_ever;
+    uint64_t rows;
 } Line;
 
 typedef struct {
@@ -56,6 +56,7 @@ typedef struct {
     bool is_open;
     bool has_overlapped; /* at some time the two lines have come within a slack of each other */
     bool has_compared;   /* and a verdict has come of it */
+    uint64_t steps;      /* by which the common time has ever moved on */
     Line lines[2];
 } PairProgress;
 

@@ -267,7 +267,7 @@ static void heal(Pairing *pairing)
         if (common >= pairing->progress->lines[side].span.from)
             blindness_heal(blindness, side, (Position){run->number, common + (epoch - run->epoch)},
                            epoch + common, ledger_coverage(pairing->setup.ledger).compared,
-                           pairing->progress->lines[side].rows_ever);
+                           pairing->progress->steps);
     }
     pairing->may_heal =
         (blindness_active(blindness, 0) | blindness_active(blindness, 1)) & HEALING_REASONS;

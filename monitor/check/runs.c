@@ -39,7 +39,6 @@ static void pass_over_until(Queue *queue, Run *partner)
 {
     for (Run *run = queue->unmatched; run != partner; run = run->next)
         run->is_passed_over = true;
-
     queue->unmatched = partner->next;
 }
 

@@ -171,7 +171,7 @@ def test_check_reproduces_each_alarm_from_its_evidence(rig, tmp_path, epoch, che
 def test_evidence_stays_under_its_cap_and_deletes_only_its_own(rig, tmp_path):
     evidence = tmp_path / "evidence"
     (evidence / "notes").mkdir(parents=True)
-    source, running = rig(evidence="evidence", evidence_limit="40KiB")
+    source, running = rig(evidence="evidence", evidence_limit="40KiB", check={"clear_after": 0.2})
     for second in range(6):
         source.play(1000 * second, 1000 * second + 1000, (1000 * second + 550, 1000 * second + 560))
     wait_for(lambda: list(evidence.glob("*alarm-11")))
