@@ -25,6 +25,12 @@ add_cmocka_test(property/test_witness.c)
 add_cmocka_test(property/test_exact.c)
 add_cmocka_test(property/test_blame.c)
 
+add_executable(simulate simulation/audit.c simulation/main.c simulation/mishaps.c
+  simulation/scenario.c simulation/traffic.c simulation/trial.c)
+target_link_libraries(simulate PRIVATE test_support skoro_program)
+add_test(NAME simulation COMMAND simulate 5000)
+set_tests_properties(simulation PROPERTIES TIMEOUT 600)
+
 add_subdirectory(fuzz)
 
 add_library(test_harness STATIC support/harness.c)

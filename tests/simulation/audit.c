@@ -1,0 +1,229 @@
+#include "audit.h"
+
+#include "adapters/base/memory.h"
+
+static const double ROUNDING = 1e-5;
+
+/* What has arrived by some moment. */
+typedef struct {
+    size_t next;
+    Span heard[2][MOST_TRUE_RUNS]; /* of the packets that nothing befell */
+    Span sent[MOST_TRUE_RUNS];     /* of all the system's */
+    double system_at;
+} Arrived;
+
+typedef struct {
+    bool is_alarmed, is_reported;
+    Verdict verdict;
+} RunSaid;
+
+struct Audit {
+    const Scenario *scenario;
+    const Mishaps *mishaps;
+    const Traffic *traffic;
+    Totals *totals;
+    Arrived by_now, long_ago;
+    RunSaid said[MOST_TRUE_RUNS];
+    Problem wrong;
+};
+
+#define REQUIRE(audit, condition, ...)                                                             \
+    ((void)((condition) || (audit)->wrong.text[0] != '\0' || FAIL(&(audit)->wrong, __VA_ARGS__)))
+
+Audit *audit_create(const Scenario *scenario, const Mishaps *mishaps, const Traffic *traffic,
+                    Totals *totals)
+{
+    Audit *audit = allocate(1, sizeof *audit);
+    *audit = (Audit){scenario, mishaps, traffic, totals, .by_now.system_at = NAN};
+    for (size_t run = 0; run < MOST_TRUE_RUNS; run++)
+        audit->by_now.heard[0][run] = audit->by_now.heard[1][run] = audit->by_now.sent[run] =
+            (Span){NAN, NAN};
+    audit->long_ago = audit->by_now;
+    return audit;
+}
+
+void audit_destroy(Audit *audit)
+{
+    free(audit);
+}
+
+static void widen(Span *span, double time)
+{
+    *span = (Span){fmin(span->from, time), fmax(span->until, time)};
+}
+
+static void catch_up(Arrived *arrived, const Traffic *traffic, double moment)
+{
+    for (; arrived->next < traffic->count && traffic->packets[arrived->next].arrives_at <= moment;
+         arrived->next++) {
+        const Packet *packet = &traffic->packets[arrived->next];
+        if (!packet->is_extra && !packet->is_change)
+            widen(&arrived->heard[packet->side][packet->run], packet->time);
+        if (packet->side == SKORO_SYSTEM) {
+            widen(&arrived->sent[packet->run], packet->time);
+            arrived->system_at = packet->arrives_at;
+        }
+    }
+}
+
+static double total_of(const Span spans[MOST_TRUE_RUNS])
+{
+    double total = 0;
+    for (size_t run = 0; run < MOST_TRUE_RUNS; run++)
+        total += fmax(0, spans[run].until - spans[run].from);
+    return total;
+}
+
+/* How far from a fault its alarm may come, and a mishap that hides it. */
+static Span around(const Scenario *scenario, Span span)
+{
+    double margin = 3 * scenario->slack + 3 * scenario->longest_step;
+    return (Span){span.from - margin, span.until + margin};
+}
+
+static bool is_whole(const Audit *audit, size_t run)
+{
+    const TrueRun *truth = &audit->scenario->runs[run];
+    return truth->system_length == truth->length &&
+           !mishaps_touch(audit->mishaps, run, (Span){-INFINITY, INFINITY});
+}
+
+static bool are_all_whole(const Audit *audit)
+{
+    for (size_t run = 0; run < audit->scenario->run_count; run++) {
+        if (!is_whole(audit, run))
+            return false;
+    }
+    return true;
+}
+
+void audit_alarm(Audit *audit, const AlarmEvent *event)
+{
+    const Scenario *scenario = audit->scenario;
+    if (!event->is_raised)
+        return;
+    if (event->reason != REASON_DISTANCE) {
+        /* Pauses and a model's pace can make a stream stale. */
+        REQUIRE(audit, event->reason == REASON_STALE || !are_all_whole(audit),
+                "a false `%s` alarm: %s", REASON_NAMES[event->reason], event->message);
+        return;
+    }
+    size_t run = (size_t)fmin(fmax(0, event->system / BAND), (double)scenario->run_count - 1);
+    const Fault *fault = &scenario->runs[run].fault;
+    bool is_true =
+        fault->is_planted && floor(event->reference / BAND) == (double)run &&
+        event->detected_at - scenario->runs[run].origin >= around(scenario, fault->span).from;
+    REQUIRE(audit, is_true, "a false alarm in run %zu: %s", run + 1, event->message);
+    REQUIRE(audit, !is_true || strcmp(event->signal, TRUE_NAMES[fault->signal]) == 0,
+            "the wrong signal is blamed in run %zu: %s", run + 1, event->message);
+    audit->said[run].is_alarmed = true;
+}
+
+void audit_run(Audit *audit, const RunReport *report)
+{
+    int64_t number = 0;
+    bool is_known = run_label_integer(&report->run, &number) && number >= 1 &&
+                    (size_t)number <= audit->scenario->run_count;
+    REQUIRE(audit, is_known, "there never was a run %s", report->run.text);
+    if (!is_known)
+        return;
+    RunSaid *said = &audit->said[number - 1];
+    said->is_reported = true;
+    said->verdict = report->verdict;
+}
+
+/* No more can have been compared than both sides have sent, and the free ends. */
+static double most_compared(const Audit *audit)
+{
+    const Scenario *scenario = audit->scenario;
+    double total = 0;
+    for (size_t run = 0; run < scenario->run_count; run++) {
+        Span reference = audit->by_now.heard[SKORO_REFERENCE][run],
+             system = audit->by_now.sent[run];
+        double allowance =
+            scenario->slack + (is_whole(audit, run) ? 0 : scenario->runs[run].length);
+        if (!isnan(reference.from + system.from))
+            total += fmax(
+                0, fmin(fmin(reference.until + allowance, system.until), scenario->bounds.until) -
+                       fmax(system.from, scenario->bounds.from));
+    }
+    return total;
+}
+
+void audit_status(Audit *audit, const CheckStatus *status, double now)
+{
+    /* The monitor looks at the clock only now and then. */
+    static const double LEEWAY = 1.1;
+    const Scenario *scenario = audit->scenario;
+    double long_ago = now - LEEWAY * scenario->stale_after;
+    catch_up(&audit->by_now, audit->traffic, now);
+    catch_up(&audit->long_ago, audit->traffic, long_ago);
+    Coverage parts = status->coverage;
+    double booked = parts.compared + parts.excluded + parts.lost;
+    REQUIRE(audit,
+            fmin(fmin(parts.compared, parts.excluded), fmin(parts.lost, parts.pending)) >=
+                -ROUNDING,
+            "a part of the ledger is below 0 at %.3f", now);
+    REQUIRE(audit, booked + parts.pending <= total_of(audit->by_now.sent) + ROUNDING,
+            "the ledger has more than was sent at %.3f", now);
+    REQUIRE(audit, parts.compared <= most_compared(audit) + ROUNDING,
+            "more is booked as compared than both sides have sent, at %.3f", now);
+    if (status->state != STATE_OK)
+        return;
+    audit->totals->oks++;
+    REQUIRE(audit, audit->by_now.system_at >= long_ago,
+            "\"ok\" at %.3f, though the system is silent", now);
+    REQUIRE(audit,
+            booked >= total_of(audit->long_ago.heard[SKORO_SYSTEM]) - scenario->slack - ROUNDING,
+            "\"ok\" at %.3f, with the ledger behind", now);
+}
+
+static void conclude_run(Audit *audit, size_t run)
+{
+    const Scenario *scenario = audit->scenario;
+    const TrueRun *truth = &scenario->runs[run];
+    const RunSaid *said = &audit->said[run];
+    if (isnan(audit->by_now.heard[SKORO_SYSTEM][run].from))
+        return;
+    audit->totals->runs++;
+    audit->totals->faults += truth->fault.is_planted;
+    audit->totals->faults_alarmed += said->is_alarmed;
+    REQUIRE(audit, said->is_reported, "run %zu has no verdict", run + 1);
+    REQUIRE(audit, said->is_alarmed == (said->verdict == VERDICT_VIOLATES),
+            "the verdict of run %zu does not agree with its alarms", run + 1);
+    bool is_short = truth->system_length < fmin(truth->length, scenario->bounds.until) -
+                                               scenario->slack - 2 * scenario->longest_step;
+    if (truth->fault.is_planted && !said->is_alarmed) {
+        bool is_hidden = mishaps_touch(audit->mishaps, run, around(scenario, truth->fault.span));
+        REQUIRE(audit, is_hidden, "the fault in run %zu was missed", run + 1);
+        REQUIRE(audit, said->verdict == VERDICT_INCOMPLETE,
+                "the fault in run %zu was lost in silence", run + 1);
+    } else if (!truth->fault.is_planted && is_whole(audit, run)) {
+        REQUIRE(audit, said->verdict == VERDICT_CONFORMS, "the good run %zu is %s", run + 1,
+                VERDICT_NAMES[said->verdict]);
+    } else if (is_short &&
+               !mishaps_touch(audit->mishaps, run,
+                              (Span){truth->length - scenario->longest_step, INFINITY})) {
+        REQUIRE(audit, said->verdict != VERDICT_CONFORMS, "run %zu was cut short, and conforms",
+                run + 1);
+    }
+}
+
+const char *audit_conclude(Audit *audit, const CheckStatus *status)
+{
+    catch_up(&audit->by_now, audit->traffic, INFINITY);
+    for (size_t run = 0; run < audit->scenario->run_count; run++)
+        conclude_run(audit, run);
+    Coverage parts = status->coverage;
+    double booked = parts.compared + parts.excluded + parts.lost;
+    REQUIRE(audit, parts.pending <= ROUNDING, "%g s are pending at the end", parts.pending);
+    REQUIRE(audit,
+            booked >= total_of(audit->by_now.heard[SKORO_SYSTEM]) - ROUNDING &&
+                booked <= total_of(audit->by_now.sent) + ROUNDING,
+            "the ledger adds up to %.6f s, and the system sent %.6f s", booked,
+            total_of(audit->by_now.sent));
+    REQUIRE(audit, status->state != STATE_OK, "\"ok\" after the end");
+    audit->totals->samples += audit->traffic->count;
+    audit->totals->mishaps += audit->mishaps->count;
+    return audit->wrong.text[0] != '\0' ? audit->wrong.text : NULL;
+}

@@ -1,0 +1,57 @@
+/* simulate COUNT [FIRST]: tries so many seeds. With a count of 1, it tells the whole story. */
+#include <inttypes.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "trial.h"
+
+static char last_words[64];
+
+static void on_crash(int number)
+{
+    (void)!write(STDOUT_FILENO, last_words, strlen(last_words));
+    signal(number, SIG_DFL);
+    raise(number);
+}
+
+static bool read_number(const char *word, uint64_t *number)
+{
+    char *end = NULL;
+    *number = strtoull(word, &end, 10);
+    return end != word && *end == '\0';
+}
+
+int main(int count, char **words)
+{
+    uint64_t seeds = 0, first = 1, failures = 0;
+    if (count < 2 || count > 3 || !read_number(words[1], &seeds) ||
+        (count == 3 && !read_number(words[2], &first))) {
+        fputs("Usage: simulate COUNT [FIRST]\n", stderr);
+        return 2;
+    }
+    setvbuf(stdout, NULL, _IOLBF, 0);
+    /* The monitor logs what it rejects. Sanitizers write past this. */
+    if (seeds > 1)
+        stderr = fopen("/dev/null", "w");
+    signal(SIGSEGV, on_crash);
+    signal(SIGABRT, on_crash);
+    Totals totals = {0};
+    for (uint64_t seed = first; seed < first + seeds; seed++) {
+        snprintf(last_words, sizeof last_words, "seed %" PRIu64 ": it crashed\n", seed);
+        Problem wrong;
+        if (!trial_run(seed, seeds == 1, &totals, &wrong)) {
+            printf("seed %" PRIu64 ": %s\n", seed, wrong.text);
+            failures++;
+        }
+    }
+    printf("%" PRIu64 " of %" PRIu64 " seeds failed, in %" PRIu64 " samples, %" PRIu64
+           " runs, %" PRIu64 " mishaps and %" PRIu64 " statuses of \"ok\". Of %" PRIu64
+           " faults, %" PRIu64 " were alarmed.\n",
+           failures, seeds, totals.samples, totals.runs, totals.mishaps, totals.oks, totals.faults,
+           totals.faults_alarmed);
+    if (failures > 0 && seeds > 1)
+        puts("`./run simulate 1 SEED` tells the story of one.");
+    /* A monitor that never said "ok" would pass every other test. */
+    return failures > 0 || (seeds >= 100 && totals.oks == 0);
+}

@@ -1,0 +1,168 @@
+#include "mishaps.h"
+
+const char *const MISHAP_NAMES[MISHAP_KINDS] = {"loss", "copy", "straggler", "stall", "wild stamp"};
+
+/* Some packets of one topic, with a neighbour on either side. */
+typedef struct {
+    Traffic *traffic;
+    const Scenario *scenario;
+    Random *random;
+    Packet *first, *last;
+    size_t before, after; /* how many of the same topic and run lie beyond those */
+} Site;
+
+static bool share_topic(const Packet *a, const Packet *b)
+{
+    return a->side == b->side && a->topic == b->topic;
+}
+
+static bool is_unharmed(const Packet *packet)
+{
+    return isfinite(packet->arrives_at) && !packet->is_extra;
+}
+
+static size_t count_alike(const Site *site, const Packet *from, int direction)
+{
+    const Packet *packets = site->traffic->packets;
+    size_t count = 0;
+    for (size_t place = (size_t)(from - packets) + (size_t)direction; place < site->traffic->count;
+         place += (size_t)direction) {
+        if (!share_topic(&packets[place], from) || packets[place].run != from->run ||
+            !is_unharmed(&packets[place]))
+            break;
+        count += !packets[place].is_change;
+    }
+    return count;
+}
+
+static bool find_site(Site *site, size_t length)
+{
+    Traffic *traffic = site->traffic;
+    if (traffic->count <= length + 2)
+        return false;
+    site->first = traffic->packets + 1 + random_below(site->random, traffic->count - length - 2);
+    site->last = site->first + length - 1;
+    for (const Packet *packet = site->first - 1; packet <= site->last + 1; packet++) {
+        if (!share_topic(packet, site->first) || !is_unharmed(packet))
+            return false;
+    }
+    site->before = count_alike(site, site->first, -1);
+    site->after = count_alike(site, site->last, 1);
+    return true;
+}
+
+/* A run can be told from stray samples by its label, or else only if enough of it is in order. */
+static bool leaves_runs_clear(const Site *site)
+{
+    enum { CLEAR = 3 };
+    return site->scenario->has_labels ||
+           (site->first->run == site->last->run && site->before >= CLEAR && site->after >= CLEAR);
+}
+
+/* Without seq, nothing shows that a sample is missing; the slack must allow for that. */
+static bool may_miss_one(const Site *site)
+{
+    const Scenario *scenario = site->scenario;
+    bool is_knot = scenario->is_variable && site->first->side == SKORO_REFERENCE;
+    return !site->first->is_change && (scenario->has_seq || !(scenario->shares_grid || is_knot));
+}
+
+static bool lose(const Site *site)
+{
+    const Scenario *scenario = site->scenario;
+    bool is_gap = site->first->run == site->last->run && !scenario->has_topic_each &&
+                  !scenario->has_changes &&
+                  site->last->time - site->first->time > scenario->max_gap;
+    if (!(scenario->has_seq || is_gap) || !leaves_runs_clear(site))
+        return false;
+    for (Packet *packet = site->first; packet <= site->last; packet++)
+        packet->arrives_at = packet->is_change ? packet->arrives_at : INFINITY;
+    return true;
+}
+
+static bool copy(const Site *site)
+{
+    bool is_at_once = site->first == site->last;
+    bool is_knot = site->scenario->is_variable && site->first->side == SKORO_REFERENCE;
+    if (!is_at_once && (!leaves_runs_clear(site) || (is_knot && !site->scenario->has_seq)))
+        return false;
+    Packet again = *site->first;
+    again.is_extra = true;
+    again.arrives_at = site->last->arrives_at;
+    traffic_add(site->traffic, again);
+    return true;
+}
+
+static bool straggle(const Site *site)
+{
+    if (!may_miss_one(site) || !leaves_runs_clear(site))
+        return false;
+    site->first->arrives_at = nextafter(site->last[1].arrives_at, INFINITY);
+    site->first->is_extra = true;
+    return true;
+}
+
+/* The link holds all of a side's messages, and then lets them go at once. */
+static bool stall(const Site *site)
+{
+    double from = site->first->arrives_at,
+           until = from + random_between(site->random, 0, 2) * site->scenario->stale_after;
+    Packet *packets = site->traffic->packets;
+    for (Packet *packet = packets; packet < packets + site->traffic->count; packet++) {
+        if (packet->side == site->first->side && packet->arrives_at >= from &&
+            packet->arrives_at < until)
+            packet->arrives_at = until - 1e-6 * (until - packet->arrives_at);
+    }
+    return true;
+}
+
+static bool stamp_wildly(const Site *site)
+{
+    if (!may_miss_one(site) || !leaves_runs_clear(site) || site->after < 2)
+        return false;
+    double length = site->scenario->runs[site->first->run].length;
+    double leap = (1 + length) * exp(random_between(site->random, 1, 18));
+    site->first->stamp += random_chance(site->random, 0.7) ? leap : -leap;
+    site->first->is_extra = true;
+    return true;
+}
+
+static size_t draw_length(MishapKind kind, Random *random)
+{
+    if (kind == MISHAP_LOSS)
+        return (size_t)exp(random_between(random, 0, 5));
+    return kind == MISHAP_COPY || kind == MISHAP_STRAGGLER ? 1 + random_below(random, 3) : 1;
+}
+
+void mishaps_draw(Mishaps *mishaps, Traffic *traffic, const Scenario *scenario, Random *random)
+{
+    static bool (*const BEFALL[MISHAP_KINDS])(const Site *) = {lose, copy, straggle, stall,
+                                                               stamp_wildly};
+    mishaps->count = 0;
+    for (size_t tries = random_chance(random, 0.25) ? 0 : 1 + random_below(random, MOST_MISHAPS);
+         tries > 0; tries--) {
+        MishapKind kind = (MishapKind)random_below(random, MISHAP_KINDS);
+        Site site = {.traffic = traffic, .scenario = scenario, .random = random};
+        if (!find_site(&site, draw_length(kind, random)))
+            continue;
+        const Packet *before = site.first - 1, *after = site.last + 1;
+        Mishap mishap = {
+            kind, before->side, {before->run, after->run}, {before->time, after->time}};
+        if (BEFALL[kind](&site))
+            mishaps->items[mishaps->count++] = mishap;
+    }
+}
+
+bool mishaps_touch(const Mishaps *mishaps, size_t run, Span span)
+{
+    for (const Mishap *mishap = mishaps->items; mishap < mishaps->items + mishaps->count;
+         mishap++) {
+        bool starts_after =
+            mishap->runs[0] > run || (mishap->runs[0] == run && mishap->span.from > span.until);
+        bool ends_before =
+            mishap->runs[1] < run || (mishap->runs[1] == run && mishap->span.until < span.from);
+        if (mishap->kind != MISHAP_COPY && !starts_after && !ends_before)
+            return true;
+    }
+    return false;
+}

@@ -1,0 +1,71 @@
+/* A rig drawn from a seed: what it truly does, and how it is configured. By construction the system
+ * conforms everywhere but in its planted faults. */
+#ifndef SKORO_SIMULATION_SCENARIO_H
+#define SKORO_SIMULATION_SCENARIO_H
+
+#include "adapters/base/buffer.h"
+#include "monitor/check/span.h"
+#include "support/random.h"
+
+enum { MOST_TRUE_SIGNALS = 3, MOST_TRUE_RUNS = 12, MOST_EDGES = 40 };
+
+/* Each run's values lie in a band of their own, so that a value tells its run. */
+static const double BAND = 100;
+
+static const char *const TRUE_NAMES[MOST_TRUE_SIGNALS] = {"a", "b", "c"};
+
+typedef struct {
+    double time, ramp;
+    size_t signal;
+    double level;
+} Edge;
+
+typedef struct {
+    bool is_planted;
+    size_t signal;
+    Span span;
+    double offset;
+} Fault;
+
+typedef struct {
+    double length;
+    double system_length; /* shorter, if the system aborts */
+    double starts_at;     /* by the wall clock */
+    double origin;        /* of its stamps */
+    Edge edges[MOST_EDGES];
+    size_t edge_count;
+    Fault fault;
+} TrueRun;
+
+typedef struct {
+    size_t signals;
+    bool has_changes;    /* the last signal is sent on change */
+    bool has_topic_each; /* a topic for each signal */
+    bool has_seq, restarts_seq, has_labels, holds;
+    bool is_variable; /* the reference takes steps of any length */
+    bool shares_grid; /* both sample at the same times, so the slack may be anything */
+    double steps[2][MOST_TRUE_SIGNALS], longest_step;
+    double latencies[2][MOST_TRUE_SIGNALS];
+    double slack, lag;
+    double stale_after, max_gap; /* the second may be NaN */
+    Span bounds;
+    double model_pace,
+        model_delay; /* wall seconds for each of the system's; and a head start, if below 0 */
+    TrueRun runs[MOST_TRUE_RUNS];
+    size_t run_count;
+} Scenario;
+
+void scenario_draw(Scenario *scenario, Random *random);
+
+void scenario_config(const Scenario *scenario, Buffer *yaml);
+
+/* What the model computes. At a jump, `is_after` chooses the side of it. */
+double scenario_value(const Scenario *scenario, size_t run, size_t signal, double time,
+                      bool is_after);
+
+static inline bool scenario_is_on_change(const Scenario *scenario, size_t signal)
+{
+    return scenario->has_changes && signal + 1 == scenario->signals;
+}
+
+#endif

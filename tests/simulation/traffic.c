@@ -1,0 +1,196 @@
+#include "traffic.h"
+
+#include "adapters/base/memory.h"
+#include "adapters/event.h"
+
+static const double NOISE = 0.4;
+
+/* One topic of one side, in one run. */
+typedef struct {
+    Traffic *traffic;
+    const Scenario *scenario;
+    Random *random;
+    SkoroSide side;
+    size_t topic, run;
+    int64_t seq;
+    double last_change; /* the value that was last sent on change, or NaN */
+} Sender;
+
+void traffic_add(Traffic *traffic, Packet packet)
+{
+    if (traffic->count == traffic->capacity) {
+        traffic->capacity = 2 * traffic->capacity + 256;
+        traffic->packets = reallocate(traffic->packets, traffic->capacity, sizeof packet);
+    }
+    packet.serial = traffic->count;
+    traffic->packets[traffic->count++] = packet;
+}
+
+static double value_of(const Sender *sender, size_t signal, double time, bool is_after)
+{
+    const Scenario *scenario = sender->scenario;
+    if (sender->side == SKORO_REFERENCE)
+        return scenario_value(scenario, sender->run, signal, time, is_after);
+    const Fault *fault = &scenario->runs[sender->run].fault;
+    bool is_faulty = fault->is_planted && fault->signal == signal && time >= fault->span.from &&
+                     time < fault->span.until;
+    /* The nudge keeps a late edge from being lost to rounding. */
+    return scenario_value(scenario, sender->run, signal, time - scenario->lag + 1e-9, true) +
+           (is_faulty ? fault->offset : 0) +
+           (scenario_is_on_change(scenario, signal)
+                ? 0
+                : random_between(sender->random, -NOISE, NOISE));
+}
+
+static void send(Sender *sender, double time, bool is_after, bool is_change)
+{
+    const Scenario *scenario = sender->scenario;
+    double wall = scenario->runs[sender->run].starts_at + time;
+    if (sender->side == SKORO_REFERENCE)
+        wall = wall * scenario->model_pace + scenario->model_delay;
+    Packet packet = {
+        sender->side, sender->topic,
+        sender->run,  time,
+        time,         {NAN, NAN, NAN},
+        is_change,    .arrives_at = wall + scenario->latencies[sender->side][sender->topic]};
+    bool has_any = false;
+    for (size_t k = 0; k < scenario->signals; k++) {
+        if ((scenario->has_topic_each && k != sender->topic) ||
+            scenario_is_on_change(scenario, k) != is_change)
+            continue;
+        packet.values[k] = value_of(sender, k, time, is_after);
+        has_any = !is_change || packet.values[k] != sender->last_change;
+        sender->last_change = is_change ? packet.values[k] : sender->last_change;
+    }
+    if (!has_any)
+        return;
+    packet.seq = sender->seq++;
+    traffic_add(sender->traffic, packet);
+}
+
+static double earlier_if_after(double best, double time, double after)
+{
+    return time > after && time < best ? time : best;
+}
+
+/* The first moment after `after` at which the side's signals may bend or jump. */
+static double next_corner(const Sender *sender, double after)
+{
+    const TrueRun *run = &sender->scenario->runs[sender->run];
+    double lag = sender->side == SKORO_SYSTEM ? sender->scenario->lag : 0, next = INFINITY;
+    for (const Edge *edge = run->edges; edge < run->edges + run->edge_count; edge++) {
+        next = earlier_if_after(next, edge->time + lag, after);
+        next = earlier_if_after(next, edge->time + edge->ramp + lag, after);
+    }
+    if (sender->side == SKORO_REFERENCE || !run->fault.is_planted)
+        return next;
+    return earlier_if_after(earlier_if_after(next, run->fault.span.from, after),
+                            run->fault.span.until, after);
+}
+
+static void send_at_fixed_rate(Sender *sender)
+{
+    const TrueRun *run = &sender->scenario->runs[sender->run];
+    double step = sender->scenario->steps[sender->side][sender->topic], corner = 0;
+    double length = sender->side == SKORO_SYSTEM ? run->system_length : run->length;
+    for (size_t k = 0; (double)k * step <= length + 1e-9; k++) {
+        for (; corner <= (double)k * step; corner = next_corner(sender, corner))
+            send(sender, corner, true, true);
+        send(sender, (double)k * step, true, false);
+    }
+}
+
+/* As a solver does: it stops at each corner, sends both sides of a jump, and then strides out. */
+static void send_with_variable_steps(Sender *sender)
+{
+    const Scenario *scenario = sender->scenario;
+    double length = scenario->runs[sender->run].length,
+           growth = random_between(sender->random, 1.2, 6);
+    double least = scenario->steps[SKORO_REFERENCE][0] / 2, step = least;
+    double most = scenario->model_pace < 1 ? INFINITY : scenario->stale_after / 8;
+    send(sender, 0, true, true);
+    send(sender, 0, true, false);
+    for (double time = 0; time < length;) {
+        double corner = fmin(next_corner(sender, time), length);
+        time = time + 1.01 * step < corner ? time + step : corner;
+        step = time == corner ? least : fmin(step * growth, most);
+        send(sender, time, false, false);
+        send(sender, time, true, true);
+        for (size_t k = 0; k < scenario->signals; k++) {
+            if (!scenario_is_on_change(scenario, k) &&
+                value_of(sender, k, time, false) != value_of(sender, k, time, true))
+                send(sender, time, true, false);
+        }
+    }
+}
+
+void traffic_send(Traffic *traffic, const Scenario *scenario, Random *random)
+{
+    traffic->count = 0;
+    for (SkoroSide side = 0; side < 2; side++) {
+        for (size_t topic = 0; topic < (scenario->has_topic_each ? scenario->signals : 1);
+             topic++) {
+            Sender sender = {traffic, scenario, random, side, topic, .last_change = NAN};
+            for (; sender.run < scenario->run_count; sender.run++) {
+                sender.seq = scenario->restarts_seq ? 0 : sender.seq;
+                if (side == SKORO_REFERENCE && scenario->is_variable)
+                    send_with_variable_steps(&sender);
+                else
+                    send_at_fixed_rate(&sender);
+            }
+        }
+    }
+}
+
+static int by_arrival(const void *first, const void *second)
+{
+    const Packet *a = first, *b = second;
+    if (a->arrives_at != b->arrives_at)
+        return a->arrives_at < b->arrives_at ? -1 : 1;
+    return a->serial < b->serial ? -1 : 1;
+}
+
+void traffic_sort(Traffic *traffic)
+{
+    qsort(traffic->packets, traffic->count, sizeof *traffic->packets, by_arrival);
+    while (isinf(traffic->packets[traffic->count - 1].arrives_at))
+        traffic->count--;
+}
+
+/* Far quicker than printf, where most of the time would go. */
+static void add_member(Buffer *payload, const char *name, double number, int decimals)
+{
+    char digits[32], *at = digits + sizeof digits;
+    long long rest = llround(fabs(number) * pow(10, decimals));
+    for (int place = 0; rest > 0 || place <= decimals; place++, rest /= 10) {
+        if (place == decimals && place > 0)
+            *--at = '.';
+        *--at = (char)('0' + rest % 10);
+    }
+    buffer_add_text(payload, payload->size > 0 ? ",\"" : "{\"");
+    buffer_add_text(payload, name);
+    buffer_add_text(payload, number < 0 ? "\":-" : "\":");
+    buffer_add(payload, at, (size_t)(digits + sizeof digits - at));
+}
+
+void packet_write(const Packet *packet, const Scenario *scenario, Buffer *topic, Buffer *payload)
+{
+    buffer_clear(topic);
+    buffer_add_text(topic, STREAM_NAMES[packet->side]);
+    if (scenario->has_topic_each) {
+        buffer_add_text(topic, "/");
+        buffer_add_text(topic, TRUE_NAMES[packet->topic]);
+    }
+    buffer_clear(payload);
+    add_member(payload, "t", scenario->runs[packet->run].origin + packet->stamp, 6);
+    if (scenario->has_seq)
+        add_member(payload, "seq", (double)packet->seq, 0);
+    if (scenario->has_labels)
+        add_member(payload, "run", (double)packet->run + 1, 0);
+    for (size_t k = 0; k < scenario->signals; k++) {
+        if (!isnan(packet->values[k]))
+            add_member(payload, scenario->has_topic_each ? "value" : TRUE_NAMES[k],
+                       packet->values[k], 3);
+    }
+    buffer_add_text(payload, "}");
+}

@@ -1,0 +1,36 @@
+/* The messages that a scenario's rig sends, and when each arrives. */
+#ifndef SKORO_SIMULATION_TRAFFIC_H
+#define SKORO_SIMULATION_TRAFFIC_H
+
+#include "scenario.h"
+#include "skoro/skoro.h"
+
+typedef struct {
+    SkoroSide side;
+    size_t topic; /* the signal, or 0 if all share a topic */
+    size_t run;
+    double time;                      /* in its run, truly */
+    double stamp;                     /* what it says, less the run's origin */
+    double values[MOST_TRUE_SIGNALS]; /* NaN if not sent */
+    bool is_change;
+    int64_t seq;
+    double arrives_at; /* infinite if it never does */
+    size_t serial;     /* breaks ties */
+    bool is_extra;     /* a copy, a straggler, or one with a wild stamp */
+} Packet;
+
+/* Until traffic_sort, a topic's packets lie together, in the order in which they were sent. */
+typedef struct {
+    Packet *packets;
+    size_t count, capacity;
+} Traffic;
+
+void traffic_send(Traffic *traffic, const Scenario *scenario, Random *random);
+void traffic_add(Traffic *traffic, Packet packet);
+
+/* Into the order of arrival, without those that never come. */
+void traffic_sort(Traffic *traffic);
+
+void packet_write(const Packet *packet, const Scenario *scenario, Buffer *topic, Buffer *payload);
+
+#endif

@@ -1,0 +1,133 @@
+#include "trial.h"
+
+#include "monitor/live/router.h"
+
+/* The monitor's loop turns about this often. */
+static const double TICK = 0.02;
+
+typedef struct {
+    Random random;
+    Scenario scenario;
+    Traffic traffic;
+    Mishaps mishaps;
+    Audit *audit;
+    bool narrates;
+    int64_t seq;
+    State state;
+} Trial;
+
+static int64_t take_alarm(void *context, const AlarmEvent *event)
+{
+    Trial *trial = context;
+    if (trial->narrates)
+        printf("    %s %s: %s\n", REASON_NAMES[event->reason],
+               event->is_raised ? "raised" : "cleared", event->message);
+    audit_alarm(trial->audit, event);
+    return ++trial->seq;
+}
+
+static void take_report(void *context, const Check *check, const RunReport *report)
+{
+    (void)check;
+    Trial *trial = context;
+    if (trial->narrates)
+        printf("    run %s %s, t=%.14g to %.14g: %s\n", report->run.text,
+               VERDICT_NAMES[report->verdict], report->span.from, report->span.until,
+               report->shortfalls->count > 0 ? report->shortfalls->items[0].text : "whole");
+    audit_run(trial->audit, report);
+}
+
+static void narrate_rig(const Trial *trial, const char *config)
+{
+    const Scenario *scenario = &trial->scenario;
+    printf("%slag %g; the model takes %g s for each, from %g s on\n", config, scenario->lag,
+           scenario->model_pace, scenario->model_delay);
+    for (size_t k = 0; k < scenario->run_count; k++) {
+        const TrueRun *run = &scenario->runs[k];
+        printf("run %zu lasts %g s, and the system's %g s", k + 1, run->length, run->system_length);
+        if (run->fault.is_planted)
+            printf("; %s is off by %g from %g to %g", TRUE_NAMES[run->fault.signal],
+                   run->fault.offset, run->fault.span.from, run->fault.span.until);
+        putchar('\n');
+    }
+    for (const Mishap *item = trial->mishaps.items;
+         item < trial->mishaps.items + trial->mishaps.count; item++)
+        printf("%s of the %s between %g in run %zu and %g in run %zu\n", MISHAP_NAMES[item->kind],
+               STREAM_NAMES[item->side], item->span.from, item->runs[0] + 1, item->span.until,
+               item->runs[1] + 1);
+}
+
+static void tick(Trial *trial, Fleet *fleet, double now)
+{
+    fleet_watch(fleet, now, NAN);
+    CheckStatus status = check_status(rig_check(fleet_rig(fleet, 0), 0));
+    if (trial->narrates && status.state != trial->state)
+        printf("    %s at %.3f: %g compared, %g lost, %g pending\n", STATE_NAMES[status.state], now,
+               status.coverage.compared, status.coverage.lost, status.coverage.pending);
+    trial->state = status.state;
+    audit_status(trial->audit, &status, now);
+}
+
+static void play(Trial *trial, Fleet *fleet, Router *router)
+{
+    const Packet *packet = trial->traffic.packets, *end = packet + trial->traffic.count;
+    /* The monitor may be stopped at once, or only when the rig has long been silent. */
+    double stops_at = end[-1].arrives_at +
+                      (random_chance(&trial->random, 0.5) ? 0 : 2 * trial->scenario.stale_after);
+    Buffer topic = {0}, payload = {0};
+    for (double now = packet->arrives_at; packet < end || now < stops_at;) {
+        now += TICK * random_between(&trial->random, 0.5, 1.5);
+        for (; packet < end && packet->arrives_at <= now; packet++) {
+            packet_write(packet, &trial->scenario, &topic, &payload);
+            if (trial->narrates)
+                printf("%.6f %s %s%s\n", packet->arrives_at, buffer_text(&topic),
+                       buffer_text(&payload), packet->is_extra ? " !" : "");
+            router_take(router, packet->side,
+                        &(Message){{topic.data, topic.size}, {payload.data, payload.size}},
+                        packet->arrives_at);
+        }
+        tick(trial, fleet, now);
+    }
+    fleet_finish(fleet);
+    buffer_free(&topic);
+    buffer_free(&payload);
+}
+
+static bool run_monitor(Trial *trial, const Config *config, Problem *wrong)
+{
+    CheckListener listener = {.alarm = take_alarm, .run = take_report, .context = trial};
+    Fleet *fleet = fleet_create(config, listener, 0, wrong);
+    if (!fleet)
+        return false;
+    Router *router = router_create(fleet);
+    play(trial, fleet, router);
+    CheckStatus status = check_status(rig_check(fleet_rig(fleet, 0), 0));
+    const char *finding = audit_conclude(trial->audit, &status);
+    router_destroy(router);
+    fleet_destroy(fleet);
+    return !finding || FAIL(wrong, "%s", finding);
+}
+
+bool trial_run(uint64_t seed, bool narrates, Totals *totals, Problem *wrong)
+{
+    Trial trial = {.random = {seed}, .narrates = narrates, .state = STATE_WAITING};
+    scenario_draw(&trial.scenario, &trial.random);
+    traffic_send(&trial.traffic, &trial.scenario, &trial.random);
+    mishaps_draw(&trial.mishaps, &trial.traffic, &trial.scenario, &trial.random);
+    traffic_sort(&trial.traffic);
+    trial.audit = audit_create(&trial.scenario, &trial.mishaps, &trial.traffic, totals);
+    Buffer yaml = {0};
+    scenario_config(&trial.scenario, &yaml);
+    if (narrates)
+        narrate_rig(&trial, buffer_text(&yaml));
+    Config config;
+    config_init(&config);
+    bool is_right =
+        config_parse(&config, "the simulation", text_of(buffer_text(&yaml)), CONFIG_LIVE, wrong) &&
+        run_monitor(&trial, &config, wrong);
+    config_free(&config);
+    buffer_free(&yaml);
+    audit_destroy(trial.audit);
+    free(trial.traffic.packets);
+    return is_right;
+}
