@@ -51,7 +51,7 @@ static void set_back(Cursor *cursor, double time)
 {
     if (cursor->time > time)
         *cursor = (Cursor){fmin(cursor->first, time), time, .stamps = cursor->stamps,
-                           .advanced_at = cursor->advanced_at};
+                           .skips = cursor->skips, .advanced_at = cursor->advanced_at};
 }
 
 void cursors_set_back(Cursors *cursors, double time)
@@ -154,8 +154,9 @@ static void split(Cursors *cursors)
     cursors->is_split = true;
 }
 
-void cursors_advance(Cursors *cursors, const Sample *sample, double time, double now)
+void cursors_advance(Cursors *cursors, const Sample *sample, double time, double now, bool leads)
 {
+    cursors->front.skips += cursor_seq_advance(&cursors->front, sample) > 1;
     if (!cursors->is_split && sample->is_complete) {
         memcpy(cursors->values, sample->values, cursors->signals * sizeof(double));
     } else {
@@ -166,13 +167,19 @@ void cursors_advance(Cursors *cursors, const Sample *sample, double time, double
             if (is_absent(sample->values[k]))
                 continue;
             advance(&cursors->each[k], sample, time, now);
+            cursors->each[k].skips = cursors->front.skips;
             cursors->values[k] = sample->values[k];
             is_bare = false;
         }
-        if (is_bare)
+        if (is_bare) {
             advance(&cursors->each[cursors->signals], sample, time, now);
+            cursors->each[cursors->signals].skips = cursors->front.skips;
+        }
     }
-    advance(&cursors->front, sample, time, now);
+    if (leads)
+        advance(&cursors->front, sample, time, now);
+    else
+        count(&cursors->front, sample);
 }
 
 void cursors_count(Cursors *cursors, const Sample *sample)

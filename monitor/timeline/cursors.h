@@ -13,6 +13,7 @@ typedef struct {
     double advanced_at; /* when its time last rose */
     bool has_seq;
     int64_t seq, seq_step;
+    uint64_t skips;     /* how often the whole stream's seq had skipped when it was last heard */
     unsigned seq_rises; /* in a row, until seq is trusted */
 } Cursor;
 
@@ -45,7 +46,8 @@ bool cursors_only_change(const Cursors *cursors, const Sample *sample);
 /* Whether every signal of the sample has this very time and value already. */
 bool cursors_repeat(const Cursors *cursors, const Sample *sample, double time);
 
-void cursors_advance(Cursors *cursors, const Sample *sample, double time, double now);
+/* Unless it `leads`, the sample leaves the time of the stream as a whole where it is. */
+void cursors_advance(Cursors *cursors, const Sample *sample, double time, double now, bool leads);
 
 /* For a sample that is dropped, but whose seq is no loss. */
 void cursors_count(Cursors *cursors, const Sample *sample);
@@ -54,6 +56,12 @@ void cursors_count(Cursors *cursors, const Sample *sample);
 static inline bool cursor_trusts_seq(const Cursor *cursor, const Sample *sample)
 {
     return sample->has_seq && cursor->seq_rises >= 2;
+}
+
+static inline uint64_t cursor_seq_advance(const Cursor *cursor, const Sample *sample)
+{
+    bool rises = sample->has_seq && cursor->has_seq && sample->seq > cursor->seq;
+    return rises ? (uint64_t)sample->seq - (uint64_t)cursor->seq : 0;
 }
 
 static inline bool cursor_is_steady(const Cursor *cursor)

@@ -251,7 +251,9 @@ Fate doubt_settle(const Standing *standing, const Arrival *arrival, bool has_sta
     const Cursor *count = doubt_seq_cursor(standing, sample);
     double time = time_of(standing, arrival);
     bool has_seq = cursor_trusts_seq(count, sample) && !isnan(count->time);
-    if (cursor_trusts_seq(own, sample) && !isnan(own->time) && sample->seq == own->seq)
+    /* A topic of changes may have sent just one in the run before, with this very seq. */
+    if (has_seq && sample->seq == count->seq &&
+        (standing->is_one_topic || !cursors_only_change(standing->cursors, sample)))
         return FATE_REPEATED;
     if (time < bound_of(standing, sample)->time)
         return settle_going_back(standing, arrival, has_stalled);

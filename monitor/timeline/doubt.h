@@ -8,7 +8,8 @@
 /* A sample as it came. Those that wait are linked in their order of arrival. */
 typedef struct Arrival {
     Sample sample;
-    double at;
+    double at,
+        busy; /* by the wall clock; and by one that stands still while the stream is silent */
     uint64_t serial;
     struct Arrival *next;
 } Arrival;
@@ -28,6 +29,7 @@ typedef struct {
     uint64_t runs; /* that have begun */
     RunLabel label;
     PastRun *past;             /* a ring of PAST_RUNS; null without labels */
+    bool has_periodic;         /* some signal is not sent on change */
     bool is_one_topic;         /* so one seq counts all its samples */
     bool is_ordered;           /* no signal has been seen to trail another */
     double settled;            /* a change before this time comes too late */
@@ -51,6 +53,14 @@ Fate doubt_settle(const Standing *standing, const Arrival *arrival, bool has_sta
 
 /* Whether the sample has the present run's label, or there are no labels. */
 bool doubt_has_label(const Standing *standing, const Sample *sample);
+
+/* Whether the sample says how far the stream has got. A change does not, where it may run ahead of
+ * the periodic signals. */
+static inline bool doubt_sets_pace(const Standing *standing, const Sample *sample)
+{
+    return standing->is_ordered || !standing->has_periodic ||
+           !cursors_only_change(standing->cursors, sample);
+}
 
 /* The cursor whose seq the sample's follows on. */
 const Cursor *doubt_seq_cursor(const Standing *standing, const Sample *sample);

@@ -9,29 +9,34 @@ static const double STEPS_IN_CLOCK_LEAP = 1000;
 /* How long after a backlog the samples that it cost may still show as missing. */
 static const double BACKLOG_SECONDS = 2;
 
-static uint64_t seq_advance(const Cursor *cursor, const Sample *sample)
-{
-    bool rises = sample->has_seq && cursor->has_seq && sample->seq > cursor->seq;
-    return rises ? (uint64_t)sample->seq - (uint64_t)cursor->seq : 0;
-}
-
 uint64_t holes_count_lost(const Standing *standing, const Sample *sample)
 {
     /* Several topics would each count their own seq. */
     const Cursor *front = cursors_front(standing->cursors);
     uint64_t advance =
-        standing->is_one_topic && !isnan(front->time) ? seq_advance(front, sample) : 0;
+        standing->is_one_topic && !isnan(front->time) ? cursor_seq_advance(front, sample) : 0;
     return advance > 1 && advance <= UINT32_MAX ? advance - 1 : 0;
 }
 
-/* What a partial sample's seq skips may be other signals', so its own stamps must show it too. */
-static bool shows_loss(const Cursor *own, const Sample *sample, double step)
+/* What a partial sample's seq skips may be other signals', so a steady signal's stamps must show it
+ * too. A change has no rate, and can be missed only from a count of its own. */
+static bool shows_loss(const Standing *standing, const Cursor *own, const Sample *sample,
+                       double step)
 {
-    uint64_t advance = seq_advance(own, sample),
+    uint64_t advance = cursor_seq_advance(own, sample),
              usual = own->seq_step > 1 ? (uint64_t)own->seq_step : 1;
-    if (sample->is_complete && own->seq_step <= 1)
-        return advance > 1;
-    return advance > usual && own->step > 0 && step > STEPS_IN_HOLE * own->step;
+    if (advance <= usual)
+        return false;
+    if (sample->is_complete && own == cursors_front(standing->cursors) && usual == 1)
+        return true;
+    if (cursors_only_change(standing->cursors, sample))
+        return !standing->is_one_topic && own->seq_step == 1;
+    bool is_long = own->step > 0 && step > STEPS_IN_HOLE * own->step;
+    if (!standing->is_one_topic)
+        return is_long || (usual == 1 && cursor_trusts_seq(own, sample) && !cursor_is_steady(own));
+    const Cursor *front = cursors_front(standing->cursors);
+    bool has_skipped = front->skips > own->skips || cursor_seq_advance(front, sample) > 1;
+    return has_skipped && (is_long || (usual == 1 && !cursor_is_steady(own)));
 }
 
 /* A publisher drops silently. So a hole counts as an overrun only after a backlog, and only if seq
@@ -68,7 +73,7 @@ static bool explain_long_step(const Standing *standing, const Circumstances *kno
     const Sample *sample = &arrival->sample;
     double step = hole->until - hole->from;
     bool is_counted = standing->is_one_topic && cursor_trusts_seq(front, sample) &&
-                      seq_advance(front, sample) == 1;
+                      cursor_seq_advance(front, sample) == 1;
     bool is_stride = is_counted || (known->is_model && hole->is_allowed);
     if (arrival->at - front->advanced_at > known->config->stale_after && !is_stride)
         hole->cause = HOLE_SILENCE;
@@ -80,14 +85,11 @@ static bool explain_long_step(const Standing *standing, const Circumstances *kno
     return true;
 }
 
-bool holes_find(const Standing *standing, const Circumstances *known, const Arrival *arrival,
-                double time, Hole *hole)
+static bool find_in_stream(const Standing *standing, const Circumstances *known,
+                           const Arrival *arrival, double time, Hole *hole)
 {
-    const Sample *sample = &arrival->sample;
     const Cursor *front = cursors_front(standing->cursors);
     double step = time - front->time;
-    if (isnan(step))
-        return false;
     *hole = (Hole){HOLE_OVERRUN, fmin(front->time, time), time, step, false, NULL};
     if (shows_overrun(standing, known, arrival, step))
         return true;
@@ -95,18 +97,28 @@ bool holes_find(const Standing *standing, const Circumstances *known, const Arri
     if (stream_is_gap(known->config, step))
         return true;
     hole->is_allowed = !isnan(known->config->max_gap);
-    if (front->step > 0 && step > STEPS_IN_HOLE * front->step &&
-        explain_long_step(standing, known, arrival, hole))
+    return front->step > 0 && step > STEPS_IN_HOLE * front->step &&
+           explain_long_step(standing, known, arrival, hole);
+}
+
+bool holes_find(const Standing *standing, const Circumstances *known, const Arrival *arrival,
+                double time, Hole *hole)
+{
+    const Sample *sample = &arrival->sample;
+    if (!isnan(cursors_front(standing->cursors)->time) && doubt_sets_pace(standing, sample) &&
+        find_in_stream(standing, known, arrival, time, hole))
         return true;
     if (!sample->has_seq)
         return false;
     const Cursor *own = cursors_of_sample(standing->cursors, sample);
-    step = time - own->time;
+    double step = time - own->time;
+    if (!(step >= 0) || !shows_loss(standing, own, sample, step))
+        return false;
     *hole = (Hole){HOLE_LOSS,
                    own->time,
                    time,
                    fmax(0, step - 2 * own->step),
-                   hole->is_allowed,
+                   !isnan(known->config->max_gap),
                    sample->is_complete ? NULL : sample->values};
-    return step >= 0 && shows_loss(own, sample, step);
+    return true;
 }

@@ -11,7 +11,9 @@ struct Order {
     Standing *standing;
     Waiting *waiting;
     uint64_t serial;
-    bool has_periodic, has_changes;
+    bool has_changes;
+    double heard_at;   /* of the last sample */
+    double busy;       /* the seconds for which samples have been coming */
     bool *is_given_up; /* for each signal: a run has begun without it, and it has not come since */
 };
 
@@ -22,10 +24,8 @@ Order *order_create(const OrderSetup *setup, Standing *standing)
                      .standing = standing,
                      .waiting = waiting_create(setup->signals, standing->is_ordered),
                      .is_given_up = allocate(setup->signals, sizeof(bool))};
-    for (size_t k = 0; k < setup->signals; k++) {
+    for (size_t k = 0; k < setup->signals; k++)
         order->has_changes |= setup->on_change[k];
-        order->has_periodic |= !setup->on_change[k];
-    }
     return order;
 }
 
@@ -48,7 +48,7 @@ static const Cursor *cursor_of(const Order *order, const Arrival *arrival)
 
 static bool is_change(const Order *order, const Arrival *arrival)
 {
-    return order->has_changes && order->has_periodic &&
+    return order->has_changes && order->standing->has_periodic &&
            cursors_only_change(order->standing->cursors, &arrival->sample);
 }
 
@@ -59,8 +59,11 @@ static bool has_stalled(const Order *order, const Lane *lane, double now)
     /* A run's first sample may come long before its second, and is not dropped for that. */
     bool has_gone_back = order->standing->runs > 0 &&
                          time_of(order, lane->first) < cursor_of(order, lane->first)->time;
-    if (has_gone_back && lane->first == lane->last)
-        patience = fmax(patience, order->setup.stale_after);
+    double time = time_of(order, lane->first);
+    if (has_gone_back && time == time_of(order, lane->last))
+        patience = time <= cursor_of(order, lane->first)->first
+                       ? DBL_MAX
+                       : fmax(patience, order->setup.stale_after);
     return now - lane->last->at > patience || waiting_count(order->waiting) >= order->setup.buffer;
 }
 
@@ -125,10 +128,11 @@ static bool may_begin_run(Order *order, const Arrival *opener, double now)
     const Standing *standing = order->standing;
     if (standing->is_ordered || standing->runs == 0)
         return true;
-    double waited = now - opener->at, patience = order->setup.stale_after;
-    if (waiting_count(order->waiting) >= order->setup.buffer)
+    /* While the whole stream is silent, no topic trails. */
+    double waited = order->busy - opener->busy, patience = order->setup.stale_after;
+    if (isinf(now) || waiting_count(order->waiting) >= order->setup.buffer)
         waited = INFINITY;
-    if (opener->sample.run && order->has_changes && waited <= fmin(GRACE, patience / 2))
+    if (opener->sample.run && order->has_changes && now - opener->at <= fmin(GRACE, patience / 2))
         return false;
     for (size_t k = 0; k < order->setup.signals; k++) {
         if (order->setup.on_change[k] || has_left_the_run(order, k, opener, now))
@@ -190,7 +194,12 @@ void order_tend(Order *order, double now)
 
 void order_take(Order *order, const Sample *sample, double now)
 {
-    Arrival arrival = {*sample, now, order->serial++, NULL};
+    if (!order->standing->is_ordered) {
+        double usual = STEPS_IN_STALL * cursors_front(order->standing->cursors)->step;
+        order->busy += fmin(fmax(0, now - order->heard_at), fmax(GRACE, usual));
+        order->heard_at = now;
+    }
+    Arrival arrival = {*sample, now, order->busy, order->serial++, NULL};
     if (waiting_count(order->waiting) == 0 && !is_change(order, &arrival)) {
         Fate fate = doubt_settle(order->standing, &arrival, false);
         if (fate != FATE_IN_DOUBT && fate != FATE_BEGINS_RUN) {

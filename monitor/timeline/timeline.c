@@ -114,7 +114,8 @@ static void accept(Timeline *timeline, const Arrival *arrival)
         timeline->resumed_at = arrival->at;
     if (!(time <= cursors_of_sample(standing->cursors, sample)->time))
         timeline->hearing.advanced_at = timeline->hearing.heard_at;
-    cursors_advance(standing->cursors, sample, time, arrival->at);
+    cursors_advance(standing->cursors, sample, time, arrival->at,
+                    doubt_sets_pace(standing, sample));
     timeline->hearing.accepted++;
     timeline->listener.point(timeline->listener.context,
                              &(Point){time, sample->values, settled_so_far(timeline)});
@@ -168,6 +169,7 @@ Timeline *timeline_create(const TimelineSetup *setup)
         timeline->has_changes |= timeline->on_change[k];
         timeline->hearing.is_periodic |= !timeline->on_change[k];
     }
+    timeline->standing.has_periodic = timeline->hearing.is_periodic;
     timeline->recorded_time = NAN;
     unsettle(timeline);
     timeline->standing.cursors = cursors_create(setup->signals, timeline->on_change);

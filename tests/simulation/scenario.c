@@ -38,11 +38,13 @@ static void draw_rates(Scenario *scenario, Random *random)
             bool is_own = k == 0 || scenario->has_topic_each;
             double step =
                 scenario->shares_grid ? longest : rounded(longest * random_between(random, 0.3, 1));
+            /* Without a label, only the order of arrival tells which run a change is in. */
+            bool may_trail = k == 0 || (is_own && (scenario->has_labels || !scenario->has_changes));
             /* Nothing shows that a change is on its way, so it must not trail by much. */
             double latency =
                 random_scale(random, 1e-4, scenario_is_on_change(scenario, k) ? 0.02 : 0.3);
             scenario->steps[side][k] = is_own ? step : scenario->steps[side][0];
-            scenario->latencies[side][k] = is_own ? latency : scenario->latencies[side][0];
+            scenario->latencies[side][k] = may_trail ? latency : scenario->latencies[side][0];
         }
     }
     /* Sampling moves an edge by up to a step on each side, and a straggler by one more. */
