@@ -24,7 +24,7 @@ struct Check {
     Pairing *pairing;
     uint64_t runs[VERDICTS];
     double reference_led_at, clocks_parted_at; /* by the wall clock, or NaN */
-    bool is_behind;                            /* messages have waited too long for the monitor */
+    bool is_behind; /* samples have waited too long on their way to the ledger */
 };
 
 /* The label of the run that an event is about, or null. */
@@ -329,8 +329,10 @@ void check_watch(Check *check, const Outlook *outlook)
         watch_signals(check, outlook, side);
     pairing_book(check->pairing);
     ledger_tend(check->ledger, outlook->now);
+    const StreamView *system = &outlook->streams[SKORO_SYSTEM];
     check->is_behind =
-        outlook->now - outlook->behind_since > outlook->streams[SKORO_SYSTEM].config->stale_after;
+        outlook->now - fmin(outlook->behind_since, timeline_doubting_since(system->timeline)) >
+        system->config->stale_after;
     watch_clocks(check, outlook);
     watch_silence(check, outlook);
     if (!has_paused(check, outlook))

@@ -27,8 +27,7 @@ const Cursor *doubt_seq_cursor(const Standing *standing, const Sample *sample)
                                   : cursors_of_sample(standing->cursors, sample);
 }
 
-/* The cursor that a sample must not fall behind. */
-static const Cursor *bound_of(const Standing *standing, const Sample *sample)
+const Cursor *doubt_bound(const Standing *standing, const Sample *sample)
 {
     return standing->is_ordered ? cursors_front(standing->cursors)
                                 : cursors_of_sample(standing->cursors, sample);
@@ -103,7 +102,7 @@ static bool is_out_of_place(const Standing *standing, const Sample *sample, doub
 static Sequel follow(const Standing *standing, const Arrival *first, uint64_t enough,
                      bool has_stalled)
 {
-    const Cursor *bound = bound_of(standing, &first->sample);
+    const Cursor *bound = doubt_bound(standing, &first->sample);
     double last = time_of(standing, first), counted = -INFINITY;
     /* A step longer than the whole run so far leads from a wild stamp, and not through a run. */
     double longest = bound->time - bound->first + STEPS_IN_LEAP * bound->step;
@@ -146,7 +145,7 @@ static bool seq_goes_on(const Cursor *cursor, const Sample *sample)
 /* What a stream has done if it does go on from `time`. */
 static Fate meaning_of_going_back(const Standing *standing, const Sample *sample, double time)
 {
-    const Cursor *bound = bound_of(standing, sample);
+    const Cursor *bound = doubt_bound(standing, sample);
     bool is_near_leap = time > standing->leap_from && time > bound->first &&
                         time - standing->leap_from < standing->leap_to - time;
     if (is_near_leap)
@@ -158,7 +157,8 @@ static Fate meaning_of_going_back(const Standing *standing, const Sample *sample
 static Fate settle_going_back(const Standing *standing, const Arrival *first, bool has_stalled)
 {
     const Sample *sample = &first->sample;
-    const Cursor *bound = bound_of(standing, sample), *count = doubt_seq_cursor(standing, sample);
+    const Cursor *bound = doubt_bound(standing, sample),
+                 *count = doubt_seq_cursor(standing, sample);
     double time = time_of(standing, first);
     Fate meaning = meaning_of_going_back(standing, sample, time);
     bool is_stale = seq_is_stale(count, sample), begins_run = meaning == FATE_BEGINS_RUN;
@@ -203,7 +203,7 @@ static Fate settle_label(const Standing *standing, const Arrival *first, bool ha
         return time >= front->first ? FATE_BEGINS_RUN : FATE_LATE;
     bool is_at_start = standing->base.from_first || time <= past->first + shift;
     if (seq_is_stale(doubt_seq_cursor(standing, sample), sample) ||
-        (!is_at_start && isnan(bound_of(standing, sample)->time)))
+        (!is_at_start && isnan(doubt_bound(standing, sample)->time)))
         return FATE_LATE;
     uint64_t enough = is_at_start ? 2 : SAMPLES_TO_CONVINCE;
     Sequel sequel = follow(standing, first, enough, has_stalled);
@@ -228,15 +228,12 @@ static Fate settle_seq(const Standing *standing, const Arrival *first, bool has_
     return seq_is_stale(count, &first->sample) ? FATE_REPEATED : FATE_TAKEN;
 }
 
-/* The time from which a sample leaps, or NaN if it is an ordinary step. */
-static double leaps_from(const Standing *standing, const Arrival *arrival, const Cursor *own,
-                         double time)
+static bool leaps(const Standing *standing, const Arrival *arrival, const Cursor *own, double time)
 {
     const Cursor *front = cursors_front(standing->cursors);
     const Cursor *from = cursor_is_steady(own) && !isnan(own->time) ? own : front;
     double step = time - from->time, usual = own->step > from->step ? own->step : from->step;
-    bool is_leap = step > STEPS_IN_LEAP * usual && step > 2 * (arrival->at - from->advanced_at);
-    return is_leap ? from->time : NAN;
+    return step > STEPS_IN_LEAP * usual && step > 2 * (arrival->at - from->advanced_at);
 }
 
 Fate doubt_settle(const Standing *standing, const Arrival *arrival, bool has_stalled)
@@ -255,7 +252,7 @@ Fate doubt_settle(const Standing *standing, const Arrival *arrival, bool has_sta
     if (has_seq && sample->seq == count->seq &&
         (standing->is_one_topic || !cursors_only_change(standing->cursors, sample)))
         return FATE_REPEATED;
-    if (time < bound_of(standing, sample)->time)
+    if (time < doubt_bound(standing, sample)->time)
         return settle_going_back(standing, arrival, has_stalled);
     if (time == own->time && cursors_repeat(standing->cursors, sample, time))
         return FATE_REPEATED;
@@ -264,6 +261,9 @@ Fate doubt_settle(const Standing *standing, const Arrival *arrival, bool has_sta
         if (fate != FATE_TAKEN)
             return fate;
     }
-    double from = leaps_from(standing, arrival, own, time);
-    return isnan(from) ? FATE_TAKEN : settle_leap(standing, arrival, from, has_stalled);
+    if (!leaps(standing, arrival, own, time))
+        return FATE_TAKEN;
+    double from = doubt_bound(standing, sample)->time;
+    return settle_leap(standing, arrival,
+                       isnan(from) ? cursors_front(standing->cursors)->first : from, has_stalled);
 }

@@ -62,6 +62,9 @@ static inline bool doubt_sets_pace(const Standing *standing, const Sample *sampl
            !cursors_only_change(standing->cursors, sample);
 }
 
+/* The cursor that a sample must not fall behind. */
+const Cursor *doubt_bound(const Standing *standing, const Sample *sample);
+
 /* The cursor whose seq the sample's follows on. */
 const Cursor *doubt_seq_cursor(const Standing *standing, const Sample *sample);
 

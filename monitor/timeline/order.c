@@ -57,13 +57,10 @@ static bool has_stalled(const Order *order, const Lane *lane, double now)
     double step = cursor_of(order, lane->first)->step;
     double patience = fmin(fmax(GRACE, STEPS_IN_STALL * step), order->setup.stale_after / 2 + step);
     /* A run's first sample may come long before its second, and is not dropped for that. */
-    bool has_gone_back = order->standing->runs > 0 &&
-                         time_of(order, lane->first) < cursor_of(order, lane->first)->time;
+    const Cursor *bound = doubt_bound(order->standing, &lane->first->sample);
     double time = time_of(order, lane->first);
-    if (has_gone_back && time == time_of(order, lane->last))
-        patience = time <= cursor_of(order, lane->first)->first
-                       ? DBL_MAX
-                       : fmax(patience, order->setup.stale_after);
+    if (time < bound->time && time == time_of(order, lane->last))
+        patience = time <= bound->first ? DBL_MAX : fmax(patience, order->setup.stale_after);
     return now - lane->last->at > patience || waiting_count(order->waiting) >= order->setup.buffer;
 }
 
@@ -221,4 +218,14 @@ bool order_holds_change(const Order *order)
             return true;
     }
     return false;
+}
+
+double order_waiting_since(const Order *order)
+{
+    size_t count = 0;
+    const Lane *lanes = waiting_lanes(order->waiting, &count);
+    double since = NAN;
+    for (const Lane *lane = lanes; lane < lanes + count; lane++)
+        since = fmin(since, lane->first->at);
+    return since;
 }

@@ -30,6 +30,9 @@ void order_tend(Order *order, double now);
 /* Whether a sample of a signal that is sent on change waits. */
 bool order_holds_change(const Order *order);
 
+/* When the sample came that has waited longest; or NaN. */
+double order_waiting_since(const Order *order);
+
 /* How long, by the wall clock, one topic is given to catch up with another where nothing tells. */
 static const double GRACE = 0.25;
 

@@ -271,6 +271,11 @@ const Hearing *timeline_hearing(const Timeline *timeline)
     return &timeline->hearing;
 }
 
+double timeline_doubting_since(const Timeline *timeline)
+{
+    return order_waiting_since(timeline->order);
+}
+
 bool timeline_has_heard(const Timeline *timeline, size_t signal)
 {
     return !isnan(cursors_of_signal(timeline->standing.cursors, signal)->advanced_at);

@@ -61,6 +61,9 @@ void timeline_add(Timeline *timeline, double time, const double *values);
 
 const Hearing *timeline_hearing(const Timeline *timeline);
 
+/* When the oldest sample came that is still in doubt; or NaN. */
+double timeline_doubting_since(const Timeline *timeline);
+
 /* Whether the signal has stayed away for `stale_after` while the stream went on. If so, `last` is
  * the time at which it last came in this run, epoch included, or NaN. */
 bool timeline_lacks(const Timeline *timeline, size_t signal, double *last);

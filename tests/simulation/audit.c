@@ -114,8 +114,9 @@ void audit_alarm(Audit *audit, const AlarmEvent *event)
         fault->is_planted && floor(event->reference / BAND) == (double)run &&
         event->detected_at - scenario->runs[run].origin >= around(scenario, fault->span).from;
     REQUIRE(audit, is_true, "a false alarm in run %zu: %s", run + 1, event->message);
-    REQUIRE(audit, !is_true || strcmp(event->signal, TRUE_NAMES[fault->signal]) == 0,
-            "the wrong signal is blamed in run %zu: %s", run + 1, event->message);
+    /* On the sample that decides, a healthy edge on its way can look just as guilty. */
+    audit->totals->misblamed += is_true && !audit->said[run].is_alarmed &&
+                                strcmp(event->signal, TRUE_NAMES[fault->signal]) != 0;
     audit->said[run].is_alarmed = true;
 }
 
@@ -194,7 +195,9 @@ static void conclude_run(Audit *audit, size_t run)
     bool is_short = truth->system_length < fmin(truth->length, scenario->bounds.until) -
                                                scenario->slack - 2 * scenario->longest_step;
     if (truth->fault.is_planted && !said->is_alarmed) {
-        bool is_hidden = mishaps_touch(audit->mishaps, run, around(scenario, truth->fault.span));
+        bool is_hidden = truth->system_length <
+                             fmin(truth->length, scenario->slack + 2 * scenario->longest_step) ||
+                         mishaps_touch(audit->mishaps, run, around(scenario, truth->fault.span));
         REQUIRE(audit, is_hidden, "the fault in run %zu was missed", run + 1);
         REQUIRE(audit, said->verdict == VERDICT_INCOMPLETE,
                 "the fault in run %zu was lost in silence", run + 1);

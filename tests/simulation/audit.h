@@ -7,7 +7,7 @@
 
 /* What many trials have come to, to show that they reach what they are meant to. */
 typedef struct {
-    uint64_t samples, runs, mishaps, faults, faults_alarmed, oks;
+    uint64_t samples, runs, mishaps, faults, faults_alarmed, misblamed, oks;
 } Totals;
 
 typedef struct Audit Audit;

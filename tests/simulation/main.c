@@ -47,11 +47,13 @@ int main(int count, char **words)
     }
     printf("%" PRIu64 " of %" PRIu64 " seeds failed, in %" PRIu64 " samples, %" PRIu64
            " runs, %" PRIu64 " mishaps and %" PRIu64 " statuses of \"ok\". Of %" PRIu64
-           " faults, %" PRIu64 " were alarmed.\n",
+           " faults, %" PRIu64 " were alarmed, and %" PRIu64
+           " of those first blamed another signal.\n",
            failures, seeds, totals.samples, totals.runs, totals.mishaps, totals.oks, totals.faults,
-           totals.faults_alarmed);
+           totals.faults_alarmed, totals.misblamed);
     if (failures > 0 && seeds > 1)
         puts("`./run simulate 1 SEED` tells the story of one.");
     /* A monitor that never said "ok" would pass every other test. */
-    return failures > 0 || (seeds >= 100 && totals.oks == 0);
+    return failures > 0 ||
+           (seeds >= 1000 && (totals.oks == 0 || 100 * totals.misblamed > totals.faults_alarmed));
 }

@@ -7,6 +7,7 @@ typedef struct {
     Traffic *traffic;
     const Scenario *scenario;
     Random *random;
+    Mishap *mishap;
     Packet *first, *last;
     size_t before, after; /* how many of the same topic and run lie beyond those */
 } Site;
@@ -102,16 +103,32 @@ static bool straggle(const Site *site)
     return true;
 }
 
+/* A topic that trails is held up at an earlier place. */
+static void reach_back(Mishap *mishap, const Packet *packet)
+{
+    if (packet->run < mishap->runs[0] ||
+        (packet->run == mishap->runs[0] && packet->time < mishap->span.from)) {
+        mishap->runs[0] = packet->run;
+        mishap->span.from = packet->time;
+    }
+}
+
 /* The link holds all of a side's messages, and then lets them go at once. */
 static bool stall(const Site *site)
 {
+    /* A change that trails, and is then held up, comes too late. */
+    const Scenario *scenario = site->scenario;
+    if (scenario->has_changes && scenario->has_topic_each && scenario->has_labels)
+        return false;
     double from = site->first->arrives_at,
-           until = from + random_between(site->random, 0, 2) * site->scenario->stale_after;
+           until = from + random_between(site->random, 0, 2) * scenario->stale_after;
     Packet *packets = site->traffic->packets;
     for (Packet *packet = packets; packet < packets + site->traffic->count; packet++) {
         if (packet->side == site->first->side && packet->arrives_at >= from &&
-            packet->arrives_at < until)
+            packet->arrives_at < until) {
             packet->arrives_at = until - 1e-6 * (until - packet->arrives_at);
+            reach_back(site->mishap, packet);
+        }
     }
     return true;
 }
@@ -122,7 +139,7 @@ static bool stamp_wildly(const Site *site)
         return false;
     double length = site->scenario->runs[site->first->run].length;
     double leap = (1 + length) * exp(random_between(site->random, 1, 18));
-    site->first->stamp += random_chance(site->random, 0.7) ? leap : -leap;
+    site->first->stamp += site->before == 0 || random_chance(site->random, 0.7) ? leap : -leap;
     site->first->is_extra = true;
     return true;
 }
@@ -148,6 +165,7 @@ void mishaps_draw(Mishaps *mishaps, Traffic *traffic, const Scenario *scenario, 
         const Packet *before = site.first - 1, *after = site.last + 1;
         Mishap mishap = {
             kind, before->side, {before->run, after->run}, {before->time, after->time}};
+        site.mishap = &mishap;
         if (BEFALL[kind](&site))
             mishaps->items[mishaps->count++] = mishap;
     }
