@@ -24,6 +24,7 @@ struct Check {
     Pairing *pairing;
     uint64_t runs[VERDICTS];
     double reference_led_at, clocks_parted_at; /* by the wall clock, or NaN */
+    bool is_reference_behind;
     bool is_behind; /* samples have waited too long on their way to the ledger */
 };
 
@@ -210,6 +211,10 @@ void check_add(Check *check, SkoroSide side, const Point *point)
         run->bounds = rows_begin_run(own->rows, run->epoch, point->time);
         run->heard = (Span){point->time, point->time};
         run->account = account_open(run->bounds, point->time);
+    } else if (point->time < run->heard.from) {
+        if (side == SKORO_SYSTEM)
+            ledger_receive_earlier(check->ledger, &run->account, point->time, run->heard.from);
+        run->heard.from = point->time;
     }
     run->heard.until = point->time > run->heard.until ? point->time : run->heard.until;
     size_t culprit = 0;
@@ -252,9 +257,9 @@ static unsigned blind_reasons(const Check *check)
 
 static Footing footing_of(const Check *check)
 {
-    return (Footing){check->setup.config, pairing_runs(check->pairing),
-                     pairing_progress(check->pairing), ledger_wait(check->ledger),
-                     blind_reasons(check)};
+    return (Footing){
+        check->setup.config,        pairing_runs(check->pairing), pairing_progress(check->pairing),
+        ledger_wait(check->ledger), blind_reasons(check),         check->is_reference_behind};
 }
 
 static void watch_signals(Check *check, const Outlook *outlook, SkoroSide side)
@@ -303,8 +308,10 @@ static void watch_silence(Check *check, const Outlook *outlook)
     Problem why;
     for (SkoroSide side = 0; side < 2; side++) {
         bool is_reference = side == SKORO_REFERENCE;
+        if (is_reference)
+            check->is_reference_behind = holdup_is_behind(&footing, outlook, &why);
         if (holdup_is_silent(outlook, side, is_reference ? check->reference_led_at : NAN, &why) ||
-            (is_reference && holdup_is_behind(&footing, outlook, &why)))
+            (is_reference && check->is_reference_behind))
             blindness_raise(check->blindness, side, REASON_STALE, NULL, latest_time(check, side),
                             why.text);
         else
@@ -328,11 +335,11 @@ void check_watch(Check *check, const Outlook *outlook)
     for (SkoroSide side = 0; side < 2; side++)
         watch_signals(check, outlook, side);
     pairing_book(check->pairing);
-    ledger_tend(check->ledger, outlook->now);
     const StreamView *system = &outlook->streams[SKORO_SYSTEM];
+    double doubting_since = timeline_doubting_since(system->timeline);
+    ledger_tend(check->ledger, outlook->now, doubting_since);
     check->is_behind =
-        outlook->now - fmin(outlook->behind_since, timeline_doubting_since(system->timeline)) >
-        system->config->stale_after;
+        outlook->now - fmin(outlook->behind_since, doubting_since) > system->config->stale_after;
     watch_clocks(check, outlook);
     watch_silence(check, outlook);
     if (!has_paused(check, outlook))

@@ -83,8 +83,10 @@ bool holdup_is_behind(const Footing *footing, const Outlook *outlook, Problem *w
     const StreamView *stream = &outlook->streams[SKORO_REFERENCE];
     const Run *reference = runs_front(footing->runs, SKORO_REFERENCE),
               *system = runs_front(footing->runs, SKORO_SYSTEM);
-    if (footing->waited <= stream->config->stale_after || !reference ||
-        !holdup_awaits_reference(footing) ||
+    /* A delay that hovers round the limit is one alarm. */
+    double limit = stream->config->stale_after / (footing->was_behind ? 2 : 1);
+    if (footing->waited <= limit || !reference ||
+        !(footing->was_behind || holdup_awaits_reference(footing)) ||
         footing->active & (1U << REASON_CLOCK | 1U << REASON_BAD_DATA) ||
         holdup_clocks(footing) != CLOCKS_MEET)
         return false;

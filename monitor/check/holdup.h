@@ -28,6 +28,7 @@ typedef struct {
     const PairProgress *progress;
     double waited;   /* how long the oldest of what is pending has waited */
     unsigned active; /* the blindness alarms of both sides */
+    bool was_behind; /* the reference, when last looked at */
 } Footing;
 
 /* Whether the reference has all that the system needs for now, and more. */

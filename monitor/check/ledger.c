@@ -13,7 +13,7 @@ struct Ledger {
     Coverage total;
     double slack, patience;
     bool is_comparing, has_compared_lately;
-    double now, compared_at;
+    double now, compared_at, arrivals_since;
     RowQueue marks; /* how much had been received, by moments since which some of it has waited */
 };
 
@@ -24,6 +24,7 @@ Ledger *ledger_create(double slack, double patience)
                        .patience = patience,
                        .now = NAN,
                        .compared_at = NAN,
+                       .arrivals_since = NAN,
                        .marks = {.width = MARK_WIDTH, .limit = (size_t)2 * MARKS_IN_PATIENCE}};
     return ledger;
 }
@@ -63,6 +64,17 @@ void ledger_receive(Ledger *ledger, Account *account, double time)
     enter(ledger, account,
           (Coverage){.excluded = time - account->seen - wanted, .pending = wanted});
     account->seen = time;
+}
+
+void ledger_receive_earlier(Ledger *ledger, Account *account, double from, double until)
+{
+    double wanted = within_bounds(account, from, until);
+    bool is_in_time = account->booked <= span_clip(account->bounds, until);
+    enter(ledger, account,
+          (Coverage){.excluded = until - from - wanted,
+                     .lost = is_in_time ? 0 : wanted,
+                     .pending = is_in_time ? wanted : 0});
+    account->booked = is_in_time ? span_clip(account->bounds, from) : account->booked;
 }
 
 void ledger_set_back(Ledger *ledger, Account *account, double from, double until)
@@ -118,12 +130,13 @@ static bool has_caught_up(const Ledger *ledger, double received)
     return received - booked_total(ledger) <= ledger->slack + ROUNDING * (1 + received);
 }
 
-void ledger_tend(Ledger *ledger, double now)
+void ledger_tend(Ledger *ledger, double now, double doubting_since)
 {
     if (ledger->has_compared_lately)
         ledger->compared_at = isnan(ledger->now) ? now : ledger->now;
     ledger->has_compared_lately = false;
-    double since = isnan(ledger->now) ? now : ledger->now;
+    double since = fmin(now, ledger->arrivals_since);
+    ledger->arrivals_since = fmin(now, doubting_since);
     ledger->now = now;
     RowQueue *marks = &ledger->marks;
     /* Of the marks that are overdue, the last says it for all. */

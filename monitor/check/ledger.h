@@ -28,6 +28,9 @@ Account account_open(Span bounds, double first);
 /* The stream has got as far as `time`. */
 void ledger_receive(Ledger *ledger, Account *account, double time);
 
+/* A topic that trails shows that the run began at `from`, and not only at `until`. */
+void ledger_receive_earlier(Ledger *ledger, Account *account, double from, double until);
+
 /* Its clock was set back to `until`, and what it had stamped after `from` was never there. */
 void ledger_set_back(Ledger *ledger, Account *account, double from, double until);
 
@@ -40,8 +43,9 @@ void ledger_close(Ledger *ledger, Account *account, Booking booking);
 /* So much of what was compared turns out to prove nothing. */
 void ledger_write_off(Ledger *ledger, Account *account, double seconds);
 
-/* Tells the ledger the wall clock, by which it ages what is pending. */
-void ledger_tend(Ledger *ledger, double now);
+/* Tells the ledger the wall clock, by which it ages what is pending. What it receives next may have
+ * been in doubt since `doubting_since`, unless that is NaN. */
+void ledger_tend(Ledger *ledger, double now, double doubting_since);
 
 Coverage ledger_coverage(const Ledger *ledger);
 

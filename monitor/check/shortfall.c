@@ -53,12 +53,15 @@ static void find_short_signals(Shortfalls *found, const Review *review, SkoroSid
     if (run->losses.count > 0 || run->heard.until < run->bounds.from ||
         run->heard.from > run->bounds.until)
         return;
+    /* The monitor may have joined the first run while its topics trailed one another. */
+    bool starts_late = run->joined.from - own.from > allowed,
+         ends_early = own.until - run->joined.until > allowed;
     if (isnan(run->joined.from))
         add(found, SHORT_SIGNALS, side, true, "%s has no value for \"%s\" beside the other signals",
             review->names[side], signal)
             ->signal = signal;
-    else if (run->joined.from - own.from > allowed || own.until - run->joined.until > allowed)
-        add(found, SHORT_SIGNALS, side, true,
+    else if (starts_late || ends_early)
+        add(found, SHORT_SIGNALS, side, ends_early || run->number > 1,
             "%s has values for all the signals only from t=%.14g to t=%.14g", review->names[side],
             run->epoch + run->joined.from, run->epoch + run->joined.until)
             ->signal = signal;

@@ -51,8 +51,10 @@ static Fate settle_opening(const Standing *standing, const Arrival *first, bool 
             return FATE_BEGINS_RUN;
         /* Two that agree with each other outvote it. */
         if (later > before && later - before <= FAR_APART)
-            return first->sample.is_complete || fabs(later - time) > FAR_APART ? FATE_WILD
-                                                                               : FATE_BEGINS_RUN;
+            return first->sample.is_complete || !standing->is_ordered ||
+                           fabs(later - time) > FAR_APART
+                       ? FATE_WILD
+                       : FATE_BEGINS_RUN;
         before = later;
     }
     return has_stalled ? FATE_BEGINS_RUN : FATE_IN_DOUBT;
@@ -260,6 +262,11 @@ Fate doubt_settle(const Standing *standing, const Arrival *arrival, bool has_sta
         Fate fate = settle_seq(standing, arrival, has_stalled);
         if (fate != FATE_TAKEN)
             return fate;
+    }
+    /* A change has begun the run, and this is the first that tells its time. */
+    if (isnan(cursors_front(standing->cursors)->time) && doubt_sets_pace(standing, sample)) {
+        Fate fate = settle_opening(standing, arrival, has_stalled);
+        return fate == FATE_BEGINS_RUN ? FATE_TAKEN : fate;
     }
     if (!leaps(standing, arrival, own, time))
         return FATE_TAKEN;

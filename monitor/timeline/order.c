@@ -85,7 +85,8 @@ static Fate settle_change(const Order *order, const Arrival *change, double now)
     bool is_patient = now - change->at <= GRACE;
     if (time - front->first < front->time - time) {
         bool is_behind = time <= own->time || time < order->standing->settled;
-        if (follows_a_turn(order, change) || (is_behind && is_patient))
+        bool may_yet_turn = order->busy - change->busy <= 2 * GRACE && !isinf(now);
+        if (follows_a_turn(order, change) || (is_behind && may_yet_turn))
             return FATE_IN_DOUBT;
     }
     if (time < own->time)

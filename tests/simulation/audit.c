@@ -8,7 +8,7 @@ static const double ROUNDING = 1e-5;
 typedef struct {
     size_t next;
     Span heard[2][MOST_TRUE_RUNS]; /* of the packets that nothing befell */
-    Span sent[MOST_TRUE_RUNS];     /* of all the system's */
+    Span sent[2][MOST_TRUE_RUNS];  /* of all */
     double system_at;
 } Arrived;
 
@@ -35,9 +35,10 @@ Audit *audit_create(const Scenario *scenario, const Mishaps *mishaps, const Traf
 {
     Audit *audit = allocate(1, sizeof *audit);
     *audit = (Audit){scenario, mishaps, traffic, totals, .by_now.system_at = NAN};
-    for (size_t run = 0; run < MOST_TRUE_RUNS; run++)
-        audit->by_now.heard[0][run] = audit->by_now.heard[1][run] = audit->by_now.sent[run] =
-            (Span){NAN, NAN};
+    for (size_t side = 0; side < 2; side++) {
+        for (size_t run = 0; run < MOST_TRUE_RUNS; run++)
+            audit->by_now.heard[side][run] = audit->by_now.sent[side][run] = (Span){NAN, NAN};
+    }
     audit->long_ago = audit->by_now;
     return audit;
 }
@@ -59,10 +60,9 @@ static void catch_up(Arrived *arrived, const Traffic *traffic, double moment)
         const Packet *packet = &traffic->packets[arrived->next];
         if (!packet->is_extra && !packet->is_change)
             widen(&arrived->heard[packet->side][packet->run], packet->time);
-        if (packet->side == SKORO_SYSTEM) {
-            widen(&arrived->sent[packet->run], packet->time);
+        widen(&arrived->sent[packet->side][packet->run], packet->time);
+        if (packet->side == SKORO_SYSTEM)
             arrived->system_at = packet->arrives_at;
-        }
     }
 }
 
@@ -139,10 +139,9 @@ static double most_compared(const Audit *audit)
     const Scenario *scenario = audit->scenario;
     double total = 0;
     for (size_t run = 0; run < scenario->run_count; run++) {
-        Span reference = audit->by_now.heard[SKORO_REFERENCE][run],
-             system = audit->by_now.sent[run];
-        double allowance =
-            scenario->slack + (is_whole(audit, run) ? 0 : scenario->runs[run].length);
+        Span reference = audit->by_now.sent[SKORO_REFERENCE][run],
+             system = audit->by_now.sent[SKORO_SYSTEM][run];
+        double allowance = scenario->slack;
         if (!isnan(reference.from + system.from))
             total += fmax(
                 0, fmin(fmin(reference.until + allowance, system.until), scenario->bounds.until) -
@@ -165,7 +164,7 @@ void audit_status(Audit *audit, const CheckStatus *status, double now)
             fmin(fmin(parts.compared, parts.excluded), fmin(parts.lost, parts.pending)) >=
                 -ROUNDING,
             "a part of the ledger is below 0 at %.3f", now);
-    REQUIRE(audit, booked + parts.pending <= total_of(audit->by_now.sent) + ROUNDING,
+    REQUIRE(audit, booked + parts.pending <= total_of(audit->by_now.sent[SKORO_SYSTEM]) + ROUNDING,
             "the ledger has more than was sent at %.3f", now);
     REQUIRE(audit, parts.compared <= most_compared(audit) + ROUNDING,
             "more is booked as compared than both sides have sent, at %.3f", now);
@@ -222,9 +221,9 @@ const char *audit_conclude(Audit *audit, const CheckStatus *status)
     REQUIRE(audit, parts.pending <= ROUNDING, "%g s are pending at the end", parts.pending);
     REQUIRE(audit,
             booked >= total_of(audit->by_now.heard[SKORO_SYSTEM]) - ROUNDING &&
-                booked <= total_of(audit->by_now.sent) + ROUNDING,
+                booked <= total_of(audit->by_now.sent[SKORO_SYSTEM]) + ROUNDING,
             "the ledger adds up to %.6f s, and the system sent %.6f s", booked,
-            total_of(audit->by_now.sent));
+            total_of(audit->by_now.sent[SKORO_SYSTEM]));
     REQUIRE(audit, status->state != STATE_OK, "\"ok\" after the end");
     audit->totals->samples += audit->traffic->count;
     audit->totals->mishaps += audit->mishaps->count;

@@ -135,7 +135,11 @@ static bool stall(const Site *site)
 
 static bool stamp_wildly(const Site *site)
 {
-    if (!may_miss_one(site) || !leaves_runs_clear(site) || site->after < 2)
+    /* A stamp that leaps, and after which the stream stalls, is taken to be real. */
+    const Packet *next = site->first + 1 + site->first[1].is_change;
+    bool is_followed = site->after >= 2 && next->arrives_at - site->first->arrives_at <
+                                               2 * site->scenario->longest_step;
+    if (!may_miss_one(site) || !leaves_runs_clear(site) || !is_followed)
         return false;
     double length = site->scenario->runs[site->first->run].length;
     double leap = (1 + length) * exp(random_between(site->random, 1, 18));
@@ -156,16 +160,19 @@ void mishaps_draw(Mishaps *mishaps, Traffic *traffic, const Scenario *scenario, 
     static bool (*const BEFALL[MISHAP_KINDS])(const Site *) = {lose, copy, straggle, stall,
                                                                stamp_wildly};
     mishaps->count = 0;
+    bool has_wild_stamp = false;
     for (size_t tries = random_chance(random, 0.25) ? 0 : 1 + random_below(random, MOST_MISHAPS);
          tries > 0; tries--) {
         MishapKind kind = (MishapKind)random_below(random, MISHAP_KINDS);
         Site site = {.traffic = traffic, .scenario = scenario, .random = random};
-        if (!find_site(&site, draw_length(kind, random)))
+        if ((kind == MISHAP_STALL && has_wild_stamp) ||
+            !find_site(&site, draw_length(kind, random)))
             continue;
         const Packet *before = site.first - 1, *after = site.last + 1;
         Mishap mishap = {
             kind, before->side, {before->run, after->run}, {before->time, after->time}};
         site.mishap = &mishap;
+        has_wild_stamp |= kind == MISHAP_WILD;
         if (BEFALL[kind](&site))
             mishaps->items[mishaps->count++] = mishap;
     }

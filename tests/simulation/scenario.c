@@ -1,10 +1,12 @@
 #include "scenario.h"
 
+#include "adapters/event.h"
+
 /* The tolerance is 1. Levels are multiples of LEVEL, so no level explains an offset, and nothing at
  * all explains a spike. */
 static const double LEVEL = 10, OFFSET = 5, SPIKE = 45;
 
-/* Whole microseconds survive the trip through text. */
+/* So that the config can say it exactly. */
 static double rounded(double seconds)
 {
     return round(seconds * 1e6) / 1e6;
@@ -23,6 +25,7 @@ static void draw_wiring(Scenario *scenario, Random *random)
     scenario->has_seq = random_chance(random, 0.6);
     scenario->restarts_seq = random_chance(random, 0.5);
     scenario->has_labels = random_chance(random, 0.4);
+    scenario->is_json = random_chance(random, 0.03);
     scenario->holds = random_chance(random, 0.15);
     scenario->shares_grid = !scenario->has_changes && random_chance(random, 0.25);
     scenario->is_variable =
@@ -138,13 +141,13 @@ void scenario_draw(Scenario *scenario, Random *random)
 
 void scenario_config(const Scenario *scenario, Buffer *yaml)
 {
-    static const char *const SIDES[2] = {"reference", "system"};
     for (size_t side = 0; side < 2; side++) {
         buffer_print(yaml,
-                     "%s: {connect: \"tcp://127.0.0.1:1\", format: json, topic: \"%s%s\", "
+                     "%s: {connect: \"tcp://127.0.0.1:1\", format: %s, topic: \"%s%s\", "
                      "stale_after: %.17g%s",
-                     SIDES[side], SIDES[side], scenario->has_topic_each ? "/{signal}" : "",
-                     scenario->stale_after, scenario->has_labels ? ", run: run" : "");
+                     STREAM_NAMES[side], scenario->is_json ? "json" : "msgpack", STREAM_NAMES[side],
+                     scenario->has_topic_each ? "/{signal}" : "", scenario->stale_after,
+                     scenario->has_labels ? ", run: run" : "");
         if (!isnan(scenario->max_gap))
             buffer_print(yaml, ", max_gap: %.17g", scenario->max_gap);
         buffer_add_text(yaml, "}\n");
@@ -160,13 +163,12 @@ void scenario_config(const Scenario *scenario, Buffer *yaml)
     buffer_add_text(yaml, "}}\n");
 }
 
-double scenario_value(const Scenario *scenario, size_t run, size_t signal, double time,
-                      bool is_after)
+double scenario_value(const Scenario *scenario, size_t run, size_t signal, double time)
 {
     const TrueRun *own = &scenario->runs[run];
     double level = 0;
     for (const Edge *edge = own->edges; edge < own->edges + own->edge_count; edge++) {
-        if (edge->signal != signal || edge->time > time || (edge->time == time && !is_after))
+        if (edge->signal != signal || edge->time > time)
             continue;
         level += (edge->level - level) *
                  (edge->ramp > 0 ? fmin(1, (time - edge->time) / edge->ramp) : 1);

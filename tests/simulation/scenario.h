@@ -41,7 +41,7 @@ typedef struct {
     size_t signals;
     bool has_changes;    /* the last signal is sent on change */
     bool has_topic_each; /* a topic for each signal */
-    bool has_seq, restarts_seq, has_labels, holds;
+    bool has_seq, restarts_seq, has_labels, holds, is_json;
     bool is_variable; /* the reference takes steps of any length */
     bool shares_grid; /* both sample at the same times, so the slack may be anything */
     double steps[2][MOST_TRUE_SIGNALS], longest_step;
@@ -59,9 +59,8 @@ void scenario_draw(Scenario *scenario, Random *random);
 
 void scenario_config(const Scenario *scenario, Buffer *yaml);
 
-/* What the model computes. At a jump, `is_after` chooses the side of it. */
-double scenario_value(const Scenario *scenario, size_t run, size_t signal, double time,
-                      bool is_after);
+/* What the model computes. */
+double scenario_value(const Scenario *scenario, size_t run, size_t signal, double time);
 
 static inline bool scenario_is_on_change(const Scenario *scenario, size_t signal)
 {

@@ -29,13 +29,14 @@ void traffic_add(Traffic *traffic, Packet packet)
 static double value_of(const Sender *sender, size_t signal, double time, bool is_after)
 {
     const Scenario *scenario = sender->scenario;
+    /* The nudge keeps an edge from being lost to rounding. */
+    double nudged = time + (is_after ? 1e-9 : -1e-9);
     if (sender->side == SKORO_REFERENCE)
-        return scenario_value(scenario, sender->run, signal, time, is_after);
+        return scenario_value(scenario, sender->run, signal, nudged);
     const Fault *fault = &scenario->runs[sender->run].fault;
     bool is_faulty = fault->is_planted && fault->signal == signal && time >= fault->span.from &&
                      time < fault->span.until;
-    /* The nudge keeps a late edge from being lost to rounding. */
-    return scenario_value(scenario, sender->run, signal, time - scenario->lag + 1e-9, true) +
+    return scenario_value(scenario, sender->run, signal, nudged - scenario->lag) +
            (is_faulty ? fault->offset : 0) +
            (scenario_is_on_change(scenario, signal)
                 ? 0
@@ -118,7 +119,7 @@ static void send_with_variable_steps(Sender *sender)
         send(sender, time, true, true);
         for (size_t k = 0; k < scenario->signals; k++) {
             if (!scenario_is_on_change(scenario, k) &&
-                value_of(sender, k, time, false) != value_of(sender, k, time, true))
+                fabs(value_of(sender, k, time, false) - value_of(sender, k, time, true)) > 1)
                 send(sender, time, true, false);
         }
     }
@@ -157,23 +158,8 @@ void traffic_sort(Traffic *traffic)
         traffic->count--;
 }
 
-/* Far quicker than printf, where most of the time would go. */
-static void add_member(Buffer *payload, const char *name, double number, int decimals)
-{
-    char digits[32], *at = digits + sizeof digits;
-    long long rest = llround(fabs(number) * pow(10, decimals));
-    for (int place = 0; rest > 0 || place <= decimals; place++, rest /= 10) {
-        if (place == decimals && place > 0)
-            *--at = '.';
-        *--at = (char)('0' + rest % 10);
-    }
-    buffer_add_text(payload, payload->size > 0 ? ",\"" : "{\"");
-    buffer_add_text(payload, name);
-    buffer_add_text(payload, number < 0 ? "\":-" : "\":");
-    buffer_add(payload, at, (size_t)(digits + sizeof digits - at));
-}
-
-void packet_write(const Packet *packet, const Scenario *scenario, Buffer *topic, Buffer *payload)
+void packet_write(const Packet *packet, const Scenario *scenario, const Encoding *encoding,
+                  Buffer *topic, Buffer *payload)
 {
     buffer_clear(topic);
     buffer_add_text(topic, STREAM_NAMES[packet->side]);
@@ -181,16 +167,26 @@ void packet_write(const Packet *packet, const Scenario *scenario, Buffer *topic,
         buffer_add_text(topic, "/");
         buffer_add_text(topic, TRUE_NAMES[packet->topic]);
     }
-    buffer_clear(payload);
-    add_member(payload, "t", scenario->runs[packet->run].origin + packet->stamp, 6);
+    Field fields[3 + MOST_TRUE_SIGNALS] = {
+        {"t", real_value(scenario->runs[packet->run].origin + packet->stamp)}};
+    size_t count = 1;
     if (scenario->has_seq)
-        add_member(payload, "seq", (double)packet->seq, 0);
+        fields[count++] = (Field){"seq", integer_value(packet->seq)};
     if (scenario->has_labels)
-        add_member(payload, "run", (double)packet->run + 1, 0);
+        fields[count++] = (Field){"run", unsigned_value(packet->run + 1)};
     for (size_t k = 0; k < scenario->signals; k++) {
         if (!isnan(packet->values[k]))
-            add_member(payload, scenario->has_topic_each ? "value" : TRUE_NAMES[k],
-                       packet->values[k], 3);
+            fields[count++] = (Field){scenario->has_topic_each ? "value" : TRUE_NAMES[k],
+                                      real_value(packet->values[k])};
     }
-    buffer_add_text(payload, "}");
+    buffer_clear(payload);
+    encoding->codec->encode(encoding, fields, count, payload);
+}
+
+void packet_print(const Packet *packet)
+{
+    printf("%.6f %s: run %zu, t=%.6f, seq %lld, values %g %g %g%s\n", packet->arrives_at,
+           STREAM_NAMES[packet->side], packet->run + 1, packet->stamp, (long long)packet->seq,
+           packet->values[0], packet->values[1], packet->values[2],
+           packet->is_extra ? " (astray)" : "");
 }

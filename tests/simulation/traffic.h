@@ -2,6 +2,7 @@
 #ifndef SKORO_SIMULATION_TRAFFIC_H
 #define SKORO_SIMULATION_TRAFFIC_H
 
+#include "adapters/codec/codec.h"
 #include "scenario.h"
 #include "skoro/skoro.h"
 
@@ -31,6 +32,8 @@ void traffic_add(Traffic *traffic, Packet packet);
 /* Into the order of arrival, without those that never come. */
 void traffic_sort(Traffic *traffic);
 
-void packet_write(const Packet *packet, const Scenario *scenario, Buffer *topic, Buffer *payload);
+void packet_write(const Packet *packet, const Scenario *scenario, const Encoding *encoding,
+                  Buffer *topic, Buffer *payload);
+void packet_print(const Packet *packet);
 
 #endif

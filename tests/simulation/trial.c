@@ -40,7 +40,8 @@ static void take_report(void *context, const Check *check, const RunReport *repo
 static void narrate_rig(const Trial *trial, const char *config)
 {
     const Scenario *scenario = &trial->scenario;
-    printf("%slag %g; the model takes %g s for each, from %g s on\n", config, scenario->lag,
+    printf("%s%s", config, scenario->has_seq ? "with seq; " : "");
+    printf("lag %g; the model takes %g s for each, from %g s on\n", scenario->lag,
            scenario->model_pace, scenario->model_delay);
     for (size_t k = 0; k < scenario->run_count; k++) {
         const TrueRun *run = &scenario->runs[k];
@@ -78,10 +79,10 @@ static void play(Trial *trial, Fleet *fleet, Router *router)
     for (double now = packet->arrives_at; packet < end || now < stops_at;) {
         now += TICK * random_between(&trial->random, 0.5, 1.5);
         for (; packet < end && packet->arrives_at <= now; packet++) {
-            packet_write(packet, &trial->scenario, &topic, &payload);
+            packet_write(packet, &trial->scenario,
+                         &fleet_plan(fleet, packet->side)->config->encoding, &topic, &payload);
             if (trial->narrates)
-                printf("%.6f %s %s%s\n", packet->arrives_at, buffer_text(&topic),
-                       buffer_text(&payload), packet->is_extra ? " !" : "");
+                packet_print(packet);
             router_take(router, packet->side,
                         &(Message){{topic.data, topic.size}, {payload.data, payload.size}},
                         packet->arrives_at);
