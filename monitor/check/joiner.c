@@ -9,7 +9,7 @@ enum { TIME, VALUE };
 typedef struct {
     RowQueue waiting;
     double time, value; /* of its last sample used; the time is NaN before the run's first */
-    double first, newest;
+    double first, newest, interval;
     double cut_from, cut_until; /* NaN unless a line is still to be cut */
     bool is_held, is_on_change;
 } Strand;
@@ -39,7 +39,8 @@ static void start_afresh(Joiner *joiner)
 {
     for (Strand *strand = joiner->strands; strand < joiner->strands + joiner->count; strand++) {
         strand->waiting.count = 0;
-        strand->time = strand->first = strand->newest = strand->cut_from = strand->cut_until = NAN;
+        strand->interval = strand->time = strand->first = strand->newest = strand->cut_from =
+            strand->cut_until = NAN;
         strand->value = strand->is_on_change ? strand->value : NAN;
     }
     joiner->waiting = joiner->cuts = 0;
@@ -220,6 +221,7 @@ static bool add_sample(Joiner *joiner, Strand *strand, double time, double value
             joiner->cuts--;
         }
     }
+    strand->interval = time > strand->newest ? time - strand->newest : strand->interval;
     strand->first = isnan(strand->first) ? time : strand->first;
     return push(joiner, strand, time, value);
 }
@@ -308,9 +310,22 @@ Joining joiner_joining(const Joiner *joiner)
     return joining;
 }
 
+/* Where topics trail one another, a value is held until its next sample was due, and no longer. */
+static double last_known_time(const Joiner *joiner)
+{
+    static const double JUST_BEFORE = 0.99;
+    double last = INFINITY;
+    for (size_t k = 0; joiner->settled.periodic == -INFINITY && k < joiner->signals; k++) {
+        const Strand *strand = &joiner->strands[k];
+        if (!strand->is_on_change)
+            last = fmin(last, strand->newest + JUST_BEFORE * strand->interval);
+    }
+    return last;
+}
+
 Joining joiner_flush(Joiner *joiner)
 {
-    joiner_settle(joiner, (Settled){INFINITY, INFINITY});
+    joiner_settle(joiner, (Settled){last_known_time(joiner), INFINITY});
     Joining joining = joiner_joining(joiner);
     for (Strand *strand = joiner->strands; strand < joiner->strands + joiner->count; strand++) {
         while (strand->is_on_change && strand->waiting.count > 0)

@@ -132,13 +132,15 @@ static void violate(Matcher *matcher, Level *level, double time)
         tell(matcher, level, blame, time);
 }
 
-/* Lost samples can explain one dead match, but not that the next does not even begin. True if they
- * do. */
-static bool apply_verdict(Matcher *matcher, Level *level, double time, bool is_doubtful)
+/* Lost samples can explain one dead match beyond their own stretch, but not that the next does not
+ * even begin. True if they do. */
+static bool apply_verdict(Matcher *matcher, Level *level, double time, Doubt doubt)
 {
     if (level->verdict == SKORO_VIOLATES) {
         bool is_up_for_run = level->has_violated && level->state->is_raised;
-        level->is_excused = is_doubtful && !level->is_excused && !is_up_for_run;
+        if (doubt == DOUBT_WITHIN && !is_up_for_run)
+            return true;
+        level->is_excused = doubt == DOUBT_NEAR && !level->is_excused && !is_up_for_run;
         if (level->is_excused)
             return true;
         violate(matcher, level, time);
@@ -154,17 +156,17 @@ static bool apply_verdict(Matcher *matcher, Level *level, double time, bool is_d
 }
 
 static void watch_survivors(Matcher *matcher, SkoroSide side, double time, const double *values,
-                            bool is_doubtful)
+                            Doubt doubt)
 {
     SkoroBlame blame;
     if (!matcher->levels[LEVEL_ALARM].state->is_raised)
         drop_survivors(matcher);
-    else if (survivors_push(matcher->survivors, side, time, values, &blame) && !is_doubtful)
+    else if (survivors_push(matcher->survivors, side, time, values, &blame) && doubt == DOUBT_NONE)
         tell_all(matcher, blame, time);
 }
 
 MatcherResult matcher_push(Matcher *matcher, SkoroSide side, double time, const double *values,
-                           bool is_doubtful)
+                           Doubt doubt)
 {
     bool had_survivors = matcher->survivors != NULL, is_excused = false;
     Level *level = matcher->lowest;
@@ -173,14 +175,14 @@ MatcherResult matcher_push(Matcher *matcher, SkoroSide side, double time, const 
             return MATCHER_FULL;
         is_excused = (level->verdict == SKORO_VIOLATES || level->state->is_raised ||
                       level->is_excused || level->incident.seq != 0) &&
-                     apply_verdict(matcher, level, time, is_doubtful);
+                     apply_verdict(matcher, level, time, doubt);
         if (level == &matcher->levels[LEVEL_ALARM])
             break;
     }
     matcher->progress.has_verdict |= level->verdict != SKORO_WAITING;
     matcher->progress.conforms = level->verdict == SKORO_CONFORMS;
     if (had_survivors)
-        watch_survivors(matcher, side, time, values, is_doubtful);
+        watch_survivors(matcher, side, time, values, doubt);
     return is_excused ? MATCHER_EXCUSED : MATCHER_TOOK;
 }
 
@@ -223,7 +225,7 @@ void matcher_finish(Matcher *matcher, double time)
         if (level->verdict != SKORO_WAITING || level->has_violated)
             continue;
         level->verdict = skoro_monitor_finish(level->monitor);
-        apply_verdict(matcher, level, time, false);
+        apply_verdict(matcher, level, time, DOUBT_NONE);
     }
     matcher->progress.has_verdict |= matcher->levels[LEVEL_ALARM].verdict != SKORO_WAITING;
 }

@@ -40,9 +40,11 @@ typedef enum {
     MATCHER_FULL,    /* the row was not taken */
 } MatcherResult;
 
-/* `is_doubtful` says that a line nearby was drawn across lost samples. */
+/* Where a row lies, with regard to a line that was drawn across lost samples. */
+typedef enum { DOUBT_NONE, DOUBT_NEAR, DOUBT_WITHIN } Doubt;
+
 MatcherResult matcher_push(Matcher *matcher, SkoroSide side, double time, const double *values,
-                           bool is_doubtful);
+                           Doubt doubt);
 
 /* No line will lead from the side's last row to its next. */
 void matcher_forget(Matcher *matcher, SkoroSide side);

@@ -172,22 +172,24 @@ static void begin_line(Pair *pair, SkoroSide side, double time)
 }
 
 /* Whether a line across lost samples lies near enough to kill the match, if this row does. */
-static bool is_doubtful(Pair *pair, SkoroSide side, double time)
+static Doubt doubt_about(Pair *pair, SkoroSide side, double time)
 {
     const RowQueue *bridges[2] = {&pair->runs[0]->bridges, &pair->runs[1]->bridges};
-    if (bridges[0]->count + bridges[1]->count == 0)
-        return pair_common_time(&pair->progress) <= pair->doubtful_until;
-    pair_book(pair);
-    double common = fmin(time, pair->progress.lines[!side].span.until);
+    if (bridges[0]->count + bridges[1]->count > 0)
+        pair_book(pair);
+    Doubt doubt =
+        pair_common_time(&pair->progress) <= pair->doubtful_until ? DOUBT_NEAR : DOUBT_NONE;
     for (SkoroSide own = 0; own < 2; own++) {
-        if (bridges[own]->count > 0 &&
-            queue_at(bridges[own], 0)[BRIDGE_FROM] + pair->shifts[own] - pair->setup.slack <=
-                common) {
+        if (bridges[own]->count == 0)
+            continue;
+        double beyond = fmin(time, pair->progress.lines[!side].span.until) - pair->shifts[own] -
+                        queue_at(bridges[own], 0)[BRIDGE_FROM];
+        if (doubt != DOUBT_WITHIN && beyond >= -pair->setup.slack) {
             pair->doubtful_side = own;
-            return true;
+            doubt = beyond > 0 ? DOUBT_WITHIN : DOUBT_NEAR;
         }
     }
-    return pair_common_time(&pair->progress) <= pair->doubtful_until;
+    return doubt;
 }
 
 static void cut_piece(Pair *pair)
@@ -207,8 +209,8 @@ static void take_row(Pair *pair, SkoroSide side, double time, const double *valu
         pair->reached[side] = time;
         return;
     }
-    bool doubts = is_doubtful(pair, side, time);
-    MatcherResult result = matcher_push(pair->setup.matcher, side, time, values, doubts);
+    Doubt doubt = doubt_about(pair, side, time);
+    MatcherResult result = matcher_push(pair->setup.matcher, side, time, values, doubt);
     pair->reached[side] = time;
     if (result == MATCHER_FULL) {
         end_line(pair, side);

@@ -184,9 +184,10 @@ void cursors_advance(Cursors *cursors, const Sample *sample, double time, double
 
 void cursors_count(Cursors *cursors, const Sample *sample)
 {
-    count(&cursors->front, sample);
+    if (cursor_seq_advance(&cursors->front, sample) > 0)
+        count(&cursors->front, sample);
     for (size_t k = 0; cursors->is_split && k < cursors->signals; k++) {
-        if (!is_absent(sample->values[k]))
+        if (!is_absent(sample->values[k]) && cursor_seq_advance(&cursors->each[k], sample) > 0)
             count(&cursors->each[k], sample);
     }
 }

@@ -178,7 +178,9 @@ static Fate settle_going_back(const Standing *standing, const Arrival *first, bo
                             : sequel.stamps >= 2 && sequel.ending != SEQUEL_RESUMED;
     if (begins_run && is_whole_run && !is_stale)
         return meaning;
-    return is_out_of_place(standing, sample, time) ? FATE_LATE : FATE_TAKEN;
+    if (is_out_of_place(standing, sample, time))
+        return FATE_LATE;
+    return cursors_repeat(standing->cursors, sample, time) ? FATE_REPEATED : FATE_TAKEN;
 }
 
 static const PastRun *find_past(const Standing *standing, const RunLabel *label)

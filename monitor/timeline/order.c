@@ -12,8 +12,8 @@ struct Order {
     Waiting *waiting;
     uint64_t serial;
     bool has_changes;
-    double heard_at;   /* of the last sample */
-    double busy;       /* the seconds for which samples have been coming */
+    double heard_at, resumed_at; /* the last sample, and the first after a silence */
+    double busy;                 /* the seconds for which samples have been coming */
     bool *is_given_up; /* for each signal: a run has begun without it, and it has not come since */
 };
 
@@ -138,7 +138,7 @@ static bool may_begin_run(Order *order, const Arrival *opener, double now)
         const Cursor *cursor = cursors_of_signal(standing->cursors, k);
         if (order->is_given_up[k] && isnan(cursor->time))
             continue;
-        bool is_coming = now - cursor->advanced_at <= patience / 2;
+        bool is_coming = now - fmax(cursor->advanced_at, order->resumed_at) <= patience / 2;
         if (waited <= (is_coming ? patience : patience / 2))
             return false;
     }
@@ -190,13 +190,19 @@ void order_tend(Order *order, double now)
     }
 }
 
+static void count_busy_time(Order *order, double now)
+{
+    double longest = fmax(GRACE, STEPS_IN_STALL * cursors_front(order->standing->cursors)->step);
+    if (now - order->heard_at > longest)
+        order->resumed_at = now;
+    order->busy += fmin(fmax(0, now - order->heard_at), longest);
+    order->heard_at = now;
+}
+
 void order_take(Order *order, const Sample *sample, double now)
 {
-    if (!order->standing->is_ordered) {
-        double usual = STEPS_IN_STALL * cursors_front(order->standing->cursors)->step;
-        order->busy += fmin(fmax(0, now - order->heard_at), fmax(GRACE, usual));
-        order->heard_at = now;
-    }
+    if (!order->standing->is_ordered)
+        count_busy_time(order, now);
     Arrival arrival = {*sample, now, order->busy, order->serial++, NULL};
     if (waiting_count(order->waiting) == 0 && !is_change(order, &arrival)) {
         Fate fate = doubt_settle(order->standing, &arrival, false);

@@ -74,7 +74,9 @@ static bool lose(const Site *site)
     bool is_gap = site->first->run == site->last->run && !scenario->has_topic_each &&
                   !scenario->has_changes &&
                   site->last->time - site->first->time > scenario->max_gap;
-    if (!(scenario->has_seq || is_gap) || !leaves_runs_clear(site))
+    /* One topic cannot tell the others which runs it has missed. */
+    bool skips_run = scenario->has_topic_each && site->last[1].run > site->first[-1].run + 1;
+    if (!(scenario->has_seq || is_gap) || skips_run || !leaves_runs_clear(site))
         return false;
     for (Packet *packet = site->first; packet <= site->last; packet++)
         packet->arrives_at = packet->is_change ? packet->arrives_at : INFINITY;

@@ -108,7 +108,10 @@ static void send_with_variable_steps(Sender *sender)
     double length = scenario->runs[sender->run].length,
            growth = random_between(sender->random, 1.2, 6);
     double least = scenario->steps[SKORO_REFERENCE][0] / 2, step = least;
-    double most = scenario->model_pace < 1 ? INFINITY : scenario->stale_after / 8;
+    /* Without seq, a stride that takes longer than `stale_after` looks like an outage. */
+    double most = scenario->has_seq && scenario->model_pace < 1
+                      ? INFINITY
+                      : scenario->stale_after / 2 / scenario->model_pace;
     send(sender, 0, true, true);
     send(sender, 0, true, false);
     for (double time = 0; time < length;) {
