@@ -1,7 +1,8 @@
 pkg_check_modules(SYSTEMD REQUIRED IMPORTED_TARGET libsystemd)
 find_file(DYGRAPHS dygraph.min.js PATHS /usr/share/javascript/dygraphs REQUIRED)
 
-set(page index.html report.html style.css dom.js plots.js diagram.js views.js dashboard.js report.js)
+set(page index.html report.html style.css dom.js plots.js diagram.js views.js runs.js
+  dashboard.js report.js)
 list(TRANSFORM page PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/web/page/)
 list(APPEND page ${DYGRAPHS})
 add_custom_command(OUTPUT embedded.c DEPENDS ${page} ${PROJECT_SOURCE_DIR}/cmake/embed.cmake VERBATIM

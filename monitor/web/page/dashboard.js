@@ -1,5 +1,5 @@
 "use strict";
-/* global element, byId, fill, badge, figure, short, duration, moment, chosen, linkTo, Detail, checkCard, onLookChange */
+/* global element, byId, fill, badge, figure, short, duration, moment, chosen, linkTo, Detail, checkCard, showRuns, onLookChange */
 
 const REFRESH_MS = 500;
 const PATIENCE_MS = 3000;
@@ -11,6 +11,8 @@ const page = {
   statuses: [],
   /** @type {AlarmEvent[]} */
   alarms: [],
+  /** @type {RunEvent[]} */
+  runs: [],
   /** @type {Detail | null} */
   detail: null,
   shown: "",
@@ -145,6 +147,7 @@ function alarmsOf(status) {
 function alarmRow(status, { event, isCleared }) {
   const when = [
     new Date(event.wall * 1000).toLocaleTimeString(),
+    event.run !== undefined && `run ${event.run}`,
     event.detected_at !== undefined && moment(event.detected_at),
     isCleared ? "cleared" : "active",
   ];
@@ -178,10 +181,18 @@ function showTexts(detail, status) {
     figure("rejected", both(status.rejected)),
     figure("lost", both(status.lost)),
   ];
+  const coverage = Object.entries(status.coverage).map(([part, seconds]) =>
+    figure(`time ${part}`, duration(seconds)),
+  );
   fill(
     detail.heading,
     element("div", "row", element("h2", "", titleOf(status)), badge(stateOf(status))),
     element("div", "figures", ...figures),
+    element("div", "figures", ...coverage),
+  );
+  showRuns(
+    detail.runs,
+    page.runs.filter((run) => isSameCheck(run, status)),
   );
 
   const alarms = alarmsOf(status);
@@ -269,8 +280,10 @@ function setLost(trouble) {
 
 async function refresh() {
   try {
-    const [{ checks }, { alarms }] = await Promise.all([get("api/checks"), get("api/alarms")]);
-    Object.assign(page, { statuses: checks, alarms, heardAt: Date.now() });
+    const [{ checks }, { alarms }, { runs }] = await Promise.all(
+      ["api/checks", "api/alarms", "api/runs"].map((path) => get(path)),
+    );
+    Object.assign(page, { statuses: checks, alarms, runs, heardAt: Date.now() });
     setLost("");
   } catch (error) {
     const since = page.heardAt ? ` since ${new Date(page.heardAt).toLocaleTimeString()}` : "";

@@ -19,12 +19,13 @@ function violationRows(outcome, current) {
   const rows = outcome.violations.map((violation, k) => {
     const cleared =
       violation.cleared_at === null ? "not cleared" : `cleared at ${moment(violation.cleared_at)}`;
+    const run = violation.run === undefined ? "" : `run ${violation.run}, `;
     const parts = [
       element(
         "div",
         "row",
         badge("violates", moment(violation.detected_at)),
-        element("span", "faint", cleared),
+        element("span", "faint", run + cleared),
       ),
       element("div", "", violation.message),
     ];
@@ -99,7 +100,9 @@ function showReport() {
   fill(detail.events, ...violationRows(outcome, violation));
   detail.show(
     (violation || outcome).view || null,
-    outcome.violations.map((each) => each.detected_at),
+    outcome.violations
+      .filter((each) => each.run === outcome.violations[0].run)
+      .map((each) => each.detected_at),
   );
 }
 

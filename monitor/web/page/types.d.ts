@@ -7,6 +7,13 @@ interface Counts {
   system: number;
 }
 
+interface Coverage {
+  compared: number;
+  excluded: number;
+  lost: number;
+  pending: number;
+}
+
 interface Status {
   check: string;
   rig?: string | null;
@@ -19,7 +26,20 @@ interface Status {
   samples: Counts;
   rejected: Counts;
   lost: Counts;
+  coverage: Coverage;
   trouble?: string;
+}
+
+interface RunEvent {
+  wall: number;
+  check: string;
+  rig?: string;
+  run: number | string;
+  state: string;
+  from: Maybe;
+  until: Maybe;
+  distance: Maybe;
+  incomplete: string[];
 }
 
 interface AlarmEvent {
@@ -32,6 +52,7 @@ interface AlarmEvent {
   severity: string;
   stream?: string;
   detected_at?: number;
+  run?: number | string;
   message: string;
 }
 
@@ -65,6 +86,7 @@ interface View {
 }
 
 interface Violation {
+  run?: number | string;
   detected_at: number;
   cleared_at: Maybe;
   message: string;

@@ -17,6 +17,8 @@ class Detail {
   constructor(parent) {
     this.heading = element("section", "card");
     this.notices = element("div", "stack");
+    this.runs = element("section", "card");
+    this.runs.hidden = true;
     this.signals = element("div", "stack");
     this.more = element("p", "faint");
     this.canvas = element("canvas", "diagram");
@@ -43,7 +45,8 @@ class Detail {
     const alarms = element("section", "card", element("h3", "", "Alarms"), this.events);
     const left = element("div", "stack", this.signals, this.more);
     const right = element("div", "stack", this.diagram, this.distance.card, this.lag.card, alarms);
-    parent.replaceChildren(this.heading, this.notices, element("div", "panels", left, right));
+    const panels = element("div", "panels", left, right);
+    parent.replaceChildren(this.heading, this.notices, this.runs, panels);
     this.show(null, []);
   }
 

@@ -1,0 +1,43 @@
+"use strict";
+/* exported showRuns */
+/* global element, fill, badge, short, duration */
+
+const MOST_RUN_ROWS = 100;
+const RUN_COLUMNS = ["Run", "Verdict", "Distance", "Length", "Ended", "Not compared"];
+
+/** @param {RunEvent} run */
+function runRow(run) {
+  const cells = [
+    String(run.run),
+    badge(run.state),
+    short(run.distance),
+    duration(run.from === null || run.until === null ? null : run.until - run.from),
+    new Date(run.wall * 1000).toLocaleTimeString(),
+    run.incomplete.join("; "),
+  ];
+  return element("tr", "", ...cells.map((cell) => element("td", "", cell)));
+}
+
+/**
+ * A table with the newest run first. It is hidden until one has ended.
+ * @param {HTMLElement} card
+ * @param {RunEvent[]} runs of one check, the oldest first
+ */
+function showRuns(card, runs) {
+  card.hidden = runs.length === 0;
+  const counts = ["violates", "incomplete", "conforms"].flatMap((state) => {
+    const count = runs.filter((run) => run.state === state).length;
+    return count > 0 ? [badge(state, `${count} ${state}`)] : [];
+  });
+  const head = element("tr", "", ...RUN_COLUMNS.map((name) => element("th", "faint", name)));
+  const rows = runs.slice(-MOST_RUN_ROWS).reverse().map(runRow);
+  fill(
+    card,
+    element("div", "row", element("h3", "", "Latest runs"), element("span", "row", ...counts)),
+    element(
+      "div",
+      "events",
+      element("table", "runs", element("thead", "", head), element("tbody", "", ...rows)),
+    ),
+  );
+}
