@@ -112,6 +112,10 @@ void shortfalls_find(Shortfalls *found, const Review *review)
 bool runs_are_level(const Review *review)
 {
     Span a = extent_of(review, 0), b = extent_of(review, 1);
-    return fmax(fabs(a.from - b.from), fabs(a.until - b.until)) <= slack_of(review) &&
-           review->runs[0]->losses.count + review->runs[1]->losses.count == 0;
+    const Run *const *runs = review->runs;
+    double rows_apart =
+        runs[1]->joined.from - runs[0]->joined.from + (runs[1]->epoch - runs[0]->epoch);
+    return fmax(fabs(rows_apart), fmax(fabs(a.from - b.from), fabs(a.until - b.until))) <=
+               slack_of(review) &&
+           runs[0]->losses.count + runs[1]->losses.count == 0;
 }

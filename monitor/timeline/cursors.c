@@ -14,7 +14,8 @@ struct Cursors {
     bool is_split; /* a partial sample has come, so `each` is in use */
     Cursor front;
     Cursor *each; /* the last is for samples that have a stamp and no signal */
-    double *values;
+    double *values, *before_jump;
+    double jumped_at; /* the last time that a signal had twice; or NaN */
 };
 
 Cursors *cursors_create(size_t signals, const bool *on_change)
@@ -23,7 +24,9 @@ Cursors *cursors_create(size_t signals, const bool *on_change)
     *cursors = (Cursors){.signals = signals,
                          .on_change = on_change,
                          .front = {.first = NAN, .time = NAN, .advanced_at = NAN},
-                         .values = allocate(signals, sizeof(double))};
+                         .values = allocate(signals, sizeof(double)),
+                         .before_jump = allocate(signals, sizeof(double)),
+                         .jumped_at = NAN};
     return cursors;
 }
 
@@ -31,6 +34,7 @@ void cursors_destroy(Cursors *cursors)
 {
     free(cursors->each);
     free(cursors->values);
+    free(cursors->before_jump);
     free(cursors);
 }
 
@@ -42,6 +46,7 @@ static void restart(Cursor *cursor)
 
 void cursors_begin_run(Cursors *cursors)
 {
+    cursors->jumped_at = NAN;
     restart(&cursors->front);
     for (size_t k = 0; cursors->is_split && k <= cursors->signals; k++)
         restart(&cursors->each[k]);
@@ -99,27 +104,35 @@ bool cursors_only_change(const Cursors *cursors, const Sample *sample)
     return has_any;
 }
 
-bool cursors_repeat(const Cursors *cursors, const Sample *sample, double time)
+static bool has_values(const Cursors *cursors, const Sample *sample, double time,
+                       const double *values)
 {
     for (size_t k = 0; k < cursors->signals; k++) {
-        if (!is_absent(sample->values[k]) && (cursors_of_signal(cursors, k)->time != time ||
-                                              sample->values[k] != cursors->values[k]))
+        if (!is_absent(sample->values[k]) &&
+            (cursors_of_signal(cursors, k)->time != time || sample->values[k] != values[k]))
             return false;
     }
     return true;
+}
+
+bool cursors_repeat(const Cursors *cursors, const Sample *sample, double time)
+{
+    return has_values(cursors, sample, time, cursors->values) ||
+           (!sample->has_seq && time == cursors->jumped_at &&
+            has_values(cursors, sample, time, cursors->before_jump));
 }
 
 static void count(Cursor *cursor, const Sample *sample)
 {
     if (!sample->has_seq)
         return;
-    bool rises = cursor->has_seq && sample->seq > cursor->seq;
+    uint64_t advance = cursor_seq_advance(cursor, sample);
     if (cursor->seq_rises < 2)
-        cursor->seq_rises = rises ? cursor->seq_rises + 1 : 0;
-    int64_t step = 0;
-    if (rises && !__builtin_sub_overflow(sample->seq, cursor->seq, &step) &&
-        (cursor->seq_step == 0 || step < cursor->seq_step))
-        cursor->seq_step = step;
+        cursor->seq_rises = advance > 0 ? cursor->seq_rises + 1 : 0;
+    if (advance > 0 && (cursor->least_advance == 0 || advance <= cursor->least_advance)) {
+        cursor->seq_step = advance == cursor->least_advance || advance == 1 ? advance : 0;
+        cursor->least_advance = advance;
+    }
     cursor->has_seq = true;
     cursor->seq = sample->seq;
 }
@@ -157,6 +170,10 @@ static void split(Cursors *cursors)
 void cursors_advance(Cursors *cursors, const Sample *sample, double time, double now, bool leads)
 {
     cursors->front.skips += cursor_seq_advance(&cursors->front, sample) > 1;
+    if (time != cursors->jumped_at && time == cursors_of_sample(cursors, sample)->time) {
+        cursors->jumped_at = time;
+        memcpy(cursors->before_jump, cursors->values, cursors->signals * sizeof(double));
+    }
     if (!cursors->is_split && sample->is_complete) {
         memcpy(cursors->values, sample->values, cursors->signals * sizeof(double));
     } else {

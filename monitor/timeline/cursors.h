@@ -12,7 +12,9 @@ typedef struct {
     uint64_t stamps;    /* the distinct ones in this run */
     double advanced_at; /* when its time last rose */
     bool has_seq;
-    int64_t seq, seq_step;
+    int64_t seq;
+    uint64_t least_advance,
+        seq_step;       /* the second is that, once it has been seen twice; or else 0 */
     uint64_t skips;     /* how often the whole stream's seq had skipped when it was last heard */
     unsigned seq_rises; /* in a row, until seq is trusted */
 } Cursor;
@@ -43,7 +45,8 @@ const Cursor *cursors_of_sample(const Cursors *cursors, const Sample *sample);
 /* Whether the sample has signals, and all of them are sent on change. */
 bool cursors_only_change(const Cursors *cursors, const Sample *sample);
 
-/* Whether every signal of the sample has this very time and value already. */
+/* Whether every signal of the sample has this very time and value already; or, if there is no seq
+ * to tell, had them just before a jump. */
 bool cursors_repeat(const Cursors *cursors, const Sample *sample, double time);
 
 /* Unless it `leads`, the sample leaves the time of the stream as a whole where it is. */

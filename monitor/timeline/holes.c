@@ -24,7 +24,7 @@ static bool shows_loss(const Standing *standing, const Cursor *own, const Sample
                        double step)
 {
     uint64_t advance = cursor_seq_advance(own, sample),
-             usual = own->seq_step > 1 ? (uint64_t)own->seq_step : 1;
+             usual = own->seq_step > 1 ? own->seq_step : 1;
     if (advance <= usual)
         return false;
     if (sample->is_complete && own == cursors_front(standing->cursors) && usual == 1)

@@ -150,8 +150,11 @@ static bool may_begin_run(Order *order, const Arrival *opener, double now)
 static void apply(Order *order, const Arrival *arrival, Fate fate)
 {
     Standing *standing = order->standing;
+    /* One that seq shows to have been overtaken on its way says nothing about the sender. */
+    const Cursor *front = cursors_front(standing->cursors);
     if (fate == FATE_TAKEN && standing->is_ordered && !arrival->sample.is_complete &&
-        time_of(order, arrival) < cursors_front(standing->cursors)->time) {
+        !(cursor_trusts_seq(front, &arrival->sample) && arrival->sample.seq < front->seq) &&
+        time_of(order, arrival) < front->time) {
         standing->is_ordered = false;
         waiting_split(order->waiting);
     }

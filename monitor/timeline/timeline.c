@@ -110,8 +110,9 @@ static void accept(Timeline *timeline, const Arrival *arrival)
         standing->leap_from = front->time;
         standing->leap_to = time;
     }
-    if (!(arrival->at - timeline->hearing.advanced_at <= timeline->known.config->stale_after / 2))
-        timeline->resumed_at = arrival->at;
+    if (!(timeline->hearing.heard_at - timeline->hearing.advanced_at <=
+          timeline->known.config->stale_after / 2))
+        timeline->resumed_at = timeline->hearing.heard_at;
     if (!(time <= cursors_of_sample(standing->cursors, sample)->time))
         timeline->hearing.advanced_at = timeline->hearing.heard_at;
     cursors_advance(standing->cursors, sample, time, arrival->at,

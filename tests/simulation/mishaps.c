@@ -80,6 +80,11 @@ static bool lose(const Site *site)
         return false;
     for (Packet *packet = site->first; packet <= site->last; packet++)
         packet->arrives_at = packet->is_change ? packet->arrives_at : INFINITY;
+    /* A run does not wait for a topic that the one before began without. */
+    if (scenario->has_topic_each && site->mishap->runs[0] < site->mishap->runs[1]) {
+        site->mishap->runs[1]++;
+        site->mishap->span.until = 0;
+    }
     return true;
 }
 
@@ -128,7 +133,7 @@ static bool stall(const Site *site)
     for (Packet *packet = packets; packet < packets + site->traffic->count; packet++) {
         if (packet->side == site->first->side && packet->arrives_at >= from &&
             packet->arrives_at < until) {
-            packet->arrives_at = until - 1e-6 * (until - packet->arrives_at);
+            packet->arrives_at = until - 1e-3 * (until - packet->arrives_at);
             reach_back(site->mishap, packet);
         }
     }
