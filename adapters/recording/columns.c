@@ -110,26 +110,28 @@ static bool could_be_time(const Column *column)
 static size_t guess_time_column(const CsvReader *reader, const char *hint)
 {
     const Dialect *dialect = &reader->dialect;
-    const Column *first = dialect->columns;
+    bool has_runs = reader->run_column != NO_NAME;
+    size_t start = reader->run_column == 0 && dialect->column_count > 1;
+    const Column *first = &dialect->columns[start];
     if (is_named_time(first) || first->times > 0)
-        return 0;
+        return start;
     size_t named = hint && hint[0] != '\0' ? csv_find_column(reader, hint) : NO_NAME;
     if (named != NO_NAME)
         return named;
-    for (named = 1; named < dialect->column_count; named++) {
+    for (named = start + 1; named < dialect->column_count; named++) {
         const Column *column = &dialect->columns[named];
-        if (!is_named_time(column) || !could_be_time(column) || column->goes_back)
+        if (!is_named_time(column) || !could_be_time(column) || (column->goes_back && !has_runs))
             continue;
         /* `T` may be a temperature, so it counts only if the first column cannot be time. */
-        bool is_first_unfit = first->goes_back || !could_be_time(first) || first->name[0] == '\0' ||
-                              first->first == first->last;
+        bool is_first_unfit = (first->goes_back && !has_runs) || !could_be_time(first) ||
+                              first->name[0] == '\0' || first->first == first->last;
         if (is_first_unfit || strlen(column->name) > 1) {
             log_line("%s: time is taken from the column \"%s\"; --time names another",
                      reader->input.name, column->name);
             return named;
         }
     }
-    return 0;
+    return start;
 }
 
 static Text stated_unit(const Column *column)
@@ -177,7 +179,7 @@ static void list_signals(CsvReader *reader)
     for (size_t k = 0; k < dialect->column_count; k++) {
         Column *column = &dialect->columns[k];
         bool has_name = column->name[0] != '\0';
-        if (k == reader->time_column || k == reader->clock_column ||
+        if (k == reader->time_column || k == reader->clock_column || k == reader->run_column ||
             (has_name && strcmp(column->name, time_name) == 0))
             continue;
         /* Under a header, a column with no name is a trailing separator or a row number. */
@@ -203,6 +205,7 @@ static size_t find_time_column(const CsvReader *reader, CsvTime time)
 bool csv_choose_time(CsvReader *reader, CsvTime time, Problem *problem)
 {
     const Dialect *dialect = &reader->dialect;
+    reader->run_column = time.run ? csv_find_column(reader, time.run) : NO_NAME;
     size_t at = reader->time_column = find_time_column(reader, time);
     if (at == NO_NAME) {
         Spelling spelling = {.word = time.name};
@@ -211,6 +214,8 @@ bool csv_choose_time(CsvReader *reader, CsvTime time, Problem *problem)
         return FAIL(problem, "%s: it has no column \"%s\" for time; did you mean \"%s\"?",
                     reader->input.name, time.name, spelling.nearest);
     }
+    if (reader->run_column == at)
+        reader->run_column = NO_NAME;
     if (dialect->columns[at].parts == CALENDAR_DATE && at + 1 < dialect->column_count &&
         dialect->columns[at + 1].parts == CALENDAR_CLOCK)
         reader->clock_column = at + 1;
@@ -219,27 +224,6 @@ bool csv_choose_time(CsvReader *reader, CsvTime time, Problem *problem)
         choose_unit(reader);
     list_signals(reader);
     return true;
-}
-
-static void remove_in_order(Names *names, const char *name)
-{
-    Names kept = {0};
-    for (size_t k = 0; k < names->count; k++) {
-        if (strcmp(names->items[k], name) != 0)
-            names_add(&kept, text_of(names->items[k]));
-    }
-    names_free(names);
-    *names = kept;
-}
-
-void csv_choose_run(CsvReader *reader, const char *name)
-{
-    size_t column = name ? csv_find_column(reader, name) : NO_NAME;
-    if (column == NO_NAME || column == reader->time_column)
-        return;
-    reader->run_column = column;
-    remove_in_order(&reader->signals, reader->dialect.columns[column].name);
-    remove_in_order(&reader->others, reader->dialect.columns[column].name);
 }
 
 void csv_select(CsvReader *reader, const size_t *columns, size_t count)

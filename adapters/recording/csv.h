@@ -44,12 +44,10 @@ typedef struct {
     const char *name;   /* null: the first column, unless that plainly is not the time */
     const char *hint;   /* a name to prefer when there is none; may be null */
     int64_t per_second; /* 0: what the header says, or else what the numbers suggest */
+    const char *run;    /* if there is such a column, it names each row's run; may be null */
 } CsvTime;
 
 bool csv_choose_time(CsvReader *reader, CsvTime time, Problem *problem);
-
-/* After csv_choose_time. If there is such a column, it names each row's run, and is no signal. */
-void csv_choose_run(CsvReader *reader, const char *name);
 
 /* The column with this name; or else the one that differs only in case, spaces or a unit. */
 size_t csv_find_column(const CsvReader *reader, const char *name);

@@ -187,10 +187,11 @@ static bool open_and_play(Replay *replay, const Arguments *arguments, Problem *p
 {
     CsvTime time;
     if (!csv_open(&replay->csv, arguments->operands[0], problem) ||
-        !csv_time_from(arguments, &time, problem) || !csv_choose_time(&replay->csv, time, problem))
+        !csv_time_from(arguments, &time, problem))
         return false;
-    csv_choose_run(&replay->csv, replay->stream->encoding.run);
-    if (!choose_signals(replay, arguments, problem))
+    time.run = replay->stream->encoding.run;
+    if (!csv_choose_time(&replay->csv, time, problem) ||
+        !choose_signals(replay, arguments, problem))
         return false;
     const Endpoint *endpoint = &replay->stream->endpoint;
     replay->sink =

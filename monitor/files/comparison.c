@@ -113,7 +113,7 @@ static bool measure_ranges(Comparison *comparison, const Request *request,
     CsvTime time = {reference->csv.dialect.has_header
                         ? reference->csv.dialect.columns[reference->csv.time_column].name
                         : NULL,
-                    NULL, 1};
+                    NULL, 1, NULL};
     bool is_measured =
         recording_open(&again, request->paths[0], &comparison->config.streams[0], time, problem);
     if (is_measured) {

@@ -21,10 +21,8 @@ bool recording_open(Recording *recording, const char *path, const StreamConfig *
     }
     if (time.per_second == 0 && stream->file && encoding->per_second != 1)
         time.per_second = encoding->per_second;
-    if (!csv_choose_time(csv, time, problem))
-        return false;
-    csv_choose_run(csv, encoding->run);
-    return true;
+    time.run = encoding->run;
+    return csv_choose_time(csv, time, problem);
 }
 
 void recording_close(Recording *recording)
