@@ -65,11 +65,15 @@ static Fate settle_leap(const Standing *standing, const Arrival *leap, double fr
 {
     double time = time_of(standing, leap), behind = NAN;
     Fate at_the_end = time - from > FAR_APART ? FATE_WILD : FATE_TAKEN;
-    size_t left = most_looked_at(standing);
+    size_t left = most_looked_at(standing), strangers = 0;
     for (const Arrival *next = leap->next; next; next = next->next) {
         double later = time_of(standing, next);
-        if (!share_label(&leap->sample, &next->sample) || left-- == 0)
+        bool is_alike = share_label(&leap->sample, &next->sample);
+        /* One with another label may be a straggler, and two are a new run. */
+        if ((!is_alike && ++strangers > 1) || left-- == 0)
             return at_the_end;
+        if (!is_alike)
+            continue;
         if (later > time && later - time <= FAR_APART)
             return FATE_TAKEN;
         if (later > from && later < time)

@@ -194,9 +194,12 @@ static void conclude_run(Audit *audit, size_t run)
     bool is_short = truth->system_length < fmin(truth->length, scenario->bounds.until) -
                                                scenario->slack - 2 * scenario->longest_step;
     if (truth->fault.is_planted && !said->is_alarmed) {
+        /* All that one stride of the model spans is decided at once. */
+        Span near =
+            scenario->is_variable ? (Span){0, INFINITY} : around(scenario, truth->fault.span);
         bool is_hidden = truth->system_length <
                              fmin(truth->length, scenario->slack + 2 * scenario->longest_step) ||
-                         mishaps_touch(audit->mishaps, run, around(scenario, truth->fault.span));
+                         mishaps_touch(audit->mishaps, run, near);
         REQUIRE(audit, is_hidden, "the fault in run %zu was missed", run + 1);
         REQUIRE(audit, said->verdict == VERDICT_INCOMPLETE,
                 "the fault in run %zu was lost in silence", run + 1);
