@@ -213,3 +213,16 @@ def test_a_report_stays_under_5_mb(tmp_path, rows, signals):
     )
     skoro("check", *arguments, "--each", status=1)
     assert 200_000 < (tmp_path / "report.html").stat().st_size < 5_000_000
+
+
+def test_the_dashboard_lists_runs_and_coverage(rig, page):
+    source, running = rig(http="127.0.0.1:0", both={"run": "test"})
+    for label, speed in [(1, 0), (HOSTILE, 3), (3, 0)]:
+        for t in millis(0, 501):
+            source.send("ref", {"t": t, "speed": 0, "test": label})
+            source.send("sut", {"t": t, "speed": speed, "test": label})
+    page.driver.get(running.url)
+    page.shows("table.runs tbody tr:first-child", f"{HOSTILE}\t✕ violates")
+    page.shows("table.runs tbody tr:last-child", "1\t✓ conforms\t0\t500 ms")
+    page.shows(".figures", "time compared\n1.5 s")
+    page.assert_clean()
