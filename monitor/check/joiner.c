@@ -12,13 +12,13 @@ typedef struct {
     double first, newest, interval;
     double cut_from, cut_until; /* NaN unless a line is still to be cut */
     bool is_held, is_on_change;
-} Strand;
+} Channel;
 
 struct Joiner {
     const CheckConfig *config;
     RowHandler *emit;
     void *context;
-    Strand *strands;
+    Channel *channels;
     size_t signals, count, waiting, cuts;
     bool has_changes;
     double *row;
@@ -37,11 +37,12 @@ double signal_blend(const SkoroSignal *signal, double from, double to, double pa
 
 static void start_afresh(Joiner *joiner)
 {
-    for (Strand *strand = joiner->strands; strand < joiner->strands + joiner->count; strand++) {
-        strand->waiting.count = 0;
-        strand->interval = strand->time = strand->first = strand->newest = strand->cut_from =
-            strand->cut_until = NAN;
-        strand->value = strand->is_on_change ? strand->value : NAN;
+    for (Channel *channel = joiner->channels; channel < joiner->channels + joiner->count;
+         channel++) {
+        channel->waiting.count = 0;
+        channel->interval = channel->time = channel->first = channel->newest = channel->cut_from =
+            channel->cut_until = NAN;
+        channel->value = channel->is_on_change ? channel->value : NAN;
     }
     joiner->waiting = joiner->cuts = 0;
     joiner->settled = (Settled){-INFINITY, -INFINITY};
@@ -59,17 +60,17 @@ Joiner *joiner_create(const CheckConfig *config, size_t limit, RowHandler *emit,
     *joiner = (Joiner){config,
                        emit,
                        context,
-                       allocate(signals + 1, sizeof(Strand)),
+                       allocate(signals + 1, sizeof(Channel)),
                        signals,
                        signals + (changes == signals),
                        .has_changes = changes > 0,
                        .row = allocate(signals + 1, sizeof(double))};
     for (size_t k = 0; k < joiner->count; k++) {
         bool is_on_change = k < signals && config->on_change[k];
-        joiner->strands[k] = (Strand){.waiting = {.width = 2, .limit = limit},
-                                      .value = NAN,
-                                      .is_held = config->hold || is_on_change || k == signals,
-                                      .is_on_change = is_on_change};
+        joiner->channels[k] = (Channel){.waiting = {.width = 2, .limit = limit},
+                                        .value = NAN,
+                                        .is_held = config->hold || is_on_change || k == signals,
+                                        .is_on_change = is_on_change};
     }
     start_afresh(joiner);
     return joiner;
@@ -78,25 +79,25 @@ Joiner *joiner_create(const CheckConfig *config, size_t limit, RowHandler *emit,
 void joiner_destroy(Joiner *joiner)
 {
     for (size_t k = 0; k < joiner->count; k++)
-        queue_free(&joiner->strands[k].waiting);
-    free(joiner->strands);
+        queue_free(&joiner->channels[k].waiting);
+    free(joiner->channels);
     free(joiner->row);
     free(joiner);
 }
 
-static double next_time(const Strand *strand)
+static double next_time(const Channel *channel)
 {
-    return strand->waiting.count > 0 ? queue_at(&strand->waiting, 0)[TIME] : INFINITY;
+    return channel->waiting.count > 0 ? queue_at(&channel->waiting, 0)[TIME] : INFINITY;
 }
 
-static void use_next(Joiner *joiner, Strand *strand)
+static void use_next(Joiner *joiner, Channel *channel)
 {
-    const double *next = queue_at(&strand->waiting, 0);
-    if (!strand->is_on_change && !isnan(next[VALUE] + strand->value))
-        joiner->longest_interval = fmax(joiner->longest_interval, next[TIME] - strand->time);
-    strand->time = next[TIME];
-    strand->value = next[VALUE];
-    queue_pop(&strand->waiting);
+    const double *next = queue_at(&channel->waiting, 0);
+    if (!channel->is_on_change && !isnan(next[VALUE] + channel->value))
+        joiner->longest_interval = fmax(joiner->longest_interval, next[TIME] - channel->time);
+    channel->time = next[TIME];
+    channel->value = next[VALUE];
+    queue_pop(&channel->waiting);
     joiner->waiting--;
 }
 
@@ -104,11 +105,11 @@ static void emit_row(Joiner *joiner, double time)
 {
     bool is_whole = true;
     for (size_t k = 0; k < joiner->count; k++) {
-        const Strand *strand = &joiner->strands[k];
-        double value = strand->value;
-        if (!strand->is_held && strand->time != time) {
-            const double *next = queue_at(&strand->waiting, 0);
-            double part = (time - strand->time) / (next[TIME] - strand->time);
+        const Channel *channel = &joiner->channels[k];
+        double value = channel->value;
+        if (!channel->is_held && channel->time != time) {
+            const double *next = queue_at(&channel->waiting, 0);
+            double part = (time - channel->time) / (next[TIME] - channel->time);
             value = signal_blend(&joiner->config->signals[k], value, next[VALUE], part);
         }
         joiner->row[k] = value;
@@ -119,11 +120,11 @@ static void emit_row(Joiner *joiner, double time)
     joiner->emit(joiner->context, time, is_whole ? joiner->row : NULL);
 }
 
-static double settled_time(const Joiner *joiner, const Strand *strand)
+static double settled_time(const Joiner *joiner, const Channel *channel)
 {
     /* The clock's own ticks say nothing that a later one would not. */
-    bool is_clock = strand == joiner->strands + joiner->signals;
-    return strand->is_on_change || is_clock ? joiner->settled.on_change : joiner->settled.periodic;
+    bool is_clock = channel == joiner->channels + joiner->signals;
+    return channel->is_on_change || is_clock ? joiner->settled.on_change : joiner->settled.periodic;
 }
 
 /* What may be done at the time of the earliest sample that waits. */
@@ -138,19 +139,19 @@ typedef struct {
 
 static Prospect look_ahead(const Joiner *joiner)
 {
-    const Strand *strands = joiner->strands, *end = strands + joiner->count;
+    const Channel *channels = joiner->channels, *end = channels + joiner->count;
     Prospect next = {INFINITY, false, true, true, true, true};
-    for (const Strand *strand = strands; strand < end; strand++)
-        next.time = next_time(strand) < next.time ? next_time(strand) : next.time;
-    for (const Strand *strand = strands; strand < end; strand++) {
-        bool is_waiting = strand->waiting.count > 0;
-        if (strand->is_held) {
-            next.held_known &= is_waiting || next.time <= settled_time(joiner, strand);
-            next.held_final &= is_waiting || next.time < settled_time(joiner, strand);
+    for (const Channel *channel = channels; channel < end; channel++)
+        next.time = next_time(channel) < next.time ? next_time(channel) : next.time;
+    for (const Channel *channel = channels; channel < end; channel++) {
+        bool is_waiting = channel->waiting.count > 0;
+        if (channel->is_held) {
+            next.held_known &= is_waiting || next.time <= settled_time(joiner, channel);
+            next.held_final &= is_waiting || next.time < settled_time(joiner, channel);
         } else {
-            next.has_line_point |= next_time(strand) == next.time;
+            next.has_line_point |= next_time(channel) == next.time;
             next.lines_known &= is_waiting;
-            next.lines_reach &= is_waiting || strand->time == next.time;
+            next.lines_reach &= is_waiting || channel->time == next.time;
         }
     }
     return next;
@@ -158,9 +159,10 @@ static Prospect look_ahead(const Joiner *joiner)
 
 static void use_all_at(Joiner *joiner, double time, bool is_held)
 {
-    for (Strand *strand = joiner->strands; strand < joiner->strands + joiner->count; strand++) {
-        if (strand->is_held == is_held && next_time(strand) == time)
-            use_next(joiner, strand);
+    for (Channel *channel = joiner->channels; channel < joiner->channels + joiner->count;
+         channel++) {
+        if (channel->is_held == is_held && next_time(channel) == time)
+            use_next(joiner, channel);
     }
 }
 
@@ -182,7 +184,7 @@ static bool emit_earliest(Joiner *joiner)
         if (jumps && joiner->emitted < next.time)
             emit_row(joiner, next.time);
         bool has_changed = !jumps;
-        for (const Strand *own = joiner->strands; own < joiner->strands + joiner->count; own++)
+        for (const Channel *own = joiner->channels; own < joiner->channels + joiner->count; own++)
             has_changed |=
                 next_time(own) == next.time && queue_at(&own->waiting, 0)[VALUE] != own->value;
         use_all_at(joiner, next.time, true);
@@ -199,40 +201,40 @@ static void emit_known(Joiner *joiner)
         continue;
 }
 
-static bool push(Joiner *joiner, Strand *strand, double time, double value)
+static bool push(Joiner *joiner, Channel *channel, double time, double value)
 {
-    double *sample = queue_push(&strand->waiting);
+    double *sample = queue_push(&channel->waiting);
     if (!sample)
         return false;
     /* A sample that comes after its time was given up cannot change the rows that have gone. */
-    sample[TIME] = strand->newest = fmax(time, fmax(strand->newest, joiner->emitted));
+    sample[TIME] = channel->newest = fmax(time, fmax(channel->newest, joiner->emitted));
     sample[VALUE] = value;
     joiner->waiting++;
     return true;
 }
 
-static bool add_sample(Joiner *joiner, Strand *strand, double time, double value)
+static bool add_sample(Joiner *joiner, Channel *channel, double time, double value)
 {
-    if (!isnan(strand->cut_from) && (time > strand->cut_from || time >= strand->cut_until)) {
-        if (!isnan(strand->newest) && !push(joiner, strand, strand->newest, NAN))
+    if (!isnan(channel->cut_from) && (time > channel->cut_from || time >= channel->cut_until)) {
+        if (!isnan(channel->newest) && !push(joiner, channel, channel->newest, NAN))
             return false;
-        if (time >= strand->cut_until) {
-            strand->cut_from = strand->cut_until = NAN;
+        if (time >= channel->cut_until) {
+            channel->cut_from = channel->cut_until = NAN;
             joiner->cuts--;
         }
     }
-    strand->interval = time > strand->newest ? time - strand->newest : strand->interval;
-    strand->first = isnan(strand->first) ? time : strand->first;
-    return push(joiner, strand, time, value);
+    channel->interval = time > channel->newest ? time - channel->newest : channel->interval;
+    channel->first = isnan(channel->first) ? time : channel->first;
+    return push(joiner, channel, time, value);
 }
 
 /* The usual case: the point is a row as it is. */
 static void pass_whole(Joiner *joiner, const Point *point)
 {
     for (size_t k = 0; k < joiner->signals; k++) {
-        Strand *strand = &joiner->strands[k];
-        strand->time = strand->newest = point->time;
-        strand->value = point->values[k];
+        Channel *channel = &joiner->channels[k];
+        channel->time = channel->newest = point->time;
+        channel->value = point->values[k];
     }
     joiner->emitted = point->time;
     joiner->emit(joiner->context, point->time, point->values);
@@ -252,8 +254,8 @@ bool joiner_add(Joiner *joiner, const Point *point, bool is_complete)
     for (size_t k = 0; has_room && k < joiner->count; k++) {
         double value = k < joiner->signals ? point->values[k] : 0;
         bool is_tick = k == joiner->signals;
-        if (!is_absent(value) && !(is_tick && point->time <= joiner->strands[k].newest))
-            has_room = add_sample(joiner, &joiner->strands[k], point->time, value);
+        if (!is_absent(value) && !(is_tick && point->time <= joiner->channels[k].newest))
+            has_room = add_sample(joiner, &joiner->channels[k], point->time, value);
     }
     if (has_room) {
         emit_known(joiner);
@@ -273,23 +275,23 @@ void joiner_settle(Joiner *joiner, Settled settled)
 
 void joiner_cut(Joiner *joiner, size_t signal, double from, double until)
 {
-    Strand *strand = &joiner->strands[signal];
-    if (signal >= joiner->count || strand->is_on_change)
+    Channel *channel = &joiner->channels[signal];
+    if (signal >= joiner->count || channel->is_on_change)
         return;
-    joiner->cuts += isnan(strand->cut_from) != 0;
-    strand->cut_from = fmin(strand->cut_from, from);
-    strand->cut_until = fmax(strand->cut_until, until);
+    joiner->cuts += isnan(channel->cut_from) != 0;
+    channel->cut_from = fmin(channel->cut_from, from);
+    channel->cut_until = fmax(channel->cut_until, until);
 }
 
 void joiner_give_up(Joiner *joiner, size_t signal, double time)
 {
-    Strand *strand = &joiner->strands[signal];
-    if (strand->newest >= time)
+    Channel *channel = &joiner->channels[signal];
+    if (channel->newest >= time)
         return;
     /* The first ends a held value where it was last heard. */
-    if (!isnan(strand->newest))
-        push(joiner, strand, strand->newest, NAN);
-    push(joiner, strand, time, NAN);
+    if (!isnan(channel->newest))
+        push(joiner, channel, channel->newest, NAN);
+    push(joiner, channel, time, NAN);
     emit_known(joiner);
 }
 
@@ -298,9 +300,9 @@ Joining joiner_joining(const Joiner *joiner)
     Joining joining = {joiner->longest_interval, 0};
     double shortest = INFINITY;
     for (size_t k = 0; k < joiner->signals; k++) {
-        const Strand *strand = &joiner->strands[k];
-        double span = isnan(strand->first) ? -1 : strand->newest - strand->first;
-        if (strand->is_on_change && !isnan(strand->value))
+        const Channel *channel = &joiner->channels[k];
+        double span = isnan(channel->first) ? -1 : channel->newest - channel->first;
+        if (channel->is_on_change && !isnan(channel->value))
             continue;
         if (span < shortest) {
             shortest = span;
@@ -316,9 +318,9 @@ static double last_known_time(const Joiner *joiner)
     static const double JUST_BEFORE = 0.99;
     double last = INFINITY;
     for (size_t k = 0; joiner->settled.periodic == -INFINITY && k < joiner->signals; k++) {
-        const Strand *strand = &joiner->strands[k];
-        if (!strand->is_on_change)
-            last = fmin(last, strand->newest + JUST_BEFORE * strand->interval);
+        const Channel *channel = &joiner->channels[k];
+        if (!channel->is_on_change)
+            last = fmin(last, channel->newest + JUST_BEFORE * channel->interval);
     }
     return last;
 }
@@ -327,9 +329,10 @@ Joining joiner_flush(Joiner *joiner)
 {
     joiner_settle(joiner, (Settled){last_known_time(joiner), INFINITY});
     Joining joining = joiner_joining(joiner);
-    for (Strand *strand = joiner->strands; strand < joiner->strands + joiner->count; strand++) {
-        while (strand->is_on_change && strand->waiting.count > 0)
-            use_next(joiner, strand);
+    for (Channel *channel = joiner->channels; channel < joiner->channels + joiner->count;
+         channel++) {
+        while (channel->is_on_change && channel->waiting.count > 0)
+            use_next(joiner, channel);
     }
     start_afresh(joiner);
     return joining;

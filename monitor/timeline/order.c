@@ -52,26 +52,26 @@ static bool is_change(const Order *order, const Arrival *arrival)
            cursors_only_change(order->standing->cursors, &arrival->sample);
 }
 
-static bool has_stalled(const Order *order, const Lane *lane, double now)
+static bool has_stalled(const Order *order, const Queue *queue, double now)
 {
-    double step = cursor_of(order, lane->first)->step;
+    double step = cursor_of(order, queue->first)->step;
     double patience = fmin(fmax(GRACE, STEPS_IN_STALL * step), order->setup.stale_after / 2 + step);
     /* A run's first sample may come long before its second, and is not dropped for that. */
-    const Cursor *bound = doubt_bound(order->standing, &lane->first->sample);
-    double time = time_of(order, lane->first);
-    if (time < bound->time && time == time_of(order, lane->last))
+    const Cursor *bound = doubt_bound(order->standing, &queue->first->sample);
+    double time = time_of(order, queue->first);
+    if (time < bound->time && time == time_of(order, queue->last))
         patience = time <= bound->first ? DBL_MAX : fmax(patience, order->setup.stale_after);
-    return now - lane->last->at > patience || waiting_count(order->waiting) >= order->setup.buffer;
+    return now - queue->last->at > patience || waiting_count(order->waiting) >= order->setup.buffer;
 }
 
 /* Whether a periodic signal had gone back before this sample came. */
 static bool follows_a_turn(const Order *order, const Arrival *arrival)
 {
     size_t count = 0;
-    const Lane *lanes = waiting_lanes(order->waiting, &count);
-    for (const Lane *lane = lanes; lane < lanes + count; lane++) {
-        if (lane->first->serial < arrival->serial && !is_change(order, lane->first) &&
-            time_of(order, lane->first) < cursor_of(order, lane->first)->time)
+    const Queue *queues = waiting_queues(order->waiting, &count);
+    for (const Queue *queue = queues; queue < queues + count; queue++) {
+        if (queue->first->serial < arrival->serial && !is_change(order, queue->first) &&
+            time_of(order, queue->first) < cursor_of(order, queue->first)->time)
             return true;
     }
     return false;
@@ -94,30 +94,30 @@ static Fate settle_change(const Order *order, const Arrival *change, double now)
     return doubt_settle(order->standing, change, !is_patient);
 }
 
-static Fate settle(const Order *order, const Lane *lane, double now)
+static Fate settle(const Order *order, const Queue *queue, double now)
 {
     const Standing *standing = order->standing;
-    if (!standing->is_ordered && standing->runs > 0 && !lane->first->sample.run &&
-        is_change(order, lane->first))
-        return settle_change(order, lane->first, now);
-    Fate fate = doubt_settle(standing, lane->first, has_stalled(order, lane, now));
+    if (!standing->is_ordered && standing->runs > 0 && !queue->first->sample.run &&
+        is_change(order, queue->first))
+        return settle_change(order, queue->first, now);
+    Fate fate = doubt_settle(standing, queue->first, has_stalled(order, queue, now));
     /* A topic that trails, and was joined in the run before, only gets to this run later. */
     bool is_catching_up = fate == FATE_BEGINS_RUN && !standing->is_ordered && standing->runs > 0 &&
-                          lane->first->sample.run && isnan(cursor_of(order, lane->first)->time) &&
-                          doubt_has_label(standing, &lane->last->sample);
+                          queue->first->sample.run && isnan(cursor_of(order, queue->first)->time) &&
+                          doubt_has_label(standing, &queue->last->sample);
     return is_catching_up ? FATE_LATE : fate;
 }
 
 static bool has_left_the_run(const Order *order, size_t signal, const Arrival *opener, double now)
 {
-    const Lane *lane = waiting_lane_of(order->waiting, signal);
-    if (!lane)
+    const Queue *queue = waiting_queue_of(order->waiting, signal);
+    if (!queue)
         return false;
-    const RunLabel *label = lane->first->sample.run;
+    const RunLabel *label = queue->first->sample.run;
     if (label && run_label_equals(label, opener->sample.run))
         return true;
-    return !isnan(cursor_of(order, lane->first)->time) &&
-           settle(order, lane, now) == FATE_BEGINS_RUN;
+    return !isnan(cursor_of(order, queue->first)->time) &&
+           settle(order, queue, now) == FATE_BEGINS_RUN;
 }
 
 /* The old run stays open for the topics that trail. */
@@ -143,7 +143,7 @@ static bool may_begin_run(Order *order, const Arrival *opener, double now)
             return false;
     }
     for (size_t k = 0; k < order->setup.signals; k++)
-        order->is_given_up[k] = !waiting_lane_of(order->waiting, k);
+        order->is_given_up[k] = !waiting_queue_of(order->waiting, k);
     return true;
 }
 
@@ -162,18 +162,18 @@ static void apply(Order *order, const Arrival *arrival, Fate fate)
 }
 
 /* Of the samples whose fate is known, the one that came first; a new run goes last. */
-static const Lane *next_to_go(Order *order, double now, Fate *fate)
+static const Queue *next_to_go(Order *order, double now, Fate *fate)
 {
     size_t count = 0;
-    const Lane *lanes = waiting_lanes(order->waiting, &count), *next = NULL, *opener = NULL;
-    for (const Lane *lane = lanes; lane < lanes + count; lane++) {
-        if (next && next->first->serial < lane->first->serial)
+    const Queue *queues = waiting_queues(order->waiting, &count), *next = NULL, *opener = NULL;
+    for (const Queue *queue = queues; queue < queues + count; queue++) {
+        if (next && next->first->serial < queue->first->serial)
             continue;
-        Fate own = settle(order, lane, now);
+        Fate own = settle(order, queue, now);
         if (own == FATE_BEGINS_RUN) {
-            opener = opener && opener->first->serial < lane->first->serial ? opener : lane;
+            opener = opener && opener->first->serial < queue->first->serial ? opener : queue;
         } else if (own != FATE_IN_DOUBT) {
-            next = lane;
+            next = queue;
             *fate = own;
         }
     }
@@ -186,8 +186,8 @@ static const Lane *next_to_go(Order *order, double now, Fate *fate)
 void order_tend(Order *order, double now)
 {
     Fate fate = FATE_IN_DOUBT;
-    for (const Lane *lane = NULL; (lane = next_to_go(order, now, &fate)) != NULL;) {
-        Arrival *arrival = waiting_take(order->waiting, lane);
+    for (const Queue *queue = NULL; (queue = next_to_go(order, now, &fate)) != NULL;) {
+        Arrival *arrival = waiting_take(order->waiting, queue);
         apply(order, arrival, fate);
         free(arrival);
     }
@@ -222,9 +222,9 @@ void order_take(Order *order, const Sample *sample, double now)
 bool order_holds_change(const Order *order)
 {
     for (size_t k = 0; waiting_count(order->waiting) > 0 && k < order->setup.signals; k++) {
-        const Lane *lane = waiting_lane_of(order->waiting, k);
-        if (order->setup.on_change[k] && lane &&
-            doubt_has_label(order->standing, &lane->first->sample))
+        const Queue *queue = waiting_queue_of(order->waiting, k);
+        if (order->setup.on_change[k] && queue &&
+            doubt_has_label(order->standing, &queue->first->sample))
             return true;
     }
     return false;
@@ -233,9 +233,9 @@ bool order_holds_change(const Order *order)
 double order_waiting_since(const Order *order)
 {
     size_t count = 0;
-    const Lane *lanes = waiting_lanes(order->waiting, &count);
+    const Queue *queues = waiting_queues(order->waiting, &count);
     double since = NAN;
-    for (const Lane *lane = lanes; lane < lanes + count; lane++)
-        since = fmin(since, lane->first->at);
+    for (const Queue *queue = queues; queue < queues + count; queue++)
+        since = fmin(since, queue->first->at);
     return since;
 }

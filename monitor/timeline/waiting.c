@@ -13,18 +13,18 @@ typedef struct {
 
 struct Waiting {
     size_t signals, count;
-    bool is_one_lane;
-    Lane *lanes;
-    size_t lane_count;
-    size_t *places; /* of each signal's lane; the last is for samples with no signal */
+    bool is_one_queue;
+    Queue *queues;
+    size_t queue_count;
+    size_t *places; /* of each signal's queue; the last is for samples with no signal */
 };
 
-Waiting *waiting_create(size_t signals, bool is_one_lane)
+Waiting *waiting_create(size_t signals, bool is_one_queue)
 {
     Waiting *waiting = allocate(1, sizeof *waiting);
     *waiting = (Waiting){.signals = signals,
-                         .is_one_lane = is_one_lane,
-                         .lanes = allocate(signals + 1, sizeof(Lane)),
+                         .is_one_queue = is_one_queue,
+                         .queues = allocate(signals + 1, sizeof(Queue)),
                          .places = allocate(signals + 1, sizeof(size_t))};
     for (size_t k = 0; k <= signals; k++)
         waiting->places[k] = NO_LANE;
@@ -33,9 +33,9 @@ Waiting *waiting_create(size_t signals, bool is_one_lane)
 
 void waiting_destroy(Waiting *waiting)
 {
-    while (waiting->lane_count > 0)
-        free(waiting_take(waiting, waiting->lanes));
-    free(waiting->lanes);
+    while (waiting->queue_count > 0)
+        free(waiting_take(waiting, waiting->queues));
+    free(waiting->queues);
     free(waiting->places);
     free(waiting);
 }
@@ -43,7 +43,7 @@ void waiting_destroy(Waiting *waiting)
 static void line_up(Waiting *waiting, Arrival *arrival)
 {
     const double *values = arrival->sample.values;
-    size_t place = waiting->is_one_lane && waiting->lane_count > 0 ? 0 : NO_LANE, carried = 0;
+    size_t place = waiting->is_one_queue && waiting->queue_count > 0 ? 0 : NO_LANE, carried = 0;
     for (size_t k = 0; k < waiting->signals; k++) {
         carried += !is_absent(values[k]);
         place = place == NO_LANE && !is_absent(values[k]) ? waiting->places[k] : place;
@@ -51,12 +51,12 @@ static void line_up(Waiting *waiting, Arrival *arrival)
     if (carried == 0 && place == NO_LANE)
         place = waiting->places[waiting->signals];
     if (place == NO_LANE) {
-        place = waiting->lane_count++;
-        waiting->lanes[place].first = arrival;
+        place = waiting->queue_count++;
+        waiting->queues[place].first = arrival;
     } else {
-        waiting->lanes[place].last->next = arrival;
+        waiting->queues[place].last->next = arrival;
     }
-    waiting->lanes[place].last = arrival;
+    waiting->queues[place].last = arrival;
     arrival->next = NULL;
     waiting->count++;
     for (size_t k = 0; k <= waiting->signals; k++) {
@@ -80,22 +80,22 @@ bool waiting_add(Waiting *waiting, const Arrival *arrival)
     return true;
 }
 
-static void close_lane(Waiting *waiting, size_t place)
+static void close_queue(Waiting *waiting, size_t place)
 {
-    size_t last = --waiting->lane_count;
-    waiting->lanes[place] = waiting->lanes[last];
+    size_t last = --waiting->queue_count;
+    waiting->queues[place] = waiting->queues[last];
     for (size_t *own = waiting->places; own <= waiting->places + waiting->signals; own++)
         *own = *own == place ? NO_LANE : *own == last ? place : *own;
 }
 
 void waiting_split(Waiting *waiting)
 {
-    bool was_one_lane = waiting->is_one_lane;
-    waiting->is_one_lane = false;
-    if (!was_one_lane || waiting->lane_count == 0)
+    bool was_one_queue = waiting->is_one_queue;
+    waiting->is_one_queue = false;
+    if (!was_one_queue || waiting->queue_count == 0)
         return;
-    Arrival *arrival = waiting->lanes[0].first;
-    close_lane(waiting, 0);
+    Arrival *arrival = waiting->queues[0].first;
+    close_queue(waiting, 0);
     waiting->count = 0;
     for (Arrival *next = NULL; arrival; arrival = next) {
         next = arrival->next;
@@ -108,24 +108,24 @@ size_t waiting_count(const Waiting *waiting)
     return waiting->count;
 }
 
-const Lane *waiting_lanes(const Waiting *waiting, size_t *count)
+const Queue *waiting_queues(const Waiting *waiting, size_t *count)
 {
-    *count = waiting->lane_count;
-    return waiting->lanes;
+    *count = waiting->queue_count;
+    return waiting->queues;
 }
 
-const Lane *waiting_lane_of(const Waiting *waiting, size_t signal)
+const Queue *waiting_queue_of(const Waiting *waiting, size_t signal)
 {
-    return waiting->places[signal] == NO_LANE ? NULL : &waiting->lanes[waiting->places[signal]];
+    return waiting->places[signal] == NO_LANE ? NULL : &waiting->queues[waiting->places[signal]];
 }
 
-Arrival *waiting_take(Waiting *waiting, const Lane *lane)
+Arrival *waiting_take(Waiting *waiting, const Queue *queue)
 {
-    size_t place = (size_t)(lane - waiting->lanes);
-    Arrival *arrival = lane->first;
-    waiting->lanes[place].first = arrival->next;
+    size_t place = (size_t)(queue - waiting->queues);
+    Arrival *arrival = queue->first;
+    waiting->queues[place].first = arrival->next;
     waiting->count--;
     if (!arrival->next)
-        close_lane(waiting, place);
+        close_queue(waiting, place);
     return arrival;
 }
