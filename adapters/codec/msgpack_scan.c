@@ -61,8 +61,11 @@ static size_t scan(Text bytes, size_t depth, NumberVisitor *visit, void *context
     bool is_map = value.kind == VALUE_MAP;
     for (size_t child = 0; child < value.count << is_map; child++) {
         bool is_key = is_map && child % 2 == 0;
-        size_t child_size =
-            scan(text_after(bytes, size), depth + 1, is_key ? NULL : visit, context);
+        Text rest = text_after(bytes, size);
+        /* Most children are numbers, and need no call. */
+        size_t child_size = visit ? 0 : msgpack_scan_number(rest, &(Value){0});
+        if (child_size == 0)
+            child_size = scan(rest, depth + 1, is_key ? NULL : visit, context);
         if (child_size == 0)
             return 0;
         size += child_size;
