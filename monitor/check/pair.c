@@ -177,6 +177,8 @@ static Doubt doubt_about(Pair *pair, SkoroSide side, double time)
     const RowQueue *bridges[2] = {&pair->runs[0]->bridges, &pair->runs[1]->bridges};
     if (bridges[0]->count + bridges[1]->count > 0)
         pair_book(pair);
+    else if (pair->doubtful_until == -INFINITY)
+        return DOUBT_NONE;
     Doubt doubt =
         pair_common_time(&pair->progress) <= pair->doubtful_until ? DOUBT_NEAR : DOUBT_NONE;
     for (SkoroSide own = 0; own < 2; own++) {

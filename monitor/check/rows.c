@@ -102,7 +102,8 @@ RowsResult rows_add(Rows *rows, const Point *point, size_t *culprit)
     }
     if (!joiner_add(rows->joiner, &(Point){point->time, rows->picked, point->settled}, is_complete))
         result = ROWS_OVERRUN;
-    return span_clip(rows->bounds, point->time) == point->time ? result : ROWS_TAKEN;
+    return result != ROWS_TAKEN && span_clip(rows->bounds, point->time) == point->time ? result
+                                                                                       : ROWS_TAKEN;
 }
 
 static bool is_in_hole(const Rows *rows, const Hole *hole, size_t signal)

@@ -1,8 +1,5 @@
 #include "holes.h"
 
-/* At a steady rate, a step of more than so many usual ones has room for a missing sample. */
-static const double STEPS_IN_HOLE = 1.5;
-
 /* No sender's own step grows by this much at once while it keeps pace with the wall clock. */
 static const double STEPS_IN_CLOCK_LEAP = 1000;
 

@@ -6,6 +6,9 @@
 #include "monitor/config/streams.h"
 #include "point.h"
 
+/* At a steady rate, a step of more than so many usual ones has room for a missing sample. */
+static const double STEPS_IN_HOLE = 1.5;
+
 /* What else is known of the time since the stream last advanced. */
 typedef struct {
     const StreamConfig *config;

@@ -230,6 +230,11 @@ bool order_holds_change(const Order *order)
     return false;
 }
 
+bool order_is_empty(const Order *order)
+{
+    return waiting_count(order->waiting) == 0;
+}
+
 double order_waiting_since(const Order *order)
 {
     size_t count = 0;

@@ -30,6 +30,8 @@ void order_tend(Order *order, double now);
 /* Whether a sample of a signal that is sent on change waits. */
 bool order_holds_change(const Order *order);
 
+bool order_is_empty(const Order *order);
+
 /* When the sample came that has waited longest; or NaN. */
 double order_waiting_since(const Order *order);
 

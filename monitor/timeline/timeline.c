@@ -93,6 +93,19 @@ static void set_back(Timeline *timeline, const Arrival *arrival, bool retracts)
                             &(Hole){HOLE_SET_BACK, from, time, fabs(time - from), false, NULL});
 }
 
+static void pass_on(Timeline *timeline, const Sample *sample, double time, double at, bool leads)
+{
+    Hearing *hearing = &timeline->hearing;
+    if (!(hearing->heard_at - hearing->advanced_at <= timeline->known.config->stale_after / 2))
+        timeline->resumed_at = hearing->heard_at;
+    if (!(time <= cursors_of_sample(timeline->standing.cursors, sample)->time))
+        hearing->advanced_at = hearing->heard_at;
+    cursors_advance(timeline->standing.cursors, sample, time, at, leads);
+    hearing->accepted++;
+    timeline->listener.point(timeline->listener.context,
+                             &(Point){time, sample->values, settled_so_far(timeline)});
+}
+
 static void accept(Timeline *timeline, const Arrival *arrival)
 {
     Standing *standing = &timeline->standing;
@@ -110,16 +123,7 @@ static void accept(Timeline *timeline, const Arrival *arrival)
         standing->leap_from = front->time;
         standing->leap_to = time;
     }
-    if (!(timeline->hearing.heard_at - timeline->hearing.advanced_at <=
-          timeline->known.config->stale_after / 2))
-        timeline->resumed_at = timeline->hearing.heard_at;
-    if (!(time <= cursors_of_sample(standing->cursors, sample)->time))
-        timeline->hearing.advanced_at = timeline->hearing.heard_at;
-    cursors_advance(standing->cursors, sample, time, arrival->at,
-                    doubt_sets_pace(standing, sample));
-    timeline->hearing.accepted++;
-    timeline->listener.point(timeline->listener.context,
-                             &(Point){time, sample->values, settled_so_far(timeline)});
+    pass_on(timeline, sample, time, arrival->at, doubt_sets_pace(standing, sample));
 }
 
 static void apply(void *context, const Arrival *arrival, Fate fate)
@@ -206,10 +210,29 @@ void timeline_reject(Timeline *timeline, RejectCause cause, const char *detail, 
     note_rejection(timeline, cause, detail, now);
 }
 
+/* Nearly every sample is whole and one usual step on, and leaves nothing to decide. */
+static bool is_routine(const Timeline *timeline, const Sample *sample, double time)
+{
+    const Standing *standing = &timeline->standing;
+    const Cursor *front = cursors_front(standing->cursors);
+    double step = time - front->time;
+    return step > 0 && step <= STEPS_IN_HOLE * front->step &&
+           !stream_is_gap(timeline->known.config, step) &&
+           (!sample->has_seq || cursor_seq_advance(front, sample) == 1) && standing->is_ordered &&
+           cursors_of_sample(standing->cursors, sample) == front && !timeline->known.has_dropped &&
+           order_is_empty(timeline->order) && sample->is_complete &&
+           doubt_has_label(standing, sample);
+}
+
 void timeline_take(Timeline *timeline, const Sample *sample, double now)
 {
     hear(timeline, now);
-    if (fabs((double)sample->stamp.ticks + sample->stamp.rest) < 1e300)
+    double time = timeline->standing.runs > 0
+                      ? timebase_seconds(&timeline->standing.base, sample->stamp)
+                      : NAN;
+    if (is_routine(timeline, sample, time))
+        pass_on(timeline, sample, time, now, true);
+    else if (fabs((double)sample->stamp.ticks + sample->stamp.rest) < 1e300)
         order_take(timeline->order, sample, now);
     else
         note_rejection(timeline, REJECT_STAMP, "its stamp is too large to work with", now);
