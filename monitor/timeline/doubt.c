@@ -38,15 +38,23 @@ static size_t most_looked_at(const Standing *standing)
     return (size_t)2 * SAMPLES_TO_CONVINCE * (standing->signals + 1);
 }
 
+/* One sample with another label may be a straggler, and two are a new run. */
+static bool has_moved_on(size_t *strangers, const Arrival *first, const Arrival *next)
+{
+    return !share_label(&first->sample, &next->sample) && ++*strangers > 1;
+}
+
 /* A run's first stamp sets its epoch, so the next must bear it out. */
 static Fate settle_opening(const Standing *standing, const Arrival *first, bool has_stalled)
 {
     double time = stamp_seconds(first->sample.stamp), before = NAN;
-    size_t left = most_looked_at(standing);
+    size_t left = most_looked_at(standing), strangers = 0;
     for (const Arrival *next = first->next; next; next = next->next) {
         double later = stamp_seconds(next->sample.stamp);
-        if (!share_label(&first->sample, &next->sample) || left-- == 0)
+        if (left-- == 0 || has_moved_on(&strangers, first, next))
             return FATE_BEGINS_RUN;
+        if (!share_label(&first->sample, &next->sample))
+            continue;
         if (fabs(later - time) <= FAR_APART && later >= time)
             return FATE_BEGINS_RUN;
         /* Two that agree with each other outvote it. */
@@ -65,18 +73,19 @@ static Fate settle_leap(const Standing *standing, const Arrival *leap, double fr
 {
     double time = time_of(standing, leap), behind = NAN;
     Fate at_the_end = time - from > FAR_APART ? FATE_WILD : FATE_TAKEN;
-    size_t left = most_looked_at(standing), strangers = 0;
+    size_t left = most_looked_at(standing), strangers = 0, overtaken = 0;
     for (const Arrival *next = leap->next; next; next = next->next) {
         double later = time_of(standing, next);
-        bool is_alike = share_label(&leap->sample, &next->sample);
-        /* One with another label may be a straggler, and two are a new run. */
-        if ((!is_alike && ++strangers > 1) || left-- == 0)
+        if (left-- == 0 || has_moved_on(&strangers, leap, next))
             return at_the_end;
-        if (!is_alike)
+        if (!share_label(&leap->sample, &next->sample))
             continue;
         if (later > time && later - time <= FAR_APART)
             return FATE_TAKEN;
-        if (later > from && later < time)
+        /* One that was sent before the leap says nothing against it. */
+        bool is_overtaken =
+            leap->sample.has_seq && next->sample.has_seq && next->sample.seq < leap->sample.seq;
+        if (later > from && later < time && (!is_overtaken || ++overtaken > 1))
             return FATE_WILD;
         if (later <= from && later > behind)
             return at_the_end;

@@ -224,7 +224,8 @@ bool order_holds_change(const Order *order)
     for (size_t k = 0; waiting_count(order->waiting) > 0 && k < order->setup.signals; k++) {
         const Queue *queue = waiting_queue_of(order->waiting, k);
         if (order->setup.on_change[k] && queue &&
-            doubt_has_label(order->standing, &queue->first->sample))
+            doubt_has_label(order->standing, &queue->first->sample) &&
+            !follows_a_turn(order, queue->first))
             return true;
     }
     return false;

@@ -97,14 +97,22 @@ static bool are_all_whole(const Audit *audit)
     return true;
 }
 
+/* A model that is ahead, and falls silent, is not. */
+static bool may_be_stale(const Audit *audit)
+{
+    const Scenario *scenario = audit->scenario;
+    return audit->by_now.next == audit->traffic->count || scenario->model_pace > 1 ||
+           fmax(scenario->pause, fabs(scenario->model_delay)) > scenario->stale_after / 4;
+}
+
 void audit_alarm(Audit *audit, const AlarmEvent *event)
 {
     const Scenario *scenario = audit->scenario;
     if (!event->is_raised)
         return;
     if (event->reason != REASON_DISTANCE) {
-        /* Pauses and a model's pace can make a stream stale. */
-        REQUIRE(audit, event->reason == REASON_STALE || !are_all_whole(audit),
+        REQUIRE(audit,
+                (event->reason == REASON_STALE && may_be_stale(audit)) || !are_all_whole(audit),
                 "a false `%s` alarm: %s", REASON_NAMES[event->reason], event->message);
         return;
     }

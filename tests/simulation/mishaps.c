@@ -74,17 +74,15 @@ static bool lose(const Site *site)
     bool is_gap = site->first->run == site->last->run && !scenario->has_topic_each &&
                   !scenario->has_changes &&
                   site->last->time - site->first->time > scenario->max_gap;
-    /* One topic cannot tell the others which runs it has missed. */
-    bool skips_run = scenario->has_topic_each && site->last[1].run > site->first[-1].run + 1;
-    if (!(scenario->has_seq || is_gap) || skips_run || !leaves_runs_clear(site))
+    /* Runs go on without a topic that stays away, and what it sends of them later is late. */
+    const Packet *before = site->first - 1, *after = site->last + 1;
+    bool is_left_behind = scenario->has_topic_each && after->run > before->run &&
+                          (after->run > before->run + 1 ||
+                           after->arrives_at - before->arrives_at > scenario->stale_after / 8);
+    if (!(scenario->has_seq || is_gap) || is_left_behind || !leaves_runs_clear(site))
         return false;
     for (Packet *packet = site->first; packet <= site->last; packet++)
         packet->arrives_at = packet->is_change ? packet->arrives_at : INFINITY;
-    /* A run does not wait for a topic that the one before began without. */
-    if (scenario->has_topic_each && site->mishap->runs[0] < site->mishap->runs[1]) {
-        site->mishap->runs[1]++;
-        site->mishap->span.until = 0;
-    }
     return true;
 }
 

@@ -112,7 +112,7 @@ static void draw_runs(Scenario *scenario, Random *random)
     bool are_alike = random_chance(random, 0.6), has_faults = random_chance(random, 0.6),
          has_aborts = random_chance(random, 0.15);
     bool clock_runs_on = scenario->has_labels && random_chance(random, 0.3);
-    double pause = random_chance(random, 0.5) ? 0 : random_scale(random, 0.01, 4);
+    scenario->pause = random_chance(random, 0.5) ? 0 : random_scale(random, 0.01, 4);
     scenario->bounds = (Span){-INFINITY, INFINITY};
     if (are_alike && !clock_runs_on && usual > 60 && random_chance(random, 0.3))
         scenario->bounds = (Span){rounded(usual * step * random_between(random, 0.05, 0.3)),
@@ -124,7 +124,7 @@ static void draw_runs(Scenario *scenario, Random *random)
             run->system_length = rounded(run->length * random_between(random, 0.2, 0.9));
         run->starts_at = wall;
         run->origin = clock_runs_on ? rounded(1.8e9 + wall) : 0;
-        wall += run->length + step + pause;
+        wall += run->length + step + scenario->pause;
         draw_edges(scenario, run, random);
         if (has_faults && random_chance(random, 0.4))
             draw_fault(scenario, run, random);

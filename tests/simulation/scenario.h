@@ -51,6 +51,7 @@ typedef struct {
     Span bounds;
     double model_pace,
         model_delay; /* wall seconds for each of the system's; and a head start, if below 0 */
+    double pause;    /* between two runs */
     TrueRun runs[MOST_TRUE_RUNS];
     size_t run_count;
 } Scenario;
