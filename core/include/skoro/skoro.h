@@ -76,7 +76,8 @@ typedef struct {
     uint64_t samples;    /* taken since it began, by the stream that has fewer */
 } SkoroSpan;
 
-/* The signal to blame, and the moment near the violation at which its sides differ most. */
+/* A signal that fails on its own, or else one without which the others conform; and the moment near
+ * the violation at which its sides differ most. */
 typedef struct {
     size_t signal;
     double time, reference, system;
