@@ -1,6 +1,7 @@
 #include "check.h"
 
 #include "adapters/base/memory.h"
+#include "holdup_alarms.h"
 #include "rows.h"
 #include "skoro/analysis.h"
 
@@ -23,8 +24,7 @@ struct Check {
     Matcher *matcher;
     Pairing *pairing;
     uint64_t runs[VERDICTS];
-    double reference_led_at, clocks_parted_at; /* by the wall clock, or NaN */
-    bool is_reference_behind;
+    HoldupAlarms holdups;
     bool is_behind; /* samples have waited too long on their way to the ledger */
 };
 
@@ -92,7 +92,7 @@ Check *check_create(const CheckSetup *setup)
     const CheckListener *listener = &setup->listener;
     bool is_offline = setup->files[0] != NULL;
     Check *check = allocate(1, sizeof *check);
-    *check = (Check){.setup = *setup, .reference_led_at = NAN, .clocks_parted_at = NAN};
+    *check = (Check){.setup = *setup, .holdups = HOLDUP_ALARMS_NONE};
     check->names = is_offline ? check->setup.files : LIVE_NAMES;
     for (SkoroSide side = 0; side < 2; side++) {
         Side *own = &check->sides[side];
@@ -244,12 +244,6 @@ void check_settle(Check *check, SkoroSide side, Settled settled)
         joiner_settle(rows_joiner(check->sides[side].rows), settled);
 }
 
-static double latest_time(const Check *check, SkoroSide side)
-{
-    const Run *run = check->sides[side].run;
-    return run ? run->epoch + run->heard.until : NAN;
-}
-
 static unsigned blind_reasons(const Check *check)
 {
     return blindness_active(check->blindness, 0) | blindness_active(check->blindness, 1);
@@ -257,9 +251,12 @@ static unsigned blind_reasons(const Check *check)
 
 static Footing footing_of(const Check *check)
 {
-    return (Footing){
-        check->setup.config,        pairing_runs(check->pairing), pairing_progress(check->pairing),
-        ledger_wait(check->ledger), blind_reasons(check),         check->is_reference_behind};
+    return (Footing){check->setup.config,
+                     pairing_runs(check->pairing),
+                     pairing_progress(check->pairing),
+                     ledger_wait(check->ledger),
+                     blind_reasons(check),
+                     check->holdups.is_reference_behind};
 }
 
 static void watch_signals(Check *check, const Outlook *outlook, SkoroSide side)
@@ -275,48 +272,6 @@ static void watch_signals(Check *check, const Outlook *outlook, SkoroSide side)
                      why.text);
         if (own->run)
             joiner_give_up(rows_joiner(own->rows), k, time);
-    }
-}
-
-static void watch_clocks(Check *check, const Outlook *outlook)
-{
-    Footing footing = footing_of(check);
-    Clocks clocks = holdup_clocks(&footing);
-    if (clocks == CLOCKS_MEET) {
-        check->clocks_parted_at = NAN;
-        for (SkoroSide side = 0; side < 2; side++)
-            blindness_clear(check->blindness, side, REASON_CLOCK, latest_time(check, side),
-                            "the clocks overlap again");
-        return;
-    }
-    check->clocks_parted_at = fmin(check->clocks_parted_at, outlook->now);
-    double patience =
-        fmax(outlook->streams[0].config->stale_after, outlook->streams[1].config->stale_after);
-    if (outlook->now - check->clocks_parted_at < (clocks == CLOCKS_APART ? patience / 2 : patience))
-        return;
-    SkoroSide side = clocks != CLOCKS_REFERENCE_RESTARTED;
-    Problem why;
-    holdup_explain_clocks(&footing, clocks, &why);
-    blindness_raise(check->blindness, side, REASON_CLOCK, NULL, latest_time(check, side), why.text);
-}
-
-static void watch_silence(Check *check, const Outlook *outlook)
-{
-    Footing footing = footing_of(check);
-    if (holdup_reference_leads(&footing))
-        check->reference_led_at = outlook->now;
-    Problem why;
-    for (SkoroSide side = 0; side < 2; side++) {
-        bool is_reference = side == SKORO_REFERENCE;
-        if (is_reference)
-            check->is_reference_behind = holdup_is_behind(&footing, outlook, &why);
-        if (holdup_is_silent(outlook, side, is_reference ? check->reference_led_at : NAN, &why) ||
-            (is_reference && check->is_reference_behind))
-            blindness_raise(check->blindness, side, REASON_STALE, NULL, latest_time(check, side),
-                            why.text);
-        else
-            blindness_clear(check->blindness, side, REASON_STALE, latest_time(check, side),
-                            "its samples arrive again");
     }
 }
 
@@ -340,8 +295,8 @@ void check_watch(Check *check, const Outlook *outlook)
     ledger_tend(check->ledger, outlook->now, doubting_since);
     check->is_behind =
         outlook->now - fmin(outlook->behind_since, doubting_since) > system->config->stale_after;
-    watch_clocks(check, outlook);
-    watch_silence(check, outlook);
+    Footing footing = footing_of(check);
+    holdup_alarms_watch(&check->holdups, check->blindness, &footing, outlook);
     if (!has_paused(check, outlook))
         return;
     for (Side *own = check->sides; own < check->sides + 2; own++) {
@@ -370,7 +325,8 @@ void check_clear_all(Check *check, const char *message)
     matcher_clear(check->matcher, pair_common_time(pairing_progress(check->pairing)), message);
     for (SkoroSide side = 0; side < 2; side++) {
         for (Reason reason = 0; reason < REASONS; reason++)
-            blindness_clear(check->blindness, side, reason, latest_time(check, side), message);
+            blindness_clear(check->blindness, side, reason,
+                            runs_latest_time(pairing_runs(check->pairing), side), message);
     }
 }
 

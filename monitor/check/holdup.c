@@ -1,12 +1,5 @@
 #include "holdup.h"
 
-/* With its epoch; NaN before the side's first point. */
-static double latest_time(const Footing *footing, SkoroSide side)
-{
-    const Run *run = runs_newest(footing->runs, side);
-    return run ? run->epoch + run->heard.until : NAN;
-}
-
 /* How far the side's front run has got beyond the other's; NaN if one has none. */
 static double lead_of(const Footing *footing, SkoroSide side)
 {
@@ -105,8 +98,8 @@ bool holdup_is_behind(const Footing *footing, const Outlook *outlook, Problem *w
                     "the reference is behind: it is at t=%.14g and the system at t=%.14g, whose "
                     "samples have waited for %s; "
                     "speed the reference up, or raise its `stale_after`",
-                    latest_time(footing, SKORO_REFERENCE), latest_time(footing, SKORO_SYSTEM),
-                    patience.text);
+                    runs_latest_time(footing->runs, SKORO_REFERENCE),
+                    runs_latest_time(footing->runs, SKORO_SYSTEM), patience.text);
     return true;
 }
 
@@ -171,7 +164,7 @@ Clocks holdup_clocks(const Footing *footing)
 
 void holdup_explain_clocks(const Footing *footing, Clocks clocks, Problem *why)
 {
-    double times[2] = {latest_time(footing, 0), latest_time(footing, 1)};
+    double times[2] = {runs_latest_time(footing->runs, 0), runs_latest_time(footing->runs, 1)};
     if (clocks != CLOCKS_APART) {
         SkoroSide side = clocks == CLOCKS_SYSTEM_RESTARTED;
         problem_set(why,

@@ -91,6 +91,12 @@ Run *runs_newest(const Runs *runs, SkoroSide side)
     return runs->sides[side].newest;
 }
 
+double runs_latest_time(const Runs *runs, SkoroSide side)
+{
+    const Run *run = runs->sides[side].newest;
+    return run ? run->epoch + run->heard.until : NAN;
+}
+
 bool runs_are_too_many(const Runs *runs, SkoroSide side)
 {
     return runs->sides[side].count > LEAST_RUNS + runs->sides[side].buffer / ROWS_IN_RUN;

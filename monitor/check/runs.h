@@ -43,6 +43,9 @@ Run *runs_begin(Runs *runs, SkoroSide side, const RunStart *start);
 Run *runs_front(const Runs *runs, SkoroSide side);
 Run *runs_newest(const Runs *runs, SkoroSide side);
 
+/* Of the side's newest point, with its epoch; NaN before the first. */
+double runs_latest_time(const Runs *runs, SkoroSide side);
+
 bool runs_are_too_many(const Runs *runs, SkoroSide side);
 
 /* Frees the front run or the second, which must have ended. */

@@ -1,0 +1,52 @@
+#include "holdup_alarms.h"
+
+static void watch_clocks(HoldupAlarms *alarms, Blindness *blindness, const Footing *footing,
+                         const Outlook *outlook)
+{
+    Clocks clocks = holdup_clocks(footing);
+    if (clocks == CLOCKS_MEET) {
+        alarms->clocks_parted_at = NAN;
+        for (SkoroSide side = 0; side < 2; side++)
+            blindness_clear(blindness, side, REASON_CLOCK, runs_latest_time(footing->runs, side),
+                            "the clocks overlap again");
+        return;
+    }
+    alarms->clocks_parted_at = fmin(alarms->clocks_parted_at, outlook->now);
+    double patience =
+        fmax(outlook->streams[0].config->stale_after, outlook->streams[1].config->stale_after);
+    if (outlook->now - alarms->clocks_parted_at <
+        (clocks == CLOCKS_APART ? patience / 2 : patience))
+        return;
+    SkoroSide side = clocks != CLOCKS_REFERENCE_RESTARTED;
+    Problem why;
+    holdup_explain_clocks(footing, clocks, &why);
+    blindness_raise(blindness, side, REASON_CLOCK, NULL, runs_latest_time(footing->runs, side),
+                    why.text);
+}
+
+static void watch_silence(HoldupAlarms *alarms, Blindness *blindness, const Footing *footing,
+                          const Outlook *outlook)
+{
+    if (holdup_reference_leads(footing))
+        alarms->reference_led_at = outlook->now;
+    Problem why;
+    for (SkoroSide side = 0; side < 2; side++) {
+        bool is_reference = side == SKORO_REFERENCE;
+        if (is_reference)
+            alarms->is_reference_behind = holdup_is_behind(footing, outlook, &why);
+        if (holdup_is_silent(outlook, side, is_reference ? alarms->reference_led_at : NAN, &why) ||
+            (is_reference && alarms->is_reference_behind))
+            blindness_raise(blindness, side, REASON_STALE, NULL,
+                            runs_latest_time(footing->runs, side), why.text);
+        else
+            blindness_clear(blindness, side, REASON_STALE, runs_latest_time(footing->runs, side),
+                            "its samples arrive again");
+    }
+}
+
+void holdup_alarms_watch(HoldupAlarms *alarms, Blindness *blindness, const Footing *footing,
+                         const Outlook *outlook)
+{
+    watch_clocks(alarms, blindness, footing, outlook);
+    watch_silence(alarms, blindness, footing, outlook);
+}
