@@ -40,15 +40,18 @@ Account account_open(Span bounds, double first)
     return (Account){.bounds = bounds, .seen = first, .booked = span_clip(bounds, first)};
 }
 
+static void add_to(Coverage *coverage, Coverage change)
+{
+    coverage->compared += change.compared;
+    coverage->excluded += change.excluded;
+    coverage->lost += change.lost;
+    coverage->pending += change.pending;
+}
+
 static void enter(Ledger *ledger, Account *account, Coverage change)
 {
-    Coverage *both[] = {&ledger->total, &account->coverage};
-    for (size_t k = 0; k < COUNT_OF(both); k++) {
-        both[k]->compared += change.compared;
-        both[k]->excluded += change.excluded;
-        both[k]->lost += change.lost;
-        both[k]->pending += change.pending;
-    }
+    add_to(&ledger->total, change);
+    add_to(&account->coverage, change);
 }
 
 static double within_bounds(const Account *account, double from, double until)

@@ -91,20 +91,26 @@ void pairing_destroy(Pairing *pairing)
     free(pairing);
 }
 
+/* The system's run, if there is one. */
+static const Run *subject_of(const Review *review)
+{
+    return review->runs[review->runs[SKORO_SYSTEM] != NULL];
+}
+
 static RunLabel name_of(const Review *review)
 {
-    const Run *reference = review->runs[SKORO_REFERENCE], *system = review->runs[SKORO_SYSTEM];
-    if (system && run_label_is_given(&system->label))
-        return system->label;
+    const Run *subject = subject_of(review), *reference = review->runs[SKORO_REFERENCE];
+    if (run_label_is_given(&subject->label))
+        return subject->label;
     if (reference && run_label_is_given(&reference->label))
         return reference->label;
-    return run_label_of_integer((int64_t)(system ? system : reference)->number);
+    return run_label_of_integer((int64_t)subject->number);
 }
 
 static void report(Pairing *pairing, const Review *review, const Shortfalls *found, Verdict verdict)
 {
     const Run *reference = review->runs[SKORO_REFERENCE], *system = review->runs[SKORO_SYSTEM],
-              *run = system ? system : reference;
+              *run = subject_of(review);
     pairing->setup.report(
         pairing->setup.context,
         &(RunReport){.run = name_of(review),

@@ -114,7 +114,7 @@ static bool has_left_the_run(const Order *order, size_t signal, const Arrival *o
     if (!queue)
         return false;
     const RunLabel *label = queue->first->sample.run;
-    if (label && run_label_equals(label, opener->sample.run))
+    if (label && opener->sample.run && run_label_equals(label, opener->sample.run))
         return true;
     return !isnan(cursor_of(order, queue->first)->time) &&
            settle(order, queue, now) == FATE_BEGINS_RUN;

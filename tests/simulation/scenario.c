@@ -157,7 +157,7 @@ void scenario_config(const Scenario *scenario, Buffer *yaml)
     if (isfinite(scenario->bounds.from))
         buffer_print(yaml, "from: %.6f, until: %.6f, ", scenario->bounds.from,
                      scenario->bounds.until);
-    for (size_t k = 0; k < scenario->signals; k++)
+    for (size_t k = 0; k < scenario->signals && k < MOST_TRUE_SIGNALS; k++)
         buffer_print(yaml, "%s%s: {tolerance: 1, on_change: %s}", k == 0 ? "signals: {" : ", ",
                      TRUE_NAMES[k], scenario_is_on_change(scenario, k) ? "true" : "false");
     buffer_add_text(yaml, "}}\n");

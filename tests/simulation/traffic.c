@@ -95,8 +95,10 @@ static void send_at_fixed_rate(Sender *sender)
     double step = sender->scenario->steps[sender->side][sender->topic], corner = 0;
     double length = sender->side == SKORO_SYSTEM ? run->system_length : run->length;
     for (size_t k = 0; (double)k * step <= length + 1e-9; k++) {
-        for (; corner <= (double)k * step; corner = next_corner(sender, corner))
+        while (corner <= (double)k * step) {
             send(sender, corner, true, true);
+            corner = next_corner(sender, corner);
+        }
         send(sender, (double)k * step, true, false);
     }
 }

@@ -38,7 +38,9 @@ def test_a_wrong_gain_on_a_wave_is_at_most_two_alarms(violations, period, gain):
     assert 1 <= len(found) <= 2 and found[-1]["cleared_at"] is None
 
 
-@pytest.mark.parametrize("policy", [{}, {"clear_after": 0}, {"clear_samples": 1}, {"threshold": 20}])
+@pytest.mark.parametrize(
+    "policy", [{}, {"clear_after": 0}, {"clear_samples": 1}, {"threshold": 20}]
+)
 def test_a_steady_offset_never_clears(violations, policy):
     check = {"signals": {"x": 0.1}, "time_tolerance": 0.02, **policy}
     found = violations(check, millis(0, 5000), lambda t: [0], lambda t: [3 * (t >= 1)])
@@ -71,7 +73,12 @@ def test_held_topics_may_trail_one_another(rig, behind):
         check={**TWO, "interpolation": "hold", "time_tolerance": 0},
     )
     for k in range(300 + behind):
-        for topic, place in [("ref/speed", k), ("ref/load", k), ("sut/speed", k), ("sut/load", k - behind)]:
+        for topic, place in [
+            ("ref/speed", k),
+            ("ref/load", k),
+            ("sut/speed", k),
+            ("sut/load", k - behind),
+        ]:
             if 0 <= place < 300:
                 is_wrong = topic == "sut/load" and place >= 280
                 source.send(topic, {"t": place / 100, "value": place // 7 + is_wrong})
@@ -85,14 +92,18 @@ def test_a_copy_of_the_sample_before_a_jump_is_dropped(rig, has_seq):
     rows = [(0, 0), (0.5, 0), (1, 0), (1, 8), (1.5, 8), (2, 8)]
     for topic, order in [("ref", range(6)), ("sut", [0, 1, 2, 3, 2, 4, 5])]:
         for k in order:
-            source.send(topic, {"t": rows[k][0], "speed": rows[k][1], **({"seq": k} if has_seq else {})})
+            source.send(
+                topic, {"t": rows[k][0], "speed": rows[k][1], **({"seq": k} if has_seq else {})}
+            )
     status = running.settled(6, 6, state="ok", t=2)
     assert (status["rejected"]["system"], running.alarms()) == (1, [])
 
 
 @pytest.mark.parametrize("shifts_at, is_late", [(310, False), (330, True)])
 def test_a_change_on_its_own_topic_is_held_and_may_be_a_little_late(rig, shifts_at, is_late):
-    source, running = rig(reference={"topic": "ref/{signal}"}, system={"topic": "sut/{signal}"}, check=GEARED)
+    source, running = rig(
+        reference={"topic": "ref/{signal}"}, system={"topic": "sut/{signal}"}, check=GEARED
+    )
     for k in range(1000):
         for side, shift in [("ref", 300), ("sut", shifts_at)]:
             source.send(f"{side}/speed", {"t": k / 1000, "value": 5})

@@ -142,7 +142,9 @@ def test_coverage_tells_what_became_of_each_second(rig):
     source.play(0, 401, topics=(None, "sut"))
     source.play(600, 1501, topics=(None, "sut"))
     coverage = running.settled(1001, 1302)["coverage"]
-    assert coverage == pytest.approx({"excluded": 0.1, "compared": 0.7, "lost": 0.2, "pending": 0.5})
+    assert coverage == pytest.approx(
+        {"excluded": 0.1, "compared": 0.7, "lost": 0.2, "pending": 0.5}
+    )
     assert running.metric('skoro_coverage_seconds{check="drive",part="lost"}') == pytest.approx(0.2)
 
 
@@ -197,6 +199,7 @@ def test_a_signal_that_is_missing_from_short_runs_is_an_alarm(rig):
 @pytest.fixture
 def batch(tmp_path):
     """Two files of several runs, of which the system's third has a fault, and their config."""
+
     def rows(labels, bad=None):
         return [
             (label, t, len(label) + 3 * (label == bad and 0.1 <= t < 0.15))
@@ -206,7 +209,9 @@ def batch(tmp_path):
 
     def write(*system):
         config = tmp_path / "batch.yaml"
-        config.write_text(json.dumps({"reference": LABELLED, "system": LABELLED, "checks": [DRIVE]}))
+        config.write_text(
+            json.dumps({"reference": LABELLED, "system": LABELLED, "checks": [DRIVE]})
+        )
         names = ["test", "t", "speed"]
         return [
             write_csv(tmp_path / "model.csv", names, rows(["a", "bb", "ccc"])),
