@@ -138,11 +138,25 @@ static void flush_rows(Side *own)
         own->run->joining = joiner_flush(rows_joiner(own->rows));
 }
 
+static void report_loss_between_runs(Check *check, SkoroSide side, const RunStart *run)
+{
+    if (run->lost > 0 && !(run->missing <= check->setup.streams[side].max_gap))
+        pairing_lose(
+            check->pairing, side, REASON_GAP, NULL, -INFINITY,
+            run->missing > check_config_slack(check->setup.config),
+            "seq shows that %s has lost %.0f samples where one run ended and the next began",
+            check->names[side], (double)run->lost);
+}
+
 void check_begin_run(Check *check, SkoroSide side, const RunStart *run)
 {
     Side *own = &check->sides[side];
     flush_rows(own);
+    /* Nothing tells which of the two runs they belonged to. */
+    if (own->run)
+        report_loss_between_runs(check, side, run);
     own->run = pairing_begin_run(check->pairing, side, run);
+    report_loss_between_runs(check, side, run);
 }
 
 static void report_hole(Check *check, SkoroSide side, const Hole *hole, bool is_grave)

@@ -109,15 +109,16 @@ static RunLabel name_of(const Review *review)
 
 static void report(Pairing *pairing, const Review *review, const Shortfalls *found, Verdict verdict)
 {
-    const Run *reference = review->runs[SKORO_REFERENCE], *system = review->runs[SKORO_SYSTEM],
-              *run = subject_of(review);
+    const Run *run = subject_of(review);
+    Span span = span_shifted(run->heard, run->epoch);
+    const Run *reference = review->runs[SKORO_REFERENCE], *system = review->runs[SKORO_SYSTEM];
     pairing->setup.report(
         pairing->setup.context,
         &(RunReport){.run = name_of(review),
                      .pair = reference && system ? pairing->progress->opened : 0,
                      .numbers = {reference ? reference->number : 0, system ? system->number : 0},
                      .verdict = verdict,
-                     .span = span_shifted(run->heard, run->epoch),
+                     .span = span,
                      .coverage = system ? system->account.coverage : (Coverage){0},
                      .shortfalls = found});
 }

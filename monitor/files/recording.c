@@ -50,7 +50,7 @@ static CsvResult read_row(Recording *recording, Problem *problem)
         return result;
     if (csv->begins_run) {
         timebase_start(&recording->base, sample.stamp);
-        recording->run = (RunStart){csv->run, recording->base.epoch, NAN};
+        recording->run = (RunStart){csv->run, recording->base.epoch, .until = NAN};
         recording->run_number++;
     }
     double time = timebase_seconds(&recording->base, sample.stamp);

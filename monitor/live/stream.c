@@ -21,7 +21,7 @@ static void pass_run_on(void *context, const RunStart *run)
 {
     Stream *stream = context;
     stream->runs++;
-    stream->run = *run;
+    stream->run = (RunStart){run->label, run->epoch, .until = run->until};
     if (stream->recent)
         recent_forget(stream->recent);
     for (size_t k = 0; k < stream->check_count; k++)

@@ -15,6 +15,22 @@ uint64_t holes_count_lost(const Standing *standing, const Sample *sample)
     return advance > 1 && advance <= UINT32_MAX ? advance - 1 : 0;
 }
 
+uint64_t holes_count_lost_between_runs(const Standing *standing, SeqHabit *habit,
+                                       const Sample *sample)
+{
+    const Cursor *front = cursors_front(standing->cursors);
+    if (!standing->is_one_topic || !cursor_trusts_seq(front, sample) || front->seq_step != 1)
+        return 0;
+    uint64_t advance = cursor_seq_advance(front, sample), lost = 0;
+    if (advance > 1 && habit->goes_on)
+        lost = advance - 1;
+    else if (advance != 1 && habit->restarts && sample->seq > habit->first)
+        lost = (uint64_t)sample->seq - (uint64_t)habit->first;
+    else if (advance <= 1)
+        *habit = (SeqHabit){advance == 1, advance == 0, sample->seq};
+    return lost <= UINT32_MAX ? lost : 0;
+}
+
 /* What a partial sample's seq skips may be other signals', so a steady signal's stamps must show it
  * too. A change has no rate, and can be missed only from a count of its own. */
 static bool shows_loss(const Standing *standing, const Cursor *own, const Sample *sample,

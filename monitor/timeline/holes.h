@@ -26,4 +26,15 @@ uint64_t holes_count_lost(const Standing *standing, const Sample *sample);
 bool holes_find(const Standing *standing, const Circumstances *known, const Arrival *arrival,
                 double time, Hole *hole);
 
+/* What seq has done so far where a run began. */
+typedef struct {
+    bool goes_on, restarts;
+    int64_t first; /* the least at which it has restarted */
+} SeqHabit;
+
+/* For a run's first sample. A sender may do anything with seq between runs, so only a break with
+ * its own habit shows a loss. */
+uint64_t holes_count_lost_between_runs(const Standing *standing, SeqHabit *habit,
+                                       const Sample *sample);
+
 #endif

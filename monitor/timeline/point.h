@@ -8,6 +8,8 @@ typedef struct {
     RunLabel label; /* not given unless the sender names its runs */
     double epoch;   /* the run's times count from it */
     double until;   /* where a recording is known to end; or NaN */
+    uint64_t lost;  /* samples that seq shows to be missing between this run and the last */
+    double missing; /* about how long they would have taken */
 } RunStart;
 
 typedef enum {

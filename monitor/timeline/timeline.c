@@ -13,6 +13,7 @@ struct Timeline {
     bool *on_change, has_changes;
     Standing standing;
     Circumstances known;
+    SeqHabit seq_habit;
     Order *order;
     Hearing hearing;
     Problem *last_rejection;
@@ -74,12 +75,15 @@ static void begin_run(Timeline *timeline, const Arrival *arrival)
             (PastRun){standing->label, standing->base.epoch, front->first, front->time};
         standing->label = *arrival->sample.run;
     }
+    uint64_t lost = holes_count_lost_between_runs(standing, &timeline->seq_habit, &arrival->sample);
+    timeline->hearing.lost += lost;
     standing->runs++;
     timebase_start(&standing->base, arrival->sample.stamp);
     cursors_begin_run(standing->cursors);
     unsettle(timeline);
     timeline->known.run_began_at = arrival->at;
-    timeline_begin_run(timeline, &(RunStart){standing->label, standing->base.epoch, NAN});
+    timeline_begin_run(timeline, &(RunStart){standing->label, standing->base.epoch, NAN, lost,
+                                             (double)lost * front->step});
 }
 
 static void set_back(Timeline *timeline, const Arrival *arrival, bool retracts)

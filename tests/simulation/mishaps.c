@@ -79,7 +79,11 @@ static bool lose(const Site *site)
     bool is_left_behind = scenario->has_topic_each && after->run > before->run &&
                           (after->run > before->run + 1 ||
                            after->arrives_at - before->arrives_at > scenario->stale_after / 8);
-    if (!(scenario->has_seq || is_gap) || is_left_behind || !leaves_runs_clear(site))
+    /* If both sides miss the same start, only a habit of seq can show it, and that takes a run to
+     * learn. */
+    bool is_too_early = before->side == SKORO_REFERENCE && before->run == 0 && after->run > 0;
+    if (!(scenario->has_seq || is_gap) || is_left_behind || is_too_early ||
+        !leaves_runs_clear(site))
         return false;
     for (Packet *packet = site->first; packet <= site->last; packet++)
         packet->arrives_at = packet->is_change ? packet->arrives_at : INFINITY;
@@ -141,9 +145,10 @@ static bool stall(const Site *site)
 static bool stamp_wildly(const Site *site)
 {
     /* A stamp that leaps, and after which the stream stalls, is taken to be real. */
-    const Packet *next = site->first + 1 + site->first[1].is_change;
-    bool is_followed = site->after >= 2 && next->arrives_at - site->first->arrives_at <
-                                               2 * site->scenario->longest_step;
+    const Packet *next = site->first + 2;
+    bool is_followed =
+        site->after >= 2 && (next + next[-1].is_change)->arrives_at - site->first->arrives_at <
+                                3 * site->scenario->longest_step;
     if (!may_miss_one(site) || !leaves_runs_clear(site) || !is_followed)
         return false;
     double length = site->scenario->runs[site->first->run].length;

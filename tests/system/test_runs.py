@@ -130,6 +130,17 @@ def test_a_run_that_one_side_cuts_short_is_incomplete_and_an_alarm(rig, short, n
     assert lost == pytest.approx(0.4 if short == "ref" else 0, abs=0.021)
 
 
+@pytest.mark.parametrize("stride, loses", [(0, True), (100, True), (1000, False)])
+def test_seq_shows_what_both_sides_lose_between_two_runs(rig, stride, loses):
+    source, running = rig(run_events=True)
+    for run in range(5):
+        for k in range(30 if run == 2 else 0, 100):
+            for topic in ("ref", "sut"):
+                source.send(topic, {"t": k / 1000, "speed": 0, "seq": run * stride + k})
+    incomplete = [run for run, state in verdicts(running, 4) if state == "incomplete"]
+    assert (incomplete, running.raised()) == (([2, 3], ["gap", "gap"]) if loses else ([], []))
+
+
 def test_a_run_ends_when_its_streams_go_stale(rig):
     source, running = rig(both={"stale_after": "300ms"}, run_events=True)
     source.play(0, 100)
