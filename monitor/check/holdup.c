@@ -7,14 +7,14 @@ static double lead_of(const Footing *footing, SkoroSide side)
     return own && other ? own->heard.until - other->heard.until + (own->epoch - other->epoch) : NAN;
 }
 
-bool holdup_reference_leads(const Footing *footing)
+bool holdup_reference_leads(const Footing *footing, double margin)
 {
     const Run *reference = runs_front(footing->runs, SKORO_REFERENCE),
               *system = runs_front(footing->runs, SKORO_SYSTEM);
     if (!reference || !system || runs_judge_front(footing->runs, SKORO_REFERENCE) != FRONT_PAIRED)
         return false;
-    return !system->has_ended && (reference->has_ended || lead_of(footing, SKORO_REFERENCE) >
-                                                              check_config_slack(footing->config));
+    return !system->has_ended &&
+           (reference->has_ended || lead_of(footing, SKORO_REFERENCE) > margin);
 }
 
 bool holdup_awaits_reference(const Footing *footing)

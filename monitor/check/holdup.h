@@ -31,8 +31,8 @@ typedef struct {
     bool was_behind; /* the reference, when last looked at */
 } Footing;
 
-/* Whether the reference has all that the system needs for now, and more. */
-bool holdup_reference_leads(const Footing *footing);
+/* Whether the reference has all that the system needs for now, and `margin` more. */
+bool holdup_reference_leads(const Footing *footing, double margin);
 
 /* Whether the system's rows wait for the reference, and not for its own signals. */
 bool holdup_awaits_reference(const Footing *footing);

@@ -27,7 +27,11 @@ static void watch_clocks(HoldupAlarms *alarms, Blindness *blindness, const Footi
 static void watch_silence(HoldupAlarms *alarms, Blindness *blindness, const Footing *footing,
                           const Outlook *outlook)
 {
-    if (holdup_reference_leads(footing))
+    /* Two streams that stop together are both stale, though one is a little ahead. */
+    double moved_at = timeline_hearing(outlook->streams[SKORO_SYSTEM].timeline)->advanced_at;
+    if (holdup_reference_leads(footing, 0))
+        alarms->reference_led_at = fmax(alarms->reference_led_at, moved_at);
+    if (holdup_reference_leads(footing, check_config_slack(footing->config)))
         alarms->reference_led_at = outlook->now;
     Problem why;
     for (SkoroSide side = 0; side < 2; side++) {

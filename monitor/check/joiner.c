@@ -40,8 +40,8 @@ static void start_afresh(Joiner *joiner)
     for (Channel *channel = joiner->channels; channel < joiner->channels + joiner->count;
          channel++) {
         channel->waiting.count = 0;
-        channel->interval = channel->time = channel->first = channel->newest = channel->cut_from =
-            channel->cut_until = NAN;
+        channel->time = channel->first = channel->newest = channel->cut_from = channel->cut_until =
+            NAN;
         channel->value = channel->is_on_change ? channel->value : NAN;
     }
     joiner->waiting = joiner->cuts = 0;
@@ -69,6 +69,7 @@ Joiner *joiner_create(const CheckConfig *config, size_t limit, RowHandler *emit,
         bool is_on_change = k < signals && config->on_change[k];
         joiner->channels[k] = (Channel){.waiting = {.width = 2, .limit = limit},
                                         .value = NAN,
+                                        .interval = NAN,
                                         .is_held = config->hold || is_on_change || k == signals,
                                         .is_on_change = is_on_change};
     }

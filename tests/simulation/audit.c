@@ -138,7 +138,7 @@ void audit_run(Audit *audit, const RunReport *report)
         return;
     RunSaid *said = &audit->said[number - 1];
     said->is_reported = true;
-    said->verdict = report->verdict;
+    said->verdict = said->verdict == VERDICT_VIOLATES ? said->verdict : report->verdict;
 }
 
 /* No more can have been compared than both sides have sent, and the free ends. */

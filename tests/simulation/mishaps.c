@@ -56,6 +56,10 @@ static bool find_site(Site *site, size_t length)
 static bool leaves_runs_clear(const Site *site)
 {
     enum { CLEAR = 3 };
+    /* What a topic's seq counts is learnt from its first samples. */
+    if (site->scenario->has_topic_each && site->first[-1].run == 0 &&
+        count_alike(site, site->first - 1, -1) < CLEAR)
+        return false;
     return site->scenario->has_labels ||
            (site->first->run == site->last->run && site->before >= CLEAR && site->after >= CLEAR);
 }
@@ -152,7 +156,7 @@ static bool stamp_wildly(const Site *site)
     if (!may_miss_one(site) || !leaves_runs_clear(site) || !is_followed)
         return false;
     double length = site->scenario->runs[site->first->run].length;
-    double leap = (1 + length) * exp(random_between(site->random, 1, 18));
+    double leap = (1 + length) * exp(random_between(site->random, 3, 18));
     site->first->stamp += site->before == 0 || random_chance(site->random, 0.7) ? leap : -leap;
     site->first->is_extra = true;
     return true;
