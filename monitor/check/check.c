@@ -11,7 +11,8 @@ typedef struct {
     Check *check;
     SkoroSide side;
     Rows *rows;
-    Run *run; /* the one being heard, or null */
+    Run *run;  /* the one being heard, or null */
+    Span leap; /* of its clock, with the epoch, while no alarm has told of it; or NaN */
 } Side;
 
 struct Check {
@@ -97,9 +98,12 @@ Check *check_create(const CheckSetup *setup)
     for (SkoroSide side = 0; side < 2; side++) {
         Side *own = &check->sides[side];
         check->buffers[side] = is_offline ? SIZE_MAX : setup->streams[side].buffer;
-        *own = (Side){
-            check, side,
-            rows_create(config, setup->columns[side], check->buffers[side], take_row, own), NULL};
+        *own =
+            (Side){check,
+                   side,
+                   rows_create(config, setup->columns[side], check->buffers[side], take_row, own),
+                   NULL,
+                   {NAN, NAN}};
     }
     Policy policy = policy_of(config);
     check->ledger = ledger_create(
@@ -208,6 +212,8 @@ void check_hole(Check *check, SkoroSide side, const Hole *hole)
     double *bridge = is_bridged ? queue_push(&own->run->bridges) : NULL;
     if (bridge)
         memcpy(bridge, (double[]){hole->from, hole->until}, 2 * sizeof *bridge);
+    if (hole->cause == HOLE_LEAP)
+        own->leap = span_shifted((Span){hole->from, hole->until}, own->run->epoch);
     /* These are told of by `stale` and `clock`. */
     bool is_told =
         hole->cause == HOLE_LEAP || (hole->cause == HOLE_SILENCE &&
@@ -289,6 +295,21 @@ static void watch_signals(Check *check, const Outlook *outlook, SkoroSide side)
     }
 }
 
+/* A leap that the other side follows in time raises no `clock`, and is still a hole. */
+static void watch_leap(Check *check, SkoroSide side)
+{
+    Span *leap = &check->sides[side].leap;
+    if (blind_reasons(check) >> REASON_CLOCK & 1U)
+        leap->until = NAN;
+    if (!(runs_latest_time(pairing_runs(check->pairing), !side) >= leap->until))
+        return;
+    pairing_lose(check->pairing, side, REASON_GAP, NULL, -INFINITY, true,
+                 "%s leapt from t=%.14g to t=%.14g, and nothing between was compared; if its steps "
+                 "are that long, set `max_gap`",
+                 check->names[side], leap->from, leap->until);
+    leap->until = NAN;
+}
+
 /* The system is stale, and the reference has nothing more to say about its run. */
 static bool has_paused(const Check *check, const Outlook *outlook)
 {
@@ -311,6 +332,8 @@ void check_watch(Check *check, const Outlook *outlook)
         outlook->now - fmin(outlook->behind_since, doubting_since) > system->config->stale_after;
     Footing footing = footing_of(check);
     holdup_alarms_watch(&check->holdups, check->blindness, &footing, outlook);
+    for (SkoroSide side = 0; side < 2; side++)
+        watch_leap(check, side);
     if (!has_paused(check, outlook))
         return;
     for (Side *own = check->sides; own < check->sides + 2; own++) {

@@ -227,6 +227,16 @@ def test_a_clock_that_is_set_forward_is_a_clock_alarm(rig):
     assert "`time_offset: -3600" in running.alarm("clock")["message"]
 
 
+@pytest.mark.parametrize("max_gap, raised", [({}, ["gap"]), ({"max_gap": "1h"}, [])])
+def test_a_leap_that_both_sides_take_is_a_gap_unless_it_is_allowed(rig, max_gap, raised):
+    source, running = rig(both=max_gap)
+    source.play(0, 50)
+    source.play(0, 50, shift=100)
+    running.settled(100, 100, t=pytest.approx(100.049))
+    running.status()
+    assert sorted(set(running.raised())) == raised
+
+
 def test_running_ahead_past_the_buffer_is_an_overrun_that_recovers(rig):
     source, running = rig(both={"buffer": 500})
     source.play(0, 10)
