@@ -25,6 +25,8 @@ struct Check {
     Matcher *matcher;
     Pairing *pairing;
     uint64_t runs[VERDICTS];
+    uint64_t announced_pair; /* the last in which there was an event */
+    int64_t first_seq;       /* of that pair */
     HoldupAlarms holdups;
     bool is_behind; /* samples have waited too long on their way to the ledger */
 };
@@ -51,11 +53,14 @@ static int64_t announce(void *context, AlarmEvent *event)
     event->rig = check->setup.rig;
     event->run = label_for(check, event);
     int64_t seq = listener->alarm(listener->context, event);
+    uint64_t pair = pairing_progress(check->pairing)->opened;
+    check->first_seq = pair == check->announced_pair ? check->first_seq : seq;
+    check->announced_pair = pair;
     if (event->is_raised && event->reason != REASON_DISTANCE && listener->incident) {
         SkoroSide side = event->stream == STREAM_NAMES[SKORO_SYSTEM];
         double time = pairing_progress(check->pairing)->lines[side].span.until;
         listener->incident(listener->context, check,
-                           &(Incident){seq, event->reason, -INFINITY, time, time});
+                           &(Incident){seq, event->reason, -INFINITY, time, time, 0});
     }
     return seq;
 }
@@ -403,6 +408,8 @@ CheckStatus check_status(Check *check)
                           .conforms_since = match->conforms ? match->last_violation : INFINITY,
                           .warnings = warning.count};
     status.active = status.alarming | (unsigned)warning.is_raised << REASON_DISTANCE;
+    if (check->announced_pair == pairing_progress(check->pairing)->opened)
+        status.first_seq = check->first_seq;
     status.state = state_of(check, &status);
     for (Reason reason = 0; reason < REASONS; reason++)
         status.alarms[reason] =

@@ -58,6 +58,7 @@ typedef struct {
         alarming;        /* a bit for each Reason; the second without a distance that only warns */
     double epoch, until; /* how far both sides have been compared, or NaN */
     Coverage coverage;
+    int64_t first_seq;     /* of the events in the run that is being compared; or 0 */
     const char *signal;    /* that the `distance` alarm blames, or null */
     double conforms_since; /* the match is alive, and none has died since; or INFINITY */
     uint64_t alarms[REASONS], warnings, runs[VERDICTS];

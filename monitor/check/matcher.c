@@ -98,8 +98,11 @@ static void tell(Matcher *matcher, Level *level, SkoroBlame blame, double time)
     int64_t seq = distance_alarm_blame(level->alarm, blame, time);
     /* The samples of an incident that is still open will show this signal too. */
     if (matcher->setup.incident && level->incident.seq == 0)
-        level->incident = (Incident){seq, REASON_DISTANCE, skoro_monitor_span(level->monitor).since,
-                                     time, time + matcher->aftermath};
+        level->incident =
+            (Incident){seq,  REASON_DISTANCE,           skoro_monitor_span(level->monitor).since,
+                       time, time + matcher->aftermath, 0};
+    else if (level->incident.follower == 0)
+        level->incident.follower = seq;
 }
 
 /* Tells of the signal, and then of each other that has failed meanwhile. */

@@ -14,6 +14,7 @@ typedef struct {
     Reason reason;
     double since; /* where the match began */
     double time, until;
+    int64_t follower; /* a further signal's event that the same samples show; or 0 */
 } Incident;
 
 typedef struct {

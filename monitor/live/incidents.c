@@ -7,7 +7,7 @@
 enum { MOST_KEPT = 100, MOST_KEPT_BYTES = 16 << 20 };
 
 typedef struct {
-    int64_t seq; /* 0 if the place is free */
+    int64_t seq, follower; /* 0 if the place is free */
     double time;
     Snapshot snapshot;
 } Kept;
@@ -47,7 +47,7 @@ static void let_go(Incidents *incidents, Kept *kept)
 {
     incidents->bytes -= snapshot_bytes(&kept->snapshot);
     snapshot_free(&kept->snapshot);
-    kept->seq = 0;
+    kept->seq = kept->follower = 0;
 }
 
 static void keep_in_memory(Incidents *incidents, const Check *check, const Incident *incident)
@@ -56,6 +56,7 @@ static void keep_in_memory(Incidents *incidents, const Check *check, const Incid
     Kept *kept = &incidents->kept[incidents->count++ % MOST_KEPT];
     let_go(incidents, kept);
     kept->seq = incident->seq;
+    kept->follower = incident->follower;
     kept->time = incident->time;
     check_snapshot(check, (Span){incident->time - width, incident->time + width / 2},
                    &kept->snapshot);
@@ -94,7 +95,7 @@ void incidents_keep(Incidents *incidents, const Check *check, const Incident *in
 const Snapshot *incidents_find(const Incidents *incidents, int64_t seq, double *time)
 {
     for (const Kept *kept = incidents->kept; kept < incidents->kept + MOST_KEPT; kept++) {
-        if (kept->seq != 0 && kept->seq == seq) {
+        if (seq != 0 && (kept->seq == seq || kept->follower == seq)) {
             *time = kept->time;
             return &kept->snapshot;
         }

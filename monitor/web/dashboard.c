@@ -70,7 +70,7 @@ static void serve_checks(Service *service, const HttpRequest *request, HttpRespo
 typedef struct {
     const Parts *parts;
     const char *check, *rig;
-    int64_t seq;
+    int64_t seq, first_seq;
     bool is_found;
     Snapshot snapshot;
     double focus;
@@ -126,6 +126,7 @@ static void copy_check(void *context)
         check_snapshot(rig_check(rig, index), (Span){now - horizon, now + horizon / 4},
                        &query->snapshot);
         query->signal = status.signal;
+        query->first_seq = status.first_seq;
         const RowQueue *history = &rig_findings(rig, index)->history;
         for (size_t k = 0; k < history->count; k++)
             trace_add(&query->history, queue_at(history, k)[0], queue_at(history, k) + 1);
@@ -163,6 +164,8 @@ static void serve_view(Query *query, void (*copy)(void *), const char *absence,
                                             row[1]));
         }
         json_object_set_new(view, "history", history);
+        if (query->first_seq > 0)
+            json_object_set_new(view, "first_seq", json_integer(query->first_seq));
         send_json(response, view);
     }
     json_decref(query->json);

@@ -53,6 +53,17 @@ def test_a_given_clear_after_is_obeyed_by_a_fault_that_keeps_coming_back(violati
     assert len(found) == 5
 
 
+def test_a_view_has_the_samples_of_a_follower_and_knows_the_alarms_of_its_run(rig):
+    source, running = rig(check=TWO, http="127.0.0.1:0")
+    for run, level in enumerate([3, 0], 1):
+        for t in millis(0, 1000):
+            source.send("ref", {"t": t, "speed": 0, "load": 0})
+            source.send("sut", {"t": t, "speed": level * (t >= 0.2), "load": level * (t >= 0.25)})
+        running.settled(1000 * run, 1000 * run)
+        assert json.loads(running.get("api/check?name=drive")).get("first_seq") == [1, 3][run - 1]
+    assert json.loads(running.get("api/alarm?seq=2"))["signals"][0]["name"] == "load"
+
+
 def test_a_second_signal_follows_the_first_and_one_event_clears_both(rig):
     source, running = rig(check=TWO)
     for t in millis(0, 2000):

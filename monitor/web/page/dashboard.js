@@ -4,6 +4,7 @@
 const REFRESH_MS = 500;
 const PATIENCE_MS = 3000;
 const MOST_CARDS = 200;
+const MOST_FOLLOWERS = 2;
 const STATES = ["alarm", "warning", "waiting", "ok"];
 
 const page = {
@@ -199,6 +200,8 @@ function showTexts(detail, status) {
   const frozen = alarms.find(({ event }) => String(event.seq) === chosen().get("alarm"));
   const active = alarms
     .filter(({ isCleared }) => !isCleared)
+    .filter(({ event }, place) => !event.follows || place < MOST_FOLLOWERS)
+    .reverse()
     .map(({ event }) => element("div", `card notice ${event.severity}`, event.message));
   const about = page.view ? "Frozen at this alarm" : "No samples are kept for this alarm";
   const back = linkTo(choiceOf(status), false, "", "Back to live");
@@ -227,10 +230,14 @@ function showTexts(detail, status) {
 function drawView() {
   const status = currentStatus();
   if (!status || !page.detail) return;
+  // Each run has the same times, so only the alarms of the one in view are marked.
+  const firstSeq = (page.view && page.view.first_seq) || Infinity;
+  const isInView = (/** @type {AlarmEvent} */ { seq }) =>
+    seq >= firstSeq || String(seq) === chosen().get("alarm");
   page.detail.show(
     page.view,
     alarmsOf(status).flatMap(({ event }) =>
-      event.detected_at === undefined ? [] : [event.detected_at],
+      event.detected_at !== undefined && isInView(event) ? [event.detected_at] : [],
     ),
   );
 }

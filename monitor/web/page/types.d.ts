@@ -51,6 +51,7 @@ interface AlarmEvent {
   reason: string;
   severity: string;
   stream?: string;
+  follows?: number;
   detected_at?: number;
   run?: number | string;
   message: string;
@@ -82,6 +83,7 @@ interface View {
   signals: SignalView[];
   signal_count: number;
   diagram: DiagramView | null;
+  first_seq?: number;
   history?: [number, Maybe, Maybe][];
 }
 
