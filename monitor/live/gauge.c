@@ -43,12 +43,14 @@ static void remember(Findings *findings, double time)
 
 static void publish_measured(Gauge *gauge)
 {
-    const Rig *rig = fleet_rig(gauge->parts->fleet, gauge->rig);
+    Rig *rig = fleet_rig(gauge->parts->fleet, gauge->rig);
     if (!gauge->has_check || !rig || rig_serial(rig) != gauge->serial)
         return;
     Findings *findings = rig_findings(rig, gauge->check);
     findings->measure = gauge->measure;
     remember(findings, gauge->status.t);
+    /* No alarm may outlast, in a status, the samples that it counts. */
+    rig_watch_check(rig, gauge->check, gauge->parts->now, gauge->parts->behind_since);
     /* The state is today's, to agree with seq; the counts are those that were measured. */
     StatusEvent status = parts_status(gauge->parts, rig, gauge->check);
     status.t = gauge->status.t;

@@ -10,7 +10,9 @@
 
 typedef struct {
     const Config *config;
-    double started_at; /* Unix time */
+    double started_at;   /* Unix time */
+    double now;          /* when the loop last took messages */
+    double behind_since; /* NaN unless messages have been waiting ever since */
     LoopCalls *calls;
     Outbox *outbox;
     Fleet *fleet;

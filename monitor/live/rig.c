@@ -116,21 +116,27 @@ Findings *rig_findings(const Rig *rig, size_t index)
     return &rig->findings[index];
 }
 
-void rig_watch(Rig *rig, double now, double behind_since)
+void rig_watch_check(Rig *rig, size_t index, double now, double behind_since)
 {
-    Outlook outlook = {
-        .now = now, .awaited_since = rig->awaited_since, .behind_since = behind_since};
+    Outlook outlook = {now,
+                       rig->awaited_since,
+                       behind_since,
+                       {stream_view(rig->streams[0]), stream_view(rig->streams[1])}};
     /* Either side shows that the other should be there. */
     if (isnan(outlook.awaited_since))
         outlook.awaited_since =
             fmin(hearing_of(rig, 0)->first_heard_at, hearing_of(rig, 1)->first_heard_at);
+    check_watch(rig->checks[index], &outlook);
+}
+
+void rig_watch(Rig *rig, double now, double behind_since)
+{
     for (SkoroSide side = 0; side < 2; side++) {
         if (owns(rig, side))
             timeline_tend(stream_timeline(rig->streams[side]), now);
-        outlook.streams[side] = stream_view(rig->streams[side]);
     }
     for (size_t k = 0; k < rig->count; k++)
-        check_watch(rig->checks[k], &outlook);
+        rig_watch_check(rig, k, now, behind_since);
 }
 
 void rig_finish(Rig *rig)

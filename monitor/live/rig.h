@@ -47,6 +47,9 @@ Findings *rig_findings(const Rig *rig, size_t index);
 /* Tends its own streams, and then its checks. `behind_since` is as in an Outlook. */
 void rig_watch(Rig *rig, double now, double behind_since);
 
+/* The same for one check, with its streams as they stand. */
+void rig_watch_check(Rig *rig, size_t index, double now, double behind_since);
+
 /* Nothing more will come from its own streams. */
 void rig_finish(Rig *rig);
 

@@ -13,7 +13,6 @@ struct Service {
     Parts parts;
     Router *router;
     Gauge *gauge;
-    double behind_since; /* NaN unless messages have been waiting ever since */
     _Atomic double ticked_at;
     atomic_bool should_stop, should_reopen;
 };
@@ -63,7 +62,7 @@ static void tick(Service *service, double now, bool is_slow)
     Parts *parts = &service->parts;
     service->ticked_at = now;
     intake_tend(parts->intake, now);
-    fleet_watch(parts->fleet, now, service->behind_since);
+    fleet_watch(parts->fleet, now, parts->behind_since);
     forget_gone_rigs(parts, now);
     if (is_slow) {
         settle_idle_incidents(parts, now);
@@ -109,7 +108,8 @@ void service_run(Service *service)
         for (SkoroSide side = 0; side < 2 && now - service->ticked_at > HELD_UP; side++)
             fleet_note_backlog(parts->fleet, side, false, now);
         bool has_more = intake_drain(parts->intake, now);
-        service->behind_since = has_more ? fmin(service->behind_since, now) : NAN;
+        parts->now = now;
+        parts->behind_since = has_more ? fmin(parts->behind_since, now) : NAN;
         outbox_flush(parts->outbox);
         if (now >= next_tick) {
             tick(service, now, now >= next_slow_tick);
@@ -185,8 +185,8 @@ Service *service_open(Config *config, PrintStyle style, const char *name, Proble
     if (!calls)
         return NULL;
     Service *service = allocate(1, sizeof *service);
-    service->parts = (Parts){.config = config, .started_at = clock_wall(), .calls = calls};
-    service->behind_since = NAN;
+    service->parts =
+        (Parts){.config = config, .started_at = clock_wall(), .behind_since = NAN, .calls = calls};
     service->ticked_at = clock_now();
     if (open_parts(service, style, name, problem))
         return service;
