@@ -140,12 +140,24 @@ static Corner find_fatal_stretch(SkoroMonitor *monitor, Corner start)
     return start;
 }
 
+/* One long step can carry the match far past the place where it died. */
+static double last_step_from(const Diagram *diagram, double now)
+{
+    double from = now;
+    for (const Curve *curve = diagram->curves; curve < diagram->curves + 2; curve++)
+        from =
+            smaller(from, curve_time(curve, curve_vertex_before(curve, nextafter(now, -INFINITY))));
+    return nextafter(from, INFINITY);
+}
+
 static size_t find_culprit(SkoroMonitor *monitor)
 {
     size_t signals = monitor->options.signal_count;
     double *gaps = monitor->scratch + (SCRATCH_ROWS - 1) * signals;
     double slack = monitor->decider.diagram.metric.slack;
-    Corner start = corner_before(monitor, monitor_common_time(monitor) - SLACKS_RETRIED * slack);
+    double now = monitor_common_time(monitor);
+    Corner start = corner_before(monitor, smaller(now - SLACKS_RETRIED * slack,
+                                                  last_step_from(&monitor->decider.diagram, now)));
     size_t lone = find_lone_suspect(monitor, start, gaps);
     if (lone != SIZE_MAX)
         return lone;
@@ -163,12 +175,13 @@ static size_t find_culprit(SkoroMonitor *monitor)
     return suspects.signals[0];
 }
 
-/* Where the signal's sides differ most over the last slack, at equal times. */
+/* Where the signal's sides differ most over the last slack or step, at equal times. */
 static SkoroBlame find_widest_moment(SkoroMonitor *monitor, size_t signal)
 {
     const Diagram *diagram = &monitor->decider.diagram;
     double now = monitor_common_time(monitor), *across = monitor->scratch, widest = -1;
-    Corner start = corner_before(monitor, now - diagram->metric.slack);
+    Corner start =
+        corner_before(monitor, smaller(now - diagram->metric.slack, last_step_from(diagram, now)));
     SkoroBlame blame = {.signal = signal};
     for (SkoroSide side = 0; side < 2; side++) {
         const Curve *curve = &diagram->curves[side];

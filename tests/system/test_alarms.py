@@ -53,6 +53,16 @@ def test_a_given_clear_after_is_obeyed_by_a_fault_that_keeps_coming_back(violati
     assert len(found) == 5
 
 
+def test_a_fault_within_one_long_step_of_the_model_is_shown_with_its_own_values(rig):
+    source, running = rig(check=TWO)
+    for t in millis(0, 1001):
+        source.send("sut", {"t": t, "speed": 0, "load": 7 * (0.3 <= t < 0.31)})
+    for t in (0, 0.1, 0.15, 1):
+        source.send("ref", {"t": t, "speed": 0, "load": 0})
+    alarm = running.alarm()
+    assert (alarm["signal"], alarm["system"]) == ("load", 7)
+
+
 def test_a_view_has_the_samples_of_a_follower_and_knows_the_alarms_of_its_run(rig):
     source, running = rig(check=TWO, http="127.0.0.1:0")
     for run, level in enumerate([3, 0], 1):
