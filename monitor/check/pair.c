@@ -294,8 +294,10 @@ void pair_settle(Pair *pair)
     pair_book(pair);
     tell_stretch(pair);
     Account *account = &pair->runs[SKORO_SYSTEM]->account;
+    double beyond = span_clip(account->bounds, account->seen) + pair->shifts[SKORO_SYSTEM] -
+                    pair_common_time(&pair->progress);
     bool is_free_end = matcher_progress(pair->setup.matcher)->has_verdict &&
-                       account->coverage.pending <= pair->setup.slack * (1 + 1e-9) + 1e-9;
+                       beyond <= pair->setup.slack * (1 + 1e-9) + 1e-9;
     ledger_close(pair->setup.ledger, account, is_free_end ? BOOKED_COMPARED : BOOKED_LOST);
 }
 

@@ -124,8 +124,12 @@ bool holes_find(const Standing *standing, const Circumstances *known, const Arri
     if (!sample->has_seq)
         return false;
     const Cursor *own = cursors_of_sample(standing->cursors, sample);
+    /* For a signal's first sample in a run, only the stream's own count can tell. */
+    bool is_first = isnan(own->time);
+    own = is_first ? cursors_front(standing->cursors) : own;
     double step = time - own->time;
-    if (!(step >= 0) || !shows_loss(standing, own, sample, step))
+    if (!(step >= 0) || !(is_first ? holes_count_lost(standing, sample) > 0
+                                   : shows_loss(standing, own, sample, step)))
         return false;
     *hole = (Hole){HOLE_LOSS,
                    own->time,

@@ -19,6 +19,7 @@ struct Timeline {
     Problem *last_rejection;
     double resumed_at;           /* when the stream began, or last came back from a pause */
     double mark_time, marked_at; /* where the stream stood at some moment, to be settled later */
+    double periodic_time;        /* of the last sample that was no mere change */
     double recorded_time;        /* of a recording's last row in this run, or NaN */
 };
 
@@ -28,12 +29,13 @@ static Settled settled_so_far(const Timeline *timeline)
     if (!standing->is_ordered)
         return (Settled){-INFINITY, standing->settled};
     double front = cursors_front(standing->cursors)->time;
-    return (Settled){front, standing->settled > front ? standing->settled : front};
+    return (Settled){timeline->periodic_time,
+                     standing->settled > front ? standing->settled : front};
 }
 
 static void unsettle(Timeline *timeline)
 {
-    timeline->standing.settled = -INFINITY;
+    timeline->periodic_time = timeline->standing.settled = -INFINITY;
     timeline->standing.leap_from = timeline->mark_time = NAN;
 }
 
@@ -105,6 +107,9 @@ static void pass_on(Timeline *timeline, const Sample *sample, double time, doubl
     if (!(time <= cursors_of_sample(timeline->standing.cursors, sample)->time))
         hearing->advanced_at = hearing->heard_at;
     cursors_advance(timeline->standing.cursors, sample, time, at, leads);
+    /* A change may come in the middle of a loss that only the next periodic sample will show. */
+    if (!timeline->has_changes || !cursors_only_change(timeline->standing.cursors, sample))
+        timeline->periodic_time = cursors_front(timeline->standing.cursors)->time;
     hearing->accepted++;
     timeline->listener.point(timeline->listener.context,
                              &(Point){time, sample->values, settled_so_far(timeline)});

@@ -209,7 +209,11 @@ static void conclude_run(Audit *audit, size_t run)
                              fmin(truth->length, scenario->slack + 2 * scenario->longest_step) ||
                          mishaps_touch(audit->mishaps, run, near);
         REQUIRE(audit, is_hidden, "the fault in run %zu was missed", run + 1);
-        REQUIRE(audit, said->verdict == VERDICT_INCOMPLETE,
+        /* A side may start up to a slack late, and a match need not begin for one more. */
+        bool is_at_free_start =
+            scenario->has_topic_each &&
+            truth->fault.span.from < 2 * scenario->slack + 2 * scenario->longest_step;
+        REQUIRE(audit, said->verdict == VERDICT_INCOMPLETE || is_at_free_start,
                 "the fault in run %zu was lost in silence", run + 1);
     } else if (!truth->fault.is_planted && is_whole(audit, run)) {
         REQUIRE(audit, said->verdict == VERDICT_CONFORMS, "the good run %zu is %s", run + 1,

@@ -169,25 +169,38 @@ static size_t draw_length(MishapKind kind, Random *random)
     return kind == MISHAP_COPY || kind == MISHAP_STRAGGLER ? 1 + random_below(random, 3) : 1;
 }
 
+/* A wild stamp is believed if a stall or a second one follows it, and the copy of a sample from a
+ * run that is otherwise lost looks like a run of its own. */
+static bool confounds(const Mishaps *mishaps, const Mishap *next)
+{
+    for (const Mishap *item = mishaps->items; item < mishaps->items + mishaps->count; item++) {
+        bool shares_run = item->runs[0] <= next->runs[1] && next->runs[0] <= item->runs[1];
+        bool backs_stamp = item->kind == MISHAP_WILD && (next->kind == MISHAP_STALL ||
+                                                         (next->kind == MISHAP_WILD && shares_run));
+        bool leaves_copy = item->kind == MISHAP_COPY && next->kind == MISHAP_LOSS && shares_run &&
+                           next->runs[1] > next->runs[0];
+        if (item->side == next->side && (backs_stamp || leaves_copy))
+            return true;
+    }
+    return false;
+}
+
 void mishaps_draw(Mishaps *mishaps, Traffic *traffic, const Scenario *scenario, Random *random)
 {
     static bool (*const BEFALL[MISHAP_KINDS])(const Site *) = {lose, copy, straggle, stall,
                                                                stamp_wildly};
     mishaps->count = 0;
-    bool has_wild_stamp = false;
     for (size_t tries = random_chance(random, 0.25) ? 0 : 1 + random_below(random, MOST_MISHAPS);
          tries > 0; tries--) {
         MishapKind kind = (MishapKind)random_below(random, MISHAP_KINDS);
         Site site = {.traffic = traffic, .scenario = scenario, .random = random};
-        if ((kind == MISHAP_STALL && has_wild_stamp) ||
-            !find_site(&site, draw_length(kind, random)))
+        if (!find_site(&site, draw_length(kind, random)))
             continue;
         const Packet *before = site.first - 1, *after = site.last + 1;
         Mishap mishap = {
             kind, before->side, {before->run, after->run}, {before->time, after->time}};
         site.mishap = &mishap;
-        has_wild_stamp |= kind == MISHAP_WILD;
-        if (BEFALL[kind](&site))
+        if (!confounds(mishaps, &mishap) && BEFALL[kind](&site))
             mishaps->items[mishaps->count++] = mishap;
     }
 }
