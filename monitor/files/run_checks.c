@@ -1,46 +1,23 @@
 #include "run_checks.h"
 
 #include "adapters/base/memory.h"
+#include "monitor/check/check_group.h"
 #include "outcome_notes.h"
 
 typedef struct {
     Comparison *comparison;
     Outcomes *outcomes;
     OutcomeNotes **notes;
-    Check **checks; /* without those that have no signal in both files */
-    size_t count;
+    CheckGroup sides[2]; /* each has every check with a signal in both files */
 } Checking;
 
 /* One recording on its way to the checks. */
 typedef struct {
-    const Checking *checking;
-    SkoroSide side;
     Recording *recording;
     Timeline *timeline;
     size_t run_number;
     CsvResult state;
 } Playback;
-
-static void pass_run_on(void *context, const RunStart *run)
-{
-    const Playback *playback = context;
-    for (size_t k = 0; k < playback->checking->count; k++)
-        check_begin_run(playback->checking->checks[k], playback->side, run);
-}
-
-static void pass_hole_on(void *context, const Hole *hole)
-{
-    const Playback *playback = context;
-    for (size_t k = 0; k < playback->checking->count; k++)
-        check_hole(playback->checking->checks[k], playback->side, hole);
-}
-
-static void pass_point_on(void *context, const Point *point)
-{
-    const Playback *playback = context;
-    for (size_t k = 0; k < playback->checking->count; k++)
-        check_add(playback->checking->checks[k], playback->side, point);
-}
 
 /* Gives the present row to the checks, and reads the next. */
 static void take_row(Playback *playback, Problem *problem)
@@ -72,14 +49,14 @@ static bool has_violation(const Outcomes *outcomes)
     return false;
 }
 
-static bool take_rows(Playback playbacks[2], bool stops_early, Progress *progress, Problem *problem)
+static bool take_rows(Playback playbacks[2], const Outcomes *outcomes, bool stops_early,
+                      Progress *progress, Problem *problem)
 {
     enum { ROWS_PER_LOOK = 64 };
     for (size_t rows = 1; playbacks[0].state != CSV_ERROR && playbacks[1].state != CSV_ERROR;
          rows++) {
         if ((playbacks[0].state == CSV_END && playbacks[1].state == CSV_END) ||
-            (stops_early && rows % ROWS_PER_LOOK == 0 &&
-             has_violation(playbacks->checking->outcomes)))
+            (stops_early && rows % ROWS_PER_LOOK == 0 && has_violation(outcomes)))
             return true;
         bool is_reference = is_reference_next(playbacks);
         /* A branch, which is predicted, where a computed side would make every load wait for it. */
@@ -90,25 +67,24 @@ static bool take_rows(Playback playbacks[2], bool stops_early, Progress *progres
         if (rows % ROWS_PER_PROGRESS == 0)
             progress_show(progress, recording_progress(playbacks[!is_reference].recording));
     }
-    return stops_early && has_violation(playbacks->checking->outcomes);
+    return stops_early && has_violation(outcomes);
 }
 
-static bool read_both(const Checking *checking, bool stops_early, Progress *progress,
-                      Problem *problem)
+static bool read_both(Checking *checking, bool stops_early, Progress *progress, Problem *problem)
 {
     Playback playbacks[2];
     for (SkoroSide side = 0; side < 2; side++) {
         Recording *recording = &checking->comparison->recordings[side];
-        Timeline *timeline = timeline_create(&(TimelineSetup){
-            .config = &checking->comparison->config.streams[side],
-            .signals = recording->csv.selected,
-            .listener = {pass_run_on, pass_hole_on, pass_point_on, .context = &playbacks[side]}});
+        Timeline *timeline = timeline_create(
+            &(TimelineSetup){.config = &checking->comparison->config.streams[side],
+                             .signals = recording->csv.selected,
+                             .listener = {check_group_begin_run, check_group_hole,
+                                          check_group_point, .context = &checking->sides[side]}});
         bool has_failed = side == SKORO_SYSTEM && playbacks[0].state == CSV_ERROR;
-        playbacks[side] =
-            (Playback){checking, side, recording,
-                       timeline, 0,    has_failed ? CSV_ERROR : recording_next(recording, problem)};
+        playbacks[side] = (Playback){recording, timeline, 0,
+                                     has_failed ? CSV_ERROR : recording_next(recording, problem)};
     }
-    bool is_read = take_rows(playbacks, stops_early, progress, problem);
+    bool is_read = take_rows(playbacks, checking->outcomes, stops_early, progress, problem);
     timeline_destroy(playbacks[0].timeline);
     timeline_destroy(playbacks[1].timeline);
     return is_read;
@@ -136,7 +112,8 @@ static bool create_checks(Checking *checking, bool allows_partial, Problem *prob
                         "the check \"%s\" could not be set up; its tolerances are out of range, or "
                         "memory is short",
                         config->name);
-        checking->checks[checking->count++] = check;
+        check_group_add(&checking->sides[0], check);
+        check_group_add(&checking->sides[1], check);
     }
     return true;
 }
@@ -146,14 +123,16 @@ bool outcomes_find(Outcomes *outcomes, Comparison *comparison, CheckingOptions o
 {
     size_t count = comparison->config.checks.count;
     *outcomes = (Outcomes){.items = allocate(count, sizeof *outcomes->items)};
-    Checking checking = {comparison, outcomes, allocate(count, sizeof(OutcomeNotes *)),
-                         allocate(count, sizeof(Check *)), 0};
+    Checking checking = {comparison,
+                         outcomes,
+                         allocate(count, sizeof(OutcomeNotes *)),
+                         {{.side = SKORO_REFERENCE}, {.side = SKORO_SYSTEM}}};
     bool is_checked = create_checks(&checking, options.allows_partial, problem) &&
                       read_both(&checking, options.stops_early, progress, problem);
-    for (size_t k = 0; k < checking.count; k++) {
+    for (size_t k = 0; k < checking.sides[0].count; k++) {
         if (is_checked)
-            check_finish(checking.checks[k]);
-        check_destroy(checking.checks[k]);
+            check_finish(checking.sides[0].items[k]);
+        check_destroy(checking.sides[0].items[k]);
     }
     for (size_t k = 0; k < outcomes->count; k++) {
         outcome_notes_conclude(checking.notes[k]);
@@ -162,6 +141,7 @@ bool outcomes_find(Outcomes *outcomes, Comparison *comparison, CheckingOptions o
             outcomes->verdict = outcomes->items[k].verdict;
     }
     free(checking.notes);
-    free(checking.checks);
+    check_group_free(&checking.sides[0]);
+    check_group_free(&checking.sides[1]);
     return is_checked;
 }

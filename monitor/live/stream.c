@@ -1,6 +1,7 @@
 #include "stream.h"
 
 #include "adapters/base/memory.h"
+#include "monitor/check/check_group.h"
 #include "recent.h"
 
 struct Stream {
@@ -8,8 +9,7 @@ struct Stream {
     const char *rig;
     Timeline *timeline;
     Counter counter;
-    Check **checks;
-    size_t check_count;
+    CheckGroup checks;
     StreamLead *lead;
     void *lead_context;
     uint64_t runs;
@@ -24,35 +24,30 @@ static void pass_run_on(void *context, const RunStart *run)
     stream->run = (RunStart){run->label, run->epoch, .until = run->until};
     if (stream->recent)
         recent_forget(stream->recent);
-    for (size_t k = 0; k < stream->check_count; k++)
-        check_begin_run(stream->checks[k], stream->plan->side, run);
+    check_group_begin_run(&stream->checks, run);
 }
 
 static void pass_hole_on(void *context, const Hole *hole)
 {
-    const Stream *stream = context;
+    Stream *stream = context;
     if (stream->recent)
         recent_forget(stream->recent);
-    for (size_t k = 0; k < stream->check_count; k++)
-        check_hole(stream->checks[k], stream->plan->side, hole);
+    check_group_hole(&stream->checks, hole);
 }
 
 static void pass_point_on(void *context, const Point *point)
 {
-    const Stream *stream = context;
+    Stream *stream = context;
     if (stream->lead)
         stream->lead(stream->lead_context, stream->runs, stream->run.epoch, point->time);
     if (stream->recent)
         recent_add(stream->recent, point);
-    for (size_t k = 0; k < stream->check_count; k++)
-        check_add(stream->checks[k], stream->plan->side, point);
+    check_group_point(&stream->checks, point);
 }
 
 static void pass_settling_on(void *context, Settled settled)
 {
-    const Stream *stream = context;
-    for (size_t k = 0; k < stream->check_count; k++)
-        check_settle(stream->checks[k], stream->plan->side, settled);
+    check_group_settle(&((Stream *)context)->checks, settled);
 }
 
 static void count_rejection(void *context, RejectCause cause, const char *detail)
@@ -66,7 +61,7 @@ Stream *stream_create(StreamPlan *plan, const char *rig, double memory)
 {
     size_t signals = plan->signals.count;
     Stream *stream = allocate(1, sizeof *stream);
-    *stream = (Stream){.plan = plan, .rig = rig};
+    *stream = (Stream){.plan = plan, .rig = rig, .checks.side = plan->side};
     stream->timeline = timeline_create(&(TimelineSetup){
         plan->config,
         signals,
@@ -85,14 +80,13 @@ void stream_destroy(Stream *stream)
         return;
     timeline_destroy(stream->timeline);
     recent_destroy(stream->recent);
-    free(stream->checks);
+    check_group_free(&stream->checks);
     free(stream);
 }
 
 void stream_attach(Stream *stream, Check *check)
 {
-    stream->checks = reallocate(stream->checks, stream->check_count + 1, sizeof(Check *));
-    stream->checks[stream->check_count++] = check;
+    check_group_add(&stream->checks, check);
     if (stream->runs == 0)
         return;
     check_begin_run(check, stream->plan->side, &stream->run);
@@ -103,10 +97,7 @@ void stream_attach(Stream *stream, Check *check)
 
 void stream_detach(Stream *stream, const Check *check)
 {
-    for (size_t k = 0; k < stream->check_count; k++) {
-        if (stream->checks[k] == check)
-            stream->checks[k] = stream->checks[--stream->check_count];
-    }
+    check_group_remove(&stream->checks, check);
 }
 
 void stream_lead_with(Stream *stream, StreamLead *lead, void *context)
