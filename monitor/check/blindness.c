@@ -2,6 +2,9 @@
 
 #include "adapters/base/memory.h"
 
+static const unsigned HEALING_REASONS =
+    1U << REASON_GAP | 1U << REASON_BAD_DATA | 1U << REASON_OVERRUN;
+
 typedef struct {
     unsigned active;
     double detected_at[REASONS];
@@ -101,6 +104,16 @@ void blindness_heal(Blindness *blindness, SkoroSide side, Position position, dou
 unsigned blindness_active(const Blindness *blindness, SkoroSide side)
 {
     return blindness->sides[side].active;
+}
+
+unsigned blindness_active_on_either(const Blindness *blindness)
+{
+    return blindness->sides[0].active | blindness->sides[1].active;
+}
+
+bool blindness_may_heal(const Blindness *blindness)
+{
+    return blindness_active_on_either(blindness) & HEALING_REASONS;
 }
 
 uint64_t blindness_count(const Blindness *blindness, Reason reason)

@@ -36,9 +36,10 @@ void blindness_heal(Blindness *blindness, SkoroSide side, Position position, dou
 
 /* A bit for each Reason that is raised. */
 unsigned blindness_active(const Blindness *blindness, SkoroSide side);
+unsigned blindness_active_on_either(const Blindness *blindness);
 
-static const unsigned HEALING_REASONS =
-    1U << REASON_GAP | 1U << REASON_BAD_DATA | 1U << REASON_OVERRUN;
+/* Whether blindness_heal has anything to clear. */
+bool blindness_may_heal(const Blindness *blindness);
 
 uint64_t blindness_count(const Blindness *blindness, Reason reason);
 

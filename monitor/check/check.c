@@ -269,18 +269,13 @@ void check_settle(Check *check, SkoroSide side, Settled settled)
         joiner_settle(rows_joiner(check->sides[side].rows), settled);
 }
 
-static unsigned blind_reasons(const Check *check)
-{
-    return blindness_active(check->blindness, 0) | blindness_active(check->blindness, 1);
-}
-
 static Footing footing_of(const Check *check)
 {
     return (Footing){check->setup.config,
                      pairing_runs(check->pairing),
                      pairing_progress(check->pairing),
                      ledger_wait(check->ledger),
-                     blind_reasons(check),
+                     blindness_active_on_either(check->blindness),
                      check->holdups.is_reference_behind};
 }
 
@@ -304,7 +299,7 @@ static void watch_signals(Check *check, const Outlook *outlook, SkoroSide side)
 static void watch_leap(Check *check, SkoroSide side)
 {
     Span *leap = &check->sides[side].leap;
-    if (blind_reasons(check) >> REASON_CLOCK & 1U)
+    if (blindness_active_on_either(check->blindness) >> REASON_CLOCK & 1U)
         leap->until = NAN;
     if (!(runs_latest_time(pairing_runs(check->pairing), !side) >= leap->until))
         return;
@@ -399,8 +394,8 @@ CheckStatus check_status(Check *check)
     const MatchProgress *match = matcher_progress(check->matcher);
     AlarmState warning = matcher_alarm(check->matcher, LEVEL_WARNING),
                alarm = matcher_alarm(check->matcher, LEVEL_ALARM);
-    CheckStatus status = {.alarming = blind_reasons(check) | (unsigned)alarm.is_raised
-                                                                 << REASON_DISTANCE,
+    CheckStatus status = {.alarming = blindness_active_on_either(check->blindness) |
+                                      (unsigned)alarm.is_raised << REASON_DISTANCE,
                           .epoch = match->epoch,
                           .until = pair_common_time(pairing_progress(check->pairing)),
                           .coverage = ledger_coverage(check->ledger),

@@ -12,7 +12,6 @@ struct Pairing {
     Pair *pair;
     const PairProgress *progress;
     bool has_reached_end; /* of a reference that is replayed, in some run */
-    bool may_heal;
     struct {
         uint64_t points; /* the system's, when its run was reported in a pause; or 0 */
         Verdict verdict;
@@ -25,7 +24,6 @@ static void raise_loss(Pairing *pairing, SkoroSide side, const Run *run, Reason 
     blindness_mark_loss(pairing->setup.blindness, side, (Position){run ? run->number : 0, time});
     blindness_raise(pairing->setup.blindness, side, reason, signal,
                     run ? run->epoch + run->heard.until : NAN, message);
-    pairing->may_heal = true;
 }
 
 void pairing_lose(Pairing *pairing, SkoroSide side, Reason reason, const char *signal, double time,
@@ -119,14 +117,12 @@ static void report(Pairing *pairing, const Review *review, const Shortfalls *fou
                      .numbers = {reference ? reference->number : 0, system ? system->number : 0},
                      .verdict = verdict,
                      .span = span,
-                     .coverage = system ? system->account.coverage : (Coverage){0},
                      .shortfalls = found});
 }
 
 static bool deserves_alarm(const Pairing *pairing, const Shortfall *shortfall)
 {
-    const Blindness *blindness = pairing->setup.blindness;
-    unsigned active = blindness_active(blindness, 0) | blindness_active(blindness, 1);
+    unsigned active = blindness_active_on_either(pairing->setup.blindness);
     if (!shortfall->is_grave || pairing->setup.is_offline)
         return false;
     if (shortfall->kind == SHORT_SIGNALS)
@@ -276,8 +272,6 @@ static void heal(Pairing *pairing)
                            epoch + common, ledger_coverage(pairing->setup.ledger).compared,
                            pairing->progress->steps);
     }
-    pairing->may_heal =
-        (blindness_active(blindness, 0) | blindness_active(blindness, 1)) & HEALING_REASONS;
 }
 
 void pairing_flow(Pairing *pairing)
@@ -286,7 +280,7 @@ void pairing_flow(Pairing *pairing)
         if (!pairing->progress->is_open)
             continue;
         bool has_ended = pair_flow(pairing->pair);
-        if (pairing->may_heal)
+        if (blindness_may_heal(pairing->setup.blindness))
             heal(pairing);
         if (!has_ended)
             return;
@@ -317,7 +311,8 @@ void pairing_add(Pairing *pairing, SkoroSide side, double time, const double *va
         run->joined.until = time;
     }
     if (values && pair_pass(pairing->pair, side, time, values)) {
-        if (!pairing->may_heal && runs_front(pairing->runs, !side)->rows.count == 0)
+        if (!blindness_may_heal(pairing->setup.blindness) &&
+            runs_front(pairing->runs, !side)->rows.count == 0)
             return;
     } else if (!runs_hold(pairing->runs, side, time, values)) {
         pairing_lose(pairing, side, REASON_OVERRUN, NULL, time, true, "%s", OVERRUN);

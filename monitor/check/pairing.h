@@ -14,7 +14,6 @@ typedef struct {
     uint64_t numbers[2]; /* of each side's run, from 1; or 0 */
     Verdict verdict;
     Span span; /* with its epoch */
-    Coverage coverage;
     const Shortfalls *shortfalls;
 } RunReport;
 

@@ -12,7 +12,6 @@ struct Stream {
     CheckGroup checks;
     StreamLead *lead;
     void *lead_context;
-    uint64_t runs;
     RunStart run;
     Recent *recent; /* null if no check can join later */
 };
@@ -20,7 +19,6 @@ struct Stream {
 static void pass_run_on(void *context, const RunStart *run)
 {
     Stream *stream = context;
-    stream->runs++;
     stream->run = (RunStart){run->label, run->epoch, .until = run->until};
     if (stream->recent)
         recent_forget(stream->recent);
@@ -39,7 +37,8 @@ static void pass_point_on(void *context, const Point *point)
 {
     Stream *stream = context;
     if (stream->lead)
-        stream->lead(stream->lead_context, stream->runs, stream->run.epoch, point->time);
+        stream->lead(stream->lead_context, timeline_hearing(stream->timeline)->runs,
+                     stream->run.epoch, point->time);
     if (stream->recent)
         recent_add(stream->recent, point);
     check_group_point(&stream->checks, point);
@@ -87,7 +86,7 @@ void stream_destroy(Stream *stream)
 void stream_attach(Stream *stream, Check *check)
 {
     check_group_add(&stream->checks, check);
-    if (stream->runs == 0)
+    if (timeline_hearing(stream->timeline)->runs == 0)
         return;
     check_begin_run(check, stream->plan->side, &stream->run);
     Point point;

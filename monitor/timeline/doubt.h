@@ -30,6 +30,7 @@ typedef struct {
     RunLabel label;
     PastRun *past;             /* a ring of PAST_RUNS; null without labels */
     bool has_periodic;         /* some signal is not sent on change */
+    bool has_changes;          /* some signal is */
     bool is_one_topic;         /* so one seq counts all its samples */
     bool is_ordered;           /* no signal has been seen to trail another */
     double settled;            /* a change before this time comes too late */

@@ -11,7 +11,6 @@ struct Order {
     Standing *standing;
     Waiting *waiting;
     uint64_t serial;
-    bool has_changes;
     double heard_at, resumed_at; /* the last sample, and the first after a silence */
     double busy;                 /* the seconds for which samples have been coming */
     bool *is_given_up; /* for each signal: a run has begun without it, and it has not come since */
@@ -24,8 +23,6 @@ Order *order_create(const OrderSetup *setup, Standing *standing)
                      .standing = standing,
                      .waiting = waiting_create(setup->signals, standing->is_ordered),
                      .is_given_up = allocate(setup->signals, sizeof(bool))};
-    for (size_t k = 0; k < setup->signals; k++)
-        order->has_changes |= setup->on_change[k];
     return order;
 }
 
@@ -48,7 +45,7 @@ static const Cursor *cursor_of(const Order *order, const Arrival *arrival)
 
 static bool is_change(const Order *order, const Arrival *arrival)
 {
-    return order->has_changes && order->standing->has_periodic &&
+    return order->standing->has_changes && order->standing->has_periodic &&
            cursors_only_change(order->standing->cursors, &arrival->sample);
 }
 
@@ -130,7 +127,8 @@ static bool may_begin_run(Order *order, const Arrival *opener, double now)
     double waited = order->busy - opener->busy, patience = order->setup.stale_after;
     if (isinf(now) || waiting_count(order->waiting) >= order->setup.buffer)
         waited = INFINITY;
-    if (opener->sample.run && order->has_changes && now - opener->at <= fmin(GRACE, patience / 2))
+    if (opener->sample.run && order->standing->has_changes &&
+        now - opener->at <= fmin(GRACE, patience / 2))
         return false;
     for (size_t k = 0; k < order->setup.signals; k++) {
         if (order->setup.on_change[k] || has_left_the_run(order, k, opener, now))

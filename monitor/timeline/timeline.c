@@ -10,7 +10,7 @@ static const double STEPS_TO_MISS = 3;
 
 struct Timeline {
     TimelineListener listener;
-    bool *on_change, has_changes;
+    bool *on_change;
     Standing standing;
     Circumstances known;
     SeqHabit seq_habit;
@@ -108,7 +108,7 @@ static void pass_on(Timeline *timeline, const Sample *sample, double time, doubl
         hearing->advanced_at = hearing->heard_at;
     cursors_advance(timeline->standing.cursors, sample, time, at, leads);
     /* A change may come in the middle of a loss that only the next periodic sample will show. */
-    if (!timeline->has_changes || !cursors_only_change(timeline->standing.cursors, sample))
+    if (!timeline->standing.has_changes || !cursors_only_change(timeline->standing.cursors, sample))
         timeline->periodic_time = cursors_front(timeline->standing.cursors)->time;
     hearing->accepted++;
     timeline->listener.point(timeline->listener.context,
@@ -180,7 +180,7 @@ Timeline *timeline_create(const TimelineSetup *setup)
             .first_heard_at = NAN, .heard_at = NAN, .advanced_at = NAN, .rejected_at = NAN}};
     for (size_t k = 0; k < setup->signals; k++) {
         timeline->on_change[k] = setup->on_change && setup->on_change[k];
-        timeline->has_changes |= timeline->on_change[k];
+        timeline->standing.has_changes |= timeline->on_change[k];
         timeline->hearing.is_periodic |= !timeline->on_change[k];
     }
     timeline->standing.has_periodic = timeline->hearing.is_periodic;
@@ -272,7 +272,7 @@ static void settle_changes(Timeline *timeline, double now)
 void timeline_tend(Timeline *timeline, double now)
 {
     order_tend(timeline->order, now);
-    if (timeline->has_changes)
+    if (timeline->standing.has_changes)
         settle_changes(timeline, now);
 }
 
