@@ -11,7 +11,8 @@ bool holdup_reference_leads(const Footing *footing, double margin)
 {
     const Run *reference = runs_front(footing->runs, SKORO_REFERENCE),
               *system = runs_front(footing->runs, SKORO_SYSTEM);
-    if (!reference || !system || runs_judge_front(footing->runs, SKORO_REFERENCE) != FRONT_PAIRED)
+    if (!reference || !system ||
+        runs_classify_front(footing->runs, SKORO_REFERENCE) != FRONT_PAIRED)
         return false;
     return !system->has_ended &&
            (reference->has_ended || lead_of(footing, SKORO_REFERENCE) > margin);
@@ -22,7 +23,7 @@ bool holdup_awaits_reference(const Footing *footing)
     const Run *reference = runs_front(footing->runs, SKORO_REFERENCE),
               *system = runs_front(footing->runs, SKORO_SYSTEM);
     if (!system || !reference || system->has_ended ||
-        runs_judge_front(footing->runs, SKORO_SYSTEM) != FRONT_PAIRED)
+        runs_classify_front(footing->runs, SKORO_SYSTEM) != FRONT_PAIRED)
         return system != NULL;
     double reached =
         fmax(reference->joined.until, reference->heard.from) + (reference->epoch - system->epoch);
@@ -86,7 +87,7 @@ bool holdup_is_behind(const Footing *footing, const Outlook *outlook, Problem *w
     Numeral patience = duration_rough_text(stream->config->stale_after);
     if (stream->config->file)
         problem_set(why, "the recorded reference has ended, and the system runs on unchecked");
-    else if (runs_judge_front(footing->runs, SKORO_SYSTEM) != FRONT_PAIRED &&
+    else if (runs_classify_front(footing->runs, SKORO_SYSTEM) != FRONT_PAIRED &&
              run_label_is_given(&system->label))
         problem_set(why,
                     "the system's run %s has waited for %s, and the reference is in its run %s; "
@@ -144,7 +145,7 @@ static double start_ahead(const Footing *footing, SkoroSide side)
 
 Clocks holdup_clocks(const Footing *footing)
 {
-    if (runs_judge_front(footing->runs, SKORO_SYSTEM) != FRONT_PAIRED)
+    if (runs_classify_front(footing->runs, SKORO_SYSTEM) != FRONT_PAIRED)
         return CLOCKS_MEET;
     /* After an overrun, the side that is behind has a long way to catch up. */
     bool has_overrun =

@@ -239,7 +239,8 @@ static bool may_open(const Pairing *pairing)
 /* False if it must wait for more. */
 static bool advance_fronts(Pairing *pairing)
 {
-    Front fronts[2] = {runs_judge_front(pairing->runs, 0), runs_judge_front(pairing->runs, 1)};
+    Front fronts[2] = {runs_classify_front(pairing->runs, 0),
+                       runs_classify_front(pairing->runs, 1)};
     for (SkoroSide side = 0; side < 2; side++) {
         Run *run = runs_front(pairing->runs, side);
         if (fronts[side] == FRONT_TAIL) {

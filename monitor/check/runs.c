@@ -124,7 +124,7 @@ static bool is_tail(const Run *run, const Run *other)
            run->heard.until - run->heard.from < run->heard.from - theirs.from;
 }
 
-Front runs_judge_front(const Runs *runs, SkoroSide side)
+Front runs_classify_front(const Runs *runs, SkoroSide side)
 {
     const Run *own = runs->sides[side].front, *other = runs->sides[!side].front;
     if (!own || !other || own->points == 0 || other->points == 0)

@@ -58,7 +58,7 @@ typedef enum {
     FRONT_TAIL,    /* it is the end of a run that was joined too late to hear it from both sides */
 } Front;
 
-Front runs_judge_front(const Runs *runs, SkoroSide side);
+Front runs_classify_front(const Runs *runs, SkoroSide side);
 
 /* Removes a FRONT_TAIL, which does not count in the order. */
 void runs_remove_tail(Runs *runs, SkoroSide side);

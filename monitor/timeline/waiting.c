@@ -2,7 +2,7 @@
 
 #include "adapters/base/memory.h"
 
-#define NO_LANE SIZE_MAX
+#define NO_QUEUE SIZE_MAX
 
 /* An arrival, with all that its sample points to. */
 typedef struct {
@@ -27,7 +27,7 @@ Waiting *waiting_create(size_t signals, bool is_one_queue)
                          .queues = allocate(signals + 1, sizeof(Queue)),
                          .places = allocate(signals + 1, sizeof(size_t))};
     for (size_t k = 0; k <= signals; k++)
-        waiting->places[k] = NO_LANE;
+        waiting->places[k] = NO_QUEUE;
     return waiting;
 }
 
@@ -43,14 +43,14 @@ void waiting_destroy(Waiting *waiting)
 static void line_up(Waiting *waiting, Arrival *arrival)
 {
     const double *values = arrival->sample.values;
-    size_t place = waiting->is_one_queue && waiting->queue_count > 0 ? 0 : NO_LANE, carried = 0;
+    size_t place = waiting->is_one_queue && waiting->queue_count > 0 ? 0 : NO_QUEUE, carried = 0;
     for (size_t k = 0; k < waiting->signals; k++) {
         carried += !is_absent(values[k]);
-        place = place == NO_LANE && !is_absent(values[k]) ? waiting->places[k] : place;
+        place = place == NO_QUEUE && !is_absent(values[k]) ? waiting->places[k] : place;
     }
-    if (carried == 0 && place == NO_LANE)
+    if (carried == 0 && place == NO_QUEUE)
         place = waiting->places[waiting->signals];
-    if (place == NO_LANE) {
+    if (place == NO_QUEUE) {
         place = waiting->queue_count++;
         waiting->queues[place].first = arrival;
     } else {
@@ -61,7 +61,7 @@ static void line_up(Waiting *waiting, Arrival *arrival)
     waiting->count++;
     for (size_t k = 0; k <= waiting->signals; k++) {
         bool is_carried = k < waiting->signals ? !is_absent(values[k]) : carried == 0;
-        if (is_carried && waiting->places[k] == NO_LANE)
+        if (is_carried && waiting->places[k] == NO_QUEUE)
             waiting->places[k] = place;
     }
 }
@@ -85,7 +85,7 @@ static void close_queue(Waiting *waiting, size_t place)
     size_t last = --waiting->queue_count;
     waiting->queues[place] = waiting->queues[last];
     for (size_t *own = waiting->places; own <= waiting->places + waiting->signals; own++)
-        *own = *own == place ? NO_LANE : *own == last ? place : *own;
+        *own = *own == place ? NO_QUEUE : *own == last ? place : *own;
 }
 
 void waiting_split(Waiting *waiting)
@@ -116,7 +116,7 @@ const Queue *waiting_queues(const Waiting *waiting, size_t *count)
 
 const Queue *waiting_queue_of(const Waiting *waiting, size_t signal)
 {
-    return waiting->places[signal] == NO_LANE ? NULL : &waiting->queues[waiting->places[signal]];
+    return waiting->places[signal] == NO_QUEUE ? NULL : &waiting->queues[waiting->places[signal]];
 }
 
 Arrival *waiting_take(Waiting *waiting, const Queue *queue)
