@@ -3,9 +3,19 @@
 #include "adapters/base/memory.h"
 #include "adapters/base/number.h"
 
-/* One fault may spread to many signals. The first to follow is always told of; the rest only once
- * they come later than this after the fault began, and not together with the one before. */
+/* A signal shares a fault if it fails within so many time tolerances of its start, or so many
+ * slacks of the last event. */
 static const double TOLERANCES_TO_SPREAD = 10, SLACKS_TOGETHER = 2;
+
+enum { EVENTS_FOR_FAULT = 2 };
+
+/* What has been told of the latest fault. It outlasts a clearing, in case the fault comes back. */
+typedef struct {
+    size_t events;
+    double raised_at, told_at;
+    Names signals; /* all that it has reached */
+    Names untold;  /* those that no event has named since the alarm was raised */
+} Fault;
 
 struct DistanceAlarm {
     const CheckConfig *config;
@@ -18,9 +28,8 @@ struct DistanceAlarm {
     Recovery recovery;
     double epoch, detected_at;
     int64_t first_seq;
-    size_t told; /* of signals, in this run and since it was raised */
-    double first_told, last_told;
-    Names untold;
+    bool is_up_for_run;
+    Fault fault;
 };
 
 DistanceAlarm *distance_alarm_create(const CheckConfig *config, bool is_warning, Announce *announce,
@@ -40,15 +49,17 @@ DistanceAlarm *distance_alarm_create(const CheckConfig *config, bool is_warning,
 
 void distance_alarm_destroy(DistanceAlarm *alarm)
 {
-    if (alarm)
-        names_free(&alarm->untold);
+    if (!alarm)
+        return;
+    names_free(&alarm->fault.signals);
+    names_free(&alarm->fault.untold);
     free(alarm);
 }
 
 void distance_alarm_begin_run(DistanceAlarm *alarm, double epoch)
 {
     alarm->epoch = epoch;
-    alarm->told = 0;
+    alarm->is_up_for_run = false;
     recovery_begin_run(&alarm->recovery);
 }
 
@@ -93,43 +104,91 @@ static void describe_blame(const DistanceAlarm *alarm, SkoroBlame blame, Buffer 
 bool distance_alarm_violate(DistanceAlarm *alarm, double time)
 {
     recovery_violate(&alarm->recovery, &alarm->policy, time, alarm->state.is_raised);
-    return alarm->told == 0;
+    return !alarm->is_up_for_run;
 }
 
-static bool is_same_fault(const DistanceAlarm *alarm, double time)
+static Text name_of(const DistanceAlarm *alarm, SkoroBlame blame)
 {
-    return alarm->told > 1 &&
-           (time - alarm->first_told <= TOLERANCES_TO_SPREAD * alarm->config->time_tolerance ||
-            time - alarm->last_told <= SLACKS_TOGETHER * alarm->policy.slack);
+    return text_of(alarm->config->names.items[blame.signal]);
 }
 
-int64_t distance_alarm_blame(DistanceAlarm *alarm, SkoroBlame blame, double time)
+/* The first of the signals that the fault had not reached yet, or null. */
+static const SkoroBlame *find_new(const DistanceAlarm *alarm, const Blames *blames)
 {
-    const char *signal = alarm->config->names.items[blame.signal];
-    if (is_same_fault(alarm, time)) {
-        names_add(&alarm->untold, text_of(signal));
-        return 0;
+    for (const SkoroBlame *blame = blames->items; blame < blames->items + blames->count; blame++) {
+        if (names_find(&alarm->fault.signals, name_of(alarm, *blame)) == NO_NAME)
+            return blame;
     }
-    alarm->first_told = alarm->told++ == 0 ? time : alarm->first_told;
-    alarm->last_told = time;
+    return NULL;
+}
+
+static bool is_spreading(const DistanceAlarm *alarm, double time)
+{
+    return time - alarm->fault.raised_at <= TOLERANCES_TO_SPREAD * alarm->config->time_tolerance ||
+           time - alarm->fault.told_at <= SLACKS_TOGETHER * alarm->policy.slack;
+}
+
+/* The signal that deserves an event, or null. */
+static const SkoroBlame *choose_news(DistanceAlarm *alarm, const Blames *blames, double time)
+{
+    Fault *fault = &alarm->fault;
+    const SkoroBlame *news = find_new(alarm, blames);
+    if (!alarm->is_up_for_run) {
+        if (news == blames->items || !recovery_is_damped(&alarm->recovery)) {
+            names_free(&fault->signals);
+            fault->events = 0;
+        }
+        fault->raised_at = time;
+        return blames->items;
+    }
+    if (!news || !is_spreading(alarm, time))
+        return news;
+    if (fault->events >= EVENTS_FOR_FAULT)
+        return NULL;
+    /* This is the fault's last event, so it must not clear and come back. */
+    recovery_damp(&alarm->recovery, &alarm->policy);
+    return news;
+}
+
+static int64_t raise_for(DistanceAlarm *alarm, SkoroBlame blame, const Names *others, double time)
+{
     Buffer message = {0};
     describe_blame(alarm, blame, &message);
+    if (others->count > 0)
+        buffer_print(&message, "; also failing: %s", names_listing(others).text);
     AlarmEvent event = event_for(alarm, message.data);
     event.is_raised = true;
-    event.signal = signal;
+    event.signal = alarm->config->names.items[blame.signal];
     event.detected_at = alarm->epoch + time;
     event.reference = blame.reference;
     event.system = blame.system;
     bool is_first = !alarm->state.is_raised;
     event.follows = is_first ? 0 : alarm->first_seq;
     if (is_first) {
-        alarm->state = (AlarmState){true, signal, alarm->state.count};
+        alarm->state = (AlarmState){true, event.signal, alarm->state.count};
         alarm->detected_at = event.detected_at;
     }
     alarm->state.count++;
+    alarm->is_up_for_run = true;
+    alarm->fault.events++;
+    alarm->fault.told_at = time;
     int64_t seq = alarm->announce(alarm->context, &event);
     alarm->first_seq = is_first ? seq : alarm->first_seq;
     buffer_free(&message);
+    return seq;
+}
+
+int64_t distance_alarm_blame(DistanceAlarm *alarm, const Blames *blames, double time)
+{
+    const SkoroBlame *news = choose_news(alarm, blames, time);
+    Names others = {0};
+    for (const SkoroBlame *blame = blames->items; blame < blames->items + blames->count; blame++) {
+        names_add(&alarm->fault.signals, name_of(alarm, *blame));
+        if (blame != news)
+            names_add(news ? &others : &alarm->fault.untold, name_of(alarm, *blame));
+    }
+    int64_t seq = news ? raise_for(alarm, *news, &others, time) : 0;
+    names_free(&others);
     return seq;
 }
 
@@ -139,14 +198,15 @@ void distance_alarm_clear(DistanceAlarm *alarm, double time, const char *message
         return;
     Buffer text = {0};
     buffer_add_text(&text, message);
-    if (alarm->untold.count > 0)
-        buffer_print(&text, "; the fault had also reached %s", names_listing(&alarm->untold).text);
+    Names *untold = &alarm->fault.untold;
+    if (untold->count > 0)
+        buffer_print(&text, "; the fault had also reached %s", names_listing(untold).text);
     AlarmEvent event = event_for(alarm, text.data);
     event.cleared_at = alarm->epoch + time;
     alarm->state = (AlarmState){.count = alarm->state.count};
-    alarm->told = 0;
+    alarm->is_up_for_run = false;
     alarm->announce(alarm->context, &event);
-    names_free(&alarm->untold);
+    names_free(untold);
     buffer_free(&text);
 }
 

@@ -3,6 +3,7 @@
 #define SKORO_DISTANCE_ALARM_H
 
 #include "blindness.h"
+#include "survivors.h"
 
 typedef struct DistanceAlarm DistanceAlarm;
 
@@ -17,9 +18,9 @@ void distance_alarm_begin_run(DistanceAlarm *alarm, double epoch);
  * Then call distance_alarm_blame. */
 bool distance_alarm_violate(DistanceAlarm *alarm, double time);
 
-/* Raises the alarm, or raises it again. Returns the event's seq; or 0 if the signal only joins a
- * fault that has just been told of. */
-int64_t distance_alarm_blame(DistanceAlarm *alarm, SkoroBlame blame, double time);
+/* Raises the alarm, or raises it again. Returns the event's seq; or 0 if the signals only share a
+ * fault that has been told of. */
+int64_t distance_alarm_blame(DistanceAlarm *alarm, const Blames *blames, double time);
 
 /* The match conforms so far. */
 void distance_alarm_conform(DistanceAlarm *alarm, SkoroSpan match);

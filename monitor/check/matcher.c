@@ -91,11 +91,11 @@ void matcher_settle_incidents(Matcher *matcher)
         settle_incident(matcher, level);
 }
 
-static void tell(Matcher *matcher, Level *level, SkoroBlame blame, double time)
+static void tell(Matcher *matcher, Level *level, const Blames *blames, double time)
 {
     if (!level->state->is_raised)
         settle_incident(matcher, level);
-    int64_t seq = distance_alarm_blame(level->alarm, blame, time);
+    int64_t seq = distance_alarm_blame(level->alarm, blames, time);
     /* The samples of an incident that is still open will show this signal too. */
     if (matcher->setup.incident && level->incident.seq == 0)
         level->incident =
@@ -105,7 +105,7 @@ static void tell(Matcher *matcher, Level *level, SkoroBlame blame, double time)
         level->incident.follower = seq;
 }
 
-/* Tells of the signal, and then of each other that has failed meanwhile. */
+/* Tells of the signal, together with each other that has failed meanwhile. */
 static void tell_all(Matcher *matcher, SkoroBlame blame, double time)
 {
     Level *level = &matcher->levels[LEVEL_ALARM];
@@ -113,10 +113,10 @@ static void tell_all(Matcher *matcher, SkoroBlame blame, double time)
         matcher->survivors = survivors_create(&matcher->options);
     double from =
         skoro_monitor_span(level->monitor).until - 2 * check_config_slack(matcher->setup.config);
-    do
-        tell(matcher, level, blame, time);
-    while (matcher->survivors &&
-           survivors_exclude(matcher->survivors, blame.signal, level->monitor, from, &blame));
+    Blames blames = {{blame}, 1};
+    if (matcher->survivors)
+        survivors_exclude(matcher->survivors, &blames, level->monitor, from);
+    tell(matcher, level, &blames, time);
 }
 
 static void violate(Matcher *matcher, Level *level, double time)
@@ -132,7 +132,7 @@ static void violate(Matcher *matcher, Level *level, double time)
     if (is_alarm)
         tell_all(matcher, blame, time);
     else
-        tell(matcher, level, blame, time);
+        tell(matcher, level, &(Blames){{blame}, 1}, time);
 }
 
 /* Lost samples can explain one dead match beyond their own stretch, but not that the next does not

@@ -25,12 +25,23 @@ void recovery_violate(Recovery *recovery, const Policy *policy, double time, boo
         bool is_relapse = policy->adapts && pause <= memory;
         recovery->hold = is_relapse ? fmax(policy->memory, PAUSES_IN_HOLD * pause) : 0;
         recovery->raised_at = time;
-    } else if (recovery->hold > 0) {
+    } else if (recovery_is_damped(recovery)) {
         recovery->hold = fmax(recovery->hold, PAUSES_IN_HOLD * pause);
     }
     recovery->violated_at = time;
     recovery->seconds = 0;
     recovery->samples = 0;
+}
+
+void recovery_damp(Recovery *recovery, const Policy *policy)
+{
+    if (policy->adapts)
+        recovery->hold = fmax(recovery->hold, policy->memory);
+}
+
+bool recovery_is_damped(const Recovery *recovery)
+{
+    return recovery->hold > 0;
 }
 
 /* A fresh match cannot be refuted before one slack has passed, so that much proves nothing. */

@@ -30,6 +30,11 @@ static const Recovery RECOVERY_UNTROUBLED = {.raised_at = NAN, .violated_at = NA
 /* `is_raised` is as it was before this violation. */
 void recovery_violate(Recovery *recovery, const Policy *policy, double time, bool is_raised);
 
+/* From now on it waits as it does for a fault that has come back. */
+void recovery_damp(Recovery *recovery, const Policy *policy);
+
+bool recovery_is_damped(const Recovery *recovery);
+
 /* A match that conformed has ended at a hole, or with its run. */
 void recovery_carry(Recovery *recovery, const Policy *policy, SkoroSpan match, bool is_whole_run);
 

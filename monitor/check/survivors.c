@@ -5,8 +5,7 @@
 #include "adapters/base/memory.h"
 #include "trace.h"
 
-/* Past this many, the rig is simply broken, and more news of it helps nobody. */
-enum { MOST_EXCLUDED = 16, SLACKS_IN_HORIZON = 100 };
+enum { SLACKS_IN_HORIZON = 100 };
 
 struct Survivors {
     SkoroMonitor *monitor;
@@ -71,8 +70,9 @@ static bool catch_up(Survivors *survivors, const Trace traces[2], SkoroBlame *bl
     return false;
 }
 
-bool survivors_exclude(Survivors *survivors, size_t signal, const SkoroMonitor *history,
-                       double from, SkoroBlame *blame)
+/* True, with the blame, if another signal fails. */
+static bool exclude(Survivors *survivors, size_t signal, const SkoroMonitor *history, double from,
+                    SkoroBlame *blame)
 {
     survivors->is_watching = survivors->excluded_count + 1 < survivors->signals &&
                              survivors->excluded_count < MOST_EXCLUDED;
@@ -88,4 +88,12 @@ bool survivors_exclude(Survivors *survivors, size_t signal, const SkoroMonitor *
     trace_free(&traces[0]);
     trace_free(&traces[1]);
     return has_failed;
+}
+
+void survivors_exclude(Survivors *survivors, Blames *blames, const SkoroMonitor *history,
+                       double from)
+{
+    SkoroBlame next;
+    while (exclude(survivors, blames->items[blames->count - 1].signal, history, from, &next))
+        blames->items[blames->count++] = next;
 }

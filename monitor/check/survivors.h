@@ -5,16 +5,25 @@
 
 #include "skoro/skoro.h"
 
+/* Past this many, the rig is simply broken, and more news of it helps nobody. */
+enum { MOST_EXCLUDED = 16 };
+
+/* The signals that have failed on one sample. The first is the most to blame. */
+typedef struct {
+    SkoroBlame items[MOST_EXCLUDED + 1];
+    size_t count;
+} Blames;
+
 typedef struct Survivors Survivors;
 
 /* Null without memory. */
 Survivors *survivors_create(const SkoroOptions *options);
 void survivors_destroy(Survivors *survivors);
 
-/* Stops watching a signal, and starts afresh on what `history` holds since `from`. True, with the
- * blame, if another signal fails in that. */
-bool survivors_exclude(Survivors *survivors, size_t signal, const SkoroMonitor *history,
-                       double from, SkoroBlame *blame);
+/* Stops watching the last signal blamed, and starts afresh on what `history` holds since `from`.
+ * Each that fails in that is added, and no longer watched either. */
+void survivors_exclude(Survivors *survivors, Blames *blames, const SkoroMonitor *history,
+                       double from);
 
 /* True, with the blame, if a signal fails. It must then be excluded. */
 bool survivors_push(Survivors *survivors, SkoroSide side, double time, const double *values,

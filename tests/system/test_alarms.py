@@ -38,6 +38,46 @@ def test_a_wrong_gain_on_a_wave_is_at_most_two_alarms(violations, period, gain):
     assert 1 <= len(found) <= 2 and found[-1]["cleared_at"] is None
 
 
+@pytest.mark.parametrize("gain", [1.06, 1.2, 1.5])
+@pytest.mark.parametrize(
+    "hertz, waves",
+    [
+        (0.5, [(10, 0)] * 2),
+        (0.5, [(10, 0)] * 8),
+        (0.5, [(10, 0), (9.8, 0), (9.6, 0), (9.9, 0.01)]),
+        (5, [(10, k / 3) for k in range(3)]),
+    ],
+)
+def test_a_fault_that_signals_share_is_at_most_two_alarms(violations, hertz, waves, gain):
+    def row(t):
+        return [height * math.sin(2 * math.pi * (hertz * t + phase)) for height, phase in waves]
+
+    check = {"signals": {f"s{k}": 0.5 for k in range(len(waves))}, "time_tolerance": 0.01}
+    times = [k / 500 for k in range(15000)]
+    found = violations(check, times, row, lambda t: [gain * value for value in row(t)])
+    assert 1 <= len(found) <= 2 and found[-1]["cleared_at"] is None
+
+
+def test_signals_that_fail_on_one_sample_share_an_event_that_clears_at_once(violations):
+    check = {"signals": {"a": 0.5, "b": 0.5, "c": 0.5}, "time_tolerance": 0.01}
+    (found,) = violations(
+        check, millis(0, 2000), lambda t: [0, 0, 0], lambda t: [2, 0, 9] if 0.5 <= t < 1 else [0] * 3
+    )
+    assert found["signal"] == "c" and found["message"].endswith("also failing: a")
+    assert found["cleared_at"] < 2
+
+
+def test_each_signal_that_fails_later_is_told_of_once_though_the_fault_comes_back(violations):
+    check = {"signals": {"a": 0.5, "b": 0.5, "c": 0.5}, "time_tolerance": 0.01}
+    found = violations(
+        check,
+        [k / 100 for k in range(3000)],
+        lambda t: [0, 0, 0],
+        lambda t: [3 * (start <= t % 6 < 4) for start in (1, 2, 3)],
+    )
+    assert [violation["signal"] for violation in found] == ["a", "b", "c", "a"]
+
+
 @pytest.mark.parametrize(
     "policy", [{}, {"clear_after": 0}, {"clear_samples": 1}, {"threshold": 20}]
 )
