@@ -57,8 +57,8 @@ static Fate settle_opening(const Standing *standing, const Arrival *first, bool 
             continue;
         if (fabs(later - time) <= FAR_APART && later >= time)
             return FATE_BEGINS_RUN;
-        /* Two that agree with each other outvote it. */
-        if (later > before && later - before <= FAR_APART)
+        /* Two that agree with each other better than with it outvote it. */
+        if (later > before && later - before <= fmin(FAR_APART, fabs(later - time)))
             return first->sample.is_complete || !standing->is_ordered ||
                            fabs(later - time) > FAR_APART
                        ? FATE_WILD

@@ -141,6 +141,15 @@ def test_seq_shows_what_both_sides_lose_between_two_runs(rig, stride, loses):
     assert (incomplete, running.raised()) == (([2, 3], ["gap", "gap"]) if loses else ([], []))
 
 
+def test_a_wild_stamp_and_a_straggler_do_not_outvote_the_start_of_a_run(rig):
+    source, running = rig(both=LABELLED)
+    for topic, times in [("ref", millis(0, 101)), ("sut", [0.001, -200, 0, *millis(3, 101)])]:
+        for t in times:
+            source.send(topic, {"t": t, "speed": 0, "test": 1})
+    status = running.status(state="ok", t=0.1)
+    assert sum(status["coverage"].values()) == pytest.approx(0.099)
+
+
 def test_a_run_ends_when_its_streams_go_stale(rig):
     source, running = rig(both={"stale_after": "300ms"}, run_events=True)
     source.play(0, 100)
