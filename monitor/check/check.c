@@ -214,9 +214,8 @@ void check_hole(Check *check, SkoroSide side, const Hole *hole)
         pairing_set_back(check->pairing, side, hole->from, hole->until);
     if (!rows_feel(own->rows, hole))
         return;
-    double *bridge = is_bridged ? queue_push(&own->run->bridges) : NULL;
-    if (bridge)
-        memcpy(bridge, (double[]){hole->from, hole->until}, 2 * sizeof *bridge);
+    if (is_bridged)
+        pairing_bridge(check->pairing, side, (Span){hole->from, hole->until});
     if (hole->cause == HOLE_LEAP)
         own->leap = span_shifted((Span){hole->from, hole->until}, own->run->epoch);
     /* These are told of by `stale` and `clock`. */

@@ -2,8 +2,6 @@
 
 #include "adapters/base/memory.h"
 
-enum { BRIDGE_FROM, BRIDGE_UNTIL };
-
 /* A line across lost samples can force a match a slack off, and that can kill it a slack later. */
 static const double SLACKS_OF_DOUBT = 2;
 
@@ -60,7 +58,7 @@ static bool has_line(const Pair *pair, SkoroSide side)
 
 static bool is_exhausted(const Pair *pair, SkoroSide side)
 {
-    return pair->runs[side]->is_over && pair->runs[side]->rows.count == 0;
+    return pair->runs[side]->is_over && !runs_first_row(pair->runs[side]);
 }
 
 /* Where both lines are; `from` is after `until` if they have not met. */
@@ -88,16 +86,22 @@ static void write_off(Pair *pair, Span span)
     pair->written_off_until = span.until;
 }
 
+/* NaN if the side has none ahead. */
+static Span next_bridge(const Pair *pair, SkoroSide side)
+{
+    return span_shifted(runs_first_bridge(pair->runs[side]), pair->shifts[side]);
+}
+
+bool pair_has_bridges(const Pair *pair)
+{
+    return !isnan(next_bridge(pair, 0).from) || !isnan(next_bridge(pair, 1).from);
+}
+
 static void book_bridges(Pair *pair, double common)
 {
     for (SkoroSide side = 0; side < 2; side++) {
-        for (RowQueue *bridges = &pair->runs[side]->bridges; bridges->count > 0;
-             queue_pop(bridges)) {
-            const double *bridge = queue_at(bridges, 0);
-            Span span =
-                span_shifted((Span){bridge[BRIDGE_FROM], bridge[BRIDGE_UNTIL]}, pair->shifts[side]);
-            if (!(span.until <= common))
-                break;
+        for (Span span; (span = next_bridge(pair, side)).until <= common;
+             runs_release_bridge(pair->setup.runs, side)) {
             pair->doubtful_until =
                 fmax(pair->doubtful_until, span.until + SLACKS_OF_DOUBT * pair->setup.slack);
             pair->doubtful_side = side;
@@ -174,18 +178,15 @@ static void begin_line(Pair *pair, SkoroSide side, double time)
 /* Whether a line across lost samples lies near enough to kill the match, if this row does. */
 static Doubt doubt_about(Pair *pair, SkoroSide side, double time)
 {
-    const RowQueue *bridges[2] = {&pair->runs[0]->bridges, &pair->runs[1]->bridges};
-    if (bridges[0]->count + bridges[1]->count > 0)
+    if (pair_has_bridges(pair))
         pair_book(pair);
     else if (pair->doubtful_until == -INFINITY)
         return DOUBT_NONE;
     Doubt doubt =
         pair_common_time(&pair->progress) <= pair->doubtful_until ? DOUBT_NEAR : DOUBT_NONE;
     for (SkoroSide own = 0; own < 2; own++) {
-        if (bridges[own]->count == 0)
-            continue;
-        double beyond = fmin(time, pair->progress.lines[!side].span.until) - pair->shifts[own] -
-                        queue_at(bridges[own], 0)[BRIDGE_FROM];
+        double beyond =
+            fmin(time, pair->progress.lines[!side].span.until) - next_bridge(pair, own).from;
         if (doubt != DOUBT_WITHIN && beyond >= -pair->setup.slack) {
             pair->doubtful_side = own;
             doubt = beyond > 0 ? DOUBT_WITHIN : DOUBT_NEAR;
@@ -237,15 +238,10 @@ static void take_row(Pair *pair, SkoroSide side, double time, const double *valu
 bool pair_pass(Pair *pair, SkoroSide side, double time, const double *values)
 {
     const Run *run = pair->runs[side];
-    if (!run || run->has_ended || run->rows.count > 0)
+    if (!run || run->has_ended || runs_first_row(run))
         return false;
     take_row(pair, side, time + pair->shifts[side], values);
     return true;
-}
-
-static const double *next_row(const Pair *pair, SkoroSide side)
-{
-    return pair->runs[side]->rows.count > 0 ? queue_at(&pair->runs[side]->rows, 0) : NULL;
 }
 
 /* Otherwise, whichever side came to a hole first would discard rows that the other has yet to be
@@ -253,7 +249,7 @@ static const double *next_row(const Pair *pair, SkoroSide side)
 static bool may_end_line(const Pair *pair, SkoroSide side, double blank)
 {
     double end = fmin(pair->progress.lines[side].span.until, blank), other = pair->reached[!side];
-    const double *theirs = next_row(pair, !side);
+    const double *theirs = runs_first_row(pair->runs[!side]);
     bool other_stands = !has_line(pair, !side) || (theirs && isnan(theirs[1]));
     return !has_line(pair, side) || is_exhausted(pair, !side) || other > end + pair->setup.slack ||
            (other_stands && other >= end);
@@ -262,7 +258,7 @@ static bool may_end_line(const Pair *pair, SkoroSide side, double blank)
 /* Infinite if the side has nothing that may go. */
 static double next_time(const Pair *pair, SkoroSide side)
 {
-    const double *row = next_row(pair, side);
+    const double *row = runs_first_row(pair->runs[side]);
     if (!row)
         return INFINITY;
     double time = row[0] + pair->shifts[side];
@@ -276,7 +272,7 @@ bool pair_flow(Pair *pair)
         SkoroSide side = times[1] < times[0];
         if (isinf(times[side]))
             break;
-        const double *row = next_row(pair, side);
+        const double *row = runs_first_row(pair->runs[side]);
         if (isnan(row[1])) {
             end_line(pair, side);
             pair->reached[side] = row[0] + pair->shifts[side];
@@ -285,8 +281,8 @@ bool pair_flow(Pair *pair)
         }
         runs_release(pair->setup.runs, side);
     }
-    return pair->runs[0]->has_ended && pair->runs[1]->has_ended && !next_row(pair, 0) &&
-           !next_row(pair, 1);
+    return pair->runs[0]->has_ended && pair->runs[1]->has_ended && !runs_first_row(pair->runs[0]) &&
+           !runs_first_row(pair->runs[1]);
 }
 
 void pair_settle(Pair *pair)

@@ -38,6 +38,9 @@ bool pair_flow(Pair *pair);
 /* Brings the ledger up to date. */
 void pair_book(Pair *pair);
 
+/* Whether a line across lost samples is yet to be compared. */
+bool pair_has_bridges(const Pair *pair);
+
 /* Tells of the stretch in hand, and books the rest of the system's run as it stands. */
 void pair_settle(Pair *pair);
 

@@ -154,8 +154,9 @@ static void raise_shortfalls(Pairing *pairing, const Review *review, const Short
 /* It began later than the run after it, so the monitor has missed its start. */
 static bool was_joined_late(const Run *run)
 {
-    return run->number == 1 && run->next &&
-           run->next->heard.from + run->next->epoch < run->heard.from + run->epoch;
+    const Run *next = runs_next(run);
+    return run->number == 1 && next &&
+           next->heard.from + next->epoch < run->heard.from + run->epoch;
 }
 
 /* Gives the open pair its verdict as it stands. */
@@ -168,8 +169,7 @@ static Verdict review_pair(Pairing *pairing, Review *review, Shortfalls *found)
     bool is_all_there_is = setup->is_offline
                                ? reference->losses.count + system->losses.count == 0
                                : runs_are_level(review) && !was_joined_late(reference) &&
-                                     !was_joined_late(system) &&
-                                     reference->bridges.count + system->bridges.count == 0;
+                                     !was_joined_late(system) && !pair_has_bridges(pairing->pair);
     if (is_all_there_is && pairing->progress->has_overlapped)
         matcher_finish(setup->matcher, fmax(pairing->progress->lines[0].span.until,
                                             pairing->progress->lines[1].span.until));
@@ -197,7 +197,7 @@ static void close_pair(Pairing *pairing, bool is_stopping)
     Shortfalls found;
     Verdict verdict = review_pair(pairing, &review, &found);
     matcher_end_match(pairing->setup.matcher,
-                      verdict == VERDICT_CONFORMS && (!is_stopping || review.runs[1]->next));
+                      verdict == VERDICT_CONFORMS && (!is_stopping || runs_next(review.runs[1])));
     if (!is_stopping)
         raise_shortfalls(pairing, &review, &found);
     report_pair(pairing, &review, &found, verdict);
@@ -295,7 +295,7 @@ Run *pairing_begin_run(Pairing *pairing, SkoroSide side, const RunStart *start)
     Run *run = runs_begin(pairing->runs, side, start);
     if (runs_are_too_many(pairing->runs, side)) {
         Run *oldest = runs_front(pairing->runs, side);
-        oldest = pairing->progress->is_open ? oldest->next : oldest;
+        oldest = pairing->progress->is_open ? runs_next(oldest) : oldest;
         run_note_loss(oldest, REASON_OVERRUN, OVERRUN);
         raise_loss(pairing, side, oldest, REASON_OVERRUN, NULL, INFINITY, OVERRUN);
         write_off(pairing, side, oldest, false);
@@ -313,12 +313,17 @@ void pairing_add(Pairing *pairing, SkoroSide side, double time, const double *va
     }
     if (values && pair_pass(pairing->pair, side, time, values)) {
         if (!blindness_may_heal(pairing->setup.blindness) &&
-            runs_front(pairing->runs, !side)->rows.count == 0)
+            !runs_first_row(runs_front(pairing->runs, !side)))
             return;
     } else if (!runs_hold(pairing->runs, side, time, values)) {
         pairing_lose(pairing, side, REASON_OVERRUN, NULL, time, true, "%s", OVERRUN);
     }
     pairing_flow(pairing);
+}
+
+void pairing_bridge(Pairing *pairing, SkoroSide side, Span lost)
+{
+    runs_add_bridge(pairing->runs, side, lost);
 }
 
 void pairing_set_back(Pairing *pairing, SkoroSide side, double from, double until)

@@ -43,6 +43,9 @@ Run *pairing_begin_run(Pairing *pairing, SkoroSide side, const RunStart *start);
 /* A row or a blank, as for a RowHandler. */
 void pairing_add(Pairing *pairing, SkoroSide side, double time, const double *values);
 
+/* The side's next row will be joined to its last, across these lost samples. */
+void pairing_bridge(Pairing *pairing, SkoroSide side, Span lost);
+
 /* The side's clock was set back to `until`, and all after `from` is void. */
 void pairing_set_back(Pairing *pairing, SkoroSide side, double from, double until);
 

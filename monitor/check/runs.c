@@ -1,13 +1,24 @@
 #include "runs.h"
 
 #include "adapters/base/memory.h"
+#include "adapters/base/row_queue.h"
 
 /* A run takes about as much memory as this many rows. */
 enum { ROWS_IN_RUN = 32, LEAST_RUNS = 32, MOST_LOSSES = 8 };
 
+enum { BRIDGE_FROM, BRIDGE_UNTIL, BRIDGE_WIDTH };
+
+typedef struct Entry {
+    Run run;       /* first, so that a run leads to its entry */
+    uint64_t pair; /* with labels: counts the pairs, and is 0 until it has a partner */
+    bool is_passed_over;
+    RowQueue rows, bridges;
+    struct Entry *next;
+} Entry;
+
 typedef struct {
-    Run *front, *newest;
-    Run *unmatched; /* the first that has no partner and may still get one, or null */
+    Entry *front, *newest;
+    Entry *unmatched; /* the first that has no partner and may still get one, or null */
     size_t count, held, buffer;
     uint64_t begun, uncounted;
     bool is_dropping;
@@ -26,31 +37,41 @@ Runs *runs_create(size_t signals, const size_t buffers[2])
     return runs;
 }
 
+static const Entry *entry_of(const Run *run)
+{
+    return (const Entry *)run;
+}
+
+static Run *run_of(Entry *entry)
+{
+    return entry ? &entry->run : NULL;
+}
+
 void runs_destroy(Runs *runs)
 {
     for (SkoroSide side = 0; side < 2; side++) {
         while (runs->sides[side].front)
-            runs_remove(runs, side, runs->sides[side].front);
+            runs_remove(runs, side, &runs->sides[side].front->run);
     }
     free(runs);
 }
 
-static void pass_over_until(Queue *queue, Run *partner)
+static void pass_over_until(Queue *queue, Entry *partner)
 {
-    for (Run *run = queue->unmatched; run != partner; run = run->next)
-        run->is_passed_over = true;
+    for (Entry *entry = queue->unmatched; entry != partner; entry = entry->next)
+        entry->is_passed_over = true;
     queue->unmatched = partner->next;
 }
 
 /* Both sides keep their order, so a run that lies before a pair will never have a partner. */
-static void find_partner(Runs *runs, SkoroSide side, Run *run)
+static void find_partner(Runs *runs, SkoroSide side, Entry *entry)
 {
-    Run *partner = runs->sides[!side].unmatched;
-    while (partner && !run_label_equals(&partner->label, &run->label))
+    Entry *partner = runs->sides[!side].unmatched;
+    while (partner && !run_label_equals(&partner->run.label, &entry->run.label))
         partner = partner->next;
     if (partner) {
-        run->pair = partner->pair = ++runs->pairs;
-        pass_over_until(&runs->sides[side], run);
+        entry->pair = partner->pair = ++runs->pairs;
+        pass_over_until(&runs->sides[side], entry);
         pass_over_until(&runs->sides[!side], partner);
     }
 }
@@ -58,42 +79,47 @@ static void find_partner(Runs *runs, SkoroSide side, Run *run)
 Run *runs_begin(Runs *runs, SkoroSide side, const RunStart *start)
 {
     Queue *queue = &runs->sides[side];
-    Run *run = allocate(1, sizeof *run);
-    *run = (Run){.label = start->label,
-                 .number = ++queue->begun,
-                 .epoch = start->epoch,
-                 .heard = {NAN, NAN},
-                 .joined = {NAN, NAN},
-                 .known_end = start->until,
-                 .rows = {.width = 1 + runs->signals, .limit = SIZE_MAX},
-                 .bridges = {.width = 2, .limit = queue->buffer}};
+    Entry *entry = allocate(1, sizeof *entry);
+    *entry = (Entry){.run = {.label = start->label,
+                             .number = ++queue->begun,
+                             .epoch = start->epoch,
+                             .heard = {NAN, NAN},
+                             .joined = {NAN, NAN},
+                             .known_end = start->until},
+                     .rows = {.width = 1 + runs->signals, .limit = SIZE_MAX},
+                     .bridges = {.width = BRIDGE_WIDTH, .limit = queue->buffer}};
     if (queue->newest) {
-        queue->newest->has_ended = queue->newest->is_over = true;
-        queue->newest->next = run;
+        queue->newest->run.has_ended = queue->newest->run.is_over = true;
+        queue->newest->next = entry;
     }
-    queue->front = queue->front ? queue->front : run;
-    queue->unmatched = queue->unmatched ? queue->unmatched : run;
-    queue->newest = run;
+    queue->front = queue->front ? queue->front : entry;
+    queue->unmatched = queue->unmatched ? queue->unmatched : entry;
+    queue->newest = entry;
     queue->count++;
-    const Run *other = runs->sides[!side].newest;
-    if (run_label_is_given(&run->label) && other && run_label_is_given(&other->label))
-        find_partner(runs, side, run);
-    return run;
+    const Run *other = runs_newest(runs, !side);
+    if (run_label_is_given(&start->label) && other && run_label_is_given(&other->label))
+        find_partner(runs, side, entry);
+    return &entry->run;
 }
 
 Run *runs_front(const Runs *runs, SkoroSide side)
 {
-    return runs->sides[side].front;
+    return run_of(runs->sides[side].front);
 }
 
 Run *runs_newest(const Runs *runs, SkoroSide side)
 {
-    return runs->sides[side].newest;
+    return run_of(runs->sides[side].newest);
+}
+
+Run *runs_next(const Run *run)
+{
+    return run_of(entry_of(run)->next);
 }
 
 double runs_latest_time(const Runs *runs, SkoroSide side)
 {
-    const Run *run = runs->sides[side].newest;
+    const Run *run = runs_newest(runs, side);
     return run ? run->epoch + run->heard.until : NAN;
 }
 
@@ -105,15 +131,16 @@ bool runs_are_too_many(const Runs *runs, SkoroSide side)
 void runs_remove(Runs *runs, SkoroSide side, Run *run)
 {
     Queue *queue = &runs->sides[side];
-    *(run == queue->front ? &queue->front : &queue->front->next) = run->next;
-    queue->unmatched = queue->unmatched == run ? run->next : queue->unmatched;
-    queue->newest = queue->newest == run ? NULL : queue->newest;
+    Entry **link = run == &queue->front->run ? &queue->front : &queue->front->next, *entry = *link;
+    *link = entry->next;
+    queue->unmatched = queue->unmatched == entry ? entry->next : queue->unmatched;
+    queue->newest = queue->newest == entry ? NULL : queue->newest;
     queue->count--;
-    queue->held -= run->rows.count;
-    queue_free(&run->rows);
-    queue_free(&run->bridges);
+    queue->held -= entry->rows.count;
+    queue_free(&entry->rows);
+    queue_free(&entry->bridges);
     names_free(&run->losses);
-    free(run);
+    free(entry);
 }
 
 /* It has less of its run than it lacks, and was over before the other side got there. */
@@ -124,21 +151,25 @@ static bool is_tail(const Run *run, const Run *other)
            run->heard.until - run->heard.from < run->heard.from - theirs.from;
 }
 
+static Front classify_by_label(const Entry *own, const Entry *other)
+{
+    if (own->is_passed_over)
+        return FRONT_SKIPPED;
+    if (own->pair > 0 && own->pair == other->pair)
+        return FRONT_PAIRED;
+    /* Its partner has been dropped for want of room. */
+    bool is_widowed = own->pair > 0 && own->run.has_ended && !other->is_passed_over &&
+                      (other->pair == 0 || own->pair < other->pair);
+    return is_widowed ? FRONT_SKIPPED : FRONT_UNDECIDED;
+}
+
 Front runs_classify_front(const Runs *runs, SkoroSide side)
 {
-    const Run *own = runs->sides[side].front, *other = runs->sides[!side].front;
+    const Run *own = runs_front(runs, side), *other = runs_front(runs, !side);
     if (!own || !other || own->points == 0 || other->points == 0)
         return FRONT_UNDECIDED;
-    if (run_label_is_given(&own->label) && run_label_is_given(&other->label)) {
-        if (own->is_passed_over)
-            return FRONT_SKIPPED;
-        if (own->pair > 0 && own->pair == other->pair)
-            return FRONT_PAIRED;
-        /* Its partner has been dropped for want of room. */
-        bool is_widowed = own->pair > 0 && own->has_ended && !other->is_passed_over &&
-                          (other->pair == 0 || own->pair < other->pair);
-        return is_widowed ? FRONT_SKIPPED : FRONT_UNDECIDED;
-    }
+    if (run_label_is_given(&own->label) && run_label_is_given(&other->label))
+        return classify_by_label(entry_of(own), entry_of(other));
     uint64_t place = own->number - runs->sides[side].uncounted;
     uint64_t theirs = other->number - runs->sides[!side].uncounted;
     if (place < theirs && own->has_ended)
@@ -151,23 +182,23 @@ Front runs_classify_front(const Runs *runs, SkoroSide side)
 void runs_remove_tail(Runs *runs, SkoroSide side)
 {
     runs->sides[side].uncounted++;
-    runs_remove(runs, side, runs->sides[side].front);
+    runs_remove(runs, side, runs_front(runs, side));
 }
 
-static double *last_row(const Run *run)
+static double *last_row(const RowQueue *rows)
 {
-    return run->rows.count > 0 ? queue_at(&run->rows, run->rows.count - 1) : NULL;
+    return rows->count > 0 ? queue_at(rows, rows->count - 1) : NULL;
 }
 
 bool runs_hold(Runs *runs, SkoroSide side, double time, const double *values)
 {
     Queue *queue = &runs->sides[side];
-    Run *run = queue->newest;
+    RowQueue *rows = &queue->newest->rows;
     queue->is_dropping = queue->held >= (queue->is_dropping ? queue->buffer / 2 : queue->buffer);
     bool is_blank = !values || queue->is_dropping;
-    double *row = last_row(run);
+    double *row = last_row(rows);
     if (!is_blank || !row || !isnan(row[1])) {
-        double *added = queue_push(&run->rows);
+        double *added = queue_push(rows);
         queue->held += added != NULL;
         queue->is_dropping |= !added;
         row = added ? added : row;
@@ -181,6 +212,12 @@ bool runs_hold(Runs *runs, SkoroSide side, double time, const double *values)
     return !values || !queue->is_dropping;
 }
 
+const double *runs_first_row(const Run *run)
+{
+    const RowQueue *rows = &entry_of(run)->rows;
+    return rows->count > 0 ? queue_at(rows, 0) : NULL;
+}
+
 void runs_release(Runs *runs, SkoroSide side)
 {
     queue_pop(&runs->sides[side].front->rows);
@@ -190,13 +227,36 @@ void runs_release(Runs *runs, SkoroSide side)
 void runs_drop_after(Runs *runs, SkoroSide side, double time)
 {
     Queue *queue = &runs->sides[side];
-    for (Run *run = queue->newest; last_row(run) && last_row(run)[0] > time; run->rows.count--)
+    for (RowQueue *rows = &queue->newest->rows; last_row(rows) && last_row(rows)[0] > time;
+         rows->count--)
         queue->held--;
 }
 
 size_t runs_held(const Runs *runs, SkoroSide side)
 {
     return runs->sides[side].held;
+}
+
+void runs_add_bridge(Runs *runs, SkoroSide side, Span bridge)
+{
+    double *row = queue_push(&runs->sides[side].newest->bridges);
+    if (!row)
+        return;
+    row[BRIDGE_FROM] = bridge.from;
+    row[BRIDGE_UNTIL] = bridge.until;
+}
+
+Span runs_first_bridge(const Run *run)
+{
+    const RowQueue *bridges = &entry_of(run)->bridges;
+    if (bridges->count == 0)
+        return (Span){NAN, NAN};
+    return (Span){queue_at(bridges, 0)[BRIDGE_FROM], queue_at(bridges, 0)[BRIDGE_UNTIL]};
+}
+
+void runs_release_bridge(Runs *runs, SkoroSide side)
+{
+    queue_pop(&runs->sides[side].front->bridges);
 }
 
 double run_step_allowance(const Run *run)

@@ -3,12 +3,11 @@
 #ifndef SKORO_RUNS_H
 #define SKORO_RUNS_H
 
-#include "adapters/base/row_queue.h"
 #include "joiner.h"
 #include "ledger.h"
 
-/* Times count from `epoch`. */
-typedef struct Run {
+/* What is known of one side's run. Times count from `epoch`. */
+typedef struct {
     RunLabel label;
     uint64_t number; /* from 1, on its own side */
     double epoch;
@@ -17,17 +16,11 @@ typedef struct Run {
     double known_end;   /* of a recording, or NaN */
     uint64_t points;
     Joining joining;
-    bool has_ended; /* the next has begun */
-    bool is_over;   /* no more rows will come */
-    uint64_t pair;  /* with labels: counts the pairs, and is 0 until it has a partner */
-    bool is_passed_over;
-
-    RowQueue rows;    /* that wait: a time, and values whose first is NaN for a blank */
-    RowQueue bridges; /* Spans of lost samples, across which a line was drawn */
+    bool has_ended;   /* the next has begun */
+    bool is_over;     /* no more rows will come */
     Account account;  /* of the system's runs only */
     Names losses;     /* in words */
     unsigned reasons; /* a bit for the Reason of each of those */
-    struct Run *next;
 } Run;
 
 typedef struct Runs Runs;
@@ -42,6 +35,9 @@ Run *runs_begin(Runs *runs, SkoroSide side, const RunStart *start);
 /* These are null before a side's first run. */
 Run *runs_front(const Runs *runs, SkoroSide side);
 Run *runs_newest(const Runs *runs, SkoroSide side);
+
+/* The run after it on its side, or null. */
+Run *runs_next(const Run *run);
 
 /* Of the side's newest point, with its epoch; NaN before the first. */
 double runs_latest_time(const Runs *runs, SkoroSide side);
@@ -67,6 +63,9 @@ void runs_remove_tail(Runs *runs, SkoroSide side);
  * room; a blank then takes its place, until half the buffer is free again. */
 bool runs_hold(Runs *runs, SkoroSide side, double time, const double *values);
 
+/* The first row that waits in a run, or null: a time, and values whose first is NaN for a blank. */
+const double *runs_first_row(const Run *run);
+
 /* Drops the first row of the side's front run. */
 void runs_release(Runs *runs, SkoroSide side);
 
@@ -74,6 +73,13 @@ void runs_release(Runs *runs, SkoroSide side);
 void runs_drop_after(Runs *runs, SkoroSide side, double time);
 
 size_t runs_held(const Runs *runs, SkoroSide side);
+
+/* A line has been drawn across these lost samples of the side's newest run. */
+void runs_add_bridge(Runs *runs, SkoroSide side, Span bridge);
+
+/* The first of those that has not been released; NaN if there is none. */
+Span runs_first_bridge(const Run *run);
+void runs_release_bridge(Runs *runs, SkoroSide side);
 
 /* What is sent at a rate of its own may stop short of the rest by about one of its steps. */
 static const double STEPS_ALLOWED = 1.5;

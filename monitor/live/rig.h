@@ -2,6 +2,7 @@
 #ifndef SKORO_RIG_H
 #define SKORO_RIG_H
 
+#include "adapters/base/row_queue.h"
 #include "golden.h"
 
 enum { HISTORY_LENGTH = 300 };
