@@ -234,10 +234,10 @@ void check_add(Check *check, SkoroSide side, const Point *point)
     if (is_first) {
         run->bounds = rows_begin_run(own->rows, run->epoch, point->time);
         run->heard = (Span){point->time, point->time};
-        run->account = account_open(run->bounds, point->time);
+        account_open(run->account, run->bounds, point->time);
     } else if (point->time < run->heard.from) {
         if (side == SKORO_SYSTEM)
-            ledger_receive_earlier(check->ledger, &run->account, point->time, run->heard.from);
+            account_receive_earlier(run->account, point->time, run->heard.from);
         run->heard.from = point->time;
     }
     run->heard.until = point->time > run->heard.until ? point->time : run->heard.until;

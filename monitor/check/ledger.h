@@ -3,19 +3,7 @@
 #ifndef SKORO_LEDGER_H
 #define SKORO_LEDGER_H
 
-#include "adapters/event.h"
-#include "span.h"
-#include <stdbool.h>
-
-typedef enum { BOOKED_COMPARED, BOOKED_LOST } Booking;
-
-/* One run's page. Times are the run's own. */
-typedef struct {
-    Span bounds;   /* what lies outside is excluded */
-    double seen;   /* how far the stream has got */
-    double booked; /* what lies before is no longer pending */
-    Coverage coverage;
-} Account;
+#include "account.h"
 
 typedef struct Ledger Ledger;
 
@@ -23,25 +11,8 @@ typedef struct Ledger Ledger;
 Ledger *ledger_create(double slack, double patience);
 void ledger_destroy(Ledger *ledger);
 
-Account account_open(Span bounds, double first);
-
-/* The stream has got as far as `time`. */
-void ledger_receive(Ledger *ledger, Account *account, double time);
-
-/* A topic that trails shows that the run began at `from`, and not only at `until`. */
-void ledger_receive_earlier(Ledger *ledger, Account *account, double from, double until);
-
-/* Its clock was set back to `until`, and what it had stamped after `from` was never there. */
-void ledger_set_back(Ledger *ledger, Account *account, double from, double until);
-
-/* Books what is pending before `until`. */
-void ledger_book(Ledger *ledger, Account *account, double until, Booking booking);
-
-/* Books all that is pending. */
-void ledger_close(Ledger *ledger, Account *account, Booking booking);
-
-/* So much of what was compared turns out to prove nothing. */
-void ledger_write_off(Ledger *ledger, Account *account, double seconds);
+/* For a new run. It is the caller's to destroy, before the ledger. */
+Account *ledger_add_account(Ledger *ledger);
 
 /* Tells the ledger the wall clock, by which it ages what is pending. What it receives next may have
  * been in doubt since `doubting_since`, unless that is NaN. */

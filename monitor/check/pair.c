@@ -73,8 +73,9 @@ static Span overlap(const Pair *pair)
 static void book(Pair *pair, double until, Booking booking)
 {
     if (!isnan(until + pair->reached[SKORO_SYSTEM]))
-        ledger_book(pair->setup.ledger, &pair->runs[SKORO_SYSTEM]->account,
-                    fmin(until, pair->reached[SKORO_SYSTEM]) - pair->shifts[SKORO_SYSTEM], booking);
+        account_book(pair->runs[SKORO_SYSTEM]->account,
+                     fmin(until, pair->reached[SKORO_SYSTEM]) - pair->shifts[SKORO_SYSTEM],
+                     booking);
 }
 
 static void write_off(Pair *pair, Span span)
@@ -82,7 +83,7 @@ static void write_off(Pair *pair, Span span)
     double from = fmax(span.from, pair->written_off_until);
     if (span.until <= from)
         return;
-    ledger_write_off(pair->setup.ledger, &pair->runs[SKORO_SYSTEM]->account, span.until - from);
+    account_write_off(pair->runs[SKORO_SYSTEM]->account, span.until - from);
     pair->written_off_until = span.until;
 }
 
@@ -105,7 +106,7 @@ static void book_bridges(Pair *pair, double common)
             pair->doubtful_until =
                 fmax(pair->doubtful_until, span.until + SLACKS_OF_DOUBT * pair->setup.slack);
             pair->doubtful_side = side;
-            if (pair->runs[side]->losses.count > 0)
+            if (run_has_losses(pair->runs[side]))
                 write_off(pair, span);
         }
     }
@@ -116,13 +117,14 @@ void pair_book(Pair *pair)
     if (!pair->progress.is_open)
         return;
     Run *system = pair->runs[SKORO_SYSTEM];
-    ledger_receive(pair->setup.ledger, &system->account, system->heard.until);
+    account_receive(system->account, system->heard.until);
     double slack = pair->setup.slack * (1 + 1e-9);
     Span both = overlap(pair);
     pair->progress.has_overlapped |= both.from - both.until <= slack;
     /* A match has free ends, so one slack at either end of a run needs no counterpart. */
-    bool is_free_start = !pair->progress.has_compared && system->account.coverage.lost == 0 &&
-                         both.from - pair->shifts[SKORO_SYSTEM] - system->account.booked <= slack;
+    bool is_free_start =
+        !pair->progress.has_compared && account_coverage(system->account).lost == 0 &&
+        both.from - pair->shifts[SKORO_SYSTEM] - account_pending(system->account).from <= slack;
     if (!is_free_start)
         book(pair, both.from, BOOKED_LOST);
     if (matcher_progress(pair->setup.matcher)->has_verdict) {
@@ -133,7 +135,7 @@ void pair_book(Pair *pair)
     for (SkoroSide side = 0; side < 2; side++) {
         if (!has_line(pair, side) &&
             (pair->progress.has_overlapped ||
-             pair->reached[side] - pair->shifts[1] - system->account.booked > slack))
+             pair->reached[side] - pair->shifts[1] - account_pending(system->account).from > slack))
             book(pair, pair->reached[side], BOOKED_LOST);
     }
     if (is_exhausted(pair, SKORO_REFERENCE) &&
@@ -169,10 +171,8 @@ static void end_line(Pair *pair, SkoroSide side)
 static void begin_line(Pair *pair, SkoroSide side, double time)
 {
     pair->progress.lines[side].span.from = time;
-    Account *account = &pair->runs[SKORO_SYSTEM]->account;
-    /* Its clock may have been set back. */
     if (side == SKORO_SYSTEM)
-        account->booked = fmin(account->booked, time - pair->shifts[side]);
+        account_resume(pair->runs[side]->account, time - pair->shifts[side]);
 }
 
 /* Whether a line across lost samples lies near enough to kill the match, if this row does. */
@@ -289,12 +289,12 @@ void pair_settle(Pair *pair)
 {
     pair_book(pair);
     tell_stretch(pair);
-    Account *account = &pair->runs[SKORO_SYSTEM]->account;
-    double beyond = span_clip(account->bounds, account->seen) + pair->shifts[SKORO_SYSTEM] -
+    Account *account = pair->runs[SKORO_SYSTEM]->account;
+    double beyond = account_pending(account).until + pair->shifts[SKORO_SYSTEM] -
                     pair_common_time(&pair->progress);
     bool is_free_end = matcher_progress(pair->setup.matcher)->has_verdict &&
                        beyond <= pair->setup.slack * (1 + 1e-9) + 1e-9;
-    ledger_close(pair->setup.ledger, account, is_free_end ? BOOKED_COMPARED : BOOKED_LOST);
+    account_close(account, is_free_end ? BOOKED_COMPARED : BOOKED_LOST);
 }
 
 const PairProgress *pair_progress(const Pair *pair)

@@ -10,7 +10,6 @@
 typedef struct {
     double slack;
     Runs *runs;
-    Ledger *ledger;
     Matcher *matcher;
     /* A loss that only comparing shows, at a time of the side's front run. */
     void (*lose)(void *context, SkoroSide side, Reason reason, double time);

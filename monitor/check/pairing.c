@@ -33,13 +33,13 @@ void pairing_lose(Pairing *pairing, SkoroSide side, Reason reason, const char *s
     bool is_raised = blindness_active(pairing->setup.blindness, side) >> reason & 1U;
     Buffer message = {0};
     /* Bad data may last for millions of samples, and is put into words once. */
-    if ((is_grave && !is_raised) || (run && !(run->reasons >> reason & 1U))) {
+    if ((is_grave && !is_raised) || (run && !account_has_stated(run->account, reason))) {
         va_list arguments;
         va_start(arguments, format);
         buffer_print_list(&message, format, arguments);
         va_end(arguments);
         if (run)
-            run_note_loss(run, reason, buffer_text(&message));
+            account_state_loss(run->account, reason, buffer_text(&message));
     }
     if (is_grave || is_raised)
         raise_loss(pairing, side, run, reason, signal, time, buffer_text(&message));
@@ -58,7 +58,7 @@ static void lose_in_pair(void *context, SkoroSide side, Reason reason, double ti
                     "the streams differ near t=%.14g, but %s has lost samples there, which may be "
                     "the only cause",
                     run->epoch + time, pairing->setup.names[side]);
-    run_note_loss(run, reason, message.text);
+    account_state_loss(run->account, reason, message.text);
     raise_loss(pairing, side, run, reason, NULL, time, message.text);
 }
 
@@ -72,10 +72,11 @@ Pairing *pairing_create(const PairingSetup *setup)
 {
     Pairing *pairing = allocate(1, sizeof *pairing);
     *pairing =
-        (Pairing){.setup = *setup, .runs = runs_create(setup->config->names.count, setup->buffers)};
-    pairing->pair = pair_create(&(PairSetup){
-        check_config_slack(setup->config), pairing->runs, setup->ledger, setup->matcher,
-        lose_in_pair, setup->compared ? pass_stretch_on : NULL, setup->longest_stretch, pairing});
+        (Pairing){.setup = *setup,
+                  .runs = runs_create(setup->config->names.count, setup->buffers, setup->ledger)};
+    pairing->pair = pair_create(
+        &(PairSetup){check_config_slack(setup->config), pairing->runs, setup->matcher, lose_in_pair,
+                     setup->compared ? pass_stretch_on : NULL, setup->longest_stretch, pairing});
     pairing->progress = pair_progress(pairing->pair);
     return pairing;
 }
@@ -167,7 +168,7 @@ static Verdict review_pair(Pairing *pairing, Review *review, Shortfalls *found)
     *review = (Review){setup->config, setup->names, {reference, system}, false};
     pair_book(pairing->pair);
     bool is_all_there_is = setup->is_offline
-                               ? reference->losses.count + system->losses.count == 0
+                               ? !run_has_losses(reference) && !run_has_losses(system)
                                : runs_are_level(review) && !was_joined_late(reference) &&
                                      !was_joined_late(system) && !pair_has_bridges(pairing->pair);
     if (is_all_there_is && pairing->progress->has_overlapped)
@@ -215,8 +216,8 @@ static void write_off(Pairing *pairing, SkoroSide side, Run *run, bool is_grave)
     Shortfalls found;
     shortfalls_find(&found, &review);
     if (side == SKORO_SYSTEM) {
-        ledger_receive(pairing->setup.ledger, &run->account, run->heard.until);
-        ledger_close(pairing->setup.ledger, &run->account, BOOKED_LOST);
+        account_receive(run->account, run->heard.until);
+        account_close(run->account, BOOKED_LOST);
     }
     if (is_grave)
         raise_shortfalls(pairing, &review, &found);
@@ -296,7 +297,7 @@ Run *pairing_begin_run(Pairing *pairing, SkoroSide side, const RunStart *start)
     if (runs_are_too_many(pairing->runs, side)) {
         Run *oldest = runs_front(pairing->runs, side);
         oldest = pairing->progress->is_open ? runs_next(oldest) : oldest;
-        run_note_loss(oldest, REASON_OVERRUN, OVERRUN);
+        account_state_loss(oldest->account, REASON_OVERRUN, OVERRUN);
         raise_loss(pairing, side, oldest, REASON_OVERRUN, NULL, INFINITY, OVERRUN);
         write_off(pairing, side, oldest, false);
         runs_remove(pairing->runs, side, oldest);
@@ -332,7 +333,7 @@ void pairing_set_back(Pairing *pairing, SkoroSide side, double from, double unti
     pairing_book(pairing);
     runs_drop_after(pairing->runs, side, from);
     if (side == SKORO_SYSTEM)
-        ledger_set_back(pairing->setup.ledger, &run->account, from, until);
+        account_set_back(run->account, from, until);
     run->heard = (Span){fmin(run->heard.from, until), fmin(from, until)};
     pairing_add(pairing, side, span_clip(run->bounds, from), NULL);
 }
@@ -341,7 +342,7 @@ void pairing_book(Pairing *pairing)
 {
     Run *system = runs_newest(pairing->runs, SKORO_SYSTEM);
     if (system && system->points > 0)
-        ledger_receive(pairing->setup.ledger, &system->account, system->heard.until);
+        account_receive(system->account, system->heard.until);
     pair_book(pairing->pair);
 }
 

@@ -4,7 +4,7 @@
 #include "adapters/base/row_queue.h"
 
 /* A run takes about as much memory as this many rows. */
-enum { ROWS_IN_RUN = 32, LEAST_RUNS = 32, MOST_LOSSES = 8 };
+enum { ROWS_IN_RUN = 32, LEAST_RUNS = 32 };
 
 enum { BRIDGE_FROM, BRIDGE_UNTIL, BRIDGE_WIDTH };
 
@@ -26,14 +26,15 @@ typedef struct {
 
 struct Runs {
     size_t signals;
+    Ledger *ledger;
     Queue sides[2];
     uint64_t pairs;
 };
 
-Runs *runs_create(size_t signals, const size_t buffers[2])
+Runs *runs_create(size_t signals, const size_t buffers[2], Ledger *ledger)
 {
     Runs *runs = allocate(1, sizeof *runs);
-    *runs = (Runs){signals, {{.buffer = buffers[0]}, {.buffer = buffers[1]}}, 0};
+    *runs = (Runs){signals, ledger, {{.buffer = buffers[0]}, {.buffer = buffers[1]}}, 0};
     return runs;
 }
 
@@ -85,7 +86,8 @@ Run *runs_begin(Runs *runs, SkoroSide side, const RunStart *start)
                              .epoch = start->epoch,
                              .heard = {NAN, NAN},
                              .joined = {NAN, NAN},
-                             .known_end = start->until},
+                             .known_end = start->until,
+                             .account = ledger_add_account(runs->ledger)},
                      .rows = {.width = 1 + runs->signals, .limit = SIZE_MAX},
                      .bridges = {.width = BRIDGE_WIDTH, .limit = queue->buffer}};
     if (queue->newest) {
@@ -139,7 +141,7 @@ void runs_remove(Runs *runs, SkoroSide side, Run *run)
     queue->held -= entry->rows.count;
     queue_free(&entry->rows);
     queue_free(&entry->bridges);
-    names_free(&run->losses);
+    account_destroy(run->account);
     free(entry);
 }
 
@@ -264,11 +266,4 @@ double run_step_allowance(const Run *run)
     double mean =
         run->points > 1 ? (run->heard.until - run->heard.from) / (double)(run->points - 1) : 0;
     return STEPS_ALLOWED * fmax(mean, run->joining.longest_interval);
-}
-
-void run_note_loss(Run *run, Reason reason, const char *message)
-{
-    run->reasons |= 1U << reason;
-    if (run->losses.count < MOST_LOSSES)
-        names_add(&run->losses, text_of(message));
 }

@@ -16,17 +16,15 @@ typedef struct {
     double known_end;   /* of a recording, or NaN */
     uint64_t points;
     Joining joining;
-    bool has_ended;   /* the next has begun */
-    bool is_over;     /* no more rows will come */
-    Account account;  /* of the system's runs only */
-    Names losses;     /* in words */
-    unsigned reasons; /* a bit for the Reason of each of those */
+    bool has_ended; /* the next has begun */
+    bool is_over;   /* no more rows will come */
+    Account *account;
 } Run;
 
 typedef struct Runs Runs;
 
 /* A side holds at most its buffer of rows, and a number of runs to suit. */
-Runs *runs_create(size_t signals, const size_t buffers[2]);
+Runs *runs_create(size_t signals, const size_t buffers[2], Ledger *ledger);
 void runs_destroy(Runs *runs);
 
 /* Ends the side's newest run, and adds one. */
@@ -87,7 +85,9 @@ static const double STEPS_ALLOWED = 1.5;
 /* How much that is for this run as a whole. */
 double run_step_allowance(const Run *run);
 
-/* Keeps the first few. */
-void run_note_loss(Run *run, Reason reason, const char *message);
+static inline bool run_has_losses(const Run *run)
+{
+    return account_losses(run->account)->count > 0;
+}
 
 #endif

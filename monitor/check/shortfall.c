@@ -50,7 +50,7 @@ static void find_short_signals(Shortfalls *found, const Review *review, SkoroSid
     Span own = {span_clip(run->bounds, run->heard.from), span_clip(run->bounds, run->heard.until)};
     const char *signal = review->config->names.items[run->joining.laggard];
     double allowed = slack_of(review) + STEPS_ALLOWED * run->joining.longest_interval;
-    if (run->losses.count > 0 || run->heard.until < run->bounds.from ||
+    if (run_has_losses(run) || run->heard.until < run->bounds.from ||
         run->heard.from > run->bounds.until)
         return;
     /* The monitor may have joined the first run while its topics trailed one another. */
@@ -84,8 +84,9 @@ void shortfalls_find(Shortfalls *found, const Review *review)
     found->count = 0;
     for (SkoroSide side = 0; side < 2; side++) {
         const Run *run = review->runs[side];
-        for (size_t k = 0; run && k < run->losses.count && k < MOST_SHORTFALLS / 3; k++)
-            add(found, SHORT_LOSS, side, false, "%s", run->losses.items[k]);
+        const Names *losses = run ? account_losses(run->account) : &(Names){0};
+        for (size_t k = 0; k < losses->count && k < MOST_SHORTFALLS / 3; k++)
+            add(found, SHORT_LOSS, side, false, "%s", losses->items[k]);
         if (!run)
             add(found, SHORT_ALL, side, true, "nothing was compared: %s has no such run",
                 review->names[side]);
@@ -102,7 +103,7 @@ void shortfalls_find(Shortfalls *found, const Review *review)
     /* Whatever the reason, what the ledger has lost was not compared. */
     const Run *const *runs = review->runs;
     double interval = fmax(runs[0]->joining.longest_interval, runs[1]->joining.longest_interval);
-    double lost = runs[SKORO_SYSTEM]->account.coverage.lost;
+    double lost = account_coverage(runs[SKORO_SYSTEM]->account).lost;
     if (found->count == 0 &&
         lost > 2 * (slack_of(review) + STEPS_ALLOWED * interval) * (1 + 1e-6) + 1e-9)
         add(found, SHORT_PART, SKORO_SYSTEM, false, "%s of %s could not be compared",
@@ -117,5 +118,5 @@ bool runs_are_level(const Review *review)
         runs[1]->joined.from - runs[0]->joined.from + (runs[1]->epoch - runs[0]->epoch);
     return fmax(fabs(rows_apart), fmax(fabs(a.from - b.from), fabs(a.until - b.until))) <=
                slack_of(review) &&
-           runs[0]->losses.count + runs[1]->losses.count == 0;
+           !run_has_losses(runs[0]) && !run_has_losses(runs[1]);
 }

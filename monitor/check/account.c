@@ -1,0 +1,148 @@
+#include "account.h"
+
+#include "adapters/base/memory.h"
+
+enum { MOST_STATED = 8 };
+
+/* Sums of many steps are not exact. */
+static const double ROUNDING = 1e-9;
+
+struct Account {
+    Balance *balance;
+    Span bounds;
+    double seen;   /* how far the stream has got */
+    double booked; /* what lies before is no longer pending */
+    Coverage coverage;
+    Names stated;
+    unsigned reasons; /* a bit for each that has been stated */
+};
+
+Account *account_create(Balance *balance)
+{
+    Account *account = allocate(1, sizeof *account);
+    account->balance = balance;
+    return account;
+}
+
+void account_destroy(Account *account)
+{
+    names_free(&account->stated);
+    free(account);
+}
+
+void account_open(Account *account, Span bounds, double first)
+{
+    account->bounds = bounds;
+    account->seen = first;
+    account->booked = span_clip(bounds, first);
+}
+
+static void add_to(Coverage *coverage, Coverage change)
+{
+    coverage->compared += change.compared;
+    coverage->excluded += change.excluded;
+    coverage->lost += change.lost;
+    coverage->pending += change.pending;
+}
+
+static void enter(Account *account, Coverage change)
+{
+    add_to(&account->balance->coverage, change);
+    add_to(&account->coverage, change);
+}
+
+static double within_bounds(const Account *account, double from, double until)
+{
+    return span_clip(account->bounds, until) - span_clip(account->bounds, from);
+}
+
+void account_receive(Account *account, double time)
+{
+    if (!(time > account->seen))
+        return;
+    double wanted = within_bounds(account, account->seen, time);
+    enter(account, (Coverage){.excluded = time - account->seen - wanted, .pending = wanted});
+    account->seen = time;
+}
+
+void account_receive_earlier(Account *account, double from, double until)
+{
+    double wanted = within_bounds(account, from, until);
+    bool is_in_time = account->booked <= span_clip(account->bounds, until);
+    enter(account, (Coverage){.excluded = until - from - wanted,
+                              .lost = is_in_time ? 0 : wanted,
+                              .pending = is_in_time ? wanted : 0});
+    account->booked = is_in_time ? span_clip(account->bounds, from) : account->booked;
+}
+
+void account_set_back(Account *account, double from, double until)
+{
+    double wanted = within_bounds(account, from, account->seen);
+    enter(account, (Coverage){.excluded = wanted - (account->seen - from),
+                              .pending = -fmin(wanted, account->coverage.pending)});
+    account->seen = fmin(from, until);
+}
+
+void account_resume(Account *account, double time)
+{
+    account->booked = fmin(account->booked, time);
+}
+
+static void move(Account *account, double seconds, Booking booking)
+{
+    bool is_compared = booking == BOOKED_COMPARED;
+    enter(account, (Coverage){.compared = is_compared ? seconds : 0,
+                              .lost = is_compared ? 0 : seconds,
+                              .pending = -seconds});
+}
+
+void account_book(Account *account, double until, Booking booking)
+{
+    if (!(until > account->booked))
+        return;
+    move(account, fmin(until - account->booked, account->coverage.pending), booking);
+    account->booked = until;
+    account->balance->is_comparing = booking == BOOKED_COMPARED;
+    account->balance->has_compared_lately |= booking == BOOKED_COMPARED;
+}
+
+void account_close(Account *account, Booking booking)
+{
+    if (booking != BOOKED_COMPARED && account->coverage.pending > ROUNDING)
+        account->balance->is_comparing = false;
+    move(account, account->coverage.pending, booking);
+    account->booked = account_pending(account).until;
+}
+
+void account_write_off(Account *account, double seconds)
+{
+    seconds = fmin(seconds, account->coverage.compared);
+    enter(account, (Coverage){.compared = -seconds, .lost = seconds});
+}
+
+void account_state_loss(Account *account, Reason reason, const char *message)
+{
+    account->reasons |= 1U << reason;
+    if (account->stated.count < MOST_STATED)
+        names_add(&account->stated, text_of(message));
+}
+
+bool account_has_stated(const Account *account, Reason reason)
+{
+    return account->reasons >> reason & 1U;
+}
+
+const Names *account_losses(const Account *account)
+{
+    return &account->stated;
+}
+
+Span account_pending(const Account *account)
+{
+    return (Span){account->booked, span_clip(account->bounds, account->seen)};
+}
+
+Coverage account_coverage(const Account *account)
+{
+    return account->coverage;
+}
