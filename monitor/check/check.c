@@ -111,9 +111,10 @@ Check *check_create(const CheckSetup *setup)
                    {NAN, NAN}};
     }
     Policy policy = policy_of(config);
-    check->ledger = ledger_create(
-        policy.slack, fmax(setup->streams[0].stale_after, setup->streams[1].stale_after));
-    check->blindness = blindness_create(&policy, announce, check);
+    check->blindness = blindness_create(announce, check);
+    check->ledger =
+        ledger_create(&policy, fmax(setup->streams[0].stale_after, setup->streams[1].stale_after),
+                      check->blindness);
     check->matcher = matcher_create(&(MatcherSetup){
         config, check->buffers, announce, listener->incident ? pass_incident_on : NULL, check});
     if (!check->matcher) {
@@ -136,8 +137,8 @@ void check_destroy(Check *check)
         rows_destroy(check->sides[side].rows);
     pairing_destroy(check->pairing);
     matcher_destroy(check->matcher);
-    blindness_destroy(check->blindness);
     ledger_destroy(check->ledger);
+    blindness_destroy(check->blindness);
     free(check);
 }
 

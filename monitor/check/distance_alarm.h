@@ -3,6 +3,7 @@
 #define SKORO_DISTANCE_ALARM_H
 
 #include "blindness.h"
+#include "policy.h"
 #include "survivors.h"
 
 typedef struct DistanceAlarm DistanceAlarm;

@@ -9,17 +9,31 @@ enum { MARK_AT, MARK_RECEIVED, MARK_WIDTH };
 /* Sums of many steps are not exact. */
 static const double ROUNDING = 1e-9;
 
+static const unsigned LOSS_REASONS =
+    1U << REASON_GAP | 1U << REASON_BAD_DATA | 1U << REASON_OVERRUN;
+
+/* A side's last loss, and the totals when the comparison had passed it. */
+typedef struct {
+    Position end;
+    double seconds_then; /* NaN until it has */
+    uint64_t steps_then;
+} LastLoss;
+
 struct Ledger {
     Balance balance;
-    double slack, patience;
+    Policy policy;
+    Blindness *alarms;
+    LastLoss last_losses[2];
+    double patience;
     double now, compared_at, arrivals_since;
     RowQueue marks; /* how much had been received, by moments since which some of it has waited */
 };
 
-Ledger *ledger_create(double slack, double patience)
+Ledger *ledger_create(const Policy *policy, double patience, Blindness *alarms)
 {
     Ledger *ledger = allocate(1, sizeof *ledger);
-    *ledger = (Ledger){.slack = slack,
+    *ledger = (Ledger){.policy = *policy,
+                       .alarms = alarms,
                        .patience = patience,
                        .now = NAN,
                        .compared_at = NAN,
@@ -39,6 +53,57 @@ Account *ledger_add_account(Ledger *ledger)
     return account_create(&ledger->balance);
 }
 
+static bool is_raised(const Ledger *ledger, const Loss *loss)
+{
+    return blindness_active(ledger->alarms, loss->side) >> loss->reason & 1U;
+}
+
+bool ledger_needs_message(const Ledger *ledger, const Account *account, const Loss *loss)
+{
+    return (loss->is_grave && !is_raised(ledger, loss)) ||
+           (account && !account_has_stated(account, loss->reason));
+}
+
+void ledger_lose(Ledger *ledger, Account *account, const Loss *loss)
+{
+    if (account && loss->message[0] != '\0')
+        account_state_loss(account, loss->reason, loss->message);
+    if (!loss->is_grave && !is_raised(ledger, loss))
+        return;
+    LastLoss *last = &ledger->last_losses[loss->side];
+    if (loss->end.run >= last->end.run)
+        last->end = loss->end;
+    last->seconds_then = NAN;
+    blindness_raise(ledger->alarms, loss->side, loss->reason, loss->signal, loss->noticed_at,
+                    loss->message);
+}
+
+bool ledger_has_open_loss(const Ledger *ledger)
+{
+    return blindness_active_on_either(ledger->alarms) & LOSS_REASONS;
+}
+
+void ledger_heal(Ledger *ledger, SkoroSide side, Position position, double at, uint64_t steps)
+{
+    LastLoss *last = &ledger->last_losses[side];
+    double seconds = ledger->balance.coverage.compared;
+    if (isnan(last->seconds_then)) {
+        if (position.run < last->end.run ||
+            (position.run == last->end.run && !(position.time >= last->end.time)))
+            return;
+        last->seconds_then = seconds;
+        last->steps_then = steps;
+    }
+    if (seconds == last->seconds_then ||
+        !policy_is_met(&ledger->policy, seconds - last->seconds_then, steps - last->steps_then))
+        return;
+    for (Reason reason = 0; reason < REASONS; reason++) {
+        if (LOSS_REASONS >> reason & 1U)
+            blindness_clear(ledger->alarms, side, reason, at,
+                            "its samples are being compared again");
+    }
+}
+
 static double booked_total(const Ledger *ledger)
 {
     return ledger->balance.coverage.compared + ledger->balance.coverage.lost;
@@ -47,7 +112,7 @@ static double booked_total(const Ledger *ledger)
 static bool has_caught_up(const Ledger *ledger, double received)
 {
     received = fmin(received, booked_total(ledger) + ledger->balance.coverage.pending);
-    return received - booked_total(ledger) <= ledger->slack + ROUNDING * (1 + received);
+    return received - booked_total(ledger) <= ledger->policy.slack + ROUNDING * (1 + received);
 }
 
 void ledger_tend(Ledger *ledger, double now, double doubting_since)

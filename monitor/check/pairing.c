@@ -18,31 +18,43 @@ struct Pairing {
     } reported;
 };
 
-static void raise_loss(Pairing *pairing, SkoroSide side, const Run *run, Reason reason,
-                       const char *signal, double time, const char *message)
+/* A grave one, with no message yet. `run` may be null. */
+static Loss loss_in(const Run *run, SkoroSide side, Reason reason, const char *signal, double time)
 {
-    blindness_mark_loss(pairing->setup.blindness, side, (Position){run ? run->number : 0, time});
-    blindness_raise(pairing->setup.blindness, side, reason, signal,
-                    run ? run->epoch + run->heard.until : NAN, message);
+    return (Loss){side,
+                  reason,
+                  signal,
+                  {run ? run->number : 0, time},
+                  run ? run->epoch + run->heard.until : NAN,
+                  true,
+                  ""};
+}
+
+static void lose_gravely(Pairing *pairing, SkoroSide side, const Run *run, Reason reason,
+                         const char *signal, double time, const char *message)
+{
+    Loss loss = loss_in(run, side, reason, signal, time);
+    loss.message = message;
+    ledger_lose(pairing->setup.ledger, run ? run->account : NULL, &loss);
 }
 
 void pairing_lose(Pairing *pairing, SkoroSide side, Reason reason, const char *signal, double time,
                   bool is_grave, const char *format, ...)
 {
-    Run *run = runs_newest(pairing->runs, side);
-    bool is_raised = blindness_active(pairing->setup.blindness, side) >> reason & 1U;
+    const Run *run = runs_newest(pairing->runs, side);
+    Account *account = run ? run->account : NULL;
+    Loss loss = loss_in(run, side, reason, signal, time);
+    loss.is_grave = is_grave;
     Buffer message = {0};
     /* Bad data may last for millions of samples, and is put into words once. */
-    if ((is_grave && !is_raised) || (run && !account_has_stated(run->account, reason))) {
+    if (ledger_needs_message(pairing->setup.ledger, account, &loss)) {
         va_list arguments;
         va_start(arguments, format);
         buffer_print_list(&message, format, arguments);
         va_end(arguments);
-        if (run)
-            account_state_loss(run->account, reason, buffer_text(&message));
+        loss.message = buffer_text(&message);
     }
-    if (is_grave || is_raised)
-        raise_loss(pairing, side, run, reason, signal, time, buffer_text(&message));
+    ledger_lose(pairing->setup.ledger, account, &loss);
     buffer_free(&message);
 }
 
@@ -58,8 +70,7 @@ static void lose_in_pair(void *context, SkoroSide side, Reason reason, double ti
                     "the streams differ near t=%.14g, but %s has lost samples there, which may be "
                     "the only cause",
                     run->epoch + time, pairing->setup.names[side]);
-    account_state_loss(run->account, reason, message.text);
-    raise_loss(pairing, side, run, reason, NULL, time, message.text);
+    lose_gravely(pairing, side, run, reason, NULL, time, message.text);
 }
 
 static void pass_stretch_on(void *context, Span stretch)
@@ -145,9 +156,9 @@ static void raise_shortfalls(Pairing *pairing, const Review *review, const Short
         Problem message;
         problem_set(&message, "run %s was %s: %s", name_of(review).text,
                     item->kind == SHORT_END ? "cut short" : "not compared in full", item->text);
-        raise_loss(pairing, item->side, review->runs[item->side],
-                   item->kind == SHORT_SIGNALS ? REASON_BAD_DATA : REASON_GAP, item->signal,
-                   INFINITY, message.text);
+        lose_gravely(pairing, item->side, review->runs[item->side],
+                     item->kind == SHORT_SIGNALS ? REASON_BAD_DATA : REASON_GAP, item->signal,
+                     INFINITY, message.text);
     }
     pairing->has_reached_end |= review->has_compared && !is_cut_short;
 }
@@ -263,16 +274,15 @@ static bool advance_fronts(Pairing *pairing)
 
 static void heal(Pairing *pairing)
 {
-    Blindness *blindness = pairing->setup.blindness;
     pair_book(pairing->pair);
     double common = pair_common_time(pairing->progress),
            epoch = runs_front(pairing->runs, 0)->epoch;
     for (SkoroSide side = 0; side < 2 && !isnan(common); side++) {
         const Run *run = runs_front(pairing->runs, side);
         if (common >= pairing->progress->lines[side].span.from)
-            blindness_heal(blindness, side, (Position){run->number, common + (epoch - run->epoch)},
-                           epoch + common, ledger_coverage(pairing->setup.ledger).compared,
-                           pairing->progress->steps);
+            ledger_heal(pairing->setup.ledger, side,
+                        (Position){run->number, common + (epoch - run->epoch)}, epoch + common,
+                        pairing->progress->steps);
     }
 }
 
@@ -282,7 +292,7 @@ void pairing_flow(Pairing *pairing)
         if (!pairing->progress->is_open)
             continue;
         bool has_ended = pair_flow(pairing->pair);
-        if (blindness_may_heal(pairing->setup.blindness))
+        if (ledger_has_open_loss(pairing->setup.ledger))
             heal(pairing);
         if (!has_ended)
             return;
@@ -297,8 +307,7 @@ Run *pairing_begin_run(Pairing *pairing, SkoroSide side, const RunStart *start)
     if (runs_are_too_many(pairing->runs, side)) {
         Run *oldest = runs_front(pairing->runs, side);
         oldest = pairing->progress->is_open ? runs_next(oldest) : oldest;
-        account_state_loss(oldest->account, REASON_OVERRUN, OVERRUN);
-        raise_loss(pairing, side, oldest, REASON_OVERRUN, NULL, INFINITY, OVERRUN);
+        lose_gravely(pairing, side, oldest, REASON_OVERRUN, NULL, INFINITY, OVERRUN);
         write_off(pairing, side, oldest, false);
         runs_remove(pairing->runs, side, oldest);
     }
@@ -313,7 +322,7 @@ void pairing_add(Pairing *pairing, SkoroSide side, double time, const double *va
         run->joined.until = time;
     }
     if (values && pair_pass(pairing->pair, side, time, values)) {
-        if (!blindness_may_heal(pairing->setup.blindness) &&
+        if (!ledger_has_open_loss(pairing->setup.ledger) &&
             !runs_first_row(runs_front(pairing->runs, !side)))
             return;
     } else if (!runs_hold(pairing->runs, side, time, values)) {

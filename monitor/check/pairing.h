@@ -1,5 +1,5 @@
 /* Takes both sides' rows run by run, compares each pair of runs to its end, and gives each run its
- * verdict. What is lost on the way goes to the ledger, to the run, and to a blindness alarm. */
+ * verdict. What is lost on the way goes to the ledger. */
 #ifndef SKORO_PAIRING_H
 #define SKORO_PAIRING_H
 
@@ -25,7 +25,7 @@ typedef struct {
     bool is_replayed; /* the reference is a recording, read as far as the system gets */
     Ledger *ledger;
     Matcher *matcher;
-    Blindness *blindness;
+    const Blindness *blindness;
     void (*report)(void *context, const RunReport *report);
     void (*compared)(void *context, Span stretch); /* as in PairSetup */
     double longest_stretch;
