@@ -9,6 +9,7 @@
 const char *const REASON_NAMES[REASONS] = {"distance", "stale",   "gap",
                                            "bad_data", "overrun", "clock"};
 const char *const STATE_NAMES[STATES] = {"ok", "waiting", "warning", "alarm"};
+const char *const LACK_NAMES[LACKS] = {"samples", "reference", "system", "signal"};
 const char *const VERDICT_NAMES[VERDICTS] = {"conforms", "incomplete", "violates"};
 const char *const STREAM_NAMES[2] = {"reference", "system"};
 
@@ -102,6 +103,19 @@ json_t *status_json(const StatusEvent *status, int64_t seq, double wall)
     return event;
 }
 
+static json_t *lost_json(const RunEvent *run)
+{
+    json_t *list = json_array();
+    for (const LostStretch *lost = run->lost; lost < run->lost + run->lost_count; lost++) {
+        json_t *item = json_object();
+        json_object_set_new(item, "from", seconds_json(lost->from));
+        json_object_set_new(item, "until", seconds_json(lost->until));
+        json_put_text(item, "lacks", LACK_NAMES[lost->lack]);
+        json_array_append_new(list, item);
+    }
+    return list;
+}
+
 json_t *run_json(const RunEvent *run, int64_t seq, double wall)
 {
     json_t *event = event_json("run", seq, wall, run->check, run->rig), *omissions = json_array();
@@ -113,6 +127,8 @@ json_t *run_json(const RunEvent *run, int64_t seq, double wall)
     for (size_t k = 0; k < run->omissions->count; k++)
         json_array_append_new(omissions, json_string(run->omissions->items[k]));
     json_object_set_new(event, "incomplete", omissions);
+    if (run->lost_count > 0)
+        json_object_set_new(event, "lost", lost_json(run));
     return event;
 }
 

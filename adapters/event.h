@@ -45,12 +45,24 @@ typedef struct {
     const RunLabel *run; /* null unless a stream names its runs */
 } AlarmEvent;
 
+/* What a stretch of a run lacks, the most telling first. */
+typedef enum { LACK_SAMPLES, LACK_REFERENCE, LACK_SYSTEM, LACK_SIGNAL, LACKS } Lack;
+
+extern const char *const LACK_NAMES[LACKS];
+
+typedef struct {
+    double from, until;
+    Lack lack;
+} LostStretch;
+
 typedef struct {
     const char *check, *rig;
     RunLabel run;
     Verdict verdict;
     double from, until, distance;
     const Names *omissions; /* what keeps it from being complete */
+    const LostStretch *lost;
+    size_t lost_count;
 } RunEvent;
 
 typedef struct {

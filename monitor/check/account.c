@@ -4,15 +4,17 @@
 
 enum { MOST_STATED = 8 };
 
-/* Sums of many steps are not exact. */
+/* Times that are shifted to and fro are not exact. */
 static const double ROUNDING = 1e-9;
 
 struct Account {
     Balance *balance;
     Span bounds;
+    double first;  /* where the stream began */
     double seen;   /* how far the stream has got */
     double booked; /* what lies before is no longer pending */
     Coverage coverage;
+    LostTime lost;
     Names stated;
     unsigned reasons; /* a bit for each that has been stated */
 };
@@ -33,7 +35,7 @@ void account_destroy(Account *account)
 void account_open(Account *account, Span bounds, double first)
 {
     account->bounds = bounds;
-    account->seen = first;
+    account->first = account->seen = first;
     account->booked = span_clip(bounds, first);
 }
 
@@ -72,7 +74,13 @@ void account_receive_earlier(Account *account, double from, double until)
     enter(account, (Coverage){.excluded = until - from - wanted,
                               .lost = is_in_time ? 0 : wanted,
                               .pending = is_in_time ? wanted : 0});
-    account->booked = is_in_time ? span_clip(account->bounds, from) : account->booked;
+    account->first = from;
+    if (is_in_time)
+        account->booked = span_clip(account->bounds, from);
+    else
+        lost_time_add(&account->lost,
+                      (Span){span_clip(account->bounds, from), span_clip(account->bounds, until)},
+                      LACK_SIGNAL);
 }
 
 void account_set_back(Account *account, double from, double until)
@@ -88,35 +96,46 @@ void account_resume(Account *account, double time)
     account->booked = fmin(account->booked, time);
 }
 
-static void move(Account *account, double seconds, Booking booking)
+/* Returns the seconds that were pending before `until`. */
+static double book_until(Account *account, double until)
 {
-    bool is_compared = booking == BOOKED_COMPARED;
-    enter(account, (Coverage){.compared = is_compared ? seconds : 0,
-                              .lost = is_compared ? 0 : seconds,
-                              .pending = -seconds});
+    double seconds = fmin(until - account->booked, account->coverage.pending);
+    account->booked = until;
+    return seconds;
 }
 
-void account_book(Account *account, double until, Booking booking)
+void account_compare(Account *account, double until)
 {
     if (!(until > account->booked))
         return;
-    move(account, fmin(until - account->booked, account->coverage.pending), booking);
-    account->booked = until;
-    account->balance->is_comparing = booking == BOOKED_COMPARED;
-    account->balance->has_compared_lately |= booking == BOOKED_COMPARED;
+    double seconds = book_until(account, until);
+    enter(account, (Coverage){.compared = seconds, .pending = -seconds});
+    account->balance->is_comparing = account->balance->has_compared_lately = true;
 }
 
-void account_close(Account *account, Booking booking)
+void account_lose(Account *account, double until, Lack lack)
 {
-    if (booking != BOOKED_COMPARED && account->coverage.pending > ROUNDING)
-        account->balance->is_comparing = false;
-    move(account, account->coverage.pending, booking);
+    Span span = {account->booked, fmin(until, account_pending(account).until)};
+    if (!(span.until - span.from > ROUNDING))
+        return;
+    double seconds = book_until(account, span.until);
+    enter(account, (Coverage){.lost = seconds, .pending = -seconds});
+    lost_time_add(&account->lost, span, lack);
+    account->balance->is_comparing = false;
+}
+
+void account_accept_rest(Account *account)
+{
+    double seconds = account->coverage.pending;
+    enter(account, (Coverage){.compared = seconds, .pending = -seconds});
     account->booked = account_pending(account).until;
 }
 
-void account_write_off(Account *account, double seconds)
+void account_write_off(Account *account, Span span, Lack lack)
 {
-    seconds = fmin(seconds, account->coverage.compared);
+    span = (Span){fmax(span.from, span_clip(account->bounds, account->first)),
+                  fmin(span.until, account->booked)};
+    double seconds = fmin(lost_time_add(&account->lost, span, lack), account->coverage.compared);
     enter(account, (Coverage){.compared = -seconds, .lost = seconds});
 }
 
@@ -145,4 +164,9 @@ Span account_pending(const Account *account)
 Coverage account_coverage(const Account *account)
 {
     return account->coverage;
+}
+
+const LostTime *account_lost_time(const Account *account)
+{
+    return &account->lost;
 }

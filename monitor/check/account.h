@@ -3,10 +3,7 @@
 #ifndef SKORO_ACCOUNT_H
 #define SKORO_ACCOUNT_H
 
-#include "adapters/event.h"
-#include "span.h"
-
-typedef enum { BOOKED_COMPARED, BOOKED_LOST } Booking;
+#include "lost_time.h"
 
 /* What all the accounts of a check add up to. */
 typedef struct {
@@ -36,14 +33,15 @@ void account_set_back(Account *account, double from, double until);
 /* Rows begin again at `time`, which after a set-back may have been booked before. */
 void account_resume(Account *account, double time);
 
-/* Books what is pending before `until`. */
-void account_book(Account *account, double until, Booking booking);
+/* These book what is pending before `until`. */
+void account_compare(Account *account, double until);
+void account_lose(Account *account, double until, Lack lack);
 
-/* Books all that is pending. */
-void account_close(Account *account, Booking booking);
+/* The run's free end: all that is pending counts as compared, though nothing new has been. */
+void account_accept_rest(Account *account);
 
-/* So much of what was compared turns out to prove nothing. */
-void account_write_off(Account *account, double seconds);
+/* What was compared in this span turns out to prove nothing. */
+void account_write_off(Account *account, Span span, Lack lack);
 
 /* Keeps the first few. */
 void account_state_loss(Account *account, Reason reason, const char *message);
@@ -57,5 +55,6 @@ const Names *account_losses(const Account *account);
 Span account_pending(const Account *account);
 
 Coverage account_coverage(const Account *account);
+const LostTime *account_lost_time(const Account *account);
 
 #endif

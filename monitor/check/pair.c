@@ -13,7 +13,7 @@ struct Pair {
     double reached[2]; /* the time of the last row or blank that was taken, or NaN */
     double told_until; /* of the stretch in hand, or NaN */
     double next_piece;
-    double doubtful_until, written_off_until;
+    double doubtful_until;
     SkoroSide doubtful_side;
 };
 
@@ -41,7 +41,7 @@ void pair_open(Pair *pair)
     pair->progress.is_open = true;
     pair->progress.has_overlapped = pair->progress.has_compared = false;
     pair->told_until = NAN;
-    pair->next_piece = pair->doubtful_until = pair->written_off_until = -INFINITY;
+    pair->next_piece = pair->doubtful_until = -INFINITY;
     matcher_begin_run(pair->setup.matcher, pair->runs[0]->epoch);
 }
 
@@ -70,21 +70,47 @@ static Span overlap(const Pair *pair)
     return (Span){fmax(lines[0].span.from, lines[1].span.from), pair_common_time(&pair->progress)};
 }
 
-static void book(Pair *pair, double until, Booking booking)
+static Account *account_of(const Pair *pair)
 {
-    if (!isnan(until + pair->reached[SKORO_SYSTEM]))
-        account_book(pair->runs[SKORO_SYSTEM]->account,
-                     fmin(until, pair->reached[SKORO_SYSTEM]) - pair->shifts[SKORO_SYSTEM],
-                     booking);
+    return pair->runs[SKORO_SYSTEM]->account;
 }
 
-static void write_off(Pair *pair, Span span)
+/* In the system's own time, and no further than its rows have been taken; or NaN. */
+static double bookable(const Pair *pair, double until)
 {
-    double from = fmax(span.from, pair->written_off_until);
-    if (span.until <= from)
-        return;
-    account_write_off(pair->runs[SKORO_SYSTEM]->account, span.until - from);
-    pair->written_off_until = span.until;
+    double reached = pair->reached[SKORO_SYSTEM];
+    return isnan(until + reached) ? NAN : fmin(until, reached) - pair->shifts[SKORO_SYSTEM];
+}
+
+/* How far the system goes on beyond the reference, at the start or the end of their runs. */
+static double system_surplus(const Pair *pair, bool is_at_end)
+{
+    Span spans[2];
+    for (SkoroSide side = 0; side < 2; side++)
+        spans[side] = span_shifted(run_extent(pair->runs[side]), pair->shifts[side]);
+    return is_at_end ? spans[1].until - spans[0].until : spans[0].from - spans[1].from;
+}
+
+/* Why there is a stretch without two lines, before the present ones or after the last. */
+static Lack lack_of(const Pair *pair, bool is_at_end)
+{
+    if ((is_at_end || !pair->progress.has_compared) &&
+        system_surplus(pair, is_at_end) > pair->setup.slack * (1 + 1e-9))
+        return LACK_REFERENCE;
+    bool has_losses = run_has_losses(pair->runs[0]) || run_has_losses(pair->runs[1]);
+    return has_losses ? LACK_SAMPLES : LACK_SIGNAL;
+}
+
+static void lose_until(Pair *pair, double until, bool is_at_end)
+{
+    until = bookable(pair, until);
+    if (until > account_pending(account_of(pair)).from)
+        account_lose(account_of(pair), until, lack_of(pair, is_at_end));
+}
+
+static void write_off(Pair *pair, Span span, Lack lack)
+{
+    account_write_off(account_of(pair), span_shifted(span, -pair->shifts[SKORO_SYSTEM]), lack);
 }
 
 /* NaN if the side has none ahead. */
@@ -107,7 +133,7 @@ static void book_bridges(Pair *pair, double common)
                 fmax(pair->doubtful_until, span.until + SLACKS_OF_DOUBT * pair->setup.slack);
             pair->doubtful_side = side;
             if (run_has_losses(pair->runs[side]))
-                write_off(pair, span);
+                write_off(pair, span, LACK_SAMPLES);
         }
     }
 }
@@ -126,22 +152,22 @@ void pair_book(Pair *pair)
         !pair->progress.has_compared && account_coverage(system->account).lost == 0 &&
         both.from - pair->shifts[SKORO_SYSTEM] - account_pending(system->account).from <= slack;
     if (!is_free_start)
-        book(pair, both.from, BOOKED_LOST);
+        lose_until(pair, both.from, false);
     if (matcher_progress(pair->setup.matcher)->has_verdict) {
         pair->progress.has_compared = true;
-        book(pair, both.until, BOOKED_COMPARED);
+        account_compare(account_of(pair), bookable(pair, both.until));
         book_bridges(pair, both.until);
     }
     for (SkoroSide side = 0; side < 2; side++) {
         if (!has_line(pair, side) &&
             (pair->progress.has_overlapped ||
              pair->reached[side] - pair->shifts[1] - account_pending(system->account).from > slack))
-            book(pair, pair->reached[side], BOOKED_LOST);
+            lose_until(pair, pair->reached[side], false);
     }
     if (is_exhausted(pair, SKORO_REFERENCE) &&
         !(pair->reached[SKORO_SYSTEM] <= pair->reached[SKORO_REFERENCE] + slack) &&
         (matcher_progress(pair->setup.matcher)->has_verdict || !(both.from - both.until <= slack)))
-        book(pair, INFINITY, BOOKED_LOST);
+        lose_until(pair, INFINITY, true);
 }
 
 static void tell_stretch(Pair *pair)
@@ -229,7 +255,7 @@ static void take_row(Pair *pair, SkoroSide side, double time, const double *valu
         cut_piece(pair);
     if (result == MATCHER_EXCUSED) {
         pair_book(pair);
-        write_off(pair, (Span){common - pair->setup.slack, common});
+        write_off(pair, (Span){common - pair->setup.slack, common}, LACK_SAMPLES);
         pair->setup.lose(pair->setup.context, pair->doubtful_side, REASON_GAP,
                          common - pair->shifts[pair->doubtful_side]);
     }
@@ -294,7 +320,10 @@ void pair_settle(Pair *pair)
                     pair_common_time(&pair->progress);
     bool is_free_end = matcher_progress(pair->setup.matcher)->has_verdict &&
                        beyond <= pair->setup.slack * (1 + 1e-9) + 1e-9;
-    account_close(account, is_free_end ? BOOKED_COMPARED : BOOKED_LOST);
+    if (is_free_end)
+        account_accept_rest(account);
+    else
+        account_lose(account, INFINITY, lack_of(pair, true));
 }
 
 const PairProgress *pair_progress(const Pair *pair)

@@ -224,12 +224,12 @@ static void write_off(Pairing *pairing, SkoroSide side, Run *run, bool is_grave)
 {
     Review review = {pairing->setup.config, pairing->setup.names, {NULL, NULL}, false};
     review.runs[side] = run;
-    Shortfalls found;
-    shortfalls_find(&found, &review);
     if (side == SKORO_SYSTEM) {
         account_receive(run->account, run->heard.until);
-        account_close(run->account, BOOKED_LOST);
+        account_lose(run->account, INFINITY, LACK_REFERENCE);
     }
+    Shortfalls found;
+    shortfalls_find(&found, &review);
     if (is_grave)
         raise_shortfalls(pairing, &review, &found);
     if (side == SKORO_SYSTEM || is_grave || pairing->setup.is_offline)

@@ -261,6 +261,12 @@ void runs_release_bridge(Runs *runs, SkoroSide side)
     queue_pop(&runs->sides[side].front->bridges);
 }
 
+Span run_extent(const Run *run)
+{
+    return (Span){span_clip(run->bounds, run->heard.from),
+                  span_clip(run->bounds, fmax(run->heard.until, run->known_end))};
+}
+
 double run_step_allowance(const Run *run)
 {
     double mean =

@@ -79,6 +79,9 @@ void runs_add_bridge(Runs *runs, SkoroSide side, Span bridge);
 Span runs_first_bridge(const Run *run);
 void runs_release_bridge(Runs *runs, SkoroSide side);
 
+/* The times that it has, or is known to have, within its bounds. */
+Span run_extent(const Run *run);
+
 /* What is sent at a rate of its own may stop short of the rest by about one of its steps. */
 static const double STEPS_ALLOWED = 1.5;
 

@@ -18,9 +18,7 @@ static Shortfall *add(Shortfalls *found, ShortfallKind kind, SkoroSide side, boo
 static Span extent_of(const Review *review, SkoroSide side)
 {
     const Run *run = review->runs[side];
-    Span own = {span_clip(run->bounds, run->heard.from),
-                span_clip(run->bounds, fmax(run->heard.until, run->known_end))};
-    return span_shifted(own, run->epoch - review->runs[SKORO_REFERENCE]->epoch);
+    return span_shifted(run_extent(run), run->epoch - review->runs[SKORO_REFERENCE]->epoch);
 }
 
 static double slack_of(const Review *review)
@@ -79,9 +77,34 @@ static void note_nothing_compared(Shortfalls *found, const Review *review)
         spans[1].until);
 }
 
+/* What the ledger has lost of the system, and what only the reference has. */
+static LostTime find_lost_time(const Review *review)
+{
+    const Run *reference = review->runs[SKORO_REFERENCE], *system = review->runs[SKORO_SYSTEM];
+    LostTime lost = {0};
+    if (!system) {
+        lost_time_add(&lost, span_shifted(run_extent(reference), reference->epoch), LACK_SYSTEM);
+        return lost;
+    }
+    const LostTime *booked = account_lost_time(system->account);
+    for (const LostStretch *item = booked->items; item < booked->items + booked->count; item++)
+        lost_time_add(&lost, span_shifted((Span){item->from, item->until}, system->epoch),
+                      item->lack);
+    if (!reference)
+        return lost;
+    Span wanted = span_shifted(run_extent(reference), reference->epoch),
+         heard = span_shifted(run_extent(system), system->epoch);
+    if (heard.from - wanted.from > slack_of(review))
+        lost_time_add(&lost, (Span){wanted.from, fmin(wanted.until, heard.from)}, LACK_SYSTEM);
+    if (wanted.until - heard.until > slack_of(review))
+        lost_time_add(&lost, (Span){fmax(wanted.from, heard.until), wanted.until}, LACK_SYSTEM);
+    return lost;
+}
+
 void shortfalls_find(Shortfalls *found, const Review *review)
 {
     found->count = 0;
+    found->lost = find_lost_time(review);
     for (SkoroSide side = 0; side < 2; side++) {
         const Run *run = review->runs[side];
         const Names *losses = run ? account_losses(run->account) : &(Names){0};

@@ -26,6 +26,7 @@ enum { MOST_SHORTFALLS = 12 };
 typedef struct {
     Shortfall items[MOST_SHORTFALLS];
     size_t count;
+    LostTime lost; /* with the epoch */
 } Shortfalls;
 
 typedef struct {

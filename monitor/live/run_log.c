@@ -21,6 +21,7 @@ typedef struct {
     bool is_verdict;
     RunEvent event;
     Names omissions;
+    LostTime lost;
 } Entry;
 
 RunLog *run_log_open(const Config *config, Outbox *outbox, Problem *problem)
@@ -66,6 +67,7 @@ void run_log_add_report(RunLog *log, const Check *check, const RunReport *report
     Entry *entry = entry_for(log, check, report->pair);
     for (size_t k = 0; k < report->shortfalls->count; k++)
         names_add(&entry->omissions, text_of(report->shortfalls->items[k].text));
+    entry->lost = report->shortfalls->lost;
     entry->is_verdict = true;
     entry->event = (RunEvent){check_setup(check)->config->name,
                               entry->rig,
@@ -74,7 +76,9 @@ void run_log_add_report(RunLog *log, const Check *check, const RunReport *report
                               report->span.from,
                               report->span.until,
                               NAN,
-                              &entry->omissions};
+                              &entry->omissions,
+                              entry->lost.items,
+                              entry->lost.count};
     measuring_add(log->measuring, NULL, entry);
 }
 

@@ -141,6 +141,19 @@ def test_seq_shows_what_both_sides_lose_between_two_runs(rig, stride, loses):
     assert (incomplete, running.raised()) == (([2, 3], ["gap", "gap"]) if loses else ([], []))
 
 
+def test_a_run_event_says_which_stretches_were_lost(rig):
+    source, running = rig(system={"max_gap": "50ms"}, run_events=True)
+    source.play(0, 1001, topics=("ref", None))
+    source.play(0, 201, topics=(None, "sut"))
+    source.play(400, 801, topics=(None, "sut"))
+    source.play(0, 10)
+    event = running.find(0, {"type": "run"})
+    assert event["state"] == "incomplete" and event["lost"] == [
+        {"from": 0.2, "until": 0.4, "lacks": "samples"},
+        {"from": 0.8, "until": 1, "lacks": "system"},
+    ]
+
+
 def test_a_wild_stamp_and_a_straggler_do_not_outvote_the_start_of_a_run(rig):
     source, running = rig(both=LABELLED)
     for topic, times in [("ref", millis(0, 101)), ("sut", [0.001, -200, 0, *millis(3, 101)])]:

@@ -1,0 +1,33 @@
+#include "lost_time.h"
+
+#include <string.h>
+
+static LostStretch joined(LostStretch a, LostStretch b)
+{
+    return (LostStretch){fmin(a.from, b.from), fmax(a.until, b.until),
+                         a.lack < b.lack ? a.lack : b.lack};
+}
+
+double lost_time_add(LostTime *lost, Span span, Lack lack)
+{
+    if (!(span.until > span.from))
+        return 0;
+    LostStretch added = {span.from, span.until, lack}, all[MOST_LOST_STRETCHES + 1];
+    const LostStretch *item = lost->items, *end = item + lost->count;
+    double seconds = span.until - span.from;
+    size_t count = 0;
+    while (item < end && item->until < span.from)
+        all[count++] = *item++;
+    for (; item < end && item->from <= span.until; item++) {
+        seconds -= fmin(item->until, span.until) - fmax(item->from, span.from);
+        added = joined(added, *item);
+    }
+    all[count++] = added;
+    while (item < end)
+        all[count++] = *item++;
+    size_t surplus = count > MOST_LOST_STRETCHES;
+    all[surplus] = joined(all[0], all[surplus]);
+    lost->count = count - surplus;
+    memcpy(lost->items, all + surplus, lost->count * sizeof *all);
+    return fmax(0, seconds);
+}

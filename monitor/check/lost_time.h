@@ -1,0 +1,20 @@
+/* The stretches of a run that were not compared. */
+#ifndef SKORO_LOST_TIME_H
+#define SKORO_LOST_TIME_H
+
+#include "adapters/event.h"
+#include "span.h"
+
+enum { MOST_LOST_STRETCHES = 16 };
+
+/* In order of time, and apart. Zero is a valid empty one. */
+typedef struct {
+    LostStretch items[MOST_LOST_STRETCHES];
+    size_t count;
+} LostTime;
+
+/* Returns the seconds that were not in it yet. Stretches that touch become one; so do the first
+ * two, when there is no more room. */
+double lost_time_add(LostTime *lost, Span span, Lack lack);
+
+#endif

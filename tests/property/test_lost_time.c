@@ -1,0 +1,56 @@
+#include "monitor/check/lost_time.h"
+#include "support/random.h"
+#include "support/testing.h"
+
+static bool holds(const LostTime *lost, double time)
+{
+    for (size_t k = 0; k < lost->count; k++) {
+        if (lost->items[k].from < time && time < lost->items[k].until)
+            return true;
+    }
+    return false;
+}
+
+/* Whole seconds, of which there are too few to need more stretches than there is room for. */
+TEST(each_second_is_lost_once_in_whatever_order_it_is_added)
+{
+    enum { SECONDS = 2 * MOST_LOST_STRETCHES };
+    for (uint64_t seed = 1; seed <= 500; seed++) {
+        Random random = {seed};
+        LostTime lost = {0};
+        bool is_lost[SECONDS] = {false};
+        for (int turn = 0; turn < 20; turn++) {
+            size_t from = random_below(&random, SECONDS - 3), fresh = 0;
+            size_t until = from + random_below(&random, 4);
+            for (size_t second = from; second < until; second++) {
+                fresh += !is_lost[second];
+                is_lost[second] = true;
+            }
+            bool is_right = lost_time_add(&lost, (Span){(double)from, (double)until},
+                                          LACK_SAMPLES) == (double)fresh;
+            for (size_t second = 0; second < SECONDS; second++)
+                is_right &= holds(&lost, (double)second + 0.5) == is_lost[second];
+            if (!is_right)
+                fail_msg("seed %d", (int)seed);
+        }
+    }
+}
+
+TEST(without_room_the_first_stretches_merge_and_none_is_forgotten)
+{
+    LostTime lost = {0};
+    for (int k = 0; k < 100; k++)
+        lost_time_add(&lost, (Span){2.0 * k, 2.0 * k + 1}, LACK_SAMPLES);
+    for (int k = 0; k < 100; k++)
+        assert_true(holds(&lost, 2.0 * k + 0.5));
+    assert_false(holds(&lost, 197.5));
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(each_second_is_lost_once_in_whatever_order_it_is_added),
+        cmocka_unit_test(without_room_the_first_stretches_merge_and_none_is_forgotten),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
