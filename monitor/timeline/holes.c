@@ -135,7 +135,7 @@ bool holes_find(const Standing *standing, const Circumstances *known, const Arri
                    own->time,
                    time,
                    fmax(0, step - 2 * own->step),
-                   !isnan(known->config->max_gap),
+                   !isnan(known->config->max_gap) && !stream_is_gap(known->config, step),
                    sample->is_complete ? NULL : sample->values};
     return true;
 }
