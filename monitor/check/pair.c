@@ -13,7 +13,9 @@ struct Pair {
     double reached[2]; /* the time of the last row or blank that was taken, or NaN */
     double told_until; /* of the stretch in hand, or NaN */
     double next_piece;
-    double doubtful_until;
+    double doubtful_until, longest_bridge;
+    double unproved_until; /* a match that begins in mid-run may leave out all before this */
+    bool was_excused;      /* the last row */
     SkoroSide doubtful_side;
 };
 
@@ -39,9 +41,10 @@ void pair_open(Pair *pair)
     }
     pair->progress.opened++;
     pair->progress.is_open = true;
-    pair->progress.has_overlapped = pair->progress.has_compared = false;
+    pair->progress.has_overlapped = pair->progress.has_compared = pair->was_excused = false;
+    pair->longest_bridge = 0;
     pair->told_until = NAN;
-    pair->next_piece = pair->doubtful_until = -INFINITY;
+    pair->next_piece = pair->doubtful_until = pair->unproved_until = -INFINITY;
     matcher_begin_run(pair->setup.matcher, pair->runs[0]->epoch);
 }
 
@@ -97,8 +100,14 @@ static Lack lack_of(const Pair *pair, bool is_at_end)
     if ((is_at_end || !pair->progress.has_compared) &&
         system_surplus(pair, is_at_end) > pair->setup.slack * (1 + 1e-9))
         return LACK_REFERENCE;
-    bool has_losses = run_has_losses(pair->runs[0]) || run_has_losses(pair->runs[1]);
-    return has_losses ? LACK_SAMPLES : LACK_SIGNAL;
+    if (run_has_losses(pair->runs[0]) || run_has_losses(pair->runs[1]))
+        return LACK_SAMPLES;
+    bool is_too_short =
+        is_at_end && !pair->progress.has_compared && has_line(pair, 0) && has_line(pair, 1);
+    if (!is_too_short)
+        return LACK_SIGNAL;
+    return system_surplus(pair, false) + system_surplus(pair, true) > 0 ? LACK_REFERENCE
+                                                                        : LACK_SYSTEM;
 }
 
 static void lose_until(Pair *pair, double until, bool is_at_end)
@@ -132,6 +141,7 @@ static void book_bridges(Pair *pair, double common)
             pair->doubtful_until =
                 fmax(pair->doubtful_until, span.until + SLACKS_OF_DOUBT * pair->setup.slack);
             pair->doubtful_side = side;
+            pair->longest_bridge = fmax(pair->longest_bridge, span.until - span.from);
             if (run_has_losses(pair->runs[side]))
                 write_off(pair, span, LACK_SAMPLES);
         }
@@ -155,6 +165,7 @@ void pair_book(Pair *pair)
         lose_until(pair, both.from, false);
     if (matcher_progress(pair->setup.matcher)->has_verdict) {
         pair->progress.has_compared = true;
+        lose_until(pair, fmin(pair->unproved_until, both.until), false);
         account_compare(account_of(pair), bookable(pair, both.until));
         book_bridges(pair, both.until);
     }
@@ -182,11 +193,23 @@ static void tell_stretch(Pair *pair)
     }
 }
 
+/* The system's last slack may belong with what the reference has not sent. */
+static void write_off_last_slack(Pair *pair, Lack lack)
+{
+    if (lack != LACK_SIGNAL && has_line(pair, SKORO_REFERENCE))
+        write_off(
+            pair,
+            (Span){pair->progress.lines[SKORO_REFERENCE].span.until - pair->setup.slack, INFINITY},
+            lack);
+}
+
 static void end_line(Pair *pair, SkoroSide side)
 {
     if (!has_line(pair, side))
         return;
     pair_book(pair);
+    if (side == SKORO_REFERENCE)
+        write_off_last_slack(pair, lack_of(pair, false));
     tell_stretch(pair);
     matcher_forget(pair->setup.matcher, side);
     pair->progress.lines[side] = (Line){{NAN, NAN}, 0};
@@ -199,6 +222,8 @@ static void begin_line(Pair *pair, SkoroSide side, double time)
     pair->progress.lines[side].span.from = time;
     if (side == SKORO_SYSTEM)
         account_resume(pair->runs[side]->account, time - pair->shifts[side]);
+    else if (lack_of(pair, false) != LACK_SIGNAL)
+        pair->unproved_until = time + pair->setup.slack;
 }
 
 /* Whether a line across lost samples lies near enough to kill the match, if this row does. */
@@ -228,6 +253,28 @@ static void cut_piece(Pair *pair)
     pair->next_piece = fmax(pair->told_until, overlap(pair).from) + pair->setup.longest_stretch;
 }
 
+/* The match has died within `step`, and lost samples may be why. */
+static void excuse(Pair *pair, Span step)
+{
+    pair_book(pair);
+    /* What killed it is up to a slack back, and may have begun among the lost samples. */
+    write_off(pair, (Span){step.from - pair->setup.slack - pair->longest_bridge, step.until},
+              LACK_SAMPLES);
+    pair->unproved_until = step.until + pair->setup.slack;
+    pair->was_excused = true;
+    pair->setup.lose(pair->setup.context, pair->doubtful_side, REASON_GAP,
+                     step.until - pair->shifts[pair->doubtful_side]);
+}
+
+/* The next match begins at a sample of each side, which after a long step is far on. */
+static void begin_after_excuse(Pair *pair)
+{
+    double since = skoro_monitor_span(matcher_monitor(pair->setup.matcher)).since;
+    if (isfinite(since))
+        pair->unproved_until = fmax(pair->unproved_until, since + pair->setup.slack);
+    pair->was_excused = false;
+}
+
 static void take_row(Pair *pair, SkoroSide side, double time, const double *values)
 {
     Line *line = &pair->progress.lines[side];
@@ -239,6 +286,7 @@ static void take_row(Pair *pair, SkoroSide side, double time, const double *valu
         return;
     }
     Doubt doubt = doubt_about(pair, side, time);
+    double common_before = pair_common_time(&pair->progress);
     MatcherResult result = matcher_push(pair->setup.matcher, side, time, values, doubt);
     pair->reached[side] = time;
     if (result == MATCHER_FULL) {
@@ -253,12 +301,10 @@ static void take_row(Pair *pair, SkoroSide side, double time, const double *valu
     double common = pair_common_time(&pair->progress);
     if (common > pair->next_piece)
         cut_piece(pair);
-    if (result == MATCHER_EXCUSED) {
-        pair_book(pair);
-        write_off(pair, (Span){common - pair->setup.slack, common}, LACK_SAMPLES);
-        pair->setup.lose(pair->setup.context, pair->doubtful_side, REASON_GAP,
-                         common - pair->shifts[pair->doubtful_side]);
-    }
+    if (result == MATCHER_EXCUSED)
+        excuse(pair, (Span){fmin(common_before, common), common});
+    else if (pair->was_excused)
+        begin_after_excuse(pair);
 }
 
 bool pair_pass(Pair *pair, SkoroSide side, double time, const double *values)
@@ -320,10 +366,13 @@ void pair_settle(Pair *pair)
                     pair_common_time(&pair->progress);
     bool is_free_end = matcher_progress(pair->setup.matcher)->has_verdict &&
                        beyond <= pair->setup.slack * (1 + 1e-9) + 1e-9;
+    Lack lack = lack_of(pair, true);
+    account_lose(account, pair->unproved_until - pair->shifts[SKORO_SYSTEM], lack);
     if (is_free_end)
         account_accept_rest(account);
     else
-        account_lose(account, INFINITY, lack_of(pair, true));
+        account_lose(account, INFINITY, lack);
+    write_off_last_slack(pair, lack);
 }
 
 const PairProgress *pair_progress(const Pair *pair)

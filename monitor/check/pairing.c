@@ -13,7 +13,7 @@ struct Pairing {
     const PairProgress *progress;
     bool has_reached_end; /* of a reference that is replayed, in some run */
     struct {
-        uint64_t points; /* the system's, when its run was reported in a pause; or 0 */
+        uint64_t points; /* of both sides, when the run was reported in a pause; or 0 */
         Verdict verdict;
     } reported;
 };
@@ -193,10 +193,15 @@ static Verdict review_pair(Pairing *pairing, Review *review, Shortfalls *found)
     return found->count > 0 ? VERDICT_INCOMPLETE : VERDICT_CONFORMS;
 }
 
+static uint64_t count_points(const Pairing *pairing)
+{
+    return runs_front(pairing->runs, 0)->points + runs_front(pairing->runs, 1)->points;
+}
+
 static void report_pair(Pairing *pairing, const Review *review, const Shortfalls *found,
                         Verdict verdict)
 {
-    uint64_t points = review->runs[SKORO_SYSTEM]->points;
+    uint64_t points = count_points(pairing);
     if (points != pairing->reported.points || verdict != pairing->reported.verdict)
         report(pairing, review, found, verdict);
     pairing->reported.points = points;
@@ -357,8 +362,7 @@ void pairing_book(Pairing *pairing)
 
 void pairing_pause(Pairing *pairing)
 {
-    if (!pairing->progress->is_open ||
-        runs_front(pairing->runs, SKORO_SYSTEM)->points == pairing->reported.points)
+    if (!pairing->progress->is_open || count_points(pairing) == pairing->reported.points)
         return;
     Review review;
     Shortfalls found;

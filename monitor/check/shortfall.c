@@ -1,5 +1,8 @@
 #include "shortfall.h"
 
+/* Less than this is the rounding of a calendar stamp. */
+static const double LEAST_STRETCH = 1e-6;
+
 PRINTF_LIKE(5, 6)
 static Shortfall *add(Shortfalls *found, ShortfallKind kind, SkoroSide side, bool is_grave,
                       const char *format, ...)
@@ -77,8 +80,9 @@ static void note_nothing_compared(Shortfalls *found, const Review *review)
         spans[1].until);
 }
 
-/* What the ledger has lost of the system, and what only the reference has. */
-static LostTime find_lost_time(const Review *review)
+/* What the ledger has lost of the system, and what only the reference has, if that is more than
+ * `allowed`. */
+static LostTime find_lost_time(const Review *review, double allowed)
 {
     const Run *reference = review->runs[SKORO_REFERENCE], *system = review->runs[SKORO_SYSTEM];
     LostTime lost = {0};
@@ -94,17 +98,15 @@ static LostTime find_lost_time(const Review *review)
         return lost;
     Span wanted = span_shifted(run_extent(reference), reference->epoch),
          heard = span_shifted(run_extent(system), system->epoch);
-    if (heard.from - wanted.from > slack_of(review))
+    if (heard.from - wanted.from > allowed)
         lost_time_add(&lost, (Span){wanted.from, fmin(wanted.until, heard.from)}, LACK_SYSTEM);
-    if (wanted.until - heard.until > slack_of(review))
+    if (wanted.until - heard.until > allowed)
         lost_time_add(&lost, (Span){fmax(wanted.from, heard.until), wanted.until}, LACK_SYSTEM);
     return lost;
 }
 
-void shortfalls_find(Shortfalls *found, const Review *review)
+static void find_in_words(Shortfalls *found, const Review *review)
 {
-    found->count = 0;
-    found->lost = find_lost_time(review);
     for (SkoroSide side = 0; side < 2; side++) {
         const Run *run = review->runs[side];
         const Names *losses = run ? account_losses(run->account) : &(Names){0};
@@ -131,6 +133,14 @@ void shortfalls_find(Shortfalls *found, const Review *review)
         lost > 2 * (slack_of(review) + STEPS_ALLOWED * interval) * (1 + 1e-6) + 1e-9)
         add(found, SHORT_PART, SKORO_SYSTEM, false, "%s of %s could not be compared",
             duration_rough_text(lost).text, review->names[SKORO_SYSTEM]);
+}
+
+void shortfalls_find(Shortfalls *found, const Review *review)
+{
+    found->count = 0;
+    find_in_words(found, review);
+    /* Only a run that is whole has free ends. */
+    found->lost = find_lost_time(review, found->count > 0 ? LEAST_STRETCH : INFINITY);
 }
 
 bool runs_are_level(const Review *review)
