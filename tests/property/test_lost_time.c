@@ -30,8 +30,7 @@ TEST(each_second_is_lost_once_in_whatever_order_it_is_added)
                                           LACK_SAMPLES) == (double)fresh;
             for (size_t second = 0; second < SECONDS; second++)
                 is_right &= holds(&lost, (double)second + 0.5) == is_lost[second];
-            if (!is_right)
-                fail_msg("seed %d", (int)seed);
+            assert_for_seed(seed, is_right);
         }
     }
 }

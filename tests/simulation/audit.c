@@ -15,6 +15,7 @@ typedef struct {
 typedef struct {
     bool is_alarmed, is_reported;
     Verdict verdict;
+    LostTime lost;
 } RunSaid;
 
 struct Audit {
@@ -138,6 +139,7 @@ void audit_run(Audit *audit, const RunReport *report)
         return;
     RunSaid *said = &audit->said[number - 1];
     said->is_reported = true;
+    said->lost = report->shortfalls->lost;
     said->verdict = said->verdict == VERDICT_VIOLATES ? said->verdict : report->verdict;
 }
 
@@ -186,6 +188,39 @@ void audit_status(Audit *audit, const CheckStatus *status, double now)
             "\"ok\" at %.3f, with the ledger behind", now);
 }
 
+static bool is_reported_lost(const Audit *audit, size_t run, double time)
+{
+    const LostTime *lost = &audit->said[run].lost;
+    time += audit->scenario->runs[run].origin;
+    for (const LostStretch *item = lost->items; item < lost->items + lost->count; item++) {
+        if (item->from - ROUNDING <= time && time <= item->until + ROUNDING)
+            return true;
+    }
+    return false;
+}
+
+/* Each sample that would have proved it, whether or not it arrived. Nothing can tell of a time
+ * beyond all that either side has delivered. */
+static void require_fault_lost(Audit *audit, size_t run)
+{
+    const Scenario *scenario = audit->scenario;
+    const TrueRun *truth = &scenario->runs[run];
+    REQUIRE(audit, audit->said[run].verdict == VERDICT_INCOMPLETE,
+            "the fault in run %zu was lost in silence", run + 1);
+    double step = scenario->steps[SKORO_SYSTEM][truth->fault.signal];
+    Span known = audit->by_now.heard[SKORO_SYSTEM][run];
+    widen(&known, audit->by_now.heard[SKORO_REFERENCE][run].from);
+    widen(&known, audit->by_now.heard[SKORO_REFERENCE][run].until);
+    for (size_t k = (size_t)ceil(known.from / step);
+         (double)k * step <= fmin(known.until, truth->system_length); k++) {
+        double time = (double)k * step;
+        REQUIRE(audit,
+                !scenario_proves_fault(scenario, run, time) || is_reported_lost(audit, run, time),
+                "the fault in run %zu is neither alarmed nor reported as lost at t=%g", run + 1,
+                time);
+    }
+}
+
 static void conclude_run(Audit *audit, size_t run)
 {
     const Scenario *scenario = audit->scenario;
@@ -202,19 +237,8 @@ static void conclude_run(Audit *audit, size_t run)
     bool is_short = truth->system_length < fmin(truth->length, scenario->bounds.until) -
                                                scenario->slack - 2 * scenario->longest_step;
     if (truth->fault.is_planted && !said->is_alarmed) {
-        /* All that one stride of the model spans is decided at once. */
-        Span near =
-            scenario->is_variable ? (Span){0, INFINITY} : around(scenario, truth->fault.span);
-        bool is_hidden = truth->system_length <
-                             fmin(truth->length, scenario->slack + 2 * scenario->longest_step) ||
-                         mishaps_touch(audit->mishaps, run, near);
-        REQUIRE(audit, is_hidden, "the fault in run %zu was missed", run + 1);
-        /* A side may start up to a slack late, and a match need not begin for one more. */
-        bool is_at_free_start =
-            scenario->has_topic_each &&
-            truth->fault.span.from < 2 * scenario->slack + 2 * scenario->longest_step;
-        REQUIRE(audit, said->verdict == VERDICT_INCOMPLETE || is_at_free_start,
-                "the fault in run %zu was lost in silence", run + 1);
+        REQUIRE(audit, !is_whole(audit, run), "the fault in run %zu was missed", run + 1);
+        require_fault_lost(audit, run);
     } else if (!truth->fault.is_planted && is_whole(audit, run)) {
         REQUIRE(audit, said->verdict == VERDICT_CONFORMS, "the good run %zu is %s", run + 1,
                 VERDICT_NAMES[said->verdict]);
@@ -224,6 +248,18 @@ static void conclude_run(Audit *audit, size_t run)
         REQUIRE(audit, said->verdict != VERDICT_CONFORMS, "run %zu was cut short, and conforms",
                 run + 1);
     }
+}
+
+static double total_reported_lost(const Audit *audit, const Span within[MOST_TRUE_RUNS])
+{
+    double total = 0;
+    for (size_t run = 0; run < audit->scenario->run_count; run++) {
+        const LostTime *lost = &audit->said[run].lost;
+        Span own = span_shifted(within[run], audit->scenario->runs[run].origin);
+        for (const LostStretch *item = lost->items; item < lost->items + lost->count; item++)
+            total += isnan(own.from) ? 0 : span_clip(own, item->until) - span_clip(own, item->from);
+    }
+    return total;
 }
 
 const char *audit_conclude(Audit *audit, const CheckStatus *status)
@@ -239,6 +275,10 @@ const char *audit_conclude(Audit *audit, const CheckStatus *status)
                 booked <= total_of(audit->by_now.sent[SKORO_SYSTEM]) + ROUNDING,
             "the ledger adds up to %.6f s, and the system sent %.6f s", booked,
             total_of(audit->by_now.sent[SKORO_SYSTEM]));
+    double least = total_reported_lost(audit, audit->by_now.heard[SKORO_SYSTEM]),
+           most = total_reported_lost(audit, audit->by_now.sent[SKORO_SYSTEM]);
+    REQUIRE(audit, parts.lost >= least - ROUNDING && parts.lost <= most + ROUNDING,
+            "%g s are lost, and the runs report %g s", parts.lost, least);
     REQUIRE(audit, status->state != STATE_OK, "\"ok\" after the end");
     audit->totals->samples += audit->traffic->count;
     audit->totals->mishaps += audit->mishaps->count;

@@ -175,3 +175,19 @@ double scenario_value(const Scenario *scenario, size_t run, size_t signal, doubl
     }
     return BAND * (double)run + LEVEL + level;
 }
+
+bool scenario_proves_fault(const Scenario *scenario, size_t run, double time)
+{
+    const TrueRun *own = &scenario->runs[run];
+    const Fault *fault = &own->fault;
+    if (!fault->is_planted || time < fault->span.from || time >= fault->span.until)
+        return false;
+    /* An edge passes through what an offset gives. */
+    double reach = scenario->slack + scenario->longest_step;
+    for (const Edge *edge = own->edges; edge < own->edges + own->edge_count; edge++) {
+        if (fault->offset == OFFSET && edge->signal == fault->signal && time > edge->time - reach &&
+            time < edge->time + edge->ramp + reach)
+            return false;
+    }
+    return true;
+}

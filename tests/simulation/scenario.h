@@ -63,6 +63,9 @@ void scenario_config(const Scenario *scenario, Buffer *yaml);
 /* What the model computes. */
 double scenario_value(const Scenario *scenario, size_t run, size_t signal, double time);
 
+/* Whether the system is faulty at this time, in a way that no retiming can explain. */
+bool scenario_proves_fault(const Scenario *scenario, size_t run, double time);
+
 static inline bool scenario_is_on_change(const Scenario *scenario, size_t signal)
 {
     return scenario->has_changes && signal + 1 == scenario->signals;

@@ -26,14 +26,24 @@ static int64_t take_alarm(void *context, const AlarmEvent *event)
     return ++trial->seq;
 }
 
+static void narrate_report(const RunReport *report)
+{
+    const Shortfalls *found = report->shortfalls;
+    printf("    run %s %s, t=%.14g to %.14g: %s\n", report->run.text,
+           VERDICT_NAMES[report->verdict], report->span.from, report->span.until,
+           found->count > 0 ? found->items[0].text : "whole");
+    for (const LostStretch *item = found->lost.items; item < found->lost.items + found->lost.count;
+         item++)
+        printf("      it lacks %s from %.14g to %.14g\n", LACK_NAMES[item->lack], item->from,
+               item->until);
+}
+
 static void take_report(void *context, const Check *check, const RunReport *report)
 {
     (void)check;
     Trial *trial = context;
     if (trial->narrates)
-        printf("    run %s %s, t=%.14g to %.14g: %s\n", report->run.text,
-               VERDICT_NAMES[report->verdict], report->span.from, report->span.until,
-               report->shortfalls->count > 0 ? report->shortfalls->items[0].text : "whole");
+        narrate_report(report);
     audit_run(trial->audit, report);
 }
 
