@@ -13,6 +13,7 @@ struct Account {
     double first;  /* where the stream began */
     double seen;   /* how far the stream has got */
     double booked; /* what lies before is no longer pending */
+    bool is_set_back;
     Coverage coverage;
     LostTime lost;
     Names stated;
@@ -89,11 +90,14 @@ void account_set_back(Account *account, double from, double until)
     enter(account, (Coverage){.excluded = wanted - (account->seen - from),
                               .pending = -fmin(wanted, account->coverage.pending)});
     account->seen = fmin(from, until);
+    account->is_set_back = true;
 }
 
 void account_resume(Account *account, double time)
 {
-    account->booked = fmin(account->booked, time);
+    if (account->is_set_back)
+        account->booked = fmin(account->booked, time);
+    account->is_set_back = false;
 }
 
 /* Returns the seconds that were pending before `until`. */

@@ -85,20 +85,35 @@ static double bookable(const Pair *pair, double until)
     return isnan(until + reached) ? NAN : fmin(until, reached) - pair->shifts[SKORO_SYSTEM];
 }
 
+static Span system_extent(const Pair *pair)
+{
+    return span_shifted(run_extent(pair->runs[SKORO_SYSTEM]), pair->shifts[SKORO_SYSTEM]);
+}
+
+static bool is_within_slack(const Pair *pair, double seconds)
+{
+    return seconds <= pair->setup.slack * (1 + 1e-9) + 1e-9;
+}
+
+/* Whether a line of the reference, beyond which the system has `surplus` more, ends with its run.
+ */
+static bool is_free_end(const Pair *pair, double surplus)
+{
+    return is_within_slack(pair, surplus) && !run_has_losses(pair->runs[SKORO_REFERENCE]);
+}
+
 /* How far the system goes on beyond the reference, at the start or the end of their runs. */
 static double system_surplus(const Pair *pair, bool is_at_end)
 {
-    Span spans[2];
-    for (SkoroSide side = 0; side < 2; side++)
-        spans[side] = span_shifted(run_extent(pair->runs[side]), pair->shifts[side]);
-    return is_at_end ? spans[1].until - spans[0].until : spans[0].from - spans[1].from;
+    Span reference = run_extent(pair->runs[SKORO_REFERENCE]), system = system_extent(pair);
+    return is_at_end ? system.until - reference.until : reference.from - system.from;
 }
 
 /* Why there is a stretch without two lines, before the present ones or after the last. */
 static Lack lack_of(const Pair *pair, bool is_at_end)
 {
     if ((is_at_end || !pair->progress.has_compared) &&
-        system_surplus(pair, is_at_end) > pair->setup.slack * (1 + 1e-9))
+        !is_within_slack(pair, system_surplus(pair, is_at_end)))
         return LACK_REFERENCE;
     if (run_has_losses(pair->runs[0]) || run_has_losses(pair->runs[1]))
         return LACK_SAMPLES;
@@ -196,7 +211,7 @@ static void tell_stretch(Pair *pair)
 /* The system's last slack may belong with what the reference has not sent. */
 static void write_off_last_slack(Pair *pair, Lack lack)
 {
-    if (lack != LACK_SIGNAL && has_line(pair, SKORO_REFERENCE))
+    if (has_line(pair, SKORO_REFERENCE))
         write_off(
             pair,
             (Span){pair->progress.lines[SKORO_REFERENCE].span.until - pair->setup.slack, INFINITY},
@@ -222,7 +237,7 @@ static void begin_line(Pair *pair, SkoroSide side, double time)
     pair->progress.lines[side].span.from = time;
     if (side == SKORO_SYSTEM)
         account_resume(pair->runs[side]->account, time - pair->shifts[side]);
-    else if (lack_of(pair, false) != LACK_SIGNAL)
+    else if (!is_free_end(pair, time - system_extent(pair).from))
         pair->unproved_until = time + pair->setup.slack;
 }
 
@@ -253,13 +268,22 @@ static void cut_piece(Pair *pair)
     pair->next_piece = fmax(pair->told_until, overlap(pair).from) + pair->setup.longest_stretch;
 }
 
+/* Infinite before a match has begun. */
+static double match_since(const Pair *pair)
+{
+    return skoro_monitor_span(matcher_monitor(pair->setup.matcher)).since;
+}
+
 /* The match has died within `step`, and lost samples may be why. */
 static void excuse(Pair *pair, Span step)
 {
     pair_book(pair);
-    /* What killed it is up to a slack back, and may have begun among the lost samples. */
-    write_off(pair, (Span){step.from - pair->setup.slack - pair->longest_bridge, step.until},
-              LACK_SAMPLES);
+    /* What killed it is up to a slack back, and may have begun among the lost samples, or in the
+     * match's free start. */
+    double from = step.from - pair->setup.slack - pair->longest_bridge, since = match_since(pair);
+    if (from < since + pair->setup.slack)
+        from = fmin(from, since - pair->setup.slack);
+    write_off(pair, (Span){from, step.until}, LACK_SAMPLES);
     pair->unproved_until = step.until + pair->setup.slack;
     pair->was_excused = true;
     pair->setup.lose(pair->setup.context, pair->doubtful_side, REASON_GAP,
@@ -269,7 +293,7 @@ static void excuse(Pair *pair, Span step)
 /* The next match begins at a sample of each side, which after a long step is far on. */
 static void begin_after_excuse(Pair *pair)
 {
-    double since = skoro_monitor_span(matcher_monitor(pair->setup.matcher)).since;
+    double since = match_since(pair);
     if (isfinite(since))
         pair->unproved_until = fmax(pair->unproved_until, since + pair->setup.slack);
     pair->was_excused = false;
@@ -364,15 +388,15 @@ void pair_settle(Pair *pair)
     Account *account = pair->runs[SKORO_SYSTEM]->account;
     double beyond = account_pending(account).until + pair->shifts[SKORO_SYSTEM] -
                     pair_common_time(&pair->progress);
-    bool is_free_end = matcher_progress(pair->setup.matcher)->has_verdict &&
-                       beyond <= pair->setup.slack * (1 + 1e-9) + 1e-9;
     Lack lack = lack_of(pair, true);
-    account_lose(account, pair->unproved_until - pair->shifts[SKORO_SYSTEM], lack);
-    if (is_free_end)
+    if (matcher_progress(pair->setup.matcher)->has_verdict && is_within_slack(pair, beyond) &&
+        pair->unproved_until < pair_common_time(&pair->progress))
         account_accept_rest(account);
     else
         account_lose(account, INFINITY, lack);
-    write_off_last_slack(pair, lack);
+    if (!is_free_end(pair,
+                     system_extent(pair).until - pair->progress.lines[SKORO_REFERENCE].span.until))
+        write_off_last_slack(pair, lack);
 }
 
 const PairProgress *pair_progress(const Pair *pair)

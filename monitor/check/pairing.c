@@ -15,6 +15,7 @@ struct Pairing {
     struct {
         uint64_t points; /* of both sides, when the run was reported in a pause; or 0 */
         Verdict verdict;
+        double lost;
     } reported;
 };
 
@@ -202,10 +203,13 @@ static void report_pair(Pairing *pairing, const Review *review, const Shortfalls
                         Verdict verdict)
 {
     uint64_t points = count_points(pairing);
-    if (points != pairing->reported.points || verdict != pairing->reported.verdict)
+    double lost = account_coverage(review->runs[SKORO_SYSTEM]->account).lost;
+    if (points != pairing->reported.points || verdict != pairing->reported.verdict ||
+        lost > pairing->reported.lost + 1e-9)
         report(pairing, review, found, verdict);
     pairing->reported.points = points;
     pairing->reported.verdict = verdict;
+    pairing->reported.lost = lost;
 }
 
 static void close_pair(Pairing *pairing, bool is_stopping)

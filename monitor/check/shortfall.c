@@ -99,9 +99,9 @@ static LostTime find_lost_time(const Review *review, double allowed)
     Span wanted = span_shifted(run_extent(reference), reference->epoch),
          heard = span_shifted(run_extent(system), system->epoch);
     if (heard.from - wanted.from > allowed)
-        lost_time_add(&lost, (Span){wanted.from, fmin(wanted.until, heard.from)}, LACK_SYSTEM);
+        lost_time_add(&lost, (Span){wanted.from, heard.from}, LACK_SYSTEM);
     if (wanted.until - heard.until > allowed)
-        lost_time_add(&lost, (Span){fmax(wanted.from, heard.until), wanted.until}, LACK_SYSTEM);
+        lost_time_add(&lost, (Span){heard.until, wanted.until}, LACK_SYSTEM);
     return lost;
 }
 
@@ -125,12 +125,13 @@ static void find_in_words(Shortfalls *found, const Review *review)
             find_short_ends(found, review, side);
         find_short_signals(found, review, side);
     }
-    /* Whatever the reason, what the ledger has lost was not compared. */
+    /* Whatever the reason, what the ledger has lost was not compared. A slow signal may cost each
+     * end of a run a slack and its own step, and the match's free end beside that. */
     const Run *const *runs = review->runs;
     double interval = fmax(runs[0]->joining.longest_interval, runs[1]->joining.longest_interval);
     double lost = account_coverage(runs[SKORO_SYSTEM]->account).lost;
     if (found->count == 0 &&
-        lost > 2 * (slack_of(review) + STEPS_ALLOWED * interval) * (1 + 1e-6) + 1e-9)
+        lost > 2 * (2 * slack_of(review) + STEPS_ALLOWED * interval) * (1 + 1e-6) + 1e-9)
         add(found, SHORT_PART, SKORO_SYSTEM, false, "%s of %s could not be compared",
             duration_rough_text(lost).text, review->names[SKORO_SYSTEM]);
 }

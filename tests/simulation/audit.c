@@ -200,7 +200,7 @@ static bool is_reported_lost(const Audit *audit, size_t run, double time)
 }
 
 /* Each sample that would have proved it, whether or not it arrived. Nothing can tell of a time
- * beyond all that either side has delivered. */
+ * beyond all that either side has delivered, and one instant is no stretch. */
 static void require_fault_lost(Audit *audit, size_t run)
 {
     const Scenario *scenario = audit->scenario;
@@ -211,6 +211,8 @@ static void require_fault_lost(Audit *audit, size_t run)
     Span known = audit->by_now.heard[SKORO_SYSTEM][run];
     widen(&known, audit->by_now.heard[SKORO_REFERENCE][run].from);
     widen(&known, audit->by_now.heard[SKORO_REFERENCE][run].until);
+    if (known.from == known.until)
+        return;
     for (size_t k = (size_t)ceil(known.from / step);
          (double)k * step <= fmin(known.until, truth->system_length); k++) {
         double time = (double)k * step;
