@@ -139,6 +139,8 @@ static void count(Cursor *cursor, const Sample *sample)
 
 static void advance(Cursor *cursor, const Sample *sample, double time, double now)
 {
+    cursor->shares_seq |=
+        cursor_seq_advance(cursor, sample) > 1 && time - cursor->time < ALIKE * cursor->step;
     count(cursor, sample);
     if (time <= cursor->time)
         return;

@@ -16,6 +16,7 @@ typedef struct {
     uint64_t least_advance,
         seq_step;       /* the second is that, once it has been seen twice; or else 0 */
     uint64_t skips;     /* how often the whole stream's seq had skipped when it was last heard */
+    bool shares_seq;    /* it has skipped within a usual step, so other signals count on it too */
     unsigned seq_rises; /* in a row, until seq is trusted */
 } Cursor;
 

@@ -15,13 +15,11 @@ uint64_t holes_count_lost(const Standing *standing, const Sample *sample)
     return advance > 1 && advance <= UINT32_MAX ? advance - 1 : 0;
 }
 
-uint64_t holes_count_lost_between_runs(const Standing *standing, SeqHabit *habit,
-                                       const Sample *sample)
+uint64_t holes_count_lost_between_runs(const Cursor *cursor, SeqHabit *habit, const Sample *sample)
 {
-    const Cursor *front = cursors_front(standing->cursors);
-    if (!standing->is_one_topic || !cursor_trusts_seq(front, sample) || front->seq_step != 1)
+    if (!cursor_trusts_seq(cursor, sample) || cursor->seq_step != 1)
         return 0;
-    uint64_t advance = cursor_seq_advance(front, sample), lost = 0;
+    uint64_t advance = cursor_seq_advance(cursor, sample), lost = 0;
     if (advance > 1 && habit->goes_on)
         lost = advance - 1;
     else if (advance != 1 && habit->restarts && sample->seq > habit->first)
@@ -45,8 +43,11 @@ static bool shows_loss(const Standing *standing, const Cursor *own, const Sample
     if (cursors_only_change(standing->cursors, sample))
         return !standing->is_one_topic && own->seq_step == 1;
     bool is_long = own->step > 0 && step > STEPS_IN_HOLE * own->step;
-    if (!standing->is_one_topic)
-        return is_long || (usual == 1 && cursor_trusts_seq(own, sample) && !cursor_is_steady(own));
+    if (!standing->is_one_topic) {
+        bool is_steady_so_far = standing->runs == 1 && own->steady + 2 >= own->stamps;
+        return is_long || (usual == 1 && cursor_trusts_seq(own, sample) && !cursor_is_steady(own) &&
+                           !is_steady_so_far);
+    }
     const Cursor *front = cursors_front(standing->cursors);
     bool has_skipped = front->skips > own->skips || cursor_seq_advance(front, sample) > 1;
     return has_skipped && (is_long || (usual == 1 && !cursor_is_steady(own)));

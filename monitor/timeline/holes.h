@@ -32,9 +32,8 @@ typedef struct {
     int64_t first; /* the least at which it has restarted */
 } SeqHabit;
 
-/* For a run's first sample. A sender may do anything with seq between runs, so only a break with
- * its own habit shows a loss. */
-uint64_t holes_count_lost_between_runs(const Standing *standing, SeqHabit *habit,
-                                       const Sample *sample);
+/* For a topic's first sample in a run. A sender may do anything with seq between runs, so only a
+ * break with its own habit shows a loss. */
+uint64_t holes_count_lost_between_runs(const Cursor *cursor, SeqHabit *habit, const Sample *sample);
 
 #endif

@@ -229,6 +229,12 @@ bool order_holds_change(const Order *order)
     return false;
 }
 
+const Sample *order_first_of(const Order *order, size_t signal)
+{
+    const Queue *queue = waiting_queue_of(order->waiting, signal);
+    return queue ? &queue->first->sample : NULL;
+}
+
 bool order_is_empty(const Order *order)
 {
     return waiting_count(order->waiting) == 0;

@@ -38,4 +38,7 @@ double order_waiting_since(const Order *order);
 /* How long, by the wall clock, one topic is given to catch up with another where nothing tells. */
 static const double GRACE = 0.25;
 
+/* The first that waits of the signal's topic, or null. */
+const Sample *order_first_of(const Order *order, size_t signal);
+
 #endif

@@ -13,7 +13,7 @@ struct Timeline {
     bool *on_change;
     Standing standing;
     Circumstances known;
-    SeqHabit seq_habit;
+    SeqHabit *seq_habits; /* of each signal's topic; or just one, if they all share it */
     Order *order;
     Hearing hearing;
     Problem *last_rejection;
@@ -66,6 +66,38 @@ static void refuse(Timeline *timeline, const Arrival *arrival, RejectCause cause
     note_rejection(timeline, cause, detail.text, arrival->at);
 }
 
+/* Each topic's first sample of the new run is the opener, or waits behind it. */
+static void count_lost_on_each_topic(Timeline *timeline, const Sample *opener, RunStart *run)
+{
+    const Standing *standing = &timeline->standing;
+    for (size_t k = 0; k < standing->signals; k++) {
+        const Cursor *own = cursors_of_signal(standing->cursors, k);
+        const Sample *first =
+            is_absent(opener->values[k]) ? order_first_of(timeline->order, k) : opener;
+        if (!first || timeline->on_change[k] || isnan(own->time) || own->shares_seq ||
+            !doubt_has_label(standing, first))
+            continue;
+        uint64_t lost = holes_count_lost_between_runs(own, &timeline->seq_habits[k], first);
+        /* The other topics may count on the same seq, and speak only where a run begins. */
+        if (lost >= standing->signals) {
+            run->lost = lost > run->lost ? lost : run->lost;
+            run->missing = fmax(run->missing, (double)lost * own->step);
+        }
+    }
+}
+
+static void count_lost_between_runs(Timeline *timeline, const Sample *opener, RunStart *run)
+{
+    if (!timeline->standing.is_one_topic) {
+        count_lost_on_each_topic(timeline, opener, run);
+        return;
+    }
+    const Cursor *front = cursors_front(timeline->standing.cursors);
+    run->lost = holes_count_lost_between_runs(front, timeline->seq_habits, opener);
+    run->missing = (double)run->lost * front->step;
+    timeline->hearing.lost += run->lost;
+}
+
 static void begin_run(Timeline *timeline, const Arrival *arrival)
 {
     Standing *standing = &timeline->standing;
@@ -77,15 +109,15 @@ static void begin_run(Timeline *timeline, const Arrival *arrival)
             (PastRun){standing->label, standing->base.epoch, front->first, front->time};
         standing->label = *arrival->sample.run;
     }
-    uint64_t lost = holes_count_lost_between_runs(standing, &timeline->seq_habit, &arrival->sample);
-    timeline->hearing.lost += lost;
+    RunStart run = {standing->label, .until = NAN};
+    count_lost_between_runs(timeline, &arrival->sample, &run);
     standing->runs++;
     timebase_start(&standing->base, arrival->sample.stamp);
     cursors_begin_run(standing->cursors);
     unsettle(timeline);
     timeline->known.run_began_at = arrival->at;
-    timeline_begin_run(timeline, &(RunStart){standing->label, standing->base.epoch, NAN, lost,
-                                             (double)lost * front->step});
+    run.epoch = standing->base.epoch;
+    timeline_begin_run(timeline, &run);
 }
 
 static void set_back(Timeline *timeline, const Arrival *arrival, bool retracts)
@@ -171,6 +203,7 @@ Timeline *timeline_create(const TimelineSetup *setup)
     *timeline = (Timeline){
         .listener = setup->listener,
         .on_change = allocate(setup->signals, sizeof(bool)),
+        .seq_habits = allocate(is_one_topic ? 1 : setup->signals, sizeof(SeqHabit)),
         .standing = {.signals = setup->signals,
                      .base = {.from_first = config->from_first, .offset = config->time_offset},
                      .is_one_topic = is_one_topic,
@@ -202,6 +235,7 @@ void timeline_destroy(Timeline *timeline)
     cursors_destroy(timeline->standing.cursors);
     free(timeline->standing.past);
     free(timeline->on_change);
+    free(timeline->seq_habits);
     free(timeline->last_rejection);
     free(timeline);
 }

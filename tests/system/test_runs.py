@@ -1,4 +1,6 @@
 """Repeated runs, their verdicts, and the coverage that the state is read from."""
+import collections
+import itertools
 import json
 
 import pytest
@@ -139,6 +141,25 @@ def test_seq_shows_what_both_sides_lose_between_two_runs(rig, stride, loses):
                 source.send(topic, {"t": k / 1000, "speed": 0, "seq": run * stride + k})
     incomplete = [run for run, state in verdicts(running, 4) if state == "incomplete"]
     assert (incomplete, running.raised()) == (([2, 3], ["gap", "gap"]) if loses else ([], []))
+
+
+@pytest.mark.parametrize("shares_seq, lost", [(False, 10), (False, 0), (True, 0)])
+def test_seq_shows_what_one_topic_loses_where_a_run_begins(rig, shares_seq, lost):
+    source, running = rig(
+        reference={"topic": "ref/{signal}"},
+        system={"topic": "sut/{signal}"},
+        check={"signals": {"speed": 0.5, "load": 0.5}},
+        run_events=True,
+    )
+    counts = collections.Counter()
+    for run, k, side in itertools.product(range(5), range(100), ("ref", "sut")):
+        for name in ["speed"] + ["load"] * (k % 3 == 0):
+            counter = side if shares_seq else (side, name)
+            counts[counter] += 1
+            if (run, side, name) != (2, "ref", "speed") or k >= lost:
+                source.send(f"{side}/{name}", {"t": k / 1000, "value": 0, "seq": counts[counter]})
+    incomplete = [run for run, state in verdicts(running, 4) if state == "incomplete"]
+    assert incomplete == ([2, 3] if lost else [])
 
 
 def test_a_run_event_says_which_stretches_were_lost(rig):
