@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "clock.h"
+#include "memory.h"
 #include "text.h"
 
 enum { MOST_WAITING = 4 << 20, LINES_AT_ONCE = 5, SECONDS_PER_LINE = 5 };
@@ -54,6 +55,16 @@ void log_limited(LogLimit *limit, double now, const char *format, ...)
     limit->withheld = 0;
 }
 
+struct Console {
+    Buffer waiting;
+    LogLimit losses;
+};
+
+Console *console_create(void)
+{
+    return allocate(1, sizeof(Console));
+}
+
 void console_add_line(Console *console, const char *line)
 {
     if (console->waiting.size > MOST_WAITING)
@@ -82,7 +93,8 @@ void console_flush(Console *console, int patience_ms)
     buffer_drop_front(waiting, done);
 }
 
-void console_free(Console *console)
+void console_destroy(Console *console)
 {
     buffer_free(&console->waiting);
+    free(console);
 }

@@ -18,13 +18,12 @@ typedef struct {
 PRINTF_LIKE(3, 4) void log_limited(LogLimit *limit, double now, const char *format, ...);
 
 /* Lines for standard output, kept up to a bound while its reader is behind. */
-typedef struct {
-    Buffer waiting;
-    LogLimit losses;
-} Console;
+typedef struct Console Console;
+
+Console *console_create(void);
+void console_destroy(Console *console);
 
 void console_add_line(Console *console, const char *line);
 void console_flush(Console *console, int patience_ms);
-void console_free(Console *console);
 
 #endif

@@ -5,7 +5,7 @@
 
 typedef struct {
     msgpack_zone zone;
-    Stencil stencil;
+    Stencil *stencil;
     ShapeTrace trace;
 } State;
 
@@ -77,7 +77,7 @@ static const void *child_of(const void *node, size_t index, void **cursor, Text 
 static size_t decode_sample(Decoder *decoder, State *state, Text bytes)
 {
     static const Tree TREE = {value_of, child_of};
-    size_t size = stencil_read(&state->stencil, bytes, decoder);
+    size_t size = stencil_read(state->stencil, bytes, decoder);
     if (size > 0) {
         decoder_finish(decoder);
         return size;
@@ -87,7 +87,7 @@ static size_t decode_sample(Decoder *decoder, State *state, Text bytes)
     if (msgpack_unpack(bytes.data, bytes.size, NULL, &state->zone, &object) ==
         MSGPACK_UNPACK_SUCCESS) {
         shape_read(decoder, &TREE, &object, &state->trace);
-        stencil_cut(&state->stencil, bytes, &state->trace);
+        stencil_cut(state->stencil, bytes, &state->trace);
     } else {
         decoder_reject(decoder, REJECT_MALFORMED, "it could not be unpacked");
     }
@@ -97,15 +97,17 @@ static size_t decode_sample(Decoder *decoder, State *state, Text bytes)
 
 static State *state_of(Decoder *decoder)
 {
-    if (!decoder->codec_state) {
-        State *state = allocate(1, sizeof *state);
+    State *state = decoder_codec_state(decoder);
+    if (!state) {
+        state = allocate(1, sizeof *state);
         if (!msgpack_zone_init(&state->zone, MSGPACK_ZONE_CHUNK_SIZE)) {
             free(state);
             return NULL;
         }
-        decoder->codec_state = state;
+        state->stencil = stencil_create();
+        decoder_keep_codec_state(decoder, state);
     }
-    return decoder->codec_state;
+    return state;
 }
 
 static void decode(Decoder *decoder, Text payload)
@@ -115,7 +117,7 @@ static void decode(Decoder *decoder, Text payload)
         decoder_reject(decoder, REJECT_OVERSIZED, "there is no memory to unpack it");
         return;
     }
-    if (payload.size > 0 && stencil_read(&state->stencil, payload, decoder) == payload.size) {
+    if (payload.size > 0 && stencil_read(state->stencil, payload, decoder) == payload.size) {
         decoder_finish(decoder);
         return;
     }
@@ -146,7 +148,7 @@ static void release(void *codec_state)
 {
     State *state = codec_state;
     msgpack_zone_destroy(&state->zone);
-    stencil_free(&state->stencil);
+    stencil_destroy(state->stencil);
     free(state);
 }
 

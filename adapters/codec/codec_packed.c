@@ -18,19 +18,20 @@ static Value read_field(const PackedField *field, const char *record, bool is_bi
 
 static const size_t *slots_of(Decoder *decoder)
 {
-    const Layout *layout = &decoder->encoding->layout;
-    if (!decoder->codec_state) {
-        size_t *slots = allocate(layout->count, sizeof *slots);
+    const Layout *layout = &decoder_encoding(decoder)->layout;
+    size_t *slots = decoder_codec_state(decoder);
+    if (!slots) {
+        slots = allocate(layout->count, sizeof *slots);
         for (size_t k = 0; k < layout->count; k++)
             slots[k] = decoder_slot(decoder, text_of(layout->fields[k].name));
-        decoder->codec_state = slots;
+        decoder_keep_codec_state(decoder, slots);
     }
-    return decoder->codec_state;
+    return slots;
 }
 
 static void decode(Decoder *decoder, Text payload)
 {
-    const Encoding *encoding = decoder->encoding;
+    const Encoding *encoding = decoder_encoding(decoder);
     size_t least = encoding->header + encoding->record_size;
     if (payload.size < least) {
         decoder_reject(decoder, REJECT_SHORT, "it has %zu bytes, and `layout` needs %zu",

@@ -5,13 +5,37 @@
 
 enum { MOST_NAMES_MET = 64 };
 
+struct Decoder {
+    const Encoding *encoding;
+    Names slots; /* the signals first */
+    size_t signal_count;
+    bool discovers; /* every name met becomes a signal, up to MOST_DISCOVERED */
+    Names met;      /* the first few names met, wanted or not */
+    size_t time_slot, nanoseconds_slot, seq_slot, run_slot, value_slot;
+    uint64_t counter_mask;
+    void *codec_state;
+
+    /* The sample being gathered. */
+    const SampleSink *sink;
+    double *values;
+    int64_t *integers; /* exact where `values` is not, or else NO_INTEGER */
+    Stamp stamp;
+    bool has_stamp;
+    RunLabel run;
+    bool has_run_text;
+    int64_t run_integer; /* that `run` was last made from, or NO_INTEGER */
+};
+
+#define NO_INTEGER INT64_MIN
+
 static size_t optional_slot(Decoder *decoder, const char *name)
 {
     return name ? names_add(&decoder->slots, text_of(name)) : NO_NAME;
 }
 
-void decoder_init(Decoder *decoder, const Encoding *encoding, const Names *signals)
+Decoder *decoder_create(const Encoding *encoding, const Names *signals)
 {
+    Decoder *decoder = allocate(1, sizeof *decoder);
     *decoder = (Decoder){.encoding = encoding,
                          .discovers = !signals,
                          .counter_mask = UINT64_MAX,
@@ -32,9 +56,10 @@ void decoder_init(Decoder *decoder, const Encoding *encoding, const Names *signa
         encoding->time.field ? layout_find(&encoding->layout, encoding->time.field) : NULL;
     if (counter && counter->type->kind != FIELD_FLOAT)
         decoder->counter_mask >>= 64 - 8 * counter->type->size;
+    return decoder;
 }
 
-void decoder_free(Decoder *decoder)
+void decoder_destroy(Decoder *decoder)
 {
     if (decoder->codec_state)
         decoder->encoding->codec->release(decoder->codec_state);
@@ -42,6 +67,42 @@ void decoder_free(Decoder *decoder)
     names_free(&decoder->met);
     free(decoder->values);
     free(decoder->integers);
+    free(decoder);
+}
+
+const Names *decoder_met(const Decoder *decoder)
+{
+    return &decoder->met;
+}
+
+const Names *decoder_fields(const Decoder *decoder)
+{
+    return &decoder->slots;
+}
+
+double decoder_calendar_time(const Decoder *decoder)
+{
+    return decoder->has_stamp ? stamp_seconds(decoder->stamp) : NAN;
+}
+
+const Encoding *decoder_encoding(const Decoder *decoder)
+{
+    return decoder->encoding;
+}
+
+bool decoder_discovers(const Decoder *decoder)
+{
+    return decoder->discovers;
+}
+
+void *decoder_codec_state(const Decoder *decoder)
+{
+    return decoder->codec_state;
+}
+
+void decoder_keep_codec_state(Decoder *decoder, void *state)
+{
+    decoder->codec_state = state;
 }
 
 void decoder_decode(Decoder *decoder, Text payload, const SampleSink *sink)
@@ -84,6 +145,19 @@ void decoder_reject(Decoder *decoder, RejectCause cause, const char *format, ...
     vsnprintf(detail.text, sizeof detail.text, format, arguments);
     va_end(arguments);
     decoder->sink->reject(decoder->sink->context, cause, detail.text);
+}
+
+void decoder_set_real(Decoder *decoder, size_t slot, double real)
+{
+    /* No NaN from the wire may pass for "absent". */
+    decoder->values[slot] = isnan(real) ? NAN : real;
+    decoder->integers[slot] = NO_INTEGER;
+}
+
+void decoder_set_integer(Decoder *decoder, size_t slot, int64_t integer)
+{
+    decoder->values[slot] = (double)integer;
+    decoder->integers[slot] = integer;
 }
 
 static bool set_stamp(Decoder *decoder, size_t slot, Stamp stamp)

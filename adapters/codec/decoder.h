@@ -20,39 +20,32 @@ typedef struct {
     bool takes_bare_stamps; /* a sample with none of the signals still tells the time */
 } SampleSink;
 
-struct Decoder {
-    const Encoding *encoding;
-    Names slots; /* the signals first */
-    size_t signal_count;
-    bool discovers; /* every name met becomes a signal, up to MOST_DISCOVERED */
-    Names met;      /* the first few names met, wanted or not */
-    size_t time_slot, nanoseconds_slot, seq_slot, run_slot, value_slot;
-    uint64_t counter_mask;
-    void *codec_state;
-
-    /* The sample being gathered. */
-    const SampleSink *sink;
-    double *values;
-    int64_t *integers; /* exact where `values` is not, or else NO_INTEGER */
-    Stamp stamp;
-    bool has_stamp;
-    RunLabel run;
-    bool has_run_text;
-    int64_t run_integer; /* that `run` was last made from, or NO_INTEGER */
-};
-
-#define NO_INTEGER INT64_MIN
-
 enum { MOST_DISCOVERED = 512 };
 
-/* With no signals, it discovers them. */
-void decoder_init(Decoder *decoder, const Encoding *encoding, const Names *signals);
-void decoder_free(Decoder *decoder);
+/* With no signals, it discovers them: every name met becomes one, up to MOST_DISCOVERED. */
+Decoder *decoder_create(const Encoding *encoding, const Names *signals);
+void decoder_destroy(Decoder *decoder);
 
 void decoder_decode(Decoder *decoder, Text payload, const SampleSink *sink);
 
 /* Notes that a name has arrived, to list it when a wanted one does not. */
 void decoder_meet(Decoder *decoder, Text name);
+
+/* The first few names that have arrived, wanted or not. */
+const Names *decoder_met(const Decoder *decoder);
+
+/* The names of the fields that it takes, the signals first. If it discovers, all are signals. */
+const Names *decoder_fields(const Decoder *decoder);
+
+/* In seconds, a field of the present sample that came as a date or a timestamp; or NaN. */
+double decoder_calendar_time(const Decoder *decoder);
+
+const Encoding *decoder_encoding(const Decoder *decoder);
+bool decoder_discovers(const Decoder *decoder);
+
+/* What a codec keeps from one message to the next, for its `release` to free. Null at first. */
+void *decoder_codec_state(const Decoder *decoder);
+void decoder_keep_codec_state(Decoder *decoder, void *state);
 
 /* The rest is for codecs: begin, set each field, and then finish or reject. */
 void decoder_begin(Decoder *decoder);
@@ -60,18 +53,8 @@ void decoder_begin(Decoder *decoder);
 /* NO_NAME if nobody wants the field. */
 size_t decoder_slot(Decoder *decoder, Text name);
 
-static inline void decoder_set_real(Decoder *decoder, size_t slot, double real)
-{
-    /* No NaN from the wire may pass for "absent". */
-    decoder->values[slot] = isnan(real) ? NAN : real;
-    decoder->integers[slot] = NO_INTEGER;
-}
-
-static inline void decoder_set_integer(Decoder *decoder, size_t slot, int64_t integer)
-{
-    decoder->values[slot] = (double)integer;
-    decoder->integers[slot] = integer;
-}
+void decoder_set_real(Decoder *decoder, size_t slot, double real);
+void decoder_set_integer(Decoder *decoder, size_t slot, int64_t integer);
 
 /* False, after rejecting the sample, if the slot cannot take such a value. */
 bool decoder_set(Decoder *decoder, size_t slot, Value value);

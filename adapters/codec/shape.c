@@ -38,7 +38,7 @@ static bool read_node(Walk *walk, const void *node, size_t name_size, size_t dep
     Value value = walk->tree->value(node);
     Text name = {walk->name, name_size};
     if (value.kind == VALUE_MAP || value.kind == VALUE_ARRAY) {
-        size_t slot = names_find(&decoder->slots, name);
+        size_t slot = names_find(decoder_fields(decoder), name);
         return (slot == NO_NAME || decoder_set(decoder, slot, value)) &&
                read_children(walk, node, value, name_size, depth + 1);
     }
@@ -55,7 +55,7 @@ static bool read_children(Walk *walk, const void *node, Value value, size_t name
                        MOST_NESTING);
         return false;
     }
-    const Names *columns = &walk->decoder->encoding->columns;
+    const Names *columns = &decoder_encoding(walk->decoder)->columns;
     void *cursor = NULL;
     for (size_t index = 0; index < value.count; index++) {
         Text key = {"", 0};
@@ -76,12 +76,12 @@ static bool read_sample(Walk *walk, const void *node)
 {
     Decoder *decoder = walk->decoder;
     Value value = walk->tree->value(node);
-    size_t columns = decoder->encoding->columns.count;
+    size_t columns = decoder_encoding(decoder)->columns.count;
     if (value.kind == VALUE_INTEGER || value.kind == VALUE_REAL)
         return read_node(walk, node, extend_name(walk, 0, text_of("value")), 0);
     if (value.kind == VALUE_MAP ||
         (value.kind == VALUE_ARRAY &&
-         (decoder->discovers || (columns > 0 && value.count == columns))))
+         (decoder_discovers(decoder) || (columns > 0 && value.count == columns))))
         return read_children(walk, node, value, 0, 1);
     if (value.kind != VALUE_ARRAY)
         decoder_reject(decoder, REJECT_TYPE, "it is not a map, a row or a batch of them");

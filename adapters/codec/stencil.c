@@ -1,6 +1,24 @@
 #include "stencil.h"
 
+#include "adapters/base/memory.h"
 #include "msgpack_scan.h"
+
+typedef struct {
+    size_t fixed; /* the bytes before the number */
+    size_t slot;
+    uint64_t word, mask; /* the first eight of those bytes */
+} Hole;
+
+struct Stencil {
+    Buffer fixed;
+    Hole holes[MOST_TRACED];
+    size_t hole_count, tail;
+};
+
+Stencil *stencil_create(void)
+{
+    return allocate(1, sizeof(Stencil));
+}
 
 typedef struct {
     Stencil *stencil;
@@ -70,7 +88,8 @@ size_t stencil_read(const Stencil *stencil, Text bytes, Decoder *decoder)
     return bytes.size - rest.size + stencil->tail;
 }
 
-void stencil_free(Stencil *stencil)
+void stencil_destroy(Stencil *stencil)
 {
     buffer_free(&stencil->fixed);
+    free(stencil);
 }

@@ -5,24 +5,15 @@
 
 #include "shape.h"
 
-typedef struct {
-    size_t fixed; /* the bytes before the number */
-    size_t slot;
-    uint64_t word, mask; /* the first eight of those bytes */
-} Hole;
+typedef struct Stencil Stencil;
 
-typedef struct {
-    Buffer fixed;
-    Hole holes[MOST_TRACED];
-    size_t hole_count, tail;
-} Stencil;
+Stencil *stencil_create(void);
+void stencil_destroy(Stencil *stencil);
 
 /* `sample` is one valid msgpack object, and `trace` what the general reader made of it. */
 void stencil_cut(Stencil *stencil, Text sample, const ShapeTrace *trace);
 
 /* Begins a sample and fills it from the start of `bytes`. Returns its size, or 0 if it differs. */
 size_t stencil_read(const Stencil *stencil, Text bytes, Decoder *decoder);
-
-void stencil_free(Stencil *stencil);
 
 #endif

@@ -2,7 +2,7 @@
 
 static const char *name_of(const TopicSurvey *topic, size_t field)
 {
-    return topic->decoder.slots.items[field];
+    return decoder_fields(topic->decoder)->items[field];
 }
 
 /* Whether the name, or its part after the last dot or underscore, is one of the words. */
@@ -85,7 +85,7 @@ StampGuess stamp_guess(const TopicSurvey *topic)
     StampGuess guess = {NO_NAME, NO_NAME,
                         NO_NAME, 1,
                         NULL,    steps > 0 ? (topic->last_at - topic->first_at) / steps : NAN};
-    size_t count = topic->decoder.signal_count;
+    size_t count = decoder_fields(topic->decoder)->count;
     int best = 0;
     for (size_t k = 0; k < count; k++) {
         if (guess.nanoseconds == NO_NAME && k + 1 < count && is_split_stamp(topic, k)) {

@@ -10,13 +10,15 @@ static const double SHARE_OF_RANGE = 0.02;
 
 static bool is_row(const TopicSurvey *topic)
 {
-    return topic->decoder.slots.count > 0 && strcmp(topic->decoder.slots.items[0], "0") == 0;
+    return decoder_fields(topic->decoder)->count > 0 &&
+           strcmp(decoder_fields(topic->decoder)->items[0], "0") == 0;
 }
 
 /* A row's values have only their places for names. */
 static char *name_for(const TopicSurvey *topic, size_t field)
 {
-    return string_print("%s%s", is_row(topic) ? "column" : "", topic->decoder.slots.items[field]);
+    return string_print("%s%s", is_row(topic) ? "column" : "",
+                        decoder_fields(topic->decoder)->items[field]);
 }
 
 static json_t *name_json(const TopicSurvey *topic, size_t field)
@@ -36,7 +38,7 @@ static bool is_signal(const TopicSurvey *topic, const StampGuess *guess, size_t 
 static void describe_topic(const TopicSurvey *topic, Buffer *text)
 {
     StampGuess guess = stamp_guess(topic);
-    const Names *names = &topic->decoder.slots;
+    const Names *names = decoder_fields(topic->decoder);
     buffer_print(text, "# %s%s: %s, %zu messages of %zu to %zu bytes, %zu samples",
                  topic->topic ? "topic " : "no topic", topic->topic ? topic->topic : "",
                  topic->encoding.codec->name, topic->messages, topic->smallest, topic->largest,
@@ -60,7 +62,7 @@ static void describe_topic(const TopicSurvey *topic, Buffer *text)
     else
         buffer_print(text, "\n#   stamp: %s, in %s (%s)\n", names->items[guess.time],
                      time_unit_name(guess.per_second), guess.why);
-    for (size_t k = 0; k < topic->decoder.signal_count; k++) {
+    for (size_t k = 0; k < decoder_fields(topic->decoder)->count; k++) {
         if (is_signal(topic, &guess, k))
             buffer_print(text, "#   %-24s %.6g to %.6g\n", names->items[k], topic->fields[k].least,
                          topic->fields[k].most);
@@ -81,7 +83,7 @@ static void add_shape(json_t *stream, const TopicSurvey *topic)
                                             "type", encoding->layout.fields[k].type->name));
         json_object_set(stream, "layout", list);
     } else if (is_row(topic)) {
-        for (size_t k = 0; k < topic->decoder.signal_count; k++)
+        for (size_t k = 0; k < decoder_fields(topic->decoder)->count; k++)
             json_array_append_new(list, name_json(topic, k));
         json_object_set(stream, "columns", list);
     }
@@ -113,10 +115,11 @@ static json_t *check_json(const TopicSurvey *topic, const TopicSurvey *other)
 {
     StampGuess guess = stamp_guess(topic);
     json_t *signals = json_object();
-    for (size_t k = 0; k < topic->decoder.signal_count; k++) {
+    for (size_t k = 0; k < decoder_fields(topic->decoder)->count; k++) {
         const FieldSurvey *field = &topic->fields[k];
         if (!is_signal(topic, &guess, k) ||
-            names_find(&other->decoder.slots, text_of(topic->decoder.slots.items[k])) == NO_NAME)
+            names_find(decoder_fields(other->decoder),
+                       text_of(decoder_fields(topic->decoder)->items[k])) == NO_NAME)
             continue;
         double range = field->most > field->least ? field->most - field->least : fabs(field->most);
         double tolerance = fmax(SHARE_OF_RANGE * range, field->has_fraction ? 0 : 0.5);

@@ -65,7 +65,7 @@ static TopicSurvey *begin_topic(const Message *message, double now)
                                                           : &CODEC_PACKED;
     if (topic->encoding.codec == &CODEC_PACKED)
         guess_layout(&topic->encoding, payload);
-    decoder_init(&topic->decoder, &topic->encoding, NULL);
+    topic->decoder = decoder_create(&topic->encoding, NULL);
     topic->calendar_field = NO_NAME;
     topic->smallest = SIZE_MAX;
     topic->first_at = now;
@@ -89,13 +89,13 @@ static void note_value(FieldSurvey *field, double value)
 static void note_sample(void *context, const Sample *sample)
 {
     TopicSurvey *topic = context;
-    const Decoder *decoder = &topic->decoder;
+    const Decoder *decoder = topic->decoder;
     topic->samples++;
-    for (size_t k = 0; k < decoder->signal_count; k++) {
+    for (size_t k = 0; k < decoder_fields(decoder)->count; k++) {
         if (!isfinite(sample->values[k]))
             continue;
         note_value(&topic->fields[k], sample->values[k]);
-        if (decoder->has_stamp && sample->values[k] == stamp_seconds(decoder->stamp))
+        if (sample->values[k] == decoder_calendar_time(decoder))
             topic->calendar_field = k;
     }
 }
@@ -130,7 +130,7 @@ void survey_add(Survey *survey, const Message *message, double now)
     topic->smallest = size < topic->smallest ? size : topic->smallest;
     topic->largest = size > topic->largest ? size : topic->largest;
     topic->last_at = now;
-    decoder_decode(&topic->decoder, message->payload,
+    decoder_decode(topic->decoder, message->payload,
                    &(SampleSink){note_sample, note_rejection, topic, NULL, NO_NAME, false});
     if (topic->messages++ == 0)
         topic->first_samples = topic->samples;
@@ -140,7 +140,7 @@ void survey_free(Survey *survey)
 {
     for (size_t k = 0; k < survey->count; k++) {
         TopicSurvey *topic = survey->topics[k];
-        decoder_free(&topic->decoder);
+        decoder_destroy(topic->decoder);
         encoding_free(&topic->encoding);
         buffer_free(&topic->first_payload);
         free(topic->topic);

@@ -17,7 +17,7 @@ typedef struct {
 typedef struct {
     char *topic; /* null if its messages have none */
     Encoding encoding;
-    Decoder decoder; /* its slots name the fields */
+    Decoder *decoder; /* it names the fields */
     FieldSurvey fields[MOST_DISCOVERED];
     size_t calendar_field; /* one that came as a date, or NO_NAME */
     size_t messages, samples, rejected, smallest, largest;

@@ -14,7 +14,7 @@ struct Outbox {
     PrintStyle style;
     Sink *socket, *broker; /* either may be null */
     Journal *journal;      /* may be null */
-    Console console;
+    Console *console;
     int64_t seq;
     json_t *waiting, *recent; /* alarm events, the oldest first */
     Buffer topic, payload;
@@ -81,7 +81,7 @@ static void print(Outbox *outbox, json_t *event)
         json_write(event, line);
     else
         event_describe(event, line);
-    console_add_line(&outbox->console, buffer_text(line));
+    console_add_line(outbox->console, buffer_text(line));
 }
 
 void outbox_flush(Outbox *outbox)
@@ -95,7 +95,7 @@ void outbox_flush(Outbox *outbox)
         publish(outbox, json_array_get(outbox->waiting, k));
     for (size_t k = 0; outbox->style != PRINT_NOTHING && k < count; k++)
         print(outbox, json_array_get(outbox->waiting, k));
-    console_flush(&outbox->console, 0);
+    console_flush(outbox->console, 0);
     json_array_extend(outbox->recent, outbox->waiting);
     json_array_clear(outbox->waiting);
     while (json_array_size(outbox->recent) > MOST_RECENT)
@@ -107,7 +107,7 @@ void outbox_tend(Outbox *outbox)
     outbox_flush(outbox);
     if (outbox->journal)
         journal_sync(outbox->journal);
-    console_flush(&outbox->console, 0);
+    console_flush(outbox->console, 0);
 }
 
 void outbox_run(Outbox *outbox, json_t *event)
@@ -117,7 +117,7 @@ void outbox_run(Outbox *outbox, json_t *event)
     if (outbox->style == PRINT_NOTHING)
         return;
     print(outbox, event);
-    console_flush(&outbox->console, 0);
+    console_flush(outbox->console, 0);
 }
 
 void outbox_status(Outbox *outbox, const StatusEvent *status)
@@ -201,6 +201,7 @@ Outbox *outbox_open(const Config *config, PrintStyle style, const char *name, Pr
     Outbox *outbox = allocate(1, sizeof *outbox);
     *outbox = (Outbox){.config = &config->publish,
                        .style = style,
+                       .console = console_create(),
                        .waiting = json_array(),
                        .recent = json_array()};
     if (open_outlets(outbox, config, name, problem))
@@ -214,11 +215,11 @@ void outbox_close(Outbox *outbox)
     if (!outbox)
         return;
     outbox_flush(outbox);
-    console_flush(&outbox->console, CLOSING_PATIENCE_MS);
+    console_flush(outbox->console, CLOSING_PATIENCE_MS);
     sink_close(outbox->socket);
     sink_close(outbox->broker);
     journal_close(outbox->journal);
-    console_free(&outbox->console);
+    console_destroy(outbox->console);
     json_decref(outbox->waiting);
     json_decref(outbox->recent);
     buffer_free(&outbox->topic);

@@ -6,7 +6,7 @@
 struct Router {
     Fleet *fleet;
     StreamPlan *plans[2];
-    Decoder decoders[2];
+    Decoder *decoders[2];
 };
 
 typedef struct {
@@ -20,8 +20,8 @@ Router *router_create(Fleet *fleet)
     router->fleet = fleet;
     for (SkoroSide side = 0; side < 2; side++) {
         StreamPlan *plan = router->plans[side] = fleet_plan(fleet, side);
-        decoder_init(&router->decoders[side], &plan->config->encoding, &plan->signals);
-        plan->met = &router->decoders[side].met;
+        router->decoders[side] = decoder_create(&plan->config->encoding, &plan->signals);
+        plan->met = decoder_met(router->decoders[side]);
     }
     return router;
 }
@@ -30,7 +30,7 @@ void router_destroy(Router *router)
 {
     for (size_t side = 0; router && side < 2; side++) {
         router->plans[side]->met = NULL;
-        decoder_free(&router->decoders[side]);
+        decoder_destroy(router->decoders[side]);
     }
     free(router);
 }
@@ -72,7 +72,7 @@ static bool is_for(const StreamConfig *config, Text topic, TopicParts *parts)
 void router_take(Router *router, SkoroSide side, const Message *message, double now)
 {
     const StreamPlan *plan = router->plans[side];
-    Decoder *decoder = &router->decoders[side];
+    Decoder *decoder = router->decoders[side];
     if (!message->topic.data && plan->config->topics.count > 0) {
         reject_for_side(
             router, side, REJECT_MALFORMED,

@@ -65,28 +65,28 @@ TEST(a_warm_decoder_reads_as_a_fresh_one)
     Names signals = {0};
     names_add(&signals, text_of("a"));
     names_add(&signals, text_of("a_rather_long_name"));
-    Decoder decoders[2];
-    decoder_init(&decoders[0], &encoding, &signals);
+    Decoder *decoders[2];
+    decoders[0] = decoder_create(&encoding, &signals);
     size_t accepted = 0;
     for (uint64_t seed = 0; seed < 20000; seed++) {
         Buffer message = {0}, logs[2] = {{0}};
         pack_message(&message, &(Random){seed});
-        decoder_init(&decoders[1], &encoding, &signals);
+        decoders[1] = decoder_create(&encoding, &signals);
         for (size_t k = 0; k < 2; k++)
             decoder_decode(
-                &decoders[k], (Text){message.data, message.size},
+                decoders[k], (Text){message.data, message.size},
                 &(SampleSink){log_sample, log_rejection, &logs[k], NULL, NO_NAME, false});
         assert_for_seed(
             seed, logs[0].size == logs[1].size &&
                       memcmp(buffer_text(&logs[0]), buffer_text(&logs[1]), logs[0].size) == 0);
         accepted += logs[0].size > sizeof(Stamp);
-        decoder_free(&decoders[1]);
+        decoder_destroy(decoders[1]);
         buffer_free(&message);
         buffer_free(&logs[0]);
         buffer_free(&logs[1]);
     }
     assert_true(accepted > 10000);
-    decoder_free(&decoders[0]);
+    decoder_destroy(decoders[0]);
     names_free(&signals);
     encoding_free(&encoding);
 }
