@@ -2,6 +2,8 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <iconv.h>
+#include <math.h>
 #include <stdint.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -9,6 +11,15 @@
 #include "adapters/base/memory.h"
 
 enum { BLOCK = 1 << 16, MOST_GROWTH = 3, SNIFFED_BYTES = 64 };
+
+struct Input {
+    const char *name;
+    int descriptor;
+    bool is_standard, is_converted, is_at_end;
+    iconv_t converter;
+    Buffer raw, text;      /* `raw` awaits conversion */
+    double size, consumed; /* in bytes; the size is 0 if it is not known */
+};
 
 static bool open_converter(const char *from, iconv_t *converter)
 {
@@ -69,12 +80,8 @@ static const char *wide_encoding(Text start)
     return zeros[1] > 0 ? "UTF-16LE" : "UTF-16BE";
 }
 
-bool input_open(Input *input, const char *path, Problem *problem)
+static bool begin_reading(Input *input, Problem *problem)
 {
-    bool is_standard = strcmp(path, "-") == 0;
-    *input =
-        (Input){.name = is_standard ? "standard input" : path,
-                .descriptor = is_standard ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC)};
     if (input->descriptor < 0)
         return FAIL(problem, "%s: cannot open it: %s", input->name, strerror(errno));
     struct stat status;
@@ -102,6 +109,20 @@ bool input_open(Input *input, const char *path, Problem *problem)
     return true;
 }
 
+Input *input_open(const char *path, Problem *problem)
+{
+    bool is_standard = strcmp(path, "-") == 0;
+    Input *input = allocate(1, sizeof *input);
+    *input =
+        (Input){.name = is_standard ? "standard input" : path,
+                .descriptor = is_standard ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC),
+                .is_standard = is_standard};
+    if (begin_reading(input, problem))
+        return input;
+    input_close(input);
+    return NULL;
+}
+
 bool input_read_more(Input *input, Problem *problem)
 {
     if (!input->is_converted)
@@ -111,12 +132,40 @@ bool input_read_more(Input *input, Problem *problem)
 
 void input_close(Input *input)
 {
+    if (!input)
+        return;
     if (input->descriptor >= 0)
         close(input->descriptor);
     if (input->is_converted)
         iconv_close(input->converter);
     buffer_free(&input->raw);
     buffer_free(&input->text);
+    free(input);
+}
+
+Buffer *input_text(Input *input)
+{
+    return &input->text;
+}
+
+bool input_is_at_end(const Input *input)
+{
+    return input->is_at_end;
+}
+
+const char *input_name(const Input *input)
+{
+    return input->name;
+}
+
+bool input_can_be_reopened(const Input *input)
+{
+    return input->size > 0 && !input->is_standard;
+}
+
+double input_progress(const Input *input)
+{
+    return input->size > 0 ? fmin(1, input->consumed / input->size) : 0;
 }
 
 char *legacy_text_copy(Text text)

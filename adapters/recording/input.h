@@ -3,26 +3,32 @@
 #ifndef SKORO_INPUT_H
 #define SKORO_INPUT_H
 
-#include <iconv.h>
-
 #include "adapters/base/buffer.h"
 #include "adapters/base/text.h"
 
-typedef struct {
-    const char *name; /* for messages */
-    int descriptor;
-    bool is_converted, is_at_end;
-    iconv_t converter;
-    Buffer raw, text;      /* `raw` awaits conversion */
-    double size, consumed; /* in bytes; the size is 0 if it is not known */
-} Input;
+typedef struct Input Input;
 
-/* "-" is standard input. Reads the first block. Call input_close whatever the result. */
-bool input_open(Input *input, const char *path, Problem *problem);
+/* "-" is standard input. Reads the first block. */
+Input *input_open(const char *path, Problem *problem);
 
-/* Adds a block to `text`, or sets `is_at_end`. */
-bool input_read_more(Input *input, Problem *problem);
+/* Takes null. */
 void input_close(Input *input);
+
+/* What has been read. The caller drops from its front what it is done with. */
+Buffer *input_text(Input *input);
+
+/* Adds a block to the text, or finds the end. */
+bool input_read_more(Input *input, Problem *problem);
+bool input_is_at_end(const Input *input);
+
+/* For messages. */
+const char *input_name(const Input *input);
+
+/* Whether its path leads to the same bytes again, as a pipe's does not. */
+bool input_can_be_reopened(const Input *input);
+
+/* From 0 to 1; or 0, if its size is not known. */
+double input_progress(const Input *input);
 
 /* As UTF-8, taking it for Windows-1252 if it is not that already. The caller frees it. */
 char *legacy_text_copy(Text text);

@@ -76,7 +76,7 @@ static bool check_traces(const Job *job, const CheckTraces *traces, const SkoroO
                          Problem *problem)
 {
     for (size_t side = 0; side < 2; side++) {
-        const Recording *recording = &job->comparison->recordings[side];
+        const Recording *recording = job->comparison->recordings[side];
         if (traces->holes[side].count > 0)
             return FAIL(
                 problem,

@@ -13,7 +13,7 @@ typedef struct {
     StreamConfig *stream; /* what the monitor expects; its endpoint is turned to face it */
     char *topic;          /* may be null */
     double speed;
-    CsvReader csv;
+    CsvReader *csv;
     Names names; /* on the wire */
     Sink *sink;
     Buffer payload;
@@ -93,20 +93,22 @@ static void pack_as_doubles(Encoding *encoding, const Names *names)
 
 static bool choose_signals(Replay *replay, const Arguments *arguments, Problem *problem)
 {
-    CsvReader *csv = &replay->csv;
+    CsvReader *csv = replay->csv;
+    const char *name = input_name(csv_input(csv));
+    const Names *known = columns_signals(csv_columns(csv));
     Names picked = {0};
     option_names(arguments, "--signals", &picked);
-    const Names *signals = picked.count > 0 ? &picked : &csv->signals;
+    const Names *signals = picked.count > 0 ? &picked : known;
     size_t *columns = allocate(signals->count, sizeof *columns);
-    bool is_valid = signals->count > 0 ||
-                    FAIL(problem, "%s: it has no column of numbers besides time", csv->input.name);
+    bool is_valid =
+        signals->count > 0 || FAIL(problem, "%s: it has no column of numbers besides time", name);
     for (size_t k = 0; is_valid && k < signals->count; k++) {
-        size_t column = csv_find_column(csv, signals->items[k]);
+        size_t column = columns_find(csv_columns(csv), signals->items[k]);
         columns[names_add(&replay->names,
                           text_of(stream_name_for(replay->stream, signals->items[k])))] = column;
         if (column == NO_NAME)
-            is_valid = FAIL(problem, "%s: it has no column \"%s\"; it has %s", csv->input.name,
-                            signals->items[k], names_listing(&csv->signals).text);
+            is_valid = FAIL(problem, "%s: it has no column \"%s\"; it has %s", name,
+                            signals->items[k], names_listing(known).text);
     }
     if (is_valid)
         csv_select(csv, columns, replay->names.count);
@@ -169,13 +171,13 @@ static bool play(Replay *replay, Problem *problem)
     /* A file with no column for it is one run, the first. */
     RunLabel only_run = run_label_of_integer(1);
     CsvResult result = CSV_ROW;
-    while ((result = csv_next(&replay->csv, &sample, problem)) == CSV_ROW) {
+    while ((result = csv_next(replay->csv, &sample, problem)) == CSV_ROW) {
         sample.run = sample.run ? sample.run : &only_run;
-        if (!replay->csv.begins_run && replay->speed > 0)
+        if (!csv_begins_run(replay->csv) && replay->speed > 0)
             clock_sleep_until(start + timebase_seconds(&base, sample.stamp) / replay->speed);
         if (!send_row(replay, sample, problem))
             return false;
-        if (replay->csv.begins_run) {
+        if (csv_begins_run(replay->csv)) {
             timebase_start(&base, sample.stamp);
             start = clock_now();
         }
@@ -186,25 +188,24 @@ static bool play(Replay *replay, Problem *problem)
 static bool open_and_play(Replay *replay, const Arguments *arguments, Problem *problem)
 {
     CsvTime time;
-    if (!csv_open(&replay->csv, arguments->operands[0], problem) ||
+    if (!(replay->csv = csv_open(arguments->operands[0], problem)) ||
         !csv_time_from(arguments, &time, problem))
         return false;
     time.run = replay->stream->encoding.run;
-    if (!csv_choose_time(&replay->csv, time, problem) ||
-        !choose_signals(replay, arguments, problem))
+    if (!csv_choose_time(replay->csv, time, problem) || !choose_signals(replay, arguments, problem))
         return false;
     const Endpoint *endpoint = &replay->stream->endpoint;
     replay->sink =
         sink_open(endpoint, &(SinkOptions){.is_lossless = true, .topic = replay->topic}, problem);
     if (replay->sink && transport_is_zeromq(endpoint->transport))
-        log_line("%s will play at %s once it has a subscriber", replay->csv.input.name,
+        log_line("%s will play at %s once it has a subscriber", input_name(csv_input(replay->csv)),
                  replay->sink->address);
     return replay->sink && play(replay, problem);
 }
 
 static ExitStatus run(const Arguments *arguments, Problem *problem)
 {
-    Replay replay = {.speed = 1, .csv.input.descriptor = -1};
+    Replay replay = {.speed = 1};
     config_init(&replay.config);
     sigaction(SIGPIPE, &(struct sigaction){.sa_handler = SIG_IGN}, NULL);
     const char *speed = option_value(arguments, "--speed");
@@ -215,7 +216,7 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
         choose_endpoint(&replay.stream->endpoint, arguments, problem) &&
         choose_topic(&replay, arguments, problem) && open_and_play(&replay, arguments, problem);
     sink_close(replay.sink);
-    csv_close(&replay.csv);
+    csv_close(replay.csv);
     names_free(&replay.names);
     buffer_free(&replay.payload);
     free(replay.held);

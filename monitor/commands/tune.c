@@ -25,11 +25,11 @@ static Need *need_for(Tuning *tuning, const char *name)
 static bool add_signal(Tuning *tuning, const Comparison *comparison, size_t check, Problem *problem)
 {
     const char *name = comparison->config.checks.items[check].names.items[0];
-    const Recording *system = &comparison->recordings[SKORO_SYSTEM];
+    const Recording *system = comparison->recordings[SKORO_SYSTEM];
     size_t columns[2];
     comparison_locate(comparison, name, columns);
-    const char *own_name = system->csv.dialect.columns[columns[SKORO_SYSTEM]].name;
-    if (system->csv.dialect.has_header && strcmp(own_name, name) != 0)
+    const char *own_name = columns_name(recording_columns(system), columns[SKORO_SYSTEM]);
+    if (columns_have_header(recording_columns(system)) && strcmp(own_name, name) != 0)
         json_put_text(tuning->rename, name, own_name);
 
     CheckTraces traces;

@@ -3,14 +3,19 @@
 #include "adapters/base/console.h"
 #include "adapters/base/memory.h"
 
+static const Columns *columns_of(const Inputs *inputs, size_t side)
+{
+    return recording_columns(inputs->recordings[side]);
+}
+
 static const Names *signals_of(const Inputs *inputs, size_t side)
 {
-    return &inputs->recordings[side].csv.signals;
+    return columns_signals(columns_of(inputs, side));
 }
 
 static bool has_header(const Inputs *inputs, size_t side)
 {
-    return inputs->recordings[side].csv.dialect.has_header;
+    return columns_have_header(columns_of(inputs, side));
 }
 
 static bool pairs_by_position(const Inputs *inputs)
@@ -19,13 +24,19 @@ static bool pairs_by_position(const Inputs *inputs)
            (signals_of(inputs, 0)->count == 1 && signals_of(inputs, 1)->count == 1);
 }
 
+/* Among the file's signals; or NO_NAME. */
+static size_t position_of_column(const Inputs *inputs, size_t side, size_t column)
+{
+    return names_find(signals_of(inputs, side),
+                      text_of(columns_name(columns_of(inputs, side), column)));
+}
+
 /* Where a signal stands among a file's signals. With no header at all, a config's order counts. */
 static size_t position_of(const Inputs *inputs, const char *signal, const size_t columns[2])
 {
     for (size_t side = 0; side < 2; side++) {
-        const CsvReader *csv = &inputs->recordings[side].csv;
         if (columns[side] != NO_NAME)
-            return names_find(&csv->signals, text_of(csv->dialect.columns[columns[side]].name));
+            return position_of_column(inputs, side, columns[side]);
     }
     Names wanted = checks_signals(&inputs->config->checks);
     bool is_nameless = !has_header(inputs, 0) && !has_header(inputs, 1);
@@ -40,20 +51,18 @@ void choose_columns(const Inputs *inputs, const char *signal, size_t columns[2])
 {
     for (size_t side = 0; side < 2; side++)
         columns[side] =
-            recording_find(&inputs->recordings[side], &inputs->config->streams[side], signal);
+            recording_find(inputs->recordings[side], &inputs->config->streams[side], signal);
     if (!pairs_by_position(inputs))
         return;
     size_t position = position_of(inputs, signal, columns);
     for (size_t side = 0; side < 2 && position != NO_NAME; side++)
-        columns[side] = csv_find_column(&inputs->recordings[side].csv,
-                                        signals_of(inputs, side)->items[position]);
+        columns[side] =
+            columns_find(columns_of(inputs, side), signals_of(inputs, side)->items[position]);
 }
 
 static bool is_signal(const Inputs *inputs, size_t side, size_t column)
 {
-    const CsvReader *csv = &inputs->recordings[side].csv;
-    return column != NO_NAME &&
-           names_find(&csv->signals, text_of(csv->dialect.columns[column].name)) != NO_NAME;
+    return column != NO_NAME && position_of_column(inputs, side, column) != NO_NAME;
 }
 
 static Names common_signals(const Inputs *inputs, bool warns)
@@ -74,10 +83,10 @@ static Names common_signals(const Inputs *inputs, bool warns)
         }
         if (warns && lonely.count > 0)
             log_line("warning: not compared, since only %s has them: %s",
-                     recording_name(&inputs->recordings[side]), names_listing(&lonely).text);
+                     recording_name(inputs->recordings[side]), names_listing(&lonely).text);
         names_free(&lonely);
     }
-    const Names *others = &inputs->recordings[0].csv.others;
+    const Names *others = columns_others(columns_of(inputs, 0));
     if (warns && others->count > 0)
         log_line("not compared, since they hold text or start out empty: %s",
                  names_listing(others).text);
@@ -93,8 +102,8 @@ static bool refuse_unknown(const Inputs *inputs, const char *option, const char 
             spelling_offer(&spelling, signals_of(inputs, side)->items[k]);
     }
     return FAIL(problem, "%s names \"%s\", which is in neither %s nor %s; did you mean \"%s\"?",
-                option, name, recording_name(&inputs->recordings[0]),
-                recording_name(&inputs->recordings[1]),
+                option, name, recording_name(inputs->recordings[0]),
+                recording_name(inputs->recordings[1]),
                 spelling.nearest ? spelling.nearest : "another file");
 }
 
@@ -267,13 +276,13 @@ static bool check_typed_names(const Inputs *inputs, const char *option, const Na
 
 static bool check_pairing(const Inputs *inputs, const Request *request, Problem *problem)
 {
-    const Recording *recordings = inputs->recordings;
+    Recording *const *recordings = inputs->recordings;
     size_t counts[2] = {signals_of(inputs, 0)->count, signals_of(inputs, 1)->count};
     if (pairs_by_position(inputs) && counts[0] != counts[1]) {
         return FAIL(problem,
                     "%s has %zu signals and %s has %zu, and with no header they can only pair by "
                     "position; add a row of names",
-                    recording_name(&recordings[0]), counts[0], recording_name(&recordings[1]),
+                    recording_name(recordings[0]), counts[0], recording_name(recordings[1]),
                     counts[1]);
     }
     if (request->config_path || request->has_defaults || request->tolerance_count > 0)
@@ -300,8 +309,8 @@ bool choose_checks(const Inputs *inputs, const Request *request, Problem *proble
             problem,
             "%s (%s) and %s (%s) have no signal in common; rename the columns, or use "
             "`rename` in a --config",
-            recording_name(&inputs->recordings[0]), names_listing(signals_of(inputs, 0)).text,
-            recording_name(&inputs->recordings[1]), names_listing(signals_of(inputs, 1)).text);
+            recording_name(inputs->recordings[0]), names_listing(signals_of(inputs, 0)).text,
+            recording_name(inputs->recordings[1]), names_listing(signals_of(inputs, 1)).text);
     }
     for (size_t k = 0; is_valid && k < checks->count; k++)
         is_valid = finish_check(inputs, request, &checks->items[k], problem);

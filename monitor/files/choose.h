@@ -25,7 +25,7 @@ typedef struct {
 
 typedef struct {
     Config *config;
-    const Recording *recordings; /* one for each side */
+    Recording *const *recordings; /* one for each side */
 } Inputs;
 
 /* Puts the checks that the request asks for into the config. */

@@ -2,18 +2,24 @@
 
 #include "adapters/base/memory.h"
 
+static const char *time_name(const Recording *recording)
+{
+    const Columns *columns = recording_columns(recording);
+    return columns_name(columns, columns_roles(columns).time);
+}
+
 static bool open_recordings(Comparison *comparison, const Request *request, Problem *problem)
 {
     if (strcmp(request->paths[0], "-") == 0 && strcmp(request->paths[1], "-") == 0)
         return FAIL(problem, "only one of the two files can be standard input");
     CsvTime time = request->time;
     for (size_t side = 0; side < 2; side++) {
-        Recording *recording = &comparison->recordings[comparison->opened++];
         comparison->config.streams[side].from_first |= request->from_first;
-        if (!recording_open(recording, request->paths[side], &comparison->config.streams[side],
-                            time, problem))
+        comparison->recordings[side] =
+            recording_open(request->paths[side], &comparison->config.streams[side], time, problem);
+        if (!comparison->recordings[side])
             return false;
-        time.hint = recording->csv.dialect.columns[recording->csv.time_column].name;
+        time.hint = time_name(comparison->recordings[side]);
     }
     return true;
 }
@@ -62,7 +68,7 @@ static void wire_check(const Comparison *comparison, const CheckConfig *wanted, 
 static void wire(Comparison *comparison, Selection selections[2])
 {
     for (size_t side = 0; side < 2; side++) {
-        size_t count = comparison->recordings[side].csv.dialect.column_count;
+        size_t count = columns_count(recording_columns(comparison->recordings[side]));
         selections[side] =
             (Selection){allocate(count, sizeof(size_t)), 0, allocate(count, sizeof(size_t))};
         for (size_t k = 0; k < count; k++)
@@ -78,8 +84,8 @@ static void wire(Comparison *comparison, Selection selections[2])
     checks_free(checks);
     *checks = wired;
     for (size_t side = 0; side < 2; side++)
-        csv_select(&comparison->recordings[side].csv, selections[side].columns,
-                   selections[side].count);
+        recording_select(comparison->recordings[side], selections[side].columns,
+                         selections[side].count);
 }
 
 typedef struct {
@@ -88,15 +94,16 @@ typedef struct {
 
 static bool scan_ranges(Recording *recording, Range *ranges, Problem *problem)
 {
-    size_t count = recording->csv.selected;
+    size_t count = recording_width(recording);
+    const RecordedRow *row = recording_row(recording);
     for (size_t k = 0; k < count; k++)
         ranges[k] = (Range){INFINITY, -INFINITY};
     CsvResult result = CSV_ROW;
     while ((result = recording_next(recording, problem)) == CSV_ROW) {
         for (size_t k = 0; k < count; k++) {
-            if (isfinite(recording->values[k]))
-                ranges[k] = (Range){fmin(ranges[k].least, recording->values[k]),
-                                    fmax(ranges[k].most, recording->values[k])};
+            if (isfinite(row->values[k]))
+                ranges[k] = (Range){fmin(ranges[k].least, row->values[k]),
+                                    fmax(ranges[k].most, row->values[k])};
         }
     }
     recording_rewind(recording);
@@ -107,20 +114,18 @@ static bool scan_ranges(Recording *recording, Range *ranges, Problem *problem)
 static bool measure_ranges(Comparison *comparison, const Request *request,
                            const Selection *selection, Range *ranges, Problem *problem)
 {
-    Recording *reference = &comparison->recordings[SKORO_REFERENCE], again;
-    if (reference->csv.input.size == 0 || strcmp(request->paths[0], "-") == 0)
+    Recording *reference = comparison->recordings[SKORO_REFERENCE];
+    if (!recording_can_be_reopened(reference))
         return recording_load(reference, NULL, problem) && scan_ranges(reference, ranges, problem);
-    CsvTime time = {reference->csv.dialect.has_header
-                        ? reference->csv.dialect.columns[reference->csv.time_column].name
-                        : NULL,
+    CsvTime time = {columns_have_header(recording_columns(reference)) ? time_name(reference) : NULL,
                     NULL, 1, NULL};
-    bool is_measured =
-        recording_open(&again, request->paths[0], &comparison->config.streams[0], time, problem);
-    if (is_measured) {
-        csv_select(&again.csv, selection->columns, selection->count);
-        is_measured = scan_ranges(&again, ranges, problem);
-    }
-    recording_close(&again);
+    Recording *again =
+        recording_open(request->paths[0], &comparison->config.streams[0], time, problem);
+    if (!again)
+        return false;
+    recording_select(again, selection->columns, selection->count);
+    bool is_measured = scan_ranges(again, ranges, problem);
+    recording_close(again);
     return is_measured;
 }
 
@@ -146,7 +151,7 @@ static bool resolve_shares(Comparison *comparison, const Request *request,
                     FAIL(problem,
                          "%s: \"%s\" is flat, so %g%% of its range is no tolerance; give it an "
                          "absolute one, such as --tolerance %s=0.1",
-                         recording_name(&comparison->recordings[0]), check->names.items[k],
+                         recording_name(comparison->recordings[0]), check->names.items[k],
                          100 * check->shares[k], check->names.items[k]);
             }
             check->shares[k] = 0;
@@ -178,17 +183,17 @@ bool comparison_open(Comparison *comparison, const Request *request, Problem *pr
 
 bool comparison_load(Comparison *comparison, Progress *progress, Problem *problem)
 {
-    return recording_load(&comparison->recordings[0], progress, problem) &&
-           recording_load(&comparison->recordings[1], progress, problem);
+    return recording_load(comparison->recordings[0], progress, problem) &&
+           recording_load(comparison->recordings[1], progress, problem);
 }
 
 void comparison_explain_missing(const Comparison *comparison, const char *signal, Problem *problem)
 {
     size_t columns[2];
     comparison_locate(comparison, signal, columns);
-    const Recording *lacking = &comparison->recordings[columns[0] != NO_NAME];
+    const Recording *lacking = comparison->recordings[columns[0] != NO_NAME];
     problem_set(problem, "%s has no signal \"%s\"; it has %s", recording_name(lacking), signal,
-                names_listing(&lacking->csv.signals).text);
+                names_listing(columns_signals(recording_columns(lacking))).text);
 }
 
 bool comparison_require_signals(const Comparison *comparison, Problem *problem)
@@ -205,15 +210,15 @@ bool comparison_require_signals(const Comparison *comparison, Problem *problem)
 
 bool comparison_require_one_finite_run(const Comparison *comparison, Problem *problem)
 {
-    for (const Recording *recording = comparison->recordings;
-         recording < comparison->recordings + 2; recording++) {
+    for (size_t side = 0; side < 2; side++) {
+        const Recording *recording = comparison->recordings[side];
         if (!recording_require_one_run(recording, problem))
             return false;
-        if (recording->bad_line > 0)
+        if (recording_bad_line(recording) > 0)
             return FAIL(problem,
                         "%s:%zu: a value is NaN or infinite; empty the cell, or leave its signal "
                         "out with --signals",
-                        recording_name(recording), recording->bad_line);
+                        recording_name(recording), recording_bad_line(recording));
     }
     return true;
 }
@@ -226,7 +231,7 @@ void comparison_close(Comparison *comparison)
         names_free(&comparison->wirings[k].missing);
     }
     free(comparison->wirings);
-    for (size_t side = 0; side < comparison->opened; side++)
-        recording_close(&comparison->recordings[side]);
+    for (size_t side = 0; side < 2; side++)
+        recording_close(comparison->recordings[side]);
     config_free(&comparison->config);
 }

@@ -12,8 +12,7 @@ typedef struct {
 
 typedef struct {
     Config config;
-    Recording recordings[2];
-    size_t opened;
+    Recording *recordings[2];
     Wiring *wirings; /* one for each check; a check may be left with no signal */
 } Comparison;
 

@@ -16,17 +16,16 @@ struct OutcomeNotes {
 OutcomeNotes *outcome_notes_create(Outcome *outcome, const Comparison *comparison, size_t check,
                                    bool allows_partial)
 {
-    const Recording *recordings = comparison->recordings;
     *outcome = (Outcome){&comparison->config.checks.items[check],
                          .distance = NAN,
                          .hardest = NAN,
                          .violations = json_array(),
                          .warnings = json_array(),
                          .runs = json_array(),
-
                          .shown = ONLY_RUNS};
-    bool names_runs =
-        recordings[0].csv.run_column != NO_NAME || recordings[1].csv.run_column != NO_NAME;
+    bool names_runs = false;
+    for (size_t side = 0; side < 2; side++)
+        names_runs |= columns_roles(recording_columns(comparison->recordings[side])).run != NO_NAME;
     return duplicate(&(OutcomeNotes){outcome,
                                      comparison,
                                      &comparison->wirings[check],
@@ -78,13 +77,12 @@ static void add_entry(json_t *list, const AlarmEvent *event)
 static void note_line(OutcomeNotes *notes, const AlarmEvent *event)
 {
     SkoroSide side = event->stream == STREAM_NAMES[SKORO_SYSTEM];
-    const Recording *recording = &notes->comparison->recordings[side];
+    const Recording *recording = notes->comparison->recordings[side];
     bool is_first_bad = event->reason == REASON_BAD_DATA &&
                         json_object_size(notes->lines[side]) == 0 &&
                         notes->comparison->config.checks.count == 1;
-    size_t line = !recording->is_loaded ? recording->csv.line
-                  : is_first_bad        ? recording->bad_line
-                                        : 0;
+    size_t line = recording_is_loaded(recording) && is_first_bad ? recording_bad_line(recording)
+                                                                 : recording_line(recording);
     if (json_object_size(notes->lines[side]) < MOST_OMISSIONS &&
         !json_object_get(notes->lines[side], event->message))
         json_object_set_new(notes->lines[side], event->message, json_integer((json_int_t)line));
@@ -138,7 +136,7 @@ static void note_shortfall(const OutcomeNotes *notes, const Shortfall *shortfall
     if (shortfall->kind == SHORT_LOSS) {
         json_int_t line =
             json_integer_value(json_object_get(notes->lines[shortfall->side], shortfall->text));
-        buffer_add_text(&text, recording_name(&notes->comparison->recordings[shortfall->side]));
+        buffer_add_text(&text, recording_name(notes->comparison->recordings[shortfall->side]));
         if (line > 0)
             buffer_print(&text, ":%lld", line);
         buffer_add_text(&text, ": ");
@@ -172,7 +170,7 @@ static void take_report(void *context, const Check *check, const RunReport *repo
         json_array_append_new(outcome->runs, entry);
     }
     /* Only loaded recordings are measured, and streamed ones must take no more memory. */
-    if (report->pair > 0 && notes->comparison->recordings[SKORO_SYSTEM].is_loaded) {
+    if (report->pair > 0 && recording_is_loaded(notes->comparison->recordings[SKORO_SYSTEM])) {
         outcome->pairs =
             reallocate(outcome->pairs, outcome->pair_count + 1, sizeof *outcome->pairs);
         outcome->pairs[outcome->pair_count++] = (ComparedRuns){runs, entry};

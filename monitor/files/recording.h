@@ -8,63 +8,57 @@
 #include "monitor/timeline/point.h"
 #include "progress.h"
 
-enum { MOST_LOADED_ROWS = 20000000, MOST_LOADED_NUMBERS = 500000000, MOST_LOADED_RUNS = 1000000 };
+typedef struct Recording Recording;
 
-typedef struct {
-    RunStart start;
-    size_t first_row;
-} RecordedRun;
+/* The stream's keys for time apply, unless `time` says otherwise. */
+Recording *recording_open(const char *path, const StreamConfig *stream, CsvTime time,
+                          Problem *problem);
 
-typedef struct {
-    CsvReader csv;
-    TimeBase base;
-
-    /* The present row. */
-    RunStart run;
-    size_t run_number; /* from 1 */
-    double time;       /* after the run's epoch */
-    const double *values;
-
-    bool is_loaded;
-    Trace table;
-    RecordedRun *runs;
-    size_t run_count, next_row;
-    size_t bad_line; /* the first with a value that is not finite, or 0 */
-} Recording;
-
-/* The stream's keys for time apply, unless `time` says otherwise. Call recording_close whatever the
- * result. */
-bool recording_open(Recording *recording, const char *path, const StreamConfig *stream,
-                    CsvTime time, Problem *problem);
+/* Takes null. */
 void recording_close(Recording *recording);
 
-static inline const char *recording_name(const Recording *recording)
-{
-    return recording->csv.input.name;
-}
+const char *recording_name(const Recording *recording);
+const Columns *recording_columns(const Recording *recording);
+bool recording_can_be_reopened(const Recording *recording);
 
 /* The column for a signal, under the stream's name for it or its own; or NO_NAME. */
 size_t recording_find(const Recording *recording, const StreamConfig *stream, const char *signal);
 
-/* After csv_select. */
+/* A row will hold these distinct columns. */
+void recording_select(Recording *recording, const size_t *columns, size_t count);
+size_t recording_width(const Recording *recording);
+
+typedef struct {
+    RunStart run;
+    size_t run_number; /* from 1 */
+    double time;       /* after the run's epoch */
+    const double *values;
+} RecordedRow;
+
+/* The present row, which recording_next moves on. */
+const RecordedRow *recording_row(const Recording *recording);
 CsvResult recording_next(Recording *recording, Problem *problem);
+
+/* Of the present row; or 0, once it is loaded. */
+size_t recording_line(const Recording *recording);
+
+/* From 0 to 1. */
+double recording_progress(const Recording *recording);
 
 /* Reads the rest into memory, after which it can be rewound. Refuses one past the limits.
  * `progress` may be null. */
 bool recording_load(Recording *recording, Progress *progress, Problem *problem);
 
-static inline void recording_rewind(Recording *recording)
-{
-    recording->next_row = recording->run_number = 0;
-}
+bool recording_is_loaded(const Recording *recording);
+void recording_rewind(Recording *recording);
 
-/* The rows of a loaded recording's run, which counts from 1. */
+/* The rest are for a loaded recording. Its runs count from 1. */
 SkoroTrace recording_rows(const Recording *recording, size_t run);
+double recording_epoch(const Recording *recording, size_t run);
 
-/* For a loaded recording. */
+/* The first line with a value that is not finite, or 0. */
+size_t recording_bad_line(const Recording *recording);
+
 bool recording_require_one_run(const Recording *recording, Problem *problem);
-
-/* From 0 to 1. */
-double recording_progress(const Recording *recording);
 
 #endif

@@ -22,19 +22,20 @@ typedef struct {
 /* Gives the present row to the checks, and reads the next. */
 static void take_row(Playback *playback, Problem *problem)
 {
-    Recording *recording = playback->recording;
-    if (playback->run_number != recording->run_number)
-        timeline_begin_run(playback->timeline, &recording->run);
-    playback->run_number = recording->run_number;
-    timeline_add(playback->timeline, recording->time, recording->values);
-    playback->state = recording_next(recording, problem);
+    const RecordedRow *row = recording_row(playback->recording);
+    if (playback->run_number != row->run_number)
+        timeline_begin_run(playback->timeline, &row->run);
+    playback->run_number = row->run_number;
+    timeline_add(playback->timeline, row->time, row->values);
+    playback->state = recording_next(playback->recording, problem);
 }
 
 static bool is_reference_next(const Playback playbacks[2])
 {
     if (playbacks[0].state != CSV_ROW || playbacks[1].state != CSV_ROW)
         return playbacks[0].state == CSV_ROW;
-    const Recording *reference = playbacks[0].recording, *system = playbacks[1].recording;
+    const RecordedRow *reference = recording_row(playbacks[0].recording),
+                      *system = recording_row(playbacks[1].recording);
     if (reference->run_number != system->run_number)
         return reference->run_number < system->run_number;
     return reference->time <= system->time + (system->run.epoch - reference->run.epoch);
@@ -74,10 +75,10 @@ static bool read_both(Checking *checking, bool stops_early, Progress *progress, 
 {
     Playback playbacks[2];
     for (SkoroSide side = 0; side < 2; side++) {
-        Recording *recording = &checking->comparison->recordings[side];
+        Recording *recording = checking->comparison->recordings[side];
         Timeline *timeline = timeline_create(
             &(TimelineSetup){.config = &checking->comparison->config.streams[side],
-                             .signals = recording->csv.selected,
+                             .signals = recording_width(recording),
                              .listener = {check_group_begin_run, check_group_hole,
                                           check_group_point, .context = &checking->sides[side]}});
         bool has_failed = side == SKORO_SYSTEM && playbacks[0].state == CSV_ERROR;
@@ -104,8 +105,8 @@ static bool create_checks(Checking *checking, bool allows_partial, Problem *prob
             .config = config,
             .columns = {comparison->wirings[k].columns[0], comparison->wirings[k].columns[1]},
             .streams = comparison->config.streams,
-            .files = {recording_name(&comparison->recordings[0]),
-                      recording_name(&comparison->recordings[1])},
+            .files = {recording_name(comparison->recordings[0]),
+                      recording_name(comparison->recordings[1])},
             .listener = outcome_notes_listener(checking->notes[k])});
         if (!check)
             return FAIL(problem,

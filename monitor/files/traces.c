@@ -35,10 +35,10 @@ static void take_point(void *context, const Point *point)
 static bool collect_side(CheckTraces *traces, const Comparison *comparison, size_t check,
                          size_t side, size_t run)
 {
-    const Recording *recording = &comparison->recordings[side];
+    const Recording *recording = comparison->recordings[side];
     const CheckConfig *config = traces->snapshot.config;
     SkoroTrace table = recording_rows(recording, run);
-    double epoch = recording->runs[run - 1].start.epoch;
+    double epoch = recording_epoch(recording, run);
     Collector collector = {&traces->snapshot.traces[side], &traces->holes[side],
                            .shift = epoch - traces->snapshot.epoch};
     collector.trace->signals = config->names.count;
@@ -47,11 +47,11 @@ static bool collect_side(CheckTraces *traces, const Comparison *comparison, size
                                  collect_row, &collector);
     Timeline *timeline = timeline_create(&(TimelineSetup){
         .config = &comparison->config.streams[side],
-        .signals = recording->table.signals,
+        .signals = recording_width(recording),
         .listener = {.hole = take_hole, .point = take_point, .context = &collector}});
     rows_begin_run(collector.rows, epoch, table.times[0]);
     for (size_t row = 0; row < table.count && !collector.has_failed; row++)
-        timeline_add(timeline, table.times[row], table.values + row * recording->table.signals);
+        timeline_add(timeline, table.times[row], table.values + row * recording_width(recording));
     joiner_flush(rows_joiner(collector.rows));
     timeline_destroy(timeline);
     rows_destroy(collector.rows);
@@ -63,7 +63,7 @@ bool traces_collect(CheckTraces *traces, const Comparison *comparison, size_t ch
 {
     *traces = (CheckTraces){
         .snapshot = {.config = &comparison->config.checks.items[check],
-                     .epoch = comparison->recordings[0].runs[runs.sides[0] - 1].start.epoch}};
+                     .epoch = recording_epoch(comparison->recordings[0], runs.sides[0])}};
     if (traces->snapshot.config->names.count == 0)
         return true;
     return (collect_side(traces, comparison, check, 0, runs.sides[0]) &&

@@ -38,8 +38,8 @@ static bool init_commons(RigCommons *commons, Problem *problem)
     }
     if (!config->streams[SKORO_REFERENCE].file)
         return true;
-    commons->golden = allocate(1, sizeof *commons->golden);
-    return golden_load(commons->golden, &commons->plans[SKORO_REFERENCE], problem);
+    commons->golden = golden_load(&commons->plans[SKORO_REFERENCE], problem);
+    return commons->golden != NULL;
 }
 
 static bool add_known_rigs(Fleet *fleet, double now, Problem *problem)
@@ -73,9 +73,7 @@ void fleet_destroy(Fleet *fleet)
         stream_destroy(fleet->commons.shared[side]);
         stream_plan_free(&fleet->commons.plans[side]);
     }
-    if (fleet->commons.golden)
-        recording_close(fleet->commons.golden);
-    free(fleet->commons.golden);
+    recording_close(fleet->commons.golden);
     names_free(&fleet->names);
     free(fleet->rigs);
     free(fleet);

@@ -5,9 +5,8 @@
 #include "monitor/files/recording.h"
 #include "stream.h"
 
-/* Loads the plan's file, with a column for each of its signals. Call recording_close whatever the
- * result. */
-bool golden_load(Recording *recording, const StreamPlan *plan, Problem *problem);
+/* Loads the plan's file, with a column for each of its signals. */
+Recording *golden_load(const StreamPlan *plan, Problem *problem);
 
 /* One rig's place in the recording. */
 typedef struct GoldenReader GoldenReader;

@@ -8,19 +8,19 @@
 
 static void read_all(Recording *recording)
 {
-    const Names *signals = &recording->csv.signals;
+    const Names *signals = columns_signals(recording_columns(recording));
     size_t *columns = allocate(signals->count, sizeof *columns);
     for (size_t k = 0; k < signals->count; k++) {
         require(text_is_printable(text_of(signals->items[k])));
-        columns[k] = csv_find_column(&recording->csv, signals->items[k]);
+        columns[k] = columns_find(recording_columns(recording), signals->items[k]);
     }
-    csv_select(&recording->csv, columns, signals->count);
+    recording_select(recording, columns, signals->count);
     free(columns);
     Problem problem;
     double last = -INFINITY;
     while (recording_next(recording, &problem) == CSV_ROW) {
-        require(recording->time >= last);
-        last = recording->time;
+        require(recording_row(recording)->time >= last);
+        last = recording_row(recording)->time;
     }
 }
 
@@ -29,12 +29,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     int file = memfd_create("csv", 0);
     require(file >= 0 && write(file, data, size) == (ssize_t)size);
     char *path = string_print("/proc/self/fd/%d", file);
-    Recording recording;
     Problem problem;
-    if (recording_open(&recording, path, &(StreamConfig){.encoding.time.kind = STAMP_ARRIVAL},
-                       (CsvTime){0}, &problem))
-        read_all(&recording);
-    recording_close(&recording);
+    Recording *recording = recording_open(
+        path, &(StreamConfig){.encoding.time.kind = STAMP_ARRIVAL}, (CsvTime){0}, &problem);
+    if (recording)
+        read_all(recording);
+    recording_close(recording);
     free(path);
     close(file);
     return 0;
