@@ -62,10 +62,10 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
     Request request;
     ExitStatus status = EXIT_BAD_INPUT;
     if (request_from(arguments, &request, problem)) {
-        Comparison comparison;
-        if (comparison_open(&comparison, &request, problem))
-            status = check(arguments, &comparison, problem);
-        comparison_close(&comparison);
+        Comparison *comparison = comparison_open(&request, problem);
+        if (comparison)
+            status = check(arguments, comparison, problem);
+        comparison_close(comparison);
     }
     request_free(&request);
     return status;

@@ -76,7 +76,7 @@ static bool check_traces(const Job *job, const CheckTraces *traces, const SkoroO
                          Problem *problem)
 {
     for (size_t side = 0; side < 2; side++) {
-        const Recording *recording = job->comparison->recordings[side];
+        const Recording *recording = comparison_recording(job->comparison, side);
         if (traces->holes[side].count > 0)
             return FAIL(
                 problem,
@@ -120,7 +120,7 @@ static bool measure(Job *job, const CheckTraces *traces, Problem *problem)
         return FAIL(problem, "the distance was not found: %s", skoro_error_text(error));
 
     bool is_plain = !has_option(job->arguments, "--json");
-    if (is_plain && job->comparison->config.checks.count > 1)
+    if (is_plain && comparison_config(job->comparison)->checks.count > 1)
         printf("%s%s:\n", json_array_size(job->results) > 0 ? "\n" : "", snapshot->config->name);
     json_array_append_new(job->results, error == SKORO_OK ? result_json(snapshot, &result)
                                                           : report_no_path(job, &options));
@@ -147,7 +147,7 @@ static void print_json(const Job *job)
             json_number_at(result, "distance") > json_number_at(largest, "distance"))
             largest = result;
         if (json_array_size(job->results) > 1)
-            json_put_text(result, "name", job->comparison->config.checks.items[k].name);
+            json_put_text(result, "name", comparison_config(job->comparison)->checks.items[k].name);
     }
     json_t *json = json_copy(largest);
     if (json_array_size(job->results) > 1)
@@ -158,7 +158,7 @@ static void print_json(const Job *job)
 
 static bool measure_all(Job *job, Comparison *comparison, Problem *problem)
 {
-    size_t count = comparison->config.checks.count;
+    size_t count = comparison_config(comparison)->checks.count;
     if (count > 1 && has_option(job->arguments, "--retiming"))
         return FAIL(
             problem,
@@ -182,14 +182,14 @@ static bool measure_all(Job *job, Comparison *comparison, Problem *problem)
 static ExitStatus run(const Arguments *arguments, Problem *problem)
 {
     Request request;
-    Comparison comparison;
-    Job job = {arguments, &comparison, progress_start("finding the distance"), json_array(), false};
+    Job job = {arguments, NULL, progress_start("finding the distance"), json_array(), false};
     bool is_done = request_from(arguments, &request, problem);
     if (is_done) {
         request.has_defaults = true;
-        is_done = comparison_open(&comparison, &request, problem) &&
-                  measure_all(&job, &comparison, problem);
-        comparison_close(&comparison);
+        Comparison *comparison = comparison_open(&request, problem);
+        job.comparison = comparison;
+        is_done = comparison && measure_all(&job, comparison, problem);
+        comparison_close(comparison);
     }
     request_free(&request);
     json_decref(job.results);

@@ -24,8 +24,8 @@ static Need *need_for(Tuning *tuning, const char *name)
 
 static bool add_signal(Tuning *tuning, const Comparison *comparison, size_t check, Problem *problem)
 {
-    const char *name = comparison->config.checks.items[check].names.items[0];
-    const Recording *system = comparison->recordings[SKORO_SYSTEM];
+    const char *name = comparison_config(comparison)->checks.items[check].names.items[0];
+    const Recording *system = comparison_recording(comparison, SKORO_SYSTEM);
     size_t columns[2];
     comparison_locate(comparison, name, columns);
     const char *own_name = columns_name(recording_columns(system), columns[SKORO_SYSTEM]);
@@ -45,16 +45,15 @@ static bool add_signal(Tuning *tuning, const Comparison *comparison, size_t chec
 
 static bool add_run(Tuning *tuning, const Request *request, Problem *problem)
 {
-    Comparison comparison;
     tuning->progress.label = request->paths[SKORO_SYSTEM];
-    bool is_added = comparison_open(&comparison, request, problem) &&
-                    comparison_require_signals(&comparison, problem) &&
-                    comparison_load(&comparison, &tuning->progress, problem) &&
-                    comparison_require_one_finite_run(&comparison, problem);
-    for (size_t k = 0; is_added && k < comparison.config.checks.count; k++)
-        is_added = add_signal(tuning, &comparison, k, problem);
+    Comparison *comparison = comparison_open(request, problem);
+    bool is_added = comparison && comparison_require_signals(comparison, problem) &&
+                    comparison_load(comparison, &tuning->progress, problem) &&
+                    comparison_require_one_finite_run(comparison, problem);
+    for (size_t k = 0; is_added && k < comparison_config(comparison)->checks.count; k++)
+        is_added = add_signal(tuning, comparison, k, problem);
     progress_end(&tuning->progress);
-    comparison_close(&comparison);
+    comparison_close(comparison);
     tuning->runs++;
     return is_added;
 }

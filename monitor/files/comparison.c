@@ -2,6 +2,12 @@
 
 #include "adapters/base/memory.h"
 
+struct Comparison {
+    Config config;
+    Recording *recordings[2];
+    Wiring *wirings; /* one for each check */
+};
+
 static const char *time_name(const Recording *recording)
 {
     const Columns *columns = recording_columns(recording);
@@ -161,9 +167,8 @@ static bool resolve_shares(Comparison *comparison, const Request *request,
     return is_resolved;
 }
 
-bool comparison_open(Comparison *comparison, const Request *request, Problem *problem)
+static bool prepare(Comparison *comparison, const Request *request, Problem *problem)
 {
-    *comparison = (Comparison){0};
     config_init(&comparison->config);
     if (request->config_path &&
         !config_load(&comparison->config, request->config_path, CONFIG_FILES, problem))
@@ -179,6 +184,30 @@ bool comparison_open(Comparison *comparison, const Request *request, Problem *pr
         free(selections[side].places);
     }
     return is_open;
+}
+
+Comparison *comparison_open(const Request *request, Problem *problem)
+{
+    Comparison *comparison = allocate(1, sizeof *comparison);
+    if (prepare(comparison, request, problem))
+        return comparison;
+    comparison_close(comparison);
+    return NULL;
+}
+
+const Config *comparison_config(const Comparison *comparison)
+{
+    return &comparison->config;
+}
+
+const Wiring *comparison_wiring(const Comparison *comparison, size_t check)
+{
+    return &comparison->wirings[check];
+}
+
+Recording *comparison_recording(const Comparison *comparison, size_t side)
+{
+    return comparison->recordings[side];
 }
 
 bool comparison_load(Comparison *comparison, Progress *progress, Problem *problem)
@@ -225,6 +254,8 @@ bool comparison_require_one_finite_run(const Comparison *comparison, Problem *pr
 
 void comparison_close(Comparison *comparison)
 {
+    if (!comparison)
+        return;
     for (size_t k = 0; comparison->wirings && k < comparison->config.checks.count; k++) {
         free(comparison->wirings[k].columns[0]);
         free(comparison->wirings[k].columns[1]);
@@ -234,4 +265,5 @@ void comparison_close(Comparison *comparison)
     for (size_t side = 0; side < 2; side++)
         recording_close(comparison->recordings[side]);
     config_free(&comparison->config);
+    free(comparison);
 }

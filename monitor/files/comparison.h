@@ -10,15 +10,18 @@ typedef struct {
     Names missing;      /* signals that were taken out of the check, since a file lacks them */
 } Wiring;
 
-typedef struct {
-    Config config;
-    Recording *recordings[2];
-    Wiring *wirings; /* one for each check; a check may be left with no signal */
-} Comparison;
+typedef struct Comparison Comparison;
 
-/* Call comparison_close whatever the result. Warnings go to standard error. */
-bool comparison_open(Comparison *comparison, const Request *request, Problem *problem);
+/* Warnings go to standard error. */
+Comparison *comparison_open(const Request *request, Problem *problem);
+
+/* Takes null. */
 void comparison_close(Comparison *comparison);
+
+/* A check may be left with no signal. */
+const Config *comparison_config(const Comparison *comparison);
+const Wiring *comparison_wiring(const Comparison *comparison, size_t check);
+Recording *comparison_recording(const Comparison *comparison, size_t side);
 
 bool comparison_load(Comparison *comparison, Progress *progress, Problem *problem);
 

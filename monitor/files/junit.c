@@ -53,7 +53,7 @@ void outcomes_junit(const Outcomes *outcomes, const Comparison *comparison, Buff
                  "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites tests=\"%zu\" "
                  "failures=\"%zu\">\n  <testsuite",
                  outcomes->count, failures);
-    add_attribute(xml, "name", recording_name(comparison->recordings[SKORO_SYSTEM]));
+    add_attribute(xml, "name", recording_name(comparison_recording(comparison, SKORO_SYSTEM)));
     buffer_print(xml, " tests=\"%zu\" failures=\"%zu\" errors=\"0\" skipped=\"0\" time=\"0\">\n",
                  outcomes->count, failures);
     for (size_t k = 0; k < outcomes->count; k++)

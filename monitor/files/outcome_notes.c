@@ -16,7 +16,7 @@ struct OutcomeNotes {
 OutcomeNotes *outcome_notes_create(Outcome *outcome, const Comparison *comparison, size_t check,
                                    bool allows_partial)
 {
-    *outcome = (Outcome){&comparison->config.checks.items[check],
+    *outcome = (Outcome){&comparison_config(comparison)->checks.items[check],
                          .distance = NAN,
                          .hardest = NAN,
                          .violations = json_array(),
@@ -25,10 +25,11 @@ OutcomeNotes *outcome_notes_create(Outcome *outcome, const Comparison *compariso
                          .shown = ONLY_RUNS};
     bool names_runs = false;
     for (size_t side = 0; side < 2; side++)
-        names_runs |= columns_roles(recording_columns(comparison->recordings[side])).run != NO_NAME;
+        names_runs |=
+            columns_roles(recording_columns(comparison_recording(comparison, side))).run != NO_NAME;
     return duplicate(&(OutcomeNotes){outcome,
                                      comparison,
-                                     &comparison->wirings[check],
+                                     comparison_wiring(comparison, check),
                                      allows_partial,
                                      names_runs,
                                      0,
@@ -77,10 +78,10 @@ static void add_entry(json_t *list, const AlarmEvent *event)
 static void note_line(OutcomeNotes *notes, const AlarmEvent *event)
 {
     SkoroSide side = event->stream == STREAM_NAMES[SKORO_SYSTEM];
-    const Recording *recording = notes->comparison->recordings[side];
+    const Recording *recording = comparison_recording(notes->comparison, side);
     bool is_first_bad = event->reason == REASON_BAD_DATA &&
                         json_object_size(notes->lines[side]) == 0 &&
-                        notes->comparison->config.checks.count == 1;
+                        comparison_config(notes->comparison)->checks.count == 1;
     size_t line = recording_is_loaded(recording) && is_first_bad ? recording_bad_line(recording)
                                                                  : recording_line(recording);
     if (json_object_size(notes->lines[side]) < MOST_OMISSIONS &&
@@ -136,7 +137,8 @@ static void note_shortfall(const OutcomeNotes *notes, const Shortfall *shortfall
     if (shortfall->kind == SHORT_LOSS) {
         json_int_t line =
             json_integer_value(json_object_get(notes->lines[shortfall->side], shortfall->text));
-        buffer_add_text(&text, recording_name(notes->comparison->recordings[shortfall->side]));
+        buffer_add_text(&text,
+                        recording_name(comparison_recording(notes->comparison, shortfall->side)));
         if (line > 0)
             buffer_print(&text, ":%lld", line);
         buffer_add_text(&text, ": ");
@@ -170,7 +172,8 @@ static void take_report(void *context, const Check *check, const RunReport *repo
         json_array_append_new(outcome->runs, entry);
     }
     /* Only loaded recordings are measured, and streamed ones must take no more memory. */
-    if (report->pair > 0 && recording_is_loaded(notes->comparison->recordings[SKORO_SYSTEM])) {
+    if (report->pair > 0 &&
+        recording_is_loaded(comparison_recording(notes->comparison, SKORO_SYSTEM))) {
         outcome->pairs =
             reallocate(outcome->pairs, outcome->pair_count + 1, sizeof *outcome->pairs);
         outcome->pairs[outcome->pair_count++] = (ComparedRuns){runs, entry};

@@ -75,9 +75,9 @@ static bool read_both(Checking *checking, bool stops_early, Progress *progress, 
 {
     Playback playbacks[2];
     for (SkoroSide side = 0; side < 2; side++) {
-        Recording *recording = checking->comparison->recordings[side];
+        Recording *recording = comparison_recording(checking->comparison, side);
         Timeline *timeline = timeline_create(
-            &(TimelineSetup){.config = &checking->comparison->config.streams[side],
+            &(TimelineSetup){.config = &comparison_config(checking->comparison)->streams[side],
                              .signals = recording_width(recording),
                              .listener = {check_group_begin_run, check_group_hole,
                                           check_group_point, .context = &checking->sides[side]}});
@@ -95,19 +95,20 @@ static bool create_checks(Checking *checking, bool allows_partial, Problem *prob
 {
     const Comparison *comparison = checking->comparison;
     Outcomes *outcomes = checking->outcomes;
-    for (size_t k = 0; k < comparison->config.checks.count; k++) {
-        const CheckConfig *config = &comparison->config.checks.items[k];
+    for (size_t k = 0; k < comparison_config(comparison)->checks.count; k++) {
+        const CheckConfig *config = &comparison_config(comparison)->checks.items[k];
         checking->notes[k] = outcome_notes_create(&outcomes->items[outcomes->count++], comparison,
                                                   k, allows_partial);
         if (config->names.count == 0)
             continue;
-        Check *check = check_create(&(CheckSetup){
-            .config = config,
-            .columns = {comparison->wirings[k].columns[0], comparison->wirings[k].columns[1]},
-            .streams = comparison->config.streams,
-            .files = {recording_name(comparison->recordings[0]),
-                      recording_name(comparison->recordings[1])},
-            .listener = outcome_notes_listener(checking->notes[k])});
+        Check *check = check_create(
+            &(CheckSetup){.config = config,
+                          .columns = {comparison_wiring(comparison, k)->columns[0],
+                                      comparison_wiring(comparison, k)->columns[1]},
+                          .streams = comparison_config(comparison)->streams,
+                          .files = {recording_name(comparison_recording(comparison, 0)),
+                                    recording_name(comparison_recording(comparison, 1))},
+                          .listener = outcome_notes_listener(checking->notes[k])});
         if (!check)
             return FAIL(problem,
                         "the check \"%s\" could not be set up; its tolerances are out of range, or "
@@ -122,7 +123,7 @@ static bool create_checks(Checking *checking, bool allows_partial, Problem *prob
 bool outcomes_find(Outcomes *outcomes, Comparison *comparison, CheckingOptions options,
                    Progress *progress, Problem *problem)
 {
-    size_t count = comparison->config.checks.count;
+    size_t count = comparison_config(comparison)->checks.count;
     *outcomes = (Outcomes){.items = allocate(count, sizeof *outcomes->items)};
     Checking checking = {comparison,
                          outcomes,

@@ -35,7 +35,7 @@ static void take_point(void *context, const Point *point)
 static bool collect_side(CheckTraces *traces, const Comparison *comparison, size_t check,
                          size_t side, size_t run)
 {
-    const Recording *recording = comparison->recordings[side];
+    const Recording *recording = comparison_recording(comparison, side);
     const CheckConfig *config = traces->snapshot.config;
     SkoroTrace table = recording_rows(recording, run);
     double epoch = recording_epoch(recording, run);
@@ -43,10 +43,10 @@ static bool collect_side(CheckTraces *traces, const Comparison *comparison, size
                            .shift = epoch - traces->snapshot.epoch};
     collector.trace->signals = config->names.count;
     collector.has_failed = !trace_reserve(collector.trace, table.count);
-    collector.rows = rows_create(config, comparison->wirings[check].columns[side], SIZE_MAX,
-                                 collect_row, &collector);
+    collector.rows = rows_create(config, comparison_wiring(comparison, check)->columns[side],
+                                 SIZE_MAX, collect_row, &collector);
     Timeline *timeline = timeline_create(&(TimelineSetup){
-        .config = &comparison->config.streams[side],
+        .config = &comparison_config(comparison)->streams[side],
         .signals = recording_width(recording),
         .listener = {.hole = take_hole, .point = take_point, .context = &collector}});
     rows_begin_run(collector.rows, epoch, table.times[0]);
@@ -62,8 +62,8 @@ bool traces_collect(CheckTraces *traces, const Comparison *comparison, size_t ch
                     Problem *problem)
 {
     *traces = (CheckTraces){
-        .snapshot = {.config = &comparison->config.checks.items[check],
-                     .epoch = recording_epoch(comparison->recordings[0], runs.sides[0])}};
+        .snapshot = {.config = &comparison_config(comparison)->checks.items[check],
+                     .epoch = recording_epoch(comparison_recording(comparison, 0), runs.sides[0])}};
     if (traces->snapshot.config->names.count == 0)
         return true;
     return (collect_side(traces, comparison, check, 0, runs.sides[0]) &&

@@ -125,7 +125,8 @@ bool report_write(const Outcomes *outcomes, const Comparison *comparison, Buffer
     size_t bytes = 0;
     json_t *data = shortened_outcomes(outcomes, &bytes);
     for (size_t side = 0; side < 2; side++)
-        json_put_text(data, STREAM_NAMES[side], recording_name(comparison->recordings[side]));
+        json_put_text(data, STREAM_NAMES[side],
+                      recording_name(comparison_recording(comparison, side)));
     bool is_collected = true;
     /* If not all fit, the worst get their plots first. */
     for (int verdict = VERDICT_VIOLATES; verdict >= VERDICT_CONFORMS; verdict--) {

@@ -226,12 +226,11 @@ static void measure_recording(const json_t *listed)
     for (void *entry = json_object_iter(signals); entry;
          entry = json_object_iter_next(signals, entry))
         names_add(&request.signals, text_of(json_object_iter_key(entry)));
-    Comparison comparison;
     CheckTraces traces;
     Problem problem;
-    if (!comparison_open(&comparison, &request, &problem) ||
-        !comparison_load(&comparison, NULL, &problem) ||
-        !traces_collect(&traces, &comparison, 0, ONLY_RUNS, &problem))
+    Comparison *comparison = comparison_open(&request, &problem);
+    if (!comparison || !comparison_load(comparison, NULL, &problem) ||
+        !traces_collect(&traces, comparison, 0, ONLY_RUNS, &problem))
         die("%s", problem.text);
 
     const Trace *loaded = traces.snapshot.traces;
@@ -248,7 +247,7 @@ static void measure_recording(const json_t *listed)
     measure(pair, rows, json_text_at(listed, "system"));
     pair_destroy(pair);
     traces_free(&traces);
-    comparison_close(&comparison);
+    comparison_close(comparison);
     names_free(&request.signals);
     free(paths[0]);
     free(paths[1]);
