@@ -49,7 +49,7 @@ static void cut_blocks(SkoroTrace *traces[2], size_t most, SkoroTrace blocks[2])
 /* False if it took nothing, and the samples should go one by one to find out why. */
 static bool feed_block(SkoroMonitor *monitor, SkoroTrace *traces[2], SkoroVerdict *verdict)
 {
-    Decider *decider = &monitor->decider;
+    Decider *decider = monitor->decider;
     size_t signals = monitor->options.signal_count;
     monitor->block = (size_t)index_min(index_max(2 * monitor->block, FIRST_BLOCK),
                                        LEAST_FULL_BLOCK + BLOCK_NUMBERS / (signals + 1));
@@ -58,23 +58,24 @@ static bool feed_block(SkoroMonitor *monitor, SkoroTrace *traces[2], SkoroVerdic
     cut_blocks(traces, (size_t)index_min(monitor->block, index_min(buffers[0], buffers[1]) / 8),
                blocks);
 
-    Corner before = decider->seen;
+    Corner before = decider_decision(decider).seen;
     bool is_taken = blocks[0].count + blocks[1].count > 0 &&
                     horizon_make_room(monitor, 0, blocks[0].count) == SKORO_OK &&
                     horizon_make_room(monitor, 1, blocks[1].count) == SKORO_OK &&
                     track_append_all(&monitor->tracks[0], blocks[0]) &&
                     track_append_all(&monitor->tracks[1], blocks[1]);
     if (is_taken)
-        *verdict = decider_advance(decider, diagram_last_corner(&decider->diagram));
+        *verdict = decider_advance(decider, diagram_last_corner(&monitor->diagram));
     else
         monitor->block = 0;
 
+    Decision decision = decider_decision(decider);
     for (SkoroSide side = 0; side < 2; side++) {
-        decider->diagram.curves[side].end = decider->seen.at[side] + 1;
-        skip(traces[side], (size_t)((decider->seen.at[side] - before.at[side]) / decider->stride),
+        monitor->diagram.curves[side].end = decision.seen.at[side] + 1;
+        skip(traces[side], (size_t)((decision.seen.at[side] - before.at[side]) / monitor->stride),
              signals);
     }
-    if (decider->verdict == SKORO_VIOLATES)
+    if (decision.verdict == SKORO_VIOLATES)
         *verdict = match_fail(monitor, false);
     return is_taken;
 }
@@ -83,7 +84,8 @@ SkoroError skoro_monitor_feed(SkoroMonitor *monitor, SkoroTrace *reference, Skor
                               SkoroVerdict *verdict)
 {
     SkoroTrace *traces[2] = {reference, system};
-    *verdict = monitor->state == MATCH_RUNNING ? monitor->decider.verdict : SKORO_WAITING;
+    *verdict = monitor->state == MATCH_RUNNING ? decider_decision(monitor->decider).verdict
+                                               : SKORO_WAITING;
     while (*verdict != SKORO_VIOLATES && reference->count + system->count > 0) {
         if (monitor->state == MATCH_RUNNING && !monitor->tracks[0].bends &&
             feed_block(monitor, traces, verdict))

@@ -3,29 +3,36 @@
 #ifndef SKORO_DECIDER_H
 #define SKORO_DECIDER_H
 
-#include "sweep.h"
-#include "witness.h"
+#include "core/geometry/diagram.h"
+#include "core/geometry/meter.h"
 
 typedef struct {
-    Diagram diagram;
-    Meter meter;
+    const Diagram *diagram;
+    Meter *meter;
     Index stride;  /* vertices to a sample */
     bool plain;    /* never use the witness */
     bool foresees; /* the curves are whole, so it may violate before the deciding sample */
-    Corner seen;   /* the newest vertices that the verdict covers */
+} DeciderSetup;
+
+typedef struct Decider Decider;
+
+/* Null without memory. The diagram and the meter must outlive it. */
+Decider *decider_create(const DeciderSetup *setup);
+
+/* Takes null. */
+void decider_destroy(Decider *decider);
+
+const DeciderSetup *decider_setup(const Decider *decider);
+
+typedef struct {
     SkoroVerdict verdict;
+    Corner seen; /* the newest vertices that it covers */
+} Decision;
 
-    Sweep exact;       /* the plain sweep, left behind for as long as the witness will do */
-    Sweep probe;       /* a short sweep from somewhere on the trail */
-    Index probe_depth; /* the look-back that got the probe through; 0 if it is dead */
-    Index credit;      /* the vertices that guesses may still go over */
-    Index credited;    /* the rank up to which credit has been earned */
-    bool has_witness;
-    Witness witness;
-} Decider;
+Decision decider_decision(const Decider *decider);
 
-bool decider_init(Decider *decider, const SkoroOptions *options);
-void decider_free(Decider *decider);
+/* Puts an earlier decision back. The decider then serves only to be started again. */
+void decider_restore(Decider *decider, Decision decision);
 
 /* Makes room for curves of `vertices` each. Deciding never allocates. */
 bool decider_reserve(Decider *decider, size_t vertices);

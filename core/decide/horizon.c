@@ -9,14 +9,14 @@ static const double SLACKS_ALWAYS_KEPT = 2;
 
 static Index sample_start(const SkoroMonitor *monitor, Index vertex)
 {
-    return vertex - vertex % monitor->decider.stride;
+    return vertex - vertex % monitor->stride;
 }
 
 static void drop_older_than(SkoroMonitor *monitor, double age)
 {
     if (track_count(&monitor->tracks[0]) == 0 || track_count(&monitor->tracks[1]) == 0)
         return;
-    Diagram *diagram = &monitor->decider.diagram;
+    Diagram *diagram = &monitor->diagram;
     double now = monitor_common_time(monitor);
     double cutoff =
         now - age -
@@ -28,7 +28,7 @@ static void drop_older_than(SkoroMonitor *monitor, double age)
             monitor->origin.at[side] = index_max(monitor->origin.at[side], oldest.at[side]);
     }
     if (monitor->state == MATCH_RUNNING)
-        decider_forget_before(&monitor->decider, oldest);
+        decider_forget_before(monitor->decider, oldest);
 
     for (SkoroSide side = 0; side < 2; side++) {
         Curve *curve = &diagram->curves[side];
@@ -45,7 +45,7 @@ static void drop_older_than(SkoroMonitor *monitor, double age)
 SkoroError horizon_make_room(SkoroMonitor *monitor, SkoroSide side, size_t samples)
 {
     Track *track = &monitor->tracks[side];
-    size_t stride = (size_t)monitor->decider.stride, extra = samples * stride;
+    size_t stride = (size_t)monitor->stride, extra = samples * stride;
     if (track_count(track) + extra <= monitor->room[side])
         return SKORO_OK;
     size_t most = (size_t)index_min(monitor->options.buffers[side], SIZE_MAX / 4) * stride;
@@ -64,7 +64,7 @@ SkoroError horizon_make_room(SkoroMonitor *monitor, SkoroSide side, size_t sampl
 
     /* Some room to spare keeps this rare. */
     size_t wanted = (size_t)index_min(needed + needed / 128, most);
-    if (!track_reserve(track, wanted) || !decider_reserve(&monitor->decider, track->capacity))
+    if (!track_reserve(track, wanted) || !decider_reserve(monitor->decider, track->capacity))
         return SKORO_ERROR_MEMORY;
     monitor->room[side] = (size_t)index_min(track->capacity, most);
     return SKORO_OK;
@@ -73,11 +73,11 @@ SkoroError horizon_make_room(SkoroMonitor *monitor, SkoroSide side, size_t sampl
 size_t skoro_monitor_history(const SkoroMonitor *monitor, SkoroSide side, double from, double until,
                              double *times, double *values)
 {
-    const Diagram *diagram = &monitor->decider.diagram;
+    const Diagram *diagram = &monitor->diagram;
     const Curve *curve = &diagram->curves[side];
     if (curve->first == curve->end)
         return 0;
-    Index stride = monitor->decider.stride;
+    Index stride = monitor->stride;
     Index first = sample_start(monitor, curve_vertex_before(curve, nextafter(from, -INFINITY)));
     Index end = index_min(curve_first_after(curve, first, curve->end, until) + stride, curve->end);
     size_t count = (size_t)((end - first) / stride), signals = monitor->options.signal_count;

@@ -24,13 +24,13 @@ void match_plan_next(SkoroMonitor *monitor)
  * sweeping up from there at every hole would cost a horizon each time. */
 static void skip_what_cannot_start(SkoroMonitor *monitor)
 {
-    const Diagram *diagram = &monitor->decider.diagram;
+    const Diagram *diagram = &monitor->diagram;
     for (SkoroSide side = 0; side < 2; side++) {
         const Curve *curve = &diagram->curves[side];
         double start =
             diagram_time(diagram, other_side(side), monitor->origin.at[other_side(side)]);
         Index vertex = curve_vertex_before(curve, start - 2 * diagram->metric.slack);
-        vertex -= index_min(vertex, monitor->decider.stride);
+        vertex -= index_min(vertex, monitor->stride);
         if (vertex > monitor->origin.at[side] &&
             metric_is_past(&diagram->metric, start, curve_time(curve, vertex)))
             monitor->origin.at[side] = vertex;
@@ -39,7 +39,7 @@ static void skip_what_cannot_start(SkoroMonitor *monitor)
 
 SkoroVerdict match_begin(SkoroMonitor *monitor)
 {
-    const Diagram *diagram = &monitor->decider.diagram;
+    const Diagram *diagram = &monitor->diagram;
     if (!has_both_sides(monitor))
         return SKORO_WAITING;
     skip_what_cannot_start(monitor);
@@ -55,18 +55,18 @@ SkoroVerdict match_begin(SkoroMonitor *monitor)
                             diagram_time(diagram, 1, monitor->origin.at[1]));
     monitor->state = MATCH_RUNNING;
     monitor->block = 0;
-    decider_start(&monitor->decider, monitor->origin, true, diagram_last_corner(diagram));
-    return monitor->decider.verdict;
+    decider_start(monitor->decider, monitor->origin, true, diagram_last_corner(diagram));
+    return decider_decision(monitor->decider).verdict;
 }
 
 SkoroVerdict match_fail(SkoroMonitor *monitor, bool is_finished)
 {
-    Corner start = diagram_first_corner(&monitor->decider.diagram);
+    Corner start = diagram_first_corner(&monitor->diagram);
     for (SkoroSide side = 0; side < 2; side++)
         start.at[side] = index_max(start.at[side], monitor->origin.at[side]);
-    if (monitor->has_angles && turns_try_others(&monitor->decider, &monitor->tracks[SKORO_SYSTEM],
+    if (monitor->has_angles && turns_try_others(monitor->decider, &monitor->tracks[SKORO_SYSTEM],
                                                 start, !is_finished, monitor->scratch))
-        return monitor->decider.verdict;
+        return decider_decision(monitor->decider).verdict;
     monitor->state = MATCH_DEAD;
     monitor->is_finished = is_finished;
     return SKORO_VIOLATES;

@@ -17,7 +17,10 @@ struct SkoroMonitor {
     SkoroOptions options;
     SkoroSignal *signals;
     bool has_angles;
-    Decider decider;
+    Diagram diagram;
+    Index stride; /* vertices to a sample */
+    Meter meter;
+    Decider *decider;
     Track tracks[2];
     size_t room[2]; /* the vertices that each track may hold before it must drop or grow */
     MatchState state;
@@ -31,7 +34,7 @@ struct SkoroMonitor {
 /* The time up to which both sides are known. Neither may be empty. */
 static inline double monitor_common_time(const SkoroMonitor *monitor)
 {
-    return diagram_overlap(&monitor->decider.diagram).to;
+    return diagram_overlap(&monitor->diagram).to;
 }
 
 /* After a violation, the next match begins where the side that is behind stands. So a side that ran

@@ -16,7 +16,11 @@ SkoroError skoro_monitor_create(const SkoroOptions *options, SkoroMonitor **crea
         return SKORO_ERROR_MEMORY;
     monitor->signals = calloc(options->signal_count, sizeof *monitor->signals);
     monitor->scratch = calloc(options->signal_count, SCRATCH_ROWS * sizeof *monitor->scratch);
-    if (!monitor->signals || !monitor->scratch || !decider_init(&monitor->decider, options)) {
+    monitor->stride = options_stride(options);
+    monitor->decider = decider_create(&(DeciderSetup){
+        &monitor->diagram, &monitor->meter, monitor->stride, options->plain_sweep, false});
+    if (!monitor->signals || !monitor->scratch || !monitor->decider ||
+        !diagram_init(&monitor->diagram, options)) {
         skoro_monitor_destroy(monitor);
         return SKORO_ERROR_MEMORY;
     }
@@ -25,8 +29,7 @@ SkoroError skoro_monitor_create(const SkoroOptions *options, SkoroMonitor **crea
     monitor->options.signals = monitor->signals;
     monitor->has_angles = scaling_has_angles(options);
     for (SkoroSide side = 0; side < 2; side++)
-        track_init(&monitor->tracks[side], &monitor->decider.diagram.curves[side],
-                   &monitor->options);
+        track_init(&monitor->tracks[side], &monitor->diagram.curves[side], &monitor->options);
     *created = monitor;
     return SKORO_OK;
 }
@@ -37,7 +40,8 @@ void skoro_monitor_destroy(SkoroMonitor *monitor)
         return;
     track_free(&monitor->tracks[0]);
     track_free(&monitor->tracks[1]);
-    decider_free(&monitor->decider);
+    decider_destroy(monitor->decider);
+    diagram_free(&monitor->diagram);
     free(monitor->signals);
     free(monitor->scratch);
     free(monitor);
@@ -76,9 +80,8 @@ SkoroError skoro_monitor_push(SkoroMonitor *monitor, SkoroSide side, double time
         return error;
 
     track_append(track, time, values);
-    Decider *decider = &monitor->decider;
     *verdict = monitor->state == MATCH_RUNNING
-                   ? decider_advance(decider, diagram_last_corner(&decider->diagram))
+                   ? decider_advance(monitor->decider, diagram_last_corner(&monitor->diagram))
                    : match_begin(monitor);
     if (*verdict == SKORO_VIOLATES)
         *verdict = match_fail(monitor, false);
@@ -89,7 +92,8 @@ SkoroVerdict skoro_monitor_finish(SkoroMonitor *monitor)
 {
     if (monitor->state == MATCH_UNBEGUN)
         return SKORO_WAITING;
-    if (monitor->state == MATCH_RUNNING && monitor->decider.verdict == SKORO_WAITING)
+    if (monitor->state == MATCH_RUNNING &&
+        decider_decision(monitor->decider).verdict == SKORO_WAITING)
         return match_fail(monitor, true);
     return monitor->state == MATCH_DEAD ? SKORO_VIOLATES : SKORO_CONFORMS;
 }
@@ -112,9 +116,8 @@ SkoroSpan skoro_monitor_span(const SkoroMonitor *monitor)
 {
     if (monitor->state == MATCH_UNBEGUN)
         return (SkoroSpan){INFINITY, -INFINITY, 0};
-    Corner last = diagram_last_corner(&monitor->decider.diagram);
+    Corner last = diagram_last_corner(&monitor->diagram);
     Index vertices =
         index_min(last.at[0] - monitor->origin.at[0], last.at[1] - monitor->origin.at[1]);
-    return (SkoroSpan){monitor->since, monitor_common_time(monitor),
-                       vertices / monitor->decider.stride};
+    return (SkoroSpan){monitor->since, monitor_common_time(monitor), vertices / monitor->stride};
 }

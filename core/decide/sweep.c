@@ -3,6 +3,19 @@
 #include <stdlib.h>
 #include <string.h>
 
+struct Sweep {
+    SweepExtent extent;
+    double start[2]; /* unless it is open, a path starts this far past the origin */
+    Frontier lines[2];
+    Interval *spare;
+    size_t capacity;
+};
+
+Sweep *sweep_create(void)
+{
+    return calloc(1, sizeof(Sweep));
+}
+
 /* Not realloc, which would copy and so touch what is only reserved. */
 static bool resize(Interval **parts, size_t used, size_t capacity)
 {
@@ -28,19 +41,41 @@ bool sweep_reserve(Sweep *sweep, size_t vertices)
     return true;
 }
 
-void sweep_free(Sweep *sweep)
+void sweep_destroy(Sweep *sweep)
 {
+    if (!sweep)
+        return;
     free(sweep->lines[0].parts);
     free(sweep->lines[1].parts);
     free(sweep->spare);
+    free(sweep);
+}
+
+const SweepExtent *sweep_extent(const Sweep *sweep)
+{
+    return &sweep->extent;
+}
+
+Frontier sweep_reference_line(const Sweep *sweep)
+{
+    return sweep->lines[SKORO_REFERENCE];
+}
+
+void sweep_go_back(Sweep *sweep, Index vertex, Frontier line)
+{
+    Interval *parts = sweep->lines[SKORO_REFERENCE].parts;
+    memcpy(parts, line.parts, line.count * sizeof *parts);
+    sweep->lines[SKORO_REFERENCE] = (Frontier){parts, line.first, line.count};
+    sweep->lines[SKORO_SYSTEM].count = 0;
+    sweep->extent.newest.at[SKORO_REFERENCE] = vertex;
 }
 
 void sweep_start_open(Sweep *sweep, const Diagram *diagram, Corner origin)
 {
-    sweep->origin = sweep->newest = origin;
-    sweep->is_open = true;
+    sweep->extent.origin = sweep->extent.newest = origin;
+    sweep->extent.is_open = true;
     for (SkoroSide side = 0; side < 2; side++) {
-        sweep->origin_times[side] = diagram_time(diagram, side, origin.at[side]);
+        sweep->extent.origin_times[side] = diagram_time(diagram, side, origin.at[side]);
         sweep->lines[side].count = 0;
     }
 }
@@ -48,7 +83,7 @@ void sweep_start_open(Sweep *sweep, const Diagram *diagram, Corner origin)
 void sweep_start_at(Sweep *sweep, const Diagram *diagram, Place start)
 {
     sweep_start_open(sweep, diagram, place_corner(start));
-    sweep->is_open = false;
+    sweep->extent.is_open = false;
     sweep->start[0] = start.part[0];
     sweep->start[1] = start.part[1];
 }
@@ -58,23 +93,23 @@ static bool may_start_after(const Sweep *sweep, const Diagram *diagram, SkoroSid
                             Index vertex)
 {
     SkoroSide other = other_side(side);
-    if (!sweep->is_open)
-        return vertex == sweep->origin.at[side] && sweep->start[other] == 0;
+    if (!sweep->extent.is_open)
+        return vertex == sweep->extent.origin.at[side] && sweep->start[other] == 0;
     return !metric_is_past(&diagram->metric, diagram_time(diagram, side, vertex),
-                           sweep->origin_times[other]);
+                           sweep->extent.origin_times[other]);
 }
 
 bool sweep_needs_before(const Sweep *sweep, const Diagram *diagram, Corner oldest)
 {
-    if (sweep->newest.at[0] < oldest.at[0] || sweep->newest.at[1] < oldest.at[1])
+    if (sweep->extent.newest.at[0] < oldest.at[0] || sweep->extent.newest.at[1] < oldest.at[1])
         return true;
     for (SkoroSide side = 0; side < 2; side++) {
         SkoroSide other = other_side(side);
         const Frontier *line = &sweep->lines[side];
         if (line->count > 0 && line->first < oldest.at[other])
             return true;
-        if (sweep->origin.at[other] < oldest.at[other] &&
-            may_start_after(sweep, diagram, side, sweep->newest.at[side]))
+        if (sweep->extent.origin.at[other] < oldest.at[other] &&
+            may_start_after(sweep, diagram, side, sweep->extent.newest.at[side]))
             return true;
     }
     return false;
@@ -105,8 +140,8 @@ static Interval starts_along(const Sweep *sweep, const Diagram *diagram, SkoroSi
     SkoroSide other = other_side(side);
     if (!may_start_after(sweep, diagram, side, segment))
         return INTERVAL_EMPTY;
-    if (sweep->is_open)
-        return diagram_free_edge(diagram, other, sweep->origin.at[other], segment);
+    if (sweep->extent.is_open)
+        return diagram_free_edge(diagram, other, sweep->extent.origin.at[other], segment);
     return (Interval){sweep->start[side], sweep->start[side]};
 }
 
@@ -122,8 +157,8 @@ static inline Interval reachable(Interval exit, Interval opposite, Interval neig
 /* A path may touch a cell outside the window at a corner, but may not start there. */
 static Entries touch_cell(const Sweep *sweep, SkoroSide side, Index own, Index other, Entries in)
 {
-    bool starts_along = sweep->is_open && other == sweep->origin.at[other_side(side)];
-    bool starts_across = sweep->is_open && own == sweep->origin.at[side];
+    bool starts_along = sweep->extent.is_open && other == sweep->extent.origin.at[other_side(side)];
+    bool starts_across = sweep->extent.is_open && own == sweep->extent.origin.at[side];
     Interval corner = {0, 0};
     return (Entries){interval_reaches_end(in.along) && !starts_along ? corner : INTERVAL_EMPTY,
                      interval_reaches_end(in.across) && !starts_across ? corner : INTERVAL_EMPTY};
@@ -152,11 +187,12 @@ static inline Entries cross_cell(const Diagram *diagram, SkoroSide side, Index o
 size_t sweep_extend(Sweep *sweep, const Diagram *diagram, SkoroSide side, Strip *strip)
 {
     SkoroSide other = other_side(side);
-    Index own = sweep->newest.at[side]++, end = sweep->newest.at[other];
+    Index own = sweep->extent.newest.at[side]++, end = sweep->extent.newest.at[other];
     Frontier old = sweep->lines[side], line = {.parts = sweep->spare};
 
     Interval along = starts_along(sweep, diagram, side, own);
-    Index first = interval_is_empty(along) && old.count > 0 ? old.first : sweep->origin.at[other];
+    Index first =
+        interval_is_empty(along) && old.count > 0 ? old.first : sweep->extent.origin.at[other];
     Index old_end = old.count > 0 ? old.first + old.count : first;
     Index cell = first;
     for (; cell < end && (cell < old_end || !interval_is_empty(along)); cell++) {
@@ -182,11 +218,11 @@ size_t sweep_extend(Sweep *sweep, const Diagram *diagram, SkoroSide side, Strip 
 void sweep_extend_to(Sweep *sweep, const Diagram *diagram, Corner goal, Meter *meter)
 {
     for (SkoroSide side = 0; side < 2; side++) {
-        while (sweep->newest.at[side] < goal.at[side]) {
+        while (sweep->extent.newest.at[side] < goal.at[side]) {
             bool is_spent = sweep->lines[side].count == 0 &&
-                            !may_start_after(sweep, diagram, side, sweep->newest.at[side]);
+                            !may_start_after(sweep, diagram, side, sweep->extent.newest.at[side]);
             if (is_spent)
-                sweep->newest.at[side] = goal.at[side];
+                sweep->extent.newest.at[side] = goal.at[side];
             else if (!meter_add(meter, 1 + sweep_extend(sweep, diagram, side, NULL)))
                 return;
         }
@@ -197,8 +233,8 @@ void sweep_extend_to(Sweep *sweep, const Diagram *diagram, Corner goal, Meter *m
 static bool may_start_later(const Sweep *sweep, const Diagram *diagram, SkoroSide side)
 {
     SkoroSide other = other_side(side);
-    const Index *newest = sweep->newest.at, *origin = sweep->origin.at;
-    if (!sweep->is_open || !may_start_after(sweep, diagram, side, newest[side]))
+    const Index *newest = sweep->extent.newest.at, *origin = sweep->extent.origin.at;
+    if (!sweep->extent.is_open || !may_start_after(sweep, diagram, side, newest[side]))
         return false;
     return newest[side] == origin[side] || newest[other] == origin[other] ||
            !diagram_is_ahead(diagram, side, newest[side] - 1, origin[other]);
@@ -208,8 +244,8 @@ SkoroVerdict sweep_verdict(const Sweep *sweep, const Diagram *diagram)
 {
     if (sweep->lines[0].count > 0 || sweep->lines[1].count > 0)
         return SKORO_CONFORMS;
-    Corner origin = sweep->origin;
-    if (corner_rank(sweep->newest) == corner_rank(origin) &&
+    Corner origin = sweep->extent.origin;
+    if (corner_rank(sweep->extent.newest) == corner_rank(origin) &&
         diagram_is_free(diagram, SKORO_REFERENCE, origin.at[0], origin.at[1]))
         return SKORO_CONFORMS;
     bool may_start = may_start_later(sweep, diagram, SKORO_REFERENCE) ||
@@ -219,13 +255,13 @@ SkoroVerdict sweep_verdict(const Sweep *sweep, const Diagram *diagram)
 
 bool sweep_reaches_corner(const Sweep *sweep)
 {
-    return interval_reaches_end(frontier_part(&sweep->lines[0], sweep->newest.at[1] - 1)) ||
-           interval_reaches_end(frontier_part(&sweep->lines[1], sweep->newest.at[0] - 1));
+    return interval_reaches_end(frontier_part(&sweep->lines[0], sweep->extent.newest.at[1] - 1)) ||
+           interval_reaches_end(frontier_part(&sweep->lines[1], sweep->extent.newest.at[0] - 1));
 }
 
 Place sweep_roomy_place(const Sweep *sweep)
 {
-    Place best = {{sweep->newest.at[0], sweep->newest.at[1]}, {0, 0}};
+    Place best = {{sweep->extent.newest.at[0], sweep->extent.newest.at[1]}, {0, 0}};
     size_t widest = 0;
     for (SkoroSide side = 0; side < 2; side++) {
         const Frontier *line = &sweep->lines[side];
@@ -243,7 +279,7 @@ Place sweep_roomy_place(const Sweep *sweep)
         size_t middle = run_end - 1 - longest / 2;
         Interval part = line->parts[middle];
         SkoroSide other = other_side(side);
-        best.at[side] = sweep->newest.at[side];
+        best.at[side] = sweep->extent.newest.at[side];
         best.part[side] = 0;
         best.at[other] = line->first + middle + (part.from == 1);
         best.part[other] = part.from == 1 ? 0 : part.from;

@@ -15,15 +15,7 @@ typedef struct {
     size_t count;
 } Frontier;
 
-typedef struct {
-    Corner origin, newest;
-    double origin_times[2]; /* outlive the origin's vertices */
-    bool is_open;           /* a path may start anywhere on the origin's two lines */
-    double start[2];        /* otherwise it starts this far past the origin */
-    Frontier lines[2];
-    Interval *spare;
-    size_t capacity;
-} Sweep;
+typedef struct Sweep Sweep;
 
 /* How paths enter the cells of one new row or column, for whoever wants to trace one back. */
 typedef struct {
@@ -36,14 +28,34 @@ typedef struct {
     size_t count;
 } Strip;
 
+/* Null without memory. */
+Sweep *sweep_create(void);
+
+/* Takes null. */
+void sweep_destroy(Sweep *sweep);
+
 /* Makes room for curves of `vertices` each. The rest of the sweep never allocates. */
 bool sweep_reserve(Sweep *sweep, size_t vertices);
-void sweep_free(Sweep *sweep);
 
 void sweep_start_open(Sweep *sweep, const Diagram *diagram, Corner origin);
 
 /* The place must be free. */
 void sweep_start_at(Sweep *sweep, const Diagram *diagram, Place start);
+
+/* Where a sweep began, and how far it has got. */
+typedef struct {
+    Corner origin, newest;
+    double origin_times[2]; /* outlive the origin's vertices */
+    bool is_open;           /* a path may start anywhere on the origin's two lines */
+} SweepExtent;
+
+const SweepExtent *sweep_extent(const Sweep *sweep);
+
+/* The line of the reference's newest vertex. It lasts until the sweep next changes. */
+Frontier sweep_reference_line(const Sweep *sweep);
+
+/* Goes back to a copy of that line, from when `vertex` was the newest. */
+void sweep_go_back(Sweep *sweep, Index vertex, Frontier line);
 
 /* Whether going on would read vertices before `oldest`. */
 bool sweep_needs_before(const Sweep *sweep, const Diagram *diagram, Corner oldest);

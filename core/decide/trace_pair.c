@@ -39,7 +39,7 @@ static SkoroError load_side(TracePair *pair, SkoroSide side, const SkoroOptions 
                             SkoroTrace trace)
 {
     Track *track = &pair->tracks[side];
-    Curve *curve = &pair->decider.diagram.curves[side];
+    Curve *curve = &pair->diagram.curves[side];
     track_init(track, curve, options);
     bool needs_copy = track->is_scaled || options->hold || trace.count == 1;
     if (!needs_copy) {
@@ -62,23 +62,23 @@ SkoroError trace_pair_init(TracePair *pair, const SkoroOptions *options, const S
     *pair = (TracePair){0};
     if (!options_are_valid(options) || traces[0].count == 0 || traces[1].count == 0)
         return SKORO_ERROR_ARGUMENT;
-    Decider *decider = &pair->decider;
     pair->scratch = calloc(options->signal_count, 2 * sizeof *pair->scratch);
-    if (!pair->scratch || !decider_init(decider, options))
+    /* No sample needs naming, so vertices may go one by one. */
+    pair->decider = decider_create(
+        &(DeciderSetup){&pair->diagram, &pair->meter, 1, options->plain_sweep, true});
+    if (!pair->scratch || !pair->decider || !diagram_init(&pair->diagram, options))
         return SKORO_ERROR_MEMORY;
-    decider->foresees = true;
-    decider->stride = 1; /* no sample needs naming, so vertices may go one by one */
 
     for (SkoroSide side = 0; side < 2; side++) {
         SkoroError error = load_side(pair, side, options, traces[side]);
         if (error != SKORO_OK)
             return error;
-        if (!decider_reserve(decider, (size_t)decider->diagram.curves[side].end))
+        if (!decider_reserve(pair->decider, (size_t)pair->diagram.curves[side].end))
             return SKORO_ERROR_MEMORY;
     }
     if (scaling_has_angles(options)) {
-        track_align_angles(&pair->tracks[SKORO_SYSTEM], &decider->diagram, 0,
-                           diagram_overlap(&decider->diagram).from, pair->scratch);
+        track_align_angles(&pair->tracks[SKORO_SYSTEM], &pair->diagram, 0,
+                           diagram_overlap(&pair->diagram).from, pair->scratch);
     }
     return SKORO_OK;
 }
@@ -87,7 +87,8 @@ void trace_pair_free(TracePair *pair)
 {
     track_free(&pair->tracks[0]);
     track_free(&pair->tracks[1]);
-    decider_free(&pair->decider);
+    decider_destroy(pair->decider);
+    diagram_free(&pair->diagram);
     free(pair->samples[0]);
     free(pair->samples[1]);
     free(pair->scratch);
@@ -109,12 +110,11 @@ double trace_pair_sample(const TracePair *pair, SkoroSide side, double vertex)
 
 static bool reaches_a_line(TracePair *pair, bool is_open)
 {
-    Decider *decider = &pair->decider;
-    Corner first = diagram_first_corner(&decider->diagram),
-           last = diagram_last_corner(&decider->diagram);
+    Decider *decider = pair->decider;
+    Corner first = diagram_first_corner(&pair->diagram), last = diagram_last_corner(&pair->diagram);
     decider_start(decider, first, is_open, first);
     SkoroVerdict verdict = decider_advance(decider, last);
-    return meter_add(&decider->meter, (size_t)corner_rank(decider->seen) / 4) &&
+    return meter_add(&pair->meter, (size_t)corner_rank(decider_decision(decider).seen) / 4) &&
            verdict == SKORO_CONFORMS;
 }
 
@@ -123,15 +123,15 @@ bool trace_pair_matches_freely(TracePair *pair)
     Track *system = &pair->tracks[SKORO_SYSTEM];
     return reaches_a_line(pair, true) ||
            (scaling_has_angles(system->options) &&
-            turns_try_others(&pair->decider, system, diagram_first_corner(&pair->decider.diagram),
-                             false, pair->scratch));
+            turns_try_others(pair->decider, system, diagram_first_corner(&pair->diagram), false,
+                             pair->scratch));
 }
 
 bool trace_pair_matches_pinned(TracePair *pair)
 {
-    const Diagram *diagram = &pair->decider.diagram;
+    const Diagram *diagram = &pair->diagram;
     Corner last = diagram_last_corner(diagram);
     return diagram_is_free(diagram, 0, 0, 0) &&
            diagram_is_free(diagram, 0, last.at[0], last.at[1]) && reaches_a_line(pair, false) &&
-           decider_reaches_corner(&pair->decider);
+           decider_reaches_corner(pair->decider);
 }

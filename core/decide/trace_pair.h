@@ -7,7 +7,9 @@
 
 /* It points into itself, so it must not move. */
 typedef struct {
-    Decider decider;
+    Diagram diagram;
+    Meter meter;
+    Decider *decider;
     Track tracks[2];    /* empty where the caller's own arrays will do */
     double *samples[2]; /* if a track bends: each vertex's place among the samples */
     double *scratch;    /* two rows */

@@ -39,7 +39,7 @@ static bool add_turns(double *total, const double *turns, size_t signals)
 static bool try_along(Decider *decider, Track *system, Corner origin, SkoroSide moving,
                       bool may_wait, double *scratch)
 {
-    const Diagram *diagram = &decider->diagram;
+    const Diagram *diagram = decider_setup(decider)->diagram;
     const Curve *curve = &diagram->curves[moving];
     size_t signals = system->options->signal_count;
     double *total = scratch, *turns = scratch + signals;
@@ -47,7 +47,7 @@ static bool try_along(Decider *decider, Track *system, Corner origin, SkoroSide 
     Corner corner = origin;
     corner.at[moving] =
         index_max(origin.at[moving], curve_vertex_before(curve, time - diagram->metric.slack));
-    for (; corner.at[moving] < curve->end && !decider->meter.stopped &&
+    for (; corner.at[moving] < curve->end && !decider_setup(decider)->meter->stopped &&
            !metric_is_past(&diagram->metric, curve_time(curve, corner.at[moving]), time);
          corner.at[moving]++) {
         if (!find_turns(diagram, system->options, corner, moving, turns))
@@ -67,8 +67,7 @@ bool turns_try_others(Decider *decider, Track *system, Corner origin, bool may_w
 {
     size_t signals = system->options->signal_count;
     double *total = scratch;
-    Corner seen = decider->seen;
-    SkoroVerdict verdict = decider->verdict;
+    Decision failure = decider_decision(decider);
     for (size_t k = 0; k < signals; k++)
         total[k] = 0;
     if (try_along(decider, system, origin, SKORO_REFERENCE, may_wait, scratch) ||
@@ -77,7 +76,6 @@ bool turns_try_others(Decider *decider, Track *system, Corner origin, bool may_w
     for (size_t k = 0; k < signals; k++)
         total[k] = -total[k];
     track_turn(system, origin.at[SKORO_SYSTEM], total);
-    decider->seen = seen;
-    decider->verdict = verdict;
+    decider_restore(decider, failure);
     return false;
 }

@@ -21,8 +21,8 @@ typedef struct {
 
 static bool is_open_at(TracePair *pair, double distance)
 {
-    metric_set_distance(&pair->decider.diagram.metric, distance);
-    Meter *meter = &pair->decider.meter;
+    metric_set_distance(&pair->diagram.metric, distance);
+    Meter *meter = &pair->meter;
     meter->done += larger(0, DECISIONS_SHARE - meter->done) / 10;
     return trace_pair_matches_pinned(pair);
 }
@@ -45,13 +45,13 @@ static double widest_possible(const Diagram *diagram)
 /* Searches upwards, since a decision costs more the more is free. */
 static SkoroError find_bracket(TracePair *pair, double least, Bracket *bracket)
 {
-    double most = widest_possible(&pair->decider.diagram);
+    double most = widest_possible(&pair->diagram);
     if (!isfinite(most))
         return SKORO_ERROR_NOT_FINITE;
     *bracket = (Bracket){least, least * (1 + LAST_WIDTH)};
     double negligible = most * DBL_EPSILON * DBL_EPSILON;
     while (!is_open_at(pair, bracket->open)) {
-        if (pair->decider.meter.stopped)
+        if (pair->meter.stopped)
             return SKORO_ERROR_STOPPED;
         if (bracket->open >= most)
             return SKORO_ERROR_NO_PATH;
@@ -64,7 +64,7 @@ static SkoroError find_bracket(TracePair *pair, double least, Bracket *bracket)
 static void narrow(TracePair *pair, Bracket *bracket, double width)
 {
     while (bracket->shut > 0 && bracket->open > bracket->shut * (1 + width) &&
-           !pair->decider.meter.stopped) {
+           !pair->meter.stopped) {
         double middle = sqrt(bracket->shut) * sqrt(bracket->open);
         if (middle <= bracket->shut || middle >= bracket->open)
             return;
@@ -74,8 +74,8 @@ static void narrow(TracePair *pair, Bracket *bracket, double width)
 
 static SkoroError open_a_route(TracePair *pair, Bracket bracket, Route *route, Critical *critical)
 {
-    Diagram *diagram = &pair->decider.diagram;
-    Meter *meter = &pair->decider.meter;
+    Diagram *diagram = &pair->diagram;
+    Meter *meter = &pair->meter;
     if (meter->stopped)
         return SKORO_ERROR_STOPPED;
     meter->done = DECISIONS_SHARE;
@@ -92,8 +92,8 @@ static SkoroError open_a_route(TracePair *pair, Bracket bracket, Route *route, C
 static SkoroError find_critical(TracePair *pair, Route *route, Critical *critical)
 {
     Bracket bracket;
-    double least = critical_of_ends(&pair->decider.diagram).value;
-    SkoroError error = isinf(least) && pair->decider.diagram.metric.time_tolerance == 0
+    double least = critical_of_ends(&pair->diagram).value;
+    SkoroError error = isinf(least) && pair->diagram.metric.time_tolerance == 0
                            ? SKORO_ERROR_NO_PATH
                            : find_bracket(pair, least, &bracket);
     if (error != SKORO_OK)
@@ -117,7 +117,7 @@ static SkoroPairing pairing_of(const TracePair *pair, const SkoroTrace traces[2]
     for (SkoroSide side = 0; side < 2; side++) {
         double vertex = side == crossing->side ? (double)crossing->vertex
                                                : (double)crossing->segment + crossing->part;
-        pairing.times[side] = crossing_time(crossing, &pair->decider.diagram, side);
+        pairing.times[side] = crossing_time(crossing, &pair->diagram, side);
         pairing.samples[side] =
             smaller(trace_pair_sample(pair, side, vertex), (double)(traces[side].count - 1));
     }
@@ -126,7 +126,7 @@ static SkoroPairing pairing_of(const TracePair *pair, const SkoroTrace traces[2]
 
 static void name_signal(TracePair *pair, const Critical *critical, SkoroDistance *result)
 {
-    const Diagram *diagram = &pair->decider.diagram;
+    const Diagram *diagram = &pair->diagram;
     const Metric *metric = &diagram->metric;
     const Crossing *where = &critical->where;
     SkoroSide other = other_side(where->side);
@@ -152,7 +152,7 @@ static void name_signal(TracePair *pair, const Critical *critical, SkoroDistance
 static SkoroError describe(TracePair *pair, const SkoroTrace traces[2], const Route *route,
                            const Critical *critical, SkoroDistance *result)
 {
-    const Diagram *diagram = &pair->decider.diagram;
+    const Diagram *diagram = &pair->diagram;
     result->retiming = calloc(route->count + 2, sizeof *result->retiming);
     if (!result->retiming)
         return SKORO_ERROR_MEMORY;
@@ -176,8 +176,8 @@ static SkoroError describe(TracePair *pair, const SkoroTrace traces[2], const Ro
     result->cause = critical->kind;
     result->where = pairing_of(pair, traces, &critical->where);
     name_signal(pair, critical, result);
-    pair->decider.meter.done = ROUTE_SHARE;
-    return strict_path_exists(diagram, critical->value, &pair->decider.meter, &result->attained);
+    pair->meter.done = ROUTE_SHARE;
+    return strict_path_exists(diagram, critical->value, &pair->meter, &result->attained);
 }
 
 static SkoroError validate(const SkoroOptions *options, const SkoroTrace traces[2])
@@ -213,7 +213,7 @@ SkoroError skoro_distance(const SkoroOptions *options, const SkoroTrace *referen
     Route route = {0};
     Critical critical;
     error = trace_pair_init(&pair, options, traces);
-    pair.decider.meter = (Meter){.keep_going = progress, .context = context};
+    pair.meter = (Meter){.keep_going = progress, .context = context};
     if (error == SKORO_OK)
         error = find_critical(&pair, &route, &critical);
     if (error == SKORO_OK)

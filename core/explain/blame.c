@@ -20,13 +20,13 @@ typedef struct {
 
 static Corner corner_before(const SkoroMonitor *monitor, double time)
 {
-    const Diagram *diagram = &monitor->decider.diagram;
+    const Diagram *diagram = &monitor->diagram;
     Corner corner;
     for (SkoroSide side = 0; side < 2; side++) {
         const Curve *curve = &diagram->curves[side];
         Index vertex = curve_vertex_before(curve, nextafter(time, -INFINITY));
         vertex = index_max(vertex, monitor->origin.at[side]);
-        corner.at[side] = vertex + (curve->end - 1 - vertex) % monitor->decider.stride;
+        corner.at[side] = vertex + (curve->end - 1 - vertex) % monitor->stride;
     }
     return corner;
 }
@@ -38,9 +38,9 @@ static void widen_gaps(SkoroMonitor *monitor, SkoroSide side, Point point, doubl
 {
     size_t signals = monitor->options.signal_count;
     double *before = monitor->scratch, *at = before + signals, *after = at + signals;
-    diagram_values_at(&monitor->decider.diagram, other_side(side), time - jitter, before);
-    diagram_values_at(&monitor->decider.diagram, other_side(side), time, at);
-    diagram_values_at(&monitor->decider.diagram, other_side(side), time + jitter, after);
+    diagram_values_at(&monitor->diagram, other_side(side), time - jitter, before);
+    diagram_values_at(&monitor->diagram, other_side(side), time, at);
+    diagram_values_at(&monitor->diagram, other_side(side), time + jitter, after);
     for (size_t k = 0; k < signals; k++) {
         double above = point.values[k] - larger(at[k], larger(before[k], after[k]));
         double below = smaller(at[k], smaller(before[k], after[k])) - point.values[k];
@@ -52,7 +52,7 @@ static void widen_gaps(SkoroMonitor *monitor, SkoroSide side, Point point, doubl
 static void measure_gaps(SkoroMonitor *monitor, Corner start, double lag, double jitter,
                          double *gaps)
 {
-    const Diagram *diagram = &monitor->decider.diagram;
+    const Diagram *diagram = &monitor->diagram;
     Corner last = diagram_last_corner(diagram);
     for (size_t k = 0; k < monitor->options.signal_count; k++)
         gaps[k] = 0;
@@ -61,7 +61,7 @@ static void measure_gaps(SkoroMonitor *monitor, Corner start, double lag, double
         double end = diagram_time(diagram, other_side(side), last.at[other_side(side)]);
         for (Index vertex = start.at[side];
              vertex <= last.at[side] && diagram_time(diagram, side, vertex) + shift <= end;
-             vertex += monitor->decider.stride) {
+             vertex += monitor->stride) {
             Point point = diagram_point(diagram, side, vertex);
             widen_gaps(monitor, side, point, point.time + shift, jitter, gaps);
         }
@@ -87,7 +87,7 @@ static size_t find_lone_suspect(SkoroMonitor *monitor, Corner start, double *gap
         others[k] = k == widest ? 0 : gaps[k] * monitor->signals[k].tolerance;
         zeros[k] = 0;
     }
-    const Metric *metric = &monitor->decider.diagram.metric;
+    const Metric *metric = &monitor->diagram.metric;
     return gaps[widest] > metric->reach && metric_value_gap(metric, others, zeros) <= metric->reach
                ? widest
                : SIZE_MAX;
@@ -97,7 +97,7 @@ static size_t find_lone_suspect(SkoroMonitor *monitor, Corner start, double *gap
  * one that has left the lag that all had until then. */
 static Suspects rank_suspects(SkoroMonitor *monitor, Corner start, double *gaps)
 {
-    const Diagram *diagram = &monitor->decider.diagram;
+    const Diagram *diagram = &monitor->diagram;
     size_t signals = monitor->options.signal_count;
     double slack = diagram->metric.slack;
     double lag = lag_fit(diagram, slack, monitor->scratch);
@@ -118,9 +118,9 @@ static Suspects rank_suspects(SkoroMonitor *monitor, Corner start, double *gaps)
 /* The dead match has no more use for the decider. */
 static bool fails(SkoroMonitor *monitor, Corner start, Weighing weighing, size_t signal)
 {
-    Metric *metric = &monitor->decider.diagram.metric;
+    Metric *metric = &monitor->diagram.metric;
     metric_weigh(metric, monitor->signals, weighing, signal);
-    SkoroVerdict verdict = decider_run_from(&monitor->decider, start);
+    SkoroVerdict verdict = decider_run_from(monitor->decider, start);
     metric_weigh(metric, monitor->signals, WEIGH_ALL, 0);
     return verdict == SKORO_VIOLATES || (verdict == SKORO_WAITING && monitor->is_finished);
 }
@@ -128,7 +128,7 @@ static bool fails(SkoroMonitor *monitor, Corner start, Weighing weighing, size_t
 /* Looks ever further back, until the signals together fail. */
 static Corner find_fatal_stretch(SkoroMonitor *monitor, Corner start)
 {
-    const Diagram *diagram = &monitor->decider.diagram;
+    const Diagram *diagram = &monitor->diagram;
     Corner oldest = corner_before(monitor, -INFINITY);
     double now = monitor_common_time(monitor);
     while (corner_rank(start) > corner_rank(oldest) && !fails(monitor, start, WEIGH_ALL, 0)) {
@@ -154,10 +154,10 @@ static size_t find_culprit(SkoroMonitor *monitor)
 {
     size_t signals = monitor->options.signal_count;
     double *gaps = monitor->scratch + (SCRATCH_ROWS - 1) * signals;
-    double slack = monitor->decider.diagram.metric.slack;
+    double slack = monitor->diagram.metric.slack;
     double now = monitor_common_time(monitor);
-    Corner start = corner_before(monitor, smaller(now - SLACKS_RETRIED * slack,
-                                                  last_step_from(&monitor->decider.diagram, now)));
+    Corner start = corner_before(
+        monitor, smaller(now - SLACKS_RETRIED * slack, last_step_from(&monitor->diagram, now)));
     size_t lone = find_lone_suspect(monitor, start, gaps);
     if (lone != SIZE_MAX)
         return lone;
@@ -178,7 +178,7 @@ static size_t find_culprit(SkoroMonitor *monitor)
 /* Where the signal's sides differ most over the last slack or step, at equal times. */
 static SkoroBlame find_widest_moment(SkoroMonitor *monitor, size_t signal)
 {
-    const Diagram *diagram = &monitor->decider.diagram;
+    const Diagram *diagram = &monitor->diagram;
     double now = monitor_common_time(monitor), *across = monitor->scratch, widest = -1;
     Corner start =
         corner_before(monitor, smaller(now - diagram->metric.slack, last_step_from(diagram, now)));
@@ -186,7 +186,7 @@ static SkoroBlame find_widest_moment(SkoroMonitor *monitor, size_t signal)
     for (SkoroSide side = 0; side < 2; side++) {
         const Curve *curve = &diagram->curves[side];
         for (Index vertex = start.at[side]; vertex < curve->end && curve_time(curve, vertex) <= now;
-             vertex += monitor->decider.stride) {
+             vertex += monitor->stride) {
             Point point = diagram_point(diagram, side, vertex);
             diagram_values_at(diagram, other_side(side), point.time, across);
             double own = point.values[signal], other = across[signal];

@@ -12,7 +12,7 @@ SkoroError skoro_fit_lag(const SkoroOptions *options, const SkoroTrace traces[2]
     if (error == SKORO_OK) {
         double *scratch = calloc(options->signal_count, LAG_FIT_ROWS * sizeof *scratch);
         if (scratch)
-            *lag = lag_fit(&pair.decider.diagram, range, scratch);
+            *lag = lag_fit(&pair.diagram, range, scratch);
         else
             error = SKORO_ERROR_MEMORY;
         free(scratch);

@@ -7,7 +7,7 @@
 
 static void shade(TracePair *pair, SkoroPicture *picture)
 {
-    const Diagram *diagram = &pair->decider.diagram;
+    const Diagram *diagram = &pair->diagram;
     const Curve *system = &diagram->curves[SKORO_SYSTEM];
     double *values[2] = {pair->scratch, pair->scratch + diagram->metric.signals};
     for (size_t column = 0; column < picture->columns; column++) {
@@ -53,10 +53,10 @@ SkoroError skoro_draw_picture(const SkoroOptions *options, const SkoroTrace trac
     if (error == SKORO_OK && scaling_has_angles(options))
         trace_pair_matches_freely(&pair);
     if (error == SKORO_OK)
-        error = route_find(&route, &pair.decider.diagram, true, &pair.decider.meter);
+        error = route_find(&route, &pair.diagram, true, &pair.meter);
     if (error == SKORO_OK) {
         shade(&pair, picture);
-        error = draw_path(&pair.decider.diagram, &route, picture);
+        error = draw_path(&pair.diagram, &route, picture);
     }
     route_free(&route);
     trace_pair_free(&pair);

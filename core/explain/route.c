@@ -8,7 +8,7 @@
 typedef struct {
     const Diagram *diagram;
     Meter *meter;
-    Sweep sweep;
+    Sweep *sweep;
     Index columns, block;
     Frontier *saved; /* one for each block */
     Strip *strips;   /* one for each column of the loaded block */
@@ -30,14 +30,15 @@ static bool tracer_init(Tracer *tracer, const Diagram *diagram, Meter *meter)
     size_t most = (size_t)index_max(last.at[0], last.at[1]) + 1;
     *tracer = (Tracer){.diagram = diagram,
                        .meter = meter,
+                       .sweep = sweep_create(),
                        .columns = last.at[0],
                        .block = 1 + (Index)sqrt((double)last.at[0]),
                        .loaded = NOTHING_LOADED};
     tracer->saved = calloc((size_t)tracer->block + 1, sizeof *tracer->saved);
     tracer->strips = calloc((size_t)tracer->block, sizeof *tracer->strips);
     tracer->scratch.cells = malloc(most * sizeof *tracer->scratch.cells);
-    return tracer->saved && tracer->strips && tracer->scratch.cells &&
-           sweep_reserve(&tracer->sweep, most);
+    return tracer->saved && tracer->strips && tracer->scratch.cells && tracer->sweep &&
+           sweep_reserve(tracer->sweep, most);
 }
 
 static void tracer_free(Tracer *tracer)
@@ -49,14 +50,14 @@ static void tracer_free(Tracer *tracer)
     free(tracer->saved);
     free(tracer->strips);
     free(tracer->scratch.cells);
-    sweep_free(&tracer->sweep);
+    sweep_destroy(tracer->sweep);
 }
 
 /* Sweeps to the end. With free ends, it notes the last cell that any path enters. */
 static SkoroError sweep_forward(Tracer *tracer, bool is_open, Corner *furthest, bool *is_entered)
 {
     const Diagram *diagram = tracer->diagram;
-    Sweep *sweep = &tracer->sweep;
+    Sweep *sweep = tracer->sweep;
     if (is_open)
         sweep_start_open(sweep, diagram, (Corner){{0, 0}});
     else
@@ -67,7 +68,7 @@ static SkoroError sweep_forward(Tracer *tracer, bool is_open, Corner *furthest, 
     for (Index column = 0; column < tracer->columns; column++) {
         if (column % tracer->block == 0) {
             Frontier *saved = &tracer->saved[column / tracer->block];
-            *saved = sweep->lines[0];
+            *saved = sweep_reference_line(sweep);
             saved->parts = copy_of(saved->parts, saved->count, sizeof *saved->parts);
             if (!saved->parts)
                 return SKORO_ERROR_MEMORY;
@@ -87,14 +88,10 @@ static SkoroError sweep_forward(Tracer *tracer, bool is_open, Corner *furthest, 
 
 static SkoroError load_block(Tracer *tracer, Index block)
 {
-    Sweep *sweep = &tracer->sweep;
-    const Frontier *saved = &tracer->saved[block];
-    memcpy(sweep->lines[0].parts, saved->parts, saved->count * sizeof *saved->parts);
-    sweep->lines[0] = (Frontier){sweep->lines[0].parts, saved->first, saved->count};
-    sweep->lines[1].count = 0;
-    sweep->newest.at[0] = block * tracer->block;
-
-    for (Index k = 0; k < tracer->block && sweep->newest.at[0] < tracer->columns; k++) {
+    Sweep *sweep = tracer->sweep;
+    sweep_go_back(sweep, block * tracer->block, tracer->saved[block]);
+    for (Index k = 0; k < tracer->block && sweep_extent(sweep)->newest.at[0] < tracer->columns;
+         k++) {
         Strip *strip = &tracer->strips[k];
         if (!meter_add(tracer->meter,
                        sweep_extend(sweep, tracer->diagram, SKORO_REFERENCE, &tracer->scratch)))
@@ -153,7 +150,8 @@ static SkoroError trace_back(Tracer *tracer, Corner cell, Route *route)
                                                     {only_touches ? 1 : 0, 1},
                                                     entries[side].to};
         if (cell.at[side] == 0) {
-            route->count += tracer->sweep.is_open; /* a pinned start is no crossing */
+            route->count +=
+                sweep_extent(tracer->sweep)->is_open; /* a pinned start is no crossing */
             return SKORO_OK;
         }
         cell.at[side]--;
@@ -176,7 +174,7 @@ static SkoroError trace(Tracer *tracer, bool is_open, Route *route)
     SkoroError error = sweep_forward(tracer, is_open, &end, &is_entered);
     if (error != SKORO_OK)
         return error;
-    const Sweep *sweep = &tracer->sweep;
+    const Sweep *sweep = tracer->sweep;
     if (!is_open && !sweep_reaches_corner(sweep))
         return SKORO_ERROR_NO_PATH;
     route->is_complete = sweep_verdict(sweep, tracer->diagram) == SKORO_CONFORMS;

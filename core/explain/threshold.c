@@ -11,7 +11,7 @@ static const double NEGLIGIBLE = 1e-9;
 /* The gap between a vertex and the point at its time on the other side's segment from `before`. */
 static double gap_across(TracePair *pair, SkoroSide side, Index vertex, Index before)
 {
-    const Diagram *diagram = &pair->decider.diagram;
+    const Diagram *diagram = &pair->diagram;
     Point point = diagram_point(diagram, side, vertex);
     Segment segment = diagram_segment(diagram, other_side(side), before);
     double part = (point.time - segment.start.time) / (segment.end.time - segment.start.time);
@@ -22,7 +22,7 @@ static double gap_across(TracePair *pair, SkoroSide side, Index vertex, Index be
 /* Matching equal times is one match, so its widest gap bounds the answer. */
 static double widest_gap_at_equal_times(TracePair *pair)
 {
-    const Diagram *diagram = &pair->decider.diagram;
+    const Diagram *diagram = &pair->diagram;
     const Curve *curves = diagram->curves;
     double widest = 0;
     Index next[2] = {0, 0};
@@ -51,11 +51,11 @@ static double widest_gap_at_equal_times(TracePair *pair)
 
 static double first_bound(TracePair *pair)
 {
-    Interval overlap = diagram_overlap(&pair->decider.diagram);
+    Interval overlap = diagram_overlap(&pair->diagram);
     if (!interval_is_empty(overlap))
         return widest_gap_at_equal_times(pair);
     /* The end of the earlier trace can still meet the start of the later. */
-    const Diagram *diagram = &pair->decider.diagram;
+    const Diagram *diagram = &pair->diagram;
     SkoroSide later = diagram_time(diagram, 0, 0) == overlap.from ? SKORO_REFERENCE : SKORO_SYSTEM;
     SkoroSide earlier = other_side(later);
     return metric_distance(&diagram->metric, diagram_point(diagram, later, 0),
@@ -65,19 +65,19 @@ static double first_bound(TracePair *pair)
 static void try_threshold(TracePair *pair, const SkoroSearch *search, double threshold,
                           SkoroBounds *bounds)
 {
-    Decider *decider = &pair->decider;
-    Metric *metric = &decider->diagram.metric;
-    if (threshold <= bounds->low || threshold >= bounds->high || decider->meter.stopped)
+    Metric *metric = &pair->diagram.metric;
+    if (threshold <= bounds->low || threshold >= bounds->high || pair->meter.stopped)
         return;
     metric_set_threshold(metric, threshold);
     if (search->fixed_time)
         metric->slack /= threshold;
     if (trace_pair_matches_freely(pair)) {
         bounds->high = threshold;
-    } else if (!decider->meter.stopped) {
+    } else if (!pair->meter.stopped) {
         bounds->low = threshold;
-        bounds->hardest = larger(diagram_time(&decider->diagram, 0, decider->seen.at[0]),
-                                 diagram_time(&decider->diagram, 1, decider->seen.at[1]));
+        Corner seen = decider_decision(pair->decider).seen;
+        bounds->hardest = larger(diagram_time(&pair->diagram, 0, seen.at[0]),
+                                 diagram_time(&pair->diagram, 1, seen.at[1]));
     }
 }
 
@@ -88,7 +88,7 @@ static void narrow(TracePair *pair, const SkoroSearch *search, SkoroBounds *boun
     try_threshold(pair, search, guess, bounds);
     try_threshold(pair, search, bounds->high <= guess ? bounds->high / step : guess * step, bounds);
 
-    Meter *meter = &pair->decider.meter;
+    Meter *meter = &pair->meter;
     for (double drop = 2;
          bounds->high > larger(bounds->low * PRECISION, NEGLIGIBLE) && !meter->stopped; drop *= 2) {
         try_threshold(
@@ -115,7 +115,7 @@ SkoroError skoro_least_threshold(const SkoroOptions *options, const SkoroTrace t
     TracePair pair;
     SkoroError error = trace_pair_init(&pair, options, traces);
     if (error == SKORO_OK) {
-        pair.decider.meter = (Meter){.keep_going = search->keep_going, .context = search->context};
+        pair.meter = (Meter){.keep_going = search->keep_going, .context = search->context};
         *bounds = (SkoroBounds){0, first_bound(&pair), NAN};
         if (search->known_high > 0)
             bounds->high = smaller(bounds->high, search->known_high);
