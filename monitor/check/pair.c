@@ -283,8 +283,8 @@ static void excuse(Pair *pair, Span step)
     double from = step.from - pair->setup.slack - pair->longest_bridge, since = match_since(pair);
     if (from < since + pair->setup.slack)
         from = fmin(from, since - pair->setup.slack);
-    write_off(pair, (Span){from, step.until}, LACK_SAMPLES);
     pair->unproved_until = step.until + pair->setup.slack;
+    write_off(pair, (Span){from, pair->unproved_until}, LACK_SAMPLES);
     pair->was_excused = true;
     pair->setup.lose(pair->setup.context, pair->doubtful_side, REASON_GAP,
                      step.until - pair->shifts[pair->doubtful_side]);
@@ -390,7 +390,8 @@ void pair_settle(Pair *pair)
                     pair_common_time(&pair->progress);
     Lack lack = lack_of(pair, true);
     if (matcher_progress(pair->setup.matcher)->has_verdict && is_within_slack(pair, beyond) &&
-        pair->unproved_until < pair_common_time(&pair->progress))
+        pair->unproved_until < pair_common_time(&pair->progress) &&
+        !run_has_losses(pair->runs[SKORO_SYSTEM]))
         account_accept_rest(account);
     else
         account_lose(account, INFINITY, lack);
