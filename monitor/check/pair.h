@@ -4,7 +4,7 @@
 #define SKORO_PAIR_H
 
 #include "matcher.h"
-#include "runs.h"
+#include "pair_progress.h"
 
 /* What a pair works with. All of it must outlive the pair. */
 typedef struct {
@@ -47,28 +47,6 @@ void pair_settle(Pair *pair);
  */
 void pair_close(Pair *pair);
 
-/* One side's rows since its last hole. */
-typedef struct {
-    Span span; /* NaN if there are none */
-    uint64_t rows;
-} Line;
-
-typedef struct {
-    uint64_t opened; /* how many pairs have been */
-    bool is_open;
-    bool has_overlapped; /* at some time the two lines have come within a slack of each other */
-    bool has_compared;   /* and a verdict has come of it */
-    uint64_t steps;      /* by which the common time has ever moved on */
-    Line lines[2];
-} PairProgress;
-
 const PairProgress *pair_progress(const Pair *pair);
-
-/* The time up to which both sides have been compared, or NaN. */
-static inline double pair_common_time(const PairProgress *progress)
-{
-    double reference = progress->lines[0].span.until, system = progress->lines[1].span.until;
-    return reference < system ? reference : system <= reference ? system : NAN;
-}
 
 #endif
