@@ -60,8 +60,9 @@ def test_a_fault_that_signals_share_is_at_most_two_alarms(violations, hertz, wav
 
 def test_signals_that_fail_on_one_sample_share_an_event_that_clears_at_once(violations):
     check = {"signals": {"a": 0.5, "b": 0.5, "c": 0.5}, "time_tolerance": 0.01}
+    good, bad = [0, 0, 0], [2, 0, 9]
     (found,) = violations(
-        check, millis(0, 2000), lambda t: [0, 0, 0], lambda t: [2, 0, 9] if 0.5 <= t < 1 else [0] * 3
+        check, millis(0, 2000), lambda t: good, lambda t: bad if 0.5 <= t < 1 else good
     )
     assert found["signal"] == "c" and found["message"].endswith("also failing: a")
     assert found["cleared_at"] < 2
