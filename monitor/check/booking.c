@@ -50,8 +50,7 @@ static bool is_within_slack(const Booking *booking, double seconds)
     return seconds <= booking->slack * (1 + 1e-9) + 1e-9;
 }
 
-/* Whether a line of the reference, beyond which the system has `surplus` more, ends with its run.
- */
+/* Whether a line of the reference, past which the system has `surplus` more, ends its run. */
 static bool is_free_end(const Booking *booking, double surplus)
 {
     return is_within_slack(booking, surplus) &&
@@ -69,13 +68,14 @@ static double system_surplus(const Booking *booking, bool is_at_end)
 /* Why there is a stretch without two lines, before the present ones or after the last. */
 static Lack lack_of(const Booking *booking, bool is_at_end)
 {
-    if ((is_at_end || !booking->progress->has_compared) &&
+    const PairProgress *progress = booking->progress;
+    if ((is_at_end || !progress->has_compared) &&
         !is_within_slack(booking, system_surplus(booking, is_at_end)))
         return LACK_REFERENCE;
-    if (run_has_losses(booking->progress->runs[0]) || run_has_losses(booking->progress->runs[1]))
+    if (run_has_losses(progress->runs[0]) || run_has_losses(progress->runs[1]))
         return LACK_SAMPLES;
-    bool is_too_short = is_at_end && !booking->progress->has_compared &&
-                        pair_has_line(booking->progress, 0) && pair_has_line(booking->progress, 1);
+    bool is_too_short = is_at_end && !progress->has_compared && pair_has_line(progress, 0) &&
+                        pair_has_line(progress, 1);
     if (!is_too_short)
         return LACK_SIGNAL;
     return system_surplus(booking, false) + system_surplus(booking, true) > 0 ? LACK_REFERENCE
@@ -97,34 +97,30 @@ static void write_off(Booking *booking, Span span, Lack lack)
 
 void booking_update(Booking *booking)
 {
-    const Run *system = booking->progress->runs[SKORO_SYSTEM];
-    account_receive(system->account, system->heard.until);
-    double slack = booking->slack * (1 + 1e-9);
-    Span both = pair_overlap(booking->progress);
+    const PairProgress *progress = booking->progress;
+    Account *account = account_of(booking);
+    account_receive(account, progress->runs[SKORO_SYSTEM]->heard.until);
+    double slack = booking->slack * (1 + 1e-9), shift = progress->shifts[SKORO_SYSTEM];
+    bool has_verdict = matcher_progress(booking->matcher)->has_verdict;
+    Span both = pair_overlap(progress);
     /* A match has free ends, so one slack at either end of a run needs no counterpart. */
-    bool is_free_start = !booking->progress->has_compared &&
-                         account_coverage(system->account).lost == 0 &&
-                         both.from - booking->progress->shifts[SKORO_SYSTEM] -
-                                 account_pending(system->account).from <=
-                             slack;
+    bool is_free_start = !progress->has_compared && account_coverage(account).lost == 0 &&
+                         both.from - shift - account_pending(account).from <= slack;
     if (!is_free_start)
         lose_until(booking, both.from, false);
-    if (matcher_progress(booking->matcher)->has_verdict) {
+    if (has_verdict) {
         lose_until(booking, fmin(booking->unproved_until, both.until), false);
-        account_compare(account_of(booking), bookable(booking, both.until));
+        account_compare(account, bookable(booking, both.until));
     }
     for (SkoroSide side = 0; side < 2; side++) {
-        if (!pair_has_line(booking->progress, side) &&
-            (booking->progress->has_overlapped || booking->progress->reached[side] -
-                                                          booking->progress->shifts[1] -
-                                                          account_pending(system->account).from >
-                                                      slack))
-            lose_until(booking, booking->progress->reached[side], false);
+        double reached = progress->reached[side];
+        if (!pair_has_line(progress, side) &&
+            (progress->has_overlapped || reached - shift - account_pending(account).from > slack))
+            lose_until(booking, reached, false);
     }
-    if (pair_is_exhausted(booking->progress, SKORO_REFERENCE) &&
-        !(booking->progress->reached[SKORO_SYSTEM] <=
-          booking->progress->reached[SKORO_REFERENCE] + slack) &&
-        (matcher_progress(booking->matcher)->has_verdict || !(both.from - both.until <= slack)))
+    if (pair_is_exhausted(progress, SKORO_REFERENCE) &&
+        !(progress->reached[SKORO_SYSTEM] <= progress->reached[SKORO_REFERENCE] + slack) &&
+        (has_verdict || !(both.from - both.until <= slack)))
         lose_until(booking, INFINITY, true);
 }
 
@@ -139,11 +135,10 @@ void booking_begin_line(Booking *booking, SkoroSide side, double time)
 /* The system's last slack may belong with what the reference has not sent. */
 static void write_off_last_slack(Booking *booking, Lack lack)
 {
-    if (pair_has_line(booking->progress, SKORO_REFERENCE))
-        write_off(
-            booking,
-            (Span){booking->progress->lines[SKORO_REFERENCE].span.until - booking->slack, INFINITY},
-            lack);
+    if (!pair_has_line(booking->progress, SKORO_REFERENCE))
+        return;
+    double end = booking->progress->lines[SKORO_REFERENCE].span.until;
+    write_off(booking, (Span){end - booking->slack, INFINITY}, lack);
 }
 
 void booking_end_line(Booking *booking, SkoroSide side)

@@ -33,20 +33,20 @@ void pair_destroy(Pair *pair)
 
 void pair_open(Pair *pair)
 {
+    PairProgress *progress = &pair->progress;
     for (SkoroSide side = 0; side < 2; side++) {
-        pair->progress.runs[side] = runs_front(pair->setup.runs, side);
-        pair->progress.shifts[side] =
-            pair->progress.runs[side]->epoch - pair->progress.runs[0]->epoch;
-        pair->progress.reached[side] = NAN;
-        pair->progress.lines[side] = (Line){{NAN, NAN}, 0};
+        progress->runs[side] = runs_front(pair->setup.runs, side);
+        progress->shifts[side] = progress->runs[side]->epoch - progress->runs[0]->epoch;
+        progress->reached[side] = NAN;
+        progress->lines[side] = (Line){{NAN, NAN}, 0};
     }
-    pair->progress.opened++;
-    pair->progress.is_open = true;
-    pair->progress.has_overlapped = pair->progress.has_compared = pair->was_excused = false;
+    progress->opened++;
+    progress->is_open = true;
+    progress->has_overlapped = progress->has_compared = pair->was_excused = false;
     booking_begin_pair(pair->booking);
     pair->told_until = NAN;
     pair->next_piece = pair->doubtful_until = -INFINITY;
-    matcher_begin_run(pair->setup.matcher, pair->progress.runs[0]->epoch);
+    matcher_begin_run(pair->setup.matcher, progress->runs[0]->epoch);
 }
 
 void pair_close(Pair *pair)
@@ -76,13 +76,14 @@ static void book_bridges(Pair *pair, double common)
 
 void pair_book(Pair *pair)
 {
-    if (!pair->progress.is_open)
+    PairProgress *progress = &pair->progress;
+    if (!progress->is_open)
         return;
-    Span both = pair_overlap(&pair->progress);
-    pair->progress.has_overlapped |= both.from - both.until <= pair->setup.slack * (1 + 1e-9);
+    Span both = pair_overlap(progress);
+    progress->has_overlapped |= both.from - both.until <= pair->setup.slack * (1 + 1e-9);
     booking_update(pair->booking);
     if (matcher_progress(pair->setup.matcher)->has_verdict) {
-        pair->progress.has_compared = true;
+        progress->has_compared = true;
         book_bridges(pair, both.until);
     }
 }
@@ -150,31 +151,31 @@ static void excuse(Pair *pair, Span step)
 
 static void take_row(Pair *pair, SkoroSide side, double time, const double *values)
 {
-    Line *line = &pair->progress.lines[side];
+    PairProgress *progress = &pair->progress;
+    Line *line = &progress->lines[side];
     /* What lies more than a slack beyond the other side's end can decide nothing. */
-    if (pair_is_exhausted(&pair->progress, !side) &&
-        !(line->span.until <= pair->progress.reached[!side] + pair->setup.slack) &&
-        (pair_has_line(&pair->progress, side) || !pair_has_line(&pair->progress, !side))) {
-        pair->progress.reached[side] = time;
+    if (pair_is_exhausted(progress, !side) &&
+        !(line->span.until <= progress->reached[!side] + pair->setup.slack) &&
+        (pair_has_line(progress, side) || !pair_has_line(progress, !side))) {
+        progress->reached[side] = time;
         return;
     }
     Doubt doubt = doubt_about(pair, side, time);
-    double common_before = pair_common_time(&pair->progress);
+    double common_before = pair_common_time(progress);
     MatcherResult result = matcher_push(pair->setup.matcher, side, time, values, doubt);
-    pair->progress.reached[side] = time;
+    progress->reached[side] = time;
     if (result == MATCHER_FULL) {
         end_line(pair, side);
-        pair->setup.lose(pair->setup.context, side, REASON_OVERRUN,
-                         time - pair->progress.shifts[side]);
+        pair->setup.lose(pair->setup.context, side, REASON_OVERRUN, time - progress->shifts[side]);
         return;
     }
     if (line->rows++ == 0) {
         line->span.from = time;
         booking_begin_line(pair->booking, side, time);
     }
-    pair->progress.steps += line->span.until < pair->progress.lines[!side].span.until;
+    progress->steps += line->span.until < progress->lines[!side].span.until;
     line->span.until = time;
-    double common = pair_common_time(&pair->progress);
+    double common = pair_common_time(progress);
     if (common > pair->next_piece)
         cut_piece(pair);
     if (result == MATCHER_EXCUSED)
@@ -197,11 +198,11 @@ bool pair_pass(Pair *pair, SkoroSide side, double time, const double *values)
  * compared with. */
 static bool may_end_line(const Pair *pair, SkoroSide side, double blank)
 {
-    double end = fmin(pair->progress.lines[side].span.until, blank),
-           other = pair->progress.reached[!side];
-    const double *theirs = runs_first_row(pair->progress.runs[!side]);
-    bool other_stands = !pair_has_line(&pair->progress, !side) || (theirs && isnan(theirs[1]));
-    return !pair_has_line(&pair->progress, side) || pair_is_exhausted(&pair->progress, !side) ||
+    const PairProgress *progress = &pair->progress;
+    double end = fmin(progress->lines[side].span.until, blank), other = progress->reached[!side];
+    const double *theirs = runs_first_row(progress->runs[!side]);
+    bool other_stands = !pair_has_line(progress, !side) || (theirs && isnan(theirs[1]));
+    return !pair_has_line(progress, side) || pair_is_exhausted(progress, !side) ||
            other > end + pair->setup.slack || (other_stands && other >= end);
 }
 
@@ -217,22 +218,23 @@ static double next_time(const Pair *pair, SkoroSide side)
 
 bool pair_flow(Pair *pair)
 {
+    PairProgress *progress = &pair->progress;
     for (;;) {
         double times[2] = {next_time(pair, 0), next_time(pair, 1)};
         SkoroSide side = times[1] < times[0];
         if (isinf(times[side]))
             break;
-        const double *row = runs_first_row(pair->progress.runs[side]);
+        const double *row = runs_first_row(progress->runs[side]);
         if (isnan(row[1])) {
             end_line(pair, side);
-            pair->progress.reached[side] = row[0] + pair->progress.shifts[side];
+            progress->reached[side] = row[0] + progress->shifts[side];
         } else {
             take_row(pair, side, times[side], row + 1);
         }
         runs_release(pair->setup.runs, side);
     }
-    return pair->progress.runs[0]->has_ended && pair->progress.runs[1]->has_ended &&
-           !runs_first_row(pair->progress.runs[0]) && !runs_first_row(pair->progress.runs[1]);
+    return progress->runs[0]->has_ended && progress->runs[1]->has_ended &&
+           !runs_first_row(progress->runs[0]) && !runs_first_row(progress->runs[1]);
 }
 
 void pair_settle(Pair *pair)
