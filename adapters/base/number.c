@@ -12,8 +12,7 @@ static const double POWERS[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
                                 1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
                                 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
 
-/* Eight characters at a time. A loop over single digits would mispredict its end in every number.
- */
+/* Eight characters at a time: a loop over digits would mispredict its end in every number. */
 static inline const char *scan_digits(const char *at, uint64_t *digits)
 {
     static const uint64_t ONES = 0x0101010101010101U;

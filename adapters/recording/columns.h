@@ -22,8 +22,7 @@ typedef struct {
 
 typedef struct Columns Columns;
 
-/* The dialect and the file's name must outlive them. A nameless signal gets a name in the dialect.
- */
+/* The dialect and the file's name must outlive them. A nameless signal is named in the dialect. */
 Columns *columns_create(Dialect *dialect, const char *file);
 void columns_destroy(Columns *columns);
 

@@ -1,5 +1,4 @@
-/* A file's text, a block at a time. UTF-16 and UTF-32 become UTF-8; other bytes stay as they are.
- */
+/* A file's text, a block at a time. UTF-16 and UTF-32 become UTF-8; other bytes are unchanged. */
 #ifndef SKORO_INPUT_H
 #define SKORO_INPUT_H
 

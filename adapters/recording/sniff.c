@@ -48,8 +48,7 @@ static size_t count_data(const Record *record)
     return count;
 }
 
-/* The one that yields the most numbers. On a tie, a comma may be a decimal mark, so it comes late.
- */
+/* The one that yields the most numbers. A comma may be a decimal mark, so it is tried late. */
 static char choose_delimiter(Cursor *cursor, Text start)
 {
     char best = ',';

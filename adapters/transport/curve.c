@@ -59,8 +59,7 @@ static bool read_allowed(const char *path, Names *allowed, Problem *problem)
     char *rest = file.data;
     for (size_t number = 1; is_read && rest; number++) {
         char *line = strsep(&rest, "\n");
-        /* What follows a key on its line is a remark. Z85 has '#', so a key goes before a comment.
-         */
+        /* What follows a key is a remark. Z85 has '#', so a key goes before a comment. */
         line[strcspn(line, " \t\r")] = '\0';
         if (is_key(line))
             names_add(allowed, text_of(line));

@@ -22,8 +22,7 @@ typedef struct Broker {
     LogLimit failures;
 } Broker;
 
-/* Call broker_close whatever the result. Between the two steps, the client may be set up further.
- */
+/* Call broker_close whatever the result. The client may be set up further between the steps. */
 bool broker_prepare(Broker *broker, const Endpoint *endpoint, Problem *problem);
 bool broker_start(Broker *broker, Problem *problem);
 void broker_close(Broker *broker);

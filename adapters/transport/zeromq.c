@@ -9,8 +9,7 @@ bool link_create(Link *link, int type, Problem *problem)
     if (!link->socket)
         return FAIL(problem, "cannot create a ZeroMQ socket: %s", zmq_strerror(errno));
     link_set(link, ZMQ_LINGER, 0);
-    /* ZMTP heartbeats abort libzmq 4.3.4 when a queue is full, so TCP's own probes find dead links.
-     */
+    /* ZMTP heartbeats abort libzmq 4.3.4 when a queue is full, so TCP's probes find dead links. */
     link_set(link, ZMQ_TCP_KEEPALIVE, 1);
     link_set(link, ZMQ_TCP_KEEPALIVE_IDLE, 5);
     link_set(link, ZMQ_TCP_KEEPALIVE_INTVL, 2);

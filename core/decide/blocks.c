@@ -2,8 +2,7 @@
  * run over many samples at once. */
 #include "horizon.h"
 
-/* Small blocks after a fresh start waste little if the match dies again; large ones fit in cache.
- */
+/* Small blocks after a restart waste little if the match dies again; large ones fit in cache. */
 enum { FIRST_BLOCK = 16, BLOCK_NUMBERS = 1 << 13, LEAST_FULL_BLOCK = 128 };
 
 static void skip(SkoroTrace *trace, size_t samples, size_t signals)

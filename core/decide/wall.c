@@ -1,7 +1,6 @@
 #include "wall.h"
 
-/* A spike is one vertex, so the nearest are all tried. Further on, only a lasting fault is found.
- */
+/* A spike is one vertex, so the nearest are all tried. Further on, only lasting faults show. */
 enum { NEAREST_TRIES = 16, FARTHEST_TRY = 1 << 12 };
 
 /* Whether a vertex is near a segment in [from, end) of the other side. It looks upwards. */

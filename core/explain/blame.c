@@ -1,6 +1,5 @@
 /* Which signal made the match die: one that fails on its own, or else one without which the others
- * conform. A gap at equal times is no guide, since a healthy, late and fast signal has the widest.
- */
+ * conform. A gap at equal times is no guide: a healthy, late and fast signal has the widest. */
 #include "core/decide/match.h"
 #include "core/geometry/scaling.h"
 #include "lag_fit.h"
@@ -31,8 +30,7 @@ static Corner corner_before(const SkoroMonitor *monitor, double time)
     return corner;
 }
 
-/* Widens each signal's gap by how far a vertex lies outside what the other side does around `time`.
- */
+/* Widens each signal's gap by how far a vertex lies outside the other side's range near `time`. */
 static void widen_gaps(SkoroMonitor *monitor, SkoroSide side, Point point, double time,
                        double jitter, double *gaps)
 {

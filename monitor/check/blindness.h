@@ -13,8 +13,7 @@ typedef struct Blindness Blindness;
 Blindness *blindness_create(Announce *announce, void *context);
 void blindness_destroy(Blindness *blindness);
 
-/* These do nothing if the alarm is already so. `at` is a time with its epoch; `signal` may be null.
- */
+/* These do nothing if the alarm is already so. `at` includes its epoch; `signal` may be null. */
 void blindness_raise(Blindness *blindness, SkoroSide side, Reason reason, const char *signal,
                      double at, const char *message);
 void blindness_clear(Blindness *blindness, SkoroSide side, Reason reason, double at,

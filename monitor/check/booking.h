@@ -28,8 +28,7 @@ void booking_pass_bridge(Booking *booking, SkoroSide side, Span bridge);
 /* The match has died within `step`, and lost samples may be why. */
 void booking_excuse(Booking *booking, Span step);
 
-/* The next match has begun. It does so at a sample of each side, which after a long step is far on.
- */
+/* The next match has begun: at a sample of each side, which after a long step is far on. */
 void booking_resume(Booking *booking);
 
 /* Books the rest of the system's run as it stands. */

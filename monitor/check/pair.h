@@ -43,8 +43,7 @@ bool pair_has_bridges(const Pair *pair);
 /* Tells of the stretch in hand, and books the rest of the system's run as it stands. */
 void pair_settle(Pair *pair);
 
-/* The runs are about to be removed. What it knows of their lines stays, until the next are opened.
- */
+/* The runs are about to be removed. What it knows of their lines stays until the next pair. */
 void pair_close(Pair *pair);
 
 const PairProgress *pair_progress(const Pair *pair);

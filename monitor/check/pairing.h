@@ -49,8 +49,7 @@ void pairing_bridge(Pairing *pairing, SkoroSide side, Span lost);
 /* The side's clock was set back to `until`, and all after `from` is void. */
 void pairing_set_back(Pairing *pairing, SkoroSide side, double from, double until);
 
-/* Notes a loss that ends at `time` in the side's newest run. With `is_grave`, it raises an alarm.
- */
+/* Notes a loss that ends at `time` in the side's newest run. A grave one raises an alarm. */
 PRINTF_LIKE(7, 8)
 void pairing_lose(Pairing *pairing, SkoroSide side, Reason reason, const char *signal, double time,
                   bool is_grave, const char *format, ...);

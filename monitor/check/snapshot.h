@@ -13,8 +13,7 @@ typedef struct {
     Trace traces[2];
 } Snapshot;
 
-/* These reuse the snapshot's memory. Without enough, the traces are left empty. `rig` may be null.
- */
+/* These reuse the snapshot's memory. Without enough, the traces are empty. `rig` may be null. */
 void snapshot_take(Snapshot *snapshot, const CheckConfig *config, const char *rig, double epoch,
                    const SkoroMonitor *monitor, Span span);
 void snapshot_copy(Snapshot *snapshot, const Snapshot *original, double from, double until);

@@ -1,5 +1,4 @@
-/* The parts of a running monitor. Only its loop may touch them; other threads ask through `calls`.
- */
+/* The parts of a running monitor. Only its loop touches them; other threads ask through `calls`. */
 #ifndef SKORO_PARTS_H
 #define SKORO_PARTS_H
 

@@ -1,5 +1,4 @@
-/* The HTTP routes. Each has the loop copy what it needs, and does the rest on the server's thread.
- */
+/* The HTTP routes. Each has the loop copy what it needs, then works on the server's thread. */
 #ifndef SKORO_DASHBOARD_H
 #define SKORO_DASHBOARD_H
 

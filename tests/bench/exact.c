@@ -52,8 +52,7 @@ static void measure_growth(void)
     report_target("ten times the samples: memory", memory[1] / memory[0], "at most", 13);
 }
 
-/* One unit apart, but for a little noise and ends that meet, so that every cell is nearly critical.
- */
+/* One unit apart, but for a little noise and ends that meet: every cell is nearly critical. */
 static Pair *plateaus(double noise)
 {
     enum { ROWS = 12000 };
