@@ -2,10 +2,12 @@
 
 #include <string.h>
 
+/* It lacks what its longer part does, unless there is a stated loss in it. */
 static LostStretch joined(LostStretch a, LostStretch b)
 {
+    Lack lack = a.until - a.from > b.until - b.from ? a.lack : b.lack;
     return (LostStretch){fmin(a.from, b.from), fmax(a.until, b.until),
-                         a.lack < b.lack ? a.lack : b.lack};
+                         a.lack == LACK_SAMPLES || b.lack == LACK_SAMPLES ? LACK_SAMPLES : lack};
 }
 
 double lost_time_add(LostTime *lost, Span span, Lack lack)

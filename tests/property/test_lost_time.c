@@ -45,11 +45,21 @@ TEST(without_room_the_first_stretches_merge_and_none_is_forgotten)
     assert_false(holds(&lost, 197.5));
 }
 
+TEST(a_sliver_does_not_rename_the_stretch_that_it_touches)
+{
+    LostTime lost = {0};
+    lost_time_add(&lost, (Span){1, 2}, LACK_SIGNAL);
+    lost_time_add(&lost, (Span){2, 2.001}, LACK_SYSTEM);
+    assert_int_equal(lost.count, 1);
+    assert_int_equal(lost.items[0].lack, LACK_SIGNAL);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_second_is_lost_once_in_whatever_order_it_is_added),
         cmocka_unit_test(without_room_the_first_stretches_merge_and_none_is_forgotten),
+        cmocka_unit_test(a_sliver_does_not_rename_the_stretch_that_it_touches),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
