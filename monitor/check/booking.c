@@ -184,8 +184,10 @@ void booking_settle(Booking *booking)
 {
     double common = pair_common_time(booking->progress), end = system_extent(booking).until;
     Lack lack = lack_of(booking, true);
-    if (matcher_progress(booking->matcher)->has_verdict && is_within_slack(booking, end - common) &&
-        booking->unproved_until < common && !run_has_losses(booking->progress->runs[SKORO_SYSTEM]))
+    bool is_whole = is_within_slack(booking, -system_surplus(booking, true)) &&
+                    !run_has_losses(booking->progress->runs[SKORO_SYSTEM]);
+    if (is_whole && matcher_progress(booking->matcher)->has_verdict &&
+        is_within_slack(booking, end - common) && booking->unproved_until < common)
         account_accept_rest(account_of(booking));
     else
         account_lose(account_of(booking), INFINITY, lack);

@@ -313,17 +313,17 @@ Joining joiner_joining(const Joiner *joiner)
     return joining;
 }
 
-/* Where topics trail one another, a value is held until its next sample was due, and no longer. */
+/* Past the time that is settled for all, a value is held until its next sample was due. */
 static double last_known_time(const Joiner *joiner)
 {
     static const double JUST_BEFORE = 0.99;
     double last = INFINITY;
-    for (size_t k = 0; joiner->settled.periodic == -INFINITY && k < joiner->signals; k++) {
+    for (size_t k = 0; k < joiner->signals; k++) {
         const Channel *channel = &joiner->channels[k];
         if (!channel->is_on_change)
             last = fmin(last, channel->newest + JUST_BEFORE * channel->interval);
     }
-    return last;
+    return fmax(last, nextafter(joiner->settled.periodic, INFINITY));
 }
 
 Joining joiner_flush(Joiner *joiner)

@@ -175,6 +175,24 @@ def test_a_run_event_says_which_stretches_were_lost(rig):
     ]
 
 
+@pytest.mark.parametrize("interpolation, last_change", [("hold", 0.4), ("linear", 0.205)])
+def test_a_late_change_does_not_pass_the_other_signals_off_as_compared(
+    rig, interpolation, last_change
+):
+    signals = {"speed": 0.5, "gear": {"tolerance": 0.5, "on_change": True}}
+    source, running = rig(
+        check={"signals": signals, "interpolation": interpolation, "time_tolerance": "10ms"},
+        run_events=True,
+    )
+    for topic, length in [("ref", 500), ("sut", 200)]:
+        send_run(source, topic, length, gear=1)
+    source.send("sut", {"t": last_change, "gear": 1})
+    for topic in ("ref", "sut"):
+        send_run(source, topic, 10, gear=1)
+    (lost,) = running.find(0, {"type": "run", "state": "incomplete"})["lost"]
+    assert (lost["from"], lost["until"]) == (0.2, 0.5)
+
+
 def test_a_wild_stamp_and_a_straggler_do_not_outvote_the_start_of_a_run(rig):
     source, running = rig(both=LABELLED)
     for topic, times in [("ref", millis(0, 101)), ("sut", [0.001, -200, 0, *millis(3, 101)])]:
