@@ -12,8 +12,9 @@ struct Pair {
     Booking *booking;
     double told_until; /* of the stretch in hand, or NaN */
     double next_piece;
-    double doubtful_until;
-    bool was_excused; /* the last row */
+    double bridged_until; /* the end of the last line across lost samples that was compared */
+    double excused_at;    /* where such a line last killed a match of these lines, or NaN */
+    bool was_excused;     /* the last row */
     SkoroSide doubtful_side;
 };
 
@@ -44,8 +45,8 @@ void pair_open(Pair *pair)
     progress->is_open = true;
     progress->has_overlapped = progress->has_compared = pair->was_excused = false;
     booking_begin_pair(pair->booking);
-    pair->told_until = NAN;
-    pair->next_piece = pair->doubtful_until = -INFINITY;
+    pair->told_until = pair->excused_at = NAN;
+    pair->next_piece = pair->bridged_until = -INFINITY;
     matcher_begin_run(pair->setup.matcher, progress->runs[0]->epoch);
 }
 
@@ -66,8 +67,7 @@ static void book_bridges(Pair *pair, double common)
     for (SkoroSide side = 0; side < 2; side++) {
         for (Span span; (span = pair_next_bridge(&pair->progress, side)).until <= common;
              runs_release_bridge(pair->setup.runs, side)) {
-            pair->doubtful_until =
-                fmax(pair->doubtful_until, span.until + SLACKS_OF_DOUBT * pair->setup.slack);
+            pair->bridged_until = fmax(pair->bridged_until, span.until);
             pair->doubtful_side = side;
             booking_pass_bridge(pair->booking, side, span);
         }
@@ -109,8 +109,19 @@ static void end_line(Pair *pair, SkoroSide side)
     tell_stretch(pair);
     matcher_forget(pair->setup.matcher, side);
     pair->progress.lines[side] = (Line){{NAN, NAN}, 0};
-    pair->told_until = NAN;
+    pair->told_until = pair->excused_at = NAN;
     pair->next_piece = -INFINITY;
+}
+
+static Doubt doubt_from_passed_bridge(const Pair *pair)
+{
+    double slack = pair->setup.slack;
+    if (!(pair_common_time(&pair->progress) <= pair->bridged_until + SLACKS_OF_DOUBT * slack))
+        return DOUBT_NONE;
+    /* The next match must begin within a slack, and that ran out among the lost samples. */
+    bool has_barred_start = !matcher_progress(pair->setup.matcher)->conforms &&
+                            pair->excused_at + slack <= pair->bridged_until;
+    return has_barred_start ? DOUBT_WITHIN : DOUBT_NEAR;
 }
 
 /* Whether a line across lost samples lies near enough to kill the match, if this row does. */
@@ -118,10 +129,9 @@ static Doubt doubt_about(Pair *pair, SkoroSide side, double time)
 {
     if (pair_has_bridges(pair))
         pair_book(pair);
-    else if (pair->doubtful_until == -INFINITY)
+    else if (pair->bridged_until == -INFINITY)
         return DOUBT_NONE;
-    Doubt doubt =
-        pair_common_time(&pair->progress) <= pair->doubtful_until ? DOUBT_NEAR : DOUBT_NONE;
+    Doubt doubt = doubt_from_passed_bridge(pair);
     for (SkoroSide own = 0; own < 2; own++) {
         double beyond = fmin(time, pair->progress.lines[!side].span.until) -
                         pair_next_bridge(&pair->progress, own).from;
@@ -145,6 +155,7 @@ static void excuse(Pair *pair, Span step)
 {
     pair_book(pair);
     booking_excuse(pair->booking, step);
+    pair->excused_at = step.until;
     pair->setup.lose(pair->setup.context, pair->doubtful_side, REASON_GAP,
                      step.until - pair->progress.shifts[pair->doubtful_side]);
 }

@@ -202,6 +202,19 @@ def test_a_wild_stamp_and_a_straggler_do_not_outvote_the_start_of_a_run(rig):
     assert sum(status["coverage"].values()) == pytest.approx(0.099)
 
 
+def test_lost_samples_that_keep_a_match_from_beginning_raise_no_distance_alarm(rig):
+    source, running = rig(check={"time_tolerance": "170ms"}, run_events=True)
+    steps = [(0, 0), (1, 0.01), (2, 0.03), (3, 0.16), (4, 0.853), (8, 1.017), (9, 1.7), (10, 2)]
+    for seq, t in steps:
+        source.send("ref", {"t": t, "speed": 20 * (t > 0.87), "seq": seq})
+    for k in range(201):
+        source.send("sut", {"t": k / 100, "speed": 20 * (k > 82)})
+    for topic in ("ref", "sut"):
+        send_run(source, topic, 10)
+    assert verdicts(running, 1) == [(1, "incomplete")]
+    assert running.raised() == ["gap"]
+
+
 def test_a_run_ends_when_its_streams_go_stale(rig):
     source, running = rig(both={"stale_after": "300ms"}, run_events=True)
     source.play(0, 100)
