@@ -72,6 +72,19 @@ static bool may_miss_one(const Site *site)
     return !site->first->is_change && (scenario->has_seq || !(scenario->shares_grid || is_knot));
 }
 
+/* A seq that restarts cannot show that a run's end is lost, and within the slack nothing else can.
+ */
+static bool passes_for_free_end(const Site *site)
+{
+    const Scenario *scenario = site->scenario;
+    const Packet *before = site->first - 1, *after = site->last + 1;
+    bool keeps_start = site->last->run == before->run || scenario->has_changes;
+    return scenario->restarts_seq && before->side == SKORO_REFERENCE && after->run > before->run &&
+           keeps_start &&
+           scenario->runs[before->run].length - before->time <=
+               scenario->slack + scenario->longest_step;
+}
+
 static bool lose(const Site *site)
 {
     const Scenario *scenario = site->scenario;
@@ -87,7 +100,7 @@ static bool lose(const Site *site)
      * learn. */
     bool is_too_early = before->side == SKORO_REFERENCE && before->run == 0 && after->run > 0;
     if (!(scenario->has_seq || is_gap) || is_left_behind || is_too_early ||
-        !leaves_runs_clear(site))
+        passes_for_free_end(site) || !leaves_runs_clear(site))
         return false;
     for (Packet *packet = site->first; packet <= site->last; packet++)
         packet->arrives_at = packet->is_change ? packet->arrives_at : INFINITY;
@@ -116,13 +129,18 @@ static bool straggle(const Site *site)
     return true;
 }
 
-/* A topic that trails is held up at an earlier place. */
-static void reach_back(Mishap *mishap, const Packet *packet)
+/* Topics that trail or lead are held up at other places. */
+static void reach_to(Mishap *mishap, const Packet *packet)
 {
     if (packet->run < mishap->runs[0] ||
         (packet->run == mishap->runs[0] && packet->time < mishap->span.from)) {
         mishap->runs[0] = packet->run;
         mishap->span.from = packet->time;
+    }
+    if (packet->run > mishap->runs[1] ||
+        (packet->run == mishap->runs[1] && packet->time > mishap->span.until)) {
+        mishap->runs[1] = packet->run;
+        mishap->span.until = packet->time;
     }
 }
 
@@ -136,12 +154,15 @@ static bool stall(const Site *site)
     double from = site->first->arrives_at,
            until = from + random_between(site->random, 0, 2) * scenario->stale_after;
     Packet *packets = site->traffic->packets;
+    const Packet *last_held = NULL;
     for (Packet *packet = packets; packet < packets + site->traffic->count; packet++) {
-        if (packet->side == site->first->side && packet->arrives_at >= from &&
-            packet->arrives_at < until) {
-            packet->arrives_at = until - 1e-3 * (until - packet->arrives_at);
-            reach_back(site->mishap, packet);
-        }
+        if (packet->side != site->first->side || !(packet->arrives_at >= from) ||
+            packet->arrives_at >= until)
+            continue;
+        packet->arrives_at = until - 1e-3 * (until - packet->arrives_at);
+        if (!last_held || !share_topic(last_held, packet))
+            reach_to(site->mishap, packet);
+        last_held = packet;
     }
     return true;
 }
@@ -169,15 +190,17 @@ static size_t draw_length(MishapKind kind, Random *random)
     return kind == MISHAP_COPY || kind == MISHAP_STRAGGLER ? 1 + random_below(random, 3) : 1;
 }
 
-/* A wild stamp is believed if a stall or a second one follows it, and the copy of a sample from a
- * run that is otherwise lost looks like a run of its own. */
+/* A wild stamp is believed if a stall or a second one follows it. The copy of a sample from a run
+ * that is otherwise lost looks like a run of its own, as do two that come after their run. */
 static bool confounds(const Mishaps *mishaps, const Mishap *next)
 {
     for (const Mishap *item = mishaps->items; item < mishaps->items + mishaps->count; item++) {
         bool shares_run = item->runs[0] <= next->runs[1] && next->runs[0] <= item->runs[1];
         bool backs_stamp = item->kind == MISHAP_WILD && (next->kind == MISHAP_STALL ||
                                                          (next->kind == MISHAP_WILD && shares_run));
-        bool leaves_copy = item->kind == MISHAP_COPY && next->kind == MISHAP_LOSS && shares_run &&
+        bool is_second_copy = next->kind == MISHAP_COPY && item->runs[1] > item->runs[0];
+        bool leaves_copy = item->kind == MISHAP_COPY &&
+                           (next->kind == MISHAP_LOSS || is_second_copy) && shares_run &&
                            next->runs[1] > next->runs[0];
         if (item->side == next->side && (backs_stamp || leaves_copy))
             return true;
