@@ -241,9 +241,16 @@ size_t runs_held(const Runs *runs, SkoroSide side)
 
 void runs_add_bridge(Runs *runs, SkoroSide side, Span bridge)
 {
-    double *row = queue_push(&runs->sides[side].newest->bridges);
+    RowQueue *bridges = &runs->sides[side].newest->bridges;
+    double *row = queue_push(bridges);
     if (!row)
         return;
+    /* A topic that trails tells of its losses after the others' later ones. */
+    for (size_t k = bridges->count - 1;
+         k-- > 0 && queue_at(bridges, k)[BRIDGE_FROM] > bridge.from;) {
+        memcpy(row, queue_at(bridges, k), BRIDGE_WIDTH * sizeof *row);
+        row = queue_at(bridges, k);
+    }
     row[BRIDGE_FROM] = bridge.from;
     row[BRIDGE_UNTIL] = bridge.until;
 }

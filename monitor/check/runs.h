@@ -75,7 +75,7 @@ size_t runs_held(const Runs *runs, SkoroSide side);
 /* A line has been drawn across these lost samples of the side's newest run. */
 void runs_add_bridge(Runs *runs, SkoroSide side, Span bridge);
 
-/* The first of those that has not been released; NaN if there is none. */
+/* The earliest of those that has not been released; NaN if there is none. */
 Span runs_first_bridge(const Run *run);
 void runs_release_bridge(Runs *runs, SkoroSide side);
 

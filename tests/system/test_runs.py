@@ -215,6 +215,22 @@ def test_lost_samples_that_keep_a_match_from_beginning_raise_no_distance_alarm(r
     assert running.raised() == ["gap"]
 
 
+def test_a_loss_on_a_trailing_topic_is_not_hidden_by_a_later_one_on_another(rig):
+    source, running = rig(
+        reference={"topic": "ref/{signal}"},
+        system={"topic": "sut/{signal}"},
+        check={"signals": {"speed": 0.5, "load": 0.5}, "time_tolerance": "0.4ms"},
+    )
+    lost = {"sut/load": 80, "sut/speed": 20}
+    for topic in ("ref/load", "ref/speed", "sut/load", "sut/speed"):
+        for k in range(101):
+            value = 30 * (k >= 20 and "speed" in topic)
+            if k != lost.get(topic):
+                source.send(topic, {"t": k / 1000, "value": value, "seq": k})
+    running.status(t=0.1)
+    assert running.raised() == ["gap"]
+
+
 def test_a_run_ends_when_its_streams_go_stale(rig):
     source, running = rig(both={"stale_after": "300ms"}, run_events=True)
     source.play(0, 100)
