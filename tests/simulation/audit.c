@@ -199,6 +199,23 @@ static bool is_reported_lost(const Audit *audit, size_t run, double time)
     return false;
 }
 
+/* Whether the system's sample never came, in a step that the user's `max_gap` allows. */
+static bool is_allowed_to_miss(const Audit *audit, size_t run, size_t signal, double time)
+{
+    Span step = {-INFINITY, INFINITY};
+    const Packet *packets = audit->traffic->packets;
+    for (const Packet *packet = packets; packet < packets + audit->traffic->count; packet++) {
+        if (packet->side != SKORO_SYSTEM || packet->run != run || packet->is_extra ||
+            isnan(packet->values[signal]))
+            continue;
+        if (fabs(packet->time - time) <= ROUNDING)
+            return false;
+        step = packet->time < time ? (Span){fmax(step.from, packet->time), step.until}
+                                   : (Span){step.from, fmin(step.until, packet->time)};
+    }
+    return step.until - step.from <= audit->scenario->max_gap;
+}
+
 /* Each sample that would have proved it, whether or not it arrived. Nothing can tell of a time
  * beyond all that either side has delivered, and one instant is no stretch. */
 static void require_fault_lost(Audit *audit, size_t run)
@@ -217,7 +234,8 @@ static void require_fault_lost(Audit *audit, size_t run)
          (double)k * step <= fmin(known.until, truth->system_length); k++) {
         double time = (double)k * step;
         REQUIRE(audit,
-                !scenario_proves_fault(scenario, run, time) || is_reported_lost(audit, run, time),
+                !scenario_proves_fault(scenario, run, time) || is_reported_lost(audit, run, time) ||
+                    is_allowed_to_miss(audit, run, truth->fault.signal, time),
                 "the fault in run %zu is neither alarmed nor reported as lost at t=%g", run + 1,
                 time);
     }

@@ -72,15 +72,15 @@ static bool may_miss_one(const Site *site)
     return !site->first->is_change && (scenario->has_seq || !(scenario->shares_grid || is_knot));
 }
 
-/* A seq that restarts cannot show that a run's end is lost, and within the slack nothing else can.
- */
-static bool passes_for_free_end(const Site *site)
+/* Only a seq that is known to go on shows that the end of a run is missing. Within the slack,
+ * nothing else can. */
+static bool passes_for_free_end(const Scenario *scenario, const Packet *first, const Packet *last)
 {
-    const Scenario *scenario = site->scenario;
-    const Packet *before = site->first - 1, *after = site->last + 1;
-    bool keeps_start = site->last->run == before->run || scenario->has_changes;
-    return scenario->restarts_seq && before->side == SKORO_REFERENCE && after->run > before->run &&
-           keeps_start &&
+    const Packet *before = first - 1, *after = last + 1;
+    bool keeps_start = last->run == before->run || scenario->has_changes;
+    bool is_seq_blind =
+        !scenario->has_seq || before->run == 0 || (scenario->restarts_seq && keeps_start);
+    return is_seq_blind && before->side == SKORO_REFERENCE && after->run > before->run &&
            scenario->runs[before->run].length - before->time <=
                scenario->slack + scenario->longest_step;
 }
@@ -100,7 +100,7 @@ static bool lose(const Site *site)
      * learn. */
     bool is_too_early = before->side == SKORO_REFERENCE && before->run == 0 && after->run > 0;
     if (!(scenario->has_seq || is_gap) || is_left_behind || is_too_early ||
-        passes_for_free_end(site) || !leaves_runs_clear(site))
+        passes_for_free_end(scenario, site->first, site->last) || !leaves_runs_clear(site))
         return false;
     for (Packet *packet = site->first; packet <= site->last; packet++)
         packet->arrives_at = packet->is_change ? packet->arrives_at : INFINITY;
@@ -122,7 +122,8 @@ static bool copy(const Site *site)
 
 static bool straggle(const Site *site)
 {
-    if (!may_miss_one(site) || !leaves_runs_clear(site))
+    if (!may_miss_one(site) || !leaves_runs_clear(site) ||
+        passes_for_free_end(site->scenario, site->first, site->first))
         return false;
     site->first->arrives_at = nextafter(site->last[1].arrives_at, INFINITY);
     site->first->is_extra = true;
