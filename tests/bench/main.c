@@ -37,10 +37,23 @@ static bool is_wanted(const char *name, int count, char **words)
     return count == 2;
 }
 
+static bool are_all_sections(int count, char **words)
+{
+    int known = 0;
+    for (size_t k = 0; k < COUNT_OF(SECTIONS); k++)
+        known += is_wanted(SECTIONS[k].name, count, words);
+    return known >= count - 2;
+}
+
 int main(int count, char **words)
 {
-    if (count < 2)
-        die("usage: bench PROGRAM [SECTION...]");
+    if (count < 2 || !are_all_sections(count, words)) {
+        fputs("Usage: bench PROGRAM [SECTION...]\nSections:", stderr);
+        for (size_t k = 0; k < COUNT_OF(SECTIONS); k++)
+            fprintf(stderr, " %s", SECTIONS[k].name);
+        fputs("\n", stderr);
+        return 2;
+    }
     setvbuf(stdout, NULL, _IOLBF, 0);
     double start = clock_now();
     for (size_t k = 0; k < COUNT_OF(SECTIONS); k++) {
