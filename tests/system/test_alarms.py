@@ -4,10 +4,9 @@ import math
 
 import pytest
 
-from tools import millis, skoro_json, write_csv
+from tools import GEARED, millis, skoro_json, write_csv
 
 TWO = {"signals": {"speed": 0.5, "load": 0.5}}
-GEARED = {"signals": {"speed": 0.5, "gear": {"tolerance": 0.5, "on_change": True}}}
 
 
 @pytest.fixture

@@ -7,6 +7,7 @@ import pytest
 
 from tools import (
     DRIVE,
+    GEARED,
     HOSTILE,
     SKORO,
     free_address,
@@ -179,9 +180,8 @@ def test_a_run_event_says_which_stretches_were_lost(rig):
 def test_a_late_change_does_not_pass_the_other_signals_off_as_compared(
     rig, interpolation, last_change
 ):
-    signals = {"speed": 0.5, "gear": {"tolerance": 0.5, "on_change": True}}
     source, running = rig(
-        check={"signals": signals, "interpolation": interpolation, "time_tolerance": "10ms"},
+        check={**GEARED, "interpolation": interpolation, "time_tolerance": "10ms"},
         run_events=True,
     )
     for topic, length in [("ref", 500), ("sut", 200)]:

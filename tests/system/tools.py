@@ -18,6 +18,7 @@ SHARED = ROOT.parent / "shared"
 PATIENCE = 30
 HOSTILE = '</script><b>"x"'
 DRIVE = {"name": "drive", "signals": {"speed": 0.5}, "time_tolerance": "20ms"}
+GEARED = {"signals": {"speed": 0.5, "gear": {"tolerance": 0.5, "on_change": True}}}
 
 needs_shared = pytest.mark.skipif(not SHARED.exists(), reason="../shared is absent")
 
