@@ -37,12 +37,22 @@ static bool is_wanted(const char *name, int count, char **words)
     return count == 2;
 }
 
+static bool is_section(const char *word)
+{
+    for (size_t k = 0; k < COUNT_OF(SECTIONS); k++) {
+        if (strcmp(SECTIONS[k].name, word) == 0)
+            return true;
+    }
+    return false;
+}
+
 static bool are_all_sections(int count, char **words)
 {
-    int known = 0;
-    for (size_t k = 0; k < COUNT_OF(SECTIONS); k++)
-        known += is_wanted(SECTIONS[k].name, count, words);
-    return known >= count - 2;
+    for (int k = 2; k < count; k++) {
+        if (!is_section(words[k]))
+            return false;
+    }
+    return true;
 }
 
 int main(int count, char **words)
