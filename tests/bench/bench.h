@@ -21,6 +21,8 @@ typedef enum {
 
 extern const char *const SHAPE_NAMES[SHAPES];
 
+static const char *const NORM_NAMES[] = {"linf", "l1", "l2"};
+
 /* The reference has a sample at every whole time, so `window` is also the time tolerance. */
 Pair *shape_pair(Shape shape, size_t signals, SkoroNorm norm, size_t window, size_t rows);
 
@@ -34,6 +36,7 @@ void bench_core(const char *program);
 void bench_recordings(const char *program);
 void bench_exact(const char *program);
 void bench_files(const char *program);
+void bench_faults(const char *program);
 void bench_throughput(const char *program);
 void bench_latency(const char *program);
 void bench_memory(const char *program);

@@ -5,7 +5,6 @@
 #include "monitor/files/traces.h"
 
 static const size_t WINDOWS[] = {10, 100, 1000};
-static const char *const NORM_NAMES[] = {"linf", "l1", "l2"};
 
 /* Runs it until a few runs or a moment have passed. */
 static double least_time(size_t (*run)(const Pair *, SkoroMonitor *), const Pair *pair, bool plain,

@@ -1,15 +1,8 @@
 /* `skoro check` against mawk. */
-#include <fcntl.h>
 #include <math.h>
-#include <sys/resource.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
 #include "bench.h"
-
-typedef struct {
-    double seconds, mib;
-} Usage;
+#include "usage.h"
 
 /* 10 kHz, with a lag of up to 7 ms and noise. `digits` of 17 is what most programs write. */
 static void write_recording(const char *path, SkoroSide side, size_t rows, int signals, int digits)
@@ -33,29 +26,10 @@ static void write_recording(const char *path, SkoroSide side, size_t rows, int s
     fclose(file);
 }
 
-static Usage least_usage(const char *const *words)
-{
-    Usage least = {INFINITY, INFINITY};
-    for (int run = 0; run < 3; run++) {
-        double start = clock_now();
-        if (fork() == 0) {
-            dup2(open("/dev/null", O_WRONLY), STDOUT_FILENO);
-            execvp(words[0], (char *const *)words);
-            _exit(127);
-        }
-        int status = 0;
-        struct rusage usage;
-        if (wait3(&status, 0, &usage) < 0 || status != 0)
-            die("%s failed", words[0]);
-        least = (Usage){fmin(least.seconds, clock_now() - start),
-                        fmin(least.mib, (double)usage.ru_maxrss / 1024)};
-    }
-    return least;
-}
-
 #define CHECK(...)                                                                                 \
     least_usage((const char *[]){program, "check", paths[0], paths[1], "--tolerance", "1",         \
-                                 "--time-tolerance", "10ms", __VA_ARGS__, NULL})
+                                 "--time-tolerance", "10ms", __VA_ARGS__, NULL},                   \
+                0)
 
 static void compare(const char *program, char *const paths[2], int signals, int digits)
 {
@@ -66,7 +40,8 @@ static void compare(const char *program, char *const paths[2], int signals, int 
         bounded[k] = CHECK("--quiet", "--horizon", "1s").mib;
     }
     Usage awk = least_usage((const char *[]){"mawk", "-F,", "{ sum += $2 } END { print sum }",
-                                             paths[0], paths[1], NULL});
+                                             paths[0], paths[1], NULL},
+                            0);
     Usage quiet = CHECK("--quiet"), json = CHECK("--json");
     printf("%d signals of %d digits: mawk %.2f s, --quiet %.2f s, --json %.2f s; with a horizon, "
            "%.1f MiB at 100,000 rows and %.1f at a million\n",

@@ -1,0 +1,45 @@
+#include "usage.h"
+
+#include <fcntl.h>
+#include <math.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "bench.h"
+
+static double seconds_of(struct timeval time)
+{
+    return (double)time.tv_sec + 1e-6 * (double)time.tv_usec;
+}
+
+static Usage run_once(const char *const *words, int expected)
+{
+    double start = clock_now();
+    if (fork() == 0) {
+        int nowhere = open("/dev/null", O_WRONLY);
+        dup2(nowhere, STDOUT_FILENO);
+        dup2(nowhere, STDERR_FILENO);
+        execvp(words[0], (char *const *)words);
+        _exit(127);
+    }
+    int status = 0;
+    struct rusage usage;
+    if (wait3(&status, 0, &usage) < 0 || !WIFEXITED(status) || WEXITSTATUS(status) != expected)
+        die("%s %s %s %s did not exit with %d", words[0], words[1], words[2], words[3], expected);
+    return (Usage){clock_now() - start, seconds_of(usage.ru_utime) + seconds_of(usage.ru_stime),
+                   (double)usage.ru_maxrss / 1024};
+}
+
+Usage least_usage(const char *const *words, int status)
+{
+    static const double LONG = 2;
+    Usage least = run_once(words, status);
+    for (int run = 1; run < 3 && least.seconds < LONG; run++) {
+        Usage next = run_once(words, status);
+        least = (Usage){fmin(least.seconds, next.seconds),
+                        fmin(least.processor_seconds, next.processor_seconds),
+                        fmin(least.mib, next.mib)};
+    }
+    return least;
+}

@@ -1,0 +1,108 @@
+#include "workloads.h"
+
+#include <math.h>
+
+const Workload WORKLOADS[WORKLOAD_COUNT] = {
+    {"servo", MOTION_SERVO, 1, SKORO_LINF, false, 1},
+    {"servo, another seed", MOTION_SERVO, 1, SKORO_LINF, false, 2},
+    {"servo, noisy model", MOTION_SERVO, 1, SKORO_LINF, true, 3},
+    {"wave", MOTION_WAVE, 1, SKORO_LINF, false, 4},
+    {"steps", MOTION_STEPS, 1, SKORO_LINF, false, 5},
+    {"drift, noisy model", MOTION_DRIFT, 1, SKORO_LINF, true, 6},
+    {"8 servos", MOTION_SERVO, 8, SKORO_LINF, false, 7},
+    {"8 servos, noisy model", MOTION_SERVO, 8, SKORO_LINF, true, 8},
+    {"8 servos, L1", MOTION_SERVO, 8, SKORO_L1, false, 9},
+    {"8 waves, L2", MOTION_WAVE, 8, SKORO_L2, false, 10}};
+
+const char *const TAKE_NAMES[TAKES] = {"model", "good", "other", "bias", "noisy"};
+
+static const double NOISE = 0.3, FAULT_TIME = 5;
+
+static double random_normal(Random *random)
+{
+    double radius = sqrt(-2 * log(1 - random_between(random, 0, 1)));
+    return radius * cos(random_between(random, 0, 2 * M_PI));
+}
+
+/* What is left of a change of set point, `age` seconds after it. */
+static double unsettled(Motion motion, double age)
+{
+    if (age <= 0)
+        return 1;
+    return motion == MOTION_SERVO ? exp(-10 * age) * (cos(18 * age) + sin(18 * age) / 1.8) : 0;
+}
+
+/* Every take follows the same plan, and `delays` makes each of its changes late. */
+static void add_set_points(Pair *pair, SkoroSide side, const Workload *workload, Random *delays)
+{
+    enum { SECONDS_TO_SETTLE = 3 };
+    size_t rows = pair->traces[side].count, signals = workload->signals;
+    Random plan = {workload->seed};
+    double levels[PAIR_MOST_SIGNALS] = {0}, changes[PAIR_MOST_SIGNALS];
+    for (double due = 0; (due += random_between(&plan, 0.8, 1.4)) < pair->times[side][rows - 1];) {
+        double start = due + (delays ? random_between(delays, 0.01, 0.07) : 0);
+        for (size_t k = 0; k < signals; k++) {
+            changes[k] = random_between(&plan, 0, 100) - levels[k];
+            levels[k] += changes[k];
+        }
+        for (size_t row = (size_t)(start * WORKLOAD_RATE); row < rows; row++) {
+            double age = pair->times[side][row] - start;
+            double done = age < SECONDS_TO_SETTLE ? 1 - unsettled(workload->motion, age) : 1;
+            for (size_t k = 0; k < signals; k++)
+                pair->values[side][row * signals + k] += done * changes[k];
+        }
+    }
+}
+
+static void add_waves(Pair *pair, SkoroSide side, const Workload *workload, Random *delays)
+{
+    bool is_slow = workload->motion == MOTION_DRIFT;
+    double phase = delays ? random_between(delays, 0, 2 * M_PI) : 0;
+    for (size_t row = 0; row < pair->traces[side].count; row++) {
+        double time = pair->times[side][row];
+        time -= delays ? 0.04 + 0.03 * sin(time + phase) : 0;
+        for (size_t k = 0; k < workload->signals; k++)
+            pair->values[side][row * workload->signals + k] =
+                is_slow ? sin(time / 3 + (double)k) : 20 * sin((6 + (double)k) * time + (double)k);
+    }
+}
+
+/* What the noise of all the signals adds up to, with some room. */
+static double tolerance_of(const Workload *workload)
+{
+    double signals = (double)workload->signals;
+    double sum = workload->norm == SKORO_L1   ? 2 + 0.4 * signals
+                 : workload->norm == SKORO_L2 ? 2 + 0.05 * signals
+                                              : 2;
+    return workload->has_noisy_model ? 1.1 * sum : sum;
+}
+
+static void add_take(Pair *pair, SkoroSide side, const Workload *workload, Take take, size_t rows)
+{
+    /* The bad takes are the first good one, and their fault. */
+    Random random = {100 * workload->seed + (take > TAKE_OTHER_GOOD ? TAKE_GOOD : take)};
+    Random fault = {workload->seed};
+    for (size_t row = 0; row < rows; row++)
+        pair_add(pair, side, (double)row / WORKLOAD_RATE);
+    bool has_set_points = workload->motion == MOTION_SERVO || workload->motion == MOTION_STEPS;
+    (has_set_points ? add_set_points : add_waves)(pair, side, workload,
+                                                  take == TAKE_MODEL ? NULL : &random);
+    double noise = take != TAKE_MODEL || workload->has_noisy_model ? NOISE : 0;
+    for (size_t k = 0; k < rows * workload->signals; k++)
+        pair->values[side][k] += noise * random_normal(&random);
+    for (size_t row = (size_t)(FAULT_TIME * WORKLOAD_RATE); take >= TAKE_BIAS && row < rows; row++)
+        pair->values[side][row * workload->signals] +=
+            tolerance_of(workload) * (take == TAKE_BIAS ? 1.1 : 0.45 * random_normal(&fault));
+}
+
+Pair *workload_pair(const Workload *workload, Take take, size_t rows)
+{
+    Pair *pair = pair_create(workload->signals, rows);
+    pair->options.norm = workload->norm;
+    pair->options.time_tolerance = 0.1;
+    for (size_t k = 0; k < workload->signals; k++)
+        pair->signals[k].tolerance = tolerance_of(workload);
+    add_take(pair, SKORO_REFERENCE, workload, TAKE_MODEL, rows);
+    add_take(pair, SKORO_SYSTEM, workload, take, rows);
+    return pair;
+}

@@ -1,0 +1,34 @@
+/* Rigs at 10 kHz with a time tolerance of 100 ms, so W is 1000: a model, good runs and bad ones. */
+#ifndef SKORO_WORKLOADS_H
+#define SKORO_WORKLOADS_H
+
+#include "support/pairs.h"
+
+typedef enum {
+    MOTION_SERVO, /* rings its way to a new set point every second or so */
+    MOTION_WAVE,
+    MOTION_STEPS,
+    MOTION_DRIFT, /* so slow that noise is all that there is to see */
+} Motion;
+
+typedef struct {
+    const char *name;
+    Motion motion;
+    size_t signals;
+    SkoroNorm norm;
+    bool has_noisy_model; /* as when a good run serves as the reference */
+    uint64_t seed;
+} Workload;
+
+/* A good run has noise and is late. The faults are in the first signal, from 5 s on. */
+typedef enum { TAKE_MODEL, TAKE_GOOD, TAKE_OTHER_GOOD, TAKE_BIAS, TAKE_NOISY, TAKES } Take;
+
+enum { WORKLOAD_COUNT = 10, WORKLOAD_RATE = 10000 };
+
+extern const Workload WORKLOADS[WORKLOAD_COUNT];
+extern const char *const TAKE_NAMES[TAKES];
+
+/* The model against a take, with tolerances under which just the good ones conform. */
+Pair *workload_pair(const Workload *workload, Take take, size_t rows);
+
+#endif
