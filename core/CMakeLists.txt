@@ -1,5 +1,5 @@
 set(streaming
-  geometry/diagram.c geometry/metric.c geometry/options.c geometry/scaling.c geometry/track.c
+  geometry/boxes.c geometry/diagram.c geometry/metric.c geometry/options.c geometry/scaling.c geometry/track.c
   geometry/vector_loops.c
   decide/best_lag.c decide/blocks.c decide/decider.c decide/horizon.c decide/match.c
   decide/monitor.c decide/sweep.c decide/turns.c decide/wall.c decide/witness.c

@@ -43,7 +43,7 @@ static SkoroError load_side(TracePair *pair, SkoroSide side, const SkoroOptions 
     track_init(track, curve, options);
     bool needs_copy = track->is_scaled || options->hold || trace.count == 1;
     if (!needs_copy) {
-        *curve = (Curve){trace.times, trace.values, SIZE_MAX, 0, trace.count};
+        *curve = (Curve){trace.times, trace.values, SIZE_MAX, 0, trace.count, 0};
         return SKORO_OK;
     }
     if (track->bends && trace.count > 1)

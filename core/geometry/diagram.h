@@ -13,6 +13,7 @@ typedef struct {
     const double *times, *values;
     size_t mask;
     Index first, end;
+    uint64_t revision; /* counts the changes to vertices that it already had */
 } Curve;
 
 typedef struct {
@@ -55,6 +56,15 @@ static inline Corner place_corner(Place place)
 static inline Index corner_rank(Corner corner)
 {
     return corner.at[0] + corner.at[1];
+}
+
+/* The size of a ring that holds so many vertices. */
+static inline size_t ring_capacity(size_t vertices)
+{
+    size_t capacity = 64;
+    while (capacity < vertices)
+        capacity *= 2;
+    return capacity;
 }
 
 static inline size_t curve_slot(const Curve *curve, Index vertex)

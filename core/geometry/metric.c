@@ -166,12 +166,49 @@ static Interval solve_interval(const Metric *metric, Point point, Segment segmen
     }
 }
 
+static inline double add_gap(SkoroNorm norm, double total, double gap)
+{
+    return norm == SKORO_LINF ? larger(total, gap) : total + (norm == SKORO_L1 ? gap : gap * gap);
+}
+
+static inline bool is_within_reach(const Metric *metric, double total)
+{
+    return (metric->norm == SKORO_L2 ? sqrt(total) : total) <= metric->reach;
+}
+
+/* Of the box that two rows span. This rounds as metric_value_gap does, and rounding keeps order, so
+ * what is apart from a box is apart from all that is in it. */
+static inline bool is_apart_in_value(const Metric *metric, const double *values, const double *a,
+                                     const double *b)
+{
+    double total = 0;
+    for (size_t k = 0; k < metric->signals; k++) {
+        double gap = larger(smaller(a[k], b[k]) - values[k], values[k] - larger(a[k], b[k]));
+        total = add_gap(metric->norm, total, larger(gap, 0) * metric->weights[k]);
+    }
+    return !is_within_reach(metric, total);
+}
+
+static inline bool is_apart(const Metric *metric, Point point, Point a, Point b)
+{
+    return is_apart_in_value(metric, point.values, a.values, b.values) ||
+           metric_is_past(metric, smaller(a.time, b.time), point.time) ||
+           metric_is_past(metric, point.time, larger(a.time, b.time));
+}
+
+bool metric_is_apart(const Metric *metric, Point point, Box box)
+{
+    return is_apart(metric, point, box.low, box.high);
+}
+
 Interval metric_free_interval(const Metric *metric, Point point, Segment segment,
                               bool start_is_near, bool end_is_near)
 {
     static const double JUST_AFTER_START = DBL_MIN, JUST_BEFORE_END = 1 - DBL_EPSILON / 2;
     if (start_is_near && end_is_near)
         return (Interval){0, 1};
+    if (!start_is_near && !end_is_near && is_apart(metric, point, segment.start, segment.end))
+        return INTERVAL_EMPTY;
 
     Interval solved = solve_interval(metric, point, segment);
     /* Written so that a NaN, from values that overflow, counts as empty. */
@@ -183,4 +220,35 @@ Interval metric_free_interval(const Metric *metric, Point point, Segment segment
     if (!exists)
         return INTERVAL_EMPTY;
     return (Interval){larger(solved.from, JUST_AFTER_START), smaller(solved.to, JUST_BEFORE_END)};
+}
+
+static bool is_near_all(const Metric *metric, Point point, Box box)
+{
+    double total = 0;
+    for (size_t k = 0; k < metric->signals; k++) {
+        double value = point.values[k];
+        double gap = larger(value - box.low.values[k], box.high.values[k] - value);
+        total = add_gap(metric->norm, total, gap * metric->weights[k]);
+    }
+    return is_within_reach(metric, total) && !metric_is_past(metric, point.time, box.low.time) &&
+           !metric_is_past(metric, box.high.time, point.time);
+}
+
+static Interval free_interval_of(const Metric *metric, Point point, Segment segment)
+{
+    return metric_free_interval(metric, point, segment,
+                                metric_is_near(metric, point, segment.start),
+                                metric_is_near(metric, point, segment.end));
+}
+
+Interval metric_common_interval(const Metric *metric, Box box, Segment segment)
+{
+    if (is_near_all(metric, segment.start, box) && is_near_all(metric, segment.end, box))
+        return (Interval){0, 1};
+    if (metric->norm != SKORO_LINF)
+        return INTERVAL_EMPTY;
+    /* Each signal bounds the interval on its own, and does so most at one of its extremes. */
+    Interval low = free_interval_of(metric, box.low, segment);
+    Interval high = free_interval_of(metric, box.high, segment);
+    return (Interval){larger(low.from, high.from), smaller(low.to, high.to)};
 }

@@ -30,6 +30,11 @@ typedef struct {
     Point start, end;
 } Segment;
 
+/* The least and the greatest time, and value of each signal, of some points. */
+typedef struct {
+    Point low, high;
+} Box;
+
 /* A part of a segment, as fractions of its length. */
 typedef struct {
     double from, to; /* empty when from > to */
@@ -117,5 +122,12 @@ void metric_interpolate(const Metric *metric, Segment segment, double part, doub
  * n + 1 of them. Allocates nothing. */
 Interval metric_free_interval(const Metric *metric, Point point, Segment segment,
                               bool start_is_near, bool end_is_near);
+
+/* True only if no segment in the box has a free interval for the point. */
+bool metric_is_apart(const Metric *metric, Point point, Box box);
+
+/* What the segment's free intervals have in common, for the points that span a box; or else empty.
+ * Under L1 and L2 it is known only where it is the whole segment. */
+Interval metric_common_interval(const Metric *metric, Box box, Segment segment);
 
 #endif

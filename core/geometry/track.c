@@ -6,8 +6,6 @@
 #include "scaling.h"
 #include "vector_loops.h"
 
-enum { LEAST_CAPACITY = 64 };
-
 void track_init(Track *track, Curve *curve, const SkoroOptions *options)
 {
     *track = (Track){.curve = curve,
@@ -37,9 +35,7 @@ bool track_reserve(Track *track, size_t vertices)
         return false;
     if (track->bends && !track->unscaled && !(track->unscaled = calloc(2, row_size)))
         return false;
-    size_t capacity = LEAST_CAPACITY;
-    while (capacity < vertices)
-        capacity *= 2;
+    size_t capacity = ring_capacity(vertices);
     double *times = malloc(capacity * sizeof *times), *values = malloc(capacity * row_size);
     if (!times || !values) {
         free(times);
@@ -166,6 +162,7 @@ bool track_append_all(Track *track, SkoroTrace trace)
 
 void track_turn(Track *track, Index from, const double *turns)
 {
+    track->curve->revision++;
     for (size_t k = 0; k < track->options->signal_count; k++) {
         for (Index vertex = from; turns[k] != 0 && vertex < track->curve->end; vertex++)
             row_at(track, vertex)[k] += turns[k];

@@ -1,0 +1,27 @@
+/* Boxes round stretches of a curve, so that a stretch that is all near a point, or all apart from
+ * it, costs one test. A box is worked out when it is first asked for, so a good run has none. */
+#ifndef SKORO_BOXES_H
+#define SKORO_BOXES_H
+
+#include "diagram.h"
+
+/* A stretch has the least size times a power of the growth, and starts at a multiple of its size.
+ */
+enum { BOX_LEAST_SIZE = 8, BOX_GROWTH = 4 };
+
+typedef struct BoxLabel BoxLabel;
+
+/* Leave it zero to begin with. */
+typedef struct {
+    BoxLabel *labels;
+    double *rows;    /* two for each label */
+    size_t capacity; /* in vertices: a power of two */
+} Boxes;
+
+bool boxes_reserve(Boxes *boxes, size_t vertices, size_t signals);
+void boxes_free(Boxes *boxes);
+
+/* The box round `size` segments of a side, which must all be held. It lasts until the next call. */
+Box boxes_around(Boxes *boxes, const Diagram *diagram, SkoroSide side, Index start, size_t size);
+
+#endif
