@@ -1,0 +1,24 @@
+#include "region.h"
+
+/* A cell outside the window may be touched at a corner that it shares with one inside. */
+Interval region_opening(const Region *region, SkoroSide side, Index vertex, Index segment)
+{
+    const Diagram *diagram = region->diagram;
+    const Index *origin = region->starts.origin.at;
+    if (vertex == origin[side] || diagram_in_window(diagram, side, vertex - 1, segment))
+        return diagram_free_edge(diagram, side, vertex, segment);
+    bool is_touched = segment > origin[other_side(side)] &&
+                      diagram_in_window(diagram, side, vertex - 1, segment - 1) &&
+                      diagram_is_free(diagram, side, vertex, segment);
+    return is_touched ? (Interval){0, 0} : INTERVAL_EMPTY;
+}
+
+bool region_is_out_of_reach(const Region *region, SkoroSide side, Index own, Index other)
+{
+    const Diagram *diagram = region->diagram;
+    const Index *origin = region->starts.origin.at;
+    return metric_is_past(&diagram->metric, diagram_time(diagram, side, own),
+                          diagram_time(diagram, other_side(side), other)) ||
+           (diagram->window != SKORO_WINDOW_AUTO && own > origin[side] &&
+            diagram_is_ahead(diagram, side, own - 1, other - (other > origin[other_side(side)])));
+}

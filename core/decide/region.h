@@ -1,0 +1,20 @@
+/* The part of the free space that a match may use: after its starts, and inside the window. */
+#ifndef SKORO_REGION_H
+#define SKORO_REGION_H
+
+#include "core/geometry/boxes.h"
+#include "starts.h"
+
+typedef struct {
+    const Diagram *diagram;
+    Boxes *boxes; /* of both sides */
+    Starts starts;
+} Region;
+
+/* Where a path may cross the line of a vertex of `side`, on a segment of the other. */
+Interval region_opening(const Region *region, SkoroSide side, Index vertex, Index segment);
+
+/* Whether a vertex of `side` is so far ahead that no path crosses its line before the other's. */
+bool region_is_out_of_reach(const Region *region, SkoroSide side, Index own, Index other);
+
+#endif
