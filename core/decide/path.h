@@ -1,0 +1,46 @@
+/* One path through the free space, kept as the order in which it crosses the two sides' lines. */
+#ifndef SKORO_PATH_H
+#define SKORO_PATH_H
+
+#include "core/geometry/diagram.h"
+
+/* Leave it zero to begin with. */
+typedef struct {
+    Place head; /* where it ends: the lowest place that it can reach on the last line crossed */
+
+    /* A ring for each side. For a vertex up to the head: the first vertex of the other side whose
+     * line the path has yet to cross when it crosses this one's. That is at most the other side's
+     * origin if the path starts beyond this line. */
+    Index *next[2];
+    size_t capacities[2];
+    Corner changed; /* the first entry of each side that the last search has touched */
+} Path;
+
+/* Makes room for a curve of `vertices`, and keeps the part of the path that the curve holds. */
+bool path_reserve(Path *path, SkoroSide side, const Curve *curve, size_t vertices);
+void path_free(Path *path);
+
+static inline Index *path_next(const Path *path, SkoroSide side, Index vertex)
+{
+    return &path->next[side][(size_t)vertex & (path->capacities[side] - 1)];
+}
+
+/* Begins anew, at a place on a line of the origin. */
+void path_start(Path *path, Corner origin, Place start);
+
+/* Crosses the next line of `side`, at a part of the other side's segment. */
+static inline void path_cross(Path *path, SkoroSide side, double part)
+{
+    SkoroSide other = other_side(side);
+    *path_next(path, side, ++path->head.at[side]) = path->head.at[other] + 1;
+    path->head.part[side] = 0;
+    path->head.part[other] = part;
+}
+
+/* Goes on along the diagonal, from corner to corner. */
+void path_cross_corners(Path *path, size_t count);
+
+/* The entries of `side` lead to the head. Works the other side's out from them. */
+void path_mirror(Path *path, SkoroSide side, Corner origin);
+
+#endif
