@@ -1,8 +1,9 @@
 set(streaming
-  geometry/boxes.c geometry/diagram.c geometry/metric.c geometry/options.c geometry/scaling.c geometry/track.c
-  geometry/vector_loops.c
-  decide/best_lag.c decide/blocks.c decide/decider.c decide/horizon.c decide/match.c
-  decide/monitor.c decide/detour.c decide/path.c decide/region.c decide/scan.c decide/starts.c decide/sweep.c decide/turns.c decide/wall.c decide/witness.c
+  geometry/boxes.c geometry/diagram.c geometry/metric.c geometry/options.c geometry/scaling.c
+  geometry/track.c geometry/vector_loops.c
+  decide/best_lag.c decide/blocks.c decide/decider.c decide/detour.c decide/horizon.c decide/match.c
+  decide/monitor.c decide/path.c decide/region.c decide/scan.c decide/starts.c decide/sweep.c
+  decide/turns.c decide/witness.c
   explain/blame.c explain/lag_fit.c)
 set(measuring decide/trace_pair.c explain/lag.c explain/picture.c explain/route.c explain/threshold.c)
 

@@ -1,16 +1,17 @@
-/* The choice between the witness and the sweep. It gives the plain sweep's verdict, as long as the
- * vertices that decide it are still held. */
+/* Keeps one path alive for as long as there is any: the witness walks it, and a detour gets it past
+ * each obstacle. That gives the plain sweep's verdict, while the vertices that decide it are held.
+ */
 #ifndef SKORO_DECIDER_H
 #define SKORO_DECIDER_H
 
-#include "core/geometry/diagram.h"
 #include "core/geometry/meter.h"
+#include "path.h"
 
 typedef struct {
     const Diagram *diagram;
     Meter *meter;
     Index stride;  /* vertices to a sample */
-    bool plain;    /* never use the witness */
+    bool plain;    /* use the plain sweep instead */
     bool foresees; /* the curves are whole, so it may violate before the deciding sample */
 } DeciderSetup;
 
@@ -34,8 +35,8 @@ Decision decider_decision(const Decider *decider);
 /* Puts an earlier decision back. The decider then serves only to be started again. */
 void decider_restore(Decider *decider, Decision decision);
 
-/* Makes room for curves of `vertices` each. Deciding never allocates. */
-bool decider_reserve(Decider *decider, size_t vertices);
+/* Makes room for a curve of `vertices`. Deciding never allocates. */
+bool decider_reserve(Decider *decider, SkoroSide side, size_t vertices);
 
 /* Starts a match on the lines of `origin`, or exactly at that free corner. The first verdict covers
  * `seen`. */
@@ -52,5 +53,12 @@ SkoroVerdict decider_run_from(Decider *decider, Corner origin);
 
 /* After a verdict of SKORO_CONFORMS: whether a path ends exactly at the newest corner. */
 bool decider_reaches_corner(Decider *decider);
+
+/* After a failure, and once more has been made free: takes the match up again from shortly before
+ * it died. False if it must be started afresh. */
+bool decider_resume(Decider *decider);
+
+/* The proof of a verdict of SKORO_CONFORMS, unless the setup is plain. */
+const Path *decider_path(const Decider *decider);
 
 #endif

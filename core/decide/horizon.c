@@ -64,7 +64,7 @@ SkoroError horizon_make_room(SkoroMonitor *monitor, SkoroSide side, size_t sampl
 
     /* Some room to spare keeps this rare. */
     size_t wanted = (size_t)index_min(needed + needed / 128, most);
-    if (!track_reserve(track, wanted) || !decider_reserve(monitor->decider, track->capacity))
+    if (!track_reserve(track, wanted) || !decider_reserve(monitor->decider, side, track->capacity))
         return SKORO_ERROR_MEMORY;
     monitor->room[side] = (size_t)index_min(track->capacity, most);
     return SKORO_OK;

@@ -3,9 +3,22 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* The reachable parts of one vertex's line, by segment of the other side. The first and the last
+ * are never empty. */
+typedef struct {
+    Interval *parts;
+    Index first;
+    size_t count;
+} Frontier;
+
+/* How paths enter a cell. */
+typedef struct {
+    Interval across, along; /* from the previous line, and from the previous cell */
+} Entries;
+
 struct Sweep {
-    SweepExtent extent;
-    double start[2]; /* unless it is open, a path starts this far past the origin */
+    Starts starts;
+    Corner newest;
     Frontier lines[2];
     Interval *spare;
     size_t capacity;
@@ -51,65 +64,24 @@ void sweep_destroy(Sweep *sweep)
     free(sweep);
 }
 
-const SweepExtent *sweep_extent(const Sweep *sweep)
+void sweep_start(Sweep *sweep, const Starts *starts)
 {
-    return &sweep->extent;
-}
-
-Frontier sweep_reference_line(const Sweep *sweep)
-{
-    return sweep->lines[SKORO_REFERENCE];
-}
-
-void sweep_go_back(Sweep *sweep, Index vertex, Frontier line)
-{
-    Interval *parts = sweep->lines[SKORO_REFERENCE].parts;
-    memcpy(parts, line.parts, line.count * sizeof *parts);
-    sweep->lines[SKORO_REFERENCE] = (Frontier){parts, line.first, line.count};
-    sweep->lines[SKORO_SYSTEM].count = 0;
-    sweep->extent.newest.at[SKORO_REFERENCE] = vertex;
-}
-
-void sweep_start_open(Sweep *sweep, const Diagram *diagram, Corner origin)
-{
-    sweep->extent.origin = sweep->extent.newest = origin;
-    sweep->extent.is_open = true;
-    for (SkoroSide side = 0; side < 2; side++) {
-        sweep->extent.origin_times[side] = diagram_time(diagram, side, origin.at[side]);
-        sweep->lines[side].count = 0;
-    }
-}
-
-void sweep_start_at(Sweep *sweep, const Diagram *diagram, Place start)
-{
-    sweep_start_open(sweep, diagram, place_corner(start));
-    sweep->extent.is_open = false;
-    sweep->start[0] = start.part[0];
-    sweep->start[1] = start.part[1];
-}
-
-/* Whether a path could start along the segment of `side` that begins at this vertex. */
-static bool may_start_after(const Sweep *sweep, const Diagram *diagram, SkoroSide side,
-                            Index vertex)
-{
-    SkoroSide other = other_side(side);
-    if (!sweep->extent.is_open)
-        return vertex == sweep->extent.origin.at[side] && sweep->start[other] == 0;
-    return !metric_is_past(&diagram->metric, diagram_time(diagram, side, vertex),
-                           sweep->extent.origin_times[other]);
+    sweep->starts = *starts;
+    sweep->newest = starts->origin;
+    sweep->lines[0].count = sweep->lines[1].count = 0;
 }
 
 bool sweep_needs_before(const Sweep *sweep, const Diagram *diagram, Corner oldest)
 {
-    if (sweep->extent.newest.at[0] < oldest.at[0] || sweep->extent.newest.at[1] < oldest.at[1])
+    if (sweep->newest.at[0] < oldest.at[0] || sweep->newest.at[1] < oldest.at[1])
         return true;
     for (SkoroSide side = 0; side < 2; side++) {
         SkoroSide other = other_side(side);
         const Frontier *line = &sweep->lines[side];
         if (line->count > 0 && line->first < oldest.at[other])
             return true;
-        if (sweep->extent.origin.at[other] < oldest.at[other] &&
-            may_start_after(sweep, diagram, side, sweep->extent.newest.at[side]))
+        if (sweep->starts.origin.at[other] < oldest.at[other] &&
+            starts_may_lie_after(&sweep->starts, diagram, side, sweep->newest.at[side]))
             return true;
     }
     return false;
@@ -133,18 +105,6 @@ static inline void frontier_append(Frontier *line, Index segment, Interval part)
     line->parts[line->count++] = part;
 }
 
-/* Where paths may start along a new segment of `side`, on the line of the other side's origin. */
-static Interval starts_along(const Sweep *sweep, const Diagram *diagram, SkoroSide side,
-                             Index segment)
-{
-    SkoroSide other = other_side(side);
-    if (!may_start_after(sweep, diagram, side, segment))
-        return INTERVAL_EMPTY;
-    if (sweep->extent.is_open)
-        return diagram_free_edge(diagram, other, sweep->extent.origin.at[other], segment);
-    return (Interval){sweep->start[side], sweep->start[side]};
-}
-
 /* Free space is convex in a cell. So an exit is reached in full from the neighbouring edge, and
  * from the opposite edge only from the lowest entry on. */
 static inline Interval reachable(Interval exit, Interval opposite, Interval neighbour)
@@ -157,11 +117,12 @@ static inline Interval reachable(Interval exit, Interval opposite, Interval neig
 /* A path may touch a cell outside the window at a corner, but may not start there. */
 static Entries touch_cell(const Sweep *sweep, SkoroSide side, Index own, Index other, Entries in)
 {
-    bool starts_along = sweep->extent.is_open && other == sweep->extent.origin.at[other_side(side)];
-    bool starts_across = sweep->extent.is_open && own == sweep->extent.origin.at[side];
+    bool is_start_along =
+        !sweep->starts.is_pinned && other == sweep->starts.origin.at[other_side(side)];
+    bool is_start_across = !sweep->starts.is_pinned && own == sweep->starts.origin.at[side];
     Interval corner = {0, 0};
-    return (Entries){interval_reaches_end(in.along) && !starts_along ? corner : INTERVAL_EMPTY,
-                     interval_reaches_end(in.across) && !starts_across ? corner : INTERVAL_EMPTY};
+    return (Entries){interval_reaches_end(in.along) && !is_start_along ? corner : INTERVAL_EMPTY,
+                     interval_reaches_end(in.across) && !is_start_across ? corner : INTERVAL_EMPTY};
 }
 
 /* Takes the entries of cell (own, other) and returns the edges opposite them. */
@@ -184,21 +145,20 @@ static inline Entries cross_cell(const Diagram *diagram, SkoroSide side, Index o
     return (Entries){reachable(across, in.across, in.along), reachable(along, in.along, in.across)};
 }
 
-size_t sweep_extend(Sweep *sweep, const Diagram *diagram, SkoroSide side, Strip *strip)
+/* Adds the next vertex of `side`, and returns the number of cells visited. */
+static size_t extend(Sweep *sweep, const Diagram *diagram, SkoroSide side)
 {
     SkoroSide other = other_side(side);
-    Index own = sweep->extent.newest.at[side]++, end = sweep->extent.newest.at[other];
+    Index own = sweep->newest.at[side]++, end = sweep->newest.at[other];
     Frontier old = sweep->lines[side], line = {.parts = sweep->spare};
 
-    Interval along = starts_along(sweep, diagram, side, own);
+    Interval along = starts_along(&sweep->starts, diagram, side, own);
     Index first =
-        interval_is_empty(along) && old.count > 0 ? old.first : sweep->extent.origin.at[other];
+        interval_is_empty(along) && old.count > 0 ? old.first : sweep->starts.origin.at[other];
     Index old_end = old.count > 0 ? old.first + old.count : first;
     Index cell = first;
     for (; cell < end && (cell < old_end || !interval_is_empty(along)); cell++) {
         Entries in = {frontier_part(&old, cell), along};
-        if (strip)
-            strip->cells[cell - first] = in;
         if (interval_is_empty(in.across) && interval_is_empty(in.along))
             continue;
         Entries out = diagram_in_window(diagram, side, own, cell)
@@ -210,79 +170,37 @@ size_t sweep_extend(Sweep *sweep, const Diagram *diagram, SkoroSide side, Strip 
     frontier_append(&sweep->lines[other], own, along);
     sweep->lines[side] = line;
     sweep->spare = old.parts;
-    if (strip)
-        *strip = (Strip){strip->cells, first, (size_t)(cell - first)};
     return (size_t)(cell - first);
 }
 
 void sweep_extend_to(Sweep *sweep, const Diagram *diagram, Corner goal, Meter *meter)
 {
     for (SkoroSide side = 0; side < 2; side++) {
-        while (sweep->extent.newest.at[side] < goal.at[side]) {
-            bool is_spent = sweep->lines[side].count == 0 &&
-                            !may_start_after(sweep, diagram, side, sweep->extent.newest.at[side]);
+        while (sweep->newest.at[side] < goal.at[side]) {
+            bool is_spent =
+                sweep->lines[side].count == 0 &&
+                !starts_may_lie_after(&sweep->starts, diagram, side, sweep->newest.at[side]);
             if (is_spent)
-                sweep->extent.newest.at[side] = goal.at[side];
-            else if (!meter_add(meter, 1 + sweep_extend(sweep, diagram, side, NULL)))
+                sweep->newest.at[side] = goal.at[side];
+            else if (!meter_add(meter, 1 + extend(sweep, diagram, side)))
                 return;
         }
     }
-}
-
-/* Whether later samples of `side` could still meet the other side's first. */
-static bool may_start_later(const Sweep *sweep, const Diagram *diagram, SkoroSide side)
-{
-    SkoroSide other = other_side(side);
-    const Index *newest = sweep->extent.newest.at, *origin = sweep->extent.origin.at;
-    if (!sweep->extent.is_open || !may_start_after(sweep, diagram, side, newest[side]))
-        return false;
-    return newest[side] == origin[side] || newest[other] == origin[other] ||
-           !diagram_is_ahead(diagram, side, newest[side] - 1, origin[other]);
 }
 
 SkoroVerdict sweep_verdict(const Sweep *sweep, const Diagram *diagram)
 {
     if (sweep->lines[0].count > 0 || sweep->lines[1].count > 0)
         return SKORO_CONFORMS;
-    Corner origin = sweep->extent.origin;
-    if (corner_rank(sweep->extent.newest) == corner_rank(origin) &&
+    Corner origin = sweep->starts.origin;
+    if (corner_rank(sweep->newest) == corner_rank(origin) &&
         diagram_is_free(diagram, SKORO_REFERENCE, origin.at[0], origin.at[1]))
         return SKORO_CONFORMS;
-    bool may_start = may_start_later(sweep, diagram, SKORO_REFERENCE) ||
-                     may_start_later(sweep, diagram, SKORO_SYSTEM);
-    return may_start ? SKORO_WAITING : SKORO_VIOLATES;
+    return starts_verdict(&sweep->starts, diagram, sweep->newest);
 }
 
 bool sweep_reaches_corner(const Sweep *sweep)
 {
-    return interval_reaches_end(frontier_part(&sweep->lines[0], sweep->extent.newest.at[1] - 1)) ||
-           interval_reaches_end(frontier_part(&sweep->lines[1], sweep->extent.newest.at[0] - 1));
-}
-
-Place sweep_roomy_place(const Sweep *sweep)
-{
-    Place best = {{sweep->extent.newest.at[0], sweep->extent.newest.at[1]}, {0, 0}};
-    size_t widest = 0;
-    for (SkoroSide side = 0; side < 2; side++) {
-        const Frontier *line = &sweep->lines[side];
-        size_t run = 0, run_end = 0, longest = widest;
-        for (size_t k = 0; k < line->count; k++) {
-            run = interval_is_empty(line->parts[k]) ? 0 : run + 1;
-            if (run > longest) {
-                longest = run;
-                run_end = k + 1;
-            }
-        }
-        if (longest == widest)
-            continue;
-        widest = longest;
-        size_t middle = run_end - 1 - longest / 2;
-        Interval part = line->parts[middle];
-        SkoroSide other = other_side(side);
-        best.at[side] = sweep->extent.newest.at[side];
-        best.part[side] = 0;
-        best.at[other] = line->first + middle + (part.from == 1);
-        best.part[other] = part.from == 1 ? 0 : part.from;
-    }
-    return best;
+    return interval_reaches_end(frontier_part(&sweep->lines[0], sweep->newest.at[1] - 1)) ||
+           interval_reaches_end(frontier_part(&sweep->lines[1], sweep->newest.at[0] - 1));
 }

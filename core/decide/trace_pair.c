@@ -73,7 +73,7 @@ SkoroError trace_pair_init(TracePair *pair, const SkoroOptions *options, const S
         SkoroError error = load_side(pair, side, options, traces[side]);
         if (error != SKORO_OK)
             return error;
-        if (!decider_reserve(pair->decider, (size_t)pair->diagram.curves[side].end))
+        if (!decider_reserve(pair->decider, side, (size_t)pair->diagram.curves[side].end))
             return SKORO_ERROR_MEMORY;
     }
     if (scaling_has_angles(options)) {

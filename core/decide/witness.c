@@ -4,12 +4,11 @@
 #include "core/geometry/vector_loops.h"
 
 enum {
-    MARK_SPACING = 16,
     MOST_VECTOR_ROWS = 128,
     LONGEST_VECTOR_PAUSE = 1024,
     LEAST_PATIENCE = 2,
     MOST_PATIENCE = 256,
-    CALM_STRETCH = 64, /* this many vertices without a detour end a spell of them */
+    CALM_STRETCH = 64, /* this many vertices without a swerve end a spell of them */
 };
 
 /* The sides that a step advances, one bit each. */
@@ -17,68 +16,24 @@ typedef enum { STEP_REFERENCE = 1, STEP_SYSTEM = 2, STEP_BOTH = 3 } Step;
 
 static Index rank_of(const Witness *witness)
 {
-    return corner_rank(place_corner(witness->place));
+    return corner_rank(place_corner(witness->path.head));
 }
 
-static void mark_trail(Witness *witness)
+static double lag_of_head(const Witness *witness, const Diagram *diagram)
 {
-    unsigned level = (unsigned)__builtin_ctz(++witness->trail_count | 1U << (TRAIL_LEVELS - 1));
-    witness->trail[level] = witness->place;
-    witness->trail_used |= 1U << level;
-    witness->next_mark = rank_of(witness) + MARK_SPACING;
+    const Index *at = witness->path.head.at;
+    return diagram_time(diagram, 1, at[1]) - diagram_time(diagram, 0, at[0]);
 }
 
-bool witness_recall(const Witness *witness, Index back, Place *place)
+void witness_start(Witness *witness, const Diagram *diagram, Corner origin, Place start)
 {
-    Index now = rank_of(witness), nearest = UINT64_MAX;
-    for (uint32_t levels = witness->trail_used; levels != 0; levels &= levels - 1) {
-        const Place *mark = &witness->trail[__builtin_ctz(levels)];
-        Index age = now - corner_rank(place_corner(*mark));
-        if (age >= back && age < nearest) {
-            nearest = age;
-            *place = *mark;
-        }
-    }
-    return nearest != UINT64_MAX;
-}
-
-static void keep_trail_between(Witness *witness, Corner oldest, Corner newest)
-{
-    for (uint32_t levels = witness->trail_used; levels != 0; levels &= levels - 1) {
-        int level = __builtin_ctz(levels);
-        const Index *at = witness->trail[level].at;
-        if (at[0] < oldest.at[0] || at[1] < oldest.at[1] || at[0] > newest.at[0] ||
-            at[1] > newest.at[1])
-            witness->trail_used &= ~(1U << level);
-    }
-}
-
-void witness_forget_before(Witness *witness, Corner oldest)
-{
-    keep_trail_between(witness, oldest, place_corner(witness->place));
-}
-
-void witness_move(Witness *witness, const Diagram *diagram, Place place)
-{
-    keep_trail_between(witness, (Corner){{0, 0}}, place_corner(place));
-    witness->place = place;
-    witness->lag = diagram_time(diagram, 1, place.at[1]) - diagram_time(diagram, 0, place.at[0]);
-    witness->detours = 0;
-    witness->patience = LEAST_PATIENCE;
-    witness->next_vectors = witness->vector_pause = 0;
-    mark_trail(witness);
-}
-
-void witness_start(Witness *witness, const Diagram *diagram, Place place)
-{
-    witness->trail_used = witness->trail_count = 0;
-    witness->last_detour = 0;
-    witness_move(witness, diagram, place);
+    path_start(&witness->path, origin, start);
+    *witness = (Witness){witness->path, lag_of_head(witness, diagram), .patience = LEAST_PATIENCE};
 }
 
 static inline Step step_towards_aim(const Witness *witness, const Diagram *diagram)
 {
-    const Index *at = witness->place.at;
+    const Index *at = witness->path.head.at;
     double reference = diagram_time(diagram, 0, at[0]) + witness->lag;
     double next_reference = diagram_time(diagram, 0, at[0] + 1) + witness->lag;
     double system = diagram_time(diagram, 1, at[1]);
@@ -90,57 +45,61 @@ static inline Step step_towards_aim(const Witness *witness, const Diagram *diagr
 }
 
 /* A cell is convex, so a free corner is joined to every free place before it. */
-static inline bool step_to_corner(Place *place, const Diagram *diagram, Step step)
+static inline bool step_to_corner(Path *path, const Diagram *diagram, Step step)
 {
+    const Place *place = &path->head;
     if (step != STEP_BOTH && place->part[step == STEP_REFERENCE] > 0)
         return false;
     Index reference = place->at[0] + (step != STEP_SYSTEM);
     Index system = place->at[1] + (step != STEP_REFERENCE);
     if (!diagram_is_free(diagram, SKORO_REFERENCE, reference, system))
         return false;
-    *place = (Place){{reference, system}, {0, 0}};
+    if (step != STEP_SYSTEM)
+        path_cross(path, SKORO_REFERENCE, 0);
+    if (step != STEP_REFERENCE)
+        path_cross(path, SKORO_SYSTEM, 0);
     return true;
 }
 
 /* Crosses the line of the next vertex of `side`, as low as it can. The far corner is not free. */
-static bool step_to_edge(Place *place, const Diagram *diagram, SkoroSide side)
+static bool step_to_edge(Path *path, const Diagram *diagram, SkoroSide side)
 {
+    const Place *place = &path->head;
     SkoroSide other = other_side(side);
     Interval exit = diagram_free_edge(diagram, side, place->at[side] + 1, place->at[other]);
     exit.from = larger(exit.from, place->part[other]);
     if (interval_is_empty(exit))
         return false;
-    place->at[side]++;
-    place->part[side] = 0;
-    place->part[other] = exit.from;
+    path_cross(path, side, exit.from);
     return true;
 }
 
-static bool step_around(Place *place, const Diagram *diagram, Step blocked, double lag)
+static bool step_around(Path *path, const Diagram *diagram, Step blocked, double lag)
 {
-    if (blocked != STEP_BOTH && step_to_corner(place, diagram, STEP_BOTH))
+    const Place *place = &path->head;
+    if (blocked != STEP_BOTH && step_to_corner(path, diagram, STEP_BOTH))
         return true;
     bool reference_is_due = diagram_time(diagram, 0, place->at[0] + 1) + lag <=
                             diagram_time(diagram, 1, place->at[1] + 1);
     SkoroSide due = reference_is_due ? SKORO_REFERENCE : SKORO_SYSTEM;
     Step first = reference_is_due ? STEP_REFERENCE : STEP_SYSTEM, second = STEP_BOTH ^ first;
-    if ((first != blocked && step_to_corner(place, diagram, first)) ||
-        (second != blocked && step_to_corner(place, diagram, second)))
+    if ((first != blocked && step_to_corner(path, diagram, first)) ||
+        (second != blocked && step_to_corner(path, diagram, second)))
         return true;
-    return step_to_edge(place, diagram, due) || step_to_edge(place, diagram, other_side(due));
+    return step_to_edge(path, diagram, due) || step_to_edge(path, diagram, other_side(due));
 }
 
-/* Detours mean that the lag is off. If a new one does not help, it is tried ever more rarely. */
-static void note_detour(Witness *witness, const Diagram *diagram)
+/* Swerves mean that the lag is off. If a new one does not help, it is tried ever more rarely. */
+static void note_swerve(Witness *witness, const Diagram *diagram)
 {
     Index rank = rank_of(witness);
-    if (rank > witness->last_detour + CALM_STRETCH + witness->patience)
+    if (rank > witness->last_swerve + CALM_STRETCH + witness->patience)
         witness->patience = LEAST_PATIENCE;
-    witness->last_detour = rank;
-    if (++witness->detours < witness->patience)
+    witness->last_swerve = rank;
+    if (++witness->swerves < witness->patience)
         return;
-    witness->lag = best_lag_before(diagram, place_corner(witness->place)).lag;
-    witness->detours = 0;
+    witness->lag = best_lag_before(diagram, place_corner(witness->path.head)).lag;
+    witness->swerves = 0;
     if (witness->patience < MOST_PATIENCE)
         witness->patience *= 2;
 }
@@ -159,7 +118,7 @@ static size_t rows_in_window(const Diagram *diagram, Place place, size_t rows)
 static bool walk_by_vectors(Witness *witness, const Diagram *diagram, size_t room)
 {
     const Metric *metric = &diagram->metric;
-    Place *place = &witness->place;
+    Place *place = &witness->path.head;
     RowPairs pairs = {.rows = room};
     for (SkoroSide side = 0; side < 2; side++) {
         const Curve *curve = &diagram->curves[side];
@@ -176,7 +135,7 @@ static bool walk_by_vectors(Witness *witness, const Diagram *diagram, size_t roo
 
     size_t rows = rows_in_window(diagram, *place, vector_free_rows(metric, &pairs));
     if (rows > 0)
-        *place = (Place){{place->at[0] + rows, place->at[1] + rows}, {0, 0}};
+        path_cross_corners(&witness->path, rows);
     if (rows < pairs.rows) {
         witness->vector_pause =
             rows > 0 ? VECTOR_BLOCK / 2
@@ -188,11 +147,9 @@ static bool walk_by_vectors(Witness *witness, const Diagram *diagram, size_t roo
 
 bool witness_walk(Witness *witness, const Diagram *diagram, Corner goal)
 {
-    Place *place = &witness->place;
+    Place *place = &witness->path.head;
     while (place->at[0] < goal.at[0] && place->at[1] < goal.at[1]) {
         Index rank = rank_of(witness);
-        if (rank >= witness->next_mark)
-            mark_trail(witness);
         Index room = index_min(goal.at[0] - place->at[0], goal.at[1] - place->at[1]);
         if (room >= VECTOR_BLOCK && rank >= witness->next_vectors &&
             walk_by_vectors(witness, diagram, (size_t)index_min(room, MOST_VECTOR_ROWS)))
@@ -201,19 +158,17 @@ bool witness_walk(Witness *witness, const Diagram *diagram, Corner goal)
         if (!diagram_in_window(diagram, 0, place->at[0], place->at[1]))
             return false;
         Step step = step_towards_aim(witness, diagram);
-        if (step_to_corner(place, diagram, step))
+        if (step_to_corner(&witness->path, diagram, step))
             continue;
-        if (!step_around(place, diagram, step, witness->lag))
+        if (!step_around(&witness->path, diagram, step, witness->lag))
             return false;
-        note_detour(witness, diagram);
+        note_swerve(witness, diagram);
     }
     return true;
 }
 
-void witness_rewind(Witness *witness, const Diagram *diagram, Place place, double lag)
+void witness_note_detour(Witness *witness, const Diagram *diagram)
 {
-    witness_move(witness, diagram, place);
-    witness->lag = lag;
-    witness->patience = MOST_PATIENCE;
-    witness->last_detour = rank_of(witness);
+    witness->lag = lag_of_head(witness, diagram);
+    note_swerve(witness, diagram);
 }

@@ -4,39 +4,23 @@
 #ifndef SKORO_WITNESS_H
 #define SKORO_WITNESS_H
 
-#include "core/geometry/diagram.h"
-
-enum { TRAIL_LEVELS = 32 };
+#include "path.h"
 
 typedef struct {
-    Place place;
-    double lag; /* the lag of the system that it steers for */
-
-    /* Places passed, ever sparser with age: the n-th goes to the level of n's lowest set bit. */
-    Place trail[TRAIL_LEVELS];
-    uint32_t trail_used, trail_count;
-    Index next_mark;
-
-    unsigned detours, patience; /* forced steps since it chose its lag, and how many it will bear */
-    Index last_detour;
+    Path path;
+    double lag;                 /* the lag of the system that it steers for */
+    unsigned swerves, patience; /* forced steps since it chose its lag, and how many it will bear */
+    Index last_swerve;
     Index next_vectors, vector_pause; /* when to try the vector loops again */
 } Witness;
 
-/* Begins anew at a reachable place, with no trail. */
-void witness_start(Witness *witness, const Diagram *diagram, Place place);
-
-/* Moves to another reachable place, and keeps the part of the trail that lies before it. */
-void witness_move(Witness *witness, const Diagram *diagram, Place place);
+/* Begins anew, at a free place on a line of the origin. */
+void witness_start(Witness *witness, const Diagram *diagram, Corner origin, Place start);
 
 /* Walks until it stands on a line of `goal`. False if it gets stuck before. */
 bool witness_walk(Witness *witness, const Diagram *diagram, Corner goal);
 
-/* Goes back to a place from the trail, to walk again at another lag. */
-void witness_rewind(Witness *witness, const Diagram *diagram, Place place, double lag);
-
-/* The newest place on the trail that lies at least `back` vertices before the witness. */
-bool witness_recall(const Witness *witness, Index back, Place *place);
-
-void witness_forget_before(Witness *witness, Corner oldest);
+/* Its path has been led round an obstacle. */
+void witness_note_detour(Witness *witness, const Diagram *diagram);
 
 #endif

@@ -1,9 +1,9 @@
-/* The way that one match takes through the diagram, traced back through the plain sweep. It costs
- * two sweeps, and memory for the square root of the length times W. */
+/* The way that one match takes through the diagram, as the edges that it crosses. */
 #ifndef SKORO_ROUTE_H
 #define SKORO_ROUTE_H
 
-#include "core/decide/sweep.h"
+#include "core/geometry/diagram.h"
+#include "core/geometry/meter.h"
 
 /* An edge that the route crosses: a vertex of `side` meets a segment of the other. */
 typedef struct {
@@ -19,7 +19,8 @@ typedef struct {
     bool is_complete; /* with free ends: it gets to a last line, and does not die on the way */
 } Route;
 
-/* With pinned ends, a match must exist. With free ends, the route goes as far as any. */
+/* With pinned ends, a match must exist. With free ends, it goes as far as the last sample that
+ * conforms. */
 SkoroError route_find(Route *route, const Diagram *diagram, bool is_open, Meter *meter);
 void route_free(Route *route);
 
