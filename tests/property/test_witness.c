@@ -19,8 +19,9 @@ static SkoroBounds least_threshold(const Pair *pair, bool plain)
 
 static Pair *pair_near_threshold(Random *random)
 {
-    static const double FACTORS[] = {0.7, 0.9, 0.97, 0.99, 1, 1.01, 1.05};
-    Pair *pair = pair_of_signals(random);
+    static const double FACTORS[] = {0.5, 0.7, 0.9, 0.97, 0.99, 1, 1.01, 1.05};
+    Pair *pair =
+        random_chance(random, 0.4) ? pair_of_slow_signals(random) : pair_of_signals(random);
     double threshold =
         least_threshold(pair, false).high * FACTORS[random_below(random, COUNT(FACTORS))];
     pair->options.threshold = random_chance(random, 0.15) ? ceil(threshold) : threshold;
@@ -37,22 +38,44 @@ static SkoroVerdict *plain_verdicts(Pair *pair, const SkoroSide *order)
     return verdicts;
 }
 
+/* Returns how many samples violate. */
+static size_t expect_plain_verdicts(Pair *pair, Random *random, uint64_t seed)
+{
+    SkoroSide *order = seed % 2 ? pair_time_order(pair) : pair_random_order(pair, random);
+    SkoroVerdict *fast = pair_verdicts(pair, order), *plain = plain_verdicts(pair, order);
+    size_t violations = 0;
+    for (size_t k = 0; k < pair_samples(pair); k++) {
+        assert_for_seed(seed, fast[k] == plain[k]);
+        violations += plain[k] == SKORO_VIOLATES;
+    }
+    free(fast);
+    free(plain);
+    free(order);
+    pair_destroy(pair);
+    return violations;
+}
+
+TEST(ties_and_the_corners_of_a_window_get_the_plain_verdict)
+{
+    size_t violations = 0;
+    for (uint64_t seed = 0; seed < 50 * (uint64_t)SEEDS; seed++) {
+        Random random = {seed};
+        Pair *pair = pair_of_ties(&random);
+        pair->options.threshold = 0.5 * (double)(1 + random_below(&random, 6));
+        pair->options.hold = random_chance(&random, 0.2);
+        if (random_chance(&random, 0.5))
+            pair->options.window = random_below(&random, 3);
+        violations += expect_plain_verdicts(pair, &random, seed);
+    }
+    assert_true(violations > SEEDS);
+}
+
 TEST(the_witness_gives_the_plain_verdict_on_every_sample)
 {
     size_t violations = 0;
     for (uint64_t seed = 0; seed < SEEDS; seed++) {
         Random random = {seed};
-        Pair *pair = pair_near_threshold(&random);
-        SkoroSide *order = seed % 2 ? pair_time_order(pair) : pair_random_order(pair, &random);
-        SkoroVerdict *fast = pair_verdicts(pair, order), *plain = plain_verdicts(pair, order);
-        for (size_t k = 0; k < pair_samples(pair); k++) {
-            assert_for_seed(seed, fast[k] == plain[k]);
-            violations += plain[k] == SKORO_VIOLATES;
-        }
-        free(fast);
-        free(plain);
-        free(order);
-        pair_destroy(pair);
+        violations += expect_plain_verdicts(pair_near_threshold(&random), &random, seed);
     }
     assert_true(violations > SEEDS / 2);
 }
@@ -168,6 +191,7 @@ TEST(the_least_threshold_is_the_plain_one_and_keeps_the_monitor_quiet)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(ties_and_the_corners_of_a_window_get_the_plain_verdict),
         cmocka_unit_test(the_witness_gives_the_plain_verdict_on_every_sample),
         cmocka_unit_test(feeding_blocks_stops_on_the_samples_that_violate),
         cmocka_unit_test(feeding_stops_just_before_a_sample_that_it_cannot_take),

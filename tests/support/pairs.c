@@ -98,7 +98,7 @@ enum { DURATION = 400, MOST_SIGNAL_ROWS = 8 * DURATION };
 typedef struct {
     size_t shape;
     double speed, noise, lag, drift;
-    bool is_even, is_integer;
+    bool is_even, is_integer, is_reference_clean;
 } Recipe;
 
 static void add_signals(Pair *pair, SkoroSide side, const Recipe *recipe, Random *random)
@@ -106,12 +106,13 @@ static void add_signals(Pair *pair, SkoroSide side, const Recipe *recipe, Random
     double period = recipe->is_even ? 1 : random_between(random, 0.4, 2.5);
     double time = random_chance(random, 0.2) ? (double)random_below(random, 30) : 0;
     double lag = side == SKORO_SYSTEM ? recipe->lag : 0;
+    double noise = side == SKORO_REFERENCE && recipe->is_reference_clean ? 0 : recipe->noise;
     while (time < DURATION && pair->traces[side].count < MOST_SIGNAL_ROWS) {
         double *values = pair_add(pair, side, time);
         double then = time - lag * cos(recipe->drift * time);
         for (size_t k = 0; k < pair->options.signal_count; k++) {
             double value = shape_at(recipe->shape, recipe->speed * then + (double)k) +
-                           recipe->noise * random_between(random, -0.6, 0.6);
+                           noise * random_between(random, -0.6, 0.6);
             values[k] = recipe->is_integer ? rint(value) : value;
         }
         if (!random_chance(random, recipe->is_even ? 0.002 : 0.05))
@@ -119,7 +120,7 @@ static void add_signals(Pair *pair, SkoroSide side, const Recipe *recipe, Random
     }
 }
 
-Pair *pair_of_signals(Random *random)
+static Pair *draw_signals(Random *random, double slowness)
 {
     static const size_t SIGNALS[] = {1, 1, 1, 2, 3, 4, 9};
     size_t signals = SIGNALS[random_below(random, sizeof SIGNALS / sizeof *SIGNALS)];
@@ -127,21 +128,32 @@ Pair *pair_of_signals(Random *random)
     SkoroOptions *options = &pair->options;
     options->norm = (SkoroNorm)random_below(random, 3);
     options->time_tolerance =
-        random_chance(random, 0.1) ? 0 : (double)(1 + random_below(random, 16));
+        random_chance(random, 0.1) ? 0 : slowness * (double)(1 + random_below(random, 16));
     options->hold = random_chance(random, 0.15);
     if (random_chance(random, 0.2))
-        options->window = random_below(random, 12);
+        options->window = random_below(random, (size_t)(12 * slowness));
 
     Recipe recipe = {.shape = random_below(random, 5)};
-    recipe.speed = random_between(random, 0.02, 1);
+    recipe.speed = random_between(random, 0.02, 1) / slowness;
     recipe.noise = random_chance(random, 0.3) ? 0 : random_between(random, 0, 1);
     recipe.lag = options->time_tolerance * random_between(random, 0, 1.1);
     recipe.drift = random_between(random, 0, 0.05);
     recipe.is_even = random_chance(random, 0.6);
     recipe.is_integer = random_chance(random, 0.2);
+    recipe.is_reference_clean = slowness > 1 && random_chance(random, 0.6);
     add_signals(pair, SKORO_REFERENCE, &recipe, random);
     add_signals(pair, SKORO_SYSTEM, &recipe, random);
     return pair;
+}
+
+Pair *pair_of_signals(Random *random)
+{
+    return draw_signals(random, 1);
+}
+
+Pair *pair_of_slow_signals(Random *random)
+{
+    return draw_signals(random, (double)(4 + random_below(random, 6)));
 }
 
 SkoroSide *pair_time_order(const Pair *pair)

@@ -29,6 +29,9 @@ Pair *pair_of_ties(Random *random);
 /* Hundreds of samples: the same waves or steps on both sides, with lag, noise and uneven rates. */
 Pair *pair_of_signals(Random *random);
 
+/* The same, but slow beside a slack of up to 150 samples, so that long stretches are dull. */
+Pair *pair_of_slow_signals(Random *random);
+
 /* The side of each sample in turn: in time order, or in random bursts. The caller frees it. */
 SkoroSide *pair_time_order(const Pair *pair);
 SkoroSide *pair_random_order(const Pair *pair, Random *random);
