@@ -12,12 +12,6 @@ typedef struct {
     Diagram near, wider;
 } Probes;
 
-/* What a strict path reaches on one edge: the inside above `from`, and the corner at its start. */
-typedef struct {
-    double from;
-    bool inside, corner;
-} Reach;
-
 /* The free part of an edge at the distance itself. */
 static Interval opening(const Probes *probes, SkoroSide side, Index vertex, Index segment)
 {
@@ -35,90 +29,119 @@ static Interval opening(const Probes *probes, SkoroSide side, Index vertex, Inde
     return (Interval){smaller(from, near.to), larger(to, smaller(from, near.to))};
 }
 
-static void leave_by(Reach *exit, Interval open, Reach opposite, bool from_elsewhere)
-{
-    double lowest = from_elsewhere ? 0 : opposite.from + HAIR;
-    exit->inside = !interval_is_empty(open) && open.to > lowest && open.from < 1;
-    exit->from = larger(open.from, from_elsewhere ? 0 : opposite.from);
-}
-
-static inline bool is_repeated(const Diagram *diagram, SkoroSide side, Index segment)
-{
-    Segment line = diagram_segment(diagram, side, segment);
-    return line.start.time == line.end.time &&
-           metric_value_gap(&diagram->metric, line.start.values, line.end.values) == 0;
-}
-
-/* One cell's edges. `corner` is the one at the start of each: for `top`, the left one. */
+/* A repeated sample is no stretch of a curve, and gives no room to rise, so the search leaves those
+ * out. On each line of the reference, a level of 2k is the corner at the system's vertex k, and one
+ * of 2k + 1 is the inside of its segment k. */
 typedef struct {
-    Reach left, bottom, right, top;
-} Cell;
+    Probes probes;
+    Index *vertices[2], counts[2]; /* the first vertex of each segment, and then the last of all */
+    Index *levels;                 /* no strict path crosses a line lower */
+    double part;                   /* the lowest on the line before, if that was just crossed */
+    Meter *meter;
+} Ascent;
 
-/* Fills in the insides of the right and top edges, and says whether the far corner is reached. */
-static bool cross_cell(const Probes *probes, Index column, Index row, Cell *cell)
+static bool list_segments(Ascent *ascent, SkoroSide side)
 {
-    const Diagram *diagram = &probes->near;
-    if (!(cell->left.inside || cell->left.corner || cell->bottom.inside) ||
-        !diagram_in_window(diagram, 0, column, row))
+    const Diagram *diagram = &ascent->probes.near;
+    Index last = diagram->curves[side].end - 1;
+    Index *vertices = ascent->vertices[side] = malloc((size_t)(last + 1) * sizeof *vertices);
+    if (!vertices)
         return false;
-    bool is_free = diagram_is_free(diagram, 0, column + 1, row + 1);
-    Interval right =
-        is_free && cell->right.corner ? (Interval){0, 1} : opening(probes, 0, column + 1, row);
-    Interval top =
-        is_free && cell->top.corner ? (Interval){0, 1} : opening(probes, 1, row + 1, column);
-    leave_by(&cell->right, right, cell->left, cell->bottom.inside || cell->left.corner);
-    leave_by(&cell->top, top, cell->bottom, cell->left.inside || cell->left.corner);
-    return is_free;
+    for (Index vertex = 0; vertex < last; vertex++) {
+        Segment line = diagram_segment(diagram, side, vertex);
+        if (line.start.time != line.end.time ||
+            metric_value_gap(&diagram->metric, line.start.values, line.end.values) != 0)
+            vertices[ascent->counts[side]++] = vertex;
+    }
+    vertices[ascent->counts[side]] = last;
+    return true;
 }
 
-/* Turns the reach on the line of vertex `column`, in rows [first, end), into that on the next. */
-static void cross_column(const Probes *probes, Index column, Reach *line, Index *first, Index *end)
+/* Empty unless some of the edge's inside is free. */
+static Interval inside(const Ascent *ascent, SkoroSide side, Index line, Index segment)
 {
-    const Diagram *diagram = &probes->near;
-    Index rows = diagram->curves[1].end - 1, new_first = rows + 1, new_end = 0;
-    Reach bottom = {0};
-    bool next_corner = false;
-    for (Index row = *first; row <= rows && (row < *end || bottom.inside || next_corner); row++) {
-        Cell cell = {row < *end ? line[row] : (Reach){0},
-                     bottom,
-                     {.corner = next_corner},
-                     {.corner = row + 1 < *end && line[row + 1].corner}};
-        /* A repeated sample is no stretch of the curve, and gives no room to rise. */
-        if (row < rows && !is_repeated(diagram, SKORO_SYSTEM, row)) {
-            next_corner = cross_cell(probes, column, row, &cell);
-            bottom = cell.top;
-        }
-        line[row] = cell.right;
-        if (cell.right.inside || cell.right.corner) {
-            new_first = index_min(new_first, row);
-            new_end = row + 1;
-        }
+    Interval open = opening(&ascent->probes, side, ascent->vertices[side][line],
+                            ascent->vertices[other_side(side)][segment]);
+    return open.to > 0 && open.from < 1 ? open : INTERVAL_EMPTY;
+}
+
+static bool is_open(Ascent *ascent, Index line, Index level)
+{
+    if (level % 2 == 0)
+        return diagram_is_free(&ascent->probes.near, SKORO_REFERENCE, ascent->vertices[0][line],
+                               ascent->vertices[1][level / 2]);
+    Interval open = inside(ascent, SKORO_REFERENCE, line, level / 2);
+    bool shares_segment = level == ascent->levels[line - 1];
+    if (interval_is_empty(open) || (shares_segment && open.to <= ascent->part + HAIR))
+        return false;
+    ascent->part = shares_segment ? larger(open.from, ascent->part) : open.from;
+    return true;
+}
+
+/* Raises the line's level to the next that is open. False if there is none. */
+static bool rise(Ascent *ascent, Index line)
+{
+    const Diagram *diagram = &ascent->probes.near;
+    Index *level = &ascent->levels[line], most = 2 * ascent->counts[1] - (line < ascent->counts[0]);
+    double time = diagram_time(diagram, SKORO_REFERENCE, ascent->vertices[0][line]);
+    for (*level = index_max(*level, ascent->levels[line - 1] | 1);
+         *level <= most && meter_add(ascent->meter, 1); ++*level) {
+        double own = diagram_time(diagram, SKORO_SYSTEM, ascent->vertices[1][*level / 2]);
+        if (metric_is_past(&diagram->metric, own, time))
+            return false;
+        if (is_open(ascent, line, *level))
+            return true;
     }
-    *first = new_first;
-    *end = new_end;
+    return false;
+}
+
+/* The last vertex of the system that a path must have reached by the line before, since the strip
+ * between the two is shut below it; or 0. */
+static Index find_barrier(const Ascent *ascent, Index line)
+{
+    double ceiling = INFINITY;
+    for (Index row = (ascent->levels[line] - 1) / 2;; row--) {
+        if (!diagram_in_window(&ascent->probes.near, SKORO_REFERENCE, ascent->vertices[0][line - 1],
+                               ascent->vertices[1][row]))
+            return row + 1;
+        if (row == ascent->levels[line - 1] / 2)
+            return 0;
+        Interval open = inside(ascent, SKORO_SYSTEM, row, line - 1);
+        if (interval_is_empty(open) || open.from + HAIR >= ceiling)
+            return row;
+        ceiling = smaller(ceiling, open.to);
+    }
+}
+
+/* Looks for the lowest strict path, as a detour does: levels rise only as far as they must. */
+static bool reaches_the_end(Ascent *ascent)
+{
+    Index last = ascent->counts[0], line = 1;
+    if (last == 0 || ascent->counts[1] == 0)
+        return last == ascent->counts[1];
+    ascent->levels[last] = 2 * ascent->counts[1];
+    while (line > 0 && line <= last && rise(ascent, line)) {
+        Index barrier = find_barrier(ascent, line);
+        if (barrier > 0)
+            ascent->levels[--line] = 2 * barrier;
+        else
+            line++;
+    }
+    return line > last;
 }
 
 SkoroError strict_path_exists(const Diagram *diagram, double distance, Meter *meter, bool *exists)
 {
-    Probes probes = {*diagram, *diagram};
-    metric_set_distance(&probes.near.metric, distance * (1 + HAIR));
-    metric_set_distance(&probes.wider.metric, distance * (1 + HAIR * HAIRS_TO_WIDER));
-    probes.near.metric.rounding = probes.wider.metric.rounding = diagram->metric.rounding;
-    Corner last = diagram_last_corner(diagram);
-    Reach *line = calloc((size_t)last.at[1] + 1, sizeof *line);
-    if (!line)
-        return SKORO_ERROR_MEMORY;
-
-    Index first = 0, end = 0;
-    do
-        line[end].corner = true;
-    while (end++ < last.at[1] && is_repeated(diagram, SKORO_SYSTEM, end - 1));
-    for (Index column = 0;
-         column < last.at[0] && first < end && meter_add(meter, (size_t)(end - first)); column++) {
-        if (!is_repeated(diagram, SKORO_REFERENCE, column))
-            cross_column(&probes, column, line, &first, &end);
-    }
-    *exists = end > last.at[1] && line[last.at[1]].corner;
-    free(line);
-    return meter->stopped ? SKORO_ERROR_STOPPED : SKORO_OK;
+    Ascent ascent = {.probes = {*diagram, *diagram}, .meter = meter};
+    Probes *probes = &ascent.probes;
+    metric_set_distance(&probes->near.metric, distance * (1 + HAIR));
+    metric_set_distance(&probes->wider.metric, distance * (1 + HAIR * HAIRS_TO_WIDER));
+    probes->near.metric.rounding = probes->wider.metric.rounding = diagram->metric.rounding;
+    ascent.levels = calloc((size_t)diagram->curves[0].end, sizeof *ascent.levels);
+    bool is_ready = ascent.levels && list_segments(&ascent, 0) && list_segments(&ascent, 1);
+    *exists = is_ready && reaches_the_end(&ascent);
+    free(ascent.levels);
+    free(ascent.vertices[0]);
+    free(ascent.vertices[1]);
+    return !is_ready ? SKORO_ERROR_MEMORY : meter->stopped ? SKORO_ERROR_STOPPED : SKORO_OK;
 }
