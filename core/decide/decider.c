@@ -156,7 +156,6 @@ void decider_start(Decider *decider, Corner origin, bool is_open, Corner seen)
     decider->region.starts = starts_at(decider->setup.diagram, origin, !is_open);
     if (decider->sweep)
         sweep_start(decider->sweep, &decider->region.starts);
-    decider->witness.path.changed = origin;
     decider->seen = seen;
     decider->verdict = decide_seen(decider, origin, seen);
 }
@@ -199,15 +198,6 @@ bool decider_reaches_corner(Decider *decider)
         return sweep_reaches_corner(decider->sweep);
     return detour_find_corner(&decider->witness.path, &decider->region, decider->seen,
                               decider->setup.meter);
-}
-
-bool decider_resume(Decider *decider)
-{
-    if (decider->sweep || !detour_salvage(&decider->witness.path, &decider->region))
-        return false;
-    decider->seen = place_corner(decider->witness.path.head);
-    decider->verdict = SKORO_CONFORMS;
-    return true;
 }
 
 const Path *decider_path(const Decider *decider)

@@ -54,10 +54,6 @@ SkoroVerdict decider_run_from(Decider *decider, Corner origin);
 /* After a verdict of SKORO_CONFORMS: whether a path ends exactly at the newest corner. */
 bool decider_reaches_corner(Decider *decider);
 
-/* After a failure, and once more has been made free: takes the match up again from shortly before
- * it died. False if it must be started afresh. */
-bool decider_resume(Decider *decider);
-
 /* The proof of a verdict of SKORO_CONFORMS, unless the setup is plain. */
 const Path *decider_path(const Decider *decider);
 

@@ -159,7 +159,6 @@ bool detour_find_corner(Path *path, const Region *region, Corner goal, Meter *me
 {
     SkoroSide side = path->head.at[0] == goal.at[0] ? SKORO_REFERENCE : SKORO_SYSTEM;
     SkoroSide other = other_side(side);
-    path->changed = place_corner(path->head);
     if (!diagram_in_window(region->diagram, side, goal.at[side] - 1, goal.at[other] - 1))
         return false;
     if (path->head.at[other] + 1 >= goal.at[other])
@@ -169,20 +168,4 @@ bool detour_find_corner(Path *path, const Region *region, Corner goal, Meter *me
     searches[side].may_end = false;
     searches[other] = (Search){.moved = path->head.at[other], .finding = IMPOSSIBLE};
     return race(path, searches, meter);
-}
-
-/* Only where a path comes onto a new segment is its lowest place on a line that of the opening. */
-bool detour_salvage(Path *path, const Region *region)
-{
-    const Index *origin = region->starts.origin.at;
-    for (Index end = path->changed.at[0]; end > origin[0] + 1; end--) {
-        Index line = end - 1, next = *path_next(path, SKORO_REFERENCE, line);
-        if (next > *path_next(path, SKORO_REFERENCE, line - 1)) {
-            Interval opening = region_opening(region, SKORO_REFERENCE, line, next - 1);
-            path->head = (Place){{line, next - 1}, {0, opening.from}};
-            path_mirror(path, SKORO_REFERENCE, region->starts.origin);
-            return true;
-        }
-    }
-    return false;
 }

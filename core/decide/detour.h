@@ -18,8 +18,4 @@ bool detour_find(Path *path, const Region *region, Corner goal, Meter *meter);
 /* The same, from a line of `goal` into its last cell. That corner must be free. */
 bool detour_find_corner(Path *path, const Region *region, Corner goal, Meter *meter);
 
-/* Cuts a broken path back to a place from which it can go on, now that more is free. False if
- * nothing is left of it. */
-bool detour_salvage(Path *path, const Region *region);
-
 #endif
