@@ -96,7 +96,7 @@ static SkoroVerdict lead_witness(Decider *decider, Corner goal)
 {
     const Diagram *diagram = decider->setup.diagram;
     Witness *witness = &decider->witness;
-    while (!witness_walk(witness, diagram, goal)) {
+    while (!witness_walk(witness, &decider->region, goal)) {
         /* Until both sides have passed it, the witness still stands on a newest line. */
         see_past(decider, SKORO_REFERENCE, witness->path.head.at[0], goal);
         see_past(decider, SKORO_SYSTEM, witness->path.head.at[1], goal);
@@ -105,7 +105,7 @@ static SkoroVerdict lead_witness(Decider *decider, Corner goal)
             return decider->setup.foresees
                        ? SKORO_VIOLATES
                        : starts_verdict(&decider->region.starts, diagram, known);
-        witness_note_detour(witness, diagram);
+        witness_note_detour(witness, &decider->region);
     }
     decider->seen = goal;
     return SKORO_CONFORMS;

@@ -46,6 +46,20 @@ void path_cross_corners(Path *path, size_t count)
     path->head = (Place){{reference + count, system + count}, {0, 0}};
 }
 
+/* Only where a path comes onto a new segment is its lowest place on a line that of the opening. */
+void path_cut_back(Path *path, const Region *region, Index lines)
+{
+    const Index *origin = region->starts.origin.at;
+    for (Index back = lines; back <= 2 * lines && origin[0] + back + 1 < path->head.at[0]; back++) {
+        Index line = path->head.at[0] - back, next = *path_next(path, SKORO_REFERENCE, line);
+        if (next > index_max(origin[1] + 1, *path_next(path, SKORO_REFERENCE, line - 1))) {
+            Interval opening = region_opening(region, SKORO_REFERENCE, line, next - 1);
+            path->head = (Place){{line, next - 1}, {0, opening.from}};
+            return;
+        }
+    }
+}
+
 void path_mirror(Path *path, SkoroSide side, Corner origin)
 {
     SkoroSide other = other_side(side);

@@ -2,7 +2,7 @@
 #ifndef SKORO_PATH_H
 #define SKORO_PATH_H
 
-#include "core/geometry/diagram.h"
+#include "region.h"
 
 /* Leave it zero to begin with. */
 typedef struct {
@@ -39,6 +39,10 @@ static inline void path_cross(Path *path, SkoroSide side, double part)
 
 /* Goes on along the diagonal, from corner to corner. */
 void path_cross_corners(Path *path, size_t count);
+
+/* Takes the head back to a line of the reference, `lines` before it or a few more. It stays if the
+ * path has no such place. */
+void path_cut_back(Path *path, const Region *region, Index lines);
 
 /* The entries of `side` lead to the head. Works the other side's out from them. */
 void path_mirror(Path *path, SkoroSide side, Corner origin);

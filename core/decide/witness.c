@@ -90,7 +90,7 @@ static bool step_around(Path *path, const Diagram *diagram, Step blocked, double
 }
 
 /* Swerves mean that the lag is off. If a new one does not help, it is tried ever more rarely. */
-static void note_swerve(Witness *witness, const Diagram *diagram)
+static void note_swerve(Witness *witness, const Region *region)
 {
     Index rank = rank_of(witness);
     if (rank > witness->last_swerve + CALM_STRETCH + witness->patience)
@@ -98,7 +98,13 @@ static void note_swerve(Witness *witness, const Diagram *diagram)
     witness->last_swerve = rank;
     if (++witness->swerves < witness->patience)
         return;
-    witness->lag = best_lag_before(diagram, place_corner(witness->path.head)).lag;
+    BestLag best = best_lag_before(region->diagram, place_corner(witness->path.head));
+    witness->lag = best.lag;
+    /* From a wall the middle is often out of reach, but not from a little further back. */
+    if (best.shift > 0 && rank > witness->turned_at) {
+        witness->turned_at = rank;
+        path_cut_back(&witness->path, region, 2 * best.shift);
+    }
     witness->swerves = 0;
     if (witness->patience < MOST_PATIENCE)
         witness->patience *= 2;
@@ -145,8 +151,9 @@ static bool walk_by_vectors(Witness *witness, const Diagram *diagram, size_t roo
     return rows > 0;
 }
 
-bool witness_walk(Witness *witness, const Diagram *diagram, Corner goal)
+bool witness_walk(Witness *witness, const Region *region, Corner goal)
 {
+    const Diagram *diagram = region->diagram;
     Place *place = &witness->path.head;
     while (place->at[0] < goal.at[0] && place->at[1] < goal.at[1]) {
         Index rank = rank_of(witness);
@@ -162,13 +169,13 @@ bool witness_walk(Witness *witness, const Diagram *diagram, Corner goal)
             continue;
         if (!step_around(&witness->path, diagram, step, witness->lag))
             return false;
-        note_swerve(witness, diagram);
+        note_swerve(witness, region);
     }
     return true;
 }
 
-void witness_note_detour(Witness *witness, const Diagram *diagram)
+void witness_note_detour(Witness *witness, const Region *region)
 {
-    witness->lag = lag_of_head(witness, diagram);
-    note_swerve(witness, diagram);
+    witness->lag = lag_of_head(witness, region->diagram);
+    note_swerve(witness, region);
 }

@@ -10,7 +10,7 @@ typedef struct {
     Path path;
     double lag;                 /* the lag of the system that it steers for */
     unsigned swerves, patience; /* forced steps since it chose its lag, and how many it will bear */
-    Index last_swerve;
+    Index last_swerve, turned_at; /* ranks; it turns back only once it has passed the last turn */
     Index next_vectors, vector_pause; /* when to try the vector loops again */
 } Witness;
 
@@ -18,9 +18,9 @@ typedef struct {
 void witness_start(Witness *witness, const Diagram *diagram, Corner origin, Place start);
 
 /* Walks until it stands on a line of `goal`. False if it gets stuck before. */
-bool witness_walk(Witness *witness, const Diagram *diagram, Corner goal);
+bool witness_walk(Witness *witness, const Region *region, Corner goal);
 
 /* Its path has been led round an obstacle. */
-void witness_note_detour(Witness *witness, const Diagram *diagram);
+void witness_note_detour(Witness *witness, const Region *region);
 
 #endif
