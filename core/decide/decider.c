@@ -183,6 +183,18 @@ SkoroVerdict decider_advance(Decider *decider, Corner goal)
     return decider->verdict;
 }
 
+bool decider_keeps_up(Decider *decider, SkoroSide side)
+{
+    if (decider->verdict != SKORO_CONFORMS || decider->sweep)
+        return false;
+    SkoroSide other = other_side(side);
+    if (decider->witness.path.head.at[other] < decider->seen.at[other] &&
+        !witness_keep_lag(&decider->witness, decider->setup.diagram))
+        return false;
+    decider->seen.at[side]++;
+    return true;
+}
+
 SkoroVerdict decider_run_from(Decider *decider, Corner origin)
 {
     Corner last = diagram_last_corner(decider->setup.diagram), seen = origin;

@@ -48,6 +48,10 @@ void decider_forget_before(Decider *decider, Corner oldest);
 /* Takes the samples up to `goal` in time order, and stops at the one that violates. */
 SkoroVerdict decider_advance(Decider *decider, Corner goal);
 
+/* The quick way to advance by the one vertex that `side` has just got. True if the match then
+ * conforms; otherwise nothing has changed. */
+bool decider_keeps_up(Decider *decider, SkoroSide side);
+
 /* Decides afresh, from the lines of `origin` to the end of the curves. */
 SkoroVerdict decider_run_from(Decider *decider, Corner origin);
 

@@ -61,11 +61,21 @@ static SkoroError lead_up_to(SkoroMonitor *monitor, SkoroSide side, double time,
     return error;
 }
 
-SkoroError skoro_monitor_push(SkoroMonitor *monitor, SkoroSide side, double time,
-                              const double *values, SkoroVerdict *verdict)
+/* The usual push needs neither of the next two, and is half as fast with them inside it. */
+__attribute__((noinline)) static SkoroError decide(SkoroMonitor *monitor, SkoroVerdict *verdict)
 {
-    if ((unsigned)side > SKORO_SYSTEM)
-        return SKORO_ERROR_ARGUMENT;
+    *verdict = monitor->state == MATCH_RUNNING
+                   ? decider_advance(monitor->decider, diagram_last_corner(&monitor->diagram))
+                   : match_begin(monitor);
+    if (*verdict == SKORO_VIOLATES)
+        *verdict = match_fail(monitor, false);
+    return SKORO_OK;
+}
+
+__attribute__((noinline)) static SkoroError push_any(SkoroMonitor *monitor, SkoroSide side,
+                                                     double time, const double *values,
+                                                     SkoroVerdict *verdict)
+{
     Track *track = &monitor->tracks[side];
     SkoroError error = track_admits(track, time, values);
     if (error != SKORO_OK)
@@ -80,11 +90,22 @@ SkoroError skoro_monitor_push(SkoroMonitor *monitor, SkoroSide side, double time
         return error;
 
     track_append(track, time, values);
-    *verdict = monitor->state == MATCH_RUNNING
-                   ? decider_advance(monitor->decider, diagram_last_corner(&monitor->diagram))
-                   : match_begin(monitor);
-    if (*verdict == SKORO_VIOLATES)
-        *verdict = match_fail(monitor, false);
+    return decide(monitor, verdict);
+}
+
+SkoroError skoro_monitor_push(SkoroMonitor *monitor, SkoroSide side, double time,
+                              const double *values, SkoroVerdict *verdict)
+{
+    if ((unsigned)side > SKORO_SYSTEM)
+        return SKORO_ERROR_ARGUMENT;
+    Track *track = &monitor->tracks[side];
+    bool is_usual = monitor->state == MATCH_RUNNING && track->is_verbatim &&
+                    track_count(track) < monitor->room[side];
+    if (!is_usual || !track_append_verbatim(track, time, values))
+        return push_any(monitor, side, time, values, verdict);
+    if (!decider_keeps_up(monitor->decider, side))
+        return decide(monitor, verdict);
+    *verdict = SKORO_CONFORMS;
     return SKORO_OK;
 }
 

@@ -174,6 +174,13 @@ bool witness_walk(Witness *witness, const Region *region, Corner goal)
     return true;
 }
 
+bool witness_keep_lag(Witness *witness, const Diagram *diagram)
+{
+    return diagram->window == SKORO_WINDOW_AUTO &&
+           step_towards_aim(witness, diagram) == STEP_BOTH &&
+           step_to_corner(&witness->path, diagram, STEP_BOTH);
+}
+
 void witness_note_detour(Witness *witness, const Region *region)
 {
     witness->lag = lag_of_head(witness, region->diagram);

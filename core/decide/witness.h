@@ -20,6 +20,10 @@ void witness_start(Witness *witness, const Diagram *diagram, Corner origin, Plac
 /* Walks until it stands on a line of `goal`. False if it gets stuck before. */
 bool witness_walk(Witness *witness, const Region *region, Corner goal);
 
+/* Takes one step on both sides, if that is free and keeps to its lag. Both must have a vertex more.
+ */
+bool witness_keep_lag(Witness *witness, const Diagram *diagram);
+
 /* Its path has been led round an obstacle. */
 void witness_note_detour(Witness *witness, const Region *region);
 

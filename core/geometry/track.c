@@ -12,6 +12,7 @@ void track_init(Track *track, Curve *curve, const SkoroOptions *options)
                      .options = options,
                      .is_scaled = scaling_is_needed(options),
                      .bends = scaling_bends_lines(options)};
+    track->is_verbatim = !track->is_scaled && !options->hold;
 }
 
 void track_free(Track *track)
@@ -141,7 +142,7 @@ static bool append_one_by_one(Track *track, SkoroTrace trace)
 
 bool track_append_all(Track *track, SkoroTrace trace)
 {
-    if (track->is_scaled || track->options->hold)
+    if (!track->is_verbatim)
         return append_one_by_one(track, trace);
     Curve *curve = track->curve;
     size_t signals = track->options->signal_count;

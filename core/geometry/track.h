@@ -2,12 +2,15 @@
 #ifndef SKORO_TRACK_H
 #define SKORO_TRACK_H
 
+#include <float.h>
+
 #include "diagram.h"
 
 typedef struct {
     Curve *curve; /* the view that the diagram reads */
     const SkoroOptions *options;
     bool is_scaled, bends;
+    bool is_verbatim; /* each sample is one vertex, as it is */
     double *unscaled; /* if it bends: the last sample's values, and a row to work in */
     double *times, *values;
     size_t capacity; /* in vertices: a power of two */
@@ -42,6 +45,25 @@ size_t track_count_bends(const Track *track, double time, const double *values);
 /* Adds `taken` of those `bends`, evenly chosen. There must be room. The sample follows. */
 void track_append_bends(Track *track, double time, const double *values, size_t bends,
                         size_t taken);
+
+/* There must be room, and the track must be verbatim and not empty. False if the sample is not
+ * admitted. */
+static inline bool track_append_verbatim(Track *track, double time, const double *values)
+{
+    Curve *curve = track->curve;
+    Index end = curve->end;
+    size_t slot = curve_slot(curve, end), signals = track->options->signal_count;
+    if (!(time >= curve_time(curve, end - 1) && time <= DBL_MAX))
+        return false;
+    for (size_t k = 0; k < signals; k++) {
+        if (!(fabs(values[k]) <= DBL_MAX))
+            return false;
+        track->values[slot * signals + k] = values[k];
+    }
+    track->times[slot] = time;
+    curve->end = end + 1;
+    return true;
+}
 
 /* There must be room. */
 void track_append(Track *track, double time, const double *values);

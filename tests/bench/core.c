@@ -146,7 +146,7 @@ static Costs measure_case(Shape shape, size_t signals, SkoroNorm norm, size_t wi
 {
     size_t plain_rows = signals == 64 ? 4000 : 8000;
     size_t rows = signals == 1 ? 200000 : signals == 8 ? 100000 : 30000;
-    Pair *pair = shape_pair(shape, signals, norm, window, shape >= SHAPE_NOISE ? plain_rows : rows);
+    Pair *pair = shape_pair(shape, signals, norm, window, shape == SHAPE_NOISE ? plain_rows : rows);
     char *label =
         string_print("%-9s %2zu %-4s W=%zu", SHAPE_NAMES[shape], signals, NORM_NAMES[norm], window);
     Costs costs = measure(pair, plain_rows, label);
@@ -155,8 +155,7 @@ static Costs measure_case(Shape shape, size_t signals, SkoroNorm norm, size_t wi
     return costs;
 }
 
-/* The two shapes made to defeat the witness cost a plain sweep throughout, so they run in fewer
- * sizes. */
+/* Pure noise is slow to make and to decide, so it runs in fewer sizes. */
 static void measure_shape(Shape shape, ShapeCosts costs)
 {
     static const struct {
@@ -166,7 +165,7 @@ static void measure_shape(Shape shape, ShapeCosts costs)
                        {64, SKORO_LINF}, {64, SKORO_L1},  {64, SKORO_L2}};
     for (size_t group = 0; group < GROUPS; group++) {
         for (size_t k = 0; k < COUNT_OF(WINDOWS); k++) {
-            bool is_skipped = shape >= SHAPE_NOISE && group > 1;
+            bool is_skipped = shape == SHAPE_NOISE && group > 1;
             costs[group][k] = is_skipped ? costs[1][k]
                                          : measure_case(shape, SIZES[group].signals,
                                                         SIZES[group].norm, WINDOWS[k]);
@@ -175,12 +174,12 @@ static void measure_shape(Shape shape, ShapeCosts costs)
 }
 
 typedef struct {
-    double speedup[COUNT_OF(WINDOWS)], growth, over_equal, over_plain;
+    double speedup[COUNT_OF(WINDOWS)], growth, over_equal, widest_over_equal, over_plain;
 } Worst;
 
 static Worst worst_of(ShapeCosts costs, bool pushes)
 {
-    Worst worst = {{INFINITY, INFINITY, INFINITY}, 0, 0, 0};
+    Worst worst = {{INFINITY, INFINITY, INFINITY}, 0, 0, 0, 0};
     for (size_t group = 0; group < GROUPS; group++) {
         const Costs *row = costs[group];
         for (size_t k = 0; k < COUNT_OF(WINDOWS); k++) {
@@ -189,10 +188,25 @@ static Worst worst_of(ShapeCosts costs, bool pushes)
             worst.over_equal = fmax(worst.over_equal, cost / row[k].equal);
             worst.over_plain = fmax(worst.over_plain, cost / row[k].plain);
         }
+        worst.widest_over_equal =
+            fmax(worst.widest_over_equal, (pushes ? row[2].push : row[2].feed) / row[2].equal);
         worst.growth =
             fmax(worst.growth, pushes ? row[2].push / row[0].push : row[2].feed / row[0].feed);
     }
     return worst;
+}
+
+static void report_hard_cases(ShapeCosts costs[SHAPES])
+{
+    double pushed = 0;
+    for (Shape shape = 0; shape <= SHAPE_RATES; shape++)
+        pushed = fmax(pushed, worst_of(costs[shape], true).widest_over_equal);
+    puts("\nAt W = 1000, the worst against equal times:");
+    report_target("at 95 % of both tolerances",
+                  worst_of(costs[SHAPE_NEAR], false).widest_over_equal, "at most", 40);
+    report_target("among decoys", worst_of(costs[SHAPE_DECOYS], false).widest_over_equal, "at most",
+                  40);
+    report_target("one sample at a time, on the first four shapes", pushed, "at most", 15);
 }
 
 void bench_core(const char *program)
@@ -213,6 +227,7 @@ void bench_core(const char *program)
     }
     printf("%-10s %15s %15s %15s %15s %15s\n", "target", "at least 10", "at least 100", "at most 2",
            "at most 10", "at most 2");
+    report_hard_cases(costs);
 }
 
 static void measure_recording(const json_t *listed)
