@@ -76,9 +76,8 @@ static SkoroError open_a_route(TracePair *pair, Bracket bracket, Route *route, C
 {
     Diagram *diagram = &pair->diagram;
     Meter *meter = &pair->meter;
-    if (meter->stopped)
+    if (!meter_begin_stage(meter, DECISIONS_SHARE))
         return SKORO_ERROR_STOPPED;
-    meter->done = DECISIONS_SHARE;
     metric_set_distance(&diagram->metric, bracket.open);
     route_free(route);
     SkoroError error = route_find(route, diagram, false, meter);

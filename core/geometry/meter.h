@@ -27,4 +27,11 @@ static inline bool meter_add(Meter *meter, size_t work)
     return !meter->stopped;
 }
 
+/* A stage of the work begins, which the caller hears of at once. */
+static inline bool meter_begin_stage(Meter *meter, double done)
+{
+    meter->done = done;
+    return meter_add(meter, METER_STEP);
+}
+
 #endif
