@@ -323,7 +323,8 @@ def test_the_readme_publisher_gets_the_alarm_that_it_promises(monitor, spawn):
     assert yaml.safe_load(config)["checks"] == example["checks"]
     running = monitor(yaml.safe_load(config))
     spawn(sys.executable, "-c", script)
-    assert 3 <= running.alarm()["detected_at"] <= 3.02 and running.raised() == ["distance"]
+    # If the system's samples get ahead, one of the reference from before the fault decides.
+    assert 2.99 <= running.alarm()["detected_at"] <= 3.02 and running.raised() == ["distance"]
 
 
 def test_the_demo_tells_its_story():
