@@ -1,12 +1,7 @@
 #include "tuning.h"
 
-#include "adapters/base/clock.h"
-
 /* Time tolerances are tried up to this share of the run, and this many samples. */
 static const double LONGEST_SHARE = 0.05, MOST_PERIODS = 1000;
-
-/* A search that is cut short still gives a tolerance that holds. */
-static const double SECONDS_PER_STEP = 2;
 
 static double round_up(double number)
 {
@@ -61,18 +56,6 @@ static void note_extent(Need *need, const Trace *trace, double epoch)
         need->is_discrete = trace->values[row] == rint(trace->values[row]);
 }
 
-typedef struct {
-    Progress *progress;
-    double done, deadline;
-} Patience;
-
-static bool has_time(void *context, double done)
-{
-    (void)done;
-    const Patience *patience = context;
-    return progress_show(patience->progress, patience->done) && clock_now() < patience->deadline;
-}
-
 static double scale_of(const Need *need)
 {
     return isnormal(need->range) ? need->range : isnormal(need->size) ? need->size : 1;
@@ -95,12 +78,12 @@ bool need_add_run(Need *need, const CheckTraces *traces, Progress *progress)
     double high = 0;
     for (size_t step = 0; step < need->steps; step++) {
         options.time_tolerance = need->times[step];
-        Patience patience = {progress, (double)step / (double)need->steps,
-                             clock_now() + SECONDS_PER_STEP};
-        SkoroSearch search = {need->needs[step] / signal.tolerance, high, true, has_time,
-                              &patience};
+        Progress part = progress_part(progress, need->steps);
+        SkoroSearch search = {need->needs[step] / signal.tolerance, high, true, progress_show,
+                              &part};
         high = traces_least_threshold(traces, &options, &search).high;
         need->needs[step] = fmax(need->needs[step], high * signal.tolerance);
+        progress_show(&part, 1);
     }
     return need->latest_start <= need->earliest_end;
 }

@@ -9,13 +9,13 @@
 
 enum { MOST_QUEUED_BYTES = 32 << 20 };
 
-/* A verdict that waits for its distance is worth less by the second. */
-static const double PATIENCE = 5, LAST_PATIENCE = 1;
+/* How long a monitor that is told to stop waits for the distances in hand. */
+static const double LAST_PATIENCE = 1;
 
 typedef struct Job {
     Snapshot snapshot;
     void *note;
-    double deadline, distance;
+    double distance;
     struct Job *next;
 } Job;
 
@@ -31,7 +31,6 @@ struct Measuring {
 
 typedef struct {
     const Measuring *measuring;
-    double deadline;
     bool has_run_out;
 } Allowance;
 
@@ -39,14 +38,13 @@ static bool has_time(void *context, double done)
 {
     (void)done;
     Allowance *allowance = context;
-    allowance->has_run_out |=
-        clock_now() > fmin(allowance->deadline, allowance->measuring->last_deadline);
+    allowance->has_run_out |= clock_now() > allowance->measuring->last_deadline;
     return !allowance->has_run_out;
 }
 
 static double distance_of(const Measuring *measuring, const Job *job)
 {
-    Allowance allowance = {measuring, job->deadline, false};
+    Allowance allowance = {measuring, false};
     if (!job->snapshot.config || !has_time(&allowance, 0))
         return INFINITY;
     SkoroOptions options = check_config_options(job->snapshot.config);
@@ -114,8 +112,7 @@ void measuring_stop(Measuring *measuring)
 void measuring_add(Measuring *measuring, Snapshot *snapshot, void *note)
 {
     Job *job = allocate(1, sizeof *job);
-    *job =
-        (Job){snapshot ? *snapshot : (Snapshot){0}, note, clock_now() + PATIENCE, INFINITY, NULL};
+    *job = (Job){snapshot ? *snapshot : (Snapshot){0}, note, INFINITY, NULL};
     pthread_mutex_lock(&measuring->lock);
     if (measuring->queued_bytes > MOST_QUEUED_BYTES) {
         snapshot_free(&job->snapshot);

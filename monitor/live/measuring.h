@@ -17,7 +17,7 @@ void measuring_stop(Measuring *measuring);
 void measuring_add(Measuring *measuring, Snapshot *snapshot, void *note);
 
 /* The note of the oldest job, if that is done; or else null. Its distance is infinite if there was
- * no snapshot, or no time or room to measure it. */
+ * no snapshot or no room for it, or if it was hurried. */
 void *measuring_collect(Measuring *measuring, double *distance);
 
 /* Gives all jobs a last moment, and returns when they are done. */

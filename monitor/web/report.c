@@ -10,14 +10,7 @@ enum {
     FROZEN_PER_CHECK = 12,
     LISTED_PER_CHECK = 50,
     HISTORY_STEPS = 120,
-    HISTORY_PATIENCE = 1000, /* callbacks, of some tens of microseconds each */
 };
-
-static bool is_patient(void *context, double done)
-{
-    (void)done;
-    return ++*(int *)context < HISTORY_PATIENCE;
-}
 
 /* The distance and the lag of one stretch after another. */
 static json_t *history_of(const Snapshot *snapshot)
@@ -34,12 +27,8 @@ static json_t *history_of(const Snapshot *snapshot)
         for (size_t side = 0; side < 2; side++)
             parts[side] = trace_between(trace_view(&snapshot->traces[side]), options.signal_count,
                                         from - 3 * slack, until + 3 * slack);
-        int calls = 0;
         SkoroBounds bounds = {NAN, NAN, NAN};
-        skoro_least_threshold(
-            &options, parts,
-            &(SkoroSearch){.guess = config->threshold, .keep_going = is_patient, .context = &calls},
-            &bounds);
+        skoro_least_threshold(&options, parts, &(SkoroSearch){.guess = config->threshold}, &bounds);
         skoro_fit_lag(&options, parts, lag_range(config), &lag);
         json_array_append_new(
             history, view_history_entry((from + until) / 2, skoro_bounds_estimate(bounds), lag));

@@ -427,3 +427,16 @@ def test_tune_finds_the_knee_and_every_run_passes_under_it(record, tmp_path):
         config,
         status=1,
     )
+
+
+def test_the_tuned_config_catches_a_run_with_twice_the_noise(record, tmp_path):
+    noise, times = random.Random(2), [k / 10_000 for k in range(40_000)]
+
+    def run(name, lag, spread):
+        return record(name, times, x=lambda t: 50 * math.sin(4 * (t - lag)) + noise.gauss(0, spread))
+
+    reference, config = run("model.csv", 0, 0), tmp_path / "tuned.yaml"
+    good = [run("good1.csv", 0.03, 0.3), run("good2.csv", 0.045, 0.3)]
+    config.write_text(skoro("tune", reference, *good, status=0).stdout)
+    skoro("check", reference, run("good3.csv", 0.04, 0.3), "--config", config, status=0)
+    skoro("check", reference, run("noisy.csv", 0.04, 0.6), "--config", config, status=1)
