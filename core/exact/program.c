@@ -114,6 +114,11 @@ static void escape(void *landing)
 
 static bool optimise_guarded(const Program *program, Meeting *meeting)
 {
+    /* GLPK has an environment for each thread, which a thread that ends would leak. */
+    enum { MADE_NOW, MADE_BEFORE };
+    int environment = glp_init_env();
+    if (environment != MADE_NOW && environment != MADE_BEFORE)
+        return false;
     jmp_buf landing;
     if (setjmp(landing) != 0) {
         glp_free_env();
@@ -124,6 +129,8 @@ static bool optimise_guarded(const Program *program, Meeting *meeting)
     bool is_solved = optimise(program, meeting);
     glp_error_hook(NULL, NULL);
     glp_term_hook(NULL, NULL);
+    if (environment == MADE_NOW)
+        glp_free_env();
     return is_solved;
 }
 
