@@ -1,5 +1,6 @@
+#include "adapters/base/memory.h"
 #include "adapters/recording/write.h"
-#include "monitor/files/progress.h"
+#include "monitor/files/parallel.h"
 #include "monitor/files/traces.h"
 #include "options.h"
 #include "skoro/exact.h"
@@ -13,10 +14,18 @@ static const char *const CAUSE_PHRASES[] = {
     "two samples that must meet one point of the other trace",
     "two samples that the window forces together"};
 
+/* What was found for one check. */
+typedef struct {
+    const CheckConfig *config;
+    double epoch;
+    bool has_path;
+    SkoroDistance result;
+} Finding;
+
 typedef struct {
     const Arguments *arguments;
     const Comparison *comparison;
-    Progress progress;
+    Finding *findings;
     json_t *results;
     bool violates;
 } Job;
@@ -37,33 +46,35 @@ static bool write_retiming(const char *path, const SkoroDistance *result, double
     return is_written;
 }
 
-static json_t *result_json(const Snapshot *snapshot, const SkoroDistance *result)
+static json_t *result_json(const Finding *finding)
 {
+    const SkoroDistance *result = &finding->result;
     return json_pack("{sf sb s{ss sf sf ss ss}}", "distance", result->distance, "attained",
                      result->attained, "cause", "kind", CAUSE_NAMES[result->cause],
-                     "reference_time", snapshot->epoch + result->where.times[SKORO_REFERENCE],
-                     "system_time", snapshot->epoch + result->where.times[SKORO_SYSTEM], "signal",
-                     snapshot->config->names.items[result->signal], "limit",
+                     "reference_time", finding->epoch + result->where.times[SKORO_REFERENCE],
+                     "system_time", finding->epoch + result->where.times[SKORO_SYSTEM], "signal",
+                     finding->config->names.items[result->signal], "limit",
                      result->time_decides ? "time" : "value");
 }
 
-static void print_result(const Snapshot *snapshot, const SkoroDistance *result)
+static void print_result(const Finding *finding)
 {
+    const SkoroDistance *result = &finding->result;
     printf("distance  %.12g\nattained  %s\n", result->distance,
            result->attained ? "yes" : "no: every best retiming has to pause");
     printf("cause     %s in %s, at t=%.14g of the reference and t=%.14g of the system:\n          "
            "%s (%s)\n",
            result->time_decides ? "the timing" : "the value",
-           snapshot->config->names.items[result->signal],
-           snapshot->epoch + result->where.times[SKORO_REFERENCE],
-           snapshot->epoch + result->where.times[SKORO_SYSTEM], CAUSE_PHRASES[result->cause],
+           finding->config->names.items[result->signal],
+           finding->epoch + result->where.times[SKORO_REFERENCE],
+           finding->epoch + result->where.times[SKORO_SYSTEM], CAUSE_PHRASES[result->cause],
            CAUSE_NAMES[result->cause]);
 }
 
-static json_t *report_no_path(const Job *job, const SkoroOptions *options)
+static json_t *report_no_path(const Job *job, const Finding *finding)
 {
     const char *why =
-        options->window != SKORO_WINDOW_AUTO
+        check_config_options(finding->config).window != SKORO_WINDOW_AUTO
             ? "the window leaves no path from the first samples to the last; raise --window"
             : "with a time tolerance of 0 there is no path, since the files do not start and end "
               "together";
@@ -99,7 +110,8 @@ static bool check_traces(const Job *job, const CheckTraces *traces, const SkoroO
     return true;
 }
 
-static bool measure(Job *job, const CheckTraces *traces, Problem *problem)
+static bool measure(const Job *job, const CheckTraces *traces, Finding *finding, Progress *progress,
+                    Problem *problem)
 {
     const Snapshot *snapshot = &traces->snapshot;
     SkoroOptions options = check_config_options(snapshot->config);
@@ -109,32 +121,45 @@ static bool measure(Job *job, const CheckTraces *traces, Problem *problem)
         return false;
     SkoroTrace reference = trace_view(&snapshot->traces[0]),
                system = trace_view(&snapshot->traces[1]);
-    SkoroDistance result;
     SkoroError error =
-        skoro_distance(&options, &reference, &system, progress_show, &job->progress, &result);
-    progress_end(&job->progress);
+        skoro_distance(&options, &reference, &system, progress_show, progress, &finding->result);
+    finding->config = snapshot->config;
+    finding->epoch = snapshot->epoch;
+    finding->has_path = error == SKORO_OK;
     if (error == SKORO_ERROR_NOT_FINITE)
         return FAIL(problem, "the differences are too large for a number to hold, once divided by "
                              "their tolerances; raise the tolerances");
-    if (error != SKORO_OK && error != SKORO_ERROR_NO_PATH)
-        return FAIL(problem, "the distance was not found: %s", skoro_error_text(error));
+    return error == SKORO_OK || error == SKORO_ERROR_NO_PATH ||
+           FAIL(problem, "the distance was not found: %s", skoro_error_text(error));
+}
 
+static bool measure_check(void *context, size_t check, Progress *progress, Problem *problem)
+{
+    const Job *job = context;
+    CheckTraces traces;
+    bool is_done = traces_collect(&traces, job->comparison, check, ONLY_RUNS, problem) &&
+                   measure(job, &traces, &job->findings[check], progress, problem);
+    traces_free(&traces);
+    return is_done;
+}
+
+static bool report(Job *job, const Finding *finding, Problem *problem)
+{
     bool is_plain = !has_option(job->arguments, "--json");
     if (is_plain && comparison_config(job->comparison)->checks.count > 1)
-        printf("%s%s:\n", json_array_size(job->results) > 0 ? "\n" : "", snapshot->config->name);
-    json_array_append_new(job->results, error == SKORO_OK ? result_json(snapshot, &result)
-                                                          : report_no_path(job, &options));
-    if (is_plain && error == SKORO_OK)
-        print_result(snapshot, &result);
-    bool has_threshold =
-        has_option(job->arguments, "--threshold") || has_option(job->arguments, "--config");
-    job->violates |=
-        error != SKORO_OK || (has_threshold && result.distance > options.threshold * (1 + 1e-9));
+        printf("%s%s:\n", json_array_size(job->results) > 0 ? "\n" : "", finding->config->name);
+    if (!finding->has_path) {
+        json_array_append_new(job->results, report_no_path(job, finding));
+        job->violates = true;
+        return true;
+    }
+    json_array_append_new(job->results, result_json(finding));
+    if (is_plain)
+        print_result(finding);
+    if (has_option(job->arguments, "--threshold") || has_option(job->arguments, "--config"))
+        job->violates |= finding->result.distance > finding->config->threshold * (1 + 1e-9);
     const char *path = option_value(job->arguments, "--retiming");
-    bool is_done =
-        !path || error != SKORO_OK || write_retiming(path, &result, snapshot->epoch, problem);
-    skoro_distance_free(&result);
-    return is_done;
+    return !path || write_retiming(path, &finding->result, finding->epoch, problem);
 }
 
 /* The largest, and with several checks the list of all. */
@@ -164,16 +189,18 @@ static bool measure_all(Job *job, Comparison *comparison, Problem *problem)
             problem,
             "--retiming writes one retiming, and there are %zu checks; pick one with --signals",
             count);
+    Progress progress = progress_start("finding the distance");
+    job->findings = allocate(count, sizeof *job->findings);
     bool is_done = comparison_require_signals(comparison, problem) &&
-                   comparison_load(comparison, &job->progress, problem) &&
-                   comparison_require_one_finite_run(comparison, problem);
-    for (size_t k = 0; is_done && k < count; k++) {
-        CheckTraces traces;
-        is_done = traces_collect(&traces, comparison, k, ONLY_RUNS, problem) &&
-                  measure(job, &traces, problem);
-        traces_free(&traces);
+                   comparison_load(comparison, &progress, problem) &&
+                   comparison_require_one_finite_run(comparison, problem) &&
+                   parallel_run(measure_check, job, count, &progress, problem);
+    progress_end(&progress);
+    for (size_t k = 0; k < count; k++) {
+        is_done = is_done && report(job, &job->findings[k], problem);
+        skoro_distance_free(&job->findings[k].result);
     }
-    progress_end(&job->progress);
+    free(job->findings);
     if (is_done && has_option(job->arguments, "--json"))
         print_json(job);
     return is_done;
@@ -182,7 +209,7 @@ static bool measure_all(Job *job, Comparison *comparison, Problem *problem)
 static ExitStatus run(const Arguments *arguments, Problem *problem)
 {
     Request request;
-    Job job = {arguments, NULL, progress_start("finding the distance"), json_array(), false};
+    Job job = {arguments, .results = json_array()};
     bool is_done = request_from(arguments, &request, problem);
     if (is_done) {
         request.has_defaults = true;

@@ -1,6 +1,7 @@
 #include "adapters/base/console.h"
 #include "adapters/base/memory.h"
 #include "adapters/yaml_tree.h"
+#include "monitor/files/parallel.h"
 #include "monitor/files/tuning.h"
 #include "options.h"
 
@@ -9,38 +10,55 @@ typedef struct {
     Need *needs; /* in step with `signals` */
     json_t *rename;
     size_t runs;
+    const Comparison *comparison; /* of the run in hand */
     Progress progress;
 } Tuning;
 
-static Need *need_for(Tuning *tuning, const char *name)
+static const char *signal_of(const Comparison *comparison, size_t check)
+{
+    return comparison_config(comparison)->checks.items[check].names.items[0];
+}
+
+static void note_signal(Tuning *tuning, const char *name)
 {
     size_t count = tuning->signals.count, place = names_add(&tuning->signals, text_of(name));
     if (place == count) {
         tuning->needs = reallocate(tuning->needs, count + 1, sizeof *tuning->needs);
         tuning->needs[place] = (Need){.name = tuning->signals.items[place]};
     }
-    return &tuning->needs[place];
+    const Columns *system =
+        recording_columns(comparison_recording(tuning->comparison, SKORO_SYSTEM));
+    size_t columns[2];
+    comparison_locate(tuning->comparison, name, columns);
+    const char *own_name = columns_name(system, columns[SKORO_SYSTEM]);
+    if (columns_have_header(system) && strcmp(own_name, name) != 0)
+        json_put_text(tuning->rename, name, own_name);
 }
 
-static bool add_signal(Tuning *tuning, const Comparison *comparison, size_t check, Problem *problem)
+static bool measure_signal(void *context, size_t check, Progress *progress, Problem *problem)
 {
-    const char *name = comparison_config(comparison)->checks.items[check].names.items[0];
-    const Recording *system = comparison_recording(comparison, SKORO_SYSTEM);
-    size_t columns[2];
-    comparison_locate(comparison, name, columns);
-    const char *own_name = columns_name(recording_columns(system), columns[SKORO_SYSTEM]);
-    if (columns_have_header(recording_columns(system)) && strcmp(own_name, name) != 0)
-        json_put_text(tuning->rename, name, own_name);
-
+    const Tuning *tuning = context;
+    const char *name = signal_of(tuning->comparison, check);
+    Need *need = &tuning->needs[names_find(&tuning->signals, text_of(name))];
     CheckTraces traces;
-    bool is_added = traces_collect(&traces, comparison, check, ONLY_RUNS, problem) &&
-                    (need_add_run(need_for(tuning, name), &traces, &tuning->progress) ||
-                     FAIL(problem,
-                          "%s: its \"%s\" shares no time with the reference and the runs before "
-                          "it; leave the run or the signal out",
-                          recording_name(system), name));
+    bool is_added =
+        traces_collect(&traces, tuning->comparison, check, ONLY_RUNS, problem) &&
+        (need_add_run(need, &traces, progress) ||
+         FAIL(problem,
+              "%s: its \"%s\" shares no time with the reference and the runs before "
+              "it; leave the run or the signal out",
+              recording_name(comparison_recording(tuning->comparison, SKORO_SYSTEM)), name));
     traces_free(&traces);
     return is_added;
+}
+
+static bool measure_signals(Tuning *tuning, const Comparison *comparison, Problem *problem)
+{
+    size_t count = comparison_config(comparison)->checks.count;
+    tuning->comparison = comparison;
+    for (size_t k = 0; k < count; k++)
+        note_signal(tuning, signal_of(comparison, k));
+    return parallel_run(measure_signal, tuning, count, &tuning->progress, problem);
 }
 
 static bool add_run(Tuning *tuning, const Request *request, Problem *problem)
@@ -49,9 +67,8 @@ static bool add_run(Tuning *tuning, const Request *request, Problem *problem)
     Comparison *comparison = comparison_open(request, problem);
     bool is_added = comparison && comparison_require_signals(comparison, problem) &&
                     comparison_load(comparison, &tuning->progress, problem) &&
-                    comparison_require_one_finite_run(comparison, problem);
-    for (size_t k = 0; is_added && k < comparison_config(comparison)->checks.count; k++)
-        is_added = add_signal(tuning, comparison, k, problem);
+                    comparison_require_one_finite_run(comparison, problem) &&
+                    measure_signals(tuning, comparison, problem);
     progress_end(&tuning->progress);
     comparison_close(comparison);
     tuning->runs++;

@@ -1,6 +1,7 @@
 #include "comparison.h"
 
 #include "adapters/base/memory.h"
+#include "parallel.h"
 
 struct Comparison {
     Config config;
@@ -210,10 +211,14 @@ Recording *comparison_recording(const Comparison *comparison, size_t side)
     return comparison->recordings[side];
 }
 
+static bool load_side(void *context, size_t side, Progress *progress, Problem *problem)
+{
+    return recording_load(comparison_recording(context, side), progress, problem);
+}
+
 bool comparison_load(Comparison *comparison, Progress *progress, Problem *problem)
 {
-    return recording_load(comparison->recordings[0], progress, problem) &&
-           recording_load(comparison->recordings[1], progress, problem);
+    return parallel_run(load_side, comparison, 2, progress, problem);
 }
 
 void comparison_explain_missing(const Comparison *comparison, const char *signal, Problem *problem)

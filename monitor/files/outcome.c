@@ -2,6 +2,7 @@
 #include "outcome.h"
 
 #include "adapters/base/memory.h"
+#include "parallel.h"
 
 enum { VIOLATIONS_IN_TABLE = 5 };
 
@@ -37,22 +38,34 @@ static void measure_pair(Outcome *outcome, const CheckTraces *traces, ComparedRu
     }
 }
 
+typedef struct {
+    Outcomes *outcomes;
+    const Comparison *comparison;
+} Measurement;
+
+static bool measure_check(void *context, size_t check, Progress *progress, Problem *problem)
+{
+    const Measurement *measurement = context;
+    Outcome *outcome = &measurement->outcomes->items[check];
+    bool is_collected = true;
+    for (size_t place = 0; is_collected && place < outcome->pair_count; place++) {
+        Progress part = progress_part(progress, outcome->pair_count);
+        CheckTraces traces;
+        is_collected = traces_collect(&traces, measurement->comparison, check,
+                                      outcome->pairs[place].runs, problem);
+        if (is_collected)
+            measure_pair(outcome, &traces, outcome->pairs[place], &part);
+        traces_free(&traces);
+        progress_show(&part, 1);
+    }
+    return is_collected;
+}
+
 bool outcomes_measure(Outcomes *outcomes, const Comparison *comparison, Progress *progress,
                       Problem *problem)
 {
-    bool is_collected = true;
-    for (size_t k = 0; k < outcomes->count; k++) {
-        Outcome *outcome = &outcomes->items[k];
-        for (size_t place = 0; is_collected && place < outcome->pair_count; place++) {
-            CheckTraces traces;
-            is_collected =
-                traces_collect(&traces, comparison, k, outcome->pairs[place].runs, problem);
-            if (is_collected)
-                measure_pair(outcome, &traces, outcome->pairs[place], progress);
-            traces_free(&traces);
-        }
-    }
-    return is_collected;
+    return parallel_run(measure_check, &(Measurement){outcomes, comparison}, outcomes->count,
+                        progress, problem);
 }
 
 static json_t *outcome_json(const Outcome *outcome)

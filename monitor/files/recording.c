@@ -189,8 +189,9 @@ bool recording_load(Recording *recording, Progress *progress, Problem *problem)
                 "limit",
                 recording_name(recording), MOST_LOADED_ROWS, MOST_LOADED_NUMBERS, MOST_LOADED_RUNS);
         }
-        if (progress && table->count % ROWS_PER_PROGRESS == 0)
-            progress_show(progress, recording_progress(recording));
+        if (table->count % ROWS_PER_PROGRESS == 0 &&
+            !progress_show(progress, recording_progress(recording)))
+            return FAIL(problem, "%s: it was not read to its end", recording_name(recording));
         for (size_t k = 0; recording->bad_line == 0 && k < table->signals; k++) {
             if (!isfinite(recording->row.values[k]) && !is_absent(recording->row.values[k]))
                 recording->bad_line = csv_line(recording->csv);
