@@ -21,9 +21,9 @@ add_library(skoro_program STATIC embedded.c
   config/check_config.c config/checks.c config/config.c config/endpoints.c config/keys.c
   config/streams.c config/values.c
   demo/bench.c demo/motor.c
-  files/choose.c files/comparison.c files/junit.c files/outcome.c files/outcome_notes.c
-  files/parallel.c files/progress.c files/recording.c files/run_checks.c files/traces.c
-  files/tuning.c
+  files/choose.c files/comparison.c files/feed.c files/junit.c files/lane.c files/outcome.c
+  files/outcome_notes.c files/parallel.c files/progress.c files/recording.c files/row_block.c
+  files/run_checks.c files/traces.c files/tuning.c
   inspect/stamp_guess.c inspect/suggest.c inspect/survey.c
   live/evidence.c live/fleet.c live/gauge.c live/golden.c live/incidents.c live/intake.c
   live/loop_calls.c live/measuring.c live/outbox.c live/parts.c live/readout.c live/recent.c

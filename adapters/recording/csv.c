@@ -374,6 +374,11 @@ const Columns *csv_columns(const CsvReader *reader)
     return reader->columns;
 }
 
+bool csv_has_line_ready(const CsvReader *reader)
+{
+    return reader->offset < reader->whole_lines_end;
+}
+
 size_t csv_line(const CsvReader *reader)
 {
     return reader->line;

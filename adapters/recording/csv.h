@@ -27,6 +27,9 @@ typedef enum { CSV_ROW, CSV_END, CSV_ERROR } CsvResult;
 /* The sample's values last until the next call. Within a run, time never goes back. */
 CsvResult csv_next(CsvReader *reader, Sample *sample, Problem *problem);
 
+/* Whether a whole line is read from the input and not yet taken. */
+bool csv_has_line_ready(const CsvReader *reader);
+
 /* Of the row that was last read: its line, and whether it is the first or has a new label. */
 size_t csv_line(const CsvReader *reader);
 bool csv_begins_run(const CsvReader *reader);

@@ -99,22 +99,27 @@ typedef struct {
     double least, most;
 } Range;
 
-static bool scan_ranges(Recording *recording, Range *ranges, Problem *problem)
+static void widen(Range *ranges, const Trace *table)
 {
-    size_t count = recording_width(recording);
-    const RecordedRow *row = recording_row(recording);
-    for (size_t k = 0; k < count; k++)
-        ranges[k] = (Range){INFINITY, -INFINITY};
-    CsvResult result = CSV_ROW;
-    while ((result = recording_next(recording, problem)) == CSV_ROW) {
-        for (size_t k = 0; k < count; k++) {
-            if (isfinite(row->values[k]))
-                ranges[k] = (Range){fmin(ranges[k].least, row->values[k]),
-                                    fmax(ranges[k].most, row->values[k])};
+    for (size_t row = 0; row < table->count; row++) {
+        const double *values = trace_row(table, row);
+        for (size_t k = 0; k < table->signals; k++) {
+            if (isfinite(values[k]))
+                ranges[k] =
+                    (Range){fmin(ranges[k].least, values[k]), fmax(ranges[k].most, values[k])};
         }
     }
-    recording_rewind(recording);
-    return result == CSV_END;
+}
+
+static bool scan_ranges(Recording *recording, Range *ranges, Problem *problem)
+{
+    RowBlock block = {0};
+    while (block.after == CSV_ROW) {
+        recording_read_block(recording, &block, problem);
+        widen(ranges, &block.table);
+    }
+    row_block_free(&block);
+    return block.after == CSV_END;
 }
 
 /* A file is read twice, to keep memory flat. A pipe cannot be, and is loaded. */
@@ -122,8 +127,14 @@ static bool measure_ranges(Comparison *comparison, const Request *request,
                            const Selection *selection, Range *ranges, Problem *problem)
 {
     Recording *reference = comparison->recordings[SKORO_REFERENCE];
-    if (!recording_can_be_reopened(reference))
-        return recording_load(reference, NULL, problem) && scan_ranges(reference, ranges, problem);
+    for (size_t k = 0; k < selection->count; k++)
+        ranges[k] = (Range){INFINITY, -INFINITY};
+    if (!recording_can_be_reopened(reference)) {
+        if (!recording_load(reference, NULL, problem))
+            return false;
+        widen(ranges, &recording_block(reference)->table);
+        return true;
+    }
     CsvTime time = {columns_have_header(recording_columns(reference)) ? time_name(reference) : NULL,
                     NULL, 1, NULL};
     Recording *again =

@@ -8,13 +8,14 @@ struct OutcomeNotes {
     Outcome *outcome;
     const Comparison *comparison;
     const Wiring *wiring;
+    const Playhead *playheads;
     bool allows_partial, names_runs;
     int64_t seq;
     json_t *lines[2]; /* where each loss was met, by its message */
 };
 
 OutcomeNotes *outcome_notes_create(Outcome *outcome, const Comparison *comparison, size_t check,
-                                   bool allows_partial)
+                                   const Playhead playheads[2], bool allows_partial)
 {
     *outcome = (Outcome){&comparison_config(comparison)->checks.items[check],
                          .distance = NAN,
@@ -30,6 +31,7 @@ OutcomeNotes *outcome_notes_create(Outcome *outcome, const Comparison *compariso
     return duplicate(&(OutcomeNotes){outcome,
                                      comparison,
                                      comparison_wiring(comparison, check),
+                                     playheads,
                                      allows_partial,
                                      names_runs,
                                      0,
@@ -82,8 +84,9 @@ static void note_line(OutcomeNotes *notes, const AlarmEvent *event)
     bool is_first_bad = event->reason == REASON_BAD_DATA &&
                         json_object_size(notes->lines[side]) == 0 &&
                         comparison_config(notes->comparison)->checks.count == 1;
-    size_t line = recording_is_loaded(recording) && is_first_bad ? recording_bad_line(recording)
-                                                                 : recording_line(recording);
+    size_t line = recording_is_loaded(recording) && is_first_bad
+                      ? recording_bad_line(recording)
+                      : playhead_line(&notes->playheads[side]);
     if (json_object_size(notes->lines[side]) < MOST_OMISSIONS &&
         !json_object_get(notes->lines[side], event->message))
         json_object_set_new(notes->lines[side], event->message, json_integer((json_int_t)line));
@@ -183,6 +186,11 @@ static void take_report(void *context, const Check *check, const RunReport *repo
 CheckListener outcome_notes_listener(OutcomeNotes *notes)
 {
     return (CheckListener){.alarm = take_alarm, .run = take_report, .context = notes};
+}
+
+bool outcome_notes_have_violation(const OutcomeNotes *notes)
+{
+    return notes->outcome->violation_count > 0;
 }
 
 void outcome_notes_conclude(OutcomeNotes *notes)

@@ -9,10 +9,11 @@ typedef struct OutcomeNotes OutcomeNotes;
 
 /* Starts the outcome of the comparison's check at this place. */
 OutcomeNotes *outcome_notes_create(Outcome *outcome, const Comparison *comparison, size_t check,
-                                   bool allows_partial);
+                                   const Playhead playheads[2], bool allows_partial);
 void outcome_notes_destroy(OutcomeNotes *notes);
 
 CheckListener outcome_notes_listener(OutcomeNotes *notes);
+bool outcome_notes_have_violation(const OutcomeNotes *notes);
 
 /* Gives the outcome its verdict, once the check has finished. */
 void outcome_notes_conclude(OutcomeNotes *notes);

@@ -4,20 +4,13 @@
 
 enum { MOST_LOADED_ROWS = 20000000, MOST_LOADED_NUMBERS = 500000000, MOST_LOADED_RUNS = 1000000 };
 
-typedef struct {
-    RunStart start;
-    size_t first_row;
-} RecordedRun;
-
 struct Recording {
     CsvReader *csv;
     TimeBase base;
-    RecordedRow row;
+    RecordedRun run; /* these two are of the last row that was read */
+    double time;
 
-    bool is_loaded;
-    Trace table;
-    RecordedRun *runs;
-    size_t run_count, next_row;
+    RowBlock whole; /* if it is loaded */
     size_t bad_line;
 };
 
@@ -57,8 +50,7 @@ void recording_close(Recording *recording)
     if (!recording)
         return;
     csv_close(recording->csv);
-    trace_free(&recording->table);
-    free(recording->runs);
+    row_block_free(&recording->whole);
     free(recording);
 }
 
@@ -89,25 +81,24 @@ size_t recording_find(const Recording *recording, const StreamConfig *stream, co
 void recording_select(Recording *recording, const size_t *columns, size_t count)
 {
     csv_select(recording->csv, columns, count);
-    recording->table.signals = count;
+    recording->whole.table.signals = count;
 }
 
 size_t recording_width(const Recording *recording)
 {
-    return recording->table.signals;
+    return recording->whole.table.signals;
 }
 
-const RecordedRow *recording_row(const Recording *recording)
+static void explain_limits(const Recording *recording, Problem *problem)
 {
-    return &recording->row;
+    problem_set(
+        problem,
+        "%s: it does not fit in memory, or is over the limit of %d rows, %d numbers or %d "
+        "runs; cut it, pick --signals, or use `skoro check --quiet --horizon`, which has no limit",
+        recording_name(recording), MOST_LOADED_ROWS, MOST_LOADED_NUMBERS, MOST_LOADED_RUNS);
 }
 
-size_t recording_line(const Recording *recording)
-{
-    return recording->is_loaded ? 0 : csv_line(recording->csv);
-}
-
-static CsvResult read_row(Recording *recording, Problem *problem)
+static CsvResult read_row(Recording *recording, RowBlock *block, Problem *problem)
 {
     CsvReader *csv = recording->csv;
     Sample sample;
@@ -116,10 +107,10 @@ static CsvResult read_row(Recording *recording, Problem *problem)
         return result;
     if (csv_begins_run(csv)) {
         timebase_start(&recording->base, sample.stamp);
-        recording->row.run = (RunStart){.epoch = recording->base.epoch, .until = NAN};
+        recording->run.start = (RunStart){.epoch = recording->base.epoch, .until = NAN};
         if (sample.run)
-            recording->row.run.label = *sample.run;
-        recording->row.run_number++;
+            recording->run.start.label = *sample.run;
+        recording->run.number++;
     }
     double time = timebase_seconds(&recording->base, sample.stamp);
     if (!(fabs(time) < 1e300)) {
@@ -128,93 +119,84 @@ static CsvResult read_row(Recording *recording, Problem *problem)
         return CSV_ERROR;
     }
     /* The stamps are in order; their rounding must not undo that. */
-    recording->row.time =
-        csv_begins_run(csv) || time > recording->row.time ? time : recording->row.time;
-    recording->row.values = sample.values;
-    return CSV_ROW;
+    if (csv_begins_run(csv) || time > recording->time)
+        recording->time = time;
+    if (row_block_add(block, &recording->run, recording->time, sample.values))
+        return CSV_ROW;
+    explain_limits(recording, problem);
+    return CSV_ERROR;
 }
 
-CsvResult recording_next(Recording *recording, Problem *problem)
+void recording_read_block(Recording *recording, RowBlock *block, Problem *problem)
 {
-    if (!recording->is_loaded)
-        return read_row(recording, problem);
-    if (recording->next_row == recording->table.count)
-        return CSV_END;
-    if (recording->row.run_number < recording->run_count &&
-        recording->runs[recording->row.run_number].first_row == recording->next_row)
-        recording->row.run = recording->runs[recording->row.run_number++].start;
-    recording->row.time = recording->table.times[recording->next_row];
-    recording->row.values = trace_row(&recording->table, recording->next_row++);
-    return CSV_ROW;
+    /* Large enough to be worth a thread, and small enough to stay in the cache. */
+    enum { NUMBERS_PER_BLOCK = 1 << 16 };
+    size_t most = 1 + NUMBERS_PER_BLOCK / (2 + recording_width(recording));
+    Trace *table = &block->table;
+    table->signals = recording_width(recording);
+    table->count = block->run_count = 0;
+    block->lines = reallocate(block->lines, most, sizeof *block->lines);
+    block->next = NULL;
+    bool is_pipe = !recording_can_be_reopened(recording);
+    while ((block->after = read_row(recording, block, problem)) == CSV_ROW) {
+        block->lines[table->count - 1] = csv_line(recording->csv);
+        if (table->count == most || (is_pipe && !csv_has_line_ready(recording->csv)))
+            break;
+    }
 }
 
 static bool is_too_long(const Recording *recording)
 {
     /* Well into a file, its size tells how many rows are coming. */
     enum { ROWS_TO_ESTIMATE = 1 << 18 };
-    const Trace *table = &recording->table;
+    const Trace *table = &recording->whole.table;
     double rows = (double)table->count;
     if (table->count == ROWS_TO_ESTIMATE && recording_progress(recording) > 0)
         rows = fmax(rows, rows / recording_progress(recording) / 2);
-    return recording->run_count > MOST_LOADED_RUNS || rows > MOST_LOADED_ROWS ||
+    return recording->whole.run_count > MOST_LOADED_RUNS || rows > MOST_LOADED_ROWS ||
            rows * (double)(table->signals + 1) > MOST_LOADED_NUMBERS;
 }
 
-static void note_run(Recording *recording)
+static void note_bad_line(Recording *recording)
 {
-    /* The room doubles whenever the count is a power of two. */
-    size_t count = recording->run_count++;
-    if ((count & (count - 1)) == 0)
-        recording->runs =
-            reallocate(recording->runs, count > 0 ? 2 * count : 1, sizeof *recording->runs);
-    recording->runs[count] = (RecordedRun){recording->row.run, recording->table.count};
+    const Trace *table = &recording->whole.table;
+    const double *values = trace_row(table, table->count - 1);
+    for (size_t k = 0; recording->bad_line == 0 && k < table->signals; k++) {
+        if (!isfinite(values[k]) && !is_absent(values[k]))
+            recording->bad_line = csv_line(recording->csv);
+    }
 }
 
 bool recording_load(Recording *recording, Progress *progress, Problem *problem)
 {
-    if (recording->is_loaded)
-        return true;
-    Trace *table = &recording->table;
-    CsvResult result = CSV_ROW;
-    while ((result = read_row(recording, problem)) == CSV_ROW) {
-        if (csv_begins_run(recording->csv))
-            note_run(recording);
-        if (!trace_add(table, recording->row.time, recording->row.values) ||
-            is_too_long(recording)) {
-            return FAIL(
-                problem,
-                "%s: it does not fit in memory, or is over the limit of %d rows, %d numbers or %d "
-                "runs; "
-                "cut it, pick --signals, or use `skoro check --quiet --horizon`, which has no "
-                "limit",
-                recording_name(recording), MOST_LOADED_ROWS, MOST_LOADED_NUMBERS, MOST_LOADED_RUNS);
+    RowBlock *whole = &recording->whole;
+    while (whole->after == CSV_ROW &&
+           (whole->after = read_row(recording, whole, problem)) == CSV_ROW) {
+        if (is_too_long(recording)) {
+            explain_limits(recording, problem);
+            return false;
         }
-        if (table->count % ROWS_PER_PROGRESS == 0 &&
+        if (whole->table.count % ROWS_PER_PROGRESS == 0 &&
             !progress_show(progress, recording_progress(recording)))
             return FAIL(problem, "%s: it was not read to its end", recording_name(recording));
-        for (size_t k = 0; recording->bad_line == 0 && k < table->signals; k++) {
-            if (!isfinite(recording->row.values[k]) && !is_absent(recording->row.values[k]))
-                recording->bad_line = csv_line(recording->csv);
-        }
+        note_bad_line(recording);
     }
-    recording->is_loaded = result == CSV_END;
-    recording_rewind(recording);
-    return recording->is_loaded;
+    return recording_is_loaded(recording);
 }
 
 bool recording_is_loaded(const Recording *recording)
 {
-    return recording->is_loaded;
+    return recording->whole.after == CSV_END;
 }
 
-void recording_rewind(Recording *recording)
+const RowBlock *recording_block(const Recording *recording)
 {
-    recording->next_row = recording->row.run_number = 0;
+    return &recording->whole;
 }
 
 double recording_epoch(const Recording *recording, size_t run)
 {
-    return recording->runs[run - 1].start.epoch;
+    return recording->whole.runs[run - 1].start.epoch;
 }
 
 size_t recording_bad_line(const Recording *recording)
@@ -224,23 +206,22 @@ size_t recording_bad_line(const Recording *recording)
 
 SkoroTrace recording_rows(const Recording *recording, size_t run)
 {
-    const Trace *table = &recording->table;
-    size_t first = recording->runs[run - 1].first_row;
-    size_t end = run < recording->run_count ? recording->runs[run].first_row : table->count;
+    const Trace *table = &recording->whole.table;
+    size_t first = recording->whole.runs[run - 1].first_row;
+    size_t end =
+        run < recording->whole.run_count ? recording->whole.runs[run].first_row : table->count;
     return (SkoroTrace){table->times + first, trace_row(table, first), end - first};
 }
 
 bool recording_require_one_run(const Recording *recording, Problem *problem)
 {
-    return recording->run_count == 1 ||
+    return recording->whole.run_count == 1 ||
            FAIL(problem,
                 "%s: it holds %zu runs, and only `skoro check` takes more than one; split the file",
-                recording_name(recording), recording->run_count);
+                recording_name(recording), recording->whole.run_count);
 }
 
 double recording_progress(const Recording *recording)
 {
-    if (recording->is_loaded)
-        return (double)recording->next_row / (double)(recording->table.count + 1);
     return input_progress(csv_input(recording->csv));
 }

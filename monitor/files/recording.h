@@ -2,11 +2,9 @@
 #ifndef SKORO_RECORDING_H
 #define SKORO_RECORDING_H
 
-#include "adapters/recording/csv.h"
-#include "monitor/check/trace.h"
 #include "monitor/config/config.h"
-#include "monitor/timeline/point.h"
 #include "progress.h"
+#include "row_block.h"
 
 typedef struct Recording Recording;
 
@@ -28,31 +26,19 @@ size_t recording_find(const Recording *recording, const StreamConfig *stream, co
 void recording_select(Recording *recording, const size_t *columns, size_t count);
 size_t recording_width(const Recording *recording);
 
-typedef struct {
-    RunStart run;
-    size_t run_number; /* from 1 */
-    double time;       /* after the run's epoch */
-    const double *values;
-} RecordedRow;
+/* Replaces a block's rows by the next, with their lines; of a pipe, only those that are ready.
+ * The problem is set if an error comes after them. */
+void recording_read_block(Recording *recording, RowBlock *block, Problem *problem);
 
-/* The present row, which recording_next moves on. */
-const RecordedRow *recording_row(const Recording *recording);
-CsvResult recording_next(Recording *recording, Problem *problem);
-
-/* Of the present row; or 0, once it is loaded. */
-size_t recording_line(const Recording *recording);
-
-/* From 0 to 1. */
+/* How much is read, from 0 to 1. */
 double recording_progress(const Recording *recording);
 
-/* Reads the rest into memory, after which it can be rewound. Refuses one past the limits.
- * `progress` may be null. */
+/* Reads it whole, in place of blocks. Refuses one past the limits. `progress` may be null. */
 bool recording_load(Recording *recording, Progress *progress, Problem *problem);
-
 bool recording_is_loaded(const Recording *recording);
-void recording_rewind(Recording *recording);
 
 /* The rest are for a loaded recording. Its runs count from 1. */
+const RowBlock *recording_block(const Recording *recording);
 SkoroTrace recording_rows(const Recording *recording, size_t run);
 double recording_epoch(const Recording *recording, size_t run);
 

@@ -1,121 +1,80 @@
+/* The work goes in rounds. In each, the lanes play the blocks in hand while the next are read. */
 #include "run_checks.h"
 
 #include "adapters/base/memory.h"
-#include "monitor/check/check_group.h"
-#include "outcome_notes.h"
+#include "feed.h"
+#include "lane.h"
+#include "parallel.h"
 
 typedef struct {
-    Comparison *comparison;
-    Outcomes *outcomes;
-    OutcomeNotes **notes;
-    CheckGroup sides[2]; /* each has every check with a signal in both files */
+    bool stops_early;
+    Feed feeds[2];
+    Lane lanes[MOST_THREADS];
+    size_t lane_count;
+    /* The tasks of this round: the lanes or none of them, and then the feeds that are due. */
+    size_t playing, reading;
+    Feed *due[2];
 } Checking;
 
-/* One recording on its way to the checks. */
-typedef struct {
-    Recording *recording;
-    Timeline *timeline;
-    size_t run_number;
-    CsvResult state;
-} Playback;
-
-/* Gives the present row to the checks, and reads the next. */
-static void take_row(Playback *playback, Problem *problem)
+static bool do_task(void *context, size_t index, Progress *progress, Problem *problem)
 {
-    const RecordedRow *row = recording_row(playback->recording);
-    if (playback->run_number != row->run_number)
-        timeline_begin_run(playback->timeline, &row->run);
-    playback->run_number = row->run_number;
-    timeline_add(playback->timeline, row->time, row->values);
-    playback->state = recording_next(playback->recording, problem);
+    (void)problem; /* a bad row counts only once the lanes come to it */
+    Checking *checking = context;
+    if (index < checking->playing)
+        lane_play(&checking->lanes[index], checking->stops_early, progress);
+    else
+        feed_read(checking->due[index - checking->playing]);
+    return true;
 }
 
-static bool is_reference_next(const Playback playbacks[2])
+static bool has_stopped_early(const Checking *checking)
 {
-    if (playbacks[0].state != CSV_ROW || playbacks[1].state != CSV_ROW)
-        return playbacks[0].state == CSV_ROW;
-    const RecordedRow *reference = recording_row(playbacks[0].recording),
-                      *system = recording_row(playbacks[1].recording);
-    if (reference->run_number != system->run_number)
-        return reference->run_number < system->run_number;
-    return reference->time <= system->time + (system->run.epoch - reference->run.epoch);
-}
-
-static bool has_violation(const Outcomes *outcomes)
-{
-    for (size_t k = 0; k < outcomes->count; k++) {
-        if (outcomes->items[k].violation_count > 0)
+    for (size_t k = 0; checking->stops_early && k < checking->lane_count; k++) {
+        if (lane_has_violation(&checking->lanes[k]))
             return true;
     }
     return false;
 }
 
-static bool take_rows(Playback playbacks[2], const Outcomes *outcomes, bool stops_early,
-                      Progress *progress, Problem *problem)
+static void plan_round(Checking *checking)
 {
-    enum { ROWS_PER_LOOK = 64 };
-    for (size_t rows = 1; playbacks[0].state != CSV_ERROR && playbacks[1].state != CSV_ERROR;
-         rows++) {
-        if ((playbacks[0].state == CSV_END && playbacks[1].state == CSV_END) ||
-            (stops_early && rows % ROWS_PER_LOOK == 0 && has_violation(outcomes)))
-            return true;
-        bool is_reference = is_reference_next(playbacks);
-        /* A branch, which is predicted, where a computed side would make every load wait for it. */
-        if (is_reference)
-            take_row(&playbacks[SKORO_REFERENCE], problem);
-        else
-            take_row(&playbacks[SKORO_SYSTEM], problem);
-        if (rows % ROWS_PER_PROGRESS == 0)
-            progress_show(progress, recording_progress(playbacks[!is_reference].recording));
+    /* All must leave a block before it is used again. */
+    for (size_t k = 0; k < checking->lane_count; k++)
+        checking->playing = lane_can_play(&checking->lanes[k]) ? checking->lane_count : 0;
+    checking->reading = 0;
+    for (size_t side = 0; side < 2; side++) {
+        if (feed_wants_block(&checking->feeds[side], &checking->lanes[0].playheads[side]))
+            checking->due[checking->reading++] = &checking->feeds[side];
     }
-    return stops_early && has_violation(outcomes);
 }
 
-static bool read_both(Checking *checking, bool stops_early, Progress *progress, Problem *problem)
+/* The side whose next row is bad, or null. If both are, it is the reference. */
+static const Feed *failed_feed(Checking *checking)
 {
-    Playback playbacks[2];
-    for (SkoroSide side = 0; side < 2; side++) {
-        Recording *recording = comparison_recording(checking->comparison, side);
-        Timeline *timeline = timeline_create(
-            &(TimelineSetup){.config = &comparison_config(checking->comparison)->streams[side],
-                             .signals = recording_width(recording),
-                             .listener = {check_group_begin_run, check_group_hole,
-                                          check_group_point, .context = &checking->sides[side]}});
-        bool has_failed = side == SKORO_SYSTEM && playbacks[0].state == CSV_ERROR;
-        playbacks[side] = (Playback){recording, timeline, 0,
-                                     has_failed ? CSV_ERROR : recording_next(recording, problem)};
+    for (size_t side = 0; side < 2; side++) {
+        Playhead *playhead = &checking->lanes[0].playheads[side];
+        if (!playhead_has_row(playhead) && playhead->block->after == CSV_ERROR)
+            return &checking->feeds[side];
     }
-    bool is_read = take_rows(playbacks, checking->outcomes, stops_early, progress, problem);
-    timeline_destroy(playbacks[0].timeline);
-    timeline_destroy(playbacks[1].timeline);
-    return is_read;
+    return NULL;
 }
 
-static bool create_checks(Checking *checking, bool allows_partial, Problem *problem)
+static bool play_rounds(Checking *checking, Progress *progress, Problem *problem)
 {
-    const Comparison *comparison = checking->comparison;
-    Outcomes *outcomes = checking->outcomes;
-    for (size_t k = 0; k < comparison_config(comparison)->checks.count; k++) {
-        const CheckConfig *config = &comparison_config(comparison)->checks.items[k];
-        checking->notes[k] = outcome_notes_create(&outcomes->items[outcomes->count++], comparison,
-                                                  k, allows_partial);
-        if (config->names.count == 0)
-            continue;
-        Check *check = check_create(
-            &(CheckSetup){.config = config,
-                          .columns = {comparison_wiring(comparison, k)->columns[0],
-                                      comparison_wiring(comparison, k)->columns[1]},
-                          .streams = comparison_config(comparison)->streams,
-                          .files = {recording_name(comparison_recording(comparison, 0)),
-                                    recording_name(comparison_recording(comparison, 1))},
-                          .listener = outcome_notes_listener(checking->notes[k])});
-        if (!check)
-            return FAIL(problem,
-                        "the check \"%s\" could not be set up; its tolerances are out of range, or "
-                        "memory is short",
-                        config->name);
-        check_group_add(&checking->sides[0], check);
-        check_group_add(&checking->sides[1], check);
+    const Recording *system = checking->feeds[SKORO_SYSTEM].recording;
+    bool is_one_round = recording_is_loaded(system);
+    while (!has_stopped_early(checking)) {
+        plan_round(checking);
+        const Feed *failed = failed_feed(checking);
+        if (failed)
+            *problem = failed->problem;
+        if (failed || checking->playing + checking->reading == 0)
+            return !failed;
+        parallel_run(do_task, checking, checking->playing + checking->reading,
+                     is_one_round ? progress : NULL, problem);
+        feed_link(&checking->feeds[0]);
+        feed_link(&checking->feeds[1]);
+        progress_show(progress, recording_progress(system));
     }
     return true;
 }
@@ -123,27 +82,32 @@ static bool create_checks(Checking *checking, bool allows_partial, Problem *prob
 bool outcomes_find(Outcomes *outcomes, Comparison *comparison, CheckingOptions options,
                    Progress *progress, Problem *problem)
 {
-    size_t count = comparison_config(comparison)->checks.count;
+    size_t count = comparison_config(comparison)->checks.count, width = parallel_width();
     *outcomes = (Outcomes){.items = allocate(count, sizeof *outcomes->items)};
-    Checking checking = {comparison,
-                         outcomes,
-                         allocate(count, sizeof(OutcomeNotes *)),
-                         {{.side = SKORO_REFERENCE}, {.side = SKORO_SYSTEM}}};
-    bool is_checked = create_checks(&checking, options.allows_partial, problem) &&
-                      read_both(&checking, options.stops_early, progress, problem);
-    for (size_t k = 0; k < checking.sides[0].count; k++) {
+    Checking checking = {options.stops_early, .lane_count = count < width ? count : width};
+    const RowBlock *first_blocks[2];
+    for (size_t side = 0; side < 2; side++)
+        first_blocks[side] =
+            feed_start(&checking.feeds[side], comparison_recording(comparison, side));
+    for (size_t k = 0; k < checking.lane_count; k++)
+        lane_init(&checking.lanes[k], comparison, first_blocks);
+
+    bool is_checked = true;
+    for (size_t k = 0; is_checked && k < count; k++)
+        is_checked =
+            lane_add_check(&checking.lanes[k % checking.lane_count], k,
+                           &outcomes->items[outcomes->count++], options.allows_partial, problem);
+    is_checked = is_checked && play_rounds(&checking, progress, problem);
+    for (size_t k = 0; k < checking.lane_count; k++) {
         if (is_checked)
-            check_finish(checking.sides[0].items[k]);
-        check_destroy(checking.sides[0].items[k]);
+            lane_finish(&checking.lanes[k]);
+        lane_conclude(&checking.lanes[k]);
     }
     for (size_t k = 0; k < outcomes->count; k++) {
-        outcome_notes_conclude(checking.notes[k]);
-        outcome_notes_destroy(checking.notes[k]);
         if (outcomes->items[k].verdict > outcomes->verdict)
             outcomes->verdict = outcomes->items[k].verdict;
     }
-    free(checking.notes);
-    check_group_free(&checking.sides[0]);
-    check_group_free(&checking.sides[1]);
+    feed_free(&checking.feeds[0]);
+    feed_free(&checking.feeds[1]);
     return is_checked;
 }

@@ -9,8 +9,7 @@ typedef struct {
     bool stops_early; /* at the first violation, when only the verdict is wanted */
 } CheckingOptions;
 
-/* Takes the rows run by run and in time order, the reference first on a tie. Call outcomes_free
- * whatever the result. */
+/* Call outcomes_free whatever the result. */
 bool outcomes_find(Outcomes *outcomes, Comparison *comparison, CheckingOptions options,
                    Progress *progress, Problem *problem);
 

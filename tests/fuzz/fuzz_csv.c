@@ -18,10 +18,15 @@ static void read_all(Recording *recording)
     free(columns);
     Problem problem;
     double last = -INFINITY;
-    while (recording_next(recording, &problem) == CSV_ROW) {
-        require(recording_row(recording)->time >= last);
-        last = recording_row(recording)->time;
+    RowBlock block = {0};
+    while (block.after == CSV_ROW) {
+        recording_read_block(recording, &block, &problem);
+        for (size_t row = 0; row < block.table.count; row++) {
+            require(block.table.times[row] >= last);
+            last = block.table.times[row];
+        }
     }
+    row_block_free(&block);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

@@ -393,6 +393,55 @@ def test_slow_work_shows_progress_on_a_terminal(model):
     assert shown.startswith(b"\rchecking: ")
 
 
+@pytest.mark.parametrize(
+    "command",
+    [
+        ["check", "--each", "--json", *LIMITS],
+        ["check", "--each", "--quiet", "--junit", "/dev/stdout", *LIMITS],
+        ["distance", "--each", "--signals", "a,b,c", *LIMITS],
+        ["tune", "--signals", "a,b,c"],
+    ],
+    ids=["loaded", "streamed", "distance", "tune"],
+)
+def test_one_core_gives_the_same_bytes_as_all(record, command):
+    noise = random.Random(3)
+    reference = record("model.csv", millis(0, 40_000), a=pulses, b=pulses, c=pulses, d=pulses)
+    system = record(
+        "rig.csv",
+        [k / 1300 for k in range(52_000)],
+        a=lambda t: pulses(t, 0.004) + noise.uniform(-0.2, 0.2),
+        b=lambda t: pulses(t, 0.007) + (20 <= t < 21),
+        c=lambda t: pulses(t) + noise.gauss(0, 0.15),
+        d=lambda t: math.nan if t == 35 else pulses(t),
+    )
+    core = {min(os.sched_getaffinity(0))}
+    spread = skoro(*command, reference, system)
+    alone = skoro(*command, reference, system, preexec_fn=lambda: os.sched_setaffinity(0, core))
+    assert spread.returncode < 2 and (spread.stdout, spread.stderr) == (alone.stdout, alone.stderr)
+    assert "--junit" not in command or "rig.csv:45502: " in spread.stdout
+
+
+def test_of_two_bad_files_the_same_is_always_named(record):
+    reference = record("model.csv", millis(0, 90_000), x=lambda t: "?" if t == 80 else 0)
+    system = record("rig.csv", millis(0, 90_000), x=lambda t: "?" if t == 50 else 0)
+    assert "model.csv:80002: " in refusal("check", reference, system, *LIMITS)
+    assert "rig.csv:50002: " in refusal("check", reference, system, *LIMITS, "--quiet")
+
+
+def test_a_violation_in_a_pipe_is_told_while_it_is_still_open(record):
+    # Long enough to get past the start, which is held back to find the dialect.
+    model = record("model.csv", millis(0, 21_000), x=pulses)
+    system = record("rig.csv", millis(0, 20_000), x=lambda t: pulses(t) + 3 * (t >= 19.8))
+    with subprocess.Popen(
+        [SKORO, "check", model, "-", "--quiet", *LIMITS],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+    ) as child:
+        child.stdin.write(system.read_bytes())
+        child.stdin.flush()
+        assert child.wait(timeout=60) == 1 and child.stdout.read() == b"violates\n"
+
+
 def test_tune_finds_the_knee_and_every_run_passes_under_it(record, tmp_path):
     noise = random.Random(1)
     reference = record("model.csv", millis(0, 3000), speed=pulses, level=lambda t: 5)

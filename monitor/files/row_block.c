@@ -1,0 +1,47 @@
+#include "row_block.h"
+
+#include "adapters/base/memory.h"
+
+bool row_block_add(RowBlock *block, const RecordedRun *run, double time, const double *values)
+{
+    size_t count = block->run_count;
+    if (count == 0 || block->runs[count - 1].number != run->number) {
+        /* The room doubles whenever the count is a power of two. */
+        if ((count & (count - 1)) == 0)
+            block->runs = reallocate(block->runs, count > 0 ? 2 * count : 1, sizeof *block->runs);
+        block->runs[block->run_count++] =
+            (RecordedRun){run->start, run->number, block->table.count};
+    }
+    return trace_add(&block->table, time, values);
+}
+
+void row_block_free(RowBlock *block)
+{
+    trace_free(&block->table);
+    free(block->lines);
+    free(block->runs);
+}
+
+/* Goes on to the next run, or the next block. */
+bool playhead_turn(Playhead *playhead)
+{
+    const RowBlock *block = playhead->block;
+    while (playhead->row == block->table.count) {
+        if (!block->next)
+            return false;
+        block = block->next;
+        *playhead = (Playhead){.block = block, .last_line = playhead_line(playhead)};
+    }
+    playhead->run = playhead->run ? playhead->run + 1 : block->runs;
+    bool is_last = playhead->run + 1 == block->runs + block->run_count;
+    playhead->run_end = is_last ? block->table.count : playhead->run[1].first_row;
+    return true;
+}
+
+size_t playhead_line(const Playhead *playhead)
+{
+    const RowBlock *block = playhead->block;
+    if (!block->lines || block->table.count == 0)
+        return playhead->last_line;
+    return block->lines[playhead->row - (playhead->row == block->table.count)];
+}

@@ -1,0 +1,47 @@
+/* Consecutive rows of a recording. Any number of playheads can go through a chain of blocks. */
+#ifndef SKORO_ROW_BLOCK_H
+#define SKORO_ROW_BLOCK_H
+
+#include "adapters/recording/csv.h"
+#include "monitor/check/trace.h"
+#include "monitor/timeline/point.h"
+
+typedef struct {
+    RunStart start;
+    size_t number; /* in the recording, from 1 */
+    size_t first_row;
+} RecordedRun;
+
+typedef struct RowBlock {
+    Trace table;       /* each time is after its run's epoch */
+    size_t *lines;     /* of the rows; null if they are not kept */
+    RecordedRun *runs; /* the first may have begun in an earlier block */
+    size_t run_count;
+    CsvResult after;             /* what follows the last row */
+    const struct RowBlock *next; /* null until it is read */
+} RowBlock;
+
+/* False without memory. */
+bool row_block_add(RowBlock *block, const RecordedRun *run, double time, const double *values);
+void row_block_free(RowBlock *block);
+
+/* Set `block` to start. */
+typedef struct {
+    const RowBlock *block;
+    const RecordedRun *run;
+    size_t row, run_end; /* in the block */
+    size_t last_line;    /* of the blocks before */
+} Playhead;
+
+bool playhead_turn(Playhead *playhead);
+
+/* False if it is at the end of the chain. */
+static inline bool playhead_has_row(Playhead *playhead)
+{
+    return playhead->row < playhead->run_end || playhead_turn(playhead);
+}
+
+/* Of the present row, or else of the last; or 0, if lines are not kept. */
+size_t playhead_line(const Playhead *playhead);
+
+#endif
