@@ -126,12 +126,12 @@ static bool race(Path *path, Search searches[2], Meter *meter)
             return false;
         size_t work = search->scanner.work;
         search->finding = step(search);
+        if (!meter_add(meter, search->scanner.work - work))
+            return false;
         if (search->finding == FOUND) {
             path_mirror(path, search->side, search->scanner.region->starts.origin);
             return true;
         }
-        if (!meter_add(meter, search->scanner.work - work))
-            return false;
     }
 }
 

@@ -6,6 +6,7 @@
 
 #include "core/geometry/options.h"
 #include "core/geometry/scaling.h"
+#include "skoro/analysis.h"
 
 SkoroError skoro_monitor_create(const SkoroOptions *options, SkoroMonitor **created)
 {
@@ -141,4 +142,9 @@ SkoroSpan skoro_monitor_span(const SkoroMonitor *monitor)
     Index vertices =
         index_min(last.at[0] - monitor->origin.at[0], last.at[1] - monitor->origin.at[1]);
     return (SkoroSpan){monitor->since, monitor_common_time(monitor), vertices / monitor->stride};
+}
+
+uint64_t skoro_monitor_work(const SkoroMonitor *monitor)
+{
+    return monitor->meter.work;
 }

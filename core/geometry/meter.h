@@ -4,6 +4,7 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 enum { METER_STEP = 1 << 12 };
 
@@ -11,7 +12,7 @@ typedef struct {
     bool (*keep_going)(void *context, double done); /* may be null */
     void *context;
     double done; /* from 0 to 1 */
-    size_t work;
+    uint64_t work, asked_at;
     bool stopped;
 } Meter;
 
@@ -19,8 +20,8 @@ typedef struct {
 static inline bool meter_add(Meter *meter, size_t work)
 {
     meter->work += work;
-    if (meter->work >= METER_STEP) {
-        meter->work = 0;
+    if (meter->work - meter->asked_at >= METER_STEP) {
+        meter->asked_at = meter->work;
         if (meter->keep_going && !meter->keep_going(meter->context, meter->done))
             meter->stopped = true;
     }

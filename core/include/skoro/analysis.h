@@ -3,12 +3,18 @@
 #ifndef SKORO_ANALYSIS_H
 #define SKORO_ANALYSIS_H
 
+#include <stdint.h>
+
 #include "skoro/skoro.h"
 
 /* Copies the held samples that cover the times [from, until], and returns their number. With null
  * arrays it only counts. An angle comes back unwrapped. */
 size_t skoro_monitor_history(const SkoroMonitor *monitor, SkoroSide side, double from, double until,
                              double *times, double *values);
+
+/* The work of all its searches so far, in steps that take some tens of nanoseconds.
+ */
+uint64_t skoro_monitor_work(const SkoroMonitor *monitor);
 
 typedef struct {
     double guess;      /* tried first, unless 0 */
