@@ -99,6 +99,8 @@ json_t *status_json(const StatusEvent *status, int64_t seq, double wall)
                                   "excluded", seconds_json(coverage->excluded), "lost",
                                   seconds_json(coverage->lost), "pending",
                                   seconds_json(coverage->pending)));
+    if (status->is_behind)
+        json_object_set_new(event, "behind", json_true());
     json_put_text(event, "trouble", status->trouble);
     return event;
 }
@@ -153,6 +155,11 @@ static void describe_status(const json_t *event, Buffer *line)
         buffer_print(line, "lag %s, ", duration_rough_text(json_number_at(event, "lag")).text);
     buffer_print(line, "%.0f and %.0f samples", json_number_at(samples, STREAM_NAMES[0]),
                  json_number_at(samples, STREAM_NAMES[1]));
+    if (json_is_true(json_object_get(event, "behind")))
+        buffer_print(
+            line, "; it is %s behind",
+            duration_rough_text(json_number_at(json_object_get(event, "coverage"), "pending"))
+                .text);
     if (json_text_at(event, "trouble"))
         buffer_print(line, "; %s", json_text_at(event, "trouble"));
 }

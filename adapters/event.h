@@ -73,6 +73,7 @@ typedef struct {
     unsigned active; /* a bit for each Reason */
     uint64_t samples[2], rejected[2], lost[2];
     Coverage coverage;
+    bool is_behind;
     const char *trouble; /* with the monitor itself */
 } StatusEvent;
 

@@ -28,7 +28,7 @@ struct Check {
     uint64_t announced_pair; /* the last in which there was an event */
     int64_t first_seq;       /* of that pair */
     HoldupAlarms holdups;
-    bool is_behind; /* samples have waited too long on their way to the ledger */
+    bool is_held_up; /* samples have waited too long on their way to the ledger */
 };
 
 /* The label of the run that an event is about, or null. */
@@ -125,7 +125,7 @@ Check *check_create(const CheckSetup *setup)
         config, check->names, check->buffers, is_offline,
         !is_offline && setup->streams[SKORO_REFERENCE].file, check->ledger, check->matcher,
         check->blindness, pass_report_on, listener->compared ? pass_stretch_on : NULL,
-        listener->wants_all_compared ? config->horizon / 2 : INFINITY, check});
+        listener->wants_all_compared ? config->horizon / 2 : INFINITY, check, setup->grants});
     return check;
 }
 
@@ -269,6 +269,12 @@ void check_settle(Check *check, SkoroSide side, Settled settled)
         joiner_settle(rows_joiner(check->sides[side].rows), settled);
 }
 
+void check_resume(Check *check)
+{
+    if (pairing_progress(check->pairing)->is_behind)
+        pairing_flow(check->pairing);
+}
+
 static Footing footing_of(const Check *check)
 {
     return (Footing){check->setup.config,
@@ -328,7 +334,7 @@ void check_watch(Check *check, const Outlook *outlook)
     const StreamView *system = &outlook->streams[SKORO_SYSTEM];
     double doubting_since = timeline_doubting_since(system->timeline);
     ledger_tend(check->ledger, outlook->now, doubting_since);
-    check->is_behind =
+    check->is_held_up =
         outlook->now - fmin(outlook->behind_since, doubting_since) > system->config->stale_after;
     Footing footing = footing_of(check);
     holdup_alarms_watch(&check->holdups, check->blindness, &footing, outlook);
@@ -380,7 +386,7 @@ static State state_of(const Check *check, const CheckStatus *status)
     bool is_excluded = !system || (system->is_over && !system->has_ended);
     double patience =
         streams[holdup_awaits_reference(&footing) ? SKORO_REFERENCE : SKORO_SYSTEM].stale_after;
-    return !is_excluded && !check->is_behind &&
+    return !is_excluded && !check->is_held_up && !status->is_behind &&
                    ledger_is_up_to_date(check->ledger,
                                         fmax(streams[0].stale_after, streams[1].stale_after),
                                         patience)
@@ -401,7 +407,8 @@ CheckStatus check_status(Check *check)
                           .coverage = ledger_coverage(check->ledger),
                           .signal = alarm.signal,
                           .conforms_since = match->conforms ? match->last_violation : INFINITY,
-                          .warnings = warning.count};
+                          .warnings = warning.count,
+                          .is_behind = pairing_progress(check->pairing)->is_behind};
     status.active = status.alarming | (unsigned)warning.is_raised << REASON_DISTANCE;
     if (check->announced_pair == pairing_progress(check->pairing)->opened)
         status.first_seq = check->first_seq;

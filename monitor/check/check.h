@@ -29,6 +29,7 @@ typedef struct {
     const StreamConfig *streams; /* both */
     const char *files[2];        /* the names of two whole recordings; or null, if live */
     CheckListener listener;
+    Grants *grants; /* null if its work has no limit */
 } CheckSetup;
 
 /* Null without memory. All that the setup points to must outlive the check. */
@@ -40,6 +41,9 @@ void check_begin_run(Check *check, SkoroSide side, const RunStart *run);
 void check_hole(Check *check, SkoroSide side, const Hole *hole);
 void check_add(Check *check, SkoroSide side, const Point *point);
 void check_settle(Check *check, SkoroSide side, Settled settled);
+
+/* Goes on with the rows that waited for work to be granted. */
+void check_resume(Check *check);
 
 /* Raises and clears what time alone reveals. Call it every few hundredths of a second. */
 void check_watch(Check *check, const Outlook *outlook);
@@ -62,7 +66,8 @@ typedef struct {
     const char *signal;    /* that the `distance` alarm blames, or null */
     double conforms_since; /* the match is alive, and none has died since; or INFINITY */
     uint64_t alarms[REASONS], warnings, runs[VERDICTS];
-    size_t held[2]; /* samples that wait for the other side */
+    size_t held[2]; /* samples that wait for the other side, or for their turn */
+    bool is_behind; /* it has more to do than its budget allows */
 } CheckStatus;
 
 CheckStatus check_status(Check *check);

@@ -22,6 +22,8 @@ bool holdup_awaits_reference(const Footing *footing)
 {
     const Run *reference = runs_front(footing->runs, SKORO_REFERENCE),
               *system = runs_front(footing->runs, SKORO_SYSTEM);
+    if (footing->progress->is_behind)
+        return false;
     if (!system || !reference || system->has_ended ||
         runs_classify_front(footing->runs, SKORO_SYSTEM) != FRONT_PAIRED)
         return system != NULL;
@@ -79,7 +81,7 @@ bool holdup_is_behind(const Footing *footing, const Outlook *outlook, Problem *w
               *system = runs_front(footing->runs, SKORO_SYSTEM);
     /* A delay that hovers round the limit is one alarm. */
     double limit = stream->config->stale_after / (footing->was_behind ? 2 : 1);
-    if (footing->waited <= limit || !reference ||
+    if (footing->waited <= limit || !reference || footing->progress->is_behind ||
         !(footing->was_behind || holdup_awaits_reference(footing)) ||
         footing->active & (1U << REASON_CLOCK | 1U << REASON_BAD_DATA) ||
         holdup_clocks(footing) != CLOCKS_MEET)

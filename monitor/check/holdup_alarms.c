@@ -31,7 +31,10 @@ static void watch_silence(HoldupAlarms *alarms, Blindness *blindness, const Foot
     double moved_at = timeline_hearing(outlook->streams[SKORO_SYSTEM].timeline)->advanced_at;
     if (holdup_reference_leads(footing, 0))
         alarms->reference_led_at = fmax(alarms->reference_led_at, moved_at);
-    if (holdup_reference_leads(footing, check_config_slack(footing->config)))
+    /* A check that is behind has enough to do, and cannot tell whether the reference leads. */
+    bool is_busy = footing->progress->is_behind &&
+                   !(blindness_active(blindness, SKORO_REFERENCE) >> REASON_STALE & 1U);
+    if (is_busy || holdup_reference_leads(footing, check_config_slack(footing->config)))
         alarms->reference_led_at = outlook->now;
     Problem why;
     for (SkoroSide side = 0; side < 2; side++) {

@@ -21,6 +21,7 @@ struct Matcher {
     SkoroOptions options;
     Level levels[LEVELS], *lowest;
     Survivors *survivors; /* null unless the alarm has been raised in this run, and is up */
+    uint64_t past_work;   /* of survivors that are gone */
     MatchProgress progress;
     double aftermath; /* how much after an alarm belongs to its incident */
 };
@@ -61,6 +62,7 @@ Matcher *matcher_create(const MatcherSetup *setup)
 
 static void drop_survivors(Matcher *matcher)
 {
+    matcher->past_work += survivors_work(matcher->survivors);
     survivors_destroy(matcher->survivors);
     matcher->survivors = NULL;
 }
@@ -242,6 +244,14 @@ void matcher_clear(Matcher *matcher, double time, const char *message)
 const MatchProgress *matcher_progress(const Matcher *matcher)
 {
     return &matcher->progress;
+}
+
+uint64_t matcher_work(const Matcher *matcher)
+{
+    uint64_t work = matcher->past_work + survivors_work(matcher->survivors);
+    for (const Level *level = matcher->lowest; level < matcher->levels + LEVELS; level++)
+        work += skoro_monitor_work(level->monitor);
+    return work;
 }
 
 AlarmState matcher_alarm(const Matcher *matcher, size_t level)

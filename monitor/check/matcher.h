@@ -71,6 +71,9 @@ typedef struct {
 
 const MatchProgress *matcher_progress(const Matcher *matcher);
 
+/* As skoro_monitor_work. */
+uint64_t matcher_work(const Matcher *matcher);
+
 /* Not raised, if there is no such level. */
 AlarmState matcher_alarm(const Matcher *matcher, size_t level);
 

@@ -10,6 +10,9 @@ struct Pair {
     PairSetup setup;
     PairProgress progress;
     Booking *booking;
+    Budget budget;
+    uint64_t work; /* of the matcher, when the budget was last charged */
+    bool is_hurried;
     double told_until; /* of the stretch in hand, or NaN */
     double next_piece;
     double bridged_until; /* the end of the last line across lost samples that was compared */
@@ -23,6 +26,7 @@ Pair *pair_create(const PairSetup *setup)
     Pair *pair = allocate(1, sizeof *pair);
     *pair = (Pair){.setup = *setup, .progress.lines = {{.span = {NAN, NAN}}, {.span = {NAN, NAN}}}};
     pair->booking = booking_create(&pair->progress, setup->matcher, setup->slack);
+    pair->budget = budget_of(setup->grants, FULL_BUDGET);
     return pair;
 }
 
@@ -160,6 +164,15 @@ static void excuse(Pair *pair, Span step)
                      step.until - pair->progress.shifts[pair->doubtful_side]);
 }
 
+static void charge_row(Pair *pair)
+{
+    if (!pair->setup.grants)
+        return;
+    uint64_t work = matcher_work(pair->setup.matcher);
+    budget_spend(&pair->budget, WORK_PER_ROW + (int64_t)(work - pair->work));
+    pair->work = work;
+}
+
 static void take_row(Pair *pair, SkoroSide side, double time, const double *values)
 {
     PairProgress *progress = &pair->progress;
@@ -174,6 +187,7 @@ static void take_row(Pair *pair, SkoroSide side, double time, const double *valu
     Doubt doubt = doubt_about(pair, side, time);
     double common_before = pair_common_time(progress);
     MatcherResult result = matcher_push(pair->setup.matcher, side, time, values, doubt);
+    charge_row(pair);
     progress->reached[side] = time;
     if (result == MATCHER_FULL) {
         end_line(pair, side);
@@ -199,7 +213,9 @@ static void take_row(Pair *pair, SkoroSide side, double time, const double *valu
 bool pair_pass(Pair *pair, SkoroSide side, double time, const double *values)
 {
     const Run *run = pair->progress.runs[side];
-    if (!run || run->has_ended || runs_first_row(run))
+    budget_grant_row(&pair->budget);
+    if (!run || run->has_ended || runs_first_row(run) || pair->progress.is_behind ||
+        !budget_is_left(&pair->budget))
         return false;
     take_row(pair, side, time + pair->progress.shifts[side], values);
     return true;
@@ -227,13 +243,30 @@ static double next_time(const Pair *pair, SkoroSide side)
     return !isnan(row[1]) ? time : may_end_line(pair, side, time) ? -DBL_MAX : INFINITY;
 }
 
+/* Drops up to `most` of the rows that wait in the side's run, unchecked. */
+static void give_up_rows(Pair *pair, SkoroSide side, size_t most)
+{
+    PairProgress *progress = &pair->progress;
+    const double *row = runs_first_row(progress->runs[side]);
+    if (!row)
+        return;
+    end_line(pair, side);
+    for (; row && most-- > 0; row = runs_first_row(progress->runs[side])) {
+        progress->reached[side] = row[0] + progress->shifts[side];
+        runs_release(pair->setup.runs, side);
+    }
+    pair->setup.lose(pair->setup.context, side, REASON_OVERRUN,
+                     progress->reached[side] - progress->shifts[side]);
+}
+
 bool pair_flow(Pair *pair)
 {
     PairProgress *progress = &pair->progress;
     for (;;) {
         double times[2] = {next_time(pair, 0), next_time(pair, 1)};
         SkoroSide side = times[1] < times[0];
-        if (isinf(times[side]))
+        progress->is_behind = !isinf(times[side]) && !budget_is_left(&pair->budget);
+        if (isinf(times[side]) || progress->is_behind)
             break;
         const double *row = runs_first_row(progress->runs[side]);
         if (isnan(row[1])) {
@@ -244,8 +277,19 @@ bool pair_flow(Pair *pair)
         }
         runs_release(pair->setup.runs, side);
     }
+    if (progress->is_behind && pair->is_hurried) {
+        give_up_rows(pair, SKORO_REFERENCE, SIZE_MAX);
+        give_up_rows(pair, SKORO_SYSTEM, SIZE_MAX);
+        progress->is_behind = false;
+    }
     return progress->runs[0]->has_ended && progress->runs[1]->has_ended &&
            !runs_first_row(progress->runs[0]) && !runs_first_row(progress->runs[1]);
+}
+
+void pair_hurry(Pair *pair)
+{
+    pair->budget = budget_of(pair->setup.grants, LAST_BUDGET);
+    pair->is_hurried = true;
 }
 
 void pair_settle(Pair *pair)

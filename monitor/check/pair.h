@@ -3,6 +3,7 @@
 #ifndef SKORO_PAIR_H
 #define SKORO_PAIR_H
 
+#include "budget.h"
 #include "matcher.h"
 #include "pair_progress.h"
 
@@ -17,6 +18,7 @@ typedef struct {
     void (*compared)(void *context, Span stretch);
     double longest_stretch; /* a longer one is told of in pieces */
     void *context;
+    Grants *grants; /* may be null */
 } PairSetup;
 
 typedef struct Pair Pair;
@@ -30,9 +32,12 @@ void pair_open(Pair *pair);
 /* Passes on a row of the side's newest run, if that need not wait. */
 bool pair_pass(Pair *pair, SkoroSide side, double time, const double *values);
 
-/* Passes on the rows that wait, as far as they may go. True if none is left, and both runs have
- * ended. */
+/* Passes on the rows that wait, as far as they and the budget may go. True if none is left, and
+ * both runs have ended. */
 bool pair_flow(Pair *pair);
+
+/* Nothing more will be granted: from now on, rows that outlast one last budget are lost. */
+void pair_hurry(Pair *pair);
 
 /* Brings the ledger up to date. */
 void pair_book(Pair *pair);

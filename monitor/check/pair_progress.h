@@ -13,6 +13,7 @@ typedef struct {
 typedef struct {
     uint64_t opened; /* how many pairs have been */
     bool is_open;
+    bool is_behind;      /* rows wait for nothing but the budget */
     bool has_overlapped; /* at some time the two lines have come within a slack of each other */
     bool has_compared;   /* and a verdict has come of it */
     uint64_t steps;      /* by which the common time has ever moved on */

@@ -2,10 +2,6 @@
 
 #include "adapters/base/memory.h"
 
-static const char OVERRUN[] =
-    "it ran further ahead of the other stream than `buffer` or memory allows, so samples were "
-    "dropped unchecked; start the streams together, or raise `buffer`";
-
 struct Pairing {
     PairingSetup setup;
     Runs *runs;
@@ -18,6 +14,15 @@ struct Pairing {
         double lost;
     } reported;
 };
+
+static const char *overrun_message(const Pairing *pairing)
+{
+    return pairing->progress->is_behind
+               ? "the check could not keep up with it, so samples were dropped unchecked; widen a "
+                 "tolerance that lies within the noise, or narrow `time_tolerance`"
+               : "it ran further ahead of the other stream than `buffer` or memory allows, so "
+                 "samples were dropped unchecked; start the streams together, or raise `buffer`";
+}
 
 /* A grave one, with no message yet. `run` may be null. */
 static Loss loss_in(const Run *run, SkoroSide side, Reason reason, const char *signal, double time)
@@ -65,7 +70,7 @@ static void lose_in_pair(void *context, SkoroSide side, Reason reason, double ti
     Run *run = runs_front(pairing->runs, side);
     Problem message;
     if (reason == REASON_OVERRUN)
-        problem_set(&message, "%s", OVERRUN);
+        problem_set(&message, "%s", overrun_message(pairing));
     else
         problem_set(&message,
                     "the streams differ near t=%.14g, but %s has lost samples there, which may be "
@@ -86,9 +91,9 @@ Pairing *pairing_create(const PairingSetup *setup)
     *pairing =
         (Pairing){.setup = *setup,
                   .runs = runs_create(setup->config->names.count, setup->buffers, setup->ledger)};
-    pairing->pair = pair_create(
-        &(PairSetup){check_config_slack(setup->config), pairing->runs, setup->matcher, lose_in_pair,
-                     setup->compared ? pass_stretch_on : NULL, setup->longest_stretch, pairing});
+    pairing->pair = pair_create(&(PairSetup){
+        check_config_slack(setup->config), pairing->runs, setup->matcher, lose_in_pair,
+        setup->compared ? pass_stretch_on : NULL, setup->longest_stretch, pairing, setup->grants});
     pairing->progress = pair_progress(pairing->pair);
     return pairing;
 }
@@ -316,7 +321,8 @@ Run *pairing_begin_run(Pairing *pairing, SkoroSide side, const RunStart *start)
     if (runs_are_too_many(pairing->runs, side)) {
         Run *oldest = runs_front(pairing->runs, side);
         oldest = pairing->progress->is_open ? runs_next(oldest) : oldest;
-        lose_gravely(pairing, side, oldest, REASON_OVERRUN, NULL, INFINITY, OVERRUN);
+        lose_gravely(pairing, side, oldest, REASON_OVERRUN, NULL, INFINITY,
+                     overrun_message(pairing));
         write_off(pairing, side, oldest, false);
         runs_remove(pairing->runs, side, oldest);
     }
@@ -335,7 +341,8 @@ void pairing_add(Pairing *pairing, SkoroSide side, double time, const double *va
             !runs_first_row(runs_front(pairing->runs, !side)))
             return;
     } else if (!runs_hold(pairing->runs, side, time, values)) {
-        pairing_lose(pairing, side, REASON_OVERRUN, NULL, time, true, "%s", OVERRUN);
+        pairing_lose(pairing, side, REASON_OVERRUN, NULL, time, true, "%s",
+                     overrun_message(pairing));
     }
     pairing_flow(pairing);
 }
@@ -366,7 +373,8 @@ void pairing_book(Pairing *pairing)
 
 void pairing_pause(Pairing *pairing)
 {
-    if (!pairing->progress->is_open || count_points(pairing) == pairing->reported.points)
+    if (!pairing->progress->is_open || pairing->progress->is_behind ||
+        count_points(pairing) == pairing->reported.points)
         return;
     Review review;
     Shortfalls found;
@@ -376,6 +384,7 @@ void pairing_pause(Pairing *pairing)
 
 void pairing_finish(Pairing *pairing)
 {
+    pair_hurry(pairing->pair);
     pairing_flow(pairing);
     pairing_book(pairing);
     for (SkoroSide side = 0; side < 2; side++) {

@@ -30,6 +30,7 @@ typedef struct {
     void (*compared)(void *context, Span stretch); /* as in PairSetup */
     double longest_stretch;
     void *context;
+    Grants *grants; /* may be null */
 } PairingSetup;
 
 /* All that the setup points to must outlive it. */
@@ -54,7 +55,7 @@ PRINTF_LIKE(7, 8)
 void pairing_lose(Pairing *pairing, SkoroSide side, Reason reason, const char *signal, double time,
                   bool is_grave, const char *format, ...);
 
-/* Compares all that can be, after the caller has changed a run. */
+/* Compares all that can be, after the caller has changed a run or granted work. */
 void pairing_flow(Pairing *pairing);
 
 /* Brings the ledger up to date. */

@@ -42,6 +42,11 @@ void survivors_forget(Survivors *survivors, SkoroSide side)
     skoro_monitor_forget(survivors->monitor, side);
 }
 
+uint64_t survivors_work(const Survivors *survivors)
+{
+    return survivors ? skoro_monitor_work(survivors->monitor) : 0;
+}
+
 bool survivors_push(Survivors *survivors, SkoroSide side, double time, const double *values,
                     SkoroBlame *blame)
 {

@@ -3,7 +3,7 @@
 #ifndef SKORO_SURVIVORS_H
 #define SKORO_SURVIVORS_H
 
-#include "skoro/skoro.h"
+#include "skoro/analysis.h"
 
 /* Past this many, the rig is simply broken, and more news of it helps nobody. */
 enum { MOST_EXCLUDED = 16 };
@@ -30,5 +30,8 @@ bool survivors_push(Survivors *survivors, SkoroSide side, double time, const dou
                     SkoroBlame *blame);
 
 void survivors_forget(Survivors *survivors, SkoroSide side);
+
+/* As skoro_monitor_work. Takes null. */
+uint64_t survivors_work(const Survivors *survivors);
 
 #endif

@@ -144,6 +144,22 @@ void fleet_note_backlog(Fleet *fleet, SkoroSide side, bool has_dropped, double n
         timeline_note_backlog(stream_timeline(rig_stream(fleet->rigs[k], side)), has_dropped, now);
 }
 
+void fleet_grant(Fleet *fleet, int64_t work)
+{
+    Grants *grants = &fleet->commons.grants;
+    bool is_awaited = grants->is_awaited;
+    *grants = (Grants){grants->granted + work, false};
+    for (size_t place = 0; is_awaited && place < fleet->count; place++) {
+        for (size_t k = 0; k < fleet->commons.config->checks.count; k++)
+            check_resume(rig_check(fleet->rigs[place], k));
+    }
+}
+
+bool fleet_is_behind(const Fleet *fleet)
+{
+    return fleet->commons.grants.is_awaited;
+}
+
 void fleet_watch(Fleet *fleet, double now, double behind_since)
 {
     for (size_t side = 0; side < 2; side++) {

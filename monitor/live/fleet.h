@@ -31,6 +31,10 @@ void fleet_note_backlog(Fleet *fleet, SkoroSide side, bool has_dropped, double n
 /* Call it every few hundredths of a second. `behind_since` is as in an Outlook. */
 void fleet_watch(Fleet *fleet, double now, double behind_since);
 
+/* Adds to every check's budget, and lets those that are behind use it. */
+void fleet_grant(Fleet *fleet, int64_t work);
+bool fleet_is_behind(const Fleet *fleet);
+
 /* No sample will follow. */
 void fleet_finish(Fleet *fleet);
 

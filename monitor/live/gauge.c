@@ -87,7 +87,7 @@ static void take_next(Gauge *gauge)
     uint64_t samples = gauge->status.samples[0] + gauge->status.samples[1];
     gauge->is_outdated = samples != gauge->measure.samples ||
                          gauge->measure.distance > PRECISE * gauge->measure.distance_low + 1e-9;
-    gauge->measure.samples = samples;
+    gauge->measure.samples = gauge->status.is_behind ? 0 : samples;
     if (gauge->is_outdated)
         copy_horizon(gauge, rig_check(rig, gauge->check));
 }

@@ -24,9 +24,8 @@ static const Hearing *hearing_of(const Rig *rig, SkoroSide side)
     return timeline_hearing(stream_timeline(rig->streams[side]));
 }
 
-static bool create_checks(Rig *rig)
+static bool create_checks(Rig *rig, RigCommons *commons)
 {
-    const RigCommons *commons = rig->commons;
     const Config *config = commons->config;
     for (size_t k = 0; k < rig->count; k++) {
         rig->findings[k] =
@@ -37,7 +36,8 @@ static bool create_checks(Rig *rig)
                           .rig = rig->name,
                           .columns = {commons->plans[0].columns[k], commons->plans[1].columns[k]},
                           .streams = config->streams,
-                          .listener = commons->listener});
+                          .listener = commons->listener,
+                          .grants = &commons->grants});
         if (!rig->checks[k])
             return false;
     }
@@ -61,7 +61,7 @@ Rig *rig_create(RigCommons *commons, Text name, uint64_t serial, double awaited_
     if (commons->golden)
         rig->golden =
             golden_reader_create(commons->golden, &commons->plans[SKORO_REFERENCE], rig->streams);
-    if (!create_checks(rig)) {
+    if (!create_checks(rig, commons)) {
         rig_destroy(rig);
         return NULL;
     }
@@ -178,7 +178,8 @@ StatusEvent rig_status(const Rig *rig, size_t index)
                           .threshold = config->threshold,
                           .lag = measure->lag,
                           .active = own.active,
-                          .coverage = own.coverage};
+                          .coverage = own.coverage,
+                          .is_behind = own.is_behind};
     for (SkoroSide side = 0; side < 2; side++) {
         const Hearing *hearing = hearing_of(rig, side);
         status.samples[side] = hearing->accepted;

@@ -9,7 +9,7 @@ enum { HISTORY_LENGTH = 300 };
 
 typedef struct {
     double distance, distance_low, lag; /* NaN if there was nothing to measure */
-    uint64_t samples;                   /* that had been accepted when it was taken */
+    uint64_t samples; /* that had been accepted when it was taken; 0 if some waited */
 } Measure;
 
 /* What other threads have found out about a check. */
@@ -24,6 +24,7 @@ typedef struct {
 typedef struct {
     const Config *config;
     CheckListener listener;
+    Grants grants;
     StreamPlan plans[2];
     Stream *shared[2]; /* for a side whose topic has no {rig}, and that is no file */
     Recording *golden; /* null unless the reference is a file */

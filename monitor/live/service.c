@@ -110,6 +110,8 @@ void service_run(Service *service)
         bool has_more = intake_drain(parts->intake, now);
         parts->now = now;
         parts->behind_since = has_more ? fmin(parts->behind_since, now) : NAN;
+        bool is_busy = has_more || fleet_is_behind(parts->fleet);
+        fleet_grant(parts->fleet, is_busy ? GRANT_PER_TURN : FULL_BUDGET);
         outbox_flush(parts->outbox);
         if (now >= next_tick) {
             tick(service, now, now >= next_slow_tick);
@@ -118,8 +120,8 @@ void service_run(Service *service)
         }
         if (is_rung)
             loop_calls_run(parts->calls);
-        is_rung =
-            has_more || intake_wait(parts->intake, loop_calls_bell(parts->calls), next_tick - now);
+        is_rung = has_more || fleet_is_behind(parts->fleet) ||
+                  intake_wait(parts->intake, loop_calls_bell(parts->calls), next_tick - now);
     }
     sd_notify(0, "STOPPING=1");
     finish(parts);

@@ -14,6 +14,8 @@ typedef struct {
     bool narrates;
     int64_t seq;
     State state;
+    double slowness; /* the chance, at each tick, that the check runs into debt */
+    int64_t debt;
 } Trial;
 
 static int64_t take_alarm(void *context, const AlarmEvent *event)
@@ -68,8 +70,20 @@ static void narrate_rig(const Trial *trial, const char *config)
                item->runs[1] + 1);
 }
 
+/* A debt of work keeps all rows waiting, as a hard stretch would. */
+static void grant_work(Trial *trial, Fleet *fleet)
+{
+    int64_t debt = trial->debt;
+    if (debt == 0 && random_chance(&trial->random, trial->slowness))
+        trial->debt = LAST_BUDGET;
+    else if (debt > 0 && random_chance(&trial->random, 0.02))
+        trial->debt = 0;
+    fleet_grant(fleet, debt - trial->debt + (trial->debt == 0 ? FULL_BUDGET : 0));
+}
+
 static void tick(Trial *trial, Fleet *fleet, double now)
 {
+    grant_work(trial, fleet);
     fleet_watch(fleet, now, NAN);
     CheckStatus status = check_status(rig_check(fleet_rig(fleet, 0), 0));
     if (trial->narrates && status.state != trial->state)
@@ -85,6 +99,7 @@ static void play(Trial *trial, Fleet *fleet, Router *router)
     /* The monitor may be stopped at once, or only when the rig has long been silent. */
     double stops_at = end[-1].arrives_at +
                       (random_chance(&trial->random, 0.5) ? 0 : 2 * trial->scenario.stale_after);
+    trial->slowness = random_chance(&trial->random, 0.3) ? 0.02 : 0;
     Buffer topic = {0}, payload = {0};
     for (double now = packet->arrives_at; packet < end || now < stops_at;) {
         now += TICK * random_between(&trial->random, 0.5, 1.5);

@@ -111,7 +111,8 @@ function showList() {
     const blind = status.active.filter((reason) => reason !== "distance").join(", ");
     const hasRecovered = status.state === "ok" && Number(status.distance_low) > status.threshold;
     const measure = `${hasRecovered ? "recovered from" : "distance"} ${distanceOf(status)}`;
-    const note = blind || (status.distance === null ? "nothing compared yet" : measure);
+    const behind = status.behind ? `${duration(status.coverage.pending)} behind` : "";
+    const note = blind || behind || (status.distance === null ? "nothing compared yet" : measure);
     return checkCard(choiceOf(status), status === current, {
       title: titleOf(status),
       state: stateOf(status),

@@ -27,6 +27,7 @@ interface Status {
   rejected: Counts;
   lost: Counts;
   coverage: Coverage;
+  behind?: boolean;
   trouble?: string;
 }
 
