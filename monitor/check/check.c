@@ -125,7 +125,8 @@ Check *check_create(const CheckSetup *setup)
         config, check->names, check->buffers, is_offline,
         !is_offline && setup->streams[SKORO_REFERENCE].file, check->ledger, check->matcher,
         check->blindness, pass_report_on, listener->compared ? pass_stretch_on : NULL,
-        listener->wants_all_compared ? config->horizon / 2 : INFINITY, check, setup->grants});
+        listener->wants_all_compared ? config->horizon / 2 : INFINITY, check, setup->grants,
+        setup->shelf});
     return check;
 }
 
@@ -316,13 +317,18 @@ static void watch_leap(Check *check, SkoroSide side)
     leap->until = NAN;
 }
 
+static bool is_system_stale(const Check *check)
+{
+    return blindness_active(check->blindness, SKORO_SYSTEM) >> REASON_STALE & 1U;
+}
+
 /* The system is stale, and the reference has nothing more to say about its run. */
 static bool has_paused(const Check *check, const Outlook *outlook)
 {
     const Run *reference = runs_front(pairing_runs(check->pairing), SKORO_REFERENCE);
     double quiet =
         outlook->now - timeline_hearing(outlook->streams[SKORO_REFERENCE].timeline)->advanced_at;
-    return blindness_active(check->blindness, SKORO_SYSTEM) >> REASON_STALE & 1U && reference &&
+    return is_system_stale(check) && reference &&
            (reference->has_ended || !(quiet <= outlook->streams[SKORO_SYSTEM].config->stale_after));
 }
 
@@ -340,6 +346,7 @@ void check_watch(Check *check, const Outlook *outlook)
     holdup_alarms_watch(&check->holdups, check->blindness, &footing, outlook);
     for (SkoroSide side = 0; side < 2; side++)
         watch_leap(check, side);
+    pairing_note_silence(check->pairing, is_system_stale(check));
     if (!has_paused(check, outlook))
         return;
     for (Side *own = check->sides; own < check->sides + 2; own++) {

@@ -30,6 +30,7 @@ typedef struct {
     const char *files[2];        /* the names of two whole recordings; or null, if live */
     CheckListener listener;
     Grants *grants; /* null if its work has no limit */
+    Shelf *shelf;   /* null unless other checks may have the same reference */
 } CheckSetup;
 
 /* Null without memory. All that the setup points to must outlive the check. */

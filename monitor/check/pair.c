@@ -210,12 +210,21 @@ static void take_row(Pair *pair, SkoroSide side, double time, const double *valu
     pair->was_excused = result == MATCHER_EXCUSED;
 }
 
+static bool is_held(const Pair *pair, SkoroSide side)
+{
+    const PairProgress *progress = &pair->progress;
+    double needed = progress->reached[SKORO_SYSTEM] + pair->setup.slack;
+    return progress->holds_reference && side == SKORO_REFERENCE &&
+           (isnan(needed) || progress->reached[SKORO_REFERENCE] > needed) &&
+           !pair_is_exhausted(progress, SKORO_SYSTEM);
+}
+
 bool pair_pass(Pair *pair, SkoroSide side, double time, const double *values)
 {
     const Run *run = pair->progress.runs[side];
     budget_grant_row(&pair->budget);
-    if (!run || run->has_ended || runs_first_row(run) || pair->progress.is_behind ||
-        !budget_is_left(&pair->budget))
+    if (!run || run->has_ended || runs_first_row(run) || is_held(pair, side) ||
+        pair->progress.is_behind || !budget_is_left(&pair->budget))
         return false;
     take_row(pair, side, time + pair->progress.shifts[side], values);
     return true;
@@ -240,7 +249,9 @@ static double next_time(const Pair *pair, SkoroSide side)
     if (!row)
         return INFINITY;
     double time = row[0] + pair->progress.shifts[side];
-    return !isnan(row[1]) ? time : may_end_line(pair, side, time) ? -DBL_MAX : INFINITY;
+    if (isnan(row[1]))
+        return may_end_line(pair, side, time) ? -DBL_MAX : INFINITY;
+    return is_held(pair, side) ? INFINITY : time;
 }
 
 /* Drops up to `most` of the rows that wait in the side's run, unchecked. */
@@ -284,6 +295,17 @@ bool pair_flow(Pair *pair)
     }
     return progress->runs[0]->has_ended && progress->runs[1]->has_ended &&
            !runs_first_row(progress->runs[0]) && !runs_first_row(progress->runs[1]);
+}
+
+void pair_hold_reference(Pair *pair, bool holds)
+{
+    pair->progress.holds_reference = holds;
+}
+
+void pair_limit_held_reference(Pair *pair, size_t most)
+{
+    if (pair->progress.is_open && runs_held(pair->setup.runs, SKORO_REFERENCE) >= most)
+        give_up_rows(pair, SKORO_REFERENCE, (most + 1) / 2);
 }
 
 void pair_hurry(Pair *pair)

@@ -36,6 +36,12 @@ bool pair_pass(Pair *pair, SkoroSide side, double time, const double *values);
  * both runs have ended. */
 bool pair_flow(Pair *pair);
 
+/* Sets `holds_reference`, which keeps the rows out of the matcher's own memory. */
+void pair_hold_reference(Pair *pair, bool holds);
+
+/* If `most` rows are held, gives up the older half: a system that comes back needs the newer. */
+void pair_limit_held_reference(Pair *pair, size_t most);
+
 /* Nothing more will be granted: from now on, rows that outlast one last budget are lost. */
 void pair_hurry(Pair *pair);
 

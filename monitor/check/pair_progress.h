@@ -13,10 +13,11 @@ typedef struct {
 typedef struct {
     uint64_t opened; /* how many pairs have been */
     bool is_open;
-    bool is_behind;      /* rows wait for nothing but the budget */
-    bool has_overlapped; /* at some time the two lines have come within a slack of each other */
-    bool has_compared;   /* and a verdict has come of it */
-    uint64_t steps;      /* by which the common time has ever moved on */
+    bool is_behind;       /* rows wait for nothing but the budget */
+    bool holds_reference; /* its rows wait, once it leads the system by a slack */
+    bool has_overlapped;  /* at some time the two lines have come within a slack of each other */
+    bool has_compared;    /* and a verdict has come of it */
+    uint64_t steps;       /* by which the common time has ever moved on */
     Line lines[2];
     const Run *runs[2]; /* null unless it is open */
     double shifts[2];   /* from a run's own times to the pair's */

@@ -88,9 +88,9 @@ static void pass_stretch_on(void *context, Span stretch)
 Pairing *pairing_create(const PairingSetup *setup)
 {
     Pairing *pairing = allocate(1, sizeof *pairing);
-    *pairing =
-        (Pairing){.setup = *setup,
-                  .runs = runs_create(setup->config->names.count, setup->buffers, setup->ledger)};
+    *pairing = (Pairing){.setup = *setup,
+                         .runs = runs_create(setup->config->names.count, setup->buffers,
+                                             setup->ledger, setup->shelf)};
     pairing->pair = pair_create(&(PairSetup){
         check_config_slack(setup->config), pairing->runs, setup->matcher, lose_in_pair,
         setup->compared ? pass_stretch_on : NULL, setup->longest_stretch, pairing, setup->grants});
@@ -336,6 +336,8 @@ void pairing_add(Pairing *pairing, SkoroSide side, double time, const double *va
         run->joined.from = isnan(run->joined.from) ? time : run->joined.from;
         run->joined.until = time;
     }
+    if (side == SKORO_REFERENCE && pairing->progress->holds_reference)
+        pair_limit_held_reference(pairing->pair, pairing->setup.buffers[side]);
     if (values && pair_pass(pairing->pair, side, time, values)) {
         if (!ledger_has_open_loss(pairing->setup.ledger) &&
             !runs_first_row(runs_front(pairing->runs, !side)))
@@ -369,6 +371,14 @@ void pairing_book(Pairing *pairing)
     if (system && system->points > 0)
         account_receive(system->account, system->heard.until);
     pair_book(pairing->pair);
+}
+
+void pairing_note_silence(Pairing *pairing, bool is_silent)
+{
+    if (!pairing->setup.shelf || is_silent == pairing->progress->holds_reference)
+        return;
+    pair_hold_reference(pairing->pair, is_silent);
+    pairing_flow(pairing);
 }
 
 void pairing_pause(Pairing *pairing)

@@ -31,6 +31,7 @@ typedef struct {
     double longest_stretch;
     void *context;
     Grants *grants; /* may be null */
+    Shelf *shelf;   /* null unless other checks may have the same reference */
 } PairingSetup;
 
 /* All that the setup points to must outlive it. */
@@ -60,6 +61,9 @@ void pairing_flow(Pairing *pairing);
 
 /* Brings the ledger up to date. */
 void pairing_book(Pairing *pairing);
+
+/* While the system is silent, a reference that others share waits on its shelf. */
+void pairing_note_silence(Pairing *pairing, bool is_silent);
 
 /* The streams have gone silent: the runs in hand get their verdict, though they may yet go on. */
 void pairing_pause(Pairing *pairing);

@@ -1,7 +1,6 @@
 #include "runs.h"
 
 #include "adapters/base/memory.h"
-#include "adapters/base/row_queue.h"
 
 /* A run takes about as much memory as this many rows. */
 enum { ROWS_IN_RUN = 32, LEAST_RUNS = 32 };
@@ -12,7 +11,8 @@ typedef struct Entry {
     Run run;       /* first, so that a run leads to its entry */
     uint64_t pair; /* with labels: counts the pairs, and is 0 until it has a partner */
     bool is_passed_over;
-    RowQueue rows, bridges;
+    Backlog rows;
+    RowQueue bridges;
     struct Entry *next;
 } Entry;
 
@@ -22,6 +22,7 @@ typedef struct {
     size_t count, held, buffer;
     uint64_t begun, uncounted;
     bool is_dropping;
+    Shelf *shelf;
 } Queue;
 
 struct Runs {
@@ -31,10 +32,11 @@ struct Runs {
     uint64_t pairs;
 };
 
-Runs *runs_create(size_t signals, const size_t buffers[2], Ledger *ledger)
+Runs *runs_create(size_t signals, const size_t buffers[2], Ledger *ledger, Shelf *shelf)
 {
     Runs *runs = allocate(1, sizeof *runs);
-    *runs = (Runs){signals, ledger, {{.buffer = buffers[0]}, {.buffer = buffers[1]}}, 0};
+    *runs = (Runs){
+        signals, ledger, {{.buffer = buffers[0], .shelf = shelf}, {.buffer = buffers[1]}}, 0};
     return runs;
 }
 
@@ -88,9 +90,10 @@ Run *runs_begin(Runs *runs, SkoroSide side, const RunStart *start)
                              .joined = {NAN, NAN},
                              .known_end = start->until,
                              .account = ledger_add_account(runs->ledger)},
-                     .rows = {.width = 1 + runs->signals, .limit = SIZE_MAX},
                      .bridges = {.width = BRIDGE_WIDTH, .limit = queue->buffer}};
+    backlog_init(&entry->rows, runs->signals, queue->shelf);
     if (queue->newest) {
+        backlog_close(&queue->newest->rows);
         queue->newest->run.has_ended = queue->newest->run.is_over = true;
         queue->newest->next = entry;
     }
@@ -139,7 +142,7 @@ void runs_remove(Runs *runs, SkoroSide side, Run *run)
     queue->newest = queue->newest == entry ? NULL : queue->newest;
     queue->count--;
     queue->held -= entry->rows.count;
-    queue_free(&entry->rows);
+    backlog_free(&entry->rows);
     queue_free(&entry->bridges);
     account_destroy(run->account);
     free(entry);
@@ -187,20 +190,15 @@ void runs_remove_tail(Runs *runs, SkoroSide side)
     runs_remove(runs, side, runs_front(runs, side));
 }
 
-static double *last_row(const RowQueue *rows)
-{
-    return rows->count > 0 ? queue_at(rows, rows->count - 1) : NULL;
-}
-
 bool runs_hold(Runs *runs, SkoroSide side, double time, const double *values)
 {
     Queue *queue = &runs->sides[side];
-    RowQueue *rows = &queue->newest->rows;
+    Backlog *rows = &queue->newest->rows;
     queue->is_dropping = queue->held >= (queue->is_dropping ? queue->buffer / 2 : queue->buffer);
     bool is_blank = !values || queue->is_dropping;
-    double *row = last_row(rows);
+    double *row = backlog_last(rows);
     if (!is_blank || !row || !isnan(row[1])) {
-        double *added = queue_push(rows);
+        double *added = backlog_push(rows, time);
         queue->held += added != NULL;
         queue->is_dropping |= !added;
         row = added ? added : row;
@@ -216,21 +214,20 @@ bool runs_hold(Runs *runs, SkoroSide side, double time, const double *values)
 
 const double *runs_first_row(const Run *run)
 {
-    const RowQueue *rows = &entry_of(run)->rows;
-    return rows->count > 0 ? queue_at(rows, 0) : NULL;
+    return backlog_first(&entry_of(run)->rows);
 }
 
 void runs_release(Runs *runs, SkoroSide side)
 {
-    queue_pop(&runs->sides[side].front->rows);
+    backlog_pop(&runs->sides[side].front->rows);
     runs->sides[side].held--;
 }
 
 void runs_drop_after(Runs *runs, SkoroSide side, double time)
 {
     Queue *queue = &runs->sides[side];
-    for (RowQueue *rows = &queue->newest->rows; last_row(rows) && last_row(rows)[0] > time;
-         rows->count--)
+    for (Backlog *rows = &queue->newest->rows; rows->count > 0 && backlog_last(rows)[0] > time;
+         backlog_drop_last(rows))
         queue->held--;
 }
 

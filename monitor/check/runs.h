@@ -3,6 +3,7 @@
 #ifndef SKORO_RUNS_H
 #define SKORO_RUNS_H
 
+#include "backlog.h"
 #include "joiner.h"
 #include "ledger.h"
 
@@ -23,8 +24,9 @@ typedef struct {
 
 typedef struct Runs Runs;
 
-/* A side holds at most its buffer of rows, and a number of runs to suit. */
-Runs *runs_create(size_t signals, const size_t buffers[2], Ledger *ledger);
+/* A side holds at most its buffer of rows, and a number of runs to suit. `shelf` is for the
+ * reference's rows, and may be null. */
+Runs *runs_create(size_t signals, const size_t buffers[2], Ledger *ledger, Shelf *shelf);
 void runs_destroy(Runs *runs);
 
 /* Ends the side's newest run, and adds one. */

@@ -37,7 +37,8 @@ static bool create_checks(Rig *rig, RigCommons *commons)
                           .columns = {commons->plans[0].columns[k], commons->plans[1].columns[k]},
                           .streams = config->streams,
                           .listener = commons->listener,
-                          .grants = &commons->grants});
+                          .grants = &commons->grants,
+                          .shelf = owns(rig, SKORO_REFERENCE) ? NULL : &commons->shelf});
         if (!rig->checks[k])
             return false;
     }

@@ -27,6 +27,7 @@ typedef struct {
     Grants grants;
     StreamPlan plans[2];
     Stream *shared[2]; /* for a side whose topic has no {rig}, and that is no file */
+    Shelf shelf;       /* for the rows of a shared reference that wait */
     Recording *golden; /* null unless the reference is a file */
 } RigCommons;
 

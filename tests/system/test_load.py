@@ -1,9 +1,9 @@
 """One check's bad moment costs the others neither time nor memory."""
+import math
 import random
 
 import pytest
 
-COMPACT = {"columns": ["t", "x"]}
 RATE = 10_000
 
 
@@ -53,3 +53,59 @@ def test_a_slow_check_that_fills_its_buffer_names_the_cause(swamped):
     assert "could not keep up" in running.alarm("overrun", check="hard")["message"]
     running.alarm(check="easy")
     assert running.settled(300_000, 300_000, check="easy")["coverage"]["lost"] == 0
+
+
+def wave(t):
+    return [math.sin(3 * t)]
+
+
+@pytest.fixture
+def gone_silent(rig):
+    """Rigs that share a reference send 0.1 s, and are then stale."""
+
+    def start(count, extra=(), **reference):
+        source, running = rig(
+            both={"columns": ["t", "x"]},
+            reference=reference,
+            system={"topic": "sut/{rig}", "stale_after": "200ms"},
+            checks=[{"signals": {"x": 0.1}, "time_tolerance": 0.005, "horizon": 1}],
+        )
+        send(source, "ref", 0, 1000, lambda t: [*wave(t), *extra])
+        for k in range(count):
+            send(source, f"sut/r{k}", 0, 1000, wave)
+        for k in range(count):
+            running.alarm("stale", rig=f"r{k}")
+        return source, running
+
+    return start
+
+
+@pytest.mark.parametrize("lengths", [[200_000], [300] * 600], ids=["one run", "short runs"])
+def test_silent_rigs_keep_one_copy_of_their_reference(gone_silent, lengths):
+    def growth(count):
+        source, running = gone_silent(count, [0], run="n", columns=["t", "x", "n"])
+        before = running.process.resident_mib()
+        for run, length in enumerate(lengths):
+            send(source, "ref", 1000, 1000 + length, lambda t: [*wave(t), run])
+        running.settled(1000 + sum(lengths), 1000, rig="r0")
+        return running.process.resident_mib() - before
+
+    copy_mib = sum(lengths) * 16 / 2**20
+    assert growth(21) - growth(1) < 20 * copy_mib / 2
+
+
+def test_a_silent_rig_that_sends_its_backlog_is_compared_in_full(gone_silent):
+    source, running = gone_silent(2)
+    send(source, "ref", 1000, 50_000, wave)
+    send(source, "sut/r0", 1000, 50_000, lambda t: [wave(t)[0] + (3 <= t < 3.1)])
+    assert 3 <= running.alarm(rig="r0")["detected_at"] <= 3.006
+    coverage = running.settled(50_000, 50_000, rig="r0")["coverage"]
+    assert coverage["lost"] == 0 and coverage["compared"] == pytest.approx(5, abs=0.01)
+
+
+def test_a_rig_that_was_silent_for_more_than_the_buffer_finds_the_latest_reference(gone_silent):
+    source, running = gone_silent(2, buffer=10_000)
+    send(source, "ref", 1000, 50_000, wave)
+    running.alarm("overrun", rig="r0", stream="reference")
+    send(source, "sut/r0", 47_000, 50_000, lambda t: [wave(t)[0] + (t >= 4.8)])
+    assert 4.8 <= running.alarm(rig="r0")["detected_at"] <= 4.806
