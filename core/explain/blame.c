@@ -31,18 +31,19 @@ static Corner corner_before(const SkoroMonitor *monitor, double time)
 }
 
 /* Widens each signal's gap by how far a vertex lies outside the other side's range near `time`. */
-static void widen_gaps(SkoroMonitor *monitor, SkoroSide side, Point point, double time,
-                       double jitter, double *gaps)
+static void widen_gaps(SkoroMonitor *monitor, Follower others[3], Point point, double time,
+                       double jitter, double *restrict gaps)
 {
     size_t signals = monitor->options.signal_count;
-    double *before = monitor->scratch, *at = before + signals, *after = at + signals;
-    diagram_values_at(&monitor->diagram, other_side(side), time - jitter, before);
-    diagram_values_at(&monitor->diagram, other_side(side), time, at);
-    diagram_values_at(&monitor->diagram, other_side(side), time + jitter, after);
+    const double *at = follower_values_at(&others[0], time), *before = at, *after = at;
+    if (jitter > 0) {
+        before = follower_values_at(&others[1], time - jitter);
+        after = follower_values_at(&others[2], time + jitter);
+    }
     for (size_t k = 0; k < signals; k++) {
         double above = point.values[k] - larger(at[k], larger(before[k], after[k]));
         double below = smaller(at[k], smaller(before[k], after[k])) - point.values[k];
-        gaps[k] = larger(gaps[k], larger(above, below) / monitor->signals[k].tolerance);
+        gaps[k] = larger(gaps[k], larger(above, below));
     }
 }
 
@@ -52,18 +53,24 @@ static void measure_gaps(SkoroMonitor *monitor, Corner start, double lag, double
 {
     const Diagram *diagram = &monitor->diagram;
     Corner last = diagram_last_corner(diagram);
-    for (size_t k = 0; k < monitor->options.signal_count; k++)
+    size_t signals = monitor->options.signal_count;
+    for (size_t k = 0; k < signals; k++)
         gaps[k] = 0;
     for (SkoroSide side = 0; side < 2; side++) {
         double shift = side == SKORO_REFERENCE ? lag : -lag;
         double end = diagram_time(diagram, other_side(side), last.at[other_side(side)]);
+        Follower others[3];
+        for (size_t k = 0; k < 3; k++)
+            others[k] = diagram_follower(diagram, other_side(side), monitor->scratch + k * signals);
         for (Index vertex = start.at[side];
              vertex <= last.at[side] && diagram_time(diagram, side, vertex) + shift <= end;
              vertex += monitor->stride) {
             Point point = diagram_point(diagram, side, vertex);
-            widen_gaps(monitor, side, point, point.time + shift, jitter, gaps);
+            widen_gaps(monitor, others, point, point.time + shift, jitter, gaps);
         }
     }
+    for (size_t k = 0; k < signals; k++)
+        gaps[k] /= monitor->signals[k].tolerance;
 }
 
 static size_t widest_of(const double *gaps, size_t count)
@@ -74,11 +81,11 @@ static size_t widest_of(const double *gaps, size_t count)
     return widest;
 }
 
-/* If all signals but one conform at equal times, no search is needed. SIZE_MAX if they do not. */
-static size_t find_lone_suspect(SkoroMonitor *monitor, Corner start, double *gaps)
+/* If all signals but one conform at a steady lag, no search is needed. SIZE_MAX if they do not. */
+static size_t find_lone_suspect(SkoroMonitor *monitor, Corner start, double lag, double *gaps)
 {
     size_t signals = monitor->options.signal_count;
-    measure_gaps(monitor, start, 0, 0, gaps);
+    measure_gaps(monitor, start, lag, 0, gaps);
     size_t widest = widest_of(gaps, signals);
     double *others = monitor->scratch, *zeros = others + signals;
     for (size_t k = 0; k < signals; k++) {
@@ -93,12 +100,11 @@ static size_t find_lone_suspect(SkoroMonitor *monitor, Corner start, double *gap
 
 /* Where two signals cannot share a retiming, the rest conform without either. The likelier is the
  * one that has left the lag that all had until then. */
-static Suspects rank_suspects(SkoroMonitor *monitor, Corner start, double *gaps)
+static Suspects rank_suspects(SkoroMonitor *monitor, Corner start, double lag, double *gaps)
 {
     const Diagram *diagram = &monitor->diagram;
     size_t signals = monitor->options.signal_count;
     double slack = diagram->metric.slack;
-    double lag = lag_fit(diagram, slack, monitor->scratch);
     for (size_t k = 0; k < sizeof LAG_JITTERS / sizeof *LAG_JITTERS; k++) {
         measure_gaps(monitor, start, lag, LAG_JITTERS[k] * slack, gaps);
         if (gaps[widest_of(gaps, signals)] > diagram->metric.reach)
@@ -156,12 +162,16 @@ static size_t find_culprit(SkoroMonitor *monitor)
     double now = monitor_common_time(monitor);
     Corner start = corner_before(
         monitor, smaller(now - SLACKS_RETRIED * slack, last_step_from(&monitor->diagram, now)));
-    size_t lone = find_lone_suspect(monitor, start, gaps);
+    size_t lone = find_lone_suspect(monitor, start, 0, gaps);
+    if (lone != SIZE_MAX)
+        return lone;
+    double lag = lag_fit(&monitor->diagram, slack, monitor->scratch);
+    lone = find_lone_suspect(monitor, start, lag, gaps);
     if (lone != SIZE_MAX)
         return lone;
 
     start = find_fatal_stretch(monitor, start);
-    Suspects suspects = rank_suspects(monitor, start, gaps);
+    Suspects suspects = rank_suspects(monitor, start, lag, gaps);
     for (size_t k = 0; k < suspects.count; k++) {
         if (fails(monitor, start, WEIGH_ONLY, suspects.signals[k]))
             return suspects.signals[k];
@@ -177,17 +187,18 @@ static size_t find_culprit(SkoroMonitor *monitor)
 static SkoroBlame find_widest_moment(SkoroMonitor *monitor, size_t signal)
 {
     const Diagram *diagram = &monitor->diagram;
-    double now = monitor_common_time(monitor), *across = monitor->scratch, widest = -1;
+    double now = monitor_common_time(monitor), widest = -1;
     Corner start =
         corner_before(monitor, smaller(now - diagram->metric.slack, last_step_from(diagram, now)));
     SkoroBlame blame = {.signal = signal};
     for (SkoroSide side = 0; side < 2; side++) {
         const Curve *curve = &diagram->curves[side];
+        Follower across = diagram_follower(diagram, other_side(side), monitor->scratch);
         for (Index vertex = start.at[side]; vertex < curve->end && curve_time(curve, vertex) <= now;
              vertex += monitor->stride) {
             Point point = diagram_point(diagram, side, vertex);
-            diagram_values_at(diagram, other_side(side), point.time, across);
-            double own = point.values[signal], other = across[signal];
+            double own = point.values[signal],
+                   other = follower_values_at(&across, point.time)[signal];
             if (fabs(own - other) <= widest)
                 continue;
             widest = fabs(own - other);

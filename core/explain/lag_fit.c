@@ -16,11 +16,10 @@ static double misfit(const Fit *fit, double lag)
 {
     const Diagram *diagram = fit->diagram;
     double total = 0;
-    for (size_t k = 0; k < PROBES; k++) {
-        diagram_values_at(diagram, SKORO_SYSTEM, fit->times[k] + lag, fit->system);
+    Follower system = diagram_follower(diagram, SKORO_SYSTEM, fit->system);
+    for (size_t k = 0; k < PROBES; k++)
         total += metric_value_gap(&diagram->metric, fit->reference + k * diagram->metric.signals,
-                                  fit->system);
-    }
+                                  follower_values_at(&system, fit->times[k] + lag));
     return total;
 }
 

@@ -1,5 +1,7 @@
 #include "diagram.h"
 
+#include <string.h>
+
 #include "options.h"
 
 Index curve_first_after(const Curve *curve, Index from, Index end, double time)
@@ -77,14 +79,27 @@ double diagram_time_along(const Diagram *diagram, SkoroSide side, Index segment,
     return part == 1 ? end : smaller(end, start + part * (end - start));
 }
 
+const double *follower_values_at(Follower *follower, double time)
+{
+    const Diagram *diagram = follower->diagram;
+    const Curve *curve = &diagram->curves[follower->side];
+    Index last = follower->vertex, stride = 1;
+    for (; stride < curve->end - last && curve_time(curve, last + stride) <= time; stride *= 2)
+        last += stride;
+    follower->vertex =
+        curve_first_after(curve, last + 1, index_min(last + stride, curve->end), time) - 1;
+    Point start = diagram_point(diagram, follower->side, follower->vertex);
+    if (start.time >= time || follower->vertex + 1 == curve->end)
+        return start.values;
+    Segment segment = diagram_segment(diagram, follower->side, follower->vertex);
+    metric_interpolate(&diagram->metric, segment,
+                       (time - start.time) / (segment.end.time - start.time), follower->room);
+    return follower->room;
+}
+
 void diagram_values_at(const Diagram *diagram, SkoroSide side, double time, double *values)
 {
-    const Curve *curve = &diagram->curves[side];
-    Index start = curve_vertex_before(curve, time);
-    Segment segment = {diagram_point(diagram, side, start),
-                       diagram_point(diagram, side, index_min(start + 1, curve->end - 1))};
-    bool is_inside = segment.start.time < time && time < segment.end.time;
-    double part =
-        is_inside ? (time - segment.start.time) / (segment.end.time - segment.start.time) : 0;
-    metric_interpolate(&diagram->metric, segment, part, values);
+    Follower follower = diagram_follower(diagram, side, values);
+    follower.vertex = curve_vertex_before(&diagram->curves[side], time);
+    memmove(values, follower_values_at(&follower, time), diagram->metric.signals * sizeof *values);
 }

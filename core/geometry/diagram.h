@@ -148,4 +148,20 @@ double diagram_time_along(const Diagram *diagram, SkoroSide side, Index segment,
 /* Writes a side's values at a time: the later ones at a jump, and the nearest outside the curve. */
 void diagram_values_at(const Diagram *diagram, SkoroSide side, double time, double *values);
 
+/* The same for times that never go back, and faster. */
+typedef struct {
+    const Diagram *diagram;
+    SkoroSide side;
+    Index vertex; /* the last at or before the last time, or else the first */
+    double *room; /* for one row */
+} Follower;
+
+static inline Follower diagram_follower(const Diagram *diagram, SkoroSide side, double *room)
+{
+    return (Follower){diagram, side, diagram->curves[side].first, room};
+}
+
+/* The values last until the next call. */
+const double *follower_values_at(Follower *follower, double time);
+
 #endif
