@@ -47,14 +47,19 @@ uint64_t survivors_work(const Survivors *survivors)
     return survivors ? skoro_monitor_work(survivors->monitor) : 0;
 }
 
+static void blank_excluded(const Survivors *survivors, double *row)
+{
+    for (size_t k = 0; k < survivors->excluded_count; k++)
+        row[survivors->excluded[k]] = 0;
+}
+
 bool survivors_push(Survivors *survivors, SkoroSide side, double time, const double *values,
                     SkoroBlame *blame)
 {
     if (!survivors->is_watching)
         return false;
     memcpy(survivors->row, values, survivors->signals * sizeof *values);
-    for (size_t k = 0; k < survivors->excluded_count; k++)
-        survivors->row[survivors->excluded[k]] = 0;
+    blank_excluded(survivors, survivors->row);
     SkoroVerdict verdict = SKORO_WAITING;
     if (skoro_monitor_push(survivors->monitor, side, time, survivors->row, &verdict) != SKORO_OK)
         survivors_forget(survivors, side);
@@ -63,15 +68,13 @@ bool survivors_push(Survivors *survivors, SkoroSide side, double time, const dou
 
 static bool catch_up(Survivors *survivors, const Trace traces[2], SkoroBlame *blame)
 {
-    for (size_t at[2] = {0, 0}; at[0] < traces[0].count || at[1] < traces[1].count;) {
-        SkoroSide side =
-            at[0] == traces[0].count ||
-            (at[1] < traces[1].count && traces[1].times[at[1]] < traces[0].times[at[0]]);
-        size_t row = at[side]++;
-        if (survivors_push(survivors, side, traces[side].times[row], trace_row(&traces[side], row),
-                           blame))
-            return true;
-    }
+    SkoroTrace rest[2] = {trace_view(&traces[0]), trace_view(&traces[1])};
+    SkoroVerdict verdict = SKORO_WAITING;
+    if (skoro_monitor_feed(survivors->monitor, &rest[0], &rest[1], &verdict) == SKORO_OK)
+        return verdict == SKORO_VIOLATES &&
+               skoro_monitor_blame(survivors->monitor, blame) == SKORO_OK;
+    survivors_forget(survivors, SKORO_REFERENCE);
+    survivors_forget(survivors, SKORO_SYSTEM);
     return false;
 }
 
@@ -88,6 +91,8 @@ static bool exclude(Survivors *survivors, size_t signal, const SkoroMonitor *his
     for (SkoroSide side = 0; side < 2; side++) {
         survivors_forget(survivors, side);
         trace_of_history(&traces[side], history, side, (Span){from, INFINITY});
+        for (size_t row = 0; row < traces[side].count; row++)
+            blank_excluded(survivors, trace_row(&traces[side], row));
     }
     bool has_failed = catch_up(survivors, traces, blame);
     trace_free(&traces[0]);
