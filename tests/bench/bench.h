@@ -26,6 +26,9 @@ static const char *const NORM_NAMES[] = {"linf", "l1", "l2"};
 /* The reference has a sample at every whole time, so `window` is also the time tolerance. */
 Pair *shape_pair(Shape shape, size_t signals, SkoroNorm norm, size_t window, size_t rows);
 
+/* Scales the value tolerances to the least under which the pair conforms. */
+void narrow_to_distance(Pair *pair);
+
 /* Samples in time order through a warm monitor: the least of a few runs, in seconds. */
 double time_feed(const Pair *pair, bool plain, size_t *violations);
 
@@ -39,6 +42,7 @@ void bench_files(const char *program);
 void bench_faults(const char *program);
 void bench_throughput(const char *program);
 void bench_latency(const char *program);
+void bench_strain(const char *program);
 void bench_memory(const char *program);
 void bench_rigs(const char *program);
 

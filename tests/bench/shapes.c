@@ -42,14 +42,14 @@ static double noise_of(Shape shape, SkoroSide side)
                                      : 0.3;
 }
 
-static void set_threshold_near_distance(Pair *pair, double share)
+void narrow_to_distance(Pair *pair)
 {
     SkoroBounds bounds;
     SkoroSearch search = {.guess = 1, .fixed_time = true};
     if (skoro_least_threshold(&pair->options, pair->traces, &search, &bounds) != SKORO_OK)
         die("the least threshold was not found");
     for (size_t k = 0; k < pair->options.signal_count; k++)
-        pair->signals[k].tolerance *= bounds.high / share;
+        pair->signals[k].tolerance *= bounds.high;
 }
 
 Pair *shape_pair(Shape shape, size_t signals, SkoroNorm norm, size_t window, size_t rows)
@@ -78,6 +78,6 @@ Pair *shape_pair(Shape shape, size_t signals, SkoroNorm norm, size_t window, siz
         }
     }
     if (shape == SHAPE_NOISE)
-        set_threshold_near_distance(pair, 1);
+        narrow_to_distance(pair);
     return pair;
 }
