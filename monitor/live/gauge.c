@@ -5,7 +5,7 @@
 #include "adapters/base/priority.h"
 #include "skoro/analysis.h"
 
-static const double SHARE_OF_TIME = 0.15, LEAST_ROUND_SECONDS = 0.03, PRECISE = 1.01;
+static const double SHARE_OF_TIME = 0.1, LEAST_ROUND_SECONDS = 0.03, PRECISE = 1.01;
 
 struct Gauge {
     const Parts *parts;

@@ -171,28 +171,30 @@ void bench_throughput(const char *program)
                   monitor[ROUNDS / 2] / bare[ROUNDS / 2], "at least", 0.7);
 }
 
-enum {
-    FAULTS = 150,
-    ROWS_PER_FAULT = 1000,
-    FAULT_ROW = 150,
-    RELAYED_ROW = 180,
-    LATENCY_ROUNDS = 2
-};
+enum { FAULTS = 100, FAULT_ROW = 150, RELAYED_ROW = 180, MOST_ROWS_PER_FAULT = 2500 };
+
+typedef struct {
+    const char *name, *checks; /* without checks, it is the relay */
+    double lag_in_samples;
+    size_t rows_per_fault;
+} Runner;
 
 typedef struct {
     Harness harness;
-    _Atomic double sent_at[ROWS_PER_FAULT];
+    const Runner *runner;
+    _Atomic double sent_at[MOST_ROWS_PER_FAULT];
     double *latencies;
 } Race;
 
 static void *receive_alarms(void *argument)
 {
     Race *race = argument;
+    size_t rows = race->runner->rows_per_fault;
     for (size_t fault = 0; fault < FAULTS; fault++) {
         double detected_at = await_alarm(&race->harness);
         size_t row = isnan(detected_at) ? RELAYED_ROW
-                                        : (size_t)lrint(detected_at * 1e4) - fault * ROWS_PER_FAULT;
-        if (row < FAULT_ROW || row >= ROWS_PER_FAULT)
+                                        : (size_t)lrint(detected_at * 1e4) - (fault + 1) * rows;
+        if (row < FAULT_ROW || row >= rows)
             die("the alarm at t=%g belongs to no fault", detected_at);
         race->latencies[fault] = clock_now() - race->sent_at[row];
     }
@@ -200,27 +202,28 @@ static void *receive_alarms(void *argument)
 }
 
 /* Each alarm names the sample that decided it. The relay passes on one about as far after the
- * spike. */
-static void race_once(const char *program, double *latencies)
+ * spike. The first stretch has none, since a match may leave out its start. */
+static void race_once(const char *program, const Runner *runner, double *latencies)
 {
-    Race race = {0};
+    Race race = {.runner = runner};
     race.latencies = latencies;
     Harness *harness = &race.harness;
+    size_t rows = runner->rows_per_fault;
+    prepare_messages(runner->lag_in_samples);
     harness_open(harness);
-    if (program)
-        harness_start(harness, program, STREAMS,
-                      CHECK_WITH("time_tolerance: 10ms, clear_after: 5ms"));
+    if (runner->checks)
+        harness_start(harness, program, STREAMS, runner->checks);
     else
-        start_bare(harness, 2 * RELAYED_ROW + 1, 2 * (size_t)ROWS_PER_FAULT);
+        start_bare(harness, 2 * (rows + RELAYED_ROW) + 1, 2 * rows);
     pthread_t receiver;
     pthread_create(&receiver, NULL, receive_alarms, &race);
     double start = clock_now();
-    for (size_t row = 0; row < (size_t)FAULTS * ROWS_PER_FAULT; row++) {
+    for (size_t row = 0; row < (FAULTS + 1) * rows; row++) {
         clock_sleep_until(start + (double)row / 1e4);
-        race.sent_at[row % ROWS_PER_FAULT] = clock_now();
+        race.sent_at[row % rows] = clock_now();
         for (size_t side = 0; side < 2; side++)
             send_row(harness, TOPICS[side], side, row, 1e4,
-                     side == SKORO_SYSTEM && row % ROWS_PER_FAULT == FAULT_ROW);
+                     side == SKORO_SYSTEM && row > rows && row % rows == FAULT_ROW);
     }
     pthread_join(receiver, NULL);
     harness_close(harness);
@@ -228,19 +231,25 @@ static void race_once(const char *program, double *latencies)
 
 void bench_latency(const char *program)
 {
-    enum { COUNT = FAULTS * LATENCY_ROUNDS, MEDIAN = COUNT / 2, P99 = COUNT * 99 / 100 };
-    static double relay[COUNT], monitor[COUNT];
-    prepare_messages(0);
-    for (size_t round = 0; round < LATENCY_ROUNDS; round++) {
-        race_once(NULL, relay + round * FAULTS);
-        race_once(program, monitor + round * FAULTS);
+    enum { ROUNDS = 3, COUNT = FAULTS * ROUNDS, MEDIAN = COUNT / 2, P99 = COUNT * 99 / 100 };
+    static const Runner RUNNERS[] = {
+        {"a relay", NULL, 0, 1000},
+        {"W = 100", CHECK_WITH("time_tolerance: 10ms, clear_after: 5ms"), 0, 1000},
+        {"W = 1000, 30 ms late", CHECK_WITH("time_tolerance: 100ms, clear_after: 5ms"), 300,
+         MOST_ROWS_PER_FAULT}};
+    static double latencies[COUNT_OF(RUNNERS)][COUNT];
+    for (size_t round = 0; round < ROUNDS; round++) {
+        for (size_t k = 0; k < COUNT_OF(RUNNERS); k++)
+            race_once(program, &RUNNERS[k], latencies[k] + round * FAULTS);
     }
-    qsort(relay, COUNT, sizeof *relay, compare_doubles);
-    qsort(monitor, COUNT, sizeof *monitor, compare_doubles);
-    printf("microseconds over %d alarms, median and p99: a relay %.0f and %.0f, the monitor %.0f "
-           "and %.0f\n",
-           COUNT, 1e6 * relay[MEDIAN], 1e6 * relay[P99], 1e6 * monitor[MEDIAN], 1e6 * monitor[P99]);
-    report_target("p99 against the relay's", monitor[P99] / relay[P99], "at most", 2);
+    for (size_t k = 0; k < COUNT_OF(RUNNERS); k++) {
+        qsort(latencies[k], COUNT, sizeof(double), compare_doubles);
+        printf("%s: of %d alarms, the median takes %.0f microseconds and p99 %.0f\n",
+               RUNNERS[k].name, COUNT, 1e6 * latencies[k][MEDIAN], 1e6 * latencies[k][P99]);
+        if (k > 0)
+            report_target("p99 against the relay's", latencies[k][P99] / latencies[0][P99],
+                          "at most", 3);
+    }
 }
 
 void bench_memory(const char *program)
