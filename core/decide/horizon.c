@@ -70,28 +70,44 @@ SkoroError horizon_make_room(SkoroMonitor *monitor, SkoroSide side, size_t sampl
     return SKORO_OK;
 }
 
+SkoroRows skoro_monitor_find_rows(const SkoroMonitor *monitor, SkoroSide side, double from,
+                                  double until)
+{
+    const Curve *curve = &monitor->diagram.curves[side];
+    Index stride = monitor->stride;
+    if (curve->first == curve->end)
+        return (SkoroRows){curve->first / stride, 0};
+    Index first = sample_start(monitor, curve_vertex_before(curve, nextafter(from, -INFINITY)));
+    Index end = index_min(curve_first_after(curve, first, curve->end, until) + stride, curve->end);
+    return (SkoroRows){first / stride, (size_t)((end - first) / stride)};
+}
+
+bool skoro_monitor_copy_rows(const SkoroMonitor *monitor, SkoroSide side, SkoroRows rows,
+                             double *times, double *values)
+{
+    const Curve *curve = &monitor->diagram.curves[side];
+    Index stride = monitor->stride;
+    size_t signals = monitor->options.signal_count;
+    if (rows.first < curve->first / stride)
+        return false;
+    for (size_t row = 0, count = 1; row < rows.count; row += count) {
+        /* Without `hold`, rows lie side by side up to the end of the ring. */
+        size_t slot = curve_slot(curve, (rows.first + row + 1) * stride - 1);
+        count = stride == 1 ? (size_t)index_min(rows.count - row, curve->mask - slot + 1) : 1;
+        memcpy(times + row, curve->times + slot, count * sizeof *times);
+        memcpy(values + row * signals, curve->values + slot * signals,
+               count * signals * sizeof *values);
+    }
+    for (size_t k = 0; monitor->tracks[side].is_scaled && k < rows.count * signals; k++)
+        values[k] = scaling_undo(&monitor->signals[k % signals], values[k]);
+    return true;
+}
+
 size_t skoro_monitor_history(const SkoroMonitor *monitor, SkoroSide side, double from, double until,
                              double *times, double *values)
 {
-    const Diagram *diagram = &monitor->diagram;
-    const Curve *curve = &diagram->curves[side];
-    if (curve->first == curve->end)
-        return 0;
-    Index stride = monitor->stride;
-    Index first = sample_start(monitor, curve_vertex_before(curve, nextafter(from, -INFINITY)));
-    Index end = index_min(curve_first_after(curve, first, curve->end, until) + stride, curve->end);
-    size_t count = (size_t)((end - first) / stride), signals = monitor->options.signal_count;
-    if (!times || !values)
-        return count;
-    for (size_t row = 0, rows = 1; row < count; row += rows) {
-        /* Without `hold`, rows lie side by side up to the end of the ring. */
-        size_t slot = curve_slot(curve, first + (row + 1) * stride - 1);
-        rows = stride == 1 ? (size_t)index_min(count - row, curve->mask - slot + 1) : 1;
-        memcpy(times + row, curve->times + slot, rows * sizeof *times);
-        memcpy(values + row * signals, curve->values + slot * signals,
-               rows * signals * sizeof *values);
-    }
-    for (size_t k = 0; monitor->tracks[side].is_scaled && k < count * signals; k++)
-        values[k] = scaling_undo(&monitor->signals[k % signals], values[k]);
-    return count;
+    SkoroRows rows = skoro_monitor_find_rows(monitor, side, from, until);
+    if (times && values)
+        skoro_monitor_copy_rows(monitor, side, rows, times, values);
+    return rows.count;
 }

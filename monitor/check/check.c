@@ -432,10 +432,21 @@ CheckStatus check_status(Check *check)
     return status;
 }
 
+void check_begin_snapshot(const Check *check, Span span, Snapshot *snapshot)
+{
+    snapshot_begin(snapshot, check->setup.config, check->setup.rig,
+                   matcher_progress(check->matcher)->epoch, matcher_monitor(check->matcher), span);
+}
+
+bool check_fill_snapshot(const Check *check, Snapshot *snapshot, size_t bytes)
+{
+    return snapshot_fill(snapshot, matcher_monitor(check->matcher), bytes);
+}
+
 void check_snapshot(const Check *check, Span span, Snapshot *snapshot)
 {
-    snapshot_take(snapshot, check->setup.config, check->setup.rig,
-                  matcher_progress(check->matcher)->epoch, matcher_monitor(check->matcher), span);
+    check_begin_snapshot(check, span, snapshot);
+    check_fill_snapshot(check, snapshot, SIZE_MAX);
 }
 
 double check_mean_period(const Check *check)

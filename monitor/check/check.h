@@ -76,6 +76,10 @@ CheckStatus check_status(Check *check);
 /* Copies the samples that it still holds of a span. */
 void check_snapshot(const Check *check, Span span, Snapshot *snapshot);
 
+/* The same a slice at a time, as with snapshot_begin and snapshot_fill. */
+void check_begin_snapshot(const Check *check, Span span, Snapshot *snapshot);
+bool check_fill_snapshot(const Check *check, Snapshot *snapshot, size_t bytes);
+
 /* The mean step between the rows of the slower side, or 0. */
 double check_mean_period(const Check *check);
 

@@ -11,16 +11,35 @@ static bool make_room(Trace *trace, size_t signals, size_t count)
     return trace->count > 0;
 }
 
-void snapshot_take(Snapshot *snapshot, const CheckConfig *config, const char *rig, double epoch,
-                   const SkoroMonitor *monitor, Span span)
+void snapshot_begin(Snapshot *snapshot, const CheckConfig *config, const char *rig, double epoch,
+                    const SkoroMonitor *monitor, Span span)
 {
     snapshot->config = config;
     snapshot->epoch = epoch;
     snprintf(snapshot->rig, sizeof snapshot->rig, "%s", rig ? rig : "");
     for (SkoroSide side = 0; side < 2; side++) {
-        make_room(&snapshot->traces[side], config->names.count, 0);
-        trace_of_history(&snapshot->traces[side], monitor, side, span);
+        SkoroRows rows = skoro_monitor_find_rows(monitor, side, span.from, span.until);
+        bool has_room = make_room(&snapshot->traces[side], config->names.count, rows.count);
+        snapshot->uncopied[side] = has_room ? rows : (SkoroRows){0};
+        snapshot->traces[side].count = 0;
     }
+}
+
+bool snapshot_fill(Snapshot *snapshot, const SkoroMonitor *monitor, size_t bytes)
+{
+    for (SkoroSide side = 0; side < 2; side++) {
+        Trace *trace = &snapshot->traces[side];
+        SkoroRows *rest = &snapshot->uncopied[side];
+        size_t most = 1 + bytes / sizeof(double) / (1 + trace->signals);
+        SkoroRows slice = {rest->first, rest->count < most ? rest->count : most};
+        if (slice.count > 0 &&
+            !skoro_monitor_copy_rows(monitor, side, slice, trace->times + trace->count,
+                                     trace_row(trace, trace->count)))
+            return false;
+        trace->count += slice.count;
+        *rest = (SkoroRows){rest->first + slice.count, rest->count - slice.count};
+    }
+    return true;
 }
 
 void snapshot_copy(Snapshot *snapshot, const Snapshot *original, double from, double until)
@@ -37,6 +56,12 @@ void snapshot_copy(Snapshot *snapshot, const Snapshot *original, double from, do
             memcpy(trace->values, part.values, part.count * signals * sizeof *part.values);
         }
     }
+}
+
+void snapshot_clear(Snapshot *snapshot)
+{
+    for (size_t side = 0; side < 2; side++)
+        snapshot->traces[side].count = snapshot->uncopied[side].count = 0;
 }
 
 void snapshot_free(Snapshot *snapshot)

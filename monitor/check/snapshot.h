@@ -3,6 +3,7 @@
 #define SKORO_SNAPSHOT_H
 
 #include "monitor/config/check_config.h"
+#include "skoro/analysis.h"
 #include "trace.h"
 
 /* Zero is a valid empty one. Its times count from `epoch`. */
@@ -11,13 +12,24 @@ typedef struct {
     char rig[LONGEST_RIG_NAME + 1]; /* empty if there is none */
     double epoch;
     Trace traces[2];
+    SkoroRows uncopied[2];
 } Snapshot;
 
 /* These reuse the snapshot's memory. Without enough, the traces are empty. `rig` may be null. */
-void snapshot_take(Snapshot *snapshot, const CheckConfig *config, const char *rig, double epoch,
-                   const SkoroMonitor *monitor, Span span);
+void snapshot_begin(Snapshot *snapshot, const CheckConfig *config, const char *rig, double epoch,
+                    const SkoroMonitor *monitor, Span span);
 void snapshot_copy(Snapshot *snapshot, const Snapshot *original, double from, double until);
+void snapshot_clear(Snapshot *snapshot);
 void snapshot_free(Snapshot *snapshot);
+
+/* Copies up to so many bytes of each side of one that was begun. False if the monitor has let them
+ * go meanwhile. */
+bool snapshot_fill(Snapshot *snapshot, const SkoroMonitor *monitor, size_t bytes);
+
+static inline bool snapshot_is_filled(const Snapshot *snapshot)
+{
+    return snapshot->uncopied[0].count + snapshot->uncopied[1].count == 0;
+}
 
 size_t snapshot_bytes(const Snapshot *snapshot);
 

@@ -7,6 +7,9 @@
 
 static const double SHARE_OF_TIME = 0.1, LEAST_ROUND_SECONDS = 0.03, PRECISE = 1.01;
 
+/* An alarm may have to wait for one slice of a copy. */
+enum { SLICE_BYTES = 1 << 17 };
+
 struct Gauge {
     const Parts *parts;
     pthread_t thread;
@@ -41,10 +44,17 @@ static void remember(Findings *findings, double time)
                history->width * sizeof *row);
 }
 
-static void publish_measured(Gauge *gauge)
+/* Null if it has gone. */
+static Rig *rig_in_hand(const Gauge *gauge)
 {
     Rig *rig = fleet_rig(gauge->parts->fleet, gauge->rig);
-    if (!gauge->has_check || !rig || rig_serial(rig) != gauge->serial)
+    return gauge->has_check && rig && rig_serial(rig) == gauge->serial ? rig : NULL;
+}
+
+static void publish_measured(Gauge *gauge)
+{
+    Rig *rig = rig_in_hand(gauge);
+    if (!rig)
         return;
     Findings *findings = rig_findings(rig, gauge->check);
     findings->measure = gauge->measure;
@@ -58,16 +68,31 @@ static void publish_measured(Gauge *gauge)
     outbox_status(gauge->parts->outbox, &status);
 }
 
-static void copy_horizon(Gauge *gauge, Check *check)
+static void copy_horizon(Gauge *gauge, Check *check, size_t bytes)
 {
     const CheckConfig *config = check_setup(check)->config;
     CheckStatus status = check_status(check);
     Span span = {status.until - config->horizon, status.until + config->horizon};
-    gauge->snapshot.traces[0].count = 0;
-    if (!isnan(status.until))
-        check_snapshot(check, span, &gauge->snapshot);
+    snapshot_clear(&gauge->snapshot);
+    if (!isnan(status.until)) {
+        check_begin_snapshot(check, span, &gauge->snapshot);
+        check_fill_snapshot(check, &gauge->snapshot, bytes);
+    }
     bool has_conformed = status.conforms_since < span.from - 2 * check_config_slack(config);
     gauge->known_high = has_conformed ? config->threshold : INFINITY;
+}
+
+static void copy_more(void *context)
+{
+    Gauge *gauge = context;
+    const Rig *rig = rig_in_hand(gauge);
+    /* While messages wait, the loop's turns are long, and a slice in each would hold statuses up.
+     */
+    size_t bytes = isnan(gauge->parts->behind_since) ? SLICE_BYTES : SIZE_MAX;
+    if (!rig)
+        snapshot_clear(&gauge->snapshot);
+    else if (!check_fill_snapshot(rig_check(rig, gauge->check), &gauge->snapshot, bytes))
+        copy_horizon(gauge, rig_check(rig, gauge->check), SIZE_MAX);
 }
 
 static void take_next(Gauge *gauge)
@@ -88,8 +113,9 @@ static void take_next(Gauge *gauge)
     gauge->is_outdated = samples != gauge->measure.samples ||
                          gauge->measure.distance > PRECISE * gauge->measure.distance_low + 1e-9;
     gauge->measure.samples = gauge->status.is_behind ? 0 : samples;
+    snapshot_clear(&gauge->snapshot);
     if (gauge->is_outdated)
-        copy_horizon(gauge, rig_check(rig, gauge->check));
+        copy_horizon(gauge, rig_check(rig, gauge->check), SLICE_BYTES);
 }
 
 static void exchange(void *context)
@@ -151,6 +177,10 @@ static void run_round(Gauge *gauge, double seconds)
     double spent = 0;
     for (bool is_open = loop_calls_make(calls, start_round, gauge); is_open && gauge->has_check;
          is_open = loop_calls_make(calls, exchange, gauge)) {
+        while (!snapshot_is_filled(&gauge->snapshot)) {
+            if (!loop_calls_make(calls, copy_more, gauge))
+                return;
+        }
         /* What a cheap check leaves goes to those after it. */
         double start = clock_now();
         gauge->deadline = start + (seconds - spent) / (double)(gauge->total - gauge->next + 1);

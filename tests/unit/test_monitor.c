@@ -279,6 +279,25 @@ TEST(a_refused_sample_changes_nothing)
     pair_destroy(pair);
 }
 
+TEST(rows_that_were_found_can_be_copied_for_as_long_as_they_are_held)
+{
+    Pair *pair = pair_create(1, 1);
+    SkoroMonitor *monitor = monitor_of(pair);
+    for (int time = 0; time < 4; time++)
+        push(monitor, SKORO_REFERENCE, time, 10 * time);
+    SkoroRows rows = skoro_monitor_find_rows(monitor, SKORO_REFERENCE, 2.5, 2.6);
+    for (int time = 4; time < 1000; time++)
+        push(monitor, SKORO_REFERENCE, time, 0);
+    double times[2], values[2];
+    assert_int_equal(rows.count, 2);
+    assert_true(skoro_monitor_copy_rows(monitor, SKORO_REFERENCE, rows, times, values));
+    assert_true(times[0] == 2 && values[0] == 20 && times[1] == 3 && values[1] == 30);
+    skoro_monitor_forget(monitor, SKORO_REFERENCE);
+    assert_false(skoro_monitor_copy_rows(monitor, SKORO_REFERENCE, rows, times, values));
+    skoro_monitor_destroy(monitor);
+    pair_destroy(pair);
+}
+
 TEST(bad_options_are_refused)
 {
     static const SkoroSignal signals[] = {
@@ -361,6 +380,7 @@ int main(void)
         cmocka_unit_test(one_ramp_at_two_rates_conforms_under_a_relative_tolerance),
         cmocka_unit_test(a_small_fault_is_blamed_and_not_a_large_harmless_edge),
         cmocka_unit_test(a_refused_sample_changes_nothing),
+        cmocka_unit_test(rows_that_were_found_can_be_copied_for_as_long_as_they_are_held),
         cmocka_unit_test(bad_options_are_refused),
         cmocka_unit_test(no_line_is_drawn_across_what_was_forgotten),
         cmocka_unit_test(a_warm_monitor_takes_no_more_memory),

@@ -12,6 +12,18 @@
 size_t skoro_monitor_history(const SkoroMonitor *monitor, SkoroSide side, double from, double until,
                              double *times, double *values);
 
+/* The same in two steps, between which samples may be pushed. The copy is false if they are no
+ * longer held. */
+typedef struct {
+    uint64_t first; /* counts a side's samples from the monitor's creation */
+    size_t count;
+} SkoroRows;
+
+SkoroRows skoro_monitor_find_rows(const SkoroMonitor *monitor, SkoroSide side, double from,
+                                  double until);
+bool skoro_monitor_copy_rows(const SkoroMonitor *monitor, SkoroSide side, SkoroRows rows,
+                             double *times, double *values);
+
 /* The work of all its searches so far, in steps that take some tens of nanoseconds.
  */
 uint64_t skoro_monitor_work(const SkoroMonitor *monitor);
