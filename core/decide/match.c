@@ -21,7 +21,7 @@ void match_plan_next(SkoroMonitor *monitor)
 }
 
 /* After a hole in one side, the other's origin may lie far back. No match can start there, and
- * sweeping up from there at every hole would cost a horizon each time. */
+ * looking for a start from there at every hole would cost a horizon each time. */
 static void skip_what_cannot_start(SkoroMonitor *monitor)
 {
     const Diagram *diagram = &monitor->diagram;

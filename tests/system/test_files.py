@@ -482,7 +482,9 @@ def test_the_tuned_config_catches_a_run_with_twice_the_noise(record, tmp_path):
     noise, times = random.Random(2), [k / 10_000 for k in range(40_000)]
 
     def run(name, lag, spread):
-        return record(name, times, x=lambda t: 50 * math.sin(4 * (t - lag)) + noise.gauss(0, spread))
+        return record(
+            name, times, x=lambda t: 50 * math.sin(4 * (t - lag)) + noise.gauss(0, spread)
+        )
 
     reference, config = run("model.csv", 0, 0), tmp_path / "tuned.yaml"
     good = [run("good1.csv", 0.03, 0.3), run("good2.csv", 0.045, 0.3)]

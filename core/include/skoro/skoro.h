@@ -93,8 +93,8 @@ SKORO_API const char *skoro_error_text(SkoroError error);
 SKORO_API SkoroError skoro_monitor_create(const SkoroOptions *options, SkoroMonitor **created);
 SKORO_API void skoro_monitor_destroy(SkoroMonitor *monitor);
 
-/* Takes one sample; the sides may interleave in any way. Usually O(signals). Amortised, it is at
- * worst about twice the plain sweep's O(W signals). */
+/* Takes one sample; the sides may interleave in any way. Usually O(signals). Near the threshold
+ * it costs more, and one push may look back over the horizon; see `plain_sweep`. */
 SKORO_API SkoroError skoro_monitor_push(SkoroMonitor *monitor, SkoroSide side, double time,
                                         const double *values, SkoroVerdict *verdict);
 
