@@ -84,7 +84,9 @@ bool outcomes_find(Outcomes *outcomes, Comparison *comparison, CheckingOptions o
 {
     size_t count = comparison_config(comparison)->checks.count, width = parallel_width();
     *outcomes = (Outcomes){.items = allocate(count, sizeof *outcomes->items)};
-    Checking checking = {options.stops_early, .lane_count = count < width ? count : width};
+    size_t lanes = count < width ? count : width;
+    lanes += lanes == 0; /* the files are read even for no check */
+    Checking checking = {options.stops_early, .lane_count = lanes};
     const RowBlock *first_blocks[2];
     for (size_t side = 0; side < 2; side++)
         first_blocks[side] =
@@ -95,8 +97,8 @@ bool outcomes_find(Outcomes *outcomes, Comparison *comparison, CheckingOptions o
     bool is_checked = true;
     for (size_t k = 0; is_checked && k < count; k++)
         is_checked =
-            lane_add_check(&checking.lanes[k % checking.lane_count], k,
-                           &outcomes->items[outcomes->count++], options.allows_partial, problem);
+            lane_add_check(&checking.lanes[k % lanes], k, &outcomes->items[outcomes->count++],
+                           options.allows_partial, problem);
     is_checked = is_checked && play_rounds(&checking, progress, problem);
     for (size_t k = 0; k < checking.lane_count; k++) {
         if (is_checked)
