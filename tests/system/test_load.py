@@ -80,6 +80,7 @@ def gone_silent(rig):
     return start
 
 
+@pytest.mark.optimised_only
 @pytest.mark.parametrize("lengths", [[200_000], [300] * 600], ids=["one run", "short runs"])
 def test_silent_rigs_keep_one_copy_of_their_reference(gone_silent, lengths):
     def growth(count):
