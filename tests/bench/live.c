@@ -171,12 +171,12 @@ void bench_throughput(const char *program)
                   monitor[ROUNDS / 2] / bare[ROUNDS / 2], "at least", 0.7);
 }
 
-enum { FAULTS = 100, FAULT_ROW = 150, RELAYED_ROW = 180, MOST_ROWS_PER_FAULT = 2500 };
+enum { FAULTS = 100, FAULT_ROW = 150, RELAYED_ROW = 180, MOST_ROWS_PER_FAULT = 2537 };
 
 typedef struct {
     const char *name, *checks; /* without checks, it is the relay */
     double lag_in_samples;
-    size_t rows_per_fault;
+    size_t rows_per_fault; /* not round, or faults would fall in step with the statuses */
 } Runner;
 
 typedef struct {
@@ -233,8 +233,8 @@ void bench_latency(const char *program)
 {
     enum { ROUNDS = 3, COUNT = FAULTS * ROUNDS, MEDIAN = COUNT / 2, P99 = COUNT * 99 / 100 };
     static const Runner RUNNERS[] = {
-        {"a relay", NULL, 0, 1000},
-        {"W = 100", CHECK_WITH("time_tolerance: 10ms, clear_after: 5ms"), 0, 1000},
+        {"a relay", NULL, 0, 1037},
+        {"W = 100", CHECK_WITH("time_tolerance: 10ms, clear_after: 5ms"), 0, 1037},
         {"W = 1000, 30 ms late", CHECK_WITH("time_tolerance: 100ms, clear_after: 5ms"), 300,
          MOST_ROWS_PER_FAULT}};
     static double latencies[COUNT_OF(RUNNERS)][COUNT];
