@@ -48,6 +48,9 @@ static void compare(const char *program, char *const paths[2], int signals, int 
            signals, digits, awk.seconds, quiet.seconds, json.seconds, bounded[0], bounded[1]);
     report_target("--quiet against mawk", quiet.seconds / awk.seconds, "at most", 1);
     report_target("--json against --quiet", json.seconds / quiet.seconds, "at most", 5);
+    Usage each = CHECK("--json", "--each");
+    printf("  cores kept busy: %.1f by --quiet, %.1f by --json --each\n",
+           quiet.processor_seconds / quiet.seconds, each.processor_seconds / each.seconds);
 }
 
 void bench_files(const char *program)
