@@ -1,63 +1,113 @@
 #include "measuring.h"
 
 #include <stdatomic.h>
+#include <sys/queue.h>
 
 #include "adapters/base/clock.h"
 #include "adapters/base/memory.h"
 #include "adapters/base/priority.h"
 #include "skoro/analysis.h"
 
-enum { MOST_QUEUED_BYTES = 32 << 20 };
+enum {
+    MOST_QUEUED_BYTES = 32 << 20,
+    CALLS_IN_TURN = 256, /* from the search; some hundredths of a second */
+};
 
 /* How long a monitor that is told to stop waits for the distances in hand. */
 static const double LAST_PATIENCE = 1;
 
 typedef struct Job {
     Snapshot snapshot;
+    const void *owner;
     void *note;
     double distance;
-    struct Job *next;
+    TAILQ_ENTRY(Job) links;
 } Job;
 
 struct Measuring {
     pthread_t thread;
     pthread_mutex_t lock;
     pthread_cond_t changed;
-    Job *oldest, *newest, *in_hand; /* those before the one in hand are done */
-    size_t queued_bytes;
+    TAILQ_HEAD(, Job) waiting, done;
+    size_t unfinished, queued_bytes;
     bool is_stopping;
     _Atomic double last_deadline;
 };
 
-typedef struct {
-    const Measuring *measuring;
+/* A job in hand. A search cannot be put aside, so a long one lets others run inside its callback.
+ */
+typedef struct Search {
+    Measuring *measuring;
+    const Job *job;
+    const struct Search *interrupted; /* may be null */
+    size_t calls;
     bool has_run_out;
-} Allowance;
+} Search;
 
-static bool has_time(void *context, double done)
+static bool do_next_job(Measuring *measuring, const Search *interrupted);
+
+static bool has_time(Search *own)
 {
-    (void)done;
-    Allowance *allowance = context;
-    allowance->has_run_out |= clock_now() > allowance->measuring->last_deadline;
-    return !allowance->has_run_out;
+    own->has_run_out |= clock_now() > own->measuring->last_deadline;
+    return !own->has_run_out;
 }
 
-static double distance_of(const Measuring *measuring, const Job *job)
+static bool give_way(void *context, double done)
 {
-    Allowance allowance = {measuring, false};
-    if (!job->snapshot.config || !has_time(&allowance, 0))
+    (void)done;
+    Search *own = context;
+    if (++own->calls % CALLS_IN_TURN == 0) {
+        pthread_mutex_lock(&own->measuring->lock);
+        while (do_next_job(own->measuring, own))
+            continue;
+        pthread_mutex_unlock(&own->measuring->lock);
+    }
+    return has_time(own);
+}
+
+static double distance_of(Search *own)
+{
+    const Job *job = own->job;
+    if (!job->snapshot.config || !has_time(own))
         return INFINITY;
     SkoroOptions options = check_config_options(job->snapshot.config);
     SkoroTrace traces[2] = {trace_view(&job->snapshot.traces[0]),
                             trace_view(&job->snapshot.traces[1])};
     /* Trying the threshold itself keeps the distance on the verdict's side of it. */
-    SkoroSearch search = {
-        .guess = options.threshold, .keep_going = has_time, .context = &allowance};
+    SkoroSearch search = {.guess = options.threshold, .keep_going = give_way, .context = own};
     SkoroBounds bounds;
     return skoro_least_threshold(&options, traces, &search, &bounds) == SKORO_OK &&
-                   !allowance.has_run_out
+                   !own->has_run_out
                ? skoro_bounds_estimate(bounds)
                : INFINITY;
+}
+
+static bool is_in_hand(const Search *search, const void *owner)
+{
+    while (search && search->job->owner != owner)
+        search = search->interrupted;
+    return search != NULL;
+}
+
+/* Does the oldest job whose owner has none in hand, if there is one. The caller holds the lock. */
+static bool do_next_job(Measuring *measuring, const Search *interrupted)
+{
+    Job *job = TAILQ_FIRST(&measuring->waiting);
+    while (job && is_in_hand(interrupted, job->owner))
+        job = TAILQ_NEXT(job, links);
+    if (!job)
+        return false;
+    TAILQ_REMOVE(&measuring->waiting, job, links);
+    pthread_mutex_unlock(&measuring->lock);
+    job->distance = distance_of(&(Search){measuring, job, interrupted, 0, false});
+    size_t bytes = snapshot_bytes(&job->snapshot);
+    snapshot_free(&job->snapshot);
+    pthread_mutex_lock(&measuring->lock);
+    measuring->queued_bytes -= bytes;
+    measuring->unfinished--;
+    TAILQ_INSERT_TAIL(&measuring->done, job, links);
+    pthread_cond_broadcast(&measuring->changed);
+    return true;
 }
 
 static void *work(void *context)
@@ -66,19 +116,8 @@ static void *work(void *context)
     priority_lower_thread();
     pthread_mutex_lock(&measuring->lock);
     while (!measuring->is_stopping) {
-        Job *job = measuring->in_hand;
-        if (!job) {
+        if (!do_next_job(measuring, NULL))
             pthread_cond_wait(&measuring->changed, &measuring->lock);
-            continue;
-        }
-        pthread_mutex_unlock(&measuring->lock);
-        job->distance = distance_of(measuring, job);
-        size_t bytes = snapshot_bytes(&job->snapshot);
-        snapshot_free(&job->snapshot);
-        pthread_mutex_lock(&measuring->lock);
-        measuring->queued_bytes -= bytes;
-        measuring->in_hand = job->next;
-        pthread_cond_broadcast(&measuring->changed);
     }
     pthread_mutex_unlock(&measuring->lock);
     return NULL;
@@ -90,6 +129,8 @@ Measuring *measuring_start(Problem *problem)
     *measuring = (Measuring){.lock = PTHREAD_MUTEX_INITIALIZER,
                              .changed = PTHREAD_COND_INITIALIZER,
                              .last_deadline = INFINITY};
+    TAILQ_INIT(&measuring->waiting);
+    TAILQ_INIT(&measuring->done);
     if (pthread_create(&measuring->thread, NULL, work, measuring) == 0)
         return measuring;
     problem_set(problem, "cannot start a thread for the distances of runs");
@@ -109,20 +150,18 @@ void measuring_stop(Measuring *measuring)
     free(measuring);
 }
 
-void measuring_add(Measuring *measuring, Snapshot *snapshot, void *note)
+void measuring_add(Measuring *measuring, const void *owner, Snapshot *snapshot, void *note)
 {
     Job *job = allocate(1, sizeof *job);
-    *job = (Job){snapshot ? *snapshot : (Snapshot){0}, note, INFINITY, NULL};
+    *job = (Job){snapshot ? *snapshot : (Snapshot){0}, owner, note, .distance = INFINITY};
     pthread_mutex_lock(&measuring->lock);
     if (measuring->queued_bytes > MOST_QUEUED_BYTES) {
         snapshot_free(&job->snapshot);
         job->snapshot = (Snapshot){0};
     }
     measuring->queued_bytes += snapshot_bytes(&job->snapshot);
-    *(measuring->oldest ? &measuring->newest->next : &measuring->oldest) = job;
-    measuring->newest = job;
-    if (!measuring->in_hand)
-        measuring->in_hand = job;
+    measuring->unfinished++;
+    TAILQ_INSERT_TAIL(&measuring->waiting, job, links);
     pthread_cond_broadcast(&measuring->changed);
     pthread_mutex_unlock(&measuring->lock);
 }
@@ -130,9 +169,9 @@ void measuring_add(Measuring *measuring, Snapshot *snapshot, void *note)
 void *measuring_collect(Measuring *measuring, double *distance)
 {
     pthread_mutex_lock(&measuring->lock);
-    Job *job = measuring->oldest != measuring->in_hand ? measuring->oldest : NULL;
+    Job *job = TAILQ_FIRST(&measuring->done);
     if (job)
-        measuring->oldest = job->next;
+        TAILQ_REMOVE(&measuring->done, job, links);
     pthread_mutex_unlock(&measuring->lock);
     if (!job)
         return NULL;
@@ -146,7 +185,7 @@ void measuring_hurry(Measuring *measuring)
 {
     measuring->last_deadline = clock_now() + LAST_PATIENCE;
     pthread_mutex_lock(&measuring->lock);
-    while (measuring->in_hand)
+    while (measuring->unfinished > 0)
         pthread_cond_wait(&measuring->changed, &measuring->lock);
     pthread_mutex_unlock(&measuring->lock);
 }

@@ -1,5 +1,6 @@
 /* A queue whose snapshots have their distance measured on a thread of its own, so that no decision
- * waits for it. Jobs come back in the order in which they went in. */
+ * waits for it. Jobs come back in the order in which they went in, except that a slow one lets
+ * those of other owners pass. */
 #ifndef SKORO_MEASURING_H
 #define SKORO_MEASURING_H
 
@@ -14,9 +15,9 @@ Measuring *measuring_start(Problem *problem);
 void measuring_stop(Measuring *measuring);
 
 /* Takes the snapshot over. Without one, the job only keeps its place in the order. */
-void measuring_add(Measuring *measuring, Snapshot *snapshot, void *note);
+void measuring_add(Measuring *measuring, const void *owner, Snapshot *snapshot, void *note);
 
-/* The note of the oldest job, if that is done; or else null. Its distance is infinite if there was
+/* The note of the next job that is done, or null. Its distance is infinite if there was
  * no snapshot or no room for it, or if it was hurried. */
 void *measuring_collect(Measuring *measuring, double *distance);
 

@@ -59,7 +59,7 @@ void run_log_add_stretch(RunLog *log, const Check *check, uint64_t pair, Span st
     bool is_held = stretch.until - stretch.from <= config->horizon;
     if (is_held)
         check_snapshot(check, (Span){stretch.from - slack, stretch.until + slack}, &snapshot);
-    measuring_add(log->measuring, is_held ? &snapshot : NULL, entry_for(log, check, pair));
+    measuring_add(log->measuring, check, is_held ? &snapshot : NULL, entry_for(log, check, pair));
 }
 
 void run_log_add_report(RunLog *log, const Check *check, const RunReport *report)
@@ -79,7 +79,7 @@ void run_log_add_report(RunLog *log, const Check *check, const RunReport *report
                               &entry->omissions,
                               entry->lost.items,
                               entry->lost.count};
-    measuring_add(log->measuring, NULL, entry);
+    measuring_add(log->measuring, check, NULL, entry);
 }
 
 static void give_out(RunLog *log, const RunEvent *run)

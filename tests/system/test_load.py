@@ -55,6 +55,27 @@ def test_a_slow_check_that_fills_its_buffer_names_the_cause(swamped):
     assert running.settled(300_000, 300_000, check="easy")["coverage"]["lost"] == 0
 
 
+def test_a_distance_that_is_slow_to_measure_holds_up_no_other_verdict(rig):
+    source, running = rig(
+        both={"columns": ["t", "x", "n"], "run": "n"},
+        checks=[
+            {"name": "hard", "signals": {"x": 0.5}, "time_tolerance": 10},
+            {"name": "easy", "signals": {"x": 2}, "time_tolerance": 0},
+        ],
+        run_events=True,
+    )
+    noise = random.Random(1)
+    for run, length in enumerate([200_000, 100, 100]):
+        for topic in ("ref", "sut"):
+            send(source, topic, 0, length, lambda t: (noise.random(), run))
+    assert running.find(0, {"type": "run", "check": "easy", "run": 1})["distance"] <= 0.5
+    assert [e["check"] for e in running.events if e["type"] == "run"] == ["easy", "easy"]
+    assert running.process.stop() == 0
+    running.find(0, {"type": "run", "check": "hard", "run": 2})
+    hard = [e for e in running.events if e["type"] == "run" and e["check"] == "hard"]
+    assert [e["run"] for e in hard] == [0, 1, 2] and hard[0]["state"] == "conforms"
+
+
 def wave(t):
     return [math.sin(3 * t)]
 
