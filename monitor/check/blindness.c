@@ -68,9 +68,9 @@ void blindness_clear(Blindness *blindness, SkoroSide side, Reason reason, double
     announce(blindness, side, reason, at, message);
 }
 
-unsigned blindness_active(const Blindness *blindness, SkoroSide side)
+bool blindness_is_raised(const Blindness *blindness, SkoroSide side, Reason reason)
 {
-    return blindness->sides[side].active;
+    return blindness->sides[side].active >> reason & 1U;
 }
 
 unsigned blindness_active_on_either(const Blindness *blindness)

@@ -19,8 +19,9 @@ void blindness_raise(Blindness *blindness, SkoroSide side, Reason reason, const 
 void blindness_clear(Blindness *blindness, SkoroSide side, Reason reason, double at,
                      const char *message);
 
+bool blindness_is_raised(const Blindness *blindness, SkoroSide side, Reason reason);
+
 /* A bit for each Reason that is raised. */
-unsigned blindness_active(const Blindness *blindness, SkoroSide side);
 unsigned blindness_active_on_either(const Blindness *blindness);
 
 uint64_t blindness_count(const Blindness *blindness, Reason reason);

@@ -222,8 +222,8 @@ void check_hole(Check *check, SkoroSide side, const Hole *hole)
         own->leap = span_shifted((Span){hole->from, hole->until}, own->run->epoch);
     /* These are told of by `stale` and `clock`. */
     bool is_told =
-        hole->cause == HOLE_LEAP || (hole->cause == HOLE_SILENCE &&
-                                     blindness_active(check->blindness, side) >> REASON_STALE & 1U);
+        hole->cause == HOLE_LEAP ||
+        (hole->cause == HOLE_SILENCE && blindness_is_raised(check->blindness, side, REASON_STALE));
     if (!is_bridged || !hole->is_allowed)
         report_hole(check, side, hole, !is_bridged && !hole->is_allowed && !is_told);
 }
@@ -319,7 +319,7 @@ static void watch_leap(Check *check, SkoroSide side)
 
 static bool is_system_stale(const Check *check)
 {
-    return blindness_active(check->blindness, SKORO_SYSTEM) >> REASON_STALE & 1U;
+    return blindness_is_raised(check->blindness, SKORO_SYSTEM, REASON_STALE);
 }
 
 /* The system is stale, and the reference has nothing more to say about its run. */

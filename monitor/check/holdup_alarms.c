@@ -33,7 +33,7 @@ static void watch_silence(HoldupAlarms *alarms, Blindness *blindness, const Foot
         alarms->reference_led_at = fmax(alarms->reference_led_at, moved_at);
     /* A check that is behind has enough to do, and cannot tell whether the reference leads. */
     bool is_busy = footing->progress->is_behind &&
-                   !(blindness_active(blindness, SKORO_REFERENCE) >> REASON_STALE & 1U);
+                   !blindness_is_raised(blindness, SKORO_REFERENCE, REASON_STALE);
     if (is_busy || holdup_reference_leads(footing, check_config_slack(footing->config)))
         alarms->reference_led_at = outlook->now;
     Problem why;

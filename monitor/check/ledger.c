@@ -55,7 +55,7 @@ Account *ledger_add_account(Ledger *ledger)
 
 static bool is_raised(const Ledger *ledger, const Loss *loss)
 {
-    return blindness_active(ledger->alarms, loss->side) >> loss->reason & 1U;
+    return blindness_is_raised(ledger->alarms, loss->side, loss->reason);
 }
 
 bool ledger_needs_message(const Ledger *ledger, const Account *account, const Loss *loss)
