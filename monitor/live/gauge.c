@@ -86,8 +86,7 @@ static void copy_more(void *context)
 {
     Gauge *gauge = context;
     const Rig *rig = rig_in_hand(gauge);
-    /* While messages wait, the loop's turns are long, and a slice in each would hold statuses up.
-     */
+    /* While messages wait, turns are long, and a slice in each would hold statuses up. */
     size_t bytes = isnan(gauge->parts->behind_since) ? SLICE_BYTES : SIZE_MAX;
     if (!rig)
         snapshot_clear(&gauge->snapshot);
@@ -113,7 +112,6 @@ static void take_next(Gauge *gauge)
     gauge->is_outdated = samples != gauge->measure.samples ||
                          gauge->measure.distance > PRECISE * gauge->measure.distance_low + 1e-9;
     gauge->measure.samples = gauge->status.is_behind ? 0 : samples;
-    snapshot_clear(&gauge->snapshot);
     if (gauge->is_outdated)
         copy_horizon(gauge, rig_check(rig, gauge->check), SLICE_BYTES);
 }
@@ -177,7 +175,7 @@ static void run_round(Gauge *gauge, double seconds)
     double spent = 0;
     for (bool is_open = loop_calls_make(calls, start_round, gauge); is_open && gauge->has_check;
          is_open = loop_calls_make(calls, exchange, gauge)) {
-        while (!snapshot_is_filled(&gauge->snapshot)) {
+        while (gauge->is_outdated && !snapshot_is_filled(&gauge->snapshot)) {
             if (!loop_calls_make(calls, copy_more, gauge))
                 return;
         }
