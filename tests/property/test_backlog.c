@@ -43,9 +43,8 @@ static void take_turn(Twin *twin, double time, Random *random)
     assert_ends_agree(twin);
 }
 
-static void each_backlog_on_a_shelf_gives_its_own_rows_back(void **state)
+TEST(each_backlog_on_a_shelf_gives_its_own_rows_back)
 {
-    (void)state;
     static Twin twins[BACKLOGS];
     for (uint64_t seed = 1; seed <= 20; seed++) {
         Random random = {seed};

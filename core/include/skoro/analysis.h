@@ -24,8 +24,7 @@ SkoroRows skoro_monitor_find_rows(const SkoroMonitor *monitor, SkoroSide side, d
 bool skoro_monitor_copy_rows(const SkoroMonitor *monitor, SkoroSide side, SkoroRows rows,
                              double *times, double *values);
 
-/* The work of all its searches so far, in steps that take some tens of nanoseconds.
- */
+/* The work of all its searches so far, in steps of some tens of nanoseconds. */
 uint64_t skoro_monitor_work(const SkoroMonitor *monitor);
 
 typedef struct {
