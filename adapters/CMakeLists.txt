@@ -8,8 +8,9 @@ add_library(skoro_adapters STATIC
   base/problem.c base/row_queue.c base/run_label.c base/secret.c base/stamp.c base/text.c
   codec/codec_json.c codec/codec_msgpack.c codec/codec_packed.c codec/decoder.c codec/encoding.c
   codec/formats.c codec/msgpack_io.c codec/msgpack_scan.c codec/shape.c codec/stencil.c
-  recording/cell.c recording/columns.c recording/csv.c recording/input.c recording/record.c
-  recording/sniff.c recording/write.c
+  recording/input.c recording/write.c
+  recording/csv/cell.c recording/csv/columns.c recording/csv/csv.c recording/csv/record.c
+  recording/csv/sniff.c
   transport/address.c transport/curve.c transport/mqtt.c transport/mqtt_sink.c
   transport/mqtt_source.c transport/registry.c transport/topic.c transport/transport.c
   transport/udp.c transport/zeromq.c transport/zeromq_sink.c transport/zeromq_source.c)

@@ -2,7 +2,7 @@
 #ifndef SKORO_ROW_BLOCK_H
 #define SKORO_ROW_BLOCK_H
 
-#include "adapters/recording/csv.h"
+#include "adapters/recording/csv/csv.h"
 #include "monitor/check/trace.h"
 #include "monitor/timeline/point.h"
 

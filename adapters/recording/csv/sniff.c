@@ -1,7 +1,7 @@
 #include "sniff.h"
 
 #include "adapters/base/memory.h"
-#include "input.h"
+#include "adapters/recording/input.h"
 
 enum { RECORDS_FOR_DELIMITER = 400, BYTES_FOR_DELIMITER = 20000 };
 

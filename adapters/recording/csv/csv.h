@@ -3,8 +3,8 @@
 #define SKORO_CSV_H
 
 #include "adapters/base/sample.h"
+#include "adapters/recording/input.h"
 #include "columns.h"
-#include "input.h"
 
 /* Open it, choose its time, select its signals, and then read its rows. */
 typedef struct CsvReader CsvReader;
