@@ -34,17 +34,6 @@ static inline double stamp_seconds(Stamp stamp)
     return ((double)stamp.ticks + stamp.rest) / (double)stamp.per_second;
 }
 
-typedef enum {
-    CALENDAR_NONE,
-    CALENDAR_DATE = 1,
-    CALENDAR_CLOCK = 2,
-    CALENDAR_BOTH = 3
-} CalendarParts;
-
-/* Reads an ISO 8601 date, a time of day, or both; UTC unless it gives an offset. */
-CalendarParts stamp_parse_calendar(Text text, Stamp *stamp);
-Numeral stamp_calendar_text(Stamp stamp);
-
 /* Turns one run's stamps into small numbers of seconds. A stream's time is `epoch` plus that. */
 typedef struct {
     bool from_first; /* the first stamp is time 0 */

@@ -1,3 +1,4 @@
+#include "adapters/base/calendar.h"
 #include "adapters/base/json.h"
 #include "shape.h"
 

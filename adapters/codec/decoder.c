@@ -1,5 +1,6 @@
 #include "decoder.h"
 
+#include "adapters/base/calendar.h"
 #include "adapters/base/clock.h"
 #include "adapters/base/memory.h"
 

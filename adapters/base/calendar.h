@@ -1,0 +1,18 @@
+/* Dates and times of day as text. */
+#ifndef SKORO_CALENDAR_H
+#define SKORO_CALENDAR_H
+
+#include "stamp.h"
+
+typedef enum {
+    CALENDAR_NONE,
+    CALENDAR_DATE = 1,
+    CALENDAR_CLOCK = 2,
+    CALENDAR_BOTH = 3
+} CalendarParts;
+
+/* Reads an ISO 8601 date, a time of day, or both; UTC unless it gives an offset. */
+CalendarParts stamp_parse_calendar(Text text, Stamp *stamp);
+Numeral stamp_calendar_text(Stamp stamp);
+
+#endif
