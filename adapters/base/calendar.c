@@ -19,26 +19,96 @@ static bool take_digits(Text *text, size_t least, size_t most, int *number)
     return count >= least;
 }
 
-/* Year first, or day first with dots. 01/02/2026 could be either month, and is not read. */
-static bool take_date(Text *text, int64_t *seconds)
+/* A number of a date, and how many digits it is written with; a month's name has none. */
+typedef struct {
+    int number;
+    size_t digits;
+} DatePart;
+
+static bool take_part(Text *text, DatePart *part)
 {
-    int year = 0, month = 0, day = 0;
-    Text iso = *text, basic = *text, dotted = *text;
-    if (take_digits(&iso, 4, 4, &year) && take_one_of(&iso, "-/") &&
-        take_digits(&iso, 1, 2, &month) && take_one_of(&iso, "-/") && take_digits(&iso, 1, 2, &day))
-        *text = iso;
-    else if (take_digits(&basic, 4, 4, &year) && take_digits(&basic, 2, 2, &month) &&
-             take_digits(&basic, 2, 2, &day) && text_starts_with(basic, text_of("T")))
-        *text = basic;
-    else if (take_digits(&dotted, 1, 2, &day) && take_one_of(&dotted, ".") &&
-             take_digits(&dotted, 1, 2, &month) && take_one_of(&dotted, ".") &&
-             take_digits(&dotted, 4, 4, &year))
-        *text = dotted;
-    else
-        return false;
-    struct tm date = {.tm_year = year - 1900, .tm_mon = month - 1, .tm_mday = day};
+    static const char *const MONTHS[] = {"jan", "feb", "mar", "apr", "may", "jun",
+                                         "jul", "aug", "sep", "oct", "nov", "dec"};
+    size_t size = text->size;
+    if (take_digits(text, 1, 4, &part->number)) {
+        part->digits = size - text->size;
+        return true;
+    }
+    for (int month = 0; size >= 3 && month < 12; month++) {
+        if (text_is_one_of((Text){text->data, 3}, MONTHS[month])) {
+            *part = (DatePart){month + 1, 0};
+            *text = text_after(*text, 3);
+            return true;
+        }
+    }
+    return false;
+}
+
+/* What the date's own form tells, if anything. Dots go with the day first, unless told otherwise.
+ */
+static DateOrder order_shown(const DatePart parts[3], char separator, DateOrder order)
+{
+    if (parts[0].digits == 4)
+        return DATE_YMD;
+    if (parts[1].digits == 0)
+        return DATE_DMY;
+    if (parts[0].digits == 0)
+        return DATE_MDY;
+    return order == DATE_UNKNOWN && separator == '.' && parts[2].digits == 4 ? DATE_DMY : order;
+}
+
+static bool date_seconds(DatePart year, DatePart month, DatePart day, int64_t *seconds)
+{
+    enum { FIRST_SHORT_YEAR = 1970 };
+    if (year.digits == 2)
+        year.number += year.number < FIRST_SHORT_YEAR % 100 ? 2000 : 1900;
+    struct tm date = {
+        .tm_year = year.number - 1900, .tm_mon = month.number - 1, .tm_mday = day.number};
     *seconds = timegm(&date);
-    return date.tm_mon == month - 1 && date.tm_mday == day;
+    return (year.digits == 2 || year.digits == 4) && month.digits <= 2 && day.digits <= 2 &&
+           day.digits > 0 && date.tm_mon == month.number - 1 && date.tm_mday == day.number;
+}
+
+static bool take_basic_date(Text *text, int64_t *seconds)
+{
+    DatePart year = {0, 4}, month = {0, 2}, day = {0, 2};
+    return take_digits(text, 4, 4, &year.number) && take_digits(text, 2, 2, &month.number) &&
+           take_digits(text, 2, 2, &day.number) && text_starts_with(*text, text_of("T")) &&
+           date_seconds(year, month, day, seconds);
+}
+
+static bool take_separated_date(Text *text, DateOrder order, int64_t *seconds)
+{
+    DatePart parts[3] = {[2] = {1970, 4}};
+    if (!take_part(text, &parts[0]) || text->size == 0)
+        return false;
+    char separator = text->data[0];
+    if (!take_one_of(text, "-/.") || !take_part(text, &parts[1]))
+        return false;
+    /* With no year, only a time of day tells it from a fraction. */
+    bool lacks_year = separator == '/' && text_starts_with(*text, text_of(" "));
+    if (!lacks_year &&
+        !(take_one_of(text, separator == '.' ? "." : "-/") && take_part(text, &parts[2])))
+        return false;
+    switch (order_shown(parts, separator, order)) {
+    case DATE_DMY:
+        return date_seconds(parts[2], parts[1], parts[0], seconds);
+    case DATE_MDY:
+        return date_seconds(parts[2], parts[0], parts[1], seconds);
+    case DATE_YMD:
+        return date_seconds(parts[0], parts[1], parts[2], seconds);
+    default:
+        return false;
+    }
+}
+
+static bool take_date(Text *text, DateOrder order, int64_t *seconds)
+{
+    Text basic = *text;
+    if (!take_basic_date(&basic, seconds))
+        return take_separated_date(text, order, seconds);
+    *text = basic;
+    return true;
 }
 
 static int64_t take_fraction(Text *text)
@@ -92,16 +162,17 @@ static bool take_zone(Text *text, int64_t *seconds)
     return text->size == 0;
 }
 
-CalendarParts stamp_parse_calendar(Text text, Stamp *stamp)
+CalendarParts stamp_parse_in_order(Text text, DateOrder order, Stamp *stamp)
 {
     int64_t seconds = 0, nanoseconds = 0;
     Text rest = text_trim(text);
-    bool has_date = take_date(&rest, &seconds);
+    bool has_date = take_date(&rest, order, &seconds);
     if (!has_date) {
         rest = text_trim(text);
         seconds = 0;
     }
     bool has_clock = !has_date || take_one_of(&rest, "Tt _");
+    rest = text_trim(rest);
     if (has_clock
             ? !take_clock(&rest, has_date, &seconds, &nanoseconds) || !take_zone(&rest, &seconds)
             : rest.size > 0)
@@ -109,6 +180,11 @@ CalendarParts stamp_parse_calendar(Text text, Stamp *stamp)
     if (!stamp_from_parts(seconds, nanoseconds, stamp))
         return CALENDAR_NONE;
     return !has_date ? CALENDAR_CLOCK : has_clock ? CALENDAR_BOTH : CALENDAR_DATE;
+}
+
+CalendarParts stamp_parse_calendar(Text text, Stamp *stamp)
+{
+    return stamp_parse_in_order(text, DATE_UNKNOWN, stamp);
 }
 
 Numeral stamp_calendar_text(Stamp stamp)

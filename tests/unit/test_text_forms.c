@@ -71,6 +71,28 @@ TEST(calendar_times_keep_their_nanoseconds_and_their_zone)
         assert_int_equal(stamp_parse_calendar(text_of(WRONG[k]), &stamp), CALENDAR_NONE);
 }
 
+TEST(a_date_is_read_in_the_order_given_unless_it_shows_its_own)
+{
+    static const struct {
+        const char *text;
+        DateOrder order;
+        const char *meant;
+    } CASES[] = {{"01/02/2026", DATE_DMY, "2026-02-01"},
+                 {"01/02/2026", DATE_MDY, "2026-01-02"},
+                 {"01-02-26", DATE_YMD, "2001-02-26"},
+                 {"2026/01/02", DATE_DMY, "2026-01-02"},
+                 {"14-Mar-2025 09:30:00", DATE_UNKNOWN, "2025-03-14T09:30:00"},
+                 {"01/31  24:00:00", DATE_MDY, "1970-02-01"}};
+    for (size_t k = 0; k < COUNT(CASES); k++) {
+        Stamp read, meant;
+        assert_true(stamp_parse_in_order(text_of(CASES[k].text), CASES[k].order, &read));
+        assert_true(stamp_parse_calendar(text_of(CASES[k].meant), &meant));
+        assert_int_equal(read.ticks, meant.ticks);
+    }
+    assert_false(stamp_parse_in_order(text_of("13/01/2026"), DATE_MDY, &(Stamp){0}));
+    assert_false(stamp_parse_in_order(text_of("1/2"), DATE_MDY, &(Stamp){0}));
+}
+
 TEST(a_unix_time_in_nanoseconds_is_rebased_without_loss)
 {
     TimeBase base = {.offset = 0};
@@ -112,6 +134,7 @@ int main(void)
         cmocka_unit_test(a_plain_number_is_no_share_and_leaves_it_alone),
         cmocka_unit_test(durations_have_their_units),
         cmocka_unit_test(calendar_times_keep_their_nanoseconds_and_their_zone),
+        cmocka_unit_test(a_date_is_read_in_the_order_given_unless_it_shows_its_own),
         cmocka_unit_test(a_unix_time_in_nanoseconds_is_rebased_without_loss),
         cmocka_unit_test(a_topic_pattern_matches_whole_topics),
     };
