@@ -12,9 +12,10 @@ configure_file(version.h.in version.h)
 
 add_library(skoro_program STATIC embedded.c
   check/account.c check/backlog.c check/blindness.c check/booking.c check/check.c
-  check/check_group.c check/distance_alarm.c check/holdup.c check/holdup_alarms.c check/joiner.c
-  check/ledger.c check/lost_time.c check/matcher.c check/pair.c check/pairing.c check/policy.c
-  check/rows.c check/runs.c check/shortfall.c check/snapshot.c check/survivors.c check/trace.c
+  check/check_group.c check/codebook.c check/distance_alarm.c check/holdup.c check/holdup_alarms.c
+  check/joiner.c check/ledger.c check/lost_time.c check/matcher.c check/pair.c check/pairing.c
+  check/policy.c check/rows.c check/runs.c check/shortfall.c check/snapshot.c check/survivors.c
+  check/trace.c
   commands/check.c commands/cli.c commands/command.c commands/demo.c commands/distance.c
   commands/inspect.c commands/keygen.c commands/monitor.c commands/options.c commands/replay.c
   commands/signals.c commands/tune.c commands/validate.c commands/watch.c

@@ -5,6 +5,7 @@
 
 #include "run_label.h"
 #include "stamp.h"
+#include "state.h"
 
 /* A signal that was not sampled is a NaN of its own kind, so that a row is just its doubles. */
 #define ABSENT_BITS UINT64_C(0x7FF800000AB5E270)
@@ -18,14 +19,12 @@ static inline double absent_value(void)
 
 static inline bool is_absent(double value)
 {
-    uint64_t bits = 0;
-    memcpy(&bits, &value, sizeof bits);
-    return bits == ABSENT_BITS;
+    return bits_of(value) == ABSENT_BITS;
 }
 
 typedef struct {
     Stamp stamp;
-    const double *values; /* one for each signal asked for */
+    const double *values; /* for each signal asked for, a number or a state */
     bool is_complete;     /* none is absent */
     bool has_seq;
     int64_t seq;

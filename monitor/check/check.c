@@ -20,6 +20,7 @@ struct Check {
     const char *const *names;
     size_t buffers[2];
     Side sides[2];
+    Codebook *book;
     Ledger *ledger;
     Blindness *blindness;
     Matcher *matcher;
@@ -98,25 +99,27 @@ Check *check_create(const CheckSetup *setup)
     const CheckListener *listener = &setup->listener;
     bool is_offline = setup->files[0] != NULL;
     Check *check = allocate(1, sizeof *check);
-    *check = (Check){.setup = *setup, .holdups = HOLDUP_ALARMS_NONE};
+    *check =
+        (Check){.setup = *setup, .book = codebook_create(config), .holdups = HOLDUP_ALARMS_NONE};
     check->names = is_offline ? check->setup.files : LIVE_NAMES;
     for (SkoroSide side = 0; side < 2; side++) {
         Side *own = &check->sides[side];
         check->buffers[side] = is_offline ? SIZE_MAX : setup->streams[side].buffer;
-        *own =
-            (Side){check,
-                   side,
-                   rows_create(config, setup->columns[side], check->buffers[side], take_row, own),
-                   NULL,
-                   {NAN, NAN}};
+        *own = (Side){check,
+                      side,
+                      rows_create(config, check->book, setup->columns[side], check->buffers[side],
+                                  take_row, own),
+                      NULL,
+                      {NAN, NAN}};
     }
     Policy policy = policy_of(config);
     check->blindness = blindness_create(announce, check);
     check->ledger =
         ledger_create(&policy, fmax(setup->streams[0].stale_after, setup->streams[1].stale_after),
                       check->blindness);
-    check->matcher = matcher_create(&(MatcherSetup){
-        config, check->buffers, announce, listener->incident ? pass_incident_on : NULL, check});
+    check->matcher =
+        matcher_create(&(MatcherSetup){config, check->book, check->buffers, announce,
+                                       listener->incident ? pass_incident_on : NULL, check});
     if (!check->matcher) {
         check_destroy(check);
         return NULL;
@@ -140,6 +143,7 @@ void check_destroy(Check *check)
     matcher_destroy(check->matcher);
     ledger_destroy(check->ledger);
     blindness_destroy(check->blindness);
+    codebook_destroy(check->book);
     free(check);
 }
 
@@ -228,6 +232,16 @@ void check_hole(Check *check, SkoroSide side, const Hole *hole)
         report_hole(check, side, hole, !is_bridged && !hole->is_allowed && !is_told);
 }
 
+static void report_bad_value(Check *check, SkoroSide side, const Point *point, size_t culprit)
+{
+    const char *signal = check->setup.config->names.items[culprit];
+    Problem why;
+    codebook_explain(check->book, culprit, point->values[check->setup.columns[side][culprit]],
+                     check->sides[side].run->epoch + point->time, &why);
+    pairing_lose(check->pairing, side, REASON_BAD_DATA, signal, point->time, true, "the %s's %s %s",
+                 STREAM_NAMES[side], signal, why.text);
+}
+
 void check_add(Check *check, SkoroSide side, const Point *point)
 {
     Side *own = &check->sides[side];
@@ -245,13 +259,8 @@ void check_add(Check *check, SkoroSide side, const Point *point)
     run->heard.until = point->time > run->heard.until ? point->time : run->heard.until;
     size_t culprit = 0;
     RowsResult result = rows_add(own->rows, point, &culprit);
-    if (result == ROWS_NOT_FINITE) {
-        const char *signal = check->setup.config->names.items[culprit];
-        pairing_lose(check->pairing, side, REASON_BAD_DATA, signal, point->time, true,
-                     "the %s's %s is %s at t=%.14g, so it cannot be compared", STREAM_NAMES[side],
-                     signal,
-                     isnan(point->values[check->setup.columns[side][culprit]]) ? "NaN" : "infinite",
-                     run->epoch + point->time);
+    if (result == ROWS_BAD_VALUE) {
+        report_bad_value(check, side, point, culprit);
     } else if (result == ROWS_OVERRUN) {
         pairing_lose(
             check->pairing, side, REASON_OVERRUN, NULL, point->time, true,
@@ -436,6 +445,7 @@ void check_begin_snapshot(const Check *check, Span span, Snapshot *snapshot)
 {
     snapshot_begin(snapshot, check->setup.config, check->setup.rig,
                    matcher_progress(check->matcher)->epoch, matcher_monitor(check->matcher), span);
+    snapshot_set_book(snapshot, check->book);
 }
 
 bool check_fill_snapshot(const Check *check, Snapshot *snapshot, size_t bytes)

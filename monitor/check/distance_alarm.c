@@ -19,6 +19,7 @@ typedef struct {
 
 struct DistanceAlarm {
     const CheckConfig *config;
+    const Codebook *book;
     Policy policy;
     bool is_warning;
     double threshold;
@@ -32,11 +33,12 @@ struct DistanceAlarm {
     Fault fault;
 };
 
-DistanceAlarm *distance_alarm_create(const CheckConfig *config, bool is_warning, Announce *announce,
-                                     void *context)
+DistanceAlarm *distance_alarm_create(const CheckConfig *config, const Codebook *book,
+                                     bool is_warning, Announce *announce, void *context)
 {
     DistanceAlarm *alarm = allocate(1, sizeof *alarm);
     *alarm = (DistanceAlarm){config,
+                             book,
                              policy_of(config),
                              is_warning,
                              is_warning ? config->warn : config->threshold,
@@ -74,6 +76,21 @@ static AlarmEvent event_for(const DistanceAlarm *alarm, const char *message)
                         .system = NAN,
                         .threshold = alarm->threshold,
                         .message = message};
+}
+
+static void describe_states(const DistanceAlarm *alarm, SkoroBlame blame, Buffer *message)
+{
+    Excerpt reference = codebook_name(alarm->book, blame.signal, blame.reference),
+            system = codebook_name(alarm->book, blame.signal, blame.system);
+    buffer_add_text(message, alarm->config->names.items[blame.signal]);
+    if (reference.text[0] != '\0' && system.text[0] != '\0' && blame.reference != blame.system)
+        buffer_print(message, " is %s where the reference has %s", system.text, reference.text);
+    else
+        buffer_add_text(message, " changes in another way than the reference");
+    buffer_print(message, " (at t=%.14g)", alarm->epoch + blame.time);
+    if (alarm->policy.slack > 0)
+        buffer_print(message, ", and no shift in time of up to %s makes them equal",
+                     duration_rough_text(alarm->policy.slack).text);
 }
 
 static void describe_blame(const DistanceAlarm *alarm, SkoroBlame blame, Buffer *message)
@@ -153,15 +170,19 @@ static const SkoroBlame *choose_news(DistanceAlarm *alarm, const Blames *blames,
 static int64_t raise_for(DistanceAlarm *alarm, SkoroBlame blame, const Names *others, double time)
 {
     Buffer message = {0};
-    describe_blame(alarm, blame, &message);
+    bool has_states = codebook_holds_states(alarm->book, blame.signal);
+    if (has_states)
+        describe_states(alarm, blame, &message);
+    else
+        describe_blame(alarm, blame, &message);
     if (others->count > 0)
         buffer_print(&message, "; also failing: %s", names_listing(others).text);
     AlarmEvent event = event_for(alarm, message.data);
     event.is_raised = true;
     event.signal = alarm->config->names.items[blame.signal];
     event.detected_at = alarm->epoch + time;
-    event.reference = blame.reference;
-    event.system = blame.system;
+    event.reference = has_states ? NAN : blame.reference;
+    event.system = has_states ? NAN : blame.system;
     bool is_first = !alarm->state.is_raised;
     event.follows = is_first ? 0 : alarm->first_seq;
     if (is_first) {

@@ -3,13 +3,14 @@
 #define SKORO_DISTANCE_ALARM_H
 
 #include "blindness.h"
+#include "codebook.h"
 #include "policy.h"
 #include "survivors.h"
 
 typedef struct DistanceAlarm DistanceAlarm;
 
-DistanceAlarm *distance_alarm_create(const CheckConfig *config, bool is_warning, Announce *announce,
-                                     void *context);
+DistanceAlarm *distance_alarm_create(const CheckConfig *config, const Codebook *book,
+                                     bool is_warning, Announce *announce, void *context);
 void distance_alarm_destroy(DistanceAlarm *alarm);
 
 /* Times from now on count from `epoch`. */

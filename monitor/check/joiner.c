@@ -16,12 +16,13 @@ typedef struct {
 
 struct Joiner {
     const CheckConfig *config;
+    const Codebook *book;
     RowHandler *emit;
     void *context;
     Channel *channels;
     size_t signals, count, waiting, cuts;
     bool has_changes;
-    double *row;
+    double *row, *passing; /* `passing` leads from the states of the last row to those of this */
     Settled settled;
     double emitted; /* the time of the last row or blank, or NaN */
     bool has_line;
@@ -51,22 +52,25 @@ static void start_afresh(Joiner *joiner)
     joiner->longest_interval = 0;
 }
 
-Joiner *joiner_create(const CheckConfig *config, size_t limit, RowHandler *emit, void *context)
+Joiner *joiner_create(const CheckConfig *config, const Codebook *book, size_t limit,
+                      RowHandler *emit, void *context)
 {
     size_t signals = config->names.count, changes = 0;
     for (size_t k = 0; k < signals; k++)
-        changes += config->on_change[k];
+        changes += config->traits[k].on_change;
     Joiner *joiner = allocate(1, sizeof *joiner);
     *joiner = (Joiner){config,
+                       book,
                        emit,
                        context,
                        allocate(signals + 1, sizeof(Channel)),
                        signals,
                        signals + (changes == signals),
                        .has_changes = changes > 0,
-                       .row = allocate(signals + 1, sizeof(double))};
+                       .row = allocate(signals + 1, sizeof(double)),
+                       .passing = allocate(signals, sizeof(double))};
     for (size_t k = 0; k < joiner->count; k++) {
-        bool is_on_change = k < signals && config->on_change[k];
+        bool is_on_change = k < signals && config->traits[k].on_change;
         joiner->channels[k] = (Channel){.waiting = {.width = 2, .limit = limit},
                                         .value = NAN,
                                         .interval = NAN,
@@ -83,6 +87,7 @@ void joiner_destroy(Joiner *joiner)
         queue_free(&joiner->channels[k].waiting);
     free(joiner->channels);
     free(joiner->row);
+    free(joiner->passing);
     free(joiner);
 }
 
@@ -102,20 +107,43 @@ static void use_next(Joiner *joiner, Channel *channel)
     joiner->waiting--;
 }
 
+/* A state stays until the time of the next, and only then changes. */
+static void emit_changes_of_state(Joiner *joiner, double time)
+{
+    bool has_change = false;
+    for (size_t k = 0; k < joiner->signals; k++) {
+        if (codebook_holds_states(joiner->book, k))
+            has_change |= joiner->passing[k] != joiner->row[k];
+        else
+            joiner->passing[k] = joiner->row[k];
+    }
+    if (has_change && joiner->has_line) {
+        joiner->emit(joiner->context, time, joiner->passing);
+        for (size_t k = 0; k < joiner->signals; k++)
+            joiner->passing[k] =
+                joiner->passing[k] == joiner->row[k] ? joiner->row[k] : LEVEL_OF_CHANGE;
+        joiner->emit(joiner->context, time, joiner->passing);
+    }
+    memcpy(joiner->passing, joiner->row, joiner->signals * sizeof *joiner->row);
+}
+
 static void emit_row(Joiner *joiner, double time)
 {
-    bool is_whole = true;
+    bool is_whole = true, may_have_states = !codebook_has_only_numbers(joiner->book);
     for (size_t k = 0; k < joiner->count; k++) {
         const Channel *channel = &joiner->channels[k];
         double value = channel->value;
         if (!channel->is_held && channel->time != time) {
             const double *next = queue_at(&channel->waiting, 0);
             double part = (time - channel->time) / (next[TIME] - channel->time);
+            part = may_have_states && codebook_holds_states(joiner->book, k) ? 0 : part;
             value = signal_blend(&joiner->config->signals[k], value, next[VALUE], part);
         }
         joiner->row[k] = value;
         is_whole &= !isnan(value);
     }
+    if (is_whole && may_have_states)
+        emit_changes_of_state(joiner, time);
     joiner->emitted = time;
     joiner->has_line = is_whole;
     joiner->emit(joiner->context, time, is_whole ? joiner->row : NULL);

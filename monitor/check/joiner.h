@@ -3,7 +3,7 @@
 #ifndef SKORO_JOINER_H
 #define SKORO_JOINER_H
 
-#include "monitor/config/check_config.h"
+#include "codebook.h"
 #include "monitor/timeline/point.h"
 
 typedef struct Joiner Joiner;
@@ -12,13 +12,14 @@ typedef struct Joiner Joiner;
  * before. */
 typedef void RowHandler(void *context, double time, const double *values);
 
-/* At most `limit` samples of a signal wait. */
-Joiner *joiner_create(const CheckConfig *config, size_t limit, RowHandler *emit, void *context);
+/* At most `limit` samples of a signal wait. States come as their levels in the book. */
+Joiner *joiner_create(const CheckConfig *config, const Codebook *book, size_t limit,
+                      RowHandler *emit, void *context);
 void joiner_destroy(Joiner *joiner);
 
-/* The point's values are the check's, and complete if all are finite. NaN means that the signal has
- * no value from its sample before to its next. False if too many samples waited for a slow signal,
- * and were dropped. */
+/* The point's values are the check's, and complete if all are finite numbers. NaN means that the
+ * signal has no value from its sample before to its next. False if too many samples waited for a
+ * slow signal, and were dropped. */
 bool joiner_add(Joiner *joiner, const Point *point, bool is_complete);
 
 void joiner_settle(Joiner *joiner, Settled settled);

@@ -2,6 +2,7 @@
 
 #include "adapters/base/memory.h"
 #include "survivors.h"
+#include "trace.h"
 
 enum { TOLERANCES_OF_AFTERMATH = 10 };
 
@@ -32,8 +33,8 @@ static bool create_level(Matcher *matcher, size_t index, double threshold)
         return true;
     Level *level = matcher->lowest = &matcher->levels[index];
     const MatcherSetup *setup = &matcher->setup;
-    level->alarm = distance_alarm_create(setup->config, index == LEVEL_WARNING, setup->announce,
-                                         setup->context);
+    level->alarm = distance_alarm_create(setup->config, setup->book, index == LEVEL_WARNING,
+                                         setup->announce, setup->context);
     level->state = distance_alarm_state(level->alarm);
     SkoroOptions options = matcher->options;
     options.threshold = threshold;
@@ -93,8 +94,27 @@ void matcher_settle_incidents(Matcher *matcher)
         settle_incident(matcher, level);
 }
 
-static void tell(Matcher *matcher, Level *level, const Blames *blames, double time)
+/* The widest gap of a state is in the midst of a change; what it changed to tells more. */
+static double level_after(const Matcher *matcher, const Level *level, SkoroSide side,
+                          SkoroBlame blame)
 {
+    Trace trace = {.signals = matcher->options.signal_count};
+    trace_of_history(&trace, level->monitor, side, (Span){blame.time, blame.time});
+    double found = LEVEL_OF_CHANGE;
+    for (size_t row = 0; row < trace.count && trace.times[row] <= blame.time; row++)
+        found = trace_row(&trace, row)[blame.signal];
+    trace_free(&trace);
+    return found;
+}
+
+static void tell(Matcher *matcher, Level *level, Blames *blames, double time)
+{
+    for (SkoroBlame *blame = blames->items; blame < blames->items + blames->count; blame++) {
+        if (codebook_holds_states(matcher->setup.book, blame->signal)) {
+            blame->reference = level_after(matcher, level, SKORO_REFERENCE, *blame);
+            blame->system = level_after(matcher, level, SKORO_SYSTEM, *blame);
+        }
+    }
     if (!level->state->is_raised)
         settle_incident(matcher, level);
     int64_t seq = distance_alarm_blame(level->alarm, blames, time);

@@ -19,6 +19,7 @@ typedef struct {
 
 typedef struct {
     const CheckConfig *config;
+    const Codebook *book;
     const size_t *buffers;
     Announce *announce;
     /* May be null. The samples are there now, and may not be later. */

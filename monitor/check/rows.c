@@ -4,6 +4,7 @@
 
 struct Rows {
     const CheckConfig *config;
+    Codebook *book;
     const size_t *columns;
     RowHandler *emit;
     void *context;
@@ -41,20 +42,21 @@ static void emit_within_bounds(void *context, double time, const double *values)
     rows->previous_time = values ? time : NAN;
 }
 
-Rows *rows_create(const CheckConfig *config, const size_t *columns, size_t limit, RowHandler *emit,
-                  void *context)
+Rows *rows_create(const CheckConfig *config, Codebook *book, const size_t *columns, size_t limit,
+                  RowHandler *emit, void *context)
 {
     size_t signals = config->names.count;
     Rows *rows = allocate(1, sizeof *rows);
     *rows = (Rows){config,
+                   book,
                    columns,
                    emit,
                    context,
                    .picked = allocate(signals, sizeof(double)),
                    .is_bounded = !isnan(config->from) || !isnan(config->until),
                    .previous = allocate(signals, sizeof(double))};
-    rows->joiner = rows->is_bounded ? joiner_create(config, limit, emit_within_bounds, rows)
-                                    : joiner_create(config, limit, emit, context);
+    rows->joiner = rows->is_bounded ? joiner_create(config, book, limit, emit_within_bounds, rows)
+                                    : joiner_create(config, book, limit, emit, context);
     return rows;
 }
 
@@ -84,6 +86,23 @@ Span rows_begin_run(Rows *rows, double epoch, double first)
     return rows->bounds;
 }
 
+static RowsResult code_values(Rows *rows, size_t *culprit)
+{
+    RowsResult result = ROWS_TAKEN;
+    for (size_t k = rows->config->names.count; k-- > 0;) {
+        double value = rows->picked[k];
+        if (is_absent(value))
+            continue;
+        rows->picked[k] =
+            isfinite(value) || is_state(value) ? codebook_code(rows->book, k, value) : NAN;
+        if (isnan(rows->picked[k])) {
+            *culprit = k;
+            result = ROWS_BAD_VALUE;
+        }
+    }
+    return result;
+}
+
 RowsResult rows_add(Rows *rows, const Point *point, size_t *culprit)
 {
     size_t signals = rows->config->names.count;
@@ -92,14 +111,8 @@ RowsResult rows_add(Rows *rows, const Point *point, size_t *culprit)
         rows->picked[k] = point->values[rows->columns[k]];
         is_complete &= fabs(rows->picked[k]) <= DBL_MAX;
     }
-    RowsResult result = ROWS_TAKEN;
-    for (size_t k = signals; !is_complete && k-- > 0;) {
-        if (isfinite(rows->picked[k]) || is_absent(rows->picked[k]))
-            continue;
-        rows->picked[k] = NAN;
-        *culprit = k;
-        result = ROWS_NOT_FINITE;
-    }
+    is_complete = is_complete && codebook_has_only_numbers(rows->book);
+    RowsResult result = is_complete ? ROWS_TAKEN : code_values(rows, culprit);
     if (!joiner_add(rows->joiner, &(Point){point->time, rows->picked, point->settled}, is_complete))
         result = ROWS_OVERRUN;
     return result != ROWS_TAKEN && span_clip(rows->bounds, point->time) == point->time ? result

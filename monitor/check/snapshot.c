@@ -42,11 +42,18 @@ bool snapshot_fill(Snapshot *snapshot, const SkoroMonitor *monitor, size_t bytes
     return true;
 }
 
+void snapshot_set_book(Snapshot *snapshot, const Codebook *book)
+{
+    codebook_destroy(snapshot->book);
+    snapshot->book = codebook_copy(book);
+}
+
 void snapshot_copy(Snapshot *snapshot, const Snapshot *original, double from, double until)
 {
     size_t signals = original->config->names.count;
     snapshot->config = original->config;
     snapshot->epoch = original->epoch;
+    snapshot_set_book(snapshot, original->book);
     memcpy(snapshot->rig, original->rig, sizeof snapshot->rig);
     for (size_t side = 0; side < 2; side++) {
         SkoroTrace part = trace_between(trace_view(&original->traces[side]), signals, from, until);
@@ -66,6 +73,7 @@ void snapshot_clear(Snapshot *snapshot)
 
 void snapshot_free(Snapshot *snapshot)
 {
+    snapshot_set_book(snapshot, NULL);
     trace_free(&snapshot->traces[0]);
     trace_free(&snapshot->traces[1]);
 }

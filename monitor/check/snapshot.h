@@ -2,7 +2,7 @@
 #ifndef SKORO_SNAPSHOT_H
 #define SKORO_SNAPSHOT_H
 
-#include "monitor/config/check_config.h"
+#include "codebook.h"
 #include "skoro/analysis.h"
 #include "trace.h"
 
@@ -11,6 +11,7 @@ typedef struct {
     const CheckConfig *config;
     char rig[LONGEST_RIG_NAME + 1]; /* empty if there is none */
     double epoch;
+    Codebook *book; /* its own; may be null if no signal holds states */
     Trace traces[2];
     SkoroRows uncopied[2];
 } Snapshot;
@@ -19,6 +20,7 @@ typedef struct {
 void snapshot_begin(Snapshot *snapshot, const CheckConfig *config, const char *rig, double epoch,
                     const SkoroMonitor *monitor, Span span);
 void snapshot_copy(Snapshot *snapshot, const Snapshot *original, double from, double until);
+void snapshot_set_book(Snapshot *snapshot, const Codebook *book);
 void snapshot_clear(Snapshot *snapshot);
 void snapshot_free(Snapshot *snapshot);
 

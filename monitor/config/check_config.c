@@ -11,7 +11,7 @@ CheckConfig *checks_add_like(CheckList *checks, const CheckConfig *model, const 
     check.names = (Names){0};
     check.signals = NULL;
     check.shares = NULL;
-    check.on_change = NULL;
+    check.traits = NULL;
     checks->items = reallocate(checks->items, checks->count + 1, sizeof *checks->items);
     checks->items[checks->count] = check;
     return &checks->items[checks->count++];
@@ -40,7 +40,7 @@ void checks_free(CheckList *checks)
         names_free(&check->names);
         free(check->signals);
         free(check->shares);
-        free(check->on_change);
+        free(check->traits);
     }
     free(checks->items);
     *checks = (CheckList){0};
@@ -51,16 +51,16 @@ void check_config_put(CheckConfig *check, const char *name, SkoroSignal signal, 
     size_t place = names_add(&check->names, text_of(name));
     check->signals = reallocate(check->signals, check->names.count, sizeof *check->signals);
     check->shares = reallocate(check->shares, check->names.count, sizeof *check->shares);
-    check->on_change = reallocate(check->on_change, check->names.count, sizeof *check->on_change);
+    check->traits = reallocate(check->traits, check->names.count, sizeof *check->traits);
     check->signals[place] = signal;
     check->shares[place] = share;
-    check->on_change[place] = false;
+    check->traits[place] = (SignalTraits){0};
 }
 
 void check_config_copy_signal(CheckConfig *check, const CheckConfig *from, size_t signal)
 {
     check_config_put(check, from->names.items[signal], from->signals[signal], from->shares[signal]);
-    check->on_change[check->names.count - 1] = from->on_change[signal];
+    check->traits[check->names.count - 1] = from->traits[signal];
 }
 
 Names checks_signals(const CheckList *checks)

@@ -7,13 +7,18 @@
 
 enum { MOST_SIGNALS = 4096, MOST_CHECKS = 4096, LONGEST_NAME = 255, LONGEST_RIG_NAME = 64 };
 
+typedef struct {
+    bool on_change; /* it holds its value until its next sample */
+    bool is_state;  /* its values are equal or not, even those that are numbers */
+} SignalTraits;
+
 /* Durations are in seconds. One that is NaN was not given. */
 typedef struct {
     char *name;
     Names names;
     SkoroSignal *signals;
-    double *shares;  /* where above 0, the tolerance is still to be this share of a range */
-    bool *on_change; /* the signal holds its value until its next sample */
+    double *shares; /* where above 0, the tolerance is still to be this share of a range */
+    SignalTraits *traits;
     SkoroNorm norm;
     double threshold, warn;
     double time_tolerance;

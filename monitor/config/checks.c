@@ -12,7 +12,7 @@ static const double LEAST_HORIZON = 10;
 typedef struct {
     SkoroSignal signal;
     double share;
-    bool on_change;
+    SignalTraits traits;
 } Tolerance;
 
 static bool read_tolerance(const Reader *reader, const Node *node, const Key *key, void *field)
@@ -63,7 +63,8 @@ static const Key SIGNAL_KEYS[] = {
     {"relative", &(ValueType){read_relative, write_relative},
      .offset = offsetof(Tolerance, signal.relative)},
     {"wrap", &AS_NUMBER, offsetof(Tolerance, signal.wrap), .least = ABOVE_ZERO},
-    {"on_change", &AS_FLAG, .offset = offsetof(Tolerance, on_change)},
+    {"on_change", &AS_FLAG, .offset = offsetof(Tolerance, traits.on_change)},
+    {"state", &AS_FLAG, .offset = offsetof(Tolerance, traits.is_state)},
     {0},
 };
 
@@ -76,6 +77,12 @@ static bool read_signal(const Reader *reader, const Node *node, Tolerance *toler
         return read_tolerance(reader, node, NULL, tolerance);
     if (!keys_read(reader, node, SIGNAL_KEYS, tolerance))
         return false;
+    if (tolerance->traits.is_state) {
+        bool is_plain = !given(node, "relative") && !given(node, "wrap");
+        *tolerance = (Tolerance){.signal.tolerance = 1, .traits = tolerance->traits};
+        return is_plain ||
+               REFUSE(reader, node, "states are equal or not; remove \"relative\" and \"wrap\"");
+    }
     if (!given(node, "tolerance"))
         return REFUSE(
             reader, node,
@@ -99,7 +106,7 @@ static bool read_signals(const Reader *reader, const Node *node, const Key *key,
             return false;
         CheckConfig *check = field;
         check_config_put(check, node->children[k].key, tolerance.signal, tolerance.share);
-        check->on_change[check->names.count - 1] = tolerance.on_change;
+        check->traits[check->names.count - 1] = tolerance.traits;
     }
     return true;
 }
@@ -109,14 +116,16 @@ static json_t *write_signals(const Key *key, const void *field)
     const CheckConfig *check = field;
     json_t *signals = json_object();
     for (size_t k = 0; k < check->names.count; k++) {
-        Tolerance tolerance = {check->signals[k], check->shares[k], check->on_change[k]};
-        bool is_plain =
-            tolerance.signal.wrap == 0 && tolerance.signal.relative == 0 && !tolerance.on_change;
+        Tolerance tolerance = {check->signals[k], check->shares[k], check->traits[k]};
+        bool is_plain = tolerance.signal.wrap == 0 && tolerance.signal.relative == 0 &&
+                        !tolerance.traits.on_change && !tolerance.traits.is_state;
         tolerance.signal.wrap = tolerance.signal.wrap > 0 ? tolerance.signal.wrap : NAN;
         json_t *signal =
             is_plain ? write_tolerance(key, &tolerance) : keys_write(SIGNAL_KEYS, &tolerance);
-        if (!tolerance.on_change)
+        if (!tolerance.traits.on_change)
             json_object_del(signal, "on_change");
+        if (!tolerance.traits.is_state)
+            json_object_del(signal, "state");
         json_object_set_new(signals, check->names.items[k], signal);
     }
     return signals;

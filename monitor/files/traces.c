@@ -43,8 +43,9 @@ static bool collect_side(CheckTraces *traces, const Comparison *comparison, size
                            .shift = epoch - traces->snapshot.epoch};
     collector.trace->signals = config->names.count;
     collector.has_failed = !trace_reserve(collector.trace, table.count);
-    collector.rows = rows_create(config, comparison_wiring(comparison, check)->columns[side],
-                                 SIZE_MAX, collect_row, &collector);
+    collector.rows = rows_create(config, traces->snapshot.book,
+                                 comparison_wiring(comparison, check)->columns[side], SIZE_MAX,
+                                 collect_row, &collector);
     Timeline *timeline = timeline_create(&(TimelineSetup){
         .config = &comparison_config(comparison)->streams[side],
         .signals = recording_width(recording),
@@ -66,6 +67,7 @@ bool traces_collect(CheckTraces *traces, const Comparison *comparison, size_t ch
                      .epoch = recording_epoch(comparison_recording(comparison, 0), runs.sides[0])}};
     if (traces->snapshot.config->names.count == 0)
         return true;
+    traces->snapshot.book = codebook_create(traces->snapshot.config);
     return (collect_side(traces, comparison, check, 0, runs.sides[0]) &&
             collect_side(traces, comparison, check, 1, runs.sides[1])) ||
            FAIL(problem, "the recordings do not fit in memory; cut them, or pick --signals");

@@ -2,16 +2,22 @@
 
 #include "adapters/base/memory.h"
 
-/* If one check takes a signal to be sent on change, its silence is no fault of the stream's. */
-static void mark_changes(StreamPlan *plan, const CheckList *checks)
+static void mark(bool **marks, const StreamPlan *plan, size_t signal)
+{
+    if (!*marks)
+        *marks = allocate(plan->signals.count, sizeof **marks);
+    (*marks)[signal] = true;
+}
+
+/* What one check takes a signal to be, the stream must allow. */
+static void mark_traits(StreamPlan *plan, const CheckList *checks)
 {
     for (size_t index = 0; index < checks->count; index++) {
         for (size_t k = 0; k < checks->items[index].names.count; k++) {
-            if (!checks->items[index].on_change[k])
-                continue;
-            if (!plan->on_change)
-                plan->on_change = allocate(plan->signals.count, sizeof(bool));
-            plan->on_change[plan->columns[index][k]] = true;
+            if (checks->items[index].traits[k].on_change)
+                mark(&plan->on_change, plan, plan->columns[index][k]);
+            if (checks->items[index].traits[k].is_state)
+                mark(&plan->is_state, plan, plan->columns[index][k]);
         }
     }
 }
@@ -33,7 +39,7 @@ void stream_plan_init(StreamPlan *plan, const Config *config, SkoroSide side)
             plan->columns[index][k] = names_add(
                 &plan->signals, text_of(stream_name_for(plan->config, check->names.items[k])));
     }
-    mark_changes(plan, checks);
+    mark_traits(plan, checks);
 }
 
 void stream_plan_free(StreamPlan *plan)
@@ -42,5 +48,6 @@ void stream_plan_free(StreamPlan *plan)
         free(plan->columns[k]);
     free(plan->columns);
     free(plan->on_change);
+    free(plan->is_state);
     names_free(&plan->signals);
 }

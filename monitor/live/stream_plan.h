@@ -10,6 +10,7 @@ typedef struct {
     SkoroSide side;
     Names signals;    /* all that any check wants, under the stream's names for them */
     bool *on_change;  /* for each of those; null if none is */
+    bool *is_state;   /* likewise */
     size_t **columns; /* for each check, its signals' places among those */
     size_t check_count;
     double least_slack, longest_horizon; /* of any check */

@@ -108,8 +108,8 @@ static bool has_values(const Cursors *cursors, const Sample *sample, double time
                        const double *values)
 {
     for (size_t k = 0; k < cursors->signals; k++) {
-        if (!is_absent(sample->values[k]) &&
-            (cursors_of_signal(cursors, k)->time != time || sample->values[k] != values[k]))
+        if (!is_absent(sample->values[k]) && (cursors_of_signal(cursors, k)->time != time ||
+                                              !values_are_equal(sample->values[k], values[k])))
             return false;
     }
     return true;

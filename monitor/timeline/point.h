@@ -38,7 +38,7 @@ typedef struct {
 /* Within a run, and between holes, no signal's time goes back. */
 typedef struct {
     double time;
-    const double *values; /* each may be absent, or not finite */
+    const double *values; /* each may be absent, a state, or not finite */
     Settled settled;
 } Point;
 
