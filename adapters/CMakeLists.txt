@@ -4,7 +4,7 @@ pkg_search_module(MSGPACK REQUIRED IMPORTED_TARGET msgpack-c msgpack)
 
 add_library(skoro_adapters STATIC
   event.c http.c journal.c yaml_read.c yaml_write.c
-  base/buffer.c base/calendar.c base/clock.c base/console.c base/json.c base/memory.c
+  base/buffer.c base/calendar.c base/clock.c base/console.c base/json.c base/literal.c base/memory.c
   base/names.c base/number.c base/problem.c base/row_queue.c base/run_label.c base/secret.c
   base/stamp.c base/state.c base/text.c
   codec/codec_json.c codec/codec_msgpack.c codec/codec_packed.c codec/decoder.c codec/encoding.c

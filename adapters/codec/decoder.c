@@ -1,7 +1,10 @@
 #include "decoder.h"
 
+#include <errno.h>
+
 #include "adapters/base/calendar.h"
 #include "adapters/base/clock.h"
+#include "adapters/base/literal.h"
 #include "adapters/base/memory.h"
 
 enum { MOST_NAMES_MET = 64 };
@@ -19,15 +22,17 @@ struct Decoder {
     /* The sample being gathered. */
     const SampleSink *sink;
     double *values;
-    int64_t *integers; /* exact where `values` is not, or else NO_INTEGER */
+    int64_t
+        *integers; /* exact where `values` is not, or else NO_INTEGER; at first, NO_NUMBER_YET */
     Stamp stamp;
-    bool has_stamp;
+    bool has_stamp, has_skipped_nan;
     RunLabel run;
     bool has_run_text;
     int64_t run_integer; /* that `run` was last made from, or NO_INTEGER */
 };
 
 #define NO_INTEGER INT64_MIN
+#define NO_NUMBER_YET (INT64_MIN + 1)
 
 static size_t optional_slot(Decoder *decoder, const char *name)
 {
@@ -53,6 +58,8 @@ Decoder *decoder_create(const Encoding *encoding, const Names *signals)
     size_t slots = signals ? decoder->slots.count : MOST_DISCOVERED;
     decoder->values = allocate(slots, sizeof *decoder->values);
     decoder->integers = allocate(slots, sizeof *decoder->integers);
+    for (size_t slot = 0; slot < decoder->signal_count; slot++)
+        decoder->integers[slot] = NO_NUMBER_YET;
     const PackedField *counter =
         encoding->time.field ? layout_find(&encoding->layout, encoding->time.field) : NULL;
     if (counter && counter->type->kind != FIELD_FLOAT)
@@ -116,7 +123,7 @@ void decoder_begin(Decoder *decoder)
 {
     for (size_t slot = 0, count = decoder->slots.count; slot < count; slot++)
         decoder->values[slot] = absent_value();
-    decoder->has_stamp = decoder->has_run_text = false;
+    decoder->has_stamp = decoder->has_skipped_nan = decoder->has_run_text = false;
 }
 
 void decoder_meet(Decoder *decoder, Text name)
@@ -150,8 +157,13 @@ void decoder_reject(Decoder *decoder, RejectCause cause, const char *format, ...
 
 void decoder_set_real(Decoder *decoder, size_t slot, double real)
 {
-    /* No NaN from the wire may pass for "absent". */
-    decoder->values[slot] = isnan(real) ? NAN : real;
+    /* No NaN from the wire may pass for "absent" or a state by its bits. */
+    if (isnan(real)) {
+        decoder->has_skipped_nan = decoder->encoding->skips_nan;
+        decoder->values[slot] = decoder->has_skipped_nan ? absent_value() : NAN;
+        return;
+    }
+    decoder->values[slot] = real;
     decoder->integers[slot] = NO_INTEGER;
 }
 
@@ -171,6 +183,36 @@ static bool set_stamp(Decoder *decoder, size_t slot, Stamp stamp)
     return true;
 }
 
+/* An integer keeps all its digits, since it may be a stamp. */
+static bool set_quoted_number(Decoder *decoder, size_t slot, Text text)
+{
+    double real = 0;
+    if (!number_parse(text, &real) && !literal_parse(text, &real))
+        return false;
+    Excerpt digits = text_excerpt(text);
+    char *end = NULL;
+    errno = 0;
+    long long integer = strtoll(digits.text, &end, 10);
+    if (*end == '\0' && errno == 0)
+        decoder_set_integer(decoder, slot, integer);
+    else
+        decoder_set_real(decoder, slot, real);
+    return true;
+}
+
+/* Among numbers, a text is more likely an error's; and one such as "3.2 V" changes all the time. */
+static bool set_state(Decoder *decoder, size_t slot, Text text)
+{
+    const SampleSink *sink = decoder->sink;
+    size_t signal = slot == decoder->value_slot && sink->signal != NO_NAME ? sink->signal : slot;
+    if (decoder->discovers || signal >= decoder->signal_count || slot == decoder->time_slot)
+        return false;
+    bool could_be = decoder->integers[signal] == NO_NUMBER_YET && !is_digit(text.data[0]) &&
+                    !strchr("+-.", text.data[0]);
+    return (could_be || (sink->is_state && sink->is_state[signal])) &&
+           state_named(text, &decoder->values[slot]);
+}
+
 static bool set_text(Decoder *decoder, size_t slot, Text text)
 {
     if (slot == decoder->run_slot && slot >= decoder->signal_count) {
@@ -178,15 +220,11 @@ static bool set_text(Decoder *decoder, size_t slot, Text text)
         return decoder->has_run_text = run_label_from_text(text, &decoder->run);
     }
     Stamp stamp;
-    /* JSON has no other way to say these. */
-    if (text_is_one_of(text, "nan"))
-        decoder_set_real(decoder, slot, NAN);
-    else if (text_is_one_of(text, "inf|infinity|-inf|-infinity"))
-        decoder_set_real(decoder, slot, text.data[0] == '-' ? -INFINITY : INFINITY);
-    else
-        return stamp_parse_calendar(text, &stamp) != CALENDAR_NONE &&
-               set_stamp(decoder, slot, stamp);
-    return true;
+    text = text_trim(text);
+    if (set_quoted_number(decoder, slot, text) || literal_is_blank(text))
+        return true;
+    return stamp_parse_calendar(text, &stamp) != CALENDAR_NONE ? set_stamp(decoder, slot, stamp)
+                                                               : set_state(decoder, slot, text);
 }
 
 static bool is_required(const Decoder *decoder, size_t slot)
@@ -212,9 +250,11 @@ bool decoder_set(Decoder *decoder, size_t slot, Value value)
     const char *wanted = slot == decoder->time_slot  ? "a number or a time"
                          : slot == decoder->run_slot ? "a number or a short printable text"
                                                      : "a number";
+    bool could_be_state = slot < decoder->signal_count || slot == decoder->value_slot;
     if (value.kind == VALUE_TEXT)
-        decoder_reject(decoder, REJECT_TYPE, "\"%s\" is the text \"%s\", not %s",
-                       decoder->slots.items[slot], text_excerpt(value.text).text, wanted);
+        decoder_reject(decoder, REJECT_TYPE, "\"%s\" is the text \"%s\", not %s%s",
+                       decoder->slots.items[slot], text_excerpt(value.text).text, wanted,
+                       could_be_state ? "; if it is a state, give it `state: true`" : "");
     else
         decoder_reject(decoder, REJECT_TYPE, "\"%s\" is not %s", decoder->slots.items[slot],
                        wanted);
@@ -320,6 +360,8 @@ void decoder_finish(Decoder *decoder)
         double value = values[decoder->value_slot];
         values[decoder->value_slot] = absent_value();
         values[sink->signal] = value;
+        if (!isnan(value))
+            decoder->integers[sink->signal] = decoder->integers[decoder->value_slot];
     }
     Sample sample = {.values = values};
     if (!read_stamp(decoder, &sample.stamp)) {
@@ -329,7 +371,7 @@ void decoder_finish(Decoder *decoder)
     size_t absent = 0;
     for (size_t slot = 0; slot < decoder->signal_count; slot++)
         absent += is_absent(values[slot]);
-    if (absent == decoder->signal_count && !sink->takes_bare_stamps) {
+    if (absent == decoder->signal_count && !sink->takes_bare_stamps && !decoder->has_skipped_nan) {
         decoder_reject(decoder, REJECT_NO_SIGNAL,
                        "it has none of the signals that the checks need. The names that arrive: %s",
                        names_listing(&decoder->met).text);

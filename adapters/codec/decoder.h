@@ -18,6 +18,8 @@ typedef struct {
     Counter *counter;
     size_t signal;          /* the one that a bare number or `value` is for, or NO_NAME */
     bool takes_bare_stamps; /* a sample with none of the signals still tells the time */
+    const bool
+        *is_state; /* for each signal, whether a text is a state even among numbers; or null */
 } SampleSink;
 
 enum { MOST_DISCOVERED = 512 };

@@ -54,6 +54,7 @@ typedef struct {
     Names columns;
     Layout layout;
     bool is_big_endian;
+    bool skips_nan; /* NaN means "not sampled" */
     size_t header, record_size;
 } Encoding;
 

@@ -63,6 +63,12 @@ static Value run_value(const RunLabel *run)
                : (Value){VALUE_TEXT, .text = text_of(run->text)};
 }
 
+static Value signal_value(double value)
+{
+    return is_state(value) ? (Value){VALUE_TEXT, .text = text_of(state_name(value))}
+                           : real_value(value);
+}
+
 static void encode_row(const Encoding *encoding, const Field *fields, size_t count, Buffer *payload)
 {
     Field *row = allocate(encoding->columns.count, sizeof *row);
@@ -91,7 +97,7 @@ void encode_sample(const Encoding *encoding, const Names *names, const Sample *s
         fields[count++] = (Field){encoding->run, run_value(sample->run)};
     for (size_t k = 0; k < names->count; k++) {
         if (!is_absent(sample->values[k]) && !(time && strcmp(time, names->items[k]) == 0))
-            fields[count++] = (Field){names->items[k], real_value(sample->values[k])};
+            fields[count++] = (Field){names->items[k], signal_value(sample->values[k])};
     }
     if (encoding->columns.count > 0 && encoding->codec != &CODEC_PACKED)
         encode_row(encoding, fields, count, payload);

@@ -77,7 +77,7 @@ static bool read_sample(Walk *walk, const void *node)
     Decoder *decoder = walk->decoder;
     Value value = walk->tree->value(node);
     size_t columns = decoder_encoding(decoder)->columns.count;
-    if (value.kind == VALUE_INTEGER || value.kind == VALUE_REAL)
+    if (value.kind == VALUE_INTEGER || value.kind == VALUE_REAL || value.kind == VALUE_TEXT)
         return read_node(walk, node, extend_name(walk, 0, text_of("value")), 0);
     if (value.kind == VALUE_MAP ||
         (value.kind == VALUE_ARRAY &&

@@ -1,4 +1,4 @@
-/* The shapes that msgpack and JSON share: a map, a compact row or a bare number. Nested values get
+/* The shapes that msgpack and JSON share: a map, a compact row or a bare value. Nested values get
  * dotted names. */
 #ifndef SKORO_SHAPE_H
 #define SKORO_SHAPE_H

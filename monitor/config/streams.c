@@ -192,6 +192,8 @@ static const Key STREAM_KEYS[] = {
     {"time_offset", &AS_DURATION, AT(time_offset), .least = -1e15, .most = 1e15},
     {"seq", &AS_TEXT, AT(encoding.seq), .unset = "none"},
     {"run", &AS_TEXT, AT(encoding.run)},
+    {"nan", &AS_FLAG, AT(encoding.skips_nan),
+     .choices = (const char *const[]){"keep", "skip", NULL}},
     {"rename", &(ValueType){read_rename, write_rename}, AT(rename)},
     {"stale_after", &AS_DURATION, AT(stale_after), .least = ABOVE_ZERO},
     {"max_gap", &AS_DURATION, AT(max_gap), .unset = "none", .least = ABOVE_ZERO},

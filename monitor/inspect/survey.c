@@ -131,7 +131,7 @@ void survey_add(Survey *survey, const Message *message, double now)
     topic->largest = size > topic->largest ? size : topic->largest;
     topic->last_at = now;
     decoder_decode(topic->decoder, message->payload,
-                   &(SampleSink){note_sample, note_rejection, topic, NULL, NO_NAME, false});
+                   &(SampleSink){note_sample, note_rejection, topic, NULL, NO_NAME, false, NULL});
     if (topic->messages++ == 0)
         topic->first_samples = topic->samples;
 }

@@ -98,7 +98,8 @@ void router_take(Router *router, SkoroSide side, const Message *message, double 
     else
         decoder_decode(decoder, message->payload,
                        &(SampleSink){deliver_sample, deliver_rejection, &delivery,
-                                     stream_counter(stream), signal, plan->on_change != NULL});
+                                     stream_counter(stream), signal, plan->on_change != NULL,
+                                     plan->is_state});
 }
 
 void router_take_trouble(Router *router, SkoroSide side, Trouble trouble, const char *detail,

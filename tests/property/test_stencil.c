@@ -73,9 +73,9 @@ TEST(a_warm_decoder_reads_as_a_fresh_one)
         pack_message(&message, &(Random){seed});
         decoders[1] = decoder_create(&encoding, &signals);
         for (size_t k = 0; k < 2; k++)
-            decoder_decode(
-                decoders[k], (Text){message.data, message.size},
-                &(SampleSink){log_sample, log_rejection, &logs[k], NULL, NO_NAME, false});
+            decoder_decode(decoders[k], (Text){message.data, message.size},
+                           &(SampleSink){log_sample, log_rejection, &logs[k], NULL, NO_NAME, false,
+                                         (bool[]){true, true}});
         assert_for_seed(
             seed, logs[0].size == logs[1].size &&
                       memcmp(buffer_text(&logs[0]), buffer_text(&logs[1]), logs[0].size) == 0);
