@@ -2,19 +2,22 @@
 
 #include <math.h>
 
-#include "adapters/base/number.h"
+#include "adapters/base/sample.h"
+
+static void add_text_cell(Buffer *file, const char *text)
+{
+    bool is_formula = text[0] != '\0' && strchr("=+-@", text[0]);
+    bool is_quoted = is_formula || strpbrk(text, ",;|\" ");
+    buffer_print(file, ",%s%s", is_quoted ? "\"" : "", is_formula ? " " : "");
+    buffer_add_escaped(file, text, "\"", (const char *const[]){"\"\""});
+    buffer_add_text(file, is_quoted ? "\"" : "");
+}
 
 void csv_add_header(Buffer *file, const char *first, const Names *names)
 {
     buffer_add_text(file, first);
-    for (size_t k = 0; k < names->count; k++) {
-        const char *name = names->items[k];
-        bool is_formula = name[0] != '\0' && strchr("=+-@", name[0]);
-        bool is_quoted = is_formula || strpbrk(name, ",;|\" ");
-        buffer_print(file, ",%s%s", is_quoted ? "\"" : "", is_formula ? " " : "");
-        buffer_add_escaped(file, name, "\"", (const char *const[]){"\"\""});
-        buffer_add_text(file, is_quoted ? "\"" : "");
-    }
+    for (size_t k = 0; k < names->count; k++)
+        add_text_cell(file, names->items[k]);
     buffer_add_text(file, "\n");
 }
 
@@ -31,7 +34,11 @@ void csv_add_time(Buffer *file, double epoch, double time)
 void csv_add_row(Buffer *file, double epoch, double time, const double *values, size_t count)
 {
     csv_add_time(file, epoch, time);
-    for (size_t k = 0; k < count; k++)
-        buffer_print(file, ",%s", number_text(values[k]).text);
+    for (size_t k = 0; k < count; k++) {
+        if (is_state(values[k]))
+            add_text_cell(file, state_name(values[k]));
+        else
+            buffer_print(file, ",%s", is_absent(values[k]) ? "" : number_text(values[k]).text);
+    }
     buffer_add_text(file, "\n");
 }

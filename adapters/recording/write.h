@@ -4,7 +4,7 @@
 #include "adapters/base/buffer.h"
 #include "adapters/base/names.h"
 
-/* Quotes where needed. A name that a spreadsheet would run as a formula gets a space in front,
+/* Quotes where needed. A text that a spreadsheet would run as a formula gets a space in front,
  * which this program's reader trims. */
 void csv_add_header(Buffer *file, const char *first, const Names *names);
 

@@ -41,15 +41,31 @@ struct Evidence {
     LogLimit drops, failures; /* one for each thread */
 };
 
+/* In place. False for a row in the midst of a change, which whoever reads the file will make anew.
+ */
+static bool decode_states(const Codebook *book, double *row, size_t signals)
+{
+    for (size_t k = 0; k < signals; k++) {
+        if (!codebook_holds_states(book, k))
+            continue;
+        if (row[k] == LEVEL_OF_CHANGE)
+            return false;
+        row[k] = codebook_value(book, k, row[k]);
+    }
+    return true;
+}
+
 static void render(const Job *job, Buffer files[FILES])
 {
     const Snapshot *snapshot = &job->snapshot;
     for (size_t side = 0; side < 2; side++) {
         const Trace *trace = &snapshot->traces[side];
         csv_add_header(&files[side], "time [s]", &snapshot->config->names);
-        for (size_t row = 0; row < trace->count; row++)
-            csv_add_row(&files[side], snapshot->epoch, trace->times[row], trace_row(trace, row),
-                        trace->signals);
+        for (size_t row = 0; row < trace->count; row++) {
+            if (decode_states(snapshot->book, trace_row(trace, row), trace->signals))
+                csv_add_row(&files[side], snapshot->epoch, trace->times[row], trace_row(trace, row),
+                            trace->signals);
+        }
     }
     json_t *check = check_config_json(snapshot->config),
            *config = json_pack("{s[o]}", "checks", check);

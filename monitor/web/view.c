@@ -125,12 +125,28 @@ static json_t *band_json(const Plot *plot, const Trace *reference)
     return band;
 }
 
+/* Pairs of a level and its state. */
+static json_t *states_json(const Codebook *book, size_t signal)
+{
+    enum { MOST_NAMED = 24 };
+    json_t *states = json_array();
+    for (int k = 1; k <= MOST_NAMED; k++) {
+        double level = k * codebook_step(book, signal);
+        Excerpt name = codebook_name(book, signal, level);
+        if (name.text[0] != '\0')
+            json_array_append_new(states, json_pack("[fs]", level, name.text));
+    }
+    return states;
+}
+
 static json_t *signal_json(const Snapshot *snapshot, Plot plot, size_t points)
 {
     double tolerance = plot.options->signals[plot.signal].tolerance;
     plot.value_resolution = tolerance / 1000;
     json_t *json = json_pack("{ss so}", "name", snapshot->config->names.items[plot.signal],
                              "tolerance", json_number_or_null(number_rounded(tolerance, 6)));
+    if (codebook_holds_states(snapshot->book, plot.signal))
+        json_object_set_new(json, "states", states_json(snapshot->book, plot.signal));
     Trace thinned = {.signals = 1};
     for (size_t side = 0; side < 2; side++) {
         trace_thin(&thinned, trace_view(&snapshot->traces[side]), plot.options, plot.signal,

@@ -114,14 +114,16 @@ function marksAt(times) {
  */
 function signalPlot(plot, signal, view, marks) {
   /** @type {[number, Maybe, Maybe][]} */
-  const rows = [];
+  let rows = [];
   for (let k = 0; k < signal.reference.length; k += 2)
     rows.push([signal.reference[k], signal.reference[k + 1], null]);
   for (let k = 0; k < signal.system.length; k += 2)
     rows.push([signal.system[k], null, signal.system[k + 1]]);
   rows.sort((a, b) => a[0] - b[0]);
 
-  const { band } = signal;
+  // A change of state is compared as a visit to 0, which is no state.
+  if (signal.states) rows = rows.filter((row) => row[1] !== 0 && row[2] !== 0);
+  const band = signal.states ? [] : signal.band;
   const values = [
     ...band.filter((_, k) => k % 3 > 0),
     ...rows.map((row) => Number(row[1] === null ? row[2] : row[1])),
@@ -142,7 +144,7 @@ function signalPlot(plot, signal, view, marks) {
   plot.draw(rows, ["reference", "system"], view.epoch, (value) => short(value, 7), {
     colors: [colour("reference"), colour("system")],
     series: { reference: { strokePattern: [6, 3] } },
-    stepPlot: view.hold,
+    stepPlot: view.hold || Boolean(signal.states),
     valueRange: [least - padding, most + padding],
     underlayCallback,
   });

@@ -64,6 +64,7 @@ interface SignalView {
   reference: number[];
   system: number[];
   band: number[];
+  states?: [number, string][];
 }
 
 interface DiagramView {

@@ -70,10 +70,14 @@ class Detail {
         this.signals.append(this.plots[k].card);
       }
       const band = `within ${short(signal.tolerance * view.threshold)} and ${duration(view.slack)}`;
+      const levels = (signal.states || []).map(([level, name]) => `${short(level)} is ${name}`);
       fill(
         this.plots[k].heading,
         element("h3", "", signal.name),
-        legend(["reference", "reference"], ["band", band], ["system", "system"]),
+        signal.states
+          ? legend(["reference", "reference"], ["system", "system"])
+          : legend(["reference", "reference"], ["band", band], ["system", "system"]),
+        signal.states ? element("span", "faint", levels.join(", ")) : null,
       );
       signalPlot(this.plots[k], signal, view, times);
     });
