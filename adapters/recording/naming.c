@@ -1,0 +1,183 @@
+#include "naming.h"
+
+#define TIME_WORDS                                                                                 \
+    "time|times|timestamp|timestamps|stamp|datetime|date|uptime|elapsed|epoch|clock|utc|simtime|"  \
+    "runtime|walltime|unixtime|systime|tout|zeit|zeitstempel|uhrzeit|datum|temps|tiempo|tempo|"    \
+    "tijd|tid|czas"
+
+#define KINDS_OF_TIME                                                                              \
+    "t|ts|sim|simulation|rel|relative|abs|absolute|sys|system|local|unix|posix|wall|host|pc|gps|"  \
+    "rtc|real|monotonic|device|log|test|run|sample|in|since|from|of|and|start|boot|iso|header|x"
+
+#define NUMBER_WORDS "no|nr|num|number|id"
+
+#define IDENTITY_WORDS                                                                             \
+    NUMBER_WORDS "|serial|serialno|serialnumber|sn|device|deviceid|node|station|site|rig|bench|"   \
+                 "logger|firmware|fw|version|vin|imei|lot|batch|session|address|addr"
+
+/* Over numbers, one of these alone is as likely to name a signal. */
+#define OWNER_WORDS                                                                                \
+    "dev|unit|sensor|dut|host|hostname|operator|user|author|file|filename|mac|uuid|guid|part|"     \
+    "name|project|location|model|test|run|board|ecu|module|channel"
+
+static bool is_upper(char character)
+{
+    return character >= 'A' && character <= 'Z';
+}
+
+static bool is_lower(char character)
+{
+    return (character >= 'a' && character <= 'z') || (unsigned char)character >= 0x80;
+}
+
+/* Empty at the end. Digits belong to no word. */
+static Text take_word(Text *rest)
+{
+    while (rest->size > 0 && !is_upper(rest->data[0]) && !is_lower(rest->data[0]))
+        *rest = text_after(*rest, 1);
+    size_t capitals = 0;
+    while (capitals < rest->size && is_upper(rest->data[capitals]))
+        capitals++;
+    size_t size = capitals;
+    while (size < rest->size && is_lower(rest->data[size]))
+        size++;
+    /* In UTCTime, the last capital starts the next word. */
+    Text word = {rest->data, capitals > 1 && size > capitals ? capitals - 1 : size};
+    *rest = text_after(*rest, word.size);
+    return word;
+}
+
+bool name_has_word(Text name, const char *words)
+{
+    for (Text word; (word = take_word(&name)).size > 0;) {
+        if (text_is_one_of(word, words))
+            return true;
+    }
+    return false;
+}
+
+bool name_has_only_words(Text name, const char *words)
+{
+    bool has_any = false;
+    for (Text word; (word = take_word(&name)).size > 0; has_any = true) {
+        if (!text_is_one_of(word, words))
+            return false;
+    }
+    return has_any;
+}
+
+Text name_without_unit(const char *name, Text *unit)
+{
+    Text text = text_of(name);
+    const char *last = text.size > 0 ? name + text.size - 1 : name;
+    const char *open = *last == ']' ? strrchr(name, '[') : *last == ')' ? strrchr(name, '(') : NULL;
+    *unit = open ? text_trim((Text){open + 1, (size_t)(last - open - 1)}) : text_of("");
+    /* data[3] is an index, and part of the name. */
+    if (unit->size > 0 && strspn(unit->data, "0123456789, ") >= unit->size)
+        *unit = text_of("");
+    return unit->size > 0 ? text_trim((Text){name, (size_t)(open - name)}) : text;
+}
+
+/* Such as "timems", with nothing to set its unit apart. */
+static bool read_glued_unit(Text word, TimeUnit *unit)
+{
+    for (size_t size = 2; size + 2 <= word.size; size++) {
+        if (text_is_one_of((Text){word.data, size}, TIME_WORDS) &&
+            time_unit_read(text_after(word, size), unit))
+            return true;
+    }
+    return false;
+}
+
+bool name_says_time_unit(const char *name, TimeUnit *unit)
+{
+    Text stated, rest = name_without_unit(name, &stated);
+    if (time_unit_read(stated, unit))
+        return true;
+    if (name_has_word(stated, "hh|mm|ss|yyyy|dd"))
+        return false;
+    rest = text_of(name);
+    for (Text word; (word = take_word(&rest)).size > 0;) {
+        /* The rest is tried whole, since "mS" and "MSec" are cut in two. One letter says too little
+         * anywhere else. */
+        if (time_unit_read((Text){word.data, word.size + rest.size}, unit) ||
+            (word.size > 1 && time_unit_read(word, unit)) || read_glued_unit(word, unit))
+            return true;
+    }
+    return false;
+}
+
+static TimeSaid words_say_time(Text name)
+{
+    bool says_time = false, says_more = false, has_unit = false;
+    Text rest = name;
+    for (Text word; (word = take_word(&rest)).size > 0;) {
+        bool is_time = text_is_one_of(word, TIME_WORDS) || read_glued_unit(word, &(TimeUnit){0});
+        bool is_unit = time_unit_read(word, &(TimeUnit){0});
+        says_time |= is_time;
+        says_more |= !is_time && !is_unit && !text_is_one_of(word, KINDS_OF_TIME "|m");
+        has_unit |= is_unit && !text_is_one_of(word, "s|h|d|min|ps|day");
+    }
+    if (says_more)
+        return says_time || has_unit ? TIME_HINTED : TIME_NOT_SAID;
+    if (says_time || has_unit)
+        return TIME_SAID;
+    if (!name_has_word(name, "t|ts"))
+        return TIME_NOT_SAID;
+    return name_has_word(name, "s|h|min|sim|rel|abs") ? TIME_SAID : TIME_INITIAL;
+}
+
+TimeSaid name_says_time(const char *name, const char *unit)
+{
+    Text stated, bare = name_without_unit(name, &stated);
+    stated = stated.size == 0 && unit ? text_of(unit) : stated;
+    /* What plotting programs call their axis. */
+    if (name_has_only_words(bare, "x|value|axis") && name_has_word(bare, "x") && bare.size > 2)
+        return TIME_SAID;
+    TimeSaid said = words_say_time(bare);
+    if (time_unit_read(stated, &(TimeUnit){0}))
+        return said >= TIME_INITIAL || bare.size == 0 ? TIME_SAID : TIME_HINTED;
+    return said != TIME_SAID && unit_is_known(stated) ? TIME_NOT_SAID : said;
+}
+
+static Text bare_name(const char *name)
+{
+    return name_without_unit(name, &(Text){0});
+}
+
+bool name_says_row_number(const char *name)
+{
+    return strcmp(name, "#") == 0 ||
+           name_has_only_words(bare_name(name),
+                               NUMBER_WORDS "|index|idx|row|rows|line|record|rec|sample|samples|"
+                                            "seq|sequence|scan|frame|point|packet|unnamed");
+}
+
+bool name_says_count(const char *name)
+{
+    return name_has_word(bare_name(name), "count|counter|cnt|tick|step|iteration") ||
+           text_is_one_of(text_of(name), "i|n|k");
+}
+
+bool name_says_identity(const char *name, bool holds_text)
+{
+    Text bare = bare_name(name);
+    /* node2 is what was measured there. */
+    return text_is_one_of(bare, "s/n") ||
+           (name_has_only_words(bare, IDENTITY_WORDS "|" OWNER_WORDS) &&
+            (holds_text || name_has_word(bare, IDENTITY_WORDS)) &&
+            !is_digit(bare.data[bare.size - 1]));
+}
+
+bool name_says_remark(const char *name)
+{
+    return name_has_word(bare_name(name),
+                         "comment|comments|remark|remarks|note|notes|message|msg|text|description|"
+                         "info|annotation|memo|kommentar|bemerkung");
+}
+
+bool name_says_state(const char *name)
+{
+    return name_has_word(bare_name(name), "state|status|mode|gear|phase|stage|fault|error|alarm|"
+                                          "zustand|modus|gang");
+}
