@@ -1,0 +1,188 @@
+#include "contents.h"
+
+#include "adapters/base/memory.h"
+#include "naming.h"
+
+void contents_free(Contents *contents)
+{
+    for (size_t k = 0; k < contents->count; k++) {
+        free(contents->channels[k].unit);
+        free(contents->channels[k].why);
+    }
+    free(contents->channels);
+    free(contents->file);
+    free(contents->time_column);
+    free(contents->time_text);
+    free(contents->latest_alike);
+    free(contents->repeats);
+    names_free(&contents->warnings);
+    names_free(&contents->names);
+    names_free(&contents->folded);
+}
+
+/* In lower case, with no spaces or underscores. It is only a key, and not to be shown. */
+static Buffer fold(Text text)
+{
+    Buffer folded = {0};
+    buffer_add_text(&folded, "=");
+    while ((text = text_trim(text)).size > 0) {
+        uint32_t code = text_take_lower(&text);
+        if (code >= 0x80)
+            buffer_print(&folded, "\x80%x\x80", code);
+        else if (code != '_')
+            buffer_add(&folded, &(char){(char)code}, 1);
+    }
+    return folded;
+}
+
+static bool fold_alike(Text a, Text b)
+{
+    Buffer folded[2] = {fold(a), fold(b)};
+    bool are_alike = strcmp(folded[0].data, folded[1].data) == 0;
+    buffer_free(&folded[0]);
+    buffer_free(&folded[1]);
+    return are_alike;
+}
+
+/* Two different units are two different signals. */
+bool names_are_alike(const char *a, const char *b)
+{
+    Text units[2], bare[2] = {name_without_unit(a, &units[0]), name_without_unit(b, &units[1])};
+    return fold_alike(bare[0], bare[1]) &&
+           (units[0].size == 0 || units[1].size == 0 || fold_alike(units[0], units[1]));
+}
+
+static void add_distinct_name(Contents *contents, const char *wanted)
+{
+    char *name = string_copy(wanted);
+    text_make_printable(name);
+    size_t first = names_add(&contents->names, text_of(name));
+    while (contents->names.count == contents->count) {
+        char *numbered = string_print("%s#%zu", name, ++contents->repeats[first] + 1);
+        names_add(&contents->names, text_of(numbered));
+        free(numbered);
+    }
+    free(name);
+}
+
+Channel *contents_add(Contents *contents, const char *name, const char *unit)
+{
+    size_t place = contents->count;
+    /* The room doubles whenever the count is a power of two. */
+    if ((place & (place - 1)) == 0) {
+        size_t room = place > 0 ? 2 * place : 1;
+        contents->channels = reallocate(contents->channels, room, sizeof(Channel));
+        contents->latest_alike = reallocate(contents->latest_alike, room, sizeof(size_t));
+        contents->repeats = reallocate(contents->repeats, room, sizeof(size_t));
+    }
+    contents->repeats[place] = 0;
+    add_distinct_name(contents, name);
+    Channel *channel = &contents->channels[contents->count++];
+    *channel = (Channel){contents->names.items[place], string_copy(unit ? unit : ""),
+                         .next_alike = NO_NAME};
+    text_make_printable(channel->unit);
+
+    Buffer folded = fold(name_without_unit(channel->name, &(Text){0}));
+    size_t known = contents->folded.count, key = names_add(&contents->folded, text_of(folded.data));
+    buffer_free(&folded);
+    channel->next_alike = key < known ? contents->latest_alike[key] : NO_NAME;
+    contents->latest_alike[key] = place;
+    return channel;
+}
+
+PRINTF_LIKE(1, 0) static char *printable(const char *format, va_list arguments)
+{
+    Buffer text = {0};
+    buffer_print_list(&text, format, arguments);
+    text_make_printable(text.data);
+    return text.data;
+}
+
+void channel_set_aside(Channel *channel, Use use, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    char *why = printable(format, arguments);
+    va_end(arguments);
+    free(channel->why);
+    channel->why = why;
+    channel->use = use;
+}
+
+void contents_warn(Contents *contents, const char *format, ...)
+{
+    enum { MOST_WARNINGS = 20 };
+    va_list arguments;
+    va_start(arguments, format);
+    char *warning = printable(format, arguments);
+    va_end(arguments);
+    if (contents->warnings.count < MOST_WARNINGS)
+        names_add(&contents->warnings, text_of(warning));
+    free(warning);
+}
+
+void contents_set_time(Contents *contents, const char *column, const char *unit)
+{
+    contents->time_column = string_copy(column);
+    text_make_printable(contents->time_column);
+    contents->time_text = string_print("\"%s\", in %s", contents->time_column, unit);
+    snprintf(contents->time_unit, sizeof contents->time_unit, "%s", unit);
+}
+
+void contents_set_period(Contents *contents, double period, const char *source)
+{
+    contents->time_text =
+        string_print("a row every %s, from %s", duration_text(period).text, source);
+    text_make_printable(contents->time_text);
+    snprintf(contents->time_unit, sizeof contents->time_unit, "s");
+}
+
+size_t contents_find(const Contents *contents, const char *name)
+{
+    size_t exact = names_find(&contents->names, text_of(name));
+    if (exact != NO_NAME)
+        return exact;
+    Buffer folded = fold(name_without_unit(name, &(Text){0}));
+    size_t key = names_find(&contents->folded, text_of(folded.data));
+    buffer_free(&folded);
+    /* The first counts those with the same unit too, and the second all. */
+    size_t found[2] = {NO_NAME, NO_NAME}, counts[2] = {0, 0};
+    for (size_t k = key == NO_NAME ? NO_NAME : contents->latest_alike[key]; k != NO_NAME;
+         k = contents->channels[k].next_alike) {
+        const char *own = contents->channels[k].name;
+        bool fits[2] = {fold_alike(text_of(own), text_of(name)), names_are_alike(own, name)};
+        for (size_t way = 0; way < 2; way++) {
+            found[way] = fits[way] ? k : found[way];
+            counts[way] += fits[way];
+        }
+    }
+    size_t way = counts[0] == 0;
+    return counts[way] == 1 ? found[way] : NO_NAME;
+}
+
+Names contents_signals(const Contents *contents)
+{
+    Names signals = {0};
+    for (size_t k = 0; k < contents->count; k++) {
+        if (contents->channels[k].use == USE_SIGNAL)
+            names_add(&signals, text_of(contents->channels[k].name));
+    }
+    return signals;
+}
+
+bool contents_require_signal(const Contents *contents, Problem *problem)
+{
+    const Channel *likeliest = NULL;
+    for (size_t k = 0; k < contents->count; k++) {
+        const Channel *channel = &contents->channels[k];
+        if (channel->use == USE_SIGNAL)
+            return true;
+        if (channel->why &&
+            (!likeliest || (channel->use == USE_UNREADABLE && likeliest->use != USE_UNREADABLE)))
+            likeliest = channel;
+    }
+    if (!likeliest)
+        return FAIL(problem, "%s: it has no signal besides its time", contents->file);
+    return FAIL(problem, "%s: it has no signal; \"%s\" is left out, since %s", contents->file,
+                likeliest->name, likeliest->why);
+}

@@ -1,0 +1,120 @@
+#include "file_reader.h"
+
+#include "adapters/base/console.h"
+#include "adapters/base/memory.h"
+#include "csv/csv.h"
+
+/* The last takes any file. */
+static const Format *const FORMATS[] = {&FORMAT_CSV};
+
+struct FileReader {
+    const Format *format;
+    void *state;
+    size_t nan_places; /* how many values to look at for a NaN that is to be skipped */
+    Input *input;
+    const char *path;
+    ReadOptions options;
+    Pick *picks;
+    size_t pick_count;
+    Contents contents;
+    size_t logged;
+};
+
+static bool open_file(FileReader *reader, Problem *problem)
+{
+    if (!(reader->input = input_open(reader->path, problem)))
+        return false;
+    const Format *const *format = FORMATS;
+    const Buffer *start = input_text(reader->input);
+    while (!(*format)->recognises((Text){buffer_text(start), start->size}))
+        format++;
+    reader->format = *format;
+    reader->contents = (Contents){.file = string_copy(input_name(reader->input))};
+    text_make_printable(reader->contents.file);
+    reader->state = (*format)->open(reader->input, &reader->options, &reader->contents, problem);
+    return reader->state != NULL;
+}
+
+static void close_file(FileReader *reader)
+{
+    if (reader->state)
+        reader->format->close(reader->state);
+    contents_free(&reader->contents);
+    input_close(reader->input);
+    reader->state = NULL;
+    reader->input = NULL;
+    reader->contents = (Contents){0};
+}
+
+FileReader *file_reader_open(const char *path, const ReadOptions *options, Problem *problem)
+{
+    FileReader *reader = allocate(1, sizeof *reader);
+    *reader = (FileReader){.path = path, .options = *options};
+    if (open_file(reader, problem))
+        return reader;
+    file_reader_close(reader);
+    return NULL;
+}
+
+void file_reader_close(FileReader *reader)
+{
+    if (!reader)
+        return;
+    close_file(reader);
+    for (size_t k = 0; k < reader->pick_count; k++)
+        free((char *)reader->picks[k].unit);
+    free(reader->picks);
+    free(reader);
+}
+
+bool file_reader_rewind(FileReader *reader, Problem *problem)
+{
+    size_t channels = reader->contents.count;
+    close_file(reader);
+    return open_file(reader, problem) &&
+           (reader->contents.count == channels ||
+            FAIL(problem, "%s: it changed while it was read", reader->path)) &&
+           reader->format->select(reader->state, reader->picks, reader->pick_count, problem);
+}
+
+const Contents *file_reader_contents(const FileReader *reader)
+{
+    return &reader->contents;
+}
+
+bool file_reader_select(FileReader *reader, const Pick *picks, size_t count, Problem *problem)
+{
+    reader->nan_places = reader->options.skips_nan ? count : 0;
+    reader->picks = duplicate(picks, count, sizeof *picks);
+    reader->pick_count = count;
+    for (size_t k = 0; k < count; k++)
+        reader->picks[k].unit = picks[k].unit ? string_copy(picks[k].unit) : NULL;
+    return reader->format->select(reader->state, reader->picks, count, problem);
+}
+
+ReadResult file_reader_next(FileReader *reader, FileRow *row, Problem *problem)
+{
+    ReadResult result = reader->format->next(reader->state, row, problem);
+    for (size_t k = 0; k < reader->nan_places && result == READ_ROW; k++) {
+        if (isnan(row->values[k]) && !is_state(row->values[k]))
+            row->values[k] = absent_value();
+    }
+    return result;
+}
+
+double file_reader_progress(const FileReader *reader)
+{
+    return reader->format->progress(reader->state);
+}
+
+bool file_reader_can_be_reopened(const FileReader *reader)
+{
+    return input_can_be_reopened(reader->input);
+}
+
+void file_reader_log_warnings(FileReader *reader)
+{
+    const Contents *contents = &reader->contents;
+    for (; reader->logged < contents->warnings.count; reader->logged++)
+        log_line("warning: %s: %s", contents->file, contents->warnings.items[reader->logged]);
+}
