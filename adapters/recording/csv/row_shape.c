@@ -1,0 +1,125 @@
+#include "row_shape.h"
+
+#include "adapters/recording/units.h"
+#include "cell.h"
+
+enum { RECORDS_FOR_DELIMITER = 400, BYTES_FOR_DELIMITER = 20000, MOST_LEADS = 64 };
+
+bool cell_holds_data(Text cell)
+{
+    Cell read = cell_read(cell, (Notation){0});
+    return read.kind != CELL_EMPTY && read.kind != CELL_TEXT &&
+           (read.unit.size == 0 || unit_is_known(read.unit));
+}
+
+size_t record_count_data(const Record *record, size_t cells)
+{
+    size_t count = 0;
+    for (size_t k = 0; !record->is_comment && k < record->count && k < cells; k++)
+        count += cell_holds_data(record->cells[k]);
+    return count;
+}
+
+typedef struct {
+    size_t numbers;  /* in all rows, lists apart */
+    bool has_header; /* some row of text has as many cells as the row of data below it */
+} Yield;
+
+static size_t count_scalars(const Record *record)
+{
+    size_t count = 0;
+    for (size_t k = 0; k < record->count; k++)
+        count += cell_holds_data(record->cells[k]) &&
+                 cell_read(record->cells[k], (Notation){0}).kind != CELL_LIST;
+    return count;
+}
+
+static Yield try_delimiter(Scanner *scanner, Place start)
+{
+    Yield yield = {0};
+    const Record *record = &scanner->record;
+    scanner_go_to(scanner, start);
+    for (size_t records = 0, bytes = 0, cells_above = 0; records < RECORDS_FOR_DELIMITER &&
+                                                         bytes < BYTES_FOR_DELIMITER &&
+                                                         scanner_advance(scanner);) {
+        size_t data = record->count > 1 ? record_count_data(record, SIZE_MAX) : 0;
+        yield.has_header |= record->count == cells_above && 2 * data > record->count;
+        cells_above = data == 0 ? record->count : 0;
+        if (data > 0) {
+            yield.numbers += count_scalars(record);
+            records++;
+            bytes += record->whole.size;
+        }
+    }
+    return yield;
+}
+
+/* The one that yields the most numbers; a comma may be a decimal mark, so it is tried late. Cutting
+ * up a list also yields numbers, but not the names for them. */
+char delimiter_find(Scanner *scanner, Place start)
+{
+    char best[2] = {',', 0}; /* of all, and of those with a header */
+    size_t most[2] = {0, 0};
+    bool best_has_header = false;
+    for (const char *delimiter = "\t;|, "; *delimiter != '\0'; delimiter++) {
+        scanner->delimiter = *delimiter;
+        Yield yield = try_delimiter(scanner, start);
+        if (scanner->state == RECORD_TOO_WIDE && *delimiter != ' ')
+            return *delimiter;
+        best_has_header =
+            yield.numbers > most[0] ? yield.has_header && *delimiter != ' ' : best_has_header;
+        for (size_t kind = 0; kind < (yield.has_header && *delimiter != ' ' ? 2 : 1); kind++) {
+            best[kind] = *(yield.numbers > most[kind] ? delimiter : &best[kind]);
+            most[kind] = yield.numbers > most[kind] ? yield.numbers : most[kind];
+        }
+    }
+    return best[!best_has_header && best[1] != 0];
+}
+
+static RowShape shape_of(const Record *record, size_t numbers)
+{
+    RowShape shape = {numbers, 0, record->count, record->cells[0].size == 0, record->count == 1};
+    while (!cell_holds_data(record->cells[shape.lead]))
+        shape.lead++;
+    while (!cell_holds_data(record->cells[shape.width - 1]))
+        shape.width--;
+    return shape;
+}
+
+/* Rows vote for where their numbers start. Settings have a word in front, few numbers, and often
+ * the names below them; each of those makes a vote lighter. */
+RowShape row_shape_find(Scanner *scanner, Place start)
+{
+    static const double DISCOUNT = 4;
+    RowShape fullest[MOST_LEADS] = {0};
+    double votes[MOST_LEADS] = {0};
+    const Record *record = &scanner->record;
+    for (scanner_go_to(scanner, start); scanner_advance(scanner);) {
+        size_t numbers = record_count_data(record, SIZE_MAX);
+        if (numbers == 0) {
+            for (size_t k = 1; !record->is_comment && record_filled(record) > 1 && k < MOST_LEADS;
+                 k++)
+                votes[k] /= DISCOUNT;
+            continue;
+        }
+        RowShape shape = shape_of(record, numbers);
+        size_t k = shape.lead < MOST_LEADS ? shape.lead : MOST_LEADS - 1;
+        votes[k] += (double)(numbers * numbers) * (k == 0 && !shape.is_single ? DISCOUNT : 1);
+        fullest[k] = numbers >= fullest[k].numbers ? shape : fullest[k];
+    }
+    size_t best = 0;
+    for (size_t k = 1; k < MOST_LEADS; k++)
+        best = votes[k] > votes[best] ? k : best;
+    return fullest[best];
+}
+
+bool row_shape_fits(RowShape shape, const Record *record)
+{
+    if (record->is_comment || record->count <= shape.lead ||
+        (record->count == 1 && !shape.is_single))
+        return false;
+    size_t numbers = record_count_data(record, SIZE_MAX);
+    return cell_holds_data(record->cells[shape.lead])
+               ? record->count >= shape.width || numbers == record->count
+               : numbers > 0 && numbers == record_filled(record);
+}
