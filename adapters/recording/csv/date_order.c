@@ -1,0 +1,52 @@
+#include "date_order.h"
+
+#include <math.h>
+
+static const double DAY = 86400;
+static const unsigned ALL_ORDERS = 1U << DATE_DMY | 1U << DATE_MDY | 1U << DATE_YMD;
+
+void date_evidence_add(DateEvidence *evidence, Text date)
+{
+    double times[DATE_ORDERS] = {0}, agreed = NAN;
+    unsigned next_day = 0, same_day = 0;
+    for (DateOrder order = DATE_DMY; order < DATE_ORDERS; order++) {
+        Stamp stamp;
+        if (stamp_parse_in_order(date, order, &stamp) == CALENDAR_NONE) {
+            evidence->refuted |= 1U << order;
+            continue;
+        }
+        times[order] = stamp_seconds(stamp);
+        evidence->differ |= !isnan(agreed) && agreed != times[order];
+        agreed = times[order];
+        double step = times[order] - evidence->last[order];
+        same_day |= (unsigned)(floor(times[order] / DAY) == floor(evidence->last[order] / DAY))
+                    << order;
+        next_day |= (unsigned)(step > 0 && step <= DAY) << order;
+    }
+    /* Midnight in one order is a leap of a month in the other. */
+    if (evidence->is_needed && evidence->has_busy_day &&
+        next_day != (ALL_ORDERS & ~evidence->refuted))
+        evidence->continuing |= next_day;
+    evidence->has_busy_day |= evidence->is_needed && same_day != 0;
+    evidence->is_needed = true;
+    memcpy(evidence->last, times, sizeof times);
+}
+
+static bool is_one(unsigned orders)
+{
+    return __builtin_popcount(orders) == 1;
+}
+
+DateOrder date_evidence_order(const DateEvidence *evidence)
+{
+    unsigned left = ALL_ORDERS & ~evidence->refuted;
+    if (is_one(left & evidence->continuing))
+        left &= evidence->continuing;
+    return is_one(left) || (left != 0 && !evidence->differ) ? (DateOrder)__builtin_ctz(left)
+                                                            : DATE_UNKNOWN;
+}
+
+bool date_evidence_is_final(const DateEvidence *evidence)
+{
+    return !evidence->is_needed || __builtin_popcount(ALL_ORDERS & ~evidence->refuted) <= 1;
+}
