@@ -1,0 +1,127 @@
+#include "spacing.h"
+
+#include <math.h>
+
+#include "adapters/recording/naming.h"
+
+#define STEP_WORDS                                                                                 \
+    "increment|inc|incr|tinc|xinc|xincr|delta|dt|deltat|interval|period|step|resolution"
+#define AXIS_WORDS "x|t|time|horizontal|h|wf|in|s|sec|ms|us|ns|seconds"
+#define SAMPLE_WORDS "sample|samples|sampling|scan|logging|acquisition"
+
+/* A unit may stand in the key, in the value, or after that. */
+typedef struct {
+    Excerpt key;
+    double value;
+    Text unit;
+} Setting;
+
+static bool read_seconds(const Setting *setting, double *seconds)
+{
+    TimeUnit unit = ONE_SECOND;
+    bool is_time = setting->unit.size == 0 || time_unit_read(setting->unit, &unit);
+    if (setting->unit.size == 0)
+        name_says_time_unit(setting->key.text, &unit);
+    *seconds = stamp_seconds(stamp_of_number(setting->value, unit));
+    return is_time && isfinite(*seconds);
+}
+
+static bool read_rate(const Setting *setting, double *period)
+{
+    static const char PER_SECOND[] = "|hz|s/s|sa/s|sps|1/s|samples/s";
+    double rate = setting->value;
+    Text unit = setting->unit, bare = unit_without_prefix(unit);
+    if (!text_is_one_of(unit, PER_SECOND) &&
+        !(bare.data && text_is_one_of(bare, PER_SECOND) && unit_convert(&rate, unit, bare)))
+        return false;
+    *period = 1 / rate;
+    return true;
+}
+
+static bool says_period(Text key)
+{
+    return name_has_only_words(key, STEP_WORDS "|" AXIS_WORDS "|" SAMPLE_WORDS) &&
+           name_has_word(key, STEP_WORDS) && !text_is_one_of(key, "resolution|step");
+}
+
+static bool says_rate(Text key)
+{
+    return name_has_only_words(key, SAMPLE_WORDS "|rate|samplerate|frequency|freq|fs|hz|in") &&
+           (name_has_word(key, "rate|samplerate|fs") ||
+            (name_has_word(key, SAMPLE_WORDS) && name_has_word(key, "frequency|freq")));
+}
+
+static bool says_start(Text key)
+{
+    return text_is_one_of(key, "x0|t0|xzero") ||
+           (name_has_only_words(key, AXIS_WORDS "|start|origin|zero") &&
+            name_has_word(key, "start|origin|zero"));
+}
+
+static void take_setting(Spacing *spacing, Text key, const Record *record, size_t column,
+                         Notation notation)
+{
+    Cell cell = cell_read(record_cell(record, column), notation);
+    if (cell.kind != CELL_NUMBER && cell.kind != CELL_QUANTITY)
+        return;
+    Setting setting = {text_excerpt(key), cell.value, cell.unit};
+    Text stated, bare = name_without_unit(setting.key.text, &stated);
+    Text after = record_cell(record, column + 1);
+    if (setting.unit.size == 0)
+        setting.unit = stated.size == 0 && unit_is_known(after) ? after : stated;
+    double seconds = 0;
+    if (says_start(bare) && read_seconds(&setting, &seconds))
+        spacing->start = seconds;
+    if (spacing->period > 0 ||
+        !(says_period(bare) ? read_seconds(&setting, &seconds)
+                            : says_rate(bare) && read_rate(&setting, &seconds)) ||
+        !(isnormal(seconds) && seconds > 0))
+        return;
+    spacing->period = seconds;
+    spacing->key = setting.key;
+    for (size_t k = column + 1; k < record->count; k++) {
+        Cell other = cell_read(record->cells[k], notation);
+        if (other.kind == CELL_TEXT)
+            break;
+        spacing->varies |= other.kind == CELL_NUMBER && other.value != cell.value;
+    }
+}
+
+static void take_lone_setting(Spacing *spacing, Text key, Text value, Notation notation)
+{
+    value = text_trim(value);
+    take_setting(spacing, text_trim(key), &(Record){.cells = &value, .count = 1}, 0, notation);
+}
+
+static void take_pair_in(Spacing *spacing, Text text, Notation notation)
+{
+    for (size_t size = 0; size < text.size; size++) {
+        if (text.data[size] == '=' || text.data[size] == ':') {
+            take_lone_setting(spacing, (Text){text.data, size}, text_after(text, size + 1),
+                              notation);
+            return;
+        }
+    }
+}
+
+Spacing spacing_find(const Dialect *dialect, Text above)
+{
+    Spacing spacing = {0};
+    Notation notation = dialect->notation;
+    for (const Column *column = dialect->columns; column < dialect->columns + dialect->column_count;
+         column++) {
+        if (column->is_setting && column->unit)
+            take_lone_setting(&spacing, text_of(column->name), text_of(column->unit), notation);
+    }
+    Scanner scanner = {true, .delimiter = dialect->delimiter};
+    const Record *record = &scanner.record;
+    for (scanner_go_to(&scanner, (Place){above, 1}); scanner_advance(&scanner);) {
+        take_pair_in(&spacing, record->whole, notation);
+        for (size_t k = 0; k < record->count; k++) {
+            take_pair_in(&spacing, record->cells[k], notation);
+            take_setting(&spacing, record->cells[k], record, k + 1, notation);
+        }
+    }
+    record_free(&scanner.record);
+    return spacing;
+}

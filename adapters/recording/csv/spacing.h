@@ -1,0 +1,11 @@
+/* Finds the start and the increment that an instrument writes in place of a column of time. */
+#ifndef SKORO_SPACING_H
+#define SKORO_SPACING_H
+
+#include "dialect.h"
+
+/* In the text above the data: a key with its value in the same cell, the next, or the row of units.
+ */
+Spacing spacing_find(const Dialect *dialect, Text above);
+
+#endif
