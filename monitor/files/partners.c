@@ -1,0 +1,173 @@
+#include "partners.h"
+
+#include "adapters/base/memory.h"
+
+static bool is_nameless(const Inputs *inputs, size_t side)
+{
+    return inputs_contents(inputs, side)->is_nameless;
+}
+
+static const char *numeric_name(const Inputs *inputs, size_t side, size_t position)
+{
+    return inputs_contents(inputs, side)->channels[inputs->numeric[side][position]].name;
+}
+
+static bool are_lone_strangers(const Inputs *inputs)
+{
+    return inputs->numeric_counts[0] == 1 && inputs->numeric_counts[1] == 1 &&
+           contents_find(inputs_contents(inputs, 1), numeric_name(inputs, 0, 0)) == NO_NAME &&
+           contents_find(inputs_contents(inputs, 0), numeric_name(inputs, 1, 0)) == NO_NAME;
+}
+
+bool inputs_prepare(Inputs *inputs, Problem *problem)
+{
+    for (size_t side = 0; side < 2; side++) {
+        const Contents *contents = inputs_contents(inputs, side);
+        inputs->numeric[side] = allocate(contents->count, sizeof(size_t));
+        for (size_t k = 0; k < contents->count; k++) {
+            if (contents->channels[k].use == USE_SIGNAL &&
+                !channel_has_states(&contents->channels[k]))
+                inputs->numeric[side][inputs->numeric_counts[side]++] = k;
+        }
+    }
+    inputs->pairs_by_position =
+        is_nameless(inputs, 0) || is_nameless(inputs, 1) || are_lone_strangers(inputs);
+    return !inputs->pairs_by_position || inputs->numeric_counts[0] == inputs->numeric_counts[1] ||
+           FAIL(problem,
+                "%s has %zu signals and %s has %zu, and with no header they can only pair by "
+                "position; add a row of names",
+                recording_name(inputs->recordings[0]), inputs->numeric_counts[0],
+                recording_name(inputs->recordings[1]), inputs->numeric_counts[1]);
+}
+
+void inputs_free(Inputs *inputs)
+{
+    free(inputs->numeric[0]);
+    free(inputs->numeric[1]);
+}
+
+static size_t find_by_name(const Inputs *inputs, size_t side, const char *signal)
+{
+    const Contents *contents = inputs_contents(inputs, side);
+    size_t channel =
+        contents_find(contents, stream_name_for(&inputs->config->streams[side], signal));
+    channel = channel == NO_NAME ? contents_find(contents, signal) : channel;
+    return channel != NO_NAME && contents->channels[channel].use == USE_AXIS ? NO_NAME : channel;
+}
+
+/* Where a signal stands among a file's signals. With no header at all, a config's order counts. */
+static size_t position_of(const Inputs *inputs, const char *signal, Partners named)
+{
+    size_t side = named.channels[0] == NO_NAME;
+    for (size_t k = 0; named.channels[side] != NO_NAME && k < inputs->numeric_counts[side]; k++) {
+        if (inputs->numeric[side][k] == named.channels[side])
+            return k;
+    }
+    if (named.channels[side] != NO_NAME || !is_nameless(inputs, 0) || !is_nameless(inputs, 1))
+        return NO_NAME;
+    Names wanted = checks_signals(&inputs->config->checks);
+    size_t position =
+        wanted.count == inputs->numeric_counts[0] ? names_find(&wanted, text_of(signal)) : NO_NAME;
+    names_free(&wanted);
+    return position;
+}
+
+Partners partners_find(const Inputs *inputs, const char *signal)
+{
+    Partners named = {{find_by_name(inputs, 0, signal), find_by_name(inputs, 1, signal)}};
+    size_t position = inputs->pairs_by_position ? position_of(inputs, signal, named) : NO_NAME;
+    return position == NO_NAME
+               ? named
+               : (Partners){{inputs->numeric[0][position], inputs->numeric[1][position]}};
+}
+
+const Channel *partners_channel(const Inputs *inputs, Partners partners, size_t side)
+{
+    size_t channel = partners.channels[side];
+    return channel == NO_NAME ? NULL : &inputs_contents(inputs, side)->channels[channel];
+}
+
+bool partners_can_be_read(const Inputs *inputs, Partners partners)
+{
+    const Channel *reference = partners_channel(inputs, partners, 0),
+                  *system = partners_channel(inputs, partners, 1);
+    return reference && system && channel_can_be_read(reference) && channel_can_be_read(system);
+}
+
+/* Numbers in one file and text or nothing in the other is damage, to be reported. */
+bool partners_are_signal(const Inputs *inputs, Partners partners)
+{
+    const Channel *reference = partners_channel(inputs, partners, 0),
+                  *system = partners_channel(inputs, partners, 1);
+    if (!reference || !system || reference->use > USE_IF_PAIRED || system->use > USE_IF_PAIRED)
+        return false;
+    /* Words where the reference has nothing are a remark. */
+    return reference->use == USE_SIGNAL ||
+           (system->use == USE_SIGNAL &&
+            !(reference->holds == HOLDS_NOTHING && system->holds == HOLDS_STATES));
+}
+
+bool partners_have_states(const Inputs *inputs, Partners partners)
+{
+    unsigned held = 1U << partners_channel(inputs, partners, 0)->holds |
+                    1U << partners_channel(inputs, partners, 1)->holds;
+    return held >> HOLDS_MIXED & 1U || (held >> HOLDS_STATES & 1U && !(held >> HOLDS_NUMBERS & 1U));
+}
+
+Names inputs_common_signals(const Inputs *inputs)
+{
+    Names common = {0};
+    size_t side = is_nameless(inputs, 0) && !is_nameless(inputs, 1);
+    const Contents *contents = inputs_contents(inputs, side);
+    for (size_t k = 0; k < contents->count; k++) {
+        if (partners_are_signal(inputs, partners_find(inputs, contents->channels[k].name)))
+            names_add(&common, text_of(contents->channels[k].name));
+    }
+    return common;
+}
+
+/* No name starts with a control character. */
+static Numeral key_of(size_t side, size_t channel)
+{
+    Numeral key;
+    snprintf(key.text, sizeof key.text, "\1%zu %zu", side, channel);
+    return key;
+}
+
+void signal_set_add(SignalSet *set, const Inputs *inputs, const char *signal)
+{
+    Partners partners = partners_find(inputs, signal);
+    names_add(&set->keys, text_of(signal));
+    for (size_t side = 0; side < 2; side++) {
+        if (partners.channels[side] != NO_NAME)
+            names_add(&set->keys, text_of(key_of(side, partners.channels[side]).text));
+    }
+}
+
+bool signal_set_has_channel(const SignalSet *set, size_t side, size_t channel)
+{
+    return names_find(&set->keys, text_of(key_of(side, channel).text)) != NO_NAME;
+}
+
+bool signal_set_has(const SignalSet *set, const Inputs *inputs, const char *signal)
+{
+    if (set->keys.count == 0)
+        return false;
+    Partners partners = partners_find(inputs, signal);
+    return names_find(&set->keys, text_of(signal)) != NO_NAME ||
+           signal_set_has_channel(set, 0, partners.channels[0]) ||
+           signal_set_has_channel(set, 1, partners.channels[1]);
+}
+
+SignalSet signal_set_of(const Inputs *inputs, const Names *signals)
+{
+    SignalSet set = {0};
+    for (size_t k = 0; k < signals->count; k++)
+        signal_set_add(&set, inputs, signals->items[k]);
+    return set;
+}
+
+void signal_set_free(SignalSet *set)
+{
+    names_free(&set->keys);
+}

@@ -1,0 +1,53 @@
+/* Finds the channel that holds a signal in each of two recordings. */
+#ifndef SKORO_PARTNERS_H
+#define SKORO_PARTNERS_H
+
+#include "recording.h"
+
+typedef struct {
+    Config *config;
+    Recording *recordings[2];
+    size_t *numeric[2], numeric_counts[2]; /* each file's signals of numbers, in order */
+    bool pairs_by_position;
+} Inputs;
+
+/* Once the config and the recordings are set. */
+bool inputs_prepare(Inputs *inputs, Problem *problem);
+void inputs_free(Inputs *inputs);
+
+static inline const Contents *inputs_contents(const Inputs *inputs, size_t side)
+{
+    return recording_contents(inputs->recordings[side]);
+}
+
+/* With NO_NAME where a file has none, or only uses it as an axis. */
+typedef struct {
+    size_t channels[2];
+} Partners;
+
+Partners partners_find(const Inputs *inputs, const char *signal);
+
+/* Null if the side has none. */
+const Channel *partners_channel(const Inputs *inputs, Partners partners, size_t side);
+
+/* Whether both are there and can be read; and whether they are compared without being asked for. */
+bool partners_can_be_read(const Inputs *inputs, Partners partners);
+bool partners_are_signal(const Inputs *inputs, Partners partners);
+bool partners_have_states(const Inputs *inputs, Partners partners);
+
+/* Those that are compared without being asked for, under the reference's names if it has any. */
+Names inputs_common_signals(const Inputs *inputs);
+
+/* Signals, each known by its name and by its channels, so that any name for it will do. Zero is a
+ * valid empty one. */
+typedef struct {
+    Names keys;
+} SignalSet;
+
+void signal_set_add(SignalSet *set, const Inputs *inputs, const char *signal);
+bool signal_set_has(const SignalSet *set, const Inputs *inputs, const char *signal);
+bool signal_set_has_channel(const SignalSet *set, size_t side, size_t channel);
+SignalSet signal_set_of(const Inputs *inputs, const Names *signals);
+void signal_set_free(SignalSet *set);
+
+#endif

@@ -1,0 +1,80 @@
+#include "picking.h"
+
+#include "adapters/base/console.h"
+#include "adapters/base/memory.h"
+#include "name_list.h"
+
+static bool exists(const void *contents, const char *name)
+{
+    return contents_find(contents, name) != NO_NAME;
+}
+
+static Names expand(Typed lists, const Contents *contents, const Names *signals)
+{
+    Names names = {0};
+    for (size_t k = 0; k < lists.count; k++)
+        name_list_expand(text_of(lists.items[k]), &(Vocabulary){signals, exists, contents}, &names);
+    return names;
+}
+
+bool picking_find(const Contents *contents, const char *name, size_t *channel, Problem *problem)
+{
+    *channel = contents_find(contents, name);
+    const Channel *found = *channel == NO_NAME ? NULL : &contents->channels[*channel];
+    if (found && channel_can_be_read(found))
+        return true;
+    if (found)
+        return FAIL(problem, "%s: \"%s\" is no signal: %s", contents->file, name,
+                    found->why ? found->why : "it gives the rows their time or their run");
+    Names signals = contents_signals(contents);
+    problem_set(problem, "%s has no signal \"%s\"; it has %s", contents->file, name,
+                names_listing(&signals).text);
+    names_free(&signals);
+    return false;
+}
+
+bool picking_choose(Picking *picking, const Contents *contents, Typed signals, Typed ignored,
+                    Problem *problem)
+{
+    Names all = contents_signals(contents), named = expand(signals, contents, &all),
+          unwanted = expand(ignored, contents, &all);
+    const Names *wanted = signals.count > 0 ? &named : &all;
+    *picking = (Picking){.picks = allocate(wanted->count, sizeof(Pick))};
+    bool *is_settled = allocate(contents->count, sizeof(bool)), is_valid = true;
+    for (size_t k = 0; k < unwanted.count; k++) {
+        size_t channel = contents_find(contents, unwanted.items[k]);
+        if (channel != NO_NAME)
+            is_settled[channel] = true;
+    }
+    for (size_t k = 0, channel = 0; is_valid && k < wanted->count; k++) {
+        is_valid = picking_find(contents, wanted->items[k], &channel, problem);
+        if (!is_valid || is_settled[channel])
+            continue;
+        is_settled[channel] = true;
+        picking->picks[names_add(&picking->names, text_of(wanted->items[k]))] =
+            (Pick){channel, channel_has_states(&contents->channels[channel]), NULL};
+    }
+    free(is_settled);
+    names_free(&all);
+    names_free(&named);
+    names_free(&unwanted);
+    return is_valid &&
+           (picking->names.count > 0 ||
+            (contents_require_signal(contents, problem) &&
+             FAIL(problem, "%s: --signals and --ignore leave no signal", contents->file)));
+}
+
+void picking_free(Picking *picking)
+{
+    free(picking->picks);
+    names_free(&picking->names);
+}
+
+void picking_log_left_out(const Contents *contents)
+{
+    for (size_t k = 0; k < contents->count; k++) {
+        const Channel *channel = &contents->channels[k];
+        if (channel->use != USE_SIGNAL && channel->use != USE_AXIS)
+            log_line("%s: left out: %s (%s)", contents->file, channel->name, channel->why);
+    }
+}

@@ -1,0 +1,48 @@
+/* What a command line asks of one recording, or of two. */
+#ifndef SKORO_REQUEST_H
+#define SKORO_REQUEST_H
+
+#include "monitor/config/config.h"
+
+/* An option that sets a key of a stream, or of every check. */
+typedef struct {
+    const char *key, *option, *text;
+} Override;
+
+enum { MOST_OVERRIDES = 16 };
+
+typedef struct {
+    Override items[MOST_OVERRIDES];
+    size_t count;
+} Overrides;
+
+/* Each value of an option that may be repeated, as it was typed. */
+typedef struct {
+    const char **items;
+    size_t count;
+} Typed;
+
+typedef struct {
+    const char *path, *time;
+    TimeUnit unit;
+    double period;
+    Overrides overrides;
+} FileRequest;
+
+typedef struct {
+    FileRequest files[2];
+    const char *config_path;
+    Typed tolerances; /* X or NAME=X. The last for a signal counts. */
+    Typed signals;    /* lists of the only ones to compare, unless there is none */
+    Typed ignored;
+    Overrides overrides;
+    double floor;      /* the least tolerance that a share may give */
+    bool has_defaults; /* tolerances that are not given are 1 */
+} Request;
+
+bool request_override(const FileRequest *request, StreamConfig *stream, Problem *problem);
+
+/* For a recording of the stream. They point into both. */
+ReadOptions request_read_options(const FileRequest *request, const StreamConfig *stream);
+
+#endif
