@@ -1,0 +1,87 @@
+#include "left_out.h"
+
+#include "adapters/base/memory.h"
+
+typedef struct {
+    const Inputs *inputs;
+    const Request *request;
+    const SignalSet *ignored;
+    SignalSet compared, lacking; /* of the signals that the checks have */
+} Review;
+
+static Omitted explain(const Review *review, SkoroSide side, size_t place)
+{
+    const Inputs *inputs = review->inputs;
+    const Channel *channel = &inputs_contents(inputs, side)->channels[place];
+    if (signal_set_has_channel(review->ignored, side, place))
+        return (Omitted){side, string_copy("--ignore names it"), .was_asked = true};
+    Omitted omitted = {side, .is_unexcused =
+                                 side == SKORO_REFERENCE &&
+                                 (channel->use == USE_SIGNAL || channel->use == USE_UNREADABLE)};
+    bool is_chosen = review->request->signals.count > 0 || review->request->config_path;
+    omitted.was_asked = is_chosen && !signal_set_has_channel(&review->lacking, side, place);
+    Partners partners = partners_find(inputs, channel->name);
+    const Channel *partner = partners_channel(inputs, partners, !side);
+    if (channel->use != USE_SIGNAL)
+        omitted.why = string_copy(channel->why);
+    else if (omitted.was_asked)
+        omitted.why =
+            string_copy(review->request->signals.count > 0 ? "--signals does not name it"
+                                                           : "no check of the config has it");
+    else if (!partner || signal_set_has_channel(&review->compared, !side, partners.channels[!side]))
+        omitted.why = string_copy("only this file has it");
+    else if (!partners_are_signal(inputs, partners))
+        omitted.why = string_print("in the other file, %s", partner->why);
+    else
+        omitted.why = string_copy("it has no --tolerance");
+    return omitted;
+}
+
+static void add(LeftOut *left_out, Omitted omitted, const char *name)
+{
+    enum { LOOKED_BACK = 64 };
+    for (size_t k = left_out->count; k-- > 0 && left_out->count - k < LOOKED_BACK;) {
+        Omitted *known = &left_out->items[k];
+        if (known->side == omitted.side && known->was_asked == omitted.was_asked &&
+            known->is_unexcused == omitted.is_unexcused && strcmp(known->why, omitted.why) == 0) {
+            names_add(&known->names, text_of(name));
+            free(omitted.why);
+            return;
+        }
+    }
+    names_add(&omitted.names, text_of(name));
+    left_out->items = reallocate(left_out->items, left_out->count + 1, sizeof omitted);
+    left_out->items[left_out->count++] = omitted;
+}
+
+LeftOut left_out_find(const Inputs *inputs, const Request *request, const SignalSet *ignored)
+{
+    Review review = {inputs, request, .ignored = ignored};
+    Names signals = checks_signals(&inputs->config->checks);
+    for (size_t k = 0; k < signals.count; k++) {
+        bool is_compared = partners_can_be_read(inputs, partners_find(inputs, signals.items[k]));
+        signal_set_add(is_compared ? &review.compared : &review.lacking, inputs, signals.items[k]);
+    }
+    LeftOut left_out = {0};
+    for (SkoroSide side = 0; side < 2; side++) {
+        const Contents *contents = inputs_contents(inputs, side);
+        for (size_t k = 0; k < contents->count; k++) {
+            if (contents->channels[k].use != USE_AXIS &&
+                !signal_set_has_channel(&review.compared, side, k))
+                add(&left_out, explain(&review, side, k), contents->channels[k].name);
+        }
+    }
+    names_free(&signals);
+    signal_set_free(&review.compared);
+    signal_set_free(&review.lacking);
+    return left_out;
+}
+
+void left_out_free(LeftOut *left_out)
+{
+    for (size_t k = 0; k < left_out->count; k++) {
+        free(left_out->items[k].why);
+        names_free(&left_out->items[k].names);
+    }
+    free(left_out->items);
+}
