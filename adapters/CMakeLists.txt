@@ -9,9 +9,12 @@ add_library(skoro_adapters STATIC
   base/stamp.c base/state.c base/text.c
   codec/codec_json.c codec/codec_msgpack.c codec/codec_packed.c codec/decoder.c codec/encoding.c
   codec/formats.c codec/msgpack_io.c codec/msgpack_scan.c codec/shape.c codec/stencil.c
-  recording/input.c recording/write.c
-  recording/csv/cell.c recording/csv/columns.c recording/csv/csv.c recording/csv/record.c
-  recording/csv/sniff.c
+  recording/contents.c recording/file_reader.c recording/input.c recording/naming.c
+  recording/units.c recording/write.c
+  recording/csv/axis.c recording/csv/cell.c recording/csv/column_survey.c recording/csv/columns.c
+  recording/csv/csv.c recording/csv/date_order.c recording/csv/dialect.c recording/csv/ragged.c
+  recording/csv/record.c recording/csv/records.c recording/csv/row_cells.c recording/csv/row_shape.c
+  recording/csv/sniff.c recording/csv/spacing.c
   transport/address.c transport/curve.c transport/mqtt.c transport/mqtt_sink.c
   transport/mqtt_source.c transport/registry.c transport/topic.c transport/transport.c
   transport/udp.c transport/zeromq.c transport/zeromq_sink.c transport/zeromq_source.c)

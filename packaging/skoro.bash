@@ -7,8 +7,10 @@ _skoro() {
     --norm) choices="linf l1 l2" ;;
     --format) choices="msgpack json packed" ;;
     --stream) choices="reference system" ;;
-    --time-unit) choices="s ms us ns" ;;
-    --time-origin) choices="first" ;;
+    --*time-unit) choices="s ms us ns min h" ;;
+    --*time-origin) choices="first" ;;
+    --*date-order) choices="dmy mdy ymd" ;;
+    --*nan) choices="skip" ;;
     *)
         if [ "$COMP_CWORD" -eq 1 ]; then
             choices="--help --version $("$program" --help | sed -n '/^Commands:/,/^$/s/^  \([a-z]*\) .*/\1/p')"

@@ -221,7 +221,11 @@ static bool set_text(Decoder *decoder, size_t slot, Text text)
     }
     Stamp stamp;
     text = text_trim(text);
-    if (set_quoted_number(decoder, slot, text) || literal_is_blank(text))
+    if (set_quoted_number(decoder, slot, text))
+        return true;
+    if (text_is_one_of(text, "none") && set_state(decoder, slot, text))
+        return true;
+    if (literal_is_blank(text))
         return true;
     return stamp_parse_calendar(text, &stamp) != CALENDAR_NONE ? set_stamp(decoder, slot, stamp)
                                                                : set_state(decoder, slot, text);

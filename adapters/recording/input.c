@@ -10,12 +10,13 @@
 
 #include "adapters/base/memory.h"
 
-enum { BLOCK = 1 << 16, MOST_GROWTH = 3, SNIFFED_BYTES = 64 };
+enum { BLOCK = 1 << 16, MOST_GROWTH = 3, SNIFFED_BYTES = 64, LEAST_START = 128 };
 
 struct Input {
     const char *name;
     int descriptor;
     bool is_standard, is_converted, is_at_end;
+    FILE *copy; /* of a pipe, or null */
     iconv_t converter;
     Buffer raw, text;      /* `raw` awaits conversion */
     double size, consumed; /* in bytes; the size is 0 if it is not known */
@@ -87,11 +88,15 @@ static bool begin_reading(Input *input, Problem *problem)
     struct stat status;
     if (fstat(input->descriptor, &status) == 0 && S_ISREG(status.st_mode))
         input->size = (double)status.st_size;
-    while (!input->is_at_end && input->text.size < SNIFFED_BYTES) {
+    while (!input->is_at_end && input->text.size < LEAST_START) {
         if (!read_block(input, &input->text, problem))
             return false;
     }
+    return true;
+}
 
+bool input_decode(Input *input, Problem *problem)
+{
     const char *encoding = wide_encoding((Text){input->text.data, input->text.size});
     if (encoding) {
         input->is_converted = open_converter(encoding, &input->converter);
@@ -130,12 +135,41 @@ bool input_read_more(Input *input, Problem *problem)
     return read_block(input, &input->raw, problem) && convert(input, problem);
 }
 
+static bool copy_to(Input *input, FILE *copy, Problem *problem)
+{
+    for (;;) {
+        if (!copy || fwrite(input->text.data, 1, input->text.size, copy) != input->text.size ||
+            fflush(copy) != 0)
+            return FAIL(problem,
+                        "%s: cannot copy it to a temporary file: %s; give its path instead",
+                        input->name, strerror(errno));
+        buffer_clear(&input->text);
+        if (input->is_at_end)
+            return true;
+        if (!read_block(input, &input->text, problem))
+            return false;
+    }
+}
+
+int input_whole(Input *input, uint64_t *size, Problem *problem)
+{
+    *size = (uint64_t)input->size;
+    if (input_can_be_reopened(input))
+        return input->descriptor;
+    input->copy = tmpfile();
+    bool is_copied = copy_to(input, input->copy, problem);
+    *size = (uint64_t)input->consumed;
+    return is_copied ? fileno(input->copy) : -1;
+}
+
 void input_close(Input *input)
 {
     if (!input)
         return;
     if (input->descriptor >= 0)
         close(input->descriptor);
+    if (input->copy)
+        fclose(input->copy);
     if (input->is_converted)
         iconv_close(input->converter);
     buffer_free(&input->raw);

@@ -1,4 +1,4 @@
-/* A file's text, a block at a time. UTF-16 and UTF-32 become UTF-8; other bytes are unchanged. */
+/* A file's bytes, a block at a time. */
 #ifndef SKORO_INPUT_H
 #define SKORO_INPUT_H
 
@@ -13,6 +13,13 @@ Input *input_open(const char *path, Problem *problem);
 /* Takes null. */
 void input_close(Input *input);
 
+/* Before anything is dropped: from now on UTF-16 and UTF-32 become UTF-8, with no mark in front. */
+bool input_decode(Input *input, Problem *problem);
+
+/* Before anything is dropped, and in place of blocks: the whole file, to be read at any place. A
+ * pipe is first copied to a temporary file. The input keeps the descriptor; it is -1 on failure. */
+int input_whole(Input *input, uint64_t *size, Problem *problem);
+
 /* What has been read. The caller drops from its front what it is done with. */
 Buffer *input_text(Input *input);
 
@@ -20,7 +27,7 @@ Buffer *input_text(Input *input);
 bool input_read_more(Input *input, Problem *problem);
 bool input_is_at_end(const Input *input);
 
-/* For messages. */
+/* Its path, unless it is standard input. */
 const char *input_name(const Input *input);
 
 /* Whether its path leads to the same bytes again, as a pipe's does not. */

@@ -1,3 +1,4 @@
+#include "monitor/files/reading.h"
 #include "monitor/files/run_checks.h"
 #include "monitor/web/report.h"
 #include "options.h"
@@ -18,19 +19,22 @@ static bool write_files(const Arguments *arguments, const Outcomes *outcomes,
     return is_written;
 }
 
-static void print_result(const Arguments *arguments, const Outcomes *outcomes)
+static void print_result(const Arguments *arguments, const Outcomes *outcomes,
+                         const Comparison *comparison)
 {
     bool is_quiet = has_option(arguments, "--quiet");
     if (has_option(arguments, "--json")) {
         json_t *json = is_quiet ? json_pack("{ss}", "verdict", VERDICT_NAMES[outcomes->verdict])
-                                : outcomes_json(outcomes);
+                                : outcomes_json(outcomes, comparison);
+        if (is_quiet && comparison_left_out(comparison)->count > 0)
+            reading_put_json(comparison, json);
         json_print(json, stdout);
         json_decref(json);
     } else if (is_quiet) {
         puts(VERDICT_NAMES[outcomes->verdict]);
     } else {
         Buffer table = {0};
-        outcomes_table(outcomes, &table);
+        outcomes_table(outcomes, comparison, &table);
         print_and_free(&table);
     }
 }
@@ -48,8 +52,10 @@ static ExitStatus check(const Arguments *arguments, Comparison *comparison, Prob
     progress.label = "finding the distance";
     is_done = is_done && (!measures || outcomes_measure(&outcomes, comparison, &progress, problem));
     progress_end(&progress);
-    if (is_done)
-        print_result(arguments, &outcomes);
+    if (is_done) {
+        reading_log_warnings(comparison);
+        print_result(arguments, &outcomes, comparison);
+    }
     is_done = is_done && write_files(arguments, &outcomes, comparison, problem);
     outcomes_free(&outcomes);
     return !is_done                               ? EXIT_BAD_INPUT
@@ -62,7 +68,8 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
     Request request;
     ExitStatus status = EXIT_BAD_INPUT;
     if (request_from(arguments, &request, problem)) {
-        Comparison *comparison = comparison_open(&request, problem);
+        bool prints_table = !has_option(arguments, "--quiet") && !has_option(arguments, "--json");
+        Comparison *comparison = comparison_from(&request, prints_table, problem);
         if (comparison)
             status = check(arguments, comparison, problem);
         comparison_close(comparison);
@@ -82,16 +89,16 @@ static const Option OPTIONS[] = {
 
 const Command COMMAND_CHECK = {
     .name = "check",
-    .operands = "REF.csv SUT.csv",
+    .operands = "REFERENCE SYSTEM",
     .least_operands = 2,
     .most_operands = 2,
     .summary = "give the monitor's verdict on two recordings",
-    .description = "Runs the monitor's checks on two CSV files, either of which may be - for "
-                   "standard input. It\n"
-                   "needs tolerances in value and in time. The exit status is 0 if they conform, "
-                   "and 1 if they\n"
-                   "violate or could not be compared in full.",
-    .options = {COMPARING_OPTIONS, READING_OPTIONS, OPTIONS},
+    .description =
+        "Runs the monitor's checks on two CSV, MDF 4 or MAT files, either of which may be - for\n"
+        "standard input. It needs tolerances in value and in time. The exit status is 0 if they\n"
+        "conform, and 1 if they violate or could not be compared in full.",
+    .options = {COMPARING_OPTIONS, PICKING_OPTIONS, OPTIONS, READING_OPTIONS, ORIGIN_OPTIONS},
+    .sided_lists = 2,
     .examples =
         "  skoro check model.csv rig.csv --tolerance 2% --time-tolerance 20ms\n"
         "  skoro check model.csv rig.csv --tolerance speed=0.5 --time-tolerance 0.1 --from 2s\n"

@@ -44,6 +44,8 @@ static void print_help(const Command *command)
     if (command->options[0])
         puts("\nOptions:");
     for (size_t list = 0; list < OPTION_LISTS; list++) {
+        if (command->sided_lists > 0 && list == first_sided_list(command))
+            puts("\n" SIDED_HEADING);
         for (const Option *option = command->options[list]; option && option->name; option++)
             printf("  %s %-*s %s\n", option->name, OPTION_WIDTH - (int)strlen(option->name) - 2,
                    option->argument ? option->argument : "", option->help);
@@ -51,14 +53,22 @@ static void print_help(const Command *command)
     printf("\nExamples:\n%s", command->examples);
 }
 
-static const Option *find_option(const Command *command, Text word, Problem *problem)
+static const Option *find_option(const Command *command, Text word, size_t *side, Problem *problem)
 {
+    static const char *const PREFIXES[] = {"--reference-", "--system-", [EITHER_SIDE] = "--"};
+    for (*side = 0; *side < EITHER_SIDE; ++*side) {
+        if (command->sided_lists > 0 && text_starts_with(word, text_of(PREFIXES[*side])))
+            break;
+    }
     Excerpt typed = text_excerpt(word);
     Spelling spelling = {.word = typed.text};
     spelling_offer(&spelling, "--help");
-    for (size_t list = 0; list < OPTION_LISTS; list++) {
+    bool has_prefix = text_starts_with(word, text_of(PREFIXES[*side]));
+    for (size_t list = *side == EITHER_SIDE ? 0 : first_sided_list(command); list < OPTION_LISTS;
+         list++) {
         for (const Option *option = command->options[list]; option && option->name; option++) {
-            if (text_equals(word, option->name))
+            if (has_prefix &&
+                text_equals(text_after(word, strlen(PREFIXES[*side])), option->name + strlen("--")))
                 return option;
             spelling_offer(&spelling, option->name);
         }
@@ -73,7 +83,9 @@ static size_t parse_option(const Command *command, char **words, Arguments *argu
                            Problem *problem)
 {
     const char *equals = strchr(words[0], '=');
-    const Option *option = find_option(command, (Text){words[0], strcspn(words[0], "=")}, problem);
+    size_t side = EITHER_SIDE;
+    const Option *option =
+        find_option(command, (Text){words[0], strcspn(words[0], "=")}, &side, problem);
     if (!option)
         return 0;
     const char *value = equals ? equals + 1 : option->argument ? words[1] : "";
@@ -82,7 +94,7 @@ static size_t parse_option(const Command *command, char **words, Arguments *argu
                     option->argument ? option->argument : "alone");
         return 0;
     }
-    arguments->given[arguments->given_count++] = (Given){option->name, value};
+    arguments->given[arguments->given_count++] = (Given){option->name, value, side};
     return option->argument && !equals ? 2 : 1;
 }
 

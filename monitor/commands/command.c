@@ -1,26 +1,25 @@
 #include "command.h"
 
-const char *option_value(const Arguments *arguments, const char *name)
+size_t first_sided_list(const Command *command)
 {
-    for (size_t k = arguments->given_count; k-- > 0;) {
-        if (strcmp(arguments->given[k].name, name) == 0)
-            return arguments->given[k].value;
-    }
-    return NULL;
+    size_t count = 0;
+    while (count < OPTION_LISTS && command->options[count])
+        count++;
+    return count - command->sided_lists;
 }
 
-void option_names(const Arguments *arguments, const char *name, Names *names)
+const char *option_value_for(const Arguments *arguments, const char *name, size_t side)
 {
-    for (const Given *given = arguments->given; given < arguments->given + arguments->given_count;
-         given++) {
-        for (const char *rest = given->value; strcmp(given->name, name) == 0 && *rest != '\0';
-             rest += *rest == ',') {
-            Text item = {rest, strcspn(rest, ",")};
-            if (text_trim(item).size > 0)
-                names_add(names, text_trim(item));
-            rest += item.size;
-        }
+    for (size_t k = arguments->given_count; k-- > 0;) {
+        if (arguments->given[k].side == side && strcmp(arguments->given[k].name, name) == 0)
+            return arguments->given[k].value;
     }
+    return side == EITHER_SIDE ? NULL : option_value_for(arguments, name, EITHER_SIDE);
+}
+
+const char *option_value(const Arguments *arguments, const char *name)
+{
+    return option_value_for(arguments, name, EITHER_SIDE);
 }
 
 void print_and_free(Buffer *text)

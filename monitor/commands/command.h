@@ -13,8 +13,11 @@ typedef struct {
     const char *help;
 } Option;
 
+enum { EITHER_SIDE = 2 };
+
 typedef struct {
     const char *name, *value;
+    size_t side; /* of --reference-OPTION or --system-OPTION; or else EITHER_SIDE */
 } Given;
 
 typedef struct {
@@ -24,26 +27,31 @@ typedef struct {
     size_t given_count;
 } Arguments;
 
-enum { OPTION_LISTS = 3 };
+enum { OPTION_LISTS = 5 };
 
 typedef struct {
     const char *name, *operands, *summary, *description, *examples;
     size_t least_operands, most_operands;
     const Option *options[OPTION_LISTS];
+    size_t sided_lists; /* so many of the last lists have options that can be for one side */
     /* With EXIT_BAD_INPUT, the problem is printed. */
     ExitStatus (*run)(const Arguments *arguments, Problem *problem);
 } Command;
 
+#define SIDED_HEADING "For both files, or for one as --reference-OPTION or --system-OPTION:"
+
+size_t first_sided_list(const Command *command);
+
 /* The last value given, or null. A flag's is "". */
 const char *option_value(const Arguments *arguments, const char *name);
+
+/* The same for one side, whose own option wins. */
+const char *option_value_for(const Arguments *arguments, const char *name, size_t side);
 
 static inline bool has_option(const Arguments *arguments, const char *name)
 {
     return option_value(arguments, name) != NULL;
 }
-
-/* Adds the names in each `name A,B` that was given. */
-void option_names(const Arguments *arguments, const char *name, Names *names);
 
 /* Writes text to standard output, and frees it. */
 void print_and_free(Buffer *text);

@@ -1,6 +1,7 @@
 #include "adapters/base/memory.h"
 #include "adapters/recording/write.h"
 #include "monitor/files/parallel.h"
+#include "monitor/files/reading.h"
 #include "monitor/files/traces.h"
 #include "options.h"
 #include "skoro/exact.h"
@@ -137,7 +138,8 @@ static bool measure_check(void *context, size_t check, Progress *progress, Probl
 {
     const Job *job = context;
     CheckTraces traces;
-    bool is_done = traces_collect(&traces, job->comparison, check, ONLY_RUNS, problem) &&
+    bool is_done = traces_collect(&traces, job->comparison,
+                                  comparison_wiring(job->comparison, check), ONLY_RUNS, problem) &&
                    measure(job, &traces, &job->findings[check], progress, problem);
     traces_free(&traces);
     return is_done;
@@ -177,8 +179,17 @@ static void print_json(const Job *job)
     json_t *json = json_copy(largest);
     if (json_array_size(job->results) > 1)
         json_object_set(json, "checks", job->results);
+    reading_put_json(job->comparison, json);
     json_print(json, stdout);
     json_decref(json);
+}
+
+static void print_reading(const Comparison *comparison)
+{
+    Buffer text = {0};
+    buffer_add_text(&text, "\n");
+    reading_describe(comparison, "", false, &text);
+    print_and_free(&text);
 }
 
 static bool measure_all(Job *job, Comparison *comparison, Problem *problem)
@@ -201,9 +212,14 @@ static bool measure_all(Job *job, Comparison *comparison, Problem *problem)
         skoro_distance_free(&job->findings[k].result);
     }
     free(job->findings);
-    if (is_done && has_option(job->arguments, "--json"))
+    if (!is_done)
+        return false;
+    reading_log_warnings(comparison);
+    if (has_option(job->arguments, "--json"))
         print_json(job);
-    return is_done;
+    else
+        print_reading(comparison);
+    return true;
 }
 
 static ExitStatus run(const Arguments *arguments, Problem *problem)
@@ -213,7 +229,8 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
     bool is_done = request_from(arguments, &request, problem);
     if (is_done) {
         request.has_defaults = true;
-        Comparison *comparison = comparison_open(&request, problem);
+        Comparison *comparison =
+            comparison_from(&request, !has_option(arguments, "--json"), problem);
         job.comparison = comparison;
         is_done = comparison && measure_all(&job, comparison, problem);
         comparison_close(comparison);
@@ -231,7 +248,7 @@ static const Option OPTIONS[] = {
 
 const Command COMMAND_DISTANCE = {
     .name = "distance",
-    .operands = "REF.csv SUT.csv",
+    .operands = "REFERENCE SYSTEM",
     .least_operands = 2,
     .most_operands = 2,
     .summary = "compute the exact distance of two recordings",
@@ -240,7 +257,8 @@ const Command COMMAND_DISTANCE = {
         "Tolerances are 1 unless given. The exit status is 1 if there is no path, or if the "
         "distance is\n"
         "above a threshold that --threshold or --config gives.",
-    .options = {COMPARING_OPTIONS, READING_OPTIONS, OPTIONS},
+    .options = {COMPARING_OPTIONS, PICKING_OPTIONS, OPTIONS, READING_OPTIONS, ORIGIN_OPTIONS},
+    .sided_lists = 2,
     .examples =
         "  skoro distance model.csv rig.csv --tolerance 0.5 --time-tolerance 20ms\n"
         "  skoro distance planned.csv driven.csv --frechet --norm l2 --retiming match.csv\n",

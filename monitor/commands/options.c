@@ -1,20 +1,41 @@
 #include "options.h"
 
+#include <unistd.h>
+
 #include "adapters/base/memory.h"
 #include "adapters/transport/registry.h"
 #include "adapters/transport/topic.h"
+#include "monitor/files/reading.h"
 
 enum { LARGEST_INSPECTED = 1 << 20 };
 
+const Option PICKING_OPTIONS[] = {
+    {"--signals", "A,B", "only these signals; * stands for anything"},
+    {"--ignore", "A,B", "leave these out"},
+    {0},
+};
+
 const Option READING_OPTIONS[] = {
-    {"--signals", "A,B", "only these signals"},
-    {"--time", "NAME", "the column of time (default: the first)"},
-    {"--time-unit", "UNIT", "s, ms, us or ns (default: what the header says, or s)"},
+    {"--time", "NAME", "the column of time (default: found by its name and its values)"},
+    {"--time-unit", "UNIT", "such as s, ms, us, ns or min (default: what the file says, or s)"},
+    {"--period", "D", "there is no column of time, and rows are this far apart"},
+    {"--nan", "skip", "NaN means \"not sampled\""},
+    {"--separator", "C", "between the cells of a text file: a sign, tab or space"},
+    {"--decimal", "C", "its decimal mark: a point or a comma"},
+    {"--header-row", "N", "the line with its names, from 1; or none"},
+    {"--data-row", "N", "the line on which its data begin"},
+    {"--date-order", "ORDER", "dmy, mdy or ymd, for dates such as 03/04/2026"},
+    {0},
+};
+
+const Option ORIGIN_OPTIONS[] = {
+    {"--time-origin", "first", "count time from the first row"},
     {0},
 };
 
 const Option COMPARING_OPTIONS[] = {
     {"--tolerance", "[NAME=]X", "in value, for all signals or one; X% is a share of its range"},
+    {"--floor", "X", "the least tolerance that X% may give"},
     {"--time-tolerance", "D", "in time, such as 20ms; 0 compares at equal times"},
     {"--config", "FILE", "take the checks from a config; other options override it"},
     {"--norm", "NORM", "linf (default), l1 or l2, across the signals"},
@@ -24,7 +45,6 @@ const Option COMPARING_OPTIONS[] = {
     {"--hold", NULL, "keep each value until the next sample"},
     {"--from", "T", "leave out what comes before this time"},
     {"--until", "T", "leave out what comes after this time"},
-    {"--time-origin", "first", "count each file's time from its first row"},
     {"--json", NULL, "print the result as JSON"},
     {0},
 };
@@ -40,18 +60,58 @@ const Option CONNECTING_OPTIONS[] = {
     {0},
 };
 
-bool csv_time_from(const Arguments *arguments, CsvTime *time, Problem *problem)
+/* In a table, a flag has the text that it stands for. */
+static Overrides find_overrides(const Arguments *arguments, const Override *table, size_t side)
 {
-    const char *unit = option_value(arguments, "--time-unit");
-    *time = (CsvTime){.name = option_value(arguments, "--time")};
-    return !unit || time_unit_parse(text_of(unit), &time->per_second) ||
-           FAIL(problem, "--time-unit must be s, ms, us or ns, not \"%s\"", unit);
+    Overrides found = {0};
+    for (; table->key; table++) {
+        const char *value = option_value_for(arguments, table->option, side);
+        if (value)
+            found.items[found.count++] =
+                (Override){table->key, table->option, table->text ? table->text : value};
+    }
+    return found;
+}
+
+static Typed find_typed(const Arguments *arguments, const char *name)
+{
+    Typed typed = {allocate(arguments->given_count, sizeof(char *)), 0};
+    for (size_t k = 0; k < arguments->given_count; k++) {
+        if (strcmp(arguments->given[k].name, name) == 0)
+            typed.items[typed.count++] = arguments->given[k].value;
+    }
+    return typed;
+}
+
+static bool file_request_from(const Arguments *arguments, size_t side, FileRequest *request,
+                              Problem *problem)
+{
+    static const Override STREAM_KEYS[] = {
+        {"nan", "--nan", NULL},
+        {"separator", "--separator", NULL},
+        {"decimal", "--decimal", NULL},
+        {"header_row", "--header-row", NULL},
+        {"data_row", "--data-row", NULL},
+        {"date_order", "--date-order", NULL},
+        {"time_origin", "--time-origin", NULL},
+        {0},
+    };
+    const char *unit = option_value_for(arguments, "--time-unit", side),
+               *period = option_value_for(arguments, "--period", side);
+    *request = (FileRequest){arguments->operands[side], option_value_for(arguments, "--time", side),
+                             .overrides = find_overrides(arguments, STREAM_KEYS, side)};
+    if (unit && !time_unit_read(text_of(unit), &request->unit))
+        return FAIL(problem, "--time-unit must be one such as s, ms, us, ns or min, not \"%s\"",
+                    unit);
+    return !period ||
+           (duration_parse(text_of(period), &request->period) && isnormal(request->period) &&
+            request->period > 0) ||
+           FAIL(problem, "--period must be a duration such as 10ms, not \"%s\"", period);
 }
 
 bool request_from(const Arguments *arguments, Request *request, Problem *problem)
 {
-    /* A flag has the text that it stands for. */
-    static const Override OVERRIDES[] = {
+    static const Override CHECK_KEYS[] = {
         {"time_tolerance", "--time-tolerance", NULL},
         {"norm", "--norm", NULL},
         {"threshold", "--threshold", NULL},
@@ -61,35 +121,49 @@ bool request_from(const Arguments *arguments, Request *request, Problem *problem
         {"until", "--until", NULL},
         {"each", "--each", "true"},
         {"interpolation", "--hold", "hold"},
+        {0},
     };
-    const char *origin = option_value(arguments, "--time-origin");
-    *request = (Request){.paths = {arguments->operands[0], arguments->operands[1]},
-                         .config_path = option_value(arguments, "--config"),
-                         .from_first = origin != NULL,
-                         .tolerances = allocate(arguments->given_count, sizeof(char *))};
-    for (const Override *override = OVERRIDES; override < OVERRIDES + COUNT_OF(OVERRIDES);
-         override++) {
-        const char *value = option_value(arguments, override->option);
-        if (value)
-            request->overrides[request->override_count++] = (Override){
-                override->key, override->option, override->text ? override->text : value};
+    *request = (Request){.config_path = option_value(arguments, "--config"),
+                         .tolerances = find_typed(arguments, "--tolerance"),
+                         .signals = find_typed(arguments, "--signals"),
+                         .ignored = find_typed(arguments, "--ignore"),
+                         .overrides = find_overrides(arguments, CHECK_KEYS, EITHER_SIDE)};
+    for (size_t side = 0; side < 2 && side < arguments->operand_count; side++) {
+        if (!file_request_from(arguments, side, &request->files[side], problem))
+            return false;
     }
-    for (size_t k = 0; k < arguments->given_count; k++) {
-        if (strcmp(arguments->given[k].name, "--tolerance") == 0)
-            request->tolerances[request->tolerance_count++] = arguments->given[k].value;
-    }
-    option_names(arguments, "--signals", &request->signals);
-    if (has_option(arguments, "--signals") && request->signals.count == 0)
-        return FAIL(problem, "--signals needs names, such as speed,torque");
-    if (origin && strcmp(origin, "first") != 0)
-        return FAIL(problem, "--time-origin must be first, not \"%s\"", origin);
-    return csv_time_from(arguments, &request->time, problem);
+    const char *floor = option_value(arguments, "--floor");
+    return !floor || (number_parse(text_of(floor), &request->floor) && request->floor > 0) ||
+           FAIL(problem, "--floor must be a number above 0, such as 0.01, not \"%s\"", floor);
 }
 
 void request_free(Request *request)
 {
-    free((void *)request->tolerances);
-    names_free(&request->signals);
+    free((void *)request->tolerances.items);
+    free((void *)request->signals.items);
+    free((void *)request->ignored.items);
+}
+
+FileReader *reader_from(const Request *request, StreamConfig *stream, Problem *problem)
+{
+    if (!request_override(&request->files[0], stream, problem))
+        return NULL;
+    ReadOptions options = request_read_options(&request->files[0], stream);
+    /* The stream is what the file is to become, so its stamps tell nothing of the file's. */
+    options.stream_time = NULL;
+    options.stream_unit = ONE_SECOND;
+    FileReader *reader = file_reader_open(request->files[0].path, &options, problem);
+    if (reader)
+        file_reader_log_warnings(reader);
+    return reader;
+}
+
+Comparison *comparison_from(const Request *request, bool prints_table, Problem *problem)
+{
+    Comparison *comparison = comparison_open(request, problem);
+    if (comparison && !(prints_table && isatty(STDOUT_FILENO) && isatty(STDERR_FILENO)))
+        reading_log_left_out(comparison);
+    return comparison;
 }
 
 bool endpoint_add_options(Endpoint *endpoint, const Arguments *arguments, Problem *problem)

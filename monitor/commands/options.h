@@ -5,13 +5,18 @@
 #include "command.h"
 #include "monitor/files/comparison.h"
 
-extern const Option READING_OPTIONS[], COMPARING_OPTIONS[], CONNECTING_OPTIONS[];
+extern const Option PICKING_OPTIONS[], READING_OPTIONS[], ORIGIN_OPTIONS[], COMPARING_OPTIONS[],
+    CONNECTING_OPTIONS[];
 
-bool csv_time_from(const Arguments *arguments, CsvTime *time, Problem *problem);
-
-/* For the first two operands. Call request_free whatever the result. */
+/* For the first one or two operands. Call request_free whatever the result. */
 bool request_from(const Arguments *arguments, Request *request, Problem *problem);
 void request_free(Request *request);
+
+/* Opens the request's first file as a recording of the stream, and logs its warnings. */
+FileReader *reader_from(const Request *request, StreamConfig *stream, Problem *problem);
+
+/* Opens it and logs what is left out, unless a table on the same terminal is going to list that. */
+Comparison *comparison_from(const Request *request, bool prints_table, Problem *problem);
 
 /* Sets the keys, login and interface that were given. */
 bool endpoint_add_options(Endpoint *endpoint, const Arguments *arguments, Problem *problem);

@@ -6,6 +6,7 @@
 #include "adapters/codec/formats.h"
 #include "adapters/transport/registry.h"
 #include "adapters/transport/topic.h"
+#include "monitor/files/picking.h"
 #include "options.h"
 
 typedef struct {
@@ -13,7 +14,8 @@ typedef struct {
     StreamConfig *stream; /* what the monitor expects; its endpoint is turned to face it */
     char *topic;          /* may be null */
     double speed;
-    CsvReader *csv;
+    Request request;
+    FileReader *reader;
     Names names; /* on the wire */
     Sink *sink;
     Buffer payload;
@@ -91,32 +93,32 @@ static void pack_as_doubles(Encoding *encoding, const Names *names)
     log_line("each record is little-endian f64 fields: t, %s", names_listing(names).text);
 }
 
-static bool choose_signals(Replay *replay, const Arguments *arguments, Problem *problem)
+static bool choose_signals(Replay *replay, Problem *problem)
 {
-    CsvReader *csv = replay->csv;
-    const char *name = input_name(csv_input(csv));
-    const Names *known = columns_signals(csv_columns(csv));
-    Names picked = {0};
-    option_names(arguments, "--signals", &picked);
-    const Names *signals = picked.count > 0 ? &picked : known;
-    size_t *columns = allocate(signals->count, sizeof *columns);
-    bool is_valid =
-        signals->count > 0 || FAIL(problem, "%s: it has no column of numbers besides time", name);
-    for (size_t k = 0; is_valid && k < signals->count; k++) {
-        size_t column = columns_find(csv_columns(csv), signals->items[k]);
-        columns[names_add(&replay->names,
-                          text_of(stream_name_for(replay->stream, signals->items[k])))] = column;
-        if (column == NO_NAME)
-            is_valid = FAIL(problem, "%s: it has no column \"%s\"; it has %s", name,
-                            signals->items[k], names_listing(known).text);
+    const Contents *contents = file_reader_contents(replay->reader);
+    bool is_packed = replay->stream->encoding.codec == &CODEC_PACKED;
+    Picking picking;
+    bool is_valid = picking_choose(&picking, contents, replay->request.signals,
+                                   replay->request.ignored, problem);
+    if (replay->request.signals.count == 0)
+        picking_log_left_out(contents);
+    for (size_t k = 0; is_valid && k < picking.names.count; k++) {
+        const char *name = picking.names.items[k];
+        Pick pick = picking.picks[k];
+        pick.as_states &= !(is_packed && contents->channels[pick.channel].has_codes);
+        if (pick.as_states && is_packed)
+            log_line("%s: left out: %s (a packed record has no place for a state)", contents->file,
+                     name);
+        else
+            picking
+                .picks[names_add(&replay->names, text_of(stream_name_for(replay->stream, name)))] =
+                pick;
     }
-    if (is_valid)
-        csv_select(csv, columns, replay->names.count);
-    free(columns);
-    names_free(&picked);
+    is_valid =
+        is_valid && file_reader_select(replay->reader, picking.picks, replay->names.count, problem);
+    picking_free(&picking);
     replay->held = allocate(replay->names.count, sizeof *replay->held);
-    if (is_valid && replay->stream->encoding.codec == &CODEC_PACKED &&
-        replay->stream->encoding.layout.count == 0)
+    if (is_valid && is_packed && replay->stream->encoding.layout.count == 0)
         pack_as_doubles(&replay->stream->encoding, &replay->names);
     return is_valid;
 }
@@ -167,39 +169,37 @@ static bool play(Replay *replay, Problem *problem)
 {
     TimeBase base = {.from_first = true};
     double start = 0;
-    Sample sample;
+    FileRow row;
     /* A file with no column for it is one run, the first. */
     RunLabel only_run = run_label_of_integer(1);
-    CsvResult result = CSV_ROW;
-    while ((result = csv_next(replay->csv, &sample, problem)) == CSV_ROW) {
-        sample.run = sample.run ? sample.run : &only_run;
-        if (!csv_begins_run(replay->csv) && replay->speed > 0)
-            clock_sleep_until(start + timebase_seconds(&base, sample.stamp) / replay->speed);
-        if (!send_row(replay, sample, problem))
+    ReadResult result = READ_ROW;
+    while ((result = file_reader_next(replay->reader, &row, problem)) == READ_ROW) {
+        if (!row.begins_run && replay->speed > 0)
+            clock_sleep_until(start + timebase_seconds(&base, row.stamp) / replay->speed);
+        if (!send_row(replay, (Sample){row.stamp, row.values, .run = row.run ? row.run : &only_run},
+                      problem))
             return false;
-        if (csv_begins_run(replay->csv)) {
-            timebase_start(&base, sample.stamp);
+        if (row.begins_run) {
+            timebase_start(&base, row.stamp);
             start = clock_now();
         }
     }
-    return result == CSV_END;
+    file_reader_log_warnings(replay->reader);
+    return result == READ_END;
 }
 
 static bool open_and_play(Replay *replay, const Arguments *arguments, Problem *problem)
 {
-    CsvTime time;
-    if (!(replay->csv = csv_open(arguments->operands[0], problem)) ||
-        !csv_time_from(arguments, &time, problem))
-        return false;
-    time.run = replay->stream->encoding.run;
-    if (!csv_choose_time(replay->csv, time, problem) || !choose_signals(replay, arguments, problem))
+    if (!request_from(arguments, &replay->request, problem) ||
+        !(replay->reader = reader_from(&replay->request, replay->stream, problem)) ||
+        !choose_signals(replay, problem))
         return false;
     const Endpoint *endpoint = &replay->stream->endpoint;
     replay->sink =
         sink_open(endpoint, &(SinkOptions){.is_lossless = true, .topic = replay->topic}, problem);
     if (replay->sink && transport_is_zeromq(endpoint->transport))
-        log_line("%s will play at %s once it has a subscriber", input_name(csv_input(replay->csv)),
-                 replay->sink->address);
+        log_line("%s will play at %s once it has a subscriber",
+                 file_reader_contents(replay->reader)->file, replay->sink->address);
     return replay->sink && play(replay, problem);
 }
 
@@ -216,7 +216,8 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
         choose_endpoint(&replay.stream->endpoint, arguments, problem) &&
         choose_topic(&replay, arguments, problem) && open_and_play(&replay, arguments, problem);
     sink_close(replay.sink);
-    csv_close(replay.csv);
+    file_reader_close(replay.reader);
+    request_free(&replay.request);
     names_free(&replay.names);
     buffer_free(&replay.payload);
     free(replay.held);
@@ -241,16 +242,16 @@ static const Option OPTIONS[] = {
 
 const Command COMMAND_REPLAY = {
     .name = "replay",
-    .operands = "FILE.csv",
+    .operands = "FILE",
     .least_operands = 1,
     .most_operands = 1,
     .summary = "publish a recording as a live stream",
-    .description = "Sends a CSV file's rows with their own stamps, so two replays stay comparable "
+    .description = "Sends a recording's rows with their own stamps, so two replays stay comparable "
                    "whenever each was\n"
                    "started. Over ZeroMQ it waits for a subscriber and loses nothing. UDP and MQTT "
                    "cannot tell\n"
                    "whether anyone listens, so start the monitor first.",
-    .options = {OPTIONS, READING_OPTIONS, CONNECTING_OPTIONS},
+    .options = {OPTIONS, PICKING_OPTIONS, READING_OPTIONS, CONNECTING_OPTIONS},
     .examples = "  skoro replay model.csv --bind tcp://127.0.0.1:5555 --topic ref\n"
                 "  skoro replay rig.csv --config rig.yaml --stream system --speed 10\n",
     .run = run,

@@ -2,6 +2,7 @@
 #include "adapters/base/memory.h"
 #include "adapters/yaml_tree.h"
 #include "monitor/files/parallel.h"
+#include "monitor/files/reading.h"
 #include "monitor/files/tuning.h"
 #include "options.h"
 
@@ -12,6 +13,7 @@ typedef struct {
     size_t runs;
     const Comparison *comparison; /* of the run in hand */
     Progress progress;
+    Buffer reading; /* how the first two files were read */
 } Tuning;
 
 static const char *signal_of(const Comparison *comparison, size_t check)
@@ -26,12 +28,9 @@ static void note_signal(Tuning *tuning, const char *name)
         tuning->needs = reallocate(tuning->needs, count + 1, sizeof *tuning->needs);
         tuning->needs[place] = (Need){.name = tuning->signals.items[place]};
     }
-    const Columns *system =
-        recording_columns(comparison_recording(tuning->comparison, SKORO_SYSTEM));
-    size_t columns[2];
-    comparison_locate(tuning->comparison, name, columns);
-    const char *own_name = columns_name(system, columns[SKORO_SYSTEM]);
-    if (columns_have_header(system) && strcmp(own_name, name) != 0)
+    const char *own_name = comparison_own_name(tuning->comparison, SKORO_SYSTEM, name);
+    if (!recording_contents(comparison_recording(tuning->comparison, SKORO_SYSTEM))->is_nameless &&
+        strcmp(own_name, name) != 0)
         json_put_text(tuning->rename, name, own_name);
 }
 
@@ -42,7 +41,8 @@ static bool measure_signal(void *context, size_t check, Progress *progress, Prob
     Need *need = &tuning->needs[names_find(&tuning->signals, text_of(name))];
     CheckTraces traces;
     bool is_added =
-        traces_collect(&traces, tuning->comparison, check, ONLY_RUNS, problem) &&
+        traces_collect(&traces, tuning->comparison, comparison_wiring(tuning->comparison, check),
+                       ONLY_RUNS, problem) &&
         (need_add_run(need, &traces, progress) ||
          FAIL(problem,
               "%s: its \"%s\" shares no time with the reference and the runs before "
@@ -63,13 +63,17 @@ static bool measure_signals(Tuning *tuning, const Comparison *comparison, Proble
 
 static bool add_run(Tuning *tuning, const Request *request, Problem *problem)
 {
-    tuning->progress.label = request->paths[SKORO_SYSTEM];
-    Comparison *comparison = comparison_open(request, problem);
+    tuning->progress.label = request->files[SKORO_SYSTEM].path;
+    Comparison *comparison = comparison_from(request, false, problem);
     bool is_added = comparison && comparison_require_signals(comparison, problem) &&
                     comparison_load(comparison, &tuning->progress, problem) &&
                     comparison_require_one_finite_run(comparison, problem) &&
                     measure_signals(tuning, comparison, problem);
     progress_end(&tuning->progress);
+    if (is_added)
+        reading_log_warnings(comparison);
+    if (is_added && tuning->runs == 0)
+        reading_describe(comparison, "# ", false, &tuning->reading);
     comparison_close(comparison);
     tuning->runs++;
     return is_added;
@@ -121,6 +125,12 @@ static bool print_config(const Tuning *tuning, double margin, bool hold, Problem
             log_line("warning: \"%s\" is left out, since not every run has it", need->name);
             continue;
         }
+        if (!need_can_be_met(need)) {
+            log_line(
+                "warning: \"%s\" is left out, since its states differ at any time tolerance tried",
+                need->name);
+            continue;
+        }
         show_need(need);
         need_add_check(need, margin, hold, &checks);
         json_array_append_new(list, brief_json(&checks.items[checks.count - 1], &is_cut));
@@ -141,6 +151,7 @@ static bool print_config(const Tuning *tuning, double margin, bool hold, Problem
                  is_cut ? "# The runs differ in length, so `from` and `until` keep what all share. "
                           "Remove them for a live monitor.\n"
                         : "");
+    buffer_add_text(&text, buffer_text(&tuning->reading));
     yaml_write(config, &text);
     bool has_checks = checks.count > 0;
     if (has_checks)
@@ -148,7 +159,7 @@ static bool print_config(const Tuning *tuning, double margin, bool hold, Problem
     buffer_free(&text);
     json_decref(config);
     checks_free(&checks);
-    return has_checks || FAIL(problem, "no signal is in every run; leave out the runs that differ");
+    return has_checks || FAIL(problem, "no signal is left; leave out the runs that differ");
 }
 
 static ExitStatus run(const Arguments *arguments, Problem *problem)
@@ -165,15 +176,16 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
         is_done = FAIL(problem,
                        "the reference is read once for each run, so it cannot be standard input");
     request.has_defaults = true;
-    request.overrides[request.override_count++] = (Override){"each", "--each", "true"};
+    request.overrides.items[request.overrides.count++] = (Override){"each", "--each", "true"};
     for (size_t k = 1; is_done && k < arguments->operand_count; k++) {
-        request.paths[SKORO_SYSTEM] = arguments->operands[k];
+        request.files[SKORO_SYSTEM].path = arguments->operands[k];
         is_done = add_run(&tuning, &request, problem);
     }
     is_done = is_done && print_config(&tuning, margin, has_option(arguments, "--hold"), problem);
     request_free(&request);
     names_free(&tuning.signals);
     free(tuning.needs);
+    buffer_free(&tuning.reading);
     json_decref(tuning.rename);
     return is_done ? EXIT_DONE : EXIT_BAD_INPUT;
 }
@@ -186,7 +198,7 @@ static const Option OPTIONS[] = {
 
 const Command COMMAND_TUNE = {
     .name = "tune",
-    .operands = "REF.csv GOOD.csv...",
+    .operands = "REFERENCE GOOD...",
     .least_operands = 2,
     .most_operands = SIZE_MAX,
     .summary = "find the tolerances that known-good runs need",
@@ -194,7 +206,8 @@ const Command COMMAND_TUNE = {
                    "need falls as\n"
                    "the time tolerance grows, and picks the knee. Prints a config under which "
                    "every run passes.",
-    .options = {OPTIONS, READING_OPTIONS},
+    .options = {OPTIONS, PICKING_OPTIONS, READING_OPTIONS},
+    .sided_lists = 1,
     .examples = "  skoro tune model.csv good1.csv good2.csv > rig.yaml\n  skoro check model.csv "
                 "new.csv --config rig.yaml\n",
     .run = run,

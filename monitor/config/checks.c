@@ -249,12 +249,7 @@ json_t *check_config_json(const CheckConfig *check)
 bool check_config_set(CheckConfig *check, const char *key, const char *option, const char *text,
                       Problem *problem)
 {
-    const Key *found = CHECK_KEYS;
-    while (strcmp(found->name, key) != 0)
-        found++;
-    Node node = {.text = (char *)text, .key = (char *)option};
-    return found->type->read(&(Reader){"", CONFIG_FILES, problem}, &node, found,
-                             (char *)check + found->offset);
+    return keys_set(CHECK_KEYS, check, key, option, text, problem);
 }
 
 bool tolerance_parse(const char *option, const char *text, double *tolerance, double *share,

@@ -100,3 +100,13 @@ static json_t *write_section(const Key *key, const void *field)
 }
 
 const ValueType AS_SECTION = {read_section, write_section};
+
+bool keys_set(const Key *keys, void *object, const char *key, const char *option, const char *text,
+              Problem *problem)
+{
+    while (strcmp(keys->name, key) != 0)
+        keys++;
+    Node node = {.text = (char *)text, .key = (char *)option};
+    return keys->type->read(&(Reader){"", CONFIG_FILES, problem}, &node, keys,
+                            (char *)object + keys->offset);
+}

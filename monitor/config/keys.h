@@ -58,6 +58,10 @@ bool reader_choose(const Reader *reader, const Node *node, const char *const *ch
 bool keys_read(const Reader *reader, const Node *map, const Key *keys, void *object);
 json_t *keys_write(const Key *keys, const void *object);
 
+/* Sets one key of the table, which must have it, from the text of an option. */
+bool keys_set(const Key *keys, void *object, const char *key, const char *option, const char *text,
+              Problem *problem);
+
 /* The entry if it was given and is not null. */
 const Node *given(const Node *map, const char *key);
 

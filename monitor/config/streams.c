@@ -5,6 +5,7 @@
 #include "adapters/transport/topic.h"
 #include "check_config.h"
 #include "endpoints.h"
+#include "text_layout.h"
 #include "values.h"
 
 enum { MOST_OPTIONS = 16, LARGEST_RECORD = 1 << 20 };
@@ -194,6 +195,11 @@ static const Key STREAM_KEYS[] = {
     {"run", &AS_TEXT, AT(encoding.run)},
     {"nan", &AS_FLAG, AT(encoding.skips_nan),
      .choices = (const char *const[]){"keep", "skip", NULL}},
+    {"separator", &AS_SEPARATOR, AT(text.separator)},
+    {"decimal", &AS_DECIMAL_MARK, AT(text.decimal)},
+    {"header_row", &AS_LINE, AT(text.header_row), .unset = "none"},
+    {"data_row", &AS_LINE, AT(text.data_row)},
+    {"date_order", &AS_DATE_ORDER, AT(text.date_order)},
     {"rename", &(ValueType){read_rename, write_rename}, AT(rename)},
     {"stale_after", &AS_DURATION, AT(stale_after), .least = ABOVE_ZERO},
     {"max_gap", &AS_DURATION, AT(max_gap), .unset = "none", .least = ABOVE_ZERO},
@@ -218,6 +224,12 @@ void stream_config_free(StreamConfig *stream)
     names_free(&stream->topics);
     encoding_free(&stream->encoding);
     json_decref(stream->rename);
+}
+
+bool stream_config_set(StreamConfig *stream, const char *key, const char *option, const char *text,
+                       Problem *problem)
+{
+    return keys_set(STREAM_KEYS, stream, key, option, text, problem);
 }
 
 bool stream_has_placeholder(const StreamConfig *stream, const char *placeholder)

@@ -3,12 +3,14 @@
 #define SKORO_STREAMS_H
 
 #include "adapters/codec/encoding.h"
+#include "adapters/recording/read_options.h"
 #include "adapters/transport/transport.h"
 #include "keys.h"
 
 typedef struct {
     Endpoint endpoint; /* with no transport if there is a file, or nothing */
     char *file;
+    TextLayout text; /* of a recording of it */
     Names topics;
     Encoding encoding;
     bool from_first;
@@ -22,6 +24,10 @@ extern const ValueType AS_STREAM;
 
 void stream_config_init(StreamConfig *stream);
 void stream_config_free(StreamConfig *stream);
+
+/* Sets a key from the text of an option. */
+bool stream_config_set(StreamConfig *stream, const char *key, const char *option, const char *text,
+                       Problem *problem);
 
 bool stream_has_placeholder(const StreamConfig *stream, const char *placeholder);
 

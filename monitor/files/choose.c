@@ -1,96 +1,31 @@
-/* Which signals are compared, and with what tolerances. */
 #include "choose.h"
-#include "adapters/base/console.h"
+
 #include "adapters/base/memory.h"
+#include "name_list.h"
 
-static const Columns *columns_of(const Inputs *inputs, size_t side)
+typedef struct {
+    const Inputs *inputs;
+    const Request *request;
+    Names offered;        /* the config's signals, or else those that the files have in common */
+    SignalSet configured; /* empty if there is no config */
+    Names picked;
+} Choice;
+
+static bool is_in_a_file(const Choice *choice, const char *name)
 {
-    return recording_columns(inputs->recordings[side]);
+    Partners partners = partners_find(choice->inputs, name);
+    return partners.channels[0] != NO_NAME || partners.channels[1] != NO_NAME;
 }
 
-static const Names *signals_of(const Inputs *inputs, size_t side)
+static bool exists(const void *context, const char *name)
 {
-    return columns_signals(columns_of(inputs, side));
+    const Choice *choice = context;
+    return is_in_a_file(choice, name) || names_find(&choice->offered, text_of(name)) != NO_NAME;
 }
 
-static bool has_header(const Inputs *inputs, size_t side)
+static void expand(const Choice *choice, Text list, Names *names)
 {
-    return columns_have_header(columns_of(inputs, side));
-}
-
-static bool pairs_by_position(const Inputs *inputs)
-{
-    return !has_header(inputs, 0) || !has_header(inputs, 1) ||
-           (signals_of(inputs, 0)->count == 1 && signals_of(inputs, 1)->count == 1);
-}
-
-/* Among the file's signals; or NO_NAME. */
-static size_t position_of_column(const Inputs *inputs, size_t side, size_t column)
-{
-    return names_find(signals_of(inputs, side),
-                      text_of(columns_name(columns_of(inputs, side), column)));
-}
-
-/* Where a signal stands among a file's signals. With no header at all, a config's order counts. */
-static size_t position_of(const Inputs *inputs, const char *signal, const size_t columns[2])
-{
-    for (size_t side = 0; side < 2; side++) {
-        if (columns[side] != NO_NAME)
-            return position_of_column(inputs, side, columns[side]);
-    }
-    Names wanted = checks_signals(&inputs->config->checks);
-    bool is_nameless = !has_header(inputs, 0) && !has_header(inputs, 1);
-    size_t position = is_nameless && wanted.count == signals_of(inputs, 0)->count
-                          ? names_find(&wanted, text_of(signal))
-                          : NO_NAME;
-    names_free(&wanted);
-    return position;
-}
-
-void choose_columns(const Inputs *inputs, const char *signal, size_t columns[2])
-{
-    for (size_t side = 0; side < 2; side++)
-        columns[side] =
-            recording_find(inputs->recordings[side], &inputs->config->streams[side], signal);
-    if (!pairs_by_position(inputs))
-        return;
-    size_t position = position_of(inputs, signal, columns);
-    for (size_t side = 0; side < 2 && position != NO_NAME; side++)
-        columns[side] =
-            columns_find(columns_of(inputs, side), signals_of(inputs, side)->items[position]);
-}
-
-static bool is_signal(const Inputs *inputs, size_t side, size_t column)
-{
-    return column != NO_NAME && position_of_column(inputs, side, column) != NO_NAME;
-}
-
-static Names common_signals(const Inputs *inputs, bool warns)
-{
-    Names common = {0};
-    size_t naming = has_header(inputs, 0) || !has_header(inputs, 1) ? 0 : 1;
-    for (size_t side = 0; side < 2; side++) {
-        const Names *signals = signals_of(inputs, side);
-        Names lonely = {0};
-        for (size_t k = 0; k < signals->count; k++) {
-            size_t columns[2];
-            choose_columns(inputs, signals->items[k], columns);
-            /* Numbers in one file and text in the other is damage, to be reported with its line. */
-            if (columns[!side] == NO_NAME)
-                names_add(&lonely, text_of(signals->items[k]));
-            else if (side == naming || !is_signal(inputs, naming, columns[naming]))
-                names_add(&common, text_of(signals->items[k]));
-        }
-        if (warns && lonely.count > 0)
-            log_line("warning: not compared, since only %s has them: %s",
-                     recording_name(inputs->recordings[side]), names_listing(&lonely).text);
-        names_free(&lonely);
-    }
-    const Names *others = columns_others(columns_of(inputs, 0));
-    if (warns && others->count > 0)
-        log_line("not compared, since they hold text or start out empty: %s",
-                 names_listing(others).text);
-    return common;
+    name_list_expand(list, &(Vocabulary){&choice->offered, exists, choice}, names);
 }
 
 static bool refuse_unknown(const Inputs *inputs, const char *option, const char *name,
@@ -98,8 +33,11 @@ static bool refuse_unknown(const Inputs *inputs, const char *option, const char 
 {
     Spelling spelling = {.word = name, .nearest = NULL};
     for (size_t side = 0; side < 2; side++) {
-        for (size_t k = 0; k < signals_of(inputs, side)->count; k++)
-            spelling_offer(&spelling, signals_of(inputs, side)->items[k]);
+        const Contents *contents = inputs_contents(inputs, side);
+        for (size_t k = 0; k < contents->count; k++) {
+            if (contents->channels[k].use == USE_SIGNAL)
+                spelling_offer(&spelling, contents->channels[k].name);
+        }
     }
     return FAIL(problem, "%s names \"%s\", which is in neither %s nor %s; did you mean \"%s\"?",
                 option, name, recording_name(inputs->recordings[0]),
@@ -107,136 +45,148 @@ static bool refuse_unknown(const Inputs *inputs, const char *option, const char 
                 spelling.nearest ? spelling.nearest : "another file");
 }
 
-static bool is_known(const Inputs *inputs, const char *name)
+static bool check_typed_names(const Choice *choice, const char *option, const Names *typed,
+                              Problem *problem)
 {
-    size_t columns[2];
-    choose_columns(inputs, name, columns);
-    return columns[0] != NO_NAME || columns[1] != NO_NAME;
-}
-
-static bool are_one_signal(const Inputs *inputs, const char *a, const char *b)
-{
-    if (strcmp(a, b) == 0)
-        return true;
-    size_t first[2], second[2];
-    choose_columns(inputs, a, first);
-    choose_columns(inputs, b, second);
-    return (first[0] != NO_NAME && first[0] == second[0]) ||
-           (first[1] != NO_NAME && first[1] == second[1]);
-}
-
-static size_t find_signal(const Inputs *inputs, const Names *names, const char *name)
-{
-    size_t place = names_find(names, text_of(name));
-    for (size_t k = 0; place == NO_NAME && k < names->count; k++)
-        place = are_one_signal(inputs, names->items[k], name) ? k : NO_NAME;
-    return place;
-}
-
-/* The names in --tolerance NAME=X, and whether there is one for all. */
-static Names named_in_tolerances(const Request *request, bool *has_general)
-{
-    Names named = {0};
-    *has_general = request->has_defaults;
-    for (size_t k = 0; k < request->tolerance_count; k++) {
-        const char *text = request->tolerances[k], *equals = strrchr(text, '=');
-        if (equals)
-            names_add(&named, text_trim((Text){text, (size_t)(equals - text)}));
-        else
-            *has_general = true;
+    for (size_t k = 0; k < typed->count; k++) {
+        if (choice->request->config_path &&
+            !signal_set_has(&choice->configured, choice->inputs, typed->items[k]))
+            return FAIL(problem, "%s names \"%s\", which no check of the config has; they have %s",
+                        option, typed->items[k], names_listing(&choice->offered).text);
+        if (!choice->request->config_path && !is_in_a_file(choice, typed->items[k]))
+            return refuse_unknown(choice->inputs, option, typed->items[k], problem);
     }
-    return named;
+    return true;
 }
 
-static void add_all(const Inputs *inputs, CheckConfig *check, const Names *names, double tolerance)
+/* The NAME of NAME=X; with null data if it is for all. */
+static Text tolerance_names(const char *typed)
 {
+    const char *equals = strrchr(typed, '=');
+    return equals ? (Text){typed, (size_t)(equals - typed)} : (Text){0};
+}
+
+static void add_signals(const Choice *choice, CheckConfig *check, const Names *names,
+                        SignalSet *added)
+{
+    SkoroSignal signal = {.tolerance = choice->request->has_defaults ? 1 : NAN};
     for (size_t k = 0; k < names->count; k++) {
-        if (find_signal(inputs, &check->names, names->items[k]) == NO_NAME)
-            check_config_put(check, names->items[k], (SkoroSignal){.tolerance = tolerance}, 0);
+        if (!signal_set_has(added, choice->inputs, names->items[k]))
+            check_config_put(check, names->items[k], signal, 0);
+        signal_set_add(added, choice->inputs, names->items[k]);
     }
 }
 
-static void warn_of_unchecked(const Inputs *inputs, const Names *common, const CheckConfig *check)
+static void add_default_check(const Choice *choice, const Names *named)
 {
-    Names unchecked = {0};
-    for (size_t k = 0; k < common->count; k++) {
-        if (find_signal(inputs, &check->names, common->items[k]) == NO_NAME)
-            names_add(&unchecked, text_of(common->items[k]));
-    }
-    if (unchecked.count > 0)
-        log_line("warning: not compared, since they have no --tolerance: %s",
-                 names_listing(&unchecked).text);
-    names_free(&unchecked);
+    const Request *request = choice->request;
+    bool has_general = request->has_defaults;
+    for (size_t k = 0; k < request->tolerances.count; k++)
+        has_general |= !tolerance_names(request->tolerances.items[k]).data;
+    CheckConfig *check = checks_add(&choice->inputs->config->checks, "all");
+    check->time_tolerance = request->has_defaults ? 1 : NAN;
+    SignalSet added = {0};
+    if (has_general && choice->picked.count == 0)
+        add_signals(choice, check, &choice->offered, &added);
+    add_signals(choice, check, choice->picked.count > 0 ? &choice->picked : named, &added);
+    signal_set_free(&added);
 }
 
-static void add_default_check(const Inputs *inputs, const Request *request, const Names *named,
-                              bool has_general)
+/* A check that is left with no signal goes. */
+static void keep_wanted(const Choice *choice, const SignalSet *ignored)
 {
-    bool is_picked = request->signals.count > 0;
-    Names common = common_signals(inputs, !is_picked);
-    CheckConfig *check = checks_add(&inputs->config->checks, "all");
-    double tolerance = request->has_defaults ? 1 : NAN;
-    check->time_tolerance = tolerance;
-    for (size_t k = 0; has_general && !is_picked && k < common.count; k++)
-        check_config_put(check, common.items[k], (SkoroSignal){.tolerance = tolerance}, 0);
-    add_all(inputs, check, is_picked ? &request->signals : named, tolerance);
-    if (!is_picked && named->count > 0)
-        warn_of_unchecked(inputs, &common, check);
-    names_free(&common);
-}
-
-static void keep_picked(const Inputs *inputs, const Names *picked)
-{
+    const Inputs *inputs = choice->inputs;
+    SignalSet picked = signal_set_of(inputs, &choice->picked);
     CheckList *checks = &inputs->config->checks, kept = {0};
-    for (const CheckConfig *check = checks->items; check < checks->items + checks->count; check++) {
+    for (size_t index = 0; index < checks->count; index++) {
+        const CheckConfig *check = &checks->items[index];
         CheckConfig *copy = NULL;
         for (size_t k = 0; k < check->names.count; k++) {
-            if (find_signal(inputs, picked, check->names.items[k]) == NO_NAME)
+            const char *name = check->names.items[k];
+            if (signal_set_has(ignored, inputs, name) ||
+                (choice->picked.count > 0 && !signal_set_has(&picked, inputs, name)))
                 continue;
             copy = copy ? copy : checks_add_like(&kept, check, check->name);
             check_config_copy_signal(copy, check, k);
         }
     }
+    signal_set_free(&picked);
     checks_free(checks);
     *checks = kept;
 }
 
-/* The one for all goes first, whatever the order on the command line. */
-static bool apply_tolerances(const Inputs *inputs, const Request *request, CheckConfig *check,
-                             bool named, Problem *problem)
+static void find_ignored(const Choice *choice, SignalSet *ignored)
 {
-    for (size_t index = 0; index < request->tolerance_count; index++) {
-        const char *text = request->tolerances[index], *equals = strrchr(text, '=');
-        double tolerance = 0, share = 0;
-        if (named != (equals != NULL))
-            continue;
-        if (!tolerance_parse("--tolerance", equals ? equals + 1 : text, &tolerance, &share,
-                             problem))
-            return false;
-        char *name = text_copy(text_trim((Text){text, equals ? (size_t)(equals - text) : 0}));
-        size_t only = equals ? find_signal(inputs, &check->names, name) : NO_NAME;
-        free(name);
-        for (size_t k = 0; k < check->names.count; k++) {
-            if (!equals || k == only) {
-                check->signals[k].tolerance = tolerance;
-                check->shares[k] = share;
-            }
+    const Names *vocabularies[] = {&choice->offered, &inputs_contents(choice->inputs, 0)->names,
+                                   &inputs_contents(choice->inputs, 1)->names};
+    Names names = {0};
+    for (size_t k = 0; k < choice->request->ignored.count; k++) {
+        for (size_t which = 0; which < COUNT_OF(vocabularies); which++)
+            name_list_expand(text_of(choice->request->ignored.items[k]),
+                             &(Vocabulary){vocabularies[which], exists, choice}, &names);
+    }
+    *ignored = signal_set_of(choice->inputs, &names);
+    names_free(&names);
+}
+
+typedef enum { FOR_ALL, FOR_MATCHING, FOR_NAMED, REACHES } Reach;
+
+static bool apply_tolerance(const Choice *choice, CheckConfig *check, const char *typed,
+                            Reach reach, Problem *problem)
+{
+    Text list = tolerance_names(typed);
+    double tolerance = 0, share = 0;
+    if (reach != (!list.data                          ? FOR_ALL
+                  : memchr(list.data, '*', list.size) ? FOR_MATCHING
+                                                      : FOR_NAMED))
+        return true;
+    if (!tolerance_parse("--tolerance", list.data ? typed + list.size + 1 : typed, &tolerance,
+                         &share, problem))
+        return false;
+    Names names = {0};
+    expand(choice, list, &names);
+    SignalSet set = signal_set_of(choice->inputs, &names);
+    for (size_t k = 0; k < check->names.count; k++) {
+        if (reach == FOR_ALL || signal_set_has(&set, choice->inputs, check->names.items[k])) {
+            check->signals[k].tolerance = tolerance;
+            check->shares[k] = share;
         }
     }
+    signal_set_free(&set);
+    names_free(&names);
     return true;
 }
 
-static bool finish_check(const Inputs *inputs, const Request *request, CheckConfig *check,
-                         Problem *problem)
+/* States need no tolerance, and hold until the next sample. */
+static void mark_states(const Inputs *inputs, CheckConfig *check)
 {
-    for (const Override *override = request->overrides;
-         override < request->overrides + request->override_count; override++) {
+    for (size_t k = 0; k < check->names.count; k++) {
+        Partners partners = partners_find(inputs, check->names.items[k]);
+        if (!check->traits[k].is_state &&
+            !(partners_can_be_read(inputs, partners) && partners_have_states(inputs, partners)))
+            continue;
+        check->traits[k] = (SignalTraits){.on_change = true, .is_state = true};
+        check->signals[k] = (SkoroSignal){.tolerance = 1};
+        check->shares[k] = 0;
+    }
+}
+
+static bool finish_check(const Choice *choice, CheckConfig *check, Problem *problem)
+{
+    const Request *request = choice->request;
+    for (size_t k = 0; k < request->overrides.count; k++) {
+        const Override *override = &request->overrides.items[k];
         if (!check_config_set(check, override->key, override->option, override->text, problem))
             return false;
     }
-    if (!apply_tolerances(inputs, request, check, false, problem) ||
-        !apply_tolerances(inputs, request, check, true, problem))
-        return false;
+    /* The narrower wins, whatever the order on the command line. */
+    for (Reach reach = 0; reach < REACHES; reach++) {
+        for (size_t k = 0; k < request->tolerances.count; k++) {
+            if (!apply_tolerance(choice, check, request->tolerances.items[k], reach, problem))
+                return false;
+        }
+    }
+    mark_states(choice->inputs, check);
     for (size_t k = 0; k < check->names.count; k++) {
         if (isnan(check->signals[k].tolerance))
             return FAIL(
@@ -257,64 +207,67 @@ static bool finish_check(const Inputs *inputs, const Request *request, CheckConf
     return true;
 }
 
-static bool check_typed_names(const Inputs *inputs, const char *option, const Names *typed,
-                              Problem *problem)
+static bool refuse_nothing_in_common(const Choice *choice, Problem *problem)
 {
-    Names configured = checks_signals(&inputs->config->checks);
-    bool is_valid = true;
-    for (size_t k = 0; is_valid && k < typed->count; k++) {
-        if (configured.count > 0 && find_signal(inputs, &configured, typed->items[k]) == NO_NAME)
-            is_valid =
-                FAIL(problem, "%s names \"%s\", which no check of the config has; they have %s",
-                     option, typed->items[k], names_listing(&configured).text);
-        else if (configured.count == 0 && !is_known(inputs, typed->items[k]))
-            is_valid = refuse_unknown(inputs, option, typed->items[k], problem);
+    if (choice->offered.count > 0)
+        return FAIL(problem, "no signal is left to compare; --ignore names them all");
+    Listing listings[2];
+    for (size_t side = 0; side < 2; side++) {
+        const Contents *contents = inputs_contents(choice->inputs, side);
+        if (!contents_require_signal(contents, problem))
+            return false;
+        Names signals = contents_signals(contents);
+        listings[side] = names_listing(&signals);
+        names_free(&signals);
     }
-    names_free(&configured);
-    return is_valid;
+    return FAIL(problem,
+                "%s (%s) and %s (%s) have no signal in common; rename the columns, or use "
+                "`rename` in a --config",
+                recording_name(choice->inputs->recordings[0]), listings[0].text,
+                recording_name(choice->inputs->recordings[1]), listings[1].text);
 }
 
-static bool check_pairing(const Inputs *inputs, const Request *request, Problem *problem)
+static bool choose(Choice *choice, Names *named, SignalSet *ignored, Problem *problem)
 {
-    Recording *const *recordings = inputs->recordings;
-    size_t counts[2] = {signals_of(inputs, 0)->count, signals_of(inputs, 1)->count};
-    if (pairs_by_position(inputs) && counts[0] != counts[1]) {
-        return FAIL(problem,
-                    "%s has %zu signals and %s has %zu, and with no header they can only pair by "
-                    "position; add a row of names",
-                    recording_name(recordings[0]), counts[0], recording_name(recordings[1]),
-                    counts[1]);
+    const Request *request = choice->request;
+    CheckList *checks = &choice->inputs->config->checks;
+    for (size_t k = 0; k < request->tolerances.count; k++)
+        expand(choice, tolerance_names(request->tolerances.items[k]), named);
+    for (size_t k = 0; k < request->signals.count; k++)
+        expand(choice, text_of(request->signals.items[k]), &choice->picked);
+    if (request->signals.count > 0 && choice->picked.count == 0)
+        return FAIL(problem, "--signals needs names, such as speed,torque");
+    if (!check_typed_names(choice, "--tolerance", named, problem) ||
+        !check_typed_names(choice, "--signals", &choice->picked, problem))
+        return false;
+    find_ignored(choice, ignored);
+    if (!request->config_path)
+        add_default_check(choice, named);
+    keep_wanted(choice, ignored);
+    if (checks->count == 0)
+        return refuse_nothing_in_common(choice, problem);
+    for (size_t k = 0; k < checks->count; k++) {
+        if (!finish_check(choice, &checks->items[k], problem))
+            return false;
     }
-    if (request->config_path || request->has_defaults || request->tolerance_count > 0)
-        return true;
-    return FAIL(problem, "tolerances are needed; give --tolerance X and --time-tolerance D, or "
-                         "--config FILE. `skoro tune` finds them from good runs");
+    checks_expand(checks);
+    return true;
 }
 
-bool choose_checks(const Inputs *inputs, const Request *request, Problem *problem)
+bool choose_checks(const Inputs *inputs, const Request *request, SignalSet *ignored,
+                   Problem *problem)
 {
-    CheckList *checks = &inputs->config->checks;
-    bool has_general = false;
-    Names named = named_in_tolerances(request, &has_general);
-    bool is_valid = check_pairing(inputs, request, problem) &&
-                    check_typed_names(inputs, "--tolerance", &named, problem) &&
-                    check_typed_names(inputs, "--signals", &request->signals, problem);
-    if (is_valid && !request->config_path)
-        add_default_check(inputs, request, &named, has_general);
-    else if (is_valid && request->signals.count > 0)
-        keep_picked(inputs, &request->signals);
+    if (!request->config_path && !request->has_defaults && request->tolerances.count == 0)
+        return FAIL(problem, "tolerances are needed; give --tolerance X and --time-tolerance D, or "
+                             "--config FILE. `skoro tune` finds them from good runs");
+    Names named = {0}, configured = checks_signals(&inputs->config->checks);
+    Choice choice = {inputs, request,
+                     request->config_path ? configured : inputs_common_signals(inputs),
+                     .configured = signal_set_of(inputs, &configured)};
+    bool is_chosen = choose(&choice, &named, ignored, problem);
     names_free(&named);
-    if (is_valid && (!checks->items || checks->items[0].names.count == 0)) {
-        return FAIL(
-            problem,
-            "%s (%s) and %s (%s) have no signal in common; rename the columns, or use "
-            "`rename` in a --config",
-            recording_name(inputs->recordings[0]), names_listing(signals_of(inputs, 0)).text,
-            recording_name(inputs->recordings[1]), names_listing(signals_of(inputs, 1)).text);
-    }
-    for (size_t k = 0; is_valid && k < checks->count; k++)
-        is_valid = finish_check(inputs, request, &checks->items[k], problem);
-    if (is_valid)
-        checks_expand(checks);
-    return is_valid;
+    names_free(&choice.offered);
+    names_free(&choice.picked);
+    signal_set_free(&choice.configured);
+    return is_chosen;
 }

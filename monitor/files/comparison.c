@@ -1,179 +1,148 @@
 #include "comparison.h"
 
+#include "adapters/base/console.h"
 #include "adapters/base/memory.h"
+#include "choose.h"
 #include "parallel.h"
+#include "picking.h"
+#include "shares.h"
+
+/* One check, taken signal by signal. */
+typedef struct {
+    CheckList checks;
+    Wiring *wirings;
+} Split;
 
 struct Comparison {
     Config config;
-    Recording *recordings[2];
-    Wiring *wirings; /* one for each check */
+    Inputs inputs;
+    Wiring *wirings; /* one for each check, as is `splits` */
+    Split *splits;
+    LeftOut left_out;
 };
-
-static const char *time_name(const Recording *recording)
-{
-    const Columns *columns = recording_columns(recording);
-    return columns_name(columns, columns_roles(columns).time);
-}
 
 static bool open_recordings(Comparison *comparison, const Request *request, Problem *problem)
 {
-    if (strcmp(request->paths[0], "-") == 0 && strcmp(request->paths[1], "-") == 0)
+    if (strcmp(request->files[0].path, "-") == 0 && strcmp(request->files[1].path, "-") == 0)
         return FAIL(problem, "only one of the two files can be standard input");
-    CsvTime time = request->time;
+    Recording **recordings = comparison->inputs.recordings;
     for (size_t side = 0; side < 2; side++) {
-        comparison->config.streams[side].from_first |= request->from_first;
-        comparison->recordings[side] =
-            recording_open(request->paths[side], &comparison->config.streams[side], time, problem);
-        if (!comparison->recordings[side])
+        StreamConfig *stream = &comparison->config.streams[side];
+        if (!request_override(&request->files[side], stream, problem))
             return false;
-        time.hint = time_name(comparison->recordings[side]);
+        ReadOptions options = request_read_options(&request->files[side], stream);
+        const char *hint = side > 0 ? recording_contents(recordings[0])->time_column : NULL;
+        snprintf(options.time_hint, sizeof options.time_hint, "%s", hint ? hint : "");
+        if (!(recordings[side] =
+                  recording_open(request->files[side].path, &options, stream, problem)))
+            return false;
+        recording_log_warnings(recordings[side]);
     }
     return true;
 }
 
-void comparison_locate(const Comparison *comparison, const char *signal, size_t columns[2])
-{
-    Config config = comparison->config;
-    choose_columns(&(Inputs){&config, comparison->recordings}, signal, columns);
-}
-
-/* The columns of one file that any check reads. */
+/* The channels of one file that any check reads. */
 typedef struct {
-    size_t *columns, count;
-    size_t *places; /* for each column of the file, its place in `columns`, or NO_NAME */
+    Pick *picks;
+    size_t count;
+    size_t *places; /* for each channel of the file, its place among the picks plus 1; or 0 */
 } Selection;
 
-static size_t select_column(Selection *selection, size_t column)
+static size_t select_channel(Selection *selection, Pick pick)
 {
-    if (selection->places[column] == NO_NAME) {
-        selection->places[column] = selection->count;
-        selection->columns[selection->count++] = column;
+    if (selection->places[pick.channel] == 0) {
+        selection->picks[selection->count++] = pick;
+        selection->places[pick.channel] = selection->count;
     }
-    return selection->places[column];
+    return selection->places[pick.channel] - 1;
 }
 
-static void wire_check(const Comparison *comparison, const CheckConfig *wanted, CheckConfig *check,
+static bool is_unitless(const Channel *channel)
+{
+    return text_is_one_of(text_of(channel->unit), "|-|1") || channel_has_states(channel);
+}
+
+/* Cells that carry a unit are read in the reference's. Whole columns are never converted. */
+static const char *common_unit(const Inputs *inputs, Partners partners)
+{
+    const Channel *reference = partners_channel(inputs, partners, 0),
+                  *system = partners_channel(inputs, partners, 1);
+    if (is_unitless(reference) || is_unitless(system) || strcmp(reference->unit, system->unit) == 0)
+        return NULL;
+    bool converts = unit_convert(&(double){1}, text_of(system->unit), text_of(reference->unit));
+    if (converts && (system->has_unit_in_cells || reference->has_unit_in_cells))
+        return system->has_unit_in_cells ? reference->unit : system->unit;
+    if (!text_is_one_of(text_of(reference->unit), system->unit))
+        log_line("warning: \"%s\" is in %s in the reference and in %s in the system, and is not "
+                 "converted",
+                 reference->name, reference->unit, system->unit);
+    return NULL;
+}
+
+static void wire_check(const Inputs *inputs, const CheckConfig *wanted, CheckConfig *check,
                        Wiring *wiring, Selection selections[2])
 {
     for (size_t side = 0; side < 2; side++)
         wiring->columns[side] = allocate(wanted->names.count, sizeof(size_t));
     for (size_t k = 0; k < wanted->names.count; k++) {
-        const char *name = wanted->names.items[k];
-        size_t columns[2];
-        comparison_locate(comparison, name, columns);
-        if (columns[0] == NO_NAME || columns[1] == NO_NAME) {
-            names_add(&wiring->missing, text_of(name));
+        Partners partners = partners_find(inputs, wanted->names.items[k]);
+        if (!partners_can_be_read(inputs, partners)) {
+            names_add(&wiring->missing, text_of(wanted->names.items[k]));
             continue;
         }
+        const char *unit = common_unit(inputs, partners);
         for (size_t side = 0; side < 2; side++)
             wiring->columns[side][check->names.count] =
-                select_column(&selections[side], columns[side]);
+                select_channel(&selections[side],
+                               (Pick){partners.channels[side], wanted->traits[k].is_state, unit});
         check_config_copy_signal(check, wanted, k);
     }
 }
 
-static void wire(Comparison *comparison, Selection selections[2])
+static bool wire(Comparison *comparison, Problem *problem)
 {
+    Selection selections[2];
     for (size_t side = 0; side < 2; side++) {
-        size_t count = columns_count(recording_columns(comparison->recordings[side]));
+        size_t count = inputs_contents(&comparison->inputs, side)->count;
         selections[side] =
-            (Selection){allocate(count, sizeof(size_t)), 0, allocate(count, sizeof(size_t))};
-        for (size_t k = 0; k < count; k++)
-            selections[side].places[k] = NO_NAME;
+            (Selection){allocate(count, sizeof(Pick)), 0, allocate(count, sizeof(size_t))};
     }
     CheckList *checks = &comparison->config.checks, wired = {0};
     comparison->wirings = allocate(checks->count, sizeof *comparison->wirings);
+    comparison->splits = allocate(checks->count, sizeof *comparison->splits);
     for (size_t k = 0; k < checks->count; k++) {
         const CheckConfig *wanted = &checks->items[k];
-        wire_check(comparison, wanted, checks_add_like(&wired, wanted, wanted->name),
+        wire_check(&comparison->inputs, wanted, checks_add_like(&wired, wanted, wanted->name),
                    &comparison->wirings[k], selections);
     }
     checks_free(checks);
     *checks = wired;
-    for (size_t side = 0; side < 2; side++)
-        recording_select(comparison->recordings[side], selections[side].columns,
-                         selections[side].count);
-}
-
-typedef struct {
-    double least, most;
-} Range;
-
-static void widen(Range *ranges, const Trace *table)
-{
-    for (size_t row = 0; row < table->count; row++) {
-        const double *values = trace_row(table, row);
-        for (size_t k = 0; k < table->signals; k++) {
-            if (isfinite(values[k]))
-                ranges[k] =
-                    (Range){fmin(ranges[k].least, values[k]), fmax(ranges[k].most, values[k])};
-        }
+    for (size_t k = 0; k < checks->count; k++)
+        comparison->wirings[k].config = &checks->items[k];
+    bool is_wired = true;
+    for (size_t side = 0; side < 2; side++) {
+        is_wired =
+            is_wired && recording_select(comparison_recording(comparison, side),
+                                         selections[side].picks, selections[side].count, problem);
+        free(selections[side].picks);
+        free(selections[side].places);
     }
+    return is_wired;
 }
 
-static bool scan_ranges(Recording *recording, Range *ranges, Problem *problem)
+static bool resolve_shares(Comparison *comparison, double floor, Problem *problem)
 {
-    RowBlock block = {0};
-    while (block.after == CSV_ROW) {
-        recording_read_block(recording, &block, problem);
-        widen(ranges, &block.table);
-    }
-    row_block_free(&block);
-    return block.after == CSV_END;
-}
-
-/* A file is read twice, to keep memory flat. A pipe cannot be, and is loaded. */
-static bool measure_ranges(Comparison *comparison, const Request *request,
-                           const Selection *selection, Range *ranges, Problem *problem)
-{
-    Recording *reference = comparison->recordings[SKORO_REFERENCE];
-    for (size_t k = 0; k < selection->count; k++)
-        ranges[k] = (Range){INFINITY, -INFINITY};
-    if (!recording_can_be_reopened(reference)) {
-        if (!recording_load(reference, NULL, problem))
-            return false;
-        widen(ranges, &recording_block(reference)->table);
-        return true;
-    }
-    CsvTime time = {columns_have_header(recording_columns(reference)) ? time_name(reference) : NULL,
-                    NULL, 1, NULL};
-    Recording *again =
-        recording_open(request->paths[0], &comparison->config.streams[0], time, problem);
-    if (!again)
-        return false;
-    recording_select(again, selection->columns, selection->count);
-    bool is_measured = scan_ranges(again, ranges, problem);
-    recording_close(again);
-    return is_measured;
-}
-
-static bool resolve_shares(Comparison *comparison, const Request *request,
-                           const Selection *selection, Problem *problem)
-{
+    Recording *reference = comparison_recording(comparison, SKORO_REFERENCE);
     Range *ranges = NULL;
     bool is_resolved = true;
-    for (size_t index = 0; is_resolved && index < comparison->config.checks.count; index++) {
-        CheckConfig *check = &comparison->config.checks.items[index];
-        for (size_t k = 0; is_resolved && k < check->names.count; k++) {
-            if (check->shares[k] == 0)
-                continue;
-            if (!ranges) {
-                ranges = allocate(selection->count, sizeof *ranges);
-                is_resolved = measure_ranges(comparison, request, selection, ranges, problem);
-            }
-            Range range = ranges[comparison->wirings[index].columns[0][k]];
-            check->signals[k].tolerance = check->shares[k] * (range.most - range.least);
-            if (is_resolved &&
-                !(check->signals[k].tolerance > 0 && isnormal(1 / check->signals[k].tolerance))) {
-                is_resolved =
-                    FAIL(problem,
-                         "%s: \"%s\" is flat, so %g%% of its range is no tolerance; give it an "
-                         "absolute one, such as --tolerance %s=0.1",
-                         recording_name(comparison->recordings[0]), check->names.items[k],
-                         100 * check->shares[k], check->names.items[k]);
-            }
-            check->shares[k] = 0;
-        }
+    for (size_t k = 0; is_resolved && k < comparison->config.checks.count; k++) {
+        CheckConfig *check = &comparison->config.checks.items[k];
+        if (!check_has_shares(check))
+            continue;
+        ranges = ranges ? ranges : shares_measure(reference, problem);
+        is_resolved =
+            ranges && shares_resolve(check, ranges, comparison->wirings[k].columns[SKORO_REFERENCE],
+                                     floor, recording_name(reference), problem);
     }
     free(ranges);
     return is_resolved;
@@ -182,20 +151,19 @@ static bool resolve_shares(Comparison *comparison, const Request *request,
 static bool prepare(Comparison *comparison, const Request *request, Problem *problem)
 {
     config_init(&comparison->config);
+    comparison->inputs.config = &comparison->config;
     if (request->config_path &&
         !config_load(&comparison->config, request->config_path, CONFIG_FILES, problem))
         return false;
-    if (!open_recordings(comparison, request, problem) ||
-        !choose_checks(&(Inputs){&comparison->config, comparison->recordings}, request, problem))
-        return false;
-    Selection selections[2];
-    wire(comparison, selections);
-    bool is_open = resolve_shares(comparison, request, &selections[SKORO_REFERENCE], problem);
-    for (size_t side = 0; side < 2; side++) {
-        free(selections[side].columns);
-        free(selections[side].places);
-    }
-    return is_open;
+    SignalSet ignored = {0};
+    bool is_chosen = open_recordings(comparison, request, problem) &&
+                     inputs_prepare(&comparison->inputs, problem) &&
+                     choose_checks(&comparison->inputs, request, &ignored, problem);
+    if (is_chosen)
+        comparison->left_out = left_out_find(&comparison->inputs, request, &ignored);
+    signal_set_free(&ignored);
+    return is_chosen && wire(comparison, problem) &&
+           resolve_shares(comparison, request->floor, problem);
 }
 
 Comparison *comparison_open(const Request *request, Problem *problem)
@@ -219,7 +187,32 @@ const Wiring *comparison_wiring(const Comparison *comparison, size_t check)
 
 Recording *comparison_recording(const Comparison *comparison, size_t side)
 {
-    return comparison->recordings[side];
+    return comparison->inputs.recordings[side];
+}
+
+const LeftOut *comparison_left_out(const Comparison *comparison)
+{
+    return &comparison->left_out;
+}
+
+bool comparison_pairs_by_position(const Comparison *comparison)
+{
+    return comparison->inputs.pairs_by_position;
+}
+
+const Wiring *comparison_split(Comparison *comparison, size_t check)
+{
+    const Wiring *whole = &comparison->wirings[check];
+    size_t count = whole->config->names.count;
+    Split *split = &comparison->splits[check];
+    for (size_t k = 0; k < count; k++)
+        check_config_copy_signal(
+            checks_add_like(&split->checks, whole->config, whole->config->name), whole->config, k);
+    split->wirings = allocate(count, sizeof(Wiring));
+    for (size_t k = 0; k < count; k++)
+        split->wirings[k] = (Wiring){&split->checks.items[k],
+                                     .columns = {&whole->columns[0][k], &whole->columns[1][k]}};
+    return split->wirings;
 }
 
 static bool load_side(void *context, size_t side, Progress *progress, Problem *problem)
@@ -232,13 +225,20 @@ bool comparison_load(Comparison *comparison, Progress *progress, Problem *proble
     return parallel_run(load_side, comparison, 2, progress, problem);
 }
 
+const char *comparison_own_name(const Comparison *comparison, size_t side, const char *signal)
+{
+    return partners_channel(&comparison->inputs, partners_find(&comparison->inputs, signal), side)
+        ->name;
+}
+
 void comparison_explain_missing(const Comparison *comparison, const char *signal, Problem *problem)
 {
-    size_t columns[2];
-    comparison_locate(comparison, signal, columns);
-    const Recording *lacking = comparison->recordings[columns[0] != NO_NAME];
-    problem_set(problem, "%s has no signal \"%s\"; it has %s", recording_name(lacking), signal,
-                names_listing(columns_signals(recording_columns(lacking))).text);
+    const Inputs *inputs = &comparison->inputs;
+    const Channel *reference =
+        partners_channel(inputs, partners_find(inputs, signal), SKORO_REFERENCE);
+    size_t side = reference && channel_can_be_read(reference);
+    picking_find(inputs_contents(inputs, side),
+                 stream_name_for(&comparison->config.streams[side], signal), &(size_t){0}, problem);
 }
 
 bool comparison_require_signals(const Comparison *comparison, Problem *problem)
@@ -256,14 +256,16 @@ bool comparison_require_signals(const Comparison *comparison, Problem *problem)
 bool comparison_require_one_finite_run(const Comparison *comparison, Problem *problem)
 {
     for (size_t side = 0; side < 2; side++) {
-        const Recording *recording = comparison->recordings[side];
+        const Recording *recording = comparison_recording(comparison, side);
+        BadRow bad = recording_bad_row(recording);
         if (!recording_require_one_run(recording, problem))
             return false;
-        if (recording_bad_line(recording) > 0)
-            return FAIL(problem,
-                        "%s:%zu: a value is NaN or infinite; empty the cell, or leave its signal "
-                        "out with --signals",
-                        recording_name(recording), recording_bad_line(recording));
+        if (!isnan(bad.time))
+            return FAIL(
+                problem,
+                "%s%s: a value at t=%.14g is NaN or infinite; give --nan skip if that means "
+                "\"not sampled\", or leave its signal out with --ignore",
+                recording_name(recording), line_suffix(bad.line).text, bad.time);
     }
     return true;
 }
@@ -276,10 +278,15 @@ void comparison_close(Comparison *comparison)
         free(comparison->wirings[k].columns[0]);
         free(comparison->wirings[k].columns[1]);
         names_free(&comparison->wirings[k].missing);
+        checks_free(&comparison->splits[k].checks);
+        free(comparison->splits[k].wirings);
     }
     free(comparison->wirings);
+    free(comparison->splits);
+    left_out_free(&comparison->left_out);
+    inputs_free(&comparison->inputs);
     for (size_t side = 0; side < 2; side++)
-        recording_close(comparison->recordings[side]);
+        recording_close(comparison_recording(comparison, side));
     config_free(&comparison->config);
     free(comparison);
 }

@@ -2,26 +2,31 @@
 #ifndef SKORO_COMPARISON_H
 #define SKORO_COMPARISON_H
 
-#include "choose.h"
+#include "left_out.h"
 
 /* How one check reads the recordings. */
 typedef struct {
-    size_t *columns[2]; /* each signal's place in a recording's rows */
-    Names missing;      /* signals that were taken out of the check, since a file lacks them */
+    const CheckConfig *config; /* it may be left with no signal */
+    size_t *columns[2];        /* each signal's place in a recording's rows */
+    Names missing; /* signals that were taken out of the check, since a file lacks them */
 } Wiring;
 
 typedef struct Comparison Comparison;
 
-/* Warnings go to standard error. */
+/* The request's texts must outlive it. The files' warnings are logged. */
 Comparison *comparison_open(const Request *request, Problem *problem);
 
 /* Takes null. */
 void comparison_close(Comparison *comparison);
 
-/* A check may be left with no signal. */
 const Config *comparison_config(const Comparison *comparison);
 const Wiring *comparison_wiring(const Comparison *comparison, size_t check);
 Recording *comparison_recording(const Comparison *comparison, size_t side);
+const LeftOut *comparison_left_out(const Comparison *comparison);
+bool comparison_pairs_by_position(const Comparison *comparison);
+
+/* A check of its own for each of a check's signals. They last as long as the comparison. */
+const Wiring *comparison_split(Comparison *comparison, size_t check);
 
 bool comparison_load(Comparison *comparison, Progress *progress, Problem *problem);
 
@@ -32,7 +37,7 @@ bool comparison_require_one_finite_run(const Comparison *comparison, Problem *pr
 /* Says which file lacks a signal, and what it has. */
 void comparison_explain_missing(const Comparison *comparison, const char *signal, Problem *problem);
 
-/* The columns that hold a signal, with NO_NAME where there is none. */
-void comparison_locate(const Comparison *comparison, const char *signal, size_t columns[2]);
+/* What a side's file calls a signal that it has. */
+const char *comparison_own_name(const Comparison *comparison, size_t side, const char *signal);
 
 #endif

@@ -7,7 +7,7 @@ static RowBlock *block_at(Feed *feed, size_t place)
 
 const RowBlock *feed_start(Feed *feed, Recording *recording)
 {
-    *feed = (Feed){recording, .ring[0].after = CSV_ROW};
+    *feed = (Feed){recording, .ring[0].after = READ_ROW};
     return recording_is_loaded(recording) ? recording_block(recording) : &feed->ring[0];
 }
 
@@ -19,7 +19,7 @@ void feed_free(Feed *feed)
 
 bool feed_wants_block(Feed *feed, Playhead *playhead)
 {
-    if (recording_is_loaded(feed->recording) || block_at(feed, feed->newest)->after != CSV_ROW)
+    if (recording_is_loaded(feed->recording) || block_at(feed, feed->newest)->after != READ_ROW)
         return false;
     bool has_row = playhead_has_row(playhead);
     while (block_at(feed, feed->oldest) != playhead->block)

@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "reading.h"
+
 enum { VIOLATIONS_IN_XML = 100 };
 
 static void add_escaped(Buffer *xml, const char *text)
@@ -58,5 +60,10 @@ void outcomes_junit(const Outcomes *outcomes, const Comparison *comparison, Buff
                  outcomes->count, failures);
     for (size_t k = 0; k < outcomes->count; k++)
         add_case(&outcomes->items[k], xml);
-    buffer_add_text(xml, "  </testsuite>\n</testsuites>\n");
+    Buffer reading = {0};
+    reading_describe(comparison, "", true, &reading);
+    buffer_add_text(xml, "    <system-out>");
+    add_escaped(xml, reading.data);
+    buffer_add_text(xml, "</system-out>\n  </testsuite>\n</testsuites>\n");
+    buffer_free(&reading);
 }

@@ -16,21 +16,20 @@ void lane_init(Lane *lane, const Comparison *comparison, const RowBlock *const f
     }
 }
 
-bool lane_add_check(Lane *lane, size_t check, Outcome *outcome, bool allows_partial,
+bool lane_add_check(Lane *lane, const Wiring *wiring, Outcome *outcome, bool allows_partial,
                     Problem *problem)
 {
     const Comparison *comparison = lane->comparison;
-    const CheckConfig *config = &comparison_config(comparison)->checks.items[check];
+    const CheckConfig *config = wiring->config;
     OutcomeNotes *notes =
-        outcome_notes_create(outcome, comparison, check, lane->playheads, allows_partial);
+        outcome_notes_create(outcome, comparison, wiring, lane->playheads, allows_partial);
     lane->notes = reallocate(lane->notes, lane->note_count + 1, sizeof(OutcomeNotes *));
     lane->notes[lane->note_count++] = notes;
     if (config->names.count == 0)
         return true;
     Check *created =
         check_create(&(CheckSetup){.config = config,
-                                   .columns = {comparison_wiring(comparison, check)->columns[0],
-                                               comparison_wiring(comparison, check)->columns[1]},
+                                   .columns = {wiring->columns[0], wiring->columns[1]},
                                    .streams = comparison_config(comparison)->streams,
                                    .files = {recording_name(comparison_recording(comparison, 0)),
                                              recording_name(comparison_recording(comparison, 1))},
@@ -50,7 +49,7 @@ static inline bool can_play(Playhead playheads[2])
     bool has_reference = playhead_has_row(&playheads[SKORO_REFERENCE]),
          has_system = playhead_has_row(&playheads[SKORO_SYSTEM]);
     return has_reference == has_system ? has_reference
-                                       : playheads[has_reference].block->after == CSV_END;
+                                       : playheads[has_reference].block->after == READ_END;
 }
 
 bool lane_can_play(Lane *lane)

@@ -18,7 +18,7 @@ typedef struct {
 
 void lane_init(Lane *lane, const Comparison *comparison, const RowBlock *const first_blocks[2]);
 
-bool lane_add_check(Lane *lane, size_t check, Outcome *outcome, bool allows_partial,
+bool lane_add_check(Lane *lane, const Wiring *wiring, Outcome *outcome, bool allows_partial,
                     Problem *problem);
 
 /* Whether the rows that are read tell which is next. */

@@ -3,6 +3,7 @@
 
 #include "adapters/base/memory.h"
 #include "parallel.h"
+#include "reading.h"
 
 enum { VIOLATIONS_IN_TABLE = 5 };
 
@@ -51,7 +52,7 @@ static bool measure_check(void *context, size_t check, Progress *progress, Probl
     for (size_t place = 0; is_collected && place < outcome->pair_count; place++) {
         Progress part = progress_part(progress, outcome->pair_count);
         CheckTraces traces;
-        is_collected = traces_collect(&traces, measurement->comparison, check,
+        is_collected = traces_collect(&traces, measurement->comparison, outcome->wiring,
                                       outcome->pairs[place].runs, problem);
         if (is_collected)
             measure_pair(outcome, &traces, outcome->pairs[place], &part);
@@ -89,12 +90,15 @@ static json_t *outcome_json(const Outcome *outcome)
     return json;
 }
 
-json_t *outcomes_json(const Outcomes *outcomes)
+json_t *outcomes_json(const Outcomes *outcomes, const Comparison *comparison)
 {
     json_t *checks = json_array();
     for (size_t k = 0; k < outcomes->count; k++)
         json_array_append_new(checks, outcome_json(&outcomes->items[k]));
-    return json_pack("{ss so}", "verdict", VERDICT_NAMES[outcomes->verdict], "checks", checks);
+    json_t *json =
+        json_pack("{ss so}", "verdict", VERDICT_NAMES[outcomes->verdict], "checks", checks);
+    reading_put_json(comparison, json);
+    return json;
 }
 
 static void describe_events(const json_t *events, size_t count, const char *kind, size_t most,
@@ -122,7 +126,7 @@ void outcome_describe(const Outcome *outcome, size_t most, Buffer *text)
         buffer_print(text, "  %s\n", outcome->omissions.items[k]);
 }
 
-void outcomes_table(const Outcomes *outcomes, Buffer *text)
+void outcomes_table(const Outcomes *outcomes, const Comparison *comparison, Buffer *text)
 {
     int width = (int)strlen("check");
     for (size_t k = 0; k < outcomes->count; k++) {
@@ -147,6 +151,8 @@ void outcomes_table(const Outcomes *outcomes, Buffer *text)
             outcome_describe(outcome, VIOLATIONS_IN_TABLE, text);
         }
     }
+    buffer_add_text(text, "\n");
+    reading_describe(comparison, "", false, text);
     if (outcomes->count > 1)
         buffer_print(text, "\nverdict: %s\n", VERDICT_NAMES[outcomes->verdict]);
 }

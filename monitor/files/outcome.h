@@ -12,6 +12,7 @@ typedef struct {
 
 typedef struct {
     const CheckConfig *config;
+    const Wiring *wiring; /* that its distance and its plots are of */
     Verdict verdict;
     double distance, hardest; /* NaN until outcomes_measure */
     json_t *violations, *warnings;
@@ -22,6 +23,7 @@ typedef struct {
     size_t pair_count;
     RunPair shown; /* the first that violates, or else the one with the largest distance */
     size_t shown_violations;
+    bool has_partial_rows; /* at some time it had values for some signals, and not for all */
 } Outcome;
 
 typedef struct {
@@ -39,8 +41,8 @@ bool outcomes_measure(Outcomes *outcomes, const Comparison *comparison, Progress
 /* A line for each of the first `most` violations and warnings, and for each omission. */
 void outcome_describe(const Outcome *outcome, size_t most, Buffer *text);
 
-json_t *outcomes_json(const Outcomes *outcomes);
-void outcomes_table(const Outcomes *outcomes, Buffer *text);
+json_t *outcomes_json(const Outcomes *outcomes, const Comparison *comparison);
+void outcomes_table(const Outcomes *outcomes, const Comparison *comparison, Buffer *text);
 void outcomes_junit(const Outcomes *outcomes, const Comparison *comparison, Buffer *xml);
 
 #endif

@@ -14,10 +14,12 @@ struct OutcomeNotes {
     json_t *lines[2]; /* where each loss was met, by its message */
 };
 
-OutcomeNotes *outcome_notes_create(Outcome *outcome, const Comparison *comparison, size_t check,
-                                   const Playhead playheads[2], bool allows_partial)
+OutcomeNotes *outcome_notes_create(Outcome *outcome, const Comparison *comparison,
+                                   const Wiring *wiring, const Playhead playheads[2],
+                                   bool allows_partial)
 {
-    *outcome = (Outcome){&comparison_config(comparison)->checks.items[check],
+    *outcome = (Outcome){wiring->config,
+                         wiring,
                          .distance = NAN,
                          .hardest = NAN,
                          .violations = json_array(),
@@ -26,11 +28,10 @@ OutcomeNotes *outcome_notes_create(Outcome *outcome, const Comparison *compariso
                          .shown = ONLY_RUNS};
     bool names_runs = false;
     for (size_t side = 0; side < 2; side++)
-        names_runs |=
-            columns_roles(recording_columns(comparison_recording(comparison, side))).run != NO_NAME;
+        names_runs |= recording_contents(comparison_recording(comparison, side))->has_runs;
     return duplicate(&(OutcomeNotes){outcome,
                                      comparison,
-                                     comparison_wiring(comparison, check),
+                                     wiring,
                                      playheads,
                                      allows_partial,
                                      names_runs,
@@ -85,7 +86,7 @@ static void note_line(OutcomeNotes *notes, const AlarmEvent *event)
                         json_object_size(notes->lines[side]) == 0 &&
                         comparison_config(notes->comparison)->checks.count == 1;
     size_t line = recording_is_loaded(recording) && is_first_bad
-                      ? recording_bad_line(recording)
+                      ? recording_bad_row(recording).line
                       : playhead_line(&notes->playheads[side]);
     if (json_object_size(notes->lines[side]) < MOST_OMISSIONS &&
         !json_object_get(notes->lines[side], event->message))
@@ -140,11 +141,9 @@ static void note_shortfall(const OutcomeNotes *notes, const Shortfall *shortfall
     if (shortfall->kind == SHORT_LOSS) {
         json_int_t line =
             json_integer_value(json_object_get(notes->lines[shortfall->side], shortfall->text));
-        buffer_add_text(&text,
-                        recording_name(comparison_recording(notes->comparison, shortfall->side)));
-        if (line > 0)
-            buffer_print(&text, ":%lld", line);
-        buffer_add_text(&text, ": ");
+        buffer_print(&text, "%s%s: ",
+                     recording_name(comparison_recording(notes->comparison, shortfall->side)),
+                     line_suffix((size_t)line).text);
     }
     buffer_print(&text, "%s%s", shortfall->text, remedy_for(shortfall, report));
     note_omission(notes->outcome, &text);

@@ -7,9 +7,10 @@
 
 typedef struct OutcomeNotes OutcomeNotes;
 
-/* Starts the outcome of the comparison's check at this place. */
-OutcomeNotes *outcome_notes_create(Outcome *outcome, const Comparison *comparison, size_t check,
-                                   const Playhead playheads[2], bool allows_partial);
+/* Starts the outcome. */
+OutcomeNotes *outcome_notes_create(Outcome *outcome, const Comparison *comparison,
+                                   const Wiring *wiring, const Playhead playheads[2],
+                                   bool allows_partial);
 void outcome_notes_destroy(OutcomeNotes *notes);
 
 CheckListener outcome_notes_listener(OutcomeNotes *notes);

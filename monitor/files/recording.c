@@ -5,43 +5,26 @@
 enum { MOST_LOADED_ROWS = 20000000, MOST_LOADED_NUMBERS = 500000000, MOST_LOADED_RUNS = 1000000 };
 
 struct Recording {
-    CsvReader *csv;
+    FileReader *reader;
     TimeBase base;
-    RecordedRun run; /* these two are of the last row that was read */
+    RecordedRun run; /* these three are of the last row that was read */
     double time;
+    FileRow row;
 
     RowBlock whole; /* if it is loaded */
-    size_t bad_line;
+    BadRow bad_row;
 };
 
-static bool choose_time(CsvReader *csv, const StreamConfig *stream, CsvTime time, Problem *problem)
-{
-    /* A file that has the stream's own stamp field has its unit too. */
-    const Encoding *encoding = &stream->encoding;
-    bool is_default =
-        encoding->time.field && strcmp(encoding->time.field, "t") == 0 && encoding->per_second == 1;
-    if (!time.name && !is_default && encoding->time.kind == STAMP_FIELD &&
-        columns_find(csv_columns(csv), encoding->time.field) != NO_NAME) {
-        time.name = encoding->time.field;
-        time.per_second = time.per_second != 0 ? time.per_second : encoding->per_second;
-    }
-    if (time.per_second == 0 && stream->file && encoding->per_second != 1)
-        time.per_second = encoding->per_second;
-    time.run = encoding->run;
-    return csv_choose_time(csv, time, problem);
-}
-
-Recording *recording_open(const char *path, const StreamConfig *stream, CsvTime time,
+Recording *recording_open(const char *path, const ReadOptions *options, const StreamConfig *stream,
                           Problem *problem)
 {
-    CsvReader *csv = csv_open(path, problem);
-    if (!csv || !choose_time(csv, stream, time, problem)) {
-        csv_close(csv);
+    FileReader *reader = file_reader_open(path, options, problem);
+    if (!reader)
         return NULL;
-    }
     Recording *recording = allocate(1, sizeof *recording);
-    *recording =
-        (Recording){csv, .base = {.from_first = stream->from_first, .offset = stream->time_offset}};
+    *recording = (Recording){
+        reader, .base = {.from_first = stream->from_first, .offset = stream->time_offset},
+        .bad_row.time = NAN};
     return recording;
 }
 
@@ -49,44 +32,54 @@ void recording_close(Recording *recording)
 {
     if (!recording)
         return;
-    csv_close(recording->csv);
+    file_reader_close(recording->reader);
     row_block_free(&recording->whole);
     free(recording);
 }
 
 const char *recording_name(const Recording *recording)
 {
-    return input_name(csv_input(recording->csv));
+    return recording_contents(recording)->file;
 }
 
-const Columns *recording_columns(const Recording *recording)
+const Contents *recording_contents(const Recording *recording)
 {
-    return csv_columns(recording->csv);
+    return file_reader_contents(recording->reader);
+}
+
+void recording_log_warnings(Recording *recording)
+{
+    file_reader_log_warnings(recording->reader);
 }
 
 bool recording_can_be_reopened(const Recording *recording)
 {
-    return input_can_be_reopened(csv_input(recording->csv));
+    return file_reader_can_be_reopened(recording->reader);
 }
 
-size_t recording_find(const Recording *recording, const StreamConfig *stream, const char *signal)
+bool recording_select(Recording *recording, const Pick *picks, size_t count, Problem *problem)
 {
-    const Columns *columns = recording_columns(recording);
-    size_t column = columns_find(columns, stream_name_for(stream, signal));
-    if (column == NO_NAME)
-        column = columns_find(columns, signal);
-    return column == columns_roles(columns).time ? NO_NAME : column;
-}
-
-void recording_select(Recording *recording, const size_t *columns, size_t count)
-{
-    csv_select(recording->csv, columns, count);
     recording->whole.table.signals = count;
+    return file_reader_select(recording->reader, picks, count, problem);
+}
+
+bool recording_rewind(Recording *recording, Problem *problem)
+{
+    recording->run = (RecordedRun){0};
+    return recording_is_loaded(recording) || file_reader_rewind(recording->reader, problem);
 }
 
 size_t recording_width(const Recording *recording)
 {
     return recording->whole.table.signals;
+}
+
+Numeral line_suffix(size_t line)
+{
+    Numeral suffix = {""};
+    if (line > 0)
+        snprintf(suffix.text, sizeof suffix.text, ":%zu", line);
+    return suffix;
 }
 
 static void explain_limits(const Recording *recording, Problem *problem)
@@ -98,33 +91,32 @@ static void explain_limits(const Recording *recording, Problem *problem)
         recording_name(recording), MOST_LOADED_ROWS, MOST_LOADED_NUMBERS, MOST_LOADED_RUNS);
 }
 
-static CsvResult read_row(Recording *recording, RowBlock *block, Problem *problem)
+static ReadResult read_row(Recording *recording, RowBlock *block, Problem *problem)
 {
-    CsvReader *csv = recording->csv;
-    Sample sample;
-    CsvResult result = csv_next(csv, &sample, problem);
-    if (result != CSV_ROW)
+    const FileRow *row = &recording->row;
+    ReadResult result = file_reader_next(recording->reader, &recording->row, problem);
+    if (result != READ_ROW)
         return result;
-    if (csv_begins_run(csv)) {
-        timebase_start(&recording->base, sample.stamp);
+    if (row->begins_run) {
+        timebase_start(&recording->base, row->stamp);
         recording->run.start = (RunStart){.epoch = recording->base.epoch, .until = NAN};
-        if (sample.run)
-            recording->run.start.label = *sample.run;
+        if (row->run)
+            recording->run.start.label = *row->run;
         recording->run.number++;
     }
-    double time = timebase_seconds(&recording->base, sample.stamp);
+    double time = timebase_seconds(&recording->base, row->stamp);
     if (!(fabs(time) < 1e300)) {
-        problem_set(problem, "%s:%zu: the time is too large to work with; mend the row",
-                    recording_name(recording), csv_line(csv));
-        return CSV_ERROR;
+        problem_set(problem, "%s%s: the time is too large to work with; mend the row",
+                    recording_name(recording), line_suffix(row->line).text);
+        return READ_ERROR;
     }
     /* The stamps are in order; their rounding must not undo that. */
-    if (csv_begins_run(csv) || time > recording->time)
+    if (row->begins_run || time > recording->time)
         recording->time = time;
-    if (row_block_add(block, &recording->run, recording->time, sample.values))
-        return CSV_ROW;
+    if (row_block_add(block, &recording->run, recording->time, row->values))
+        return READ_ROW;
     explain_limits(recording, problem);
-    return CSV_ERROR;
+    return READ_ERROR;
 }
 
 void recording_read_block(Recording *recording, RowBlock *block, Problem *problem)
@@ -138,9 +130,9 @@ void recording_read_block(Recording *recording, RowBlock *block, Problem *proble
     block->lines = reallocate(block->lines, most, sizeof *block->lines);
     block->next = NULL;
     bool is_pipe = !recording_can_be_reopened(recording);
-    while ((block->after = read_row(recording, block, problem)) == CSV_ROW) {
-        block->lines[table->count - 1] = csv_line(recording->csv);
-        if (table->count == most || (is_pipe && !csv_has_line_ready(recording->csv)))
+    while ((block->after = read_row(recording, block, problem)) == READ_ROW) {
+        block->lines[table->count - 1] = recording->row.line;
+        if (table->count == most || (is_pipe && recording->row.has_no_next))
             break;
     }
 }
@@ -157,21 +149,22 @@ static bool is_too_long(const Recording *recording)
            rows * (double)(table->signals + 1) > MOST_LOADED_NUMBERS;
 }
 
-static void note_bad_line(Recording *recording)
+static void note_bad_row(Recording *recording)
 {
-    const Trace *table = &recording->whole.table;
-    const double *values = trace_row(table, table->count - 1);
-    for (size_t k = 0; recording->bad_line == 0 && k < table->signals; k++) {
-        if (!isfinite(values[k]) && !is_absent(values[k]))
-            recording->bad_line = csv_line(recording->csv);
+    const double *values = recording->row.values;
+    for (size_t k = 0; k < recording_width(recording); k++) {
+        if (!isfinite(values[k]) && !is_absent(values[k]) && !is_state(values[k]) &&
+            isnan(recording->bad_row.time))
+            recording->bad_row =
+                (BadRow){recording->row.line, recording->base.epoch + recording->time};
     }
 }
 
 bool recording_load(Recording *recording, Progress *progress, Problem *problem)
 {
     RowBlock *whole = &recording->whole;
-    while (whole->after == CSV_ROW &&
-           (whole->after = read_row(recording, whole, problem)) == CSV_ROW) {
+    while (whole->after == READ_ROW &&
+           (whole->after = read_row(recording, whole, problem)) == READ_ROW) {
         if (is_too_long(recording)) {
             explain_limits(recording, problem);
             return false;
@@ -179,14 +172,14 @@ bool recording_load(Recording *recording, Progress *progress, Problem *problem)
         if (whole->table.count % ROWS_PER_PROGRESS == 0 &&
             !progress_show(progress, recording_progress(recording)))
             return FAIL(problem, "%s: it was not read to its end", recording_name(recording));
-        note_bad_line(recording);
+        note_bad_row(recording);
     }
     return recording_is_loaded(recording);
 }
 
 bool recording_is_loaded(const Recording *recording)
 {
-    return recording->whole.after == CSV_END;
+    return recording->whole.after == READ_END;
 }
 
 const RowBlock *recording_block(const Recording *recording)
@@ -199,9 +192,9 @@ double recording_epoch(const Recording *recording, size_t run)
     return recording->whole.runs[run - 1].start.epoch;
 }
 
-size_t recording_bad_line(const Recording *recording)
+BadRow recording_bad_row(const Recording *recording)
 {
-    return recording->bad_line;
+    return recording->bad_row;
 }
 
 SkoroTrace recording_rows(const Recording *recording, size_t run)
@@ -223,5 +216,5 @@ bool recording_require_one_run(const Recording *recording, Problem *problem)
 
 double recording_progress(const Recording *recording)
 {
-    return input_progress(csv_input(recording->csv));
+    return file_reader_progress(recording->reader);
 }

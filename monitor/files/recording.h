@@ -1,4 +1,4 @@
-/* A CSV file as rows with times in seconds, read as it goes or loaded whole. */
+/* A file as rows with times in seconds, read as it goes or loaded whole. */
 #ifndef SKORO_RECORDING_H
 #define SKORO_RECORDING_H
 
@@ -8,27 +8,29 @@
 
 typedef struct Recording Recording;
 
-/* The stream's keys for time apply, unless `time` says otherwise. */
-Recording *recording_open(const char *path, const StreamConfig *stream, CsvTime time,
+/* The stream's origin and offset of time apply. The path and the options' texts must outlive it. */
+Recording *recording_open(const char *path, const ReadOptions *options, const StreamConfig *stream,
                           Problem *problem);
 
 /* Takes null. */
 void recording_close(Recording *recording);
 
 const char *recording_name(const Recording *recording);
-const Columns *recording_columns(const Recording *recording);
 bool recording_can_be_reopened(const Recording *recording);
 
-/* The column for a signal, under the stream's name for it or its own; or NO_NAME. */
-size_t recording_find(const Recording *recording, const StreamConfig *stream, const char *signal);
+const Contents *recording_contents(const Recording *recording);
+void recording_log_warnings(Recording *recording);
 
-/* A row will hold these distinct columns. */
-void recording_select(Recording *recording, const size_t *columns, size_t count);
+/* A row will hold these distinct channels. */
+bool recording_select(Recording *recording, const Pick *picks, size_t count, Problem *problem);
 size_t recording_width(const Recording *recording);
 
 /* Replaces a block's rows by the next, with their lines; of a pipe, only those that are ready.
  * The problem is set if an error comes after them. */
 void recording_read_block(Recording *recording, RowBlock *block, Problem *problem);
+
+/* Goes back to the first block, of one that is loaded or can be reopened. */
+bool recording_rewind(Recording *recording, Problem *problem);
 
 /* How much is read, from 0 to 1. */
 double recording_progress(const Recording *recording);
@@ -42,8 +44,16 @@ const RowBlock *recording_block(const Recording *recording);
 SkoroTrace recording_rows(const Recording *recording, size_t run);
 double recording_epoch(const Recording *recording, size_t run);
 
-/* The first line with a value that is not finite, or 0. */
-size_t recording_bad_line(const Recording *recording);
+/* The first row with a value that is NaN or infinite. Its time is NaN if there is none. */
+typedef struct {
+    size_t line; /* 0 if the format has none */
+    double time;
+} BadRow;
+
+BadRow recording_bad_row(const Recording *recording);
+
+/* ":12", to follow a file's name; or nothing, for the line 0. */
+Numeral line_suffix(size_t line);
 
 bool recording_require_one_run(const Recording *recording, Problem *problem);
 

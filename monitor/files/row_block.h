@@ -2,7 +2,7 @@
 #ifndef SKORO_ROW_BLOCK_H
 #define SKORO_ROW_BLOCK_H
 
-#include "adapters/recording/csv/csv.h"
+#include "adapters/recording/file_reader.h"
 #include "monitor/check/trace.h"
 #include "monitor/timeline/point.h"
 
@@ -17,7 +17,7 @@ typedef struct RowBlock {
     size_t *lines;     /* of the rows; null if they are not kept */
     RecordedRun *runs; /* the first may have begun in an earlier block */
     size_t run_count;
-    CsvResult after;             /* what follows the last row */
+    ReadResult after;            /* what follows the last row */
     const struct RowBlock *next; /* null until it is read */
 } RowBlock;
 

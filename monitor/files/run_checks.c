@@ -53,7 +53,7 @@ static const Feed *failed_feed(Checking *checking)
 {
     for (size_t side = 0; side < 2; side++) {
         Playhead *playhead = &checking->lanes[0].playheads[side];
-        if (!playhead_has_row(playhead) && playhead->block->after == CSV_ERROR)
+        if (!playhead_has_row(playhead) && playhead->block->after == READ_ERROR)
             return &checking->feeds[side];
     }
     return NULL;
@@ -97,8 +97,8 @@ bool outcomes_find(Outcomes *outcomes, Comparison *comparison, CheckingOptions o
     bool is_checked = true;
     for (size_t k = 0; is_checked && k < count; k++)
         is_checked =
-            lane_add_check(&checking.lanes[k % lanes], k, &outcomes->items[outcomes->count++],
-                           options.allows_partial, problem);
+            lane_add_check(&checking.lanes[k % lanes], comparison_wiring(comparison, k),
+                           &outcomes->items[outcomes->count++], options.allows_partial, problem);
     is_checked = is_checked && play_rounds(&checking, progress, problem);
     for (size_t k = 0; k < checking.lane_count; k++) {
         if (is_checked)

@@ -32,7 +32,7 @@ static void take_point(void *context, const Point *point)
     collector->has_failed |= rows_add(collector->rows, point, &(size_t){0}) == ROWS_OVERRUN;
 }
 
-static bool collect_side(CheckTraces *traces, const Comparison *comparison, size_t check,
+static bool collect_side(CheckTraces *traces, const Comparison *comparison, const Wiring *wiring,
                          size_t side, size_t run)
 {
     const Recording *recording = comparison_recording(comparison, side);
@@ -43,8 +43,7 @@ static bool collect_side(CheckTraces *traces, const Comparison *comparison, size
                            .shift = epoch - traces->snapshot.epoch};
     collector.trace->signals = config->names.count;
     collector.has_failed = !trace_reserve(collector.trace, table.count);
-    collector.rows = rows_create(config, traces->snapshot.book,
-                                 comparison_wiring(comparison, check)->columns[side], SIZE_MAX,
+    collector.rows = rows_create(config, traces->snapshot.book, wiring->columns[side], SIZE_MAX,
                                  collect_row, &collector);
     Timeline *timeline = timeline_create(&(TimelineSetup){
         .config = &comparison_config(comparison)->streams[side],
@@ -59,17 +58,17 @@ static bool collect_side(CheckTraces *traces, const Comparison *comparison, size
     return !collector.has_failed;
 }
 
-bool traces_collect(CheckTraces *traces, const Comparison *comparison, size_t check, RunPair runs,
-                    Problem *problem)
+bool traces_collect(CheckTraces *traces, const Comparison *comparison, const Wiring *wiring,
+                    RunPair runs, Problem *problem)
 {
     *traces = (CheckTraces){
-        .snapshot = {.config = &comparison_config(comparison)->checks.items[check],
+        .snapshot = {.config = wiring->config,
                      .epoch = recording_epoch(comparison_recording(comparison, 0), runs.sides[0])}};
     if (traces->snapshot.config->names.count == 0)
         return true;
     traces->snapshot.book = codebook_create(traces->snapshot.config);
-    return (collect_side(traces, comparison, check, 0, runs.sides[0]) &&
-            collect_side(traces, comparison, check, 1, runs.sides[1])) ||
+    return (collect_side(traces, comparison, wiring, 0, runs.sides[0]) &&
+            collect_side(traces, comparison, wiring, 1, runs.sides[1])) ||
            FAIL(problem, "the recordings do not fit in memory; cut them, or pick --signals");
 }
 

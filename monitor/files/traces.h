@@ -19,8 +19,8 @@ typedef struct {
 static const RunPair ONLY_RUNS = {{1, 1}};
 
 /* Call traces_free whatever the result. */
-bool traces_collect(CheckTraces *traces, const Comparison *comparison, size_t check, RunPair runs,
-                    Problem *problem);
+bool traces_collect(CheckTraces *traces, const Comparison *comparison, const Wiring *wiring,
+                    RunPair runs, Problem *problem);
 void traces_free(CheckTraces *traces);
 
 /* The least threshold of the worst stretch between holes; NaN if there is nothing to compare. */

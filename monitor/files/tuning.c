@@ -69,6 +69,7 @@ bool need_add_run(Need *need, const CheckTraces *traces, Progress *progress)
     if (need->runs == 0)
         begin(need, &snapshot->traces[SKORO_REFERENCE]);
     need->runs++;
+    need->is_state |= snapshot->config->traits[0].is_state;
     for (size_t side = 0; side < 2; side++)
         note_extent(need, &snapshot->traces[side], snapshot->epoch);
 
@@ -88,8 +89,24 @@ bool need_add_run(Need *need, const CheckTraces *traces, Progress *progress)
     return need->latest_start <= need->earliest_end;
 }
 
+/* Levels are many units apart, so less than one means that the states are equal. */
+static size_t first_step_with_equal_states(const Need *need)
+{
+    size_t step = need->steps > 1;
+    while (step < need->steps && need->needs[step] >= 1)
+        step++;
+    return step;
+}
+
+bool need_can_be_met(const Need *need)
+{
+    return !need->is_state || first_step_with_equal_states(need) < need->steps;
+}
+
 size_t need_knee(const Need *need)
 {
+    if (need->is_state)
+        return first_step_with_equal_states(need);
     static const double WORTHWHILE = 0.6, LEFT_AT_KNEE = 0.15, STEEP = 0.5, NEGLIGIBLE = 1e-4;
     const double *needs = need->needs;
     double first = needs[0], last = needs[need->steps - 1];
@@ -114,6 +131,10 @@ void need_add_check(const Need *need, double margin, bool hold, CheckList *check
     check_config_put(
         check, need->name,
         (SkoroSignal){.tolerance = round_up(fmax(need->needs[knee] * (1 + margin), least))}, 0);
+    if (need->is_state) {
+        check->signals[0].tolerance = 1;
+        check->traits[0].is_state = true;
+    }
     check->time_tolerance = need->times[knee] > 0 ? round_up(need->times[knee] * (1 + margin)) : 0;
     check->hold = hold;
     if (need->latest_start - need->earliest_start > check->time_tolerance)

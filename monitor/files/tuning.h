@@ -14,11 +14,15 @@ typedef struct {
     size_t steps, runs;
     double range, size; /* of the reference */
     bool is_discrete;   /* every value is whole */
+    bool is_state;
     double latest_start, earliest_start, earliest_end, latest_end;
 } Need;
 
 /* `need` is zero but for its name before the first run. False if the two share no time. */
 bool need_add_run(Need *need, const CheckTraces *traces, Progress *progress);
+
+/* No tolerance in value excuses a wrong state. The next two require this. */
+bool need_can_be_met(const Need *need);
 
 /* The step past which more time buys little. */
 size_t need_knee(const Need *need);

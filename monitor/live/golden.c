@@ -1,6 +1,7 @@
 #include "golden.h"
 
 #include "adapters/base/memory.h"
+#include "monitor/files/picking.h"
 
 struct GoldenReader {
     SkoroTrace table;
@@ -11,30 +12,42 @@ struct GoldenReader {
     size_t next_row;
 };
 
-static bool select_signals(Recording *recording, const Names *signals, Problem *problem)
+static bool select_signals(Recording *recording, const StreamPlan *plan, Problem *problem)
 {
-    const Columns *all = recording_columns(recording);
-    const Names *own = columns_signals(all);
-    bool is_by_position = !columns_have_header(all) && own->count == signals->count;
-    size_t *columns = allocate(signals->count, sizeof *columns);
+    const Contents *contents = recording_contents(recording);
+    Names own = contents_signals(contents);
+    const Names *names =
+        contents->is_nameless && own.count == plan->signals.count ? &own : &plan->signals;
+    Pick *picks = allocate(names->count, sizeof *picks);
     bool is_found = true;
-    for (size_t k = 0; is_found && k < signals->count; k++) {
-        columns[k] = columns_find(all, is_by_position ? own->items[k] : signals->items[k]);
-        if (columns[k] == NO_NAME)
-            is_found = FAIL(problem, "%s: it has no column \"%s\"; use `rename`. It has %s",
-                            recording_name(recording), signals->items[k], names_listing(own).text);
+    for (size_t k = 0; is_found && k < names->count; k++) {
+        is_found = picking_find(contents, names->items[k], &picks[k].channel, problem) ||
+                   FAIL(problem, "%s. `rename` gives a signal another name", problem->text);
+        /* A live system more likely sends the numbers than their names. */
+        const Channel *channel = is_found ? &contents->channels[picks[k].channel] : NULL;
+        picks[k].as_states = (plan->is_state && plan->is_state[k]) ||
+                             (channel && channel_has_states(channel) && !channel->has_codes);
+        for (size_t before = 0; is_found && before < k; before++)
+            is_found = picks[before].channel != picks[k].channel ||
+                       FAIL(problem, "%s: \"%s\" and \"%s\" are one column of it; use one name",
+                            contents->file, names->items[before], names->items[k]);
     }
-    if (is_found)
-        recording_select(recording, columns, signals->count);
-    free(columns);
+    is_found = is_found && recording_select(recording, picks, names->count, problem);
+    free(picks);
+    names_free(&own);
     return is_found;
 }
 
 Recording *golden_load(const StreamPlan *plan, Problem *problem)
 {
-    Recording *recording = recording_open(plan->config->file, plan->config, (CsvTime){0}, problem);
-    if (recording && select_signals(recording, &plan->signals, problem) &&
-        recording_load(recording, NULL, problem) && recording_require_one_run(recording, problem))
+    ReadOptions options = request_read_options(&(FileRequest){0}, plan->config);
+    Recording *recording = recording_open(plan->config->file, &options, plan->config, problem);
+    bool is_loaded = recording && select_signals(recording, plan, problem) &&
+                     recording_load(recording, NULL, problem) &&
+                     recording_require_one_run(recording, problem);
+    if (recording)
+        recording_log_warnings(recording);
+    if (is_loaded)
         return recording;
     recording_close(recording);
     return NULL;

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "assets.h"
+#include "monitor/files/reading.h"
 #include "view.h"
 
 enum {
@@ -69,9 +70,10 @@ static void add_views(json_t *check, const Outcome *outcome, const Snapshot *sna
     snapshot_free(&around);
 }
 
-static json_t *shortened_outcomes(const Outcomes *outcomes, size_t *bytes)
+static json_t *shortened_outcomes(const Outcomes *outcomes, const Comparison *comparison,
+                                  size_t *bytes)
 {
-    json_t *shared = outcomes_json(outcomes), *data = json_deep_copy(shared);
+    json_t *shared = outcomes_json(outcomes, comparison), *data = json_deep_copy(shared);
     json_decref(shared);
     size_t most = 1 + LISTED_PER_CHECK / (1 + outcomes->count / LISTED_PER_CHECK);
     for (size_t k = 0; k < outcomes->count; k++) {
@@ -84,6 +86,12 @@ static json_t *shortened_outcomes(const Outcomes *outcomes, size_t *bytes)
         while (json_array_size(violations) > most)
             json_array_remove(violations, json_array_size(violations) - 1);
     }
+    /* As text, a long list takes a fraction of the room. */
+    Buffer reading = {0};
+    reading_describe(comparison, "", true, &reading);
+    json_object_del(data, "left_out");
+    json_put_text(data, "reading", reading.data);
+    buffer_free(&reading);
     *bytes = json_dumpb(data, NULL, 0, 0);
     return data;
 }
@@ -112,7 +120,7 @@ bool report_write(const Outcomes *outcomes, const Comparison *comparison, Buffer
                   Problem *problem)
 {
     size_t bytes = 0;
-    json_t *data = shortened_outcomes(outcomes, &bytes);
+    json_t *data = shortened_outcomes(outcomes, comparison, &bytes);
     for (size_t side = 0; side < 2; side++)
         json_put_text(data, STREAM_NAMES[side],
                       recording_name(comparison_recording(comparison, side)));
@@ -123,8 +131,8 @@ bool report_write(const Outcomes *outcomes, const Comparison *comparison, Buffer
             if (outcomes->items[k].verdict != (Verdict)verdict)
                 continue;
             CheckTraces traces;
-            is_collected =
-                traces_collect(&traces, comparison, k, outcomes->items[k].shown, problem);
+            is_collected = traces_collect(&traces, comparison, outcomes->items[k].wiring,
+                                          outcomes->items[k].shown, problem);
             if (is_collected && traces.snapshot.traces[0].count > 0 &&
                 traces.snapshot.traces[1].count > 0) {
                 view_unwrap_angles(&traces.snapshot);

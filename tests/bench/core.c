@@ -1,6 +1,7 @@
 /* The core against the plain sweep, against itself, and against a comparison at equal times. */
 #include <math.h>
 
+#include "adapters/base/memory.h"
 #include "bench.h"
 #include "monitor/files/traces.h"
 
@@ -235,16 +236,19 @@ static void measure_recording(const json_t *listed)
     char *paths[2];
     for (size_t side = 0; side < 2; side++)
         paths[side] = string_print("../shared/traces/%s", json_text_at(listed, STREAM_NAMES[side]));
-    Request request = {.paths = {paths[0], paths[1]}, .has_defaults = true};
     json_t *signals = json_object_get(listed, "signals");
+    const char **names = allocate(json_object_size(signals), sizeof(char *));
+    Request request = {.files = {{.path = paths[0]}, {.path = paths[1]}},
+                       .signals.items = names,
+                       .has_defaults = true};
     for (void *entry = json_object_iter(signals); entry;
          entry = json_object_iter_next(signals, entry))
-        names_add(&request.signals, text_of(json_object_iter_key(entry)));
+        names[request.signals.count++] = json_object_iter_key(entry);
     CheckTraces traces;
     Problem problem;
     Comparison *comparison = comparison_open(&request, &problem);
     if (!comparison || !comparison_load(comparison, NULL, &problem) ||
-        !traces_collect(&traces, comparison, 0, ONLY_RUNS, &problem))
+        !traces_collect(&traces, comparison, comparison_wiring(comparison, 0), ONLY_RUNS, &problem))
         die("%s", problem.text);
 
     const Trace *loaded = traces.snapshot.traces;
@@ -262,7 +266,7 @@ static void measure_recording(const json_t *listed)
     pair_destroy(pair);
     traces_free(&traces);
     comparison_close(comparison);
-    names_free(&request.signals);
+    free((void *)names);
     free(paths[0]);
     free(paths[1]);
 }

@@ -18,4 +18,7 @@ static inline void require(bool condition)
  * into messages, which go to the two sides in turn. Its first byte picks one of `keys`. */
 void fuzz_messages(const char *const *keys, size_t count, const uint8_t *data, size_t size);
 
+/* Reads every channel of a file. Whatever it holds, times never go back and names are printable. */
+void fuzz_recording(const uint8_t *data, size_t size);
+
 #endif

@@ -71,6 +71,7 @@ SAME = {
         [[row[0], '"a, ""b""\nc"', *row[1:]] for row in ROWS], ["time", "note", *HEADER[1:]]
     ),
     "true and false": text(with_cells({"0": "FALSE", "1": "true"}.get, 2)),
+    "units in cells": text(with_cells("{} °C".format, 1)),
     "Fortran": text(with_cells(lambda cell: f"{float(cell):+.6E}".replace("E", "D"))),
     "empty cells": text([*ROWS[:2], ["1", "-0.125", ""], ["1.5", "", "NA"], ROWS[4]]),
 }
@@ -97,13 +98,12 @@ REFUSED = {
     'odd.csv:2: "oops" in column "valve"': text([["0", "20.5", "oops"], *ROWS[1:]]),
     'odd.csv:2: "oops" in column 1 is not a time': text([["oops", "20.5", "0"], *ROWS[1:]]),
     'odd.csv:3: "#REF!" in column 1': text([ROWS[0], ["#REF!", "20.5", "0"], *ROWS[2:]]),
-    'odd.csv:2: "20.5 C" in column': text(with_cells("{} C".format, 1)),
-    "odd.csv:7: the row has 2 cells": text([*ROWS, ["2.5", "3"]]),
+    'odd.csv:3: "9 A" in column "Temp °C" is not a number of V': text(
+        [["0", "8 V", "0"], ["1", "9 A", "0"], ["2", "8 V", "0"]]
+    ),
+    "odd.csv:4: the row has 2 cells": text([*ROWS[:2], ["1", "3"], *ROWS[3:]]),
     "odd.csv:2: the row has 4 cells": text(with_cells(commas)),
     'odd.csv:3: "1,250" could be a decimal': text([ROWS[0], ["0.5", '"1,250"', "1"], *ROWS[2:]]),
-    'odd.csv:3: two columns are named "valve"': text(
-        [[*row, "0"] for row in ROWS], [*HEADER, "valve"]
-    ),
     "odd.csv:2: in the date": with_times(lambda t: f"01/02/2026 10:00:{t:04.1f}"),
     "odd.csv:7: a quote is opened and never closed": text() + '3,"4,5\n',
     "odd.csv: it is empty": "",

@@ -125,7 +125,7 @@ def test_what_compared_nothing_never_passes(model, record, tmp_path):
 
 def test_signals_that_one_file_lacks_are_named(model, record):
     wider = record("wider.csv", millis(0, 1000), extra=pulses, speed=pulses)
-    assert "wider.csv has them: extra" in skoro("check", model, wider, *LIMITS, status=0).stderr
+    assert "compared: extra (only" in skoro("check", model, wider, *LIMITS, status=0).stderr
     assert (
         'has no signal "extra"'
         in skoro("check", model, wider, *LIMITS, "--signals", "speed,extra", status=1).stdout

@@ -2,9 +2,11 @@
 
 #include <math.h>
 
+#include "adapters/base/literal.h"
 #include "adapters/base/memory.h"
+#include "adapters/recording/units.h"
 
-enum { LONGEST_CELL = 400, GROUP = 3 };
+enum { LONGEST_CELL = 400, LONGEST_UNIT = 16, GROUP = 3 };
 
 /* Writes the cell in ASCII, with an apostrophe for each blank that might group digits. */
 static bool normalise(Text text, char plain[LONGEST_CELL])
@@ -53,13 +55,14 @@ static void remove_all(char *string, char unwanted)
     *kept = '\0';
 }
 
-static Cell read_number(char *plain, char file_mark)
+static Cell read_number(char *plain, Notation notation)
 {
     Cell cell = {.kind = CELL_NUMBER};
     const char *digits = plain + (*plain == '-' || *plain == '+'), *after = NULL;
     size_t groups = count_groups(digits, &after);
     char separator = digits[strspn(digits, "0123456789")];
-    bool could_be_either = groups == 1 && separator != '\'' && *after == '\0';
+    bool could_be_either = groups == 1 && separator != '\'' && *after == '\0' &&
+                           !(notation.is_mark_certain && separator != notation.mark);
     if (groups > 0 && !could_be_either && *after != separator &&
         (*after == '.' || *after == ',' || *after == '\0'))
         remove_all(plain, separator);
@@ -68,36 +71,119 @@ static Cell read_number(char *plain, char file_mark)
     const char *end = number_scan(plain, *(mark ? mark : "."), &cell.value);
     if (!end || *end != '\0' || (mark && *mark == ',' && !is_digit(mark[1])))
         cell.kind = CELL_TEXT;
-    else if (could_be_either && separator != file_mark)
+    else if (could_be_either && separator != notation.mark)
         cell.kind = CELL_AMBIGUOUS;
     else if (mark && !could_be_either)
         cell.mark = *mark;
     return cell;
 }
 
-Cell cell_read(Text text, char mark)
+static Cell read_scalar(Text text, Notation notation)
 {
     char plain[LONGEST_CELL + NUMBER_PADDING] = "";
-    Cell cell = {.kind = CELL_TEXT};
+    Cell cell = normalise(text, plain) ? read_number(plain, notation) : (Cell){.kind = CELL_TEXT};
+    if (cell.kind == CELL_TEXT && literal_parse(text, &cell.value))
+        cell.kind = CELL_NUMBER;
+    return cell;
+}
+
+static bool is_among(char character, const char *characters)
+{
+    return character != '\0' && strchr(characters, character);
+}
+
+static const char *list_separators(Text text, Notation notation)
+{
+    for (size_t k = 0; notation.mark == ',' && k < text.size; k++) {
+        if (is_among(text.data[k], " ;|") && (k == 0 || text.data[k - 1] != ','))
+            return " \t;|[](){}";
+    }
+    return " \t;|[](){},";
+}
+
+static Text take_element(Text *list, const char *separators)
+{
+    while (list->size > 0 && is_among(list->data[0], separators))
+        *list = text_after(*list, 1);
+    Text element = {list->data, 0};
+    while (element.size < list->size && !is_among(list->data[element.size], separators))
+        element.size++;
+    *list = text_after(*list, element.size);
+    return element;
+}
+
+Text cell_element(Text text, Notation notation, size_t place)
+{
+    const char *separators = list_separators(text, notation);
+    Text element = take_element(&text, separators);
+    for (; place > 0; place--)
+        element = take_element(&text, separators);
+    return element;
+}
+
+/* 0 if it is no list. (1.5) is none, since it may be an accountant's -1.5. */
+static size_t count_elements(Text text, Notation notation)
+{
+    const char *separators = list_separators(text, notation);
+    size_t count = 0, least = text.data[0] == '[' ? 1 : 2;
+    for (Text element; (element = take_element(&text, separators)).size > 0; count++) {
+        if (read_scalar(element, notation).kind == CELL_TEXT)
+            return 0;
+    }
+    return count >= least ? count : 0;
+}
+
+static Cell read_time(Text text, DateOrder order)
+{
+    Cell cell = {.kind = CELL_TIME};
+    cell.parts = stamp_parse_in_order(text, order, &cell.stamp);
+    cell.needs_order = cell.parts == CALENDAR_NONE;
+    for (DateOrder tried = DATE_DMY; order == DATE_UNKNOWN && !cell.parts && tried < DATE_ORDERS;
+         tried++)
+        cell.parts = stamp_parse_in_order(text, tried, &cell.stamp);
+    return cell.parts != CALENDAR_NONE ? cell : (Cell){.kind = CELL_TEXT};
+}
+
+/* With no blank before it, a unit must be a known one or a bare prefix, as in 3.3V and 10k. */
+static Cell read_quantity(Text text, Notation notation)
+{
+    size_t size = 0;
+    while (size < text.size && (is_digit(text.data[size]) || is_among(text.data[size], "+-.,") ||
+                                (is_among(text.data[size], "eE") && size + 1 < text.size &&
+                                 is_among(text.data[size + 1], "+-0123456789"))))
+        size++;
+    Text rest = text_after(text, size), unit = text_trim(rest), bare = unit_without_prefix(unit);
+    bool is_word = unit.size > 0 && unit.size <= LONGEST_UNIT &&
+                   !memchr(unit.data, ' ', unit.size) && !is_among(unit.data[0], "+-.,0123456789");
+    if (size == 0 || !is_word ||
+        (unit.data == rest.data && !unit_is_known(unit) && !(bare.data && bare.size == 0)))
+        return (Cell){.kind = CELL_TEXT};
+    Cell cell = read_scalar((Text){text.data, size}, notation);
+    cell.kind = cell.kind == CELL_NUMBER ? CELL_QUANTITY : cell.kind;
+    cell.unit = unit;
+    return cell;
+}
+
+Cell cell_read(Text text, Notation notation)
+{
     if (text.size == 0)
         return (Cell){.kind = CELL_EMPTY};
-    if (normalise(text, plain))
-        cell = read_number(plain, mark);
-    if (cell.kind != CELL_TEXT)
-        return cell;
-
-    if (text_is_one_of(text, "na|n/a|#n/a|null|none|-"))
+    Cell cell = read_scalar(text, notation);
+    if (cell.kind == CELL_TEXT && literal_is_blank(text))
         return (Cell){.kind = CELL_EMPTY};
-    if (text_is_one_of(text, "true|false"))
-        return (Cell){CELL_NUMBER, .value = text_is_one_of(text, "true")};
-    if (text_is_one_of(text, "nan|-nan|-nan(ind)|1.#qnan|-1.#ind"))
-        return (Cell){CELL_NUMBER, .value = NAN};
-    if (text_is_one_of(text, "inf|+inf|-inf|infinity|+infinity|-infinity|1.#inf|-1.#inf"))
-        return (Cell){CELL_NUMBER, .value = text.data[0] == '-' ? -INFINITY : INFINITY};
-    cell.parts = stamp_parse_calendar(text, &cell.stamp);
-    if (cell.parts != CALENDAR_NONE)
-        cell.kind = CELL_TIME;
-    return cell;
+    if (cell.kind == CELL_TEXT)
+        cell = read_time(text, notation.date_order);
+    if (cell.kind == CELL_TEXT && (cell.count = count_elements(text, notation)) > 0)
+        cell.kind = CELL_LIST;
+    return cell.kind == CELL_TEXT ? read_quantity(text, notation) : cell;
+}
+
+size_t cell_tail(Text text)
+{
+    size_t size = 0;
+    while (size < text.size && !is_among(text.data[text.size - 1 - size], ".,"))
+        size++;
+    return size < text.size ? size + 1 : 0;
 }
 
 Stamp cell_number_stamp(Text text, double value, int64_t per_second)

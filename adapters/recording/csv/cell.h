@@ -6,8 +6,10 @@
 
 typedef enum {
     CELL_EMPTY,
-    CELL_NUMBER,    /* or true or false, NaN or infinity */
+    CELL_NUMBER,    /* or any other literal */
     CELL_AMBIGUOUS, /* such as 1,234, where the file does not show that its decimal mark is that */
+    CELL_QUANTITY,  /* a number with a unit after it */
+    CELL_LIST,      /* several numbers, as in [1, 2, 3] */
     CELL_TIME,      /* a date or a time of day */
     CELL_TEXT,
 } CellKind;
@@ -15,13 +17,28 @@ typedef enum {
 typedef struct {
     CellKind kind;
     double value;
-    char mark; /* the decimal mark that this cell proves, or 0 */
+    char mark;    /* the decimal mark that this cell proves, or 0 */
+    Text unit;    /* of a quantity */
+    size_t count; /* of a list */
     CalendarParts parts;
-    Stamp stamp; /* of a CELL_TIME */
+    Stamp stamp;      /* of a CELL_TIME */
+    bool needs_order; /* it is a date in some order, and the notation has none */
 } Cell;
 
-/* `mark` is the file's decimal mark, or 0 while that is not known. */
-Cell cell_read(Text text, char mark);
+/* How a file writes its cells. Zero is valid while that is not known. */
+typedef struct {
+    char mark;
+    bool is_mark_certain; /* so that the other of point and comma can only group digits */
+    DateOrder date_order;
+} Notation;
+
+Cell cell_read(Text text, Notation notation);
+
+/* The element at this place of a list, from 0; empty past its end. A number is a list of one. */
+Text cell_element(Text text, Notation notation, size_t place);
+
+/* How many characters there are from the decimal mark on. */
+size_t cell_tail(Text text);
 
 /* A number as a stamp, keeping every digit of a large one. */
 Stamp cell_number_stamp(Text text, double value, int64_t per_second);

@@ -1,237 +1,215 @@
 #include "columns.h"
 
-#include "adapters/base/console.h"
+#include <math.h>
+
 #include "adapters/base/memory.h"
+#include "adapters/recording/naming.h"
+#include "column_survey.h"
 
-static const char TIME_NAMES[] =
-    "t|time|timestamp|time_stamp|time stamp|stamp|datetime|seconds|sim_time|simtime|elapsed";
+enum { TEXTS_TO_TELL = 16, MANY_WORDS = 100 };
 
-struct Columns {
-    Dialect *dialect;
-    const char *file;
-    ColumnRoles roles;
-    Names signals, others;
-};
-
-Columns *columns_create(Dialect *dialect, const char *file)
+static bool holds_lists(const Column *column)
 {
-    Columns *columns = allocate(1, sizeof *columns);
-    *columns = (Columns){dialect, file,
-                         .roles = {.clock = NO_NAME, .run = NO_NAME, .seconds_per_unit = 1}};
-    return columns;
+    return column->lists > 0 &&
+           column->lists + 2 * column->spaced > column->numbers + column->texts;
 }
 
-void columns_destroy(Columns *columns)
+static Holds holds_of(const Column *column)
 {
-    names_free(&columns->signals);
-    names_free(&columns->others);
-    free(columns);
+    bool are_words = column->units_differ && (column->has_odd_unit || column->texts > 0);
+    size_t words = column->texts + (are_words ? column->quantities : 0);
+    size_t numbers = column_filled(column) - words;
+    if (column_filled(column) == 0)
+        return column->says_none && name_says_state(column->name) ? HOLDS_STATES : HOLDS_NOTHING;
+    if (numbers == 0)
+        return HOLDS_STATES;
+    /* A few words among numbers are damage, unless they are as N is among gears. */
+    bool are_codes = !column->has_fraction && !holds_lists(column) && words > 0 &&
+                     (words > numbers || (words > 1 && name_says_state(column->name)));
+    return are_codes ? HOLDS_MIXED : HOLDS_NUMBERS;
 }
 
-static Text skip_spacing(Text text)
+/* One stray cell such as 12x is damage. */
+static bool has_unit_in_cells(const Column *column)
 {
-    for (text = text_trim(text); text.size > 0 && text.data[0] == '_';)
-        text = text_trim(text_after(text, 1));
-    return text;
+    return column->quantities > 1 || (column->quantities == 1 && column->numbers <= 1);
 }
 
-static bool are_alike(Text a, Text b)
-{
-    for (;;) {
-        a = skip_spacing(a);
-        b = skip_spacing(b);
-        if (a.size == 0 || b.size == 0)
-            return a.size == b.size;
-        if (text_take_lower(&a) != text_take_lower(&b))
-            return false;
-    }
-}
-
-typedef enum { MATCH_EXACT, MATCH_ALIKE, MATCH_WITHOUT_UNIT, MATCH_KINDS } Match;
-
-static bool matches(const char *a, const char *b, Match match)
-{
-    if (match != MATCH_WITHOUT_UNIT)
-        return match == MATCH_EXACT ? strcmp(a, b) == 0 : are_alike(text_of(a), text_of(b));
-    /* Two different units are two different signals. */
-    Text units[2], bare[2] = {name_without_unit(a, &units[0]), name_without_unit(b, &units[1])};
-    return are_alike(bare[0], bare[1]) &&
-           (units[0].size == 0 || units[1].size == 0 || are_alike(units[0], units[1]));
-}
-
-size_t columns_find(const Columns *columns, const char *name)
-{
-    const Dialect *dialect = columns->dialect;
-    size_t found = NO_NAME;
-    for (Match match = 0; match < MATCH_KINDS && found == NO_NAME; match++) {
-        for (size_t k = 0; k < dialect->column_count; k++) {
-            if (!matches(dialect->columns[k].name, name, match))
-                continue;
-            if (found != NO_NAME &&
-                strcmp(dialect->columns[k].name, dialect->columns[found].name) != 0)
-                return NO_NAME;
-            found = found == NO_NAME ? k : found;
-        }
-    }
-    return found;
-}
-
-static bool is_named_time(const Column *column)
-{
-    Text unit;
-    return text_is_one_of(name_without_unit(column->name, &unit), TIME_NAMES);
-}
-
-static bool could_be_time(const Column *column)
-{
-    return column->numbers + column->times > column->texts;
-}
-
-static size_t guess_time_column(const Columns *columns, const char *hint)
-{
-    const Dialect *dialect = columns->dialect;
-    bool has_runs = columns->roles.run != NO_NAME;
-    size_t start = columns->roles.run == 0 && dialect->column_count > 1;
-    const Column *first = &dialect->columns[start];
-    if (is_named_time(first) || first->times > 0)
-        return start;
-    size_t named = hint && hint[0] != '\0' ? columns_find(columns, hint) : NO_NAME;
-    if (named != NO_NAME)
-        return named;
-    for (named = start + 1; named < dialect->column_count; named++) {
-        const Column *column = &dialect->columns[named];
-        if (!is_named_time(column) || !could_be_time(column) || (column->goes_back && !has_runs))
-            continue;
-        /* `T` may be a temperature, so it counts only if the first column cannot be time. */
-        bool is_first_unfit = (first->goes_back && !has_runs) || !could_be_time(first) ||
-                              first->name[0] == '\0' || first->first == first->last;
-        if (is_first_unfit || strlen(column->name) > 1) {
-            log_line("%s: time is taken from the column \"%s\"; --time names another",
-                     columns->file, column->name);
-            return named;
-        }
-    }
-    return start;
-}
-
-static Text stated_unit(const Column *column)
+static const char *unit_of(const Column *column, Excerpt *stated)
 {
     Text unit;
     name_without_unit(column->name, &unit);
-    const char *suffix = strrchr(column->name, '_');
-    if (unit.size == 0 && column->unit && name_without_unit(column->unit, &unit).size > 0)
+    if (has_unit_in_cells(column) && holds_of(column) == HOLDS_NUMBERS)
+        return column->cell_unit;
+    if (column->unit && name_without_unit(column->unit, &unit).size > 0)
         unit = text_of(column->unit);
-    return unit.size == 0 && suffix ? text_of(suffix + 1) : unit;
+    *stated = text_excerpt(unit);
+    return column->is_setting ? "" : stated->text;
 }
 
-static void choose_unit(Columns *columns)
+static Origin *add_channels(Dialect *dialect, Contents *contents)
 {
-    static const struct {
-        const char *names;
-        int64_t per_second;
-        double seconds;
-    } UNITS[] = {{"s|sec|secs|second|seconds", 1, 1},
-                 {"ms|msec|millis|milliseconds", 1000, 1},
-                 {"us|usec|\xC2\xB5s|\xCE\xBCs|micros|microseconds", 1000000, 1},
-                 {"ns|nsec|nanoseconds", NANOSECONDS_PER_SECOND, 1},
-                 {"min|minutes", 1, 60},
-                 {"h|hr|hours", 1, 3600}};
-    const Column *column = &columns->dialect->columns[columns->roles.time];
-    Text unit = stated_unit(column);
-    for (size_t k = 0; k < COUNT_OF(UNITS); k++) {
-        if (text_is_one_of(unit, UNITS[k].names)) {
-            columns->roles.per_second = UNITS[k].per_second;
-            columns->roles.seconds_per_unit = UNITS[k].seconds;
-            return;
-        }
-    }
-    int64_t unix_unit = time_unit_of_unix_time(column->first);
-    columns->roles.per_second = unix_unit > 1 ? unix_unit : 1;
-    if (unix_unit > 1)
-        log_line("%s: its stamps are read as Unix time in %s; --time-unit says otherwise",
-                 columns->file, time_unit_name(unix_unit));
-}
-
-static void list_signals(Columns *columns)
-{
-    Dialect *dialect = columns->dialect;
-    const char *time_name = dialect->columns[columns->roles.time].name;
-    for (size_t k = 0; k < dialect->column_count; k++) {
+    Origin *origins = NULL;
+    for (size_t k = 0; k < dialect->column_count && contents->count <= MOST_CHANNELS; k++) {
         Column *column = &dialect->columns[k];
-        bool has_name = column->name[0] != '\0';
-        if (k == columns->roles.time || k == columns->roles.clock || k == columns->roles.run ||
-            (has_name && strcmp(column->name, time_name) == 0))
+        if (column->name[0] == '\0' && column_filled(column) == 0)
             continue;
-        /* Under a header, a column with no name is a trailing separator or a row number. */
-        if (!has_name && (dialect->has_header ? k == 0 || column->numbers == 0
-                                              : column->numbers + column->texts == 0))
-            continue;
-        if (!has_name) {
-            free(column->name);
-            column->name = string_print("column%zu", k + 1);
+        char *name =
+            column->name[0] != '\0' ? string_copy(column->name) : string_print("column%zu", k + 1);
+        size_t elements = holds_lists(column) ? column->list_size : 0;
+        origins = reallocate(origins, contents->count + elements + 1, sizeof *origins);
+        for (size_t element = 0; element == 0 || element < elements; element++) {
+            char *own =
+                elements > 0 ? string_print("%s[%zu]", name, element + 1) : string_copy(name);
+            origins[contents->count] = (Origin){k, element, elements, NO_NAME};
+            Channel *channel = contents_add(contents, own, unit_of(column, &(Excerpt){""}));
+            channel->holds = holds_of(column);
+            channel->has_unit_in_cells = has_unit_in_cells(column);
+            free(own);
         }
-        names_add(column_is_numeric(column) ? &columns->signals : &columns->others,
-                  text_of(column->name));
+        free(name);
+    }
+    return origins;
+}
+
+static size_t column_named(const Contents *contents, const Origin *origins, const char *name)
+{
+    size_t channel = name && name[0] != '\0' ? contents_find(contents, name) : NO_NAME;
+    return channel == NO_NAME ? NO_NAME : origins[channel].column;
+}
+
+/* Whether it keeps pace with the rows' time, in any unit. */
+static bool keeps_time(const Column *column, const Dialect *dialect, const Axis *axis)
+{
+    static const double PER_SECOND[] = {1, 1e3, 1e6, 1e9, 1 / 60.0, 1 / 3600.0};
+    double seconds = axis->period * (double)(dialect->rows - 1);
+    if (axis->time != NO_NAME) {
+        const Column *time = &dialect->columns[axis->clock != NO_NAME ? axis->clock : axis->time];
+        seconds = stamp_seconds(stamp_of_number(time->last - time->first, axis->unit));
+    }
+    for (size_t k = 0; 2 * column->rises > dialect->rows && k < COUNT_OF(PER_SECOND); k++) {
+        if (fabs((column->last - column->first) / PER_SECOND[k] - seconds) < seconds / 20)
+            return true;
+    }
+    return false;
+}
+
+/* Some programs write a column of time before each signal. */
+static bool is_another_axis(const Dialect *dialect, const Axis *axis, size_t place)
+{
+    if (axis->time == NO_NAME)
+        return false;
+    const Column *time = &dialect->columns[axis->time], *column = &dialect->columns[place];
+    if (dialect->header)
+        return time->name[0] != '\0' && strcmp(column->name, time->name) == 0;
+    return place > axis->time + 1 && place + 1 < dialect->column_count && column->rises > 1 &&
+           column->first == time->first && column->last == time->last && column->sum == time->sum;
+}
+
+static bool numbers_the_rows(const Column *column, size_t place, const Dialect *dialect)
+{
+    if (name_says_row_number(column->name))
+        return column->numbers > 1 && 10 * column->steps_of_one >= 9 * (column->numbers - 1);
+    return column_is_counter(column) && column->numbers == dialect->rows && dialect->header &&
+           (name_says_count(column->name) || (place == 0 && column->first <= 1));
+}
+
+static void judge_numbers(Channel *channel, const Dialect *dialect, const Axis *axis, size_t place)
+{
+    const Column *column = &dialect->columns[place];
+    TimeSaid said = name_says_time(column->name, column->unit);
+    bool advances = column->rises > 0 && (column->falls == 0 || axis->run != NO_NAME);
+    bool is_key = place == 0 && axis->time != NO_NAME && !column->has_fraction && dialect->rows > 1;
+    if (column->times > column->numbers)
+        channel_set_aside(channel, USE_NEVER, "it holds dates or times of day");
+    else if (advances && said == TIME_SAID)
+        channel_set_aside(channel, USE_IF_NAMED, "it is a second clock");
+    else if (advances && said != TIME_NOT_SAID && column->name[0] != 'T' &&
+             keeps_time(column, dialect, axis))
+        channel_set_aside(channel, USE_IF_PAIRED, "it is a second clock");
+    else if (place == 0 && dialect->header && column->name[0] == '\0')
+        channel_set_aside(channel, USE_IF_NAMED, "it labels the rows");
+    else if (numbers_the_rows(column, place, dialect))
+        channel_set_aside(channel, USE_IF_PAIRED, "it numbers the rows");
+    else if (column_is_constant(column) && (is_key || name_says_identity(column->name, false)))
+        channel_set_aside(channel, USE_IF_PAIRED, "it is a constant id");
+}
+
+static void judge_words(Channel *channel, const Column *column)
+{
+    bool says_state = name_says_state(column->name);
+    size_t words = column->words.count;
+    bool seldom_repeat =
+        words >= MANY_WORDS || (column->texts >= TEXTS_TO_TELL && 2 * words > column->texts);
+    if (name_says_identity(column->name, true) || column_looks_like_serial(column))
+        channel_set_aside(channel, USE_IF_PAIRED,
+                          "it holds a name or a serial number, not a state");
+    else if (seldom_repeat || (!says_state && (name_says_remark(column->name) ||
+                                               2 * column->sentences > column->texts)))
+        channel_set_aside(channel, USE_IF_PAIRED, "it holds remarks or labels, not states");
+}
+
+static void judge_channels(const Dialect *dialect, const Axis *axis, Contents *contents,
+                           Origin *origins)
+{
+    size_t own_clock = NO_NAME;
+    for (size_t k = 0; k < contents->count; k++) {
+        Channel *channel = &contents->channels[k];
+        size_t place = origins[k].column;
+        const Column *column = &dialect->columns[place];
+        origins[k].clock = own_clock;
+        if (place == axis->time || place == axis->clock || place == axis->fraction ||
+            place == axis->index || place == axis->run) {
+            channel->use = USE_AXIS;
+            own_clock = place == axis->time ? NO_NAME : own_clock;
+        } else if (column->is_setting) {
+            channel_set_aside(channel, USE_NEVER, "it holds settings");
+        } else if (is_another_axis(dialect, axis, place)) {
+            channel_set_aside(channel, USE_NEVER, "it repeats the time");
+            own_clock = place;
+        } else if (channel->holds == HOLDS_NOTHING) {
+            channel_set_aside(channel, USE_IF_PAIRED, "it is empty");
+        } else if (channel_has_states(channel)) {
+            judge_words(channel, column);
+        } else if (origins[k].elements == 0) {
+            judge_numbers(channel, dialect, axis, place);
+        }
     }
 }
 
-static size_t find_time_column(const Columns *columns, CsvTime time)
+static bool find_axis(Axis *axis, Dialect *dialect, const ReadOptions *options, Contents *contents,
+                      const Origin *origins, Problem *problem)
 {
-    if (!time.name)
-        return guess_time_column(columns, time.hint);
-    return columns->dialect->has_header ? columns_find(columns, time.name) : 0;
-}
-
-bool columns_choose_time(Columns *columns, CsvTime time, Problem *problem)
-{
-    const Dialect *dialect = columns->dialect;
-    columns->roles.run = time.run ? columns_find(columns, time.run) : NO_NAME;
-    size_t at = columns->roles.time = find_time_column(columns, time);
-    if (at == NO_NAME) {
-        Spelling spelling = {.word = time.name};
-        for (size_t k = 0; k < dialect->column_count; k++)
-            spelling_offer(&spelling, dialect->columns[k].name);
+    AxisRequest request = {options, column_named(contents, origins, options->time),
+                           column_named(contents, origins, options->time_hint),
+                           column_named(contents, origins, options->run), options->unit};
+    if (!options->time &&
+        (request.named = column_named(contents, origins, options->stream_time)) != NO_NAME &&
+        request.unit.per_second == 0)
+        request.unit = options->stream_unit;
+    if (options->time && request.named == NO_NAME && dialect->header) {
+        Spelling spelling = {.word = options->time};
+        for (size_t k = 0; k < contents->count; k++)
+            spelling_offer(&spelling, contents->channels[k].name);
         return FAIL(problem, "%s: it has no column \"%s\" for time; did you mean \"%s\"?",
-                    columns->file, time.name, spelling.nearest);
+                    contents->file, options->time, spelling.nearest);
     }
-    if (columns->roles.run == at)
-        columns->roles.run = NO_NAME;
-    if (dialect->columns[at].parts == CALENDAR_DATE && at + 1 < dialect->column_count &&
-        dialect->columns[at + 1].parts == CALENDAR_CLOCK)
-        columns->roles.clock = at + 1;
-    columns->roles.per_second = time.per_second;
-    if (time.per_second == 0)
-        choose_unit(columns);
-    list_signals(columns);
-    return true;
+    return axis_find(axis, dialect, request, contents, problem);
 }
 
-size_t columns_count(const Columns *columns)
+Origin *columns_to_channels(Dialect *dialect, const ReadOptions *options, Contents *contents,
+                            Axis *axis, Problem *problem)
 {
-    return columns->dialect->column_count;
-}
-
-const char *columns_name(const Columns *columns, size_t column)
-{
-    return columns->dialect->columns[column].name;
-}
-
-bool columns_have_header(const Columns *columns)
-{
-    return columns->dialect->has_header;
-}
-
-ColumnRoles columns_roles(const Columns *columns)
-{
-    return columns->roles;
-}
-
-const Names *columns_signals(const Columns *columns)
-{
-    return &columns->signals;
-}
-
-const Names *columns_others(const Columns *columns)
-{
-    return &columns->others;
+    Origin *origins = add_channels(dialect, contents);
+    bool is_found = (contents->count > 0 && contents->count <= MOST_CHANNELS) ||
+                    FAIL(problem, "%s: it has no values, or over the limit of %d in a row",
+                         contents->file, MOST_CHANNELS);
+    if (!is_found || !find_axis(axis, dialect, options, contents, origins, problem)) {
+        free(origins);
+        return NULL;
+    }
+    judge_channels(dialect, axis, contents, origins);
+    contents->is_nameless = !dialect->header;
+    contents->has_runs = axis->run != NO_NAME;
+    return origins;
 }

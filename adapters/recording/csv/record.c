@@ -1,5 +1,7 @@
 #include "record.h"
 
+#include <ctype.h>
+
 #include "adapters/base/memory.h"
 
 static bool ends_cell(char character, char delimiter)
@@ -26,6 +28,41 @@ static const char *find_closing_quote(const char *at, const char *end, size_t *l
     return NULL;
 }
 
+/* Where a bracket is closed on its line; or else where it opens. */
+static const char *find_closing_bracket(const char *open, const char *end)
+{
+    enum { LONGEST_BRACKET = 1 << 16 };
+    char opener = *open, closer = (char)(opener == '(' ? ')' : opener == '[' ? ']' : '}');
+    size_t depth = 0;
+    for (const char *at = open; at < end && at - open < LONGEST_BRACKET && !is_line_end(*at);
+         at++) {
+        /* Only a list nests, so this is another cell's bracket. */
+        if (*at == opener && depth > 0 && !strchr("[({, ;", at[-1]))
+            break;
+        depth += *at == opener;
+        if (*at == closer && --depth == 0)
+            return at;
+    }
+    return open;
+}
+
+/* A separator in brackets is part of the cell, as in a[1,2]. So is the blank in "time [s]". */
+static const char *find_cell_end(const char *at, const char *end, char delimiter)
+{
+    bool takes_unit = delimiter == ' ' && at < end && isalpha((unsigned char)*at);
+    for (bool has_brackets = delimiter != '\t'; at < end; at++) {
+        bool is_before_unit = takes_unit && *at == ' ' && at + 1 < end && opens_bracket(at[1]);
+        if (ends_cell(*at, delimiter) && !is_before_unit)
+            break;
+        if (has_brackets && opens_bracket(*at)) {
+            const char *close = find_closing_bracket(at, end);
+            has_brackets = close != at;
+            at = close;
+        }
+    }
+    return at;
+}
+
 /* Returns where the cell ends, or null if its quote is not closed. */
 static const char *take_cell(const char *start, const char *end, char delimiter, Record *record)
 {
@@ -36,8 +73,7 @@ static const char *take_cell(const char *start, const char *end, char delimiter,
             return NULL;
         at = quote + 1;
     }
-    while (at < end && !ends_cell(*at, delimiter))
-        at++;
+    at = find_cell_end(at, end, delimiter);
     bool is_quoted = quote && skip_blanks(quote + 1, at, delimiter) == at;
     Text cell = is_quoted ? (Text){start + 1, (size_t)(quote - start - 1)}
                           : (Text){start, (size_t)(at - start)};
@@ -100,6 +136,40 @@ size_t record_filled(const Record *record)
     for (size_t k = 0; k < record->count; k++)
         filled += record->cells[k].size > 0;
     return filled;
+}
+
+bool record_is_blank(const Record *record)
+{
+    size_t strokes = 0;
+    for (size_t k = 0; k < record->whole.size; k++) {
+        if (!strchr("-=_*+:|\f \t", record->whole.data[k]))
+            return record_filled(record) == 0;
+        strokes += k > 0 && record->whole.data[k] == record->whole.data[k - 1] &&
+                   strchr("-=_*", record->whole.data[k]);
+        strokes += record->whole.data[k] == '\f';
+    }
+    return strokes > 0 || record_filled(record) == 0;
+}
+
+bool scanner_advance(Scanner *scanner)
+{
+    do {
+        scanner->line += scanner->record.lines;
+        scanner->here = scanner->rest;
+        if (scanner->rest.size == 0)
+            return false;
+        scanner->state =
+            record_take(&scanner->record, &scanner->rest, scanner->delimiter, scanner->is_final);
+    } while (scanner->state == RECORD_WHOLE && record_is_blank(&scanner->record));
+    return scanner->state == RECORD_WHOLE;
+}
+
+void scanner_go_to(Scanner *scanner, Place place)
+{
+    scanner->rest = place.text;
+    scanner->line = place.line;
+    scanner->record.lines = 0;
+    scanner->state = RECORD_WHOLE;
 }
 
 void record_free(Record *record)

@@ -23,7 +23,45 @@ RecordState record_take(Record *record, Text *text, char delimiter, bool is_fina
 /* The cells that hold anything. */
 size_t record_filled(const Record *record);
 
+/* Empty, or a rule such as ------. */
+bool record_is_blank(const Record *record);
+
 void record_free(Record *record);
+
+/* Empty if the record is too short to have it. */
+static inline Text record_cell(const Record *record, size_t column)
+{
+    return column < record->count ? record->cells[column] : text_of("");
+}
+
+/* The text from the start of a line on. */
+typedef struct {
+    Text text;
+    size_t line;
+} Place;
+
+/* Goes through the records of a text that is in memory, past the blank ones. */
+typedef struct {
+    bool is_final;
+    char delimiter;
+    Text here, rest; /* from the record on, and from the next */
+    size_t line;     /* of the record */
+    Record record;
+    RecordState state;
+} Scanner;
+
+void scanner_go_to(Scanner *scanner, Place place);
+bool scanner_advance(Scanner *scanner);
+
+static inline Place scanner_place(const Scanner *scanner)
+{
+    return (Place){scanner->here, scanner->line};
+}
+
+static inline bool opens_bracket(char character)
+{
+    return character == '[' || character == '(' || character == '{';
+}
 
 static inline bool is_line_end(char character)
 {

@@ -106,6 +106,14 @@ function showReport() {
   );
 }
 
+fill(
+  byId("reading"),
+  element("h3", "", "How the files were read"),
+  ...report.reading
+    .trimEnd()
+    .split("\n")
+    .map((line) => element("p", line.startsWith(" ") ? "indented" : "", line.trim())),
+);
 addEventListener("hashchange", showReport);
 onLookChange(showReport);
 showReport();

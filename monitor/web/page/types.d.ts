@@ -113,6 +113,7 @@ interface CheckReport {
   reference: string;
   system: string;
   checks: Outcome[];
+  reading: string;
 }
 
 // The part of dygraphs that the page uses.
