@@ -135,7 +135,9 @@ static void report(Pairing *pairing, const Review *review, const Shortfalls *fou
                      .numbers = {reference ? reference->number : 0, system ? system->number : 0},
                      .verdict = verdict,
                      .span = span,
-                     .shortfalls = found});
+                     .shortfalls = found,
+                     .shared = runs_shared_time(review),
+                     .has_partial_rows = runs_have_partial_rows(review)});
 }
 
 static bool deserves_alarm(const Pairing *pairing, const Shortfall *shortfall)

@@ -15,6 +15,8 @@ typedef struct {
     Verdict verdict;
     Span span; /* with its epoch */
     const Shortfalls *shortfalls;
+    double shared;         /* how long both sides were heard, within the check's bounds */
+    bool has_partial_rows; /* a side may have had some signals at a time when it lacked others */
 } RunReport;
 
 typedef struct {

@@ -144,6 +144,26 @@ void shortfalls_find(Shortfalls *found, const Review *review)
     found->lost = find_lost_time(review, found->count > 0 ? LEAST_STRETCH : INFINITY);
 }
 
+double runs_shared_time(const Review *review)
+{
+    if (!review->runs[0] || !review->runs[1])
+        return NAN;
+    Span a = extent_of(review, 0), b = extent_of(review, 1);
+    return fmin(a.until, b.until) - fmax(a.from, b.from);
+}
+
+bool runs_have_partial_rows(const Review *review)
+{
+    for (size_t side = 0; review->runs[0] && review->runs[1] && side < 2; side++) {
+        const Run *run = review->runs[side];
+        Span heard = run_extent(run);
+        if (run_has_losses(run) ||
+            !(run->joined.from <= heard.from && run->joined.until >= heard.until))
+            return true;
+    }
+    return false;
+}
+
 bool runs_are_level(const Review *review)
 {
     Span a = extent_of(review, 0), b = extent_of(review, 1);

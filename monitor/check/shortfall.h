@@ -38,6 +38,12 @@ typedef struct {
 
 void shortfalls_find(Shortfalls *found, const Review *review);
 
+/* NaN if one is missing. */
+double runs_shared_time(const Review *review);
+
+/* Whether one was heard at a time that has no whole row. */
+bool runs_have_partial_rows(const Review *review);
+
 /* Whether the runs start and end within one slack of each other, with nothing lost between. */
 bool runs_are_level(const Review *review);
 

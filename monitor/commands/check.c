@@ -1,5 +1,5 @@
 #include "monitor/files/reading.h"
-#include "monitor/files/run_checks.h"
+#include "monitor/files/verdicts.h"
 #include "monitor/web/report.h"
 #include "options.h"
 
@@ -44,11 +44,12 @@ static ExitStatus check(const Arguments *arguments, Comparison *comparison, Prob
     /* The verdict needs only a stream of rows. A distance and a plot need them all. */
     bool measures = !has_option(arguments, "--quiet") || has_option(arguments, "--report");
     CheckingOptions options = {.allows_partial = has_option(arguments, "--allow-partial"),
+                               .is_strict = has_option(arguments, "--strict"),
                                .stops_early = !measures && !has_option(arguments, "--junit")};
     Outcomes outcomes = {0};
     Progress progress = progress_start("checking");
     bool is_done = (!measures || comparison_load(comparison, &progress, problem)) &&
-                   outcomes_find(&outcomes, comparison, options, &progress, problem);
+                   verdicts_find(&outcomes, comparison, options, &progress, problem);
     progress.label = "finding the distance";
     is_done = is_done && (!measures || outcomes_measure(&outcomes, comparison, &progress, problem));
     progress_end(&progress);
@@ -81,6 +82,7 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
 static const Option OPTIONS[] = {
     {"--horizon", "D", "look back this far at most (default: the whole file)"},
     {"--allow-partial", NULL, "accept a file that starts late, ends early or lacks a signal"},
+    {"--strict", NULL, "every signal of the reference must be compared, or ignored"},
     {"--quiet", NULL, "print the verdict alone, as fast as possible"},
     {"--report", "FILE.html", "write a page with plots"},
     {"--junit", "FILE.xml", "write a test case for each check"},

@@ -32,7 +32,7 @@ bool lane_has_violation(const Lane *lane);
 /* Judges what is left at the end of the recordings. */
 void lane_finish(Lane *lane);
 
-/* Gives each outcome its verdict, and frees the lane. */
+/* Completes each outcome, and frees the lane. */
 void lane_conclude(Lane *lane);
 
 #endif

@@ -19,6 +19,18 @@ void outcomes_free(Outcomes *outcomes)
     free(outcomes->items);
 }
 
+void outcomes_judge(Outcomes *outcomes)
+{
+    for (Outcome *outcome = outcomes->items; outcome < outcomes->items + outcomes->count;
+         outcome++) {
+        outcome->verdict = outcome->violation_count > 0   ? VERDICT_VIOLATES
+                           : outcome->omissions.count > 0 ? VERDICT_INCOMPLETE
+                                                          : VERDICT_CONFORMS;
+        if (outcome->verdict > outcomes->verdict)
+            outcomes->verdict = outcome->verdict;
+    }
+}
+
 static void measure_pair(Outcome *outcome, const CheckTraces *traces, ComparedRuns pair,
                          Progress *progress)
 {

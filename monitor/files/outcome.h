@@ -34,6 +34,9 @@ typedef struct {
 
 void outcomes_free(Outcomes *outcomes);
 
+/* Gives each check its verdict, and the whole the worst of those. */
+void outcomes_judge(Outcomes *outcomes);
+
 /* Adds each check's distance. The recordings must be loaded. */
 bool outcomes_measure(Outcomes *outcomes, const Comparison *comparison, Progress *progress,
                       Problem *problem);

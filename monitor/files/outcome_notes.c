@@ -11,7 +11,8 @@ struct OutcomeNotes {
     const Playhead *playheads;
     bool allows_partial, names_runs;
     int64_t seq;
-    json_t *lines[2]; /* where each loss was met, by its message */
+    double longest_run, reach; /* how far a match can stray in that run */
+    json_t *lines[2];          /* where each loss was met, by its message */
 };
 
 OutcomeNotes *outcome_notes_create(Outcome *outcome, const Comparison *comparison,
@@ -35,6 +36,8 @@ OutcomeNotes *outcome_notes_create(Outcome *outcome, const Comparison *compariso
                                      playheads,
                                      allows_partial,
                                      names_runs,
+                                     0,
+                                     0,
                                      0,
                                      {json_object(), json_object()}},
                      1, sizeof(OutcomeNotes));
@@ -119,7 +122,7 @@ static const char *remedy_for(const Shortfall *shortfall, const RunReport *repor
     case SHORT_END:
         return "; --until or --allow-partial accepts that";
     case SHORT_SIGNALS:
-        return "; --each or --allow-partial accepts that";
+        return "; --ignore leaves a signal out, and --allow-partial accepts that";
     case SHORT_PART:
         return "; --allow-partial accepts that";
     case SHORT_ALL:
@@ -151,9 +154,16 @@ static void note_shortfall(const OutcomeNotes *notes, const Shortfall *shortfall
 
 static void take_report(void *context, const Check *check, const RunReport *report)
 {
-    (void)check;
-    const OutcomeNotes *notes = context;
+    OutcomeNotes *notes = context;
     Outcome *outcome = notes->outcome;
+    outcome->has_partial_rows |= report->has_partial_rows;
+    if (report->shared > notes->longest_run) {
+        notes->longest_run = report->shared;
+        notes->reach = check_config_slack(outcome->config);
+        if (outcome->config->window != SKORO_WINDOW_AUTO)
+            notes->reach =
+                fmin(notes->reach, (double)outcome->config->window * check_mean_period(check));
+    }
     Verdict verdict = report->verdict == VERDICT_VIOLATES ? VERDICT_VIOLATES : VERDICT_CONFORMS;
     for (size_t k = 0; k < report->shortfalls->count; k++) {
         const Shortfall *shortfall = &report->shortfalls->items[k];
@@ -192,9 +202,25 @@ bool outcome_notes_have_violation(const OutcomeNotes *notes)
     return notes->outcome->violation_count > 0;
 }
 
+/* A match may leave out a slack of each file, so with this much the most of them goes unchecked. */
+static void note_long_slack(const OutcomeNotes *notes)
+{
+    if (notes->reach <= notes->longest_run / 2 * (1 + 1e-9))
+        return;
+    Buffer text = {0};
+    buffer_print(
+        &text,
+        "the slack in time, %s, is over half of the %s that the files share, so nearly anything "
+        "would conform; give a shorter --time-tolerance, with its unit, such as 20ms",
+        duration_rough_text(check_config_slack(notes->outcome->config)).text,
+        duration_rough_text(notes->longest_run).text);
+    note_omission(notes->outcome, &text);
+}
+
 void outcome_notes_conclude(OutcomeNotes *notes)
 {
     Outcome *outcome = notes->outcome;
+    note_long_slack(notes);
     const Names *missing = &notes->wiring->missing;
     for (size_t k = 0;
          k < missing->count && (!notes->allows_partial || outcome->config->names.count == 0); k++) {
@@ -204,7 +230,4 @@ void outcome_notes_conclude(OutcomeNotes *notes)
         buffer_add_text(&text, problem.text);
         note_omission(outcome, &text);
     }
-    outcome->verdict = outcome->violation_count > 0   ? VERDICT_VIOLATES
-                       : outcome->omissions.count > 0 ? VERDICT_INCOMPLETE
-                                                      : VERDICT_CONFORMS;
 }

@@ -16,7 +16,7 @@ void outcome_notes_destroy(OutcomeNotes *notes);
 CheckListener outcome_notes_listener(OutcomeNotes *notes);
 bool outcome_notes_have_violation(const OutcomeNotes *notes);
 
-/* Gives the outcome its verdict, once the check has finished. */
+/* Adds what only the end shows, once the check has finished. */
 void outcome_notes_conclude(OutcomeNotes *notes);
 
 #endif

@@ -79,10 +79,10 @@ static bool play_rounds(Checking *checking, Progress *progress, Problem *problem
     return true;
 }
 
-bool outcomes_find(Outcomes *outcomes, Comparison *comparison, CheckingOptions options,
-                   Progress *progress, Problem *problem)
+bool run_checks(Outcomes *outcomes, Comparison *comparison, const Wiring *const *wirings,
+                size_t count, CheckingOptions options, Progress *progress, Problem *problem)
 {
-    size_t count = comparison_config(comparison)->checks.count, width = parallel_width();
+    size_t width = parallel_width();
     *outcomes = (Outcomes){.items = allocate(count, sizeof *outcomes->items)};
     size_t lanes = count < width ? count : width;
     lanes += lanes == 0; /* the files are read even for no check */
@@ -97,17 +97,13 @@ bool outcomes_find(Outcomes *outcomes, Comparison *comparison, CheckingOptions o
     bool is_checked = true;
     for (size_t k = 0; is_checked && k < count; k++)
         is_checked =
-            lane_add_check(&checking.lanes[k % lanes], comparison_wiring(comparison, k),
+            lane_add_check(&checking.lanes[k % lanes], wirings[k],
                            &outcomes->items[outcomes->count++], options.allows_partial, problem);
     is_checked = is_checked && play_rounds(&checking, progress, problem);
     for (size_t k = 0; k < checking.lane_count; k++) {
         if (is_checked)
             lane_finish(&checking.lanes[k]);
         lane_conclude(&checking.lanes[k]);
-    }
-    for (size_t k = 0; k < outcomes->count; k++) {
-        if (outcomes->items[k].verdict > outcomes->verdict)
-            outcomes->verdict = outcomes->items[k].verdict;
     }
     feed_free(&checking.feeds[0]);
     feed_free(&checking.feeds[1]);

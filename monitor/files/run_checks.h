@@ -1,4 +1,4 @@
-/* Runs the monitor's checks on two recordings. */
+/* Runs checks on two recordings, spread over the cores. */
 #ifndef SKORO_RUN_CHECKS_H
 #define SKORO_RUN_CHECKS_H
 
@@ -6,11 +6,13 @@
 
 typedef struct {
     bool allows_partial;
+    bool is_strict;   /* every signal of the reference must be compared, or ignored */
     bool stops_early; /* at the first violation, when only the verdict is wanted */
 } CheckingOptions;
 
-/* Call outcomes_free whatever the result. */
-bool outcomes_find(Outcomes *outcomes, Comparison *comparison, CheckingOptions options,
-                   Progress *progress, Problem *problem);
+/* Plays the recordings from where they are to these checks, whose outcomes then await their
+ * verdicts. Call outcomes_free whatever the result. */
+bool run_checks(Outcomes *outcomes, Comparison *comparison, const Wiring *const *wirings,
+                size_t count, CheckingOptions options, Progress *progress, Problem *problem);
 
 #endif
