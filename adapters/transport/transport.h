@@ -33,6 +33,8 @@ bool endpoint_equals(const Endpoint *a, const Endpoint *b);
 typedef struct {
     Text topic; /* its data is null if the message has none */
     Text payload;
+    const Text *extras; /* further frames, any of which may be the payload instead */
+    size_t extra_count;
 } Message;
 
 typedef enum {

@@ -54,38 +54,51 @@ static Text text_in(zmq_msg_t *frame)
     return (Text){zmq_msg_data(frame), zmq_msg_size(frame)};
 }
 
-/* A message arrives whole, so only a signal can come between its frames. */
-static size_t receive_rest(void *socket, zmq_msg_t *frame)
+enum { MOST_FRAMES = 8 };
+
+/* A message arrives whole, so only a signal can come between its frames. Counts all, and keeps
+ * those that there is room for. */
+static size_t receive_frames(void *socket, zmq_msg_t frames[MOST_FRAMES])
 {
     size_t count = 0;
     for (bool has_more = true; has_more;) {
+        zmq_msg_t *frame = &frames[count < MOST_FRAMES ? count : MOST_FRAMES - 1];
         if (zmq_msg_recv(frame, socket, ZMQ_DONTWAIT) >= 0) {
             count++;
             has_more = zmq_msg_more(frame);
         } else {
-            has_more = errno == EINTR;
+            has_more = count > 0 && errno == EINTR;
         }
     }
     return count;
 }
 
+static void deliver(zmq_msg_t *frames, size_t count, const Receiver *receiver)
+{
+    if (count > MOST_FRAMES) {
+        receiver_tell(receiver, TROUBLE_MALFORMED,
+                      "it has more than 8 frames; send [topic][payload] or [payload]");
+        return;
+    }
+    Text texts[MOST_FRAMES];
+    for (size_t k = 0; k < count; k++)
+        texts[k] = text_in(&frames[k]);
+    receiver->message(receiver->context,
+                      count == 1 ? &(Message){.payload = texts[0]}
+                                 : &(Message){texts[0], texts[1], texts + 2, count - 2});
+}
+
 size_t link_drain(void *socket, size_t most, size_t *streak, const Receiver *receiver)
 {
-    zmq_msg_t first, second;
-    zmq_msg_init(&first);
-    zmq_msg_init(&second);
+    zmq_msg_t frames[MOST_FRAMES];
+    for (size_t k = 0; k < MOST_FRAMES; k++)
+        zmq_msg_init(&frames[k]);
     size_t count = 0;
-    for (; count < most && zmq_msg_recv(&first, socket, ZMQ_DONTWAIT) >= 0; count++) {
-        if (!zmq_msg_more(&first))
-            receiver->message(receiver->context, &(Message){.payload = text_in(&first)});
-        else if (receive_rest(socket, &second) == 1)
-            receiver->message(receiver->context, &(Message){text_in(&first), text_in(&second)});
-        else
-            receiver_tell(receiver, TROUBLE_MALFORMED,
-                          "it has more than two frames; send [topic][payload] or [payload]");
-    }
-    zmq_msg_close(&first);
-    zmq_msg_close(&second);
+    for (size_t received = 0; count < most && (received = receive_frames(socket, frames)) > 0;
+         count++)
+        deliver(frames, received, receiver);
+    for (size_t k = 0; k < MOST_FRAMES; k++)
+        zmq_msg_close(&frames[k]);
 
     *streak += count;
     if (*streak >= RECEIVE_QUEUE / 2)

@@ -129,7 +129,7 @@ static bool send_sample(Replay *replay, const char *topic, const Names *names, c
     buffer_clear(&replay->payload);
     encode_sample(&replay->stream->encoding, names, sample, &replay->payload);
     Message message = {topic ? text_of(topic) : (Text){0},
-                       {replay->payload.data, replay->payload.size}};
+                       .payload = {replay->payload.data, replay->payload.size}};
     return replay->sink->transport->send(replay->sink, &message, SEND_SAMPLE, problem);
 }
 

@@ -44,8 +44,8 @@ static void send_to(Outbox *outbox, Sink *sink, const char *const parts[3], Text
     }
     Problem problem;
     Purpose purpose = parts[0] && strcmp(parts[0], "status") == 0 ? SEND_STATUS : SEND_ALARM;
-    if (!sink->transport->send(sink, &(Message){{topic->data, topic->size}, payload}, purpose,
-                               &problem))
+    if (!sink->transport->send(sink, &(Message){{topic->data, topic->size}, .payload = payload},
+                               purpose, &problem))
         log_limited(&outbox->failures, clock_now(), "an event was not published: %s", problem.text);
 }
 

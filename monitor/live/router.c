@@ -69,6 +69,39 @@ static bool is_for(const StreamConfig *config, Text topic, TopicParts *parts)
     return config->topics.count == 0;
 }
 
+static void note_sample(void *has_sample, const Sample *sample)
+{
+    (void)sample;
+    *(bool *)has_sample = true;
+}
+
+static void overlook_rejection(void *context, RejectCause cause, const char *detail)
+{
+    (void)context;
+    (void)cause;
+    (void)detail;
+}
+
+/* The one frame that holds samples; or the largest, if none does. False if several do. */
+static bool find_payload(Decoder *decoder, const Message *message, SampleSink sink,
+                         size_t most_bytes, Text *payload)
+{
+    size_t holding = 0;
+    for (size_t k = 0; k <= message->extra_count; k++) {
+        Text frame = k == 0 ? message->payload : message->extras[k - 1];
+        bool has_sample = false;
+        Counter counter = *sink.counter;
+        if (frame.size <= most_bytes)
+            decoder_decode(decoder, frame,
+                           &(SampleSink){note_sample, overlook_rejection, &has_sample, &counter,
+                                         sink.signal, false, sink.is_state});
+        holding += has_sample;
+        if (has_sample || (holding == 0 && frame.size > payload->size))
+            *payload = frame;
+    }
+    return holding <= 1;
+}
+
 void router_take(Router *router, SkoroSide side, const Message *message, double now)
 {
     const StreamPlan *plan = router->plans[side];
@@ -92,14 +125,19 @@ void router_take(Router *router, SkoroSide side, const Message *message, double 
     if (!stream)
         return;
     Delivery delivery = {stream_timeline(stream), now};
-    if (message->payload.size > plan->config->max_message)
+    SampleSink sink = {
+        deliver_sample, deliver_rejection,       &delivery,     stream_counter(stream),
+        signal,         plan->on_change != NULL, plan->is_state};
+    Text payload = message->payload;
+    if (message->extra_count > 0 &&
+        !find_payload(decoder, message, sink, plan->config->max_message, &payload))
+        deliver_rejection(&delivery, REJECT_MALFORMED,
+                          "several of its frames hold samples; send those as one batch");
+    else if (payload.size > plan->config->max_message)
         deliver_rejection(&delivery, REJECT_OVERSIZED,
                           "it is larger than `max_message`; send smaller batches, or raise that");
     else
-        decoder_decode(decoder, message->payload,
-                       &(SampleSink){deliver_sample, deliver_rejection, &delivery,
-                                     stream_counter(stream), signal, plan->on_change != NULL,
-                                     plan->is_state});
+        decoder_decode(decoder, payload, &sink);
 }
 
 void router_take_trouble(Router *router, SkoroSide side, Trouble trouble, const char *detail,

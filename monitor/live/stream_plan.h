@@ -15,6 +15,7 @@ typedef struct {
     size_t check_count;
     double least_slack, longest_horizon; /* of any check */
     Rejections rejections;
+    bool has_doubted_unit;
     const Names *met; /* the names that have arrived; may be null */
 } StreamPlan;
 

@@ -108,9 +108,10 @@ static void play(Trial *trial, Fleet *fleet, Router *router)
                          &fleet_plan(fleet, packet->side)->config->encoding, &topic, &payload);
             if (trial->narrates)
                 packet_print(packet);
-            router_take(router, packet->side,
-                        &(Message){{topic.data, topic.size}, {payload.data, payload.size}},
-                        packet->arrives_at);
+            router_take(
+                router, packet->side,
+                &(Message){{topic.data, topic.size}, .payload = {payload.data, payload.size}},
+                packet->arrives_at);
         }
         tick(trial, fleet, now);
     }
