@@ -17,8 +17,8 @@ add_library(skoro_program STATIC embedded.c
   check/policy.c check/rows.c check/runs.c check/shortfall.c check/snapshot.c check/survivors.c
   check/trace.c
   commands/check.c commands/cli.c commands/command.c commands/demo.c commands/distance.c
-  commands/inspect.c commands/keygen.c commands/monitor.c commands/options.c commands/replay.c
-  commands/signals.c commands/tune.c commands/validate.c commands/watch.c
+  commands/export.c commands/inspect.c commands/keygen.c commands/monitor.c commands/options.c
+  commands/replay.c commands/signals.c commands/tune.c commands/validate.c commands/watch.c
   config/check_config.c config/checks.c config/config.c config/endpoints.c config/keys.c
   config/streams.c config/text_layout.c config/values.c
   demo/bench.c demo/motor.c
@@ -26,7 +26,7 @@ add_library(skoro_program STATIC embedded.c
   files/name_list.c files/outcome.c files/outcome_notes.c files/parallel.c files/partners.c
   files/picking.c files/progress.c files/reading.c files/recording.c files/request.c
   files/row_block.c files/run_checks.c files/shares.c files/traces.c files/tuning.c files/verdicts.c
-  inspect/stamp_guess.c inspect/suggest.c inspect/survey.c
+  inspect/file_survey.c inspect/stamp_guess.c inspect/suggest.c inspect/survey.c
   live/evidence.c live/fleet.c live/gauge.c live/golden.c live/incidents.c live/intake.c
   live/loop_calls.c live/measuring.c live/outbox.c live/parts.c live/readout.c live/recent.c
   live/rejections.c live/rig.c live/router.c live/run_log.c live/service.c live/stream.c

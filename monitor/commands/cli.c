@@ -5,17 +5,10 @@
 #include "adapters/base/memory.h"
 #include "monitor/version.h"
 
-const Command *const COMMANDS[] = {&COMMAND_MONITOR,
-                                   &COMMAND_CHECK,
-                                   &COMMAND_DISTANCE,
-                                   &COMMAND_TUNE,
-                                   &COMMAND_REPLAY,
-                                   &COMMAND_WATCH,
-                                   &COMMAND_INSPECT,
-                                   &COMMAND_VALIDATE,
-                                   &COMMAND_KEYGEN,
-                                   &COMMAND_DEMO,
-                                   NULL};
+const Command *const COMMANDS[] = {&COMMAND_MONITOR, &COMMAND_CHECK,  &COMMAND_DISTANCE,
+                                   &COMMAND_TUNE,    &COMMAND_REPLAY, &COMMAND_WATCH,
+                                   &COMMAND_INSPECT, &COMMAND_EXPORT, &COMMAND_VALIDATE,
+                                   &COMMAND_KEYGEN,  &COMMAND_DEMO,   NULL};
 
 enum { OPTION_WIDTH = 26 };
 

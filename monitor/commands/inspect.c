@@ -1,5 +1,6 @@
 #include "adapters/base/clock.h"
 #include "adapters/transport/topic.h"
+#include "monitor/inspect/file_survey.h"
 #include "monitor/inspect/survey.h"
 #include "options.h"
 #include "signals.h"
@@ -43,7 +44,7 @@ static void listen_to(Source *source, Inspection *inspection, double seconds)
     }
 }
 
-static ExitStatus run(const Arguments *arguments, Problem *problem)
+static ExitStatus inspect_endpoint(const Arguments *arguments, Problem *problem)
 {
     const char *duration = option_value(arguments, "--for");
     double seconds = 2;
@@ -73,6 +74,48 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
     return has_heard ? EXIT_DONE : EXIT_VIOLATES;
 }
 
+static json_t *survey_signals(FileReader *reader, const Request *request, Problem *problem)
+{
+    const Contents *contents = file_reader_contents(reader);
+    Picking picking = {0};
+    /* A file with no signal is still shown, with what it has instead. */
+    bool is_bare = request->signals.count == 0 && !contents_require_signal(contents, problem);
+    json_t *survey =
+        is_bare || picking_choose(&picking, contents, request->signals, request->ignored, problem)
+            ? file_survey(reader, &picking, problem)
+            : NULL;
+    file_reader_log_warnings(reader);
+    picking_free(&picking);
+    return survey;
+}
+
+static ExitStatus inspect_file(const Arguments *arguments, Problem *problem)
+{
+    Request request;
+    StreamConfig stream;
+    stream_config_init(&stream);
+    FileReader *reader =
+        request_from(arguments, &request, problem) ? reader_from(&request, &stream, problem) : NULL;
+    json_t *survey = reader ? survey_signals(reader, &request, problem) : NULL;
+    Buffer text = {0};
+    if (survey && has_option(arguments, "--json"))
+        json_print(survey, stdout);
+    else if (survey)
+        file_survey_describe(survey, &text);
+    print_and_free(&text);
+    ExitStatus status = survey ? EXIT_DONE : EXIT_BAD_INPUT;
+    json_decref(survey);
+    file_reader_close(reader);
+    stream_config_free(&stream);
+    request_free(&request);
+    return status;
+}
+
+static const Option FILE_OPTIONS[] = {
+    {"--json", NULL, "for a file: print it as JSON"},
+    {0},
+};
+
 static const Option OPTIONS[] = {
     {"--for", "D", "how long to listen after the first message (default 2s)"},
     {"--topic", "T", "only this topic"},
@@ -80,20 +123,48 @@ static const Option OPTIONS[] = {
     {0},
 };
 
+static const char *any_given(const Arguments *arguments, const Option *const *lists)
+{
+    for (; *lists; lists++) {
+        for (const Option *option = *lists; option->name; option++) {
+            if (has_option(arguments, option->name))
+                return option->name;
+        }
+    }
+    return NULL;
+}
+
+static ExitStatus run(const Arguments *arguments, Problem *problem)
+{
+    static const Option *const FOR_FILES[] = {FILE_OPTIONS, PICKING_OPTIONS, READING_OPTIONS, NULL},
+                               *const FOR_ENDPOINTS[] = {OPTIONS, CONNECTING_OPTIONS, NULL};
+    bool is_endpoint = strstr(arguments->operands[0], "://") != NULL;
+    const char *misfit = any_given(arguments, is_endpoint ? FOR_FILES : FOR_ENDPOINTS);
+    if (!misfit)
+        return is_endpoint ? inspect_endpoint(arguments, problem)
+                           : inspect_file(arguments, problem);
+    problem_set(problem, "%s is for %s; remove it", misfit,
+                is_endpoint ? "a file" : "an endpoint, such as tcp://127.0.0.1:5555");
+    return EXIT_BAD_INPUT;
+}
+
 const Command COMMAND_INSPECT = {
     .name = "inspect",
-    .operands = "ENDPOINT",
+    .operands = "FILE|ENDPOINT",
     .least_operands = 1,
     .most_operands = 1,
-    .summary = "see what an endpoint sends, and get a config for it",
-    .description = "Listens for a moment, and prints the topics, formats, signals, rates and "
-                   "ranges that it finds as\n"
-                   "comments, followed by a config to start from. ENDPOINT is a ZeroMQ address, "
-                   "udp://HOST:PORT or\n"
-                   "mqtt://HOST:PORT. The exit status is 1 if nothing came.",
-    .options = {OPTIONS, CONNECTING_OPTIONS},
-    .examples = "  skoro inspect tcp://127.0.0.1:5555 > rig.yaml\n  skoro inspect "
-                "udp://127.0.0.1:25000 --for 5s\n"
+    .summary = "see how a file is read, or what an endpoint sends",
+    .description = "For a CSV, MDF 4 or MAT file, shows its format, its time, and each signal's "
+                   "unit, rate and range.\n"
+                   "For an endpoint, listens for a moment, and prints the topics, formats, "
+                   "signals, rates and ranges\n"
+                   "that it finds as comments, followed by a config to start from. ENDPOINT is a "
+                   "ZeroMQ address,\n"
+                   "udp://HOST:PORT or mqtt://HOST:PORT. The exit status is 1 if nothing came.",
+    .options = {FILE_OPTIONS, PICKING_OPTIONS, READING_OPTIONS, OPTIONS, CONNECTING_OPTIONS},
+    .examples = "  skoro inspect drive.mf4\n"
+                "  skoro inspect tcp://127.0.0.1:5555 > rig.yaml\n"
+                "  skoro inspect udp://127.0.0.1:25000 --for 5s\n"
                 "  skoro inspect mqtt://127.0.0.1:1883 --topic 'plant/#'\n",
     .run = run,
 };

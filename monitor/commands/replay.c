@@ -100,8 +100,8 @@ static bool choose_signals(Replay *replay, Problem *problem)
     Picking picking;
     bool is_valid = picking_choose(&picking, contents, replay->request.signals,
                                    replay->request.ignored, problem);
-    if (replay->request.signals.count == 0)
-        picking_log_left_out(contents);
+    if (is_valid)
+        picking_log(contents, replay->request.signals);
     for (size_t k = 0; is_valid && k < picking.names.count; k++) {
         const char *name = picking.names.items[k];
         Pick pick = picking.picks[k];

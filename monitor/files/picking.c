@@ -70,9 +70,10 @@ void picking_free(Picking *picking)
     names_free(&picking->names);
 }
 
-void picking_log_left_out(const Contents *contents)
+void picking_log(const Contents *contents, Typed signals)
 {
-    for (size_t k = 0; k < contents->count; k++) {
+    log_line("%s: time is %s", contents->file, contents->time_text);
+    for (size_t k = 0; signals.count == 0 && k < contents->count; k++) {
         const Channel *channel = &contents->channels[k];
         if (channel->use != USE_SIGNAL && channel->use != USE_AXIS)
             log_line("%s: left out: %s (%s)", contents->file, channel->name, channel->why);

@@ -19,7 +19,7 @@ void picking_free(Picking *picking);
 /* The channel for a name, or an error that says why there is none. */
 bool picking_find(const Contents *contents, const char *name, size_t *channel, Problem *problem);
 
-/* Names each channel that is no signal, with its reason. */
-void picking_log_left_out(const Contents *contents);
+/* Tells its time; and unless signals are named, each channel that is none, with the reason. */
+void picking_log(const Contents *contents, Typed signals);
 
 #endif

@@ -1,0 +1,179 @@
+#include "file_survey.h"
+
+#include "adapters/base/memory.h"
+#include "monitor/files/reading.h"
+
+enum { MOST_LISTED_STATES = 32 };
+
+typedef struct {
+    size_t samples, not_finite;
+    double from, until, least, most;
+    double states[MOST_LISTED_STATES];
+    size_t state_count;
+} Tally;
+
+static void note_state(Tally *tally, double value)
+{
+    size_t place = 0;
+    while (place < tally->state_count && !values_are_equal(tally->states[place], value))
+        place++;
+    if (place == tally->state_count && place < MOST_LISTED_STATES)
+        tally->states[tally->state_count++] = value;
+}
+
+static void note_sample(Tally *tally, double time, double value, bool as_states)
+{
+    if (tally->samples++ == 0)
+        *tally = (Tally){1, .from = time, .least = NAN, .most = NAN};
+    tally->until = time;
+    if (!isfinite(value) && !is_state(value)) {
+        tally->not_finite++;
+    } else if (as_states) {
+        note_state(tally, value);
+    } else {
+        tally->least = fmin(tally->least, value);
+        tally->most = fmax(tally->most, value);
+    }
+}
+
+static json_t *signal_json(const Channel *channel, const Tally *tally, double epoch)
+{
+    json_t *json = json_pack("{ss ss sI}", "name", channel->name, "unit", channel->unit, "samples",
+                             (json_int_t)tally->samples);
+    if (tally->samples == 0)
+        return json;
+    json_put_number(json, "rate",
+                    number_rounded((double)(tally->samples - 1) / (tally->until - tally->from), 9));
+    json_put_number(json, "from", epoch + tally->from);
+    json_put_number(json, "until", epoch + tally->until);
+    json_put_number(json, "min", tally->least);
+    json_put_number(json, "max", tally->most);
+    json_put_number(json, "not_finite", tally->not_finite > 0 ? (double)tally->not_finite : NAN);
+    if (tally->state_count > 0)
+        json_object_set_new(json, "states", json_array());
+    for (size_t k = 0; k < tally->state_count; k++) {
+        double state = tally->states[k];
+        json_array_append_new(
+            json_object_get(json, "states"),
+            json_string(is_state(state) ? state_name(state) : number_text(state).text));
+    }
+    return json;
+}
+
+static json_t *left_out_json(const Contents *contents, const Picking *picking)
+{
+    json_t *list = json_array();
+    for (const Channel *channel = contents->channels;
+         channel < contents->channels + contents->count; channel++) {
+        if (channel->why && names_find(&picking->names, text_of(channel->name)) == NO_NAME)
+            json_array_append_new(list, json_pack("{ss ss ss}", "name", channel->name, "file",
+                                                  contents->file, "why", channel->why));
+    }
+    return list;
+}
+
+json_t *file_survey(FileReader *reader, const Picking *picking, Problem *problem)
+{
+    size_t count = picking->names.count, rows = 0;
+    Tally *tallies = allocate(count, sizeof *tallies);
+    TimeBase base = {0};
+    double from = NAN, time = NAN;
+    FileRow row;
+    ReadResult result =
+        file_reader_select(reader, picking->picks, count, problem) ? READ_ROW : READ_ERROR;
+    while (result == READ_ROW && (result = file_reader_next(reader, &row, problem)) == READ_ROW) {
+        if (row.begins_run)
+            timebase_start(&base, row.stamp);
+        time = timebase_seconds(&base, row.stamp);
+        from = rows++ == 0 ? time : from;
+        for (size_t k = 0; k < count; k++) {
+            if (!is_absent(row.values[k]))
+                note_sample(&tallies[k], time, row.values[k], picking->picks[k].as_states);
+        }
+    }
+    const Contents *contents = file_reader_contents(reader);
+    json_t *json = result == READ_END ? contents_json(contents) : NULL;
+    if (json) {
+        json_put_number(json_object_get(json, "time"), "from", base.epoch + from);
+        json_put_number(json_object_get(json, "time"), "until", base.epoch + time);
+        json_object_set_new(json, "rows", json_integer((json_int_t)rows));
+        json_object_set_new(json, "signals", json_array());
+        json_object_set_new(json, "left_out", left_out_json(contents, picking));
+    }
+    for (size_t k = 0; json && k < count; k++)
+        json_array_append_new(
+            json_object_get(json, "signals"),
+            signal_json(&contents->channels[picking->picks[k].channel], &tallies[k], base.epoch));
+    free(tallies);
+    return json;
+}
+
+static int characters_in(const char *text)
+{
+    int count = 0;
+    for (; *text != '\0'; text++)
+        count += (*text & 0xC0) != 0x80;
+    return count;
+}
+
+static int widest(const json_t *list, const char *key, int least)
+{
+    for (size_t k = 0; k < json_array_size(list); k++) {
+        int width = characters_in(json_text_at(json_array_get(list, k), key));
+        least = width > least ? width : least;
+    }
+    return least;
+}
+
+static void add_padded(Buffer *text, const char *cell, int width)
+{
+    buffer_print(text, "%s%*s", cell, width - characters_in(cell) + 2, "");
+}
+
+static void describe_values(const json_t *signal, Buffer *text)
+{
+    double rate = json_number_at(signal, "rate");
+    Numeral shown = {"-"};
+    if (isfinite(rate))
+        snprintf(shown.text, sizeof shown.text, "%g Hz", number_rounded(rate, 4));
+    buffer_print(text, "%9.0f  %12s  ", json_number_at(signal, "samples"), shown.text);
+    const json_t *states = json_object_get(signal, "states");
+    for (size_t k = 0; k < json_array_size(states); k++)
+        buffer_print(text, "%s%s", k == 0 ? "states: " : ", ",
+                     json_string_value(json_array_get(states, k)));
+    if (json_array_size(states) == MOST_LISTED_STATES)
+        buffer_add_text(text, ", ...");
+    if (json_object_get(signal, "min"))
+        buffer_print(text, "%.7g to %.7g", json_number_at(signal, "min"),
+                     json_number_at(signal, "max"));
+    if (json_object_get(signal, "not_finite"))
+        buffer_print(text, " (%.0f NaN or infinite)", json_number_at(signal, "not_finite"));
+    buffer_add_text(text, "\n");
+}
+
+void file_survey_describe(const json_t *survey, Buffer *text)
+{
+    const json_t *time = json_object_get(survey, "time"),
+                 *signals = json_object_get(survey, "signals"),
+                 *left_out = json_object_get(survey, "left_out");
+    buffer_print(text, "file    %s\nformat  %s\ntime    %s\n", json_text_at(survey, "file"),
+                 json_text_at(survey, "format"), json_text_at(time, "text"));
+    if (json_object_get(time, "from"))
+        buffer_print(text, "rows    %.0f, from t=%.14g to t=%.14g\n",
+                     json_number_at(survey, "rows"), json_number_at(time, "from"),
+                     json_number_at(time, "until"));
+    int widths[2] = {widest(signals, "name", (int)strlen("signal")),
+                     widest(signals, "unit", (int)strlen("unit"))};
+    buffer_print(text, "\n%-*s  %-*s  %9s  %12s  range\n", widths[0], "signal", widths[1], "unit",
+                 "samples", "rate");
+    for (size_t k = 0; k < json_array_size(signals); k++) {
+        const json_t *signal = json_array_get(signals, k);
+        add_padded(text, json_text_at(signal, "name"), widths[0]);
+        add_padded(text, json_text_at(signal, "unit"), widths[1]);
+        describe_values(signal, text);
+    }
+    for (size_t k = 0; k < json_array_size(left_out); k++)
+        buffer_print(text, "%sleft out: %s (%s)\n", k == 0 ? "\n" : "",
+                     json_text_at(json_array_get(left_out, k), "name"),
+                     json_text_at(json_array_get(left_out, k), "why"));
+}
