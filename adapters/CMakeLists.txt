@@ -1,16 +1,17 @@
-pkg_check_modules(ADAPTED REQUIRED IMPORTED_TARGET libzmq jansson yaml-0.1 libmosquitto libmicrohttpd)
+pkg_check_modules(ADAPTED REQUIRED IMPORTED_TARGET libzmq jansson yaml-0.1 libmosquitto libmicrohttpd
+  zlib expat muparser)
 # msgpack-c changed its name in version 6.
 pkg_search_module(MSGPACK REQUIRED IMPORTED_TARGET msgpack-c msgpack)
 
 add_library(skoro_adapters STATIC
   event.c http.c journal.c yaml_read.c yaml_write.c
-  base/buffer.c base/calendar.c base/clock.c base/console.c base/json.c base/literal.c base/memory.c
-  base/names.c base/number.c base/problem.c base/row_queue.c base/run_label.c base/secret.c
-  base/stamp.c base/state.c base/text.c
+  base/buffer.c base/calendar.c base/clock.c base/console.c base/formula.c base/json.c
+  base/literal.c base/memory.c base/names.c base/number.c base/problem.c base/row_queue.c
+  base/run_label.c base/secret.c base/stamp.c base/state.c base/text.c
   codec/codec_json.c codec/codec_msgpack.c codec/codec_packed.c codec/decoder.c codec/encoding.c
   codec/formats.c codec/msgpack_io.c codec/msgpack_scan.c codec/shape.c codec/stencil.c
-  recording/contents.c recording/file_reader.c recording/input.c recording/naming.c
-  recording/units.c recording/write.c
+  recording/contents.c recording/file_reader.c recording/input.c recording/merge.c
+  recording/naming.c recording/units.c recording/write.c
   recording/csv/axis.c recording/csv/cell.c recording/csv/column_survey.c recording/csv/columns.c
   recording/csv/csv.c recording/csv/date_order.c recording/csv/dialect.c recording/csv/ragged.c
   recording/csv/record.c recording/csv/records.c recording/csv/row_cells.c recording/csv/row_shape.c

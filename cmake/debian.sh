@@ -2,7 +2,8 @@
 # What ./run and .ci/run share: Debian's packages, and building and testing in a directory.
 
 BUILD_PACKAGES=(gcc libc6-dev make cmake pkg-config libzmq3-dev libmsgpack-dev libyaml-dev libjansson-dev
-    libglpk-dev libmosquitto-dev libmicrohttpd-dev libsystemd-dev libjs-dygraphs)
+    libglpk-dev libmosquitto-dev libmicrohttpd-dev libsystemd-dev libjs-dygraphs zlib1g-dev libexpat1-dev
+    libmuparser-dev libmatio-dev)
 
 # The last three are what the unpacked Mosquitto links.
 TEST_PACKAGES=(python3-pytest python3-pytest-xdist python3-zmq python3-msgpack python3-yaml python3-paho-mqtt

@@ -1,0 +1,100 @@
+#include "merge.h"
+
+#include "adapters/base/memory.h"
+
+typedef struct {
+    const char *name;
+    TrackReader *read;
+    void *source;
+    size_t *places, count;
+    double time, *values; /* of its next sample; the time is infinite after its last */
+    size_t samples;
+    bool is_due; /* its sample was in the last row */
+} Track;
+
+struct Merge {
+    const char *file;
+    Track *tracks;
+    size_t count, rows;
+    double *row;
+};
+
+Merge *merge_create(const char *file, size_t width)
+{
+    Merge *merge = allocate(1, sizeof *merge);
+    *merge = (Merge){file, .row = allocate(width, sizeof(double))};
+    return merge;
+}
+
+void merge_destroy(Merge *merge)
+{
+    if (!merge)
+        return;
+    for (size_t k = 0; k < merge->count; k++) {
+        free(merge->tracks[k].places);
+        free(merge->tracks[k].values);
+    }
+    free(merge->tracks);
+    free(merge->row);
+    free(merge);
+}
+
+void merge_add(Merge *merge, const char *name, TrackReader *read, void *source,
+               const size_t *places, size_t count)
+{
+    merge->tracks = reallocate(merge->tracks, merge->count + 1, sizeof(Track));
+    merge->tracks[merge->count++] = (Track){name,
+                                            read,
+                                            source,
+                                            duplicate(places, count, sizeof *places),
+                                            count,
+                                            -INFINITY,
+                                            allocate(count, sizeof(double)),
+                                            .is_due = true};
+}
+
+static bool advance(const Merge *merge, Track *track, Problem *problem)
+{
+    double before = track->time;
+    for (size_t k = 0; k < track->count; k++)
+        merge->row[track->places[k]] = absent_value();
+    ReadResult result = track->read(track->source, &track->time, track->values, problem);
+    track->samples++;
+    if (result != READ_ROW) {
+        track->time = INFINITY;
+        return result == READ_END;
+    }
+    if (!isfinite(track->time))
+        return FAIL(problem,
+                    "%s: sample %zu of \"%s\" has no valid time; leave out its group with --ignore",
+                    merge->file, track->samples, track->name);
+    return track->time >= before ||
+           FAIL(problem,
+                "%s: at sample %zu of \"%s\", time goes back from %s to %s; save one run in each "
+                "file, or name the time with --time",
+                merge->file, track->samples, track->name, number_text(before).text,
+                number_text(track->time).text);
+}
+
+ReadResult merge_next(Merge *merge, FileRow *row, Problem *problem)
+{
+    double time = INFINITY;
+    for (size_t k = 0; k < merge->count; k++) {
+        Track *track = &merge->tracks[k];
+        if (track->is_due && !advance(merge, track, problem))
+            return READ_ERROR;
+        time = track->time < time ? track->time : time;
+    }
+    for (size_t index = 0; index < merge->count; index++) {
+        Track *track = &merge->tracks[index];
+        track->is_due = track->time == time && time < INFINITY;
+        for (size_t k = 0; track->is_due && k < track->count; k++)
+            merge->row[track->places[k]] = track->values[k];
+    }
+    /* Even with nothing to show, a file has a first row. */
+    if (time == INFINITY && merge->rows > 0)
+        return READ_END;
+    *row =
+        (FileRow){{0, time < INFINITY ? time : 0, 1}, merge->row, .begins_run = merge->rows++ == 0};
+    return READ_ROW;
+}
