@@ -1,0 +1,52 @@
+#include "field.h"
+
+#include "adapters/base/sample.h"
+
+/* With an offset, 64 bits reach into a ninth byte. */
+static uint64_t raw_bits(const MdfField *field, const uint8_t *record)
+{
+    const uint8_t *bytes = record + field->byte_offset;
+    size_t size = (field->bit_offset + field->bits + 7) / 8;
+    uint64_t bits = 0;
+    for (size_t k = 0; k < size; k++) {
+        uint64_t byte = bytes[field->type % 2 == 1 ? size - 1 - k : k];
+        bits |= k == 0 ? byte >> field->bit_offset : byte << (8 * k - field->bit_offset);
+    }
+    return field->bits < 64 ? bits & ((UINT64_C(1) << field->bits) - 1) : bits;
+}
+
+static double half_float(uint64_t bits)
+{
+    int exponent = (int)(bits >> 10 & 31);
+    double fraction = (double)(bits & 1023);
+    double size = exponent == 31 ? (fraction == 0 ? INFINITY : NAN)
+                                 : ldexp(fraction + (exponent > 0 ? 1024 : 0),
+                                         (exponent > 0 ? exponent : 1) - 25);
+    return bits >> 15 ? -size : size;
+}
+
+static double raw_number(const MdfField *field, const uint8_t *record)
+{
+    uint64_t bits = raw_bits(field, record), sign = UINT64_C(1) << (field->bits - 1);
+    if (field->type < TYPE_FLOAT)
+        return field->type < TYPE_SIGNED ? (double)bits : (double)(int64_t)((bits ^ sign) - sign);
+    double wide = 0;
+    float narrow = 0;
+    memcpy(&wide, &bits, sizeof wide);
+    memcpy(&narrow, &(uint32_t){(uint32_t)bits}, sizeof narrow);
+    return field->bits == 64 ? wide : field->bits == 32 ? narrow : half_float(bits);
+}
+
+double field_value(const MdfField *field, const uint8_t *record, uint64_t record_number,
+                   bool as_states)
+{
+    if (!field_is_valid(field, record))
+        return absent_value();
+    double raw = field->is_virtual ? (double)record_number : raw_number(field, record);
+    /* No NaN from the file may pass for "absent" or a state by its bits. */
+    if (isnan(raw))
+        return NAN;
+    double value = conversion_apply(
+        field->conversion, raw, (Manner){field->is_virtual || field->type < TYPE_FLOAT, as_states});
+    return isnan(value) && !(as_states && is_state(value)) ? NAN : value;
+}
