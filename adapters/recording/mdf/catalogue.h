@@ -1,0 +1,27 @@
+/* Lists the channels of an MDF file, and says which can be compared. */
+#ifndef SKORO_MDF_CATALOGUE_H
+#define SKORO_MDF_CATALOGUE_H
+
+#include "field.h"
+#include "group.h"
+
+/* Where a group's records get their time. */
+typedef struct {
+    bool is_known;
+    MdfField field;
+    TimeUnit unit;
+} Master;
+
+/* Zero is a valid empty one. */
+typedef struct {
+    Groups groups;
+    Master *masters;  /* for each group */
+    MdfField *fields; /* for each channel of the contents */
+    Conversions conversions;
+} Catalogue;
+
+bool catalogue_read(Catalogue *catalogue, MdfFile *file, const ReadOptions *options,
+                    Contents *contents, Problem *problem);
+void catalogue_free(Catalogue *catalogue);
+
+#endif
