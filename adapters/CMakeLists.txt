@@ -16,6 +16,8 @@ add_library(skoro_adapters STATIC
   recording/csv/csv.c recording/csv/date_order.c recording/csv/dialect.c recording/csv/ragged.c
   recording/csv/record.c recording/csv/records.c recording/csv/row_cells.c recording/csv/row_shape.c
   recording/csv/sniff.c recording/csv/spacing.c
+  recording/mdf/block.c recording/mdf/catalogue.c recording/mdf/conversion.c recording/mdf/data.c
+  recording/mdf/field.c recording/mdf/group.c recording/mdf/mdf.c
   transport/address.c transport/curve.c transport/mqtt.c transport/mqtt_sink.c
   transport/mqtt_source.c transport/registry.c transport/topic.c transport/transport.c
   transport/udp.c transport/zeromq.c transport/zeromq_sink.c transport/zeromq_source.c)

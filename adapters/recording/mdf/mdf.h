@@ -1,0 +1,9 @@
+/* ASAM MDF 4, read a record at a time. */
+#ifndef SKORO_MDF_H
+#define SKORO_MDF_H
+
+#include "adapters/recording/format.h"
+
+extern const Format FORMAT_MDF;
+
+#endif
