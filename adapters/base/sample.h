@@ -22,6 +22,12 @@ static inline bool is_absent(double value)
     return bits_of(value) == ABSENT_BITS;
 }
 
+/* No NaN from outside may pass for absent, or for a state, by its bits. */
+static inline double stored_number(double value)
+{
+    return isnan(value) ? NAN : value;
+}
+
 typedef struct {
     Stamp stamp;
     const double *values; /* for each signal asked for, a number or a state */

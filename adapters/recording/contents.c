@@ -137,6 +137,26 @@ void contents_set_period(Contents *contents, double period, const char *source)
     snprintf(contents->time_unit, sizeof contents->time_unit, "s");
 }
 
+void contents_set_clocks(Contents *contents, const Names *names, const Names *units,
+                         const ReadOptions *options)
+{
+    if (names->count == 0 && options->period > 0) {
+        contents_set_period(contents, options->period, "the period given");
+        return;
+    }
+    contents_set_time(contents, names_listing(names).text,
+                      units->count > 0 ? names_listing(units).text : "s");
+    bool is_found = !options->time;
+    for (size_t k = 0; !is_found && k < names->count; k++) {
+        const char *field = strrchr(names->items[k], '.');
+        is_found = names_are_alike(options->time, names->items[k]) ||
+                   (field && strcmp(options->time, field + 1) == 0);
+    }
+    if (!is_found)
+        contents_warn(contents, "it has no channel \"%s\" for time, so its signals keep their own",
+                      options->time);
+}
+
 size_t contents_find(const Contents *contents, const char *name)
 {
     size_t exact = names_find(&contents->names, text_of(name));

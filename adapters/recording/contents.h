@@ -3,7 +3,7 @@
 #define SKORO_CONTENTS_H
 
 #include "adapters/base/names.h"
-#include "units.h"
+#include "read_options.h"
 
 enum { MOST_CHANNELS = 200000 };
 
@@ -57,6 +57,11 @@ PRINTF_LIKE(3, 4) void channel_set_aside(Channel *channel, Use use, const char *
 
 void contents_set_time(Contents *contents, const char *column, const char *unit);
 void contents_set_period(Contents *contents, double period, const char *source);
+
+/* For a file in which each group of channels may have its own. */
+void contents_set_clocks(Contents *contents, const Names *names, const Names *units,
+                         const ReadOptions *options);
+
 PRINTF_LIKE(2, 3) void contents_warn(Contents *contents, const char *format, ...);
 
 /* The channel with this name; or else the one that differs only in case, spaces or a unit. */

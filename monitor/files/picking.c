@@ -26,6 +26,8 @@ bool picking_find(const Contents *contents, const char *name, size_t *channel, P
     if (found)
         return FAIL(problem, "%s: \"%s\" is no signal: %s", contents->file, name,
                     found->why ? found->why : "it gives the rows their time or their run");
+    if (!contents_require_signal(contents, problem))
+        return false;
     Names signals = contents_signals(contents);
     problem_set(problem, "%s has no signal \"%s\"; it has %s", contents->file, name,
                 names_listing(&signals).text);

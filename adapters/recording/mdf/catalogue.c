@@ -18,7 +18,7 @@ enum { LINK_NEXT, LINK_PARTS, LINK_NAME, LINK_CONVERSION = 4, LINK_DATA, LINK_UN
 enum { MOST_DEPTH = 16, MOST_DIMENSIONS = 2, MOST_ELEMENTS = 4096 };
 
 typedef struct {
-    Catalogue *catalogue;
+    MdfCatalogue *catalogue;
     MdfFile *file;
     const ReadOptions *options;
     Contents *contents;
@@ -256,24 +256,8 @@ static void judge_by_group(const Lister *lister, Channel *channel, const MdfFiel
         channel->holds = HOLDS_NOTHING;
 }
 
-static void describe_time(const Lister *lister)
-{
-    const ReadOptions *options = lister->options;
-    const Names *names = &lister->time_names;
-    if (names->count == 0 && options->period > 0) {
-        contents_set_period(lister->contents, options->period, "the period given");
-        return;
-    }
-    contents_set_time(lister->contents, names_listing(names).text,
-                      lister->time_units.count > 0 ? names_listing(&lister->time_units).text : "s");
-    if (options->time && (names->count == 0 || !names_are_alike(options->time, names->items[0])))
-        contents_warn(lister->contents,
-                      "it has no channel \"%s\" for time, so each group keeps its own",
-                      options->time);
-}
-
-bool catalogue_read(Catalogue *catalogue, MdfFile *file, const ReadOptions *options,
-                    Contents *contents, Problem *problem)
+bool mdf_catalogue_read(MdfCatalogue *catalogue, MdfFile *file, const ReadOptions *options,
+                        Contents *contents, Problem *problem)
 {
     Groups *groups = &catalogue->groups;
     Lister lister = {catalogue, file, options, .contents = contents};
@@ -288,13 +272,13 @@ bool catalogue_read(Catalogue *catalogue, MdfFile *file, const ReadOptions *opti
     is_read = is_read && (!file->lacks_counts || groups_count_records(groups, file, problem));
     for (size_t k = 0; is_read && k < contents->count; k++)
         judge_by_group(&lister, &contents->channels[k], &catalogue->fields[k]);
-    describe_time(&lister);
+    contents_set_clocks(contents, &lister.time_names, &lister.time_units, options);
     names_free(&lister.time_names);
     names_free(&lister.time_units);
     return is_read;
 }
 
-void catalogue_free(Catalogue *catalogue)
+void mdf_catalogue_free(MdfCatalogue *catalogue)
 {
     groups_free(&catalogue->groups);
     conversions_free(&catalogue->conversions);

@@ -18,10 +18,10 @@ typedef struct {
     Master *masters;  /* for each group */
     MdfField *fields; /* for each channel of the contents */
     Conversions conversions;
-} Catalogue;
+} MdfCatalogue;
 
-bool catalogue_read(Catalogue *catalogue, MdfFile *file, const ReadOptions *options,
-                    Contents *contents, Problem *problem);
-void catalogue_free(Catalogue *catalogue);
+bool mdf_catalogue_read(MdfCatalogue *catalogue, MdfFile *file, const ReadOptions *options,
+                        Contents *contents, Problem *problem);
+void mdf_catalogue_free(MdfCatalogue *catalogue);
 
 #endif

@@ -81,7 +81,7 @@ static bool read_numbers(Conversion *conversion, MdfFile *file, const Block *blo
          number++) {
         memcpy(number, &(uint64_t){little_endian((const uint8_t *)number, sizeof *number)},
                sizeof *number);
-        *number = isnan(*number) ? NAN : *number; /* or its bits could pass for a state */
+        *number = stored_number(*number);
     }
     return true;
 }

@@ -43,10 +43,9 @@ double field_value(const MdfField *field, const uint8_t *record, uint64_t record
     if (!field_is_valid(field, record))
         return absent_value();
     double raw = field->is_virtual ? (double)record_number : raw_number(field, record);
-    /* No NaN from the file may pass for "absent" or a state by its bits. */
     if (isnan(raw))
         return NAN;
     double value = conversion_apply(
         field->conversion, raw, (Manner){field->is_virtual || field->type < TYPE_FLOAT, as_states});
-    return isnan(value) && !(as_states && is_state(value)) ? NAN : value;
+    return as_states && is_state(value) ? value : stored_number(value);
 }

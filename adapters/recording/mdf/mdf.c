@@ -35,7 +35,7 @@ struct Mdf {
     MdfFile file;
     const ReadOptions *options;
     Contents *contents;
-    Catalogue catalogue;
+    MdfCatalogue catalogue;
     Walker *walkers; /* for each group */
     Merge *merge;
 };
@@ -81,7 +81,7 @@ static void close_mdf(void *state)
     }
     free(mdf->walkers);
     merge_destroy(mdf->merge);
-    catalogue_free(&mdf->catalogue);
+    mdf_catalogue_free(&mdf->catalogue);
     free(mdf->file.starts);
     free(mdf);
 }
@@ -93,7 +93,7 @@ static void *open_mdf(Input *input, const ReadOptions *options, Contents *conten
     *mdf = (Mdf){{.name = contents->file}, options, .contents = contents};
     mdf->file.descriptor = input_whole(input, &mdf->file.size, problem);
     if (mdf->file.descriptor >= 0 && read_identification(mdf, problem) &&
-        catalogue_read(&mdf->catalogue, &mdf->file, options, contents, problem))
+        mdf_catalogue_read(&mdf->catalogue, &mdf->file, options, contents, problem))
         return mdf;
     close_mdf(mdf);
     return NULL;
