@@ -1,0 +1,226 @@
+#include "framing.h"
+
+#include <inttypes.h>
+#include <unistd.h>
+#include <zlib.h>
+
+#include "adapters/base/memory.h"
+
+enum { HEADER_4 = 20, LONGEST_NAME_4 = 1024, HEADER_5 = 128, TAG = 8, BLOCK = 1 << 16 };
+
+/* As the format numbers them. */
+enum { TYPE_MATRIX = 14, TYPE_COMPRESSED = 15 };
+enum { CLASS_DOUBLE = 6, CLASS_UINT64 = 15, CLASS_OPAQUE = 17 };
+enum { PART_FLAGS = 1, PART_DIMENSIONS, PART_NAME, PART_VALUES };
+
+/* The bytes of one variable of version 5. */
+typedef struct {
+    const MatFile *file;
+    bool is_big_endian, is_compressed, is_broken;
+    uint64_t at, end, unpacked;
+    z_stream stream;
+    uint8_t packed[BLOCK], skipped[BLOCK];
+} Source;
+
+/* The matrix that the elements of a source now belong to. */
+typedef struct {
+    size_t number, part;
+    uint32_t class;
+    double size;
+} Matrix;
+
+static uint32_t word_at(const uint8_t *bytes, bool is_big_endian)
+{
+    uint32_t word = 0;
+    for (size_t k = 0; k < 4; k++)
+        word = word << 8 | bytes[is_big_endian ? k : 3 - k];
+    return word;
+}
+
+/* The size of the variable that this header of version 4 begins; or 0, if it is no header. */
+static double size_in_version_4(const uint8_t *header)
+{
+    static const double WIDTHS[] = {8, 4, 4, 2, 2, 1};
+    bool is_big_endian = word_at(header, true) / 1000 == 1;
+    uint32_t type = word_at(header, is_big_endian) - (is_big_endian ? 1000 : 0);
+    uint32_t is_complex = word_at(header + 12, is_big_endian);
+    uint32_t name_size = word_at(header + 16, is_big_endian);
+    if (type / 10 >= COUNT_OF(WIDTHS) || type % 10 > 2 || is_complex > 1 || name_size == 0 ||
+        name_size > LONGEST_NAME_4)
+        return 0;
+    return HEADER_4 + name_size +
+           WIDTHS[type / 10] * word_at(header + 4, is_big_endian) *
+               word_at(header + 8, is_big_endian) * (1 + is_complex);
+}
+
+MatVersion mat_version(Text start)
+{
+    const uint8_t *bytes = (const uint8_t *)start.data;
+    if (start.size >= HEADER_5) {
+        const uint8_t *mark = bytes + HEADER_5 - 4;
+        if (memcmp(mark, "\0\1IM", 4) == 0 || memcmp(mark, "\1\0MI", 4) == 0)
+            return MAT_5;
+        if (memcmp(mark, "\0\2IM", 4) == 0 || memcmp(mark, "\2\0MI", 4) == 0)
+            return MAT_7_3;
+    }
+    if (text_starts_with(start, text_of("MATLAB 5.0 MAT-file")) ||
+        text_starts_with(start, text_of("MATLAB 7.3 MAT-file")))
+        return MAT_5; /* whose check finds the header damaged */
+    return start.size > HEADER_4 && size_in_version_4(bytes) > 0 ? MAT_4 : NOT_MAT;
+}
+
+static bool damaged(const MatFile *file, uint64_t at, const char *what, Problem *problem)
+{
+    return FAIL(problem, "%s: it is damaged at byte %" PRIu64 ": %s; copy or save it again",
+                file->name, at, what);
+}
+
+static bool read_at(const MatFile *file, uint64_t at, void *bytes, size_t size)
+{
+    return pread(file->descriptor, bytes, size, (off_t)at) == (ssize_t)size;
+}
+
+static bool check_version_4(const MatFile *file, Problem *problem)
+{
+    for (uint64_t at = 0; at < file->size;) {
+        uint8_t header[HEADER_4];
+        double size = read_at(file, at, header, sizeof header) ? size_in_version_4(header) : 0;
+        if (size == 0)
+            return damaged(file, at, "no variable begins there", problem);
+        if (size > (double)(file->size - at))
+            return damaged(file, at, "a variable is longer than the rest of the file", problem);
+        at += (uint64_t)size;
+    }
+    return true;
+}
+
+static size_t unpack(Source *source, uint8_t *bytes, size_t size)
+{
+    z_stream *stream = &source->stream;
+    stream->next_out = bytes;
+    stream->avail_out = (uInt)size;
+    int result = Z_OK;
+    while (result == Z_OK && stream->avail_out > 0) {
+        uint64_t left = source->end - source->at;
+        if (stream->avail_in == 0 && left > 0) {
+            stream->next_in = source->packed;
+            stream->avail_in = (uInt)(left < BLOCK ? left : BLOCK);
+            source->is_broken |=
+                !read_at(source->file, source->at, source->packed, stream->avail_in);
+            source->at += stream->avail_in;
+        }
+        result = inflate(stream, Z_NO_FLUSH);
+    }
+    source->is_broken |= result != Z_OK && result != Z_STREAM_END;
+    source->unpacked += size - stream->avail_out;
+    return size - stream->avail_out;
+}
+
+/* Skips them if `bytes` is null. False if there are not that many. */
+static bool take(Source *source, uint8_t *bytes, uint64_t size)
+{
+    if (!source->is_compressed) {
+        uint64_t at = source->at;
+        source->at += size;
+        return source->at <= source->end && (!bytes || read_at(source->file, at, bytes, size));
+    }
+    for (size_t step = 0; size > 0; size -= step) {
+        step = size < BLOCK ? size : BLOCK;
+        if (source->unpacked > source->file->allowance ||
+            unpack(source, bytes ? bytes : source->skipped, step) < step)
+            return false;
+    }
+    return true;
+}
+
+/* `start` is the first bytes of an element of this type and size. False if it does not fit. */
+static bool note_part(Matrix *matrix, const Source *source, uint32_t type, uint32_t size,
+                      Text start)
+{
+    static const double WIDTHS[TYPE_MATRIX] = {0, 1, 1, 2, 2, 4, 4, 4, 0, 8, 0, 0, 8, 8};
+    const uint8_t *bytes = (const uint8_t *)start.data;
+    if (++matrix->part == PART_FLAGS)
+        matrix->class = word_at(bytes, source->is_big_endian) & 0xFF;
+    for (size_t k = 0; matrix->part == PART_DIMENSIONS && k + 4 <= start.size; k += 4)
+        matrix->size *= word_at(bytes + k, source->is_big_endian);
+    return matrix->part != PART_VALUES || matrix->class < CLASS_DOUBLE ||
+           matrix->class > CLASS_UINT64 ||
+           (type < TYPE_MATRIX && matrix->size * WIDTHS[type] == size);
+}
+
+/* Nested matrices are simply entered, so their elements come in one row. Null if all is well. */
+static const char *check_elements(Source *source, Names *objects)
+{
+    Matrix matrix = {0};
+    for (uint8_t tag[TAG]; take(source, tag, TAG);) {
+        uint32_t type = word_at(tag, source->is_big_endian), size = type >> 16;
+        uint8_t start[128] = {0};
+        bool is_in_tag = size > 0;
+        size = is_in_tag ? size : word_at(tag + 4, source->is_big_endian);
+        size_t room = is_in_tag ? 4 : sizeof start, known = size < room ? size : room;
+        if (type == TYPE_MATRIX) {
+            matrix = (Matrix){matrix.number + 1, .size = 1};
+            continue;
+        }
+        if (is_in_tag)
+            memcpy(start, tag + 4, known);
+        else if (!take(source, start, known) || !take(source, NULL, size - known))
+            return "an array is cut short";
+        Text text = {(const char *)start, known};
+        if (!note_part(&matrix, source, type & 0xFFFF, size, text))
+            return "an array is not as large as it says";
+        /* An object has no dimensions, so its name comes in their place. */
+        if (matrix.number == 1 && matrix.class == CLASS_OPAQUE && matrix.part == PART_DIMENSIONS)
+            names_add(objects, text_of(text_excerpt(text).text));
+        if (!is_in_tag)
+            take(source, NULL, -size % TAG);
+    }
+    return NULL;
+}
+
+static bool check_variable(Source *source, uint64_t at, Names *objects, Problem *problem)
+{
+    const MatFile *file = source->file;
+    uint8_t tag[TAG] = {0};
+    uint32_t type = read_at(file, at, tag, TAG) ? word_at(tag, source->is_big_endian) : 0;
+    source->is_compressed = type == TYPE_COMPRESSED;
+    source->at = source->is_compressed ? at + TAG : at;
+    source->end = at + TAG + word_at(tag + 4, source->is_big_endian);
+    source->stream.avail_in = 0;
+    inflateReset(&source->stream);
+    const char *flaw = type != TYPE_MATRIX && type != TYPE_COMPRESSED ? "no variable begins there"
+                       : source->end > file->size ? "a variable is longer than the rest of the file"
+                                                  : check_elements(source, objects);
+    if (source->unpacked > file->allowance)
+        return FAIL(problem,
+                    "%s: it unpacks to over %" PRIu64 " MiB, the limit for its size; save it with "
+                    "-nocompression or -v6",
+                    file->name, file->allowance >> 20);
+    flaw = source->is_broken ? "its compressed data is wrong" : flaw;
+    return !flaw || damaged(file, at, flaw, problem);
+}
+
+static bool check_version_5(const MatFile *file, Names *objects, Problem *problem)
+{
+    char mark[4] = "";
+    if (!read_at(file, HEADER_5 - sizeof mark, mark, sizeof mark) ||
+        (memcmp(mark, "\0\1IM", 4) != 0 && memcmp(mark, "\1\0MI", 4) != 0))
+        return damaged(file, 0, "its header is cut short or altered", problem);
+    Source *source = allocate(1, sizeof *source);
+    source->file = file;
+    source->is_big_endian = mark[2] == 'M';
+    bool is_sound = inflateInit(&source->stream) == Z_OK ||
+                    FAIL(problem, "%s: there is no memory to unpack it", file->name);
+    for (uint64_t at = HEADER_5; is_sound && at < file->size; at = source->end)
+        is_sound = check_variable(source, at, objects, problem);
+    inflateEnd(&source->stream);
+    free(source);
+    return is_sound;
+}
+
+bool framing_check(const MatFile *file, Names *objects, Problem *problem)
+{
+    return file->version == MAT_4   ? check_version_4(file, problem)
+           : file->version == MAT_5 ? check_version_5(file, objects, problem)
+                                    : true;
+}
