@@ -1,0 +1,111 @@
+#include "modelica.h"
+
+#include <math.h>
+
+#include "adapters/base/memory.h"
+
+typedef struct {
+    bool is_transposed;
+    Lines names, descriptions;
+    const Variable *parameters, *trajectories;
+    double *matrices, *columns; /* for each name; null in version 1.0, where they are in order */
+    Clock clock;
+} Result;
+
+static size_t width_of(const Result *result, const Variable *matrix)
+{
+    if (!variable_holds(matrix, VARIABLE_NUMBERS) || variable_size(matrix) == 0)
+        return 0;
+    return result->is_transposed ? matrix->rows : matrix->columns;
+}
+
+static Slice column_of(const Result *result, const Variable *matrix, size_t column)
+{
+    return result->is_transposed ? (Slice){matrix, column, matrix->rows, matrix->columns}
+                                 : (Slice){matrix, column * matrix->rows, 1, matrix->rows};
+}
+
+/* From "Angle of the joint [rad|deg]", where the second is only for display. */
+static Excerpt unit_of(const Result *result, size_t place)
+{
+    const char *text = place < result->descriptions.count ? result->descriptions.items[place] : "";
+    const char *open = strrchr(text, '[');
+    if (!open || text[strlen(text) - 1] != ']' || (open > text && open[-1] != ' '))
+        return (Excerpt){""};
+    return text_excerpt((Text){open + 1, strcspn(open + 1, "|:]")});
+}
+
+static void add_variable(Catalogue *catalogue, const Result *result, size_t place)
+{
+    const char *name = result->names.items[place];
+    double matrix = result->matrices ? result->matrices[place] : 2;
+    double column = result->columns ? result->columns[place] : (double)place + 1;
+    const Variable *data = matrix == 1   ? result->parameters
+                           : matrix == 2 ? result->trajectories
+                                         : NULL;
+    if (matrix == 0 || (place == 0 && column == 1))
+        return;
+    if (!(fabs(column) >= 1 && fabs(column) <= (double)width_of(result, data))) {
+        catalogue->has_failed = true;
+        problem_set(
+            &catalogue->problem,
+            "%s: it is damaged: \"%s\" points at a column that is not there; simulate again",
+            catalogue->contents->file, text_excerpt(text_of(name)).text);
+        return;
+    }
+    Series series = {result->clock, column_of(result, data, (size_t)fabs(column) - 1), column < 0};
+    /* A parameter holds from the first time to the last that was reached. */
+    if (matrix == 1) {
+        series.clock.slice.stride *= series.clock.slice.count - 1;
+        series.values.stride = 0;
+        series.values.count = series.clock.slice.count = 2;
+    }
+    catalogue_add(catalogue, name, unit_of(result, place).text, series);
+}
+
+static bool read_tables(Catalogue *catalogue, const Variable *file, Result *result)
+{
+    const Variable *info = variable_field(file, "dataInfo");
+    Problem *problem = &catalogue->problem;
+    if (!helper_read_text(catalogue->helper, variable_field(file, info ? "name" : "names"),
+                          result->is_transposed, &result->names, problem) ||
+        !helper_read_text(catalogue->helper, variable_field(file, "description"),
+                          result->is_transposed, &result->descriptions, problem))
+        return false;
+    result->parameters = variable_field(file, "data_1");
+    result->trajectories = variable_field(file, info ? "data_2" : "data");
+    if (result->names.count == 0 || width_of(result, result->trajectories) == 0 ||
+        (info &&
+         (width_of(result, info) < 2 || column_of(result, info, 0).count != result->names.count)))
+        return FAIL(problem,
+                    "%s: it is a Modelica result that lacks its names or its trajectories; let the "
+                    "simulation finish, and copy the file again",
+                    catalogue->contents->file);
+    return !info ||
+           ((result->matrices = catalogue_numbers(catalogue, column_of(result, info, 0))) &&
+            (result->columns = catalogue_numbers(catalogue, column_of(result, info, 1))));
+}
+
+bool modelica_add(Catalogue *catalogue, const Variable *file)
+{
+    Lines class = {0};
+    catalogue->has_failed = !helper_read_text(catalogue->helper, variable_field(file, "Aclass"),
+                                              false, &class, &catalogue->problem);
+    bool is_result = class.count > 0 && strcmp(class.items[0], "Atrajectory") == 0;
+    Result result = {.is_transposed = class.count > 3 && strcmp(class.items[3], "binTrans") == 0};
+    lines_free(&class);
+    if (!is_result)
+        return false;
+    catalogue->layout = "a Modelica result";
+    catalogue->has_failed = !read_tables(catalogue, file, &result);
+    if (!catalogue->has_failed)
+        result.clock = catalogue_clock(catalogue, column_of(&result, result.trajectories, 0),
+                                       result.names.items[0], unit_of(&result, 0).text);
+    for (size_t k = 0; !catalogue->has_failed && k < result.names.count; k++)
+        add_variable(catalogue, &result, k);
+    lines_free(&result.names);
+    lines_free(&result.descriptions);
+    free(result.matrices);
+    free(result.columns);
+    return true;
+}
