@@ -1,0 +1,9 @@
+/* A saved workspace: vectors and matrices, perhaps in structs, and any logs among them. */
+#ifndef SKORO_MAT_ARRAYS_H
+#define SKORO_MAT_ARRAYS_H
+
+#include "catalogue.h"
+
+void arrays_add(Catalogue *catalogue, const Variable *file);
+
+#endif
