@@ -3,6 +3,15 @@ pkg_check_modules(ADAPTED REQUIRED IMPORTED_TARGET libzmq jansson yaml-0.1 libmo
 # msgpack-c changed its name in version 6.
 pkg_search_module(MSGPACK REQUIRED IMPORTED_TARGET msgpack-c msgpack)
 
+# matio is not linked, but loaded for a MAT file alone, in the version whose header was compiled in.
+pkg_check_modules(MATIO REQUIRED matio)
+find_library(MATIO_LIBRARY matio HINTS ${MATIO_LIBRARY_DIRS} REQUIRED)
+file(REAL_PATH ${MATIO_LIBRARY} matio_file)
+string(REGEX REPLACE ".*\\.so\\.([0-9]+).*" "\\1" MATIO_ABI ${matio_file})
+set(MATIO_ABI ${MATIO_ABI} PARENT_SCOPE)
+set_source_files_properties(recording/mat/library.c PROPERTIES
+  INCLUDE_DIRECTORIES "${MATIO_INCLUDE_DIRS}" COMPILE_DEFINITIONS MATIO_SONAME="libmatio.so.${MATIO_ABI}")
+
 add_library(skoro_adapters STATIC
   event.c http.c journal.c yaml_read.c yaml_write.c
   base/buffer.c base/calendar.c base/clock.c base/console.c base/formula.c base/json.c
@@ -16,6 +25,9 @@ add_library(skoro_adapters STATIC
   recording/csv/csv.c recording/csv/date_order.c recording/csv/dialect.c recording/csv/ragged.c
   recording/csv/record.c recording/csv/records.c recording/csv/row_cells.c recording/csv/row_shape.c
   recording/csv/sniff.c recording/csv/spacing.c
+  recording/mat/arrays.c recording/mat/catalogue.c recording/mat/clocks.c recording/mat/framing.c
+  recording/mat/helper.c recording/mat/library.c recording/mat/logs.c recording/mat/mat.c
+  recording/mat/modelica.c recording/mat/variable.c
   recording/mdf/block.c recording/mdf/catalogue.c recording/mdf/conversion.c recording/mdf/data.c
   recording/mdf/field.c recording/mdf/group.c recording/mdf/mdf.c
   transport/address.c transport/curve.c transport/mqtt.c transport/mqtt_sink.c
@@ -23,4 +35,5 @@ add_library(skoro_adapters STATIC
   transport/udp.c transport/zeromq.c transport/zeromq_sink.c transport/zeromq_source.c)
 target_include_directories(skoro_adapters PUBLIC ${PROJECT_SOURCE_DIR})
 target_compile_definitions(skoro_adapters PUBLIC _GNU_SOURCE)
-target_link_libraries(skoro_adapters PUBLIC PkgConfig::ADAPTED PkgConfig::MSGPACK Threads::Threads m)
+target_link_libraries(skoro_adapters PUBLIC PkgConfig::ADAPTED PkgConfig::MSGPACK Threads::Threads
+  ${CMAKE_DL_LIBS} m)

@@ -7,8 +7,8 @@ BUILD_PACKAGES=(gcc libc6-dev make cmake pkg-config libzmq3-dev libmsgpack-dev l
 
 # The last three are what the unpacked Mosquitto links.
 TEST_PACKAGES=(python3-pytest python3-pytest-xdist python3-zmq python3-msgpack python3-yaml python3-paho-mqtt
-    python3-selenium chromium chromium-driver fonts-dejavu-core openssl iproute2 git dpkg-dev file groff-base
-    libcjson1 libdlt2 libwrap0)
+    python3-scipy python3-h5py python3-selenium chromium chromium-driver fonts-dejavu-core openssl iproute2 git dpkg-dev
+    file groff-base libcjson1 libdlt2 libwrap0)
 
 # Installing these would start them as services, so they are only unpacked.
 SERVER_PACKAGES=(mosquitto prometheus prometheus-alertmanager)

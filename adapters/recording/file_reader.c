@@ -3,10 +3,11 @@
 #include "adapters/base/console.h"
 #include "adapters/base/memory.h"
 #include "csv/csv.h"
+#include "mat/mat.h"
 #include "mdf/mdf.h"
 
 /* The last takes any file. */
-static const Format *const FORMATS[] = {&FORMAT_MDF, &FORMAT_CSV};
+static const Format *const FORMATS[] = {&FORMAT_MDF, &FORMAT_MAT, &FORMAT_CSV};
 
 struct FileReader {
     const Format *format;
