@@ -1,7 +1,10 @@
 """What the system tests share: the program, its files, and waiting for conditions."""
+import csv
+import io
 import json
 import os
 import pathlib
+import resource
 import socket
 import subprocess
 import time
@@ -36,8 +39,8 @@ def skoro_json(*arguments, **options):
     return json.loads(skoro(*arguments, "--json", **options).stdout)
 
 
-def refusal(*arguments):
-    result = skoro(*arguments, status=2)
+def refusal(*arguments, **options):
+    result = skoro(*arguments, status=2, **options)
     assert result.stdout == ""
     return result.stderr
 
@@ -104,3 +107,33 @@ def fetch(url, **options):
         response = error
     with response:
         return response.status, response.read().decode(), response.headers
+
+
+def exported(path, *options, **process):
+    """Each signal's samples, as pairs of a time and a number or a state."""
+
+    def value(cell):
+        try:
+            return float(cell)
+        except ValueError:
+            return cell
+
+    output = skoro("export", path, *options, status=0, **process).stdout
+    header, *rows = csv.reader(io.StringIO(output))
+    assert header[0] == "t"
+    return {
+        name: [(float(row[0]), value(row[k])) for row in rows if row[k]]
+        for k, name in enumerate(header)
+        if k > 0
+    }
+
+
+def left_out(answer):
+    return {entry["name"]: entry["why"] for entry in answer["left_out"]}
+
+
+def memory_cap(mib):
+    """Options for a process. A sanitised one maps terabytes, so it gets no cap."""
+    if "sanitized" in BUILD.name:
+        return {}
+    return {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_AS, (mib << 20, mib << 20))}
