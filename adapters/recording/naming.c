@@ -132,7 +132,8 @@ TimeSaid name_says_time(const char *name, const char *unit)
     Text stated, bare = name_without_unit(name, &stated);
     stated = stated.size == 0 && unit ? text_of(unit) : stated;
     /* What plotting programs call their axis. */
-    if (name_has_only_words(bare, "x|value|axis") && name_has_word(bare, "x") && bare.size > 2)
+    if (name_has_only_words(bare, "x|value|axis") && name_has_word(bare, "x") &&
+        name_has_word(bare, "value|axis"))
         return TIME_SAID;
     TimeSaid said = words_say_time(bare);
     if (time_unit_read(stated, &(TimeUnit){0}))
@@ -147,7 +148,9 @@ static Text bare_name(const char *name)
 
 bool name_says_row_number(const char *name)
 {
-    return strcmp(name, "#") == 0 ||
+    /* As in header.seq */
+    const char *field = strrchr(name, '.');
+    return strcmp(name, "#") == 0 || (field && strcmp(field, ".seq") == 0) ||
            name_has_only_words(bare_name(name),
                                NUMBER_WORDS "|index|idx|row|rows|line|record|rec|sample|samples|"
                                             "seq|sequence|scan|frame|point|packet|unnamed");

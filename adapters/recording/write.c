@@ -16,8 +16,11 @@ static void add_text_cell(Buffer *file, const char *text)
 void csv_add_header(Buffer *file, const char *first, const Names *names)
 {
     buffer_add_text(file, first);
-    for (size_t k = 0; k < names->count; k++)
+    for (size_t k = 0; k < names->count; k++) {
         add_text_cell(file, names->items[k]);
+        /* Or it would be read back as more time. */
+        buffer_add_text(file, strcmp(names->items[k], first) == 0 ? "#2" : "");
+    }
     buffer_add_text(file, "\n");
 }
 

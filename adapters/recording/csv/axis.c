@@ -24,6 +24,15 @@ bool column_is_counter(const Column *column)
            !column->has_fraction;
 }
 
+/* As its channel is called. */
+static Excerpt label_of(const Search *search, const Column *column)
+{
+    Excerpt label = text_excerpt(text_of(column->name));
+    if (column->name[0] == '\0')
+        snprintf(label.text, sizeof label.text, "column%td", column - search->dialect->columns + 1);
+    return label;
+}
+
 static TimeSaid said_of(const Column *column)
 {
     return column->times > column->texts + column->numbers
@@ -122,7 +131,7 @@ static Candidates find(const Search *search, bool (*passes)(const Search *, size
     }
     for (size_t k = found.first; k < search->dialect->column_count; k++) {
         if (k != except && k != search->request.run && passes(search, k))
-            names_add(&names, text_of(search->dialect->columns[k].name));
+            names_add(&names, text_of(label_of(search, &search->dialect->columns[k]).text));
     }
     found.names = names_listing(&names);
     names_free(&names);
@@ -147,7 +156,7 @@ static size_t settle_for(const Search *search, size_t place)
         search->contents,
         "\"%s\" is taken as the time and is not compared, %s; name the column of time with "
         "--time%s%s%s, or give --period if there is none",
-        column->name, what, others.count > 0 ? " (it could be " : "",
+        label_of(search, column).text, what, others.count > 0 ? " (it could be " : "",
         others.count > 0 ? others.names.text : "", others.count > 0 ? ")" : "");
     return place;
 }
@@ -197,7 +206,7 @@ static bool guess_time(const Search *search, size_t *place, Problem *problem)
            FAIL(problem,
                 "%s: it is not clear which column is the time: \"%s\" is not, and those that rise "
                 "are: %s; name it with --time, or give --period if there is none",
-                search->contents->file, first->name, rising.names.text);
+                search->contents->file, label_of(search, first).text, rising.names.text);
 }
 
 static bool read_stated_unit(const Column *column, TimeUnit *unit)
@@ -230,7 +239,8 @@ static TimeUnit choose_unit(const Search *search, const Column *column)
         contents_warn(search->contents,
                       "\"%s\" states no unit, and is read in %s the config's `time_unit`; "
                       "--time-unit says otherwise",
-                      column->name, fits_hint ? "that of" : "seconds, since it does not fit");
+                      label_of(search, column).text,
+                      fits_hint ? "that of" : "seconds, since it does not fit");
     else if (said_of(column) != TIME_NOT_SAID && stated.size > 0 &&
              !text_is_one_of(stated, "-|utc|gmt|unix|epoch"))
         contents_warn(search->contents,
@@ -250,7 +260,7 @@ static bool use_column(Axis *axis, const Search *search, Problem *problem)
     axis->fraction = has_fraction_at(dialect, after, &axis->fraction_unit) ? after : NO_NAME;
     bool has_dates = column->times > column->numbers;
     axis->unit = has_dates ? ONE_SECOND : choose_unit(search, column);
-    contents_set_time(search->contents, column->name,
+    contents_set_time(search->contents, label_of(search, column).text,
                       has_dates ? "calendar time" : time_unit_text(axis->unit).text);
     if (!column->dates.is_needed || !has_dates)
         return true;

@@ -186,6 +186,17 @@ static void find_settings(Dialect *dialect)
             ((column->unit && cell_holds_data(text_of(column->unit))) || strchr(column->name, '='));
 }
 
+/* Among plain numbers, the m of 980m is a prefix, as circuit simulators write it. */
+static void find_bare_prefixes(Dialect *dialect)
+{
+    for (Column *column = dialect->columns; column < dialect->columns + dialect->column_count;
+         column++) {
+        Text bare = column->cell_unit ? unit_without_prefix(text_of(column->cell_unit)) : (Text){0};
+        if (bare.data && bare.size == 0 && column->numbers > 1)
+            column->cell_unit[0] = '\0';
+    }
+}
+
 bool column_looks_like_serial(const Column *column)
 {
     return column->texts > 0 && column->words.count == 1 && !name_says_state(column->name) &&
@@ -259,6 +270,7 @@ void dialect_survey(Dialect *dialect, Input *input)
     survey_start(dialect, &scanner, last_line);
     record_free(&scanner.record);
     find_settings(dialect);
+    find_bare_prefixes(dialect);
     if (!input_is_at_end(input) && input_can_be_reopened(input))
         survey_rest(dialect, input_name(input));
 }

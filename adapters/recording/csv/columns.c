@@ -38,7 +38,11 @@ static bool has_unit_in_cells(const Column *column)
 static const char *unit_of(const Column *column, Excerpt *stated)
 {
     Text unit;
-    name_without_unit(column->name, &unit);
+    Text bare = name_without_unit(column->name, &unit);
+    /* V(out) is the voltage at a node. */
+    if (text_is_one_of(bare, "v|i|der") && column->name[bare.size] == '(' &&
+        !text_is_one_of(unit, "v|mv|a|ma"))
+        unit = text_of("");
     if (has_unit_in_cells(column) && holds_of(column) == HOLDS_NUMBERS)
         return column->cell_unit;
     if (column->unit && name_without_unit(column->unit, &unit).size > 0)

@@ -64,6 +64,9 @@ static bool stamp_in(const RowCells *cells, size_t column, Cell *cell)
         cell->stamp = axis_number_stamp(cells->axis, text_at(cells, column), cell->value);
     else if (cell->kind == CELL_QUANTITY && time_unit_read(cell->unit, &unit))
         cell->stamp = stamp_of_number(cell->value, unit);
+    else if (cell->kind == CELL_QUANTITY && cells->records->dialect->columns[column].is_prefixed &&
+             unit_convert(&cell->value, cell->unit, text_of("")))
+        cell->stamp = stamp_of_number(cell->value, cells->axis->unit);
     else if (cell->kind != CELL_TIME || cell->needs_order)
         return false;
     return isfinite(cell->stamp.rest);

@@ -44,7 +44,9 @@ static Yield try_delimiter(Scanner *scanner, Place start)
                                                          scanner_advance(scanner);) {
         size_t data = record->count > 1 ? record_count_data(record, SIZE_MAX) : 0;
         yield.has_header |= record->count == cells_above && 2 * data > record->count;
-        cells_above = data == 0 ? record->count : 0;
+        bool is_cut_at_tabs =
+            scanner->delimiter == ' ' && memchr(record->whole.data, '\t', record->whole.size);
+        cells_above = data == 0 && !is_cut_at_tabs ? record->count : 0;
         if (data > 0) {
             yield.numbers += count_scalars(record);
             records++;
@@ -65,6 +67,10 @@ char delimiter_find(Scanner *scanner, Place start)
         scanner->delimiter = *delimiter;
         Yield yield = try_delimiter(scanner, start);
         if (scanner->state == RECORD_TOO_WIDE && *delimiter != ' ')
+            return *delimiter;
+        /* Rows may have tabs where their names have blanks. */
+        if (*delimiter == ' ' && best[0] == '\t' && !best_has_header && yield.has_header &&
+            yield.numbers == most[0])
             return *delimiter;
         best_has_header =
             yield.numbers > most[0] ? yield.has_header && *delimiter != ' ' : best_has_header;

@@ -12,7 +12,8 @@ typedef struct {
     Place names, units, comment;
     Place labels;                /* a row of units that says so in its first cell */
     bool is_all_text, says_time; /* of the names, if they are as wide as the data */
-    Place damaged;               /* a row of numbers under such names, whose stamp is no stamp */
+    size_t name_count, units_in_names;
+    Place damaged; /* a row of numbers under such names, whose stamp is no stamp */
 } Preamble;
 
 static char *cell_copy(const Record *record, size_t column)
@@ -33,9 +34,17 @@ static bool names_time(const Record *record, size_t cells)
     for (size_t k = 0; !is_named && k < record->count && k < cells; k++) {
         Excerpt name = text_excerpt(record->cells[k]);
         is_named = (name_says_time(name.text, NULL) == TIME_SAID || strcmp(name.text, "t") == 0) &&
-                   !time_unit_read(record->cells[k], &(TimeUnit){0});
+                   !time_unit_read(record->cells[k], &(TimeUnit){0}) && !strchr(name.text, '=');
     }
     return is_named;
+}
+
+static size_t count_units(const Record *record, size_t cells)
+{
+    size_t known = 0;
+    for (size_t k = 0; k < cells; k++)
+        known += unit_is_known(record_cell(record, k));
+    return known;
 }
 
 static bool looks_like_units(const Record *record, const Preamble *preamble)
@@ -45,10 +54,11 @@ static bool looks_like_units(const Record *record, const Preamble *preamble)
     if (text_is_one_of(lead, "|-|\xB5s|utc|hh:mm:ss|unit|units") || opens_bracket(lead.data[0]) ||
         (!is_digit(lead.data[0]) && time_unit_read(lead, &(TimeUnit){0})))
         return true;
-    size_t known = 0;
-    for (size_t k = 0; k < shape.width; k++)
-        known += unit_is_known(record_cell(record, k));
-    return preamble->is_all_text && 2 * known >= shape.width && !names_time(record, shape.width);
+    size_t known = count_units(record, shape.width);
+    if (names_time(record, shape.width))
+        return preamble->says_time && !preamble->units.text.data &&
+               record->count == preamble->name_count && known > preamble->units_in_names;
+    return preamble->is_all_text && 2 * known >= shape.width;
 }
 
 static bool is_labelled_units(const Record *record)
@@ -74,6 +84,8 @@ static void take_names(Preamble *preamble, const Scanner *scanner)
     size_t width = preamble->shape.width;
     preamble->names = scanner_place(scanner);
     preamble->units = preamble->damaged = (Place){0};
+    preamble->name_count = record->count;
+    preamble->units_in_names = count_units(record, width);
     preamble->is_all_text = record->count >= width && record_count_data(record, width) == 0;
     preamble->says_time = preamble->is_all_text && names_time(record, width);
 }
@@ -90,6 +102,11 @@ static void note_preamble(Preamble *preamble, const Scanner *scanner)
             preamble->comment = here;
     } else if (is_damaged_data(record, preamble)) {
         preamble->damaged = preamble->damaged.text.data ? preamble->damaged : here;
+    } else if (preamble->damaged.text.data && !preamble->says_time &&
+               record_filled(record) >= shape.width &&
+               record_count_data(record, shape.width) == 0) {
+        /* Words below it show that it was a setting. */
+        take_names(preamble, scanner);
     } else if (preamble->names.text.data && !preamble->units.text.data &&
                looks_like_units(record, preamble)) {
         preamble->units = here;
@@ -111,7 +128,7 @@ static Place read_preamble(Scanner *scanner, Preamble *preamble)
     const Record *record = &scanner->record;
     size_t header_row = preamble->given->header_row, data_row = preamble->given->data_row;
     /* Where rows of data start with an empty cell, one with a word there is a setting: beside the
-     * data if it leads straight on to them, and else above. */
+     * data if there is room and it leads straight on to them, and else above. */
     Place beside = {0};
     while (scanner_advance(scanner)) {
         if (header_row != 0 && header_row != NO_HEADER && !preamble->names.text.data) {
@@ -122,7 +139,8 @@ static Place read_preamble(Scanner *scanner, Preamble *preamble)
             beside = (Place){0};
             note_preamble(preamble, scanner);
         } else if (preamble->shape.starts_empty && record->cells[0].size > 0) {
-            beside = beside.text.data ? beside : scanner_place(scanner);
+            bool has_room = preamble->shape.lead > 1;
+            beside = beside.text.data || !has_room ? beside : scanner_place(scanner);
         } else {
             return preamble->damaged.text.data ? preamble->damaged
                    : beside.text.data          ? beside

@@ -72,7 +72,8 @@ static void take_setting(Spacing *spacing, Text key, const Record *record, size_
     double seconds = 0;
     if (says_start(bare) && read_seconds(&setting, &seconds))
         spacing->start = seconds;
-    if (spacing->period > 0 ||
+    /* A bare "Period" may be what was measured, so any other key beats it. */
+    if ((spacing->period > 0 && !name_has_only_words(text_of(spacing->key.text), "period")) ||
         !(says_period(bare) ? read_seconds(&setting, &seconds)
                             : says_rate(bare) && read_rate(&setting, &seconds)) ||
         !(isnormal(seconds) && seconds > 0))
@@ -116,7 +117,9 @@ Spacing spacing_find(const Dialect *dialect, Text above)
     Scanner scanner = {true, .delimiter = dialect->delimiter};
     const Record *record = &scanner.record;
     for (scanner_go_to(&scanner, (Place){above, 1}); scanner_advance(&scanner);) {
-        take_pair_in(&spacing, record->whole, notation);
+        /* Blanks cut a pair up; and any other separator is no part of its value. */
+        if (dialect->delimiter == ' ')
+            take_pair_in(&spacing, record->whole, notation);
         for (size_t k = 0; k < record->count; k++) {
             take_pair_in(&spacing, record->cells[k], notation);
             take_setting(&spacing, record->cells[k], record, k + 1, notation);
