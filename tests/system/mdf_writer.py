@@ -86,8 +86,8 @@ class Mdf:
 
     def zipped(self, records, columns=0):
         rows = len(records) // columns if columns else 0
-        turned = b"".join(records[k : rows * columns : columns] for k in range(columns))
-        packed = zlib.compress(turned + records[rows * columns :])
+        turned = b"".join(records[k:rows * columns:columns] for k in range(columns))
+        packed = zlib.compress(turned + records[rows * columns:])
         head = struct.pack("<2sBxIQQ", b"DT", columns > 0, columns, len(records), len(packed))
         return self.block("DZ", [], head + packed)
 

@@ -223,7 +223,7 @@ def test_no_changed_bit_in_compressed_data_gives_other_values(path):
     whole = write_mat(path, "compressed", {"t": T, "a": A}).read_bytes()
     sound = skoro("export", path, status=0).stdout
     for place in range(128, len(whole)):
-        path.write_bytes(whole[:place] + bytes([whole[place] ^ 4]) + whole[place + 1 :])
+        path.write_bytes(whole[:place] + bytes([whole[place] ^ 4]) + whole[place + 1:])
         result = skoro("export", path)
         assert "damaged" in result.stderr or result.stdout == sound
 

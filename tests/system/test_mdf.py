@@ -13,7 +13,7 @@ COLUMNS = {"t": TIMES, "speed": SPEEDS}
 
 def in_lists(mdf, data, store=Mdf.data):
     """The pieces end in the middle of records."""
-    pieces = [store(mdf, data[k : k + 301]) for k in range(0, len(data), 301)]
+    pieces = [store(mdf, data[k:k + 301]) for k in range(0, len(data), 301)]
     return mdf.chain([mdf.list(pieces[:2]), mdf.list(pieces[2:])])
 
 
