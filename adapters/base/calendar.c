@@ -83,12 +83,17 @@ static bool take_separated_date(Text *text, DateOrder order, int64_t *seconds)
     if (!take_part(text, &parts[0]) || text->size == 0)
         return false;
     char separator = text->data[0];
-    if (!take_one_of(text, "-/.") || !take_part(text, &parts[1]))
+    if (!take_one_of(text, "-/. ") || !take_part(text, &parts[1]))
+        return false;
+    /* Blanks go only with a month's name, as in 14 Mar 2025. */
+    if (separator == ' ' && parts[0].digits > 0 && parts[1].digits > 0)
         return false;
     /* With no year, only a time of day tells it from a fraction. */
     bool lacks_year = separator == '/' && text_starts_with(*text, text_of(" "));
-    if (!lacks_year &&
-        !(take_one_of(text, separator == '.' ? "." : "-/") && take_part(text, &parts[2])))
+    if (!lacks_year && !(take_one_of(text, separator == '.'   ? "."
+                                           : separator == ' ' ? " "
+                                                              : "-/") &&
+                         take_part(text, &parts[2])))
         return false;
     switch (order_shown(parts, separator, order)) {
     case DATE_DMY:

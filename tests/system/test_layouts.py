@@ -167,6 +167,13 @@ def test_an_axis_that_is_no_time_is_named(tmp_path):
     )
 
 
+def test_stamps_that_may_be_a_spreadsheets_days(tmp_path):
+    text = "time,a,b\n" + rows("{t},{a},{b}", [45730.25, 45730.5, 45731])
+    found = read(tmp_path, text, "--time-unit", "d", "--time-origin", "first")
+    assert_read(found, times=[0, 6 * 3600, 18 * 3600])
+    assert "--time-unit d" in skoro("inspect", tmp_path / "log.csv").stderr
+
+
 def test_unclear_time_names_the_candidates(tmp_path):
     (tmp_path / "log.csv").write_text("id,u,v,a\n" + rows("7,{t},{n}.5,{a}"))
     assert "u, v; name it with --time" in refusal("inspect", tmp_path / "log.csv")

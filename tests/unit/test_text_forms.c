@@ -81,6 +81,7 @@ TEST(a_date_is_read_in_the_order_given_unless_it_shows_its_own)
                  {"01/02/2026", DATE_MDY, "2026-01-02"},
                  {"01-02-26", DATE_YMD, "2001-02-26"},
                  {"2026/01/02", DATE_DMY, "2026-01-02"},
+                 {"14 Mar 2025 09:30:00", DATE_UNKNOWN, "2025-03-14T09:30:00"},
                  {"14-Mar-2025 09:30:00", DATE_UNKNOWN, "2025-03-14T09:30:00"},
                  {"01/31  24:00:00", DATE_MDY, "1970-02-01"}};
     for (size_t k = 0; k < COUNT(CASES); k++) {

@@ -218,6 +218,13 @@ static bool read_stated_unit(const Column *column, TimeUnit *unit)
            time_unit_read(text_of(suffix ? suffix + 1 : column->name), unit);
 }
 
+/* Spreadsheets count days from 1900. */
+static bool looks_like_spreadsheet_dates(const Column *column)
+{
+    enum { YEAR_2000 = 36526, YEAR_2050 = 54789 };
+    return column->has_fraction && column->first >= YEAR_2000 && column->last < YEAR_2050;
+}
+
 static TimeUnit choose_unit(const Search *search, const Column *column)
 {
     TimeUnit unit = search->request.unit, hint = search->request.options->stream_unit;
@@ -247,6 +254,11 @@ static TimeUnit choose_unit(const Search *search, const Column *column)
                       "\"%s\" is read in seconds, since \"%s\" is no known unit of time; "
                       "--time-unit says otherwise",
                       column->name, text_excerpt(stated).text);
+    else if (looks_like_spreadsheet_dates(column))
+        contents_warn(
+            search->contents,
+            "\"%s\" is read in seconds; if it holds a spreadsheet's dates, give --time-unit d",
+            label_of(search, column).text);
     return fits_hint ? hint : ONE_SECOND;
 }
 
