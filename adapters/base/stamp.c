@@ -89,24 +89,3 @@ void timebase_start(TimeBase *base, Stamp first)
     base->epoch = whole_if_large(large + base->offset);
     base->shift = large - base->epoch + base->offset;
 }
-
-static double seconds_after(Stamp stamp, int64_t seconds)
-{
-    int64_t ticks = 0;
-    if (__builtin_mul_overflow(seconds, stamp.per_second, &ticks) ||
-        __builtin_sub_overflow(stamp.ticks, ticks, &ticks))
-        return stamp_seconds(stamp) - (double)seconds;
-    return ((double)ticks + stamp.rest) / (double)stamp.per_second;
-}
-
-double timebase_seconds(const TimeBase *base, Stamp stamp)
-{
-    if (!base->from_first)
-        return seconds_after(stamp, base->base_seconds) + base->shift;
-    Stamp since = {0, stamp.rest - base->first.rest, stamp.per_second};
-    if (stamp.per_second != base->first.per_second ||
-        __builtin_sub_overflow(stamp.ticks, base->first.ticks, &since.ticks))
-        return seconds_after(stamp, base->base_seconds) -
-               seconds_after(base->first, base->base_seconds) + base->shift;
-    return stamp_seconds(since) + base->shift;
-}

@@ -29,6 +29,12 @@ void stamp_to_parts(Stamp stamp, int64_t *seconds, int64_t *nanoseconds);
 /* In another unit, as whole ticks if it is that. */
 Stamp stamp_in_unit(Stamp stamp, int64_t per_second);
 
+/* Of one whose fields were just stored: a plain copy loads two of them at once, which stalls. */
+static inline Stamp stamp_copy(const Stamp *stamp)
+{
+    return (Stamp){stamp->ticks, stamp->rest, stamp->per_second};
+}
+
 static inline double stamp_seconds(Stamp stamp)
 {
     return ((double)stamp.ticks + stamp.rest) / (double)stamp.per_second;
@@ -46,6 +52,27 @@ typedef struct {
 
 /* The stamp must be finite. */
 void timebase_start(TimeBase *base, Stamp first);
-double timebase_seconds(const TimeBase *base, Stamp stamp);
+
+static inline double stamp_seconds_after(Stamp stamp, int64_t seconds)
+{
+    int64_t ticks = 0;
+    if (__builtin_mul_overflow(seconds, stamp.per_second, &ticks) ||
+        __builtin_sub_overflow(stamp.ticks, ticks, &ticks))
+        return stamp_seconds(stamp) - (double)seconds;
+    return ((double)ticks + stamp.rest) / (double)stamp.per_second;
+}
+
+/* Inline, so that the stamp is not copied for each row. */
+static inline double timebase_seconds(const TimeBase *base, Stamp stamp)
+{
+    if (!base->from_first)
+        return stamp_seconds_after(stamp, base->base_seconds) + base->shift;
+    Stamp since = {0, stamp.rest - base->first.rest, stamp.per_second};
+    if (stamp.per_second != base->first.per_second ||
+        __builtin_sub_overflow(stamp.ticks, base->first.ticks, &since.ticks))
+        return stamp_seconds_after(stamp, base->base_seconds) -
+               stamp_seconds_after(base->first, base->base_seconds) + base->shift;
+    return stamp_seconds(since) + base->shift;
+}
 
 #endif

@@ -30,20 +30,25 @@ bool text_is_one_of(Text text, const char *words)
     }
 }
 
+/* Of the space that it starts or ends with; 0 if there is none. */
+static size_t space_size(Text text, bool is_last)
+{
+    if (text.size == 0)
+        return 0;
+    char edge = text.data[is_last ? text.size - 1 : 0];
+    if (edge == ' ' || edge == '\t')
+        return 1;
+    return text.size >= 2 && memcmp(text.data + (is_last ? text.size - 2 : 0), "\xC2\xA0", 2) == 0
+               ? 2
+               : 0;
+}
+
 Text text_trim(Text text)
 {
-    static const char *const SPACES[] = {" ", "\t", "\xC2\xA0"};
-    for (size_t before = 0; before != text.size;) {
-        before = text.size;
-        for (size_t k = 0; k < COUNT_OF(SPACES); k++) {
-            Text space = text_of(SPACES[k]);
-            if (text_starts_with(text, space))
-                text = text_after(text, space.size);
-            if (text.size >= space.size &&
-                text_starts_with(text_after(text, text.size - space.size), space))
-                text.size -= space.size;
-        }
-    }
+    for (size_t size; (size = space_size(text, false)) > 0;)
+        text = text_after(text, size);
+    for (size_t size; (size = space_size(text, true)) > 0;)
+        text.size -= size;
     return text;
 }
 

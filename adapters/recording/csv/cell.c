@@ -9,7 +9,7 @@
 enum { LONGEST_CELL = 400, LONGEST_UNIT = 16, GROUP = 3 };
 
 /* Writes the cell in ASCII, with an apostrophe for each blank that might group digits. */
-static bool normalise(Text text, char plain[LONGEST_CELL])
+static bool normalise(Text text, char plain[LONGEST_CELL + NUMBER_PADDING])
 {
     static const struct {
         const char *written;
@@ -17,17 +17,20 @@ static bool normalise(Text text, char plain[LONGEST_CELL])
     } SIGNS[] = {{"\xE2\x88\x92", '-'},  {"\xE2\x80\x93", '-'}, {" ", '\''},
                  {"\xC2\xA0", '\''},     {"\xA0", '\''},        {"\xE2\x80\xAF", '\''},
                  {"\xE2\x80\x89", '\''}, {"\xE2\x80\x99", '\''}};
-    if (text.size >= LONGEST_CELL || memchr(text.data, '\0', text.size))
+    if (text.size >= LONGEST_CELL)
         return false;
     while (text.size > 0) {
-        size_t sign = is_digit(text.data[0]) ? COUNT_OF(SIGNS) : 0;
+        unsigned char first = (unsigned char)text.data[0];
+        if (first == '\0')
+            return false;
+        size_t sign = first > ' ' && first < 0x80 ? COUNT_OF(SIGNS) : 0;
         while (sign < COUNT_OF(SIGNS) && !text_starts_with(text, text_of(SIGNS[sign].written)))
             sign++;
         bool is_sign = sign < COUNT_OF(SIGNS);
         *plain++ = *(is_sign ? &SIGNS[sign].meant : text.data);
         text = text_after(text, is_sign ? strlen(SIGNS[sign].written) : 1);
     }
-    *plain = '\0';
+    memset(plain, 0, 1 + NUMBER_PADDING);
     return true;
 }
 
@@ -80,7 +83,7 @@ static Cell read_number(char *plain, Notation notation)
 
 static Cell read_scalar(Text text, Notation notation)
 {
-    char plain[LONGEST_CELL + NUMBER_PADDING] = "";
+    char plain[LONGEST_CELL + NUMBER_PADDING];
     Cell cell = normalise(text, plain) ? read_number(plain, notation) : (Cell){.kind = CELL_TEXT};
     if (cell.kind == CELL_TEXT && literal_parse(text, &cell.value))
         cell.kind = CELL_NUMBER;

@@ -188,7 +188,7 @@ static ReadResult next_row(void *state, FileRow *row, Problem *problem)
 {
     Csv *csv = state;
     Records *records = &csv->records;
-    *row = (FileRow){csv->previous, csv->values, .begins_run = csv->ragged.rows == 0};
+    *row = (FileRow){stamp_copy(&csv->previous), csv->values, .begins_run = csv->ragged.rows == 0};
     if (!csv->slots || records->offset >= records->whole_lines_end ||
         !read_plain_row(csv, &row->stamp)) {
         ReadResult result = ragged_next(&csv->ragged, row, problem);
@@ -211,7 +211,7 @@ static ReadResult next_row(void *state, FileRow *row, Problem *problem)
             number_text(stamp_seconds(row->stamp)).text);
         return READ_ERROR;
     }
-    csv->previous = row->stamp;
+    csv->previous = stamp_copy(&row->stamp);
     row->line = records->line;
     row->has_no_next = records->offset >= records->whole_lines_end;
     return READ_ROW;

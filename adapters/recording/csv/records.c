@@ -25,10 +25,15 @@ static Text text_from(const Records *records, size_t offset)
 
 static bool read_more(Records *records, Problem *problem)
 {
+    /* Some processors copy five times slower to a place just past the start of a page, which is
+     * where a large buffer begins. */
+    enum { KEPT_BYTES = 512 };
     Buffer *text = records->text;
-    buffer_drop_front(text, records->offset);
-    records->offset = records->whole_lines_end = 0;
-    if (text->size > CSV_LONGEST_LINE)
+    size_t dropped = records->offset > KEPT_BYTES ? records->offset - KEPT_BYTES : 0;
+    buffer_drop_front(text, dropped);
+    records->offset -= dropped;
+    records->whole_lines_end = 0;
+    if (text->size - records->offset > CSV_LONGEST_LINE)
         return FAIL_AT(records, problem,
                        "the line is longer than the limit of %d bytes, or a quote is never closed",
                        CSV_LONGEST_LINE);

@@ -64,6 +64,8 @@ char delimiter_find(Scanner *scanner, Place start)
     size_t most[2] = {0, 0};
     bool best_has_header = false;
     for (const char *delimiter = "\t;|, "; *delimiter != '\0'; delimiter++) {
+        if (start.text.size == 0 || !memchr(start.text.data, *delimiter, start.text.size))
+            continue;
         scanner->delimiter = *delimiter;
         Yield yield = try_delimiter(scanner, start);
         if (scanner->state == RECORD_TOO_WIDE && *delimiter != ' ')
