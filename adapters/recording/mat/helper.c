@@ -71,7 +71,7 @@ static void answer(ReplyKind kind, const void *bytes, size_t size)
         _exit(0);
 }
 
-static void lower_limit(int resource, uint64_t most)
+static void lower_limit(unsigned resource, uint64_t most)
 {
     struct rlimit limit = {0};
     if (getrlimit(resource, &limit) == 0 && most < limit.rlim_cur)
