@@ -89,8 +89,8 @@ static json_t *shortened_outcomes(const Outcomes *outcomes, const Comparison *co
     /* As text, a long list takes a fraction of the room. */
     Buffer reading = {0};
     reading_describe(comparison, "", true, &reading);
-    json_object_del(data, "left_out");
-    json_put_text(data, "reading", reading.data);
+    json_put_number(data, "left_out", (double)json_array_size(json_object_get(data, "left_out")));
+    json_object_set_new(data, "reading", json_string(buffer_text(&reading)));
     buffer_free(&reading);
     *bytes = json_dumpb(data, NULL, 0, 0);
     return data;

@@ -11,7 +11,7 @@ from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
 
-from tools import DRIVE, HOSTILE, SKORO, millis, pulses, skoro, wait_for
+from tools import DRIVE, HOSTILE, SKORO, millis, pulses, skoro, wait_for, write_csv
 
 FLAGS = [
     "--headless",
@@ -199,6 +199,20 @@ def test_the_report_shows_a_violation_with_no_server(page, tmp_path):
     page.click("a.event")
     page.shows(".frozen", "Around this violation")
     page.shows(".caption", "dies at t = 1.5")
+    page.assert_clean()
+
+
+def test_the_report_leads_to_what_was_left_out(page, tmp_path):
+    files = [
+        write_csv(tmp_path / file, ["t", "speed", name], [(t, 1, t) for t in millis(0, 100)])
+        for file, name in [("ref.csv", "<i>oil</i>"), ("sut.csv", "fuel")]
+    ]
+    report = tmp_path / "report.html"
+    skoro("check", *files, "--tolerance", "1", "--time-tolerance", "1ms", "--report", report)
+    page.driver.get(report.as_uri())
+    page.shows("#summary a", "2 columns left out")
+    page.click("#summary a")
+    page.shows("#reading .indented", "left out: <i>oil</i> (only this file has it)")
     page.assert_clean()
 
 

@@ -41,6 +41,18 @@ function violationRows(outcome, current) {
   ];
 }
 
+// The address's fragment holds the chosen check, so the link must not change it.
+function leftOutLink() {
+  const count = report.left_out;
+  const link = element("a", "", `${count} column${count === 1 ? "" : "s"} left out`);
+  link.setAttribute("href", "#reading");
+  link.addEventListener("click", (event) => {
+    event.preventDefault();
+    byId("reading").scrollIntoView();
+  });
+  return link;
+}
+
 function showReport() {
   const outcome = outcomes.find(({ name }) => name === chosen().get("check")) || outcomes[0];
   const violation = outcome.violations[Number(chosen().get("alarm") || -1)];
@@ -50,6 +62,7 @@ function showReport() {
     byId("summary"),
     badge(report.verdict),
     element("span", "", `${report.system} against the reference ${report.reference}`),
+    report.left_out > 0 && leftOutLink(),
   );
   fill(
     byId("checks"),

@@ -114,6 +114,7 @@ interface CheckReport {
   system: string;
   checks: Outcome[];
   reading: string;
+  left_out: number;
 }
 
 // The part of dygraphs that the page uses.
