@@ -136,6 +136,7 @@ def test_every_command_has_help_with_examples():
         "validate",
         "demo",
         "inspect",
+        "export",
         "keygen",
     } == set(commands)
     for command in commands:

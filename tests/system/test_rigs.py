@@ -131,7 +131,7 @@ def test_the_golden_example_follows_each_run_of_the_system(monitor, publisher, t
 
 def test_a_golden_file_that_lacks_a_signal_is_refused(tmp_path):
     write_csv(tmp_path / "golden.csv", ["t", "rpm"], [[0, 0]])
-    assert 'golden.csv: it has no column "speed"' in refusal(
+    assert 'golden.csv has no signal "speed"; it has rpm' in refusal(
         "monitor", shutil.copy(ROOT / "configs/golden.yaml", tmp_path)
     )
 
