@@ -126,7 +126,8 @@ void contents_set_time(Contents *contents, const char *column, const char *unit)
     contents->time_column = string_copy(column);
     text_make_printable(contents->time_column);
     contents->time_text = string_print("\"%s\", in %s", contents->time_column, unit);
-    snprintf(contents->time_unit, sizeof contents->time_unit, "%s", unit);
+    snprintf(contents->time_unit, sizeof contents->time_unit, "%.*s",
+             (int)sizeof contents->time_unit - 1, unit);
 }
 
 void contents_set_period(Contents *contents, double period, const char *source)

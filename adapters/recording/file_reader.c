@@ -6,8 +6,8 @@
 #include "mat/mat.h"
 #include "mdf/mdf.h"
 
-/* The last takes any file. */
-static const Format *const FORMATS[] = {&FORMAT_MDF, &FORMAT_MAT, &FORMAT_CSV};
+/* What none of these recognises is taken for text. */
+static const Format *const FORMATS[] = {&FORMAT_MDF, &FORMAT_MAT, NULL};
 
 struct FileReader {
     const Format *format;
@@ -22,18 +22,25 @@ struct FileReader {
     size_t logged;
 };
 
+static const Format *format_of(Text start)
+{
+    for (const Format *const *format = FORMATS; *format; format++) {
+        if ((*format)->recognises(start))
+            return *format;
+    }
+    return &FORMAT_CSV;
+}
+
 static bool open_file(FileReader *reader, Problem *problem)
 {
     if (!(reader->input = input_open(reader->path, problem)))
         return false;
-    const Format *const *format = FORMATS;
     const Buffer *start = input_text(reader->input);
-    while (!(*format)->recognises((Text){buffer_text(start), start->size}))
-        format++;
-    reader->format = *format;
+    reader->format = format_of((Text){buffer_text(start), start->size});
     reader->contents = (Contents){.file = string_copy(input_name(reader->input))};
     text_make_printable(reader->contents.file);
-    reader->state = (*format)->open(reader->input, &reader->options, &reader->contents, problem);
+    reader->state =
+        reader->format->open(reader->input, &reader->options, &reader->contents, problem);
     return reader->state != NULL;
 }
 

@@ -28,7 +28,7 @@ typedef enum { READ_ROW, READ_END, READ_ERROR } ReadResult;
 
 /* A problem names the file. The input, the options and the contents outlive the state. */
 typedef struct {
-    bool (*recognises)(Text start);
+    bool (*recognises)(Text start); /* null for text, which takes any file */
     void *(*open)(Input *input, const ReadOptions *options, Contents *contents, Problem *problem);
     /* Once, with distinct channels that can be read. The picks outlive the state. */
     bool (*select)(void *state, const Pick *picks, size_t count, Problem *problem);

@@ -118,10 +118,10 @@ static void keep_wanted(const Choice *choice, const SignalSet *ignored)
 static void find_ignored(const Choice *choice, SignalSet *ignored)
 {
     const Names *vocabularies[] = {&choice->offered, &inputs_contents(choice->inputs, 0)->names,
-                                   &inputs_contents(choice->inputs, 1)->names};
+                                   &inputs_contents(choice->inputs, 1)->names, NULL};
     Names names = {0};
     for (size_t k = 0; k < choice->request->ignored.count; k++) {
-        for (size_t which = 0; which < COUNT_OF(vocabularies); which++)
+        for (size_t which = 0; vocabularies[which]; which++)
             name_list_expand(text_of(choice->request->ignored.items[k]),
                              &(Vocabulary){vocabularies[which], exists, choice}, &names);
     }

@@ -222,10 +222,4 @@ static double progress(const void *state)
     return input_progress(((const Csv *)state)->records.input);
 }
 
-static bool recognises(Text start)
-{
-    (void)start;
-    return true;
-}
-
-const Format FORMAT_CSV = {recognises, open_csv, select_channels, next_row, progress, close_csv};
+const Format FORMAT_CSV = {NULL, open_csv, select_channels, next_row, progress, close_csv};

@@ -21,6 +21,7 @@ size_t record_count_data(const Record *record, size_t cells)
 }
 
 typedef struct {
+    char delimiter;
     size_t numbers;  /* in all rows, lists apart */
     bool has_header; /* some row of text has as many cells as the row of data below it */
 } Yield;
@@ -36,7 +37,7 @@ static size_t count_scalars(const Record *record)
 
 static Yield try_delimiter(Scanner *scanner, Place start)
 {
-    Yield yield = {0};
+    Yield yield = {.delimiter = scanner->delimiter};
     const Record *record = &scanner->record;
     scanner_go_to(scanner, start);
     for (size_t records = 0, bytes = 0, cells_above = 0; records < RECORDS_FOR_DELIMITER &&
@@ -60,9 +61,7 @@ static Yield try_delimiter(Scanner *scanner, Place start)
  * up a list also yields numbers, but not the names for them. */
 char delimiter_find(Scanner *scanner, Place start)
 {
-    char best[2] = {',', 0}; /* of all, and of those with a header */
-    size_t most[2] = {0, 0};
-    bool best_has_header = false;
+    Yield best = {.delimiter = ','}, best_with_header = {0};
     for (const char *delimiter = "\t;|, "; *delimiter != '\0'; delimiter++) {
         if (start.text.size == 0 || !memchr(start.text.data, *delimiter, start.text.size))
             continue;
@@ -71,17 +70,17 @@ char delimiter_find(Scanner *scanner, Place start)
         if (scanner->state == RECORD_TOO_WIDE && *delimiter != ' ')
             return *delimiter;
         /* Rows may have tabs where their names have blanks. */
-        if (*delimiter == ' ' && best[0] == '\t' && !best_has_header && yield.has_header &&
-            yield.numbers == most[0])
+        if (*delimiter == ' ' && best.delimiter == '\t' && !best.has_header && yield.has_header &&
+            yield.numbers == best.numbers)
             return *delimiter;
-        best_has_header =
-            yield.numbers > most[0] ? yield.has_header && *delimiter != ' ' : best_has_header;
-        for (size_t kind = 0; kind < (yield.has_header && *delimiter != ' ' ? 2 : 1); kind++) {
-            best[kind] = *(yield.numbers > most[kind] ? delimiter : &best[kind]);
-            most[kind] = yield.numbers > most[kind] ? yield.numbers : most[kind];
-        }
+        /* Any title has words enough to pass for names between blanks. */
+        yield.has_header &= *delimiter != ' ';
+        if (yield.numbers > best.numbers)
+            best = yield;
+        if (yield.has_header && yield.numbers > best_with_header.numbers)
+            best_with_header = yield;
     }
-    return best[!best_has_header && best[1] != 0];
+    return (best_with_header.has_header ? best_with_header : best).delimiter;
 }
 
 static RowShape shape_of(const Record *record, size_t numbers)

@@ -97,17 +97,16 @@ static void note_preamble(Preamble *preamble, const Scanner *scanner)
     RowShape shape = preamble->shape;
     Place here = scanner_place(scanner);
     bool are_names_given = preamble->given->header_row != 0;
+    /* A row of words shows that what looked like damaged data above it was a setting. */
+    bool follows_setting = preamble->damaged.text.data && !preamble->says_time &&
+                           record_filled(record) >= shape.width &&
+                           record_count_data(record, shape.width) == 0;
     if (record->is_comment) {
         if (record->count >= shape.width && record_filled(record) == record->count)
             preamble->comment = here;
     } else if (is_damaged_data(record, preamble)) {
         preamble->damaged = preamble->damaged.text.data ? preamble->damaged : here;
-    } else if (preamble->damaged.text.data && !preamble->says_time &&
-               record_filled(record) >= shape.width &&
-               record_count_data(record, shape.width) == 0) {
-        /* Words below it show that it was a setting. */
-        take_names(preamble, scanner);
-    } else if (preamble->names.text.data && !preamble->units.text.data &&
+    } else if (!follows_setting && preamble->names.text.data && !preamble->units.text.data &&
                looks_like_units(record, preamble)) {
         preamble->units = here;
     } else if (is_labelled_units(record) && record_filled(record) > 1 &&
@@ -117,7 +116,8 @@ static void note_preamble(Preamble *preamble, const Scanner *scanner)
         preamble->says_time = false;
     } else if (are_names_given || (preamble->says_time && !names_time(record, shape.width))) {
         preamble->units = preamble->units.text.data ? preamble->units : here;
-    } else if (!preamble->units.text.data || !looks_like_units(record, preamble)) {
+    } else if (follows_setting || !preamble->units.text.data ||
+               !looks_like_units(record, preamble)) {
         take_names(preamble, scanner);
     }
 }

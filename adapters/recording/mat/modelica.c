@@ -30,7 +30,7 @@ static Excerpt unit_of(const Result *result, size_t place)
 {
     const char *text = place < result->descriptions.count ? result->descriptions.items[place] : "";
     const char *open = strrchr(text, '[');
-    if (!open || text[strlen(text) - 1] != ']' || (open > text && open[-1] != ' '))
+    if (!open || open[strlen(open) - 1] != ']' || (open > text && open[-1] != ' '))
         return (Excerpt){""};
     return text_excerpt((Text){open + 1, strcspn(open + 1, "|:]")});
 }
@@ -45,7 +45,7 @@ static void add_variable(Catalogue *catalogue, const Result *result, size_t plac
                                          : NULL;
     if (matrix == 0 || (place == 0 && column == 1))
         return;
-    if (!(fabs(column) >= 1 && fabs(column) <= (double)width_of(result, data))) {
+    if (!data || !(fabs(column) >= 1 && fabs(column) <= (double)width_of(result, data))) {
         catalogue->has_failed = true;
         problem_set(
             &catalogue->problem,

@@ -1,10 +1,5 @@
 #include "variable.h"
 
-bool variable_holds(const Variable *variable, VariableKind kind)
-{
-    return variable && variable->kind == kind;
-}
-
 const Variable *variable_field(const Variable *variable, const char *name)
 {
     for (size_t k = 0; variable_holds(variable, VARIABLE_STRUCT) && k < variable->part_count; k++) {

@@ -46,9 +46,13 @@ static inline Slice slice_of_all(const Variable *array)
     return (Slice){array, 0, 1, variable_size(array)};
 }
 
-/* These take null, and give null or false for it. */
+/* The rest take null, and give null or false for it. */
+static inline bool variable_holds(const Variable *variable, VariableKind kind)
+{
+    return variable && variable->kind == kind;
+}
+
 const Variable *variable_field(const Variable *variable, const char *name);
-bool variable_holds(const Variable *variable, VariableKind kind);
 bool variable_is_vector(const Variable *variable); /* of two numbers or more */
 
 /* A lone struct counts as a list of one, as it does in MATLAB. Null past the end. */

@@ -212,7 +212,7 @@ static ReadResult fill(MdfData *data, size_t size, Problem *problem)
     uint8_t *window = room > data->room ? mdf_allocate(data->file, room, problem) : data->window;
     if (!window)
         return READ_ERROR;
-    if (kept > 0)
+    if (data->window)
         memmove(window, data->window + data->from, kept);
     if (window != data->window) {
         mdf_release(data->file, data->window, data->room);
