@@ -34,7 +34,7 @@ void outcomes_judge(Outcomes *outcomes)
 static void measure_pair(Outcome *outcome, const CheckTraces *traces, ComparedRuns pair,
                          Progress *progress)
 {
-    SkoroOptions options = check_config_options(outcome->config);
+    SkoroOptions options = check_config_options(traces->snapshot.config);
     /* Trying the threshold itself keeps the distance on the verdict's side of it. */
     SkoroSearch search = {
         .guess = options.threshold, .keep_going = progress_show, .context = progress};

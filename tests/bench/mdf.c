@@ -26,7 +26,7 @@ static uint64_t add_channels(FILE *file)
 {
     uint64_t next = 0;
     for (uint32_t k = CHANNELS; k-- > 0;) {
-        char name[8] = "";
+        char name[16] = "";
         snprintf(name, sizeof name, "s%u", k);
         uint32_t type_float = 4 << 16, time_master = k == 0 ? 2 | 1 << 8 : 0;
         uint64_t links[8] = {next, 0, add_block(file, "TX", NULL, 0, name, sizeof name)};

@@ -109,7 +109,9 @@ def test_a_signal_that_is_there_for_a_part_hides_no_fault(pair, is_there):
         },
     )
     assert skoro_json("check", *files, *TOLERANCES, "--quiet")["verdict"] == "violates"
-    answer = skoro_json("check", *files, *TOLERANCES, status=1)
+    report = files[0].with_name("report.html")
+    answer = skoro_json("check", *files, *TOLERANCES, "--report", report, status=1)
+    assert answer["checks"][0]["distance"] > 1
     assert [each["signal"] for check in answer["checks"] for each in check["violations"]] == [
         "speed"
     ]
