@@ -145,8 +145,10 @@ void contents_set_clocks(Contents *contents, const Names *names, const Names *un
         contents_set_period(contents, options->period, "the period given");
         return;
     }
-    contents_set_time(contents, names_listing(names).text,
-                      units->count > 0 ? names_listing(units).text : "s");
+    if (names->count > 0)
+        contents_set_time(contents, names_listing(names).text, names_listing(units).text);
+    else
+        contents->time_text = string_copy("not found");
     bool is_found = !options->time;
     for (size_t k = 0; !is_found && k < names->count; k++) {
         const char *field = strrchr(names->items[k], '.');

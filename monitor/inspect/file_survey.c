@@ -82,6 +82,8 @@ json_t *file_survey(FileReader *reader, const Picking *picking, Problem *problem
     ReadResult result =
         file_reader_select(reader, picking->picks, count, problem) ? READ_ROW : READ_ERROR;
     while (result == READ_ROW && (result = file_reader_next(reader, &row, problem)) == READ_ROW) {
+        if (count == 0)
+            continue;
         if (row.begins_run)
             timebase_start(&base, row.stamp);
         time = timebase_seconds(&base, row.stamp);

@@ -80,6 +80,10 @@ STRUCTS = {
         {"simout": {"time": T, "signals": signal("", A)}},
         {"simout": at(T, A)},
     ),
+    "a structure beside its time": (
+        {"tout": T, "yout": {"time": numpy.zeros((0, 0)), "signals": signal("a", A)}},
+        {"a": at(T, A)},
+    ),
     "ControlDesk": (
         {
             "rec1": {

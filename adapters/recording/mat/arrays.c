@@ -109,7 +109,7 @@ static void add_variable(Place place, const Variable *variable, const char *name
 {
     Catalogue *catalogue = place.catalogue;
     if (variable->kind == VARIABLE_STRUCT && place.depth < MOST_DEPTH) {
-        if (!logs_add(catalogue, variable, name))
+        if (!logs_add(catalogue, variable, name, place.clocks))
             add_fields(place, variable, name);
         return;
     }
@@ -119,8 +119,6 @@ static void add_variable(Place place, const Variable *variable, const char *name
     Clock clock = clocks_choose(place.clocks, catalogue, variable);
     if (clock.slice.count == 0 && add_table(catalogue, variable, name))
         return;
-    if (clock.slice.count == 0 && may_hold_samples(variable))
-        clock = catalogue_even_clock(catalogue, variable);
     catalogue_add_array(catalogue, name, NULL, variable, clock);
 }
 
@@ -130,10 +128,10 @@ void arrays_add(Catalogue *catalogue, const Variable *file)
     const Variable *lone = lone_part(file, &(Clocks){0});
     /* A struct that holds everything is often named after its run, so its name is left off. */
     if (!variable_holds(lone, VARIABLE_STRUCT)) {
-        if (!logs_add(catalogue, file, "signals"))
+        if (!logs_add(catalogue, file, "signals", NULL))
             add_fields(top, file, "");
     } else {
-        if (!logs_add(catalogue, lone, lone->name))
+        if (!logs_add(catalogue, lone, lone->name, NULL))
             add_fields(top, lone, "");
         for (size_t k = 0; k < file->part_count; k++) {
             const Variable *other = variable_part(file, k);

@@ -25,9 +25,9 @@ Clock catalogue_clock(Catalogue *catalogue, Slice slice, const char *name, const
     return clock;
 }
 
-Clock catalogue_even_clock(const Catalogue *catalogue, const Variable *array)
+static Clock even_clock(const Catalogue *catalogue, const Variable *array)
 {
-    if (!array || catalogue->options->period <= 0)
+    if (!array || variable_size(array) <= 1 || catalogue->options->period <= 0)
         return (Clock){0};
     size_t longer = array->rows > array->columns ? array->rows : array->columns;
     return (Clock){{.count = array->pages > 1 ? array->pages : longer}, ONE_SECOND};
@@ -104,6 +104,7 @@ static void set_array_aside(Catalogue *catalogue, const char *name, const Variab
 void catalogue_add_array(Catalogue *catalogue, const char *name, const char *unit,
                          const Variable *array, Clock clock)
 {
+    clock = clock.slice.count > 0 ? clock : even_clock(catalogue, array);
     size_t samples = clock.slice.count;
     size_t width = array_fits_clock(array, samples) ? variable_size(array) / samples : 0;
     if (width == 0 || width > MOST_ELEMENTS) {

@@ -33,14 +33,12 @@ void catalogue_free(Catalogue *catalogue);
 /* Notes that the clock is in use. `unit` is what the file states, and may be empty. */
 Clock catalogue_clock(Catalogue *catalogue, Slice slice, const char *name, const char *unit);
 
-/* For an array that has no clock; the count is 0 unless the options give a period. */
-Clock catalogue_even_clock(const Catalogue *catalogue, const Variable *array);
-
 void catalogue_add(Catalogue *catalogue, const char *name, const char *unit, Series series);
 void catalogue_set_aside(Catalogue *catalogue, const char *name, Use use, const char *why);
 
 /* Adds a signal for each vector in it that is as long as the clock, as name[1] and so on if there
- * are several. Anything else is set aside, with the reason. */
+ * are several. Anything else is set aside, with the reason. A clock of no samples leaves it to the
+ * options' period. */
 void catalogue_add_array(Catalogue *catalogue, const char *name, const char *unit,
                          const Variable *array, Clock clock);
 bool array_fits_clock(const Variable *array, size_t samples);

@@ -2,17 +2,16 @@
 
 #include "adapters/base/memory.h"
 
-static Clock clock_of(Catalogue *catalogue, const Variable *time, const char *name,
-                      const char *unit, const Variable *values)
+static bool holds_times(const Variable *time)
 {
-    if (!variable_holds(time, VARIABLE_NUMBERS) || variable_size(time) == 0)
-        return catalogue_even_clock(catalogue, values);
-    return catalogue_clock(catalogue, slice_of_all(time), name, unit);
+    return variable_holds(time, VARIABLE_NUMBERS) && variable_size(time) > 0;
 }
 
 /* time, and signals(i).values and .label. Logged states have a block's name too. */
-static void add_structure_with_time(Catalogue *catalogue, const Variable *log, const char *path)
+static void add_structure_with_time(Catalogue *catalogue, const Variable *log, const char *path,
+                                    Clocks *clocks)
 {
+    const Variable *time = variable_field(log, "time");
     const Variable *signals = variable_field(log, "signals"), *signal = NULL;
     for (size_t k = 0; (signal = variable_element(signals, k)); k++) {
         const Variable *values = variable_field(signal, "values");
@@ -26,8 +25,10 @@ static void add_structure_with_time(Catalogue *catalogue, const Variable *log, c
             name = variable_element(signals, 1) ? string_print("%s[%zu]", path, k + 1)
                                                 : string_copy(path);
         }
-        catalogue_add_array(catalogue, name, NULL, values,
-                            clock_of(catalogue, variable_field(log, "time"), "time", "", values));
+        /* Logged as a plain "Structure", its time is empty, and tout stands beside it. */
+        Clock clock = holds_times(time) ? catalogue_clock(catalogue, slice_of_all(time), "time", "")
+                                        : clocks_choose(clocks, catalogue, values);
+        catalogue_add_array(catalogue, name, NULL, values, clock);
         free(name);
     }
 }
@@ -56,8 +57,10 @@ static void add_control_desk_signal(Catalogue *catalogue, const Variable *log,
     char *unit = catalogue_text(catalogue, variable_field(signal, "Unit"));
     char *time_unit = catalogue_text(catalogue, variable_field(axis, "Unit"));
     char *name = string_print("%s%s%s", path, path[0] != '\0' ? "/" : "", leaf);
-    catalogue_add_array(catalogue, name, unit, values,
-                        clock_of(catalogue, variable_field(axis, "Data"), "X", time_unit, values));
+    const Variable *time = variable_field(axis, "Data");
+    Clock clock = holds_times(time) ? catalogue_clock(catalogue, slice_of_all(time), "X", time_unit)
+                                    : (Clock){0};
+    catalogue_add_array(catalogue, name, unit, values, clock);
     free(path);
     free(leaf);
     free(unit);
@@ -70,11 +73,11 @@ static bool first_has(const Variable *log, const char *list, const char *field)
     return variable_field(variable_element(variable_field(log, list), 0), field) != NULL;
 }
 
-bool logs_add(Catalogue *catalogue, const Variable *log, const char *path)
+bool logs_add(Catalogue *catalogue, const Variable *log, const char *path, Clocks *clocks)
 {
     if (variable_field(log, "time") && first_has(log, "signals", "values")) {
         catalogue->layout = "a structure with time";
-        add_structure_with_time(catalogue, log, path);
+        add_structure_with_time(catalogue, log, path, clocks);
         return true;
     }
     if (!first_has(log, "X", "Data") || !first_has(log, "Y", "Data") ||

@@ -2,9 +2,10 @@
 #ifndef SKORO_MAT_LOGS_H
 #define SKORO_MAT_LOGS_H
 
-#include "catalogue.h"
+#include "clocks.h"
 
-/* False if the struct is neither. `path` is its name, for signals that have none. */
-bool logs_add(Catalogue *catalogue, const Variable *log, const char *path);
+/* False if the struct is neither. `path` is its name, for signals that have none; and the
+ * clocks, which may be null, are those around it. */
+bool logs_add(Catalogue *catalogue, const Variable *log, const char *path, Clocks *clocks);
 
 #endif
