@@ -19,9 +19,8 @@
 #define FILE_PATH "/proc/self/fd/3"
 enum { FILE_DESCRIPTOR = 3 };
 
-/* It gets this much processor time, and a second more for each MiB: far more than any sound file
- * takes. */
-enum { BASE_SECONDS = 10 };
+/* Some damage makes HDF5 spin. This is far more processor time than a sound file takes. */
+enum { BASE_SECONDS = 5, SECONDS_PER_MIB = 2 };
 
 typedef struct {
     size_t variable, first, stride, count;
@@ -100,7 +99,7 @@ static void isolate(const MatFile *file, int socket)
     setenv("HDF5_USE_FILE_LOCKING", "FALSE", true);
     setenv("HDF5_PLUGIN_PRELOAD", "::", true);
     lower_limit(RLIMIT_CORE, 0);
-    lower_limit(RLIMIT_CPU, BASE_SECONDS + (file->size >> 20));
+    lower_limit(RLIMIT_CPU, BASE_SECONDS + SECONDS_PER_MIB * (file->size >> 20));
 }
 
 static _Noreturn void serve(const MatFile *file, const char *path)
