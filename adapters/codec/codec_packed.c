@@ -1,6 +1,6 @@
 /* A header to skip, and then one or more records of binary fields. */
+#include "adapters/base/bytes.h"
 #include "adapters/base/memory.h"
-#include "bytes.h"
 #include "decoder.h"
 
 static Value read_field(const PackedField *field, const char *record, bool is_big_endian)

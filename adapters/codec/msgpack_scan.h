@@ -3,7 +3,7 @@
 #ifndef SKORO_MSGPACK_SCAN_H
 #define SKORO_MSGPACK_SCAN_H
 
-#include "bytes.h"
+#include "adapters/base/bytes.h"
 #include "codec.h"
 
 /* Reads an integer, a float or a boolean, and returns its size; 0 if it is none, or is cut off. */

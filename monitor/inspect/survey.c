@@ -1,7 +1,7 @@
 #include "survey.h"
 
+#include "adapters/base/bytes.h"
 #include "adapters/base/memory.h"
-#include "adapters/codec/bytes.h"
 #include "adapters/codec/formats.h"
 #include "adapters/codec/msgpack_scan.h"
 

@@ -6,7 +6,7 @@
 #include <unistd.h>
 #include <zmq.h>
 
-#include "adapters/codec/bytes.h"
+#include "adapters/base/bytes.h"
 #include "bench.h"
 
 enum {
