@@ -7,7 +7,7 @@
 #include <stdint.h>
 #include <string.h>
 
-static inline uint64_t bytes_load(const char *bytes, size_t size, bool is_big_endian)
+static inline uint64_t bytes_load(const void *bytes, size_t size, bool is_big_endian)
 {
     uint64_t bits = 0;
     memcpy(&bits, bytes, size);

@@ -4,6 +4,7 @@
 #include <unistd.h>
 #include <zlib.h>
 
+#include "adapters/base/bytes.h"
 #include "adapters/base/memory.h"
 
 enum { HEADER_4 = 20, LONGEST_NAME_4 = 1024, HEADER_5 = 128, TAG = 8, BLOCK = 1 << 16 };
@@ -31,10 +32,7 @@ typedef struct {
 
 static uint32_t word_at(const uint8_t *bytes, bool is_big_endian)
 {
-    uint32_t word = 0;
-    for (size_t k = 0; k < 4; k++)
-        word = word << 8 | bytes[is_big_endian ? k : 3 - k];
-    return word;
+    return (uint32_t)bytes_load(bytes, 4, is_big_endian);
 }
 
 /* The size of the variable that this header of version 4 begins; or 0, if it is no header. */

@@ -2,6 +2,7 @@
 #ifndef SKORO_MDF_BLOCK_H
 #define SKORO_MDF_BLOCK_H
 
+#include "adapters/base/bytes.h"
 #include "adapters/base/text.h"
 
 typedef struct {
@@ -51,10 +52,7 @@ static inline bool block_is(const Block *block, const char *kind)
 
 static inline uint64_t little_endian(const uint8_t *bytes, size_t size)
 {
-    uint64_t number = 0;
-    while (size-- > 0)
-        number = number << 8 | bytes[size];
-    return number;
+    return bytes_load(bytes, size, false);
 }
 
 /* Follows a list of blocks, and notices if it leads round a circle. Start it as zero. */

@@ -78,11 +78,9 @@ static bool read_numbers(Conversion *conversion, MdfFile *file, const Block *blo
         !mdf_read(file, block->body + FIXED_BYTES, conversion->numbers, bytes, problem))
         return false;
     for (double *number = conversion->numbers; number < conversion->numbers + conversion->count;
-         number++) {
-        memcpy(number, &(uint64_t){little_endian((const uint8_t *)number, sizeof *number)},
-               sizeof *number);
-        *number = stored_number(*number);
-    }
+         number++)
+        *number =
+            stored_number(bits_as_float(bytes_load(number, sizeof *number, false), sizeof *number));
     return true;
 }
 

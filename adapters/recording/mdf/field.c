@@ -30,11 +30,7 @@ static double raw_number(const MdfField *field, const uint8_t *record)
     uint64_t bits = raw_bits(field, record), sign = UINT64_C(1) << (field->bits - 1);
     if (field->type < TYPE_FLOAT)
         return field->type < TYPE_SIGNED ? (double)bits : (double)(int64_t)((bits ^ sign) - sign);
-    double wide = 0;
-    float narrow = 0;
-    memcpy(&wide, &bits, sizeof wide);
-    memcpy(&narrow, &(uint32_t){(uint32_t)bits}, sizeof narrow);
-    return field->bits == 64 ? wide : field->bits == 32 ? narrow : half_float(bits);
+    return field->bits == 16 ? half_float(bits) : bits_as_float(bits, field->bits / 8);
 }
 
 double field_value(const MdfField *field, const uint8_t *record, uint64_t record_number,
