@@ -73,9 +73,7 @@ static Text scalar_of(const yaml_node_t *source)
 
 static Node *add_child(Node *node)
 {
-    /* Doubles whenever the count reaches a power of two. */
-    if ((node->count & (node->count - 1)) == 0)
-        node->children = reallocate(node->children, 2 * node->count + 1, sizeof *node->children);
+    node->children = grow(node->children, node->count, sizeof *node->children);
     node->children[node->count] = (Node){0};
     return &node->children[node->count++];
 }

@@ -11,6 +11,10 @@
 /* Zeroed. */
 __attribute__((returns_nonnull, malloc)) void *allocate(size_t count, size_t size);
 __attribute__((returns_nonnull)) void *reallocate(void *items, size_t count, size_t size);
+
+/* Makes room for one more, in an array that has only ever grown this way. */
+__attribute__((returns_nonnull)) void *grow(void *items, size_t count, size_t size);
+
 __attribute__((returns_nonnull)) void *duplicate(const void *items, size_t count, size_t size);
 
 #endif

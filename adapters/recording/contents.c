@@ -68,13 +68,9 @@ static void add_distinct_name(Contents *contents, const char *wanted)
 Channel *contents_add(Contents *contents, const char *name, const char *unit)
 {
     size_t place = contents->count;
-    /* The room doubles whenever the count is a power of two. */
-    if ((place & (place - 1)) == 0) {
-        size_t room = place > 0 ? 2 * place : 1;
-        contents->channels = reallocate(contents->channels, room, sizeof(Channel));
-        contents->latest_alike = reallocate(contents->latest_alike, room, sizeof(size_t));
-        contents->repeats = reallocate(contents->repeats, room, sizeof(size_t));
-    }
+    contents->channels = grow(contents->channels, place, sizeof(Channel));
+    contents->latest_alike = grow(contents->latest_alike, place, sizeof(size_t));
+    contents->repeats = grow(contents->repeats, place, sizeof(size_t));
     contents->repeats[place] = 0;
     add_distinct_name(contents, name);
     Channel *channel = &contents->channels[contents->count++];

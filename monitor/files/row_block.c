@@ -6,9 +6,7 @@ bool row_block_add(RowBlock *block, const RecordedRun *run, double time, const d
 {
     size_t count = block->run_count;
     if (count == 0 || block->runs[count - 1].number != run->number) {
-        /* The room doubles whenever the count is a power of two. */
-        if ((count & (count - 1)) == 0)
-            block->runs = reallocate(block->runs, count > 0 ? 2 * count : 1, sizeof *block->runs);
+        block->runs = grow(block->runs, count, sizeof *block->runs);
         block->runs[block->run_count++] =
             (RecordedRun){run->start, run->number, block->table.count};
     }

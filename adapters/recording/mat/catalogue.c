@@ -43,8 +43,7 @@ static Channel *add_channel(Catalogue *catalogue, const char *name, const char *
     }
     if (catalogue->has_failed)
         return NULL;
-    if ((count & (count - 1)) == 0)
-        catalogue->series = reallocate(catalogue->series, count > 0 ? 2 * count : 1, sizeof series);
+    catalogue->series = grow(catalogue->series, count, sizeof series);
     catalogue->series[count] = series;
     return contents_add(catalogue->contents, name[0] != '\0' ? name : "unnamed", unit);
 }

@@ -61,8 +61,7 @@ static void note_start(MdfFile *file, uint64_t at)
     size_t count = file->start_count;
     if (!file->lacks_last_length || count == MOST_STARTS)
         return;
-    if ((count & (count - 1)) == 0)
-        file->starts = reallocate(file->starts, count > 0 ? 2 * count : 1, sizeof *file->starts);
+    file->starts = grow(file->starts, count, sizeof *file->starts);
     file->starts[file->start_count++] = at;
 }
 

@@ -68,9 +68,7 @@ static Channel *add_channel(Lister *lister, const char *name, const char *unit,
                             const MdfField *field)
 {
     size_t count = lister->contents->count;
-    if ((count & (count - 1)) == 0)
-        lister->catalogue->fields =
-            reallocate(lister->catalogue->fields, count > 0 ? 2 * count : 1, sizeof *field);
+    lister->catalogue->fields = grow(lister->catalogue->fields, count, sizeof *field);
     lister->catalogue->fields[count] = *field;
     return contents_add(lister->contents, name, unit);
 }
