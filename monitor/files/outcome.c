@@ -83,15 +83,15 @@ bool outcomes_measure(Outcomes *outcomes, const Comparison *comparison, Progress
 
 static json_t *outcome_json(const Outcome *outcome)
 {
-    json_t *json =
-        json_pack("{ss ss so sf sO}", "name", outcome->config->name, "verdict",
-                  VERDICT_NAMES[outcome->verdict], "distance",
-                  isfinite(outcome->distance) ? json_real(outcome->distance) : json_null(),
-                  "threshold", outcome->config->threshold, "violations", outcome->violations);
+    json_t *json = json_pack(
+        "{ss ss so sf sO}", "name", outcome->wiring->config->name, "verdict",
+        VERDICT_NAMES[outcome->verdict], "distance",
+        isfinite(outcome->distance) ? json_real(outcome->distance) : json_null(), "threshold",
+        outcome->wiring->config->threshold, "violations", outcome->violations);
     if (outcome->violation_count > json_array_size(outcome->violations))
         json_object_set_new(json, "violation_count",
                             json_integer((json_int_t)outcome->violation_count));
-    if (!isnan(outcome->config->warn))
+    if (!isnan(outcome->wiring->config->warn))
         json_object_set(json, "warnings", outcome->warnings);
     if (json_array_size(outcome->runs) > 0)
         json_object_set(json, "runs", outcome->runs);
@@ -142,7 +142,7 @@ void outcomes_table(const Outcomes *outcomes, const Comparison *comparison, Buff
 {
     int width = (int)strlen("check");
     for (size_t k = 0; k < outcomes->count; k++) {
-        int size = (int)strlen(outcomes->items[k].config->name);
+        int size = (int)strlen(outcomes->items[k].wiring->config->name);
         width = size > width ? size : width;
     }
     buffer_print(text, "%-*s  %-10s  %9s  %9s  %10s\n", width, "check", "verdict", "distance",
@@ -152,14 +152,14 @@ void outcomes_table(const Outcomes *outcomes, const Comparison *comparison, Buff
         Numeral distance = isfinite(outcome->distance)
                                ? number_text(number_rounded(outcome->distance, 3))
                                : (Numeral){"-"};
-        buffer_print(text, "%-*s  %-10s  %9s  %9g  %10zu\n", width, outcome->config->name,
-                     VERDICT_NAMES[outcome->verdict], distance.text, outcome->config->threshold,
-                     outcome->violation_count);
+        buffer_print(text, "%-*s  %-10s  %9s  %9g  %10zu\n", width, outcome->wiring->config->name,
+                     VERDICT_NAMES[outcome->verdict], distance.text,
+                     outcome->wiring->config->threshold, outcome->violation_count);
     }
     for (const Outcome *outcome = outcomes->items; outcome < outcomes->items + outcomes->count;
          outcome++) {
         if (outcome->verdict != VERDICT_CONFORMS || json_array_size(outcome->warnings) > 0) {
-            buffer_print(text, "\n%s:\n", outcome->config->name);
+            buffer_print(text, "\n%s:\n", outcome->wiring->config->name);
             outcome_describe(outcome, VIOLATIONS_IN_TABLE, text);
         }
     }

@@ -11,8 +11,7 @@ typedef struct {
 } ComparedRuns;
 
 typedef struct {
-    const CheckConfig *config;
-    const Wiring *wiring; /* that its distance and its plots are of */
+    const Wiring *wiring; /* the check's; or that of the signal which was found to fail alone */
     Verdict verdict;
     double distance, hardest; /* NaN until outcomes_measure */
     json_t *violations, *warnings;

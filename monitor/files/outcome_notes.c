@@ -7,7 +7,6 @@ enum { MOST_LISTED = 10000, MOST_OMISSIONS = 8 };
 struct OutcomeNotes {
     Outcome *outcome;
     const Comparison *comparison;
-    const Wiring *wiring;
     const Playhead *playheads;
     bool allows_partial, names_runs;
     int64_t seq;
@@ -19,8 +18,7 @@ OutcomeNotes *outcome_notes_create(Outcome *outcome, const Comparison *compariso
                                    const Wiring *wiring, const Playhead playheads[2],
                                    bool allows_partial)
 {
-    *outcome = (Outcome){wiring->config,
-                         wiring,
+    *outcome = (Outcome){wiring,
                          .distance = NAN,
                          .hardest = NAN,
                          .violations = json_array(),
@@ -30,16 +28,8 @@ OutcomeNotes *outcome_notes_create(Outcome *outcome, const Comparison *compariso
     bool names_runs = false;
     for (size_t side = 0; side < 2; side++)
         names_runs |= recording_contents(comparison_recording(comparison, side))->has_runs;
-    return duplicate(&(OutcomeNotes){outcome,
-                                     comparison,
-                                     wiring,
-                                     playheads,
-                                     allows_partial,
-                                     names_runs,
-                                     0,
-                                     0,
-                                     0,
-                                     {json_object(), json_object()}},
+    return duplicate(&(OutcomeNotes){outcome, comparison, playheads, allows_partial, names_runs,
+                                     .lines = {json_object(), json_object()}},
                      1, sizeof(OutcomeNotes));
 }
 
@@ -159,10 +149,10 @@ static void take_report(void *context, const Check *check, const RunReport *repo
     outcome->has_partial_rows |= report->has_partial_rows;
     if (report->shared > notes->longest_run) {
         notes->longest_run = report->shared;
-        notes->reach = check_config_slack(outcome->config);
-        if (outcome->config->window != SKORO_WINDOW_AUTO)
-            notes->reach =
-                fmin(notes->reach, (double)outcome->config->window * check_mean_period(check));
+        notes->reach = check_config_slack(outcome->wiring->config);
+        if (outcome->wiring->config->window != SKORO_WINDOW_AUTO)
+            notes->reach = fmin(notes->reach,
+                                (double)outcome->wiring->config->window * check_mean_period(check));
     }
     Verdict verdict = report->verdict == VERDICT_VIOLATES ? VERDICT_VIOLATES : VERDICT_CONFORMS;
     for (size_t k = 0; k < report->shortfalls->count; k++) {
@@ -212,7 +202,7 @@ static void note_long_slack(const OutcomeNotes *notes)
         &text,
         "the slack in time, %s, is over half of the %s that the files share, so nearly anything "
         "would conform; give a shorter --time-tolerance, with its unit, such as 20ms",
-        duration_rough_text(check_config_slack(notes->outcome->config)).text,
+        duration_rough_text(check_config_slack(notes->outcome->wiring->config)).text,
         duration_rough_text(notes->longest_run).text);
     note_omission(notes->outcome, &text);
 }
@@ -221,9 +211,10 @@ void outcome_notes_conclude(OutcomeNotes *notes)
 {
     Outcome *outcome = notes->outcome;
     note_long_slack(notes);
-    const Names *missing = &notes->wiring->missing;
-    for (size_t k = 0;
-         k < missing->count && (!notes->allows_partial || outcome->config->names.count == 0); k++) {
+    const Names *missing = &outcome->wiring->missing;
+    for (size_t k = 0; k < missing->count &&
+                       (!notes->allows_partial || outcome->wiring->config->names.count == 0);
+         k++) {
         Problem problem;
         Buffer text = {0};
         comparison_explain_missing(notes->comparison, missing->items[k], &problem);

@@ -9,7 +9,7 @@
 static bool needs_second_look(const Outcome *outcome)
 {
     return outcome->has_partial_rows && outcome->violation_count == 0 &&
-           outcome->config->names.count > 1;
+           outcome->wiring->config->names.count > 1;
 }
 
 static bool can_look_again(const Comparison *comparison)
@@ -64,7 +64,7 @@ static bool look_again(Outcomes *outcomes, Comparison *comparison, CheckingOptio
     for (size_t check = 0; check < outcomes->count; check++) {
         if (!needs_second_look(&outcomes->items[check]))
             continue;
-        size_t signals = outcomes->items[check].config->names.count;
+        size_t signals = outcomes->items[check].wiring->config->names.count;
         const Wiring *split = comparison_split(comparison, check);
         wirings = reallocate((void *)wirings, count + signals, sizeof(Wiring *));
         for (size_t k = 0; k < signals; k++)
@@ -77,8 +77,9 @@ static bool look_again(Outcomes *outcomes, Comparison *comparison, CheckingOptio
     for (size_t check = 0, taken = 0; is_done && check < outcomes->count; check++) {
         Outcome *whole = &outcomes->items[check];
         if (needs_second_look(whole)) {
-            adopt_violations(whole, parts.items + taken, whole->config->names.count);
-            taken += whole->config->names.count;
+            size_t signals = whole->wiring->config->names.count;
+            adopt_violations(whole, parts.items + taken, signals);
+            taken += signals;
         }
     }
     outcomes_free(&parts);
