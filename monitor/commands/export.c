@@ -35,8 +35,10 @@ static bool write_rows(FileReader *reader, const Names *names, bool from_first, 
     return result != READ_ERROR;
 }
 
-static bool export(FileReader *reader, const Request *request, bool from_first, Problem *problem)
+static bool export(FileReader *reader, const Request *request, const StreamConfig *stream,
+                   const Arguments *arguments, Problem *problem)
 {
+    (void)arguments;
     const Contents *contents = file_reader_contents(reader);
     Picking picking;
     bool is_done =
@@ -44,24 +46,14 @@ static bool export(FileReader *reader, const Request *request, bool from_first, 
         file_reader_select(reader, picking.picks, picking.names.count, problem);
     if (is_done)
         picking_log(contents, request->signals);
-    is_done = is_done && write_rows(reader, &picking.names, from_first, problem);
-    file_reader_log_warnings(reader);
+    is_done = is_done && write_rows(reader, &picking.names, stream->from_first, problem);
     picking_free(&picking);
     return is_done;
 }
 
 static ExitStatus run(const Arguments *arguments, Problem *problem)
 {
-    Request request;
-    StreamConfig stream;
-    stream_config_init(&stream);
-    FileReader *reader =
-        request_from(arguments, &request, problem) ? reader_from(&request, &stream, problem) : NULL;
-    bool is_done = reader && export(reader, &request, stream.from_first, problem);
-    file_reader_close(reader);
-    stream_config_free(&stream);
-    request_free(&request);
-    return is_done ? EXIT_DONE : EXIT_BAD_INPUT;
+    return work_on_file(arguments, export, problem);
 }
 
 const Command COMMAND_EXPORT = {

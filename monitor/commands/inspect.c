@@ -74,8 +74,10 @@ static ExitStatus inspect_endpoint(const Arguments *arguments, Problem *problem)
     return has_heard ? EXIT_DONE : EXIT_VIOLATES;
 }
 
-static json_t *survey_signals(FileReader *reader, const Request *request, Problem *problem)
+static bool inspect_file(FileReader *reader, const Request *request, const StreamConfig *stream,
+                         const Arguments *arguments, Problem *problem)
 {
+    (void)stream;
     const Contents *contents = file_reader_contents(reader);
     Picking picking = {0};
     /* A file with no signal is still shown, with what it has instead. */
@@ -84,31 +86,17 @@ static json_t *survey_signals(FileReader *reader, const Request *request, Proble
         is_bare || picking_choose(&picking, contents, request->signals, request->ignored, problem)
             ? file_survey(reader, &picking, problem)
             : NULL;
-    file_reader_log_warnings(reader);
     picking_free(&picking);
-    return survey;
-}
-
-static ExitStatus inspect_file(const Arguments *arguments, Problem *problem)
-{
-    Request request;
-    StreamConfig stream;
-    stream_config_init(&stream);
-    FileReader *reader =
-        request_from(arguments, &request, problem) ? reader_from(&request, &stream, problem) : NULL;
-    json_t *survey = reader ? survey_signals(reader, &request, problem) : NULL;
+    if (!survey)
+        return false;
     Buffer text = {0};
-    if (survey && has_option(arguments, "--json"))
+    if (has_option(arguments, "--json"))
         json_print(survey, stdout);
-    else if (survey)
+    else
         file_survey_describe(survey, &text);
     print_and_free(&text);
-    ExitStatus status = survey ? EXIT_DONE : EXIT_BAD_INPUT;
     json_decref(survey);
-    file_reader_close(reader);
-    stream_config_free(&stream);
-    request_free(&request);
-    return status;
+    return true;
 }
 
 static const Option FILE_OPTIONS[] = {
@@ -142,7 +130,7 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
     const char *misfit = any_given(arguments, is_endpoint ? FOR_FILES : FOR_ENDPOINTS);
     if (!misfit)
         return is_endpoint ? inspect_endpoint(arguments, problem)
-                           : inspect_file(arguments, problem);
+                           : work_on_file(arguments, inspect_file, problem);
     problem_set(problem, "%s is for %s; remove it", misfit,
                 is_endpoint ? "a file" : "an endpoint, such as tcp://127.0.0.1:5555");
     return EXIT_BAD_INPUT;

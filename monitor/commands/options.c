@@ -158,6 +158,22 @@ FileReader *reader_from(const Request *request, StreamConfig *stream, Problem *p
     return reader;
 }
 
+ExitStatus work_on_file(const Arguments *arguments, FileWork *work, Problem *problem)
+{
+    Request request;
+    StreamConfig stream;
+    stream_config_init(&stream);
+    FileReader *reader =
+        request_from(arguments, &request, problem) ? reader_from(&request, &stream, problem) : NULL;
+    bool is_done = reader && work(reader, &request, &stream, arguments, problem);
+    if (reader)
+        file_reader_log_warnings(reader);
+    file_reader_close(reader);
+    stream_config_free(&stream);
+    request_free(&request);
+    return is_done ? EXIT_DONE : EXIT_BAD_INPUT;
+}
+
 Comparison *comparison_from(const Request *request, bool prints_table, Problem *problem)
 {
     Comparison *comparison = comparison_open(request, problem);
