@@ -34,12 +34,6 @@ static const Variable *lone_part(const Variable *whole, const Clocks *clocks)
     return lone;
 }
 
-static Slice line_of(const Variable *matrix, bool is_column, size_t place)
-{
-    return is_column ? (Slice){matrix, place * matrix->rows, 1, matrix->rows}
-                     : (Slice){matrix, place, matrix->rows, matrix->columns};
-}
-
 /* A table with time in its first column; or in its first row, as a To File block writes it. */
 static bool add_table(Catalogue *catalogue, const Variable *matrix, const char *name)
 {
@@ -47,7 +41,7 @@ static bool add_table(Catalogue *catalogue, const Variable *matrix, const char *
         matrix->pages != 1 || catalogue->options->period > 0)
         return false;
     bool has_columns = matrix->rows >= matrix->columns;
-    Slice time = line_of(matrix, has_columns, 0);
+    Slice time = slice_of_line(matrix, has_columns, 0);
     if (!slice_advances(catalogue, time))
         return false;
     char *time_name = string_print("%s[1]", name);
@@ -57,7 +51,7 @@ static bool add_table(Catalogue *catalogue, const Variable *matrix, const char *
     for (size_t k = 1; k < width; k++) {
         char *own = width > 2 ? string_print("%s[%zu]", name, k + 1) : string_copy(name);
         catalogue_add(catalogue, own, NULL,
-                      (Series){clock, line_of(matrix, has_columns, k), false});
+                      (Series){clock, slice_of_line(matrix, has_columns, k), false});
         free(own);
     }
     return true;

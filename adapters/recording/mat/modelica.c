@@ -21,8 +21,7 @@ static size_t width_of(const Result *result, const Variable *matrix)
 
 static Slice column_of(const Result *result, const Variable *matrix, size_t column)
 {
-    return result->is_transposed ? (Slice){matrix, column, matrix->rows, matrix->columns}
-                                 : (Slice){matrix, column * matrix->rows, 1, matrix->rows};
+    return slice_of_line(matrix, !result->is_transposed, column);
 }
 
 /* From "Angle of the joint [rad|deg]", where the second is only for display. */

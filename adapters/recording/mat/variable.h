@@ -46,6 +46,13 @@ static inline Slice slice_of_all(const Variable *array)
     return (Slice){array, 0, 1, variable_size(array)};
 }
 
+/* A column of a matrix, or else a row. */
+static inline Slice slice_of_line(const Variable *matrix, bool is_column, size_t place)
+{
+    return is_column ? (Slice){matrix, place * matrix->rows, 1, matrix->rows}
+                     : (Slice){matrix, place, matrix->rows, matrix->columns};
+}
+
 /* The rest take null, and give null or false for it. */
 static inline bool variable_holds(const Variable *variable, VariableKind kind)
 {
