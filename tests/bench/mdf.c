@@ -65,19 +65,16 @@ void bench_mdf(const char *program)
     write_mdf(path);
 #define CHECK program, "check", path, path, "--tolerance", "1", "--time-tolerance", "10ms"
     const struct {
-        const char *name;
-        double files;
-        const char *words[16];
-    } COMMANDS[] = {{"export", 1, {program, "export", path, "--signals", "s7"}},
-                    {"check --quiet", 2, {CHECK, "--signals", "s7", "--quiet"}},
-                    {"check --json", 2, {CHECK, "--signals", "s7", "--json"}}};
+        const char *name, *words[16];
+    } COMMANDS[] = {{"export", {program, "export", path, "--signals", "s7"}},
+                    {"check --quiet", {CHECK, "--signals", "s7", "--quiet"}},
+                    {"check --json", {CHECK, "--signals", "s7", "--json"}}};
     Usage reading = least_usage((const char *[]){"wc", "-l", path, NULL}, 0);
     for (size_t k = 0; k < COUNT_OF(COMMANDS); k++) {
         Usage usage = least_usage(COMMANDS[k].words, 0);
         printf("%s on one channel of 1 GiB: %.2f s, %.1f times as long as wc -l\n",
                COMMANDS[k].name, usage.seconds, usage.seconds / reading.seconds);
-        report_target("memory in MiB, for each file", usage.mib / COMMANDS[k].files, "at most",
-                      100);
+        report_target("memory in MiB", usage.mib, "at most", 100);
     }
     unlink(path);
     free(path);
