@@ -14,7 +14,7 @@ static const char PIPE_ADDRESS[] = "inproc://messages";
 typedef struct {
     Source base;
     Broker broker;
-    Link pipe;
+    Zeromq pipe;
     void *inlet;
     Names filters;
     size_t max_message, streak;
@@ -50,7 +50,7 @@ static void on_message(struct mosquitto *client, void *data,
 
 static bool lay_pipe(MqttSource *source, Problem *problem)
 {
-    if (!link_create(&source->pipe, ZMQ_PAIR, problem))
+    if (!zeromq_create(&source->pipe, ZMQ_PAIR, problem))
         return false;
     source->base.socket = source->pipe.socket;
     source->inlet = zmq_socket(source->pipe.context, ZMQ_PAIR);
@@ -67,7 +67,7 @@ void mqtt_close_source(Source *base)
     broker_close(&source->broker);
     if (source->inlet)
         zmq_close(source->inlet);
-    link_close(&source->pipe);
+    zeromq_close(&source->pipe);
     names_free(&source->filters);
     free(source);
 }
@@ -96,5 +96,5 @@ Source *mqtt_open_source(const Endpoint *endpoint, const Interest *interest, Pro
 
 size_t mqtt_drain(Source *base, size_t most, const Receiver *receiver)
 {
-    return link_drain(base->socket, most, &((MqttSource *)base)->streak, receiver);
+    return zeromq_receive(base->socket, most, &((MqttSource *)base)->streak, receiver);
 }

@@ -2,51 +2,52 @@
 
 #include <errno.h>
 
-bool link_create(Link *link, int type, Problem *problem)
+bool zeromq_create(Zeromq *zeromq, int type, Problem *problem)
 {
-    *link = (Link){.context = zmq_ctx_new()};
-    link->socket = link->context ? zmq_socket(link->context, type) : NULL;
-    if (!link->socket)
+    *zeromq = (Zeromq){.context = zmq_ctx_new()};
+    zeromq->socket = zeromq->context ? zmq_socket(zeromq->context, type) : NULL;
+    if (!zeromq->socket)
         return FAIL(problem, "cannot create a ZeroMQ socket: %s", zmq_strerror(errno));
-    link_set(link, ZMQ_LINGER, 0);
+    zeromq_set(zeromq, ZMQ_LINGER, 0);
     /* ZMTP heartbeats abort libzmq 4.3.4 when a queue is full, so TCP's probes find dead links. */
-    link_set(link, ZMQ_TCP_KEEPALIVE, 1);
-    link_set(link, ZMQ_TCP_KEEPALIVE_IDLE, 5);
-    link_set(link, ZMQ_TCP_KEEPALIVE_INTVL, 2);
-    link_set(link, ZMQ_TCP_KEEPALIVE_CNT, 3);
+    zeromq_set(zeromq, ZMQ_TCP_KEEPALIVE, 1);
+    zeromq_set(zeromq, ZMQ_TCP_KEEPALIVE_IDLE, 5);
+    zeromq_set(zeromq, ZMQ_TCP_KEEPALIVE_INTVL, 2);
+    zeromq_set(zeromq, ZMQ_TCP_KEEPALIVE_CNT, 3);
     return true;
 }
 
-void link_set(const Link *link, int option, int value)
+void zeromq_set(const Zeromq *zeromq, int option, int value)
 {
-    zmq_setsockopt(link->socket, option, &value, sizeof value);
+    zmq_setsockopt(zeromq->socket, option, &value, sizeof value);
 }
 
-bool link_attach(Link *link, const Endpoint *endpoint, char *address, size_t size, Problem *problem)
+bool zeromq_attach(Zeromq *zeromq, const Endpoint *endpoint, char *address, size_t size,
+                   Problem *problem)
 {
-    if (!curve_secure(link->context, link->socket, &endpoint->curve, &link->doorman, problem))
+    if (!curve_secure(zeromq->context, zeromq->socket, &endpoint->curve, &zeromq->doorman, problem))
         return false;
-    link_set(link, ZMQ_IPV6, strchr(endpoint->address, '[') != NULL);
+    zeromq_set(zeromq, ZMQ_IPV6, strchr(endpoint->address, '[') != NULL);
     if (!endpoint->transport->binds) {
-        return zmq_connect(link->socket, endpoint->address) == 0 ||
+        return zmq_connect(zeromq->socket, endpoint->address) == 0 ||
                FAIL(problem, "cannot connect to %s: %s", endpoint->address, zmq_strerror(errno));
     }
-    if (zmq_bind(link->socket, endpoint->address) != 0) {
+    if (zmq_bind(zeromq->socket, endpoint->address) != 0) {
         return FAIL(problem, "cannot bind %s: %s; %s", endpoint->address, zmq_strerror(errno),
                     errno == EADDRINUSE ? "one side binds and the other connects"
                                         : "give an address of this machine in numbers");
     }
-    zmq_getsockopt(link->socket, ZMQ_LAST_ENDPOINT, address, &size);
+    zmq_getsockopt(zeromq->socket, ZMQ_LAST_ENDPOINT, address, &size);
     return true;
 }
 
-void link_close(Link *link)
+void zeromq_close(Zeromq *zeromq)
 {
-    if (link->socket)
-        zmq_close(link->socket);
-    while (link->context && zmq_ctx_term(link->context) != 0 && errno == EINTR)
+    if (zeromq->socket)
+        zmq_close(zeromq->socket);
+    while (zeromq->context && zmq_ctx_term(zeromq->context) != 0 && errno == EINTR)
         continue;
-    doorman_dismiss(link->doorman);
+    doorman_dismiss(zeromq->doorman);
 }
 
 static Text text_in(zmq_msg_t *frame)
@@ -88,7 +89,7 @@ static void deliver(zmq_msg_t *frames, size_t count, const Receiver *receiver)
                                  : &(Message){texts[0], texts[1], texts + 2, count - 2});
 }
 
-size_t link_drain(void *socket, size_t most, size_t *streak, const Receiver *receiver)
+size_t zeromq_receive(void *socket, size_t most, size_t *streak, const Receiver *receiver)
 {
     zmq_msg_t frames[MOST_FRAMES];
     for (size_t k = 0; k < MOST_FRAMES; k++)

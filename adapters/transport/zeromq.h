@@ -13,17 +13,17 @@ enum { RECEIVE_QUEUE = 2000 };
 typedef struct {
     void *context, *socket;
     Doorman *doorman;
-} Link;
+} Zeromq;
 
-bool link_create(Link *link, int type, Problem *problem);
-void link_set(const Link *link, int option, int value);
+bool zeromq_create(Zeromq *zeromq, int type, Problem *problem);
+void zeromq_set(const Zeromq *zeromq, int option, int value);
 
 /* Binds or connects, and writes the address that resulted. */
-bool link_attach(Link *link, const Endpoint *endpoint, char *address, size_t size,
-                 Problem *problem);
-void link_close(Link *link);
+bool zeromq_attach(Zeromq *zeromq, const Endpoint *endpoint, char *address, size_t size,
+                   Problem *problem);
+void zeromq_close(Zeromq *zeromq);
 
 /* Receives messages of one or two frames. `streak` counts those since the queue was last empty. */
-size_t link_drain(void *socket, size_t most, size_t *streak, const Receiver *receiver);
+size_t zeromq_receive(void *socket, size_t most, size_t *streak, const Receiver *receiver);
 
 #endif

@@ -14,7 +14,7 @@ enum { EVENT_QUEUE = 20000, EVENT_LINGER_MS = 1000, LARGEST_SUBSCRIPTION = 4096 
 
 typedef struct {
     Sink base;
-    Link link;
+    Zeromq zeromq;
     bool is_lossless;
     char *topic;
     size_t subscriptions;
@@ -29,16 +29,16 @@ Sink *zeromq_open_sink(const Endpoint *endpoint, const SinkOptions *options, Pro
     sink->connection = -1;
     sink->topic = options->topic ? string_copy(options->topic) : NULL;
 
-    Link *link = &sink->link;
-    if (link_create(link, options->is_lossless ? ZMQ_XPUB : ZMQ_PUB, problem)) {
-        zmq_setsockopt(link->socket, ZMQ_MAXMSGSIZE, &(int64_t){LARGEST_SUBSCRIPTION},
+    Zeromq *zeromq = &sink->zeromq;
+    if (zeromq_create(zeromq, options->is_lossless ? ZMQ_XPUB : ZMQ_PUB, problem)) {
+        zmq_setsockopt(zeromq->socket, ZMQ_MAXMSGSIZE, &(int64_t){LARGEST_SUBSCRIPTION},
                        sizeof(int64_t));
-        link_set(link, ZMQ_LINGER, options->is_lossless ? -1 : EVENT_LINGER_MS);
+        zeromq_set(zeromq, ZMQ_LINGER, options->is_lossless ? -1 : EVENT_LINGER_MS);
         if (options->is_lossless)
-            link_set(link, ZMQ_XPUB_NODROP, 1);
+            zeromq_set(zeromq, ZMQ_XPUB_NODROP, 1);
         else
-            link_set(link, ZMQ_SNDHWM, EVENT_QUEUE);
-        if (link_attach(link, endpoint, sink->base.address, sizeof sink->base.address, problem))
+            zeromq_set(zeromq, ZMQ_SNDHWM, EVENT_QUEUE);
+        if (zeromq_attach(zeromq, endpoint, sink->base.address, sizeof sink->base.address, problem))
             return &sink->base;
     }
     zeromq_close_sink(&sink->base);
@@ -50,7 +50,8 @@ static bool await_subscriber(ZeromqSink *sink)
 {
     zmq_msg_t note;
     zmq_msg_init(&note);
-    while (zmq_msg_recv(&note, sink->link.socket, sink->subscriptions > 0 ? ZMQ_DONTWAIT : 0) > 0) {
+    while (zmq_msg_recv(&note, sink->zeromq.socket, sink->subscriptions > 0 ? ZMQ_DONTWAIT : 0) >
+           0) {
         const char *bytes = zmq_msg_data(&note);
         if (!text_starts_with(text_of(sink->topic ? sink->topic : ""),
                               (Text){bytes + 1, zmq_msg_size(&note) - 1}))
@@ -68,7 +69,7 @@ static bool await_subscriber(ZeromqSink *sink)
 
 static bool send_frame(const ZeromqSink *sink, Text frame, int flags)
 {
-    while (zmq_send(sink->link.socket, frame.data, frame.size, flags) < 0) {
+    while (zmq_send(sink->zeromq.socket, frame.data, frame.size, flags) < 0) {
         if (errno != EINTR)
             return false;
     }
@@ -100,7 +101,7 @@ static void hang_up(int connection)
 void zeromq_close_sink(Sink *base)
 {
     ZeromqSink *sink = (ZeromqSink *)base;
-    link_close(&sink->link);
+    zeromq_close(&sink->zeromq);
     if (sink->connection >= 0)
         hang_up(sink->connection);
     free(sink->topic);

@@ -19,7 +19,7 @@ static const char WATCH_ADDRESS[] = "inproc://watch";
 
 typedef struct {
     Source base;
-    Link link;
+    Zeromq zeromq;
     void *watcher; /* only where it connects */
     size_t streak;
     bool is_established, was_heard, is_drained;
@@ -27,23 +27,23 @@ typedef struct {
     bool dropped_established;
 } ZeromqSource;
 
-static void subscribe(const Link *link, const Interest *interest)
+static void subscribe(const Zeromq *zeromq, const Interest *interest)
 {
     if (interest->topics.count == 0)
-        zmq_setsockopt(link->socket, ZMQ_SUBSCRIBE, "", 0);
+        zmq_setsockopt(zeromq->socket, ZMQ_SUBSCRIBE, "", 0);
     for (size_t k = 0; k < interest->topics.count; k++) {
         char *prefix = topic_subscription(interest->topics.items[k], false);
-        zmq_setsockopt(link->socket, ZMQ_SUBSCRIBE, prefix, strlen(prefix));
+        zmq_setsockopt(zeromq->socket, ZMQ_SUBSCRIBE, prefix, strlen(prefix));
         free(prefix);
     }
 }
 
 static void watch(ZeromqSource *source)
 {
-    zmq_socket_monitor(source->link.socket, WATCH_ADDRESS,
+    zmq_socket_monitor(source->zeromq.socket, WATCH_ADDRESS,
                        ZMQ_EVENT_DISCONNECTED | ZMQ_EVENT_CONNECT_RETRIED |
                            ZMQ_EVENT_HANDSHAKE_SUCCEEDED);
-    source->watcher = zmq_socket(source->link.context, ZMQ_PAIR);
+    source->watcher = zmq_socket(source->zeromq.context, ZMQ_PAIR);
     zmq_connect(source->watcher, WATCH_ADDRESS);
 }
 
@@ -51,17 +51,18 @@ Source *zeromq_open_source(const Endpoint *endpoint, const Interest *interest, P
 {
     ZeromqSource *source = allocate(1, sizeof *source);
     source->heard_at = source->dropped_at = NAN;
-    Link *link = &source->link;
-    if (link_create(link, ZMQ_SUB, problem)) {
+    Zeromq *zeromq = &source->zeromq;
+    if (zeromq_create(zeromq, ZMQ_SUB, problem)) {
         int64_t hard_limit = HARD_LIMIT_FACTOR * (int64_t)interest->max_message + 1024;
-        zmq_setsockopt(link->socket, ZMQ_MAXMSGSIZE, &hard_limit, sizeof hard_limit);
-        link_set(link, ZMQ_RCVHWM, RECEIVE_QUEUE);
-        link_set(link, ZMQ_SNDHWM, 0); /* subscriptions go this way, and none may be dropped */
-        subscribe(link, interest);
+        zmq_setsockopt(zeromq->socket, ZMQ_MAXMSGSIZE, &hard_limit, sizeof hard_limit);
+        zeromq_set(zeromq, ZMQ_RCVHWM, RECEIVE_QUEUE);
+        zeromq_set(zeromq, ZMQ_SNDHWM, 0); /* subscriptions go this way, and none may be dropped */
+        subscribe(zeromq, interest);
         if (!endpoint->transport->binds)
             watch(source);
-        source->base.socket = link->socket;
-        if (link_attach(link, endpoint, source->base.address, sizeof source->base.address, problem))
+        source->base.socket = zeromq->socket;
+        if (zeromq_attach(zeromq, endpoint, source->base.address, sizeof source->base.address,
+                          problem))
             return &source->base;
     }
     zeromq_close_source(&source->base);
@@ -71,7 +72,7 @@ Source *zeromq_open_source(const Endpoint *endpoint, const Interest *interest, P
 size_t zeromq_drain(Source *base, size_t most, const Receiver *receiver)
 {
     ZeromqSource *source = (ZeromqSource *)base;
-    size_t count = link_drain(base->socket, most, &source->streak, receiver);
+    size_t count = zeromq_receive(base->socket, most, &source->streak, receiver);
     source->was_heard |= count > 0;
     source->is_drained = count < most;
     return count;
@@ -116,9 +117,9 @@ void zeromq_close_source(Source *base)
 {
     ZeromqSource *source = (ZeromqSource *)base;
     if (source->watcher) {
-        zmq_socket_monitor(source->link.socket, NULL, 0);
+        zmq_socket_monitor(source->zeromq.socket, NULL, 0);
         zmq_close(source->watcher);
     }
-    link_close(&source->link);
+    zeromq_close(&source->zeromq);
     free(source);
 }
