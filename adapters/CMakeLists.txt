@@ -30,7 +30,8 @@ add_library(skoro_adapters STATIC
   recording/mat/modelica.c recording/mat/variable.c
   recording/mdf/block.c recording/mdf/catalogue.c recording/mdf/conversion.c recording/mdf/data.c
   recording/mdf/field.c recording/mdf/group.c recording/mdf/mdf.c
-  transport/address.c transport/curve.c transport/mqtt.c transport/mqtt_sink.c
+  transport/address.c transport/curve.c transport/dialer.c transport/link.c
+  transport/mqtt.c transport/mqtt_sink.c
   transport/mqtt_source.c transport/registry.c transport/topic.c transport/transport.c
   transport/udp.c transport/zeromq.c transport/zeromq_sink.c transport/zeromq_source.c)
 target_include_directories(skoro_adapters PUBLIC ${PROJECT_SOURCE_DIR})

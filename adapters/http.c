@@ -75,9 +75,10 @@ static enum MHD_Result answer(void *context, struct MHD_Connection *connection, 
 
 static bool listen_at(HttpServer *server, const char *host_port, Problem *problem)
 {
-    SocketAddress address;
-    if (!socket_address_resolve(host_port, &address, problem))
+    Addresses addresses;
+    if (!addresses_resolve(host_port, &addresses, problem))
         return false;
+    SocketAddress address = addresses.items[0];
     unsigned flags = MHD_USE_AUTO_INTERNAL_THREAD | MHD_USE_ITC |
                      (address.storage.ss_family == AF_INET6 ? MHD_USE_IPv6 : 0);
     server->daemon =

@@ -1,8 +1,10 @@
 #include "address.h"
 
 #include <netdb.h>
+#include <stddef.h>
 #include <stdint.h>
 #include <stdlib.h>
+#include <sys/un.h>
 
 #include "adapters/base/text.h"
 
@@ -30,20 +32,70 @@ bool is_host_port(const char *text)
     return host_port_parse(text, &(HostPort){.port = 0});
 }
 
-bool socket_address_resolve(const char *host_port, SocketAddress *address, Problem *problem)
+HostPort socket_address_numbers(const SocketAddress *address)
 {
+    HostPort numbers = {"", 0};
+    char port[sizeof "65535"] = "";
+    getnameinfo(socket_address_raw(address), address->size, numbers.host, sizeof numbers.host, port,
+                sizeof port, NI_NUMERICHOST | NI_NUMERICSERV);
+    numbers.port = (int)strtol(port, NULL, 10);
+    return numbers;
+}
+
+AddressText socket_address_text(const SocketAddress *address)
+{
+    HostPort numbers = socket_address_numbers(address);
+    AddressText text;
+    snprintf(text.text, sizeof text.text, strchr(numbers.host, ':') ? "[%s]:%hu" : "%s:%hu",
+             numbers.host, (unsigned short)numbers.port);
+    return text;
+}
+
+/* As in libzmq, a path that begins with @ is a name with no file. */
+static bool resolve_path(const char *path, SocketAddress *address, Problem *problem)
+{
+    struct sockaddr_un local = {.sun_family = AF_UNIX};
+    size_t size = strlen(path);
+    if (size >= sizeof local.sun_path)
+        return FAIL(problem, "the path of a socket may have %zu bytes; choose a shorter one",
+                    sizeof local.sun_path - 1);
+    memcpy(local.sun_path, path, size + 1);
+    if (path[0] == '@')
+        local.sun_path[0] = '\0';
+    memcpy(&address->storage, &local, sizeof local);
+    address->size = (socklen_t)(offsetof(struct sockaddr_un, sun_path) + size);
+    return true;
+}
+
+static void add_family(Addresses *addresses, const struct addrinfo *found, int family)
+{
+    for (; found && addresses->count < MOST_ADDRESSES; found = found->ai_next) {
+        SocketAddress *address = &addresses->items[addresses->count];
+        *address = (SocketAddress){.size = found->ai_addrlen};
+        memcpy(&address->storage, found->ai_addr, found->ai_addrlen);
+        const SocketAddress *same = addresses->items;
+        while (memcmp(socket_address_raw(same), found->ai_addr, found->ai_addrlen) != 0)
+            same++;
+        addresses->count += found->ai_family == family && same == address;
+    }
+}
+
+bool addresses_resolve(const char *peer, Addresses *addresses, Problem *problem)
+{
+    if (text_starts_with(text_of(peer), text_of(IPC_SCHEME))) {
+        addresses->count = 1;
+        return resolve_path(peer + strlen(IPC_SCHEME), addresses->items, problem);
+    }
     HostPort parsed;
-    if (!host_port_parse(host_port, &parsed))
-        return FAIL(problem, "\"%s\" is not HOST:PORT", host_port);
-    struct addrinfo hints = {.ai_socktype = SOCK_DGRAM, .ai_flags = AI_NUMERICSERV}, *found = NULL;
-    int error = getaddrinfo(parsed.host, strrchr(host_port, ':') + 1, &hints, &found);
+    if (!host_port_parse(peer, &parsed))
+        return FAIL(problem, "\"%s\" is not HOST:PORT", peer);
+    struct addrinfo hints = {.ai_socktype = SOCK_STREAM, .ai_flags = AI_NUMERICSERV}, *found = NULL;
+    int error = getaddrinfo(parsed.host, strrchr(peer, ':') + 1, &hints, &found);
     if (error != 0)
         return FAIL(problem, "cannot find the host \"%s\": %s", parsed.host, gai_strerror(error));
-    const struct addrinfo *chosen = found;
-    while (chosen->ai_family != AF_INET && chosen->ai_next)
-        chosen = chosen->ai_next;
-    memcpy(&address->storage, chosen->ai_addr, chosen->ai_addrlen);
-    address->size = chosen->ai_addrlen;
+    addresses->count = 0;
+    add_family(addresses, found, AF_INET);
+    add_family(addresses, found, AF_INET6);
     freeaddrinfo(found);
-    return true;
+    return addresses->count > 0 || FAIL(problem, "the host \"%s\" has no address", parsed.host);
 }

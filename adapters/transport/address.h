@@ -19,7 +19,32 @@ typedef struct {
     socklen_t size;
 } SocketAddress;
 
-/* Prefers IPv4, since `localhost` senders mostly do. */
-bool socket_address_resolve(const char *host_port, SocketAddress *address, Problem *problem);
+static inline const struct sockaddr *socket_address_raw(const SocketAddress *address)
+{
+    return (const struct sockaddr *)&address->storage;
+}
+
+/* In numbers. The address must be one of IP. */
+HostPort socket_address_numbers(const SocketAddress *address);
+
+typedef struct {
+    char text[sizeof(HostPort) + sizeof "[]:65535"];
+} AddressText;
+
+/* The same as HOST:PORT. */
+AddressText socket_address_text(const SocketAddress *address);
+
+enum { MOST_ADDRESSES = 16 };
+
+typedef struct {
+    SocketAddress items[MOST_ADDRESSES];
+    size_t count;
+} Addresses;
+
+#define IPC_SCHEME "ipc://"
+
+/* `peer` is HOST:PORT, or ipc://PATH. IPv4 comes first, since most peers on `localhost` use it.
+ * With a host name, it may wait for the network. */
+bool addresses_resolve(const char *peer, Addresses *addresses, Problem *problem);
 
 #endif

@@ -30,8 +30,10 @@ typedef struct {
 
 static bool resolve(const Endpoint *endpoint, Target *target, Problem *problem)
 {
-    if (!socket_address_resolve(endpoint->address, &target->address, problem))
+    Addresses addresses;
+    if (!addresses_resolve(endpoint->address, &addresses, problem))
         return false;
+    target->address = addresses.items[0];
     const void *address = &target->address.storage;
     bool is_v4 = target->address.storage.ss_family == AF_INET;
     target->level = is_v4 ? IPPROTO_IP : IPPROTO_IPV6;

@@ -1,0 +1,183 @@
+#include "dialer.h"
+
+#include <errno.h>
+#include <math.h>
+#include <poll.h>
+#include <sys/eventfd.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "adapters/base/clock.h"
+#include "adapters/base/memory.h"
+#include "adapters/base/text.h"
+
+enum { PROBE_MS = 500 };
+
+static const double FIRST_PAUSE = 0.1, LOOKUP_INTERVAL = 2, STEADY_SECONDS = 2;
+
+/* What a publisher sends before we are there is lost. So a peer that has yet to start, or its
+ * tunnel, is tried often; one that has had to turn us away is not. */
+static const struct {
+    LinkState state;
+    double longest_pause;
+} AFTER[] = {
+    [ENDING_UNREACHED] = {LINK_DOWN, 0.2},  [ENDING_SILENT] = {LINK_DOWN, 0.5},
+    [ENDING_HUNG_UP] = {LINK_REFUSED, 0.5}, [ENDING_REFUSED] = {LINK_REFUSED, 2},
+    [ENDING_LOST] = {LINK_DOWN, 2},         [ENDING_RENEWED] = {LINK_UP, 0},
+};
+
+struct Dialer {
+    Link *link;
+    char *peer;
+    Converse *converse;
+    void *owner;
+    int stop;
+    pthread_t thread;
+    Addresses addresses;
+    double looked_up_at;
+    Problem lookup_failure;
+};
+
+Ending call_unaccepted(Call *call)
+{
+    problem_set(&call->cause, "nothing accepts the connection within %d s", ACCEPT_SECONDS);
+    return ENDING_UNREACHED;
+}
+
+Ending call_unanswered(Call *call)
+{
+    problem_set(&call->cause, "the peer accepts the connection, and does not answer within %d s",
+                HANDSHAKE_SECONDS);
+    return ENDING_SILENT;
+}
+
+static bool is_stopped_within(const Dialer *dialer, double seconds)
+{
+    return poll(&(struct pollfd){dialer->stop, POLLIN, 0}, 1, (int)lrint(1000 * seconds)) == 1;
+}
+
+/* While the name service fails, the addresses that it gave last are still the best guess. */
+static void look_up(Dialer *dialer)
+{
+    if (clock_now() - dialer->looked_up_at < LOOKUP_INTERVAL)
+        return;
+    Addresses found;
+    pthread_setcancelstate(PTHREAD_CANCEL_ENABLE, NULL);
+    bool is_found = addresses_resolve(dialer->peer, &found, &dialer->lookup_failure);
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, NULL);
+    if (is_found)
+        dialer->addresses = found;
+    dialer->looked_up_at = clock_now();
+}
+
+/* libzmq does not say why a connection failed, nor does libmosquitto with TLS. The kernel does. */
+static int probe(const SocketAddress *address)
+{
+    int descriptor =
+        socket(address->storage.ss_family, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
+    if (descriptor < 0)
+        return errno;
+    int error = connect(descriptor, socket_address_raw(address), address->size) == 0 ? 0 : errno;
+    if (error == EINPROGRESS) {
+        error = ETIMEDOUT;
+        if (poll(&(struct pollfd){descriptor, POLLOUT, 0}, 1, PROBE_MS) == 1)
+            getsockopt(descriptor, SOL_SOCKET, SO_ERROR, &error, &(socklen_t){sizeof error});
+    }
+    close(descriptor);
+    return error;
+}
+
+static Ending call_address(const Dialer *dialer, const SocketAddress *address, Problem *cause)
+{
+    Call call = {address, dialer->stop, {""}};
+    Ending ending = dialer->converse(dialer->owner, &call);
+    *cause = call.cause;
+    if (ending == ENDING_UNREACHED && cause->text[0] == '\0') {
+        int error = probe(address);
+        /* A peer that has come in between was not there yet. */
+        problem_set(cause, "%s", strerror(error != 0 ? error : ECONNREFUSED));
+    }
+    return ending;
+}
+
+/* Tries one address after another until one gets through, and gives the most telling ending. */
+static Ending call_round(Dialer *dialer, Problem *cause)
+{
+    look_up(dialer);
+    *cause = dialer->lookup_failure;
+    Ending most = ENDING_UNREACHED;
+    const Addresses *addresses = &dialer->addresses;
+    for (size_t k = 0; k < addresses->count && most < ENDING_LOST && !is_stopped_within(dialer, 0);
+         k++) {
+        Problem own;
+        Ending ending = call_address(dialer, &addresses->items[k], &own);
+        if (addresses->count > 1)
+            problem_set(&own, "%s (at %s)", own.text,
+                        socket_address_text(&addresses->items[k]).text);
+        if (k == 0 || ending > most)
+            *cause = own;
+        else if (ending == most)
+            problem_set(cause, "%s; %s", cause->text, own.text);
+        most = ending > most ? ending : most;
+    }
+    return most;
+}
+
+static void *keep_dialing(void *argument)
+{
+    Dialer *dialer = argument;
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, NULL);
+    double pause = 0;
+    for (Ending last = ENDING_RENEWED; !is_stopped_within(dialer, pause);) {
+        Problem cause;
+        double began = clock_now();
+        Ending ending = call_round(dialer, &cause);
+        if (ending != ENDING_RENEWED && !is_stopped_within(dialer, 0))
+            link_change(dialer->link, AFTER[ending].state, cause.text);
+        bool is_news = (ending >= ENDING_LOST) != (last >= ENDING_LOST) ||
+                       (ending == ENDING_LOST && clock_now() - began > STEADY_SECONDS);
+        pause =
+            fmin(is_news ? FIRST_PAUSE : fmax(FIRST_PAUSE, 2 * pause), AFTER[ending].longest_pause);
+        last = ending;
+    }
+    return NULL;
+}
+
+static void dialer_free(Dialer *dialer)
+{
+    if (dialer->stop >= 0)
+        close(dialer->stop);
+    free(dialer->peer);
+    free(dialer);
+}
+
+Dialer *dialer_start(Link *link, const char *peer, Converse *converse, void *owner,
+                     Problem *problem)
+{
+    Dialer *dialer = allocate(1, sizeof *dialer);
+    *dialer = (Dialer){link,  string_copy(peer),       converse,
+                       owner, eventfd(0, EFD_CLOEXEC), .looked_up_at = -INFINITY};
+    int error =
+        dialer->stop < 0 ? errno : pthread_create(&dialer->thread, NULL, keep_dialing, dialer);
+    if (error == 0)
+        return dialer;
+    problem_set(problem, "cannot start a thread to connect to %s: %s", peer, strerror(error));
+    dialer_free(dialer);
+    return NULL;
+}
+
+void dialer_stop(Dialer *dialer)
+{
+    if (!dialer)
+        return;
+    eventfd_write(dialer->stop, 1);
+    struct timespec deadline;
+    clock_gettime(CLOCK_REALTIME, &deadline);
+    deadline.tv_sec++;
+    /* Only the look-up can be cancelled, and nothing else can take so long. */
+    if (pthread_timedjoin_np(dialer->thread, NULL, &deadline) != 0) {
+        pthread_cancel(dialer->thread);
+        pthread_join(dialer->thread, NULL);
+    }
+    dialer_free(dialer);
+}

@@ -1,0 +1,44 @@
+/* Keeps a link to a peer up for ever, on a thread of its own. It looks the host up, has the
+ * transport try each address, reports the failure, pauses, and begins again. */
+#ifndef SKORO_DIALER_H
+#define SKORO_DIALER_H
+
+#include "address.h"
+#include "link.h"
+
+/* How long a peer may take to accept a connection, and then to finish its handshake. */
+enum { ACCEPT_SECONDS = 3, HANDSHAKE_SECONDS = 5 };
+
+/* How a connection ended. A later one says more of the peer than an earlier one. */
+typedef enum {
+    ENDING_UNREACHED, /* nothing accepted it; with no cause, the dialer finds one */
+    ENDING_SILENT,    /* the peer accepted it, and did not finish the handshake */
+    ENDING_HUNG_UP,   /* during the handshake, with no word of why */
+    ENDING_REFUSED,
+    ENDING_LOST,    /* after the handshake */
+    ENDING_RENEWED, /* by this side, and the link counts as up until a try fails */
+} Ending;
+
+typedef struct {
+    const SocketAddress *address;
+    int stop; /* a descriptor that can be read once the dialer is to stop */
+    Problem cause;
+} Call;
+
+/* Connects, tells the link when it is up, and returns when the connection has ended. */
+typedef Ending Converse(void *owner, Call *call);
+
+typedef struct Dialer Dialer;
+
+/* `peer` is as for addresses_resolve. */
+Dialer *dialer_start(Link *link, const char *peer, Converse *converse, void *owner,
+                     Problem *problem);
+
+/* Takes null. */
+void dialer_stop(Dialer *dialer);
+
+/* These fill in the cause, in the same words for every transport. */
+Ending call_unaccepted(Call *call);
+Ending call_unanswered(Call *call);
+
+#endif
