@@ -1,0 +1,128 @@
+#include "tls.h"
+
+#include <errno.h>
+#include <openssl/err.h>
+#include <openssl/ssl.h>
+#include <openssl/x509v3.h>
+#include <unistd.h>
+
+#include "adapters/base/memory.h"
+
+struct Tls {
+    TlsFiles files;
+    char *host;
+    SSL_CTX *context;
+    int verdict; /* on the last certificate: an X509_V_ code */
+};
+
+static char *copy_if_given(const char *path)
+{
+    return path ? string_copy(path) : NULL;
+}
+
+Tls *tls_create(const TlsFiles *files, const char *host, Problem *problem)
+{
+    const char *paths[] = {files->ca_file, files->certificate_file, files->key_file};
+    for (size_t k = 0; k < COUNT_OF(paths); k++) {
+        if (paths[k] && access(paths[k], R_OK) != 0) {
+            problem_set(problem, "%s: cannot open it: %s", paths[k], strerror(errno));
+            return NULL;
+        }
+    }
+    Tls *tls = allocate(1, sizeof *tls);
+    tls->files =
+        (TlsFiles){copy_if_given(paths[0]), copy_if_given(paths[1]), copy_if_given(paths[2])};
+    tls->host = string_copy(host);
+    return tls;
+}
+
+void tls_destroy(Tls *tls)
+{
+    if (!tls)
+        return;
+    SSL_CTX_free(tls->context);
+    free(tls->files.ca_file);
+    free(tls->files.certificate_file);
+    free(tls->files.key_file);
+    free(tls->host);
+    free(tls);
+}
+
+static Tls *tls_of(const SSL *connection)
+{
+    return SSL_CTX_get_app_data(SSL_get_SSL_CTX(connection));
+}
+
+static void name_host(const SSL *connection, int moment, int result)
+{
+    (void)result;
+    if (moment == SSL_CB_HANDSHAKE_START)
+        SSL_set_tlsext_host_name((SSL *)connection, tls_of(connection)->host);
+}
+
+/* Many a broker's certificate has its IP address as the common name, so that is tried as a name. */
+static int verify(int is_trusted, X509_STORE_CTX *chain)
+{
+    Tls *tls = tls_of(X509_STORE_CTX_get_ex_data(chain, SSL_get_ex_data_X509_STORE_CTX_idx()));
+    X509 *certificate = X509_STORE_CTX_get_current_cert(chain);
+    if (is_trusted && X509_STORE_CTX_get_error_depth(chain) == 0 &&
+        X509_check_host(certificate, tls->host, 0, 0, NULL) != 1 &&
+        X509_check_ip_asc(certificate, tls->host, 0) != 1) {
+        X509_STORE_CTX_set_error(chain, X509_V_ERR_HOSTNAME_MISMATCH);
+        is_trusted = 0;
+    }
+    tls->verdict = is_trusted ? X509_V_OK : X509_STORE_CTX_get_error(chain);
+    return is_trusted;
+}
+
+static bool refuse_file(const char *path, const char *wanted, Problem *problem)
+{
+    const char *reason = ERR_reason_error_string(ERR_peek_error());
+    ERR_clear_error();
+    return FAIL(problem, "%s: cannot use it for TLS: %s; give %s in PEM", path,
+                reason ? reason : "it cannot be read", wanted);
+}
+
+static bool load_files(SSL_CTX *context, const TlsFiles *files, Problem *problem)
+{
+    if (SSL_CTX_load_verify_locations(context, files->ca_file, NULL) != 1)
+        return refuse_file(files->ca_file, "the authority's certificate", problem);
+    if (!files->certificate_file)
+        return true;
+    if (SSL_CTX_use_certificate_chain_file(context, files->certificate_file) != 1)
+        return refuse_file(files->certificate_file, "this side's certificate", problem);
+    return (SSL_CTX_use_PrivateKey_file(context, files->key_file, SSL_FILETYPE_PEM) == 1 &&
+            SSL_CTX_check_private_key(context) == 1) ||
+           refuse_file(files->key_file, "the key of this side's certificate", problem);
+}
+
+void *tls_context(Tls *tls, Problem *problem)
+{
+    tls->verdict = X509_V_OK;
+    if (tls->context)
+        return tls->context;
+    ERR_clear_error();
+    SSL_CTX *context = SSL_CTX_new(TLS_client_method());
+    if (context ? !load_files(context, &tls->files, problem)
+                : !refuse_file(tls->files.ca_file, "it", problem)) {
+        SSL_CTX_free(context);
+        return NULL;
+    }
+    SSL_CTX_set_min_proto_version(context, TLS1_2_VERSION);
+    SSL_CTX_set_app_data(context, tls);
+    SSL_CTX_set_verify(context, SSL_VERIFY_PEER, verify);
+    SSL_CTX_set_info_callback(context, name_host);
+    return tls->context = context;
+}
+
+void tls_take_refusal(Tls *tls, Problem *cause)
+{
+    if (tls->verdict == X509_V_ERR_HOSTNAME_MISMATCH)
+        problem_set(cause, "certificate verify failed: %s; the peer's certificate must name %s",
+                    X509_verify_cert_error_string(tls->verdict), tls->host);
+    else if (tls->verdict != X509_V_OK)
+        problem_set(cause, "certificate verify failed: %s; check the peer's certificate against %s",
+                    X509_verify_cert_error_string(tls->verdict), tls->files.ca_file);
+    SSL_CTX_free(tls->context);
+    tls->context = NULL;
+}
