@@ -1,5 +1,5 @@
 pkg_check_modules(ADAPTED REQUIRED IMPORTED_TARGET libzmq jansson yaml-0.1 libmosquitto libmicrohttpd
-  zlib expat muparser)
+  libssl libcrypto zlib expat muparser)
 # msgpack-c changed its name in version 6.
 pkg_search_module(MSGPACK REQUIRED IMPORTED_TARGET msgpack-c msgpack)
 
@@ -32,8 +32,10 @@ add_library(skoro_adapters STATIC
   recording/mdf/field.c recording/mdf/group.c recording/mdf/mdf.c
   transport/address.c transport/curve.c transport/dialer.c transport/link.c
   transport/mqtt.c transport/mqtt_sink.c
-  transport/mqtt_source.c transport/registry.c transport/topic.c transport/transport.c
-  transport/udp.c transport/zeromq.c transport/zeromq_sink.c transport/zeromq_source.c)
+  transport/mqtt_source.c transport/parcels.c transport/registry.c transport/tls.c
+  transport/topic.c transport/transport.c
+  transport/udp.c transport/zeromq.c transport/zeromq_bind.c transport/zeromq_connect.c
+  transport/zeromq_events.c transport/zeromq_link.c transport/zeromq_sink.c transport/zeromq_source.c)
 target_include_directories(skoro_adapters PUBLIC ${PROJECT_SOURCE_DIR})
 target_compile_definitions(skoro_adapters PUBLIC _GNU_SOURCE)
 target_link_libraries(skoro_adapters PUBLIC PkgConfig::ADAPTED PkgConfig::MSGPACK Threads::Threads

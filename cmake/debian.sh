@@ -3,7 +3,7 @@
 
 BUILD_PACKAGES=(gcc libc6-dev make cmake pkg-config libzmq3-dev libmsgpack-dev libyaml-dev libjansson-dev
     libglpk-dev libmosquitto-dev libmicrohttpd-dev libsystemd-dev libjs-dygraphs zlib1g-dev libexpat1-dev
-    libmuparser-dev libmatio-dev)
+    libssl-dev libmuparser-dev libmatio-dev)
 
 # The last three are what the unpacked Mosquitto links.
 TEST_PACKAGES=(python3-pytest python3-pytest-xdist python3-zmq python3-msgpack python3-yaml python3-paho-mqtt

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <math.h>
 #include <poll.h>
+#include <signal.h>
 #include <sys/eventfd.h>
 #include <time.h>
 #include <unistd.h>
@@ -127,6 +128,10 @@ static void *keep_dialing(void *argument)
 {
     Dialer *dialer = argument;
     pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, NULL);
+    /* A wait that a signal cut short would pass for a timeout. */
+    sigset_t signals;
+    sigfillset(&signals);
+    pthread_sigmask(SIG_BLOCK, &signals, NULL);
     double pause = 0;
     for (Ending last = ENDING_RENEWED; !is_stopped_within(dialer, pause);) {
         Problem cause;

@@ -15,8 +15,8 @@ struct Link {
     char *name;
     _Atomic LinkState state;
     _Atomic uint64_t changes;
-    pthread_mutex_t lock; /* guards the rest */
     bool is_quiet;
+    pthread_mutex_t lock; /* guards the rest */
     LinkStatus status;
     Names logged; /* since it last came up */
 };
@@ -42,6 +42,8 @@ Link *link_create(const char *name, bool is_quiet)
 
 void link_destroy(Link *link)
 {
+    if (!link)
+        return;
     pthread_mutex_destroy(&link->lock);
     names_free(&link->logged);
     free(link->name);
@@ -52,7 +54,8 @@ void link_destroy(Link *link)
 static void log_once(Link *link, const char *line)
 {
     size_t count = link->logged.count;
-    if (count < MOST_LINES_OF_AN_OUTAGE && names_add(&link->logged, text_of(line)) == count)
+    if (!link->is_quiet && count < MOST_LINES_OF_AN_OUTAGE &&
+        names_add(&link->logged, text_of(line)) == count)
         log_line("%s", line);
 }
 
@@ -64,9 +67,7 @@ void link_change(Link *link, LinkState state, const char *cause)
     if (strcmp(words.text, status->words.text) != 0) {
         if (state == LINK_UP || status->state == LINK_UP)
             names_free(&link->logged);
-        link->is_quiet &= state == LINK_UP;
-        if (!link->is_quiet)
-            log_once(link, words.text);
+        log_once(link, words.text);
         *status = (LinkStatus){state, status->losses + (status->state == LINK_UP), words};
         link->state = state;
         link->changes++;

@@ -24,9 +24,10 @@ typedef struct {
 
 typedef struct Link Link;
 
-/* `name` is the subject of every line in the log. A quiet link does not log that it came up, unless
- * something else was logged first. */
+/* `name` is the subject of every line in the log. A quiet link logs nothing. */
 Link *link_create(const char *name, bool is_quiet);
+
+/* Takes null. */
 void link_destroy(Link *link);
 
 /* Logs each state and cause once, until the link has been up again. `cause` may be empty. */

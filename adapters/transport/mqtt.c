@@ -1,115 +1,206 @@
 #include "mqtt.h"
 
 #include <errno.h>
+#include <inttypes.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <sys/eventfd.h>
+#include <sys/ioctl.h>
+#include <sys/random.h>
 #include <unistd.h>
 
 #include "adapters/base/clock.h"
 #include "adapters/base/secret.h"
 
-/* The broker sends the last will after one and a half of these in silence. */
-enum { KEEPALIVE_SECONDS = 5, LOOP_MS = 100 };
+/* A broker that is silent for two of these is given up, and sends the will after one and a half. */
+enum { KEEPALIVE_SECONDS = 5 };
 
-static const double RETRY_SECONDS = 0.25;
-
-static void report_failure(Broker *broker, const char *cause)
-{
-    broker->has_failed = true;
-    log_limited(&broker->failures, clock_now(),
-                "no connection to the MQTT broker at %s:%d, trying again: %s", broker->address.host,
-                broker->address.port, cause);
-}
+enum { TURN_MS = 250, HANDSHAKE_TURN_MS = 20, NO_ANSWER = -1, STOPPED = -1000 };
 
 static void on_connect(struct mosquitto *client, void *data, int code)
 {
+    ((Broker *)data)->answer = code;
+    /* With a callback, the library would format a line for every message. */
+    mosquitto_log_callback_set(client, NULL);
+}
+
+static void on_log(struct mosquitto *client, void *data, int level, const char *line)
+{
     (void)client;
     Broker *broker = data;
-    if (code != 0) {
-        report_failure(broker, mosquitto_connack_string(code));
-        return;
-    }
-    if (broker->has_failed)
-        log_line("connected to the MQTT broker at %s:%d", broker->address.host,
-                 broker->address.port);
-    broker->has_failed = false;
-    broker->is_connected = true;
-    broker->connected(broker->owner);
+    if (level == MOSQ_LOG_ERR && broker->detail.text[0] == '\0')
+        problem_set(&broker->detail, "%s", line);
 }
 
-/* libmosquitto's own loop gives up for good on errors that a restarted broker mends. */
-static void *keep_connected(void *argument)
+static bool create_client(Broker *broker, Problem *problem)
 {
-    Broker *broker = argument;
-    while (!broker->is_stopping) {
-        int result = mosquitto_connect_async(broker->client, broker->address.host,
-                                             broker->address.port, KEEPALIVE_SECONDS);
-        double give_up = clock_now() + KEEPALIVE_SECONDS;
-        while (result == MOSQ_ERR_SUCCESS && !broker->is_stopping) {
-            result = mosquitto_loop(broker->client, LOOP_MS, 1);
-            if (result == MOSQ_ERR_SUCCESS && !broker->is_connected && clock_now() > give_up)
-                result = MOSQ_ERR_NO_CONN;
-        }
-        broker->is_connected = false;
-        if (result == MOSQ_ERR_SUCCESS)
-            break;
-        if (result != MOSQ_ERR_CONN_REFUSED)
-            report_failure(broker, mosquitto_strerror(result));
-        clock_sleep_until(clock_now() + RETRY_SECONDS);
-    }
-    return NULL;
-}
-
-static bool set_login(Broker *broker, const Endpoint *endpoint, Problem *problem)
-{
-    char *password = endpoint->password_file ? secret_read(endpoint->password_file, problem) : NULL;
-    if (endpoint->password_file && !password)
+    broker->answer = NO_ANSWER;
+    broker->detail.text[0] = '\0';
+    void *tls = broker->tls ? tls_context(broker->tls, problem) : NULL;
+    if (broker->tls && !tls)
         return false;
-    int result = mosquitto_username_pw_set(broker->client, endpoint->username, password);
-    secret_free(password);
-    return result == MOSQ_ERR_SUCCESS ||
-           FAIL(problem, "cannot use this MQTT login: %s", mosquitto_strerror(result));
-}
-
-static bool set_tls(Broker *broker, const TlsFiles *tls, Problem *problem)
-{
-    if (!tls->ca_file)
-        return true;
-    const char *paths[] = {tls->ca_file, tls->certificate_file, tls->key_file};
-    for (size_t k = 0; k < 3; k++) {
-        if (paths[k] && access(paths[k], R_OK) != 0)
-            return FAIL(problem, "%s: cannot open it: %s", paths[k], strerror(errno));
-    }
-    int result = mosquitto_tls_set(broker->client, tls->ca_file, NULL, tls->certificate_file,
-                                   tls->key_file, NULL);
-    return result == MOSQ_ERR_SUCCESS ||
-           FAIL(problem, "cannot use these TLS files: %s", mosquitto_strerror(result));
-}
-
-bool broker_prepare(Broker *broker, const Endpoint *endpoint, Problem *problem)
-{
-    host_port_parse(endpoint->address, &broker->address);
-    mosquitto_lib_init();
-    broker->client = mosquitto_new(NULL, true, broker);
-    if (!broker->client)
+    struct mosquitto *client = broker->client = mosquitto_new(broker->id, true, broker);
+    if (!client)
         return FAIL(problem, "cannot create an MQTT client: %s", strerror(errno));
-    mosquitto_threaded_set(broker->client, true);
-    mosquitto_int_option(broker->client, MOSQ_OPT_TCP_NODELAY, 1);
-    mosquitto_connect_callback_set(broker->client, on_connect);
-    return set_login(broker, endpoint, problem) && set_tls(broker, &endpoint->tls, problem);
+    mosquitto_int_option(client, MOSQ_OPT_TCP_NODELAY, 1);
+    mosquitto_connect_callback_set(client, on_connect);
+    mosquitto_log_callback_set(client, on_log);
+    int result = mosquitto_username_pw_set(client, broker->username, broker->password);
+    if (result == MOSQ_ERR_SUCCESS && tls) {
+        mosquitto_int_option(client, MOSQ_OPT_SSL_CTX_WITH_DEFAULTS, 0);
+        result = mosquitto_void_option(client, MOSQ_OPT_SSL_CTX, tls);
+    }
+    if (result == MOSQ_ERR_SUCCESS)
+        return true;
+    mosquitto_destroy(client);
+    return FAIL(problem, "cannot set the MQTT client up: %s", mosquitto_strerror(result));
 }
 
-bool broker_start(Broker *broker, Problem *problem)
+/* mosquitto_loop spins during a TLS handshake, and takes a socket that has died in one for sound.
+ */
+static int exchange(Broker *broker, int stop)
 {
-    broker->is_running = pthread_create(&broker->thread, NULL, keep_connected, broker) == 0;
-    return broker->is_running || FAIL(problem, "cannot start a thread for MQTT");
+    struct mosquitto *client = broker->client;
+    bool is_greeted = broker->answer != NO_ANSWER;
+    short wanted = is_greeted && mosquitto_want_write(client) ? POLLOUT : 0;
+    struct pollfd items[] = {{mosquitto_socket(client), (short)(wanted | POLLIN | POLLRDHUP), 0},
+                             {broker->bell, POLLIN, 0},
+                             {stop, POLLIN, 0}};
+    poll(items, 3, is_greeted ? TURN_MS : HANDSHAKE_TURN_MS);
+    if (items[2].revents != 0)
+        return STOPPED;
+    if (items[1].revents != 0)
+        eventfd_read(broker->bell, &(eventfd_t){0});
+    int unread = 0, result = MOSQ_ERR_SUCCESS;
+    if ((items[0].revents & (POLLRDHUP | POLLHUP | POLLERR)) &&
+        (ioctl(items[0].fd, FIONREAD, &unread) != 0 || unread == 0))
+        return MOSQ_ERR_CONN_LOST;
+    if (!is_greeted || (items[0].revents & POLLIN))
+        result = mosquitto_loop_read(client, 1);
+    if (result == MOSQ_ERR_SUCCESS && mosquitto_want_write(client))
+        result = mosquitto_loop_write(client, 1);
+    return result == MOSQ_ERR_SUCCESS && is_greeted ? mosquitto_loop_misc(client) : result;
+}
+
+/* The library's texts are sentences, and here they go within one. */
+static void set_cause(Problem *cause, const char *sentence)
+{
+    size_t size = strlen(sentence);
+    problem_set(cause, "%.*s", (int)size - (size > 0 && sentence[size - 1] == '.'), sentence);
+}
+
+static Ending explain_failure(Broker *broker, int result, Problem *cause)
+{
+    if (broker->answer > 0) {
+        set_cause(cause, mosquitto_connack_string(broker->answer));
+        return ENDING_REFUSED;
+    }
+    if (broker->answer == 0) {
+        set_cause(cause, result == MOSQ_ERR_KEEPALIVE ? "the broker has stopped answering"
+                                                      : mosquitto_strerror(result));
+        return ENDING_LOST;
+    }
+    if (broker->detail.text[0] != '\0' || result == MOSQ_ERR_PROTOCOL) {
+        set_cause(cause, broker->detail.text[0] ? broker->detail.text : mosquitto_strerror(result));
+        return ENDING_REFUSED;
+    }
+    problem_set(cause, "the connection was closed during the handshake; check that the peer is an "
+                       "MQTT broker, and that both sides or neither use TLS");
+    return ENDING_HUNG_UP;
+}
+
+static Ending keep_talking(Broker *broker, Call *call)
+{
+    int result = MOSQ_ERR_SUCCESS;
+    double give_up = clock_now() + HANDSHAKE_SECONDS;
+    while ((result = exchange(broker, call->stop)) == MOSQ_ERR_SUCCESS) {
+        if (broker->answer == 0)
+            broker->hooks->turn(broker->owner);
+        else if (clock_now() > give_up)
+            return call_unanswered(call);
+    }
+    return explain_failure(broker, result, &call->cause);
+}
+
+static Ending connect_and_talk(Broker *broker, Call *call)
+{
+    HostPort numbers = socket_address_numbers(call->address);
+    int result =
+        mosquitto_connect_async(broker->client, numbers.host, numbers.port, KEEPALIVE_SECONDS);
+    if (result != MOSQ_ERR_SUCCESS)
+        return result == MOSQ_ERR_ERRNO ? ENDING_UNREACHED
+                                        : explain_failure(broker, result, &call->cause);
+    struct pollfd items[] = {{mosquitto_socket(broker->client), POLLOUT, 0},
+                             {call->stop, POLLIN, 0}};
+    poll(items, 2, 1000 * ACCEPT_SECONDS);
+    if (items[0].revents == 0)
+        return call_unaccepted(call);
+    return items[0].revents & POLLHUP ? ENDING_UNREACHED : keep_talking(broker, call);
+}
+
+static Ending converse(void *owner, Call *call)
+{
+    Broker *broker = owner;
+    if (!create_client(broker, &call->cause))
+        return ENDING_REFUSED;
+    broker->hooks->prepare(broker->owner);
+    Ending ending = connect_and_talk(broker, call);
+    if (ending == ENDING_REFUSED && broker->tls)
+        tls_take_refusal(broker->tls, &call->cause);
+    bool is_done = !broker->hooks->part || broker->hooks->part(broker->owner);
+    if (is_done && broker->is_stopping && broker->answer == 0)
+        mosquitto_disconnect(broker->client);
+    mosquitto_destroy(broker->client);
+    return ending;
+}
+
+/* With one id, each connection ends the one before, whose will and messages then cannot come late.
+ * It is random, since two monitors with one id would throw each other out. */
+static bool choose_id(Broker *broker, Problem *problem)
+{
+    uint64_t bits = 0;
+    if (getrandom(&bits, sizeof bits, 0) != sizeof bits)
+        return FAIL(problem, "cannot draw an MQTT client id: %s", strerror(errno));
+    snprintf(broker->id, sizeof broker->id, "skoro%016" PRIx64, bits);
+    return true;
+}
+
+bool broker_open(Broker *broker, const Endpoint *endpoint, const BrokerHooks *hooks, void *owner,
+                 Link *link, Problem *problem)
+{
+    mosquitto_lib_init();
+    *broker = (Broker){hooks, owner, link, .bell = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)};
+    if (broker->bell < 0)
+        return FAIL(problem, "cannot create an eventfd: %s", strerror(errno));
+    HostPort peer = {"", 0};
+    host_port_parse(endpoint->address, &peer);
+    broker->username = endpoint->username ? string_copy(endpoint->username) : NULL;
+    if (endpoint->password_file && !endpoint->username)
+        return FAIL(problem, "an MQTT password needs a user; give --username");
+    if (!choose_id(broker, problem) ||
+        (endpoint->password_file &&
+         !(broker->password = secret_read(endpoint->password_file, problem))) ||
+        (endpoint->tls.ca_file && !(broker->tls = tls_create(&endpoint->tls, peer.host, problem))))
+        return false;
+    broker->dialer = dialer_start(link, endpoint->address, converse, broker, problem);
+    return broker->dialer != NULL;
 }
 
 void broker_close(Broker *broker)
 {
+    if (!broker->hooks)
+        return;
     broker->is_stopping = true;
-    if (broker->is_running)
-        pthread_join(broker->thread, NULL);
-    if (broker->client && mosquitto_disconnect(broker->client) == MOSQ_ERR_SUCCESS)
-        mosquitto_loop_write(broker->client, 1);
-    mosquitto_destroy(broker->client);
+    dialer_stop(broker->dialer);
+    tls_destroy(broker->tls);
+    secret_free(broker->password);
+    free(broker->username);
+    if (broker->bell >= 0)
+        close(broker->bell);
     mosquitto_lib_cleanup();
+}
+
+void broker_wake(Broker *broker)
+{
+    eventfd_write(broker->bell, 1);
 }

@@ -1,183 +1,237 @@
 #include "mqtt_sink.h"
+
+#include <math.h>
+#include <netinet/in.h>
+#include <netinet/tcp.h>
+
 #include "adapters/base/clock.h"
+#include "adapters/base/console.h"
 #include "adapters/base/memory.h"
 #include "mqtt.h"
+#include "parcels.h"
 
-enum { AT_LEAST_ONCE = 1, MOST_UNCONFIRMED = 20000, LOSSLESS_UNCONFIRMED = 200 };
+/* With more than 20 under way, the library would queue them itself. */
+enum { AT_LEAST_ONCE = 1, MOST_UNDER_WAY = 20, MOST_WAITING_SAMPLES = 200 };
 
-static const double CLOSING_SECONDS = 1, LOSSLESS_SECONDS = 10;
-
-/* A message that waits for a connection. */
-typedef struct Held {
-    char *topic;
-    Buffer payload;
-    struct Held *next;
-} Held;
+/* A sender that has never got through may have the wrong address, and must not wait for ever. */
+static const double CLOSING_SECONDS = 1, FIRST_CONNECTION_SECONDS = 10;
 
 typedef struct {
     Sink base;
     Broker broker;
     bool is_lossless;
-    char *presence_topic;
-    Buffer online, offline;
-    pthread_mutex_t lock;
+    Parcel *online, *offline; /* both may be null */
+    bool is_greeted;          /* on this connection */
+
+    pthread_mutex_t lock; /* guards the rest */
     pthread_cond_t changed;
-    size_t unconfirmed;    /* those held among them */
-    pthread_mutex_t order; /* guards what is held, and keeps newer messages behind it */
-    Held *held, **held_end;
+    Parcels waiting, under_way; /* the second are sent, and not confirmed */
+    bool has_been_up;
 } MqttSink;
 
-static void count_unconfirmed(MqttSink *sink, int change)
+static size_t unconfirmed(const MqttSink *sink)
 {
+    return sink->waiting.count + sink->under_way.count;
+}
+
+/* What is not confirmed is sent again after an outage, though it may have arrived. With only one
+ * event of a topic under way, that copy is of the latest, so nobody sees an alarm go back. */
+static bool may_go(const MqttSink *sink, const Parcel *parcel)
+{
+    if (!parcel || sink->under_way.count >= MOST_UNDER_WAY)
+        return false;
+    for (const Parcel *other = sink->under_way.first; other && parcel->purpose == SEND_EVENT;
+         other = other->next) {
+        if (text_equals(other->message.topic, parcel->message.topic.data))
+            return false;
+    }
+    return true;
+}
+
+/* Call with the lock held. If it fails, the connection has, which the next turn finds. */
+static void publish(MqttSink *sink, Parcel *parcel)
+{
+    parcels_add(&sink->under_way, parcel);
+    pthread_mutex_unlock(&sink->lock);
+    Text payload = parcel->message.payload;
+    mosquitto_publish(sink->broker.client, &parcel->id, parcel->message.topic.data,
+                      (int)payload.size, payload.data, AT_LEAST_ONCE,
+                      parcel->purpose == SEND_STATUS || parcel->purpose == SEND_WITHDRAWAL);
     pthread_mutex_lock(&sink->lock);
-    if (change > 0 || sink->unconfirmed > 0)
-        sink->unconfirmed += (size_t)change;
+}
+
+static void greet(MqttSink *sink)
+{
+    sink->is_greeted = sink->has_been_up = true;
+    if (sink->online)
+        publish(sink, parcel_of(&sink->online->message, SEND_STATUS));
+    link_change(sink->broker.link, LINK_UP, "");
     pthread_cond_broadcast(&sink->changed);
-    pthread_mutex_unlock(&sink->lock);
 }
 
-static bool await_confirmations(MqttSink *sink, size_t most_left, double seconds)
+static void turn(void *owner)
 {
-    double deadline = clock_now() + seconds;
+    MqttSink *sink = owner;
     pthread_mutex_lock(&sink->lock);
-    while (sink->unconfirmed > most_left && seconds > 0 &&
-           clock_condition_wait(&sink->changed, &sink->lock, deadline))
-        continue;
-    bool is_confirmed = sink->unconfirmed <= most_left;
+    if (!sink->is_greeted)
+        greet(sink);
+    while (may_go(sink, sink->waiting.first))
+        publish(sink, parcels_take(&sink->waiting, NULL));
+    bool is_held_up = sink->waiting.first != NULL;
     pthread_mutex_unlock(&sink->lock);
-    return is_confirmed;
-}
-
-/* If the connection has just dropped, the library keeps the message for the next. */
-static int publish(MqttSink *sink, const char *topic, Text payload, bool is_retained)
-{
-    count_unconfirmed(sink, 1);
-    int result = mosquitto_publish(sink->broker.client, NULL, topic, (int)payload.size,
-                                   payload.data, AT_LEAST_ONCE, is_retained);
-    if (result == MOSQ_ERR_SUCCESS || result == MOSQ_ERR_NO_CONN)
-        return MOSQ_ERR_SUCCESS;
-    count_unconfirmed(sink, -1);
-    return result;
-}
-
-/* The library can lose a message that it is given while it connects. */
-static bool hold(MqttSink *sink, const Message *message)
-{
-    pthread_mutex_lock(&sink->order);
-    bool must_wait = !sink->broker.is_connected || sink->held;
-    if (must_wait) {
-        Held *held = *sink->held_end = allocate(1, sizeof *held);
-        held->topic = text_copy(message->topic);
-        buffer_add(&held->payload, message->payload.data, message->payload.size);
-        sink->held_end = &held->next;
-        count_unconfirmed(sink, 1);
-    }
-    pthread_mutex_unlock(&sink->order);
-    return must_wait;
-}
-
-static void release_held(MqttSink *sink, bool publishes)
-{
-    pthread_mutex_lock(&sink->order);
-    for (Held *held = sink->held; held; held = sink->held) {
-        if (publishes)
-            publish(sink, held->topic, (Text){held->payload.data, held->payload.size}, false);
-        count_unconfirmed(sink, -1);
-        sink->held = held->next;
-        free(held->topic);
-        buffer_free(&held->payload);
-        free(held);
-    }
-    sink->held_end = &sink->held;
-    pthread_mutex_unlock(&sink->order);
+    /* A broker may hold each confirmation back until TCP has acknowledged the one before. */
+    if (is_held_up)
+        setsockopt(mosquitto_socket(sink->broker.client), IPPROTO_TCP, TCP_QUICKACK, &(int){1},
+                   sizeof(int));
 }
 
 static void on_confirmed(struct mosquitto *client, void *data, int id)
 {
     (void)client;
-    (void)id;
-    count_unconfirmed(((Broker *)data)->owner, -1);
+    MqttSink *sink = ((Broker *)data)->owner;
+    pthread_mutex_lock(&sink->lock);
+    Parcel *before = NULL, *parcel = sink->under_way.first;
+    for (; parcel && parcel->id != id; parcel = parcel->next)
+        before = parcel;
+    if (parcel)
+        free(parcels_take(&sink->under_way, before));
+    pthread_cond_broadcast(&sink->changed);
+    pthread_mutex_unlock(&sink->lock);
 }
 
-static void announce(MqttSink *sink, const Buffer *presence)
-{
-    if (sink->presence_topic)
-        publish(sink, sink->presence_topic, (Text){presence->data, presence->size}, true);
-}
-
-static void say_online(void *owner)
+static void prepare(void *owner)
 {
     MqttSink *sink = owner;
-    announce(sink, &sink->online);
-    release_held(sink, true);
+    mosquitto_publish_callback_set(sink->broker.client, on_confirmed);
+    if (!sink->offline)
+        return;
+    const Message *will = &sink->offline->message;
+    mosquitto_will_set(sink->broker.client, will->topic.data, (int)will->payload.size,
+                       will->payload.data, AT_LEAST_ONCE, true);
+}
+
+static void keep_all_but_statuses(Parcels *kept, Parcels *from)
+{
+    while (from->first) {
+        Parcel *parcel = parcels_take(from, NULL);
+        if (parcel->purpose == SEND_STATUS)
+            free(parcel);
+        else
+            parcels_add(kept, parcel);
+    }
+}
+
+static bool part(void *owner)
+{
+    MqttSink *sink = owner;
+    pthread_mutex_lock(&sink->lock);
+    bool is_done = unconfirmed(sink) == 0;
+    if (sink->is_greeted) {
+        Parcels kept = {0};
+        keep_all_but_statuses(&kept, &sink->under_way);
+        keep_all_but_statuses(&kept, &sink->waiting);
+        sink->waiting = kept;
+    }
+    sink->is_greeted = false;
+    pthread_mutex_unlock(&sink->lock);
+    return is_done;
+}
+
+/* Call with the lock held. */
+static bool await_confirmations(MqttSink *sink, size_t most_left, double seconds)
+{
+    enum { NAP_SECONDS = 3600 };
+    for (double deadline = clock_now() + seconds;
+         unconfirmed(sink) > most_left && clock_now() < deadline;)
+        clock_condition_wait(&sink->changed, &sink->lock,
+                             fmin(deadline, clock_now() + NAP_SECONDS));
+    return unconfirmed(sink) <= most_left;
+}
+
+static void say_goodbye(MqttSink *sink)
+{
+    pthread_mutex_lock(&sink->lock);
+    if (sink->offline && (sink->is_greeted || unconfirmed(sink) > 0))
+        parcels_add(&sink->waiting, parcel_of(&sink->offline->message, SEND_WITHDRAWAL));
+    broker_wake(&sink->broker);
+    if (!await_confirmations(sink, 0, sink->is_lossless ? INFINITY : CLOSING_SECONDS))
+        log_line("the MQTT broker at %s did not confirm the last messages", sink->base.address);
+    pthread_mutex_unlock(&sink->lock);
 }
 
 void mqtt_close_sink(Sink *base)
 {
     MqttSink *sink = (MqttSink *)base;
-    if (sink->broker.is_connected)
-        announce(sink, &sink->offline);
-    if (sink->broker.is_running &&
-        !await_confirmations(sink, 0, sink->is_lossless ? LOSSLESS_SECONDS : CLOSING_SECONDS))
-        log_line("the MQTT broker at %s did not confirm the last messages", base->address);
+    if (sink->broker.dialer)
+        say_goodbye(sink);
     broker_close(&sink->broker);
-    release_held(sink, false);
-    pthread_mutex_destroy(&sink->order);
+    parcels_free(&sink->waiting);
     pthread_cond_destroy(&sink->changed);
     pthread_mutex_destroy(&sink->lock);
-    free(sink->presence_topic);
-    buffer_free(&sink->online);
-    buffer_free(&sink->offline);
+    free(sink->online);
+    free(sink->offline);
     free(sink);
 }
 
-Sink *mqtt_open_sink(const Endpoint *endpoint, const SinkOptions *options, Problem *problem)
+Sink *mqtt_open_sink(const Endpoint *endpoint, const SinkOptions *options, Link *link,
+                     Problem *problem)
 {
+    static const BrokerHooks HOOKS = {prepare, turn, part};
     MqttSink *sink = allocate(1, sizeof *sink);
     sink->is_lossless = options->is_lossless;
-    sink->presence_topic = options->presence_topic ? string_copy(options->presence_topic) : NULL;
-    buffer_add(&sink->online, options->online.data, options->online.size);
-    buffer_add(&sink->offline, options->offline.data, options->offline.size);
-    sink->held_end = &sink->held;
-    pthread_mutex_init(&sink->order, NULL);
+    if (options->presence_topic) {
+        Text topic = text_of(options->presence_topic);
+        sink->online = parcel_of(&(Message){topic, .payload = options->online}, SEND_STATUS);
+        sink->offline = parcel_of(&(Message){topic, .payload = options->offline}, SEND_STATUS);
+    }
     pthread_mutex_init(&sink->lock, NULL);
     clock_condition_init(&sink->changed);
-    sink->broker.owner = sink;
-    sink->broker.connected = say_online;
-    if (broker_prepare(&sink->broker, endpoint, problem)) {
-        mosquitto_publish_callback_set(sink->broker.client, on_confirmed);
-        if (sink->presence_topic)
-            mosquitto_will_set(sink->broker.client, sink->presence_topic, (int)sink->offline.size,
-                               sink->offline.data, AT_LEAST_ONCE, true);
-        if (broker_start(&sink->broker, problem))
-            return &sink->base;
-    }
+    if (broker_open(&sink->broker, endpoint, &HOOKS, sink, link, problem))
+        return &sink->base;
     mqtt_close_sink(&sink->base);
     return NULL;
+}
+
+/* Call with the lock held. */
+static bool await_room(MqttSink *sink, Problem *problem)
+{
+    for (double deadline = clock_now() + FIRST_CONNECTION_SECONDS; !sink->has_been_up;) {
+        if (!clock_condition_wait(&sink->changed, &sink->lock, deadline))
+            return FAIL(problem, "nothing was sent within %g s, since %s", FIRST_CONNECTION_SECONDS,
+                        link_status(sink->base.link).words.text);
+    }
+    return await_confirmations(sink, MOST_WAITING_SAMPLES, INFINITY);
+}
+
+/* One that the library refuses would never be confirmed, and would hold up the rest. */
+static bool is_publishable(const Message *message, Problem *problem)
+{
+    Text topic = message->topic;
+    if (!topic.data || topic.size == 0)
+        return FAIL(problem, "MQTT needs a topic; give one with --topic");
+    return (mosquitto_pub_topic_check2(topic.data, topic.size) == MOSQ_ERR_SUCCESS &&
+            mosquitto_validate_utf8(topic.data, (int)topic.size) == MOSQ_ERR_SUCCESS) ||
+           FAIL(problem, "MQTT cannot publish to \"%s\"; give plain text without + and #",
+                text_excerpt(topic).text);
 }
 
 bool mqtt_send(Sink *base, const Message *message, Purpose purpose, Problem *problem)
 {
     MqttSink *sink = (MqttSink *)base;
-    if (!message->topic.data)
-        return FAIL(problem, "MQTT needs a topic; give one with --topic");
+    if (!is_publishable(message, problem))
+        return false;
+    pthread_mutex_lock(&sink->lock);
+    bool has_room = !sink->is_lossless || await_room(sink, problem);
     /* A status is not worth keeping for later, and must leave room for alarms. */
-    if (purpose == SEND_STATUS &&
-        (!sink->broker.is_connected || !await_confirmations(sink, MOST_UNCONFIRMED / 2, 0)))
-        return true;
-    bool has_room =
-        sink->is_lossless
-            ? await_confirmations(sink, sink->broker.is_connected ? LOSSLESS_UNCONFIRMED : 0,
-                                  LOSSLESS_SECONDS)
-            : await_confirmations(sink, MOST_UNCONFIRMED, 0);
-    if (!has_room)
-        return FAIL(problem, "the MQTT broker at %s takes no messages", base->address);
-    if (purpose != SEND_STATUS && hold(sink, message))
-        return true;
-    char *topic = text_copy(message->topic);
-    int result = publish(sink, topic, message->payload, purpose == SEND_STATUS);
-    free(topic);
-    return result == MOSQ_ERR_SUCCESS ||
-           FAIL(problem, "cannot publish to the MQTT broker at %s: %s", base->address,
-                mosquitto_strerror(result));
+    bool is_kept =
+        has_room && (purpose != SEND_STATUS ||
+                     (sink->is_greeted && sink->waiting.count < MOST_WAITING_EVENTS / 2));
+    if (is_kept) {
+        parcels_make_room(&sink->waiting, base->link);
+        parcels_add(&sink->waiting, parcel_of(message, purpose));
+    }
+    pthread_mutex_unlock(&sink->lock);
+    if (is_kept)
+        broker_wake(&sink->broker);
+    return has_room;
 }

@@ -4,7 +4,8 @@
 
 #include "transport.h"
 
-Sink *mqtt_open_sink(const Endpoint *endpoint, const SinkOptions *options, Problem *problem);
+Sink *mqtt_open_sink(const Endpoint *endpoint, const SinkOptions *options, Link *link,
+                     Problem *problem);
 bool mqtt_send(Sink *sink, const Message *message, Purpose purpose, Problem *problem);
 void mqtt_close_sink(Sink *sink);
 

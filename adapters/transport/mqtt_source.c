@@ -1,12 +1,17 @@
-#include <errno.h>
+#include "mqtt_source.h"
 
+#include <errno.h>
+#include <math.h>
+
+#include "adapters/base/clock.h"
 #include "adapters/base/memory.h"
 #include "mqtt.h"
-#include "mqtt_source.h"
 #include "topic.h"
 #include "zeromq.h"
 
-enum { AT_MOST_ONCE = 0, PATIENCE_MS = 100 };
+enum { AT_MOST_ONCE = 0, PATIENCE_MS = 100, GRANTED = -1, UNASKED = 0 };
+
+static const double ASKING_INTERVAL = 2;
 
 static const char PIPE_ADDRESS[] = "inproc://messages";
 
@@ -16,15 +21,60 @@ typedef struct {
     Broker broker;
     Zeromq pipe;
     void *inlet;
+    size_t max_message;
     Names filters;
-    size_t max_message, streak;
+    int *requests; /* for each filter: GRANTED, UNASKED, or the id of its SUBSCRIBE */
+    size_t unanswered;
+    double asks_at;
 } MqttSource;
 
+/* Those that are refused are asked for again, since the broker's rules may change. */
 static void subscribe(void *owner)
 {
     MqttSource *source = owner;
-    for (size_t k = 0; k < source->filters.count; k++)
-        mosquitto_subscribe(source->broker.client, NULL, source->filters.items[k], AT_MOST_ONCE);
+    if (source->asks_at == INFINITY || clock_now() < source->asks_at)
+        return;
+    source->asks_at = INFINITY;
+    for (size_t k = 0; k < source->filters.count; k++) {
+        if (source->requests[k] == GRANTED)
+            continue;
+        source->unanswered++;
+        mosquitto_subscribe(source->broker.client, &source->requests[k], source->filters.items[k],
+                            AT_MOST_ONCE);
+    }
+}
+
+static void report_subscriptions(MqttSource *source)
+{
+    Names refused = {0};
+    for (size_t k = 0; k < source->filters.count; k++) {
+        if (source->requests[k] != GRANTED)
+            names_add(&refused, text_of(source->filters.items[k]));
+    }
+    Problem cause = {""};
+    if (refused.count > 0) {
+        problem_set(&cause,
+                    "the broker refuses the subscription to %s (SUBACK 0x80); allow that in its "
+                    "access rules",
+                    names_listing(&refused).text);
+        source->asks_at = clock_now() + ASKING_INTERVAL;
+    }
+    link_change(source->broker.link, refused.count > 0 ? LINK_REFUSED : LINK_UP, cause.text);
+    names_free(&refused);
+}
+
+static void on_subscribe(struct mosquitto *client, void *data, int id, int count,
+                         const int *answers)
+{
+    (void)client;
+    MqttSource *source = ((Broker *)data)->owner;
+    for (size_t k = 0; k < source->filters.count; k++) {
+        if (source->requests[k] != id || id == UNASKED)
+            continue;
+        source->requests[k] = subscription_is_granted(count, answers) ? GRANTED : UNASKED;
+        if (--source->unanswered == 0)
+            report_subscriptions(source);
+    }
 }
 
 static void pass_on(MqttSource *source, const void *bytes, size_t size, int flags)
@@ -48,11 +98,21 @@ static void on_message(struct mosquitto *client, void *data,
             0);
 }
 
+static void prepare(void *owner)
+{
+    MqttSource *source = owner;
+    memset(source->requests, UNASKED, source->filters.count * sizeof *source->requests);
+    source->unanswered = 0;
+    source->asks_at = -INFINITY;
+    mosquitto_message_callback_set(source->broker.client, on_message);
+    mosquitto_subscribe_callback_set(source->broker.client, on_subscribe);
+}
+
 static bool lay_pipe(MqttSource *source, Problem *problem)
 {
     if (!zeromq_create(&source->pipe, ZMQ_PAIR, problem))
         return false;
-    source->base.socket = source->pipe.socket;
+    source->base.descriptor = source->pipe.descriptor;
     source->inlet = zmq_socket(source->pipe.context, ZMQ_PAIR);
     return (zmq_setsockopt(source->inlet, ZMQ_SNDTIMEO, &(int){PATIENCE_MS}, sizeof(int)) == 0 &&
             zmq_setsockopt(source->inlet, ZMQ_LINGER, &(int){0}, sizeof(int)) == 0 &&
@@ -69,15 +129,16 @@ void mqtt_close_source(Source *base)
         zmq_close(source->inlet);
     zeromq_close(&source->pipe);
     names_free(&source->filters);
+    free(source->requests);
     free(source);
 }
 
-Source *mqtt_open_source(const Endpoint *endpoint, const Interest *interest, Problem *problem)
+Source *mqtt_open_source(const Endpoint *endpoint, const Interest *interest, Link *link,
+                         Problem *problem)
 {
+    static const BrokerHooks HOOKS = {prepare, subscribe, NULL};
     MqttSource *source = allocate(1, sizeof *source);
     source->max_message = interest->max_message;
-    source->broker.owner = source;
-    source->broker.connected = subscribe;
     if (interest->topics.count == 0)
         names_add(&source->filters, text_of("#"));
     for (size_t k = 0; k < interest->topics.count; k++) {
@@ -85,16 +146,15 @@ Source *mqtt_open_source(const Endpoint *endpoint, const Interest *interest, Pro
         names_add(&source->filters, text_of(filter));
         free(filter);
     }
-    if (broker_prepare(&source->broker, endpoint, problem) && lay_pipe(source, problem)) {
-        mosquitto_message_callback_set(source->broker.client, on_message);
-        if (broker_start(&source->broker, problem))
-            return &source->base;
-    }
+    source->requests = allocate(source->filters.count, sizeof *source->requests);
+    if (lay_pipe(source, problem) &&
+        broker_open(&source->broker, endpoint, &HOOKS, source, link, problem))
+        return &source->base;
     mqtt_close_source(&source->base);
     return NULL;
 }
 
 size_t mqtt_drain(Source *base, size_t most, const Receiver *receiver)
 {
-    return zeromq_receive(base->socket, most, &((MqttSource *)base)->streak, receiver);
+    return zeromq_receive(&((MqttSource *)base)->pipe, most, receiver);
 }

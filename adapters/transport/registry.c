@@ -11,19 +11,19 @@
 static bool is_zeromq_address(const char *address)
 {
     const char *port = strrchr(address, ':');
-    if (text_starts_with(text_of(address), text_of("ipc://")))
-        return strlen(address) > strlen("ipc://");
+    if (text_starts_with(text_of(address), text_of(IPC_SCHEME)))
+        return strlen(address) > strlen(IPC_SCHEME);
     return text_starts_with(text_of(address), text_of("tcp://")) &&
            port > address + strlen("tcp://") && (is_digit(port[1]) || port[1] == '*');
 }
 
 #define ZEROMQ_TRANSPORT(config_key, is_binding)                                                   \
     {                                                                                              \
-        .key = (config_key), .binds = (is_binding), .has_topics = true,                            \
-        .is_address = is_zeromq_address, .example = "tcp://127.0.0.1:5555",                        \
-        .open_source = zeromq_open_source, .drain = zeromq_drain, .tend = zeromq_tend,             \
+        .key = (config_key), .preposition = (is_binding) ? "at" : "to", .binds = (is_binding),     \
+        .has_topics = true, .is_address = is_zeromq_address, .example = "tcp://127.0.0.1:5555",    \
+        .open_source = zeromq_open_source, .drain = zeromq_drain,                                  \
         .close_source = zeromq_close_source, .open_sink = zeromq_open_sink, .send = zeromq_send,   \
-        .close_sink = zeromq_close_sink,                                                           \
+        .tend = zeromq_tend, .close_sink = zeromq_close_sink,                                      \
     }
 
 const Transport TRANSPORT_CONNECT = ZEROMQ_TRANSPORT("connect", false);
@@ -31,6 +31,7 @@ const Transport TRANSPORT_BIND = ZEROMQ_TRANSPORT("bind", true);
 
 const Transport TRANSPORT_MQTT = {
     .key = "mqtt",
+    .preposition = "to the MQTT broker at",
     .has_topics = true,
     .has_levels = true,
     .is_address = is_host_port,

@@ -1,7 +1,7 @@
 #include "transport.h"
 
 #include <math.h>
-#include <zmq.h>
+#include <poll.h>
 
 #include "adapters/base/memory.h"
 
@@ -40,57 +40,96 @@ bool endpoint_equals(const Endpoint *a, const Endpoint *b)
     return a->transport == b->transport;
 }
 
-static bool has_valid_address(const Endpoint *endpoint, Problem *problem)
+static Link *link_for(const Endpoint *endpoint, LinkLabel label, Problem *problem)
 {
-    return endpoint->transport->is_address(endpoint->address) ||
-           FAIL(problem, "\"%s\" is not an address such as %s", endpoint->address,
-                endpoint->transport->example);
+    const Transport *transport = endpoint->transport;
+    if (!transport->is_address(endpoint->address)) {
+        problem_set(problem, "\"%s\" is not an address such as %s", endpoint->address,
+                    transport->example);
+        return NULL;
+    }
+    char *name =
+        string_print("the link %s%s%s%s %s", label.role ? "for " : "", label.role ? label.role : "",
+                     label.role ? " " : "", transport->preposition, endpoint->address);
+    Link *link = link_create(name, label.is_quiet);
+    free(name);
+    return link;
 }
 
 Source *source_open(const Endpoint *endpoint, const Interest *interest, Problem *problem)
 {
-    Source *source = has_valid_address(endpoint, problem)
-                         ? endpoint->transport->open_source(endpoint, interest, problem)
-                         : NULL;
-    if (source) {
-        source->transport = endpoint->transport;
-        if (source->address[0] == '\0')
-            snprintf(source->address, sizeof source->address, "%s", endpoint->address);
+    Link *link = link_for(endpoint, interest->label, problem);
+    Source *source =
+        link ? endpoint->transport->open_source(endpoint, interest, link, problem) : NULL;
+    if (!source) {
+        link_destroy(link);
+        return NULL;
     }
+    source->transport = endpoint->transport;
+    source->link = link;
+    source->has_more = true;
+    if (source->address[0] == '\0')
+        snprintf(source->address, sizeof source->address, "%s", endpoint->address);
     return source;
 }
 
 Sink *sink_open(const Endpoint *endpoint, const SinkOptions *options, Problem *problem)
 {
-    Sink *sink = has_valid_address(endpoint, problem)
-                     ? endpoint->transport->open_sink(endpoint, options, problem)
-                     : NULL;
-    if (sink) {
-        sink->transport = endpoint->transport;
-        if (sink->address[0] == '\0')
-            snprintf(sink->address, sizeof sink->address, "%s", endpoint->address);
+    Link *link = link_for(endpoint, options->label, problem);
+    Sink *sink = link ? endpoint->transport->open_sink(endpoint, options, link, problem) : NULL;
+    if (!sink) {
+        link_destroy(link);
+        return NULL;
     }
+    sink->transport = endpoint->transport;
+    sink->link = link;
+    if (sink->address[0] == '\0')
+        snprintf(sink->address, sizeof sink->address, "%s", endpoint->address);
     return sink;
+}
+
+bool source_drain(Source *source, size_t most, const Receiver *receiver)
+{
+    return source->has_more = source->transport->drain(source, most, receiver) == most;
+}
+
+bool sink_send(Sink *sink, const Message *message, Purpose purpose, Problem *problem)
+{
+    return sink->transport->send(sink, message, purpose, problem);
+}
+
+void sink_tend(Sink *sink)
+{
+    if (sink->transport->tend)
+        sink->transport->tend(sink);
 }
 
 void source_close(Source *source)
 {
-    if (source)
-        source->transport->close_source(source);
+    if (!source)
+        return;
+    Link *link = source->link;
+    source->transport->close_source(source);
+    link_destroy(link);
 }
 
 void sink_close(Sink *sink)
 {
-    if (sink)
-        sink->transport->close_sink(sink);
+    if (!sink)
+        return;
+    Link *link = sink->link;
+    sink->transport->close_sink(sink);
+    link_destroy(link);
 }
 
 bool sources_wait(Source *const *sources, size_t count, int descriptor, double seconds)
 {
-    zmq_pollitem_t items[MOST_SOURCES + 1];
-    for (size_t k = 0; k < count; k++)
-        items[k] = (zmq_pollitem_t){sources[k]->socket, sources[k]->descriptor, ZMQ_POLLIN, 0};
-    items[count] = (zmq_pollitem_t){NULL, descriptor, ZMQ_POLLIN, 0};
-    zmq_poll(items, (int)count + (descriptor >= 0), lrint(ceil(fmax(0, seconds) * 1000)));
+    struct pollfd items[MOST_SOURCES + 1];
+    for (size_t k = 0; k < count; k++) {
+        items[k] = (struct pollfd){sources[k]->descriptor, POLLIN, 0};
+        seconds = sources[k]->has_more ? 0 : seconds;
+    }
+    items[count] = (struct pollfd){descriptor, POLLIN, 0};
+    poll(items, count + 1, (int)lrint(ceil(fmax(0, seconds) * 1000)));
     return items[count].revents != 0;
 }

@@ -4,6 +4,7 @@
 #define SKORO_TRANSPORT_H
 
 #include "adapters/base/names.h"
+#include "link.h"
 
 typedef struct Transport Transport;
 
@@ -56,15 +57,24 @@ static inline void receiver_tell(const Receiver *receiver, Trouble trouble, cons
         receiver->trouble(receiver->context, trouble, detail);
 }
 
+/* How a link shows in the log. */
+typedef struct {
+    const char *role; /* such as "the system"; may be null */
+    bool is_quiet;    /* as for link_create */
+} LinkLabel;
+
 typedef struct {
     Names topics; /* patterns, as in topic.h; none means all */
     size_t max_message;
+    double longest_silence; /* that is no sign of a stalled link; 0 if that is not known */
+    LinkLabel label;
 } Interest;
 
 typedef struct {
     const Transport *transport;
-    void *socket; /* a ZeroMQ socket to wait on, or else: */
-    int descriptor;
+    Link *link;
+    int descriptor;    /* it can be read when a message comes after all were taken */
+    bool has_more;     /* the last drain did not take all */
     char address[256]; /* with the port that was chosen, where that was left open */
 } Source;
 
@@ -74,35 +84,50 @@ typedef struct {
     /* For a broker: retained messages that say whether this sender is there. */
     const char *presence_topic;
     Text online, offline;
+    LinkLabel label;
 } SinkOptions;
 
 typedef struct {
     const Transport *transport;
+    Link *link;
     char address[256];
 } Sink;
 
-typedef enum { SEND_SAMPLE, SEND_ALARM, SEND_STATUS } Purpose;
+/* A broker retains the last two. All but a status wait for a link that is not up. */
+typedef enum { SEND_SAMPLE, SEND_EVENT, SEND_STATUS, SEND_WITHDRAWAL } Purpose;
 
 struct Transport {
     const char *key;             /* in a config */
+    const char *preposition;     /* between "the link" and its address */
     bool binds;                  /* ZeroMQ: the other end connects */
     bool has_topics, has_levels; /* levels: topics are paths, with wildcards */
     bool (*is_address)(const char *address);
     const char *example;
 
-    Source *(*open_source)(const Endpoint *endpoint, const Interest *interest, Problem *problem);
-    /* Hands over what is waiting, up to `most` messages, and returns how many. Never waits. */
+    Source *(*open_source)(const Endpoint *endpoint, const Interest *interest, Link *link,
+                           Problem *problem);
     size_t (*drain)(Source *source, size_t most, const Receiver *receiver);
-    void (*tend)(Source *source, double now, const Receiver *receiver); /* may be null */
     void (*close_source)(Source *source);
 
-    Sink *(*open_sink)(const Endpoint *endpoint, const SinkOptions *options, Problem *problem);
+    Sink *(*open_sink)(const Endpoint *endpoint, const SinkOptions *options, Link *link,
+                       Problem *problem);
     bool (*send)(Sink *sink, const Message *message, Purpose purpose, Problem *problem);
+    void (*tend)(Sink *sink); /* may be null */
     void (*close_sink)(Sink *sink);
 };
 
+/* These fail only on what no peer can mend. The link then comes up, and back, by itself. */
 Source *source_open(const Endpoint *endpoint, const Interest *interest, Problem *problem);
 Sink *sink_open(const Endpoint *endpoint, const SinkOptions *options, Problem *problem);
+
+/* Hands over what is waiting, up to `most` messages, and never waits. True if more may be. */
+bool source_drain(Source *source, size_t most, const Receiver *receiver);
+
+/* Only a lossless sink ever waits. */
+bool sink_send(Sink *sink, const Message *message, Purpose purpose, Problem *problem);
+
+/* An event sink needs this every few hundredths of a second. */
+void sink_tend(Sink *sink);
 
 /* These two take null. */
 void source_close(Source *source);

@@ -65,7 +65,8 @@ static bool listen_on(int descriptor, const Target *target)
            setsockopt(descriptor, target->level, MCAST_JOIN_GROUP, &group, sizeof group) == 0;
 }
 
-static Source *open_source(const Endpoint *endpoint, const Interest *interest, Problem *problem)
+static Source *open_source(const Endpoint *endpoint, const Interest *interest, Link *link,
+                           Problem *problem)
 {
     (void)interest;
     Target target;
@@ -84,6 +85,7 @@ static Source *open_source(const Endpoint *endpoint, const Interest *interest, P
     }
     UdpSource *source = allocate(1, sizeof *source);
     source->base.descriptor = descriptor;
+    link_change(link, LINK_UP, "");
     return &source->base;
 }
 
@@ -127,7 +129,8 @@ static bool send_through(int descriptor, const Target *target)
     return setsockopt(descriptor, IPPROTO_IP, IP_MULTICAST_IF, &request, sizeof request) == 0;
 }
 
-static Sink *open_sink(const Endpoint *endpoint, const SinkOptions *options, Problem *problem)
+static Sink *open_sink(const Endpoint *endpoint, const SinkOptions *options, Link *link,
+                       Problem *problem)
 {
     (void)options;
     Target target;
@@ -142,6 +145,7 @@ static Sink *open_sink(const Endpoint *endpoint, const SinkOptions *options, Pro
     }
     UdpSink *sink = allocate(1, sizeof *sink);
     sink->descriptor = descriptor;
+    link_change(link, LINK_UP, "");
     sink->target = target.address;
     return &sink->base;
 }
@@ -163,6 +167,7 @@ static void close_sink(Sink *base)
 
 const Transport TRANSPORT_UDP = {
     .key = "udp",
+    .preposition = "over UDP at",
     .is_address = is_host_port,
     .example = "127.0.0.1:5555",
     .open_source = open_source,

@@ -5,9 +5,11 @@
 bool zeromq_create(Zeromq *zeromq, int type, Problem *problem)
 {
     *zeromq = (Zeromq){.context = zmq_ctx_new()};
+    pthread_mutex_init(&zeromq->lock, NULL);
     zeromq->socket = zeromq->context ? zmq_socket(zeromq->context, type) : NULL;
     if (!zeromq->socket)
         return FAIL(problem, "cannot create a ZeroMQ socket: %s", zmq_strerror(errno));
+    zmq_getsockopt(zeromq->socket, ZMQ_FD, &zeromq->descriptor, &(size_t){sizeof(int)});
     zeromq_set(zeromq, ZMQ_LINGER, 0);
     /* ZMTP heartbeats abort libzmq 4.3.4 when a queue is full, so TCP's probes find dead links. */
     zeromq_set(zeromq, ZMQ_TCP_KEEPALIVE, 1);
@@ -22,32 +24,13 @@ void zeromq_set(const Zeromq *zeromq, int option, int value)
     zmq_setsockopt(zeromq->socket, option, &value, sizeof value);
 }
 
-bool zeromq_attach(Zeromq *zeromq, const Endpoint *endpoint, char *address, size_t size,
-                   Problem *problem)
-{
-    if (!curve_secure(zeromq->context, zeromq->socket, &endpoint->curve, &zeromq->doorman, problem))
-        return false;
-    zeromq_set(zeromq, ZMQ_IPV6, strchr(endpoint->address, '[') != NULL);
-    if (!endpoint->transport->binds) {
-        return zmq_connect(zeromq->socket, endpoint->address) == 0 ||
-               FAIL(problem, "cannot connect to %s: %s", endpoint->address, zmq_strerror(errno));
-    }
-    if (zmq_bind(zeromq->socket, endpoint->address) != 0) {
-        return FAIL(problem, "cannot bind %s: %s; %s", endpoint->address, zmq_strerror(errno),
-                    errno == EADDRINUSE ? "one side binds and the other connects"
-                                        : "give an address of this machine in numbers");
-    }
-    zmq_getsockopt(zeromq->socket, ZMQ_LAST_ENDPOINT, address, &size);
-    return true;
-}
-
 void zeromq_close(Zeromq *zeromq)
 {
     if (zeromq->socket)
         zmq_close(zeromq->socket);
     while (zeromq->context && zmq_ctx_term(zeromq->context) != 0 && errno == EINTR)
         continue;
-    doorman_dismiss(zeromq->doorman);
+    pthread_mutex_destroy(&zeromq->lock);
 }
 
 static Text text_in(zmq_msg_t *frame)
@@ -55,20 +38,27 @@ static Text text_in(zmq_msg_t *frame)
     return (Text){zmq_msg_data(frame), zmq_msg_size(frame)};
 }
 
-enum { MOST_FRAMES = 8 };
+enum { MOST_FRAMES = 64 };
+
+typedef struct {
+    zmq_msg_t items[MOST_FRAMES];
+    size_t ready; /* so many have been initialised */
+} Frames;
 
 /* A message arrives whole, so only a signal can come between its frames. Counts all, and keeps
  * those that there is room for. */
-static size_t receive_frames(void *socket, zmq_msg_t frames[MOST_FRAMES])
+static size_t receive_frames(void *socket, Frames *frames)
 {
     size_t count = 0;
     for (bool has_more = true; has_more;) {
-        zmq_msg_t *frame = &frames[count < MOST_FRAMES ? count : MOST_FRAMES - 1];
-        if (zmq_msg_recv(frame, socket, ZMQ_DONTWAIT) >= 0) {
+        size_t place = count < MOST_FRAMES ? count : MOST_FRAMES - 1;
+        if (place == frames->ready)
+            zmq_msg_init(&frames->items[frames->ready++]);
+        if (zmq_msg_recv(&frames->items[place], socket, ZMQ_DONTWAIT) >= 0) {
             count++;
-            has_more = zmq_msg_more(frame);
+            has_more = zmq_msg_more(&frames->items[place]);
         } else {
-            has_more = count > 0 && errno == EINTR;
+            has_more = errno == EINTR;
         }
     }
     return count;
@@ -78,7 +68,7 @@ static void deliver(zmq_msg_t *frames, size_t count, const Receiver *receiver)
 {
     if (count > MOST_FRAMES) {
         receiver_tell(receiver, TROUBLE_MALFORMED,
-                      "it has more than 8 frames; send [topic][payload] or [payload]");
+                      "it has more than 64 frames; send [topic][payload] or [payload]");
         return;
     }
     Text texts[MOST_FRAMES];
@@ -89,22 +79,25 @@ static void deliver(zmq_msg_t *frames, size_t count, const Receiver *receiver)
                                  : &(Message){texts[0], texts[1], texts + 2, count - 2});
 }
 
-size_t zeromq_receive(void *socket, size_t most, size_t *streak, const Receiver *receiver)
+size_t zeromq_receive(Zeromq *zeromq, size_t most, const Receiver *receiver)
 {
-    zmq_msg_t frames[MOST_FRAMES];
-    for (size_t k = 0; k < MOST_FRAMES; k++)
-        zmq_msg_init(&frames[k]);
+    Frames frames;
+    frames.ready = 0;
     size_t count = 0;
-    for (size_t received = 0; count < most && (received = receive_frames(socket, frames)) > 0;
-         count++)
-        deliver(frames, received, receiver);
-    for (size_t k = 0; k < MOST_FRAMES; k++)
-        zmq_msg_close(&frames[k]);
+    pthread_mutex_lock(&zeromq->lock);
+    for (size_t received = 0;
+         count < most && (received = receive_frames(zeromq->socket, &frames)) > 0; count++)
+        deliver(frames.items, received, receiver);
+    pthread_mutex_unlock(&zeromq->lock);
+    for (size_t k = 0; k < frames.ready; k++)
+        zmq_msg_close(&frames.items[k]);
 
-    *streak += count;
-    if (*streak >= RECEIVE_QUEUE / 2)
+    if (count > 0)
+        zeromq->was_heard = true;
+    zeromq->streak += count;
+    if (zeromq->streak >= RECEIVE_QUEUE / 2)
         receiver_tell(receiver, TROUBLE_BACKLOG, "");
     if (count < most)
-        *streak = 0;
+        zeromq->streak = 0;
     return count;
 }

@@ -4,8 +4,10 @@
 
 #include "transport.h"
 
-Sink *zeromq_open_sink(const Endpoint *endpoint, const SinkOptions *options, Problem *problem);
+Sink *zeromq_open_sink(const Endpoint *endpoint, const SinkOptions *options, Link *link,
+                       Problem *problem);
 bool zeromq_send(Sink *sink, const Message *message, Purpose purpose, Problem *problem);
+void zeromq_tend(Sink *sink);
 void zeromq_close_sink(Sink *sink);
 
 #endif

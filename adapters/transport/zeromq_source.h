@@ -4,9 +4,9 @@
 
 #include "transport.h"
 
-Source *zeromq_open_source(const Endpoint *endpoint, const Interest *interest, Problem *problem);
+Source *zeromq_open_source(const Endpoint *endpoint, const Interest *interest, Link *link,
+                           Problem *problem);
 size_t zeromq_drain(Source *source, size_t most, const Receiver *receiver);
-void zeromq_tend(Source *source, double now, const Receiver *receiver);
 void zeromq_close_source(Source *source);
 
 #endif

@@ -87,7 +87,7 @@ static bool play(Bench *bench, Source *events, const Config *config, bool is_end
     while (!signals_ask_to_stop() && (is_endless || (story->checked_until < RUN_SECONDS - 0.1 &&
                                                      clock_now() - opened < MOST_SECONDS))) {
         sources_wait(&events, 1, -1, FRAME);
-        events->transport->drain(events, BATCH, &receiver);
+        source_drain(events, BATCH, &receiver);
         /* Until a status has come, the subscription may not have, and an alarm could be missed. */
         if (!story->has_status)
             start = clock_now();
@@ -133,7 +133,8 @@ static ExitStatus show(Bench *bench, Service *service, const HttpServer *dashboa
     const Parts *parts = service_parts(service);
     Endpoint endpoint = {.transport = &TRANSPORT_CONNECT,
                          .address = string_copy(outbox_socket_address(parts->outbox))};
-    Source *events = source_open(&endpoint, &(Interest){.max_message = 1 << 16}, problem);
+    Source *events = source_open(
+        &endpoint, &(Interest){.max_message = 1 << 16, .label.is_quiet = true}, problem);
     free(endpoint.address);
     pthread_t thread;
     if (!events || pthread_create(&thread, NULL, run_service, service) != 0) {

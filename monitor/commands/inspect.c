@@ -40,7 +40,7 @@ static void listen_to(Source *source, Inspection *inspection, double seconds)
     while (!signals_ask_to_stop() &&
            clock_now() < (survey->count > 0 ? survey->topics[0]->first_at + seconds : give_up)) {
         sources_wait(&source, 1, -1, TICK);
-        source->transport->drain(source, BATCH, &receiver);
+        source_drain(source, BATCH, &receiver);
     }
 }
 

@@ -7,7 +7,7 @@
 #include "adapters/transport/topic.h"
 #include "monitor/files/reading.h"
 
-enum { LARGEST_INSPECTED = 1 << 20 };
+enum { LARGEST_INSPECTED = 1 << 20, LONGEST_SILENCE = 30 };
 
 const Option PICKING_OPTIONS[] = {
     {"--signals", "A,B", "only these signals; * stands for anything"},
@@ -220,7 +220,7 @@ Source *source_from(const Arguments *arguments, const char *topic, Problem *prob
     Endpoint endpoint = endpoint_of_url(arguments->operands[0]);
     if (has_option(arguments, "--bind") && endpoint.transport == &TRANSPORT_CONNECT)
         endpoint.transport = &TRANSPORT_BIND;
-    Interest interest = {.max_message = LARGEST_INSPECTED};
+    Interest interest = {.max_message = LARGEST_INSPECTED, .longest_silence = LONGEST_SILENCE};
     if (topic)
         names_add(&interest.topics, text_of(topic));
     bool is_valid = endpoint_add_options(&endpoint, arguments, problem) &&

@@ -130,7 +130,7 @@ static bool send_sample(Replay *replay, const char *topic, const Names *names, c
     encode_sample(&replay->stream->encoding, names, sample, &replay->payload);
     Message message = {topic ? text_of(topic) : (Text){0},
                        .payload = {replay->payload.data, replay->payload.size}};
-    return replay->sink->transport->send(replay->sink, &message, SEND_SAMPLE, problem);
+    return sink_send(replay->sink, &message, SEND_SAMPLE, problem);
 }
 
 static bool send_each_signal(Replay *replay, Sample sample, Problem *problem)

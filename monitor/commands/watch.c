@@ -66,7 +66,7 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
     Receiver receiver = {show, NULL, &watch};
     while (!signals_ask_to_stop() && fflush(stdout) == 0) {
         sources_wait(&source, 1, -1, TICK);
-        source->transport->drain(source, BATCH, &receiver);
+        source_drain(source, BATCH, &receiver);
         if (!watch.has_complained && clock_now() - watch.heard_at > PATIENCE) {
             log_line(
                 "no event has come from %s for %g s; is the monitor running, and publishing there?",

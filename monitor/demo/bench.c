@@ -13,7 +13,8 @@ bool bench_open(Bench *bench, Problem *problem)
         names_add(&bench->names, text_of(SIGNAL_NAMES[k]));
     Endpoint endpoint = {.transport = &TRANSPORT_BIND, .address = "tcp://127.0.0.1:*"};
     for (size_t side = 0; side < 2; side++) {
-        bench->sinks[side] = sink_open(&endpoint, &(SinkOptions){.is_lossless = true}, problem);
+        bench->sinks[side] = sink_open(
+            &endpoint, &(SinkOptions){.is_lossless = true, .label.is_quiet = true}, problem);
         if (!bench->sinks[side])
             return false;
     }
@@ -50,9 +51,8 @@ static bool publish(Bench *bench, size_t side, const CheckConfig *check, Problem
     encode_sample(&bench->encoding, &bench->names,
                   &(Sample){.stamp = {0, bench_time(bench), 1}, .values = values}, &bench->payload);
     Sink *sink = bench->sinks[side];
-    return sink->transport->send(sink,
-                                 &(Message){.payload = {bench->payload.data, bench->payload.size}},
-                                 SEND_SAMPLE, problem);
+    return sink_send(sink, &(Message){.payload = {bench->payload.data, bench->payload.size}},
+                     SEND_SAMPLE, problem);
 }
 
 bool bench_run_until(Bench *bench, double time, const CheckConfig *check, Problem *problem)

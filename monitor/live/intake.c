@@ -19,6 +19,7 @@ struct Intake {
     Source *sources[MOST_SOURCES];
     Inlet inlets[MOST_SOURCES];
     size_t count;
+    bool is_quiet;
     double now;
 };
 
@@ -55,13 +56,16 @@ static bool open_inlet(Intake *intake, SkoroSide first, SkoroSide last, Problem 
     const Config *config = intake->config;
     Inlet *inlet = &intake->inlets[intake->count];
     *inlet = (Inlet){intake, first, last, {take_message, take_trouble, inlet}};
-    Interest interest = {0};
+    static const char *const ROLES[] = {"the reference", "the system"};
+    Interest interest = {
+        .label = {first == last ? ROLES[first] : "both streams", intake->is_quiet}};
     bool wants_all =
         config->streams[first].topics.count == 0 || config->streams[last].topics.count == 0;
     for (SkoroSide side = first; side <= last; side++) {
         const StreamConfig *stream = &config->streams[side];
         interest.max_message =
             stream->max_message > interest.max_message ? stream->max_message : interest.max_message;
+        interest.longest_silence = fmax(interest.longest_silence, stream->stale_after);
         if (!wants_all)
             add_topics(&interest.topics, stream, &config->rigs.names);
     }
@@ -83,10 +87,10 @@ static bool open_inlets(Intake *intake, Problem *problem)
            open_inlet(intake, SKORO_SYSTEM, SKORO_SYSTEM, problem);
 }
 
-Intake *intake_open(const Config *config, Router *router, Problem *problem)
+Intake *intake_open(const Config *config, Router *router, bool is_quiet, Problem *problem)
 {
     Intake *intake = allocate(1, sizeof *intake);
-    *intake = (Intake){.config = config, .router = router};
+    *intake = (Intake){.config = config, .router = router, .is_quiet = is_quiet};
     if (open_inlets(intake, problem))
         return intake;
     intake_close(intake);
@@ -105,24 +109,13 @@ bool intake_drain(Intake *intake, double now)
     intake->now = now;
     bool has_more = false;
     for (size_t k = 0; k < intake->count; k++)
-        has_more |= intake->sources[k]->transport->drain(intake->sources[k], BATCH,
-                                                         &intake->inlets[k].receiver) == BATCH;
+        has_more |= source_drain(intake->sources[k], BATCH, &intake->inlets[k].receiver);
     return has_more;
 }
 
 bool intake_wait(Intake *intake, int bell, double seconds)
 {
     return sources_wait(intake->sources, intake->count, bell, seconds);
-}
-
-void intake_tend(Intake *intake, double now)
-{
-    intake->now = now;
-    for (size_t k = 0; k < intake->count; k++) {
-        if (intake->sources[k]->transport->tend)
-            intake->sources[k]->transport->tend(intake->sources[k], now,
-                                                &intake->inlets[k].receiver);
-    }
 }
 
 const char *intake_address(const Intake *intake, SkoroSide side)

@@ -6,7 +6,8 @@
 
 typedef struct Intake Intake;
 
-Intake *intake_open(const Config *config, Router *router, Problem *problem);
+/* `is_quiet` is as for link_create. */
+Intake *intake_open(const Config *config, Router *router, bool is_quiet, Problem *problem);
 void intake_close(Intake *intake);
 
 /* Takes a batch from each source. True if more may be waiting. */
@@ -14,8 +15,6 @@ bool intake_drain(Intake *intake, double now);
 
 /* Waits for a message, or for `bell` to be readable. True if that is. */
 bool intake_wait(Intake *intake, int bell, double seconds);
-
-void intake_tend(Intake *intake, double now);
 
 /* Where the side comes from: an address, or a file. */
 const char *intake_address(const Intake *intake, SkoroSide side);

@@ -31,7 +31,8 @@ static Text encode(const Outbox *outbox, json_t *event, Buffer *payload)
     return (Text){payload->data, payload->size};
 }
 
-static void send_to(Outbox *outbox, Sink *sink, const char *const parts[3], Text payload)
+static void send_to(Outbox *outbox, Sink *sink, const char *const parts[3], Text payload,
+                    Purpose purpose)
 {
     Buffer *topic = &outbox->topic;
     buffer_clear(topic);
@@ -43,21 +44,20 @@ static void send_to(Outbox *outbox, Sink *sink, const char *const parts[3], Text
             buffer_print(topic, "%s%s", k > 0 ? "." : "", parts[k]);
     }
     Problem problem;
-    Purpose purpose = parts[0] && strcmp(parts[0], "status") == 0 ? SEND_STATUS : SEND_ALARM;
-    if (!sink->transport->send(sink, &(Message){{topic->data, topic->size}, .payload = payload},
-                               purpose, &problem))
+    if (!sink_send(sink, &(Message){{topic->data, topic->size}, .payload = payload}, purpose,
+                   &problem))
         log_limited(&outbox->failures, clock_now(), "an event was not published: %s", problem.text);
 }
 
-static void publish(Outbox *outbox, json_t *event)
+static void publish(Outbox *outbox, json_t *event, Purpose purpose)
 {
     const char *parts[] = {json_text_at(event, "type"), json_text_at(event, "check"),
                            json_text_at(event, "rig")};
     Text payload = encode(outbox, event, &outbox->payload);
     if (outbox->socket)
-        send_to(outbox, outbox->socket, parts, payload);
+        send_to(outbox, outbox->socket, parts, payload, purpose);
     if (outbox->broker)
-        send_to(outbox, outbox->broker, parts, payload);
+        send_to(outbox, outbox->broker, parts, payload, purpose);
 }
 
 static int64_t add_alarm(Outbox *outbox, json_t *event)
@@ -92,7 +92,7 @@ void outbox_flush(Outbox *outbox)
     if (outbox->journal)
         journal_sync(outbox->journal);
     for (size_t k = 0; k < count; k++)
-        publish(outbox, json_array_get(outbox->waiting, k));
+        publish(outbox, json_array_get(outbox->waiting, k), SEND_EVENT);
     for (size_t k = 0; outbox->style != PRINT_NOTHING && k < count; k++)
         print(outbox, json_array_get(outbox->waiting, k));
     console_flush(outbox->console, 0);
@@ -110,10 +110,16 @@ void outbox_tend(Outbox *outbox)
     console_flush(outbox->console, 0);
 }
 
+void outbox_tend_links(Outbox *outbox)
+{
+    if (outbox->socket)
+        sink_tend(outbox->socket);
+}
+
 void outbox_run(Outbox *outbox, json_t *event)
 {
     outbox_flush(outbox);
-    publish(outbox, event);
+    publish(outbox, event, SEND_EVENT);
     if (outbox->style == PRINT_NOTHING)
         return;
     print(outbox, event);
@@ -124,14 +130,15 @@ void outbox_status(Outbox *outbox, const StatusEvent *status)
 {
     outbox_flush(outbox);
     json_t *event = status_json(status, outbox->seq, clock_wall());
-    publish(outbox, event);
+    publish(outbox, event, SEND_STATUS);
     json_decref(event);
 }
 
 void outbox_withdraw_status(Outbox *outbox, const char *check, const char *rig)
 {
     if (outbox->broker)
-        send_to(outbox, outbox->broker, (const char *const[]){"status", check, rig}, text_of(""));
+        send_to(outbox, outbox->broker, (const char *const[]){"status", check, rig}, text_of(""),
+                SEND_WITHDRAWAL);
 }
 
 static void close_old_alarms(Outbox *outbox)
@@ -162,6 +169,11 @@ static Text presence(const Outbox *outbox, const char *name, const char *state, 
     return text;
 }
 
+static LinkLabel label_of(const Outbox *outbox)
+{
+    return (LinkLabel){"events", outbox->style == PRINT_NOTHING};
+}
+
 static Sink *open_broker(Outbox *outbox, const char *name, Problem *problem)
 {
     Buffer topic = {0}, online = {0}, offline = {0};
@@ -170,7 +182,8 @@ static Sink *open_broker(Outbox *outbox, const char *name, Problem *problem)
     text_make_printable(topic.data);
     SinkOptions options = {.presence_topic = topic.data,
                            .online = presence(outbox, name, "online", &online),
-                           .offline = presence(outbox, name, "offline", &offline)};
+                           .offline = presence(outbox, name, "offline", &offline),
+                           .label = label_of(outbox)};
     Sink *sink = sink_open(&outbox->config->broker, &options, problem);
     buffer_free(&topic);
     buffer_free(&online);
@@ -184,7 +197,8 @@ static bool open_outlets(Outbox *outbox, const Config *config, const char *name,
     if (config->journal && !(outbox->journal = journal_open(config->journal, problem)))
         return false;
     if (publish->socket.transport &&
-        !(outbox->socket = sink_open(&publish->socket, &(SinkOptions){0}, problem)))
+        !(outbox->socket =
+              sink_open(&publish->socket, &(SinkOptions){.label = label_of(outbox)}, problem)))
         return FAIL(problem, "publish: %s", problem->text);
     if (publish->broker.transport &&
         !(outbox->broker = open_broker(outbox, publish->name ? publish->name : name, problem)))

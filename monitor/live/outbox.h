@@ -21,6 +21,9 @@ void outbox_flush(Outbox *outbox);
 /* Tries again what the disk or standard output did not take. */
 void outbox_tend(Outbox *outbox);
 
+/* Call it every few hundredths of a second. */
+void outbox_tend_links(Outbox *outbox);
+
 /* A run event is not journalled. Like a status, it repeats the latest seq. */
 void outbox_run(Outbox *outbox, json_t *event);
 

@@ -61,7 +61,6 @@ static void tick(Service *service, double now, bool is_slow)
 {
     Parts *parts = &service->parts;
     service->ticked_at = now;
-    intake_tend(parts->intake, now);
     fleet_watch(parts->fleet, now, parts->behind_since);
     forget_gone_rigs(parts, now);
     if (is_slow) {
@@ -70,6 +69,7 @@ static void tick(Service *service, double now, bool is_slow)
         sd_notify(0, "WATCHDOG=1");
     }
     outbox_flush(parts->outbox);
+    outbox_tend_links(parts->outbox);
     if (parts->runs)
         run_log_tend(parts->runs, parts->fleet);
     note_trouble(parts, now);
@@ -176,7 +176,8 @@ static bool open_parts(Service *service, PrintStyle style, const char *name, Pro
         (logs_runs && !(parts->runs = run_log_open(config, parts->outbox, problem))))
         return false;
     service->router = router_create(parts->fleet);
-    return (parts->intake = intake_open(config, service->router, problem)) &&
+    return (parts->intake =
+                intake_open(config, service->router, style == PRINT_NOTHING, problem)) &&
            (service->gauge = gauge_start(parts, problem));
 }
 

@@ -241,7 +241,7 @@ def test_mqtt_waits_for_its_broker_and_reconnects(monitor, broker):
     server = broker()
     server.process.stop()
     running = monitor(mqtt_streams(server, max_message=100))
-    running.process.logged("no connection to the MQTT broker")
+    running.process.logged("is down: Connection refused")
     for start in (0, 300):
         server.start()
         server.await_subscription("sut")
@@ -310,7 +310,7 @@ def test_mqtt_with_a_password_and_tls(monitor, broker, tmp_path):
         )
 
     start("wrong", "ca.crt").process.logged("not authorised")
-    start("right", "other.crt").process.logged("no connection to the MQTT broker")
+    start("right", "other.crt").process.logged("is refused: certificate verify failed")
     assert "SUBSCRIBE" not in server.process.err.read_text()
     running = start("right", "ca.crt")
     server.await_subscription("sut")
