@@ -5,6 +5,8 @@
 #include "address.h"
 #include "mqtt_sink.h"
 #include "mqtt_source.h"
+#include "udp_sink.h"
+#include "udp_source.h"
 #include "zeromq_sink.h"
 #include "zeromq_source.h"
 
@@ -28,6 +30,19 @@ static bool is_zeromq_address(const char *address)
 
 const Transport TRANSPORT_CONNECT = ZEROMQ_TRANSPORT("connect", false);
 const Transport TRANSPORT_BIND = ZEROMQ_TRANSPORT("bind", true);
+
+const Transport TRANSPORT_UDP = {
+    .key = "udp",
+    .preposition = "over UDP at",
+    .is_address = is_host_port,
+    .example = "127.0.0.1:5555",
+    .open_source = udp_open_source,
+    .drain = udp_drain,
+    .close_source = udp_close_source,
+    .open_sink = udp_open_sink,
+    .send = udp_send,
+    .close_sink = udp_close_sink,
+};
 
 const Transport TRANSPORT_MQTT = {
     .key = "mqtt",

@@ -2,9 +2,9 @@
 #ifndef SKORO_REGISTRY_H
 #define SKORO_REGISTRY_H
 
-#include "udp.h"
+#include "transport.h"
 
-extern const Transport TRANSPORT_CONNECT, TRANSPORT_BIND, TRANSPORT_MQTT;
+extern const Transport TRANSPORT_CONNECT, TRANSPORT_BIND, TRANSPORT_UDP, TRANSPORT_MQTT;
 
 /* Ends with a null. */
 extern const Transport *const TRANSPORTS[];
