@@ -27,7 +27,7 @@ add_library(skoro_program STATIC embedded.c
   files/picking.c files/progress.c files/reading.c files/recording.c files/request.c
   files/row_block.c files/run_checks.c files/shares.c files/traces.c files/tuning.c files/verdicts.c
   inspect/file_survey.c inspect/stamp_guess.c inspect/suggest.c inspect/survey.c
-  live/evidence.c live/fleet.c live/gauge.c live/golden.c live/incidents.c live/intake.c
+  live/evidence.c live/fleet.c live/gauge.c live/golden.c live/incidents.c live/intake.c live/links.c
   live/loop_calls.c live/measuring.c live/outbox.c live/parts.c live/readout.c live/recent.c
   live/rejections.c live/rig.c live/router.c live/run_log.c live/service.c live/stream.c
   live/stream_plan.c

@@ -132,7 +132,7 @@ static ExitStatus show(Bench *bench, Service *service, const HttpServer *dashboa
 {
     const Parts *parts = service_parts(service);
     Endpoint endpoint = {.transport = &TRANSPORT_CONNECT,
-                         .address = string_copy(outbox_socket_address(parts->outbox))};
+                         .address = string_copy(outbox_socket(parts->outbox)->address)};
     Source *events = source_open(
         &endpoint, &(Interest){.max_message = 1 << 16, .label.is_quiet = true}, problem);
     free(endpoint.address);

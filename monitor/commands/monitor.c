@@ -15,17 +15,24 @@ static char *default_name(const char *path)
     return string_print("%s-%.*s", host, (int)strcspn(file, "."), file);
 }
 
+static const char *origin_of(const Parts *parts, SkoroSide side)
+{
+    const Source *source = intake_source(parts->intake, side);
+    return source ? source->address : parts->config->streams[side].file;
+}
+
 static void announce(const Parts *parts, const HttpServer *dashboard)
 {
     const Config *config = parts->config;
+    const Sink *socket = outbox_socket(parts->outbox), *broker = outbox_broker(parts->outbox);
     log_line("watching %zu check%s: the reference at %s, the system at %s", config->checks.count,
-             config->checks.count == 1 ? "" : "s", intake_address(parts->intake, SKORO_REFERENCE),
-             intake_address(parts->intake, SKORO_SYSTEM));
-    if (outbox_socket_address(parts->outbox))
-        log_line("events at %s", outbox_socket_address(parts->outbox));
-    if (outbox_broker_address(parts->outbox))
+             config->checks.count == 1 ? "" : "s", origin_of(parts, SKORO_REFERENCE),
+             origin_of(parts, SKORO_SYSTEM));
+    if (socket)
+        log_line("events at %s", socket->address);
+    if (broker)
         log_line("events under %s/ on the MQTT broker at %s", config->publish.prefix,
-                 outbox_broker_address(parts->outbox));
+                 broker->address);
     if (dashboard)
         log_line("dashboard at %s", http_url(dashboard));
 }

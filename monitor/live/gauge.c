@@ -193,9 +193,11 @@ static void *run_rounds(void *context)
     Gauge *gauge = context;
     priority_lower_thread();
     double interval = gauge->parts->config->status_interval;
-    for (double due = clock_now(); loop_calls_sleep_until(gauge->parts->calls, due);
-         due = fmax(due + interval, clock_now()))
+    for (double due = clock_now(); loop_calls_sleep_until(gauge->parts->calls, due);) {
+        bool is_due = clock_now() >= due;
         run_round(gauge, fmin(fmax(SHARE_OF_TIME * interval, LEAST_ROUND_SECONDS), 1));
+        due = is_due ? fmax(due + interval, clock_now()) : due;
+    }
     return NULL;
 }
 

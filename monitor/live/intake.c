@@ -118,8 +118,9 @@ bool intake_wait(Intake *intake, int bell, double seconds)
     return sources_wait(intake->sources, intake->count, bell, seconds);
 }
 
-const char *intake_address(const Intake *intake, SkoroSide side)
+const Source *intake_source(const Intake *intake, SkoroSide side)
 {
-    const char *file = intake->config->streams[side].file;
-    return file ? file : intake->sources[side == SKORO_REFERENCE ? 0 : intake->count - 1]->address;
+    return intake->config->streams[side].file
+               ? NULL
+               : intake->sources[side == SKORO_REFERENCE ? 0 : intake->count - 1];
 }

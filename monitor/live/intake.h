@@ -16,7 +16,7 @@ bool intake_drain(Intake *intake, double now);
 /* Waits for a message, or for `bell` to be readable. True if that is. */
 bool intake_wait(Intake *intake, int bell, double seconds);
 
-/* Where the side comes from: an address, or a file. */
-const char *intake_address(const Intake *intake, SkoroSide side);
+/* Null if the side is a file. */
+const Source *intake_source(const Intake *intake, SkoroSide side);
 
 #endif

@@ -21,7 +21,7 @@ struct LoopCalls {
     pthread_mutex_t lock;
     pthread_cond_t changed;
     LoopCall *waiting;
-    bool is_closed;
+    bool is_roused, is_closed;
 };
 
 LoopCalls *loop_calls_create(Problem *problem)
@@ -81,11 +81,21 @@ bool loop_calls_make(LoopCalls *calls, void (*run)(void *context), void *context
 bool loop_calls_sleep_until(LoopCalls *calls, double moment)
 {
     pthread_mutex_lock(&calls->lock);
-    while (!calls->is_closed && clock_condition_wait(&calls->changed, &calls->lock, moment))
+    while (!calls->is_closed && !calls->is_roused &&
+           clock_condition_wait(&calls->changed, &calls->lock, moment))
         continue;
+    calls->is_roused = false;
     bool is_open = !calls->is_closed;
     pthread_mutex_unlock(&calls->lock);
     return is_open;
+}
+
+void loop_calls_rouse(LoopCalls *calls)
+{
+    pthread_mutex_lock(&calls->lock);
+    calls->is_roused = true;
+    pthread_cond_broadcast(&calls->changed);
+    pthread_mutex_unlock(&calls->lock);
 }
 
 void loop_calls_run(LoopCalls *calls)

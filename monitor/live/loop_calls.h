@@ -13,8 +13,10 @@ void loop_calls_destroy(LoopCalls *calls);
 /* False if the loop has closed, or did not come to it in a few seconds. */
 bool loop_calls_make(LoopCalls *calls, void (*run)(void *context), void *context);
 
-/* Sleeps until a moment on clock_now(). False if the loop has closed. */
+/* For one thread: sleeps until a moment on clock_now(), or until it is roused. False if the loop
+ * has closed. */
 bool loop_calls_sleep_until(LoopCalls *calls, double moment);
+void loop_calls_rouse(LoopCalls *calls);
 
 /* Wakes the loop. Safe in a signal handler. */
 void loop_calls_wake(LoopCalls *calls);

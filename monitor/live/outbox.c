@@ -275,12 +275,12 @@ json_t *outbox_find_alarm(const Outbox *outbox, int64_t seq)
                : NULL;
 }
 
-const char *outbox_socket_address(const Outbox *outbox)
+const Sink *outbox_socket(const Outbox *outbox)
 {
-    return outbox->socket ? outbox->socket->address : NULL;
+    return outbox->socket;
 }
 
-const char *outbox_broker_address(const Outbox *outbox)
+const Sink *outbox_broker(const Outbox *outbox)
 {
-    return outbox->broker ? outbox->broker->address : NULL;
+    return outbox->broker;
 }

@@ -46,7 +46,7 @@ json_t *outbox_copy_alarms(const Outbox *outbox);
 json_t *outbox_find_alarm(const Outbox *outbox, int64_t seq);
 
 /* These are null if there is no such thing. */
-const char *outbox_socket_address(const Outbox *outbox);
-const char *outbox_broker_address(const Outbox *outbox);
+const Sink *outbox_socket(const Outbox *outbox);
+const Sink *outbox_broker(const Outbox *outbox);
 
 #endif

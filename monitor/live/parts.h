@@ -3,7 +3,7 @@
 #define SKORO_PARTS_H
 
 #include "incidents.h"
-#include "intake.h"
+#include "links.h"
 #include "loop_calls.h"
 #include "run_log.h"
 
@@ -16,10 +16,14 @@ typedef struct {
     Outbox *outbox;
     Fleet *fleet;
     Intake *intake;
+    Links links;
     Incidents *incidents;
     RunLog *runs;    /* null if there is neither a dashboard nor `run_events` */
     Problem trouble; /* empty unless the monitor itself has any */
 } Parts;
+
+/* Brings `trouble` up to date. */
+void parts_note_trouble(Parts *parts, double now);
 
 /* With a null rig, the status of a check that still waits for its first. */
 StatusEvent parts_status(const Parts *parts, const Rig *rig, size_t check);

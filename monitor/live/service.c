@@ -13,22 +13,20 @@ struct Service {
     Parts parts;
     Router *router;
     Gauge *gauge;
+    uint64_t link_changes;
     _Atomic double ticked_at;
     atomic_bool should_stop, should_reopen;
 };
 
-static void note_trouble(Parts *parts, double now)
+/* A status says at once that a link has changed, and replaces what a broker has retained. */
+static void follow_links(Service *service, double now)
 {
-    const char *journal = outbox_journal_trouble(parts->outbox),
-               *refused = fleet_refused(parts->fleet, now);
-    parts->trouble.text[0] = '\0';
-    if (journal)
-        problem_set(&parts->trouble, "%s", journal);
-    else if (refused)
-        problem_set(
-            &parts->trouble,
-            "the rig \"%s\" is refused and not watched, since the limit of %zu rigs is reached",
-            refused, parts->config->rigs.limit);
+    uint64_t changes = links_changes(&service->parts.links);
+    if (changes == service->link_changes)
+        return;
+    service->link_changes = changes;
+    parts_note_trouble(&service->parts, now);
+    loop_calls_rouse(service->parts.calls);
 }
 
 static void forget_gone_rigs(const Parts *parts, double now)
@@ -72,7 +70,7 @@ static void tick(Service *service, double now, bool is_slow)
     outbox_tend_links(parts->outbox);
     if (parts->runs)
         run_log_tend(parts->runs, parts->fleet);
-    note_trouble(parts, now);
+    parts_note_trouble(parts, now);
 }
 
 /* The last status of a check never says "ok", since no run of it is left. */
@@ -118,6 +116,7 @@ void service_run(Service *service)
             next_tick = now + TICK;
             next_slow_tick = now >= next_slow_tick ? now + SLOW_TICK : next_slow_tick;
         }
+        follow_links(service, now);
         if (is_rung)
             loop_calls_run(parts->calls);
         is_rung = has_more || fleet_is_behind(parts->fleet) ||
@@ -176,9 +175,11 @@ static bool open_parts(Service *service, PrintStyle style, const char *name, Pro
         (logs_runs && !(parts->runs = run_log_open(config, parts->outbox, problem))))
         return false;
     service->router = router_create(parts->fleet);
-    return (parts->intake =
-                intake_open(config, service->router, style == PRINT_NOTHING, problem)) &&
-           (service->gauge = gauge_start(parts, problem));
+    if (!(parts->intake = intake_open(config, service->router, style == PRINT_NOTHING, problem)))
+        return false;
+    parts->links = links_of(parts->intake, parts->outbox);
+    service->gauge = gauge_start(parts, problem);
+    return service->gauge != NULL;
 }
 
 Service *service_open(Config *config, PrintStyle style, const char *name, Problem *problem)

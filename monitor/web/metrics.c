@@ -140,6 +140,27 @@ static void add_streams(const Readout *readout, Buffer *text)
     }
 }
 
+#define LINK_LABELS(links, k) "link", (links)->items[k].role, "address", (links)->items[k].address
+
+static void add_links(const Links *links, Buffer *text)
+{
+    LinkStatus statuses[MOST_LINKS];
+    Family family = begin_family(text, "link_up", "1 while the link is up.");
+    for (size_t k = 0; k < links->count; k++) {
+        statuses[k] = link_status(links->items[k].link);
+        add_sample(family, LABELS(LINK_LABELS(links, k)), statuses[k].state == LINK_UP);
+    }
+    family = begin_family(text, "link_state", "1 for the state that the link is in.");
+    for (size_t k = 0; k < links->count; k++) {
+        for (LinkState state = 0; state < LINK_STATES; state++)
+            add_sample(family, LABELS(LINK_LABELS(links, k), "state", LINK_STATE_NAMES[state]),
+                       statuses[k].state == state);
+    }
+    family = begin_family(text, "link_losses_total", "Times that the link has stopped being up.");
+    for (size_t k = 0; k < links->count; k++)
+        add_sample(family, LABELS(LINK_LABELS(links, k)), (double)statuses[k].losses);
+}
+
 void metrics_write(const Readout *readout, Buffer *text)
 {
     add_sample(begin_family(text, "build_info", "The version, as a label."),
@@ -149,6 +170,7 @@ void metrics_write(const Readout *readout, Buffer *text)
     add_sample(begin_family(text, "rigs", "Rigs being watched."), NULL, (double)readout->rigs);
     add_sample(begin_family(text, "journal_failing", "1 while the journal cannot be written."),
                NULL, readout->is_journal_failing);
+    add_links(&readout->parts->links, text);
     add_states(readout, text);
     add_measure(readout,
                 begin_family(text, "distance", "The distance over the horizon, in tolerances."),
