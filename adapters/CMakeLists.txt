@@ -31,7 +31,8 @@ add_library(skoro_adapters STATIC
   recording/mdf/block.c recording/mdf/catalogue.c recording/mdf/conversion.c recording/mdf/data.c
   recording/mdf/field.c recording/mdf/group.c recording/mdf/mdf.c
   transport/address.c transport/curve.c transport/dialer.c transport/link.c
-  transport/mqtt.c transport/mqtt_sink.c
+  transport/mqtt.c transport/mqtt_lookout.c
+  transport/mqtt_sink.c
   transport/mqtt_source.c transport/parcels.c transport/registry.c transport/tls.c
   transport/topic.c transport/transport.c
   transport/udp.c transport/udp_sink.c transport/udp_source.c

@@ -7,10 +7,10 @@
 #include "adapters/base/clock.h"
 #include "adapters/base/console.h"
 #include "adapters/base/memory.h"
-#include "mqtt.h"
+#include "mqtt_lookout.h"
 #include "parcels.h"
 
-/* With more than 20 under way, the library would queue them itself. */
+/* The library sends no more than 20 at once. */
 enum { AT_LEAST_ONCE = 1, MOST_UNDER_WAY = 20, MOST_WAITING_SAMPLES = 200 };
 
 /* A sender that has never got through may have the wrong address, and must not wait for ever. */
@@ -20,13 +20,15 @@ typedef struct {
     Sink base;
     Broker broker;
     bool is_lossless;
-    Parcel *online, *offline; /* both may be null */
-    bool is_greeted;          /* on this connection */
+    Parcel *online, *offline; /* these three are null, or none is */
+    Lookout *lookout;
+    bool must_say_online;
 
     pthread_mutex_t lock; /* guards the rest */
     pthread_cond_t changed;
     Parcels waiting, under_way; /* the second are sent, and not confirmed */
-    bool has_been_up;
+    bool is_greeted;            /* on this connection */
+    bool has_been_up, is_closing;
 } MqttSink;
 
 static size_t unconfirmed(const MqttSink *sink)
@@ -60,25 +62,25 @@ static void publish(MqttSink *sink, Parcel *parcel)
     pthread_mutex_lock(&sink->lock);
 }
 
-static void greet(MqttSink *sink)
-{
-    sink->is_greeted = sink->has_been_up = true;
-    if (sink->online)
-        publish(sink, parcel_of(&sink->online->message, SEND_STATUS));
-    link_change(sink->broker.link, LINK_UP, "");
-    pthread_cond_broadcast(&sink->changed);
-}
-
 static void turn(void *owner)
 {
     MqttSink *sink = owner;
     pthread_mutex_lock(&sink->lock);
-    if (!sink->is_greeted)
-        greet(sink);
+    bool is_new = !sink->is_greeted;
+    sink->is_greeted = sink->has_been_up = true;
+    if (is_new) {
+        link_change(sink->broker.link, LINK_UP, "");
+        pthread_cond_broadcast(&sink->changed);
+    }
+    if (sink->online && (is_new || sink->must_say_online) && !sink->is_closing)
+        publish(sink, parcel_of(&sink->online->message, SEND_STATUS));
+    sink->must_say_online = false;
     while (may_go(sink, sink->waiting.first))
         publish(sink, parcels_take(&sink->waiting, NULL));
     bool is_held_up = sink->waiting.first != NULL;
     pthread_mutex_unlock(&sink->lock);
+    if (sink->lookout)
+        (is_new ? lookout_begin : lookout_turn)(sink->lookout);
     /* A broker may hold each confirmation back until TCP has acknowledged the one before. */
     if (is_held_up)
         setsockopt(mosquitto_socket(sink->broker.client), IPPROTO_TCP, TCP_QUICKACK, &(int){1},
@@ -99,12 +101,31 @@ static void on_confirmed(struct mosquitto *client, void *data, int id)
     pthread_mutex_unlock(&sink->lock);
 }
 
+static void on_subscribe(struct mosquitto *client, void *data, int id, int count,
+                         const int *answers)
+{
+    (void)client;
+    (void)id;
+    MqttSink *sink = ((Broker *)data)->owner;
+    lookout_take_answer(sink->lookout, subscription_is_granted(count, answers));
+}
+
+static void on_message(struct mosquitto *client, void *data,
+                       const struct mosquitto_message *message)
+{
+    (void)client;
+    MqttSink *sink = ((Broker *)data)->owner;
+    sink->must_say_online |= lookout_take_message(sink->lookout, message);
+}
+
 static void prepare(void *owner)
 {
     MqttSink *sink = owner;
     mosquitto_publish_callback_set(sink->broker.client, on_confirmed);
     if (!sink->offline)
         return;
+    mosquitto_subscribe_callback_set(sink->broker.client, on_subscribe);
+    mosquitto_message_callback_set(sink->broker.client, on_message);
     const Message *will = &sink->offline->message;
     mosquitto_will_set(sink->broker.client, will->topic.data, (int)will->payload.size,
                        will->payload.data, AT_LEAST_ONCE, true);
@@ -151,6 +172,7 @@ static bool await_confirmations(MqttSink *sink, size_t most_left, double seconds
 static void say_goodbye(MqttSink *sink)
 {
     pthread_mutex_lock(&sink->lock);
+    sink->is_closing = true;
     if (sink->offline && (sink->is_greeted || unconfirmed(sink) > 0))
         parcels_add(&sink->waiting, parcel_of(&sink->offline->message, SEND_WITHDRAWAL));
     broker_wake(&sink->broker);
@@ -168,6 +190,7 @@ void mqtt_close_sink(Sink *base)
     parcels_free(&sink->waiting);
     pthread_cond_destroy(&sink->changed);
     pthread_mutex_destroy(&sink->lock);
+    lookout_destroy(sink->lookout);
     free(sink->online);
     free(sink->offline);
     free(sink);
@@ -183,6 +206,7 @@ Sink *mqtt_open_sink(const Endpoint *endpoint, const SinkOptions *options, Link 
         Text topic = text_of(options->presence_topic);
         sink->online = parcel_of(&(Message){topic, .payload = options->online}, SEND_STATUS);
         sink->offline = parcel_of(&(Message){topic, .payload = options->offline}, SEND_STATUS);
+        sink->lookout = lookout_create(options, &sink->broker);
     }
     pthread_mutex_init(&sink->lock, NULL);
     clock_condition_init(&sink->changed);
@@ -234,4 +258,11 @@ bool mqtt_send(Sink *base, const Message *message, Purpose purpose, Problem *pro
     if (is_kept)
         broker_wake(&sink->broker);
     return has_room;
+}
+
+void mqtt_tend(Sink *base, const Receiver *retained)
+{
+    Lookout *lookout = ((MqttSink *)base)->lookout;
+    if (lookout)
+        lookout_drain(lookout, retained);
 }

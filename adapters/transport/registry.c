@@ -56,6 +56,7 @@ const Transport TRANSPORT_MQTT = {
     .close_source = mqtt_close_source,
     .open_sink = mqtt_open_sink,
     .send = mqtt_send,
+    .tend = mqtt_tend,
     .close_sink = mqtt_close_sink,
 };
 

@@ -98,10 +98,10 @@ bool sink_send(Sink *sink, const Message *message, Purpose purpose, Problem *pro
     return sink->transport->send(sink, message, purpose, problem);
 }
 
-void sink_tend(Sink *sink)
+void sink_tend(Sink *sink, const Receiver *retained)
 {
     if (sink->transport->tend)
-        sink->transport->tend(sink);
+        sink->transport->tend(sink, retained);
 }
 
 void source_close(Source *source)

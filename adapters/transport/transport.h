@@ -84,6 +84,7 @@ typedef struct {
     /* For a broker: retained messages that say whether this sender is there. */
     const char *presence_topic;
     Text online, offline;
+    const char *retained_filter; /* what it retains under this is fetched on each connection */
     LinkLabel label;
 } SinkOptions;
 
@@ -112,7 +113,7 @@ struct Transport {
     Sink *(*open_sink)(const Endpoint *endpoint, const SinkOptions *options, Link *link,
                        Problem *problem);
     bool (*send)(Sink *sink, const Message *message, Purpose purpose, Problem *problem);
-    void (*tend)(Sink *sink); /* may be null */
+    void (*tend)(Sink *sink, const Receiver *retained); /* may be null */
     void (*close_sink)(Sink *sink);
 };
 
@@ -126,8 +127,9 @@ bool source_drain(Source *source, size_t most, const Receiver *receiver);
 /* Only a lossless sink ever waits. */
 bool sink_send(Sink *sink, const Message *message, Purpose purpose, Problem *problem);
 
-/* An event sink needs this every few hundredths of a second. */
-void sink_tend(Sink *sink);
+/* An event sink needs this every few hundredths of a second. It hands over a few of the messages
+ * that a broker was found to retain. */
+void sink_tend(Sink *sink, const Receiver *retained);
 
 /* These two take null. */
 void source_close(Source *source);

@@ -174,8 +174,9 @@ bool zeromq_send(Sink *base, const Message *message, Purpose purpose, Problem *p
     return is_sent;
 }
 
-void zeromq_tend(Sink *base)
+void zeromq_tend(Sink *base, const Receiver *retained)
 {
+    (void)retained;
     ZeromqSink *sink = (ZeromqSink *)base;
     pthread_mutex_lock(&sink->own.zeromq.lock);
     send_waiting(sink);

@@ -12,6 +12,7 @@ enum { MOST_RECENT = 500, CLOSING_PATIENCE_MS = 500 };
 struct Outbox {
     const PublishConfig *config;
     PrintStyle style;
+    char *name;            /* on a broker */
     Sink *socket, *broker; /* either may be null */
     Journal *journal;      /* may be null */
     Console *console;
@@ -110,10 +111,31 @@ void outbox_tend(Outbox *outbox)
     console_flush(outbox->console, 0);
 }
 
-void outbox_tend_links(Outbox *outbox)
+typedef struct {
+    Outbox *outbox;
+    IsWatched *is_watched;
+    void *context;
+} Review;
+
+static void review_status(void *context, const Message *retained)
 {
+    const Review *review = context;
+    json_t *status = event_parse(retained->payload);
+    const char *monitor = json_text_at(status, "monitor"), *check = json_text_at(status, "check"),
+               *rig = json_text_at(status, "rig");
+    if (monitor && check && strcmp(monitor, review->outbox->name) == 0 &&
+        !review->is_watched(review->context, check, rig))
+        outbox_withdraw_status(review->outbox, check, rig);
+    json_decref(status);
+}
+
+void outbox_tend_links(Outbox *outbox, IsWatched *is_watched, void *context)
+{
+    Receiver reviewer = {review_status, NULL, &(Review){outbox, is_watched, context}};
     if (outbox->socket)
-        sink_tend(outbox->socket);
+        sink_tend(outbox->socket, &reviewer);
+    if (outbox->broker)
+        sink_tend(outbox->broker, &reviewer);
 }
 
 void outbox_run(Outbox *outbox, json_t *event)
@@ -130,6 +152,7 @@ void outbox_status(Outbox *outbox, const StatusEvent *status)
 {
     outbox_flush(outbox);
     json_t *event = status_json(status, outbox->seq, clock_wall());
+    json_put_text(event, "monitor", outbox->name);
     publish(outbox, event, SEND_STATUS);
     json_decref(event);
 }
@@ -160,10 +183,10 @@ static void close_old_alarms(Outbox *outbox)
     json_decref(open);
 }
 
-static Text presence(const Outbox *outbox, const char *name, const char *state, Buffer *payload)
+static Text presence(const Outbox *outbox, const char *state, Buffer *payload)
 {
     json_t *event = json_pack("{ss ss}", "type", "monitor", "state", state);
-    json_put_text(event, "name", name);
+    json_put_text(event, "name", outbox->name);
     Text text = encode(outbox, event, payload);
     json_decref(event);
     return text;
@@ -176,16 +199,20 @@ static LinkLabel label_of(const Outbox *outbox)
 
 static Sink *open_broker(Outbox *outbox, const char *name, Problem *problem)
 {
+    outbox->name = string_copy(name);
+    text_make_printable(outbox->name);
     Buffer topic = {0}, online = {0}, offline = {0};
     buffer_print(&topic, "%s/monitor", outbox->config->prefix);
-    topic_add_level(&topic, name);
-    text_make_printable(topic.data);
+    topic_add_level(&topic, outbox->name);
+    char *statuses = string_print("%s/status/#", outbox->config->prefix);
     SinkOptions options = {.presence_topic = topic.data,
-                           .online = presence(outbox, name, "online", &online),
-                           .offline = presence(outbox, name, "offline", &offline),
+                           .online = presence(outbox, "online", &online),
+                           .offline = presence(outbox, "offline", &offline),
+                           .retained_filter = statuses,
                            .label = label_of(outbox)};
     Sink *sink = sink_open(&outbox->config->broker, &options, problem);
     buffer_free(&topic);
+    free(statuses);
     buffer_free(&online);
     buffer_free(&offline);
     return sink;
@@ -238,6 +265,7 @@ void outbox_close(Outbox *outbox)
     json_decref(outbox->recent);
     buffer_free(&outbox->topic);
     buffer_free(&outbox->payload);
+    free(outbox->name);
     free(outbox);
 }
 

@@ -21,8 +21,12 @@ void outbox_flush(Outbox *outbox);
 /* Tries again what the disk or standard output did not take. */
 void outbox_tend(Outbox *outbox);
 
-/* Call it every few hundredths of a second. */
-void outbox_tend_links(Outbox *outbox);
+/* `rig` may be null. */
+typedef bool IsWatched(void *context, const char *check, const char *rig);
+
+/* Call it every few hundredths of a second. It sends what has waited for a link, and withdraws the
+ * statuses that a broker retains in this monitor's name, of what it does not watch. */
+void outbox_tend_links(Outbox *outbox, IsWatched *is_watched, void *context);
 
 /* A run event is not journalled. Like a status, it repeats the latest seq. */
 void outbox_run(Outbox *outbox, json_t *event);

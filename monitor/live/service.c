@@ -55,6 +55,20 @@ static void settle_idle_incidents(const Parts *parts, double now)
     }
 }
 
+/* Until the first rig appears, a check has a status with none. */
+static bool is_watched(void *context, const char *check, const char *rig)
+{
+    const Parts *parts = context;
+    const CheckList *checks = &parts->config->checks;
+    if (!fleet_find(parts->fleet, rig) && (rig || fleet_count(parts->fleet) > 0))
+        return false;
+    for (size_t k = 0; k < checks->count; k++) {
+        if (strcmp(checks->items[k].name, check) == 0)
+            return true;
+    }
+    return false;
+}
+
 static void tick(Service *service, double now, bool is_slow)
 {
     Parts *parts = &service->parts;
@@ -67,7 +81,7 @@ static void tick(Service *service, double now, bool is_slow)
         sd_notify(0, "WATCHDOG=1");
     }
     outbox_flush(parts->outbox);
-    outbox_tend_links(parts->outbox);
+    outbox_tend_links(parts->outbox, is_watched, parts);
     if (parts->runs)
         run_log_tend(parts->runs, parts->fleet);
     parts_note_trouble(parts, now);
