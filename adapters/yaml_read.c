@@ -90,15 +90,52 @@ static bool is_within_limits(Reader *reader, const yaml_node_t *source, size_t d
                 source->start_mark.line + 1);
 }
 
+static yaml_node_t *node_at(Reader *reader, int index)
+{
+    return yaml_document_get_node(&reader->document, index);
+}
+
+/* In quotes and with a plain value, << is a key like any other. */
+static bool is_merge(Reader *reader, const yaml_node_pair_t *pair)
+{
+    const yaml_node_t *key = node_at(reader, pair->key);
+    return text_equals(scalar_of(key), "<<") &&
+           (node_at(reader, pair->value)->type != YAML_SCALAR_NODE ||
+            key->data.scalar.style == YAML_PLAIN_SCALAR_STYLE);
+}
+
+static bool add_entries(Reader *reader, const yaml_node_t *source, Node *node, Names *keys,
+                        bool is_merged, size_t depth);
+
+/* Of the maps in a list, the first has the say. */
+static bool merge(Reader *reader, const yaml_node_pair_t *pair, Node *node, Names *keys,
+                  size_t depth)
+{
+    const yaml_node_t *value = node_at(reader, pair->value);
+    bool is_list = value->type == YAML_SEQUENCE_NODE;
+    const yaml_node_item_t *item = is_list ? value->data.sequence.items.start : &pair->value,
+                           *end = is_list ? value->data.sequence.items.top : item + 1;
+    for (; item < end; item++) {
+        const yaml_node_t *map = node_at(reader, *item);
+        if (map->type != YAML_MAPPING_NODE)
+            return FAIL(reader->problem,
+                        "%s:%zu: \"<<\" merges maps; give one, such as *name, or a list of them",
+                        reader->name, node_at(reader, pair->key)->start_mark.line + 1);
+        if (!is_within_limits(reader, map, depth) ||
+            !add_entries(reader, map, node, keys, true, depth + 1))
+            return false;
+    }
+    return true;
+}
+
 /* Keys in `keys` are taken: it is an error to repeat one, but a merged map just gives way. */
 static bool add_entries(Reader *reader, const yaml_node_t *source, Node *node, Names *keys,
                         bool is_merged, size_t depth)
 {
-    const yaml_node_t *merged = NULL;
-    for (const yaml_node_pair_t *pair = source->data.mapping.pairs.start;
-         pair < source->data.mapping.pairs.top; pair++) {
-        const yaml_node_t *key = yaml_document_get_node(&reader->document, pair->key);
-        const yaml_node_t *value = yaml_document_get_node(&reader->document, pair->value);
+    const yaml_node_pair_t *first = source->data.mapping.pairs.start,
+                           *end = source->data.mapping.pairs.top;
+    for (const yaml_node_pair_t *pair = first; pair < end; pair++) {
+        const yaml_node_t *key = node_at(reader, pair->key);
         size_t line = key->start_mark.line + 1, taken = keys->count;
         Text name = scalar_of(key);
         if (!is_within_limits(reader, key, depth))
@@ -108,12 +145,12 @@ static bool add_entries(Reader *reader, const yaml_node_t *source, Node *node, N
                 reader->problem,
                 "%s:%zu: a key must be plain text; put a value that starts with { in quotes",
                 reader->name, line);
-        if (text_equals(name, "<<") && value->type == YAML_MAPPING_NODE) {
-            merged = value;
-        } else if (names_add(keys, name) == taken) {
+        if (is_merge(reader, pair))
+            continue;
+        if (names_add(keys, name) == taken) {
             Node *child = add_child(node);
             child->key = text_copy(name);
-            if (!convert(reader, value, child, depth + 1))
+            if (!convert(reader, node_at(reader, pair->value), child, depth + 1))
                 return false;
             child->line = line;
         } else if (!is_merged) {
@@ -121,7 +158,12 @@ static bool add_entries(Reader *reader, const yaml_node_t *source, Node *node, N
                         reader->name, line, text_excerpt(name).text);
         }
     }
-    return !merged || add_entries(reader, merged, node, keys, true, depth + 1);
+    /* Of several << keys, the last has the say. */
+    for (const yaml_node_pair_t *pair = end; pair > first; pair--) {
+        if (is_merge(reader, pair - 1) && !merge(reader, pair - 1, node, keys, depth))
+            return false;
+    }
+    return true;
 }
 
 static bool convert(Reader *reader, const yaml_node_t *source, Node *node, size_t depth)
