@@ -18,7 +18,8 @@ add_library(skoro_adapters STATIC
   base/literal.c base/memory.c base/names.c base/number.c base/problem.c base/row_queue.c
   base/run_label.c base/secret.c base/stamp.c base/state.c base/text.c
   codec/codec_json.c codec/codec_msgpack.c codec/codec_packed.c codec/decoder.c codec/encoding.c
-  codec/formats.c codec/msgpack_io.c codec/msgpack_scan.c codec/shape.c codec/stencil.c
+  codec/formats.c codec/json_lenient.c
+  codec/msgpack_io.c codec/msgpack_scan.c codec/shape.c codec/stencil.c
   recording/contents.c recording/file_reader.c recording/input.c recording/merge.c
   recording/naming.c recording/units.c recording/write.c
   recording/csv/axis.c recording/csv/cell.c recording/csv/column_survey.c recording/csv/columns.c

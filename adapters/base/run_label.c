@@ -14,6 +14,13 @@ RunLabel run_label_of_integer(int64_t integer)
     return label;
 }
 
+RunLabel run_label_of_huge(uint64_t integer)
+{
+    RunLabel label = {.is_number = false};
+    snprintf(label.text, sizeof label.text, "%" PRIu64, integer);
+    return label;
+}
+
 RunLabel run_label_of_real(double real)
 {
     if (fabs(real) < 0x1p63 && real == rint(real))

@@ -14,6 +14,9 @@ typedef struct {
 
 RunLabel run_label_of_integer(int64_t integer);
 
+/* It counts as a text, since no reader of an event would keep all its digits as a number. */
+RunLabel run_label_of_huge(uint64_t integer);
+
 /* The number must be finite. */
 RunLabel run_label_of_real(double real);
 

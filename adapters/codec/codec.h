@@ -8,6 +8,7 @@ typedef struct Decoder Decoder;
 
 typedef enum {
     VALUE_INTEGER,
+    VALUE_HUGE, /* an integer of 2^63 or more */
     VALUE_REAL,
     VALUE_STAMP,
     VALUE_TEXT,
@@ -21,6 +22,7 @@ typedef struct {
     ValueKind kind;
     union {
         int64_t integer;
+        uint64_t huge;
         double real;
         Stamp stamp;
         Text text;
@@ -40,7 +42,21 @@ static inline Value real_value(double real)
 
 static inline Value unsigned_value(uint64_t number)
 {
-    return number <= INT64_MAX ? integer_value((int64_t)number) : real_value((double)number);
+    return number <= INT64_MAX ? integer_value((int64_t)number)
+                               : (Value){VALUE_HUGE, .huge = number};
+}
+
+static inline bool value_is_number(Value value)
+{
+    return value.kind == VALUE_INTEGER || value.kind == VALUE_HUGE || value.kind == VALUE_REAL;
+}
+
+/* It must be a number. */
+static inline double value_as_real(Value value)
+{
+    return value.kind == VALUE_REAL      ? value.real
+           : value.kind == VALUE_INTEGER ? (double)value.integer
+                                         : (double)value.huge;
 }
 
 typedef struct {

@@ -1,5 +1,6 @@
 #include "adapters/base/calendar.h"
 #include "adapters/base/json.h"
+#include "json_lenient.h"
 #include "shape.h"
 
 static Value value_of(const void *node)
@@ -33,49 +34,11 @@ static const void *child_of(const void *node, size_t index, void **cursor, Text 
     return json_object_iter_value(*cursor);
 }
 
-/* Python and others write NaN and Infinity bare, which is not JSON. Refusing the message would hide
- * that a signal is broken, so the words are put in quotes. */
-static void quote_non_finite(Text payload, Buffer *quoted)
-{
-    static const char *const WORDS[] = {"NaN", "-Infinity", "Infinity"};
-    bool in_string = false;
-    while (payload.size > 0) {
-        size_t word = in_string ? 3 : 0, size = 1;
-        while (word < 3 && !text_starts_with(payload, text_of(WORDS[word])))
-            word++;
-        if (word < 3) {
-            buffer_print(quoted, "\"%s\"", WORDS[word]);
-            size = strlen(WORDS[word]);
-        } else {
-            size += in_string && payload.data[0] == '\\' && payload.size > 1;
-            in_string ^= payload.data[0] == '"';
-            buffer_add(quoted, payload.data, size);
-        }
-        payload = text_after(payload, size);
-    }
-}
-
-static json_t *parse(Text payload, json_error_t *error)
-{
-    /* Senders written in C often include the terminator. */
-    payload.size -= payload.size > 0 && payload.data[payload.size - 1] == '\0';
-    json_t *json = json_loadb(payload.data, payload.size, JSON_DECODE_ANY, error);
-    if (json || json_error_code(error) == json_error_stack_overflow)
-        return json;
-    size_t flags =
-        json_error_code(error) == json_error_numeric_overflow ? JSON_DECODE_INT_AS_REAL : 0;
-    Buffer quoted = {0};
-    quote_non_finite(payload, &quoted);
-    json = json_loadb(buffer_text(&quoted), quoted.size, JSON_DECODE_ANY | flags, NULL);
-    buffer_free(&quoted);
-    return json;
-}
-
 static void decode(Decoder *decoder, Text payload)
 {
     static const Tree TREE = {value_of, child_of};
     json_error_t error;
-    json_t *json = parse(payload, &error);
+    json_t *json = json_read_leniently(payload, &error);
     const json_t *first = json_array_get(json, 0);
     if (!json) {
         decoder_reject(decoder, REJECT_MALFORMED, "it is not JSON: %s", error.text);

@@ -69,7 +69,9 @@ static const void *child_of(const void *node, size_t index, void **cursor, Text 
     const msgpack_object *object = node;
     if (object->type == MSGPACK_OBJECT_ARRAY)
         return &object->via.array.ptr[index];
-    *key = text_in(&object->via.map.ptr[index].key);
+    const msgpack_object *name = &object->via.map.ptr[index].key;
+    *key = name->type == MSGPACK_OBJECT_STR || name->type == MSGPACK_OBJECT_BIN ? text_in(name)
+                                                                                : (Text){0};
     return &object->via.map.ptr[index].val;
 }
 

@@ -12,8 +12,7 @@ static Value read_field(const PackedField *field, const char *record, bool is_bi
                                                : unsigned_value(bits);
     if (field->scale == 1)
         return value;
-    return real_value((value.kind == VALUE_REAL ? value.real : (double)value.integer) *
-                      field->scale);
+    return real_value(value_as_real(value) * field->scale);
 }
 
 static const size_t *slots_of(Decoder *decoder)

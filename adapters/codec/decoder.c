@@ -9,6 +9,16 @@
 
 enum { MOST_NAMES_MET = 64 };
 
+typedef enum { FORM_NONE_YET, FORM_REAL, FORM_INTEGER, FORM_HUGE } Form;
+
+/* How a slot's latest number came. */
+typedef struct {
+    int64_t integer; /* exact where a double is not; a huge one has wrapped round */
+    Form form;
+    unsigned depth;      /* of its key, */
+    uint64_t claimed_in; /* in this sample */
+} Origin;
+
 struct Decoder {
     const Encoding *encoding;
     Names slots; /* the signals first */
@@ -20,19 +30,16 @@ struct Decoder {
     void *codec_state;
 
     /* The sample being gathered. */
+    uint64_t samples; /* begun so far */
     const SampleSink *sink;
     double *values;
-    int64_t
-        *integers; /* exact where `values` is not, or else NO_INTEGER; at first, NO_NUMBER_YET */
+    Origin *origins;
     Stamp stamp;
     bool has_stamp, has_skipped_nan;
     RunLabel run;
     bool has_run_text;
-    int64_t run_integer; /* that `run` was last made from, or NO_INTEGER */
+    Origin run_origin; /* that `run` was last made from */
 };
-
-#define NO_INTEGER INT64_MIN
-#define NO_NUMBER_YET (INT64_MIN + 1)
 
 static size_t optional_slot(Decoder *decoder, const char *name)
 {
@@ -42,10 +49,7 @@ static size_t optional_slot(Decoder *decoder, const char *name)
 Decoder *decoder_create(const Encoding *encoding, const Names *signals)
 {
     Decoder *decoder = allocate(1, sizeof *decoder);
-    *decoder = (Decoder){.encoding = encoding,
-                         .discovers = !signals,
-                         .counter_mask = UINT64_MAX,
-                         .run_integer = NO_INTEGER};
+    *decoder = (Decoder){.encoding = encoding, .discovers = !signals, .counter_mask = UINT64_MAX};
     for (size_t k = 0; signals && k < signals->count; k++)
         names_add(&decoder->slots, text_of(signals->items[k]));
     decoder->signal_count = decoder->slots.count;
@@ -57,9 +61,7 @@ Decoder *decoder_create(const Encoding *encoding, const Names *signals)
 
     size_t slots = signals ? decoder->slots.count : MOST_DISCOVERED;
     decoder->values = allocate(slots, sizeof *decoder->values);
-    decoder->integers = allocate(slots, sizeof *decoder->integers);
-    for (size_t slot = 0; slot < decoder->signal_count; slot++)
-        decoder->integers[slot] = NO_NUMBER_YET;
+    decoder->origins = allocate(slots, sizeof *decoder->origins);
     const PackedField *counter =
         encoding->time.field ? layout_find(&encoding->layout, encoding->time.field) : NULL;
     if (counter && counter->type->kind != FIELD_FLOAT)
@@ -74,7 +76,7 @@ void decoder_destroy(Decoder *decoder)
     names_free(&decoder->slots);
     names_free(&decoder->met);
     free(decoder->values);
-    free(decoder->integers);
+    free(decoder->origins);
     free(decoder);
 }
 
@@ -123,12 +125,13 @@ void decoder_begin(Decoder *decoder)
 {
     for (size_t slot = 0, count = decoder->slots.count; slot < count; slot++)
         decoder->values[slot] = absent_value();
+    decoder->samples++;
     decoder->has_stamp = decoder->has_skipped_nan = decoder->has_run_text = false;
 }
 
 void decoder_meet(Decoder *decoder, Text name)
 {
-    if (decoder->met.count < MOST_NAMES_MET)
+    if (decoder->met.count < MOST_NAMES_MET && !memchr(name.data, 0, name.size))
         names_add(&decoder->met, name);
 }
 
@@ -155,6 +158,16 @@ void decoder_reject(Decoder *decoder, RejectCause cause, const char *format, ...
     decoder->sink->reject(decoder->sink->context, cause, detail.text);
 }
 
+bool decoder_claim(Decoder *decoder, size_t slot, size_t depth)
+{
+    Origin *origin = &decoder->origins[slot];
+    if (origin->claimed_in == decoder->samples && origin->depth < depth)
+        return false;
+    origin->depth = (unsigned)depth;
+    origin->claimed_in = decoder->samples;
+    return true;
+}
+
 void decoder_set_real(Decoder *decoder, size_t slot, double real)
 {
     /* No NaN from the wire may pass for "absent" or a state by its bits. */
@@ -164,13 +177,14 @@ void decoder_set_real(Decoder *decoder, size_t slot, double real)
         return;
     }
     decoder->values[slot] = real;
-    decoder->integers[slot] = NO_INTEGER;
+    decoder->origins[slot].form = FORM_REAL;
 }
 
-void decoder_set_integer(Decoder *decoder, size_t slot, int64_t integer)
+void decoder_set_integer(Decoder *decoder, size_t slot, Value integer)
 {
-    decoder->values[slot] = (double)integer;
-    decoder->integers[slot] = integer;
+    decoder->values[slot] = value_as_real(integer);
+    decoder->origins[slot].integer = integer.integer;
+    decoder->origins[slot].form = integer.kind == VALUE_HUGE ? FORM_HUGE : FORM_INTEGER;
 }
 
 static bool set_stamp(Decoder *decoder, size_t slot, Stamp stamp)
@@ -192,7 +206,8 @@ static bool set_quoted_number(Decoder *decoder, size_t slot, Text text)
     Excerpt digits = text_excerpt(text);
     char *end = NULL;
     errno = 0;
-    long long integer = strtoll(digits.text, &end, 10);
+    Value integer = digits.text[0] == '-' ? integer_value(strtoll(digits.text, &end, 10))
+                                          : unsigned_value(strtoull(digits.text, &end, 10));
     if (*end == '\0' && errno == 0)
         decoder_set_integer(decoder, slot, integer);
     else
@@ -207,7 +222,7 @@ static bool set_state(Decoder *decoder, size_t slot, Text text)
     size_t signal = slot == decoder->value_slot && sink->signal != NO_NAME ? sink->signal : slot;
     if (decoder->discovers || signal >= decoder->signal_count || slot == decoder->time_slot)
         return false;
-    bool could_be = decoder->integers[signal] == NO_NUMBER_YET && !is_digit(text.data[0]) &&
+    bool could_be = decoder->origins[signal].form == FORM_NONE_YET && !is_digit(text.data[0]) &&
                     !strchr("+-.", text.data[0]);
     return (could_be || (sink->is_state && sink->is_state[signal])) &&
            state_named(text, &decoder->values[slot]);
@@ -216,7 +231,7 @@ static bool set_state(Decoder *decoder, size_t slot, Text text)
 static bool set_text(Decoder *decoder, size_t slot, Text text)
 {
     if (slot == decoder->run_slot && slot >= decoder->signal_count) {
-        decoder->run_integer = NO_INTEGER;
+        decoder->run_origin.form = FORM_NONE_YET;
         return decoder->has_run_text = run_label_from_text(text, &decoder->run);
     }
     Stamp stamp;
@@ -241,12 +256,11 @@ static bool is_required(const Decoder *decoder, size_t slot)
 
 bool decoder_set(Decoder *decoder, size_t slot, Value value)
 {
-    if (value.kind == VALUE_INTEGER)
-        decoder_set_integer(decoder, slot, value.integer);
     if (value.kind == VALUE_REAL)
         decoder_set_real(decoder, slot, value.real);
-    bool is_set = value.kind == VALUE_INTEGER || value.kind == VALUE_REAL ||
-                  value.kind == VALUE_NOTHING ||
+    else if (value_is_number(value))
+        decoder_set_integer(decoder, slot, value);
+    bool is_set = value_is_number(value) || value.kind == VALUE_NOTHING ||
                   (value.kind == VALUE_STAMP && set_stamp(decoder, slot, value.stamp)) ||
                   (value.kind == VALUE_TEXT && set_text(decoder, slot, value.text));
     if (is_set || !is_required(decoder, slot))
@@ -269,17 +283,33 @@ bool decoder_set(Decoder *decoder, size_t slot, Value value)
 static inline bool read_integer(const Decoder *decoder, size_t slot, int64_t *integer)
 {
     double real = decoder->values[slot];
+    if (!isnan(real) && decoder->origins[slot].form == FORM_INTEGER) {
+        *integer = decoder->origins[slot].integer;
+        return true;
+    }
     if (!(fabs(real) < 0x1p63))
         return false;
-    *integer = decoder->integers[slot] != NO_INTEGER ? decoder->integers[slot] : (int64_t)real;
+    *integer = (int64_t)real;
     return (double)*integer == real;
+}
+
+/* Only the steps of a seq matter, so a huge one may wrap round. */
+static inline bool read_seq(const Decoder *decoder, int64_t *seq)
+{
+    size_t slot = decoder->seq_slot;
+    if (slot == NO_NAME || isnan(decoder->values[slot]))
+        return false;
+    *seq = decoder->origins[slot].integer;
+    return decoder->origins[slot].form != FORM_REAL || read_integer(decoder, slot, seq);
 }
 
 static bool count_stamp(Decoder *decoder, Stamp *stamp)
 {
     Counter *counter = decoder->sink->counter;
-    int64_t count = counter->has_begun ? counter->total + 1 : 0;
-    if (decoder->time_slot != NO_NAME && !read_integer(decoder, decoder->time_slot, &count))
+    int64_t count = 0;
+    if (decoder->time_slot == NO_NAME)
+        count = counter->has_begun ? counter->total + 1 : 0;
+    else if (!read_integer(decoder, decoder->time_slot, &count))
         return false;
     if (counter->has_begun && decoder->counter_mask != UINT64_MAX) {
         /* A short way forward is the counter wrapping round; anything else is taken as it is. */
@@ -304,8 +334,8 @@ static inline bool read_stamp(Decoder *decoder, Stamp *stamp)
     case STAMP_FIELD:
         if (decoder->has_stamp)
             *stamp = decoder->stamp;
-        else if (decoder->integers[slot] != NO_INTEGER)
-            *stamp = (Stamp){decoder->integers[slot], 0, encoding->per_second};
+        else if (decoder->origins[slot].form == FORM_INTEGER)
+            *stamp = (Stamp){decoder->origins[slot].integer, 0, encoding->per_second};
         else
             *stamp = (Stamp){0, decoder->values[slot], encoding->per_second};
         return isfinite(decoder->values[slot]);
@@ -345,14 +375,16 @@ static bool read_run(Decoder *decoder)
                        decoder->encoding->run, names_listing(&decoder->met).text);
         return false;
     }
-    int64_t integer = NO_INTEGER;
-    if (!read_integer(decoder, decoder->run_slot, &integer) || integer == NO_INTEGER) {
+    Origin origin = decoder->origins[decoder->run_slot];
+    if (origin.form == FORM_REAL && read_integer(decoder, decoder->run_slot, &origin.integer))
+        origin.form = FORM_INTEGER;
+    if (origin.form == FORM_REAL)
         decoder->run = run_label_of_real(real);
-        integer = NO_INTEGER;
-    } else if (integer != decoder->run_integer) {
-        decoder->run = run_label_of_integer(integer);
-    }
-    decoder->run_integer = integer;
+    else if (origin.form != decoder->run_origin.form ||
+             origin.integer != decoder->run_origin.integer)
+        decoder->run = origin.form == FORM_HUGE ? run_label_of_huge((uint64_t)origin.integer)
+                                                : run_label_of_integer(origin.integer);
+    decoder->run_origin = origin;
     return true;
 }
 
@@ -365,7 +397,7 @@ void decoder_finish(Decoder *decoder)
         values[decoder->value_slot] = absent_value();
         values[sink->signal] = value;
         if (!isnan(value))
-            decoder->integers[sink->signal] = decoder->integers[decoder->value_slot];
+            decoder->origins[sink->signal] = decoder->origins[decoder->value_slot];
     }
     Sample sample = {.values = values};
     if (!read_stamp(decoder, &sample.stamp)) {
@@ -387,7 +419,6 @@ void decoder_finish(Decoder *decoder)
         sample.run = &decoder->run;
     }
     sample.is_complete = absent == 0;
-    sample.has_seq =
-        decoder->seq_slot != NO_NAME && read_integer(decoder, decoder->seq_slot, &sample.seq);
+    sample.has_seq = read_seq(decoder, &sample.seq);
     sink->sample(sink->context, &sample);
 }

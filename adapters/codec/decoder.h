@@ -55,8 +55,12 @@ void decoder_begin(Decoder *decoder);
 /* NO_NAME if nobody wants the field. */
 size_t decoder_slot(Decoder *decoder, Text name);
 
+/* "a.b" and {"a": {"b": ...}} have one name, and the key that is nested less has the say. False if
+ * such a key has set the slot in this sample. */
+bool decoder_claim(Decoder *decoder, size_t slot, size_t depth);
+
 void decoder_set_real(Decoder *decoder, size_t slot, double real);
-void decoder_set_integer(Decoder *decoder, size_t slot, int64_t integer);
+void decoder_set_integer(Decoder *decoder, size_t slot, Value integer);
 
 /* False, after rejecting the sample, if the slot cannot take such a value. */
 bool decoder_set(Decoder *decoder, size_t slot, Value value);

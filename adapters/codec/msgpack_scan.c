@@ -52,11 +52,11 @@ static size_t scan(Text bytes, size_t depth, NumberVisitor *visit, void *context
     size_t size = msgpack_scan_head(bytes, &value);
     if (size == 0)
         return 0;
-    if (visit && (value.kind == VALUE_INTEGER || value.kind == VALUE_REAL))
+    if (visit && value_is_number(value))
         visit(context, (Text){bytes.data, size});
     if (value.kind != VALUE_ARRAY && value.kind != VALUE_MAP)
         return size;
-    if (depth > MOST_NESTING)
+    if (depth >= MOST_NESTING)
         return 0;
     bool is_map = value.kind == VALUE_MAP;
     for (size_t child = 0; child < value.count << is_map; child++) {

@@ -6,12 +6,14 @@ typedef struct {
     Decoder *decoder;
     const Tree *tree;
     ShapeTrace *trace;
-    char name[LONGEST_NAME + 1]; /* a name that fills it is too long to be wanted */
+    char name[LONGEST_NAME + 1]; /* a name that fills it cannot be wanted */
 } Walk;
 
-static size_t extend_name(Walk *walk, size_t size, Text part)
+static size_t extend_name(Walk *walk, size_t size, Text part, size_t depth)
 {
-    if (size > 0 && size < sizeof walk->name)
+    if (!part.data)
+        return sizeof walk->name;
+    if (depth > 1 && size < sizeof walk->name)
         walk->name[size++] = '.';
     size_t room = sizeof walk->name - size, taken = part.size < room ? part.size : room;
     if (taken > 0)
@@ -19,10 +21,10 @@ static size_t extend_name(Walk *walk, size_t size, Text part)
     return size + taken;
 }
 
-static void trace_leaf(ShapeTrace *trace, size_t slot, ValueKind kind)
+static void trace_leaf(ShapeTrace *trace, size_t slot, Value value)
 {
-    if (kind != VALUE_INTEGER && kind != VALUE_REAL)
-        trace->is_whole &= slot == NO_NAME || kind == VALUE_NOTHING;
+    if (!value_is_number(value))
+        trace->is_whole &= slot == NO_NAME || value.kind == VALUE_NOTHING;
     else if (trace->count < MOST_TRACED)
         trace->slots[trace->count++] = slot;
     else
@@ -37,24 +39,21 @@ static bool read_node(Walk *walk, const void *node, size_t name_size, size_t dep
     Decoder *decoder = walk->decoder;
     Value value = walk->tree->value(node);
     Text name = {walk->name, name_size};
-    if (value.kind == VALUE_MAP || value.kind == VALUE_ARRAY) {
-        size_t slot = names_find(decoder_fields(decoder), name);
-        return (slot == NO_NAME || decoder_set(decoder, slot, value)) &&
-               read_children(walk, node, value, name_size, depth + 1);
-    }
-    size_t slot = name_size <= LONGEST_NAME ? decoder_slot(decoder, name) : NO_NAME;
-    if (walk->trace)
-        trace_leaf(walk->trace, slot, value.kind);
-    return slot == NO_NAME || decoder_set(decoder, slot, value);
+    bool has_children = value.kind == VALUE_MAP || value.kind == VALUE_ARRAY;
+    size_t slot = name_size > LONGEST_NAME ? NO_NAME
+                  : has_children           ? names_find(decoder_fields(decoder), name)
+                                           : decoder_slot(decoder, name);
+    if (slot != NO_NAME && !decoder_claim(decoder, slot, depth))
+        slot = NO_NAME;
+    if (walk->trace && !has_children)
+        trace_leaf(walk->trace, slot, value);
+    return (slot == NO_NAME || decoder_set(decoder, slot, value)) &&
+           (!has_children || depth == MOST_NESTING ||
+            read_children(walk, node, value, name_size, depth + 1));
 }
 
 static bool read_children(Walk *walk, const void *node, Value value, size_t name_size, size_t depth)
 {
-    if (depth > MOST_NESTING) {
-        decoder_reject(walk->decoder, REJECT_MALFORMED, "it is nested more than %d deep",
-                       MOST_NESTING);
-        return false;
-    }
     const Names *columns = &decoder_encoding(walk->decoder)->columns;
     void *cursor = NULL;
     for (size_t index = 0; index < value.count; index++) {
@@ -66,7 +65,7 @@ static bool read_children(Walk *walk, const void *node, Value value, size_t name
         else if (value.kind == VALUE_ARRAY)
             key = (Text){numeral.text,
                          (size_t)snprintf(numeral.text, sizeof numeral.text, "%zu", index)};
-        if (!read_node(walk, child, extend_name(walk, name_size, key), depth))
+        if (!read_node(walk, child, extend_name(walk, name_size, key, depth), depth))
             return false;
     }
     return true;
@@ -77,8 +76,8 @@ static bool read_sample(Walk *walk, const void *node)
     Decoder *decoder = walk->decoder;
     Value value = walk->tree->value(node);
     size_t columns = decoder_encoding(decoder)->columns.count;
-    if (value.kind == VALUE_INTEGER || value.kind == VALUE_REAL || value.kind == VALUE_TEXT)
-        return read_node(walk, node, extend_name(walk, 0, text_of("value")), 0);
+    if (value_is_number(value) || value.kind == VALUE_TEXT)
+        return read_node(walk, node, extend_name(walk, 0, text_of("value"), 0), 0);
     if (value.kind == VALUE_MAP ||
         (value.kind == VALUE_ARRAY &&
          (decoder_discovers(decoder) || (columns > 0 && value.count == columns))))

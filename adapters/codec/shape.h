@@ -5,12 +5,14 @@
 
 #include "decoder.h"
 
-enum { MOST_NESTING = 16 };
+/* msgpack-c goes no deeper. In JSON, what is deeper has no name. */
+enum { MOST_NESTING = 32 };
 
 /* How to read one library's tree. */
 typedef struct {
     Value (*value)(const void *node);
-    /* Children are asked for in order, with `cursor` null at first. A map also gives the key. */
+    /* Children are asked for in order, with `cursor` null at first. A map also gives the key,
+     * with null data if it is no text. */
     const void *(*child)(const void *node, size_t index, void **cursor, Text *key);
 } Tree;
 

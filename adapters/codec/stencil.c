@@ -78,10 +78,12 @@ size_t stencil_read(const Stencil *stencil, Text bytes, Decoder *decoder)
         if (size == 0)
             return 0;
         rest = text_after(rest, hole->fixed + size);
-        if (hole->slot != NO_NAME && value.kind == VALUE_REAL)
+        if (hole->slot == NO_NAME)
+            continue;
+        if (value.kind == VALUE_REAL)
             decoder_set_real(decoder, hole->slot, value.real);
-        else if (hole->slot != NO_NAME)
-            decoder_set_integer(decoder, hole->slot, value.integer);
+        else
+            decoder_set_integer(decoder, hole->slot, value);
     }
     if (stencil->tail > 0 && !text_starts_with(rest, (Text){fixed, stencil->tail}))
         return 0;

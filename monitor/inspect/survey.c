@@ -3,17 +3,18 @@
 #include "adapters/base/bytes.h"
 #include "adapters/base/memory.h"
 #include "adapters/codec/formats.h"
+#include "adapters/codec/json_lenient.h"
 #include "adapters/codec/msgpack_scan.h"
 
 enum { MOST_GUESSED_FIELDS = 64, SHOWN_BYTES = 32 };
 
 static bool looks_like_json(Text payload)
 {
-    json_t *json =
-        json_loadb(payload.data, payload.size, JSON_DECODE_ANY | JSON_DISABLE_EOF_CHECK, NULL);
-    bool is_json = json != NULL || text_starts_with(payload, text_of("{\""));
+    json_t *json = json_read_leniently(payload, &(json_error_t){0});
+    bool is_json = json_is_object(json) || json_is_array(json) ||
+                   ((json || text_starts_with(payload, text_of("{\""))) && text_is_utf8(payload));
     json_decref(json);
-    return is_json && text_is_utf8(payload);
+    return is_json;
 }
 
 static bool looks_like_msgpack(Text payload)

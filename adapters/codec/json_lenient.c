@@ -1,0 +1,114 @@
+#include "json_lenient.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <math.h>
+#include <stdlib.h>
+
+#include "adapters/base/buffer.h"
+#include "adapters/base/literal.h"
+
+static const char NO_CHARACTER[] = "\\u0001";
+
+enum {
+    UNIT_SIZE = sizeof NO_CHARACTER - 1,
+    HIGH_HALF = 0xD800,
+    LOW_HALF = 0xDC00,
+    HALF_MASK = 0xFC00
+};
+
+/* Of the \uXXXX at the start; 0 if there is none. */
+static unsigned long unit_at(Text text)
+{
+    char digits[UNIT_SIZE] = "";
+    if (text.size < UNIT_SIZE || !text_starts_with(text, text_of("\\u")))
+        return 0;
+    memcpy(digits, text.data + 2, UNIT_SIZE - 2);
+    return strspn(digits, "0123456789abcdefABCDEF") == UNIT_SIZE - 2 ? strtoul(digits, NULL, 16)
+                                                                     : 0;
+}
+
+/* The size of the character that a string goes on with; 0 if jansson would refuse it. */
+static size_t character_size(Text text)
+{
+    if (text.data[0] != '\\') {
+        for (size_t size = 1; size <= 4 && size <= text.size; size++) {
+            if (text_is_utf8((Text){text.data, size}))
+                return (unsigned char)text.data[0] >= ' ' ? size : 0;
+        }
+        return 0;
+    }
+    if (text.size > 1 && text.data[1] != '\0' && strchr("\"\\/bfnrt", text.data[1]))
+        return 2;
+    unsigned long unit = unit_at(text);
+    if ((unit & HALF_MASK) == HIGH_HALF)
+        return (unit_at(text_after(text, UNIT_SIZE)) & HALF_MASK) == LOW_HALF ? 2 * UNIT_SIZE : 0;
+    return unit != 0 && (unit & HALF_MASK) != LOW_HALF ? UNIT_SIZE : 0;
+}
+
+/* These two mend what the text starts with, and return its size. */
+static size_t mend_string(Text text, Buffer *mended)
+{
+    size_t at = 1;
+    buffer_add_text(mended, "\"");
+    while (at < text.size && text.data[at] != '"') {
+        size_t size = character_size(text_after(text, at));
+        buffer_add(mended, size > 0 ? text.data + at : NO_CHARACTER, size > 0 ? size : UNIT_SIZE);
+        at += size > 0 ? size : 1;
+    }
+    buffer_add(mended, "\"", at < text.size);
+    return at + (at < text.size);
+}
+
+static size_t mend_word(Text text, Buffer *mended)
+{
+    size_t size = 1;
+    while (size < text.size && !strchr(",:]}\" \t\r\n", text.data[size]))
+        size++;
+    char *word = text_copy((Text){text.data, size}), *end = NULL;
+    double value = 0;
+    errno = 0;
+    if (literal_parse(text_of(word), &value) && !isfinite(value)) {
+        buffer_print(mended, "\"%s\"", word);
+    } else if (strspn(word, "-0123456789") == size) {
+        (void)strtoll(word, &end, 10);
+        buffer_print(mended, errno == ERANGE && *end == '\0' ? "\"%s\"" : "%s", word);
+    } else if (isinf(value = strtod(word, &end)) && end == word + size) {
+        buffer_add_text(mended, value < 0 ? "\"-Infinity\"" : "\"Infinity\"");
+    } else {
+        buffer_add(mended, text.data, size);
+    }
+    free(word);
+    return size;
+}
+
+static void mend(Text text, Buffer *mended)
+{
+    while (text.size > 0) {
+        size_t size = 1;
+        if (text.data[0] == '"')
+            size = mend_string(text, mended);
+        else if (isalnum((unsigned char)text.data[0]) || text.data[0] == '-')
+            size = mend_word(text, mended);
+        else
+            buffer_add(mended, text.data, size);
+        text = text_after(text, size);
+    }
+}
+
+json_t *json_read_leniently(Text payload, json_error_t *error)
+{
+    /* Senders written in C often include the terminator, or a whole buffer of them. */
+    while (payload.size > 0 && payload.data[payload.size - 1] == '\0')
+        payload.size--;
+    if (text_starts_with(payload, text_of("\xEF\xBB\xBF")))
+        payload = text_after(payload, 3);
+    json_t *json = json_loadb(payload.data, payload.size, JSON_DECODE_ANY, error);
+    if (json || json_error_code(error) == json_error_stack_overflow)
+        return json;
+    Buffer mended = {0};
+    mend(payload, &mended);
+    json = json_loadb(buffer_text(&mended), mended.size, JSON_DECODE_ANY, error);
+    buffer_free(&mended);
+    return json;
+}
