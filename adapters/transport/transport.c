@@ -40,6 +40,13 @@ bool endpoint_equals(const Endpoint *a, const Endpoint *b)
     return a->transport == b->transport;
 }
 
+bool message_may_lack_topic(const Message *message)
+{
+    Text first = message->topic;
+    return first.size > 0 &&
+           (first.data[0] == '{' || first.data[0] == '[' || !text_is_printable(first));
+}
+
 static Link *link_for(const Endpoint *endpoint, LinkLabel label, Problem *problem)
 {
     const Transport *transport = endpoint->transport;

@@ -38,6 +38,21 @@ typedef struct {
     size_t extra_count;
 } Message;
 
+/* The topic is frame 0, and the payload frame 1. */
+static inline Text message_frame(const Message *message, size_t place)
+{
+    return place == 0 ? message->topic : place == 1 ? message->payload : message->extras[place - 2];
+}
+
+static inline size_t message_frame_count(const Message *message)
+{
+    return 2 + message->extra_count;
+}
+
+/* ZeroMQ does not say that the first of several frames is a topic. It is taken for one if it is
+ * plain text. */
+bool message_may_lack_topic(const Message *message);
+
 typedef enum {
     TROUBLE_MALFORMED, /* a message could not be taken apart */
     TROUBLE_OVERSIZED, /* a message was too large to be received at all */

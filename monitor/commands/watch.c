@@ -28,7 +28,9 @@ static void track_seq(Watch *watch, const json_t *event, bool is_alarm)
 static void show(void *context, const Message *message)
 {
     Watch *watch = context;
-    json_t *event = event_parse(message->payload);
+    json_t *event = NULL;
+    for (size_t k = message_frame_count(message); !event && k > 0; k--)
+        event = event_parse(message_frame(message, k - 1));
     if (!event) {
         if (message->payload.size > 0)
             log_limited(&watch->strangers, clock_now(),

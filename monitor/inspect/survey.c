@@ -114,7 +114,34 @@ static bool is_topic(const TopicSurvey *topic, Text name)
                                      : !topic->topic && !name.data;
 }
 
-void survey_add(Survey *survey, const Message *message, double now)
+/* A map or a row is likelier to be the payload than a bare value, and a large frame than a small.
+ */
+static bool outranks(Text frame, Text other)
+{
+    bool is_rich[2];
+    for (size_t k = 0; k < 2; k++) {
+        Text bytes = k == 0 ? frame : other;
+        Value head = {.kind = VALUE_OTHER};
+        if (looks_like_msgpack(bytes))
+            msgpack_scan_head(bytes, &head);
+        is_rich[k] = head.kind == VALUE_MAP || head.kind == VALUE_ARRAY ||
+                     (looks_like_json(bytes) && strchr("{[", bytes.data[0]));
+    }
+    return is_rich[0] != is_rich[1] ? is_rich[0] : frame.size > other.size;
+}
+
+static Message without_extras(const Message *message)
+{
+    Message plain = {message->topic, message->payload, NULL, 0};
+    for (size_t k = 0; k < message->extra_count; k++)
+        plain.payload =
+            outranks(message->extras[k], plain.payload) ? message->extras[k] : plain.payload;
+    if (message_may_lack_topic(message) && outranks(message->topic, plain.payload))
+        plain = (Message){.payload = message->topic};
+    return plain;
+}
+
+static void add_message(Survey *survey, const Message *message, double now)
 {
     size_t place = 0;
     while (place < survey->count && !is_topic(survey->topics[place], message->topic))
@@ -135,6 +162,12 @@ void survey_add(Survey *survey, const Message *message, double now)
                    &(SampleSink){note_sample, note_rejection, topic, NULL, NO_NAME, false, NULL});
     if (topic->messages++ == 0)
         topic->first_samples = topic->samples;
+}
+
+void survey_add(Survey *survey, const Message *message, double now)
+{
+    Message plain = without_extras(message);
+    add_message(survey, &plain, now);
 }
 
 void survey_free(Survey *survey)

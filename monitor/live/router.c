@@ -82,23 +82,35 @@ static void overlook_rejection(void *context, RejectCause cause, const char *det
     (void)detail;
 }
 
-/* The one frame that holds samples; or the largest, if none does. False if several do. */
-static bool find_payload(Decoder *decoder, const Message *message, SampleSink sink,
-                         size_t most_bytes, Text *payload)
+static bool holds_samples(Decoder *decoder, Text frame, const SampleSink *sink, size_t most_bytes)
 {
+    bool has_sample = false;
+    Counter counter = *sink->counter;
+    if (frame.size <= most_bytes)
+        decoder_decode(decoder, frame,
+                       &(SampleSink){note_sample, overlook_rejection, &has_sample, &counter,
+                                     sink->signal, false, sink->is_state});
+    return has_sample;
+}
+
+/* The one frame that holds samples; or the largest, if none does. False if several do. */
+static bool find_payload(Decoder *decoder, const Message *message, const SampleSink *sink,
+                         const StreamConfig *config, Text *payload)
+{
+    bool tries_first = config->topics.count == 0 && message_may_lack_topic(message);
+    if (message->extra_count == 0 && !tries_first)
+        return true;
     size_t holding = 0;
-    for (size_t k = 0; k <= message->extra_count; k++) {
-        Text frame = k == 0 ? message->payload : message->extras[k - 1];
-        bool has_sample = false;
-        Counter counter = *sink.counter;
-        if (frame.size <= most_bytes)
-            decoder_decode(decoder, frame,
-                           &(SampleSink){note_sample, overlook_rejection, &has_sample, &counter,
-                                         sink.signal, false, sink.is_state});
+    for (size_t k = 1; k < message_frame_count(message); k++) {
+        Text frame = message_frame(message, k);
+        bool has_sample = holds_samples(decoder, frame, sink, config->max_message);
         holding += has_sample;
         if (has_sample || (holding == 0 && frame.size > payload->size))
             *payload = frame;
     }
+    if (holding == 0 && tries_first &&
+        holds_samples(decoder, message->topic, sink, config->max_message))
+        *payload = message->topic;
     return holding <= 1;
 }
 
@@ -129,8 +141,7 @@ void router_take(Router *router, SkoroSide side, const Message *message, double 
         deliver_sample, deliver_rejection,       &delivery,     stream_counter(stream),
         signal,         plan->on_change != NULL, plan->is_state};
     Text payload = message->payload;
-    if (message->extra_count > 0 &&
-        !find_payload(decoder, message, sink, plan->config->max_message, &payload))
+    if (!find_payload(decoder, message, &sink, plan->config, &payload))
         deliver_rejection(&delivery, REJECT_MALFORMED,
                           "several of its frames hold samples; send those as one batch");
     else if (payload.size > plan->config->max_message)
