@@ -30,7 +30,7 @@ add_library(skoro_program STATIC embedded.c
   live/evidence.c live/fleet.c live/gauge.c live/golden.c live/incidents.c live/intake.c live/links.c
   live/loop_calls.c live/measuring.c live/outbox.c live/parts.c live/readout.c live/recent.c
   live/rejections.c live/rig.c live/router.c live/run_log.c live/service.c live/stream.c
-  live/stream_plan.c
+  live/stream_plan.c live/unit_doubt.c
   timeline/cursors.c timeline/doubt.c timeline/holes.c timeline/order.c timeline/timeline.c
   timeline/waiting.c
   web/assets.c web/dashboard.c web/metrics.c web/report.c web/thin.c web/view.c)

@@ -165,7 +165,8 @@ Clocks holdup_clocks(const Footing *footing)
     return CLOCKS_MEET;
 }
 
-void holdup_explain_clocks(const Footing *footing, Clocks clocks, Problem *why)
+void holdup_explain_clocks(const Footing *footing, const Outlook *outlook, Clocks clocks,
+                           Problem *why)
 {
     double times[2] = {runs_latest_time(footing->runs, 0), runs_latest_time(footing->runs, 1)};
     if (clocks != CLOCKS_APART) {
@@ -176,12 +177,17 @@ void holdup_explain_clocks(const Footing *footing, Clocks clocks, Problem *why)
                     STREAM_NAMES[side], times[side], STREAM_NAMES[!side], times[!side]);
         return;
     }
-    bool is_unit_wrong =
-        time_unit_of_unix_time(times[0]) > 1 || time_unit_of_unix_time(times[1]) > 1;
     problem_set(why,
                 "the clocks do not overlap: the reference is at %.14g s and the system at %.14g s, "
-                "an offset of %.14g s. "
-                "%set `time_origin: first` on both streams, or `time_offset: %.14g` on the system",
-                times[0], times[1], times[0] - times[1],
-                is_unit_wrong ? "Check `time_unit`, s" : "S", times[0] - times[1]);
+                "an offset of %.14g s. ",
+                times[0], times[1], times[0] - times[1]);
+    for (SkoroSide side = 0; side < 2; side++) {
+        int64_t unit = time_unit_of_unix_time(times[side]);
+        if (unit > 1 && outlook->streams[side].config->encoding.per_second == 1)
+            problem_set(why, "%sThe %s's stamps look like Unix time in %s; set `time_unit: %s`. ",
+                        why->text, STREAM_NAMES[side], time_unit_name(unit), time_unit_name(unit));
+    }
+    problem_set(why,
+                "%sSet `time_origin: first` on both streams, or `time_offset: %.14g` on the system",
+                why->text, times[0] - times[1]);
 }

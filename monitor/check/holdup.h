@@ -55,6 +55,7 @@ typedef enum {
 } Clocks;
 
 Clocks holdup_clocks(const Footing *footing);
-void holdup_explain_clocks(const Footing *footing, Clocks clocks, Problem *why);
+void holdup_explain_clocks(const Footing *footing, const Outlook *outlook, Clocks clocks,
+                           Problem *why);
 
 #endif

@@ -19,7 +19,7 @@ static void watch_clocks(HoldupAlarms *alarms, Blindness *blindness, const Footi
         return;
     SkoroSide side = clocks != CLOCKS_REFERENCE_RESTARTED;
     Problem why;
-    holdup_explain_clocks(footing, clocks, &why);
+    holdup_explain_clocks(footing, outlook, clocks, &why);
     blindness_raise(blindness, side, REASON_CLOCK, NULL, runs_latest_time(footing->runs, side),
                     why.text);
 }

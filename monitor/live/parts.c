@@ -1,18 +1,19 @@
 #include "parts.h"
 
+/* Takes null. */
 static void add_trouble(Problem *trouble, const char *text)
 {
-    problem_set(trouble, "%s%s%s", trouble->text, trouble->text[0] != '\0' ? "; also, " : "", text);
+    if (text)
+        problem_set(trouble, "%s%s%s", trouble->text, trouble->text[0] != '\0' ? "; also, " : "",
+                    text);
 }
 
 void parts_note_trouble(Parts *parts, double now)
 {
-    const char *journal = outbox_journal_trouble(parts->outbox),
-               *refused = fleet_refused(parts->fleet, now);
+    const char *refused = fleet_refused(parts->fleet, now);
     Problem *trouble = &parts->trouble, one;
     trouble->text[0] = '\0';
-    if (journal)
-        add_trouble(trouble, journal);
+    add_trouble(trouble, outbox_journal_trouble(parts->outbox));
     if (refused) {
         problem_set(
             &one,
@@ -20,6 +21,8 @@ void parts_note_trouble(Parts *parts, double now)
             refused, parts->config->rigs.limit);
         add_trouble(trouble, one.text);
     }
+    for (SkoroSide side = 0; side < 2; side++)
+        add_trouble(trouble, unit_doubt_trouble(&fleet_plan(parts->fleet, side)->unit_doubt, now));
     const Links *links = &parts->links;
     for (size_t k = 0; k < links->count; k++) {
         Link *link = links->items[k].link;

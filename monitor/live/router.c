@@ -10,6 +10,7 @@ struct Router {
 };
 
 typedef struct {
+    StreamPlan *plan;
     Timeline *timeline;
     double now;
 } Delivery;
@@ -38,6 +39,9 @@ void router_destroy(Router *router)
 static void deliver_sample(void *context, const Sample *sample)
 {
     const Delivery *delivery = context;
+    StreamPlan *plan = delivery->plan;
+    if (stamp_is_suspect(sample->stamp) && plan->config->encoding.time.kind == STAMP_FIELD)
+        unit_doubt_add(&plan->unit_doubt, sample->stamp, STREAM_NAMES[plan->side], delivery->now);
     timeline_take(delivery->timeline, sample, delivery->now);
 }
 
@@ -116,7 +120,7 @@ static bool find_payload(Decoder *decoder, const Message *message, const SampleS
 
 void router_take(Router *router, SkoroSide side, const Message *message, double now)
 {
-    const StreamPlan *plan = router->plans[side];
+    StreamPlan *plan = router->plans[side];
     Decoder *decoder = router->decoders[side];
     if (!message->topic.data && plan->config->topics.count > 0) {
         reject_for_side(
@@ -136,7 +140,7 @@ void router_take(Router *router, SkoroSide side, const Message *message, double 
     Stream *stream = fleet_stream(router->fleet, side, parts.rig, now);
     if (!stream)
         return;
-    Delivery delivery = {stream_timeline(stream), now};
+    Delivery delivery = {plan, stream_timeline(stream), now};
     SampleSink sink = {
         deliver_sample, deliver_rejection,       &delivery,     stream_counter(stream),
         signal,         plan->on_change != NULL, plan->is_state};

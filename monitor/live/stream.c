@@ -1,6 +1,5 @@
 #include "stream.h"
 
-#include "adapters/base/console.h"
 #include "adapters/base/memory.h"
 #include "monitor/check/check_group.h"
 #include "recent.h"
@@ -17,21 +16,9 @@ struct Stream {
     Recent *recent; /* null if no check can join later */
 };
 
-static void doubt_unit(StreamPlan *plan, double epoch)
-{
-    int64_t unit = time_unit_of_unix_time(epoch);
-    if (unit <= 1 || plan->config->encoding.per_second != 1 || plan->has_doubted_unit)
-        return;
-    plan->has_doubted_unit = true;
-    log_line("warning: the %s's stamps look like Unix time in %s, and are read as seconds; set "
-             "`time_unit: %s`",
-             STREAM_NAMES[plan->side], time_unit_name(unit), time_unit_name(unit));
-}
-
 static void pass_run_on(void *context, const RunStart *run)
 {
     Stream *stream = context;
-    doubt_unit(stream->plan, run->epoch);
     stream->run = (RunStart){run->label, run->epoch, .until = run->until};
     if (stream->recent)
         recent_forget(stream->recent);

@@ -4,6 +4,7 @@
 
 #include "monitor/config/config.h"
 #include "rejections.h"
+#include "unit_doubt.h"
 
 typedef struct {
     const StreamConfig *config;
@@ -15,7 +16,7 @@ typedef struct {
     size_t check_count;
     double least_slack, longest_horizon; /* of any check */
     Rejections rejections;
-    bool has_doubted_unit;
+    UnitDoubt unit_doubt;
     const Names *met; /* the names that have arrived; may be null */
 } StreamPlan;
 

@@ -1,0 +1,28 @@
+#include "unit_doubt.h"
+
+#include "adapters/base/console.h"
+
+static const double SHOWN_SECONDS = 10;
+
+void unit_doubt_add(UnitDoubt *doubt, Stamp stamp, const char *stream, double now)
+{
+    int64_t per_second = time_unit_of_unix_time((double)stamp.ticks + stamp.rest);
+    if (per_second <= stamp.per_second)
+        return;
+    doubt->seen_at = now;
+    if (doubt->per_second != 0)
+        return;
+    doubt->per_second = per_second;
+    problem_set(
+        &doubt->words,
+        "the %s's stamps look like Unix time in %s, and are read as %s; set `time_unit: %s`",
+        stream, time_unit_name(per_second), time_unit_name(stamp.per_second),
+        time_unit_name(per_second));
+    log_line("warning: %s", doubt->words.text);
+}
+
+const char *unit_doubt_trouble(const UnitDoubt *doubt, double now)
+{
+    return doubt->per_second != 0 && now - doubt->seen_at < SHOWN_SECONDS ? doubt->words.text
+                                                                          : NULL;
+}

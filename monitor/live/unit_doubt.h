@@ -1,0 +1,28 @@
+/* Stamps that are plainly Unix time in a finer unit than the config says. Read so, every time
+ * tolerance is a thousand times too tight, or more. */
+#ifndef SKORO_UNIT_DOUBT_H
+#define SKORO_UNIT_DOUBT_H
+
+#include "adapters/base/problem.h"
+#include "adapters/base/stamp.h"
+
+/* Zero is a valid new one. */
+typedef struct {
+    int64_t per_second; /* that the stamps seem to have; 0 until any does */
+    double seen_at;
+    Problem words;
+} UnitDoubt;
+
+/* Cheap enough for every sample. */
+static inline bool stamp_is_suspect(Stamp stamp)
+{
+    return (double)stamp.ticks + stamp.rest >= 1e12 * (double)stamp.per_second;
+}
+
+/* Logs the first that fits a unit. */
+void unit_doubt_add(UnitDoubt *doubt, Stamp stamp, const char *stream, double now);
+
+/* Null unless such stamps have come lately. */
+const char *unit_doubt_trouble(const UnitDoubt *doubt, double now);
+
+#endif
