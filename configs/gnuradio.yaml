@@ -1,12 +1,13 @@
-# GNU Radio's ZMQ PUB Sink with complex items, and "Pass Tags" off. It has no stamp, so samples are
-# counted: start this monitor before the flowgraphs, or the two counts will not line up.
+# GNU Radio's ZMQ PUB Sink with complex items. Turn "Pass Tags" on in both sinks: each message then
+# says which item it begins with, so the streams line up whenever the monitor joins each of them.
 reference: &sink
   connect: tcp://127.0.0.1:5555 # add `topic` if the sink has a filter key
-  format: packed
+  format: gnuradio
   layout: # one item; a message holds many
     - {name: i, type: f32}
     - {name: q, type: f32}
-  time: {period: 1ms} # 1 / the sample rate
+  time: {counter: offset, period: 1ms} # 1 / the sample rate
+  seq: offset # shows the items that a sink has dropped
 system:
   <<: *sink
   connect: tcp://127.0.0.1:5556

@@ -70,6 +70,8 @@ struct Codec {
     void (*decode)(Decoder *decoder, Text payload);
     void (*release)(void *state); /* of what `decode` left in the decoder; may be null */
     void (*encode)(const Encoding *encoding, const Field *fields, size_t count, Buffer *payload);
+    bool has_layout;       /* its records are binary, and `layout` describes them */
+    const char *own_field; /* that it gives each record besides those; may be null */
 };
 
 #endif

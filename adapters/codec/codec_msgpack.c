@@ -185,4 +185,4 @@ static void encode(const Encoding *encoding, const Field *fields, size_t count, 
     }
 }
 
-const Codec CODEC_MSGPACK = {"msgpack", decode, release, encode};
+const Codec CODEC_MSGPACK = {"msgpack", decode, release, encode, false, NULL};

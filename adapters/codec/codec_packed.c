@@ -1,7 +1,7 @@
-/* A header to skip, and then one or more records of binary fields. */
+#include "codec_packed.h"
+
 #include "adapters/base/bytes.h"
 #include "adapters/base/memory.h"
-#include "decoder.h"
 
 static Value read_field(const PackedField *field, const char *record, bool is_big_endian)
 {
@@ -28,7 +28,7 @@ static const size_t *slots_of(Decoder *decoder)
     return slots;
 }
 
-static void decode(Decoder *decoder, Text payload)
+void packed_decode(Decoder *decoder, Text payload, size_t count_slot, uint64_t count)
 {
     const Encoding *encoding = decoder_encoding(decoder);
     size_t least = encoding->header + encoding->record_size;
@@ -53,8 +53,15 @@ static void decode(Decoder *decoder, Text payload)
                             read_field(&encoding->layout.fields[k], payload.data + at,
                                        encoding->is_big_endian));
         }
+        if (count_slot != NO_NAME)
+            decoder_set_integer(decoder, count_slot, unsigned_value(count++));
         decoder_finish(decoder);
     }
+}
+
+static void decode(Decoder *decoder, Text payload)
+{
+    packed_decode(decoder, payload, NO_NAME, 0);
 }
 
 /* Integers wrap, as counters do. Reals are rounded and saturate, as converters do. */
@@ -72,7 +79,7 @@ static uint64_t bits_for(const PackedField *field, Value value)
     return type->kind == FIELD_SIGNED ? (uint64_t)(int64_t)real : (uint64_t)real;
 }
 
-static void encode(const Encoding *encoding, const Field *fields, size_t count, Buffer *payload)
+void packed_encode(const Encoding *encoding, const Field *fields, size_t count, Buffer *payload)
 {
     size_t size = encoding->header + encoding->record_size;
     char *bytes = allocate(size, 1);
@@ -86,4 +93,4 @@ static void encode(const Encoding *encoding, const Field *fields, size_t count, 
     free(bytes);
 }
 
-const Codec CODEC_PACKED = {"packed", decode, free, encode};
+const Codec CODEC_PACKED = {"packed", decode, free, packed_encode, true, NULL};

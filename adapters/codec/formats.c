@@ -2,7 +2,7 @@
 
 #include "adapters/base/memory.h"
 
-const Codec *const CODECS[] = {&CODEC_MSGPACK, &CODEC_JSON, &CODEC_PACKED, NULL};
+const Codec *const CODECS[] = {&CODEC_MSGPACK, &CODEC_JSON, &CODEC_PACKED, &CODEC_GNURADIO, NULL};
 
 const Codec *codec_named(const char *name)
 {
@@ -27,7 +27,7 @@ static Value stamp_value(const Encoding *encoding, Stamp stamp)
         return integer_value(converted.ticks);
     /* A double would blur a calendar time. */
     if (stamp.rest == 0 && time_unit_of_unix_time(stamp_seconds(stamp)) == 1 &&
-        encoding->codec != &CODEC_PACKED)
+        !encoding->codec->has_layout)
         return (Value){VALUE_STAMP, .stamp = stamp};
     return real_value(encoding->per_second == 1 ? stamp_seconds(stamp)
                                                 : (double)converted.ticks + converted.rest);
@@ -99,7 +99,7 @@ void encode_sample(const Encoding *encoding, const Names *names, const Sample *s
         if (!is_absent(sample->values[k]) && !(time && strcmp(time, names->items[k]) == 0))
             fields[count++] = (Field){names->items[k], signal_value(sample->values[k])};
     }
-    if (encoding->columns.count > 0 && encoding->codec != &CODEC_PACKED)
+    if (encoding->columns.count > 0 && !encoding->codec->has_layout)
         encode_row(encoding, fields, count, payload);
     else
         encoding->codec->encode(encoding, fields, count, payload);

@@ -4,7 +4,7 @@
 
 #include "codec.h"
 
-extern const Codec CODEC_MSGPACK, CODEC_JSON, CODEC_PACKED;
+extern const Codec CODEC_MSGPACK, CODEC_JSON, CODEC_PACKED, CODEC_GNURADIO;
 
 /* Ends with a null. */
 extern const Codec *const CODECS[];

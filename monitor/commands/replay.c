@@ -34,8 +34,10 @@ static bool choose_stream(Replay *replay, const Arguments *arguments, Problem *p
     if (path && !config_load(&replay->config, path, CONFIG_FILES, problem))
         return false;
     const char *format = option_value(arguments, "--format");
-    if (format && !(replay->stream->encoding.codec = codec_named(format)))
+    const Codec *codec = format ? codec_named(format) : replay->stream->encoding.codec;
+    if (!codec || (codec->own_field && codec != replay->stream->encoding.codec))
         return FAIL(problem, "--format must be msgpack, json or packed, not \"%s\"", format);
+    replay->stream->encoding.codec = codec;
     return true;
 }
 
@@ -96,7 +98,7 @@ static void pack_as_doubles(Encoding *encoding, const Names *names)
 static bool choose_signals(Replay *replay, Problem *problem)
 {
     const Contents *contents = file_reader_contents(replay->reader);
-    bool is_packed = replay->stream->encoding.codec == &CODEC_PACKED;
+    bool is_packed = replay->stream->encoding.codec->has_layout;
     Picking picking;
     bool is_valid = picking_choose(&picking, contents, replay->request.signals,
                                    replay->request.ignored, problem);
@@ -156,7 +158,7 @@ static bool send_row(Replay *replay, Sample sample, Problem *problem)
         has_any |= !is_absent(sample.values[k]);
         replay->held[k] = is_absent(sample.values[k]) ? replay->held[k] : sample.values[k];
     }
-    if (replay->stream->encoding.codec == &CODEC_PACKED)
+    if (replay->stream->encoding.codec->has_layout)
         sample.values = replay->held;
     sample.has_seq = replay->stream->encoding.seq != NULL;
     sample.seq = replay->sent;

@@ -95,7 +95,7 @@ static bool check_names(const Reader *reader, const Node *node, const StreamConf
                           entry->text, entry->key);
     }
     const Encoding *encoding = &stream->encoding;
-    for (size_t k = 0; encoding->codec == &CODEC_PACKED && k < signals->count; k++) {
+    for (size_t k = 0; encoding->codec->has_layout && k < signals->count; k++) {
         const char *name = stream_name_for(stream, signals->items[k]);
         if (!layout_find(&encoding->layout, name) && !stream_has_placeholder(stream, TOPIC_SIGNAL))
             return REFUSE(

@@ -267,9 +267,15 @@ static bool check_topics(const Reader *reader, const Node *node, const StreamCon
     return true;
 }
 
+static bool has_field(const Encoding *encoding, const char *name)
+{
+    const char *own = encoding->codec->own_field;
+    return layout_find(&encoding->layout, name) || (own && strcmp(own, name) == 0);
+}
+
 static bool check_packing(const Reader *reader, const Node *node, Encoding *encoding)
 {
-    if (encoding->codec != &CODEC_PACKED) {
+    if (!encoding->codec->has_layout) {
         for (size_t k = 0; k < COUNT_OF(PACKED_ONLY); k++) {
             if (given(node, PACKED_ONLY[k]))
                 return REFUSE(reader, given(node, PACKED_ONLY[k]),
@@ -279,9 +285,14 @@ static bool check_packing(const Reader *reader, const Node *node, Encoding *enco
     }
     size_t size = layout_size(&encoding->layout);
     if (size == 0 || encoding->columns.count > 0)
-        return REFUSE(reader, given(node, "format"),
-                      "`format: packed` takes a \"layout\", such as [{name: t, type: f64}], and no "
-                      "\"columns\"");
+        return REFUSE(
+            reader, given(node, "format"),
+            "`format: %s` takes a \"layout\", such as [{name: t, type: f64}], and no \"columns\"",
+            encoding->codec->name);
+    if (encoding->codec->own_field && layout_find(&encoding->layout, encoding->codec->own_field))
+        return REFUSE(reader, given(node, "layout"),
+                      "`format: %s` has its own field \"%s\"; rename yours", encoding->codec->name,
+                      encoding->codec->own_field);
     if (encoding->record_size == 0)
         encoding->record_size = size;
     if (encoding->record_size < size)
@@ -289,7 +300,7 @@ static bool check_packing(const Reader *reader, const Node *node, Encoding *enco
                       "the layout takes %zu bytes; make \"record_size\" at least that", size);
     const char *stamps[] = {encoding->time.field, encoding->time.nanoseconds};
     for (size_t k = 0; k < COUNT_OF(stamps); k++) {
-        if (stamps[k] && !layout_find(&encoding->layout, stamps[k]))
+        if (stamps[k] && !has_field(encoding, stamps[k]))
             return REFUSE(reader, given(node, "layout"),
                           "the layout has no field \"%s\" for the stamp; add it, or set \"time\" "
                           "to a field, arrival or {period: 1ms}",
@@ -324,7 +335,7 @@ static json_t *write_stream(const Key *key, const void *field)
     (void)key;
     const StreamConfig *stream = field;
     json_t *json = keys_write(STREAM_KEYS, stream);
-    for (size_t k = 0; stream->encoding.codec != &CODEC_PACKED && k < COUNT_OF(PACKED_ONLY); k++)
+    for (size_t k = 0; !stream->encoding.codec->has_layout && k < COUNT_OF(PACKED_ONLY); k++)
         json_object_del(json, PACKED_ONLY[k]);
     return json;
 }

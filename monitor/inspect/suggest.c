@@ -47,12 +47,17 @@ static void describe_topic(const TopicSurvey *topic, Buffer *text)
         buffer_print(text, " at %g Hz", number_rounded(1 / guess.period, 3));
     if (topic->rejected > 0)
         buffer_print(text, ", %zu unreadable", topic->rejected);
-    if (topic->encoding.codec == &CODEC_PACKED) {
+    if (topic->encoding.codec->has_layout) {
         buffer_add_text(text, "\n#   binary, so the layout is a guess; take it from the sender's "
                               "manual. It starts\n#  ");
         for (size_t k = 0; k < topic->first_payload.size; k++)
             buffer_print(text, " %02x", (unsigned char)topic->first_payload.data[k]);
     }
+    if (text_starts_with((Text){topic->first_payload.data, topic->first_payload.size},
+                         text_of("\xF0\x5F\x01")))
+        buffer_add_text(
+            text,
+            "\n#   that is GNU Radio's header, so start from the example gnuradio.yaml instead");
     if (guess.time == NO_NAME)
         buffer_add_text(text,
                         "\n#   no field looks like a stamp, so the time of arrival is used\n");
@@ -74,7 +79,7 @@ static void add_shape(json_t *stream, const TopicSurvey *topic)
     const Encoding *encoding = &topic->encoding;
     json_t *list = json_array();
     json_put_text(stream, "format", encoding->codec->name);
-    if (encoding->codec == &CODEC_PACKED) {
+    if (encoding->codec->has_layout) {
         json_put_text(stream, "byte_order", encoding->is_big_endian ? "big" : "little");
         json_object_set_new(stream, "record_size", json_integer((json_int_t)encoding->record_size));
         for (size_t k = 0; k < encoding->layout.count; k++)

@@ -85,20 +85,56 @@ def test_each_udp_example_takes_its_rigs_bytes_and_rejects_a_short_packet(monito
     assert running.alarms()[0]["detected_at"] - epoch == pytest.approx(0.57, abs=0.021)
 
 
+# As GNU Radio 3.10 serialises them: a value of every type.
+PMTS = [
+    bytes.fromhex(text)
+    for text in """00 01 06 02000772785f74696d65 0300000005 0d0000010000000000 043fe0000000000000
+    053ff00000000000004000000000000000 07000300000001 08000000020000
+    0c000000020b0000000000000005043fe0000000000000 0907020001620300000002090702000161030000000106
+    0a00000000030100010203 0a02000000030100000100020003
+    0a0a0000000301003f8000000000000040000000000000004040000000000000""".split()
+]
+
+
+def gnuradio_message(first, count, side, tags=()):
+    return (
+        struct.pack("<HBQQ", 0x5FF0, 1, first, len(tags))
+        + b"".join(struct.pack("<Q", first) + PMTS[3] + value + PMTS[1] for value in tags)
+        + b"".join(struct.pack("<2f", 1, speed(k, side)) for k in range(first, first + count))
+    )
+
+
 @pytest.mark.parametrize("key", [None, "key"])
-def test_the_gnuradio_example_counts_items(monitor, publisher, key):
+def test_the_gnuradio_example_lines_up_streams_that_it_joins_apart(monitor, publisher, key):
     config = example("gnuradio.yaml")
+    config["reference"]["stale_after"] = config["system"]["stale_after"] = 60
     running = monitor(config)
     for side, stream in enumerate(("reference", "system")):
         source = publisher(config[stream]["connect"])
         source.await_subscriptions()
-        for start in range(0, 600, 200):
-            source.raw(
-                key,
-                b"".join(struct.pack("<2f", 1, speed(k, side)) for k in range(start, start + 200)),
-            )
+        for first in range(150 * side, 600, 50):
+            source.raw(key, gnuradio_message(first, 50, side, PMTS[: first // 30]))
+    running.settled(600, 450, rejected={"reference": 0, "system": 0})
     alarm = running.alarm()
     assert (alarm["signal"], alarm["detected_at"]) == ("q", pytest.approx(0.57, abs=0.021))
+    assert running.raised() == ["distance"]
+
+    source.raw(key, gnuradio_message(600, 50, 1)[19:])
+    running.process.logged('turn "Pass Tags" on')
+    source.raw(key, gnuradio_message(600, 0, 1, PMTS)[:-2])
+    running.process.logged("its tags are cut off")
+
+
+def test_counted_items_with_no_header_are_stamped_by_their_count(monitor, publisher):
+    config = example("gnuradio.yaml")
+    for stream in ("reference", "system"):
+        config[stream].update(format="packed", time={"period": "1ms"}, seq="none")
+    running = monitor(config)
+    for side, stream in enumerate(("reference", "system")):
+        source = publisher(config[stream]["connect"])
+        source.await_subscriptions()
+        source.raw(None, gnuradio_message(0, 600, side)[19:])
+    assert running.alarm()["detected_at"] == pytest.approx(0.57, abs=0.021)
 
 
 def test_the_golden_example_follows_each_run_of_the_system(monitor, publisher, tmp_path):
