@@ -14,19 +14,26 @@ struct Service {
     Router *router;
     Gauge *gauge;
     uint64_t link_changes;
+    bool owes_statuses;
+    double roused_at;
     _Atomic double ticked_at;
     atomic_bool should_stop, should_reopen;
 };
 
-/* A status says at once that a link has changed, and replaces what a broker has retained. */
+/* A status says soon that a link has changed, and replaces what a broker has retained. */
 static void follow_links(Service *service, double now)
 {
     uint64_t changes = links_changes(&service->parts.links);
-    if (changes == service->link_changes)
-        return;
-    service->link_changes = changes;
-    parts_note_trouble(&service->parts, now);
-    loop_calls_rouse(service->parts.calls);
+    if (changes != service->link_changes) {
+        service->link_changes = changes;
+        service->owes_statuses = true;
+        parts_note_trouble(&service->parts, now);
+    }
+    if (service->owes_statuses && now - service->roused_at > SLOW_TICK) {
+        service->owes_statuses = false;
+        service->roused_at = now;
+        loop_calls_rouse(service->parts.calls);
+    }
 }
 
 static void forget_gone_rigs(const Parts *parts, double now)
