@@ -1,14 +1,21 @@
+# A failed scrape makes every series vanish at once. So each rule looks at the last value that was
+# seen, and such a scrape neither raises an alert nor resolves one.
 groups:
   - name: skoro
     rules:
-      # The gauge shows an alarm that lasts. The counter shows one that came and went between two
-      # scrapes; its last term is for a rig or a monitor whose very first scrape already has one.
+      # The gauge shows an alarm that lasts. The counter shows one that came and went unseen: it has
+      # risen; it is new, or differs from what was last seen; its rig is back after being forgotten;
+      # or its monitor has restarted.
       - alert: SkoroAlarm
         expr: >
-          skoro_alarm_active == 1
+          last_over_time(skoro_alarm_active[2m]) == 1
           or increase(skoro_alarms_total[2m]) > 0
-          or (skoro_alarms_total > 0 unless skoro_alarms_total offset 2m)
-          or (skoro_alarms_total > 0 and on (job, instance) changes(skoro_start_time_seconds[2m]) > 0)
+          or (last_over_time(skoro_alarms_total[2m]) > 0 unless
+            last_over_time(skoro_alarms_total[2m]) == last_over_time(skoro_alarms_total[2h] offset 2m))
+          or (last_over_time(skoro_alarms_total[2m]) > 0 unless skoro_alarms_total offset 2m)
+            and on (job, instance) skoro_rigs offset 2m
+          or skoro_alarms_total > 0 and on (job, instance)
+            last_over_time(skoro_start_time_seconds[2m]) != last_over_time(skoro_start_time_seconds[2h] offset 2m)
         labels: {severity: critical}
         annotations:
           summary: "{{ $labels.check }}{{ with $labels.rig }} on {{ . }}{{ end }}: {{ $labels.reason }} alarm"
@@ -21,17 +28,24 @@ groups:
           summary: The monitor is down, so nothing is being checked
 
       - alert: SkoroWarning
-        expr: skoro_level == 2 or increase(skoro_warnings_total[2m]) > 0
+        expr: last_over_time(skoro_level[2m]) == 2 or increase(skoro_warnings_total[2m]) > 0
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.check }}{{ with $labels.rig }} on {{ . }}{{ end }}: near its threshold"
 
       - alert: SkoroWaiting
-        expr: skoro_level == 1
+        expr: last_over_time(skoro_level[2m]) == 1
         for: 10m
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.check }}{{ with $labels.rig }} on {{ . }}{{ end }}: nothing to compare"
+
+      - alert: SkoroLinkDown
+        expr: last_over_time(skoro_link_up[2m]) == 0
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "The link for {{ $labels.link }} at {{ $labels.address }} is not up; the status says why"
 
       - alert: SkoroRigRefused
         expr: increase(skoro_rejected_total{cause="rig"}[2m]) > 0
@@ -40,7 +54,7 @@ groups:
           summary: A rig is not being watched; see rigs.limit
 
       - alert: SkoroJournalFailing
-        expr: skoro_journal_failing == 1
+        expr: last_over_time(skoro_journal_failing[2m]) == 1
         labels: {severity: warning}
         annotations:
           summary: The journal cannot be written

@@ -54,6 +54,40 @@ tests:
       - {eval_time: 4m, alertname: SkoroAlarm}
       - {eval_time: 5m30s, alertname: SkoroAlarm, exp_alerts: *drive}
 
+  - name: a failed scrape raises no old alarm, and resolves no lasting one
+    interval: 15s
+    input_series:
+      - {series: skoro_rigs, values: 1x20 stale 1x60}
+      - {series: skoro_start_time_seconds, values: 9x20 stale 9x60}
+      - {series: 'skoro_alarms_total{check="old",reason="distance"}', values: 3x20 stale 3x60}
+      - {series: 'skoro_alarm_active{check="drive",reason="distance"}', values: 1x20 stale 1x60}
+    promql_expr_test:
+      - expr: count_over_time(ALERTS{alertname="SkoroAlarm"}[9m50s])
+        eval_time: 14m
+        exp_samples:
+          - labels: '{alertname="SkoroAlarm",alertstate="firing",check="drive",reason="distance",severity="critical"}'
+            value: 40
+
+  - name: after many failed scrapes, only the alarm that came meanwhile fires
+    interval: 15s
+    input_series:
+      - {series: skoro_rigs, values: 1x20 stale _x100 1x40}
+      - {series: 'skoro_alarms_total{check="old",reason="distance"}', values: 3x20 stale _x100 3x40}
+      - {series: 'skoro_alarms_total{check="drive",reason="distance"}', values: 3x20 stale _x100 4x40}
+    alert_rule_test:
+      - {eval_time: 31m, alertname: SkoroAlarm, exp_alerts: *drive}
+      - {eval_time: 34m, alertname: SkoroAlarm}
+
+  - name: an alarm fires on a rig that is back, though the count is as before
+    interval: 15s
+    input_series:
+      - {series: skoro_rigs, values: 1x80}
+      - {series: 'skoro_alarms_total{check="drive",reason="distance"}', values: 1x20 stale _x20 1x38}
+    alert_rule_test:
+      - {eval_time: 9m, alertname: SkoroAlarm}
+      - {eval_time: 11m, alertname: SkoroAlarm, exp_alerts: *drive}
+      - {eval_time: 14m, alertname: SkoroAlarm}
+
   - name: a dead monitor fires
     interval: 15s
     input_series:
@@ -76,6 +110,7 @@ tests:
       - {series: 'skoro_level{check="idle"}', values: 1x15}
       - {series: 'skoro_rejected_total{cause="rig"}', values: 0+5x15}
       - {series: skoro_journal_failing, values: 1x15}
+      - {series: skoro_link_up, values: 0x15}
     promql_expr_test:
       - expr: count by (alertname) (ALERTS{alertstate="firing",alertname!="SkoroMonitorDown"})
         eval_time: 12m
@@ -84,3 +119,4 @@ tests:
           - {labels: '{alertname="SkoroWaiting"}', value: 1}
           - {labels: '{alertname="SkoroRigRefused"}', value: 1}
           - {labels: '{alertname="SkoroJournalFailing"}', value: 1}
+          - {labels: '{alertname="SkoroLinkDown"}', value: 1}
