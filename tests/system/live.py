@@ -48,6 +48,14 @@ class Process:
         self.child.send_signal(number)
         return self.wait()
 
+    def lines(self, pattern):
+        return re.findall(f"^.*(?:{pattern}).*$", self.err.read_text(), re.M)
+
+    def calls(self):
+        """Of read() and write(), so far."""
+        with open(f"/proc/{self.child.pid}/io") as counts:
+            return sum(map(int, re.findall(r"sysc[rw]: (\d+)", counts.read())))
+
     def resident_mib(self):
         with open(f"/proc/{self.child.pid}/status") as status:
             return int(re.search(r"VmHWM:\s*(\d+)", status.read())[1]) / 1024
@@ -100,6 +108,9 @@ class Listener:
     def settled(self, reference, system, **wanted):
         return self.status(samples={"reference": reference, "system": system}, **wanted)
 
+    def troubled(self, pattern):
+        return self.status(trouble=lambda text: text and re.search(pattern, text))
+
     def alarms(self):
         return [event for event in self.events if event.get("type") == "alarm"]
 
@@ -133,6 +144,13 @@ class Monitor:
         status, body, _ = fetch(self.url + path)
         assert status == 200, body
         return body
+
+    def link(self, role, address):
+        """Its state and its losses, by the metrics."""
+        labels, text = re.escape(f'{{link="{role}",address="{address}"'), self.get("metrics")
+        state = re.search(f'^skoro_link_state{labels},state="(.*)"}} 1$', text, re.M)[1]
+        assert re.search(f"^skoro_link_up{labels}}} {int(state == 'up')}$", text, re.M)
+        return state, int(re.search(f"^skoro_link_losses_total{labels}}} (.*)$", text, re.M)[1])
 
     def metric(self, name):
         return float(re.search(f"^{re.escape(name)} (.*)$", self.get("metrics"), re.M)[1])
@@ -183,6 +201,10 @@ class Broker:
         self.process = self.spawn(SERVERS / "sbin/mosquitto", "-c", self.config)
         wait_for(lambda: is_listening(self.port), "the broker")
 
+    def streams(self, **keys):
+        common = {"mqtt": self.address, "format": "json", "stale_after": 60, **keys}
+        return {"reference": {**common, "topic": "ref"}, "system": {**common, "topic": "sut"}}
+
     def await_subscription(self, topic):
         self.process.logged(rf" \d {re.escape(topic)}\n")
 
@@ -225,6 +247,14 @@ class Broker:
                 return None
 
         return Listener(receive)
+
+    def retained(self):
+        """What a newcomer gets, by topic."""
+        listener = self.listener()
+        self.clients[-1].publish("skoro/end", b"")
+        wait_for(lambda: listener.pull(0.1) and listener.topics[-1] == "skoro/end")
+        self.clients[-1].disconnect()
+        return dict(zip(listener.topics[:-1], listener.events))
 
     def close(self):
         for client in self.clients:

@@ -82,6 +82,8 @@ def in_system(lines):
         (BASE + "\thttp: x\n", "rig.yaml:8:"),
         (BASE + "http: 8080\n", "an address such as 127.0.0.1:8080"),
         (BASE + "rigs: {limit: 5}\n", "works only with {rig}"),
+        (BASE + "    <<: [{warn: 0.5}, 3]\n", 'rig.yaml:8: "<<" merges maps'),
+        (BASE + "<<: &self [{<<: *self}]\n", "far larger than any config"),
         (BASE + "---\n" + BASE, "a second document"),
         (BASE.replace("5556", "5555"), "compare them with themselves"),
         (
@@ -119,6 +121,20 @@ def in_system(lines):
 )
 def test_a_bad_config_names_its_line_and_remedy(config, text, complaint):
     assert complaint in refusal("validate", config(text))
+
+
+@pytest.mark.parametrize(
+    "merge", ["<<: [*a, *b]", "<<: *b, <<: *a", "<<: [{<<: *a}, *b]", "<<: *b, threshold: 2"]
+)
+def test_merges_combine_as_in_other_readers(config, merge):
+    text = BASE[: BASE.index("  - name")] + (
+        "  - &a {name: a, signals: {x: 1}, time_tolerance: 1, threshold: 2}\n"
+        "  - &b {name: b, signals: {x: 1}, time_tolerance: 1, threshold: 3, norm: l2}\n"
+        f"  - {{{merge}, name: c}}\n"
+    )
+    for document in (text, skoro("validate", config(text), status=0).stdout):
+        check = yaml.safe_load(document)["checks"][2]
+        assert (check["name"], check["threshold"], check["norm"]) == ("c", 2, "l2")
 
 
 def test_every_command_has_help_with_examples():

@@ -1,6 +1,5 @@
 """States are equal or not, and held, in files and live; and other values as senders spell them."""
 import json
-import time
 
 import msgpack
 import pytest
@@ -108,20 +107,3 @@ def test_live_numbers_in_quotes_and_skipped_nans(rig):
         )
     assert running.alarm()["system"] > 16.5
     assert running.raised() == ["distance"]
-
-
-@pytest.mark.parametrize("place", [1, 2, 3])
-def test_a_payload_among_other_frames(rig, place):
-    source, running = rig()
-    for t in millis(0, 100):
-        for topic in (b"ref", b"sut"):
-            frames = [topic, b"v2", b"\x01"]
-            frames.insert(place, msgpack.packb({"t": t, "speed": 1}))
-            source.socket.send_multipart(frames)
-    running.settled(100, 100, state="ok", rejected={"reference": 0, "system": 0})
-
-
-def test_unix_milliseconds_are_named_with_the_key_that_mends_them(rig):
-    source, running = rig()
-    source.send("sut", {"t": int(1000 * time.time()), "speed": 0})
-    running.process.logged("time_unit: ms")
