@@ -1,10 +1,13 @@
+import os
 import signal
+import subprocess
 
 import pytest
 import yaml
 import zmq
 
 from live import Broker, Monitor, Process, Publisher, zeromq_listener
+from proxy import Proxy
 from tools import DRIVE, PATIENCE, SKORO, free_address
 
 
@@ -95,3 +98,55 @@ def broker(spawn, tmp_path):
     yield lambda *settings: made.append(Broker(spawn, tmp_path, *settings)) or made[-1]
     for each in made:
         each.close()
+
+
+@pytest.fixture
+def proxy():
+    made = []
+    yield lambda target: made.append(Proxy(target)) or made[-1]
+    for each in made:
+        each.close()
+
+
+RESOLVER = """
+#define _GNU_SOURCE
+#include <dlfcn.h>
+#include <netdb.h>
+#include <string.h>
+#include <unistd.h>
+
+int getaddrinfo(const char *name, const char *port, const struct addrinfo *hints,
+                struct addrinfo **found)
+{
+    __typeof__(getaddrinfo) *real = dlsym(RTLD_NEXT, "getaddrinfo");
+    while (name && strcmp(name, "slow.test") == 0)
+        pause();
+    if (name && strcmp(name, "none.test") == 0)
+        return EAI_NONAME;
+    if (!name || strcmp(name, "rig.test") != 0)
+        return real(name, port, hints, found);
+    const char *hosts[] = {"127.0.0.2", "::1", "127.0.0.1"};
+    for (int k = 0; k < 3; k++) {
+        for (real(hosts[k], port, hints, found); *found;)
+            found = &(*found)->ai_next;
+    }
+    return 0;
+}
+"""
+
+
+@pytest.fixture(scope="session")
+def named(tmp_path_factory):
+    """Options for a process in which rig.test is 127.0.0.2, ::1 and 127.0.0.1, none.test is
+    unknown, and slow.test gets no answer."""
+    library = tmp_path_factory.mktemp("resolver") / "resolver.so"
+    subprocess.run(
+        ["cc", "-shared", "-fPIC", "-xc", "-", "-o", library], input=RESOLVER, text=True, check=True
+    )
+    return {
+        "env": {
+            **os.environ,
+            "LD_PRELOAD": str(library),
+            "ASAN_OPTIONS": "verify_asan_link_order=0",
+        }
+    }

@@ -129,6 +129,13 @@ def test_the_dashboard_shows_the_worst_first_freezes_an_alarm_and_says_when_it_i
     assert page.text("#lost") == ""
 
 
+def test_the_dashboard_says_why_a_link_is_not_up(rig, page):
+    source, running = rig(http="127.0.0.1:0")
+    source.socket.close()
+    page.driver.get(running.url)
+    page.shows("#trouble", f"to {source.address} is down: Connection refused")
+
+
 def test_the_page_asks_for_its_token(rig, page, tmp_path):
     (tmp_path / "token").write_text("s3cret+/\n")
     _, running = rig(http="127.0.0.1:0", http_token_file="token")
