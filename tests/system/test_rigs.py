@@ -7,7 +7,6 @@ import signal
 import socket
 import struct
 import subprocess
-import sys
 
 import msgpack
 import pytest
@@ -16,7 +15,6 @@ import zmq
 
 from tools import (
     ROOT,
-    SERVERS,
     SKORO,
     free_address,
     free_port,
@@ -172,43 +170,6 @@ def test_a_golden_file_that_lacks_a_signal_is_refused(tmp_path):
     )
 
 
-def test_multicast(request, monitor):
-    """A group is no loopback address, so this runs itself again in a network of its own."""
-    if [name for _, name in socket.if_nameindex() if name.startswith(("e", "w"))]:
-        inside = [
-            "unshare",
-            "--net",
-            "--map-root-user",
-            "sh",
-            "-c",
-            'ip link set lo up && exec "$@"',
-            "-",
-        ]
-        if subprocess.run([*inside, "true"], capture_output=True).returncode != 0:
-            pytest.skip("this machine allows no network namespace")
-        result = subprocess.run(
-            [*inside, sys.executable, "-B", "-m", "pytest", f"{__file__}::{request.node.name}"],
-            capture_output=True,
-            text=True,
-            timeout=120,
-        )
-        assert "1 passed" in result.stdout, result.stdout
-        return
-    groups = {"reference": ("239.255.0.1", 25000), "system": ("239.255.0.2", 25000)}
-    config = {
-        side: {"udp": "%s:%d" % group, "interface": "lo", "format": "json"}
-        for side, group in groups.items()
-    }
-    monitors = [monitor(config), monitor(config)]
-    with socket.socket(type=socket.SOCK_DGRAM) as sender:
-        sender.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, socket.inet_aton("127.0.0.1"))
-        sender.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_TTL, 0)
-        for t in millis(0, 50):
-            for side, group in enumerate(groups.values()):
-                sender.sendto(json.dumps({"t": t, "speed": side}).encode(), group)
-    assert [each.alarm()["signal"] for each in monitors] == ["speed"] * 2
-
-
 def test_each_rig_has_its_own_alarms_and_one_reference_serves_all(rig):
     source, running = rig(system={"topic": "sut.{rig}.out"})
     assert running.status()["rig"] is None
@@ -266,103 +227,6 @@ def test_the_mqtt_example_with_its_retained_status_and_last_will(monitor, broker
     assert sorted(latecomer.topics) == ["skoro/monitor/lab", "skoro/status/drive/r1"]
 
 
-def mqtt_streams(server, **keys):
-    return {
-        side: {"mqtt": server.address, "topic": topic, "format": "json", "stale_after": 60, **keys}
-        for side, topic in (("reference", "ref"), ("system", "sut"))
-    }
-
-
-def test_mqtt_waits_for_its_broker_and_reconnects(monitor, broker):
-    server = broker()
-    server.process.stop()
-    running = monitor(mqtt_streams(server, max_message=100))
-    running.process.logged("is down: Connection refused")
-    for start in (0, 300):
-        server.start()
-        server.await_subscription("sut")
-        source = server.publisher()
-        source.raw("sut", bytes(5000))
-        source.play(start, start + 300, (550, 600))
-        running.settled(start + 300, start + 300)
-        server.process.stop()
-    assert running.alarm()["detected_at"] == 0.57
-    running.process.logged(r"rejected a message \(oversized\)")
-
-
-def test_an_alarm_waits_for_a_broker_that_is_down(rig, broker):
-    server = broker()
-    server.process.stop()
-    source, running = rig(publish={"mqtt": server.address})
-    source.play(0, 600, (550, 600))
-    running.alarm()
-    running.process.child.send_signal(signal.SIGSTOP)
-    server.start()
-    listener = server.listener()
-    running.process.child.send_signal(signal.SIGCONT)
-    assert listener.alarm() == running.alarms()[0]
-
-
-def test_mqtt_with_a_password_and_tls(monitor, broker, tmp_path):
-    for name in ("ca", "other"):
-        subprocess.run(
-            [
-                "openssl",
-                "req",
-                "-x509",
-                "-newkey",
-                "ec",
-                "-pkeyopt",
-                "ec_paramgen_curve:P-256",
-                "-nodes",
-                "-subj",
-                f"/CN={name}",
-                "-addext",
-                "subjectAltName=IP:127.0.0.1",
-                "-keyout",
-                f"{name}.key",
-                "-out",
-                f"{name}.crt",
-            ],
-            cwd=tmp_path,
-            check=True,
-            capture_output=True,
-        )
-    subprocess.run(
-        [SERVERS / "bin/mosquitto_passwd", "-b", "-c", tmp_path / "users", "skoro", "hunter2"],
-        check=True,
-    )
-    server = broker(
-        f"certfile {tmp_path}/ca.crt\nkeyfile {tmp_path}/ca.key\npassword_file {tmp_path}/users"
-    )
-    (tmp_path / "right").write_text("hunter2\n")
-    (tmp_path / "wrong").write_text("hunter3\n")
-
-    def start(password, authority):
-        return monitor(
-            mqtt_streams(
-                server, username="skoro", password_file=password, tls={"ca_file": authority}
-            )
-        )
-
-    start("wrong", "ca.crt").process.logged("not authorised")
-    start("right", "other.crt").process.logged("is refused: certificate verify failed")
-    assert "SUBSCRIBE" not in server.process.err.read_text()
-    running = start("right", "ca.crt")
-    server.await_subscription("sut")
-
-    def log_in(client):
-        client.username_pw_set("skoro", "hunter2")
-        client.tls_set(str(tmp_path / "ca.crt"))
-
-    server.publisher(prepare=log_in).play(500, 600, (550, 600))
-    running.alarm()
-    assert (
-        "hunter2"
-        not in skoro("validate", running.path, status=0).stdout + running.process.err.read_text()
-    )
-
-
 def test_two_monitors_split_the_rigs_on_one_broker(monitor, broker):
     server = broker()
     everything = server.listener()
@@ -371,7 +235,7 @@ def test_two_monitors_split_the_rigs_on_one_broker(monitor, broker):
     def start(pattern, **config):
         streams = {
             side: {**stream, "topic": pattern + stream["topic"]}
-            for side, stream in mqtt_streams(server).items()
+            for side, stream in server.streams().items()
         }
         return monitor({**streams, "publish": {"mqtt": server.address}, **config})
 
