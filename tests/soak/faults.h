@@ -1,0 +1,15 @@
+#ifndef SKORO_FAULTS_H
+#define SKORO_FAULTS_H
+
+#include "soak.h"
+
+typedef struct {
+    const char *name;
+    void (*inject)(Soak *soak);
+    double chance; /* those that take a second by the wall clock are drawn less often */
+} Fault;
+
+extern const Fault FAULTS[];
+extern const size_t FAULT_COUNT;
+
+#endif

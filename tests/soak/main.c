@@ -1,0 +1,80 @@
+/* Sends a long healthy run with faults at random. Each fault must bring its alarms, there must be
+ * no other, the counts must add up, and memory must stay flat. */
+#include <math.h>
+
+#include "adapters/base/clock.h"
+#include "adapters/base/memory.h"
+#include "faults.h"
+
+static void run_fault(Soak *soak, size_t fault, size_t healthy_batches)
+{
+    enum { BATCHES_TO_RECOVER = 200 };
+    soak->fault = FAULTS[fault].name;
+    FAULTS[fault].inject(soak);
+    run_healthy(soak, BATCHES_TO_RECOVER + healthy_batches);
+    await_counts(soak);
+    soak->may_overrun = false;
+    for (Reason reason = 0; reason < REASONS; reason++) {
+        if (soak->cleared[reason] != soak->expected[reason])
+            die("after \"%s\", %zu %s alarms were due, %zu raised and %zu cleared", soak->fault,
+                soak->expected[reason], REASON_NAMES[reason], soak->raised[reason],
+                soak->cleared[reason]);
+    }
+}
+
+static void start(Soak *soak, const char *program)
+{
+    char *streams[2];
+    for (size_t side = 0; side < 2; side++) {
+        streams[side] = string_print("topic: %s, columns: [t, seq, wave, mode], stale_after: %g, "
+                                     "max_gap: 200ms, buffer: %d, max_message: %d",
+                                     TOPICS[side], STALE_AFTER, BUFFER, MAX_MESSAGE);
+    }
+    harness_open(&soak->harness);
+    harness_start(&soak->harness, program, (const char *const *)streams,
+                  "status_interval: 50ms\nchecks: [{name: all, signals: {wave: 1, mode: 0.5}, "
+                  "time_tolerance: 20ms}]\n");
+    free(streams[0]);
+    free(streams[1]);
+}
+
+int main(int count, char **words)
+{
+    static const double MOST_GROWTH = 1.25;
+    if (count < 2)
+        die("usage: soak PROGRAM [SAMPLES [SEED]]");
+    double samples = count > 2 ? strtod(words[2], NULL) : 1e8, started = clock_now();
+    static Soak soak = {.fault = "the start"};
+    soak.random.state = count > 3 ? strtoull(words[3], NULL, 10) : 1;
+    start(&soak, words[1]);
+    run_healthy(&soak, 200);
+
+    /* One of each first, so that every buffer has been as large as it gets. */
+    size_t *injected = allocate(FAULT_COUNT, sizeof *injected);
+    for (size_t fault = 0; fault < FAULT_COUNT; injected[fault++] = 1)
+        run_fault(&soak, fault, 0);
+    double warm = harness_resident_mib(&soak.harness), peak = warm, last = warm;
+    while (soak.accepted < samples) {
+        size_t fault = random_below(&soak.random, FAULT_COUNT);
+        if (!random_chance(&soak.random, FAULTS[fault].chance))
+            continue;
+        run_fault(&soak, fault, random_below(&soak.random, 2 * (size_t)MEAN_HEALTHY_BATCHES));
+        injected[fault]++;
+        last = harness_resident_mib(&soak.harness);
+        peak = fmax(peak, last);
+    }
+    harness_close(&soak.harness);
+
+    printf("%.0f samples in %.0f s. Every fault was reported, and nothing else:\n", soak.accepted,
+           clock_now() - started);
+    for (size_t fault = 0; fault < FAULT_COUNT; fault++)
+        printf("  %-18s %zu\n", FAULTS[fault].name, injected[fault]);
+    printf("Alarms, each raised and cleared:");
+    for (Reason reason = 0; reason < REASONS; reason++)
+        printf(" %s %zu", REASON_NAMES[reason], soak.raised[reason]);
+    printf("\nResident MiB: %.1f when warm, %.1f at the end, %.1f at most\n", warm, last, peak);
+    free(injected);
+    if (last > MOST_GROWTH * warm)
+        die("memory grew");
+    return 0;
+}

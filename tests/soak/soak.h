@@ -1,0 +1,44 @@
+/* A soak's rig: what it has sent, and what the monitor has made of that. */
+#ifndef SKORO_SOAK_H
+#define SKORO_SOAK_H
+
+#include "support/harness.h"
+#include "support/random.h"
+
+enum { BATCH = 100, BUFFER = 100000, MEAN_HEALTHY_BATCHES = 1000, MAX_MESSAGE = 1 << 16 };
+
+static const double RATE = 1000, STALE_AFTER = 1, PATIENCE = 30;
+extern const char *const TOPICS[2];
+
+typedef enum {
+    CLEAN,
+    SPIKE,
+    NOT_A_NUMBER,
+    WITHOUT_SIGNAL,
+    WILD_STAMP,
+    REPEATED_ROW,
+    LATE_ROW
+} Flaw;
+
+typedef struct {
+    Harness harness;
+    Random random;
+    Buffer payload;
+    int64_t rows[2], seqs[2];
+    double accepted, rejected, lost; /* as the monitor should count them */
+    size_t raised[REASONS], cleared[REASONS], expected[REASONS];
+    bool may_overrun;
+    const char *fault;
+} Soak;
+
+/* Most flaws hit the middle row; three of them add a row that must be rejected. */
+void send_batch(Soak *soak, size_t side, Flaw flaw);
+void run_healthy(Soak *soak, size_t batches);
+
+/* Waits until a status shows that the monitor has taken all that was sent. */
+void await_counts(Soak *soak);
+
+/* Waits for the alarms, while the sides in `live` (a bit each) trickle on with `flaw`. */
+void await_alarms(Soak *soak, Reason reason, size_t count, unsigned live, Flaw flaw);
+
+#endif
