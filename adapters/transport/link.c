@@ -14,7 +14,7 @@ const char *const LINK_STATE_NAMES[LINK_STATES] = {"connecting", "up", "refused"
 struct Link {
     char *name;
     _Atomic LinkState state;
-    _Atomic uint64_t changes;
+    _Atomic uint64_t changes, losses;
     bool is_quiet;
     pthread_mutex_t lock; /* guards the rest */
     LinkStatus status;
@@ -68,7 +68,8 @@ void link_change(Link *link, LinkState state, const char *cause)
         if (state == LINK_UP || status->state == LINK_UP)
             names_free(&link->logged);
         log_once(link, words.text);
-        *status = (LinkStatus){state, status->losses + (status->state == LINK_UP), words};
+        link->losses += status->state == LINK_UP;
+        *status = (LinkStatus){state, words};
         link->state = state;
         link->changes++;
     }
@@ -97,6 +98,11 @@ LinkState link_state(const Link *link)
 uint64_t link_changes(const Link *link)
 {
     return link->changes;
+}
+
+uint64_t link_losses(const Link *link)
+{
+    return link->losses;
 }
 
 LinkStatus link_status(Link *link)

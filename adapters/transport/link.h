@@ -18,8 +18,7 @@ extern const char *const LINK_STATE_NAMES[LINK_STATES];
 
 typedef struct {
     LinkState state;
-    uint64_t losses; /* how often it has stopped being up */
-    Problem words;   /* the link, its state and the cause */
+    Problem words; /* the link, its state and the cause */
 } LinkStatus;
 
 typedef struct Link Link;
@@ -36,9 +35,11 @@ void link_change(Link *link, LinkState state, const char *cause);
 /* Logs, just as seldom, what changes no state. The text goes on from the link's name. */
 PRINTF_LIKE(2, 3) void link_remark(Link *link, const char *format, ...);
 
-/* These two take no lock. The count rises whenever the status changes. */
+/* These take no lock: its state, how often its status has changed, and how often it has stopped
+ * being up. */
 LinkState link_state(const Link *link);
 uint64_t link_changes(const Link *link);
+uint64_t link_losses(const Link *link);
 
 LinkStatus link_status(Link *link);
 

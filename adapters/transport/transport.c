@@ -97,6 +97,10 @@ Sink *sink_open(const Endpoint *endpoint, const SinkOptions *options, Problem *p
 
 bool source_drain(Source *source, size_t most, const Receiver *receiver)
 {
+    uint64_t losses = link_losses(source->link);
+    if (losses != source->losses)
+        receiver_tell(receiver, TROUBLE_BROKEN, "");
+    source->losses = losses;
     return source->has_more = source->transport->drain(source, most, receiver) == most;
 }
 

@@ -58,6 +58,7 @@ typedef enum {
     TROUBLE_OVERSIZED, /* a message was too large to be received at all */
     TROUBLE_BACKLOG,   /* so much was waiting that the sender may have dropped some */
     TROUBLE_DROPPED,   /* messages were dropped because they were not read in time */
+    TROUBLE_BROKEN,    /* the link has failed, which explains what is missing next */
 } Trouble;
 
 typedef struct {
@@ -88,6 +89,7 @@ typedef struct {
 typedef struct {
     const Transport *transport;
     Link *link;
+    uint64_t losses;   /* of the link, that the receiver has been told of */
     int descriptor;    /* it can be read when a message comes after all were taken */
     bool has_more;     /* the last drain did not take all */
     char address[256]; /* with the port that was chosen, where that was left open */

@@ -26,6 +26,7 @@ Rig *fleet_find(const Fleet *fleet, const char *name);
 /* The name of a rig that was lately refused for being over the limit, or null. */
 const char *fleet_refused(const Fleet *fleet, double now);
 
+/* With NaN for `now`, an earlier backlog no longer explains what goes missing. */
 void fleet_note_backlog(Fleet *fleet, SkoroSide side, bool has_dropped, double now);
 
 /* Call it every few hundredths of a second. `behind_since` is as in an Outlook. */

@@ -160,6 +160,8 @@ void router_take_trouble(Router *router, SkoroSide side, Trouble trouble, const 
 {
     if (trouble == TROUBLE_BACKLOG || trouble == TROUBLE_DROPPED)
         fleet_note_backlog(router->fleet, side, trouble == TROUBLE_DROPPED, now);
+    else if (trouble == TROUBLE_BROKEN)
+        fleet_note_backlog(router->fleet, side, false, NAN);
     else
         reject_for_side(router, side,
                         trouble == TROUBLE_OVERSIZED ? REJECT_OVERSIZED : REJECT_MALFORMED, detail,

@@ -144,21 +144,22 @@ static void add_streams(const Readout *readout, Buffer *text)
 
 static void add_links(const Links *links, Buffer *text)
 {
-    LinkStatus statuses[MOST_LINKS];
+    LinkState states[MOST_LINKS];
     Family family = begin_family(text, "link_up", "1 while the link is up.");
     for (size_t k = 0; k < links->count; k++) {
-        statuses[k] = link_status(links->items[k].link);
-        add_sample(family, LABELS(LINK_LABELS(links, k)), statuses[k].state == LINK_UP);
+        states[k] = link_state(links->items[k].link);
+        add_sample(family, LABELS(LINK_LABELS(links, k)), states[k] == LINK_UP);
     }
     family = begin_family(text, "link_state", "1 for the state that the link is in.");
     for (size_t k = 0; k < links->count; k++) {
         for (LinkState state = 0; state < LINK_STATES; state++)
             add_sample(family, LABELS(LINK_LABELS(links, k), "state", LINK_STATE_NAMES[state]),
-                       statuses[k].state == state);
+                       states[k] == state);
     }
     family = begin_family(text, "link_losses_total", "Times that the link has stopped being up.");
     for (size_t k = 0; k < links->count; k++)
-        add_sample(family, LABELS(LINK_LABELS(links, k)), (double)statuses[k].losses);
+        add_sample(family, LABELS(LINK_LABELS(links, k)),
+                   (double)link_losses(links->items[k].link));
 }
 
 void metrics_write(const Readout *readout, Buffer *text)
