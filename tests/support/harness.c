@@ -54,6 +54,19 @@ char *scratch_path(const char *name)
     return string_print("%s/%s", scratch, name);
 }
 
+pid_t spawn_quietly(const char *const *words)
+{
+    pid_t child = fork();
+    if (child != 0)
+        return child;
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    int nowhere = open("/dev/null", O_WRONLY);
+    dup2(nowhere, STDOUT_FILENO);
+    dup2(nowhere, STDERR_FILENO);
+    execv(words[0], (char *const *)words);
+    _exit(127);
+}
+
 static void *bound_socket(void *context, int type, char *address, size_t size)
 {
     void *socket = zmq_socket(context, type);
@@ -87,13 +100,14 @@ void harness_open(Harness *harness)
 {
     *harness = (Harness){.context = zmq_ctx_new(), .config_path = scratch_path("config.yaml")};
     harness_bind_feed(harness);
+    harness->feed_port = (int)strtol(strrchr(harness->feed_address, ':') + 1, NULL, 10);
     harness->events = bound_socket(harness->context, ZMQ_SUB, harness->events_address,
                                    sizeof harness->events_address);
 }
 
 void harness_await_subscriptions(Harness *harness, int count)
 {
-    for (char note[64]; count > 0; count--) {
+    for (char note[64]; count > 0; count -= note[0] == 1) {
         if (zmq_recv(harness->feed, note, sizeof note, 0) < 0)
             die("nobody subscribed");
     }
@@ -105,22 +119,16 @@ void harness_start(Harness *harness, const char *program, const char *const stre
     Buffer config = {0};
     Problem problem;
     for (size_t side = 0; side < 2; side++)
-        buffer_print(&config, "%s: {connect: \"%s\", %s}\n", STREAM_NAMES[side],
-                     harness->feed_address, streams[side]);
-    buffer_print(&config, "publish: {connect: \"%s\"}\n%s", harness->events_address, rest);
+        buffer_print(&config, "%s: {connect: \"tcp://127.0.0.1:%d\", %s}\n", STREAM_NAMES[side],
+                     harness->feed_port, streams[side]);
+    buffer_print(&config, "publish: {connect: \"%s\"%s}\n%s", harness->events_address,
+                 harness->publish_keys ? harness->publish_keys : "", rest);
     if (!buffer_write_file(&config, harness->config_path, &problem))
         die("%s", problem.text);
     buffer_free(&config);
 
-    harness->child = fork();
-    if (harness->child == 0) {
-        prctl(PR_SET_PDEATHSIG, SIGKILL);
-        int nowhere = open("/dev/null", O_WRONLY);
-        dup2(nowhere, STDOUT_FILENO);
-        dup2(nowhere, STDERR_FILENO);
-        execl(program, program, "monitor", harness->config_path, NULL);
-        _exit(127);
-    }
+    harness->child =
+        spawn_quietly((const char *const[]){program, "monitor", harness->config_path, NULL});
     harness_await_subscriptions(harness, 2);
     json_decref(harness_await_samples(harness, 0));
 }

@@ -11,6 +11,8 @@ typedef struct {
     void *context, *feed, *events;
     char feed_address[64], events_address[64];
     char *config_path;
+    int feed_port;            /* where the monitor connects to the feed */
+    const char *publish_keys; /* further ones, after a comma; may be null */
     pid_t child;
 } Harness;
 
@@ -18,6 +20,9 @@ PRINTF_LIKE(1, 2) _Noreturn void die(const char *format, ...);
 
 /* A new file name in a directory that is removed at exit. The caller frees it. */
 char *scratch_path(const char *name);
+
+/* Starts a program with no output, which ends with this one. The words end with a null. */
+pid_t spawn_quietly(const char *const *words);
 
 /* Binds both sockets on loopback. The feed loses nothing. */
 void harness_open(Harness *harness);
