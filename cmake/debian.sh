@@ -5,10 +5,12 @@ BUILD_PACKAGES=(gcc libc6-dev make cmake pkg-config libzmq3-dev libmsgpack-dev l
     libglpk-dev libmosquitto-dev libmicrohttpd-dev libsystemd-dev libjs-dygraphs zlib1g-dev libexpat1-dev
     libssl-dev libmuparser-dev libmatio-dev)
 
-# The last three are what the unpacked Mosquitto links.
+# What the unpacked Mosquitto links.
+BROKER_PACKAGES=(libcjson1 libdlt2 libwrap0)
+
 TEST_PACKAGES=(python3-pytest python3-pytest-xdist python3-zmq python3-msgpack python3-yaml python3-paho-mqtt
     python3-scipy python3-h5py python3-selenium chromium chromium-driver fonts-dejavu-core openssl iproute2 git dpkg-dev
-    file groff-base libcjson1 libdlt2 libwrap0)
+    file groff-base "${BROKER_PACKAGES[@]}")
 
 # Installing these would start them as services, so they are only unpacked.
 SERVER_PACKAGES=(mosquitto prometheus prometheus-alertmanager)

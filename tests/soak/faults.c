@@ -1,5 +1,7 @@
 #include "faults.h"
 
+#include <signal.h>
+
 #include "adapters/base/memory.h"
 
 static void inject_row(Soak *soak, Flaw flaw)
@@ -97,6 +99,89 @@ static void inject_running_ahead(Soak *soak)
     soak->expected[REASON_OVERRUN]++;
 }
 
+static void send_into_stall(Soak *soak, size_t batches)
+{
+    await_counts(soak);
+    proxy_stall(soak->feed_proxy, BOTH_WAYS);
+    run_healthy(soak, batches);
+    await_alarms(soak, REASON_STALE, 2, 0, CLEAN);
+}
+
+static void inject_feed_stall(Soak *soak)
+{
+    send_into_stall(soak, 5);
+    proxy_mend(soak->feed_proxy);
+}
+
+static void inject_feed_cut(Soak *soak)
+{
+    enum { BATCHES = 5 };
+    send_into_stall(soak, BATCHES);
+    soak->accepted -= 2 * BATCHES * BATCH;
+    soak->lost += 2 * BATCHES * BATCH;
+    proxy_cut(soak->feed_proxy);
+    proxy_mend(soak->feed_proxy);
+    harness_await_subscriptions(&soak->harness, 2);
+    soak->expected[REASON_GAP] += 2;
+}
+
+/* A few alarms are raised, and all but the last cleared, for the broker to miss. */
+static void raise_some(Soak *soak)
+{
+    for (size_t count = 1 + random_below(&soak->random, 3); count > 0; count--) {
+        run_healthy(soak, BATCHES_TO_RECOVER);
+        inject_row(soak, SPIKE);
+        await_alarms(soak, REASON_DISTANCE, 1, 3, CLEAN);
+    }
+}
+
+/* The proxy keeps the monitor away until the subscriber is back, which would miss events too. */
+static void restart_broker(Soak *soak, int signal_number)
+{
+    proxy_cut(soak->broker_proxy);
+    server_stop(&soak->server, signal_number);
+    server_start(&soak->server);
+    await_trouble(soak);
+    raise_some(soak);
+    proxy_mend(soak->broker_proxy);
+}
+
+static void inject_broker_stop(Soak *soak)
+{
+    restart_broker(soak, SIGTERM);
+}
+
+static void inject_broker_crash(Soak *soak)
+{
+    kill(soak->server.child, SIGSTOP);
+    raise_some(soak);
+    restart_broker(soak, SIGKILL);
+}
+
+static void inject_broker_pause(Soak *soak)
+{
+    kill(soak->server.child, SIGSTOP);
+    raise_some(soak);
+    kill(soak->server.child, SIGCONT);
+}
+
+static void inject_broker_freeze(Soak *soak)
+{
+    kill(soak->server.child, SIGSTOP);
+    raise_some(soak);
+    await_trouble(soak);
+    inject_broker_pause(soak);
+}
+
+static void inject_broker_cut(Soak *soak)
+{
+    proxy_stall(soak->broker_proxy, (unsigned)random_below(&soak->random, BOTH_WAYS + 1));
+    raise_some(soak);
+    proxy_cut(soak->broker_proxy);
+    raise_some(soak);
+    proxy_mend(soak->broker_proxy);
+}
+
 const Fault FAULTS[] = {{"running ahead", inject_running_ahead, 0.5},
                         {"spike", inject_spike, 1},
                         {"NaN", inject_nan, 1},
@@ -108,6 +193,13 @@ const Fault FAULTS[] = {{"running ahead", inject_running_ahead, 0.5},
                         {"silence", inject_silence, 0.2},
                         {"publisher restart", inject_publisher_restart, 0.2},
                         {"new run", inject_new_run, 1},
-                        {"lone restart", inject_lone_restart, 0.2}};
+                        {"lone restart", inject_lone_restart, 0.2},
+                        {"feed stalled", inject_feed_stall, 0.1},
+                        {"feed cut", inject_feed_cut, 0.1},
+                        {"broker stopped", inject_broker_stop, 0.1},
+                        {"broker crashed", inject_broker_crash, 0.1},
+                        {"broker paused", inject_broker_pause, 0.2},
+                        {"broker frozen", inject_broker_freeze, 0.02},
+                        {"broker cut off", inject_broker_cut, 0.2}};
 
 const size_t FAULT_COUNT = COUNT_OF(FAULTS);

@@ -1,6 +1,8 @@
-/* Sends a long healthy run with faults at random. Each fault must bring its alarms, there must be
- * no other, the counts must add up, and memory must stay flat. */
+/* Sends a long healthy run with faults and outages at random. Each must bring its alarms, there
+ * must be no other, events must come in order, the counts must add up, and memory must stay flat.
+ */
 #include <math.h>
+#include <signal.h>
 
 #include "adapters/base/clock.h"
 #include "adapters/base/memory.h"
@@ -8,11 +10,11 @@
 
 static void run_fault(Soak *soak, size_t fault, size_t healthy_batches)
 {
-    enum { BATCHES_TO_RECOVER = 200 };
     soak->fault = FAULTS[fault].name;
     FAULTS[fault].inject(soak);
     run_healthy(soak, BATCHES_TO_RECOVER + healthy_batches);
     await_counts(soak);
+    await_broker(soak);
     soak->may_overrun = false;
     for (Reason reason = 0; reason < REASONS; reason++) {
         if (soak->cleared[reason] != soak->expected[reason])
@@ -22,7 +24,7 @@ static void run_fault(Soak *soak, size_t fault, size_t healthy_batches)
     }
 }
 
-static void start(Soak *soak, const char *program)
+static void start(Soak *soak, const char *program, const char *broker)
 {
     char *streams[2];
     for (size_t side = 0; side < 2; side++) {
@@ -31,9 +33,17 @@ static void start(Soak *soak, const char *program)
                                      TOPICS[side], STALE_AFTER, BUFFER, MAX_MESSAGE);
     }
     harness_open(&soak->harness);
+    server_init(&soak->server, broker);
+    server_start(&soak->server);
+    soak->broker_proxy = proxy_start(soak->server.port);
+    soak->feed_proxy = proxy_start(soak->harness.feed_port);
+    soak->harness.feed_port = proxy_port(soak->feed_proxy);
+    char *publish_keys = string_print(", mqtt: 127.0.0.1:%d", proxy_port(soak->broker_proxy));
+    soak->harness.publish_keys = publish_keys;
     harness_start(&soak->harness, program, (const char *const *)streams,
                   "status_interval: 50ms\nchecks: [{name: all, signals: {wave: 1, mode: 0.5}, "
                   "time_tolerance: 20ms}]\n");
+    free(publish_keys);
     free(streams[0]);
     free(streams[1]);
 }
@@ -41,12 +51,12 @@ static void start(Soak *soak, const char *program)
 int main(int count, char **words)
 {
     static const double MOST_GROWTH = 1.25;
-    if (count < 2)
-        die("usage: soak PROGRAM [SAMPLES [SEED]]");
-    double samples = count > 2 ? strtod(words[2], NULL) : 1e8, started = clock_now();
+    if (count < 3)
+        die("usage: soak PROGRAM MOSQUITTO [SAMPLES [SEED]]");
+    double samples = count > 3 ? strtod(words[3], NULL) : 1e9, started = clock_now();
     static Soak soak = {.fault = "the start"};
-    soak.random.state = count > 3 ? strtoull(words[3], NULL, 10) : 1;
-    start(&soak, words[1]);
+    soak.random.state = count > 4 ? strtoull(words[4], NULL, 10) : 1;
+    start(&soak, words[1], words[2]);
     run_healthy(&soak, 200);
 
     /* One of each first, so that every buffer has been as large as it gets. */
@@ -64,6 +74,9 @@ int main(int count, char **words)
         peak = fmax(peak, last);
     }
     harness_close(&soak.harness);
+    proxy_stop(soak.feed_proxy);
+    proxy_stop(soak.broker_proxy);
+    server_stop(&soak.server, SIGTERM);
 
     printf("%.0f samples in %.0f s. Every fault was reported, and nothing else:\n", soak.accepted,
            clock_now() - started);
@@ -72,6 +85,8 @@ int main(int count, char **words)
     printf("Alarms, each raised and cleared:");
     for (Reason reason = 0; reason < REASONS; reason++)
         printf(" %s %zu", REASON_NAMES[reason], soak.raised[reason]);
+    printf("\nThe broker got all %.0f events in order, %zu of them twice", soak.seq,
+           soak.server.copies);
     printf("\nResident MiB: %.1f when warm, %.1f at the end, %.1f at most\n", warm, last, peak);
     free(injected);
     if (last > MOST_GROWTH * warm)

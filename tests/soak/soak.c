@@ -48,6 +48,9 @@ void send_batch(Soak *soak, size_t side, Flaw flaw)
 
 static void note_alarm(Soak *soak, const json_t *event)
 {
+    if (json_number_at(event, "seq") != ++soak->seq)
+        die("after \"%s\", alarm %.0f was due and %.0f came", soak->fault, soak->seq,
+            json_number_at(event, "seq"));
     Reason reason = 0;
     while (strcmp(REASON_NAMES[reason], json_text_at(event, "reason")) != 0)
         reason++;
@@ -74,8 +77,11 @@ static bool listen_for(Soak *soak, int milliseconds)
             is_level = status_total(event, "samples") == soak->accepted &&
                        status_total(event, "rejected") == soak->rejected &&
                        status_total(event, "lost") == soak->lost;
+        if (json_object_get(event, "samples"))
+            soak->has_trouble = json_text_at(event, "trouble") != NULL;
         json_decref(event);
     }
+    server_listen(&soak->server);
     return is_level;
 }
 
@@ -108,4 +114,35 @@ void await_alarms(Soak *soak, Reason reason, size_t count, unsigned live, Flaw f
         if (clock_now() > deadline)
             die("\"%s\" raised no %s alarm", soak->fault, REASON_NAMES[reason]);
     }
+}
+
+static void trickle_until(Soak *soak, bool (*holds)(const Soak *soak), const char *what)
+{
+    for (double deadline = clock_now() + PATIENCE; !holds(soak); listen_for(soak, 5)) {
+        run_healthy(soak, 1);
+        if (clock_now() > deadline)
+            die("after \"%s\", %s never came", soak->fault, what);
+    }
+}
+
+static bool has_trouble(const Soak *soak)
+{
+    return soak->has_trouble;
+}
+
+void await_trouble(Soak *soak)
+{
+    trickle_until(soak, has_trouble, "a status with trouble");
+}
+
+static bool is_broker_level(const Soak *soak)
+{
+    const Server *server = &soak->server;
+    return server->alarm_seq == soak->seq && server->status_seq == soak->seq && server->is_online &&
+           !soak->has_trouble;
+}
+
+void await_broker(Soak *soak)
+{
+    trickle_until(soak, is_broker_level, "the broker's last alarm, status or presence");
 }
