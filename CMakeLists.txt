@@ -6,6 +6,7 @@ option(SKORO_LIBRARY_ONLY "Build just libskoro, which needs only libc and libm" 
 option(SKORO_TESTS "Build the tests and the benchmark" OFF)
 option(SKORO_WERROR "Treat warnings as errors" OFF)
 option(SKORO_SANITIZE "Build with ASan and UBSan" OFF)
+option(SKORO_SANITIZE_THREADS "Build with ThreadSanitizer" OFF)
 option(SKORO_FUZZ "Build the libFuzzer targets; needs clang" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -36,6 +37,12 @@ if(SKORO_SANITIZE OR SKORO_FUZZ)
   add_compile_options(-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
                       -fno-omit-frame-pointer -g -O1)
   add_link_options(-fsanitize=address,undefined)
+endif()
+if(SKORO_SANITIZE_THREADS)
+  add_compile_options(-fsanitize=thread -fno-omit-frame-pointer -g -O1)
+  add_link_options(-fsanitize=thread)
+  # The loader would run the choice between vector loops before the sanitiser is there.
+  add_compile_definitions(SKORO_BASELINE_ONLY)
 endif()
 if(SKORO_FUZZ)
   add_compile_options(-fsanitize=fuzzer-no-link)

@@ -11,6 +11,11 @@ from proxy import Proxy
 from tools import DRIVE, PATIENCE, SKORO, free_address
 
 
+def pytest_itemcollected(item):
+    if "spawn" in item.fixturenames:
+        item.add_marker("live")
+
+
 @pytest.fixture
 def spawn(tmp_path):
     """Every child is ended with its test. A monitor that still runs must stop cleanly."""
