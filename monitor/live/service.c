@@ -13,14 +13,15 @@ struct Service {
     Parts parts;
     Router *router;
     Gauge *gauge;
-    uint64_t link_changes;
+    uint64_t link_changes, broker_changes;
     bool owes_statuses;
     double roused_at;
     _Atomic double ticked_at;
     atomic_bool should_stop, should_reopen;
 };
 
-/* A status says soon that a link has changed, and replaces what a broker has retained. */
+/* Statuses say soon that a link has changed; and at once to a broker that is back, since what it
+ * retains may be untrue. */
 static void follow_links(Service *service, double now)
 {
     uint64_t changes = links_changes(&service->parts.links);
@@ -29,7 +30,12 @@ static void follow_links(Service *service, double now)
         service->owes_statuses = true;
         parts_note_trouble(&service->parts, now);
     }
-    if (service->owes_statuses && now - service->roused_at > SLOW_TICK) {
+    const Sink *broker = outbox_broker(service->parts.outbox);
+    bool is_back = broker && link_state(broker->link) == LINK_UP &&
+                   link_changes(broker->link) != service->broker_changes;
+    if (is_back)
+        service->broker_changes = link_changes(broker->link);
+    if (is_back || (service->owes_statuses && now - service->roused_at > SLOW_TICK)) {
         service->owes_statuses = false;
         service->roused_at = now;
         loop_calls_rouse(service->parts.calls);
