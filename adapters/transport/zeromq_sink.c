@@ -22,6 +22,9 @@ enum { LONGEST_UNACKNOWLEDGED_MS = 15000 };
 /* A subscriber that has left may have meant to, and then a sender that binds must not hang. */
 static const double RETURN_SECONDS = 10;
 
+/* Looking for subscriptions before each of a burst of samples would halve the rate. */
+static const double LOOKING_INTERVAL = 2e-4;
+
 typedef struct {
     Sink base;
     ZeromqLink own;
@@ -29,7 +32,8 @@ typedef struct {
     char *topic;          /* a subscription counts if it is to this; with null, any does */
     size_t subscriptions; /* known unless it binds for events */
     double waits_until;   /* for a subscriber, if it is lossless */
-    int connection;       /* a second handle on the subscriber's, or -1 */
+    double looked_at;
+    int connection; /* a second handle on the subscriber's, or -1 */
     Parcels waiting;
 } ZeromqSink;
 
@@ -122,8 +126,11 @@ static bool send_frames(const ZeromqSink *sink, const Message *message)
 static bool send_losslessly(ZeromqSink *sink, const Message *message)
 {
     Zeromq *zeromq = &sink->own.zeromq;
+    if (clock_now() - sink->looked_at < LOOKING_INTERVAL && send_frames(sink, message))
+        return true;
     for (;;) {
         if (has_subscriber(sink)) {
+            sink->looked_at = clock_now();
             if (send_frames(sink, message))
                 return true;
             if (errno != EAGAIN)
