@@ -18,7 +18,7 @@ enum { SENDER_RETRY_MS = 1000, RECEIVER_RETRY_MS = 1 << 29 };
 /* After a disconnection libzmq announces a retry at once, unless it has refused a frame. */
 static const double RETRY_GRACE = 0.1;
 
-static const double TICK = 0.25, DRAIN_TICK = 0.01, LEAST_SILENCE = 10;
+static const double TICK = 0.25, DRAIN_TICK = 0.01, LEAST_SILENCE = 10, MOST_SILENCE = 300;
 
 struct Connector {
     Zeromq *zeromq;
@@ -27,7 +27,7 @@ struct Connector {
     Dialer *dialer;
     char *head; /* what comes before HOST:PORT, or a whole ipc:// address */
     bool receives;
-    double least_silence, silence; /* the second is NaN until a message has come */
+    double least_silence, silence; /* after which it connects anew; infinite for a sender */
     atomic_bool was_cut_off;
 };
 
@@ -85,7 +85,7 @@ static Ending explain_loss(Connector *connector, Call *call)
 static Ending stay_connected(Connector *connector, Call *call)
 {
     /* Ticks are counted, since time in which this process was stopped is no silence. */
-    for (size_t ticks = 0; !((double)ticks * TICK > connector->silence) || has_unread(connector);) {
+    for (size_t ticks = 0; (double)ticks * TICK <= connector->silence || has_unread(connector);) {
         int kind = zeromq_event_next(connector->events, call->stop, TICK).kind;
         if (kind == ZMQ_EVENT_DISCONNECTED)
             return explain_loss(connector, call);
@@ -99,7 +99,8 @@ static Ending stay_connected(Connector *connector, Call *call)
         link_remark(connector->link,
                     "has been silent for %s, and is made again in case it has stalled",
                     duration_text(connector->silence).text);
-    connector->silence *= 2;
+    connector->silence =
+        fmin(2 * connector->silence, fmax(MOST_SILENCE, 2 * connector->least_silence));
     return ENDING_RENEWED;
 }
 
@@ -147,26 +148,32 @@ static const char *peer_in(const char *address)
     return strchr(address, ';') ? strchr(address, ';') + 1 : address + strlen(TCP_SCHEME);
 }
 
+static bool can_be_dialed(const char *address, const char *peer, Problem *problem)
+{
+    if (peer != address)
+        return (is_host_port(peer) && peer[0] != '*') ||
+               FAIL(problem, "cannot connect to %s: give the peer's host and port", address);
+    Addresses local;
+    return addresses_resolve(address, &local, problem) ||
+           FAIL(problem, "cannot connect to %s: %s", address, problem->text);
+}
+
 Connector *connector_start(Zeromq *zeromq, void *events, const char *address,
                            const Interest *interest, Link *link, Problem *problem)
 {
     const char *peer = peer_in(address);
-    if (peer == address ? !addresses_resolve(peer, &(Addresses){.count = 0}, problem)
-                        : !is_host_port(peer) || peer[0] == '*') {
-        problem_set(problem, "cannot connect to %s: %s", address,
-                    peer == address ? problem->text : "give the peer's host and port");
+    if (!can_be_dialed(address, peer, problem))
         return NULL;
-    }
+    Text head = {address, peer == address ? strlen(address) : (size_t)(peer - address)};
+    double silence = interest ? fmax(LEAST_SILENCE, interest->longest_silence) : INFINITY;
     Connector *connector = allocate(1, sizeof *connector);
-    *connector =
-        (Connector){zeromq,
-                    events,
-                    link,
-                    .head = text_copy((Text){address, peer == address ? strlen(address)
-                                                                      : (size_t)(peer - address)}),
-                    .receives = interest != NULL,
-                    .least_silence = fmax(LEAST_SILENCE, interest ? interest->longest_silence : 0),
-                    .silence = NAN};
+    *connector = (Connector){zeromq,
+                             events,
+                             link,
+                             .head = text_copy(head),
+                             .receives = interest != NULL,
+                             .least_silence = silence,
+                             .silence = silence};
     zeromq_set(zeromq, ZMQ_RECONNECT_IVL, interest ? RECEIVER_RETRY_MS : SENDER_RETRY_MS);
     connector->dialer = dialer_start(link, peer, converse, connector, problem);
     if (connector->dialer)

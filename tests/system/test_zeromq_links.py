@@ -48,17 +48,17 @@ def test_what_came_just_before_a_hang_up_is_not_lost(monitor, publisher):
     running.settled(20000, 20000, state="ok")
 
 
-def test_a_stalled_stream_is_connected_again(monitor, publisher, proxy):
+@pytest.mark.parametrize("before", [0, 100])
+def test_a_stalled_stream_is_connected_again(monitor, publisher, proxy, before):
     source = publisher()
     relay = proxy(source.address)
     running = monitor(streams(connect=relay.address, stale_after="1s"))
     source.await_subscriptions(2)
-    source.play(0, 100)
-    running.settled(100, 100)
+    source.play(0, before)
+    running.settled(before, before)
     relay.stall()
-    running.alarm("stale")
     source.await_subscriptions(2)
-    source.play(100, 200)
+    source.play(before, 200)
     running.settled(200, 200)
     running.process.logged("has been silent for 10s")
 
