@@ -13,7 +13,7 @@ import msgpack
 import pytest
 import zmq
 
-from tools import BUILD, SKORO, free_port, millis, pulses, wait_for
+from tools import BUILD, SERVERS, SKORO, free_port, millis, pulses, wait_for
 
 ONLY_REFERENCE, ONLY_SYSTEM = ("ref", None), (None, "sut")
 
@@ -400,6 +400,9 @@ def test_stalled_readers_delay_nobody(rig, sockets):
 @pytest.mark.optimised_only
 def test_a_short_soak_reports_every_kind_of_fault_and_nothing_else():
     result = subprocess.run(
-        [BUILD / "tests/soak", SKORO, "1"], capture_output=True, text=True, timeout=300
+        [BUILD / "tests/soak", SKORO, SERVERS / "sbin/mosquitto", "1"],
+        capture_output=True,
+        text=True,
+        timeout=300,
     )
     assert result.returncode == 0 and "Every fault was reported" in result.stdout, result.stderr
