@@ -107,13 +107,26 @@ static bool read_targets(Conversions *all, Conversion *conversion, MdfFile *file
     return true;
 }
 
+static Formula *formula_of_x(const char *text, Problem *problem)
+{
+    Formula *formula = formula_create(text, problem);
+    for (size_t k = 0; formula && k < formula_inputs(formula)->count; k++) {
+        if (!text_is_one_of(text_of(formula_inputs(formula)->items[k]), "x|x1")) {
+            problem_set(problem, "a formula has a variable other than X");
+            formula_destroy(formula);
+            return NULL;
+        }
+    }
+    return formula;
+}
+
 /* A parser takes much memory, so one is kept only for a channel that is wanted. */
 static bool compile(Conversion *conversion, MdfFile *file, bool keeps, Problem *problem)
 {
     char *text = block_text(file, conversion->targets[0].text, problem);
     if (!text)
         return false;
-    Formula *formula = formula_create(text, problem);
+    Formula *formula = formula_of_x(text, problem);
     if (!formula && !conversion->flaw)
         conversion->flaw =
             string_print("its formula \"%s\" is not understood", text_excerpt(text_of(text)).text);
@@ -296,7 +309,7 @@ double conversion_apply(const Conversion *conversion, double raw, Manner manner)
     case RATIONAL:
         return (p[0] * raw * raw + p[1] * raw + p[2]) / (p[3] * raw * raw + p[4] * raw + p[5]);
     case FORMULA:
-        return formula_at(conversion->formula, raw);
+        return formula_value(conversion->formula, &raw, NULL);
     case TABLE_WITH_LINES:
     case TABLE:
         return look_up(conversion, raw);
