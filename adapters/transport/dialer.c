@@ -4,6 +4,7 @@
 #include <math.h>
 #include <poll.h>
 #include <signal.h>
+#include <stdatomic.h>
 #include <sys/eventfd.h>
 #include <time.h>
 #include <unistd.h>
@@ -27,6 +28,9 @@ static const struct {
     [ENDING_LOST] = {LINK_DOWN, 2},         [ENDING_RENEWED] = {LINK_UP, 0},
 };
 
+/* A look-up cannot be cut short, so a thread that hangs in one is left to free its dialer. */
+typedef enum { THREAD_DIALING, THREAD_LOOKING_UP, THREAD_LEFT } ThreadState;
+
 struct Dialer {
     Link *link;
     char *peer;
@@ -34,6 +38,7 @@ struct Dialer {
     void *owner;
     int stop;
     pthread_t thread;
+    _Atomic ThreadState thread_state;
     Addresses addresses;
     double looked_up_at;
     Problem lookup_failure;
@@ -57,18 +62,23 @@ static bool is_stopped_within(const Dialer *dialer, double seconds)
     return poll(&(struct pollfd){dialer->stop, POLLIN, 0}, 1, (int)lrint(1000 * seconds)) == 1;
 }
 
-/* While the name service fails, the addresses that it gave last are still the best guess. */
-static void look_up(Dialer *dialer)
+static bool change_state(Dialer *dialer, ThreadState from, ThreadState to)
+{
+    return atomic_compare_exchange_strong(&dialer->thread_state, &from, to);
+}
+
+/* While the name service fails, the addresses that it gave last are still the best guess. False if
+ * the thread has been left meanwhile. */
+static bool look_up(Dialer *dialer)
 {
     if (clock_now() - dialer->looked_up_at < LOOKUP_INTERVAL)
-        return;
+        return true;
     Addresses found;
-    pthread_setcancelstate(PTHREAD_CANCEL_ENABLE, NULL);
-    bool is_found = addresses_resolve(dialer->peer, &found, &dialer->lookup_failure);
-    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, NULL);
-    if (is_found)
+    dialer->thread_state = THREAD_LOOKING_UP;
+    if (addresses_resolve(dialer->peer, &found, &dialer->lookup_failure))
         dialer->addresses = found;
     dialer->looked_up_at = clock_now();
+    return change_state(dialer, THREAD_LOOKING_UP, THREAD_DIALING);
 }
 
 /* libzmq does not say why a connection failed, nor does libmosquitto with TLS. The kernel does. */
@@ -104,7 +114,6 @@ static Ending call_address(const Dialer *dialer, const SocketAddress *address, P
 /* Tries one address after another until one gets through, and gives the most telling ending. */
 static Ending call_round(Dialer *dialer, Problem *cause)
 {
-    look_up(dialer);
     *cause = dialer->lookup_failure;
     Ending most = ENDING_UNREACHED;
     const Addresses *addresses = &dialer->addresses;
@@ -124,16 +133,27 @@ static Ending call_round(Dialer *dialer, Problem *cause)
     return most;
 }
 
+static void dialer_free(Dialer *dialer)
+{
+    if (dialer->stop >= 0)
+        close(dialer->stop);
+    free(dialer->peer);
+    free(dialer);
+}
+
 static void *keep_dialing(void *argument)
 {
     Dialer *dialer = argument;
-    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, NULL);
     /* A wait that a signal cut short would pass for a timeout. */
     sigset_t signals;
     sigfillset(&signals);
     pthread_sigmask(SIG_BLOCK, &signals, NULL);
     double pause = 0;
     for (Ending last = ENDING_RENEWED; !is_stopped_within(dialer, pause);) {
+        if (!look_up(dialer)) {
+            dialer_free(dialer);
+            break;
+        }
         Problem cause;
         double began = clock_now();
         Ending ending = call_round(dialer, &cause);
@@ -146,14 +166,6 @@ static void *keep_dialing(void *argument)
         last = ending;
     }
     return NULL;
-}
-
-static void dialer_free(Dialer *dialer)
-{
-    if (dialer->stop >= 0)
-        close(dialer->stop);
-    free(dialer->peer);
-    free(dialer);
 }
 
 Dialer *dialer_start(Link *link, const char *peer, Converse *converse, void *owner,
@@ -176,13 +188,14 @@ void dialer_stop(Dialer *dialer)
     if (!dialer)
         return;
     eventfd_write(dialer->stop, 1);
+    pthread_t thread = dialer->thread;
     struct timespec deadline;
     clock_gettime(CLOCK_REALTIME, &deadline);
-    deadline.tv_sec++;
-    /* Only the look-up can be cancelled, and nothing else can take so long. */
-    if (pthread_timedjoin_np(dialer->thread, NULL, &deadline) != 0) {
-        pthread_cancel(dialer->thread);
-        pthread_join(dialer->thread, NULL);
+    for (deadline.tv_sec++; pthread_timedjoin_np(thread, NULL, &deadline) != 0; deadline.tv_sec++) {
+        if (change_state(dialer, THREAD_LOOKING_UP, THREAD_LEFT)) {
+            pthread_detach(thread);
+            return;
+        }
     }
     dialer_free(dialer);
 }
