@@ -1,0 +1,147 @@
+#include "derivation.h"
+
+#include "adapters/base/formula.h"
+#include "adapters/base/memory.h"
+#include "adapters/base/sample.h"
+
+/* While steps are added, an input's slot counts from here; it then moves behind the last step's. */
+static const size_t FIRST_INPUT = SIZE_MAX / 2;
+
+typedef struct Step {
+    const char *name; /* null for a condition; it lasts only while the steps are added */
+    Formula *formula;
+    size_t *places; /* of its inputs, among the slots */
+} Step;
+
+/* The names that are being resolved, the innermost first. */
+typedef struct Chain {
+    const char *name;
+    const struct Chain *user;
+} Chain;
+
+static size_t add_input(Derivation *derivation, const char *name)
+{
+    size_t place = 0;
+    while (place < derivation->count && strcmp(derivation->inputs[place].name, name) != 0)
+        place++;
+    if (place == derivation->count) {
+        derivation->inputs = reallocate(derivation->inputs, place + 1, sizeof *derivation->inputs);
+        derivation->inputs[derivation->count++] = (DerivationInput){string_copy(name), 0, false};
+    }
+    return FIRST_INPUT + place;
+}
+
+static bool add_step(Derivation *derivation, const json_t *derive, const char *text,
+                     const Chain *chain, Problem *problem);
+
+/* Sets `slot` to where the name's value will be. */
+static bool resolve(Derivation *derivation, const json_t *derive, const char *name,
+                    const Chain *user, size_t *slot, Problem *problem)
+{
+    const char *text = json_text_at(derive, name);
+    if (!text || (user && user->name && strcmp(user->name, name) == 0)) {
+        *slot = add_input(derivation, name);
+        return true;
+    }
+    for (*slot = 0; *slot < derivation->step_count; ++*slot) {
+        if (strcmp(derivation->steps[*slot].name, name) == 0)
+            return true;
+    }
+    for (const Chain *link = user; link; link = link->user) {
+        if (link->name && strcmp(link->name, name) == 0)
+            return FAIL(problem, "\"%s\" and \"%s\" are computed from each other; rename one", name,
+                        user->name);
+    }
+    bool is_added = add_step(derivation, derive, text, &(Chain){name, user}, problem);
+    *slot = derivation->step_count - 1;
+    return is_added;
+}
+
+static bool add_step(Derivation *derivation, const json_t *derive, const char *text,
+                     const Chain *chain, Problem *problem)
+{
+    Formula *formula = formula_create(text, problem);
+    if (!formula)
+        return FAIL(problem, "in \"%s\", %s", text_excerpt(text_of(text)).text, problem->text);
+
+    const Names *names = formula_inputs(formula);
+    Step step = {chain->name, formula, allocate(names->count, sizeof(size_t))};
+    bool is_resolved = true;
+    for (size_t k = 0; is_resolved && k < names->count; k++)
+        is_resolved = resolve(derivation, derive, names->items[k], chain, &step.places[k], problem);
+    derivation->steps = reallocate(derivation->steps, derivation->step_count + 1, sizeof step);
+    derivation->steps[derivation->step_count++] = step;
+    derivation->has_text |= formula_has_text(formula);
+    return is_resolved;
+}
+
+static bool place_slots(Derivation *derivation)
+{
+    size_t steps = derivation->step_count;
+    for (const Step *step = derivation->steps; step < derivation->steps + steps; step++) {
+        for (size_t k = 0; k < formula_inputs(step->formula)->count; k++)
+            step->places[k] -= step->places[k] >= FIRST_INPUT ? FIRST_INPUT - steps : 0;
+    }
+    derivation->slots = steps > 0 ? allocate(steps + derivation->count, sizeof(double)) : NULL;
+    return true;
+}
+
+bool derivation_of_signal(Derivation *derivation, const json_t *derive, const char *name,
+                          Problem *problem)
+{
+    *derivation = (Derivation){0};
+    return resolve(derivation, derive, name, NULL, &(size_t){0}, problem) &&
+           place_slots(derivation);
+}
+
+bool derivation_of_formula(Derivation *derivation, const json_t *derive, const char *text,
+                           Problem *problem)
+{
+    *derivation = (Derivation){0};
+    return add_step(derivation, derive, text, &(Chain){NULL, NULL}, problem) &&
+           place_slots(derivation);
+}
+
+void derivation_free(Derivation *derivation)
+{
+    for (size_t k = 0; k < derivation->count; k++)
+        free(derivation->inputs[k].name);
+    for (size_t k = 0; k < derivation->step_count; k++) {
+        formula_destroy(derivation->steps[k].formula);
+        free(derivation->steps[k].places);
+    }
+    free(derivation->inputs);
+    free(derivation->steps);
+    free(derivation->slots);
+    *derivation = (Derivation){0};
+}
+
+double derivation_admit(const Derivation *derivation, double value)
+{
+    if (isfinite(value))
+        return value;
+    return derivation->has_text && is_state(value) ? formula_code(value) : NAN;
+}
+
+double derivation_value(const Derivation *derivation, const double *inputs)
+{
+    double *slots = derivation->slots;
+    for (size_t k = 0; k < derivation->count; k++)
+        slots[derivation->step_count + k] = inputs[k];
+    for (size_t k = 0; k < derivation->step_count; k++)
+        slots[k] = formula_value(derivation->steps[k].formula, slots, derivation->steps[k].places);
+    return slots[derivation->step_count - 1];
+}
+
+double derivation_follow(const Derivation *derivation, double *latest, const double *row)
+{
+    if (derivation->step_count == 0)
+        return row[derivation->inputs[0].column];
+    bool has_any = derivation->count == 0;
+    for (size_t k = 0; k < derivation->count; k++) {
+        double value = row[derivation->inputs[k].column];
+        has_any |= !is_absent(value);
+        latest[k] = is_absent(value) ? latest[k] : derivation_admit(derivation, value);
+    }
+    return has_any ? derivation_value(derivation, latest) : absent_value();
+}

@@ -1,0 +1,22 @@
+/* How one check gets its values from one side's stream. */
+#ifndef SKORO_RECIPE_H
+#define SKORO_RECIPE_H
+
+#include "config.h"
+#include "derivation.h"
+
+/* Zero is a valid empty one. */
+typedef struct {
+    Derivation *items; /* one for each signal; and then the condition, if this side has one */
+    size_t count;
+} Recipe;
+
+/* The caller sets each input's column, and may make more of them `on_change`. The config's formulas
+ * must be valid. */
+Recipe recipe_of(const Config *config, const CheckConfig *check, SkoroSide side);
+void recipe_free(Recipe *recipe);
+
+/* The same for the stream's trigger; with no steps if it has none. */
+Derivation recipe_trigger(const Config *config, SkoroSide side);
+
+#endif
