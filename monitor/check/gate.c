@@ -1,0 +1,119 @@
+#include "gate.h"
+
+#include "adapters/base/memory.h"
+
+struct Gate {
+    const CheckConfig *config;
+    RowHandler *emit;
+    ExclusionHandler *exclude;
+    void *context;
+    Span bounds;
+    bool is_over;
+
+    double opens_at; /* NaN unless the condition holds */
+    double known_at; /* of the last row or blank; NaN if its condition was not known */
+    bool is_open;    /* at that time */
+    bool has_line;   /* it was a row */
+    double *previous, *crossing;
+};
+
+Gate *gate_create(const CheckConfig *config, RowHandler *emit, ExclusionHandler *exclude,
+                  void *context)
+{
+    Gate *gate = allocate(1, sizeof *gate);
+    *gate = (Gate){config,
+                   emit,
+                   exclude,
+                   context,
+                   .previous = allocate(config->names.count, sizeof(double)),
+                   .crossing = allocate(config->names.count, sizeof(double))};
+    return gate;
+}
+
+void gate_destroy(Gate *gate)
+{
+    if (!gate)
+        return;
+    free(gate->previous);
+    free(gate->crossing);
+    free(gate);
+}
+
+void gate_begin(Gate *gate, Span bounds)
+{
+    gate->bounds = bounds;
+    gate->opens_at = gate->known_at = NAN;
+    gate->is_over = gate->is_open = gate->has_line = false;
+}
+
+/* Of a line that is cut, the part that is wanted is still checked. */
+static void emit_on_line(Gate *gate, double at, double time, const double *values)
+{
+    const CheckConfig *config = gate->config;
+    double part = config->hold ? 0 : (at - gate->known_at) / (time - gate->known_at);
+    for (size_t k = 0; k < config->names.count; k++)
+        gate->crossing[k] = signal_blend(&config->signals[k], gate->previous[k], values[k], part);
+    gate->emit(gate->context, at, gate->crossing);
+}
+
+static void exclude(const Gate *gate, double from, double until)
+{
+    if (until >= gate->bounds.from && from <= gate->bounds.until)
+        gate->exclude(gate->context,
+                      (Span){span_clip(gate->bounds, from), span_clip(gate->bounds, until)});
+}
+
+static void take_open(Gate *gate, double time, const double *values)
+{
+    if (!gate->is_open && !isnan(gate->known_at))
+        exclude(gate, gate->known_at, fmin(gate->opens_at, time));
+    if (values && gate->has_line) {
+        double start = fmax(gate->bounds.from, gate->opens_at), end = gate->bounds.until;
+        if (gate->known_at < start && start < time && start <= end)
+            emit_on_line(gate, start, time, values);
+        if (gate->known_at < end && end < time && start < end)
+            emit_on_line(gate, end, time, values);
+    }
+    if (span_clip(gate->bounds, time) == time)
+        gate->emit(gate->context, time, values);
+}
+
+static void take_shut(Gate *gate, double time)
+{
+    double from = isnan(gate->known_at) ? time : gate->known_at;
+    /* What is held lasts until the row that changes it, the condition too. */
+    if (gate->config->hold && gate->is_open && gate->has_line) {
+        take_open(gate, time, gate->previous);
+        from = time;
+    }
+    exclude(gate, from, time);
+    if (time >= gate->bounds.from && from <= gate->bounds.until)
+        gate->emit(gate->context, span_clip(gate->bounds, time), NULL);
+}
+
+void gate_take(Gate *gate, double time, const double *values, double condition)
+{
+    if (condition == 1 && isnan(gate->opens_at))
+        gate->opens_at = time + gate->config->settle;
+    /* A row at just that time is in, whatever the rounding of the sum. */
+    bool is_open = condition == 1 && time >= gate->opens_at - 1e-9 * gate->config->settle;
+    if (is_open)
+        take_open(gate, time, values);
+    else if (!isnan(condition))
+        take_shut(gate, time);
+    else if (span_clip(gate->bounds, time) == time)
+        gate->emit(gate->context, time, NULL);
+
+    gate->opens_at = condition == 1 ? gate->opens_at : NAN;
+    gate->known_at = isnan(condition) ? NAN : time;
+    gate->is_open = is_open;
+    gate->has_line = values != NULL;
+    gate->is_over = time > gate->bounds.until;
+    if (values)
+        memcpy(gate->previous, values, gate->config->names.count * sizeof *values);
+}
+
+bool gate_is_over(const Gate *gate)
+{
+    return gate->is_over;
+}
