@@ -89,3 +89,13 @@ void timebase_start(TimeBase *base, Stamp first)
     base->epoch = whole_if_large(large + base->offset);
     base->shift = large - base->epoch + base->offset;
 }
+
+double time_after(double time, double origin)
+{
+    enum { DIGITS = 13, EXACT_POWERS = 22 };
+    double places = DIGITS - ceil(log10(fmax(fabs(time), fabs(origin))));
+    if (!(places >= 0 && places <= EXACT_POWERS))
+        return time - origin;
+    double scale = pow(10, places);
+    return rint((time - origin) * scale) / scale;
+}

@@ -40,6 +40,10 @@ static inline double stamp_seconds(Stamp stamp)
     return ((double)stamp.ticks + stamp.rest) / (double)stamp.per_second;
 }
 
+/* The difference, to 13 digits of the larger. So 1.57 - 1 is 0.57, as another stream would stamp
+ * it, and not what the rounding of 1.57 leaves. */
+double time_after(double time, double origin);
+
 /* Turns one run's stamps into small numbers of seconds. A stream's time is `epoch` plus that. */
 typedef struct {
     bool from_first; /* the first stamp is time 0 */

@@ -1,0 +1,159 @@
+#include "trigger.h"
+
+#include "adapters/base/memory.h"
+#include "recent.h"
+
+struct Trigger {
+    TriggerSetup setup;
+    Recent *recent;
+    double *latest; /* of the condition's inputs */
+    double *values; /* one row */
+    bool is_waiting, follows_hole;
+    double waited_until; /* NaN before the run's first point */
+    double front;        /* the latest time of the run */
+    double origin;
+};
+
+Trigger *trigger_create(const TriggerSetup *setup)
+{
+    Trigger *trigger = allocate(1, sizeof *trigger);
+    *trigger = (Trigger){*setup, .latest = allocate(setup->condition->count, sizeof(double)),
+                         .values = allocate(setup->signals, sizeof(double))};
+    trigger_reset(trigger);
+    return trigger;
+}
+
+void trigger_reset(Trigger *trigger)
+{
+    const TriggerSetup *setup = &trigger->setup;
+    recent_destroy(trigger->recent);
+    trigger->recent = recent_create(setup->signals, setup->on_change, setup->memory, setup->limit);
+    for (size_t k = 0; k < setup->condition->count; k++)
+        trigger->latest[k] = NAN;
+    trigger->is_waiting = false;
+}
+
+void trigger_destroy(Trigger *trigger)
+{
+    if (!trigger)
+        return;
+    recent_destroy(trigger->recent);
+    free(trigger->latest);
+    free(trigger->values);
+    free(trigger);
+}
+
+static bool is_on_change(const Trigger *trigger, size_t signal)
+{
+    return trigger->setup.on_change && trigger->setup.on_change[signal];
+}
+
+void trigger_end_run(Trigger *trigger, Origin origin)
+{
+    const TriggerSetup *setup = &trigger->setup;
+    if (!trigger->is_waiting)
+        return;
+    trigger->is_waiting = false;
+    for (size_t k = 0; k < setup->signals; k++)
+        trigger->values[k] = absent_value();
+    setup->decide(setup->context, origin);
+    setup->point(setup->context, &(Point){setup->offset, trigger->values, {-INFINITY, -INFINITY}});
+}
+
+void trigger_begin_run(Trigger *trigger, const RunStart *run)
+{
+    const Derivation *condition = trigger->setup.condition;
+    for (size_t k = 0; k < condition->count; k++)
+        trigger->latest[k] = condition->inputs[k].on_change ? trigger->latest[k] : NAN;
+    recent_forget(trigger->recent);
+    trigger->is_waiting = true;
+    trigger->follows_hole = run->lost > 0;
+    trigger->waited_until = trigger->front = NAN;
+}
+
+static double place(const Trigger *trigger, double time)
+{
+    return time_after(time, trigger->origin) + trigger->setup.offset;
+}
+
+/* Of a point before the origin, only the changes still count. */
+static void pass_on(Trigger *trigger, const Point *point)
+{
+    Point placed = {place(trigger, fmax(point->time, trigger->origin)), point->values,
+                    point->settled};
+    trigger_place_settled(trigger, &placed.settled);
+    bool has_any = point->time >= trigger->origin;
+    for (size_t k = 0; point->time < trigger->origin && k < trigger->setup.signals; k++) {
+        trigger->values[k] = is_on_change(trigger, k) ? point->values[k] : absent_value();
+        has_any |= !is_absent(trigger->values[k]);
+        placed.values = trigger->values;
+    }
+    if (has_any)
+        trigger->setup.point(trigger->setup.context, &placed);
+}
+
+static void fire(Trigger *trigger, double time)
+{
+    trigger->origin = time;
+    trigger->is_waiting = false;
+    trigger->setup.decide(trigger->setup.context,
+                          trigger->follows_hole ? ORIGIN_IN_HOLE : ORIGIN_KNOWN);
+    recent_drop_before(trigger->recent, time);
+    Point point;
+    for (size_t k = 0; recent_at(trigger->recent, k, &point); k++)
+        pass_on(trigger, &point);
+    recent_forget(trigger->recent);
+}
+
+void trigger_add(Trigger *trigger, const Point *point)
+{
+    const TriggerSetup *setup = &trigger->setup;
+    double value = derivation_follow(setup->condition, trigger->latest, point->values);
+    trigger->front = fmax(trigger->front, point->time);
+    if (!trigger->is_waiting) {
+        pass_on(trigger, point);
+        recent_hold(trigger->recent, point->values);
+        return;
+    }
+    recent_add(trigger->recent, point);
+    if (is_absent(value))
+        return;
+    if (setup->wait && point->time > trigger->waited_until)
+        setup->wait(setup->context, point->time - trigger->waited_until);
+    trigger->waited_until = fmax(trigger->waited_until, point->time);
+    if (value != 0 && !isnan(value))
+        fire(trigger, point->time);
+    trigger->follows_hole = false;
+}
+
+static bool hides_condition(const Trigger *trigger, const Hole *hole)
+{
+    const Derivation *condition = trigger->setup.condition;
+    bool is_in_inputs = !hole->signals;
+    for (size_t k = 0; !is_in_inputs && k < condition->count; k++)
+        is_in_inputs = !is_absent(hole->signals[condition->inputs[k].column]);
+    return is_in_inputs && !hole->is_allowed;
+}
+
+bool trigger_place_hole(Trigger *trigger, Hole *hole)
+{
+    if (trigger->is_waiting) {
+        recent_forget(trigger->recent);
+        trigger->follows_hole |= hides_condition(trigger, hole);
+        return false;
+    }
+    bool is_after = fmax(hole->from, hole->until) > trigger->origin;
+    hole->from = place(trigger, fmax(hole->from, trigger->origin));
+    hole->until = place(trigger, fmax(hole->until, trigger->origin));
+    return is_after;
+}
+
+bool trigger_place_settled(const Trigger *trigger, Settled *settled)
+{
+    /* A sample's own time is settled by one that is a hair later, which rounding must not undo. */
+    double on_change = place(trigger, settled->on_change);
+    if (settled->on_change > trigger->front && on_change == place(trigger, trigger->front))
+        on_change = nextafter(on_change, INFINITY);
+    *settled = (Settled){place(trigger, settled->periodic), on_change};
+    return !trigger->is_waiting;
+}

@@ -1,0 +1,44 @@
+/* Counts each run's time from the sample at which a condition first holds, and drops what came
+ * before. */
+#ifndef SKORO_TRIGGER_H
+#define SKORO_TRIGGER_H
+
+#include "monitor/config/derivation.h"
+#include "point.h"
+
+typedef struct Trigger Trigger;
+
+/* All that it points to must outlive the trigger. */
+typedef struct {
+    const Derivation *condition;
+    size_t signals;
+    const bool *on_change; /* for each; null if none is */
+    double offset;         /* the time that the trigger gets */
+    double memory;         /* by how long other signals may lead those of the condition */
+    size_t limit;          /* of the points that are kept for that */
+
+    /* Once in each run, before its first point. A run with no origin gets one empty point. */
+    void (*decide)(void *context, Origin origin);
+    void (*point)(void *context, const Point *point);
+    void (*wait)(void *context, double seconds); /* so much more was dropped; may be null */
+    void *context;
+} TriggerSetup;
+
+Trigger *trigger_create(const TriggerSetup *setup);
+
+/* Takes null. */
+void trigger_destroy(Trigger *trigger);
+
+/* Forgets all that it has heard. */
+void trigger_reset(Trigger *trigger);
+
+/* Ends the run in hand, if any. `origin` is for one that still waits. */
+void trigger_end_run(Trigger *trigger, Origin origin);
+void trigger_begin_run(Trigger *trigger, const RunStart *run);
+void trigger_add(Trigger *trigger, const Point *point);
+
+/* These put their times on the new clock. False for what lies before the origin. */
+bool trigger_place_hole(Trigger *trigger, Hole *hole);
+bool trigger_place_settled(const Trigger *trigger, Settled *settled);
+
+#endif
