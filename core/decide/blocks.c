@@ -87,7 +87,7 @@ SkoroError skoro_monitor_feed(SkoroMonitor *monitor, SkoroTrace *reference, Skor
                                                : SKORO_WAITING;
     while (*verdict != SKORO_VIOLATES && reference->count + system->count > 0) {
         if (monitor->state == MATCH_RUNNING && !monitor->tracks[0].bends &&
-            feed_block(monitor, traces, verdict))
+            monitor->delays[SKORO_SYSTEM] == 0 && feed_block(monitor, traces, verdict))
             continue;
         SkoroError error = push_earliest(monitor, traces, verdict);
         if (error != SKORO_OK)

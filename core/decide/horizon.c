@@ -77,6 +77,8 @@ SkoroRows skoro_monitor_find_rows(const SkoroMonitor *monitor, SkoroSide side, d
     Index stride = monitor->stride;
     if (curve->first == curve->end)
         return (SkoroRows){curve->first / stride, 0};
+    from -= monitor->delays[side];
+    until -= monitor->delays[side];
     Index first = sample_start(monitor, curve_vertex_before(curve, nextafter(from, -INFINITY)));
     Index end = index_min(curve_first_after(curve, first, curve->end, until) + stride, curve->end);
     return (SkoroRows){first / stride, (size_t)((end - first) / stride)};
@@ -98,9 +100,20 @@ bool skoro_monitor_copy_rows(const SkoroMonitor *monitor, SkoroSide side, SkoroR
         memcpy(values + row * signals, curve->values + slot * signals,
                count * signals * sizeof *values);
     }
+    for (size_t row = 0; monitor->delays[side] != 0 && row < rows.count; row++)
+        times[row] += monitor->delays[side];
     for (size_t k = 0; monitor->tracks[side].is_scaled && k < rows.count * signals; k++)
         values[k] = scaling_undo(&monitor->signals[k % signals], values[k]);
     return true;
+}
+
+double skoro_monitor_read(const SkoroMonitor *monitor, SkoroSide side, uint64_t row, size_t signal,
+                          double *time)
+{
+    Point point = diagram_point(&monitor->diagram, side, (row + 1) * monitor->stride - 1);
+    *time = point.time + monitor->delays[side];
+    double value = point.values[signal];
+    return monitor->tracks[side].is_scaled ? scaling_undo(&monitor->signals[signal], value) : value;
 }
 
 size_t skoro_monitor_history(const SkoroMonitor *monitor, SkoroSide side, double from, double until,

@@ -17,6 +17,7 @@ struct SkoroMonitor {
     SkoroOptions options;
     SkoroSignal *signals;
     bool has_angles;
+    double delays[2]; /* taken off a side's times on their way in, and added on their way out */
     Diagram diagram;
     Index stride; /* vertices to a sample */
     Meter meter;

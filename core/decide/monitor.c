@@ -100,6 +100,7 @@ SkoroError skoro_monitor_push(SkoroMonitor *monitor, SkoroSide side, double time
     if ((unsigned)side > SKORO_SYSTEM)
         return SKORO_ERROR_ARGUMENT;
     Track *track = &monitor->tracks[side];
+    time -= monitor->delays[side];
     bool is_usual = monitor->state == MATCH_RUNNING && track->is_verbatim &&
                     track_count(track) < monitor->room[side];
     if (!is_usual || !track_append_verbatim(track, time, values))
@@ -142,6 +143,11 @@ SkoroSpan skoro_monitor_span(const SkoroMonitor *monitor)
     Index vertices =
         index_min(last.at[0] - monitor->origin.at[0], last.at[1] - monitor->origin.at[1]);
     return (SkoroSpan){monitor->since, monitor_common_time(monitor), vertices / monitor->stride};
+}
+
+void skoro_monitor_set_lag(SkoroMonitor *monitor, double lag)
+{
+    monitor->delays[SKORO_SYSTEM] = lag;
 }
 
 uint64_t skoro_monitor_work(const SkoroMonitor *monitor)

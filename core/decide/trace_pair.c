@@ -92,6 +92,24 @@ void trace_pair_free(TracePair *pair)
     free(pair->samples[0]);
     free(pair->samples[1]);
     free(pair->scratch);
+    free(pair->moved_times);
+}
+
+bool trace_pair_set_lag(TracePair *pair, double lag)
+{
+    Curve *curve = &pair->diagram.curves[SKORO_SYSTEM];
+    if (!pair->true_times) {
+        if (lag == 0)
+            return true;
+        if (!(pair->moved_times = malloc((size_t)curve->end * sizeof *pair->moved_times)))
+            return false;
+        pair->true_times = curve->times;
+        curve->times = pair->moved_times;
+    }
+    for (Index vertex = 0; vertex < curve->end; vertex++)
+        pair->moved_times[vertex] = pair->true_times[vertex] - lag;
+    curve->revision++;
+    return true;
 }
 
 double trace_pair_sample(const TracePair *pair, SkoroSide side, double vertex)

@@ -10,9 +10,11 @@ typedef struct {
     Diagram diagram;
     Meter meter;
     Decider *decider;
-    Track tracks[2];    /* empty where the caller's own arrays will do */
-    double *samples[2]; /* if a track bends: each vertex's place among the samples */
-    double *scratch;    /* two rows */
+    Track tracks[2];          /* empty where the caller's own arrays will do */
+    double *samples[2];       /* if a track bends: each vertex's place among the samples */
+    double *scratch;          /* two rows */
+    const double *true_times; /* of the system, once it may be moved; or null */
+    double *moved_times;
 } TracePair;
 
 /* Each curve gets at least one segment. `options` and the traces must outlive it. Call
@@ -20,6 +22,10 @@ typedef struct {
 SkoroError trace_pair_init(TracePair *pair, const SkoroOptions *options,
                            const SkoroTrace traces[2]);
 void trace_pair_free(TracePair *pair);
+
+/* Lets the time slack lie round this lag of the system, by moving that back. False without memory,
+ * which only the first call needs. */
+bool trace_pair_set_lag(TracePair *pair, double lag);
 
 /* A place on a curve, in vertices, as one in its trace's samples. */
 double trace_pair_sample(const TracePair *pair, SkoroSide side, double vertex);

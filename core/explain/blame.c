@@ -192,13 +192,16 @@ static SkoroBlame find_widest_moment(SkoroMonitor *monitor, size_t signal)
         corner_before(monitor, smaller(now - diagram->metric.slack, last_step_from(diagram, now)));
     SkoroBlame blame = {.signal = signal};
     for (SkoroSide side = 0; side < 2; side++) {
-        const Curve *curve = &diagram->curves[side];
+        const Curve *curve = &diagram->curves[side], *opposite = &diagram->curves[other_side(side)];
         Follower across = diagram_follower(diagram, other_side(side), monitor->scratch);
         for (Index vertex = start.at[side]; vertex < curve->end && curve_time(curve, vertex) <= now;
              vertex += monitor->stride) {
             Point point = diagram_point(diagram, side, vertex);
-            double own = point.values[signal],
-                   other = follower_values_at(&across, point.time)[signal];
+            point.time += monitor->delays[side];
+            double then = point.time - monitor->delays[other_side(side)];
+            if (then > curve_time(opposite, opposite->end - 1) && widest >= 0)
+                break;
+            double own = point.values[signal], other = follower_values_at(&across, then)[signal];
             if (fabs(own - other) <= widest)
                 continue;
             widest = fabs(own - other);

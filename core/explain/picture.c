@@ -16,7 +16,7 @@ static void shade(TracePair *pair, SkoroPicture *picture)
         diagram_values_at(diagram, SKORO_REFERENCE, time, values[0]);
         for (size_t row = 0; row < picture->rows; row++) {
             double up = (double)row / (double)(picture->rows - 1);
-            double then = time + (2 * up - 1) * picture->lag_range;
+            double then = time + (2 * up - 1) * picture->lag_range - picture->lag;
             diagram_values_at(diagram, SKORO_SYSTEM, then, values[1]);
             picture->is_free[row * picture->columns + column] =
                 then >= curve_time(system, 0) && then <= curve_time(system, system->end - 1) &&
@@ -36,7 +36,7 @@ static SkoroError draw_path(const Diagram *diagram, Route *route, SkoroPicture *
         double time = crossing_time(&route->crossings[k], diagram, SKORO_REFERENCE);
         picture->path[2 * k] = time;
         picture->path[2 * k + 1] =
-            crossing_time(&route->crossings[k], diagram, SKORO_SYSTEM) - time;
+            crossing_time(&route->crossings[k], diagram, SKORO_SYSTEM) - time + picture->lag;
     }
     picture->path_count = route->count;
     picture->dies = !route->is_complete;
@@ -49,6 +49,8 @@ SkoroError skoro_draw_picture(const SkoroOptions *options, const SkoroTrace trac
     TracePair pair;
     Route route = {0};
     SkoroError error = trace_pair_init(&pair, options, traces);
+    if (error == SKORO_OK && !trace_pair_set_lag(&pair, picture->lag))
+        error = SKORO_ERROR_MEMORY;
     /* This leaves the angles on a turn that conforms, if there is one. */
     if (error == SKORO_OK && scaling_has_angles(options))
         trace_pair_matches_freely(&pair);

@@ -71,6 +71,7 @@ static void try_threshold(TracePair *pair, const SkoroSearch *search, double thr
     metric_set_threshold(metric, threshold);
     if (search->fixed_time)
         metric->slack /= threshold;
+    trace_pair_set_lag(pair, search->lean * (search->fixed_time ? 1 : threshold));
     if (trace_pair_matches_freely(pair)) {
         bounds->high = threshold;
     } else if (!pair->meter.stopped) {
@@ -119,10 +120,12 @@ SkoroError skoro_least_threshold(const SkoroOptions *options, const SkoroTrace t
         *bounds = (SkoroBounds){0, first_bound(&pair), NAN};
         if (search->known_high > 0)
             bounds->high = smaller(bounds->high, search->known_high);
-        if (bounds->high <= DBL_MAX)
-            narrow(&pair, search, bounds);
-        else
+        if (!(bounds->high <= DBL_MAX))
             error = SKORO_ERROR_NO_PATH;
+        else if (!trace_pair_set_lag(&pair, search->lean))
+            error = SKORO_ERROR_MEMORY;
+        else
+            narrow(&pair, search, bounds);
     }
     trace_pair_free(&pair);
     return error;
