@@ -1,0 +1,36 @@
+/* One signal of a trace, read at any time. */
+#ifndef SKORO_SERIES_H
+#define SKORO_SERIES_H
+
+#include "core/geometry/metric.h"
+
+typedef struct {
+    SkoroTrace trace; /* of one signal, and not empty */
+    bool hold;
+    size_t place; /* the sample at or before the last time read, or else the first */
+} Series;
+
+/* The later value at a jump, and the nearest outside the series. Fast for times that move on. */
+double series_at(Series *series, double time);
+
+static inline double series_start(const Series *series)
+{
+    return series->trace.times[0];
+}
+
+static inline double series_end(const Series *series)
+{
+    return series->trace.times[series->trace.count - 1];
+}
+
+static inline bool series_covers(const Series *series, double time)
+{
+    return time >= series_start(series) && time <= series_end(series);
+}
+
+/* The lag at which `cost` is least: the best of so many steps either way from the middle of `lags`,
+ * and then finer. Of equals, it is the nearest to `preferred`. */
+double best_fitting_lag(double (*cost)(void *context, double lag), void *context, Interval lags,
+                        double preferred, int steps);
+
+#endif
