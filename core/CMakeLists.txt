@@ -5,7 +5,8 @@ set(streaming
   decide/monitor.c decide/path.c decide/region.c decide/scan.c decide/starts.c decide/sweep.c
   decide/turns.c decide/witness.c
   explain/blame.c explain/lag_fit.c)
-set(measuring decide/trace_pair.c explain/lag.c explain/picture.c explain/route.c explain/threshold.c)
+set(measuring decide/trace_pair.c explain/diagnosis.c explain/episode.c explain/fault_fit.c
+  explain/lag.c explain/picture.c explain/route.c explain/series.c explain/threshold.c)
 
 # The program and the tests link this, which also has what skoro/analysis.h declares.
 add_library(skoro_core STATIC ${streaming} ${measuring})

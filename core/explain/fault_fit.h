@@ -1,0 +1,24 @@
+/* How well each lasting kind of fault explains an episode. */
+#ifndef SKORO_FAULT_FIT_H
+#define SKORO_FAULT_FIT_H
+
+#include "episode.h"
+
+/* What it costs a fit that its fault must begin or end, where another's need not. */
+static const double COST_OF_CHANGE = 8;
+
+typedef struct {
+    SkoroDiagnosis diagnosis;
+    double cost; /* as a negative log-likelihood; infinite unless little is left unexplained */
+} FaultFit;
+
+/* For an offset, a gain or a value that is stuck, at any lag that is allowed. */
+FaultFit fault_fit_in_value(Episode *episode, SkoroFault kind);
+
+/* For one that fits the episode, whatever that is, and has nothing to do with the margins. */
+double fault_fit_cost_of_any(Episode *episode);
+
+/* For a lag beyond those. */
+FaultFit fault_fit_in_time(Episode *episode);
+
+#endif
