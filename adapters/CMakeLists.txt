@@ -13,7 +13,7 @@ set_source_files_properties(recording/mat/library.c PROPERTIES
   INCLUDE_DIRECTORIES "${MATIO_INCLUDE_DIRS}" COMPILE_DEFINITIONS MATIO_SONAME="libmatio.so.${MATIO_ABI}")
 
 add_library(skoro_adapters STATIC
-  event.c http.c journal.c yaml_read.c yaml_write.c
+  diagnosis.c event.c http.c journal.c yaml_read.c yaml_write.c
   base/buffer.c base/calendar.c base/clock.c base/console.c base/formula.c base/json.c
   base/literal.c base/memory.c base/names.c base/number.c base/problem.c base/row_queue.c
   base/run_label.c base/secret.c base/stamp.c base/state.c base/text.c

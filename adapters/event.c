@@ -49,6 +49,7 @@ json_t *alarm_json(const AlarmEvent *alarm, int64_t seq, double wall)
     json_put_number(event, "reference", alarm->reference);
     json_put_number(event, "system", alarm->system);
     json_put_number(event, "threshold", alarm->threshold);
+    diagnosis_put(event, alarm->diagnosis);
     json_put_text(event, "message", alarm->message);
     return event;
 }
@@ -101,6 +102,7 @@ json_t *status_json(const StatusEvent *status, int64_t seq, double wall)
                                   seconds_json(coverage->pending)));
     if (status->is_behind)
         json_object_set_new(event, "behind", json_true());
+    diagnosis_put(event, status->diagnosis);
     json_put_text(event, "trouble", status->trouble);
     return event;
 }
@@ -155,6 +157,7 @@ static void describe_status(const json_t *event, Buffer *line)
         buffer_print(line, "lag %s, ", duration_rough_text(json_number_at(event, "lag")).text);
     buffer_print(line, "%.0f and %.0f samples", json_number_at(samples, STREAM_NAMES[0]),
                  json_number_at(samples, STREAM_NAMES[1]));
+    diagnosis_describe(event, "; diagnosis: ", line);
     if (json_is_true(json_object_get(event, "behind")))
         buffer_print(
             line, "; it is %s behind",
@@ -222,6 +225,7 @@ void event_describe(const json_t *event, Buffer *line)
         if (isfinite(time))
             buffer_print(line, " at t=%.14g", time);
         buffer_print(line, ": %s", text_or_blank(event, "message"));
+        diagnosis_describe(event, "; diagnosis: ", line);
     }
     text_make_printable(line->data + start);
 }

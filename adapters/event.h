@@ -7,6 +7,7 @@
 #include "adapters/base/json.h"
 #include "adapters/base/names.h"
 #include "adapters/base/run_label.h"
+#include "diagnosis.h"
 
 typedef enum {
     REASON_DISTANCE,
@@ -43,6 +44,7 @@ typedef struct {
     const char *message;
     int64_t follows;     /* the seq that first raised an alarm that is still up, or 0 */
     const RunLabel *run; /* null unless a stream names its runs */
+    Diagnosis diagnosis;
 } AlarmEvent;
 
 /* What a stretch of a run lacks, the most telling first. */
@@ -74,6 +76,7 @@ typedef struct {
     uint64_t samples[2], rejected[2], lost[2];
     Coverage coverage;
     bool is_behind;
+    Diagnosis diagnosis;
     const char *trouble; /* with the monitor itself */
 } StatusEvent;
 
