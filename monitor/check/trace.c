@@ -48,6 +48,16 @@ void trace_of_history(Trace *trace, const SkoroMonitor *monitor, SkoroSide side,
         skoro_monitor_history(monitor, side, span.from, span.until, trace->times, trace->values);
 }
 
+void trace_turn_towards(const Trace *trace, const Trace *model, double wrap)
+{
+    for (size_t row = 0, near = 0; row < trace->count && model->count > 0; row++) {
+        while (near + 1 < model->count && model->times[near + 1] <= trace->times[row])
+            near++;
+        trace->values[row] =
+            model->values[near] + remainder(trace->values[row] - model->values[near], wrap);
+    }
+}
+
 static size_t count_before(SkoroTrace trace, double time, bool or_at)
 {
     size_t low = 0, high = trace.count;

@@ -19,6 +19,10 @@ void trace_free(Trace *trace);
 /* Replaces the trace by what a monitor holds of a span. Without memory, it is left empty. */
 void trace_of_history(Trace *trace, const SkoroMonitor *monitor, SkoroSide side, Span span);
 
+/* Of two traces of one angle: puts each value on the turn that is nearest the model's at its time.
+ */
+void trace_turn_towards(const Trace *trace, const Trace *model, double wrap);
+
 static inline double *trace_row(const Trace *trace, size_t row)
 {
     return trace->values + row * trace->signals;
