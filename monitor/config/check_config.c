@@ -12,6 +12,8 @@ CheckConfig *checks_add_like(CheckList *checks, const CheckConfig *model, const 
     check.signals = NULL;
     check.shares = NULL;
     check.traits = NULL;
+    for (size_t side = 0; side < 2; side++)
+        check.when[side] = model->when[side] ? string_copy(model->when[side]) : NULL;
     checks->items = reallocate(checks->items, checks->count + 1, sizeof *checks->items);
     checks->items[checks->count] = check;
     return &checks->items[checks->count++];
@@ -41,6 +43,8 @@ void checks_free(CheckList *checks)
         free(check->signals);
         free(check->shares);
         free(check->traits);
+        free(check->when[0]);
+        free(check->when[1]);
     }
     free(checks->items);
     *checks = (CheckList){0};
@@ -100,13 +104,20 @@ void checks_expand(CheckList *checks)
     *checks = expanded;
 }
 
+void check_config_set_lags(CheckConfig *check, double early, double late)
+{
+    check->time_tolerance = fmax(early, late);
+    check->early = early == late ? 0 : early;
+    check->late = early == late ? 0 : late;
+}
+
 SkoroOptions check_config_options(const CheckConfig *check)
 {
     SkoroOptions options = skoro_default_options();
     options.signals = check->signals;
     options.signal_count = check->names.count;
     options.norm = check->norm;
-    options.time_tolerance = check->time_tolerance;
+    options.time_tolerance = check->time_tolerance - fabs(check_config_lean(check));
     options.threshold = check->threshold;
     options.window = check->window;
     options.hold = check->hold;

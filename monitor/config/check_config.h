@@ -10,6 +10,7 @@ enum { MOST_SIGNALS = 4096, MOST_CHECKS = 4096, LONGEST_NAME = 255, LONGEST_RIG_
 typedef struct {
     bool on_change; /* it holds its value until its next sample */
     bool is_state;  /* its values are equal or not, even those that are numbers */
+    double smooth;  /* the length of its running median, or 0 */
 } SignalTraits;
 
 /* Durations are in seconds. One that is NaN was not given. */
@@ -21,13 +22,16 @@ typedef struct {
     SignalTraits *traits;
     SkoroNorm norm;
     double threshold, warn;
-    double time_tolerance;
+    double time_tolerance; /* the larger of the next two, if they are given */
+    double early, late;    /* both 0 unless they differ */
     size_t window;
     double horizon, clear_after;
     size_t clear_samples;
     bool clear_adapts; /* an alarm that keeps coming back waits longer, and a good run clears it */
     bool each, hold;
     double from, until;
+    char *when[2]; /* each side's condition, or null */
+    double settle;
 } CheckConfig;
 
 typedef struct {
@@ -56,7 +60,31 @@ void check_config_put(CheckConfig *check, const char *name, SkoroSignal signal, 
 /* Adds a signal of another check, as it is there. */
 void check_config_copy_signal(CheckConfig *check, const CheckConfig *from, size_t signal);
 
+void check_config_set_lags(CheckConfig *check, double early, double late);
+
+/* Its time tolerance is half of what lies between `early` and `late`. */
 SkoroOptions check_config_options(const CheckConfig *check);
+
+static inline double check_config_early(const CheckConfig *check)
+{
+    return check->early == check->late ? check->time_tolerance : check->early;
+}
+
+static inline double check_config_late(const CheckConfig *check)
+{
+    return check->early == check->late ? check->time_tolerance : check->late;
+}
+
+/* The lag in the middle of those that are allowed, at a threshold of 1. */
+static inline double check_config_lean(const CheckConfig *check)
+{
+    return (check->late - check->early) / 2;
+}
+
+static inline bool check_config_has_condition(const CheckConfig *check)
+{
+    return check->when[0] || check->when[1];
+}
 
 static inline double check_config_slack(const CheckConfig *check)
 {

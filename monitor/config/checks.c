@@ -65,6 +65,7 @@ static const Key SIGNAL_KEYS[] = {
     {"wrap", &AS_NUMBER, offsetof(Tolerance, signal.wrap), .least = ABOVE_ZERO},
     {"on_change", &AS_FLAG, .offset = offsetof(Tolerance, traits.on_change)},
     {"state", &AS_FLAG, .offset = offsetof(Tolerance, traits.is_state)},
+    {"smooth", &AS_DURATION, offsetof(Tolerance, traits.smooth), .most = 1e15},
     {0},
 };
 
@@ -77,6 +78,10 @@ static bool read_signal(const Reader *reader, const Node *node, Tolerance *toler
         return read_tolerance(reader, node, NULL, tolerance);
     if (!keys_read(reader, node, SIGNAL_KEYS, tolerance))
         return false;
+    if (tolerance->traits.smooth > 0 && (tolerance->traits.is_state || tolerance->traits.on_change))
+        return REFUSE(reader, node,
+                      "a median needs regular samples of a number; remove \"smooth\" from \"%s\"",
+                      node->key);
     if (tolerance->traits.is_state) {
         bool is_plain = !given(node, "relative") && !given(node, "wrap");
         *tolerance = (Tolerance){.signal.tolerance = 1, .traits = tolerance->traits};
@@ -118,7 +123,8 @@ static json_t *write_signals(const Key *key, const void *field)
     for (size_t k = 0; k < check->names.count; k++) {
         Tolerance tolerance = {check->signals[k], check->shares[k], check->traits[k]};
         bool is_plain = tolerance.signal.wrap == 0 && tolerance.signal.relative == 0 &&
-                        !tolerance.traits.on_change && !tolerance.traits.is_state;
+                        !tolerance.traits.on_change && !tolerance.traits.is_state &&
+                        tolerance.traits.smooth == 0;
         tolerance.signal.wrap = tolerance.signal.wrap > 0 ? tolerance.signal.wrap : NAN;
         json_t *signal =
             is_plain ? write_tolerance(key, &tolerance) : keys_write(SIGNAL_KEYS, &tolerance);
@@ -126,6 +132,8 @@ static json_t *write_signals(const Key *key, const void *field)
             json_object_del(signal, "on_change");
         if (!tolerance.traits.is_state)
             json_object_del(signal, "state");
+        if (tolerance.traits.smooth == 0)
+            json_object_del(signal, "smooth");
         json_object_set_new(signals, check->names.items[k], signal);
     }
     return signals;
@@ -152,10 +160,59 @@ static json_t *write_norm(const Key *key, const void *field)
 
 #define AT(member) .offset = offsetof(CheckConfig, member)
 
+static const Key LAG_KEYS[] = {
+    {"early", &AS_DURATION, AT(early), .most = 1e15},
+    {"late", &AS_DURATION, AT(late), .most = 1e15},
+    {0},
+};
+
+static bool read_time_tolerance(const Reader *reader, const Node *node, const Key *key, void *field)
+{
+    CheckConfig *check = field;
+    check->early = check->late = 0;
+    if (node->kind != NODE_MAP)
+        return AS_DURATION.read(reader, node, key, &check->time_tolerance);
+    if (!keys_read(reader, node, LAG_KEYS, check))
+        return false;
+    check_config_set_lags(check, check->early, check->late);
+    return (given(node, "early") && given(node, "late")) ||
+           reader_expect(reader, node, "one duration, or both of {early: 2ms, late: 30ms}");
+}
+
+static json_t *write_time_tolerance(const Key *key, const void *field)
+{
+    const CheckConfig *check = field;
+    return check->early != check->late ? keys_write(LAG_KEYS, check)
+                                       : AS_DURATION.write(key, &check->time_tolerance);
+}
+
+static const Key WHEN_KEYS[] = {
+    {"reference", &AS_FORMULA, AT(when[SKORO_REFERENCE])},
+    {"system", &AS_FORMULA, AT(when[SKORO_SYSTEM])},
+    {0},
+};
+
+static bool read_when(const Reader *reader, const Node *node, const Key *key, void *field)
+{
+    CheckConfig *check = field;
+    free(check->when[SKORO_SYSTEM]);
+    check->when[SKORO_SYSTEM] = NULL;
+    return node->kind == NODE_MAP
+               ? keys_read(reader, node, WHEN_KEYS, check)
+               : AS_FORMULA.read(reader, node, key, &check->when[SKORO_REFERENCE]);
+}
+
+static json_t *write_when(const Key *key, const void *field)
+{
+    const CheckConfig *check = field;
+    return check->when[SKORO_SYSTEM] ? keys_write(WHEN_KEYS, check)
+                                     : AS_FORMULA.write(key, &check->when[SKORO_REFERENCE]);
+}
+
 static const Key CHECK_KEYS[] = {
     {"name", &AS_TEXT, AT(name)},
     {"signals", &(ValueType){read_signals, write_signals}, .offset = 0},
-    {"time_tolerance", &AS_DURATION, AT(time_tolerance), .most = 1e15},
+    {"time_tolerance", &(ValueType){read_time_tolerance, write_time_tolerance}, .most = 1e15},
     {"norm", &(ValueType){read_norm, write_norm}, AT(norm)},
     {"threshold", &AS_NUMBER, AT(threshold), .least = ABOVE_ZERO, .most = 1e100},
     {"warn", &AS_NUMBER, AT(warn), .unset = "none", .least = ABOVE_ZERO},
@@ -168,8 +225,20 @@ static const Key CHECK_KEYS[] = {
     {"interpolation", &AS_FLAG, AT(hold), .choices = (const char *const[]){"linear", "hold", NULL}},
     {"from", &AS_DURATION, AT(from), .unset = "none", .least = -DBL_MAX},
     {"until", &AS_DURATION, AT(until), .unset = "none", .least = -DBL_MAX},
+    {"when", &(ValueType){read_when, write_when}, .offset = 0},
+    {"settle", &AS_DURATION, AT(settle), .most = 1e15},
     {0},
 };
+
+bool check_config_is_coherent(const CheckConfig *check, Problem *problem)
+{
+    if (check->settle > 0 && !check_config_has_condition(check))
+        return FAIL(problem,
+                    "`settle` counts from where `when` turns true; add that, or use `from`");
+    return check->early == check->late || check->window == SKORO_WINDOW_AUTO ||
+           FAIL(problem, "a `window` reaches as far early as late; remove it, or give one time "
+                         "tolerance");
+}
 
 static bool read_check(const Reader *reader, const Node *node, CheckConfig *check)
 {
@@ -190,6 +259,8 @@ static bool read_check(const Reader *reader, const Node *node, CheckConfig *chec
         return reader_expect(reader, given(node, "warn"), "below the threshold");
     if (check->from >= check->until)
         return reader_expect(reader, given(node, "until"), "after \"from\"");
+    if (!check_config_is_coherent(check, reader->problem))
+        return REFUSE(reader, node, "%s", reader->problem->text);
     if (!given(node, "clear_adapts"))
         check->clear_adapts = !given(node, "clear_after");
     if (reader->use == CONFIG_LIVE)
@@ -243,7 +314,10 @@ const ValueType AS_CHECKS = {read_checks, write_checks};
 
 json_t *check_config_json(const CheckConfig *check)
 {
-    return keys_write(CHECK_KEYS, check);
+    json_t *json = keys_write(CHECK_KEYS, check);
+    if (!check_config_has_condition(check))
+        json_object_del(json, "settle");
+    return json;
 }
 
 bool check_config_set(CheckConfig *check, const char *key, const char *option, const char *text,

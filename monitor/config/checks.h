@@ -13,6 +13,9 @@ bool check_config_set(CheckConfig *check, const char *key, const char *option, c
 bool tolerance_parse(const char *option, const char *text, double *tolerance, double *share,
                      Problem *problem);
 
+/* Whether its keys go together. */
+bool check_config_is_coherent(const CheckConfig *check, Problem *problem);
+
 void check_config_fill_defaults(CheckConfig *check, ConfigUse use);
 json_t *check_config_json(const CheckConfig *check);
 

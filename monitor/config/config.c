@@ -5,6 +5,7 @@
 #include "adapters/codec/formats.h"
 #include "adapters/transport/address.h"
 #include "adapters/transport/topic.h"
+#include "derivation.h"
 #include "endpoints.h"
 #include "values.h"
 
@@ -82,8 +83,7 @@ bool config_has_rigs(const Config *config)
            stream_has_placeholder(&config->streams[1], TOPIC_RIG);
 }
 
-static bool check_names(const Reader *reader, const Node *node, const StreamConfig *stream,
-                        const Names *signals)
+static bool check_names(const Reader *reader, const Node *node, const Names *signals)
 {
     const Node *rename = given(node, "rename");
     for (size_t k = 0; rename && k < rename->count; k++) {
@@ -94,16 +94,40 @@ static bool check_names(const Reader *reader, const Node *node, const StreamConf
                           "\"rename\" goes from the check's name to the stream's; write %s: %s",
                           entry->text, entry->key);
     }
-    const Encoding *encoding = &stream->encoding;
-    for (size_t k = 0; encoding->codec->has_layout && k < signals->count; k++) {
-        const char *name = stream_name_for(stream, signals->items[k]);
-        if (!layout_find(&encoding->layout, name) && !stream_has_placeholder(stream, TOPIC_SIGNAL))
-            return REFUSE(
-                reader, given(node, "layout"),
-                "the layout has no field \"%s\", which a check needs; add it, or use \"rename\"",
-                name);
-    }
     return true;
+}
+
+static bool check_layout(const Reader *reader, const Node *node, const StreamConfig *stream,
+                         bool is_formula, const char *text)
+{
+    const Encoding *encoding = &stream->encoding;
+    if (!text || !encoding->codec->has_layout || stream_has_placeholder(stream, TOPIC_SIGNAL))
+        return true;
+    Derivation derivation;
+    bool is_valid = (is_formula ? derivation_of_formula : derivation_of_signal)(
+        &derivation, stream->derive, text, reader->problem);
+    for (size_t k = 0; is_valid && k < derivation.count; k++) {
+        const char *name = stream_name_for(stream, derivation.inputs[k].name);
+        is_valid =
+            layout_find(&encoding->layout, name) ||
+            REFUSE(reader, given(node, "layout"),
+                   "the layout has no field \"%s\", which a check needs; add it, or use \"rename\"",
+                   name);
+    }
+    derivation_free(&derivation);
+    return is_valid;
+}
+
+static bool check_fields(const Reader *reader, const Node *node, const Config *config,
+                         SkoroSide side, const Names *signals)
+{
+    const StreamConfig *stream = &config->streams[side];
+    bool is_valid = check_layout(reader, node, stream, true, stream->trigger);
+    for (size_t k = 0; is_valid && k < signals->count; k++)
+        is_valid = check_layout(reader, node, stream, false, signals->items[k]);
+    for (size_t k = 0; is_valid && k < config->checks.count; k++)
+        is_valid = check_layout(reader, node, stream, true, config->checks.items[k].when[side]);
+    return is_valid;
 }
 
 /* Whether both streams would get the same numbers, so that no alarm could ever be raised. */
@@ -118,8 +142,11 @@ static bool compares_with_itself(const Config *config, const Names *signals)
     for (size_t k = 0; k < reference->topics.count; k++)
         shares_topic |= names_find(&system->topics, text_of(reference->topics.items[k])) != NO_NAME;
     for (size_t k = 0; shares_topic && k < signals->count; k++) {
-        if (strcmp(stream_name_for(reference, signals->items[k]),
-                   stream_name_for(system, signals->items[k])) == 0)
+        const char *name = signals->items[k];
+        bool is_derived =
+            json_text_at(reference->derive, name) || json_text_at(system->derive, name);
+        if (!is_derived &&
+            strcmp(stream_name_for(reference, name), stream_name_for(system, name)) == 0)
             return true;
     }
     return false;
@@ -135,7 +162,8 @@ static bool check_streams(const Reader *reader, const Node *root, const Config *
                           "the key \"%s\" is missing; add it with where to listen, such as "
                           "connect: tcp://127.0.0.1:5555",
                           TOP_KEYS[side].name);
-        if (!check_names(reader, nodes[side], &config->streams[side], signals))
+        if (!check_names(reader, nodes[side], signals) ||
+            !check_fields(reader, nodes[side], config, side, signals))
             return false;
     }
     if (config->streams[SKORO_SYSTEM].file)

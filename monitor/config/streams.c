@@ -4,11 +4,12 @@
 #include "adapters/codec/formats.h"
 #include "adapters/transport/topic.h"
 #include "check_config.h"
+#include "derivation.h"
 #include "endpoints.h"
 #include "text_layout.h"
 #include "values.h"
 
-enum { MOST_OPTIONS = 16, LARGEST_RECORD = 1 << 20 };
+enum { MOST_OPTIONS = 16, MOST_FORMULAS = 256, LARGEST_RECORD = 1 << 20 };
 
 static bool read_format(const Reader *reader, const Node *node, const Key *key, void *field)
 {
@@ -157,13 +158,69 @@ static bool read_rename(const Reader *reader, const Node *node, const Key *key, 
     return node->kind == NODE_MAP || reader_expect(reader, node, WHAT);
 }
 
-static json_t *write_rename(const Key *key, const void *field)
+static json_t *write_map(const Key *key, const void *field)
 {
     (void)key;
     return json_incref(*(json_t *const *)field);
 }
 
+static bool can_derive(const json_t *derive, const char *name, Problem *problem)
+{
+    Derivation derivation;
+    bool is_valid = derivation_of_signal(&derivation, derive, name, problem);
+    derivation_free(&derivation);
+    return is_valid;
+}
+
+static bool read_derive(const Reader *reader, const Node *node, const Key *key, void *field)
+{
+    if (node->kind != NODE_MAP || node->count > MOST_FORMULAS)
+        return reader_expect(reader, node,
+                             "a map of up to 256 formulas, such as {power: \"volts * amps\"}");
+    json_t *derive = *(json_t **)field = json_object();
+    const Node *end = node->children + node->count;
+    for (const Node *entry = node->children; entry < end; entry++) {
+        char *text = NULL;
+        if (!AS_FORMULA.read(reader, entry, key, &text))
+            return false;
+        json_put_text(derive, entry->key, text);
+        free(text);
+    }
+    for (const Node *entry = node->children; entry < end; entry++) {
+        if (!can_derive(derive, entry->key, reader->problem))
+            return REFUSE(reader, entry, "%s: %s", entry->key, reader->problem->text);
+    }
+    return true;
+}
+
 #define AT(member) .offset = offsetof(StreamConfig, member)
+
+static const char *const ORIGINS[] = {"none", "first", NULL};
+static const Key ORIGIN_KEYS[] = {{"when", &AS_FORMULA, AT(trigger)}, {0}};
+
+/* An option, which has no line, gives its condition bare. */
+static bool read_origin(const Reader *reader, const Node *node, const Key *key, void *field)
+{
+    StreamConfig *stream = field;
+    free(stream->trigger);
+    stream->trigger = NULL;
+    stream->from_first = text_is_one_of(text_of(node->text), "first");
+    if (text_is_one_of(text_of(node->text), "none|first"))
+        return true;
+    if (node->line == 0)
+        return AS_FORMULA.read(reader, node, key, &stream->trigger);
+    if (node->kind == NODE_MAP && !keys_read(reader, node, ORIGIN_KEYS, stream))
+        return false;
+    return stream->trigger || reader_expect(reader, node, "none, first or {when: CONDITION}");
+}
+
+static json_t *write_origin(const Key *key, const void *field)
+{
+    (void)key;
+    const StreamConfig *stream = field;
+    return stream->trigger ? keys_write(ORIGIN_KEYS, stream)
+                           : json_string(ORIGINS[stream->from_first]);
+}
 
 static const char *const PACKED_ONLY[] = {"byte_order", "header", "record_size", "layout"};
 
@@ -188,8 +245,7 @@ static const Key STREAM_KEYS[] = {
     {"layout", &(ValueType){read_layout, write_layout}, AT(encoding.layout)},
     {"time", &(ValueType){read_time, write_time}, AT(encoding.time)},
     {"time_unit", &(ValueType){read_unit, write_unit}, AT(encoding.per_second)},
-    {"time_origin", &AS_FLAG, AT(from_first),
-     .choices = (const char *const[]){"none", "first", NULL}},
+    {"time_origin", &(ValueType){read_origin, write_origin}, .offset = 0},
     {"time_offset", &AS_DURATION, AT(time_offset), .least = -1e15, .most = 1e15},
     {"seq", &AS_TEXT, AT(encoding.seq), .unset = "none"},
     {"run", &AS_TEXT, AT(encoding.run)},
@@ -200,7 +256,9 @@ static const Key STREAM_KEYS[] = {
     {"header_row", &AS_LINE, AT(text.header_row), .unset = "none"},
     {"data_row", &AS_LINE, AT(text.data_row)},
     {"date_order", &AS_DATE_ORDER, AT(text.date_order)},
-    {"rename", &(ValueType){read_rename, write_rename}, AT(rename)},
+    {"rename", &(ValueType){read_rename, write_map}, AT(rename)},
+    {"derive", &(ValueType){read_derive, write_map}, AT(derive)},
+    {"on_change", &AS_NAMES, AT(on_change)},
     {"stale_after", &AS_DURATION, AT(stale_after), .least = ABOVE_ZERO},
     {"max_gap", &AS_DURATION, AT(max_gap), .unset = "none", .least = ABOVE_ZERO},
     {"buffer", &AS_COUNT, AT(buffer), .least = 2, .most = 1e9},
@@ -223,13 +281,26 @@ void stream_config_free(StreamConfig *stream)
     free(stream->file);
     names_free(&stream->topics);
     encoding_free(&stream->encoding);
+    free(stream->trigger);
     json_decref(stream->rename);
+    json_decref(stream->derive);
+    names_free(&stream->on_change);
 }
 
 bool stream_config_set(StreamConfig *stream, const char *key, const char *option, const char *text,
                        Problem *problem)
 {
     return keys_set(STREAM_KEYS, stream, key, option, text, problem);
+}
+
+bool stream_config_derive(StreamConfig *stream, const char *name, const char *formula,
+                          Problem *problem)
+{
+    stream->derive = stream->derive ? stream->derive : json_object();
+    json_put_text(stream->derive, name, formula);
+    if (!json_text_at(stream->derive, name))
+        return FAIL(problem, "it must be UTF-8");
+    return can_derive(stream->derive, name, problem);
 }
 
 bool stream_has_placeholder(const StreamConfig *stream, const char *placeholder)

@@ -14,8 +14,10 @@ typedef struct {
     Names topics;
     Encoding encoding;
     bool from_first;
+    char *trigger; /* the condition that marks time 0; or null */
     double time_offset;
-    json_t *rename;
+    json_t *rename, *derive; /* maps of texts; or null */
+    Names on_change;
     double stale_after, max_gap;
     size_t buffer, max_message;
 } StreamConfig;
@@ -28,6 +30,10 @@ void stream_config_free(StreamConfig *stream);
 /* Sets a key from the text of an option. */
 bool stream_config_set(StreamConfig *stream, const char *key, const char *option, const char *text,
                        Problem *problem);
+
+/* Adds a computed signal from an option. */
+bool stream_config_derive(StreamConfig *stream, const char *name, const char *formula,
+                          Problem *problem);
 
 bool stream_has_placeholder(const StreamConfig *stream, const char *placeholder);
 

@@ -3,6 +3,7 @@
 
 #include <math.h>
 
+#include "adapters/base/formula.h"
 #include "adapters/base/memory.h"
 #include "adapters/base/names.h"
 
@@ -45,6 +46,17 @@ static bool read_path(const Reader *reader, const Node *node, const Key *key, vo
         *path = string_print("%.*s/%s", (int)(slash - reader->path), reader->path, node->text);
     }
     return true;
+}
+
+static bool read_formula(const Reader *reader, const Node *node, const Key *key, void *field)
+{
+    if (node->kind != NODE_SCALAR || node->text[0] == '\0')
+        return reader_expect(reader, node, "a formula in quotes, such as \"speed > 5\"");
+    Formula *formula = formula_create(node->text, reader->problem);
+    formula_destroy(formula);
+    return formula ? read_text(reader, node, key, field)
+                   : REFUSE(reader, node, "%s: in \"%s\", %s", node->key,
+                            text_excerpt(text_of(node->text)).text, reader->problem->text);
 }
 
 static bool read_names(const Reader *reader, const Node *node, const Key *key, void *field)
@@ -208,6 +220,7 @@ static json_t *write_flag(const Key *key, const void *field)
 
 const ValueType AS_TEXT = {read_text, write_text};
 const ValueType AS_PATH = {read_path, write_text};
+const ValueType AS_FORMULA = {read_formula, write_text};
 const ValueType AS_NAMES = {read_names, write_names};
 const ValueType AS_NUMBER = {read_number, write_number};
 const ValueType AS_DURATION = {read_duration, write_duration};

@@ -4,7 +4,7 @@
 
 #include "keys.h"
 
-extern const ValueType AS_TEXT, AS_PATH, AS_NAMES, AS_NUMBER, AS_DURATION, AS_COUNT, AS_BYTES,
-    AS_FLAG;
+extern const ValueType AS_TEXT, AS_PATH, AS_FORMULA, AS_NAMES, AS_NUMBER, AS_DURATION, AS_COUNT,
+    AS_BYTES, AS_FLAG;
 
 #endif

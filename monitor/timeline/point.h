@@ -4,12 +4,21 @@
 
 #include "adapters/base/sample.h"
 
+/* What has become of a run's trigger. Unless its origin is known, a run cannot be compared. */
+typedef enum {
+    ORIGIN_KNOWN,   /* as it is for every run that needs none */
+    ORIGIN_IN_HOLE, /* the condition turned true where samples are missing */
+    ORIGIN_NEVER,
+    ORIGIN_NOT_YET, /* when the monitor stopped */
+} Origin;
+
 typedef struct {
     RunLabel label; /* not given unless the sender names its runs */
     double epoch;   /* the run's times count from it */
     double until;   /* where a recording is known to end; or NaN */
     uint64_t lost;  /* samples that seq shows to be missing between this run and the last */
     double missing; /* about how long they would have taken */
+    Origin origin;
 } RunStart;
 
 typedef enum {
@@ -34,6 +43,11 @@ typedef struct {
 typedef struct {
     double periodic, on_change;
 } Settled;
+
+static inline void settled_lower(Settled *settled, double time)
+{
+    *settled = (Settled){fmin(settled->periodic, time), fmin(settled->on_change, time)};
+}
 
 /* Within a run, and between holes, no signal's time goes back. */
 typedef struct {
