@@ -10,7 +10,7 @@ static const double ROUNDING = 1e-9;
 struct Account {
     Balance *balance;
     Span bounds;
-    double first;  /* where the stream began */
+    double first;  /* where the stream began, or its condition last kept it out */
     double seen;   /* how far the stream has got */
     double booked; /* what lies before is no longer pending */
     bool is_set_back;
@@ -75,7 +75,7 @@ void account_receive_earlier(Account *account, double from, double until)
     enter(account, (Coverage){.excluded = until - from - wanted,
                               .lost = is_in_time ? 0 : wanted,
                               .pending = is_in_time ? wanted : 0});
-    account->first = from;
+    account->first = account->first > until ? account->first : from;
     if (is_in_time)
         account->booked = span_clip(account->bounds, from);
     else
@@ -125,6 +125,23 @@ void account_lose(Account *account, double until, Lack lack)
     double seconds = book_until(account, span.until);
     enter(account, (Coverage){.lost = seconds, .pending = -seconds});
     lost_time_add(&account->lost, span, lack);
+    account->balance->is_comparing = false;
+}
+
+void account_exclude(Account *account, double until)
+{
+    until = fmin(until, account_pending(account).until);
+    if (!(until > account->booked))
+        return;
+    double seconds = book_until(account, until);
+    enter(account, (Coverage){.excluded = seconds, .pending = -seconds});
+    account->first = until;
+    account->balance->is_comparing = false;
+}
+
+void account_skip(Account *account, double seconds)
+{
+    enter(account, (Coverage){.excluded = seconds});
     account->balance->is_comparing = false;
 }
 

@@ -36,6 +36,10 @@ void account_resume(Account *account, double time);
 /* These book what is pending before `until`. */
 void account_compare(Account *account, double until);
 void account_lose(Account *account, double until, Lack lack);
+void account_exclude(Account *account, double until);
+
+/* So many seconds before the run's origin were dropped. */
+void account_skip(Account *account, double seconds);
 
 /* The run's free end: all that is pending counts as compared, though nothing new has been. */
 void account_accept_rest(Account *account);

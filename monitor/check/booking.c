@@ -1,6 +1,10 @@
 #include "booking.h"
 
 #include "adapters/base/memory.h"
+#include "conditions.h"
+
+/* Times that are shifted to and fro are not exact. */
+static const double ROUNDING = 1e-9;
 
 struct Booking {
     const PairProgress *progress;
@@ -82,11 +86,34 @@ static Lack lack_of(const Booking *booking, bool is_at_end)
                                                                               : LACK_SYSTEM;
 }
 
+/* What is pending before `until`, in the system's own time, will not be compared. */
+static void give_up(Booking *booking, double until, bool is_at_end)
+{
+    Account *account = account_of(booking);
+    double shift = booking->progress->shifts[SKORO_SYSTEM];
+    until = isnan(until) ? until : fmin(until, account_pending(account).until);
+    for (double from = account_pending(account).from; from < until;) {
+        Span excluded = span_shifted(conditions_first_excluded(booking->progress, booking->slack,
+                                                               (Span){from + shift, until + shift}),
+                                     -shift);
+        account_lose(account, fmin(excluded.from, until), lack_of(booking, is_at_end));
+        if (isfinite(excluded.from))
+            account_exclude(account, fmin(excluded.until, until));
+        from = fmax(excluded.until, from) + ROUNDING * (1 + 1e-5 * fabs(from));
+    }
+}
+
 static void lose_until(Booking *booking, double until, bool is_at_end)
 {
-    until = bookable(booking, until);
-    if (until > account_pending(account_of(booking)).from)
-        account_lose(account_of(booking), until, lack_of(booking, is_at_end));
+    /* Unless what follows is booked now, it can wait to hear whether it is wanted. */
+    double known = conditions_known_until(booking->progress, booking->slack);
+    bool may_wait = !matcher_progress(booking->matcher)->has_verdict && known < until;
+    give_up(booking, bookable(booking, may_wait ? known : until), is_at_end);
+}
+
+static bool is_excluded(const Booking *booking, double time)
+{
+    return conditions_exclude(booking->progress, booking->slack, time);
 }
 
 static void write_off(Booking *booking, Span span, Lack lack)
@@ -128,7 +155,8 @@ void booking_begin_line(Booking *booking, SkoroSide side, double time)
 {
     if (side == SKORO_SYSTEM)
         account_resume(account_of(booking), time - booking->progress->shifts[side]);
-    else if (!is_free_end(booking, time - system_extent(booking).from))
+    else if (!is_free_end(booking, time - system_extent(booking).from) &&
+             !is_excluded(booking, time))
         booking->unproved_until = time + booking->slack;
 }
 
@@ -138,7 +166,8 @@ static void write_off_last_slack(Booking *booking, Lack lack)
     if (!pair_has_line(booking->progress, SKORO_REFERENCE))
         return;
     double end = booking->progress->lines[SKORO_REFERENCE].span.until;
-    write_off(booking, (Span){end - booking->slack, INFINITY}, lack);
+    if (!is_excluded(booking, end))
+        write_off(booking, (Span){end - booking->slack, INFINITY}, lack);
 }
 
 void booking_end_line(Booking *booking, SkoroSide side)
@@ -190,7 +219,7 @@ void booking_settle(Booking *booking)
         is_within_slack(booking, end - common) && booking->unproved_until < common)
         account_accept_rest(account_of(booking));
     else
-        account_lose(account_of(booking), INFINITY, lack);
+        give_up(booking, INFINITY, true);
     if (!is_free_end(booking, end - booking->progress->lines[SKORO_REFERENCE].span.until))
         write_off_last_slack(booking, lack);
 }

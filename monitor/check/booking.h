@@ -1,5 +1,6 @@
 /* What a pair's matches have proved, entered in the system's account. A match has free ends, so
- * where one breaks off or begins in mid-run, a slack of the system goes unproved, and is lost. */
+ * where one breaks off or begins in mid-run, a slack of the system goes unproved, and is lost.
+ * An edge of a condition is like an end of the run. */
 #ifndef SKORO_BOOKING_H
 #define SKORO_BOOKING_H
 

@@ -11,8 +11,9 @@ typedef struct {
     Check *check;
     SkoroSide side;
     Rows *rows;
-    Run *run;  /* the one being heard, or null */
-    Span leap; /* of its clock, with the epoch, while no alarm has told of it; or NaN */
+    Run *run;          /* the one being heard, or null */
+    Span leap;         /* of its clock, with the epoch, while no alarm has told of it; or NaN */
+    bool lacks_origin; /* in this run, so none of its points can be placed */
 } Side;
 
 struct Check {
@@ -72,6 +73,12 @@ static void pass_incident_on(void *context, const Incident *incident)
     check->setup.listener.incident(check->setup.listener.context, check, incident);
 }
 
+static void pass_diagnosis_on(void *context, int64_t seq, Diagnosis diagnosis)
+{
+    const CheckListener *listener = &((const Check *)context)->setup.listener;
+    listener->diagnosed(listener->context, seq, diagnosis);
+}
+
 static void pass_stretch_on(void *context, Span stretch)
 {
     const Check *check = context;
@@ -93,6 +100,38 @@ static void take_row(void *context, double time, const double *values)
     pairing_add(own->check->pairing, own->side, time, values);
 }
 
+static void take_exclusion(void *context, Span span)
+{
+    const Side *own = context;
+    pairing_exclude(own->check->pairing, own->side, span);
+}
+
+static void refuse_value(void *context, const BadValue *bad)
+{
+    const Side *own = context;
+    Check *check = own->check;
+    const Names *names = &check->setup.config->names;
+    const char *signal = bad->input                   ? bad->input
+                         : bad->signal < names->count ? names->items[bad->signal]
+                                                      : "`when`";
+    if (bad->goes_on && deferred_extend(&own->run->deferred, signal, bad->time))
+        return;
+    Problem why;
+    double time = own->run->epoch + bad->time;
+    if (bad->input && is_state(bad->value))
+        problem_set(
+            &why,
+            "is the state \"%.60s\" at t=%.14g, and a formula takes it for a number; compare "
+            "it with a text in quotes",
+            state_name(bad->value), time);
+    else
+        codebook_explain(check->book, bad->signal, bad->value, time, &why);
+    problem_set(&why, "the %s's %s %s", STREAM_NAMES[own->side], signal, why.text);
+    pairing_lose_if_wanted(
+        check->pairing, own->side,
+        (DeferredLoss){{bad->time, bad->time}, REASON_BAD_DATA, signal, true, .message = why.text});
+}
+
 Check *check_create(const CheckSetup *setup)
 {
     const CheckConfig *config = setup->config;
@@ -105,21 +144,20 @@ Check *check_create(const CheckSetup *setup)
     for (SkoroSide side = 0; side < 2; side++) {
         Side *own = &check->sides[side];
         check->buffers[side] = is_offline ? SIZE_MAX : setup->streams[side].buffer;
-        *own = (Side){check,
-                      side,
-                      rows_create(config, check->book, setup->columns[side], check->buffers[side],
-                                  take_row, own),
-                      NULL,
-                      {NAN, NAN}};
+        *own = (Side){check, side,
+                      rows_create(&(RowsSetup){config, setup->recipes[side], check->book,
+                                               check->buffers[side], take_row, take_exclusion,
+                                               refuse_value, own}),
+                      .leap = {NAN, NAN}};
     }
     Policy policy = policy_of(config);
     check->blindness = blindness_create(announce, check);
     check->ledger =
         ledger_create(&policy, fmax(setup->streams[0].stale_after, setup->streams[1].stale_after),
                       check->blindness);
-    check->matcher =
-        matcher_create(&(MatcherSetup){config, check->book, check->buffers, announce,
-                                       listener->incident ? pass_incident_on : NULL, check});
+    check->matcher = matcher_create(&(MatcherSetup){
+        config, check->book, check->buffers, announce, listener->incident ? pass_incident_on : NULL,
+        listener->diagnosed ? pass_diagnosis_on : NULL, check});
     if (!check->matcher) {
         check_destroy(check);
         return NULL;
@@ -150,7 +188,7 @@ void check_destroy(Check *check)
 static void flush_rows(Side *own)
 {
     if (own->run)
-        own->run->joining = joiner_flush(rows_joiner(own->rows));
+        own->run->joining = rows_flush(own->rows);
 }
 
 static void report_loss_between_runs(Check *check, SkoroSide side, const RunStart *run)
@@ -171,7 +209,27 @@ void check_begin_run(Check *check, SkoroSide side, const RunStart *run)
     if (own->run)
         report_loss_between_runs(check, side, run);
     own->run = pairing_begin_run(check->pairing, side, run);
-    report_loss_between_runs(check, side, run);
+    /* Before a trigger, nothing is wanted. */
+    if (!check->setup.streams[side].trigger)
+        report_loss_between_runs(check, side, run);
+    check_set_origin(check, side, run->origin);
+}
+
+void check_await_origin(Check *check, SkoroSide side, double seconds)
+{
+    if (side == SKORO_SYSTEM)
+        account_skip(check->sides[side].run->account, seconds);
+}
+
+void check_set_origin(Check *check, SkoroSide side, Origin origin)
+{
+    check->sides[side].lacks_origin = origin != ORIGIN_KNOWN;
+    if (origin != ORIGIN_KNOWN)
+        pairing_lose(check->pairing, side, REASON_GAP, NULL, INFINITY, origin != ORIGIN_NOT_YET,
+                     "the %s's run has no time 0, since \"%s\" %s", STREAM_NAMES[side],
+                     text_excerpt(text_of(check->setup.streams[side].trigger)).text,
+                     origin == ORIGIN_IN_HOLE ? "turned true where samples are missing"
+                                              : "never held");
 }
 
 static void report_hole(Check *check, SkoroSide side, const Hole *hole, bool is_grave)
@@ -201,8 +259,14 @@ static void report_hole(Check *check, SkoroSide side, const Hole *hole, bool is_
                     : hole->cause == HOLE_LOSS    ? "in which seq shows samples to be lost"
                     : hole->cause == HOLE_SILENCE ? "while it was silent"
                                                   : "where its clock leapt");
-    pairing_lose(check->pairing, side, hole->cause == HOLE_OVERRUN ? REASON_OVERRUN : REASON_GAP,
-                 NULL, hole->until, is_grave, "%s", message.text);
+    Reason reason = hole->cause == HOLE_OVERRUN ? REASON_OVERRUN : REASON_GAP;
+    if (hole->cause == HOLE_SET_BACK)
+        pairing_lose(check->pairing, side, reason, NULL, hole->until, is_grave, "%s", message.text);
+    else
+        pairing_lose_if_wanted(
+            check->pairing, side,
+            (DeferredLoss){
+                {hole->from, hole->until}, reason, NULL, is_grave, .message = message.text});
 }
 
 void check_hole(Check *check, SkoroSide side, const Hole *hole)
@@ -232,16 +296,6 @@ void check_hole(Check *check, SkoroSide side, const Hole *hole)
         report_hole(check, side, hole, !is_bridged && !hole->is_allowed && !is_told);
 }
 
-static void report_bad_value(Check *check, SkoroSide side, const Point *point, size_t culprit)
-{
-    const char *signal = check->setup.config->names.items[culprit];
-    Problem why;
-    codebook_explain(check->book, culprit, point->values[check->setup.columns[side][culprit]],
-                     check->sides[side].run->epoch + point->time, &why);
-    pairing_lose(check->pairing, side, REASON_BAD_DATA, signal, point->time, true, "the %s's %s %s",
-                 STREAM_NAMES[side], signal, why.text);
-}
-
 void check_add(Check *check, SkoroSide side, const Point *point)
 {
     Side *own = &check->sides[side];
@@ -257,11 +311,10 @@ void check_add(Check *check, SkoroSide side, const Point *point)
         run->heard.from = point->time;
     }
     run->heard.until = point->time > run->heard.until ? point->time : run->heard.until;
-    size_t culprit = 0;
-    RowsResult result = rows_add(own->rows, point, &culprit);
-    if (result == ROWS_BAD_VALUE) {
-        report_bad_value(check, side, point, culprit);
-    } else if (result == ROWS_OVERRUN) {
+    if (own->lacks_origin) {
+        if (span_clip(run->bounds, point->time) == point->time)
+            pairing_add(check->pairing, side, run->heard.until, NULL);
+    } else if (!rows_add(own->rows, point)) {
         pairing_lose(
             check->pairing, side, REASON_OVERRUN, NULL, point->time, true,
             "more than `buffer` samples waited for a slower signal, and were dropped unchecked");
@@ -276,7 +329,7 @@ void check_add(Check *check, SkoroSide side, const Point *point)
 void check_settle(Check *check, SkoroSide side, Settled settled)
 {
     if (check->sides[side].run)
-        joiner_settle(rows_joiner(check->sides[side].rows), settled);
+        rows_settle(check->sides[side].rows, settled);
 }
 
 void check_resume(Check *check)
@@ -295,20 +348,32 @@ static Footing footing_of(const Check *check)
                      check->holdups.is_reference_behind};
 }
 
-static void watch_signals(Check *check, const Outlook *outlook, SkoroSide side)
+static void watch_inputs(Check *check, const Outlook *outlook, SkoroSide side,
+                         const Derivation *derivation, size_t signal)
 {
     const Side *own = &check->sides[side];
-    const Names *names = &check->setup.config->names;
     Problem why;
-    for (size_t k = 0; k < names->count; k++) {
-        if (!holdup_lacks(outlook, side, check->setup.columns[side][k], &why))
+    for (size_t k = 0; k < derivation->count; k++) {
+        if (!holdup_lacks(outlook, side, derivation->inputs[k].column, &why))
             continue;
         double time = own->run ? own->run->heard.until : NAN;
-        pairing_lose(check->pairing, side, REASON_BAD_DATA, names->items[k], time, true, "%s",
-                     why.text);
-        if (own->run)
-            joiner_give_up(rows_joiner(own->rows), k, time);
+        pairing_lose(check->pairing, side, REASON_BAD_DATA, derivation->inputs[k].name, time, true,
+                     "%s", why.text);
+        if (!isnan(time) && !own->lacks_origin)
+            rows_give_up(own->rows, signal, k, time);
     }
+}
+
+static void watch_signals(Check *check, const Outlook *outlook, SkoroSide side)
+{
+    const Run *run = check->sides[side].run;
+    const Recipe *recipe = check->setup.recipes[side];
+    if (check->setup.triggers[side] && (!run || run->points == 0)) {
+        watch_inputs(check, outlook, side, check->setup.triggers[side], 0);
+        return;
+    }
+    for (size_t k = 0; k < recipe->count; k++)
+        watch_inputs(check, outlook, side, &recipe->items[k], k);
 }
 
 /* A leap that the other side follows in time raises no `clock`, and is still a hole. */
@@ -360,7 +425,7 @@ void check_watch(Check *check, const Outlook *outlook)
         return;
     for (Side *own = check->sides; own < check->sides + 2; own++) {
         if (own->run)
-            own->run->joining = joiner_joining(rows_joiner(own->rows));
+            own->run->joining = rows_pause(own->rows);
     }
     pairing_pause(check->pairing);
 }
@@ -428,6 +493,8 @@ CheckStatus check_status(Check *check)
     status.active = status.alarming | (unsigned)warning.is_raised << REASON_DISTANCE;
     if (check->announced_pair == pairing_progress(check->pairing)->opened)
         status.first_seq = check->first_seq;
+    if (matcher_inquests(check->matcher))
+        status.diagnosis = inquests_diagnosis(matcher_inquests(check->matcher));
     status.state = state_of(check, &status);
     for (Reason reason = 0; reason < REASONS; reason++)
         status.alarms[reason] =
@@ -439,6 +506,18 @@ CheckStatus check_status(Check *check)
             skoro_monitor_history(matcher_monitor(check->matcher), side,
                                   fmax(status.until, -INFINITY), INFINITY, NULL, NULL);
     return status;
+}
+
+bool check_exhibit(const Check *check, Exhibit *exhibit)
+{
+    const Inquests *inquests = matcher_inquests(check->matcher);
+    return inquests && inquests_exhibit(inquests, exhibit);
+}
+
+void check_suggest(Check *check, int64_t seq, Diagnosis diagnosis)
+{
+    if (matcher_inquests(check->matcher))
+        inquests_suggest(matcher_inquests(check->matcher), seq, diagnosis);
 }
 
 void check_begin_snapshot(const Check *check, Span span, Snapshot *snapshot)

@@ -5,6 +5,7 @@
 #define SKORO_CHECK_H
 
 #include "holdup.h"
+#include "monitor/config/recipe.h"
 #include "snapshot.h"
 
 typedef struct Check Check;
@@ -18,6 +19,8 @@ typedef struct {
     void (*incident)(void *context, const Check *check, const Incident *incident);
     void (*compared)(void *context, const Check *check, uint64_t pair, Span stretch);
     void (*run)(void *context, const Check *check, const RunReport *report);
+    /* The last word on the violation that event `seq` told of. */
+    void (*diagnosed)(void *context, int64_t seq, Diagnosis diagnosis);
     bool wants_all_compared; /* no stretch may be longer than the horizon */
     void *context;
 } CheckListener;
@@ -25,9 +28,10 @@ typedef struct {
 typedef struct {
     const CheckConfig *config;
     const char *rig; /* may be null */
-    const size_t *columns[2];
-    const StreamConfig *streams; /* both */
-    const char *files[2];        /* the names of two whole recordings; or null, if live */
+    const Recipe *recipes[2];
+    const Derivation *triggers[2]; /* to watch their inputs; may be null */
+    const StreamConfig *streams;   /* both */
+    const char *files[2];          /* the names of two whole recordings; or null, if live */
     CheckListener listener;
     Grants *grants; /* null if its work has no limit */
     Shelf *shelf;   /* null unless other checks may have the same reference */
@@ -42,6 +46,10 @@ void check_begin_run(Check *check, SkoroSide side, const RunStart *run);
 void check_hole(Check *check, SkoroSide side, const Hole *hole);
 void check_add(Check *check, SkoroSide side, const Point *point);
 void check_settle(Check *check, SkoroSide side, Settled settled);
+
+/* What its trigger gives, between the start of a run and its first point. */
+void check_await_origin(Check *check, SkoroSide side, double seconds);
+void check_set_origin(Check *check, SkoroSide side, Origin origin);
 
 /* Goes on with the rows that waited for work to be granted. */
 void check_resume(Check *check);
@@ -67,11 +75,16 @@ typedef struct {
     const char *signal;    /* that the `distance` alarm blames, or null */
     double conforms_since; /* the match is alive, and none has died since; or INFINITY */
     uint64_t alarms[REASONS], warnings, runs[VERDICTS];
-    size_t held[2]; /* samples that wait for the other side, or for their turn */
-    bool is_behind; /* it has more to do than its budget allows */
+    size_t held[2];      /* samples that wait for the other side, or for their turn */
+    bool is_behind;      /* it has more to do than its budget allows */
+    Diagnosis diagnosis; /* of the `distance` alarm that is up */
 } CheckStatus;
 
 CheckStatus check_status(Check *check);
+
+/* While a diagnosis is still open, another thread can make one for now: false if none is. */
+bool check_exhibit(const Check *check, Exhibit *exhibit);
+void check_suggest(Check *check, int64_t seq, Diagnosis diagnosis);
 
 /* Copies the samples that it still holds of a span. */
 void check_snapshot(const Check *check, Span span, Snapshot *snapshot);

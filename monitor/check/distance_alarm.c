@@ -20,6 +20,7 @@ typedef struct {
 struct DistanceAlarm {
     const CheckConfig *config;
     const Codebook *book;
+    Inquests *inquests;
     Policy policy;
     bool is_warning;
     double threshold;
@@ -34,11 +35,13 @@ struct DistanceAlarm {
 };
 
 DistanceAlarm *distance_alarm_create(const CheckConfig *config, const Codebook *book,
-                                     bool is_warning, Announce *announce, void *context)
+                                     Inquests *inquests, bool is_warning, Announce *announce,
+                                     void *context)
 {
     DistanceAlarm *alarm = allocate(1, sizeof *alarm);
     *alarm = (DistanceAlarm){config,
                              book,
+                             inquests,
                              policy_of(config),
                              is_warning,
                              is_warning ? config->warn : config->threshold,
@@ -78,6 +81,25 @@ static AlarmEvent event_for(const DistanceAlarm *alarm, const char *message)
                         .message = message};
 }
 
+/* Such as "20ms", to follow "up to". */
+typedef struct {
+    char text[2 * sizeof(Numeral) + 16];
+} Shifts;
+
+static Shifts shifts_of(const DistanceAlarm *alarm)
+{
+    const CheckConfig *config = alarm->config;
+    Shifts shifts;
+    if (config->early == config->late)
+        snprintf(shifts.text, sizeof shifts.text, "%s",
+                 duration_rough_text(alarm->policy.slack).text);
+    else
+        snprintf(shifts.text, sizeof shifts.text, "%s early or %s late",
+                 duration_rough_text(alarm->threshold * config->early).text,
+                 duration_rough_text(alarm->threshold * config->late).text);
+    return shifts;
+}
+
 static void describe_states(const DistanceAlarm *alarm, SkoroBlame blame, Buffer *message)
 {
     Excerpt reference = codebook_name(alarm->book, blame.signal, blame.reference),
@@ -90,7 +112,7 @@ static void describe_states(const DistanceAlarm *alarm, SkoroBlame blame, Buffer
     buffer_print(message, " (at t=%.14g)", alarm->epoch + blame.time);
     if (alarm->policy.slack > 0)
         buffer_print(message, ", and no shift in time of up to %s makes them equal",
-                     duration_rough_text(alarm->policy.slack).text);
+                     shifts_of(alarm).text);
 }
 
 static void describe_blame(const DistanceAlarm *alarm, SkoroBlame blame, Buffer *message)
@@ -106,7 +128,7 @@ static void describe_blame(const DistanceAlarm *alarm, SkoroBlame blame, Buffer 
     buffer_print(message, "%s is %.4g %s the reference (%.7g against %.7g at t=%.14g)",
                  config->names.items[blame.signal], fabs(gap), gap < 0 ? "below" : "above",
                  blame.system, blame.reference, alarm->epoch + blame.time);
-    Numeral slack = duration_rough_text(threshold * config->time_tolerance);
+    Shifts slack = shifts_of(alarm);
     if (fabs(gap) <= allowed && config->names.count > 1)
         buffer_print(message,
                      "; with the other signals, that is too much for any shift in time of up to %s",
@@ -195,6 +217,7 @@ static int64_t raise_for(DistanceAlarm *alarm, SkoroBlame blame, const Names *ot
     alarm->fault.told_at = time;
     int64_t seq = alarm->announce(alarm->context, &event);
     alarm->first_seq = is_first ? seq : alarm->first_seq;
+    inquests_open(alarm->inquests, seq, blame, is_first);
     buffer_free(&message);
     return seq;
 }
@@ -224,6 +247,8 @@ void distance_alarm_clear(DistanceAlarm *alarm, double time, const char *message
         buffer_print(&text, "; the fault had also reached %s", names_listing(untold).text);
     AlarmEvent event = event_for(alarm, text.data);
     event.cleared_at = alarm->epoch + time;
+    inquests_close(alarm->inquests);
+    event.diagnosis = inquests_diagnosis(alarm->inquests);
     alarm->state = (AlarmState){.count = alarm->state.count};
     alarm->is_up_for_run = false;
     alarm->announce(alarm->context, &event);

@@ -4,13 +4,16 @@
 
 #include "blindness.h"
 #include "codebook.h"
+#include "inquest.h"
 #include "policy.h"
 #include "survivors.h"
 
 typedef struct DistanceAlarm DistanceAlarm;
 
+/* The inquests must outlive it. */
 DistanceAlarm *distance_alarm_create(const CheckConfig *config, const Codebook *book,
-                                     bool is_warning, Announce *announce, void *context);
+                                     Inquests *inquests, bool is_warning, Announce *announce,
+                                     void *context);
 void distance_alarm_destroy(DistanceAlarm *alarm);
 
 /* Times from now on count from `epoch`. */

@@ -11,6 +11,9 @@ bool holdup_reference_leads(const Footing *footing, double margin)
 {
     const Run *reference = runs_front(footing->runs, SKORO_REFERENCE),
               *system = runs_front(footing->runs, SKORO_SYSTEM);
+    /* The system waits for its trigger. */
+    if (reference && system && system->points == 0)
+        return reference->points > 0;
     if (!reference || !system ||
         runs_classify_front(footing->runs, SKORO_REFERENCE) != FRONT_PAIRED)
         return false;
@@ -89,6 +92,11 @@ bool holdup_is_behind(const Footing *footing, const Outlook *outlook, Problem *w
     Numeral patience = duration_rough_text(stream->config->stale_after);
     if (stream->config->file)
         problem_set(why, "the recorded reference has ended, and the system runs on unchecked");
+    else if (reference->points == 0 && stream->config->trigger)
+        problem_set(why,
+                    "the system's samples have waited for %s, and the reference has no time 0 yet: "
+                    "\"%s\" has not held",
+                    patience.text, text_excerpt(text_of(stream->config->trigger)).text);
     else if (runs_classify_front(footing->runs, SKORO_SYSTEM) != FRONT_PAIRED &&
              run_label_is_given(&system->label))
         problem_set(why,
@@ -134,7 +142,8 @@ bool holdup_lacks(const Outlook *outlook, SkoroSide side, size_t signal, Problem
 static double start_ahead(const Footing *footing, SkoroSide side)
 {
     const Run *own = runs_front(footing->runs, side), *other = runs_front(footing->runs, !side);
-    if (!footing->progress->is_open)
+    /* A line that a condition has put off says nothing of the clock. */
+    if (!footing->progress->is_open || own->is_cut)
         return own->heard.from - other->heard.until + (own->epoch - other->epoch);
     double epoch = runs_front(footing->runs, SKORO_REFERENCE)->epoch;
     double start =

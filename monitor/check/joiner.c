@@ -21,7 +21,7 @@ struct Joiner {
     void *context;
     Channel *channels;
     size_t signals, count, waiting, cuts;
-    bool has_changes;
+    bool holds, has_changes;
     double *row, *passing; /* `passing` leads from the states of the last row to those of this */
     Settled settled;
     double emitted; /* the time of the last row or blank, or NaN */
@@ -52,29 +52,29 @@ static void start_afresh(Joiner *joiner)
     joiner->longest_interval = 0;
 }
 
-Joiner *joiner_create(const CheckConfig *config, const Codebook *book, size_t limit,
-                      RowHandler *emit, void *context)
+Joiner *joiner_create(const JoinerSetup *setup)
 {
-    size_t signals = config->names.count, changes = 0;
+    size_t signals = setup->signals, changes = 0;
     for (size_t k = 0; k < signals; k++)
-        changes += config->traits[k].on_change;
+        changes += setup->on_change[k];
     Joiner *joiner = allocate(1, sizeof *joiner);
-    *joiner = (Joiner){config,
-                       book,
-                       emit,
-                       context,
+    *joiner = (Joiner){setup->config,
+                       setup->book,
+                       setup->emit,
+                       setup->context,
                        allocate(signals + 1, sizeof(Channel)),
                        signals,
                        signals + (changes == signals),
+                       .holds = setup->holds,
                        .has_changes = changes > 0,
                        .row = allocate(signals + 1, sizeof(double)),
                        .passing = allocate(signals, sizeof(double))};
     for (size_t k = 0; k < joiner->count; k++) {
-        bool is_on_change = k < signals && config->traits[k].on_change;
-        joiner->channels[k] = (Channel){.waiting = {.width = 2, .limit = limit},
+        bool is_on_change = k < signals && setup->on_change[k];
+        joiner->channels[k] = (Channel){.waiting = {.width = 2, .limit = setup->limit},
                                         .value = NAN,
                                         .interval = NAN,
-                                        .is_held = config->hold || is_on_change || k == signals,
+                                        .is_held = setup->holds || is_on_change || k == signals,
                                         .is_on_change = is_on_change};
     }
     start_afresh(joiner);
@@ -107,12 +107,22 @@ static void use_next(Joiner *joiner, Channel *channel)
     joiner->waiting--;
 }
 
+static bool is_checked(const Joiner *joiner, size_t signal)
+{
+    return joiner->config && signal < joiner->config->names.count;
+}
+
+static bool holds_states(const Joiner *joiner, size_t signal)
+{
+    return is_checked(joiner, signal) && codebook_holds_states(joiner->book, signal);
+}
+
 /* A state stays until the time of the next, and only then changes. */
 static void emit_changes_of_state(Joiner *joiner, double time)
 {
     bool has_change = false;
     for (size_t k = 0; k < joiner->signals; k++) {
-        if (codebook_holds_states(joiner->book, k))
+        if (holds_states(joiner, k))
             has_change |= joiner->passing[k] != joiner->row[k];
         else
             joiner->passing[k] = joiner->row[k];
@@ -129,15 +139,18 @@ static void emit_changes_of_state(Joiner *joiner, double time)
 
 static void emit_row(Joiner *joiner, double time)
 {
-    bool is_whole = true, may_have_states = !codebook_has_only_numbers(joiner->book);
+    bool is_whole = true,
+         may_have_states = joiner->book && !codebook_has_only_numbers(joiner->book);
     for (size_t k = 0; k < joiner->count; k++) {
         const Channel *channel = &joiner->channels[k];
         double value = channel->value;
         if (!channel->is_held && channel->time != time) {
             const double *next = queue_at(&channel->waiting, 0);
             double part = (time - channel->time) / (next[TIME] - channel->time);
-            part = may_have_states && codebook_holds_states(joiner->book, k) ? 0 : part;
-            value = signal_blend(&joiner->config->signals[k], value, next[VALUE], part);
+            part = may_have_states && holds_states(joiner, k) ? 0 : part;
+            value = signal_blend(is_checked(joiner, k) ? &joiner->config->signals[k]
+                                                       : &(SkoroSignal){0},
+                                 value, next[VALUE], part);
         }
         joiner->row[k] = value;
         is_whole &= !isnan(value);
@@ -209,7 +222,7 @@ static bool emit_earliest(Joiner *joiner)
     } else {
         if (!next.lines_reach || !next.held_final)
             return false;
-        bool jumps = joiner->has_line && !joiner->config->hold;
+        bool jumps = joiner->has_line && !joiner->holds;
         if (jumps && joiner->emitted < next.time)
             emit_row(joiner, next.time);
         bool has_changed = !jumps;
@@ -291,6 +304,8 @@ bool joiner_add(Joiner *joiner, const Point *point, bool is_complete)
         return true;
     }
     joiner_flush(joiner);
+    for (size_t k = 0; k < joiner->signals; k++)
+        joiner->row[k] = NAN;
     joiner->emit(joiner->context, point->time, NULL);
     joiner->emitted = point->time;
     return false;
@@ -322,6 +337,22 @@ void joiner_give_up(Joiner *joiner, size_t signal, double time)
         push(joiner, channel, channel->newest, NAN);
     push(joiner, channel, time, NAN);
     emit_known(joiner);
+}
+
+double joiner_value_in_blank(const Joiner *joiner, size_t signal)
+{
+    return joiner->row[signal];
+}
+
+Settled joiner_settled(const Joiner *joiner)
+{
+    return joiner->settled;
+}
+
+void joiner_unsettle(const Joiner *joiner, Settled *settled)
+{
+    for (size_t k = 0; joiner->waiting > 0 && k < joiner->count; k++)
+        settled_lower(settled, next_time(&joiner->channels[k]));
 }
 
 Joining joiner_joining(const Joiner *joiner)

@@ -1,4 +1,4 @@
-/* Makes whole rows from points that carry only some of a check's signals. Each signal is its own
+/* Makes whole rows from points that carry only some of the signals. Each signal is its own
  * samples joined by lines, or held, so a row waits until every signal is known at its time. */
 #ifndef SKORO_JOINER_H
 #define SKORO_JOINER_H
@@ -12,12 +12,22 @@ typedef struct Joiner Joiner;
  * before. */
 typedef void RowHandler(void *context, double time, const double *values);
 
-/* At most `limit` samples of a signal wait. States come as their levels in the book. */
-Joiner *joiner_create(const CheckConfig *config, const Codebook *book, size_t limit,
-                      RowHandler *emit, void *context);
+typedef struct {
+    size_t signals;
+    const bool *on_change; /* for each; it is read only at creation */
+    bool holds;            /* every signal keeps its value until its next sample */
+    size_t limit;          /* of the samples of a signal that wait */
+    /* Both null, unless the first signals are a check's. States then come as their levels. */
+    const CheckConfig *config;
+    const Codebook *book;
+    RowHandler *emit;
+    void *context;
+} JoinerSetup;
+
+Joiner *joiner_create(const JoinerSetup *setup);
 void joiner_destroy(Joiner *joiner);
 
-/* The point's values are the check's, and complete if all are finite numbers. NaN means that the
+/* The point's values are complete if all are finite numbers. NaN means that the
  * signal has no value from its sample before to its next. False if too many samples waited for a
  * slow signal, and were dropped. */
 bool joiner_add(Joiner *joiner, const Point *point, bool is_complete);
@@ -30,6 +40,14 @@ void joiner_cut(Joiner *joiner, size_t signal, double from, double until);
 
 /* Stops waiting for a signal up to this time. */
 void joiner_give_up(Joiner *joiner, size_t signal, double time);
+
+/* While a blank is handled: the signal's value there, or NaN if it has none. */
+double joiner_value_in_blank(const Joiner *joiner, size_t signal);
+
+Settled joiner_settled(const Joiner *joiner);
+
+/* Lowers what is settled to the earliest sample that waits. */
+void joiner_unsettle(const Joiner *joiner, Settled *settled);
 
 /* What joining has shown of a run. */
 typedef struct {

@@ -9,6 +9,7 @@ enum { TOLERANCES_OF_AFTERMATH = 10 };
 /* The decision at one threshold. */
 typedef struct {
     SkoroMonitor *monitor; /* null if there is no such threshold */
+    Inquests *inquests;
     DistanceAlarm *alarm;
     const AlarmState *state;
     SkoroVerdict verdict;
@@ -33,12 +34,17 @@ static bool create_level(Matcher *matcher, size_t index, double threshold)
         return true;
     Level *level = matcher->lowest = &matcher->levels[index];
     const MatcherSetup *setup = &matcher->setup;
-    level->alarm = distance_alarm_create(setup->config, setup->book, index == LEVEL_WARNING,
-                                         setup->announce, setup->context);
-    level->state = distance_alarm_state(level->alarm);
     SkoroOptions options = matcher->options;
     options.threshold = threshold;
-    return skoro_monitor_create(&options, &level->monitor) == SKORO_OK;
+    if (skoro_monitor_create(&options, &level->monitor) != SKORO_OK)
+        return false;
+    skoro_monitor_set_lag(level->monitor, threshold * check_config_lean(setup->config));
+    level->inquests = inquests_create(&(InquestsSetup){
+        setup->config, setup->book, threshold, level->monitor, setup->diagnosed, setup->context});
+    level->alarm = distance_alarm_create(setup->config, setup->book, level->inquests,
+                                         index == LEVEL_WARNING, setup->announce, setup->context);
+    level->state = distance_alarm_state(level->alarm);
+    return true;
 }
 
 Matcher *matcher_create(const MatcherSetup *setup)
@@ -75,6 +81,7 @@ void matcher_destroy(Matcher *matcher)
     for (Level *level = matcher->levels; level < matcher->levels + LEVELS; level++) {
         skoro_monitor_destroy(level->monitor);
         distance_alarm_destroy(level->alarm);
+        inquests_destroy(level->inquests);
     }
     drop_survivors(matcher);
     free(matcher);
@@ -132,7 +139,8 @@ static void tell_all(Matcher *matcher, SkoroBlame blame, double time)
 {
     Level *level = &matcher->levels[LEVEL_ALARM];
     if (!matcher->survivors && matcher->options.signal_count > 1)
-        matcher->survivors = survivors_create(&matcher->options);
+        matcher->survivors =
+            survivors_create(&matcher->options, check_config_lean(matcher->setup.config));
     double from =
         skoro_monitor_span(level->monitor).until - 2 * check_config_slack(matcher->setup.config);
     Blames blames = {{blame}, 1};
@@ -161,6 +169,7 @@ static void violate(Matcher *matcher, Level *level, double time)
  * even begin. True if they do. */
 static bool apply_verdict(Matcher *matcher, Level *level, double time, Doubt doubt)
 {
+    inquests_follow(level->inquests, level->verdict == SKORO_VIOLATES);
     if (level->verdict == SKORO_VIOLATES) {
         bool is_up_for_run = level->has_violated && level->state->is_raised;
         if (doubt == DOUBT_WITHIN && !is_up_for_run)
@@ -215,6 +224,7 @@ void matcher_end_match(Matcher *matcher, bool is_whole_run)
 {
     matcher_settle_incidents(matcher);
     for (Level *level = matcher->lowest; level < matcher->levels + LEVELS; level++) {
+        inquests_close(level->inquests);
         if (level->verdict == SKORO_CONFORMS && level->state->is_raised)
             distance_alarm_end_match(level->alarm, skoro_monitor_span(level->monitor),
                                      is_whole_run && !level->has_violated);
@@ -277,6 +287,13 @@ uint64_t matcher_work(const Matcher *matcher)
 AlarmState matcher_alarm(const Matcher *matcher, size_t level)
 {
     return matcher->levels[level].state ? *matcher->levels[level].state : (AlarmState){0};
+}
+
+Inquests *matcher_inquests(const Matcher *matcher)
+{
+    const Level *level = &matcher->levels[LEVEL_ALARM];
+    level = level->state->is_raised ? level : matcher->lowest;
+    return level->state->is_raised ? level->inquests : NULL;
 }
 
 const SkoroMonitor *matcher_monitor(const Matcher *matcher)

@@ -24,6 +24,7 @@ typedef struct {
     Announce *announce;
     /* May be null. The samples are there now, and may not be later. */
     void (*incident)(void *context, const Incident *incident);
+    void (*diagnosed)(void *context, int64_t seq, Diagnosis diagnosis); /* as in InquestsSetup */
     void *context;
 } MatcherSetup;
 
@@ -77,6 +78,9 @@ uint64_t matcher_work(const Matcher *matcher);
 
 /* Not raised, if there is no such level. */
 AlarmState matcher_alarm(const Matcher *matcher, size_t level);
+
+/* Of the alarm if that is up, or else of the warning; null if neither is. */
+Inquests *matcher_inquests(const Matcher *matcher);
 
 /* For its history. */
 const SkoroMonitor *matcher_monitor(const Matcher *matcher);

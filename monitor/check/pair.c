@@ -173,8 +173,16 @@ static void charge_row(Pair *pair)
     pair->work = work;
 }
 
+/* Whether the other side's condition may be keeping its rows out. */
+static bool faces_exclusion(const PairProgress *progress, SkoroSide side)
+{
+    return !pair_has_line(progress, !side) && progress->runs[!side]->has_condition &&
+           !pair_is_exhausted(progress, !side);
+}
+
 static void take_row(Pair *pair, SkoroSide side, double time, const double *values)
 {
+    enum { ROWS_KEPT_IN_VAIN = 64 };
     PairProgress *progress = &pair->progress;
     Line *line = &progress->lines[side];
     /* What lies more than a slack beyond the other side's end can decide nothing. */
@@ -184,6 +192,10 @@ static void take_row(Pair *pair, SkoroSide side, double time, const double *valu
         progress->reached[side] = time;
         return;
     }
+    if (faces_exclusion(progress, side) && line->rows >= ROWS_KEPT_IN_VAIN &&
+        time < progress->reached[!side] - pair->setup.slack)
+        end_line(pair, side);
+
     Doubt doubt = doubt_about(pair, side, time);
     double common_before = pair_common_time(progress);
     MatcherResult result = matcher_push(pair->setup.matcher, side, time, values, doubt);
@@ -210,9 +222,13 @@ static void take_row(Pair *pair, SkoroSide side, double time, const double *valu
     pair->was_excused = result == MATCHER_EXCUSED;
 }
 
-static bool is_held(const Pair *pair, SkoroSide side)
+static bool is_held(const Pair *pair, SkoroSide side, double time)
 {
     const PairProgress *progress = &pair->progress;
+    /* Until it is known to be needed, so that the matcher can forget all before it. */
+    if (faces_exclusion(progress, side) && !runs_first_row(progress->runs[!side]) &&
+        time >= progress->reached[!side] - pair->setup.slack)
+        return true;
     double needed = progress->reached[SKORO_SYSTEM] + pair->setup.slack;
     return progress->holds_reference && side == SKORO_REFERENCE &&
            (isnan(needed) || progress->reached[SKORO_REFERENCE] > needed) &&
@@ -223,10 +239,11 @@ bool pair_pass(Pair *pair, SkoroSide side, double time, const double *values)
 {
     const Run *run = pair->progress.runs[side];
     budget_grant_row(&pair->budget);
-    if (!run || run->has_ended || runs_first_row(run) || is_held(pair, side) ||
+    time += pair->progress.shifts[side];
+    if (!run || run->has_ended || runs_first_row(run) || is_held(pair, side, time) ||
         pair->progress.is_behind || !budget_is_left(&pair->budget))
         return false;
-    take_row(pair, side, time + pair->progress.shifts[side], values);
+    take_row(pair, side, time, values);
     return true;
 }
 
@@ -251,7 +268,7 @@ static double next_time(const Pair *pair, SkoroSide side)
     double time = row[0] + pair->progress.shifts[side];
     if (isnan(row[1]))
         return may_end_line(pair, side, time) ? -DBL_MAX : INFINITY;
-    return is_held(pair, side) ? INFINITY : time;
+    return is_held(pair, side, time) ? INFINITY : time;
 }
 
 /* Drops up to `most` of the rows that wait in the side's run, unchecked. */

@@ -1,12 +1,14 @@
 #include "pairing.h"
 
 #include "adapters/base/memory.h"
+#include "conditions.h"
 
 struct Pairing {
     PairingSetup setup;
     Runs *runs;
     Pair *pair;
     const PairProgress *progress;
+    bool has_conditions;
     bool has_reached_end; /* of a reference that is replayed, in some run */
     struct {
         uint64_t points; /* of both sides, when the run was reported in a pause; or 0 */
@@ -64,6 +66,62 @@ void pairing_lose(Pairing *pairing, SkoroSide side, Reason reason, const char *s
     buffer_free(&message);
 }
 
+void pairing_lose_if_wanted(Pairing *pairing, SkoroSide side, DeferredLoss loss)
+{
+    Run *run = runs_newest(pairing->runs, side);
+    if (!pairing->has_conditions || !deferred_add(&run->deferred, loss))
+        pairing_lose(pairing, side, loss.reason, loss.signal, loss.span.until, loss.is_grave, "%s",
+                     loss.message);
+}
+
+static void judge_loss(Pairing *pairing, SkoroSide side, const DeferredLoss *deferred, double known)
+{
+    const Run *run = runs_front(pairing->runs, side);
+    double shift = pairing->progress->shifts[side];
+    Span span = {deferred->span.from, fmin(deferred->span.until, known)};
+    if (span.from > span.until)
+        return;
+    double wanted =
+        conditions_first_wanted(pairing->progress, check_config_slack(pairing->setup.config),
+                                span_shifted(span, shift)) -
+        shift;
+    if (isnan(wanted))
+        return;
+    Loss loss = loss_in(run, side, deferred->reason, deferred->signal, span.until);
+    loss.is_grave = deferred->is_grave;
+    Problem message;
+    if (ledger_needs_message(pairing->setup.ledger, run->account, &loss)) {
+        problem_set(&message, "%s", deferred->message);
+        if (loss.reason == REASON_BAD_DATA && wanted > deferred->began_at + 1e-9)
+            problem_set(&message, "%s; nor at t=%.14g, where `when` holds", deferred->message,
+                        run->epoch + wanted);
+        loss.message = message.text;
+    }
+    ledger_lose(pairing->setup.ledger, run->account, &loss);
+}
+
+/* Of the open pair, as far as its conditions are known; or all, as they stand. */
+static void judge_losses(Pairing *pairing, bool is_final)
+{
+    const PairProgress *progress = pairing->progress;
+    double slack = check_config_slack(pairing->setup.config);
+    double known = is_final ? INFINITY : conditions_known_until(progress, slack);
+    for (SkoroSide side = 0; side < 2; side++) {
+        Deferred *deferred = &runs_front(pairing->runs, side)->deferred;
+        for (size_t k = 0; k < deferred->count; k++)
+            judge_loss(pairing, side, &deferred->items[k], known - progress->shifts[side]);
+        deferred_drop_before(deferred, known - progress->shifts[side]);
+    }
+    /* No later loss or booking reaches back before this. */
+    double booked = account_pending(progress->runs[SKORO_SYSTEM]->account).from +
+                    progress->shifts[SKORO_SYSTEM];
+    double passed = fmin(fmin(booked, known), fmin(progress->reached[0], progress->reached[1]));
+    for (SkoroSide side = 0; side < 2 && !isnan(progress->reached[0] + progress->reached[1]);
+         side++)
+        exclusions_drop_before(&runs_front(pairing->runs, side)->exclusions,
+                               passed - 2 * slack - progress->shifts[side]);
+}
+
 static void lose_in_pair(void *context, SkoroSide side, Reason reason, double time)
 {
     Pairing *pairing = context;
@@ -89,6 +147,7 @@ Pairing *pairing_create(const PairingSetup *setup)
 {
     Pairing *pairing = allocate(1, sizeof *pairing);
     *pairing = (Pairing){.setup = *setup,
+                         .has_conditions = check_config_has_condition(setup->config),
                          .runs = runs_create(setup->config->names.count, setup->buffers,
                                              setup->ledger, setup->shelf)};
     pairing->pair = pair_create(&(PairSetup){
@@ -185,12 +244,15 @@ static Verdict review_pair(Pairing *pairing, Review *review, Shortfalls *found)
     const PairingSetup *setup = &pairing->setup;
     const Run *reference = runs_front(pairing->runs, 0), *system = runs_front(pairing->runs, 1);
     *review = (Review){setup->config, setup->names, {reference, system}, false};
+    judge_losses(pairing, true);
     pair_book(pairing->pair);
     bool is_all_there_is = setup->is_offline
                                ? !run_has_losses(reference) && !run_has_losses(system)
                                : runs_are_level(review) && !was_joined_late(reference) &&
                                      !was_joined_late(system) && !pair_has_bridges(pairing->pair);
-    if (is_all_there_is && pairing->progress->has_overlapped)
+    /* A stretch that a condition cuts may have its counterpart in what was cut. */
+    bool is_uncut = !reference->is_cut && !system->is_cut;
+    if (is_all_there_is && is_uncut && pairing->progress->has_overlapped)
         matcher_finish(setup->matcher, fmax(pairing->progress->lines[0].span.until,
                                             pairing->progress->lines[1].span.until));
     pair_settle(pairing->pair);
@@ -308,6 +370,8 @@ void pairing_flow(Pairing *pairing)
         if (!pairing->progress->is_open)
             continue;
         bool has_ended = pair_flow(pairing->pair);
+        if (pairing->has_conditions)
+            judge_losses(pairing, false);
         if (ledger_has_open_loss(pairing->setup.ledger))
             heal(pairing);
         if (!has_ended)
@@ -320,6 +384,7 @@ Run *pairing_begin_run(Pairing *pairing, SkoroSide side, const RunStart *start)
 {
     pairing_book(pairing);
     Run *run = runs_begin(pairing->runs, side, start);
+    run->has_condition = pairing->setup.config->when[side] != NULL;
     if (runs_are_too_many(pairing->runs, side)) {
         Run *oldest = runs_front(pairing->runs, side);
         oldest = pairing->progress->is_open ? runs_next(oldest) : oldest;
@@ -331,17 +396,33 @@ Run *pairing_begin_run(Pairing *pairing, SkoroSide side, const RunStart *start)
     return run;
 }
 
+static void note_joined(Run *run, Span span)
+{
+    run->joined.from = isnan(run->joined.from) ? span.from : run->joined.from;
+    run->joined.until = span.until;
+}
+
+void pairing_exclude(Pairing *pairing, SkoroSide side, Span span)
+{
+    Run *run = runs_newest(pairing->runs, side);
+    note_joined(run, span);
+    exclusions_add(&run->exclusions, span);
+    run->is_cut = true;
+}
+
 void pairing_add(Pairing *pairing, SkoroSide side, double time, const double *values)
 {
     Run *run = runs_newest(pairing->runs, side);
-    if (values) {
-        run->joined.from = isnan(run->joined.from) ? time : run->joined.from;
-        run->joined.until = time;
+    if (values)
+        note_joined(run, (Span){time, time});
+    if (run->has_condition) {
+        run->judged_until = time;
+        run->wanted = values ? (Span){fmin(run->wanted.from, time), time} : run->wanted;
     }
     if (side == SKORO_REFERENCE && pairing->progress->holds_reference)
         pair_limit_held_reference(pairing->pair, pairing->setup.buffers[side]);
     if (values && pair_pass(pairing->pair, side, time, values)) {
-        if (!ledger_has_open_loss(pairing->setup.ledger) &&
+        if (!ledger_has_open_loss(pairing->setup.ledger) && !pairing->has_conditions &&
             !runs_first_row(runs_front(pairing->runs, !side)))
             return;
     } else if (!runs_hold(pairing->runs, side, time, values)) {
@@ -361,6 +442,7 @@ void pairing_set_back(Pairing *pairing, SkoroSide side, double from, double unti
     Run *run = runs_newest(pairing->runs, side);
     pairing_book(pairing);
     runs_drop_after(pairing->runs, side, from);
+    exclusions_drop_before(&run->exclusions, INFINITY);
     if (side == SKORO_SYSTEM)
         account_set_back(run->account, from, until);
     run->heard = (Span){fmin(run->heard.from, until), fmin(from, until)};

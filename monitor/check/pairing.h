@@ -47,6 +47,9 @@ Run *pairing_begin_run(Pairing *pairing, SkoroSide side, const RunStart *start);
 /* A row or a blank, as for a RowHandler. */
 void pairing_add(Pairing *pairing, SkoroSide side, double time, const double *values);
 
+/* As for an ExclusionHandler. */
+void pairing_exclude(Pairing *pairing, SkoroSide side, Span span);
+
 /* The side's next row will be joined to its last, across these lost samples. */
 void pairing_bridge(Pairing *pairing, SkoroSide side, Span lost);
 
@@ -57,6 +60,9 @@ void pairing_set_back(Pairing *pairing, SkoroSide side, double from, double unti
 PRINTF_LIKE(7, 8)
 void pairing_lose(Pairing *pairing, SkoroSide side, Reason reason, const char *signal, double time,
                   bool is_grave, const char *format, ...);
+
+/* The same for a loss over a span, which counts only where the check's conditions want it. */
+void pairing_lose_if_wanted(Pairing *pairing, SkoroSide side, DeferredLoss loss);
 
 /* Compares all that can be, after the caller has changed a run or granted work. */
 void pairing_flow(Pairing *pairing);

@@ -1,35 +1,57 @@
-/* One side's way into one check: picks its signals from the stream's, joins them into rows, and
- * cuts the rows to the check's `from` and `until`. */
+/* One side's way into one check: picks its signals from the stream's or computes them, joins them
+ * into rows, and passes on those that the check wants. */
 #ifndef SKORO_ROWS_H
 #define SKORO_ROWS_H
 
-#include "joiner.h"
-#include "span.h"
+#include "gate.h"
+#include "monitor/config/recipe.h"
 
 typedef struct Rows Rows;
 
-/* `columns` has each signal's place in the stream's points, and both sides share the book.
- * These must outlive the rows. */
-Rows *rows_create(const CheckConfig *config, Codebook *book, const size_t *columns, size_t limit,
-                  RowHandler *emit, void *context);
+/* A sample that cannot be compared, and so leaves a blank. */
+typedef struct {
+    size_t signal;     /* of the recipe */
+    const char *input; /* null unless it is a formula's input that is bad */
+    double time, value;
+    bool goes_on; /* the signal's sample before it was bad too */
+} BadValue;
+
+/* All that it points to must outlive the rows. Both sides share the book. */
+typedef struct {
+    const CheckConfig *config;
+    const Recipe *recipe;
+    Codebook *book;
+    size_t limit; /* of the samples of a signal that wait */
+    RowHandler *emit;
+    ExclusionHandler *exclude;
+    void (*refuse)(void *context, const BadValue *bad); /* may be null */
+    void *context;
+} RowsSetup;
+
+Rows *rows_create(const RowsSetup *setup);
 void rows_destroy(Rows *rows);
 
 /* Before a run's first point, at `first`. Returns the check's bounds in the run's own times. */
 Span rows_begin_run(Rows *rows, double epoch, double first);
 
-typedef enum { ROWS_TAKEN, ROWS_BAD_VALUE, ROWS_OVERRUN } RowsResult;
-
-/* What is not taken leaves a blank. `culprit` is set to a signal whose value is bad. */
-RowsResult rows_add(Rows *rows, const Point *point, size_t *culprit);
-
+/* False if too many samples waited for a slow signal, and were dropped. */
+bool rows_add(Rows *rows, const Point *point);
+void rows_settle(Rows *rows, Settled settled);
 void rows_cut(Rows *rows, const Hole *hole);
 
-/* Whether the hole is in any of the check's signals. */
+/* Stops waiting for an input of one of the recipe's signals, up to this time. */
+void rows_give_up(Rows *rows, size_t signal, size_t input, double time);
+
+/* The stream has gone silent, so what is smoothed waits no longer for the samples after it. */
+Joining rows_pause(Rows *rows);
+
+/* Emits what can be known without more samples, and starts afresh. */
+Joining rows_flush(Rows *rows);
+
+/* Whether the hole is in anything that the check reads. */
 bool rows_feel(const Rows *rows, const Hole *hole);
 
 /* Whether the rows have passed `until`. */
 bool rows_are_over(const Rows *rows);
-
-Joiner *rows_joiner(const Rows *rows);
 
 #endif

@@ -89,7 +89,10 @@ Run *runs_begin(Runs *runs, SkoroSide side, const RunStart *start)
                              .heard = {NAN, NAN},
                              .joined = {NAN, NAN},
                              .known_end = start->until,
-                             .account = ledger_add_account(runs->ledger)},
+                             .account = ledger_add_account(runs->ledger),
+                             .judged_until = -INFINITY,
+                             .wanted = {INFINITY, -INFINITY},
+                             .exclusions.spans.limit = queue->buffer},
                      .bridges = {.width = BRIDGE_WIDTH, .limit = queue->buffer}};
     backlog_init(&entry->rows, runs->signals, queue->shelf);
     if (queue->newest) {
@@ -145,6 +148,8 @@ void runs_remove(Runs *runs, SkoroSide side, Run *run)
     backlog_free(&entry->rows);
     queue_free(&entry->bridges);
     account_destroy(run->account);
+    exclusions_free(&run->exclusions);
+    deferred_free(&run->deferred);
     free(entry);
 }
 
@@ -269,6 +274,17 @@ Span run_extent(const Run *run)
 {
     return (Span){span_clip(run->bounds, run->heard.from),
                   span_clip(run->bounds, fmax(run->heard.until, run->known_end))};
+}
+
+Span run_wanted_extent(const Run *run)
+{
+    Span extent = run_extent(run);
+    if (!run->has_condition)
+        return extent;
+    return (Span){run->wanted.from > run->joined.from ? run->wanted.from : extent.from,
+                  run->wanted.until < run->joined.until && !(run->known_end > run->heard.until)
+                      ? run->wanted.until
+                      : extent.until};
 }
 
 double run_step_allowance(const Run *run)

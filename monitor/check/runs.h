@@ -4,6 +4,8 @@
 #define SKORO_RUNS_H
 
 #include "backlog.h"
+#include "deferred.h"
+#include "exclusions.h"
 #include "joiner.h"
 #include "ledger.h"
 
@@ -20,6 +22,13 @@ typedef struct {
     bool has_ended; /* the next has begun */
     bool is_over;   /* no more rows will come */
     Account *account;
+
+    bool has_condition;
+    bool is_cut;         /* that has kept some of it out */
+    double judged_until; /* the time of its last row or blank */
+    Span wanted;         /* its first and last row that the condition let pass */
+    Exclusions exclusions;
+    Deferred deferred; /* if either side has a condition */
 } Run;
 
 typedef struct Runs Runs;
@@ -83,6 +92,9 @@ void runs_release_bridge(Runs *runs, SkoroSide side);
 
 /* The times that it has, or is known to have, within its bounds. */
 Span run_extent(const Run *run);
+
+/* The same, less the ends that its condition is known to keep out. */
+Span run_wanted_extent(const Run *run);
 
 /* What is sent at a rate of its own may stop short of the rest by about one of its steps. */
 static const double STEPS_ALLOWED = 1.5;

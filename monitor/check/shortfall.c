@@ -24,6 +24,12 @@ static Span extent_of(const Review *review, SkoroSide side)
     return span_shifted(run_extent(run), run->epoch - review->runs[SKORO_REFERENCE]->epoch);
 }
 
+static Span wanted_of(const Review *review, SkoroSide side)
+{
+    const Run *run = review->runs[side];
+    return span_shifted(run_wanted_extent(run), run->epoch - review->runs[SKORO_REFERENCE]->epoch);
+}
+
 static double slack_of(const Review *review)
 {
     return check_config_slack(review->config) * (1 + 1e-9) +
@@ -32,7 +38,7 @@ static double slack_of(const Review *review)
 
 static void find_short_ends(Shortfalls *found, const Review *review, SkoroSide side)
 {
-    Span own = extent_of(review, side), other = extent_of(review, !side);
+    Span own = extent_of(review, side), other = wanted_of(review, !side);
     const Run *run = review->runs[side];
     double slack = slack_of(review);
     double allowed = slack + run_step_allowance(run);
@@ -49,9 +55,16 @@ static void find_short_signals(Shortfalls *found, const Review *review, SkoroSid
 {
     const Run *run = review->runs[side];
     Span own = {span_clip(run->bounds, run->heard.from), span_clip(run->bounds, run->heard.until)};
-    const char *signal = review->config->names.items[run->joining.laggard];
+    const Names *names = &review->config->names;
+    const char *signal =
+        run->joining.laggard < names->count ? names->items[run->joining.laggard] : "when";
+    if (review->runs[!side]->is_cut) {
+        const Run *other = review->runs[!side];
+        Span wanted = span_shifted(run_wanted_extent(other), other->epoch - run->epoch);
+        own = (Span){fmax(own.from, wanted.from), fmin(own.until, wanted.until)};
+    }
     double allowed = slack_of(review) + STEPS_ALLOWED * run->joining.longest_interval;
-    if (run_has_losses(run) || run->heard.until < run->bounds.from ||
+    if (run_has_losses(run) || own.from > own.until || run->heard.until < run->bounds.from ||
         run->heard.from > run->bounds.until)
         return;
     /* The monitor may have joined the first run while its topics trailed one another. */
@@ -66,6 +79,23 @@ static void find_short_signals(Shortfalls *found, const Review *review, SkoroSid
             "%s has values for all the signals only from t=%.14g to t=%.14g", review->names[side],
             run->epoch + run->joined.from, run->epoch + run->joined.until)
             ->signal = signal;
+}
+
+static bool note_condition_never_held(Shortfalls *found, const Review *review)
+{
+    const CheckConfig *config = review->config;
+    const Run *const *runs = review->runs;
+    for (SkoroSide side = 0; side < 2; side++) {
+        if (runs[side]->is_cut && isinf(runs[side]->wanted.from))
+            return add(found, SHORT_CONDITION, side, false,
+                       "nothing was compared: \"%s\" never holds in %s%s",
+                       text_excerpt(text_of(config->when[side])).text, review->names[side],
+                       config->settle > 0 ? " for as long as `settle`" : "");
+    }
+    return runs[0]->has_condition && runs[1]->has_condition &&
+           (runs[0]->is_cut || runs[1]->is_cut) &&
+           add(found, SHORT_CONDITION, SKORO_SYSTEM, false,
+               "nothing was compared: the two conditions never hold together");
 }
 
 static void note_nothing_compared(Shortfalls *found, const Review *review)
@@ -96,7 +126,7 @@ static LostTime find_lost_time(const Review *review, double allowed)
                       item->lack);
     if (!reference)
         return lost;
-    Span wanted = span_shifted(run_extent(reference), reference->epoch),
+    Span wanted = span_shifted(run_wanted_extent(reference), reference->epoch),
          heard = span_shifted(run_extent(system), system->epoch);
     if (heard.from - wanted.from > allowed)
         lost_time_add(&lost, (Span){wanted.from, heard.from}, LACK_SYSTEM);
@@ -118,7 +148,7 @@ static void find_in_words(Shortfalls *found, const Review *review)
     }
     if (!review->runs[0] || !review->runs[1])
         return;
-    if (!review->has_compared && found->count == 0)
+    if (!review->has_compared && found->count == 0 && !note_condition_never_held(found, review))
         note_nothing_compared(found, review);
     for (SkoroSide side = 0; side < 2; side++) {
         if (review->has_compared)

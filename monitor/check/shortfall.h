@@ -5,12 +5,13 @@
 #include "runs.h"
 
 typedef enum {
-    SHORT_LOSS,    /* a hole, or bad data, of which the side told as it came */
-    SHORT_START,   /* the side starts late */
-    SHORT_END,     /* it ends early */
-    SHORT_SIGNALS, /* it has values for all the signals only in a part of the run */
-    SHORT_PART,    /* the ledger has lost a part that none of those explains */
-    SHORT_ALL,     /* nothing was compared */
+    SHORT_LOSS,      /* a hole, or bad data, of which the side told as it came */
+    SHORT_START,     /* the side starts late */
+    SHORT_END,       /* it ends early */
+    SHORT_SIGNALS,   /* it has values for all the signals only in a part of the run */
+    SHORT_PART,      /* the ledger has lost a part that none of those explains */
+    SHORT_ALL,       /* nothing was compared */
+    SHORT_CONDITION, /* the same, since the check's conditions never held */
 } ShortfallKind;
 
 typedef struct {

@@ -14,7 +14,7 @@ struct Survivors {
     double *row;
 };
 
-Survivors *survivors_create(const SkoroOptions *options)
+Survivors *survivors_create(const SkoroOptions *options, double lean)
 {
     SkoroOptions own = *options;
     double slack = own.threshold * own.time_tolerance;
@@ -22,6 +22,7 @@ Survivors *survivors_create(const SkoroOptions *options)
     SkoroMonitor *monitor = NULL;
     if (skoro_monitor_create(&own, &monitor) != SKORO_OK)
         return NULL;
+    skoro_monitor_set_lag(monitor, own.threshold * lean);
     Survivors *survivors = allocate(1, sizeof *survivors);
     *survivors =
         (Survivors){monitor, own.signal_count, .row = allocate(own.signal_count, sizeof(double))};

@@ -16,8 +16,8 @@ typedef struct {
 
 typedef struct Survivors Survivors;
 
-/* Null without memory. */
-Survivors *survivors_create(const SkoroOptions *options);
+/* Null without memory. `lean` is the check's. */
+Survivors *survivors_create(const SkoroOptions *options, double lean);
 void survivors_destroy(Survivors *survivors);
 
 /* Stops watching the last signal blamed, and starts afresh on what `history` holds since `from`.

@@ -26,7 +26,8 @@ static void print_result(const Arguments *arguments, const Outcomes *outcomes,
     if (has_option(arguments, "--json")) {
         json_t *json = is_quiet ? json_pack("{ss}", "verdict", VERDICT_NAMES[outcomes->verdict])
                                 : outcomes_json(outcomes, comparison);
-        if (is_quiet && comparison_left_out(comparison)->count > 0)
+        if (is_quiet &&
+            (comparison_left_out(comparison)->count > 0 || !isnan(comparison_offset(comparison))))
             reading_put_json(comparison, json);
         json_print(json, stdout);
         json_decref(json);
@@ -80,6 +81,10 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
 }
 
 static const Option OPTIONS[] = {
+    {"--early", "D", "the time tolerance for a system that is early, if it differs"},
+    {"--late", "D", "the same for one that is late"},
+    {"--when", "CONDITION", "compare only while this holds in the reference"},
+    {"--settle", "D", "and only once it has held for this long"},
     {"--horizon", "D", "look back this far at most (default: the whole file)"},
     {"--allow-partial", NULL, "accept a file that starts late, ends early or lacks a signal"},
     {"--strict", NULL, "every signal of the reference must be compared, or ignored"},

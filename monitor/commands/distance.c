@@ -87,6 +87,13 @@ static json_t *report_no_path(const Job *job, const Finding *finding)
 static bool check_traces(const Job *job, const CheckTraces *traces, const SkoroOptions *options,
                          Problem *problem)
 {
+    const CheckConfig *config = traces->snapshot.config;
+    if (check_config_has_condition(config) || config->early != config->late)
+        return FAIL(
+            problem,
+            "the check \"%s\" has %s, which the exact distance does not take; `skoro check` "
+            "gives its distance to 1 %%",
+            config->name, config->early != config->late ? "two time tolerances" : "a `when`");
     for (size_t side = 0; side < 2; side++) {
         const Recording *recording = comparison_recording(job->comparison, side);
         if (traces->holes[side].count > 0)

@@ -5,6 +5,7 @@
 #include "adapters/base/memory.h"
 #include "adapters/transport/registry.h"
 #include "adapters/transport/topic.h"
+#include "monitor/files/alignment.h"
 #include "monitor/files/reading.h"
 
 enum { LARGEST_INSPECTED = 1 << 20, LONGEST_SILENCE = 30 };
@@ -29,7 +30,10 @@ const Option READING_OPTIONS[] = {
 };
 
 const Option ORIGIN_OPTIONS[] = {
-    {"--time-origin", "first", "count time from the first row"},
+    {"--time-origin", "WHEN",
+     "count time from the first row (first), or from where a condition holds"},
+    {"--derive", "NAME=FORMULA",
+     "compute a signal that a file lacks; given for one file, in any case"},
     {0},
 };
 
@@ -37,6 +41,8 @@ const Option COMPARING_OPTIONS[] = {
     {"--tolerance", "[NAME=]X", "in value, for all signals or one; X% is a share of its range"},
     {"--floor", "X", "the least tolerance that X% may give"},
     {"--time-tolerance", "D", "in time, such as 20ms; 0 compares at equal times"},
+    {"--align", "D", "first shift the system by the best constant offset, up to D either way"},
+    {"--smooth", "D", "take a running median over this long, on both sides"},
     {"--config", "FILE", "take the checks from a config; other options override it"},
     {"--norm", "NORM", "linf (default), l1 or l2, across the signals"},
     {"--threshold", "X", "the largest distance that conforms (default 1)"},
@@ -73,11 +79,11 @@ static Overrides find_overrides(const Arguments *arguments, const Override *tabl
     return found;
 }
 
-static Typed find_typed(const Arguments *arguments, const char *name)
+static Typed find_typed(const Arguments *arguments, const char *name, size_t side)
 {
     Typed typed = {allocate(arguments->given_count, sizeof(char *)), 0};
     for (size_t k = 0; k < arguments->given_count; k++) {
-        if (strcmp(arguments->given[k].name, name) == 0)
+        if (arguments->given[k].side == side && strcmp(arguments->given[k].name, name) == 0)
             typed.items[typed.count++] = arguments->given[k].value;
     }
     return typed;
@@ -99,7 +105,9 @@ static bool file_request_from(const Arguments *arguments, size_t side, FileReque
     const char *unit = option_value_for(arguments, "--time-unit", side),
                *period = option_value_for(arguments, "--period", side);
     *request = (FileRequest){arguments->operands[side], option_value_for(arguments, "--time", side),
-                             .overrides = find_overrides(arguments, STREAM_KEYS, side)};
+                             .overrides = find_overrides(arguments, STREAM_KEYS, side),
+                             .derived = find_typed(arguments, "--derive", EITHER_SIDE),
+                             .own_derived = find_typed(arguments, "--derive", side)};
     if (unit && !time_unit_read(text_of(unit), &request->unit))
         return FAIL(problem, "--time-unit must be one such as s, ms, us, ns or min, not \"%s\"",
                     unit);
@@ -107,6 +115,15 @@ static bool file_request_from(const Arguments *arguments, size_t side, FileReque
            (duration_parse(text_of(period), &request->period) && isnormal(request->period) &&
             request->period > 0) ||
            FAIL(problem, "--period must be a duration such as 10ms, not \"%s\"", period);
+}
+
+/* It stays as it is unless the option is given. */
+static bool read_duration(const Arguments *arguments, const char *option, double *seconds,
+                          Problem *problem)
+{
+    const char *text = option_value(arguments, option);
+    return !text || (duration_parse(text_of(text), seconds) && *seconds >= 0 && *seconds <= 1e15) ||
+           FAIL(problem, "%s must be a duration such as 10ms, not \"%s\"", option, text);
 }
 
 bool request_from(const Arguments *arguments, Request *request, Problem *problem)
@@ -119,19 +136,29 @@ bool request_from(const Arguments *arguments, Request *request, Problem *problem
         {"horizon", "--horizon", NULL},
         {"from", "--from", NULL},
         {"until", "--until", NULL},
+        {"when", "--when", NULL},
+        {"settle", "--settle", NULL},
         {"each", "--each", "true"},
         {"interpolation", "--hold", "hold"},
         {0},
     };
     *request = (Request){.config_path = option_value(arguments, "--config"),
-                         .tolerances = find_typed(arguments, "--tolerance"),
-                         .signals = find_typed(arguments, "--signals"),
-                         .ignored = find_typed(arguments, "--ignore"),
-                         .overrides = find_overrides(arguments, CHECK_KEYS, EITHER_SIDE)};
+                         .tolerances = find_typed(arguments, "--tolerance", EITHER_SIDE),
+                         .signals = find_typed(arguments, "--signals", EITHER_SIDE),
+                         .ignored = find_typed(arguments, "--ignore", EITHER_SIDE),
+                         .overrides = find_overrides(arguments, CHECK_KEYS, EITHER_SIDE),
+                         .smooth = NAN,
+                         .early = NAN,
+                         .late = NAN};
     for (size_t side = 0; side < 2 && side < arguments->operand_count; side++) {
         if (!file_request_from(arguments, side, &request->files[side], problem))
             return false;
     }
+    if (!read_duration(arguments, "--smooth", &request->smooth, problem) ||
+        !read_duration(arguments, "--early", &request->early, problem) ||
+        !read_duration(arguments, "--late", &request->late, problem) ||
+        !read_duration(arguments, "--align", &request->align, problem))
+        return false;
     const char *floor = option_value(arguments, "--floor");
     return !floor || (number_parse(text_of(floor), &request->floor) && request->floor > 0) ||
            FAIL(problem, "--floor must be a number above 0, such as 0.01, not \"%s\"", floor);
@@ -142,6 +169,10 @@ void request_free(Request *request)
     free((void *)request->tolerances.items);
     free((void *)request->signals.items);
     free((void *)request->ignored.items);
+    for (size_t side = 0; side < 2; side++) {
+        free((void *)request->files[side].derived.items);
+        free((void *)request->files[side].own_derived.items);
+    }
 }
 
 FileReader *reader_from(const Request *request, StreamConfig *stream, Problem *problem)
@@ -177,6 +208,10 @@ ExitStatus work_on_file(const Arguments *arguments, FileWork *work, Problem *pro
 Comparison *comparison_from(const Request *request, bool prints_table, Problem *problem)
 {
     Comparison *comparison = comparison_open(request, problem);
+    if (comparison && request->align > 0 && !alignment_apply(comparison, request->align, problem)) {
+        comparison_close(comparison);
+        return NULL;
+    }
     if (comparison && !(prints_table && isatty(STDOUT_FILENO) && isatty(STDERR_FILENO)))
         reading_log_left_out(comparison);
     return comparison;

@@ -1,5 +1,6 @@
 #include "choose.h"
 
+#include "adapters/base/formula.h"
 #include "adapters/base/memory.h"
 #include "name_list.h"
 
@@ -77,6 +78,51 @@ static void add_signals(const Choice *choice, CheckConfig *check, const Names *n
     }
 }
 
+/* Takes null, and a formula that is refused later. */
+static void add_formula_inputs(const Choice *choice, const char *text, const char *own_name,
+                               SignalSet *set)
+{
+    Formula *formula = text ? formula_create(text, &(Problem){""}) : NULL;
+    for (size_t k = 0; formula && k < formula_inputs(formula)->count; k++) {
+        const char *name = formula_inputs(formula)->items[k];
+        if (!own_name || strcmp(name, own_name) != 0)
+            signal_set_add(set, choice->inputs, name);
+    }
+    formula_destroy(formula);
+}
+
+static SignalSet find_formula_inputs(const Choice *choice)
+{
+    SignalSet set = {0};
+    for (size_t side = 0; side < 2; side++) {
+        const StreamConfig *stream = &choice->inputs->config->streams[side];
+        const Names *derived = &choice->inputs->derived[side];
+        for (size_t k = 0; k < derived->count; k++)
+            add_formula_inputs(choice, json_text_at(stream->derive, derived->items[k]),
+                               derived->items[k], &set);
+        add_formula_inputs(choice, stream->trigger, NULL, &set);
+    }
+    const Overrides *overrides = &choice->request->overrides;
+    for (const Override *item = overrides->items; item < overrides->items + overrides->count;
+         item++)
+        add_formula_inputs(choice, strcmp(item->key, "when") == 0 ? item->text : NULL, NULL, &set);
+    return set;
+}
+
+/* A signal that a formula reads is compared only if it is named. */
+static void add_offered(const Choice *choice, CheckConfig *check, SignalSet *added)
+{
+    SignalSet read = find_formula_inputs(choice);
+    Names unread = {0};
+    for (size_t k = 0; k < choice->offered.count; k++) {
+        if (!signal_set_has(&read, choice->inputs, choice->offered.items[k]))
+            names_add(&unread, text_of(choice->offered.items[k]));
+    }
+    add_signals(choice, check, &unread, added);
+    names_free(&unread);
+    signal_set_free(&read);
+}
+
 static void add_default_check(const Choice *choice, const Names *named)
 {
     const Request *request = choice->request;
@@ -87,7 +133,7 @@ static void add_default_check(const Choice *choice, const Names *named)
     check->time_tolerance = request->has_defaults ? 1 : NAN;
     SignalSet added = {0};
     if (has_general && choice->picked.count == 0)
-        add_signals(choice, check, &choice->offered, &added);
+        add_offered(choice, check, &added);
     add_signals(choice, check, choice->picked.count > 0 ? &choice->picked : named, &added);
     signal_set_free(&added);
 }
@@ -171,6 +217,17 @@ static void mark_states(const Inputs *inputs, CheckConfig *check)
     }
 }
 
+static bool set_lags(const Request *request, CheckConfig *check, Problem *problem)
+{
+    double early = isnan(request->early) ? check_config_early(check) : request->early,
+           late = isnan(request->late) ? check_config_late(check) : request->late;
+    check_config_set_lags(check, early, late);
+    if (isnan(early + late))
+        return FAIL(problem, "a time tolerance is needed; give --time-tolerance 20ms, say, or 0 to "
+                             "compare at equal times");
+    return true;
+}
+
 static bool finish_check(const Choice *choice, CheckConfig *check, Problem *problem)
 {
     const Request *request = choice->request;
@@ -188,15 +245,16 @@ static bool finish_check(const Choice *choice, CheckConfig *check, Problem *prob
     }
     mark_states(choice->inputs, check);
     for (size_t k = 0; k < check->names.count; k++) {
+        if (!isnan(request->smooth) && !check->traits[k].on_change)
+            check->traits[k].smooth = request->smooth;
         if (isnan(check->signals[k].tolerance))
             return FAIL(
                 problem,
                 "\"%s\" has no tolerance; give --tolerance X for all signals, or --tolerance %s=X",
                 check->names.items[k], check->names.items[k]);
     }
-    if (isnan(check->time_tolerance))
-        return FAIL(problem, "a time tolerance is needed; give --time-tolerance 20ms, say, or 0 to "
-                             "compare at equal times");
+    if (!set_lags(request, check, problem))
+        return false;
     if (check->from >= check->until)
         return FAIL(problem, "--until must be after --from");
     if (check->names.count > MOST_SIGNALS)
@@ -204,11 +262,16 @@ static bool finish_check(const Choice *choice, CheckConfig *check, Problem *prob
                     "there are %zu signals, over the limit of %d; pick some with --signals",
                     check->names.count, MOST_SIGNALS);
     check_config_fill_defaults(check, CONFIG_FILES);
-    return true;
+    return check_config_is_coherent(check, problem);
 }
 
 static bool refuse_nothing_in_common(const Choice *choice, Problem *problem)
 {
+    if (choice->offered.count > 0 && choice->request->ignored.count == 0)
+        return FAIL(problem,
+                    "no signal is left to compare, since formulas read them all; name one, as in "
+                    "--tolerance %s=0.5",
+                    choice->offered.items[0]);
     if (choice->offered.count > 0)
         return FAIL(problem, "no signal is left to compare; --ignore names them all");
     Listing listings[2];

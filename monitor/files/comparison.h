@@ -3,13 +3,7 @@
 #define SKORO_COMPARISON_H
 
 #include "left_out.h"
-
-/* How one check reads the recordings. */
-typedef struct {
-    const CheckConfig *config; /* it may be left with no signal */
-    size_t *columns[2];        /* each signal's place in a recording's rows */
-    Names missing; /* signals that were taken out of the check, since a file lacks them */
-} Wiring;
+#include "wiring.h"
 
 typedef struct Comparison Comparison;
 
@@ -29,6 +23,12 @@ bool comparison_pairs_by_position(const Comparison *comparison);
 const Wiring *comparison_split(Comparison *comparison, size_t check);
 
 bool comparison_load(Comparison *comparison, Progress *progress, Problem *problem);
+
+/* Of loaded recordings with one run. The ends that the shift itself uncovers are not wanted. */
+void comparison_shift_system(Comparison *comparison, double offset);
+
+/* NaN unless it was shifted. */
+double comparison_offset(const Comparison *comparison);
 
 /* For commands that have no verdict of "incomplete". The second needs loaded recordings. */
 bool comparison_require_signals(const Comparison *comparison, Problem *problem);

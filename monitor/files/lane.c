@@ -29,7 +29,7 @@ bool lane_add_check(Lane *lane, const Wiring *wiring, Outcome *outcome, bool all
         return true;
     Check *created =
         check_create(&(CheckSetup){.config = config,
-                                   .columns = {wiring->columns[0], wiring->columns[1]},
+                                   .recipes = {&wiring->recipes[0], &wiring->recipes[1]},
                                    .streams = comparison_config(comparison)->streams,
                                    .files = {recording_name(comparison_recording(comparison, 0)),
                                              recording_name(comparison_recording(comparison, 1))},

@@ -1,12 +1,14 @@
 #include "left_out.h"
 
 #include "adapters/base/memory.h"
+#include "monitor/config/recipe.h"
 
 typedef struct {
     const Inputs *inputs;
     const Request *request;
     const SignalSet *ignored;
     SignalSet compared, lacking; /* of the signals that the checks have */
+    SignalSet read;              /* by their formulas */
 } Review;
 
 static Omitted explain(const Review *review, SkoroSide side, size_t place)
@@ -15,6 +17,9 @@ static Omitted explain(const Review *review, SkoroSide side, size_t place)
     const Channel *channel = &inputs_contents(inputs, side)->channels[place];
     if (signal_set_has_channel(review->ignored, side, place))
         return (Omitted){side, string_copy("--ignore names it"), .was_asked = true};
+    if (signal_set_has_channel(&review->read, side, place))
+        return (Omitted){side, string_copy("it only feeds a formula or a condition"),
+                         .was_asked = true};
     Omitted omitted = {side, .is_unexcused =
                                  side == SKORO_REFERENCE &&
                                  (channel->use == USE_SIGNAL || channel->use == USE_UNREADABLE)};
@@ -54,6 +59,35 @@ static void add(LeftOut *left_out, Omitted omitted, const char *name)
     left_out->items[left_out->count++] = omitted;
 }
 
+/* What goes into a formula of its own name is as good as compared. */
+static void note_inputs(Review *review, SkoroSide side, const Derivation *derivation,
+                        const char *name)
+{
+    for (size_t k = 0; derivation->step_count > 0 && k < derivation->count; k++) {
+        const char *input = derivation->inputs[k].name;
+        if (name && strcmp(input, name) == 0)
+            signal_set_add_channel(&review->compared, side,
+                                   inputs_find_channel(review->inputs, side, input));
+        else
+            signal_set_add(&review->read, review->inputs, input);
+    }
+}
+
+static void note_formulas(Review *review, SkoroSide side)
+{
+    const Config *config = review->inputs->config;
+    for (size_t index = 0; index < config->checks.count; index++) {
+        const Names *names = &config->checks.items[index].names;
+        Recipe recipe = recipe_of(config, &config->checks.items[index], side);
+        for (size_t k = 0; k < recipe.count; k++)
+            note_inputs(review, side, &recipe.items[k], k < names->count ? names->items[k] : NULL);
+        recipe_free(&recipe);
+    }
+    Derivation trigger = recipe_trigger(config, side);
+    note_inputs(review, side, &trigger, NULL);
+    derivation_free(&trigger);
+}
+
 LeftOut left_out_find(const Inputs *inputs, const Request *request, const SignalSet *ignored)
 {
     Review review = {inputs, request, .ignored = ignored};
@@ -62,6 +96,8 @@ LeftOut left_out_find(const Inputs *inputs, const Request *request, const Signal
         bool is_compared = partners_can_be_read(inputs, partners_find(inputs, signals.items[k]));
         signal_set_add(is_compared ? &review.compared : &review.lacking, inputs, signals.items[k]);
     }
+    note_formulas(&review, SKORO_REFERENCE);
+    note_formulas(&review, SKORO_SYSTEM);
     LeftOut left_out = {0};
     for (SkoroSide side = 0; side < 2; side++) {
         const Contents *contents = inputs_contents(inputs, side);
@@ -74,6 +110,7 @@ LeftOut left_out_find(const Inputs *inputs, const Request *request, const Signal
     names_free(&signals);
     signal_set_free(&review.compared);
     signal_set_free(&review.lacking);
+    signal_set_free(&review.read);
     return left_out;
 }
 

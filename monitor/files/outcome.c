@@ -36,8 +36,10 @@ static void measure_pair(Outcome *outcome, const CheckTraces *traces, ComparedRu
 {
     SkoroOptions options = check_config_options(traces->snapshot.config);
     /* Trying the threshold itself keeps the distance on the verdict's side of it. */
-    SkoroSearch search = {
-        .guess = options.threshold, .keep_going = progress_show, .context = progress};
+    SkoroSearch search = {.guess = options.threshold,
+                          .keep_going = progress_show,
+                          .context = progress,
+                          .lean = check_config_lean(traces->snapshot.config)};
     SkoroBounds bounds = traces_least_threshold(traces, &options, &search);
     double distance = skoro_bounds_estimate(bounds);
     if (pair.entry && isfinite(distance))
@@ -124,7 +126,9 @@ static void describe_events(const json_t *events, size_t count, const char *kind
         buffer_print(text, " at t=%.14g", json_number_at(event, "detected_at"));
         if (isfinite(json_number_at(event, "cleared_at")))
             buffer_print(text, ", cleared at t=%.14g", json_number_at(event, "cleared_at"));
-        buffer_print(text, ": %s\n", json_text_at(event, "message"));
+        buffer_print(text, ": %s", json_text_at(event, "message"));
+        diagnosis_describe(event, "\n    diagnosis: ", text);
+        buffer_add_text(text, "\n");
     }
     if (count > shown)
         buffer_print(text, "  and %zu more; --json lists them\n", count - shown);

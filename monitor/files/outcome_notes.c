@@ -10,6 +10,7 @@ struct OutcomeNotes {
     const Playhead *playheads;
     bool allows_partial, names_runs;
     int64_t seq;
+    json_t *undiagnosed;       /* entries, by the seq of their events */
     double longest_run, reach; /* how far a match can stray in that run */
     json_t *lines[2];          /* where each loss was met, by its message */
 };
@@ -29,14 +30,18 @@ OutcomeNotes *outcome_notes_create(Outcome *outcome, const Comparison *compariso
     for (size_t side = 0; side < 2; side++)
         names_runs |= recording_contents(comparison_recording(comparison, side))->has_runs;
     return duplicate(&(OutcomeNotes){outcome, comparison, playheads, allows_partial, names_runs,
+                                     .undiagnosed = json_object(),
                                      .lines = {json_object(), json_object()}},
                      1, sizeof(OutcomeNotes));
 }
 
 void outcome_notes_destroy(OutcomeNotes *notes)
 {
-    for (size_t side = 0; notes && side < 2; side++)
-        json_decref(notes->lines[side]);
+    if (!notes)
+        return;
+    json_decref(notes->undiagnosed);
+    json_decref(notes->lines[0]);
+    json_decref(notes->lines[1]);
     free(notes);
 }
 
@@ -56,7 +61,7 @@ static void close_entries(json_t *list, double cleared_at)
         json_put_number(json_array_get(list, k), "cleared_at", cleared_at);
 }
 
-static void add_entry(json_t *list, const AlarmEvent *event)
+static json_t *add_entry(json_t *list, const AlarmEvent *event)
 {
     json_t *entry = json_object();
     if (event->run)
@@ -68,6 +73,7 @@ static void add_entry(json_t *list, const AlarmEvent *event)
     json_put_number(entry, "system", event->system);
     json_put_text(entry, "message", event->message);
     json_array_append_new(list, entry);
+    return entry;
 }
 
 /* A loaded recording knows only the line of its first bad value, whichever check that is for. */
@@ -99,9 +105,20 @@ static int64_t take_alarm(void *context, const AlarmEvent *event)
     } else {
         outcome->violation_count += !event->is_warning;
         if (json_array_size(list) < MOST_LISTED)
-            add_entry(list, event);
+            json_object_set(notes->undiagnosed, number_text((double)notes->seq + 1).text,
+                            add_entry(list, event));
     }
     return ++notes->seq;
+}
+
+static void take_diagnosis(void *context, int64_t seq, Diagnosis diagnosis)
+{
+    const OutcomeNotes *notes = context;
+    Numeral key = number_text((double)seq);
+    json_t *entry = json_object_get(notes->undiagnosed, key.text);
+    if (entry)
+        diagnosis_put(entry, diagnosis);
+    json_object_del(notes->undiagnosed, key.text);
 }
 
 static const char *remedy_for(const Shortfall *shortfall, const RunReport *report)
@@ -157,7 +174,8 @@ static void take_report(void *context, const Check *check, const RunReport *repo
     Verdict verdict = report->verdict == VERDICT_VIOLATES ? VERDICT_VIOLATES : VERDICT_CONFORMS;
     for (size_t k = 0; k < report->shortfalls->count; k++) {
         const Shortfall *shortfall = &report->shortfalls->items[k];
-        if (notes->allows_partial && shortfall->kind != SHORT_LOSS && shortfall->kind != SHORT_ALL)
+        if (notes->allows_partial && shortfall->kind != SHORT_LOSS &&
+            shortfall->kind != SHORT_ALL && shortfall->kind != SHORT_CONDITION)
             continue;
         note_shortfall(notes, shortfall, report);
         verdict = verdict == VERDICT_CONFORMS ? VERDICT_INCOMPLETE : verdict;
@@ -184,7 +202,8 @@ static void take_report(void *context, const Check *check, const RunReport *repo
 
 CheckListener outcome_notes_listener(OutcomeNotes *notes)
 {
-    return (CheckListener){.alarm = take_alarm, .run = take_report, .context = notes};
+    return (CheckListener){
+        .alarm = take_alarm, .run = take_report, .diagnosed = take_diagnosis, .context = notes};
 }
 
 bool outcome_notes_have_violation(const OutcomeNotes *notes)

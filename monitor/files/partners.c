@@ -14,15 +14,29 @@ static const char *numeric_name(const Inputs *inputs, size_t side, size_t positi
 
 static bool are_lone_strangers(const Inputs *inputs)
 {
-    return inputs->numeric_counts[0] == 1 && inputs->numeric_counts[1] == 1 &&
+    return inputs->derived[0].count + inputs->derived[1].count == 0 &&
+           inputs->numeric_counts[0] == 1 && inputs->numeric_counts[1] == 1 &&
            contents_find(inputs_contents(inputs, 1), numeric_name(inputs, 0, 0)) == NO_NAME &&
            contents_find(inputs_contents(inputs, 0), numeric_name(inputs, 1, 0)) == NO_NAME;
+}
+
+static void list_derived(Inputs *inputs, size_t side)
+{
+    json_t *derive = inputs->config->streams[side].derive;
+    Names *names = &inputs->derived[side];
+    inputs->computed[side] = allocate(json_object_size(derive), sizeof(Channel));
+    for (void *entry = json_object_iter(derive); entry;
+         entry = json_object_iter_next(derive, entry)) {
+        size_t place = names_add(names, text_of(json_object_iter_key(entry)));
+        inputs->computed[side][place] = (Channel){names->items[place], "", .use = USE_SIGNAL};
+    }
 }
 
 bool inputs_prepare(Inputs *inputs, Problem *problem)
 {
     for (size_t side = 0; side < 2; side++) {
         const Contents *contents = inputs_contents(inputs, side);
+        list_derived(inputs, side);
         inputs->numeric[side] = allocate(contents->count, sizeof(size_t));
         for (size_t k = 0; k < contents->count; k++) {
             if (contents->channels[k].use == USE_SIGNAL &&
@@ -42,11 +56,14 @@ bool inputs_prepare(Inputs *inputs, Problem *problem)
 
 void inputs_free(Inputs *inputs)
 {
-    free(inputs->numeric[0]);
-    free(inputs->numeric[1]);
+    for (size_t side = 0; side < 2; side++) {
+        free(inputs->numeric[side]);
+        free(inputs->computed[side]);
+        names_free(&inputs->derived[side]);
+    }
 }
 
-static size_t find_by_name(const Inputs *inputs, size_t side, const char *signal)
+size_t inputs_find_channel(const Inputs *inputs, size_t side, const char *signal)
 {
     const Contents *contents = inputs_contents(inputs, side);
     size_t channel =
@@ -74,8 +91,16 @@ static size_t position_of(const Inputs *inputs, const char *signal, Partners nam
 
 Partners partners_find(const Inputs *inputs, const char *signal)
 {
-    Partners named = {{find_by_name(inputs, 0, signal), find_by_name(inputs, 1, signal)}};
-    size_t position = inputs->pairs_by_position ? position_of(inputs, signal, named) : NO_NAME;
+    Partners named;
+    bool is_derived = false;
+    for (size_t side = 0; side < 2; side++) {
+        size_t place = names_find(&inputs->derived[side], text_of(signal));
+        is_derived |= place != NO_NAME;
+        named.channels[side] = place == NO_NAME ? inputs_find_channel(inputs, side, signal)
+                                                : inputs_contents(inputs, side)->count + place;
+    }
+    size_t position =
+        inputs->pairs_by_position && !is_derived ? position_of(inputs, signal, named) : NO_NAME;
     return position == NO_NAME
                ? named
                : (Partners){{inputs->numeric[0][position], inputs->numeric[1][position]}};
@@ -84,7 +109,11 @@ Partners partners_find(const Inputs *inputs, const char *signal)
 const Channel *partners_channel(const Inputs *inputs, Partners partners, size_t side)
 {
     size_t channel = partners.channels[side];
-    return channel == NO_NAME ? NULL : &inputs_contents(inputs, side)->channels[channel];
+    const Contents *contents = inputs_contents(inputs, side);
+    if (channel == NO_NAME)
+        return NULL;
+    return channel < contents->count ? &contents->channels[channel]
+                                     : &inputs->computed[side][channel - contents->count];
 }
 
 bool partners_can_be_read(const Inputs *inputs, Partners partners)
@@ -123,6 +152,12 @@ Names inputs_common_signals(const Inputs *inputs)
         if (partners_are_signal(inputs, partners_find(inputs, contents->channels[k].name)))
             names_add(&common, text_of(contents->channels[k].name));
     }
+    for (const Names *derived = inputs->derived; derived < inputs->derived + 2; derived++) {
+        for (size_t k = 0; k < derived->count; k++) {
+            if (partners_are_signal(inputs, partners_find(inputs, derived->items[k])))
+                names_add(&common, text_of(derived->items[k]));
+        }
+    }
     return common;
 }
 
@@ -134,14 +169,18 @@ static Numeral key_of(size_t side, size_t channel)
     return key;
 }
 
+void signal_set_add_channel(SignalSet *set, size_t side, size_t channel)
+{
+    if (channel != NO_NAME)
+        names_add(&set->keys, text_of(key_of(side, channel).text));
+}
+
 void signal_set_add(SignalSet *set, const Inputs *inputs, const char *signal)
 {
     Partners partners = partners_find(inputs, signal);
     names_add(&set->keys, text_of(signal));
-    for (size_t side = 0; side < 2; side++) {
-        if (partners.channels[side] != NO_NAME)
-            names_add(&set->keys, text_of(key_of(side, partners.channels[side]).text));
-    }
+    for (size_t side = 0; side < 2; side++)
+        signal_set_add_channel(set, side, partners.channels[side]);
 }
 
 bool signal_set_has_channel(const SignalSet *set, size_t side, size_t channel)

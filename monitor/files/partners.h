@@ -9,6 +9,8 @@ typedef struct {
     Recording *recordings[2];
     size_t *numeric[2], numeric_counts[2]; /* each file's signals of numbers, in order */
     bool pairs_by_position;
+    Names derived[2]; /* each side's computed signals, which count as channels after the file's */
+    Channel *computed[2]; /* in step with those */
 } Inputs;
 
 /* Once the config and the recordings are set. */
@@ -19,6 +21,9 @@ static inline const Contents *inputs_contents(const Inputs *inputs, size_t side)
 {
     return recording_contents(inputs->recordings[side]);
 }
+
+/* Among the file's own channels, by the stream's name for it or else by this; or NO_NAME. */
+size_t inputs_find_channel(const Inputs *inputs, size_t side, const char *signal);
 
 /* With NO_NAME where a file has none, or only uses it as an axis. */
 typedef struct {
@@ -45,6 +50,7 @@ typedef struct {
 } SignalSet;
 
 void signal_set_add(SignalSet *set, const Inputs *inputs, const char *signal);
+void signal_set_add_channel(SignalSet *set, size_t side, size_t channel);
 bool signal_set_has(const SignalSet *set, const Inputs *inputs, const char *signal);
 bool signal_set_has_channel(const SignalSet *set, size_t side, size_t channel);
 SignalSet signal_set_of(const Inputs *inputs, const Names *signals);

@@ -32,6 +32,7 @@ void reading_put_json(const Comparison *comparison, json_t *object)
                 list, json_pack("{ss ss ss}", "name", omitted->names.items[k], "file",
                                 contents_of(comparison, omitted->side)->file, "why", omitted->why));
     }
+    json_put_number(object, "offset", comparison_offset(comparison));
     json_object_set_new(object, "files", files);
     json_object_set_new(object, "left_out", list);
 }
@@ -55,6 +56,9 @@ void reading_describe(const Comparison *comparison, const char *indent, bool has
             buffer_print(text, " (%s)\n", omitted->why);
         }
     }
+    if (!isnan(comparison_offset(comparison)))
+        buffer_print(text, "%saligned: an offset of %s was added to the system's stamps\n", indent,
+                     duration_text(comparison_offset(comparison)).text);
     if (comparison_pairs_by_position(comparison))
         buffer_print(text, "%ssignals are paired by position, not by name\n", indent);
 }

@@ -7,7 +7,7 @@
 /* Its path, its format, its time and its warnings. */
 json_t *contents_json(const Contents *contents);
 
-/* Sets `files` and `left_out`. */
+/* Sets `files` and `left_out`; and `offset`, if they were aligned. */
 void reading_put_json(const Comparison *comparison, json_t *object);
 
 /* The same as lines, each with this in front; without the warnings, unless asked. */

@@ -1,12 +1,20 @@
 #include "recording.h"
 
 #include "adapters/base/memory.h"
+#include "monitor/timeline/trigger.h"
 
 enum { MOST_LOADED_ROWS = 20000000, MOST_LOADED_NUMBERS = 500000000, MOST_LOADED_RUNS = 1000000 };
 
+/* Of the rows that share its stamp, so many are kept. */
+enum { ROWS_AT_TRIGGER = 64 };
+
 struct Recording {
     FileReader *reader;
+    const StreamConfig *stream;
     TimeBase base;
+    Trigger *trigger; /* may be null */
+    RowBlock *filled; /* while a row is read */
+    bool is_full;
     RecordedRun run; /* these three are of the last row that was read */
     double time;
     FileRow row;
@@ -23,7 +31,7 @@ Recording *recording_open(const char *path, const ReadOptions *options, const St
         return NULL;
     Recording *recording = allocate(1, sizeof *recording);
     *recording = (Recording){
-        reader, .base = {.from_first = stream->from_first, .offset = stream->time_offset},
+        reader, stream, .base = {.from_first = stream->from_first, .offset = stream->time_offset},
         .bad_row.time = NAN};
     return recording;
 }
@@ -33,6 +41,7 @@ void recording_close(Recording *recording)
     if (!recording)
         return;
     file_reader_close(recording->reader);
+    trigger_destroy(recording->trigger);
     row_block_free(&recording->whole);
     free(recording);
 }
@@ -66,6 +75,8 @@ bool recording_select(Recording *recording, const Pick *picks, size_t count, Pro
 bool recording_rewind(Recording *recording, Problem *problem)
 {
     recording->run = (RecordedRun){0};
+    if (recording->trigger)
+        trigger_reset(recording->trigger);
     return recording_is_loaded(recording) || file_reader_rewind(recording->reader, problem);
 }
 
@@ -91,30 +102,91 @@ static void explain_limits(const Recording *recording, Problem *problem)
         recording_name(recording), MOST_LOADED_ROWS, MOST_LOADED_NUMBERS, MOST_LOADED_RUNS);
 }
 
-static ReadResult read_row(Recording *recording, RowBlock *block, Problem *problem)
+static void note_bad_row(Recording *recording, double time, const double *values)
+{
+    for (size_t k = 0; k < recording_width(recording); k++) {
+        if (!isfinite(values[k]) && !is_absent(values[k]) && !is_state(values[k]) &&
+            isnan(recording->bad_row.time))
+            recording->bad_row = (BadRow){recording->row.line, recording->run.start.epoch + time};
+    }
+}
+
+static inline void add_row(Recording *recording, double time, const double *values)
+{
+    RowBlock *block = recording->filled;
+    if (!row_block_add(block, &recording->run, time, values))
+        recording->is_full = true;
+    else if (block->lines)
+        block->lines[block->table.count - 1] = recording->row.line;
+    else
+        note_bad_row(recording, time, values);
+}
+
+static void take_point(void *recording, const Point *point)
+{
+    add_row(recording, point->time, point->values);
+}
+
+static void take_origin(void *recording, Origin origin)
+{
+    ((Recording *)recording)->run.start.origin = origin;
+}
+
+void recording_set_trigger(Recording *recording, const Derivation *condition, const bool *on_change)
+{
+    recording->trigger = trigger_create(&(TriggerSetup){
+        condition, recording_width(recording), on_change, recording->stream->time_offset, 0,
+        ROWS_AT_TRIGGER, take_origin, take_point, .context = recording});
+}
+
+static void begin_run(Recording *recording)
 {
     const FileRow *row = &recording->row;
-    ReadResult result = file_reader_next(recording->reader, &recording->row, problem);
-    if (result != READ_ROW)
-        return result;
-    if (row->begins_run) {
-        timebase_start(&recording->base, row->stamp);
-        recording->run.start = (RunStart){.epoch = recording->base.epoch, .until = NAN};
-        if (row->run)
-            recording->run.start.label = *row->run;
-        recording->run.number++;
-    }
-    double time = timebase_seconds(&recording->base, row->stamp);
-    if (!(fabs(time) < 1e300)) {
-        problem_set(problem, "%s%s: the time is too large to work with; mend the row",
+    Trigger *trigger = recording->trigger;
+    if (trigger)
+        trigger_end_run(trigger, ORIGIN_NEVER);
+    timebase_start(&recording->base, row->stamp);
+    recording->run.start = (RunStart){.epoch = trigger ? 0 : recording->base.epoch, .until = NAN};
+    if (row->run)
+        recording->run.start.label = *row->run;
+    recording->run.number++;
+    recording->time = -INFINITY;
+    if (trigger)
+        trigger_begin_run(trigger, &recording->run.start);
+}
+
+static bool take_row(Recording *recording, Problem *problem)
+{
+    const FileRow *row = &recording->row;
+    if (row->begins_run)
+        begin_run(recording);
+    double before = recording->time, time = timebase_seconds(&recording->base, row->stamp);
+    if (!(fabs(time) < 1e300))
+        return FAIL(problem, "%s%s: the time is too large to work with; mend the row",
                     recording_name(recording), line_suffix(row->line).text);
-        return READ_ERROR;
-    }
     /* The stamps are in order; their rounding must not undo that. */
-    if (row->begins_run || time > recording->time)
-        recording->time = time;
-    if (row_block_add(block, &recording->run, recording->time, row->values))
-        return READ_ROW;
+    recording->time = time = time > before ? time : before;
+    if (!recording->trigger) {
+        add_row(recording, time, row->values);
+        return true;
+    }
+    if (!row->begins_run && stream_is_gap(recording->stream, time - before))
+        trigger_place_hole(recording->trigger, &(Hole){HOLE_GAP, before, .until = time});
+    trigger_add(recording->trigger, &(Point){time, row->values, {time, time}});
+    return true;
+}
+
+/* With a trigger, it may add no row, or a few. */
+static ReadResult read_row(Recording *recording, RowBlock *block, Problem *problem)
+{
+    recording->filled = block;
+    ReadResult result = file_reader_next(recording->reader, &recording->row, problem);
+    if (result == READ_ROW && !take_row(recording, problem))
+        return READ_ERROR;
+    if (result == READ_END && recording->trigger)
+        trigger_end_run(recording->trigger, ORIGIN_NEVER);
+    if (!recording->is_full)
+        return result;
     explain_limits(recording, problem);
     return READ_ERROR;
 }
@@ -127,12 +199,11 @@ void recording_read_block(Recording *recording, RowBlock *block, Problem *proble
     Trace *table = &block->table;
     table->signals = recording_width(recording);
     table->count = block->run_count = 0;
-    block->lines = reallocate(block->lines, most, sizeof *block->lines);
+    block->lines = reallocate(block->lines, most + ROWS_AT_TRIGGER + 2, sizeof *block->lines);
     block->next = NULL;
     bool is_pipe = !recording_can_be_reopened(recording);
     while ((block->after = read_row(recording, block, problem)) == READ_ROW) {
-        block->lines[table->count - 1] = recording->row.line;
-        if (table->count == most || (is_pipe && recording->row.has_no_next))
+        if (table->count >= most || (is_pipe && recording->row.has_no_next && table->count > 0))
             break;
     }
 }
@@ -149,17 +220,6 @@ static bool is_too_long(const Recording *recording)
            rows * (double)(table->signals + 1) > MOST_LOADED_NUMBERS;
 }
 
-static void note_bad_row(Recording *recording)
-{
-    const double *values = recording->row.values;
-    for (size_t k = 0; k < recording_width(recording); k++) {
-        if (!isfinite(values[k]) && !is_absent(values[k]) && !is_state(values[k]) &&
-            isnan(recording->bad_row.time))
-            recording->bad_row =
-                (BadRow){recording->row.line, recording->base.epoch + recording->time};
-    }
-}
-
 bool recording_load(Recording *recording, Progress *progress, Problem *problem)
 {
     RowBlock *whole = &recording->whole;
@@ -172,7 +232,6 @@ bool recording_load(Recording *recording, Progress *progress, Problem *problem)
         if (whole->table.count % ROWS_PER_PROGRESS == 0 &&
             !progress_show(progress, recording_progress(recording)))
             return FAIL(problem, "%s: it was not read to its end", recording_name(recording));
-        note_bad_row(recording);
     }
     return recording_is_loaded(recording);
 }
@@ -206,8 +265,20 @@ SkoroTrace recording_rows(const Recording *recording, size_t run)
     return (SkoroTrace){table->times + first, trace_row(table, first), end - first};
 }
 
+void recording_shift(Recording *recording, double seconds)
+{
+    const Trace *table = &recording->whole.table;
+    for (size_t row = 0; row < table->count; row++)
+        table->times[row] = time_after(table->times[row], -seconds);
+}
+
 bool recording_require_one_run(const Recording *recording, Problem *problem)
 {
+    if (recording->whole.runs[0].start.origin != ORIGIN_KNOWN)
+        return FAIL(problem,
+                    "%s: it has no time 0, since \"%s\" never holds, or first does after a hole; "
+                    "mend `time_origin`",
+                    recording_name(recording), recording->stream->trigger);
     return recording->whole.run_count == 1 ||
            FAIL(problem,
                 "%s: it holds %zu runs, and only `skoro check` takes more than one; split the file",

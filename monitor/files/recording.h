@@ -3,6 +3,7 @@
 #define SKORO_RECORDING_H
 
 #include "monitor/config/config.h"
+#include "monitor/config/derivation.h"
 #include "progress.h"
 #include "row_block.h"
 
@@ -24,6 +25,12 @@ void recording_log_warnings(Recording *recording);
 /* A row will hold these distinct channels. */
 bool recording_select(Recording *recording, const Pick *picks, size_t count, Problem *problem);
 size_t recording_width(const Recording *recording);
+
+/* Before it is read: each run's time will count from where the stream's trigger first holds. The
+ * condition's columns are places in a row. It and `on_change`, which may be null, must outlive the
+ * reading. */
+void recording_set_trigger(Recording *recording, const Derivation *condition,
+                           const bool *on_change);
 
 /* Replaces a block's rows by the next, with their lines; of a pipe, only those that are ready.
  * The problem is set if an error comes after them. */
@@ -55,6 +62,10 @@ BadRow recording_bad_row(const Recording *recording);
 /* ":12", to follow a file's name; or nothing, for the line 0. */
 Numeral line_suffix(size_t line);
 
+/* Adds to the times of its rows. */
+void recording_shift(Recording *recording, double seconds);
+
+/* That run must have its origin, too. */
 bool recording_require_one_run(const Recording *recording, Problem *problem);
 
 #endif

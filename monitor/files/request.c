@@ -1,5 +1,7 @@
 #include "request.h"
 
+#include <stdlib.h>
+
 bool request_override(const FileRequest *request, StreamConfig *stream, Problem *problem)
 {
     for (size_t k = 0; k < request->overrides.count; k++) {
@@ -8,6 +10,37 @@ bool request_override(const FileRequest *request, StreamConfig *stream, Problem 
             return false;
     }
     return true;
+}
+
+/* With null contents, whatever the file has. */
+static bool derive(const char *typed, const Contents *contents, StreamConfig *stream,
+                   Problem *problem)
+{
+    const char *equals = strchr(typed, '=');
+    if (!equals || equals == typed || equals[1] == '=')
+        return FAIL(problem, "--derive must be NAME=FORMULA, such as power=volts*amps, not \"%s\"",
+                    typed);
+    char *name = text_copy(text_trim((Text){typed, (size_t)(equals - typed)}));
+    bool is_there = contents && !json_text_at(stream->derive, name) &&
+                    contents_find(contents, stream_name_for(stream, name)) != NO_NAME;
+    /* A formula that neither file needs is checked too. */
+    StreamConfig unused = {0};
+    bool is_valid = stream_config_derive(is_there ? &unused : stream, name, equals + 1, problem) ||
+                    FAIL(problem, "--derive %s: %s", name, problem->text);
+    json_decref(unused.derive);
+    free(name);
+    return is_valid;
+}
+
+bool request_derive(const FileRequest *request, const Contents *contents, StreamConfig *stream,
+                    Problem *problem)
+{
+    bool is_valid = true;
+    for (size_t k = 0; is_valid && k < request->derived.count; k++)
+        is_valid = derive(request->derived.items[k], contents, stream, problem);
+    for (size_t k = 0; is_valid && k < request->own_derived.count; k++)
+        is_valid = derive(request->own_derived.items[k], NULL, stream, problem);
+    return is_valid;
 }
 
 ReadOptions request_read_options(const FileRequest *request, const StreamConfig *stream)

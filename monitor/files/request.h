@@ -2,6 +2,7 @@
 #ifndef SKORO_REQUEST_H
 #define SKORO_REQUEST_H
 
+#include "adapters/recording/contents.h"
 #include "monitor/config/config.h"
 
 /* An option that sets a key of a stream, or of every check. */
@@ -27,6 +28,8 @@ typedef struct {
     TimeUnit unit;
     double period;
     Overrides overrides;
+    Typed derived;     /* NAME=EXPR, if the file lacks NAME */
+    Typed own_derived; /* in any case */
 } FileRequest;
 
 typedef struct {
@@ -36,11 +39,18 @@ typedef struct {
     Typed signals;    /* lists of the only ones to compare, unless there is none */
     Typed ignored;
     Overrides overrides;
-    double floor;      /* the least tolerance that a share may give */
-    bool has_defaults; /* tolerances that are not given are 1 */
+    double smooth;      /* for every signal that can be; or NaN */
+    double early, late; /* or NaN */
+    double align;       /* how far to look for an offset; or 0 */
+    double floor;       /* the least tolerance that a share may give */
+    bool has_defaults;  /* tolerances that are not given are 1 */
 } Request;
 
 bool request_override(const FileRequest *request, StreamConfig *stream, Problem *problem);
+
+/* Adds the formulas that the request has for this file. */
+bool request_derive(const FileRequest *request, const Contents *contents, StreamConfig *stream,
+                    Problem *problem);
 
 /* For a recording of the stream. They point into both. */
 ReadOptions request_read_options(const FileRequest *request, const StreamConfig *stream);

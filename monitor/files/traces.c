@@ -21,6 +21,12 @@ static void collect_row(void *context, double time, const double *values)
         collector->has_failed |= !trace_add(collector->trace, time + collector->shift, values);
 }
 
+static void overlook_exclusion(void *context, Span span)
+{
+    (void)context;
+    (void)span;
+}
+
 static void take_hole(void *context, const Hole *hole)
 {
     rows_cut(((Collector *)context)->rows, hole);
@@ -29,47 +35,67 @@ static void take_hole(void *context, const Hole *hole)
 static void take_point(void *context, const Point *point)
 {
     Collector *collector = context;
-    collector->has_failed |= rows_add(collector->rows, point, &(size_t){0}) == ROWS_OVERRUN;
+    collector->has_failed |= !rows_add(collector->rows, point);
 }
 
 static bool collect_side(CheckTraces *traces, const Comparison *comparison, const Wiring *wiring,
                          size_t side, size_t run)
 {
     const Recording *recording = comparison_recording(comparison, side);
-    const CheckConfig *config = traces->snapshot.config;
+    const CheckConfig *config = wiring->config;
     SkoroTrace table = recording_rows(recording, run);
     double epoch = recording_epoch(recording, run);
     Collector collector = {&traces->snapshot.traces[side], &traces->holes[side],
                            .shift = epoch - traces->snapshot.epoch};
     collector.trace->signals = config->names.count;
     collector.has_failed = !trace_reserve(collector.trace, table.count);
-    collector.rows = rows_create(config, traces->snapshot.book, wiring->columns[side], SIZE_MAX,
-                                 collect_row, &collector);
+    collector.rows =
+        rows_create(&(RowsSetup){config, &wiring->recipes[side], traces->snapshot.book, SIZE_MAX,
+                                 collect_row, overlook_exclusion, .context = &collector});
     Timeline *timeline = timeline_create(&(TimelineSetup){
         .config = &comparison_config(comparison)->streams[side],
         .signals = recording_width(recording),
         .listener = {.hole = take_hole, .point = take_point, .context = &collector}});
     rows_begin_run(collector.rows, epoch, table.times[0]);
-    for (size_t row = 0; row < table.count && !collector.has_failed; row++)
+    bool has_origin = recording_block(recording)->runs[run - 1].start.origin == ORIGIN_KNOWN;
+    for (size_t row = 0; has_origin && row < table.count && !collector.has_failed; row++)
         timeline_add(timeline, table.times[row], table.values + row * recording_width(recording));
-    joiner_flush(rows_joiner(collector.rows));
+    rows_flush(collector.rows);
     timeline_destroy(timeline);
     rows_destroy(collector.rows);
     return !collector.has_failed;
 }
 
-bool traces_collect(CheckTraces *traces, const Comparison *comparison, const Wiring *wiring,
-                    RunPair runs, Problem *problem)
+/* The rows are those of `wiring`, which may differ from the check in what it cuts. */
+static bool collect(CheckTraces *traces, const Comparison *comparison, const CheckConfig *check,
+                    const Wiring *wiring, RunPair runs, Problem *problem)
 {
     *traces = (CheckTraces){
-        .snapshot = {.config = wiring->config,
+        .snapshot = {.config = check,
                      .epoch = recording_epoch(comparison_recording(comparison, 0), runs.sides[0])}};
-    if (traces->snapshot.config->names.count == 0)
+    if (check->names.count == 0)
         return true;
-    traces->snapshot.book = codebook_create(traces->snapshot.config);
+    traces->snapshot.book = codebook_create(check);
     return (collect_side(traces, comparison, wiring, 0, runs.sides[0]) &&
             collect_side(traces, comparison, wiring, 1, runs.sides[1])) ||
            FAIL(problem, "the recordings do not fit in memory; cut them, or pick --signals");
+}
+
+bool traces_collect(CheckTraces *traces, const Comparison *comparison, const Wiring *wiring,
+                    RunPair runs, Problem *problem)
+{
+    return collect(traces, comparison, wiring->config, wiring, runs, problem);
+}
+
+bool traces_collect_uncut(CheckTraces *traces, const Comparison *comparison, const Wiring *wiring,
+                          RunPair runs, Problem *problem)
+{
+    CheckConfig config = *wiring->config;
+    config.from = config.until = NAN;
+    Wiring uncut = *wiring;
+    uncut.config = &config;
+    uncut.recipes[0].count = uncut.recipes[1].count = config.names.count;
+    return collect(traces, comparison, wiring->config, &uncut, runs, problem);
 }
 
 void traces_free(CheckTraces *traces)

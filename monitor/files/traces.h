@@ -21,6 +21,10 @@ static const RunPair ONLY_RUNS = {{1, 1}};
 /* Call traces_free whatever the result. */
 bool traces_collect(CheckTraces *traces, const Comparison *comparison, const Wiring *wiring,
                     RunPair runs, Problem *problem);
+
+/* The same with all rows, whatever the check's bounds and conditions. */
+bool traces_collect_uncut(CheckTraces *traces, const Comparison *comparison, const Wiring *wiring,
+                          RunPair runs, Problem *problem);
 void traces_free(CheckTraces *traces);
 
 /* The least threshold of the worst stretch between holes; NaN if there is nothing to compare. */

@@ -81,7 +81,7 @@ bool need_add_run(Need *need, const CheckTraces *traces, Progress *progress)
         options.time_tolerance = need->times[step];
         Progress part = progress_part(progress, need->steps);
         SkoroSearch search = {need->needs[step] / signal.tolerance, high, true, progress_show,
-                              &part};
+                              .context = &part};
         high = traces_least_threshold(traces, &options, &search).high;
         need->needs[step] = fmax(need->needs[step], high * signal.tolerance);
         progress_show(&part, 1);

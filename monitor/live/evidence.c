@@ -69,9 +69,14 @@ static void render(const Job *job, Buffer files[FILES])
     }
     json_t *check = check_config_json(snapshot->config),
            *config = json_pack("{s[o]}", "checks", check);
-    static const char *const LIVE_ONLY[] = {"from", "until", "horizon", "warn"};
+    static const char *const LIVE_ONLY[] = {"from", "until", "horizon", "warn", "when", "settle"};
     for (size_t k = 0; k < COUNT_OF(LIVE_ONLY); k++)
         json_object_del(check, LIVE_ONLY[k]);
+    /* The samples are those that were compared, and so are smoothed already. */
+    for (size_t k = 0; k < snapshot->config->names.count; k++)
+        json_object_del(
+            json_object_get(json_object_get(check, "signals"), snapshot->config->names.items[k]),
+            "smooth");
     json_put_number(check, "threshold", json_number_at(job->event, "threshold"));
     buffer_add_text(&files[2], "# skoro check reference.csv system.csv --config check.yaml\n");
     yaml_write(config, &files[2]);

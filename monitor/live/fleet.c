@@ -174,7 +174,7 @@ void fleet_finish(Fleet *fleet)
 {
     for (size_t side = 0; side < 2; side++) {
         if (fleet->commons.shared[side])
-            timeline_finish(stream_timeline(fleet->commons.shared[side]));
+            stream_finish(fleet->commons.shared[side]);
     }
     for (size_t k = 0; k < fleet->count; k++)
         rig_finish(fleet->rigs[k]);

@@ -25,6 +25,9 @@ struct Gauge {
     Measure measure;
     double known_high;
     Snapshot snapshot;
+    bool has_exhibit;
+    Exhibit exhibit;
+    Diagnosis diagnosis;
     double deadline;
 };
 
@@ -51,6 +54,15 @@ static Rig *rig_in_hand(const Gauge *gauge)
     return gauge->has_check && rig && rig_serial(rig) == gauge->serial ? rig : NULL;
 }
 
+static void suggest_diagnosis(Gauge *gauge, Check *check)
+{
+    if (gauge->has_exhibit)
+        check_suggest(check, gauge->exhibit.seq, gauge->diagnosis);
+    /* The alarm was raised while this status was measured, and is out already. */
+    if (check_status(check).diagnosis.kind == FAULT_NONE && check_exhibit(check, &gauge->exhibit))
+        check_suggest(check, gauge->exhibit.seq, exhibit_diagnose(&gauge->exhibit));
+}
+
 static void publish_measured(Gauge *gauge)
 {
     Rig *rig = rig_in_hand(gauge);
@@ -61,6 +73,7 @@ static void publish_measured(Gauge *gauge)
     remember(findings, gauge->status.t);
     /* No alarm may outlast, in a status, the samples that it counts. */
     rig_watch_check(rig, gauge->check, gauge->parts->now, gauge->parts->behind_since);
+    suggest_diagnosis(gauge, rig_check(rig, gauge->check));
     /* The state is today's, to agree with seq; the counts are those that were measured. */
     StatusEvent status = parts_status(gauge->parts, rig, gauge->check);
     status.t = gauge->status.t;
@@ -112,6 +125,8 @@ static void take_next(Gauge *gauge)
     gauge->is_outdated = samples != gauge->measure.samples ||
                          gauge->measure.distance > PRECISE * gauge->measure.distance_low + 1e-9;
     gauge->measure.samples = gauge->status.is_behind ? 0 : samples;
+    gauge->has_exhibit =
+        gauge->is_outdated && check_exhibit(rig_check(rig, gauge->check), &gauge->exhibit);
     if (gauge->is_outdated)
         copy_horizon(gauge, rig_check(rig, gauge->check), SLICE_BYTES);
 }
@@ -158,8 +173,11 @@ static void measure(Gauge *gauge)
     SkoroOptions options = check_config_options(gauge->snapshot.config);
     SkoroTrace traces[2] = {trace_view(&gauge->snapshot.traces[0]),
                             trace_view(&gauge->snapshot.traces[1])};
-    SkoroSearch search = {
-        .guess = guess, .known_high = gauge->known_high, .keep_going = has_time, .context = gauge};
+    SkoroSearch search = {.guess = guess,
+                          .known_high = gauge->known_high,
+                          .keep_going = has_time,
+                          .context = gauge,
+                          .lean = check_config_lean(gauge->snapshot.config)};
     SkoroBounds bounds;
     if (skoro_least_threshold(&options, traces, &search, &bounds) == SKORO_OK) {
         found->distance = skoro_bounds_estimate(bounds);
@@ -182,6 +200,8 @@ static void run_round(Gauge *gauge, double seconds)
         /* What a cheap check leaves goes to those after it. */
         double start = clock_now();
         gauge->deadline = start + (seconds - spent) / (double)(gauge->total - gauge->next + 1);
+        if (gauge->has_exhibit)
+            gauge->diagnosis = exhibit_diagnose(&gauge->exhibit);
         if (gauge->is_outdated)
             measure(gauge);
         spent += clock_now() - start;
@@ -218,5 +238,6 @@ void gauge_stop(Gauge *gauge)
         return;
     pthread_join(gauge->thread, NULL);
     snapshot_free(&gauge->snapshot);
+    exhibit_free(&gauge->exhibit);
     free(gauge);
 }

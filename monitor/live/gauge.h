@@ -1,5 +1,6 @@
-/* Measures each check's distance and lag, and publishes its status. This is the costly part of a
- * status, so it runs on copies, on its own thread, and for a bounded share of the time. */
+/* Measures each check's distance and lag, diagnoses its alarm, and publishes its status. This is
+ * the costly part of a status, so it runs on copies, on its own thread, and for a bounded share of
+ * the time. */
 #ifndef SKORO_GAUGE_H
 #define SKORO_GAUGE_H
 

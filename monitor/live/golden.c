@@ -42,9 +42,11 @@ Recording *golden_load(const StreamPlan *plan, Problem *problem)
 {
     ReadOptions options = request_read_options(&(FileRequest){0}, plan->config);
     Recording *recording = recording_open(plan->config->file, &options, plan->config, problem);
-    bool is_loaded = recording && select_signals(recording, plan, problem) &&
-                     recording_load(recording, NULL, problem) &&
-                     recording_require_one_run(recording, problem);
+    bool is_loaded = recording && select_signals(recording, plan, problem);
+    if (is_loaded && plan->config->trigger)
+        recording_set_trigger(recording, &plan->trigger, plan->on_change);
+    is_loaded = is_loaded && recording_load(recording, NULL, problem) &&
+                recording_require_one_run(recording, problem);
     if (recording)
         recording_log_warnings(recording);
     if (is_loaded)

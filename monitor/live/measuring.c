@@ -74,7 +74,10 @@ static double distance_of(Search *own)
     SkoroTrace traces[2] = {trace_view(&job->snapshot.traces[0]),
                             trace_view(&job->snapshot.traces[1])};
     /* Trying the threshold itself keeps the distance on the verdict's side of it. */
-    SkoroSearch search = {.guess = options.threshold, .keep_going = give_way, .context = own};
+    SkoroSearch search = {.guess = options.threshold,
+                          .keep_going = give_way,
+                          .context = own,
+                          .lean = check_config_lean(job->snapshot.config)};
     SkoroBounds bounds;
     return skoro_least_threshold(&options, traces, &search, &bounds) == SKORO_OK &&
                    !own->has_run_out

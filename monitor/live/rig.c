@@ -34,7 +34,9 @@ static bool create_checks(Rig *rig, RigCommons *commons)
         rig->checks[k] = check_create(
             &(CheckSetup){.config = &config->checks.items[k],
                           .rig = rig->name,
-                          .columns = {commons->plans[0].columns[k], commons->plans[1].columns[k]},
+                          .recipes = {&commons->plans[0].recipes[k], &commons->plans[1].recipes[k]},
+                          .triggers = {stream_plan_trigger(&commons->plans[0]),
+                                       stream_plan_trigger(&commons->plans[1])},
                           .streams = config->streams,
                           .listener = commons->listener,
                           .grants = &commons->grants,
@@ -144,7 +146,7 @@ void rig_finish(Rig *rig)
 {
     for (SkoroSide side = 0; side < 2; side++) {
         if (owns(rig, side))
-            timeline_finish(stream_timeline(rig->streams[side]));
+            stream_finish(rig->streams[side]);
     }
     for (size_t k = 0; k < rig->count; k++)
         check_finish(rig->checks[k]);
@@ -180,7 +182,8 @@ StatusEvent rig_status(const Rig *rig, size_t index)
                           .lag = measure->lag,
                           .active = own.active,
                           .coverage = own.coverage,
-                          .is_behind = own.is_behind};
+                          .is_behind = own.is_behind,
+                          .diagnosis = own.diagnosis};
     for (SkoroSide side = 0; side < 2; side++) {
         const Hearing *hearing = hearing_of(rig, side);
         status.samples[side] = hearing->accepted;

@@ -194,6 +194,7 @@ static bool open_parts(Service *service, PrintStyle style, const char *name, Pro
                               config->http || config->evidence ? take_incident : NULL,
                               logs_runs ? take_stretch : NULL,
                               logs_runs ? take_report : NULL,
+                              NULL,
                               config->run_events,
                               parts};
     if (!(parts->fleet = fleet_create(config, listener, clock_now(), problem)) ||

@@ -2,7 +2,8 @@
 
 #include "adapters/base/memory.h"
 #include "monitor/check/check_group.h"
-#include "recent.h"
+#include "monitor/timeline/recent.h"
+#include "monitor/timeline/trigger.h"
 
 struct Stream {
     StreamPlan *plan;
@@ -12,41 +13,74 @@ struct Stream {
     CheckGroup checks;
     StreamLead *lead;
     void *lead_context;
+    uint64_t runs;
     RunStart run;
-    Recent *recent; /* null if no check can join later */
+    Trigger *trigger; /* may be null */
+    Recent *recent;   /* null if no check can join later */
 };
 
 static void pass_run_on(void *context, const RunStart *run)
 {
     Stream *stream = context;
-    stream->run = (RunStart){run->label, run->epoch, .until = run->until};
+    RunStart start = *run;
+    if (stream->trigger) {
+        trigger_end_run(stream->trigger, ORIGIN_NEVER);
+        trigger_begin_run(stream->trigger, run);
+        start.epoch = 0;
+    }
+    stream->runs++;
+    stream->run = (RunStart){start.label, start.epoch, .until = start.until};
     if (stream->recent)
         recent_forget(stream->recent);
-    check_group_begin_run(&stream->checks, run);
+    check_group_begin_run(&stream->checks, &start);
 }
 
 static void pass_hole_on(void *context, const Hole *hole)
 {
     Stream *stream = context;
+    Hole placed = *hole;
+    if (stream->trigger && !trigger_place_hole(stream->trigger, &placed))
+        return;
     if (stream->recent)
         recent_forget(stream->recent);
-    check_group_hole(&stream->checks, hole);
+    check_group_hole(&stream->checks, &placed);
 }
 
 static void pass_point_on(void *context, const Point *point)
 {
     Stream *stream = context;
     if (stream->lead)
-        stream->lead(stream->lead_context, timeline_hearing(stream->timeline)->runs,
-                     stream->run.epoch, point->time);
+        stream->lead(stream->lead_context, stream->runs, stream->run.epoch, point->time);
     if (stream->recent)
         recent_add(stream->recent, point);
     check_group_point(&stream->checks, point);
 }
 
+static void pass_to_trigger(void *context, const Point *point)
+{
+    trigger_add(((Stream *)context)->trigger, point);
+}
+
+static void pass_origin_on(void *context, Origin origin)
+{
+    Stream *stream = context;
+    stream->run.origin = origin;
+    for (size_t k = 0; k < stream->checks.count; k++)
+        check_set_origin(stream->checks.items[k], stream->checks.side, origin);
+}
+
+static void pass_wait_on(void *context, double seconds)
+{
+    const Stream *stream = context;
+    for (size_t k = 0; k < stream->checks.count; k++)
+        check_await_origin(stream->checks.items[k], stream->checks.side, seconds);
+}
+
 static void pass_settling_on(void *context, Settled settled)
 {
-    check_group_settle(&((Stream *)context)->checks, settled);
+    Stream *stream = context;
+    if (!stream->trigger || trigger_place_settled(stream->trigger, &settled))
+        check_group_settle(&stream->checks, settled);
 }
 
 static void count_rejection(void *context, RejectCause cause, const char *detail)
@@ -61,13 +95,19 @@ Stream *stream_create(StreamPlan *plan, const char *rig, double memory)
     size_t signals = plan->signals.count;
     Stream *stream = allocate(1, sizeof *stream);
     *stream = (Stream){.plan = plan, .rig = rig, .checks.side = plan->side};
+    if (stream_plan_trigger(plan))
+        stream->trigger = trigger_create(
+            &(TriggerSetup){&plan->trigger, signals, plan->on_change, plan->config->time_offset,
+                            plan->config->stale_after, plan->config->buffer, pass_origin_on,
+                            pass_point_on, pass_wait_on, stream});
     stream->timeline = timeline_create(&(TimelineSetup){
         plan->config,
         signals,
         plan->on_change,
         plan->side == SKORO_REFERENCE,
         plan->longest_horizon,
-        {pass_run_on, pass_hole_on, pass_point_on, pass_settling_on, count_rejection, stream}});
+        {pass_run_on, pass_hole_on, stream->trigger ? pass_to_trigger : pass_point_on,
+         pass_settling_on, count_rejection, stream}});
     if (memory > 0)
         stream->recent = recent_create(signals, plan->on_change, memory, plan->config->buffer);
     return stream;
@@ -78,6 +118,7 @@ void stream_destroy(Stream *stream)
     if (!stream)
         return;
     timeline_destroy(stream->timeline);
+    trigger_destroy(stream->trigger);
     recent_destroy(stream->recent);
     check_group_free(&stream->checks);
     free(stream);
@@ -86,7 +127,7 @@ void stream_destroy(Stream *stream)
 void stream_attach(Stream *stream, Check *check)
 {
     check_group_add(&stream->checks, check);
-    if (timeline_hearing(stream->timeline)->runs == 0)
+    if (stream->runs == 0)
         return;
     check_begin_run(check, stream->plan->side, &stream->run);
     Point point;
@@ -103,6 +144,13 @@ void stream_lead_with(Stream *stream, StreamLead *lead, void *context)
 {
     stream->lead = lead;
     stream->lead_context = context;
+}
+
+void stream_finish(Stream *stream)
+{
+    timeline_finish(stream->timeline);
+    if (stream->trigger)
+        trigger_end_run(stream->trigger, ORIGIN_NOT_YET);
 }
 
 Timeline *stream_timeline(const Stream *stream)

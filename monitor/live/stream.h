@@ -20,6 +20,9 @@ void stream_detach(Stream *stream, const Check *check);
 typedef void StreamLead(void *context, uint64_t run, double epoch, double time);
 void stream_lead_with(Stream *stream, StreamLead *lead, void *context);
 
+/* No sample will follow. */
+void stream_finish(Stream *stream);
+
 /* Samples go in here. */
 Timeline *stream_timeline(const Stream *stream);
 Counter *stream_counter(Stream *stream);

@@ -2,17 +2,18 @@
 #ifndef SKORO_STREAM_PLAN_H
 #define SKORO_STREAM_PLAN_H
 
-#include "monitor/config/config.h"
+#include "monitor/config/recipe.h"
 #include "rejections.h"
 #include "unit_doubt.h"
 
 typedef struct {
     const StreamConfig *config;
     SkoroSide side;
-    Names signals;    /* all that any check wants, under the stream's names for them */
-    bool *on_change;  /* for each of those; null if none is */
-    bool *is_state;   /* likewise */
-    size_t **columns; /* for each check, its signals' places among those */
+    Names signals;      /* all that any check wants, under the stream's names for them */
+    bool *on_change;    /* for each of those; null if none is */
+    bool *is_state;     /* likewise */
+    Recipe *recipes;    /* for each check; their columns are places among those */
+    Derivation trigger; /* likewise; with no steps if there is none */
     size_t check_count;
     double least_slack, longest_horizon; /* of any check */
     Rejections rejections;
@@ -23,5 +24,11 @@ typedef struct {
 /* The config's checks must be expanded. */
 void stream_plan_init(StreamPlan *plan, const Config *config, SkoroSide side);
 void stream_plan_free(StreamPlan *plan);
+
+/* Null if the stream has none, or is a recording, which finds its own origin. */
+static inline const Derivation *stream_plan_trigger(const StreamPlan *plan)
+{
+    return plan->config->trigger && !plan->config->file ? &plan->trigger : NULL;
+}
 
 #endif

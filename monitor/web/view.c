@@ -185,8 +185,11 @@ static json_t *diagram_json(const Snapshot *snapshot, SkoroOptions options, doub
 {
     Span span = snapshot_common_span(snapshot);
     double width = view_width(snapshot), slack = check_config_slack(snapshot->config);
-    SkoroPicture picture = {
-        .columns = DIAGRAM_COLUMNS, .rows = DIAGRAM_ROWS, .lag_range = DIAGRAM_MARGIN * slack};
+    SkoroPicture picture = {.columns = DIAGRAM_COLUMNS,
+                            .rows = DIAGRAM_ROWS,
+                            .lag_range = DIAGRAM_MARGIN * slack,
+                            .lag =
+                                snapshot->config->threshold * check_config_lean(snapshot->config)};
     picture.until =
         fmin(span.until, fmax(span.from + width, isnan(focus) ? INFINITY : focus + width / 4));
     picture.from = fmax(span.from, picture.until - width);

@@ -37,15 +37,19 @@ void recent_destroy(Recent *recent)
     free(recent);
 }
 
-static void drop_oldest(Recent *recent)
+void recent_hold(Recent *recent, const double *values)
 {
-    const double *values = queue_at(&recent->rows, 0) + ROW_VALUES;
     for (size_t k = 0; recent->on_change && k < recent->signals; k++) {
         if (recent->on_change[k] && !is_absent(values[k])) {
             recent->held[k] = values[k];
             recent->has_held = true;
         }
     }
+}
+
+static void drop_oldest(Recent *recent)
+{
+    recent_hold(recent, queue_at(&recent->rows, 0) + ROW_VALUES);
     queue_pop(&recent->rows);
 }
 
@@ -64,10 +68,15 @@ void recent_add(Recent *recent, const Point *point)
     memcpy(row + ROW_VALUES, point->values, recent->signals * sizeof *row);
 }
 
+void recent_drop_before(Recent *recent, double time)
+{
+    while (recent->rows.count > 0 && queue_at(&recent->rows, 0)[ROW_TIME] < time)
+        drop_oldest(recent);
+}
+
 void recent_forget(Recent *recent)
 {
-    while (recent->rows.count > 0)
-        drop_oldest(recent);
+    recent_drop_before(recent, INFINITY);
 }
 
 /* Topics may trail one another, so this need not be the first row's. */

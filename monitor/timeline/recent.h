@@ -1,8 +1,8 @@
-/* The latest points of a stream that all rigs share, for a rig that appears later. */
+/* The latest points of a stream: for a rig that appears later, or a trigger that trails. */
 #ifndef SKORO_RECENT_H
 #define SKORO_RECENT_H
 
-#include "monitor/timeline/point.h"
+#include "point.h"
 
 typedef struct Recent Recent;
 
@@ -11,6 +11,12 @@ Recent *recent_create(size_t signals, const bool *on_change, double seconds, siz
 void recent_destroy(Recent *recent);
 
 void recent_add(Recent *recent, const Point *point);
+
+/* Of a point that it need not keep, takes note of the changes. It must have no points. */
+void recent_hold(Recent *recent, const double *values);
+
+/* Drops the oldest points, as far as they lie before this time. */
+void recent_drop_before(Recent *recent, double time);
 
 /* Keeps only the last value of what is sent on change. */
 void recent_forget(Recent *recent);
