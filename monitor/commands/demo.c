@@ -25,9 +25,18 @@ static const char CONFIG[] =
 /* What a subscriber has seen, by the events alone. */
 typedef struct {
     bool has_status, was_ok_before, is_ok;
+    bool is_diagnosed;
     size_t raised, cleared;
     double detected_at, cleared_at, checked_until, shown_until;
 } Story;
+
+/* Adds it to the line, if the event has one. */
+static void follow_diagnosis(Story *story, const json_t *event, Buffer *line)
+{
+    diagnosis_describe(event, "; diagnosis: ", line);
+    const char *kind = json_text_at(json_object_get(event, "diagnosis"), "kind");
+    story->is_diagnosed = kind ? strcmp(kind, FAULT_NAMES[FAULT_GAIN]) == 0 : story->is_diagnosed;
+}
 
 static void follow_status(Story *story, const json_t *event)
 {
@@ -38,12 +47,16 @@ static void follow_status(Story *story, const json_t *event)
     story->checked_until = time;
     story->is_ok = strcmp(json_text_at(event, "state"), "ok") == 0;
     story->was_ok_before |= story->is_ok && time < FAULT_BEGINS;
-    if (time < story->shown_until + 1 || time >= FAULT_BEGINS)
+    if (time < story->shown_until + 1 || (time >= FAULT_BEGINS && story->is_ok))
         return;
     story->shown_until = floor(time);
-    printf("t=%4.2f  %-8s distance %.2f of 1, lag %s\n", time, json_text_at(event, "state"),
-           json_number_at(event, "distance"),
-           duration_rough_text(json_number_at(event, "lag")).text);
+    Buffer line = {0};
+    buffer_print(&line, "t=%4.2f  %-8s distance %.2f of 1, lag %s", time,
+                 json_text_at(event, "state"), json_number_at(event, "distance"),
+                 duration_rough_text(json_number_at(event, "lag")).text);
+    follow_diagnosis(story, event, &line);
+    buffer_add_text(&line, "\n");
+    print_and_free(&line);
 }
 
 static void follow_alarm(Story *story, const json_t *event)
@@ -57,8 +70,13 @@ static void follow_alarm(Story *story, const json_t *event)
     ++*(is_raised ? &story->raised : &story->cleared);
     if (strcmp(json_text_at(event, "reason"), "distance") == 0)
         *(is_raised ? &story->detected_at : &story->cleared_at) = time;
-    printf("t=%4.2f  %-8s %s\n", time, is_raised ? "ALARM" : "cleared",
-           json_text_at(event, "message"));
+    story->shown_until = is_raised ? time - 0.5 : story->shown_until;
+    Buffer line = {0};
+    buffer_print(&line, "t=%4.2f  %-8s %s", time, is_raised ? "ALARM" : "cleared",
+                 json_text_at(event, "message"));
+    follow_diagnosis(story, event, &line);
+    buffer_add_text(&line, "\n");
+    print_and_free(&line);
 }
 
 static void follow(void *context, const Message *message)
@@ -74,7 +92,7 @@ static void narrate_faults(double from, double until)
 {
     double cycle = floor(from / CYCLE) * CYCLE;
     if (from < cycle + FAULT_BEGINS && until >= cycle + FAULT_BEGINS)
-        printf("t=%4.2f  (fault injected: a bearing drags)\n", cycle + FAULT_BEGINS);
+        printf("t=%4.2f  (fault injected: the tachometer slips)\n", cycle + FAULT_BEGINS);
     if (from < cycle + FAULT_ENDS && until >= cycle + FAULT_ENDS)
         printf("t=%4.2f  (fault removed)\n", cycle + FAULT_ENDS);
 }
@@ -105,8 +123,9 @@ static bool play(Bench *bench, Source *events, const Config *config, bool is_end
 static ExitStatus conclude(const Story *story, const Bench *bench)
 {
     bool is_as_planned = story->was_ok_before && story->raised == 1 && story->cleared == 1 &&
-                         story->is_ok && story->detected_at >= FAULT_BEGINS &&
-                         story->detected_at < FAULT_ENDS && story->cleared_at > FAULT_ENDS;
+                         story->is_diagnosed && story->is_ok &&
+                         story->detected_at >= FAULT_BEGINS && story->detected_at < FAULT_ENDS &&
+                         story->cleared_at > FAULT_ENDS;
     if (!is_as_planned) {
         printf("\nThe demo did not go as it should: %zu alarms were raised and %zu cleared, by "
                "t=%.2f.\n",
@@ -115,7 +134,8 @@ static ExitStatus conclude(const Story *story, const Bench *bench)
     }
     printf("\nWhile the motor was healthy, a comparison at equal times would have flagged %zu of "
            "%zu samples.\n"
-           "skoro raised no alarm then, caught the fault %s after it began, and saw it recover.\n",
+           "skoro raised no alarm then, caught the fault %s after it began, named it, and saw it "
+           "recover.\n",
            bench->flagged_samples, bench->healthy_samples,
            duration_rough_text(story->detected_at - FAULT_BEGINS).text);
     return EXIT_DONE;

@@ -4,7 +4,7 @@
 
 static const uint64_t SAMPLE_RATES[2] = {1000, 800};
 static const char *const SIGNAL_NAMES[MOTOR_SIGNALS] = {"speed", "current", "temperature"};
-static const double FAULT_DRAG = 0.25;
+static const double FAULT_SLIP = 0.08;
 
 bool bench_open(Bench *bench, Problem *problem)
 {
@@ -59,8 +59,8 @@ bool bench_run_until(Bench *bench, double time, const CheckConfig *check, Proble
 {
     while (bench_time(bench) < time) {
         double in_cycle = fmod(bench_time(bench), CYCLE);
-        bench->motors[SKORO_SYSTEM].drag =
-            in_cycle >= FAULT_BEGINS && in_cycle < FAULT_ENDS ? FAULT_DRAG : 0;
+        bench->motors[SKORO_SYSTEM].slip =
+            in_cycle >= FAULT_BEGINS && in_cycle < FAULT_ENDS ? FAULT_SLIP : 0;
         for (size_t side = 0; side < 2; side++) {
             if (bench->motors[side].steps % (MOTOR_STEPS_PER_SECOND / SAMPLE_RATES[side]) == 0 &&
                 !publish(bench, side, check, problem))

@@ -37,8 +37,7 @@ void motor_step(Motor *motor)
     if (limited == wanted)
         motor->integral += INTEGRAL_GAIN * error * STEP;
     motor->current += (limited - motor->current) * STEP / CURRENT_LAG;
-    motor->acceleration =
-        (TORQUE_PER_AMPERE * motor->current - FRICTION * motor->speed - motor->drag) / INERTIA;
+    motor->acceleration = (TORQUE_PER_AMPERE * motor->current - FRICTION * motor->speed) / INERTIA;
     motor->speed += motor->acceleration * STEP;
     motor->heat +=
         (HEATING * motor->current * motor->current - motor->heat / COOLING_SECONDS) * STEP;
@@ -47,7 +46,7 @@ void motor_step(Motor *motor)
 
 void motor_sense(Motor *motor, double signals[MOTOR_SIGNALS])
 {
-    signals[MOTOR_SPEED] = motor->speed;
+    signals[MOTOR_SPEED] = motor->speed * (1 - motor->slip);
     signals[MOTOR_CURRENT] = motor->current;
     signals[MOTOR_TEMPERATURE] = AMBIENT + motor->heat;
     for (size_t k = 0; motor->is_real && k < MOTOR_SIGNALS; k++)

@@ -11,7 +11,7 @@ enum { MOTOR_SPEED, MOTOR_CURRENT, MOTOR_TEMPERATURE, MOTOR_SIGNALS };
 /* Zero is an ideal motor at rest. */
 typedef struct {
     bool is_real; /* each command comes late by a random time, and the sensors are noisy */
-    double drag;  /* a load that should not be there, in N m */
+    double slip; /* the share of its speed that the tachometer misses; the controller has its own */
     uint64_t steps, random;
     double latency;
     double speed, current, heat, integral, acceleration;
