@@ -28,6 +28,10 @@ add_cmocka_test(property/test_witness.c)
 add_cmocka_test(property/test_exact.c)
 add_cmocka_test(property/test_blame.c)
 
+add_cmocka_test(property/test_diagnosis.c skoro_program)
+target_sources(test_diagnosis PRIVATE support/planted.c)
+add_cmocka_test(property/test_median.c skoro_program)
+
 add_executable(simulate simulation/audit.c simulation/main.c simulation/mishaps.c
   simulation/scenario.c simulation/traffic.c simulation/trial.c)
 target_link_libraries(simulate PRIVATE test_support skoro_program)
