@@ -6,7 +6,8 @@ set(streaming
   decide/turns.c decide/witness.c
   explain/blame.c explain/lag_fit.c)
 set(measuring decide/trace_pair.c explain/diagnosis.c explain/episode.c explain/fault_fit.c
-  explain/lag.c explain/picture.c explain/route.c explain/series.c explain/threshold.c)
+  explain/lag.c explain/picture.c explain/retiming.c explain/route.c explain/series.c
+  explain/threshold.c)
 
 # The program and the tests link this, which also has what skoro/analysis.h declares.
 add_library(skoro_core STATIC ${streaming} ${measuring})

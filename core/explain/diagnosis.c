@@ -125,8 +125,12 @@ SkoroDiagnosis skoro_diagnose(const SkoroViolation *violation)
     /* Nearly anything fits a brief episode, so a lasting fault must show in the margins too. */
     double any = fault_fit_cost_of_any(&episode);
     double to_beat = is_brief(&episode, 1) ? any - COST_OF_CHANGE / 2 : INFINITY;
-    if (in_time.cost < smaller(in_value.cost + COST_OF_CHANGE / 2, to_beat))
+    if (in_time.cost < smaller(in_value.cost + COST_OF_CHANGE / 2, to_beat)) {
+        double way = in_time.diagnosis.kind == SKORO_FAULT_LATE ? 1 : -1;
+        in_time.diagnosis.amount =
+            fabs(fault_fit_sharpen_lag(&episode, way * in_time.diagnosis.amount));
         return in_time.diagnosis;
+    }
     bool is_stuck = in_value.diagnosis.kind == SKORO_FAULT_STUCK;
     if (in_value.cost < any - 1.5 * COST_OF_CHANGE && !is_stuck)
         return in_value.diagnosis;

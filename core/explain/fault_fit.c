@@ -218,6 +218,26 @@ static FaultFit fit_dip(Episode *episode, double way, double allowed, double dip
     return (FaultFit){{way > 0 ? SKORO_FAULT_LATE : SKORO_FAULT_EARLY, fabs(lag)}, cost};
 }
 
+static double gaps_of_all(void *context, double lag)
+{
+    Episode *episode = context;
+    SkoroTrace system = episode->system.trace;
+    double sum = 0, first = episode->times[episode->first], last = episode->times[episode->end - 1];
+    series_at(&episode->system, first - 4 * episode->step);
+    for (size_t k = episode->system.place;
+         k < system.count && system.times[k] <= last + 4 * episode->step; k++) {
+        double gap = system.values[k] - series_at(&episode->reference, system.times[k] - lag);
+        sum += smaller(fabs(gap), episode->size);
+    }
+    return sum;
+}
+
+double fault_fit_sharpen_lag(Episode *episode, double lag)
+{
+    double reach = fabs(lag) * (GROWTH - 1);
+    return best_fitting_lag(gaps_of_all, episode, (Interval){lag - reach, lag + reach}, lag, 1);
+}
+
 FaultFit fault_fit_in_time(Episode *episode)
 {
     enum { MOST_DIPS = 2 };

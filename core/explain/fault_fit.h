@@ -21,4 +21,7 @@ double fault_fit_cost_of_any(Episode *episode);
 /* For a lag beyond those. */
 FaultFit fault_fit_in_time(Episode *episode);
 
+/* The picks can miss an edge by some samples. This looks at all, near the lag that they gave. */
+double fault_fit_sharpen_lag(Episode *episode, double lag);
+
 #endif

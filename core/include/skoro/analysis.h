@@ -91,6 +91,21 @@ typedef struct {
 /* A few passes over the system's samples, and a bounded amount of fitting. */
 SkoroDiagnosis skoro_diagnose(const SkoroViolation *violation);
 
+/* One signal's differences over a stretch, under a retiming that its tolerances allow. They are
+ * within the tolerance if the traces conform. */
+typedef struct {
+    double from,
+        until;        /* set by the caller, in the system's time; the traces reach a slack beyond */
+    double lean;      /* set by the caller: the lag round which the time slack lies */
+    double lag_range; /* set by the caller: how far either way a lag is sought */
+    double lag; /* the one that fits best, or NaN; the caller sets the one to use if none does */
+    double *times, *differences; /* the caller frees them. A `relative` signal's are scaled. */
+    size_t count;
+} SkoroRetiming;
+
+SkoroError skoro_retime(const SkoroOptions *options, const SkoroTrace traces[2],
+                        SkoroRetiming *retiming);
+
 /* The free-space diagram, sheared: a column is a reference time, and a row a lag. */
 typedef struct {
     size_t columns, rows; /* set by the caller, at least 2 each */
