@@ -40,14 +40,22 @@ static void describe(FaultKind kind, double amount, Buffer *line)
         buffer_add_text(line, "other: no one simple fault explains it");
 }
 
-void diagnosis_describe(const json_t *object, const char *before, Buffer *line)
+Diagnosis diagnosis_of(const json_t *object)
 {
     const json_t *diagnosis = json_object_get(object, "diagnosis");
     const char *name = json_text_at(diagnosis, "kind");
     for (FaultKind kind = FAULT_LATE; name && kind < FAULT_KINDS; kind++) {
-        if (strcmp(name, FAULT_NAMES[kind]) == 0) {
-            buffer_add_text(line, before);
-            describe(kind, json_number_at(diagnosis, "amount"), line);
-        }
+        if (strcmp(name, FAULT_NAMES[kind]) == 0)
+            return (Diagnosis){kind, json_number_at(diagnosis, "amount")};
     }
+    return (Diagnosis){FAULT_NONE, NAN};
+}
+
+void diagnosis_describe(const json_t *object, const char *before, Buffer *line)
+{
+    Diagnosis diagnosis = diagnosis_of(object);
+    if (diagnosis.kind == FAULT_NONE)
+        return;
+    buffer_add_text(line, before);
+    describe(diagnosis.kind, diagnosis.amount, line);
 }

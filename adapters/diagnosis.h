@@ -28,6 +28,9 @@ typedef struct {
 /* Sets `diagnosis`, if there is one. */
 void diagnosis_put(json_t *object, Diagnosis diagnosis);
 
+/* Of no kind if the object, which may be null, has none. */
+Diagnosis diagnosis_of(const json_t *object);
+
 /* Adds `before` and the object's `diagnosis` in words, if it has one. */
 void diagnosis_describe(const json_t *object, const char *before, Buffer *line);
 

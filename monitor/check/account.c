@@ -117,26 +117,28 @@ void account_compare(Account *account, double until)
     account->balance->is_comparing = account->balance->has_compared_lately = true;
 }
 
-void account_lose(Account *account, double until, Lack lack)
+Span account_lose(Account *account, double until, Lack lack)
 {
     Span span = {account->booked, fmin(until, account_pending(account).until)};
     if (!(span.until - span.from > ROUNDING))
-        return;
+        return span;
     double seconds = book_until(account, span.until);
     enter(account, (Coverage){.lost = seconds, .pending = -seconds});
     lost_time_add(&account->lost, span, lack);
     account->balance->is_comparing = false;
+    return span;
 }
 
-void account_exclude(Account *account, double until)
+Span account_exclude(Account *account, double until)
 {
-    until = fmin(until, account_pending(account).until);
-    if (!(until > account->booked))
-        return;
-    double seconds = book_until(account, until);
+    Span span = {account->booked, fmin(until, account_pending(account).until)};
+    if (!(span.until > span.from))
+        return span;
+    double seconds = book_until(account, span.until);
     enter(account, (Coverage){.excluded = seconds, .pending = -seconds});
-    account->first = until;
+    account->first = span.until;
     account->balance->is_comparing = false;
+    return span;
 }
 
 void account_skip(Account *account, double seconds)
@@ -152,12 +154,13 @@ void account_accept_rest(Account *account)
     account->booked = account_pending(account).until;
 }
 
-void account_write_off(Account *account, Span span, Lack lack)
+Span account_write_off(Account *account, Span span, Lack lack)
 {
     span = (Span){fmax(span.from, span_clip(account->bounds, account->first)),
                   fmin(span.until, account->booked)};
     double seconds = fmin(lost_time_add(&account->lost, span, lack), account->coverage.compared);
     enter(account, (Coverage){.compared = -seconds, .lost = seconds});
+    return span;
 }
 
 void account_state_loss(Account *account, Reason reason, const char *message)

@@ -33,10 +33,10 @@ void account_set_back(Account *account, double from, double until);
 /* Rows begin again at `time`, which after a set-back may have been booked before. */
 void account_resume(Account *account, double time);
 
-/* These book what is pending before `until`. */
+/* These book what is pending before `until`. A span that they return is what they booked. */
 void account_compare(Account *account, double until);
-void account_lose(Account *account, double until, Lack lack);
-void account_exclude(Account *account, double until);
+Span account_lose(Account *account, double until, Lack lack);
+Span account_exclude(Account *account, double until);
 
 /* So many seconds before the run's origin were dropped. */
 void account_skip(Account *account, double seconds);
@@ -45,7 +45,7 @@ void account_skip(Account *account, double seconds);
 void account_accept_rest(Account *account);
 
 /* What was compared in this span turns out to prove nothing. */
-void account_write_off(Account *account, Span span, Lack lack);
+Span account_write_off(Account *account, Span span, Lack lack);
 
 /* Keeps the first few. */
 void account_state_loss(Account *account, Reason reason, const char *message);

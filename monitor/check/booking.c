@@ -12,15 +12,17 @@ struct Booking {
     double slack;
     double unproved_until; /* a match that begins in mid-run may leave out all before this */
     double longest_bridge;
+    Shades shades;
 };
 
 Booking *booking_create(const PairProgress *progress, const Matcher *matcher, double slack)
 {
-    return duplicate(&(Booking){progress, matcher, slack, -INFINITY, 0}, 1, sizeof(Booking));
+    return duplicate(&(Booking){progress, matcher, slack, -INFINITY, 0, {0}}, 1, sizeof(Booking));
 }
 
 void booking_destroy(Booking *booking)
 {
+    shades_free(&booking->shades);
     free(booking);
 }
 
@@ -28,6 +30,7 @@ void booking_begin_pair(Booking *booking)
 {
     booking->unproved_until = -INFINITY;
     booking->longest_bridge = 0;
+    shades_free(&booking->shades);
 }
 
 static Account *account_of(const Booking *booking)
@@ -86,6 +89,13 @@ static Lack lack_of(const Booking *booking, bool is_at_end)
                                                                               : LACK_SYSTEM;
 }
 
+/* The span is in the system's own time. */
+static void shade(Booking *booking, Span span, bool is_lost)
+{
+    shades_add(&booking->shades,
+               (Shade){span_shifted(span, booking->progress->shifts[SKORO_SYSTEM]), is_lost});
+}
+
 /* What is pending before `until`, in the system's own time, will not be compared. */
 static void give_up(Booking *booking, double until, bool is_at_end)
 {
@@ -96,9 +106,10 @@ static void give_up(Booking *booking, double until, bool is_at_end)
         Span excluded = span_shifted(conditions_first_excluded(booking->progress, booking->slack,
                                                                (Span){from + shift, until + shift}),
                                      -shift);
-        account_lose(account, fmin(excluded.from, until), lack_of(booking, is_at_end));
+        shade(booking,
+              account_lose(account, fmin(excluded.from, until), lack_of(booking, is_at_end)), true);
         if (isfinite(excluded.from))
-            account_exclude(account, fmin(excluded.until, until));
+            shade(booking, account_exclude(account, fmin(excluded.until, until)), false);
         from = fmax(excluded.until, from) + ROUNDING * (1 + 1e-5 * fabs(from));
     }
 }
@@ -118,8 +129,8 @@ static bool is_excluded(const Booking *booking, double time)
 
 static void write_off(Booking *booking, Span span, Lack lack)
 {
-    account_write_off(account_of(booking),
-                      span_shifted(span, -booking->progress->shifts[SKORO_SYSTEM]), lack);
+    span = span_shifted(span, -booking->progress->shifts[SKORO_SYSTEM]);
+    shade(booking, account_write_off(account_of(booking), span, lack), true);
 }
 
 void booking_update(Booking *booking)
@@ -222,4 +233,9 @@ void booking_settle(Booking *booking)
         give_up(booking, INFINITY, true);
     if (!is_free_end(booking, end - booking->progress->lines[SKORO_REFERENCE].span.until))
         write_off_last_slack(booking, lack);
+}
+
+const Shades *booking_shades(const Booking *booking)
+{
+    return &booking->shades;
 }

@@ -6,6 +6,7 @@
 
 #include "matcher.h"
 #include "pair_progress.h"
+#include "shades.h"
 
 typedef struct Booking Booking;
 
@@ -34,5 +35,8 @@ void booking_resume(Booking *booking);
 
 /* Books the rest of the system's run as it stands. */
 void booking_settle(Booking *booking);
+
+/* What it has booked as excluded or lost since the pair began. */
+const Shades *booking_shades(const Booking *booking);
 
 #endif

@@ -538,6 +538,19 @@ void check_snapshot(const Check *check, Span span, Snapshot *snapshot)
     check_fill_snapshot(check, snapshot, SIZE_MAX);
 }
 
+void check_picture(const Check *check, Span span, Snapshot *snapshot)
+{
+    check_snapshot(check, span, snapshot);
+    past_prepend(matcher_past(check->matcher), span, snapshot);
+    shades_add_all(&snapshot->shades, pairing_shades(check->pairing), span);
+}
+
+double check_reached(const Check *check)
+{
+    const double *reached = pairing_progress(check->pairing)->reached;
+    return fmin(reached[0], reached[1]);
+}
+
 double check_mean_period(const Check *check)
 {
     const Line *lines = pairing_progress(check->pairing)->lines;

@@ -89,7 +89,14 @@ void check_suggest(Check *check, int64_t seq, Diagnosis diagnosis);
 /* Copies the samples that it still holds of a span. */
 void check_snapshot(const Check *check, Span span, Snapshot *snapshot);
 
-/* The same a slice at a time, as with snapshot_begin and snapshot_fill. */
+/* The same for a picture, into an empty one: with the rows before holes, and what was not compared.
+ */
+void check_picture(const Check *check, Span span, Snapshot *snapshot);
+
+/* The time in the run that has been compared, or passed over; or NaN. */
+double check_reached(const Check *check);
+
+/* check_snapshot a slice at a time, as with snapshot_begin and snapshot_fill. */
 void check_begin_snapshot(const Check *check, Span span, Snapshot *snapshot);
 bool check_fill_snapshot(const Check *check, Snapshot *snapshot, size_t bytes);
 

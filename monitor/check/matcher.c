@@ -24,6 +24,7 @@ struct Matcher {
     Level levels[LEVELS], *lowest;
     Survivors *survivors; /* null unless the alarm has been raised in this run, and is up */
     uint64_t past_work;   /* of survivors that are gone */
+    Past *past;           /* may be null */
     MatchProgress progress;
     double aftermath; /* how much after an alarm belongs to its incident */
 };
@@ -54,9 +55,11 @@ Matcher *matcher_create(const MatcherSetup *setup)
     *matcher = (Matcher){.setup = *setup,
                          .options = check_config_options(config),
                          .progress = {.last_violation = -INFINITY}};
-    if (setup->incident)
+    if (setup->incident) {
+        matcher->past = past_create(config, setup->buffers);
         matcher->aftermath =
             fmax(TOLERANCES_OF_AFTERMATH * config->time_tolerance, config->horizon / 50);
+    }
     /* An incident is taken after its aftermath, and must still hold the whole horizon before. */
     matcher->options.horizon = config->horizon + matcher->aftermath;
     memcpy(matcher->options.buffers, setup->buffers, sizeof matcher->options.buffers);
@@ -84,6 +87,7 @@ void matcher_destroy(Matcher *matcher)
         inquests_destroy(level->inquests);
     }
     drop_survivors(matcher);
+    past_destroy(matcher->past);
     free(matcher);
 }
 
@@ -232,9 +236,8 @@ void matcher_end_match(Matcher *matcher, bool is_whole_run)
     }
 }
 
-void matcher_forget(Matcher *matcher, SkoroSide side)
+static void forget(Matcher *matcher, SkoroSide side)
 {
-    matcher_end_match(matcher, false);
     for (Level *level = matcher->lowest; level < matcher->levels + LEVELS; level++)
         skoro_monitor_forget(level->monitor, side);
     if (matcher->survivors)
@@ -242,10 +245,19 @@ void matcher_forget(Matcher *matcher, SkoroSide side)
     matcher->progress.has_verdict = matcher->progress.conforms = false;
 }
 
+void matcher_forget(Matcher *matcher, SkoroSide side, bool breaks)
+{
+    matcher_end_match(matcher, false);
+    past_keep(matcher->past, matcher_monitor(matcher), side, breaks);
+    forget(matcher, side);
+}
+
 void matcher_begin_run(Matcher *matcher, double epoch)
 {
-    matcher_forget(matcher, SKORO_REFERENCE);
-    matcher_forget(matcher, SKORO_SYSTEM);
+    matcher_end_match(matcher, false);
+    forget(matcher, SKORO_REFERENCE);
+    forget(matcher, SKORO_SYSTEM);
+    past_clear(matcher->past);
     drop_survivors(matcher);
     for (Level *level = matcher->lowest; level < matcher->levels + LEVELS; level++) {
         distance_alarm_begin_run(level->alarm, epoch);
@@ -294,6 +306,11 @@ Inquests *matcher_inquests(const Matcher *matcher)
     const Level *level = &matcher->levels[LEVEL_ALARM];
     level = level->state->is_raised ? level : matcher->lowest;
     return level->state->is_raised ? level->inquests : NULL;
+}
+
+const Past *matcher_past(const Matcher *matcher)
+{
+    return matcher->past;
 }
 
 const SkoroMonitor *matcher_monitor(const Matcher *matcher)

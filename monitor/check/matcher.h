@@ -4,7 +4,7 @@
 #define SKORO_MATCHER_H
 
 #include "distance_alarm.h"
-#include "span.h"
+#include "past.h"
 
 typedef struct Matcher Matcher;
 
@@ -49,8 +49,8 @@ typedef enum { DOUBT_NONE, DOUBT_NEAR, DOUBT_WITHIN } Doubt;
 MatcherResult matcher_push(Matcher *matcher, SkoroSide side, double time, const double *values,
                            Doubt doubt);
 
-/* No line will lead from the side's last row to its next. */
-void matcher_forget(Matcher *matcher, SkoroSide side);
+/* No line will be compared from the side's last row to its next. `breaks` is as for past_keep. */
+void matcher_forget(Matcher *matcher, SkoroSide side, bool breaks);
 
 /* Traces shorter than the slack can end before any match has begun, and with no continuation to
  * wait for, that is a violation. */
@@ -81,6 +81,9 @@ AlarmState matcher_alarm(const Matcher *matcher, size_t level);
 
 /* Of the alarm if that is up, or else of the warning; null if neither is. */
 Inquests *matcher_inquests(const Matcher *matcher);
+
+/* Null unless incidents are wanted. */
+const Past *matcher_past(const Matcher *matcher);
 
 /* For its history. */
 const SkoroMonitor *matcher_monitor(const Matcher *matcher);

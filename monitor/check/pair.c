@@ -104,14 +104,15 @@ static void tell_stretch(Pair *pair)
     }
 }
 
-static void end_line(Pair *pair, SkoroSide side)
+/* Unless it `breaks`, the side's rows go on, and only are not needed. */
+static void end_line(Pair *pair, SkoroSide side, bool breaks)
 {
     if (!pair_has_line(&pair->progress, side))
         return;
     pair_book(pair);
     booking_end_line(pair->booking, side);
     tell_stretch(pair);
-    matcher_forget(pair->setup.matcher, side);
+    matcher_forget(pair->setup.matcher, side, breaks);
     pair->progress.lines[side] = (Line){{NAN, NAN}, 0};
     pair->told_until = pair->excused_at = NAN;
     pair->next_piece = -INFINITY;
@@ -194,7 +195,7 @@ static void take_row(Pair *pair, SkoroSide side, double time, const double *valu
     }
     if (faces_exclusion(progress, side) && line->rows >= ROWS_KEPT_IN_VAIN &&
         time < progress->reached[!side] - pair->setup.slack)
-        end_line(pair, side);
+        end_line(pair, side, false);
 
     Doubt doubt = doubt_about(pair, side, time);
     double common_before = pair_common_time(progress);
@@ -202,7 +203,7 @@ static void take_row(Pair *pair, SkoroSide side, double time, const double *valu
     charge_row(pair);
     progress->reached[side] = time;
     if (result == MATCHER_FULL) {
-        end_line(pair, side);
+        end_line(pair, side, true);
         pair->setup.lose(pair->setup.context, side, REASON_OVERRUN, time - progress->shifts[side]);
         return;
     }
@@ -278,7 +279,7 @@ static void give_up_rows(Pair *pair, SkoroSide side, size_t most)
     const double *row = runs_first_row(progress->runs[side]);
     if (!row)
         return;
-    end_line(pair, side);
+    end_line(pair, side, true);
     for (; row && most-- > 0; row = runs_first_row(progress->runs[side])) {
         progress->reached[side] = row[0] + progress->shifts[side];
         runs_release(pair->setup.runs, side);
@@ -298,7 +299,7 @@ bool pair_flow(Pair *pair)
             break;
         const double *row = runs_first_row(progress->runs[side]);
         if (isnan(row[1])) {
-            end_line(pair, side);
+            end_line(pair, side, true);
             progress->reached[side] = row[0] + progress->shifts[side];
         } else {
             take_row(pair, side, times[side], row + 1);
@@ -336,6 +337,11 @@ void pair_settle(Pair *pair)
     pair_book(pair);
     tell_stretch(pair);
     booking_settle(pair->booking);
+}
+
+const Shades *pair_shades(const Pair *pair)
+{
+    return booking_shades(pair->booking);
 }
 
 const PairProgress *pair_progress(const Pair *pair)

@@ -6,6 +6,7 @@
 #include "budget.h"
 #include "matcher.h"
 #include "pair_progress.h"
+#include "shades.h"
 
 /* What a pair works with. All of it must outlive the pair. */
 typedef struct {
@@ -57,6 +58,7 @@ void pair_settle(Pair *pair);
 /* The runs are about to be removed. What it knows of their lines stays until the next pair. */
 void pair_close(Pair *pair);
 
+const Shades *pair_shades(const Pair *pair);
 const PairProgress *pair_progress(const Pair *pair);
 
 #endif

@@ -195,6 +195,7 @@ static void report(Pairing *pairing, const Review *review, const Shortfalls *fou
                      .verdict = verdict,
                      .span = span,
                      .shortfalls = found,
+                     .shades = pair_shades(pairing->pair),
                      .shared = runs_shared_time(review),
                      .has_partial_rows = runs_have_partial_rows(review)});
 }
@@ -502,6 +503,11 @@ void pairing_finish(Pairing *pairing)
 const Runs *pairing_runs(const Pairing *pairing)
 {
     return pairing->runs;
+}
+
+const Shades *pairing_shades(const Pairing *pairing)
+{
+    return pair_shades(pairing->pair);
 }
 
 const PairProgress *pairing_progress(const Pairing *pairing)

@@ -15,6 +15,7 @@ typedef struct {
     Verdict verdict;
     Span span; /* with its epoch */
     const Shortfalls *shortfalls;
+    const Shades *shades;  /* from the reference's epoch; of no use if it had no partner */
     double shared;         /* how long both sides were heard, within the check's bounds */
     bool has_partial_rows; /* a side may have had some signals at a time when it lacked others */
 } RunReport;
@@ -80,6 +81,7 @@ void pairing_pause(Pairing *pairing);
 void pairing_finish(Pairing *pairing);
 
 const Runs *pairing_runs(const Pairing *pairing);
+const Shades *pairing_shades(const Pairing *pairing);
 const PairProgress *pairing_progress(const Pairing *pairing);
 
 #endif

@@ -54,9 +54,18 @@ void snapshot_copy(Snapshot *snapshot, const Snapshot *original, double from, do
     snapshot->config = original->config;
     snapshot->epoch = original->epoch;
     snapshot_set_book(snapshot, original->book);
+    snapshot->shades.count = 0;
+    shades_add_all(&snapshot->shades, &original->shades, (Span){from, until});
     memcpy(snapshot->rig, original->rig, sizeof snapshot->rig);
     for (size_t side = 0; side < 2; side++) {
         SkoroTrace part = trace_between(trace_view(&original->traces[side]), signals, from, until);
+        const Trace *breaks = &original->breaks[side];
+        snapshot->breaks[side].count = 0;
+        for (const double *time = breaks->times; time && time < breaks->times + breaks->count;
+             time++) {
+            if (*time >= from && *time <= until)
+                trace_add(&snapshot->breaks[side], *time, time);
+        }
         Trace *trace = &snapshot->traces[side];
         if (make_room(trace, signals, part.count)) {
             memcpy(trace->times, part.times, part.count * sizeof *part.times);
@@ -74,8 +83,11 @@ void snapshot_clear(Snapshot *snapshot)
 void snapshot_free(Snapshot *snapshot)
 {
     snapshot_set_book(snapshot, NULL);
-    trace_free(&snapshot->traces[0]);
-    trace_free(&snapshot->traces[1]);
+    for (size_t side = 0; side < 2; side++) {
+        trace_free(&snapshot->traces[side]);
+        trace_free(&snapshot->breaks[side]);
+    }
+    shades_free(&snapshot->shades);
 }
 
 size_t snapshot_bytes(const Snapshot *snapshot)
@@ -96,4 +108,15 @@ Span snapshot_common_span(const Snapshot *snapshot)
 double close_look_width(const CheckConfig *config, double period)
 {
     return fmax(TOLERANCES_IN_WIDTH * check_config_slack(config), SAMPLES_IN_WIDTH * period);
+}
+
+double snapshot_close_width(const Snapshot *snapshot)
+{
+    double period = 0;
+    for (const Trace *trace = snapshot->traces; trace < snapshot->traces + 2; trace++) {
+        if (trace->count > 1)
+            period = fmax(period, (trace->times[trace->count - 1] - trace->times[0]) /
+                                      (double)(trace->count - 1));
+    }
+    return close_look_width(snapshot->config, period);
 }

@@ -3,6 +3,7 @@
 #define SKORO_SNAPSHOT_H
 
 #include "codebook.h"
+#include "shades.h"
 #include "skoro/analysis.h"
 #include "trace.h"
 
@@ -14,6 +15,10 @@ typedef struct {
     Codebook *book; /* its own; may be null if no signal holds states */
     Trace traces[2];
     SkoroRows uncopied[2];
+
+    /* Only for a picture. */
+    Trace breaks[2]; /* with no values: the times of the rows from which no line leads on */
+    Shades shades;
 } Snapshot;
 
 /* These reuse the snapshot's memory. Without enough, the traces are empty. `rig` may be null. */
@@ -40,6 +45,8 @@ Span snapshot_common_span(const Snapshot *snapshot);
 
 /* How much time a close look covers: enough tolerances, and enough samples. */
 double close_look_width(const CheckConfig *config, double period);
+
+double snapshot_close_width(const Snapshot *snapshot);
 
 /* The lag is sought beyond the slack, so that it still shows when it is the fault. */
 static inline double lag_range(const CheckConfig *config)

@@ -9,6 +9,8 @@ typedef struct {
     double from, until;
 } Span;
 
+static const Span ALL_TIME = {-INFINITY, INFINITY};
+
 /* The nearest time within the bounds. */
 static inline double span_clip(Span bounds, double time)
 {

@@ -13,6 +13,8 @@ void outcomes_free(Outcomes *outcomes)
         json_decref(outcomes->items[k].violations);
         json_decref(outcomes->items[k].warnings);
         json_decref(outcomes->items[k].runs);
+        for (size_t pair = 0; pair < outcomes->items[k].pair_count; pair++)
+            shades_free(&outcomes->items[k].pairs[pair].shades);
         free(outcomes->items[k].pairs);
         names_free(&outcomes->items[k].omissions);
     }
@@ -31,7 +33,7 @@ void outcomes_judge(Outcomes *outcomes)
     }
 }
 
-static void measure_pair(Outcome *outcome, const CheckTraces *traces, ComparedRuns pair,
+static void measure_pair(Outcome *outcome, const CheckTraces *traces, ComparedRuns *pair,
                          Progress *progress)
 {
     SkoroOptions options = check_config_options(traces->snapshot.config);
@@ -40,17 +42,17 @@ static void measure_pair(Outcome *outcome, const CheckTraces *traces, ComparedRu
                           .keep_going = progress_show,
                           .context = progress,
                           .lean = check_config_lean(traces->snapshot.config)};
-    SkoroBounds bounds = traces_least_threshold(traces, &options, &search);
+    SkoroBounds bounds = traces_least_threshold(traces, &options, &search, ALL_TIME);
     double distance = skoro_bounds_estimate(bounds);
-    if (pair.entry && isfinite(distance))
-        json_put_number(pair.entry, "distance", distance);
+    pair->distance = distance;
+    pair->hardest = bounds.hardest;
+    if (pair->entry && isfinite(distance))
+        json_put_number(pair->entry, "distance", distance);
     if (isnan(distance) || distance <= outcome->distance)
         return;
     outcome->distance = distance;
-    if (outcome->violation_count == 0) {
-        outcome->shown = pair.runs;
-        outcome->hardest = bounds.hardest;
-    }
+    if (outcome->violation_count == 0)
+        outcome->shown = pair->runs;
 }
 
 typedef struct {
@@ -69,7 +71,7 @@ static bool measure_check(void *context, size_t check, Progress *progress, Probl
         is_collected = traces_collect(&traces, measurement->comparison, outcome->wiring,
                                       outcome->pairs[place].runs, problem);
         if (is_collected)
-            measure_pair(outcome, &traces, outcome->pairs[place], &part);
+            measure_pair(outcome, &traces, &outcome->pairs[place], &part);
         traces_free(&traces);
         progress_show(&part, 1);
     }

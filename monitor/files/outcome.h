@@ -8,12 +8,14 @@
 typedef struct {
     RunPair runs;
     json_t *entry; /* in the outcome's `runs`; may be null */
+    Shades shades;
+    double distance, hardest; /* NaN until outcomes_measure */
 } ComparedRuns;
 
 typedef struct {
     const Wiring *wiring; /* the check's; or that of the signal which was found to fail alone */
     Verdict verdict;
-    double distance, hardest; /* NaN until outcomes_measure */
+    double distance; /* NaN until outcomes_measure */
     json_t *violations, *warnings;
     size_t violation_count; /* of which only the first many are listed */
     Names omissions;        /* what keeps it from being complete */

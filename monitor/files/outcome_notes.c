@@ -21,7 +21,6 @@ OutcomeNotes *outcome_notes_create(Outcome *outcome, const Comparison *compariso
 {
     *outcome = (Outcome){wiring,
                          .distance = NAN,
-                         .hardest = NAN,
                          .violations = json_array(),
                          .warnings = json_array(),
                          .runs = json_array(),
@@ -196,7 +195,9 @@ static void take_report(void *context, const Check *check, const RunReport *repo
         recording_is_loaded(comparison_recording(notes->comparison, SKORO_SYSTEM))) {
         outcome->pairs =
             reallocate(outcome->pairs, outcome->pair_count + 1, sizeof *outcome->pairs);
-        outcome->pairs[outcome->pair_count++] = (ComparedRuns){runs, entry};
+        ComparedRuns *pair = &outcome->pairs[outcome->pair_count++];
+        *pair = (ComparedRuns){runs, entry, {0}, NAN, NAN};
+        shades_add_all(&pair->shades, report->shades, ALL_TIME);
     }
 }
 

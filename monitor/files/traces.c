@@ -4,7 +4,7 @@
 #include "monitor/timeline/timeline.h"
 
 typedef struct {
-    Trace *trace, *holes;
+    Trace *trace, *holes, *breaks;
     Rows *rows;
     double shift;
     bool follows_hole, has_failed;
@@ -13,9 +13,11 @@ typedef struct {
 static void collect_row(void *context, double time, const double *values)
 {
     Collector *collector = context;
-    if (values && collector->follows_hole && collector->trace->count > 0)
+    const Trace *trace = collector->trace;
+    if (values && collector->follows_hole && trace->count > 0)
         collector->has_failed |=
-            !trace_add(collector->holes, (double)collector->trace->count, values);
+            !trace_add(collector->holes, (double)trace->count, values) ||
+            !trace_add(collector->breaks, trace->times[trace->count - 1], values);
     collector->follows_hole = !values;
     if (values)
         collector->has_failed |= !trace_add(collector->trace, time + collector->shift, values);
@@ -46,7 +48,7 @@ static bool collect_side(CheckTraces *traces, const Comparison *comparison, cons
     SkoroTrace table = recording_rows(recording, run);
     double epoch = recording_epoch(recording, run);
     Collector collector = {&traces->snapshot.traces[side], &traces->holes[side],
-                           .shift = epoch - traces->snapshot.epoch};
+                           &traces->snapshot.breaks[side], .shift = epoch - traces->snapshot.epoch};
     collector.trace->signals = config->names.count;
     collector.has_failed = !trace_reserve(collector.trace, table.count);
     collector.rows =
@@ -113,25 +115,47 @@ static SkoroTrace stretch_of(const CheckTraces *traces, size_t side, size_t stre
     return (SkoroTrace){trace->times + first, trace_row(trace, first), end - first};
 }
 
+static Span span_of(SkoroTrace trace)
+{
+    return (Span){trace.times[0], trace.times[trace.count - 1]};
+}
+
+/* Of a long stretch beside a short one, no match needs more than what is near. */
+static SkoroTrace near_part(SkoroTrace trace, size_t signals, Span overlap, double slack,
+                            Span within)
+{
+    enum { SLACKS_NEAR = 1000 };
+    double margin = fmax(overlap.until - overlap.from, SLACKS_NEAR * slack);
+    return trace_between(trace, signals, fmax(within.from, overlap.from - margin),
+                         fmin(within.until, overlap.until + margin));
+}
+
 SkoroBounds traces_least_threshold(const CheckTraces *traces, const SkoroOptions *options,
-                                   const SkoroSearch *search)
+                                   const SkoroSearch *search, Span within)
 {
     SkoroBounds worst = {NAN, NAN, NAN};
     if (traces->snapshot.traces[0].count == 0 || traces->snapshot.traces[1].count == 0)
         return worst;
-    double slack = options->threshold * options->time_tolerance;
+    double slack = options->threshold * (options->time_tolerance + fabs(search->lean));
+    /* What a condition has cut short was compared all the same. */
+    double least_overlap = traces->holes[0].count + traces->holes[1].count == 0  ? -slack
+                           : check_config_has_condition(traces->snapshot.config) ? 0
+                                                                                 : slack;
     for (size_t at[2] = {0, 0};
          at[0] <= traces->holes[0].count && at[1] <= traces->holes[1].count;) {
         SkoroTrace pair[2] = {stretch_of(traces, 0, at[0]), stretch_of(traces, 1, at[1])};
-        double ends[2] = {pair[0].times[pair[0].count - 1], pair[1].times[pair[1].count - 1]};
-        double overlap = fmin(ends[0], ends[1]) - fmax(pair[0].times[0], pair[1].times[0]);
-        bool is_whole = traces->holes[0].count + traces->holes[1].count == 0;
+        Span spans[2] = {span_of(pair[0]), span_of(pair[1])};
+        Span overlap = {fmax(spans[0].from, spans[1].from), fmin(spans[0].until, spans[1].until)};
+        at[spans[1].until < spans[0].until]++;
+        if (overlap.until - overlap.from < least_overlap || overlap.until < within.from ||
+            overlap.from > within.until)
+            continue;
+        for (size_t side = 0; side < 2; side++)
+            pair[side] = near_part(pair[side], options->signal_count, overlap, slack, within);
         SkoroBounds bounds;
-        if (overlap >= (is_whole ? -slack : slack) &&
-            skoro_least_threshold(options, pair, search, &bounds) == SKORO_OK &&
+        if (skoro_least_threshold(options, pair, search, &bounds) == SKORO_OK &&
             !(bounds.high <= worst.high))
             worst = bounds;
-        at[ends[1] < ends[0]]++;
     }
     return worst;
 }

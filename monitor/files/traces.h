@@ -27,8 +27,9 @@ bool traces_collect_uncut(CheckTraces *traces, const Comparison *comparison, con
                           RunPair runs, Problem *problem);
 void traces_free(CheckTraces *traces);
 
-/* The least threshold of the worst stretch between holes; NaN if there is nothing to compare. */
+/* The least threshold of the worst stretch between holes, within a span; NaN if there is nothing to
+ * compare. */
 SkoroBounds traces_least_threshold(const CheckTraces *traces, const SkoroOptions *options,
-                                   const SkoroSearch *search);
+                                   const SkoroSearch *search, Span within);
 
 #endif

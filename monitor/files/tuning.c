@@ -82,7 +82,7 @@ bool need_add_run(Need *need, const CheckTraces *traces, Progress *progress)
         Progress part = progress_part(progress, need->steps);
         SkoroSearch search = {need->needs[step] / signal.tolerance, high, true, progress_show,
                               .context = &part};
-        high = traces_least_threshold(traces, &options, &search).high;
+        high = traces_least_threshold(traces, &options, &search, ALL_TIME).high;
         need->needs[step] = fmax(need->needs[step], high * signal.tolerance);
         progress_show(&part, 1);
     }

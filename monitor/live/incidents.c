@@ -58,8 +58,8 @@ static void keep_in_memory(Incidents *incidents, const Check *check, const Incid
     kept->seq = incident->seq;
     kept->follower = incident->follower;
     kept->time = incident->time;
-    check_snapshot(check, (Span){incident->time - width, incident->time + width / 2},
-                   &kept->snapshot);
+    check_picture(check, (Span){incident->time - width, incident->time + width / 2},
+                  &kept->snapshot);
     incidents->bytes += snapshot_bytes(&kept->snapshot);
     for (size_t k = 0; k + 1 < MOST_KEPT && incidents->bytes > MOST_KEPT_BYTES; k++)
         let_go(incidents, &incidents->kept[(incidents->count + k) % MOST_KEPT]);
