@@ -2,7 +2,7 @@ pkg_check_modules(SYSTEMD REQUIRED IMPORTED_TARGET libsystemd)
 pkg_check_modules(KISSFFT REQUIRED IMPORTED_TARGET kissfft-float)
 find_file(DYGRAPHS dygraph.min.js PATHS /usr/share/javascript/dygraphs REQUIRED)
 
-set(page index.html report.html style.css dom.js plots.js diagram.js views.js runs.js
+set(page index.html report.html style.css dom.js plot.js plots.js diagram.js views.js runs.js
   dashboard.js report.js)
 list(TRANSFORM page PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/web/page/)
 list(APPEND page ${DYGRAPHS})
@@ -16,8 +16,8 @@ add_library(skoro_program STATIC embedded.c
   check/codebook.c check/conditions.c check/deferred.c check/distance_alarm.c check/exclusions.c
   check/exhibit.c check/gate.c check/holdup.c check/holdup_alarms.c check/inquest.c check/joiner.c
   check/ledger.c check/lost_time.c check/matcher.c check/median.c check/pair.c check/pairing.c
-  check/policy.c check/rows.c check/runs.c check/shortfall.c check/snapshot.c check/survivors.c
-  check/tap.c check/trace.c
+  check/past.c check/policy.c check/rows.c check/runs.c check/shades.c check/shortfall.c
+  check/snapshot.c check/survivors.c check/tap.c check/trace.c
   commands/check.c commands/cli.c commands/command.c commands/demo.c commands/distance.c
   commands/export.c commands/inspect.c commands/keygen.c commands/monitor.c commands/options.c
   commands/replay.c commands/signals.c commands/tune.c commands/validate.c commands/watch.c
@@ -36,7 +36,7 @@ add_library(skoro_program STATIC embedded.c
   live/unit_doubt.c
   timeline/cursors.c timeline/doubt.c timeline/holes.c timeline/order.c timeline/recent.c
   timeline/timeline.c timeline/trigger.c timeline/waiting.c
-  web/assets.c web/dashboard.c web/metrics.c web/report.c web/thin.c web/view.c)
+  web/assets.c web/dashboard.c web/differences.c web/metrics.c web/report.c web/thin.c web/view.c)
 target_include_directories(skoro_program PUBLIC ${PROJECT_BINARY_DIR})
 target_link_libraries(skoro_program PUBLIC skoro_exact skoro_adapters PkgConfig::SYSTEMD
   PkgConfig::KISSFFT)

@@ -75,6 +75,7 @@ typedef struct {
     Snapshot snapshot;
     double focus;
     const char *signal;
+    Diagnosis diagnosis;
     Trace history;
     json_t *json;
 } Query;
@@ -122,10 +123,13 @@ static void copy_check(void *context)
         if (strcmp(checks->items[index].name, query->check) != 0)
             continue;
         CheckStatus status = check_status(rig_check(rig, index));
-        double now = fmax(status.until, -INFINITY), horizon = checks->items[index].horizon;
-        check_snapshot(rig_check(rig, index), (Span){now - horizon, now + horizon / 4},
-                       &query->snapshot);
+        double now = isnan(status.until) ? check_reached(rig_check(rig, index)) : status.until;
+        now = fmax(now, -INFINITY);
+        double horizon = checks->items[index].horizon;
+        check_picture(rig_check(rig, index), (Span){now - horizon, now + horizon / 4},
+                      &query->snapshot);
         query->signal = status.signal;
+        query->diagnosis = status.diagnosis;
         query->first_seq = status.first_seq;
         const RowQueue *history = &rig_findings(rig, index)->history;
         for (size_t k = 0; k < history->count; k++)
@@ -155,7 +159,8 @@ static void serve_view(Query *query, void (*copy)(void *), const char *absence,
     } else if (!query->is_found) {
         fail(response, HTTP_NOT_FOUND, absence);
     } else {
-        json_t *view = view_json(&query->snapshot, query->focus, query->signal),
+        json_t *view = view_json(&query->snapshot,
+                                 (Focus){query->focus, query->signal, query->diagnosis}),
                *history = json_array();
         for (size_t k = 0; k < query->history.count; k++) {
             const double *row = trace_row(&query->history, k);

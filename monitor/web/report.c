@@ -13,28 +13,49 @@ enum {
     HISTORY_STEPS = 120,
 };
 
-/* The distance and the lag of one stretch after another. */
-static json_t *history_of(const Snapshot *snapshot)
+/* The distances of one pair of runs, stretch by stretch. */
+typedef struct {
+    const CheckTraces *traces;
+    const ComparedRuns *pair;
+    double worst_at; /* the middle of the worst stretch of the whole; NaN until that is known */
+} Distances;
+
+/* A stretch is a part of the run with free ends, so none is above the run's distance. The worst
+ * stands for that, which may take more than a stretch to show. */
+static json_t *history_of(Distances *all, Span span)
 {
-    const CheckConfig *config = snapshot->config;
+    const CheckConfig *config = all->traces->snapshot.config;
     SkoroOptions options = check_config_options(config);
-    Span span = snapshot_common_span(snapshot);
-    double slack = check_config_slack(config),
-           step = fmax((span.until - span.from) / HISTORY_STEPS, 2 * slack);
-    json_t *history = json_array();
-    for (int k = 0; step > 0 && k < HISTORY_STEPS && span.from + k * step < span.until; k++) {
-        double from = span.from + k * step, until = fmin(from + step, span.until), lag = NAN;
-        SkoroTrace parts[2];
-        for (size_t side = 0; side < 2; side++)
-            parts[side] = trace_between(trace_view(&snapshot->traces[side]), options.signal_count,
-                                        from - 3 * slack, until + 3 * slack);
-        SkoroBounds bounds = {NAN, NAN, NAN};
-        skoro_least_threshold(&options, parts, &(SkoroSearch){.guess = config->threshold}, &bounds);
-        skoro_fit_lag(&options, parts, lag_range(config), &lag);
-        json_array_append_new(
-            history, view_history_entry((from + until) / 2, skoro_bounds_estimate(bounds), lag));
+    double whole = all->pair->distance, slack = check_config_slack(config);
+    SkoroSearch search = {config->threshold, whole, .lean = check_config_lean(config)};
+    size_t count = (size_t)fmin(HISTORY_STEPS, ceil((span.until - span.from) / slack)), worst = 0;
+    double step = (span.until - span.from) / (double)count, distances[HISTORY_STEPS], largest = -1;
+    for (size_t k = 0; k < count; k++) {
+        double from = span.from + (double)k * step;
+        SkoroBounds bounds = traces_least_threshold(all->traces, &options, &search,
+                                                    (Span){from - slack, from + step + slack});
+        distances[k] = isnan(bounds.high) ? NAN : fmin(skoro_bounds_estimate(bounds), whole);
+        worst = distances[k] > largest ? k : worst;
+        largest = fmax(largest, distances[k]);
     }
+    if (isnan(all->worst_at))
+        all->worst_at = span.from + ((double)worst + 0.5) * step;
+    bool has_worst = largest >= 0 && span_clip(span, all->worst_at) == all->worst_at;
+    json_t *history = json_array();
+    for (size_t k = 0; k < count; k++)
+        json_array_append_new(
+            history, view_history_entry(span.from + ((double)k + 0.5) * step,
+                                        has_worst && k == worst ? whole : distances[k], NAN));
     return history;
+}
+
+static json_t *view_with_history(const Snapshot *snapshot, Focus focus, Distances *distances)
+{
+    json_t *view = view_json(snapshot, focus);
+    Span span = snapshot_common_span(snapshot);
+    json_object_set_new(view, "history",
+                        span.from < span.until ? history_of(distances, span) : json_array());
+    return view;
 }
 
 /* Gives the view away to `owner` if it fits the page. */
@@ -45,29 +66,88 @@ static bool attach(json_t *owner, json_t *view, size_t *bytes)
     return *bytes < MOST_DATA_BYTES;
 }
 
+static Focus focus_on(const json_t *violation, const Snapshot *snapshot)
+{
+    return (Focus){json_number_at(violation, "detected_at") - snapshot->epoch,
+                   json_text_at(violation, "signal"), diagnosis_of(violation)};
+}
+
 static void add_views(json_t *check, const Outcome *outcome, const Snapshot *snapshot,
-                      size_t *bytes)
+                      Distances *distances, size_t *bytes)
 {
     json_t *violations = json_object_get(check, "violations"),
            *first = json_array_get(violations, 0);
-    double focus =
-        first ? json_number_at(first, "detected_at") - snapshot->epoch : outcome->hardest;
-    json_t *view = view_json(snapshot, focus, json_text_at(first, "signal"));
-    json_object_set_new(view, "history", history_of(snapshot));
-    bool fits = attach(check, view, bytes);
+    Focus whole = first ? focus_on(first, snapshot) : (Focus){.time = distances->pair->hardest};
+    bool fits = attach(check, view_with_history(snapshot, whole, distances), bytes);
 
     Snapshot around = {0};
-    double width = view_width(snapshot);
     for (size_t k = 0; fits && k < json_array_size(violations) && k < outcome->shown_violations &&
                        k < FROZEN_PER_CHECK;
          k++) {
         json_t *violation = json_array_get(violations, k);
-        double time = json_number_at(violation, "detected_at") - snapshot->epoch;
-        snapshot_copy(&around, snapshot, time - width, time + width / 2);
-        fits =
-            attach(violation, view_json(&around, time, json_text_at(violation, "signal")), bytes);
+        Focus focus = focus_on(violation, snapshot);
+        double width = snapshot_close_width(snapshot);
+        snapshot_copy(&around, snapshot, focus.time - 0.6 * width, focus.time + width);
+        fits = attach(violation, view_with_history(&around, focus, distances), bytes);
     }
     snapshot_free(&around);
+}
+
+/* The ledger has what lies between the check's bounds, where the system was heard. */
+static void shade(Snapshot *whole, const Snapshot *cut, const ComparedRuns *pair)
+{
+    const CheckConfig *config = whole->config;
+    Span all = {INFINITY, -INFINITY}, booked = snapshot_common_span(cut);
+    for (const Trace *trace = whole->traces; trace < whole->traces + 2; trace++)
+        all = (Span){fmin(all.from, trace->times[0]),
+                     fmax(all.until, trace->times[trace->count - 1])};
+    const Shades *shades = &pair->shades;
+    if (shades->count > 0)
+        booked = (Span){fmin(booked.from, shades->items[0].span.from),
+                        fmax(booked.until, shades->items[shades->count - 1].span.until)};
+    booked = isnan(booked.from) ? (Span){all.until, all.until} : booked;
+    double slack = check_config_slack(config);
+    if (booked.from - all.from > slack)
+        shades_add(&whole->shades, (Shade){{all.from, booked.from}, isnan(config->from)});
+    shades_add_all(&whole->shades, shades, ALL_TIME);
+    if (all.until - booked.until > slack)
+        shades_add(&whole->shades, (Shade){{booked.until, all.until}, isnan(config->until)});
+}
+
+static const ComparedRuns *shown_pair(const Outcome *outcome)
+{
+    for (const ComparedRuns *pair = outcome->pairs; pair < outcome->pairs + outcome->pair_count;
+         pair++) {
+        if (memcmp(&pair->runs, &outcome->shown, sizeof pair->runs) == 0)
+            return pair;
+    }
+    return NULL;
+}
+
+/* What was cut is drawn too, under its shade. */
+static bool plot(json_t *check, const Outcome *outcome, const Comparison *comparison, size_t *bytes,
+                 Problem *problem)
+{
+    const ComparedRuns *pair = shown_pair(outcome);
+    const CheckConfig *config = outcome->wiring->config;
+    if (!pair)
+        return true;
+    bool cuts = !isnan(config->from) || !isnan(config->until) || check_config_has_condition(config);
+    CheckTraces cut, uncut = {0};
+    bool is_collected =
+        traces_collect(&cut, comparison, outcome->wiring, pair->runs, problem) &&
+        (!cuts || traces_collect_uncut(&uncut, comparison, outcome->wiring, pair->runs, problem));
+    Snapshot *whole = cuts ? &uncut.snapshot : &cut.snapshot;
+    if (is_collected && whole->traces[0].count > 0 && whole->traces[1].count > 0) {
+        shade(whole, &cut.snapshot, pair);
+        view_unwrap_angles(whole);
+        add_views(check, outcome, whole, &(Distances){&cut, pair, NAN}, bytes);
+        if (pair->entry)
+            json_object_set(check, "shown_run", pair->entry);
+    }
+    traces_free(&cut);
+    traces_free(&uncut);
+    return is_collected;
 }
 
 static json_t *shortened_outcomes(const Outcomes *outcomes, const Comparison *comparison,
@@ -128,18 +208,9 @@ bool report_write(const Outcomes *outcomes, const Comparison *comparison, Buffer
     /* If not all fit, the worst get their plots first. */
     for (int verdict = VERDICT_VIOLATES; verdict >= VERDICT_CONFORMS; verdict--) {
         for (size_t k = 0; is_collected && bytes < MOST_DATA_BYTES && k < outcomes->count; k++) {
-            if (outcomes->items[k].verdict != (Verdict)verdict)
-                continue;
-            CheckTraces traces;
-            is_collected = traces_collect(&traces, comparison, outcomes->items[k].wiring,
-                                          outcomes->items[k].shown, problem);
-            if (is_collected && traces.snapshot.traces[0].count > 0 &&
-                traces.snapshot.traces[1].count > 0) {
-                view_unwrap_angles(&traces.snapshot);
-                add_views(json_array_get(json_object_get(data, "checks"), k), &outcomes->items[k],
-                          &traces.snapshot, &bytes);
-            }
-            traces_free(&traces);
+            if (outcomes->items[k].verdict == (Verdict)verdict)
+                is_collected = plot(json_array_get(json_object_get(data, "checks"), k),
+                                    &outcomes->items[k], comparison, &bytes, problem);
         }
     }
     write_page(data, html);

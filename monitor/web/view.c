@@ -3,6 +3,7 @@
 #include "adapters/base/memory.h"
 #include "adapters/base/number.h"
 #include "adapters/event.h"
+#include "differences.h"
 #include "monitor/check/joiner.h"
 #include "skoro/analysis.h"
 #include "thin.h"
@@ -19,7 +20,7 @@ enum {
     PATH_POINTS = 600,
 };
 
-static const double DIAGRAM_MARGIN = 1.2;
+static const double DIAGRAM_MARGIN = 1.2, LAG_RANGES_IN_WIDTH = 8;
 
 /* Digits finer than a plot can show would only make it heavier. */
 static json_t *rounded(double number, double resolution)
@@ -34,17 +35,6 @@ json_t *view_history_entry(double time, double distance, double lag)
 {
     return json_pack("[ooo]", rounded(time, 1e-9), json_number_or_null(distance),
                      json_number_or_null(number_rounded(lag, 4)));
-}
-
-double view_width(const Snapshot *snapshot)
-{
-    double period = 0;
-    for (const Trace *trace = snapshot->traces; trace < snapshot->traces + 2; trace++) {
-        if (trace->count > 1)
-            period = fmax(period, (trace->times[trace->count - 1] - trace->times[0]) /
-                                      (double)(trace->count - 1));
-    }
-    return close_look_width(snapshot->config, period);
 }
 
 void view_unwrap_angles(Snapshot *snapshot)
@@ -68,6 +58,7 @@ typedef struct {
     const SkoroOptions *options;
     size_t signal;
     double time_resolution, value_resolution;
+    double early, late, lag_range; /* at the threshold */
 } Plot;
 
 static json_t *points_json(const Plot *plot, const Trace *thinned)
@@ -110,10 +101,11 @@ static json_t *band_json(const Plot *plot, const Trace *reference)
     double start = reference->count > 0 ? reference->times[0] : 0;
     double step =
         reference->count > 0 ? (reference->times[reference->count - 1] - start) / BAND_STEPS : 0;
-    double reach = fmax(options->threshold * options->time_tolerance, step / 2);
     for (int k = 0; step > 0 && k <= BAND_STEPS; k++) {
         double time = start + k * step;
-        Span range = range_within(plot, reference, (Span){time - reach, time + reach});
+        Span range = range_within(
+            plot, reference,
+            (Span){time - fmax(plot->late, step / 2), time + fmax(plot->early, step / 2)});
         json_array_append_new(band, rounded(time, plot->time_resolution));
         json_array_append_new(band,
                               rounded(skoro_signal_offset(signal, range.from, -options->threshold),
@@ -139,6 +131,21 @@ static json_t *states_json(const Codebook *book, size_t signal)
     return states;
 }
 
+static void put_differences(json_t *json, const Snapshot *snapshot, Plot plot, size_t points)
+{
+    Trace differences = {.signals = 1}, lags = {.signals = 1}, thinned = {.signals = 1};
+    differences_find(snapshot, plot.signal, plot.lag_range, &differences, &lags);
+    SkoroOptions alone = {&plot.options->signals[plot.signal], .signal_count = 1};
+    trace_thin(&thinned, trace_view(&differences), &alone, 0, points);
+    json_object_set_new(json, "difference", points_json(&plot, &thinned));
+    trace_thin(&thinned, trace_view(&lags), &alone, 0, points);
+    plot.value_resolution = plot.lag_range * 1e-4;
+    json_object_set_new(json, "lag", points_json(&plot, &thinned));
+    trace_free(&differences);
+    trace_free(&lags);
+    trace_free(&thinned);
+}
+
 static json_t *signal_json(const Snapshot *snapshot, Plot plot, size_t points)
 {
     double tolerance = plot.options->signals[plot.signal].tolerance;
@@ -156,6 +163,9 @@ static json_t *signal_json(const Snapshot *snapshot, Plot plot, size_t points)
             json_object_set_new(json, "band", band_json(&plot, &thinned));
     }
     trace_free(&thinned);
+    if (plot.options->signals[plot.signal].relative > 0)
+        json_put_number(json, "relative", plot.options->signals[plot.signal].relative);
+    put_differences(json, snapshot, plot, points);
     return json;
 }
 
@@ -181,10 +191,24 @@ static json_t *picture_json(const SkoroPicture *picture, bool is_thinned)
                      path, "dies", picture->dies, "thinned", is_thinned);
 }
 
+/* The last stretch that is not shaded and begins by this time, which may be NaN. */
+static Span compared_round(const Snapshot *snapshot, double time)
+{
+    Span common = snapshot_common_span(snapshot), found = {NAN, NAN};
+    const Shades *shades = &snapshot->shades;
+    for (size_t k = 0; k <= shades->count; k++) {
+        Span span = {k > 0 ? span_clip(common, shades->items[k - 1].span.until) : common.from,
+                     k < shades->count ? span_clip(common, shades->items[k].span.from)
+                                       : common.until};
+        found = span.from < span.until && !(span.from > time) ? span : found;
+    }
+    return found;
+}
+
 static json_t *diagram_json(const Snapshot *snapshot, SkoroOptions options, double focus)
 {
-    Span span = snapshot_common_span(snapshot);
-    double width = view_width(snapshot), slack = check_config_slack(snapshot->config);
+    Span span = compared_round(snapshot, focus);
+    double width = snapshot_close_width(snapshot), slack = check_config_slack(snapshot->config);
     SkoroPicture picture = {.columns = DIAGRAM_COLUMNS,
                             .rows = DIAGRAM_ROWS,
                             .lag_range = DIAGRAM_MARGIN * slack,
@@ -219,7 +243,33 @@ static json_t *diagram_json(const Snapshot *snapshot, SkoroOptions options, doub
     return json;
 }
 
-json_t *view_json(const Snapshot *snapshot, double focus, const char *first_signal)
+static void put_gaps(json_t *view, const Snapshot *snapshot, double resolution)
+{
+    json_t *shades = json_array(), *breaks = json_object();
+    for (size_t k = 0; k < snapshot->shades.count; k++) {
+        Shade shade = snapshot->shades.items[k];
+        json_array_append_new(shades,
+                              json_pack("{so so ss}", "from", rounded(shade.span.from, resolution),
+                                        "until", rounded(shade.span.until, resolution), "part",
+                                        shade.is_lost ? "lost" : "excluded"));
+    }
+    for (size_t side = 0; side < 2; side++) {
+        const Trace *own = &snapshot->breaks[side];
+        json_t *times = json_array();
+        for (size_t k = 0; k < own->count; k += 1 + own->count / MOST_POINTS_PER_SIGNAL)
+            json_array_append_new(times, rounded(own->times[k], resolution));
+        json_object_set_new(breaks, STREAM_NAMES[side], times);
+    }
+    json_object_set_new(view, "uncompared", shades);
+    json_object_set_new(view, "breaks", breaks);
+}
+
+static json_t *number_json(double number)
+{
+    return json_number_or_null(number_rounded(number, 9));
+}
+
+json_t *view_json(const Snapshot *snapshot, Focus focus)
 {
     const CheckConfig *config = snapshot->config;
     SkoroOptions options = check_config_options(config);
@@ -227,19 +277,28 @@ json_t *view_json(const Snapshot *snapshot, double focus, const char *first_sign
         options.signal_count < MOST_PLOTTED_SIGNALS ? options.signal_count : MOST_PLOTTED_SIGNALS;
     size_t points =
         (size_t)fmin(MOST_POINTS_PER_SIGNAL, fmax(BAND_STEPS, POINTS_PER_VIEW / (double)count));
-    size_t first = first_signal ? names_find(&config->names, text_of(first_signal)) : NO_NAME;
+    size_t first = focus.signal ? names_find(&config->names, text_of(focus.signal)) : NO_NAME;
     first = first == NO_NAME ? 0 : first;
 
-    Plot plot = {.options = &options, .time_resolution = view_width(snapshot) * 1e-5};
+    double width = snapshot_close_width(snapshot);
+    Plot plot = {.options = &options,
+                 .time_resolution = width * 1e-5,
+                 .early = config->threshold * check_config_early(config),
+                 .late = config->threshold * check_config_late(config),
+                 .lag_range = fmax(lag_range(config), width / LAG_RANGES_IN_WIDTH)};
+    if (focus.diagnosis.kind == FAULT_LATE || focus.diagnosis.kind == FAULT_EARLY)
+        plot.lag_range = fmax(plot.lag_range, 1.5 * focus.diagnosis.amount);
     json_t *signals = json_array();
     for (size_t k = 0; k < count; k++) {
         plot.signal = k == 0 ? first : k <= first ? k - 1 : k;
         json_array_append_new(signals, signal_json(snapshot, plot, points));
     }
-    return json_pack("{so so so sb so sI so}", "epoch", json_number_or_null(snapshot->epoch),
-                     "threshold", json_number_or_null(number_rounded(config->threshold, 9)),
-                     "slack", json_number_or_null(number_rounded(check_config_slack(config), 9)),
-                     "hold", config->hold, "signals", signals, "signal_count",
-                     (json_int_t)options.signal_count, "diagram",
-                     diagram_json(snapshot, options, focus));
+    json_t *view = json_pack(
+        "{so so so so so sb so sI so}", "epoch", json_number_or_null(snapshot->epoch), "threshold",
+        number_json(config->threshold), "slack", number_json(check_config_slack(config)), "early",
+        number_json(plot.early), "late", number_json(plot.late), "hold", config->hold, "signals",
+        signals, "signal_count", (json_int_t)options.signal_count, "diagram",
+        diagram_json(snapshot, options, focus.time));
+    put_gaps(view, snapshot, plot.time_resolution);
+    return view;
 }

@@ -1,0 +1,85 @@
+#include "differences.h"
+
+#include <stdlib.h>
+
+/* A lag is steady over a piece. */
+static const double MOST_PIECES = 120, PIECES_IN_CLOSE_LOOK = 12;
+
+typedef struct {
+    SkoroOptions options;
+    SkoroTrace traces[2];
+    double length; /* of a piece */
+    SkoroRetiming retiming;
+    double lag; /* the last that stood out, or NaN */
+    Trace *differences, *lags;
+} Walk;
+
+static void take_piece(Walk *walk, Span piece, Span compared)
+{
+    SkoroRetiming *retiming = &walk->retiming;
+    SkoroTrace parts[2];
+    double slack = fabs(retiming->lean) + walk->options.threshold * walk->options.time_tolerance;
+    for (SkoroSide side = 0; side < 2; side++) {
+        /* A lag shows only over a stretch that is long enough to bend. */
+        double margin = slack + retiming->lag_range * (side == SKORO_SYSTEM ? 1 : 2);
+        parts[side] = trace_between(walk->traces[side], 1, span_clip(compared, piece.from - margin),
+                                    span_clip(compared, piece.until + margin));
+    }
+    retiming->from = piece.from;
+    retiming->until = piece.until;
+    retiming->lag = walk->lag;
+    if (skoro_retime(&walk->options, parts, retiming) == SKORO_OK) {
+        for (size_t k = 0; k < retiming->count; k++)
+            trace_add(walk->differences, retiming->times[k], &retiming->differences[k]);
+        if (!isnan(retiming->lag)) {
+            walk->lag = retiming->lag;
+            trace_add(walk->lags, (piece.from + piece.until) / 2, &walk->lag);
+        }
+    }
+    free(retiming->times);
+    free(retiming->differences);
+}
+
+static void take_stretch(Walk *walk, Span span)
+{
+    double length = span.until - span.from;
+    size_t pieces = length > 0 ? (size_t)fmax(1, rint(length / walk->length)) : 0;
+    for (size_t k = 0; k < pieces; k++)
+        take_piece(walk,
+                   (Span){span.from + length * (double)k / (double)pieces,
+                          span.from + length * (double)(k + 1) / (double)pieces},
+                   span);
+}
+
+void differences_find(const Snapshot *snapshot, size_t signal, double lag_range, Trace *differences,
+                      Trace *lags)
+{
+    const CheckConfig *config = snapshot->config;
+    Span common = snapshot_common_span(snapshot);
+    Walk walk = {
+        check_config_options(config),
+        .length = fmax((common.until - common.from) / MOST_PIECES,
+                       snapshot_close_width(snapshot) / PIECES_IN_CLOSE_LOOK),
+        .retiming = {.lean = config->threshold * check_config_lean(config), .lag_range = lag_range},
+        .lag = NAN,
+        .differences = differences,
+        .lags = lags};
+    walk.options.signals += signal;
+    walk.options.signal_count = 1;
+    Trace own[2] = {{.signals = 1}, {.signals = 1}};
+    for (size_t side = 0; side < 2; side++) {
+        const Trace *trace = &snapshot->traces[side];
+        for (size_t row = 0; row < trace->count; row++)
+            trace_add(&own[side], trace->times[row], trace_row(trace, row) + signal);
+        walk.traces[side] = trace_view(&own[side]);
+    }
+    double from = common.from;
+    for (size_t k = 0; k < snapshot->shades.count; k++) {
+        Span shade = snapshot->shades.items[k].span;
+        take_stretch(&walk, (Span){from, span_clip(common, shade.from)});
+        from = span_clip(common, shade.until);
+    }
+    take_stretch(&walk, (Span){from, common.until});
+    trace_free(&own[0]);
+    trace_free(&own[1]);
+}
