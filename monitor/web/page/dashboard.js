@@ -1,5 +1,5 @@
 "use strict";
-/* global element, byId, fill, badge, figure, short, duration, moment, chosen, linkTo, Detail, checkCard, showRuns, onLookChange */
+/* global element, byId, fill, badge, figure, short, duration, moment, chosen, linkTo, Detail, checkCard, showRuns, onLookChange, diagnosisText */
 
 const REFRESH_MS = 500;
 const PATIENCE_MS = 3000;
@@ -22,6 +22,7 @@ const page = {
   heardAt: 0,
   isLost: false,
   isFetchingView: false,
+  isFrozen: false,
 };
 
 /**
@@ -112,7 +113,10 @@ function showList() {
     const hasRecovered = status.state === "ok" && Number(status.distance_low) > status.threshold;
     const measure = `${hasRecovered ? "recovered from" : "distance"} ${distanceOf(status)}`;
     const behind = status.behind ? `${duration(status.coverage.pending)} behind` : "";
-    const note = blind || behind || (status.distance === null ? "nothing compared yet" : measure);
+    const idle =
+      status.coverage.compared > 0 ? "nothing is being compared" : "nothing compared yet";
+    const diagnosis = status.diagnosis ? diagnosisText(status.diagnosis) : "";
+    const note = blind || behind || diagnosis || (status.distance === null ? idle : measure);
     return checkCard(choiceOf(status), status === current, {
       title: titleOf(status),
       state: stateOf(status),
@@ -128,25 +132,49 @@ function showList() {
 }
 
 /**
- * The raised events of one check, the newest first, and whether each has cleared.
+ * The raised events of one check, the newest first, and the event that cleared each, if one has.
  * @param {Status} status
  */
 function alarmsOf(status) {
-  const cleared = new Set();
+  /** @type {Map<string, AlarmEvent>} */
+  const cleared = new Map();
   const events = page.alarms.filter((event) => isSameCheck(event, status)).reverse();
   return events.flatMap((event) => {
     const kind = [event.reason, event.severity, event.stream].join();
-    if (event.state === "raised") return [{ event, isCleared: cleared.has(kind) }];
-    cleared.add(kind);
-    return [];
+    const end = cleared.get(kind);
+    if (event.state !== "raised") cleared.set(kind, event);
+    // A status has the diagnosis of the alarm, or else of the warning.
+    const isInStatus = event.reason === "distance" && event.severity === status.state;
+    const { diagnosis = undefined } = event.follows ? {} : end || (isInStatus ? status : {});
+    return event.state === "raised" ? [{ event, isCleared: Boolean(end), diagnosis }] : [];
   });
+}
+
+/** @param {Alarm} alarm */
+function headline({ event, diagnosis }) {
+  return diagnosis
+    ? element("strong", "headline", `${event.signal}: ${diagnosisText(diagnosis)}`)
+    : null;
+}
+
+/**
+ * The alarm whose samples are wanted: the one that was picked, or else a violation that is up.
+ * @param {Status} status
+ */
+function wantedSeq(status) {
+  if (chosen().has("alarm") || chosen().has("live")) return chosen().get("alarm") || "";
+  const up = alarmsOf(status).find(
+    ({ event, isCleared }) => !isCleared && event.reason === "distance" && !event.follows,
+  );
+  return up ? String(up.event.seq) : "";
 }
 
 /**
  * @param {Status} status
- * @param {{event: AlarmEvent, isCleared: boolean}} alarm
+ * @param {Alarm} alarm
  */
-function alarmRow(status, { event, isCleared }) {
+function alarmRow(status, alarm) {
+  const { event, isCleared } = alarm;
   const when = [
     new Date(event.wall * 1000).toLocaleTimeString(),
     event.run !== undefined && `run ${event.run}`,
@@ -162,9 +190,10 @@ function alarmRow(status, { event, isCleared }) {
   const seq = String(event.seq);
   return linkTo(
     { ...choiceOf(status), alarm: seq },
-    chosen().get("alarm") === seq,
+    wantedSeq(status) === seq,
     "event",
     heading,
+    headline(alarm),
     element("div", "", event.message),
   );
 }
@@ -198,27 +227,19 @@ function showTexts(detail, status) {
   );
 
   const alarms = alarmsOf(status);
-  const frozen = alarms.find(({ event }) => String(event.seq) === chosen().get("alarm"));
+  const picked = alarms.find(({ event }) => String(event.seq) === chosen().get("alarm"));
   const active = alarms
     .filter(({ isCleared }) => !isCleared)
     .filter(({ event }, place) => !event.follows || place < MOST_FOLLOWERS)
-    .reverse()
-    .map(({ event }) => element("div", `card notice ${event.severity}`, event.message));
-  const about = page.view ? "Frozen at this alarm" : "No samples are kept for this alarm";
-  const back = linkTo(choiceOf(status), false, "", "Back to live");
+    .reverse();
+  const about = page.isFrozen ? "Frozen at this alarm. " : "No samples are kept for this alarm. ";
+  const live = linkTo({ ...choiceOf(status), live: "" }, false, "", "Follow the streams");
   fill(
     detail.notices,
-    ...(chosen().has("alarm")
-      ? [
-          element(
-            "div",
-            "card notice frozen",
-            element("strong", "", `${about}: `),
-            frozen ? `${frozen.event.message}. ` : "",
-            back,
-          ),
-        ]
-      : active),
+    ...(picked ? [picked] : active).map((alarm) =>
+      element("div", `card notice ${alarm.event.severity}`, headline(alarm), alarm.event.message),
+    ),
+    (page.isFrozen || chosen().has("alarm")) && element("div", "frozen", about, live),
   );
   detail.notices.hidden = !detail.notices.firstChild;
   fill(
@@ -234,7 +255,7 @@ function drawView() {
   // Each run has the same times, so only the alarms of the one in view are marked.
   const firstSeq = (page.view && page.view.first_seq) || Infinity;
   const isInView = (/** @type {AlarmEvent} */ { seq }) =>
-    seq >= firstSeq || String(seq) === chosen().get("alarm");
+    seq >= firstSeq || String(seq) === wantedSeq(status);
   page.detail.show(
     page.view,
     alarmsOf(status).flatMap(({ event }) =>
@@ -243,23 +264,33 @@ function drawView() {
   );
 }
 
-/** @param {Status} status */
-function viewPath(status) {
-  const seq = chosen().get("alarm");
-  return seq
-    ? `api/alarm?${new URLSearchParams({ seq })}`
-    : `api/check?${new URLSearchParams({ name: status.check, rig: status.rig || "" })}`;
+/**
+ * Of the alarm that is wanted, if one is, and of the streams.
+ * @param {Status} status
+ */
+function viewPaths(status) {
+  const seq = wantedSeq(status);
+  return [
+    seq && `api/alarm?${new URLSearchParams({ seq })}`,
+    chosen().has("alarm")
+      ? ""
+      : `api/check?${new URLSearchParams({ name: status.check, rig: status.rig || "" })}`,
+  ];
 }
 
 /** Plots may be slow to come, so the states never wait for them. */
 async function refreshView() {
-  const path = page.shown;
-  if (page.isFetchingView || page.isLost || !path || (page.view && chosen().has("alarm"))) return;
+  if (page.isFetchingView || page.isLost || page.isFrozen) return;
+  const [shown, paths] = [page.shown, viewPaths(currentStatus())];
+  const fetchView = (/** @type {string} */ path) =>
+    path ? get(path, 5 * PATIENCE_MS).catch(() => null) : null;
   page.isFetchingView = true;
-  const view = await get(path, 5 * PATIENCE_MS).catch(() => null);
+  // An alarm's samples are kept only once what follows it has come.
+  const frozen = await fetchView(paths[0]);
+  const view = frozen || (await fetchView(paths[1]));
   page.isFetchingView = false;
-  if (path !== page.shown) return;
-  page.view = view;
+  if (shown !== page.shown) return;
+  Object.assign(page, { view, isFrozen: Boolean(frozen) });
   drawView();
   showTexts(/** @type {Detail} */ (page.detail), currentStatus());
 }
@@ -268,11 +299,10 @@ function show() {
   showList();
   const status = currentStatus();
   if (!status) return;
-  if (!page.detail || page.shown !== viewPath(status)) {
+  if (!page.detail || page.shown !== viewPaths(status).join()) {
     if (page.detail) page.detail.destroy();
-    page.detail = new Detail(byId("detail"));
-    page.shown = viewPath(status);
-    page.view = null;
+    page.detail = new Detail(byId("detail"), true);
+    Object.assign(page, { shown: viewPaths(status).join(), view: null, isFrozen: false });
   }
   showTexts(page.detail, status);
   refreshView();

@@ -9,7 +9,7 @@
 function describeDiagram(diagram, view) {
   if (!diagram)
     return view.slack > 0
-      ? "The two streams share no time yet."
+      ? "Nothing in view was compared."
       : "With no time tolerance, only equal times are compared.";
   const end = diagram.path.length > 0 ? diagram.path[diagram.path.length - 2] : diagram.from;
   const verdict = diagram.dies
@@ -67,7 +67,9 @@ function drawDiagram(canvas, diagram, view) {
   context.fillText(moment(view.epoch + diagram.from), area.x, height - 0.6 * size);
   context.textAlign = "right";
   context.fillText(moment(view.epoch + diagram.until), width, height - 0.6 * size);
-  for (const lag of [view.slack, 0, -view.slack])
+  for (const lag of [view.late, -view.early, 0].filter(
+    (lag) => lag === 0 || Math.abs(lag) > view.slack / 4,
+  ))
     context.fillText(lag ? duration(lag) : "no lag", area.x - 0.3 * size, y(lag));
 
   const { path } = diagram;

@@ -1,190 +1,164 @@
 "use strict";
-/* exported Plot, signalPlot, distancePlot, lagPlot */
-/* global Dygraph, element, colour, rem, short, duration, moment */
+/* exported signalPlot, differencePlot, lagPlot, distancePlot */
+/* global colour, short, duration, dashedLine */
 
-// Its legend is built from markup with inline styles, which the page's security policy forbids.
-Dygraph.PLUGINS.splice(Dygraph.PLUGINS.indexOf(Dygraph.Plugins.Legend), 1);
-
-/** A card with one dygraph in it. dygraphs writes its labels as markup, so it gets no user's text. */
-class Plot {
-  /** @param {string} className */
-  constructor(className) {
-    this.heading = element("div", "row");
-    this.area = element("div", className);
-    this.readout = element("div", "readout faint");
-    this.card = element("section", "card", this.heading, this.area, this.readout);
-    /** @type {Dygraph | null} */
-    this.graph = null;
-  }
-
-  /**
-   * @param {Maybe[][]} rows a time, and a value for each of `labels`
-   * @param {string[]} labels
-   * @param {number} epoch
-   * @param {(value: number) => string} format
-   * @param {object} options
-   */
-  draw(rows, labels, epoch, format, options) {
-    const size = rem();
-    const all = {
-      labels: ["time", ...labels],
-      connectSeparatedPoints: true,
-      drawPoints: rows.length < 3,
-      strokeWidth: size / 9,
-      gridLineColor: colour("line"),
-      axisLineColor: colour("faint"),
-      axisLabelFontSize: 0.8 * size,
-      xAxisHeight: 1.4 * size,
-      axes: {
-        x: {
-          pixelsPerLabel: 6 * size,
-          axisLabelWidth: 6.5 * size,
-          axisLabelFormatter: (/** @type {number} */ time) =>
-            moment(epoch + time).replace(/^t\s=\s|(\.?0*)\sUTC$/g, ""),
-        },
-        y: {
-          pixelsPerLabel: 1.5 * size,
-          axisLabelWidth: 3.6 * size,
-          axisLabelFormatter: (/** @type {number} */ value) => format(value),
-        },
-      },
-      /** @type {(event: Event, time: number, points: {name: string, yval: Maybe}[]) => void} */
-      highlightCallback: (_, time, points) => {
-        const values = points.flatMap(({ name, yval }) =>
-          yval === null || isNaN(yval) ? [] : [`${name} ${format(yval)}`],
-        );
-        this.readout.textContent = [moment(epoch + time), ...values].join("   ·   ");
-      },
-      unhighlightCallback: () => (this.readout.textContent = ""),
-      ...options,
-    };
-    this.area.hidden = rows.length === 0;
-    if (rows.length === 0) this.readout.textContent = "Nothing to show yet.";
-    else if (this.graph) this.graph.updateOptions({ ...all, file: rows });
-    else {
-      this.readout.textContent = "";
-      this.graph = new Dygraph(this.area, rows, all);
-    }
-  }
-
-  destroy() {
-    if (this.graph) this.graph.destroy();
-  }
+/**
+ * @param {number[]} flat
+ * @param {number} width
+ */
+function rowsOf(flat, width) {
+  return Array.from({ length: flat.length / width }, (_, k) =>
+    flat.slice(k * width, (k + 1) * width),
+  );
 }
 
 /**
- * @param {CanvasRenderingContext2D} canvas
- * @param {string} stroke
- * @param {number[]} line its two ends, as x, y, x, y
+ * The values that the window shows; or if it has no line of them, the next on either side.
+ * @param {Maybe[][]} rows
+ * @param {Interval} window
  */
-function dashedLine(canvas, stroke, [x0, y0, x1, y1]) {
-  canvas.save();
-  canvas.strokeStyle = stroke;
-  canvas.lineWidth = rem() / 9;
-  canvas.setLineDash([5, 4]);
-  canvas.beginPath();
-  canvas.moveTo(x0, y0);
-  canvas.lineTo(x1, y1);
-  canvas.stroke();
-  canvas.restore();
+function valuesWithin(rows, [from, until]) {
+  const first = rows.filter(([time]) => Number(time) < from).length;
+  const end = rows.filter(([time]) => Number(time) <= until).length;
+  return (end - first > 1 ? rows.slice(first, end) : rows.slice(Math.max(0, first - 1), end + 1))
+    .flatMap((row) => row.slice(1))
+    .flatMap((value) => (value === null || isNaN(value) ? [] : [value]));
 }
 
 /**
- * @typedef {{x: number, y: number, w: number, h: number}} Area
- * @typedef {(canvas: CanvasRenderingContext2D, area: Area, graph: Dygraph) => void} Underlay
+ * @param {number[]} values
+ * @param {number} least the room on either side, if they are all one
  */
+function rangeRound(values, least) {
+  const [low, high] = values.length > 0 ? [Math.min(...values), Math.max(...values)] : [0, 0];
+  const padding = (high - low) / 12 || least;
+  return [low - padding, high + padding];
+}
 
 /**
- * @param {number[]} times
+ * Rows of one value, with no line through what was not compared.
+ * @param {Maybe[][]} rows
+ * @param {View} view
+ */
+function brokenAtShades(rows, view) {
+  const breaks = view.uncompared.map(({ from, until }) => [(from + until) / 2, NaN]);
+  return [...rows, ...breaks].sort((a, b) => Number(a[0]) - Number(b[0]));
+}
+
+/**
+ * @param {Interval} range
  * @returns {Underlay}
  */
-function marksAt(times) {
+function bandBetween([low, high]) {
   return (canvas, area, graph) => {
-    for (const x of times.map((time) => graph.toDomXCoord(time))) {
-      dashedLine(canvas, colour("alarm"), [x, area.y, x, area.y + area.h]);
-    }
+    const [top, bottom] = [graph.toDomYCoord(high), graph.toDomYCoord(low)];
+    canvas.fillStyle = colour("band");
+    canvas.fillRect(area.x, top, area.w, bottom - top);
   };
 }
 
 /**
  * @param {Plot} plot
  * @param {SignalView} signal
- * @param {View} view
- * @param {number[]} marks the times of alarms
+ * @param {Frame} frame
  */
-function signalPlot(plot, signal, view, marks) {
-  /** @type {[number, Maybe, Maybe][]} */
-  let rows = [];
-  for (let k = 0; k < signal.reference.length; k += 2)
-    rows.push([signal.reference[k], signal.reference[k + 1], null]);
-  for (let k = 0; k < signal.system.length; k += 2)
-    rows.push([signal.system[k], null, signal.system[k + 1]]);
-  rows.sort((a, b) => a[0] - b[0]);
-
+function signalPlot(plot, signal, frame) {
+  const { view } = frame;
   // A change of state is compared as a visit to 0, which is no state.
-  if (signal.states) rows = rows.filter((row) => row[1] !== 0 && row[2] !== 0);
-  const band = signal.states ? [] : signal.band;
-  const values = [
-    ...band.filter((_, k) => k % 3 > 0),
-    ...rows.map((row) => Number(row[1] === null ? row[2] : row[1])),
-  ];
-  const [least, most] = [Math.min(...values), Math.max(...values)];
-  const padding = (most - least) / 25 || signal.tolerance;
+  const [reference, system] = [signal.reference, signal.system].map((flat) =>
+    rowsOf(flat, 2).filter(([, value]) => !signal.states || value !== 0),
+  );
+  const rows = [
+    ...reference.map(([time, value]) => [time, value, null]),
+    ...system.map(([time, value]) => [time, null, value]),
+    ...view.breaks.reference.map((time) => [time, NaN, null]),
+    ...view.breaks.system.map((time) => [time, null, NaN]),
+  ].sort((a, b) => Number(a[0]) - Number(b[0]));
+
+  const band = signal.states ? [] : rowsOf(signal.band, 3);
   /** @type {Underlay} */
-  const underlayCallback = (canvas, area, graph) => {
+  const under = (canvas, area, graph) => {
+    canvas.save();
+    canvas.beginPath();
+    for (const { from, until } of view.uncompared) {
+      const x = graph.toDomXCoord(from);
+      canvas.rect(x, area.y, graph.toDomXCoord(until) - x, area.h);
+    }
+    canvas.rect(area.x, area.y, area.w, area.h);
+    canvas.clip("evenodd");
     canvas.fillStyle = colour("band");
     canvas.beginPath();
-    for (let k = 0; k < band.length; k += 3)
-      canvas.lineTo(graph.toDomXCoord(band[k]), graph.toDomYCoord(band[k + 1]));
-    for (let k = band.length - 3; k >= 0; k -= 3)
-      canvas.lineTo(graph.toDomXCoord(band[k]), graph.toDomYCoord(band[k + 2]));
+    for (const [time, low] of band) canvas.lineTo(graph.toDomXCoord(time), graph.toDomYCoord(low));
+    for (const [time, , high] of [...band].reverse())
+      canvas.lineTo(graph.toDomXCoord(time), graph.toDomYCoord(high));
     canvas.fill();
-    marksAt(marks)(canvas, area, graph);
+    canvas.restore();
   };
-  plot.draw(rows, ["reference", "system"], view.epoch, (value) => short(value, 7), {
+  const shown = [reference, system, band].flatMap((own) => valuesWithin(own, frame.window));
+  const format = (/** @type {number} */ value) => short(value, 7);
+  const look = { labels: ["reference", "system"], format, under };
+  plot.draw(frame, rows, look, {
     colors: [colour("reference"), colour("system")],
     series: { reference: { strokePattern: [6, 3] } },
     stepPlot: view.hold || Boolean(signal.states),
-    valueRange: [least - padding, most + padding],
-    underlayCallback,
+    drawPoints: rows.length < 5,
+    valueRange: rangeRound(shown, signal.tolerance),
+  });
+}
+
+/**
+ * One value against what is allowed. Its axis gives the limits, and how far it gets beyond them.
+ * @param {Plot} plot
+ * @param {Frame} frame
+ * @param {{label: string, format: (value: number) => string, flat: number[], allowed: Interval}} what
+ */
+function limitPlot(plot, frame, { label, format, flat, allowed }, options = {}) {
+  const rows = brokenAtShades(rowsOf(flat, 2), frame.view);
+  const values = [...allowed, ...valuesWithin(rows, frame.window)];
+  const ticks = [Math.max(...values), Math.min(...values), ...allowed, 0];
+  const look = { labels: [label], format, under: bandBetween(allowed), ticks };
+  plot.draw(frame, rows, look, {
+    colors: [colour("ink")],
+    valueRange: rangeRound(values, 1e-3),
+    ...options,
   });
 }
 
 /**
  * @param {Plot} plot
- * @param {View} view
+ * @param {SignalView} signal
+ * @param {Frame} frame
  */
-function distancePlot(plot, view) {
-  const rows = (view.history || []).map(([time, distance]) => [time, distance]);
+function differencePlot(plot, { tolerance, difference: flat }, frame) {
+  const limit = tolerance * frame.view.threshold;
+  limitPlot(plot, frame, { label: "difference", format: short, flat, allowed: [-limit, limit] });
+}
+
+/**
+ * @param {Plot} plot
+ * @param {SignalView} signal
+ * @param {Frame} frame
+ */
+function lagPlot(plot, { lag }, frame) {
+  const { early, late } = frame.view;
+  const format = (/** @type {number} */ seconds) => duration(Number(short(seconds, 2)));
+  const points = { drawPoints: true, pointSize: 2 };
+  limitPlot(plot, frame, { label: "lag", format, flat: lag, allowed: [-early, late] }, points);
+}
+
+/**
+ * @param {Plot} plot
+ * @param {Frame} frame
+ */
+function distancePlot(plot, frame) {
+  const { history = [], threshold } = frame.view;
+  const rows = history.map(([time, distance]) => [time, distance === null ? NaN : distance]);
   /** @type {Underlay} */
-  const underlayCallback = (canvas, area, graph) => {
-    const y = graph.toDomYCoord(view.threshold);
+  const under = (canvas, area, graph) => {
+    const y = graph.toDomYCoord(threshold);
     dashedLine(canvas, colour("alarm"), [area.x, y, area.x + area.w, y]);
   };
-  const most = Math.max(view.threshold, ...rows.map((row) => Number(row[1])));
-  plot.draw(rows, ["distance"], view.epoch, short, {
-    colors: [colour("ink")],
-    valueRange: [0, 1.15 * most],
-    underlayCallback,
-  });
-}
-
-/**
- * @param {Plot} plot
- * @param {View} view
- */
-function lagPlot(plot, view) {
-  const rows = (view.history || []).map(([time, , lag]) => [time, lag]);
-  /** @type {Underlay} */
-  const underlayCallback = (canvas, area, graph) => {
-    for (const y of [view.slack, -view.slack].map((lag) => graph.toDomYCoord(lag))) {
-      dashedLine(canvas, colour("faint"), [area.x, y, area.x + area.w, y]);
-    }
-  };
-  const most = 1.2 * Math.max(view.slack, ...rows.map((row) => Math.abs(Number(row[1])))) || 1;
-  plot.draw(rows, ["lag"], view.epoch, duration, {
-    colors: [colour("ink")],
-    valueRange: [-most, most],
-    underlayCallback,
-  });
+  const most = Math.max(threshold, ...valuesWithin(rows, frame.window));
+  const look = { labels: ["distance"], format: short, under, ticks: [most, threshold, 0] };
+  plot.draw(frame, rows, look, { colors: [colour("ink")], valueRange: [0, 1.15 * most] });
 }

@@ -1,5 +1,5 @@
 "use strict";
-/* global element, byId, fill, badge, figure, short, moment, chosen, linkTo, Detail, checkCard, onLookChange */
+/* global element, byId, fill, badge, figure, short, duration, moment, chosen, linkTo, Detail, checkCard, onLookChange, diagnosisText, spanOf */
 
 /** @type {CheckReport} */
 const report = JSON.parse(String(byId("data").textContent));
@@ -10,6 +10,46 @@ const outcomes = [...report.checks].sort(
 
 /** @type {Detail | null} */
 let shownDetail = null;
+
+/** @param {Violation} violation */
+function headline({ signal, diagnosis }) {
+  return diagnosis ? `${signal}: ${diagnosisText(diagnosis)}` : signal;
+}
+
+/**
+ * The whole run, with a violation's finer samples in their place.
+ * @param {View} whole
+ * @param {View} close
+ * @returns {View}
+ */
+function spliced(whole, close) {
+  /** @type {(outer: number[], inner: number[], width: number) => number[]} */
+  const splice = (outer, inner, width) => {
+    if (inner.length === 0) return outer;
+    const part = (/** @type {(time: number) => boolean} */ isKept) =>
+      outer.filter((_, k) => isKept(outer[k - (k % width)]));
+    const [from, until] = [inner[0], inner[inner.length - width]];
+    return [...part((time) => time < from), ...inner, ...part((time) => time > until)];
+  };
+  const signals = close.signals.map((inner) => {
+    const outer = whole.signals.find(({ name }) => name === inner.name) || inner;
+    return {
+      ...inner,
+      reference: splice(outer.reference, inner.reference, 2),
+      system: splice(outer.system, inner.system, 2),
+      difference: splice(outer.difference, inner.difference, 2),
+      lag: splice(outer.lag, inner.lag, 2),
+      band: splice(outer.band, inner.band, 3),
+    };
+  });
+  const [outer, inner] = [whole.history || [], close.history || []];
+  const history = [
+    ...outer.filter(([time]) => inner.length === 0 || time < inner[0][0]),
+    ...inner,
+    ...outer.filter(([time]) => inner.length > 0 && time > inner[inner.length - 1][0]),
+  ];
+  return { ...whole, signals, history, diagram: close.diagram };
+}
 
 /**
  * @param {Outcome} outcome
@@ -27,6 +67,7 @@ function violationRows(outcome, current) {
         badge("violates", moment(violation.detected_at)),
         element("span", "faint", run + cleared),
       ),
+      violation.diagnosis ? element("strong", "", headline(violation)) : null,
       element("div", "", violation.message),
     ];
     return violation.view
@@ -55,7 +96,7 @@ function leftOutLink() {
 
 function showReport() {
   const outcome = outcomes.find(({ name }) => name === chosen().get("check")) || outcomes[0];
-  const violation = outcome.violations[Number(chosen().get("alarm") || -1)];
+  const violation = outcome.violations[Number(chosen().get("alarm") || 0)];
   const distanceText = (/** @type {Outcome} */ { distance, threshold }) =>
     `${short(distance)} of ${short(threshold)}`;
   fill(
@@ -76,29 +117,36 @@ function showReport() {
   );
 
   if (shownDetail) shownDetail.destroy();
-  const detail = (shownDetail = new Detail(byId("detail")));
+  const detail = (shownDetail = new Detail(byId("detail"), false));
   const figures = element(
     "div",
     "figures",
     figure("distance", distanceText(outcome)),
     figure("violations", String(outcome.violation_count)),
+    outcome.shown_run
+      ? figure(
+          `distance of run ${outcome.shown_run.run}, which is plotted`,
+          short(outcome.shown_run.distance),
+        )
+      : null,
+    report.offset === undefined
+      ? null
+      : figure("added to the system's stamps", duration(report.offset)),
   );
   fill(
     detail.heading,
     element("div", "row", element("h2", "", outcome.name), badge(outcome.verdict)),
     figures,
   );
-  const back = linkTo({ check: outcome.name }, false, "", "Back to the whole run");
   fill(
     detail.notices,
     ...outcome.incomplete.map((text) => element("div", "card notice incomplete", text)),
     violation
       ? element(
           "div",
-          "card notice frozen",
-          element("strong", "", "Around this violation: "),
-          `${violation.message}. `,
-          back,
+          "card notice violates",
+          element("strong", "headline", headline(violation)),
+          `${violation.message}.`,
         )
       : null,
     !outcome.view &&
@@ -111,11 +159,13 @@ function showReport() {
   );
   detail.notices.hidden = !detail.notices.firstChild;
   fill(detail.events, ...violationRows(outcome, violation));
+  const [whole, close] = [outcome.view, violation && violation.view];
   detail.show(
-    (violation || outcome).view || null,
+    whole && close ? spliced(whole, close) : whole || null,
     outcome.violations
       .filter((each) => each.run === outcome.violations[0].run)
       .map((each) => each.detected_at),
+    close ? spanOf(close) : null,
   );
 }
 
@@ -128,5 +178,5 @@ fill(
     .map((line) => element("p", line.startsWith(" ") ? "indented" : "", line.trim())),
 );
 addEventListener("hashchange", showReport);
-onLookChange(showReport);
+onLookChange(() => shownDetail && shownDetail.redraw());
 showReport();

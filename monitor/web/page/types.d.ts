@@ -1,6 +1,12 @@
 // The data that the page reads, as docs/dashboard.md and docs/events.md describe it.
 
 type Maybe = number | null;
+type Interval = [number, number];
+
+interface Diagnosis {
+  kind: string;
+  amount: Maybe;
+}
 
 interface Counts {
   reference: number;
@@ -28,6 +34,7 @@ interface Status {
   lost: Counts;
   coverage: Coverage;
   behind?: boolean;
+  diagnosis?: Diagnosis;
   trouble?: string;
 }
 
@@ -53,9 +60,17 @@ interface AlarmEvent {
   severity: string;
   stream?: string;
   follows?: number;
+  signal?: string;
+  diagnosis?: Diagnosis;
   detected_at?: number;
   run?: number | string;
   message: string;
+}
+
+interface Alarm {
+  event: AlarmEvent;
+  isCleared: boolean;
+  diagnosis?: Diagnosis;
 }
 
 interface SignalView {
@@ -64,6 +79,9 @@ interface SignalView {
   reference: number[];
   system: number[];
   band: number[];
+  difference: number[];
+  lag: number[];
+  relative?: number;
   states?: [number, string][];
 }
 
@@ -81,6 +99,10 @@ interface View {
   epoch: number;
   threshold: number;
   slack: number;
+  early: number;
+  late: number;
+  uncompared: { from: number; until: number; part: string }[];
+  breaks: { reference: number[]; system: number[] };
   hold: boolean;
   signals: SignalView[];
   signal_count: number;
@@ -93,6 +115,8 @@ interface Violation {
   run?: number | string;
   detected_at: number;
   cleared_at: Maybe;
+  signal: string;
+  diagnosis?: Diagnosis;
   message: string;
   view?: View;
 }
@@ -104,6 +128,7 @@ interface Outcome {
   threshold: number;
   violations: Violation[];
   violation_count: number;
+  shown_run?: { run: number | string; distance: Maybe };
   incomplete: string[];
   view?: View;
 }
@@ -115,6 +140,7 @@ interface CheckReport {
   checks: Outcome[];
   reading: string;
   left_out: number;
+  offset?: number;
 }
 
 // The part of dygraphs that the page uses.
@@ -123,6 +149,7 @@ declare class Dygraph {
   static Plugins: { Legend: object };
   constructor(element: HTMLElement, rows: Maybe[][], options: object);
   updateOptions(options: object): void;
+  isZoomed(axis: string): boolean;
   toDomXCoord(x: number): number;
   toDomYCoord(y: number): number;
   destroy(): void;
