@@ -151,7 +151,29 @@ static SkoroError retime_by_match(TracePair *pair, SkoroRetiming *retiming)
     return error;
 }
 
-static SkoroError retime(TracePair *pair, const SkoroOptions *options, SkoroRetiming *retiming)
+/* A violation that lies further off is none of this stretch's. */
+static SkoroError retime_near(const SkoroOptions *options, const SkoroTrace traces[2], double slack,
+                              SkoroRetiming *retiming)
+{
+    SkoroTrace parts[2];
+    for (size_t side = 0; side < 2; side++) {
+        Curve curve = {traces[side].times, .mask = SIZE_MAX, .end = traces[side].count};
+        size_t first =
+            (size_t)curve_vertex_before(&curve, nextafter(retiming->from - slack, -INFINITY));
+        size_t last =
+            (size_t)curve_first_after(&curve, first, curve.end - 1, retiming->until + slack);
+        parts[side] =
+            (SkoroTrace){traces[side].times + first, traces[side].values + first, last + 1 - first};
+    }
+    TracePair pair;
+    SkoroError error = trace_pair_init(&pair, options, parts);
+    error = error == SKORO_OK ? retime_by_match(&pair, retiming) : error;
+    trace_pair_free(&pair);
+    return error;
+}
+
+static SkoroError retime(const TracePair *pair, const SkoroOptions *options,
+                         const SkoroTrace traces[2], SkoroRetiming *retiming)
 {
     const Curve *curves = pair->diagram.curves;
     size_t most = (size_t)(curves[0].end + curves[1].end);
@@ -172,7 +194,9 @@ static SkoroError retime(TracePair *pair, const SkoroOptions *options, SkoroReti
     lag = isnan(lag) ? best_fitting_lag(misfit, &stretch, allowed, 0, 4) : lag;
     double widest =
         retime_steadily(&stretch, smaller(allowed.to, larger(allowed.from, lag)), allowed);
-    return widest <= stretch.tolerance ? SKORO_OK : retime_by_match(pair, retiming);
+    return widest <= stretch.tolerance
+               ? SKORO_OK
+               : retime_near(options, traces, slack + fabs(retiming->lean), retiming);
 }
 
 SkoroError skoro_retime(const SkoroOptions *options, const SkoroTrace traces[2],
@@ -182,7 +206,7 @@ SkoroError skoro_retime(const SkoroOptions *options, const SkoroTrace traces[2],
     retiming->count = 0;
     TracePair pair;
     SkoroError error = trace_pair_init(&pair, options, traces);
-    error = error == SKORO_OK ? retime(&pair, options, retiming) : error;
+    error = error == SKORO_OK ? retime(&pair, options, traces, retiming) : error;
     trace_pair_free(&pair);
     return error;
 }

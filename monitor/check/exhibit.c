@@ -5,17 +5,55 @@
 /* Of a side's samples, so many are taken evenly, and so many more next to the violation. */
 static const size_t SAMPLES_TAKEN[2] = {4096, 1536}, SAMPLES_NEAR = 64;
 
-static void copy_side(Trace *trace, const SkoroMonitor *monitor, SkoroSide side, SkoroBlame blame,
-                      Span span)
+typedef struct {
+    const SkoroMonitor *monitor;
+    SkoroSide side;
+    size_t signal;
+    double tolerance;
+    Trace *trace;
+} Copy;
+
+typedef struct {
+    uint64_t row;
+    double time, value;
+} Reading;
+
+static Reading read_row(const Copy *copy, uint64_t row)
 {
-    SkoroRows rows = skoro_monitor_find_rows(monitor, side, span.from, span.until);
-    uint64_t middle = skoro_monitor_find_rows(monitor, side, blame.time, blame.time).first;
-    uint64_t stride = 1 + rows.count / SAMPLES_TAKEN[side];
-    trace->signals = 1;
-    trace->count = 0;
+    Reading reading = {row, 0, 0};
+    reading.value = skoro_monitor_read(copy->monitor, copy->side, row, copy->signal, &reading.time);
+    return reading;
+}
+
+/* If most of the change between two readings is one jump, that must stay where it is. */
+static void keep_jump(const Copy *copy, Reading from, Reading to)
+{
+    Reading ends[2] = {from, to};
+    double least = fmax(copy->tolerance, 0.75 * fabs(to.value - from.value));
+    while (fabs(ends[1].value - ends[0].value) > least && ends[1].row - ends[0].row > 1) {
+        Reading middle = read_row(copy, ends[0].row + (ends[1].row - ends[0].row) / 2);
+        ends[fabs(middle.value - ends[0].value) > fabs(ends[1].value - middle.value)] = middle;
+    }
+    for (size_t k = 0; k < 2 && fabs(ends[1].value - ends[0].value) > least; k++) {
+        if (ends[k].row != from.row && ends[k].row != to.row)
+            trace_add(copy->trace, ends[k].time, &ends[k].value);
+    }
+}
+
+static void copy_side(const Copy *copy, double time, Span span)
+{
+    SkoroRows rows = skoro_monitor_find_rows(copy->monitor, copy->side, span.from, span.until);
+    uint64_t middle = skoro_monitor_find_rows(copy->monitor, copy->side, time, time).first;
+    uint64_t stride = 1 + rows.count / SAMPLES_TAKEN[copy->side];
+    copy->trace->signals = 1;
+    copy->trace->count = 0;
+    Reading last = {0};
     for (uint64_t row = rows.first; row < rows.first + rows.count;) {
-        double time = 0, value = skoro_monitor_read(monitor, side, row, blame.signal, &time);
-        trace_add(trace, time, &value);
+        Reading next = read_row(copy, row);
+        if (row > rows.first)
+            keep_jump(copy, last, next);
+        trace_add(copy->trace, next.time, &next.value);
+        last = next;
         bool is_near = row + stride + SAMPLES_NEAR / 2 > middle && row < middle + SAMPLES_NEAR / 2;
         row += is_near ? 1 : stride;
     }
@@ -24,7 +62,9 @@ static void copy_side(Trace *trace, const SkoroMonitor *monitor, SkoroSide side,
 void exhibit_copy(Exhibit *exhibit, const SkoroMonitor *monitor, SkoroBlame blame, Span span)
 {
     for (SkoroSide side = 0; side < 2; side++)
-        copy_side(&exhibit->traces[side], monitor, side, blame, span);
+        copy_side(&(Copy){monitor, side, blame.signal, exhibit->violation.tolerance,
+                          &exhibit->traces[side]},
+                  blame.time, span);
     if (exhibit->wrap > 0)
         trace_turn_towards(&exhibit->traces[SKORO_SYSTEM], &exhibit->traces[SKORO_REFERENCE],
                            exhibit->wrap);
