@@ -8,38 +8,54 @@ static const double SLACKS_IN_BRIEF = 8, STEPS_IN_BRIEF = 12;
 /* An excursion that nothing else explains may last so many times as long. */
 static const double LONGER = 4;
 
+/* An episode of the swapped sides is the same fault if it is at least this share as high. */
+static const double AS_HIGH = 0.85;
+
 static const SkoroDiagnosis OTHER = {SKORO_FAULT_OTHER, NAN};
+
+static bool is_short(const Episode *episode, double times)
+{
+    double slack = larger(episode->violation->early, episode->violation->late);
+    return episode->duration <=
+           times * larger(SLACKS_IN_BRIEF * slack, STEPS_IN_BRIEF * episode->step);
+}
 
 static bool is_brief(const Episode *episode, double times)
 {
-    double slack = larger(episode->violation->early, episode->violation->late);
-    return episode->has_both_ends &&
-           episode->duration <=
-               times * larger(SLACKS_IN_BRIEF * slack, STEPS_IN_BRIEF * episode->step);
+    return episode->has_both_ends && is_short(episode, times);
 }
 
-/* How much of the gap's rise and fall is the reference's own: 1 if all, and 0 if none. */
-static double share_of_reference(const Episode *episode)
+/* A system that is late begins with what the reference does not show, and may well stand still. */
+static bool is_brief_at_start(const Episode *episode)
 {
-    size_t stride = 1 + (episode->end - episode->first) / 6;
-    size_t from = episode->first > stride ? episode->first - stride : 0;
-    double shared = 0, total = 0, rise = 0, count = 0, moved = 0;
-    for (size_t k = from; k < episode->end && k + stride < episode->count; k++) {
-        double gap = episode->gaps[k + stride] - episode->gaps[k];
-        double reference = episode->values[k + stride] - episode->values[k] - gap;
-        shared -= gap * reference;
-        total += gap * gap;
-        rise += gap;
-        moved += reference;
-        count++;
-    }
-    return (shared + rise * moved / count) / total;
+    return episode->first == 0 && episode->end < episode->count && is_short(episode, 1);
+}
+
+/* A pick's gap as a share of the height; NaN at an edge of the reference. */
+static double level_of(const Episode *episode, size_t pick)
+{
+    return episode->is_at_edge[pick] ? NAN : episode->gaps[pick] / episode->height;
+}
+
+/* How much of the gap's rise (way 1) or fall (way -1) is the reference's own: 1 if all. */
+static double share_of_reference(const Episode *episode, int way)
+{
+    size_t top = way > 0 ? episode->first : episode->end - 1;
+    while (top >= episode->first && top < episode->end && !(level_of(episode, top) > 0.75))
+        top += (size_t)way;
+    size_t foot = top;
+    while (foot < episode->count && !(level_of(episode, foot) < 0.25))
+        foot -= (size_t)way;
+    if (top >= episode->count || foot >= episode->count)
+        return NAN;
+    return 1 - (episode->values[top] - episode->values[foot]) /
+                   (episode->gaps[top] - episode->gaps[foot]);
 }
 
 static bool keeps_to_one_side(const Episode *episode)
 {
     for (size_t k = episode->first; k < episode->end; k++) {
-        if (episode->gaps[k] / episode->height < -0.5)
+        if (level_of(episode, k) < -0.5)
             return false;
     }
     return true;
@@ -47,12 +63,13 @@ static bool keeps_to_one_side(const Episode *episode)
 
 static SkoroDiagnosis as_excursion(const Episode *episode)
 {
-    double share = share_of_reference(episode);
+    /* What both sides do anyway adds to one share what it takes from the other. */
+    double share = (share_of_reference(episode, 1) + share_of_reference(episode, -1)) / 2;
     if (!keeps_to_one_side(episode))
         return OTHER;
-    if (fabs(share - 1) < 0.4)
+    if (fabs(share - 1) < 0.35)
         return (SkoroDiagnosis){SKORO_FAULT_MISSING, -episode->height};
-    return fabs(share) < 0.4 ? (SkoroDiagnosis){SKORO_FAULT_SPIKE, episode->height} : OTHER;
+    return fabs(share) < 0.35 ? (SkoroDiagnosis){SKORO_FAULT_SPIKE, episode->height} : OTHER;
 }
 
 /* Noise scatters round the reference, changes sides often, and has no gap far beyond the rest. */
@@ -106,6 +123,16 @@ static bool has_halted(const Episode *episode, FaultFit fit)
                fabs(episode->height) / 2;
 }
 
+/* Not even its noise is left. */
+static bool has_frozen(const Episode *episode)
+{
+    size_t changes = 0;
+    for (size_t k = episode->first + 1; k < episode->end; k++)
+        changes += episode->values[k] != episode->values[k - 1];
+    return !is_short(episode, 1) && changes <= 2 &&
+           episode_noise_among(episode, 0, episode->first) > episode->violation->tolerance / 100;
+}
+
 static SkoroDiagnosis diagnose_brief(const Episode *episode, FaultFit in_value)
 {
     SkoroDiagnosis found = as_peak_of_noise(episode);
@@ -116,31 +143,71 @@ static SkoroDiagnosis diagnose_brief(const Episode *episode, FaultFit in_value)
                                                                               : found;
 }
 
-SkoroDiagnosis skoro_diagnose(const SkoroViolation *violation)
+static SkoroDiagnosis diagnose_episode(Episode *episode)
 {
-    Episode episode;
-    if (!episode_find(&episode, violation))
-        return OTHER;
-    FaultFit in_time = fault_fit_in_time(&episode), in_value = fit_in_value(&episode);
+    FaultFit in_time = fault_fit_in_time(episode), in_value = fit_in_value(episode);
     /* Nearly anything fits a brief episode, so a lasting fault must show in the margins too. */
-    double any = fault_fit_cost_of_any(&episode);
-    double to_beat = is_brief(&episode, 1) ? any - COST_OF_CHANGE / 2 : INFINITY;
+    double any = fault_fit_cost_of_any(episode);
+    double to_beat = is_brief(episode, 1) ? any - COST_OF_CHANGE / 2 : INFINITY;
     if (in_time.cost < smaller(in_value.cost + COST_OF_CHANGE / 2, to_beat)) {
         double way = in_time.diagnosis.kind == SKORO_FAULT_LATE ? 1 : -1;
         in_time.diagnosis.amount =
-            fabs(fault_fit_sharpen_lag(&episode, way * in_time.diagnosis.amount));
+            fabs(fault_fit_sharpen_lag(episode, way * in_time.diagnosis.amount));
         return in_time.diagnosis;
     }
     bool is_stuck = in_value.diagnosis.kind == SKORO_FAULT_STUCK;
-    if (in_value.cost < any - 1.5 * COST_OF_CHANGE && !is_stuck)
+    bool is_lasting = in_value.cost < any - 1.5 * COST_OF_CHANGE;
+    if (is_stuck ? isfinite(in_value.cost) && has_frozen(episode) : is_lasting)
         return in_value.diagnosis;
 
-    SkoroDiagnosis found = is_brief(&episode, 1) ? diagnose_brief(&episode, in_value) : OTHER;
+    SkoroDiagnosis found = is_brief(episode, 1) ? diagnose_brief(episode, in_value) : OTHER;
     if (found.kind != SKORO_FAULT_OTHER)
         return found;
-    SkoroDiagnosis excursion = is_brief(&episode, LONGER) ? as_excursion(&episode) : OTHER;
+    SkoroDiagnosis excursion = is_brief(episode, LONGER) ? as_excursion(episode) : OTHER;
+    bool may_be_missing = !is_stuck || !isfinite(in_value.cost) || is_brief(episode, LONGER / 2);
+    if (excursion.kind == SKORO_FAULT_MISSING && may_be_missing)
+        return excursion;
     if (isfinite(in_value.cost))
-        return excursion.kind == SKORO_FAULT_MISSING && !is_stuck ? excursion : in_value.diagnosis;
-    found = as_noise(&episode, episode.first, episode.end);
+        return is_stuck && is_brief_at_start(episode) ? OTHER : in_value.diagnosis;
+    found = as_noise(episode, episode->first, episode->end);
     return found.kind != SKORO_FAULT_OTHER ? found : excursion;
+}
+
+/* An episode is made of the system's samples, and a narrow pulse of the reference can fall between
+ * those. With the sides swapped, it is a spike, or comes too early or late. */
+static SkoroDiagnosis diagnose_swapped(const SkoroViolation *violation, double least_height)
+{
+    SkoroViolation swapped = *violation;
+    SkoroTrace reference = swapped.traces[SKORO_SYSTEM] = violation->traces[SKORO_REFERENCE];
+    swapped.traces[SKORO_REFERENCE] = violation->traces[SKORO_SYSTEM];
+    swapped.early = violation->late;
+    swapped.late = violation->early;
+    swapped.step =
+        (reference.times[reference.count - 1] - reference.times[0]) / (double)(reference.count - 1);
+    Episode episode;
+    if (!episode_find(&episode, &swapped) || fabs(episode.height) < least_height ||
+        episode.duration > STEPS_IN_BRIEF * violation->step)
+        return OTHER;
+    SkoroDiagnosis found = diagnose_episode(&episode);
+    switch (found.kind) {
+    case SKORO_FAULT_SPIKE:
+        return (SkoroDiagnosis){SKORO_FAULT_MISSING, found.amount};
+    case SKORO_FAULT_LATE:
+        return (SkoroDiagnosis){SKORO_FAULT_EARLY, found.amount};
+    case SKORO_FAULT_EARLY:
+        return (SkoroDiagnosis){SKORO_FAULT_LATE, found.amount};
+    default:
+        return OTHER;
+    }
+}
+
+SkoroDiagnosis skoro_diagnose(const SkoroViolation *violation)
+{
+    if (violation->traces[SKORO_REFERENCE].count < 2 || violation->traces[SKORO_SYSTEM].count < 2)
+        return OTHER;
+    Episode episode;
+    bool is_found = episode_find(&episode, violation);
+    double height = larger(is_found ? fabs(episode.height) : 0, violation->tolerance);
+    SkoroDiagnosis found = diagnose_swapped(violation, AS_HIGH * height);
+    return found.kind == SKORO_FAULT_OTHER && is_found ? diagnose_episode(&episode) : found;
 }

@@ -253,8 +253,6 @@ static Run find_run(Episode *episode)
 bool episode_find(Episode *episode, const SkoroViolation *violation)
 {
     SkoroTrace system = violation->traces[SKORO_SYSTEM];
-    if (violation->traces[SKORO_REFERENCE].count < 2 || system.count < 2)
-        return false;
     *episode = (Episode){violation,
                          {violation->traces[SKORO_REFERENCE], violation->hold, 0},
                          {system, violation->hold, 0},

@@ -33,7 +33,8 @@ typedef struct {
     double noise;       /* what varies from one sample to the next */
 } Episode;
 
-/* False without memory, or if no sample near the violation is off by much. */
+/* Each trace has two samples or more. False without memory, or if no sample near the violation is
+ * off by much. */
 bool episode_find(Episode *episode, const SkoroViolation *violation);
 
 /* NaN where the reference does not reach, and within a step of where it jumps. */

@@ -174,16 +174,19 @@ static double mean_gap_at(Episode *episode, double lag)
  * moves a missing pulse out of sight would do. */
 static bool system_follows(Episode *episode, double lag)
 {
-    double followed = 0, known = 0;
+    double followed = 0, all = 0, known = 0;
     for (size_t k = episode->first; k < episode->end; k++) {
         double time = episode->times[k] - episode->lag + lag;
         if (!series_covers(&episode->system, time))
             continue;
         double reference = episode->values[k] - episode->gaps[k];
-        followed += fabs(series_at(&episode->system, time) - reference) <= episode->size / 2;
+        double weight = episode->gaps[k] * episode->gaps[k];
+        if (fabs(series_at(&episode->system, time) - reference) <= episode->size / 2)
+            followed += weight;
+        all += weight;
         known++;
     }
-    return 4 * known >= (double)(episode->end - episode->first) && 4 * followed >= known;
+    return 4 * known >= (double)(episode->end - episode->first) && 4 * followed >= all;
 }
 
 /* The lags that are tried at first grow by this factor. */
@@ -242,7 +245,7 @@ FaultFit fault_fit_in_time(Episode *episode)
 {
     enum { MOST_DIPS = 2 };
     /* A periodic signal fits a period further on just as well, but for chance. */
-    static const double CLEARLY_BETTER = 0.7;
+    static const double CLEARLY_BETTER = 0.3;
     FaultFit best = {{SKORO_FAULT_OTHER, NAN}, INFINITY};
     for (int way = 1; way >= -1; way -= 2) {
         double allowed = way > 0 ? episode->violation->late : episode->violation->early;

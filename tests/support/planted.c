@@ -148,7 +148,8 @@ static double faulty_at(const Planted *planted, double time, double healthy, Ran
 double planted_system(const Planted *planted, double time, Random *random)
 {
     double value = shape_at(planted, time - planted->lag);
-    if (time >= planted->from && time < planted->until)
-        value = faulty_at(planted, time, value, random);
-    return value + planted->noise * random_normal(random);
+    bool is_faulty = time >= planted->from && time < planted->until;
+    bool is_frozen = is_faulty && planted->fault.kind == FAULT_STUCK && planted->variant == 0;
+    return (is_faulty ? faulty_at(planted, time, value, random) : value) +
+           (is_frozen ? 0 : planted->noise) * random_normal(random);
 }
