@@ -39,6 +39,10 @@ static bool export(FileReader *reader, const Request *request, const StreamConfi
                    const Arguments *arguments, Problem *problem)
 {
     (void)arguments;
+    if (stream->trigger)
+        return FAIL(problem,
+                    "here --time-origin must be first, not \"%s\"; a condition is for comparing",
+                    stream->trigger);
     const Contents *contents = file_reader_contents(reader);
     Picking picking;
     bool is_done =
@@ -56,6 +60,11 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
     return work_on_file(arguments, export, problem);
 }
 
+static const Option OPTIONS[] = {
+    {"--time-origin", "first", "count time from the first row"},
+    {0},
+};
+
 const Command COMMAND_EXPORT = {
     .name = "export",
     .operands = "FILE",
@@ -65,7 +74,7 @@ const Command COMMAND_EXPORT = {
     .description =
         "Writes a CSV, MDF 4 or MAT file to standard output as it is read: t in seconds, and then\n"
         "each signal, empty where it was not sampled. What is left out is named on standard error.",
-    .options = {PICKING_OPTIONS, READING_OPTIONS, ORIGIN_OPTIONS},
+    .options = {PICKING_OPTIONS, READING_OPTIONS, OPTIONS},
     .examples = "  skoro export drive.mf4 --signals 'Speed,Accel*' > drive.csv\n"
                 "  skoro export logger.txt --header-row 12 --period 10ms > clean.csv\n",
     .run = run,

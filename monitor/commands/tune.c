@@ -1,5 +1,6 @@
 #include "adapters/base/console.h"
 #include "adapters/base/memory.h"
+#include "adapters/event.h"
 #include "adapters/yaml_tree.h"
 #include "monitor/files/parallel.h"
 #include "monitor/files/reading.h"
@@ -10,6 +11,7 @@ typedef struct {
     Names signals;
     Need *needs; /* in step with `signals` */
     json_t *rename;
+    json_t *streams[2];
     size_t runs;
     const Comparison *comparison; /* of the run in hand */
     Progress progress;
@@ -61,6 +63,22 @@ static bool measure_signals(Tuning *tuning, const Comparison *comparison, Proble
     return parallel_run(measure_signal, tuning, count, &tuning->progress, problem);
 }
 
+/* The tolerances hold only for the same formulas and the same time 0. */
+static void note_streams(Tuning *tuning, const Comparison *comparison)
+{
+    json_t *config = config_json(comparison_config(comparison));
+    for (size_t side = 0; side < 2; side++) {
+        const StreamConfig *stream = &comparison_config(comparison)->streams[side];
+        json_t *keys = json_object_get(config, STREAM_NAMES[side]);
+        if (stream->derive)
+            json_object_set(tuning->streams[side], "derive", stream->derive);
+        if (stream->trigger || stream->from_first)
+            json_object_set(tuning->streams[side], "time_origin",
+                            json_object_get(keys, "time_origin"));
+    }
+    json_decref(config);
+}
+
 static bool add_run(Tuning *tuning, const Request *request, Problem *problem)
 {
     tuning->progress.label = request->files[SKORO_SYSTEM].path;
@@ -72,8 +90,10 @@ static bool add_run(Tuning *tuning, const Request *request, Problem *problem)
     progress_end(&tuning->progress);
     if (is_added)
         reading_log_warnings(comparison);
-    if (is_added && tuning->runs == 0)
+    if (is_added && tuning->runs == 0) {
         reading_describe(comparison, "# ", false, &tuning->reading);
+        note_streams(tuning, comparison);
+    }
     comparison_close(comparison);
     tuning->runs++;
     return is_added;
@@ -135,9 +155,8 @@ static bool print_config(const Tuning *tuning, double margin, bool hold, Problem
         need_add_check(need, margin, hold, &checks);
         json_array_append_new(list, brief_json(&checks.items[checks.count - 1], &is_cut));
     }
-    json_t *config = json_pack("{s{ss ss} s{ss ss} so}", "reference", "connect",
-                               "tcp://127.0.0.1:5555", "topic", "ref", "system", "connect",
-                               "tcp://127.0.0.1:5556", "topic", "sut", "checks", list);
+    json_t *config = json_pack("{sO sO so}", "reference", tuning->streams[SKORO_REFERENCE],
+                               "system", tuning->streams[SKORO_SYSTEM], "checks", list);
     if (json_object_size(tuning->rename) > 0)
         json_object_set(json_object_get(config, "system"), "rename", tuning->rename);
     Buffer text = {0};
@@ -167,7 +186,11 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
     const char *margin_text = option_value(arguments, "--margin");
     double margin = 0.25;
     Request request;
-    Tuning tuning = {.rename = json_object(), .progress = progress_start("")};
+    Tuning tuning = {
+        .rename = json_object(),
+        .streams = {json_pack("{ss ss}", "connect", "tcp://127.0.0.1:5555", "topic", "ref"),
+                    json_pack("{ss ss}", "connect", "tcp://127.0.0.1:5556", "topic", "sut")},
+        .progress = progress_start("")};
     bool is_done = request_from(arguments, &request, problem);
     if (margin_text &&
         !(share_parse(text_of(margin_text), &margin) && margin >= 0 && margin <= 100))
@@ -187,11 +210,14 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
     free(tuning.needs);
     buffer_free(&tuning.reading);
     json_decref(tuning.rename);
+    json_decref(tuning.streams[0]);
+    json_decref(tuning.streams[1]);
     return is_done ? EXIT_DONE : EXIT_BAD_INPUT;
 }
 
 static const Option OPTIONS[] = {
     {"--margin", "X%", "how much to add to both tolerances (default 25%)"},
+    {"--smooth", "D", "take a running median over this long, on both sides"},
     {"--hold", NULL, "keep each value until the next sample"},
     {0},
 };
@@ -206,8 +232,8 @@ const Command COMMAND_TUNE = {
                    "need falls as\n"
                    "the time tolerance grows, and picks the knee. Prints a config under which "
                    "every run passes.",
-    .options = {OPTIONS, PICKING_OPTIONS, READING_OPTIONS},
-    .sided_lists = 1,
+    .options = {OPTIONS, PICKING_OPTIONS, READING_OPTIONS, ORIGIN_OPTIONS},
+    .sided_lists = 2,
     .examples = "  skoro tune model.csv good1.csv good2.csv > rig.yaml\n  skoro check model.csv "
                 "new.csv --config rig.yaml\n",
     .run = run,

@@ -222,7 +222,10 @@ static bool set_lags(const Request *request, CheckConfig *check, Problem *proble
     double early = isnan(request->early) ? check_config_early(check) : request->early,
            late = isnan(request->late) ? check_config_late(check) : request->late;
     check_config_set_lags(check, early, late);
-    if (isnan(early + late))
+    if (isnan(early) != isnan(late))
+        return FAIL(problem, "%s is needed too, or --time-tolerance for that side",
+                    isnan(early) ? "--early" : "--late");
+    if (isnan(early))
         return FAIL(problem, "a time tolerance is needed; give --time-tolerance 20ms, say, or 0 to "
                              "compare at equal times");
     return true;

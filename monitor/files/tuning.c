@@ -69,6 +69,7 @@ bool need_add_run(Need *need, const CheckTraces *traces, Progress *progress)
     if (need->runs == 0)
         begin(need, &snapshot->traces[SKORO_REFERENCE]);
     need->runs++;
+    need->smooth = snapshot->config->traits[0].smooth;
     need->is_state |= snapshot->config->traits[0].is_state;
     for (size_t side = 0; side < 2; side++)
         note_extent(need, &snapshot->traces[side], snapshot->epoch);
@@ -137,6 +138,7 @@ void need_add_check(const Need *need, double margin, bool hold, CheckList *check
     }
     check->time_tolerance = need->times[knee] > 0 ? round_up(need->times[knee] * (1 + margin)) : 0;
     check->hold = hold;
+    check->traits[0].smooth = need->smooth;
     if (need->latest_start - need->earliest_start > check->time_tolerance)
         check->from = need->latest_start;
     if (need->latest_end - need->earliest_end > check->time_tolerance)

@@ -15,6 +15,7 @@ typedef struct {
     double range, size; /* of the reference */
     bool is_discrete;   /* every value is whole */
     bool is_state;
+    double smooth;
     double latest_start, earliest_start, earliest_end, latest_end;
 } Need;
 
