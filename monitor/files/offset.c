@@ -1,7 +1,8 @@
 /* Each offset gets a misfit: the squared differences in tolerances, as a share of how much the two
  * sides vary where they then overlap. It is near 0 where they fit, and near 1 where they have
  * nothing to do with each other, or are both flat. All are found at once on a grid, by correlation,
- * and the best is then refined on the samples themselves. */
+ * and the best is then refined on the samples themselves, by a measure that a fault does not pull.
+ */
 #include "offset.h"
 
 #include <kiss_fftr.h>
@@ -200,7 +201,9 @@ static size_t least_among(const double *misfits, size_t from, size_t end, size_t
     return least;
 }
 
-static bool choose_shift(const Grid *grid, const double *misfits, size_t *best, Problem *problem)
+/* `doubt` gets the number of shifts round the best that fit nearly as well. */
+static bool choose_shift(const Grid *grid, const double *misfits, size_t *best, size_t *doubt,
+                         Problem *problem)
 {
     *best = least_among(misfits, 0, grid->shifts, 0);
     if (isinf(misfits[*best]))
@@ -217,6 +220,7 @@ static bool choose_shift(const Grid *grid, const double *misfits, size_t *best, 
         from--;
     while (misfits[until] <= 2 * good)
         until++;
+    *doubt = until - from;
     size_t rival = least_among(misfits, until, grid->shifts, least_among(misfits, 0, from + 1, 0));
     return misfits[rival] > good ||
            FAIL(problem,
@@ -226,36 +230,62 @@ static bool choose_shift(const Grid *grid, const double *misfits, size_t *best, 
                 duration_rough_text(offset_of(grid, rival)).text);
 }
 
-/* Over the system's samples that the reference covers at every offset near this one. */
-static double squared_differences(const Snapshot *snapshot, double offset, Span near)
+static int by_value(const void *first, const void *second)
 {
-    const Trace *reference = &snapshot->traces[0], *system = &snapshot->traces[1];
+    double a = *(const double *)first, b = *(const double *)second;
+    return (a > b) - (a < b);
+}
+
+/* Of the system's rows in `system`, from the reference. */
+static double median_gap(const Trace *reference, SkoroTrace system, size_t signal, double offset)
+{
+    enum { PROBES = 255 };
+    double gaps[PROBES];
+    for (size_t k = 0, partner = 0; k < PROBES; k++) {
+        size_t row = k * system.count / PROBES;
+        gaps[k] = system.values[row * reference->signals + signal] -
+                  value_at(reference, signal, &partner, system.times[row] + offset);
+    }
+    qsort(gaps, PROBES, sizeof *gaps, by_value);
+    return gaps[PROBES / 2];
+}
+
+/* How far the gaps lie from their median, over the system's samples that the reference covers at
+ * every offset near this one. */
+static double scatter_of(const Snapshot *snapshot, double offset, Span near)
+{
+    if (!is_usable(snapshot))
+        return 0;
+    const Trace *reference = &snapshot->traces[0], *all = &snapshot->traces[1];
+    size_t first = 0, end = all->count;
+    while (first < end && all->times[first] + near.from < reference->times[0])
+        first++;
+    while (first < end && all->times[end - 1] + near.until > reference->times[reference->count - 1])
+        end--;
+    SkoroTrace system = {all->times + first, trace_row(all, first), end - first};
     double total = 0;
-    for (size_t row = 0, partner = 0; is_usable(snapshot) && row < system->count; row++) {
-        double time = system->times[row];
-        if (time + near.from < reference->times[0] ||
-            time + near.until > reference->times[reference->count - 1])
-            continue;
-        for (size_t k = 0; k < system->signals; k++) {
-            double gap =
-                trace_row(system, row)[k] - value_at(reference, k, &partner, time + offset);
-            gap /= snapshot->config->signals[k].tolerance;
-            total += gap * gap;
-        }
+    for (size_t k = 0; k < all->signals && system.count > 0; k++) {
+        double middle = median_gap(reference, system, k, offset), sum = 0;
+        for (size_t row = first, partner = 0; row < end; row++)
+            sum += fabs(trace_row(all, row)[k] - middle -
+                        value_at(reference, k, &partner, all->times[row] + offset));
+        total += sum / snapshot->config->signals[k].tolerance;
     }
     return total;
 }
 
-static double refine(const Grid *grid, const Snapshot *snapshots, size_t count, double offset)
+static double refine(const Grid *grid, const Snapshot *snapshots, size_t count, double offset,
+                     size_t doubt)
 {
-    Span near = {offset - 2 * grid->step, offset + 2 * grid->step};
+    double stride = grid->step * fmax(1, (double)doubt / 4);
+    Span near = {offset - 2 * stride, offset + 2 * stride};
     double unit = pow(10, floor(log10(grid->finest_step / 50))), least = INFINITY;
-    for (int halvings = 0; ldexp(grid->step, -halvings) > unit / 4; halvings++) {
+    for (int halvings = 0; ldexp(stride, -halvings) > unit / 4; halvings++) {
         double middle = offset;
         for (int way = halvings == 0 ? 0 : 1; way < 3; way++) {
-            double tried = middle + (way == 2 ? -1 : way) * ldexp(grid->step, -halvings), total = 0;
+            double tried = middle + (way == 2 ? -1 : way) * ldexp(stride, -halvings), total = 0;
             for (size_t k = 0; k < count; k++)
-                total += squared_differences(&snapshots[k], tried, near);
+                total += scatter_of(&snapshots[k], tried, near);
             offset = total < least ? tried : offset;
             least = fmin(least, total);
         }
@@ -275,10 +305,10 @@ bool offset_find(const Snapshot *snapshots, size_t count, double reach, double *
             add_signal(&grid, snapshot, k);
     }
     double *misfits = find_misfits(&grid, reach);
-    size_t best = 0;
-    bool is_found = choose_shift(&grid, misfits, &best, problem);
+    size_t best = 0, doubt = 0;
+    bool is_found = choose_shift(&grid, misfits, &best, &doubt, problem);
     if (is_found)
-        *offset = refine(&grid, snapshots, count, offset_of(&grid, best));
+        *offset = refine(&grid, snapshots, count, offset_of(&grid, best), doubt);
     bool is_at_edge = is_found && (isinf(misfits[best - 1]) || isinf(misfits[best + 1]) ||
                                    fabs(*offset) > reach + grid.step);
     free(misfits);
