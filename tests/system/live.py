@@ -184,6 +184,28 @@ class Publisher:
                 if topic:
                     self.send(topic, {"t": t + shift, "speed": value})
 
+    def perform(self, start, end, **sides):
+        """For each topic, a map of functions of time, at 1 kHz. Times are in ms."""
+        for t in millis(start, end):
+            for topic, signals in sides.items():
+                self.send(topic, {"t": t, **{name: at(t) for name, at in signals.items()}})
+
+
+def keep_sending(running, send, **wanted):
+    """Calls `send` with 0, 1, 2 and so on, until such an alarm is raised. Returns how often."""
+    count = 0
+
+    def has_come():
+        nonlocal count
+        send(count)
+        count += 1
+        while running.pull(0):
+            pass
+        return any(wanted.items() <= alarm.items() for alarm in running.alarms())
+
+    wait_for(has_come, wanted)
+    return count
+
 
 class Broker:
     """A real Mosquitto on loopback."""

@@ -13,25 +13,10 @@ import msgpack
 import pytest
 import zmq
 
-from tools import BUILD, SERVERS, SKORO, free_port, millis, pulses, wait_for
+from live import keep_sending
+from tools import BUILD, SERVERS, SKORO, free_port, millis, pulses
 
 ONLY_REFERENCE, ONLY_SYSTEM = ("ref", None), (None, "sut")
-
-
-def keep_sending(running, send, **wanted):
-    """Calls `send` with 0, 1, 2 and so on, until such an alarm is raised. Returns how often."""
-    count = 0
-
-    def has_come():
-        nonlocal count
-        send(count)
-        count += 1
-        while running.pull(0):
-            pass
-        return any(wanted.items() <= alarm.items() for alarm in running.alarms())
-
-    wait_for(has_come, wanted)
-    return count
 
 
 def test_silence_is_stale_and_no_line_is_drawn_across_the_hole(rig):

@@ -2,6 +2,7 @@
 import csv
 import io
 import json
+import math
 import os
 import pathlib
 import resource
@@ -137,3 +138,14 @@ def memory_cap(mib):
     if "sanitized" in BUILD.name:
         return {}
     return {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_AS, (mib << 20, mib << 20))}
+
+
+def chirp(t):
+    """A wave that never repeats."""
+    return 10 * math.sin(2 * t) + 5 * math.sin(1.3 * t * t)
+
+
+def record(path, length=2000, **signals):
+    """Functions of time, at 1 kHz for so many ms."""
+    rows = [[t, *(signal(t) for signal in signals.values())] for t in millis(0, length)]
+    return write_csv(path, ["t", *signals], rows)
