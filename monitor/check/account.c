@@ -137,6 +137,7 @@ Span account_exclude(Account *account, double until)
     double seconds = book_until(account, span.until);
     enter(account, (Coverage){.excluded = seconds, .pending = -seconds});
     account->first = span.until;
+    account->balance->waived += seconds;
     account->balance->is_comparing = false;
     return span;
 }

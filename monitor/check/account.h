@@ -8,6 +8,7 @@
 /* What all the accounts of a check add up to. */
 typedef struct {
     Coverage coverage;
+    double waived;            /* of what is excluded, the seconds that were pending first */
     bool is_comparing;        /* the last booking was a comparison */
     bool has_compared_lately; /* an account sets it, and its owner may reset it */
 } Balance;

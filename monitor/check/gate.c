@@ -7,24 +7,27 @@ struct Gate {
     RowHandler *emit;
     ExclusionHandler *exclude;
     void *context;
+    double settle;
     Span bounds;
     bool is_over;
 
     double opens_at; /* NaN unless the condition holds */
+    double due_at;   /* when it would open, if it has held wherever it was not known */
     double known_at; /* of the last row or blank; NaN if its condition was not known */
     bool is_open;    /* at that time */
     bool has_line;   /* it was a row */
     double *previous, *crossing;
 };
 
-Gate *gate_create(const CheckConfig *config, RowHandler *emit, ExclusionHandler *exclude,
-                  void *context)
+Gate *gate_create(const CheckConfig *config, double settle, RowHandler *emit,
+                  ExclusionHandler *exclude, void *context)
 {
     Gate *gate = allocate(1, sizeof *gate);
     *gate = (Gate){config,
                    emit,
                    exclude,
                    context,
+                   settle,
                    .previous = allocate(config->names.count, sizeof(double)),
                    .crossing = allocate(config->names.count, sizeof(double))};
     return gate;
@@ -42,7 +45,7 @@ void gate_destroy(Gate *gate)
 void gate_begin(Gate *gate, Span bounds)
 {
     gate->bounds = bounds;
-    gate->opens_at = gate->known_at = NAN;
+    gate->opens_at = gate->due_at = gate->known_at = NAN;
     gate->is_over = gate->is_open = gate->has_line = false;
 }
 
@@ -56,9 +59,11 @@ static void emit_on_line(Gate *gate, double at, double time, const double *value
     gate->emit(gate->context, at, gate->crossing);
 }
 
+/* To settle again after a hole is part of that loss, or else each hole would excuse itself. */
 static void exclude(const Gate *gate, double from, double until)
 {
-    if (until >= gate->bounds.from && from <= gate->bounds.until)
+    until = fmin(until, gate->due_at);
+    if (from <= until && until >= gate->bounds.from && from <= gate->bounds.until)
         gate->exclude(gate->context,
                       (Span){span_clip(gate->bounds, from), span_clip(gate->bounds, until)});
 }
@@ -66,7 +71,7 @@ static void exclude(const Gate *gate, double from, double until)
 static void take_open(Gate *gate, double time, const double *values)
 {
     if (!gate->is_open && !isnan(gate->known_at))
-        exclude(gate, gate->known_at, fmin(gate->opens_at, time));
+        exclude(gate, gate->known_at, time);
     if (values && gate->has_line) {
         double start = fmax(gate->bounds.from, gate->opens_at), end = gate->bounds.until;
         if (gate->known_at < start && start < time && start <= end)
@@ -94,9 +99,11 @@ static void take_shut(Gate *gate, double time)
 void gate_take(Gate *gate, double time, const double *values, double condition)
 {
     if (condition == 1 && isnan(gate->opens_at))
-        gate->opens_at = time + gate->config->settle;
+        gate->opens_at = time + gate->settle;
+    if (!isnan(condition))
+        gate->due_at = condition == 1 ? fmin(gate->due_at, gate->opens_at) : NAN;
     /* A row at just that time is in, whatever the rounding of the sum. */
-    bool is_open = condition == 1 && time >= gate->opens_at - 1e-9 * gate->config->settle;
+    bool is_open = condition == 1 && time >= gate->opens_at - 1e-9 * gate->settle;
     if (is_open)
         take_open(gate, time, values);
     else if (!isnan(condition))

@@ -11,8 +11,9 @@ typedef struct Gate Gate;
 /* The condition is known to keep out what lies between these two times. */
 typedef void ExclusionHandler(void *context, Span span);
 
-Gate *gate_create(const CheckConfig *config, RowHandler *emit, ExclusionHandler *exclude,
-                  void *context);
+/* `settle` is 0 for a side that has no condition. */
+Gate *gate_create(const CheckConfig *config, double settle, RowHandler *emit,
+                  ExclusionHandler *exclude, void *context);
 
 /* Takes null. */
 void gate_destroy(Gate *gate);

@@ -106,7 +106,8 @@ void ledger_heal(Ledger *ledger, SkoroSide side, Position position, double at, u
 
 static double booked_total(const Ledger *ledger)
 {
-    return ledger->balance.coverage.compared + ledger->balance.coverage.lost;
+    return ledger->balance.coverage.compared + ledger->balance.coverage.lost +
+           ledger->balance.waived;
 }
 
 static bool has_caught_up(const Ledger *ledger, double received)

@@ -84,8 +84,10 @@ Rows *rows_create(const RowsSetup *setup)
         rows->has_taps |= tap != NULL;
         on_change[k] = !tap && input->on_change;
     }
-    if (!isnan(config->from) || !isnan(config->until) || count > config->names.count)
-        rows->gate = gate_create(config, setup->emit, setup->exclude, setup->context);
+    bool has_condition = count > config->names.count;
+    if (!isnan(config->from) || !isnan(config->until) || has_condition)
+        rows->gate = gate_create(config, has_condition ? config->settle : 0, setup->emit,
+                                 setup->exclude, setup->context);
     rows->joiner = joiner_create(&(JoinerSetup){
         count, on_change, config->hold, setup->limit, config, setup->book,
         rows->gate ? pass_to_gate : setup->emit, rows->gate ? rows : setup->context});

@@ -61,6 +61,13 @@ def test_a_nan_counts_while_it_holds(check):
     assert check(system, *WHEN)["verdict"] == "incomplete"
 
 
+def test_settling_again_after_a_hole_does_not_excuse_it(check):
+    model = engine(off=0)
+    model["on"] = lambda t, at=model["on"]: math.nan if 1 <= t < 1.01 else at(t)
+    found = check(engine(fault=(1.02, 1.08)), *WHEN, "--settle", "100ms", reference=model)
+    assert found["verdict"] == "incomplete"
+
+
 def test_settling_leaves_out_the_start_of_each_stretch(check):
     system = engine(fault=(0.5, 0.7))
     assert check(system, *WHEN, "--settle", "100ms")["verdict"] == "violates"
