@@ -52,7 +52,7 @@ static void pass_point_on(void *context, const Point *point)
     if (stream->lead)
         stream->lead(stream->lead_context, stream->runs, stream->run.epoch, point->time);
     if (stream->recent)
-        recent_add(stream->recent, point);
+        recent_add(stream->recent, point, INFINITY);
     check_group_point(&stream->checks, point);
 }
 

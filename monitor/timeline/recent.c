@@ -53,11 +53,12 @@ static void drop_oldest(Recent *recent)
     queue_pop(&recent->rows);
 }
 
-void recent_add(Recent *recent, const Point *point)
+void recent_add(Recent *recent, const Point *point, double needed_from)
 {
     RowQueue *rows = &recent->rows;
-    while (rows->count > 1 && (rows->count >= rows->limit ||
-                               queue_at(rows, 1)[ROW_TIME] < point->time - recent->seconds))
+    double kept_from = fmin(point->time - recent->seconds, needed_from);
+    while (rows->count > 1 &&
+           (rows->count >= rows->limit || queue_at(rows, 1)[ROW_TIME] < kept_from))
         drop_oldest(recent);
     double *row = queue_push(rows);
     if (!row)

@@ -10,7 +10,8 @@ typedef struct Recent Recent;
 Recent *recent_create(size_t signals, const bool *on_change, double seconds, size_t limit);
 void recent_destroy(Recent *recent);
 
-void recent_add(Recent *recent, const Point *point);
+/* Points from `needed_from` on are kept however old they are, within the limit. */
+void recent_add(Recent *recent, const Point *point, double needed_from);
 
 /* Of a point that it need not keep, takes note of the changes. It must have no points. */
 void recent_hold(Recent *recent, const double *values);

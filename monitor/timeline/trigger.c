@@ -9,8 +9,10 @@ struct Trigger {
     double *latest; /* of the condition's inputs */
     double *values; /* one row */
     bool is_waiting, follows_hole;
-    double waited_until; /* NaN before the run's first point */
-    double front;        /* the latest time of the run */
+    bool is_periodic;                 /* some input of the condition is */
+    double judged_until;              /* the condition's last sample in the run */
+    double waited_from, waited_until; /* what has been dropped of the run; NaN at first */
+    double front;                     /* the latest time of the run */
     double origin;
 };
 
@@ -19,6 +21,8 @@ Trigger *trigger_create(const TriggerSetup *setup)
     Trigger *trigger = allocate(1, sizeof *trigger);
     *trigger = (Trigger){*setup, .latest = allocate(setup->condition->count, sizeof(double)),
                          .values = allocate(setup->signals, sizeof(double))};
+    for (size_t k = 0; k < setup->condition->count; k++)
+        trigger->is_periodic |= !setup->condition->inputs[k].on_change;
     trigger_reset(trigger);
     return trigger;
 }
@@ -48,12 +52,22 @@ static bool is_on_change(const Trigger *trigger, size_t signal)
     return trigger->setup.on_change && trigger->setup.on_change[signal];
 }
 
+static void wait_until(Trigger *trigger, double time)
+{
+    double seconds = fmax(trigger->waited_from - time, time - trigger->waited_until);
+    trigger->waited_from = fmin(trigger->waited_from, time);
+    trigger->waited_until = fmax(trigger->waited_until, time);
+    if (trigger->setup.wait && seconds > 0)
+        trigger->setup.wait(trigger->setup.context, seconds);
+}
+
 void trigger_end_run(Trigger *trigger, Origin origin)
 {
     const TriggerSetup *setup = &trigger->setup;
     if (!trigger->is_waiting)
         return;
     trigger->is_waiting = false;
+    wait_until(trigger, trigger->front);
     for (size_t k = 0; k < setup->signals; k++)
         trigger->values[k] = absent_value();
     setup->decide(setup->context, origin);
@@ -67,8 +81,10 @@ void trigger_begin_run(Trigger *trigger, const RunStart *run)
         trigger->latest[k] = condition->inputs[k].on_change ? trigger->latest[k] : NAN;
     recent_forget(trigger->recent);
     trigger->is_waiting = true;
-    trigger->follows_hole = run->lost > 0;
-    trigger->waited_until = trigger->front = NAN;
+    trigger->follows_hole = run->lost > 0 || run->is_under_way;
+    trigger->waited_from = trigger->waited_until = NAN;
+    trigger->judged_until = -INFINITY;
+    trigger->front = NAN;
 }
 
 static double place(const Trigger *trigger, double time)
@@ -115,12 +131,13 @@ void trigger_add(Trigger *trigger, const Point *point)
         recent_hold(trigger->recent, point->values);
         return;
     }
-    recent_add(trigger->recent, point);
+    /* A condition that is sent on change tells nothing of how far it has got. */
+    recent_add(trigger->recent, point, trigger->is_periodic ? trigger->judged_until : INFINITY);
+    if (!is_absent(value) || !(point->time >= trigger->waited_from))
+        wait_until(trigger, point->time);
     if (is_absent(value))
         return;
-    if (setup->wait && point->time > trigger->waited_until)
-        setup->wait(setup->context, point->time - trigger->waited_until);
-    trigger->waited_until = fmax(trigger->waited_until, point->time);
+    trigger->judged_until = fmax(trigger->judged_until, point->time);
     if (value != 0 && !isnan(value))
         fire(trigger, point->time);
     trigger->follows_hole = false;

@@ -14,8 +14,8 @@ typedef struct {
     size_t signals;
     const bool *on_change; /* for each; null if none is */
     double offset;         /* the time that the trigger gets */
-    double memory;         /* by how long other signals may lead those of the condition */
-    size_t limit;          /* of the points that are kept for that */
+    double memory; /* by how long other signals may lead a condition that is sent on change */
+    size_t limit;  /* of the points that are kept for that */
 
     /* Once in each run, before its first point. A run with no origin gets one empty point. */
     void (*decide)(void *context, Origin origin);

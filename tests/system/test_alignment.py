@@ -52,6 +52,16 @@ def test_live_a_check_waits_for_the_trigger(rig):
     assert {event["state"] for event in running.events} == {"waiting"}
 
 
+def test_live_a_monitor_that_joins_after_the_trigger_does_not_guess_it(rig):
+    source, running = rig(both=TRIGGER)
+    counted = {**started(0.2), "seq": lambda t: round(1000 * t)}
+    source.perform(500, 900, ref=counted)
+    source.perform(600, 900, sut=counted)
+    assert "no time 0" in running.alarm("gap")["message"]
+    running.settled(400, 300)
+    assert "distance" not in running.raised()
+
+
 def test_live_a_recorded_reference_has_a_trigger_too(monitor, publisher, tmp_path):
     source, golden = publisher(), record(tmp_path / "golden.csv", **started(0.2))
     running = monitor(
