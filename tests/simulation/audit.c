@@ -1,6 +1,7 @@
 #include "audit.h"
 
 #include "adapters/base/memory.h"
+#include "intent.h"
 
 static const double ROUNDING = 1e-5;
 
@@ -102,15 +103,21 @@ static bool are_all_whole(const Audit *audit)
 static bool may_be_stale(const Audit *audit)
 {
     const Scenario *scenario = audit->scenario;
+    double pause = scenario->pause +
+                   (scenario->intent.has_trigger ? LONGEST_LEAD * scenario->longest_step : 0);
     return audit->by_now.next == audit->traffic->count || scenario->model_pace > 1 ||
-           fmax(scenario->pause, fabs(scenario->model_delay)) > scenario->stale_after / 4;
+           fmax(pause, fabs(scenario->model_delay)) > scenario->stale_after / 4;
 }
 
 void audit_alarm(Audit *audit, const AlarmEvent *event)
 {
     const Scenario *scenario = audit->scenario;
-    if (!event->is_raised)
+    if (!event->is_raised) {
+        REQUIRE(audit, (event->reason == REASON_DISTANCE) == (event->diagnosis.kind != FAULT_NONE),
+                "a cleared `%s` alarm is wrong about having a diagnosis",
+                REASON_NAMES[event->reason]);
         return;
+    }
     if (event->reason != REASON_DISTANCE) {
         REQUIRE(audit,
                 (event->reason == REASON_STALE && may_be_stale(audit)) || !are_all_whole(audit),
@@ -216,6 +223,12 @@ static bool is_allowed_to_miss(const Audit *audit, size_t run, size_t signal, do
     return step.until - step.from <= audit->scenario->max_gap;
 }
 
+/* Its times then mean nothing. */
+static bool may_lack_origin(const Audit *audit, size_t run)
+{
+    return audit->scenario->intent.has_trigger && mishaps_touch(audit->mishaps, run, (Span){0, 0});
+}
+
 /* Each sample that would have proved it, whether or not it arrived. Nothing can tell of a time
  * beyond all that either side has delivered, and one instant is no stretch. */
 static void require_fault_lost(Audit *audit, size_t run)
@@ -228,17 +241,31 @@ static void require_fault_lost(Audit *audit, size_t run)
     Span known = audit->by_now.heard[SKORO_SYSTEM][run];
     widen(&known, audit->by_now.heard[SKORO_REFERENCE][run].from);
     widen(&known, audit->by_now.heard[SKORO_REFERENCE][run].until);
-    if (known.from == known.until)
+    if (known.from == known.until || may_lack_origin(audit, run))
         return;
-    for (size_t k = (size_t)ceil(known.from / step);
-         (double)k * step <= fmin(known.until, truth->system_length); k++) {
-        double time = (double)k * step;
+    double lead = truth->leads[SKORO_SYSTEM];
+    for (size_t k = (size_t)ceil((known.from + lead) / step);
+         (double)k * step - lead <= fmin(known.until, truth->system_length); k++) {
+        double time = (double)k * step - lead;
         REQUIRE(audit,
                 !scenario_proves_fault(scenario, run, time) || is_reported_lost(audit, run, time) ||
                     is_allowed_to_miss(audit, run, truth->fault.signal, time),
                 "the fault in run %zu is neither alarmed nor reported as lost at t=%g", run + 1,
                 time);
     }
+}
+
+/* Whether the condition lets through a stretch that is long enough to be compared. */
+static bool is_wanted_after(const Scenario *scenario, size_t run, double from)
+{
+    double step = scenario->longest_step, length = 4 * scenario->slack + 6 * step;
+    double until = fmin(scenario->runs[run].length, scenario->bounds.until) - length;
+    for (size_t k = (size_t)(fmax(from, scenario->bounds.from) / step); (double)k * step < until;
+         k++) {
+        if (intent_wants_all(scenario, run, (Span){(double)k * step, (double)k * step + length}))
+            return true;
+    }
+    return !scenario->intent.has_condition;
 }
 
 static void conclude_run(Audit *audit, size_t run)
@@ -259,10 +286,14 @@ static void conclude_run(Audit *audit, size_t run)
     if (truth->fault.is_planted && !said->is_alarmed) {
         REQUIRE(audit, !is_whole(audit, run), "the fault in run %zu was missed", run + 1);
         require_fault_lost(audit, run);
-    } else if (!truth->fault.is_planted && is_whole(audit, run)) {
+    } else if (intent_wants_none(scenario, run, (Span){0, truth->length})) {
+        REQUIRE(audit, said->verdict == VERDICT_INCOMPLETE, "run %zu was never wanted, and %s",
+                run + 1, VERDICT_NAMES[said->verdict]);
+    } else if (!truth->fault.is_planted && is_whole(audit, run) &&
+               is_wanted_after(scenario, run, 0)) {
         REQUIRE(audit, said->verdict == VERDICT_CONFORMS, "the good run %zu is %s", run + 1,
                 VERDICT_NAMES[said->verdict]);
-    } else if (is_short &&
+    } else if (is_short && is_wanted_after(scenario, run, truth->system_length) &&
                !mishaps_touch(audit->mishaps, run,
                               (Span){truth->length - scenario->longest_step, INFINITY})) {
         REQUIRE(audit, said->verdict != VERDICT_CONFORMS, "run %zu was cut short, and conforms",
@@ -297,7 +328,11 @@ const char *audit_conclude(Audit *audit, const CheckStatus *status)
             total_of(audit->by_now.sent[SKORO_SYSTEM]));
     double least = total_reported_lost(audit, audit->by_now.heard[SKORO_SYSTEM]),
            most = total_reported_lost(audit, audit->by_now.sent[SKORO_SYSTEM]);
-    REQUIRE(audit, parts.lost >= least - ROUNDING && parts.lost <= most + ROUNDING,
+    bool are_times_known = true;
+    for (size_t run = 0; run < audit->scenario->run_count; run++)
+        are_times_known &= !may_lack_origin(audit, run);
+    REQUIRE(audit,
+            !are_times_known || (parts.lost >= least - ROUNDING && parts.lost <= most + ROUNDING),
             "%g s are lost, and the runs report %g s", parts.lost, least);
     REQUIRE(audit, status->state != STATE_OK, "\"ok\" after the end");
     audit->totals->samples += audit->traffic->count;

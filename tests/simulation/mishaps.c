@@ -214,7 +214,9 @@ void mishaps_draw(Mishaps *mishaps, Traffic *traffic, const Scenario *scenario, 
     static bool (*const BEFALL[MISHAP_KINDS])(const Site *) = {lose, copy, straggle, stall,
                                                                stamp_wildly};
     mishaps->count = 0;
-    for (size_t tries = random_chance(random, 0.25) ? 0 : 1 + random_below(random, MOST_MISHAPS);
+    for (size_t tries = scenario->intent.has_glitches || random_chance(random, 0.25)
+                            ? 0
+                            : 1 + random_below(random, MOST_MISHAPS);
          tries > 0; tries--) {
         MishapKind kind = (MishapKind)random_below(random, MISHAP_KINDS);
         Site site = {.traffic = traffic, .scenario = scenario, .random = random};

@@ -1,16 +1,11 @@
 #include "scenario.h"
 
 #include "adapters/event.h"
+#include "intent.h"
 
 /* The tolerance is 1. Levels are multiples of LEVEL, so no level explains an offset, and nothing at
  * all explains a spike. */
 static const double LEVEL = 10, OFFSET = 5, SPIKE = 45;
-
-/* So that the config can say it exactly. */
-static double rounded(double seconds)
-{
-    return round(seconds * 1e6) / 1e6;
-}
 
 static double random_scale(Random *random, double low, double high)
 {
@@ -94,9 +89,13 @@ static void draw_fault(const Scenario *scenario, TrueRun *run, Random *random)
     size_t signal = random_below(random, scenario->signals);
     if (earliest < latest) {
         double from = rounded(random_between(random, earliest, latest));
+        if (!intent_wants_all(scenario, (size_t)(run - scenario->runs),
+                              (Span){from - margin, from + length + margin}))
+            return;
         run->fault =
             (Fault){true, signal, {from, rounded(from + length)}, is_spike ? SPIKE : OFFSET};
-    } else if (isinf(scenario->bounds.from) && isinf(scenario->bounds.until)) {
+    } else if (isinf(scenario->bounds.from) && isinf(scenario->bounds.until) &&
+               !scenario->intent.has_condition && !scenario->intent.has_trigger) {
         run->fault = (Fault){true, signal, {0, INFINITY}, SPIKE};
     }
 }
@@ -111,7 +110,8 @@ static void draw_runs(Scenario *scenario, Random *random)
            usual = random_scale(random, 2, most);
     bool are_alike = random_chance(random, 0.6), has_faults = random_chance(random, 0.6),
          has_aborts = random_chance(random, 0.15);
-    bool clock_runs_on = scenario->has_labels && random_chance(random, 0.3);
+    bool clock_runs_on =
+        scenario->has_labels && !scenario->intent.has_trigger && random_chance(random, 0.3);
     scenario->pause = random_chance(random, 0.5) ? 0 : random_scale(random, 0.01, 4);
     scenario->bounds = (Span){-INFINITY, INFINITY};
     if (are_alike && !clock_runs_on && usual > 60 && random_chance(random, 0.3))
@@ -122,6 +122,10 @@ static void draw_runs(Scenario *scenario, Random *random)
             rounded(step * round(are_alike ? usual : random_scale(random, 2, most)));
         if (has_aborts && run->length > 20 * step && random_chance(random, 0.3))
             run->system_length = rounded(run->length * random_between(random, 0.2, 0.9));
+        for (size_t side = 0; side < 2 && scenario->intent.has_trigger; side++)
+            run->leads[side] =
+                scenario->steps[side][0] * floor(random_scale(random, 1, LONGEST_LEAD));
+        wall += fmax(run->leads[0], run->leads[1]);
         run->starts_at = wall;
         run->origin = clock_runs_on ? rounded(1.8e9 + wall) : 0;
         wall += run->length + step + scenario->pause;
@@ -136,12 +140,13 @@ void scenario_draw(Scenario *scenario, Random *random)
     *scenario = (Scenario){0};
     draw_wiring(scenario, random);
     draw_rates(scenario, random);
+    intent_draw(scenario, random);
     draw_runs(scenario, random);
 }
 
 void scenario_config(const Scenario *scenario, Buffer *yaml)
 {
-    for (size_t side = 0; side < 2; side++) {
+    for (SkoroSide side = 0; side < 2; side++) {
         buffer_print(yaml,
                      "%s: {connect: \"tcp://127.0.0.1:1\", format: %s, topic: \"%s%s\", "
                      "stale_after: %.17g%s",
@@ -150,16 +155,22 @@ void scenario_config(const Scenario *scenario, Buffer *yaml)
                      scenario->has_labels ? ", run: run" : "");
         if (!isnan(scenario->max_gap))
             buffer_print(yaml, ", max_gap: %.17g", scenario->max_gap);
+        intent_stream_keys(scenario, side, yaml);
         buffer_add_text(yaml, "}\n");
     }
-    buffer_print(yaml, "checks:\n  - {name: check, time_tolerance: %.6f, interpolation: %s, ",
-                 scenario->slack, scenario->holds ? "hold" : "linear");
+    buffer_print(yaml, "checks:\n  - {name: check, interpolation: %s",
+                 scenario->holds ? "hold" : "linear");
+    intent_check_keys(scenario, yaml);
     if (isfinite(scenario->bounds.from))
-        buffer_print(yaml, "from: %.6f, until: %.6f, ", scenario->bounds.from,
+        buffer_print(yaml, ", from: %.6f, until: %.6f", scenario->bounds.from,
                      scenario->bounds.until);
-    for (size_t k = 0; k < scenario->signals && k < MOST_TRUE_SIGNALS; k++)
-        buffer_print(yaml, "%s%s: {tolerance: 1, on_change: %s}", k == 0 ? "signals: {" : ", ",
-                     TRUE_NAMES[k], scenario_is_on_change(scenario, k) ? "true" : "false");
+    for (size_t k = 0; k < scenario->signals && k < MOST_TRUE_SIGNALS; k++) {
+        buffer_print(yaml, "%s%s: {tolerance: 1, ", k == 0 ? ", signals: {" : ", ", TRUE_NAMES[k]);
+        if (scenario_is_on_change(scenario, k))
+            buffer_add_text(yaml, "on_change: true}");
+        else
+            buffer_print(yaml, "smooth: %.6f}", scenario->intent.smooth);
+    }
     buffer_add_text(yaml, "}}\n");
 }
 

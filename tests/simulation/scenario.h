@@ -5,12 +5,18 @@
 
 #include "adapters/base/buffer.h"
 #include "monitor/check/span.h"
+#include "skoro/skoro.h"
 #include "support/random.h"
 
 enum { MOST_TRUE_SIGNALS = 3, MOST_TRUE_RUNS = 12, MOST_EDGES = 40 };
 
+enum { LONGEST_LEAD = 30 }; /* in steps */
+
 /* Each run's values lie in a band of their own, so that a value tells its run. */
 static const double BAND = 100;
+
+/* The place in its band of the first signal before the trigger. */
+static const double BEFORE_TRIGGER = 2;
 
 static const char *const TRUE_NAMES[MOST_TRUE_SIGNALS] = {"a", "b", "c"};
 
@@ -32,12 +38,21 @@ typedef struct {
     double system_length; /* shorter, if the system aborts */
     double starts_at;     /* by the wall clock */
     double origin;        /* of its stamps */
+    double leads[2];      /* for how long each side sends before its trigger */
     Edge edges[MOST_EDGES];
     size_t edge_count;
     Fault fault;
 } TrueRun;
 
 typedef struct {
+    bool derives, has_trigger, has_condition;
+    bool has_glitches; /* and then no mishaps, beside which there is nothing to smooth with */
+    double settle, smooth;
+    double early, late; /* the larger is the slack */
+} Intent;
+
+typedef struct {
+    Intent intent;
     size_t signals;
     bool has_changes;    /* the last signal is sent on change */
     bool has_topic_each; /* a topic for each signal */
@@ -65,6 +80,12 @@ double scenario_value(const Scenario *scenario, size_t run, size_t signal, doubl
 
 /* Whether the system is faulty at this time, in a way that no retiming can explain. */
 bool scenario_proves_fault(const Scenario *scenario, size_t run, double time);
+
+/* So that the config can say it exactly. */
+static inline double rounded(double seconds)
+{
+    return round(seconds * 1e6) / 1e6;
+}
 
 static inline bool scenario_is_on_change(const Scenario *scenario, size_t signal)
 {

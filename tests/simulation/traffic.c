@@ -2,6 +2,7 @@
 
 #include "adapters/base/memory.h"
 #include "adapters/event.h"
+#include "intent.h"
 
 static const double NOISE = 0.4;
 
@@ -31,6 +32,8 @@ static double value_of(const Sender *sender, size_t signal, double time, bool is
     const Scenario *scenario = sender->scenario;
     /* The nudge keeps an edge from being lost to rounding. */
     double nudged = time + (is_after ? 1e-9 : -1e-9);
+    if (time < 0 && signal == 0)
+        return BAND * (double)sender->run + BEFORE_TRIGGER;
     if (sender->side == SKORO_REFERENCE)
         return scenario_value(scenario, sender->run, signal, nudged);
     const Fault *fault = &scenario->runs[sender->run].fault;
@@ -38,6 +41,9 @@ static double value_of(const Sender *sender, size_t signal, double time, bool is
                      time < fault->span.until;
     return scenario_value(scenario, sender->run, signal, nudged - scenario->lag) +
            (is_faulty ? fault->offset : 0) +
+           (signal == 0 ? intent_excused_error(scenario, sender->run,
+                                               llround(time / scenario->steps[SKORO_SYSTEM][0]))
+                        : 0) +
            (scenario_is_on_change(scenario, signal)
                 ? 0
                 : random_between(sender->random, -NOISE, NOISE));
@@ -49,11 +55,14 @@ static void send(Sender *sender, double time, bool is_after, bool is_change)
     double wall = scenario->runs[sender->run].starts_at + time;
     if (sender->side == SKORO_REFERENCE)
         wall = wall * scenario->model_pace + scenario->model_delay;
-    Packet packet = {
-        sender->side, sender->topic,
-        sender->run,  time,
-        time,         {NAN, NAN, NAN},
-        is_change,    .arrives_at = wall + scenario->latencies[sender->side][sender->topic]};
+    Packet packet = {sender->side,
+                     sender->topic,
+                     sender->run,
+                     time,
+                     time + scenario->runs[sender->run].leads[sender->side],
+                     {NAN, NAN, NAN},
+                     is_change,
+                     .arrives_at = wall + scenario->latencies[sender->side][sender->topic]};
     bool has_any = false;
     for (size_t k = 0; k < scenario->signals; k++) {
         if ((scenario->has_topic_each && k != sender->topic) ||
@@ -92,14 +101,16 @@ static double next_corner(const Sender *sender, double after)
 static void send_at_fixed_rate(Sender *sender)
 {
     const TrueRun *run = &sender->scenario->runs[sender->run];
-    double step = sender->scenario->steps[sender->side][sender->topic], corner = 0;
+    double step = sender->scenario->steps[sender->side][sender->topic];
     double length = sender->side == SKORO_SYSTEM ? run->system_length : run->length;
-    for (size_t k = 0; (double)k * step <= length + 1e-9; k++) {
-        while (corner <= (double)k * step) {
+    double lead = run->leads[sender->side], corner = -lead;
+    for (size_t k = 0; (double)k * step - lead <= length + 1e-9; k++) {
+        double time = (double)k * step - lead;
+        while (corner <= time) {
             send(sender, corner, true, true);
             corner = next_corner(sender, corner);
         }
-        send(sender, (double)k * step, true, false);
+        send(sender, time, true, false);
     }
 }
 
@@ -110,10 +121,12 @@ static void send_with_variable_steps(Sender *sender)
     double length = scenario->runs[sender->run].length,
            growth = random_between(sender->random, 1.2, 6);
     double least = scenario->steps[SKORO_REFERENCE][0] / 2, step = least;
-    /* Without seq, a stride that takes longer than `stale_after` looks like an outage. */
-    double most = scenario->has_seq && scenario->model_pace < 1
-                      ? INFINITY
-                      : scenario->stale_after / 2 / scenario->model_pace;
+    /* Without seq, a stride that takes longer than `stale_after` looks like an outage. Smoothing
+     * waits for one more. */
+    double most =
+        scenario->has_seq && scenario->model_pace < 1
+            ? INFINITY
+            : scenario->stale_after / (scenario->intent.smooth > 0 ? 4 : 2) / scenario->model_pace;
     send(sender, 0, true, true);
     send(sender, 0, true, false);
     for (double time = 0; time < length;) {
@@ -163,6 +176,11 @@ void traffic_sort(Traffic *traffic)
         traffic->count--;
 }
 
+static bool is_raw(const Packet *packet, const Scenario *scenario, size_t signal)
+{
+    return scenario->intent.derives && packet->side == SKORO_SYSTEM && signal == 0;
+}
+
 void packet_write(const Packet *packet, const Scenario *scenario, const Encoding *encoding,
                   Buffer *topic, Buffer *payload)
 {
@@ -170,7 +188,8 @@ void packet_write(const Packet *packet, const Scenario *scenario, const Encoding
     buffer_add_text(topic, STREAM_NAMES[packet->side]);
     if (scenario->has_topic_each) {
         buffer_add_text(topic, "/");
-        buffer_add_text(topic, TRUE_NAMES[packet->topic]);
+        buffer_add_text(topic,
+                        is_raw(packet, scenario, packet->topic) ? RAW : TRUE_NAMES[packet->topic]);
     }
     Field fields[3 + MOST_TRUE_SIGNALS] = {
         {"t", real_value(scenario->runs[packet->run].origin + packet->stamp)}};
@@ -180,9 +199,12 @@ void packet_write(const Packet *packet, const Scenario *scenario, const Encoding
     if (scenario->has_labels)
         fields[count++] = (Field){"run", unsigned_value(packet->run + 1)};
     for (size_t k = 0; k < scenario->signals; k++) {
-        if (!isnan(packet->values[k]))
-            fields[count++] = (Field){scenario->has_topic_each ? "value" : TRUE_NAMES[k],
-                                      real_value(packet->values[k])};
+        if (isnan(packet->values[k]))
+            continue;
+        Field field = is_raw(packet, scenario, k)
+                          ? (Field){RAW, real_value(intent_raw_value(scenario, packet->values))}
+                          : (Field){TRUE_NAMES[k], real_value(packet->values[k])};
+        fields[count++] = scenario->has_topic_each ? (Field){"value", field.value} : field;
     }
     buffer_clear(payload);
     encoding->codec->encode(encoding, fields, count, payload);

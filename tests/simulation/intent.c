@@ -1,0 +1,113 @@
+#include "intent.h"
+
+static const double GLITCH = 45;
+
+/* The condition holds below this place in a run's band, which only the highest level passes. */
+static const double WANTED_BELOW = 35;
+
+void intent_draw(Scenario *scenario, Random *random)
+{
+    Intent *intent = &scenario->intent;
+    *intent = (Intent){.early = scenario->slack, .late = scenario->slack};
+    if (random_chance(random, 0.5))
+        return;
+    double step = scenario->longest_step;
+    intent->derives = random_chance(random, 0.4);
+    intent->has_condition = random_chance(random, 0.4);
+    if (intent->has_condition && random_chance(random, 0.5))
+        intent->settle = rounded(step * random_between(random, 0, 20));
+    intent->has_trigger = !scenario->is_variable && random_chance(random, 0.3);
+    if (random_chance(random, 0.3)) {
+        intent->smooth = rounded(2.2 * step);
+        intent->has_glitches = random_chance(random, 0.3);
+    }
+    if (random_chance(random, 0.3)) {
+        double needed = scenario->shares_grid ? 0 : fmax(0, 4.5 * step - fabs(scenario->lag));
+        *(scenario->lag > 0 ? &intent->early : &intent->late) =
+            rounded(random_between(random, needed, scenario->slack));
+    }
+}
+
+/* Inputs that come apart are joined by lines, which a jump in one of them would show. */
+static bool has_two_inputs(const Scenario *scenario)
+{
+    return scenario->signals > 1 && !scenario->has_topic_each &&
+           !scenario_is_on_change(scenario, 1);
+}
+
+double intent_raw_value(const Scenario *scenario, const double *values)
+{
+    return 4 * values[0] + (has_two_inputs(scenario) ? values[1] : 0);
+}
+
+void intent_stream_keys(const Scenario *scenario, SkoroSide side, Buffer *yaml)
+{
+    if (scenario->intent.derives && side == SKORO_SYSTEM)
+        buffer_print(yaml, ", derive: {a: \"(%s - %s) / 4\"}", RAW,
+                     has_two_inputs(scenario) ? "b" : "0");
+    if (scenario->intent.has_trigger)
+        buffer_print(yaml, ", time_origin: {when: \"a %% %g > %g\"}", BAND, 2 * BEFORE_TRIGGER);
+}
+
+void intent_check_keys(const Scenario *scenario, Buffer *yaml)
+{
+    const Intent *intent = &scenario->intent;
+    if (intent->early == intent->late)
+        buffer_print(yaml, ", time_tolerance: %.6f", intent->late);
+    else
+        buffer_print(yaml, ", time_tolerance: {early: %.6f, late: %.6f}", intent->early,
+                     intent->late);
+    if (intent->has_condition)
+        buffer_print(yaml, ", when: \"a %% %g < %g\", settle: %.6f", BAND, WANTED_BELOW,
+                     intent->settle);
+}
+
+/* Whether it is `wanted` at both ends and at every corner between them. */
+static bool is_throughout(const Scenario *scenario, size_t run, Span span, bool wanted)
+{
+    const TrueRun *own = &scenario->runs[run];
+    for (size_t k = 0; k < own->edge_count + 2; k++) {
+        double time = k < own->edge_count
+                          ? span_clip(span, own->edges[k].time + own->edges[k].ramp + 1e-9)
+                      : k == own->edge_count ? span.from
+                                             : span.until;
+        if ((fmod(scenario_value(scenario, run, 0, time), BAND) < WANTED_BELOW) != wanted)
+            return false;
+    }
+    return true;
+}
+
+bool intent_wants_all(const Scenario *scenario, size_t run, Span span)
+{
+    span.from -= scenario->intent.settle;
+    return !scenario->intent.has_condition ||
+           (span.from >= 0 && is_throughout(scenario, run, span, true));
+}
+
+bool intent_wants_none(const Scenario *scenario, size_t run, Span span)
+{
+    return scenario->intent.has_condition &&
+           (span.until < scenario->intent.settle || is_throughout(scenario, run, span, false));
+}
+
+static bool is_near_change(const Scenario *scenario, const TrueRun *run, double time)
+{
+    double reach = scenario->slack + 3 * scenario->longest_step;
+    for (const Edge *edge = run->edges; edge < run->edges + run->edge_count; edge++) {
+        if (time > edge->time - reach && time < edge->time + edge->ramp + reach)
+            return true;
+    }
+    return run->fault.is_planted || time < reach || time > run->system_length - reach;
+}
+
+double intent_excused_error(const Scenario *scenario, size_t run, int64_t sample)
+{
+    enum { SAMPLES_APART = 23 };
+    double time = (double)sample * scenario->steps[SKORO_SYSTEM][0];
+    double reach = scenario->slack + 3 * scenario->longest_step;
+    bool is_glitch = scenario->intent.has_glitches && sample % SAMPLES_APART == 0 &&
+                     !is_near_change(scenario, &scenario->runs[run], time);
+    bool is_unwanted =
+        sample > 0 && intent_wants_none(scenario, run, (Span){time - reach, time + reach});
+    return is_glitch || is_unwanted ? GLITCH : 0;
+}
