@@ -149,7 +149,7 @@ static bool hides_condition(const Trigger *trigger, const Hole *hole)
     bool is_in_inputs = !hole->signals;
     for (size_t k = 0; !is_in_inputs && k < condition->count; k++)
         is_in_inputs = !is_absent(hole->signals[condition->inputs[k].column]);
-    return is_in_inputs && !hole->is_allowed;
+    return is_in_inputs;
 }
 
 bool trigger_place_hole(Trigger *trigger, Hole *hole)

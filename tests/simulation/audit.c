@@ -60,7 +60,8 @@ static void catch_up(Arrived *arrived, const Traffic *traffic, double moment)
     for (; arrived->next < traffic->count && traffic->packets[arrived->next].arrives_at <= moment;
          arrived->next++) {
         const Packet *packet = &traffic->packets[arrived->next];
-        if (!packet->is_extra && !packet->is_change)
+        /* The time before a trigger is sure to be counted only on the topic that it reads. */
+        if (!packet->is_extra && !packet->is_change && (packet->time >= 0 || packet->topic == 0))
             widen(&arrived->heard[packet->side][packet->run], packet->time);
         widen(&arrived->sent[packet->side][packet->run], packet->time);
         if (packet->side == SKORO_SYSTEM)
@@ -94,6 +95,21 @@ static bool are_all_whole(const Audit *audit)
 {
     for (size_t run = 0; run < audit->scenario->run_count; run++) {
         if (!is_whole(audit, run))
+            return false;
+    }
+    return true;
+}
+
+/* Its times then mean nothing. */
+static bool may_lack_origin(const Audit *audit, size_t run)
+{
+    return audit->scenario->intent.has_trigger && mishaps_touch(audit->mishaps, run, (Span){0, 0});
+}
+
+static bool have_all_origins(const Audit *audit)
+{
+    for (size_t run = 0; run < audit->scenario->run_count; run++) {
+        if (may_lack_origin(audit, run))
             return false;
     }
     return true;
@@ -191,7 +207,8 @@ void audit_status(Audit *audit, const CheckStatus *status, double now)
     REQUIRE(audit, audit->by_now.system_at >= long_ago,
             "\"ok\" at %.3f, though the system is silent", now);
     REQUIRE(audit,
-            booked >= total_of(audit->long_ago.heard[SKORO_SYSTEM]) - scenario->slack - ROUNDING,
+            booked >= total_of(audit->long_ago.heard[SKORO_SYSTEM]) - scenario->slack - ROUNDING ||
+                !have_all_origins(audit),
             "\"ok\" at %.3f, with the ledger behind", now);
 }
 
@@ -221,12 +238,6 @@ static bool is_allowed_to_miss(const Audit *audit, size_t run, size_t signal, do
                                    : (Span){step.from, fmin(step.until, packet->time)};
     }
     return step.until - step.from <= audit->scenario->max_gap;
-}
-
-/* Its times then mean nothing. */
-static bool may_lack_origin(const Audit *audit, size_t run)
-{
-    return audit->scenario->intent.has_trigger && mishaps_touch(audit->mishaps, run, (Span){0, 0});
 }
 
 /* Each sample that would have proved it, whether or not it arrived. Nothing can tell of a time
@@ -328,11 +339,9 @@ const char *audit_conclude(Audit *audit, const CheckStatus *status)
             total_of(audit->by_now.sent[SKORO_SYSTEM]));
     double least = total_reported_lost(audit, audit->by_now.heard[SKORO_SYSTEM]),
            most = total_reported_lost(audit, audit->by_now.sent[SKORO_SYSTEM]);
-    bool are_times_known = true;
-    for (size_t run = 0; run < audit->scenario->run_count; run++)
-        are_times_known &= !may_lack_origin(audit, run);
     REQUIRE(audit,
-            !are_times_known || (parts.lost >= least - ROUNDING && parts.lost <= most + ROUNDING),
+            !have_all_origins(audit) ||
+                (parts.lost >= least - ROUNDING && parts.lost <= most + ROUNDING),
             "%g s are lost, and the runs report %g s", parts.lost, least);
     REQUIRE(audit, status->state != STATE_OK, "\"ok\" after the end");
     audit->totals->samples += audit->traffic->count;
