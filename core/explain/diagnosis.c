@@ -11,6 +11,9 @@ static const double LONGER = 4;
 /* An episode of the swapped sides is the same fault if it is at least this share as high. */
 static const double AS_HIGH = 0.85;
 
+/* By so much a side's share in an excursion may miss all, or none. */
+static const double SHARE_ALLOWED = 0.35;
+
 static const SkoroDiagnosis OTHER = {SKORO_FAULT_OTHER, NAN};
 
 static bool is_short(const Episode *episode, double times)
@@ -61,15 +64,23 @@ static bool keeps_to_one_side(const Episode *episode)
     return true;
 }
 
+/* Beside a reference that moves fast, the mean of the two shares can be 1 by chance. */
+static bool are_both_edges_missing(const Episode *episode)
+{
+    return fabs(share_of_reference(episode, 1) - 1) < SHARE_ALLOWED &&
+           fabs(share_of_reference(episode, -1) - 1) < SHARE_ALLOWED;
+}
+
 static SkoroDiagnosis as_excursion(const Episode *episode)
 {
     /* What both sides do anyway adds to one share what it takes from the other. */
     double share = (share_of_reference(episode, 1) + share_of_reference(episode, -1)) / 2;
     if (!keeps_to_one_side(episode))
         return OTHER;
-    if (fabs(share - 1) < 0.35)
+    if (fabs(share - 1) < SHARE_ALLOWED)
         return (SkoroDiagnosis){SKORO_FAULT_MISSING, -episode->height};
-    return fabs(share) < 0.35 ? (SkoroDiagnosis){SKORO_FAULT_SPIKE, episode->height} : OTHER;
+    return fabs(share) < SHARE_ALLOWED ? (SkoroDiagnosis){SKORO_FAULT_SPIKE, episode->height}
+                                       : OTHER;
 }
 
 /* Noise scatters round the reference, changes sides often, and has no gap far beyond the rest. */
@@ -164,8 +175,8 @@ static SkoroDiagnosis diagnose_episode(Episode *episode)
     if (found.kind != SKORO_FAULT_OTHER)
         return found;
     SkoroDiagnosis excursion = is_brief(episode, LONGER) ? as_excursion(episode) : OTHER;
-    bool may_be_missing = !is_stuck || !isfinite(in_value.cost) || is_brief(episode, LONGER / 2);
-    if (excursion.kind == SKORO_FAULT_MISSING && may_be_missing)
+    if (excursion.kind == SKORO_FAULT_MISSING && are_both_edges_missing(episode) &&
+        (!is_stuck || is_brief(episode, LONGER / 2)))
         return excursion;
     if (isfinite(in_value.cost))
         return is_stuck && is_brief_at_start(episode) ? OTHER : in_value.diagnosis;

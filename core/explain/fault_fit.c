@@ -96,16 +96,20 @@ static double cost_at(void *context, double lag)
     return cost;
 }
 
-static double most_left(const Episode *episode)
+/* A system that moves by much of its tolerance does not stand still, however large the fault. */
+static double most_left(const Fitting *fitting)
 {
-    return smaller(larger(NOISES_LEFT * episode->noise, SIZE_LEFT * episode->size),
-                   MOST_SIZE_LEFT * episode->size);
+    const Episode *episode = fitting->episode;
+    double share = SIZE_LEFT * episode->size;
+    if (fitting->kind == SKORO_FAULT_STUCK)
+        share = smaller(share, episode->violation->tolerance / 4);
+    return smaller(larger(NOISES_LEFT * episode->noise, share), MOST_SIZE_LEFT * episode->size);
 }
 
 static double cost_if_explained(Fitting *fitting, double lag)
 {
     const Episode *episode = fitting->episode;
-    double cost = cost_at(fitting, lag), limit = most_left(episode), explained = 0, known = 0,
+    double cost = cost_at(fitting, lag), limit = most_left(fitting), explained = 0, known = 0,
            healthy = 0;
     for (size_t k = episode->first; k < episode->end; k++) {
         double error = error_at(fitting, k);
