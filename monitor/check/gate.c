@@ -12,7 +12,8 @@ struct Gate {
     bool is_over;
 
     double opens_at; /* NaN unless the condition holds */
-    double due_at;   /* when it would open, if it has held wherever it was not known */
+    double due_at;   /* the earliest that it could open, whatever the condition was in holes */
+    double shut_at;  /* the last time that the condition is known not to have held; or NaN */
     double known_at; /* of the last row or blank; NaN if its condition was not known */
     bool is_open;    /* at that time */
     bool has_line;   /* it was a row */
@@ -45,7 +46,7 @@ void gate_destroy(Gate *gate)
 void gate_begin(Gate *gate, Span bounds)
 {
     gate->bounds = bounds;
-    gate->opens_at = gate->due_at = gate->known_at = NAN;
+    gate->opens_at = gate->due_at = gate->shut_at = gate->known_at = NAN;
     gate->is_over = gate->is_open = gate->has_line = false;
 }
 
@@ -100,8 +101,13 @@ void gate_take(Gate *gate, double time, const double *values, double condition)
 {
     if (condition == 1 && isnan(gate->opens_at))
         gate->opens_at = time + gate->settle;
-    if (!isnan(condition))
-        gate->due_at = condition == 1 ? fmin(gate->due_at, gate->opens_at) : NAN;
+    if (condition < 1) {
+        gate->shut_at = time;
+        gate->due_at = NAN;
+    } else if (condition == 1 && isnan(gate->due_at)) {
+        gate->due_at =
+            isnan(gate->known_at) ? fmin(gate->shut_at, time) + gate->settle : gate->opens_at;
+    }
     /* A row at just that time is in, whatever the rounding of the sum. */
     bool is_open = condition == 1 && time >= gate->opens_at - 1e-9 * gate->settle;
     if (is_open)

@@ -15,6 +15,14 @@ uint64_t holes_count_lost(const Standing *standing, const Sample *sample)
     return advance > 1 && advance <= UINT32_MAX ? advance - 1 : 0;
 }
 
+bool holes_may_precede_run(const Cursor *cursor, const SeqHabit *habit, const Sample *sample)
+{
+    uint64_t advance = cursor_seq_advance(cursor, sample);
+    bool begins = sample->seq <= 1 || (habit->restarts && sample->seq == habit->first);
+    bool goes_on = advance == 1 || (advance > 0 && advance == cursor->seq_step);
+    return sample->has_seq && !begins && !goes_on;
+}
+
 uint64_t holes_count_lost_between_runs(const Cursor *cursor, SeqHabit *habit, const Sample *sample)
 {
     if (!cursor_trusts_seq(cursor, sample) || cursor->seq_step != 1)

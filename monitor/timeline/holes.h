@@ -36,4 +36,7 @@ typedef struct {
  * break with its own habit shows a loss. */
 uint64_t holes_count_lost_between_runs(const Cursor *cursor, SeqHabit *habit, const Sample *sample);
 
+/* Whether seq neither begins nor goes on at a run's first sample. Ask before the habit learns. */
+bool holes_may_precede_run(const Cursor *cursor, const SeqHabit *habit, const Sample *sample);
+
 #endif

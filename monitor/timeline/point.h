@@ -19,7 +19,7 @@ typedef struct {
     uint64_t lost;  /* samples that seq shows to be missing between this run and the last */
     double missing; /* about how long they would have taken */
     Origin origin;
-    bool is_under_way; /* its seq neither begins nor goes on here, so its start may be missing */
+    bool is_under_way; /* by its seq, its start may be missing */
 } RunStart;
 
 typedef enum {

@@ -93,12 +93,10 @@ static void count_lost_between_runs(Timeline *timeline, const Sample *opener, Ru
         return;
     }
     const Cursor *front = cursors_front(timeline->standing.cursors);
+    run->is_under_way = holes_may_precede_run(front, timeline->seq_habits, opener);
     run->lost = holes_count_lost_between_runs(front, timeline->seq_habits, opener);
     run->missing = (double)run->lost * front->step;
     timeline->hearing.lost += run->lost;
-    uint64_t advance = cursor_seq_advance(front, opener);
-    run->is_under_way = opener->has_seq && opener->seq > 1 && !timeline->seq_habits->restarts &&
-                        advance != 1 && (advance == 0 || advance != front->seq_step);
 }
 
 static void begin_run(Timeline *timeline, const Arrival *arrival)

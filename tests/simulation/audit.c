@@ -55,13 +55,15 @@ static void widen(Span *span, double time)
     *span = (Span){fmin(span->from, time), fmax(span->until, time)};
 }
 
-static void catch_up(Arrived *arrived, const Traffic *traffic, double moment)
+static void catch_up(const Audit *audit, Arrived *arrived, double moment)
 {
+    const Traffic *traffic = audit->traffic;
     for (; arrived->next < traffic->count && traffic->packets[arrived->next].arrives_at <= moment;
          arrived->next++) {
         const Packet *packet = &traffic->packets[arrived->next];
-        /* The time before a trigger is sure to be counted only on the topic that it reads. */
-        if (!packet->is_extra && !packet->is_change && (packet->time >= 0 || packet->topic == 0))
+        /* The time before a trigger need not be counted on a topic that trails. */
+        if (!packet->is_extra && !packet->is_change &&
+            (packet->time >= 0 || !audit->scenario->has_topic_each))
             widen(&arrived->heard[packet->side][packet->run], packet->time);
         widen(&arrived->sent[packet->side][packet->run], packet->time);
         if (packet->side == SKORO_SYSTEM)
@@ -103,7 +105,8 @@ static bool are_all_whole(const Audit *audit)
 /* Its times then mean nothing. */
 static bool may_lack_origin(const Audit *audit, size_t run)
 {
-    return audit->scenario->intent.has_trigger && mishaps_touch(audit->mishaps, run, (Span){0, 0});
+    return audit->scenario->intent.has_trigger &&
+           mishaps_touch(audit->mishaps, run, (Span){-INFINITY, 0});
 }
 
 static bool have_all_origins(const Audit *audit)
@@ -189,8 +192,8 @@ void audit_status(Audit *audit, const CheckStatus *status, double now)
     static const double LEEWAY = 1.1;
     const Scenario *scenario = audit->scenario;
     double long_ago = now - LEEWAY * scenario->stale_after;
-    catch_up(&audit->by_now, audit->traffic, now);
-    catch_up(&audit->long_ago, audit->traffic, long_ago);
+    catch_up(audit, &audit->by_now, now);
+    catch_up(audit, &audit->long_ago, long_ago);
     Coverage parts = status->coverage;
     double booked = parts.compared + parts.excluded + parts.lost;
     REQUIRE(audit,
@@ -326,7 +329,7 @@ static double total_reported_lost(const Audit *audit, const Span within[MOST_TRU
 
 const char *audit_conclude(Audit *audit, const CheckStatus *status)
 {
-    catch_up(&audit->by_now, audit->traffic, INFINITY);
+    catch_up(audit, &audit->by_now, INFINITY);
     for (size_t run = 0; run < audit->scenario->run_count; run++)
         conclude_run(audit, run);
     Coverage parts = status->coverage;

@@ -124,7 +124,7 @@ static void send_with_variable_steps(Sender *sender)
     /* Without seq, a stride that takes longer than `stale_after` looks like an outage. Smoothing
      * waits for one more. */
     double most =
-        scenario->has_seq && scenario->model_pace < 1
+        scenario->has_seq && scenario->model_pace < 1 && scenario->intent.smooth == 0
             ? INFINITY
             : scenario->stale_after / (scenario->intent.smooth > 0 ? 4 : 2) / scenario->model_pace;
     send(sender, 0, true, true);
