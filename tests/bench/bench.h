@@ -39,6 +39,7 @@ void bench_core(const char *program);
 void bench_recordings(const char *program);
 void bench_exact(const char *program);
 void bench_files(const char *program);
+void bench_intent(const char *program);
 void bench_mdf(const char *program);
 void bench_faults(const char *program);
 void bench_throughput(const char *program);

@@ -1,4 +1,4 @@
-/* `skoro check` against mawk. */
+/* `skoro check` against mawk, and what its formulas, conditions and the like add. */
 #include <math.h>
 
 #include "bench.h"
@@ -59,6 +59,29 @@ void bench_files(const char *program)
     compare(program, paths, 1, 6);
     compare(program, paths, 1, 17);
     compare(program, paths, 8, 6);
+    free(paths[0]);
+    free(paths[1]);
+}
+
+void bench_intent(const char *program)
+{
+    static const char *const OPTIONS[][2] = {
+        {"--system-derive", "s0=s0 * 1.001 + 0.001 * s0^2 / 10"},
+        {"--when", "s0 > -9"},
+        {"--smooth", "1ms"},
+        {"--smooth", "20ms"},
+        {"--late", "12ms"},
+        {"--align", "20ms"}};
+    char *paths[2] = {scratch_path("reference.csv"), scratch_path("system.csv")};
+    for (SkoroSide side = 0; side < 2; side++)
+        write_recording(paths[side], side, 1000000, 8, 6);
+    double plain = CHECK("--quiet").processor_seconds;
+    printf("8 signals: --quiet takes %.2f s of processor time; against that,\n", plain);
+    for (size_t k = 0; k < sizeof OPTIONS / sizeof *OPTIONS; k++)
+        printf("  %-16s %-36s %5.2f\n", OPTIONS[k][0], OPTIONS[k][1],
+               CHECK("--quiet", "--tolerance", "s0=1", OPTIONS[k][0], OPTIONS[k][1])
+                       .processor_seconds /
+                   plain);
     free(paths[0]);
     free(paths[1]);
 }

@@ -8,10 +8,23 @@ import signal
 
 import pytest
 from selenium import webdriver
+from selenium.webdriver import ActionChains
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
 
-from tools import DRIVE, HOSTILE, SKORO, millis, pulses, skoro, wait_for, write_csv
+from tools import (
+    DRIVE,
+    HOSTILE,
+    SKORO,
+    chirp,
+    millis,
+    pulses,
+    record,
+    skoro,
+    skoro_json,
+    wait_for,
+    write_csv,
+)
 
 FLAGS = [
     "--headless",
@@ -64,6 +77,16 @@ class Page:
 
     def click(self, selector):
         wait_for(lambda: self.driver.find_elements(By.CSS_SELECTOR, selector))[0].click()
+
+    def window(self):
+        """The stretch of time that all the plots show."""
+        (shared,) = set(
+            self.driver.execute_script(
+                "return [...document.querySelectorAll('[data-window]')]"
+                ".filter((node) => node.checkVisibility()).map((node) => node.dataset.window)"
+            )
+        )
+        return tuple(map(float, shared.split()))
 
     def assert_clean(self):
         assert not self.driver.find_elements(By.TAG_NAME, "b")
@@ -203,9 +226,72 @@ def test_the_report_shows_a_violation_with_no_server(page, tmp_path):
     page.shows("#summary", "✕ violates")
     assert page.text("h2") == f"all.{HOSTILE}"
     page.paints(".plot canvas", "system")
-    page.click("a.event")
-    page.shows(".frozen", "Around this violation")
     page.shows(".caption", "dies at t = 1.5")
+    page.assert_clean()
+
+
+def eventful(fault_until):
+    """Excluded from 1 to 2 s, and lost from 3 to 3.5 s. From 8 s on the gain is 10 % low."""
+
+    def speed(t):
+        gain = math.nan if 3 <= t < 3.5 else 0.9 if 8 <= t < fault_until else 1
+        return gain * (30 + chirp(t - 0.005))
+
+    return {"on": lambda t: int(not 1 <= t < 2), "speed": lambda t: 30 + chirp(t)}, {"speed": speed}
+
+
+@pytest.fixture
+def report(page, tmp_path):
+    """The page is open on it. Returns the check's result."""
+    files = [record(tmp_path / f"{k}.csv", 12000, **side) for k, side in enumerate(eventful(8.5))]
+    options = ("--tolerance", 0.5, "--time-tolerance", "20ms", "--when", "on")
+    answer = skoro_json("check", *files, *options, "--report", tmp_path / "report.html")
+    page.driver.get((tmp_path / "report.html").as_uri())
+    return answer["checks"][0]
+
+
+def test_the_report_opens_on_the_violation_and_its_plots_zoom_together(page, report):
+    page.shows(".headline", "speed: the gain is 10 % low")
+    start, end = page.window()
+    assert 7 < start < report["violations"][0]["detected_at"] < end < 10
+    plots = page.driver.find_elements(By.CSS_SELECTOR, "[data-window]")
+    assert len(plots) == 4 and min(plot.size["width"] for plot in plots) > 1000
+    for kind in ("difference", "lag"):
+        page.paints(f".{kind} canvas", "band")
+
+    drag = ActionChains(page.driver).move_to_element(plots[1]).click_and_hold()
+    drag.move_by_offset(100, 0).move_by_offset(100, 0).release().perform()
+    wait_for(lambda: start < page.window()[0] < page.window()[1] < end, "a zoom")
+    page.click("button[value=all]")
+    assert page.window() == pytest.approx((0, 12), abs=0.01)
+    for part in ("excluded", "lost"):
+        page.paints(".difference canvas", part)
+    page.assert_clean()
+
+
+def test_the_numbers_of_a_report_agree(page, report):
+    data = json.loads(page.driver.execute_script("return byId('data').textContent"))["checks"][0]
+    for view in (data["view"], data["violations"][0]["view"]):
+        assert max(row[1] or 0 for row in view["history"]) == pytest.approx(report["distance"])
+    differences = data["view"]["signals"][0]["difference"]
+    outside = [t for t, gap in zip(differences[::2], differences[1::2]) if abs(gap or 0) > 0.5]
+    assert 7.9 < min(outside) < max(outside) < 8.6
+    headline = page.text(".figures").split()[1]
+    assert float(headline) == pytest.approx(report["distance"], rel=0.01)
+    assert f"at most {headline} in this run" in page.text("#detail")
+
+
+def test_the_dashboard_opens_on_an_alarm_that_is_up(rig, page):
+    source, running = rig(http="127.0.0.1:0", check={"when": "on"})
+    source.perform(0, 9000, **dict(zip(("ref", "sut"), eventful(9))))
+    running.status(state="alarm", diagnosis=bool)
+    page.driver.get(running.url)
+    page.shows(".headline", "the gain is 10 % low")
+    page.shows(".frozen", "Frozen at this alarm")
+    assert 7 < page.window()[0] < 8 < page.window()[1]
+    page.click(".frozen a")
+    for part in ("excluded", "lost"):
+        page.paints(".plot canvas", part)
     page.assert_clean()
 
 

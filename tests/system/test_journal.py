@@ -168,6 +168,27 @@ def test_check_reproduces_each_alarm_from_its_evidence(rig, tmp_path, epoch, che
         assert (violation["detected_at"], violation["signal"]) == (alarm["detected_at"], "speed")
 
 
+def test_evidence_has_what_was_compared_after_formulas_conditions_and_smoothing(rig, tmp_path):
+    source, running = rig(
+        evidence="evidence",
+        system={"derive": {"speed": "raw / 2"}},
+        check={
+            "signals": {"speed": {"tolerance": 0.5, "smooth": "5ms"}},
+            "time_tolerance": {"early": "2ms", "late": "30ms"},
+            "when": "on",
+        },
+    )
+
+    def raw(t):
+        return 2 * pulses(t, 0.025) + 50 * (0.2 <= t < 0.4 or t == 0.6) + 6 * (0.95 <= t < 1)
+
+    model = {"speed": pulses, "on": lambda t: int(not 0.2 <= t < 0.4)}
+    source.perform(0, 1600, ref=model, sut={"raw": raw})
+    (case,) = cases_in(tmp_path / "evidence", 1)
+    violation, alarm = reproduce(case)
+    assert 0.95 <= violation["detected_at"] == alarm["detected_at"]
+
+
 def test_evidence_stays_under_its_cap_and_deletes_only_its_own(rig, tmp_path):
     evidence = tmp_path / "evidence"
     (evidence / "notes").mkdir(parents=True)
