@@ -102,11 +102,12 @@ static bool are_all_whole(const Audit *audit)
     return true;
 }
 
-/* Its times then mean nothing. */
+/* Its times then mean nothing. A topic that leads the trigger may lose what it sent before a hole.
+ */
 static bool may_lack_origin(const Audit *audit, size_t run)
 {
-    return audit->scenario->intent.has_trigger &&
-           mishaps_touch(audit->mishaps, run, (Span){-INFINITY, 0});
+    Span before = {-INFINITY, audit->scenario->has_topic_each ? INFINITY : 0};
+    return audit->scenario->intent.has_trigger && mishaps_touch(audit->mishaps, run, before);
 }
 
 static bool have_all_origins(const Audit *audit)
