@@ -66,11 +66,14 @@ void differences_find(const Snapshot *snapshot, size_t signal, double lag_range,
         .lags = lags};
     walk.options.signals += signal;
     walk.options.signal_count = 1;
+    bool has_states = codebook_holds_states(snapshot->book, signal);
     Trace own[2] = {{.signals = 1}, {.signals = 1}};
     for (size_t side = 0; side < 2; side++) {
         const Trace *trace = &snapshot->traces[side];
-        for (size_t row = 0; row < trace->count; row++)
-            trace_add(&own[side], trace->times[row], trace_row(trace, row) + signal);
+        for (size_t row = 0; row < trace->count; row++) {
+            if (!has_states || trace_row(trace, row)[signal] != LEVEL_OF_CHANGE)
+                trace_add(&own[side], trace->times[row], trace_row(trace, row) + signal);
+        }
         walk.traces[side] = trace_view(&own[side]);
     }
     double from = common.from;
