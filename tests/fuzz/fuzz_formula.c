@@ -1,0 +1,29 @@
+/* A formula is refused with a reason, or else gives NaN where its inputs are NaN. */
+#include <math.h>
+
+#include "adapters/base/formula.h"
+#include "adapters/base/memory.h"
+#include "fuzzing.h"
+
+static double value_with(Formula *formula, double input)
+{
+    size_t *places = allocate(formula_inputs(formula)->count + 1, sizeof *places);
+    double value = formula_value(formula, &input, places);
+    free(places);
+    return value;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    char *text = text_copy((Text){(const char *)data, size});
+    Problem problem = {0};
+    Formula *formula = formula_create(text, &problem);
+    require(formula || problem.text[0] != '\0');
+    if (formula) {
+        value_with(formula, 3);
+        require(formula_inputs(formula)->count == 0 || isnan(value_with(formula, NAN)));
+    }
+    formula_destroy(formula);
+    free(text);
+    return 0;
+}
