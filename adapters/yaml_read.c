@@ -166,6 +166,17 @@ static bool add_entries(Reader *reader, const yaml_node_t *source, Node *node, N
     return true;
 }
 
+/* libyaml keeps no trace of a bare "!", but that the node begins two characters before its text. */
+static bool has_local_tag(const yaml_node_t *source, Text text)
+{
+    size_t characters = 0;
+    for (size_t k = 0; k < text.size; k++)
+        characters += ((unsigned char)text.data[k] & 0xC0) != 0x80;
+    return source->tag[0] == '!' ||
+           (source->start_mark.line == source->end_mark.line && text.size > 0 &&
+            source->end_mark.column - source->start_mark.column == characters + 2);
+}
+
 static bool convert(Reader *reader, const yaml_node_t *source, Node *node, size_t depth)
 {
     Text text = scalar_of(source);
@@ -174,8 +185,9 @@ static bool convert(Reader *reader, const yaml_node_t *source, Node *node, size_
     if (!is_within_limits(reader, source, depth))
         return false;
     if (source->type == YAML_SCALAR_NODE) {
-        node->is_null =
-            source->data.scalar.style == YAML_PLAIN_SCALAR_STYLE && text_is_one_of(text, "|~|null");
+        bool is_plain = source->data.scalar.style == YAML_PLAIN_SCALAR_STYLE;
+        node->is_tagged = is_plain && has_local_tag(source, text);
+        node->is_null = is_plain && !node->is_tagged && text_is_one_of(text, "|~|null");
         return text_is_printable(text) ||
                FAIL(reader->problem, "%s:%zu: the value holds a control character; remove it",
                     reader->name, node->line);

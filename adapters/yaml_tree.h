@@ -12,9 +12,10 @@ typedef enum { NODE_SCALAR, NODE_LIST, NODE_MAP } NodeKind;
 typedef struct Node {
     NodeKind kind;
     size_t line;
-    char *text;   /* of a scalar; empty otherwise */
-    bool is_null; /* a scalar that was left out, or is ~ or null */
-    char *key;    /* if it is an entry of a map */
+    char *text;     /* of a scalar; empty otherwise */
+    bool is_null;   /* a scalar that was left out, or is ~ or null */
+    bool is_tagged; /* a scalar without quotes whose leading ! was taken for a tag, and dropped */
+    char *key;      /* if it is an entry of a map */
     struct Node *children;
     size_t count;
 } Node;

@@ -197,7 +197,7 @@ static bool read_when(const Reader *reader, const Node *node, const Key *key, vo
     CheckConfig *check = field;
     free(check->when[SKORO_SYSTEM]);
     check->when[SKORO_SYSTEM] = NULL;
-    return node->kind == NODE_MAP
+    return node->kind == NODE_MAP && node->count > 0
                ? keys_read(reader, node, WHEN_KEYS, check)
                : AS_FORMULA.read(reader, node, key, &check->when[SKORO_REFERENCE]);
 }

@@ -156,7 +156,7 @@ static bool check_streams(const Reader *reader, const Node *root, const Config *
                           const Names *signals)
 {
     const Node *nodes[2] = {given(root, "reference"), given(root, "system")};
-    for (size_t side = 0; side < 2; side++) {
+    for (SkoroSide side = 0; side < 2; side++) {
         if (!nodes[side])
             return REFUSE(reader, root,
                           "the key \"%s\" is missing; add it with where to listen, such as "

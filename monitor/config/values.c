@@ -50,6 +50,8 @@ static bool read_path(const Reader *reader, const Node *node, const Key *key, vo
 
 static bool read_formula(const Reader *reader, const Node *node, const Key *key, void *field)
 {
+    if (node->is_tagged)
+        return REFUSE(reader, node, "YAML takes a leading ! for a tag; put the formula in quotes");
     if (node->kind != NODE_SCALAR || node->text[0] == '\0')
         return reader_expect(reader, node, "a formula in quotes, such as \"speed > 5\"");
     Formula *formula = formula_create(node->text, reader->problem);

@@ -120,6 +120,14 @@ def test_a_bad_condition_is_refused(tmp_path, options, words):
     assert words in refusal("check", path, path, *TOLERANCES, *options)
 
 
+@pytest.mark.parametrize("when", ["!on", "! on", "!on == 1", "{system: !on }", "{}"])
+def test_a_condition_that_yaml_would_swallow_is_refused(tmp_path, when):
+    path, config = record(tmp_path / "model.csv", **engine()), tmp_path / "rig.yaml"
+    config.write_text(f"checks:\n- signals: {{speed: 1}}\n  time_tolerance: 0\n  when: {when}\n")
+    message = refusal("check", path, path, "--config", config)
+    assert f"{config}:4" in message and "in quotes" in message
+
+
 @pytest.mark.parametrize("off", [50, math.nan])
 def test_live_time_is_booked_as_excluded_and_the_check_waits(rig, off):
     source, running = rig(check={"when": "on", "settle": "100ms"})
