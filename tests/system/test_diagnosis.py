@@ -1,4 +1,4 @@
-"""What a violation is said to be. tests/property/test_diagnosis.c measures how often that is right."""
+"""What a violation is said to be. The property test measures how often that is right."""
 import random
 
 import pytest
