@@ -83,13 +83,13 @@ static double either_bits(double a, double b)
 static double bit_of(double word, double place)
 {
     double bit = both_bits(word, exp2(place));
-    return isnan(bit) ? NAN : bit != 0;
+    return isnan(bit) ? NAN : (double)(bit != 0);
 }
 
 static double negation(double unused, double value)
 {
     (void)unused;
-    return isnan(value) ? NAN : value == 0;
+    return isnan(value) ? NAN : (double)(value == 0);
 }
 
 /* The C interface does not tell the precedence of `*`, which differs between versions. */

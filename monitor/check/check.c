@@ -223,11 +223,12 @@ void check_await_origin(Check *check, SkoroSide side, double seconds)
 
 void check_set_origin(Check *check, SkoroSide side, Origin origin)
 {
-    check->sides[side].lacks_origin = origin != ORIGIN_KNOWN;
-    if (origin != ORIGIN_KNOWN)
+    const char *trigger = check->setup.streams[side].trigger;
+    check->sides[side].lacks_origin = trigger && origin != ORIGIN_KNOWN;
+    if (check->sides[side].lacks_origin)
         pairing_lose(check->pairing, side, REASON_GAP, NULL, INFINITY, origin != ORIGIN_NOT_YET,
                      "the %s's run has no time 0, since \"%s\" %s", STREAM_NAMES[side],
-                     text_excerpt(text_of(check->setup.streams[side].trigger)).text,
+                     text_excerpt(text_of(trigger)).text,
                      origin == ORIGIN_IN_HOLE ? "turned true where samples are missing"
                                               : "never held");
 }
