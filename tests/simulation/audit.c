@@ -259,7 +259,7 @@ static void require_fault_lost(Audit *audit, size_t run)
     if (known.from == known.until || may_lack_origin(audit, run))
         return;
     double lead = truth->leads[SKORO_SYSTEM];
-    for (size_t k = (size_t)ceil((known.from + lead) / step);
+    for (size_t k = (size_t)ceil(fmax(0, known.from + lead) / step);
          (double)k * step - lead <= fmin(known.until, truth->system_length); k++) {
         double time = (double)k * step - lead;
         REQUIRE(audit,
