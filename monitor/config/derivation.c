@@ -78,7 +78,8 @@ static bool add_step(Derivation *derivation, const json_t *derive, const char *t
 static bool place_slots(Derivation *derivation)
 {
     size_t steps = derivation->step_count;
-    for (const Step *step = derivation->steps; step < derivation->steps + steps; step++) {
+    for (size_t index = 0; index < steps; index++) {
+        const Step *step = &derivation->steps[index];
         for (size_t k = 0; k < formula_inputs(step->formula)->count; k++)
             step->places[k] -= step->places[k] >= FIRST_INPUT ? FIRST_INPUT - steps : 0;
     }
