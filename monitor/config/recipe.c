@@ -27,12 +27,13 @@ static Derivation signal_of(const Config *config, SkoroSide side, const char *na
     const StreamConfig *stream = &config->streams[side];
     Derivation derivation;
     derivation_of_signal(&derivation, stream->derive, name, &(Problem){""});
-    for (DerivationInput *input = derivation.inputs; input < derivation.inputs + derivation.count;
-         input++)
+    for (size_t k = 0; k < derivation.count; k++) {
+        DerivationInput *input = &derivation.inputs[k];
         input->on_change =
             on_change ||
             (derivation.step_count > 0 ? is_on_change(config, side, input->name)
                                        : names_find(&stream->on_change, text_of(name)) != NO_NAME);
+    }
     return derivation;
 }
 

@@ -178,15 +178,16 @@ static bool read_derive(const Reader *reader, const Node *node, const Key *key, 
         return reader_expect(reader, node,
                              "a map of up to 256 formulas, such as {power: \"volts * amps\"}");
     json_t *derive = *(json_t **)field = json_object();
-    const Node *end = node->children + node->count;
-    for (const Node *entry = node->children; entry < end; entry++) {
+    for (size_t k = 0; k < node->count; k++) {
+        const Node *entry = &node->children[k];
         char *text = NULL;
         if (!AS_FORMULA.read(reader, entry, key, &text))
             return false;
         json_put_text(derive, entry->key, text);
         free(text);
     }
-    for (const Node *entry = node->children; entry < end; entry++) {
+    for (size_t k = 0; k < node->count; k++) {
+        const Node *entry = &node->children[k];
         if (!can_derive(derive, entry->key, reader->problem))
             return REFUSE(reader, entry, "%s: %s", entry->key, reader->problem->text);
     }

@@ -19,7 +19,8 @@ typedef struct {
 static void widen(const Ranges *ranges, const Trace *table)
 {
     for (size_t row = 0; row < table->count; row++) {
-        for (Range *range = ranges->items; range < ranges->items + ranges->count; range++) {
+        for (size_t k = 0; k < ranges->count; k++) {
+            Range *range = &ranges->items[k];
             double value =
                 derivation_follow(range->derivation, range->latest, trace_row(table, row));
             if (isfinite(value)) {

@@ -63,8 +63,8 @@ static json_t *signal_json(const Channel *channel, const Tally *tally, double ep
 static json_t *left_out_json(const Contents *contents, const Picking *picking)
 {
     json_t *list = json_array();
-    for (const Channel *channel = contents->channels;
-         channel < contents->channels + contents->count; channel++) {
+    for (size_t k = 0; k < contents->count; k++) {
+        const Channel *channel = &contents->channels[k];
         if (channel->why && names_find(&picking->names, text_of(channel->name)) == NO_NAME)
             json_array_append_new(list, json_pack("{ss ss ss}", "name", channel->name, "file",
                                                   contents->file, "why", channel->why));

@@ -116,8 +116,8 @@ static void shade(Snapshot *whole, const Snapshot *cut, const ComparedRuns *pair
 
 static const ComparedRuns *shown_pair(const Outcome *outcome)
 {
-    for (const ComparedRuns *pair = outcome->pairs; pair < outcome->pairs + outcome->pair_count;
-         pair++) {
+    for (size_t k = 0; k < outcome->pair_count; k++) {
+        const ComparedRuns *pair = &outcome->pairs[k];
         if (memcmp(&pair->runs, &outcome->shown, sizeof pair->runs) == 0)
             return pair;
     }

@@ -62,6 +62,13 @@ def test_a_formula_for_one_file_may_replace_a_signal(tmp_path):
     skoro("check", model, rig, *TOLERANCES, "--derive", "speed=speed / 3.6", status=1)
 
 
+def test_a_formula_may_have_no_input(tmp_path):
+    model = record(tmp_path / "model.csv", speed=chirp)
+    rig = record(tmp_path / "rig.csv", speed=chirp, supply=lambda t: 12)
+    skoro("check", model, rig, *TOLERANCES, "--reference-derive", "supply=12", status=0)
+    skoro("check", model, rig, *TOLERANCES, "--reference-derive", "supply=24", status=1)
+
+
 def test_distance_and_tune_take_formulas_too(model, tmp_path):
     rig = electric(tmp_path)
     assert skoro_json("distance", model, rig, *TOLERANCES, *POWER)["distance"] < 1
@@ -106,6 +113,10 @@ def test_a_bad_formula_in_a_config_is_refused_with_its_line(tmp_path, derive, wo
         message = refusal(command, path)
         assert f"{path}:6" in message or f"{path}:7" in message
         assert words in message
+
+
+def test_a_config_may_derive_nothing(tmp_path):
+    skoro("validate", config_with(tmp_path, connect="tcp://127.0.0.1:2", derive={}), status=0)
 
 
 def test_live_formulas_build_on_each_other_and_on_renamed_signals(rig):
