@@ -171,7 +171,7 @@ static bool take_row(Recording *recording, Problem *problem)
         return true;
     }
     if (!row->begins_run && stream_is_gap(recording->stream, time - before))
-        trigger_place_hole(recording->trigger, &(Hole){HOLE_GAP, before, .until = time});
+        trigger_add_hole(recording->trigger, &(Hole){HOLE_GAP, before, .until = time});
     trigger_add(recording->trigger, &(Point){time, row->values, {time, time}});
     return true;
 }

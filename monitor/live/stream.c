@@ -38,12 +38,9 @@ static void pass_run_on(void *context, const RunStart *run)
 static void pass_hole_on(void *context, const Hole *hole)
 {
     Stream *stream = context;
-    Hole placed = *hole;
-    if (stream->trigger && !trigger_place_hole(stream->trigger, &placed))
-        return;
     if (stream->recent)
         recent_forget(stream->recent);
-    check_group_hole(&stream->checks, &placed);
+    check_group_hole(&stream->checks, hole);
 }
 
 static void pass_point_on(void *context, const Point *point)
@@ -56,7 +53,12 @@ static void pass_point_on(void *context, const Point *point)
     check_group_point(&stream->checks, point);
 }
 
-static void pass_to_trigger(void *context, const Point *point)
+static void pass_hole_to_trigger(void *context, const Hole *hole)
+{
+    trigger_add_hole(((Stream *)context)->trigger, hole);
+}
+
+static void pass_point_to_trigger(void *context, const Point *point)
 {
     trigger_add(((Stream *)context)->trigger, point);
 }
@@ -99,15 +101,16 @@ Stream *stream_create(StreamPlan *plan, const char *rig, double memory)
         stream->trigger = trigger_create(
             &(TriggerSetup){&plan->trigger, signals, plan->on_change, plan->config->time_offset,
                             plan->config->stale_after, plan->config->buffer, pass_origin_on,
-                            pass_point_on, pass_wait_on, stream});
-    stream->timeline = timeline_create(&(TimelineSetup){
-        plan->config,
-        signals,
-        plan->on_change,
-        plan->side == SKORO_REFERENCE,
-        plan->longest_horizon,
-        {pass_run_on, pass_hole_on, stream->trigger ? pass_to_trigger : pass_point_on,
-         pass_settling_on, count_rejection, stream}});
+                            pass_point_on, pass_hole_on, pass_wait_on, stream});
+    stream->timeline = timeline_create(
+        &(TimelineSetup){plan->config,
+                         signals,
+                         plan->on_change,
+                         plan->side == SKORO_REFERENCE,
+                         plan->longest_horizon,
+                         {pass_run_on, stream->trigger ? pass_hole_to_trigger : pass_hole_on,
+                          stream->trigger ? pass_point_to_trigger : pass_point_on, pass_settling_on,
+                          count_rejection, stream}});
     if (memory > 0)
         stream->recent = recent_create(signals, plan->on_change, memory, plan->config->buffer);
     return stream;

@@ -4,13 +4,25 @@
 #include "adapters/base/row_queue.h"
 
 enum { ROW_TIME, ROW_PERIODIC, ROW_ON_CHANGE, ROW_VALUES };
+enum {
+    LOST_POINT,
+    LOST_CAUSE,
+    LOST_FROM,
+    LOST_UNTIL,
+    LOST_MISSING,
+    LOST_ALLOWED,
+    LOST_ALL,
+    LOST_SIGNALS
+};
 
 struct Recent {
     size_t signals;
     const bool *on_change;
     double seconds;
     RowQueue rows;
-    double *held; /* the changes in rows that have gone; absent for other signals */
+    RowQueue holes;   /* each goes with the point that ends it, which it names by number */
+    uint64_t dropped; /* the number of the oldest point */
+    double *held;     /* the changes in rows that have gone; absent for other signals */
     bool has_held;
 };
 
@@ -21,8 +33,8 @@ Recent *recent_create(size_t signals, const bool *on_change, double seconds, siz
                        on_change,
                        seconds,
                        {.width = ROW_VALUES + signals, .limit = limit},
-                       allocate(signals, sizeof(double)),
-                       false};
+                       {.width = LOST_SIGNALS + signals, .limit = limit + 1},
+                       .held = allocate(signals, sizeof(double))};
     for (size_t k = 0; k < signals; k++)
         recent->held[k] = absent_value();
     return recent;
@@ -33,6 +45,7 @@ void recent_destroy(Recent *recent)
     if (!recent)
         return;
     queue_free(&recent->rows);
+    queue_free(&recent->holes);
     free(recent->held);
     free(recent);
 }
@@ -47,18 +60,32 @@ void recent_hold(Recent *recent, const double *values)
     }
 }
 
+static bool is_next_hole_before(const Recent *recent, size_t row)
+{
+    return recent->holes.count > 0 &&
+           queue_at(&recent->holes, 0)[LOST_POINT] <= (double)(recent->dropped + row);
+}
+
 static void drop_oldest(Recent *recent)
 {
     recent_hold(recent, queue_at(&recent->rows, 0) + ROW_VALUES);
+    while (is_next_hole_before(recent, 0))
+        queue_pop(&recent->holes);
     queue_pop(&recent->rows);
+    recent->dropped++;
+}
+
+/* The oldest point may be of a topic that leads, and so later than the next. */
+static bool is_oldest_needed(const RowQueue *rows, double from)
+{
+    return queue_at(rows, 0)[ROW_TIME] >= from || queue_at(rows, 1)[ROW_TIME] >= from;
 }
 
 void recent_add(Recent *recent, const Point *point, double needed_from)
 {
     RowQueue *rows = &recent->rows;
     double kept_from = fmin(point->time - recent->seconds, needed_from);
-    while (rows->count > 1 &&
-           (rows->count >= rows->limit || queue_at(rows, 1)[ROW_TIME] < kept_from))
+    while (rows->count > 1 && (rows->count >= rows->limit || !is_oldest_needed(rows, kept_from)))
         drop_oldest(recent);
     double *row = queue_push(rows);
     if (!row)
@@ -67,6 +94,22 @@ void recent_add(Recent *recent, const Point *point, double needed_from)
     row[ROW_PERIODIC] = point->settled.periodic;
     row[ROW_ON_CHANGE] = point->settled.on_change;
     memcpy(row + ROW_VALUES, point->values, recent->signals * sizeof *row);
+}
+
+void recent_add_hole(Recent *recent, const Hole *hole)
+{
+    double *row = queue_push(&recent->holes);
+    if (!row)
+        return;
+    row[LOST_POINT] = (double)(recent->dropped + recent->rows.count);
+    row[LOST_CAUSE] = hole->cause;
+    row[LOST_FROM] = hole->from;
+    row[LOST_UNTIL] = hole->until;
+    row[LOST_MISSING] = hole->missing;
+    row[LOST_ALLOWED] = hole->is_allowed;
+    row[LOST_ALL] = !hole->signals;
+    if (hole->signals)
+        memcpy(row + LOST_SIGNALS, hole->signals, recent->signals * sizeof *row);
 }
 
 void recent_drop_before(Recent *recent, double time)
@@ -99,5 +142,25 @@ bool recent_at(const Recent *recent, size_t place, Point *point)
     }
     const double *row = queue_at(&recent->rows, place - recent->has_held);
     *point = (Point){row[ROW_TIME], row + ROW_VALUES, {row[ROW_PERIODIC], row[ROW_ON_CHANGE]}};
+    return true;
+}
+
+bool recent_has_holes(const Recent *recent)
+{
+    return recent->holes.count > 0;
+}
+
+bool recent_take_hole(Recent *recent, size_t place, Hole *hole)
+{
+    if (place < recent->has_held || !is_next_hole_before(recent, place - recent->has_held))
+        return false;
+    const double *row = queue_at(&recent->holes, 0);
+    *hole = (Hole){(HoleCause)row[LOST_CAUSE],
+                   row[LOST_FROM],
+                   row[LOST_UNTIL],
+                   row[LOST_MISSING],
+                   row[LOST_ALLOWED] != 0,
+                   row[LOST_ALL] != 0 ? NULL : row + LOST_SIGNALS};
+    queue_pop(&recent->holes);
     return true;
 }

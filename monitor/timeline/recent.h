@@ -13,6 +13,9 @@ void recent_destroy(Recent *recent);
 /* Points from `needed_from` on are kept however old they are, within the limit. */
 void recent_add(Recent *recent, const Point *point, double needed_from);
 
+/* It is kept for as long as the point that is added next. */
+void recent_add_hole(Recent *recent, const Hole *hole);
+
 /* Of a point that it need not keep, takes note of the changes. It must have no points. */
 void recent_hold(Recent *recent, const double *values);
 
@@ -24,5 +27,10 @@ void recent_forget(Recent *recent);
 
 /* The points from the oldest on. False after the last. */
 bool recent_at(const Recent *recent, size_t place, Point *point);
+
+bool recent_has_holes(const Recent *recent);
+
+/* Removes the oldest hole, if it came before the point at `place`. */
+bool recent_take_hole(Recent *recent, size_t place, Hole *hole);
 
 #endif

@@ -61,17 +61,22 @@ static void wait_until(Trigger *trigger, double time)
         trigger->setup.wait(trigger->setup.context, seconds);
 }
 
-void trigger_end_run(Trigger *trigger, Origin origin)
+static void open_with_empty_point(Trigger *trigger)
 {
     const TriggerSetup *setup = &trigger->setup;
+    for (size_t k = 0; k < setup->signals; k++)
+        trigger->values[k] = absent_value();
+    setup->point(setup->context, &(Point){setup->offset, trigger->values, {-INFINITY, -INFINITY}});
+}
+
+void trigger_end_run(Trigger *trigger, Origin origin)
+{
     if (!trigger->is_waiting)
         return;
     trigger->is_waiting = false;
     wait_until(trigger, trigger->front);
-    for (size_t k = 0; k < setup->signals; k++)
-        trigger->values[k] = absent_value();
-    setup->decide(setup->context, origin);
-    setup->point(setup->context, &(Point){setup->offset, trigger->values, {-INFINITY, -INFINITY}});
+    trigger->setup.decide(trigger->setup.context, origin);
+    open_with_empty_point(trigger);
 }
 
 void trigger_begin_run(Trigger *trigger, const RunStart *run)
@@ -108,6 +113,15 @@ static void pass_on(Trigger *trigger, const Point *point)
         trigger->setup.point(trigger->setup.context, &placed);
 }
 
+static void pass_hole_on(const Trigger *trigger, Hole hole)
+{
+    if (!trigger->setup.hole || !(fmax(hole.from, hole.until) > trigger->origin))
+        return;
+    hole.from = place(trigger, fmax(hole.from, trigger->origin));
+    hole.until = place(trigger, fmax(hole.until, trigger->origin));
+    trigger->setup.hole(trigger->setup.context, &hole);
+}
+
 static void fire(Trigger *trigger, double time)
 {
     trigger->origin = time;
@@ -115,9 +129,15 @@ static void fire(Trigger *trigger, double time)
     trigger->setup.decide(trigger->setup.context,
                           trigger->follows_hole ? ORIGIN_IN_HOLE : ORIGIN_KNOWN);
     recent_drop_before(trigger->recent, time);
+    /* A hole may span the origin, and counts only in a run that has begun. */
+    if (trigger->setup.hole && recent_has_holes(trigger->recent))
+        open_with_empty_point(trigger);
     Point point;
-    for (size_t k = 0; recent_at(trigger->recent, k, &point); k++)
+    for (size_t k = 0; recent_at(trigger->recent, k, &point); k++) {
+        for (Hole hole; recent_take_hole(trigger->recent, k, &hole);)
+            pass_hole_on(trigger, hole);
         pass_on(trigger, &point);
+    }
     recent_forget(trigger->recent);
 }
 
@@ -152,17 +172,18 @@ static bool hides_condition(const Trigger *trigger, const Hole *hole)
     return is_in_inputs;
 }
 
-bool trigger_place_hole(Trigger *trigger, Hole *hole)
+void trigger_add_hole(Trigger *trigger, const Hole *hole)
 {
-    if (trigger->is_waiting) {
-        recent_forget(trigger->recent);
-        trigger->follows_hole |= hides_condition(trigger, hole);
-        return false;
+    if (!trigger->is_waiting) {
+        pass_hole_on(trigger, *hole);
+        return;
     }
-    bool is_after = fmax(hole->from, hole->until) > trigger->origin;
-    hole->from = place(trigger, fmax(hole->from, trigger->origin));
-    hole->until = place(trigger, fmax(hole->until, trigger->origin));
-    return is_after;
+    trigger->follows_hole |= hides_condition(trigger, hole);
+    /* What a topic that leads has sent, and what it has lost, may yet lie after the origin. */
+    if (hole->cause == HOLE_SET_BACK)
+        recent_forget(trigger->recent);
+    else
+        recent_add_hole(trigger->recent, hole);
 }
 
 bool trigger_place_settled(const Trigger *trigger, Settled *settled)

@@ -20,7 +20,8 @@ typedef struct {
     /* Once in each run, before its first point. A run with no origin gets one empty point. */
     void (*decide)(void *context, Origin origin);
     void (*point)(void *context, const Point *point);
-    void (*wait)(void *context, double seconds); /* so much more was dropped; may be null */
+    void (*hole)(void *context, const Hole *hole); /* may be null */
+    void (*wait)(void *context, double seconds);   /* so much more was dropped; may be null */
     void *context;
 } TriggerSetup;
 
@@ -36,9 +37,9 @@ void trigger_reset(Trigger *trigger);
 void trigger_end_run(Trigger *trigger, Origin origin);
 void trigger_begin_run(Trigger *trigger, const RunStart *run);
 void trigger_add(Trigger *trigger, const Point *point);
+void trigger_add_hole(Trigger *trigger, const Hole *hole);
 
-/* These put their times on the new clock. False for what lies before the origin. */
-bool trigger_place_hole(Trigger *trigger, Hole *hole);
+/* Puts the times on the new clock. False while there is no origin. */
 bool trigger_place_settled(const Trigger *trigger, Settled *settled);
 
 #endif

@@ -62,6 +62,38 @@ def test_live_a_monitor_that_joins_after_the_trigger_does_not_guess_it(rig):
     assert "distance" not in running.raised()
 
 
+def lead_the_trigger(rig, on_change, lost):
+    """The system's speed comes whole before its ignition. `lost` has each one's missing ms."""
+    signals = {"speed": {"tolerance": 0.5, "on_change": on_change}}
+    source, running = rig(
+        both=TRIGGER, system={"topic": "sut/{signal}"}, check={"signals": signals}, run_events=True
+    )
+    model = {"ignition": lambda t: int(t >= 0.2), "speed": lambda t: 10 * (round(1000 * t) // 50)}
+    source.perform(0, 600, ref=model)
+    messages = [
+        (f"sut/{name}", {"t": ms / 1000, "seq": seq, "value": model[name](ms / 1000)})
+        for name, every in (("speed", 50 if on_change else 1), ("ignition", 1))
+        for seq, ms in enumerate(range(0, 600, every))
+        if ms not in lost.get(name, ())
+    ]
+    for topic, message in messages:
+        source.send(topic, message)
+    return running, running.settled(600, len(messages))
+
+
+@pytest.mark.parametrize("on_change", [False, True])
+def test_live_a_hole_before_the_trigger_costs_nothing_of_a_signal_that_leads(rig, on_change):
+    running, status = lead_the_trigger(rig, on_change, {"ignition": [100]})
+    assert running.raised() == [] and status["state"] == "ok"
+    assert status["coverage"]["lost"] == 0 and status["coverage"]["compared"] > 0.3
+
+
+@pytest.mark.parametrize("lost", [range(180, 260), range(330, 410)])
+def test_live_a_hole_that_is_heard_before_the_trigger_and_ends_after_it_is_a_gap(rig, lost):
+    running, status = lead_the_trigger(rig, False, {"speed": lost})
+    assert running.raised() == ["gap"] and status["coverage"]["lost"] > 0.05
+
+
 def test_live_a_recorded_reference_has_a_trigger_too(monitor, publisher, tmp_path):
     source, golden = publisher(), record(tmp_path / "golden.csv", **started(0.2))
     running = monitor(
