@@ -265,6 +265,9 @@ static bool add_sample(Joiner *joiner, Channel *channel, double time, double val
             joiner->cuts--;
         }
     }
+    /* Moved to a later time, it would stand for a sample that is yet to come. */
+    if (!channel->is_on_change && time < fmax(channel->newest, joiner->emitted))
+        value = NAN;
     channel->interval = time > channel->newest ? time - channel->newest : channel->interval;
     channel->first = isnan(channel->first) ? time : channel->first;
     return push(joiner, channel, time, value);

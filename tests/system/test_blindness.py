@@ -180,6 +180,24 @@ def test_a_signal_that_stops_coming_is_bad_data(rig):
     assert running.raised() == ["bad_data"]
 
 
+@pytest.mark.parametrize("interpolation", ["linear", "hold"])
+def test_a_topic_that_trails_and_comes_back_raises_no_distance(rig, interpolation):
+    source, running = rig(
+        system={"stale_after": "1s", "topic": "sut/{signal}"},
+        check={"signals": {"speed": 1, "torque": 1}, "interpolation": interpolation},
+    )
+
+    def send(k, has_torque):
+        source.send("ref", {"t": k / 100, "speed": 0, "torque": 10 * k})
+        source.send("sut/speed", {"t": k / 100, "value": 0})
+        if has_torque and k >= 10:
+            source.send("sut/torque", {"t": (k - 10) / 100, "value": 10 * (k - 10)})
+
+    count = keep_sending(running, lambda k: send(k, k < 15), reason="bad_data", signal="torque")
+    keep_sending(running, lambda k: send(count + k, True), reason="bad_data", state="cleared")
+    assert "distance" not in running.raised()
+
+
 @pytest.mark.parametrize("signals", [{"speed": 1}, {"speed": 1, "torque": 1}])
 def test_a_signal_that_never_comes_is_reported_with_the_names_that_do(rig, signals):
     source, running = rig(system={"stale_after": "500ms"}, check={"signals": signals})
