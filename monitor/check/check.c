@@ -14,6 +14,7 @@ typedef struct {
     Run *run;          /* the one being heard, or null */
     Span leap;         /* of its clock, with the epoch, while no alarm has told of it; or NaN */
     bool lacks_origin; /* in this run, so none of its points can be placed */
+    bool lacks_start;  /* of this run, for all that is known */
 } Side;
 
 struct Check {
@@ -193,24 +194,24 @@ static void flush_rows(Side *own)
 
 static void report_loss_between_runs(Check *check, SkoroSide side, const RunStart *run)
 {
-    if (run->lost > 0 && !(run->missing <= check->setup.streams[side].max_gap))
-        pairing_lose(
-            check->pairing, side, REASON_GAP, NULL, -INFINITY,
-            run->missing > check_config_slack(check->setup.config),
-            "seq shows that %s has lost %.0f samples where one run ended and the next began",
-            check->names[side], (double)run->lost);
+    pairing_lose(check->pairing, side, REASON_GAP, NULL, -INFINITY,
+                 run->missing > check_config_slack(check->setup.config),
+                 "seq shows that %s has lost %.0f samples where one run ended and the next began",
+                 check->names[side], (double)run->lost);
 }
 
 void check_begin_run(Check *check, SkoroSide side, const RunStart *run)
 {
     Side *own = &check->sides[side];
     flush_rows(own);
+    bool has_lost = run->lost > 0 && !(run->missing <= check->setup.streams[side].max_gap);
     /* Nothing tells which of the two runs they belonged to. */
-    if (own->run)
+    if (own->run && has_lost)
         report_loss_between_runs(check, side, run);
     own->run = pairing_begin_run(check->pairing, side, run);
     /* Before a trigger, nothing is wanted. */
-    if (!check->setup.streams[side].trigger)
+    own->lacks_start = has_lost && !check->setup.streams[side].trigger;
+    if (own->lacks_start)
         report_loss_between_runs(check, side, run);
     check_set_origin(check, side, run->origin);
 }
@@ -303,7 +304,7 @@ void check_add(Check *check, SkoroSide side, const Point *point)
     Run *run = own->run;
     bool is_first = run->points++ == 0;
     if (is_first) {
-        run->bounds = rows_begin_run(own->rows, run->epoch, point->time);
+        run->bounds = rows_begin_run(own->rows, run->epoch, point->time, own->lacks_start);
         run->heard = (Span){point->time, point->time};
         account_open(run->account, run->bounds, point->time);
     } else if (point->time < run->heard.from) {

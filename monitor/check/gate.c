@@ -43,10 +43,11 @@ void gate_destroy(Gate *gate)
     free(gate);
 }
 
-void gate_begin(Gate *gate, Span bounds)
+void gate_begin(Gate *gate, Span bounds, bool follows_loss)
 {
     gate->bounds = bounds;
-    gate->opens_at = gate->due_at = gate->shut_at = gate->known_at = NAN;
+    gate->opens_at = gate->due_at = gate->known_at = NAN;
+    gate->shut_at = follows_loss ? -INFINITY : NAN;
     gate->is_over = gate->is_open = gate->has_line = false;
 }
 

@@ -18,8 +18,9 @@ Gate *gate_create(const CheckConfig *config, double settle, RowHandler *emit,
 /* Takes null. */
 void gate_destroy(Gate *gate);
 
-/* No line leads to the next row. The bounds are in the rows' own times. */
-void gate_begin(Gate *gate, Span bounds);
+/* No line leads to the next row. The bounds are in the rows' own times. If it `follows_loss`, the
+ * condition may have held for long. */
+void gate_begin(Gate *gate, Span bounds, bool follows_loss);
 
 /* A row or a blank. The condition is 1 where it holds, less where it does not, and NaN where that
  * is not known. A row that it keeps out goes on as a blank. */

@@ -115,13 +115,13 @@ static double place_bound(double bound, double epoch, double first, double other
     return is_relative ? first + bound : bound - epoch;
 }
 
-Span rows_begin_run(Rows *rows, double epoch, double first)
+Span rows_begin_run(Rows *rows, double epoch, double first, bool follows_loss)
 {
     const CheckConfig *config = rows->setup.config;
     rows->bounds = (Span){place_bound(config->from, epoch, first, -INFINITY),
                           place_bound(config->until, epoch, first, INFINITY)};
     if (rows->gate)
-        gate_begin(rows->gate, rows->bounds);
+        gate_begin(rows->gate, rows->bounds, follows_loss);
     return rows->bounds;
 }
 
@@ -275,7 +275,7 @@ void rows_cut(Rows *rows, const Hole *hole)
     if (hole->cause == HOLE_SET_BACK) {
         rows_flush(rows);
         if (rows->gate)
-            gate_begin(rows->gate, rows->bounds);
+            gate_begin(rows->gate, rows->bounds, true);
         return;
     }
     for (size_t k = 0; k < rows->count; k++) {

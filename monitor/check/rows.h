@@ -32,7 +32,7 @@ Rows *rows_create(const RowsSetup *setup);
 void rows_destroy(Rows *rows);
 
 /* Before a run's first point, at `first`. Returns the check's bounds in the run's own times. */
-Span rows_begin_run(Rows *rows, double epoch, double first);
+Span rows_begin_run(Rows *rows, double epoch, double first, bool follows_loss);
 
 /* False if too many samples waited for a slow signal, and were dropped. */
 bool rows_add(Rows *rows, const Point *point);

@@ -58,7 +58,7 @@ static bool collect_side(CheckTraces *traces, const Comparison *comparison, cons
         .config = &comparison_config(comparison)->streams[side],
         .signals = recording_width(recording),
         .listener = {.hole = take_hole, .point = take_point, .context = &collector}});
-    rows_begin_run(collector.rows, epoch, table.times[0]);
+    rows_begin_run(collector.rows, epoch, table.times[0], false);
     bool has_origin = recording_block(recording)->runs[run - 1].start.origin == ORIGIN_KNOWN;
     for (size_t row = 0; has_origin && row < table.count && !collector.has_failed; row++)
         timeline_add(timeline, table.times[row], table.values + row * recording_width(recording));

@@ -178,3 +178,14 @@ def test_live_silence_is_an_alarm_even_while_nothing_is_wanted(rig):
     source, running = rig(check={"when": "on"}, system={"stale_after": "200ms"})
     source.perform(0, 100, ref=engine(), sut=engine())
     running.alarm("stale", stream="system")
+
+
+def test_live_settling_in_a_run_that_lost_its_start_is_part_of_that_loss(rig):
+    source, running = rig(check={"when": "on", "settle": "200ms"}, run_events=True)
+    steady = {"on": lambda t: 1, "speed": chirp}
+    for run, start in enumerate((0, 0, 400, 0)):
+        counted = {**steady, "seq": lambda t: 1000 * run + round(1000 * t)}
+        source.perform(start, 1000, ref=counted)
+        source.perform(0, 1000, sut=counted)
+    parts = running.settled(3600, 4000)["coverage"]
+    assert 0.6 <= parts["lost"] < 0.7 and parts["excluded"] == pytest.approx(0.6, abs=0.07)
