@@ -9,10 +9,10 @@ struct Trigger {
     double *latest; /* of the condition's inputs */
     double *values; /* one row */
     bool is_waiting, follows_hole;
-    bool is_periodic;                 /* some input of the condition is */
-    double judged_until;              /* the condition's last sample in the run */
-    double waited_from, waited_until; /* what has been dropped of the run; NaN at first */
-    double front;                     /* the latest time of the run */
+    bool is_periodic;    /* some input of the condition is */
+    double first;        /* the earliest time of the run */
+    double judged_until; /* the condition's last sample in the run */
+    double front;        /* the latest time of the run */
     double origin;
 };
 
@@ -52,11 +52,14 @@ static bool is_on_change(const Trigger *trigger, size_t signal)
     return trigger->setup.on_change && trigger->setup.on_change[signal];
 }
 
-static void wait_until(Trigger *trigger, double time)
+/* A topic may lead the condition, so only what that has judged is known to be before the origin. */
+static void note_wait(Trigger *trigger, double time, bool is_judged)
 {
-    double seconds = fmax(trigger->waited_from - time, time - trigger->waited_until);
-    trigger->waited_from = fmin(trigger->waited_from, time);
-    trigger->waited_until = fmax(trigger->waited_until, time);
+    double before = fmax(0, trigger->judged_until - trigger->first);
+    trigger->first = fmin(trigger->first, time);
+    if (is_judged)
+        trigger->judged_until = fmax(trigger->judged_until, time);
+    double seconds = trigger->judged_until - trigger->first - before;
     if (trigger->setup.wait && seconds > 0)
         trigger->setup.wait(trigger->setup.context, seconds);
 }
@@ -74,7 +77,7 @@ void trigger_end_run(Trigger *trigger, Origin origin)
     if (!trigger->is_waiting)
         return;
     trigger->is_waiting = false;
-    wait_until(trigger, trigger->front);
+    note_wait(trigger, trigger->front, true);
     trigger->setup.decide(trigger->setup.context, origin);
     open_with_empty_point(trigger);
 }
@@ -87,9 +90,8 @@ void trigger_begin_run(Trigger *trigger, const RunStart *run)
     recent_forget(trigger->recent);
     trigger->is_waiting = true;
     trigger->follows_hole = run->lost > 0 || run->is_under_way;
-    trigger->waited_from = trigger->waited_until = NAN;
     trigger->judged_until = -INFINITY;
-    trigger->front = NAN;
+    trigger->first = trigger->front = NAN;
 }
 
 static double place(const Trigger *trigger, double time)
@@ -153,11 +155,9 @@ void trigger_add(Trigger *trigger, const Point *point)
     }
     /* A condition that is sent on change tells nothing of how far it has got. */
     recent_add(trigger->recent, point, trigger->is_periodic ? trigger->judged_until : INFINITY);
-    if (!is_absent(value) || !(point->time >= trigger->waited_from))
-        wait_until(trigger, point->time);
+    note_wait(trigger, point->time, !is_absent(value));
     if (is_absent(value))
         return;
-    trigger->judged_until = fmax(trigger->judged_until, point->time);
     if (value != 0 && !isnan(value))
         fire(trigger, point->time);
     trigger->follows_hole = false;

@@ -94,6 +94,11 @@ def test_live_a_hole_that_is_heard_before_the_trigger_and_ends_after_it_is_a_gap
     assert running.raised() == ["gap"] and status["coverage"]["lost"] > 0.05
 
 
+def test_live_a_topic_that_begins_after_the_trigger_is_not_waited_for(rig):
+    _, status = lead_the_trigger(rig, False, {"speed": range(300)})
+    assert status["coverage"]["excluded"] == pytest.approx(0.2)
+
+
 def test_live_a_recorded_reference_has_a_trigger_too(monitor, publisher, tmp_path):
     source, golden = publisher(), record(tmp_path / "golden.csv", **started(0.2))
     running = monitor(
