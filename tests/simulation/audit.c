@@ -244,6 +244,14 @@ static bool is_allowed_to_miss(const Audit *audit, size_t run, size_t signal, do
     return step.until - step.from <= audit->scenario->max_gap;
 }
 
+/* A model of variable steps may stride across the edge of a condition, by as much as a ramp. */
+static bool may_be_excluded(const Scenario *scenario, size_t run, double time)
+{
+    double reach = 2 * scenario->slack;
+    return scenario->is_variable &&
+           !intent_wants_all(scenario, run, (Span){time - reach, time + reach});
+}
+
 /* Each sample that would have proved it, whether or not it arrived. Nothing can tell of a time
  * beyond all that either side has delivered, and one instant is no stretch. */
 static void require_fault_lost(Audit *audit, size_t run)
@@ -264,7 +272,8 @@ static void require_fault_lost(Audit *audit, size_t run)
         double time = (double)k * step - lead;
         REQUIRE(audit,
                 !scenario_proves_fault(scenario, run, time) || is_reported_lost(audit, run, time) ||
-                    is_allowed_to_miss(audit, run, truth->fault.signal, time),
+                    is_allowed_to_miss(audit, run, truth->fault.signal, time) ||
+                    may_be_excluded(scenario, run, time),
                 "the fault in run %zu is neither alarmed nor reported as lost at t=%g", run + 1,
                 time);
     }

@@ -99,9 +99,9 @@ static bool lose(const Site *site)
     /* If both sides miss the same start, only a habit of seq can show it, and that takes a run to
      * learn. */
     bool is_too_early = before->side == SKORO_REFERENCE && before->run == 0 && after->run > 0;
-    /* Nothing shows that one of several topics has lost its start, and with it the trigger. */
-    bool hides_trigger =
-        scenario->intent.has_trigger && scenario->has_topic_each && after->run > before->run;
+    /* Only the seq of a stream's one topic shows that a run lost its start, and its trigger. */
+    bool hides_trigger = scenario->intent.has_trigger && after->run > before->run &&
+                         (scenario->has_topic_each || !scenario->has_seq);
     if (!(scenario->has_seq || is_gap) || is_left_behind || is_too_early || hides_trigger ||
         passes_for_free_end(scenario, site->first, site->last) || !leaves_runs_clear(site))
         return false;
