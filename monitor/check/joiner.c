@@ -250,7 +250,8 @@ static bool push(Joiner *joiner, Channel *channel, double time, double value)
         return false;
     /* A sample that comes after its time was given up cannot change the rows that have gone. */
     sample[TIME] = channel->newest = fmax(time, fmax(channel->newest, joiner->emitted));
-    sample[VALUE] = value;
+    /* Moved to a later time, it would stand for a sample that is yet to come. */
+    sample[VALUE] = time < sample[TIME] && !channel->is_on_change ? NAN : value;
     joiner->waiting++;
     return true;
 }
@@ -265,9 +266,6 @@ static bool add_sample(Joiner *joiner, Channel *channel, double time, double val
             joiner->cuts--;
         }
     }
-    /* Moved to a later time, it would stand for a sample that is yet to come. */
-    if (!channel->is_on_change && time < fmax(channel->newest, joiner->emitted))
-        value = NAN;
     channel->interval = time > channel->newest ? time - channel->newest : channel->interval;
     channel->first = isnan(channel->first) ? time : channel->first;
     return push(joiner, channel, time, value);
