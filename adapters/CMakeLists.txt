@@ -1,5 +1,5 @@
 pkg_check_modules(ADAPTED REQUIRED IMPORTED_TARGET libzmq jansson yaml-0.1 libmosquitto libmicrohttpd
-  libssl libcrypto zlib expat muparser)
+  libssl libcrypto zlib expat muparser libzip)
 # msgpack-c changed its name in version 6.
 pkg_search_module(MSGPACK REQUIRED IMPORTED_TARGET msgpack-c msgpack)
 
@@ -21,6 +21,8 @@ add_library(skoro_adapters STATIC
   codec/codec_json.c codec/codec_msgpack.c codec/codec_packed.c codec/decoder.c codec/encoding.c
   codec/formats.c codec/json_lenient.c
   codec/msgpack_io.c codec/msgpack_scan.c codec/shape.c codec/stencil.c
+  model/archive.c
+ 
   recording/contents.c recording/file_reader.c recording/input.c recording/merge.c
   recording/naming.c recording/units.c recording/write.c
   recording/csv/axis.c recording/csv/cell.c recording/csv/column_survey.c recording/csv/columns.c
