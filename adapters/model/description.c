@@ -1,0 +1,395 @@
+#include "description.h"
+
+#include <expat.h>
+#include <math.h>
+
+#include "adapters/base/memory.h"
+#include "adapters/base/number.h"
+
+#define FILE_NAME "modelDescription.xml"
+
+/* The standard's own elements go five deep, and a tool's annotations a few more. */
+enum { DEEPEST = 256, MOST_ITEMS = 65536 };
+
+typedef enum { SECTION_OTHER, SECTION_TYPES, SECTION_VARIABLES } Section;
+
+typedef struct {
+    Description *description;
+    const char *path;
+    XML_Parser parser;
+    Problem *problem;
+    bool has_failed, has_exchange;
+    size_t depth; /* the root's is 1 */
+    Section section;
+    DeclaredType *type; /* whose element is open; or null */
+    size_t variable;    /* likewise; or NO_NAME */
+} Parse;
+
+typedef const XML_Char **Attributes;
+
+static const char *attribute(Attributes attributes, const char *name)
+{
+    for (; *attributes; attributes += 2) {
+        if (strcmp(*attributes, name) == 0)
+            return attributes[1];
+    }
+    return NULL;
+}
+
+/* Null if it is missing or empty. */
+static char *attribute_copy(Attributes attributes, const char *name)
+{
+    const char *value = attribute(attributes, name);
+    return value && *value ? string_copy(value) : NULL;
+}
+
+static bool attribute_is(Attributes attributes, const char *name, const char *words)
+{
+    const char *value = attribute(attributes, name);
+    return value && text_is_one_of(text_trim(text_of(value)), words);
+}
+
+/* NaN if it is missing, or no number. */
+static double attribute_number(Attributes attributes, const char *name)
+{
+    const char *value = attribute(attributes, name);
+    double number = 0;
+    return value && number_parse(text_trim(text_of(value)), &number) ? number : NAN;
+}
+
+static double attribute_positive(Attributes attributes, const char *name)
+{
+    double number = attribute_number(attributes, name);
+    return isnormal(number) && number > 0 ? number : NAN;
+}
+
+static bool attribute_count(Attributes attributes, const char *name, uint32_t *count)
+{
+    double number = attribute_number(attributes, name);
+    bool is_count = number >= 0 && number <= UINT32_MAX && number == floor(number);
+    *count = is_count ? (uint32_t)number : 0;
+    return is_count;
+}
+
+static void stop(Parse *parse)
+{
+    parse->has_failed = true;
+    XML_StopParser(parse->parser, XML_FALSE);
+}
+
+static void refuse(Parse *parse, const char *cause)
+{
+    problem_set(parse->problem, "%s: " FILE_NAME ":%lu: %s; export the FMU again", parse->path,
+                (unsigned long)XML_GetCurrentLineNumber(parse->parser), cause);
+    stop(parse);
+}
+
+static void read_root(Parse *parse, const char *element, Attributes attributes)
+{
+    Description *description = parse->description;
+    const char *version = attribute(attributes, "fmiVersion");
+    if (strcmp(element, "fmiModelDescription") != 0 || !version) {
+        refuse(parse, "it does not begin with fmiModelDescription and its fmiVersion");
+        return;
+    }
+    if (strncmp(version, "2.", 2) != 0 && strncmp(version, "3.", 2) != 0) {
+        problem_set(parse->problem,
+                    "%s: it is of FMI %s; export it for co-simulation in FMI 2 or FMI 3",
+                    parse->path, text_excerpt(text_of(version)).text);
+        stop(parse);
+        return;
+    }
+    description->version = version[0] - '0';
+    description->name = attribute_copy(attributes, "modelName");
+    description->tool = attribute_copy(attributes, "generationTool");
+    const char *token = attribute(attributes, version[0] == '2' ? "guid" : "instantiationToken");
+    description->token = string_copy(token ? token : "");
+}
+
+static void read_section(Parse *parse, const char *element, Attributes attributes)
+{
+    Description *description = parse->description;
+    parse->section = strcmp(element, "TypeDefinitions") == 0  ? SECTION_TYPES
+                     : strcmp(element, "ModelVariables") == 0 ? SECTION_VARIABLES
+                                                              : SECTION_OTHER;
+    parse->has_exchange |= strcmp(element, "ModelExchange") == 0;
+    if (strcmp(element, "DefaultExperiment") == 0) {
+        description->start = attribute_number(attributes, "startTime");
+        description->stop = attribute_number(attributes, "stopTime");
+        description->step = attribute_positive(attributes, "stepSize");
+        description->tolerance = attribute_positive(attributes, "tolerance");
+    } else if (strcmp(element, "CoSimulation") == 0 && !description->identifier) {
+        description->can_vary_step =
+            attribute_is(attributes, "canHandleVariableCommunicationStepSize", "true|1");
+        description->internal_step = attribute_positive(attributes, "fixedInternalStepSize");
+        description->identifier = attribute_copy(attributes, "modelIdentifier");
+        if (!description->identifier)
+            refuse(parse, "CoSimulation has no modelIdentifier");
+    }
+}
+
+static void open_type(Parse *parse, Attributes attributes)
+{
+    Description *description = parse->description;
+    const char *name = attribute(attributes, "name");
+    size_t count = description->type_names.count;
+    if (!name || count == MOST_MODEL_VALUES ||
+        names_add(&description->type_names, text_of(name)) != count)
+        return;
+    description->types = grow(description->types, count, sizeof(DeclaredType *));
+    parse->type = description->types[count] = allocate(1, sizeof(DeclaredType));
+}
+
+/* FMI 2 has one more element between a type and its unit or items. */
+static void read_type_part(DeclaredType *type, const char *element, Attributes attributes)
+{
+    const char *name = attribute(attributes, "name");
+    size_t count = type->items.count;
+    if (!type->unit)
+        type->unit = attribute_copy(attributes, "unit");
+    if (strcmp(element, "Item") != 0 || !name || count == MOST_ITEMS ||
+        names_add(&type->items, text_of(name)) != count)
+        return;
+    type->codes = grow(type->codes, count, sizeof *type->codes);
+    type->codes[count] = attribute_number(attributes, "value");
+}
+
+/* Null past the limit. The pointer lasts until the next is added. */
+static ModelVariable *add_variable(Parse *parse, Attributes attributes)
+{
+    Description *description = parse->description;
+    const char *name = attribute(attributes, "name");
+    if (description->count == MOST_MODEL_VALUES) {
+        problem_set(parse->problem,
+                    "%s: it has more than the limit of %d variables; export it with its internal "
+                    "ones hidden",
+                    parse->path, MOST_MODEL_VALUES);
+        stop(parse);
+        return NULL;
+    }
+    if (!name || !*name) {
+        refuse(parse, "a variable has no name");
+        return NULL;
+    }
+    description->variables =
+        grow(description->variables, description->count, sizeof(ModelVariable));
+    ModelVariable *variable = &description->variables[description->count++];
+    *variable = (ModelVariable){string_copy(name), .type = MODEL_TYPES,
+                                .about = attribute_copy(attributes, "description")};
+    return variable;
+}
+
+static void open_variable(Parse *parse, Attributes attributes)
+{
+    ModelVariable *variable = add_variable(parse, attributes);
+    if (!variable)
+        return;
+    parse->variable = parse->description->count - 1;
+    for (Causality causality = 0; causality < CAUSALITIES; causality++) {
+        if (attribute_is(attributes, "causality", causality_name(causality)))
+            variable->causality = causality;
+    }
+    variable->is_constant = attribute_is(attributes, "variability", "constant");
+    variable->is_clocked = attribute(attributes, "clocks") != NULL;
+    if (!attribute_count(attributes, "valueReference", &variable->reference))
+        refuse(parse, "a variable has no valueReference");
+}
+
+static ModelType type_named(const char *element)
+{
+    element = strcmp(element, "Real") == 0      ? "Float64"
+              : strcmp(element, "Integer") == 0 ? "Int32"
+                                                : element;
+    ModelType type = 0;
+    while (type < MODEL_TYPES && strcmp(model_type_name(type), element) != 0)
+        type++;
+    return type;
+}
+
+static void read_variable_type(const Description *description, ModelVariable *variable,
+                               const char *element, Attributes attributes)
+{
+    const char *declared = attribute(attributes, "declaredType"),
+               *start = attribute(attributes, "start");
+    size_t place = declared ? names_find(&description->type_names, text_of(declared)) : NO_NAME;
+    variable->type = type_named(element);
+    variable->declared = place == NO_NAME ? NULL : description->types[place];
+    variable->start = start ? string_copy(start) : NULL;
+    variable->unit = attribute_copy(attributes, "unit");
+    if (!variable->unit && variable->declared && variable->declared->unit)
+        variable->unit = string_copy(variable->declared->unit);
+}
+
+static void add_dimension(Parse *parse, ModelVariable *variable, Attributes attributes)
+{
+    bool is_variable = attribute(attributes, "valueReference") != NULL;
+    uint32_t value = 0;
+    if (variable->rank == MOST_DIMENSIONS ||
+        !attribute_count(attributes, is_variable ? "valueReference" : "start", &value)) {
+        refuse(parse, "an array has a Dimension with no size, or too many of them");
+        return;
+    }
+    variable->dimensions = grow(variable->dimensions, variable->rank, sizeof(Dimension));
+    variable->dimensions[variable->rank++] = (Dimension){is_variable, value};
+}
+
+/* Another name by which the variable can be read. */
+static void add_alias(Parse *parse, Attributes attributes)
+{
+    ModelVariable *alias = add_variable(parse, attributes);
+    if (!alias)
+        return;
+    const ModelVariable *original = &parse->description->variables[parse->variable];
+    *alias = (ModelVariable){alias->name,
+                             original->unit ? string_copy(original->unit) : NULL,
+                             alias->about,
+                             .reference = original->reference,
+                             .type = original->type,
+                             .causality = original->causality == CAUSALITY_OUTPUT ||
+                                                  original->causality == CAUSALITY_LOCAL
+                                              ? CAUSALITY_LOCAL
+                                              : CAUSALITY_CALCULATED,
+                             .is_clocked = original->is_clocked,
+                             .declared = original->declared,
+                             .dimensions =
+                                 duplicate(original->dimensions, original->rank, sizeof(Dimension)),
+                             .rank = original->rank};
+}
+
+/* In FMI 3 a variable's element names its type, and in FMI 2 the first one inside it does. */
+static void read_variable_part(Parse *parse, const char *element, Attributes attributes)
+{
+    ModelVariable *variable = &parse->description->variables[parse->variable];
+    const char *value = attribute(attributes, "value");
+    if (variable->type == MODEL_TYPES && type_named(element) != MODEL_TYPES)
+        read_variable_type(parse->description, variable, element, attributes);
+    else if (strcmp(element, "Dimension") == 0)
+        add_dimension(parse, variable, attributes);
+    else if (strcmp(element, "Alias") == 0)
+        add_alias(parse, attributes);
+    else if (strcmp(element, "Start") == 0 && value && !variable->start)
+        variable->start = string_copy(value);
+}
+
+static void enter_element(void *context, const XML_Char *element, Attributes attributes)
+{
+    Parse *parse = context;
+    if (++parse->depth > DEEPEST)
+        refuse(parse, "its elements are nested too deeply");
+    else if (parse->depth == 1)
+        read_root(parse, element, attributes);
+    else if (parse->depth == 2)
+        read_section(parse, element, attributes);
+    else if (parse->depth == 3 && parse->section == SECTION_TYPES)
+        open_type(parse, attributes);
+    else if (parse->depth == 3 && parse->section == SECTION_VARIABLES)
+        open_variable(parse, attributes);
+    if (parse->has_failed)
+        return;
+    if (parse->type && parse->depth <= (parse->description->version == 2 ? 5 : 4))
+        read_type_part(parse->type, element, attributes);
+    if (parse->variable != NO_NAME && parse->depth <= 4)
+        read_variable_part(parse, element, attributes);
+}
+
+static void leave_element(void *context, const XML_Char *element)
+{
+    (void)element;
+    Parse *parse = context;
+    if (parse->depth-- != 3 || parse->has_failed)
+        return;
+    if (parse->variable != NO_NAME &&
+        parse->description->variables[parse->variable].type == MODEL_TYPES)
+        refuse(parse, "a variable has no type that FMI knows");
+    parse->type = NULL;
+    parse->variable = NO_NAME;
+}
+
+/* Its entities could unfold without end, and no FMU needs one. */
+static void refuse_doctype(void *parse, const XML_Char *name, const XML_Char *system,
+                           const XML_Char *public, int has_subset)
+{
+    (void)name;
+    (void)system;
+    (void)public;
+    (void)has_subset;
+    refuse(parse, "it has a DOCTYPE, which is refused");
+}
+
+/* A block with no data ends the file. */
+static bool parse_block(void *context, Text block, Problem *problem)
+{
+    (void)problem; /* the parse has it */
+    Parse *parse = context;
+    if (XML_Parse(parse->parser, block.data, (int)block.size, !block.data) != XML_STATUS_OK &&
+        !parse->has_failed)
+        refuse(parse, XML_ErrorString(XML_GetErrorCode(parse->parser)));
+    return !parse->has_failed;
+}
+
+bool description_read(Description *description, Archive *archive, const char *path,
+                      Problem *problem)
+{
+    *description = (Description){
+        .internal_step = NAN, .start = NAN, .stop = NAN, .step = NAN, .tolerance = NAN};
+    if (names_find(archive_files(archive), text_of(FILE_NAME)) == NO_NAME)
+        return FAIL(problem,
+                    "%s: it has no " FILE_NAME " at its top, so it is no FMU; export it again, or "
+                    "zip it from inside its own folder",
+                    path);
+    Parse parse = {description, path, XML_ParserCreate(NULL), problem, .variable = NO_NAME};
+    if (!parse.parser)
+        return FAIL(problem, "%s: there is no memory to read it", path);
+    XML_SetUserData(parse.parser, &parse);
+    XML_SetElementHandler(parse.parser, enter_element, leave_element);
+    XML_SetStartDoctypeDeclHandler(parse.parser, refuse_doctype);
+    bool is_read = archive_read(archive, FILE_NAME, parse_block, &parse, problem) &&
+                   parse_block(&parse, (Text){0}, problem);
+    XML_ParserFree(parse.parser);
+    return is_read &&
+           (description->identifier ||
+            FAIL(problem, "%s: it is %s; export it for co-simulation, which includes a solver",
+                 path, parse.has_exchange ? "for model exchange only" : "not for co-simulation"));
+}
+
+void description_free(Description *description)
+{
+    for (size_t k = 0; k < description->count; k++)
+        model_variable_free(&description->variables[k]);
+    for (size_t k = 0; k < description->type_names.count; k++) {
+        DeclaredType *type = description->types[k];
+        free(type->unit);
+        names_free(&type->items);
+        free(type->codes);
+        free(type);
+    }
+    free(description->variables);
+    free(description->types);
+    names_free(&description->type_names);
+    free(description->name);
+    free(description->tool);
+    free(description->token);
+    free(description->identifier);
+}
+
+const ModelVariable *description_find(const Description *description, const char *name)
+{
+    for (size_t k = 0; k < description->count; k++) {
+        if (strcmp(description->variables[k].name, name) == 0)
+            return &description->variables[k];
+    }
+    return NULL;
+}
+
+Listing description_listing(const Description *description, Causality causality)
+{
+    Names names = {0};
+    for (size_t k = 0; k < description->count; k++) {
+        Causality own = description->variables[k].causality;
+        if ((own == CAUSALITY_STRUCTURAL ? CAUSALITY_PARAMETER : own) == causality)
+            names_add(&names, text_of(description->variables[k].name));
+    }
+    Listing listing = names_listing(&names);
+    names_free(&names);
+    return listing;
+}
