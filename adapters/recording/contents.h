@@ -30,6 +30,7 @@ typedef struct {
     Holds holds;
     bool has_unit_in_cells;
     bool has_codes;    /* its states are the names of numbers, and it can be read as those */
+    bool is_internal;  /* to a model, so that nobody misses it when it is left out */
     char *why;         /* if it is neither a signal nor an axis */
     size_t next_alike; /* the one before it that differs only in case, spaces or unit; or NO_NAME */
 } Channel;

@@ -1,0 +1,88 @@
+#include "channels.h"
+
+#include <stdlib.h>
+
+static void find_indices(const ModelVariable *variable, size_t element, size_t *indices)
+{
+    for (size_t k = variable->rank; k-- > 0; element /= variable->dimensions[k].value)
+        indices[k] = element % variable->dimensions[k].value;
+}
+
+char *channels_element_name(const ModelVariable *variable, size_t element, const char *array)
+{
+    size_t indices[MOST_DIMENSIONS] = {0};
+    find_indices(variable, element, indices);
+    Buffer name = {0};
+    buffer_add_text(&name, array);
+    for (size_t k = 0; k < variable->rank; k++)
+        buffer_print(&name, "%s%zu%s", k == 0 ? "[" : ",", indices[k] + 1,
+                     k + 1 == variable->rank ? "]" : "");
+    return name.data;
+}
+
+char *channels_streamed_name(const ModelVariable *variable, size_t element, const char *array)
+{
+    size_t indices[MOST_DIMENSIONS] = {0};
+    find_indices(variable, element, indices);
+    Buffer name = {0};
+    buffer_add_text(&name, array);
+    for (size_t k = 0; k < variable->rank; k++)
+        buffer_print(&name, ".%zu", indices[k]);
+    return name.data;
+}
+
+static void set_use(Channel *channel, const ModelVariable *variable)
+{
+    channel->is_internal = variable->causality != CAUSALITY_OUTPUT;
+    if (variable->causality == CAUSALITY_TIME)
+        channel->use = USE_AXIS;
+    else if (variable->is_clocked)
+        channel_set_aside(channel, USE_NEVER, "it has a value only when its clock ticks");
+    else if (!model_variable_is_number(variable))
+        channel_set_aside(channel, USE_NEVER, "it is a %s", model_type_name(variable->type));
+    else if (variable->causality == CAUSALITY_LOCAL)
+        channel_set_aside(channel, USE_IF_PAIRED, "it is internal to the model");
+    else if (variable->causality != CAUSALITY_OUTPUT)
+        channel_set_aside(channel, USE_IF_NAMED, "it is %s of the model",
+                          variable->causality == CAUSALITY_INPUT ? "an input" : "a parameter");
+    channel->has_codes = variable->type == TYPE_ENUMERATION;
+    channel->holds = channel->has_codes ? HOLDS_STATES : HOLDS_NUMBERS;
+}
+
+static double count_elements(const ModelVariable *variable)
+{
+    double count = 1;
+    for (size_t k = 0; k < variable->rank; k++)
+        count *= (double)variable->dimensions[k].value;
+    return count;
+}
+
+bool channels_list(Description *description, Contents *contents, Problem *problem)
+{
+    for (ModelVariable *variable = description->variables;
+         variable < description->variables + description->count; variable++) {
+        if (count_elements(variable) > (double)(MOST_MODEL_VALUES - contents->count))
+            return FAIL(problem,
+                        "with \"%s\" it has more than the limit of %d values; make its arrays "
+                        "smaller, or export it with its internal ones hidden",
+                        text_excerpt(text_of(variable->name)).text, MOST_MODEL_VALUES);
+        variable->count = (size_t)count_elements(variable);
+        variable->first_channel = contents->count;
+        for (size_t k = 0; k < variable->count; k++) {
+            char *name = channels_element_name(variable, k, variable->name);
+            set_use(contents_add(contents, name, variable->unit), variable);
+            free(name);
+        }
+    }
+    return true;
+}
+
+const ModelVariable *channels_owner(const Description *description, size_t channel)
+{
+    size_t low = 0, high = description->count;
+    while (high - low > 1) {
+        size_t middle = (low + high) / 2;
+        *(description->variables[middle].first_channel <= channel ? &low : &high) = middle;
+    }
+    return &description->variables[low];
+}
