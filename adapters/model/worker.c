@@ -1,0 +1,166 @@
+#include "worker.h"
+
+#include <dlfcn.h>
+#include <fcntl.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+#include "adapters/base/memory.h"
+
+typedef struct {
+    const ModelTask *task;
+    const char *folder;
+    Fmi fmi;
+    Transfer inputs, outputs;
+    bool is_initialized;
+    double time;
+    double *given, *results; /* the inputs as they were last set, and the outputs as last got */
+} Worker;
+
+static bool load(Worker *worker)
+{
+    const ModelTask *task = worker->task;
+    Fmi *fmi = &worker->fmi;
+    char *path = string_print("%s/%s", worker->folder, task->model->binary);
+    fmi->library = dlopen(path, RTLD_LAZY | RTLD_LOCAL);
+    const char *error = fmi->library ? "" : dlerror();
+    if (text_starts_with(text_of(error), text_of(path)))
+        error += strlen(worker->folder) + 1;
+    free(path);
+    if (!fmi->library)
+        return FAIL(&fmi->failure, "its binary cannot be loaded (%s); %s", error,
+                    strstr(error, "failed to map")
+                        ? "set TMPDIR to a folder in which programs may run"
+                        : "install what it needs, or export it for this machine");
+    return (fmi->do_step = fmi_function(fmi, "DoStep")) != NULL &&
+           transfer_init(&worker->inputs, fmi, "Set", &task->inputs) &&
+           transfer_init(&worker->outputs, fmi, "Get", &task->outputs);
+}
+
+/* The standard lets each kind of variable be set only in its own phase. */
+typedef enum { PHASE_CONFIGURATION, PHASE_INSTANTIATED, PHASE_INITIALIZATION } Phase;
+
+static Phase phase_of(const Setting *setting)
+{
+    Causality causality = setting->variable->causality;
+    return causality == CAUSALITY_STRUCTURAL ? PHASE_CONFIGURATION
+           : causality == CAUSALITY_INPUT    ? PHASE_INITIALIZATION
+                                             : PHASE_INSTANTIATED;
+}
+
+static bool apply_settings(Worker *worker, Phase phase)
+{
+    const Settings *settings = &worker->task->model->settings;
+    for (const Setting *item = settings->items; item < settings->items + settings->count; item++) {
+        if (phase_of(item) == phase && !transfer_setting(&worker->fmi, item))
+            return false;
+    }
+    return true;
+}
+
+static bool configure(Worker *worker)
+{
+    const Settings *settings = &worker->task->model->settings;
+    for (size_t k = 0; k < settings->count; k++) {
+        if (phase_of(&settings->items[k]) == PHASE_CONFIGURATION)
+            return fmi_call(&worker->fmi, "EnterConfigurationMode") &&
+                   apply_settings(worker, PHASE_CONFIGURATION) &&
+                   fmi_call(&worker->fmi, "ExitConfigurationMode");
+    }
+    return true;
+}
+
+static bool give_inputs(Worker *worker, const double *inputs)
+{
+    size_t size = worker->task->inputs.width * sizeof(double);
+    if (worker->is_initialized && memcmp(worker->given, inputs, size) == 0)
+        return true;
+    memcpy(worker->given, inputs, size);
+    return transfer_set(&worker->inputs, &worker->fmi, inputs);
+}
+
+static FmiStep start(Worker *worker, const double *job)
+{
+    Fmi *fmi = &worker->fmi;
+    char *resources = string_print("%s/resources", worker->folder);
+    worker->is_initialized = fmi->version->instantiate(fmi, resources) && configure(worker) &&
+                             apply_settings(worker, PHASE_INSTANTIATED) &&
+                             fmi->version->enter_initialization(fmi, job[JOB_TIME]) &&
+                             apply_settings(worker, PHASE_INITIALIZATION) &&
+                             give_inputs(worker, job + JOB_INPUTS) &&
+                             fmi_call(fmi, "ExitInitializationMode");
+    free(resources);
+    worker->time = job[JOB_TIME];
+    return worker->is_initialized ? STEP_DONE : STEP_FAILED;
+}
+
+/* No output may be read between setting an input and the next step. */
+static FmiStep step(Worker *worker, const double *job, bool *is_whole)
+{
+    if (!give_inputs(worker, job + JOB_INPUTS))
+        return STEP_FAILED;
+    double reached = 0;
+    FmiStep result = worker->fmi.version->step(&worker->fmi, worker->time, job[JOB_STEP], &reached);
+    *is_whole = result != STEP_LAST || reached >= job[JOB_TIME] - job[JOB_STEP] * 1e-6;
+    worker->time = job[JOB_TIME];
+    return result;
+}
+
+static FmiStep do_job(Worker *worker, double *job, bool *is_whole)
+{
+    bool moves = !worker->is_initialized || job[JOB_STEP] > 0;
+    FmiStep result = !moves                   ? STEP_DONE
+                     : worker->is_initialized ? step(worker, job, is_whole)
+                                              : start(worker, job);
+    if (result == STEP_FAILED ||
+        (moves && *is_whole && !transfer_get(&worker->outputs, &worker->fmi, worker->results)))
+        return STEP_FAILED;
+    memcpy(job + JOB_INPUTS + worker->task->inputs.width, worker->results,
+           worker->task->outputs.width * sizeof(double));
+    return result;
+}
+
+static Ending do_jobs(Worker *worker, Exchange *exchange)
+{
+    const ModelTask *task = worker->task;
+    uint32_t capacity = exchange_capacity(task), done = 0, posted = 0;
+    size_t width = job_width(task);
+    while (!exchange->should_stop) {
+        if (done == posted && done == (posted = exchange->posted)) {
+            exchange_sleep(exchange, done);
+            continue;
+        }
+        bool is_whole = true;
+        FmiStep result =
+            do_job(worker, exchange->jobs + (done & (capacity - 1)) * width, &is_whole);
+        if (result != STEP_FAILED && is_whole)
+            atomic_store_explicit(&exchange->done, ++done, memory_order_release);
+        if (result != STEP_DONE)
+            return result == STEP_LAST ? ENDING_ASKED : ENDING_FAILED;
+        if (done == posted || (done & (capacity / 4 - 1)) == 0)
+            eventfd_write(task->bell, 1);
+    }
+    return ENDING_ASKED;
+}
+
+_Noreturn void worker_serve(const ModelTask *task, const char *folder, Exchange *exchange)
+{
+    const Description *description = &task->model->description;
+    Worker worker = {task,
+                     folder,
+                     {description->version == 2 ? &FMI_2 : &FMI_3, .description = description},
+                     .given = allocate(task->inputs.width, sizeof(double)),
+                     .results = allocate(task->outputs.width, sizeof(double))};
+    Ending ending = !load(&worker)         ? ENDING_FAILED
+                    : exchange->only_loads ? ENDING_ASKED
+                                           : do_jobs(&worker, exchange);
+    exchange_end(exchange, ending, worker.fmi.failure.text);
+    /* What it says from here on would hide its last message. The end of the pipe tells the host. */
+    int nowhere = open("/dev/null", O_WRONLY);
+    for (int output = STDOUT_FILENO; nowhere >= 0 && output <= STDERR_FILENO; output++)
+        dup2(nowhere, output);
+    if (worker.fmi.instance)
+        fmi_release(&worker.fmi, worker.is_initialized);
+    fflush(NULL);
+    _exit(0);
+}

@@ -1,0 +1,10 @@
+/* The process that runs a model's code, for one run of one rig. */
+#ifndef SKORO_WORKER_H
+#define SKORO_WORKER_H
+
+#include "exchange.h"
+
+/* Does the jobs until the model ends or is told to stop, and then exits. `folder` holds the FMU. */
+_Noreturn void worker_serve(const ModelTask *task, const char *folder, Exchange *exchange);
+
+#endif
