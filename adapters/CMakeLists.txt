@@ -22,8 +22,8 @@ add_library(skoro_adapters STATIC
   codec/formats.c codec/json_lenient.c
   codec/msgpack_io.c codec/msgpack_scan.c codec/shape.c codec/stencil.c
   model/archive.c model/channels.c model/description.c model/exchange.c model/fmi.c model/fmi2.c
-  model/fmi3.c model/model.c model/settings.c
-  model/transfer.c model/variable.c model/worker.c
+  model/fmi3.c model/host.c model/host_process.c model/instance.c model/model.c model/settings.c
+  model/transfer.c model/variable.c model/ward.c model/worker.c
   recording/contents.c recording/file_reader.c recording/input.c recording/merge.c
   recording/naming.c recording/units.c recording/write.c
   recording/csv/axis.c recording/csv/cell.c recording/csv/column_survey.c recording/csv/columns.c

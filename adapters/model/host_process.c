@@ -1,0 +1,152 @@
+#include "host_process.h"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <signal.h>
+#include <stdio_ext.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/signalfd.h>
+#include <sys/socket.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "adapters/base/clock.h"
+#include "adapters/base/memory.h"
+#include "ward.h"
+
+enum { BELL = 3, CONTROL = 4 };
+enum { TICK_MS = 20, WEIGHED_PER_TICK = 32 };
+
+typedef struct {
+    ModelTask task;
+    char *folder;
+    int deaths; /* a signalfd */
+    bool is_ending;
+    Ward *wards;
+    size_t count, next_weighed;
+    double next_tick;
+    LogLimit printing;
+} HostProcess;
+
+/* It keeps standard error alone of the monitor's files, and outlives signals to its group. */
+static void detach(int bell, int socket)
+{
+    setsid();
+    prctl(PR_SET_NAME, "skoro-host");
+    static const int IGNORED[] = {SIGINT, SIGTERM, SIGHUP, SIGPIPE, SIGXFSZ};
+    for (size_t k = 0; k < COUNT_OF(IGNORED); k++)
+        signal(IGNORED[k], SIG_IGN);
+    int kept[] = {fcntl(bell, F_DUPFD, CONTROL + 1), fcntl(socket, F_DUPFD, CONTROL + 1)};
+    int nowhere = open("/dev/null", O_RDWR);
+    for (int standard = STDIN_FILENO; nowhere >= 0 && standard <= STDOUT_FILENO; standard++)
+        dup2(nowhere, standard);
+    __fpurge(stdout);
+    dup2(kept[0], BELL);
+    dup2(kept[1], CONTROL);
+    closefrom(CONTROL + 1);
+    /* Each worker has a pipe. */
+    struct rlimit files = {0};
+    if (getrlimit(RLIMIT_NOFILE, &files) == 0)
+        setrlimit(RLIMIT_NOFILE, &(struct rlimit){files.rlim_max, files.rlim_max});
+}
+
+static int watch_deaths(void)
+{
+    sigset_t deaths;
+    sigemptyset(&deaths);
+    sigaddset(&deaths, SIGCHLD);
+    signal(SIGCHLD, SIG_DFL);
+    sigprocmask(SIG_BLOCK, &deaths, NULL);
+    return signalfd(-1, &deaths, SFD_NONBLOCK);
+}
+
+static void take_request(HostProcess *host)
+{
+    _Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(int))] = {0};
+    struct msghdr message = {.msg_iov = &(struct iovec){&(char){0}, 1},
+                             .msg_iovlen = 1,
+                             .msg_control = control,
+                             .msg_controllen = sizeof control};
+    host->is_ending = recvmsg(CONTROL, &message, 0) <= 0;
+    const struct cmsghdr *part = host->is_ending ? NULL : CMSG_FIRSTHDR(&message);
+    if (!part)
+        return;
+    int exchange = -1;
+    memcpy(&exchange, CMSG_DATA(part), sizeof exchange);
+    host->wards = reallocate(host->wards, host->count + 1, sizeof(Ward));
+    host->count += ward_start(&host->wards[host->count], &host->task, host->folder, exchange);
+    close(exchange);
+}
+
+static void bury_dead(HostProcess *host)
+{
+    struct signalfd_siginfo death;
+    while (read(host->deaths, &death, sizeof death) > 0)
+        continue;
+    int status = 0;
+    for (pid_t process = 0; (process = waitpid(-1, &status, WNOHANG)) > 0;) {
+        for (size_t k = 0; k < host->count; k++) {
+            if (host->wards[k].process != process)
+                continue;
+            ward_bury(&host->wards[k], status, &host->printing);
+            host->wards[k] = host->wards[--host->count];
+        }
+    }
+}
+
+static void tend(HostProcess *host, double now)
+{
+    if (now < host->next_tick && !host->is_ending)
+        return;
+    host->next_tick = now + TICK_MS / 1000.0;
+    for (Ward *ward = host->wards; ward < host->wards + host->count; ward++) {
+        if (host->is_ending) {
+            ward->exchange->should_stop = true;
+            exchange_wake(ward->exchange);
+        }
+        ward_tend(ward, now);
+    }
+    for (size_t k = 0; k < host->count && k < WEIGHED_PER_TICK; k++)
+        ward_weigh(&host->wards[host->next_weighed++ % host->count]);
+}
+
+static void turn(HostProcess *host)
+{
+    size_t count = host->count;
+    struct pollfd *waits = allocate(count + 2, sizeof *waits);
+    for (size_t k = 0; k < count; k++)
+        waits[k] = (struct pollfd){host->wards[k].output, POLLIN, 0};
+    waits[count] = (struct pollfd){host->is_ending ? -1 : CONTROL, POLLIN, 0};
+    waits[count + 1] = (struct pollfd){host->deaths, POLLIN, 0};
+    poll(waits, count + 2, count > 0 ? TICK_MS : -1);
+    for (size_t k = 0; k < count; k++) {
+        if (waits[k].revents)
+            ward_listen(&host->wards[k], &host->printing);
+    }
+    if (waits[count].revents)
+        take_request(host);
+    free(waits);
+    bury_dead(host);
+    tend(host, clock_now());
+}
+
+_Noreturn void host_process_serve(const ModelTask *task, int socket)
+{
+    detach(task->bell, socket);
+    HostProcess host = {*task, .deaths = watch_deaths()};
+    host.task.bell = BELL;
+    Problem problem;
+    Archive *archive = archive_open(task->model->path, &problem);
+    host.folder = archive ? archive_unpack(archive, &problem) : NULL;
+    archive_close(archive);
+    HostGreeting greeting = {host.folder != NULL, ""};
+    snprintf(greeting.text, sizeof greeting.text, "%s", host.folder ? host.folder : problem.text);
+    send(CONTROL, &greeting, sizeof greeting, MSG_NOSIGNAL);
+    if (!host.folder)
+        _exit(EXIT_FAILURE);
+    while (!host.is_ending || host.count > 0)
+        turn(&host);
+    archive_remove_folder(host.folder);
+    _exit(0);
+}

@@ -1,0 +1,165 @@
+#include "instance.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <sys/eventfd.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "adapters/base/clock.h"
+#include "adapters/base/memory.h"
+
+struct Instance {
+    ModelHost *host;
+    uint64_t generation; /* of the host */
+    Exchange *exchange;  /* null if it could not be made */
+    size_t width, first_output;
+    uint32_t capacity, added, posted, taken;
+    char *failure; /* null unless it was found on this side */
+};
+
+static bool share_memory(Instance *instance, bool only_loads, Problem *problem)
+{
+    size_t size = exchange_size(host_task(instance->host));
+    int file = memfd_create("skoro-model", MFD_CLOEXEC);
+    if (file >= 0 && ftruncate(file, (off_t)size) == 0)
+        instance->exchange = exchange_map(file, size);
+    if (instance->exchange)
+        instance->exchange->only_loads = only_loads;
+    bool is_shared = instance->exchange
+                         ? host_request_worker(instance->host, file, problem)
+                         : FAIL(problem, "no memory can be shared with it (%s)", strerror(errno));
+    if (file >= 0)
+        close(file);
+    return is_shared;
+}
+
+static Instance *create(ModelHost *host, bool only_loads)
+{
+    const ModelTask *task = host_task(host);
+    Instance *instance = allocate(1, sizeof *instance);
+    *instance =
+        (Instance){host, .width = job_width(task), .first_output = JOB_INPUTS + task->inputs.width,
+                   .capacity = exchange_capacity(task)};
+    Problem problem;
+    if (!share_memory(instance, only_loads, &problem))
+        instance->failure = string_copy(problem.text);
+    instance->generation = host_generation(host);
+    return instance;
+}
+
+Instance *instance_start(ModelHost *host)
+{
+    return create(host, false);
+}
+
+void instance_stop(Instance *instance)
+{
+    if (!instance)
+        return;
+    if (instance->exchange) {
+        instance->exchange->should_stop = true;
+        exchange_wake(instance->exchange);
+    }
+    exchange_unmap(instance->exchange, exchange_size(host_task(instance->host)));
+    free(instance->failure);
+    free(instance);
+}
+
+void instances_wait(const ModelHost *host, double seconds)
+{
+    int bell = host_task(host)->bell;
+    if (poll(&(struct pollfd){bell, POLLIN, 0}, 1, (int)(1000 * seconds)) == 1)
+        eventfd_read(bell, &(eventfd_t){0});
+}
+
+bool instance_try_loading(ModelHost *host, double patience, Problem *problem)
+{
+    Instance *instance = create(host, true);
+    Ending ending = ENDING_NONE;
+    for (double until = clock_now() + patience; ending == ENDING_NONE && clock_now() < until;) {
+        instances_wait(host, 0.02);
+        host_tend(host);
+        instance_poll(instance, &ending);
+    }
+    problem_set(problem, "%s: %s%s", host_task(host)->model->contents.file,
+                ending == ENDING_NONE ? "it hangs while it is loaded; raise `timeout` if it is slow"
+                                      : instance_cause(instance).text,
+                instance_last_words(instance).text);
+    instance_stop(instance);
+    return ending == ENDING_ASKED;
+}
+
+size_t instance_room(const Instance *instance)
+{
+    return instance->failure ? 0 : instance->capacity - (instance->added - instance->taken);
+}
+
+static double *job_at(const Instance *instance, uint32_t number)
+{
+    return instance->exchange->jobs + (number & (instance->capacity - 1)) * instance->width;
+}
+
+double *instance_add_job(Instance *instance)
+{
+    return job_at(instance, instance->added++);
+}
+
+void instance_post(Instance *instance)
+{
+    if (instance->posted == instance->added)
+        return;
+    instance->exchange->posted = instance->posted = instance->added;
+    exchange_wake(instance->exchange);
+}
+
+size_t instance_poll(Instance *instance, Ending *ending)
+{
+    *ending = ENDING_FAILED;
+    if (instance->failure)
+        return 0;
+    const Exchange *exchange = instance->exchange;
+    bool is_over = exchange->is_over;
+    uint32_t ready = exchange->done - instance->taken;
+    if (ready > instance->posted - instance->taken) {
+        instance->failure = string_copy("it has written over memory that is not its own");
+        return 0;
+    }
+    if (!is_over && host_generation(instance->host) != instance->generation)
+        instance->failure = string_copy("its host process was killed");
+    else if (!is_over || exchange->ending == ENDING_ASKED)
+        *ending = is_over ? ENDING_ASKED : ENDING_NONE;
+    return ready;
+}
+
+const double *instance_take_outputs(Instance *instance)
+{
+    return job_at(instance, instance->taken++) + instance->first_output;
+}
+
+/* It may lack its NUL. */
+static Problem shared_text(const char *text, size_t size)
+{
+    Problem copy = {""};
+    memcpy(copy.text, text, size);
+    text_make_printable(copy.text);
+    return copy;
+}
+
+Problem instance_cause(const Instance *instance)
+{
+    if (!instance->failure)
+        return shared_text(instance->exchange->cause, sizeof instance->exchange->cause);
+    Problem cause;
+    problem_set(&cause, "%s", instance->failure);
+    return cause;
+}
+
+Problem instance_last_words(const Instance *instance)
+{
+    const Exchange *exchange = instance->exchange;
+    Problem words = exchange ? shared_text(exchange->said, sizeof exchange->said) : (Problem){""};
+    if (words.text[0] != '\0')
+        problem_set(&words, "; its last message: %s", words.text);
+    return words;
+}
