@@ -169,6 +169,9 @@ static bool check_streams(const Reader *reader, const Node *root, const Config *
     if (config->streams[SKORO_SYSTEM].file)
         return REFUSE(reader, given(nodes[1], "file"),
                       "only the reference can be a file; compare two files with `skoro check`");
+    if (config->streams[SKORO_SYSTEM].model.path)
+        return REFUSE(reader, given(nodes[1], "fmu"),
+                      "only the reference can be a model; move it there");
     if (compares_with_itself(config, signals))
         return REFUSE(reader, nodes[1],
                       "both streams would read the same messages and compare them with themselves; "

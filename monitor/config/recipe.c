@@ -37,6 +37,11 @@ static Derivation signal_of(const Config *config, SkoroSide side, const char *na
     return derivation;
 }
 
+Derivation recipe_signal(const Config *config, SkoroSide side, const char *name)
+{
+    return signal_of(config, side, name, is_on_change(config, side, name));
+}
+
 Recipe recipe_of(const Config *config, const CheckConfig *check, SkoroSide side)
 {
     Recipe recipe = {allocate(check->names.count + 1, sizeof(Derivation)), check->names.count};

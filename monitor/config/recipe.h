@@ -16,6 +16,9 @@ typedef struct {
 Recipe recipe_of(const Config *config, const CheckConfig *check, SkoroSide side);
 void recipe_free(Recipe *recipe);
 
+/* The same for one signal, which no check need have. */
+Derivation recipe_signal(const Config *config, SkoroSide side, const char *name);
+
 /* The same for the stream's trigger; with no steps if it has none. */
 Derivation recipe_trigger(const Config *config, SkoroSide side);
 

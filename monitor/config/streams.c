@@ -224,6 +224,7 @@ static json_t *write_origin(const Key *key, const void *field)
 }
 
 static const char *const PACKED_ONLY[] = {"byte_order", "header", "record_size", "layout"};
+static const char *const MODEL_ONLY[] = {"step", "parameters", "inputs", "timeout", "max_memory"};
 
 static const Key STREAM_KEYS[] = {
     {"connect", &AS_ADDRESS, AT(endpoint)},
@@ -231,6 +232,12 @@ static const Key STREAM_KEYS[] = {
     {"udp", &AS_ADDRESS, AT(endpoint)},
     {"mqtt", &AS_ADDRESS, AT(endpoint)},
     {"file", &AS_PATH, AT(file)},
+    {"fmu", &AS_PATH, AT(model.path)},
+    {"step", &AS_DURATION, AT(model.step), .least = 1e-9, .most = 1e9},
+    {"parameters", &AS_PARAMETERS, AT(model.parameters)},
+    {"inputs", &AS_INPUTS, AT(model.inputs)},
+    {"timeout", &AS_DURATION, AT(model.timeout), .least = ABOVE_ZERO},
+    {"max_memory", &AS_BYTES, AT(model.max_memory), .least = 1 << 20},
     {"curve", &AS_SECTION, AT(endpoint.curve), .keys = CURVE_KEYS},
     {"interface", &AS_TEXT, AT(endpoint.interface)},
     {"username", &AS_TEXT, AT(endpoint.username)},
@@ -269,7 +276,8 @@ static const Key STREAM_KEYS[] = {
 
 void stream_config_init(StreamConfig *stream)
 {
-    *stream = (StreamConfig){.encoding = encoding_default(),
+    *stream = (StreamConfig){.model = model_config_default(),
+                             .encoding = encoding_default(),
                              .stale_after = 2,
                              .max_gap = NAN,
                              .buffer = 1000000,
@@ -280,6 +288,7 @@ void stream_config_free(StreamConfig *stream)
 {
     endpoint_free(&stream->endpoint);
     free(stream->file);
+    model_config_free(&stream->model);
     names_free(&stream->topics);
     encoding_free(&stream->encoding);
     free(stream->trigger);
@@ -322,10 +331,11 @@ const char *stream_name_for(const StreamConfig *stream, const char *signal)
 static bool check_topics(const Reader *reader, const Node *node, const StreamConfig *stream)
 {
     const Transport *transport = stream->endpoint.transport;
-    if (!node || (!transport && !stream->file))
+    if (!node || (!transport && !stream_played_path(stream)))
         return true;
     if (!transport || !transport->has_topics)
-        return REFUSE(reader, node, "a file or a UDP port has no topics; remove \"topic\"");
+        return REFUSE(reader, node,
+                      "a file, a model or a UDP port has no topics; remove \"topic\"");
     for (size_t k = 0; k < stream->topics.count; k++) {
         const char *topic = stream->topics.items[k];
         if (!topic_is_valid(topic, transport->has_levels, reader->problem))
@@ -384,14 +394,35 @@ static bool check_packing(const Reader *reader, const Node *node, Encoding *enco
                   encoding->run);
 }
 
+static bool check_model(const Reader *reader, const Node *node, const StreamConfig *stream)
+{
+    for (size_t k = 0; !stream->model.path && k < COUNT_OF(MODEL_ONLY); k++) {
+        /* For files, the command line may name the model. */
+        if (given(node, MODEL_ONLY[k]) && reader->use == CONFIG_LIVE)
+            return REFUSE(reader, given(node, MODEL_ONLY[k]),
+                          "\"%s\" works only with \"fmu\"; add that, or remove this",
+                          MODEL_ONLY[k]);
+    }
+    const char *misfit = stream->from_first || stream->trigger ? "time_origin"
+                         : stream->time_offset != 0            ? "time_offset"
+                         : stream->encoding.run                ? "run"
+                                                               : NULL;
+    return !stream->model.path || !misfit ||
+           REFUSE(reader, given(node, misfit),
+                  "a model takes its time and its runs from the system; set \"%s\" there alone",
+                  misfit);
+}
+
 static bool read_stream(const Reader *reader, const Node *node, const Key *key, void *field)
 {
     StreamConfig *stream = field;
     if (!keys_read(reader, node, STREAM_KEYS, stream))
         return false;
-    bool has_transport = stream->endpoint.transport != NULL;
-    if (has_transport ? stream->file != NULL : !stream->file && reader->use == CONFIG_LIVE)
-        return REFUSE(reader, node, "\"%s\" needs exactly one of connect, bind, udp, mqtt and file",
+    int sources = (stream->endpoint.transport != NULL) + (stream->file != NULL) +
+                  (stream->model.path != NULL);
+    if (sources > 1 || (sources == 0 && reader->use == CONFIG_LIVE))
+        return REFUSE(reader, node,
+                      "\"%s\" needs exactly one of connect, bind, udp, mqtt, file and fmu",
                       key->name);
     if (stream->file && stream->encoding.run && reader->use == CONFIG_LIVE)
         return REFUSE(reader, given(node, "run"),
@@ -399,7 +430,7 @@ static bool read_stream(const Reader *reader, const Node *node, const Key *key, 
                       "remove \"run\"");
     return endpoint_check(reader, node, &stream->endpoint, &stream->endpoint) &&
            check_topics(reader, given(node, "topic"), stream) &&
-           check_packing(reader, node, &stream->encoding);
+           check_model(reader, node, stream) && check_packing(reader, node, &stream->encoding);
 }
 
 static json_t *write_stream(const Key *key, const void *field)
@@ -409,6 +440,8 @@ static json_t *write_stream(const Key *key, const void *field)
     json_t *json = keys_write(STREAM_KEYS, stream);
     for (size_t k = 0; !stream->encoding.codec->has_layout && k < COUNT_OF(PACKED_ONLY); k++)
         json_object_del(json, PACKED_ONLY[k]);
+    for (size_t k = 0; !stream->model.path && k < COUNT_OF(MODEL_ONLY); k++)
+        json_object_del(json, MODEL_ONLY[k]);
     return json;
 }
 

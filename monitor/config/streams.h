@@ -5,11 +5,12 @@
 #include "adapters/codec/encoding.h"
 #include "adapters/recording/read_options.h"
 #include "adapters/transport/transport.h"
-#include "keys.h"
+#include "model_config.h"
 
 typedef struct {
-    Endpoint endpoint; /* with no transport if there is a file, or nothing */
+    Endpoint endpoint; /* with no transport if there is a file, a model, or nothing */
     char *file;
+    ModelConfig model;
     TextLayout text; /* of a recording of it */
     Names topics;
     Encoding encoding;
@@ -34,6 +35,12 @@ bool stream_config_set(StreamConfig *stream, const char *key, const char *option
 /* Adds a computed signal from an option. */
 bool stream_config_derive(StreamConfig *stream, const char *name, const char *formula,
                           Problem *problem);
+
+/* The path of a file or a model, which the monitor plays at the system's pace; or null. */
+static inline const char *stream_played_path(const StreamConfig *stream)
+{
+    return stream->file ? stream->file : stream->model.path;
+}
 
 bool stream_has_placeholder(const StreamConfig *stream, const char *placeholder);
 

@@ -1,0 +1,76 @@
+#include "model_config.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+ModelConfig model_config_default(void)
+{
+    return (ModelConfig){.step = NAN, .timeout = 15, .max_memory = (size_t)2 << 30};
+}
+
+void model_config_free(ModelConfig *model)
+{
+    free(model->path);
+    json_decref(model->parameters);
+    json_decref(model->inputs);
+}
+
+bool model_config_put(json_t **map, const char *typed)
+{
+    const char *equals = strchr(typed, '=');
+    Text name = text_trim((Text){typed, equals ? (size_t)(equals - typed) : 0});
+    *map = *map ? *map : json_object();
+    return equals && name.size > 0 &&
+           json_object_setn_new(*map, name.data, name.size, json_string(equals + 1)) == 0;
+}
+
+/* A matrix is taken by rows. */
+static bool flatten(const Node *node, json_t *list)
+{
+    if (node->kind == NODE_SCALAR)
+        return json_array_append_new(list, json_string(node->text)) == 0;
+    bool is_flat = node->kind == NODE_LIST;
+    for (size_t k = 0; is_flat && k < node->count; k++)
+        is_flat = flatten(&node->children[k], list);
+    return is_flat;
+}
+
+static bool read_parameters(const Reader *reader, const Node *node, const Key *key, void *field)
+{
+    (void)key;
+    if (node->kind != NODE_MAP)
+        return reader_expect(reader, node, "a map of values, such as {inertia: 0.02}");
+    json_t *parameters = *(json_t **)field = json_object();
+    for (const Node *entry = node->children; entry < node->children + node->count; entry++) {
+        json_t *value = entry->kind == NODE_SCALAR ? json_string(entry->text) : json_array();
+        if (json_object_set_new(parameters, entry->key, value) != 0 || entry->is_null ||
+            (entry->kind != NODE_SCALAR && !flatten(entry, value)))
+            return reader_expect(reader, entry, "a value, or a list of them");
+    }
+    return true;
+}
+
+static bool read_inputs(const Reader *reader, const Node *node, const Key *key, void *field)
+{
+    (void)key;
+    static const char WHAT[] =
+        "a map from the model's inputs to the system's signals, such as {u: throttle}";
+    if (node->kind != NODE_MAP)
+        return reader_expect(reader, node, WHAT);
+    json_t *inputs = *(json_t **)field = json_object();
+    for (const Node *entry = node->children; entry < node->children + node->count; entry++) {
+        if (entry->is_null || entry->text[0] == '\0')
+            return reader_expect(reader, node, WHAT);
+        json_put_text(inputs, entry->key, entry->text);
+    }
+    return true;
+}
+
+static json_t *write_map(const Key *key, const void *field)
+{
+    (void)key;
+    return json_incref(*(json_t *const *)field);
+}
+
+const ValueType AS_PARAMETERS = {read_parameters, write_map};
+const ValueType AS_INPUTS = {read_inputs, write_map};
