@@ -1,0 +1,125 @@
+#include "feeders.h"
+
+#include "adapters/base/memory.h"
+#include "adapters/base/sample.h"
+#include "adapters/base/unknown.h"
+
+static bool is_input(const ModelVariable *variable)
+{
+    return variable && variable->causality == CAUSALITY_INPUT && model_variable_is_number(variable);
+}
+
+static bool check_named(const Model *model, json_t *inputs, Problem *problem)
+{
+    const Description *description = &model->description;
+    for (void *entry = json_object_iter(inputs); entry;
+         entry = json_object_iter_next(inputs, entry)) {
+        const char *name = json_object_iter_key(entry);
+        size_t channel = names_find(&model->contents.names, text_of(name));
+        const ModelVariable *variable = channel == NO_NAME ? description_find(description, name)
+                                                           : channels_owner(description, channel);
+        if (!is_input(variable))
+            return FAIL(problem,
+                        "%s: it has no input \"%s\" that takes numbers; its inputs are %s. Name "
+                        "the model's input first, and then the system's signal",
+                        model->contents.file, name,
+                        description_listing(description, CAUSALITY_INPUT).text);
+    }
+    return true;
+}
+
+static void add_feeder(Feeders *feeders, const Model *model, const Config *config,
+                       const ModelVariable *variable, size_t element)
+{
+    const json_t *inputs = config->streams[SKORO_REFERENCE].model.inputs;
+    const char *name = model->contents.channels[variable->first_channel + element].name;
+    const char *own = json_text_at(inputs, name), *whole = json_text_at(inputs, variable->name);
+    if (!own && !whole && settings_find(&model->settings, variable))
+        return;
+    const char *array = whole ? whole : variable->name;
+    feeders->items = grow(feeders->items, feeders->count, sizeof(Feeder));
+    Feeder *feeder = &feeders->items[feeders->count++];
+    *feeder = (Feeder){
+        variable,
+        element,
+        name,
+        own ? string_copy(own) : channels_element_name(variable, element, array),
+        own || variable->rank == 0 ? NULL : channels_streamed_name(variable, element, array),
+        own || whole,
+        .streamed_column = NO_NAME};
+    feeder->derivation = recipe_signal(config, SKORO_SYSTEM, feeder->signal);
+}
+
+bool feeders_list(Feeders *feeders, const Model *model, const Config *config, Problem *problem)
+{
+    const Description *description = &model->description;
+    for (size_t k = 0; k < description->count; k++) {
+        const ModelVariable *variable = &description->variables[k];
+        for (size_t element = 0; is_input(variable) && element < variable->count; element++)
+            add_feeder(feeders, model, config, variable, element);
+    }
+    return check_named(model, config->streams[SKORO_REFERENCE].model.inputs, problem);
+}
+
+void feeders_remove(Feeders *feeders, size_t place)
+{
+    Feeder *feeder = &feeders->items[place];
+    free(feeder->signal);
+    free(feeder->streamed);
+    derivation_free(&feeder->derivation);
+    *feeder = feeders->items[--feeders->count];
+}
+
+void feeders_free(Feeders *feeders)
+{
+    while (feeders->count > 0)
+        feeders_remove(feeders, 0);
+    free(feeders->items);
+}
+
+bool feeder_is_on_change(const Feeder *feeder)
+{
+    for (size_t k = 0; k < feeder->derivation.count; k++) {
+        if (!feeder->derivation.inputs[k].on_change)
+            return false;
+    }
+    return true;
+}
+
+double feeder_follow(const Feeder *feeder, double *latest, const double *row)
+{
+    const Derivation *derivation = &feeder->derivation;
+    double value = derivation_follow(derivation, latest, row);
+    for (size_t k = 0; derivation->step_count > 0 && k < derivation->count; k++) {
+        if (is_absent(latest[k]))
+            return absent_value();
+    }
+    return is_absent(value) && feeder->streamed_column != NO_NAME ? row[feeder->streamed_column]
+                                                                  : value;
+}
+
+bool feeder_admit(const Feeder *feeder, double value, double *number)
+{
+    *number = value;
+    if (!is_state(value))
+        return model_variable_admits(feeder->variable, value);
+    Text name = text_of(state_name(value));
+    if (feeder->variable->type != TYPE_BOOLEAN || !text_is_one_of(name, "on|off"))
+        return model_variable_parse(feeder->variable, name, number);
+    *number = text_is_one_of(name, "on");
+    return true;
+}
+
+double feeder_refusal(const Feeder *feeder, double value, double time)
+{
+    Excerpt shown = text_excerpt(text_of(is_state(value) ? state_name(value)
+                                         : isnan(value)  ? "NaN"
+                                         : isinf(value)  ? "infinite"
+                                                         : number_text(value).text));
+    return unknown_because(
+        UNKNOWN_INPUT,
+        "the system's \"%s\" is %s at t=%.14g, and the model's input \"%s\" must "
+        "be %s",
+        feeder->signal, shown.text, time, feeder->name,
+        model_variable_range(feeder->variable).text);
+}

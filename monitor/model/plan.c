@@ -1,0 +1,87 @@
+#include "plan.h"
+
+#include "adapters/base/memory.h"
+
+static double choose_step(const ModelConfig *config, const Description *description)
+{
+    if (!isnan(config->step))
+        return config->step;
+    /* A solver's own step may be far finer than anything that is worth comparing. */
+    return !isnan(description->step) || description->can_vary_step ? description->step
+                                                                   : description->internal_step;
+}
+
+ModelPlan *model_plan_open(const Config *config, Problem *problem)
+{
+    const ModelConfig *own = &config->streams[SKORO_REFERENCE].model;
+    ModelPlan *plan = allocate(1, sizeof *plan);
+    *plan = (ModelPlan){own, .model = model_open(own->path, own->parameters, problem)};
+    if (!plan->model || !feeders_list(&plan->feeders, plan->model, config, problem)) {
+        model_plan_close(plan);
+        return NULL;
+    }
+    plan->step = choose_step(own, &plan->model->description);
+    plan->model->contents.time_text =
+        isnan(plan->step)
+            ? string_copy("the system's, with a step for each of its samples")
+            : string_print("the system's, in steps of %s", duration_text(plan->step).text);
+    return plan;
+}
+
+void model_plan_close(ModelPlan *plan)
+{
+    if (!plan)
+        return;
+    host_stop(plan->host);
+    feeders_free(&plan->feeders);
+    model_close(plan->model);
+    free(plan->outputs);
+    free(plan->starts);
+    free((void *)plan->task.inputs.items);
+    free((void *)plan->task.outputs.items);
+    free(plan);
+}
+
+static void place_inputs(ModelPlan *plan)
+{
+    VariableList *inputs = &plan->task.inputs;
+    for (size_t k = 0; k < plan->feeders.count; k++) {
+        Feeder *feeder = &plan->feeders.items[k];
+        feeder->place = variable_list_add(inputs, feeder->variable) + feeder->element;
+    }
+    plan->starts = allocate(inputs->width, sizeof(double));
+    for (size_t k = 0, place = 0; k < inputs->count; place += inputs->items[k++]->count)
+        settings_starts(&plan->model->settings, inputs->items[k], plan->starts + place);
+}
+
+static void place_outputs(ModelPlan *plan, const Pick *picks, size_t count)
+{
+    plan->outputs = allocate(count, sizeof *plan->outputs);
+    plan->output_count = count;
+    for (size_t k = 0; k < count; k++) {
+        const ModelVariable *variable = channels_owner(&plan->model->description, picks[k].channel);
+        plan->outputs[k] = (ModelOutput){variable_list_add(&plan->task.outputs, variable) +
+                                             (picks[k].channel - variable->first_channel),
+                                         picks[k].as_states ? variable : NULL};
+    }
+}
+
+bool model_plan_start(ModelPlan *plan, const Pick *picks, size_t count, int bell, Problem *problem)
+{
+    plan->task = (ModelTask){plan->model, .max_memory = plan->config->max_memory, .bell = bell};
+    place_inputs(plan);
+    place_outputs(plan, picks, count);
+    plan->host = host_start(&plan->task, problem);
+    return plan->host && instance_try_loading(plan->host, plan->config->timeout, problem);
+}
+
+void model_plan_fill_row(const ModelPlan *plan, const double *outputs, double *row)
+{
+    for (size_t k = 0; k < plan->output_count; k++) {
+        const ModelOutput *output = &plan->outputs[k];
+        row[k] = stored_number(outputs[output->place]);
+        const char *item = output->states ? model_variable_item(output->states, row[k]) : NULL;
+        if (item)
+            state_named(text_of(item), &row[k]);
+    }
+}
