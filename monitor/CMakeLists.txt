@@ -35,7 +35,7 @@ add_library(skoro_program STATIC embedded.c
   live/loop_calls.c live/measuring.c live/outbox.c live/parts.c live/readout.c live/rejections.c
   live/rig.c live/router.c live/run_log.c live/service.c live/stream.c live/stream_plan.c
   live/unit_doubt.c
-  model/cues.c model/feeders.c model/pacer.c model/plan.c model/prompter.c
+  model/cues.c model/feeders.c model/follower.c model/pacer.c model/plan.c model/prompter.c
   timeline/cursors.c timeline/doubt.c timeline/holes.c timeline/order.c timeline/recent.c
   timeline/timeline.c timeline/trigger.c timeline/waiting.c
   web/assets.c web/dashboard.c web/differences.c web/metrics.c web/report.c web/thin.c web/view.c)
