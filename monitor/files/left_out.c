@@ -67,7 +67,7 @@ static void note_inputs(Review *review, SkoroSide side, const Derivation *deriva
         const char *input = derivation->inputs[k].name;
         if (name && strcmp(input, name) == 0)
             signal_set_add_channel(&review->compared, side,
-                                   inputs_find_channel(review->inputs, side, input));
+                                   recording_find_signal(review->inputs->recordings[side], input));
         else
             signal_set_add(&review->read, review->inputs, input);
     }

@@ -63,15 +63,6 @@ void inputs_free(Inputs *inputs)
     }
 }
 
-size_t inputs_find_channel(const Inputs *inputs, size_t side, const char *signal)
-{
-    const Contents *contents = inputs_contents(inputs, side);
-    size_t channel =
-        contents_find(contents, stream_name_for(&inputs->config->streams[side], signal));
-    channel = channel == NO_NAME ? contents_find(contents, signal) : channel;
-    return channel != NO_NAME && contents->channels[channel].use == USE_AXIS ? NO_NAME : channel;
-}
-
 /* Where a signal stands among a file's signals. With no header at all, a config's order counts. */
 static size_t position_of(const Inputs *inputs, const char *signal, Partners named)
 {
@@ -96,8 +87,9 @@ Partners partners_find(const Inputs *inputs, const char *signal)
     for (size_t side = 0; side < 2; side++) {
         size_t place = names_find(&inputs->derived[side], text_of(signal));
         is_derived |= place != NO_NAME;
-        named.channels[side] = place == NO_NAME ? inputs_find_channel(inputs, side, signal)
-                                                : inputs_contents(inputs, side)->count + place;
+        named.channels[side] = place == NO_NAME
+                                   ? recording_find_signal(inputs->recordings[side], signal)
+                                   : inputs_contents(inputs, side)->count + place;
     }
     size_t position =
         inputs->pairs_by_position && !is_derived ? position_of(inputs, signal, named) : NO_NAME;

@@ -22,9 +22,6 @@ static inline const Contents *inputs_contents(const Inputs *inputs, size_t side)
     return recording_contents(inputs->recordings[side]);
 }
 
-/* Among the file's own channels, by the stream's name for it or else by this; or NO_NAME. */
-size_t inputs_find_channel(const Inputs *inputs, size_t side, const char *signal);
-
 /* With NO_NAME where a file has none, or only uses it as an axis. */
 typedef struct {
     size_t channels[2];

@@ -56,6 +56,19 @@ const Contents *recording_contents(const Recording *recording)
     return file_reader_contents(recording->reader);
 }
 
+const StreamConfig *recording_stream(const Recording *recording)
+{
+    return recording->stream;
+}
+
+size_t recording_find_signal(const Recording *recording, const char *signal)
+{
+    const Contents *contents = recording_contents(recording);
+    size_t channel = contents_find(contents, stream_name_for(recording->stream, signal));
+    channel = channel == NO_NAME ? contents_find(contents, signal) : channel;
+    return channel != NO_NAME && contents->channels[channel].use == USE_AXIS ? NO_NAME : channel;
+}
+
 void recording_log_warnings(Recording *recording)
 {
     file_reader_log_warnings(recording->reader);

@@ -20,7 +20,11 @@ const char *recording_name(const Recording *recording);
 bool recording_can_be_reopened(const Recording *recording);
 
 const Contents *recording_contents(const Recording *recording);
+const StreamConfig *recording_stream(const Recording *recording);
 void recording_log_warnings(Recording *recording);
+
+/* Its channel for a signal, by the stream's name for that or else by this; or NO_NAME. */
+size_t recording_find_signal(const Recording *recording, const char *signal);
 
 /* A row will hold these distinct channels. */
 bool recording_select(Recording *recording, const Pick *picks, size_t count, Problem *problem);

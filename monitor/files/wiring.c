@@ -2,7 +2,7 @@
 
 #include "adapters/base/console.h"
 #include "adapters/base/memory.h"
-#include "picking.h"
+#include "selection.h"
 
 /* One check, taken signal by signal. */
 typedef struct {
@@ -10,32 +10,14 @@ typedef struct {
     Wiring *wirings;
 } Split;
 
-/* The channels of one file that are read. */
-typedef struct {
-    Pick *picks;
-    bool *on_change;
-    size_t count;
-    size_t *places; /* for each channel of the file, its place among the picks plus 1; or 0 */
-    Derivation trigger;
-} Selection;
-
 struct Wirings {
     const Inputs *inputs;
     size_t count;
     Wiring *items;
     Split *splits;
     Selection selections[2];
+    Derivation triggers[2];
 };
-
-static void select_channel(Selection *selection, Pick pick, DerivationInput *input)
-{
-    if (selection->places[pick.channel] == 0) {
-        selection->picks[selection->count++] = pick;
-        selection->places[pick.channel] = selection->count;
-    }
-    input->column = selection->places[pick.channel] - 1;
-    selection->on_change[input->column] |= input->on_change;
-}
 
 static bool is_unitless(const Channel *channel)
 {
@@ -71,37 +53,16 @@ static void wire_signals(Wirings *wirings, Wiring *wiring)
         for (SkoroSide side = 0; side < 2; side++) {
             const Derivation *derivation = &wiring->recipes[side].items[k];
             if (derivation->step_count == 0)
-                select_channel(&wirings->selections[side],
-                               (Pick){partners.channels[side], check->traits[k].is_state, unit},
-                               derivation->inputs);
+                selection_add(&wirings->selections[side],
+                              (Pick){partners.channels[side], check->traits[k].is_state, unit},
+                              derivation->inputs);
         }
     }
-}
-
-/* `user` says what the formula is for. */
-static bool wire_formula(Wirings *wirings, SkoroSide side, const Derivation *derivation,
-                         const char *user, Problem *problem)
-{
-    const Inputs *inputs = wirings->inputs;
-    const Contents *contents = inputs_contents(inputs, side);
-    for (size_t k = 0; derivation->step_count > 0 && k < derivation->count; k++) {
-        DerivationInput *input = &derivation->inputs[k];
-        size_t channel = inputs_find_channel(inputs, side, input->name);
-        if (channel == NO_NAME || !channel_can_be_read(&contents->channels[channel])) {
-            picking_find(contents, stream_name_for(&inputs->config->streams[side], input->name),
-                         &channel, problem);
-            return FAIL(problem, "%s reads \"%s\": %s", user, input->name, problem->text);
-        }
-        bool has_states = channel_has_states(&contents->channels[channel]);
-        input->on_change |= has_states;
-        select_channel(&wirings->selections[side],
-                       (Pick){channel, has_states && derivation->has_text, NULL}, input);
-    }
-    return true;
 }
 
 static bool wire_formulas(Wirings *wirings, SkoroSide side, Problem *problem)
 {
+    Selection *selection = &wirings->selections[side];
     for (const Wiring *wiring = wirings->items; wiring < wirings->items + wirings->count;
          wiring++) {
         const Names *names = &wiring->config->names;
@@ -109,13 +70,13 @@ static bool wire_formulas(Wirings *wirings, SkoroSide side, Problem *problem)
             Problem user = {"`when`"};
             if (k < names->count)
                 problem_set(&user, "the formula for \"%s\"", names->items[k]);
-            if (!wire_formula(wirings, side, &wiring->recipes[side].items[k], user.text, problem))
+            if (!selection_add_formula(selection, &wiring->recipes[side].items[k], user.text,
+                                       problem))
                 return false;
         }
     }
-    Selection *selection = &wirings->selections[side];
-    selection->trigger = recipe_trigger(wirings->inputs->config, side);
-    return wire_formula(wirings, side, &selection->trigger, "`time_origin`", problem);
+    wirings->triggers[side] = recipe_trigger(wirings->inputs->config, side);
+    return selection_add_formula(selection, &wirings->triggers[side], "`time_origin`", problem);
 }
 
 static void take_out_missing(Wirings *wirings)
@@ -143,8 +104,8 @@ static bool select_side(Wirings *wirings, SkoroSide side, Problem *problem)
     if (!wire_formulas(wirings, side, problem) ||
         !recording_select(recording, selection->picks, selection->count, problem))
         return false;
-    if (selection->trigger.step_count > 0)
-        recording_set_trigger(recording, &selection->trigger, selection->on_change);
+    if (wirings->triggers[side].step_count > 0)
+        recording_set_trigger(recording, &wirings->triggers[side], selection->on_change);
     return true;
 }
 
@@ -154,12 +115,8 @@ Wirings *wirings_create(const Inputs *inputs, Problem *problem)
     Wirings *wirings = allocate(1, sizeof *wirings);
     *wirings = (Wirings){inputs, count, allocate(count, sizeof(Wiring)),
                          .splits = allocate(count, sizeof(Split))};
-    for (size_t side = 0; side < 2; side++) {
-        size_t channels = inputs_contents(inputs, side)->count;
-        wirings->selections[side] =
-            (Selection){allocate(channels, sizeof(Pick)), allocate(channels, sizeof(bool)),
-                        .places = allocate(channels, sizeof(size_t))};
-    }
+    for (size_t side = 0; side < 2; side++)
+        wirings->selections[side] = selection_of(inputs->recordings[side]);
     take_out_missing(wirings);
     for (size_t k = 0; k < count; k++) {
         wirings->items[k].config = &inputs->config->checks.items[k];
@@ -191,11 +148,8 @@ void wirings_destroy(Wirings *wirings)
         checks_free(&split->checks);
     }
     for (size_t side = 0; side < 2; side++) {
-        Selection *selection = &wirings->selections[side];
-        free(selection->picks);
-        free(selection->on_change);
-        free(selection->places);
-        derivation_free(&selection->trigger);
+        selection_free(&wirings->selections[side]);
+        derivation_free(&wirings->triggers[side]);
     }
     free_all(wirings->items, wirings->count);
     free(wirings->splits);
