@@ -26,11 +26,13 @@ add_library(skoro_program STATIC embedded.c
   config/values.c
   demo/bench.c demo/motor.c
   files/alignment.c files/choose.c files/comparison.c files/feed.c files/junit.c files/lane.c
-  files/left_out.c files/name_list.c files/offset.c files/outcome.c files/outcome_notes.c
+  files/left_out.c
+  files/name_list.c files/offset.c files/outcome.c files/outcome_notes.c
   files/parallel.c files/partners.c files/picking.c files/progress.c files/reading.c files/recording.c
   files/request.c files/row_block.c files/run_checks.c files/selection.c files/shares.c files/traces.c
   files/tuning.c files/verdicts.c files/wiring.c
   inspect/file_survey.c inspect/stamp_guess.c inspect/suggest.c inspect/survey.c
+  inspect/table.c
   live/evidence.c live/fleet.c live/gauge.c live/golden.c live/incidents.c live/intake.c live/links.c
   live/loop_calls.c live/measuring.c live/outbox.c live/parts.c live/readout.c live/rejections.c
   live/rig.c live/router.c live/run_log.c live/service.c live/stream.c live/stream_plan.c

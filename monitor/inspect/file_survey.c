@@ -2,6 +2,7 @@
 
 #include "adapters/base/memory.h"
 #include "monitor/files/reading.h"
+#include "table.h"
 
 enum { MOST_LISTED_STATES = 32 };
 
@@ -110,28 +111,6 @@ json_t *file_survey(FileReader *reader, const Picking *picking, Problem *problem
     return json;
 }
 
-static int characters_in(const char *text)
-{
-    int count = 0;
-    for (; *text != '\0'; text++)
-        count += (*text & 0xC0) != 0x80;
-    return count;
-}
-
-static int widest(const json_t *list, const char *key, int least)
-{
-    for (size_t k = 0; k < json_array_size(list); k++) {
-        int width = characters_in(json_text_at(json_array_get(list, k), key));
-        least = width > least ? width : least;
-    }
-    return least;
-}
-
-static void add_padded(Buffer *text, const char *cell, int width)
-{
-    buffer_print(text, "%s%*s", cell, width - characters_in(cell) + 2, "");
-}
-
 static void describe_values(const json_t *signal, Buffer *text)
 {
     double rate = json_number_at(signal, "rate");
@@ -164,14 +143,14 @@ void file_survey_describe(const json_t *survey, Buffer *text)
         buffer_print(text, "rows    %.0f, from t=%.14g to t=%.14g\n",
                      json_number_at(survey, "rows"), json_number_at(time, "from"),
                      json_number_at(time, "until"));
-    int widths[2] = {widest(signals, "name", (int)strlen("signal")),
-                     widest(signals, "unit", (int)strlen("unit"))};
+    int widths[2] = {table_column_width(signals, "name", "signal"),
+                     table_column_width(signals, "unit", "unit")};
     buffer_print(text, "\n%-*s  %-*s  %9s  %12s  range\n", widths[0], "signal", widths[1], "unit",
                  "samples", "rate");
     for (size_t k = 0; k < json_array_size(signals); k++) {
         const json_t *signal = json_array_get(signals, k);
-        add_padded(text, json_text_at(signal, "name"), widths[0]);
-        add_padded(text, json_text_at(signal, "unit"), widths[1]);
+        table_add_cell(text, json_text_at(signal, "name"), widths[0]);
+        table_add_cell(text, json_text_at(signal, "unit"), widths[1]);
         describe_values(signal, text);
     }
     for (size_t k = 0; k < json_array_size(left_out); k++)
