@@ -1,6 +1,7 @@
 #include "check.h"
 
 #include "adapters/base/memory.h"
+#include "adapters/base/unknown.h"
 #include "holdup_alarms.h"
 #include "rows.h"
 #include "skoro/analysis.h"
@@ -107,6 +108,22 @@ static void take_exclusion(void *context, Span span)
     pairing_exclude(own->check->pairing, own->side, span);
 }
 
+static Problem explain_value(const Side *own, const BadValue *bad, const char *signal)
+{
+    Problem why;
+    double time = own->run->epoch + bad->time;
+    if (bad->input && is_state(bad->value))
+        problem_set(
+            &why,
+            "is the state \"%.60s\" at t=%.14g, and a formula takes it for a number; compare "
+            "it with a text in quotes",
+            state_name(bad->value), time);
+    else
+        codebook_explain(own->check->book, bad->signal, bad->value, time, &why);
+    problem_set(&why, "the %s's %s %s", STREAM_NAMES[own->side], signal, why.text);
+    return why;
+}
+
 static void refuse_value(void *context, const BadValue *bad)
 {
     const Side *own = context;
@@ -117,20 +134,15 @@ static void refuse_value(void *context, const BadValue *bad)
                                                       : "`when`";
     if (bad->goes_on && deferred_extend(&own->run->deferred, signal, bad->time))
         return;
-    Problem why;
-    double time = own->run->epoch + bad->time;
-    if (bad->input && is_state(bad->value))
-        problem_set(
-            &why,
-            "is the state \"%.60s\" at t=%.14g, and a formula takes it for a number; compare "
-            "it with a text in quotes",
-            state_name(bad->value), time);
-    else
-        codebook_explain(check->book, bad->signal, bad->value, time, &why);
-    problem_set(&why, "the %s's %s %s", STREAM_NAMES[own->side], signal, why.text);
-    pairing_lose_if_wanted(
-        check->pairing, own->side,
-        (DeferredLoss){{bad->time, bad->time}, REASON_BAD_DATA, signal, true, .message = why.text});
+    bool has_halted = is_unknown(bad->value) && unknown_kind(bad->value) == UNKNOWN_HALTED;
+    Problem why =
+        is_unknown(bad->value) ? unknown_reason(bad->value) : explain_value(own, bad, signal);
+    pairing_lose_if_wanted(check->pairing, own->side,
+                           (DeferredLoss){{bad->time, bad->time},
+                                          has_halted ? REASON_STALE : REASON_BAD_DATA,
+                                          signal,
+                                          true,
+                                          .message = why.text});
 }
 
 Check *check_create(const CheckSetup *setup)
@@ -165,7 +177,8 @@ Check *check_create(const CheckSetup *setup)
     }
     check->pairing = pairing_create(&(PairingSetup){
         config, check->names, check->buffers, is_offline,
-        !is_offline && setup->streams[SKORO_REFERENCE].file, check->ledger, check->matcher,
+        !is_offline && setup->streams[SKORO_REFERENCE].file,
+        setup->streams[SKORO_REFERENCE].model.path != NULL, check->ledger, check->matcher,
         check->blindness, pass_report_on, listener->compared ? pass_stretch_on : NULL,
         listener->wants_all_compared ? config->horizon / 2 : INFINITY, check, setup->grants,
         setup->shelf});

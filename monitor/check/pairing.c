@@ -244,7 +244,7 @@ static Verdict review_pair(Pairing *pairing, Review *review, Shortfalls *found)
 {
     const PairingSetup *setup = &pairing->setup;
     const Run *reference = runs_front(pairing->runs, 0), *system = runs_front(pairing->runs, 1);
-    *review = (Review){setup->config, setup->names, {reference, system}, false};
+    *review = (Review){setup->config, setup->names, {reference, system}, false, setup->is_modelled};
     judge_losses(pairing, true);
     pair_book(pairing->pair);
     bool is_all_there_is = setup->is_offline
@@ -301,7 +301,7 @@ static void close_pair(Pairing *pairing, bool is_stopping)
 /* For a run that will never have a partner. */
 static void write_off(Pairing *pairing, SkoroSide side, Run *run, bool is_grave)
 {
-    Review review = {pairing->setup.config, pairing->setup.names, {NULL, NULL}, false};
+    Review review = {pairing->setup.config, .names = pairing->setup.names};
     review.runs[side] = run;
     if (side == SKORO_SYSTEM) {
         account_receive(run->account, run->heard.until);

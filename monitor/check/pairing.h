@@ -26,6 +26,7 @@ typedef struct {
     const size_t *buffers;
     bool is_offline;  /* both sides are whole recordings */
     bool is_replayed; /* the reference is a recording, read as far as the system gets */
+    bool is_modelled; /* it is a model, stepped as far */
     Ledger *ledger;
     Matcher *matcher;
     const Blindness *blindness;

@@ -46,7 +46,7 @@ static void find_short_ends(Shortfalls *found, const Review *review, SkoroSide s
     if (late > slack)
         add(found, SHORT_START, side, late > allowed, "%s starts %s late", review->names[side],
             duration_rough_text(late).text);
-    if (early > slack)
+    if (early > slack && !(side == SKORO_SYSTEM && review->is_modelled))
         add(found, SHORT_END, side, early > allowed, "%s ends %s early", review->names[side],
             duration_rough_text(early).text);
 }
@@ -130,7 +130,7 @@ static LostTime find_lost_time(const Review *review, double allowed)
          heard = span_shifted(run_extent(system), system->epoch);
     if (heard.from - wanted.from > allowed)
         lost_time_add(&lost, (Span){wanted.from, heard.from}, LACK_SYSTEM);
-    if (wanted.until - heard.until > allowed)
+    if (wanted.until - heard.until > allowed && !review->is_modelled)
         lost_time_add(&lost, (Span){heard.until, wanted.until}, LACK_SYSTEM);
     return lost;
 }
@@ -200,7 +200,7 @@ bool runs_are_level(const Review *review)
     const Run *const *runs = review->runs;
     double rows_apart =
         runs[1]->joined.from - runs[0]->joined.from + (runs[1]->epoch - runs[0]->epoch);
-    return fmax(fabs(rows_apart), fmax(fabs(a.from - b.from), fabs(a.until - b.until))) <=
-               slack_of(review) &&
+    double ends_apart = review->is_modelled ? b.until - a.until : fabs(a.until - b.until);
+    return fmax(fabs(rows_apart), fmax(fabs(a.from - b.from), ends_apart)) <= slack_of(review) &&
            !run_has_losses(runs[0]) && !run_has_losses(runs[1]);
 }

@@ -35,6 +35,7 @@ typedef struct {
     const char *const *names; /* of the two sides */
     const Run *runs[2];       /* one may be null */
     bool has_compared;
+    bool is_modelled; /* the reference follows the system, and may pass its end by a step */
 } Review;
 
 void shortfalls_find(Shortfalls *found, const Review *review);
