@@ -26,7 +26,7 @@ add_library(skoro_program STATIC embedded.c
   config/values.c
   demo/bench.c demo/motor.c
   files/alignment.c files/choose.c files/comparison.c files/feed.c files/junit.c files/lane.c
-  files/left_out.c
+  files/left_out.c files/model_feed.c files/model_recording.c
   files/name_list.c files/offset.c files/outcome.c files/outcome_notes.c
   files/parallel.c files/partners.c files/picking.c files/progress.c files/reading.c files/recording.c
   files/request.c files/row_block.c files/run_checks.c files/selection.c files/shares.c files/traces.c

@@ -1,5 +1,7 @@
 #include "model.h"
 
+#include <math.h>
+
 #include "adapters/base/memory.h"
 
 #ifdef __aarch64__
@@ -83,4 +85,12 @@ void model_close(Model *model)
     free(model->binary);
     free(model->path);
     free(model);
+}
+
+double model_own_step(const Model *model)
+{
+    const Description *description = &model->description;
+    /* A solver's own step may be far finer than anything that is worth comparing. */
+    return !isnan(description->step) || description->can_vary_step ? description->step
+                                                                   : description->internal_step;
 }

@@ -18,4 +18,7 @@ Model *model_open(const char *path, json_t *parameters, Problem *problem);
 /* Takes null. */
 void model_close(Model *model);
 
+/* The step that it asks for; or NaN. */
+double model_own_step(const Model *model);
+
 #endif

@@ -1,5 +1,6 @@
 #include "contents.h"
 
+#include "adapters/base/console.h"
 #include "adapters/base/memory.h"
 #include "naming.h"
 
@@ -115,6 +116,12 @@ void contents_warn(Contents *contents, const char *format, ...)
     if (contents->warnings.count < MOST_WARNINGS)
         names_add(&contents->warnings, text_of(warning));
     free(warning);
+}
+
+void contents_log_warnings(const Contents *contents, size_t *logged)
+{
+    for (; *logged < contents->warnings.count; ++*logged)
+        log_line("warning: %s: %s", contents->file, contents->warnings.items[*logged]);
 }
 
 void contents_set_time(Contents *contents, const char *column, const char *unit)

@@ -65,6 +65,9 @@ void contents_set_clocks(Contents *contents, const Names *names, const Names *un
 
 PRINTF_LIKE(2, 3) void contents_warn(Contents *contents, const char *format, ...);
 
+/* Logs its warnings from the one at `logged` on, and moves that past them. */
+void contents_log_warnings(const Contents *contents, size_t *logged);
+
 /* The channel with this name; or else the one that differs only in case, spaces or a unit. */
 size_t contents_find(const Contents *contents, const char *name);
 

@@ -1,6 +1,5 @@
 #include "file_reader.h"
 
-#include "adapters/base/console.h"
 #include "adapters/base/memory.h"
 #include "csv/csv.h"
 #include "mat/mat.h"
@@ -123,7 +122,5 @@ bool file_reader_can_be_reopened(const FileReader *reader)
 
 void file_reader_log_warnings(FileReader *reader)
 {
-    const Contents *contents = &reader->contents;
-    for (; reader->logged < contents->warnings.count; reader->logged++)
-        log_line("warning: %s: %s", contents->file, contents->warnings.items[reader->logged]);
+    contents_log_warnings(&reader->contents, &reader->logged);
 }

@@ -9,7 +9,7 @@ enum { MOST_LOADED_ROWS = 20000000, MOST_LOADED_NUMBERS = 500000000, MOST_LOADED
 enum { ROWS_AT_TRIGGER = 64 };
 
 struct Recording {
-    FileReader *reader;
+    FileReader *reader; /* null if it is computed */
     const StreamConfig *stream;
     TimeBase base;
     Trigger *trigger; /* may be null */
@@ -21,6 +21,9 @@ struct Recording {
 
     RowBlock whole; /* if it is loaded */
     BadRow bad_row;
+
+    const Contents *contents; /* if it is computed */
+    size_t logged;
 };
 
 Recording *recording_open(const char *path, const ReadOptions *options, const StreamConfig *stream,
@@ -33,6 +36,14 @@ Recording *recording_open(const char *path, const ReadOptions *options, const St
     *recording = (Recording){
         reader, stream, .base = {.from_first = stream->from_first, .offset = stream->time_offset},
         .bad_row.time = NAN};
+    return recording;
+}
+
+Recording *recording_create(const Contents *contents, const StreamConfig *stream)
+{
+    Recording *recording = allocate(1, sizeof *recording);
+    *recording = (Recording){.stream = stream, .bad_row.time = NAN, .contents = contents};
+    recording->filled = &recording->whole;
     return recording;
 }
 
@@ -53,7 +64,7 @@ const char *recording_name(const Recording *recording)
 
 const Contents *recording_contents(const Recording *recording)
 {
-    return file_reader_contents(recording->reader);
+    return recording->reader ? file_reader_contents(recording->reader) : recording->contents;
 }
 
 const StreamConfig *recording_stream(const Recording *recording)
@@ -71,18 +82,21 @@ size_t recording_find_signal(const Recording *recording, const char *signal)
 
 void recording_log_warnings(Recording *recording)
 {
-    file_reader_log_warnings(recording->reader);
+    if (recording->reader)
+        file_reader_log_warnings(recording->reader);
+    else
+        contents_log_warnings(recording->contents, &recording->logged);
 }
 
 bool recording_can_be_reopened(const Recording *recording)
 {
-    return file_reader_can_be_reopened(recording->reader);
+    return recording->reader && file_reader_can_be_reopened(recording->reader);
 }
 
 bool recording_select(Recording *recording, const Pick *picks, size_t count, Problem *problem)
 {
     recording->whole.table.signals = count;
-    return file_reader_select(recording->reader, picks, count, problem);
+    return !recording->reader || file_reader_select(recording->reader, picks, count, problem);
 }
 
 bool recording_rewind(Recording *recording, Problem *problem)
@@ -120,7 +134,8 @@ static void note_bad_row(Recording *recording, double time, const double *values
     for (size_t k = 0; k < recording_width(recording); k++) {
         if (!isfinite(values[k]) && !is_absent(values[k]) && !is_state(values[k]) &&
             isnan(recording->bad_row.time))
-            recording->bad_row = (BadRow){recording->row.line, recording->run.start.epoch + time};
+            recording->bad_row =
+                (BadRow){recording->row.line, recording->run.start.epoch + time, values[k]};
     }
 }
 
@@ -221,6 +236,30 @@ void recording_read_block(Recording *recording, RowBlock *block, Problem *proble
     }
 }
 
+bool recording_can_hold(const Recording *recording, double rows)
+{
+    return rows <= MOST_LOADED_ROWS &&
+           rows * (double)(recording_width(recording) + 1) <= MOST_LOADED_NUMBERS;
+}
+
+void recording_add_run(Recording *recording, const RunStart *run)
+{
+    recording->run.start = *run;
+    recording->run.number++;
+}
+
+bool recording_add_row(Recording *recording, double time, const double *values)
+{
+    add_row(recording, time, values);
+    return !recording->is_full &&
+           recording_can_hold(recording, (double)recording->whole.table.count);
+}
+
+void recording_complete(Recording *recording)
+{
+    recording->whole.after = READ_END;
+}
+
 static bool is_too_long(const Recording *recording)
 {
     /* Well into a file, its size tells how many rows are coming. */
@@ -229,8 +268,7 @@ static bool is_too_long(const Recording *recording)
     double rows = (double)table->count;
     if (table->count == ROWS_TO_ESTIMATE && recording_progress(recording) > 0)
         rows = fmax(rows, rows / recording_progress(recording) / 2);
-    return recording->whole.run_count > MOST_LOADED_RUNS || rows > MOST_LOADED_ROWS ||
-           rows * (double)(table->signals + 1) > MOST_LOADED_NUMBERS;
+    return recording->whole.run_count > MOST_LOADED_RUNS || !recording_can_hold(recording, rows);
 }
 
 bool recording_load(Recording *recording, Progress *progress, Problem *problem)
@@ -300,5 +338,5 @@ bool recording_require_one_run(const Recording *recording, Problem *problem)
 
 double recording_progress(const Recording *recording)
 {
-    return file_reader_progress(recording->reader);
+    return recording->reader ? file_reader_progress(recording->reader) : 1;
 }

@@ -13,6 +13,16 @@ typedef struct Recording Recording;
 Recording *recording_open(const char *path, const ReadOptions *options, const StreamConfig *stream,
                           Problem *problem);
 
+/* One that is computed instead. Once its channels are selected, the caller adds all its rows. The
+ * contents must outlive it. */
+Recording *recording_create(const Contents *contents, const StreamConfig *stream);
+void recording_add_run(Recording *recording, const RunStart *run);
+
+/* False past the limits, or without memory. */
+bool recording_add_row(Recording *recording, double time, const double *values);
+bool recording_can_hold(const Recording *recording, double rows);
+void recording_complete(Recording *recording);
+
 /* Takes null. */
 void recording_close(Recording *recording);
 
@@ -58,7 +68,7 @@ double recording_epoch(const Recording *recording, size_t run);
 /* The first row with a value that is NaN or infinite. Its time is NaN if there is none. */
 typedef struct {
     size_t line; /* 0 if the format has none */
-    double time;
+    double time, value;
 } BadRow;
 
 BadRow recording_bad_row(const Recording *recording);

@@ -67,14 +67,25 @@ void feeders_remove(Feeders *feeders, size_t place)
     free(feeder->signal);
     free(feeder->streamed);
     derivation_free(&feeder->derivation);
-    *feeder = feeders->items[--feeders->count];
+    memmove(feeder, feeder + 1, (--feeders->count - place) * sizeof *feeder);
 }
 
 void feeders_free(Feeders *feeders)
 {
     while (feeders->count > 0)
-        feeders_remove(feeders, 0);
+        feeders_remove(feeders, feeders->count - 1);
     free(feeders->items);
+}
+
+Problem feeders_explain_unfed(const Names *inputs, const char *remedy)
+{
+    Problem text;
+    problem_set(&text,
+                inputs->count == 1
+                    ? "nothing feeds its input %s, which keeps its start value; %s changes that"
+                    : "nothing feeds its inputs %s, which keep their start values; %s changes that",
+                names_listing(inputs).text, remedy);
+    return text;
 }
 
 bool feeder_is_on_change(const Feeder *feeder)

@@ -165,7 +165,7 @@ void follower_halt(Follower *follower, const char *why)
     follower->state = MODEL_HAS_HALTED;
     follower->is_halted = true;
     const FollowerListener *listener = &follower->setup.listener;
-    listener->halt(listener->context, unknown_reason(follower->blank).text, has_started);
+    listener->halt(listener->context, unknown_reason(follower->blank).text);
 }
 
 static void take_ending(Follower *follower, Ending ending)
@@ -327,6 +327,11 @@ bool follower_turn(Follower *follower, double now)
 bool follower_is_busy(const Follower *follower)
 {
     return follower->oldest && (follower->oldest->next || is_oldest_busy(follower));
+}
+
+bool follower_has_jobs(const Follower *follower)
+{
+    return follower->due.count > 0;
 }
 
 bool follower_is_halted(const Follower *follower)

@@ -12,7 +12,7 @@ typedef struct {
     void (*begin_run)(void *context, const RunStart *run);
     void (*jump)(void *context, const Hole *hole); /* the system's clock has; may be null */
     void (*row)(void *context, double time, const double *values);
-    void (*halt)(void *context, const char *why, bool has_started);
+    void (*halt)(void *context, const char *why);
     void *context;
 } FollowerListener;
 
@@ -56,6 +56,9 @@ void follower_halt(Follower *follower, const char *why);
 
 /* Whether rows are still to come for what the system has sent. */
 bool follower_is_busy(const Follower *follower);
+
+/* Whether the model itself is at work on some of them. */
+bool follower_has_jobs(const Follower *follower);
 
 /* How many of the system's samples wait for it. */
 size_t follower_backlog(const Follower *follower);

@@ -2,15 +2,6 @@
 
 #include "adapters/base/memory.h"
 
-static double choose_step(const ModelConfig *config, const Description *description)
-{
-    if (!isnan(config->step))
-        return config->step;
-    /* A solver's own step may be far finer than anything that is worth comparing. */
-    return !isnan(description->step) || description->can_vary_step ? description->step
-                                                                   : description->internal_step;
-}
-
 ModelPlan *model_plan_open(const Config *config, Problem *problem)
 {
     const ModelConfig *own = &config->streams[SKORO_REFERENCE].model;
@@ -20,7 +11,7 @@ ModelPlan *model_plan_open(const Config *config, Problem *problem)
         model_plan_close(plan);
         return NULL;
     }
-    plan->step = choose_step(own, &plan->model->description);
+    plan->step = isnan(own->step) ? model_own_step(plan->model) : own->step;
     plan->model->contents.time_text =
         isnan(plan->step)
             ? string_copy("the system's, with a step for each of its samples")
@@ -28,11 +19,17 @@ ModelPlan *model_plan_open(const Config *config, Problem *problem)
     return plan;
 }
 
+void model_plan_stop(ModelPlan *plan)
+{
+    host_stop(plan->host);
+    plan->host = NULL;
+}
+
 void model_plan_close(ModelPlan *plan)
 {
     if (!plan)
         return;
-    host_stop(plan->host);
+    model_plan_stop(plan);
     feeders_free(&plan->feeders);
     model_close(plan->model);
     free(plan->outputs);

@@ -21,7 +21,6 @@ typedef struct {
     ModelTask task;
     double *starts; /* of a job's inputs */
     ModelHost *host;
-    bool has_said_unfed;
 } ModelPlan;
 
 /* Opens the config's reference. Then the driver wires the feeders or removes them, and starts it.
@@ -33,6 +32,9 @@ void model_plan_close(ModelPlan *plan);
 
 /* Unpacks the model, and sees that it loads. Its rows will hold these channels. */
 bool model_plan_start(ModelPlan *plan, const Pick *picks, size_t count, int bell, Problem *problem);
+
+/* Returns once nothing of it is left running or unpacked. */
+void model_plan_stop(ModelPlan *plan);
 
 /* From a job's outputs. */
 void model_plan_fill_row(const ModelPlan *plan, const double *outputs, double *row);

@@ -1,0 +1,191 @@
+#include "model_feed.h"
+
+#include <errno.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+#include "adapters/base/clock.h"
+#include "adapters/base/memory.h"
+#include "picking.h"
+
+enum { ROWS_PER_TURN = 1024, MOST_ROWS_AHEAD = 16 * ROWS_PER_TURN };
+
+static const double TICK = 0.02;
+
+struct ModelFeed {
+    ModelPlan *plan;
+    int bell;
+    /* While it runs. */
+    RowTaker taker;
+    Problem *problem;
+    bool has_row, has_failed, is_stopped;
+};
+
+static size_t find_readable(const Recording *recording, const char *signal)
+{
+    size_t channel = signal ? recording_find_signal(recording, signal) : NO_NAME;
+    return channel != NO_NAME &&
+                   channel_can_be_read(&recording_contents(recording)->channels[channel])
+               ? channel
+               : NO_NAME;
+}
+
+/* False if the file lacks its signal. */
+static bool wire_signal(const Feeder *feeder, Selection *system)
+{
+    size_t channel = find_readable(system->recording, feeder->signal);
+    if (channel == NO_NAME)
+        channel = find_readable(system->recording, feeder->streamed);
+    if (channel == NO_NAME)
+        return false;
+    const Channel *own = &recording_contents(system->recording)->channels[channel];
+    bool as_states =
+        feeder->variable->type == TYPE_ENUMERATION && channel_has_states(own) && !own->has_codes;
+    selection_add(system, (Pick){channel, as_states, NULL}, feeder->derivation.inputs);
+    return true;
+}
+
+static bool refuse_unfed(const Feeder *feeder, const Selection *system, Problem *problem)
+{
+    if (!system)
+        return FAIL(problem,
+                    "--input needs a recording to take \"%s\" from; name one after the model",
+                    feeder->signal);
+    picking_find(recording_contents(system->recording),
+                 stream_name_for(recording_stream(system->recording), feeder->signal), &(size_t){0},
+                 problem);
+    return FAIL(problem, "nothing feeds the model's input \"%s\": %s", feeder->name, problem->text);
+}
+
+bool model_feed_wire(ModelPlan *plan, Selection *system, Problem *problem)
+{
+    Names unfed = {0};
+    bool is_wired = true;
+    for (size_t k = 0; is_wired && k < plan->feeders.count;) {
+        const Feeder *feeder = &plan->feeders.items[k];
+        if (system && feeder->derivation.step_count > 0) {
+            is_wired = selection_add_formula(system, &feeder->derivation,
+                                             "a formula for the model's inputs", problem);
+        } else if (!system || !wire_signal(feeder, system)) {
+            is_wired = !feeder->is_named || refuse_unfed(feeder, system, problem);
+            names_add(&unfed, text_of(feeder->name));
+            feeders_remove(&plan->feeders, k);
+            continue;
+        }
+        k++;
+    }
+    if (unfed.count > 0)
+        contents_warn(
+            &plan->model->contents, "%s",
+            feeders_explain_unfed(&unfed, system ? "--input NAME=SIGNAL" : "--parameter NAME=X")
+                .text);
+    names_free(&unfed);
+    return is_wired;
+}
+
+ModelFeed *model_feed_start(ModelPlan *plan, const Pick *picks, size_t count, Problem *problem)
+{
+    int bell = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+    if (bell < 0) {
+        problem_set(problem, "cannot create an eventfd: %s", strerror(errno));
+        return NULL;
+    }
+    ModelFeed *feed = duplicate(&(ModelFeed){plan, .bell = bell}, 1, sizeof *feed);
+    if (model_plan_start(plan, picks, count, bell, problem))
+        return feed;
+    model_feed_stop(feed);
+    return NULL;
+}
+
+void model_feed_stop(ModelFeed *feed)
+{
+    if (!feed)
+        return;
+    model_plan_stop(feed->plan);
+    close(feed->bell);
+    free(feed);
+}
+
+static size_t run_end(const RowBlock *block, size_t run)
+{
+    return run + 1 < block->run_count ? block->runs[run + 1].first_row : block->table.count;
+}
+
+double model_feed_count_rows(const ModelFeed *feed, const RowBlock *system)
+{
+    const double *times = system->table.times;
+    double span = 0;
+    for (size_t run = 0; run < system->run_count; run++)
+        span += times[run_end(system, run) - 1] - times[system->runs[run].first_row];
+    return isnan(feed->plan->step) ? (double)system->table.count : span / feed->plan->step;
+}
+
+static void pass_run_on(void *context, const RunStart *run)
+{
+    const ModelFeed *feed = context;
+    feed->taker.begin_run(feed->taker.context, run);
+}
+
+static void pass_row_on(void *context, double time, const double *values)
+{
+    ModelFeed *feed = context;
+    feed->has_row = true;
+    if (!feed->is_stopped)
+        feed->is_stopped = !feed->taker.row(feed->taker.context, time, values);
+}
+
+static void note_halt(void *context, const char *why)
+{
+    ModelFeed *feed = context;
+    Contents *contents = &feed->plan->model->contents;
+    if (feed->has_row) {
+        contents_warn(contents, "%s", why);
+        return;
+    }
+    problem_set(feed->problem, "%s: %s", contents->file, why);
+    feed->has_failed = feed->is_stopped = true;
+}
+
+static void turn(const ModelFeed *feed, Follower *follower, bool may_wait)
+{
+    if (follower_turn(follower, clock_now()) || !may_wait || !follower_is_busy(follower))
+        return;
+    instances_wait(feed->plan->host, TICK);
+    host_tend(feed->plan->host);
+}
+
+static void follow_run(ModelFeed *feed, Follower *follower, const RowBlock *system, size_t run,
+                       Progress *progress)
+{
+    const Trace *table = &system->table;
+    follower_begin_run(follower, &system->runs[run].start);
+    for (size_t row = system->runs[run].first_row; row < run_end(system, run) && !feed->is_stopped;
+         row++) {
+        double time = table->times[row];
+        follower_add(follower, &(Point){time, trace_row(table, row), {time, time}});
+        if (row % ROWS_PER_TURN != 0)
+            continue;
+        turn(feed, follower, false);
+        /* Unless it waits for an input that a later row has. */
+        while (follower_backlog(follower) > MOST_ROWS_AHEAD && follower_has_jobs(follower) &&
+               !feed->is_stopped)
+            turn(feed, follower, true);
+        progress_show(progress, (double)row / (double)table->count);
+    }
+    follower_finish(follower);
+    do
+        turn(feed, follower, true);
+    while (follower_is_busy(follower) && !feed->is_stopped);
+}
+
+bool model_feed_run(ModelFeed *feed, const RowBlock *system, RowTaker taker, Progress *progress,
+                    Problem *problem)
+{
+    *feed = (ModelFeed){feed->plan, feed->bell, taker, .problem = problem};
+    Follower *follower = follower_create(&(FollowerSetup){
+        feed->plan, SIZE_MAX, INFINITY, true, {pass_run_on, NULL, pass_row_on, note_halt, feed}});
+    for (size_t run = 0; run < system->run_count && !feed->is_stopped; run++)
+        follow_run(feed, follower, system, run, progress);
+    follower_destroy(follower);
+    return !feed->has_failed;
+}

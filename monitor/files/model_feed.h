@@ -1,0 +1,35 @@
+/* Runs a model on the rows of a loaded recording. */
+#ifndef SKORO_MODEL_FEED_H
+#define SKORO_MODEL_FEED_H
+
+#include "monitor/model/follower.h"
+#include "selection.h"
+
+/* Selects the channels that feed the model. An input that none feeds keeps its start value, with a
+ * warning in the model's contents. With a null selection, there is no system. */
+bool model_feed_wire(ModelPlan *plan, Selection *system, Problem *problem);
+
+typedef struct {
+    void (*begin_run)(void *context, const RunStart *run);
+    bool (*row)(void *context, double time, const double *values); /* false stops the model */
+    void *context;
+} RowTaker;
+
+/* A model that has been unpacked and is ready to run. */
+typedef struct ModelFeed ModelFeed;
+
+/* Start it before much is loaded, since it forks. Its rows will hold these channels. */
+ModelFeed *model_feed_start(ModelPlan *plan, const Pick *picks, size_t count, Problem *problem);
+
+/* Takes null. */
+void model_feed_stop(ModelFeed *feed);
+
+/* About how many rows it would give. */
+double model_feed_count_rows(const ModelFeed *feed, const RowBlock *system);
+
+/* False if the model never starts. Any later halt is a warning in its contents, and unknown rows.
+ */
+bool model_feed_run(ModelFeed *feed, const RowBlock *system, RowTaker taker, Progress *progress,
+                    Problem *problem);
+
+#endif
