@@ -102,13 +102,18 @@ const Command COMMAND_CHECK = {
     .summary = "give the monitor's verdict on two recordings",
     .description =
         "Runs the monitor's checks on two CSV, MDF 4 or MAT files, either of which may be - for\n"
-        "standard input. It needs tolerances in value and in time. The exit status is 0 if they\n"
-        "conform, and 1 if they violate or could not be compared in full.",
-    .options = {COMPARING_OPTIONS, PICKING_OPTIONS, OPTIONS, READING_OPTIONS, ORIGIN_OPTIONS},
+        "standard input. The reference may be an FMU, which is run on the system's inputs. It "
+        "needs\n"
+        "tolerances in value and in time. The exit status is 0 if they conform, and 1 if they "
+        "violate\n"
+        "or could not be compared in full.",
+    .options = {COMPARING_OPTIONS, PICKING_OPTIONS, OPTIONS, MODEL_OPTIONS, READING_OPTIONS,
+                ORIGIN_OPTIONS},
     .sided_lists = 2,
     .examples =
         "  skoro check model.csv rig.csv --tolerance 2% --time-tolerance 20ms\n"
         "  skoro check model.csv rig.csv --tolerance speed=0.5 --time-tolerance 0.1 --from 2s\n"
+        "  skoro check model.fmu rig.csv --input u=throttle --tolerance 2% --time-tolerance 20ms\n"
         "  skoro check model.csv rig.csv --config rig.yaml --report run.html --junit run.xml\n",
     .run = run,
 };

@@ -27,7 +27,7 @@ typedef struct {
     size_t given_count;
 } Arguments;
 
-enum { OPTION_LISTS = 5 };
+enum { OPTION_LISTS = 6 };
 
 typedef struct {
     const char *name, *operands, *summary, *description, *examples;

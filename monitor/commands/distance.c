@@ -211,8 +211,10 @@ static bool measure_all(Job *job, Comparison *comparison, Problem *problem)
     job->findings = allocate(count, sizeof *job->findings);
     bool is_done = comparison_require_signals(comparison, problem) &&
                    comparison_load(comparison, &progress, problem) &&
-                   comparison_require_one_finite_run(comparison, problem) &&
-                   parallel_run(measure_check, job, count, &progress, problem);
+                   comparison_require_one_finite_run(comparison, problem);
+    if (is_done)
+        comparison_trim_model(comparison);
+    is_done = is_done && parallel_run(measure_check, job, count, &progress, problem);
     progress_end(&progress);
     for (size_t k = 0; k < count; k++) {
         is_done = is_done && report(job, &job->findings[k], problem);
@@ -264,7 +266,8 @@ const Command COMMAND_DISTANCE = {
         "Tolerances are 1 unless given. The exit status is 1 if there is no path, or if the "
         "distance is\n"
         "above a threshold that --threshold or --config gives.",
-    .options = {COMPARING_OPTIONS, PICKING_OPTIONS, OPTIONS, READING_OPTIONS, ORIGIN_OPTIONS},
+    .options = {COMPARING_OPTIONS, PICKING_OPTIONS, OPTIONS, MODEL_OPTIONS, READING_OPTIONS,
+                ORIGIN_OPTIONS},
     .sided_lists = 2,
     .examples =
         "  skoro distance model.csv rig.csv --tolerance 0.5 --time-tolerance 20ms\n"

@@ -55,6 +55,15 @@ const Option COMPARING_OPTIONS[] = {
     {0},
 };
 
+const Option MODEL_OPTIONS[] = {
+    {"--step", "D", "of an FMU (default: its own, or else the system's samples)"},
+    {"--parameter", "NAME=X", "set a parameter of an FMU"},
+    {"--input", "NAME=SIGNAL", "feed an input of an FMU (default: the signal of the same name)"},
+    {"--timeout", "D", "give up on an FMU that does not answer for this long (default 15s)"},
+    {"--max-memory", "SIZE", "or that takes this much memory (default 2GiB)"},
+    {0},
+};
+
 const Option CONNECTING_OPTIONS[] = {
     {"--secret-key-file", "FILE", "CURVE: this side's secret key"},
     {"--server-key-file", "FILE", "CURVE, as the client: the server's public key"},
@@ -126,6 +135,19 @@ static bool read_duration(const Arguments *arguments, const char *option, double
            FAIL(problem, "%s must be a duration such as 10ms, not \"%s\"", option, text);
 }
 
+static ModelRequest model_request_from(const Arguments *arguments)
+{
+    static const Override MODEL_KEYS[] = {
+        {"step", "--step", NULL},
+        {"timeout", "--timeout", NULL},
+        {"max_memory", "--max-memory", NULL},
+        {0},
+    };
+    return (ModelRequest){find_overrides(arguments, MODEL_KEYS, EITHER_SIDE),
+                          find_typed(arguments, "--parameter", EITHER_SIDE),
+                          find_typed(arguments, "--input", EITHER_SIDE)};
+}
+
 bool request_from(const Arguments *arguments, Request *request, Problem *problem)
 {
     static const Override CHECK_KEYS[] = {
@@ -142,7 +164,8 @@ bool request_from(const Arguments *arguments, Request *request, Problem *problem
         {"interpolation", "--hold", "hold"},
         {0},
     };
-    *request = (Request){.config_path = option_value(arguments, "--config"),
+    *request = (Request){.model = model_request_from(arguments),
+                         .config_path = option_value(arguments, "--config"),
                          .tolerances = find_typed(arguments, "--tolerance", EITHER_SIDE),
                          .signals = find_typed(arguments, "--signals", EITHER_SIDE),
                          .ignored = find_typed(arguments, "--ignore", EITHER_SIDE),
@@ -167,6 +190,8 @@ bool request_from(const Arguments *arguments, Request *request, Problem *problem
 void request_free(Request *request)
 {
     free((void *)request->tolerances.items);
+    free((void *)request->model.parameters.items);
+    free((void *)request->model.inputs.items);
     free((void *)request->signals.items);
     free((void *)request->ignored.items);
     for (size_t side = 0; side < 2; side++) {
@@ -195,7 +220,9 @@ ExitStatus work_on_file(const Arguments *arguments, FileWork *work, Problem *pro
     StreamConfig stream;
     stream_config_init(&stream);
     FileReader *reader =
-        request_from(arguments, &request, problem) ? reader_from(&request, &stream, problem) : NULL;
+        request_from(arguments, &request, problem) && request_model(&request, &stream, problem)
+            ? reader_from(&request, &stream, problem)
+            : NULL;
     bool is_done = reader && work(reader, &request, &stream, arguments, problem);
     if (reader)
         file_reader_log_warnings(reader);

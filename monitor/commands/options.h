@@ -6,7 +6,7 @@
 #include "monitor/files/comparison.h"
 
 extern const Option PICKING_OPTIONS[], READING_OPTIONS[], ORIGIN_OPTIONS[], COMPARING_OPTIONS[],
-    CONNECTING_OPTIONS[];
+    MODEL_OPTIONS[], CONNECTING_OPTIONS[];
 
 /* For the first one or two operands. Call request_free whatever the result. */
 bool request_from(const Arguments *arguments, Request *request, Problem *problem);

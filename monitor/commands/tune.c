@@ -51,6 +51,9 @@ static bool measure_signal(void *context, size_t check, Progress *progress, Prob
               "it; leave the run or the signal out",
               recording_name(comparison_recording(tuning->comparison, SKORO_SYSTEM)), name));
     traces_free(&traces);
+    /* A model starts and ends with each run, whenever that is. */
+    if (comparison_config(tuning->comparison)->streams[SKORO_REFERENCE].model.path)
+        need_forget_extent(need);
     return is_added;
 }
 
@@ -63,6 +66,22 @@ static bool measure_signals(Tuning *tuning, const Comparison *comparison, Proble
     return parallel_run(measure_signal, tuning, count, &tuning->progress, problem);
 }
 
+/* In place of its endpoint. */
+static void note_model(json_t *reference, const ModelConfig *model, json_t *keys)
+{
+    json_object_clear(reference);
+    /* A config's paths count from its own folder, wherever this one is saved. */
+    char *path = realpath(model->path, NULL);
+    json_put_text(reference, "fmu", path ? path : model->path);
+    free(path);
+    ModelConfig usual = model_config_default();
+    const char *chosen[] = {"step", "parameters", "inputs",
+                            model->timeout != usual.timeout ? "timeout" : "",
+                            model->max_memory != usual.max_memory ? "max_memory" : ""};
+    for (size_t k = 0; k < COUNT_OF(chosen); k++)
+        json_object_set(reference, chosen[k], json_object_get(keys, chosen[k]));
+}
+
 /* The tolerances hold only for the same formulas and the same time 0. */
 static void note_streams(Tuning *tuning, const Comparison *comparison)
 {
@@ -70,6 +89,8 @@ static void note_streams(Tuning *tuning, const Comparison *comparison)
     for (size_t side = 0; side < 2; side++) {
         const StreamConfig *stream = &comparison_config(comparison)->streams[side];
         json_t *keys = json_object_get(config, STREAM_NAMES[side]);
+        if (stream->model.path)
+            note_model(tuning->streams[side], &stream->model, keys);
         if (stream->derive)
             json_object_set(tuning->streams[side], "derive", stream->derive);
         if (stream->trigger || stream->from_first)
@@ -232,7 +253,7 @@ const Command COMMAND_TUNE = {
                    "need falls as\n"
                    "the time tolerance grows, and picks the knee. Prints a config under which "
                    "every run passes.",
-    .options = {OPTIONS, PICKING_OPTIONS, READING_OPTIONS, ORIGIN_OPTIONS},
+    .options = {OPTIONS, PICKING_OPTIONS, MODEL_OPTIONS, READING_OPTIONS, ORIGIN_OPTIONS},
     .sided_lists = 2,
     .examples = "  skoro tune model.csv good1.csv good2.csv > rig.yaml\n  skoro check model.csv "
                 "new.csv --config rig.yaml\n",

@@ -1,7 +1,9 @@
 #include "comparison.h"
 
 #include "adapters/base/memory.h"
+#include "adapters/base/unknown.h"
 #include "choose.h"
+#include "model_recording.h"
 #include "parallel.h"
 #include "picking.h"
 #include "shares.h"
@@ -14,27 +16,46 @@ struct Comparison {
     double offset;
 };
 
+static bool open_file(Comparison *comparison, const FileRequest *request, size_t side,
+                      Problem *problem)
+{
+    Recording **recordings = comparison->inputs.recordings;
+    StreamConfig *stream = &comparison->config.streams[side];
+    if (!request_override(request, stream, problem))
+        return false;
+    ReadOptions options = request_read_options(request, stream);
+    const char *hint =
+        side > 0 && recordings[0] ? recording_contents(recordings[0])->time_column : NULL;
+    snprintf(options.time_hint, sizeof options.time_hint, "%s", hint ? hint : "");
+    if (!(recordings[side] = recording_open(request->path, &options, stream, problem)))
+        return false;
+    recording_log_warnings(recordings[side]);
+    return request_derive(request, recording_contents(recordings[side]), stream, problem);
+}
+
+/* After the system, whose formulas may feed it. Its time 0 is the system's. */
+static bool open_model(Comparison *comparison, const FileRequest *request, Problem *problem)
+{
+    Inputs *inputs = &comparison->inputs;
+    StreamConfig *stream = &comparison->config.streams[SKORO_REFERENCE];
+    if (!stream_config_set(stream, "time_origin", "", "none", problem) ||
+        !(inputs->model = model_plan_open(&comparison->config, problem)))
+        return false;
+    const Contents *contents = &inputs->model->model->contents;
+    inputs->recordings[SKORO_REFERENCE] = recording_create(contents, stream);
+    return request_derive(request, contents, stream, problem);
+}
+
 static bool open_recordings(Comparison *comparison, const Request *request, Problem *problem)
 {
-    if (strcmp(request->files[0].path, "-") == 0 && strcmp(request->files[1].path, "-") == 0)
+    const FileRequest *files = request->files;
+    StreamConfig *reference = &comparison->config.streams[SKORO_REFERENCE];
+    if (strcmp(files[0].path, "-") == 0 && strcmp(files[1].path, "-") == 0)
         return FAIL(problem, "only one of the two files can be standard input");
-    Recording **recordings = comparison->inputs.recordings;
-    for (size_t side = 0; side < 2; side++) {
-        StreamConfig *stream = &comparison->config.streams[side];
-        if (!request_override(&request->files[side], stream, problem))
-            return false;
-        ReadOptions options = request_read_options(&request->files[side], stream);
-        const char *hint = side > 0 ? recording_contents(recordings[0])->time_column : NULL;
-        snprintf(options.time_hint, sizeof options.time_hint, "%s", hint ? hint : "");
-        if (!(recordings[side] =
-                  recording_open(request->files[side].path, &options, stream, problem)))
-            return false;
-        recording_log_warnings(recordings[side]);
-        if (!request_derive(&request->files[side], recording_contents(recordings[side]), stream,
-                            problem))
-            return false;
-    }
-    return true;
+    return request_model(request, reference, problem) &&
+           (reference->model.path || open_file(comparison, &files[0], SKORO_REFERENCE, problem)) &&
+           open_file(comparison, &files[1], SKORO_SYSTEM, problem) &&
+           (!reference->model.path || open_model(comparison, &files[0], problem));
 }
 
 static bool prepare(Comparison *comparison, const Request *request, Problem *problem)
@@ -53,6 +74,10 @@ static bool prepare(Comparison *comparison, const Request *request, Problem *pro
         comparison->left_out = left_out_find(&comparison->inputs, request, &ignored);
     signal_set_free(&ignored);
     return is_chosen && (comparison->wirings = wirings_create(&comparison->inputs, problem)) &&
+           (!comparison->inputs.model ||
+            model_recording_fill(comparison->inputs.model,
+                                 wirings_selection(comparison->wirings, SKORO_REFERENCE),
+                                 comparison_recording(comparison, SKORO_SYSTEM), problem)) &&
            shares_resolve(&comparison->config.checks, comparison->wirings,
                           comparison_recording(comparison, SKORO_REFERENCE), request->floor,
                           problem);
@@ -128,6 +153,16 @@ void comparison_shift_system(Comparison *comparison, double offset)
     }
 }
 
+void comparison_trim_model(Comparison *comparison)
+{
+    const Recording *system = comparison_recording(comparison, SKORO_SYSTEM);
+    SkoroTrace rows = recording_rows(system, 1);
+    double end = recording_epoch(system, 1) + rows.times[rows.count - 1];
+    const CheckList *checks = &comparison->config.checks;
+    for (size_t k = 0; comparison->inputs.model && k < checks->count; k++)
+        checks->items[k].until = fmin(checks->items[k].until, end);
+}
+
 double comparison_offset(const Comparison *comparison)
 {
     return comparison->offset;
@@ -168,6 +203,9 @@ bool comparison_require_one_finite_run(const Comparison *comparison, Problem *pr
         BadRow bad = recording_bad_row(recording);
         if (!recording_require_one_run(recording, problem))
             return false;
+        if (!isnan(bad.time) && is_unknown(bad.value))
+            return FAIL(problem, "%s: %s", recording_name(recording),
+                        unknown_reason(bad.value).text);
         if (!isnan(bad.time))
             return FAIL(
                 problem,
@@ -187,6 +225,7 @@ void comparison_close(Comparison *comparison)
     inputs_free(&comparison->inputs);
     for (size_t side = 0; side < 2; side++)
         recording_close(comparison_recording(comparison, side));
+    model_plan_close(comparison->inputs.model);
     config_free(&comparison->config);
     free(comparison);
 }

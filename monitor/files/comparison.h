@@ -7,7 +7,8 @@
 
 typedef struct Comparison Comparison;
 
-/* The request's texts must outlive it. The files' warnings are logged. */
+/* The request's texts must outlive it. The files' warnings are logged. A model is run now, and both
+ * recordings are then loaded. */
 Comparison *comparison_open(const Request *request, Problem *problem);
 
 /* Takes null. */
@@ -26,6 +27,9 @@ bool comparison_load(Comparison *comparison, Progress *progress, Problem *proble
 
 /* Of loaded recordings with one run. The ends that the shift itself uncovers are not wanted. */
 void comparison_shift_system(Comparison *comparison, double offset);
+
+/* Likewise. What a model's last step has beyond the system's end is not wanted. */
+void comparison_trim_model(Comparison *comparison);
 
 /* NaN unless it was shifted. */
 double comparison_offset(const Comparison *comparison);

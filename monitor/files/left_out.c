@@ -9,6 +9,7 @@ typedef struct {
     const SignalSet *ignored;
     SignalSet compared, lacking; /* of the signals that the checks have */
     SignalSet read;              /* by their formulas */
+    SignalSet fed;               /* to a model */
 } Review;
 
 static Omitted explain(const Review *review, SkoroSide side, size_t place)
@@ -17,6 +18,8 @@ static Omitted explain(const Review *review, SkoroSide side, size_t place)
     const Channel *channel = &inputs_contents(inputs, side)->channels[place];
     if (signal_set_has_channel(review->ignored, side, place))
         return (Omitted){side, string_copy("--ignore names it"), .was_asked = true};
+    if (signal_set_has_channel(&review->fed, side, place))
+        return (Omitted){side, string_copy("it feeds the model"), .was_asked = true};
     if (signal_set_has_channel(&review->read, side, place))
         return (Omitted){side, string_copy("it only feeds a formula or a condition"),
                          .was_asked = true};
@@ -88,6 +91,21 @@ static void note_formulas(Review *review, SkoroSide side)
     derivation_free(&trigger);
 }
 
+static void note_feeders(Review *review, const Feeders *feeders)
+{
+    const Recording *system = review->inputs->recordings[SKORO_SYSTEM];
+    for (const Feeder *feeder = feeders->items; feeder < feeders->items + feeders->count;
+         feeder++) {
+        for (size_t k = 0; k < feeder->derivation.count; k++)
+            signal_set_add_channel(
+                &review->fed, SKORO_SYSTEM,
+                recording_find_signal(system, feeder->derivation.inputs[k].name));
+        if (feeder->streamed)
+            signal_set_add_channel(&review->fed, SKORO_SYSTEM,
+                                   recording_find_signal(system, feeder->streamed));
+    }
+}
+
 LeftOut left_out_find(const Inputs *inputs, const Request *request, const SignalSet *ignored)
 {
     Review review = {inputs, request, .ignored = ignored};
@@ -98,11 +116,13 @@ LeftOut left_out_find(const Inputs *inputs, const Request *request, const Signal
     }
     note_formulas(&review, SKORO_REFERENCE);
     note_formulas(&review, SKORO_SYSTEM);
+    if (inputs->model)
+        note_feeders(&review, &inputs->model->feeders);
     LeftOut left_out = {0};
     for (SkoroSide side = 0; side < 2; side++) {
         const Contents *contents = inputs_contents(inputs, side);
         for (size_t k = 0; k < contents->count; k++) {
-            if (contents->channels[k].use != USE_AXIS &&
+            if (contents->channels[k].use != USE_AXIS && !contents->channels[k].is_internal &&
                 !signal_set_has_channel(&review.compared, side, k))
                 add(&left_out, explain(&review, side, k), contents->channels[k].name);
         }
@@ -111,6 +131,7 @@ LeftOut left_out_find(const Inputs *inputs, const Request *request, const Signal
     signal_set_free(&review.compared);
     signal_set_free(&review.lacking);
     signal_set_free(&review.read);
+    signal_set_free(&review.fed);
     return left_out;
 }
 

@@ -14,7 +14,8 @@ static const char *numeric_name(const Inputs *inputs, size_t side, size_t positi
 
 static bool are_lone_strangers(const Inputs *inputs)
 {
-    return inputs->derived[0].count + inputs->derived[1].count == 0 &&
+    bool may_feed = inputs->model && inputs->model->config->inputs;
+    return !may_feed && inputs->derived[0].count + inputs->derived[1].count == 0 &&
            inputs->numeric_counts[0] == 1 && inputs->numeric_counts[1] == 1 &&
            contents_find(inputs_contents(inputs, 1), numeric_name(inputs, 0, 0)) == NO_NAME &&
            contents_find(inputs_contents(inputs, 0), numeric_name(inputs, 1, 0)) == NO_NAME;

@@ -2,11 +2,13 @@
 #ifndef SKORO_PARTNERS_H
 #define SKORO_PARTNERS_H
 
+#include "monitor/model/plan.h"
 #include "recording.h"
 
 typedef struct {
     Config *config;
     Recording *recordings[2];
+    ModelPlan *model;                      /* null unless the reference is one */
     size_t *numeric[2], numeric_counts[2]; /* each file's signals of numbers, in order */
     bool pairs_by_position;
     Names derived[2]; /* each side's computed signals, which count as channels after the file's */

@@ -75,9 +75,14 @@ void picking_free(Picking *picking)
 void picking_log(const Contents *contents, Typed signals)
 {
     log_line("%s: time is %s", contents->file, contents->time_text);
+    picking_log_left_out(contents, signals);
+}
+
+void picking_log_left_out(const Contents *contents, Typed signals)
+{
     for (size_t k = 0; signals.count == 0 && k < contents->count; k++) {
         const Channel *channel = &contents->channels[k];
-        if (channel->use != USE_SIGNAL && channel->use != USE_AXIS)
+        if (channel->use != USE_SIGNAL && channel->use != USE_AXIS && !channel->is_internal)
             log_line("%s: left out: %s (%s)", contents->file, channel->name, channel->why);
     }
 }

@@ -22,4 +22,7 @@ bool picking_find(const Contents *contents, const char *name, size_t *channel, P
 /* Tells its time; and unless signals are named, each channel that is none, with the reason. */
 void picking_log(const Contents *contents, Typed signals);
 
+/* Just the second part. */
+void picking_log_left_out(const Contents *contents, Typed signals);
+
 #endif

@@ -2,14 +2,49 @@
 
 #include <stdlib.h>
 
-bool request_override(const FileRequest *request, StreamConfig *stream, Problem *problem)
+#include "adapters/model/archive.h"
+
+static bool override_keys(const Overrides *overrides, StreamConfig *stream, Problem *problem)
 {
-    for (size_t k = 0; k < request->overrides.count; k++) {
-        const Override *override = &request->overrides.items[k];
+    for (size_t k = 0; k < overrides->count; k++) {
+        const Override *override = &overrides->items[k];
         if (!stream_config_set(stream, override->key, override->option, override->text, problem))
             return false;
     }
     return true;
+}
+
+bool request_override(const FileRequest *request, StreamConfig *stream, Problem *problem)
+{
+    return override_keys(&request->overrides, stream, problem);
+}
+
+static bool put_all(Typed typed, json_t **map, const char *form, Problem *problem)
+{
+    for (size_t k = 0; k < typed.count; k++) {
+        if (!model_config_put(map, typed.items[k]))
+            return FAIL(problem, "write it as %s, not \"%s\"", form, typed.items[k]);
+    }
+    return true;
+}
+
+bool request_model(const Request *request, StreamConfig *reference, Problem *problem)
+{
+    const ModelRequest *asked = &request->model;
+    const char *path = request->files[0].path;
+    ModelConfig *model = &reference->model;
+    free(model->path);
+    model->path = archive_is_fmu(path) ? string_copy(path) : NULL;
+    const char *option = asked->overrides.count > 0    ? asked->overrides.items[0].option
+                         : asked->parameters.count > 0 ? "--parameter"
+                         : asked->inputs.count > 0     ? "--input"
+                                                       : NULL;
+    if (!model->path)
+        return !option ||
+               FAIL(problem, "%s is for a model, and %s is no FMU; remove it", option, path);
+    return override_keys(&asked->overrides, reference, problem) &&
+           put_all(asked->parameters, &model->parameters, "--parameter NAME=X", problem) &&
+           put_all(asked->inputs, &model->inputs, "--input NAME=SIGNAL", problem);
 }
 
 /* With null contents, whatever the file has. */

@@ -32,8 +32,15 @@ typedef struct {
     Typed own_derived; /* in any case */
 } FileRequest;
 
+/* For a reference that is an FMU. */
+typedef struct {
+    Overrides overrides;
+    Typed parameters, inputs; /* NAME=X */
+} ModelRequest;
+
 typedef struct {
     FileRequest files[2];
+    ModelRequest model;
     const char *config_path;
     Typed tolerances; /* X or NAME=X. The last for a signal counts. */
     Typed signals;    /* lists of the only ones to compare, unless there is none */
@@ -47,6 +54,9 @@ typedef struct {
 } Request;
 
 bool request_override(const FileRequest *request, StreamConfig *stream, Problem *problem);
+
+/* Makes the stream a model if the first file is an FMU, and else no model. */
+bool request_model(const Request *request, StreamConfig *reference, Problem *problem);
 
 /* Adds the formulas that the request has for this file. */
 bool request_derive(const FileRequest *request, const Contents *contents, StreamConfig *stream,

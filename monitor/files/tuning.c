@@ -35,14 +35,9 @@ static void begin(Need *need, const Trace *reference)
         least = fmin(least, reference->values[row]);
         most = fmax(most, reference->values[row]);
     }
-    *need = (Need){need->name,
-                   .range = most - least,
-                   .size = fmax(fabs(least), fabs(most)),
-                   .is_discrete = true,
-                   .latest_start = -INFINITY,
-                   .earliest_start = INFINITY,
-                   .earliest_end = INFINITY,
-                   .latest_end = -INFINITY};
+    *need = (Need){need->name, .range = most - least, .size = fmax(fabs(least), fabs(most)),
+                   .is_discrete = true};
+    need_forget_extent(need);
     plan_steps(need, reference);
 }
 
@@ -54,6 +49,12 @@ static void note_extent(Need *need, const Trace *trace, double epoch)
     need->latest_end = fmax(need->latest_end, epoch + trace->times[trace->count - 1]);
     for (size_t row = 0; need->is_discrete && row < trace->count; row++)
         need->is_discrete = trace->values[row] == rint(trace->values[row]);
+}
+
+void need_forget_extent(Need *need)
+{
+    need->latest_start = need->latest_end = -INFINITY;
+    need->earliest_start = need->earliest_end = INFINITY;
 }
 
 static double scale_of(const Need *need)

@@ -22,6 +22,9 @@ typedef struct {
 /* `need` is zero but for its name before the first run. False if the two share no time. */
 bool need_add_run(Need *need, const CheckTraces *traces, Progress *progress);
 
+/* The runs so far put no bound on the check's `from` and `until`. */
+void need_forget_extent(Need *need);
+
 /* No tolerance in value excuses a wrong state. The next two require this. */
 bool need_can_be_met(const Need *need);
 

@@ -2,7 +2,7 @@
 
 #include "adapters/base/console.h"
 #include "adapters/base/memory.h"
-#include "selection.h"
+#include "model_feed.h"
 
 /* One check, taken signal by signal. */
 typedef struct {
@@ -100,8 +100,10 @@ static void take_out_missing(Wirings *wirings)
 static bool select_side(Wirings *wirings, SkoroSide side, Problem *problem)
 {
     Recording *recording = wirings->inputs->recordings[side];
-    const Selection *selection = &wirings->selections[side];
+    Selection *selection = &wirings->selections[side];
+    ModelPlan *fed = side == SKORO_SYSTEM ? wirings->inputs->model : NULL;
     if (!wire_formulas(wirings, side, problem) ||
+        (fed && !model_feed_wire(fed, selection, problem)) ||
         !recording_select(recording, selection->picks, selection->count, problem))
         return false;
     if (wirings->triggers[side].step_count > 0)
@@ -154,6 +156,11 @@ void wirings_destroy(Wirings *wirings)
     free_all(wirings->items, wirings->count);
     free(wirings->splits);
     free(wirings);
+}
+
+const Selection *wirings_selection(const Wirings *wirings, size_t side)
+{
+    return &wirings->selections[side];
 }
 
 const Wiring *wirings_of_check(const Wirings *wirings, size_t check)

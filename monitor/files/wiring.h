@@ -4,6 +4,7 @@
 
 #include "monitor/config/recipe.h"
 #include "partners.h"
+#include "selection.h"
 
 /* How one check reads the recordings. It belongs to one thread at a time. */
 typedef struct {
@@ -21,6 +22,7 @@ Wirings *wirings_create(const Inputs *inputs, Problem *problem);
 /* Takes null. */
 void wirings_destroy(Wirings *wirings);
 
+const Selection *wirings_selection(const Wirings *wirings, size_t side);
 const Wiring *wirings_of_check(const Wirings *wirings, size_t check);
 
 /* A check of its own for each of a check's signals. They last as long as the wirings. */
