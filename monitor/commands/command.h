@@ -53,6 +53,8 @@ static inline bool has_option(const Arguments *arguments, const char *name)
     return option_value(arguments, name) != NULL;
 }
 
+enum { BYTES_PER_WRITE = 1 << 16 };
+
 /* Writes text to standard output, and frees it. */
 void print_and_free(Buffer *text);
 

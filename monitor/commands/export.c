@@ -1,8 +1,8 @@
+#include "adapters/model/archive.h"
 #include "adapters/recording/write.h"
+#include "export_model.h"
 #include "monitor/files/picking.h"
 #include "options.h"
-
-enum { BYTES_PER_WRITE = 1 << 16 };
 
 static bool has_sample(const FileRow *row, size_t count)
 {
@@ -57,25 +57,35 @@ static bool export(FileReader *reader, const Request *request, const StreamConfi
 
 static ExitStatus run(const Arguments *arguments, Problem *problem)
 {
-    return work_on_file(arguments, export, problem);
+    if (archive_is_fmu(arguments->operands[0]))
+        return export_model(arguments, problem) ? EXIT_DONE : EXIT_BAD_INPUT;
+    if (arguments->operand_count == 1 && !has_option(arguments, "--until"))
+        return work_on_file(arguments, export, problem);
+    problem_set(problem, "%s is for a model, and %s is no FMU; usage: skoro export FILE",
+                arguments->operand_count > 1 ? "a second file" : "--until", arguments->operands[0]);
+    return EXIT_BAD_INPUT;
 }
 
 static const Option OPTIONS[] = {
     {"--time-origin", "first", "count time from the first row"},
+    {"--until", "T", "how far to run an FMU (default: its own stop time, or the recording's end)"},
     {0},
 };
 
 const Command COMMAND_EXPORT = {
     .name = "export",
-    .operands = "FILE",
+    .operands = "FILE [INPUTS]",
     .least_operands = 1,
-    .most_operands = 1,
-    .summary = "write a recording as clean CSV",
+    .most_operands = 2,
+    .summary = "write a recording, or what a model computes, as clean CSV",
     .description =
         "Writes a CSV, MDF 4 or MAT file to standard output as it is read: t in seconds, and then\n"
-        "each signal, empty where it was not sampled. What is left out is named on standard error.",
-    .options = {PICKING_OPTIONS, READING_OPTIONS, OPTIONS},
+        "each signal, empty where it was not sampled. What is left out is named on standard "
+        "error.\n"
+        "An FMU is run, alone or on the recording INPUTS, and its outputs are written.",
+    .options = {PICKING_OPTIONS, READING_OPTIONS, OPTIONS, MODEL_OPTIONS},
     .examples = "  skoro export drive.mf4 --signals 'Speed,Accel*' > drive.csv\n"
-                "  skoro export logger.txt --header-row 12 --period 10ms > clean.csv\n",
+                "  skoro export logger.txt --header-row 12 --period 10ms > clean.csv\n"
+                "  skoro export model.fmu --until 10s --parameter inertia=0.02 > model.csv\n",
     .run = run,
 };

@@ -1,6 +1,7 @@
 #include "adapters/base/clock.h"
 #include "adapters/transport/topic.h"
 #include "monitor/inspect/file_survey.h"
+#include "monitor/inspect/model_survey.h"
 #include "monitor/inspect/survey.h"
 #include "options.h"
 #include "signals.h"
@@ -74,6 +75,28 @@ static ExitStatus inspect_endpoint(const Arguments *arguments, Problem *problem)
     return has_heard ? EXIT_DONE : EXIT_VIOLATES;
 }
 
+static void print_survey(json_t *survey, void (*describe)(const json_t *, Buffer *),
+                         const Arguments *arguments)
+{
+    Buffer text = {0};
+    if (has_option(arguments, "--json"))
+        json_print(survey, stdout);
+    else
+        describe(survey, &text);
+    print_and_free(&text);
+    json_decref(survey);
+}
+
+static ExitStatus inspect_model(const Arguments *arguments, Problem *problem)
+{
+    Model *model = model_open(arguments->operands[0], NULL, problem);
+    if (!model)
+        return EXIT_BAD_INPUT;
+    print_survey(model_survey(model), model_survey_describe, arguments);
+    model_close(model);
+    return EXIT_DONE;
+}
+
 static bool inspect_file(FileReader *reader, const Request *request, const StreamConfig *stream,
                          const Arguments *arguments, Problem *problem)
 {
@@ -87,16 +110,9 @@ static bool inspect_file(FileReader *reader, const Request *request, const Strea
             ? file_survey(reader, &picking, problem)
             : NULL;
     picking_free(&picking);
-    if (!survey)
-        return false;
-    Buffer text = {0};
-    if (has_option(arguments, "--json"))
-        json_print(survey, stdout);
-    else
-        file_survey_describe(survey, &text);
-    print_and_free(&text);
-    json_decref(survey);
-    return true;
+    if (survey)
+        print_survey(survey, file_survey_describe, arguments);
+    return survey != NULL;
 }
 
 static const Option FILE_OPTIONS[] = {
@@ -128,6 +144,13 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
                                *const FOR_ENDPOINTS[] = {OPTIONS, CONNECTING_OPTIONS, NULL};
     bool is_endpoint = strstr(arguments->operands[0], "://") != NULL;
     const char *misfit = any_given(arguments, is_endpoint ? FOR_FILES : FOR_ENDPOINTS);
+    if (!misfit && !is_endpoint && archive_is_fmu(arguments->operands[0])) {
+        /* All but --json. */
+        if (!(misfit = any_given(arguments, FOR_FILES + 1)))
+            return inspect_model(arguments, problem);
+        problem_set(problem, "%s is for a recording; remove it", misfit);
+        return EXIT_BAD_INPUT;
+    }
     if (!misfit)
         return is_endpoint ? inspect_endpoint(arguments, problem)
                            : work_on_file(arguments, inspect_file, problem);
@@ -144,6 +167,7 @@ const Command COMMAND_INSPECT = {
     .summary = "see how a file is read, or what an endpoint sends",
     .description = "For a CSV, MDF 4 or MAT file, shows its format, its time, and each signal's "
                    "unit, rate and range.\n"
+                   "For an FMU, lists its variables, and runs none of its code.\n"
                    "For an endpoint, listens for a moment, and prints the topics, formats, "
                    "signals, rates and ranges\n"
                    "that it finds as comments, followed by a config to start from. ENDPOINT is a "
@@ -151,6 +175,7 @@ const Command COMMAND_INSPECT = {
                    "udp://HOST:PORT or mqtt://HOST:PORT. The exit status is 1 if nothing came.",
     .options = {FILE_OPTIONS, PICKING_OPTIONS, READING_OPTIONS, OPTIONS, CONNECTING_OPTIONS},
     .examples = "  skoro inspect drive.mf4\n"
+                "  skoro inspect model.fmu\n"
                 "  skoro inspect tcp://127.0.0.1:5555 > rig.yaml\n"
                 "  skoro inspect udp://127.0.0.1:25000 --for 5s\n"
                 "  skoro inspect mqtt://127.0.0.1:1883 --topic 'plant/#'\n",

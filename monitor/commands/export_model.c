@@ -1,0 +1,147 @@
+#include "export_model.h"
+
+#include "adapters/base/console.h"
+#include "adapters/base/unknown.h"
+#include "adapters/recording/write.h"
+#include "monitor/files/model_feed.h"
+#include "monitor/files/picking.h"
+#include "options.h"
+
+enum { STEPS_BY_DEFAULT = 1000 };
+
+typedef struct {
+    Request request;
+    Config config;
+    ModelPlan *plan;
+    Recording *system; /* null if it runs alone */
+    Selection selection;
+    Picking picking;
+    double until; /* or NaN */
+
+    Buffer text;
+    double epoch, last_time;
+    double unknown; /* that has stopped it; or 0 */
+} Export;
+
+static bool open_system(Export *export, Problem *problem)
+{
+    const FileRequest *file = &export->request.files[SKORO_SYSTEM];
+    StreamConfig *stream = &export->config.streams[SKORO_SYSTEM];
+    if (!request_override(file, stream, problem))
+        return false;
+    if (stream->trigger)
+        return FAIL(problem, "here --time-origin must be first, not \"%s\"", stream->trigger);
+    ReadOptions options = request_read_options(file, stream);
+    if (!(export->system = recording_open(file->path, &options, stream, problem)))
+        return false;
+    export->selection = selection_of(export->system);
+    return model_feed_wire(export->plan, &export->selection, problem) &&
+           recording_select(export->system, export->selection.picks, export->selection.count,
+                            problem);
+}
+
+/* Its first time and its last stand for a system. */
+static bool plan_alone(Export *export, RowBlock *rows, Problem *problem)
+{
+    ModelPlan *plan = export->plan;
+    const Description *description = &plan->model->description;
+    double start = isnan(description->start) ? 0 : description->start;
+    double until = isnan(export->until) ? description->stop : export->until;
+    if (!(until >= start))
+        return FAIL(problem, "%s: it starts at t=%.14g; say how far to run it, as in --until 10s",
+                    plan->model->contents.file, start);
+    if (isnan(plan->step))
+        plan->step = description->internal_step;
+    if (isnan(plan->step))
+        plan->step = until > start ? (until - start) / STEPS_BY_DEFAULT : 1;
+    log_line("%s: time is its own, in steps of %s", plan->model->contents.file,
+             duration_text(plan->step).text);
+    double last = start + floor((until - start) / plan->step * (1 + 1e-12)) * plan->step;
+    export->until = until;
+    RecordedRun run = {.number = 1};
+    /* Within the last step, so that it is taken whole and none after it. */
+    return (row_block_add(rows, &run, start, &start) &&
+            row_block_add(rows, &run, fmax(start, last - plan->step / 2), &start)) ||
+           FAIL(problem, "there is no memory left");
+}
+
+static void begin_run(void *export, const RunStart *run)
+{
+    ((Export *)export)->epoch = run->epoch;
+}
+
+static bool write_row(void *context, double time, const double *values)
+{
+    Export *export = context;
+    export->unknown = is_unknown(values[0]) ? values[0] : 0;
+    if (is_unknown(values[0]) || export->epoch + time > export->until + fabs(time) * 1e-12)
+        return false;
+    csv_add_row(&export->text, export->epoch, time, values, export->picking.names.count);
+    export->last_time = export->epoch + time;
+    if (export->text.size >= BYTES_PER_WRITE)
+        print_and_free(&export->text);
+    return !ferror(stdout);
+}
+
+static bool write_rows(Export *export, const RowBlock *alone, Problem *problem)
+{
+    Picking *picking = &export->picking;
+    /* An enumeration stays its numbers, as other tools write it. */
+    for (size_t k = 0; k < picking->names.count; k++)
+        picking->picks[k].as_states = false;
+    ModelFeed *feed = model_feed_start(export->plan, picking->picks, picking->names.count, problem);
+    csv_add_header(&export->text, "t", &picking->names);
+    bool is_run = feed && (!export->system || recording_load(export->system, NULL, problem)) &&
+                  model_feed_run(feed, export->system ? recording_block(export->system) : alone,
+                                 (RowTaker){begin_run, write_row, export}, NULL, problem);
+    model_feed_stop(feed);
+    if (!is_run)
+        return false;
+    print_and_free(&export->text);
+    const char *name = export->plan->model->contents.file;
+    if (is_unknown(export->unknown))
+        return FAIL(problem, "%s: %s", name, unknown_reason(export->unknown).text);
+    if (export->system)
+        recording_log_warnings(export->system);
+    else if (export->last_time < export->until - export->plan->step)
+        log_line("%s: it has ended its simulation at t=%.14g", name, export->last_time);
+    return true;
+}
+
+static bool run(Export *export, const Arguments *arguments, RowBlock *alone, Problem *problem)
+{
+    const char *until = option_value(arguments, "--until");
+    if (until && !duration_parse(text_of(until), &export->until))
+        return FAIL(problem, "--until must be a time such as 10s, not \"%s\"", until);
+    const Request *request = &export->request;
+    if (!request_model(request, &export->config.streams[SKORO_REFERENCE], problem) ||
+        !(export->plan = model_plan_open(&export->config, problem)))
+        return false;
+    const Contents *contents = &export->plan->model->contents;
+    if (!picking_choose(&export->picking, contents, request->signals, request->ignored, problem) ||
+        !(arguments->operand_count > 1
+              ? open_system(export, problem)
+              : model_feed_wire(export->plan, NULL, problem) && plan_alone(export, alone, problem)))
+        return false;
+    contents_log_warnings(contents, &(size_t){0});
+    picking_log_left_out(contents, request->signals);
+    return write_rows(export, alone, problem);
+}
+
+bool export_model(const Arguments *arguments, Problem *problem)
+{
+    Export export = {.until = NAN};
+    RowBlock alone = {0};
+    config_init(&export.config);
+    bool is_done = request_from(arguments, &export.request, problem) &&
+                   run(&export, arguments, &alone, problem);
+    row_block_free(&alone);
+    buffer_free(&export.text);
+    picking_free(&export.picking);
+    selection_free(&export.selection);
+    recording_close(export.system);
+    model_plan_close(export.plan);
+    config_free(&export.config);
+    request_free(&export.request);
+    return is_done;
+}
