@@ -57,6 +57,8 @@ static int watch_deaths(void)
     sigemptyset(&deaths);
     sigaddset(&deaths, SIGCHLD);
     signal(SIGCHLD, SIG_DFL);
+    /* Of the programs that a model starts, too. */
+    prctl(PR_SET_CHILD_SUBREAPER, 1);
     sigprocmask(SIG_BLOCK, &deaths, NULL);
     return signalfd(-1, &deaths, SFD_NONBLOCK);
 }

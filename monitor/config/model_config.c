@@ -66,11 +66,38 @@ static bool read_inputs(const Reader *reader, const Node *node, const Key *key, 
     return true;
 }
 
+/* A number loses its quotes, if it reads back as the same text. */
+static json_t *plain_value(json_t *value)
+{
+    if (json_is_array(value)) {
+        json_t *list = json_array();
+        for (size_t k = 0; k < json_array_size(value); k++)
+            json_array_append_new(list, plain_value(json_array_get(value, k)));
+        return list;
+    }
+    const char *text = json_string_value(value);
+    double number = 0;
+    return number_parse(text_of(text), &number) && strcmp(number_text(number).text, text) == 0
+               ? json_real(number)
+               : json_incref(value);
+}
+
+static json_t *write_parameters(const Key *key, const void *field)
+{
+    (void)key;
+    json_t *parameters = *(json_t *const *)field, *plain = parameters ? json_object() : NULL;
+    for (void *entry = json_object_iter(parameters); entry;
+         entry = json_object_iter_next(parameters, entry))
+        json_object_set_new(plain, json_object_iter_key(entry),
+                            plain_value(json_object_iter_value(entry)));
+    return plain;
+}
+
 static json_t *write_map(const Key *key, const void *field)
 {
     (void)key;
     return json_incref(*(json_t *const *)field);
 }
 
-const ValueType AS_PARAMETERS = {read_parameters, write_map};
+const ValueType AS_PARAMETERS = {read_parameters, write_parameters};
 const ValueType AS_INPUTS = {read_inputs, write_map};
