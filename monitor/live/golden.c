@@ -8,7 +8,8 @@ struct GoldenReader {
     double epoch;
     const StreamPlan *plan;
     Timeline *reference;
-    uint64_t run;
+    double system_epoch;
+    bool is_new_run;
     size_t next_row;
 };
 
@@ -62,16 +63,23 @@ static void read_row(GoldenReader *reader)
                  reader->table.values + row * reader->plan->signals.count);
 }
 
-static void keep_pace(void *context, uint64_t run, double epoch, double time)
+static void note_run(void *context, const RunStart *run)
+{
+    GoldenReader *reader = context;
+    reader->system_epoch = run->epoch;
+    reader->is_new_run = true;
+}
+
+static void keep_pace(void *context, const Point *point)
 {
     GoldenReader *reader = context;
     const SkoroTrace *table = &reader->table;
-    time += epoch - reader->epoch;
-    if (reader->run != run) {
+    double time = point->time + (reader->system_epoch - reader->epoch);
+    if (reader->is_new_run) {
         /* A system that joins in mid-run needs nothing from long before. */
         SkoroTrace needed = trace_between(*table, reader->plan->signals.count,
                                           time - reader->plan->longest_horizon, time);
-        reader->run = run;
+        reader->is_new_run = false;
         reader->next_row = (size_t)(needed.times - table->times);
         timeline_begin_run(reader->reference, &(RunStart){.epoch = reader->epoch,
                                                           .until = table->times[table->count - 1]});
@@ -88,13 +96,10 @@ GoldenReader *golden_reader_create(const Recording *recording, const StreamPlan 
                                    Stream *const streams[2])
 {
     GoldenReader *reader = allocate(1, sizeof *reader);
-    *reader = (GoldenReader){recording_rows(recording, 1),
-                             recording_epoch(recording, 1),
-                             plan,
-                             stream_timeline(streams[SKORO_REFERENCE]),
-                             0,
-                             0};
-    stream_lead_with(streams[SKORO_SYSTEM], keep_pace, reader);
+    *reader = (GoldenReader){recording_rows(recording, 1), recording_epoch(recording, 1), plan,
+                             .reference = stream_timeline(streams[SKORO_REFERENCE])};
+    stream_lead_with(streams[SKORO_SYSTEM],
+                     (TimelineListener){note_run, .point = keep_pace, .context = reader});
     return reader;
 }
 

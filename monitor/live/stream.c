@@ -11,8 +11,7 @@ struct Stream {
     Timeline *timeline;
     Counter counter;
     CheckGroup checks;
-    StreamLead *lead;
-    void *lead_context;
+    TimelineListener lead;
     uint64_t runs;
     RunStart run;
     Trigger *trigger; /* may be null */
@@ -32,6 +31,8 @@ static void pass_run_on(void *context, const RunStart *run)
     stream->run = (RunStart){start.label, start.epoch, .until = start.until};
     if (stream->recent)
         recent_forget(stream->recent);
+    if (stream->lead.begin_run)
+        stream->lead.begin_run(stream->lead.context, &start);
     check_group_begin_run(&stream->checks, &start);
 }
 
@@ -40,14 +41,16 @@ static void pass_hole_on(void *context, const Hole *hole)
     Stream *stream = context;
     if (stream->recent)
         recent_forget(stream->recent);
+    if (stream->lead.hole)
+        stream->lead.hole(stream->lead.context, hole);
     check_group_hole(&stream->checks, hole);
 }
 
 static void pass_point_on(void *context, const Point *point)
 {
     Stream *stream = context;
-    if (stream->lead)
-        stream->lead(stream->lead_context, stream->runs, stream->run.epoch, point->time);
+    if (stream->lead.point)
+        stream->lead.point(stream->lead.context, point);
     if (stream->recent)
         recent_add(stream->recent, point, INFINITY);
     check_group_point(&stream->checks, point);
@@ -81,8 +84,11 @@ static void pass_wait_on(void *context, double seconds)
 static void pass_settling_on(void *context, Settled settled)
 {
     Stream *stream = context;
-    if (!stream->trigger || trigger_place_settled(stream->trigger, &settled))
-        check_group_settle(&stream->checks, settled);
+    if (stream->trigger && !trigger_place_settled(stream->trigger, &settled))
+        return;
+    if (stream->lead.settle)
+        stream->lead.settle(stream->lead.context, settled);
+    check_group_settle(&stream->checks, settled);
 }
 
 static void count_rejection(void *context, RejectCause cause, const char *detail)
@@ -143,10 +149,9 @@ void stream_detach(Stream *stream, const Check *check)
     check_group_remove(&stream->checks, check);
 }
 
-void stream_lead_with(Stream *stream, StreamLead *lead, void *context)
+void stream_lead_with(Stream *stream, TimelineListener lead)
 {
     stream->lead = lead;
-    stream->lead_context = context;
 }
 
 void stream_finish(Stream *stream)

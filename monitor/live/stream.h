@@ -16,9 +16,8 @@ void stream_destroy(Stream *stream);
 void stream_attach(Stream *stream, Check *check);
 void stream_detach(Stream *stream, const Check *check);
 
-/* Called before each point goes to the checks. Runs count from 1. */
-typedef void StreamLead(void *context, uint64_t run, double epoch, double time);
-void stream_lead_with(Stream *stream, StreamLead *lead, void *context);
+/* The lead hears what the checks do, just before them. Only `begin_run` and `point` are needed. */
+void stream_lead_with(Stream *stream, TimelineListener lead);
 
 /* No sample will follow. */
 void stream_finish(Stream *stream);
