@@ -46,6 +46,16 @@ bool archive_is_fmu(const char *path)
     return is_fmu;
 }
 
+bool archive_require_no_fmu(const char *path, Problem *problem)
+{
+    return !archive_is_fmu(path) ||
+           FAIL(
+               problem,
+               "%s: it is a model, and a recording is wanted here; name it as the reference, under "
+               "`fmu` in a config, or make a recording with `skoro export`",
+               path);
+}
+
 /* Without "." and empty parts, and with '/' for the '\' that some Windows tools write. Null if it
  * is absolute or climbs. */
 static char *path_within(const char *name)

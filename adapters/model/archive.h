@@ -9,6 +9,9 @@ typedef struct Archive Archive;
 /* By its name, or else by its content. Reads nothing from a pipe. */
 bool archive_is_fmu(const char *path);
 
+/* For a path that is to be a recording. */
+bool archive_require_no_fmu(const char *path, Problem *problem);
+
 /* The path must outlive it. */
 Archive *archive_open(const char *path, Problem *problem);
 

@@ -33,6 +33,7 @@ struct Check {
     int64_t first_seq;       /* of that pair */
     HoldupAlarms holdups;
     bool is_held_up; /* samples have waited too long on their way to the ledger */
+    bool is_model_behind;
 };
 
 /* The label of the run that an event is about, or null. */
@@ -417,7 +418,7 @@ static bool has_paused(const Check *check, const Outlook *outlook)
     const Run *reference = runs_front(pairing_runs(check->pairing), SKORO_REFERENCE);
     double quiet =
         outlook->now - timeline_hearing(outlook->streams[SKORO_REFERENCE].timeline)->advanced_at;
-    return is_system_stale(check) && reference &&
+    return is_system_stale(check) && reference && !outlook->model.holdup &&
            (reference->has_ended || !(quiet <= outlook->streams[SKORO_SYSTEM].config->stale_after));
 }
 
@@ -432,6 +433,10 @@ void check_watch(Check *check, const Outlook *outlook)
     check->is_held_up =
         outlook->now - fmin(outlook->behind_since, doubting_since) > system->config->stale_after;
     Footing footing = footing_of(check);
+    /* It shows before it is an alarm. */
+    check->is_model_behind =
+        outlook->model.holdup &&
+        footing.waited > outlook->streams[SKORO_REFERENCE].config->stale_after / 4;
     holdup_alarms_watch(&check->holdups, check->blindness, &footing, outlook);
     for (SkoroSide side = 0; side < 2; side++)
         watch_leap(check, side);
@@ -504,7 +509,8 @@ CheckStatus check_status(Check *check)
                           .signal = alarm.signal,
                           .conforms_since = match->conforms ? match->last_violation : INFINITY,
                           .warnings = warning.count,
-                          .is_behind = pairing_progress(check->pairing)->is_behind};
+                          .is_behind = pairing_progress(check->pairing)->is_behind ||
+                                       check->is_model_behind};
     status.active = status.alarming | (unsigned)warning.is_raised << REASON_DISTANCE;
     if (check->announced_pair == pairing_progress(check->pairing)->opened)
         status.first_seq = check->first_seq;

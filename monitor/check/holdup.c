@@ -52,8 +52,9 @@ bool holdup_is_silent(const Outlook *outlook, SkoroSide side, double needed_sinc
     const Hearing *hearing = timeline_hearing(outlook->streams[side].timeline);
     double since = hearing->runs > 0 ? hearing->advanced_at
                                      : fmin(hearing->first_heard_at, outlook->awaited_since);
-    if (config->file || (!hearing->is_periodic && hearing->runs > 0) || isnan(since) ||
-        outlook->now - fmax(since, needed_since) <= config->stale_after || lacks_all(outlook, side))
+    if (stream_played_path(config) || (!hearing->is_periodic && hearing->runs > 0) ||
+        isnan(since) || outlook->now - fmax(since, needed_since) <= config->stale_after ||
+        lacks_all(outlook, side))
         return false;
     const char *name = STREAM_NAMES[side];
     Numeral silence = duration_rough_text(config->stale_after);
@@ -84,13 +85,18 @@ bool holdup_is_behind(const Footing *footing, const Outlook *outlook, Problem *w
               *system = runs_front(footing->runs, SKORO_SYSTEM);
     /* A delay that hovers round the limit is one alarm. */
     double limit = stream->config->stale_after / (footing->was_behind ? 2 : 1);
+    if (stream->config->model.path && !outlook->model.holdup)
+        return false;
     if (footing->waited <= limit || !reference || footing->progress->is_behind ||
         !(footing->was_behind || holdup_awaits_reference(footing)) ||
         footing->active & (1U << REASON_CLOCK | 1U << REASON_BAD_DATA) ||
         holdup_clocks(footing) != CLOCKS_MEET)
         return false;
     Numeral patience = duration_rough_text(stream->config->stale_after);
-    if (stream->config->file)
+    if (outlook->model.holdup)
+        problem_set(why, "the model is behind, and the system's samples have waited for %s: %s",
+                    patience.text, outlook->model.holdup);
+    else if (stream->config->file)
         problem_set(why, "the recorded reference has ended, and the system runs on unchecked");
     else if (reference->points == 0 && stream->config->trigger)
         problem_set(why,
@@ -118,7 +124,7 @@ bool holdup_lacks(const Outlook *outlook, SkoroSide side, size_t signal, Problem
 {
     const StreamView *stream = &outlook->streams[side];
     double last = NAN;
-    if (stream->config->file ||
+    if (stream_played_path(stream->config) ||
         !(timeline_lacks(stream->timeline, signal, &last) || lacks_all(outlook, side)))
         return false;
     const char *name = stream->signals->items[signal];

@@ -14,11 +14,18 @@ typedef struct {
     const Names *met;     /* all the names that have arrived; may be null */
 } StreamView;
 
+/* How a reference that is a model stands. Zero for any other. */
+typedef struct {
+    const char *holdup; /* what keeps it, if it has rows to give; or null */
+    bool is_halted;     /* its own rows tell of that */
+} ModelView;
+
 typedef struct {
     double now;
     double awaited_since; /* NaN while nothing says that the streams should be there */
     double behind_since;  /* since when messages have waited for the monitor; or NaN */
     StreamView streams[2];
+    ModelView model;
 } Outlook;
 
 /* What the check knows of itself. */

@@ -45,7 +45,7 @@ static void watch_silence(HoldupAlarms *alarms, Blindness *blindness, const Foot
             (is_reference && alarms->is_reference_behind))
             blindness_raise(blindness, side, REASON_STALE, NULL,
                             runs_latest_time(footing->runs, side), why.text);
-        else
+        else if (!is_reference || !outlook->model.is_halted)
             blindness_clear(blindness, side, REASON_STALE, runs_latest_time(footing->runs, side),
                             "its samples arrive again");
     }

@@ -18,7 +18,7 @@ static char *default_name(const char *path)
 static const char *origin_of(const Parts *parts, SkoroSide side)
 {
     const Source *source = intake_source(parts->intake, side);
-    return source ? source->address : parts->config->streams[side].file;
+    return source ? source->address : stream_played_path(&parts->config->streams[side]);
 }
 
 static void announce(const Parts *parts, const HttpServer *dashboard)

@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "adapters/base/memory.h"
+#include "adapters/model/archive.h"
 #include "adapters/transport/registry.h"
 #include "adapters/transport/topic.h"
 #include "monitor/files/alignment.h"
@@ -202,7 +203,8 @@ void request_free(Request *request)
 
 FileReader *reader_from(const Request *request, StreamConfig *stream, Problem *problem)
 {
-    if (!request_override(&request->files[0], stream, problem))
+    if (!archive_require_no_fmu(request->files[0].path, problem) ||
+        !request_override(&request->files[0], stream, problem))
         return NULL;
     ReadOptions options = request_read_options(&request->files[0], stream);
     /* The stream is what the file is to become, so its stamps tell nothing of the file's. */

@@ -1,6 +1,7 @@
 #include "recording.h"
 
 #include "adapters/base/memory.h"
+#include "adapters/model/archive.h"
 #include "monitor/timeline/trigger.h"
 
 enum { MOST_LOADED_ROWS = 20000000, MOST_LOADED_NUMBERS = 500000000, MOST_LOADED_RUNS = 1000000 };
@@ -29,7 +30,8 @@ struct Recording {
 Recording *recording_open(const char *path, const ReadOptions *options, const StreamConfig *stream,
                           Problem *problem)
 {
-    FileReader *reader = file_reader_open(path, options, problem);
+    FileReader *reader =
+        archive_require_no_fmu(path, problem) ? file_reader_open(path, options, problem) : NULL;
     if (!reader)
         return NULL;
     Recording *recording = allocate(1, sizeof *recording);

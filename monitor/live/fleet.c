@@ -26,16 +26,23 @@ static Rig *add_rig(Fleet *fleet, Text name, double awaited_since)
     return fleet->rigs[fleet->count++] = rig;
 }
 
-static bool init_commons(RigCommons *commons, Problem *problem)
+static bool init_commons(RigCommons *commons, int bell, Problem *problem)
 {
     const Config *config = commons->config;
+    if (config->streams[SKORO_REFERENCE].model.path &&
+        !(commons->model = model_source_open(config, problem)))
+        return false;
     for (SkoroSide side = 0; side < 2; side++) {
         StreamPlan *plan = &commons->plans[side];
-        stream_plan_init(plan, config, side);
-        if (!plan->config->file && !stream_has_placeholder(plan->config, TOPIC_RIG))
+        stream_plan_init(plan, config, side,
+                         commons->model && side == SKORO_SYSTEM ? &commons->model->plan->feeders
+                                                                : &(Feeders){0});
+        if (!stream_played_path(plan->config) && !stream_has_placeholder(plan->config, TOPIC_RIG))
             commons->shared[side] =
                 stream_create(plan, NULL, config_has_rigs(config) ? plan->longest_horizon : 0);
     }
+    if (commons->model)
+        return model_source_start(commons->model, commons->plans, bell, problem);
     if (!config->streams[SKORO_REFERENCE].file)
         return true;
     commons->golden = golden_load(&commons->plans[SKORO_REFERENCE], problem);
@@ -51,13 +58,14 @@ static bool add_known_rigs(Fleet *fleet, double now, Problem *problem)
     return is_ready || FAIL(problem, "the checks do not fit in memory");
 }
 
-Fleet *fleet_create(const Config *config, CheckListener listener, double now, Problem *problem)
+Fleet *fleet_create(const Config *config, CheckListener listener, int bell, double now,
+                    Problem *problem)
 {
     Fleet *fleet = allocate(1, sizeof *fleet);
     *fleet = (Fleet){.commons = {.config = config, .listener = listener},
                      .config = &config->rigs,
                      .refused_at = NAN};
-    if (init_commons(&fleet->commons, problem) && add_known_rigs(fleet, now, problem))
+    if (init_commons(&fleet->commons, bell, problem) && add_known_rigs(fleet, now, problem))
         return fleet;
     fleet_destroy(fleet);
     return NULL;
@@ -74,6 +82,7 @@ void fleet_destroy(Fleet *fleet)
         stream_plan_free(&fleet->commons.plans[side]);
     }
     recording_close(fleet->commons.golden);
+    model_source_close(fleet->commons.model);
     names_free(&fleet->names);
     free(fleet->rigs);
     free(fleet);
@@ -162,6 +171,8 @@ bool fleet_is_behind(const Fleet *fleet)
 
 void fleet_watch(Fleet *fleet, double now, double behind_since)
 {
+    if (fleet->commons.model)
+        host_tend(fleet->commons.model->plan->host);
     for (size_t side = 0; side < 2; side++) {
         if (fleet->commons.shared[side])
             timeline_tend(stream_timeline(fleet->commons.shared[side]), now);
@@ -170,12 +181,26 @@ void fleet_watch(Fleet *fleet, double now, double behind_since)
         rig_watch(fleet->rigs[k], now, behind_since);
 }
 
-void fleet_finish(Fleet *fleet)
+bool fleet_follow(Fleet *fleet, double now)
+{
+    bool is_busy = false;
+    for (size_t k = 0; fleet->commons.model && k < fleet->count; k++)
+        is_busy |= rig_follow(fleet->rigs[k], now);
+    return is_busy;
+}
+
+void fleet_end_input(Fleet *fleet)
 {
     for (size_t side = 0; side < 2; side++) {
         if (fleet->commons.shared[side])
             stream_finish(fleet->commons.shared[side]);
     }
+    for (size_t k = 0; k < fleet->count; k++)
+        rig_end_input(fleet->rigs[k]);
+}
+
+void fleet_finish(Fleet *fleet)
+{
     for (size_t k = 0; k < fleet->count; k++)
         rig_finish(fleet->rigs[k]);
 }

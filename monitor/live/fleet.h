@@ -7,8 +7,10 @@
 
 typedef struct Fleet Fleet;
 
-/* The config's checks must be expanded, and it must outlive the fleet. */
-Fleet *fleet_create(const Config *config, CheckListener listener, double now, Problem *problem);
+/* The config's checks must be expanded, and it must outlive the fleet. `bell` is for a model, as
+ * in model_source_start. */
+Fleet *fleet_create(const Config *config, CheckListener listener, int bell, double now,
+                    Problem *problem);
 void fleet_destroy(Fleet *fleet);
 
 StreamPlan *fleet_plan(Fleet *fleet, SkoroSide side);
@@ -36,7 +38,11 @@ void fleet_watch(Fleet *fleet, double now, double behind_since);
 void fleet_grant(Fleet *fleet, int64_t work);
 bool fleet_is_behind(const Fleet *fleet);
 
-/* No sample will follow. */
+/* Takes what each rig's model has computed, and asks for more. True if any is still to come. */
+bool fleet_follow(Fleet *fleet, double now);
+
+/* No sample will follow; and then, once the models have caught up, no row. */
+void fleet_end_input(Fleet *fleet);
 void fleet_finish(Fleet *fleet);
 
 /* A rig that has been silent for `forget_after`, or null. */

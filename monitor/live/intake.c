@@ -82,7 +82,7 @@ static bool open_inlets(Intake *intake, Problem *problem)
     const StreamConfig *streams = intake->config->streams;
     if (endpoint_equals(&streams[0].endpoint, &streams[1].endpoint))
         return open_inlet(intake, SKORO_REFERENCE, SKORO_SYSTEM, problem);
-    return (streams[SKORO_REFERENCE].file ||
+    return (stream_played_path(&streams[SKORO_REFERENCE]) ||
             open_inlet(intake, SKORO_REFERENCE, SKORO_REFERENCE, problem)) &&
            open_inlet(intake, SKORO_SYSTEM, SKORO_SYSTEM, problem);
 }
@@ -120,7 +120,7 @@ bool intake_wait(Intake *intake, int bell, double seconds)
 
 const Source *intake_source(const Intake *intake, SkoroSide side)
 {
-    return intake->config->streams[side].file
+    return stream_played_path(&intake->config->streams[side])
                ? NULL
                : intake->sources[side == SKORO_REFERENCE ? 0 : intake->count - 1];
 }

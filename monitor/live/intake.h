@@ -16,7 +16,7 @@ bool intake_drain(Intake *intake, double now);
 /* Waits for a message, or for `bell` to be readable. True if that is. */
 bool intake_wait(Intake *intake, int bell, double seconds);
 
-/* Null if the side is a file. */
+/* Null if the side is a file or a model. */
 const Source *intake_source(const Intake *intake, SkoroSide side);
 
 #endif

@@ -9,6 +9,7 @@ struct Rig {
     double awaited_since;
     Stream *streams[2];
     GoldenReader *golden; /* may be null */
+    RigModel *model;      /* may be null */
     size_t count;
     Check **checks;
     Findings *findings;
@@ -64,6 +65,8 @@ Rig *rig_create(RigCommons *commons, Text name, uint64_t serial, double awaited_
     if (commons->golden)
         rig->golden =
             golden_reader_create(commons->golden, &commons->plans[SKORO_REFERENCE], rig->streams);
+    if (commons->model)
+        rig->model = rig_model_create(commons->model, rig->streams, rig->name);
     if (!create_checks(rig, commons)) {
         rig_destroy(rig);
         return NULL;
@@ -88,6 +91,7 @@ void rig_destroy(Rig *rig)
             stream_destroy(rig->streams[side]);
     }
     golden_reader_destroy(rig->golden);
+    rig_model_destroy(rig->model);
     free(rig->checks);
     free(rig->findings);
     free(rig->name);
@@ -124,7 +128,8 @@ void rig_watch_check(Rig *rig, size_t index, double now, double behind_since)
     Outlook outlook = {now,
                        rig->awaited_since,
                        behind_since,
-                       {stream_view(rig->streams[0]), stream_view(rig->streams[1])}};
+                       {stream_view(rig->streams[0]), stream_view(rig->streams[1])},
+                       rig->model ? rig_model_view(rig->model, now) : (ModelView){0}};
     /* Either side shows that the other should be there. */
     if (isnan(outlook.awaited_since))
         outlook.awaited_since =
@@ -138,16 +143,29 @@ void rig_watch(Rig *rig, double now, double behind_since)
         if (owns(rig, side))
             timeline_tend(stream_timeline(rig->streams[side]), now);
     }
+    if (rig->model)
+        rig_model_tend(rig->model, now);
     for (size_t k = 0; k < rig->count; k++)
         rig_watch_check(rig, k, now, behind_since);
 }
 
-void rig_finish(Rig *rig)
+bool rig_follow(Rig *rig, double now)
+{
+    return rig->model && rig_model_turn(rig->model, now);
+}
+
+void rig_end_input(Rig *rig)
 {
     for (SkoroSide side = 0; side < 2; side++) {
         if (owns(rig, side))
             stream_finish(rig->streams[side]);
     }
+    if (rig->model)
+        rig_model_finish(rig->model);
+}
+
+void rig_finish(Rig *rig)
+{
     for (size_t k = 0; k < rig->count; k++)
         check_finish(rig->checks[k]);
 }

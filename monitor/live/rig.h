@@ -4,6 +4,7 @@
 
 #include "adapters/base/row_queue.h"
 #include "golden.h"
+#include "rig_model.h"
 
 enum { HISTORY_LENGTH = 300 };
 
@@ -26,9 +27,10 @@ typedef struct {
     CheckListener listener;
     Grants grants;
     StreamPlan plans[2];
-    Stream *shared[2]; /* for a side whose topic has no {rig}, and that is no file */
-    Shelf shelf;       /* for the rows of a shared reference that wait */
-    Recording *golden; /* null unless the reference is a file */
+    Stream *shared[2];  /* for a side whose topic has no {rig}, and that is not played */
+    Shelf shelf;        /* for the rows of a shared reference that wait */
+    Recording *golden;  /* null unless the reference is a file */
+    ModelSource *model; /* likewise for a model */
 } RigCommons;
 
 typedef struct Rig Rig;
@@ -53,7 +55,13 @@ void rig_watch(Rig *rig, double now, double behind_since);
 /* The same for one check, with its streams as they stand. */
 void rig_watch_check(Rig *rig, size_t index, double now, double behind_since);
 
-/* Nothing more will come from its own streams. */
+/* As rig_model_turn; false if it has no model. */
+bool rig_follow(Rig *rig, double now);
+
+/* Nothing more will come to its own streams. Its model may yet have rows to give. */
+void rig_end_input(Rig *rig);
+
+/* After that: gives its last runs their verdicts. */
 void rig_finish(Rig *rig);
 
 /* When one of its own streams was last heard, or else since when it has been awaited. */

@@ -1,13 +1,15 @@
 #include "service.h"
 
 #include <stdatomic.h>
+#include <sys/eventfd.h>
 #include <systemd/sd-daemon.h>
 
 #include "adapters/base/clock.h"
 #include "adapters/base/memory.h"
 #include "gauge.h"
 
-static const double TICK = 0.02, SLOW_TICK = 0.5, LAST_DRAIN = 0.5, HELD_UP = 0.1, STUCK = 3;
+static const double TICK = 0.02, SLOW_TICK = 0.5, LAST_DRAIN = 0.5, LAST_STEPS = 2, HELD_UP = 0.1,
+                    STUCK = 3;
 
 struct Service {
     Parts parts;
@@ -48,6 +50,7 @@ static void forget_gone_rigs(const Parts *parts, double now)
     for (Rig *rig = NULL; (rig = fleet_find_gone(parts->fleet, now)) != NULL;) {
         log_line("the rig \"%s\" is forgotten, after %s of silence", rig_name(rig),
                  duration_text(parts->config->rigs.forget_after).text);
+        rig_end_input(rig);
         rig_finish(rig);
         for (size_t k = 0; k < checks->count; k++) {
             check_clear_all(rig_check(rig, k), "the rig is gone, and has been forgotten");
@@ -100,6 +103,18 @@ static void tick(Service *service, double now, bool is_slow)
     parts_note_trouble(parts, now);
 }
 
+static void await_models(const Parts *parts, double seconds)
+{
+    int bell = loop_calls_bell(parts->calls);
+    for (double until = clock_now() + seconds;
+         fleet_follow(parts->fleet, clock_now()) && clock_now() < until;) {
+        fleet_grant(parts->fleet, FULL_BUDGET);
+        outbox_flush(parts->outbox);
+        if (sources_wait(NULL, 0, bell, TICK))
+            eventfd_read(bell, &(eventfd_t){0});
+    }
+}
+
 /* The last status of a check never says "ok", since no run of it is left. */
 static void finish(Parts *parts)
 {
@@ -107,6 +122,8 @@ static void finish(Parts *parts)
     for (double until = clock_now() + LAST_DRAIN;
          intake_drain(parts->intake, clock_now()) && clock_now() < until;)
         outbox_flush(parts->outbox);
+    fleet_end_input(parts->fleet);
+    await_models(parts, LAST_STEPS);
     fleet_finish(parts->fleet);
     outbox_flush(parts->outbox);
     if (parts->runs)
@@ -118,6 +135,14 @@ static void finish(Parts *parts)
             outbox_status(parts->outbox, &status);
         }
     }
+}
+
+/* Other threads ring it, and so do models. */
+static void answer_bell(const Parts *parts, double now)
+{
+    loop_calls_run(parts->calls);
+    fleet_follow(parts->fleet, now);
+    outbox_flush(parts->outbox);
 }
 
 void service_run(Service *service)
@@ -133,6 +158,7 @@ void service_run(Service *service)
         for (SkoroSide side = 0; side < 2 && now - service->ticked_at > HELD_UP; side++)
             fleet_note_backlog(parts->fleet, side, false, now);
         bool has_more = intake_drain(parts->intake, now);
+        fleet_follow(parts->fleet, now);
         parts->now = now;
         parts->behind_since = has_more ? fmin(parts->behind_since, now) : NAN;
         bool is_busy = has_more || fleet_is_behind(parts->fleet);
@@ -145,7 +171,7 @@ void service_run(Service *service)
         }
         follow_links(service, now);
         if (is_rung)
-            loop_calls_run(parts->calls);
+            answer_bell(parts, now);
         is_rung = has_more || fleet_is_behind(parts->fleet) ||
                   intake_wait(parts->intake, loop_calls_bell(parts->calls), next_tick - now);
     }
@@ -197,7 +223,8 @@ static bool open_parts(Service *service, PrintStyle style, const char *name, Pro
                               NULL,
                               config->run_events,
                               parts};
-    if (!(parts->fleet = fleet_create(config, listener, clock_now(), problem)) ||
+    if (!(parts->fleet = fleet_create(config, listener, loop_calls_bell(parts->calls), clock_now(),
+                                      problem)) ||
         !(parts->outbox = outbox_open(config, style, name, problem)) ||
         !(parts->incidents = incidents_open(config, parts->outbox, problem)) ||
         (logs_runs && !(parts->runs = run_log_open(config, parts->outbox, problem))))

@@ -27,7 +27,43 @@ static void mark_inputs(StreamPlan *plan, const Derivation *derivation, bool is_
     }
 }
 
-void stream_plan_init(StreamPlan *plan, const Config *config, SkoroSide side)
+static void place_feeders(StreamPlan *plan, const Feeders *feeders)
+{
+    for (size_t k = 0; k < feeders->count; k++) {
+        Feeder *feeder = &feeders->items[k];
+        place_inputs(plan, &feeder->derivation);
+        if (feeder->streamed)
+            feeder->streamed_column =
+                names_add(&plan->signals, text_of(stream_name_for(plan->config, feeder->streamed)));
+    }
+}
+
+static bool has_periodic(const StreamPlan *plan, size_t count)
+{
+    for (size_t k = 0; k < count; k++) {
+        if (!plan->on_change || !plan->on_change[k])
+            return true;
+    }
+    return false;
+}
+
+/* An input that may not even come must not make silence a fault, where the checks' `count` signals
+ * do not. */
+static void mark_feeders(StreamPlan *plan, const Feeders *feeders, size_t count)
+{
+    bool is_periodic = has_periodic(plan, count);
+    for (size_t index = 0; index < feeders->count; index++) {
+        const Feeder *feeder = &feeders->items[index];
+        for (size_t k = 0; k < feeder->derivation.count; k++)
+            feeder->derivation.inputs[k].on_change |= !is_periodic && !feeder->is_named;
+        mark_inputs(plan, &feeder->derivation, false);
+        if (feeder->streamed && feeder_is_on_change(feeder))
+            mark(&plan->on_change, plan, feeder->streamed_column);
+    }
+}
+
+void stream_plan_init(StreamPlan *plan, const Config *config, SkoroSide side,
+                      const Feeders *feeders)
 {
     const CheckList *checks = &config->checks;
     *plan = (StreamPlan){.config = &config->streams[side],
@@ -45,6 +81,8 @@ void stream_plan_init(StreamPlan *plan, const Config *config, SkoroSide side)
             place_inputs(plan, &plan->recipes[index].items[k]);
     }
     place_inputs(plan, &plan->trigger);
+    size_t checked = plan->signals.count;
+    place_feeders(plan, feeders);
 
     mark_inputs(plan, &plan->trigger, false);
     for (size_t index = 0; index < checks->count; index++) {
@@ -53,6 +91,7 @@ void stream_plan_init(StreamPlan *plan, const Config *config, SkoroSide side)
             mark_inputs(plan, &plan->recipes[index].items[k],
                         k < check->names.count && check->traits[k].is_state);
     }
+    mark_feeders(plan, feeders, checked);
 }
 
 void stream_plan_free(StreamPlan *plan)

@@ -2,14 +2,14 @@
 #ifndef SKORO_STREAM_PLAN_H
 #define SKORO_STREAM_PLAN_H
 
-#include "monitor/config/recipe.h"
+#include "monitor/model/feeders.h"
 #include "rejections.h"
 #include "unit_doubt.h"
 
 typedef struct {
     const StreamConfig *config;
     SkoroSide side;
-    Names signals;      /* all that any check wants, under the stream's names for them */
+    Names signals;      /* all that a check or a model wants, under the stream's names for them */
     bool *on_change;    /* for each of those; null if none is */
     bool *is_state;     /* likewise */
     Recipe *recipes;    /* for each check; their columns are places among those */
@@ -21,8 +21,10 @@ typedef struct {
     const Names *met; /* the names that have arrived; may be null */
 } StreamPlan;
 
-/* The config's checks must be expanded. */
-void stream_plan_init(StreamPlan *plan, const Config *config, SkoroSide side);
+/* The config's checks must be expanded. It also carries what the feeders want, and sets their
+ * columns. */
+void stream_plan_init(StreamPlan *plan, const Config *config, SkoroSide side,
+                      const Feeders *feeders);
 void stream_plan_free(StreamPlan *plan);
 
 /* Null if the stream has none, or is a recording, which finds its own origin. */

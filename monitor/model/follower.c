@@ -150,10 +150,8 @@ static Due take_due(Follower *follower)
     return due;
 }
 
-void follower_halt(Follower *follower, const char *why)
+static void halt(Follower *follower, const char *why)
 {
-    if (!follower->has_begun || follower->state != MODEL_RUNS)
-        return;
     bool has_started = !isnan(follower->reached);
     Problem words = follower->instance ? instance_last_words(follower->instance) : (Problem){""};
     follower->blank =
@@ -171,9 +169,9 @@ void follower_halt(Follower *follower, const char *why)
 static void take_ending(Follower *follower, Ending ending)
 {
     if (ending == ENDING_FAILED) {
-        follower_halt(follower, instance_cause(follower->instance).text);
+        halt(follower, instance_cause(follower->instance).text);
     } else if (!follower->setup.lets_model_end) {
-        follower_halt(follower, "it has ended its simulation");
+        halt(follower, "it has ended its simulation");
     } else {
         stop_instance(follower);
         follower->state = MODEL_HAS_ENDED;
@@ -267,7 +265,7 @@ static void enforce_limits(Follower *follower, double now)
                     duration_text(setup->patience).text);
     else
         return;
-    follower_halt(follower, why.text);
+    halt(follower, why.text);
 }
 
 static void begin_oldest(Follower *follower)

@@ -51,9 +51,6 @@ bool follower_has_heard(const Follower *follower, size_t feeder);
 /* Hands on the rows that are ready, and gives the model its next steps. True if it did either. */
 bool follower_turn(Follower *follower, double now);
 
-/* Gives up the run that the model is in. */
-void follower_halt(Follower *follower, const char *why);
-
 /* Whether rows are still to come for what the system has sent. */
 bool follower_is_busy(const Follower *follower);
 

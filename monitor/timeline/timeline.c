@@ -334,6 +334,12 @@ void timeline_add(Timeline *timeline, double time, const double *values)
     timeline->listener.point(timeline->listener.context, &(Point){time, values, {time, time}});
 }
 
+void timeline_add_hole(Timeline *timeline, const Hole *hole)
+{
+    timeline->recorded_time = NAN;
+    timeline->listener.hole(timeline->listener.context, hole);
+}
+
 const Hearing *timeline_hearing(const Timeline *timeline)
 {
     return &timeline->hearing;

@@ -55,9 +55,10 @@ void timeline_tend(Timeline *timeline, double now);
 /* No sample will follow, so nothing is waited for. */
 void timeline_finish(Timeline *timeline);
 
-/* For a recording, whose reader has refused what is out of order, in place of timeline_take. */
+/* For a recording or a model, whose rows are in order, in place of timeline_take. */
 void timeline_begin_run(Timeline *timeline, const RunStart *run);
 void timeline_add(Timeline *timeline, double time, const double *values);
+void timeline_add_hole(Timeline *timeline, const Hole *hole);
 
 const Hearing *timeline_hearing(const Timeline *timeline);
 

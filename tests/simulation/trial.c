@@ -115,6 +115,7 @@ static void play(Trial *trial, Fleet *fleet, Router *router)
         }
         tick(trial, fleet, now);
     }
+    fleet_end_input(fleet);
     fleet_finish(fleet);
     buffer_free(&topic);
     buffer_free(&payload);
@@ -123,7 +124,7 @@ static void play(Trial *trial, Fleet *fleet, Router *router)
 static bool run_monitor(Trial *trial, const Config *config, Problem *wrong)
 {
     CheckListener listener = {.alarm = take_alarm, .run = take_report, .context = trial};
-    Fleet *fleet = fleet_create(config, listener, 0, wrong);
+    Fleet *fleet = fleet_create(config, listener, -1, 0, wrong);
     if (!fleet)
         return false;
     Router *router = router_create(fleet);
