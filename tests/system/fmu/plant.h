@@ -1,0 +1,72 @@
+/* A model for the tests, behind both versions of FMI. It refuses every call that the standard does
+ * not allow at that point, and misbehaves when its input `fault` says so. */
+#ifndef PLANT_H
+#define PLANT_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define EXPORT __attribute__((visibility("default")))
+
+enum { OK, WARNING, DISCARD, ERROR, FATAL };
+
+/* The value references, as in fmu_builder.py. The last four are FMI 3's alone. */
+enum {
+    U,
+    N,
+    ON,
+    SELECT,
+    FAULT,
+    GAIN,
+    FAULT_AT,
+    LABEL,
+    AREA,
+    CLOCK,
+    ECHO,
+    STEPS,
+    TWICE,
+    IS_ON,
+    MODE,
+    RESOURCE,
+    LABEL_LENGTH,
+    HIDDEN,
+    SIZE,
+    V,
+    WEIGHTS,
+    W,
+    REFERENCES
+};
+
+enum { LONGEST_ARRAY = 8 };
+
+typedef enum { INSTANTIATED, CONFIGURING, INITIALIZING, STEPPING, ENDED, FAILED } Phase;
+
+typedef struct {
+    Phase phase;
+    bool has_time, is_set_since_step, wants_to_end;
+    double step;
+    double values[REFERENCES][LONGEST_ARRAY];
+    void (*log)(const void *context, const char *message);
+    const void *context;
+} Plant;
+
+/* Null if the token is wrong, or the folder lacks its resource. `resources` ends in a '/'. */
+Plant *plant_create(const char *token, const char *resources);
+void plant_destroy(Plant *plant);
+
+/* Notes a call that is allowed only in one phase, and goes on to the next. */
+int plant_move(Plant *plant, const char *call, Phase from, Phase to);
+
+int plant_set_time(Plant *plant, double start);
+int plant_terminate(Plant *plant);
+int plant_step(Plant *plant, double from, double step);
+
+size_t plant_length(const Plant *plant, uint32_t reference);
+int plant_set(Plant *plant, uint32_t reference, size_t element, double value);
+int plant_get(Plant *plant, uint32_t reference, size_t element, double *value);
+int plant_set_label(Plant *plant, uint32_t reference, const char *label);
+
+int plant_refuse(Plant *plant, const char *message);
+
+#endif

@@ -1,0 +1,112 @@
+"""Builds the model in fmu/ as an FMU of either version."""
+import enum
+import functools
+import pathlib
+import platform
+import subprocess
+import tempfile
+import zipfile
+from xml.etree import ElementTree
+
+SOURCES = pathlib.Path(__file__).parent / "fmu"
+RESOURCE = 42.5
+Fault = enum.IntEnum("Fault", "CRASH HANG FAIL EXIT PRINT LEAK END CRAWL GIVE_UP PANIC SPAWN")
+
+# In the order of their references: the name, the causality, FMI 3's type and the start.
+VARIABLES = [
+    ("u", "input", "Float64", "0.5"),
+    ("n", "input", "Int8", "0"),
+    ("on", "input", "Boolean", "false"),
+    ("select", "input", "Enumeration", "1"),
+    ("fault", "input", "UInt8", "0"),
+    ("gain", "parameter", "Float64", "1"),
+    ("fault_at", "parameter", "Float64", "0"),
+    ("label", "parameter", "String", ""),
+    ("area", "output", "Float64", None),
+    ("clock", "output", "Float64", None),
+    ("echo", "output", "Float64", None),
+    ("steps", "output", "UInt32", None),
+    ("twice", "output", "Int16", None),
+    ("is_on", "output", "Boolean", None),
+    ("mode", "output", "Enumeration", None),
+    ("resource", "output", "Float32", None),
+    ("label_length", "output", "UInt16", None),
+    ("hidden", "local", "Float64", None),
+    ("size", "structuralParameter", "UInt64", "2"),
+    ("v", "input", "Float64", "0 0"),
+    ("weights", "parameter", "Float64", "1"),
+    ("w", "output", "Float64", None),
+]
+SIZE = 18
+ITEMS = {"IDLE": 1, "RUN": 2, "STOP": 7}
+
+
+def add(parent, tag, **attributes):
+    given = {key: str(value) for key, value in attributes.items() if value is not None}
+    return ElementTree.SubElement(parent, tag, given)
+
+
+def add_variable(parent, version, reference, name, causality, kind, start):
+    own = {"name": name, "valueReference": reference, "causality": causality}
+    typed = {"declaredType": "Mode" if kind == "Enumeration" else None, "start": start}
+    typed["unit"] = "m" if name == "area" else None
+    if version == 2:
+        kind = "Real" if "Float" in kind else "Integer" if "Int" in kind else kind
+        add(add(parent, "ScalarVariable", **own), kind, **typed)
+    elif kind == "String":
+        add(add(parent, kind, **own), "Start", value=start)
+    elif reference > SIZE:
+        add(add(parent, kind, **own, **typed), "Dimension", valueReference=SIZE)
+    else:
+        add(parent, kind, **own, **typed)
+
+
+def description(version, step=None, is_fixed=False, interface="CoSimulation"):
+    token = "guid" if version == 2 else "instantiationToken"
+    root = ElementTree.Element(
+        "fmiModelDescription", {"fmiVersion": f"{version}.0", "modelName": "Plant", token: "{plant}"}
+    )
+    varies = str(not is_fixed).lower()
+    add(root, interface, modelIdentifier="plant", canHandleVariableCommunicationStepSize=varies)
+    types = add(root, "TypeDefinitions")
+    if version == 2:
+        mode = add(add(types, "SimpleType", name="Mode"), "Enumeration")
+    else:
+        mode = add(types, "EnumerationType", name="Mode")
+    for name, value in ITEMS.items():
+        add(mode, "Item", name=name, value=value)
+    add(root, "DefaultExperiment", tolerance=1e-5, stepSize=step)
+    variables = add(root, "ModelVariables")
+    for reference, variable in enumerate(VARIABLES[: SIZE if version == 2 else None]):
+        add_variable(variables, version, reference, *variable)
+    ElementTree.indent(root)
+    return ElementTree.tostring(root, encoding="unicode")
+
+
+@functools.cache
+def binary(version, is_fixed):
+    with tempfile.TemporaryDirectory() as folder:
+        path = pathlib.Path(folder) / "plant.so"
+        flags = ["-shared", "-fPIC", "-O1", "-fvisibility=hidden", *["-DFIXED_STEP"] * is_fixed]
+        sources = [SOURCES / "plant.c", SOURCES / f"fmi{version}.c"]
+        subprocess.run(["cc", *flags, *sources, "-o", path], check=True)
+        return path.read_bytes()
+
+
+def binary_path(version):
+    return f"binaries/{'linux64' if version == 2 else platform.machine() + '-linux'}/plant.so"
+
+
+def build_fmu(path, version=3, step=None, is_fixed=False, files=None):
+    """`files` adds to the archive or replaces in it, and with None removes."""
+    members = {
+        "modelDescription.xml": description(version, step, is_fixed),
+        binary_path(version): binary(version, is_fixed),
+        "resources/data/number.txt": str(RESOURCE),
+        **(files or {}),
+    }
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            if content is not None:
+                archive.writestr(name, content)
+    return path
