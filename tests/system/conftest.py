@@ -37,6 +37,16 @@ def spawn(tmp_path):
 
 
 @pytest.fixture
+def unpacked(tmp_path, monkeypatch):
+    """Where models are unpacked. Its name needs escaping in a URI, and it must be left empty."""
+    folder = tmp_path / "un packed #1%"
+    folder.mkdir()
+    monkeypatch.setenv("TMPDIR", str(folder))
+    yield folder
+    assert not list(folder.iterdir())
+
+
+@pytest.fixture
 def sockets():
     context = zmq.Context()
     context.setsockopt(zmq.LINGER, 0)

@@ -69,6 +69,18 @@ def wait_for(condition, what="a condition", patience=PATIENCE):
     return result
 
 
+def processes_with(text):
+    """Those with it in their command line."""
+    found = []
+    for name in filter(str.isdigit, os.listdir("/proc")):
+        try:
+            with open(f"/proc/{name}/cmdline") as line:
+                found += [int(name)] * (text in line.read())
+        except OSError:
+            continue
+    return found
+
+
 def port_numbers():
     """Below the ephemeral range, and apart for each worker, so that no two tests get the same."""
     worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:])
