@@ -1,0 +1,245 @@
+"""An FMU as the reference of a live monitor."""
+import os
+import pathlib
+import signal
+
+import pytest
+import yaml
+
+from fmu_builder import Fault, build_fmu
+from live import keep_sending
+from tools import processes_with, refusal, skoro, wait_for
+
+pytestmark = pytest.mark.usefixtures("unpacked")
+AREA = {"name": "area", "signals": {"area": 0.01}, "time_tolerance": "2ms"}
+
+
+@pytest.fixture
+def modelled(monitor, publisher, tmp_path):
+    def start(reference=None, system=None, check=None, fmu=None, **config):
+        source = publisher()
+        build_fmu(tmp_path / "plant.fmu", **(fmu or {}))
+        running = monitor(
+            {
+                "reference": {"fmu": "plant.fmu", "stale_after": "60s", **(reference or {})},
+                "system": {"connect": source.address, "stale_after": "60s", **(system or {})},
+                "checks": [{**AREA, **(check or {})}],
+                "run_events": True,
+                **config,
+            }
+        )
+        source.await_subscriptions()
+        return source, running
+
+    return start
+
+
+def play(source, start, end, topic="sut", shift=0, **changes):
+    """At 1 kHz, in ms: the input is 2, so the area grows by 2 a second. None leaves a field out."""
+    for k in range(start, end):
+        sample = {"t": k / 1000 + shift, "u": 2, "area": k / 500, **changes}
+        source.send(topic, {name: value for name, value in sample.items() if value is not None})
+
+
+def reached(running, time, **wanted):
+    return running.status(t=lambda t: t is not None and t >= time - 1e-6, **wanted)
+
+
+def verdicts(running):
+    """Of all its runs, once it has stopped."""
+    assert running.process.stop() == 0
+    running.find(0, {"trouble": "the monitor has stopped"})
+    return [event["state"] for event in running.events if event["type"] == "run"]
+
+
+def named(running, name):
+    return [
+        process
+        for process in processes_with(str(running.path))
+        if pathlib.Path(f"/proc/{process}/comm").read_text().strip() == name
+    ]
+
+
+@pytest.mark.parametrize("version", [2, 3])
+def test_the_model_follows_the_system_and_shows_its_fault(modelled, version):
+    source, running = modelled({"inputs": {"u": "throttle"}}, fmu={"version": version})
+    play(source, 0, 500, u=None, throttle=2)
+    assert reached(running, 0.499, state="ok")["samples"] == {"reference": 500, "system": 500}
+    running.process.logged("nothing feeds its inputs n, on, .* keep their start values")
+    play(source, 500, 600, u=None, throttle=1)
+    assert 0.51 <= running.alarm(signal="area")["detected_at"] <= 0.52
+    assert running.raised() == ["distance"]
+
+
+def test_each_run_and_each_rig_has_a_model_of_its_own(modelled):
+    source, running = modelled(system={"topic": "{rig}", "run": "run"})
+    for run in (1, 2):
+        for start in range(0, 300, 100):
+            play(source, start, start + 100, "a", run=run)
+            play(source, start, start + 100, "b", run=run, u=0, area=0)
+    running.settled(600, 600, rig="b")
+    wait_for(lambda: len(named(running, "skoro-model")) == 2, "the first run's models to end")
+    assert verdicts(running) == ["conforms"] * 4
+    assert not running.alarms() and not processes_with(str(running.path))
+
+
+def test_a_fixed_step_that_passes_the_end_of_a_run_raises_nothing(modelled):
+    source, running = modelled(fmu={"step": 0.25, "is_fixed": True})
+    for _ in range(3):
+        play(source, 0, 300)
+    running.settled(9, 900)
+    assert verdicts(running) == ["conforms"] * 3 and not running.alarms()
+
+
+@pytest.mark.parametrize(
+    "fault, said",
+    [
+        (Fault.CRASH, "crashed (Segmentation fault); its last message: the bearing is 100% seized"),
+        (Fault.FAIL, "returned Error; its last message: the solver has diverged"),
+        (Fault.END, "has ended its simulation"),
+        (Fault.LEAK, "took over 16 MiB"),
+    ],
+)
+def test_a_model_that_stops_is_stale_until_the_next_run(modelled, fault, said):
+    source, running = modelled({"max_memory": "16MiB"}, {"run": "run"})
+    play(source, 0, 100, run=1, fault=0)
+    play(source, 100, 600, run=1, fault=int(fault))
+    assert said in running.alarm("stale", stream="reference")["message"]
+    running.status(state="alarm", coverage=lambda coverage: coverage["lost"] > 0)
+    play(source, 0, 300, run=2, fault=0)
+    running.alarm("stale", "cleared")
+    running.status(state="ok")
+    assert verdicts(running) == ["incomplete", "conforms"] and running.raised() == ["stale"]
+
+
+def test_a_crash_is_told_even_if_the_next_run_has_already_come(modelled):
+    source, running = modelled(system={"run": "run"})
+    samples = [
+        {"run": run, "t": k / 1000, "u": 2, "area": k / 500, "fault": int(run == 1 and k > 50)}
+        for run in (1, 2)
+        for k in range(100)
+    ]
+    source.send("sut", samples)
+    assert "crashed" in running.alarm("stale")["message"]
+    assert verdicts(running) == ["incomplete", "conforms"]
+
+
+def test_a_hung_model_is_stale_with_its_last_message_and_gives_way_to_the_next_run(modelled):
+    source, running = modelled({"stale_after": "1s", "timeout": "1h"}, {"run": "run"})
+    play(source, 0, 10, run=1, fault=0)
+    reached(running, 0.009)
+    play(source, 10, 100, run=1, fault=int(Fault.HANG))
+    assert "seized" in running.alarm("stale", stream="reference")["message"]
+    play(source, 0, 300, run=2, fault=0)
+    reached(running, 0.299)
+    assert verdicts(running) == ["incomplete", "conforms"]
+
+
+def test_a_slow_model_shows_as_behind_and_catches_up(modelled):
+    source, running = modelled({"stale_after": "1s"})
+    play(source, 0, 150, fault=int(Fault.CRAWL))
+    running.status(behind=True, state=lambda state: state != "ok")
+    assert "the model is behind" in running.alarm("stale")["message"]
+    running.alarm("stale", "cleared")
+    assert verdicts(running) == ["conforms"]
+
+
+def test_a_model_that_falls_behind_by_its_buffer_is_given_up(modelled):
+    source, running = modelled({"buffer": 100})
+    play(source, 0, 5000, fault=int(Fault.HANG))
+    assert "fell behind by more than `buffer`" in running.alarm("stale")["message"]
+
+
+@pytest.mark.parametrize("victim", ["skoro-model", "skoro-host"])
+def test_a_process_that_is_killed_is_replaced_for_the_next_run(modelled, victim):
+    source, running = modelled(system={"run": "run"})
+    play(source, 0, 100, run=1)
+    reached(running, 0.099)
+    (process,) = wait_for(lambda: len(found := named(running, victim)) == 1 and found)
+    os.kill(process, signal.SIGKILL)
+    running.process.logged("was killed")
+    play(source, 100, 200, run=1)
+    assert "was killed" in running.alarm("stale")["message"]
+    play(source, 0, 300, run=2)
+    reached(running, 0.299, state="ok")
+
+
+def test_a_step_waits_for_an_input_on_a_topic_that_trails(modelled):
+    source, running = modelled(system={"topic": "{signal}", "stale_after": "4s"})
+
+    def send(name, value):
+        source.send(name, [{"t": k / 1000, "value": value(k)} for k in range(300)])
+
+    send("area", lambda k: max(0, k - 100) / 10)
+    send("u", lambda k: 100 * (k >= 100))
+    reached(running, 0.299)
+    assert verdicts(running) == ["conforms"]
+
+
+def test_an_input_that_is_sent_on_change_holds_into_the_next_run(modelled):
+    source, running = modelled(system={"on_change": ["u"], "run": "run"})
+    play(source, 0, 1, run=1)
+    play(source, 1, 200, run=1, u=None)
+    play(source, 0, 200, run=2, u=None)
+    running.settled(400, 400)
+    assert verdicts(running) == ["conforms"] * 2
+
+
+@pytest.mark.parametrize("first, said", [(None, "has never come"), (2, "no longer comes")])
+def test_an_input_that_stays_away_is_bad_data(modelled, first, said):
+    source, running = modelled({"inputs": {"u": "u"}}, {"stale_after": "1s"})
+    play(source, 0, 1, u=first)
+    keep_sending(running, lambda k: play(source, k + 1, k + 2, u=None), reason="bad_data")
+    assert said in running.alarm("bad_data")["message"]
+    assert "distance" not in running.raised()
+
+
+def test_the_model_runs_on_across_a_leap_of_the_systems_clock(modelled):
+    source, running = modelled({"step": "1ms"})
+    play(source, 0, 200)
+    play(source, 200, 400, shift=1e6)
+    assert reached(running, 1e6 + 0.399)["samples"]["reference"] == 400
+    assert "distance" not in running.raised()
+
+
+@pytest.mark.parametrize("mode", ["RUN", 2])
+def test_arrays_and_enumerations_are_taken_as_a_stream_sends_them(modelled, mode):
+    signals = {"w.1": 0.01, "mode": {"state": True}}
+    source, running = modelled({"parameters": {"weights": [1, 3]}}, check={"signals": signals})
+    play(source, 0, 100, v=[5, 7], w=[5, 21], select=mode, mode=mode)
+    reached(running, 0.09, state="ok")
+    play(source, 100, 200, v=[5, 8], w=[5, 21], select=mode, mode=mode)
+    assert running.alarm(signal="w.1")["detected_at"] > 0.1
+
+
+@pytest.mark.parametrize(
+    "reference, system, said",
+    [
+        ({"time_origin": "first"}, {}, "takes its time and its runs from the system"),
+        ({"file": "x.csv"}, {}, "exactly one of"),
+        ({"inputs": {"x": "u"}}, {}, 'no input "x"'),
+        ({"parameters": {"gain": {"a": 1}}}, {}, "a value, or a list"),
+        ({"rename": {"area": "volume"}}, {}, 'plant.fmu has no signal "volume"'),
+        ({"fmu": "absent.fmu"}, {}, "absent.fmu: cannot open it"),
+        ({}, {"step": "1ms"}, '"step" works only with "fmu"'),
+        ({}, {"fmu": "plant.fmu", "udp": None}, "only the reference can be a model"),
+    ],
+)
+def test_a_bad_config_is_refused(tmp_path, reference, system, said):
+    build_fmu(tmp_path / "plant.fmu")
+    streams = {
+        "reference": {"fmu": "plant.fmu", **reference},
+        "system": {"udp": "127.0.0.1:1", **system},
+    }
+    (tmp_path / "rig.yaml").write_text(yaml.safe_dump({**streams, "checks": [AREA]}))
+    assert said in refusal("monitor", tmp_path / "rig.yaml")
+
+
+def test_validate_prints_a_models_keys_as_it_reads_them(tmp_path):
+    parameters = {"gain": 0.02, "label": "007", "weights": [1, 2]}
+    reference = {"fmu": "/absent.fmu", "parameters": parameters, "inputs": {"u": "throttle"}}
+    config = {"reference": reference, "system": {"udp": "127.0.0.1:1"}, "checks": [AREA]}
+    (tmp_path / "rig.yaml").write_text(yaml.safe_dump(config))
+    printed = yaml.safe_load(skoro("validate", tmp_path / "rig.yaml", status=0).stdout)
+    assert reference.items() <= printed["reference"].items()
+    assert "timeout" not in printed["system"]
