@@ -22,8 +22,8 @@ add_library(skoro_program STATIC embedded.c
   commands/export.c commands/export_model.c commands/inspect.c commands/keygen.c commands/monitor.c commands/options.c
   commands/replay.c commands/signals.c commands/tune.c commands/validate.c commands/watch.c
   config/check_config.c config/checks.c config/config.c config/derivation.c config/endpoints.c
-  config/keys.c config/model_config.c config/recipe.c config/streams.c config/text_layout.c
-  config/values.c
+  config/keys.c config/model_config.c config/recipe.c config/streams.c
+  config/text_layout.c config/values.c
   demo/bench.c demo/motor.c
   files/alignment.c files/choose.c files/comparison.c files/feed.c files/junit.c files/lane.c
   files/left_out.c files/model_feed.c files/model_recording.c
@@ -35,7 +35,8 @@ add_library(skoro_program STATIC embedded.c
   inspect/table.c
   live/evidence.c live/fleet.c live/gauge.c live/golden.c live/incidents.c live/intake.c live/links.c
   live/loop_calls.c live/measuring.c live/model_source.c live/outbox.c live/parts.c live/readout.c live/rejections.c
-  live/rig.c live/rig_model.c live/router.c live/run_log.c live/service.c live/stream.c live/stream_plan.c
+  live/rig.c live/rig_model.c live/router.c live/run_log.c
+  live/service.c live/stream.c live/stream_plan.c
   live/unit_doubt.c
   model/cues.c model/feeders.c model/follower.c model/pacer.c model/plan.c model/prompter.c
   timeline/cursors.c timeline/doubt.c timeline/holes.c timeline/order.c timeline/recent.c

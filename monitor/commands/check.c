@@ -7,15 +7,24 @@ static bool write_files(const Arguments *arguments, const Outcomes *outcomes,
                         const Comparison *comparison, Problem *problem)
 {
     const char *junit = option_value(arguments, "--junit"),
-               *report = option_value(arguments, "--report");
-    Buffer xml = {0}, html = {0};
+               *report = option_value(arguments, "--report"),
+               *result = option_value(arguments, "--result");
+    Buffer xml = {0}, html = {0}, line = {0};
+    if (result) {
+        json_t *json = outcomes_json(outcomes, comparison);
+        json_write(json, &line);
+        buffer_add_text(&line, "\n");
+        json_decref(json);
+    }
     if (junit)
         outcomes_junit(outcomes, comparison, &xml);
-    bool is_written = (!junit || buffer_write_file(&xml, junit, problem)) &&
+    bool is_written = (!result || buffer_write_file(&line, result, problem)) &&
+                      (!junit || buffer_write_file(&xml, junit, problem)) &&
                       (!report || (report_write(outcomes, comparison, &html, problem) &&
                                    buffer_write_file(&html, report, problem)));
     buffer_free(&xml);
     buffer_free(&html);
+    buffer_free(&line);
     return is_written;
 }
 
@@ -43,7 +52,8 @@ static void print_result(const Arguments *arguments, const Outcomes *outcomes,
 static ExitStatus check(const Arguments *arguments, Comparison *comparison, Problem *problem)
 {
     /* The verdict needs only a stream of rows. A distance and a plot need them all. */
-    bool measures = !has_option(arguments, "--quiet") || has_option(arguments, "--report");
+    bool measures = !has_option(arguments, "--quiet") || has_option(arguments, "--report") ||
+                    has_option(arguments, "--result");
     CheckingOptions options = {.allows_partial = has_option(arguments, "--allow-partial"),
                                .is_strict = has_option(arguments, "--strict"),
                                .stops_early = !measures && !has_option(arguments, "--junit")};
@@ -90,6 +100,7 @@ static const Option OPTIONS[] = {
     {"--strict", NULL, "every signal of the reference must be compared, or ignored"},
     {"--quiet", NULL, "print the verdict alone, as fast as possible"},
     {"--report", "FILE.html", "write a page with plots"},
+    {"--result", "FILE.json", "write what --json would print"},
     {"--junit", "FILE.xml", "write a test case for each check"},
     {0},
 };
