@@ -38,7 +38,7 @@ add_library(skoro_adapters STATIC
   transport/address.c transport/curve.c transport/dialer.c transport/link.c
   transport/mqtt.c transport/mqtt_lookout.c
   transport/mqtt_sink.c
-  transport/mqtt_source.c transport/parcels.c transport/registry.c
+  transport/mqtt_source.c transport/parcels.c transport/registry.c transport/stdin_source.c
   transport/tls.c transport/topic.c transport/transport.c
   transport/udp.c transport/udp_sink.c transport/udp_source.c
   transport/zeromq.c transport/zeromq_bind.c transport/zeromq_connect.c

@@ -5,6 +5,7 @@
 #include "address.h"
 #include "mqtt_sink.h"
 #include "mqtt_source.h"
+#include "stdin_source.h"
 #include "udp_sink.h"
 #include "udp_source.h"
 #include "zeromq_sink.h"
@@ -58,6 +59,15 @@ const Transport TRANSPORT_MQTT = {
     .send = mqtt_send,
     .tend = mqtt_tend,
     .close_sink = mqtt_close_sink,
+};
+
+const Transport TRANSPORT_STDIN = {
+    .key = "stdin",
+    .preposition = "on",
+    .has_topics = true,
+    .open_source = stdin_open_source,
+    .drain = stdin_drain,
+    .close_source = stdin_close_source,
 };
 
 const Transport *const TRANSPORTS[] = {&TRANSPORT_CONNECT, &TRANSPORT_BIND, &TRANSPORT_UDP,

@@ -6,6 +6,9 @@
 
 extern const Transport TRANSPORT_CONNECT, TRANSPORT_BIND, TRANSPORT_UDP, TRANSPORT_MQTT;
 
+/* Only a source, and no config or address names it. */
+extern const Transport TRANSPORT_STDIN;
+
 /* Ends with a null. */
 extern const Transport *const TRANSPORTS[];
 

@@ -50,7 +50,7 @@ bool message_may_lack_topic(const Message *message)
 static Link *link_for(const Endpoint *endpoint, LinkLabel label, Problem *problem)
 {
     const Transport *transport = endpoint->transport;
-    if (!transport->is_address(endpoint->address)) {
+    if (transport->is_address && !transport->is_address(endpoint->address)) {
         problem_set(problem, "\"%s\" is not an address such as %s", endpoint->address,
                     transport->example);
         return NULL;

@@ -92,6 +92,7 @@ typedef struct {
     uint64_t losses;   /* of the link, that the receiver has been told of */
     int descriptor;    /* it can be read when a message comes after all were taken */
     bool has_more;     /* the last drain did not take all */
+    bool has_ended;    /* no message will ever follow */
     char address[256]; /* with the port that was chosen, where that was left open */
 } Source;
 
@@ -115,11 +116,11 @@ typedef struct {
 typedef enum { SEND_SAMPLE, SEND_EVENT, SEND_STATUS, SEND_WITHDRAWAL } Purpose;
 
 struct Transport {
-    const char *key;             /* in a config */
-    const char *preposition;     /* between "the link" and its address */
-    bool binds;                  /* ZeroMQ: the other end connects */
-    bool has_topics, has_levels; /* levels: topics are paths, with wildcards */
-    bool (*is_address)(const char *address);
+    const char *key;                         /* in a config */
+    const char *preposition;                 /* between "the link" and its address */
+    bool binds;                              /* ZeroMQ: the other end connects */
+    bool has_topics, has_levels;             /* levels: topics are paths, with wildcards */
+    bool (*is_address)(const char *address); /* null if the user gives none */
     const char *example;
 
     Source *(*open_source)(const Endpoint *endpoint, const Interest *interest, Link *link,

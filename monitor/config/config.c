@@ -7,6 +7,7 @@
 #include "adapters/transport/topic.h"
 #include "derivation.h"
 #include "endpoints.h"
+#include "piped.h"
 #include "values.h"
 
 enum { LARGEST_CONFIG = 4 << 20 };
@@ -157,6 +158,8 @@ static bool check_streams(const Reader *reader, const Node *root, const Config *
 {
     const Node *nodes[2] = {given(root, "reference"), given(root, "system")};
     for (SkoroSide side = 0; side < 2; side++) {
+        if (!nodes[side] && config->streams[side].may_be_piped)
+            continue;
         if (!nodes[side])
             return REFUSE(reader, root,
                           "the key \"%s\" is missing; add it with where to listen, such as "
@@ -223,6 +226,9 @@ static bool check_whole(const Reader *reader, const Node *root, Config *config)
                       "0.5}, time_tolerance: 20ms}]");
     if (reader->use == CONFIG_FILES)
         return true;
+    if (config->streams[SKORO_SYSTEM].may_be_piped)
+        piped_streams_fill(config->streams,
+                           (const Node *[]){given(root, "reference"), given(root, "system")});
     Names signals = checks_signals(&config->checks);
     bool is_valid = check_streams(reader, root, config, &signals) &&
                     check_rigs(reader, root, config) && check_outputs(reader, root, config);

@@ -420,7 +420,7 @@ static bool read_stream(const Reader *reader, const Node *node, const Key *key, 
         return false;
     int sources = (stream->endpoint.transport != NULL) + (stream->file != NULL) +
                   (stream->model.path != NULL);
-    if (sources > 1 || (sources == 0 && reader->use == CONFIG_LIVE))
+    if (sources > 1 || (sources == 0 && reader->use == CONFIG_LIVE && !stream->may_be_piped))
         return REFUSE(reader, node,
                       "\"%s\" needs exactly one of connect, bind, udp, mqtt, file and fmu",
                       key->name);

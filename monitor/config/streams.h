@@ -11,7 +11,8 @@ typedef struct {
     Endpoint endpoint; /* with no transport if there is a file, a model, or nothing */
     char *file;
     ModelConfig model;
-    TextLayout text; /* of a recording of it */
+    bool may_be_piped; /* if it has none of those; set before it is read */
+    TextLayout text;   /* of a recording of it */
     Names topics;
     Encoding encoding;
     bool from_first;

@@ -38,7 +38,9 @@ static json_t *write_text(const Key *key, const void *field)
 static bool read_path(const Reader *reader, const Node *node, const Key *key, void *field)
 {
     char **path = field;
-    const char *slash = strrchr(reader->path, '/');
+    /* A config that comes through a pipe has no folder of its own. */
+    bool is_piped = text_starts_with(text_of(reader->path), text_of("/dev/fd/"));
+    const char *slash = is_piped ? NULL : strrchr(reader->path, '/');
     if (!read_text(reader, node, key, path))
         return false;
     if (*path && **path != '/' && slash) {

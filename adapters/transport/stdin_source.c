@@ -1,0 +1,101 @@
+#include "stdin_source.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <unistd.h>
+
+#include "adapters/base/memory.h"
+
+enum { BLOCK_SIZE = 1 << 16, LONGEST_TOPIC = 64 };
+
+typedef struct {
+    Source base;
+    Names topics;
+    size_t longest_line;
+    Buffer text;
+    size_t taken;     /* of the text */
+    bool is_skipping; /* the rest of a line that is too long */
+} StdinSource;
+
+Source *stdin_open_source(const Endpoint *endpoint, const Interest *interest, Link *link,
+                          Problem *problem)
+{
+    (void)endpoint;
+    (void)problem;
+    StdinSource *source = allocate(1, sizeof *source);
+    source->base.descriptor = STDIN_FILENO;
+    source->longest_line = interest->max_message + LONGEST_TOPIC;
+    for (size_t k = 0; k < interest->topics.count; k++)
+        names_add(&source->topics, text_of(interest->topics.items[k]));
+    link_change(link, LINK_UP, "");
+    return &source->base;
+}
+
+/* False if nothing is there for now. Others may share the file, so it is left blocking. */
+static bool read_more(StdinSource *source)
+{
+    if (source->base.descriptor < 0 || poll(&(struct pollfd){STDIN_FILENO, POLLIN, 0}, 1, 0) != 1)
+        return false;
+    buffer_drop_front(&source->text, source->taken);
+    source->taken = 0;
+    char block[BLOCK_SIZE];
+    ssize_t size = read(STDIN_FILENO, block, sizeof block);
+    if (size < 0 && (errno == EINTR || errno == EAGAIN))
+        return false;
+    /* The last line may lack its end. */
+    buffer_add(&source->text, size > 0 ? block : "\n", size > 0 ? (size_t)size : 1);
+    source->base.descriptor = size > 0 ? STDIN_FILENO : -1;
+    return true;
+}
+
+static void take_line(const StdinSource *source, Text line, const Receiver *receiver)
+{
+    const char *space = memchr(line.data, ' ', line.size);
+    Text topic = {line.data, space ? (size_t)(space - line.data) : line.size};
+    if (space && names_find(&source->topics, topic) != NO_NAME) {
+        receiver->message(receiver->context,
+                          &(Message){topic, .payload = text_after(line, topic.size + 1)});
+    } else if (line.size > 0 && !text_equals(line, "\r")) {
+        Problem why;
+        problem_set(&why, "a line must begin with its stream (%s) and a space, not with \"%s\"",
+                    names_listing(&source->topics).text, text_excerpt(topic).text);
+        receiver_tell(receiver, TROUBLE_MALFORMED, why.text);
+    }
+}
+
+size_t stdin_drain(Source *base, size_t most, const Receiver *receiver)
+{
+    StdinSource *source = (StdinSource *)base;
+    size_t count = 0;
+    while (count < most) {
+        Text rest =
+            text_after((Text){buffer_text(&source->text), source->text.size}, source->taken);
+        const char *end = memchr(rest.data, '\n', rest.size);
+        if (end) {
+            if (!source->is_skipping)
+                take_line(source, (Text){rest.data, (size_t)(end - rest.data)}, receiver);
+            source->is_skipping = false;
+            source->taken += (size_t)(end - rest.data) + 1;
+            count++;
+        } else if (rest.size > source->longest_line) {
+            if (!source->is_skipping)
+                receiver_tell(receiver, TROUBLE_OVERSIZED,
+                              "a line is longer than `max_message`; send smaller batches");
+            source->is_skipping = true;
+            source->taken += rest.size;
+            count++;
+        } else if (!read_more(source)) {
+            base->has_ended = base->descriptor < 0;
+            break;
+        }
+    }
+    return count;
+}
+
+void stdin_close_source(Source *base)
+{
+    StdinSource *source = (StdinSource *)base;
+    names_free(&source->topics);
+    buffer_free(&source->text);
+    free(source);
+}
