@@ -3,6 +3,7 @@
 #include "adapters/base/memory.h"
 #include "adapters/base/unknown.h"
 #include "holdup_alarms.h"
+#include "monitor/config/piped.h"
 #include "rows.h"
 #include "skoro/analysis.h"
 
@@ -179,8 +180,9 @@ Check *check_create(const CheckSetup *setup)
     check->pairing = pairing_create(&(PairingSetup){
         config, check->names, check->buffers, is_offline,
         !is_offline && setup->streams[SKORO_REFERENCE].file,
-        setup->streams[SKORO_REFERENCE].model.path != NULL, check->ledger, check->matcher,
-        check->blindness, pass_report_on, listener->compared ? pass_stretch_on : NULL,
+        setup->streams[SKORO_REFERENCE].model.path != NULL, streams_are_scripted(setup->streams),
+        check->ledger, check->matcher, check->blindness, pass_report_on,
+        listener->compared ? pass_stretch_on : NULL,
         listener->wants_all_compared ? config->horizon / 2 : INFINITY, check, setup->grants,
         setup->shelf});
     return check;
@@ -511,6 +513,8 @@ CheckStatus check_status(Check *check)
                           .warnings = warning.count,
                           .is_behind = pairing_progress(check->pairing)->is_behind ||
                                        check->is_model_behind};
+    Footing footing = footing_of(check);
+    status.awaits_reference = holdup_awaits_reference(&footing);
     status.active = status.alarming | (unsigned)warning.is_raised << REASON_DISTANCE;
     if (check->announced_pair == pairing_progress(check->pairing)->opened)
         status.first_seq = check->first_seq;

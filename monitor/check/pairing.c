@@ -214,12 +214,20 @@ static bool deserves_alarm(const Pairing *pairing, const Shortfall *shortfall)
     return !is_joining && !is_usual && !(active & (1U << REASON_CLOCK | 1U << REASON_STALE));
 }
 
-static void raise_shortfalls(Pairing *pairing, const Review *review, const Shortfalls *found)
+/* Stopping cuts the last run anywhere; but no sample that a script has sent may go unchecked. */
+static bool is_due_to_stopping(const Pairing *pairing, const Shortfall *shortfall)
+{
+    return !pairing->setup.is_scripted ||
+           (shortfall->side == SKORO_SYSTEM && shortfall->kind != SHORT_SIGNALS);
+}
+
+static void raise_shortfalls(Pairing *pairing, const Review *review, const Shortfalls *found,
+                             bool is_stopping)
 {
     bool is_cut_short = false;
     for (const Shortfall *item = found->items; item < found->items + found->count; item++) {
         is_cut_short |= item->kind == SHORT_END && item->side == SKORO_SYSTEM;
-        if (!deserves_alarm(pairing, item))
+        if (!deserves_alarm(pairing, item) || (is_stopping && is_due_to_stopping(pairing, item)))
             continue;
         Problem message;
         problem_set(&message, "run %s was %s: %s", name_of(review).text,
@@ -289,8 +297,7 @@ static void close_pair(Pairing *pairing, bool is_stopping)
     Verdict verdict = review_pair(pairing, &review, &found);
     matcher_end_match(pairing->setup.matcher,
                       verdict == VERDICT_CONFORMS && (!is_stopping || runs_next(review.runs[1])));
-    if (!is_stopping)
-        raise_shortfalls(pairing, &review, &found);
+    raise_shortfalls(pairing, &review, &found, is_stopping);
     report_pair(pairing, &review, &found, verdict);
     pairing->reported.points = 0;
     pair_close(pairing->pair);
@@ -310,7 +317,7 @@ static void write_off(Pairing *pairing, SkoroSide side, Run *run, bool is_grave)
     Shortfalls found;
     shortfalls_find(&found, &review);
     if (is_grave)
-        raise_shortfalls(pairing, &review, &found);
+        raise_shortfalls(pairing, &review, &found, false);
     if (side == SKORO_SYSTEM || is_grave || pairing->setup.is_offline)
         report(pairing, &review, &found, VERDICT_INCOMPLETE);
 }
@@ -496,7 +503,7 @@ void pairing_finish(Pairing *pairing)
     for (SkoroSide side = 0; side < 2; side++) {
         for (Run *run = NULL; (run = runs_front(pairing->runs, side)) != NULL;
              runs_remove(pairing->runs, side, run))
-            write_off(pairing, side, run, false);
+            write_off(pairing, side, run, side == SKORO_SYSTEM && pairing->setup.is_scripted);
     }
 }
 

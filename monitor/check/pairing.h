@@ -27,6 +27,7 @@ typedef struct {
     bool is_offline;  /* both sides are whole recordings */
     bool is_replayed; /* the reference is a recording, read as far as the system gets */
     bool is_modelled; /* it is a model, stepped as far */
+    bool is_scripted; /* the last run is as whole as any, since no stream is cut off by stopping */
     Ledger *ledger;
     Matcher *matcher;
     const Blindness *blindness;

@@ -37,6 +37,21 @@ static void announce(const Parts *parts, const HttpServer *dashboard)
         log_line("dashboard at %s", http_url(dashboard));
 }
 
+static bool load(Config *config, const Arguments *arguments, Problem *problem)
+{
+    bool is_scripted = has_option(arguments, "--stdin");
+    const char *evidence = option_value(arguments, "--evidence");
+    config->streams[0].may_be_piped = config->streams[1].may_be_piped = is_scripted;
+    if (!config_load(config, arguments->operands[0], CONFIG_LIVE, problem))
+        return false;
+    config->run_events |= is_scripted;
+    if (evidence) {
+        free(config->evidence);
+        config->evidence = string_copy(evidence);
+    }
+    return true;
+}
+
 static ExitStatus run(const Arguments *arguments, Problem *problem)
 {
 #ifdef M_ARENA_MAX
@@ -49,9 +64,8 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
     config_init(&config);
     signals_catch(NULL);
     PrintStyle style = has_option(arguments, "--json") ? PRINT_JSON : PRINT_TEXT;
-    Service *service = config_load(&config, path, CONFIG_LIVE, problem)
-                           ? service_open(&config, style, name, problem)
-                           : NULL;
+    Service *service =
+        load(&config, arguments, problem) ? service_open(&config, style, name, problem) : NULL;
     HttpServer *dashboard = NULL;
     bool is_open = service && dashboard_start(service, &dashboard, problem);
     if (is_open) {
@@ -67,6 +81,14 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
     return is_open ? EXIT_DONE : EXIT_BAD_INPUT;
 }
 
+static const Option OPTIONS[] = {
+    {"--json", NULL, "print alarms as JSON Lines"},
+    {"--stdin", NULL,
+     "take the streams that the config leaves out from standard input, and stop at its end"},
+    {"--evidence", "FOLDER", "keep the samples around each alarm here, whatever the config says"},
+    {0},
+};
+
 const Command COMMAND_MONITOR = {
     .name = "monitor",
     .operands = "CONFIG",
@@ -78,7 +100,7 @@ const Command COMMAND_MONITOR = {
                    "and publishes alarms and statuses. It prints a line for each alarm. SIGINT and "
                    "SIGTERM stop\n"
                    "it with status 0; SIGHUP reopens its journal.",
-    .options = {(const Option[]){{"--json", NULL, "print alarms as JSON Lines"}, {0}}},
+    .options = {OPTIONS},
     .examples = "  skoro monitor rig.yaml\n\n"
                 "  # rig.yaml\n"
                 "  reference: {connect: tcp://127.0.0.1:5555, topic: ref}\n"

@@ -78,7 +78,7 @@ static void publish_measured(Gauge *gauge)
     StatusEvent status = parts_status(gauge->parts, rig, gauge->check);
     status.t = gauge->status.t;
     memcpy(status.samples, gauge->status.samples, sizeof status.samples);
-    outbox_status(gauge->parts->outbox, &status);
+    outbox_status(gauge->parts->outbox, &status, false);
 }
 
 static void copy_horizon(Gauge *gauge, Check *check, size_t bytes)
@@ -147,7 +147,7 @@ static void start_round(void *context)
          k++) {
         StatusEvent status = parts_status(parts, NULL, k);
         if (is_empty)
-            outbox_status(parts->outbox, &status);
+            outbox_status(parts->outbox, &status, false);
         else
             outbox_withdraw_status(parts->outbox, status.check, NULL);
     }

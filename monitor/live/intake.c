@@ -118,6 +118,11 @@ bool intake_wait(Intake *intake, int bell, double seconds)
     return sources_wait(intake->sources, intake->count, bell, seconds);
 }
 
+bool intake_has_ended(const Intake *intake)
+{
+    return intake->sources[0]->has_ended || intake->sources[intake->count - 1]->has_ended;
+}
+
 const Source *intake_source(const Intake *intake, SkoroSide side)
 {
     return stream_played_path(&intake->config->streams[side])

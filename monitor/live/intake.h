@@ -16,6 +16,9 @@ bool intake_drain(Intake *intake, double now);
 /* Waits for a message, or for `bell` to be readable. True if that is. */
 bool intake_wait(Intake *intake, int bell, double seconds);
 
+/* Whether standard input is a source, and has ended. */
+bool intake_has_ended(const Intake *intake);
+
 /* Null if the side is a file or a model. */
 const Source *intake_source(const Intake *intake, SkoroSide side);
 

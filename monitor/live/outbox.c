@@ -138,22 +138,35 @@ void outbox_tend_links(Outbox *outbox, IsWatched *is_watched, void *context)
         sink_tend(outbox->broker, &reviewer);
 }
 
-void outbox_run(Outbox *outbox, json_t *event)
+static void print_now(Outbox *outbox, json_t *event)
 {
-    outbox_flush(outbox);
-    publish(outbox, event, SEND_EVENT);
     if (outbox->style == PRINT_NOTHING)
         return;
     print(outbox, event);
     console_flush(outbox->console, 0);
 }
 
-void outbox_status(Outbox *outbox, const StatusEvent *status)
+void outbox_print(Outbox *outbox, json_t *event)
+{
+    if (outbox->style == PRINT_JSON)
+        print_now(outbox, event);
+}
+
+void outbox_run(Outbox *outbox, json_t *event)
+{
+    outbox_flush(outbox);
+    publish(outbox, event, SEND_EVENT);
+    print_now(outbox, event);
+}
+
+void outbox_status(Outbox *outbox, const StatusEvent *status, bool is_printed)
 {
     outbox_flush(outbox);
     json_t *event = status_json(status, outbox->seq, clock_wall());
     json_put_text(event, "monitor", outbox->name);
     publish(outbox, event, SEND_STATUS);
+    if (is_printed)
+        print_now(outbox, event);
     json_decref(event);
 }
 

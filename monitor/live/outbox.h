@@ -31,7 +31,10 @@ void outbox_tend_links(Outbox *outbox, IsWatched *is_watched, void *context);
 /* A run event is not journalled. Like a status, it repeats the latest seq. */
 void outbox_run(Outbox *outbox, json_t *event);
 
-void outbox_status(Outbox *outbox, const StatusEvent *status);
+void outbox_status(Outbox *outbox, const StatusEvent *status, bool is_printed);
+
+/* For whoever reads standard output as JSON, and for nobody else. */
+void outbox_print(Outbox *outbox, json_t *event);
 
 /* Takes a retained status off the broker. `rig` may be null. */
 void outbox_withdraw_status(Outbox *outbox, const char *check, const char *rig);

@@ -7,6 +7,7 @@
 #include "adapters/base/clock.h"
 #include "adapters/base/memory.h"
 #include "gauge.h"
+#include "script.h"
 
 static const double TICK = 0.02, SLOW_TICK = 0.5, LAST_DRAIN = 0.5, LAST_STEPS = 2, HELD_UP = 0.1,
                     STUCK = 3;
@@ -15,6 +16,7 @@ struct Service {
     Parts parts;
     Router *router;
     Gauge *gauge;
+    Script script;
     uint64_t link_changes, broker_changes;
     bool owes_statuses;
     double roused_at;
@@ -103,11 +105,13 @@ static void tick(Service *service, double now, bool is_slow)
     parts_note_trouble(parts, now);
 }
 
-static void await_models(const Parts *parts, double seconds)
+/* For as long as they take, unless it was asked to stop. */
+static void await_models(const Service *service)
 {
+    const Parts *parts = &service->parts;
     int bell = loop_calls_bell(parts->calls);
-    for (double until = clock_now() + seconds;
-         fleet_follow(parts->fleet, clock_now()) && clock_now() < until;) {
+    for (double until = clock_now() + LAST_STEPS; fleet_follow(parts->fleet, clock_now()) &&
+                                                  (!service->should_stop || clock_now() < until);) {
         fleet_grant(parts->fleet, FULL_BUDGET);
         outbox_flush(parts->outbox);
         if (sources_wait(NULL, 0, bell, TICK))
@@ -116,14 +120,15 @@ static void await_models(const Parts *parts, double seconds)
 }
 
 /* The last status of a check never says "ok", since no run of it is left. */
-static void finish(Parts *parts)
+static void finish(Service *service)
 {
+    Parts *parts = &service->parts;
     loop_calls_close(parts->calls);
     for (double until = clock_now() + LAST_DRAIN;
          intake_drain(parts->intake, clock_now()) && clock_now() < until;)
         outbox_flush(parts->outbox);
     fleet_end_input(parts->fleet);
-    await_models(parts, LAST_STEPS);
+    await_models(service);
     fleet_finish(parts->fleet);
     outbox_flush(parts->outbox);
     if (parts->runs)
@@ -132,7 +137,7 @@ static void finish(Parts *parts)
     for (size_t place = 0; place < fleet_count(parts->fleet); place++) {
         for (size_t k = 0; k < parts->config->checks.count; k++) {
             StatusEvent status = parts_status(parts, fleet_rig(parts->fleet, place), k);
-            outbox_status(parts->outbox, &status);
+            outbox_status(parts->outbox, &status, service->script.is_there);
         }
     }
 }
@@ -150,7 +155,7 @@ void service_run(Service *service)
     Parts *parts = &service->parts;
     sd_notify(0, "READY=1");
     double next_tick = 0, next_slow_tick = 0;
-    for (bool is_rung = true; !service->should_stop;) {
+    for (bool is_rung = true; !service->should_stop && !service->script.is_done;) {
         if (service->should_reopen && atomic_exchange(&service->should_reopen, false))
             outbox_reopen_journal(parts->outbox);
         double now = clock_now();
@@ -172,11 +177,12 @@ void service_run(Service *service)
         follow_links(service, now);
         if (is_rung)
             answer_bell(parts, now);
-        is_rung = has_more || fleet_is_behind(parts->fleet) ||
+        script_follow(&service->script, parts, now);
+        is_rung = has_more || fleet_is_behind(parts->fleet) || service->script.is_done ||
                   intake_wait(parts->intake, loop_calls_bell(parts->calls), next_tick - now);
     }
     sd_notify(0, "STOPPING=1");
-    finish(parts);
+    finish(service);
 }
 
 void service_stop(Service *service)
@@ -247,6 +253,7 @@ Service *service_open(Config *config, PrintStyle style, const char *name, Proble
     service->parts =
         (Parts){.config = config, .started_at = clock_wall(), .behind_since = NAN, .calls = calls};
     service->ticked_at = clock_now();
+    service->script = script_of(config, clock_now());
     if (open_parts(service, style, name, problem))
         return service;
     service_close(service);

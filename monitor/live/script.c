@@ -1,0 +1,68 @@
+#include "script.h"
+
+#include <poll.h>
+#include <unistd.h>
+
+#include "monitor/config/piped.h"
+
+static const double LINK_PATIENCE = 5, LOOK_INTERVAL = 0.01;
+
+Script script_of(const Config *config, double now)
+{
+    return (Script){config->streams[SKORO_SYSTEM].may_be_piped, .began_at = now};
+}
+
+static void tell_when_ready(Script *script, const Parts *parts, double now)
+{
+    for (size_t k = 0; k < parts->links.count && now - script->began_at < LINK_PATIENCE; k++) {
+        if (link_state(parts->links.items[k].link) == LINK_CONNECTING)
+            return;
+    }
+    script->is_told = true;
+    json_t *piped = json_array(), *event = json_pack("{ss so}", "type", "ready", "stdin", piped);
+    for (SkoroSide side = 0; side < 2; side++) {
+        if (stream_is_piped(&parts->config->streams[side]))
+            json_array_append_new(piped, json_string(STREAM_NAMES[side]));
+    }
+    outbox_print(parts->outbox, event);
+    json_decref(event);
+}
+
+/* Where no stream reads it. */
+static bool has_idle_input_ended(void)
+{
+    char unwanted[4096];
+    return poll(&(struct pollfd){STDIN_FILENO, POLLIN, 0}, 1, 0) == 1 &&
+           read(STDIN_FILENO, unwanted, sizeof unwanted) <= 0;
+}
+
+/* A reference that does not come raises an alarm, which ends the wait. */
+static bool awaits_live_reference(const Parts *parts, double now)
+{
+    const StreamConfig *streams = parts->config->streams;
+    if (!stream_is_piped(&streams[SKORO_SYSTEM]) || streams_are_scripted(streams))
+        return false;
+    timeline_finish(stream_timeline(fleet_stream(parts->fleet, SKORO_SYSTEM, (Text){0}, now)));
+    for (size_t place = 0; place < fleet_count(parts->fleet); place++) {
+        for (size_t k = 0; k < parts->config->checks.count; k++) {
+            CheckStatus status = check_status(rig_check(fleet_rig(parts->fleet, place), k));
+            if (status.awaits_reference && (status.alarming & ~(1U << REASON_DISTANCE)) == 0)
+                return true;
+        }
+    }
+    return false;
+}
+
+void script_follow(Script *script, const Parts *parts, double now)
+{
+    if (!script->is_there ||
+        (now - script->looked_at < LOOK_INTERVAL && !intake_has_ended(parts->intake)))
+        return;
+    script->looked_at = now;
+    if (!script->is_told)
+        tell_when_ready(script, parts, now);
+    const StreamConfig *streams = parts->config->streams;
+    bool is_read = stream_is_piped(&streams[0]) || stream_is_piped(&streams[1]);
+    script->is_done = (is_read ? intake_has_ended(parts->intake) : has_idle_input_ended()) &&
+                      !awaits_live_reference(parts, now);
+}

@@ -1,0 +1,20 @@
+/* A program, such as a test, that runs the monitor by way of its standard input: it is told when
+ * the monitor is ready, may write samples, and ends the monitor by closing that. */
+#ifndef SKORO_SCRIPT_H
+#define SKORO_SCRIPT_H
+
+#include "parts.h"
+
+typedef struct {
+    bool is_there;
+    bool is_done; /* its input has ended, and all that it sent can be decided */
+    bool is_told;
+    double began_at, looked_at;
+} Script;
+
+Script script_of(const Config *config, double now);
+
+/* Call it on every turn of the loop. */
+void script_follow(Script *script, const Parts *parts, double now);
+
+#endif
