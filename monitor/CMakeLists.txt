@@ -49,3 +49,5 @@ target_link_libraries(skoro_program PUBLIC skoro_exact skoro_adapters PkgConfig:
 add_executable(skoro main.c)
 target_link_libraries(skoro PRIVATE skoro_program)
 set_target_properties(skoro PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+add_subdirectory(demo/fmu)

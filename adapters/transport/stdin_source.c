@@ -48,13 +48,16 @@ static bool read_more(StdinSource *source)
     return true;
 }
 
-static void take_line(const StdinSource *source, Text line, const Receiver *receiver)
+static void take_line(StdinSource *source, Text line, const Receiver *receiver)
 {
     const char *space = memchr(line.data, ' ', line.size);
     Text topic = {line.data, space ? (size_t)(space - line.data) : line.size};
     if (space && names_find(&source->topics, topic) != NO_NAME) {
         receiver->message(receiver->context,
                           &(Message){topic, .payload = text_after(line, topic.size + 1)});
+    } else if (text_equals(line, "end")) {
+        source->base.descriptor = -1;
+        source->base.has_ended = true;
     } else if (line.size > 0 && !text_equals(line, "\r")) {
         Problem why;
         problem_set(&why, "a line must begin with its stream (%s) and a space, not with \"%s\"",
@@ -67,7 +70,7 @@ size_t stdin_drain(Source *base, size_t most, const Receiver *receiver)
 {
     StdinSource *source = (StdinSource *)base;
     size_t count = 0;
-    while (count < most) {
+    while (count < most && !base->has_ended) {
         Text rest =
             text_after((Text){buffer_text(&source->text), source->text.size}, source->taken);
         const char *end = memchr(rest.data, '\n', rest.size);

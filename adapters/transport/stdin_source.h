@@ -1,4 +1,5 @@
-/* Standard input as a source: each line is a topic, a space and a payload. */
+/* Standard input as a source: each line is a topic, a space and a payload. The line "end" ends it,
+ * as the end of the file does. */
 #ifndef SKORO_STDIN_SOURCE_H
 #define SKORO_STDIN_SOURCE_H
 

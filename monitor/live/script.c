@@ -28,12 +28,10 @@ static void tell_when_ready(Script *script, const Parts *parts, double now)
     json_decref(event);
 }
 
-/* Where no stream reads it. */
+/* Where no stream reads it, there is nothing else that it could say. */
 static bool has_idle_input_ended(void)
 {
-    char unwanted[4096];
-    return poll(&(struct pollfd){STDIN_FILENO, POLLIN, 0}, 1, 0) == 1 &&
-           read(STDIN_FILENO, unwanted, sizeof unwanted) <= 0;
+    return poll(&(struct pollfd){STDIN_FILENO, POLLIN, 0}, 1, 0) == 1;
 }
 
 /* A reference that does not come raises an alarm, which ends the wait. */
