@@ -32,6 +32,7 @@ install(FILES ${CMAKE_CURRENT_BINARY_DIR}/skoro.1 DESTINATION ${CMAKE_INSTALL_MA
 install(FILES skoro.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions RENAME skoro)
 install(FILES skoro@.service DESTINATION lib/systemd/system)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/configs DESTINATION ${CMAKE_INSTALL_DATADIR}/skoro)
+install(FILES ${PROJECT_BINARY_DIR}/motor.fmu DESTINATION ${CMAKE_INSTALL_DATADIR}/skoro)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES ${PROJECT_SOURCE_DIR}/README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
 # The program embeds dygraphs, whose licence asks for its notice to go along.

@@ -12,7 +12,7 @@ enum { BATCH = 256 };
 static const double RUN_SECONDS = 7.5, MOST_SECONDS = 16, FRAME = 0.005;
 
 static const char CONFIG[] =
-    "reference: {connect: \"%s\", stale_after: 5s}\n"
+    "reference: {%s: %s, stale_after: 5s}\n"
     "system: {connect: \"%s\", stale_after: 5s}\n"
     "publish: {bind: \"tcp://127.0.0.1:*\"}\n"
     "http: \"%s\"\n"
@@ -163,10 +163,11 @@ static ExitStatus show(Bench *bench, Service *service, const HttpServer *dashboa
         source_close(events);
         return EXIT_BAD_INPUT;
     }
-    printf("A model of a PID-driven motor publishes at 1000 Hz. The real motor publishes at 800 "
+    printf("A model of a PID-driven motor %s at 1000 Hz. The real motor publishes at 800 "
            "Hz, with\n"
            "noise, and gets each command 4 to 14 ms late. The monitor allows 2 rad/s, 0.6 A and 20 "
-           "ms.\n\n");
+           "ms.\n\n",
+           bench->sinks[SKORO_REFERENCE] ? "publishes" : "runs as an FMU");
     if (dashboard)
         printf("Dashboard: %s  (a fault comes every %g s; Ctrl-C stops)\n\n", http_url(dashboard),
                CYCLE);
@@ -178,22 +179,34 @@ static ExitStatus show(Bench *bench, Service *service, const HttpServer *dashboa
     return !is_played ? EXIT_BAD_INPUT : dashboard ? EXIT_DONE : conclude(&story, bench);
 }
 
+static bool configure(Config *config, const Bench *bench, const char *fmu, const char *http,
+                      Problem *problem)
+{
+    /* A JSON text is a YAML one, whatever the path holds. */
+    json_t *source = json_string(fmu ? fmu : bench->sinks[SKORO_REFERENCE]->address);
+    char *quoted = json_dumps(source, JSON_ENCODE_ANY);
+    char *text = string_print(CONFIG, fmu ? "fmu" : "connect", quoted ? quoted : "null",
+                              bench->sinks[SKORO_SYSTEM]->address, http);
+    bool is_valid = config_parse(config, "the demo's config", text_of(text), CONFIG_LIVE, problem);
+    free(text);
+    free(quoted);
+    json_decref(source);
+    return is_valid;
+}
+
 static ExitStatus run(const Arguments *arguments, Problem *problem)
 {
-    const char *http = option_value(arguments, "--http");
+    const char *http = option_value(arguments, "--http"), *fmu = option_value(arguments, "--fmu");
     if (!http)
         http = has_option(arguments, "--serve") ? "127.0.0.1:0" : "off";
     Bench bench;
     Config config;
     config_init(&config);
     signals_catch(NULL);
-    Service *service = NULL;
-    if (bench_open(&bench, problem)) {
-        char *text = string_print(CONFIG, bench.sinks[0]->address, bench.sinks[1]->address, http);
-        if (config_parse(&config, "the demo's config", text_of(text), CONFIG_LIVE, problem))
-            service = service_open(&config, PRINT_NOTHING, "demo", problem);
-        free(text);
-    }
+    Service *service =
+        bench_open(&bench, !fmu, problem) && configure(&config, &bench, fmu, http, problem)
+            ? service_open(&config, PRINT_NOTHING, "demo", problem)
+            : NULL;
     HttpServer *dashboard = NULL;
     ExitStatus status = service && dashboard_start(service, &dashboard, problem)
                             ? show(&bench, service, dashboard, problem)
@@ -208,6 +221,7 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
 static const Option OPTIONS[] = {
     {"--serve", NULL, "keep running, with the dashboard on a free port"},
     {"--http", "HOST:PORT", "the same, at this address"},
+    {"--fmu", "FILE", "let the monitor run the model itself, from motor.fmu"},
     {0},
 };
 
@@ -219,6 +233,7 @@ const Command COMMAND_DEMO = {
                    "conforms, gets a fault,\n"
                    "and recovers. The exit status is 0 only if the monitor reported just that.",
     .options = {OPTIONS},
-    .examples = "  skoro demo\n  skoro demo --serve\n",
+    .examples =
+        "  skoro demo\n  skoro demo --serve\n  skoro demo --fmu /usr/share/skoro/motor.fmu\n",
     .run = run,
 };

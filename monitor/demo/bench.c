@@ -2,17 +2,20 @@
 
 #include "adapters/transport/registry.h"
 
+enum { BENCH_COMMAND = MOTOR_SIGNALS, BENCH_SIGNALS };
+
 static const uint64_t SAMPLE_RATES[2] = {1000, 800};
-static const char *const SIGNAL_NAMES[MOTOR_SIGNALS] = {"speed", "current", "temperature"};
+static const char *const SIGNAL_NAMES[BENCH_SIGNALS] = {"speed", "current", "temperature",
+                                                        "command"};
 static const double FAULT_SLIP = 0.08;
 
-bool bench_open(Bench *bench, Problem *problem)
+bool bench_open(Bench *bench, bool publishes_model, Problem *problem)
 {
     *bench = (Bench){.motors[SKORO_SYSTEM].is_real = true, .encoding = encoding_default()};
-    for (size_t k = 0; k < MOTOR_SIGNALS; k++)
+    for (size_t k = 0; k < BENCH_SIGNALS; k++)
         names_add(&bench->names, text_of(SIGNAL_NAMES[k]));
     Endpoint endpoint = {.transport = &TRANSPORT_BIND, .address = "tcp://127.0.0.1:*"};
-    for (size_t side = 0; side < 2; side++) {
+    for (size_t side = !publishes_model; side < 2; side++) {
         bench->sinks[side] = sink_open(
             &endpoint, &(SinkOptions){.is_lossless = true, .label.is_quiet = true}, problem);
         if (!bench->sinks[side])
@@ -43,7 +46,7 @@ static void compare_at_equal_times(Bench *bench, const double *system, const Che
 
 static bool publish(Bench *bench, size_t side, const CheckConfig *check, Problem *problem)
 {
-    double values[MOTOR_SIGNALS];
+    double values[BENCH_SIGNALS] = {[BENCH_COMMAND] = motor_command(bench_time(bench))};
     motor_sense(&bench->motors[side], values);
     if (side == SKORO_SYSTEM && bench_time(bench) < FAULT_BEGINS)
         compare_at_equal_times(bench, values, check);
@@ -62,7 +65,8 @@ bool bench_run_until(Bench *bench, double time, const CheckConfig *check, Proble
         bench->motors[SKORO_SYSTEM].slip =
             in_cycle >= FAULT_BEGINS && in_cycle < FAULT_ENDS ? FAULT_SLIP : 0;
         for (size_t side = 0; side < 2; side++) {
-            if (bench->motors[side].steps % (MOTOR_STEPS_PER_SECOND / SAMPLE_RATES[side]) == 0 &&
+            if (bench->sinks[side] &&
+                bench->motors[side].steps % (MOTOR_STEPS_PER_SECOND / SAMPLE_RATES[side]) == 0 &&
                 !publish(bench, side, check, problem))
                 return false;
         }

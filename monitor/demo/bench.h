@@ -13,7 +13,7 @@
 
 typedef struct {
     Motor motors[2];
-    Sink *sinks[2];
+    Sink *sinks[2]; /* the first is null if the monitor runs the model itself */
     Encoding encoding;
     Names names;
     Buffer payload;
@@ -22,7 +22,7 @@ typedef struct {
 } Bench;
 
 /* Call bench_close whatever the result. */
-bool bench_open(Bench *bench, Problem *problem);
+bool bench_open(Bench *bench, bool publishes_model, Problem *problem);
 void bench_close(Bench *bench);
 
 static inline double bench_time(const Bench *bench)

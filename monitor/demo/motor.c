@@ -18,20 +18,29 @@ static double draw(Motor *motor)
     return (double)(motor->random >> 11) * 0x1p-53;
 }
 
-static double command_at(Motor *motor)
+double motor_command(double time)
 {
-    uint64_t steps_per_command = (uint64_t)(COMMAND_SECONDS * MOTOR_STEPS_PER_SECOND);
-    if (motor->is_real && motor->steps % steps_per_command == 0)
-        motor->latency = LEAST_LATENCY + (MOST_LATENCY - LEAST_LATENCY) * draw(motor);
-    double time = (double)motor->steps * STEP - motor->latency;
     return time < 0
                ? 0
                : COMMANDS[(size_t)(time / COMMAND_SECONDS) % (sizeof COMMANDS / sizeof *COMMANDS)];
 }
 
+static double command_at(Motor *motor)
+{
+    uint64_t steps_per_command = (uint64_t)(COMMAND_SECONDS * MOTOR_STEPS_PER_SECOND);
+    if (motor->is_real && motor->steps % steps_per_command == 0)
+        motor->latency = LEAST_LATENCY + (MOST_LATENCY - LEAST_LATENCY) * draw(motor);
+    return motor_command((double)motor->steps * STEP - motor->latency);
+}
+
 void motor_step(Motor *motor)
 {
-    double error = command_at(motor) - motor->speed;
+    motor_drive(motor, command_at(motor));
+}
+
+void motor_drive(Motor *motor, double command)
+{
+    double error = command - motor->speed;
     double wanted = GAIN * error + motor->integral - DERIVATIVE_GAIN * motor->acceleration;
     double limited = fmax(-MOST_CURRENT, fmin(MOST_CURRENT, wanted));
     if (limited == wanted)

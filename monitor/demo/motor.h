@@ -17,7 +17,13 @@ typedef struct {
     double speed, current, heat, integral, acceleration;
 } Motor;
 
+/* The speed that is asked for, in rad/s, before any latency. */
+double motor_command(double time);
+
 void motor_step(Motor *motor);
+
+/* The same on a command of the caller's. */
+void motor_drive(Motor *motor, double command);
 void motor_sense(Motor *motor, double signals[MOTOR_SIGNALS]);
 
 #endif

@@ -63,9 +63,8 @@ def add_variable(parent, version, reference, name, causality, kind, start):
 
 def description(version, step=None, is_fixed=False, interface="CoSimulation"):
     token = "guid" if version == 2 else "instantiationToken"
-    root = ElementTree.Element(
-        "fmiModelDescription", {"fmiVersion": f"{version}.0", "modelName": "Plant", token: "{plant}"}
-    )
+    facts = {"fmiVersion": f"{version}.0", "modelName": "Plant", token: "{plant}"}
+    root = ElementTree.Element("fmiModelDescription", facts)
     varies = str(not is_fixed).lower()
     add(root, interface, modelIdentifier="plant", canHandleVariableCommunicationStepSize=varies)
     types = add(root, "TypeDefinitions")

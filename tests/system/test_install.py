@@ -117,6 +117,8 @@ def test_the_demo_runs_from_the_package(tmp_path):
     ):
         assert (tmp_path / "root/usr" / path).exists()
     assert "caught the fault" in run(tmp_path / "root/usr/bin/skoro", "demo", cwd="/")
+    model = tmp_path / "root/usr/share/skoro/motor.fmu"
+    assert "caught the fault" in run(tmp_path / "root/usr/bin/skoro", "demo", "--fmu", model)
 
 
 @pytest.mark.skipif(not (ROOT / ".git").exists(), reason="this is no git checkout")
