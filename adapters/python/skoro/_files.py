@@ -1,0 +1,121 @@
+"""The commands that compare two recordings."""
+from __future__ import annotations
+
+import json
+import os
+import pathlib
+import sys
+import tempfile
+from typing import Any, Mapping, Union
+
+from . import _program, _reports, _tables
+from ._program import Config, SkoroError
+from ._results import Distance, Result, distance_of, result_of
+
+Amount = Union[float, str]
+Tolerance = Union[Amount, Mapping[str, Amount]]
+
+# A table that is written here needs no guessing.
+LAYOUT = {"separator": ",", "decimal": ".", "header_row": "1"}
+
+
+def operand(side: str, source: Any, folder: pathlib.Path, options: dict[str, Any]) -> str:
+    """Its path. Adds the options for reading it, unless the caller has given them."""
+    if isinstance(source, (str, os.PathLike)):
+        return os.fspath(source)
+    try:
+        names = _tables.write(source, folder / side)
+    except (TypeError, ValueError) as error:
+        raise type(error)(f"the {side}: {error}") from None
+    has_time = "t" in names and not {"time", "period", f"{side}_period"} & options.keys()
+    for key, value in {**LAYOUT, "time": "t" if has_time else None}.items():
+        options.setdefault(f"{side}_{key}", value)
+    return str(folder / side)
+
+
+def compare(
+    command: str, sources: tuple[Any, Any], config: Config | None, options: dict[str, Any]
+) -> tuple[dict[str, Any], str]:
+    """The answer, and what the command printed."""
+    with tempfile.TemporaryDirectory(prefix="skoro-") as name:
+        folder = pathlib.Path(name)
+        paths = [
+            operand(side, source, folder, options)
+            for side, source in zip(("reference", "system"), sources)
+        ]
+        answer = folder / "answer.json"
+        output: dict[str, Any] = {"result": answer} if command == "check" else {"json": True}
+        with _program.config_file(config) as (config_path, files):
+            words = _program.option_words({**options, **output, "config": config_path})
+            done = _program.run([command, *words, "--", *paths], files)
+        said, printed = (text.replace(f"{folder}/", "") for text in (done.stderr, done.stdout))
+        if done.returncode not in (0, 1):
+            raise SkoroError(said.strip() or f"skoro has ended with the status {done.returncode}")
+        sys.stderr.write(said)
+        text = answer.read_text("utf-8") if command == "check" else printed
+        return json.loads(text.replace(f"{folder}/", "")), printed
+
+
+def check(
+    reference: Any,
+    system: Any,
+    *,
+    tolerance: Tolerance | None = None,
+    time_tolerance: Amount | None = None,
+    config: Config | None = None,
+    **options: Any,
+) -> Result:
+    """Gives the verdict of `skoro check`.
+
+    Each side is a path, a dict of arrays or a DataFrame, whose time is "t"; and the reference may
+    be an FMU. Every other option of the command is a keyword, such as until="2s", each=True,
+    signals=["speed"] or parameters={"inertia": 0.02}.
+    """
+    options.update(tolerance=tolerance, time_tolerance=time_tolerance)
+    return result_of(*compare("check", (reference, system), config, options))
+
+
+def distance(
+    reference: Any,
+    system: Any,
+    *,
+    tolerance: Tolerance | None = None,
+    time_tolerance: Amount | None = None,
+    config: Config | None = None,
+    **options: Any,
+) -> Distance:
+    """Gives the exact distance of `skoro distance`. It takes what `check` does."""
+    options.update(tolerance=tolerance, time_tolerance=time_tolerance)
+    return distance_of(compare("distance", (reference, system), config, options)[0])
+
+
+def assert_conforms(
+    reference: Any,
+    system: Any,
+    *,
+    tolerance: Tolerance | None = None,
+    time_tolerance: Amount | None = None,
+    config: Config | None = None,
+    **options: Any,
+) -> Result:
+    """Like `check`, but raises AssertionError unless they conform. Under pytest, a failure leaves
+    a report with plots."""
+    __tracebackhide__ = True
+    reports = None if options.get("report") else _reports.current
+    with tempfile.TemporaryDirectory(prefix="skoro-") as folder:
+        draft = pathlib.Path(folder, "report.html")
+        options.update({"report": draft} if reports else {})
+        result = check(
+            reference,
+            system,
+            tolerance=tolerance,
+            time_tolerance=time_tolerance,
+            config=config,
+            **options,
+        )
+        if result:
+            return result
+        kept = reports.keep(draft, "check") if reports else options.get("report")
+    headline = "violates" if result.verdict == "violates" else "could not be compared in full with"
+    footer = f"\nreport: {kept}" if kept else ""
+    raise AssertionError(f"the system {headline} the reference\n{result}{footer}")

@@ -1,0 +1,89 @@
+"""Finds the program, and puts Python's values in its words."""
+from __future__ import annotations
+
+import contextlib
+import json
+import os
+import shutil
+import subprocess
+import tempfile
+from typing import Any, Iterator, Mapping, Sequence, Union
+
+Path = Union[str, "os.PathLike[str]"]
+Config = Union[Path, Mapping[str, Any]]
+
+# Where Python wants a plural or has a reserved word.
+OPTION_NAMES = {"parameters": "parameter", "inputs": "input", "from_": "from"}
+
+
+class SkoroError(RuntimeError):
+    """The program is missing, or has refused its input. That is no verdict."""
+
+
+def find() -> str:
+    named = os.environ.get("SKORO")
+    path = shutil.which(named or "skoro")
+    if path:
+        return os.path.abspath(path)
+    if named:
+        raise SkoroError(f"SKORO is {named!r}, which is no program; set it to the path of skoro")
+    raise SkoroError("the program skoro is not on the path; install it, or set SKORO to its path")
+
+
+def plain(value: Any) -> Any:
+    """For what json does not know: paths, NumPy's numbers and arrays, and durations."""
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, Mapping):
+        return dict(value)
+    for method in ("total_seconds", "tolist"):
+        if hasattr(value, method):
+            return getattr(value, method)()
+    raise TypeError(f"skoro takes numbers, texts and lists of them, not {value!r}")
+
+
+def word(value: Any) -> str:
+    if isinstance(value, (list, tuple, set)):
+        return ",".join(map(word, value))
+    return str(value) if isinstance(value, (str, int, float)) else word(plain(value))
+
+
+def option_words(options: Mapping[str, Any]) -> list[str]:
+    words = []
+    for name, value in options.items():
+        option = "--" + OPTION_NAMES.get(name, name).replace("_", "-")
+        if isinstance(value, Mapping):
+            words += [f"{option}={key}={word(each)}" for key, each in value.items()]
+        elif value is True:
+            words.append(option)
+        elif value is not None and value is not False:
+            words.append(f"{option}={word(value)}")
+    return words
+
+
+@contextlib.contextmanager
+def config_file(config: Config | None) -> Iterator[tuple[str | None, list[int]]]:
+    """Its path, and the files that the program must inherit. A dict goes as an open file, which
+    has no folder, so that its paths count from the working directory."""
+    if not isinstance(config, Mapping):
+        yield (None if config is None else os.fspath(config)), []
+        return
+    with tempfile.TemporaryFile("w", encoding="utf-8") as file:
+        file.write(config_text(config))
+        file.flush()
+        yield f"/dev/fd/{file.fileno()}", [file.fileno()]
+
+
+def config_text(config: Mapping[str, Any]) -> str:
+    return json.dumps(config, default=plain, ensure_ascii=False, indent=2) + "\n"
+
+
+def run(words: Sequence[str], files: Sequence[int] = ()) -> subprocess.CompletedProcess[str]:
+    return subprocess.run(
+        [find(), *words],
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+        pass_fds=files,
+    )

@@ -1,0 +1,31 @@
+"""Where the reports of the test in hand go."""
+from __future__ import annotations
+
+import pathlib
+import shutil
+
+
+class Reports:
+    """One test's folder. It is made only when something is put in it."""
+
+    def __init__(self, folder: pathlib.Path):
+        self.folder = folder
+        self.count = 0
+
+    def keep(self, draft: pathlib.Path, name: str) -> pathlib.Path:
+        """Copies a file or a folder here."""
+        self.count += 1
+        self.folder.mkdir(parents=True, exist_ok=True)
+        path = self.folder / f"{name}-{self.count}{draft.suffix}"
+        if draft.is_dir():
+            shutil.copytree(draft, path, dirs_exist_ok=True)
+        else:
+            shutil.copyfile(draft, path)
+        return path
+
+    def remove(self) -> None:
+        shutil.rmtree(self.folder, ignore_errors=True)
+
+
+# The pytest plugin sets this for the length of each test.
+current: Reports | None = None
