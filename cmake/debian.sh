@@ -8,9 +8,11 @@ BUILD_PACKAGES=(gcc libc6-dev make cmake pkg-config libzmq3-dev libmsgpack-dev l
 # What the unpacked Mosquitto links.
 BROKER_PACKAGES=(libcjson1 libdlt2 libwrap0)
 
+WHEEL_PACKAGES=(python3-build python3-setuptools python3-wheel)
+
 TEST_PACKAGES=(python3-pytest python3-pytest-xdist python3-zmq python3-msgpack python3-yaml python3-paho-mqtt
     python3-scipy python3-h5py python3-selenium chromium chromium-driver fonts-dejavu-core openssl iproute2 git dpkg-dev
-    file groff-base "${BROKER_PACKAGES[@]}")
+    file groff-base python3-pandas python3-venv "${WHEEL_PACKAGES[@]}" "${BROKER_PACKAGES[@]}")
 
 # Installing these would start them as services, so they are only unpacked.
 SERVER_PACKAGES=(mosquitto prometheus prometheus-alertmanager)
@@ -72,6 +74,17 @@ build_in() {
     cmake -S . -B "$directory" --log-level=WARNING -DCMAKE_RULE_MESSAGES=OFF -DCMAKE_TARGET_MESSAGES=OFF "$@" >/dev/null
     echo "Building in $directory" >&2
     cmake --build "$directory" --target "$target" --parallel "$(nproc)" >&2
+}
+
+# build_wheel DIRECTORY: from a copy, since setuptools leaves its work beside the source.
+build_wheel() {
+    local copy status=0
+    copy=$(mktemp -d)
+    cp -r adapters/python/. LICENSE "$copy"
+    "$PYTHON" -m build --wheel --no-isolation --outdir "$1" "$copy" >"$copy/log" 2>&1 || status=$?
+    if [ $status -eq 0 ]; then tail -n 1 "$copy/log"; else cat "$copy/log" >&2; fi
+    rm -r "$copy"
+    return $status
 }
 
 run_c_tests() {

@@ -1,0 +1,199 @@
+"""A monitor that runs for as long as some code does."""
+from __future__ import annotations
+
+import contextlib
+import json
+import pathlib
+import re
+import subprocess
+import tempfile
+import threading
+from typing import IO, Any, Mapping, cast
+
+from . import _program
+from ._program import Config, SkoroError
+
+# Only a monitor that has stopped working takes so many seconds to start or stop.
+PATIENCE = 120
+MOST_SHOWN = 10
+
+
+class Monitor:
+    """Runs `skoro monitor` on a config, which is a path or a dict. The streams that it leaves out
+    come from `send`. As a context manager, it ends with `assert_conforms`."""
+
+    def __init__(self, config: Config):
+        #: Its alarms and run verdicts so far; and after `finish`, each check's last status.
+        self.events: list[dict[str, Any]] = []
+        self._scratch = tempfile.TemporaryDirectory(prefix="skoro-")
+        #: Has its log, its events and the evidence of its alarms, until `close`.
+        self.folder = pathlib.Path(self._scratch.name)
+        self._piped: list[str] | None = None
+        self._has_answered = threading.Event()
+        try:
+            self._process = self._start(config)
+        except BaseException:
+            self._scratch.cleanup()
+            raise
+        self._input = cast(IO[str], self._process.stdin)
+        self._reader = threading.Thread(target=self._read_events, daemon=True)
+        self._reader.start()
+        self._has_answered.wait(PATIENCE)
+        if self._piped is None:
+            said = self._log()
+            self.close()
+            raise SkoroError(said or "the monitor did not start")
+
+    def _start(self, config: Config) -> subprocess.Popen[str]:
+        if isinstance(config, Mapping):
+            (self.folder / "config.yaml").write_text(_program.config_text(config), "utf-8")
+        words = ["--stdin", "--json", f"--evidence={self.folder}"]
+        with _program.config_file(config) as (path, files):
+            with (self.folder / "monitor.log").open("w") as log:
+                return subprocess.Popen(
+                    [_program.find(), "monitor", *words, "--", str(path)],
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    stderr=log,
+                    encoding="utf-8",
+                    bufsize=1,
+                    pass_fds=files,
+                )
+
+    def _read_events(self) -> None:
+        with cast(IO[str], self._process.stdout) as lines:
+            with (self.folder / "events.jsonl").open("w", encoding="utf-8") as copy:
+                for line in lines:
+                    copy.write(line)
+                    event = json.loads(line)
+                    if event["type"] == "ready":
+                        self._piped = event["stdin"]
+                        self._has_answered.set()
+                    else:
+                        self.events.append(event)
+        self._has_answered.set()
+
+    def _log(self) -> str:
+        return (self.folder / "monitor.log").read_text("utf-8", "replace").strip()
+
+    def send(self, stream: str, sample: Mapping[str, Any] | None = None, /, **fields: Any) -> None:
+        """One sample of "reference" or "system", as in send("system", t=0.0, speed=1.0). A dict
+        holds the names that are no Python words."""
+        if stream not in (self._piped or []):
+            raise ValueError(
+                f"a test feeds the streams that its config leaves out, here {self._piped}, and "
+                f"not {stream!r}"
+            )
+        if self._input.closed:
+            raise ValueError("the monitor has finished, and takes no more samples")
+        text = json.dumps({**(sample or {}), **fields}, default=_program.plain)
+        try:
+            self._input.write(f"{stream} {text}\n")
+        except BrokenPipeError:
+            raise SkoroError(f"the monitor has stopped\n{self._log()}") from None
+
+    @property
+    def alarms(self) -> list[dict[str, Any]]:
+        """Those that were raised, without the warnings. Only after `finish` are they all there."""
+        return [
+            event
+            for event in self._events_of("alarm")
+            if event["state"] == "raised" and event["severity"] == "alarm"
+        ]
+
+    def _events_of(self, kind: str) -> list[dict[str, Any]]:
+        return [event for event in self.events if event["type"] == kind]
+
+    def _end_input(self) -> None:
+        # It is said too, since a process that the test has forked would keep the pipe open.
+        with contextlib.suppress(BrokenPipeError, ValueError), self._input:
+            self._input.write("end\n")
+
+    def finish(self) -> None:
+        """Returns once every sample that was sent is decided, and the monitor has stopped."""
+        self._end_input()
+        status = self._process.wait()
+        self._reader.join()
+        if status != 0:
+            raise SkoroError(f"the monitor has ended with the status {status}\n{self._log()}")
+
+    def _uncompared(self) -> list[str]:
+        statuses = self._events_of("status")
+        if not statuses:
+            return ["nothing was compared: no rig was heard"]
+        reasons = []
+        for status in statuses:
+            runs = [run for run in self._events_of("run") if subject(run) == subject(status)]
+            if status["coverage"]["compared"] > 0 or any(r["state"] != "incomplete" for r in runs):
+                continue
+            counts = ", ".join(
+                f"the {side} gave {count} samples and {status['rejected'][side]} that were rejected"
+                for side, count in status["samples"].items()
+            )
+            details = "".join(f"; {text}" for run in runs[-1:] for text in run["incomplete"])
+            reasons.append(f"{subject(status)}: nothing was compared: {counts}{details}")
+        return reasons
+
+    def _diagnose(self, alarm: dict[str, Any]) -> list[str]:
+        for case in self.folder.glob(f"*-alarm-{alarm['seq']}"):
+            options = {"config": case / "check.yaml", "report": case / "report.html"}
+            sides = [str(case / "reference.csv"), str(case / "system.csv")]
+            printed = _program.run(["check", *sides, *_program.option_words(options)]).stdout
+            return re.findall("^ +(diagnosis: .*)$", printed, re.M)[:1]
+        return []
+
+    def _describe(self, alarm: dict[str, Any]) -> str:
+        when = f" at t={alarm['detected_at']:.14g}" if "detected_at" in alarm else ""
+        line = f"{subject(alarm)}: {alarm['reason']} alarm{when}: {alarm['message']}"
+        diagnosis = self._diagnose(alarm) if alarm["reason"] == "distance" else []
+        return "\n  ".join([line, *diagnosis])
+
+    def report(self) -> list[str]:
+        """Of one that has stopped: describes the first alarms, and leaves a page with plots beside
+        the evidence of each."""
+        alarms = self.alarms
+        more = [f"and {len(alarms) - MOST_SHOWN} more alarms"] * (len(alarms) > MOST_SHOWN)
+        return [*map(self._describe, alarms[:MOST_SHOWN]), *more]
+
+    def failure(self) -> str | None:
+        """Finishes, and says what is wrong: an alarm was raised, or a check compared nothing."""
+        self.finish()
+        lines = self.report() + self._uncompared()[:MOST_SHOWN]
+        return "\n".join([*lines, "", self._log()]) if lines else None
+
+    def assert_conforms(self) -> None:
+        __tracebackhide__ = True
+        failure = self.failure()
+        if failure:
+            raise AssertionError(failure)
+
+    def stop(self) -> None:
+        """Stops it without waiting for what is undecided."""
+        self._process.terminate()
+        try:
+            self._process.wait(PATIENCE)
+        except subprocess.TimeoutExpired:
+            self._process.kill()
+            self._process.wait()
+        self._end_input()
+        self._reader.join()
+
+    def close(self) -> None:
+        """Stops it, and removes its folder."""
+        self.stop()
+        self._scratch.cleanup()
+
+    def __enter__(self) -> Monitor:
+        return self
+
+    def __exit__(self, kind: object, *details: object) -> None:
+        __tracebackhide__ = True
+        try:
+            if kind is None:
+                self.assert_conforms()
+        finally:
+            self.close()
+
+
+def subject(event: dict[str, Any]) -> str:
+    return f"{event['check']} on {event['rig']}" if event.get("rig") else str(event["check"])
