@@ -41,6 +41,7 @@ void bench_exact(const char *program);
 void bench_files(const char *program);
 void bench_intent(const char *program);
 void bench_mdf(const char *program);
+void bench_model(const char *program);
 void bench_faults(const char *program);
 void bench_throughput(const char *program);
 void bench_latency(const char *program);

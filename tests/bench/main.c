@@ -7,10 +7,11 @@ static const struct {
     const char *name;
     void (*run)(const char *program);
 } SECTIONS[] = {
-    {"core", bench_core},     {"recordings", bench_recordings}, {"exact", bench_exact},
-    {"files", bench_files},   {"intent", bench_intent},         {"mdf", bench_mdf},
-    {"faults", bench_faults}, {"throughput", bench_throughput}, {"latency", bench_latency},
-    {"strain", bench_strain}, {"memory", bench_memory},         {"rigs", bench_rigs}};
+    {"core", bench_core},       {"recordings", bench_recordings}, {"exact", bench_exact},
+    {"files", bench_files},     {"intent", bench_intent},         {"mdf", bench_mdf},
+    {"model", bench_model},     {"faults", bench_faults},         {"throughput", bench_throughput},
+    {"latency", bench_latency}, {"strain", bench_strain},         {"memory", bench_memory},
+    {"rigs", bench_rigs}};
 
 void report_target(const char *what, double figure, const char *relation, double target)
 {
