@@ -1,5 +1,6 @@
 """An FMU as the reference of the commands that take files."""
 import os
+import random
 import signal
 import stat
 import zipfile
@@ -358,3 +359,27 @@ def test_nothing_is_left_when_the_program_is_killed(plant, spawn, unpacked, numb
 def test_the_programs_that_a_model_starts_end_with_it(plant):
     exported(plant, "--until", 1, "--step", 0.5, *faulty(Fault.SPAWN))
     wait_for(lambda: not processes_with(str(plant)), "its processes to end")
+
+
+def held_area(samples, times):
+    """By the rule alone: each step takes the last input at or before its start."""
+    areas = [0]
+    for start, end in zip(times, times[1:]):
+        held = [value for time, value in samples if time <= start][-1]
+        areas.append(areas[-1] + held * (end - start) / 1000)
+    return areas
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_random_samples_and_steps_give_the_area_under_the_held_input(plant, tmp_path, seed):
+    draw = random.Random(seed)
+    first, step = draw.choice([0, 7, 1003]), draw.choice([None, 1, 3, 10, 250])
+    times = [first, *sorted(draw.sample(range(first + 1, first + 9000), draw.choice([5, 500])))]
+    inputs = [draw.randint(-9, 9) if time == first or draw.random() < 0.6 else "" for time in times]
+    rows = [[time / 1000, value, 1.5] for time, value in zip(times, inputs)]
+    run = write_csv(tmp_path / "run.csv", ["t", "u", "other"], rows)
+    area = exported(plant, run, *(["--step", f"{step}ms"] if step else []))["area"]
+    steps = list(range(first, times[-1] + step, step)) if step else times
+    samples = [(time, value) for time, value in zip(times, inputs) if value != ""]
+    assert [time for time, _ in area] == pytest.approx([time / 1000 for time in steps])
+    assert values(area) == pytest.approx(held_area(samples, steps), abs=1e-9)

@@ -1,16 +1,18 @@
 """An FMU as the reference of a live monitor."""
 import os
 import pathlib
+import re
 import signal
 
 import pytest
 import yaml
 
-from fmu_builder import Fault, build_fmu
+from fmu_builder import Fault, build_fmu, description
 from live import keep_sending
-from tools import processes_with, refusal, skoro, wait_for
+from tools import ROOT, processes_with, refusal, skoro, wait_for
 
 pytestmark = pytest.mark.usefixtures("unpacked")
+README = ROOT / "README.md"
 AREA = {"name": "area", "signals": {"area": 0.01}, "time_tolerance": "2ms"}
 
 
@@ -243,3 +245,15 @@ def test_validate_prints_a_models_keys_as_it_reads_them(tmp_path):
     printed = yaml.safe_load(skoro("validate", tmp_path / "rig.yaml", status=0).stdout)
     assert reference.items() <= printed["reference"].items()
     assert "timeout" not in printed["system"]
+
+
+def test_the_readmes_first_config_watches_a_rig(monitor, publisher, tmp_path):
+    config = yaml.safe_load(re.search("```yaml\n(.*?)```", README.read_text(), re.S)[1])
+    source = publisher()
+    config["system"]["connect"] = source.address
+    renamed = description(3).replace('"area"', '"speed"')
+    build_fmu(tmp_path / "model.fmu", files={"modelDescription.xml": renamed})
+    running = monitor(config)
+    source.await_subscriptions()
+    source.perform(0, 500, sut={"u": lambda t: 2, "speed": lambda t: 2 * t + (t >= 0.3)})
+    assert 0.3 <= running.alarm(signal="speed")["detected_at"] <= 0.321

@@ -308,7 +308,7 @@ def test_watch_prints_events(rig, spawn):
 
 
 def test_the_readme_publisher_gets_the_alarm_that_it_promises(monitor, spawn):
-    readme = (ROOT / "README.md").read_text()
+    readme = (ROOT / "README.md").read_text().split("## Watch two streams")[1]
     ports = {"5555": str(free_port()), "5556": str(free_port())}
     config, script = (
         re.sub(
