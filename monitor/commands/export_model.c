@@ -18,6 +18,7 @@ typedef struct {
     Picking picking;
     double until; /* or NaN */
 
+    size_t logged; /* of the model's warnings */
     Buffer text;
     double epoch, last_time;
     double unknown; /* that has stopped it; or 0 */
@@ -34,6 +35,8 @@ static bool open_system(Export *export, Problem *problem)
     ReadOptions options = request_read_options(file, stream);
     if (!(export->system = recording_open(file->path, &options, stream, problem)))
         return false;
+    const Contents *contents = recording_contents(export->system);
+    log_line("%s: time is %s", contents->file, contents->time_text);
     export->selection = selection_of(export->system);
     return model_feed_wire(export->plan, &export->selection, problem) &&
            recording_select(export->system, export->selection.picks, export->selection.count,
@@ -101,6 +104,7 @@ static bool write_rows(Export *export, const RowBlock *alone, Problem *problem)
     const char *name = export->plan->model->contents.file;
     if (is_unknown(export->unknown))
         return FAIL(problem, "%s: %s", name, unknown_reason(export->unknown).text);
+    contents_log_warnings(&export->plan->model->contents, &export->logged);
     if (export->system)
         recording_log_warnings(export->system);
     else if (export->last_time < export->until - export->plan->step)
@@ -123,7 +127,7 @@ static bool run(Export *export, const Arguments *arguments, RowBlock *alone, Pro
               ? open_system(export, problem)
               : model_feed_wire(export->plan, NULL, problem) && plan_alone(export, alone, problem)))
         return false;
-    contents_log_warnings(contents, &(size_t){0});
+    contents_log_warnings(contents, &export->logged);
     picking_log_left_out(contents, request->signals);
     return write_rows(export, alone, problem);
 }

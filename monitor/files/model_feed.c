@@ -57,6 +57,14 @@ static bool refuse_unfed(const Feeder *feeder, const Selection *system, Problem 
     return FAIL(problem, "nothing feeds the model's input \"%s\": %s", feeder->name, problem->text);
 }
 
+/* Frees the names. */
+static void warn_of_unfed(const ModelPlan *plan, Names unfed, const char *remedy)
+{
+    if (unfed.count > 0)
+        contents_warn(&plan->model->contents, "%s", feeders_explain_unfed(&unfed, remedy).text);
+    names_free(&unfed);
+}
+
 bool model_feed_wire(ModelPlan *plan, Selection *system, Problem *problem)
 {
     Names unfed = {0};
@@ -74,12 +82,7 @@ bool model_feed_wire(ModelPlan *plan, Selection *system, Problem *problem)
         }
         k++;
     }
-    if (unfed.count > 0)
-        contents_warn(
-            &plan->model->contents, "%s",
-            feeders_explain_unfed(&unfed, system ? "--input NAME=SIGNAL" : "--parameter NAME=X")
-                .text);
-    names_free(&unfed);
+    warn_of_unfed(plan, unfed, system ? "--input NAME=SIGNAL" : "--parameter NAME=X");
     return is_wired;
 }
 
@@ -186,6 +189,8 @@ bool model_feed_run(ModelFeed *feed, const RowBlock *system, RowTaker taker, Pro
         feed->plan, SIZE_MAX, INFINITY, true, {pass_run_on, NULL, pass_row_on, note_halt, feed}});
     for (size_t run = 0; run < system->run_count && !feed->is_stopped; run++)
         follow_run(feed, follower, system, run, progress);
+    if (!feed->is_stopped)
+        warn_of_unfed(feed->plan, follower_unfed(follower), "a value in the recording");
     follower_destroy(follower);
     return !feed->has_failed;
 }

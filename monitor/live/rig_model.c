@@ -106,11 +106,7 @@ static void say_unfed(const RigModel *model)
     if (model->source->has_said_unfed || isnan(model->began_at))
         return;
     model->source->has_said_unfed = true;
-    Names unfed = {0};
-    for (size_t k = 0; k < plan->feeders.count; k++) {
-        if (!plan->feeders.items[k].is_named && !follower_has_heard(model->follower, k))
-            names_add(&unfed, text_of(plan->feeders.items[k].name));
-    }
+    Names unfed = follower_unfed(model->follower);
     if (unfed.count > 0)
         log_line("warning: %s: %s", plan->model->contents.file,
                  feeders_explain_unfed(&unfed, "`inputs`").text);

@@ -130,9 +130,15 @@ void follower_forgo_inputs(Follower *follower)
         prompter_forgo(follower->prompter, follower->newest);
 }
 
-bool follower_has_heard(const Follower *follower, size_t feeder)
+Names follower_unfed(const Follower *follower)
 {
-    return prompter_has_heard(follower->prompter, feeder);
+    const Feeders *feeders = &follower->setup.plan->feeders;
+    Names unfed = {0};
+    for (size_t k = 0; k < feeders->count; k++) {
+        if (!feeders->items[k].is_named && !prompter_has_heard(follower->prompter, k))
+            names_add(&unfed, text_of(feeders->items[k].name));
+    }
+    return unfed;
 }
 
 static void give_unknowns(Follower *follower, double time, double unknown)

@@ -43,10 +43,12 @@ void follower_pause(Follower *follower);
 /* No sample will follow. */
 void follower_finish(Follower *follower);
 
-/* These three are as for a Prompter. */
+/* These two are as for a Prompter. */
 void follower_miss_input(Follower *follower, size_t feeder);
 void follower_forgo_inputs(Follower *follower);
-bool follower_has_heard(const Follower *follower, size_t feeder);
+
+/* The inputs that the user has not named, and that have never come. The caller frees them. */
+Names follower_unfed(const Follower *follower);
 
 /* Hands on the rows that are ready, and gives the model its next steps. True if it did either. */
 bool follower_turn(Follower *follower, double now);

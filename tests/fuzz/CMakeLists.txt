@@ -1,6 +1,6 @@
 # Without libFuzzer they are still compiled, so that the warnings and the linter see them.
 add_custom_target(fuzzers)
-foreach(name config csv formula json mat mdf msgpack packed text)
+foreach(name config csv fmu formula json mat mdf msgpack packed text)
   if(SKORO_FUZZ)
     add_executable(fuzz_${name} fuzz_${name}.c fuzzing.c recordings.c)
     target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)

@@ -105,6 +105,8 @@ def test_an_unfed_input_keeps_its_start_value_and_that_is_said(model, tmp_path):
     run = write_csv(tmp_path / "run.csv", ["t", "area"], [[0, 0], [1, 0.5], [2, 1]])
     said = skoro("check", model, run, *EXACT, status=0).stderr
     assert "nothing feeds its inputs u, n, on" in said and "start values" in said
+    write_csv(run, ["t", "u", "area"], [[0, "", 0], [1, "", 0.5], [2, "", 1]])
+    assert "nothing feeds its input u," in skoro("check", model, run, *EXACT, status=0).stderr
 
 
 def test_an_input_is_fed_by_the_signal_or_formula_that_is_named(plant, tmp_path):
