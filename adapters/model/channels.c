@@ -59,8 +59,8 @@ static double count_elements(const ModelVariable *variable)
 
 bool channels_list(Description *description, Contents *contents, Problem *problem)
 {
-    for (ModelVariable *variable = description->variables;
-         variable < description->variables + description->count; variable++) {
+    for (size_t index = 0; index < description->count; index++) {
+        ModelVariable *variable = &description->variables[index];
         if (count_elements(variable) > (double)(MOST_MODEL_VALUES - contents->count))
             return FAIL(problem,
                         "with \"%s\" it has more than the limit of %d values; make its arrays "

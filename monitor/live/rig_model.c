@@ -8,6 +8,9 @@ static const double SHARE_TO_PAUSE = 0.5, SHARE_TO_FORGO = 0.75;
 
 static const double SECONDS_TO_SAY_UNFED = 1;
 
+/* The model must get on while a long batch is still being read. */
+enum { POINTS_PER_TURN = 512 };
+
 struct RigModel {
     ModelSource *source;
     const char *rig;
@@ -17,6 +20,8 @@ struct RigModel {
     double now;
     double began_at; /* when the system gave its first point; or NaN */
     char *holdup;
+    bool wants_turn; /* most of a large fleet is idle at any moment */
+    uint64_t points;
 };
 
 static void begin_reference_run(void *model, const RunStart *run)
@@ -55,10 +60,14 @@ static void follow_hole(void *model, const Hole *hole)
 static void follow_point(void *context, const Point *point)
 {
     RigModel *model = context;
-    if (isnan(model->began_at))
-        model->began_at = timeline_hearing(model->system.timeline)->heard_at;
+    double now = timeline_hearing(model->system.timeline)->heard_at;
+    if (model->points++ == 0)
+        model->began_at = now;
     model_source_mirror(model->source, point->values);
     follower_add(model->follower, point);
+    model->wants_turn = true;
+    if (model->points % POINTS_PER_TURN == 0)
+        rig_model_turn(model, fmax(now, model->now));
 }
 
 static void follow_settling(void *model, Settled settled)
@@ -95,9 +104,11 @@ void rig_model_destroy(RigModel *model)
 
 bool rig_model_turn(RigModel *model, double now)
 {
+    if (!model->wants_turn)
+        return false;
     model->now = now;
     follower_turn(model->follower, now);
-    return follower_is_busy(model->follower);
+    return model->wants_turn = follower_is_busy(model->follower);
 }
 
 static void say_unfed(const RigModel *model)
@@ -138,12 +149,15 @@ void rig_model_tend(RigModel *model, double now)
         follower_forgo_inputs(model->follower);
     if (now - model->began_at > SECONDS_TO_SAY_UNFED)
         say_unfed(model);
+    /* Even one that is idle can be killed. */
+    model->wants_turn = true;
 }
 
 void rig_model_finish(RigModel *model)
 {
     say_unfed(model);
     follower_finish(model->follower);
+    model->wants_turn = true;
 }
 
 ModelView rig_model_view(RigModel *model, double now)

@@ -152,6 +152,13 @@ def test_a_model_that_falls_behind_by_its_buffer_is_given_up(modelled):
     assert "fell behind by more than `buffer`" in running.alarm("stale")["message"]
 
 
+def test_a_long_batch_is_followed_while_it_is_read(modelled):
+    source, running = modelled()
+    source.send("sut", [{"t": k / 1000, "u": 2, "area": k / 500} for k in range(20000)])
+    running.settled(20000, 20000)
+    assert verdicts(running) == ["conforms"]
+
+
 @pytest.mark.parametrize("victim", ["skoro-model", "skoro-host"])
 def test_a_process_that_is_killed_is_replaced_for_the_next_run(modelled, victim):
     source, running = modelled(system={"run": "run"})
