@@ -19,25 +19,25 @@ add_library(skoro_program STATIC embedded.c
   check/past.c check/policy.c check/rows.c check/runs.c check/shades.c check/shortfall.c
   check/snapshot.c check/survivors.c check/tap.c check/trace.c
   commands/check.c commands/cli.c commands/command.c commands/demo.c commands/distance.c
-  commands/export.c commands/export_model.c commands/inspect.c commands/keygen.c commands/monitor.c commands/options.c
-  commands/replay.c commands/signals.c commands/tune.c commands/validate.c commands/watch.c
+  commands/export.c commands/export_model.c commands/inspect.c commands/keygen.c commands/monitor.c
+  commands/options.c commands/replay.c commands/signals.c commands/tune.c commands/validate.c
+  commands/watch.c
   config/check_config.c config/checks.c config/config.c config/derivation.c config/endpoints.c
   config/keys.c config/model_config.c config/piped.c config/recipe.c config/streams.c
   config/text_layout.c config/values.c
   demo/bench.c demo/motor.c
   files/alignment.c files/choose.c files/comparison.c files/feed.c files/junit.c files/lane.c
-  files/left_out.c files/model_feed.c files/model_recording.c
-  files/name_list.c files/offset.c files/outcome.c files/outcome_notes.c
-  files/parallel.c files/partners.c files/picking.c files/progress.c files/reading.c files/recording.c
-  files/request.c files/row_block.c files/run_checks.c files/selection.c files/shares.c files/traces.c
-  files/tuning.c files/verdicts.c files/wiring.c
+  files/left_out.c files/model_feed.c files/model_recording.c files/name_list.c files/offset.c
+  files/outcome.c files/outcome_notes.c files/parallel.c files/partners.c files/picking.c
+  files/progress.c files/reading.c files/recording.c files/request.c files/row_block.c
+  files/run_checks.c files/selection.c files/shares.c files/traces.c files/tuning.c files/verdicts.c
+  files/wiring.c
   inspect/file_survey.c inspect/model_survey.c inspect/stamp_guess.c inspect/suggest.c inspect/survey.c
   inspect/table.c
   live/evidence.c live/fleet.c live/gauge.c live/golden.c live/incidents.c live/intake.c live/links.c
-  live/loop_calls.c live/measuring.c live/model_source.c live/outbox.c live/parts.c live/readout.c live/rejections.c
-  live/rig.c live/rig_model.c live/router.c live/run_log.c
-  live/script.c live/service.c live/stream.c live/stream_plan.c
-  live/unit_doubt.c
+  live/loop_calls.c live/measuring.c live/model_source.c live/outbox.c live/parts.c live/readout.c
+  live/rejections.c live/rig.c live/rig_model.c live/router.c live/run_log.c live/script.c
+  live/service.c live/stream.c live/stream_plan.c live/unit_doubt.c
   model/cues.c model/feeders.c model/follower.c model/pacer.c model/plan.c model/prompter.c
   timeline/cursors.c timeline/doubt.c timeline/holes.c timeline/order.c timeline/recent.c
   timeline/timeline.c timeline/trigger.c timeline/waiting.c

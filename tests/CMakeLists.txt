@@ -40,6 +40,10 @@ set_tests_properties(simulation PROPERTIES TIMEOUT 600)
 
 add_subdirectory(fuzz)
 
+# The system tests compile these themselves. This shows them to the warnings and the linter.
+add_library(test_plant OBJECT system/fmu/fmi2.c system/fmu/fmi3.c system/fmu/plant.c)
+target_compile_definitions(test_plant PRIVATE _DEFAULT_SOURCE)
+
 add_library(test_harness STATIC support/harness.c)
 target_link_libraries(test_harness PUBLIC test_support skoro_program)
 

@@ -317,6 +317,8 @@ char *archive_unpack(Archive *archive, Problem *problem)
     bool is_whole = true;
     for (size_t k = 0; is_whole && k < archive->files.count; k++)
         is_whole = unpack_file(&unpacking, k, problem);
+    /* The model is given its path in any case. */
+    make_folders(unpacking.root, "resources", true);
     close(unpacking.root);
     if (is_whole)
         return folder;

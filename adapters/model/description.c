@@ -11,6 +11,9 @@
 /* The standard's own elements go five deep, and a tool's annotations a few more. */
 enum { DEEPEST = 256, MOST_ITEMS = 65536 };
 
+/* expat reads a tag again from its start with each block, so a huge one would take hours. */
+enum { LONGEST_TAG = 8 << 20 };
+
 typedef enum { SECTION_OTHER, SECTION_TYPES, SECTION_VARIABLES } Section;
 
 typedef struct {
@@ -19,7 +22,8 @@ typedef struct {
     XML_Parser parser;
     Problem *problem;
     bool has_failed, has_exchange;
-    size_t depth; /* the root's is 1 */
+    size_t depth;     /* the root's is 1 */
+    size_t since_tag; /* bytes */
     Section section;
     DeclaredType *type; /* whose element is open; or null */
     size_t variable;    /* likewise; or NO_NAME */
@@ -274,6 +278,7 @@ static void read_variable_part(Parse *parse, const char *element, Attributes att
 static void enter_element(void *context, const XML_Char *element, Attributes attributes)
 {
     Parse *parse = context;
+    parse->since_tag = 0;
     if (++parse->depth > DEEPEST)
         refuse(parse, "its elements are nested too deeply");
     else if (parse->depth == 1)
@@ -321,8 +326,10 @@ static bool parse_block(void *context, Text block, Problem *problem)
 {
     (void)problem; /* the parse has it */
     Parse *parse = context;
-    if (XML_Parse(parse->parser, block.data, (int)block.size, !block.data) != XML_STATUS_OK &&
-        !parse->has_failed)
+    if ((parse->since_tag += block.size) > LONGEST_TAG)
+        refuse(parse, "an element is longer than the limit of 8 MiB");
+    else if (XML_Parse(parse->parser, block.data, (int)block.size, !block.data) != XML_STATUS_OK &&
+             !parse->has_failed)
         refuse(parse, XML_ErrorString(XML_GetErrorCode(parse->parser)));
     return !parse->has_failed;
 }

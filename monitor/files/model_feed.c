@@ -68,20 +68,20 @@ static void warn_of_unfed(const ModelPlan *plan, Names unfed, const char *remedy
 bool model_feed_wire(ModelPlan *plan, Selection *system, Problem *problem)
 {
     Names unfed = {0};
-    bool is_wired = true;
-    for (size_t k = 0; is_wired && k < plan->feeders.count;) {
+    bool is_wired = true, *is_fed = allocate(plan->feeders.count, sizeof *is_fed);
+    for (size_t k = 0; is_wired && k < plan->feeders.count; k++) {
         const Feeder *feeder = &plan->feeders.items[k];
         if (system && feeder->derivation.step_count > 0) {
+            is_fed[k] = true;
             is_wired = selection_add_formula(system, &feeder->derivation,
                                              "a formula for the model's inputs", problem);
-        } else if (!system || !wire_signal(feeder, system)) {
+        } else if (!(is_fed[k] = system && wire_signal(feeder, system))) {
             is_wired = !feeder->is_named || refuse_unfed(feeder, system, problem);
             names_add(&unfed, text_of(feeder->name));
-            feeders_remove(&plan->feeders, k);
-            continue;
         }
-        k++;
     }
+    feeders_keep(&plan->feeders, is_fed);
+    free(is_fed);
     warn_of_unfed(plan, unfed, system ? "--input NAME=SIGNAL" : "--parameter NAME=X");
     return is_wired;
 }

@@ -61,19 +61,29 @@ bool feeders_list(Feeders *feeders, const Model *model, const Config *config, Pr
     return check_named(model, config->streams[SKORO_REFERENCE].model.inputs, problem);
 }
 
-void feeders_remove(Feeders *feeders, size_t place)
+static void feeder_free(Feeder *feeder)
 {
-    Feeder *feeder = &feeders->items[place];
     free(feeder->signal);
     free(feeder->streamed);
     derivation_free(&feeder->derivation);
-    memmove(feeder, feeder + 1, (--feeders->count - place) * sizeof *feeder);
+}
+
+void feeders_keep(Feeders *feeders, const bool *is_kept)
+{
+    size_t kept = 0;
+    for (size_t k = 0; k < feeders->count; k++) {
+        if (is_kept[k])
+            feeders->items[kept++] = feeders->items[k];
+        else
+            feeder_free(&feeders->items[k]);
+    }
+    feeders->count = kept;
 }
 
 void feeders_free(Feeders *feeders)
 {
-    while (feeders->count > 0)
-        feeders_remove(feeders, feeders->count - 1);
+    for (size_t k = 0; k < feeders->count; k++)
+        feeder_free(&feeders->items[k]);
     free(feeders->items);
 }
 

@@ -28,8 +28,8 @@ typedef struct {
 bool feeders_list(Feeders *feeders, const Model *model, const Config *config, Problem *problem);
 void feeders_free(Feeders *feeders);
 
-/* The input then keeps its start value. */
-void feeders_remove(Feeders *feeders, size_t place);
+/* Removes the others, whose inputs then keep their start values. */
+void feeders_keep(Feeders *feeders, const bool *is_kept);
 
 /* Says that these inputs keep their start values. `remedy` is what would give them others. */
 Problem feeders_explain_unfed(const Names *inputs, const char *remedy);

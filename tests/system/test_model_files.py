@@ -285,6 +285,7 @@ def changed(old, new):
         (changed('fmiVersion="3.0"', 'fmiVersion="1.0"'), "FMI 2 or FMI 3"),
         (changed("<fmiModelD", '<!DOCTYPE a [<!ENTITY b "c">]><fmiModelD'), "DOCTYPE"),
         (changed('"structuralParameter" start="2"', '"structuralParameter" start="1e6"'), "limit"),
+        (changed('"Plant"', f'"{" " * (9 << 20)}"'), "limit of 8 MiB"),
         (changed("{plant}", "{other}"), "gave no instance; its last message: it cannot be"),
         ({**changed("3.0", "2.0"), "binaries/win32/x": ""}, "lacks fmi2DoStep"),
     ],

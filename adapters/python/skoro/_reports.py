@@ -1,6 +1,7 @@
 """Where the reports of the test in hand go."""
 from __future__ import annotations
 
+import contextlib
 import pathlib
 import shutil
 
@@ -25,6 +26,9 @@ class Reports:
 
     def remove(self) -> None:
         shutil.rmtree(self.folder, ignore_errors=True)
+        if self.count > 0:
+            with contextlib.suppress(OSError):
+                self.folder.parent.rmdir()
 
 
 # The pytest plugin sets this for the length of each test.
