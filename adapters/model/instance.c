@@ -116,7 +116,7 @@ void instance_post(Instance *instance)
 size_t instance_poll(Instance *instance, Ending *ending)
 {
     *ending = ENDING_FAILED;
-    if (instance->failure)
+    if (instance->failure || !instance->exchange)
         return 0;
     const Exchange *exchange = instance->exchange;
     bool is_over = exchange->is_over;
