@@ -16,7 +16,8 @@ typedef struct {
     Recording *system; /* null if it runs alone */
     Selection selection;
     Picking picking;
-    double until; /* or NaN */
+    RowBlock rows; /* of the system */
+    double until;  /* or NaN */
 
     size_t logged; /* of the model's warnings */
     Buffer text;
@@ -44,7 +45,7 @@ static bool open_system(Export *export, Problem *problem)
 }
 
 /* Its first time and its last stand for a system. */
-static bool plan_alone(Export *export, RowBlock *rows, Problem *problem)
+static bool plan_alone(Export *export, Problem *problem)
 {
     ModelPlan *plan = export->plan;
     const Description *description = &plan->model->description;
@@ -62,6 +63,7 @@ static bool plan_alone(Export *export, RowBlock *rows, Problem *problem)
     double last = start + floor((until - start) / plan->step * (1 + 1e-12)) * plan->step;
     export->until = until;
     RecordedRun run = {.number = 1};
+    RowBlock *rows = &export->rows;
     /* Within the last step, so that it is taken whole and none after it. */
     return (row_block_add(rows, &run, start, &start) &&
             row_block_add(rows, &run, fmax(start, last - plan->step / 2), &start)) ||
@@ -86,17 +88,24 @@ static bool write_row(void *context, double time, const double *values)
     return !ferror(stdout);
 }
 
-static bool write_rows(Export *export, const RowBlock *alone, Problem *problem)
+static bool feed_rows(Export *export, ModelFeed *feed, Problem *problem)
+{
+    RowBlock *rows = &export->rows;
+    while (model_feed_add(feed, rows) && export->system && rows->after == READ_ROW)
+        recording_read_block(export->system, rows, problem);
+    return rows->after != READ_ERROR && model_feed_finish(feed, problem);
+}
+
+static bool write_rows(Export *export, Problem *problem)
 {
     Picking *picking = &export->picking;
     /* An enumeration stays its numbers, as other tools write it. */
     for (size_t k = 0; k < picking->names.count; k++)
         picking->picks[k].as_states = false;
-    ModelFeed *feed = model_feed_start(export->plan, picking->picks, picking->names.count, problem);
+    ModelFeed *feed = model_feed_start(export->plan, picking->picks, picking->names.count,
+                                       (RowTaker){begin_run, write_row, export}, problem);
     csv_add_header(&export->text, "t", &picking->names);
-    bool is_run = feed && (!export->system || recording_load(export->system, NULL, problem)) &&
-                  model_feed_run(feed, export->system ? recording_block(export->system) : alone,
-                                 (RowTaker){begin_run, write_row, export}, NULL, problem);
+    bool is_run = feed && feed_rows(export, feed, problem);
     model_feed_stop(feed);
     if (!is_run)
         return false;
@@ -112,7 +121,7 @@ static bool write_rows(Export *export, const RowBlock *alone, Problem *problem)
     return true;
 }
 
-static bool run(Export *export, const Arguments *arguments, RowBlock *alone, Problem *problem)
+static bool run(Export *export, const Arguments *arguments, Problem *problem)
 {
     const char *until = option_value(arguments, "--until");
     if (until && !duration_parse(text_of(until), &export->until))
@@ -125,21 +134,20 @@ static bool run(Export *export, const Arguments *arguments, RowBlock *alone, Pro
     if (!picking_choose(&export->picking, contents, request->signals, request->ignored, problem) ||
         !(arguments->operand_count > 1
               ? open_system(export, problem)
-              : model_feed_wire(export->plan, NULL, problem) && plan_alone(export, alone, problem)))
+              : model_feed_wire(export->plan, NULL, problem) && plan_alone(export, problem)))
         return false;
     contents_log_warnings(contents, &export->logged);
     picking_log_left_out(contents, request->signals);
-    return write_rows(export, alone, problem);
+    return write_rows(export, problem);
 }
 
 bool export_model(const Arguments *arguments, Problem *problem)
 {
     Export export = {.until = NAN};
-    RowBlock alone = {0};
     config_init(&export.config);
-    bool is_done = request_from(arguments, &export.request, problem) &&
-                   run(&export, arguments, &alone, problem);
-    row_block_free(&alone);
+    bool is_done =
+        request_from(arguments, &export.request, problem) && run(&export, arguments, problem);
+    row_block_free(&export.rows);
     buffer_free(&export.text);
     picking_free(&export.picking);
     selection_free(&export.selection);

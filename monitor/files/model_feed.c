@@ -15,10 +15,12 @@ static const double TICK = 0.02;
 struct ModelFeed {
     ModelPlan *plan;
     int bell;
-    /* While it runs. */
     RowTaker taker;
-    Problem *problem;
-    bool has_row, has_failed, is_stopped;
+    Follower *follower;
+    size_t run;  /* the number of the system's, or 0 */
+    double time; /* of its last row */
+    bool has_row, is_stopped;
+    Problem failure; /* empty unless it never started */
 };
 
 static size_t find_readable(const Recording *recording, const char *signal)
@@ -86,43 +88,6 @@ bool model_feed_wire(ModelPlan *plan, Selection *system, Problem *problem)
     return is_wired;
 }
 
-ModelFeed *model_feed_start(ModelPlan *plan, const Pick *picks, size_t count, Problem *problem)
-{
-    int bell = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-    if (bell < 0) {
-        problem_set(problem, "cannot create an eventfd: %s", strerror(errno));
-        return NULL;
-    }
-    ModelFeed *feed = duplicate(&(ModelFeed){plan, .bell = bell}, 1, sizeof *feed);
-    if (model_plan_start(plan, picks, count, bell, problem))
-        return feed;
-    model_feed_stop(feed);
-    return NULL;
-}
-
-void model_feed_stop(ModelFeed *feed)
-{
-    if (!feed)
-        return;
-    model_plan_stop(feed->plan);
-    close(feed->bell);
-    free(feed);
-}
-
-static size_t run_end(const RowBlock *block, size_t run)
-{
-    return run + 1 < block->run_count ? block->runs[run + 1].first_row : block->table.count;
-}
-
-double model_feed_count_rows(const ModelFeed *feed, const RowBlock *system)
-{
-    const double *times = system->table.times;
-    double span = 0;
-    for (size_t run = 0; run < system->run_count; run++)
-        span += times[run_end(system, run) - 1] - times[system->runs[run].first_row];
-    return isnan(feed->plan->step) ? (double)system->table.count : span / feed->plan->step;
-}
-
 static void pass_run_on(void *context, const RunStart *run)
 {
     const ModelFeed *feed = context;
@@ -145,52 +110,102 @@ static void note_halt(void *context, const char *why)
         contents_warn(contents, "%s", why);
         return;
     }
-    problem_set(feed->problem, "%s: %s", contents->file, why);
-    feed->has_failed = feed->is_stopped = true;
+    problem_set(&feed->failure, "%s: %s", contents->file, why);
+    feed->is_stopped = true;
 }
 
-static void turn(const ModelFeed *feed, Follower *follower, bool may_wait)
+ModelFeed *model_feed_start(ModelPlan *plan, const Pick *picks, size_t count, RowTaker taker,
+                            Problem *problem)
 {
-    if (follower_turn(follower, clock_now()) || !may_wait || !follower_is_busy(follower))
+    int bell = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+    if (bell < 0) {
+        problem_set(problem, "cannot create an eventfd: %s", strerror(errno));
+        return NULL;
+    }
+    ModelFeed *feed = duplicate(&(ModelFeed){plan, bell, .taker = taker}, 1, sizeof *feed);
+    if (!model_plan_start(plan, picks, count, bell, problem)) {
+        model_feed_stop(feed);
+        return NULL;
+    }
+    feed->follower = follower_create(&(FollowerSetup){
+        plan, SIZE_MAX, INFINITY, true, {pass_run_on, NULL, pass_row_on, note_halt, feed}});
+    return feed;
+}
+
+void model_feed_stop(ModelFeed *feed)
+{
+    if (!feed)
+        return;
+    follower_destroy(feed->follower);
+    model_plan_stop(feed->plan);
+    close(feed->bell);
+    free(feed);
+}
+
+double model_feed_count_rows(const ModelFeed *feed, const RowBlock *system)
+{
+    const double *times = system->table.times;
+    double span = 0;
+    for (size_t k = 0; k < system->run_count; k++) {
+        const RecordedRun *run = &system->runs[k];
+        span += times[row_block_run_end(system, k) - 1] -
+                (run->number == feed->run ? feed->time : times[run->first_row]);
+    }
+    return isnan(feed->plan->step) ? (double)system->table.count : span / feed->plan->step;
+}
+
+static void turn(const ModelFeed *feed, bool may_wait)
+{
+    if (follower_turn(feed->follower, clock_now()) || !may_wait ||
+        !follower_is_busy(feed->follower))
         return;
     instances_wait(feed->plan->host, TICK);
     host_tend(feed->plan->host);
 }
 
-static void follow_run(ModelFeed *feed, Follower *follower, const RowBlock *system, size_t run,
-                       Progress *progress)
+static void end_run(const ModelFeed *feed)
 {
-    const Trace *table = &system->table;
-    follower_begin_run(follower, &system->runs[run].start);
-    for (size_t row = system->runs[run].first_row; row < run_end(system, run) && !feed->is_stopped;
-         row++) {
+    follower_finish(feed->follower);
+    for (bool is_busy = true; is_busy && !feed->is_stopped;
+         is_busy = follower_is_busy(feed->follower))
+        turn(feed, true);
+}
+
+static void add_rows(ModelFeed *feed, const Trace *table, size_t first, size_t end)
+{
+    Follower *follower = feed->follower;
+    for (size_t row = first; row < end && !feed->is_stopped; row++) {
         double time = table->times[row];
         follower_add(follower, &(Point){time, trace_row(table, row), {time, time}});
         if (row % ROWS_PER_TURN != 0)
             continue;
-        turn(feed, follower, false);
+        turn(feed, false);
         /* Unless it waits for an input that a later row has. */
         while (follower_backlog(follower) > MOST_ROWS_AHEAD && follower_has_jobs(follower) &&
                !feed->is_stopped)
-            turn(feed, follower, true);
-        progress_show(progress, (double)row / (double)table->count);
+            turn(feed, true);
     }
-    follower_finish(follower);
-    do
-        turn(feed, follower, true);
-    while (follower_is_busy(follower) && !feed->is_stopped);
+    feed->time = table->times[end - 1];
 }
 
-bool model_feed_run(ModelFeed *feed, const RowBlock *system, RowTaker taker, Progress *progress,
-                    Problem *problem)
+bool model_feed_add(ModelFeed *feed, const RowBlock *system)
 {
-    *feed = (ModelFeed){feed->plan, feed->bell, taker, .problem = problem};
-    Follower *follower = follower_create(&(FollowerSetup){
-        feed->plan, SIZE_MAX, INFINITY, true, {pass_run_on, NULL, pass_row_on, note_halt, feed}});
-    for (size_t run = 0; run < system->run_count && !feed->is_stopped; run++)
-        follow_run(feed, follower, system, run, progress);
+    for (size_t k = 0; k < system->run_count && !feed->is_stopped; k++) {
+        const RecordedRun *run = &system->runs[k];
+        if (run->number != feed->run) {
+            end_run(feed);
+            follower_begin_run(feed->follower, &run->start);
+        }
+        feed->run = run->number;
+        add_rows(feed, &system->table, run->first_row, row_block_run_end(system, k));
+    }
+    return !feed->is_stopped;
+}
+
+bool model_feed_finish(ModelFeed *feed, Problem *problem)
+{
+    end_run(feed);
     if (!feed->is_stopped)
-        warn_of_unfed(feed->plan, follower_unfed(follower), "a value in the recording");
-    follower_destroy(follower);
-    return !feed->has_failed;
+        warn_of_unfed(feed->plan, follower_unfed(feed->follower), "a value in the recording");
+    return feed->failure.text[0] == '\0' || FAIL(problem, "%s", feed->failure.text);
 }

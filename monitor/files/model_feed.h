@@ -1,4 +1,4 @@
-/* Runs a model on the rows of a loaded recording. */
+/* Runs a model on the rows of a recording. */
 #ifndef SKORO_MODEL_FEED_H
 #define SKORO_MODEL_FEED_H
 
@@ -19,17 +19,20 @@ typedef struct {
 typedef struct ModelFeed ModelFeed;
 
 /* Start it before much is loaded, since it forks. Its rows will hold these channels. */
-ModelFeed *model_feed_start(ModelPlan *plan, const Pick *picks, size_t count, Problem *problem);
+ModelFeed *model_feed_start(ModelPlan *plan, const Pick *picks, size_t count, RowTaker taker,
+                            Problem *problem);
 
 /* Takes null. */
 void model_feed_stop(ModelFeed *feed);
 
-/* About how many rows it would give. */
+/* About how many rows it would give for the system's next. */
 double model_feed_count_rows(const ModelFeed *feed, const RowBlock *system);
 
-/* False if the model never starts. Any later halt is a warning in its contents, and unknown rows.
- */
-bool model_feed_run(ModelFeed *feed, const RowBlock *system, RowTaker taker, Progress *progress,
-                    Problem *problem);
+/* False once it wants no more. */
+bool model_feed_add(ModelFeed *feed, const RowBlock *system);
+
+/* Waits for the last rows. False if the model never started. Any later halt is a warning in its
+ * contents, and unknown rows. */
+bool model_feed_finish(ModelFeed *feed, Problem *problem);
 
 #endif

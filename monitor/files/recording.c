@@ -221,11 +221,16 @@ static ReadResult read_row(Recording *recording, RowBlock *block, Problem *probl
     return READ_ERROR;
 }
 
-void recording_read_block(Recording *recording, RowBlock *block, Problem *problem)
+static size_t rows_per_block(const Recording *recording)
 {
     /* Large enough to be worth a thread, and small enough to stay in the cache. */
     enum { NUMBERS_PER_BLOCK = 1 << 16 };
-    size_t most = 1 + NUMBERS_PER_BLOCK / (2 + recording_width(recording));
+    return 1 + NUMBERS_PER_BLOCK / (2 + recording_width(recording));
+}
+
+void recording_read_block(Recording *recording, RowBlock *block, Problem *problem)
+{
+    size_t most = rows_per_block(recording);
     Trace *table = &block->table;
     table->signals = recording_width(recording);
     table->count = block->run_count = 0;
@@ -273,10 +278,10 @@ static bool is_too_long(const Recording *recording)
     return recording->whole.run_count > MOST_LOADED_RUNS || !recording_can_hold(recording, rows);
 }
 
-bool recording_load(Recording *recording, Progress *progress, Problem *problem)
+static bool load_rows(Recording *recording, size_t rows, Progress *progress, Problem *problem)
 {
     RowBlock *whole = &recording->whole;
-    while (whole->after == READ_ROW &&
+    while (whole->after == READ_ROW && whole->table.count < rows &&
            (whole->after = read_row(recording, whole, problem)) == READ_ROW) {
         if (is_too_long(recording)) {
             explain_limits(recording, problem);
@@ -286,7 +291,23 @@ bool recording_load(Recording *recording, Progress *progress, Problem *problem)
             !progress_show(progress, recording_progress(recording)))
             return FAIL(problem, "%s: it was not read to its end", recording_name(recording));
     }
-    return recording_is_loaded(recording);
+    return whole->after != READ_ERROR;
+}
+
+bool recording_load(Recording *recording, Progress *progress, Problem *problem)
+{
+    return load_rows(recording, SIZE_MAX, progress, problem);
+}
+
+bool recording_load_block(Recording *recording, RowBlock *block, Problem *problem)
+{
+    size_t first_row = recording->whole.table.count;
+    if (!load_rows(recording, first_row + rows_per_block(recording), NULL, problem))
+        return false;
+    if (row_block_copy(block, &recording->whole, first_row))
+        return true;
+    explain_limits(recording, problem);
+    return false;
 }
 
 bool recording_is_loaded(const Recording *recording)

@@ -58,6 +58,9 @@ double recording_progress(const Recording *recording);
 
 /* Reads it whole, in place of blocks. Refuses one past the limits. `progress` may be null. */
 bool recording_load(Recording *recording, Progress *progress, Problem *problem);
+
+/* The same a part at a time, which it also copies into the block. */
+bool recording_load_block(Recording *recording, RowBlock *block, Problem *problem);
 bool recording_is_loaded(const Recording *recording);
 
 /* The rest are for a loaded recording. Its runs count from 1. */

@@ -13,6 +13,28 @@ bool row_block_add(RowBlock *block, const RecordedRun *run, double time, const d
     return trace_add(&block->table, time, values);
 }
 
+bool row_block_copy(RowBlock *block, const RowBlock *source, size_t first_row)
+{
+    const Trace *table = &source->table;
+    size_t rows = table->count - first_row, first_run = source->run_count;
+    block->table.signals = table->signals;
+    block->table.count = block->run_count = 0;
+    if (rows == 0 || !trace_reserve(&block->table, rows))
+        return rows == 0;
+    block->table.count = rows;
+    memcpy(block->table.times, table->times + first_row, rows * sizeof(double));
+    memcpy(block->table.values, trace_row(table, first_row),
+           rows * table->signals * sizeof(double));
+    while (source->runs[--first_run].first_row > first_row)
+        continue;
+    free(block->runs);
+    block->run_count = source->run_count - first_run;
+    block->runs = duplicate(source->runs + first_run, block->run_count, sizeof *block->runs);
+    for (size_t k = 0; k < block->run_count; k++)
+        block->runs[k].first_row = k == 0 ? 0 : block->runs[k].first_row - first_row;
+    return true;
+}
+
 void row_block_free(RowBlock *block)
 {
     trace_free(&block->table);

@@ -23,7 +23,15 @@ typedef struct RowBlock {
 
 /* False without memory. */
 bool row_block_add(RowBlock *block, const RecordedRun *run, double time, const double *values);
+
+/* Replaces its rows by those of another, from one of them on. False without memory. */
+bool row_block_copy(RowBlock *block, const RowBlock *source, size_t first_row);
 void row_block_free(RowBlock *block);
+
+static inline size_t row_block_run_end(const RowBlock *block, size_t run)
+{
+    return run + 1 < block->run_count ? block->runs[run + 1].first_row : block->table.count;
+}
 
 /* Set `block` to start. */
 typedef struct {

@@ -179,6 +179,19 @@ def test_each_run_starts_afresh_even_after_a_crash(model, tmp_path):
     assert verdicts == ["conforms", "incomplete", "conforms"]
 
 
+def test_runs_that_span_the_blocks_of_a_long_file_are_followed_whole(plant, tmp_path):
+    rows = [[run, k / 100, run, run * k / 100] for run in range(1, 6) for k in range(11000)]
+    runs = write_csv(tmp_path / "runs.csv", ["run", "t", "u", "area"], rows)
+    config = tmp_path / "rig.yaml"
+    check = {"name": "all", "signals": {"area": 1e-6}, "time_tolerance": 0}
+    config.write_text(yaml.safe_dump({"system": {"run": "run"}, "checks": [check]}))
+    answer = skoro_json("check", plant, runs, "--config", config, status=0)
+    assert len(answer["checks"][0]["runs"]) == 5
+    with runs.open("a") as file:
+        file.write("5,broken,1,1\n5,200,1,1\n")
+    assert "runs.csv:55002" in refusal("check", plant, runs, "--config", config)
+
+
 @pytest.mark.parametrize(
     "fault, cause, message",
     [
