@@ -1,7 +1,7 @@
 # A live system against a model that the monitor runs itself. This one is the demo's motor, whose
 # input "command" is fed by the system's signal of that name.
 reference:
-  fmu: ../motor.fmu # where it is installed; in a checkout, ../build/motor.fmu
+  fmu: ../build/motor.fmu # from `./run demo --fmu`; once installed, ../motor.fmu
   # step: 1ms
   # parameters: {inertia: 0.02}
   # inputs: {command: setpoint}

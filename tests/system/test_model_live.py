@@ -203,6 +203,23 @@ def test_an_input_that_stays_away_is_bad_data(modelled, first, said):
     assert "distance" not in running.raised()
 
 
+def test_the_model_starts_at_the_systems_trigger(modelled):
+    source, running = modelled(system={"time_origin": {"when": "go > 0"}})
+    play(source, 0, 100, area=0, go=0)
+    play(source, 0, 300, shift=0.1, go=1)
+    reached(running, 0.299)
+    assert verdicts(running) == ["conforms"]
+
+
+def test_a_crash_where_nothing_is_wanted_is_no_alarm(modelled):
+    source, running = modelled(check={"when": {"system": "fault == 0"}})
+    play(source, 0, 300, fault=0)
+    play(source, 300, 400, fault=int(Fault.CRASH))
+    running.settled(400, 400)
+    running.process.logged("crashed")
+    assert verdicts(running) == ["conforms"] and not running.alarms()
+
+
 def test_the_model_runs_on_across_a_leap_of_the_systems_clock(modelled):
     source, running = modelled({"step": "1ms"})
     play(source, 0, 200)
