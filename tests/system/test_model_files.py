@@ -361,7 +361,7 @@ def test_a_model_and_a_recording_are_not_mistaken_for_each_other(plant, tmp_path
     assert "is a zip file" in refusal("inspect", run.rename(tmp_path / "run.fmu"))
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
 def test_nothing_is_left_when_the_program_is_killed(plant, spawn, unpacked, number):
     words = ("export", plant, "--until", 1, "--timeout", "1h", *faulty(Fault.HANG))
     process = spawn(SKORO, *words, start_new_session=True)
