@@ -148,7 +148,7 @@ static Problem shared_text(const char *text, size_t size)
 
 Problem instance_cause(const Instance *instance)
 {
-    if (!instance->failure)
+    if (instance->exchange && !instance->failure)
         return shared_text(instance->exchange->cause, sizeof instance->exchange->cause);
     Problem cause;
     problem_set(&cause, "%s", instance->failure);
