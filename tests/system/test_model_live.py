@@ -79,7 +79,8 @@ def test_each_run_and_each_rig_has_a_model_of_its_own(modelled):
         for start in range(0, 300, 100):
             play(source, start, start + 100, "a", run=run)
             play(source, start, start + 100, "b", run=run, u=0, area=0)
-    running.settled(600, 600, rig="b")
+    for rig in "ab":
+        running.settled(600, 600, rig=rig)
     wait_for(lambda: len(named(running, "skoro-model")) == 2, "the first run's models to end")
     assert verdicts(running) == ["conforms"] * 4
     assert not running.alarms() and not processes_with(str(running.path))
@@ -105,12 +106,14 @@ def test_a_fixed_step_that_passes_the_end_of_a_run_raises_nothing(modelled):
 def test_a_model_that_stops_is_stale_until_the_next_run(modelled, fault, said):
     source, running = modelled({"max_memory": "16MiB"}, {"run": "run"})
     play(source, 0, 100, run=1, fault=0)
-    play(source, 100, 600, run=1, fault=int(fault))
+    play(source, 100, 200, run=1, fault=int(fault))
+    running.process.logged("the model stopped")
+    play(source, 200, 300, run=1, fault=int(fault))
     assert said in running.alarm("stale", stream="reference")["message"]
     running.status(state="alarm", coverage=lambda coverage: coverage["lost"] > 0)
     play(source, 0, 300, run=2, fault=0)
     running.alarm("stale", "cleared")
-    running.status(state="ok")
+    reached(running, 0.299, state="ok")
     assert verdicts(running) == ["incomplete", "conforms"] and running.raised() == ["stale"]
 
 
@@ -123,6 +126,7 @@ def test_a_crash_is_told_even_if_the_next_run_has_already_come(modelled):
     ]
     source.send("sut", samples)
     assert "crashed" in running.alarm("stale")["message"]
+    running.settled(200, 200)
     assert verdicts(running) == ["incomplete", "conforms"]
 
 
@@ -131,7 +135,7 @@ def test_a_hung_model_is_stale_with_its_last_message_and_gives_way_to_the_next_r
     play(source, 0, 10, run=1, fault=0)
     reached(running, 0.009)
     play(source, 10, 100, run=1, fault=int(Fault.HANG))
-    assert "seized" in running.alarm("stale", stream="reference")["message"]
+    running.alarm("stale", stream="reference", message=lambda text: "seized" in text)
     play(source, 0, 300, run=2, fault=0)
     reached(running, 0.299)
     assert verdicts(running) == ["incomplete", "conforms"]
