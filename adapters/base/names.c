@@ -21,7 +21,7 @@ size_t names_add(Names *names, Text name)
         names->index = json_object();
     json_object_setn_new_nocheck(names->index, name.data, name.size,
                                  json_integer((json_int_t)names->count));
-    names->items = reallocate(names->items, names->count + 1, sizeof *names->items);
+    names->items = grow(names->items, names->count, sizeof *names->items);
     names->items[names->count] = text_copy(name);
     return names->count++;
 }
