@@ -42,7 +42,7 @@ static bool find_binary(Model *model, const Archive *archive, Problem *problem)
                 model->path, FOLDERS[description->version == 2],
                 text_excerpt(text_of(description->identifier)).text,
                 platforms.count > 0 ? ", and its binaries are for " : "",
-                names_listing(&platforms).text);
+                platforms.count > 0 ? names_listing(&platforms).text : "");
     names_free(&platforms);
     return false;
 }

@@ -291,6 +291,7 @@ def changed(old, new):
         ({"resources\\..\\..\\escape": ""}, "outside the folder"),
         ({"/escape": ""}, "outside the folder"),
         ({binary_path(3): None, "binaries/win64/plant.dll": ""}, "are for win64; export it on"),
+        ({binary_path(3): None}, "plant.so); export it on"),
         ({binary_path(3): "no ELF"}, "cannot be loaded"),
         ({"modelDescription.xml": None}, "no modelDescription.xml"),
         ({"modelDescription.xml": description(3)[:900]}, "modelDescription.xml:"),
