@@ -5,6 +5,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "adapters/base/bell.h"
 #include "adapters/base/memory.h"
 #include "host_process.h"
 
@@ -97,6 +98,13 @@ void host_tend(ModelHost *host)
 {
     if (host->process != 0 && recv(host->socket, &(char){0}, 1, MSG_DONTWAIT) >= 0)
         end_process(host);
+}
+
+void host_wait(ModelHost *host)
+{
+    static const double TICK = 0.02;
+    bell_wait(host->task->bell, TICK);
+    host_tend(host);
 }
 
 uint64_t host_generation(const ModelHost *host)

@@ -23,4 +23,7 @@ uint64_t host_generation(const ModelHost *host);
 /* Notices that it has been killed. */
 void host_tend(ModelHost *host);
 
+/* The same, after waiting a few hundredths of a second at most for its bell. */
+void host_wait(ModelHost *host);
+
 #endif

@@ -1,8 +1,6 @@
 #include "instance.h"
 
 #include <errno.h>
-#include <poll.h>
-#include <sys/eventfd.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -66,20 +64,12 @@ void instance_stop(Instance *instance)
     free(instance);
 }
 
-void instances_wait(const ModelHost *host, double seconds)
-{
-    int bell = host_task(host)->bell;
-    if (poll(&(struct pollfd){bell, POLLIN, 0}, 1, (int)(1000 * seconds)) == 1)
-        eventfd_read(bell, &(eventfd_t){0});
-}
-
 bool instance_try_loading(ModelHost *host, double patience, Problem *problem)
 {
     Instance *instance = create(host, true);
     Ending ending = ENDING_NONE;
     for (double until = clock_now() + patience; ending == ENDING_NONE && clock_now() < until;) {
-        instances_wait(host, 0.02);
-        host_tend(host);
+        host_wait(host);
         instance_poll(instance, &ending);
     }
     problem_set(problem, "%s: %s%s", host_task(host)->model->contents.file,

@@ -34,7 +34,4 @@ Problem instance_cause(const Instance *instance);
 /* The last line that it printed or logged, as a sentence to follow another; or nothing. */
 Problem instance_last_words(const Instance *instance);
 
-/* Waits until the bell of its task is rung, or for so many seconds. */
-void instances_wait(const ModelHost *host, double seconds);
-
 #endif

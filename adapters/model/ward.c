@@ -4,12 +4,12 @@
 #include <fcntl.h>
 #include <math.h>
 #include <signal.h>
-#include <sys/eventfd.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "adapters/base/bell.h"
 #include "adapters/base/clock.h"
 #include "worker.h"
 
@@ -54,7 +54,7 @@ static _Noreturn void become_worker(const Ward *ward, const char *folder, int sh
 static void announce_end(const Ward *ward)
 {
     ward->exchange->is_over = true;
-    eventfd_write(ward->task->bell, 1);
+    bell_ring(ward->task->bell);
 }
 
 bool ward_start(Ward *ward, const ModelTask *task, const char *folder, int exchange)

@@ -2,9 +2,9 @@
 
 #include <dlfcn.h>
 #include <fcntl.h>
-#include <sys/eventfd.h>
 #include <unistd.h>
 
+#include "adapters/base/bell.h"
 #include "adapters/base/memory.h"
 
 typedef struct {
@@ -138,7 +138,7 @@ static Ending do_jobs(Worker *worker, Exchange *exchange)
         if (result != STEP_DONE)
             return result == STEP_LAST ? ENDING_ASKED : ENDING_FAILED;
         if (done == posted || (done & (capacity / 4 - 1)) == 0)
-            eventfd_write(task->bell, 1);
+            bell_ring(task->bell);
     }
     return ENDING_ASKED;
 }

@@ -1,16 +1,13 @@
 #include "model_feed.h"
 
-#include <errno.h>
-#include <sys/eventfd.h>
 #include <unistd.h>
 
+#include "adapters/base/bell.h"
 #include "adapters/base/clock.h"
 #include "adapters/base/memory.h"
 #include "picking.h"
 
 enum { ROWS_PER_TURN = 1024, MOST_ROWS_AHEAD = 16 * ROWS_PER_TURN };
-
-static const double TICK = 0.02;
 
 struct ModelFeed {
     ModelPlan *plan;
@@ -117,11 +114,9 @@ static void note_halt(void *context, const char *why)
 ModelFeed *model_feed_start(ModelPlan *plan, const Pick *picks, size_t count, RowTaker taker,
                             Problem *problem)
 {
-    int bell = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-    if (bell < 0) {
-        problem_set(problem, "cannot create an eventfd: %s", strerror(errno));
+    int bell = bell_create(problem);
+    if (bell < 0)
         return NULL;
-    }
     ModelFeed *feed = duplicate(&(ModelFeed){plan, bell, .taker = taker}, 1, sizeof *feed);
     if (!model_plan_start(plan, picks, count, bell, problem)) {
         model_feed_stop(feed);
@@ -159,8 +154,7 @@ static void turn(const ModelFeed *feed, bool may_wait)
     if (follower_turn(feed->follower, clock_now()) || !may_wait ||
         !follower_is_busy(feed->follower))
         return;
-    instances_wait(feed->plan->host, TICK);
-    host_tend(feed->plan->host);
+    host_wait(feed->plan->host);
 }
 
 static void end_run(const ModelFeed *feed)

@@ -1,9 +1,8 @@
 #include "loop_calls.h"
 
-#include <errno.h>
-#include <sys/eventfd.h>
 #include <unistd.h>
 
+#include "adapters/base/bell.h"
 #include "adapters/base/clock.h"
 #include "adapters/base/memory.h"
 
@@ -26,11 +25,9 @@ struct LoopCalls {
 
 LoopCalls *loop_calls_create(Problem *problem)
 {
-    int bell = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-    if (bell < 0) {
-        problem_set(problem, "cannot create an eventfd: %s", strerror(errno));
+    int bell = bell_create(problem);
+    if (bell < 0)
         return NULL;
-    }
     LoopCalls *calls = allocate(1, sizeof *calls);
     calls->bell = bell;
     pthread_mutex_init(&calls->lock, NULL);
@@ -53,7 +50,7 @@ int loop_calls_bell(const LoopCalls *calls)
 
 void loop_calls_wake(LoopCalls *calls)
 {
-    eventfd_write(calls->bell, 1);
+    bell_ring(calls->bell);
 }
 
 bool loop_calls_make(LoopCalls *calls, void (*run)(void *context), void *context)
@@ -100,7 +97,7 @@ void loop_calls_rouse(LoopCalls *calls)
 
 void loop_calls_run(LoopCalls *calls)
 {
-    if (eventfd_read(calls->bell, &(eventfd_t){0}) != 0)
+    if (!bell_take(calls->bell))
         return;
     pthread_mutex_lock(&calls->lock);
     for (; calls->waiting; calls->waiting = calls->waiting->next) {

@@ -1,9 +1,9 @@
 #include "service.h"
 
 #include <stdatomic.h>
-#include <sys/eventfd.h>
 #include <systemd/sd-daemon.h>
 
+#include "adapters/base/bell.h"
 #include "adapters/base/clock.h"
 #include "adapters/base/memory.h"
 #include "gauge.h"
@@ -109,13 +109,11 @@ static void tick(Service *service, double now, bool is_slow)
 static void await_models(const Service *service)
 {
     const Parts *parts = &service->parts;
-    int bell = loop_calls_bell(parts->calls);
     for (double until = clock_now() + LAST_STEPS; fleet_follow(parts->fleet, clock_now()) &&
                                                   (!service->should_stop || clock_now() < until);) {
         fleet_grant(parts->fleet, FULL_BUDGET);
         outbox_flush(parts->outbox);
-        if (sources_wait(NULL, 0, bell, TICK))
-            eventfd_read(bell, &(eventfd_t){0});
+        bell_wait(loop_calls_bell(parts->calls), TICK);
     }
 }
 
