@@ -13,6 +13,7 @@
 
 #include "adapters/base/clock.h"
 #include "adapters/base/memory.h"
+#include "adapters/base/process.h"
 #include "ward.h"
 
 enum { BELL = 3, CONTROL = 4 };
@@ -38,9 +39,7 @@ static void detach(int bell, int socket)
     for (size_t k = 0; k < COUNT_OF(IGNORED); k++)
         signal(IGNORED[k], SIG_IGN);
     int kept[] = {fcntl(bell, F_DUPFD, CONTROL + 1), fcntl(socket, F_DUPFD, CONTROL + 1)};
-    int nowhere = open("/dev/null", O_RDWR);
-    for (int standard = STDIN_FILENO; nowhere >= 0 && standard <= STDOUT_FILENO; standard++)
-        dup2(nowhere, standard);
+    process_silence(STDIN_FILENO, STDOUT_FILENO);
     __fpurge(stdout);
     dup2(kept[0], BELL);
     dup2(kept[1], CONTROL);

@@ -11,21 +11,10 @@
 
 #include "adapters/base/bell.h"
 #include "adapters/base/clock.h"
+#include "adapters/base/process.h"
 #include "worker.h"
 
 static const double TIME_TO_STOP = 1;
-
-static size_t resident_memory(pid_t process)
-{
-    char path[64];
-    snprintf(path, sizeof path, "/proc/%d/statm", (int)process);
-    Buffer sizes = {0};
-    buffer_read_file(&sizes, path, 1024, &(Problem){""});
-    const char *second = strchr(buffer_text(&sizes), ' ');
-    size_t pages = second ? strtoul(second, NULL, 10) : 0;
-    buffer_free(&sizes);
-    return pages * (size_t)sysconf(_SC_PAGESIZE);
-}
 
 /* The model finds a process like any other, which holds nothing of the host's but the bell. */
 static _Noreturn void become_worker(const Ward *ward, const char *folder, int shared, int output)
@@ -60,7 +49,7 @@ static void announce_end(const Ward *ward)
 bool ward_start(Ward *ward, const ModelTask *task, const char *folder, int exchange)
 {
     *ward = (Ward){task, exchange_map(exchange, sizeof(Exchange)), .deadline = NAN,
-                   .first_memory = resident_memory(getpid())};
+                   .first_memory = process_memory(0).resident};
     if (!ward->exchange)
         return false;
     int ends[2] = {-1, -1};
@@ -148,7 +137,7 @@ void ward_tend(Ward *ward, double now)
 void ward_weigh(Ward *ward)
 {
     size_t limit = ward->task->max_memory;
-    if (resident_memory(ward->process) <= ward->first_memory + limit)
+    if (process_memory(ward->process).resident <= ward->first_memory + limit)
         return;
     kill_worker(ward);
     Problem cause;

@@ -1,11 +1,11 @@
 #include "worker.h"
 
 #include <dlfcn.h>
-#include <fcntl.h>
 #include <unistd.h>
 
 #include "adapters/base/bell.h"
 #include "adapters/base/memory.h"
+#include "adapters/base/process.h"
 
 typedef struct {
     const ModelTask *task;
@@ -156,9 +156,7 @@ _Noreturn void worker_serve(const ModelTask *task, const char *folder, Exchange 
                                            : do_jobs(&worker, exchange);
     exchange_end(exchange, ending, worker.fmi.failure.text);
     /* What it says from here on would hide its last message. The end of the pipe tells the host. */
-    int nowhere = open("/dev/null", O_WRONLY);
-    for (int output = STDOUT_FILENO; nowhere >= 0 && output <= STDERR_FILENO; output++)
-        dup2(nowhere, output);
+    process_silence(STDOUT_FILENO, STDERR_FILENO);
     if (worker.fmi.instance)
         fmi_release(&worker.fmi, worker.is_initialized);
     fflush(NULL);

@@ -12,6 +12,7 @@
 #include <unistd.h>
 
 #include "adapters/base/memory.h"
+#include "adapters/base/process.h"
 #include "adapters/recording/input.h"
 #include "library.h"
 
@@ -77,15 +78,6 @@ static void lower_limit(unsigned resource, uint64_t most)
         setrlimit(resource, &(struct rlimit){most, most});
 }
 
-static uint64_t memory_mapped(void)
-{
-    Buffer sizes = {0};
-    buffer_read_file(&sizes, "/proc/self/statm", 1024, &(Problem){""});
-    uint64_t pages = strtoull(buffer_text(&sizes), NULL, 10);
-    buffer_free(&sizes);
-    return pages * (uint64_t)sysconf(_SC_PAGESIZE);
-}
-
 /* It must hold none of our sockets open, and print nothing. */
 static void isolate(const MatFile *file, int socket)
 {
@@ -93,9 +85,7 @@ static void isolate(const MatFile *file, int socket)
     dup2(socket, STDIN_FILENO);
     dup2(kept, FILE_DESCRIPTOR);
     closefrom(FILE_DESCRIPTOR + 1);
-    int nowhere = open("/dev/null", O_WRONLY);
-    for (int output = STDOUT_FILENO; nowhere >= 0 && output <= STDERR_FILENO; output++)
-        dup2(nowhere, output);
+    process_silence(STDOUT_FILENO, STDERR_FILENO);
     setenv("HDF5_USE_FILE_LOCKING", "FALSE", true);
     setenv("HDF5_PLUGIN_PRELOAD", "::", true);
     lower_limit(RLIMIT_CORE, 0);
@@ -108,7 +98,7 @@ static _Noreturn void serve(const MatFile *file, const char *path)
     if (!library_load(&problem))
         answer(REPLY_NO_LIBRARY, problem.text, strlen(problem.text));
     /* An array is held twice while it is sent. */
-    lower_limit(RLIMIT_AS, memory_mapped() + 2 * file->allowance);
+    lower_limit(RLIMIT_AS, process_memory(0).mapped + 2 * file->allowance);
     size_t count = 0;
     const Variable *outline = library_open(path, &count, &problem);
     if (outline)
