@@ -3,6 +3,8 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "values.h"
+
 ModelConfig model_config_default(void)
 {
     return (ModelConfig){.step = NAN, .timeout = 15, .max_memory = (size_t)2 << 30};
@@ -55,15 +57,11 @@ static bool read_inputs(const Reader *reader, const Node *node, const Key *key, 
     (void)key;
     static const char WHAT[] =
         "a map from the model's inputs to the system's signals, such as {u: throttle}";
-    if (node->kind != NODE_MAP)
-        return reader_expect(reader, node, WHAT);
-    json_t *inputs = *(json_t **)field = json_object();
-    for (const Node *entry = node->children; entry < node->children + node->count; entry++) {
-        if (entry->is_null || entry->text[0] == '\0')
+    for (size_t k = 0; k < node->count; k++) {
+        if (node->children[k].is_null)
             return reader_expect(reader, node, WHAT);
-        json_put_text(inputs, entry->key, entry->text);
     }
-    return true;
+    return text_map_read(reader, node, WHAT, field);
 }
 
 /* A number loses its quotes, if it reads back as the same text. */
@@ -93,11 +91,5 @@ static json_t *write_parameters(const Key *key, const void *field)
     return plain;
 }
 
-static json_t *write_map(const Key *key, const void *field)
-{
-    (void)key;
-    return json_incref(*(json_t *const *)field);
-}
-
 const ValueType AS_PARAMETERS = {read_parameters, write_parameters};
-const ValueType AS_INPUTS = {read_inputs, write_map};
+const ValueType AS_INPUTS = {read_inputs, text_map_write};

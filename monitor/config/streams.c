@@ -148,20 +148,7 @@ static bool read_rename(const Reader *reader, const Node *node, const Key *key, 
     (void)key;
     static const char WHAT[] =
         "a map from a check's name for a signal to this stream's, such as {speed: motor.rpm}";
-    json_t *rename = *(json_t **)field = json_object();
-    for (size_t k = 0; k < node->count; k++) {
-        const Node *entry = &node->children[k];
-        if (!entry->key || entry->text[0] == '\0')
-            return reader_expect(reader, node, WHAT);
-        json_put_text(rename, entry->key, entry->text);
-    }
-    return node->kind == NODE_MAP || reader_expect(reader, node, WHAT);
-}
-
-static json_t *write_map(const Key *key, const void *field)
-{
-    (void)key;
-    return json_incref(*(json_t *const *)field);
+    return text_map_read(reader, node, WHAT, field);
 }
 
 static bool can_derive(const json_t *derive, const char *name, Problem *problem)
@@ -264,8 +251,8 @@ static const Key STREAM_KEYS[] = {
     {"header_row", &AS_LINE, AT(text.header_row), .unset = "none"},
     {"data_row", &AS_LINE, AT(text.data_row)},
     {"date_order", &AS_DATE_ORDER, AT(text.date_order)},
-    {"rename", &(ValueType){read_rename, write_map}, AT(rename)},
-    {"derive", &(ValueType){read_derive, write_map}, AT(derive)},
+    {"rename", &(ValueType){read_rename, text_map_write}, AT(rename)},
+    {"derive", &(ValueType){read_derive, text_map_write}, AT(derive)},
     {"on_change", &AS_NAMES, AT(on_change)},
     {"stale_after", &AS_DURATION, AT(stale_after), .least = ABOVE_ZERO},
     {"max_gap", &AS_DURATION, AT(max_gap), .unset = "none", .least = ABOVE_ZERO},

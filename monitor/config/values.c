@@ -222,6 +222,24 @@ static json_t *write_flag(const Key *key, const void *field)
     return key->choices ? json_string(key->choices[flag]) : json_boolean(flag);
 }
 
+bool text_map_read(const Reader *reader, const Node *node, const char *what, json_t **map)
+{
+    *map = json_object();
+    for (size_t k = 0; k < node->count; k++) {
+        const Node *entry = &node->children[k];
+        if (!entry->key || entry->text[0] == '\0')
+            return reader_expect(reader, node, what);
+        json_put_text(*map, entry->key, entry->text);
+    }
+    return node->kind == NODE_MAP || reader_expect(reader, node, what);
+}
+
+json_t *text_map_write(const Key *key, const void *field)
+{
+    (void)key;
+    return json_incref(*(json_t *const *)field);
+}
+
 const ValueType AS_TEXT = {read_text, write_text};
 const ValueType AS_PATH = {read_path, write_text};
 const ValueType AS_FORMULA = {read_formula, write_text};
