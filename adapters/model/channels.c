@@ -2,32 +2,21 @@
 
 #include <stdlib.h>
 
-static void find_indices(const ModelVariable *variable, size_t element, size_t *indices)
+char *channels_element_name(const ModelVariable *variable, size_t element, const char *array,
+                            ElementStyle style)
 {
+    size_t indices[MOST_DIMENSIONS] = {0};
     for (size_t k = variable->rank; k-- > 0; element /= variable->dimensions[k].value)
         indices[k] = element % variable->dimensions[k].value;
-}
-
-char *channels_element_name(const ModelVariable *variable, size_t element, const char *array)
-{
-    size_t indices[MOST_DIMENSIONS] = {0};
-    find_indices(variable, element, indices);
     Buffer name = {0};
     buffer_add_text(&name, array);
-    for (size_t k = 0; k < variable->rank; k++)
-        buffer_print(&name, "%s%zu%s", k == 0 ? "[" : ",", indices[k] + 1,
-                     k + 1 == variable->rank ? "]" : "");
-    return name.data;
-}
-
-char *channels_streamed_name(const ModelVariable *variable, size_t element, const char *array)
-{
-    size_t indices[MOST_DIMENSIONS] = {0};
-    find_indices(variable, element, indices);
-    Buffer name = {0};
-    buffer_add_text(&name, array);
-    for (size_t k = 0; k < variable->rank; k++)
-        buffer_print(&name, ".%zu", indices[k]);
+    for (size_t k = 0; k < variable->rank; k++) {
+        if (style == ELEMENT_OF_STREAM)
+            buffer_print(&name, ".%zu", indices[k]);
+        else
+            buffer_print(&name, "%s%zu%s", k == 0 ? "[" : ",", indices[k] + 1,
+                         k + 1 == variable->rank ? "]" : "");
+    }
     return name.data;
 }
 
@@ -69,7 +58,7 @@ bool channels_list(Description *description, Contents *contents, Problem *proble
         variable->count = (size_t)count_elements(variable);
         variable->first_channel = contents->count;
         for (size_t k = 0; k < variable->count; k++) {
-            char *name = channels_element_name(variable, k, variable->name);
+            char *name = channels_element_name(variable, k, variable->name, ELEMENT_OF_FILE);
             set_use(contents_add(contents, name, variable->unit), variable);
             free(name);
         }

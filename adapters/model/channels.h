@@ -11,11 +11,11 @@ bool channels_list(Description *description, Contents *contents, Problem *proble
 
 const ModelVariable *channels_owner(const Description *description, size_t channel);
 
-/* What a live stream calls an array's element, such as y.0 for y[1]; `array` is its name for the
- * whole. The caller frees it. */
-char *channels_streamed_name(const ModelVariable *variable, size_t element, const char *array);
+/* What a file calls y[1], a live stream calls y.0. */
+typedef enum { ELEMENT_OF_FILE, ELEMENT_OF_STREAM } ElementStyle;
 
-/* The same as a file calls it. */
-char *channels_element_name(const ModelVariable *variable, size_t element, const char *array);
+/* `array` is the name of the whole. The caller frees it. */
+char *channels_element_name(const ModelVariable *variable, size_t element, const char *array,
+                            ElementStyle style);
 
 #endif

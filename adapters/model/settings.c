@@ -69,7 +69,7 @@ static bool read_numbers(const ModelVariable *variable, const char *name, json_t
 
 static bool is_structural(const ModelVariable *variable)
 {
-    return variable && variable->causality == CAUSALITY_STRUCTURAL && variable->rank == 0;
+    return variable->causality == CAUSALITY_STRUCTURAL && variable->rank == 0;
 }
 
 static bool find_size(const Settings *settings, const Description *description,

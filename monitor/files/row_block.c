@@ -53,8 +53,7 @@ bool playhead_turn(Playhead *playhead)
         *playhead = (Playhead){.block = block, .last_line = playhead_line(playhead)};
     }
     playhead->run = playhead->run ? playhead->run + 1 : block->runs;
-    bool is_last = playhead->run + 1 == block->runs + block->run_count;
-    playhead->run_end = is_last ? block->table.count : playhead->run[1].first_row;
+    playhead->run_end = row_block_run_end(block, (size_t)(playhead->run - block->runs));
     return true;
 }
 

@@ -5,16 +5,6 @@
 #include "adapters/base/memory.h"
 #include "table.h"
 
-/* Takes null. */
-static void put_printable(json_t *object, const char *key, const char *text)
-{
-    char *copy = text ? string_copy(text) : NULL;
-    if (copy)
-        text_make_printable(copy);
-    json_put_text(object, key, copy);
-    free(copy);
-}
-
 static void put_type(json_t *json, const ModelVariable *variable, int version)
 {
     Buffer type = {0};
@@ -32,12 +22,12 @@ static void put_type(json_t *json, const ModelVariable *variable, int version)
 static json_t *variable_json(const Model *model, const ModelVariable *variable)
 {
     json_t *json = json_object();
-    put_printable(json, "name", variable->name);
+    json_put_text(json, "name", variable->name);
     json_put_text(json, "causality", causality_name(variable->causality));
     put_type(json, variable, model->description.version);
-    put_printable(json, "unit", variable->unit);
-    put_printable(json, "start", variable->start);
-    put_printable(json, "description", variable->about);
+    json_put_text(json, "unit", variable->unit);
+    json_put_text(json, "start", variable->start);
+    json_put_text(json, "description", variable->about);
     const DeclaredType *type = variable->declared;
     if (variable->type == TYPE_ENUMERATION && type && type->codes) {
         json_t *items = json_object();
@@ -58,8 +48,8 @@ json_t *model_survey(const Model *model)
     json_t *json =
                json_pack("{ss ss}", "file", model->contents.file, "format", model->contents.format),
            *variables = json_array();
-    put_printable(json, "name", description->name);
-    put_printable(json, "tool", description->tool);
+    json_put_text(json, "name", description->name);
+    json_put_text(json, "tool", description->tool);
     json_put_number(json, "step", model_own_step(model));
     json_object_set_new(json, "can_vary_step", json_boolean(description->can_vary_step));
     json_put_number(json, "start", description->start);

@@ -25,7 +25,7 @@ static size_t find_streamed(const Description *description, const char *name)
         const ModelVariable *variable = &description->variables[index];
         bool may_be_it = text_starts_with(text_of(name), text_of(variable->name));
         for (size_t k = 0; may_be_it && k < variable->count; k++) {
-            char *streamed = channels_streamed_name(variable, k, variable->name);
+            char *streamed = channels_element_name(variable, k, variable->name, ELEMENT_OF_STREAM);
             bool is_it = strcmp(streamed, name) == 0;
             free(streamed);
             if (is_it && model_variable_is_number(variable))

@@ -39,14 +39,16 @@ static void add_feeder(Feeders *feeders, const Model *model, const Config *confi
     const char *array = whole ? whole : variable->name;
     feeders->items = grow(feeders->items, feeders->count, sizeof(Feeder));
     Feeder *feeder = &feeders->items[feeders->count++];
-    *feeder = (Feeder){
-        variable,
-        element,
-        name,
-        own ? string_copy(own) : channels_element_name(variable, element, array),
-        own || variable->rank == 0 ? NULL : channels_streamed_name(variable, element, array),
-        own || whole,
-        .streamed_column = NO_NAME};
+    *feeder = (Feeder){variable,
+                       element,
+                       name,
+                       own ? string_copy(own)
+                           : channels_element_name(variable, element, array, ELEMENT_OF_FILE),
+                       own || variable->rank == 0
+                           ? NULL
+                           : channels_element_name(variable, element, array, ELEMENT_OF_STREAM),
+                       own || whole,
+                       .streamed_column = NO_NAME};
     feeder->derivation = recipe_signal(config, SKORO_SYSTEM, feeder->signal);
 }
 
