@@ -513,8 +513,6 @@ CheckStatus check_status(Check *check)
                           .warnings = warning.count,
                           .is_behind = pairing_progress(check->pairing)->is_behind ||
                                        check->is_model_behind};
-    Footing footing = footing_of(check);
-    status.awaits_reference = holdup_awaits_reference(&footing);
     status.active = status.alarming | (unsigned)warning.is_raised << REASON_DISTANCE;
     if (check->announced_pair == pairing_progress(check->pairing)->opened)
         status.first_seq = check->first_seq;
@@ -531,6 +529,12 @@ CheckStatus check_status(Check *check)
             skoro_monitor_history(matcher_monitor(check->matcher), side,
                                   fmax(status.until, -INFINITY), INFINITY, NULL, NULL);
     return status;
+}
+
+bool check_awaits_reference(const Check *check)
+{
+    Footing footing = footing_of(check);
+    return footing.active == 0 && holdup_awaits_reference(&footing);
 }
 
 bool check_exhibit(const Check *check, Exhibit *exhibit)

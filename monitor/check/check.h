@@ -75,13 +75,15 @@ typedef struct {
     const char *signal;    /* that the `distance` alarm blames, or null */
     double conforms_since; /* the match is alive, and none has died since; or INFINITY */
     uint64_t alarms[REASONS], warnings, runs[VERDICTS];
-    size_t held[2];        /* samples that wait for the other side, or for their turn */
-    bool is_behind;        /* it has more to do than its budget allows, or its model has */
-    bool awaits_reference; /* by more than a slack */
-    Diagnosis diagnosis;   /* of the `distance` alarm that is up */
+    size_t held[2];      /* samples that wait for the other side, or for their turn */
+    bool is_behind;      /* it has more to do than its budget allows, or its model has */
+    Diagnosis diagnosis; /* of the `distance` alarm that is up */
 } CheckStatus;
 
 CheckStatus check_status(Check *check);
+
+/* Whether the system has got beyond the reference, and no alarm says that the check cannot see. */
+bool check_awaits_reference(const Check *check);
 
 /* While a diagnosis is still open, another thread can make one for now: false if none is. */
 bool check_exhibit(const Check *check, Exhibit *exhibit);

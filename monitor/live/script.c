@@ -43,8 +43,7 @@ static bool awaits_live_reference(const Parts *parts, double now)
     timeline_finish(stream_timeline(fleet_stream(parts->fleet, SKORO_SYSTEM, (Text){0}, now)));
     for (size_t place = 0; place < fleet_count(parts->fleet); place++) {
         for (size_t k = 0; k < parts->config->checks.count; k++) {
-            CheckStatus status = check_status(rig_check(fleet_rig(parts->fleet, place), k));
-            if (status.awaits_reference && (status.alarming & ~(1U << REASON_DISTANCE)) == 0)
+            if (check_awaits_reference(rig_check(fleet_rig(parts->fleet, place), k)))
                 return true;
         }
     }
