@@ -142,7 +142,7 @@ Source *mqtt_open_source(const Endpoint *endpoint, const Interest *interest, Lin
     if (interest->topics.count == 0)
         names_add(&source->filters, text_of("#"));
     for (size_t k = 0; k < interest->topics.count; k++) {
-        char *filter = topic_subscription(interest->topics.items[k], true);
+        char *filter = topic_subscription(interest->topics.items[k], TOPICS_MQTT);
         names_add(&source->filters, text_of(filter));
         free(filter);
     }

@@ -1,5 +1,15 @@
 #include "topic.h"
 
+#include <stdlib.h>
+
+/* What stands between levels, for any one level, and for all further ones. */
+typedef struct {
+    char separator, any, rest;
+} Marks;
+
+static const Marks MARKS[TOPIC_SYNTAXES] = {
+    [TOPICS_MQTT] = {'/', '+', '#'}, [TOPICS_NATS] = {'.', '*', '>'}};
+
 static size_t placeholder_size(const char *pattern)
 {
     if (*pattern != '{')
@@ -9,8 +19,18 @@ static size_t placeholder_size(const char *pattern)
     return strncmp(pattern, TOPIC_SIGNAL, strlen(TOPIC_SIGNAL)) == 0 ? strlen(TOPIC_SIGNAL) : 0;
 }
 
-bool topic_is_valid(const char *pattern, bool has_levels, Problem *problem)
+static bool is_subject(const char *pattern)
 {
+    size_t size = strlen(pattern);
+    return size > 0 && pattern[0] != '.' && pattern[size - 1] != '.' && !strstr(pattern, "..") &&
+           !strchr(pattern, ' ') && text_is_printable(text_of(pattern));
+}
+
+bool topic_is_valid(const char *pattern, TopicSyntax syntax, Problem *problem)
+{
+    Marks marks = MARKS[syntax];
+    if (syntax == TOPICS_NATS && !is_subject(pattern))
+        return FAIL(problem, "a NATS subject is words with a dot between them, and has no blank");
     for (const char *at = pattern; *at != '\0'; at++) {
         size_t size = placeholder_size(at);
         if (*at == '{' && size == 0)
@@ -20,28 +40,39 @@ bool topic_is_valid(const char *pattern, bool has_levels, Problem *problem)
             (memmem(at + size, strlen(at + size), at, size) || placeholder_size(at + size) > 0))
             return FAIL(problem,
                         "a topic may hold each placeholder once, with something between them");
-        bool is_whole_level =
-            (at == pattern || at[-1] == '/') && (at[1] == '\0' || (at[1] == '/' && *at == '+'));
-        if (has_levels && (*at == '+' || *at == '#') && !is_whole_level)
-            return FAIL(problem, "in MQTT, + must be a whole level, and # the whole last level");
+        bool is_whole_level = (at == pattern || at[-1] == marks.separator) &&
+                              (at[1] == '\0' || (at[1] == marks.separator && *at == marks.any));
+        if ((*at == marks.any || *at == marks.rest) && !is_whole_level)
+            return FAIL(problem, "in %s, %c must be a whole level, and %c the whole last level",
+                        syntax == TOPICS_MQTT ? "MQTT" : "NATS", marks.any, marks.rest);
     }
     return true;
 }
 
-static size_t level_size(Text topic)
+bool topic_is_literal(const char *topic, TopicSyntax syntax)
 {
-    const char *slash = memchr(topic.data, '/', topic.size);
-    return slash ? (size_t)(slash - topic.data) : topic.size;
+    Marks marks = MARKS[syntax];
+    return !strpbrk(topic, (char[]){marks.any, marks.rest, '\0'}) &&
+           (syntax != TOPICS_NATS || is_subject(topic));
 }
 
-bool topic_match(const char *pattern, Text topic, bool has_levels, TopicParts *parts)
+static size_t level_size(Text topic, TopicSyntax syntax)
+{
+    const char *end =
+        syntax == TOPICS_FLAT ? NULL : memchr(topic.data, MARKS[syntax].separator, topic.size);
+    return end ? (size_t)(end - topic.data) : topic.size;
+}
+
+bool topic_match(const char *pattern, Text topic, TopicSyntax syntax, TopicParts *parts)
 {
     enum { LONGEST_PART = 256 };
+    Marks marks = MARKS[syntax];
     for (; *pattern != '\0' && *pattern != '{'; pattern++) {
-        if (has_levels && (*pattern == '#' || (topic.size == 0 && strcmp(pattern, "/#") == 0)))
+        if (*pattern == marks.rest ||
+            (topic.size == 0 && syntax == TOPICS_MQTT && strcmp(pattern, "/#") == 0))
             return true;
-        if (has_levels && *pattern == '+')
-            topic = text_after(topic, level_size(topic));
+        if (*pattern == marks.any)
+            topic = text_after(topic, level_size(topic, syntax));
         else if (topic.size > 0 && *topic.data == *pattern)
             topic = text_after(topic, 1);
         else
@@ -50,12 +81,11 @@ bool topic_match(const char *pattern, Text topic, bool has_levels, TopicParts *p
     if (*pattern == '\0')
         return topic.size == 0;
 
-    size_t placeholder = placeholder_size(pattern),
-           most = has_levels ? level_size(topic) : topic.size;
+    size_t placeholder = placeholder_size(pattern), most = level_size(topic, syntax);
     const char *rest = pattern + placeholder;
     for (size_t size = *rest == '\0' && most > 0 ? most : 1; size <= most && size <= LONGEST_PART;
          size++) {
-        if (topic_match(rest, text_after(topic, size), has_levels, parts)) {
+        if (topic_match(rest, text_after(topic, size), syntax, parts)) {
             *(placeholder == strlen(TOPIC_RIG) ? &parts->rig : &parts->signal) =
                 (Text){topic.data, size};
             return true;
@@ -64,19 +94,19 @@ bool topic_match(const char *pattern, Text topic, bool has_levels, TopicParts *p
     return false;
 }
 
-char *topic_subscription(const char *pattern, bool has_levels)
+char *topic_subscription(const char *pattern, TopicSyntax syntax)
 {
-    if (!has_levels)
+    if (syntax == TOPICS_FLAT)
         return text_copy((Text){pattern, strcspn(pattern, "{")});
     Buffer filter = {0};
     for (;; pattern++) {
-        size_t size = strcspn(pattern, "/");
+        size_t size = level_size(text_of(pattern), syntax);
         bool is_open = memchr(pattern, '{', size) != NULL;
-        buffer_add(&filter, is_open ? "+" : pattern, is_open ? 1 : size);
+        buffer_add(&filter, is_open ? &MARKS[syntax].any : pattern, is_open ? 1 : size);
         pattern += size;
         if (*pattern == '\0')
             return filter.data;
-        buffer_add_text(&filter, "/");
+        buffer_add(&filter, pattern, 1);
     }
 }
 
@@ -88,8 +118,54 @@ char *topic_fill(const char *pattern, const char *placeholder, const char *value
     return string_print("%.*s%s%s", (int)(at - pattern), pattern, value, at + strlen(placeholder));
 }
 
-void topic_add_level(Buffer *topic, const char *name)
+void topic_add_level(Buffer *topic, TopicSyntax syntax, const char *name)
 {
-    buffer_add_text(topic, "/");
-    buffer_add_escaped(topic, name, "%/+#", (const char *const[]){"%25", "%2F", "%2B", "%23"});
+    if (topic->size > 0)
+        buffer_add_text(topic, syntax == TOPICS_MQTT ? "/" : ".");
+    if (syntax == TOPICS_MQTT)
+        buffer_add_escaped(topic, name, "%/+#", (const char *const[]){"%25", "%2F", "%2B", "%23"});
+    else if (syntax == TOPICS_NATS)
+        buffer_add_escaped(topic, name, "%.*> ",
+                           (const char *const[]){"%25", "%2E", "%2A", "%3E", "%20"});
+    else
+        buffer_add_text(topic, name);
+}
+
+/* The narrowest filter that covers both, or null if no subject matches both. */
+static char *merge_filters(const char *a, const char *b)
+{
+    Buffer merged = {0};
+    for (; *a != '>' && *b != '>'; a++, b++) {
+        Text level = {a, strcspn(a, ".")}, other = {b, strcspn(b, ".")};
+        bool is_same = level.size == other.size && text_starts_with(level, other);
+        bool is_open = *a == '*' || *b == '*';
+        a += level.size;
+        b += other.size;
+        if (!(is_same || is_open) || *a != *b) {
+            buffer_free(&merged);
+            return NULL;
+        }
+        buffer_add(&merged, is_open ? "*" : level.data, is_open ? 1 : level.size);
+        if (*a == '\0')
+            return merged.data;
+        buffer_add_text(&merged, ".");
+    }
+    buffer_add_text(&merged, ">");
+    return merged.data;
+}
+
+void subjects_cover(Names *filters, const char *pattern)
+{
+    char *filter = topic_subscription(pattern, TOPICS_NATS);
+    for (size_t k = 0; k < filters->count;) {
+        char *merged = merge_filters(filter, filters->items[k++]);
+        if (!merged)
+            continue;
+        names_remove(filters, k - 1);
+        free(filter);
+        filter = merged;
+        k = 0;
+    }
+    names_add(filters, text_of(filter));
+    free(filter);
 }

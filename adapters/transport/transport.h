@@ -3,8 +3,8 @@
 #ifndef SKORO_TRANSPORT_H
 #define SKORO_TRANSPORT_H
 
-#include "adapters/base/names.h"
 #include "link.h"
+#include "topic.h"
 
 typedef struct Transport Transport;
 
@@ -116,10 +116,11 @@ typedef struct {
 typedef enum { SEND_SAMPLE, SEND_EVENT, SEND_STATUS, SEND_WITHDRAWAL } Purpose;
 
 struct Transport {
-    const char *key;                         /* in a config */
-    const char *preposition;                 /* between "the link" and its address */
-    bool binds;                              /* ZeroMQ: the other end connects */
-    bool has_topics, has_levels;             /* levels: topics are paths, with wildcards */
+    const char *key;         /* in a config */
+    const char *preposition; /* between "the link" and its address */
+    bool binds;              /* ZeroMQ: the other end connects */
+    bool has_topics;
+    TopicSyntax syntax;
     bool (*is_address)(const char *address); /* null if the user gives none */
     const char *example;
 

@@ -18,7 +18,7 @@ static void subscribe(const Zeromq *zeromq, const Interest *interest)
     if (interest->topics.count == 0)
         zmq_setsockopt(zeromq->socket, ZMQ_SUBSCRIBE, "", 0);
     for (size_t k = 0; k < interest->topics.count; k++) {
-        char *prefix = topic_subscription(interest->topics.items[k], false);
+        char *prefix = topic_subscription(interest->topics.items[k], TOPICS_FLAT);
         zmq_setsockopt(zeromq->socket, ZMQ_SUBSCRIBE, prefix, strlen(prefix));
         free(prefix);
     }

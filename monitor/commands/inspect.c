@@ -13,7 +13,7 @@ static const double LEAST_WAIT = 5, TICK = 0.1;
 typedef struct {
     Survey survey;
     const char *topic; /* may be null */
-    bool has_levels;
+    TopicSyntax syntax;
 } Inspection;
 
 static void take(void *context, const Message *message)
@@ -21,7 +21,7 @@ static void take(void *context, const Message *message)
     Inspection *inspection = context;
     if (!inspection->topic ||
         (message->topic.data &&
-         topic_match(inspection->topic, message->topic, inspection->has_levels, &(TopicParts){0})))
+         topic_match(inspection->topic, message->topic, inspection->syntax, &(TopicParts){0})))
         survey_add(&inspection->survey, message, clock_now());
 }
 
@@ -58,7 +58,7 @@ static ExitStatus inspect_endpoint(const Arguments *arguments, Problem *problem)
     if (!source)
         return EXIT_BAD_INPUT;
     signals_catch(NULL);
-    inspection.has_levels = source->transport->has_levels;
+    inspection.syntax = source->transport->syntax;
     listen_to(source, &inspection, seconds);
     bool has_heard = inspection.survey.count > 0;
     if (has_heard) {

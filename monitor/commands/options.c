@@ -288,7 +288,7 @@ Source *source_from(const Arguments *arguments, const char *topic, Problem *prob
     if (topic)
         names_add(&interest.topics, text_of(topic));
     bool is_valid = endpoint_add_options(&endpoint, arguments, problem) &&
-                    (!topic || topic_is_valid(topic, endpoint.transport->has_levels, problem));
+                    (!topic || topic_is_valid(topic, endpoint.transport->syntax, problem));
     Source *source = is_valid ? source_open(&endpoint, &interest, problem) : NULL;
     names_free(&interest.topics);
     endpoint_free(&endpoint);

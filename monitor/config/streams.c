@@ -325,7 +325,7 @@ static bool check_topics(const Reader *reader, const Node *node, const StreamCon
                       "a file, a model or a UDP port has no topics; remove \"topic\"");
     for (size_t k = 0; k < stream->topics.count; k++) {
         const char *topic = stream->topics.items[k];
-        if (!topic_is_valid(topic, transport->has_levels, reader->problem))
+        if (!topic_is_valid(topic, transport->syntax, reader->problem))
             return REFUSE(reader, node, "%s; mend \"%s\"", reader->problem->text, topic);
         if (!strstr(topic, TOPIC_RIG) && stream_has_placeholder(stream, TOPIC_RIG))
             return REFUSE(reader, node,

@@ -38,12 +38,8 @@ static void send_to(Outbox *outbox, Sink *sink, const char *const parts[3], Text
     Buffer *topic = &outbox->topic;
     buffer_clear(topic);
     buffer_add_text(topic, sink == outbox->broker ? outbox->config->prefix : "");
-    for (size_t k = 0; k < 3 && parts[k]; k++) {
-        if (sink == outbox->broker)
-            topic_add_level(topic, parts[k]);
-        else
-            buffer_print(topic, "%s%s", k > 0 ? "." : "", parts[k]);
-    }
+    for (size_t k = 0; k < 3 && parts[k]; k++)
+        topic_add_level(topic, sink->transport->syntax, parts[k]);
     Problem problem;
     if (!sink_send(sink, &(Message){{topic->data, topic->size}, .payload = payload}, purpose,
                    &problem))
@@ -216,7 +212,7 @@ static Sink *open_broker(Outbox *outbox, const char *name, Problem *problem)
     text_make_printable(outbox->name);
     Buffer topic = {0}, online = {0}, offline = {0};
     buffer_print(&topic, "%s/monitor", outbox->config->prefix);
-    topic_add_level(&topic, outbox->name);
+    topic_add_level(&topic, TOPICS_MQTT, outbox->name);
     char *statuses = string_print("%s/status/#", outbox->config->prefix);
     SinkOptions options = {.presence_topic = topic.data,
                            .online = presence(outbox, "online", &online),

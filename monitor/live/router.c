@@ -66,8 +66,7 @@ static void reject_for_side(Router *router, SkoroSide side, RejectCause cause, c
 static bool is_for(const StreamConfig *config, Text topic, TopicParts *parts)
 {
     for (size_t k = 0; k < config->topics.count; k++) {
-        if (topic_match(config->topics.items[k], topic, config->endpoint.transport->has_levels,
-                        parts))
+        if (topic_match(config->topics.items[k], topic, config->endpoint.transport->syntax, parts))
             return true;
     }
     return config->topics.count == 0;

@@ -19,9 +19,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
     char *pattern = text_copy((Text){text.data, size / 2});
     Problem problem;
-    if (topic_is_valid(pattern, size % 2, &problem)) {
-        topic_match(pattern, text_after(text, size / 2), size % 2, &(TopicParts){0});
-        free(topic_subscription(pattern, size % 2));
+    if (topic_is_valid(pattern, (TopicSyntax)(size % TOPIC_SYNTAXES), &problem)) {
+        topic_match(pattern, text_after(text, size / 2), (TopicSyntax)(size % TOPIC_SYNTAXES),
+                    &(TopicParts){0});
+        free(topic_subscription(pattern, (TopicSyntax)(size % TOPIC_SYNTAXES)));
     }
     free(pattern);
     return 0;

@@ -107,23 +107,45 @@ TEST(a_topic_pattern_matches_whole_topics)
 {
     static const struct {
         const char *pattern, *topic;
-        bool has_levels;
+        TopicSyntax syntax;
         const char *rig; /* null if it does not match */
-    } CASES[] = {{"ref", "ref", false, ""},
-                 {"ref", "ref2", false, NULL},
-                 {"a.{rig}.z", "a.b.c.z", false, "b.c"},
-                 {"a.{rig}", "a.", false, NULL},
-                 {"a/{rig}", "a/b/c", false, "b/c"},
-                 {"a/{rig}", "a/b/c", true, NULL},
-                 {"+/r{rig}/#", "x/r7/y/z", true, "7"},
-                 {"a/#", "a", true, ""},
-                 {"a+", "ab", false, NULL}};
+    } CASES[] = {{"ref", "ref", TOPICS_FLAT, ""},
+                 {"ref", "ref2", TOPICS_FLAT, NULL},
+                 {"a.{rig}.z", "a.b.c.z", TOPICS_FLAT, "b.c"},
+                 {"a.{rig}", "a.", TOPICS_FLAT, NULL},
+                 {"a/{rig}", "a/b/c", TOPICS_FLAT, "b/c"},
+                 {"a/{rig}", "a/b/c", TOPICS_MQTT, NULL},
+                 {"+/r{rig}/#", "x/r7/y/z", TOPICS_MQTT, "7"},
+                 {"a/#", "a", TOPICS_MQTT, ""},
+                 {"a+", "ab", TOPICS_FLAT, NULL},
+                 {"a.{rig}.z", "a.b.c.z", TOPICS_NATS, NULL},
+                 {"*.r{rig}.>", "x.r7/8.y.z", TOPICS_NATS, "7/8"},
+                 {"a.>", "a", TOPICS_NATS, NULL},
+                 {"a.+", "a.b", TOPICS_NATS, NULL}};
     for (size_t k = 0; k < COUNT(CASES); k++) {
         TopicParts parts = {0};
         assert_int_equal(
-            topic_match(CASES[k].pattern, text_of(CASES[k].topic), CASES[k].has_levels, &parts),
+            topic_match(CASES[k].pattern, text_of(CASES[k].topic), CASES[k].syntax, &parts),
             CASES[k].rig != NULL);
         assert_true(!CASES[k].rig || text_equals(parts.rig, CASES[k].rig));
+    }
+}
+
+TEST(subjects_that_overlap_are_covered_by_one_filter)
+{
+    static const struct {
+        const char *patterns[3], *filters;
+    } CASES[] = {{{"p.{rig}.ref", "p.{rig}.sut"}, "p.*.ref, p.*.sut"},
+                 {{"p.a.{signal}", "p.{rig}.b"}, "p.*.*"},
+                 {{"p.a", "p.a.b", "p.ab"}, "p.a, p.a.b, p.ab"},
+                 {{"p", "p.a.b", "p.>"}, "p, p.>"},
+                 {{"c.c", "a.*", "*.b"}, "*.*"}};
+    for (size_t k = 0; k < COUNT(CASES); k++) {
+        Names filters = {0};
+        for (size_t each = 0; each < 3 && CASES[k].patterns[each]; each++)
+            subjects_cover(&filters, CASES[k].patterns[each]);
+        assert_string_equal(names_listing(&filters).text, CASES[k].filters);
+        names_free(&filters);
     }
 }
 
@@ -138,6 +160,7 @@ int main(void)
         cmocka_unit_test(a_date_is_read_in_the_order_given_unless_it_shows_its_own),
         cmocka_unit_test(a_unix_time_in_nanoseconds_is_rebased_without_loss),
         cmocka_unit_test(a_topic_pattern_matches_whole_topics),
+        cmocka_unit_test(subjects_that_overlap_are_covered_by_one_filter),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
