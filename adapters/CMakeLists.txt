@@ -16,7 +16,8 @@ add_library(skoro_adapters STATIC
   diagnosis.c event.c http.c journal.c yaml_read.c yaml_write.c
   base/bell.c base/buffer.c base/calendar.c base/clock.c base/console.c base/formula.c base/json.c
   base/literal.c base/memory.c base/names.c base/number.c base/problem.c base/process.c
-  base/row_queue.c base/run_label.c base/secret.c base/stamp.c base/state.c base/text.c base/unknown.c
+  base/row_queue.c base/run_label.c base/secret.c base/stamp.c base/state.c base/text.c base/unique.c
+  base/unknown.c
   codec/codec_gnuradio.c
   codec/codec_json.c codec/codec_msgpack.c codec/codec_packed.c codec/decoder.c codec/encoding.c
   codec/formats.c codec/json_lenient.c

@@ -33,12 +33,13 @@ typedef enum { THREAD_DIALING, THREAD_LOOKING_UP, THREAD_LEFT } ThreadState;
 
 struct Dialer {
     Link *link;
-    char *peer;
+    Names peers;
     Converse *converse;
     void *owner;
     int stop;
     pthread_t thread;
     _Atomic ThreadState thread_state;
+    size_t current; /* among the peers */
     Addresses addresses;
     double looked_up_at;
     Problem lookup_failure;
@@ -75,7 +76,7 @@ static bool look_up(Dialer *dialer)
         return true;
     Addresses found;
     dialer->thread_state = THREAD_LOOKING_UP;
-    if (addresses_resolve(dialer->peer, &found, &dialer->lookup_failure))
+    if (addresses_resolve(dialer->peers.items[dialer->current], &found, &dialer->lookup_failure))
         dialer->addresses = found;
     dialer->looked_up_at = clock_now();
     return change_state(dialer, THREAD_LOOKING_UP, THREAD_DIALING);
@@ -98,9 +99,9 @@ static int probe(const SocketAddress *address)
     return error;
 }
 
-static Ending call_address(const Dialer *dialer, const SocketAddress *address, Problem *cause)
+static Ending call_address(Dialer *dialer, const SocketAddress *address, Problem *cause)
 {
-    Call call = {address, dialer->stop, {""}};
+    Call call = {address, dialer->stop, {""}, dialer->peers.items[dialer->current], &dialer->peers};
     Ending ending = dialer->converse(dialer->owner, &call);
     *cause = call.cause;
     if (ending == ENDING_UNREACHED && cause->text[0] == '\0') {
@@ -121,7 +122,7 @@ static Ending call_round(Dialer *dialer, Problem *cause)
          k++) {
         Problem own;
         Ending ending = call_address(dialer, &addresses->items[k], &own);
-        if (addresses->count > 1)
+        if (addresses->count > 1 || dialer->peers.count > 1)
             problem_set(&own, "%s (at %s)", own.text,
                         socket_address_text(&addresses->items[k]).text);
         if (k == 0 || ending > most)
@@ -137,8 +138,17 @@ static void dialer_free(Dialer *dialer)
 {
     if (dialer->stop >= 0)
         close(dialer->stop);
-    free(dialer->peer);
+    names_free(&dialer->peers);
     free(dialer);
+}
+
+static void turn_to_next_peer(Dialer *dialer)
+{
+    if (dialer->peers.count == 1)
+        return;
+    dialer->current = (dialer->current + 1) % dialer->peers.count;
+    dialer->addresses.count = 0;
+    dialer->looked_up_at = -INFINITY;
 }
 
 static void *keep_dialing(void *argument)
@@ -164,6 +174,7 @@ static void *keep_dialing(void *argument)
         pause =
             fmin(is_news ? FIRST_PAUSE : fmax(FIRST_PAUSE, 2 * pause), AFTER[ending].longest_pause);
         last = ending;
+        turn_to_next_peer(dialer);
     }
     return NULL;
 }
@@ -171,14 +182,24 @@ static void *keep_dialing(void *argument)
 Dialer *dialer_start(Link *link, const char *peer, Converse *converse, void *owner,
                      Problem *problem)
 {
+    return dialer_start_among(link, &(Names){(char *[]){(char *)peer}, 1, NULL}, converse, owner,
+                              problem);
+}
+
+Dialer *dialer_start_among(Link *link, const Names *peers, Converse *converse, void *owner,
+                           Problem *problem)
+{
     Dialer *dialer = allocate(1, sizeof *dialer);
-    *dialer = (Dialer){link,  string_copy(peer),       converse,
-                       owner, eventfd(0, EFD_CLOEXEC), .looked_up_at = -INFINITY};
+    *dialer =
+        (Dialer){link, {0}, converse, owner, eventfd(0, EFD_CLOEXEC), .looked_up_at = -INFINITY};
+    for (size_t k = 0; k < peers->count; k++)
+        names_add(&dialer->peers, text_of(peers->items[k]));
     int error =
         dialer->stop < 0 ? errno : pthread_create(&dialer->thread, NULL, keep_dialing, dialer);
     if (error == 0)
         return dialer;
-    problem_set(problem, "cannot start a thread to connect to %s: %s", peer, strerror(error));
+    problem_set(problem, "cannot start a thread to connect to %s: %s", peers->items[0],
+                strerror(error));
     dialer_free(dialer);
     return NULL;
 }

@@ -3,6 +3,7 @@
 #ifndef SKORO_DIALER_H
 #define SKORO_DIALER_H
 
+#include "adapters/base/names.h"
 #include "address.h"
 #include "link.h"
 
@@ -23,6 +24,8 @@ typedef struct {
     const SocketAddress *address;
     int stop; /* a descriptor that can be read once the dialer is to stop */
     Problem cause;
+    const char *peer; /* whose address it is */
+    Names *peers;     /* the transport may add those that it hears of */
 } Call;
 
 /* Connects, tells the link when it is up, and returns when the connection has ended. */
@@ -33,6 +36,10 @@ typedef struct Dialer Dialer;
 /* `peer` is as for addresses_resolve. */
 Dialer *dialer_start(Link *link, const char *peer, Converse *converse, void *owner,
                      Problem *problem);
+
+/* For peers of which any will do. It tries one after another. */
+Dialer *dialer_start_among(Link *link, const Names *peers, Converse *converse, void *owner,
+                           Problem *problem);
 
 /* Takes null. */
 void dialer_stop(Dialer *dialer);

@@ -1,16 +1,15 @@
 #include "mqtt.h"
 
 #include <errno.h>
-#include <inttypes.h>
 #include <poll.h>
 #include <stdlib.h>
 #include <sys/eventfd.h>
 #include <sys/ioctl.h>
-#include <sys/random.h>
 #include <unistd.h>
 
 #include "adapters/base/clock.h"
 #include "adapters/base/secret.h"
+#include "adapters/base/unique.h"
 
 /* A broker that is silent for two of these is given up, and sends the will after one and a half. */
 enum { KEEPALIVE_SECONDS = 5 };
@@ -154,17 +153,6 @@ static Ending converse(void *owner, Call *call)
     return ending;
 }
 
-/* With one id, each connection ends the one before, whose will and messages then cannot come late.
- * It is random, since two monitors with one id would throw each other out. */
-static bool choose_id(Broker *broker, Problem *problem)
-{
-    uint64_t bits = 0;
-    if (getrandom(&bits, sizeof bits, 0) != sizeof bits)
-        return FAIL(problem, "cannot draw an MQTT client id: %s", strerror(errno));
-    snprintf(broker->id, sizeof broker->id, "skoro%016" PRIx64, bits);
-    return true;
-}
-
 bool broker_open(Broker *broker, const Endpoint *endpoint, const BrokerHooks *hooks, void *owner,
                  Link *link, Problem *problem)
 {
@@ -177,8 +165,10 @@ bool broker_open(Broker *broker, const Endpoint *endpoint, const BrokerHooks *ho
     broker->username = endpoint->username ? string_copy(endpoint->username) : NULL;
     if (endpoint->password_file && !endpoint->username)
         return FAIL(problem, "an MQTT password needs a user; give --username");
-    if (!choose_id(broker, problem) ||
-        (endpoint->password_file &&
+    /* With one id, each connection ends the one before, whose will and messages then cannot come
+     * late. It is random, since two monitors with one id would throw each other out. */
+    snprintf(broker->id, sizeof broker->id, "skoro%s", unique_name().text);
+    if ((endpoint->password_file &&
          !(broker->password = secret_read(endpoint->password_file, problem))) ||
         (endpoint->tls.ca_file && !(broker->tls = tls_create(&endpoint->tls, peer.host, problem))))
         return false;

@@ -131,27 +131,17 @@ static void prepare(void *owner)
                        will->payload.data, AT_LEAST_ONCE, true);
 }
 
-static void keep_all_but_statuses(Parcels *kept, Parcels *from)
-{
-    while (from->first) {
-        Parcel *parcel = parcels_take(from, NULL);
-        if (parcel->purpose == SEND_STATUS)
-            free(parcel);
-        else
-            parcels_add(kept, parcel);
-    }
-}
-
 static bool part(void *owner)
 {
     MqttSink *sink = owner;
     pthread_mutex_lock(&sink->lock);
     bool is_done = unconfirmed(sink) == 0;
     if (sink->is_greeted) {
-        Parcels kept = {0};
-        keep_all_but_statuses(&kept, &sink->under_way);
-        keep_all_but_statuses(&kept, &sink->waiting);
-        sink->waiting = kept;
+        while (sink->waiting.first)
+            parcels_add(&sink->under_way, parcels_take(&sink->waiting, NULL));
+        sink->waiting = sink->under_way;
+        sink->under_way = (Parcels){0};
+        parcels_drop_statuses(&sink->waiting);
     }
     sink->is_greeted = false;
     pthread_mutex_unlock(&sink->lock);

@@ -46,3 +46,14 @@ void parcels_free(Parcels *parcels)
     while (parcels->first)
         free(parcels_take(parcels, NULL));
 }
+
+void parcels_drop_statuses(Parcels *parcels)
+{
+    for (size_t left = parcels->count; left > 0; left--) {
+        Parcel *parcel = parcels_take(parcels, NULL);
+        if (parcel->purpose == SEND_STATUS)
+            free(parcel);
+        else
+            parcels_add(parcels, parcel);
+    }
+}

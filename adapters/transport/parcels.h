@@ -34,4 +34,7 @@ void parcels_make_room(Parcels *parcels, Link *link);
 
 void parcels_free(Parcels *parcels);
 
+/* They are not worth sending after an outage. */
+void parcels_drop_statuses(Parcels *parcels);
+
 #endif

@@ -1,0 +1,11 @@
+#ifndef SKORO_UNIQUE_H
+#define SKORO_UNIQUE_H
+
+/* Sixteen hex digits that no other process will draw. */
+typedef struct {
+    char text[17];
+} UniqueName;
+
+UniqueName unique_name(void);
+
+#endif
