@@ -1,5 +1,5 @@
 pkg_check_modules(ADAPTED REQUIRED IMPORTED_TARGET libzmq jansson yaml-0.1 libmosquitto libmicrohttpd
-  libssl libcrypto zlib expat muparser libzip)
+  libssl libcrypto zlib expat muparser libzip libnats)
 # msgpack-c changed its name in version 6.
 pkg_search_module(MSGPACK REQUIRED IMPORTED_TARGET msgpack-c msgpack)
 
@@ -37,9 +37,10 @@ add_library(skoro_adapters STATIC
   recording/mdf/block.c recording/mdf/catalogue.c recording/mdf/conversion.c recording/mdf/data.c
   recording/mdf/field.c recording/mdf/group.c recording/mdf/mdf.c
   transport/address.c transport/curve.c transport/dialer.c transport/link.c
-  transport/mqtt.c transport/mqtt_lookout.c
-  transport/mqtt_sink.c
-  transport/mqtt_source.c transport/parcels.c transport/registry.c transport/stdin_source.c
+  transport/mqtt.c transport/mqtt_lookout.c transport/mqtt_sink.c transport/mqtt_source.c
+  transport/nats_client.c transport/nats_inbox.c transport/nats_login.c transport/nats_round.c
+  transport/nats_sink.c transport/nats_source.c
+  transport/parcels.c transport/registry.c transport/stdin_source.c
   transport/tls.c transport/topic.c transport/transport.c
   transport/udp.c transport/udp_sink.c transport/udp_source.c
   transport/zeromq.c transport/zeromq_bind.c transport/zeromq_connect.c

@@ -3,7 +3,7 @@
 
 BUILD_PACKAGES=(gcc libc6-dev make cmake pkg-config libzmq3-dev libmsgpack-dev libyaml-dev libjansson-dev
     libglpk-dev libmosquitto-dev libmicrohttpd-dev libsystemd-dev libjs-dygraphs zlib1g-dev libexpat1-dev
-    libssl-dev libmuparser-dev libkissfft-dev libmatio-dev libzip-dev)
+    libssl-dev libmuparser-dev libkissfft-dev libmatio-dev libzip-dev libnats-dev)
 
 # What the unpacked Mosquitto links.
 BROKER_PACKAGES=(libcjson1 libdlt2 libwrap0)
@@ -15,7 +15,7 @@ TEST_PACKAGES=(python3-pytest python3-pytest-xdist python3-zmq python3-msgpack p
     file groff-base python3-pandas python3-venv "${WHEEL_PACKAGES[@]}" "${BROKER_PACKAGES[@]}")
 
 # Installing these would start them as services, so they are only unpacked.
-SERVER_PACKAGES=(mosquitto prometheus prometheus-alertmanager)
+SERVER_PACKAGES=(mosquitto nats-server prometheus prometheus-alertmanager)
 
 # Debian's own, which sees the packages above, whatever else is on the PATH.
 PYTHON=/usr/bin/python3
@@ -44,7 +44,7 @@ install_packages() {
 }
 
 unpack_servers() {
-    [ ! -e build/servers/unpacked ] || return 0
+    [ "$(cat build/servers/unpacked 2>/dev/null)" != "${SERVER_PACKAGES[*]}" ] || return 0
     mkdir -p build/servers
     (
         cd build/servers || exit
@@ -58,7 +58,7 @@ unpack_servers() {
         # the same length, and is relative.
         LC_ALL=C sed -i 's|/usr/share/prometheus/alertmanager|usr//share/prometheus/alertmanager|g' \
             usr/bin/prometheus-alertmanager
-        touch unpacked
+        echo "${SERVER_PACKAGES[*]}" >unpacked
     )
 }
 

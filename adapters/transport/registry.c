@@ -5,6 +5,9 @@
 #include "address.h"
 #include "mqtt_sink.h"
 #include "mqtt_source.h"
+#include "nats_client.h"
+#include "nats_sink.h"
+#include "nats_source.h"
 #include "stdin_source.h"
 #include "udp_sink.h"
 #include "udp_source.h"
@@ -61,6 +64,21 @@ const Transport TRANSPORT_MQTT = {
     .close_sink = mqtt_close_sink,
 };
 
+const Transport TRANSPORT_NATS = {
+    .key = "nats",
+    .preposition = "to NATS at",
+    .has_topics = true,
+    .syntax = TOPICS_NATS,
+    .is_address = is_nats_address,
+    .example = "127.0.0.1:4222",
+    .open_source = nats_open_source,
+    .drain = nats_drain,
+    .close_source = nats_close_source,
+    .open_sink = nats_open_sink,
+    .send = nats_send,
+    .close_sink = nats_close_sink,
+};
+
 const Transport TRANSPORT_STDIN = {
     .key = "stdin",
     .preposition = "on",
@@ -71,7 +89,7 @@ const Transport TRANSPORT_STDIN = {
 };
 
 const Transport *const TRANSPORTS[] = {&TRANSPORT_CONNECT, &TRANSPORT_BIND, &TRANSPORT_UDP,
-                                       &TRANSPORT_MQTT, NULL};
+                                       &TRANSPORT_MQTT,    &TRANSPORT_NATS, NULL};
 
 const Transport *transport_named(const char *key)
 {
@@ -84,6 +102,11 @@ const Transport *transport_named(const char *key)
 bool transport_is_zeromq(const Transport *transport)
 {
     return transport == &TRANSPORT_CONNECT || transport == &TRANSPORT_BIND;
+}
+
+bool transport_is_broker(const Transport *transport)
+{
+    return transport && transport->syntax != TOPICS_FLAT;
 }
 
 Endpoint endpoint_of_url(const char *url)

@@ -4,7 +4,8 @@
 
 #include "transport.h"
 
-extern const Transport TRANSPORT_CONNECT, TRANSPORT_BIND, TRANSPORT_UDP, TRANSPORT_MQTT;
+extern const Transport TRANSPORT_CONNECT, TRANSPORT_BIND, TRANSPORT_UDP, TRANSPORT_MQTT,
+    TRANSPORT_NATS;
 
 /* Only a source, and no config or address names it. */
 extern const Transport TRANSPORT_STDIN;
@@ -15,7 +16,10 @@ extern const Transport *const TRANSPORTS[];
 const Transport *transport_named(const char *key);
 bool transport_is_zeromq(const Transport *transport);
 
-/* Reads a ZeroMQ address to connect to, udp://HOST:PORT or mqtt://HOST:PORT. */
+/* MQTT or NATS. Takes null. */
+bool transport_is_broker(const Transport *transport);
+
+/* Reads a ZeroMQ address to connect to, or udp://, mqtt:// or nats:// and HOST:PORT. */
 Endpoint endpoint_of_url(const char *url);
 
 #endif

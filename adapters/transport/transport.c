@@ -13,6 +13,8 @@ static const size_t ENDPOINT_STRINGS[] = {
     offsetof(Endpoint, interface),
     offsetof(Endpoint, username),
     offsetof(Endpoint, password_file),
+    offsetof(Endpoint, token_file),
+    offsetof(Endpoint, credentials_file),
     offsetof(Endpoint, tls.ca_file),
     offsetof(Endpoint, tls.certificate_file),
     offsetof(Endpoint, tls.key_file),
@@ -21,6 +23,16 @@ static const size_t ENDPOINT_STRINGS[] = {
 static char *string_in(const Endpoint *endpoint, size_t k)
 {
     return *(char *const *)((const char *)endpoint + ENDPOINT_STRINGS[k]);
+}
+
+Endpoint endpoint_copy(const Endpoint *endpoint)
+{
+    Endpoint copy = *endpoint;
+    for (size_t k = 0; k < COUNT_OF(ENDPOINT_STRINGS); k++) {
+        if (string_in(endpoint, k))
+            *(char **)((char *)&copy + ENDPOINT_STRINGS[k]) = string_copy(string_in(endpoint, k));
+    }
+    return copy;
 }
 
 void endpoint_free(Endpoint *endpoint)

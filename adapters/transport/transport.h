@@ -24,10 +24,11 @@ typedef struct {
     char *address;
     CurveFiles curve;
     char *interface; /* for multicast */
-    char *username, *password_file;
+    char *username, *password_file, *token_file, *credentials_file;
     TlsFiles tls;
 } Endpoint;
 
+Endpoint endpoint_copy(const Endpoint *endpoint);
 void endpoint_free(Endpoint *endpoint);
 bool endpoint_equals(const Endpoint *a, const Endpoint *b);
 
@@ -98,6 +99,7 @@ typedef struct {
 
 typedef struct {
     bool is_lossless;  /* wait for the receiver, where an event sink would drop */
+    bool is_stored;    /* for NATS, that is a JetStream stream */
     const char *topic; /* a lossless sink first waits for a subscriber to this one */
     /* For a broker: retained messages that say whether this sender is there. */
     const char *presence_topic;
