@@ -165,19 +165,21 @@ const Command COMMAND_INSPECT = {
     .least_operands = 1,
     .most_operands = 1,
     .summary = "see how a file is read, or what an endpoint sends",
-    .description = "For a CSV, MDF 4 or MAT file, shows its format, its time, and each signal's "
-                   "unit, rate and range.\n"
-                   "For an FMU, lists its variables, and runs none of its code.\n"
-                   "For an endpoint, listens for a moment, and prints the topics, formats, "
-                   "signals, rates and ranges\n"
-                   "that it finds as comments, followed by a config to start from. ENDPOINT is a "
-                   "ZeroMQ address,\n"
-                   "udp://HOST:PORT or mqtt://HOST:PORT. The exit status is 1 if nothing came.",
+    .description =
+        "For a CSV, MDF 4 or MAT file, shows its format, its time, and each signal's "
+        "unit, rate and range.\n"
+        "For an FMU, lists its variables, and runs none of its code.\n"
+        "For an endpoint, listens for a moment, and prints the topics, formats, "
+        "signals, rates and ranges\n"
+        "that it finds as comments, followed by a config to start from. ENDPOINT is a "
+        "ZeroMQ address,\n"
+        "or udp://, mqtt:// or nats:// and HOST:PORT. The exit status is 1 if nothing came.",
     .options = {FILE_OPTIONS, PICKING_OPTIONS, READING_OPTIONS, OPTIONS, CONNECTING_OPTIONS},
     .examples = "  skoro inspect drive.mf4\n"
                 "  skoro inspect model.fmu\n"
                 "  skoro inspect tcp://127.0.0.1:5555 > rig.yaml\n"
                 "  skoro inspect udp://127.0.0.1:25000 --for 5s\n"
-                "  skoro inspect mqtt://127.0.0.1:1883 --topic 'plant/#'\n",
+                "  skoro inspect mqtt://127.0.0.1:1883 --topic 'plant/#'\n"
+                "  skoro inspect nats://127.0.0.1:4222 --topic 'plant.a.*'\n",
     .run = run,
 };

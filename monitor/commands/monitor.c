@@ -31,7 +31,8 @@ static void announce(const Parts *parts, const HttpServer *dashboard)
     if (socket)
         log_line("events at %s", socket->address);
     if (broker)
-        log_line("events under %s/ on the MQTT broker at %s", config->publish.prefix,
+        log_line("events under %s%s at %s", config->publish.prefix,
+                 broker->transport->syntax == TOPICS_MQTT ? "/ on the MQTT broker" : ". on NATS",
                  broker->address);
     if (dashboard)
         log_line("dashboard at %s", http_url(dashboard));

@@ -69,9 +69,11 @@ const Option CONNECTING_OPTIONS[] = {
     {"--secret-key-file", "FILE", "CURVE: this side's secret key"},
     {"--server-key-file", "FILE", "CURVE, as the client: the server's public key"},
     {"--allowed-keys-file", "FILE", "CURVE, as the server: the clients' public keys"},
-    {"--username", "NAME", "MQTT: the user"},
-    {"--password-file", "FILE", "MQTT: the user's password"},
-    {"--ca-file", "FILE", "MQTT: use TLS, and trust this authority"},
+    {"--username", "NAME", "MQTT, NATS: the user"},
+    {"--password-file", "FILE", "MQTT, NATS: the user's password"},
+    {"--token-file", "FILE", "NATS: a token, in place of a user"},
+    {"--credentials-file", "FILE", "NATS: a .creds file, in place of a user"},
+    {"--ca-file", "FILE", "MQTT, NATS: use TLS, and trust this authority"},
     {"--interface", "NAME", "UDP multicast: the network interface"},
     {0},
 };
@@ -249,7 +251,7 @@ Comparison *comparison_from(const Request *request, bool prints_table, Problem *
 bool endpoint_add_options(Endpoint *endpoint, const Arguments *arguments, Problem *problem)
 {
     const Transport *transport = endpoint->transport;
-    bool is_zeromq = transport_is_zeromq(transport), is_mqtt = transport == &TRANSPORT_MQTT;
+    bool is_zeromq = transport_is_zeromq(transport), is_broker = transport_is_broker(transport);
     CurveFiles *curve = &endpoint->curve;
     const struct {
         char **field;
@@ -257,9 +259,11 @@ bool endpoint_add_options(Endpoint *endpoint, const Arguments *arguments, Proble
     } TARGETS[] = {{&curve->secret_key_file, is_zeromq},
                    {&curve->server_key_file, is_zeromq},
                    {&curve->allowed_keys_file, is_zeromq},
-                   {&endpoint->username, is_mqtt},
-                   {&endpoint->password_file, is_mqtt},
-                   {&endpoint->tls.ca_file, is_mqtt},
+                   {&endpoint->username, is_broker},
+                   {&endpoint->password_file, is_broker},
+                   {&endpoint->token_file, transport == &TRANSPORT_NATS},
+                   {&endpoint->credentials_file, transport == &TRANSPORT_NATS},
+                   {&endpoint->tls.ca_file, is_broker},
                    {&endpoint->interface, transport == &TRANSPORT_UDP}};
     _Static_assert(COUNT_OF(TARGETS) + 1 == COUNT_OF(CONNECTING_OPTIONS),
                    "one target for each option, in its order");

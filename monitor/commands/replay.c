@@ -62,8 +62,8 @@ static bool choose_endpoint(Endpoint *endpoint, const Arguments *arguments, Prob
         chosen++;
     }
     if (!endpoint->transport || chosen > 1)
-        return FAIL(problem, "say where to send it, with one of --bind, --connect, --udp and "
-                             "--mqtt, such as --bind tcp://127.0.0.1:5555");
+        return FAIL(problem, "say where to send it, with one of --bind, --connect, --udp, --mqtt "
+                             "and --nats, such as --bind tcp://127.0.0.1:5555");
     return endpoint_add_options(endpoint, arguments, problem) &&
            (!needs_keys || endpoint->curve.secret_key_file ||
             FAIL(problem, "the stream uses CURVE; give the sender's own --secret-key-file"));
@@ -79,6 +79,8 @@ static bool choose_topic(Replay *replay, const Arguments *arguments, Problem *pr
         topic = replay->stream->topics.items[0];
     if (topic && strstr(topic, TOPIC_RIG) && !rig)
         return FAIL(problem, "the topic \"%s\" needs a rig; give --rig NAME", topic);
+    if (rig && transport == &TRANSPORT_NATS && strchr(rig, '.'))
+        return FAIL(problem, "on NATS, a rig's name has no dot; mend --rig");
     replay->topic = topic ? topic_fill(topic, TOPIC_RIG, rig) : NULL;
     return true;
 }
@@ -93,6 +95,21 @@ static void pack_as_doubles(Encoding *encoding, const Names *names)
             (PackedField){string_copy(k == 0 ? "t" : names->items[k - 1]), f64, k * f64->size, 1};
     encoding->record_size = layout_size(layout);
     log_line("each record is little-endian f64 fields: t, %s", names_listing(names).text);
+}
+
+static bool names_fit_topic(const Replay *replay, Problem *problem)
+{
+    bool is_level = replay->stream->endpoint.transport == &TRANSPORT_NATS && replay->topic &&
+                    strstr(replay->topic, TOPIC_SIGNAL);
+    for (size_t k = 0; is_level && k < replay->names.count; k++) {
+        if (strpbrk(replay->names.items[k], ". *>"))
+            return FAIL(problem,
+                        "\"%s\" cannot stand for " TOPIC_SIGNAL
+                        " on NATS, since it has a dot, blank, * or >; give it another name with "
+                        "`rename`, or leave it out",
+                        replay->names.items[k]);
+    }
+    return true;
 }
 
 static bool choose_signals(Replay *replay, Problem *problem)
@@ -119,6 +136,7 @@ static bool choose_signals(Replay *replay, Problem *problem)
     is_valid =
         is_valid && file_reader_select(replay->reader, picking.picks, replay->names.count, problem);
     picking_free(&picking);
+    is_valid = is_valid && names_fit_topic(replay, problem);
     replay->held = allocate(replay->names.count, sizeof *replay->held);
     if (is_valid && is_packed && replay->stream->encoding.layout.count == 0)
         pack_as_doubles(&replay->stream->encoding, &replay->names);
@@ -197,8 +215,13 @@ static bool open_and_play(Replay *replay, const Arguments *arguments, Problem *p
         !choose_signals(replay, problem))
         return false;
     const Endpoint *endpoint = &replay->stream->endpoint;
-    replay->sink =
-        sink_open(endpoint, &(SinkOptions){.is_lossless = true, .topic = replay->topic}, problem);
+    bool is_stored = has_option(arguments, "--jetstream");
+    if (is_stored && endpoint->transport != &TRANSPORT_NATS)
+        return FAIL(problem, "--jetstream works only with NATS; remove it");
+    replay->sink = sink_open(
+        endpoint,
+        &(SinkOptions){.is_lossless = true, .is_stored = is_stored, .topic = replay->topic},
+        problem);
     if (replay->sink && transport_is_zeromq(endpoint->transport))
         log_line("%s will play at %s once it has a subscriber",
                  file_reader_contents(replay->reader)->file, replay->sink->address);
@@ -233,6 +256,8 @@ static const Option OPTIONS[] = {
     {"--connect", "ENDPOINT", "publish over ZeroMQ, to a monitor that binds"},
     {"--udp", "HOST:PORT", "send datagrams"},
     {"--mqtt", "HOST:PORT", "publish to a broker"},
+    {"--nats", "HOST:PORT", "publish to a NATS server, or to one of several with commas between"},
+    {"--jetstream", NULL, "NATS: send each sample until a stream has stored it"},
     {"--topic", "T", "the topic; with {signal} in it, each signal goes on its own"},
     {"--speed", "X", "times real time (default 1); 0 is as fast as possible"},
     {"--format", "FORMAT", "msgpack (default), json or packed"},
@@ -248,11 +273,12 @@ const Command COMMAND_REPLAY = {
     .least_operands = 1,
     .most_operands = 1,
     .summary = "publish a recording as a live stream",
-    .description = "Sends a recording's rows with their own stamps, so two replays stay comparable "
-                   "whenever each was\n"
-                   "started. Over ZeroMQ it waits for a subscriber and loses nothing. UDP and MQTT "
-                   "cannot tell\n"
-                   "whether anyone listens, so start the monitor first.",
+    .description =
+        "Sends a recording's rows with their own stamps, so two replays stay comparable "
+        "whenever each was\n"
+        "started. Over ZeroMQ it waits for a subscriber and loses nothing. UDP and brokers "
+        "cannot tell\n"
+        "whether anyone listens, so start the monitor first.",
     .options = {OPTIONS, PICKING_OPTIONS, READING_OPTIONS, CONNECTING_OPTIONS},
     .examples = "  skoro replay model.csv --bind tcp://127.0.0.1:5555 --topic ref\n"
                 "  skoro replay rig.csv --config rig.yaml --stream system --speed 10\n",

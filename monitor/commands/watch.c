@@ -56,15 +56,18 @@ static void show(void *context, const Message *message)
 static ExitStatus run(const Arguments *arguments, Problem *problem)
 {
     bool is_mqtt = text_starts_with(text_of(arguments->operands[0]), text_of("mqtt://"));
+    bool is_nats = text_starts_with(text_of(arguments->operands[0]), text_of("nats://"));
     const char *prefix = option_value(arguments, "--prefix");
-    char *topic = is_mqtt ? string_print("%s/#", prefix ? prefix : "skoro") : NULL;
+    char *topic = is_mqtt || is_nats
+                      ? string_print("%s%s", prefix ? prefix : "skoro", is_mqtt ? "/#" : ".>")
+                      : NULL;
     Source *source = source_from(arguments, topic, problem);
     free(topic);
     if (!source)
         return EXIT_BAD_INPUT;
     signals_catch(NULL);
     Watch watch = {has_option(arguments, "--json"), !has_option(arguments, "--alarms"), clock_now(),
-                   .seq = NAN, .tracks_seq = !is_mqtt};
+                   .seq = NAN, .tracks_seq = !is_mqtt && !is_nats};
     Receiver receiver = {show, NULL, &watch};
     while (!signals_ask_to_stop() && fflush(stdout) == 0) {
         sources_wait(&source, 1, -1, TICK);
@@ -84,7 +87,7 @@ static const Option OPTIONS[] = {
     {"--json", NULL, "print events as JSON Lines"},
     {"--alarms", NULL, "leave out the statuses"},
     {"--bind", NULL, "bind the endpoint, for a monitor that connects"},
-    {"--prefix", "TOPIC", "MQTT: the monitor's prefix (default skoro)"},
+    {"--prefix", "TOPIC", "MQTT, NATS: the monitor's prefix (default skoro)"},
     {0},
 };
 
@@ -95,7 +98,7 @@ const Command COMMAND_WATCH = {
     .most_operands = 1,
     .summary = "print a running monitor's events",
     .description = "Prints alarms and statuses until it is interrupted. ENDPOINT is a ZeroMQ "
-                   "address, or\nmqtt://HOST:PORT.",
+                   "address,\nmqtt://HOST:PORT or nats://HOST:PORT.",
     .options = {OPTIONS, CONNECTING_OPTIONS},
     .examples =
         "  skoro watch tcp://127.0.0.1:5557\n  skoro watch mqtt://127.0.0.1:1883 --alarms --json\n",

@@ -4,7 +4,7 @@
 #include "adapters/base/memory.h"
 #include "adapters/codec/formats.h"
 #include "adapters/transport/address.h"
-#include "adapters/transport/topic.h"
+#include "adapters/transport/registry.h"
 #include "derivation.h"
 #include "endpoints.h"
 #include "piped.h"
@@ -17,8 +17,11 @@ static const Key PUBLISH_KEYS[] = {
     {"connect", &AS_ADDRESS, .offset = offsetof(PublishConfig, socket)},
     {"curve", &AS_SECTION, offsetof(PublishConfig, socket.curve), .keys = CURVE_KEYS},
     {"mqtt", &AS_ADDRESS, .offset = offsetof(PublishConfig, broker)},
+    {"nats", &AS_ADDRESS, .offset = offsetof(PublishConfig, broker)},
     {"username", &AS_TEXT, .offset = offsetof(PublishConfig, broker.username)},
     {"password_file", &AS_PATH, .offset = offsetof(PublishConfig, broker.password_file)},
+    {"token_file", &AS_PATH, .offset = offsetof(PublishConfig, broker.token_file)},
+    {"credentials_file", &AS_PATH, .offset = offsetof(PublishConfig, broker.credentials_file)},
     {"tls", &AS_SECTION, offsetof(PublishConfig, broker.tls), .keys = TLS_KEYS},
     {"prefix", &AS_TEXT, .offset = offsetof(PublishConfig, prefix)},
     {"name", &AS_TEXT, .offset = offsetof(PublishConfig, name)},
@@ -184,6 +187,12 @@ static bool check_streams(const Reader *reader, const Node *root, const Config *
                   "a monitor is limited to %d signals; use a second one", MOST_SIGNALS);
 }
 
+static bool is_on_nats(const Config *config)
+{
+    return config->streams[0].endpoint.transport == &TRANSPORT_NATS ||
+           config->streams[1].endpoint.transport == &TRANSPORT_NATS;
+}
+
 static bool check_rigs(const Reader *reader, const Node *root, const Config *config)
 {
     const Node *node = given(root, "rigs");
@@ -197,6 +206,10 @@ static bool check_rigs(const Reader *reader, const Node *root, const Config *con
             return REFUSE(reader, given(node, "names"),
                           "a listed rig's name has at most %d bytes, and no {, + or #; mend \"%s\"",
                           LONGEST_RIG_NAME, names->items[k]);
+        if (is_on_nats(config) && strpbrk(names->items[k], ". *>"))
+            return REFUSE(reader, given(node, "names"),
+                          "on NATS, a rig's name has no dot, blank, * or >; mend \"%s\"",
+                          names->items[k]);
     }
     return names->count <= config->rigs.limit ||
            REFUSE(reader, node, "there are more names than the limit of %zu rigs; raise \"limit\"",
@@ -208,9 +221,12 @@ static bool check_outputs(const Reader *reader, const Node *root, Config *config
     const Node *node = given(root, "publish");
     PublishConfig *publish = &config->publish;
     if (node && !publish->socket.transport && !publish->broker.transport)
-        return REFUSE(reader, node, "\"publish\" needs bind, connect or mqtt");
-    if (publish->prefix && strpbrk(publish->prefix, "+#"))
-        return reader_expect(reader, given(node, "prefix"), "a topic with no + or #");
+        return REFUSE(reader, node, "\"publish\" needs bind, connect, mqtt or nats");
+    bool is_nats = publish->broker.transport == &TRANSPORT_NATS;
+    if (publish->prefix && !topic_is_literal(publish->prefix, is_nats ? TOPICS_NATS : TOPICS_MQTT))
+        return reader_expect(reader, given(node, "prefix"),
+                             is_nats ? "a subject with no blank, * or >"
+                                     : "a topic with no + or #");
     if (publish->broker.transport && !publish->prefix)
         publish->prefix = string_copy("skoro");
     if (config->http && !is_host_port(config->http))

@@ -18,6 +18,15 @@ const Key TLS_KEYS[] = {
     {0},
 };
 
+/* NATS takes a list of servers, which is kept with commas between. */
+static char *join_servers(const Node *list)
+{
+    Buffer servers = {0};
+    for (size_t k = 0; k < list->count; k++)
+        buffer_print(&servers, "%s%s", k > 0 ? "," : "", list->children[k].text);
+    return servers.data ? servers.data : string_copy("");
+}
+
 static bool read_address(const Reader *reader, const Node *node, const Key *key, void *field)
 {
     Endpoint *endpoint = field;
@@ -25,13 +34,14 @@ static bool read_address(const Reader *reader, const Node *node, const Key *key,
     if (endpoint->transport)
         return REFUSE(reader, node, "\"%s\" and \"%s\" do not go together; keep one",
                       endpoint->transport->key, key->name);
-    /* The value is not quoted back, since it may hold a password. */
-    if (!transport->is_address(node->text))
-        return REFUSE(reader, node, "\"%s\" must be an address such as %s", key->name,
-                      transport->example);
     endpoint->transport = transport;
-    endpoint->address = string_copy(node->text);
-    return true;
+    endpoint->address = transport == &TRANSPORT_NATS && node->kind == NODE_LIST
+                            ? join_servers(node)
+                            : string_copy(node->text);
+    /* The value is not quoted back, since it may hold a password. */
+    return transport->is_address(endpoint->address) ||
+           REFUSE(reader, node, "\"%s\" must be an address such as %s", key->name,
+                  transport->example);
 }
 
 static json_t *write_address(const Key *key, const void *field)
@@ -47,15 +57,18 @@ bool endpoint_check(const Reader *reader, const Node *map, const Endpoint *socke
                     const Endpoint *broker)
 {
     bool is_zeromq = transport_is_zeromq(socket->transport);
-    bool is_mqtt = broker->transport == &TRANSPORT_MQTT;
+    bool is_broker = transport_is_broker(broker->transport),
+         is_nats = broker->transport == &TRANSPORT_NATS;
     const struct {
         const char *key, *needs;
         bool is_met;
     } NEEDS[] = {{"curve", "\"connect\" or \"bind\"", is_zeromq},
                  {"interface", "\"udp\"", socket->transport == &TRANSPORT_UDP},
-                 {"username", "\"mqtt\"", is_mqtt},
+                 {"username", "\"mqtt\" or \"nats\"", is_broker},
                  {"password_file", "\"username\"", broker->username != NULL},
-                 {"tls", "\"mqtt\"", is_mqtt}};
+                 {"token_file", "\"nats\"", is_nats},
+                 {"credentials_file", "\"nats\"", is_nats},
+                 {"tls", "\"mqtt\" or \"nats\"", is_broker}};
     for (size_t k = 0; k < COUNT_OF(NEEDS); k++) {
         const Node *node = given(map, NEEDS[k].key);
         if (node && !NEEDS[k].is_met)

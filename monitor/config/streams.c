@@ -218,6 +218,7 @@ static const Key STREAM_KEYS[] = {
     {"bind", &AS_ADDRESS, AT(endpoint)},
     {"udp", &AS_ADDRESS, AT(endpoint)},
     {"mqtt", &AS_ADDRESS, AT(endpoint)},
+    {"nats", &AS_ADDRESS, AT(endpoint)},
     {"file", &AS_PATH, AT(file)},
     {"fmu", &AS_PATH, AT(model.path)},
     {"step", &AS_DURATION, AT(model.step), .least = 1e-9, .most = 1e9},
@@ -229,6 +230,8 @@ static const Key STREAM_KEYS[] = {
     {"interface", &AS_TEXT, AT(endpoint.interface)},
     {"username", &AS_TEXT, AT(endpoint.username)},
     {"password_file", &AS_PATH, AT(endpoint.password_file)},
+    {"token_file", &AS_PATH, AT(endpoint.token_file)},
+    {"credentials_file", &AS_PATH, AT(endpoint.credentials_file)},
     {"tls", &AS_SECTION, AT(endpoint.tls), .keys = TLS_KEYS},
     {"topic", &AS_NAMES, AT(topics)},
     {"format", &(ValueType){read_format, write_format}, AT(encoding.codec)},
@@ -409,7 +412,7 @@ static bool read_stream(const Reader *reader, const Node *node, const Key *key, 
                   (stream->model.path != NULL);
     if (sources > 1 || (sources == 0 && reader->use == CONFIG_LIVE && !stream->may_be_piped))
         return REFUSE(reader, node,
-                      "\"%s\" needs exactly one of connect, bind, udp, mqtt, file and fmu",
+                      "\"%s\" needs exactly one of connect, bind, udp, mqtt, nats, file and fmu",
                       key->name);
     if (stream->file && stream->encoding.run && reader->use == CONFIG_LIVE)
         return REFUSE(reader, given(node, "run"),
