@@ -7,6 +7,7 @@ import yaml
 import zmq
 
 from live import Broker, Monitor, Process, Publisher, zeromq_listener
+from nats import Server
 from proxy import Proxy
 from tools import DRIVE, PATIENCE, SKORO, free_address
 
@@ -113,6 +114,26 @@ def broker(spawn, tmp_path):
     yield lambda *settings: made.append(Broker(spawn, tmp_path, *settings)) or made[-1]
     for each in made:
         each.close()
+
+
+@pytest.fixture
+def certificate(tmp_path):
+    def make(name, subject, *names):
+        words = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes".split()
+        words += ["-subj", f"/CN={subject}", "-keyout", f"{name}.key", "-out", f"{name}.crt"]
+        words += ["-addext", "subjectAltName=" + ",".join(names)] if names else []
+        subprocess.run(["openssl", *words], cwd=tmp_path, check=True, capture_output=True)
+        return f"certfile {tmp_path}/{name}.crt\nkeyfile {tmp_path}/{name}.key\n"
+
+    return make
+
+
+@pytest.fixture
+def nats(spawn, tmp_path):
+    made = []
+    yield lambda settings="": made.append(Server(spawn, tmp_path, settings)) or made[-1]
+    for client in (client for server in made for client in server.clients):
+        client.close()
 
 
 @pytest.fixture

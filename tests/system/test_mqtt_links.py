@@ -162,18 +162,6 @@ def test_a_subscription_that_is_refused_is_named_once_and_asked_for_again(
     assert len(running.process.lines("refuses the subscription")) == 1
 
 
-@pytest.fixture
-def certificate(tmp_path):
-    def make(name, subject, *names):
-        words = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes".split()
-        words += ["-subj", f"/CN={subject}", "-keyout", f"{name}.key", "-out", f"{name}.crt"]
-        words += ["-addext", "subjectAltName=" + ",".join(names)] if names else []
-        subprocess.run(["openssl", *words], cwd=tmp_path, check=True, capture_output=True)
-        return f"certfile {tmp_path}/{name}.crt\nkeyfile {tmp_path}/{name}.key\n"
-
-    return make
-
-
 def test_a_password_and_tls(monitor, broker, certificate, tmp_path):
     certificate("other", "other", "IP:127.0.0.1")
     subprocess.run(

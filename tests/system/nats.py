@@ -1,0 +1,132 @@
+"""Real NATS servers on loopback, and a client that is not skoro: libnats, through ctypes."""
+import ctypes
+import ctypes.util
+import json
+import signal
+from ctypes import POINTER, byref, c_char, c_char_p, c_int, c_int64, c_void_p
+
+from live import Listener, Publisher
+from tools import SERVERS, fetch, free_port, is_listening, wait_for
+
+LIBRARY = ctypes.CDLL(ctypes.util.find_library("nats"))
+LIBRARY.natsMsg_GetSubject.restype = c_char_p
+LIBRARY.natsMsg_GetData.restype = POINTER(c_char)
+OK = 0
+
+
+def call(name, *arguments):
+    return getattr(LIBRARY, name)(*(a.encode() if isinstance(a, str) else a for a in arguments))
+
+
+def made(name, *arguments):
+    """What a function gives through its first argument; or None, if it fails."""
+    result = c_void_p()
+    return result if call(name, byref(result), *arguments) == OK else None
+
+
+def opened(message):
+    if not message:
+        return None
+    size = LIBRARY.natsMsg_GetDataLength(message)
+    parts = LIBRARY.natsMsg_GetSubject(message).decode(), LIBRARY.natsMsg_GetData(message)[:size]
+    LIBRARY.natsMsg_Destroy(message)
+    return parts
+
+
+class Client(Publisher):
+    """`options` name setters of the library, such as SetToken, with their arguments."""
+
+    def __init__(self, address, **options):
+        settings = made("natsOptions_Create")
+        for name, arguments in {"SetURL": [address], "SetAllowReconnect": [0], **options}.items():
+            assert call(f"natsOptions_{name}", settings, *arguments) == OK
+        self.connection = made("natsConnection_Connect", settings)
+        assert self.connection
+        self.subscriptions, self.sent = [], 0
+
+    def raw(self, topic, payload):
+        assert call("natsConnection_Publish", self.connection, topic, payload, len(payload)) == OK
+
+    def flush(self):
+        assert call("natsConnection_Flush", self.connection) == OK
+
+    def ask(self, subject, question=b"", seconds=1, key=None):
+        """The answer as JSON, or None. A stream drops a second message with the same key."""
+        message = made("natsMsg_Create", subject, None, question, len(question))
+        if key:
+            call("natsMsgHeader_Set", message, "Nats-Msg-Id", key)
+        wait = c_int64(1000 * seconds)
+        answer = opened(made("natsConnection_RequestMsg", self.connection, message, wait))
+        LIBRARY.natsMsg_Destroy(message)
+        return answer and json.loads(answer[1])
+
+    def store(self, subject, payload):
+        """Until JetStream has acknowledged it."""
+        self.sent += 1
+        key = f"{id(self)}.{self.sent}"
+        wait_for(
+            lambda: "error" not in (self.ask(subject, payload, key=key) or ["error"]), "an ack"
+        )
+
+    def listener(self, subject="skoro.>"):
+        subscription = made("natsConnection_SubscribeSync", self.connection, subject)
+        call("natsSubscription_SetPendingLimits", subscription, c_int(-1), c_int(-1))
+        self.subscriptions.append(subscription)
+        self.flush()
+        return Listener(
+            lambda seconds: opened(
+                made("natsSubscription_NextMsg", subscription, c_int64(int(1000 * seconds)))
+            )
+        )
+
+    def close(self):
+        for subscription in self.subscriptions:
+            LIBRARY.natsSubscription_Destroy(subscription)
+        LIBRARY.natsConnection_Destroy(self.connection)
+
+
+class Server:
+    def __init__(self, spawn, directory, settings):
+        self.spawn, self.port, self.http, self.clients = spawn, free_port(), free_port(), []
+        self.address = f"127.0.0.1:{self.port}"
+        self.store, self.config = (directory / f"nats{self.port}{end}" for end in ("", ".conf"))
+        self.config.write_text(
+            f"listen: {self.address}\nhttp: 127.0.0.1:{self.http}\nserver_name: s{self.port}\n"
+            + settings.replace("STORE", json.dumps(str(self.store)))
+        )
+        self.start()
+
+    def start(self):
+        self.process = self.spawn(SERVERS / "sbin/nats-server", "-c", self.config)
+        self.process.logged("Server is ready")
+        wait_for(lambda: is_listening(self.port), "the NATS server")
+
+    def kill(self):
+        self.process.stop(signal.SIGKILL)
+
+    def report(self, page):
+        return json.loads(fetch(f"http://127.0.0.1:{self.http}/{page}")[1])
+
+    def streams(self, **keys):
+        common = {"nats": self.address, "stale_after": 60, **keys}
+        return {"reference": {"topic": "ref", **common}, "system": {"topic": "sut", **common}}
+
+    def client(self, **options):
+        self.clients.append(Client(self.address, **options))
+        return self.clients[-1]
+
+
+JETSTREAM = "jetstream {store_dir: STORE}\n"
+
+
+def joined(start, count, settings):
+    """Servers that form one cluster."""
+    routes = [f"127.0.0.1:{free_port()}" for _ in range(count)]
+    urls = ", ".join(f"nats://{route}" for route in routes)
+    servers = [
+        start(f"{settings}cluster {{name: test, listen: {route}, routes: [{urls}]}}\n")
+        for route in routes
+    ]
+    for server in servers:
+        wait_for(lambda: server.report("routez")["num_routes"] == count - 1, "the routes")
+    return servers
