@@ -20,7 +20,7 @@ add_library(skoro_adapters STATIC
   base/unknown.c
   codec/codec_gnuradio.c
   codec/codec_json.c codec/codec_msgpack.c codec/codec_packed.c codec/decoder.c codec/encoding.c
-  codec/formats.c codec/json_lenient.c
+  codec/formats.c codec/json_lenient.c codec/memo.c
   codec/msgpack_io.c codec/msgpack_scan.c codec/shape.c codec/stencil.c
   model/archive.c model/channels.c model/description.c model/exchange.c model/fmi.c model/fmi2.c
   model/fmi3.c model/host.c model/host_process.c model/instance.c model/model.c model/settings.c

@@ -176,3 +176,17 @@ StreamView stream_view(const Stream *stream)
     const StreamPlan *plan = stream->plan;
     return (StreamView){stream->timeline, plan->config, &plan->signals, plan->met};
 }
+
+void stream_memo(Stream *stream, Memo *memo)
+{
+    memo_integer(memo, &stream->counter.total);
+    memo_flag(memo, &stream->counter.has_begun);
+    timeline_memo(stream->timeline, memo);
+    if (stream->trigger)
+        trigger_memo(stream->trigger, memo);
+    Origin origin = (Origin)memo_index(memo, stream->run.origin, ORIGIN_NOT_YET + 1);
+    if (!memo_is_read(memo) || memo->is_damaged || stream->runs == 0)
+        return;
+    pass_origin_on(stream, origin);
+    timeline_repeat_last(stream->timeline);
+}

@@ -210,3 +210,38 @@ void cursors_count(Cursors *cursors, const Sample *sample)
             count(&cursors->each[k], sample);
     }
 }
+
+static void cursor_memo(Cursor *cursor, Memo *memo)
+{
+    memo_real(memo, &cursor->first);
+    memo_real(memo, &cursor->time);
+    memo_real(memo, &cursor->step);
+    memo_count(memo, &cursor->steady);
+    memo_count(memo, &cursor->stamps);
+    memo_moment(memo, &cursor->advanced_at);
+    memo_flag(memo, &cursor->has_seq);
+    memo_integer(memo, &cursor->seq);
+    memo_count(memo, &cursor->least_advance);
+    memo_count(memo, &cursor->seq_step);
+    memo_count(memo, &cursor->skips);
+    memo_flag(memo, &cursor->shares_seq);
+    cursor->seq_rises = (unsigned)memo_index(memo, cursor->seq_rises, UINT32_MAX);
+}
+
+void cursors_memo(Cursors *cursors, Memo *memo)
+{
+    bool is_split = cursors->is_split;
+    memo_flag(memo, &is_split);
+    if (is_split && !cursors->is_split)
+        split(cursors);
+    cursor_memo(&cursors->front, memo);
+    for (size_t k = 0; is_split && k <= cursors->signals; k++)
+        cursor_memo(&cursors->each[k], memo);
+    for (size_t k = 0; k < cursors->signals; k++)
+        memo_value(memo, &cursors->values[k]);
+}
+
+const double *cursors_values(const Cursors *cursors)
+{
+    return cursors->values;
+}

@@ -4,6 +4,7 @@
 #define SKORO_CURSORS_H
 
 #include "adapters/base/sample.h"
+#include "adapters/codec/memo.h"
 
 typedef struct {
     double first, time; /* NaN until it is heard in this run */
@@ -55,6 +56,11 @@ void cursors_advance(Cursors *cursors, const Sample *sample, double time, double
 
 /* For a sample that is dropped, but whose seq is no loss. */
 void cursors_count(Cursors *cursors, const Sample *sample);
+
+void cursors_memo(Cursors *cursors, Memo *memo);
+
+/* Each signal's last value. It is of no use for one that has never been heard. */
+const double *cursors_values(const Cursors *cursors);
 
 /* A seq that is always 0, or the same for a whole batch, says nothing about a sample. */
 static inline bool cursor_trusts_seq(const Cursor *cursor, const Sample *sample)

@@ -97,7 +97,9 @@ static bool explain_long_step(const Standing *standing, const Circumstances *kno
     bool is_counted = standing->is_one_topic && cursor_trusts_seq(front, sample) &&
                       cursor_seq_advance(front, sample) == 1;
     bool is_stride = is_counted || (known->is_model && hole->is_allowed);
-    if (arrival->at - front->advanced_at > known->config->stale_after && !is_stride)
+    bool was_silent = arrival->at - front->advanced_at > known->config->stale_after ||
+                      front->advanced_at <= known->outage_at;
+    if (was_silent && !is_stride)
         hole->cause = HOLE_SILENCE;
     else if (!hole->is_allowed && is_set_forward(front, known, arrival->at, step))
         hole->cause = HOLE_LEAP;

@@ -17,6 +17,7 @@ typedef struct {
     double run_began_at; /* by the wall clock */
     bool has_dropped;    /* the transport says that it dropped messages */
     double backlog_at;   /* when it last had so much waiting that it may have; or NaN */
+    double outage_at;    /* after which nothing could be received for a while; or NaN */
 } Circumstances;
 
 /* The samples that seq shows to be missing before this one. */

@@ -209,7 +209,7 @@ Timeline *timeline_create(const TimelineSetup *setup)
                      .base = {.from_first = config->from_first, .offset = config->time_offset},
                      .is_one_topic = is_one_topic,
                      .is_ordered = is_one_topic || setup->signals == 1},
-        .known = {config, setup->is_model, setup->least_leap, .backlog_at = NAN},
+        .known = {config, setup->is_model, setup->least_leap, .backlog_at = NAN, .outage_at = NAN},
         .hearing = {
             .first_heard_at = NAN, .heard_at = NAN, .advanced_at = NAN, .rejected_at = NAN}};
     for (size_t k = 0; k < setup->signals; k++) {
@@ -286,6 +286,11 @@ void timeline_note_backlog(Timeline *timeline, bool has_dropped, double now)
 {
     timeline->known.backlog_at = now;
     timeline->known.has_dropped |= has_dropped;
+}
+
+void timeline_note_outage(Timeline *timeline, double now)
+{
+    timeline->known.outage_at = now;
 }
 
 /* Nothing shows that a change is on its way, so each is given a while to arrive. */
@@ -370,4 +375,88 @@ bool timeline_lacks(const Timeline *timeline, size_t signal, double *last)
         front->time - own->time > fmax(patience, STEPS_TO_MISS * fmax(own->step, front->step));
     return is_left_behind ||
            front->advanced_at - fmax(own->advanced_at, timeline->resumed_at) > patience;
+}
+
+static void past_memo(Standing *standing, Memo *memo)
+{
+    if (!standing->past)
+        standing->past = allocate(PAST_RUNS, sizeof *standing->past);
+    for (PastRun *run = standing->past; run < standing->past + PAST_RUNS; run++) {
+        memo_label(memo, &run->label);
+        memo_real(memo, &run->epoch);
+        memo_real(memo, &run->first);
+        memo_real(memo, &run->last);
+    }
+}
+
+static void standing_memo(Standing *standing, Memo *memo)
+{
+    TimeBase *base = &standing->base;
+    memo_real(memo, &base->epoch);
+    memo_integer(memo, &base->base_seconds);
+    memo_real(memo, &base->shift);
+    memo_integer(memo, &base->first.ticks);
+    memo_real(memo, &base->first.rest);
+    memo_integer(memo, &base->first.per_second);
+    memo_count(memo, &standing->runs);
+    memo_label(memo, &standing->label);
+    if (run_label_is_given(&standing->label))
+        past_memo(standing, memo);
+    memo_flag(memo, &standing->is_ordered);
+    memo_real(memo, &standing->settled);
+    cursors_memo(standing->cursors, memo);
+}
+
+void timeline_memo(Timeline *timeline, Memo *memo)
+{
+    Standing *standing = &timeline->standing;
+    standing_memo(standing, memo);
+    for (size_t k = 0; k < (standing->is_one_topic ? 1 : standing->signals); k++) {
+        memo_flag(memo, &timeline->seq_habits[k].goes_on);
+        memo_flag(memo, &timeline->seq_habits[k].restarts);
+        memo_integer(memo, &timeline->seq_habits[k].first);
+    }
+    Hearing *hearing = &timeline->hearing;
+    memo_count(memo, &hearing->accepted);
+    memo_count(memo, &hearing->rejected);
+    memo_count(memo, &hearing->lost);
+    memo_moment(memo, &hearing->first_heard_at);
+    memo_moment(memo, &hearing->heard_at);
+    memo_moment(memo, &hearing->advanced_at);
+    memo_moment(memo, &timeline->resumed_at);
+    memo_moment(memo, &timeline->known.run_began_at);
+    memo_moment(memo, &timeline->known.outage_at);
+    memo_real(memo, &timeline->periodic_time);
+    if (memo_is_read(memo) && standing->runs > 0)
+        timeline_begin_run(timeline,
+                           &(RunStart){standing->label, standing->base.epoch, .until = NAN});
+}
+
+/* When the signal's last sample is to be repeated, or NaN. A change is needed no sooner than
+ * `start`, even if it is of an earlier run. */
+static double time_to_repeat(const Timeline *timeline, size_t signal, double start)
+{
+    double time = cursors_of_signal(timeline->standing.cursors, signal)->time;
+    return timeline->on_change[signal] && timeline_has_heard(timeline, signal) ? fmax(time, start)
+                                                                               : time;
+}
+
+void timeline_repeat_last(Timeline *timeline)
+{
+    const Standing *standing = &timeline->standing;
+    double front = cursors_front(standing->cursors)->time, start = front;
+    for (size_t k = 0; k < standing->signals; k++)
+        start = fmin(start, timeline->on_change[k] ? NAN : time_to_repeat(timeline, k, NAN));
+    double *values = allocate(standing->signals, sizeof *values);
+    for (double time = start, next = NAN; !isnan(time); time = next) {
+        next = front > time ? front : NAN;
+        for (size_t k = 0; k < standing->signals; k++) {
+            double own = time_to_repeat(timeline, k, start);
+            values[k] = own == time ? cursors_values(standing->cursors)[k] : absent_value();
+            next = own > time ? fmin(next, own) : next;
+        }
+        Settled settled = isnan(next) ? settled_so_far(timeline) : (Settled){-INFINITY, -INFINITY};
+        timeline->listener.point(timeline->listener.context, &(Point){time, values, settled});
+    }
+    free(values);
 }

@@ -3,6 +3,7 @@
 #ifndef SKORO_TIMELINE_H
 #define SKORO_TIMELINE_H
 
+#include "adapters/codec/memo.h"
 #include "monitor/config/streams.h"
 #include "point.h"
 
@@ -49,6 +50,10 @@ void timeline_reject(Timeline *timeline, RejectCause cause, const char *detail, 
 /* The transport had so much waiting that messages may have been dropped, or surely were. */
 void timeline_note_backlog(Timeline *timeline, bool has_dropped, double now);
 
+/* Nothing could be received for a while after `now`, which the clock leaves out. So a long step
+ * that follows is a hole. */
+void timeline_note_outage(Timeline *timeline, double now);
+
 /* Settles what time alone settles. Call it every few hundredths of a second. */
 void timeline_tend(Timeline *timeline, double now);
 
@@ -70,5 +75,10 @@ double timeline_doubting_since(const Timeline *timeline);
 bool timeline_lacks(const Timeline *timeline, size_t signal, double *last);
 
 bool timeline_has_heard(const Timeline *timeline, size_t signal);
+
+/* Where it stands, less the samples that are in doubt. A new timeline that reads this begins the
+ * run that was under way. timeline_repeat_last then gives it each signal's last sample again. */
+void timeline_memo(Timeline *timeline, Memo *memo);
+void timeline_repeat_last(Timeline *timeline);
 
 #endif

@@ -195,3 +195,15 @@ bool trigger_place_settled(const Trigger *trigger, Settled *settled)
     *settled = (Settled){place(trigger, settled->periodic), on_change};
     return !trigger->is_waiting;
 }
+
+void trigger_memo(Trigger *trigger, Memo *memo)
+{
+    memo_flag(memo, &trigger->is_waiting);
+    memo_flag(memo, &trigger->follows_hole);
+    memo_real(memo, &trigger->first);
+    memo_real(memo, &trigger->judged_until);
+    memo_real(memo, &trigger->front);
+    memo_real(memo, &trigger->origin);
+    for (size_t k = 0; k < trigger->setup.condition->count; k++)
+        memo_value(memo, &trigger->latest[k]);
+}

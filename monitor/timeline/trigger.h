@@ -3,6 +3,7 @@
 #ifndef SKORO_TRIGGER_H
 #define SKORO_TRIGGER_H
 
+#include "adapters/codec/memo.h"
 #include "monitor/config/derivation.h"
 #include "point.h"
 
@@ -41,5 +42,8 @@ void trigger_add_hole(Trigger *trigger, const Hole *hole);
 
 /* Puts the times on the new clock. False while there is no origin. */
 bool trigger_place_settled(const Trigger *trigger, Settled *settled);
+
+/* Read it once the run has begun. */
+void trigger_memo(Trigger *trigger, Memo *memo);
 
 #endif
