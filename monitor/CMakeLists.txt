@@ -15,9 +15,9 @@ add_library(skoro_program STATIC embedded.c
   check/account.c check/backlog.c check/blindness.c check/booking.c check/check.c check/check_group.c
   check/codebook.c check/conditions.c check/deferred.c check/distance_alarm.c check/exclusions.c
   check/exhibit.c check/gate.c check/holdup.c check/holdup_alarms.c check/inquest.c check/joiner.c
-  check/ledger.c check/lost_time.c check/matcher.c check/median.c check/pair.c check/pairing.c
-  check/past.c check/policy.c check/rows.c check/runs.c check/shades.c check/shortfall.c
-  check/snapshot.c check/survivors.c check/tap.c check/trace.c
+  check/ledger.c check/lost_time.c check/matcher.c check/median.c check/milestone.c
+  check/pair.c check/pairing.c check/past.c check/policy.c check/rows.c check/runs.c check/shades.c
+  check/shortfall.c check/snapshot.c check/survivors.c check/tap.c check/trace.c
   commands/check.c commands/cli.c commands/command.c commands/demo.c commands/distance.c
   commands/export.c commands/export_model.c commands/inspect.c commands/keygen.c commands/monitor.c
   commands/options.c commands/replay.c commands/signals.c commands/tune.c commands/validate.c

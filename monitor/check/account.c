@@ -195,3 +195,17 @@ const LostTime *account_lost_time(const Account *account)
 {
     return &account->lost;
 }
+
+void account_memo(Account *account, Memo *memo)
+{
+    LostTime *lost = &account->lost;
+    memo_real(memo, &account->coverage.lost);
+    lost->count = memo_index(memo, lost->count, MOST_LOST_STRETCHES + 1);
+    for (LostStretch *item = lost->items; item < lost->items + lost->count; item++) {
+        memo_real(memo, &item->from);
+        memo_real(memo, &item->until);
+        item->lack = (Lack)memo_index(memo, item->lack, LACKS);
+    }
+    memo_names(memo, &account->stated);
+    account->reasons = (unsigned)memo_index(memo, account->reasons, 1U << REASONS);
+}

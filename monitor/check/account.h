@@ -62,4 +62,7 @@ Span account_pending(const Account *account);
 Coverage account_coverage(const Account *account);
 const LostTime *account_lost_time(const Account *account);
 
+/* What it has lost, and why. Reading leaves the balance as it is. */
+void account_memo(Account *account, Memo *memo);
+
 #endif

@@ -15,6 +15,7 @@ struct Blindness {
     void *context;
     Side sides[2];
     uint64_t counts[REASONS];
+    Names read; /* the signals that a memo has named */
 };
 
 Blindness *blindness_create(Announce *announce, void *context)
@@ -26,6 +27,7 @@ Blindness *blindness_create(Announce *announce, void *context)
 
 void blindness_destroy(Blindness *blindness)
 {
+    names_free(&blindness->read);
     free(blindness);
 }
 
@@ -81,4 +83,28 @@ unsigned blindness_active_on_either(const Blindness *blindness)
 uint64_t blindness_count(const Blindness *blindness, Reason reason)
 {
     return blindness->counts[reason];
+}
+
+static void side_memo(Side *own, Names *read, Memo *memo)
+{
+    own->active = (unsigned)memo_index(memo, own->active, 1U << REASONS);
+    for (Reason reason = 0; reason < REASONS; reason++) {
+        if (!(own->active >> reason & 1U))
+            continue;
+        memo_real(memo, &own->detected_at[reason]);
+        Text signal = text_of(own->signals[reason] ? own->signals[reason] : "");
+        memo_text(memo, &signal);
+        if (memo_is_read(memo)) {
+            size_t place = names_add(read, signal);
+            own->signals[reason] = signal.size > 0 ? read->items[place] : NULL;
+        }
+    }
+}
+
+void blindness_memo(Blindness *blindness, Memo *memo)
+{
+    for (size_t side = 0; side < 2; side++)
+        side_memo(&blindness->sides[side], &blindness->read, memo);
+    for (Reason reason = 0; reason < REASONS; reason++)
+        memo_count(memo, &blindness->counts[reason]);
 }

@@ -2,6 +2,7 @@
 #ifndef SKORO_BLINDNESS_H
 #define SKORO_BLINDNESS_H
 
+#include "adapters/codec/memo.h"
 #include "adapters/event.h"
 #include "skoro/skoro.h"
 
@@ -25,5 +26,8 @@ bool blindness_is_raised(const Blindness *blindness, SkoroSide side, Reason reas
 unsigned blindness_active_on_either(const Blindness *blindness);
 
 uint64_t blindness_count(const Blindness *blindness, Reason reason);
+
+/* Reading announces nothing. */
+void blindness_memo(Blindness *blindness, Memo *memo);
 
 #endif

@@ -320,8 +320,10 @@ void check_add(Check *check, SkoroSide side, const Point *point)
     Run *run = own->run;
     bool is_first = run->points++ == 0;
     if (is_first) {
-        run->bounds = rows_begin_run(own->rows, run->epoch, point->time, own->lacks_start);
-        run->heard = (Span){point->time, point->time};
+        double first = run->prelude.points > 0 ? run->prelude.heard.from : point->time;
+        run->points += run->prelude.points;
+        run->bounds = rows_begin_run(own->rows, run->epoch, first, own->lacks_start);
+        run->heard = (Span){first, point->time};
         account_open(run->account, run->bounds, point->time);
     } else if (point->time < run->heard.from) {
         if (side == SKORO_SYSTEM)
@@ -476,6 +478,13 @@ void check_clear_all(Check *check, const char *message)
     }
 }
 
+void check_raise_gap(Check *check, const char *message)
+{
+    const Run *run = check->sides[SKORO_SYSTEM].run;
+    double time = run && run->points > 0 ? run->heard.until : -INFINITY;
+    pairing_lose(check->pairing, SKORO_SYSTEM, REASON_GAP, NULL, time, true, "%s", message);
+}
+
 /* "ok" comes from the ledger alone. */
 static State state_of(const Check *check, const CheckStatus *status)
 {
@@ -592,4 +601,38 @@ double check_mean_period(const Check *check)
 const CheckSetup *check_setup(const Check *check)
 {
     return &check->setup;
+}
+
+void check_memo_runs(Check *check, Memo *memo)
+{
+    pairing_memo_runs(check->pairing, memo);
+}
+
+void check_memo(Check *check, Memo *memo)
+{
+    pairing_memo(check->pairing, memo);
+    ledger_memo(check->ledger, memo);
+    blindness_memo(check->blindness, memo);
+    matcher_memo(check->matcher, memo);
+    memo_moment(memo, &check->holdups.reference_led_at);
+    memo_moment(memo, &check->holdups.clocks_parted_at);
+    memo_flag(memo, &check->holdups.is_reference_behind);
+    for (size_t side = 0; side < 2; side++)
+        span_memo(&check->sides[side].leap, memo);
+    for (Verdict verdict = 0; verdict < VERDICTS; verdict++)
+        memo_count(memo, &check->runs[verdict]);
+    if (memo_is_read(memo))
+        check->first_seq = 0;
+}
+
+Milestone check_milestone(const Check *check)
+{
+    return milestone_of(pairing_runs(check->pairing));
+}
+
+bool check_has_passed(const Check *check, const Milestone *milestone)
+{
+    Footing footing = footing_of(check);
+    return milestone_is_passed(milestone, &footing) ||
+           (is_system_stale(check) && milestone_is_final(milestone, &footing));
 }

@@ -4,7 +4,7 @@
 #ifndef SKORO_CHECK_H
 #define SKORO_CHECK_H
 
-#include "holdup.h"
+#include "milestone.h"
 #include "monitor/config/recipe.h"
 #include "snapshot.h"
 
@@ -65,6 +65,9 @@ void check_settle_incidents(Check *check);
 
 void check_clear_all(Check *check, const char *message);
 
+/* Samples of either side may have been lost here, of which no stamp need tell. */
+void check_raise_gap(Check *check, const char *message);
+
 typedef struct {
     State state;
     unsigned active,
@@ -107,5 +110,16 @@ bool check_fill_snapshot(const Check *check, Snapshot *snapshot, size_t bytes);
 double check_mean_period(const Check *check);
 
 const CheckSetup *check_setup(const Check *check);
+
+/* A new check can take over from another, in three steps. It reads the runs that the other had at
+ * some milestone, and then the streams' own memos. It hears again all that came after, and nobody
+ * heeds its events. At the moment of the other's last memo it reads that, which has the alarms. */
+void check_memo_runs(Check *check, Memo *memo);
+void check_memo(Check *check, Memo *memo);
+
+Milestone check_milestone(const Check *check);
+
+/* Whether one that took over from that milestone would decide all that follows as this does. */
+bool check_has_passed(const Check *check, const Milestone *milestone);
 
 #endif

@@ -29,7 +29,6 @@ struct DistanceAlarm {
     AlarmState state;
     Recovery recovery;
     double epoch, detected_at;
-    int64_t first_seq;
     bool is_up_for_run;
     Fault fault;
 };
@@ -206,9 +205,9 @@ static int64_t raise_for(DistanceAlarm *alarm, SkoroBlame blame, const Names *ot
     event.reference = has_states ? NAN : blame.reference;
     event.system = has_states ? NAN : blame.system;
     bool is_first = !alarm->state.is_raised;
-    event.follows = is_first ? 0 : alarm->first_seq;
+    event.follows = is_first ? 0 : alarm->state.seq;
     if (is_first) {
-        alarm->state = (AlarmState){true, event.signal, alarm->state.count};
+        alarm->state = (AlarmState){true, event.signal, alarm->state.count, 0};
         alarm->detected_at = event.detected_at;
     }
     alarm->state.count++;
@@ -216,7 +215,7 @@ static int64_t raise_for(DistanceAlarm *alarm, SkoroBlame blame, const Names *ot
     alarm->fault.events++;
     alarm->fault.told_at = time;
     int64_t seq = alarm->announce(alarm->context, &event);
-    alarm->first_seq = is_first ? seq : alarm->first_seq;
+    alarm->state.seq = is_first ? seq : alarm->state.seq;
     inquests_open(alarm->inquests, seq, blame, is_first);
     buffer_free(&message);
     return seq;
@@ -274,4 +273,39 @@ void distance_alarm_end_match(DistanceAlarm *alarm, SkoroSpan match, bool is_who
 const AlarmState *distance_alarm_state(const DistanceAlarm *alarm)
 {
     return &alarm->state;
+}
+
+static void state_memo(AlarmState *state, const Names *signals, Memo *memo)
+{
+    size_t signal = state->is_raised ? names_find(signals, text_of(state->signal)) : signals->count;
+    signal = memo_index(memo, signal, signals->count + 1);
+    state->is_raised = signal < signals->count;
+    state->signal = state->is_raised ? signals->items[signal] : NULL;
+    memo_count(memo, &state->count);
+    memo_integer(memo, &state->seq);
+}
+
+void distance_alarm_memo(DistanceAlarm *alarm, Memo *memo)
+{
+    Recovery *recovery = &alarm->recovery;
+    Fault *fault = &alarm->fault;
+    state_memo(&alarm->state, &alarm->config->names, memo);
+    memo_real(memo, &alarm->detected_at);
+    memo_flag(memo, &alarm->is_up_for_run);
+    memo_real(memo, &recovery->seconds);
+    memo_count(memo, &recovery->samples);
+    memo_real(memo, &recovery->hold);
+    memo_real(memo, &recovery->raised_at);
+    memo_real(memo, &recovery->violated_at);
+    fault->events = memo_index(memo, fault->events, SIZE_MAX);
+    memo_real(memo, &fault->raised_at);
+    memo_real(memo, &fault->told_at);
+    memo_names(memo, &fault->signals);
+    memo_names(memo, &fault->untold);
+    inquests_memo(alarm->inquests, alarm->state.seq, memo);
+}
+
+const Names *distance_alarm_signals(const DistanceAlarm *alarm)
+{
+    return alarm->is_up_for_run ? &alarm->fault.signals : NULL;
 }

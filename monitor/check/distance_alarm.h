@@ -39,8 +39,15 @@ typedef struct {
     bool is_raised;
     const char *signal; /* the first to blame, while it is raised */
     uint64_t count;     /* of raised events */
+    int64_t seq;        /* of the event that raised it */
 } AlarmState;
 
 const AlarmState *distance_alarm_state(const DistanceAlarm *alarm);
+
+/* Reading announces nothing. */
+void distance_alarm_memo(DistanceAlarm *alarm, Memo *memo);
+
+/* Those that its fault has reached; null unless it is up for this run. */
+const Names *distance_alarm_signals(const DistanceAlarm *alarm);
 
 #endif

@@ -148,3 +148,17 @@ Diagnosis inquests_diagnosis(const Inquests *inquests)
 {
     return inquests->diagnosis;
 }
+
+void inquests_memo(Inquests *inquests, int64_t seq, Memo *memo)
+{
+    bool is_open = is_first_open(inquests);
+    Diagnosis *diagnosis = &inquests->diagnosis;
+    memo_flag(memo, &is_open);
+    diagnosis->kind = (FaultKind)memo_index(memo, diagnosis->kind, FAULT_KINDS);
+    memo_real(memo, &diagnosis->amount);
+    if (!memo_is_read(memo))
+        return;
+    inquests->count = is_open && is_first_open(inquests);
+    if (inquests->count > 0)
+        inquests->items[0].seq = seq;
+}

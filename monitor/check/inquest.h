@@ -4,6 +4,7 @@
 #ifndef SKORO_INQUEST_H
 #define SKORO_INQUEST_H
 
+#include "adapters/codec/memo.h"
 #include "exhibit.h"
 
 typedef struct Inquests Inquests;
@@ -41,5 +42,8 @@ void inquests_suggest(Inquests *inquests, int64_t seq, Diagnosis diagnosis);
 
 /* Of what raised the alarm; of no kind if there is none yet. */
 Diagnosis inquests_diagnosis(const Inquests *inquests);
+
+/* Reading gives event `seq` the inquest that is open, if the memo has no last word either. */
+void inquests_memo(Inquests *inquests, int64_t seq, Memo *memo);
 
 #endif

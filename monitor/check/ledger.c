@@ -21,6 +21,7 @@ typedef struct {
 
 struct Ledger {
     Balance balance;
+    Coverage inherited; /* from a memo, less what was in the balance then */
     Policy policy;
     Blindness *alarms;
     LastLoss last_losses[2];
@@ -145,9 +146,9 @@ void ledger_tend(Ledger *ledger, double now, double doubting_since)
 
 Coverage ledger_coverage(const Ledger *ledger)
 {
-    Coverage coverage = ledger->balance.coverage;
-    coverage.pending = fmax(0, coverage.pending);
-    return coverage;
+    const Coverage *own = &ledger->balance.coverage, *inherited = &ledger->inherited;
+    return (Coverage){own->compared + inherited->compared, own->excluded + inherited->excluded,
+                      own->lost + inherited->lost, fmax(0, own->pending)};
 }
 
 double ledger_wait(const Ledger *ledger)
@@ -159,4 +160,20 @@ bool ledger_is_up_to_date(const Ledger *ledger, double recently, double patience
 {
     return ledger->balance.is_comparing && ledger_wait(ledger) <= patience &&
            (ledger->balance.has_compared_lately || ledger->now - ledger->compared_at <= recently);
+}
+
+void ledger_memo(Ledger *ledger, Memo *memo)
+{
+    Coverage all = ledger_coverage(ledger), own = ledger->balance.coverage;
+    memo_real(memo, &all.compared);
+    memo_real(memo, &all.excluded);
+    memo_real(memo, &all.lost);
+    for (LastLoss *last = ledger->last_losses; last < ledger->last_losses + 2; last++) {
+        memo_count(memo, &last->end.run);
+        memo_real(memo, &last->end.time);
+        last->seconds_then = memo_is_read(memo) ? NAN : last->seconds_then;
+    }
+    if (memo_is_read(memo))
+        ledger->inherited = (Coverage){all.compared - own.compared, all.excluded - own.excluded,
+                                       all.lost - own.lost, 0};
 }

@@ -138,15 +138,21 @@ static void tell(Matcher *matcher, Level *level, Blames *blames, double time)
         level->incident.follower = seq;
 }
 
+/* Gives the time from which they look at the history. */
+static double prepare_survivors(Matcher *matcher)
+{
+    if (!matcher->survivors && matcher->options.signal_count > 1)
+        matcher->survivors =
+            survivors_create(&matcher->options, check_config_lean(matcher->setup.config));
+    return skoro_monitor_span(matcher_monitor(matcher)).until -
+           2 * check_config_slack(matcher->setup.config);
+}
+
 /* Tells of the signal, together with each other that has failed meanwhile. */
 static void tell_all(Matcher *matcher, SkoroBlame blame, double time)
 {
     Level *level = &matcher->levels[LEVEL_ALARM];
-    if (!matcher->survivors && matcher->options.signal_count > 1)
-        matcher->survivors =
-            survivors_create(&matcher->options, check_config_lean(matcher->setup.config));
-    double from =
-        skoro_monitor_span(level->monitor).until - 2 * check_config_slack(matcher->setup.config);
+    double from = prepare_survivors(matcher);
     Blames blames = {{blame}, 1};
     if (matcher->survivors)
         survivors_exclude(matcher->survivors, &blames, level->monitor, from);
@@ -316,4 +322,33 @@ const Past *matcher_past(const Matcher *matcher)
 const SkoroMonitor *matcher_monitor(const Matcher *matcher)
 {
     return matcher->levels[LEVEL_ALARM].monitor;
+}
+
+static void restore_survivors(Matcher *matcher)
+{
+    const Names *failed = distance_alarm_signals(matcher->levels[LEVEL_ALARM].alarm);
+    drop_survivors(matcher);
+    double from = failed ? prepare_survivors(matcher) : NAN;
+    for (size_t k = 0; failed && matcher->survivors && k < failed->count; k++) {
+        size_t signal = names_find(&matcher->setup.config->names, text_of(failed->items[k]));
+        if (signal != NO_NAME)
+            survivors_pass_over(matcher->survivors, signal, matcher_monitor(matcher), from);
+    }
+}
+
+void matcher_memo(Matcher *matcher, Memo *memo)
+{
+    memo_real(memo, &matcher->progress.last_violation);
+    for (Level *level = matcher->lowest; level < matcher->levels + LEVELS; level++) {
+        distance_alarm_memo(level->alarm, memo);
+        memo_flag(memo, &level->has_violated);
+        bool awaits_aftermath = level->incident.seq != 0;
+        memo_flag(memo, &awaits_aftermath);
+        if (memo_is_read(memo) && level->incident.seq != 0) {
+            level->incident.seq = awaits_aftermath ? level->state->seq : 0;
+            level->incident.follower = 0;
+        }
+    }
+    if (memo_is_read(memo))
+        restore_survivors(matcher);
 }

@@ -88,4 +88,7 @@ const Past *matcher_past(const Matcher *matcher);
 /* For its history. */
 const SkoroMonitor *matcher_monitor(const Matcher *matcher);
 
+/* The alarms, and what they know of the run. Reading announces nothing. */
+void matcher_memo(Matcher *matcher, Memo *memo);
+
 #endif

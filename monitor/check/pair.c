@@ -19,6 +19,7 @@ struct Pair {
     double excused_at;    /* where such a line last killed a match of these lines, or NaN */
     bool was_excused;     /* the last row */
     SkoroSide doubtful_side;
+    double partnered_from[2]; /* the other side's prelude has what an earlier row needs */
 };
 
 Pair *pair_create(const PairSetup *setup)
@@ -36,6 +37,15 @@ void pair_destroy(Pair *pair)
     free(pair);
 }
 
+static double first_partnered(const Pair *pair, SkoroSide side)
+{
+    const PairProgress *progress = &pair->progress;
+    const Prelude *prelude = &progress->runs[!side]->prelude;
+    return prelude->points == 0 ? -INFINITY
+                                : prelude->heard.until + progress->shifts[!side] -
+                                      pair->setup.slack - run_step_allowance(progress->runs[side]);
+}
+
 void pair_open(Pair *pair)
 {
     PairProgress *progress = &pair->progress;
@@ -45,6 +55,8 @@ void pair_open(Pair *pair)
         progress->reached[side] = NAN;
         progress->lines[side] = (Line){{NAN, NAN}, 0};
     }
+    for (SkoroSide side = 0; side < 2; side++)
+        pair->partnered_from[side] = first_partnered(pair, side);
     progress->opened++;
     progress->is_open = true;
     progress->has_overlapped = progress->has_compared = pair->was_excused = false;
@@ -161,7 +173,7 @@ static void excuse(Pair *pair, Span step)
     pair_book(pair);
     booking_excuse(pair->booking, step);
     pair->excused_at = step.until;
-    pair->setup.lose(pair->setup.context, pair->doubtful_side, REASON_GAP,
+    pair->setup.lose(pair->setup.context, pair->doubtful_side, PAIR_EXCUSED,
                      step.until - pair->progress.shifts[pair->doubtful_side]);
 }
 
@@ -197,6 +209,9 @@ static void take_row(Pair *pair, SkoroSide side, double time, const double *valu
         time < progress->reached[!side] - pair->setup.slack)
         end_line(pair, side, false);
 
+    if (time < pair->partnered_from[side])
+        pair->setup.lose(pair->setup.context, !side, PAIR_UNHEARD,
+                         progress->runs[!side]->prelude.heard.until);
     Doubt doubt = doubt_about(pair, side, time);
     double common_before = pair_common_time(progress);
     MatcherResult result = matcher_push(pair->setup.matcher, side, time, values, doubt);
@@ -204,7 +219,7 @@ static void take_row(Pair *pair, SkoroSide side, double time, const double *valu
     progress->reached[side] = time;
     if (result == MATCHER_FULL) {
         end_line(pair, side, true);
-        pair->setup.lose(pair->setup.context, side, REASON_OVERRUN, time - progress->shifts[side]);
+        pair->setup.lose(pair->setup.context, side, PAIR_OVERRUN, time - progress->shifts[side]);
         return;
     }
     if (line->rows++ == 0) {
@@ -284,7 +299,7 @@ static void give_up_rows(Pair *pair, SkoroSide side, size_t most)
         progress->reached[side] = row[0] + progress->shifts[side];
         runs_release(pair->setup.runs, side);
     }
-    pair->setup.lose(pair->setup.context, side, REASON_OVERRUN,
+    pair->setup.lose(pair->setup.context, side, PAIR_OVERRUN,
                      progress->reached[side] - progress->shifts[side]);
 }
 
@@ -337,6 +352,12 @@ void pair_settle(Pair *pair)
     pair_book(pair);
     tell_stretch(pair);
     booking_settle(pair->booking);
+}
+
+void pair_memo(Pair *pair, Memo *memo)
+{
+    memo_flag(memo, &pair->progress.has_overlapped);
+    memo_flag(memo, &pair->progress.has_compared);
 }
 
 const Shades *pair_shades(const Pair *pair)

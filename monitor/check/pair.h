@@ -8,13 +8,20 @@
 #include "pair_progress.h"
 #include "shades.h"
 
+/* A loss that only comparing shows. */
+typedef enum {
+    PAIR_OVERRUN, /* rows were dropped for want of room or time */
+    PAIR_EXCUSED, /* a line across lost samples has killed the match */
+    PAIR_UNHEARD, /* the other side needs rows of the run's prelude */
+} PairLoss;
+
 /* What a pair works with. All of it must outlive the pair. */
 typedef struct {
     double slack;
     Runs *runs;
     Matcher *matcher;
-    /* A loss that only comparing shows, at a time of the side's front run. */
-    void (*lose)(void *context, SkoroSide side, Reason reason, double time);
+    /* At a time of the side's front run. */
+    void (*lose)(void *context, SkoroSide side, PairLoss loss, double time);
     /* May be null. This stretch has been compared, and its samples are about to go. */
     void (*compared)(void *context, Span stretch);
     double longest_stretch; /* a longer one is told of in pieces */
@@ -57,6 +64,9 @@ void pair_settle(Pair *pair);
 
 /* The runs are about to be removed. What it knows of their lines stays until the next pair. */
 void pair_close(Pair *pair);
+
+/* Whether the open pair has overlapped, and been compared. */
+void pair_memo(Pair *pair, Memo *memo);
 
 const Shades *pair_shades(const Pair *pair);
 const PairProgress *pair_progress(const Pair *pair);

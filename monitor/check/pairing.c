@@ -9,7 +9,8 @@ struct Pairing {
     Pair *pair;
     const PairProgress *progress;
     bool has_conditions;
-    bool has_reached_end; /* of a reference that is replayed, in some run */
+    uint64_t opened_before; /* pairs, by another monitor */
+    bool has_reached_end;   /* of a reference that is replayed, in some run */
     struct {
         uint64_t points; /* of both sides, when the run was reported in a pause; or 0 */
         Verdict verdict;
@@ -122,19 +123,25 @@ static void judge_losses(Pairing *pairing, bool is_final)
                                passed - 2 * slack - progress->shifts[side]);
 }
 
-static void lose_in_pair(void *context, SkoroSide side, Reason reason, double time)
+static void lose_in_pair(void *context, SkoroSide side, PairLoss loss, double time)
 {
     Pairing *pairing = context;
     Run *run = runs_front(pairing->runs, side);
     Problem message;
-    if (reason == REASON_OVERRUN)
+    if (loss == PAIR_OVERRUN)
         problem_set(&message, "%s", overrun_message(pairing));
+    else if (loss == PAIR_UNHEARD)
+        problem_set(&message,
+                    "what %s sent before t=%.14g had waited for the other stream for too long to "
+                    "be taken over; raise `cluster.keep`",
+                    pairing->setup.names[side], run->epoch + time);
     else
         problem_set(&message,
                     "the streams differ near t=%.14g, but %s has lost samples there, which may be "
                     "the only cause",
                     run->epoch + time, pairing->setup.names[side]);
-    lose_gravely(pairing, side, run, reason, NULL, time, message.text);
+    lose_gravely(pairing, side, run, loss == PAIR_OVERRUN ? REASON_OVERRUN : REASON_GAP, NULL, time,
+                 message.text);
 }
 
 static void pass_stretch_on(void *context, Span stretch)
@@ -182,6 +189,11 @@ static RunLabel name_of(const Review *review)
     return run_label_of_integer((int64_t)subject->number);
 }
 
+static bool is_heard_whole(const Review *review)
+{
+    return review->runs[0]->prelude.points == 0 && review->runs[1]->prelude.points == 0;
+}
+
 static void report(Pairing *pairing, const Review *review, const Shortfalls *found, Verdict verdict)
 {
     const Run *run = subject_of(review);
@@ -189,15 +201,21 @@ static void report(Pairing *pairing, const Review *review, const Shortfalls *fou
     const Run *reference = review->runs[SKORO_REFERENCE], *system = review->runs[SKORO_SYSTEM];
     pairing->setup.report(
         pairing->setup.context,
-        &(RunReport){.run = name_of(review),
-                     .pair = reference && system ? pairing->progress->opened : 0,
-                     .numbers = {reference ? reference->number : 0, system ? system->number : 0},
-                     .verdict = verdict,
-                     .span = span,
-                     .shortfalls = found,
-                     .shades = pair_shades(pairing->pair),
-                     .shared = runs_shared_time(review),
-                     .has_partial_rows = runs_have_partial_rows(review)});
+        &(RunReport){
+            .run = name_of(review),
+            .pair = reference && system && is_heard_whole(review) ? pairing->progress->opened : 0,
+            .numbers = {reference ? reference->number : 0, system ? system->number : 0},
+            .verdict = verdict,
+            .span = span,
+            .shortfalls = found,
+            .shades = pair_shades(pairing->pair),
+            .shared = runs_shared_time(review),
+            .has_partial_rows = runs_have_partial_rows(review)});
+}
+
+static uint64_t count_pairs(const Pairing *pairing)
+{
+    return pairing->opened_before + pairing->progress->opened;
 }
 
 static bool deserves_alarm(const Pairing *pairing, const Shortfall *shortfall)
@@ -208,7 +226,7 @@ static bool deserves_alarm(const Pairing *pairing, const Shortfall *shortfall)
     if (shortfall->kind == SHORT_SIGNALS)
         return true;
     /* The monitor may have joined in the middle; and a recording may be longer than any test. */
-    bool is_joining = pairing->progress->opened <= 1 && shortfall->kind == SHORT_START;
+    bool is_joining = count_pairs(pairing) <= 1 && shortfall->kind == SHORT_START;
     bool is_usual = pairing->setup.is_replayed && shortfall->side == SKORO_SYSTEM &&
                     (shortfall->kind == SHORT_START || !pairing->has_reached_end);
     return !is_joining && !is_usual && !(active & (1U << REASON_CLOCK | 1U << REASON_STALE));
@@ -261,7 +279,7 @@ static Verdict review_pair(Pairing *pairing, Review *review, Shortfalls *found)
                                      !was_joined_late(system) && !pair_has_bridges(pairing->pair);
     /* A stretch that a condition cuts may have its counterpart in what was cut. */
     bool is_uncut = !reference->is_cut && !system->is_cut;
-    if (is_all_there_is && is_uncut && pairing->progress->has_overlapped)
+    if (is_all_there_is && is_uncut && is_heard_whole(review) && pairing->progress->has_overlapped)
         matcher_finish(setup->matcher, fmax(pairing->progress->lines[0].span.until,
                                             pairing->progress->lines[1].span.until));
     pair_settle(pairing->pair);
@@ -347,7 +365,7 @@ static bool advance_fronts(Pairing *pairing)
             return true;
         }
         if (fronts[side] == FRONT_SKIPPED) {
-            write_off(pairing, side, run, pairing->progress->opened > 0);
+            write_off(pairing, side, run, count_pairs(pairing) > 0);
             runs_remove(pairing->runs, side, run);
             return true;
         }
@@ -505,6 +523,46 @@ void pairing_finish(Pairing *pairing)
              runs_remove(pairing->runs, side, run))
             write_off(pairing, side, run, side == SKORO_SYSTEM && pairing->setup.is_scripted);
     }
+}
+
+void pairing_memo_runs(Pairing *pairing, Memo *memo)
+{
+    /* A recording begins its run only with the system's first point. */
+    const Run *system = runs_newest(pairing->runs, SKORO_SYSTEM);
+    runs_memo(pairing->runs, SKORO_REFERENCE,
+              !pairing->setup.is_replayed || (system && system->points > 0), memo);
+    runs_memo(pairing->runs, SKORO_SYSTEM, true, memo);
+}
+
+/* A reader that lacks the run reads into an account that nobody keeps. */
+static void front_memo(Pairing *pairing, SkoroSide side, Memo *memo)
+{
+    Run *run = runs_front(pairing->runs, side);
+    uint64_t number = run ? run->number : 0, points = run ? run->points : 0;
+    memo_count(memo, &number);
+    memo_count(memo, &points);
+    bool is_there = run && run->number == number;
+    Account *account = is_there ? run->account : ledger_add_account(pairing->setup.ledger);
+    account_memo(account, memo);
+    if (is_there && run->points > 0 && points > 0)
+        run->points = points;
+    if (!is_there)
+        account_destroy(account);
+}
+
+void pairing_memo(Pairing *pairing, Memo *memo)
+{
+    pairing_book(pairing);
+    uint64_t pairs = count_pairs(pairing);
+    memo_count(memo, &pairs);
+    pairing->opened_before = pairs - pairing->progress->opened;
+    memo_flag(memo, &pairing->has_reached_end);
+    memo_count(memo, &pairing->reported.points);
+    pairing->reported.verdict = (Verdict)memo_index(memo, pairing->reported.verdict, VERDICTS);
+    memo_real(memo, &pairing->reported.lost);
+    pair_memo(pairing->pair, memo);
+    for (SkoroSide side = 0; side < 2; side++)
+        front_memo(pairing, side, memo);
 }
 
 const Runs *pairing_runs(const Pairing *pairing)

@@ -10,7 +10,7 @@ typedef struct Pairing Pairing;
 
 typedef struct {
     RunLabel run;
-    uint64_t pair;       /* counts the pairs of runs from 1; or 0, if the run had no partner */
+    uint64_t pair;       /* counts them from 1; 0 if the run had no partner, or has a prelude */
     uint64_t numbers[2]; /* of each side's run, from 1; or 0 */
     Verdict verdict;
     Span span; /* with its epoch */
@@ -81,6 +81,10 @@ void pairing_pause(Pairing *pairing);
 
 /* Nothing will follow: every run of the system gets its verdict. */
 void pairing_finish(Pairing *pairing);
+
+/* The two parts of a check's memo, as in check.h. */
+void pairing_memo_runs(Pairing *pairing, Memo *memo);
+void pairing_memo(Pairing *pairing, Memo *memo);
 
 const Runs *pairing_runs(const Pairing *pairing);
 const Shades *pairing_shades(const Pairing *pairing);

@@ -23,6 +23,7 @@ typedef struct {
     uint64_t begun, uncounted;
     bool is_dropping;
     Shelf *shelf;
+    Prelude prelude; /* of the next run */
 } Queue;
 
 struct Runs {
@@ -79,6 +80,17 @@ static void find_partner(Runs *runs, SkoroSide side, Entry *entry)
     }
 }
 
+static void take_prelude(Run *run, Prelude *prelude)
+{
+    if (prelude->points == 0)
+        return;
+    run->prelude = *prelude;
+    run->joined = prelude->joined;
+    run->wanted = prelude->wanted;
+    run->is_cut = prelude->is_cut;
+    *prelude = (Prelude){0};
+}
+
 Run *runs_begin(Runs *runs, SkoroSide side, const RunStart *start)
 {
     Queue *queue = &runs->sides[side];
@@ -94,6 +106,7 @@ Run *runs_begin(Runs *runs, SkoroSide side, const RunStart *start)
                              .wanted = {INFINITY, -INFINITY},
                              .exclusions.spans.limit = queue->buffer},
                      .bridges = {.width = BRIDGE_WIDTH, .limit = queue->buffer}};
+    take_prelude(&entry->run, &queue->prelude);
     backlog_init(&entry->rows, runs->signals, queue->shelf);
     if (queue->newest) {
         backlog_close(&queue->newest->rows);
@@ -268,6 +281,27 @@ Span runs_first_bridge(const Run *run)
 void runs_release_bridge(Runs *runs, SkoroSide side)
 {
     queue_pop(&runs->sides[side].front->bridges);
+}
+
+void runs_memo(Runs *runs, SkoroSide side, bool goes_on, Memo *memo)
+{
+    Queue *queue = &runs->sides[side];
+    const Run *run = goes_on ? runs_newest(runs, side) : NULL;
+    uint64_t before = queue->begun - (run != NULL);
+    Prelude prelude =
+        run ? (Prelude){run->points, run->heard, run->joined, run->wanted, run->is_cut}
+            : queue->prelude;
+    memo_count(memo, &before);
+    memo_count(memo, &queue->uncounted);
+    memo_count(memo, &prelude.points);
+    span_memo(&prelude.heard, memo);
+    span_memo(&prelude.joined, memo);
+    span_memo(&prelude.wanted, memo);
+    memo_flag(memo, &prelude.is_cut);
+    if (memo_is_read(memo)) {
+        queue->begun = before;
+        queue->prelude = prelude;
+    }
 }
 
 Span run_extent(const Run *run)

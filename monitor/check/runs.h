@@ -9,6 +9,13 @@
 #include "joiner.h"
 #include "ledger.h"
 
+/* What another monitor had heard of a run, up to where this one takes it up. Zero is nothing. */
+typedef struct {
+    uint64_t points;
+    Span heard, joined, wanted;
+    bool is_cut;
+} Prelude;
+
 /* What is known of one side's run. Times count from `epoch`. */
 typedef struct {
     RunLabel label;
@@ -22,6 +29,7 @@ typedef struct {
     bool has_ended; /* the next has begun */
     bool is_over;   /* no more rows will come */
     Account *account;
+    Prelude prelude;
 
     bool has_condition;
     bool is_cut;         /* that has kept some of it out */
@@ -89,6 +97,10 @@ void runs_add_bridge(Runs *runs, SkoroSide side, Span bridge);
 /* The earliest of those that has not been released; NaN if there is none. */
 Span runs_first_bridge(const Run *run);
 void runs_release_bridge(Runs *runs, SkoroSide side);
+
+/* How many runs the side has had. If its newest `goes_on`, the reader takes the next that begins
+ * for that one. */
+void runs_memo(Runs *runs, SkoroSide side, bool goes_on, Memo *memo);
 
 /* The times that it has, or is known to have, within its bounds. */
 Span run_extent(const Run *run);

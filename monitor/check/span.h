@@ -4,6 +4,8 @@
 
 #include <math.h>
 
+#include "adapters/codec/memo.h"
+
 /* An end that is not known is NaN. */
 typedef struct {
     double from, until;
@@ -20,6 +22,12 @@ static inline double span_clip(Span bounds, double time)
 static inline Span span_shifted(Span span, double shift)
 {
     return (Span){span.from + shift, span.until + shift};
+}
+
+static inline void span_memo(Span *span, Memo *memo)
+{
+    memo_real(memo, &span->from);
+    memo_real(memo, &span->until);
 }
 
 #endif

@@ -108,3 +108,9 @@ void survivors_exclude(Survivors *survivors, Blames *blames, const SkoroMonitor 
     while (exclude(survivors, blames->items[blames->count - 1].signal, history, from, &next))
         blames->items[blames->count++] = next;
 }
+
+void survivors_pass_over(Survivors *survivors, size_t signal, const SkoroMonitor *history,
+                         double from)
+{
+    exclude(survivors, signal, history, from, &(SkoroBlame){0});
+}

@@ -25,6 +25,10 @@ void survivors_destroy(Survivors *survivors);
 void survivors_exclude(Survivors *survivors, Blames *blames, const SkoroMonitor *history,
                        double from);
 
+/* The same for a signal that was blamed long ago. What else fails in the history was too. */
+void survivors_pass_over(Survivors *survivors, size_t signal, const SkoroMonitor *history,
+                         double from);
+
 /* True, with the blame, if a signal fails. It must then be excluded. */
 bool survivors_push(Survivors *survivors, SkoroSide side, double time, const double *values,
                     SkoroBlame *blame);
