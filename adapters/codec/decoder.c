@@ -346,7 +346,7 @@ static inline bool read_stamp(Decoder *decoder, Stamp *stamp)
     case STAMP_COUNTER:
         return count_stamp(decoder, stamp);
     default:
-        *stamp = clock_arrival();
+        *stamp = decoder->sink->arrival ? *decoder->sink->arrival : clock_arrival();
         return true;
     }
 }

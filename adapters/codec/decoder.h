@@ -20,6 +20,7 @@ typedef struct {
     bool takes_bare_stamps; /* a sample with none of the signals still tells the time */
     const bool
         *is_state; /* for each signal, whether a text is a state even among numbers; or null */
+    const Stamp *arrival; /* or null, if that is now */
 } SampleSink;
 
 enum { MOST_DISCOVERED = 512 };

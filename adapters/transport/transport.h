@@ -3,6 +3,7 @@
 #ifndef SKORO_TRANSPORT_H
 #define SKORO_TRANSPORT_H
 
+#include "adapters/base/stamp.h"
 #include "link.h"
 #include "topic.h"
 
@@ -37,6 +38,7 @@ typedef struct {
     Text payload;
     const Text *extras; /* further frames, any of which may be the payload instead */
     size_t extra_count;
+    const Stamp *arrival; /* at a server that has stored it; or null */
 } Message;
 
 /* The topic is frame 0, and the payload frame 1. */

@@ -76,7 +76,7 @@ static void deliver(zmq_msg_t *frames, size_t count, const Receiver *receiver)
         texts[k] = text_in(&frames[k]);
     receiver->message(receiver->context,
                       count == 1 ? &(Message){.payload = texts[0]}
-                                 : &(Message){texts[0], texts[1], texts + 2, count - 2});
+                                 : &(Message){texts[0], texts[1], texts + 2, count - 2, NULL});
 }
 
 size_t zeromq_receive(Zeromq *zeromq, size_t most, const Receiver *receiver)

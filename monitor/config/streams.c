@@ -312,6 +312,15 @@ bool stream_has_placeholder(const StreamConfig *stream, const char *placeholder)
     return false;
 }
 
+bool stream_takes_topic(const StreamConfig *stream, Text topic, TopicParts *parts)
+{
+    for (size_t k = 0; k < stream->topics.count; k++) {
+        if (topic_match(stream->topics.items[k], topic, stream->endpoint.transport->syntax, parts))
+            return true;
+    }
+    return stream->topics.count == 0;
+}
+
 const char *stream_name_for(const StreamConfig *stream, const char *signal)
 {
     const char *renamed = json_text_at(stream->rename, signal);

@@ -45,6 +45,9 @@ static inline const char *stream_played_path(const StreamConfig *stream)
 
 bool stream_has_placeholder(const StreamConfig *stream, const char *placeholder);
 
+/* Whether a message with this topic is for the stream. */
+bool stream_takes_topic(const StreamConfig *stream, Text topic, TopicParts *parts);
+
 /* A step of exactly `max_gap` is none, whatever the rounding of its stamps. */
 static inline bool stream_is_gap(const StreamConfig *stream, double step)
 {

@@ -132,7 +132,7 @@ static bool outranks(Text frame, Text other)
 
 static Message without_extras(const Message *message)
 {
-    Message plain = {message->topic, message->payload, NULL, 0};
+    Message plain = {message->topic, message->payload, NULL, 0, NULL};
     for (size_t k = 0; k < message->extra_count; k++)
         plain.payload =
             outranks(message->extras[k], plain.payload) ? message->extras[k] : plain.payload;
@@ -158,8 +158,9 @@ static void add_message(Survey *survey, const Message *message, double now)
     topic->smallest = size < topic->smallest ? size : topic->smallest;
     topic->largest = size > topic->largest ? size : topic->largest;
     topic->last_at = now;
-    decoder_decode(topic->decoder, message->payload,
-                   &(SampleSink){note_sample, note_rejection, topic, NULL, NO_NAME, false, NULL});
+    decoder_decode(
+        topic->decoder, message->payload,
+        &(SampleSink){note_sample, note_rejection, topic, NULL, NO_NAME, false, NULL, NULL});
     if (topic->messages++ == 0)
         topic->first_samples = topic->samples;
 }

@@ -6,24 +6,55 @@
 static const double REFUSAL_SHOWN = 60;
 
 struct Fleet {
-    RigCommons commons;
+    RigGroup group;
+    Fleet *whole; /* itself, unless it is a part */
+    bool is_shown;
     const RigsConfig *config;
     Names names; /* in step with `rigs` */
     Rig **rigs;
     size_t count;
+
+    /* These are of the whole. */
     uint64_t next_serial;
     double refused_at;
     char refused[LONGEST_RIG_NAME + 1];
 };
 
-static Rig *add_rig(Fleet *fleet, Text name, double awaited_since)
+static Text name_of(const Rig *rig)
 {
-    Rig *rig = rig_create(&fleet->commons, name, fleet->next_serial++, awaited_since);
-    if (!rig)
-        return NULL;
-    names_add(&fleet->names, name);
+    return text_of(rig_name(rig) ? rig_name(rig) : "");
+}
+
+static void list_rig(Fleet *fleet, Rig *rig)
+{
+    names_add(&fleet->names, name_of(rig));
     fleet->rigs = reallocate(fleet->rigs, fleet->count + 1, sizeof(Rig *));
-    return fleet->rigs[fleet->count++] = rig;
+    fleet->rigs[fleet->count++] = rig;
+}
+
+static void unlist_rig(Fleet *fleet, const Rig *rig)
+{
+    size_t place = names_find(&fleet->names, name_of(rig));
+    names_remove(&fleet->names, place);
+    fleet->rigs[place] = fleet->rigs[--fleet->count];
+}
+
+Rig *fleet_add(Fleet *fleet, Text name, double awaited_since, Memo *memo)
+{
+    Rig *rig = rig_create(&fleet->group, name, fleet->whole->next_serial++, awaited_since, memo);
+    if (rig)
+        list_rig(fleet, rig);
+    if (rig && fleet->is_shown)
+        list_rig(fleet->whole, rig);
+    return rig;
+}
+
+static void remove_rig(Fleet *fleet, Rig *rig)
+{
+    unlist_rig(fleet, rig);
+    if (fleet->is_shown)
+        unlist_rig(fleet->whole, rig);
+    rig_destroy(rig);
 }
 
 static bool init_commons(RigCommons *commons, int bell, Problem *problem)
@@ -32,15 +63,10 @@ static bool init_commons(RigCommons *commons, int bell, Problem *problem)
     if (config->streams[SKORO_REFERENCE].model.path &&
         !(commons->model = model_source_open(config, problem)))
         return false;
-    for (SkoroSide side = 0; side < 2; side++) {
-        StreamPlan *plan = &commons->plans[side];
-        stream_plan_init(plan, config, side,
+    for (SkoroSide side = 0; side < 2; side++)
+        stream_plan_init(&commons->plans[side], config, side,
                          commons->model && side == SKORO_SYSTEM ? &commons->model->plan->feeders
                                                                 : &(Feeders){0});
-        if (!stream_played_path(plan->config) && !stream_has_placeholder(plan->config, TOPIC_RIG))
-            commons->shared[side] =
-                stream_create(plan, NULL, config_has_rigs(config) ? plan->longest_horizon : 0);
-    }
     if (commons->model)
         return model_source_start(commons->model, commons->plans, bell, problem);
     if (!config->streams[SKORO_REFERENCE].file)
@@ -49,40 +75,77 @@ static bool init_commons(RigCommons *commons, int bell, Problem *problem)
     return commons->golden != NULL;
 }
 
-static bool add_known_rigs(Fleet *fleet, double now, Problem *problem)
-{
-    bool is_ready = config_has_rigs(fleet->commons.config) || add_rig(fleet, text_of(""), NAN);
-    /* A rig that is listed should be there, so its absence is an alarm. */
-    for (size_t k = 0; is_ready && k < fleet->config->names.count; k++)
-        is_ready = add_rig(fleet, text_of(fleet->config->names.items[k]), now) != NULL;
-    return is_ready || FAIL(problem, "the checks do not fit in memory");
-}
-
-Fleet *fleet_create(const Config *config, CheckListener listener, int bell, double now,
-                    Problem *problem)
+Fleet *fleet_create(const Config *config, int bell, Problem *problem)
 {
     Fleet *fleet = allocate(1, sizeof *fleet);
-    *fleet = (Fleet){.commons = {.config = config, .listener = listener},
-                     .config = &config->rigs,
-                     .refused_at = NAN};
-    if (init_commons(&fleet->commons, bell, problem) && add_known_rigs(fleet, now, problem))
+    RigCommons *commons = allocate(1, sizeof *commons);
+    commons->config = config;
+    *fleet = (Fleet){{.commons = commons}, fleet, .config = &config->rigs, .refused_at = NAN};
+    if (init_commons(commons, bell, problem))
         return fleet;
     fleet_destroy(fleet);
     return NULL;
+}
+
+static void share_streams(RigGroup *group)
+{
+    bool has_rigs = config_has_rigs(group->commons->config);
+    for (SkoroSide side = 0; side < 2; side++) {
+        StreamPlan *plan = &group->commons->plans[side];
+        if (!stream_played_path(plan->config) && !stream_has_placeholder(plan->config, TOPIC_RIG))
+            group->shared[side] = stream_create(plan, NULL, has_rigs ? plan->longest_horizon : 0);
+    }
+}
+
+bool fleet_open(Fleet *fleet, CheckListener listener, double now, Problem *problem)
+{
+    fleet->group.listener = listener;
+    share_streams(&fleet->group);
+    bool is_ready =
+        config_has_rigs(fleet->group.commons->config) || fleet_add(fleet, text_of(""), NAN, NULL);
+    /* A rig that is listed should be there, so its absence is an alarm. */
+    for (size_t k = 0; is_ready && k < fleet->config->names.count; k++)
+        is_ready = fleet_add(fleet, text_of(fleet->config->names.items[k]), now, NULL) != NULL;
+    return is_ready || FAIL(problem, "the checks do not fit in memory");
+}
+
+Fleet *fleet_create_part(Fleet *whole, CheckListener listener)
+{
+    Fleet *part = allocate(1, sizeof *part);
+    *part = (Fleet){
+        {.commons = whole->group.commons, .listener = listener}, whole, .config = whole->config};
+    /* An only rig owns its streams, so that its memo has them. */
+    if (config_has_rigs(whole->group.commons->config))
+        share_streams(&part->group);
+    return part;
+}
+
+void fleet_show_part(Fleet *part)
+{
+    part->is_shown = true;
+    for (size_t k = 0; k < part->count; k++)
+        list_rig(part->whole, part->rigs[k]);
+}
+
+static void commons_destroy(RigCommons *commons)
+{
+    for (size_t side = 0; side < 2; side++)
+        stream_plan_free(&commons->plans[side]);
+    recording_close(commons->golden);
+    model_source_close(commons->model);
+    free(commons);
 }
 
 void fleet_destroy(Fleet *fleet)
 {
     if (!fleet)
         return;
-    for (size_t k = 0; k < fleet->count; k++)
-        rig_destroy(fleet->rigs[k]);
-    for (size_t side = 0; side < 2; side++) {
-        stream_destroy(fleet->commons.shared[side]);
-        stream_plan_free(&fleet->commons.plans[side]);
-    }
-    recording_close(fleet->commons.golden);
-    model_source_close(fleet->commons.model);
+    while (fleet->count > 0)
+        remove_rig(fleet, fleet->rigs[fleet->count - 1]);
+    for (size_t side = 0; side < 2; side++)
+        stream_destroy(fleet->group.shared[side]);
+    if (fleet->whole == fleet)
+        commons_destroy(fleet->group.commons);
     names_free(&fleet->names);
     free(fleet->rigs);
     free(fleet);
@@ -90,7 +153,7 @@ void fleet_destroy(Fleet *fleet)
 
 StreamPlan *fleet_plan(Fleet *fleet, SkoroSide side)
 {
-    return &fleet->commons.plans[side];
+    return &fleet->group.commons->plans[side];
 }
 
 static Rig *admit_rig(Fleet *fleet, SkoroSide side, Text name, double now)
@@ -100,15 +163,16 @@ static Rig *admit_rig(Fleet *fleet, SkoroSide side, Text name, double now)
         problem_set(&refusal, "the rig's name \"%s\" is not printable UTF-8 of up to %d bytes",
                     text_excerpt(name).text, LONGEST_RIG_NAME);
     } else {
-        Rig *rig = fleet->count < fleet->config->limit ? add_rig(fleet, name, now) : NULL;
+        Rig *rig = fleet->count < fleet->config->limit ? fleet_add(fleet, name, now, NULL) : NULL;
         if (rig)
             return rig;
-        snprintf(fleet->refused, sizeof fleet->refused, "%.*s", (int)name.size, name.data);
-        fleet->refused_at = now;
+        Fleet *whole = fleet->whole;
+        snprintf(whole->refused, sizeof whole->refused, "%.*s", (int)name.size, name.data);
+        whole->refused_at = now;
         problem_set(&refusal,
                     "the rig \"%s\" is refused, since the limit of %zu rigs is reached; raise "
                     "`rigs.limit`, or use a second monitor",
-                    fleet->refused, fleet->count);
+                    whole->refused, fleet->count);
     }
     rejections_add(&fleet_plan(fleet, side)->rejections, STREAM_NAMES[side], NULL, REJECT_RIG,
                    refusal.text, now);
@@ -117,8 +181,10 @@ static Rig *admit_rig(Fleet *fleet, SkoroSide side, Text name, double now)
 
 Stream *fleet_stream(Fleet *fleet, SkoroSide side, Text rig, double now)
 {
+    if (!rig.data && !fleet->group.shared[side] && fleet->count == 1 && !rig_name(fleet->rigs[0]))
+        return rig_stream(fleet->rigs[0], side);
     if (!rig.data)
-        return fleet->commons.shared[side];
+        return fleet->group.shared[side];
     size_t place = names_find(&fleet->names, rig);
     if (place != NO_NAME)
         return rig_stream(fleet->rigs[place], side);
@@ -153,29 +219,45 @@ void fleet_note_backlog(Fleet *fleet, SkoroSide side, bool has_dropped, double n
         timeline_note_backlog(stream_timeline(rig_stream(fleet->rigs[k], side)), has_dropped, now);
 }
 
+void fleet_note_outage(Fleet *fleet, double now)
+{
+    for (SkoroSide side = 0; side < 2; side++) {
+        if (fleet->group.shared[side])
+            timeline_note_outage(stream_timeline(fleet->group.shared[side]), now);
+        for (size_t k = 0; k < fleet->count; k++)
+            timeline_note_outage(stream_timeline(rig_stream(fleet->rigs[k], side)), now);
+    }
+}
+
 void fleet_grant(Fleet *fleet, int64_t work)
 {
-    Grants *grants = &fleet->commons.grants;
+    Grants *grants = &fleet->group.commons->grants;
     bool is_awaited = grants->is_awaited;
     *grants = (Grants){grants->granted + work, false};
-    for (size_t place = 0; is_awaited && place < fleet->count; place++) {
-        for (size_t k = 0; k < fleet->commons.config->checks.count; k++)
+    if (is_awaited)
+        fleet_resume(fleet);
+}
+
+void fleet_resume(Fleet *fleet)
+{
+    for (size_t place = 0; place < fleet->count; place++) {
+        for (size_t k = 0; k < fleet->group.commons->config->checks.count; k++)
             check_resume(rig_check(fleet->rigs[place], k));
     }
 }
 
 bool fleet_is_behind(const Fleet *fleet)
 {
-    return fleet->commons.grants.is_awaited;
+    return fleet->group.commons->grants.is_awaited;
 }
 
 void fleet_watch(Fleet *fleet, double now, double behind_since)
 {
-    if (fleet->commons.model)
-        host_tend(fleet->commons.model->plan->host);
+    if (fleet->group.commons->model)
+        host_tend(fleet->group.commons->model->plan->host);
     for (size_t side = 0; side < 2; side++) {
-        if (fleet->commons.shared[side])
-            timeline_tend(stream_timeline(fleet->commons.shared[side]), now);
+        if (fleet->group.shared[side])
+            timeline_tend(stream_timeline(fleet->group.shared[side]), now);
     }
     for (size_t k = 0; k < fleet->count; k++)
         rig_watch(fleet->rigs[k], now, behind_since);
@@ -184,7 +266,7 @@ void fleet_watch(Fleet *fleet, double now, double behind_since)
 bool fleet_follow(Fleet *fleet, double now)
 {
     bool is_busy = false;
-    for (size_t k = 0; fleet->commons.model && k < fleet->count; k++)
+    for (size_t k = 0; fleet->group.commons->model && k < fleet->count; k++)
         is_busy |= rig_follow(fleet->rigs[k], now);
     return is_busy;
 }
@@ -192,8 +274,8 @@ bool fleet_follow(Fleet *fleet, double now)
 void fleet_end_input(Fleet *fleet)
 {
     for (size_t side = 0; side < 2; side++) {
-        if (fleet->commons.shared[side])
-            stream_finish(fleet->commons.shared[side]);
+        if (fleet->group.shared[side])
+            stream_finish(fleet->group.shared[side]);
     }
     for (size_t k = 0; k < fleet->count; k++)
         rig_end_input(fleet->rigs[k]);
@@ -205,7 +287,7 @@ void fleet_finish(Fleet *fleet)
         rig_finish(fleet->rigs[k]);
 }
 
-Rig *fleet_find_gone(const Fleet *fleet, double now)
+static Rig *find_gone(const Fleet *fleet, double now)
 {
     for (size_t k = 0; fleet->config->names.count == 0 && k < fleet->count; k++) {
         Rig *rig = fleet->rigs[k];
@@ -215,10 +297,18 @@ Rig *fleet_find_gone(const Fleet *fleet, double now)
     return NULL;
 }
 
-void fleet_remove(Fleet *fleet, Rig *rig)
+bool fleet_forget_one(Fleet *fleet, double now, char name[LONGEST_RIG_NAME + 1])
 {
-    size_t place = names_find(&fleet->names, text_of(rig_name(rig)));
-    names_remove(&fleet->names, place);
-    fleet->rigs[place] = fleet->rigs[--fleet->count];
-    rig_destroy(rig);
+    Rig *rig = find_gone(fleet, now);
+    if (!rig)
+        return false;
+    snprintf(name, LONGEST_RIG_NAME + 1, "%s", rig_name(rig));
+    log_line("the rig \"%s\" is forgotten, after %s of silence", name,
+             duration_text(fleet->config->forget_after).text);
+    rig_end_input(rig);
+    rig_finish(rig);
+    for (size_t k = 0; k < fleet->group.commons->config->checks.count; k++)
+        check_clear_all(rig_check(rig, k), "the rig is gone, and has been forgotten");
+    remove_rig(fleet, rig);
+    return true;
 }

@@ -8,10 +8,22 @@
 typedef struct Fleet Fleet;
 
 /* The config's checks must be expanded, and it must outlive the fleet. `bell` is for a model, as
- * in model_source_start. */
-Fleet *fleet_create(const Config *config, CheckListener listener, int bell, double now,
-                    Problem *problem);
+ * in model_source_start. It has no rig or stream yet. */
+Fleet *fleet_create(const Config *config, int bell, Problem *problem);
+
+/* Takes null. Its parts go first. */
 void fleet_destroy(Fleet *fleet);
+
+/* Has it take samples itself, and adds the rigs that the config expects. */
+bool fleet_open(Fleet *fleet, CheckListener listener, double now, Problem *problem);
+
+/* Or else parts of it take them, each with its own rigs, limit, shared streams and clock. The whole
+ * has the rigs of those that are shown. */
+Fleet *fleet_create_part(Fleet *whole, CheckListener listener);
+void fleet_show_part(Fleet *part);
+
+/* As rig_create. The name must be new; it is empty where there are no rigs. */
+Rig *fleet_add(Fleet *fleet, Text name, double awaited_since, Memo *memo);
 
 StreamPlan *fleet_plan(Fleet *fleet, SkoroSide side);
 
@@ -31,11 +43,17 @@ const char *fleet_refused(const Fleet *fleet, double now);
 /* With NaN for `now`, an earlier backlog no longer explains what goes missing. */
 void fleet_note_backlog(Fleet *fleet, SkoroSide side, bool has_dropped, double now);
 
+/* As timeline_note_outage. */
+void fleet_note_outage(Fleet *fleet, double now);
+
 /* Call it every few hundredths of a second. `behind_since` is as in an Outlook. */
 void fleet_watch(Fleet *fleet, double now, double behind_since);
 
 /* Adds to every check's budget, and lets those that are behind use it. */
 void fleet_grant(Fleet *fleet, int64_t work);
+
+/* The second half of that, for a part that is not shown. */
+void fleet_resume(Fleet *fleet);
 bool fleet_is_behind(const Fleet *fleet);
 
 /* Takes what each rig's model has computed, and asks for more. True if any is still to come. */
@@ -45,8 +63,8 @@ bool fleet_follow(Fleet *fleet, double now);
 void fleet_end_input(Fleet *fleet);
 void fleet_finish(Fleet *fleet);
 
-/* A rig that has been silent for `forget_after`, or null. */
-Rig *fleet_find_gone(const Fleet *fleet, double now);
-void fleet_remove(Fleet *fleet, Rig *rig);
+/* Ends the runs and clears the alarms of a rig that has been silent for `forget_after`, and drops
+ * it. False if there is none. */
+bool fleet_forget_one(Fleet *fleet, double now, char name[LONGEST_RIG_NAME + 1]);
 
 #endif

@@ -3,7 +3,7 @@
 #include "adapters/base/memory.h"
 
 struct Rig {
-    const RigCommons *commons;
+    const RigGroup *group;
     char *name;
     uint64_t serial;
     double awaited_since;
@@ -17,7 +17,7 @@ struct Rig {
 
 static bool owns(const Rig *rig, SkoroSide side)
 {
-    return !rig->commons->shared[side];
+    return !rig->group->shared[side];
 }
 
 static const Hearing *hearing_of(const Rig *rig, SkoroSide side)
@@ -25,8 +25,9 @@ static const Hearing *hearing_of(const Rig *rig, SkoroSide side)
     return timeline_hearing(stream_timeline(rig->streams[side]));
 }
 
-static bool create_checks(Rig *rig, RigCommons *commons)
+static bool create_checks(Rig *rig, RigGroup *group)
 {
+    RigCommons *commons = group->commons;
     const Config *config = commons->config;
     for (size_t k = 0; k < rig->count; k++) {
         rig->findings[k] =
@@ -39,20 +40,51 @@ static bool create_checks(Rig *rig, RigCommons *commons)
                           .triggers = {stream_plan_trigger(&commons->plans[0]),
                                        stream_plan_trigger(&commons->plans[1])},
                           .streams = config->streams,
-                          .listener = commons->listener,
+                          .listener = group->listener,
                           .grants = &commons->grants,
-                          .shelf = owns(rig, SKORO_REFERENCE) ? NULL : &commons->shelf});
+                          .shelf = owns(rig, SKORO_REFERENCE) ? NULL : &group->shelf});
         if (!rig->checks[k])
             return false;
     }
     return true;
 }
 
-Rig *rig_create(RigCommons *commons, Text name, uint64_t serial, double awaited_since)
+static void memo_runs(Rig *rig, Memo *memo)
 {
+    memo_moment(memo, &rig->awaited_since);
+    for (size_t k = 0; k < rig->count; k++)
+        check_memo_runs(rig->checks[k], memo);
+}
+
+static void memo_streams(Rig *rig, Memo *memo)
+{
+    for (SkoroSide side = 0; side < 2; side++) {
+        if (owns(rig, side) && !stream_played_path(rig->group->commons->plans[side].config))
+            stream_memo(rig->streams[side], memo);
+    }
+}
+
+void rig_write_memo(Rig *rig, Memo *memo)
+{
+    memo_runs(rig, memo);
+    memo_streams(rig, memo);
+}
+
+bool rig_is_in_doubt(const Rig *rig)
+{
+    for (SkoroSide side = 0; side < 2; side++) {
+        if (owns(rig, side) && !isnan(timeline_doubting_since(stream_timeline(rig->streams[side]))))
+            return true;
+    }
+    return false;
+}
+
+Rig *rig_create(RigGroup *group, Text name, uint64_t serial, double awaited_since, Memo *memo)
+{
+    RigCommons *commons = group->commons;
     size_t count = commons->config->checks.count;
     Rig *rig = allocate(1, sizeof *rig);
-    *rig = (Rig){commons,
+    *rig = (Rig){group,
                  name.size > 0 ? text_copy(name) : NULL,
                  serial,
                  awaited_since,
@@ -61,20 +93,24 @@ Rig *rig_create(RigCommons *commons, Text name, uint64_t serial, double awaited_
                  .findings = allocate(count, sizeof *rig->findings)};
     for (SkoroSide side = 0; side < 2; side++)
         rig->streams[side] = owns(rig, side) ? stream_create(&commons->plans[side], rig->name, 0)
-                                             : commons->shared[side];
+                                             : group->shared[side];
     if (commons->golden)
         rig->golden =
             golden_reader_create(commons->golden, &commons->plans[SKORO_REFERENCE], rig->streams);
     if (commons->model)
         rig->model = rig_model_create(commons->model, rig->streams, rig->name);
-    if (!create_checks(rig, commons)) {
+    if (!create_checks(rig, group)) {
         rig_destroy(rig);
         return NULL;
     }
+    if (memo)
+        memo_runs(rig, memo);
     for (size_t k = 0; k < count; k++) {
         for (size_t side = 0; side < 2; side++)
             stream_attach(rig->streams[side], rig->checks[k]);
     }
+    if (memo)
+        memo_streams(rig, memo);
     return rig;
 }
 
@@ -187,7 +223,7 @@ double rig_advanced_at(const Rig *rig)
 
 StatusEvent rig_status(const Rig *rig, size_t index)
 {
-    const CheckConfig *config = &rig->commons->config->checks.items[index];
+    const CheckConfig *config = &rig->group->commons->config->checks.items[index];
     const Measure *measure = &rig->findings[index].measure;
     CheckStatus own = check_status(rig->checks[index]);
     StatusEvent status = {.check = config->name,

@@ -24,20 +24,32 @@ typedef struct {
 /* What all rigs have in common. It must outlive them. */
 typedef struct {
     const Config *config;
-    CheckListener listener;
     Grants grants;
     StreamPlan plans[2];
-    Stream *shared[2];  /* for a side whose topic has no {rig}, and that is not played */
-    Shelf shelf;        /* for the rows of a shared reference that wait */
     Recording *golden;  /* null unless the reference is a file */
     ModelSource *model; /* likewise for a model */
 } RigCommons;
 
+/* What the rigs that are heard together have in common. It must outlive them too. */
+typedef struct {
+    RigCommons *commons;
+    CheckListener listener;
+    Stream *shared[2]; /* for a side whose topic has no {rig}, and that is not played */
+    Shelf shelf;       /* for the rows of a shared reference that wait */
+} RigGroup;
+
 typedef struct Rig Rig;
 
-/* Null without memory. `awaited_since` is NaN while nothing says that the rig should be there. */
-Rig *rig_create(RigCommons *commons, Text name, uint64_t serial, double awaited_since);
+/* Null without memory. `awaited_since` is NaN while nothing says that the rig should be there.
+ * With a memo, it goes on from where another stood. */
+Rig *rig_create(RigGroup *group, Text name, uint64_t serial, double awaited_since, Memo *memo);
 void rig_destroy(Rig *rig);
+
+/* Writes what rig_create reads: its checks' runs, and where its own streams stand. */
+void rig_write_memo(Rig *rig, Memo *memo);
+
+/* Whether one of its own streams holds a sample back, which a memo would leave out. */
+bool rig_is_in_doubt(const Rig *rig);
 
 /* Null for the only rig of a monitor without rigs. */
 const char *rig_name(const Rig *rig);

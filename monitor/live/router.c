@@ -27,6 +27,11 @@ Router *router_create(Fleet *fleet)
     return router;
 }
 
+void router_turn_to(Router *router, Fleet *part)
+{
+    router->fleet = part;
+}
+
 void router_destroy(Router *router)
 {
     for (size_t side = 0; router && side < 2; side++) {
@@ -63,15 +68,6 @@ static void reject_for_side(Router *router, SkoroSide side, RejectCause cause, c
                        now);
 }
 
-static bool is_for(const StreamConfig *config, Text topic, TopicParts *parts)
-{
-    for (size_t k = 0; k < config->topics.count; k++) {
-        if (topic_match(config->topics.items[k], topic, config->endpoint.transport->syntax, parts))
-            return true;
-    }
-    return config->topics.count == 0;
-}
-
 static void note_sample(void *has_sample, const Sample *sample)
 {
     (void)sample;
@@ -92,7 +88,7 @@ static bool holds_samples(Decoder *decoder, Text frame, const SampleSink *sink, 
     if (frame.size <= most_bytes)
         decoder_decode(decoder, frame,
                        &(SampleSink){note_sample, overlook_rejection, &has_sample, &counter,
-                                     sink->signal, false, sink->is_state});
+                                     sink->signal, false, sink->is_state, NULL});
     return has_sample;
 }
 
@@ -128,7 +124,7 @@ void router_take(Router *router, SkoroSide side, const Message *message, double 
         return;
     }
     TopicParts parts = {0};
-    if (!is_for(plan->config, message->topic, &parts))
+    if (!stream_takes_topic(plan->config, message->topic, &parts))
         return;
     size_t signal = parts.signal.data ? names_find(&plan->signals, parts.signal) : NO_NAME;
     if (parts.signal.data) {
@@ -141,8 +137,8 @@ void router_take(Router *router, SkoroSide side, const Message *message, double 
         return;
     Delivery delivery = {plan, stream_timeline(stream), now};
     SampleSink sink = {
-        deliver_sample, deliver_rejection,       &delivery,     stream_counter(stream),
-        signal,         plan->on_change != NULL, plan->is_state};
+        deliver_sample, deliver_rejection,       &delivery,      stream_counter(stream),
+        signal,         plan->on_change != NULL, plan->is_state, message->arrival};
     Text payload = message->payload;
     if (!find_payload(decoder, message, &sink, plan->config, &payload))
         deliver_rejection(&delivery, REJECT_MALFORMED,

@@ -9,6 +9,9 @@ typedef struct Router Router;
 Router *router_create(Fleet *fleet);
 void router_destroy(Router *router);
 
+/* What it takes from now on is for this part of the fleet. */
+void router_turn_to(Router *router, Fleet *part);
+
 /* A message whose topic is not the side's is passed over. */
 void router_take(Router *router, SkoroSide side, const Message *message, double now);
 

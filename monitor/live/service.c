@@ -49,16 +49,9 @@ static void follow_links(Service *service, double now)
 static void forget_gone_rigs(const Parts *parts, double now)
 {
     const CheckList *checks = &parts->config->checks;
-    for (Rig *rig = NULL; (rig = fleet_find_gone(parts->fleet, now)) != NULL;) {
-        log_line("the rig \"%s\" is forgotten, after %s of silence", rig_name(rig),
-                 duration_text(parts->config->rigs.forget_after).text);
-        rig_end_input(rig);
-        rig_finish(rig);
-        for (size_t k = 0; k < checks->count; k++) {
-            check_clear_all(rig_check(rig, k), "the rig is gone, and has been forgotten");
-            outbox_withdraw_status(parts->outbox, checks->items[k].name, rig_name(rig));
-        }
-        fleet_remove(parts->fleet, rig);
+    for (char rig[LONGEST_RIG_NAME + 1]; fleet_forget_one(parts->fleet, now, rig);) {
+        for (size_t k = 0; k < checks->count; k++)
+            outbox_withdraw_status(parts->outbox, checks->items[k].name, rig);
     }
 }
 
@@ -227,8 +220,8 @@ static bool open_parts(Service *service, PrintStyle style, const char *name, Pro
                               NULL,
                               config->run_events,
                               parts};
-    if (!(parts->fleet = fleet_create(config, listener, loop_calls_bell(parts->calls), clock_now(),
-                                      problem)) ||
+    if (!(parts->fleet = fleet_create(config, loop_calls_bell(parts->calls), problem)) ||
+        !fleet_open(parts->fleet, listener, clock_now(), problem) ||
         !(parts->outbox = outbox_open(config, style, name, problem)) ||
         !(parts->incidents = incidents_open(config, parts->outbox, problem)) ||
         (logs_runs && !(parts->runs = run_log_open(config, parts->outbox, problem))))

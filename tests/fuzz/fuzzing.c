@@ -43,7 +43,8 @@ void fuzz_messages(const char *const *keys, size_t count, const uint8_t *data, s
     Problem problem;
     config_init(&config);
     require(config_parse(&config, "fuzz", text_of(text), CONFIG_LIVE, &problem));
-    Fleet *fleet = fleet_create(&config, (CheckListener){.alarm = take_alarm}, -1, 0, &problem);
+    Fleet *fleet = fleet_create(&config, -1, &problem);
+    fleet_open(fleet, (CheckListener){.alarm = take_alarm}, 0, &problem);
     require(fleet != NULL);
     Router *router = router_create(fleet);
     send_all(fleet, router, (Text){(const char *)data + 1, size - 1});

@@ -75,7 +75,7 @@ TEST(a_warm_decoder_reads_as_a_fresh_one)
         for (size_t k = 0; k < 2; k++)
             decoder_decode(decoders[k], (Text){message.data, message.size},
                            &(SampleSink){log_sample, log_rejection, &logs[k], NULL, NO_NAME, false,
-                                         (bool[]){true, true}});
+                                         (bool[]){true, true}, NULL});
         assert_for_seed(
             seed, logs[0].size == logs[1].size &&
                       memcmp(buffer_text(&logs[0]), buffer_text(&logs[1]), logs[0].size) == 0);

@@ -124,9 +124,11 @@ static void play(Trial *trial, Fleet *fleet, Router *router)
 static bool run_monitor(Trial *trial, const Config *config, Problem *wrong)
 {
     CheckListener listener = {.alarm = take_alarm, .run = take_report, .context = trial};
-    Fleet *fleet = fleet_create(config, listener, -1, 0, wrong);
-    if (!fleet)
+    Fleet *fleet = fleet_create(config, -1, wrong);
+    if (!fleet || !fleet_open(fleet, listener, 0, wrong)) {
+        fleet_destroy(fleet);
         return false;
+    }
     Router *router = router_create(fleet);
     play(trial, fleet, router);
     CheckStatus status = check_status(rig_check(fleet_rig(fleet, 0), 0));
