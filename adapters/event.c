@@ -73,9 +73,9 @@ static json_t *seconds_json(double seconds)
     return json_real(isfinite(seconds * 1e9) ? rint(seconds * 1e9) / 1e9 : DBL_MAX);
 }
 
-json_t *status_json(const StatusEvent *status, int64_t seq, double wall)
+json_t *status_json(const StatusEvent *status, double wall)
 {
-    json_t *event = event_json("status", seq, wall, status->check, status->rig),
+    json_t *event = event_json("status", status->seq, wall, status->check, status->rig),
            *active = json_array();
     if (status->awaits_rigs)
         json_object_set_new(event, "rig", json_null());
@@ -104,6 +104,9 @@ json_t *status_json(const StatusEvent *status, int64_t seq, double wall)
         json_object_set_new(event, "behind", json_true());
     diagnosis_put(event, status->diagnosis);
     json_put_text(event, "trouble", status->trouble);
+    json_put_text(event, "member", status->member);
+    if (status->member && !status->awaits_rigs)
+        json_object_set_new(event, "partition", json_integer((json_int_t)status->partition));
     return event;
 }
 

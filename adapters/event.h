@@ -78,11 +78,14 @@ typedef struct {
     bool is_behind;
     Diagnosis diagnosis;
     const char *trouble; /* with the monitor itself */
+    int64_t seq;
+    const char *member; /* null unless it is one of several */
+    size_t partition;
 } StatusEvent;
 
 json_t *run_label_json(const RunLabel *label);
 json_t *alarm_json(const AlarmEvent *alarm, int64_t seq, double wall);
-json_t *status_json(const StatusEvent *status, int64_t seq, double wall);
+json_t *status_json(const StatusEvent *status, double wall);
 json_t *run_json(const RunEvent *run, int64_t seq, double wall);
 
 /* One printable line for a person, from any kind of event. */

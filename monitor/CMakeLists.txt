@@ -37,7 +37,7 @@ add_library(skoro_program STATIC embedded.c
   live/evidence.c live/fleet.c live/gauge.c live/golden.c live/incidents.c live/intake.c live/links.c
   live/loop_calls.c live/measuring.c live/model_source.c live/outbox.c live/parts.c live/readout.c
   live/rejections.c live/rig.c live/rig_model.c live/router.c live/run_log.c live/script.c
-  live/service.c live/stream.c live/stream_plan.c live/unit_doubt.c
+  live/service.c live/solo.c live/stream.c live/stream_plan.c live/unit_doubt.c
   model/cues.c model/feeders.c model/follower.c model/pacer.c model/plan.c model/prompter.c
   timeline/cursors.c timeline/doubt.c timeline/holes.c timeline/order.c timeline/recent.c
   timeline/timeline.c timeline/trigger.c timeline/waiting.c

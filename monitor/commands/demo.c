@@ -4,6 +4,7 @@
 #include "adapters/transport/registry.h"
 #include "command.h"
 #include "monitor/demo/bench.h"
+#include "monitor/live/solo.h"
 #include "monitor/web/dashboard.h"
 #include "signals.h"
 
@@ -205,7 +206,7 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
     signals_catch(NULL);
     Service *service =
         bench_open(&bench, !fmu, problem) && configure(&config, &bench, fmu, http, problem)
-            ? service_open(&config, PRINT_NOTHING, "demo", problem)
+            ? service_open(&config, solo_driver(), PRINT_NOTHING, "demo", problem)
             : NULL;
     HttpServer *dashboard = NULL;
     ExitStatus status = service && dashboard_start(service, &dashboard, problem)

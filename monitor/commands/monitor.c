@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "command.h"
+#include "monitor/live/solo.h"
 #include "monitor/web/dashboard.h"
 #include "signals.h"
 
@@ -17,8 +18,8 @@ static char *default_name(const char *path)
 
 static const char *origin_of(const Parts *parts, SkoroSide side)
 {
-    const Source *source = intake_source(parts->intake, side);
-    return source ? source->address : stream_played_path(&parts->config->streams[side]);
+    const char *address = links_address(&parts->links, STREAM_NAMES[side]);
+    return address ? address : stream_played_path(&parts->config->streams[side]);
 }
 
 static void announce(const Parts *parts, const HttpServer *dashboard)
@@ -65,8 +66,9 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
     config_init(&config);
     signals_catch(NULL);
     PrintStyle style = has_option(arguments, "--json") ? PRINT_JSON : PRINT_TEXT;
-    Service *service =
-        load(&config, arguments, problem) ? service_open(&config, style, name, problem) : NULL;
+    Service *service = load(&config, arguments, problem)
+                           ? service_open(&config, solo_driver(), style, name, problem)
+                           : NULL;
     HttpServer *dashboard = NULL;
     bool is_open = service && dashboard_start(service, &dashboard, problem);
     if (is_open) {

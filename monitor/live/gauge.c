@@ -71,14 +71,17 @@ static void publish_measured(Gauge *gauge)
     Findings *findings = rig_findings(rig, gauge->check);
     findings->measure = gauge->measure;
     remember(findings, gauge->status.t);
-    /* No alarm may outlast, in a status, the samples that it counts. */
-    rig_watch_check(rig, gauge->check, gauge->parts->now, gauge->parts->behind_since);
+    const Driver *driver = &gauge->parts->driver;
+    if (driver->refresh)
+        driver->refresh(driver->self, rig, gauge->check);
     suggest_diagnosis(gauge, rig_check(rig, gauge->check));
     /* The state is today's, to agree with seq; the counts are those that were measured. */
-    StatusEvent status = parts_status(gauge->parts, rig, gauge->check);
+    StatusEvent status;
+    if (!parts_status(gauge->parts, rig, gauge->check, &status))
+        return;
     status.t = gauge->status.t;
     memcpy(status.samples, gauge->status.samples, sizeof status.samples);
-    outbox_status(gauge->parts->outbox, &status, false);
+    driver->give_status(driver->self, &status);
 }
 
 static void copy_horizon(Gauge *gauge, Check *check, size_t bytes)
@@ -145,11 +148,11 @@ static void start_round(void *context)
     bool is_empty = fleet_count(parts->fleet) == 0;
     for (size_t k = 0; k < parts->config->checks.count && (is_empty || gauge->shows_placeholders);
          k++) {
-        StatusEvent status = parts_status(parts, NULL, k);
-        if (is_empty)
-            outbox_status(parts->outbox, &status, false);
-        else
-            outbox_withdraw_status(parts->outbox, status.check, NULL);
+        StatusEvent status;
+        if (!is_empty)
+            outbox_withdraw_status(parts->outbox, parts->config->checks.items[k].name, NULL);
+        else if (parts_status(parts, NULL, k, &status))
+            parts->driver.give_status(parts->driver.self, &status);
     }
     gauge->shows_placeholders = is_empty;
     gauge->next = 0;

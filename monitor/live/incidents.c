@@ -13,21 +13,19 @@ typedef struct {
 } Kept;
 
 struct Incidents {
-    const Outbox *outbox;
     bool has_dashboard;
     Evidence *evidence; /* may be null */
     Kept kept[MOST_KEPT];
     size_t count, bytes;
 };
 
-Incidents *incidents_open(const Config *config, const Outbox *outbox, Problem *problem)
+Incidents *incidents_open(const Config *config, Problem *problem)
 {
     Evidence *evidence =
         config->evidence ? evidence_start(config->evidence, config->evidence_limit, problem) : NULL;
     if (config->evidence && !evidence)
         return NULL;
     Incidents *incidents = allocate(1, sizeof *incidents);
-    incidents->outbox = outbox;
     incidents->has_dashboard = config->http != NULL;
     incidents->evidence = evidence;
     return incidents;
@@ -65,9 +63,9 @@ static void keep_in_memory(Incidents *incidents, const Check *check, const Incid
         let_go(incidents, &incidents->kept[(incidents->count + k) % MOST_KEPT]);
 }
 
-static void keep_on_disk(Incidents *incidents, const Check *check, const Incident *incident)
+static void keep_on_disk(Incidents *incidents, const Check *check, const Incident *incident,
+                         json_t *event)
 {
-    json_t *event = outbox_find_alarm(incidents->outbox, incident->seq);
     if (!event) {
         log_line("the evidence of alarm %.0f was not saved: too many alarms have followed it",
                  (double)incident->seq);
@@ -82,20 +80,23 @@ static void keep_on_disk(Incidents *incidents, const Check *check, const Inciden
     evidence_save(incidents->evidence, &snapshot, event);
 }
 
-void incidents_keep(Incidents *incidents, const Check *check, const Incident *incident)
+void incidents_keep(Incidents *incidents, const Check *check, const Incident *incident,
+                    json_t *event)
 {
     if (isnan(incident->time))
         return;
     if (incidents->has_dashboard)
         keep_in_memory(incidents, check, incident);
     if (incidents->evidence && incident->reason == REASON_DISTANCE)
-        keep_on_disk(incidents, check, incident);
+        keep_on_disk(incidents, check, incident, event);
 }
 
-const Snapshot *incidents_find(const Incidents *incidents, int64_t seq, double *time)
+const Snapshot *incidents_find(const Incidents *incidents, const char *rig, int64_t seq,
+                               double *time)
 {
     for (const Kept *kept = incidents->kept; kept < incidents->kept + MOST_KEPT; kept++) {
-        if (seq != 0 && (kept->seq == seq || kept->follower == seq)) {
+        if (seq != 0 && (kept->seq == seq || kept->follower == seq) &&
+            (!rig || strcmp(rig, kept->snapshot.rig) == 0)) {
             *time = kept->time;
             return &kept->snapshot;
         }

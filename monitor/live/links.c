@@ -1,26 +1,21 @@
 #include "links.h"
 
-static void add(Links *links, const char *role, const char *address, Link *link)
+#include <string.h>
+
+void links_add(Links *links, const char *role, const char *address, Link *link)
 {
     links->items[links->count].role = role;
     links->items[links->count].address = address;
     links->items[links->count++].link = link;
 }
 
-Links links_of(const Intake *intake, const Outbox *outbox)
+const char *links_address(const Links *links, const char *role)
 {
-    Links links = {0};
-    for (SkoroSide side = 0; side < 2; side++) {
-        const Source *source = intake_source(intake, side);
-        if (source)
-            add(&links, STREAM_NAMES[side], source->address, source->link);
+    for (size_t k = 0; k < links->count; k++) {
+        if (strcmp(links->items[k].role, role) == 0)
+            return links->items[k].address;
     }
-    const Sink *sinks[] = {outbox_socket(outbox), outbox_broker(outbox)};
-    for (size_t k = 0; k < 2; k++) {
-        if (sinks[k])
-            add(&links, "events", sinks[k]->address, sinks[k]->link);
-    }
-    return links;
+    return NULL;
 }
 
 uint64_t links_changes(const Links *links)

@@ -2,21 +2,23 @@
 #ifndef SKORO_LINKS_H
 #define SKORO_LINKS_H
 
-#include "intake.h"
-#include "outbox.h"
+#include "adapters/transport/link.h"
 
-enum { MOST_LINKS = 4 };
+enum { MOST_LINKS = 5 };
 
 /* Streams that share a link each have an entry for it. */
 typedef struct {
     struct {
-        const char *role, *address; /* the role is reference, system or events */
+        const char *role, *address; /* such as "system" or "events" */
         Link *link;
     } items[MOST_LINKS];
     size_t count;
 } Links;
 
-Links links_of(const Intake *intake, const Outbox *outbox);
+void links_add(Links *links, const char *role, const char *address, Link *link);
+
+/* Null if none has that role. */
+const char *links_address(const Links *links, const char *role);
 
 /* It rises whenever one of them changes. */
 uint64_t links_changes(const Links *links);

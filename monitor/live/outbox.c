@@ -158,7 +158,7 @@ void outbox_run(Outbox *outbox, json_t *event)
 void outbox_status(Outbox *outbox, const StatusEvent *status, bool is_printed)
 {
     outbox_flush(outbox);
-    json_t *event = status_json(status, outbox->seq, clock_wall());
+    json_t *event = status_json(status, clock_wall());
     json_put_text(event, "monitor", outbox->name);
     publish(outbox, event, SEND_STATUS);
     if (is_printed)
@@ -173,9 +173,12 @@ void outbox_withdraw_status(Outbox *outbox, const char *check, const char *rig)
                 SEND_WITHDRAWAL);
 }
 
-static void close_old_alarms(Outbox *outbox)
+void outbox_close_old_alarms(Outbox *outbox)
 {
     static const char *const DROPPED[] = {"reference", "system"};
+    if (!outbox->journal)
+        return;
+    outbox->seq = journal_last_seq(outbox->journal);
     json_t *open = journal_open_alarms(outbox->journal);
     for (size_t index = 0; index < json_array_size(open); index++) {
         json_t *event = json_copy(json_array_get(open, index));
@@ -239,10 +242,6 @@ static bool open_outlets(Outbox *outbox, const Config *config, const char *name,
     if (publish->broker.transport &&
         !(outbox->broker = open_broker(outbox, publish->name ? publish->name : name, problem)))
         return FAIL(problem, "publish: %s", problem->text);
-    if (outbox->journal) {
-        outbox->seq = journal_last_seq(outbox->journal);
-        close_old_alarms(outbox);
-    }
     return true;
 }
 

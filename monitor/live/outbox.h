@@ -9,10 +9,13 @@ typedef enum { PRINT_NOTHING, PRINT_TEXT, PRINT_JSON } PrintStyle;
 
 typedef struct Outbox Outbox;
 
-/* Closes the alarms that an earlier run left open. `name` tells this monitor from others on a
+/* `name` tells this monitor from others on a
  * broker, unless the config gives one. */
 Outbox *outbox_open(const Config *config, PrintStyle style, const char *name, Problem *problem);
 void outbox_close(Outbox *outbox);
+
+/* Goes on with the journal's seq, and closes the alarms that an earlier run left open. */
+void outbox_close_old_alarms(Outbox *outbox);
 
 /* Numbers the event, and keeps it for the next flush so that many share one sync. */
 int64_t outbox_alarm(Outbox *outbox, const AlarmEvent *alarm);

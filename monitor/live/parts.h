@@ -2,30 +2,45 @@
 #ifndef SKORO_PARTS_H
 #define SKORO_PARTS_H
 
+#include <stdatomic.h>
+
 #include "incidents.h"
 #include "links.h"
 #include "loop_calls.h"
+#include "outbox.h"
+#include "router.h"
 #include "run_log.h"
 
-typedef struct {
+struct Parts {
     const Config *config;
-    double started_at;   /* Unix time */
-    double now;          /* when the loop last took messages */
-    double behind_since; /* NaN unless messages have been waiting ever since */
+    Driver driver;
+    bool is_quiet;             /* as for link_create */
+    atomic_bool should_stop;   /* any thread may set it */
+    bool is_done, has_stopped; /* the driver has no more to do; and has finished */
+    double started_at;         /* Unix time */
+    double now;                /* when the loop last took messages, on the fleet's clock */
+    double behind_since;       /* NaN unless messages have been waiting ever since */
     LoopCalls *calls;
     Outbox *outbox;
     Fleet *fleet;
-    Intake *intake;
+    Router *router;
     Links links;
     Incidents *incidents;
-    RunLog *runs;    /* null if there is neither a dashboard nor `run_events` */
-    Problem trouble; /* empty unless the monitor itself has any */
-} Parts;
+    RunLog *runs;                    /* null if there is neither a dashboard nor `run_events` */
+    Problem driver_trouble, trouble; /* empty unless it has any; the second is all the monitor's */
+};
+
+/* It sends alarms to the outbox, and the rest to the parts that want it. */
+CheckListener parts_listener(Parts *parts);
 
 /* Brings `trouble` up to date. */
-void parts_note_trouble(Parts *parts, double now);
+void parts_note_trouble(Parts *parts);
 
-/* With a null rig, the status of a check that still waits for its first. */
-StatusEvent parts_status(const Parts *parts, const Rig *rig, size_t check);
+/* With a null rig, the status of a check that still waits for its first. False if it is not to be
+ * shown. */
+bool parts_status(const Parts *parts, const Rig *rig, size_t check, StatusEvent *status);
+
+/* Gives out the verdicts that wait, and a last status of each check. */
+void parts_give_last_word(Parts *parts);
 
 #endif

@@ -15,7 +15,6 @@ typedef struct {
     ReadoutRow *rows; /* rig by rig */
     size_t count, rigs;
     uint64_t rejected[2][REJECT_CAUSES];
-    int64_t seq;
     bool is_journal_failing;
     Problem trouble;
 } Readout;

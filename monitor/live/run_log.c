@@ -8,7 +8,7 @@ enum { MOST_RECENT = 500 };
 
 struct RunLog {
     const Config *config;
-    Outbox *outbox;
+    const Driver *driver;
     Measuring *measuring;
     json_t *recent;
 };
@@ -24,11 +24,11 @@ typedef struct {
     LostTime lost;
 } Entry;
 
-RunLog *run_log_open(const Config *config, Outbox *outbox, Problem *problem)
+RunLog *run_log_open(const Config *config, const Driver *driver, Problem *problem)
 {
     Measuring *measuring = measuring_start(problem);
     return measuring
-               ? duplicate(&(RunLog){config, outbox, measuring, json_array()}, 1, sizeof(RunLog))
+               ? duplicate(&(RunLog){config, driver, measuring, json_array()}, 1, sizeof(RunLog))
                : NULL;
 }
 
@@ -62,31 +62,38 @@ void run_log_add_stretch(RunLog *log, const Check *check, uint64_t pair, Span st
     measuring_add(log->measuring, check, is_held ? &snapshot : NULL, entry_for(log, check, pair));
 }
 
+RunEvent run_event_of(const Check *check, const RunReport *report, Names *omissions)
+{
+    const Shortfalls *found = report->shortfalls;
+    for (size_t k = 0; k < found->count; k++)
+        names_add(omissions, text_of(found->items[k].text));
+    return (RunEvent){check_setup(check)->config->name,
+                      check_setup(check)->rig,
+                      report->run,
+                      report->verdict,
+                      report->span.from,
+                      report->span.until,
+                      NAN,
+                      omissions,
+                      found->lost.items,
+                      found->lost.count};
+}
+
 void run_log_add_report(RunLog *log, const Check *check, const RunReport *report)
 {
     Entry *entry = entry_for(log, check, report->pair);
-    for (size_t k = 0; k < report->shortfalls->count; k++)
-        names_add(&entry->omissions, text_of(report->shortfalls->items[k].text));
-    entry->lost = report->shortfalls->lost;
     entry->is_verdict = true;
-    entry->event = (RunEvent){check_setup(check)->config->name,
-                              entry->rig,
-                              report->run,
-                              report->verdict,
-                              report->span.from,
-                              report->span.until,
-                              NAN,
-                              &entry->omissions,
-                              entry->lost.items,
-                              entry->lost.count};
+    entry->lost = report->shortfalls->lost;
+    entry->event = run_event_of(check, report, &entry->omissions);
+    entry->event.rig = entry->rig;
+    entry->event.lost = entry->lost.items;
     measuring_add(log->measuring, check, NULL, entry);
 }
 
 static void give_out(RunLog *log, const RunEvent *run)
 {
-    json_t *event = run_json(run, outbox_seq(log->outbox), clock_wall());
-    if (log->config->run_events)
-        outbox_run(log->outbox, event);
+    json_t *event = run_json(run, 0, clock_wall());
+    log->driver->give_run(log->driver->self, event);
     json_array_append_new(log->recent, event);
     if (json_array_size(log->recent) > MOST_RECENT)
         json_array_remove(log->recent, 0);

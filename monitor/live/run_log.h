@@ -3,17 +3,21 @@
 #ifndef SKORO_RUN_LOG_H
 #define SKORO_RUN_LOG_H
 
+#include "driver.h"
 #include "fleet.h"
-#include "outbox.h"
 
 typedef struct RunLog RunLog;
 
-RunLog *run_log_open(const Config *config, Outbox *outbox, Problem *problem);
+RunLog *run_log_open(const Config *config, const Driver *driver, Problem *problem);
 void run_log_close(RunLog *log);
 
 /* What a CheckListener hears. */
 void run_log_add_stretch(RunLog *log, const Check *check, uint64_t pair, Span stretch);
 void run_log_add_report(RunLog *log, const Check *check, const RunReport *report);
+
+/* The event of a report as it stands, with no distance. It points into the report and `omissions`.
+ */
+RunEvent run_event_of(const Check *check, const RunReport *report, Names *omissions);
 
 /* Gives out the verdicts whose distance is known by now. */
 void run_log_tend(RunLog *log, const Fleet *fleet);

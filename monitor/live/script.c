@@ -7,9 +7,9 @@
 
 static const double LINK_PATIENCE = 5, LOOK_INTERVAL = 0.01;
 
-Script script_of(const Config *config, double now)
+Script script_of(const Config *config, const Intake *intake, double now)
 {
-    return (Script){config->streams[SKORO_SYSTEM].may_be_piped, .began_at = now};
+    return (Script){config->streams[SKORO_SYSTEM].may_be_piped, intake, .began_at = now};
 }
 
 static void tell_when_ready(Script *script, const Parts *parts, double now)
@@ -53,13 +53,13 @@ static bool awaits_live_reference(const Parts *parts, double now)
 void script_follow(Script *script, const Parts *parts, double now)
 {
     if (!script->is_there ||
-        (now - script->looked_at < LOOK_INTERVAL && !intake_has_ended(parts->intake)))
+        (now - script->looked_at < LOOK_INTERVAL && !intake_has_ended(script->intake)))
         return;
     script->looked_at = now;
     if (!script->is_told)
         tell_when_ready(script, parts, now);
     const StreamConfig *streams = parts->config->streams;
     bool is_read = stream_is_piped(&streams[0]) || stream_is_piped(&streams[1]);
-    script->is_done = (is_read ? intake_has_ended(parts->intake) : has_idle_input_ended()) &&
+    script->is_done = (is_read ? intake_has_ended(script->intake) : has_idle_input_ended()) &&
                       !awaits_live_reference(parts, now);
 }

@@ -3,16 +3,18 @@
 #ifndef SKORO_SCRIPT_H
 #define SKORO_SCRIPT_H
 
+#include "intake.h"
 #include "parts.h"
 
 typedef struct {
     bool is_there;
+    const Intake *intake;
     bool is_done; /* its input has ended, and all that it sent can be decided */
     bool is_told;
     double began_at, looked_at;
 } Script;
 
-Script script_of(const Config *config, double now);
+Script script_of(const Config *config, const Intake *intake, double now);
 
 /* Call it on every turn of the loop. */
 void script_follow(Script *script, const Parts *parts, double now);

@@ -6,10 +6,12 @@
 
 typedef struct Service Service;
 
-/* Expands the config's checks, and opens everything. The config must outlive the service. */
-Service *service_open(Config *config, PrintStyle style, const char *name, Problem *problem);
+/* Expands the config's checks, and opens everything. The config must outlive the service. It closes
+ * the driver, even if it fails. */
+Service *service_open(Config *config, Driver driver, PrintStyle style, const char *name,
+                      Problem *problem);
 
-/* Returns after service_stop, or once a script has ended, with every event flushed. */
+/* Returns after service_stop, or once the driver is done, with every event flushed. */
 void service_run(Service *service);
 
 /* Takes null. */

@@ -56,8 +56,7 @@ static void serve_checks(Service *service, const HttpRequest *request, HttpRespo
         for (int state = STATE_ALARM; state >= STATE_OK; state--) {
             for (size_t k = 0; k < readout.count; k++) {
                 if (readout.rows[k].status.state == (State)state)
-                    json_array_append_new(statuses,
-                                          status_json(&readout.rows[k].status, readout.seq, wall));
+                    json_array_append_new(statuses, status_json(&readout.rows[k].status, wall));
             }
         }
         send_json(response, json_pack("{so}", "checks", statuses));
@@ -141,11 +140,13 @@ static void copy_check(void *context)
 static void copy_incident(void *context)
 {
     Query *query = context;
-    const Snapshot *kept = incidents_find(query->parts->incidents, query->seq, &query->focus);
+    const Snapshot *kept =
+        incidents_find(query->parts->incidents, query->rig, query->seq, &query->focus);
     if (!kept)
         return;
+    const Driver *driver = &query->parts->driver;
     snapshot_copy(&query->snapshot, kept, -INFINITY, INFINITY);
-    query->json = json_incref(outbox_find_alarm(query->parts->outbox, query->seq));
+    query->json = json_incref(driver->find_alarm(driver->self, query->rig, query->seq));
     query->signal = json_text_at(query->json, "signal");
     query->is_found = true;
 }
@@ -190,7 +191,8 @@ static void serve_check(Service *service, const HttpRequest *request, HttpRespon
 static void serve_alarm(Service *service, const HttpRequest *request, HttpResponse *response)
 {
     const char *seq = http_parameter(request, "seq");
-    Query query = {service_parts(service), .seq = seq ? strtoll(seq, NULL, 10) : 0};
+    Query query = {service_parts(service), .rig = http_parameter(request, "rig"),
+                   .seq = seq ? strtoll(seq, NULL, 10) : 0};
     serve_view(&query, copy_incident,
                "no samples are kept for this alarm: it is too new, too old, or had none", response);
 }
