@@ -54,6 +54,19 @@ json_t *alarm_json(const AlarmEvent *alarm, int64_t seq, double wall)
     return event;
 }
 
+json_t *alarm_cleared_json(json_t *raised, int64_t seq, double wall, const char *message)
+{
+    json_t *event = json_copy(raised);
+    for (size_t side = 0; side < 2; side++)
+        json_object_del(event, STREAM_NAMES[side]);
+    json_object_set_new(event, "seq", json_integer(seq));
+    json_put_text(event, "type", "alarm");
+    json_put_number(event, "wall", wall);
+    json_put_text(event, "state", "cleared");
+    json_put_text(event, "message", message);
+    return event;
+}
+
 static void put_counts(json_t *event, const char *key, const uint64_t counts[2])
 {
     json_object_set_new(event, key,
@@ -145,6 +158,19 @@ static const char *text_or_blank(const json_t *event, const char *key)
     return text ? text : "";
 }
 
+void event_track_open(json_t *open, json_t *alarm)
+{
+    static const char *const IDENTITY[] = {"check", "rig", "reason", "severity", "stream", NULL};
+    Buffer key = {0};
+    for (const char *const *part = IDENTITY; *part; part++)
+        buffer_print(&key, "%s\n", text_or_blank(alarm, *part));
+    if (strcmp(text_or_blank(alarm, "state"), "raised") != 0)
+        json_object_del(open, key.data);
+    else if (!json_object_get(alarm, "follows"))
+        json_object_set(open, key.data, alarm);
+    buffer_free(&key);
+}
+
 static void describe_status(const json_t *event, Buffer *line)
 {
     const json_t *active = json_object_get(event, "active"),
@@ -231,6 +257,26 @@ void event_describe(const json_t *event, Buffer *line)
         diagnosis_describe(event, "; diagnosis: ", line);
     }
     text_make_printable(line->data + start);
+}
+
+void event_topic(const json_t *event, const char *prefix, TopicSyntax syntax, Buffer *topic)
+{
+    const char *levels[] = {json_text_at(event, "type"), json_text_at(event, "check"),
+                            json_text_at(event, "rig"), NULL};
+    buffer_clear(topic);
+    buffer_add_text(topic, syntax == TOPICS_FLAT ? "" : prefix);
+    for (const char **level = levels; *level; level++)
+        topic_add_level(topic, syntax, *level);
+}
+
+Text event_payload(json_t *event, bool as_json, Buffer *payload)
+{
+    buffer_clear(payload);
+    if (as_json)
+        json_write(event, payload);
+    else
+        msgpack_add_json(payload, event);
+    return (Text){payload->data, payload->size};
 }
 
 json_t *event_parse(Text payload)

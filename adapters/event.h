@@ -7,6 +7,7 @@
 #include "adapters/base/json.h"
 #include "adapters/base/names.h"
 #include "adapters/base/run_label.h"
+#include "adapters/transport/topic.h"
 #include "diagnosis.h"
 
 typedef enum {
@@ -85,14 +86,25 @@ typedef struct {
 
 json_t *run_label_json(const RunLabel *label);
 json_t *alarm_json(const AlarmEvent *alarm, int64_t seq, double wall);
+
+/* The event that clears one which was raised earlier, where no check is left to. */
+json_t *alarm_cleared_json(json_t *raised, int64_t seq, double wall, const char *message);
+
 json_t *status_json(const StatusEvent *status, double wall);
 json_t *run_json(const RunEvent *run, int64_t seq, double wall);
+
+/* Keeps a map of the events of the alarms that are raised and not cleared. */
+void event_track_open(json_t *open, json_t *alarm);
 
 /* One printable line for a person, from any kind of event. */
 void event_describe(const json_t *event, Buffer *line);
 
 /* Adds `before` and the label of its `run`, if it has one. */
 void event_describe_run(const json_t *event, const char *before, Buffer *line);
+
+/* These replace what the buffer holds. Flat topics have no prefix. */
+void event_topic(const json_t *event, const char *prefix, TopicSyntax syntax, Buffer *topic);
+Text event_payload(json_t *event, bool as_json, Buffer *payload);
 
 /* Reads an event's payload in either format; null if it is no event. */
 json_t *event_parse(Text payload);

@@ -11,6 +11,7 @@
 #include "adapters/base/console.h"
 #include "adapters/base/memory.h"
 #include "adapters/base/text.h"
+#include "event.h"
 
 enum { MOST_UNWRITTEN = 8 << 20, LONGEST_LINE = 1 << 16 };
 
@@ -49,17 +50,7 @@ int64_t journal_last_seq(const Journal *journal)
 
 static void remember(Journal *journal, json_t *event)
 {
-    static const char *const IDENTITY[] = {"check", "rig", "reason", "severity", "stream"};
-    Buffer key = {0};
-    for (size_t k = 0; k < COUNT_OF(IDENTITY); k++) {
-        const char *part = json_text_at(event, IDENTITY[k]);
-        buffer_print(&key, "%s\n", part ? part : "");
-    }
-    if (strcmp(json_text_at(event, "state"), "raised") != 0)
-        json_object_del(journal->open, key.data);
-    else if (!json_object_get(event, "follows"))
-        json_object_set(journal->open, key.data, event);
-    buffer_free(&key);
+    event_track_open(journal->open, event);
     if (json_number_at(event, "seq") >= (double)journal_last_seq(journal)) {
         json_decref(journal->latest);
         journal->latest = json_incref(event);

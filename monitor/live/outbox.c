@@ -3,7 +3,6 @@
 #include "adapters/base/clock.h"
 #include "adapters/base/console.h"
 #include "adapters/base/memory.h"
-#include "adapters/codec/msgpack_io.h"
 #include "adapters/journal.h"
 #include "adapters/transport/topic.h"
 
@@ -22,24 +21,10 @@ struct Outbox {
     LogLimit failures;
 };
 
-static Text encode(const Outbox *outbox, json_t *event, Buffer *payload)
-{
-    buffer_clear(payload);
-    if (outbox->config->as_json)
-        json_write(event, payload);
-    else
-        msgpack_add_json(payload, event);
-    return (Text){payload->data, payload->size};
-}
-
-static void send_to(Outbox *outbox, Sink *sink, const char *const parts[3], Text payload,
-                    Purpose purpose)
+static void send_to(Outbox *outbox, Sink *sink, const json_t *event, Text payload, Purpose purpose)
 {
     Buffer *topic = &outbox->topic;
-    buffer_clear(topic);
-    buffer_add_text(topic, sink == outbox->broker ? outbox->config->prefix : "");
-    for (size_t k = 0; k < 3 && parts[k]; k++)
-        topic_add_level(topic, sink->transport->syntax, parts[k]);
+    event_topic(event, outbox->config->prefix, sink->transport->syntax, topic);
     Problem problem;
     if (!sink_send(sink, &(Message){{topic->data, topic->size}, .payload = payload}, purpose,
                    &problem))
@@ -48,13 +33,11 @@ static void send_to(Outbox *outbox, Sink *sink, const char *const parts[3], Text
 
 static void publish(Outbox *outbox, json_t *event, Purpose purpose)
 {
-    const char *parts[] = {json_text_at(event, "type"), json_text_at(event, "check"),
-                           json_text_at(event, "rig")};
-    Text payload = encode(outbox, event, &outbox->payload);
+    Text payload = event_payload(event, outbox->config->as_json, &outbox->payload);
     if (outbox->socket)
-        send_to(outbox, outbox->socket, parts, payload, purpose);
+        send_to(outbox, outbox->socket, event, payload, purpose);
     if (outbox->broker)
-        send_to(outbox, outbox->broker, parts, payload, purpose);
+        send_to(outbox, outbox->broker, event, payload, purpose);
 }
 
 static int64_t add_alarm(Outbox *outbox, json_t *event)
@@ -68,6 +51,14 @@ static int64_t add_alarm(Outbox *outbox, json_t *event)
 int64_t outbox_alarm(Outbox *outbox, const AlarmEvent *alarm)
 {
     return add_alarm(outbox, alarm_json(alarm, ++outbox->seq, clock_wall()));
+}
+
+void outbox_pass_on(Outbox *outbox, json_t *event)
+{
+    if (json_object_get(event, "reason"))
+        add_alarm(outbox, json_incref(event));
+    else
+        outbox_run(outbox, event);
 }
 
 static void print(Outbox *outbox, json_t *event)
@@ -158,6 +149,8 @@ void outbox_run(Outbox *outbox, json_t *event)
 void outbox_status(Outbox *outbox, const StatusEvent *status, bool is_printed)
 {
     outbox_flush(outbox);
+    if (!outbox->socket && !outbox->broker && !is_printed)
+        return;
     json_t *event = status_json(status, clock_wall());
     json_put_text(event, "monitor", outbox->name);
     publish(outbox, event, SEND_STATUS);
@@ -168,30 +161,26 @@ void outbox_status(Outbox *outbox, const StatusEvent *status, bool is_printed)
 
 void outbox_withdraw_status(Outbox *outbox, const char *check, const char *rig)
 {
-    if (outbox->broker)
-        send_to(outbox, outbox->broker, (const char *const[]){"status", check, rig}, text_of(""),
-                SEND_WITHDRAWAL);
+    if (!outbox->broker)
+        return;
+    json_t *status = json_pack("{ss}", "type", "status");
+    json_put_text(status, "check", check);
+    json_put_text(status, "rig", rig);
+    send_to(outbox, outbox->broker, status, text_of(""), SEND_WITHDRAWAL);
+    json_decref(status);
 }
 
 void outbox_close_old_alarms(Outbox *outbox)
 {
-    static const char *const DROPPED[] = {"reference", "system"};
     if (!outbox->journal)
         return;
     outbox->seq = journal_last_seq(outbox->journal);
     json_t *open = journal_open_alarms(outbox->journal);
-    for (size_t index = 0; index < json_array_size(open); index++) {
-        json_t *event = json_copy(json_array_get(open, index));
-        for (size_t k = 0; k < COUNT_OF(DROPPED); k++)
-            json_object_del(event, DROPPED[k]);
-        json_object_set_new(event, "seq", json_integer(++outbox->seq));
-        json_put_text(event, "type", "alarm");
-        json_put_number(event, "wall", clock_wall());
-        json_put_text(event, "state", "cleared");
-        json_put_text(event, "message",
-                      "the monitor restarted; if the fault lasts, it will be raised again");
-        add_alarm(outbox, event);
-    }
+    for (size_t k = 0; k < json_array_size(open); k++)
+        add_alarm(outbox,
+                  alarm_cleared_json(
+                      json_array_get(open, k), ++outbox->seq, clock_wall(),
+                      "the monitor restarted; if the fault lasts, it will be raised again"));
     json_decref(open);
 }
 
@@ -199,7 +188,7 @@ static Text presence(const Outbox *outbox, const char *state, Buffer *payload)
 {
     json_t *event = json_pack("{ss ss}", "type", "monitor", "state", state);
     json_put_text(event, "name", outbox->name);
-    Text text = encode(outbox, event, payload);
+    Text text = event_payload(event, outbox->config->as_json, payload);
     json_decref(event);
     return text;
 }

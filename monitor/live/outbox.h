@@ -21,6 +21,9 @@ void outbox_close_old_alarms(Outbox *outbox);
 int64_t outbox_alarm(Outbox *outbox, const AlarmEvent *alarm);
 void outbox_flush(Outbox *outbox);
 
+/* An alarm or a run that was numbered elsewhere. */
+void outbox_pass_on(Outbox *outbox, json_t *event);
+
 /* Tries again what the disk or standard output did not take. */
 void outbox_tend(Outbox *outbox);
 
