@@ -611,7 +611,7 @@ void check_memo_runs(Check *check, Memo *memo)
 void check_memo(Check *check, Memo *memo)
 {
     pairing_memo(check->pairing, memo);
-    ledger_memo(check->ledger, memo);
+    ledger_memo(check->ledger, pairing_progress(check->pairing)->steps, memo);
     blindness_memo(check->blindness, memo);
     matcher_memo(check->matcher, memo);
     memo_moment(memo, &check->holdups.reference_led_at);
@@ -634,5 +634,5 @@ bool check_has_passed(const Check *check, const Milestone *milestone)
 {
     Footing footing = footing_of(check);
     return milestone_is_passed(milestone, &footing) ||
-           (is_system_stale(check) && milestone_is_final(milestone, &footing));
+           (pairing_is_paused(check->pairing) && milestone_is_final(milestone, &footing));
 }

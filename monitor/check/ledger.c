@@ -162,7 +162,7 @@ bool ledger_is_up_to_date(const Ledger *ledger, double recently, double patience
            (ledger->balance.has_compared_lately || ledger->now - ledger->compared_at <= recently);
 }
 
-void ledger_memo(Ledger *ledger, Memo *memo)
+void ledger_memo(Ledger *ledger, uint64_t steps, Memo *memo)
 {
     Coverage all = ledger_coverage(ledger), own = ledger->balance.coverage;
     memo_real(memo, &all.compared);
@@ -171,7 +171,12 @@ void ledger_memo(Ledger *ledger, Memo *memo)
     for (LastLoss *last = ledger->last_losses; last < ledger->last_losses + 2; last++) {
         memo_count(memo, &last->end.run);
         memo_real(memo, &last->end.time);
-        last->seconds_then = memo_is_read(memo) ? NAN : last->seconds_then;
+        double seconds = own.compared - last->seconds_then;
+        uint64_t since = isnan(seconds) ? 0 : steps - last->steps_then;
+        memo_real(memo, &seconds);
+        memo_count(memo, &since);
+        if (memo_is_read(memo))
+            *last = (LastLoss){last->end, own.compared - seconds, steps - since};
     }
     if (memo_is_read(memo))
         ledger->inherited = (Coverage){all.compared - own.compared, all.excluded - own.excluded,

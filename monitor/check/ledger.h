@@ -60,7 +60,8 @@ double ledger_wait(const Ledger *ledger);
  * long as `patience`. */
 bool ledger_is_up_to_date(const Ledger *ledger, double recently, double patience);
 
-/* Its totals, and where its last losses end. What is pending stays its own. */
-void ledger_memo(Ledger *ledger, Memo *memo);
+/* Its totals, and how far its last losses have healed; `steps` is as for ledger_heal. What is
+ * pending stays its own. */
+void ledger_memo(Ledger *ledger, uint64_t steps, Memo *memo);
 
 #endif

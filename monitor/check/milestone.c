@@ -20,9 +20,11 @@ static bool is_passed_on(const Milestone *milestone, const Footing *footing, Sko
     if (!front || milestone->sides[side].run != front->number)
         return !front || milestone->sides[side].run < front->number;
     const PairProgress *progress = footing->progress;
-    double time = milestone->sides[side].time,
+    /* A trigger may have held the run's first points back. */
+    double time =
+               milestone->sides[side].points > 0 ? milestone->sides[side].time : front->heard.from,
            needed_until = time + footing->config->horizon + footing->config->settle;
-    if (milestone->sides[side].points == 0 || needed_until < front->bounds.from)
+    if (front->points == 0 || needed_until < front->bounds.from)
         return true;
     if (!progress->is_open)
         return false;

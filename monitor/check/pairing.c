@@ -491,10 +491,14 @@ void pairing_note_silence(Pairing *pairing, bool is_silent)
     pairing_flow(pairing);
 }
 
+bool pairing_is_paused(const Pairing *pairing)
+{
+    return pairing->progress->is_open && count_points(pairing) == pairing->reported.points;
+}
+
 void pairing_pause(Pairing *pairing)
 {
-    if (!pairing->progress->is_open || pairing->progress->is_behind ||
-        count_points(pairing) == pairing->reported.points)
+    if (!pairing->progress->is_open || pairing->progress->is_behind || pairing_is_paused(pairing))
         return;
     Review review;
     Shortfalls found;

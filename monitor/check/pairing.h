@@ -79,6 +79,9 @@ void pairing_note_silence(Pairing *pairing, bool is_silent);
 /* The streams have gone silent: the runs in hand get their verdict, though they may yet go on. */
 void pairing_pause(Pairing *pairing);
 
+/* Whether they have had it, and nothing has come since. */
+bool pairing_is_paused(const Pairing *pairing);
+
 /* Nothing will follow: every run of the system gets its verdict. */
 void pairing_finish(Pairing *pairing);
 

@@ -350,6 +350,11 @@ const Hearing *timeline_hearing(const Timeline *timeline)
     return &timeline->hearing;
 }
 
+double timeline_front(const Timeline *timeline)
+{
+    return cursors_front(timeline->standing.cursors)->time;
+}
+
 double timeline_doubting_since(const Timeline *timeline)
 {
     return order_waiting_since(timeline->order);

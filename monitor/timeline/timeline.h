@@ -67,6 +67,9 @@ void timeline_add_hole(Timeline *timeline, const Hole *hole);
 
 const Hearing *timeline_hearing(const Timeline *timeline);
 
+/* How far its run has got; NaN before the first sample. */
+double timeline_front(const Timeline *timeline);
+
 /* When the oldest sample came that is still in doubt; or NaN. */
 double timeline_doubting_since(const Timeline *timeline);
 
