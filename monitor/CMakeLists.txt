@@ -22,8 +22,8 @@ add_library(skoro_program STATIC embedded.c
   commands/export.c commands/export_model.c commands/inspect.c commands/keygen.c commands/monitor.c
   commands/options.c commands/replay.c commands/signals.c commands/tune.c commands/validate.c
   commands/watch.c
-  config/check_config.c config/checks.c config/config.c config/derivation.c config/endpoints.c
-  config/keys.c config/model_config.c config/piped.c config/recipe.c config/streams.c
+  config/check_config.c config/checks.c config/cluster_config.c config/config.c config/derivation.c
+  config/endpoints.c config/keys.c config/model_config.c config/piped.c config/recipe.c config/streams.c
   config/text_layout.c config/values.c
   demo/bench.c demo/motor.c
   files/alignment.c files/choose.c files/comparison.c files/feed.c files/junit.c files/lane.c

@@ -46,6 +46,7 @@ static const Key TOP_KEYS[] = {
     {"publish", &AS_SECTION, AT(publish), .keys = PUBLISH_KEYS},
     {"checks", &AS_CHECKS, AT(checks)},
     {"rigs", &AS_SECTION, AT(rigs), .keys = RIGS_KEYS},
+    {"cluster", &AS_SECTION, AT(cluster), .keys = CLUSTER_KEYS},
     {"status_interval", &AS_DURATION, AT(status_interval), .least = 0.001},
     {"run_events", &AS_FLAG, AT(run_events)},
     {"http", &AS_TEXT, AT(http), .unset = "off"},
@@ -59,6 +60,7 @@ static const Key TOP_KEYS[] = {
 void config_init(Config *config)
 {
     *config = (Config){.rigs = {.limit = 1024, .forget_after = 600},
+                       .cluster = CLUSTER_DEFAULTS,
                        .status_interval = 1,
                        .evidence_limit = (size_t)1 << 30};
     stream_config_init(&config->streams[0]);
@@ -75,6 +77,7 @@ void config_free(Config *config)
     free(config->publish.name);
     checks_free(&config->checks);
     names_free(&config->rigs.names);
+    free(config->cluster.name);
     free(config->http);
     free(config->http_token_file);
     free(config->journal);
@@ -220,14 +223,14 @@ static bool check_outputs(const Reader *reader, const Node *root, Config *config
 {
     const Node *node = given(root, "publish");
     PublishConfig *publish = &config->publish;
-    if (node && !publish->socket.transport && !publish->broker.transport)
+    if (node && !publish->socket.transport && !publish->broker.transport && !config->cluster.name)
         return REFUSE(reader, node, "\"publish\" needs bind, connect, mqtt or nats");
-    bool is_nats = publish->broker.transport == &TRANSPORT_NATS;
+    bool is_nats = publish->broker.transport == &TRANSPORT_NATS || config->cluster.name;
     if (publish->prefix && !topic_is_literal(publish->prefix, is_nats ? TOPICS_NATS : TOPICS_MQTT))
         return reader_expect(reader, given(node, "prefix"),
                              is_nats ? "a subject with no blank, * or >"
                                      : "a topic with no + or #");
-    if (publish->broker.transport && !publish->prefix)
+    if ((publish->broker.transport || config->cluster.name) && !publish->prefix)
         publish->prefix = string_copy("skoro");
     if (config->http && !is_host_port(config->http))
         return reader_expect(reader, given(root, "http"), "an address such as 127.0.0.1:8080");
@@ -247,7 +250,10 @@ static bool check_whole(const Reader *reader, const Node *root, Config *config)
                            (const Node *[]){given(root, "reference"), given(root, "system")});
     Names signals = checks_signals(&config->checks);
     bool is_valid = check_streams(reader, root, config, &signals) &&
-                    check_rigs(reader, root, config) && check_outputs(reader, root, config);
+                    check_rigs(reader, root, config) && check_outputs(reader, root, config) &&
+                    cluster_check(reader, root, &config->cluster, config->streams);
+    if (!config_has_rigs(config))
+        config->cluster.partitions = 1;
     names_free(&signals);
     return is_valid;
 }
@@ -277,8 +283,11 @@ json_t *config_json(const Config *config)
     json_t *json = keys_write(TOP_KEYS, config);
     if (!config_has_rigs(config))
         json_object_del(json, "rigs");
-    if (!config->publish.socket.transport && !config->publish.broker.transport)
+    if (!config->publish.socket.transport && !config->publish.broker.transport &&
+        !config->cluster.name)
         json_object_del(json, "publish");
+    if (!config->cluster.name)
+        json_object_del(json, "cluster");
     if (!config->evidence)
         json_object_del(json, "evidence_limit");
     return json;

@@ -3,7 +3,7 @@
 #define SKORO_CONFIG_H
 
 #include "checks.h"
-#include "streams.h"
+#include "cluster_config.h"
 
 typedef struct {
     Endpoint socket, broker; /* either may have no transport */
@@ -22,6 +22,7 @@ typedef struct {
     PublishConfig publish;
     CheckList checks;
     RigsConfig rigs;
+    ClusterConfig cluster;
     double status_interval;
     bool run_events;
     char *http, *http_token_file;
