@@ -1,0 +1,36 @@
+#include "stream_clock.h"
+
+static const double LONGEST_PAUSE = 1, TICKS_IN_PAUSE = 5, LEAST_TICK = 0.02, LONGEST_STAND = 10;
+
+double stream_clock_tick_interval(const Config *config)
+{
+    double stale_after = fmin(config->streams[0].stale_after, config->streams[1].stale_after);
+    return fmax(LEAST_TICK, fmin(LONGEST_PAUSE, stale_after / 2) / TICKS_IN_PAUSE);
+}
+
+StreamClock stream_clock_of(const Config *config)
+{
+    return (StreamClock){TICKS_IN_PAUSE * stream_clock_tick_interval(config), NAN, NAN, NAN, 0};
+}
+
+void stream_clock_note_outage(StreamClock *clock)
+{
+    clock->outage_at = clock->now;
+    clock->now += clock->least_outage / TICKS_IN_PAUSE;
+}
+
+bool stream_clock_advance(StreamClock *clock, double time)
+{
+    /* A new leader's clock may be behind the last one's. */
+    double step = fmax(0, time - clock->time);
+    clock->time = time;
+    if (isnan(clock->now))
+        clock->now = time;
+    if (step > clock->least_outage) {
+        stream_clock_note_outage(clock);
+        clock->stands_until = time + fmin(step, LONGEST_STAND);
+    } else if (!stream_clock_stands(clock)) {
+        clock->now += step;
+    }
+    return step > clock->least_outage;
+}
