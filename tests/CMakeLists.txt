@@ -32,9 +32,13 @@ add_cmocka_test(property/test_diagnosis.c skoro_program)
 target_sources(test_diagnosis PRIVATE support/planted.c)
 add_cmocka_test(property/test_median.c skoro_program)
 
-add_executable(simulate simulation/audit.c simulation/intent.c simulation/main.c
-  simulation/mishaps.c simulation/scenario.c simulation/traffic.c simulation/trial.c)
-target_link_libraries(simulate PRIVATE test_support skoro_program)
+add_library(simulated_rig STATIC simulation/intent.c simulation/mishaps.c simulation/scenario.c
+  simulation/traffic.c)
+target_link_libraries(simulated_rig PUBLIC test_support skoro_program)
+add_cmocka_test(property/test_takeover.c simulated_rig)
+
+add_executable(simulate simulation/audit.c simulation/main.c simulation/trial.c)
+target_link_libraries(simulate PRIVATE simulated_rig)
 add_test(NAME simulation COMMAND simulate 5000)
 set_tests_properties(simulation PROPERTIES TIMEOUT 600)
 

@@ -1,0 +1,210 @@
+/* A simulated rig, with all its mishaps, is watched twice: by one share throughout, and by a line
+ * of shares that each take over from the last one's memo. */
+#include <inttypes.h>
+
+#include "adapters/base/memory.h"
+#include "monitor/cluster/share.h"
+#include "simulation/mishaps.h"
+#include "support/testing.h"
+
+enum { SEEDS = 2000 };
+
+static const double UNIX_TIME = 1.8e9;
+
+/* A message in the stream of samples. */
+typedef struct {
+    Place place;
+    const Packet *packet; /* null for a tick */
+} Stored;
+
+typedef struct {
+    Random random;
+    Scenario scenario;
+    Traffic traffic;
+    Config config;
+    bool shares_reference;
+    Stored *stream;
+    size_t count;
+} Plant;
+
+typedef struct {
+    Plant *plant;
+    ShareSetup setup;
+    EventLog log;
+    Share *share;
+    Buffer told;
+    size_t takeovers;
+} Watcher;
+
+static void store(Plant *plant, double time, const Packet *packet)
+{
+    plant->stream = grow(plant->stream, plant->count, sizeof(Stored));
+    plant->stream[plant->count] = (Stored){{plant->count + 1, UNIX_TIME + time}, packet};
+    plant->count++;
+}
+
+static void fill_stream(Plant *plant)
+{
+    const Packet *packet = plant->traffic.packets, *end = packet + plant->traffic.count;
+    double tick = stream_clock_tick_interval(&plant->config), first = packet->arrives_at,
+           last = end[-1].arrives_at + 2 * plant->scenario.stale_after;
+    for (size_t ticks = 0; first + tick * (double)ticks < last; ticks++) {
+        double time = first + tick * (double)ticks;
+        for (; packet < end && packet->arrives_at <= time; packet++)
+            store(plant, packet->arrives_at, packet);
+        store(plant, time, NULL);
+    }
+}
+
+/* The horizon is short, so that bookmarks move within a run. */
+static void configure(Plant *plant)
+{
+    Buffer yaml = {0};
+    Problem problem;
+    Config *config = &plant->config;
+    scenario_config(&plant->scenario, &yaml);
+    config_init(config);
+    assert_true(config_parse(config, "plant", text_of(yaml.data), CONFIG_LIVE, &problem));
+    buffer_free(&yaml);
+    config->run_events = true;
+    config->cluster.partitions = 1;
+    const Scenario *scenario = &plant->scenario;
+    config->checks.items[0].horizon =
+        fmax(20 * scenario->slack, 40 * scenario->longest_step) + scenario->intent.smooth;
+    plant->shares_reference = random_chance(&plant->random, 0.3);
+    if (!plant->shares_reference)
+        return;
+    Names *topics = &config->streams[SKORO_SYSTEM].topics;
+    char *topic = string_print(TOPIC_RIG "/%s", topics->items[0]);
+    names_free(topics);
+    names_add(topics, text_of(topic));
+    free(topic);
+}
+
+static void plant_draw(Plant *plant, uint64_t seed)
+{
+    *plant = (Plant){.random = {seed}};
+    scenario_draw(&plant->scenario, &plant->random);
+    traffic_send(&plant->traffic, &plant->scenario, &plant->random);
+    mishaps_draw(&(Mishaps){0}, &plant->traffic, &plant->scenario, &plant->random);
+    traffic_sort(&plant->traffic);
+    configure(plant);
+    fill_stream(plant);
+}
+
+static void plant_free(Plant *plant)
+{
+    config_free(&plant->config);
+    free(plant->traffic.packets);
+    free(plant->stream);
+}
+
+static void pay_at_once(void *context, const Check *check, const RunReport *report)
+{
+    (void)check;
+    (void)report;
+    event_log_pay_all(&((Watcher *)context)->log);
+}
+
+static void deliver(Watcher *watcher, const Stored *stored)
+{
+    const Plant *plant = watcher->plant;
+    const Packet *packet = stored->packet;
+    fleet_grant(watcher->setup.whole, LAST_BUDGET);
+    if (!packet) {
+        share_pass(watcher->share, stored->place);
+        return;
+    }
+    Buffer name = {0}, payload = {0};
+    packet_write(packet, &plant->scenario, &plant->config.streams[packet->side].encoding, &name,
+                 &payload);
+    bool has_rig = plant->shares_reference && packet->side == SKORO_SYSTEM;
+    char *topic = string_print("%s%s", has_rig ? "r/" : "", name.data);
+    share_take(watcher->share, stored->place,
+               &(Message){text_of(topic), .payload = {payload.data, payload.size}},
+               (bool[]){packet->side == SKORO_REFERENCE, packet->side == SKORO_SYSTEM},
+               has_rig ? text_of("r") : (Text){0});
+    free(topic);
+    buffer_free(&name);
+    buffer_free(&payload);
+}
+
+/* All that a subscriber acts on. The times at which alarms clear may differ a little. */
+static void note_events(Watcher *watcher)
+{
+    static const char *const KEYS[] = {"type", "reason", "stream", "signal", "run", "state"};
+    EventLog *log = &watcher->log;
+    for (; log->published < log->count; event_log_note_published(log, log->published + 1)) {
+        json_t *event = event_log_at(log, log->published), *line = json_array();
+        for (size_t k = 0; k < COUNT(KEYS); k++)
+            json_array_append(line, json_object_get(event, KEYS[k]));
+        json_array_append_new(line, json_boolean(json_object_get(event, "follows")));
+        json_write(line, &watcher->told);
+        buffer_add_text(&watcher->told, "\n");
+        json_decref(line);
+    }
+}
+
+static void take_over(Watcher *watcher)
+{
+    Buffer memo = {0};
+    uint64_t decided = share_position(watcher->share);
+    share_write_memo(watcher->share, &memo);
+    share_destroy(watcher->share);
+    watcher->share = share_create(&watcher->setup, decided, (Text){memo.data, memo.size});
+    buffer_free(&memo);
+    watcher->takeovers++;
+}
+
+/* Gives the events. `deaths` is how many to expect. */
+static char *watch(Plant *plant, double deaths, size_t *takeovers)
+{
+    Problem problem;
+    Fleet *whole = fleet_create(&plant->config, -1, &problem);
+    Watcher watcher = {.plant = plant, .log = event_log_create(0, "m")};
+    watcher.setup = (ShareSetup){&plant->config,
+                                 whole,
+                                 router_create(whole),
+                                 {.run = pay_at_once, .context = &watcher},
+                                 &watcher.log};
+    watcher.share = share_create(&watcher.setup, 0, (Text){0});
+    while (share_position(watcher.share) < plant->count) {
+        deliver(&watcher, &plant->stream[share_position(watcher.share)]);
+        bool is_eventful = watcher.log.count > watcher.log.published;
+        note_events(&watcher);
+        if (share_is_live(watcher.share) &&
+            random_chance(&plant->random, deaths / (is_eventful ? 20 : (double)plant->count)))
+            take_over(&watcher);
+    }
+    *takeovers += watcher.takeovers;
+    share_destroy(watcher.share);
+    router_destroy(watcher.setup.router);
+    fleet_destroy(whole);
+    event_log_free(&watcher.log);
+    return watcher.told.data ? watcher.told.data : string_copy("");
+}
+
+TEST(a_line_of_successors_tells_what_one_monitor_would)
+{
+    size_t takeovers = 0;
+    for (uint64_t seed = 1; seed <= SEEDS; seed++) {
+        Plant plant;
+        plant_draw(&plant, seed);
+        char *undisturbed = watch(&plant, 0, &takeovers), *disturbed = watch(&plant, 4, &takeovers);
+        if (strcmp(undisturbed, disturbed) != 0)
+            fail_msg("seed %" PRIu64 ": one monitor tells\n%sand its successors\n%s", seed,
+                     undisturbed, disturbed);
+        free(undisturbed);
+        free(disturbed);
+        plant_free(&plant);
+    }
+    assert_true(takeovers > SEEDS);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_line_of_successors_tells_what_one_monitor_would),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
