@@ -18,7 +18,11 @@ add_library(skoro_program STATIC embedded.c
   check/ledger.c check/lost_time.c check/matcher.c check/median.c check/milestone.c
   check/pair.c check/pairing.c check/past.c check/policy.c check/rows.c check/runs.c check/shades.c
   check/shortfall.c check/snapshot.c check/survivors.c check/tap.c check/trace.c
-  cluster/bookmarks.c cluster/event_log.c cluster/partitions.c cluster/share.c cluster/stream_clock.c
+  cluster/bookmarks.c
+  cluster/event_log.c
+  cluster/partitions.c
+  cluster/share.c
+  cluster/stream_clock.c
   commands/check.c commands/cli.c commands/command.c commands/demo.c commands/distance.c
   commands/export.c commands/export_model.c commands/inspect.c commands/keygen.c commands/monitor.c
   commands/options.c commands/replay.c commands/signals.c commands/tune.c commands/validate.c
@@ -42,7 +46,8 @@ add_library(skoro_program STATIC embedded.c
   model/cues.c model/feeders.c model/follower.c model/pacer.c model/plan.c model/prompter.c
   timeline/cursors.c timeline/doubt.c timeline/holes.c timeline/order.c timeline/recent.c
   timeline/timeline.c timeline/trigger.c timeline/waiting.c
-  web/assets.c web/dashboard.c web/differences.c web/metrics.c web/report.c web/thin.c web/view.c)
+  web/assets.c web/dashboard.c web/differences.c web/exposition.c web/metrics.c web/report.c
+  web/thin.c web/view.c)
 target_include_directories(skoro_program PUBLIC ${PROJECT_BINARY_DIR})
 target_link_libraries(skoro_program PUBLIC skoro_exact skoro_adapters PkgConfig::SYSTEMD
   PkgConfig::KISSFFT)
