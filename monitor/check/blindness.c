@@ -105,6 +105,6 @@ void blindness_memo(Blindness *blindness, Memo *memo)
 {
     for (size_t side = 0; side < 2; side++)
         side_memo(&blindness->sides[side], &blindness->read, memo);
-    for (Reason reason = 0; reason < REASONS; reason++)
-        memo_count(memo, &blindness->counts[reason]);
+    if (memo_is_read(memo))
+        memset(blindness->counts, 0, sizeof blindness->counts);
 }

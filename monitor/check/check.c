@@ -619,10 +619,11 @@ void check_memo(Check *check, Memo *memo)
     memo_flag(memo, &check->holdups.is_reference_behind);
     for (size_t side = 0; side < 2; side++)
         span_memo(&check->sides[side].leap, memo);
-    for (Verdict verdict = 0; verdict < VERDICTS; verdict++)
-        memo_count(memo, &check->runs[verdict]);
-    if (memo_is_read(memo))
-        check->first_seq = 0;
+    if (!memo_is_read(memo))
+        return;
+    check->first_seq = 0;
+    /* Counts begin at 0 in each monitor, or an alert would take an old alarm for a new one. */
+    memset(check->runs, 0, sizeof check->runs);
 }
 
 Milestone check_milestone(const Check *check)

@@ -281,7 +281,8 @@ static void state_memo(AlarmState *state, const Names *signals, Memo *memo)
     signal = memo_index(memo, signal, signals->count + 1);
     state->is_raised = signal < signals->count;
     state->signal = state->is_raised ? signals->items[signal] : NULL;
-    memo_count(memo, &state->count);
+    if (memo_is_read(memo))
+        state->count = 0;
     memo_integer(memo, &state->seq);
 }
 
