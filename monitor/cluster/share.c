@@ -21,8 +21,10 @@ struct Share {
     Bookmarks *bookmarks;
     StreamClock clock;
     uint64_t position, decided;
+    double latest; /* the time of any message up to those two; or NaN */
     Buffer checks; /* the predecessor's memo of them, until the replay is over */
     bool is_live, has_changed, is_damaged;
+    uint64_t first_unwritten, first_unstored; /* serials of new rigs; or UINT64_MAX */
     double step, marks_due;
     uint64_t lost_until; /* the last message that the replay has found gone, or 0 */
     double lost_at;      /* when one was last found gone; or NaN */
@@ -87,10 +89,15 @@ static void start_afresh(Share *share)
     share->is_damaged = true;
 }
 
-Share *share_create(const ShareSetup *setup, uint64_t decided, Text memo)
+Share *share_create(const ShareSetup *setup, Place decided, Text memo)
 {
     Share *share = allocate(1, sizeof *share);
-    *share = (Share){*setup, .clock = stream_clock_of(setup->config), .decided = decided,
+    *share = (Share){*setup,
+                     .clock = stream_clock_of(setup->config),
+                     .decided = decided.seq,
+                     .latest = decided.time,
+                     .first_unwritten = UINT64_MAX,
+                     .first_unstored = UINT64_MAX,
                      .lost_at = NAN};
     open_fleet(share);
     Memo read = {.unread = memo};
@@ -100,7 +107,7 @@ Share *share_create(const ShareSetup *setup, uint64_t decided, Text memo)
     }
     if (read.is_damaged)
         start_afresh(share);
-    share->position = bookmarks_first(share->bookmarks, decided + 1) - 1;
+    share->position = bookmarks_first(share->bookmarks, decided.seq + 1) - 1;
     return share;
 }
 
@@ -131,6 +138,13 @@ void share_write_memo(Share *share, Buffer *written)
     bookmarks_memo(share->bookmarks, &memo);
     memo_checks(share, &memo);
     share->has_changed = false;
+    share->first_unstored = share->first_unwritten;
+    share->first_unwritten = UINT64_MAX;
+}
+
+void share_note_stored(Share *share)
+{
+    share->first_unstored = UINT64_MAX;
 }
 
 static void raise_gap(const Share *share, const char *name)
@@ -206,8 +220,11 @@ static void watch(Share *share, Place place)
     fleet_watch(share->fleet, now, NAN);
     if (!share->is_live)
         return;
-    for (char rig[LONGEST_RIG_NAME + 1]; fleet_forget_one(share->fleet, now, rig);)
+    for (char rig[LONGEST_RIG_NAME + 1]; fleet_forget_one(share->fleet, now, rig);) {
         bookmarks_remove(share->bookmarks, text_of(rig));
+        if (share->setup.forget)
+            share->setup.forget(share->setup.listener.context, rig);
+    }
     double interval = bookmarks_interval(share->setup.config);
     if (place.time < share->marks_due && place.time >= share->marks_due - interval)
         return;
@@ -221,9 +238,33 @@ double share_step_of(const Config *config, double time)
     return floor(time * STEPS_IN_TICK / stream_clock_tick_interval(config));
 }
 
+static void lose_before(Share *share, Place place, bool counts_anew)
+{
+    if (isnan(share->clock.now))
+        stream_clock_advance(&share->clock, place.time);
+    restore_rigs(share, counts_anew ? UINT64_MAX : place.seq - 1);
+    if (counts_anew) {
+        bookmarks_count_anew(share->bookmarks, place);
+        share->decided = place.seq - 1;
+    }
+    stream_clock_note_outage(&share->clock);
+    fleet_note_outage(share->fleet, share->clock.outage_at);
+    share->lost_until = share->is_live || counts_anew ? UINT64_MAX : place.seq - 1;
+    share->position = place.seq - 1;
+}
+
+void share_lose_before(Share *share, Place place)
+{
+    lose_before(share, place, false);
+}
+
 /* What the predecessor did between two messages, in the same order. */
 static bool reach(Share *share, Place place)
 {
+    /* An old number on a new message: the servers have lost the whole stream. */
+    if ((place.seq <= share->position || place.seq <= share->decided) &&
+        place.time > share->latest + share->clock.least_outage)
+        lose_before(share, place, true);
     if (place.seq <= share->position)
         return false;
     if (isnan(share->clock.now))
@@ -243,6 +284,7 @@ static bool reach(Share *share, Place place)
     if (share->is_live && share->lost_until > 0)
         raise_gaps(share);
     share->position = place.seq;
+    share->latest = fmax(share->latest, place.time);
     return true;
 }
 
@@ -256,7 +298,10 @@ static void note_new_rig(Share *share, Text name, Place place)
 {
     char *copy = text_copy(name);
     const StreamConfig *streams = share->setup.config->streams;
-    if (strlen(copy) == name.size && fleet_find(share->fleet, copy)) {
+    const Rig *rig = strlen(copy) == name.size ? fleet_find(share->fleet, copy) : NULL;
+    if (rig) {
+        if (share->first_unwritten == UINT64_MAX)
+            share->first_unwritten = rig_serial(rig);
         bookmarks_add(share->bookmarks, name, place);
         share->has_changed = true;
         if (share->clock.now - share->lost_at <=
@@ -282,25 +327,22 @@ void share_take(Share *share, Place place, const Message *message, const bool si
         note_new_rig(share, rig, place);
 }
 
-void share_lose_before(Share *share, Place place)
-{
-    if (isnan(share->clock.now))
-        stream_clock_advance(&share->clock, place.time);
-    bool counts_anew = place.seq <= share->position;
-    restore_rigs(share, counts_anew ? UINT64_MAX : place.seq - 1);
-    if (counts_anew) {
-        bookmarks_count_anew(share->bookmarks, place);
-        share->decided = place.seq - 1;
-    }
-    stream_clock_note_outage(&share->clock);
-    fleet_note_outage(share->fleet, share->clock.outage_at);
-    share->lost_until = share->is_live || counts_anew ? UINT64_MAX : place.seq - 1;
-    share->position = place.seq - 1;
-}
-
 void share_resume(Share *share)
 {
     fleet_resume(share->fleet);
+}
+
+void share_settle(Share *share)
+{
+    for (size_t place = 0; place < fleet_count(share->fleet); place++) {
+        for (size_t k = 0; k < share->setup.config->checks.count; k++)
+            check_settle_incidents(rig_check(fleet_rig(share->fleet, place), k));
+    }
+}
+
+Place share_place(const Share *share)
+{
+    return (Place){share->position, share->latest};
 }
 
 uint64_t share_position(const Share *share)
@@ -318,10 +360,11 @@ bool share_has_changed(const Share *share)
     return share->has_changed;
 }
 
-bool share_has_heard(const Share *share, const char *rig)
+bool share_vouches_for(const Share *share, const char *name)
 {
-    return !stream_clock_stands(&share->clock) ||
-           !(rig_advanced_at(fleet_find(share->fleet, rig)) <= share->clock.outage_at);
+    const Rig *rig = fleet_find(share->fleet, name);
+    return rig_serial(rig) < share->first_unwritten && rig_serial(rig) < share->first_unstored &&
+           !(stream_clock_stands(&share->clock) && rig_advanced_at(rig) <= share->clock.outage_at);
 }
 
 double share_now(const Share *share)

@@ -148,7 +148,7 @@ static void note_events(Watcher *watcher)
 static void take_over(Watcher *watcher)
 {
     Buffer memo = {0};
-    uint64_t decided = share_position(watcher->share);
+    Place decided = share_place(watcher->share);
     share_write_memo(watcher->share, &memo);
     share_destroy(watcher->share);
     watcher->share = share_create(&watcher->setup, decided, (Text){memo.data, memo.size});
@@ -162,12 +162,10 @@ static char *watch(Plant *plant, double deaths, size_t *takeovers)
     Problem problem;
     Fleet *whole = fleet_create(&plant->config, -1, &problem);
     Watcher watcher = {.plant = plant, .log = event_log_create(0, "m")};
-    watcher.setup = (ShareSetup){&plant->config,
-                                 whole,
-                                 router_create(whole),
-                                 {.run = pay_at_once, .context = &watcher},
-                                 &watcher.log};
-    watcher.share = share_create(&watcher.setup, 0, (Text){0});
+    watcher.setup = (ShareSetup){&plant->config,       whole,
+                                 router_create(whole), {.run = pay_at_once, .context = &watcher},
+                                 &watcher.log,         NULL};
+    watcher.share = share_create(&watcher.setup, (Place){0, NAN}, (Text){0});
     while (share_position(watcher.share) < plant->count) {
         deliver(&watcher, &plant->stream[share_position(watcher.share)]);
         bool is_eventful = watcher.log.count > watcher.log.published;
