@@ -49,6 +49,11 @@ void add_sample_subjects(const Config *config, Names *filters)
     }
 }
 
+ClusterName probe_subject(const Config *config)
+{
+    return cluster_subject(config, "probe.%zu", config->cluster.partitions);
+}
+
 static void write_mapping(const Config *config, const char *pattern, Buffer *text)
 {
     Buffer rest = {0};
@@ -87,6 +92,7 @@ void write_mappings(const Config *config, Buffer *text)
                 write_mapping(config, stream->topics.items[k], text);
         }
     }
-    buffer_add_text(text, "}\n");
+    buffer_print(text, "  \"%s\": \"%s\"\n}\n", probe_subject(config).text,
+                 cluster_subject(config, "mapped").text);
     names_free(&patterns);
 }

@@ -21,6 +21,9 @@ ClusterName state_stream(const Config *config);
 /* Adds the filters for what the senders publish. */
 void add_sample_subjects(const Config *config, Names *filters);
 
+/* A server with the right mappings takes a message on this subject away, so nobody hears it. */
+ClusterName probe_subject(const Config *config);
+
 /* What a server's config needs for `mapped`. It puts cluster_subject("samples.PARTITION.") before
  * each sender's subject. */
 void write_mappings(const Config *config, Buffer *text);

@@ -1,0 +1,75 @@
+#include "partition_record.h"
+
+#include <zlib.h>
+
+enum { VERSION = 1, MOST_BYTES = 1 << 28 };
+
+PartitionRecord partition_record_create(size_t partition, const char *member)
+{
+    return (PartitionRecord){.log = event_log_create(partition, member)};
+}
+
+void partition_record_free(PartitionRecord *record)
+{
+    event_log_free(&record->log);
+    buffer_free(&record->memo);
+}
+
+static void record_memo(PartitionRecord *record, Memo *memo)
+{
+    Text owner = text_of(record->owner.text),
+         share = {buffer_text(&record->memo), record->memo.size};
+    memo_count(memo, &record->generation);
+    memo_text(memo, &owner);
+    memo_count(memo, &record->decided.seq);
+    memo_real(memo, &record->decided.time);
+    event_log_memo(&record->log, memo);
+    memo_text(memo, &share);
+    if (memo_is_read(memo) && !memo->is_damaged) {
+        snprintf(record->owner.text, sizeof record->owner.text, "%.*s", (int)owner.size,
+                 owner.data);
+        buffer_add(&record->memo, share.data, share.size);
+    }
+}
+
+void partition_record_write(PartitionRecord *record, Buffer *plain)
+{
+    buffer_clear(plain);
+    record_memo(record, &(Memo){.written = plain});
+}
+
+void partition_record_pack(const Buffer *plain, Buffer *packed)
+{
+    buffer_clear(packed);
+    Memo memo = {.written = packed};
+    memo_count(&memo, &(uint64_t){VERSION});
+    memo_index(&memo, plain->size, MOST_BYTES);
+    uLongf size = compressBound(plain->size);
+    compress2((Bytef *)buffer_reserve(packed, size), &size, (const Bytef *)plain->data, plain->size,
+              Z_BEST_SPEED);
+    packed->size += size;
+}
+
+RecordState partition_record_read(PartitionRecord *record, Text packed)
+{
+    Memo outer = {.unread = packed};
+    uint64_t version = 0;
+    memo_count(&outer, &version);
+    uLongf size = memo_index(&outer, 0, MOST_BYTES);
+    if (version > VERSION && !outer.is_damaged)
+        return RECORD_TOO_NEW;
+    Buffer plain = {0};
+    char *bytes = buffer_reserve(&plain, size + 1);
+    bool is_whole =
+        !outer.is_damaged && uncompress((Bytef *)bytes, &size, (const Bytef *)outer.unread.data,
+                                        outer.unread.size) == Z_OK;
+    Memo inner = {.unread = {bytes, size}, .is_damaged = !is_whole};
+    record_memo(record, &inner);
+    buffer_free(&plain);
+    if (!inner.is_damaged)
+        return RECORD_WHOLE;
+    PartitionRecord fresh = partition_record_create(record->log.partition, record->log.member);
+    partition_record_free(record);
+    *record = fresh;
+    return RECORD_DAMAGED;
+}

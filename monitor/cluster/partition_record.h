@@ -1,0 +1,30 @@
+/* All that the servers keep of a partition. It is written whole, and only over the revision that
+ * its writer last saw, so an owner that has been replaced can write nothing. */
+#ifndef SKORO_PARTITION_RECORD_H
+#define SKORO_PARTITION_RECORD_H
+
+#include "adapters/base/unique.h"
+#include "event_log.h"
+#include "stream_clock.h"
+
+typedef struct {
+    uint64_t generation; /* of the charter */
+    UniqueName owner;    /* empty if it has been released */
+    Place decided;       /* as for share_create */
+    EventLog log;
+    Buffer memo; /* the share's */
+} PartitionRecord;
+
+typedef enum { RECORD_WHOLE, RECORD_DAMAGED, RECORD_TOO_NEW } RecordState;
+
+PartitionRecord partition_record_create(size_t partition, const char *member);
+void partition_record_free(PartitionRecord *record);
+
+/* Writing takes two steps, so that another thread can do the slow one. */
+void partition_record_write(PartitionRecord *record, Buffer *plain);
+void partition_record_pack(const Buffer *plain, Buffer *packed);
+
+/* Into one fresh from partition_record_create, which stays so unless it is whole. */
+RecordState partition_record_read(PartitionRecord *record, Text packed);
+
+#endif

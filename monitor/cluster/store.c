@@ -1,0 +1,121 @@
+#include "store.h"
+
+#include <inttypes.h>
+
+#include "adapters/base/memory.h"
+
+bool store_open(Store *store, const Config *config, NatsClient *client, double seconds,
+                Problem *cause)
+{
+    *store = (Store){config, client, nats_client_borrow(client), .cause = cause};
+    if (!store->connection)
+        return FAIL(cause, "there is no connection");
+    jsOptions options;
+    jsOptions_Init(&options);
+    options.Wait = (int64_t)(1000 * seconds);
+    return store_check(store,
+                       natsConnection_JetStream(&store->jetstream, store->connection, &options));
+}
+
+void store_close(Store *store)
+{
+    jsCtx_Destroy(store->jetstream);
+    if (store->connection)
+        nats_client_give_back(store->client);
+}
+
+bool store_check(Store *store, natsStatus status)
+{
+    if (status == NATS_OK)
+        return true;
+    if (status == NATS_TIMEOUT)
+        return FAIL(store->cause, "JetStream does not answer; it needs most of its servers up");
+    if (status == NATS_NO_RESPONDERS)
+        return FAIL(store->cause, "JetStream is not there; it needs most of its servers up, and "
+                                  "`jetstream` in their config");
+    if (status == NATS_MAX_PAYLOAD)
+        return FAIL(store->cause, "it is larger than the servers' max_payload; raise that, or "
+                                  "`cluster.partitions`");
+    *store->cause = nats_cause(status);
+    return false;
+}
+
+static ClusterName subject_of(const Store *store, const char *key)
+{
+    return cluster_subject(store->config, "state.%s", key);
+}
+
+StoreResult store_get(Store *store, const char *key, Buffer *value, uint64_t *revision)
+{
+    natsMsg *last = NULL;
+    store->error = 0;
+    natsStatus status = js_GetLastMsg(&last, store->jetstream, state_stream(store->config).text,
+                                      subject_of(store, key).text, NULL, &store->error);
+    buffer_clear(value);
+    *revision = 0;
+    if (store->error == JSNoMessageFoundErr)
+        return STORE_ABSENT;
+    if (!store_check(store, status))
+        return STORE_FAILED;
+    Text payload = nats_message(last).payload;
+    buffer_add(value, payload.data, payload.size);
+    *revision = natsMsg_GetSequence(last);
+    natsMsg_Destroy(last);
+    return STORE_DONE;
+}
+
+static natsStatus put(Store *store, const char *key, Text value, jsPubOptions *options,
+                      jsPubAck **receipt)
+{
+    store->error = 0;
+    return js_Publish(receipt, store->jetstream, subject_of(store, key).text, value.data,
+                      (int)value.size, options, &store->error);
+}
+
+bool store_put(Store *store, const char *key, Text value)
+{
+    return store_check(store, put(store, key, value, NULL, NULL));
+}
+
+/* The write that came first may have been an earlier try of this one. */
+static StoreResult find_winner(Store *store, const char *key, Text value, uint64_t *revision)
+{
+    Buffer last = {0};
+    uint64_t latest = 0;
+    StoreResult result = store_get(store, key, &last, &latest);
+    if (result != STORE_FAILED && latest == *revision) {
+        problem_set(store->cause, "another write is under way");
+        result = STORE_FAILED;
+    } else if (result == STORE_DONE &&
+               (last.size != value.size || memcmp(last.data, value.data, value.size) != 0)) {
+        result = STORE_OVERTAKEN;
+    } else if (result != STORE_FAILED) {
+        *revision = latest;
+    }
+    buffer_free(&last);
+    return result;
+}
+
+StoreResult store_swap(Store *store, const char *key, Text value, uint64_t *revision)
+{
+    jsPubOptions options;
+    jsPubOptions_Init(&options);
+    options.ExpectLastSubjectSeq = *revision;
+    options.ExpectNoMessage = *revision == 0;
+    /* Replicated streams test the revision before they order the writes, so two may pass. They drop
+     * a second message with the same id only afterwards. */
+    char *id = string_print("%s.%" PRIu64, key, *revision);
+    options.MsgId = id;
+    jsPubAck *receipt = NULL;
+    natsStatus status = put(store, key, value, &options, &receipt);
+    free(id);
+    bool is_done = status == NATS_OK && !receipt->Duplicate;
+    if (is_done)
+        *revision = receipt->Sequence;
+    jsPubAck_Destroy(receipt);
+    if (is_done)
+        return STORE_DONE;
+    return store->error == JSStreamWrongLastSequenceErr || store_check(store, status)
+               ? find_winner(store, key, value, revision)
+               : STORE_FAILED;
+}
