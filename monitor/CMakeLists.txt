@@ -18,11 +18,11 @@ add_library(skoro_program STATIC embedded.c
   check/ledger.c check/lost_time.c check/matcher.c check/median.c check/milestone.c
   check/pair.c check/pairing.c check/past.c check/policy.c check/rows.c check/runs.c check/shades.c
   check/shortfall.c check/snapshot.c check/survivors.c check/tap.c check/trace.c
-  cluster/bookmarks.c
+  cluster/bookmarks.c cluster/charter.c
   cluster/errands.c cluster/event_log.c
   cluster/partition_record.c cluster/partitions.c
   cluster/share.c cluster/store.c
-  cluster/stream_clock.c
+  cluster/stream_clock.c cluster/terms.c
   commands/check.c commands/cli.c commands/command.c commands/demo.c commands/distance.c
   commands/export.c commands/export_model.c commands/inspect.c commands/keygen.c commands/monitor.c
   commands/options.c commands/replay.c commands/signals.c commands/tune.c commands/validate.c

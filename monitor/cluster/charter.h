@@ -1,0 +1,28 @@
+/* What a cluster needs on its servers: two streams, and a charter with the members' terms. Whoever
+ * comes first makes them, and each later member is admitted or refused by the charter. */
+#ifndef SKORO_CHARTER_H
+#define SKORO_CHARTER_H
+
+#include "store.h"
+
+typedef struct {
+    uint64_t generation; /* it rises when the terms are replaced; 0 until the member is admitted */
+    uint64_t start;      /* the last message from before these terms */
+} Charter;
+
+typedef enum { ADMITTED, REFUSED, PUT_OFF } Admission;
+
+typedef struct {
+    json_t *terms;
+    bool wants_to_replace, is_alone;
+    bool takes_fewer_replicas; /* no more servers are going to come up */
+    Charter charter;           /* as it was last known, and then as it is */
+    size_t replicas;           /* that the streams have */
+    bool lacks_servers;        /* for those that it wanted */
+} Application;
+
+/* It may be repeated, and then mends what has been deleted. Unless the member is admitted, the
+ * store's cause says why. */
+Admission charter_apply(Store *store, Application *application);
+
+#endif
