@@ -1,0 +1,70 @@
+/* Who is alive, and who holds what, by the beats that the members send each other. Beats need no
+ * leader among the servers, so an election is nobody's death. The roster only says what is worth
+ * trying: a partition's record settles who owns it. It has no socket or clock. */
+#ifndef SKORO_ROSTER_H
+#define SKORO_ROSTER_H
+
+#include "adapters/base/unique.h"
+#include "monitor/config/config.h"
+
+/* From the weakest to the best, also as letters. */
+typedef enum {
+    HOLD_NONE = '-',
+    HOLD_WANTED = '?',
+    HOLD_OWNED = 'o', /* but its checks have not reached the present */
+    HOLD_WATCHED = 'w',
+} Hold;
+
+typedef struct {
+    UniqueName id;
+    char *name;
+    uint64_t generation; /* of the charter that admitted it, or 0 */
+    char *holds;         /* a Hold for each partition */
+    size_t partitions, rigs;
+    bool is_leaving, has_left;
+    double heard_at;
+} Peer;
+
+typedef struct {
+    size_t partitions;
+    double lease;
+    Peer self, *others;
+    size_t count;
+    double echoed;       /* when it sent the last beat that has come back; or -INFINITY */
+    double steady_since; /* they have come back without a break */
+    uint64_t term;       /* it rises whenever the lease has run out */
+    bool owes_beat;      /* a newcomer has not heard of it */
+    double *owned_at;    /* when each partition was last known to have an owner */
+} Roster;
+
+void roster_init(Roster *roster, const ClusterConfig *config, const char *name);
+void roster_free(Roster *roster);
+
+double roster_beat_interval(const Roster *roster);
+void roster_write_beat(const Roster *roster, double now, Buffer *beat);
+
+/* Its own too. Give them in their order. */
+void roster_hear(Roster *roster, Text beat, double now);
+
+/* Until then, no other member takes it for dead. */
+double roster_lease_end(const Roster *roster);
+
+/* Whether it has listened for long enough to have heard every member that is alive. */
+bool roster_is_whole(const Roster *roster);
+
+/* The first is itself. Null for one that is not admitted under its own charter. */
+const Peer *roster_member(const Roster *roster, size_t place);
+
+/* The best hold that any member has. */
+Hold roster_hold(const Roster *roster, size_t partition);
+
+/* Whether a record's owner has died, or has let it go. */
+bool roster_has_given_up(const Roster *roster, const char *id, size_t partition);
+
+/* How many partitions it should have. */
+size_t roster_quota(const Roster *roster);
+
+/* Marks as wanted the partitions that it should now claim. */
+void roster_deal(Roster *roster, double now);
+
+#endif
