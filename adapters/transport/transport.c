@@ -59,7 +59,7 @@ bool message_may_lack_topic(const Message *message)
            (first.data[0] == '{' || first.data[0] == '[' || !text_is_printable(first));
 }
 
-static Link *link_for(const Endpoint *endpoint, LinkLabel label, Problem *problem)
+Link *link_for(const Endpoint *endpoint, LinkLabel label, Problem *problem)
 {
     const Transport *transport = endpoint->transport;
     if (transport->is_address && !transport->is_address(endpoint->address)) {

@@ -140,6 +140,9 @@ struct Transport {
     void (*close_sink)(Sink *sink);
 };
 
+/* Named for the log by its role and address. Null if that is no address. */
+Link *link_for(const Endpoint *endpoint, LinkLabel label, Problem *problem);
+
 /* These fail only on what no peer can mend. The link then comes up, and back, by itself. */
 Source *source_open(const Endpoint *endpoint, const Interest *interest, Problem *problem);
 Sink *sink_open(const Endpoint *endpoint, const SinkOptions *options, Problem *problem);

@@ -1,0 +1,51 @@
+/* A member's connections to NATS. */
+#ifndef SKORO_SERVERS_H
+#define SKORO_SERVERS_H
+
+#include "adapters/transport/nats_inbox.h"
+#include "monitor/live/links.h"
+#include "partitions.h"
+
+typedef struct {
+    Link *link;
+    NatsClient *client;
+} Connection;
+
+typedef struct {
+    const Config *config;
+    Connection flow;    /* samples, and all that is worth nothing later: ticks, beats, statuses */
+    Connection control; /* records, alarms and questions, which never queue behind samples */
+    Connection events; /* null unless alarms and statuses go to other servers, or as another user */
+    NatsInbox *beats;
+    NatsInbox *strays;    /* samples and probes that the servers should have mapped */
+    NatsInbox *questions; /* from other members' dashboards */
+    ClusterName question_subject;
+} Servers;
+
+typedef struct {
+    const Endpoint *events; /* it may have no transport */
+    const char *id;
+    int bell, question_bell;
+    bool is_quiet;
+} ServersSetup;
+
+/* Close them whatever the result. */
+bool servers_open(Servers *servers, const Config *config, const ServersSetup *setup, Links *links,
+                  Problem *problem);
+
+/* Every call that waits for them then fails. */
+void servers_stop(Servers *servers);
+void servers_close(Servers *servers);
+
+ClusterName beat_subject(const Config *config);
+ClusterName question_subject(const Config *config, const char *id);
+
+/* Unless the moment `until` has passed. */
+void servers_send_status(Servers *servers, json_t *status, double until);
+
+/* From an errand. It sends a list of alarm and run events, of which the first has this number in
+ * its partition; unless the moment `until` has passed. The servers may yet lose them. */
+bool servers_send_events(Servers *servers, natsConnection *control, const json_t *events,
+                         uint64_t first, double until, Problem *cause);
+
+#endif
