@@ -1,0 +1,55 @@
+/* The stream of samples, or a mapped partition of it, in order from some place on. The servers push
+ * it; whenever they stop or skip, it asks again from where it has got to. */
+#ifndef SKORO_CONSUMER_H
+#define SKORO_CONSUMER_H
+
+#include "errands.h"
+#include "servers.h"
+#include "stream_clock.h"
+
+#define ALL_PARTITIONS SIZE_MAX
+
+typedef struct Consumer Consumer;
+
+/* All that it points to must outlive the consumer. */
+typedef struct {
+    Servers *servers;
+    Errands *errands;
+    int bell;
+    const char *id; /* of the member */
+} ConsumerSetup;
+
+/* It lasts until the next is taken. */
+typedef struct {
+    Place place;
+    Message message;      /* with the sender's topic; or with none, for a tick */
+    uint64_t lost_before; /* the servers no longer had all before this message; or 0 */
+} Arrival;
+
+/* `position` is the last message that is not wanted. */
+Consumer *consumer_open(const ConsumerSetup *setup, size_t partition, uint64_t position);
+
+/* Not while it is busy, unless the errands have stopped. */
+void consumer_close(Consumer *consumer);
+bool consumer_is_busy(const Consumer *consumer);
+
+/* Call it every few hundredths of a second, and when the bell has rung. */
+void consumer_tend(Consumer *consumer, double now);
+
+/* False if none is waiting. */
+bool consumer_take(Consumer *consumer, double now, Arrival *arrival);
+
+/* Of the last message; its time is NaN at first. */
+Place consumer_place(const Consumer *consumer);
+
+/* A tick is a message of the member's own among the samples. Once it has been taken, so has all
+ * that the servers had before it. */
+void consumer_send_tick(const ConsumerSetup *setup, size_t partition, double now);
+
+/* When the last tick that it has taken was sent; or -INFINITY. */
+double consumer_as_of(const Consumer *consumer);
+
+/* Null unless the servers have refused it. */
+const char *consumer_trouble(const Consumer *consumer);
+
+#endif
