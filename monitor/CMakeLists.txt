@@ -18,8 +18,8 @@ add_library(skoro_program STATIC embedded.c
   check/ledger.c check/lost_time.c check/matcher.c check/median.c check/milestone.c
   check/pair.c check/pairing.c check/past.c check/policy.c check/rows.c check/runs.c check/shades.c
   check/shortfall.c check/snapshot.c check/survivors.c check/tap.c check/trace.c
-  cluster/bookmarks.c cluster/charter.c cluster/consumer.c cluster/dispatch.c
-  cluster/errands.c cluster/event_log.c cluster/filing.c cluster/holding.c
+  cluster/bookmarks.c cluster/census.c cluster/charter.c cluster/consumer.c cluster/dispatch.c
+  cluster/errands.c cluster/event_log.c cluster/filing.c cluster/holding.c cluster/member.c
   cluster/membership.c cluster/partition_record.c cluster/partitions.c
   cluster/roster.c cluster/servers.c cluster/share.c cluster/store.c
   cluster/stream_clock.c cluster/terms.c

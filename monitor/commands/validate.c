@@ -1,22 +1,32 @@
 #include "adapters/yaml_tree.h"
 #include "command.h"
-#include "monitor/config/config.h"
+#include "monitor/cluster/partitions.h"
 
 static ExitStatus run(const Arguments *arguments, Problem *problem)
 {
     Config config;
     config_init(&config);
     bool is_valid = config_load(&config, arguments->operands[0], CONFIG_LIVE, problem);
-    if (is_valid) {
+    Buffer text = {0};
+    if (is_valid && !has_option(arguments, "--mappings")) {
         json_t *json = config_json(&config);
-        Buffer text = {0};
         yaml_write(json, &text);
-        print_and_free(&text);
         json_decref(json);
+    } else if (is_valid && config.cluster.is_mapped) {
+        write_mappings(&config, &text);
+    } else if (is_valid) {
+        is_valid = FAIL(problem, "%s: --mappings needs `mapped: true` under \"cluster\"",
+                        arguments->operands[0]);
     }
+    print_and_free(&text);
     config_free(&config);
     return is_valid ? EXIT_DONE : EXIT_BAD_INPUT;
 }
+
+static const Option OPTIONS[] = {
+    {"--mappings", NULL, "print instead what a NATS server's config needs for `cluster.mapped`"},
+    {0},
+};
 
 const Command COMMAND_VALIDATE = {
     .name = "validate",
@@ -27,6 +37,7 @@ const Command COMMAND_VALIDATE = {
     .description = "Checks a monitor's config, and prints it with the defaults filled in. It opens "
                    "no socket and\n"
                    "none of the files that the config names, so it never sees a secret.",
-    .examples = "  skoro validate rig.yaml\n",
+    .options = {OPTIONS},
+    .examples = "  skoro validate rig.yaml\n  skoro validate --mappings fleet.yaml\n",
     .run = run,
 };

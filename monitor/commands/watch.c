@@ -20,7 +20,7 @@ typedef struct {
 static void track_seq(Watch *watch, const json_t *event, bool is_alarm)
 {
     double seq = json_number_at(event, "seq"), missed = seq - watch->seq - is_alarm;
-    if (watch->tracks_seq && missed > 0)
+    if (watch->tracks_seq && !json_object_get(event, "member") && missed > 0)
         log_line("%.0f alarm event%s missed", missed, missed == 1 ? " was" : "s were");
     watch->seq = seq;
 }

@@ -41,4 +41,10 @@ bool config_parse(Config *config, const char *path, Text text, ConfigUse use, Pr
 json_t *config_json(const Config *config);
 bool config_has_rigs(const Config *config);
 
+/* Whether a dashboard may show the monitor: its own, or another member's. */
+static inline bool config_is_viewed(const Config *config)
+{
+    return config->http || config->cluster.name;
+}
+
 #endif

@@ -122,8 +122,12 @@ static void make_room(const Evidence *evidence, size_t needed)
 static bool write_case(const Evidence *evidence, const Job *job, const Buffer files[FILES],
                        Problem *problem)
 {
-    static const char DRAFT[] = ".draft";
-    char *draft = string_print("%s/%s", evidence->directory, DRAFT);
+    /* Where seq counts within a partition, monitors may share the directory. */
+    char partition[32] = "", name[sizeof partition + sizeof ".draft"];
+    if (json_object_get(job->event, "partition"))
+        snprintf(partition, sizeof partition, "-p%.0f", json_number_at(job->event, "partition"));
+    snprintf(name, sizeof name, ".draft%s", partition);
+    char *draft = string_print("%s/%s", evidence->directory, name);
     bool is_written = mkdir(draft, 0755) == 0 || errno == EEXIST ||
                       FAIL(problem, "%s: %s", draft, strerror(errno));
     for (size_t k = 0; is_written && k < FILES; k++) {
@@ -135,12 +139,12 @@ static bool write_case(const Evidence *evidence, const Job *job, const Buffer fi
     char date[32];
     strftime(date, sizeof date, "%Y%m%dT%H%M%SZ",
              gmtime_r(&(time_t){(time_t)json_number_at(job->event, "wall")}, &when));
-    char *path = string_print("%s/%s-alarm-%.0f", evidence->directory, date,
-                              json_number_at(job->event, "seq"));
+    char *path = string_print("%s/%s-alarm-%.0f%s", evidence->directory, date,
+                              json_number_at(job->event, "seq"), partition);
     if (is_written && rename(draft, path) != 0)
         is_written = FAIL(problem, "%s: %s", path, strerror(errno));
     if (!is_written)
-        visit_case(evidence, DRAFT, true);
+        visit_case(evidence, name, true);
     free(path);
     free(draft);
     return is_written;

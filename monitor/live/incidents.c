@@ -26,7 +26,7 @@ Incidents *incidents_open(const Config *config, Problem *problem)
     if (config->evidence && !evidence)
         return NULL;
     Incidents *incidents = allocate(1, sizeof *incidents);
-    incidents->has_dashboard = config->http != NULL;
+    incidents->has_dashboard = config_is_viewed(config);
     incidents->evidence = evidence;
     return incidents;
 }

@@ -26,7 +26,7 @@ CheckListener parts_listener(Parts *parts)
 {
     const Config *config = parts->config;
     return (CheckListener){take_alarm,
-                           config->http || config->evidence ? take_incident : NULL,
+                           config_is_viewed(config) || config->evidence ? take_incident : NULL,
                            parts->runs ? take_stretch : NULL,
                            parts->runs ? take_report : NULL,
                            NULL,

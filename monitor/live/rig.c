@@ -30,9 +30,9 @@ static bool create_checks(Rig *rig, RigGroup *group)
     RigCommons *commons = group->commons;
     const Config *config = commons->config;
     for (size_t k = 0; k < rig->count; k++) {
-        rig->findings[k] =
-            (Findings){.measure = {NAN, NAN, NAN, 0},
-                       .history = {.width = 3, .limit = config->http ? HISTORY_LENGTH : 0}};
+        rig->findings[k] = (Findings){
+            .measure = {NAN, NAN, NAN, 0},
+            .history = {.width = 3, .limit = config_is_viewed(config) ? HISTORY_LENGTH : 0}};
         rig->checks[k] = check_create(
             &(CheckSetup){.config = &config->checks.items[k],
                           .rig = rig->name,
