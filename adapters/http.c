@@ -4,6 +4,7 @@
 #include <microhttpd.h>
 #include <strings.h>
 
+#include "adapters/base/json.h"
 #include "adapters/base/memory.h"
 #include "adapters/base/secret.h"
 #include "adapters/base/text.h"
@@ -64,7 +65,7 @@ static enum MHD_Result answer(void *context, struct MHD_Connection *connection, 
     HttpResponse response = {HTTP_OK, "text/plain; charset=utf-8", {0}};
     if (strcmp(method, MHD_HTTP_METHOD_GET) == 0 || strcmp(method, MHD_HTTP_METHOD_HEAD) == 0) {
         server->handler(server->context,
-                        &(HttpRequest){path, is_authorised(server, connection), connection},
+                        &(HttpRequest){path, is_authorised(server, connection), connection, NULL},
                         &response);
     } else {
         response.status = HTTP_BAD_METHOD;
@@ -129,5 +130,7 @@ const char *http_url(const HttpServer *server)
 
 const char *http_parameter(const HttpRequest *request, const char *name)
 {
-    return MHD_lookup_connection_value(request->connection, MHD_GET_ARGUMENT_KIND, name);
+    return request->connection
+               ? MHD_lookup_connection_value(request->connection, MHD_GET_ARGUMENT_KIND, name)
+               : json_text_at(request->parameters, name);
 }

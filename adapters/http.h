@@ -14,8 +14,9 @@ typedef enum {
 
 typedef struct {
     const char *path;
-    bool is_authorised; /* it has the token, or none is needed */
-    struct MHD_Connection *connection;
+    bool is_authorised;                /* it has the token, or none is needed */
+    struct MHD_Connection *connection; /* null if it has come some other way */
+    const struct json_t *parameters;   /* then, a map of texts */
 } HttpRequest;
 
 typedef struct {

@@ -206,12 +206,13 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
     signals_catch(NULL);
     Service *service =
         bench_open(&bench, !fmu, problem) && configure(&config, &bench, fmu, http, problem)
-            ? service_open(&config, solo_driver(), PRINT_NOTHING, "demo", problem)
+            ? service_open(&config, solo_driver(), PRINT_NOTHING, problem)
             : NULL;
     HttpServer *dashboard = NULL;
-    ExitStatus status = service && dashboard_start(service, &dashboard, problem)
-                            ? show(&bench, service, dashboard, problem)
-                            : EXIT_BAD_INPUT;
+    ExitStatus status =
+        service && dashboard_start(&config, dashboard_answer, service, &dashboard, problem)
+            ? show(&bench, service, dashboard, problem)
+            : EXIT_BAD_INPUT;
     http_stop(dashboard);
     service_close(service);
     bench_close(&bench);

@@ -2,7 +2,9 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "adapters/transport/address.h"
 #include "command.h"
+#include "monitor/cluster/overview.h"
 #include "monitor/live/solo.h"
 #include "monitor/web/dashboard.h"
 #include "signals.h"
@@ -22,7 +24,7 @@ static const char *origin_of(const Parts *parts, SkoroSide side)
     return address ? address : stream_played_path(&parts->config->streams[side]);
 }
 
-static void announce(const Parts *parts, const HttpServer *dashboard)
+static void announce(const Parts *parts, const Member *member, const HttpServer *dashboard)
 {
     const Config *config = parts->config;
     const Sink *socket = outbox_socket(parts->outbox), *broker = outbox_broker(parts->outbox);
@@ -35,23 +37,89 @@ static void announce(const Parts *parts, const HttpServer *dashboard)
         log_line("events under %s%s at %s", config->publish.prefix,
                  broker->transport->syntax == TOPICS_MQTT ? "/ on the MQTT broker" : ". on NATS",
                  broker->address);
+    if (member)
+        log_line("events under %s. on NATS at %s", config->publish.prefix,
+                 member_events_address(member));
     if (dashboard)
         log_line("dashboard at %s", http_url(dashboard));
+}
+
+static void override(char **setting, const char *value)
+{
+    if (!value)
+        return;
+    free(*setting);
+    *setting = string_copy(value);
 }
 
 static bool load(Config *config, const Arguments *arguments, Problem *problem)
 {
     bool is_scripted = has_option(arguments, "--stdin");
-    const char *evidence = option_value(arguments, "--evidence");
+    const char *http = option_value(arguments, "--http");
     config->streams[0].may_be_piped = config->streams[1].may_be_piped = is_scripted;
     if (!config_load(config, arguments->operands[0], CONFIG_LIVE, problem))
         return false;
     config->run_events |= is_scripted;
-    if (evidence) {
-        free(config->evidence);
-        config->evidence = string_copy(evidence);
+    override(&config->evidence, option_value(arguments, "--evidence"));
+    override(&config->http, http);
+    if (http && !is_host_port(http))
+        return FAIL(problem, "--http: \"%s\" is not an address such as 127.0.0.1:8080", http);
+    return config->cluster.name || !has_option(arguments, "--replace-checks") ||
+           FAIL(problem, "--replace-checks is for a config with \"cluster\"; leave it out");
+}
+
+/* A cluster's members may have one config on one host. */
+static bool choose_name(Config *config, const Arguments *arguments, Problem *problem)
+{
+    const char *given = option_value(arguments, "--name");
+    if (given && (given[0] == '\0' || !text_is_printable(text_of(given))))
+        return FAIL(problem, "--name needs a printable text, such as bench-2");
+    char **name = &config->publish.name;
+    override(name, given);
+    if (!*name)
+        *name = default_name(arguments->operands[0]);
+    if (config->cluster.name && !given) {
+        char *shared = *name;
+        *name = string_print("%s-%ld", shared, (long)getpid());
+        text_make_printable(*name);
+        free(shared);
     }
     return true;
+}
+
+static bool serve(Service *service, HttpHandler *handler, void *context, const Member *member,
+                  Problem *problem)
+{
+    const Parts *parts = service_parts(service);
+    HttpServer *dashboard = NULL;
+    if (!dashboard_start(parts->config, handler, context, &dashboard, problem))
+        return false;
+    signals_catch(service);
+    announce(parts, member, dashboard);
+    service_run(service);
+    signals_catch(NULL);
+    http_stop(dashboard);
+    return true;
+}
+
+static bool run_alone(Config *config, PrintStyle style, Problem *problem)
+{
+    Service *service = service_open(config, solo_driver(), style, problem);
+    bool has_run = service && serve(service, dashboard_answer, service, NULL, problem);
+    service_close(service);
+    return has_run;
+}
+
+static bool run_as_member(Config *config, PrintStyle style, bool wants_to_replace, Problem *problem)
+{
+    Member *member = member_create(config, wants_to_replace, problem);
+    Service *service = member ? service_open(config, member_driver(member), style, problem) : NULL;
+    Overview *overview = service ? overview_start(member, service, problem) : NULL;
+    bool has_run = overview && serve(service, overview_answer, overview, member, problem) &&
+                   member_is_welcome(member, problem);
+    overview_stop(overview);
+    service_close(service);
+    return has_run;
 }
 
 static ExitStatus run(const Arguments *arguments, Problem *problem)
@@ -60,28 +128,17 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
     /* glibc reserves 64 MiB for each thread's heap, which a cap on address space would count. */
     mallopt(M_ARENA_MAX, 3);
 #endif
-    const char *path = arguments->operands[0];
-    char *name = default_name(path);
     Config config;
     config_init(&config);
     signals_catch(NULL);
     PrintStyle style = has_option(arguments, "--json") ? PRINT_JSON : PRINT_TEXT;
-    Service *service = load(&config, arguments, problem)
-                           ? service_open(&config, solo_driver(), style, name, problem)
-                           : NULL;
-    HttpServer *dashboard = NULL;
-    bool is_open = service && dashboard_start(service, &dashboard, problem);
-    if (is_open) {
-        signals_catch(service);
-        announce(service_parts(service), dashboard);
-        service_run(service);
-        signals_catch(NULL);
-    }
-    http_stop(dashboard);
-    service_close(service);
+    bool has_run =
+        load(&config, arguments, problem) && choose_name(&config, arguments, problem) &&
+        (config.cluster.name
+             ? run_as_member(&config, style, has_option(arguments, "--replace-checks"), problem)
+             : run_alone(&config, style, problem));
     config_free(&config);
-    free(name);
-    return is_open ? EXIT_DONE : EXIT_BAD_INPUT;
+    return has_run ? EXIT_DONE : EXIT_BAD_INPUT;
 }
 
 static const Option OPTIONS[] = {
@@ -89,6 +146,9 @@ static const Option OPTIONS[] = {
     {"--stdin", NULL,
      "take the streams that the config leaves out from standard input, and stop at its end"},
     {"--evidence", "FOLDER", "keep the samples around each alarm here, whatever the config says"},
+    {"--http", "HOST:PORT", "serve the dashboard here, whatever the config says"},
+    {"--name", "NAME", "what this monitor is called on a broker and in a cluster"},
+    {"--replace-checks", NULL, "give a cluster that has no member this config's checks"},
     {0},
 };
 

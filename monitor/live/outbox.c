@@ -198,9 +198,9 @@ static LinkLabel label_of(const Outbox *outbox)
     return (LinkLabel){"events", outbox->style == PRINT_NOTHING};
 }
 
-static Sink *open_broker(Outbox *outbox, const char *name, Problem *problem)
+static Sink *open_broker(Outbox *outbox, Problem *problem)
 {
-    outbox->name = string_copy(name);
+    outbox->name = string_copy(outbox->config->name);
     text_make_printable(outbox->name);
     Buffer topic = {0}, online = {0}, offline = {0};
     buffer_print(&topic, "%s/monitor", outbox->config->prefix);
@@ -219,7 +219,7 @@ static Sink *open_broker(Outbox *outbox, const char *name, Problem *problem)
     return sink;
 }
 
-static bool open_outlets(Outbox *outbox, const Config *config, const char *name, Problem *problem)
+static bool open_outlets(Outbox *outbox, const Config *config, Problem *problem)
 {
     const PublishConfig *publish = &config->publish;
     if (config->journal && !(outbox->journal = journal_open(config->journal, problem)))
@@ -228,13 +228,12 @@ static bool open_outlets(Outbox *outbox, const Config *config, const char *name,
         !(outbox->socket =
               sink_open(&publish->socket, &(SinkOptions){.label = label_of(outbox)}, problem)))
         return FAIL(problem, "publish: %s", problem->text);
-    if (publish->broker.transport &&
-        !(outbox->broker = open_broker(outbox, publish->name ? publish->name : name, problem)))
+    if (publish->broker.transport && !(outbox->broker = open_broker(outbox, problem)))
         return FAIL(problem, "publish: %s", problem->text);
     return true;
 }
 
-Outbox *outbox_open(const Config *config, PrintStyle style, const char *name, Problem *problem)
+Outbox *outbox_open(const Config *config, PrintStyle style, Problem *problem)
 {
     Outbox *outbox = allocate(1, sizeof *outbox);
     *outbox = (Outbox){.config = &config->publish,
@@ -242,7 +241,7 @@ Outbox *outbox_open(const Config *config, PrintStyle style, const char *name, Pr
                        .console = console_create(),
                        .waiting = json_array(),
                        .recent = json_array()};
-    if (open_outlets(outbox, config, name, problem))
+    if (open_outlets(outbox, config, problem))
         return outbox;
     outbox_close(outbox);
     return NULL;

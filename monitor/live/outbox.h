@@ -9,9 +9,8 @@ typedef enum { PRINT_NOTHING, PRINT_TEXT, PRINT_JSON } PrintStyle;
 
 typedef struct Outbox Outbox;
 
-/* `name` tells this monitor from others on a
- * broker, unless the config gives one. */
-Outbox *outbox_open(const Config *config, PrintStyle style, const char *name, Problem *problem);
+/* A broker needs `publish.name`. */
+Outbox *outbox_open(const Config *config, PrintStyle style, Problem *problem);
 void outbox_close(Outbox *outbox);
 
 /* Goes on with the journal's seq, and closes the alarms that an earlier run left open. */

@@ -130,14 +130,14 @@ void service_reopen_journal(Service *service)
     loop_calls_wake(service->parts.calls);
 }
 
-static bool open_parts(Service *service, PrintStyle style, const char *name, Problem *problem)
+static bool open_parts(Service *service, PrintStyle style, Problem *problem)
 {
     Parts *parts = &service->parts;
     const Config *config = parts->config;
     if (!(parts->fleet = fleet_create(config, loop_calls_bell(parts->calls), problem)) ||
-        !(parts->outbox = outbox_open(config, style, name, problem)) ||
+        !(parts->outbox = outbox_open(config, style, problem)) ||
         !(parts->incidents = incidents_open(config, problem)) ||
-        ((config->http || config->run_events) &&
+        ((config_is_viewed(config) || config->run_events) &&
          !(parts->runs = run_log_open(config, &parts->driver, problem))))
         return false;
     parts->router = router_create(parts->fleet);
@@ -152,8 +152,7 @@ static bool open_parts(Service *service, PrintStyle style, const char *name, Pro
     return service->gauge != NULL;
 }
 
-Service *service_open(Config *config, Driver driver, PrintStyle style, const char *name,
-                      Problem *problem)
+Service *service_open(Config *config, Driver driver, PrintStyle style, Problem *problem)
 {
     checks_expand(&config->checks);
     LoopCalls *calls = loop_calls_create(problem);
@@ -169,7 +168,7 @@ Service *service_open(Config *config, Driver driver, PrintStyle style, const cha
                              .behind_since = NAN,
                              .calls = calls};
     service->ticked_at = clock_now();
-    if (open_parts(service, style, name, problem))
+    if (open_parts(service, style, problem))
         return service;
     service_close(service);
     return NULL;

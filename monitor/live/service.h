@@ -8,8 +8,7 @@ typedef struct Service Service;
 
 /* Expands the config's checks, and opens everything. The config must outlive the service. It closes
  * the driver, even if it fails. */
-Service *service_open(Config *config, Driver driver, PrintStyle style, const char *name,
-                      Problem *problem);
+Service *service_open(Config *config, Driver driver, PrintStyle style, Problem *problem);
 
 /* Returns after service_stop, or once the driver is done, with every event flushed. */
 void service_run(Service *service);

@@ -17,8 +17,12 @@ static void fail_busy(HttpResponse *response)
     fail(response, HTTP_UNAVAILABLE, "the monitor is not responding");
 }
 
-static void send_json(HttpResponse *response, json_t *json)
+void dashboard_send_json(HttpResponse *response, json_t *json)
 {
+    if (!json) {
+        fail_busy(response);
+        return;
+    }
     response->content_type = "application/json";
     json_write(json, &response->body);
     json_decref(json);
@@ -59,7 +63,7 @@ static void serve_checks(Service *service, const HttpRequest *request, HttpRespo
                     json_array_append_new(statuses, status_json(&readout.rows[k].status, wall));
             }
         }
-        send_json(response, json_pack("{so}", "checks", statuses));
+        dashboard_send_json(response, json_pack("{so}", "checks", statuses));
     } else {
         fail_busy(response);
     }
@@ -84,7 +88,7 @@ static void serve_list(const Parts *parts, void (*copy)(void *), const char *key
 {
     Query query = {.parts = parts};
     if (loop_calls_make(parts->calls, copy, &query))
-        send_json(response, json_pack("{so}", key, query.json));
+        dashboard_send_json(response, json_pack("{so}", key, query.json));
     else
         fail_busy(response);
 }
@@ -172,7 +176,7 @@ static void serve_view(Query *query, void (*copy)(void *), const char *absence,
         json_object_set_new(view, "history", history);
         if (query->first_seq > 0)
             json_object_set_new(view, "first_seq", json_integer(query->first_seq));
-        send_json(response, view);
+        dashboard_send_json(response, view);
     }
     json_decref(query->json);
     snapshot_free(&query->snapshot);
@@ -208,7 +212,7 @@ static const struct {
     {"/api/runs", serve_runs, false},
 };
 
-static void answer(void *service, const HttpRequest *request, HttpResponse *response)
+void dashboard_answer(void *service, const HttpRequest *request, HttpResponse *response)
 {
     for (size_t k = 0; k < COUNT_OF(ROUTES); k++) {
         if (strcmp(ROUTES[k].path, request->path) != 0)
@@ -232,11 +236,11 @@ static void answer(void *service, const HttpRequest *request, HttpResponse *resp
     buffer_add_text(&response->body, asset->text);
 }
 
-bool dashboard_start(Service *service, HttpServer **server, Problem *problem)
+bool dashboard_start(const Config *config, HttpHandler *handler, void *context, HttpServer **server,
+                     Problem *problem)
 {
-    const Config *config = service_parts(service)->config;
     *server = config->http
-                  ? http_start(config->http, config->http_token_file, answer, service, problem)
+                  ? http_start(config->http, config->http_token_file, handler, context, problem)
                   : NULL;
     return *server || !config->http;
 }

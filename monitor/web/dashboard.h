@@ -5,7 +5,14 @@
 #include "adapters/http.h"
 #include "monitor/live/service.h"
 
+/* An HttpHandler. */
+void dashboard_answer(void *service, const HttpRequest *request, HttpResponse *response);
+
+/* It takes the JSON. Null means that the loop has not answered. */
+void dashboard_send_json(HttpResponse *response, json_t *json);
+
 /* Leaves `server` null if the config has no `http`. Call http_stop before the service closes. */
-bool dashboard_start(Service *service, HttpServer **server, Problem *problem);
+bool dashboard_start(const Config *config, HttpHandler *handler, void *context, HttpServer **server,
+                     Problem *problem);
 
 #endif

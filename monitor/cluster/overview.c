@@ -1,0 +1,193 @@
+#include "overview.h"
+
+#include "adapters/base/memory.h"
+#include "census.h"
+#include "monitor/web/dashboard.h"
+#include "questions.h"
+
+enum { MOST_EVENTS = 2000 };
+
+struct Overview {
+    Member *member;
+    Service *service;
+    Answerer *answerer;
+};
+
+typedef struct {
+    const Member *member;
+    json_t *(*read)(const Member *member);
+    json_t *json;
+} Reading;
+
+static void read_on_loop(void *context)
+{
+    Reading *reading = context;
+    reading->json = reading->read(reading->member);
+}
+
+/* Null if the loop does not answer. */
+static json_t *read_member(const Overview *overview, json_t *(*read)(const Member *member))
+{
+    Reading reading = {overview->member, read, NULL};
+    loop_calls_make(service_parts(overview->service)->calls, read_on_loop, &reading);
+    return reading.json;
+}
+
+/* The alarms come from the records, so they outlast the member that raised them. */
+static void answer_for_self(void *context, const HttpRequest *request, HttpResponse *response)
+{
+    const Overview *overview = context;
+    if (strcmp(request->path, "/api/alarms") == 0)
+        dashboard_send_json(response,
+                            json_pack("{so}", "alarms", read_member(overview, member_alarms)));
+    else
+        dashboard_answer(overview->service, request, response);
+}
+
+Overview *overview_start(Member *member, Service *service, Problem *problem)
+{
+    Overview *overview = duplicate(&(Overview){member, service, NULL}, 1, sizeof *overview);
+    overview->answerer = answerer_start(member_servers(member), member_question_bell(member),
+                                        answer_for_self, overview, problem);
+    if (overview->answerer)
+        return overview;
+    free(overview);
+    return NULL;
+}
+
+void overview_stop(Overview *overview)
+{
+    if (overview)
+        answerer_stop(overview->answerer);
+    free(overview);
+}
+
+static int compare_numbers(const json_t *a, const json_t *b, const char *key)
+{
+    return (json_number_at(a, key) > json_number_at(b, key)) -
+           (json_number_at(a, key) < json_number_at(b, key));
+}
+
+static int by_time(const void *first, const void *second)
+{
+    const json_t *a = *(json_t *const *)first, *b = *(json_t *const *)second;
+    int order = compare_numbers(a, b, "wall");
+    return order != 0 ? order : compare_numbers(a, b, "seq");
+}
+
+static int compare_texts(const json_t *a, const json_t *b, const char *key)
+{
+    const char *texts[] = {json_text_at(a, key), json_text_at(b, key)};
+    return strcmp(texts[0] ? texts[0] : "", texts[1] ? texts[1] : "");
+}
+
+static int worst_first(const void *first, const void *second)
+{
+    const json_t *a = *(json_t *const *)first, *b = *(json_t *const *)second;
+    int order = compare_numbers(b, a, "level");
+    order = order != 0 ? order : compare_texts(a, b, "rig");
+    return order != 0 ? order : compare_texts(a, b, "check");
+}
+
+/* The last few of the lists that the answers have under the key, in one order. */
+static json_t *merge(const json_t *answers, const char *key,
+                     int (*compare)(const void *, const void *), size_t most)
+{
+    json_t *all = json_array(), *merged = json_array();
+    for (size_t k = 0; k < json_array_size(answers); k++)
+        json_array_extend(all, json_object_get(json_array_get(answers, k), key));
+    size_t count = json_array_size(all);
+    json_t **items = allocate(count + 1, sizeof(json_t *));
+    for (size_t k = 0; k < count; k++)
+        items[k] = json_array_get(all, k);
+    qsort(items, count, sizeof(json_t *), compare);
+    for (size_t k = count > most ? count - most : 0; k < count; k++)
+        json_array_append(merged, items[k]);
+    free(items);
+    json_decref(all);
+    return merged;
+}
+
+static json_t *join_checks(json_t *answers, json_t *census)
+{
+    json_t *checks = merge(answers, "checks", worst_first, SIZE_MAX),
+           *members = json_object_get(census, "members");
+    /* Until a rig appears, every member has the same to say. */
+    for (size_t k = json_array_size(checks); k-- > 1;) {
+        const json_t *pair[] = {json_array_get(checks, k - 1), json_array_get(checks, k)};
+        if (worst_first(&pair[0], &pair[1]) == 0)
+            json_array_remove(checks, k);
+    }
+    for (size_t k = 0; k < json_array_size(members); k++)
+        json_object_set_new(json_array_get(members, k), "answers",
+                            json_boolean(json_is_object(json_array_get(answers, k))));
+    return json_pack("{so sO}", "checks", checks, "cluster", census);
+}
+
+static json_t *join_alarms(json_t *answers, json_t *census)
+{
+    (void)census;
+    return json_pack("{so}", "alarms", merge(answers, "alarms", by_time, MOST_EVENTS));
+}
+
+static json_t *join_runs(json_t *answers, json_t *census)
+{
+    (void)census;
+    return json_pack("{so}", "runs", merge(answers, "runs", by_time, MOST_EVENTS));
+}
+
+static json_t *pick_view(json_t *answers, json_t *census)
+{
+    (void)census;
+    for (size_t k = 0; k < json_array_size(answers); k++) {
+        if (json_is_object(json_array_get(answers, k)))
+            return json_incref(json_array_get(answers, k));
+    }
+    return NULL;
+}
+
+static const struct {
+    const char *path;
+    json_t *(*join)(json_t *answers, json_t *census); /* gives null if no member has it */
+} SHARED_ROUTES[] = {
+    {"/api/checks", join_checks}, {"/api/alarms", join_alarms}, {"/api/runs", join_runs},
+    {"/api/check", pick_view},    {"/api/alarm", pick_view},
+};
+
+/* Null if the member's own dashboard is to answer. */
+static json_t *ask_cluster(const Overview *overview, const HttpRequest *request)
+{
+    if (strcmp(request->path, "/api/cluster") == 0)
+        return read_member(overview, member_census);
+    for (size_t k = 0; k < COUNT_OF(SHARED_ROUTES); k++) {
+        json_t *census = strcmp(request->path, SHARED_ROUTES[k].path) == 0
+                             ? read_member(overview, member_census)
+                             : NULL;
+        if (!census)
+            continue;
+        json_t *answers =
+                   ask_members(overview->answerer, json_object_get(census, "members"), request),
+               *joined = SHARED_ROUTES[k].join(answers, census);
+        json_decref(answers);
+        json_decref(census);
+        return joined;
+    }
+    return NULL;
+}
+
+void overview_answer(void *context, const HttpRequest *request, HttpResponse *response)
+{
+    const Overview *overview = context;
+    json_t *joined = request->is_authorised ? ask_cluster(overview, request) : NULL;
+    if (joined) {
+        dashboard_send_json(response, joined);
+        return;
+    }
+    dashboard_answer(overview->service, request, response);
+    json_t *census = response->status == HTTP_OK && strcmp(request->path, "/metrics") == 0
+                         ? read_member(overview, member_census)
+                         : NULL;
+    if (census)
+        census_write_metrics(census, &response->body);
+    json_decref(census);
+}

@@ -1,0 +1,21 @@
+/* One member asks the others for a route of their dashboards, over NATS. */
+#ifndef SKORO_QUESTIONS_H
+#define SKORO_QUESTIONS_H
+
+#include "adapters/http.h"
+#include "servers.h"
+
+typedef struct Answerer Answerer;
+
+/* Has a thread of its own answer the others. The bell rings for their questions. */
+Answerer *answerer_start(Servers *servers, int bell, HttpHandler *handler, void *context,
+                         Problem *problem);
+
+/* Takes null. */
+void answerer_stop(Answerer *answerer);
+
+/* Asks each of a list of members, as the census has them; the first, which is itself, through the
+ * handler. It gives a list with each one's JSON: false for a failure, and null for no answer. */
+json_t *ask_members(const Answerer *answerer, const json_t *members, const HttpRequest *request);
+
+#endif
