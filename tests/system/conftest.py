@@ -6,8 +6,9 @@ import pytest
 import yaml
 import zmq
 
+from cluster import Cluster
 from live import Broker, Monitor, Process, Publisher, zeromq_listener
-from nats import Server
+from nats import JETSTREAM, Server, joined
 from proxy import Proxy
 from tools import DRIVE, PATIENCE, SKORO, free_address
 
@@ -134,6 +135,16 @@ def nats(spawn, tmp_path):
     yield lambda settings="": made.append(Server(spawn, tmp_path, settings)) or made[-1]
     for client in (client for server in made for client in server.clients):
         client.close()
+
+
+@pytest.fixture
+def cluster(nats, spawn, tmp_path):
+    def make(servers=1, settings="", **config):
+        settings += JETSTREAM
+        started = joined(nats, servers, settings) if servers > 1 else [nats(settings)]
+        return Cluster(spawn, tmp_path, started, **config)
+
+    return make
 
 
 @pytest.fixture

@@ -1,0 +1,305 @@
+"""Forming a cluster, sharing its rigs, and seeing them all from any member."""
+import json
+import re
+import signal
+
+import pytest
+
+from cluster import Cluster, Plant, assert_numbered, story, streams_on
+from nats import JETSTREAM
+from tools import DRIVE, HOSTILE, SKORO, fetch, free_port, refusal, skoro, wait_for
+
+FAULT = ["distance raised", "distance cleared"]
+
+
+def all_ok(member, plant):
+    wait_for(lambda: member.states() == dict.fromkeys(plant.rigs, "ok"), "every rig to be ok")
+
+
+def test_members_share_the_rigs_and_even_out_when_one_joins_or_leaves(cluster):
+    fleet = cluster()
+    plant = Plant(fleet.sender, 24)
+    (a,) = fleet.form("a")
+    plant.break_now("rig3", 1000)
+    plant.run(5)
+    fleet.heard.alarm(rig="rig3", member="a")
+
+    b, c = fleet.start("b"), fleet.start("c")
+    census = fleet.settle(a, b, c)
+    assert census["replicas"] == 1 and a.process.lines("one copy")
+    plant.run(5)
+    wait_for(lambda: all(len(member.states()) == 24 for member in (a, b, c)))
+    assert sorted(a.own_rigs() + b.own_rigs() + c.own_rigs()) == sorted(plant.rigs)
+    assert min(len(member.own_rigs()) for member in (a, b, c)) >= 4
+
+    assert a.process.stop() == 0
+    fleet.settle(b, c)
+    plant.mend("rig3")
+    plant.run(10)
+    all_ok(b, plant)
+    fleet.heard.alarm(state="cleared")
+    assert story(fleet.alarms()) == {"rig3": FAULT}
+    assert_numbered(fleet.alarms())
+
+
+def test_events_name_their_member_and_partition(cluster, tmp_path):
+    fleet = cluster(journal=str(tmp_path / "journal"), evidence=str(tmp_path / "evidence"))
+    (a,) = fleet.form("a")
+    assert fleet.heard.status(member="a", rig=None)["state"] == "waiting"
+    plant = Plant(fleet.sender, 2)
+    plant.run(2)
+    plant.break_now("rig1", 2)
+    plant.run(5)
+    alarm = fleet.heard.alarm()
+    assert fleet.heard.topics[fleet.heard.events.index(alarm)] == "skoro.alarm.drive.rig1"
+    assert (alarm["member"], alarm["seq"]) == ("a", 1)
+    fleet.heard.status(rig="rig1", member="a", partition=alarm["partition"], seq=2)
+    a.process.logged("rig1.*raised|raised.*rig1|ALARM")
+    assert json.loads((tmp_path / "journal").read_text().splitlines()[0]).items() >= alarm.items()
+    wait_for(lambda: list((tmp_path / "evidence").glob(f"*-alarm-1-p{alarm['partition']}")))
+
+    assert a.process.stop() == 0
+    assert fleet.heard.find(0, {"rig": "rig0", "trouble": "the monitor has stopped"})["level"] == 1
+
+
+def test_any_member_shows_the_whole_fleet(cluster):
+    fleet = cluster(run_events=True, streams={"run": "run"})
+    a = fleet.start("a")
+    b = fleet.start("b", http="off")
+    b.process.logged("2 members")
+    wait_for(lambda: a.json("cluster")["held"] == 4 and a.json("cluster")["behind"] == 0)
+    plant = Plant(fleet.sender, 12)
+    plant.extras = {"run": 1}
+    plant.run(3)
+    wait_for(lambda: len(a.states()) == 12)
+    other = next(rig for rig in plant.rigs if rig not in a.own_rigs())
+    plant.break_now(other, 1000)
+    plant.run(10)
+    alarm = fleet.heard.alarm(rig=other, member="b")
+
+    worst = a.json("checks")["checks"][0]
+    assert (worst["rig"], worst["state"], worst["member"]) == (other, "alarm", "b")
+    assert wait_for(lambda: a.json("alarms")["alarms"]) == [alarm]
+    assert a.json(f"check?name=drive&rig={other}")["signals"]
+    wait_for(lambda: fetch(f"{a.url}api/alarm?seq={alarm['seq']}&rig={other}")[0] == 200)
+    assert fetch(a.url + "api/check?name=drive&rig=nobody")[0] == 404
+    plant.extras = {"run": 2}
+    plant.run(2)
+    fleet.heard.find(0, {"type": "run", "rig": other, "state": "violates", "member": "b"})
+    wait_for(lambda: {run["rig"] for run in a.json("runs")["runs"]} == set(plant.rigs))
+    assert a.metric("skoro_rigs") == len(a.own_rigs())
+    assert a.metric('skoro_cluster_members{cluster="plant"}') == 2
+
+    b.process.child.send_signal(signal.SIGSTOP)
+    view = a.json("checks")
+    assert {status["member"] for status in view["checks"]} == {"a"}
+    assert all(m["answers"] == (m["name"] == "a") for m in view["cluster"]["members"])
+
+
+def test_the_metrics_show_partitions_that_nobody_holds(cluster):
+    fleet = cluster()
+    a, b = fleet.form("a", "b")
+    unheld = 'skoro_cluster_partitions_unheld{cluster="plant"}'
+    assert (a.metric(unheld), a.metric('skoro_cluster_partitions{cluster="plant"}')) == (0, 8)
+    plant = Plant(fleet.sender, 4)
+    plant.run(3)
+    all_ok(a, plant)
+    fleet.servers[0].kill()
+    wait_for(lambda: a.metric(unheld) == 8)
+    view = a.json("checks")
+    assert "ok" not in a.states().values() and "link" in view["cluster"]["trouble"]
+
+    fleet.servers[0].start()
+    fleet.settle(a, b)
+    plant.sender = fleet.servers[0].client()
+    plant.run(3)
+    all_ok(b, plant)
+    assert a.json("alarms") == {"alarms": []}
+
+
+def test_a_monitor_with_other_checks_is_refused_until_it_replaces_them(cluster):
+    fleet = cluster()
+    (a,) = fleet.form("a")
+    plant = Plant(fleet.sender, 2)
+    plant.break_now("rig0", 1000)
+    plant.run(3)
+    fleet.heard.alarm()
+    lenient = [{**DRIVE, "signals": {"speed": 5}, "horizon": 2}]
+    path = fleet.write("other", checks=lenient)
+    said = refusal("monitor", path)
+    assert "`checks[0].signals.speed` is 5 here, and 0.5 in the cluster" in said
+    assert "--replace-checks" in said and "watching" not in said
+    assert "stop its other monitors" in refusal("monitor", path, "--replace-checks")
+    sliced = fleet.write("sliced", cluster={**fleet.config["cluster"], "partitions": 4})
+    assert "`cluster.partitions` is 4 here, and 8" in refusal("monitor", sliced)
+
+    a.freeze()
+    assert "cannot have fewer" in refusal("monitor", sliced, "--replace-checks")
+    b = fleet.start("b", "--replace-checks", checks=lenient)
+    assert "replaced" in fleet.heard.alarm(state="cleared", member="b")["message"]
+    a.wake()
+    assert a.process.wait() == 2 and a.process.lines("cannot join.*speed")
+    plant.run(3)
+    all_ok(b, plant)
+    assert_numbered(fleet.alarms())
+
+
+def test_members_may_differ_in_what_decides_no_alarm(cluster, tmp_path):
+    fleet = cluster()
+    (a,) = fleet.form("a")
+    by_name = streams_on(fleet.servers, nats=f"localhost:{fleet.servers[0].port}")
+    b = fleet.start("b", **by_name, journal=str(tmp_path / "journal"), status_interval=1)
+    fleet.settle(a, b)
+
+
+def test_a_recorded_reference_must_be_the_same_file(cluster, tmp_path):
+    golden = tmp_path / "golden.csv"
+    golden.write_text("t,speed\n0,0\n100,0\n")
+    fleet = cluster(reference={"file": str(golden)})
+    (a,) = fleet.form("a")
+    fleet.sender.store("plant.rig0.sut", Plant(None, 0).batch(0, 3))
+    fleet.heard.alarm(rig="rig0")
+    golden.write_text("t,speed\n0,0\n100,1\n")
+    assert "checksum of reference.file" in refusal("monitor", a.path)
+
+
+@pytest.mark.parametrize(
+    "change, words",
+    [
+        ({"name": "other"}, "another stream already stores these topics"),
+        ({"name": "triple", "replicas": 3}, "remove `cluster.replicas`"),
+    ],
+)
+def test_what_the_servers_cannot_give_is_refused(cluster, change, words):
+    fleet = cluster()
+    fleet.form("a")
+    assert words in refusal("monitor", fleet.write("b", cluster=change))
+
+
+def test_a_member_waits_for_jetstream_and_says_so(nats, spawn, tmp_path):
+    server = nats()
+    a = Cluster(spawn, tmp_path, [server]).start("a")
+    a.process.logged("JetStream is not there.*`jetstream` in their config")
+    (status,) = a.json("checks")["checks"]
+    assert status["state"] == "waiting" and "JetStream" in status["trouble"]
+    server.kill()
+    with server.config.open("a") as config:
+        config.write(JETSTREAM.replace("STORE", json.dumps(str(server.store))))
+    server.start()
+    a.process.logged("holds 8 of 8")
+
+
+def test_events_go_where_publish_says(cluster, nats):
+    other = nats()
+    elsewhere = other.client().listener("line.>")
+    fleet = cluster(publish={"nats": other.address, "format": "json", "prefix": "line"})
+    fleet.form("a")
+    plant = Plant(fleet.sender, 1)
+    plant.break_now("rig0", 2)
+    plant.run(2)
+    elsewhere.alarm(member="a")
+    elsewhere.status(state="alarm")
+
+    other.kill()
+    plant.run(10)
+    other.start()
+    stored = wait_for(lambda: other.client().listener("line.>").status(state="ok", seq=2))
+    assert stored["rig"] == "rig0" and fleet.heard.events == []
+
+
+def test_one_rig_with_no_name_has_a_standby(cluster):
+    fleet = cluster()
+    for side, topic in (("reference", "plant.rig0.ref"), ("system", "plant.rig0.sut")):
+        fleet.config[side]["topic"] = topic
+    members = fleet.form("a", "b")
+    plant = Plant(fleet.sender, 1)
+    plant.break_now("rig0", 1000)
+    plant.run(3)
+    alarm = fleet.heard.alarm(partition=0)
+    assert "rig" not in alarm
+    holder, standby = sorted(members, key=lambda member: member.name != alarm["member"])
+    assert standby.states() == {None: "alarm"}
+    holder.kill()
+    plant.mend("rig0")
+    plant.run(10)
+    fleet.heard.alarm(state="cleared", member=standby.name, seq=2)
+
+
+def mapped(cluster, tmp_path, mapped_partitions):
+    if not mapped_partitions:
+        return cluster(cluster={"mapped": True})
+    path = tmp_path / "mapping.yaml"
+    section = {"name": "plant", "partitions": mapped_partitions, "mapped": True}
+    path.write_text(json.dumps({**streams_on([], nats="x:1"), "checks": [DRIVE], "cluster": section}))
+    mappings = skoro("validate", "--mappings", path, status=0).stdout
+    return cluster(settings=mappings, cluster={"mapped": True})
+
+
+def test_mapped_members_get_only_their_own_samples(cluster, tmp_path):
+    fleet = mapped(cluster, tmp_path, 8)
+    a, b = fleet.form("a", "b")
+    plant = Plant(fleet.sender, 16)
+    plant.run(3)
+    all_ok(a, plant)
+    assert "trouble" not in a.json("cluster")
+    streams = fleet.servers[0].report("jsz?consumers=1&config=1")["account_details"][0]
+    filters = {
+        consumer["config"]["filter_subject"]
+        for stream in streams["stream_detail"]
+        for consumer in stream.get("consumer_detail", [])
+    }
+    assert filters == {f"_SKORO.plant.samples.{k}.>" for k in range(8)}
+
+    victim = a.own_rigs()[0]
+    a.kill()
+    plant.break_now(victim, 2)
+    plant.run(10)
+    fleet.heard.alarm(state="cleared", rig=victim, member="b")
+    all_ok(b, plant)
+    assert story(fleet.alarms()) == {victim: FAULT}
+
+
+@pytest.mark.parametrize("partitions", [0, 5, 16])
+def test_a_missing_or_wrong_mapping_is_trouble(cluster, tmp_path, partitions):
+    fleet = mapped(cluster, tmp_path, partitions)
+    (a,) = fleet.form("a")
+    a.process.logged("some rigs are not watched.*--mappings")
+    fleet.heard.troubled("--mappings")
+
+
+def test_members_of_one_config_have_their_own_names_and_ports(cluster, spawn):
+    fleet = cluster(publish={"name": HOSTILE}, http="off")
+    path, port = fleet.write("shared"), free_port()
+    one = spawn(SKORO, "monitor", path, "--http", f"127.0.0.1:{port}")
+    other = spawn(SKORO, "monitor", path)
+    one.logged("2 members")
+    census = json.loads(fetch(f"http://127.0.0.1:{port}/api/cluster")[1])
+    assert {m["name"] for m in census["members"]} == {
+        f"{HOSTILE}-{process.child.pid}" for process in (one, other)
+    }
+
+
+@pytest.mark.parametrize(
+    "change, words",
+    [
+        ({"cluster": {"lease": 1}}, "needs a name"),
+        ({"cluster": {"name": "a.b"}}, "letters, digits"),
+        ({"system": {"connect": "tcp://127.0.0.1:1"}}, 'needs "nats" and "topic"'),
+        ({"reference": {"nats": "y:1", "topic": "plant.{rig}.ref"}}, 'the same "nats"'),
+        ({"system": {"nats": "x:1", "topic": "{rig}.sut"}}, "begin it with a plain word"),
+        (
+            {
+                "reference": {"nats": "x:1", "topic": "plant.ref"},
+                "cluster": {"name": "a", "mapped": True},
+            },
+            "as a whole level",
+        ),
+    ],
+)
+def test_a_config_that_no_cluster_can_run_is_refused(tmp_path, change, words):
+    config = {**streams_on([], nats="x:1"), "checks": [DRIVE], "cluster": {"name": "a"}}
+    if "connect" in change.get("system", {}):
+        config["reference"]["topic"] = "plant.ref"
+    path = tmp_path / "fleet.yaml"
+    path.write_text(json.dumps({**config, **change}))
+    assert re.search(f"fleet.yaml:1.*{re.escape(words)}", refusal("validate", path))
