@@ -1,0 +1,199 @@
+"""The death of a member or a server."""
+import random
+
+import pytest
+
+from cluster import Plant, assert_numbered, story, streams_on
+from tools import wait_for
+
+FAULT = ["distance raised", "distance cleared"]
+
+
+def started(fleet, rigs, **options):
+    a, b = fleet.form("a", "b")
+    plant = Plant(fleet.sender, rigs, **options)
+    plant.run(3)
+    wait_for(lambda: a.states() == dict.fromkeys(plant.rigs, "ok"), "every rig to be ok")
+    return a, b, plant
+
+
+def move_leader_to(servers, stream, wanted):
+    client = servers[-1].client()
+
+    def is_there():
+        info = client.ask(f"$JS.API.STREAM.INFO.skoro-plant-{stream}") or {}
+        leader = info.get("cluster", {}).get("leader")
+        if leader and leader != f"s{wanted.port}":
+            client.ask(f"$JS.API.STREAM.LEADER.STEPDOWN.skoro-plant-{stream}")
+        return leader == f"s{wanted.port}"
+
+    wait_for(is_there, "a new leader", patience=90)
+
+
+@pytest.mark.parametrize("shares_reference", [False, True])
+def test_a_killed_member_loses_nothing(cluster, shares_reference):
+    fleet = cluster()
+    if shares_reference:
+        fleet.config["reference"]["topic"] = "plant.ref"
+    a, b, plant = started(fleet, 16, shares_reference=shares_reference)
+    before, lasting, during = a.own_rigs()[:3]
+    plant.break_now(before, 1)
+    plant.break_now(lasting, 1000)
+    plant.run(6)
+    fleet.heard.alarm(rig=before, state="cleared")
+    raised = fleet.heard.alarm(rig=lasting)
+    fleet.heard.status(rig=before, seq=lambda seq: seq >= 2)
+
+    a.kill()
+    plant.break_now(during, 1)
+    plant.run(6)
+    fleet.heard.alarm(rig=during, state="cleared", member="b")
+    fleet.settle(b)
+    assert b.states()[lasting] == "alarm" and raised in b.json("alarms")["alarms"]
+    labels = f'check="drive",rig="{lasting}",reason="distance"'
+    assert b.metric(f"skoro_alarm_active{{{labels}}}") == 1
+    # Or an alert would fire anew, for an alarm that is long over.
+    assert b.metric(f"skoro_alarms_total{{{labels.replace(lasting, before)}}}") == 0
+
+    plant.mend(lasting)
+    plant.run(20)
+    fleet.heard.alarm(rig=lasting, state="cleared", member="b")
+    assert story(fleet.alarms()) == dict.fromkeys((before, lasting, during), FAULT)
+    assert_numbered(fleet.alarms())
+
+
+def test_a_frozen_member_that_wakes_says_nothing_of_what_it_has_lost(cluster):
+    fleet = cluster()
+    a, b, plant = started(fleet, 16)
+    victim = a.own_rigs()[0]
+    a.freeze()
+    plant.break_now(victim, 1000)
+    plant.run(3)
+    fleet.heard.alarm(rig=victim, member="b")
+    since = len(fleet.heard.events)
+
+    # All those samples wait in its socket, and its own checks find the fault too.
+    a.wake()
+    fleet.settle(a, b)
+    fleet.heard.status(member="a")
+    assert story(fleet.alarms()) == {victim: FAULT[:1]}
+    assert {e["state"] for e in fleet.heard.events[since:] if e.get("rig") == victim} <= {"alarm"}
+    assert victim not in a.process.out.read_text()
+
+
+@pytest.mark.parametrize("loss", ["expired", "deleted"])
+def test_a_takeover_that_comes_too_late_is_a_gap(cluster, loss):
+    fleet = cluster(cluster={"keep": 2 if loss == "expired" else 600})
+    a, b, plant = started(fleet, 4)
+    a.kill()
+    b.kill()
+    plant.break_now("rig0", 1)
+    plant.run(5)
+    about = "$JS.API.STREAM.{}.skoro-plant-samples".format
+    if loss == "deleted":
+        assert fleet.sender.ask(about("DELETE"))["success"]
+    else:
+        wait_for(lambda: fleet.sender.ask(about("INFO"))["state"]["messages"] == 0)
+
+    fleet.alarms()
+    since = len(fleet.heard.events)
+    fleet.start("c").process.logged("watching")
+    for rig in plant.rigs:
+        gap = fleet.heard.alarm("gap", rig=rig, member="c")
+        assert "cluster.keep" in gap["message"]
+        before = fleet.heard.events[since:fleet.heard.events.index(gap)]
+        assert not any(e.get("rig") == rig and e["state"] == "ok" for e in before)
+    with plant.running():
+        fleet.heard.alarm("gap", "cleared", rig="rig0")
+        fleet.heard.status(rig="rig0", state="ok")
+
+
+def test_members_mend_streams_that_are_deleted_under_them(cluster):
+    fleet = cluster()
+    a, _, plant = started(fleet, 4)
+    plant.break_now("rig0", 1000)
+    plant.run(2)
+    fleet.heard.alarm(rig="rig0")
+    for stream in ("samples", "state"):
+        assert fleet.sender.ask(f"$JS.API.STREAM.DELETE.skoro-plant-{stream}")["success"]
+    plant.mend("rig0")
+    with plant.running():
+        for rig in plant.rigs:
+            fleet.heard.alarm("gap", rig=rig)
+        fleet.heard.alarm(rig="rig0", state="cleared")
+        wait_for(lambda: a.states() == dict.fromkeys(plant.rigs, "ok"))
+    assert_numbered(fleet.alarms())
+
+
+def test_a_damaged_record_is_a_gap(cluster):
+    fleet = cluster(cluster={"partitions": 2})
+    a, b, plant = started(fleet, 4)
+    a.kill()
+    b.kill()
+    fleet.sender.store("_SKORO.plant.state.0.record", b"\x01\x20nonsense")
+    fleet.start("c")
+    assert "damaged" in fleet.heard.alarm("gap", partition=0)["message"]
+
+
+def test_a_rig_that_falls_silent_during_a_takeover_is_stale(cluster):
+    fleet = cluster(streams={"stale_after": 4})
+    a, b, plant = started(fleet, 8)
+    victim = a.own_rigs()[0]
+    with plant.running():
+        a.kill()
+        plant.silent.add(victim)
+        fleet.heard.alarm("stale", rig=victim, member="b", stream="system")
+        assert story(fleet.alarms()) == {victim: ["stale raised"]}
+
+
+def test_the_loss_of_a_leader_is_neither_a_death_nor_silence(cluster):
+    fleet = cluster(servers=3, streams={"stale_after": 3}, cluster={"lease": 3})
+    a, b = fleet.form("a", "b")
+    for stream in ("samples", "state"):
+        move_leader_to(fleet.servers, stream, fleet.servers[0])
+    assert fleet.settle(a, b)["replicas"] == 3
+    plant = Plant(fleet.sender, 8)
+    with plant.running():
+        wait_for(lambda: a.states() == dict.fromkeys(plant.rigs, "ok"))
+        owned = a.own_rigs()
+        fleet.servers[0].kill()
+        plant.faults["rig0"] = [range(plant.round + 1, plant.round + 2)]
+        fleet.heard.alarm(rig="rig0", state="cleared")
+        wait_for(lambda: a.states() == dict.fromkeys(plant.rigs, "ok"))
+        assert story(fleet.alarms()) == {"rig0": FAULT} and a.own_rigs() == owned
+
+
+@pytest.mark.parametrize("seed", [1])
+def test_a_disturbed_cluster_tells_what_one_undisturbed_monitor_does(cluster, nats, monitor, seed):
+    draw = random.Random(seed)
+    fleet = cluster(servers=3, cluster={"partitions": 64, "lease": 3}, status_interval=1)
+    members = fleet.form("a", "b", "c")
+    quiet = nats()
+    config = {**streams_on([quiet]), "checks": fleet.config["checks"], "status_interval": 1}
+    alone = monitor({**config, "publish": {"nats": quiet.address}}, listener=quiet.client().listener())
+
+    plant = Plant(fleet.sender, 100, copy=quiet.client())
+    for rig in draw.sample(plant.rigs, 60):
+        start = draw.randrange(1, 22)
+        plant.faults[rig] = [range(start, start + draw.choice([1, 2, 12]))]
+    plant.run(draw.randrange(6, 10))
+    members.pop(draw.randrange(3)).kill()
+    plant.run(draw.randrange(4, 8))
+    fleet.settle(*members)
+    plant.run(2)
+    move_leader_to(fleet.servers, draw.choice(["samples", "state"]), fleet.servers[0])
+    plant.run(1)
+    fleet.servers[0].kill()
+    plant.run(45 - plant.round)
+
+    def told(alarms):
+        raised = [(a["rig"], a["detected_at"]) for a in alarms if a["state"] == "raised"]
+        return story(alarms), sorted(raised)
+
+    for listener in (alone.listener, fleet.heard):
+        for rig in plant.faults:
+            listener.alarm(rig=rig, state="cleared")
+    wait_for(lambda: members[0].states() == dict.fromkeys(plant.rigs, "ok"))
+    assert told(fleet.alarms()) == told(alone.alarms())
+    assert story(alone.alarms()) == dict.fromkeys(plant.faults, FAULT)
+    assert_numbered(fleet.alarms())
