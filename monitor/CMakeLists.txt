@@ -3,7 +3,7 @@ pkg_check_modules(KISSFFT REQUIRED IMPORTED_TARGET kissfft-float)
 find_file(DYGRAPHS dygraph.min.js PATHS /usr/share/javascript/dygraphs REQUIRED)
 
 set(page index.html report.html style.css dom.js plot.js plots.js diagram.js views.js runs.js
-  dashboard.js report.js)
+  members.js dashboard.js report.js)
 list(TRANSFORM page PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/web/page/)
 list(APPEND page ${DYGRAPHS})
 add_custom_command(OUTPUT embedded.c DEPENDS ${page} ${PROJECT_SOURCE_DIR}/cmake/embed.cmake VERBATIM

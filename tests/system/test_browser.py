@@ -12,6 +12,7 @@ from selenium.webdriver import ActionChains
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
 
+from cluster import Plant
 from tools import (
     DRIVE,
     HOSTILE,
@@ -157,6 +158,31 @@ def test_the_dashboard_says_why_a_link_is_not_up(rig, page):
     source.socket.close()
     page.driver.get(running.url)
     page.shows("#trouble", f"to {source.address} is down: Connection refused")
+
+
+def test_a_members_dashboard_shows_who_watches_what_and_what_it_cannot_see(cluster, page):
+    fleet = cluster(cluster={"lease": 12})
+    a, b = fleet.start("a"), fleet.start("<b>x")
+    plant = Plant(fleet.sender, 12)
+    fleet.settle(a, b)
+    plant.run(3)
+    rig = wait_for(b.own_rigs)[0]
+    plant.break_now(rig, 1000)
+    plant.run(10)
+    page.driver.get(a.url)
+    page.shows("#summary", "✓ 11 ok")
+    assert page.text(".member.alarm strong") == "<b>x" and page.text(".member.ok strong") == "a"
+    page.shows(".member.alarm", f"{len(b.own_rigs())} rigs in 4 partitions")
+    page.shows(".figures", "<b>x, partition")
+    page.shows(".frozen", "Frozen at this alarm")
+    page.paints(".plot canvas", "system")
+    page.assert_clean()
+
+    b.freeze()
+    page.shows("#trouble", "<b>x does not answer")
+    assert page.driver.title == "4 partitions unseen · skoro"
+    b.wake()
+    page.shows("#summary", "✕ 1 alarm")
 
 
 def test_the_page_asks_for_its_token(rig, page, tmp_path):

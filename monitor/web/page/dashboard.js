@@ -1,5 +1,5 @@
 "use strict";
-/* global element, byId, fill, badge, figure, short, duration, moment, chosen, linkTo, Detail, checkCard, showRuns, onLookChange, diagnosisText */
+/* global element, byId, fill, badge, figure, short, duration, moment, chosen, linkTo, Detail, checkCard, showRuns, onLookChange, diagnosisText, unseenPartitions, clusterTrouble, showMembers */
 
 const REFRESH_MS = 500;
 const PATIENCE_MS = 3000;
@@ -14,6 +14,8 @@ const page = {
   alarms: [],
   /** @type {RunEvent[]} */
   runs: [],
+  /** @type {Cluster | undefined} */
+  cluster: undefined,
   /** @type {Detail | null} */
   detail: null,
   shown: "",
@@ -89,23 +91,32 @@ function distanceOf(status) {
   return `${isCoarse ? "≤ " : ""}${short(status.distance)} of ${short(status.threshold)}`;
 }
 
-function showList() {
+function showSummary() {
   const counts = ["unknown", ...STATES].map((state) => ({
     state,
     count: page.statuses.filter((status) => stateOf(status) === state).length,
   }));
-  const present = counts.filter(({ count }) => count > 0);
-  fill(byId("summary"), ...present.map(({ state, count }) => badge(state, `${count} ${state}`)));
+  const present = counts
+    .filter(({ count }) => count > 0)
+    .map(({ state, count }) => ({ state, text: `${count} ${state}` }));
+  const unseen = page.cluster ? unseenPartitions(page.cluster) : 0;
+  if (unseen > 0) present.unshift({ state: "unknown", text: `${unseen} partitions unseen` });
+  fill(byId("summary"), ...present.map(({ state, text }) => badge(state, text)));
   document.title = page.isLost
     ? "LOST · skoro"
-    : [...present.slice(0, 1).map(({ state, count }) => `${count} ${state}`), "skoro"].join(" · ");
-  byId("trouble").textContent = page.statuses.map((status) => status.trouble).find(Boolean) || "";
+    : [...present.slice(0, 1).map(({ text }) => text), "skoro"].join(" · ");
+  const troubles = page.statuses.map((status) => status.trouble);
+  byId("trouble").textContent =
+    [page.cluster && clusterTrouble(page.cluster), ...troubles].find(Boolean) || "";
   byId("trouble").hidden = !byId("trouble").textContent;
+  showMembers(byId("members"), page.isLost ? undefined : page.cluster, page.statuses);
+}
 
+function showList() {
   const filter = /** @type {HTMLInputElement} */ (byId("filter"));
   filter.hidden = page.statuses.length < 10 && !filter.value;
   const matching = page.statuses.filter((status) =>
-    titleOf(status).toLowerCase().includes(filter.value.toLowerCase()),
+    `${titleOf(status)} ${status.member || ""}`.toLowerCase().includes(filter.value.toLowerCase()),
   );
   const current = currentStatus();
   const cards = matching.slice(0, MOST_CARDS).map((status) => {
@@ -120,7 +131,7 @@ function showList() {
     return checkCard(choiceOf(status), status === current, {
       title: titleOf(status),
       state: stateOf(status),
-      note,
+      note: status.member ? `${status.member}: ${note}` : note,
     });
   });
   const hidden = matching.length - cards.length;
@@ -211,6 +222,8 @@ function showTexts(detail, status) {
     figure("samples (reference / system)", both(status.samples)),
     figure("rejected", both(status.rejected)),
     figure("lost", both(status.lost)),
+    status.partition !== undefined &&
+      figure("watched by", `${status.member}, partition ${status.partition}`),
   ];
   const coverage = Object.entries(status.coverage).map(([part, seconds]) =>
     figure(`time ${part}`, duration(seconds)),
@@ -271,7 +284,7 @@ function drawView() {
 function viewPaths(status) {
   const seq = wantedSeq(status);
   return [
-    seq && `api/alarm?${new URLSearchParams({ seq })}`,
+    seq && `api/alarm?${new URLSearchParams({ seq, ...(status.rig && { rig: status.rig }) })}`,
     chosen().has("alarm")
       ? ""
       : `api/check?${new URLSearchParams({ name: status.check, rig: status.rig || "" })}`,
@@ -289,15 +302,17 @@ async function refreshView() {
   const frozen = await fetchView(paths[0]);
   const view = frozen || (await fetchView(paths[1]));
   page.isFetchingView = false;
-  if (shown !== page.shown) return;
+  if (shown !== page.shown || !currentStatus()) return;
   Object.assign(page, { view, isFrozen: Boolean(frozen) });
   drawView();
   showTexts(/** @type {Detail} */ (page.detail), currentStatus());
 }
 
 function show() {
+  showSummary();
   showList();
   const status = currentStatus();
+  byId("detail").hidden = !status;
   if (!status) return;
   if (!page.detail || page.shown !== viewPaths(status).join()) {
     if (page.detail) page.detail.destroy();
@@ -318,10 +333,10 @@ function setLost(trouble) {
 
 async function refresh() {
   try {
-    const [{ checks }, { alarms }, { runs }] = await Promise.all(
+    const [{ checks, cluster }, { alarms }, { runs }] = await Promise.all(
       ["api/checks", "api/alarms", "api/runs"].map((path) => get(path)),
     );
-    Object.assign(page, { statuses: checks, alarms, runs, heardAt: Date.now() });
+    Object.assign(page, { statuses: checks, cluster, alarms, runs, heardAt: Date.now() });
     setLost("");
   } catch (error) {
     const since = page.heardAt ? ` since ${new Date(page.heardAt).toLocaleTimeString()}` : "";

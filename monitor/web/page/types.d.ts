@@ -36,6 +36,23 @@ interface Status {
   behind?: boolean;
   diagnosis?: Diagnosis;
   trouble?: string;
+  member?: string;
+  partition?: number;
+}
+
+interface Member {
+  name: string;
+  rigs: number;
+  partitions: number[];
+  answers: boolean;
+}
+
+interface Cluster {
+  partitions: number;
+  unheld: number;
+  behind: number;
+  members: Member[];
+  trouble?: string;
 }
 
 interface RunEvent {
