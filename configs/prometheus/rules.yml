@@ -53,6 +53,21 @@ groups:
         annotations:
           summary: A rig is not being watched; see rigs.limit
 
+      # A takeover lasts two leases at the most, and so fires neither of these.
+      - alert: SkoroPartitionsUnheld
+        expr: max by (cluster) (last_over_time(skoro_cluster_partitions_unheld[2m])) > 0
+        for: 30s
+        labels: {severity: critical}
+        annotations:
+          summary: "Some rigs of the cluster {{ $labels.cluster }} are watched by no monitor"
+
+      - alert: SkoroPartitionsBehind
+        expr: max by (cluster) (last_over_time(skoro_cluster_partitions_behind[2m])) > 0
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "The cluster {{ $labels.cluster }} is behind its samples, so alarms come late"
+
       - alert: SkoroJournalFailing
         expr: last_over_time(skoro_journal_failing[2m]) == 1
         labels: {severity: warning}

@@ -103,6 +103,19 @@ tests:
     alert_rule_test:
       - {eval_time: 2m, alertname: SkoroMonitorDown, exp_alerts: *down}
 
+  - name: partitions that stay unheld fire, and a takeover does not
+    interval: 15s
+    input_series:
+      - {series: 'skoro_cluster_partitions_unheld{cluster="plant",instance="a"}', values: 0x4 21 0x10 21x10}
+      - {series: 'skoro_cluster_partitions_unheld{cluster="plant",instance="b"}', values: 0x4 21 0x10 21x10}
+    alert_rule_test:
+      - {eval_time: 2m, alertname: SkoroPartitionsUnheld}
+      - eval_time: 5m
+        alertname: SkoroPartitionsUnheld
+        exp_alerts:
+          - exp_labels: {cluster: plant, severity: critical}
+            exp_annotations: {summary: Some rigs of the cluster plant are watched by no monitor}
+
   - name: lesser troubles fire
     interval: 1m
     input_series:
@@ -111,6 +124,7 @@ tests:
       - {series: 'skoro_rejected_total{cause="rig"}', values: 0+5x15}
       - {series: skoro_journal_failing, values: 1x15}
       - {series: skoro_link_up, values: 0x15}
+      - {series: skoro_cluster_partitions_behind, values: 3x15}
     promql_expr_test:
       - expr: count by (alertname) (ALERTS{alertstate="firing",alertname!="SkoroMonitorDown"})
         eval_time: 12m
@@ -120,3 +134,4 @@ tests:
           - {labels: '{alertname="SkoroRigRefused"}', value: 1}
           - {labels: '{alertname="SkoroJournalFailing"}', value: 1}
           - {labels: '{alertname="SkoroLinkDown"}', value: 1}
+          - {labels: '{alertname="SkoroPartitionsBehind"}', value: 1}

@@ -1,6 +1,7 @@
 """Metrics, rules and the Grafana dashboard, against a real Prometheus and Alertmanager."""
 import http.server
 import json
+import re
 import signal
 import subprocess
 import threading
@@ -43,6 +44,14 @@ def test_metrics_are_clean_and_exist_from_the_start(rig):
         if count == 0:
             source.play(0, 600, (550, 600))
             running.settled(600, 600)
+
+
+def test_a_members_metrics_are_clean_and_have_what_the_rules_ask_for(cluster):
+    (member,) = cluster().form("a")
+    body = member.get("metrics")
+    promtool("check", "metrics", input=body)
+    asked = set(re.findall(r"skoro_cluster\w+", (CONFIGS / "rules.yml").read_text()))
+    assert asked and asked <= set(re.findall(r"^\w+", body, re.M))
 
 
 @pytest.fixture
