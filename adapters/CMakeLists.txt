@@ -14,7 +14,7 @@ set_source_files_properties(recording/mat/library.c PROPERTIES
 
 add_library(skoro_adapters STATIC
   diagnosis.c event.c http.c journal.c yaml_read.c yaml_write.c
-  base/bell.c base/buffer.c base/calendar.c base/clock.c base/console.c base/formula.c base/json.c
+  base/bell.c base/buffer.c base/calendar.c base/clock.c base/console.c base/folder.c base/formula.c base/json.c
   base/literal.c base/memory.c base/names.c base/number.c base/problem.c base/process.c
   base/row_queue.c base/run_label.c base/secret.c base/stamp.c base/state.c base/text.c base/unique.c
   base/unknown.c

@@ -1,4 +1,4 @@
-/* For the child processes that run code which is not ours. */
+/* Child processes. */
 #ifndef SKORO_PROCESS_H
 #define SKORO_PROCESS_H
 
@@ -11,6 +11,10 @@ typedef struct {
 
 /* Of the caller, if `process` is 0. */
 ProcessMemory process_memory(pid_t process);
+
+/* Starts a program, which is killed when the calling thread ends. The words end with a null. What
+ * it prints goes to the file. Gives -1 and errno if it fails. */
+pid_t process_spawn(const char *const *words, const char *output);
 
 /* Leads the caller's descriptors from `first` to `last` to /dev/null. */
 void process_silence(int first, int last);

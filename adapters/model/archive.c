@@ -2,12 +2,12 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <ftw.h>
 #include <limits.h>
 #include <sys/stat.h>
 #include <unistd.h>
 #include <zip.h>
 
+#include "adapters/base/folder.h"
 #include "adapters/base/memory.h"
 
 enum { MOST_ENTRIES = 100000, MOST_UNPACKED_MIB = 1024, DEEPEST_PATH = 64, BLOCK_SIZE = 1 << 16 };
@@ -291,26 +291,13 @@ static bool unpack_file(Unpacking *unpacking, size_t place, Problem *problem)
     return close(unpacking->output) == 0 ? is_written : refuse_writing(unpacking, problem);
 }
 
-static char *make_private_folder(const Archive *archive, Problem *problem)
-{
-    const char *variable = getenv("TMPDIR"), *wanted = variable && *variable ? variable : P_tmpdir;
-    char *parent = realpath(wanted, NULL);
-    char *folder = parent ? string_print("%s/skoro-XXXXXX", parent) : NULL;
-    if (!folder || !mkdtemp(folder)) {
-        problem_set(problem, "%s: cannot unpack it in %s: %s; set TMPDIR to another folder",
-                    archive->path, wanted, strerror(errno));
-        free(folder);
-        folder = NULL;
-    }
-    free(parent);
-    return folder;
-}
-
 char *archive_unpack(Archive *archive, Problem *problem)
 {
-    char *folder = make_private_folder(archive, problem);
-    if (!folder)
+    char *folder = folder_make_private(problem);
+    if (!folder) {
+        problem_set(problem, "%s: cannot unpack it in %s", archive->path, problem->text);
         return NULL;
+    }
     Unpacking unpacking = {archive, folder, .root = open(folder, O_DIRECTORY | O_CLOEXEC)};
     for (size_t k = 0; k < archive->folders.count; k++)
         make_folders(unpacking.root, archive->folders.items[k], true);
@@ -322,21 +309,7 @@ char *archive_unpack(Archive *archive, Problem *problem)
     close(unpacking.root);
     if (is_whole)
         return folder;
-    archive_remove_folder(folder);
+    folder_remove(folder);
     free(folder);
     return NULL;
-}
-
-static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *place)
-{
-    (void)status;
-    (void)kind;
-    (void)place;
-    remove(path);
-    return 0;
-}
-
-void archive_remove_folder(const char *folder)
-{
-    nftw(folder, remove_entry, DEEPEST_PATH, FTW_DEPTH | FTW_PHYS | FTW_MOUNT);
 }

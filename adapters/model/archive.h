@@ -29,6 +29,5 @@ bool archive_read(Archive *archive, const char *file, BlockHandler *take, void *
 /* Into a new private folder under $TMPDIR, whose absolute path the caller frees. Null, with nothing
  * left behind, if it fails. */
 char *archive_unpack(Archive *archive, Problem *problem);
-void archive_remove_folder(const char *folder);
 
 #endif

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "adapters/base/bell.h"
+#include "adapters/base/folder.h"
 #include "adapters/base/memory.h"
 #include "host_process.h"
 
@@ -27,7 +28,7 @@ static void end_process(ModelHost *host)
         continue;
     /* It is still there if the host was killed. */
     if (host->folder)
-        archive_remove_folder(host->folder);
+        folder_remove(host->folder);
     free(host->folder);
     host->folder = NULL;
     host->process = 0;

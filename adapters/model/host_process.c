@@ -12,6 +12,7 @@
 #include <unistd.h>
 
 #include "adapters/base/clock.h"
+#include "adapters/base/folder.h"
 #include "adapters/base/memory.h"
 #include "adapters/base/process.h"
 #include "ward.h"
@@ -148,6 +149,6 @@ _Noreturn void host_process_serve(const ModelTask *task, int socket)
         _exit(EXIT_FAILURE);
     while (!host.is_ending || host.count > 0)
         turn(&host);
-    archive_remove_folder(host.folder);
+    folder_remove(host.folder);
     _exit(0);
 }

@@ -2,7 +2,7 @@
 
 #include "adapters/base/memory.h"
 
-static const double BEATS_IN_LEASE = 6;
+static const double BEATS_IN_LEASE = 6, LONGEST_BEAT = 0.5;
 
 /* Of a lease: what a member counts on, though its clock may run slow; the longest pause between its
  * beats that is no break; and how long a partition waits for the member whose turn it is. */
@@ -36,7 +36,7 @@ void roster_free(Roster *roster)
 
 double roster_beat_interval(const Roster *roster)
 {
-    return roster->lease / BEATS_IN_LEASE;
+    return fmin(roster->lease / BEATS_IN_LEASE, LONGEST_BEAT);
 }
 
 #define BEAT_FORMAT "{ss ss sI ss sI sb sb sf}"

@@ -6,65 +6,17 @@
 #include <unistd.h>
 #include <zmq.h>
 
-#include "adapters/base/bytes.h"
 #include "bench.h"
-
-enum {
-    SIGNALS = 8,
-    FIELD_BYTES = 12,
-    STAMP_AT = 4,
-    FIRST_FIELD_AT = 12,
-    MESSAGE_BYTES = FIRST_FIELD_AT + SIGNALS * FIELD_BYTES,
-    CYCLE = 2000
-};
+#include "messages.h"
 
 static const char *const TOPICS[2] = {"ref", "sut"};
 static const char *const STREAMS[2] = {"topic: ref", "topic: sut"};
-static const double FAULT = 1000;
-
-#define CHECK_WITH(keys)                                                                           \
-    "checks: [{name: all, signals: {s0: 1, s1: 1, s2: 1, s3: 1, s4: 1, s5: 1, s6: 1, s7: "         \
-    "1}, " keys "}]\n"
-
-/* One cycle of waves as msgpack maps, made in advance so that the sender is as fast as can be. */
-static char messages[2][CYCLE][MESSAGE_BYTES];
-
-static void put_double(char *at, double value)
-{
-    bytes_store(at, sizeof value, true, float_as_bits(value, sizeof value));
-}
-
-static char *field_of(char *message, size_t signal)
-{
-    return message + FIRST_FIELD_AT + signal * FIELD_BYTES;
-}
-
-static void prepare_messages(double lag_in_samples)
-{
-    Random random = {1};
-    for (size_t k = 0; k < 2 * (size_t)CYCLE; k++) {
-        size_t side = k / CYCLE, row = k % CYCLE;
-        char *message = messages[side][row];
-        memcpy(message, (char[]){(char)0x89, (char)0xA1, 't', (char)0xCB}, STAMP_AT);
-        for (size_t signal = 0; signal < SIGNALS; signal++) {
-            double phase =
-                2 * M_PI * ((double)row - (double)side * lag_in_samples) / CYCLE + (double)signal;
-            memcpy(field_of(message, signal),
-                   (char[]){(char)0xA2, 's', (char)('0' + signal), (char)0xCB}, 4);
-            put_double(field_of(message, signal) + 4,
-                       10 * sin(phase) + (double)side * random_between(&random, -0.3, 0.3));
-        }
-    }
-}
 
 static void send_row(Harness *harness, const char *topic, size_t side, size_t row, double rate,
                      bool is_faulty)
 {
     char message[MESSAGE_BYTES];
-    memcpy(message, messages[side][row % CYCLE], sizeof message);
-    put_double(message + STAMP_AT, (double)row / rate);
-    if (is_faulty)
-        put_double(field_of(message, 0) + 4, FAULT);
+    write_message(message, side, row, rate, is_faulty);
     harness_send(harness, topic, message, sizeof message);
 }
 
@@ -265,7 +217,7 @@ void bench_memory(const char *program)
         send_rows(&harness, sent, rows, 1e3);
         sent = rows;
         json_decref(harness_await_samples(&harness, 2 * (double)rows));
-        mib[k] = harness_resident_mib(&harness);
+        mib[k] = resident_mib(harness.child);
     }
     harness_close(&harness);
     report_target("resident MiB after 100 s of 8 signals at 1 kHz", mib[0], "at most", 32);
@@ -290,7 +242,7 @@ void bench_rigs(const char *program)
         for (size_t k = 0; k < 2 * (size_t)RIGS; k++)
             send_row(&harness, topics[k % 2][k / 2], k % 2, row, RATE, false);
     }
-    double seconds = clock_now() - start, cpu = harness_cpu_seconds(&harness);
+    double seconds = clock_now() - start, cpu = cpu_seconds(harness.child);
     size_t healthy = 0;
     for (size_t k = 0; k < RIGS; k++) {
         json_t *status = harness_await_samples(&harness, 2 * ROWS);
@@ -298,7 +250,7 @@ void bench_rigs(const char *program)
         json_decref(status);
     }
     printf("%d rigs of 8 signals at %d Hz: %.0f%% of one core, %.0f MiB\n", RIGS, RATE,
-           100 * cpu / seconds, harness_resident_mib(&harness));
+           100 * cpu / seconds, resident_mib(harness.child));
     report_target("rigs that are ok, with every sample taken", (double)healthy, "at least", RIGS);
     report_target("time taken against real time", seconds * RATE / ROWS, "at most", 1.01);
     harness_close(&harness);

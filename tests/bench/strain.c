@@ -50,12 +50,12 @@ static Strain measure(const char *program, const Pair *pair)
     for (size_t row = 0; row < HEALTHY_ROWS; row++)
         send_row(&harness, pair, row, &payload);
     json_decref(harness_await_samples(&harness, 2 * HEALTHY_ROWS));
-    double began = clock_now(), cpu = harness_cpu_seconds(&harness);
+    double began = clock_now(), cpu = cpu_seconds(harness.child);
     for (size_t row = HEALTHY_ROWS; row < ROWS; row++) {
         clock_sleep_until(began + (double)(row - HEALTHY_ROWS) / WORKLOAD_RATE);
         send_row(&harness, pair, row, &payload);
     }
-    double share = (harness_cpu_seconds(&harness) - cpu) / (clock_now() - began);
+    double share = (cpu_seconds(harness.child) - cpu) / (clock_now() - began);
     json_t *status = harness_await_samples(&harness, 2 * ROWS),
            *coverage = json_object_get(status, "coverage");
     Strain strain = {share, json_number_at(coverage, "pending"), json_number_at(coverage, "lost")};

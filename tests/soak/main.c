@@ -63,14 +63,14 @@ int main(int count, char **words)
     size_t *injected = allocate(FAULT_COUNT, sizeof *injected);
     for (size_t fault = 0; fault < FAULT_COUNT; injected[fault++] = 1)
         run_fault(&soak, fault, 0);
-    double warm = harness_resident_mib(&soak.harness), peak = warm, last = warm;
+    double warm = resident_mib(soak.harness.child), peak = warm, last = warm;
     while (soak.accepted < samples) {
         size_t fault = random_below(&soak.random, FAULT_COUNT);
         if (!random_chance(&soak.random, FAULTS[fault].chance))
             continue;
         run_fault(&soak, fault, random_below(&soak.random, 2 * (size_t)MEAN_HEALTHY_BATCHES));
         injected[fault]++;
-        last = harness_resident_mib(&soak.harness);
+        last = resident_mib(soak.harness.child);
         peak = fmax(peak, last);
     }
     harness_close(&soak.harness);

@@ -60,7 +60,8 @@ void server_start(Server *server)
     buffer_print(&config, "user root\nlistener %d 127.0.0.1\nallow_anonymous true\n", server->port);
     if (!buffer_write_file(&config, path, &problem))
         die("%s", problem.text);
-    server->child = spawn_quietly((const char *const[]){server->program, "-c", path, NULL});
+    server->child =
+        process_spawn((const char *const[]){server->program, "-c", path, NULL}, "/dev/null");
     buffer_free(&config);
     free(path);
 

@@ -1,19 +1,18 @@
 #include "harness.h"
 
-#include <fcntl.h>
-#include <ftw.h>
 #include <signal.h>
 #include <stdlib.h>
-#include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
 #include <zmq.h>
 
 #include "adapters/base/clock.h"
+#include "adapters/base/folder.h"
+#include "adapters/base/process.h"
 
 enum { PATIENCE_MS = 30000 };
 
-static char scratch[] = "/tmp/skoro-XXXXXX";
+static char *scratch;
 static pid_t scratch_owner;
 
 void die(const char *format, ...)
@@ -29,42 +28,22 @@ void die(const char *format, ...)
     exit(1);
 }
 
-static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *place)
-{
-    (void)status;
-    (void)kind;
-    (void)place;
-    return remove(path);
-}
-
 static void remove_scratch(void)
 {
     if (scratch_owner == getpid())
-        nftw(scratch, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
+        folder_remove(scratch);
 }
 
 char *scratch_path(const char *name)
 {
     if (scratch_owner == 0) {
-        if (!mkdtemp(scratch))
-            die("cannot create %s", scratch);
+        Problem problem;
+        if (!(scratch = folder_make_private(&problem)))
+            die("%s", problem.text);
         scratch_owner = getpid();
         atexit(remove_scratch);
     }
     return string_print("%s/%s", scratch, name);
-}
-
-pid_t spawn_quietly(const char *const *words)
-{
-    pid_t child = fork();
-    if (child != 0)
-        return child;
-    prctl(PR_SET_PDEATHSIG, SIGKILL);
-    int nowhere = open("/dev/null", O_WRONLY);
-    dup2(nowhere, STDOUT_FILENO);
-    dup2(nowhere, STDERR_FILENO);
-    execv(words[0], (char *const *)words);
-    _exit(127);
 }
 
 static void *bound_socket(void *context, int type, char *address, size_t size)
@@ -127,8 +106,8 @@ void harness_start(Harness *harness, const char *program, const char *const stre
         die("%s", problem.text);
     buffer_free(&config);
 
-    harness->child =
-        spawn_quietly((const char *const[]){program, "monitor", harness->config_path, NULL});
+    harness->child = process_spawn(
+        (const char *const[]){program, "monitor", harness->config_path, NULL}, "/dev/null");
     harness_await_subscriptions(harness, 2);
     json_decref(harness_await_samples(harness, 0));
 }
@@ -172,27 +151,20 @@ json_t *harness_await_samples(Harness *harness, double samples)
     die("no status showed %.0f samples", samples);
 }
 
-double harness_resident_mib(const Harness *harness)
+double resident_mib(pid_t process)
 {
-    char *path = string_print("/proc/%d/status", (int)harness->child);
-    Buffer status = {0};
-    Problem problem;
-    const char *line =
-        buffer_read_file(&status, path, 1 << 16, &problem) ? strstr(status.data, "VmRSS:") : NULL;
-    if (!line)
-        die("the monitor is gone");
-    double mib = strtod(line + strlen("VmRSS:"), NULL) / 1024;
-    buffer_free(&status);
-    free(path);
-    return mib;
+    size_t bytes = process_memory(process).resident;
+    if (bytes == 0)
+        die("a child is gone");
+    return (double)bytes / (1 << 20);
 }
 
-double harness_cpu_seconds(const Harness *harness)
+double cpu_seconds(pid_t process)
 {
     clockid_t clock = 0;
     struct timespec time;
-    if (clock_getcpuclockid(harness->child, &clock) != 0 || clock_gettime(clock, &time) != 0)
-        die("the monitor is gone");
+    if (clock_getcpuclockid(process, &clock) != 0 || clock_gettime(clock, &time) != 0)
+        die("a child is gone");
     return (double)time.tv_sec + (double)time.tv_nsec / 1e9;
 }
 

@@ -5,6 +5,7 @@
 
 #include <sys/types.h>
 
+#include "adapters/base/process.h"
 #include "adapters/event.h"
 
 typedef struct {
@@ -21,8 +22,8 @@ PRINTF_LIKE(1, 2) _Noreturn void die(const char *format, ...);
 /* A new file name in a directory that is removed at exit. The caller frees it. */
 char *scratch_path(const char *name);
 
-/* Starts a program with no output, which ends with this one. The words end with a null. */
-pid_t spawn_quietly(const char *const *words);
+double resident_mib(pid_t process);
+double cpu_seconds(pid_t process);
 
 /* Binds both sockets on loopback. The feed loses nothing. */
 void harness_open(Harness *harness);
@@ -46,8 +47,6 @@ json_t *harness_event(Harness *harness, int milliseconds);
 json_t *harness_await_samples(Harness *harness, double samples);
 double status_total(const json_t *status, const char *key);
 
-double harness_resident_mib(const Harness *harness);
-double harness_cpu_seconds(const Harness *harness);
 void harness_close(Harness *harness);
 
 #endif

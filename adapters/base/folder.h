@@ -1,0 +1,14 @@
+/* A folder for as long as a job lasts. */
+#ifndef SKORO_FOLDER_H
+#define SKORO_FOLDER_H
+
+#include "problem.h"
+
+/* A new private one under $TMPDIR, whose absolute path the caller frees. If it fails, the problem
+ * begins with $TMPDIR. */
+char *folder_make_private(Problem *problem);
+
+/* With all that it holds. It follows no link. */
+void folder_remove(const char *folder);
+
+#endif
