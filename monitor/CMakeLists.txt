@@ -30,7 +30,7 @@ add_library(skoro_program STATIC embedded.c
   config/check_config.c config/checks.c config/cluster_config.c config/config.c config/derivation.c
   config/endpoints.c config/keys.c config/model_config.c config/piped.c config/recipe.c config/streams.c
   config/text_layout.c config/values.c
-  demo/bench.c demo/motor.c demo/plant.c demo/site.c
+  demo/bench.c demo/drill.c demo/motor.c demo/plant.c demo/site.c demo/witness.c
   files/alignment.c files/choose.c files/comparison.c files/feed.c files/junit.c files/lane.c
   files/left_out.c files/model_feed.c files/model_recording.c files/name_list.c files/offset.c
   files/outcome.c files/outcome_notes.c files/parallel.c files/partners.c files/picking.c

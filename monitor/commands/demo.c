@@ -1,9 +1,12 @@
+#include <errno.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "adapters/base/clock.h"
 #include "adapters/transport/registry.h"
 #include "command.h"
 #include "monitor/demo/bench.h"
+#include "monitor/demo/drill.h"
 #include "monitor/live/solo.h"
 #include "monitor/web/dashboard.h"
 #include "signals.h"
@@ -195,8 +198,36 @@ static bool configure(Config *config, const Bench *bench, const char *fmu, const
     return is_valid;
 }
 
+static ExitStatus run_cluster(const Arguments *arguments, Problem *problem)
+{
+    static const char DEBIANS[] = "/usr/sbin/nats-server";
+    const char *server = option_value(arguments, "--nats-server");
+    if (!has_option(arguments, "--cluster") ||
+        arguments->given_count > 1 + (size_t)(server != NULL)) {
+        problem_set(problem,
+                    "--cluster and --nats-server go with each other, and with no other option");
+        return EXIT_BAD_INPUT;
+    }
+    server = server ? server : DEBIANS;
+    if (access(server, X_OK) != 0) {
+        problem_set(problem, "%s: %s; install nats-server, or give its path with --nats-server",
+                    server, strerror(errno));
+        return EXIT_BAD_INPUT;
+    }
+    signals_catch(NULL);
+    char *program = realpath("/proc/self/exe", NULL);
+    DrillResult result =
+        drill_run(program ? program : "skoro", server, signals_ask_to_stop, problem);
+    free(program);
+    return result == DRILL_PASSED   ? EXIT_DONE
+           : result == DRILL_FAILED ? EXIT_VIOLATES
+                                    : EXIT_BAD_INPUT;
+}
+
 static ExitStatus run(const Arguments *arguments, Problem *problem)
 {
+    if (has_option(arguments, "--cluster") || has_option(arguments, "--nats-server"))
+        return run_cluster(arguments, problem);
     const char *http = option_value(arguments, "--http"), *fmu = option_value(arguments, "--fmu");
     if (!http)
         http = has_option(arguments, "--serve") ? "127.0.0.1:0" : "off";
@@ -224,6 +255,8 @@ static const Option OPTIONS[] = {
     {"--serve", NULL, "keep running, with the dashboard on a free port"},
     {"--http", "HOST:PORT", "the same, at this address"},
     {"--fmu", "FILE", "let the monitor run the model itself, from motor.fmu"},
+    {"--cluster", NULL, "run a hundred rigs on a cluster instead, and kill a monitor and a server"},
+    {"--nats-server", "FILE", "the program for that cluster's servers (/usr/sbin/nats-server)"},
     {0},
 };
 
@@ -236,6 +269,7 @@ const Command COMMAND_DEMO = {
                    "and recovers. The exit status is 0 only if the monitor reported just that.",
     .options = {OPTIONS},
     .examples =
-        "  skoro demo\n  skoro demo --serve\n  skoro demo --fmu /usr/share/skoro/motor.fmu\n",
+        "  skoro demo\n  skoro demo --serve\n  skoro demo --fmu /usr/share/skoro/motor.fmu\n"
+        "  skoro demo --cluster\n",
     .run = run,
 };

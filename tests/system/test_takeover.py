@@ -1,10 +1,12 @@
 """The death of a member or a server."""
 import random
+import re
+import signal
 
 import pytest
 
 from cluster import Plant, assert_numbered, story, streams_on
-from tools import wait_for
+from tools import PATIENCE, SERVERS, SKORO, processes_with, refusal, skoro, wait_for
 
 FAULT = ["distance raised", "distance cleared"]
 
@@ -197,3 +199,20 @@ def test_a_disturbed_cluster_tells_what_one_undisturbed_monitor_does(cluster, na
     assert told(fleet.alarms()) == told(alone.alarms())
     assert story(alone.alarms()) == dict.fromkeys(plant.faults, FAULT)
     assert_numbered(fleet.alarms())
+
+
+def test_the_demo_catches_each_fault_once_and_leaves_nothing_behind(spawn, unpacked):
+    demo = spawn(SKORO, "demo", "--cluster", "--nats-server", SERVERS / "sbin/nats-server")
+    assert demo.child.wait(4 * PATIENCE) == 0, demo.out.read_text() + demo.err.read_text()
+    told = demo.out.read_text()
+    assert re.search("KILLED +monitor-1.*taken over.*KILLED +server.*10 of 10 faults", told, re.S)
+    assert processes_with(str(unpacked)) == []
+
+
+def test_a_demo_that_is_stopped_leaves_nothing_behind(spawn, unpacked):
+    demo = spawn(SKORO, "demo", "--cluster", "--nats-server", SERVERS / "sbin/nats-server")
+    demo.logged("The rigs are shared")
+    assert len(processes_with(str(unpacked))) == 6
+    assert demo.stop(signal.SIGINT) == 2 and processes_with(str(unpacked)) == []
+    assert "--nats-server" in refusal("demo", "--cluster", "--nats-server", "absent")
+    assert " has ended" in skoro("demo", "--cluster", "--nats-server", "/bin/false").stderr

@@ -1,0 +1,41 @@
+/* What a subscriber to the cluster demo has seen, by the events alone. */
+#ifndef SKORO_DEMO_WITNESS_H
+#define SKORO_DEMO_WITNESS_H
+
+#include "plant.h"
+
+enum { DEMO_MONITORS = 3 };
+
+#define MONITOR_PREFIX "monitor-"
+
+typedef struct {
+    double from, until; /* both 0 if it has none */
+    const char *when;   /* in words */
+} PlantedFault;
+
+typedef struct {
+    PlantedFault fault;
+    size_t monitor; /* that last gave its status, from 1; or 0 */
+    double ok_at;   /* the time up to which its last status was ok; or 0 */
+    size_t raised, cleared, raised_by, cleared_by;
+    double detected_at;
+} RigStory;
+
+typedef struct {
+    RigStory rigs[PLANT_RIGS];
+    bool is_heard[DEMO_MONITORS + 1];
+    double latest; /* the time of any status */
+    size_t other_alarms, copies;
+    Names seen; /* the partition and seq of each alarm event */
+} Witness;
+
+/* For a Receiver. It prints each alarm. */
+void witness_follow(void *context, const Message *message);
+
+size_t witness_count_rigs(const Witness *witness, size_t monitor);
+bool witness_sees_all_ok(const Witness *witness, double time);
+
+/* Prints what was caught. False unless that is each fault once, and nothing else. */
+bool witness_conclude(const Witness *witness);
+
+#endif
