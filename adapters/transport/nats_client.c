@@ -56,6 +56,13 @@ bool is_nats_address(const char *address)
     return is_valid;
 }
 
+void nats_await_reader(natsConnection *connection)
+{
+    /* Closing ends the reader. */
+    if (natsConnection_FlushTimeout(connection, INT64_C(1000) * HANDSHAKE_SECONDS) != NATS_OK)
+        natsConnection_Close(connection);
+}
+
 Problem nats_cause(natsStatus status)
 {
     natsStatus last = NATS_OK;

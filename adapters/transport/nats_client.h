@@ -42,6 +42,10 @@ void nats_client_give_back(NatsClient *client);
 /* False if there was no connection to send it on. */
 bool nats_client_publish(NatsClient *client, const char *subject, Text payload);
 
+/* Call it between unsubscribing and destroying: the library's reader may be about to hand the
+ * subscription a message, and holds no reference to it. It waits for the server. */
+void nats_await_reader(natsConnection *connection);
+
 /* Why this thread's last call of the library gave `status`. */
 Problem nats_cause(natsStatus status);
 

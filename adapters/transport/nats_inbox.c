@@ -16,6 +16,7 @@ struct NatsInbox {
     int bell;
     size_t room;
     bool is_lossless;
+    natsConnection *connection; /* the subscriptions keep it in memory */
     natsSubscription **subscriptions;
     size_t subscription_count;
     Batch in_hand; /* the taker's, so that it locks once for many */
@@ -115,14 +116,16 @@ static natsStatus keep(NatsInbox *inbox, natsStatus status, natsSubscription *co
 natsStatus nats_inbox_subscribe(NatsInbox *inbox, natsConnection *connection, const char *subject)
 {
     natsSubscription *made = NULL;
+    inbox->connection = connection;
     return keep(inbox, natsConnection_Subscribe(&made, connection, subject, on_message, inbox),
                 &made);
 }
 
-natsStatus nats_inbox_consume(NatsInbox *inbox, jsCtx *jetstream, const char *filter,
-                              jsSubOptions *options)
+natsStatus nats_inbox_consume(NatsInbox *inbox, natsConnection *connection, jsCtx *jetstream,
+                              const char *filter, jsSubOptions *options)
 {
     natsSubscription *made = NULL;
+    inbox->connection = connection;
     options->ManualAck = true;
     return keep(inbox,
                 js_Subscribe(&made, jetstream, filter, on_message, inbox, NULL, options, NULL),
@@ -137,6 +140,8 @@ void nats_inbox_unsubscribe(NatsInbox *inbox)
     pthread_mutex_unlock(&inbox->lock);
     for (size_t k = 0; k < inbox->subscription_count; k++)
         natsSubscription_Unsubscribe(inbox->subscriptions[k]);
+    if (inbox->subscription_count > 0)
+        nats_await_reader(inbox->connection);
     pthread_mutex_lock(&inbox->lock);
     while (inbox->running > 0)
         pthread_cond_wait(&inbox->changed, &inbox->lock);

@@ -13,12 +13,14 @@ NatsInbox *nats_inbox_create(int bell, size_t room, bool is_lossless);
 /* Takes null. It ends the subscriptions first. */
 void nats_inbox_destroy(NatsInbox *inbox);
 
-/* These three are for one thread at a time, which need not be the one that takes. */
+/* These three are for one thread at a time, which need not be the one that takes. All
+ * subscriptions must be on one connection. */
 natsStatus nats_inbox_subscribe(NatsInbox *inbox, natsConnection *connection, const char *subject);
-natsStatus nats_inbox_consume(NatsInbox *inbox, jsCtx *jetstream, const char *filter,
-                              jsSubOptions *options);
+natsStatus nats_inbox_consume(NatsInbox *inbox, natsConnection *connection, jsCtx *jetstream,
+                              const char *filter, jsSubOptions *options);
 
-/* When it returns, no callback runs any more. What has come can still be taken. */
+/* When it returns, no callback runs any more. What has come can still be taken. It waits for the
+ * server, unless the connection is closed. */
 void nats_inbox_unsubscribe(NatsInbox *inbox);
 
 /* False if there is none. The message is the caller's to destroy; a null one stands where some were

@@ -17,6 +17,7 @@ static const int64_t HEARTBEAT_SECONDS = 60, ABANDONED_SECONDS = 10;
 typedef struct {
     uint64_t position;
     double patience;
+    NatsInbox *spent; /* to be destroyed first; may be null */
     NatsInbox *inbox; /* null if it has failed */
     uint64_t first_kept;
     double clock_offset; /* from this monitor's clock to the servers' */
@@ -101,14 +102,22 @@ static bool subscribe(Store *store, Consumer *consumer)
     options.Stream = added->Stream;
     options.Consumer = added->Name;
     options.Config.MemoryStorage = true;
-    bool is_open =
-        store_check(store, nats_inbox_consume(opening->inbox, store->jetstream, filter, &options));
+    bool is_open = store_check(store, nats_inbox_consume(opening->inbox, store->connection,
+                                                         store->jetstream, filter, &options));
     jsConsumerInfo_Destroy(added);
     return is_open && (!is_mapped || find_first_kept(store, opening));
 }
 
+static void run_shutting(void *context)
+{
+    Opening *opening = &((Consumer *)context)->opening;
+    nats_inbox_destroy(opening->spent);
+    opening->spent = NULL;
+}
+
 static void run_opening(void *context)
 {
+    run_shutting(context);
     Consumer *consumer = context;
     Opening *opening = &consumer->opening;
     const Servers *servers = consumer->setup->servers;
@@ -133,21 +142,18 @@ Consumer *consumer_open(const ConsumerSetup *setup, size_t partition, uint64_t p
 
 static void shut(Consumer *consumer)
 {
-    nats_inbox_destroy(consumer->inbox);
+    if (consumer->inbox)
+        consumer->opening.spent = consumer->inbox;
     consumer->inbox = NULL;
 }
 
 void consumer_close(Consumer *consumer)
 {
-    shut(consumer);
+    nats_inbox_destroy(consumer->inbox);
+    nats_inbox_destroy(consumer->opening.spent);
     nats_inbox_destroy(consumer->opening.inbox);
     natsMsg_Destroy(consumer->in_hand);
     free(consumer);
-}
-
-bool consumer_is_busy(const Consumer *consumer)
-{
-    return consumer->errand.is_out;
 }
 
 static void take_back(Consumer *consumer, double now)
@@ -159,6 +165,19 @@ static void take_back(Consumer *consumer, double now)
     consumer->count = 0;
     consumer->heard_at = now;
     consumer->not_before = now + RETRY;
+}
+
+bool consumer_wind_down(Consumer *consumer, double now)
+{
+    if (consumer->errand.is_out)
+        return false;
+    if (consumer->is_awaited)
+        take_back(consumer, now);
+    shut(consumer);
+    if (!consumer->opening.spent)
+        return true;
+    errands_send(consumer->setup->errands, &consumer->errand, run_shutting, consumer);
+    return false;
 }
 
 void consumer_tend(Consumer *consumer, double now)
@@ -174,7 +193,7 @@ void consumer_tend(Consumer *consumer, double now)
     if (consumer->inbox || consumer->is_awaited || now < consumer->not_before ||
         link_state(link) != LINK_UP)
         return;
-    consumer->opening = (Opening){consumer->place.seq, .patience = patience};
+    consumer->opening = (Opening){consumer->place.seq, patience, .spent = consumer->opening.spent};
     consumer->losses = link_losses(link);
     consumer->tries++;
     consumer->is_awaited = true;

@@ -29,9 +29,10 @@ typedef struct {
 /* `position` is the last message that is not wanted. */
 Consumer *consumer_open(const ConsumerSetup *setup, size_t partition, uint64_t position);
 
-/* Not while it is busy, unless the errands have stopped. */
+/* Call this, and nothing else, until it is true. Then close it; or once the errands have stopped.
+ */
+bool consumer_wind_down(Consumer *consumer, double now);
 void consumer_close(Consumer *consumer);
-bool consumer_is_busy(const Consumer *consumer);
 
 /* Call it every few hundredths of a second, and when the bell has rung. */
 void consumer_tend(Consumer *consumer, double now);

@@ -167,7 +167,8 @@ static bool is_held_back(const Table *table)
 /* True if more may be waiting. */
 static bool serve_table(Dispatch *dispatch, Table *table, double now, size_t *left)
 {
-    consumer_tend(table->consumer, now);
+    if (table->count > 0)
+        consumer_tend(table->consumer, now);
     if (is_held_back(table))
         return false;
     for (Arrival arrival; *left > 0 && !fleet_is_behind(dispatch->whole); --*left) {
@@ -251,7 +252,7 @@ void dispatch_tend(Dispatch *dispatch, bool expects_more, double now)
     for (Table **link = &dispatch->tables; *link;) {
         if ((*link)->partition == ALL_PARTITIONS)
             join_tables(dispatch, *link);
-        if ((*link)->count == 0 && !consumer_is_busy((*link)->consumer))
+        if ((*link)->count == 0 && consumer_wind_down((*link)->consumer, now))
             drop_table(dispatch, link);
         else
             link = &(*link)->next;

@@ -141,12 +141,15 @@ json_t *ask_members(const Answerer *answerer, const json_t *members, const HttpR
     natsConnection *connection = count > 1 ? nats_client_borrow(client) : NULL;
     natsSubscription *answers =
         connection ? send_question(answerer->servers, connection, members, question) : NULL;
+    bodies[0] = answer(answerer, question);
+    if (answers) {
+        gather(answers, bodies, count);
+        natsSubscription_Unsubscribe(answers);
+        nats_await_reader(connection);
+        natsSubscription_Destroy(answers);
+    }
     if (connection)
         nats_client_give_back(client);
-    bodies[0] = answer(answerer, question);
-    if (answers)
-        gather(answers, bodies, count);
-    natsSubscription_Destroy(answers);
     for (size_t k = 0; k < count; k++) {
         json_t *json = json_loadb(buffer_text(&bodies[k]), bodies[k].size, JSON_DECODE_ANY, NULL);
         json_array_append_new(list, json ? json : json_null());
