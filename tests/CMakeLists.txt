@@ -52,8 +52,8 @@ target_compile_definitions(test_plant PRIVATE _DEFAULT_SOURCE)
 add_library(test_harness STATIC support/harness.c)
 target_link_libraries(test_harness PUBLIC test_support skoro_program)
 
-add_executable(bench bench/core.c bench/exact.c bench/faults.c bench/files.c
-  bench/live.c bench/main.c bench/mdf.c bench/messages.c bench/model.c
+add_executable(bench bench/cluster.c bench/core.c bench/exact.c bench/faults.c bench/files.c
+  bench/live.c bench/main.c bench/mdf.c bench/messages.c bench/model.c bench/nats_rig.c
   bench/shapes.c bench/strain.c bench/usage.c bench/workloads.c)
 target_link_libraries(bench PRIVATE test_harness)
 add_executable(soak soak/faults.c soak/main.c soak/proxy.c soak/server.c soak/soak.c)

@@ -48,5 +48,7 @@ void bench_latency(const char *program);
 void bench_strain(const char *program);
 void bench_memory(const char *program);
 void bench_rigs(const char *program);
+void bench_cluster(const char *program);
+void bench_shares(const char *program);
 
 #endif

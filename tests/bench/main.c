@@ -11,7 +11,7 @@ static const struct {
     {"files", bench_files},     {"intent", bench_intent},         {"mdf", bench_mdf},
     {"model", bench_model},     {"faults", bench_faults},         {"throughput", bench_throughput},
     {"latency", bench_latency}, {"strain", bench_strain},         {"memory", bench_memory},
-    {"rigs", bench_rigs}};
+    {"rigs", bench_rigs},       {"cluster", bench_cluster},       {"shares", bench_shares}};
 
 void report_target(const char *what, double figure, const char *relation, double target)
 {

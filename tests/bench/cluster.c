@@ -1,0 +1,233 @@
+/* A member against a bare JetStream consumer; and what a member's share costs it. */
+#include <signal.h>
+
+#include "bench.h"
+#include "messages.h"
+#include "nats_rig.h"
+
+enum { RIGS = 100, RATE = 100, ROUNDS = 3 };
+
+typedef struct {
+    const char *name;
+    size_t servers, batch, rounds;
+    size_t rounds_per_fault; /* of each rig; 0 for none */
+    bool is_backlog;         /* all is stored before any is taken */
+} Load;
+
+typedef struct {
+    _Atomic size_t count;
+    size_t wanted;
+    _Atomic double done_at;
+} Counting;
+
+static void count_message(natsConnection *connection, natsSubscription *subscription,
+                          natsMsg *message, void *context)
+{
+    (void)connection;
+    (void)subscription;
+    Counting *counting = context;
+    if (natsMsg_GetSubject(message)[0] == 'p' && ++counting->count == counting->wanted)
+        counting->done_at = clock_now();
+    natsMsg_Destroy(message);
+}
+
+/* The last rig has a fault near the very end, and each has one every so often. */
+static void send_load(NatsRig *rig, const Load *load)
+{
+    for (size_t round = 0; round < load->rounds; round++) {
+        for (size_t k = 0; k < RIGS; k++) {
+            bool is_routine = load->rounds_per_fault > 0 && round > 0 && k + 1 < RIGS &&
+                              (round + k) % load->rounds_per_fault == 0;
+            nats_rig_send(rig, k, round,
+                          is_routine || (k + 1 == RIGS && round + 1 == load->rounds));
+        }
+    }
+    nats_rig_await_acks(rig);
+}
+
+static void open_for(NatsRig *rig, const char *program, const Load *load)
+{
+    nats_rig_open(rig, program,
+                  (NatsPlan){load->servers, 1, RIGS, load->batch, RATE, false,
+                             CHECK_WITH("time_tolerance: 50ms")});
+}
+
+/* The library's own ordered consumer, on the stream that a member has made. */
+static double time_bare(const char *program, const Load *load)
+{
+    NatsRig rig;
+    open_for(&rig, program, load);
+    site_kill(&rig.site, load->servers);
+    Counting counting = {.wanted = 2 * load->rounds * RIGS};
+    natsConnection *connection = nats_rig_connect(&rig);
+    jsCtx *jetstream = NULL;
+    natsSubscription *subscription = NULL;
+    jsSubOptions options;
+    jsSubOptions_Init(&options);
+    options.Stream = SAMPLES_STREAM;
+    options.Ordered = true;
+    require_nats(natsConnection_JetStream(&jetstream, connection, NULL), "JetStream");
+    if (load->is_backlog)
+        send_load(&rig, load);
+    double start = clock_now();
+    require_nats(js_Subscribe(&subscription, jetstream, "plant.>", count_message, &counting, NULL,
+                              &options, NULL),
+                 "the bare consumer");
+    if (!load->is_backlog)
+        send_load(&rig, load);
+    while (counting.done_at == 0) {
+        if (clock_now() > start + 120)
+            die("the bare consumer has had only %zu messages", (size_t)counting.count);
+        clock_sleep_until(clock_now() + 0.01);
+    }
+    natsConnection_Close(connection);
+    natsSubscription_Destroy(subscription);
+    jsCtx_Destroy(jetstream);
+    natsConnection_Destroy(connection);
+    nats_rig_close(&rig);
+    return counting.done_at - start;
+}
+
+/* Up to the alarm for the last fault. */
+static double time_member(const char *program, const Load *load)
+{
+    NatsRig rig;
+    open_for(&rig, program, load);
+    double start = clock_now();
+    if (load->is_backlog)
+        kill(nats_rig_member(&rig, 0), SIGSTOP);
+    send_load(&rig, load);
+    start = load->is_backlog ? clock_now() : start;
+    kill(nats_rig_member(&rig, 0), SIGCONT);
+    for (bool is_last = false; !is_last;) {
+        json_t *alarm = next_event(rig.alarms, 120);
+        if (!alarm)
+            die("the last alarm did not come");
+        is_last = strtoul(json_text_at(alarm, "rig") + 1, NULL, 10) + 1 == RIGS;
+        if (is_last ? json_number_at(alarm, "detected_at") * RATE <
+                          (double)((load->rounds - 1) * load->batch) - 1
+                    : load->rounds_per_fault == 0)
+            die("a false alarm came");
+        json_decref(alarm);
+    }
+    double seconds = clock_now() - start;
+    nats_rig_await_statuses(&rig, load->rounds * load->batch);
+    nats_rig_close(&rig);
+    return seconds;
+}
+
+void bench_cluster(const char *program)
+{
+    static const Load LOADS[] = {
+        {"batches of 10, one server", 1, 10, 1000, 0, false},
+        {"batches of 100, one server", 1, 100, 200, 0, false},
+        {"batches of 10, three servers", 3, 10, 500, 0, false},
+        {"batches of 100, three servers", 3, 100, 100, 0, false},
+        {"batches of 10, three servers, a fault every 10 s on each rig", 3, 10, 500, 100, false},
+        {"batches of 10, a backlog", 1, 10, 1000, 0, true},
+        {"batches of 100, a backlog", 1, 100, 200, 0, true},
+    };
+    prepare_messages(2);
+    for (const Load *load = LOADS; load < LOADS + COUNT_OF(LOADS); load++) {
+        double bare[ROUNDS], member[ROUNDS], messages = (double)(2 * load->rounds * RIGS);
+        for (size_t round = 0; round < ROUNDS; round++) {
+            bare[round] = messages / time_bare(program, load);
+            member[round] = messages / time_member(program, load);
+        }
+        qsort(bare, ROUNDS, sizeof *bare, compare_doubles);
+        qsort(member, ROUNDS, sizeof *member, compare_doubles);
+        printf("%s: a bare consumer takes %.0f messages a second, a member %.0f\n", load->name,
+               bare[ROUNDS / 2], member[ROUNDS / 2]);
+        report_target("the member's share of that rate", member[ROUNDS / 2] / bare[ROUNDS / 2],
+                      "at least", 0.7);
+    }
+}
+
+enum { SLOW_RATE = 10, SLOW_BATCH = 20, WARM_ROUNDS = 10, TIMED_ROUNDS = 5 };
+
+/* Of the mean member. */
+typedef struct {
+    double cores, mib;
+} Cost;
+
+static void send_paced(NatsRig *rig, size_t first, size_t end)
+{
+    double start = clock_now(), rigs = (double)rig->plan.rigs;
+    for (size_t round = first; round < end; round++) {
+        for (size_t k = 0; k < rig->plan.rigs; k++) {
+            clock_sleep_until(start + ((double)(round - first) + (double)k / rigs) * SLOW_BATCH /
+                                          SLOW_RATE);
+            nats_rig_send(rig, k, round, false);
+        }
+    }
+    nats_rig_await_acks(rig);
+}
+
+static Cost sum_of_members(const NatsRig *rig)
+{
+    Cost sum = {0, 0};
+    for (size_t k = 0; k < rig->plan.members; k++) {
+        sum.cores += cpu_seconds(nats_rig_member(rig, k));
+        sum.mib += resident_mib(nats_rig_member(rig, k));
+    }
+    return sum;
+}
+
+/* From the kill to the alarm for a fault on each of the first rigs, some of them the victim's. */
+static double time_takeover(NatsRig *rig, size_t round)
+{
+    enum { FAULTY = 200 };
+    double start = clock_now();
+    site_kill(&rig->site, rig->plan.servers);
+    for (size_t k = 0; k < FAULTY; k++)
+        nats_rig_send(rig, k, round, true);
+    for (size_t raised = 0; raised < FAULTY;) {
+        json_t *alarm = next_event(rig->alarms, 60);
+        if (!alarm)
+            die("only %zu faults were alarmed", raised);
+        raised += strcmp(json_text_at(alarm, "state"), "raised") == 0;
+        json_decref(alarm);
+    }
+    return clock_now() - start;
+}
+
+static Cost measure_share(const char *program, size_t rigs, size_t members, bool is_mapped)
+{
+    NatsRig rig;
+    nats_rig_open(&rig, program,
+                  (NatsPlan){1, members, rigs, SLOW_BATCH, SLOW_RATE, is_mapped,
+                             "status_interval: 5s\n" CHECK_WITH("time_tolerance: 500ms")});
+    send_paced(&rig, 0, WARM_ROUNDS);
+    Cost before = sum_of_members(&rig);
+    double start = clock_now(), server = cpu_seconds(rig.site.children[0]);
+    send_paced(&rig, WARM_ROUNDS, WARM_ROUNDS + TIMED_ROUNDS);
+    double seconds = clock_now() - start;
+    Cost after = sum_of_members(&rig),
+         cost = {(after.cores - before.cores) / seconds / (double)members,
+                 after.mib / (double)members};
+    printf("%5zu rigs, %2zu %-8s members: each %5.1f%% of a core and %3.0f MiB; the server %3.0f%%",
+           rigs, members, is_mapped ? "mapped" : "unmapped", 100 * cost.cores, cost.mib,
+           100 * (cpu_seconds(rig.site.children[0]) - server) / seconds);
+    if (nats_rig_await_statuses(&rig, (size_t)(WARM_ROUNDS + TIMED_ROUNDS) * SLOW_BATCH) != rigs)
+        die("not every rig is ok");
+    if (members > 1)
+        printf("; a takeover %.1f s", time_takeover(&rig, WARM_ROUNDS + TIMED_ROUNDS));
+    printf("\n");
+    nats_rig_close(&rig);
+    return cost;
+}
+
+void bench_shares(const char *program)
+{
+    prepare_messages(2);
+    for (int is_mapped = 1; is_mapped >= 0; is_mapped--) {
+        Cost small = measure_share(program, 1000, 2, is_mapped),
+             large = measure_share(program, 10000, 2, is_mapped),
+             shared = measure_share(program, 10000, 20, is_mapped);
+        printf("  ten times the share takes %.1f times the work, and %.1f times the memory\n",
+               large.cores / small.cores, large.mib / small.mib);
+        report_target("the same share of ten times the fleet: work", shared.cores / small.cores,
+                      "at most", 1.5);
+        report_target("and memory", shared.mib / small.mib, "at most", 1.5);
+    }
+}
