@@ -16,6 +16,9 @@
 /* Seconds: that its start waits to be admitted, and its end for the last records. */
 static const double FIRST_WAIT = 5, LAST_WAIT = 2, NAP = 0.02;
 
+/* Waking costs more than a message does, so a busy member lets them gather for this long. */
+enum { LEAST_TURN_MS = 1 };
+
 struct Member {
     const Config *config;
     Endpoint events;
@@ -258,13 +261,13 @@ static void tick(void *self, double now)
 
 static bool member_wait(void *self, double now, double seconds)
 {
-    (void)now;
     const Member *member = self;
     const Parts *parts = member->estate.parts;
     if (member->has_more || fleet_is_behind(parts->fleet))
         return true;
     struct pollfd bells[] = {{loop_calls_bell(parts->calls), POLLIN, 0}, {member->bell, POLLIN, 0}};
-    poll(bells, COUNT_OF(bells), (int)ceil(1000 * fmax(seconds, 0)));
+    if (clock_now() > now + LEAST_TURN_MS / 1e3 || poll(bells, 1, LEAST_TURN_MS) == 0)
+        poll(bells, COUNT_OF(bells), (int)ceil(1000 * fmax(seconds, 0)));
     return bells[0].revents != 0;
 }
 

@@ -5,8 +5,6 @@
 #include "monitor/live/run_log.h"
 #include "partitions.h"
 
-static const double STEPS_IN_TICK = 4;
-
 /* Stands for an event of the replay, which nobody hears. */
 static const int64_t UNTOLD = -1;
 
@@ -235,7 +233,7 @@ static void watch(Share *share, Place place)
 
 double share_step_of(const Config *config, double time)
 {
-    return floor(time * STEPS_IN_TICK / stream_clock_tick_interval(config));
+    return floor(time / stream_clock_tick_interval(config));
 }
 
 static void lose_before(Share *share, Place place, bool counts_anew)

@@ -194,9 +194,10 @@ static double time_takeover(NatsRig *rig, size_t round)
 static Cost measure_share(const char *program, size_t rigs, size_t members, bool is_mapped)
 {
     NatsRig rig;
-    nats_rig_open(&rig, program,
-                  (NatsPlan){1, members, rigs, SLOW_BATCH, SLOW_RATE, is_mapped,
-                             "status_interval: 5s\n" CHECK_WITH("time_tolerance: 500ms")});
+    nats_rig_open(
+        &rig, program,
+        (NatsPlan){1, members, rigs, SLOW_BATCH, SLOW_RATE, is_mapped,
+                   "status_interval: 5s\n" CHECK_WITH("time_tolerance: 200ms, horizon: 10s")});
     send_paced(&rig, 0, WARM_ROUNDS);
     Cost before = sum_of_members(&rig);
     double start = clock_now(), server = cpu_seconds(rig.site.children[0]);
