@@ -144,7 +144,7 @@ static void dialer_free(Dialer *dialer)
 
 static void turn_to_next_peer(Dialer *dialer)
 {
-    if (dialer->peers.count == 1)
+    if (dialer->peers.count <= 1)
         return;
     dialer->current = (dialer->current + 1) % dialer->peers.count;
     dialer->addresses.count = 0;

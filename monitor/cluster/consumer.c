@@ -4,7 +4,7 @@
 #include "adapters/base/memory.h"
 #include "store.h"
 
-enum { INBOX_BYTES = 1 << 18 };
+enum { INBOX_BYTES = 1 << 18, MOST_PLACINGS = 32 };
 
 /* Seconds. It waits longer each time, since the first message may take a search. */
 static const double LEAST_PATIENCE = 1, PATIENCE_STEP = 0.25, MOST_PATIENCE = 10, RETRY = 0.1;
@@ -51,17 +51,6 @@ static ClusterName subject_for(const Config *config, size_t partition, const cha
                                        : cluster_subject(config, "samples.%zu.%s", partition, end);
 }
 
-static bool find_first_kept(Store *store, Opening *opening)
-{
-    jsStreamInfo *stream = NULL;
-    if (!store_check(store, js_GetStreamInfo(&stream, store->jetstream,
-                                             samples_stream(store->config).text, NULL, NULL)))
-        return false;
-    opening->first_kept = stream->State.FirstSeq;
-    jsStreamInfo_Destroy(stream);
-    return true;
-}
-
 /* It lives in one server's memory, and needs no acknowledgement: the records say what is done. */
 static jsConsumerInfo *add_consumer(Store *store, const Opening *opening, const char *filter)
 {
@@ -87,13 +76,42 @@ static jsConsumerInfo *add_consumer(Store *store, const Opening *opening, const 
     return added;
 }
 
+static bool is_at_leader(const jsConsumerInfo *consumer, const jsStreamInfo *stream)
+{
+    const char *own = consumer->Cluster ? consumer->Cluster->Leader : NULL,
+               *leader = stream->Cluster ? stream->Cluster->Leader : NULL;
+    return !own || (leader && strcmp(own, leader) == 0);
+}
+
+/* The servers put it with any copy of the stream, and only the leader's is sure to have all that
+ * was acknowledged. */
+static jsConsumerInfo *place_consumer(Store *store, Opening *opening, const char *filter)
+{
+    for (size_t k = 0; k < MOST_PLACINGS; k++) {
+        jsConsumerInfo *added = add_consumer(store, opening, filter);
+        jsStreamInfo *stream = NULL;
+        bool is_known = added && store_check(store, js_GetStreamInfo(&stream, store->jetstream,
+                                                                     added->Stream, NULL, NULL)),
+             is_placed = is_known && is_at_leader(added, stream);
+        opening->first_kept = is_known ? stream->State.FirstSeq : 0;
+        jsStreamInfo_Destroy(stream);
+        if (is_placed)
+            return added;
+        /* Left alone, it soon goes by itself. */
+        jsConsumerInfo_Destroy(added);
+        if (!is_known)
+            return NULL;
+    }
+    problem_set(store->cause, "the stream of samples has no leader");
+    return NULL;
+}
+
 static bool subscribe(Store *store, Consumer *consumer)
 {
     Opening *opening = &consumer->opening;
-    bool is_mapped = consumer->partition != ALL_PARTITIONS;
     ClusterName own = subject_for(store->config, consumer->partition, ">");
-    const char *filter = is_mapped ? own.text : NULL;
-    jsConsumerInfo *added = add_consumer(store, opening, filter);
+    const char *filter = consumer->partition != ALL_PARTITIONS ? own.text : NULL;
+    jsConsumerInfo *added = place_consumer(store, opening, filter);
     if (!added)
         return false;
     opening->clock_offset = (double)added->Created / NANOSECONDS_PER_SECOND - clock_now();
@@ -105,7 +123,7 @@ static bool subscribe(Store *store, Consumer *consumer)
     bool is_open = store_check(store, nats_inbox_consume(opening->inbox, store->connection,
                                                          store->jetstream, filter, &options));
     jsConsumerInfo_Destroy(added);
-    return is_open && (!is_mapped || find_first_kept(store, opening));
+    return is_open;
 }
 
 static void run_shutting(void *context)

@@ -33,7 +33,7 @@ Holding *holding_claim(Estate *estate, size_t partition)
     Holding *holding = allocate(1, sizeof *holding);
     *holding = (Holding){estate, HOLDING_CLAIMED,
                          partition_record_create(partition, estate->roster->self.name),
-                         .filing = {estate->servers, partition}, .step = STEP_FETCH};
+                         .filing = {estate->servers, .partition = partition}, .step = STEP_FETCH};
     return holding;
 }
 

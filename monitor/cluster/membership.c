@@ -8,8 +8,9 @@ static const double PATIENCE = 2, FIRST_RETRY = 0.25, RETRY = 2, SERVERS_GATHER 
 void membership_init(Membership *membership, const Config *config, json_t *terms,
                      bool wants_to_replace)
 {
-    *membership = (Membership){
-        .application = {terms, wants_to_replace}, .is_wanted = true, .applying_since = NAN};
+    *membership = (Membership){.application = {terms, .wants_to_replace = wants_to_replace},
+                               .is_wanted = true,
+                               .applying_since = NAN};
     roster_init(&membership->roster, &config->cluster, config->publish.name);
     membership->told = string_copy(membership->roster.self.holds);
 }

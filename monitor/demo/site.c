@@ -28,16 +28,13 @@ static bool reserve_port(int *reservation, AddressText *text, Problem *problem)
     return true;
 }
 
-/* The last of the words is left null, for the path of the config. */
+/* The third of the words is left for the path of the config. */
 static bool start_child(Site *site, const char *name, const Buffer *config, const char **words,
                         Problem *problem)
 {
     char *path = string_print("%s/%s.conf", site->folder, name),
          *log = string_print("%s/%s.log", site->folder, name);
-    const char **last = words;
-    while (*last)
-        last++;
-    *last = path;
+    words[2] = path;
     pid_t child = buffer_write_file(config, path, problem) ? process_spawn(words, log) : 0;
     if (child > 0)
         site->children[names_add(&site->names, text_of(name))] = child;
@@ -64,7 +61,8 @@ static bool start_server(Site *site, const char *program, size_t index, const Ad
             buffer_print(&config, "nats://%s, ", routes[k].text);
         buffer_add_text(&config, "]}\n");
     }
-    bool is_started = start_child(site, name, &config, (const char *[4]){program, "-c"}, problem);
+    bool is_started =
+        start_child(site, name, &config, (const char *[]){program, "-c", "", NULL}, problem);
     buffer_free(&config);
     free(quoted);
     json_decref(store);
@@ -105,8 +103,8 @@ bool site_start_monitor(Site *site, const char *program, const char *name, const
 {
     Buffer text = {0};
     buffer_add_text(&text, config);
-    bool is_started = start_child(site, name, &text,
-                                  (const char *[6]){program, "monitor", "--name", name}, problem);
+    bool is_started = start_child(
+        site, name, &text, (const char *[]){program, "monitor", "", "--name", name, NULL}, problem);
     buffer_free(&text);
     return is_started;
 }

@@ -143,8 +143,8 @@ static bool open_parts(Service *service, PrintStyle style, Problem *problem)
     parts->router = router_create(parts->fleet);
     if (!parts->driver.open(parts->driver.self, parts, problem))
         return false;
-    const Sink *sinks[] = {outbox_socket(parts->outbox), outbox_broker(parts->outbox)};
-    for (size_t k = 0; k < COUNT_OF(sinks); k++) {
+    const Sink *sinks[2] = {outbox_socket(parts->outbox), outbox_broker(parts->outbox)};
+    for (size_t k = 0; k < 2; k++) {
         if (sinks[k])
             links_add(&parts->links, "events", sinks[k]->address, sinks[k]->link);
     }

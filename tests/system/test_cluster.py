@@ -230,7 +230,8 @@ def mapped(cluster, tmp_path, mapped_partitions):
         return cluster(cluster={"mapped": True})
     path = tmp_path / "mapping.yaml"
     section = {"name": "plant", "partitions": mapped_partitions, "mapped": True}
-    path.write_text(json.dumps({**streams_on([], nats="x:1"), "checks": [DRIVE], "cluster": section}))
+    config = {**streams_on([], nats="x:1"), "checks": [DRIVE], "cluster": section}
+    path.write_text(json.dumps(config))
     mappings = skoro("validate", "--mappings", path, status=0).stdout
     return cluster(settings=mappings, cluster={"mapped": True})
 

@@ -165,6 +165,23 @@ def test_the_loss_of_a_leader_is_neither_a_death_nor_silence(cluster):
         assert story(fleet.alarms()) == {"rig0": FAULT} and a.own_rigs() == owned
 
 
+def test_a_leader_that_freezes_and_wakes_hides_no_sample(cluster):
+    """Its own copy of the stream may then lack what its successor has acknowledged."""
+    fleet = cluster(servers=3, streams={"max_gap": "50ms"})
+    members = fleet.form("a", "b", "c")
+    move_leader_to(fleet.servers, "samples", fleet.servers[0])
+    plant = Plant(fleet.sender, 30)
+    plant.run(3)
+    fleet.servers[0].process.child.send_signal(signal.SIGSTOP)
+    plant.run(2)
+    fleet.servers[0].process.child.send_signal(signal.SIGCONT)
+    plant.run(3)
+    members.pop().kill()
+    fleet.settle(*members)
+    wait_for(lambda: members[0].states() == dict.fromkeys(plant.rigs, "ok"))
+    assert fleet.alarms() == []
+
+
 @pytest.mark.parametrize("seed", [1])
 def test_a_disturbed_cluster_tells_what_one_undisturbed_monitor_does(cluster, nats, monitor, seed):
     draw = random.Random(seed)
@@ -172,7 +189,8 @@ def test_a_disturbed_cluster_tells_what_one_undisturbed_monitor_does(cluster, na
     members = fleet.form("a", "b", "c")
     quiet = nats()
     config = {**streams_on([quiet]), "checks": fleet.config["checks"], "status_interval": 1}
-    alone = monitor({**config, "publish": {"nats": quiet.address}}, listener=quiet.client().listener())
+    config["publish"] = {"nats": quiet.address}
+    alone = monitor(config, listener=quiet.client().listener())
 
     plant = Plant(fleet.sender, 100, copy=quiet.client())
     for rig in draw.sample(plant.rigs, 60):
