@@ -1,4 +1,6 @@
 """The death of a member or a server."""
+import base64
+import json
 import random
 import re
 import signal
@@ -6,7 +8,7 @@ import signal
 import pytest
 
 from cluster import Plant, assert_numbered, story, streams_on
-from tools import PATIENCE, SERVERS, SKORO, processes_with, refusal, skoro, wait_for
+from tools import PATIENCE, ROOT, SERVERS, SKORO, processes_with, refusal, skoro, wait_for
 
 FAULT = ["distance raised", "distance cleared"]
 
@@ -135,6 +137,28 @@ def test_a_damaged_record_is_a_gap(cluster):
     fleet.sender.store("_SKORO.plant.state.0.record", b"\x01\x20nonsense")
     fleet.start("c")
     assert "damaged" in fleet.heard.alarm("gap", partition=0)["message"]
+
+
+def test_a_state_of_format_1_opens_whole(cluster):
+    """Its member was killed after 20 rounds. rig1 had failed once, and rig0 was failing."""
+    fleet = cluster(cluster={"partitions": 2}, run_events=True)
+    stream = {"name": "skoro-plant-state", "subjects": ["_SKORO.plant.state.>"]}
+    stream["max_msgs_per_subject"] = 1
+    fleet.sender.ask(f"$JS.API.STREAM.CREATE.{stream['name']}", json.dumps(stream).encode())
+    for subject, value in json.loads((ROOT / "tests/system/cluster-1.json").read_text()).items():
+        fleet.sender.store(subject, base64.b64decode(value))
+
+    (b,) = fleet.form("b")
+    plant = Plant(fleet.sender, 4)
+    plant.round = 20
+    for rig in plant.rigs:
+        assert "cluster.keep" in fleet.heard.alarm("gap", rig=rig)["message"]
+    assert "distance" in fleet.heard.status(rig="rig0")["active"]
+    with plant.running():
+        wait_for(lambda: b.states() == dict.fromkeys(plant.rigs, "ok"))
+    alarms = b.json("alarms")["alarms"]
+    assert story(a for a in alarms if a["reason"] == "distance") == {"rig0": FAULT, "rig1": FAULT}
+    assert_numbered(alarms)
 
 
 def test_a_rig_that_falls_silent_during_a_takeover_is_stale(cluster):
