@@ -225,15 +225,17 @@ def test_one_rig_with_no_name_has_a_standby(cluster):
     fleet.heard.alarm(state="cleared", member=standby.name, seq=2)
 
 
-def mapped(cluster, tmp_path, mapped_partitions):
-    if not mapped_partitions:
-        return cluster(cluster={"mapped": True})
+def mappings(tmp_path, partitions):
     path = tmp_path / "mapping.yaml"
-    section = {"name": "plant", "partitions": mapped_partitions, "mapped": True}
+    section = {"name": "plant", "partitions": partitions, "mapped": True}
     config = {**streams_on([], nats="x:1"), "checks": [DRIVE], "cluster": section}
     path.write_text(json.dumps(config))
-    mappings = skoro("validate", "--mappings", path, status=0).stdout
-    return cluster(settings=mappings, cluster={"mapped": True})
+    return skoro("validate", "--mappings", path, status=0).stdout
+
+
+def mapped(cluster, tmp_path, mapped_partitions):
+    settings = mappings(tmp_path, mapped_partitions) if mapped_partitions else ""
+    return cluster(settings=settings, cluster={"mapped": True})
 
 
 def test_mapped_members_get_only_their_own_samples(cluster, tmp_path):
@@ -266,6 +268,34 @@ def test_a_missing_or_wrong_mapping_is_trouble(cluster, tmp_path, partitions):
     (a,) = fleet.form("a")
     a.process.logged("some rigs are not watched.*--mappings")
     fleet.heard.troubled("--mappings")
+
+
+@pytest.mark.parametrize("is_mapped", [False, True])
+def test_the_permissions_in_the_manual_are_enough(cluster, tmp_path, is_mapped):
+    rules = {
+        "publish": ["_SKORO.plant.>", "skoro.>", "$JS.API.>", "$JS.FC.>"],
+        "subscribe": ["_SKORO.plant.>", "_INBOX.>"] + ["plant.>"] * is_mapped,
+    }
+    users = [{"user": "rig"}, {"user": "member", "password": "p", "permissions": rules}]
+    (tmp_path / "secret").write_text("p")
+    fleet = cluster(
+        settings=f"authorization {{users: {json.dumps(users)}}}\nno_auth_user: rig\n"
+        + (mappings(tmp_path, 8) if is_mapped else ""),
+        streams={"username": "member", "password_file": "secret"},
+        cluster={"mapped": is_mapped},
+    )
+    a, b = fleet.form("a", "b")
+    plant = Plant(fleet.sender, 8)
+    plant.run(3)
+    all_ok(a, plant)
+    victim = a.own_rigs()[0]
+    a.kill()
+    plant.break_now(victim, 2)
+    plant.run(10)
+    fleet.heard.alarm(state="cleared", rig=victim, member="b")
+    all_ok(b, plant)
+    assert "trouble" not in b.json("cluster")
+    assert not fleet.servers[0].process.lines("Violation")
 
 
 def test_members_of_one_config_have_their_own_names_and_ports(cluster, spawn):
