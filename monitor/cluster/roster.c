@@ -225,9 +225,8 @@ void roster_deal(Roster *roster, double now)
         Hold hold = roster_hold(roster, partition);
         if (hold >= HOLD_OWNED || !roster_is_whole(roster))
             roster->owned_at[partition] = now;
-        bool is_dealt =
-            hold == HOLD_NONE && dealt >= first &&
-            dealt<end, is_orphan = now - roster->owned_at[partition]> PATIENCE * roster->lease;
+        bool is_dealt = hold == HOLD_NONE && dealt >= first && dealt < end;
+        bool is_orphan = now - roster->owned_at[partition] > PATIENCE * roster->lease;
         dealt += hold == HOLD_NONE;
         if (self->holds[partition] == HOLD_NONE && (is_dealt || is_orphan))
             self->holds[partition] = HOLD_WANTED;
