@@ -5,7 +5,7 @@ import signal
 
 import pytest
 
-from cluster import Cluster, Plant, assert_numbered, story, streams_on
+from cluster import STREAMS, Cluster, Plant, assert_numbered, story, streams_on
 from nats import JETSTREAM
 from tools import DRIVE, HOSTILE, SKORO, fetch, free_port, refusal, skoro, wait_for
 
@@ -14,6 +14,16 @@ FAULT = ["distance raised", "distance cleared"]
 
 def all_ok(member, plant):
     wait_for(lambda: member.states() == dict.fromkeys(plant.rigs, "ok"), "every rig to be ok")
+
+
+def assert_takeover(fleet, plant, dying, survivor):
+    rig = dying.own_rigs()[0]
+    dying.kill()
+    plant.break_now(rig, 2)
+    plant.run(10)
+    fleet.heard.alarm(state="cleared", rig=rig, member=survivor.name)
+    all_ok(survivor, plant)
+    assert story(fleet.alarms()) == {rig: FAULT}
 
 
 def test_members_share_the_rigs_and_even_out_when_one_joins_or_leaves(cluster):
@@ -207,6 +217,24 @@ def test_events_go_where_publish_says(cluster, nats):
     assert stored["rig"] == "rig0" and fleet.heard.events == []
 
 
+def test_two_clusters_share_a_server(cluster):
+    fleet = cluster()
+    branch = {
+        side: {**fleet.config[side], "topic": topic.replace("plant", "yard")}
+        for side, topic in STREAMS.items()
+    }
+    other = fleet.start("c", **branch, cluster={"name": "yard", "lease": 1.5})
+    a, b = fleet.form("a", "b")
+    fleet.settle(other)
+    plant = Plant(fleet.sender, 8)
+    plant.run(3)
+    for side in ("ref", "sut"):
+        plant.send(f"yard.crane.{side}", plant.batch(0, 0))
+    all_ok(a, plant)
+    assert_takeover(fleet, plant, a, b)
+    assert other.states() == {"crane": "ok"}
+
+
 def test_one_rig_with_no_name_has_a_standby(cluster):
     fleet = cluster()
     for side, topic in (("reference", "plant.rig0.ref"), ("system", "plant.rig0.sut")):
@@ -253,13 +281,7 @@ def test_mapped_members_get_only_their_own_samples(cluster, tmp_path):
     }
     assert filters == {f"_SKORO.plant.samples.{k}.>" for k in range(8)}
 
-    victim = a.own_rigs()[0]
-    a.kill()
-    plant.break_now(victim, 2)
-    plant.run(10)
-    fleet.heard.alarm(state="cleared", rig=victim, member="b")
-    all_ok(b, plant)
-    assert story(fleet.alarms()) == {victim: FAULT}
+    assert_takeover(fleet, plant, a, b)
 
 
 @pytest.mark.parametrize("partitions", [0, 5, 16])
@@ -288,12 +310,7 @@ def test_the_permissions_in_the_manual_are_enough(cluster, tmp_path, is_mapped):
     plant = Plant(fleet.sender, 8)
     plant.run(3)
     all_ok(a, plant)
-    victim = a.own_rigs()[0]
-    a.kill()
-    plant.break_now(victim, 2)
-    plant.run(10)
-    fleet.heard.alarm(state="cleared", rig=victim, member="b")
-    all_ok(b, plant)
+    assert_takeover(fleet, plant, a, b)
     assert "trouble" not in b.json("cluster")
     assert not fleet.servers[0].process.lines("Violation")
 
