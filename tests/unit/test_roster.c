@@ -42,6 +42,7 @@ static void claim_and_release(Room *room, Roster *roster)
         char *hold = &roster->self.holds[k];
         for (size_t other = 0; *hold == HOLD_WANTED && other < room->count; other++)
             room->contested += &room->rosters[other] != roster && !room->is_silent[other] &&
+                               k < room->rosters[other].partitions &&
                                room->rosters[other].self.holds[k] != HOLD_NONE;
         if (*hold != HOLD_NONE)
             *hold = ++owned > roster_quota(roster) ? HOLD_NONE : HOLD_WATCHED;
