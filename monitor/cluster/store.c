@@ -45,14 +45,40 @@ static ClusterName subject_of(const Store *store, const char *key)
     return cluster_subject(store->config, "state.%s", key);
 }
 
+static natsStatus put(Store *store, const char *key, Text value, jsPubOptions *options,
+                      jsPubAck **receipt)
+{
+    store->error = 0;
+    natsStatus status = js_Publish(receipt, store->jetstream, subject_of(store, key).text,
+                                   value.data, (int)value.size, options, &store->error);
+    store->is_ready |= status == NATS_OK || (status != NATS_NO_RESPONDERS && store->error != 0);
+    return status;
+}
+
+bool store_put(Store *store, const char *key, Text value)
+{
+    return store_check(store, put(store, key, value, NULL, NULL));
+}
+
+/* nats-server 2.9.10 crashes on a read from a stream that another member is just making. A stream
+ * answers a write only once it is made. */
+static bool may_read(Store *store)
+{
+    if (!store->is_ready)
+        store_put(store, "knock", text_of(""));
+    return store->is_ready;
+}
+
 StoreResult store_get(Store *store, const char *key, Buffer *value, uint64_t *revision)
 {
+    buffer_clear(value);
+    *revision = 0;
+    if (!may_read(store))
+        return STORE_FAILED;
     natsMsg *last = NULL;
     store->error = 0;
     natsStatus status = js_GetLastMsg(&last, store->jetstream, state_stream(store->config).text,
                                       subject_of(store, key).text, NULL, &store->error);
-    buffer_clear(value);
-    *revision = 0;
     if (store->error == JSNoMessageFoundErr)
         return STORE_ABSENT;
     if (!store_check(store, status))
@@ -62,19 +88,6 @@ StoreResult store_get(Store *store, const char *key, Buffer *value, uint64_t *re
     *revision = natsMsg_GetSequence(last);
     natsMsg_Destroy(last);
     return STORE_DONE;
-}
-
-static natsStatus put(Store *store, const char *key, Text value, jsPubOptions *options,
-                      jsPubAck **receipt)
-{
-    store->error = 0;
-    return js_Publish(receipt, store->jetstream, subject_of(store, key).text, value.data,
-                      (int)value.size, options, &store->error);
-}
-
-bool store_put(Store *store, const char *key, Text value)
-{
-    return store_check(store, put(store, key, value, NULL, NULL));
 }
 
 /* The write that came first may have been an earlier try of this one. */

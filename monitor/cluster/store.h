@@ -12,6 +12,7 @@ typedef struct {
     natsConnection *connection;
     jsCtx *jetstream;
     jsErrCode error; /* of the last call */
+    bool is_ready;   /* the stream of state has answered a write */
     Problem *cause;
 } Store;
 

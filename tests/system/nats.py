@@ -68,16 +68,18 @@ class Client(Publisher):
             lambda: "error" not in (self.ask(subject, payload, key=key) or ["error"]), "an ack"
         )
 
-    def listener(self, subject="skoro.>"):
+    def subscribe(self, subject):
+        """Gives a function that waits some seconds for the next subject and payload."""
         subscription = made("natsConnection_SubscribeSync", self.connection, subject)
         call("natsSubscription_SetPendingLimits", subscription, c_int(-1), c_int(-1))
         self.subscriptions.append(subscription)
         self.flush()
-        return Listener(
-            lambda seconds: opened(
-                made("natsSubscription_NextMsg", subscription, c_int64(int(1000 * seconds)))
-            )
+        return lambda seconds: opened(
+            made("natsSubscription_NextMsg", subscription, c_int64(int(1000 * seconds)))
         )
+
+    def listener(self, subject="skoro.>"):
+        return Listener(self.subscribe(subject))
 
     def close(self):
         for subscription in self.subscriptions:

@@ -199,6 +199,16 @@ def test_a_member_waits_for_jetstream_and_says_so(nats, spawn, tmp_path):
     a.process.logged("holds 8 of 8")
 
 
+def test_the_state_is_not_read_before_its_stream_has_taken_a_write(cluster):
+    """Such a read crashes the server, if another member is just making the stream."""
+    fleet = cluster(settings='mappings {"_SKORO.plant.state.>": "nowhere.>"}\n')
+    watcher = fleet.servers[0].client()
+    next_read = watcher.subscribe("$JS.API.STREAM.MSG.GET.>")
+    fleet.start("a").process.logged("streams are out of reach")
+    watcher.flush()
+    assert next_read(0.001) is None
+
+
 def test_events_go_where_publish_says(cluster, nats):
     other = nats()
     elsewhere = other.client().listener("line.>")
