@@ -63,6 +63,17 @@ static jsStreamInfo *find_stream(Store *store, const char *name)
     return found;
 }
 
+/* Of two members that add a stream at once, one may be told that it overlaps: with itself. */
+static void rule_out_own_overlap(Store *store, const char *name)
+{
+    jsStreamInfo *own = find_stream(store, name);
+    if (own)
+        problem_set(store->cause, "another monitor is making them");
+    else if (store->error == JSStreamNotFoundErr)
+        store->error = JSStreamSubjectOverlapErr;
+    jsStreamInfo_Destroy(own);
+}
+
 static bool provide_stream(Store *store, jsStreamConfig *wanted, Application *application)
 {
     wanted->Replicas = (int64_t)application->replicas;
@@ -70,6 +81,8 @@ static bool provide_stream(Store *store, jsStreamConfig *wanted, Application *ap
     bool is_there =
         found ? update_stream(store, found->Config, wanted)
               : store->error == JSStreamNotFoundErr && add_stream(store, wanted, application);
+    if (!found && store->error == JSStreamSubjectOverlapErr)
+        rule_out_own_overlap(store, wanted->Name);
     jsStreamInfo_Destroy(found);
     application->replicas = (size_t)wanted->Replicas;
     return is_there;

@@ -2,6 +2,7 @@
 import json
 import re
 import signal
+from pathlib import Path
 
 import pytest
 
@@ -10,6 +11,11 @@ from nats import JETSTREAM
 from tools import DRIVE, HOSTILE, SKORO, fetch, free_port, refusal, skoro, wait_for
 
 FAULT = ["distance raised", "distance cleared"]
+
+
+def count_connected(member):
+    descriptors = Path(f"/proc/{member.process.child.pid}/fd").iterdir()
+    return sum(descriptor.is_socket() for descriptor in descriptors)
 
 
 def all_ok(member, plant):
@@ -197,6 +203,17 @@ def test_a_member_waits_for_jetstream_and_says_so(nats, spawn, tmp_path):
         config.write(JETSTREAM.replace("STORE", json.dumps(str(server.store))))
     server.start()
     a.process.logged("holds 8 of 8")
+
+
+def test_members_that_start_together_all_join(cluster):
+    fleet = cluster()
+    server = fleet.servers[0].process.child
+    server.send_signal(signal.SIGSTOP)
+    members = [fleet.start(name) for name in "abcdef"]
+    for member in members:
+        wait_for(lambda: count_connected(member) >= 2, "its connections")
+    server.send_signal(signal.SIGCONT)
+    fleet.settle(*members)
 
 
 def test_the_state_is_not_read_before_its_stream_has_taken_a_write(cluster):
