@@ -164,7 +164,7 @@ void event_track_open(json_t *open, json_t *alarm)
     Buffer key = {0};
     for (const char *const *part = IDENTITY; *part; part++)
         buffer_print(&key, "%s\n", text_or_blank(alarm, *part));
-    if (strcmp(text_or_blank(alarm, "state"), "raised") != 0)
+    if (!json_has_text(alarm, "state", "raised"))
         json_object_del(open, key.data);
     else if (!json_object_get(alarm, "follows"))
         json_object_set(open, key.data, alarm);
@@ -239,12 +239,12 @@ void event_describe(const json_t *event, Buffer *line)
     const char *state = text_or_blank(event, "state"), *rig = json_text_at(event, "rig");
     bool is_raised = strcmp(state, "raised") == 0;
     if (is_raised)
-        state = strcmp(text_or_blank(event, "severity"), "warning") == 0 ? "WARNING" : "ALARM";
+        state = json_has_text(event, "severity", "warning") ? "WARNING" : "ALARM";
     buffer_print(line, "%s %-7s %s%s%s: ", clock, state, text_or_blank(event, "check"),
                  rig ? " on " : "", rig ? rig : "");
-    if (strcmp(text_or_blank(event, "type"), "status") == 0) {
+    if (json_has_text(event, "type", "status")) {
         describe_status(event, line);
-    } else if (strcmp(text_or_blank(event, "type"), "run") == 0) {
+    } else if (json_has_text(event, "type", "run")) {
         describe_verdict(event, line);
     } else {
         double time = json_number_at(event, is_raised ? "detected_at" : "cleared_at");

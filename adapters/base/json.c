@@ -34,6 +34,12 @@ const char *json_text_at(const json_t *object, const char *key)
     return json_string_value(json_object_get(object, key));
 }
 
+bool json_has_text(const json_t *object, const char *key, const char *text)
+{
+    const char *found = json_text_at(object, key);
+    return found && strcmp(found, text) == 0;
+}
+
 double json_number_at(const json_t *object, const char *key)
 {
     const json_t *number = json_object_get(object, key);

@@ -17,6 +17,8 @@ void json_put_number(json_t *object, const char *key, double number);
 const char *json_text_at(const json_t *object, const char *key);
 double json_number_at(const json_t *object, const char *key);
 
+bool json_has_text(const json_t *object, const char *key, const char *text);
+
 /* On one line, with just the digits that its numbers need to read back the same. */
 void json_write(json_t *json, Buffer *buffer);
 void json_print(json_t *json, FILE *file);

@@ -46,10 +46,10 @@ static void follow_status(Story *story, const json_t *event)
 {
     double time = json_number_at(event, "t");
     story->has_status = true;
-    if (strcmp(json_text_at(event, "check"), "drive") != 0 || isnan(time))
+    if (!json_has_text(event, "check", "drive") || isnan(time))
         return;
     story->checked_until = time;
-    story->is_ok = strcmp(json_text_at(event, "state"), "ok") == 0;
+    story->is_ok = json_has_text(event, "state", "ok");
     story->was_ok_before |= story->is_ok && time < FAULT_BEGINS;
     if (time < story->shown_until + 1 || (time >= FAULT_BEGINS && story->is_ok))
         return;
@@ -65,14 +65,14 @@ static void follow_status(Story *story, const json_t *event)
 
 static void follow_alarm(Story *story, const json_t *event)
 {
-    bool is_raised = strcmp(json_text_at(event, "state"), "raised") == 0;
+    bool is_raised = json_has_text(event, "state", "raised");
     double time = json_number_at(event, is_raised ? "detected_at" : "cleared_at");
     if (json_object_get(event, "follows")) {
         printf("t=%4.2f  %-8s %s\n", time, "and", json_text_at(event, "message"));
         return;
     }
     ++*(is_raised ? &story->raised : &story->cleared);
-    if (strcmp(json_text_at(event, "reason"), "distance") == 0)
+    if (json_has_text(event, "reason", "distance"))
         *(is_raised ? &story->detected_at : &story->cleared_at) = time;
     story->shown_until = is_raised ? time - 0.5 : story->shown_until;
     Buffer line = {0};
@@ -87,8 +87,7 @@ static void follow(void *context, const Message *message)
 {
     json_t *event = event_parse(message->payload);
     if (event)
-        (strcmp(json_text_at(event, "type"), "status") == 0 ? follow_status : follow_alarm)(context,
-                                                                                            event);
+        (json_has_text(event, "type", "status") ? follow_status : follow_alarm)(context, event);
     json_decref(event);
 }
 

@@ -15,11 +15,6 @@ static size_t number_in(const json_t *event, const char *key, const char *prefix
     return number < limit ? number : limit;
 }
 
-static bool is_at(const json_t *event, const char *key, const char *text)
-{
-    return json_text_at(event, key) && strcmp(json_text_at(event, key), text) == 0;
-}
-
 /* If a server dies before it confirms an event, the monitor sends that again. */
 static bool is_copy(Witness *witness, const json_t *event)
 {
@@ -34,9 +29,9 @@ static bool is_copy(Witness *witness, const json_t *event)
 
 static void follow_alarm(Witness *witness, RigStory *rig, size_t monitor, const json_t *event)
 {
-    bool is_raised = is_at(event, "state", "raised");
+    bool is_raised = json_has_text(event, "state", "raised");
     double time = json_number_at(event, is_raised ? "detected_at" : "cleared_at");
-    if (!is_at(event, "reason", "distance")) {
+    if (!json_has_text(event, "reason", "distance")) {
         witness->other_alarms++;
         printf("         %s on %s: %s\n", json_text_at(event, "reason"), json_text_at(event, "rig"),
                json_text_at(event, "message"));
@@ -58,10 +53,10 @@ void witness_follow(void *context, const Message *message)
                number_in(event, "member", MONITOR_PREFIX, DEMO_MONITORS + 1) % (DEMO_MONITORS + 1);
     RigStory *rig = place < PLANT_RIGS ? &witness->rigs[place] : NULL;
     witness->is_heard[monitor] = true;
-    if (rig && is_at(event, "type", "status")) {
+    if (rig && json_has_text(event, "type", "status")) {
         rig->monitor = monitor;
         witness->latest = fmax(witness->latest, json_number_at(event, "t"));
-        rig->ok_at = is_at(event, "state", "ok") ? json_number_at(event, "t") : 0;
+        rig->ok_at = json_has_text(event, "state", "ok") ? json_number_at(event, "t") : 0;
     } else if (rig && !is_copy(witness, event)) {
         follow_alarm(witness, rig, monitor, event);
     }

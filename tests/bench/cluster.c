@@ -185,10 +185,10 @@ static double time_takeover(NatsRig *rig, size_t round)
         json_t *alarm = next_event(rig->alarms, 60);
         if (!alarm)
             die("only %zu faults were alarmed", raised);
-        if (strcmp(json_text_at(alarm, "reason"), "distance") != 0)
+        if (!json_has_text(alarm, "reason", "distance"))
             die("only %zu faults were alarmed before a `%s`", raised,
                 json_text_at(alarm, "reason"));
-        raised += strcmp(json_text_at(alarm, "state"), "raised") == 0;
+        raised += json_has_text(alarm, "state", "raised");
         json_decref(alarm);
     }
     return clock_now() - start;

@@ -71,7 +71,7 @@ static double await_alarm(Harness *harness)
 {
     for (json_t *event = NULL; (event = harness_event(harness, 10000)) != NULL;
          json_decref(event)) {
-        if (strcmp(json_text_at(event, "state"), "raised") == 0) {
+        if (json_has_text(event, "state", "raised")) {
             double detected_at = json_number_at(event, "detected_at");
             json_decref(event);
             return detected_at;

@@ -35,7 +35,7 @@ static void on_message(struct mosquitto *client, void *data,
     double seq = json_number_at(event, "seq"), step = seq - server->alarm_seq;
     bool is_alarm = strcmp(type, "alarm") == 0;
     if (strcmp(type, "monitor") == 0)
-        server->is_online = strcmp(json_text_at(event, "state"), "online") == 0;
+        server->is_online = json_has_text(event, "state", "online");
     else if (step != 0 && !(is_alarm && step == 1))
         die("on the broker, alarm %.0f was followed by %s %.0f", server->alarm_seq, type, seq);
     else

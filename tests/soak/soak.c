@@ -54,7 +54,7 @@ static void note_alarm(Soak *soak, const json_t *event)
     Reason reason = 0;
     while (strcmp(REASON_NAMES[reason], json_text_at(event, "reason")) != 0)
         reason++;
-    bool is_raised = strcmp(json_text_at(event, "state"), "raised") == 0;
+    bool is_raised = json_has_text(event, "state", "raised");
     ++*(is_raised ? &soak->raised[reason] : &soak->cleared[reason]);
     if (is_raised && reason == REASON_OVERRUN && soak->may_overrun) {
         soak->may_overrun = false;
@@ -71,7 +71,7 @@ static bool listen_for(Soak *soak, int milliseconds)
     bool is_level = false;
     for (json_t *event = NULL; (event = harness_event(&soak->harness, milliseconds)) != NULL;
          milliseconds = 0) {
-        if (strcmp(json_text_at(event, "type"), "alarm") == 0)
+        if (json_has_text(event, "type", "alarm"))
             note_alarm(soak, event);
         else
             is_level = status_total(event, "samples") == soak->accepted &&
