@@ -132,6 +132,17 @@ static bool is_alarm(const json_t *event)
     return json_object_get(event, "reason") != NULL;
 }
 
+bool event_log_withholds(const EventLog *log, const char *check, const char *rig)
+{
+    for (uint64_t number = log->published; number < log->count; number++) {
+        const json_t *event = event_log_at(log, number);
+        if (is_alarm(event) && json_has_text(event, "check", check) &&
+            (!rig || json_has_text(event, "rig", rig)))
+            return true;
+    }
+    return false;
+}
+
 static json_t *find_in_latest(const EventLog *log, int64_t seq)
 {
     for (size_t k = json_array_size(log->latest); k-- > 0;) {

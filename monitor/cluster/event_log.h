@@ -42,6 +42,10 @@ void event_log_note_published(EventLog *log, uint64_t count);
 /* The seq of the last alarm event that has been published. */
 int64_t event_log_published_seq(const EventLog *log);
 
+/* Whether an alarm event of this check has yet to be published. The rig is null if there are none.
+ */
+bool event_log_withholds(const EventLog *log, const char *check, const char *rig);
+
 /* Null if it is too old. */
 json_t *event_log_find_alarm(const EventLog *log, int64_t seq);
 

@@ -328,8 +328,10 @@ static bool complete_status(void *self, StatusEvent *status)
     status->seq = event_log_published_seq(log);
     bool is_current = dispatch_is_current(member->estate.dispatch, log->partition, now);
     status->is_behind |= !is_current;
+    /* Statuses do not wait for the record, so "ok" could overtake a whole fault. */
     if (status->state == STATE_OK && (!is_current || member->estate.parts->has_stopped ||
-                                      !share_vouches_for(holding_share(holding), status->rig)))
+                                      !share_vouches_for(holding_share(holding), status->rig) ||
+                                      event_log_withholds(log, status->check, status->rig)))
         status->state = STATE_WAITING;
     return true;
 }

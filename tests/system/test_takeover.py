@@ -7,7 +7,7 @@ import signal
 
 import pytest
 
-from cluster import Plant, assert_numbered, story, streams_on
+from cluster import ROUND, Plant, assert_numbered, story, streams_on
 from tools import PATIENCE, ROOT, SERVERS, SKORO, processes_with, refusal, skoro, wait_for
 
 FAULT = ["distance raised", "distance cleared"]
@@ -187,6 +187,30 @@ def test_the_loss_of_a_leader_is_neither_a_death_nor_silence(cluster):
         fleet.heard.alarm(rig="rig0", state="cleared")
         wait_for(lambda: a.states() == dict.fromkeys(plant.rigs, "ok"))
         assert story(fleet.alarms()) == {"rig0": FAULT} and a.own_rigs() == owned
+
+
+def test_no_ok_overtakes_an_alarm_that_waits_to_be_stored(cluster):
+    """As when the samples have a new leader, and the state has none yet."""
+    fleet = cluster()
+    (a,) = fleet.form("a")
+    plant = Plant(fleet.sender, 16)
+    plant.run(3)
+    wait_for(lambda: a.states() == dict.fromkeys(plant.rigs, "ok"))
+    stream = fleet.sender.ask("$JS.API.STREAM.INFO.skoro-plant-state")["config"]
+
+    def limit_records_to(size):
+        config = json.dumps({**stream, "max_msg_size": size}).encode()
+        assert "error" not in fleet.sender.ask("$JS.API.STREAM.UPDATE.skoro-plant-state", config)
+
+    limit_records_to(1)
+    plant.break_now("rig0", 1)
+    plant.run(6)
+    status = fleet.heard.settled(ROUND * plant.round, ROUND * plant.round, rig="rig0", active=[])
+    assert status["state"] == "waiting" and status["trouble"] and fleet.alarms() == []
+    wait_for(lambda: a.states() == {**dict.fromkeys(plant.rigs, "ok"), "rig0": "waiting"})
+    limit_records_to(-1)
+    fleet.heard.status(rig="rig0", state="ok", seq=2)
+    assert story(fleet.alarms()) == {"rig0": FAULT}
 
 
 def test_a_leader_that_freezes_and_wakes_hides_no_sample(cluster):
