@@ -165,6 +165,11 @@ def story(alarms):
     return told
 
 
+def without_copies(alarms):
+    """A copy is the same in every field, so an alarm that is raised anew stays."""
+    return [alarm for place, alarm in enumerate(alarms) if alarm not in alarms[:place]]
+
+
 def assert_numbered(alarms):
     """No event is missing or doubled."""
     for partition in {alarm["partition"] for alarm in alarms}:

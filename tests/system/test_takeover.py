@@ -7,7 +7,7 @@ import signal
 
 import pytest
 
-from cluster import ROUND, Plant, assert_numbered, story, streams_on
+from cluster import ROUND, Plant, assert_numbered, story, streams_on, without_copies
 from tools import PATIENCE, ROOT, SERVERS, SKORO, processes_with, refusal, skoro, wait_for
 
 FAULT = ["distance raised", "distance cleared"]
@@ -262,9 +262,11 @@ def test_a_disturbed_cluster_tells_what_one_undisturbed_monitor_does(cluster, na
         for rig in plant.faults:
             listener.alarm(rig=rig, state="cleared")
     wait_for(lambda: members[0].states() == dict.fromkeys(plant.rigs, "ok"))
-    assert told(fleet.alarms()) == told(alone.alarms())
+    # The server dies while events pass through it, and what it had not confirmed is sent again.
+    alarms = without_copies(fleet.alarms())
+    assert told(alarms) == told(alone.alarms())
     assert story(alone.alarms()) == dict.fromkeys(plant.faults, FAULT)
-    assert_numbered(fleet.alarms())
+    assert_numbered(alarms)
 
 
 def test_the_demo_catches_each_fault_once_and_leaves_nothing_behind(spawn, unpacked):
