@@ -63,6 +63,15 @@ void nats_await_reader(natsConnection *connection)
         natsConnection_Close(connection);
 }
 
+void nats_end_subscription(natsConnection *connection, natsSubscription *subscription)
+{
+    if (!subscription)
+        return;
+    natsSubscription_Unsubscribe(subscription);
+    nats_await_reader(connection);
+    natsSubscription_Destroy(subscription);
+}
+
 Problem nats_cause(natsStatus status)
 {
     natsStatus last = NATS_OK;

@@ -46,6 +46,9 @@ bool nats_client_publish(NatsClient *client, const char *subject, Text payload);
  * subscription a message, and holds no reference to it. It waits for the server. */
 void nats_await_reader(natsConnection *connection);
 
+/* All three, for one that has no callback. Takes a null subscription. */
+void nats_end_subscription(natsConnection *connection, natsSubscription *subscription);
+
 /* Why this thread's last call of the library gave `status`. */
 Problem nats_cause(natsStatus status);
 

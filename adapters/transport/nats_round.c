@@ -97,11 +97,10 @@ void nats_round_store(natsConnection *connection, Parcels *round, const char *se
             link_remark(link, "waits for a stream that stores the samples; a cluster's monitors "
                               "make one");
     }
-    if (answers && round->count > 0) {
-        natsSubscription_Unsubscribe(answers);
-        nats_await_reader(connection);
-    }
-    natsSubscription_Destroy(answers);
+    if (round->count > 0)
+        nats_end_subscription(connection, answers);
+    else
+        natsSubscription_Destroy(answers);
     natsInbox_Destroy(inbox);
     free(filter);
 }

@@ -142,12 +142,9 @@ json_t *ask_members(const Answerer *answerer, const json_t *members, const HttpR
     natsSubscription *answers =
         connection ? send_question(answerer->servers, connection, members, question) : NULL;
     bodies[0] = answer(answerer, question);
-    if (answers) {
+    if (answers)
         gather(answers, bodies, count);
-        natsSubscription_Unsubscribe(answers);
-        nats_await_reader(connection);
-        natsSubscription_Destroy(answers);
-    }
+    nats_end_subscription(connection, answers);
     if (connection)
         nats_client_give_back(client);
     for (size_t k = 0; k < count; k++) {
