@@ -21,8 +21,8 @@ add_library(skoro_program STATIC embedded.c
   cluster/bookmarks.c cluster/census.c cluster/charter.c cluster/consumer.c cluster/dispatch.c
   cluster/errands.c cluster/event_log.c cluster/filing.c cluster/holding.c cluster/member.c
   cluster/membership.c cluster/overview.c cluster/partition_record.c cluster/partitions.c
-  cluster/questions.c cluster/roster.c cluster/servers.c cluster/share.c cluster/store.c
-  cluster/stream_clock.c cluster/terms.c
+  cluster/placement.c cluster/questions.c cluster/roster.c cluster/servers.c cluster/share.c
+  cluster/store.c cluster/stream_clock.c cluster/terms.c
   commands/check.c commands/cli.c commands/command.c commands/demo.c commands/distance.c
   commands/export.c commands/export_model.c commands/inspect.c commands/keygen.c commands/monitor.c
   commands/options.c commands/replay.c commands/signals.c commands/tune.c commands/validate.c

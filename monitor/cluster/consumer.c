@@ -1,17 +1,12 @@
 #include "consumer.h"
 
-#include "adapters/base/clock.h"
 #include "adapters/base/memory.h"
-#include "store.h"
+#include "placement.h"
 
-enum { INBOX_BYTES = 1 << 18, MOST_PLACINGS = 32 };
+enum { INBOX_BYTES = 1 << 18 };
 
 /* Seconds. It waits longer each time, since the first message may take a search. */
 static const double LEAST_PATIENCE = 1, PATIENCE_STEP = 0.25, MOST_PATIENCE = 10, RETRY = 0.1;
-
-/* The servers push on at each heartbeat, however much waits here. They remove a consumer that has
- * had no subscriber for a while. */
-static const int64_t HEARTBEAT_SECONDS = 60, ABANDONED_SECONDS = 10;
 
 /* What the errand is given, and finds. */
 typedef struct {
@@ -19,8 +14,7 @@ typedef struct {
     double patience;
     NatsInbox *spent; /* to be destroyed first; may be null */
     NatsInbox *inbox; /* null if it has failed */
-    uint64_t first_kept;
-    double clock_offset; /* from this monitor's clock to the servers' */
+    Placement placement;
     Problem cause;
 } Opening;
 
@@ -51,79 +45,21 @@ static ClusterName subject_for(const Config *config, size_t partition, const cha
                                        : cluster_subject(config, "samples.%zu.%s", partition, end);
 }
 
-/* It lives in one server's memory, and needs no acknowledgement: the records say what is done. */
-static jsConsumerInfo *add_consumer(Store *store, const Opening *opening, const char *filter)
-{
-    natsInbox *subject = NULL;
-    jsConsumerInfo *added = NULL;
-    if (!store_check(store, natsInbox_Create(&subject)))
-        return NULL;
-    jsConsumerConfig wanted;
-    jsConsumerConfig_Init(&wanted);
-    wanted.DeliverSubject = subject;
-    wanted.FilterSubject = filter;
-    wanted.DeliverPolicy = js_DeliverByStartSequence;
-    wanted.OptStartSeq = opening->position + 1;
-    wanted.AckPolicy = js_AckNone;
-    wanted.FlowControl = true;
-    wanted.Heartbeat = HEARTBEAT_SECONDS * NANOSECONDS_PER_SECOND;
-    wanted.InactiveThreshold = ABANDONED_SECONDS * NANOSECONDS_PER_SECOND;
-    wanted.Replicas = 1;
-    wanted.MemoryStorage = true;
-    store_check(store, js_AddConsumer(&added, store->jetstream, samples_stream(store->config).text,
-                                      &wanted, NULL, NULL));
-    natsInbox_Destroy(subject);
-    return added;
-}
-
-static bool is_at_leader(const jsConsumerInfo *consumer, const jsStreamInfo *stream)
-{
-    const char *own = consumer->Cluster ? consumer->Cluster->Leader : NULL,
-               *leader = stream->Cluster ? stream->Cluster->Leader : NULL;
-    return !own || (leader && strcmp(own, leader) == 0);
-}
-
-/* The servers put it with any copy of the stream, and only the leader's is sure to have all that
- * was acknowledged. */
-static jsConsumerInfo *place_consumer(Store *store, Opening *opening, const char *filter)
-{
-    for (size_t k = 0; k < MOST_PLACINGS; k++) {
-        jsConsumerInfo *added = add_consumer(store, opening, filter);
-        jsStreamInfo *stream = NULL;
-        bool is_known = added && store_check(store, js_GetStreamInfo(&stream, store->jetstream,
-                                                                     added->Stream, NULL, NULL)),
-             is_placed = is_known && is_at_leader(added, stream);
-        opening->first_kept = is_known ? stream->State.FirstSeq : 0;
-        jsStreamInfo_Destroy(stream);
-        if (is_placed)
-            return added;
-        /* Left alone, it soon goes by itself. */
-        jsConsumerInfo_Destroy(added);
-        if (!is_known)
-            return NULL;
-    }
-    problem_set(store->cause, "the stream of samples has no leader");
-    return NULL;
-}
-
 static bool subscribe(Store *store, Consumer *consumer)
 {
     Opening *opening = &consumer->opening;
     ClusterName own = subject_for(store->config, consumer->partition, ">");
     const char *filter = consumer->partition != ALL_PARTITIONS ? own.text : NULL;
-    jsConsumerInfo *added = place_consumer(store, opening, filter);
-    if (!added)
+    if (!place_consumer(store, filter, opening->position, &opening->placement))
         return false;
-    opening->clock_offset = (double)added->Created / NANOSECONDS_PER_SECOND - clock_now();
+    ClusterName stream = samples_stream(store->config);
     jsSubOptions options;
     jsSubOptions_Init(&options);
-    options.Stream = added->Stream;
-    options.Consumer = added->Name;
+    options.Stream = stream.text;
+    options.Consumer = opening->placement.name.text;
     options.Config.MemoryStorage = true;
-    bool is_open = store_check(store, nats_inbox_consume(opening->inbox, store->connection,
-                                                         store->jetstream, filter, &options));
-    jsConsumerInfo_Destroy(added);
-    return is_open;
+    return store_check(store, nats_inbox_consume(opening->inbox, store->connection,
+                                                 store->jetstream, filter, &options));
 }
 
 static void run_shutting(void *context)
@@ -222,16 +158,16 @@ void consumer_tend(Consumer *consumer, double now)
  * be: what was gone when it asked, and what has been due to go since. */
 static uint64_t find_loss(const Consumer *consumer, Place next, double now)
 {
-    const Opening *opening = &consumer->opening;
-    double age = now + opening->clock_offset - consumer->place.time;
+    const Placement *placement = &consumer->opening.placement;
+    double age = now + placement->clock_offset - consumer->place.time;
     if (next.seq <= consumer->place.seq + 1)
         return 0;
     if (consumer->partition == ALL_PARTITIONS ||
         (consumer->count > 0 && age > consumer->setup->servers->config->cluster.keep))
         return next.seq;
-    if (consumer->count > 0 || opening->first_kept <= consumer->place.seq + 1)
+    if (consumer->count > 0 || placement->first_kept <= consumer->place.seq + 1)
         return 0;
-    return opening->first_kept < next.seq ? opening->first_kept : next.seq;
+    return placement->first_kept < next.seq ? placement->first_kept : next.seq;
 }
 
 void consumer_send_tick(const ConsumerSetup *setup, size_t partition, double now)

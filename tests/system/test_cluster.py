@@ -311,6 +311,21 @@ def test_mapped_members_get_only_their_own_samples(cluster, tmp_path):
     assert_takeover(fleet, plant, a, b)
 
 
+def test_consumers_that_are_put_on_a_dead_server_hold_nobody_up(cluster, tmp_path):
+    """A third of them are, and no answer comes for those."""
+    section = {"mapped": True, "partitions": 128, "lease": 3}
+    fleet = cluster(servers=3, settings=mappings(tmp_path, 128), cluster=section)
+    (a,) = fleet.form("a")
+    assert a.process.stop() == 0
+    fleet.servers[0].kill()
+    plant = Plant(fleet.sender, 16)
+    plant.run(3)
+    b = fleet.start("b")
+    wait_for(lambda: b.json("cluster")["unheld"] == 0, "the records to be read")
+    fleet.settle(b)
+    all_ok(b, plant)
+
+
 @pytest.mark.parametrize("partitions", [0, 5, 16])
 def test_a_missing_or_wrong_mapping_is_trouble(cluster, tmp_path, partitions):
     fleet = mapped(cluster, tmp_path, partitions)
