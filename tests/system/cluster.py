@@ -94,6 +94,19 @@ class Cluster:
 
         return wait_for(look, "an even share")
 
+    @contextlib.contextmanager
+    def refusing(self, stream):
+        """Meanwhile that stream answers, but stores nothing."""
+        config = self.sender.ask(f"$JS.API.STREAM.INFO.skoro-plant-{stream}")["config"]
+
+        def limit(size):
+            wanted = json.dumps({**config, "max_msg_size": size}).encode()
+            assert "config" in self.sender.ask(f"$JS.API.STREAM.UPDATE.{config['name']}", wanted)
+
+        limit(1)
+        yield
+        limit(-1)
+
     def alarms(self):
         """All that have come. Statuses tell how far each partition has counted."""
         while self.heard.pull(0):

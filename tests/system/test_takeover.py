@@ -196,19 +196,13 @@ def test_no_ok_overtakes_an_alarm_that_waits_to_be_stored(cluster):
     plant = Plant(fleet.sender, 16)
     plant.run(3)
     wait_for(lambda: a.states() == dict.fromkeys(plant.rigs, "ok"))
-    stream = fleet.sender.ask("$JS.API.STREAM.INFO.skoro-plant-state")["config"]
-
-    def limit_records_to(size):
-        config = json.dumps({**stream, "max_msg_size": size}).encode()
-        assert "error" not in fleet.sender.ask("$JS.API.STREAM.UPDATE.skoro-plant-state", config)
-
-    limit_records_to(1)
-    plant.break_now("rig0", 1)
-    plant.run(6)
-    status = fleet.heard.settled(ROUND * plant.round, ROUND * plant.round, rig="rig0", active=[])
-    assert status["state"] == "waiting" and status["trouble"] and fleet.alarms() == []
-    wait_for(lambda: a.states() == {**dict.fromkeys(plant.rigs, "ok"), "rig0": "waiting"})
-    limit_records_to(-1)
+    with fleet.refusing("state"):
+        plant.break_now("rig0", 1)
+        plant.run(6)
+        sent = ROUND * plant.round
+        status = fleet.heard.settled(sent, sent, rig="rig0", active=[])
+        assert status["state"] == "waiting" and status["trouble"] and fleet.alarms() == []
+        wait_for(lambda: a.states() == {**dict.fromkeys(plant.rigs, "ok"), "rig0": "waiting"})
     fleet.heard.status(rig="rig0", state="ok", seq=2)
     assert story(fleet.alarms()) == {"rig0": FAULT}
 
