@@ -3,16 +3,19 @@
 #include "adapters/base/memory.h"
 #include "placement.h"
 
-enum { INBOX_BYTES = 1 << 18 };
+enum { INBOX_BYTES = 1 << 18, MOST_LAPSES = 3 };
 
-/* Seconds. It waits longer each time, since the first message may take a search. */
+/* Seconds: for a message, and then for a word on the stream. It waits longer each time. */
 static const double LEAST_PATIENCE = 1, PATIENCE_STEP = 0.25, MOST_PATIENCE = 10, RETRY = 0.1;
 
 /* What the errand is given, and finds. */
 typedef struct {
     uint64_t position;
     double patience;
-    NatsInbox *spent; /* to be destroyed first; may be null */
+    NatsInbox *spent; /* the last one; may be null */
+    bool may_resume;  /* with that one; the errand clears it unless it does, or has failed */
+    uint64_t stored;  /* the stream's last message, at the last look */
+    size_t lapses;    /* looks since the last message at which the stream had grown */
     NatsInbox *inbox; /* null if it has failed */
     Placement placement;
     Problem cause;
@@ -69,21 +72,53 @@ static void run_shutting(void *context)
     opening->spent = NULL;
 }
 
-static void run_opening(void *context)
+static bool look(Consumer *consumer, Outlook *stream)
 {
-    run_shutting(context);
-    Consumer *consumer = context;
     Opening *opening = &consumer->opening;
     const Servers *servers = consumer->setup->servers;
     Store store;
+    bool is_known = store_open(&store, servers->config, servers->flow.client, opening->patience,
+                               &opening->cause) &&
+                    look_at_samples(&store, stream);
+    store_close(&store);
+    return is_known;
+}
+
+static void open_anew(Consumer *consumer)
+{
+    Opening *opening = &consumer->opening;
+    const Servers *servers = consumer->setup->servers;
+    Store store;
+    run_shutting(consumer);
+    opening->may_resume = false;
+    opening->lapses = 0;
     opening->inbox = nats_inbox_create(consumer->setup->bell, INBOX_BYTES, true);
-    if (!store_open(&store, servers->config, servers->flow.client, opening->patience,
+    if (!store_open(&store, servers->config, servers->flow.client, PLACING_SECONDS,
                     &opening->cause) ||
         !subscribe(&store, consumer)) {
         nats_inbox_destroy(opening->inbox);
         opening->inbox = NULL;
     }
     store_close(&store);
+}
+
+/* A server that is only slow keeps its consumer. A new one holds up the whole stream while the
+ * server counts its messages, so one for each pause would cause the next pause, without end. */
+static void run_opening(void *context)
+{
+    Opening *opening = &((Consumer *)context)->opening;
+    Outlook stream;
+    if (!look(context, &stream))
+        return;
+    opening->lapses += stream.last != opening->stored;
+    opening->stored = stream.last;
+    if (opening->may_resume && opening->lapses <= MOST_LAPSES &&
+        strcmp(stream.leader.text, opening->placement.stream.leader.text) == 0) {
+        opening->inbox = opening->spent;
+        opening->spent = NULL;
+    } else {
+        open_anew(context);
+    }
 }
 
 Consumer *consumer_open(const ConsumerSetup *setup, size_t partition, uint64_t position)
@@ -94,10 +129,12 @@ Consumer *consumer_open(const ConsumerSetup *setup, size_t partition, uint64_t p
     return consumer;
 }
 
-static void shut(Consumer *consumer)
+static void shut(Consumer *consumer, bool may_resume)
 {
-    if (consumer->inbox)
-        consumer->opening.spent = consumer->inbox;
+    if (!consumer->inbox)
+        return;
+    consumer->opening.spent = consumer->inbox;
+    consumer->opening.may_resume = may_resume;
     consumer->inbox = NULL;
 }
 
@@ -116,7 +153,7 @@ static void take_back(Consumer *consumer, double now)
     consumer->inbox = consumer->opening.inbox;
     consumer->opening.inbox = NULL;
     consumer->trouble = consumer->inbox ? (Problem){""} : consumer->opening.cause;
-    consumer->count = 0;
+    consumer->count = consumer->opening.may_resume ? consumer->count : 0;
     consumer->heard_at = now;
     consumer->not_before = now + RETRY;
 }
@@ -127,7 +164,7 @@ bool consumer_wind_down(Consumer *consumer, double now)
         return false;
     if (consumer->is_awaited)
         take_back(consumer, now);
-    shut(consumer);
+    shut(consumer, false);
     if (!consumer->opening.spent)
         return true;
     errands_send(consumer->setup->errands, &consumer->errand, run_shutting, consumer);
@@ -140,14 +177,16 @@ void consumer_tend(Consumer *consumer, double now)
         take_back(consumer, now);
     const Link *link = consumer->setup->servers->flow.link;
     double patience = fmin(LEAST_PATIENCE + PATIENCE_STEP * (double)consumer->tries, MOST_PATIENCE);
-    /* Ticks keep coming, unless the server that had the consumer is gone. */
+    /* Ticks keep coming, unless the consumer is gone, or its server is held up. */
     if (consumer->is_drained &&
         (now - consumer->heard_at > patience || link_losses(link) != consumer->losses))
-        shut(consumer);
+        shut(consumer, true);
     if (consumer->inbox || consumer->is_awaited || now < consumer->not_before ||
         link_state(link) != LINK_UP)
         return;
-    consumer->opening = (Opening){consumer->place.seq, patience, .spent = consumer->opening.spent};
+    consumer->opening.position = consumer->place.seq;
+    consumer->opening.patience = patience;
+    consumer->opening.may_resume &= link_losses(link) == consumer->losses;
     consumer->losses = link_losses(link);
     consumer->tries++;
     consumer->is_awaited = true;
@@ -165,9 +204,9 @@ static uint64_t find_loss(const Consumer *consumer, Place next, double now)
     if (consumer->partition == ALL_PARTITIONS ||
         (consumer->count > 0 && age > consumer->setup->servers->config->cluster.keep))
         return next.seq;
-    if (consumer->count > 0 || placement->first_kept <= consumer->place.seq + 1)
+    if (consumer->count > 0 || placement->stream.first <= consumer->place.seq + 1)
         return 0;
-    return placement->first_kept < next.seq ? placement->first_kept : next.seq;
+    return placement->stream.first < next.seq ? placement->stream.first : next.seq;
 }
 
 void consumer_send_tick(const ConsumerSetup *setup, size_t partition, double now)
@@ -214,10 +253,10 @@ bool consumer_take(Consumer *consumer, double now, Arrival *arrival)
         unwrap(consumer, &arrival->message);
         consumer->place = place;
         consumer->count++;
-        consumer->tries = 0;
+        consumer->tries = consumer->opening.lapses = 0;
         consumer->heard_at = now;
     } else {
-        shut(consumer);
+        shut(consumer, false);
     }
     jsMsgMetaData_Destroy(about);
     return is_next;

@@ -1,5 +1,5 @@
 /* The stream of samples, or a mapped partition of it, in order from some place on. The servers push
- * it; whenever they stop or skip, it asks again from where it has got to. */
+ * it; if they skip, or have lost the consumer, it asks again from where it has got to. */
 #ifndef SKORO_CONSUMER_H
 #define SKORO_CONSUMER_H
 

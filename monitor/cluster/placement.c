@@ -5,14 +5,11 @@
 #include "adapters/base/json.h"
 #include "adapters/base/memory.h"
 
-enum { MOST_REQUESTS = 32 };
+enum { MOST_TURNS = 32 };
 
-/* The servers choose among the stream's copies at random, even those that are dead. So it asks
- * again, sooner if a copy is quiet, and takes whichever answer fits: a slow one is not wasted. */
-static const double QUIET_SECONDS = 0.5, SHORT_WAIT_MS = 100, LONG_WAIT_MS = 1000;
-
-/* Each silence draws out the waits, since the requests may be what keeps a server busy. */
-static const double STRETCH_PER_SILENCE = 1.2, MOST_STRETCH = 10;
+/* The servers choose among the stream's copies at random, even those that are dead. So while a copy
+ * is quiet it keeps asking, ever less often, and takes whichever answer fits. */
+static const double QUIET_SECONDS = 0.5, SHORT_WAIT = 0.1, LONG_WAIT = 1, STRETCH = 1.2;
 
 /* The servers push on at each heartbeat, however much waits here. They remove a consumer that has
  * had no subscriber for a while, and so those that are not taken. */
@@ -22,7 +19,7 @@ typedef struct {
     Store *store;
     json_t *wanted;
     natsSubscription *answers;
-    double stretch;
+    double short_wait;
     json_t *answer; /* to any of its requests; null after a silence */
 } Search;
 
@@ -59,15 +56,15 @@ static bool send_request(Search *search, const char *reply)
     return store_check(store, status);
 }
 
-static bool await_answer(Search *search, double milliseconds)
+static bool await_answer(Search *search, double seconds)
 {
     json_decref(search->answer);
     search->answer = NULL;
     natsMsg *message = NULL;
-    natsStatus status = natsSubscription_NextMsg(&message, search->answers,
-                                                 (int64_t)(search->stretch * milliseconds));
+    natsStatus status =
+        natsSubscription_NextMsg(&message, search->answers, (int64_t)(1000 * seconds));
     if (status == NATS_TIMEOUT) {
-        search->stretch = fmin(STRETCH_PER_SILENCE * search->stretch, MOST_STRETCH);
+        search->short_wait = fmin(STRETCH * search->short_wait, LONG_WAIT);
         return true;
     }
     if (!store_check(search->store, status))
@@ -77,6 +74,13 @@ static bool await_answer(Search *search, double milliseconds)
     const char *error = json_text_at(json_object_get(search->answer, "error"), "description");
     return (json_text_at(search->answer, "name") && !error) ||
            FAIL(search->store->cause, "%s", error ? error : "JetStream's answer is not understood");
+}
+
+static ClusterName name_of(const char *text)
+{
+    ClusterName name;
+    snprintf(name.text, sizeof name.text, "%s", text);
+    return name;
 }
 
 static bool has_quiet_copy(const jsClusterInfo *copies)
@@ -90,16 +94,29 @@ static bool has_quiet_copy(const jsClusterInfo *copies)
     return false;
 }
 
-static bool is_at_leader(const json_t *consumer, const jsClusterInfo *copies)
+bool look_at_samples(Store *store, Outlook *outlook)
 {
-    const char *own = json_text_at(json_object_get(consumer, "cluster"), "leader");
-    return !own || (copies && copies->Leader && strcmp(own, copies->Leader) == 0);
+    jsStreamInfo *stream = NULL;
+    if (!store_check(store, js_GetStreamInfo(&stream, store->jetstream,
+                                             samples_stream(store->config).text, NULL, NULL)))
+        return false;
+    const char *leader = stream->Cluster ? stream->Cluster->Leader : "";
+    *outlook = (Outlook){name_of(leader ? leader : ""), stream->State.FirstSeq,
+                         stream->State.LastSeq, has_quiet_copy(stream->Cluster)};
+    bool has_leader = leader != NULL;
+    jsStreamInfo_Destroy(stream);
+    return has_leader || FAIL(store->cause, "the stream of samples has no leader");
 }
 
-static Placement placement_of(const json_t *consumer, const jsStreamInfo *stream)
+static bool is_at_leader(const json_t *consumer, const Outlook *stream)
 {
-    Placement placement = {.first_kept = stream->State.FirstSeq, .clock_offset = INFINITY};
-    snprintf(placement.name.text, sizeof placement.name.text, "%s", json_text_at(consumer, "name"));
+    const char *own = json_text_at(json_object_get(consumer, "cluster"), "leader");
+    return !own || strcmp(own, stream->leader.text) == 0;
+}
+
+static Placement placement_of(const json_t *consumer, const Outlook *stream)
+{
+    Placement placement = {name_of(json_text_at(consumer, "name")), *stream, INFINITY};
     const char *created = json_text_at(consumer, "created");
     Stamp stamp;
     if (created && stamp_parse_calendar(text_of(created), &stamp) == CALENDAR_BOTH)
@@ -109,31 +126,27 @@ static Placement placement_of(const json_t *consumer, const jsStreamInfo *stream
 
 static bool find_leaders_consumer(Search *search, const char *reply, Placement *placement)
 {
-    Store *store = search->store;
-    for (size_t k = 0; k < MOST_REQUESTS; k++) {
-        jsStreamInfo *stream = NULL;
-        if (!store_check(store, js_GetStreamInfo(&stream, store->jetstream,
-                                                 samples_stream(store->config).text, NULL, NULL)))
-            return false;
-        bool is_found = search->answer && is_at_leader(search->answer, stream->Cluster),
-             has_leader = !stream->Cluster || stream->Cluster->Leader;
-        double wait = has_quiet_copy(stream->Cluster) ? SHORT_WAIT_MS : LONG_WAIT_MS;
-        if (is_found)
-            *placement = placement_of(search->answer, stream);
-        jsStreamInfo_Destroy(stream);
-        if (is_found)
+    double deadline = clock_now() + PLACING_SECONDS;
+    Outlook stream;
+    for (size_t k = 0; look_at_samples(search->store, &stream); k++) {
+        if (search->answer && is_at_leader(search->answer, &stream)) {
+            *placement = placement_of(search->answer, &stream);
             return true;
-        if (!has_leader)
-            return FAIL(store->cause, "the stream of samples has no leader");
-        if (!send_request(search, reply) || !await_answer(search, wait))
+        }
+        if (k == MOST_TURNS || clock_now() > deadline)
+            return store_check(search->store, NATS_TIMEOUT);
+        bool asks = k == 0 || search->answer || stream.has_quiet_copy;
+        if ((asks && !send_request(search, reply)) ||
+            !await_answer(search, stream.has_quiet_copy ? search->short_wait : LONG_WAIT))
             return false;
     }
-    return store_check(store, NATS_TIMEOUT);
+    return false;
 }
 
 bool place_consumer(Store *store, const char *filter, uint64_t position, Placement *placement)
 {
-    Search search = {store, .wanted = describe_consumer(filter, position), .stretch = 1};
+    Search search = {store, .wanted = describe_consumer(filter, position),
+                     .short_wait = SHORT_WAIT};
     natsInbox *reply = NULL;
     bool is_placed = store_check(store, natsInbox_Create(&reply)) &&
                      store_check(store, natsConnection_SubscribeSync(&search.answers,

@@ -5,9 +5,22 @@
 
 #include "store.h"
 
+/* A busy server may need this long, and to give up sooner would only make it busier. */
+enum { PLACING_SECONDS = 10 };
+
+/* What the servers say of the stream. */
+typedef struct {
+    ClusterName leader;   /* empty if the server is alone */
+    uint64_t first, last; /* of the messages that it keeps */
+    bool has_quiet_copy;
+} Outlook;
+
+/* Unlike a new consumer, this costs the servers little. False also if there is no leader. */
+bool look_at_samples(Store *store, Outlook *outlook);
+
 typedef struct {
     ClusterName name;
-    uint64_t first_kept; /* of the stream's messages, once the consumer was made */
+    Outlook stream;      /* just after the consumer was made */
     double clock_offset; /* from this monitor's clock to the servers' */
 } Placement;
 

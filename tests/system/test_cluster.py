@@ -8,7 +8,7 @@ import pytest
 
 from cluster import STREAMS, Cluster, Plant, assert_numbered, story, streams_on
 from nats import JETSTREAM
-from tools import DRIVE, HOSTILE, SKORO, fetch, free_port, refusal, skoro, wait_for
+from tools import DRIVE, HOSTILE, PATIENCE, SKORO, fetch, free_port, refusal, skoro, wait_for
 
 FAULT = ["distance raised", "distance cleared"]
 
@@ -309,6 +309,33 @@ def test_mapped_members_get_only_their_own_samples(cluster, tmp_path):
     assert filters == {f"_SKORO.plant.samples.{k}.>" for k in range(8)}
 
     assert_takeover(fleet, plant, a, b)
+
+
+def test_a_pause_in_the_stream_costs_no_new_consumer(cluster, tmp_path):
+    """Making them keeps a server from storing, so that would be the next pause."""
+    fleet = mapped(cluster, tmp_path, 8)
+    (a,) = fleet.form("a")
+    made = fleet.sender.subscribe("$JS.API.CONSUMER.CREATE.>")
+    with fleet.refusing("samples"):
+        looks = fleet.sender.subscribe("$JS.API.STREAM.INFO.skoro-plant-samples")
+        for _ in range(2 * 8):
+            assert looks(PATIENCE)
+    plant = Plant(fleet.sender, 16)
+    plant.run(3)
+    all_ok(a, plant)
+    assert not made(0)
+
+
+def test_a_consumer_that_is_deleted_is_made_again(cluster):
+    fleet = cluster()
+    (a,) = fleet.form("a")
+    for name in fleet.sender.ask("$JS.API.CONSUMER.NAMES.skoro-plant-samples")["consumers"]:
+        fleet.sender.ask(f"$JS.API.CONSUMER.DELETE.skoro-plant-samples.{name}")
+    plant = Plant(fleet.sender, 4)
+    plant.break_now("rig0", 1)
+    plant.run(6)
+    fleet.heard.alarm(rig="rig0", state="cleared")
+    all_ok(a, plant)
 
 
 def test_consumers_that_are_put_on_a_dead_server_hold_nobody_up(cluster, tmp_path):
