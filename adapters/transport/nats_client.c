@@ -11,13 +11,14 @@
 #include "dialer.h"
 #include "nats_login.h"
 
-/* A server that misses this many pings is given up. */
-enum { PING_MS = 1000, MOST_PINGS = 3, WRITE_MS = 2000, TURN_MS = 50, MOST_SERVERS = 64 };
+/* A server that misses this many pings is given up. It may miss more while its messages come. */
+enum { PING_MS = 1000, MOST_PINGS = 3, MOST_PINGS_IF_FED = 60 };
+enum { WRITE_MS = 2000, TURN_MS = 50, MOST_SERVERS = 64 };
 
 /* A refusal to publish shows only when something is, so the link is tried afresh after this. */
 static const double REFUSAL_SECONDS = 10;
 
-static const char SCHEME[] = "nats://";
+static const char SCHEME[] = "nats://", STALE[] = "the server has stopped answering";
 
 struct NatsClient {
     const NatsHooks *hooks;
@@ -118,7 +119,7 @@ static bool set_options(const NatsClient *client, Call *call, natsOptions *optio
     natsOptions_SetAllowReconnect(options, false);
     natsOptions_SetTimeout(options, INT64_C(1000) * ACCEPT_SECONDS);
     natsOptions_SetPingInterval(options, PING_MS);
-    natsOptions_SetMaxPingsOut(options, MOST_PINGS);
+    natsOptions_SetMaxPingsOut(options, client->hooks->is_fed ? MOST_PINGS_IF_FED : MOST_PINGS);
     natsOptions_SetWriteDeadline(options, WRITE_MS);
     natsOptions_SetErrorHandler(options, overlook_error, NULL);
     natsOptions_SetSendAsap(options, client->hooks->is_prompt);
@@ -191,7 +192,28 @@ static void lend(NatsClient *client, natsConnection *connection)
     pthread_mutex_unlock(&client->lock);
 }
 
-static Ending keep_talking(NatsClient *client, natsConnection *connection, Call *call)
+/* It counts looks, not seconds, so that this process's own freeze is not held against a server. */
+typedef struct {
+    natsStatistics *statistics;
+    uint64_t messages;
+    int empty_looks;
+    double due;
+} Hunger;
+
+static bool is_starved(Hunger *hunger, natsConnection *connection)
+{
+    if (!hunger->statistics || clock_now() < hunger->due)
+        return false;
+    uint64_t before = hunger->messages;
+    natsConnection_GetStats(connection, hunger->statistics);
+    natsStatistics_GetCounts(hunger->statistics, &hunger->messages, NULL, NULL, NULL, NULL);
+    hunger->empty_looks = hunger->messages == before ? hunger->empty_looks + 1 : 0;
+    hunger->due = clock_now() + PING_MS / 1e3;
+    return hunger->empty_looks >= MOST_PINGS;
+}
+
+static Ending keep_talking(NatsClient *client, natsConnection *connection, Hunger *hunger,
+                           Call *call)
 {
     for (double denied_at = NAN; !natsConnection_IsClosed(connection);) {
         if (client->hooks->turn)
@@ -205,11 +227,15 @@ static Ending keep_talking(NatsClient *client, natsConnection *connection, Call 
         bell_take(client->bell);
         if (items[1].revents != 0 || clock_now() - denied_at > REFUSAL_SECONDS)
             return ENDING_REFUSED;
+        if (is_starved(hunger, connection)) {
+            problem_set(&call->cause, "%s", STALE);
+            return ENDING_LOST;
+        }
     }
     const char *text = NULL;
     problem_set(&call->cause, "%s",
                 natsConnection_GetLastError(connection, &text) == NATS_STALE_CONNECTION
-                    ? "the server has stopped answering"
+                    ? STALE
                     : "the connection was lost");
     return ENDING_LOST;
 }
@@ -228,7 +254,12 @@ static Ending talk(NatsClient *client, natsConnection *connection, Call *call)
         return ENDING_REFUSED;
     lend(client, connection);
     link_change(client->link, LINK_UP, "");
-    return keep_talking(client, connection, call);
+    Hunger hunger = {0};
+    if (client->hooks->is_fed)
+        natsStatistics_Create(&hunger.statistics);
+    Ending ending = keep_talking(client, connection, &hunger, call);
+    natsStatistics_Destroy(hunger.statistics);
+    return ending;
 }
 
 static Ending converse(void *owner, Call *call)

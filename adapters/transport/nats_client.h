@@ -19,6 +19,7 @@ typedef struct {
     void (*end)(void *owner);                                     /* after it has closed */
     bool is_prompt;   /* each message is written at once, and none is gathered with the next */
     bool keeps_order; /* across subscriptions; so none of their callbacks may wait */
+    bool is_fed;      /* with a message each second; then silence, not a late pong, ends it */
 } NatsHooks;
 
 /* HOST:PORT, or several with commas between. */

@@ -7,7 +7,9 @@
 #include "adapters/event.h"
 #include "adapters/transport/nats_round.h"
 
-enum { BEAT_BYTES = 16 << 20, STRAY_BYTES = 1, QUESTION_BYTES = 1 << 14, CONFIRMATION_MS = 5000 };
+enum { BEAT_BYTES = 16 << 20, ONE_MESSAGE = 1, QUESTION_BYTES = 1 << 14, CONFIRMATION_MS = 5000 };
+
+static const double ECHO_SECONDS = 0.5;
 
 ClusterName beat_subject(const Config *config)
 {
@@ -29,6 +31,8 @@ static natsStatus begin_flow(void *owner, natsConnection *connection)
     }
     natsStatus status =
         nats_inbox_subscribe(servers->beats, connection, beat_subject(servers->config).text);
+    if (status == NATS_OK)
+        status = nats_inbox_subscribe(servers->echoes, connection, servers->echo_subject.text);
     for (size_t k = 0; status == NATS_OK && k < subjects.count; k++)
         status = nats_inbox_subscribe(servers->strays, connection, subjects.items[k]);
     names_free(&subjects);
@@ -39,6 +43,28 @@ static void end_flow(void *owner)
 {
     nats_inbox_unsubscribe(((Servers *)owner)->beats);
     nats_inbox_unsubscribe(((Servers *)owner)->strays);
+    nats_inbox_unsubscribe(((Servers *)owner)->echoes);
+}
+
+/* While the stream of samples is held up, its server reads nothing behind a tick, not even a ping.
+ * To leave it then would cost new consumers, which hold it up further. So both connections send
+ * echoes to the flow, and either's show that its server lives. */
+static void send_echo(const Servers *servers, Connection *sender, natsConnection *connection)
+{
+    if (clock_now() < sender->echo_due)
+        return;
+    sender->echo_due = clock_now() + ECHO_SECONDS;
+    natsConnection_Publish(connection, servers->echo_subject.text, "", 0);
+}
+
+static void turn_flow(void *owner, natsConnection *connection)
+{
+    send_echo(owner, &((Servers *)owner)->flow, connection);
+}
+
+static void turn_control(void *owner, natsConnection *connection)
+{
+    send_echo(owner, &((Servers *)owner)->control, connection);
 }
 
 static natsStatus begin_control(void *owner, natsConnection *connection)
@@ -64,14 +90,20 @@ bool servers_open(Servers *servers, const Config *config, const ServersSetup *se
                   Problem *problem)
 {
     /* A status that waited in a buffer could outlast a freeze, and the lease with it. */
-    static const NatsHooks FLOW = {.begin = begin_flow, .end = end_flow, .is_prompt = true},
-                           CONTROL = {.begin = begin_control, .end = end_control},
+    static const NatsHooks FLOW = {begin_flow, turn_flow, end_flow, .is_prompt = true,
+                                   .is_fed = true},
+                           CONTROL = {.begin = begin_control,
+                                      .turn = turn_control,
+                                      .end = end_control},
                            EVENTS = {.is_prompt = true};
     *servers =
-        (Servers){config, .beats = nats_inbox_create(setup->bell, BEAT_BYTES, false),
-                  .strays = nats_inbox_create(setup->bell, STRAY_BYTES, false),
+        (Servers){config,
+                  .beats = nats_inbox_create(setup->bell, BEAT_BYTES, false),
+                  .strays = nats_inbox_create(setup->bell, ONE_MESSAGE, false),
                   .questions = nats_inbox_create(setup->question_bell, QUESTION_BYTES, false),
-                  .question_subject = question_subject(config, setup->id)};
+                  .echoes = nats_inbox_create(setup->bell, ONE_MESSAGE, false),
+                  .question_subject = question_subject(config, setup->id),
+                  .echo_subject = cluster_subject(config, "echo.%s", setup->id)};
     const Endpoint *own = &config->streams[SKORO_SYSTEM].endpoint;
     if (!open_connection(servers, &servers->flow, own, &FLOW,
                          (LinkLabel){"samples", setup->is_quiet}, problem) ||
@@ -113,6 +145,7 @@ void servers_close(Servers *servers)
     nats_inbox_destroy(servers->beats);
     nats_inbox_destroy(servers->strays);
     nats_inbox_destroy(servers->questions);
+    nats_inbox_destroy(servers->echoes);
 }
 
 typedef struct {

@@ -9,6 +9,7 @@
 typedef struct {
     Link *link;
     NatsClient *client;
+    double echo_due; /* its dialer's */
 } Connection;
 
 typedef struct {
@@ -19,7 +20,8 @@ typedef struct {
     NatsInbox *beats;
     NatsInbox *strays;    /* samples and probes that the servers should have mapped */
     NatsInbox *questions; /* from other members' dashboards */
-    ClusterName question_subject;
+    NatsInbox *echoes;    /* never read: that they come is enough */
+    ClusterName question_subject, echo_subject;
 } Servers;
 
 typedef struct {

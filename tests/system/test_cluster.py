@@ -326,6 +326,31 @@ def test_a_pause_in_the_stream_costs_no_new_consumer(cluster, tmp_path):
     assert not made(0)
 
 
+def test_a_link_for_samples_is_kept_while_its_server_sends_though_it_does_not_read(cluster, proxy):
+    fleet = cluster()
+    (server,) = fleet.servers
+    relay = proxy(server.address)
+    a = fleet.start("a", **streams_on([relay]))
+    fleet.settle(a)
+    (port,) = (
+        client["port"]
+        for client in server.report("connz?subs=1")["connections"]
+        if "_SKORO.plant.members" in client.get("subscriptions_list", [])
+    )
+    (samples,) = (each for each in relay.connections if each.far.getsockname()[1] == port)
+    samples.flows["up"].clear()
+    echoes = fleet.sender.subscribe("_SKORO.plant.echo.*")
+    for _ in range(12):  # which outlast the pings
+        assert echoes(PATIENCE)
+    samples.flows["up"].set()
+    fleet.settle(a)
+    assert len(relay.connections) == 2
+
+    samples.flows["down"].clear()
+    a.process.logged("the server has stopped answering")
+    fleet.settle(a)
+
+
 def test_a_consumer_that_is_deleted_is_made_again(cluster):
     fleet = cluster()
     (a,) = fleet.form("a")
