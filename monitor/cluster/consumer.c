@@ -72,6 +72,7 @@ static void run_shutting(void *context)
     opening->spent = NULL;
 }
 
+/* Also before the first consumer: with no leader this fails soon, where placing would wait long. */
 static bool look(Consumer *consumer, Outlook *stream)
 {
     Opening *opening = &consumer->opening;
