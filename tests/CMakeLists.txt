@@ -38,7 +38,7 @@ add_library(simulated_rig STATIC simulation/intent.c simulation/mishaps.c simula
 target_link_libraries(simulated_rig PUBLIC test_support skoro_program)
 add_cmocka_test(property/test_takeover.c simulated_rig)
 
-add_executable(simulate simulation/audit.c simulation/main.c simulation/trial.c)
+add_executable(simulate simulation/audit.c simulation/digest.c simulation/main.c simulation/trial.c)
 target_link_libraries(simulate PRIVATE simulated_rig)
 add_test(NAME simulation COMMAND simulate 5000)
 set_tests_properties(simulation PROPERTIES TIMEOUT 600)

@@ -1,6 +1,7 @@
 /* A simulated rig, with all its mishaps, is watched twice: by one share throughout, and by a line
  * of shares that each take over from the last one's memo. */
 #include <inttypes.h>
+#include <zlib.h>
 
 #include "adapters/base/memory.h"
 #include "monitor/cluster/share.h"
@@ -10,6 +11,9 @@
 enum { SEEDS = 2000 };
 
 static const double UNIX_TIME = 1.8e9;
+
+/* Two builds that print the same checksum write the same bytes into a partition's record. */
+static uLong saved_checksum;
 
 /* A message in the stream of samples. */
 typedef struct {
@@ -150,6 +154,7 @@ static void take_over(Watcher *watcher)
     Buffer memo = {0};
     Place decided = share_place(watcher->share);
     share_write_memo(watcher->share, &memo);
+    saved_checksum = crc32_z(saved_checksum, (const Bytef *)memo.data, memo.size);
     share_destroy(watcher->share);
     watcher->share = share_create(&watcher->setup, decided, (Text){memo.data, memo.size});
     buffer_free(&memo);
@@ -197,6 +202,7 @@ TEST(a_line_of_successors_tells_what_one_monitor_would)
         plant_free(&plant);
     }
     assert_true(takeovers > SEEDS);
+    print_message("%zu saved states have the checksum %08lx\n", takeovers, saved_checksum);
 }
 
 int main(void)

@@ -1,4 +1,5 @@
-/* simulate COUNT [FIRST]: tries so many seeds. With a count of 1, it tells the whole story. */
+/* simulate [--digest] COUNT [FIRST] runs COUNT seeds. With a count of 1, it prints every message
+ * and event. With --digest, it prints the checksums of each seed's results and messages. */
 #include <inttypes.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -24,10 +25,13 @@ static bool read_number(const char *word, uint64_t *number)
 
 int main(int count, char **words)
 {
+    bool prints_digests = count > 1 && strcmp(words[1], "--digest") == 0;
+    count -= prints_digests;
+    words += prints_digests;
     uint64_t seeds = 0, first = 1, failures = 0;
     if (count < 2 || count > 3 || !read_number(words[1], &seeds) ||
         (count == 3 && !read_number(words[2], &first))) {
-        fputs("Usage: simulate COUNT [FIRST]\n", stderr);
+        fputs("Usage: simulate [--digest] COUNT [FIRST]\n", stderr);
         return 2;
     }
     setvbuf(stdout, NULL, _IOLBF, 0);
@@ -40,10 +44,14 @@ int main(int count, char **words)
     for (uint64_t seed = first; seed < first + seeds; seed++) {
         snprintf(last_words, sizeof last_words, "seed %" PRIu64 ": it crashed\n", seed);
         Problem wrong;
-        if (!trial_run(seed, seeds == 1, &totals, &wrong)) {
+        Digest digest = {0};
+        if (!trial_run(seed, seeds == 1, &totals, prints_digests ? &digest : NULL, &wrong)) {
             printf("seed %" PRIu64 ": %s\n", seed, wrong.text);
             failures++;
         }
+        if (prints_digests)
+            printf("digest %" PRIu64 " %08" PRIx32 " %08" PRIx32 "\n", seed, digest.results,
+                   digest.messages);
     }
     printf("%" PRIu64 " of %" PRIu64 " seeds failed, in %" PRIu64 " samples, %" PRIu64
            " runs, %" PRIu64 " mishaps and %" PRIu64 " statuses of \"ok\". Of %" PRIu64

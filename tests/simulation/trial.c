@@ -11,6 +11,7 @@ typedef struct {
     Traffic traffic;
     Mishaps mishaps;
     Audit *audit;
+    Digest *digest; /* may be null */
     bool narrates;
     int64_t seq;
     State state;
@@ -25,6 +26,8 @@ static int64_t take_alarm(void *context, const AlarmEvent *event)
         printf("    %s %s: %s\n", REASON_NAMES[event->reason],
                event->is_raised ? "raised" : "cleared", event->message);
     audit_alarm(trial->audit, event);
+    if (trial->digest)
+        digest_add_alarm(trial->digest, event);
     return ++trial->seq;
 }
 
@@ -47,6 +50,8 @@ static void take_report(void *context, const Check *check, const RunReport *repo
     if (trial->narrates)
         narrate_report(report);
     audit_run(trial->audit, report);
+    if (trial->digest)
+        digest_add_run(trial->digest, report);
 }
 
 static void narrate_rig(const Trial *trial, const char *config)
@@ -91,6 +96,8 @@ static void tick(Trial *trial, Fleet *fleet, double now)
                status.coverage.compared, status.coverage.lost, status.coverage.pending);
     trial->state = status.state;
     audit_status(trial->audit, &status, now);
+    if (trial->digest)
+        digest_add_status(trial->digest, &status);
 }
 
 static void play(Trial *trial, Fleet *fleet, Router *router)
@@ -132,15 +139,18 @@ static bool run_monitor(Trial *trial, const Config *config, Problem *wrong)
     Router *router = router_create(fleet);
     play(trial, fleet, router);
     CheckStatus status = check_status(rig_check(fleet_rig(fleet, 0), 0));
+    if (trial->digest)
+        digest_add_status(trial->digest, &status);
     const char *finding = audit_conclude(trial->audit, &status);
     router_destroy(router);
     fleet_destroy(fleet);
     return !finding || FAIL(wrong, "%s", finding);
 }
 
-bool trial_run(uint64_t seed, bool narrates, Totals *totals, Problem *wrong)
+bool trial_run(uint64_t seed, bool narrates, Totals *totals, Digest *digest, Problem *wrong)
 {
-    Trial trial = {.random = {seed}, .narrates = narrates, .state = STATE_WAITING};
+    Trial trial = {
+        .random = {seed}, .digest = digest, .narrates = narrates, .state = STATE_WAITING};
     scenario_draw(&trial.scenario, &trial.random);
     traffic_send(&trial.traffic, &trial.scenario, &trial.random);
     mishaps_draw(&trial.mishaps, &trial.traffic, &trial.scenario, &trial.random);

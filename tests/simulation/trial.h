@@ -3,9 +3,10 @@
 #define SKORO_SIMULATION_TRIAL_H
 
 #include "audit.h"
+#include "digest.h"
 
 /* False, with the reason, if the monitor did anything wrong. With `narrates`, it prints the rig,
- * each message and each event. */
-bool trial_run(uint64_t seed, bool narrates, Totals *totals, Problem *wrong);
+ * each message and each event. `digest` may be null. */
+bool trial_run(uint64_t seed, bool narrates, Totals *totals, Digest *digest, Problem *wrong);
 
 #endif
