@@ -8,8 +8,8 @@
 
 const char *const REASON_NAMES[REASONS] = {"distance", "stale",   "gap",
                                            "bad_data", "overrun", "clock"};
-const char *const STATE_NAMES[STATES] = {"ok", "waiting", "warning", "alarm"};
-const char *const LACK_NAMES[LACKS] = {"samples", "reference", "system", "signal"};
+const char *const CHECK_STATE_NAMES[CHECK_STATES] = {"ok", "waiting", "warning", "alarm"};
+const char *const LOSS_CAUSE_NAMES[LOSS_CAUSES] = {"samples", "reference", "system", "signal"};
 const char *const VERDICT_NAMES[VERDICTS] = {"conforms", "incomplete", "violates"};
 const char *const STREAM_NAMES[2] = {"reference", "system"};
 
@@ -92,14 +92,14 @@ json_t *status_json(const StatusEvent *status, double wall)
            *active = json_array();
     if (status->awaits_rigs)
         json_object_set_new(event, "rig", json_null());
-    json_put_text(event, "state", STATE_NAMES[status->state]);
+    json_put_text(event, "state", CHECK_STATE_NAMES[status->state]);
     json_object_set_new(event, "level", json_integer(status->state));
     put_measure(event, "t", status->t);
     put_measure(event, "distance", status->distance);
     put_measure(event, "distance_low", status->distance_low);
     put_measure(event, "threshold", status->threshold);
     put_measure(event, "lag", status->lag);
-    for (Reason reason = 0; reason < REASONS; reason++) {
+    for (AlarmReason reason = 0; reason < REASONS; reason++) {
         if (status->active & 1U << reason)
             json_array_append_new(active, json_string(REASON_NAMES[reason]));
     }
@@ -126,11 +126,11 @@ json_t *status_json(const StatusEvent *status, double wall)
 static json_t *lost_json(const RunEvent *run)
 {
     json_t *list = json_array();
-    for (const LostStretch *lost = run->lost; lost < run->lost + run->lost_count; lost++) {
+    for (const LostSpan *lost = run->lost; lost < run->lost + run->lost_count; lost++) {
         json_t *item = json_object();
         json_object_set_new(item, "from", seconds_json(lost->from));
         json_object_set_new(item, "until", seconds_json(lost->until));
-        json_put_text(item, "lacks", LACK_NAMES[lost->lack]);
+        json_put_text(item, "lacks", LOSS_CAUSE_NAMES[lost->cause]);
         json_array_append_new(list, item);
     }
     return list;

@@ -18,16 +18,16 @@ typedef enum {
     REASON_OVERRUN,
     REASON_CLOCK,
     REASONS
-} Reason;
+} AlarmReason;
 
 /* In the order of a status's `level`. */
-typedef enum { STATE_OK, STATE_WAITING, STATE_WARNING, STATE_ALARM, STATES } State;
+typedef enum { CHECK_OK, CHECK_WAITING, CHECK_WARNING, CHECK_ALARM, CHECK_STATES } CheckState;
 
 /* From the best to the worst. */
 typedef enum { VERDICT_CONFORMS, VERDICT_INCOMPLETE, VERDICT_VIOLATES, VERDICTS } Verdict;
 
 extern const char *const REASON_NAMES[REASONS],
-    *const STATE_NAMES[STATES], *const VERDICT_NAMES[VERDICTS], *const STREAM_NAMES[2];
+    *const CHECK_STATE_NAMES[CHECK_STATES], *const VERDICT_NAMES[VERDICTS], *const STREAM_NAMES[2];
 
 /* What has become of the system's stream time, in seconds. */
 typedef struct {
@@ -38,7 +38,7 @@ typedef struct {
 typedef struct {
     const char *check, *rig;
     bool is_raised, is_warning;
-    Reason reason;
+    AlarmReason reason;
     const char *stream, *signal;
     double detected_at, cleared_at;
     double reference, system, threshold;
@@ -49,14 +49,20 @@ typedef struct {
 } AlarmEvent;
 
 /* What a stretch of a run lacks, the most telling first. */
-typedef enum { LACK_SAMPLES, LACK_REFERENCE, LACK_SYSTEM, LACK_SIGNAL, LACKS } Lack;
+typedef enum {
+    LOSS_OF_SAMPLES,
+    LOSS_OF_REFERENCE,
+    LOSS_OF_SYSTEM,
+    LOSS_OF_SIGNAL,
+    LOSS_CAUSES
+} LossCause;
 
-extern const char *const LACK_NAMES[LACKS];
+extern const char *const LOSS_CAUSE_NAMES[LOSS_CAUSES];
 
 typedef struct {
     double from, until;
-    Lack lack;
-} LostStretch;
+    LossCause cause;
+} LostSpan;
 
 typedef struct {
     const char *check, *rig;
@@ -64,14 +70,14 @@ typedef struct {
     Verdict verdict;
     double from, until, distance;
     const Names *omissions; /* what keeps it from being complete */
-    const LostStretch *lost;
+    const LostSpan *lost;
     size_t lost_count;
 } RunEvent;
 
 typedef struct {
     const char *check, *rig;
     bool awaits_rigs; /* no rig has appeared yet */
-    State state;
+    CheckState state;
     double t, distance, distance_low, threshold, lag;
     unsigned active; /* a bit for each Reason */
     uint64_t samples[2], rejected[2], lost[2];

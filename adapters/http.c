@@ -10,7 +10,7 @@
 #include "adapters/base/text.h"
 #include "adapters/transport/address.h"
 
-enum { MOST_CONNECTIONS = 512, MOST_FROM_ONE_HOST = 256, IDLE_SECONDS = 10, THREADS = 2 };
+enum { MAX_CONNECTIONS = 512, MAX_FROM_ONE_HOST = 256, IDLE_SECONDS = 10, THREADS = 2 };
 
 struct HttpServer {
     struct MHD_Daemon *daemon;
@@ -82,12 +82,11 @@ static bool listen_at(HttpServer *server, const char *host_port, Problem *proble
     SocketAddress address = addresses.items[0];
     unsigned flags = MHD_USE_AUTO_INTERNAL_THREAD | MHD_USE_ITC |
                      (address.storage.ss_family == AF_INET6 ? MHD_USE_IPv6 : 0);
-    server->daemon =
-        MHD_start_daemon(flags, 0, NULL, NULL, answer, server, MHD_OPTION_SOCK_ADDR,
-                         &address.storage, MHD_OPTION_THREAD_POOL_SIZE, (unsigned)THREADS,
-                         MHD_OPTION_CONNECTION_LIMIT, (unsigned)MOST_CONNECTIONS,
-                         MHD_OPTION_PER_IP_CONNECTION_LIMIT, (unsigned)MOST_FROM_ONE_HOST,
-                         MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)IDLE_SECONDS, MHD_OPTION_END);
+    server->daemon = MHD_start_daemon(
+        flags, 0, NULL, NULL, answer, server, MHD_OPTION_SOCK_ADDR, &address.storage,
+        MHD_OPTION_THREAD_POOL_SIZE, (unsigned)THREADS, MHD_OPTION_CONNECTION_LIMIT,
+        (unsigned)MAX_CONNECTIONS, MHD_OPTION_PER_IP_CONNECTION_LIMIT, (unsigned)MAX_FROM_ONE_HOST,
+        MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)IDLE_SECONDS, MHD_OPTION_END);
     if (!server->daemon)
         return FAIL(
             problem,

@@ -13,7 +13,7 @@
 #include "adapters/base/text.h"
 #include "event.h"
 
-enum { MOST_UNWRITTEN = 8 << 20, LONGEST_LINE = 1 << 16 };
+enum { MAX_UNWRITTEN = 8 << 20, LONGEST_LINE = 1 << 16 };
 
 /* The journal may be moved away at any time, even while no monitor runs. So this file, beside it,
  * always holds the events that the next run must not forget. */
@@ -219,7 +219,7 @@ Journal *journal_open(const char *path, Problem *problem)
 void journal_add(Journal *journal, json_t *event)
 {
     remember(journal, event);
-    if (journal->unwritten.size < MOST_UNWRITTEN)
+    if (journal->unwritten.size < MAX_UNWRITTEN)
         add_line(&journal->unwritten, event);
     else
         log_limited(&journal->complaints, clock_now(),

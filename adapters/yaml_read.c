@@ -5,14 +5,14 @@
 #include "yaml_tree.h"
 
 /* Aliases can make a small file into a huge tree, and libyaml is slow on deep ones. */
-enum { MOST_DEPTH = 16, MOST_NODES = 200000, MOST_TEXT = 16 << 20 };
+enum { MAX_DEPTH = 16, MAX_NODES = 200000, MAX_TEXT = 16 << 20 };
 
 typedef struct {
     const char *name;
     Problem *problem;
     yaml_document_t document;
     size_t nodes, text_size;
-} Reader;
+} ConfigReader;
 
 static void start_parser(yaml_parser_t *parser, Text text)
 {
@@ -20,7 +20,7 @@ static void start_parser(yaml_parser_t *parser, Text text)
     yaml_parser_set_input_string(parser, (const unsigned char *)text.data, text.size);
 }
 
-static bool explain(const yaml_parser_t *parser, const Reader *reader, Text text)
+static bool explain(const yaml_parser_t *parser, const ConfigReader *reader, Text text)
 {
     size_t line = parser->problem_mark.line + 1;
     const char *cause = parser->problem ? parser->problem : "it is not YAML",
@@ -36,7 +36,7 @@ static bool explain(const yaml_parser_t *parser, const Reader *reader, Text text
     return FAIL(reader->problem, "%s:%zu: %s; %s", reader->name, line, cause, remedy);
 }
 
-static bool check_outline(const Reader *reader, Text text)
+static bool check_outline(const ConfigReader *reader, Text text)
 {
     yaml_parser_t parser;
     start_parser(&parser, text);
@@ -53,7 +53,7 @@ static bool check_outline(const Reader *reader, Text text)
         documents += opens && depth == 0;
         depth += opens;
         depth -= type == YAML_SEQUENCE_END_EVENT || type == YAML_MAPPING_END_EVENT;
-        if (depth > MOST_DEPTH || documents > 1) {
+        if (depth > MAX_DEPTH || documents > 1) {
             is_valid = FAIL(reader->problem, "%s:%zu: %s", reader->name, event.start_mark.line + 1,
                             documents > 1 ? "a second document starts here; remove the --- above"
                                           : "it is nested far deeper than any config");
@@ -71,32 +71,31 @@ static Text scalar_of(const yaml_node_t *source)
                : text_of("");
 }
 
-static Node *add_child(Node *node)
+static YamlNode *add_child(YamlNode *node)
 {
     node->children = grow(node->children, node->count, sizeof *node->children);
-    node->children[node->count] = (Node){0};
+    node->children[node->count] = (YamlNode){0};
     return &node->children[node->count++];
 }
 
-static bool convert(Reader *reader, const yaml_node_t *source, Node *node, size_t depth);
+static bool convert(ConfigReader *reader, const yaml_node_t *source, YamlNode *node, size_t depth);
 
-static bool is_within_limits(Reader *reader, const yaml_node_t *source, size_t depth)
+static bool is_within_limits(ConfigReader *reader, const yaml_node_t *source, size_t depth)
 {
     reader->text_size += scalar_of(source).size;
-    return (++reader->nodes <= MOST_NODES && reader->text_size <= MOST_TEXT &&
-            depth <= MOST_DEPTH) ||
+    return (++reader->nodes <= MAX_NODES && reader->text_size <= MAX_TEXT && depth <= MAX_DEPTH) ||
            FAIL(reader->problem,
                 "%s:%zu: with its aliases expanded, it is far larger than any config", reader->name,
                 source->start_mark.line + 1);
 }
 
-static yaml_node_t *node_at(Reader *reader, int index)
+static yaml_node_t *node_at(ConfigReader *reader, int index)
 {
     return yaml_document_get_node(&reader->document, index);
 }
 
 /* In quotes and with a plain value, << is a key like any other. */
-static bool is_merge(Reader *reader, const yaml_node_pair_t *pair)
+static bool is_merge(ConfigReader *reader, const yaml_node_pair_t *pair)
 {
     const yaml_node_t *key = node_at(reader, pair->key);
     return text_equals(scalar_of(key), "<<") &&
@@ -104,11 +103,11 @@ static bool is_merge(Reader *reader, const yaml_node_pair_t *pair)
             key->data.scalar.style == YAML_PLAIN_SCALAR_STYLE);
 }
 
-static bool add_entries(Reader *reader, const yaml_node_t *source, Node *node, Names *keys,
-                        bool is_merged, size_t depth);
+static bool add_entries(ConfigReader *reader, const yaml_node_t *source, YamlNode *node,
+                        Names *keys, bool is_merged, size_t depth);
 
 /* Of the maps in a list, the first has the say. */
-static bool merge(Reader *reader, const yaml_node_pair_t *pair, Node *node, Names *keys,
+static bool merge(ConfigReader *reader, const yaml_node_pair_t *pair, YamlNode *node, Names *keys,
                   size_t depth)
 {
     const yaml_node_t *value = node_at(reader, pair->value);
@@ -129,8 +128,8 @@ static bool merge(Reader *reader, const yaml_node_pair_t *pair, Node *node, Name
 }
 
 /* Keys in `keys` are taken: it is an error to repeat one, but a merged map just gives way. */
-static bool add_entries(Reader *reader, const yaml_node_t *source, Node *node, Names *keys,
-                        bool is_merged, size_t depth)
+static bool add_entries(ConfigReader *reader, const yaml_node_t *source, YamlNode *node,
+                        Names *keys, bool is_merged, size_t depth)
 {
     const yaml_node_pair_t *first = source->data.mapping.pairs.start,
                            *end = source->data.mapping.pairs.top;
@@ -148,7 +147,7 @@ static bool add_entries(Reader *reader, const yaml_node_t *source, Node *node, N
         if (is_merge(reader, pair))
             continue;
         if (names_add(keys, name) == taken) {
-            Node *child = add_child(node);
+            YamlNode *child = add_child(node);
             child->key = text_copy(name);
             if (!convert(reader, node_at(reader, pair->value), child, depth + 1))
                 return false;
@@ -177,7 +176,7 @@ static bool has_local_tag(const yaml_node_t *source, Text text)
             source->end_mark.column - source->start_mark.column == characters + 2);
 }
 
-static bool convert(Reader *reader, const yaml_node_t *source, Node *node, size_t depth)
+static bool convert(ConfigReader *reader, const yaml_node_t *source, YamlNode *node, size_t depth)
 {
     Text text = scalar_of(source);
     node->line = source->start_mark.line + 1;
@@ -209,10 +208,10 @@ static bool convert(Reader *reader, const yaml_node_t *source, Node *node, size_
     return true;
 }
 
-bool yaml_read(Node *root, const char *name, Text text, Problem *problem)
+bool yaml_read(YamlNode *root, const char *name, Text text, Problem *problem)
 {
-    *root = (Node){0};
-    Reader reader = {.name = name, .problem = problem};
+    *root = (YamlNode){0};
+    ConfigReader reader = {.name = name, .problem = problem};
     /* libyaml counts the mark as a column, which would misalign the first key. */
     if (text_starts_with(text, text_of("\xEF\xBB\xBF")))
         text = text_after(text, 3);
@@ -232,16 +231,16 @@ bool yaml_read(Node *root, const char *name, Text text, Problem *problem)
     return is_read;
 }
 
-void node_free(Node *node)
+void yaml_free(YamlNode *node)
 {
     for (size_t k = 0; k < node->count; k++)
-        node_free(&node->children[k]);
+        yaml_free(&node->children[k]);
     free(node->children);
     free(node->text);
     free(node->key);
 }
 
-const Node *node_entry(const Node *map, const char *key)
+const YamlNode *yaml_entry(const YamlNode *map, const char *key)
 {
     for (size_t k = 0; map && map->kind == NODE_MAP && k < map->count; k++) {
         if (strcmp(map->children[k].key, key) == 0)

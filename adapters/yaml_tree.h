@@ -7,25 +7,25 @@
 #include "adapters/base/buffer.h"
 #include "adapters/base/text.h"
 
-typedef enum { NODE_SCALAR, NODE_LIST, NODE_MAP } NodeKind;
+typedef enum { NODE_SCALAR, NODE_LIST, NODE_MAP } YamlKind;
 
-typedef struct Node {
-    NodeKind kind;
+typedef struct YamlNode {
+    YamlKind kind;
     size_t line;
     char *text;     /* of a scalar; empty otherwise */
     bool is_null;   /* a scalar that was left out, or is ~ or null */
     bool is_tagged; /* a scalar without quotes whose leading ! was taken for a tag, and dropped */
     char *key;      /* if it is an entry of a map */
-    struct Node *children;
+    struct YamlNode *children;
     size_t count;
-} Node;
+} YamlNode;
 
 /* Aliases and merge keys are expanded. A key may not repeat. Messages start with `name`. Call
- * node_free whatever the result. */
-bool yaml_read(Node *root, const char *name, Text text, Problem *problem);
-void node_free(Node *node);
+ * yaml_free whatever the result. */
+bool yaml_read(YamlNode *root, const char *name, Text text, Problem *problem);
+void yaml_free(YamlNode *node);
 
-const Node *node_entry(const Node *map, const char *key);
+const YamlNode *yaml_entry(const YamlNode *map, const char *key);
 
 void yaml_write(json_t *json, Buffer *buffer);
 

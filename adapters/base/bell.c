@@ -5,26 +5,26 @@
 #include <string.h>
 #include <sys/eventfd.h>
 
-int bell_create(Problem *problem)
+int wakeup_create(Problem *problem)
 {
-    int bell = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-    if (bell < 0)
+    int wakeup = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+    if (wakeup < 0)
         problem_set(problem, "cannot create an eventfd: %s", strerror(errno));
-    return bell;
+    return wakeup;
 }
 
-void bell_ring(int bell)
+void wakeup_signal(int wakeup)
 {
-    eventfd_write(bell, 1);
+    eventfd_write(wakeup, 1);
 }
 
-bool bell_take(int bell)
+bool wakeup_consume(int wakeup)
 {
-    return eventfd_read(bell, &(eventfd_t){0}) == 0;
+    return eventfd_read(wakeup, &(eventfd_t){0}) == 0;
 }
 
-void bell_wait(int bell, double seconds)
+void wakeup_wait(int wakeup, double seconds)
 {
-    if (poll(&(struct pollfd){bell, POLLIN, 0}, 1, (int)(1000 * seconds)) == 1)
-        bell_take(bell);
+    if (poll(&(struct pollfd){wakeup, POLLIN, 0}, 1, (int)(1000 * seconds)) == 1)
+        wakeup_consume(wakeup);
 }

@@ -5,13 +5,13 @@
 #include "problem.h"
 
 /* -1 if it fails. The caller closes it. */
-int bell_create(Problem *problem);
-void bell_ring(int bell);
+int wakeup_create(Problem *problem);
+void wakeup_signal(int wakeup);
 
 /* Whether it has been rung since it was last asked. */
-bool bell_take(int bell);
+bool wakeup_consume(int wakeup);
 
 /* Until it is rung, or for so many seconds. It takes the ring. */
-void bell_wait(int bell, double seconds);
+void wakeup_wait(int wakeup, double seconds);
 
 #endif

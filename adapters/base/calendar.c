@@ -167,7 +167,7 @@ static bool take_zone(Text *text, int64_t *seconds)
     return text->size == 0;
 }
 
-CalendarParts stamp_parse_in_order(Text text, DateOrder order, Stamp *stamp)
+CalendarParts timestamp_parse_in_order(Text text, DateOrder order, Timestamp *timestamp)
 {
     int64_t seconds = 0, nanoseconds = 0;
     Text rest = text_trim(text);
@@ -182,23 +182,23 @@ CalendarParts stamp_parse_in_order(Text text, DateOrder order, Stamp *stamp)
             ? !take_clock(&rest, has_date, &seconds, &nanoseconds) || !take_zone(&rest, &seconds)
             : rest.size > 0)
         return CALENDAR_NONE;
-    if (!stamp_from_parts(seconds, nanoseconds, stamp))
+    if (!timestamp_from_parts(seconds, nanoseconds, timestamp))
         return CALENDAR_NONE;
     return !has_date ? CALENDAR_CLOCK : has_clock ? CALENDAR_BOTH : CALENDAR_DATE;
 }
 
-CalendarParts stamp_parse_calendar(Text text, Stamp *stamp)
+CalendarParts timestamp_parse_calendar(Text text, Timestamp *timestamp)
 {
-    return stamp_parse_in_order(text, DATE_UNKNOWN, stamp);
+    return timestamp_parse_in_order(text, DATE_UNKNOWN, timestamp);
 }
 
-Numeral stamp_calendar_text(Stamp stamp)
+NumberText timestamp_calendar_text(Timestamp timestamp)
 {
     int64_t seconds = 0, nanoseconds = 0;
-    stamp_to_parts(stamp, &seconds, &nanoseconds);
+    timestamp_to_parts(timestamp, &seconds, &nanoseconds);
     struct tm date;
     gmtime_r(&(time_t){(time_t)seconds}, &date);
-    Numeral numeral;
+    NumberText numeral;
     size_t size = strftime(numeral.text, sizeof numeral.text, "%Y-%m-%dT%H:%M:%S", &date);
     snprintf(numeral.text + size, sizeof numeral.text - size, ".%09dZ", (int)nanoseconds);
     return numeral;

@@ -12,14 +12,14 @@ typedef enum {
 } CalendarParts;
 
 /* Reads an ISO 8601 date, a time of day, or both; UTC unless it gives an offset. */
-CalendarParts stamp_parse_calendar(Text text, Stamp *stamp);
+CalendarParts timestamp_parse_calendar(Text text, Timestamp *timestamp);
 
 /* For a date such as 03/04/2026, which does not tell by itself. */
 typedef enum { DATE_UNKNOWN, DATE_DMY, DATE_MDY, DATE_YMD, DATE_ORDERS } DateOrder;
 
 /* Also reads such dates, unless the order is unknown. One with no year is in 1970. */
-CalendarParts stamp_parse_in_order(Text text, DateOrder order, Stamp *stamp);
+CalendarParts timestamp_parse_in_order(Text text, DateOrder order, Timestamp *timestamp);
 
-Numeral stamp_calendar_text(Stamp stamp);
+NumberText timestamp_calendar_text(Timestamp timestamp);
 
 #endif

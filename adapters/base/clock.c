@@ -20,13 +20,13 @@ double clock_wall(void)
     return round((double)nanoseconds_on(CLOCK_REALTIME) / 1e6) / 1e3;
 }
 
-Stamp clock_arrival(void)
+Timestamp clock_arrival(void)
 {
     static _Thread_local int64_t boot;
     int64_t now = nanoseconds_on(CLOCK_MONOTONIC);
     if (boot == 0)
         boot = nanoseconds_on(CLOCK_REALTIME) - now;
-    return (Stamp){boot + now, 0, NANOSECONDS_PER_SECOND};
+    return (Timestamp){boot + now, 0, NANOSECONDS_PER_SECOND};
 }
 
 static struct timespec timespec_of(double moment)

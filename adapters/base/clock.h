@@ -13,7 +13,7 @@ double clock_now(void);
 double clock_wall(void);
 
 /* Unix time as it was at the first call, carried on by the clock that is never set. */
-Stamp clock_arrival(void);
+Timestamp clock_arrival(void);
 
 /* Returns early on a signal. */
 void clock_sleep_until(double moment);

@@ -11,11 +11,11 @@
 #include "memory.h"
 #include "text.h"
 
-enum { MOST_WAITING = 4 << 20, LINES_AT_ONCE = 5, SECONDS_PER_LINE = 5 };
+enum { MAX_WAITING = 4 << 20, LINES_AT_ONCE = 5, SECONDS_PER_LINE = 5 };
 
-static bool is_writable(int descriptor, int patience_ms)
+static bool is_writable(int descriptor, int timeout_ms)
 {
-    return poll(&(struct pollfd){descriptor, POLLOUT, 0}, 1, patience_ms) == 1;
+    return poll(&(struct pollfd){descriptor, POLLOUT, 0}, 1, timeout_ms) == 1;
 }
 
 PRINTF_LIKE(2, 0) static void write_line(uint64_t withheld, const char *format, va_list arguments)
@@ -67,18 +67,18 @@ Console *console_create(void)
 
 void console_add_line(Console *console, const char *line)
 {
-    if (console->waiting.size > MOST_WAITING)
+    if (console->waiting.size > MAX_WAITING)
         log_limited(&console->losses, clock_now(),
                     "standard output is not being read, so an event was not printed");
     else
         buffer_print(&console->waiting, "%s\n", line);
 }
 
-void console_flush(Console *console, int patience_ms)
+void console_flush(Console *console, int timeout_ms)
 {
     Buffer *waiting = &console->waiting;
     size_t done = 0;
-    while (done < waiting->size && is_writable(STDOUT_FILENO, patience_ms)) {
+    while (done < waiting->size && is_writable(STDOUT_FILENO, timeout_ms)) {
         /* A writable pipe takes this much without blocking. */
         size_t left = waiting->size - done;
         ssize_t written =

@@ -24,6 +24,6 @@ Console *console_create(void);
 void console_destroy(Console *console);
 
 void console_add_line(Console *console, const char *line);
-void console_flush(Console *console, int patience_ms);
+void console_flush(Console *console, int timeout_ms);
 
 #endif

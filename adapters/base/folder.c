@@ -6,9 +6,9 @@
 
 #include "text.h"
 
-enum { MOST_OPEN_FOLDERS = 32 };
+enum { MAX_OPEN_FOLDERS = 32 };
 
-char *folder_make_private(Problem *problem)
+char *temp_dir_create(Problem *problem)
 {
     const char *variable = getenv("TMPDIR"), *wanted = variable && *variable ? variable : P_tmpdir;
     char *parent = realpath(wanted, NULL);
@@ -31,7 +31,7 @@ static int remove_entry(const char *path, const struct stat *status, int kind, s
     return 0;
 }
 
-void folder_remove(const char *folder)
+void temp_dir_remove(const char *folder)
 {
-    nftw(folder, remove_entry, MOST_OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS | FTW_MOUNT);
+    nftw(folder, remove_entry, MAX_OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS | FTW_MOUNT);
 }

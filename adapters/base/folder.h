@@ -6,9 +6,9 @@
 
 /* A new private one under $TMPDIR, whose absolute path the caller frees. If it fails, the problem
  * begins with $TMPDIR. */
-char *folder_make_private(Problem *problem);
+char *temp_dir_create(Problem *problem);
 
 /* With all that it holds. It follows no link. */
-void folder_remove(const char *folder);
+void temp_dir_remove(const char *folder);
 
 #endif

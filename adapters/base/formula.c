@@ -95,8 +95,8 @@ static double negation(double unused, double value)
 /* The C interface does not tell the precedence of `*`, which differs between versions. */
 static void define_remainder(muParserHandle_t parser)
 {
-    enum { LEAST = 6, MOST = 9 };
-    for (int precedence = LEAST; precedence <= MOST; precedence++) {
+    enum { MIN_ITEMS = 6, MAX_ITEMS = 9 };
+    for (int precedence = MIN_ITEMS; precedence <= MAX_ITEMS; precedence++) {
         mupDefineOprt(parser, "%", fmod, precedence, muOPRT_ASCT_LEFT, 1);
         mupSetExpr(parser, "7 % 4 * 2");
         if (mupEval(parser) == 6)

@@ -6,7 +6,7 @@
 
 #include "memory.h"
 
-enum { MOST_DIGITS = 19, LONGEST_NUMBER = 400 };
+enum { MAX_DIGITS = 19, LONGEST_NUMBER = 400 };
 
 static const double POWERS[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
                                 1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
@@ -95,9 +95,9 @@ const char *number_scan(const char *start, char mark, double *value)
     if (*last > '9' || *last == '-' || *last == '+')
         end = scan_exponent(last, has_mark, &exponent);
     exponent -= has_mark ? (int)(last - point - 1) : 0;
-    for (const char *lead = start; count > MOST_DIGITS && (*lead == '0' || *lead == mark); lead++)
+    for (const char *lead = start; count > MAX_DIGITS && (*lead == '0' || *lead == mark); lead++)
         count -= *lead == '0';
-    if ((count > MOST_DIGITS || !scale_exactly(digits, exponent, value)) &&
+    if ((count > MAX_DIGITS || !scale_exactly(digits, exponent, value)) &&
         !convert_slowly(start, last, exponent, value))
         return NULL;
     *value *= 1 - 2 * is_negative;
@@ -124,7 +124,7 @@ bool number_parse(Text text, double *value)
     return take_number(&text, value) && text.size == 0;
 }
 
-bool share_parse(Text text, double *share)
+bool percent_parse(Text text, double *share)
 {
     double percent = 0;
     if (!take_number(&text, &percent) || !text_equals(text, "%"))
@@ -156,7 +156,7 @@ bool duration_parse(Text text, double *seconds)
 
 double number_rounded(double value, int digits)
 {
-    Numeral numeral;
+    NumberText numeral;
     snprintf(numeral.text, sizeof numeral.text, "%.*g", digits, value);
     return strtod(numeral.text, NULL);
 }
@@ -169,26 +169,26 @@ int number_digits(double value)
     return digits;
 }
 
-Numeral number_text(double value)
+NumberText number_text(double value)
 {
-    Numeral numeral;
+    NumberText numeral;
     snprintf(numeral.text, sizeof numeral.text, "%.*g", number_digits(value), value);
     return numeral;
 }
 
-Numeral duration_text(double seconds)
+NumberText duration_text(double seconds)
 {
     enum { FIRST = 2, LAST = 5 };
     size_t unit = FIRST;
     while (unit < LAST && seconds != 0 && fabs(seconds) * UNITS[unit].per_second < 1)
         unit++;
-    Numeral numeral;
+    NumberText numeral;
     snprintf(numeral.text, sizeof numeral.text, "%.15g%s", seconds * UNITS[unit].per_second,
              UNITS[unit].name);
     return numeral;
 }
 
-Numeral duration_rough_text(double seconds)
+NumberText duration_rough_text(double seconds)
 {
     return duration_text(fabs(seconds) < 1000 ? number_rounded(seconds, 3) : round(seconds));
 }

@@ -21,20 +21,20 @@ bool number_parse(Text text, double *value);
 bool duration_parse(Text text, double *seconds);
 
 /* A number followed by '%', as a fraction. */
-bool share_parse(Text text, double *share);
+bool percent_parse(Text text, double *share);
 
 typedef struct {
     char text[40];
-} Numeral;
+} NumberText;
 
 /* The shortest form that reads back as the same double. */
-Numeral number_text(double value);
+NumberText number_text(double value);
 int number_digits(double value);
 
 double number_rounded(double value, int digits);
 
 /* In the unit that reads best, such as 20ms; exact, or to three digits. */
-Numeral duration_text(double seconds);
-Numeral duration_rough_text(double seconds);
+NumberText duration_text(double seconds);
+NumberText duration_rough_text(double seconds);
 
 #endif

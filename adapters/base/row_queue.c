@@ -11,7 +11,7 @@ static bool grow(RowQueue *queue)
     if (!numbers)
         return false;
     for (size_t k = 0; k < queue->count; k++)
-        memcpy(numbers + k * queue->width, queue_at(queue, k), row_size);
+        memcpy(numbers + k * queue->width, row_queue_at(queue, k), row_size);
     free(queue->numbers);
     queue->numbers = numbers;
     queue->head = 0;
@@ -19,14 +19,14 @@ static bool grow(RowQueue *queue)
     return true;
 }
 
-double *queue_push(RowQueue *queue)
+double *row_queue_push(RowQueue *queue)
 {
     if (queue->count >= queue->limit || (queue->count == queue->capacity && !grow(queue)))
         return NULL;
-    return queue_at(queue, queue->count++);
+    return row_queue_at(queue, queue->count++);
 }
 
-void queue_free(RowQueue *queue)
+void row_queue_free(RowQueue *queue)
 {
     free(queue->numbers);
     *queue = (RowQueue){.width = queue->width, .limit = queue->limit};

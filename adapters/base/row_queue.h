@@ -13,15 +13,15 @@ typedef struct {
 } RowQueue;
 
 /* Room for one more row, or null at the limit or without memory. */
-double *queue_push(RowQueue *queue);
-void queue_free(RowQueue *queue);
+double *row_queue_push(RowQueue *queue);
+void row_queue_free(RowQueue *queue);
 
-static inline double *queue_at(const RowQueue *queue, size_t place)
+static inline double *row_queue_at(const RowQueue *queue, size_t place)
 {
     return queue->numbers + ((queue->head + place) & (queue->capacity - 1)) * queue->width;
 }
 
-static inline void queue_pop(RowQueue *queue)
+static inline void row_queue_pop(RowQueue *queue)
 {
     queue->head++;
     queue->count--;

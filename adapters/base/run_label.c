@@ -32,7 +32,7 @@ RunLabel run_label_of_real(double real)
 
 bool run_label_from_text(Text text, RunLabel *label)
 {
-    if (text.size == 0 || text.size > LONGEST_RUN_LABEL || !text_is_printable(text))
+    if (text.size == 0 || text.size > MAX_RUN_LABEL_LENGTH || !text_is_printable(text))
         return false;
     memcpy(label->text, text.data, text.size);
     label->text[text.size] = '\0';

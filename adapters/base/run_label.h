@@ -4,11 +4,11 @@
 
 #include "text.h"
 
-enum { LONGEST_RUN_LABEL = 127 };
+enum { MAX_RUN_LABEL_LENGTH = 127 };
 
 /* Zero is no label. The number 17 and the text "17" name the same run. */
 typedef struct {
-    char text[LONGEST_RUN_LABEL + 1];
+    char text[MAX_RUN_LABEL_LENGTH + 1];
     bool is_number;
 } RunLabel;
 

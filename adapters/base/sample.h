@@ -29,7 +29,7 @@ static inline double stored_number(double value)
 }
 
 typedef struct {
-    Stamp stamp;
+    Timestamp timestamp;
     const double *values; /* for each signal asked for, a number or a state */
     bool is_complete;     /* none is absent */
     bool has_seq;
@@ -43,7 +43,7 @@ typedef enum {
     REJECT_OVERSIZED,
     REJECT_SHORT,
     REJECT_TYPE,
-    REJECT_STAMP,
+    REJECT_TIMESTAMP,
     REJECT_NO_SIGNAL,
     REJECT_LATE,
     REJECT_REPEATED,

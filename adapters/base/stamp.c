@@ -42,34 +42,35 @@ int64_t time_unit_of_unix_time(double number)
     return 0;
 }
 
-bool stamp_from_parts(int64_t seconds, int64_t nanoseconds, Stamp *stamp)
+bool timestamp_from_parts(int64_t seconds, int64_t nanoseconds, Timestamp *timestamp)
 {
-    *stamp = (Stamp){.per_second = NANOSECONDS_PER_SECOND};
+    *timestamp = (Timestamp){.per_second = NANOSECONDS_PER_SECOND};
     return nanoseconds >= 0 && nanoseconds < NANOSECONDS_PER_SECOND &&
-           !__builtin_mul_overflow(seconds, NANOSECONDS_PER_SECOND, &stamp->ticks) &&
-           !__builtin_add_overflow(stamp->ticks, nanoseconds, &stamp->ticks);
+           !__builtin_mul_overflow(seconds, NANOSECONDS_PER_SECOND, &timestamp->ticks) &&
+           !__builtin_add_overflow(timestamp->ticks, nanoseconds, &timestamp->ticks);
 }
 
-Stamp stamp_in_unit(Stamp stamp, int64_t per_second)
+Timestamp timestamp_in_unit(Timestamp timestamp, int64_t per_second)
 {
-    if (stamp.per_second == per_second)
-        return stamp;
-    Stamp converted = {0, stamp.rest * (double)per_second / (double)stamp.per_second, per_second};
-    if (per_second < stamp.per_second) {
-        int64_t ratio = stamp.per_second / per_second;
-        converted.ticks = stamp.ticks / ratio;
-        converted.rest += (double)(stamp.ticks % ratio) / (double)ratio;
-    } else if (__builtin_mul_overflow(stamp.ticks, per_second / stamp.per_second,
+    if (timestamp.per_second == per_second)
+        return timestamp;
+    Timestamp converted = {0, timestamp.rest * (double)per_second / (double)timestamp.per_second,
+                           per_second};
+    if (per_second < timestamp.per_second) {
+        int64_t ratio = timestamp.per_second / per_second;
+        converted.ticks = timestamp.ticks / ratio;
+        converted.rest += (double)(timestamp.ticks % ratio) / (double)ratio;
+    } else if (__builtin_mul_overflow(timestamp.ticks, per_second / timestamp.per_second,
                                       &converted.ticks)) {
-        return (Stamp){0, stamp_seconds(stamp) * (double)per_second, per_second};
+        return (Timestamp){0, timestamp_seconds(timestamp) * (double)per_second, per_second};
     }
     return converted;
 }
 
-void stamp_to_parts(Stamp stamp, int64_t *seconds, int64_t *nanoseconds)
+void timestamp_to_parts(Timestamp timestamp, int64_t *seconds, int64_t *nanoseconds)
 {
-    stamp = stamp_in_unit(stamp, NANOSECONDS_PER_SECOND);
-    int64_t total = (int64_t)((uint64_t)stamp.ticks + (uint64_t)llrint(stamp.rest));
+    timestamp = timestamp_in_unit(timestamp, NANOSECONDS_PER_SECOND);
+    int64_t total = (int64_t)((uint64_t)timestamp.ticks + (uint64_t)llrint(timestamp.rest));
     *nanoseconds =
         (total % NANOSECONDS_PER_SECOND + NANOSECONDS_PER_SECOND) % NANOSECONDS_PER_SECOND;
     *seconds = total / NANOSECONDS_PER_SECOND - (total % NANOSECONDS_PER_SECOND < 0);
@@ -80,9 +81,9 @@ static double whole_if_large(double seconds)
     return fabs(seconds) >= LARGE_TIME && fabs(seconds) < 0x1p53 ? floor(seconds) : 0;
 }
 
-void timebase_start(TimeBase *base, Stamp first)
+void timebase_start(TimeBase *base, Timestamp first)
 {
-    double whole = whole_if_large(stamp_seconds(first));
+    double whole = whole_if_large(timestamp_seconds(first));
     base->first = first;
     base->base_seconds = (int64_t)whole;
     double large = base->from_first ? 0 : whole;

@@ -14,7 +14,7 @@ typedef struct {
     int64_t ticks;
     double rest;
     int64_t per_second;
-} Stamp;
+} Timestamp;
 
 /* Sets `per_second` for one of s, ms, us and ns. */
 bool time_unit_parse(Text text, int64_t *per_second);
@@ -23,21 +23,21 @@ const char *time_unit_name(int64_t per_second);
 /* The unit in which a number this large would be a present-day Unix time, or else 0. */
 int64_t time_unit_of_unix_time(double number);
 
-bool stamp_from_parts(int64_t seconds, int64_t nanoseconds, Stamp *stamp);
-void stamp_to_parts(Stamp stamp, int64_t *seconds, int64_t *nanoseconds);
+bool timestamp_from_parts(int64_t seconds, int64_t nanoseconds, Timestamp *timestamp);
+void timestamp_to_parts(Timestamp timestamp, int64_t *seconds, int64_t *nanoseconds);
 
 /* In another unit, as whole ticks if it is that. */
-Stamp stamp_in_unit(Stamp stamp, int64_t per_second);
+Timestamp timestamp_in_unit(Timestamp timestamp, int64_t per_second);
 
 /* Of one whose fields were just stored: a plain copy loads two of them at once, which stalls. */
-static inline Stamp stamp_copy(const Stamp *stamp)
+static inline Timestamp timestamp_copy(const Timestamp *timestamp)
 {
-    return (Stamp){stamp->ticks, stamp->rest, stamp->per_second};
+    return (Timestamp){timestamp->ticks, timestamp->rest, timestamp->per_second};
 }
 
-static inline double stamp_seconds(Stamp stamp)
+static inline double timestamp_seconds(Timestamp timestamp)
 {
-    return ((double)stamp.ticks + stamp.rest) / (double)stamp.per_second;
+    return ((double)timestamp.ticks + timestamp.rest) / (double)timestamp.per_second;
 }
 
 /* The difference, to 13 digits of the larger. So 1.57 - 1 is 0.57, as another stream would stamp
@@ -51,32 +51,32 @@ typedef struct {
     double epoch; /* whole seconds; 0 unless the times are large */
     int64_t base_seconds;
     double shift;
-    Stamp first;
+    Timestamp first;
 } TimeBase;
 
 /* The stamp must be finite. */
-void timebase_start(TimeBase *base, Stamp first);
+void timebase_start(TimeBase *base, Timestamp first);
 
-static inline double stamp_seconds_after(Stamp stamp, int64_t seconds)
+static inline double timestamp_seconds_after(Timestamp timestamp, int64_t seconds)
 {
     int64_t ticks = 0;
-    if (__builtin_mul_overflow(seconds, stamp.per_second, &ticks) ||
-        __builtin_sub_overflow(stamp.ticks, ticks, &ticks))
-        return stamp_seconds(stamp) - (double)seconds;
-    return ((double)ticks + stamp.rest) / (double)stamp.per_second;
+    if (__builtin_mul_overflow(seconds, timestamp.per_second, &ticks) ||
+        __builtin_sub_overflow(timestamp.ticks, ticks, &ticks))
+        return timestamp_seconds(timestamp) - (double)seconds;
+    return ((double)ticks + timestamp.rest) / (double)timestamp.per_second;
 }
 
 /* Inline, so that the stamp is not copied for each row. */
-static inline double timebase_seconds(const TimeBase *base, Stamp stamp)
+static inline double timebase_seconds(const TimeBase *base, Timestamp timestamp)
 {
     if (!base->from_first)
-        return stamp_seconds_after(stamp, base->base_seconds) + base->shift;
-    Stamp since = {0, stamp.rest - base->first.rest, stamp.per_second};
-    if (stamp.per_second != base->first.per_second ||
-        __builtin_sub_overflow(stamp.ticks, base->first.ticks, &since.ticks))
-        return stamp_seconds_after(stamp, base->base_seconds) -
-               stamp_seconds_after(base->first, base->base_seconds) + base->shift;
-    return stamp_seconds(since) + base->shift;
+        return timestamp_seconds_after(timestamp, base->base_seconds) + base->shift;
+    Timestamp since = {0, timestamp.rest - base->first.rest, timestamp.per_second};
+    if (timestamp.per_second != base->first.per_second ||
+        __builtin_sub_overflow(timestamp.ticks, base->first.ticks, &since.ticks))
+        return timestamp_seconds_after(timestamp, base->base_seconds) -
+               timestamp_seconds_after(base->first, base->base_seconds) + base->shift;
+    return timestamp_seconds(since) + base->shift;
 }
 
 #endif

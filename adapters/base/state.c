@@ -11,8 +11,8 @@ bool state_named(Text name, double *state)
 {
     pthread_mutex_lock(&lock);
     size_t place = names_find(&names, name);
-    if (place == NO_NAME && names.count < MOST_STATES && name.size > 0 &&
-        name.size <= LONGEST_STATE && text_is_printable(name))
+    if (place == NO_NAME && names.count < MAX_STATES && name.size > 0 &&
+        name.size <= MAX_STATE_LENGTH && text_is_printable(name))
         place = names_add(&names, name);
     pthread_mutex_unlock(&lock);
     if (place != NO_NAME)

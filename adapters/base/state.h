@@ -5,7 +5,7 @@
 
 #include "text.h"
 
-enum { MOST_STATES = 1 << 16, LONGEST_STATE = 255 };
+enum { MAX_STATES = 1 << 16, MAX_STATE_LENGTH = 255 };
 
 #define STATE_BITS UINT64_C(0x7FF857A7E0000000)
 
@@ -18,7 +18,7 @@ static inline uint64_t bits_of(double value)
 
 static inline bool is_state(double value)
 {
-    return bits_of(value) - STATE_BITS < MOST_STATES;
+    return bits_of(value) - STATE_BITS < MAX_STATES;
 }
 
 /* Two numbers, or two states. */

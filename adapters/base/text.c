@@ -55,7 +55,7 @@ Text text_trim(Text text)
 /* The bytes of the first character, or 0 if they are not UTF-8. */
 static size_t decode_character(Text text, uint32_t *code)
 {
-    static const uint32_t LEAST[] = {0, 0, 0x80, 0x800, 0x10000};
+    static const uint32_t MIN_ITEMS[] = {0, 0, 0x80, 0x800, 0x10000};
     unsigned char lead = (unsigned char)text.data[0];
     size_t size = lead < 0x80   ? 1
                   : lead < 0xC0 ? 0
@@ -72,7 +72,7 @@ static size_t decode_character(Text text, uint32_t *code)
         *code = *code << 6 | (text.data[k] & 0x3F);
     }
     bool is_surrogate = *code >= 0xD800 && *code < 0xE000;
-    return *code < LEAST[size] || *code > 0x10FFFF || is_surrogate ? 0 : size;
+    return *code < MIN_ITEMS[size] || *code > 0x10FFFF || is_surrogate ? 0 : size;
 }
 
 uint32_t text_take_lower(Text *text)

@@ -7,13 +7,13 @@
 
 #include "clock.h"
 
-UniqueName unique_name(void)
+UniqueId unique_id(void)
 {
     uint64_t bits = 0;
     /* A sandbox may forbid the call. */
     if (getrandom(&bits, sizeof bits, 0) != sizeof bits)
         bits = (uint64_t)clock_arrival().ticks ^ (uint64_t)getpid() << 40;
-    UniqueName name;
+    UniqueId name;
     snprintf(name.text, sizeof name.text, "%016" PRIx64, bits);
     return name;
 }

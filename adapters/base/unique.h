@@ -4,8 +4,8 @@
 /* Sixteen hex digits that no other process will draw. */
 typedef struct {
     char text[17];
-} UniqueName;
+} UniqueId;
 
-UniqueName unique_name(void);
+UniqueId unique_id(void);
 
 #endif

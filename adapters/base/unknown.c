@@ -5,7 +5,7 @@
 
 #include "buffer.h"
 
-static char *reasons[MOST_UNKNOWNS];
+static char *reasons[MAX_UNKNOWNS];
 static size_t count;
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 
@@ -19,12 +19,12 @@ double unknown_because(UnknownKind kind, const char *format, ...)
     text_make_printable(reason.data);
 
     pthread_mutex_lock(&lock);
-    size_t place = count++ % MOST_UNKNOWNS;
+    size_t place = count++ % MAX_UNKNOWNS;
     free(reasons[place]);
     reasons[place] = reason.data;
     pthread_mutex_unlock(&lock);
     double unknown = 0;
-    memcpy(&unknown, &(uint64_t){UNKNOWN_BITS + (uint64_t)kind * MOST_UNKNOWNS + place},
+    memcpy(&unknown, &(uint64_t){UNKNOWN_BITS + (uint64_t)kind * MAX_UNKNOWNS + place},
            sizeof unknown);
     return unknown;
 }
@@ -33,7 +33,7 @@ Problem unknown_reason(double unknown)
 {
     Problem reason;
     pthread_mutex_lock(&lock);
-    problem_set(&reason, "%s", reasons[(bits_of(unknown) - UNKNOWN_BITS) % MOST_UNKNOWNS]);
+    problem_set(&reason, "%s", reasons[(bits_of(unknown) - UNKNOWN_BITS) % MAX_UNKNOWNS]);
     pthread_mutex_unlock(&lock);
     return reason;
 }

@@ -10,18 +10,18 @@ typedef enum {
     UNKNOWN_HALTED, /* it gives no more in this run */
 } UnknownKind;
 
-enum { MOST_UNKNOWNS = 1 << 12 };
+enum { MAX_UNKNOWNS = 1 << 12 };
 
 #define UNKNOWN_BITS UINT64_C(0x7FF8D0BB70000000)
 
 static inline bool is_unknown(double value)
 {
-    return bits_of(value) - UNKNOWN_BITS < UINT64_C(2) * MOST_UNKNOWNS;
+    return bits_of(value) - UNKNOWN_BITS < UINT64_C(2) * MAX_UNKNOWNS;
 }
 
 static inline UnknownKind unknown_kind(double unknown)
 {
-    return bits_of(unknown) - UNKNOWN_BITS < MOST_UNKNOWNS ? UNKNOWN_INPUT : UNKNOWN_HALTED;
+    return bits_of(unknown) - UNKNOWN_BITS < MAX_UNKNOWNS ? UNKNOWN_INPUT : UNKNOWN_HALTED;
 }
 
 PRINTF_LIKE(2, 3) double unknown_because(UnknownKind kind, const char *format, ...);

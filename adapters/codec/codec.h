@@ -10,7 +10,7 @@ typedef enum {
     VALUE_INTEGER,
     VALUE_HUGE, /* an integer of 2^63 or more */
     VALUE_REAL,
-    VALUE_STAMP,
+    VALUE_TIMESTAMP,
     VALUE_TEXT,
     VALUE_NOTHING,
     VALUE_ARRAY,
@@ -24,7 +24,7 @@ typedef struct {
         int64_t integer;
         uint64_t huge;
         double real;
-        Stamp stamp;
+        Timestamp timestamp;
         Text text;
         size_t count;
     };

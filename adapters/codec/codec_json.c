@@ -36,7 +36,7 @@ static const void *child_of(const void *node, size_t index, void **cursor, Text 
 
 static void decode(Decoder *decoder, Text payload)
 {
-    static const Tree TREE = {value_of, child_of};
+    static const TreeReader TREE = {value_of, child_of};
     json_error_t error;
     json_t *json = json_read_leniently(payload, &error);
     const json_t *first = json_array_get(json, 0);
@@ -55,8 +55,8 @@ static json_t *json_of(Value value)
 {
     if (value.kind == VALUE_INTEGER)
         return json_integer(value.integer);
-    if (value.kind == VALUE_STAMP)
-        return json_string(stamp_calendar_text(value.stamp).text);
+    if (value.kind == VALUE_TIMESTAMP)
+        return json_string(timestamp_calendar_text(value.timestamp).text);
     if (value.kind == VALUE_TEXT)
         return json_stringn(value.text.data, value.text.size);
     if (value.kind != VALUE_REAL)

@@ -5,9 +5,9 @@
 
 typedef struct {
     msgpack_zone zone;
-    Stencil *stencil;
+    MessageTemplate *message_template;
     ShapeTrace trace;
-} State;
+} CheckState;
 
 static Text text_in(const msgpack_object *object)
 {
@@ -30,9 +30,9 @@ static Value timestamp_in(const msgpack_object_ext *extension)
         nanoseconds = bytes_load(extension->ptr, 4, true);
         seconds = bytes_load(extension->ptr + 4, 8, true);
     }
-    Value value = {.kind = VALUE_STAMP};
+    Value value = {.kind = VALUE_TIMESTAMP};
     if (extension->type != TIMESTAMP ||
-        !stamp_from_parts((int64_t)seconds, (int64_t)nanoseconds, &value.stamp))
+        !timestamp_from_parts((int64_t)seconds, (int64_t)nanoseconds, &value.timestamp))
         value.kind = VALUE_OTHER;
     return value;
 }
@@ -76,10 +76,10 @@ static const void *child_of(const void *node, size_t index, void **cursor, Text 
 }
 
 /* Reads the valid object at the start of `bytes`, and returns its size. */
-static size_t decode_sample(Decoder *decoder, State *state, Text bytes)
+static size_t decode_sample(Decoder *decoder, CheckState *state, Text bytes)
 {
-    static const Tree TREE = {value_of, child_of};
-    size_t size = stencil_read(state->stencil, bytes, decoder);
+    static const TreeReader TREE = {value_of, child_of};
+    size_t size = message_template_read(state->message_template, bytes, decoder);
     if (size > 0) {
         decoder_finish(decoder);
         return size;
@@ -89,7 +89,7 @@ static size_t decode_sample(Decoder *decoder, State *state, Text bytes)
     if (msgpack_unpack(bytes.data, bytes.size, NULL, &state->zone, &object) ==
         MSGPACK_UNPACK_SUCCESS) {
         shape_read(decoder, &TREE, &object, &state->trace);
-        stencil_cut(state->stencil, bytes, &state->trace);
+        message_template_learn(state->message_template, bytes, &state->trace);
     } else {
         decoder_reject(decoder, REJECT_MALFORMED, "it could not be unpacked");
     }
@@ -97,16 +97,16 @@ static size_t decode_sample(Decoder *decoder, State *state, Text bytes)
     return bytes.size;
 }
 
-static State *state_of(Decoder *decoder)
+static CheckState *state_of(Decoder *decoder)
 {
-    State *state = decoder_codec_state(decoder);
+    CheckState *state = decoder_codec_state(decoder);
     if (!state) {
         state = allocate(1, sizeof *state);
         if (!msgpack_zone_init(&state->zone, MSGPACK_ZONE_CHUNK_SIZE)) {
             free(state);
             return NULL;
         }
-        state->stencil = stencil_create();
+        state->message_template = message_template_create();
         decoder_keep_codec_state(decoder, state);
     }
     return state;
@@ -114,12 +114,13 @@ static State *state_of(Decoder *decoder)
 
 static void decode(Decoder *decoder, Text payload)
 {
-    State *state = state_of(decoder);
+    CheckState *state = state_of(decoder);
     if (!state) {
         decoder_reject(decoder, REJECT_OVERSIZED, "there is no memory to unpack it");
         return;
     }
-    if (payload.size > 0 && stencil_read(state->stencil, payload, decoder) == payload.size) {
+    if (payload.size > 0 &&
+        message_template_read(state->message_template, payload, decoder) == payload.size) {
         decoder_finish(decoder);
         return;
     }
@@ -148,9 +149,9 @@ static void decode(Decoder *decoder, Text payload)
 
 static void release(void *codec_state)
 {
-    State *state = codec_state;
+    CheckState *state = codec_state;
     msgpack_zone_destroy(&state->zone);
-    stencil_destroy(state->stencil);
+    message_template_destroy(state->message_template);
     free(state);
 }
 
@@ -160,9 +161,9 @@ static void pack_value(msgpack_packer *packer, Value value)
         msgpack_pack_int64(packer, value.integer);
     } else if (value.kind == VALUE_REAL) {
         msgpack_pack_double(packer, value.real);
-    } else if (value.kind == VALUE_STAMP) {
+    } else if (value.kind == VALUE_TIMESTAMP) {
         int64_t seconds = 0, nanoseconds = 0;
-        stamp_to_parts(value.stamp, &seconds, &nanoseconds);
+        timestamp_to_parts(value.timestamp, &seconds, &nanoseconds);
         msgpack_pack_timestamp(packer, &(msgpack_timestamp){seconds, (uint32_t)nanoseconds});
     } else if (value.kind == VALUE_TEXT) {
         msgpack_pack_str_with_body(packer, value.text.data, value.text.size);

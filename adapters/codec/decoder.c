@@ -7,7 +7,7 @@
 #include "adapters/base/literal.h"
 #include "adapters/base/memory.h"
 
-enum { MOST_NAMES_MET = 64 };
+enum { MAX_NAMES_MET = 64 };
 
 typedef enum { FORM_NONE_YET, FORM_REAL, FORM_INTEGER, FORM_HUGE } Form;
 
@@ -23,8 +23,8 @@ struct Decoder {
     const Encoding *encoding;
     Names slots; /* the signals first */
     size_t signal_count;
-    bool discovers; /* every name met becomes a signal, up to MOST_DISCOVERED */
-    Names met;      /* the first few names met, wanted or not */
+    bool discovers;   /* every name met becomes a signal, up to MAX_DISCOVERED */
+    Names seen_names; /* the first few names met, wanted or not */
     size_t time_slot, nanoseconds_slot, seq_slot, run_slot, value_slot;
     uint64_t counter_mask;
     void *codec_state;
@@ -34,8 +34,8 @@ struct Decoder {
     const SampleSink *sink;
     double *values;
     Origin *origins;
-    Stamp stamp;
-    bool has_stamp, has_skipped_nan;
+    Timestamp timestamp;
+    bool has_timestamp, has_skipped_nan;
     RunLabel run;
     bool has_run_text;
     Origin run_origin; /* that `run` was last made from */
@@ -59,7 +59,7 @@ Decoder *decoder_create(const Encoding *encoding, const Names *signals)
     decoder->run_slot = optional_slot(decoder, signals ? encoding->run : NULL);
     decoder->value_slot = optional_slot(decoder, signals ? "value" : NULL);
 
-    size_t slots = signals ? decoder->slots.count : MOST_DISCOVERED;
+    size_t slots = signals ? decoder->slots.count : MAX_DISCOVERED;
     decoder->values = allocate(slots, sizeof *decoder->values);
     decoder->origins = allocate(slots, sizeof *decoder->origins);
     const PackedField *counter =
@@ -74,15 +74,15 @@ void decoder_destroy(Decoder *decoder)
     if (decoder->codec_state)
         decoder->encoding->codec->release(decoder->codec_state);
     names_free(&decoder->slots);
-    names_free(&decoder->met);
+    names_free(&decoder->seen_names);
     free(decoder->values);
     free(decoder->origins);
     free(decoder);
 }
 
-const Names *decoder_met(const Decoder *decoder)
+const Names *decoder_seen_names(const Decoder *decoder)
 {
-    return &decoder->met;
+    return &decoder->seen_names;
 }
 
 const Names *decoder_fields(const Decoder *decoder)
@@ -92,7 +92,7 @@ const Names *decoder_fields(const Decoder *decoder)
 
 double decoder_calendar_time(const Decoder *decoder)
 {
-    return decoder->has_stamp ? stamp_seconds(decoder->stamp) : NAN;
+    return decoder->has_timestamp ? timestamp_seconds(decoder->timestamp) : NAN;
 }
 
 const Encoding *decoder_encoding(const Decoder *decoder)
@@ -126,20 +126,20 @@ void decoder_begin(Decoder *decoder)
     for (size_t slot = 0, count = decoder->slots.count; slot < count; slot++)
         decoder->values[slot] = absent_value();
     decoder->samples++;
-    decoder->has_stamp = decoder->has_skipped_nan = decoder->has_run_text = false;
+    decoder->has_timestamp = decoder->has_skipped_nan = decoder->has_run_text = false;
 }
 
-void decoder_meet(Decoder *decoder, Text name)
+void decoder_note_name(Decoder *decoder, Text name)
 {
-    if (decoder->met.count < MOST_NAMES_MET && !memchr(name.data, 0, name.size))
-        names_add(&decoder->met, name);
+    if (decoder->seen_names.count < MAX_NAMES_MET && !memchr(name.data, 0, name.size))
+        names_add(&decoder->seen_names, name);
 }
 
 size_t decoder_slot(Decoder *decoder, Text name)
 {
     size_t slot = names_find(&decoder->slots, name);
-    decoder_meet(decoder, name);
-    if (slot != NO_NAME || !decoder->discovers || decoder->slots.count == MOST_DISCOVERED ||
+    decoder_note_name(decoder, name);
+    if (slot != NO_NAME || !decoder->discovers || decoder->slots.count == MAX_DISCOVERED ||
         !text_is_printable(name))
         return slot;
     slot = names_add(&decoder->slots, name);
@@ -187,13 +187,13 @@ void decoder_set_integer(Decoder *decoder, size_t slot, Value integer)
     decoder->origins[slot].form = integer.kind == VALUE_HUGE ? FORM_HUGE : FORM_INTEGER;
 }
 
-static bool set_stamp(Decoder *decoder, size_t slot, Stamp stamp)
+static bool set_timestamp(Decoder *decoder, size_t slot, Timestamp timestamp)
 {
     if (slot != decoder->time_slot && !decoder->discovers)
         return false;
-    decoder_set_real(decoder, slot, stamp_seconds(stamp));
-    decoder->stamp = stamp;
-    decoder->has_stamp = true;
+    decoder_set_real(decoder, slot, timestamp_seconds(timestamp));
+    decoder->timestamp = timestamp;
+    decoder->has_timestamp = true;
     return true;
 }
 
@@ -234,7 +234,7 @@ static bool set_text(Decoder *decoder, size_t slot, Text text)
         decoder->run_origin.form = FORM_NONE_YET;
         return decoder->has_run_text = run_label_from_text(text, &decoder->run);
     }
-    Stamp stamp;
+    Timestamp timestamp;
     text = text_trim(text);
     if (set_quoted_number(decoder, slot, text))
         return true;
@@ -242,8 +242,9 @@ static bool set_text(Decoder *decoder, size_t slot, Text text)
         return true;
     if (literal_is_blank(text))
         return true;
-    return stamp_parse_calendar(text, &stamp) != CALENDAR_NONE ? set_stamp(decoder, slot, stamp)
-                                                               : set_state(decoder, slot, text);
+    return timestamp_parse_calendar(text, &timestamp) != CALENDAR_NONE
+               ? set_timestamp(decoder, slot, timestamp)
+               : set_state(decoder, slot, text);
 }
 
 static bool is_required(const Decoder *decoder, size_t slot)
@@ -260,9 +261,10 @@ bool decoder_set(Decoder *decoder, size_t slot, Value value)
         decoder_set_real(decoder, slot, value.real);
     else if (value_is_number(value))
         decoder_set_integer(decoder, slot, value);
-    bool is_set = value_is_number(value) || value.kind == VALUE_NOTHING ||
-                  (value.kind == VALUE_STAMP && set_stamp(decoder, slot, value.stamp)) ||
-                  (value.kind == VALUE_TEXT && set_text(decoder, slot, value.text));
+    bool is_set =
+        value_is_number(value) || value.kind == VALUE_NOTHING ||
+        (value.kind == VALUE_TIMESTAMP && set_timestamp(decoder, slot, value.timestamp)) ||
+        (value.kind == VALUE_TEXT && set_text(decoder, slot, value.text));
     if (is_set || !is_required(decoder, slot))
         return true;
     const char *wanted = slot == decoder->time_slot  ? "a number or a time"
@@ -303,9 +305,9 @@ static inline bool read_seq(const Decoder *decoder, int64_t *seq)
     return decoder->origins[slot].form != FORM_REAL || read_integer(decoder, slot, seq);
 }
 
-static bool count_stamp(Decoder *decoder, Stamp *stamp)
+static bool count_timestamp(Decoder *decoder, Timestamp *timestamp)
 {
-    Counter *counter = decoder->sink->counter;
+    TickCounter *counter = decoder->sink->counter;
     int64_t count = 0;
     if (decoder->time_slot == NO_NAME)
         count = counter->has_begun ? counter->total + 1 : 0;
@@ -320,47 +322,47 @@ static bool count_stamp(Decoder *decoder, Stamp *stamp)
         else if (mask - forward < mask / 8 && mask - forward < 64)
             count = counter->total - (int64_t)(mask - forward) - 1;
     }
-    *counter = (Counter){count, true};
-    *stamp = (Stamp){0, (double)count * decoder->encoding->time.period, 1};
-    return isfinite(stamp->rest);
+    *counter = (TickCounter){count, true};
+    *timestamp = (Timestamp){0, (double)count * decoder->encoding->time.period, 1};
+    return isfinite(timestamp->rest);
 }
 
-static inline bool read_stamp(Decoder *decoder, Stamp *stamp)
+static inline bool read_timestamp(Decoder *decoder, Timestamp *timestamp)
 {
     const Encoding *encoding = decoder->encoding;
     size_t slot = decoder->time_slot;
     int64_t seconds = 0, nanoseconds = 0;
-    switch (decoder->discovers ? STAMP_ARRIVAL : encoding->time.kind) {
-    case STAMP_FIELD:
-        if (decoder->has_stamp)
-            *stamp = decoder->stamp;
+    switch (decoder->discovers ? TIMESTAMP_ARRIVAL : encoding->time.kind) {
+    case TIMESTAMP_FIELD:
+        if (decoder->has_timestamp)
+            *timestamp = decoder->timestamp;
         else if (decoder->origins[slot].form == FORM_INTEGER)
-            *stamp = (Stamp){decoder->origins[slot].integer, 0, encoding->per_second};
+            *timestamp = (Timestamp){decoder->origins[slot].integer, 0, encoding->per_second};
         else
-            *stamp = (Stamp){0, decoder->values[slot], encoding->per_second};
+            *timestamp = (Timestamp){0, decoder->values[slot], encoding->per_second};
         return isfinite(decoder->values[slot]);
-    case STAMP_PARTS:
+    case TIMESTAMP_PARTS:
         return read_integer(decoder, slot, &seconds) &&
                read_integer(decoder, decoder->nanoseconds_slot, &nanoseconds) &&
-               stamp_from_parts(seconds, nanoseconds, stamp);
-    case STAMP_COUNTER:
-        return count_stamp(decoder, stamp);
+               timestamp_from_parts(seconds, nanoseconds, timestamp);
+    case TIMESTAMP_COUNTER:
+        return count_timestamp(decoder, timestamp);
     default:
-        *stamp = decoder->sink->arrival ? *decoder->sink->arrival : clock_arrival();
+        *timestamp = decoder->sink->arrival ? *decoder->sink->arrival : clock_arrival();
         return true;
     }
 }
 
-static void reject_stamp(Decoder *decoder)
+static void reject_timestamp(Decoder *decoder)
 {
     const char *field = decoder->encoding->time.field;
     if (field && is_absent(decoder->values[decoder->time_slot]))
-        decoder_reject(decoder, REJECT_STAMP,
+        decoder_reject(decoder, REJECT_TIMESTAMP,
                        "it has no stamp \"%s\"; set `time` to its stamp's field or to `arrival`. "
                        "The names that arrive: %s",
-                       field, names_listing(&decoder->met).text);
+                       field, names_listing(&decoder->seen_names).text);
     else
-        decoder_reject(decoder, REJECT_STAMP, "its stamp is not a valid time");
+        decoder_reject(decoder, REJECT_TIMESTAMP, "its stamp is not a valid time");
 }
 
 static bool read_run(Decoder *decoder)
@@ -369,10 +371,10 @@ static bool read_run(Decoder *decoder)
         return true;
     double real = decoder->values[decoder->run_slot];
     if (!isfinite(real)) {
-        decoder_reject(decoder, REJECT_STAMP,
+        decoder_reject(decoder, REJECT_TIMESTAMP,
                        "it has no run \"%s\"; send that with every sample, or remove `run`. The "
                        "names that arrive: %s",
-                       decoder->encoding->run, names_listing(&decoder->met).text);
+                       decoder->encoding->run, names_listing(&decoder->seen_names).text);
         return false;
     }
     Origin origin = decoder->origins[decoder->run_slot];
@@ -400,17 +402,18 @@ void decoder_finish(Decoder *decoder)
             decoder->origins[sink->signal] = decoder->origins[decoder->value_slot];
     }
     Sample sample = {.values = values};
-    if (!read_stamp(decoder, &sample.stamp)) {
-        reject_stamp(decoder);
+    if (!read_timestamp(decoder, &sample.timestamp)) {
+        reject_timestamp(decoder);
         return;
     }
     size_t absent = 0;
     for (size_t slot = 0; slot < decoder->signal_count; slot++)
         absent += is_absent(values[slot]);
-    if (absent == decoder->signal_count && !sink->takes_bare_stamps && !decoder->has_skipped_nan) {
+    if (absent == decoder->signal_count && !sink->takes_bare_timestamps &&
+        !decoder->has_skipped_nan) {
         decoder_reject(decoder, REJECT_NO_SIGNAL,
                        "it has none of the signals that the checks need. The names that arrive: %s",
-                       names_listing(&decoder->met).text);
+                       names_listing(&decoder->seen_names).text);
         return;
     }
     if (decoder->run_slot != NO_NAME) {

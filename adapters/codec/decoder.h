@@ -9,33 +9,33 @@
 typedef struct {
     int64_t total;
     bool has_begun;
-} Counter;
+} TickCounter;
 
 typedef struct {
     void (*sample)(void *context, const Sample *sample);
     void (*reject)(void *context, RejectCause cause, const char *detail);
     void *context;
-    Counter *counter;
-    size_t signal;          /* the one that a bare number or `value` is for, or NO_NAME */
-    bool takes_bare_stamps; /* a sample with none of the signals still tells the time */
+    TickCounter *counter;
+    size_t signal;              /* the one that a bare number or `value` is for, or NO_NAME */
+    bool takes_bare_timestamps; /* a sample with none of the signals still tells the time */
     const bool
         *is_state; /* for each signal, whether a text is a state even among numbers; or null */
-    const Stamp *arrival; /* or null, if that is now */
+    const Timestamp *arrival; /* or null, if that is now */
 } SampleSink;
 
-enum { MOST_DISCOVERED = 512 };
+enum { MAX_DISCOVERED = 512 };
 
-/* With no signals, it discovers them: every name met becomes one, up to MOST_DISCOVERED. */
+/* With no signals, it discovers them: every name met becomes one, up to MAX_DISCOVERED. */
 Decoder *decoder_create(const Encoding *encoding, const Names *signals);
 void decoder_destroy(Decoder *decoder);
 
 void decoder_decode(Decoder *decoder, Text payload, const SampleSink *sink);
 
 /* Notes that a name has arrived, to list it when a wanted one does not. */
-void decoder_meet(Decoder *decoder, Text name);
+void decoder_note_name(Decoder *decoder, Text name);
 
 /* The first few names that have arrived, wanted or not. */
-const Names *decoder_met(const Decoder *decoder);
+const Names *decoder_seen_names(const Decoder *decoder);
 
 /* The names of the fields that it takes, the signals first. If it discovers, all are signals. */
 const Names *decoder_fields(const Decoder *decoder);

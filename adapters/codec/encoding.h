@@ -34,21 +34,21 @@ typedef struct {
 } Layout;
 
 typedef enum {
-    STAMP_FIELD,   /* a number in `per_second`, a msgpack timestamp or ISO 8601 text */
-    STAMP_PARTS,   /* `field` in seconds, and `nanoseconds` */
-    STAMP_COUNTER, /* `field` times `period`; with no field, the samples are counted */
-    STAMP_ARRIVAL,
-} StampKind;
+    TIMESTAMP_FIELD,   /* a number in `per_second`, a msgpack timestamp or ISO 8601 text */
+    TIMESTAMP_PARTS,   /* `field` in seconds, and `nanoseconds` */
+    TIMESTAMP_COUNTER, /* `field` times `period`; with no field, the samples are counted */
+    TIMESTAMP_ARRIVAL,
+} TimestampKind;
 
 typedef struct {
-    StampKind kind;
+    TimestampKind kind;
     char *field, *nanoseconds;
     double period;
-} StampRule;
+} TimestampRule;
 
 typedef struct {
     const Codec *codec;
-    StampRule time;
+    TimestampRule time;
     int64_t per_second;
     char *seq, *run; /* either may be null */
     Names columns;

@@ -20,35 +20,36 @@ Encoding encoding_default(void)
                       .seq = string_copy("seq")};
 }
 
-static Value stamp_value(const Encoding *encoding, Stamp stamp)
+static Value timestamp_value(const Encoding *encoding, Timestamp timestamp)
 {
-    Stamp converted = stamp_in_unit(stamp, encoding->per_second);
+    Timestamp converted = timestamp_in_unit(timestamp, encoding->per_second);
     if (converted.rest == 0)
         return integer_value(converted.ticks);
     /* A double would blur a calendar time. */
-    if (stamp.rest == 0 && time_unit_of_unix_time(stamp_seconds(stamp)) == 1 &&
+    if (timestamp.rest == 0 && time_unit_of_unix_time(timestamp_seconds(timestamp)) == 1 &&
         !encoding->codec->has_layout)
-        return (Value){VALUE_STAMP, .stamp = stamp};
-    return real_value(encoding->per_second == 1 ? stamp_seconds(stamp)
+        return (Value){VALUE_TIMESTAMP, .timestamp = timestamp};
+    return real_value(encoding->per_second == 1 ? timestamp_seconds(timestamp)
                                                 : (double)converted.ticks + converted.rest);
 }
 
-static size_t add_stamp(const Encoding *encoding, Stamp stamp, Field *fields)
+static size_t add_timestamp(const Encoding *encoding, Timestamp timestamp, Field *fields)
 {
-    const StampRule *rule = &encoding->time;
+    const TimestampRule *rule = &encoding->time;
     if (!rule->field)
         return 0;
-    if (rule->kind == STAMP_PARTS) {
+    if (rule->kind == TIMESTAMP_PARTS) {
         int64_t seconds = 0, nanoseconds = 0;
-        stamp_to_parts(stamp, &seconds, &nanoseconds);
+        timestamp_to_parts(timestamp, &seconds, &nanoseconds);
         fields[0] = (Field){rule->field, integer_value(seconds)};
         fields[1] = (Field){rule->nanoseconds, integer_value(nanoseconds)};
         return 2;
     }
     Value counter = integer_value(
-        rule->kind == STAMP_COUNTER ? llrint(stamp_seconds(stamp) / rule->period) : 0);
+        rule->kind == TIMESTAMP_COUNTER ? llrint(timestamp_seconds(timestamp) / rule->period) : 0);
     fields[0] =
-        (Field){rule->field, rule->kind == STAMP_COUNTER ? counter : stamp_value(encoding, stamp)};
+        (Field){rule->field,
+                rule->kind == TIMESTAMP_COUNTER ? counter : timestamp_value(encoding, timestamp)};
     return 1;
 }
 
@@ -86,9 +87,9 @@ static void encode_row(const Encoding *encoding, const Field *fields, size_t cou
 void encode_sample(const Encoding *encoding, const Names *names, const Sample *sample,
                    Buffer *payload)
 {
-    enum { MOST_EXTRA_FIELDS = 4 };
-    Field *fields = allocate(names->count + MOST_EXTRA_FIELDS, sizeof *fields);
-    size_t count = add_stamp(encoding, sample->stamp, fields);
+    enum { MAX_EXTRA_FIELDS = 4 };
+    Field *fields = allocate(names->count + MAX_EXTRA_FIELDS, sizeof *fields);
+    size_t count = add_timestamp(encoding, sample->timestamp, fields);
     const char *time = encoding->time.field;
     if (sample->has_seq && names_find(names, text_of(encoding->seq)) == NO_NAME &&
         !(time && strcmp(time, encoding->seq) == 0))

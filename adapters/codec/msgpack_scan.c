@@ -56,7 +56,7 @@ static size_t scan(Text bytes, size_t depth, NumberVisitor *visit, void *context
         visit(context, (Text){bytes.data, size});
     if (value.kind != VALUE_ARRAY && value.kind != VALUE_MAP)
         return size;
-    if (depth >= MOST_NESTING)
+    if (depth >= MAX_NESTING)
         return 0;
     bool is_map = value.kind == VALUE_MAP;
     for (size_t child = 0; child < value.count << is_map; child++) {

@@ -1,12 +1,12 @@
 #include "shape.h"
 
-enum { LONGEST_NAME = 255 };
+enum { MAX_NAME_LENGTH = 255 };
 
 typedef struct {
     Decoder *decoder;
-    const Tree *tree;
+    const TreeReader *tree;
     ShapeTrace *trace;
-    char name[LONGEST_NAME + 1]; /* a name that fills it cannot be wanted */
+    char name[MAX_NAME_LENGTH + 1]; /* a name that fills it cannot be wanted */
 } Walk;
 
 static size_t extend_name(Walk *walk, size_t size, Text part, size_t depth)
@@ -25,7 +25,7 @@ static void trace_leaf(ShapeTrace *trace, size_t slot, Value value)
 {
     if (!value_is_number(value))
         trace->is_whole &= slot == NO_NAME || value.kind == VALUE_NOTHING;
-    else if (trace->count < MOST_TRACED)
+    else if (trace->count < MAX_TRACED)
         trace->slots[trace->count++] = slot;
     else
         trace->is_whole = false;
@@ -40,15 +40,15 @@ static bool read_node(Walk *walk, const void *node, size_t name_size, size_t dep
     Value value = walk->tree->value(node);
     Text name = {walk->name, name_size};
     bool has_children = value.kind == VALUE_MAP || value.kind == VALUE_ARRAY;
-    size_t slot = name_size > LONGEST_NAME ? NO_NAME
-                  : has_children           ? names_find(decoder_fields(decoder), name)
-                                           : decoder_slot(decoder, name);
+    size_t slot = name_size > MAX_NAME_LENGTH ? NO_NAME
+                  : has_children              ? names_find(decoder_fields(decoder), name)
+                                              : decoder_slot(decoder, name);
     if (slot != NO_NAME && !decoder_claim(decoder, slot, depth))
         slot = NO_NAME;
     if (walk->trace && !has_children)
         trace_leaf(walk->trace, slot, value);
     return (slot == NO_NAME || decoder_set(decoder, slot, value)) &&
-           (!has_children || depth == MOST_NESTING ||
+           (!has_children || depth == MAX_NESTING ||
             read_children(walk, node, value, name_size, depth + 1));
 }
 
@@ -58,7 +58,7 @@ static bool read_children(Walk *walk, const void *node, Value value, size_t name
     void *cursor = NULL;
     for (size_t index = 0; index < value.count; index++) {
         Text key = {"", 0};
-        Numeral numeral;
+        NumberText numeral;
         const void *child = walk->tree->child(node, index, &cursor, &key);
         if (value.kind == VALUE_ARRAY && depth == 1 && index < columns->count)
             key = text_of(columns->items[index]);
@@ -93,7 +93,7 @@ static bool read_sample(Walk *walk, const void *node)
     return false;
 }
 
-void shape_read(Decoder *decoder, const Tree *tree, const void *node, ShapeTrace *trace)
+void shape_read(Decoder *decoder, const TreeReader *tree, const void *node, ShapeTrace *trace)
 {
     Walk walk = {.decoder = decoder, .tree = tree, .trace = trace};
     if (trace) {

@@ -6,7 +6,7 @@
 #include "decoder.h"
 
 /* msgpack-c goes no deeper. In JSON, what is deeper has no name. */
-enum { MOST_NESTING = 32 };
+enum { MAX_NESTING = 32 };
 
 /* How to read one library's tree. */
 typedef struct {
@@ -14,18 +14,18 @@ typedef struct {
     /* Children are asked for in order, with `cursor` null at first. A map also gives the key,
      * with null data if it is no text. */
     const void *(*child)(const void *node, size_t index, void **cursor, Text *key);
-} Tree;
+} TreeReader;
 
-enum { MOST_TRACED = 1024 };
+enum { MAX_TRACED = 1024 };
 
 /* The slot of every number in a sample, in order. */
 typedef struct {
-    size_t slots[MOST_TRACED];
+    size_t slots[MAX_TRACED];
     size_t count;
     bool is_whole; /* nothing but these numbers made the sample */
 } ShapeTrace;
 
 /* Reads one sample and finishes or rejects it. `trace` may be null. */
-void shape_read(Decoder *decoder, const Tree *tree, const void *node, ShapeTrace *trace);
+void shape_read(Decoder *decoder, const TreeReader *tree, const void *node, ShapeTrace *trace);
 
 #endif

@@ -7,91 +7,93 @@ typedef struct {
     size_t fixed; /* the bytes before the number */
     size_t slot;
     uint64_t word, mask; /* the first eight of those bytes */
-} Hole;
+} Gap;
 
-struct Stencil {
+struct MessageTemplate {
     Buffer fixed;
-    Hole holes[MOST_TRACED];
-    size_t hole_count, tail;
+    Gap gaps[MAX_TRACED];
+    size_t gap_count, tail;
 };
 
-Stencil *stencil_create(void)
+MessageTemplate *message_template_create(void)
 {
-    return allocate(1, sizeof(Stencil));
+    return allocate(1, sizeof(MessageTemplate));
 }
 
 typedef struct {
-    Stencil *stencil;
+    MessageTemplate *message_template;
     const ShapeTrace *trace;
     const char *done;
 } Cutter;
 
-static void cut_hole(void *context, Text number)
+static void cut_gap(void *context, Text number)
 {
     Cutter *cutter = context;
-    Stencil *stencil = cutter->stencil;
-    Hole *hole = &stencil->holes[stencil->hole_count];
-    *hole = (Hole){.fixed = (size_t)(number.data - cutter->done),
-                   .slot = cutter->trace->slots[stencil->hole_count++]};
-    size_t in_word = hole->fixed < sizeof hole->word ? hole->fixed : sizeof hole->word;
-    memcpy(&hole->word, cutter->done, in_word);
-    memset(&hole->mask, 0xFF, in_word);
-    buffer_add(&stencil->fixed, cutter->done, hole->fixed);
+    MessageTemplate *message_template = cutter->message_template;
+    Gap *gap = &message_template->gaps[message_template->gap_count];
+    *gap = (Gap){.fixed = (size_t)(number.data - cutter->done),
+                 .slot = cutter->trace->slots[message_template->gap_count++]};
+    size_t in_word = gap->fixed < sizeof gap->word ? gap->fixed : sizeof gap->word;
+    memcpy(&gap->word, cutter->done, in_word);
+    memset(&gap->mask, 0xFF, in_word);
+    buffer_add(&message_template->fixed, cutter->done, gap->fixed);
     cutter->done = number.data + number.size;
 }
 
-void stencil_cut(Stencil *stencil, Text sample, const ShapeTrace *trace)
+void message_template_learn(MessageTemplate *message_template, Text sample, const ShapeTrace *trace)
 {
     if (!trace->is_whole)
         return;
-    Cutter cutter = {stencil, trace, sample.data};
-    buffer_clear(&stencil->fixed);
-    stencil->hole_count = 0;
-    msgpack_scan_object(sample, cut_hole, &cutter);
-    stencil->tail = (size_t)(sample.data + sample.size - cutter.done);
-    buffer_add(&stencil->fixed, cutter.done, stencil->tail);
+    Cutter cutter = {message_template, trace, sample.data};
+    buffer_clear(&message_template->fixed);
+    message_template->gap_count = 0;
+    msgpack_scan_object(sample, cut_gap, &cutter);
+    message_template->tail = (size_t)(sample.data + sample.size - cutter.done);
+    buffer_add(&message_template->fixed, cutter.done, message_template->tail);
 }
 
 /* Most keys fit in a word, and then need no call. */
-static inline bool leads_to_hole(const Hole *hole, const char *fixed, Text bytes)
+static inline bool leads_to_gap(const Gap *gap, const char *fixed, Text bytes)
 {
     uint64_t word = 0;
-    if (hole->fixed > sizeof word || bytes.size < sizeof word)
-        return bytes.size >= hole->fixed && memcmp(bytes.data, fixed, hole->fixed) == 0;
+    if (gap->fixed > sizeof word || bytes.size < sizeof word)
+        return bytes.size >= gap->fixed && memcmp(bytes.data, fixed, gap->fixed) == 0;
     memcpy(&word, bytes.data, sizeof word);
-    return (word & hole->mask) == hole->word;
+    return (word & gap->mask) == gap->word;
 }
 
-size_t stencil_read(const Stencil *stencil, Text bytes, Decoder *decoder)
+size_t message_template_read(const MessageTemplate *message_template, Text bytes, Decoder *decoder)
 {
-    if (stencil->hole_count == 0)
+    if (message_template->gap_count == 0)
         return 0;
     decoder_begin(decoder);
-    const char *fixed = stencil->fixed.data;
+    const char *fixed = message_template->fixed.data;
     Text rest = bytes;
-    for (const Hole *hole = stencil->holes, *end = hole + stencil->hole_count; hole < end; hole++) {
-        if (!leads_to_hole(hole, fixed, rest))
+    for (const Gap *gap = message_template->gaps, *end = gap + message_template->gap_count;
+         gap < end; gap++) {
+        if (!leads_to_gap(gap, fixed, rest))
             return 0;
-        fixed += hole->fixed;
+        fixed += gap->fixed;
         Value value;
-        size_t size = msgpack_scan_number(text_after(rest, hole->fixed), &value);
+        size_t size = msgpack_scan_number(text_after(rest, gap->fixed), &value);
         if (size == 0)
             return 0;
-        rest = text_after(rest, hole->fixed + size);
-        if (hole->slot == NO_NAME)
+        rest = text_after(rest, gap->fixed + size);
+        if (gap->slot == NO_NAME)
             continue;
         if (value.kind == VALUE_REAL)
-            decoder_set_real(decoder, hole->slot, value.real);
+            decoder_set_real(decoder, gap->slot, value.real);
         else
-            decoder_set_integer(decoder, hole->slot, value);
+            decoder_set_integer(decoder, gap->slot, value);
     }
-    if (stencil->tail > 0 && !text_starts_with(rest, (Text){fixed, stencil->tail}))
+    if (message_template->tail > 0 &&
+        !text_starts_with(rest, (Text){fixed, message_template->tail}))
         return 0;
-    return bytes.size - rest.size + stencil->tail;
+    return bytes.size - rest.size + message_template->tail;
 }
 
-void stencil_destroy(Stencil *stencil)
+void message_template_destroy(MessageTemplate *message_template)
 {
-    buffer_free(&stencil->fixed);
-    free(stencil);
+    buffer_free(&message_template->fixed);
+    free(message_template);
 }

@@ -5,15 +5,16 @@
 
 #include "shape.h"
 
-typedef struct Stencil Stencil;
+typedef struct MessageTemplate MessageTemplate;
 
-Stencil *stencil_create(void);
-void stencil_destroy(Stencil *stencil);
+MessageTemplate *message_template_create(void);
+void message_template_destroy(MessageTemplate *message_template);
 
 /* `sample` is one valid msgpack object, and `trace` what the general reader made of it. */
-void stencil_cut(Stencil *stencil, Text sample, const ShapeTrace *trace);
+void message_template_learn(MessageTemplate *message_template, Text sample,
+                            const ShapeTrace *trace);
 
 /* Begins a sample and fills it from the start of `bytes`. Returns its size, or 0 if it differs. */
-size_t stencil_read(const Stencil *stencil, Text bytes, Decoder *decoder);
+size_t message_template_read(const MessageTemplate *message_template, Text bytes, Decoder *decoder);
 
 #endif

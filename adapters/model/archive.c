@@ -10,7 +10,7 @@
 #include "adapters/base/folder.h"
 #include "adapters/base/memory.h"
 
-enum { MOST_ENTRIES = 100000, MOST_UNPACKED_MIB = 1024, DEEPEST_PATH = 64, BLOCK_SIZE = 1 << 16 };
+enum { MAX_ENTRIES = 100000, MAX_UNPACKED_MIB = 1024, DEEPEST_PATH = 64, BLOCK_SIZE = 1 << 16 };
 
 typedef struct {
     zip_uint64_t index, size;
@@ -98,7 +98,7 @@ static bool refuse_size(const Archive *archive, Problem *problem)
     return FAIL(problem,
                 "%s: it unpacks to more than the limit of %d MiB in %d files; export it without "
                 "its sources, or keep large data outside it",
-                archive->path, MOST_UNPACKED_MIB, MOST_ENTRIES);
+                archive->path, MAX_UNPACKED_MIB, MAX_ENTRIES);
 }
 
 static bool is_link(zip_t *zip, zip_uint64_t index)
@@ -132,10 +132,10 @@ static bool list_entry(Archive *archive, zip_uint64_t index, uint64_t *room, Pro
 static bool list_entries(Archive *archive, Problem *problem)
 {
     zip_uint64_t count = (zip_uint64_t)zip_get_num_entries(archive->zip, 0);
-    if (count > MOST_ENTRIES)
+    if (count > MAX_ENTRIES)
         return refuse_size(archive, problem);
     archive->entries = allocate(count, sizeof(Entry));
-    uint64_t room = (uint64_t)MOST_UNPACKED_MIB << 20;
+    uint64_t room = (uint64_t)MAX_UNPACKED_MIB << 20;
     for (zip_uint64_t index = 0; index < count; index++) {
         if (!list_entry(archive, index, &room, problem))
             return false;
@@ -293,7 +293,7 @@ static bool unpack_file(Unpacking *unpacking, size_t place, Problem *problem)
 
 char *archive_unpack(Archive *archive, Problem *problem)
 {
-    char *folder = folder_make_private(problem);
+    char *folder = temp_dir_create(problem);
     if (!folder) {
         problem_set(problem, "%s: cannot unpack it in %s", archive->path, problem->text);
         return NULL;
@@ -309,7 +309,7 @@ char *archive_unpack(Archive *archive, Problem *problem)
     close(unpacking.root);
     if (is_whole)
         return folder;
-    folder_remove(folder);
+    temp_dir_remove(folder);
     free(folder);
     return NULL;
 }

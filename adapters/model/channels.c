@@ -5,7 +5,7 @@
 char *channels_element_name(const ModelVariable *variable, size_t element, const char *array,
                             ElementStyle style)
 {
-    size_t indices[MOST_DIMENSIONS] = {0};
+    size_t indices[MAX_DIMENSIONS] = {0};
     for (size_t k = variable->rank; k-- > 0; element /= variable->dimensions[k].value)
         indices[k] = element % variable->dimensions[k].value;
     Buffer name = {0};
@@ -50,11 +50,11 @@ bool channels_list(Description *description, Contents *contents, Problem *proble
 {
     for (size_t index = 0; index < description->count; index++) {
         ModelVariable *variable = &description->variables[index];
-        if (count_elements(variable) > (double)(MOST_MODEL_VALUES - contents->count))
+        if (count_elements(variable) > (double)(MAX_MODEL_VALUES - contents->count))
             return FAIL(problem,
                         "with \"%s\" it has more than the limit of %d values; make its arrays "
                         "smaller, or export it with its internal ones hidden",
-                        text_excerpt(text_of(variable->name)).text, MOST_MODEL_VALUES);
+                        text_excerpt(text_of(variable->name)).text, MAX_MODEL_VALUES);
         variable->count = (size_t)count_elements(variable);
         variable->first_channel = contents->count;
         for (size_t k = 0; k < variable->count; k++) {

@@ -9,7 +9,7 @@
 #define FILE_NAME "modelDescription.xml"
 
 /* The standard's own elements go five deep, and a tool's annotations a few more. */
-enum { DEEPEST = 256, MOST_ITEMS = 65536 };
+enum { DEEPEST = 256, MAX_ITEMS = 65536 };
 
 /* expat reads a tag again from its start with each block, so a huge one would take hours. */
 enum { LONGEST_TAG = 8 << 20 };
@@ -137,7 +137,7 @@ static void open_type(Parse *parse, Attributes attributes)
     Description *description = parse->description;
     const char *name = attribute(attributes, "name");
     size_t count = description->type_names.count;
-    if (!name || count == MOST_MODEL_VALUES ||
+    if (!name || count == MAX_MODEL_VALUES ||
         names_add(&description->type_names, text_of(name)) != count)
         return;
     description->types = grow(description->types, count, sizeof(DeclaredType *));
@@ -151,7 +151,7 @@ static void read_type_part(DeclaredType *type, const char *element, Attributes a
     size_t count = type->items.count;
     if (!type->unit)
         type->unit = attribute_copy(attributes, "unit");
-    if (strcmp(element, "Item") != 0 || !name || count == MOST_ITEMS ||
+    if (strcmp(element, "Item") != 0 || !name || count == MAX_ITEMS ||
         names_add(&type->items, text_of(name)) != count)
         return;
     type->codes = grow(type->codes, count, sizeof *type->codes);
@@ -163,11 +163,11 @@ static ModelVariable *add_variable(Parse *parse, Attributes attributes)
 {
     Description *description = parse->description;
     const char *name = attribute(attributes, "name");
-    if (description->count == MOST_MODEL_VALUES) {
+    if (description->count == MAX_MODEL_VALUES) {
         problem_set(parse->problem,
                     "%s: it has more than the limit of %d variables; export it with its internal "
                     "ones hidden",
-                    parse->path, MOST_MODEL_VALUES);
+                    parse->path, MAX_MODEL_VALUES);
         stop(parse);
         return NULL;
     }
@@ -228,7 +228,7 @@ static void add_dimension(Parse *parse, ModelVariable *variable, Attributes attr
 {
     bool is_variable = attribute(attributes, "valueReference") != NULL;
     uint32_t value = 0;
-    if (variable->rank == MOST_DIMENSIONS ||
+    if (variable->rank == MAX_DIMENSIONS ||
         !attribute_count(attributes, is_variable ? "valueReference" : "start", &value)) {
         refuse(parse, "an array has a Dimension with no size, or too many of them");
         return;

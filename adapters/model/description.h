@@ -5,7 +5,7 @@
 #include "archive.h"
 #include "variable.h"
 
-enum { MOST_MODEL_VALUES = 200000 };
+enum { MAX_MODEL_VALUES = 200000 };
 
 /* Times are in seconds, and NaN if it gives none. */
 typedef struct {

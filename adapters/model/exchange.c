@@ -5,7 +5,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-uint32_t exchange_capacity(const ModelTask *task)
+uint32_t job_ring_capacity(const ModelTask *task)
 {
     /* Enough to keep both processes busy, and little enough to stay in the cache. */
     enum { RING_BYTES = 256 << 10, FEWEST_JOBS = 8 };
@@ -15,12 +15,12 @@ uint32_t exchange_capacity(const ModelTask *task)
     return capacity;
 }
 
-size_t exchange_size(const ModelTask *task)
+size_t job_ring_size(const ModelTask *task)
 {
-    return sizeof(Exchange) + sizeof(double) * job_width(task) * exchange_capacity(task);
+    return sizeof(JobRing) + sizeof(double) * job_width(task) * job_ring_capacity(task);
 }
 
-Exchange *exchange_map(int descriptor, size_t size)
+JobRing *job_ring_map(int descriptor, size_t size)
 {
     void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, descriptor, 0);
     if (memory == MAP_FAILED) // NOLINT(performance-no-int-to-ptr)
@@ -29,32 +29,32 @@ Exchange *exchange_map(int descriptor, size_t size)
     return memory;
 }
 
-void exchange_unmap(Exchange *exchange, size_t size)
+void job_ring_unmap(JobRing *job_ring, size_t size)
 {
-    if (exchange)
-        munmap(exchange, size);
+    if (job_ring)
+        munmap(job_ring, size);
 }
 
-void exchange_sleep(Exchange *exchange, uint32_t done)
+void job_ring_sleep(JobRing *job_ring, uint32_t done)
 {
-    uint32_t rings = exchange->alarm_clock;
-    exchange->is_asleep = true;
-    if (exchange->posted == done && !exchange->should_stop)
-        syscall(SYS_futex, &exchange->alarm_clock, FUTEX_WAIT, rings, NULL);
-    exchange->is_asleep = false;
+    uint32_t rings = job_ring->alarm_clock;
+    job_ring->is_asleep = true;
+    if (job_ring->posted == done && !job_ring->should_stop)
+        syscall(SYS_futex, &job_ring->alarm_clock, FUTEX_WAIT, rings, NULL);
+    job_ring->is_asleep = false;
 }
 
-void exchange_wake(Exchange *exchange)
+void job_ring_wake(JobRing *job_ring)
 {
-    if (!exchange->is_asleep)
+    if (!job_ring->is_asleep)
         return;
-    exchange->alarm_clock++;
-    syscall(SYS_futex, &exchange->alarm_clock, FUTEX_WAKE, 1);
+    job_ring->alarm_clock++;
+    syscall(SYS_futex, &job_ring->alarm_clock, FUTEX_WAKE, 1);
 }
 
-void exchange_end(Exchange *exchange, Ending ending, const char *cause)
+void job_ring_end(JobRing *job_ring, ModelEnding ending, const char *cause)
 {
-    snprintf(exchange->cause, sizeof exchange->cause, "%.*s", (int)sizeof exchange->cause - 1,
+    snprintf(job_ring->cause, sizeof job_ring->cause, "%.*s", (int)sizeof job_ring->cause - 1,
              cause);
-    exchange->ending = ending;
+    job_ring->ending = ending;
 }

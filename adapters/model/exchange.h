@@ -14,14 +14,14 @@ typedef struct {
     const Model *model;
     VariableList inputs, outputs;
     size_t max_memory;
-    int bell; /* an eventfd, rung when there is something to collect */
+    int wakeup; /* an eventfd, rung when there is something to collect */
 } ModelTask;
 
 /* A job is a row: these, the inputs, and then the outputs. The first starts the model at its time.
  * Each other steps to its time, or with a step of 0 only gives the outputs again. */
 enum { JOB_TIME, JOB_STEP, JOB_INPUTS };
 
-typedef enum { ENDING_NONE, ENDING_ASKED, ENDING_FAILED } Ending;
+typedef enum { MODEL_ENDING_NONE, MODEL_ENDING_ASKED, MODEL_ENDING_FAILED } ModelEnding;
 
 typedef struct {
     /* The monitor's. */
@@ -41,7 +41,7 @@ typedef struct {
     char said[240];           /* the last line that the model printed or logged */
 
     _Alignas(64) double jobs[];
-} Exchange;
+} JobRing;
 
 static inline size_t job_width(const ModelTask *task)
 {
@@ -49,17 +49,17 @@ static inline size_t job_width(const ModelTask *task)
 }
 
 /* A power of two. */
-uint32_t exchange_capacity(const ModelTask *task);
-size_t exchange_size(const ModelTask *task);
+uint32_t job_ring_capacity(const ModelTask *task);
+size_t job_ring_size(const ModelTask *task);
 
 /* Null if it fails. A process that is forked later does not get it. */
-Exchange *exchange_map(int descriptor, size_t size);
-void exchange_unmap(Exchange *exchange, size_t size);
+JobRing *job_ring_map(int descriptor, size_t size);
+void job_ring_unmap(JobRing *job_ring, size_t size);
 
 /* The worker sleeps until more than `done` jobs are posted, or it should stop. */
-void exchange_sleep(Exchange *exchange, uint32_t done);
-void exchange_wake(Exchange *exchange);
+void job_ring_sleep(JobRing *job_ring, uint32_t done);
+void job_ring_wake(JobRing *job_ring);
 
-void exchange_end(Exchange *exchange, Ending ending, const char *cause);
+void job_ring_end(JobRing *job_ring, ModelEnding ending, const char *cause);
 
 #endif

@@ -28,7 +28,7 @@ static void end_process(ModelHost *host)
         continue;
     /* It is still there if the host was killed. */
     if (host->folder)
-        folder_remove(host->folder);
+        temp_dir_remove(host->folder);
     free(host->folder);
     host->folder = NULL;
     host->process = 0;
@@ -66,8 +66,8 @@ static bool start_process(ModelHost *host, Problem *problem)
         return false;
     *host = (ModelHost){host->task, process, sockets[0], NULL, host->starts + 1};
     /* A host that is frozen must not freeze the monitor. */
-    struct timeval patience = {.tv_sec = 1};
-    setsockopt(host->socket, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience);
+    struct timeval timeout = {.tv_sec = 1};
+    setsockopt(host->socket, SOL_SOCKET, SO_SNDTIMEO, &timeout, sizeof timeout);
     if (!await_greeting(host, problem))
         end_process(host);
     return host->process != 0;
@@ -95,7 +95,7 @@ const ModelTask *host_task(const ModelHost *host)
     return host->task;
 }
 
-void host_tend(ModelHost *host)
+void host_tick(ModelHost *host)
 {
     if (host->process != 0 && recv(host->socket, &(char){0}, 1, MSG_DONTWAIT) >= 0)
         end_process(host);
@@ -104,8 +104,8 @@ void host_tend(ModelHost *host)
 void host_wait(ModelHost *host)
 {
     static const double TICK = 0.02;
-    bell_wait(host->task->bell, TICK);
-    host_tend(host);
+    wakeup_wait(host->task->wakeup, TICK);
+    host_tick(host);
 }
 
 uint64_t host_generation(const ModelHost *host)
@@ -113,19 +113,19 @@ uint64_t host_generation(const ModelHost *host)
     return host->process != 0 ? host->starts : 0;
 }
 
-bool host_request_worker(ModelHost *host, int exchange, Problem *problem)
+bool host_request_worker(ModelHost *host, int job_ring, Problem *problem)
 {
-    host_tend(host);
+    host_tick(host);
     if (host->process == 0 && !start_process(host, problem))
         return false;
-    _Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof exchange)] = {0};
+    _Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof job_ring)] = {0};
     struct msghdr message = {.msg_iov = &(struct iovec){&(char){0}, 1},
                              .msg_iovlen = 1,
                              .msg_control = control,
                              .msg_controllen = sizeof control};
     struct cmsghdr *part = (struct cmsghdr *)control;
-    *part = (struct cmsghdr){CMSG_LEN(sizeof exchange), SOL_SOCKET, SCM_RIGHTS};
-    memcpy(CMSG_DATA(part), &exchange, sizeof exchange);
+    *part = (struct cmsghdr){CMSG_LEN(sizeof job_ring), SOL_SOCKET, SCM_RIGHTS};
+    memcpy(CMSG_DATA(part), &job_ring, sizeof job_ring);
     while (sendmsg(host->socket, &message, MSG_NOSIGNAL) < 0) {
         if (errno != EINTR)
             return FAIL(problem, "its host process does not answer (%s)", strerror(errno));

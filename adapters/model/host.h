@@ -15,13 +15,13 @@ void host_stop(ModelHost *host);
 const ModelTask *host_task(const ModelHost *host);
 
 /* Has a worker started on the exchange in this file. A host that has been killed is replaced. */
-bool host_request_worker(ModelHost *host, int exchange, Problem *problem);
+bool host_request_worker(ModelHost *host, int job_ring, Problem *problem);
 
 /* Tells the living host from those before it, whose workers died with them. 0 while none lives. */
 uint64_t host_generation(const ModelHost *host);
 
 /* Notices that it has been killed. */
-void host_tend(ModelHost *host);
+void host_tick(ModelHost *host);
 
 /* The same, after waiting a few hundredths of a second at most for its bell. */
 void host_wait(ModelHost *host);

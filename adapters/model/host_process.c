@@ -17,7 +17,7 @@
 #include "adapters/base/process.h"
 #include "ward.h"
 
-enum { BELL = 3, CONTROL = 4 };
+enum { WAKEUP = 3, CONTROL = 4 };
 enum { TICK_MS = 20, WEIGHED_PER_TICK = 32 };
 
 typedef struct {
@@ -25,24 +25,24 @@ typedef struct {
     char *folder;
     int deaths; /* a signalfd */
     bool is_ending;
-    Ward *wards;
+    WorkerHandle *workers;
     size_t count, next_weighed;
     double next_tick;
     LogLimit printing;
 } HostProcess;
 
 /* It keeps standard error alone of the monitor's files, and outlives signals to its group. */
-static void detach(int bell, int socket)
+static void detach(int wakeup, int socket)
 {
     setsid();
     prctl(PR_SET_NAME, "skoro-host");
     static const int IGNORED[] = {SIGINT, SIGTERM, SIGHUP, SIGPIPE, SIGXFSZ};
     for (size_t k = 0; k < COUNT_OF(IGNORED); k++)
         signal(IGNORED[k], SIG_IGN);
-    int kept[] = {fcntl(bell, F_DUPFD, CONTROL + 1), fcntl(socket, F_DUPFD, CONTROL + 1)};
+    int kept[] = {fcntl(wakeup, F_DUPFD, CONTROL + 1), fcntl(socket, F_DUPFD, CONTROL + 1)};
     process_silence(STDIN_FILENO, STDOUT_FILENO);
     __fpurge(stdout);
-    dup2(kept[0], BELL);
+    dup2(kept[0], WAKEUP);
     dup2(kept[1], CONTROL);
     closefrom(CONTROL + 1);
     /* Each worker has a pipe. */
@@ -74,11 +74,12 @@ static void take_request(HostProcess *host)
     const struct cmsghdr *part = host->is_ending ? NULL : CMSG_FIRSTHDR(&message);
     if (!part)
         return;
-    int exchange = -1;
-    memcpy(&exchange, CMSG_DATA(part), sizeof exchange);
-    host->wards = reallocate(host->wards, host->count + 1, sizeof(Ward));
-    host->count += ward_start(&host->wards[host->count], &host->task, host->folder, exchange);
-    close(exchange);
+    int job_ring = -1;
+    memcpy(&job_ring, CMSG_DATA(part), sizeof job_ring);
+    host->workers = reallocate(host->workers, host->count + 1, sizeof(WorkerHandle));
+    host->count +=
+        worker_handle_start(&host->workers[host->count], &host->task, host->folder, job_ring);
+    close(job_ring);
 }
 
 static void bury_dead(HostProcess *host)
@@ -89,28 +90,28 @@ static void bury_dead(HostProcess *host)
     int status = 0;
     for (pid_t process = 0; (process = waitpid(-1, &status, WNOHANG)) > 0;) {
         for (size_t k = 0; k < host->count; k++) {
-            if (host->wards[k].process != process)
+            if (host->workers[k].process != process)
                 continue;
-            ward_bury(&host->wards[k], status, &host->printing);
-            host->wards[k] = host->wards[--host->count];
+            worker_handle_reap(&host->workers[k], status, &host->printing);
+            host->workers[k] = host->workers[--host->count];
         }
     }
 }
 
-static void tend(HostProcess *host, double now)
+static void tick(HostProcess *host, double now)
 {
     if (now < host->next_tick && !host->is_ending)
         return;
     host->next_tick = now + TICK_MS / 1000.0;
-    for (Ward *ward = host->wards; ward < host->wards + host->count; ward++) {
+    for (WorkerHandle *worker = host->workers; worker < host->workers + host->count; worker++) {
         if (host->is_ending) {
-            ward->exchange->should_stop = true;
-            exchange_wake(ward->exchange);
+            worker->job_ring->should_stop = true;
+            job_ring_wake(worker->job_ring);
         }
-        ward_tend(ward, now);
+        worker_handle_tick(worker, now);
     }
     for (size_t k = 0; k < host->count && k < WEIGHED_PER_TICK; k++)
-        ward_weigh(&host->wards[host->next_weighed++ % host->count]);
+        worker_handle_limit_memory(&host->workers[host->next_weighed++ % host->count]);
 }
 
 static void turn(HostProcess *host)
@@ -118,26 +119,26 @@ static void turn(HostProcess *host)
     size_t count = host->count;
     struct pollfd *waits = allocate(count + 2, sizeof *waits);
     for (size_t k = 0; k < count; k++)
-        waits[k] = (struct pollfd){host->wards[k].output, POLLIN, 0};
+        waits[k] = (struct pollfd){host->workers[k].output, POLLIN, 0};
     waits[count] = (struct pollfd){host->is_ending ? -1 : CONTROL, POLLIN, 0};
     waits[count + 1] = (struct pollfd){host->deaths, POLLIN, 0};
     poll(waits, count + 2, count > 0 ? TICK_MS : -1);
     for (size_t k = 0; k < count; k++) {
         if (waits[k].revents)
-            ward_listen(&host->wards[k], &host->printing);
+            worker_handle_read_output(&host->workers[k], &host->printing);
     }
     if (waits[count].revents)
         take_request(host);
     free(waits);
     bury_dead(host);
-    tend(host, clock_now());
+    tick(host, clock_now());
 }
 
 _Noreturn void host_process_serve(const ModelTask *task, int socket)
 {
-    detach(task->bell, socket);
+    detach(task->wakeup, socket);
     HostProcess host = {*task, .deaths = watch_deaths()};
-    host.task.bell = BELL;
+    host.task.wakeup = WAKEUP;
     Problem problem;
     Archive *archive = archive_open(task->model->path, &problem);
     host.folder = archive ? archive_unpack(archive, &problem) : NULL;
@@ -149,6 +150,6 @@ _Noreturn void host_process_serve(const ModelTask *task, int socket)
         _exit(EXIT_FAILURE);
     while (!host.is_ending || host.count > 0)
         turn(&host);
-    folder_remove(host.folder);
+    temp_dir_remove(host.folder);
     _exit(0);
 }

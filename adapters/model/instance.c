@@ -10,7 +10,7 @@
 struct Instance {
     ModelHost *host;
     uint64_t generation; /* of the host */
-    Exchange *exchange;  /* null if it could not be made */
+    JobRing *job_ring;   /* null if it could not be made */
     size_t width, first_output;
     uint32_t capacity, added, posted, taken;
     char *failure; /* null unless it was found on this side */
@@ -18,13 +18,13 @@ struct Instance {
 
 static bool share_memory(Instance *instance, bool only_loads, Problem *problem)
 {
-    size_t size = exchange_size(host_task(instance->host));
+    size_t size = job_ring_size(host_task(instance->host));
     int file = memfd_create("skoro-model", MFD_CLOEXEC);
     if (file >= 0 && ftruncate(file, (off_t)size) == 0)
-        instance->exchange = exchange_map(file, size);
-    if (instance->exchange)
-        instance->exchange->only_loads = only_loads;
-    bool is_shared = instance->exchange
+        instance->job_ring = job_ring_map(file, size);
+    if (instance->job_ring)
+        instance->job_ring->only_loads = only_loads;
+    bool is_shared = instance->job_ring
                          ? host_request_worker(instance->host, file, problem)
                          : FAIL(problem, "no memory can be shared with it (%s)", strerror(errno));
     if (file >= 0)
@@ -38,7 +38,7 @@ static Instance *create(ModelHost *host, bool only_loads)
     Instance *instance = allocate(1, sizeof *instance);
     *instance =
         (Instance){host, .width = job_width(task), .first_output = JOB_INPUTS + task->inputs.width,
-                   .capacity = exchange_capacity(task)};
+                   .capacity = job_ring_capacity(task)};
     Problem problem;
     if (!share_memory(instance, only_loads, &problem))
         instance->failure = string_copy(problem.text);
@@ -55,29 +55,31 @@ void instance_stop(Instance *instance)
 {
     if (!instance)
         return;
-    if (instance->exchange) {
-        instance->exchange->should_stop = true;
-        exchange_wake(instance->exchange);
+    if (instance->job_ring) {
+        instance->job_ring->should_stop = true;
+        job_ring_wake(instance->job_ring);
     }
-    exchange_unmap(instance->exchange, exchange_size(host_task(instance->host)));
+    job_ring_unmap(instance->job_ring, job_ring_size(host_task(instance->host)));
     free(instance->failure);
     free(instance);
 }
 
-bool instance_try_loading(ModelHost *host, double patience, Problem *problem)
+bool instance_try_loading(ModelHost *host, double timeout, Problem *problem)
 {
     Instance *instance = create(host, true);
-    Ending ending = ENDING_NONE;
-    for (double until = clock_now() + patience; ending == ENDING_NONE && clock_now() < until;) {
+    ModelEnding ending = MODEL_ENDING_NONE;
+    for (double until = clock_now() + timeout;
+         ending == MODEL_ENDING_NONE && clock_now() < until;) {
         host_wait(host);
         instance_poll(instance, &ending);
     }
     problem_set(problem, "%s: %s%s", host_task(host)->model->contents.file,
-                ending == ENDING_NONE ? "it hangs while it is loaded; raise `timeout` if it is slow"
-                                      : instance_cause(instance).text,
-                instance_last_words(instance).text);
+                ending == MODEL_ENDING_NONE
+                    ? "it hangs while it is loaded; raise `timeout` if it is slow"
+                    : instance_cause(instance).text,
+                instance_last_output(instance).text);
     instance_stop(instance);
-    return ending == ENDING_ASKED;
+    return ending == MODEL_ENDING_ASKED;
 }
 
 size_t instance_room(const Instance *instance)
@@ -87,7 +89,7 @@ size_t instance_room(const Instance *instance)
 
 static double *job_at(const Instance *instance, uint32_t number)
 {
-    return instance->exchange->jobs + (number & (instance->capacity - 1)) * instance->width;
+    return instance->job_ring->jobs + (number & (instance->capacity - 1)) * instance->width;
 }
 
 double *instance_add_job(Instance *instance)
@@ -99,26 +101,26 @@ void instance_post(Instance *instance)
 {
     if (instance->posted == instance->added)
         return;
-    instance->exchange->posted = instance->posted = instance->added;
-    exchange_wake(instance->exchange);
+    instance->job_ring->posted = instance->posted = instance->added;
+    job_ring_wake(instance->job_ring);
 }
 
-size_t instance_poll(Instance *instance, Ending *ending)
+size_t instance_poll(Instance *instance, ModelEnding *ending)
 {
-    *ending = ENDING_FAILED;
-    if (instance->failure || !instance->exchange)
+    *ending = MODEL_ENDING_FAILED;
+    if (instance->failure || !instance->job_ring)
         return 0;
-    const Exchange *exchange = instance->exchange;
-    bool is_over = exchange->is_over;
-    uint32_t ready = exchange->done - instance->taken;
+    const JobRing *job_ring = instance->job_ring;
+    bool is_over = job_ring->is_over;
+    uint32_t ready = job_ring->done - instance->taken;
     if (ready > instance->posted - instance->taken) {
         instance->failure = string_copy("it has written over memory that is not its own");
         return 0;
     }
     if (!is_over && host_generation(instance->host) != instance->generation)
         instance->failure = string_copy("its host process was killed");
-    else if (!is_over || exchange->ending == ENDING_ASKED)
-        *ending = is_over ? ENDING_ASKED : ENDING_NONE;
+    else if (!is_over || job_ring->ending == MODEL_ENDING_ASKED)
+        *ending = is_over ? MODEL_ENDING_ASKED : MODEL_ENDING_NONE;
     return ready;
 }
 
@@ -138,17 +140,17 @@ static Problem shared_text(const char *text, size_t size)
 
 Problem instance_cause(const Instance *instance)
 {
-    if (instance->exchange && !instance->failure)
-        return shared_text(instance->exchange->cause, sizeof instance->exchange->cause);
+    if (instance->job_ring && !instance->failure)
+        return shared_text(instance->job_ring->cause, sizeof instance->job_ring->cause);
     Problem cause;
     problem_set(&cause, "%s", instance->failure);
     return cause;
 }
 
-Problem instance_last_words(const Instance *instance)
+Problem instance_last_output(const Instance *instance)
 {
-    const Exchange *exchange = instance->exchange;
-    Problem words = exchange ? shared_text(exchange->said, sizeof exchange->said) : (Problem){""};
+    const JobRing *job_ring = instance->job_ring;
+    Problem words = job_ring ? shared_text(job_ring->said, sizeof job_ring->said) : (Problem){""};
     if (words.text[0] != '\0')
         problem_set(&words, "; its last message: %s", words.text);
     return words;

@@ -13,7 +13,7 @@ Instance *instance_start(ModelHost *host);
 void instance_stop(Instance *instance);
 
 /* Loads the binary in a process of its own, and waits for so many seconds to hear how that went. */
-bool instance_try_loading(ModelHost *host, double patience, Problem *problem);
+bool instance_try_loading(ModelHost *host, double timeout, Problem *problem);
 
 /* How many more jobs it can take. */
 size_t instance_room(const Instance *instance);
@@ -23,7 +23,7 @@ double *instance_add_job(Instance *instance);
 void instance_post(Instance *instance);
 
 /* How many jobs are done and not yet taken. `ending` tells what follows those. */
-size_t instance_poll(Instance *instance, Ending *ending);
+size_t instance_poll(Instance *instance, ModelEnding *ending);
 
 /* The outputs of the oldest of them, in the order of the task. They last until the next job. */
 const double *instance_take_outputs(Instance *instance);
@@ -32,6 +32,6 @@ const double *instance_take_outputs(Instance *instance);
 Problem instance_cause(const Instance *instance);
 
 /* The last line that it printed or logged, as a sentence to follow another; or nothing. */
-Problem instance_last_words(const Instance *instance);
+Problem instance_last_output(const Instance *instance);
 
 #endif

@@ -7,7 +7,7 @@
 #include "adapters/base/number.h"
 
 /* Beyond this, a double skips whole numbers. */
-#define MOST_EXACT 0x1p53
+#define MAX_EXACT 0x1p53
 
 static const struct {
     const char *name;
@@ -21,8 +21,8 @@ static const struct {
     {"UInt16", 0, UINT16_MAX},
     {"Int32", INT32_MIN, INT32_MAX},
     {"UInt32", 0, UINT32_MAX},
-    {"Int64", -MOST_EXACT, MOST_EXACT},
-    {"UInt64", 0, MOST_EXACT},
+    {"Int64", -MAX_EXACT, MAX_EXACT},
+    {"UInt64", 0, MAX_EXACT},
     {"Boolean", 0, 1},
     {"Enumeration", INT32_MIN, INT32_MAX},
     {.name = "String"},

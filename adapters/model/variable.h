@@ -48,7 +48,7 @@ typedef struct {
     double *codes; /* in step with the items, if it is an enumeration */
 } DeclaredType;
 
-enum { MOST_DIMENSIONS = 8 };
+enum { MAX_DIMENSIONS = 8 };
 
 typedef struct {
     bool is_variable;

@@ -9,27 +9,28 @@
 
 typedef struct {
     const ModelTask *task;
-    Exchange *exchange; /* without its jobs */
+    JobRing *job_ring; /* without its jobs */
     pid_t process;
     int output; /* what it prints; -1 once that has ended */
     Buffer line;
     double deadline; /* by which it must be gone; or NaN */
     size_t first_memory;
-} Ward;
+} WorkerHandle;
 
 /* Forks a worker on the exchange in this file. False, with the exchange told why, if it cannot. */
-bool ward_start(Ward *ward, const ModelTask *task, const char *folder, int exchange);
+bool worker_handle_start(WorkerHandle *worker, const ModelTask *task, const char *folder,
+                         int job_ring);
 
 /* Logs what it has printed, and keeps the last line. */
-void ward_listen(Ward *ward, LogLimit *limit);
+void worker_handle_read_output(WorkerHandle *worker, LogLimit *limit);
 
 /* Kills one that has been too slow to stop. */
-void ward_tend(Ward *ward, double now);
+void worker_handle_tick(WorkerHandle *worker, double now);
 
 /* Kills one that has taken too much memory. */
-void ward_weigh(Ward *ward);
+void worker_handle_limit_memory(WorkerHandle *worker);
 
 /* Its process has ended with this status from waitpid. Frees it. */
-void ward_bury(Ward *ward, int status, LogLimit *limit);
+void worker_handle_reap(WorkerHandle *worker, int status, LogLimit *limit);
 
 #endif

@@ -120,30 +120,30 @@ static FmiStep do_job(Worker *worker, double *job, bool *is_whole)
     return result;
 }
 
-static Ending do_jobs(Worker *worker, Exchange *exchange)
+static ModelEnding do_jobs(Worker *worker, JobRing *job_ring)
 {
     const ModelTask *task = worker->task;
-    uint32_t capacity = exchange_capacity(task), done = 0, posted = 0;
+    uint32_t capacity = job_ring_capacity(task), done = 0, posted = 0;
     size_t width = job_width(task);
-    while (!exchange->should_stop) {
-        if (done == posted && done == (posted = exchange->posted)) {
-            exchange_sleep(exchange, done);
+    while (!job_ring->should_stop) {
+        if (done == posted && done == (posted = job_ring->posted)) {
+            job_ring_sleep(job_ring, done);
             continue;
         }
         bool is_whole = true;
         FmiStep result =
-            do_job(worker, exchange->jobs + (done & (capacity - 1)) * width, &is_whole);
+            do_job(worker, job_ring->jobs + (done & (capacity - 1)) * width, &is_whole);
         if (result != STEP_FAILED && is_whole)
-            atomic_store_explicit(&exchange->done, ++done, memory_order_release);
+            atomic_store_explicit(&job_ring->done, ++done, memory_order_release);
         if (result != STEP_DONE)
-            return result == STEP_LAST ? ENDING_ASKED : ENDING_FAILED;
+            return result == STEP_LAST ? MODEL_ENDING_ASKED : MODEL_ENDING_FAILED;
         if (done == posted || (done & (capacity / 4 - 1)) == 0)
-            bell_ring(task->bell);
+            wakeup_signal(task->wakeup);
     }
-    return ENDING_ASKED;
+    return MODEL_ENDING_ASKED;
 }
 
-_Noreturn void worker_serve(const ModelTask *task, const char *folder, Exchange *exchange)
+_Noreturn void worker_serve(const ModelTask *task, const char *folder, JobRing *job_ring)
 {
     const Description *description = &task->model->description;
     Worker worker = {task,
@@ -151,10 +151,10 @@ _Noreturn void worker_serve(const ModelTask *task, const char *folder, Exchange 
                      {description->version == 2 ? &FMI_2 : &FMI_3, .description = description},
                      .given = allocate(task->inputs.width, sizeof(double)),
                      .results = allocate(task->outputs.width, sizeof(double))};
-    Ending ending = !load(&worker)         ? ENDING_FAILED
-                    : exchange->only_loads ? ENDING_ASKED
-                                           : do_jobs(&worker, exchange);
-    exchange_end(exchange, ending, worker.fmi.failure.text);
+    ModelEnding ending = !load(&worker)         ? MODEL_ENDING_FAILED
+                         : job_ring->only_loads ? MODEL_ENDING_ASKED
+                                                : do_jobs(&worker, job_ring);
+    job_ring_end(job_ring, ending, worker.fmi.failure.text);
     /* What it says from here on would hide its last message. The end of the pipe tells the host. */
     process_silence(STDOUT_FILENO, STDERR_FILENO);
     if (worker.fmi.instance)

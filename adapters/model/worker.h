@@ -5,6 +5,6 @@
 #include "exchange.h"
 
 /* Does the jobs until the model ends or is told to stop, and then exits. `folder` holds the FMU. */
-_Noreturn void worker_serve(const ModelTask *task, const char *folder, Exchange *exchange);
+_Noreturn void worker_serve(const ModelTask *task, const char *folder, JobRing *job_ring);
 
 #endif

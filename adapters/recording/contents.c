@@ -108,12 +108,12 @@ void channel_set_aside(Channel *channel, Use use, const char *format, ...)
 
 void contents_warn(Contents *contents, const char *format, ...)
 {
-    enum { MOST_WARNINGS = 20 };
+    enum { MAX_WARNINGS = 20 };
     va_list arguments;
     va_start(arguments, format);
     char *warning = printable(format, arguments);
     va_end(arguments);
-    if (contents->warnings.count < MOST_WARNINGS)
+    if (contents->warnings.count < MAX_WARNINGS)
         names_add(&contents->warnings, text_of(warning));
     free(warning);
 }

@@ -5,7 +5,7 @@
 #include "adapters/base/names.h"
 #include "read_options.h"
 
-enum { MOST_CHANNELS = 200000 };
+enum { MAX_CHANNELS = 200000 };
 
 typedef enum {
     USE_SIGNAL,
@@ -41,7 +41,7 @@ typedef struct {
     char format[96];
     char *time_column; /* null if its rows are evenly spaced instead */
     char *time_text;   /* for a person, with the unit */
-    char time_unit[sizeof(Numeral)];
+    char time_unit[sizeof(NumberText)];
     bool is_nameless, has_runs;
     Channel *channels;
     size_t count;

@@ -16,7 +16,7 @@ typedef struct {
 } Pick;
 
 typedef struct {
-    Stamp stamp;
+    Timestamp timestamp;
     double *values;      /* one for each pick; they last until the next row */
     const RunLabel *run; /* null unless the file names its runs */
     bool begins_run;

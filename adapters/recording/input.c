@@ -10,7 +10,7 @@
 
 #include "adapters/base/memory.h"
 
-enum { BLOCK = 1 << 16, MOST_GROWTH = 3, SNIFFED_BYTES = 64, LEAST_START = 128 };
+enum { BLOCK = 1 << 16, MAX_GROWTH = 3, SNIFFED_BYTES = 64, MIN_START = 128 };
 
 struct Input {
     const char *name;
@@ -46,7 +46,7 @@ static bool read_block(Input *input, Buffer *into, Problem *problem)
 static bool convert(Input *input, Problem *problem)
 {
     char *from = input->raw.data;
-    size_t left = input->raw.size, room = MOST_GROWTH * left;
+    size_t left = input->raw.size, room = MAX_GROWTH * left;
     char *to = buffer_reserve(&input->text, room);
     bool is_invalid =
         iconv(input->converter, &from, &left, &to, &room) == (size_t)-1 && errno == EILSEQ;
@@ -88,7 +88,7 @@ static bool begin_reading(Input *input, Problem *problem)
     struct stat status;
     if (fstat(input->descriptor, &status) == 0 && S_ISREG(status.st_mode))
         input->size = (double)status.st_size;
-    while (!input->is_at_end && input->text.size < LEAST_START) {
+    while (!input->is_at_end && input->text.size < MIN_START) {
         if (!read_block(input, &input->text, problem))
             return false;
     }
@@ -208,7 +208,7 @@ char *legacy_text_copy(Text text)
     iconv_t converter = NULL;
     if (text_is_utf8(text) || !open_converter("WINDOWS-1252", &converter))
         return copy;
-    size_t left = text.size, room = MOST_GROWTH * left;
+    size_t left = text.size, room = MAX_GROWTH * left;
     char *converted = allocate(room + 1, 1), *from = copy, *to = converted;
     while (iconv(converter, &from, &left, &to, &room) == (size_t)-1 && errno == EILSEQ)
         *from = '?';

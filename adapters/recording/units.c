@@ -50,9 +50,9 @@ bool time_unit_read(Text text, TimeUnit *unit)
     return false;
 }
 
-Numeral time_unit_text(TimeUnit unit)
+NumberText time_unit_text(TimeUnit unit)
 {
-    Numeral text = duration_text(unit.seconds / (double)unit.per_second);
+    NumberText text = duration_text(unit.seconds / (double)unit.per_second);
     for (size_t k = 0; k < COUNT_OF(TIME_UNITS); k++) {
         const char *spellings = TIME_UNITS[k].spellings;
         if (TIME_UNITS[k].unit.per_second == unit.per_second &&

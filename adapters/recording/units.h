@@ -14,11 +14,11 @@ static const TimeUnit ONE_SECOND = {1, 1};
 
 /* Any common spelling, perhaps in brackets or after a factor, as in "[10 ms]". */
 bool time_unit_read(Text text, TimeUnit *unit);
-Numeral time_unit_text(TimeUnit unit);
+NumberText time_unit_text(TimeUnit unit);
 
-static inline Stamp stamp_of_number(double number, TimeUnit unit)
+static inline Timestamp timestamp_of_number(double number, TimeUnit unit)
 {
-    return (Stamp){0, number * unit.seconds, unit.per_second};
+    return (Timestamp){0, number * unit.seconds, unit.per_second};
 }
 
 /* Whether it is a common unit of anything. */

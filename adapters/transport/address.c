@@ -69,7 +69,7 @@ static bool resolve_path(const char *path, SocketAddress *address, Problem *prob
 
 static void add_family(Addresses *addresses, const struct addrinfo *found, int family)
 {
-    for (; found && addresses->count < MOST_ADDRESSES; found = found->ai_next) {
+    for (; found && addresses->count < MAX_ADDRESSES; found = found->ai_next) {
         SocketAddress *address = &addresses->items[addresses->count];
         *address = (SocketAddress){.size = found->ai_addrlen};
         memcpy(&address->storage, found->ai_addr, found->ai_addrlen);

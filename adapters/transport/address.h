@@ -34,10 +34,10 @@ typedef struct {
 /* The same as HOST:PORT. */
 AddressText socket_address_text(const SocketAddress *address);
 
-enum { MOST_ADDRESSES = 16 };
+enum { MAX_ADDRESSES = 16 };
 
 typedef struct {
-    SocketAddress items[MOST_ADDRESSES];
+    SocketAddress items[MAX_ADDRESSES];
     size_t count;
 } Addresses;
 

@@ -24,7 +24,7 @@ enum {
     ZAP_FRAMES
 };
 
-struct Doorman {
+struct ZapHandler {
     void *socket;
     Names allowed;
     pthread_t thread;
@@ -89,63 +89,63 @@ static bool receive_request(void *socket, Frame frames[ZAP_FRAMES])
     return true;
 }
 
-static bool admits(Doorman *doorman, const Frame frames[ZAP_FRAMES])
+static bool admits(ZapHandler *zap_handler, const Frame frames[ZAP_FRAMES])
 {
     char key[KEY_LETTERS + 1] = "";
     if (strcmp(frames[ZAP_MECHANISM].data, "CURVE") == 0 && frames[ZAP_KEY].size == KEY_BYTES)
         zmq_z85_encode(key, (const uint8_t *)frames[ZAP_KEY].data, KEY_BYTES);
-    if (names_find(&doorman->allowed, text_of(key)) != NO_NAME)
+    if (names_find(&zap_handler->allowed, text_of(key)) != NO_NAME)
         return true;
-    log_limited(&doorman->refusals, clock_now(), "refused %s: its public key %s is not listed",
+    log_limited(&zap_handler->refusals, clock_now(), "refused %s: its public key %s is not listed",
                 frames[ZAP_ADDRESS].data, key);
     return false;
 }
 
 static void *keep_door(void *argument)
 {
-    Doorman *doorman = argument;
+    ZapHandler *zap_handler = argument;
     for (;;) {
         Frame frames[ZAP_FRAMES] = {0};
-        if (!receive_request(doorman->socket, frames))
+        if (!receive_request(zap_handler->socket, frames))
             break;
         Text reply[] = {text_of("1.0"),
                         {frames[ZAP_ID].data, frames[ZAP_ID].size},
-                        text_of(admits(doorman, frames) ? "200" : "400"),
+                        text_of(admits(zap_handler, frames) ? "200" : "400"),
                         text_of(""),
                         text_of(""),
                         text_of("")};
         for (size_t k = 0; k < COUNT_OF(reply); k++)
-            zmq_send(doorman->socket, reply[k].data, reply[k].size,
+            zmq_send(zap_handler->socket, reply[k].data, reply[k].size,
                      k + 1 < COUNT_OF(reply) ? ZMQ_SNDMORE : 0);
     }
-    zmq_close(doorman->socket);
+    zmq_close(zap_handler->socket);
     return NULL;
 }
 
-static Doorman *hire_doorman(void *context, const char *allowed_path, Problem *problem)
+static ZapHandler *hire_doorman(void *context, const char *allowed_path, Problem *problem)
 {
-    Doorman *doorman = allocate(1, sizeof *doorman);
-    if (read_allowed(allowed_path, &doorman->allowed, problem)) {
-        doorman->socket = zmq_socket(context, ZMQ_REP);
-        if (zmq_setsockopt(doorman->socket, ZMQ_LINGER, &(int){0}, sizeof(int)) == 0 &&
-            zmq_bind(doorman->socket, "inproc://zeromq.zap.01") == 0 &&
-            pthread_create(&doorman->thread, NULL, keep_door, doorman) == 0)
-            return doorman;
+    ZapHandler *zap_handler = allocate(1, sizeof *zap_handler);
+    if (read_allowed(allowed_path, &zap_handler->allowed, problem)) {
+        zap_handler->socket = zmq_socket(context, ZMQ_REP);
+        if (zmq_setsockopt(zap_handler->socket, ZMQ_LINGER, &(int){0}, sizeof(int)) == 0 &&
+            zmq_bind(zap_handler->socket, "inproc://zeromq.zap.01") == 0 &&
+            pthread_create(&zap_handler->thread, NULL, keep_door, zap_handler) == 0)
+            return zap_handler;
         problem_set(problem, "cannot start to check CURVE keys: %s", zmq_strerror(errno));
-        zmq_close(doorman->socket);
+        zmq_close(zap_handler->socket);
     }
-    names_free(&doorman->allowed);
-    free(doorman);
+    names_free(&zap_handler->allowed);
+    free(zap_handler);
     return NULL;
 }
 
-void doorman_dismiss(Doorman *doorman)
+void zap_handler_stop(ZapHandler *zap_handler)
 {
-    if (!doorman)
+    if (!zap_handler)
         return;
-    pthread_join(doorman->thread, NULL);
-    names_free(&doorman->allowed);
-    free(doorman);
+    pthread_join(zap_handler->thread, NULL);
+    names_free(&zap_handler->allowed);
+    free(zap_handler);
 }
 
 static bool report_no_curve(Problem *problem)
@@ -177,7 +177,7 @@ static bool become_client(void *socket, const char *secret, const char *server_p
     return is_set;
 }
 
-bool curve_secure(void *context, void *socket, const CurveFiles *files, Doorman **doorman,
+bool curve_secure(void *context, void *socket, const CurveFiles *files, ZapHandler **zap_handler,
                   Problem *problem)
 {
     if (!files->secret_key_file)
@@ -185,8 +185,8 @@ bool curve_secure(void *context, void *socket, const CurveFiles *files, Doorman 
     char *secret = read_key(files->secret_key_file, problem);
     bool is_secured = secret && set_key(socket, ZMQ_CURVE_SECRETKEY, secret, problem);
     if (is_secured && files->allowed_keys_file) {
-        *doorman = hire_doorman(context, files->allowed_keys_file, problem);
-        is_secured = *doorman && become_server(socket, problem);
+        *zap_handler = hire_doorman(context, files->allowed_keys_file, problem);
+        is_secured = *zap_handler && become_server(socket, problem);
     } else if (is_secured) {
         is_secured = become_client(socket, secret, files->server_key_file, problem);
     }

@@ -45,13 +45,13 @@ struct Dialer {
     Problem lookup_failure;
 };
 
-Ending call_unaccepted(Call *call)
+CallEnding call_unaccepted(Call *call)
 {
     problem_set(&call->cause, "nothing accepts the connection within %d s", ACCEPT_SECONDS);
     return ENDING_UNREACHED;
 }
 
-Ending call_unanswered(Call *call)
+CallEnding call_unanswered(Call *call)
 {
     problem_set(&call->cause, "the peer accepts the connection, and does not answer within %d s",
                 HANDSHAKE_SECONDS);
@@ -99,10 +99,10 @@ static int probe(const SocketAddress *address)
     return error;
 }
 
-static Ending call_address(Dialer *dialer, const SocketAddress *address, Problem *cause)
+static CallEnding call_address(Dialer *dialer, const SocketAddress *address, Problem *cause)
 {
     Call call = {address, dialer->stop, {""}, dialer->peers.items[dialer->current], &dialer->peers};
-    Ending ending = dialer->converse(dialer->owner, &call);
+    CallEnding ending = dialer->converse(dialer->owner, &call);
     *cause = call.cause;
     if (ending == ENDING_UNREACHED && cause->text[0] == '\0') {
         int error = probe(address);
@@ -113,15 +113,15 @@ static Ending call_address(Dialer *dialer, const SocketAddress *address, Problem
 }
 
 /* Tries one address after another until one gets through, and gives the most telling ending. */
-static Ending call_round(Dialer *dialer, Problem *cause)
+static CallEnding call_round(Dialer *dialer, Problem *cause)
 {
     *cause = dialer->lookup_failure;
-    Ending most = ENDING_UNREACHED;
+    CallEnding most = ENDING_UNREACHED;
     const Addresses *addresses = &dialer->addresses;
     for (size_t k = 0; k < addresses->count && most < ENDING_LOST && !is_stopped_within(dialer, 0);
          k++) {
         Problem own;
-        Ending ending = call_address(dialer, &addresses->items[k], &own);
+        CallEnding ending = call_address(dialer, &addresses->items[k], &own);
         if (addresses->count > 1 || dialer->peers.count > 1)
             problem_set(&own, "%s (at %s)", own.text,
                         socket_address_text(&addresses->items[k]).text);
@@ -159,14 +159,14 @@ static void *keep_dialing(void *argument)
     sigfillset(&signals);
     pthread_sigmask(SIG_BLOCK, &signals, NULL);
     double pause = 0;
-    for (Ending last = ENDING_RENEWED; !is_stopped_within(dialer, pause);) {
+    for (CallEnding last = ENDING_RENEWED; !is_stopped_within(dialer, pause);) {
         if (!look_up(dialer)) {
             dialer_free(dialer);
             break;
         }
         Problem cause;
         double began = clock_now();
-        Ending ending = call_round(dialer, &cause);
+        CallEnding ending = call_round(dialer, &cause);
         if (ending != ENDING_RENEWED && !is_stopped_within(dialer, 0))
             link_change(dialer->link, AFTER[ending].state, cause.text);
         bool is_news = (ending >= ENDING_LOST) != (last >= ENDING_LOST) ||

@@ -18,7 +18,7 @@ typedef enum {
     ENDING_REFUSED,
     ENDING_LOST,    /* after the handshake */
     ENDING_RENEWED, /* by this side, and the link counts as up until a try fails */
-} Ending;
+} CallEnding;
 
 typedef struct {
     const SocketAddress *address;
@@ -29,7 +29,7 @@ typedef struct {
 } Call;
 
 /* Connects, tells the link when it is up, and returns when the connection has ended. */
-typedef Ending Converse(void *owner, Call *call);
+typedef CallEnding Converse(void *owner, Call *call);
 
 typedef struct Dialer Dialer;
 
@@ -45,7 +45,7 @@ Dialer *dialer_start_among(Link *link, const Names *peers, Converse *converse, v
 void dialer_stop(Dialer *dialer);
 
 /* These fill in the cause, in the same words for every transport. */
-Ending call_unaccepted(Call *call);
-Ending call_unanswered(Call *call);
+CallEnding call_unaccepted(Call *call);
+CallEnding call_unanswered(Call *call);
 
 #endif

@@ -57,19 +57,19 @@ static bool create_client(Broker *broker, Problem *problem)
 
 /* mosquitto_loop spins during a TLS handshake, and takes a socket that has died in one for sound.
  */
-static int exchange(Broker *broker, int stop)
+static int job_ring(Broker *broker, int stop)
 {
     struct mosquitto *client = broker->client;
     bool is_greeted = broker->answer != NO_ANSWER;
     short wanted = is_greeted && mosquitto_want_write(client) ? POLLOUT : 0;
     struct pollfd items[] = {{mosquitto_socket(client), (short)(wanted | POLLIN | POLLRDHUP), 0},
-                             {broker->bell, POLLIN, 0},
+                             {broker->wakeup, POLLIN, 0},
                              {stop, POLLIN, 0}};
     poll(items, 3, is_greeted ? TURN_MS : HANDSHAKE_TURN_MS);
     if (items[2].revents != 0)
         return STOPPED;
     if (items[1].revents != 0)
-        eventfd_read(broker->bell, &(eventfd_t){0});
+        eventfd_read(broker->wakeup, &(eventfd_t){0});
     int unread = 0, result = MOSQ_ERR_SUCCESS;
     if ((items[0].revents & (POLLRDHUP | POLLHUP | POLLERR)) &&
         (ioctl(items[0].fd, FIONREAD, &unread) != 0 || unread == 0))
@@ -88,7 +88,7 @@ static void set_cause(Problem *cause, const char *sentence)
     problem_set(cause, "%.*s", (int)size - (size > 0 && sentence[size - 1] == '.'), sentence);
 }
 
-static Ending explain_failure(Broker *broker, int result, Problem *cause)
+static CallEnding explain_failure(Broker *broker, int result, Problem *cause)
 {
     if (broker->answer > 0) {
         set_cause(cause, mosquitto_connack_string(broker->answer));
@@ -108,11 +108,11 @@ static Ending explain_failure(Broker *broker, int result, Problem *cause)
     return ENDING_HUNG_UP;
 }
 
-static Ending keep_talking(Broker *broker, Call *call)
+static CallEnding keep_talking(Broker *broker, Call *call)
 {
     int result = MOSQ_ERR_SUCCESS;
     double give_up = clock_now() + HANDSHAKE_SECONDS;
-    while ((result = exchange(broker, call->stop)) == MOSQ_ERR_SUCCESS) {
+    while ((result = job_ring(broker, call->stop)) == MOSQ_ERR_SUCCESS) {
         if (broker->answer == 0)
             broker->hooks->turn(broker->owner);
         else if (clock_now() > give_up)
@@ -121,7 +121,7 @@ static Ending keep_talking(Broker *broker, Call *call)
     return explain_failure(broker, result, &call->cause);
 }
 
-static Ending connect_and_talk(Broker *broker, Call *call)
+static CallEnding connect_and_talk(Broker *broker, Call *call)
 {
     HostPort numbers = socket_address_numbers(call->address);
     int result =
@@ -137,13 +137,13 @@ static Ending connect_and_talk(Broker *broker, Call *call)
     return items[0].revents & POLLHUP ? ENDING_UNREACHED : keep_talking(broker, call);
 }
 
-static Ending converse(void *owner, Call *call)
+static CallEnding converse(void *owner, Call *call)
 {
     Broker *broker = owner;
     if (!create_client(broker, &call->cause))
         return ENDING_REFUSED;
     broker->hooks->prepare(broker->owner);
-    Ending ending = connect_and_talk(broker, call);
+    CallEnding ending = connect_and_talk(broker, call);
     if (ending == ENDING_REFUSED && broker->tls)
         tls_take_refusal(broker->tls, &call->cause);
     bool is_done = !broker->hooks->part || broker->hooks->part(broker->owner);
@@ -157,8 +157,8 @@ bool broker_open(Broker *broker, const Endpoint *endpoint, const BrokerHooks *ho
                  Link *link, Problem *problem)
 {
     mosquitto_lib_init();
-    *broker = (Broker){hooks, owner, link, .bell = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)};
-    if (broker->bell < 0)
+    *broker = (Broker){hooks, owner, link, .wakeup = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)};
+    if (broker->wakeup < 0)
         return FAIL(problem, "cannot create an eventfd: %s", strerror(errno));
     HostPort peer = {"", 0};
     host_port_parse(endpoint->address, &peer);
@@ -167,7 +167,7 @@ bool broker_open(Broker *broker, const Endpoint *endpoint, const BrokerHooks *ho
         return FAIL(problem, "an MQTT password needs a user; give --username");
     /* With one id, each connection ends the one before, whose will and messages then cannot come
      * late. It is random, since two monitors with one id would throw each other out. */
-    snprintf(broker->id, sizeof broker->id, "skoro%s", unique_name().text);
+    snprintf(broker->id, sizeof broker->id, "skoro%s", unique_id().text);
     if ((endpoint->password_file &&
          !(broker->password = secret_read(endpoint->password_file, problem))) ||
         (endpoint->tls.ca_file && !(broker->tls = tls_create(&endpoint->tls, peer.host, problem))))
@@ -185,12 +185,12 @@ void broker_close(Broker *broker)
     tls_destroy(broker->tls);
     secret_free(broker->password);
     free(broker->username);
-    if (broker->bell >= 0)
-        close(broker->bell);
+    if (broker->wakeup >= 0)
+        close(broker->wakeup);
     mosquitto_lib_cleanup();
 }
 
 void broker_wake(Broker *broker)
 {
-    eventfd_write(broker->bell, 1);
+    eventfd_write(broker->wakeup, 1);
 }

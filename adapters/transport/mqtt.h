@@ -25,7 +25,7 @@ typedef struct {
     atomic_bool is_stopping;
 
     Dialer *dialer;
-    int bell;
+    int wakeup;
     char id[24];
     char *username, *password;
     Tls *tls;

@@ -12,39 +12,39 @@ enum { AT_MOST_ONCE = 0, BATCH = 32, LARGEST_KEPT = 1 << 13 };
 /* Nothing marks the end of the retained messages, and live ones come along with them. */
 static const double FETCHING_SECONDS = 5;
 
-struct Lookout {
+struct Presence {
     Broker *broker;
-    Parcel *offline;
+    QueuedMessage *offline;
     char *filter;
     int unanswered;
     double fetches_until;
     pthread_mutex_t lock; /* of the next */
-    Parcels retained;
+    SendQueue retained;
 };
 
-Lookout *lookout_create(const SinkOptions *options, Broker *broker)
+Presence *presence_create(const SinkOptions *options, Broker *broker)
 {
-    Lookout *lookout = allocate(1, sizeof *lookout);
+    Presence *lookout = allocate(1, sizeof *lookout);
     lookout->broker = broker;
-    lookout->offline = parcel_of(
+    lookout->offline = queued_message_create(
         &(Message){text_of(options->presence_topic), .payload = options->offline}, SEND_STATUS);
     lookout->filter = string_copy(options->retained_filter);
     pthread_mutex_init(&lookout->lock, NULL);
     return lookout;
 }
 
-void lookout_destroy(Lookout *lookout)
+void presence_destroy(Presence *lookout)
 {
     if (!lookout)
         return;
     pthread_mutex_destroy(&lookout->lock);
-    parcels_free(&lookout->retained);
+    send_queue_free(&lookout->retained);
     free(lookout->offline);
     free(lookout->filter);
     free(lookout);
 }
 
-static void remark_on_refusal(const Lookout *lookout)
+static void remark_on_refusal(const Presence *lookout)
 {
     link_remark(lookout->broker->link,
                 "may not subscribe, so it cannot mend what an earlier monitor left retained; allow "
@@ -52,7 +52,7 @@ static void remark_on_refusal(const Lookout *lookout)
                 lookout->filter, lookout->offline->message.topic.data);
 }
 
-void lookout_begin(Lookout *lookout)
+void presence_begin(Presence *lookout)
 {
     /* Some brokers refuse by hanging up, and events matter more. */
     bool was_thrown_out = lookout->unanswered > 0;
@@ -65,7 +65,7 @@ void lookout_begin(Lookout *lookout)
     mosquitto_subscribe(client, NULL, lookout->filter, AT_MOST_ONCE);
 }
 
-void lookout_turn(Lookout *lookout)
+void presence_turn(Presence *lookout)
 {
     if (clock_now() < lookout->fetches_until)
         return;
@@ -73,14 +73,14 @@ void lookout_turn(Lookout *lookout)
     mosquitto_unsubscribe(lookout->broker->client, NULL, lookout->filter);
 }
 
-void lookout_take_answer(Lookout *lookout, bool is_granted)
+void presence_take_answer(Presence *lookout, bool is_granted)
 {
     lookout->unanswered--;
     if (!is_granted)
         remark_on_refusal(lookout);
 }
 
-bool lookout_take_message(Lookout *lookout, const struct mosquitto_message *message)
+bool presence_take_message(Presence *lookout, const struct mosquitto_message *message)
 {
     Text payload = {message->payload, (size_t)message->payloadlen};
     const Message *offline = &lookout->offline->message;
@@ -88,22 +88,22 @@ bool lookout_take_message(Lookout *lookout, const struct mosquitto_message *mess
         return payload.size == offline->payload.size && text_starts_with(payload, offline->payload);
     pthread_mutex_lock(&lookout->lock);
     if (message->retain && payload.size > 0 && payload.size <= LARGEST_KEPT &&
-        lookout->retained.count < MOST_WAITING_EVENTS)
-        parcels_add(
-            &lookout->retained,
-            parcel_of(&(Message){text_of(message->topic), .payload = payload}, SEND_STATUS));
+        lookout->retained.count < MAX_WAITING_EVENTS)
+        send_queue_add(&lookout->retained,
+                       queued_message_create(
+                           &(Message){text_of(message->topic), .payload = payload}, SEND_STATUS));
     pthread_mutex_unlock(&lookout->lock);
     return false;
 }
 
-void lookout_drain(Lookout *lookout, const Receiver *receiver)
+void presence_drain(Presence *lookout, const Receiver *receiver)
 {
-    Parcels batch = {0};
+    SendQueue batch = {0};
     pthread_mutex_lock(&lookout->lock);
     while (lookout->retained.first && batch.count < BATCH)
-        parcels_add(&batch, parcels_take(&lookout->retained, NULL));
+        send_queue_add(&batch, send_queue_take(&lookout->retained, NULL));
     pthread_mutex_unlock(&lookout->lock);
-    for (const Parcel *parcel = batch.first; parcel; parcel = parcel->next)
+    for (const QueuedMessage *parcel = batch.first; parcel; parcel = parcel->next)
         receiver->message(receiver->context, &parcel->message);
-    parcels_free(&batch);
+    send_queue_free(&batch);
 }

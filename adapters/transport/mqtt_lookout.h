@@ -5,23 +5,23 @@
 
 #include "mqtt.h"
 
-typedef struct Lookout Lookout;
+typedef struct Presence Presence;
 
 /* The options must have a presence topic and a retained filter. */
-Lookout *lookout_create(const SinkOptions *options, Broker *broker);
+Presence *presence_create(const SinkOptions *options, Broker *broker);
 
 /* Takes null. */
-void lookout_destroy(Lookout *lookout);
+void presence_destroy(Presence *lookout);
 
 /* These four are for the broker's thread. */
-void lookout_begin(Lookout *lookout);
-void lookout_turn(Lookout *lookout);
-void lookout_take_answer(Lookout *lookout, bool is_granted);
+void presence_begin(Presence *lookout);
+void presence_turn(Presence *lookout);
+void presence_take_answer(Presence *lookout, bool is_granted);
 
 /* True if the message says that this sender is offline. */
-bool lookout_take_message(Lookout *lookout, const struct mosquitto_message *message);
+bool presence_take_message(Presence *lookout, const struct mosquitto_message *message);
 
 /* From any thread: hands over a few of the retained messages that have come. */
-void lookout_drain(Lookout *lookout, const Receiver *receiver);
+void presence_drain(Presence *lookout, const Receiver *receiver);
 
 #endif

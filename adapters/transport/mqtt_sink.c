@@ -11,7 +11,7 @@
 #include "parcels.h"
 
 /* The library sends no more than 20 at once. */
-enum { AT_LEAST_ONCE = 1, MOST_UNDER_WAY = 20, MOST_WAITING_SAMPLES = 200 };
+enum { AT_LEAST_ONCE = 1, MAX_UNDER_WAY = 20, MAX_WAITING_SAMPLES = 200 };
 
 /* A sender that has never got through may have the wrong address, and must not wait for ever. */
 static const double CLOSING_SECONDS = 1, FIRST_CONNECTION_SECONDS = 10;
@@ -20,14 +20,14 @@ typedef struct {
     Sink base;
     Broker broker;
     bool is_lossless;
-    Parcel *online, *offline; /* these three are null, or none is */
-    Lookout *lookout;
+    QueuedMessage *online, *offline; /* these three are null, or none is */
+    Presence *lookout;
     bool must_say_online;
 
     pthread_mutex_t lock; /* guards the rest */
     pthread_cond_t changed;
-    Parcels waiting, under_way; /* the second are sent, and not confirmed */
-    bool is_greeted;            /* on this connection */
+    SendQueue waiting, under_way; /* the second are sent, and not confirmed */
+    bool is_greeted;              /* on this connection */
     bool has_been_up, is_closing;
 } MqttSink;
 
@@ -38,11 +38,11 @@ static size_t unconfirmed(const MqttSink *sink)
 
 /* What is not confirmed is sent again after an outage, though it may have arrived. With only one
  * event of a topic under way, that copy is of the latest, so nobody sees an alarm go back. */
-static bool may_go(const MqttSink *sink, const Parcel *parcel)
+static bool may_go(const MqttSink *sink, const QueuedMessage *parcel)
 {
-    if (!parcel || sink->under_way.count >= MOST_UNDER_WAY)
+    if (!parcel || sink->under_way.count >= MAX_UNDER_WAY)
         return false;
-    for (const Parcel *other = sink->under_way.first; other && parcel->purpose == SEND_EVENT;
+    for (const QueuedMessage *other = sink->under_way.first; other && parcel->purpose == SEND_EVENT;
          other = other->next) {
         if (text_equals(other->message.topic, parcel->message.topic.data))
             return false;
@@ -51,9 +51,9 @@ static bool may_go(const MqttSink *sink, const Parcel *parcel)
 }
 
 /* Call with the lock held. If it fails, the connection has, which the next turn finds. */
-static void publish(MqttSink *sink, Parcel *parcel)
+static void publish(MqttSink *sink, QueuedMessage *parcel)
 {
-    parcels_add(&sink->under_way, parcel);
+    send_queue_add(&sink->under_way, parcel);
     pthread_mutex_unlock(&sink->lock);
     Text payload = parcel->message.payload;
     mosquitto_publish(sink->broker.client, &parcel->id, parcel->message.topic.data,
@@ -73,14 +73,14 @@ static void turn(void *owner)
         pthread_cond_broadcast(&sink->changed);
     }
     if (sink->online && (is_new || sink->must_say_online) && !sink->is_closing)
-        publish(sink, parcel_of(&sink->online->message, SEND_STATUS));
+        publish(sink, queued_message_create(&sink->online->message, SEND_STATUS));
     sink->must_say_online = false;
     while (may_go(sink, sink->waiting.first))
-        publish(sink, parcels_take(&sink->waiting, NULL));
+        publish(sink, send_queue_take(&sink->waiting, NULL));
     bool is_held_up = sink->waiting.first != NULL;
     pthread_mutex_unlock(&sink->lock);
     if (sink->lookout)
-        (is_new ? lookout_begin : lookout_turn)(sink->lookout);
+        (is_new ? presence_begin : presence_turn)(sink->lookout);
     /* A broker may hold each confirmation back until TCP has acknowledged the one before. */
     if (is_held_up)
         setsockopt(mosquitto_socket(sink->broker.client), IPPROTO_TCP, TCP_QUICKACK, &(int){1},
@@ -92,11 +92,11 @@ static void on_confirmed(struct mosquitto *client, void *data, int id)
     (void)client;
     MqttSink *sink = ((Broker *)data)->owner;
     pthread_mutex_lock(&sink->lock);
-    Parcel *before = NULL, *parcel = sink->under_way.first;
+    QueuedMessage *before = NULL, *parcel = sink->under_way.first;
     for (; parcel && parcel->id != id; parcel = parcel->next)
         before = parcel;
     if (parcel)
-        free(parcels_take(&sink->under_way, before));
+        free(send_queue_take(&sink->under_way, before));
     pthread_cond_broadcast(&sink->changed);
     pthread_mutex_unlock(&sink->lock);
 }
@@ -107,7 +107,7 @@ static void on_subscribe(struct mosquitto *client, void *data, int id, int count
     (void)client;
     (void)id;
     MqttSink *sink = ((Broker *)data)->owner;
-    lookout_take_answer(sink->lookout, subscription_is_granted(count, answers));
+    presence_take_answer(sink->lookout, subscription_is_granted(count, answers));
 }
 
 static void on_message(struct mosquitto *client, void *data,
@@ -115,7 +115,7 @@ static void on_message(struct mosquitto *client, void *data,
 {
     (void)client;
     MqttSink *sink = ((Broker *)data)->owner;
-    sink->must_say_online |= lookout_take_message(sink->lookout, message);
+    sink->must_say_online |= presence_take_message(sink->lookout, message);
 }
 
 static void prepare(void *owner)
@@ -138,10 +138,10 @@ static bool part(void *owner)
     bool is_done = unconfirmed(sink) == 0;
     if (sink->is_greeted) {
         while (sink->waiting.first)
-            parcels_add(&sink->under_way, parcels_take(&sink->waiting, NULL));
+            send_queue_add(&sink->under_way, send_queue_take(&sink->waiting, NULL));
         sink->waiting = sink->under_way;
-        sink->under_way = (Parcels){0};
-        parcels_drop_statuses(&sink->waiting);
+        sink->under_way = (SendQueue){0};
+        send_queue_drop_statuses(&sink->waiting);
     }
     sink->is_greeted = false;
     pthread_mutex_unlock(&sink->lock);
@@ -164,7 +164,8 @@ static void say_goodbye(MqttSink *sink)
     pthread_mutex_lock(&sink->lock);
     sink->is_closing = true;
     if (sink->offline && (sink->is_greeted || unconfirmed(sink) > 0))
-        parcels_add(&sink->waiting, parcel_of(&sink->offline->message, SEND_WITHDRAWAL));
+        send_queue_add(&sink->waiting,
+                       queued_message_create(&sink->offline->message, SEND_WITHDRAWAL));
     broker_wake(&sink->broker);
     if (!await_confirmations(sink, 0, sink->is_lossless ? INFINITY : CLOSING_SECONDS))
         log_line("the MQTT broker at %s did not confirm the last messages", sink->base.address);
@@ -177,10 +178,10 @@ void mqtt_close_sink(Sink *base)
     if (sink->broker.dialer)
         say_goodbye(sink);
     broker_close(&sink->broker);
-    parcels_free(&sink->waiting);
+    send_queue_free(&sink->waiting);
     pthread_cond_destroy(&sink->changed);
     pthread_mutex_destroy(&sink->lock);
-    lookout_destroy(sink->lookout);
+    presence_destroy(sink->lookout);
     free(sink->online);
     free(sink->offline);
     free(sink);
@@ -194,9 +195,11 @@ Sink *mqtt_open_sink(const Endpoint *endpoint, const SinkOptions *options, Link 
     sink->is_lossless = options->is_lossless;
     if (options->presence_topic) {
         Text topic = text_of(options->presence_topic);
-        sink->online = parcel_of(&(Message){topic, .payload = options->online}, SEND_STATUS);
-        sink->offline = parcel_of(&(Message){topic, .payload = options->offline}, SEND_STATUS);
-        sink->lookout = lookout_create(options, &sink->broker);
+        sink->online =
+            queued_message_create(&(Message){topic, .payload = options->online}, SEND_STATUS);
+        sink->offline =
+            queued_message_create(&(Message){topic, .payload = options->offline}, SEND_STATUS);
+        sink->lookout = presence_create(options, &sink->broker);
     }
     pthread_mutex_init(&sink->lock, NULL);
     clock_condition_init(&sink->changed);
@@ -214,7 +217,7 @@ static bool await_room(MqttSink *sink, Problem *problem)
             return FAIL(problem, "nothing was sent within %g s, since %s", FIRST_CONNECTION_SECONDS,
                         link_status(sink->base.link).words.text);
     }
-    return await_confirmations(sink, MOST_WAITING_SAMPLES, INFINITY);
+    return await_confirmations(sink, MAX_WAITING_SAMPLES, INFINITY);
 }
 
 /* One that the library refuses would never be confirmed, and would hold up the rest. */
@@ -229,7 +232,7 @@ static bool is_publishable(const Message *message, Problem *problem)
                 text_excerpt(topic).text);
 }
 
-bool mqtt_send(Sink *base, const Message *message, Purpose purpose, Problem *problem)
+bool mqtt_send(Sink *base, const Message *message, SendPurpose purpose, Problem *problem)
 {
     MqttSink *sink = (MqttSink *)base;
     if (!is_publishable(message, problem))
@@ -237,12 +240,11 @@ bool mqtt_send(Sink *base, const Message *message, Purpose purpose, Problem *pro
     pthread_mutex_lock(&sink->lock);
     bool has_room = !sink->is_lossless || await_room(sink, problem);
     /* A status is not worth keeping for later, and must leave room for alarms. */
-    bool is_kept =
-        has_room && (purpose != SEND_STATUS ||
-                     (sink->is_greeted && sink->waiting.count < MOST_WAITING_EVENTS / 2));
+    bool is_kept = has_room && (purpose != SEND_STATUS ||
+                                (sink->is_greeted && sink->waiting.count < MAX_WAITING_EVENTS / 2));
     if (is_kept) {
-        parcels_make_room(&sink->waiting, base->link);
-        parcels_add(&sink->waiting, parcel_of(message, purpose));
+        send_queue_make_room(&sink->waiting, base->link);
+        send_queue_add(&sink->waiting, queued_message_create(message, purpose));
     }
     pthread_mutex_unlock(&sink->lock);
     if (is_kept)
@@ -250,9 +252,9 @@ bool mqtt_send(Sink *base, const Message *message, Purpose purpose, Problem *pro
     return has_room;
 }
 
-void mqtt_tend(Sink *base, const Receiver *retained)
+void mqtt_tick(Sink *base, const Receiver *retained)
 {
-    Lookout *lookout = ((MqttSink *)base)->lookout;
+    Presence *lookout = ((MqttSink *)base)->lookout;
     if (lookout)
-        lookout_drain(lookout, retained);
+        presence_drain(lookout, retained);
 }

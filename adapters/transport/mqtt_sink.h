@@ -6,8 +6,8 @@
 
 Sink *mqtt_open_sink(const Endpoint *endpoint, const SinkOptions *options, Link *link,
                      Problem *problem);
-bool mqtt_send(Sink *sink, const Message *message, Purpose purpose, Problem *problem);
-void mqtt_tend(Sink *sink, const Receiver *retained);
+bool mqtt_send(Sink *sink, const Message *message, SendPurpose purpose, Problem *problem);
+void mqtt_tick(Sink *sink, const Receiver *retained);
 void mqtt_close_sink(Sink *sink);
 
 #endif

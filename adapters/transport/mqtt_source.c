@@ -9,7 +9,7 @@
 #include "topic.h"
 #include "zeromq.h"
 
-enum { AT_MOST_ONCE = 0, PATIENCE_MS = 100, GRANTED = -1, UNASKED = 0 };
+enum { AT_MOST_ONCE = 0, TIMEOUT_MS = 100, GRANTED = -1, UNASKED = 0 };
 
 static const double ASKING_INTERVAL = 2;
 
@@ -114,7 +114,7 @@ static bool lay_pipe(MqttSource *source, Problem *problem)
         return false;
     source->base.descriptor = source->pipe.descriptor;
     source->inlet = zmq_socket(source->pipe.context, ZMQ_PAIR);
-    return (zmq_setsockopt(source->inlet, ZMQ_SNDTIMEO, &(int){PATIENCE_MS}, sizeof(int)) == 0 &&
+    return (zmq_setsockopt(source->inlet, ZMQ_SNDTIMEO, &(int){TIMEOUT_MS}, sizeof(int)) == 0 &&
             zmq_setsockopt(source->inlet, ZMQ_LINGER, &(int){0}, sizeof(int)) == 0 &&
             zmq_bind(source->pipe.socket, PIPE_ADDRESS) == 0 &&
             zmq_connect(source->inlet, PIPE_ADDRESS) == 0) ||
@@ -133,7 +133,7 @@ void mqtt_close_source(Source *base)
     free(source);
 }
 
-Source *mqtt_open_source(const Endpoint *endpoint, const Interest *interest, Link *link,
+Source *mqtt_open_source(const Endpoint *endpoint, const SourceOptions *interest, Link *link,
                          Problem *problem)
 {
     static const BrokerHooks HOOKS = {prepare, subscribe, NULL};

@@ -4,7 +4,7 @@
 
 #include "transport.h"
 
-Source *mqtt_open_source(const Endpoint *endpoint, const Interest *interest, Link *link,
+Source *mqtt_open_source(const Endpoint *endpoint, const SourceOptions *interest, Link *link,
                          Problem *problem);
 size_t mqtt_drain(Source *source, size_t most, const Receiver *receiver);
 void mqtt_close_source(Source *source);

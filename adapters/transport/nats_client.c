@@ -12,8 +12,8 @@
 #include "nats_login.h"
 
 /* A server that misses this many pings is given up. It may miss more while its messages come. */
-enum { PING_MS = 1000, MOST_PINGS = 3, MOST_PINGS_IF_FED = 60 };
-enum { WRITE_MS = 2000, TURN_MS = 50, MOST_SERVERS = 64 };
+enum { PING_MS = 1000, MAX_PINGS = 3, MAX_PINGS_IF_FED = 60 };
+enum { WRITE_MS = 2000, TURN_MS = 50, MAX_SERVERS = 64 };
 
 /* A refusal to publish shows only when something is, so the link is tried afresh after this. */
 static const double REFUSAL_SECONDS = 10;
@@ -27,7 +27,7 @@ struct NatsClient {
     NatsLogin *login;
     Names given; /* the servers; the dialer also has those that they have told of */
     Dialer *dialer;
-    int bell;
+    int wakeup;
 
     pthread_mutex_t lock; /* guards the rest */
     pthread_cond_t given_back;
@@ -50,7 +50,7 @@ static Names split_servers(const char *address)
 bool is_nats_address(const char *address)
 {
     Names servers = split_servers(address);
-    bool is_valid = servers.count <= MOST_SERVERS;
+    bool is_valid = servers.count <= MAX_SERVERS;
     for (size_t k = 0; k < servers.count; k++)
         is_valid &= is_host_port(servers.items[k]);
     names_free(&servers);
@@ -119,7 +119,7 @@ static bool set_options(const NatsClient *client, Call *call, natsOptions *optio
     natsOptions_SetAllowReconnect(options, false);
     natsOptions_SetTimeout(options, INT64_C(1000) * ACCEPT_SECONDS);
     natsOptions_SetPingInterval(options, PING_MS);
-    natsOptions_SetMaxPingsOut(options, client->hooks->is_fed ? MOST_PINGS_IF_FED : MOST_PINGS);
+    natsOptions_SetMaxPingsOut(options, client->hooks->is_fed ? MAX_PINGS_IF_FED : MAX_PINGS);
     natsOptions_SetWriteDeadline(options, WRITE_MS);
     natsOptions_SetErrorHandler(options, overlook_error, NULL);
     natsOptions_SetSendAsap(options, client->hooks->is_prompt);
@@ -129,7 +129,7 @@ static bool set_options(const NatsClient *client, Call *call, natsOptions *optio
                             &call->cause);
 }
 
-static Ending explain_failure(const NatsClient *client, natsStatus status, Call *call)
+static CallEnding explain_failure(const NatsClient *client, natsStatus status, Call *call)
 {
     Problem *cause = &call->cause, said = nats_cause(status);
     switch (status) {
@@ -167,7 +167,7 @@ static void learn_servers(natsConnection *connection, Names *peers)
     for (int k = 0; k < count; k++) {
         const char *scheme_end = strstr(urls[k], "://");
         const char *server = scheme_end ? scheme_end + strlen("://") : urls[k];
-        if (peers->count < MOST_SERVERS && is_host_port(server))
+        if (peers->count < MAX_SERVERS && is_host_port(server))
             names_add(peers, text_of(server));
         free(urls[k]);
     }
@@ -209,11 +209,11 @@ static bool is_starved(Hunger *hunger, natsConnection *connection)
     natsStatistics_GetCounts(hunger->statistics, &hunger->messages, NULL, NULL, NULL, NULL);
     hunger->empty_looks = hunger->messages == before ? hunger->empty_looks + 1 : 0;
     hunger->due = clock_now() + PING_MS / 1e3;
-    return hunger->empty_looks >= MOST_PINGS;
+    return hunger->empty_looks >= MAX_PINGS;
 }
 
-static Ending keep_talking(NatsClient *client, natsConnection *connection, Hunger *hunger,
-                           Call *call)
+static CallEnding keep_talking(NatsClient *client, natsConnection *connection, Hunger *hunger,
+                               Call *call)
 {
     for (double denied_at = NAN; !natsConnection_IsClosed(connection);) {
         if (client->hooks->turn)
@@ -222,9 +222,9 @@ static Ending keep_talking(NatsClient *client, natsConnection *connection, Hunge
             denied_at = clock_now();
             link_change(client->link, LINK_REFUSED, call->cause.text);
         }
-        struct pollfd items[] = {{client->bell, POLLIN, 0}, {call->stop, POLLIN, 0}};
+        struct pollfd items[] = {{client->wakeup, POLLIN, 0}, {call->stop, POLLIN, 0}};
         poll(items, 2, TURN_MS);
-        bell_take(client->bell);
+        wakeup_consume(client->wakeup);
         if (items[1].revents != 0 || clock_now() - denied_at > REFUSAL_SECONDS)
             return ENDING_REFUSED;
         if (is_starved(hunger, connection)) {
@@ -240,7 +240,7 @@ static Ending keep_talking(NatsClient *client, natsConnection *connection, Hunge
     return ENDING_LOST;
 }
 
-static Ending talk(NatsClient *client, natsConnection *connection, Call *call)
+static CallEnding talk(NatsClient *client, natsConnection *connection, Call *call)
 {
     natsStatus status =
         client->hooks->begin ? client->hooks->begin(client->owner, connection) : NATS_OK;
@@ -257,18 +257,18 @@ static Ending talk(NatsClient *client, natsConnection *connection, Call *call)
     Hunger hunger = {0};
     if (client->hooks->is_fed)
         natsStatistics_Create(&hunger.statistics);
-    Ending ending = keep_talking(client, connection, &hunger, call);
+    CallEnding ending = keep_talking(client, connection, &hunger, call);
     natsStatistics_Destroy(hunger.statistics);
     return ending;
 }
 
-static Ending converse(void *owner, Call *call)
+static CallEnding converse(void *owner, Call *call)
 {
     NatsClient *client = owner;
     natsOptions *options = NULL;
     natsConnection *connection = NULL;
     natsStatus status = natsOptions_Create(&options);
-    Ending ending = ENDING_REFUSED;
+    CallEnding ending = ENDING_REFUSED;
     if (status != NATS_OK) {
         call->cause = nats_cause(status);
     } else if (set_options(client, call, options)) {
@@ -293,10 +293,10 @@ NatsClient *nats_client_open(const Endpoint *endpoint, const NatsHooks *hooks, v
 {
     NatsClient *client = allocate(1, sizeof *client);
     *client = (NatsClient){hooks, owner, link, .given = split_servers(endpoint->address),
-                           .bell = bell_create(problem)};
+                           .wakeup = wakeup_create(problem)};
     pthread_mutex_init(&client->lock, NULL);
     pthread_cond_init(&client->given_back, NULL);
-    if (client->bell >= 0 && (client->login = nats_login_create(endpoint, problem)) &&
+    if (client->wakeup >= 0 && (client->login = nats_login_create(endpoint, problem)) &&
         (client->dialer = dialer_start_among(link, &client->given, converse, client, problem)))
         return client;
     nats_client_close(client);
@@ -318,8 +318,8 @@ void nats_client_close(NatsClient *client)
     nats_client_stop(client);
     nats_login_destroy(client->login);
     names_free(&client->given);
-    if (client->bell >= 0)
-        close(client->bell);
+    if (client->wakeup >= 0)
+        close(client->wakeup);
     pthread_cond_destroy(&client->given_back);
     pthread_mutex_destroy(&client->lock);
     free(client);
@@ -327,7 +327,7 @@ void nats_client_close(NatsClient *client)
 
 void nats_client_wake(NatsClient *client)
 {
-    bell_ring(client->bell);
+    wakeup_signal(client->wakeup);
 }
 
 natsConnection *nats_client_borrow(NatsClient *client)

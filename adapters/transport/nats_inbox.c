@@ -13,7 +13,7 @@ typedef struct {
 } Batch;
 
 struct NatsInbox {
-    int bell;
+    int wakeup;
     size_t room;
     bool is_lossless;
     natsConnection *connection; /* the subscriptions keep it in memory */
@@ -30,10 +30,10 @@ struct NatsInbox {
     bool is_ending;
 };
 
-NatsInbox *nats_inbox_create(int bell, size_t room, bool is_lossless)
+NatsInbox *nats_inbox_create(int wakeup, size_t room, bool is_lossless)
 {
     NatsInbox *inbox = allocate(1, sizeof *inbox);
-    *inbox = (NatsInbox){.bell = bell, .room = room, .is_lossless = is_lossless};
+    *inbox = (NatsInbox){.wakeup = wakeup, .room = room, .is_lossless = is_lossless};
     pthread_mutex_init(&inbox->lock, NULL);
     pthread_cond_init(&inbox->changed, NULL);
     return inbox;
@@ -81,7 +81,7 @@ static void on_message(natsConnection *connection, natsSubscription *subscriptio
     if (!is_kept)
         natsMsg_Destroy(message);
     if (was_empty)
-        bell_ring(inbox->bell);
+        wakeup_signal(inbox->wakeup);
 }
 
 static void count_running(NatsInbox *inbox, int change)

@@ -26,27 +26,27 @@ static bool is_too_large(natsStatus status, Link *link)
     return status == NATS_MAX_PAYLOAD;
 }
 
-void nats_round_send(natsConnection *connection, Parcels *round, Link *link)
+void nats_round_send(natsConnection *connection, SendQueue *round, Link *link)
 {
-    for (const Parcel *parcel = round->first; parcel; parcel = parcel->next) {
+    for (const QueuedMessage *parcel = round->first; parcel; parcel = parcel->next) {
         natsStatus status = nats_publish(connection, &parcel->message, NULL, NULL);
         if (status != NATS_OK && !is_too_large(status, link))
             return;
     }
     if (natsConnection_FlushTimeout(connection, CONFIRMATION_MS) == NATS_OK)
-        parcels_free(round);
+        send_queue_free(round);
 }
 
-static void drop(Parcels *round, int id)
+static void drop(SendQueue *round, int id)
 {
-    Parcel *before = NULL, *parcel = round->first;
+    QueuedMessage *before = NULL, *parcel = round->first;
     for (; parcel && parcel->id != id; parcel = parcel->next)
         before = parcel;
     if (parcel)
-        free(parcels_take(round, before));
+        free(send_queue_take(round, before));
 }
 
-static void take_answer(Parcels *round, natsMsg *answer, Link *link)
+static void take_answer(SendQueue *round, natsMsg *answer, Link *link)
 {
     Message message = nats_message(answer);
     json_t *json = json_loadb(message.payload.data, message.payload.size, 0, NULL);
@@ -60,11 +60,11 @@ static void take_answer(Parcels *round, natsMsg *answer, Link *link)
 }
 
 /* Gives the number of answers to expect. */
-static size_t ask(natsConnection *connection, Parcels *round, const char *sender, const char *inbox,
-                  Link *link)
+static size_t ask(natsConnection *connection, SendQueue *round, const char *sender,
+                  const char *inbox, Link *link)
 {
     size_t asked = 0;
-    for (Parcel *parcel = round->first, *next = NULL; parcel; parcel = next) {
+    for (QueuedMessage *parcel = round->first, *next = NULL; parcel; parcel = next) {
         next = parcel->next;
         char *id = string_print("%s.%d", sender, parcel->id),
              *reply = string_print("%s.%d", inbox, parcel->id);
@@ -78,7 +78,7 @@ static size_t ask(natsConnection *connection, Parcels *round, const char *sender
     return asked;
 }
 
-void nats_round_store(natsConnection *connection, Parcels *round, const char *sender, Link *link)
+void nats_round_store(natsConnection *connection, SendQueue *round, const char *sender, Link *link)
 {
     natsInbox *inbox = NULL;
     natsSubscription *answers = NULL;

@@ -9,7 +9,7 @@
 #include "adapters/base/unique.h"
 #include "nats_round.h"
 
-enum { MOST_IN_ROUND = 1024, MOST_WAITING_SAMPLES = 2 * MOST_IN_ROUND };
+enum { MAX_IN_ROUND = 1024, MAX_WAITING_SAMPLES = 2 * MAX_IN_ROUND };
 
 /* A sender that has never got through may have the wrong address, and must not wait for ever. */
 static const double CLOSING_SECONDS = 1, FIRST_CONNECTION_SECONDS = 10, NAP = 0.1;
@@ -19,13 +19,13 @@ typedef struct {
     NatsClient *client;
     Link *link;
     SinkOptions options;
-    UniqueName sender;
+    UniqueId sender;
     int last_id;
-    Parcels round; /* sent, and not confirmed; the dialer's thread has it */
+    SendQueue round; /* sent, and not confirmed; the dialer's thread has it */
 
     pthread_mutex_t lock; /* guards the rest */
     pthread_cond_t changed;
-    Parcels waiting;
+    SendQueue waiting;
     size_t in_round;
     bool has_got_through;
     Problem denial; /* empty unless the server has refused a message */
@@ -36,13 +36,13 @@ typedef struct {
 static void fill_round(NatsSink *sink)
 {
     Names subjects = {0};
-    for (const Parcel *next = NULL;
-         (next = sink->waiting.first) && sink->round.count < MOST_IN_ROUND;) {
+    for (const QueuedMessage *next = NULL;
+         (next = sink->waiting.first) && sink->round.count < MAX_IN_ROUND;) {
         size_t count = subjects.count;
         if ((sink->options.is_stored || next->purpose == SEND_EVENT) &&
             names_add(&subjects, next->message.topic) < count)
             break;
-        parcels_add(&sink->round, parcels_take(&sink->waiting, NULL));
+        send_queue_add(&sink->round, send_queue_take(&sink->waiting, NULL));
     }
     names_free(&subjects);
 }
@@ -75,8 +75,8 @@ static void drop_statuses(void *owner)
 {
     NatsSink *sink = owner;
     pthread_mutex_lock(&sink->lock);
-    parcels_drop_statuses(&sink->round);
-    parcels_drop_statuses(&sink->waiting);
+    send_queue_drop_statuses(&sink->round);
+    send_queue_drop_statuses(&sink->waiting);
     sink->in_round = sink->round.count;
     pthread_mutex_unlock(&sink->lock);
 }
@@ -96,9 +96,8 @@ static bool await_confirmations(NatsSink *sink, size_t most_left, double seconds
 /* Call with the lock held. */
 static bool await_room(NatsSink *sink, Problem *problem)
 {
-    bool has_room = sink->has_got_through
-                        ? await_confirmations(sink, MOST_WAITING_SAMPLES, INFINITY)
-                        : await_confirmations(sink, 0, FIRST_CONNECTION_SECONDS);
+    bool has_room = sink->has_got_through ? await_confirmations(sink, MAX_WAITING_SAMPLES, INFINITY)
+                                          : await_confirmations(sink, 0, FIRST_CONNECTION_SECONDS);
     if (sink->denial.text[0] != '\0')
         return FAIL(problem, "%s", sink->denial.text);
     if (has_room)
@@ -109,14 +108,14 @@ static bool await_room(NatsSink *sink, Problem *problem)
                                       : link.words.text);
 }
 
-bool nats_send(Sink *base, const Message *message, Purpose purpose, Problem *problem)
+bool nats_send(Sink *base, const Message *message, SendPurpose purpose, Problem *problem)
 {
     NatsSink *sink = (NatsSink *)base;
     if (!message->topic.data)
         return FAIL(problem, "NATS needs a subject; give one with --topic");
     if (purpose == SEND_WITHDRAWAL)
         return true;
-    Parcel *parcel = parcel_of(message, purpose);
+    QueuedMessage *parcel = queued_message_create(message, purpose);
     if (!topic_is_literal(parcel->message.topic.data, TOPICS_NATS)) {
         free(parcel);
         return FAIL(problem,
@@ -128,9 +127,9 @@ bool nats_send(Sink *base, const Message *message, Purpose purpose, Problem *pro
     pthread_mutex_lock(&sink->lock);
     /* A status is not worth keeping for later, and must leave room for alarms. */
     if (purpose != SEND_STATUS ||
-        (link_state(sink->link) == LINK_UP && sink->waiting.count < MOST_WAITING_EVENTS / 2)) {
-        parcels_make_room(&sink->waiting, sink->link);
-        parcels_add(&sink->waiting, parcel);
+        (link_state(sink->link) == LINK_UP && sink->waiting.count < MAX_WAITING_EVENTS / 2)) {
+        send_queue_make_room(&sink->waiting, sink->link);
+        send_queue_add(&sink->waiting, parcel);
     } else {
         free(parcel);
     }
@@ -146,7 +145,7 @@ Sink *nats_open_sink(const Endpoint *endpoint, const SinkOptions *options, Link 
 {
     static const NatsHooks HOOKS = {.turn = turn, .end = drop_statuses};
     NatsSink *sink = allocate(1, sizeof *sink);
-    *sink = (NatsSink){.link = link, .options = *options, .sender = unique_name()};
+    *sink = (NatsSink){.link = link, .options = *options, .sender = unique_id()};
     pthread_mutex_init(&sink->lock, NULL);
     clock_condition_init(&sink->changed);
     sink->client = nats_client_open(endpoint, &HOOKS, sink, link, problem);
@@ -165,8 +164,8 @@ void nats_close_sink(Sink *base)
         log_line("the NATS server at %s did not confirm the last messages", base->address);
     pthread_mutex_unlock(&sink->lock);
     nats_client_close(sink->client);
-    parcels_free(&sink->round);
-    parcels_free(&sink->waiting);
+    send_queue_free(&sink->round);
+    send_queue_free(&sink->waiting);
     pthread_cond_destroy(&sink->changed);
     pthread_mutex_destroy(&sink->lock);
     free(sink);

@@ -6,7 +6,7 @@
 
 Sink *nats_open_sink(const Endpoint *endpoint, const SinkOptions *options, Link *link,
                      Problem *problem);
-bool nats_send(Sink *sink, const Message *message, Purpose purpose, Problem *problem);
+bool nats_send(Sink *sink, const Message *message, SendPurpose purpose, Problem *problem);
 void nats_close_sink(Sink *sink);
 
 #endif

@@ -7,7 +7,7 @@
 #include "nats_inbox.h"
 
 /* NATS has no way to slow a sender down. */
-enum { MOST_WAITING_BYTES = 32 << 20 };
+enum { MAX_WAITING_BYTES = 32 << 20 };
 
 typedef struct {
     Source base;
@@ -30,16 +30,16 @@ static void unsubscribe(void *owner)
     nats_inbox_unsubscribe(((NatsSource *)owner)->inbox);
 }
 
-Source *nats_open_source(const Endpoint *endpoint, const Interest *interest, Link *link,
+Source *nats_open_source(const Endpoint *endpoint, const SourceOptions *interest, Link *link,
                          Problem *problem)
 {
     static const NatsHooks HOOKS = {.begin = subscribe, .end = unsubscribe, .keeps_order = true};
-    int bell = bell_create(problem);
-    if (bell < 0)
+    int wakeup = wakeup_create(problem);
+    if (wakeup < 0)
         return NULL;
     NatsSource *source = allocate(1, sizeof *source);
-    source->base.descriptor = bell;
-    source->inbox = nats_inbox_create(bell, MOST_WAITING_BYTES, false);
+    source->base.descriptor = wakeup;
+    source->inbox = nats_inbox_create(wakeup, MAX_WAITING_BYTES, false);
     if (interest->topics.count == 0)
         subjects_cover(&source->filters, ">");
     for (size_t k = 0; k < interest->topics.count; k++)
@@ -61,11 +61,11 @@ static bool is_housekeeping(Text subject)
 size_t nats_drain(Source *base, size_t most, const Receiver *receiver)
 {
     NatsSource *source = (NatsSource *)base;
-    bell_take(base->descriptor);
+    wakeup_consume(base->descriptor);
     size_t count = 0;
     for (natsMsg *taken = NULL; count < most && nats_inbox_take(source->inbox, &taken); count++) {
         if (!taken) {
-            receiver_tell(receiver, TROUBLE_DROPPED, "");
+            receiver_report_error(receiver, RECEIVE_DROPPED, "");
             continue;
         }
         Message message = nats_message(taken);

@@ -4,7 +4,7 @@
 
 #include "transport.h"
 
-Source *nats_open_source(const Endpoint *endpoint, const Interest *interest, Link *link,
+Source *nats_open_source(const Endpoint *endpoint, const SourceOptions *interest, Link *link,
                          Problem *problem);
 size_t nats_drain(Source *source, size_t most, const Receiver *receiver);
 void nats_close_source(Source *source);

@@ -2,10 +2,10 @@
 
 #include "adapters/base/memory.h"
 
-Parcel *parcel_of(const Message *message, Purpose purpose)
+QueuedMessage *queued_message_create(const Message *message, SendPurpose purpose)
 {
     Text topic = message->topic, payload = message->payload;
-    Parcel *parcel = allocate(1, sizeof *parcel + topic.size + 1 + payload.size);
+    QueuedMessage *parcel = allocate(1, sizeof *parcel + topic.size + 1 + payload.size);
     char *after_topic = parcel->bytes + topic.size + 1;
     memcpy(parcel->bytes, topic.data, topic.size);
     memcpy(after_topic, payload.data, payload.size);
@@ -15,7 +15,7 @@ Parcel *parcel_of(const Message *message, Purpose purpose)
     return parcel;
 }
 
-void parcels_add(Parcels *parcels, Parcel *parcel)
+void send_queue_add(SendQueue *parcels, QueuedMessage *parcel)
 {
     parcel->next = NULL;
     *(parcels->last ? &parcels->last->next : &parcels->first) = parcel;
@@ -23,9 +23,9 @@ void parcels_add(Parcels *parcels, Parcel *parcel)
     parcels->count++;
 }
 
-Parcel *parcels_take(Parcels *parcels, Parcel *before)
+QueuedMessage *send_queue_take(SendQueue *parcels, QueuedMessage *before)
 {
-    Parcel **place = before ? &before->next : &parcels->first, *parcel = *place;
+    QueuedMessage **place = before ? &before->next : &parcels->first, *parcel = *place;
     *place = parcel->next;
     if (parcels->last == parcel)
         parcels->last = before;
@@ -33,27 +33,27 @@ Parcel *parcels_take(Parcels *parcels, Parcel *before)
     return parcel;
 }
 
-void parcels_make_room(Parcels *parcels, Link *link)
+void send_queue_make_room(SendQueue *parcels, Link *link)
 {
-    if (parcels->count < MOST_WAITING_EVENTS)
+    if (parcels->count < MAX_WAITING_EVENTS)
         return;
-    free(parcels_take(parcels, NULL));
-    link_remark(link, "has %d events waiting, so the oldest are dropped", MOST_WAITING_EVENTS);
+    free(send_queue_take(parcels, NULL));
+    link_remark(link, "has %d events waiting, so the oldest are dropped", MAX_WAITING_EVENTS);
 }
 
-void parcels_free(Parcels *parcels)
+void send_queue_free(SendQueue *parcels)
 {
     while (parcels->first)
-        free(parcels_take(parcels, NULL));
+        free(send_queue_take(parcels, NULL));
 }
 
-void parcels_drop_statuses(Parcels *parcels)
+void send_queue_drop_statuses(SendQueue *parcels)
 {
     for (size_t left = parcels->count; left > 0; left--) {
-        Parcel *parcel = parcels_take(parcels, NULL);
+        QueuedMessage *parcel = send_queue_take(parcels, NULL);
         if (parcel->purpose == SEND_STATUS)
             free(parcel);
         else
-            parcels_add(parcels, parcel);
+            send_queue_add(parcels, parcel);
     }
 }

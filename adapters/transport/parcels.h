@@ -5,36 +5,36 @@
 #include "transport.h"
 
 /* The events that wait for a peer. Past that the oldest go, so the last word is always right. */
-enum { MOST_WAITING_EVENTS = 20000 };
+enum { MAX_WAITING_EVENTS = 20000 };
 
-typedef struct Parcel {
-    struct Parcel *next;
+typedef struct QueuedMessage {
+    struct QueuedMessage *next;
     Message message; /* its topic also ends with a NUL */
-    Purpose purpose;
+    SendPurpose purpose;
     int id; /* for the transport */
     char bytes[];
-} Parcel;
+} QueuedMessage;
 
 /* Zero is a valid empty one. */
 typedef struct {
-    Parcel *first, *last;
+    QueuedMessage *first, *last;
     size_t count;
-} Parcels;
+} SendQueue;
 
 /* Copies a message, which must have a topic. Free the copy with free(). */
-Parcel *parcel_of(const Message *message, Purpose purpose);
+QueuedMessage *queued_message_create(const Message *message, SendPurpose purpose);
 
-void parcels_add(Parcels *parcels, Parcel *parcel);
+void send_queue_add(SendQueue *parcels, QueuedMessage *parcel);
 
 /* Takes out the one after `before`, or the first if that is null. There must be one. */
-Parcel *parcels_take(Parcels *parcels, Parcel *before);
+QueuedMessage *send_queue_take(SendQueue *parcels, QueuedMessage *before);
 
 /* Drops the oldest if it is full, and has the link say so. */
-void parcels_make_room(Parcels *parcels, Link *link);
+void send_queue_make_room(SendQueue *parcels, Link *link);
 
-void parcels_free(Parcels *parcels);
+void send_queue_free(SendQueue *parcels);
 
 /* They are not worth sending after an outage. */
-void parcels_drop_statuses(Parcels *parcels);
+void send_queue_drop_statuses(SendQueue *parcels);
 
 #endif

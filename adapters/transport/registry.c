@@ -29,7 +29,7 @@ static bool is_zeromq_address(const char *address)
         .has_topics = true, .is_address = is_zeromq_address, .example = "tcp://127.0.0.1:5555",    \
         .open_source = zeromq_open_source, .drain = zeromq_drain,                                  \
         .close_source = zeromq_close_source, .open_sink = zeromq_open_sink, .send = zeromq_send,   \
-        .tend = zeromq_tend, .close_sink = zeromq_close_sink,                                      \
+        .tick = zeromq_tick, .close_sink = zeromq_close_sink,                                      \
     }
 
 const Transport TRANSPORT_CONNECT = ZEROMQ_TRANSPORT("connect", false);
@@ -60,7 +60,7 @@ const Transport TRANSPORT_MQTT = {
     .close_source = mqtt_close_source,
     .open_sink = mqtt_open_sink,
     .send = mqtt_send,
-    .tend = mqtt_tend,
+    .tick = mqtt_tick,
     .close_sink = mqtt_close_sink,
 };
 

@@ -17,7 +17,7 @@ typedef struct {
     bool is_skipping; /* the rest of a line that is too long */
 } StdinSource;
 
-Source *stdin_open_source(const Endpoint *endpoint, const Interest *interest, Link *link,
+Source *stdin_open_source(const Endpoint *endpoint, const SourceOptions *interest, Link *link,
                           Problem *problem)
 {
     (void)endpoint;
@@ -62,7 +62,7 @@ static void take_line(StdinSource *source, Text line, const Receiver *receiver)
         Problem why;
         problem_set(&why, "a line must begin with its stream (%s) and a space, not with \"%s\"",
                     names_listing(&source->topics).text, text_excerpt(topic).text);
-        receiver_tell(receiver, TROUBLE_MALFORMED, why.text);
+        receiver_report_error(receiver, RECEIVE_MALFORMED, why.text);
     }
 }
 
@@ -82,8 +82,8 @@ size_t stdin_drain(Source *base, size_t most, const Receiver *receiver)
             count++;
         } else if (rest.size > source->longest_line) {
             if (!source->is_skipping)
-                receiver_tell(receiver, TROUBLE_OVERSIZED,
-                              "a line is longer than `max_message`; send smaller batches");
+                receiver_report_error(receiver, RECEIVE_OVERSIZED,
+                                      "a line is longer than `max_message`; send smaller batches");
             source->is_skipping = true;
             source->taken += rest.size;
             count++;

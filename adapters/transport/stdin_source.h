@@ -5,7 +5,7 @@
 
 #include "transport.h"
 
-Source *stdin_open_source(const Endpoint *endpoint, const Interest *interest, Link *link,
+Source *stdin_open_source(const Endpoint *endpoint, const SourceOptions *interest, Link *link,
                           Problem *problem);
 size_t stdin_drain(Source *source, size_t most, const Receiver *receiver);
 void stdin_close_source(Source *source);

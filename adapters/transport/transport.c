@@ -75,7 +75,7 @@ Link *link_for(const Endpoint *endpoint, LinkLabel label, Problem *problem)
     return link;
 }
 
-Source *source_open(const Endpoint *endpoint, const Interest *interest, Problem *problem)
+Source *source_open(const Endpoint *endpoint, const SourceOptions *interest, Problem *problem)
 {
     Link *link = link_for(endpoint, interest->label, problem);
     Source *source =
@@ -111,20 +111,20 @@ bool source_drain(Source *source, size_t most, const Receiver *receiver)
 {
     uint64_t losses = link_losses(source->link);
     if (losses != source->losses)
-        receiver_tell(receiver, TROUBLE_BROKEN, "");
+        receiver_report_error(receiver, RECEIVE_BROKEN, "");
     source->losses = losses;
     return source->has_more = source->transport->drain(source, most, receiver) == most;
 }
 
-bool sink_send(Sink *sink, const Message *message, Purpose purpose, Problem *problem)
+bool sink_send(Sink *sink, const Message *message, SendPurpose purpose, Problem *problem)
 {
     return sink->transport->send(sink, message, purpose, problem);
 }
 
-void sink_tend(Sink *sink, const Receiver *retained)
+void sink_tick(Sink *sink, const Receiver *retained)
 {
-    if (sink->transport->tend)
-        sink->transport->tend(sink, retained);
+    if (sink->transport->tick)
+        sink->transport->tick(sink, retained);
 }
 
 void source_close(Source *source)
@@ -147,7 +147,7 @@ void sink_close(Sink *sink)
 
 bool sources_wait(Source *const *sources, size_t count, int descriptor, double seconds)
 {
-    struct pollfd items[MOST_SOURCES + 1];
+    struct pollfd items[MAX_SOURCES + 1];
     for (size_t k = 0; k < count; k++) {
         items[k] = (struct pollfd){sources[k]->descriptor, POLLIN, 0};
         seconds = sources[k]->has_more ? 0 : seconds;

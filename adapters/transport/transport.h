@@ -38,7 +38,7 @@ typedef struct {
     Text payload;
     const Text *extras; /* further frames, any of which may be the payload instead */
     size_t extra_count;
-    const Stamp *arrival; /* at a server that has stored it; or null */
+    const Timestamp *arrival; /* at a server that has stored it; or null */
 } Message;
 
 /* The topic is frame 0, and the payload frame 1. */
@@ -57,20 +57,21 @@ static inline size_t message_frame_count(const Message *message)
 bool message_may_lack_topic(const Message *message);
 
 typedef enum {
-    TROUBLE_MALFORMED, /* a message could not be taken apart */
-    TROUBLE_OVERSIZED, /* a message was too large to be received at all */
-    TROUBLE_BACKLOG,   /* so much was waiting that the sender may have dropped some */
-    TROUBLE_DROPPED,   /* messages were dropped because they were not read in time */
-    TROUBLE_BROKEN,    /* the link has failed, which explains what is missing next */
-} Trouble;
+    RECEIVE_MALFORMED, /* a message could not be taken apart */
+    RECEIVE_OVERSIZED, /* a message was too large to be received at all */
+    RECEIVE_BACKLOG,   /* so much was waiting that the sender may have dropped some */
+    RECEIVE_DROPPED,   /* messages were dropped because they were not read in time */
+    RECEIVE_BROKEN,    /* the link has failed, which explains what is missing next */
+} ReceiveError;
 
 typedef struct {
     void (*message)(void *context, const Message *message);
-    void (*trouble)(void *context, Trouble trouble, const char *detail); /* may be null */
+    void (*trouble)(void *context, ReceiveError trouble, const char *detail); /* may be null */
     void *context;
 } Receiver;
 
-static inline void receiver_tell(const Receiver *receiver, Trouble trouble, const char *detail)
+static inline void receiver_report_error(const Receiver *receiver, ReceiveError trouble,
+                                         const char *detail)
 {
     if (receiver->trouble)
         receiver->trouble(receiver->context, trouble, detail);
@@ -87,7 +88,7 @@ typedef struct {
     size_t max_message;
     double longest_silence; /* that is no sign of a stalled link; 0 if that is not known */
     LinkLabel label;
-} Interest;
+} SourceOptions;
 
 typedef struct {
     const Transport *transport;
@@ -117,7 +118,7 @@ typedef struct {
 } Sink;
 
 /* A broker retains the last two. All but a status wait for a link that is not up. */
-typedef enum { SEND_SAMPLE, SEND_EVENT, SEND_STATUS, SEND_WITHDRAWAL } Purpose;
+typedef enum { SEND_SAMPLE, SEND_EVENT, SEND_STATUS, SEND_WITHDRAWAL } SendPurpose;
 
 struct Transport {
     const char *key;         /* in a config */
@@ -128,15 +129,15 @@ struct Transport {
     bool (*is_address)(const char *address); /* null if the user gives none */
     const char *example;
 
-    Source *(*open_source)(const Endpoint *endpoint, const Interest *interest, Link *link,
+    Source *(*open_source)(const Endpoint *endpoint, const SourceOptions *interest, Link *link,
                            Problem *problem);
     size_t (*drain)(Source *source, size_t most, const Receiver *receiver);
     void (*close_source)(Source *source);
 
     Sink *(*open_sink)(const Endpoint *endpoint, const SinkOptions *options, Link *link,
                        Problem *problem);
-    bool (*send)(Sink *sink, const Message *message, Purpose purpose, Problem *problem);
-    void (*tend)(Sink *sink, const Receiver *retained); /* may be null */
+    bool (*send)(Sink *sink, const Message *message, SendPurpose purpose, Problem *problem);
+    void (*tick)(Sink *sink, const Receiver *retained); /* may be null */
     void (*close_sink)(Sink *sink);
 };
 
@@ -144,24 +145,24 @@ struct Transport {
 Link *link_for(const Endpoint *endpoint, LinkLabel label, Problem *problem);
 
 /* These fail only on what no peer can mend. The link then comes up, and back, by itself. */
-Source *source_open(const Endpoint *endpoint, const Interest *interest, Problem *problem);
+Source *source_open(const Endpoint *endpoint, const SourceOptions *interest, Problem *problem);
 Sink *sink_open(const Endpoint *endpoint, const SinkOptions *options, Problem *problem);
 
 /* Hands over what is waiting, up to `most` messages, and never waits. True if more may be. */
 bool source_drain(Source *source, size_t most, const Receiver *receiver);
 
 /* Only a lossless sink ever waits. */
-bool sink_send(Sink *sink, const Message *message, Purpose purpose, Problem *problem);
+bool sink_send(Sink *sink, const Message *message, SendPurpose purpose, Problem *problem);
 
 /* An event sink needs this every few hundredths of a second. It hands over a few of the messages
  * that a broker was found to retain. */
-void sink_tend(Sink *sink, const Receiver *retained);
+void sink_tick(Sink *sink, const Receiver *retained);
 
 /* These two take null. */
 void source_close(Source *source);
 void sink_close(Sink *sink);
 
-enum { MOST_SOURCES = 2 };
+enum { MAX_SOURCES = 2 };
 
 /* Sleeps until a source or the descriptor (unless -1) may be read, a signal comes, or time is up.
  * True if the descriptor may be read. */

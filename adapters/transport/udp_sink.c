@@ -15,7 +15,7 @@ static const double CALM_SECONDS = 2;
 /* The sockets are connected, since only those hear that a datagram has bounced. */
 typedef struct {
     Sink base;
-    int descriptors[MOST_ADDRESSES];
+    int descriptors[MAX_ADDRESSES];
     size_t count, current;
     size_t bounces; /* since it was last calm */
     double bounced_at;
@@ -69,7 +69,7 @@ static bool send_datagram(int descriptor, Text payload, int *bounce)
     return send(descriptor, payload.data, payload.size, 0) >= 0;
 }
 
-bool udp_send(Sink *base, const Message *message, Purpose purpose, Problem *problem)
+bool udp_send(Sink *base, const Message *message, SendPurpose purpose, Problem *problem)
 {
     (void)purpose;
     UdpSink *sink = (UdpSink *)base;

@@ -6,7 +6,7 @@
 
 Sink *udp_open_sink(const Endpoint *endpoint, const SinkOptions *options, Link *link,
                     Problem *problem);
-bool udp_send(Sink *sink, const Message *message, Purpose purpose, Problem *problem);
+bool udp_send(Sink *sink, const Message *message, SendPurpose purpose, Problem *problem);
 void udp_close_sink(Sink *sink);
 
 #endif

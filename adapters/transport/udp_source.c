@@ -71,7 +71,7 @@ static int open_socket(const UdpTargets *targets)
     return -1;
 }
 
-Source *udp_open_source(const Endpoint *endpoint, const Interest *interest, Link *link,
+Source *udp_open_source(const Endpoint *endpoint, const SourceOptions *interest, Link *link,
                         Problem *problem)
 {
     (void)interest;
@@ -111,7 +111,7 @@ size_t udp_drain(Source *base, size_t most, const Receiver *receiver)
         if (note && note->cmsg_type == SO_RXQ_OVFL &&
             memcmp(CMSG_DATA(note), &source->drops, sizeof source->drops) != 0) {
             memcpy(&source->drops, CMSG_DATA(note), sizeof source->drops);
-            receiver_tell(receiver, TROUBLE_DROPPED, "");
+            receiver_report_error(receiver, RECEIVE_DROPPED, "");
         }
         receiver->message(receiver->context,
                           &(Message){.payload = {source->datagram, (size_t)size}});

@@ -4,7 +4,7 @@
 
 #include "transport.h"
 
-Source *udp_open_source(const Endpoint *endpoint, const Interest *interest, Link *link,
+Source *udp_open_source(const Endpoint *endpoint, const SourceOptions *interest, Link *link,
                         Problem *problem);
 size_t udp_drain(Source *source, size_t most, const Receiver *receiver);
 void udp_close_source(Source *source);

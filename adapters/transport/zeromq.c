@@ -38,10 +38,10 @@ static Text text_in(zmq_msg_t *frame)
     return (Text){zmq_msg_data(frame), zmq_msg_size(frame)};
 }
 
-enum { MOST_FRAMES = 64 };
+enum { MAX_FRAMES = 64 };
 
 typedef struct {
-    zmq_msg_t items[MOST_FRAMES];
+    zmq_msg_t items[MAX_FRAMES];
     size_t ready; /* so many have been initialised */
 } Frames;
 
@@ -51,7 +51,7 @@ static size_t receive_frames(void *socket, Frames *frames)
 {
     size_t count = 0;
     for (bool has_more = true; has_more;) {
-        size_t place = count < MOST_FRAMES ? count : MOST_FRAMES - 1;
+        size_t place = count < MAX_FRAMES ? count : MAX_FRAMES - 1;
         if (place == frames->ready)
             zmq_msg_init(&frames->items[frames->ready++]);
         if (zmq_msg_recv(&frames->items[place], socket, ZMQ_DONTWAIT) >= 0) {
@@ -66,12 +66,12 @@ static size_t receive_frames(void *socket, Frames *frames)
 
 static void deliver(zmq_msg_t *frames, size_t count, const Receiver *receiver)
 {
-    if (count > MOST_FRAMES) {
-        receiver_tell(receiver, TROUBLE_MALFORMED,
-                      "it has more than 64 frames; send [topic][payload] or [payload]");
+    if (count > MAX_FRAMES) {
+        receiver_report_error(receiver, RECEIVE_MALFORMED,
+                              "it has more than 64 frames; send [topic][payload] or [payload]");
         return;
     }
-    Text texts[MOST_FRAMES];
+    Text texts[MAX_FRAMES];
     for (size_t k = 0; k < count; k++)
         texts[k] = text_in(&frames[k]);
     receiver->message(receiver->context,
@@ -93,10 +93,10 @@ size_t zeromq_receive(Zeromq *zeromq, size_t most, const Receiver *receiver)
         zmq_msg_close(&frames.items[k]);
 
     if (count > 0)
-        zeromq->was_heard = true;
+        zeromq->was_received = true;
     zeromq->streak += count;
     if (zeromq->streak >= RECEIVE_QUEUE / 2)
-        receiver_tell(receiver, TROUBLE_BACKLOG, "");
+        receiver_report_error(receiver, RECEIVE_BACKLOG, "");
     if (count < most)
         zeromq->streak = 0;
     return count;

@@ -13,10 +13,10 @@ enum { RECEIVE_QUEUE = 2000 };
 
 typedef struct {
     void *context, *socket;
-    pthread_mutex_t lock;  /* of the socket, which its dialer's thread uses too */
-    int descriptor;        /* it can be read when the socket has news */
-    atomic_bool was_heard; /* for the dialer to clear */
-    size_t streak;         /* of messages since the queue was last empty */
+    pthread_mutex_t lock;     /* of the socket, which its dialer's thread uses too */
+    int descriptor;           /* it can be read when the socket has news */
+    atomic_bool was_received; /* for the dialer to clear */
+    size_t streak;            /* of messages since the queue was last empty */
 } Zeromq;
 
 /* Call zeromq_close whatever the result. */

@@ -18,7 +18,7 @@ enum { SENDER_RETRY_MS = 1000, RECEIVER_RETRY_MS = 1 << 29 };
 /* After a disconnection libzmq announces a retry at once, unless it has refused a frame. */
 static const double RETRY_GRACE = 0.1;
 
-static const double TICK = 0.25, DRAIN_TICK = 0.01, LEAST_SILENCE = 10, MOST_SILENCE = 300;
+static const double TICK = 0.25, DRAIN_TICK = 0.01, MIN_SILENCE = 10, MAX_SILENCE = 300;
 
 struct Connector {
     Zeromq *zeromq;
@@ -31,7 +31,7 @@ struct Connector {
     atomic_bool was_cut_off;
 };
 
-static Ending shake_hands(const Connector *connector, Call *call, bool *is_up)
+static CallEnding shake_hands(const Connector *connector, Call *call, bool *is_up)
 {
     bool is_accepted = false;
     for (double deadline = clock_now() + ACCEPT_SECONDS; clock_now() < deadline;) {
@@ -65,7 +65,7 @@ static bool has_unread(const Connector *connector)
     return connector->receives && (state & ZMQ_POLLIN);
 }
 
-static Ending explain_loss(Connector *connector, Call *call)
+static CallEnding explain_loss(Connector *connector, Call *call)
 {
     bool is_cut_off =
         zeromq_event_next(connector->events, call->stop, RETRY_GRACE).kind == EVENT_NONE;
@@ -82,7 +82,7 @@ static Ending explain_loss(Connector *connector, Call *call)
 
 /* A proxy that has stalled looks just like a sender that has paused. A new connection costs such a
  * sender what it sends in that instant, so each silence must be twice as long as the last. */
-static Ending stay_connected(Connector *connector, Call *call)
+static CallEnding stay_connected(Connector *connector, Call *call)
 {
     /* Ticks are counted, since time in which this process was stopped is no silence. */
     for (size_t ticks = 0; (double)ticks * TICK <= connector->silence || has_unread(connector);) {
@@ -91,16 +91,16 @@ static Ending stay_connected(Connector *connector, Call *call)
             return explain_loss(connector, call);
         if (kind == EVENT_STOP)
             return ENDING_LOST;
-        bool was_heard = atomic_exchange(&connector->zeromq->was_heard, false);
-        connector->silence = was_heard ? connector->least_silence : connector->silence;
-        ticks = was_heard ? 0 : ticks + 1;
+        bool was_received = atomic_exchange(&connector->zeromq->was_received, false);
+        connector->silence = was_received ? connector->least_silence : connector->silence;
+        ticks = was_received ? 0 : ticks + 1;
     }
     if (connector->silence == connector->least_silence)
         link_remark(connector->link,
                     "has been silent for %s, and is made again in case it has stalled",
                     duration_text(connector->silence).text);
     connector->silence =
-        fmin(2 * connector->silence, fmax(MOST_SILENCE, 2 * connector->least_silence));
+        fmin(2 * connector->silence, fmax(MAX_SILENCE, 2 * connector->least_silence));
     return ENDING_RENEWED;
 }
 
@@ -119,13 +119,13 @@ static bool attach(const Connector *connector, const char *address, Call *call)
     return is_attached;
 }
 
-static Ending converse(void *owner, Call *call)
+static CallEnding converse(void *owner, Call *call)
 {
     Connector *connector = owner;
     bool is_local = call->address->storage.ss_family == AF_UNIX, is_up = false;
     char *address = string_print("%s%s", connector->head,
                                  is_local ? "" : socket_address_text(call->address).text);
-    Ending ending =
+    CallEnding ending =
         attach(connector, address, call) ? shake_hands(connector, call, &is_up) : ENDING_UNREACHED;
     if (is_up) {
         link_change(connector->link, LINK_UP, "");
@@ -159,13 +159,13 @@ static bool can_be_dialed(const char *address, const char *peer, Problem *proble
 }
 
 Connector *connector_start(Zeromq *zeromq, void *events, const char *address,
-                           const Interest *interest, Link *link, Problem *problem)
+                           const SourceOptions *interest, Link *link, Problem *problem)
 {
     const char *peer = peer_in(address);
     if (!can_be_dialed(address, peer, problem))
         return NULL;
     Text head = {address, peer == address ? strlen(address) : (size_t)(peer - address)};
-    double silence = interest ? fmax(LEAST_SILENCE, interest->longest_silence) : INFINITY;
+    double silence = interest ? fmax(MIN_SILENCE, interest->longest_silence) : INFINITY;
     Connector *connector = allocate(1, sizeof *connector);
     *connector = (Connector){zeromq,
                              events,

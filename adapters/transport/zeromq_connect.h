@@ -9,7 +9,7 @@ typedef struct Connector Connector;
 
 /* `events` is from zeromq_events_open. `interest` is null for a socket that sends. */
 Connector *connector_start(Zeromq *zeromq, void *events, const char *address,
-                           const Interest *interest, Link *link, Problem *problem);
+                           const SourceOptions *interest, Link *link, Problem *problem);
 
 /* Leaves the socket connected, so that it can still send what it has. Takes null. */
 void connector_stop(Connector *connector);

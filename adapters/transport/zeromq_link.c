@@ -2,11 +2,12 @@
 
 #include "zeromq_events.h"
 
-bool zeromq_link_open(ZeromqLink *own, const Endpoint *endpoint, const Interest *interest,
+bool zeromq_link_open(ZeromqLink *own, const Endpoint *endpoint, const SourceOptions *interest,
                       bool needs_peer, Link *link, Problem *problem)
 {
     Zeromq *zeromq = &own->zeromq;
-    if (!curve_secure(zeromq->context, zeromq->socket, &endpoint->curve, &own->doorman, problem) ||
+    if (!curve_secure(zeromq->context, zeromq->socket, &endpoint->curve, &own->zap_handler,
+                      problem) ||
         !(own->events = zeromq_events_open(zeromq, problem)))
         return false;
     if (!endpoint->transport->binds) {
@@ -30,5 +31,5 @@ void zeromq_link_close(ZeromqLink *own, int linger_ms)
     if (own->zeromq.socket)
         zeromq_set(&own->zeromq, ZMQ_LINGER, linger_ms);
     zeromq_close(&own->zeromq);
-    doorman_dismiss(own->doorman);
+    zap_handler_stop(own->zap_handler);
 }

@@ -9,7 +9,7 @@
 typedef struct {
     Zeromq zeromq;
     void *events;
-    Doorman *doorman;
+    ZapHandler *zap_handler;
     Connector *connector; /* one of these two is null */
     Greeter *greeter;
     char address[256]; /* that it is bound to, or empty */
@@ -17,7 +17,7 @@ typedef struct {
 
 /* The socket must have been created, and have its options. `interest` is null for one that sends.
  * `needs_peer` is as for greeter_start. Call zeromq_link_close whatever the result. */
-bool zeromq_link_open(ZeromqLink *own, const Endpoint *endpoint, const Interest *interest,
+bool zeromq_link_open(ZeromqLink *own, const Endpoint *endpoint, const SourceOptions *interest,
                       bool needs_peer, Link *link, Problem *problem);
 
 /* Waits so long for what has yet to be sent; for ever if it is -1. */

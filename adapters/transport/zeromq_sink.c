@@ -34,7 +34,7 @@ typedef struct {
     double waits_until;   /* for a subscriber, if it is lossless */
     double looked_at;
     int connection; /* a second handle on the subscriber's, or -1 */
-    Parcels waiting;
+    SendQueue waiting;
 } ZeromqSink;
 
 static void set_limits(const ZeromqSink *sink)
@@ -47,7 +47,7 @@ static void set_limits(const ZeromqSink *sink)
         return;
     }
     /* It keeps so many for a slow subscriber, and then drops that subscriber's alone. */
-    zeromq_set(zeromq, ZMQ_SNDHWM, MOST_WAITING_EVENTS);
+    zeromq_set(zeromq, ZMQ_SNDHWM, MAX_WAITING_EVENTS);
     if (!sink->binds)
         zeromq_set(zeromq, ZMQ_TCP_MAXRT, LONGEST_UNACKNOWLEDGED_MS);
 }
@@ -152,25 +152,25 @@ static bool send_waiting(ZeromqSink *sink)
     if (!has_subscriber(sink))
         return false;
     while (sink->waiting.first) {
-        Parcel *parcel = parcels_take(&sink->waiting, NULL);
+        QueuedMessage *parcel = send_queue_take(&sink->waiting, NULL);
         send_frames(sink, &parcel->message);
         free(parcel);
     }
     return true;
 }
 
-static bool send_event(ZeromqSink *sink, const Message *message, Purpose purpose)
+static bool send_event(ZeromqSink *sink, const Message *message, SendPurpose purpose)
 {
     if (send_waiting(sink))
         return send_frames(sink, message);
     if (purpose != SEND_STATUS) {
-        parcels_make_room(&sink->waiting, sink->base.link);
-        parcels_add(&sink->waiting, parcel_of(message, purpose));
+        send_queue_make_room(&sink->waiting, sink->base.link);
+        send_queue_add(&sink->waiting, queued_message_create(message, purpose));
     }
     return true;
 }
 
-bool zeromq_send(Sink *base, const Message *message, Purpose purpose, Problem *problem)
+bool zeromq_send(Sink *base, const Message *message, SendPurpose purpose, Problem *problem)
 {
     ZeromqSink *sink = (ZeromqSink *)base;
     pthread_mutex_lock(&sink->own.zeromq.lock);
@@ -181,7 +181,7 @@ bool zeromq_send(Sink *base, const Message *message, Purpose purpose, Problem *p
     return is_sent;
 }
 
-void zeromq_tend(Sink *base, const Receiver *retained)
+void zeromq_tick(Sink *base, const Receiver *retained)
 {
     (void)retained;
     ZeromqSink *sink = (ZeromqSink *)base;
@@ -207,7 +207,7 @@ void zeromq_close_sink(Sink *base)
     zeromq_link_close(&sink->own, sink->is_lossless ? -1 : EVENT_LINGER_MS);
     if (sink->connection >= 0)
         hang_up(sink->connection);
-    parcels_free(&sink->waiting);
+    send_queue_free(&sink->waiting);
     free(sink->topic);
     free(sink);
 }

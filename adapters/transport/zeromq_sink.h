@@ -6,8 +6,8 @@
 
 Sink *zeromq_open_sink(const Endpoint *endpoint, const SinkOptions *options, Link *link,
                        Problem *problem);
-bool zeromq_send(Sink *sink, const Message *message, Purpose purpose, Problem *problem);
-void zeromq_tend(Sink *sink, const Receiver *retained);
+bool zeromq_send(Sink *sink, const Message *message, SendPurpose purpose, Problem *problem);
+void zeromq_tick(Sink *sink, const Receiver *retained);
 void zeromq_close_sink(Sink *sink);
 
 #endif

@@ -13,7 +13,7 @@ typedef struct {
     ZeromqLink own;
 } ZeromqSource;
 
-static void subscribe(const Zeromq *zeromq, const Interest *interest)
+static void subscribe(const Zeromq *zeromq, const SourceOptions *interest)
 {
     if (interest->topics.count == 0)
         zmq_setsockopt(zeromq->socket, ZMQ_SUBSCRIBE, "", 0);
@@ -24,7 +24,7 @@ static void subscribe(const Zeromq *zeromq, const Interest *interest)
     }
 }
 
-Source *zeromq_open_source(const Endpoint *endpoint, const Interest *interest, Link *link,
+Source *zeromq_open_source(const Endpoint *endpoint, const SourceOptions *interest, Link *link,
                            Problem *problem)
 {
     ZeromqSource *source = allocate(1, sizeof *source);
@@ -49,8 +49,9 @@ size_t zeromq_drain(Source *base, size_t most, const Receiver *receiver)
 {
     ZeromqLink *own = &((ZeromqSource *)base)->own;
     if (own->connector && connector_was_cut_off(own->connector))
-        receiver_tell(receiver, TROUBLE_OVERSIZED,
-                      "it is far over `max_message`, so the link was dropped and made again");
+        receiver_report_error(
+            receiver, RECEIVE_OVERSIZED,
+            "it is far over `max_message`, so the link was dropped and made again");
     return zeromq_receive(&own->zeromq, most, receiver);
 }
 

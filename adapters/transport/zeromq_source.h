@@ -4,7 +4,7 @@
 
 #include "transport.h"
 
-Source *zeromq_open_source(const Endpoint *endpoint, const Interest *interest, Link *link,
+Source *zeromq_open_source(const Endpoint *endpoint, const SourceOptions *interest, Link *link,
                            Problem *problem);
 size_t zeromq_drain(Source *source, size_t most, const Receiver *receiver);
 void zeromq_close_source(Source *source);

@@ -2,210 +2,210 @@
 
 #include "adapters/base/memory.h"
 
-enum { MOST_STATED = 8 };
+enum { MAX_STATED = 8 };
 
 /* Times that are shifted to and fro are not exact. */
 static const double ROUNDING = 1e-9;
 
-struct Account {
-    Balance *balance;
+struct RunCoverage {
+    CoverageTotals *totals;
     Span bounds;
     double first;  /* where the stream began, or its condition last kept it out */
     double seen;   /* how far the stream has got */
     double booked; /* what lies before is no longer pending */
     bool is_set_back;
-    Coverage coverage;
+    Coverage sums;
     LostTime lost;
     Names stated;
     unsigned reasons; /* a bit for each that has been stated */
 };
 
-Account *account_create(Balance *balance)
+RunCoverage *run_coverage_create(CoverageTotals *totals)
 {
-    Account *account = allocate(1, sizeof *account);
-    account->balance = balance;
-    return account;
+    RunCoverage *coverage = allocate(1, sizeof *coverage);
+    coverage->totals = totals;
+    return coverage;
 }
 
-void account_destroy(Account *account)
+void run_coverage_destroy(RunCoverage *coverage)
 {
-    names_free(&account->stated);
-    free(account);
+    names_free(&coverage->stated);
+    free(coverage);
 }
 
-void account_open(Account *account, Span bounds, double first)
+void run_coverage_open(RunCoverage *coverage, Span bounds, double first)
 {
-    account->bounds = bounds;
-    account->first = account->seen = first;
-    account->booked = span_clip(bounds, first);
+    coverage->bounds = bounds;
+    coverage->first = coverage->seen = first;
+    coverage->booked = span_clip(bounds, first);
 }
 
-static void add_to(Coverage *coverage, Coverage change)
+static void add_to(Coverage *sums, Coverage change)
 {
-    coverage->compared += change.compared;
-    coverage->excluded += change.excluded;
-    coverage->lost += change.lost;
-    coverage->pending += change.pending;
+    sums->compared += change.compared;
+    sums->excluded += change.excluded;
+    sums->lost += change.lost;
+    sums->pending += change.pending;
 }
 
-static void enter(Account *account, Coverage change)
+static void enter(RunCoverage *coverage, Coverage change)
 {
-    add_to(&account->balance->coverage, change);
-    add_to(&account->coverage, change);
+    add_to(&coverage->totals->sums, change);
+    add_to(&coverage->sums, change);
 }
 
-static double within_bounds(const Account *account, double from, double until)
+static double within_bounds(const RunCoverage *coverage, double from, double until)
 {
-    return span_clip(account->bounds, until) - span_clip(account->bounds, from);
+    return span_clip(coverage->bounds, until) - span_clip(coverage->bounds, from);
 }
 
-void account_receive(Account *account, double time)
+void run_coverage_receive(RunCoverage *coverage, double time)
 {
-    if (!(time > account->seen))
+    if (!(time > coverage->seen))
         return;
-    double wanted = within_bounds(account, account->seen, time);
-    enter(account, (Coverage){.excluded = time - account->seen - wanted, .pending = wanted});
-    account->seen = time;
+    double wanted = within_bounds(coverage, coverage->seen, time);
+    enter(coverage, (Coverage){.excluded = time - coverage->seen - wanted, .pending = wanted});
+    coverage->seen = time;
 }
 
-void account_receive_earlier(Account *account, double from, double until)
+void run_coverage_receive_earlier(RunCoverage *coverage, double from, double until)
 {
-    double wanted = within_bounds(account, from, until);
-    bool is_in_time = account->booked <= span_clip(account->bounds, until);
-    enter(account, (Coverage){.excluded = until - from - wanted,
-                              .lost = is_in_time ? 0 : wanted,
-                              .pending = is_in_time ? wanted : 0});
-    account->first = account->first > until ? account->first : from;
+    double wanted = within_bounds(coverage, from, until);
+    bool is_in_time = coverage->booked <= span_clip(coverage->bounds, until);
+    enter(coverage, (Coverage){.excluded = until - from - wanted,
+                               .lost = is_in_time ? 0 : wanted,
+                               .pending = is_in_time ? wanted : 0});
+    coverage->first = coverage->first > until ? coverage->first : from;
     if (is_in_time)
-        account->booked = span_clip(account->bounds, from);
+        coverage->booked = span_clip(coverage->bounds, from);
     else
-        lost_time_add(&account->lost,
-                      (Span){span_clip(account->bounds, from), span_clip(account->bounds, until)},
-                      LACK_SIGNAL);
+        lost_time_add(&coverage->lost,
+                      (Span){span_clip(coverage->bounds, from), span_clip(coverage->bounds, until)},
+                      LOSS_OF_SIGNAL);
 }
 
-void account_set_back(Account *account, double from, double until)
+void run_coverage_set_back(RunCoverage *coverage, double from, double until)
 {
-    double wanted = within_bounds(account, from, account->seen);
-    enter(account, (Coverage){.excluded = wanted - (account->seen - from),
-                              .pending = -fmin(wanted, account->coverage.pending)});
-    account->seen = fmin(from, until);
-    account->is_set_back = true;
+    double wanted = within_bounds(coverage, from, coverage->seen);
+    enter(coverage, (Coverage){.excluded = wanted - (coverage->seen - from),
+                               .pending = -fmin(wanted, coverage->sums.pending)});
+    coverage->seen = fmin(from, until);
+    coverage->is_set_back = true;
 }
 
-void account_resume(Account *account, double time)
+void run_coverage_resume(RunCoverage *coverage, double time)
 {
-    if (account->is_set_back)
-        account->booked = fmin(account->booked, time);
-    account->is_set_back = false;
+    if (coverage->is_set_back)
+        coverage->booked = fmin(coverage->booked, time);
+    coverage->is_set_back = false;
 }
 
 /* Returns the seconds that were pending before `until`. */
-static double book_until(Account *account, double until)
+static double book_until(RunCoverage *coverage, double until)
 {
-    double seconds = fmin(until - account->booked, account->coverage.pending);
-    account->booked = until;
+    double seconds = fmin(until - coverage->booked, coverage->sums.pending);
+    coverage->booked = until;
     return seconds;
 }
 
-void account_compare(Account *account, double until)
+void run_coverage_compare(RunCoverage *coverage, double until)
 {
-    if (!(until > account->booked))
+    if (!(until > coverage->booked))
         return;
-    double seconds = book_until(account, until);
-    enter(account, (Coverage){.compared = seconds, .pending = -seconds});
-    account->balance->is_comparing = account->balance->has_compared_lately = true;
+    double seconds = book_until(coverage, until);
+    enter(coverage, (Coverage){.compared = seconds, .pending = -seconds});
+    coverage->totals->is_comparing = coverage->totals->has_compared_lately = true;
 }
 
-Span account_lose(Account *account, double until, Lack lack)
+Span run_coverage_lose(RunCoverage *coverage, double until, LossCause cause)
 {
-    Span span = {account->booked, fmin(until, account_pending(account).until)};
+    Span span = {coverage->booked, fmin(until, run_coverage_pending(coverage).until)};
     if (!(span.until - span.from > ROUNDING))
         return span;
-    double seconds = book_until(account, span.until);
-    enter(account, (Coverage){.lost = seconds, .pending = -seconds});
-    lost_time_add(&account->lost, span, lack);
-    account->balance->is_comparing = false;
+    double seconds = book_until(coverage, span.until);
+    enter(coverage, (Coverage){.lost = seconds, .pending = -seconds});
+    lost_time_add(&coverage->lost, span, cause);
+    coverage->totals->is_comparing = false;
     return span;
 }
 
-Span account_exclude(Account *account, double until)
+Span run_coverage_exclude(RunCoverage *coverage, double until)
 {
-    Span span = {account->booked, fmin(until, account_pending(account).until)};
+    Span span = {coverage->booked, fmin(until, run_coverage_pending(coverage).until)};
     if (!(span.until > span.from))
         return span;
-    double seconds = book_until(account, span.until);
-    enter(account, (Coverage){.excluded = seconds, .pending = -seconds});
-    account->first = span.until;
-    account->balance->waived += seconds;
-    account->balance->is_comparing = false;
+    double seconds = book_until(coverage, span.until);
+    enter(coverage, (Coverage){.excluded = seconds, .pending = -seconds});
+    coverage->first = span.until;
+    coverage->totals->waived += seconds;
+    coverage->totals->is_comparing = false;
     return span;
 }
 
-void account_skip(Account *account, double seconds)
+void run_coverage_skip(RunCoverage *coverage, double seconds)
 {
-    enter(account, (Coverage){.excluded = seconds});
-    account->balance->is_comparing = false;
+    enter(coverage, (Coverage){.excluded = seconds});
+    coverage->totals->is_comparing = false;
 }
 
-void account_accept_rest(Account *account)
+void run_coverage_accept_rest(RunCoverage *coverage)
 {
-    double seconds = account->coverage.pending;
-    enter(account, (Coverage){.compared = seconds, .pending = -seconds});
-    account->booked = account_pending(account).until;
+    double seconds = coverage->sums.pending;
+    enter(coverage, (Coverage){.compared = seconds, .pending = -seconds});
+    coverage->booked = run_coverage_pending(coverage).until;
 }
 
-Span account_write_off(Account *account, Span span, Lack lack)
+Span run_coverage_write_off(RunCoverage *coverage, Span span, LossCause cause)
 {
-    span = (Span){fmax(span.from, span_clip(account->bounds, account->first)),
-                  fmin(span.until, account->booked)};
-    double seconds = fmin(lost_time_add(&account->lost, span, lack), account->coverage.compared);
-    enter(account, (Coverage){.compared = -seconds, .lost = seconds});
+    span = (Span){fmax(span.from, span_clip(coverage->bounds, coverage->first)),
+                  fmin(span.until, coverage->booked)};
+    double seconds = fmin(lost_time_add(&coverage->lost, span, cause), coverage->sums.compared);
+    enter(coverage, (Coverage){.compared = -seconds, .lost = seconds});
     return span;
 }
 
-void account_state_loss(Account *account, Reason reason, const char *message)
+void run_coverage_state_loss(RunCoverage *coverage, AlarmReason reason, const char *message)
 {
-    account->reasons |= 1U << reason;
-    if (account->stated.count < MOST_STATED)
-        names_add(&account->stated, text_of(message));
+    coverage->reasons |= 1U << reason;
+    if (coverage->stated.count < MAX_STATED)
+        names_add(&coverage->stated, text_of(message));
 }
 
-bool account_has_stated(const Account *account, Reason reason)
+bool run_coverage_has_stated(const RunCoverage *coverage, AlarmReason reason)
 {
-    return account->reasons >> reason & 1U;
+    return coverage->reasons >> reason & 1U;
 }
 
-const Names *account_losses(const Account *account)
+const Names *run_coverage_losses(const RunCoverage *coverage)
 {
-    return &account->stated;
+    return &coverage->stated;
 }
 
-Span account_pending(const Account *account)
+Span run_coverage_pending(const RunCoverage *coverage)
 {
-    return (Span){account->booked, span_clip(account->bounds, account->seen)};
+    return (Span){coverage->booked, span_clip(coverage->bounds, coverage->seen)};
 }
 
-Coverage account_coverage(const Account *account)
+Coverage run_coverage_total(const RunCoverage *coverage)
 {
-    return account->coverage;
+    return coverage->sums;
 }
 
-const LostTime *account_lost_time(const Account *account)
+const LostTime *run_coverage_lost_time(const RunCoverage *coverage)
 {
-    return &account->lost;
+    return &coverage->lost;
 }
 
-void account_memo(Account *account, Memo *memo)
+void run_coverage_memo(RunCoverage *coverage, Memo *memo)
 {
-    LostTime *lost = &account->lost;
-    memo_real(memo, &account->coverage.lost);
-    lost->count = memo_index(memo, lost->count, MOST_LOST_STRETCHES + 1);
-    for (LostStretch *item = lost->items; item < lost->items + lost->count; item++) {
+    LostTime *lost = &coverage->lost;
+    memo_real(memo, &coverage->sums.lost);
+    lost->count = memo_index(memo, lost->count, MAX_LOST_SPANS + 1);
+    for (LostSpan *item = lost->items; item < lost->items + lost->count; item++) {
         memo_real(memo, &item->from);
         memo_real(memo, &item->until);
-        item->lack = (Lack)memo_index(memo, item->lack, LACKS);
+        item->cause = (LossCause)memo_index(memo, item->cause, LOSS_CAUSES);
     }
-    memo_names(memo, &account->stated);
-    account->reasons = (unsigned)memo_index(memo, account->reasons, 1U << REASONS);
+    memo_names(memo, &coverage->stated);
+    coverage->reasons = (unsigned)memo_index(memo, coverage->reasons, 1U << REASONS);
 }

@@ -7,62 +7,62 @@
 
 /* What all the accounts of a check add up to. */
 typedef struct {
-    Coverage coverage;
+    Coverage sums;
     double waived;            /* of what is excluded, the seconds that were pending first */
     bool is_comparing;        /* the last booking was a comparison */
     bool has_compared_lately; /* an account sets it, and its owner may reset it */
-} Balance;
+} CoverageTotals;
 
-typedef struct Account Account;
+typedef struct RunCoverage RunCoverage;
 
 /* The balance must outlive it. */
-Account *account_create(Balance *balance);
-void account_destroy(Account *account);
+RunCoverage *run_coverage_create(CoverageTotals *totals);
+void run_coverage_destroy(RunCoverage *coverage);
 
 /* At the run's first point. What lies outside the bounds is excluded. */
-void account_open(Account *account, Span bounds, double first);
+void run_coverage_open(RunCoverage *coverage, Span bounds, double first);
 
 /* The stream has got as far as `time`. */
-void account_receive(Account *account, double time);
+void run_coverage_receive(RunCoverage *coverage, double time);
 
 /* A topic that trails shows that the run began at `from`, and not only at `until`. */
-void account_receive_earlier(Account *account, double from, double until);
+void run_coverage_receive_earlier(RunCoverage *coverage, double from, double until);
 
 /* Its clock was set back to `until`, and what it had stamped after `from` was never there. */
-void account_set_back(Account *account, double from, double until);
+void run_coverage_set_back(RunCoverage *coverage, double from, double until);
 
 /* Rows begin again at `time`, which after a set-back may have been booked before. */
-void account_resume(Account *account, double time);
+void run_coverage_resume(RunCoverage *coverage, double time);
 
 /* These book what is pending before `until`. A span that they return is what they booked. */
-void account_compare(Account *account, double until);
-Span account_lose(Account *account, double until, Lack lack);
-Span account_exclude(Account *account, double until);
+void run_coverage_compare(RunCoverage *coverage, double until);
+Span run_coverage_lose(RunCoverage *coverage, double until, LossCause cause);
+Span run_coverage_exclude(RunCoverage *coverage, double until);
 
 /* So many seconds before the run's origin were dropped. */
-void account_skip(Account *account, double seconds);
+void run_coverage_skip(RunCoverage *coverage, double seconds);
 
 /* The run's free end: all that is pending counts as compared, though nothing new has been. */
-void account_accept_rest(Account *account);
+void run_coverage_accept_rest(RunCoverage *coverage);
 
 /* What was compared in this span turns out to prove nothing. */
-Span account_write_off(Account *account, Span span, Lack lack);
+Span run_coverage_write_off(RunCoverage *coverage, Span span, LossCause cause);
 
 /* Keeps the first few. */
-void account_state_loss(Account *account, Reason reason, const char *message);
+void run_coverage_state_loss(RunCoverage *coverage, AlarmReason reason, const char *message);
 
-bool account_has_stated(const Account *account, Reason reason);
+bool run_coverage_has_stated(const RunCoverage *coverage, AlarmReason reason);
 
 /* What has been stated, in words. */
-const Names *account_losses(const Account *account);
+const Names *run_coverage_losses(const RunCoverage *coverage);
 
 /* From the end of what is booked to the end of what has been received. */
-Span account_pending(const Account *account);
+Span run_coverage_pending(const RunCoverage *coverage);
 
-Coverage account_coverage(const Account *account);
-const LostTime *account_lost_time(const Account *account);
+Coverage run_coverage_total(const RunCoverage *coverage);
+const LostTime *run_coverage_lost_time(const RunCoverage *coverage);
 
 /* What it has lost, and why. Reading leaves the balance as it is. */
-void account_memo(Account *account, Memo *memo);
+void run_coverage_memo(RunCoverage *coverage, Memo *memo);
 
 #endif

@@ -10,15 +10,15 @@ typedef struct {
     double numbers[];
 } Page;
 
-typedef struct Loan {
+typedef struct PageRef {
     Page *page;
-    TAILQ_ENTRY(Loan) links;
-} Loan;
+    TAILQ_ENTRY(PageRef) links;
+} PageRef;
 
-void backlog_init(Backlog *backlog, size_t signals, Shelf *shelf)
+void backlog_init(Backlog *backlog, size_t signals, PagePool *page_pool)
 {
-    *backlog = (Backlog){.shelf = shelf, .own = {.width = 1 + signals, .limit = SIZE_MAX}};
-    TAILQ_INIT(&backlog->loans);
+    *backlog = (Backlog){.page_pool = page_pool, .own = {.width = 1 + signals, .limit = SIZE_MAX}};
+    TAILQ_INIT(&backlog->page_refs);
 }
 
 static int compare_pages(const void *first, const void *second)
@@ -28,29 +28,30 @@ static int compare_pages(const void *first, const void *second)
                               : memcmp(a->numbers, b->numbers, a->size);
 }
 
-static void give_back(Backlog *backlog, Loan *loan)
+static void give_back(Backlog *backlog, PageRef *page_ref)
 {
-    if (loan == TAILQ_FIRST(&backlog->loans))
+    if (page_ref == TAILQ_FIRST(&backlog->page_refs))
         backlog->taken = 0;
-    TAILQ_REMOVE(&backlog->loans, loan, links);
-    if (--loan->page->users == 0) {
-        tdelete(loan->page, &backlog->shelf->pages, compare_pages);
-        free(loan->page);
+    TAILQ_REMOVE(&backlog->page_refs, page_ref, links);
+    if (--page_ref->page->users == 0) {
+        tdelete(page_ref->page, &backlog->page_pool->pages, compare_pages);
+        free(page_ref->page);
     }
-    free(loan);
+    free(page_ref);
 }
 
 void backlog_free(Backlog *backlog)
 {
-    for (Loan *loan = TAILQ_FIRST(&backlog->loans), *next = NULL; loan; loan = next) {
-        next = TAILQ_NEXT(loan, links);
-        give_back(backlog, loan);
+    for (PageRef *page_ref = TAILQ_FIRST(&backlog->page_refs), *next = NULL; page_ref;
+         page_ref = next) {
+        next = TAILQ_NEXT(page_ref, links);
+        give_back(backlog, page_ref);
     }
-    queue_free(&backlog->own);
+    row_queue_free(&backlog->own);
 }
 
 /* The shelf's page with these rows, which is added if it has none. Null without memory. */
-static Page *find_page(Shelf *shelf, const RowQueue *rows)
+static Page *find_page(PagePool *page_pool, const RowQueue *rows)
 {
     size_t row_size = rows->width * sizeof(double);
     Page *page = malloc(sizeof *page + rows->count * row_size);
@@ -58,8 +59,8 @@ static Page *find_page(Shelf *shelf, const RowQueue *rows)
         return NULL;
     *page = (Page){0, rows->count, rows->count * row_size};
     for (size_t k = 0; k < rows->count; k++)
-        memcpy(page->numbers + k * rows->width, queue_at(rows, k), row_size);
-    Page **node = tsearch(page, &shelf->pages, compare_pages), *found = node ? *node : NULL;
+        memcpy(page->numbers + k * rows->width, row_queue_at(rows, k), row_size);
+    Page **node = tsearch(page, &page_pool->pages, compare_pages), *found = node ? *node : NULL;
     if (found != page)
         free(page);
     return found;
@@ -68,13 +69,14 @@ static Page *find_page(Shelf *shelf, const RowQueue *rows)
 /* Without memory, the rows stay its own. */
 static void shelve_own_rows(Backlog *backlog)
 {
-    Loan *loan = backlog->shelf && backlog->own.count > 0 ? malloc(sizeof *loan) : NULL;
-    if (!loan || !(loan->page = find_page(backlog->shelf, &backlog->own))) {
-        free(loan);
+    PageRef *page_ref =
+        backlog->page_pool && backlog->own.count > 0 ? malloc(sizeof *page_ref) : NULL;
+    if (!page_ref || !(page_ref->page = find_page(backlog->page_pool, &backlog->own))) {
+        free(page_ref);
         return;
     }
-    loan->page->users++;
-    TAILQ_INSERT_TAIL(&backlog->loans, loan, links);
+    page_ref->page->users++;
+    TAILQ_INSERT_TAIL(&backlog->page_refs, page_ref, links);
     backlog->own.count = 0;
 }
 
@@ -90,9 +92,9 @@ static bool begins_page(double time)
 
 double *backlog_push(Backlog *backlog, double time)
 {
-    if (backlog->shelf && begins_page(time))
+    if (backlog->page_pool && begins_page(time))
         shelve_own_rows(backlog);
-    double *row = queue_push(&backlog->own);
+    double *row = row_queue_push(&backlog->own);
     if (!row)
         return NULL;
     backlog->count++;
@@ -106,24 +108,24 @@ const double *backlog_first(const Backlog *backlog)
 {
     if (backlog->count == 0)
         return NULL;
-    const Loan *loan = TAILQ_FIRST(&backlog->loans);
-    return loan ? loan->page->numbers + backlog->taken * backlog->own.width
-                : queue_at(&backlog->own, 0);
+    const PageRef *page_ref = TAILQ_FIRST(&backlog->page_refs);
+    return page_ref ? page_ref->page->numbers + backlog->taken * backlog->own.width
+                    : row_queue_at(&backlog->own, 0);
 }
 
 void backlog_pop(Backlog *backlog)
 {
-    Loan *loan = TAILQ_FIRST(&backlog->loans);
+    PageRef *page_ref = TAILQ_FIRST(&backlog->page_refs);
     backlog->count--;
-    if (!loan)
-        queue_pop(&backlog->own);
-    else if (++backlog->taken == loan->page->count)
-        give_back(backlog, loan);
+    if (!page_ref)
+        row_queue_pop(&backlog->own);
+    else if (++backlog->taken == page_ref->page->count)
+        give_back(backlog, page_ref);
 }
 
 double *backlog_last(const Backlog *backlog)
 {
-    return backlog->count > 0 ? queue_at(&backlog->own, backlog->own.count - 1) : NULL;
+    return backlog->count > 0 ? row_queue_at(&backlog->own, backlog->own.count - 1) : NULL;
 }
 
 void backlog_drop_last(Backlog *backlog)
@@ -132,18 +134,18 @@ void backlog_drop_last(Backlog *backlog)
     if (--backlog->own.count > 0 || backlog->count == 0)
         return;
     /* The last row is always its own. The page came from this queue, so there is room for it. */
-    Loan *loan = TAILQ_LAST(&backlog->loans, Loans);
+    PageRef *page_ref = TAILQ_LAST(&backlog->page_refs, PageRefs);
     size_t width = backlog->own.width;
-    for (size_t k = loan == TAILQ_FIRST(&backlog->loans) ? backlog->taken : 0;
-         k < loan->page->count; k++)
-        memcpy(queue_at(&backlog->own, backlog->own.count++), loan->page->numbers + k * width,
-               width * sizeof(double));
-    give_back(backlog, loan);
+    for (size_t k = page_ref == TAILQ_FIRST(&backlog->page_refs) ? backlog->taken : 0;
+         k < page_ref->page->count; k++)
+        memcpy(row_queue_at(&backlog->own, backlog->own.count++),
+               page_ref->page->numbers + k * width, width * sizeof(double));
+    give_back(backlog, page_ref);
 }
 
 void backlog_close(Backlog *backlog)
 {
     shelve_own_rows(backlog);
     if (backlog->own.count == 0)
-        queue_free(&backlog->own);
+        row_queue_free(&backlog->own);
 }

@@ -10,18 +10,18 @@
 /* Starts as zero, and is zero again when its backlogs are freed. */
 typedef struct {
     void *pages;
-} Shelf;
+} PagePool;
 
 typedef struct {
-    Shelf *shelf;
-    TAILQ_HEAD(Loans, Loan) loans; /* the older rows, in pages of the shelf */
-    size_t taken;                  /* from the first of those */
-    RowQueue own;                  /* the newer rows */
+    PagePool *page_pool;
+    TAILQ_HEAD(PageRefs, PageRef) page_refs; /* the older rows, in pages of the shelf */
+    size_t taken;                            /* from the first of those */
+    RowQueue own;                            /* the newer rows */
     size_t count;
 } Backlog;
 
 /* A row is a time and then values. `shelf` may be null. The backlog must not be moved. */
-void backlog_init(Backlog *backlog, size_t signals, Shelf *shelf);
+void backlog_init(Backlog *backlog, size_t signals, PagePool *page_pool);
 void backlog_free(Backlog *backlog);
 
 /* Room for a row at this time, or null without memory. */

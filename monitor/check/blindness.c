@@ -10,85 +10,85 @@ typedef struct {
     const char *signals[REASONS];
 } Side;
 
-struct Blindness {
-    Announce *announce;
+struct HealthAlarms {
+    EmitAlarm *emit_alarm;
     void *context;
     Side sides[2];
     uint64_t counts[REASONS];
     Names read; /* the signals that a memo has named */
 };
 
-Blindness *blindness_create(Announce *announce, void *context)
+HealthAlarms *health_alarms_create(EmitAlarm *emit_alarm, void *context)
 {
-    Blindness *blindness = allocate(1, sizeof *blindness);
-    *blindness = (Blindness){.announce = announce, .context = context};
-    return blindness;
+    HealthAlarms *health = allocate(1, sizeof *health);
+    *health = (HealthAlarms){.emit_alarm = emit_alarm, .context = context};
+    return health;
 }
 
-void blindness_destroy(Blindness *blindness)
+void health_alarms_destroy(HealthAlarms *health)
 {
-    names_free(&blindness->read);
-    free(blindness);
+    names_free(&health->read);
+    free(health);
 }
 
-static void announce(Blindness *blindness, SkoroSide side, Reason reason, double cleared_at,
-                     const char *message)
+static void emit_alarm(HealthAlarms *health, SkoroSide side, AlarmReason reason, double cleared_at,
+                       const char *message)
 {
-    const Side *own = &blindness->sides[side];
-    blindness->announce(blindness->context, &(AlarmEvent){.is_raised = own->active >> reason & 1U,
-                                                          .reason = reason,
-                                                          .stream = STREAM_NAMES[side],
-                                                          .signal = own->signals[reason],
-                                                          .detected_at = own->detected_at[reason],
-                                                          .cleared_at = cleared_at,
-                                                          .reference = NAN,
-                                                          .system = NAN,
-                                                          .threshold = NAN,
-                                                          .message = message});
+    const Side *own = &health->sides[side];
+    health->emit_alarm(health->context, &(AlarmEvent){.is_raised = own->active >> reason & 1U,
+                                                      .reason = reason,
+                                                      .stream = STREAM_NAMES[side],
+                                                      .signal = own->signals[reason],
+                                                      .detected_at = own->detected_at[reason],
+                                                      .cleared_at = cleared_at,
+                                                      .reference = NAN,
+                                                      .system = NAN,
+                                                      .threshold = NAN,
+                                                      .message = message});
 }
 
-void blindness_raise(Blindness *blindness, SkoroSide side, Reason reason, const char *signal,
-                     double at, const char *message)
+void health_alarms_raise(HealthAlarms *health, SkoroSide side, AlarmReason reason,
+                         const char *signal, double at, const char *message)
 {
-    Side *own = &blindness->sides[side];
+    Side *own = &health->sides[side];
     if (own->active >> reason & 1U)
         return;
     own->active |= 1U << reason;
     own->detected_at[reason] = at;
     own->signals[reason] = signal;
-    blindness->counts[reason]++;
-    announce(blindness, side, reason, NAN, message);
+    health->counts[reason]++;
+    emit_alarm(health, side, reason, NAN, message);
 }
 
-void blindness_clear(Blindness *blindness, SkoroSide side, Reason reason, double at,
-                     const char *message)
+void health_alarms_clear(HealthAlarms *health, SkoroSide side, AlarmReason reason, double at,
+                         const char *message)
 {
-    Side *own = &blindness->sides[side];
+    Side *own = &health->sides[side];
     if (!(own->active >> reason & 1U))
         return;
     own->active &= ~(1U << reason);
-    announce(blindness, side, reason, at, message);
+    emit_alarm(health, side, reason, at, message);
 }
 
-bool blindness_is_raised(const Blindness *blindness, SkoroSide side, Reason reason)
+bool health_alarms_is_raised(const HealthAlarms *health, SkoroSide side, AlarmReason reason)
 {
-    return blindness->sides[side].active >> reason & 1U;
+    return health->sides[side].active >> reason & 1U;
 }
 
-unsigned blindness_active_on_either(const Blindness *blindness)
+unsigned health_alarms_active_on_either(const HealthAlarms *health)
 {
-    return blindness->sides[0].active | blindness->sides[1].active;
+    return health->sides[0].active | health->sides[1].active;
 }
 
-uint64_t blindness_count(const Blindness *blindness, Reason reason)
+uint64_t health_alarms_count(const HealthAlarms *health, AlarmReason reason)
 {
-    return blindness->counts[reason];
+    return health->counts[reason];
 }
 
 static void side_memo(Side *own, Names *read, Memo *memo)
 {
     own->active = (unsigned)memo_index(memo, own->active, 1U << REASONS);
-    for (Reason reason = 0; reason < REASONS; reason++) {
+    for (AlarmReason reason = 0; reason < REASONS; reason++) {
         if (!(own->active >> reason & 1U))
             continue;
         memo_real(memo, &own->detected_at[reason]);
@@ -101,10 +101,10 @@ static void side_memo(Side *own, Names *read, Memo *memo)
     }
 }
 
-void blindness_memo(Blindness *blindness, Memo *memo)
+void health_alarms_memo(HealthAlarms *health, Memo *memo)
 {
     for (size_t side = 0; side < 2; side++)
-        side_memo(&blindness->sides[side], &blindness->read, memo);
+        side_memo(&health->sides[side], &health->read, memo);
     if (memo_is_read(memo))
-        memset(blindness->counts, 0, sizeof blindness->counts);
+        memset(health->counts, 0, sizeof health->counts);
 }

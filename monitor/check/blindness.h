@@ -7,27 +7,27 @@
 #include "skoro/skoro.h"
 
 /* Gets each event with its check, rig and run still to be filled in, and returns its seq. */
-typedef int64_t Announce(void *context, AlarmEvent *event);
+typedef int64_t EmitAlarm(void *context, AlarmEvent *event);
 
-typedef struct Blindness Blindness;
+typedef struct HealthAlarms HealthAlarms;
 
-Blindness *blindness_create(Announce *announce, void *context);
-void blindness_destroy(Blindness *blindness);
+HealthAlarms *health_alarms_create(EmitAlarm *emit_alarm, void *context);
+void health_alarms_destroy(HealthAlarms *health);
 
 /* These do nothing if the alarm is already so. `at` includes its epoch; `signal` may be null. */
-void blindness_raise(Blindness *blindness, SkoroSide side, Reason reason, const char *signal,
-                     double at, const char *message);
-void blindness_clear(Blindness *blindness, SkoroSide side, Reason reason, double at,
-                     const char *message);
+void health_alarms_raise(HealthAlarms *health, SkoroSide side, AlarmReason reason,
+                         const char *signal, double at, const char *message);
+void health_alarms_clear(HealthAlarms *health, SkoroSide side, AlarmReason reason, double at,
+                         const char *message);
 
-bool blindness_is_raised(const Blindness *blindness, SkoroSide side, Reason reason);
+bool health_alarms_is_raised(const HealthAlarms *health, SkoroSide side, AlarmReason reason);
 
 /* A bit for each Reason that is raised. */
-unsigned blindness_active_on_either(const Blindness *blindness);
+unsigned health_alarms_active_on_either(const HealthAlarms *health);
 
-uint64_t blindness_count(const Blindness *blindness, Reason reason);
+uint64_t health_alarms_count(const HealthAlarms *health, AlarmReason reason);
 
 /* Reading announces nothing. */
-void blindness_memo(Blindness *blindness, Memo *memo);
+void health_alarms_memo(HealthAlarms *health, Memo *memo);
 
 #endif

@@ -8,35 +8,37 @@
 #include "pair_progress.h"
 #include "shades.h"
 
-typedef struct Booking Booking;
+typedef struct PairCoverage PairCoverage;
 
 /* The progress and the matcher must outlive it. Times are the pair's. */
-Booking *booking_create(const PairProgress *progress, const Matcher *matcher, double slack);
-void booking_destroy(Booking *booking);
+PairCoverage *pair_coverage_create(const PairProgress *progress, const Matcher *matcher,
+                                   double max_lag);
+void pair_coverage_destroy(PairCoverage *pair_coverage);
 
-void booking_begin_pair(Booking *booking);
+void pair_coverage_begin_pair(PairCoverage *pair_coverage);
 
 /* Books all that the progress has settled. The rest need it up to date. */
-void booking_update(Booking *booking);
+void pair_coverage_update(PairCoverage *pair_coverage);
 
-void booking_begin_line(Booking *booking, SkoroSide side, double time);
+void pair_coverage_begin_line(PairCoverage *pair_coverage, SkoroSide side, double time);
 
 /* Before the line is forgotten. */
-void booking_end_line(Booking *booking, SkoroSide side);
+void pair_coverage_end_line(PairCoverage *pair_coverage, SkoroSide side);
 
 /* A line across lost samples of the side has been compared. */
-void booking_pass_bridge(Booking *booking, SkoroSide side, Span bridge);
+void pair_coverage_pass_interpolated_gap(PairCoverage *pair_coverage, SkoroSide side,
+                                         Span interpolated_gap);
 
 /* The match has died within `step`, and lost samples may be why. */
-void booking_excuse(Booking *booking, Span step);
+void pair_coverage_suppress(PairCoverage *pair_coverage, Span step);
 
 /* The next match has begun: at a sample of each side, which after a long step is far on. */
-void booking_resume(Booking *booking);
+void pair_coverage_resume(PairCoverage *pair_coverage);
 
 /* Books the rest of the system's run as it stands. */
-void booking_settle(Booking *booking);
+void pair_coverage_finish(PairCoverage *pair_coverage);
 
 /* What it has booked as excluded or lost since the pair began. */
-const Shades *booking_shades(const Booking *booking);
+const UncomparedSpans *pair_coverage_uncompared(const PairCoverage *pair_coverage);
 
 #endif

@@ -18,33 +18,33 @@ enum {
 typedef struct {
     int64_t granted; /* to each, in all */
     bool is_awaited; /* some check has run out */
-} Grants;
+} WorkPool;
 
 typedef struct {
-    Grants *grants; /* null if there is no limit */
-    int64_t full;   /* what is granted beyond this lapses */
-    int64_t spent;  /* or lapsed, in all */
+    WorkPool *work_pool; /* null if there is no limit */
+    int64_t full;        /* what is granted beyond this lapses */
+    int64_t spent;       /* or lapsed, in all */
 } Budget;
 
-static inline Budget budget_of(Grants *grants, int64_t full)
+static inline Budget budget_of(WorkPool *work_pool, int64_t full)
 {
-    return (Budget){grants, full, grants ? grants->granted - full : 0};
+    return (Budget){work_pool, full, work_pool ? work_pool->granted - full : 0};
 }
 
 static inline void budget_spend(Budget *budget, int64_t work)
 {
-    if (!budget->grants)
+    if (!budget->work_pool)
         return;
-    int64_t lapsed = budget->grants->granted - budget->full;
+    int64_t lapsed = budget->work_pool->granted - budget->full;
     budget->spent = (budget->spent > lapsed ? budget->spent : lapsed) + work;
 }
 
 /* If not, it asks for more. */
 static inline bool budget_is_left(const Budget *budget)
 {
-    if (!budget->grants || budget->spent < budget->grants->granted)
+    if (!budget->work_pool || budget->spent < budget->work_pool->granted)
         return true;
-    budget->grants->is_awaited = true;
+    budget->work_pool->is_awaited = true;
     return false;
 }
 

@@ -12,7 +12,7 @@ static const char *const LIVE_NAMES[2] = {"the reference", "the system"};
 typedef struct {
     Check *check;
     SkoroSide side;
-    Rows *rows;
+    Resampler *rows;
     Run *run;          /* the one being heard, or null */
     Span leap;         /* of its clock, with the epoch, while no alarm has told of it; or NaN */
     bool lacks_origin; /* in this run, so none of its points can be placed */
@@ -24,15 +24,15 @@ struct Check {
     const char *const *names;
     size_t buffers[2];
     Side sides[2];
-    Codebook *book;
-    Ledger *ledger;
-    Blindness *blindness;
+    StateLevels *state_levels;
+    CoverageTracker *tracker;
+    HealthAlarms *health;
     Matcher *matcher;
-    Pairing *pairing;
+    RunScheduler *scheduler;
     uint64_t runs[VERDICTS];
     uint64_t announced_pair; /* the last in which there was an event */
     int64_t first_seq;       /* of that pair */
-    HoldupAlarms holdups;
+    Watchdog watchdog;
     bool is_held_up; /* samples have waited too long on their way to the ledger */
     bool is_model_behind;
 };
@@ -40,7 +40,7 @@ struct Check {
 /* The label of the run that an event is about, or null. */
 static const RunLabel *label_for(const Check *check, const AlarmEvent *event)
 {
-    const Runs *runs = pairing_runs(check->pairing);
+    const Runs *runs = run_scheduler_runs(check->scheduler);
     if (event->reason != REASON_DISTANCE)
         return NULL;
     for (SkoroSide side = 2; side-- > 0;) {
@@ -51,7 +51,7 @@ static const RunLabel *label_for(const Check *check, const AlarmEvent *event)
     return NULL;
 }
 
-static int64_t announce(void *context, AlarmEvent *event)
+static int64_t emit_alarm(void *context, AlarmEvent *event)
 {
     Check *check = context;
     const CheckListener *listener = &check->setup.listener;
@@ -59,12 +59,12 @@ static int64_t announce(void *context, AlarmEvent *event)
     event->rig = check->setup.rig;
     event->run = label_for(check, event);
     int64_t seq = listener->alarm(listener->context, event);
-    uint64_t pair = pairing_progress(check->pairing)->opened;
+    uint64_t pair = run_scheduler_progress(check->scheduler)->opened;
     check->first_seq = pair == check->announced_pair ? check->first_seq : seq;
     check->announced_pair = pair;
     if (event->is_raised && event->reason != REASON_DISTANCE && listener->incident) {
         SkoroSide side = event->stream == STREAM_NAMES[SKORO_SYSTEM];
-        double time = pairing_progress(check->pairing)->lines[side].span.until;
+        double time = run_scheduler_progress(check->scheduler)->lines[side].span.until;
         listener->incident(listener->context, check,
                            &(Incident){seq, event->reason, -INFINITY, time, time, 0});
     }
@@ -87,7 +87,7 @@ static void pass_stretch_on(void *context, Span stretch)
 {
     const Check *check = context;
     check->setup.listener.compared(check->setup.listener.context, check,
-                                   pairing_progress(check->pairing)->opened, stretch);
+                                   run_scheduler_progress(check->scheduler)->opened, stretch);
 }
 
 static void pass_report_on(void *context, const RunReport *report)
@@ -101,13 +101,13 @@ static void pass_report_on(void *context, const RunReport *report)
 static void take_row(void *context, double time, const double *values)
 {
     const Side *own = context;
-    pairing_add(own->check->pairing, own->side, time, values);
+    run_scheduler_add(own->check->scheduler, own->side, time, values);
 }
 
 static void take_exclusion(void *context, Span span)
 {
     const Side *own = context;
-    pairing_exclude(own->check->pairing, own->side, span);
+    run_scheduler_exclude(own->check->scheduler, own->side, span);
 }
 
 static Problem explain_value(const Side *own, const BadValue *bad, const char *signal)
@@ -121,7 +121,7 @@ static Problem explain_value(const Side *own, const BadValue *bad, const char *s
             "it with a text in quotes",
             state_name(bad->value), time);
     else
-        codebook_explain(own->check->book, bad->signal, bad->value, time, &why);
+        state_levels_explain(own->check->state_levels, bad->signal, bad->value, time, &why);
     problem_set(&why, "the %s's %s %s", STREAM_NAMES[own->side], signal, why.text);
     return why;
 }
@@ -139,12 +139,12 @@ static void refuse_value(void *context, const BadValue *bad)
     bool has_halted = is_unknown(bad->value) && unknown_kind(bad->value) == UNKNOWN_HALTED;
     Problem why =
         is_unknown(bad->value) ? unknown_reason(bad->value) : explain_value(own, bad, signal);
-    pairing_lose_if_wanted(check->pairing, own->side,
-                           (DeferredLoss){{bad->time, bad->time},
-                                          has_halted ? REASON_STALE : REASON_BAD_DATA,
-                                          signal,
-                                          true,
-                                          .message = why.text});
+    run_scheduler_lose_if_wanted(check->scheduler, own->side,
+                                 (DeferredLoss){{bad->time, bad->time},
+                                                has_halted ? REASON_STALE : REASON_BAD_DATA,
+                                                signal,
+                                                true,
+                                                .message = why.text});
 }
 
 Check *check_create(const CheckSetup *setup)
@@ -153,38 +153,38 @@ Check *check_create(const CheckSetup *setup)
     const CheckListener *listener = &setup->listener;
     bool is_offline = setup->files[0] != NULL;
     Check *check = allocate(1, sizeof *check);
-    *check =
-        (Check){.setup = *setup, .book = codebook_create(config), .holdups = HOLDUP_ALARMS_NONE};
+    *check = (Check){
+        .setup = *setup, .state_levels = state_levels_create(config), .watchdog = WATCHDOG_INITIAL};
     check->names = is_offline ? check->setup.files : LIVE_NAMES;
     for (SkoroSide side = 0; side < 2; side++) {
         Side *own = &check->sides[side];
         check->buffers[side] = is_offline ? SIZE_MAX : setup->streams[side].buffer;
         *own = (Side){check, side,
-                      rows_create(&(RowsSetup){config, setup->recipes[side], check->book,
-                                               check->buffers[side], take_row, take_exclusion,
-                                               refuse_value, own}),
+                      resampler_create(&(ResamplerSetup){
+                          config, setup->recipes[side], check->state_levels, check->buffers[side],
+                          take_row, take_exclusion, refuse_value, own}),
                       .leap = {NAN, NAN}};
     }
-    Policy policy = policy_of(config);
-    check->blindness = blindness_create(announce, check);
-    check->ledger =
-        ledger_create(&policy, fmax(setup->streams[0].stale_after, setup->streams[1].stale_after),
-                      check->blindness);
-    check->matcher = matcher_create(&(MatcherSetup){
-        config, check->book, check->buffers, announce, listener->incident ? pass_incident_on : NULL,
-        listener->diagnosed ? pass_diagnosis_on : NULL, check});
+    ClearPolicy policy = clear_policy_of(config);
+    check->health = health_alarms_create(emit_alarm, check);
+    check->tracker = coverage_create(
+        &policy, fmax(setup->streams[0].stale_after, setup->streams[1].stale_after), check->health);
+    check->matcher =
+        matcher_create(&(MatcherSetup){config, check->state_levels, check->buffers, emit_alarm,
+                                       listener->incident ? pass_incident_on : NULL,
+                                       listener->diagnosed ? pass_diagnosis_on : NULL, check});
     if (!check->matcher) {
         check_destroy(check);
         return NULL;
     }
-    check->pairing = pairing_create(&(PairingSetup){
+    check->scheduler = run_scheduler_create(&(RunSchedulerSetup){
         config, check->names, check->buffers, is_offline,
         !is_offline && setup->streams[SKORO_REFERENCE].file,
         setup->streams[SKORO_REFERENCE].model.path != NULL, streams_are_scripted(setup->streams),
-        check->ledger, check->matcher, check->blindness, pass_report_on,
+        check->tracker, check->matcher, check->health, pass_report_on,
         listener->compared ? pass_stretch_on : NULL,
-        listener->wants_all_compared ? config->horizon / 2 : INFINITY, check, setup->grants,
-        setup->shelf});
+        listener->wants_all_compared ? config->horizon / 2 : INFINITY, check, setup->work_pool,
+        setup->page_pool});
     return check;
 }
 
@@ -193,27 +193,28 @@ void check_destroy(Check *check)
     if (!check)
         return;
     for (size_t side = 0; side < 2; side++)
-        rows_destroy(check->sides[side].rows);
-    pairing_destroy(check->pairing);
+        resampler_destroy(check->sides[side].rows);
+    run_scheduler_destroy(check->scheduler);
     matcher_destroy(check->matcher);
-    ledger_destroy(check->ledger);
-    blindness_destroy(check->blindness);
-    codebook_destroy(check->book);
+    coverage_destroy(check->tracker);
+    health_alarms_destroy(check->health);
+    state_levels_destroy(check->state_levels);
     free(check);
 }
 
 static void flush_rows(Side *own)
 {
     if (own->run)
-        own->run->joining = rows_flush(own->rows);
+        own->run->join_stats = resampler_flush(own->rows);
 }
 
 static void report_loss_between_runs(Check *check, SkoroSide side, const RunStart *run)
 {
-    pairing_lose(check->pairing, side, REASON_GAP, NULL, -INFINITY,
-                 run->missing > check_config_slack(check->setup.config),
-                 "seq shows that %s has lost %.0f samples where one run ended and the next began",
-                 check->names[side], (double)run->lost);
+    run_scheduler_lose(
+        check->scheduler, side, REASON_GAP, NULL, -INFINITY,
+        run->missing > check_config_max_lag(check->setup.config),
+        "seq shows that %s has lost %.0f samples where one run ended and the next began",
+        check->names[side], (double)run->lost);
 }
 
 void check_begin_run(Check *check, SkoroSide side, const RunStart *run)
@@ -224,45 +225,45 @@ void check_begin_run(Check *check, SkoroSide side, const RunStart *run)
     /* Nothing tells which of the two runs they belonged to. */
     if (own->run && has_lost)
         report_loss_between_runs(check, side, run);
-    own->run = pairing_begin_run(check->pairing, side, run);
+    own->run = run_scheduler_begin_run(check->scheduler, side, run);
     /* Before a trigger, nothing is wanted. */
     own->lacks_start = has_lost && !check->setup.streams[side].trigger;
     if (own->lacks_start)
         report_loss_between_runs(check, side, run);
-    check_set_origin(check, side, run->origin);
+    check_set_trigger_result(check, side, run->origin);
 }
 
-void check_await_origin(Check *check, SkoroSide side, double seconds)
+void check_await_trigger(Check *check, SkoroSide side, double seconds)
 {
     if (side == SKORO_SYSTEM)
-        account_skip(check->sides[side].run->account, seconds);
+        run_coverage_skip(check->sides[side].run->coverage, seconds);
 }
 
-void check_set_origin(Check *check, SkoroSide side, Origin origin)
+void check_set_trigger_result(Check *check, SkoroSide side, TriggerResult origin)
 {
     const char *trigger = check->setup.streams[side].trigger;
-    check->sides[side].lacks_origin = trigger && origin != ORIGIN_KNOWN;
+    check->sides[side].lacks_origin = trigger && origin != TRIGGER_FOUND;
     if (check->sides[side].lacks_origin)
-        pairing_lose(check->pairing, side, REASON_GAP, NULL, INFINITY, origin != ORIGIN_NOT_YET,
-                     "the %s's run has no time 0, since \"%s\" %s", STREAM_NAMES[side],
-                     text_excerpt(text_of(trigger)).text,
-                     origin == ORIGIN_IN_HOLE ? "turned true where samples are missing"
-                                              : "never held");
+        run_scheduler_lose(check->scheduler, side, REASON_GAP, NULL, INFINITY,
+                           origin != TRIGGER_NOT_YET, "the %s's run has no time 0, since \"%s\" %s",
+                           STREAM_NAMES[side], text_excerpt(text_of(trigger)).text,
+                           origin == TRIGGER_IN_GAP ? "turned true where samples are missing"
+                                                    : "never held");
 }
 
-static void report_hole(Check *check, SkoroSide side, const Hole *hole, bool is_grave)
+static void report_gap(Check *check, SkoroSide side, const Gap *gap, bool is_alarming)
 {
     const char *name = check->names[side];
-    Span span = span_shifted((Span){hole->from, hole->until}, check->sides[side].run->epoch);
-    Numeral length = duration_rough_text(fabs(hole->until - hole->from));
+    Span span = span_shifted((Span){gap->from, gap->until}, check->sides[side].run->epoch);
+    NumberText length = duration_rough_text(fabs(gap->until - gap->from));
     Problem message;
-    if (hole->cause == HOLE_OVERRUN)
+    if (gap->cause == GAP_OVERRUN)
         problem_set(
             &message,
             "%s came faster than the monitor could take it, and samples before t=%.14g were lost; "
             "send batches, or split the work among monitors",
             name, span.until);
-    else if (hole->cause == HOLE_SET_BACK)
+    else if (gap->cause == GAP_CLOCK_BACK)
         problem_set(&message,
                     "%s set its clock back, and goes on from t=%.14g; if that is a new run, name "
                     "its runs with `run`",
@@ -273,45 +274,46 @@ static void report_hole(Check *check, SkoroSide side, const Hole *hole, bool is_
     else
         problem_set(&message, "%s has no sample from t=%.14g to t=%.14g, a hole of %s %s", name,
                     span.from, span.until, length.text,
-                    hole->cause == HOLE_GAP       ? "that is above `max_gap`"
-                    : hole->cause == HOLE_LOSS    ? "in which seq shows samples to be lost"
-                    : hole->cause == HOLE_SILENCE ? "while it was silent"
-                                                  : "where its clock leapt");
-    Reason reason = hole->cause == HOLE_OVERRUN ? REASON_OVERRUN : REASON_GAP;
-    if (hole->cause == HOLE_SET_BACK)
-        pairing_lose(check->pairing, side, reason, NULL, hole->until, is_grave, "%s", message.text);
+                    gap->cause == GAP_LONG_STEP      ? "that is above `max_gap`"
+                    : gap->cause == GAP_LOST_SAMPLES ? "in which seq shows samples to be lost"
+                    : gap->cause == GAP_SILENCE      ? "while it was silent"
+                                                     : "where its clock leapt");
+    AlarmReason reason = gap->cause == GAP_OVERRUN ? REASON_OVERRUN : REASON_GAP;
+    if (gap->cause == GAP_CLOCK_BACK)
+        run_scheduler_lose(check->scheduler, side, reason, NULL, gap->until, is_alarming, "%s",
+                           message.text);
     else
-        pairing_lose_if_wanted(
-            check->pairing, side,
+        run_scheduler_lose_if_wanted(
+            check->scheduler, side,
             (DeferredLoss){
-                {hole->from, hole->until}, reason, NULL, is_grave, .message = message.text});
+                {gap->from, gap->until}, reason, NULL, is_alarming, .message = message.text});
 }
 
-void check_hole(Check *check, SkoroSide side, const Hole *hole)
+void check_gap(Check *check, SkoroSide side, const Gap *gap)
 {
     Side *own = &check->sides[side];
     if (!own->run || own->run->points == 0)
         return;
     /* A few lost samples are bridged, since a break would cost a slack on either side. */
-    bool is_bridged =
-        hole->cause == HOLE_LOSS && hole->missing <= check_config_slack(check->setup.config) +
-                                                         (hole->until - hole->from) / 1000;
-    if (!is_bridged)
-        rows_cut(own->rows, hole);
-    if (hole->cause == HOLE_SET_BACK)
-        pairing_set_back(check->pairing, side, hole->from, hole->until);
-    if (!rows_feel(own->rows, hole))
+    bool is_interpolated =
+        gap->cause == GAP_LOST_SAMPLES &&
+        gap->missing <= check_config_max_lag(check->setup.config) + (gap->until - gap->from) / 1000;
+    if (!is_interpolated)
+        resampler_cut(own->rows, gap);
+    if (gap->cause == GAP_CLOCK_BACK)
+        run_scheduler_set_back(check->scheduler, side, gap->from, gap->until);
+    if (!resampler_reads_gap(own->rows, gap))
         return;
-    if (is_bridged)
-        pairing_bridge(check->pairing, side, (Span){hole->from, hole->until});
-    if (hole->cause == HOLE_LEAP)
-        own->leap = span_shifted((Span){hole->from, hole->until}, own->run->epoch);
+    if (is_interpolated)
+        run_scheduler_interpolated_gap(check->scheduler, side, (Span){gap->from, gap->until});
+    if (gap->cause == GAP_CLOCK_FORWARD)
+        own->leap = span_shifted((Span){gap->from, gap->until}, own->run->epoch);
     /* These are told of by `stale` and `clock`. */
     bool is_told =
-        hole->cause == HOLE_LEAP ||
-        (hole->cause == HOLE_SILENCE && blindness_is_raised(check->blindness, side, REASON_STALE));
-    if (!is_bridged || !hole->is_allowed)
-        report_hole(check, side, hole, !is_bridged && !hole->is_allowed && !is_told);
+        gap->cause == GAP_CLOCK_FORWARD ||
+        (gap->cause == GAP_SILENCE && health_alarms_is_raised(check->health, side, REASON_STALE));
+    if (!is_interpolated || !gap->is_allowed)
+        report_gap(check, side, gap, !is_interpolated && !gap->is_allowed && !is_told);
 }
 
 void check_add(Check *check, SkoroSide side, const Point *point)
@@ -320,221 +322,224 @@ void check_add(Check *check, SkoroSide side, const Point *point)
     Run *run = own->run;
     bool is_first = run->points++ == 0;
     if (is_first) {
-        double first = run->prelude.points > 0 ? run->prelude.heard.from : point->time;
-        run->points += run->prelude.points;
-        run->bounds = rows_begin_run(own->rows, run->epoch, first, own->lacks_start);
-        run->heard = (Span){first, point->time};
-        account_open(run->account, run->bounds, point->time);
-    } else if (point->time < run->heard.from) {
+        double first = run->inherited.points > 0 ? run->inherited.received.from : point->time;
+        run->points += run->inherited.points;
+        run->bounds = resampler_begin_run(own->rows, run->epoch, first, own->lacks_start);
+        run->received = (Span){first, point->time};
+        run_coverage_open(run->coverage, run->bounds, point->time);
+    } else if (point->time < run->received.from) {
         if (side == SKORO_SYSTEM)
-            account_receive_earlier(run->account, point->time, run->heard.from);
-        run->heard.from = point->time;
+            run_coverage_receive_earlier(run->coverage, point->time, run->received.from);
+        run->received.from = point->time;
     }
-    run->heard.until = point->time > run->heard.until ? point->time : run->heard.until;
+    run->received.until = point->time > run->received.until ? point->time : run->received.until;
     if (own->lacks_origin) {
         if (span_clip(run->bounds, point->time) == point->time)
-            pairing_add(check->pairing, side, run->heard.until, NULL);
-    } else if (!rows_add(own->rows, point)) {
-        pairing_lose(
-            check->pairing, side, REASON_OVERRUN, NULL, point->time, true,
+            run_scheduler_add(check->scheduler, side, run->received.until, NULL);
+    } else if (!resampler_add(own->rows, point)) {
+        run_scheduler_lose(
+            check->scheduler, side, REASON_OVERRUN, NULL, point->time, true,
             "more than `buffer` samples waited for a slower signal, and were dropped unchecked");
     }
-    bool is_over = point->time > run->bounds.until && rows_are_over(own->rows);
+    bool is_over = point->time > run->bounds.until && resampler_is_over(own->rows);
     if (is_first || is_over != run->is_over) {
         run->is_over = is_over;
-        pairing_flow(check->pairing);
+        run_scheduler_flow(check->scheduler);
     }
 }
 
-void check_settle(Check *check, SkoroSide side, Settled settled)
+void check_set_watermark(Check *check, SkoroSide side, Watermark watermark)
 {
     if (check->sides[side].run)
-        rows_settle(check->sides[side].rows, settled);
+        resampler_set_watermark(check->sides[side].rows, watermark);
 }
 
 void check_resume(Check *check)
 {
-    if (pairing_progress(check->pairing)->is_behind)
-        pairing_flow(check->pairing);
+    if (run_scheduler_progress(check->scheduler)->is_behind)
+        run_scheduler_flow(check->scheduler);
 }
 
-static Footing footing_of(const Check *check)
+static CheckProgress footing_of(const Check *check)
 {
-    return (Footing){check->setup.config,
-                     pairing_runs(check->pairing),
-                     pairing_progress(check->pairing),
-                     ledger_wait(check->ledger),
-                     blindness_active_on_either(check->blindness),
-                     check->holdups.is_reference_behind};
+    return (CheckProgress){check->setup.config,
+                           run_scheduler_runs(check->scheduler),
+                           run_scheduler_progress(check->scheduler),
+                           coverage_wait(check->tracker),
+                           health_alarms_active_on_either(check->health),
+                           check->watchdog.is_reference_behind};
 }
 
-static void watch_inputs(Check *check, const Outlook *outlook, SkoroSide side,
+static void watch_inputs(Check *check, const TickContext *tick, SkoroSide side,
                          const Derivation *derivation, size_t signal)
 {
     const Side *own = &check->sides[side];
     Problem why;
     for (size_t k = 0; k < derivation->count; k++) {
-        if (!holdup_lacks(outlook, side, derivation->inputs[k].column, &why))
+        if (!watchdog_lacks(tick, side, derivation->inputs[k].column, &why))
             continue;
-        double time = own->run ? own->run->heard.until : NAN;
-        pairing_lose(check->pairing, side, REASON_BAD_DATA, derivation->inputs[k].name, time, true,
-                     "%s", why.text);
+        double time = own->run ? own->run->received.until : NAN;
+        run_scheduler_lose(check->scheduler, side, REASON_BAD_DATA, derivation->inputs[k].name,
+                           time, true, "%s", why.text);
         if (!isnan(time) && !own->lacks_origin)
-            rows_give_up(own->rows, signal, k, time);
+            resampler_give_up(own->rows, signal, k, time);
     }
 }
 
-static void watch_signals(Check *check, const Outlook *outlook, SkoroSide side)
+static void watch_signals(Check *check, const TickContext *tick, SkoroSide side)
 {
     const Run *run = check->sides[side].run;
-    const Recipe *recipe = check->setup.recipes[side];
+    const CheckInputs *recipe = check->setup.recipes[side];
     if (check->setup.triggers[side] && (!run || run->points == 0)) {
-        watch_inputs(check, outlook, side, check->setup.triggers[side], 0);
+        watch_inputs(check, tick, side, check->setup.triggers[side], 0);
         return;
     }
     for (size_t k = 0; k < recipe->count; k++)
-        watch_inputs(check, outlook, side, &recipe->items[k], k);
+        watch_inputs(check, tick, side, &recipe->items[k], k);
 }
 
 /* A leap that the other side follows in time raises no `clock`, and is still a hole. */
 static void watch_leap(Check *check, SkoroSide side)
 {
     Span *leap = &check->sides[side].leap;
-    if (blindness_active_on_either(check->blindness) >> REASON_CLOCK & 1U)
+    if (health_alarms_active_on_either(check->health) >> REASON_CLOCK & 1U)
         leap->until = NAN;
-    if (!(runs_latest_time(pairing_runs(check->pairing), !side) >= leap->until))
+    if (!(runs_latest_time(run_scheduler_runs(check->scheduler), !side) >= leap->until))
         return;
-    pairing_lose(check->pairing, side, REASON_GAP, NULL, -INFINITY, true,
-                 "%s leapt from t=%.14g to t=%.14g, and nothing between was compared; if its steps "
-                 "are that long, set `max_gap`",
-                 check->names[side], leap->from, leap->until);
+    run_scheduler_lose(
+        check->scheduler, side, REASON_GAP, NULL, -INFINITY, true,
+        "%s leapt from t=%.14g to t=%.14g, and nothing between was compared; if its steps "
+        "are that long, set `max_gap`",
+        check->names[side], leap->from, leap->until);
     leap->until = NAN;
 }
 
 static bool is_system_stale(const Check *check)
 {
-    return blindness_is_raised(check->blindness, SKORO_SYSTEM, REASON_STALE);
+    return health_alarms_is_raised(check->health, SKORO_SYSTEM, REASON_STALE);
 }
 
 /* The system is stale, and the reference has nothing more to say about its run. */
-static bool has_paused(const Check *check, const Outlook *outlook)
+static bool has_paused(const Check *check, const TickContext *tick)
 {
-    const Run *reference = runs_front(pairing_runs(check->pairing), SKORO_REFERENCE);
-    double quiet =
-        outlook->now - timeline_hearing(outlook->streams[SKORO_REFERENCE].timeline)->advanced_at;
-    return is_system_stale(check) && reference && !outlook->model.holdup &&
-           (reference->has_ended || !(quiet <= outlook->streams[SKORO_SYSTEM].config->stale_after));
+    const Run *reference = runs_front(run_scheduler_runs(check->scheduler), SKORO_REFERENCE);
+    double quiet = tick->now - timeline_stats(tick->streams[SKORO_REFERENCE].timeline)->advanced_at;
+    return is_system_stale(check) && reference && !tick->model.delay_cause &&
+           (reference->has_ended || !(quiet <= tick->streams[SKORO_SYSTEM].config->stale_after));
 }
 
-void check_watch(Check *check, const Outlook *outlook)
+void check_tick(Check *check, const TickContext *tick)
 {
     for (SkoroSide side = 0; side < 2; side++)
-        watch_signals(check, outlook, side);
-    pairing_book(check->pairing);
-    const StreamView *system = &outlook->streams[SKORO_SYSTEM];
-    double doubting_since = timeline_doubting_since(system->timeline);
-    ledger_tend(check->ledger, outlook->now, doubting_since);
+        watch_signals(check, tick, side);
+    run_scheduler_update_coverage(check->scheduler);
+    const StreamView *system = &tick->streams[SKORO_SYSTEM];
+    double buffering_since = timeline_buffering_since(system->timeline);
+    coverage_tick(check->tracker, tick->now, buffering_since);
     check->is_held_up =
-        outlook->now - fmin(outlook->behind_since, doubting_since) > system->config->stale_after;
-    Footing footing = footing_of(check);
+        tick->now - fmin(tick->behind_since, buffering_since) > system->config->stale_after;
+    CheckProgress check_progress = footing_of(check);
     /* It shows before it is an alarm. */
     check->is_model_behind =
-        outlook->model.holdup &&
-        footing.waited > outlook->streams[SKORO_REFERENCE].config->stale_after / 4;
-    holdup_alarms_watch(&check->holdups, check->blindness, &footing, outlook);
+        tick->model.delay_cause &&
+        check_progress.waited > tick->streams[SKORO_REFERENCE].config->stale_after / 4;
+    watchdog_tick(&check->watchdog, check->health, &check_progress, tick);
     for (SkoroSide side = 0; side < 2; side++)
         watch_leap(check, side);
-    pairing_note_silence(check->pairing, is_system_stale(check));
-    if (!has_paused(check, outlook))
+    run_scheduler_note_silence(check->scheduler, is_system_stale(check));
+    if (!has_paused(check, tick))
         return;
     for (Side *own = check->sides; own < check->sides + 2; own++) {
         if (own->run)
-            own->run->joining = rows_pause(own->rows);
+            own->run->join_stats = resampler_pause(own->rows);
     }
-    pairing_pause(check->pairing);
+    run_scheduler_pause(check->scheduler);
 }
 
 void check_finish(Check *check)
 {
     flush_rows(&check->sides[0]);
     flush_rows(&check->sides[1]);
-    pairing_finish(check->pairing);
+    run_scheduler_finish(check->scheduler);
     check->sides[0].run = check->sides[1].run = NULL;
-    check_settle_incidents(check);
+    check_flush_incidents(check);
 }
 
-void check_settle_incidents(Check *check)
+void check_flush_incidents(Check *check)
 {
-    matcher_settle_incidents(check->matcher);
+    matcher_flush_incidents(check->matcher);
 }
 
 void check_clear_all(Check *check, const char *message)
 {
-    matcher_clear(check->matcher, pair_common_time(pairing_progress(check->pairing)), message);
+    matcher_clear(check->matcher, pair_common_time(run_scheduler_progress(check->scheduler)),
+                  message);
     for (SkoroSide side = 0; side < 2; side++) {
-        for (Reason reason = 0; reason < REASONS; reason++)
-            blindness_clear(check->blindness, side, reason,
-                            runs_latest_time(pairing_runs(check->pairing), side), message);
+        for (AlarmReason reason = 0; reason < REASONS; reason++)
+            health_alarms_clear(check->health, side, reason,
+                                runs_latest_time(run_scheduler_runs(check->scheduler), side),
+                                message);
     }
 }
 
 void check_raise_gap(Check *check, const char *message)
 {
     const Run *run = check->sides[SKORO_SYSTEM].run;
-    double time = run && run->points > 0 ? run->heard.until : -INFINITY;
-    pairing_lose(check->pairing, SKORO_SYSTEM, REASON_GAP, NULL, time, true, "%s", message);
+    double time = run && run->points > 0 ? run->received.until : -INFINITY;
+    run_scheduler_lose(check->scheduler, SKORO_SYSTEM, REASON_GAP, NULL, time, true, "%s", message);
 }
 
 /* "ok" comes from the ledger alone. */
-static State state_of(const Check *check, const CheckStatus *status)
+static CheckState state_of(const Check *check, const CheckStatus *status)
 {
     if (status->alarming != 0)
-        return STATE_ALARM;
+        return CHECK_ALARM;
     if (status->active != 0)
-        return STATE_WARNING;
+        return CHECK_WARNING;
     const StreamConfig *streams = check->setup.streams;
-    Footing footing = footing_of(check);
-    const Run *system = runs_front(footing.runs, SKORO_SYSTEM);
+    CheckProgress check_progress = footing_of(check);
+    const Run *system = runs_front(check_progress.runs, SKORO_SYSTEM);
     bool is_excluded = !system || (system->is_over && !system->has_ended);
-    double patience =
-        streams[holdup_awaits_reference(&footing) ? SKORO_REFERENCE : SKORO_SYSTEM].stale_after;
+    double timeout =
+        streams[watchdog_awaits_reference(&check_progress) ? SKORO_REFERENCE : SKORO_SYSTEM]
+            .stale_after;
     return !is_excluded && !check->is_held_up && !status->is_behind &&
-                   ledger_is_up_to_date(check->ledger,
-                                        fmax(streams[0].stale_after, streams[1].stale_after),
-                                        patience)
-               ? STATE_OK
-               : STATE_WAITING;
+                   coverage_is_up_to_date(check->tracker,
+                                          fmax(streams[0].stale_after, streams[1].stale_after),
+                                          timeout)
+               ? CHECK_OK
+               : CHECK_WAITING;
 }
 
 CheckStatus check_status(Check *check)
 {
-    pairing_book(check->pairing);
+    run_scheduler_update_coverage(check->scheduler);
     const MatchProgress *match = matcher_progress(check->matcher);
     AlarmState warning = matcher_alarm(check->matcher, LEVEL_WARNING),
                alarm = matcher_alarm(check->matcher, LEVEL_ALARM);
-    CheckStatus status = {.alarming = blindness_active_on_either(check->blindness) |
+    CheckStatus status = {.alarming = health_alarms_active_on_either(check->health) |
                                       (unsigned)alarm.is_raised << REASON_DISTANCE,
                           .epoch = match->epoch,
-                          .until = pair_common_time(pairing_progress(check->pairing)),
-                          .coverage = ledger_coverage(check->ledger),
+                          .until = pair_common_time(run_scheduler_progress(check->scheduler)),
+                          .coverage = coverage_total(check->tracker),
                           .signal = alarm.signal,
                           .conforms_since = match->conforms ? match->last_violation : INFINITY,
                           .warnings = warning.count,
-                          .is_behind = pairing_progress(check->pairing)->is_behind ||
+                          .is_behind = run_scheduler_progress(check->scheduler)->is_behind ||
                                        check->is_model_behind};
     status.active = status.alarming | (unsigned)warning.is_raised << REASON_DISTANCE;
-    if (check->announced_pair == pairing_progress(check->pairing)->opened)
+    if (check->announced_pair == run_scheduler_progress(check->scheduler)->opened)
         status.first_seq = check->first_seq;
-    if (matcher_inquests(check->matcher))
-        status.diagnosis = inquests_diagnosis(matcher_inquests(check->matcher));
+    if (matcher_diagnoses(check->matcher))
+        status.diagnosis = pending_diagnoses_diagnosis(matcher_diagnoses(check->matcher));
     status.state = state_of(check, &status);
-    for (Reason reason = 0; reason < REASONS; reason++)
+    for (AlarmReason reason = 0; reason < REASONS; reason++)
         status.alarms[reason] =
-            reason == REASON_DISTANCE ? alarm.count : blindness_count(check->blindness, reason);
+            reason == REASON_DISTANCE ? alarm.count : health_alarms_count(check->health, reason);
     memcpy(status.runs, check->runs, sizeof status.runs);
     for (SkoroSide side = 0; side < 2; side++)
         status.held[side] =
-            runs_held(pairing_runs(check->pairing), side) +
+            runs_held(run_scheduler_runs(check->scheduler), side) +
             skoro_monitor_history(matcher_monitor(check->matcher), side,
                                   fmax(status.until, -INFINITY), INFINITY, NULL, NULL);
     return status;
@@ -542,27 +547,27 @@ CheckStatus check_status(Check *check)
 
 bool check_awaits_reference(const Check *check)
 {
-    Footing footing = footing_of(check);
-    return footing.active == 0 && holdup_awaits_reference(&footing);
+    CheckProgress check_progress = footing_of(check);
+    return check_progress.active == 0 && watchdog_awaits_reference(&check_progress);
 }
 
-bool check_exhibit(const Check *check, Exhibit *exhibit)
+bool check_copy_diagnosis_input(const Check *check, DiagnosisInput *diagnosis_input)
 {
-    const Inquests *inquests = matcher_inquests(check->matcher);
-    return inquests && inquests_exhibit(inquests, exhibit);
+    const PendingDiagnoses *diagnoses = matcher_diagnoses(check->matcher);
+    return diagnoses && pending_diagnoses_copy_input(diagnoses, diagnosis_input);
 }
 
-void check_suggest(Check *check, int64_t seq, Diagnosis diagnosis)
+void check_set_early_diagnosis(Check *check, int64_t seq, Diagnosis diagnosis)
 {
-    if (matcher_inquests(check->matcher))
-        inquests_suggest(matcher_inquests(check->matcher), seq, diagnosis);
+    if (matcher_diagnoses(check->matcher))
+        pending_diagnoses_suggest(matcher_diagnoses(check->matcher), seq, diagnosis);
 }
 
 void check_begin_snapshot(const Check *check, Span span, Snapshot *snapshot)
 {
     snapshot_begin(snapshot, check->setup.config, check->setup.rig,
                    matcher_progress(check->matcher)->epoch, matcher_monitor(check->matcher), span);
-    snapshot_set_book(snapshot, check->book);
+    snapshot_set_levels(snapshot, check->state_levels);
 }
 
 bool check_fill_snapshot(const Check *check, Snapshot *snapshot, size_t bytes)
@@ -576,22 +581,23 @@ void check_snapshot(const Check *check, Span span, Snapshot *snapshot)
     check_fill_snapshot(check, snapshot, SIZE_MAX);
 }
 
-void check_picture(const Check *check, Span span, Snapshot *snapshot)
+void check_plot_snapshot(const Check *check, Span span, Snapshot *snapshot)
 {
     check_snapshot(check, span, snapshot);
-    past_prepend(matcher_past(check->matcher), span, snapshot);
-    shades_add_all(&snapshot->shades, pairing_shades(check->pairing), span);
+    plot_history_prepend(matcher_plot_history(check->matcher), span, snapshot);
+    uncompared_spans_add_all(&snapshot->uncompared, run_scheduler_uncompared(check->scheduler),
+                             span);
 }
 
 double check_reached(const Check *check)
 {
-    const double *reached = pairing_progress(check->pairing)->reached;
+    const double *reached = run_scheduler_progress(check->scheduler)->reached;
     return fmin(reached[0], reached[1]);
 }
 
 double check_mean_period(const Check *check)
 {
-    const Line *lines = pairing_progress(check->pairing)->lines;
+    const Line *lines = run_scheduler_progress(check->scheduler)->lines;
     double period = 0;
     for (const Line *line = lines; line < lines + 2; line++)
         period = fmax(period, (line->span.until - line->span.from) / fmax(1, (double)line->rows));
@@ -605,18 +611,18 @@ const CheckSetup *check_setup(const Check *check)
 
 void check_memo_runs(Check *check, Memo *memo)
 {
-    pairing_memo_runs(check->pairing, memo);
+    run_scheduler_memo_runs(check->scheduler, memo);
 }
 
 void check_memo(Check *check, Memo *memo)
 {
-    pairing_memo(check->pairing, memo);
-    ledger_memo(check->ledger, pairing_progress(check->pairing)->steps, memo);
-    blindness_memo(check->blindness, memo);
+    run_scheduler_memo(check->scheduler, memo);
+    coverage_memo(check->tracker, run_scheduler_progress(check->scheduler)->steps, memo);
+    health_alarms_memo(check->health, memo);
     matcher_memo(check->matcher, memo);
-    memo_moment(memo, &check->holdups.reference_led_at);
-    memo_moment(memo, &check->holdups.clocks_parted_at);
-    memo_flag(memo, &check->holdups.is_reference_behind);
+    memo_moment(memo, &check->watchdog.reference_led_at);
+    memo_moment(memo, &check->watchdog.clocks_parted_at);
+    memo_flag(memo, &check->watchdog.is_reference_behind);
     for (size_t side = 0; side < 2; side++)
         span_memo(&check->sides[side].leap, memo);
     if (!memo_is_read(memo))
@@ -626,14 +632,15 @@ void check_memo(Check *check, Memo *memo)
     memset(check->runs, 0, sizeof check->runs);
 }
 
-Milestone check_milestone(const Check *check)
+ReplayMark check_replay_mark(const Check *check)
 {
-    return milestone_of(pairing_runs(check->pairing));
+    return replay_mark_of(run_scheduler_runs(check->scheduler));
 }
 
-bool check_has_passed(const Check *check, const Milestone *milestone)
+bool check_has_passed(const Check *check, const ReplayMark *replay_mark)
 {
-    Footing footing = footing_of(check);
-    return milestone_is_passed(milestone, &footing) ||
-           (pairing_is_paused(check->pairing) && milestone_is_final(milestone, &footing));
+    CheckProgress check_progress = footing_of(check);
+    return replay_mark_is_passed(replay_mark, &check_progress) ||
+           (run_scheduler_is_paused(check->scheduler) &&
+            replay_mark_is_final(replay_mark, &check_progress));
 }

@@ -28,13 +28,13 @@ typedef struct {
 typedef struct {
     const CheckConfig *config;
     const char *rig; /* may be null */
-    const Recipe *recipes[2];
+    const CheckInputs *recipes[2];
     const Derivation *triggers[2]; /* to watch their inputs; may be null */
     const StreamConfig *streams;   /* both */
     const char *files[2];          /* the names of two whole recordings; or null, if live */
     CheckListener listener;
-    Grants *grants; /* null if its work has no limit */
-    Shelf *shelf;   /* null unless other checks may have the same reference */
+    WorkPool *work_pool; /* null if its work has no limit */
+    PagePool *page_pool; /* null unless other checks may have the same reference */
 } CheckSetup;
 
 /* Null without memory. All that the setup points to must outlive the check. */
@@ -43,25 +43,25 @@ void check_destroy(Check *check);
 
 /* What a side's timeline gives. */
 void check_begin_run(Check *check, SkoroSide side, const RunStart *run);
-void check_hole(Check *check, SkoroSide side, const Hole *hole);
+void check_gap(Check *check, SkoroSide side, const Gap *gap);
 void check_add(Check *check, SkoroSide side, const Point *point);
-void check_settle(Check *check, SkoroSide side, Settled settled);
+void check_set_watermark(Check *check, SkoroSide side, Watermark watermark);
 
 /* What its trigger gives, between the start of a run and its first point. */
-void check_await_origin(Check *check, SkoroSide side, double seconds);
-void check_set_origin(Check *check, SkoroSide side, Origin origin);
+void check_await_trigger(Check *check, SkoroSide side, double seconds);
+void check_set_trigger_result(Check *check, SkoroSide side, TriggerResult origin);
 
 /* Goes on with the rows that waited for work to be granted. */
 void check_resume(Check *check);
 
 /* Raises and clears what time alone reveals. Call it every few hundredths of a second. */
-void check_watch(Check *check, const Outlook *outlook);
+void check_tick(Check *check, const TickContext *tick);
 
 /* At the end of the input: compares what was held back, and gives the last runs their verdicts. */
 void check_finish(Check *check);
 
 /* Hands over the incidents that still wait for their aftermath. */
-void check_settle_incidents(Check *check);
+void check_flush_incidents(Check *check);
 
 void check_clear_all(Check *check, const char *message);
 
@@ -69,7 +69,7 @@ void check_clear_all(Check *check, const char *message);
 void check_raise_gap(Check *check, const char *message);
 
 typedef struct {
-    State state;
+    CheckState state;
     unsigned active,
         alarming;        /* a bit for each Reason; the second without a distance that only warns */
     double epoch, until; /* how far both sides have been compared, or NaN */
@@ -89,15 +89,15 @@ CheckStatus check_status(Check *check);
 bool check_awaits_reference(const Check *check);
 
 /* While a diagnosis is still open, another thread can make one for now: false if none is. */
-bool check_exhibit(const Check *check, Exhibit *exhibit);
-void check_suggest(Check *check, int64_t seq, Diagnosis diagnosis);
+bool check_copy_diagnosis_input(const Check *check, DiagnosisInput *diagnosis_input);
+void check_set_early_diagnosis(Check *check, int64_t seq, Diagnosis diagnosis);
 
 /* Copies the samples that it still holds of a span. */
 void check_snapshot(const Check *check, Span span, Snapshot *snapshot);
 
 /* The same for a picture, into an empty one: with the rows before holes, and what was not compared.
  */
-void check_picture(const Check *check, Span span, Snapshot *snapshot);
+void check_plot_snapshot(const Check *check, Span span, Snapshot *snapshot);
 
 /* The time in the run that has been compared, or passed over; or NaN. */
 double check_reached(const Check *check);
@@ -117,9 +117,9 @@ const CheckSetup *check_setup(const Check *check);
 void check_memo_runs(Check *check, Memo *memo);
 void check_memo(Check *check, Memo *memo);
 
-Milestone check_milestone(const Check *check);
+ReplayMark check_replay_mark(const Check *check);
 
 /* Whether one that took over from that milestone would decide all that follows as this does. */
-bool check_has_passed(const Check *check, const Milestone *milestone);
+bool check_has_passed(const Check *check, const ReplayMark *replay_mark);
 
 #endif

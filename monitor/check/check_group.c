@@ -28,11 +28,11 @@ void check_group_begin_run(void *group, const RunStart *run)
         check_begin_run(checks->items[k], checks->side, run);
 }
 
-void check_group_hole(void *group, const Hole *hole)
+void check_group_gap(void *group, const Gap *gap)
 {
     const CheckGroup *checks = group;
     for (size_t k = 0; k < checks->count; k++)
-        check_hole(checks->items[k], checks->side, hole);
+        check_gap(checks->items[k], checks->side, gap);
 }
 
 void check_group_point(void *group, const Point *point)
@@ -42,9 +42,9 @@ void check_group_point(void *group, const Point *point)
         check_add(checks->items[k], checks->side, point);
 }
 
-void check_group_settle(void *group, Settled settled)
+void check_group_watermark(void *group, Watermark watermark)
 {
     const CheckGroup *checks = group;
     for (size_t k = 0; k < checks->count; k++)
-        check_settle(checks->items[k], checks->side, settled);
+        check_set_watermark(checks->items[k], checks->side, watermark);
 }

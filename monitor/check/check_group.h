@@ -17,8 +17,8 @@ void check_group_free(CheckGroup *group);
 
 /* These take a CheckGroup, and fit a TimelineListener. */
 void check_group_begin_run(void *group, const RunStart *run);
-void check_group_hole(void *group, const Hole *hole);
+void check_group_gap(void *group, const Gap *gap);
 void check_group_point(void *group, const Point *point);
-void check_group_settle(void *group, Settled settled);
+void check_group_watermark(void *group, Watermark watermark);
 
 #endif

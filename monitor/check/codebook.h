@@ -7,37 +7,38 @@
 #include "adapters/base/state.h"
 #include "monitor/config/check_config.h"
 
-enum { MOST_LEVELS = 1024 };
+enum { MAX_STATE_LEVELS = 1024 };
 
 static const double LEVEL_OF_CHANGE = 0;
 
-typedef struct Codebook Codebook;
+typedef struct StateLevels StateLevels;
 
-Codebook *codebook_create(const CheckConfig *config);
+StateLevels *state_levels_create(const CheckConfig *config);
 
 /* These two take null. The copy is null unless some signal holds states. */
-Codebook *codebook_copy(const Codebook *book);
-void codebook_destroy(Codebook *book);
+StateLevels *state_levels_copy(const StateLevels *state_levels);
+void state_levels_destroy(StateLevels *state_levels);
 
 /* Whether every signal is known to hold numbers, so that a finite one needs no coding. */
-bool codebook_has_only_numbers(const Codebook *book);
+bool state_levels_has_only_numbers(const StateLevels *state_levels);
 
 /* Unless the config says that it holds states, a signal does so until its first number. */
-bool codebook_holds_states(const Codebook *book, size_t signal);
+bool state_levels_holds_states(const StateLevels *state_levels, size_t signal);
 
 /* Takes a state or a finite number. NaN if that cannot be compared with the signal's others. */
-double codebook_code(Codebook *book, size_t signal, double value);
+double state_levels_code(StateLevels *state_levels, size_t signal, double value);
 
 /* Why a value has no code, to follow the signal's name. */
-void codebook_explain(const Codebook *book, size_t signal, double value, double time, Problem *why);
+void state_levels_explain(const StateLevels *state_levels, size_t signal, double value, double time,
+                          Problem *why);
 
 /* The state or the number that has this level; or a plain NaN. */
-double codebook_value(const Codebook *book, size_t signal, double level);
+double state_levels_value(const StateLevels *state_levels, size_t signal, double level);
 
 /* The same for a message, with a state in quotes; empty if nothing has this level. */
-Excerpt codebook_name(const Codebook *book, size_t signal, double level);
+Excerpt state_levels_name(const StateLevels *state_levels, size_t signal, double level);
 
 /* The levels in use are this times 1, 2, 3 and so on. */
-double codebook_step(const Codebook *book, size_t signal);
+double state_levels_step(const StateLevels *state_levels, size_t signal);
 
 #endif

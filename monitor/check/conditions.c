@@ -6,24 +6,24 @@ static double rounding_at(double time)
     return 1e-9 + 1e-14 * fabs(time);
 }
 
-static Span widened_from(const PairProgress *progress, SkoroSide side, double slack, double time)
+static Span widened_from(const PairProgress *progress, SkoroSide side, double max_lag, double time)
 {
     double shift = progress->shifts[side];
-    Span span = exclusions_from(&progress->runs[side]->exclusions, time - shift - slack);
-    return (Span){span.from + shift - slack, span.until + shift + slack};
+    Span span = exclusions_from(&progress->runs[side]->exclusions, time - shift - max_lag);
+    return (Span){span.from + shift - max_lag, span.until + shift + max_lag};
 }
 
-Span conditions_first_excluded(const PairProgress *progress, double slack, Span span)
+Span conditions_first_excluded(const PairProgress *progress, double max_lag, Span span)
 {
     Span first = {INFINITY, INFINITY};
     for (SkoroSide side = 0; side < 2; side++) {
-        Span own = widened_from(progress, side, slack, span.from);
+        Span own = widened_from(progress, side, max_lag, span.from);
         first = own.from <= span.until && own.from < first.from ? own : first;
     }
     for (double reached = -INFINITY; reached < first.until && first.until < span.until;) {
         reached = first.until;
         for (SkoroSide side = 0; side < 2; side++) {
-            Span next = widened_from(progress, side, slack, reached + rounding_at(reached));
+            Span next = widened_from(progress, side, max_lag, reached + rounding_at(reached));
             if (next.from <= reached + rounding_at(reached))
                 first.until = fmax(first.until, next.until);
         }
@@ -31,21 +31,21 @@ Span conditions_first_excluded(const PairProgress *progress, double slack, Span 
     return first;
 }
 
-double conditions_first_wanted(const PairProgress *progress, double slack, Span span)
+double conditions_first_wanted(const PairProgress *progress, double max_lag, Span span)
 {
-    Span excluded = conditions_first_excluded(progress, slack, span);
+    Span excluded = conditions_first_excluded(progress, max_lag, span);
     return excluded.from > span.from     ? span.from
            : excluded.until < span.until ? excluded.until
                                          : NAN;
 }
 
-double conditions_known_until(const PairProgress *progress, double slack)
+double conditions_known_until(const PairProgress *progress, double max_lag)
 {
     double known = INFINITY;
     for (SkoroSide side = 0; side < 2; side++) {
         const Run *run = progress->runs[side];
         if (run->has_condition && !run->is_over)
-            known = fmin(known, run->judged_until + progress->shifts[side] - slack);
+            known = fmin(known, run->judged_until + progress->shifts[side] - max_lag);
     }
     return known;
 }

@@ -2,7 +2,7 @@
 
 #include "adapters/base/memory.h"
 
-enum { MOST_DEFERRED = 1 << 14 };
+enum { MAX_DEFERRED = 1 << 14 };
 
 void deferred_free(Deferred *deferred)
 {
@@ -12,7 +12,7 @@ void deferred_free(Deferred *deferred)
 
 bool deferred_add(Deferred *deferred, DeferredLoss loss)
 {
-    if (deferred->count == MOST_DEFERRED)
+    if (deferred->count == MAX_DEFERRED)
         return false;
     loss.message = string_copy(loss.message);
     loss.began_at = loss.span.from;

@@ -8,9 +8,9 @@
 
 typedef struct {
     Span span; /* what is still to be judged of it */
-    Reason reason;
+    AlarmReason reason;
     const char *signal; /* may be null */
-    bool is_grave;
+    bool is_alarming;
     char *message;
     double began_at;
 } DeferredLoss;

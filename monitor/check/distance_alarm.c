@@ -5,7 +5,7 @@
 
 /* A signal shares a fault if it fails within so many time tolerances of its start, or so many
  * slacks of the last event. */
-static const double TOLERANCES_TO_SPREAD = 10, SLACKS_TOGETHER = 2;
+static const double TOLERANCES_TO_SPREAD = 10, MAX_LAGS_TOGETHER = 2;
 
 enum { EVENTS_FOR_FAULT = 2 };
 
@@ -19,12 +19,12 @@ typedef struct {
 
 struct DistanceAlarm {
     const CheckConfig *config;
-    const Codebook *book;
-    Inquests *inquests;
-    Policy policy;
+    const StateLevels *state_levels;
+    PendingDiagnoses *diagnoses;
+    ClearPolicy policy;
     bool is_warning;
     double threshold;
-    Announce *announce;
+    EmitAlarm *emit_alarm;
     void *context;
     AlarmState state;
     Recovery recovery;
@@ -33,21 +33,21 @@ struct DistanceAlarm {
     Fault fault;
 };
 
-DistanceAlarm *distance_alarm_create(const CheckConfig *config, const Codebook *book,
-                                     Inquests *inquests, bool is_warning, Announce *announce,
-                                     void *context)
+DistanceAlarm *distance_alarm_create(const CheckConfig *config, const StateLevels *state_levels,
+                                     PendingDiagnoses *diagnoses, bool is_warning,
+                                     EmitAlarm *emit_alarm, void *context)
 {
     DistanceAlarm *alarm = allocate(1, sizeof *alarm);
     *alarm = (DistanceAlarm){config,
-                             book,
-                             inquests,
-                             policy_of(config),
+                             state_levels,
+                             diagnoses,
+                             clear_policy_of(config),
                              is_warning,
                              is_warning ? config->warn : config->threshold,
-                             announce,
+                             emit_alarm,
                              context,
-                             .recovery = RECOVERY_UNTROUBLED};
-    alarm->policy.slack = alarm->threshold * config->time_tolerance;
+                             .recovery = RECOVERY_INITIAL};
+    alarm->policy.max_lag = alarm->threshold * config->time_tolerance;
     return alarm;
 }
 
@@ -82,7 +82,7 @@ static AlarmEvent event_for(const DistanceAlarm *alarm, const char *message)
 
 /* Such as "20ms", to follow "up to". */
 typedef struct {
-    char text[2 * sizeof(Numeral) + 16];
+    char text[2 * sizeof(NumberText) + 16];
 } Shifts;
 
 static Shifts shifts_of(const DistanceAlarm *alarm)
@@ -91,7 +91,7 @@ static Shifts shifts_of(const DistanceAlarm *alarm)
     Shifts shifts;
     if (config->early == config->late)
         snprintf(shifts.text, sizeof shifts.text, "%s",
-                 duration_rough_text(alarm->policy.slack).text);
+                 duration_rough_text(alarm->policy.max_lag).text);
     else
         snprintf(shifts.text, sizeof shifts.text, "%s early or %s late",
                  duration_rough_text(alarm->threshold * config->early).text,
@@ -101,15 +101,15 @@ static Shifts shifts_of(const DistanceAlarm *alarm)
 
 static void describe_states(const DistanceAlarm *alarm, SkoroBlame blame, Buffer *message)
 {
-    Excerpt reference = codebook_name(alarm->book, blame.signal, blame.reference),
-            system = codebook_name(alarm->book, blame.signal, blame.system);
+    Excerpt reference = state_levels_name(alarm->state_levels, blame.signal, blame.reference),
+            system = state_levels_name(alarm->state_levels, blame.signal, blame.system);
     buffer_add_text(message, alarm->config->names.items[blame.signal]);
     if (reference.text[0] != '\0' && system.text[0] != '\0' && blame.reference != blame.system)
         buffer_print(message, " is %s where the reference has %s", system.text, reference.text);
     else
         buffer_add_text(message, " changes in another way than the reference");
     buffer_print(message, " (at t=%.14g)", alarm->epoch + blame.time);
-    if (alarm->policy.slack > 0)
+    if (alarm->policy.max_lag > 0)
         buffer_print(message, ", and no shift in time of up to %s makes them equal",
                      shifts_of(alarm).text);
 }
@@ -127,14 +127,14 @@ static void describe_blame(const DistanceAlarm *alarm, SkoroBlame blame, Buffer 
     buffer_print(message, "%s is %.4g %s the reference (%.7g against %.7g at t=%.14g)",
                  config->names.items[blame.signal], fabs(gap), gap < 0 ? "below" : "above",
                  blame.system, blame.reference, alarm->epoch + blame.time);
-    Shifts slack = shifts_of(alarm);
+    Shifts max_lag = shifts_of(alarm);
     if (fabs(gap) <= allowed && config->names.count > 1)
         buffer_print(message,
                      "; with the other signals, that is too much for any shift in time of up to %s",
-                     slack.text);
+                     max_lag.text);
     else if (config->time_tolerance > 0)
         buffer_print(message, ", and no shift in time of up to %s brings it within %.4g",
-                     slack.text, allowed);
+                     max_lag.text, allowed);
     else
         buffer_print(message, ", where %.4g is allowed", allowed);
 }
@@ -163,7 +163,7 @@ static const SkoroBlame *find_new(const DistanceAlarm *alarm, const Blames *blam
 static bool is_spreading(const DistanceAlarm *alarm, double time)
 {
     return time - alarm->fault.raised_at <= TOLERANCES_TO_SPREAD * alarm->config->time_tolerance ||
-           time - alarm->fault.told_at <= SLACKS_TOGETHER * alarm->policy.slack;
+           time - alarm->fault.told_at <= MAX_LAGS_TOGETHER * alarm->policy.max_lag;
 }
 
 /* The signal that deserves an event, or null. */
@@ -191,7 +191,7 @@ static const SkoroBlame *choose_news(DistanceAlarm *alarm, const Blames *blames,
 static int64_t raise_for(DistanceAlarm *alarm, SkoroBlame blame, const Names *others, double time)
 {
     Buffer message = {0};
-    bool has_states = codebook_holds_states(alarm->book, blame.signal);
+    bool has_states = state_levels_holds_states(alarm->state_levels, blame.signal);
     if (has_states)
         describe_states(alarm, blame, &message);
     else
@@ -214,9 +214,9 @@ static int64_t raise_for(DistanceAlarm *alarm, SkoroBlame blame, const Names *ot
     alarm->is_up_for_run = true;
     alarm->fault.events++;
     alarm->fault.told_at = time;
-    int64_t seq = alarm->announce(alarm->context, &event);
+    int64_t seq = alarm->emit_alarm(alarm->context, &event);
     alarm->state.seq = is_first ? seq : alarm->state.seq;
-    inquests_open(alarm->inquests, seq, blame, is_first);
+    pending_diagnoses_open(alarm->diagnoses, seq, blame, is_first);
     buffer_free(&message);
     return seq;
 }
@@ -246,11 +246,11 @@ void distance_alarm_clear(DistanceAlarm *alarm, double time, const char *message
         buffer_print(&text, "; the fault had also reached %s", names_listing(untold).text);
     AlarmEvent event = event_for(alarm, text.data);
     event.cleared_at = alarm->epoch + time;
-    inquests_close(alarm->inquests);
-    event.diagnosis = inquests_diagnosis(alarm->inquests);
+    pending_diagnoses_close(alarm->diagnoses);
+    event.diagnosis = pending_diagnoses_diagnosis(alarm->diagnoses);
     alarm->state = (AlarmState){.count = alarm->state.count};
     alarm->is_up_for_run = false;
-    alarm->announce(alarm->context, &event);
+    alarm->emit_alarm(alarm->context, &event);
     names_free(untold);
     buffer_free(&text);
 }
@@ -266,7 +266,7 @@ void distance_alarm_end_match(DistanceAlarm *alarm, SkoroSpan match, bool is_who
     Recovery *recovery = &alarm->recovery;
     recovery_carry(recovery, &alarm->policy, match, is_whole_run);
     if (is_whole_run && (alarm->policy.adapts ||
-                         policy_is_met(&alarm->policy, recovery->seconds, recovery->samples)))
+                         clear_policy_is_met(&alarm->policy, recovery->seconds, recovery->samples)))
         distance_alarm_clear(alarm, match.until, "the streams have conformed for a whole run");
 }
 
@@ -303,7 +303,7 @@ void distance_alarm_memo(DistanceAlarm *alarm, Memo *memo)
     memo_real(memo, &fault->told_at);
     memo_names(memo, &fault->signals);
     memo_names(memo, &fault->untold);
-    inquests_memo(alarm->inquests, alarm->state.seq, memo);
+    pending_diagnoses_memo(alarm->diagnoses, alarm->state.seq, memo);
 }
 
 const Names *distance_alarm_signals(const DistanceAlarm *alarm)

@@ -11,9 +11,9 @@
 typedef struct DistanceAlarm DistanceAlarm;
 
 /* The inquests must outlive it. */
-DistanceAlarm *distance_alarm_create(const CheckConfig *config, const Codebook *book,
-                                     Inquests *inquests, bool is_warning, Announce *announce,
-                                     void *context);
+DistanceAlarm *distance_alarm_create(const CheckConfig *config, const StateLevels *state_levels,
+                                     PendingDiagnoses *diagnoses, bool is_warning,
+                                     EmitAlarm *emit_alarm, void *context);
 void distance_alarm_destroy(DistanceAlarm *alarm);
 
 /* Times from now on count from `epoch`. */

@@ -59,24 +59,25 @@ static void copy_side(const Copy *copy, double time, Span span)
     }
 }
 
-void exhibit_copy(Exhibit *exhibit, const SkoroMonitor *monitor, SkoroBlame blame, Span span)
+void diagnosis_input_copy(DiagnosisInput *diagnosis_input, const SkoroMonitor *monitor,
+                          SkoroBlame blame, Span span)
 {
     for (SkoroSide side = 0; side < 2; side++)
-        copy_side(&(Copy){monitor, side, blame.signal, exhibit->violation.tolerance,
-                          &exhibit->traces[side]},
+        copy_side(&(Copy){monitor, side, blame.signal, diagnosis_input->violation.tolerance,
+                          &diagnosis_input->traces[side]},
                   blame.time, span);
-    if (exhibit->wrap > 0)
-        trace_turn_towards(&exhibit->traces[SKORO_SYSTEM], &exhibit->traces[SKORO_REFERENCE],
-                           exhibit->wrap);
+    if (diagnosis_input->wrap > 0)
+        trace_turn_towards(&diagnosis_input->traces[SKORO_SYSTEM],
+                           &diagnosis_input->traces[SKORO_REFERENCE], diagnosis_input->wrap);
 }
 
-void exhibit_free(Exhibit *exhibit)
+void diagnosis_input_free(DiagnosisInput *diagnosis_input)
 {
-    trace_free(&exhibit->traces[0]);
-    trace_free(&exhibit->traces[1]);
+    trace_free(&diagnosis_input->traces[0]);
+    trace_free(&diagnosis_input->traces[1]);
 }
 
-Diagnosis exhibit_diagnose(const Exhibit *exhibit)
+Diagnosis diagnosis_input_diagnose(const DiagnosisInput *diagnosis_input)
 {
     static const FaultKind KINDS[] = {
         [SKORO_FAULT_OTHER] = FAULT_OTHER,    [SKORO_FAULT_LATE] = FAULT_LATE,
@@ -84,18 +85,19 @@ Diagnosis exhibit_diagnose(const Exhibit *exhibit)
         [SKORO_FAULT_GAIN] = FAULT_GAIN,      [SKORO_FAULT_STUCK] = FAULT_STUCK,
         [SKORO_FAULT_NOISE] = FAULT_NOISE,    [SKORO_FAULT_SPIKE] = FAULT_SPIKE,
         [SKORO_FAULT_MISSING] = FAULT_MISSING};
-    SkoroViolation violation = exhibit->violation;
+    SkoroViolation violation = diagnosis_input->violation;
     for (size_t side = 0; side < 2; side++)
-        violation.traces[side] = trace_view(&exhibit->traces[side]);
+        violation.traces[side] = trace_view(&diagnosis_input->traces[side]);
     SkoroDiagnosis found = skoro_diagnose(&violation);
     FaultKind kind = KINDS[found.kind];
 
     /* A level only stands for a state, and an angle has no size. */
-    bool makes_sense = exhibit->has_states ? kind == FAULT_LATE || kind == FAULT_EARLY
-                                           : kind != FAULT_GAIN || exhibit->wrap == 0;
+    bool makes_sense = diagnosis_input->has_states
+                           ? kind == FAULT_LATE || kind == FAULT_EARLY
+                           : kind != FAULT_GAIN || diagnosis_input->wrap == 0;
     if (!makes_sense || !isfinite(found.amount))
         return (Diagnosis){FAULT_OTHER, NAN};
-    if (kind == FAULT_STUCK && exhibit->wrap > 0)
-        found.amount = fmod(found.amount, exhibit->wrap);
+    if (kind == FAULT_STUCK && diagnosis_input->wrap > 0)
+        found.amount = fmod(found.amount, diagnosis_input->wrap);
     return (Diagnosis){kind, number_rounded(found.amount, 6)};
 }

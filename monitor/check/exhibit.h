@@ -14,12 +14,13 @@ typedef struct {
     SkoroViolation violation; /* but for its traces */
     double wrap;
     bool has_states;
-} Exhibit;
+} DiagnosisInput;
 
 /* Replaces the traces by what the monitor holds of a span. Without memory they are left short. */
-void exhibit_copy(Exhibit *exhibit, const SkoroMonitor *monitor, SkoroBlame blame, Span span);
-void exhibit_free(Exhibit *exhibit);
+void diagnosis_input_copy(DiagnosisInput *diagnosis_input, const SkoroMonitor *monitor,
+                          SkoroBlame blame, Span span);
+void diagnosis_input_free(DiagnosisInput *diagnosis_input);
 
-Diagnosis exhibit_diagnose(const Exhibit *exhibit);
+Diagnosis diagnosis_input_diagnose(const DiagnosisInput *diagnosis_input);
 
 #endif

@@ -10,14 +10,14 @@
 typedef struct {
     const Timeline *timeline;
     const StreamConfig *config;
-    const Names *signals; /* the stream's own names for them */
-    const Names *met;     /* all the names that have arrived; may be null */
+    const Names *signals;    /* the stream's own names for them */
+    const Names *seen_names; /* all the names that have arrived; may be null */
 } StreamView;
 
 /* How a reference that is a model stands. Zero for any other. */
 typedef struct {
-    const char *holdup; /* what keeps it, if it has rows to give; or null */
-    bool is_halted;     /* its own rows tell of that */
+    const char *delay_cause; /* what keeps it, if it has rows to give; or null */
+    bool is_halted;          /* its own rows tell of that */
 } ModelView;
 
 typedef struct {
@@ -26,7 +26,7 @@ typedef struct {
     double behind_since;  /* since when messages have waited for the monitor; or NaN */
     StreamView streams[2];
     ModelView model;
-} Outlook;
+} TickContext;
 
 /* What the check knows of itself. */
 typedef struct {
@@ -36,23 +36,23 @@ typedef struct {
     double waited;   /* how long the oldest of what is pending has waited */
     unsigned active; /* the blindness alarms of both sides */
     bool was_behind; /* the reference, when last looked at */
-} Footing;
+} CheckProgress;
 
 /* Whether the reference has all that the system needs for now, and `margin` more. */
-bool holdup_reference_leads(const Footing *footing, double margin);
+bool watchdog_reference_leads(const CheckProgress *check_progress, double margin);
 
 /* Whether the system's rows wait for the reference, and not for its own signals. */
-bool holdup_awaits_reference(const Footing *footing);
+bool watchdog_awaits_reference(const CheckProgress *check_progress);
 
 /* These are true, and say why, if there is cause for an alarm. */
 
 /* `needed_since` is the moment before which the side's silence did no harm, or NaN. */
-bool holdup_is_silent(const Outlook *outlook, SkoroSide side, double needed_since, Problem *why);
+bool watchdog_is_silent(const TickContext *tick, SkoroSide side, double needed_since, Problem *why);
 
-bool holdup_is_behind(const Footing *footing, const Outlook *outlook, Problem *why);
+bool watchdog_is_behind(const CheckProgress *check_progress, const TickContext *tick, Problem *why);
 
 /* `signal` is the stream's. */
-bool holdup_lacks(const Outlook *outlook, SkoroSide side, size_t signal, Problem *why);
+bool watchdog_lacks(const TickContext *tick, SkoroSide side, size_t signal, Problem *why);
 
 typedef enum {
     CLOCKS_MEET,
@@ -61,8 +61,8 @@ typedef enum {
     CLOCKS_SYSTEM_RESTARTED
 } Clocks;
 
-Clocks holdup_clocks(const Footing *footing);
-void holdup_explain_clocks(const Footing *footing, const Outlook *outlook, Clocks clocks,
-                           Problem *why);
+Clocks watchdog_clocks(const CheckProgress *check_progress);
+void watchdog_explain_clocks(const CheckProgress *check_progress, const TickContext *tick,
+                             Clocks clocks, Problem *why);
 
 #endif

@@ -7,11 +7,11 @@
 typedef struct {
     double reference_led_at, clocks_parted_at; /* by the wall clock, or NaN */
     bool is_reference_behind;
-} HoldupAlarms;
+} Watchdog;
 
-static const HoldupAlarms HOLDUP_ALARMS_NONE = {NAN, NAN, false};
+static const Watchdog WATCHDOG_INITIAL = {NAN, NAN, false};
 
-void holdup_alarms_watch(HoldupAlarms *alarms, Blindness *blindness, const Footing *footing,
-                         const Outlook *outlook);
+void watchdog_tick(Watchdog *alarms, HealthAlarms *health, const CheckProgress *check_progress,
+                   const TickContext *tick);
 
 #endif

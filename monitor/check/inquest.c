@@ -3,7 +3,7 @@
 #include "adapters/base/memory.h"
 
 /* The least that it looks back, and the most that it waits for: in slacks, and in steps. */
-static const double LEAST_SLACKS = 25, LEAST_STEPS = 150, MOST_SLACKS = 100, MOST_STEPS = 4000;
+static const double MIN_MAX_LAGS = 25, MIN_STEPS = 150, MAX_MAX_LAGS = 100, MAX_STEPS = 4000;
 
 typedef struct {
     int64_t seq;
@@ -11,31 +11,31 @@ typedef struct {
     bool is_first;
     double time, step; /* where the match died, and the system's step there */
     double closes_at;
-} Inquest;
+} PendingDiagnosis;
 
-struct Inquests {
-    InquestsSetup setup;
-    Inquest *items; /* those that are open */
+struct PendingDiagnoses {
+    PendingDiagnosesSetup setup;
+    PendingDiagnosis *items; /* those that are open */
     size_t count;
     double now, violated_at;
     Diagnosis diagnosis;
 };
 
-Inquests *inquests_create(const InquestsSetup *setup)
+PendingDiagnoses *pending_diagnoses_create(const PendingDiagnosesSetup *setup)
 {
-    return duplicate(&(Inquests){.setup = *setup}, 1, sizeof(Inquests));
+    return duplicate(&(PendingDiagnoses){.setup = *setup}, 1, sizeof(PendingDiagnoses));
 }
 
-void inquests_destroy(Inquests *inquests)
+void pending_diagnoses_destroy(PendingDiagnoses *diagnoses)
 {
-    if (inquests)
-        free(inquests->items);
-    free(inquests);
+    if (diagnoses)
+        free(diagnoses->items);
+    free(diagnoses);
 }
 
-static double slack_of(const Inquests *inquests)
+static double max_lag_of(const PendingDiagnoses *diagnoses)
 {
-    return inquests->setup.threshold * inquests->setup.config->time_tolerance;
+    return diagnoses->setup.threshold * diagnoses->setup.config->time_tolerance;
 }
 
 static double step_before(const SkoroMonitor *monitor, double time)
@@ -49,116 +49,121 @@ static double step_before(const SkoroMonitor *monitor, double time)
     return steps > 0 ? (last - first) / (double)steps : 0;
 }
 
-void inquests_open(Inquests *inquests, int64_t seq, SkoroBlame blame, bool is_first)
+void pending_diagnoses_open(PendingDiagnoses *diagnoses, int64_t seq, SkoroBlame blame,
+                            bool is_first)
 {
-    double time = skoro_monitor_span(inquests->setup.monitor).until;
-    double step = step_before(inquests->setup.monitor, time);
-    double patience = fmin(fmax(MOST_SLACKS * slack_of(inquests), MOST_STEPS * step),
-                           inquests->setup.config->horizon / 2);
+    double time = skoro_monitor_span(diagnoses->setup.monitor).until;
+    double step = step_before(diagnoses->setup.monitor, time);
+    double timeout = fmin(fmax(MAX_MAX_LAGS * max_lag_of(diagnoses), MAX_STEPS * step),
+                          diagnoses->setup.config->horizon / 2);
     /* Nobody would hear of it. */
-    if (!is_first && !inquests->setup.diagnosed)
+    if (!is_first && !diagnoses->setup.diagnosed)
         return;
-    inquests->items = reallocate(inquests->items, inquests->count + 1, sizeof(Inquest));
-    inquests->items[inquests->count++] =
-        (Inquest){seq, blame, is_first, time, step, time + patience};
-    inquests->now = inquests->violated_at = time;
+    diagnoses->items = reallocate(diagnoses->items, diagnoses->count + 1, sizeof(PendingDiagnosis));
+    diagnoses->items[diagnoses->count++] =
+        (PendingDiagnosis){seq, blame, is_first, time, step, time + timeout};
+    diagnoses->now = diagnoses->violated_at = time;
     if (is_first)
-        inquests->diagnosis = (Diagnosis){FAULT_NONE, NAN};
+        diagnoses->diagnosis = (Diagnosis){FAULT_NONE, NAN};
 }
 
-static void gather(const Inquests *inquests, const Inquest *inquest, Exhibit *exhibit)
+static void gather(const PendingDiagnoses *diagnoses, const PendingDiagnosis *pending,
+                   DiagnosisInput *diagnosis_input)
 {
-    const InquestsSetup *setup = &inquests->setup;
+    const PendingDiagnosesSetup *setup = &diagnoses->setup;
     const CheckConfig *config = setup->config;
-    const SkoroSignal *signal = &config->signals[inquest->blame.signal];
-    double tolerance = fmax(signal->tolerance, signal->relative * fabs(inquest->blame.reference));
-    exhibit->seq = inquest->seq;
-    exhibit->wrap = signal->wrap;
-    exhibit->has_states = codebook_holds_states(setup->book, inquest->blame.signal);
-    exhibit->violation = (SkoroViolation){.hold = config->hold,
-                                          .time = inquest->time,
-                                          .step = inquest->step,
-                                          .tolerance = tolerance * setup->threshold,
-                                          .early = check_config_early(config) * setup->threshold,
-                                          .late = check_config_late(config) * setup->threshold};
+    const SkoroSignal *signal = &config->signals[pending->blame.signal];
+    double tolerance = fmax(signal->tolerance, signal->relative * fabs(pending->blame.reference));
+    diagnosis_input->seq = pending->seq;
+    diagnosis_input->wrap = signal->wrap;
+    diagnosis_input->has_states =
+        state_levels_holds_states(setup->state_levels, pending->blame.signal);
+    diagnosis_input->violation =
+        (SkoroViolation){.hold = config->hold,
+                         .time = pending->time,
+                         .step = pending->step,
+                         .tolerance = tolerance * setup->threshold,
+                         .early = check_config_early(config) * setup->threshold,
+                         .late = check_config_late(config) * setup->threshold};
 
-    double margin = fmax(LEAST_SLACKS * slack_of(inquests), LEAST_STEPS * inquest->step);
-    double lasted = fmin(inquests->violated_at, inquest->closes_at) - inquest->time;
-    Span span = {inquest->time - fmin(fmax(margin, lasted), config->horizon / 2),
-                 fmin(inquest->time + lasted + margin, fmin(inquest->closes_at, inquests->now))};
+    double margin = fmax(MIN_MAX_LAGS * max_lag_of(diagnoses), MIN_STEPS * pending->step);
+    double lasted = fmin(diagnoses->violated_at, pending->closes_at) - pending->time;
+    Span span = {pending->time - fmin(fmax(margin, lasted), config->horizon / 2),
+                 fmin(pending->time + lasted + margin, fmin(pending->closes_at, diagnoses->now))};
     /* The system's sample that decided may lie a slack beyond the reference's last. */
-    span.until = fmax(span.until, inquest->time + slack_of(inquests));
-    exhibit_copy(exhibit, setup->monitor, inquest->blame, span);
+    span.until = fmax(span.until, pending->time + max_lag_of(diagnoses));
+    diagnosis_input_copy(diagnosis_input, setup->monitor, pending->blame, span);
 }
 
-static void close_until(Inquests *inquests, double time)
+static void close_until(PendingDiagnoses *diagnoses, double time)
 {
-    const InquestsSetup *setup = &inquests->setup;
+    const PendingDiagnosesSetup *setup = &diagnoses->setup;
     size_t kept = 0;
-    for (size_t k = 0; k < inquests->count; k++) {
-        Inquest inquest = inquests->items[k];
-        if (inquest.closes_at > time) {
-            inquests->items[kept++] = inquest;
+    for (size_t k = 0; k < diagnoses->count; k++) {
+        PendingDiagnosis pending = diagnoses->items[k];
+        if (pending.closes_at > time) {
+            diagnoses->items[kept++] = pending;
             continue;
         }
-        Exhibit exhibit = {0};
-        gather(inquests, &inquest, &exhibit);
-        Diagnosis diagnosis = exhibit_diagnose(&exhibit);
-        exhibit_free(&exhibit);
-        inquests->diagnosis = inquest.is_first ? diagnosis : inquests->diagnosis;
+        DiagnosisInput diagnosis_input = {0};
+        gather(diagnoses, &pending, &diagnosis_input);
+        Diagnosis diagnosis = diagnosis_input_diagnose(&diagnosis_input);
+        diagnosis_input_free(&diagnosis_input);
+        diagnoses->diagnosis = pending.is_first ? diagnosis : diagnoses->diagnosis;
         if (setup->diagnosed)
-            setup->diagnosed(setup->context, inquest.seq, diagnosis);
+            setup->diagnosed(setup->context, pending.seq, diagnosis);
     }
-    inquests->count = kept;
+    diagnoses->count = kept;
 }
 
-void inquests_follow(Inquests *inquests, bool has_violated)
+void pending_diagnoses_follow(PendingDiagnoses *diagnoses, bool has_violated)
 {
-    if (inquests->count == 0)
+    if (diagnoses->count == 0)
         return;
-    inquests->now = fmax(inquests->now, skoro_monitor_span(inquests->setup.monitor).until);
-    inquests->violated_at = has_violated ? inquests->now : inquests->violated_at;
-    close_until(inquests, inquests->now);
+    diagnoses->now = fmax(diagnoses->now, skoro_monitor_span(diagnoses->setup.monitor).until);
+    diagnoses->violated_at = has_violated ? diagnoses->now : diagnoses->violated_at;
+    close_until(diagnoses, diagnoses->now);
 }
 
-void inquests_close(Inquests *inquests)
+void pending_diagnoses_close(PendingDiagnoses *diagnoses)
 {
-    close_until(inquests, INFINITY);
+    close_until(diagnoses, INFINITY);
 }
 
-static bool is_first_open(const Inquests *inquests)
+static bool is_first_open(const PendingDiagnoses *diagnoses)
 {
-    return inquests->count > 0 && inquests->items[0].is_first;
+    return diagnoses->count > 0 && diagnoses->items[0].is_first;
 }
 
-bool inquests_exhibit(const Inquests *inquests, Exhibit *exhibit)
+bool pending_diagnoses_copy_input(const PendingDiagnoses *diagnoses,
+                                  DiagnosisInput *diagnosis_input)
 {
-    if (is_first_open(inquests))
-        gather(inquests, &inquests->items[0], exhibit);
-    return is_first_open(inquests);
+    if (is_first_open(diagnoses))
+        gather(diagnoses, &diagnoses->items[0], diagnosis_input);
+    return is_first_open(diagnoses);
 }
 
-void inquests_suggest(Inquests *inquests, int64_t seq, Diagnosis diagnosis)
+void pending_diagnoses_suggest(PendingDiagnoses *diagnoses, int64_t seq, Diagnosis diagnosis)
 {
-    if (is_first_open(inquests) && inquests->items[0].seq == seq)
-        inquests->diagnosis = diagnosis;
+    if (is_first_open(diagnoses) && diagnoses->items[0].seq == seq)
+        diagnoses->diagnosis = diagnosis;
 }
 
-Diagnosis inquests_diagnosis(const Inquests *inquests)
+Diagnosis pending_diagnoses_diagnosis(const PendingDiagnoses *diagnoses)
 {
-    return inquests->diagnosis;
+    return diagnoses->diagnosis;
 }
 
-void inquests_memo(Inquests *inquests, int64_t seq, Memo *memo)
+void pending_diagnoses_memo(PendingDiagnoses *diagnoses, int64_t seq, Memo *memo)
 {
-    bool is_open = is_first_open(inquests);
-    Diagnosis *diagnosis = &inquests->diagnosis;
+    bool is_open = is_first_open(diagnoses);
+    Diagnosis *diagnosis = &diagnoses->diagnosis;
     memo_flag(memo, &is_open);
     diagnosis->kind = (FaultKind)memo_index(memo, diagnosis->kind, FAULT_KINDS);
     memo_real(memo, &diagnosis->amount);
     if (!memo_is_read(memo))
         return;
-    inquests->count = is_open && is_first_open(inquests);
-    if (inquests->count > 0)
-        inquests->items[0].seq = seq;
+    diagnoses->count = is_open && is_first_open(diagnoses);
+    if (diagnoses->count > 0)
+        diagnoses->items[0].seq = seq;
 }

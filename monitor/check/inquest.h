@@ -7,43 +7,45 @@
 #include "adapters/codec/memo.h"
 #include "exhibit.h"
 
-typedef struct Inquests Inquests;
+typedef struct PendingDiagnoses PendingDiagnoses;
 
 /* All that it points to must outlive the inquests. */
 typedef struct {
     const CheckConfig *config;
-    const Codebook *book;
+    const StateLevels *state_levels;
     double threshold;
     const SkoroMonitor *monitor;
     /* May be null. The last word on the violation that event `seq` told of. */
     void (*diagnosed)(void *context, int64_t seq, Diagnosis diagnosis);
     void *context;
-} InquestsSetup;
+} PendingDiagnosesSetup;
 
-Inquests *inquests_create(const InquestsSetup *setup);
+PendingDiagnoses *pending_diagnoses_create(const PendingDiagnosesSetup *setup);
 
 /* Takes null. */
-void inquests_destroy(Inquests *inquests);
+void pending_diagnoses_destroy(PendingDiagnoses *diagnoses);
 
 /* The match has died for this signal. `is_first` says that this raised the alarm. */
-void inquests_open(Inquests *inquests, int64_t seq, SkoroBlame blame, bool is_first);
+void pending_diagnoses_open(PendingDiagnoses *diagnoses, int64_t seq, SkoroBlame blame,
+                            bool is_first);
 
 /* After each row while the alarm is up. */
-void inquests_follow(Inquests *inquests, bool has_violated);
+void pending_diagnoses_follow(PendingDiagnoses *diagnoses, bool has_violated);
 
 /* The monitor is about to forget its samples, or the alarm to clear. */
-void inquests_close(Inquests *inquests);
+void pending_diagnoses_close(PendingDiagnoses *diagnoses);
 
 /* While the inquest into what raised the alarm is open: copies what it has so far. */
-bool inquests_exhibit(const Inquests *inquests, Exhibit *exhibit);
+bool pending_diagnoses_copy_input(const PendingDiagnoses *diagnoses,
+                                  DiagnosisInput *diagnosis_input);
 
 /* What the exhibit for event `seq` came to. It stands until that inquest closes. */
-void inquests_suggest(Inquests *inquests, int64_t seq, Diagnosis diagnosis);
+void pending_diagnoses_suggest(PendingDiagnoses *diagnoses, int64_t seq, Diagnosis diagnosis);
 
 /* Of what raised the alarm; of no kind if there is none yet. */
-Diagnosis inquests_diagnosis(const Inquests *inquests);
+Diagnosis pending_diagnoses_diagnosis(const PendingDiagnoses *diagnoses);
 
 /* Reading gives event `seq` the inquest that is open, if the memo has no last word either. */
-void inquests_memo(Inquests *inquests, int64_t seq, Memo *memo);
+void pending_diagnoses_memo(PendingDiagnoses *diagnoses, int64_t seq, Memo *memo);
 
 #endif

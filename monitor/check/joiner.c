@@ -16,14 +16,14 @@ typedef struct {
 
 struct Joiner {
     const CheckConfig *config;
-    const Codebook *book;
+    const StateLevels *state_levels;
     RowHandler *emit;
     void *context;
     Channel *channels;
     size_t signals, count, waiting, cuts;
     bool holds, has_changes;
     double *row, *passing; /* `passing` leads from the states of the last row to those of this */
-    Settled settled;
+    Watermark watermark;
     double emitted; /* the time of the last row or blank, or NaN */
     bool has_line;
     bool was_complete; /* the last point */
@@ -46,7 +46,7 @@ static void start_afresh(Joiner *joiner)
         channel->value = channel->is_on_change ? channel->value : NAN;
     }
     joiner->waiting = joiner->cuts = 0;
-    joiner->settled = (Settled){-INFINITY, -INFINITY};
+    joiner->watermark = (Watermark){-INFINITY, -INFINITY};
     joiner->emitted = NAN;
     joiner->has_line = false;
     joiner->longest_interval = 0;
@@ -59,7 +59,7 @@ Joiner *joiner_create(const JoinerSetup *setup)
         changes += setup->on_change[k];
     Joiner *joiner = allocate(1, sizeof *joiner);
     *joiner = (Joiner){setup->config,
-                       setup->book,
+                       setup->state_levels,
                        setup->emit,
                        setup->context,
                        allocate(signals + 1, sizeof(Channel)),
@@ -84,7 +84,7 @@ Joiner *joiner_create(const JoinerSetup *setup)
 void joiner_destroy(Joiner *joiner)
 {
     for (size_t k = 0; k < joiner->count; k++)
-        queue_free(&joiner->channels[k].waiting);
+        row_queue_free(&joiner->channels[k].waiting);
     free(joiner->channels);
     free(joiner->row);
     free(joiner->passing);
@@ -93,17 +93,17 @@ void joiner_destroy(Joiner *joiner)
 
 static double next_time(const Channel *channel)
 {
-    return channel->waiting.count > 0 ? queue_at(&channel->waiting, 0)[TIME] : INFINITY;
+    return channel->waiting.count > 0 ? row_queue_at(&channel->waiting, 0)[TIME] : INFINITY;
 }
 
 static void use_next(Joiner *joiner, Channel *channel)
 {
-    const double *next = queue_at(&channel->waiting, 0);
+    const double *next = row_queue_at(&channel->waiting, 0);
     if (!channel->is_on_change && !isnan(next[VALUE] + channel->value))
         joiner->longest_interval = fmax(joiner->longest_interval, next[TIME] - channel->time);
     channel->time = next[TIME];
     channel->value = next[VALUE];
-    queue_pop(&channel->waiting);
+    row_queue_pop(&channel->waiting);
     joiner->waiting--;
 }
 
@@ -114,7 +114,7 @@ static bool is_checked(const Joiner *joiner, size_t signal)
 
 static bool holds_states(const Joiner *joiner, size_t signal)
 {
-    return is_checked(joiner, signal) && codebook_holds_states(joiner->book, signal);
+    return is_checked(joiner, signal) && state_levels_holds_states(joiner->state_levels, signal);
 }
 
 /* A state stays until the time of the next, and only then changes. */
@@ -139,13 +139,13 @@ static void emit_changes_of_state(Joiner *joiner, double time)
 
 static void emit_row(Joiner *joiner, double time)
 {
-    bool is_whole = true,
-         may_have_states = joiner->book && !codebook_has_only_numbers(joiner->book);
+    bool is_whole = true, may_have_states = joiner->state_levels &&
+                                            !state_levels_has_only_numbers(joiner->state_levels);
     for (size_t k = 0; k < joiner->count; k++) {
         const Channel *channel = &joiner->channels[k];
         double value = channel->value;
         if (!channel->is_held && channel->time != time) {
-            const double *next = queue_at(&channel->waiting, 0);
+            const double *next = row_queue_at(&channel->waiting, 0);
             double part = (time - channel->time) / (next[TIME] - channel->time);
             part = may_have_states && holds_states(joiner, k) ? 0 : part;
             value = signal_blend(is_checked(joiner, k) ? &joiner->config->signals[k]
@@ -166,7 +166,8 @@ static double settled_time(const Joiner *joiner, const Channel *channel)
 {
     /* The clock's own ticks say nothing that a later one would not. */
     bool is_clock = channel == joiner->channels + joiner->signals;
-    return channel->is_on_change || is_clock ? joiner->settled.on_change : joiner->settled.periodic;
+    return channel->is_on_change || is_clock ? joiner->watermark.on_change
+                                             : joiner->watermark.periodic;
 }
 
 /* What may be done at the time of the earliest sample that waits. */
@@ -228,7 +229,7 @@ static bool emit_earliest(Joiner *joiner)
         bool has_changed = !jumps;
         for (const Channel *own = joiner->channels; own < joiner->channels + joiner->count; own++)
             has_changed |=
-                next_time(own) == next.time && queue_at(&own->waiting, 0)[VALUE] != own->value;
+                next_time(own) == next.time && row_queue_at(&own->waiting, 0)[VALUE] != own->value;
         use_all_at(joiner, next.time, true);
         if (!has_changed)
             return true;
@@ -245,7 +246,7 @@ static void emit_known(Joiner *joiner)
 
 static bool push(Joiner *joiner, Channel *channel, double time, double value)
 {
-    double *sample = queue_push(&channel->waiting);
+    double *sample = row_queue_push(&channel->waiting);
     if (!sample)
         return false;
     /* A sample that comes after its time was given up cannot change the rows that have gone. */
@@ -285,7 +286,7 @@ static void pass_whole(Joiner *joiner, const Point *point)
 
 bool joiner_add(Joiner *joiner, const Point *point, bool is_complete)
 {
-    joiner->settled = point->settled;
+    joiner->watermark = point->watermark;
     bool follows_on = joiner->was_complete;
     joiner->was_complete = is_complete;
     if (is_complete && follows_on && joiner->has_line && joiner->waiting + joiner->cuts == 0 &&
@@ -296,8 +297,8 @@ bool joiner_add(Joiner *joiner, const Point *point, bool is_complete)
     bool has_room = true;
     for (size_t k = 0; has_room && k < joiner->count; k++) {
         double value = k < joiner->signals ? point->values[k] : 0;
-        bool is_tick = k == joiner->signals;
-        if (!is_absent(value) && !(is_tick && point->time <= joiner->channels[k].newest))
+        bool is_marker = k == joiner->signals;
+        if (!is_absent(value) && !(is_marker && point->time <= joiner->channels[k].newest))
             has_room = add_sample(joiner, &joiner->channels[k], point->time, value);
     }
     if (has_room) {
@@ -312,9 +313,9 @@ bool joiner_add(Joiner *joiner, const Point *point, bool is_complete)
     return false;
 }
 
-void joiner_settle(Joiner *joiner, Settled settled)
+void joiner_set_watermark(Joiner *joiner, Watermark watermark)
 {
-    joiner->settled = settled;
+    joiner->watermark = watermark;
     emit_known(joiner);
 }
 
@@ -345,20 +346,20 @@ double joiner_value_in_blank(const Joiner *joiner, size_t signal)
     return joiner->row[signal];
 }
 
-Settled joiner_settled(const Joiner *joiner)
+Watermark joiner_watermark(const Joiner *joiner)
 {
-    return joiner->settled;
+    return joiner->watermark;
 }
 
-void joiner_unsettle(const Joiner *joiner, Settled *settled)
+void joiner_lower_watermark(const Joiner *joiner, Watermark *watermark)
 {
     for (size_t k = 0; joiner->waiting > 0 && k < joiner->count; k++)
-        settled_lower(settled, next_time(&joiner->channels[k]));
+        watermark_lower(watermark, next_time(&joiner->channels[k]));
 }
 
-Joining joiner_joining(const Joiner *joiner)
+JoinStats joiner_stats(const Joiner *joiner)
 {
-    Joining joining = {joiner->longest_interval, 0};
+    JoinStats join_stats = {joiner->longest_interval, 0};
     double shortest = INFINITY;
     for (size_t k = 0; k < joiner->signals; k++) {
         const Channel *channel = &joiner->channels[k];
@@ -367,10 +368,10 @@ Joining joiner_joining(const Joiner *joiner)
             continue;
         if (span < shortest) {
             shortest = span;
-            joining.laggard = k;
+            join_stats.shortest_signal = k;
         }
     }
-    return joining;
+    return join_stats;
 }
 
 /* Past the time that is settled for all, a value is held until its next sample was due. */
@@ -383,18 +384,18 @@ static double last_known_time(const Joiner *joiner)
         if (!channel->is_on_change)
             last = fmin(last, channel->newest + JUST_BEFORE * channel->interval);
     }
-    return fmax(last, nextafter(joiner->settled.periodic, INFINITY));
+    return fmax(last, nextafter(joiner->watermark.periodic, INFINITY));
 }
 
-Joining joiner_flush(Joiner *joiner)
+JoinStats joiner_flush(Joiner *joiner)
 {
-    joiner_settle(joiner, (Settled){last_known_time(joiner), INFINITY});
-    Joining joining = joiner_joining(joiner);
+    joiner_set_watermark(joiner, (Watermark){last_known_time(joiner), INFINITY});
+    JoinStats join_stats = joiner_stats(joiner);
     for (Channel *channel = joiner->channels; channel < joiner->channels + joiner->count;
          channel++) {
         while (channel->is_on_change && channel->waiting.count > 0)
             use_next(joiner, channel);
     }
     start_afresh(joiner);
-    return joining;
+    return join_stats;
 }

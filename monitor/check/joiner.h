@@ -19,7 +19,7 @@ typedef struct {
     size_t limit;          /* of the samples of a signal that wait */
     /* Both null, unless the first signals are a check's. States then come as their levels. */
     const CheckConfig *config;
-    const Codebook *book;
+    const StateLevels *state_levels;
     RowHandler *emit;
     void *context;
 } JoinerSetup;
@@ -32,7 +32,7 @@ void joiner_destroy(Joiner *joiner);
  * slow signal, and were dropped. */
 bool joiner_add(Joiner *joiner, const Point *point, bool is_complete);
 
-void joiner_settle(Joiner *joiner, Settled settled);
+void joiner_set_watermark(Joiner *joiner, Watermark watermark);
 
 /* No line will be drawn through this stretch of the signal. `signal` may be the number of signals,
  * for the stream's clock. */
@@ -44,22 +44,22 @@ void joiner_give_up(Joiner *joiner, size_t signal, double time);
 /* While a blank is handled: the signal's value there, or NaN if it has none. */
 double joiner_value_in_blank(const Joiner *joiner, size_t signal);
 
-Settled joiner_settled(const Joiner *joiner);
+Watermark joiner_watermark(const Joiner *joiner);
 
 /* Lowers what is settled to the earliest sample that waits. */
-void joiner_unsettle(const Joiner *joiner, Settled *settled);
+void joiner_lower_watermark(const Joiner *joiner, Watermark *watermark);
 
 /* What joining has shown of a run. */
 typedef struct {
     double longest_interval; /* between two samples of one signal, where rows had to be joined */
-    size_t laggard;          /* the signal that had values for the shortest time */
-} Joining;
+    size_t shortest_signal;  /* the signal that had values for the shortest time */
+} JoinStats;
 
-Joining joiner_joining(const Joiner *joiner);
+JoinStats joiner_stats(const Joiner *joiner);
 
 /* Emits what can be known without more samples, and starts afresh. Only what is sent on change
  * keeps its value. */
-Joining joiner_flush(Joiner *joiner);
+JoinStats joiner_flush(Joiner *joiner);
 
 /* The value `part` of the way from one to the other; for an angle, the short way round. */
 double signal_blend(const SkoroSignal *signal, double from, double to, double part);

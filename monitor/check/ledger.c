@@ -3,7 +3,7 @@
 #include "adapters/base/memory.h"
 #include "adapters/base/row_queue.h"
 
-enum { MARKS_IN_PATIENCE = 64 };
+enum { MARKS_IN_TIMEOUT = 64 };
 enum { MARK_AT, MARK_RECEIVED, MARK_WIDTH };
 
 /* Sums of many steps are not exact. */
@@ -14,80 +14,83 @@ static const unsigned LOSS_REASONS =
 
 /* A side's last loss, and the totals when the comparison had passed it. */
 typedef struct {
-    Position end;
+    RunPosition end;
     double seconds_then; /* NaN until it has */
     uint64_t steps_then;
 } LastLoss;
 
-struct Ledger {
-    Balance balance;
+struct CoverageTracker {
+    CoverageTotals totals;
     Coverage inherited; /* from a memo, less what was in the balance then */
-    Policy policy;
-    Blindness *alarms;
+    ClearPolicy policy;
+    HealthAlarms *alarms;
     LastLoss last_losses[2];
-    double patience;
+    double timeout;
     double now, compared_at, arrivals_since;
     RowQueue marks; /* how much had been received, by moments since which some of it has waited */
 };
 
-Ledger *ledger_create(const Policy *policy, double patience, Blindness *alarms)
+CoverageTracker *coverage_create(const ClearPolicy *policy, double timeout, HealthAlarms *alarms)
 {
-    Ledger *ledger = allocate(1, sizeof *ledger);
-    *ledger = (Ledger){.policy = *policy,
-                       .alarms = alarms,
-                       .patience = patience,
-                       .now = NAN,
-                       .compared_at = NAN,
-                       .arrivals_since = NAN,
-                       .marks = {.width = MARK_WIDTH, .limit = (size_t)2 * MARKS_IN_PATIENCE}};
-    return ledger;
+    CoverageTracker *tracker = allocate(1, sizeof *tracker);
+    *tracker =
+        (CoverageTracker){.policy = *policy,
+                          .alarms = alarms,
+                          .timeout = timeout,
+                          .now = NAN,
+                          .compared_at = NAN,
+                          .arrivals_since = NAN,
+                          .marks = {.width = MARK_WIDTH, .limit = (size_t)2 * MARKS_IN_TIMEOUT}};
+    return tracker;
 }
 
-void ledger_destroy(Ledger *ledger)
+void coverage_destroy(CoverageTracker *tracker)
 {
-    queue_free(&ledger->marks);
-    free(ledger);
+    row_queue_free(&tracker->marks);
+    free(tracker);
 }
 
-Account *ledger_add_account(Ledger *ledger)
+RunCoverage *coverage_add_run(CoverageTracker *tracker)
 {
-    return account_create(&ledger->balance);
+    return run_coverage_create(&tracker->totals);
 }
 
-static bool is_raised(const Ledger *ledger, const Loss *loss)
+static bool is_raised(const CoverageTracker *tracker, const Loss *loss)
 {
-    return blindness_is_raised(ledger->alarms, loss->side, loss->reason);
+    return health_alarms_is_raised(tracker->alarms, loss->side, loss->reason);
 }
 
-bool ledger_needs_message(const Ledger *ledger, const Account *account, const Loss *loss)
+bool coverage_needs_message(const CoverageTracker *tracker, const RunCoverage *coverage,
+                            const Loss *loss)
 {
-    return (loss->is_grave && !is_raised(ledger, loss)) ||
-           (account && !account_has_stated(account, loss->reason));
+    return (loss->is_alarming && !is_raised(tracker, loss)) ||
+           (coverage && !run_coverage_has_stated(coverage, loss->reason));
 }
 
-void ledger_lose(Ledger *ledger, Account *account, const Loss *loss)
+void coverage_lose(CoverageTracker *tracker, RunCoverage *coverage, const Loss *loss)
 {
-    if (account && loss->message[0] != '\0')
-        account_state_loss(account, loss->reason, loss->message);
-    if (!loss->is_grave && !is_raised(ledger, loss))
+    if (coverage && loss->message[0] != '\0')
+        run_coverage_state_loss(coverage, loss->reason, loss->message);
+    if (!loss->is_alarming && !is_raised(tracker, loss))
         return;
-    LastLoss *last = &ledger->last_losses[loss->side];
+    LastLoss *last = &tracker->last_losses[loss->side];
     if (loss->end.run >= last->end.run)
         last->end = loss->end;
     last->seconds_then = NAN;
-    blindness_raise(ledger->alarms, loss->side, loss->reason, loss->signal, loss->noticed_at,
-                    loss->message);
+    health_alarms_raise(tracker->alarms, loss->side, loss->reason, loss->signal, loss->noticed_at,
+                        loss->message);
 }
 
-bool ledger_has_open_loss(const Ledger *ledger)
+bool coverage_has_open_loss(const CoverageTracker *tracker)
 {
-    return blindness_active_on_either(ledger->alarms) & LOSS_REASONS;
+    return health_alarms_active_on_either(tracker->alarms) & LOSS_REASONS;
 }
 
-void ledger_heal(Ledger *ledger, SkoroSide side, Position position, double at, uint64_t steps)
+void coverage_note_compared(CoverageTracker *tracker, SkoroSide side, RunPosition position,
+                            double at, uint64_t steps)
 {
-    LastLoss *last = &ledger->last_losses[side];
-    double seconds = ledger->balance.coverage.compared;
+    LastLoss *last = &tracker->last_losses[side];
+    double seconds = tracker->totals.sums.compared;
     if (isnan(last->seconds_then)) {
         if (position.run < last->end.run ||
             (position.run == last->end.run && !(position.time >= last->end.time)))
@@ -96,47 +99,47 @@ void ledger_heal(Ledger *ledger, SkoroSide side, Position position, double at, u
         last->steps_then = steps;
     }
     if (seconds == last->seconds_then ||
-        !policy_is_met(&ledger->policy, seconds - last->seconds_then, steps - last->steps_then))
+        !clear_policy_is_met(&tracker->policy, seconds - last->seconds_then,
+                             steps - last->steps_then))
         return;
-    for (Reason reason = 0; reason < REASONS; reason++) {
+    for (AlarmReason reason = 0; reason < REASONS; reason++) {
         if (LOSS_REASONS >> reason & 1U)
-            blindness_clear(ledger->alarms, side, reason, at,
-                            "its samples are being compared again");
+            health_alarms_clear(tracker->alarms, side, reason, at,
+                                "its samples are being compared again");
     }
 }
 
-static double booked_total(const Ledger *ledger)
+static double booked_total(const CoverageTracker *tracker)
 {
-    return ledger->balance.coverage.compared + ledger->balance.coverage.lost +
-           ledger->balance.waived;
+    return tracker->totals.sums.compared + tracker->totals.sums.lost + tracker->totals.waived;
 }
 
-static bool has_caught_up(const Ledger *ledger, double received)
+static bool has_caught_up(const CoverageTracker *tracker, double received)
 {
-    received = fmin(received, booked_total(ledger) + ledger->balance.coverage.pending);
-    return received - booked_total(ledger) <= ledger->policy.slack + ROUNDING * (1 + received);
+    received = fmin(received, booked_total(tracker) + tracker->totals.sums.pending);
+    return received - booked_total(tracker) <= tracker->policy.max_lag + ROUNDING * (1 + received);
 }
 
-void ledger_tend(Ledger *ledger, double now, double doubting_since)
+void coverage_tick(CoverageTracker *tracker, double now, double buffering_since)
 {
-    if (ledger->balance.has_compared_lately)
-        ledger->compared_at = isnan(ledger->now) ? now : ledger->now;
-    ledger->balance.has_compared_lately = false;
-    double since = fmin(now, ledger->arrivals_since);
-    ledger->arrivals_since = fmin(now, doubting_since);
-    ledger->now = now;
-    RowQueue *marks = &ledger->marks;
+    if (tracker->totals.has_compared_lately)
+        tracker->compared_at = isnan(tracker->now) ? now : tracker->now;
+    tracker->totals.has_compared_lately = false;
+    double since = fmin(now, tracker->arrivals_since);
+    tracker->arrivals_since = fmin(now, buffering_since);
+    tracker->now = now;
+    RowQueue *marks = &tracker->marks;
     /* Of the marks that are overdue, the last says it for all. */
     while (marks->count > 0 &&
-           (has_caught_up(ledger, queue_at(marks, 0)[MARK_RECEIVED]) ||
-            (marks->count > 1 && now - queue_at(marks, 1)[MARK_AT] > ledger->patience)))
-        queue_pop(marks);
-    double received = booked_total(ledger) + ledger->balance.coverage.pending;
-    if (has_caught_up(ledger, received))
+           (has_caught_up(tracker, row_queue_at(marks, 0)[MARK_RECEIVED]) ||
+            (marks->count > 1 && now - row_queue_at(marks, 1)[MARK_AT] > tracker->timeout)))
+        row_queue_pop(marks);
+    double received = booked_total(tracker) + tracker->totals.sums.pending;
+    if (has_caught_up(tracker, received))
         return;
-    double *mark = marks->count > 0 ? queue_at(marks, marks->count - 1) : NULL;
-    if (!mark || since - mark[MARK_AT] > ledger->patience / MARKS_IN_PATIENCE) {
-        mark = queue_push(marks);
+    double *mark = marks->count > 0 ? row_queue_at(marks, marks->count - 1) : NULL;
+    if (!mark || since - mark[MARK_AT] > tracker->timeout / MARKS_IN_TIMEOUT) {
+        mark = row_queue_push(marks);
         if (mark)
             mark[MARK_AT] = since;
     }
@@ -144,31 +147,31 @@ void ledger_tend(Ledger *ledger, double now, double doubting_since)
         mark[MARK_RECEIVED] = received;
 }
 
-Coverage ledger_coverage(const Ledger *ledger)
+Coverage coverage_total(const CoverageTracker *tracker)
 {
-    const Coverage *own = &ledger->balance.coverage, *inherited = &ledger->inherited;
+    const Coverage *own = &tracker->totals.sums, *inherited = &tracker->inherited;
     return (Coverage){own->compared + inherited->compared, own->excluded + inherited->excluded,
                       own->lost + inherited->lost, fmax(0, own->pending)};
 }
 
-double ledger_wait(const Ledger *ledger)
+double coverage_wait(const CoverageTracker *tracker)
 {
-    return ledger->marks.count > 0 ? ledger->now - queue_at(&ledger->marks, 0)[MARK_AT] : 0;
+    return tracker->marks.count > 0 ? tracker->now - row_queue_at(&tracker->marks, 0)[MARK_AT] : 0;
 }
 
-bool ledger_is_up_to_date(const Ledger *ledger, double recently, double patience)
+bool coverage_is_up_to_date(const CoverageTracker *tracker, double recently, double timeout)
 {
-    return ledger->balance.is_comparing && ledger_wait(ledger) <= patience &&
-           (ledger->balance.has_compared_lately || ledger->now - ledger->compared_at <= recently);
+    return tracker->totals.is_comparing && coverage_wait(tracker) <= timeout &&
+           (tracker->totals.has_compared_lately || tracker->now - tracker->compared_at <= recently);
 }
 
-void ledger_memo(Ledger *ledger, uint64_t steps, Memo *memo)
+void coverage_memo(CoverageTracker *tracker, uint64_t steps, Memo *memo)
 {
-    Coverage all = ledger_coverage(ledger), own = ledger->balance.coverage;
+    Coverage all = coverage_total(tracker), own = tracker->totals.sums;
     memo_real(memo, &all.compared);
     memo_real(memo, &all.excluded);
     memo_real(memo, &all.lost);
-    for (LastLoss *last = ledger->last_losses; last < ledger->last_losses + 2; last++) {
+    for (LastLoss *last = tracker->last_losses; last < tracker->last_losses + 2; last++) {
         memo_count(memo, &last->end.run);
         memo_real(memo, &last->end.time);
         double seconds = own.compared - last->seconds_then;
@@ -179,6 +182,6 @@ void ledger_memo(Ledger *ledger, uint64_t steps, Memo *memo)
             *last = (LastLoss){last->end, own.compared - seconds, steps - since};
     }
     if (memo_is_read(memo))
-        ledger->inherited = (Coverage){all.compared - own.compared, all.excluded - own.excluded,
-                                       all.lost - own.lost, 0};
+        tracker->inherited = (Coverage){all.compared - own.compared, all.excluded - own.excluded,
+                                        all.lost - own.lost, 0};
 }

@@ -3,19 +3,20 @@
 #include <string.h>
 
 /* It lacks what its longer part does, unless there is a stated loss in it. */
-static LostStretch joined(LostStretch a, LostStretch b)
+static LostSpan joined(LostSpan a, LostSpan b)
 {
-    Lack lack = a.until - a.from > b.until - b.from ? a.lack : b.lack;
-    return (LostStretch){fmin(a.from, b.from), fmax(a.until, b.until),
-                         a.lack == LACK_SAMPLES || b.lack == LACK_SAMPLES ? LACK_SAMPLES : lack};
+    LossCause cause = a.until - a.from > b.until - b.from ? a.cause : b.cause;
+    return (LostSpan){fmin(a.from, b.from), fmax(a.until, b.until),
+                      a.cause == LOSS_OF_SAMPLES || b.cause == LOSS_OF_SAMPLES ? LOSS_OF_SAMPLES
+                                                                               : cause};
 }
 
-double lost_time_add(LostTime *lost, Span span, Lack lack)
+double lost_time_add(LostTime *lost, Span span, LossCause cause)
 {
     if (!(span.until > span.from))
         return 0;
-    LostStretch added = {span.from, span.until, lack}, all[MOST_LOST_STRETCHES + 1];
-    const LostStretch *item = lost->items, *end = item + lost->count;
+    LostSpan added = {span.from, span.until, cause}, all[MAX_LOST_SPANS + 1];
+    const LostSpan *item = lost->items, *end = item + lost->count;
     double seconds = span.until - span.from;
     size_t count = 0;
     while (item < end && item->until < span.from)
@@ -27,7 +28,7 @@ double lost_time_add(LostTime *lost, Span span, Lack lack)
     all[count++] = added;
     while (item < end)
         all[count++] = *item++;
-    size_t surplus = count > MOST_LOST_STRETCHES;
+    size_t surplus = count > MAX_LOST_SPANS;
     all[surplus] = joined(all[0], all[surplus]);
     lost->count = count - surplus;
     memcpy(lost->items, all + surplus, lost->count * sizeof *all);

@@ -5,16 +5,16 @@
 #include "adapters/event.h"
 #include "span.h"
 
-enum { MOST_LOST_STRETCHES = 16 };
+enum { MAX_LOST_SPANS = 16 };
 
 /* In order of time, and apart. Zero is a valid empty one. */
 typedef struct {
-    LostStretch items[MOST_LOST_STRETCHES];
+    LostSpan items[MAX_LOST_SPANS];
     size_t count;
 } LostTime;
 
 /* Returns the seconds that were not in it yet. Stretches that touch become one; so do the first
  * two, when there is no more room. */
-double lost_time_add(LostTime *lost, Span span, Lack lack);
+double lost_time_add(LostTime *lost, Span span, LossCause cause);
 
 #endif

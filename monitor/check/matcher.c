@@ -9,22 +9,23 @@ enum { TOLERANCES_OF_AFTERMATH = 10 };
 /* The decision at one threshold. */
 typedef struct {
     SkoroMonitor *monitor; /* null if there is no such threshold */
-    Inquests *inquests;
+    PendingDiagnoses *diagnoses;
     DistanceAlarm *alarm;
     const AlarmState *state;
     SkoroVerdict verdict;
-    bool has_violated; /* in this run */
-    bool is_excused;   /* its last match died among lost samples, and none has conformed since */
-    Incident incident; /* its seq is 0 unless it waits for the samples that follow the alarm */
+    bool has_violated;  /* in this run */
+    bool is_suppressed; /* its last match died among lost samples, and none has conformed since */
+    Incident incident;  /* its seq is 0 unless it waits for the samples that follow the alarm */
 } Level;
 
 struct Matcher {
     MatcherSetup setup;
     SkoroOptions options;
     Level levels[LEVELS], *lowest;
-    Survivors *survivors; /* null unless the alarm has been raised in this run, and is up */
-    uint64_t past_work;   /* of survivors that are gone */
-    Past *past;           /* may be null */
+    SecondaryFaults
+        *secondary_faults;      /* null unless the alarm has been raised in this run, and is up */
+    uint64_t plot_history_work; /* of survivors that are gone */
+    PlotHistory *past;          /* may be null */
     MatchProgress progress;
     double aftermath; /* how much after an alarm belongs to its incident */
 };
@@ -40,10 +41,11 @@ static bool create_level(Matcher *matcher, size_t index, double threshold)
     if (skoro_monitor_create(&options, &level->monitor) != SKORO_OK)
         return false;
     skoro_monitor_set_lag(level->monitor, threshold * check_config_lean(setup->config));
-    level->inquests = inquests_create(&(InquestsSetup){
-        setup->config, setup->book, threshold, level->monitor, setup->diagnosed, setup->context});
-    level->alarm = distance_alarm_create(setup->config, setup->book, level->inquests,
-                                         index == LEVEL_WARNING, setup->announce, setup->context);
+    level->diagnoses = pending_diagnoses_create(
+        &(PendingDiagnosesSetup){setup->config, setup->state_levels, threshold, level->monitor,
+                                 setup->diagnosed, setup->context});
+    level->alarm = distance_alarm_create(setup->config, setup->state_levels, level->diagnoses,
+                                         index == LEVEL_WARNING, setup->emit_alarm, setup->context);
     level->state = distance_alarm_state(level->alarm);
     return true;
 }
@@ -56,7 +58,7 @@ Matcher *matcher_create(const MatcherSetup *setup)
                          .options = check_config_options(config),
                          .progress = {.last_violation = -INFINITY}};
     if (setup->incident) {
-        matcher->past = past_create(config, setup->buffers);
+        matcher->past = plot_history_create(config, setup->buffers);
         matcher->aftermath =
             fmax(TOLERANCES_OF_AFTERMATH * config->time_tolerance, config->horizon / 50);
     }
@@ -70,11 +72,11 @@ Matcher *matcher_create(const MatcherSetup *setup)
     return NULL;
 }
 
-static void drop_survivors(Matcher *matcher)
+static void drop_secondary_faults(Matcher *matcher)
 {
-    matcher->past_work += survivors_work(matcher->survivors);
-    survivors_destroy(matcher->survivors);
-    matcher->survivors = NULL;
+    matcher->plot_history_work += secondary_faults_work(matcher->secondary_faults);
+    secondary_faults_destroy(matcher->secondary_faults);
+    matcher->secondary_faults = NULL;
 }
 
 void matcher_destroy(Matcher *matcher)
@@ -84,10 +86,10 @@ void matcher_destroy(Matcher *matcher)
     for (Level *level = matcher->levels; level < matcher->levels + LEVELS; level++) {
         skoro_monitor_destroy(level->monitor);
         distance_alarm_destroy(level->alarm);
-        inquests_destroy(level->inquests);
+        pending_diagnoses_destroy(level->diagnoses);
     }
-    drop_survivors(matcher);
-    past_destroy(matcher->past);
+    drop_secondary_faults(matcher);
+    plot_history_destroy(matcher->past);
     free(matcher);
 }
 
@@ -99,7 +101,7 @@ static void settle_incident(Matcher *matcher, Level *level)
         matcher->setup.incident(matcher->setup.context, &incident);
 }
 
-void matcher_settle_incidents(Matcher *matcher)
+void matcher_flush_incidents(Matcher *matcher)
 {
     for (Level *level = matcher->lowest; level < matcher->levels + LEVELS; level++)
         settle_incident(matcher, level);
@@ -121,7 +123,7 @@ static double level_after(const Matcher *matcher, const Level *level, SkoroSide 
 static void tell(Matcher *matcher, Level *level, Blames *blames, double time)
 {
     for (SkoroBlame *blame = blames->items; blame < blames->items + blames->count; blame++) {
-        if (codebook_holds_states(matcher->setup.book, blame->signal)) {
+        if (state_levels_holds_states(matcher->setup.state_levels, blame->signal)) {
             blame->reference = level_after(matcher, level, SKORO_REFERENCE, *blame);
             blame->system = level_after(matcher, level, SKORO_SYSTEM, *blame);
         }
@@ -139,23 +141,23 @@ static void tell(Matcher *matcher, Level *level, Blames *blames, double time)
 }
 
 /* Gives the time from which they look at the history. */
-static double prepare_survivors(Matcher *matcher)
+static double prepare_secondary_faults(Matcher *matcher)
 {
-    if (!matcher->survivors && matcher->options.signal_count > 1)
-        matcher->survivors =
-            survivors_create(&matcher->options, check_config_lean(matcher->setup.config));
+    if (!matcher->secondary_faults && matcher->options.signal_count > 1)
+        matcher->secondary_faults =
+            secondary_faults_create(&matcher->options, check_config_lean(matcher->setup.config));
     return skoro_monitor_span(matcher_monitor(matcher)).until -
-           2 * check_config_slack(matcher->setup.config);
+           2 * check_config_max_lag(matcher->setup.config);
 }
 
 /* Tells of the signal, together with each other that has failed meanwhile. */
 static void tell_all(Matcher *matcher, SkoroBlame blame, double time)
 {
     Level *level = &matcher->levels[LEVEL_ALARM];
-    double from = prepare_survivors(matcher);
+    double from = prepare_secondary_faults(matcher);
     Blames blames = {{blame}, 1};
-    if (matcher->survivors)
-        survivors_exclude(matcher->survivors, &blames, level->monitor, from);
+    if (matcher->secondary_faults)
+        secondary_faults_exclude(matcher->secondary_faults, &blames, level->monitor, from);
     tell(matcher, level, &blames, time);
 }
 
@@ -177,19 +179,19 @@ static void violate(Matcher *matcher, Level *level, double time)
 
 /* Lost samples can explain one dead match beyond their own stretch, but not that the next does not
  * even begin. True if they do. */
-static bool apply_verdict(Matcher *matcher, Level *level, double time, Doubt doubt)
+static bool apply_verdict(Matcher *matcher, Level *level, double time, GapProximity proximity)
 {
-    inquests_follow(level->inquests, level->verdict == SKORO_VIOLATES);
+    pending_diagnoses_follow(level->diagnoses, level->verdict == SKORO_VIOLATES);
     if (level->verdict == SKORO_VIOLATES) {
         bool is_up_for_run = level->has_violated && level->state->is_raised;
-        if (doubt == DOUBT_WITHIN && !is_up_for_run)
+        if (proximity == WITHIN_GAP && !is_up_for_run)
             return true;
-        level->is_excused = doubt == DOUBT_NEAR && !level->is_excused && !is_up_for_run;
-        if (level->is_excused)
+        level->is_suppressed = proximity == NEAR_GAP && !level->is_suppressed && !is_up_for_run;
+        if (level->is_suppressed)
             return true;
         violate(matcher, level, time);
     } else if (level->verdict == SKORO_CONFORMS) {
-        level->is_excused = false;
+        level->is_suppressed = false;
         if (level->state->is_raised)
             distance_alarm_conform(level->alarm, skoro_monitor_span(level->monitor));
     }
@@ -199,42 +201,43 @@ static bool apply_verdict(Matcher *matcher, Level *level, double time, Doubt dou
     return false;
 }
 
-static void watch_survivors(Matcher *matcher, SkoroSide side, double time, const double *values,
-                            Doubt doubt)
+static void watch_secondary_faults(Matcher *matcher, SkoroSide side, double time,
+                                   const double *values, GapProximity proximity)
 {
     SkoroBlame blame;
     if (!matcher->levels[LEVEL_ALARM].state->is_raised)
-        drop_survivors(matcher);
-    else if (survivors_push(matcher->survivors, side, time, values, &blame) && doubt == DOUBT_NONE)
+        drop_secondary_faults(matcher);
+    else if (secondary_faults_push(matcher->secondary_faults, side, time, values, &blame) &&
+             proximity == NO_GAP_NEARBY)
         tell_all(matcher, blame, time);
 }
 
 MatcherResult matcher_push(Matcher *matcher, SkoroSide side, double time, const double *values,
-                           Doubt doubt)
+                           GapProximity proximity)
 {
-    bool had_survivors = matcher->survivors != NULL, is_excused = false;
+    bool had_secondary_faults = matcher->secondary_faults != NULL, is_suppressed = false;
     Level *level = matcher->lowest;
     for (;; level++) {
         if (skoro_monitor_push(level->monitor, side, time, values, &level->verdict) != SKORO_OK)
             return MATCHER_FULL;
-        is_excused = (level->verdict == SKORO_VIOLATES || level->state->is_raised ||
-                      level->is_excused || level->incident.seq != 0) &&
-                     apply_verdict(matcher, level, time, doubt);
+        is_suppressed = (level->verdict == SKORO_VIOLATES || level->state->is_raised ||
+                         level->is_suppressed || level->incident.seq != 0) &&
+                        apply_verdict(matcher, level, time, proximity);
         if (level == &matcher->levels[LEVEL_ALARM])
             break;
     }
     matcher->progress.has_verdict |= level->verdict != SKORO_WAITING;
     matcher->progress.conforms = level->verdict == SKORO_CONFORMS;
-    if (had_survivors)
-        watch_survivors(matcher, side, time, values, doubt);
-    return is_excused ? MATCHER_EXCUSED : MATCHER_TOOK;
+    if (had_secondary_faults)
+        watch_secondary_faults(matcher, side, time, values, proximity);
+    return is_suppressed ? MATCHER_SUPPRESSED : MATCHER_TOOK;
 }
 
 void matcher_end_match(Matcher *matcher, bool is_whole_run)
 {
-    matcher_settle_incidents(matcher);
+    matcher_flush_incidents(matcher);
     for (Level *level = matcher->lowest; level < matcher->levels + LEVELS; level++) {
-        inquests_close(level->inquests);
+        pending_diagnoses_close(level->diagnoses);
         if (level->verdict == SKORO_CONFORMS && level->state->is_raised)
             distance_alarm_end_match(level->alarm, skoro_monitor_span(level->monitor),
                                      is_whole_run && !level->has_violated);
@@ -246,15 +249,15 @@ static void forget(Matcher *matcher, SkoroSide side)
 {
     for (Level *level = matcher->lowest; level < matcher->levels + LEVELS; level++)
         skoro_monitor_forget(level->monitor, side);
-    if (matcher->survivors)
-        survivors_forget(matcher->survivors, side);
+    if (matcher->secondary_faults)
+        secondary_faults_forget(matcher->secondary_faults, side);
     matcher->progress.has_verdict = matcher->progress.conforms = false;
 }
 
 void matcher_forget(Matcher *matcher, SkoroSide side, bool breaks)
 {
     matcher_end_match(matcher, false);
-    past_keep(matcher->past, matcher_monitor(matcher), side, breaks);
+    plot_history_keep(matcher->past, matcher_monitor(matcher), side, breaks);
     forget(matcher, side);
 }
 
@@ -263,11 +266,11 @@ void matcher_begin_run(Matcher *matcher, double epoch)
     matcher_end_match(matcher, false);
     forget(matcher, SKORO_REFERENCE);
     forget(matcher, SKORO_SYSTEM);
-    past_clear(matcher->past);
-    drop_survivors(matcher);
+    plot_history_clear(matcher->past);
+    drop_secondary_faults(matcher);
     for (Level *level = matcher->lowest; level < matcher->levels + LEVELS; level++) {
         distance_alarm_begin_run(level->alarm, epoch);
-        level->has_violated = level->is_excused = false;
+        level->has_violated = level->is_suppressed = false;
     }
     matcher->progress = (MatchProgress){.last_violation = -INFINITY, .epoch = epoch};
 }
@@ -278,7 +281,7 @@ void matcher_finish(Matcher *matcher, double time)
         if (level->verdict != SKORO_WAITING || level->has_violated)
             continue;
         level->verdict = skoro_monitor_finish(level->monitor);
-        apply_verdict(matcher, level, time, DOUBT_NONE);
+        apply_verdict(matcher, level, time, NO_GAP_NEARBY);
     }
     matcher->progress.has_verdict |= matcher->levels[LEVEL_ALARM].verdict != SKORO_WAITING;
 }
@@ -296,7 +299,7 @@ const MatchProgress *matcher_progress(const Matcher *matcher)
 
 uint64_t matcher_work(const Matcher *matcher)
 {
-    uint64_t work = matcher->past_work + survivors_work(matcher->survivors);
+    uint64_t work = matcher->plot_history_work + secondary_faults_work(matcher->secondary_faults);
     for (const Level *level = matcher->lowest; level < matcher->levels + LEVELS; level++)
         work += skoro_monitor_work(level->monitor);
     return work;
@@ -307,14 +310,14 @@ AlarmState matcher_alarm(const Matcher *matcher, size_t level)
     return matcher->levels[level].state ? *matcher->levels[level].state : (AlarmState){0};
 }
 
-Inquests *matcher_inquests(const Matcher *matcher)
+PendingDiagnoses *matcher_diagnoses(const Matcher *matcher)
 {
     const Level *level = &matcher->levels[LEVEL_ALARM];
     level = level->state->is_raised ? level : matcher->lowest;
-    return level->state->is_raised ? level->inquests : NULL;
+    return level->state->is_raised ? level->diagnoses : NULL;
 }
 
-const Past *matcher_past(const Matcher *matcher)
+const PlotHistory *matcher_plot_history(const Matcher *matcher)
 {
     return matcher->past;
 }
@@ -324,15 +327,16 @@ const SkoroMonitor *matcher_monitor(const Matcher *matcher)
     return matcher->levels[LEVEL_ALARM].monitor;
 }
 
-static void restore_survivors(Matcher *matcher)
+static void restore_secondary_faults(Matcher *matcher)
 {
     const Names *failed = distance_alarm_signals(matcher->levels[LEVEL_ALARM].alarm);
-    drop_survivors(matcher);
-    double from = failed ? prepare_survivors(matcher) : NAN;
-    for (size_t k = 0; failed && matcher->survivors && k < failed->count; k++) {
+    drop_secondary_faults(matcher);
+    double from = failed ? prepare_secondary_faults(matcher) : NAN;
+    for (size_t k = 0; failed && matcher->secondary_faults && k < failed->count; k++) {
         size_t signal = names_find(&matcher->setup.config->names, text_of(failed->items[k]));
         if (signal != NO_NAME)
-            survivors_pass_over(matcher->survivors, signal, matcher_monitor(matcher), from);
+            secondary_faults_pass_over(matcher->secondary_faults, signal, matcher_monitor(matcher),
+                                       from);
     }
 }
 
@@ -350,5 +354,5 @@ void matcher_memo(Matcher *matcher, Memo *memo)
         }
     }
     if (memo_is_read(memo))
-        restore_survivors(matcher);
+        restore_secondary_faults(matcher);
 }

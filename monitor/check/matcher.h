@@ -11,7 +11,7 @@ typedef struct Matcher Matcher;
 /* The samples around an alarm. */
 typedef struct {
     int64_t seq;
-    Reason reason;
+    AlarmReason reason;
     double since; /* where the match began */
     double time, until;
     int64_t follower; /* a further signal's event that the same samples show; or 0 */
@@ -19,12 +19,13 @@ typedef struct {
 
 typedef struct {
     const CheckConfig *config;
-    const Codebook *book;
+    const StateLevels *state_levels;
     const size_t *buffers;
-    Announce *announce;
+    EmitAlarm *emit_alarm;
     /* May be null. The samples are there now, and may not be later. */
     void (*incident)(void *context, const Incident *incident);
-    void (*diagnosed)(void *context, int64_t seq, Diagnosis diagnosis); /* as in InquestsSetup */
+    void (*diagnosed)(void *context, int64_t seq,
+                      Diagnosis diagnosis); /* as in PendingDiagnosesSetup */
     void *context;
 } MatcherSetup;
 
@@ -39,17 +40,19 @@ void matcher_begin_run(Matcher *matcher, double epoch);
 
 typedef enum {
     MATCHER_TOOK,
-    MATCHER_EXCUSED, /* the match died, but nothing was raised, since samples are missing there */
-    MATCHER_FULL,    /* the row was not taken */
+    MATCHER_SUPPRESSED, /* the match died, but nothing was raised, since samples are missing there
+                         */
+    MATCHER_FULL,       /* the row was not taken */
 } MatcherResult;
 
 /* Where a row lies, with regard to a line that was drawn across lost samples. */
-typedef enum { DOUBT_NONE, DOUBT_NEAR, DOUBT_WITHIN } Doubt;
+typedef enum { NO_GAP_NEARBY, NEAR_GAP, WITHIN_GAP } GapProximity;
 
 MatcherResult matcher_push(Matcher *matcher, SkoroSide side, double time, const double *values,
-                           Doubt doubt);
+                           GapProximity proximity);
 
-/* No line will be compared from the side's last row to its next. `breaks` is as for past_keep. */
+/* No line will be compared from the side's last row to its next. `breaks` is as for
+ * plot_history_keep. */
 void matcher_forget(Matcher *matcher, SkoroSide side, bool breaks);
 
 /* Traces shorter than the slack can end before any match has begun, and with no continuation to
@@ -60,7 +63,7 @@ void matcher_finish(Matcher *matcher, double time);
 void matcher_end_match(Matcher *matcher, bool is_whole_run);
 
 /* Hands over the incidents that still wait for their aftermath. */
-void matcher_settle_incidents(Matcher *matcher);
+void matcher_flush_incidents(Matcher *matcher);
 
 void matcher_clear(Matcher *matcher, double time, const char *message);
 
@@ -80,10 +83,10 @@ uint64_t matcher_work(const Matcher *matcher);
 AlarmState matcher_alarm(const Matcher *matcher, size_t level);
 
 /* Of the alarm if that is up, or else of the warning; null if neither is. */
-Inquests *matcher_inquests(const Matcher *matcher);
+PendingDiagnoses *matcher_diagnoses(const Matcher *matcher);
 
 /* Null unless incidents are wanted. */
-const Past *matcher_past(const Matcher *matcher);
+const PlotHistory *matcher_plot_history(const Matcher *matcher);
 
 /* For its history. */
 const SkoroMonitor *matcher_monitor(const Matcher *matcher);

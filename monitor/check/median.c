@@ -31,20 +31,20 @@ void median_destroy(Median *median)
 {
     if (!median)
         return;
-    queue_free(&median->samples);
+    row_queue_free(&median->samples);
     free(median->sorted);
     free(median);
 }
 
 static double time_at(const Median *median, size_t place)
 {
-    return queue_at(&median->samples, place)[TIME];
+    return row_queue_at(&median->samples, place)[TIME];
 }
 
 /* Puts a sample into `sorted` or takes it out, before `first` and `end` say so. */
 static void sort(Median *median, size_t place, bool adds)
 {
-    double value = queue_at(&median->samples, place)[VALUE], *sorted = median->sorted;
+    double value = row_queue_at(&median->samples, place)[VALUE], *sorted = median->sorted;
     size_t count = median->end - median->first, low = 0;
     for (size_t high = count; low < high;) {
         size_t middle = low + (high - low) / 2;
@@ -74,7 +74,7 @@ static void drop_oldest(Median *median)
 {
     if (median->first == 0)
         move_window(median, 1, median->end > 1 ? median->end : 1);
-    queue_pop(&median->samples);
+    row_queue_pop(&median->samples);
     median->next--;
     median->first--;
     median->end--;
@@ -113,7 +113,7 @@ static double *make_room(Median *median)
         median->sorted = sorted;
         median->capacity = 2 * median->capacity + 8;
     }
-    return queue_push(&median->samples);
+    return row_queue_push(&median->samples);
 }
 
 bool median_add(Median *median, double time, double value)
@@ -125,7 +125,7 @@ bool median_add(Median *median, double time, double value)
         return isnan(value);
     }
     if (median->setup.wrap > 0 && median->samples.count > 1) {
-        double before = queue_at(&median->samples, median->samples.count - 2)[VALUE];
+        double before = row_queue_at(&median->samples, median->samples.count - 2)[VALUE];
         value = before + remainder(value - before, median->setup.wrap);
     }
     sample[TIME] = time;

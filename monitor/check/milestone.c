@@ -1,29 +1,30 @@
 #include "milestone.h"
 
-Milestone milestone_of(const Runs *runs)
+ReplayMark replay_mark_of(const Runs *runs)
 {
-    Milestone milestone = {0};
+    ReplayMark replay_mark = {0};
     for (SkoroSide side = 0; side < 2; side++) {
         const Run *run = runs_newest(runs, side);
         if (!run)
             continue;
-        milestone.sides[side].run = run->number;
-        milestone.sides[side].points = run->points;
-        milestone.sides[side].time = run->heard.until;
+        replay_mark.sides[side].run = run->number;
+        replay_mark.sides[side].points = run->points;
+        replay_mark.sides[side].time = run->received.until;
     }
-    return milestone;
+    return replay_mark;
 }
 
-static bool is_passed_on(const Milestone *milestone, const Footing *footing, SkoroSide side)
+static bool is_passed_on(const ReplayMark *replay_mark, const CheckProgress *check_progress,
+                         SkoroSide side)
 {
-    const Run *front = runs_front(footing->runs, side);
-    if (!front || milestone->sides[side].run != front->number)
-        return !front || milestone->sides[side].run < front->number;
-    const PairProgress *progress = footing->progress;
+    const Run *front = runs_front(check_progress->runs, side);
+    if (!front || replay_mark->sides[side].run != front->number)
+        return !front || replay_mark->sides[side].run < front->number;
+    const PairProgress *progress = check_progress->progress;
     /* A trigger may have held the run's first points back. */
-    double time =
-               milestone->sides[side].points > 0 ? milestone->sides[side].time : front->heard.from,
-           needed_until = time + footing->config->horizon + footing->config->settle;
+    double time = replay_mark->sides[side].points > 0 ? replay_mark->sides[side].time
+                                                      : front->received.from,
+           needed_until = time + check_progress->config->horizon + check_progress->config->settle;
     if (front->points == 0 || needed_until < front->bounds.from)
         return true;
     if (!progress->is_open)
@@ -35,22 +36,23 @@ static bool is_passed_on(const Milestone *milestone, const Footing *footing, Sko
     return progress->reached[0] >= needed_until && progress->reached[1] >= needed_until;
 }
 
-bool milestone_is_passed(const Milestone *milestone, const Footing *footing)
+bool replay_mark_is_passed(const ReplayMark *replay_mark, const CheckProgress *check_progress)
 {
-    return is_passed_on(milestone, footing, 0) && is_passed_on(milestone, footing, 1);
+    return is_passed_on(replay_mark, check_progress, 0) &&
+           is_passed_on(replay_mark, check_progress, 1);
 }
 
-bool milestone_is_final(const Milestone *milestone, const Footing *footing)
+bool replay_mark_is_final(const ReplayMark *replay_mark, const CheckProgress *check_progress)
 {
-    const PairProgress *progress = footing->progress;
+    const PairProgress *progress = check_progress->progress;
     if (!progress->is_open || progress->is_behind)
         return false;
     for (SkoroSide side = 0; side < 2; side++) {
         const Run *own = progress->runs[side], *other = progress->runs[!side];
-        double behind = other->heard.until - own->heard.until + (other->epoch - own->epoch);
-        if (own->has_ended || own->number != milestone->sides[side].run ||
-            own->points != milestone->sides[side].points ||
-            behind > check_config_slack(footing->config) + run_step_allowance(own))
+        double behind = other->received.until - own->received.until + (other->epoch - own->epoch);
+        if (own->has_ended || own->number != replay_mark->sides[side].run ||
+            own->points != replay_mark->sides[side].points ||
+            behind > check_config_max_lag(check_progress->config) + run_step_allowance(own))
             return false;
     }
     return true;

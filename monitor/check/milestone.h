@@ -10,14 +10,14 @@ typedef struct {
         uint64_t run, points; /* the run's number; both 0 before the side's first */
         double time;
     } sides[2];
-} Milestone;
+} ReplayMark;
 
-Milestone milestone_of(const Runs *runs);
+ReplayMark replay_mark_of(const Runs *runs);
 
 /* Whether it lies a horizon behind what is being compared, or in an earlier run. */
-bool milestone_is_passed(const Milestone *milestone, const Footing *footing);
+bool replay_mark_is_passed(const ReplayMark *replay_mark, const CheckProgress *check_progress);
 
 /* Whether nothing has come since, and neither side waits for the other. */
-bool milestone_is_final(const Milestone *milestone, const Footing *footing);
+bool replay_mark_is_final(const ReplayMark *replay_mark, const CheckProgress *check_progress);
 
 #endif

@@ -10,14 +10,14 @@
 
 /* A loss that only comparing shows. */
 typedef enum {
-    PAIR_OVERRUN, /* rows were dropped for want of room or time */
-    PAIR_EXCUSED, /* a line across lost samples has killed the match */
-    PAIR_UNHEARD, /* the other side needs rows of the run's prelude */
+    PAIR_OVERRUN,    /* rows were dropped for want of room or time */
+    PAIR_SUPPRESSED, /* a line across lost samples has killed the match */
+    PAIR_UNHEARD,    /* the other side needs rows of the run's prelude */
 } PairLoss;
 
 /* What a pair works with. All of it must outlive the pair. */
 typedef struct {
-    double slack;
+    double max_lag;
     Runs *runs;
     Matcher *matcher;
     /* At a time of the side's front run. */
@@ -26,49 +26,49 @@ typedef struct {
     void (*compared)(void *context, Span stretch);
     double longest_stretch; /* a longer one is told of in pieces */
     void *context;
-    Grants *grants; /* may be null */
-} PairSetup;
+    WorkPool *work_pool; /* may be null */
+} RunPairSetup;
 
-typedef struct Pair Pair;
+typedef struct RunPair RunPair;
 
-Pair *pair_create(const PairSetup *setup);
-void pair_destroy(Pair *pair);
+RunPair *run_pair_create(const RunPairSetup *setup);
+void run_pair_destroy(RunPair *pair);
 
 /* Takes up the two front runs. Times count from the reference's epoch. */
-void pair_open(Pair *pair);
+void run_pair_open(RunPair *pair);
 
 /* Passes on a row of the side's newest run, if that need not wait. */
-bool pair_pass(Pair *pair, SkoroSide side, double time, const double *values);
+bool run_pair_pass(RunPair *pair, SkoroSide side, double time, const double *values);
 
 /* Passes on the rows that wait, as far as they and the budget may go. True if none is left, and
  * both runs have ended. */
-bool pair_flow(Pair *pair);
+bool run_pair_flow(RunPair *pair);
 
 /* Sets `holds_reference`, which keeps the rows out of the matcher's own memory. */
-void pair_hold_reference(Pair *pair, bool holds);
+void run_pair_hold_reference(RunPair *pair, bool holds);
 
 /* If `most` rows are held, gives up the older half: a system that comes back needs the newer. */
-void pair_limit_held_reference(Pair *pair, size_t most);
+void run_pair_limit_held_reference(RunPair *pair, size_t most);
 
 /* Nothing more will be granted: from now on, rows that outlast one last budget are lost. */
-void pair_hurry(Pair *pair);
+void run_pair_hurry(RunPair *pair);
 
 /* Brings the ledger up to date. */
-void pair_book(Pair *pair);
+void run_pair_update_coverage(RunPair *pair);
 
 /* Whether a line across lost samples is yet to be compared. */
-bool pair_has_bridges(const Pair *pair);
+bool run_pair_has_interpolated_gaps(const RunPair *pair);
 
 /* Tells of the stretch in hand, and books the rest of the system's run as it stands. */
-void pair_settle(Pair *pair);
+void run_pair_finish(RunPair *pair);
 
 /* The runs are about to be removed. What it knows of their lines stays until the next pair. */
-void pair_close(Pair *pair);
+void run_pair_close(RunPair *pair);
 
 /* Whether the open pair has overlapped, and been compared. */
-void pair_memo(Pair *pair, Memo *memo);
+void run_pair_memo(RunPair *pair, Memo *memo);
 
-const Shades *pair_shades(const Pair *pair);
-const PairProgress *pair_progress(const Pair *pair);
+const UncomparedSpans *run_pair_uncompared(const RunPair *pair);
+const PairProgress *run_pair_progress(const RunPair *pair);
 
 #endif

@@ -51,9 +51,9 @@ static inline Span pair_overlap(const PairProgress *progress)
 }
 
 /* The next line across lost samples that the side has ahead; or NaN. */
-static inline Span pair_next_bridge(const PairProgress *progress, SkoroSide side)
+static inline Span pair_next_interpolated_gap(const PairProgress *progress, SkoroSide side)
 {
-    return span_shifted(runs_first_bridge(progress->runs[side]), progress->shifts[side]);
+    return span_shifted(runs_first_interpolated_gap(progress->runs[side]), progress->shifts[side]);
 }
 
 #endif

@@ -3,10 +3,10 @@
 #include "adapters/base/memory.h"
 #include "conditions.h"
 
-struct Pairing {
-    PairingSetup setup;
+struct RunScheduler {
+    RunSchedulerSetup setup;
     Runs *runs;
-    Pair *pair;
+    RunPair *pair;
     const PairProgress *progress;
     bool has_conditions;
     uint64_t opened_before; /* pairs, by another monitor */
@@ -18,9 +18,9 @@ struct Pairing {
     } reported;
 };
 
-static const char *overrun_message(const Pairing *pairing)
+static const char *overrun_message(const RunScheduler *scheduler)
 {
-    return pairing->progress->is_behind
+    return scheduler->progress->is_behind
                ? "the check could not keep up with it, so samples were dropped unchecked; widen a "
                  "tolerance that lies within the noise, or narrow `time_tolerance`"
                : "it ran further ahead of the other stream than `buffer` or memory allows, so "
@@ -28,160 +28,163 @@ static const char *overrun_message(const Pairing *pairing)
 }
 
 /* A grave one, with no message yet. `run` may be null. */
-static Loss loss_in(const Run *run, SkoroSide side, Reason reason, const char *signal, double time)
+static Loss loss_in(const Run *run, SkoroSide side, AlarmReason reason, const char *signal,
+                    double time)
 {
     return (Loss){side,
                   reason,
                   signal,
                   {run ? run->number : 0, time},
-                  run ? run->epoch + run->heard.until : NAN,
+                  run ? run->epoch + run->received.until : NAN,
                   true,
                   ""};
 }
 
-static void lose_gravely(Pairing *pairing, SkoroSide side, const Run *run, Reason reason,
-                         const char *signal, double time, const char *message)
+static void lose_gravely(RunScheduler *scheduler, SkoroSide side, const Run *run,
+                         AlarmReason reason, const char *signal, double time, const char *message)
 {
     Loss loss = loss_in(run, side, reason, signal, time);
     loss.message = message;
-    ledger_lose(pairing->setup.ledger, run ? run->account : NULL, &loss);
+    coverage_lose(scheduler->setup.tracker, run ? run->coverage : NULL, &loss);
 }
 
-void pairing_lose(Pairing *pairing, SkoroSide side, Reason reason, const char *signal, double time,
-                  bool is_grave, const char *format, ...)
+void run_scheduler_lose(RunScheduler *scheduler, SkoroSide side, AlarmReason reason,
+                        const char *signal, double time, bool is_alarming, const char *format, ...)
 {
-    const Run *run = runs_newest(pairing->runs, side);
-    Account *account = run ? run->account : NULL;
+    const Run *run = runs_newest(scheduler->runs, side);
+    RunCoverage *coverage = run ? run->coverage : NULL;
     Loss loss = loss_in(run, side, reason, signal, time);
-    loss.is_grave = is_grave;
+    loss.is_alarming = is_alarming;
     Buffer message = {0};
     /* Bad data may last for millions of samples, and is put into words once. */
-    if (ledger_needs_message(pairing->setup.ledger, account, &loss)) {
+    if (coverage_needs_message(scheduler->setup.tracker, coverage, &loss)) {
         va_list arguments;
         va_start(arguments, format);
         buffer_print_list(&message, format, arguments);
         va_end(arguments);
         loss.message = buffer_text(&message);
     }
-    ledger_lose(pairing->setup.ledger, account, &loss);
+    coverage_lose(scheduler->setup.tracker, coverage, &loss);
     buffer_free(&message);
 }
 
-void pairing_lose_if_wanted(Pairing *pairing, SkoroSide side, DeferredLoss loss)
+void run_scheduler_lose_if_wanted(RunScheduler *scheduler, SkoroSide side, DeferredLoss loss)
 {
-    Run *run = runs_newest(pairing->runs, side);
-    if (!pairing->has_conditions || !deferred_add(&run->deferred, loss))
-        pairing_lose(pairing, side, loss.reason, loss.signal, loss.span.until, loss.is_grave, "%s",
-                     loss.message);
+    Run *run = runs_newest(scheduler->runs, side);
+    if (!scheduler->has_conditions || !deferred_add(&run->deferred, loss))
+        run_scheduler_lose(scheduler, side, loss.reason, loss.signal, loss.span.until,
+                           loss.is_alarming, "%s", loss.message);
 }
 
-static void judge_loss(Pairing *pairing, SkoroSide side, const DeferredLoss *deferred, double known)
+static void judge_loss(RunScheduler *scheduler, SkoroSide side, const DeferredLoss *deferred,
+                       double known)
 {
-    const Run *run = runs_front(pairing->runs, side);
-    double shift = pairing->progress->shifts[side];
+    const Run *run = runs_front(scheduler->runs, side);
+    double shift = scheduler->progress->shifts[side];
     Span span = {deferred->span.from, fmin(deferred->span.until, known)};
     if (span.from > span.until)
         return;
     double wanted =
-        conditions_first_wanted(pairing->progress, check_config_slack(pairing->setup.config),
+        conditions_first_wanted(scheduler->progress, check_config_max_lag(scheduler->setup.config),
                                 span_shifted(span, shift)) -
         shift;
     if (isnan(wanted))
         return;
     Loss loss = loss_in(run, side, deferred->reason, deferred->signal, span.until);
-    loss.is_grave = deferred->is_grave;
+    loss.is_alarming = deferred->is_alarming;
     Problem message;
-    if (ledger_needs_message(pairing->setup.ledger, run->account, &loss)) {
+    if (coverage_needs_message(scheduler->setup.tracker, run->coverage, &loss)) {
         problem_set(&message, "%s", deferred->message);
         if (loss.reason == REASON_BAD_DATA && wanted > deferred->began_at + 1e-9)
             problem_set(&message, "%s; nor at t=%.14g, where `when` holds", deferred->message,
                         run->epoch + wanted);
         loss.message = message.text;
     }
-    ledger_lose(pairing->setup.ledger, run->account, &loss);
+    coverage_lose(scheduler->setup.tracker, run->coverage, &loss);
 }
 
 /* Of the open pair, as far as its conditions are known; or all, as they stand. */
-static void judge_losses(Pairing *pairing, bool is_final)
+static void judge_losses(RunScheduler *scheduler, bool is_final)
 {
-    const PairProgress *progress = pairing->progress;
-    double slack = check_config_slack(pairing->setup.config);
-    double known = is_final ? INFINITY : conditions_known_until(progress, slack);
+    const PairProgress *progress = scheduler->progress;
+    double max_lag = check_config_max_lag(scheduler->setup.config);
+    double known = is_final ? INFINITY : conditions_known_until(progress, max_lag);
     for (SkoroSide side = 0; side < 2; side++) {
-        Deferred *deferred = &runs_front(pairing->runs, side)->deferred;
+        Deferred *deferred = &runs_front(scheduler->runs, side)->deferred;
         for (size_t k = 0; k < deferred->count; k++)
-            judge_loss(pairing, side, &deferred->items[k], known - progress->shifts[side]);
+            judge_loss(scheduler, side, &deferred->items[k], known - progress->shifts[side]);
         deferred_drop_before(deferred, known - progress->shifts[side]);
     }
     /* No later loss or booking reaches back before this. */
-    double booked = account_pending(progress->runs[SKORO_SYSTEM]->account).from +
+    double booked = run_coverage_pending(progress->runs[SKORO_SYSTEM]->coverage).from +
                     progress->shifts[SKORO_SYSTEM];
     double passed = fmin(fmin(booked, known), fmin(progress->reached[0], progress->reached[1]));
     for (SkoroSide side = 0; side < 2 && !isnan(progress->reached[0] + progress->reached[1]);
          side++)
-        exclusions_drop_before(&runs_front(pairing->runs, side)->exclusions,
-                               passed - 2 * slack - progress->shifts[side]);
+        exclusions_drop_before(&runs_front(scheduler->runs, side)->exclusions,
+                               passed - 2 * max_lag - progress->shifts[side]);
 }
 
 static void lose_in_pair(void *context, SkoroSide side, PairLoss loss, double time)
 {
-    Pairing *pairing = context;
-    Run *run = runs_front(pairing->runs, side);
+    RunScheduler *scheduler = context;
+    Run *run = runs_front(scheduler->runs, side);
     Problem message;
     if (loss == PAIR_OVERRUN)
-        problem_set(&message, "%s", overrun_message(pairing));
+        problem_set(&message, "%s", overrun_message(scheduler));
     else if (loss == PAIR_UNHEARD)
         problem_set(&message,
                     "what %s sent before t=%.14g had waited for the other stream for too long to "
                     "be taken over; raise `cluster.keep`",
-                    pairing->setup.names[side], run->epoch + time);
+                    scheduler->setup.names[side], run->epoch + time);
     else
         problem_set(&message,
                     "the streams differ near t=%.14g, but %s has lost samples there, which may be "
                     "the only cause",
-                    run->epoch + time, pairing->setup.names[side]);
-    lose_gravely(pairing, side, run, loss == PAIR_OVERRUN ? REASON_OVERRUN : REASON_GAP, NULL, time,
-                 message.text);
+                    run->epoch + time, scheduler->setup.names[side]);
+    lose_gravely(scheduler, side, run, loss == PAIR_OVERRUN ? REASON_OVERRUN : REASON_GAP, NULL,
+                 time, message.text);
 }
 
 static void pass_stretch_on(void *context, Span stretch)
 {
-    const Pairing *pairing = context;
-    pairing->setup.compared(pairing->setup.context, stretch);
+    const RunScheduler *scheduler = context;
+    scheduler->setup.compared(scheduler->setup.context, stretch);
 }
 
-Pairing *pairing_create(const PairingSetup *setup)
+RunScheduler *run_scheduler_create(const RunSchedulerSetup *setup)
 {
-    Pairing *pairing = allocate(1, sizeof *pairing);
-    *pairing = (Pairing){.setup = *setup,
-                         .has_conditions = check_config_has_condition(setup->config),
-                         .runs = runs_create(setup->config->names.count, setup->buffers,
-                                             setup->ledger, setup->shelf)};
-    pairing->pair = pair_create(&(PairSetup){
-        check_config_slack(setup->config), pairing->runs, setup->matcher, lose_in_pair,
-        setup->compared ? pass_stretch_on : NULL, setup->longest_stretch, pairing, setup->grants});
-    pairing->progress = pair_progress(pairing->pair);
-    return pairing;
+    RunScheduler *scheduler = allocate(1, sizeof *scheduler);
+    *scheduler = (RunScheduler){.setup = *setup,
+                                .has_conditions = check_config_has_condition(setup->config),
+                                .runs = runs_create(setup->config->names.count, setup->buffers,
+                                                    setup->tracker, setup->page_pool)};
+    scheduler->pair = run_pair_create(
+        &(RunPairSetup){check_config_max_lag(setup->config), scheduler->runs, setup->matcher,
+                        lose_in_pair, setup->compared ? pass_stretch_on : NULL,
+                        setup->longest_stretch, scheduler, setup->work_pool});
+    scheduler->progress = run_pair_progress(scheduler->pair);
+    return scheduler;
 }
 
-void pairing_destroy(Pairing *pairing)
+void run_scheduler_destroy(RunScheduler *scheduler)
 {
-    if (!pairing)
+    if (!scheduler)
         return;
-    pair_destroy(pairing->pair);
-    runs_destroy(pairing->runs);
-    free(pairing);
+    run_pair_destroy(scheduler->pair);
+    runs_destroy(scheduler->runs);
+    free(scheduler);
 }
 
 /* The system's run, if there is one. */
-static const Run *subject_of(const Review *review)
+static const Run *subject_of(const VerdictInput *input)
 {
-    return review->runs[review->runs[SKORO_SYSTEM] != NULL];
+    return input->runs[input->runs[SKORO_SYSTEM] != NULL];
 }
 
-static RunLabel name_of(const Review *review)
+static RunLabel name_of(const VerdictInput *input)
 {
-    const Run *subject = subject_of(review), *reference = review->runs[SKORO_REFERENCE];
+    const Run *subject = subject_of(input), *reference = input->runs[SKORO_REFERENCE];
     if (run_label_is_given(&subject->label))
         return subject->label;
     if (reference && run_label_is_given(&reference->label))
@@ -189,72 +192,76 @@ static RunLabel name_of(const Review *review)
     return run_label_of_integer((int64_t)subject->number);
 }
 
-static bool is_heard_whole(const Review *review)
+static bool is_received_whole(const VerdictInput *input)
 {
-    return review->runs[0]->prelude.points == 0 && review->runs[1]->prelude.points == 0;
+    return input->runs[0]->inherited.points == 0 && input->runs[1]->inherited.points == 0;
 }
 
-static void report(Pairing *pairing, const Review *review, const Shortfalls *found, Verdict verdict)
+static void report(RunScheduler *scheduler, const VerdictInput *input,
+                   const IncompleteReasons *found, Verdict verdict)
 {
-    const Run *run = subject_of(review);
-    Span span = span_shifted(run->heard, run->epoch);
-    const Run *reference = review->runs[SKORO_REFERENCE], *system = review->runs[SKORO_SYSTEM];
-    pairing->setup.report(
-        pairing->setup.context,
-        &(RunReport){
-            .run = name_of(review),
-            .pair = reference && system && is_heard_whole(review) ? pairing->progress->opened : 0,
-            .numbers = {reference ? reference->number : 0, system ? system->number : 0},
-            .verdict = verdict,
-            .span = span,
-            .shortfalls = found,
-            .shades = pair_shades(pairing->pair),
-            .shared = runs_shared_time(review),
-            .has_partial_rows = runs_have_partial_rows(review)});
+    const Run *run = subject_of(input);
+    Span span = span_shifted(run->received, run->epoch);
+    const Run *reference = input->runs[SKORO_REFERENCE], *system = input->runs[SKORO_SYSTEM];
+    scheduler->setup.report(
+        scheduler->setup.context,
+        &(RunReport){.run = name_of(input),
+                     .pair = reference && system && is_received_whole(input)
+                                 ? scheduler->progress->opened
+                                 : 0,
+                     .numbers = {reference ? reference->number : 0, system ? system->number : 0},
+                     .verdict = verdict,
+                     .span = span,
+                     .incomplete_reasons = found,
+                     .uncompared = run_pair_uncompared(scheduler->pair),
+                     .shared = runs_shared_time(input),
+                     .has_partial_rows = runs_have_partial_rows(input)});
 }
 
-static uint64_t count_pairs(const Pairing *pairing)
+static uint64_t count_pairs(const RunScheduler *scheduler)
 {
-    return pairing->opened_before + pairing->progress->opened;
+    return scheduler->opened_before + scheduler->progress->opened;
 }
 
-static bool deserves_alarm(const Pairing *pairing, const Shortfall *shortfall)
+static bool deserves_alarm(const RunScheduler *scheduler, const IncompleteReason *shortfall)
 {
-    unsigned active = blindness_active_on_either(pairing->setup.blindness);
-    if (!shortfall->is_grave || pairing->setup.is_offline)
+    unsigned active = health_alarms_active_on_either(scheduler->setup.health);
+    if (!shortfall->is_alarming || scheduler->setup.is_offline)
         return false;
-    if (shortfall->kind == SHORT_SIGNALS)
+    if (shortfall->kind == INCOMPLETE_SIGNALS)
         return true;
     /* The monitor may have joined in the middle; and a recording may be longer than any test. */
-    bool is_joining = count_pairs(pairing) <= 1 && shortfall->kind == SHORT_START;
-    bool is_usual = pairing->setup.is_replayed && shortfall->side == SKORO_SYSTEM &&
-                    (shortfall->kind == SHORT_START || !pairing->has_reached_end);
+    bool is_joining = count_pairs(scheduler) <= 1 && shortfall->kind == INCOMPLETE_START;
+    bool is_usual = scheduler->setup.is_replayed && shortfall->side == SKORO_SYSTEM &&
+                    (shortfall->kind == INCOMPLETE_START || !scheduler->has_reached_end);
     return !is_joining && !is_usual && !(active & (1U << REASON_CLOCK | 1U << REASON_STALE));
 }
 
 /* Stopping cuts the last run anywhere; but no sample that a script has sent may go unchecked. */
-static bool is_due_to_stopping(const Pairing *pairing, const Shortfall *shortfall)
+static bool is_due_to_stopping(const RunScheduler *scheduler, const IncompleteReason *shortfall)
 {
-    return !pairing->setup.is_scripted ||
-           (shortfall->side == SKORO_SYSTEM && shortfall->kind != SHORT_SIGNALS);
+    return !scheduler->setup.is_scripted ||
+           (shortfall->side == SKORO_SYSTEM && shortfall->kind != INCOMPLETE_SIGNALS);
 }
 
-static void raise_shortfalls(Pairing *pairing, const Review *review, const Shortfalls *found,
-                             bool is_stopping)
+static void raise_shortfalls(RunScheduler *scheduler, const VerdictInput *input,
+                             const IncompleteReasons *found, bool is_stopping)
 {
     bool is_cut_short = false;
-    for (const Shortfall *item = found->items; item < found->items + found->count; item++) {
-        is_cut_short |= item->kind == SHORT_END && item->side == SKORO_SYSTEM;
-        if (!deserves_alarm(pairing, item) || (is_stopping && is_due_to_stopping(pairing, item)))
+    for (const IncompleteReason *item = found->items; item < found->items + found->count; item++) {
+        is_cut_short |= item->kind == INCOMPLETE_END && item->side == SKORO_SYSTEM;
+        if (!deserves_alarm(scheduler, item) ||
+            (is_stopping && is_due_to_stopping(scheduler, item)))
             continue;
         Problem message;
-        problem_set(&message, "run %s was %s: %s", name_of(review).text,
-                    item->kind == SHORT_END ? "cut short" : "not compared in full", item->text);
-        lose_gravely(pairing, item->side, review->runs[item->side],
-                     item->kind == SHORT_SIGNALS ? REASON_BAD_DATA : REASON_GAP, item->signal,
+        problem_set(&message, "run %s was %s: %s", name_of(input).text,
+                    item->kind == INCOMPLETE_END ? "cut short" : "not compared in full",
+                    item->text);
+        lose_gravely(scheduler, item->side, input->runs[item->side],
+                     item->kind == INCOMPLETE_SIGNALS ? REASON_BAD_DATA : REASON_GAP, item->signal,
                      INFINITY, message.text);
     }
-    pairing->has_reached_end |= review->has_compared && !is_cut_short;
+    scheduler->has_reached_end |= input->has_compared && !is_cut_short;
 }
 
 /* It began later than the run after it, so the monitor has missed its start. */
@@ -262,89 +269,93 @@ static bool was_joined_late(const Run *run)
 {
     const Run *next = runs_next(run);
     return run->number == 1 && next &&
-           next->heard.from + next->epoch < run->heard.from + run->epoch;
+           next->received.from + next->epoch < run->received.from + run->epoch;
 }
 
 /* Gives the open pair its verdict as it stands. */
-static Verdict review_pair(Pairing *pairing, Review *review, Shortfalls *found)
+static Verdict review_pair(RunScheduler *scheduler, VerdictInput *input, IncompleteReasons *found)
 {
-    const PairingSetup *setup = &pairing->setup;
-    const Run *reference = runs_front(pairing->runs, 0), *system = runs_front(pairing->runs, 1);
-    *review = (Review){setup->config, setup->names, {reference, system}, false, setup->is_modelled};
-    judge_losses(pairing, true);
-    pair_book(pairing->pair);
+    const RunSchedulerSetup *setup = &scheduler->setup;
+    const Run *reference = runs_front(scheduler->runs, 0), *system = runs_front(scheduler->runs, 1);
+    *input =
+        (VerdictInput){setup->config, setup->names, {reference, system}, false, setup->is_modelled};
+    judge_losses(scheduler, true);
+    run_pair_update_coverage(scheduler->pair);
     bool is_all_there_is = setup->is_offline
                                ? !run_has_losses(reference) && !run_has_losses(system)
-                               : runs_are_level(review) && !was_joined_late(reference) &&
-                                     !was_joined_late(system) && !pair_has_bridges(pairing->pair);
+                               : runs_are_level(input) && !was_joined_late(reference) &&
+                                     !was_joined_late(system) &&
+                                     !run_pair_has_interpolated_gaps(scheduler->pair);
     /* A stretch that a condition cuts may have its counterpart in what was cut. */
     bool is_uncut = !reference->is_cut && !system->is_cut;
-    if (is_all_there_is && is_uncut && is_heard_whole(review) && pairing->progress->has_overlapped)
-        matcher_finish(setup->matcher, fmax(pairing->progress->lines[0].span.until,
-                                            pairing->progress->lines[1].span.until));
-    pair_settle(pairing->pair);
-    review->has_compared = pairing->progress->has_compared;
-    shortfalls_find(found, review);
+    if (is_all_there_is && is_uncut && is_received_whole(input) &&
+        scheduler->progress->has_overlapped)
+        matcher_finish(setup->matcher, fmax(scheduler->progress->lines[0].span.until,
+                                            scheduler->progress->lines[1].span.until));
+    run_pair_finish(scheduler->pair);
+    input->has_compared = scheduler->progress->has_compared;
+    incomplete_reasons_find(found, input);
     if (matcher_progress(setup->matcher)->last_violation > -INFINITY)
         return VERDICT_VIOLATES;
     return found->count > 0 ? VERDICT_INCOMPLETE : VERDICT_CONFORMS;
 }
 
-static uint64_t count_points(const Pairing *pairing)
+static uint64_t count_points(const RunScheduler *scheduler)
 {
-    return runs_front(pairing->runs, 0)->points + runs_front(pairing->runs, 1)->points;
+    return runs_front(scheduler->runs, 0)->points + runs_front(scheduler->runs, 1)->points;
 }
 
-static void report_pair(Pairing *pairing, const Review *review, const Shortfalls *found,
-                        Verdict verdict)
+static void report_pair(RunScheduler *scheduler, const VerdictInput *input,
+                        const IncompleteReasons *found, Verdict verdict)
 {
-    uint64_t points = count_points(pairing);
-    double lost = account_coverage(review->runs[SKORO_SYSTEM]->account).lost;
-    if (points != pairing->reported.points || verdict != pairing->reported.verdict ||
-        lost > pairing->reported.lost + 1e-9)
-        report(pairing, review, found, verdict);
-    pairing->reported.points = points;
-    pairing->reported.verdict = verdict;
-    pairing->reported.lost = lost;
+    uint64_t points = count_points(scheduler);
+    double lost = run_coverage_total(input->runs[SKORO_SYSTEM]->coverage).lost;
+    if (points != scheduler->reported.points || verdict != scheduler->reported.verdict ||
+        lost > scheduler->reported.lost + 1e-9)
+        report(scheduler, input, found, verdict);
+    scheduler->reported.points = points;
+    scheduler->reported.verdict = verdict;
+    scheduler->reported.lost = lost;
 }
 
-static void close_pair(Pairing *pairing, bool is_stopping)
+static void close_pair(RunScheduler *scheduler, bool is_stopping)
 {
-    Review review;
-    Shortfalls found;
-    Verdict verdict = review_pair(pairing, &review, &found);
-    matcher_end_match(pairing->setup.matcher,
-                      verdict == VERDICT_CONFORMS && (!is_stopping || runs_next(review.runs[1])));
-    raise_shortfalls(pairing, &review, &found, is_stopping);
-    report_pair(pairing, &review, &found, verdict);
-    pairing->reported.points = 0;
-    pair_close(pairing->pair);
+    VerdictInput input;
+    IncompleteReasons found;
+    Verdict verdict = review_pair(scheduler, &input, &found);
+    matcher_end_match(scheduler->setup.matcher,
+                      verdict == VERDICT_CONFORMS && (!is_stopping || runs_next(input.runs[1])));
+    raise_shortfalls(scheduler, &input, &found, is_stopping);
+    report_pair(scheduler, &input, &found, verdict);
+    scheduler->reported.points = 0;
+    run_pair_close(scheduler->pair);
     for (SkoroSide side = 0; side < 2; side++)
-        runs_remove(pairing->runs, side, runs_front(pairing->runs, side));
+        runs_remove(scheduler->runs, side, runs_front(scheduler->runs, side));
 }
 
 /* For a run that will never have a partner. */
-static void write_off(Pairing *pairing, SkoroSide side, Run *run, bool is_grave)
+static void write_off(RunScheduler *scheduler, SkoroSide side, Run *run, bool is_alarming)
 {
-    Review review = {pairing->setup.config, .names = pairing->setup.names};
-    review.runs[side] = run;
+    VerdictInput input = {scheduler->setup.config, .names = scheduler->setup.names};
+    input.runs[side] = run;
     if (side == SKORO_SYSTEM) {
-        account_receive(run->account, run->heard.until);
-        account_lose(run->account, INFINITY, LACK_REFERENCE);
+        run_coverage_receive(run->coverage, run->received.until);
+        run_coverage_lose(run->coverage, INFINITY, LOSS_OF_REFERENCE);
     }
-    Shortfalls found;
-    shortfalls_find(&found, &review);
-    if (is_grave)
-        raise_shortfalls(pairing, &review, &found, false);
-    if (side == SKORO_SYSTEM || is_grave || pairing->setup.is_offline)
-        report(pairing, &review, &found, VERDICT_INCOMPLETE);
+    IncompleteReasons found;
+    incomplete_reasons_find(&found, &input);
+    if (is_alarming)
+        raise_shortfalls(scheduler, &input, &found, false);
+    if (side == SKORO_SYSTEM || is_alarming || scheduler->setup.is_offline)
+        report(scheduler, &input, &found, VERDICT_INCOMPLETE);
 }
 
 /* Until the runs overlap there is nothing to compare, and one may yet turn out to be a tail. */
-static bool may_open(const Pairing *pairing)
+static bool may_open(const RunScheduler *scheduler)
 {
-    const Run *runs[2] = {runs_front(pairing->runs, 0), runs_front(pairing->runs, 1)};
-    Span spans[2] = {runs[0]->heard, span_shifted(runs[1]->heard, runs[1]->epoch - runs[0]->epoch)};
+    const Run *runs[2] = {runs_front(scheduler->runs, 0), runs_front(scheduler->runs, 1)};
+    Span spans[2] = {runs[0]->received,
+                     span_shifted(runs[1]->received, runs[1]->epoch - runs[0]->epoch)};
     for (size_t side = 0; side < 2; side++) {
         if (spans[side].until < spans[!side].from && !runs[side]->has_ended)
             return false;
@@ -353,71 +364,71 @@ static bool may_open(const Pairing *pairing)
 }
 
 /* False if it must wait for more. */
-static bool advance_fronts(Pairing *pairing)
+static bool advance_fronts(RunScheduler *scheduler)
 {
-    Front fronts[2] = {runs_classify_front(pairing->runs, 0),
-                       runs_classify_front(pairing->runs, 1)};
+    Front fronts[2] = {runs_classify_front(scheduler->runs, 0),
+                       runs_classify_front(scheduler->runs, 1)};
     for (SkoroSide side = 0; side < 2; side++) {
-        Run *run = runs_front(pairing->runs, side);
+        Run *run = runs_front(scheduler->runs, side);
         if (fronts[side] == FRONT_TAIL) {
-            write_off(pairing, side, run, false);
-            runs_remove_tail(pairing->runs, side);
+            write_off(scheduler, side, run, false);
+            runs_remove_tail(scheduler->runs, side);
             return true;
         }
         if (fronts[side] == FRONT_SKIPPED) {
-            write_off(pairing, side, run, count_pairs(pairing) > 0);
-            runs_remove(pairing->runs, side, run);
+            write_off(scheduler, side, run, count_pairs(scheduler) > 0);
+            runs_remove(scheduler->runs, side, run);
             return true;
         }
     }
-    if (fronts[0] != FRONT_PAIRED || !may_open(pairing))
+    if (fronts[0] != FRONT_PAIRED || !may_open(scheduler))
         return false;
-    pair_open(pairing->pair);
+    run_pair_open(scheduler->pair);
     return true;
 }
 
-static void heal(Pairing *pairing)
+static void heal(RunScheduler *scheduler)
 {
-    pair_book(pairing->pair);
-    double common = pair_common_time(pairing->progress),
-           epoch = runs_front(pairing->runs, 0)->epoch;
+    run_pair_update_coverage(scheduler->pair);
+    double common = pair_common_time(scheduler->progress),
+           epoch = runs_front(scheduler->runs, 0)->epoch;
     for (SkoroSide side = 0; side < 2 && !isnan(common); side++) {
-        const Run *run = runs_front(pairing->runs, side);
-        if (common >= pairing->progress->lines[side].span.from)
-            ledger_heal(pairing->setup.ledger, side,
-                        (Position){run->number, common + (epoch - run->epoch)}, epoch + common,
-                        pairing->progress->steps);
+        const Run *run = runs_front(scheduler->runs, side);
+        if (common >= scheduler->progress->lines[side].span.from)
+            coverage_note_compared(scheduler->setup.tracker, side,
+                                   (RunPosition){run->number, common + (epoch - run->epoch)},
+                                   epoch + common, scheduler->progress->steps);
     }
 }
 
-void pairing_flow(Pairing *pairing)
+void run_scheduler_flow(RunScheduler *scheduler)
 {
-    while (pairing->progress->is_open || advance_fronts(pairing)) {
-        if (!pairing->progress->is_open)
+    while (scheduler->progress->is_open || advance_fronts(scheduler)) {
+        if (!scheduler->progress->is_open)
             continue;
-        bool has_ended = pair_flow(pairing->pair);
-        if (pairing->has_conditions)
-            judge_losses(pairing, false);
-        if (ledger_has_open_loss(pairing->setup.ledger))
-            heal(pairing);
+        bool has_ended = run_pair_flow(scheduler->pair);
+        if (scheduler->has_conditions)
+            judge_losses(scheduler, false);
+        if (coverage_has_open_loss(scheduler->setup.tracker))
+            heal(scheduler);
         if (!has_ended)
             return;
-        close_pair(pairing, false);
+        close_pair(scheduler, false);
     }
 }
 
-Run *pairing_begin_run(Pairing *pairing, SkoroSide side, const RunStart *start)
+Run *run_scheduler_begin_run(RunScheduler *scheduler, SkoroSide side, const RunStart *start)
 {
-    pairing_book(pairing);
-    Run *run = runs_begin(pairing->runs, side, start);
-    run->has_condition = pairing->setup.config->when[side] != NULL;
-    if (runs_are_too_many(pairing->runs, side)) {
-        Run *oldest = runs_front(pairing->runs, side);
-        oldest = pairing->progress->is_open ? runs_next(oldest) : oldest;
-        lose_gravely(pairing, side, oldest, REASON_OVERRUN, NULL, INFINITY,
-                     overrun_message(pairing));
-        write_off(pairing, side, oldest, false);
-        runs_remove(pairing->runs, side, oldest);
+    run_scheduler_update_coverage(scheduler);
+    Run *run = runs_begin(scheduler->runs, side, start);
+    run->has_condition = scheduler->setup.config->when[side] != NULL;
+    if (runs_are_too_many(scheduler->runs, side)) {
+        Run *oldest = runs_front(scheduler->runs, side);
+        oldest = scheduler->progress->is_open ? runs_next(oldest) : oldest;
+        lose_gravely(scheduler, side, oldest, REASON_OVERRUN, NULL, INFINITY,
+                     overrun_message(scheduler));
+        write_off(scheduler, side, oldest, false);
+        runs_remove(scheduler->runs, side, oldest);
     }
     return run;
 }
@@ -428,158 +439,159 @@ static void note_joined(Run *run, Span span)
     run->joined.until = span.until;
 }
 
-void pairing_exclude(Pairing *pairing, SkoroSide side, Span span)
+void run_scheduler_exclude(RunScheduler *scheduler, SkoroSide side, Span span)
 {
-    Run *run = runs_newest(pairing->runs, side);
+    Run *run = runs_newest(scheduler->runs, side);
     note_joined(run, span);
     exclusions_add(&run->exclusions, span);
     run->is_cut = true;
 }
 
-void pairing_add(Pairing *pairing, SkoroSide side, double time, const double *values)
+void run_scheduler_add(RunScheduler *scheduler, SkoroSide side, double time, const double *values)
 {
-    Run *run = runs_newest(pairing->runs, side);
+    Run *run = runs_newest(scheduler->runs, side);
     if (values)
         note_joined(run, (Span){time, time});
     if (run->has_condition) {
         run->judged_until = time;
         run->wanted = values ? (Span){fmin(run->wanted.from, time), time} : run->wanted;
     }
-    if (side == SKORO_REFERENCE && pairing->progress->holds_reference)
-        pair_limit_held_reference(pairing->pair, pairing->setup.buffers[side]);
-    if (values && pair_pass(pairing->pair, side, time, values)) {
-        if (!ledger_has_open_loss(pairing->setup.ledger) && !pairing->has_conditions &&
-            !runs_first_row(runs_front(pairing->runs, !side)))
+    if (side == SKORO_REFERENCE && scheduler->progress->holds_reference)
+        run_pair_limit_held_reference(scheduler->pair, scheduler->setup.buffers[side]);
+    if (values && run_pair_pass(scheduler->pair, side, time, values)) {
+        if (!coverage_has_open_loss(scheduler->setup.tracker) && !scheduler->has_conditions &&
+            !runs_first_row(runs_front(scheduler->runs, !side)))
             return;
-    } else if (!runs_hold(pairing->runs, side, time, values)) {
-        pairing_lose(pairing, side, REASON_OVERRUN, NULL, time, true, "%s",
-                     overrun_message(pairing));
+    } else if (!runs_hold(scheduler->runs, side, time, values)) {
+        run_scheduler_lose(scheduler, side, REASON_OVERRUN, NULL, time, true, "%s",
+                           overrun_message(scheduler));
     }
-    pairing_flow(pairing);
+    run_scheduler_flow(scheduler);
 }
 
-void pairing_bridge(Pairing *pairing, SkoroSide side, Span lost)
+void run_scheduler_interpolated_gap(RunScheduler *scheduler, SkoroSide side, Span lost)
 {
-    runs_add_bridge(pairing->runs, side, lost);
+    runs_add_interpolated_gap(scheduler->runs, side, lost);
 }
 
-void pairing_set_back(Pairing *pairing, SkoroSide side, double from, double until)
+void run_scheduler_set_back(RunScheduler *scheduler, SkoroSide side, double from, double until)
 {
-    Run *run = runs_newest(pairing->runs, side);
-    pairing_book(pairing);
-    runs_drop_after(pairing->runs, side, from);
+    Run *run = runs_newest(scheduler->runs, side);
+    run_scheduler_update_coverage(scheduler);
+    runs_drop_after(scheduler->runs, side, from);
     exclusions_drop_before(&run->exclusions, INFINITY);
     if (side == SKORO_SYSTEM)
-        account_set_back(run->account, from, until);
-    run->heard = (Span){fmin(run->heard.from, until), fmin(from, until)};
-    pairing_add(pairing, side, span_clip(run->bounds, from), NULL);
+        run_coverage_set_back(run->coverage, from, until);
+    run->received = (Span){fmin(run->received.from, until), fmin(from, until)};
+    run_scheduler_add(scheduler, side, span_clip(run->bounds, from), NULL);
 }
 
-void pairing_book(Pairing *pairing)
+void run_scheduler_update_coverage(RunScheduler *scheduler)
 {
-    Run *system = runs_newest(pairing->runs, SKORO_SYSTEM);
+    Run *system = runs_newest(scheduler->runs, SKORO_SYSTEM);
     if (system && system->points > 0)
-        account_receive(system->account, system->heard.until);
-    pair_book(pairing->pair);
+        run_coverage_receive(system->coverage, system->received.until);
+    run_pair_update_coverage(scheduler->pair);
 }
 
-void pairing_note_silence(Pairing *pairing, bool is_silent)
+void run_scheduler_note_silence(RunScheduler *scheduler, bool is_silent)
 {
-    if (!pairing->setup.shelf || is_silent == pairing->progress->holds_reference)
+    if (!scheduler->setup.page_pool || is_silent == scheduler->progress->holds_reference)
         return;
-    pair_hold_reference(pairing->pair, is_silent);
-    pairing_flow(pairing);
+    run_pair_hold_reference(scheduler->pair, is_silent);
+    run_scheduler_flow(scheduler);
 }
 
-bool pairing_is_paused(const Pairing *pairing)
+bool run_scheduler_is_paused(const RunScheduler *scheduler)
 {
-    return pairing->progress->is_open && count_points(pairing) == pairing->reported.points;
+    return scheduler->progress->is_open && count_points(scheduler) == scheduler->reported.points;
 }
 
-void pairing_pause(Pairing *pairing)
+void run_scheduler_pause(RunScheduler *scheduler)
 {
-    if (!pairing->progress->is_open || pairing->progress->is_behind || pairing_is_paused(pairing))
+    if (!scheduler->progress->is_open || scheduler->progress->is_behind ||
+        run_scheduler_is_paused(scheduler))
         return;
-    Review review;
-    Shortfalls found;
-    Verdict verdict = review_pair(pairing, &review, &found);
-    report_pair(pairing, &review, &found, verdict);
+    VerdictInput input;
+    IncompleteReasons found;
+    Verdict verdict = review_pair(scheduler, &input, &found);
+    report_pair(scheduler, &input, &found, verdict);
 }
 
-void pairing_finish(Pairing *pairing)
+void run_scheduler_finish(RunScheduler *scheduler)
 {
-    pair_hurry(pairing->pair);
-    pairing_flow(pairing);
-    pairing_book(pairing);
+    run_pair_hurry(scheduler->pair);
+    run_scheduler_flow(scheduler);
+    run_scheduler_update_coverage(scheduler);
     for (SkoroSide side = 0; side < 2; side++) {
-        Run *run = runs_newest(pairing->runs, side);
+        Run *run = runs_newest(scheduler->runs, side);
         if (run)
             run->has_ended = run->is_over = true;
     }
-    while (pairing->progress->is_open || advance_fronts(pairing)) {
-        if (pairing->progress->is_open) {
-            pair_flow(pairing->pair);
-            close_pair(pairing, true);
+    while (scheduler->progress->is_open || advance_fronts(scheduler)) {
+        if (scheduler->progress->is_open) {
+            run_pair_flow(scheduler->pair);
+            close_pair(scheduler, true);
         }
     }
     for (SkoroSide side = 0; side < 2; side++) {
-        for (Run *run = NULL; (run = runs_front(pairing->runs, side)) != NULL;
-             runs_remove(pairing->runs, side, run))
-            write_off(pairing, side, run, side == SKORO_SYSTEM && pairing->setup.is_scripted);
+        for (Run *run = NULL; (run = runs_front(scheduler->runs, side)) != NULL;
+             runs_remove(scheduler->runs, side, run))
+            write_off(scheduler, side, run, side == SKORO_SYSTEM && scheduler->setup.is_scripted);
     }
 }
 
-void pairing_memo_runs(Pairing *pairing, Memo *memo)
+void run_scheduler_memo_runs(RunScheduler *scheduler, Memo *memo)
 {
     /* A recording begins its run only with the system's first point. */
-    const Run *system = runs_newest(pairing->runs, SKORO_SYSTEM);
-    runs_memo(pairing->runs, SKORO_REFERENCE,
-              !pairing->setup.is_replayed || (system && system->points > 0), memo);
-    runs_memo(pairing->runs, SKORO_SYSTEM, true, memo);
+    const Run *system = runs_newest(scheduler->runs, SKORO_SYSTEM);
+    runs_memo(scheduler->runs, SKORO_REFERENCE,
+              !scheduler->setup.is_replayed || (system && system->points > 0), memo);
+    runs_memo(scheduler->runs, SKORO_SYSTEM, true, memo);
 }
 
 /* A reader that lacks the run reads into an account that nobody keeps. */
-static void front_memo(Pairing *pairing, SkoroSide side, Memo *memo)
+static void front_memo(RunScheduler *scheduler, SkoroSide side, Memo *memo)
 {
-    Run *run = runs_front(pairing->runs, side);
+    Run *run = runs_front(scheduler->runs, side);
     uint64_t number = run ? run->number : 0, points = run ? run->points : 0;
     memo_count(memo, &number);
     memo_count(memo, &points);
     bool is_there = run && run->number == number;
-    Account *account = is_there ? run->account : ledger_add_account(pairing->setup.ledger);
-    account_memo(account, memo);
+    RunCoverage *coverage = is_there ? run->coverage : coverage_add_run(scheduler->setup.tracker);
+    run_coverage_memo(coverage, memo);
     if (is_there && run->points > 0 && points > 0)
         run->points = points;
     if (!is_there)
-        account_destroy(account);
+        run_coverage_destroy(coverage);
 }
 
-void pairing_memo(Pairing *pairing, Memo *memo)
+void run_scheduler_memo(RunScheduler *scheduler, Memo *memo)
 {
-    pairing_book(pairing);
-    uint64_t pairs = count_pairs(pairing);
+    run_scheduler_update_coverage(scheduler);
+    uint64_t pairs = count_pairs(scheduler);
     memo_count(memo, &pairs);
-    pairing->opened_before = pairs - pairing->progress->opened;
-    memo_flag(memo, &pairing->has_reached_end);
-    memo_count(memo, &pairing->reported.points);
-    pairing->reported.verdict = (Verdict)memo_index(memo, pairing->reported.verdict, VERDICTS);
-    memo_real(memo, &pairing->reported.lost);
-    pair_memo(pairing->pair, memo);
+    scheduler->opened_before = pairs - scheduler->progress->opened;
+    memo_flag(memo, &scheduler->has_reached_end);
+    memo_count(memo, &scheduler->reported.points);
+    scheduler->reported.verdict = (Verdict)memo_index(memo, scheduler->reported.verdict, VERDICTS);
+    memo_real(memo, &scheduler->reported.lost);
+    run_pair_memo(scheduler->pair, memo);
     for (SkoroSide side = 0; side < 2; side++)
-        front_memo(pairing, side, memo);
+        front_memo(scheduler, side, memo);
 }
 
-const Runs *pairing_runs(const Pairing *pairing)
+const Runs *run_scheduler_runs(const RunScheduler *scheduler)
 {
-    return pairing->runs;
+    return scheduler->runs;
 }
 
-const Shades *pairing_shades(const Pairing *pairing)
+const UncomparedSpans *run_scheduler_uncompared(const RunScheduler *scheduler)
 {
-    return pair_shades(pairing->pair);
+    return run_pair_uncompared(scheduler->pair);
 }
 
-const PairProgress *pairing_progress(const Pairing *pairing)
+const PairProgress *run_scheduler_progress(const RunScheduler *scheduler)
 {
-    return pairing->progress;
+    return scheduler->progress;
 }

@@ -6,7 +6,7 @@
 #include "pair.h"
 #include "shortfall.h"
 
-typedef struct Pairing Pairing;
+typedef struct RunScheduler RunScheduler;
 
 typedef struct {
     RunLabel run;
@@ -14,8 +14,9 @@ typedef struct {
     uint64_t numbers[2]; /* of each side's run, from 1; or 0 */
     Verdict verdict;
     Span span; /* with its epoch */
-    const Shortfalls *shortfalls;
-    const Shades *shades;  /* from the reference's epoch; of no use if it had no partner */
+    const IncompleteReasons *incomplete_reasons;
+    const UncomparedSpans
+        *uncompared;       /* from the reference's epoch; of no use if it had no partner */
     double shared;         /* how long both sides were heard, within the check's bounds */
     bool has_partial_rows; /* a side may have had some signals at a time when it lacked others */
 } RunReport;
@@ -28,69 +29,69 @@ typedef struct {
     bool is_replayed; /* the reference is a recording, read as far as the system gets */
     bool is_modelled; /* it is a model, stepped as far */
     bool is_scripted; /* the last run is as whole as any, since no stream is cut off by stopping */
-    Ledger *ledger;
+    CoverageTracker *tracker;
     Matcher *matcher;
-    const Blindness *blindness;
+    const HealthAlarms *health;
     void (*report)(void *context, const RunReport *report);
-    void (*compared)(void *context, Span stretch); /* as in PairSetup */
+    void (*compared)(void *context, Span stretch); /* as in RunPairSetup */
     double longest_stretch;
     void *context;
-    Grants *grants; /* may be null */
-    Shelf *shelf;   /* null unless other checks may have the same reference */
-} PairingSetup;
+    WorkPool *work_pool; /* may be null */
+    PagePool *page_pool; /* null unless other checks may have the same reference */
+} RunSchedulerSetup;
 
 /* All that the setup points to must outlive it. */
-Pairing *pairing_create(const PairingSetup *setup);
-void pairing_destroy(Pairing *pairing);
+RunScheduler *run_scheduler_create(const RunSchedulerSetup *setup);
+void run_scheduler_destroy(RunScheduler *scheduler);
 
 /* Returns the run, whose `bounds`, `heard`, `points`, `joining` and `is_over` are the caller's to
  * keep. It lasts until the side's next has begun. */
-Run *pairing_begin_run(Pairing *pairing, SkoroSide side, const RunStart *start);
+Run *run_scheduler_begin_run(RunScheduler *scheduler, SkoroSide side, const RunStart *start);
 
 /* A row or a blank, as for a RowHandler. */
-void pairing_add(Pairing *pairing, SkoroSide side, double time, const double *values);
+void run_scheduler_add(RunScheduler *scheduler, SkoroSide side, double time, const double *values);
 
 /* As for an ExclusionHandler. */
-void pairing_exclude(Pairing *pairing, SkoroSide side, Span span);
+void run_scheduler_exclude(RunScheduler *scheduler, SkoroSide side, Span span);
 
 /* The side's next row will be joined to its last, across these lost samples. */
-void pairing_bridge(Pairing *pairing, SkoroSide side, Span lost);
+void run_scheduler_interpolated_gap(RunScheduler *scheduler, SkoroSide side, Span lost);
 
 /* The side's clock was set back to `until`, and all after `from` is void. */
-void pairing_set_back(Pairing *pairing, SkoroSide side, double from, double until);
+void run_scheduler_set_back(RunScheduler *scheduler, SkoroSide side, double from, double until);
 
 /* Notes a loss that ends at `time` in the side's newest run. A grave one raises an alarm. */
 PRINTF_LIKE(7, 8)
-void pairing_lose(Pairing *pairing, SkoroSide side, Reason reason, const char *signal, double time,
-                  bool is_grave, const char *format, ...);
+void run_scheduler_lose(RunScheduler *scheduler, SkoroSide side, AlarmReason reason,
+                        const char *signal, double time, bool is_alarming, const char *format, ...);
 
 /* The same for a loss over a span, which counts only where the check's conditions want it. */
-void pairing_lose_if_wanted(Pairing *pairing, SkoroSide side, DeferredLoss loss);
+void run_scheduler_lose_if_wanted(RunScheduler *scheduler, SkoroSide side, DeferredLoss loss);
 
 /* Compares all that can be, after the caller has changed a run or granted work. */
-void pairing_flow(Pairing *pairing);
+void run_scheduler_flow(RunScheduler *scheduler);
 
 /* Brings the ledger up to date. */
-void pairing_book(Pairing *pairing);
+void run_scheduler_update_coverage(RunScheduler *scheduler);
 
 /* While the system is silent, a reference that others share waits on its shelf. */
-void pairing_note_silence(Pairing *pairing, bool is_silent);
+void run_scheduler_note_silence(RunScheduler *scheduler, bool is_silent);
 
 /* The streams have gone silent: the runs in hand get their verdict, though they may yet go on. */
-void pairing_pause(Pairing *pairing);
+void run_scheduler_pause(RunScheduler *scheduler);
 
 /* Whether they have had it, and nothing has come since. */
-bool pairing_is_paused(const Pairing *pairing);
+bool run_scheduler_is_paused(const RunScheduler *scheduler);
 
 /* Nothing will follow: every run of the system gets its verdict. */
-void pairing_finish(Pairing *pairing);
+void run_scheduler_finish(RunScheduler *scheduler);
 
 /* The two parts of a check's memo, as in check.h. */
-void pairing_memo_runs(Pairing *pairing, Memo *memo);
-void pairing_memo(Pairing *pairing, Memo *memo);
+void run_scheduler_memo_runs(RunScheduler *scheduler, Memo *memo);
+void run_scheduler_memo(RunScheduler *scheduler, Memo *memo);
 
-const Runs *pairing_runs(const Pairing *pairing);
-const Shades *pairing_shades(const Pairing *pairing);
-const PairProgress *pairing_progress(const Pairing *pairing);
+const Runs *run_scheduler_runs(const RunScheduler *scheduler);
+const UncomparedSpans *run_scheduler_uncompared(const RunScheduler *scheduler);
+const PairProgress *run_scheduler_progress(const RunScheduler *scheduler);
 
 #endif

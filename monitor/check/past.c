@@ -5,32 +5,32 @@
 
 enum { TIME, BREAKS, VALUES };
 
-struct Past {
+struct PlotHistory {
     const CheckConfig *config;
     RowQueue rows[2];
 };
 
-Past *past_create(const CheckConfig *config, const size_t buffers[2])
+PlotHistory *plot_history_create(const CheckConfig *config, const size_t buffers[2])
 {
     size_t width = VALUES + config->names.count;
-    Past past = {config,
-                 {{.width = width, .limit = buffers[0]}, {.width = width, .limit = buffers[1]}}};
+    PlotHistory past = {
+        config, {{.width = width, .limit = buffers[0]}, {.width = width, .limit = buffers[1]}}};
     return duplicate(&past, 1, sizeof past);
 }
 
-void past_clear(Past *past)
+void plot_history_clear(PlotHistory *past)
 {
     for (size_t side = 0; past && side < 2; side++)
-        queue_free(&past->rows[side]);
+        row_queue_free(&past->rows[side]);
 }
 
-void past_destroy(Past *past)
+void plot_history_destroy(PlotHistory *past)
 {
-    past_clear(past);
+    plot_history_clear(past);
     free(past);
 }
 
-void past_keep(Past *past, const SkoroMonitor *monitor, SkoroSide side, bool breaks)
+void plot_history_keep(PlotHistory *past, const SkoroMonitor *monitor, SkoroSide side, bool breaks)
 {
     SkoroRows held = skoro_monitor_find_rows(monitor, side, INFINITY, INFINITY);
     if (!past || held.count == 0)
@@ -42,16 +42,17 @@ void past_keep(Past *past, const SkoroMonitor *monitor, SkoroSide side, bool bre
 
     RowQueue *rows = &past->rows[side];
     for (uint64_t place = held.first; place < held.first + held.count; place++) {
-        while (rows->count > 0 && (rows->count >= rows->limit || queue_at(rows, 0)[TIME] < from))
-            queue_pop(rows);
-        double *row = queue_push(rows);
+        while (rows->count > 0 &&
+               (rows->count >= rows->limit || row_queue_at(rows, 0)[TIME] < from))
+            row_queue_pop(rows);
+        double *row = row_queue_push(rows);
         if (!row)
             return;
         skoro_monitor_copy_rows(monitor, side, (SkoroRows){place, 1}, &row[TIME], &row[VALUES]);
         row[BREAKS] = breaks && place + 1 == held.first + held.count;
         /* The clock was set back. */
-        while (rows->count > 1 && queue_at(rows, rows->count - 2)[TIME] > row[TIME])
-            queue_pop(rows);
+        while (rows->count > 1 && row_queue_at(rows, rows->count - 2)[TIME] > row[TIME])
+            row_queue_pop(rows);
     }
 }
 
@@ -60,7 +61,7 @@ static void prepend_side(const RowQueue *rows, Span span, Trace *trace, Trace *b
     Trace whole = {.signals = trace->signals};
     span.until = trace->count > 0 ? fmin(span.until, trace->times[0]) : span.until;
     for (size_t k = 0; k < rows->count; k++) {
-        const double *row = queue_at(rows, k);
+        const double *row = row_queue_at(rows, k);
         if (span_clip(span, row[TIME]) != row[TIME])
             continue;
         trace_add(&whole, row[TIME], &row[VALUES]);
@@ -75,7 +76,7 @@ static void prepend_side(const RowQueue *rows, Span span, Trace *trace, Trace *b
     *trace = whole;
 }
 
-void past_prepend(const Past *past, Span span, Snapshot *snapshot)
+void plot_history_prepend(const PlotHistory *past, Span span, Snapshot *snapshot)
 {
     for (size_t side = 0; past && side < 2; side++)
         prepend_side(&past->rows[side], span, &snapshot->traces[side], &snapshot->breaks[side]);

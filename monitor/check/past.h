@@ -4,19 +4,19 @@
 
 #include "snapshot.h"
 
-typedef struct Past Past;
+typedef struct PlotHistory PlotHistory;
 
 /* It keeps a horizon of each side, in at most that side's buffer of rows. */
-Past *past_create(const CheckConfig *config, const size_t buffers[2]);
+PlotHistory *plot_history_create(const CheckConfig *config, const size_t buffers[2]);
 
 /* These take null. */
-void past_destroy(Past *past);
-void past_clear(Past *past);
+void plot_history_destroy(PlotHistory *past);
+void plot_history_clear(PlotHistory *past);
 
 /* Just before the monitor forgets the side. `breaks` says that no line leads on. */
-void past_keep(Past *past, const SkoroMonitor *monitor, SkoroSide side, bool breaks);
+void plot_history_keep(PlotHistory *past, const SkoroMonitor *monitor, SkoroSide side, bool breaks);
 
 /* Puts what it has of a span in front of the snapshot's rows. */
-void past_prepend(const Past *past, Span span, Snapshot *snapshot);
+void plot_history_prepend(const PlotHistory *past, Span span, Snapshot *snapshot);
 
 #endif

@@ -3,20 +3,20 @@
 /* So that ten steps of 0.1 are a whole second. */
 static const double ROUNDING = 1e-9;
 
-static const double LEAST_MEMORY = 10, TOLERANCES_IN_MEMORY = 100;
+static const double MIN_MEMORY = 10, TOLERANCES_IN_MEMORY = 100;
 
 /* A fault is the same while it comes back within so many times as long as it last lasted; it must
  * then stay away for so many times as long as it just did. */
 static const double DURATIONS_IN_MEMORY = 10, PAUSES_IN_HOLD = 4;
 
-Policy policy_of(const CheckConfig *config)
+ClearPolicy clear_policy_of(const CheckConfig *config)
 {
-    double memory = fmax(LEAST_MEMORY, TOLERANCES_IN_MEMORY * config->time_tolerance);
-    return (Policy){check_config_slack(config), config->clear_after, config->clear_samples,
-                    config->clear_adapts, fmin(config->horizon, memory)};
+    double memory = fmax(MIN_MEMORY, TOLERANCES_IN_MEMORY * config->time_tolerance);
+    return (ClearPolicy){check_config_max_lag(config), config->clear_after, config->clear_samples,
+                         config->clear_adapts, fmin(config->horizon, memory)};
 }
 
-void recovery_violate(Recovery *recovery, const Policy *policy, double time, bool is_raised)
+void recovery_violate(Recovery *recovery, const ClearPolicy *policy, double time, bool is_raised)
 {
     double pause = time - recovery->violated_at;
     if (!is_raised) {
@@ -33,7 +33,7 @@ void recovery_violate(Recovery *recovery, const Policy *policy, double time, boo
     recovery->samples = 0;
 }
 
-void recovery_damp(Recovery *recovery, const Policy *policy)
+void recovery_damp(Recovery *recovery, const ClearPolicy *policy)
 {
     if (policy->adapts)
         recovery->hold = fmax(recovery->hold, policy->memory);
@@ -45,12 +45,13 @@ bool recovery_is_damped(const Recovery *recovery)
 }
 
 /* A fresh match cannot be refuted before one slack has passed, so that much proves nothing. */
-static double proved_by(const Policy *policy, SkoroSpan match)
+static double proved_by(const ClearPolicy *policy, SkoroSpan match)
 {
-    return match.until - match.since - policy->slack * (1 - ROUNDING);
+    return match.until - match.since - policy->max_lag * (1 - ROUNDING);
 }
 
-void recovery_carry(Recovery *recovery, const Policy *policy, SkoroSpan match, bool is_whole_run)
+void recovery_carry(Recovery *recovery, const ClearPolicy *policy, SkoroSpan match,
+                    bool is_whole_run)
 {
     double seconds = is_whole_run ? match.until - match.since : proved_by(policy, match);
     if (!(seconds >= 0))
@@ -65,14 +66,14 @@ void recovery_begin_run(Recovery *recovery)
     recovery->hold = 0;
 }
 
-bool policy_is_met(const Policy *policy, double seconds, uint64_t samples)
+bool clear_policy_is_met(const ClearPolicy *policy, double seconds, uint64_t samples)
 {
     return seconds >= policy->clear_after * (1 - ROUNDING) && samples >= policy->clear_samples;
 }
 
-bool recovery_is_complete(const Recovery *recovery, const Policy *policy, SkoroSpan match)
+bool recovery_is_complete(const Recovery *recovery, const ClearPolicy *policy, SkoroSpan match)
 {
     double proved = proved_by(policy, match), seconds = recovery->seconds + proved;
     return proved >= 0 && seconds >= recovery->hold &&
-           policy_is_met(policy, seconds, recovery->samples + match.samples);
+           clear_policy_is_met(policy, seconds, recovery->samples + match.samples);
 }

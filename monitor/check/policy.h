@@ -8,14 +8,14 @@
 #include "monitor/config/check_config.h"
 
 typedef struct {
-    double slack;
+    double max_lag;
     double clear_after;
     uint64_t clear_samples;
     bool adapts;   /* to a fault that keeps coming back, and to a run that is good all through */
     double memory; /* for how long, at least, a fault that comes back is the same fault */
-} Policy;
+} ClearPolicy;
 
-Policy policy_of(const CheckConfig *config);
+ClearPolicy clear_policy_of(const CheckConfig *config);
 
 /* How far an alarm is from clearing. */
 typedef struct {
@@ -25,25 +25,26 @@ typedef struct {
     double raised_at, violated_at; /* NaN if not in this run */
 } Recovery;
 
-static const Recovery RECOVERY_UNTROUBLED = {.raised_at = NAN, .violated_at = NAN};
+static const Recovery RECOVERY_INITIAL = {.raised_at = NAN, .violated_at = NAN};
 
 /* `is_raised` is as it was before this violation. */
-void recovery_violate(Recovery *recovery, const Policy *policy, double time, bool is_raised);
+void recovery_violate(Recovery *recovery, const ClearPolicy *policy, double time, bool is_raised);
 
 /* From now on it waits as it does for a fault that has come back. */
-void recovery_damp(Recovery *recovery, const Policy *policy);
+void recovery_damp(Recovery *recovery, const ClearPolicy *policy);
 
 bool recovery_is_damped(const Recovery *recovery);
 
 /* A match that conformed has ended at a hole, or with its run. */
-void recovery_carry(Recovery *recovery, const Policy *policy, SkoroSpan match, bool is_whole_run);
+void recovery_carry(Recovery *recovery, const ClearPolicy *policy, SkoroSpan match,
+                    bool is_whole_run);
 
 void recovery_begin_run(Recovery *recovery);
 
 /* With the present match, which conforms. */
-bool recovery_is_complete(const Recovery *recovery, const Policy *policy, SkoroSpan match);
+bool recovery_is_complete(const Recovery *recovery, const ClearPolicy *policy, SkoroSpan match);
 
 /* Whether so much that was good is enough to clear any alarm. */
-bool policy_is_met(const Policy *policy, double seconds, uint64_t samples);
+bool clear_policy_is_met(const ClearPolicy *policy, double seconds, uint64_t samples);
 
 #endif

@@ -5,14 +5,14 @@
 
 /* One of the recipe's values. */
 typedef struct {
-    Rows *rows;
-    Tap *tap;      /* null if it is taken as it comes */
-    size_t column; /* if so */
+    Resampler *resampler;
+    DerivedSignal *derived; /* null if it is taken as it comes */
+    size_t column;          /* if so */
     bool was_bad, has_bad_input;
 } Supply;
 
-struct Rows {
-    RowsSetup setup;
+struct Resampler {
+    ResamplerSetup setup;
     size_t count;
     Supply *supplies;
     bool has_taps;
@@ -22,23 +22,25 @@ struct Rows {
     Span bounds;
 };
 
-static bool is_condition(const Rows *rows, size_t signal)
+static bool is_condition(const Resampler *resampler, size_t signal)
 {
-    return signal == rows->setup.config->names.count;
+    return signal == resampler->setup.config->names.count;
 }
 
 static double admit(void *context, double time, double value, const DerivationInput *refused)
 {
     Supply *supply = context;
-    Rows *rows = supply->rows;
-    size_t signal = (size_t)(supply - rows->supplies);
+    Resampler *resampler = supply->resampler;
+    size_t signal = (size_t)(supply - resampler->supplies);
     double number = NAN;
     if (!refused && (isfinite(value) || is_state(value)))
-        number = is_condition(rows, signal) ? value != 0
-                                            : codebook_code(rows->setup.book, signal, value);
-    if (isnan(number) && rows->setup.refuse && span_clip(rows->bounds, time) == time)
-        rows->setup.refuse(rows->setup.context, &(BadValue){signal, refused ? refused->name : NULL,
-                                                            time, value, supply->was_bad});
+        number = is_condition(resampler, signal)
+                     ? value != 0
+                     : state_levels_code(resampler->setup.state_levels, signal, value);
+    if (isnan(number) && resampler->setup.refuse && span_clip(resampler->bounds, time) == time)
+        resampler->setup.refuse(
+            resampler->setup.context,
+            &(BadValue){signal, refused ? refused->name : NULL, time, value, supply->was_bad});
     supply->was_bad = isnan(number);
     return number;
 }
@@ -46,64 +48,66 @@ static double admit(void *context, double time, double value, const DerivationIn
 /* Between two samples of a condition it holds only if it does at both, where its line is at 1. */
 static void pass_to_gate(void *context, double time, const double *values)
 {
-    Rows *rows = context;
-    size_t last = rows->count - 1;
-    gate_take(rows->gate, time, values,
-              !is_condition(rows, last) ? 1
-              : values                  ? values[last]
-                                        : joiner_value_in_blank(rows->joiner, last));
+    Resampler *resampler = context;
+    size_t last = resampler->count - 1;
+    gate_take(resampler->gate, time, values,
+              !is_condition(resampler, last) ? 1
+              : values                       ? values[last]
+                                             : joiner_value_in_blank(resampler->joiner, last));
 }
 
-static Tap *create_tap(Rows *rows, size_t signal)
+static DerivedSignal *create_tap(Resampler *resampler, size_t signal)
 {
-    const CheckConfig *config = rows->setup.config;
-    const Derivation *derivation = &rows->setup.recipe->items[signal];
+    const CheckConfig *config = resampler->setup.config;
+    const Derivation *derivation = &resampler->setup.recipe->items[signal];
     /* A line between two modes would pass through others. */
-    TapSetup setup = {
-        derivation, config->hold || derivation->has_text || is_condition(rows, signal),
-        .limit = rows->setup.limit, .admit = admit, .context = &rows->supplies[signal]};
-    if (!is_condition(rows, signal)) {
+    DerivedSignalSetup setup = {
+        derivation, config->hold || derivation->has_text || is_condition(resampler, signal),
+        .limit = resampler->setup.limit, .admit = admit, .context = &resampler->supplies[signal]};
+    if (!is_condition(resampler, signal)) {
         setup.smooth = config->traits[signal].smooth;
         setup.wrap = config->signals[signal].wrap;
     }
-    return derivation->step_count > 0 || setup.smooth > 0 ? tap_create(&setup) : NULL;
+    return derivation->step_count > 0 || setup.smooth > 0 ? derived_signal_create(&setup) : NULL;
 }
 
-Rows *rows_create(const RowsSetup *setup)
+Resampler *resampler_create(const ResamplerSetup *setup)
 {
     const CheckConfig *config = setup->config;
     size_t count = setup->recipe->count;
-    Rows *rows = allocate(1, sizeof *rows);
-    *rows = (Rows){*setup, count, allocate(count, sizeof(Supply)),
-                   .picked = allocate(count, sizeof(double))};
+    Resampler *resampler = allocate(1, sizeof *resampler);
+    *resampler = (Resampler){*setup, count, allocate(count, sizeof(Supply)),
+                             .picked = allocate(count, sizeof(double))};
     bool *on_change = allocate(count, sizeof *on_change);
     for (size_t k = 0; k < count; k++) {
         const DerivationInput *input = setup->recipe->items[k].inputs;
-        Tap *tap = create_tap(rows, k);
-        rows->supplies[k] = (Supply){rows, tap, .column = tap ? 0 : input->column};
-        rows->has_taps |= tap != NULL;
-        on_change[k] = !tap && input->on_change;
+        DerivedSignal *derived = create_tap(resampler, k);
+        resampler->supplies[k] =
+            (Supply){resampler, derived, .column = derived ? 0 : input->column};
+        resampler->has_taps |= derived != NULL;
+        on_change[k] = !derived && input->on_change;
     }
     bool has_condition = count > config->names.count;
     if (!isnan(config->from) || !isnan(config->until) || has_condition)
-        rows->gate = gate_create(config, has_condition ? config->settle : 0, setup->emit,
-                                 setup->exclude, setup->context);
-    rows->joiner = joiner_create(&(JoinerSetup){
-        count, on_change, config->hold, setup->limit, config, setup->book,
-        rows->gate ? pass_to_gate : setup->emit, rows->gate ? rows : setup->context});
+        resampler->gate = gate_create(config, has_condition ? config->settle : 0, setup->emit,
+                                      setup->exclude, setup->context);
+    resampler->joiner = joiner_create(&(JoinerSetup){count, on_change, config->hold, setup->limit,
+                                                     config, setup->state_levels,
+                                                     resampler->gate ? pass_to_gate : setup->emit,
+                                                     resampler->gate ? resampler : setup->context});
     free(on_change);
-    return rows;
+    return resampler;
 }
 
-void rows_destroy(Rows *rows)
+void resampler_destroy(Resampler *resampler)
 {
-    for (size_t k = 0; k < rows->count; k++)
-        tap_destroy(rows->supplies[k].tap);
-    joiner_destroy(rows->joiner);
-    gate_destroy(rows->gate);
-    free(rows->supplies);
-    free(rows->picked);
-    free(rows);
+    for (size_t k = 0; k < resampler->count; k++)
+        derived_signal_destroy(resampler->supplies[k].derived);
+    joiner_destroy(resampler->joiner);
+    gate_destroy(resampler->gate);
+    free(resampler->supplies);
+    free(resampler->picked);
+    free(resampler);
 }
 
 /* Against calendar stamps, a bound such as 2s can only mean the time since the run began. */
@@ -115,181 +119,186 @@ static double place_bound(double bound, double epoch, double first, double other
     return is_relative ? first + bound : bound - epoch;
 }
 
-Span rows_begin_run(Rows *rows, double epoch, double first, bool follows_loss)
+Span resampler_begin_run(Resampler *resampler, double epoch, double first, bool follows_loss)
 {
-    const CheckConfig *config = rows->setup.config;
-    rows->bounds = (Span){place_bound(config->from, epoch, first, -INFINITY),
-                          place_bound(config->until, epoch, first, INFINITY)};
-    if (rows->gate)
-        gate_begin(rows->gate, rows->bounds, follows_loss);
-    return rows->bounds;
+    const CheckConfig *config = resampler->setup.config;
+    resampler->bounds = (Span){place_bound(config->from, epoch, first, -INFINITY),
+                               place_bound(config->until, epoch, first, INFINITY)};
+    if (resampler->gate)
+        gate_begin(resampler->gate, resampler->bounds, follows_loss);
+    return resampler->bounds;
 }
 
-static double next_tapped_time(const Rows *rows)
+static double next_tapped_time(const Resampler *resampler)
 {
     double time = INFINITY;
-    for (const Supply *supply = rows->supplies; supply < rows->supplies + rows->count; supply++)
-        time = supply->tap ? fmin(time, tap_next_time(supply->tap)) : time;
+    for (const Supply *supply = resampler->supplies;
+         supply < resampler->supplies + resampler->count; supply++)
+        time = supply->derived ? fmin(time, derived_signal_next_time(supply->derived)) : time;
     return time;
 }
 
-static Settled settled_behind_taps(const Rows *rows, Settled settled)
+static Watermark settled_behind_taps(const Resampler *resampler, Watermark watermark)
 {
-    for (size_t k = 0; rows->has_taps && k < rows->count; k++) {
-        if (rows->supplies[k].tap)
-            tap_unsettle(rows->supplies[k].tap, &settled);
+    for (size_t k = 0; resampler->has_taps && k < resampler->count; k++) {
+        if (resampler->supplies[k].derived)
+            derived_signal_lower_watermark(resampler->supplies[k].derived, &watermark);
     }
-    return settled;
+    return watermark;
 }
 
 /* Joins what the taps have ready at this time, and the other signals of `values`, if any. */
-static bool join_at(Rows *rows, double time, const double *values, Settled settled)
+static bool join_at(Resampler *resampler, double time, const double *values, Watermark watermark)
 {
     bool is_complete = true;
-    for (size_t k = 0; k < rows->count; k++) {
-        Supply *supply = &rows->supplies[k];
-        double value = values && !supply->tap ? values[supply->column] : absent_value();
-        if (supply->tap && tap_next_time(supply->tap) == time)
-            value = tap_take(supply->tap);
+    for (size_t k = 0; k < resampler->count; k++) {
+        Supply *supply = &resampler->supplies[k];
+        double value = values && !supply->derived ? values[supply->column] : absent_value();
+        if (supply->derived && derived_signal_next_time(supply->derived) == time)
+            value = derived_signal_take(supply->derived);
         else if (!is_absent(value))
             value = admit(supply, time, value, NULL);
-        rows->picked[k] = value;
+        resampler->picked[k] = value;
         is_complete &= !isnan(value);
     }
-    return joiner_add(rows->joiner,
-                      &(Point){time, rows->picked, settled_behind_taps(rows, settled)},
-                      is_complete && codebook_has_only_numbers(rows->setup.book));
+    return joiner_add(resampler->joiner,
+                      &(Point){time, resampler->picked, settled_behind_taps(resampler, watermark)},
+                      is_complete && state_levels_has_only_numbers(resampler->setup.state_levels));
 }
 
-static bool join_tapped_before(Rows *rows, double end, Settled settled)
+static bool join_tapped_before(Resampler *resampler, double end, Watermark watermark)
 {
     bool has_room = true;
-    for (double time = 0; rows->has_taps && (time = next_tapped_time(rows)) < end;) {
-        settled_lower(&settled, end);
-        has_room &= join_at(rows, time, NULL, settled);
+    for (double time = 0; resampler->has_taps && (time = next_tapped_time(resampler)) < end;) {
+        watermark_lower(&watermark, end);
+        has_room &= join_at(resampler, time, NULL, watermark);
     }
     return has_room;
 }
 
-static bool add_through_taps(Rows *rows, const Point *point)
+static bool add_through_taps(Resampler *resampler, const Point *point)
 {
     bool has_room = true, has_own = false;
-    for (const Supply *supply = rows->supplies; supply < rows->supplies + rows->count; supply++) {
-        has_room &= !supply->tap || tap_add(supply->tap, point);
-        has_own |= !supply->tap;
+    for (const Supply *supply = resampler->supplies;
+         supply < resampler->supplies + resampler->count; supply++) {
+        has_room &= !supply->derived || derived_signal_add(supply->derived, point);
+        has_own |= !supply->derived;
     }
-    if (has_own || rows->setup.config->hold) {
-        has_room &= join_tapped_before(rows, point->time, point->settled);
-        has_room &= join_at(rows, point->time, point->values, point->settled);
+    if (has_own || resampler->setup.config->hold) {
+        has_room &= join_tapped_before(resampler, point->time, point->watermark);
+        has_room &= join_at(resampler, point->time, point->values, point->watermark);
     }
-    return join_tapped_before(rows, INFINITY, point->settled) && has_room;
+    return join_tapped_before(resampler, INFINITY, point->watermark) && has_room;
 }
 
-bool rows_add(Rows *rows, const Point *point)
+bool resampler_add(Resampler *resampler, const Point *point)
 {
-    bool is_usual = !rows->has_taps && codebook_has_only_numbers(rows->setup.book);
-    for (size_t k = 0; is_usual && k < rows->count; k++) {
-        rows->picked[k] = point->values[rows->supplies[k].column];
-        is_usual = fabs(rows->picked[k]) <= DBL_MAX && !rows->supplies[k].was_bad;
+    bool is_usual =
+        !resampler->has_taps && state_levels_has_only_numbers(resampler->setup.state_levels);
+    for (size_t k = 0; is_usual && k < resampler->count; k++) {
+        resampler->picked[k] = point->values[resampler->supplies[k].column];
+        is_usual = fabs(resampler->picked[k]) <= DBL_MAX && !resampler->supplies[k].was_bad;
     }
-    bool has_room = is_usual         ? joiner_add(rows->joiner,
-                                                  &(Point){point->time, rows->picked, point->settled}, true)
-                    : rows->has_taps ? add_through_taps(rows, point)
-                                     : join_at(rows, point->time, point->values, point->settled);
-    return has_room || span_clip(rows->bounds, point->time) != point->time;
+    bool has_room =
+        is_usual              ? joiner_add(resampler->joiner,
+                                           &(Point){point->time, resampler->picked, point->watermark}, true)
+        : resampler->has_taps ? add_through_taps(resampler, point)
+                              : join_at(resampler, point->time, point->values, point->watermark);
+    return has_room || span_clip(resampler->bounds, point->time) != point->time;
 }
 
-void rows_settle(Rows *rows, Settled settled)
+void resampler_set_watermark(Resampler *resampler, Watermark watermark)
 {
-    for (size_t k = 0; rows->has_taps && k < rows->count; k++) {
-        if (rows->supplies[k].tap)
-            joiner_settle(tap_joiner(rows->supplies[k].tap), settled);
+    for (size_t k = 0; resampler->has_taps && k < resampler->count; k++) {
+        if (resampler->supplies[k].derived)
+            joiner_set_watermark(derived_signal_joiner(resampler->supplies[k].derived), watermark);
     }
-    join_tapped_before(rows, INFINITY, settled);
-    joiner_settle(rows->joiner, settled_behind_taps(rows, settled));
+    join_tapped_before(resampler, INFINITY, watermark);
+    joiner_set_watermark(resampler->joiner, settled_behind_taps(resampler, watermark));
 }
 
-static void join_all_tapped(Rows *rows)
+static void join_all_tapped(Resampler *resampler)
 {
-    join_tapped_before(rows, INFINITY, joiner_settled(rows->joiner));
+    join_tapped_before(resampler, INFINITY, joiner_watermark(resampler->joiner));
 }
 
-static void drain_taps(Rows *rows, bool ends)
+static void drain_taps(Resampler *resampler, bool ends)
 {
-    for (size_t k = 0; rows->has_taps && k < rows->count; k++) {
-        if (rows->supplies[k].tap)
-            tap_drain(rows->supplies[k].tap, ends);
+    for (size_t k = 0; resampler->has_taps && k < resampler->count; k++) {
+        if (resampler->supplies[k].derived)
+            derived_signal_drain(resampler->supplies[k].derived, ends);
     }
-    join_all_tapped(rows);
+    join_all_tapped(resampler);
 }
 
-Joining rows_pause(Rows *rows)
+JoinStats resampler_pause(Resampler *resampler)
 {
-    drain_taps(rows, false);
-    return joiner_joining(rows->joiner);
+    drain_taps(resampler, false);
+    return joiner_stats(resampler->joiner);
 }
 
-Joining rows_flush(Rows *rows)
+JoinStats resampler_flush(Resampler *resampler)
 {
-    drain_taps(rows, true);
-    return joiner_flush(rows->joiner);
+    drain_taps(resampler, true);
+    return joiner_flush(resampler->joiner);
 }
 
-void rows_give_up(Rows *rows, size_t signal, size_t input, double time)
+void resampler_give_up(Resampler *resampler, size_t signal, size_t input, double time)
 {
-    const Tap *tap = rows->supplies[signal].tap;
-    joiner_give_up(tap ? tap_joiner(tap) : rows->joiner, tap ? input : signal, time);
-    join_all_tapped(rows);
+    const DerivedSignal *derived = resampler->supplies[signal].derived;
+    joiner_give_up(derived ? derived_signal_joiner(derived) : resampler->joiner,
+                   derived ? input : signal, time);
+    join_all_tapped(resampler);
 }
 
-static bool is_in_hole(const Hole *hole, const DerivationInput *input)
+static bool is_in_gap(const Gap *gap, const DerivationInput *input)
 {
-    return !hole->signals || !is_absent(hole->signals[input->column]);
+    return !gap->signals || !is_absent(gap->signals[input->column]);
 }
 
-bool rows_feel(const Rows *rows, const Hole *hole)
+bool resampler_reads_gap(const Resampler *resampler, const Gap *gap)
 {
-    if (fmax(hole->from, hole->until) <= rows->bounds.from ||
-        fmin(hole->from, hole->until) >= rows->bounds.until)
+    if (fmax(gap->from, gap->until) <= resampler->bounds.from ||
+        fmin(gap->from, gap->until) >= resampler->bounds.until)
         return false;
-    const Derivation *items = rows->setup.recipe->items;
-    for (const Derivation *item = items; item < items + rows->count; item++) {
+    const Derivation *items = resampler->setup.recipe->items;
+    for (const Derivation *item = items; item < items + resampler->count; item++) {
         for (size_t k = 0; k < item->count; k++) {
-            if (is_in_hole(hole, &item->inputs[k]))
+            if (is_in_gap(gap, &item->inputs[k]))
                 return true;
         }
     }
-    return !hole->signals;
+    return !gap->signals;
 }
 
-static void cut_tap(const Tap *tap, const Derivation *derivation, const Hole *hole)
+static void cut_tap(const DerivedSignal *derived, const Derivation *derivation, const Gap *gap)
 {
     for (size_t k = 0; k <= derivation->count; k++) {
-        if (k < derivation->count ? is_in_hole(hole, &derivation->inputs[k]) : !hole->signals)
-            joiner_cut(tap_joiner(tap), k, hole->from, hole->until);
+        if (k < derivation->count ? is_in_gap(gap, &derivation->inputs[k]) : !gap->signals)
+            joiner_cut(derived_signal_joiner(derived), k, gap->from, gap->until);
     }
 }
 
-void rows_cut(Rows *rows, const Hole *hole)
+void resampler_cut(Resampler *resampler, const Gap *gap)
 {
-    if (hole->cause == HOLE_SET_BACK) {
-        rows_flush(rows);
-        if (rows->gate)
-            gate_begin(rows->gate, rows->bounds, true);
+    if (gap->cause == GAP_CLOCK_BACK) {
+        resampler_flush(resampler);
+        if (resampler->gate)
+            gate_begin(resampler->gate, resampler->bounds, true);
         return;
     }
-    for (size_t k = 0; k < rows->count; k++) {
-        const Derivation *derivation = &rows->setup.recipe->items[k];
-        if (rows->supplies[k].tap)
-            cut_tap(rows->supplies[k].tap, derivation, hole);
-        else if (is_in_hole(hole, derivation->inputs))
-            joiner_cut(rows->joiner, k, hole->from, hole->until);
+    for (size_t k = 0; k < resampler->count; k++) {
+        const Derivation *derivation = &resampler->setup.recipe->items[k];
+        if (resampler->supplies[k].derived)
+            cut_tap(resampler->supplies[k].derived, derivation, gap);
+        else if (is_in_gap(gap, derivation->inputs))
+            joiner_cut(resampler->joiner, k, gap->from, gap->until);
     }
-    if (!hole->signals)
-        joiner_cut(rows->joiner, rows->count, hole->from, hole->until);
+    if (!gap->signals)
+        joiner_cut(resampler->joiner, resampler->count, gap->from, gap->until);
 }
 
-bool rows_are_over(const Rows *rows)
+bool resampler_is_over(const Resampler *resampler)
 {
-    return rows->gate && gate_is_over(rows->gate);
+    return resampler->gate && gate_is_over(resampler->gate);
 }

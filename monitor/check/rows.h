@@ -6,7 +6,7 @@
 #include "gate.h"
 #include "monitor/config/recipe.h"
 
-typedef struct Rows Rows;
+typedef struct Resampler Resampler;
 
 /* A sample that cannot be compared, and so leaves a blank. */
 typedef struct {
@@ -19,39 +19,39 @@ typedef struct {
 /* All that it points to must outlive the rows. Both sides share the book. */
 typedef struct {
     const CheckConfig *config;
-    const Recipe *recipe;
-    Codebook *book;
+    const CheckInputs *recipe;
+    StateLevels *state_levels;
     size_t limit; /* of the samples of a signal that wait */
     RowHandler *emit;
     ExclusionHandler *exclude;
     void (*refuse)(void *context, const BadValue *bad); /* may be null */
     void *context;
-} RowsSetup;
+} ResamplerSetup;
 
-Rows *rows_create(const RowsSetup *setup);
-void rows_destroy(Rows *rows);
+Resampler *resampler_create(const ResamplerSetup *setup);
+void resampler_destroy(Resampler *resampler);
 
 /* Before a run's first point, at `first`. Returns the check's bounds in the run's own times. */
-Span rows_begin_run(Rows *rows, double epoch, double first, bool follows_loss);
+Span resampler_begin_run(Resampler *resampler, double epoch, double first, bool follows_loss);
 
 /* False if too many samples waited for a slow signal, and were dropped. */
-bool rows_add(Rows *rows, const Point *point);
-void rows_settle(Rows *rows, Settled settled);
-void rows_cut(Rows *rows, const Hole *hole);
+bool resampler_add(Resampler *resampler, const Point *point);
+void resampler_set_watermark(Resampler *resampler, Watermark watermark);
+void resampler_cut(Resampler *resampler, const Gap *gap);
 
 /* Stops waiting for an input of one of the recipe's signals, up to this time. */
-void rows_give_up(Rows *rows, size_t signal, size_t input, double time);
+void resampler_give_up(Resampler *resampler, size_t signal, size_t input, double time);
 
 /* The stream has gone silent, so what is smoothed waits no longer for the samples after it. */
-Joining rows_pause(Rows *rows);
+JoinStats resampler_pause(Resampler *resampler);
 
 /* Emits what can be known without more samples, and starts afresh. */
-Joining rows_flush(Rows *rows);
+JoinStats resampler_flush(Resampler *resampler);
 
 /* Whether the hole is in anything that the check reads. */
-bool rows_feel(const Rows *rows, const Hole *hole);
+bool resampler_reads_gap(const Resampler *resampler, const Gap *gap);
 
 /* Whether the rows have passed `until`. */
-bool rows_are_over(const Rows *rows);
+bool resampler_is_over(const Resampler *resampler);
 
 #endif

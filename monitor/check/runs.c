@@ -3,16 +3,16 @@
 #include "adapters/base/memory.h"
 
 /* A run takes about as much memory as this many rows. */
-enum { ROWS_IN_RUN = 32, LEAST_RUNS = 32 };
+enum { ROWS_IN_RUN = 32, MIN_RUNS = 32 };
 
-enum { BRIDGE_FROM, BRIDGE_UNTIL, BRIDGE_WIDTH };
+enum { INTERPOLATED_GAP_FROM, INTERPOLATED_GAP_UNTIL, INTERPOLATED_GAP_WIDTH };
 
 typedef struct Entry {
     Run run;       /* first, so that a run leads to its entry */
     uint64_t pair; /* with labels: counts the pairs, and is 0 until it has a partner */
     bool is_passed_over;
     Backlog rows;
-    RowQueue bridges;
+    RowQueue interpolated_gaps;
     struct Entry *next;
 } Entry;
 
@@ -22,22 +22,25 @@ typedef struct {
     size_t count, held, buffer;
     uint64_t begun, uncounted;
     bool is_dropping;
-    Shelf *shelf;
-    Prelude prelude; /* of the next run */
+    PagePool *page_pool;
+    InheritedRun inherited; /* of the next run */
 } Queue;
 
 struct Runs {
     size_t signals;
-    Ledger *ledger;
+    CoverageTracker *tracker;
     Queue sides[2];
     uint64_t pairs;
 };
 
-Runs *runs_create(size_t signals, const size_t buffers[2], Ledger *ledger, Shelf *shelf)
+Runs *runs_create(size_t signals, const size_t buffers[2], CoverageTracker *tracker,
+                  PagePool *page_pool)
 {
     Runs *runs = allocate(1, sizeof *runs);
-    *runs = (Runs){
-        signals, ledger, {{.buffer = buffers[0], .shelf = shelf}, {.buffer = buffers[1]}}, 0};
+    *runs = (Runs){signals,
+                   tracker,
+                   {{.buffer = buffers[0], .page_pool = page_pool}, {.buffer = buffers[1]}},
+                   0};
     return runs;
 }
 
@@ -80,34 +83,35 @@ static void find_partner(Runs *runs, SkoroSide side, Entry *entry)
     }
 }
 
-static void take_prelude(Run *run, Prelude *prelude)
+static void take_prelude(Run *run, InheritedRun *inherited)
 {
-    if (prelude->points == 0)
+    if (inherited->points == 0)
         return;
-    run->prelude = *prelude;
-    run->joined = prelude->joined;
-    run->wanted = prelude->wanted;
-    run->is_cut = prelude->is_cut;
-    *prelude = (Prelude){0};
+    run->inherited = *inherited;
+    run->joined = inherited->joined;
+    run->wanted = inherited->wanted;
+    run->is_cut = inherited->is_cut;
+    *inherited = (InheritedRun){0};
 }
 
 Run *runs_begin(Runs *runs, SkoroSide side, const RunStart *start)
 {
     Queue *queue = &runs->sides[side];
     Entry *entry = allocate(1, sizeof *entry);
-    *entry = (Entry){.run = {.label = start->label,
-                             .number = ++queue->begun,
-                             .epoch = start->epoch,
-                             .heard = {NAN, NAN},
-                             .joined = {NAN, NAN},
-                             .known_end = start->until,
-                             .account = ledger_add_account(runs->ledger),
-                             .judged_until = -INFINITY,
-                             .wanted = {INFINITY, -INFINITY},
-                             .exclusions.spans.limit = queue->buffer},
-                     .bridges = {.width = BRIDGE_WIDTH, .limit = queue->buffer}};
-    take_prelude(&entry->run, &queue->prelude);
-    backlog_init(&entry->rows, runs->signals, queue->shelf);
+    *entry =
+        (Entry){.run = {.label = start->label,
+                        .number = ++queue->begun,
+                        .epoch = start->epoch,
+                        .received = {NAN, NAN},
+                        .joined = {NAN, NAN},
+                        .known_end = start->until,
+                        .coverage = coverage_add_run(runs->tracker),
+                        .judged_until = -INFINITY,
+                        .wanted = {INFINITY, -INFINITY},
+                        .exclusions.spans.limit = queue->buffer},
+                .interpolated_gaps = {.width = INTERPOLATED_GAP_WIDTH, .limit = queue->buffer}};
+    take_prelude(&entry->run, &queue->inherited);
+    backlog_init(&entry->rows, runs->signals, queue->page_pool);
     if (queue->newest) {
         backlog_close(&queue->newest->rows);
         queue->newest->run.has_ended = queue->newest->run.is_over = true;
@@ -141,12 +145,12 @@ Run *runs_next(const Run *run)
 double runs_latest_time(const Runs *runs, SkoroSide side)
 {
     const Run *run = runs_newest(runs, side);
-    return run ? run->epoch + run->heard.until : NAN;
+    return run ? run->epoch + run->received.until : NAN;
 }
 
 bool runs_are_too_many(const Runs *runs, SkoroSide side)
 {
-    return runs->sides[side].count > LEAST_RUNS + runs->sides[side].buffer / ROWS_IN_RUN;
+    return runs->sides[side].count > MIN_RUNS + runs->sides[side].buffer / ROWS_IN_RUN;
 }
 
 void runs_remove(Runs *runs, SkoroSide side, Run *run)
@@ -159,8 +163,8 @@ void runs_remove(Runs *runs, SkoroSide side, Run *run)
     queue->count--;
     queue->held -= entry->rows.count;
     backlog_free(&entry->rows);
-    queue_free(&entry->bridges);
-    account_destroy(run->account);
+    row_queue_free(&entry->interpolated_gaps);
+    run_coverage_destroy(run->coverage);
     exclusions_free(&run->exclusions);
     deferred_free(&run->deferred);
     free(entry);
@@ -169,9 +173,9 @@ void runs_remove(Runs *runs, SkoroSide side, Run *run)
 /* It has less of its run than it lacks, and was over before the other side got there. */
 static bool is_tail(const Run *run, const Run *other)
 {
-    Span theirs = span_shifted(other->heard, other->epoch - run->epoch);
-    return run->number == 1 && run->has_ended && theirs.until < run->heard.from &&
-           run->heard.until - run->heard.from < run->heard.from - theirs.from;
+    Span theirs = span_shifted(other->received, other->epoch - run->epoch);
+    return run->number == 1 && run->has_ended && theirs.until < run->received.from &&
+           run->received.until - run->received.from < run->received.from - theirs.from;
 }
 
 static Front classify_by_label(const Entry *own, const Entry *other)
@@ -254,33 +258,35 @@ size_t runs_held(const Runs *runs, SkoroSide side)
     return runs->sides[side].held;
 }
 
-void runs_add_bridge(Runs *runs, SkoroSide side, Span bridge)
+void runs_add_interpolated_gap(Runs *runs, SkoroSide side, Span interpolated_gap)
 {
-    RowQueue *bridges = &runs->sides[side].newest->bridges;
-    double *row = queue_push(bridges);
+    RowQueue *interpolated_gaps = &runs->sides[side].newest->interpolated_gaps;
+    double *row = row_queue_push(interpolated_gaps);
     if (!row)
         return;
     /* A topic that trails tells of its losses after the others' later ones. */
-    for (size_t k = bridges->count - 1;
-         k-- > 0 && queue_at(bridges, k)[BRIDGE_FROM] > bridge.from;) {
-        memcpy(row, queue_at(bridges, k), BRIDGE_WIDTH * sizeof *row);
-        row = queue_at(bridges, k);
+    for (size_t k = interpolated_gaps->count - 1;
+         k-- > 0 &&
+         row_queue_at(interpolated_gaps, k)[INTERPOLATED_GAP_FROM] > interpolated_gap.from;) {
+        memcpy(row, row_queue_at(interpolated_gaps, k), INTERPOLATED_GAP_WIDTH * sizeof *row);
+        row = row_queue_at(interpolated_gaps, k);
     }
-    row[BRIDGE_FROM] = bridge.from;
-    row[BRIDGE_UNTIL] = bridge.until;
+    row[INTERPOLATED_GAP_FROM] = interpolated_gap.from;
+    row[INTERPOLATED_GAP_UNTIL] = interpolated_gap.until;
 }
 
-Span runs_first_bridge(const Run *run)
+Span runs_first_interpolated_gap(const Run *run)
 {
-    const RowQueue *bridges = &entry_of(run)->bridges;
-    if (bridges->count == 0)
+    const RowQueue *interpolated_gaps = &entry_of(run)->interpolated_gaps;
+    if (interpolated_gaps->count == 0)
         return (Span){NAN, NAN};
-    return (Span){queue_at(bridges, 0)[BRIDGE_FROM], queue_at(bridges, 0)[BRIDGE_UNTIL]};
+    return (Span){row_queue_at(interpolated_gaps, 0)[INTERPOLATED_GAP_FROM],
+                  row_queue_at(interpolated_gaps, 0)[INTERPOLATED_GAP_UNTIL]};
 }
 
-void runs_release_bridge(Runs *runs, SkoroSide side)
+void runs_release_interpolated_gap(Runs *runs, SkoroSide side)
 {
-    queue_pop(&runs->sides[side].front->bridges);
+    row_queue_pop(&runs->sides[side].front->interpolated_gaps);
 }
 
 void runs_memo(Runs *runs, SkoroSide side, bool goes_on, Memo *memo)
@@ -288,26 +294,26 @@ void runs_memo(Runs *runs, SkoroSide side, bool goes_on, Memo *memo)
     Queue *queue = &runs->sides[side];
     const Run *run = goes_on ? runs_newest(runs, side) : NULL;
     uint64_t before = queue->begun - (run != NULL);
-    Prelude prelude =
-        run ? (Prelude){run->points, run->heard, run->joined, run->wanted, run->is_cut}
-            : queue->prelude;
+    InheritedRun inherited =
+        run ? (InheritedRun){run->points, run->received, run->joined, run->wanted, run->is_cut}
+            : queue->inherited;
     memo_count(memo, &before);
     memo_count(memo, &queue->uncounted);
-    memo_count(memo, &prelude.points);
-    span_memo(&prelude.heard, memo);
-    span_memo(&prelude.joined, memo);
-    span_memo(&prelude.wanted, memo);
-    memo_flag(memo, &prelude.is_cut);
+    memo_count(memo, &inherited.points);
+    span_memo(&inherited.received, memo);
+    span_memo(&inherited.joined, memo);
+    span_memo(&inherited.wanted, memo);
+    memo_flag(memo, &inherited.is_cut);
     if (memo_is_read(memo)) {
         queue->begun = before;
-        queue->prelude = prelude;
+        queue->inherited = inherited;
     }
 }
 
 Span run_extent(const Run *run)
 {
-    return (Span){span_clip(run->bounds, run->heard.from),
-                  span_clip(run->bounds, fmax(run->heard.until, run->known_end))};
+    return (Span){span_clip(run->bounds, run->received.from),
+                  span_clip(run->bounds, fmax(run->received.until, run->known_end))};
 }
 
 Span run_wanted_extent(const Run *run)
@@ -316,14 +322,15 @@ Span run_wanted_extent(const Run *run)
     if (!run->has_condition)
         return extent;
     return (Span){run->wanted.from > run->joined.from ? run->wanted.from : extent.from,
-                  run->wanted.until < run->joined.until && !(run->known_end > run->heard.until)
+                  run->wanted.until < run->joined.until && !(run->known_end > run->received.until)
                       ? run->wanted.until
                       : extent.until};
 }
 
 double run_step_allowance(const Run *run)
 {
-    double mean =
-        run->points > 1 ? (run->heard.until - run->heard.from) / (double)(run->points - 1) : 0;
-    return STEPS_ALLOWED * fmax(mean, run->joining.longest_interval);
+    double mean = run->points > 1
+                      ? (run->received.until - run->received.from) / (double)(run->points - 1)
+                      : 0;
+    return STEPS_ALLOWED * fmax(mean, run->join_stats.longest_interval);
 }

@@ -12,24 +12,24 @@
 /* What another monitor had heard of a run, up to where this one takes it up. Zero is nothing. */
 typedef struct {
     uint64_t points;
-    Span heard, joined, wanted;
+    Span received, joined, wanted;
     bool is_cut;
-} Prelude;
+} InheritedRun;
 
 /* What is known of one side's run. Times count from `epoch`. */
 typedef struct {
     RunLabel label;
     uint64_t number; /* from 1, on its own side */
     double epoch;
-    Span bounds;        /* the check's `from` and `until` */
-    Span heard, joined; /* its first and last point, and row */
-    double known_end;   /* of a recording, or NaN */
+    Span bounds;           /* the check's `from` and `until` */
+    Span received, joined; /* its first and last point, and row */
+    double known_end;      /* of a recording, or NaN */
     uint64_t points;
-    Joining joining;
+    JoinStats join_stats;
     bool has_ended; /* the next has begun */
     bool is_over;   /* no more rows will come */
-    Account *account;
-    Prelude prelude;
+    RunCoverage *coverage;
+    InheritedRun inherited;
 
     bool has_condition;
     bool is_cut;         /* that has kept some of it out */
@@ -43,7 +43,8 @@ typedef struct Runs Runs;
 
 /* A side holds at most its buffer of rows, and a number of runs to suit. `shelf` is for the
  * reference's rows, and may be null. */
-Runs *runs_create(size_t signals, const size_t buffers[2], Ledger *ledger, Shelf *shelf);
+Runs *runs_create(size_t signals, const size_t buffers[2], CoverageTracker *tracker,
+                  PagePool *page_pool);
 void runs_destroy(Runs *runs);
 
 /* Ends the side's newest run, and adds one. */
@@ -92,11 +93,11 @@ void runs_drop_after(Runs *runs, SkoroSide side, double time);
 size_t runs_held(const Runs *runs, SkoroSide side);
 
 /* A line has been drawn across these lost samples of the side's newest run. */
-void runs_add_bridge(Runs *runs, SkoroSide side, Span bridge);
+void runs_add_interpolated_gap(Runs *runs, SkoroSide side, Span interpolated_gap);
 
 /* The earliest of those that has not been released; NaN if there is none. */
-Span runs_first_bridge(const Run *run);
-void runs_release_bridge(Runs *runs, SkoroSide side);
+Span runs_first_interpolated_gap(const Run *run);
+void runs_release_interpolated_gap(Runs *runs, SkoroSide side);
 
 /* How many runs the side has had. If its newest `goes_on`, the reader takes the next that begins
  * for that one. */
@@ -116,7 +117,7 @@ double run_step_allowance(const Run *run);
 
 static inline bool run_has_losses(const Run *run)
 {
-    return account_losses(run->account)->count > 0;
+    return run_coverage_losses(run->coverage)->count > 0;
 }
 
 #endif

@@ -4,25 +4,26 @@
 
 #include "adapters/base/memory.h"
 
-enum { MOST_SHADES = 4096 };
+enum { MAX_SHADES = 4096 };
 
 /* Times that are shifted to and fro are not exact. */
 static const double ROUNDING = 1e-9;
 
-static void merge_first_half(Shades *shades)
+static void merge_first_half(UncomparedSpans *uncompared)
 {
-    size_t half = shades->count / 2;
-    shades->items[half].span.from = shades->items[0].span.from;
-    memmove(shades->items, shades->items + half, (shades->count - half) * sizeof *shades->items);
-    shades->count -= half;
+    size_t half = uncompared->count / 2;
+    uncompared->items[half].span.from = uncompared->items[0].span.from;
+    memmove(uncompared->items, uncompared->items + half,
+            (uncompared->count - half) * sizeof *uncompared->items);
+    uncompared->count -= half;
 }
 
-void shades_add(Shades *shades, Shade shade)
+void uncompared_spans_add(UncomparedSpans *uncompared, UncomparedSpan shade)
 {
     if (!(shade.span.until - shade.span.from > ROUNDING))
         return;
-    for (; shades->count > 0; shades->count--) {
-        Shade *last = &shades->items[shades->count - 1];
+    for (; uncompared->count > 0; uncompared->count--) {
+        UncomparedSpan *last = &uncompared->items[uncompared->count - 1];
         if (last->span.until < shade.span.from - ROUNDING)
             break;
         if (last->is_lost != shade.is_lost && last->span.from < shade.span.from) {
@@ -32,23 +33,23 @@ void shades_add(Shades *shades, Shade shade)
         shade.span = (Span){fmin(last->span.from, shade.span.from),
                             fmax(last->span.until, shade.span.until)};
     }
-    if (shades->count == MOST_SHADES)
-        merge_first_half(shades);
-    shades->items = reallocate(shades->items, shades->count + 1, sizeof shade);
-    shades->items[shades->count++] = shade;
+    if (uncompared->count == MAX_SHADES)
+        merge_first_half(uncompared);
+    uncompared->items = reallocate(uncompared->items, uncompared->count + 1, sizeof shade);
+    uncompared->items[uncompared->count++] = shade;
 }
 
-void shades_add_all(Shades *shades, const Shades *others, Span span)
+void uncompared_spans_add_all(UncomparedSpans *uncompared, const UncomparedSpans *others, Span span)
 {
     for (size_t k = 0; k < others->count; k++) {
-        Shade shade = others->items[k];
+        UncomparedSpan shade = others->items[k];
         if (shade.span.until >= span.from && shade.span.from <= span.until)
-            shades_add(shades, shade);
+            uncompared_spans_add(uncompared, shade);
     }
 }
 
-void shades_free(Shades *shades)
+void uncompared_spans_free(UncomparedSpans *uncompared)
 {
-    free(shades->items);
-    *shades = (Shades){0};
+    free(uncompared->items);
+    *uncompared = (UncomparedSpans){0};
 }

@@ -10,19 +10,20 @@
 typedef struct {
     Span span;
     bool is_lost; /* or else excluded */
-} Shade;
+} UncomparedSpan;
 
 /* In order, and without overlaps. Zero is a valid empty one. */
 typedef struct {
-    Shade *items;
+    UncomparedSpan *items;
     size_t count;
-} Shades;
+} UncomparedSpans;
 
 /* It goes at the end, and over those that reach into it. Past a few thousand, the first merge. */
-void shades_add(Shades *shades, Shade shade);
+void uncompared_spans_add(UncomparedSpans *uncompared, UncomparedSpan shade);
 
 /* Adds those of another that touch the span. */
-void shades_add_all(Shades *shades, const Shades *others, Span span);
-void shades_free(Shades *shades);
+void uncompared_spans_add_all(UncomparedSpans *uncompared, const UncomparedSpans *others,
+                              Span span);
+void uncompared_spans_free(UncomparedSpans *uncompared);
 
 #endif

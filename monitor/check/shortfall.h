@@ -5,30 +5,30 @@
 #include "runs.h"
 
 typedef enum {
-    SHORT_LOSS,      /* a hole, or bad data, of which the side told as it came */
-    SHORT_START,     /* the side starts late */
-    SHORT_END,       /* it ends early */
-    SHORT_SIGNALS,   /* it has values for all the signals only in a part of the run */
-    SHORT_PART,      /* the ledger has lost a part that none of those explains */
-    SHORT_ALL,       /* nothing was compared */
-    SHORT_CONDITION, /* the same, since the check's conditions never held */
-} ShortfallKind;
+    INCOMPLETE_LOSS,      /* a hole, or bad data, of which the side told as it came */
+    INCOMPLETE_START,     /* the side starts late */
+    INCOMPLETE_END,       /* it ends early */
+    INCOMPLETE_SIGNALS,   /* it has values for all the signals only in a part of the run */
+    INCOMPLETE_PART,      /* the ledger has lost a part that none of those explains */
+    INCOMPLETE_ALL,       /* nothing was compared */
+    INCOMPLETE_CONDITION, /* the same, since the check's conditions never held */
+} IncompleteKind;
 
 typedef struct {
-    ShortfallKind kind;
+    IncompleteKind kind;
     SkoroSide side;
-    bool is_grave;      /* more than the rates of the two sides can explain */
+    bool is_alarming;   /* more than the rates of the two sides can explain */
     const char *signal; /* may be null */
     char text[640];
-} Shortfall;
+} IncompleteReason;
 
-enum { MOST_SHORTFALLS = 12 };
+enum { MAX_INCOMPLETE_REASONS = 12 };
 
 typedef struct {
-    Shortfall items[MOST_SHORTFALLS];
+    IncompleteReason items[MAX_INCOMPLETE_REASONS];
     size_t count;
     LostTime lost; /* with the epoch */
-} Shortfalls;
+} IncompleteReasons;
 
 typedef struct {
     const CheckConfig *config;
@@ -36,17 +36,17 @@ typedef struct {
     const Run *runs[2];       /* one may be null */
     bool has_compared;
     bool is_modelled; /* the reference follows the system, and may pass its end by a step */
-} Review;
+} VerdictInput;
 
-void shortfalls_find(Shortfalls *found, const Review *review);
+void incomplete_reasons_find(IncompleteReasons *found, const VerdictInput *input);
 
 /* NaN if one is missing. */
-double runs_shared_time(const Review *review);
+double runs_shared_time(const VerdictInput *input);
 
 /* Whether one was heard at a time that has no whole row. */
-bool runs_have_partial_rows(const Review *review);
+bool runs_have_partial_rows(const VerdictInput *input);
 
 /* Whether the runs start and end within one slack of each other, with nothing lost between. */
-bool runs_are_level(const Review *review);
+bool runs_are_level(const VerdictInput *input);
 
 #endif

@@ -42,10 +42,10 @@ bool snapshot_fill(Snapshot *snapshot, const SkoroMonitor *monitor, size_t bytes
     return true;
 }
 
-void snapshot_set_book(Snapshot *snapshot, const Codebook *book)
+void snapshot_set_levels(Snapshot *snapshot, const StateLevels *state_levels)
 {
-    codebook_destroy(snapshot->book);
-    snapshot->book = codebook_copy(book);
+    state_levels_destroy(snapshot->state_levels);
+    snapshot->state_levels = state_levels_copy(state_levels);
 }
 
 void snapshot_copy(Snapshot *snapshot, const Snapshot *original, double from, double until)
@@ -53,9 +53,9 @@ void snapshot_copy(Snapshot *snapshot, const Snapshot *original, double from, do
     size_t signals = original->config->names.count;
     snapshot->config = original->config;
     snapshot->epoch = original->epoch;
-    snapshot_set_book(snapshot, original->book);
-    snapshot->shades.count = 0;
-    shades_add_all(&snapshot->shades, &original->shades, (Span){from, until});
+    snapshot_set_levels(snapshot, original->state_levels);
+    snapshot->uncompared.count = 0;
+    uncompared_spans_add_all(&snapshot->uncompared, &original->uncompared, (Span){from, until});
     memcpy(snapshot->rig, original->rig, sizeof snapshot->rig);
     for (size_t side = 0; side < 2; side++) {
         SkoroTrace part = trace_between(trace_view(&original->traces[side]), signals, from, until);
@@ -82,12 +82,12 @@ void snapshot_clear(Snapshot *snapshot)
 
 void snapshot_free(Snapshot *snapshot)
 {
-    snapshot_set_book(snapshot, NULL);
+    snapshot_set_levels(snapshot, NULL);
     for (size_t side = 0; side < 2; side++) {
         trace_free(&snapshot->traces[side]);
         trace_free(&snapshot->breaks[side]);
     }
-    shades_free(&snapshot->shades);
+    uncompared_spans_free(&snapshot->uncompared);
 }
 
 size_t snapshot_bytes(const Snapshot *snapshot)
@@ -107,7 +107,7 @@ Span snapshot_common_span(const Snapshot *snapshot)
 
 double close_look_width(const CheckConfig *config, double period)
 {
-    return fmax(TOLERANCES_IN_WIDTH * check_config_slack(config), SAMPLES_IN_WIDTH * period);
+    return fmax(TOLERANCES_IN_WIDTH * check_config_max_lag(config), SAMPLES_IN_WIDTH * period);
 }
 
 double snapshot_close_width(const Snapshot *snapshot)

@@ -10,22 +10,22 @@
 /* Zero is a valid empty one. Its times count from `epoch`. */
 typedef struct {
     const CheckConfig *config;
-    char rig[LONGEST_RIG_NAME + 1]; /* empty if there is none */
+    char rig[MAX_RIG_NAME_LENGTH + 1]; /* empty if there is none */
     double epoch;
-    Codebook *book; /* its own; may be null if no signal holds states */
+    StateLevels *state_levels; /* its own; may be null if no signal holds states */
     Trace traces[2];
     SkoroRows uncopied[2];
 
     /* Only for a picture. */
     Trace breaks[2]; /* with no values: the times of the rows from which no line leads on */
-    Shades shades;
+    UncomparedSpans uncompared;
 } Snapshot;
 
 /* These reuse the snapshot's memory. Without enough, the traces are empty. `rig` may be null. */
 void snapshot_begin(Snapshot *snapshot, const CheckConfig *config, const char *rig, double epoch,
                     const SkoroMonitor *monitor, Span span);
 void snapshot_copy(Snapshot *snapshot, const Snapshot *original, double from, double until);
-void snapshot_set_book(Snapshot *snapshot, const Codebook *book);
+void snapshot_set_levels(Snapshot *snapshot, const StateLevels *state_levels);
 void snapshot_clear(Snapshot *snapshot);
 void snapshot_free(Snapshot *snapshot);
 
@@ -51,7 +51,7 @@ double snapshot_close_width(const Snapshot *snapshot);
 /* The lag is sought beyond the slack, so that it still shows when it is the fault. */
 static inline double lag_range(const CheckConfig *config)
 {
-    return 3 * check_config_slack(config);
+    return 3 * check_config_max_lag(config);
 }
 
 #endif

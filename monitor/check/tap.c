@@ -6,8 +6,8 @@
 
 enum { TIME, VALUE, WIDTH };
 
-struct Tap {
-    TapSetup setup;
+struct DerivedSignal {
+    DerivedSignalSetup setup;
     double *inputs;
     Joiner *joiner;
     Median *median; /* may be null */
@@ -17,13 +17,13 @@ struct Tap {
 
 static void keep_ready(void *context, double time, double value)
 {
-    Tap *tap = context;
-    double *sample = queue_push(&tap->ready);
+    DerivedSignal *derived = context;
+    double *sample = row_queue_push(&derived->ready);
     if (!sample) {
-        tap->has_overrun = true;
-        if (tap->ready.count == 0)
+        derived->has_overrun = true;
+        if (derived->ready.count == 0)
             return;
-        sample = queue_at(&tap->ready, tap->ready.count - 1);
+        sample = row_queue_at(&derived->ready, derived->ready.count - 1);
         value = NAN;
     }
     sample[TIME] = time;
@@ -32,102 +32,105 @@ static void keep_ready(void *context, double time, double value)
 
 static void take_inputs(void *context, double time, const double *inputs)
 {
-    Tap *tap = context;
-    const TapSetup *setup = &tap->setup;
+    DerivedSignal *derived = context;
+    const DerivedSignalSetup *setup = &derived->setup;
     double value = inputs ? *inputs : NAN;
     if (inputs && setup->derivation->step_count > 0)
         value =
             setup->admit(setup->context, time, derivation_value(setup->derivation, inputs), NULL);
-    if (tap->median)
-        tap->has_overrun |= !median_add(tap->median, time, value);
+    if (derived->median)
+        derived->has_overrun |= !median_add(derived->median, time, value);
     else
-        keep_ready(tap, time, value);
+        keep_ready(derived, time, value);
 }
 
-Tap *tap_create(const TapSetup *setup)
+DerivedSignal *derived_signal_create(const DerivedSignalSetup *setup)
 {
     const Derivation *derivation = setup->derivation;
-    Tap *tap = allocate(1, sizeof *tap);
-    *tap = (Tap){*setup, allocate(derivation->count + 1, sizeof(double)),
-                 .ready = {.width = WIDTH, .limit = setup->limit}};
+    DerivedSignal *derived = allocate(1, sizeof *derived);
+    *derived = (DerivedSignal){*setup, allocate(derivation->count + 1, sizeof(double)),
+                               .ready = {.width = WIDTH, .limit = setup->limit}};
     bool *on_change = allocate(derivation->count, sizeof *on_change);
     for (size_t k = 0; k < derivation->count; k++)
         on_change[k] = derivation->inputs[k].on_change;
-    tap->joiner = joiner_create(&(JoinerSetup){derivation->count, on_change, setup->holds,
-                                               setup->limit, .emit = take_inputs, .context = tap});
+    derived->joiner =
+        joiner_create(&(JoinerSetup){derivation->count, on_change, setup->holds, setup->limit,
+                                     .emit = take_inputs, .context = derived});
     free(on_change);
     if (setup->smooth > 0)
-        tap->median = median_create(
-            &(MedianSetup){setup->smooth, setup->wrap, setup->limit, keep_ready, tap});
-    return tap;
+        derived->median = median_create(
+            &(MedianSetup){setup->smooth, setup->wrap, setup->limit, keep_ready, derived});
+    return derived;
 }
 
-void tap_destroy(Tap *tap)
+void derived_signal_destroy(DerivedSignal *derived)
 {
-    if (!tap)
+    if (!derived)
         return;
-    free(tap->inputs);
-    joiner_destroy(tap->joiner);
-    median_destroy(tap->median);
-    queue_free(&tap->ready);
-    free(tap);
+    free(derived->inputs);
+    joiner_destroy(derived->joiner);
+    median_destroy(derived->median);
+    row_queue_free(&derived->ready);
+    free(derived);
 }
 
-static double admit_input(const Tap *tap, const DerivationInput *input, double time, double value)
+static double admit_input(const DerivedSignal *derived, const DerivationInput *input, double time,
+                          double value)
 {
-    const TapSetup *setup = &tap->setup;
+    const DerivedSignalSetup *setup = &derived->setup;
     if (setup->derivation->step_count == 0)
         return setup->admit(setup->context, time, value, NULL);
     double admitted = derivation_admit(setup->derivation, value);
     return isnan(admitted) ? setup->admit(setup->context, time, value, input) : admitted;
 }
 
-bool tap_add(Tap *tap, const Point *point)
+bool derived_signal_add(DerivedSignal *derived, const Point *point)
 {
-    const Derivation *derivation = tap->setup.derivation;
+    const Derivation *derivation = derived->setup.derivation;
     bool is_complete = derivation->count > 0;
     for (size_t k = 0; k < derivation->count; k++) {
         double value = point->values[derivation->inputs[k].column];
-        tap->inputs[k] =
-            is_absent(value) ? value : admit_input(tap, &derivation->inputs[k], point->time, value);
-        is_complete &= !isnan(tap->inputs[k]);
+        derived->inputs[k] = is_absent(value)
+                                 ? value
+                                 : admit_input(derived, &derivation->inputs[k], point->time, value);
+        is_complete &= !isnan(derived->inputs[k]);
     }
-    bool has_room =
-        joiner_add(tap->joiner, &(Point){point->time, tap->inputs, point->settled}, is_complete);
-    has_room &= !tap->has_overrun;
-    tap->has_overrun = false;
+    bool has_room = joiner_add(
+        derived->joiner, &(Point){point->time, derived->inputs, point->watermark}, is_complete);
+    has_room &= !derived->has_overrun;
+    derived->has_overrun = false;
     return has_room;
 }
 
-double tap_next_time(const Tap *tap)
+double derived_signal_next_time(const DerivedSignal *derived)
 {
-    return tap->ready.count > 0 ? queue_at(&tap->ready, 0)[TIME] : INFINITY;
+    return derived->ready.count > 0 ? row_queue_at(&derived->ready, 0)[TIME] : INFINITY;
 }
 
-double tap_take(Tap *tap)
+double derived_signal_take(DerivedSignal *derived)
 {
-    double value = queue_at(&tap->ready, 0)[VALUE];
-    queue_pop(&tap->ready);
+    double value = row_queue_at(&derived->ready, 0)[VALUE];
+    row_queue_pop(&derived->ready);
     return value;
 }
 
-void tap_unsettle(const Tap *tap, Settled *settled)
+void derived_signal_lower_watermark(const DerivedSignal *derived, Watermark *watermark)
 {
-    joiner_unsettle(tap->joiner, settled);
-    settled_lower(settled, tap_next_time(tap));
-    if (tap->median)
-        settled_lower(settled, median_waiting_since(tap->median));
+    joiner_lower_watermark(derived->joiner, watermark);
+    watermark_lower(watermark, derived_signal_next_time(derived));
+    if (derived->median)
+        watermark_lower(watermark, median_waiting_since(derived->median));
 }
 
-Joiner *tap_joiner(const Tap *tap)
+Joiner *derived_signal_joiner(const DerivedSignal *derived)
 {
-    return tap->joiner;
+    return derived->joiner;
 }
 
-void tap_drain(Tap *tap, bool ends)
+void derived_signal_drain(DerivedSignal *derived, bool ends)
 {
     if (ends)
-        joiner_flush(tap->joiner);
-    if (tap->median)
-        (ends ? median_break : median_drain)(tap->median);
+        joiner_flush(derived->joiner);
+    if (derived->median)
+        (ends ? median_break : median_drain)(derived->median);
 }

@@ -6,7 +6,7 @@
 #include "joiner.h"
 #include "monitor/config/derivation.h"
 
-typedef struct Tap Tap;
+typedef struct DerivedSignal DerivedSignal;
 
 typedef struct {
     const Derivation *derivation;
@@ -18,28 +18,28 @@ typedef struct {
      * its inputs, it gets that input and its value; otherwise null. */
     double (*admit)(void *context, double time, double value, const DerivationInput *refused);
     void *context;
-} TapSetup;
+} DerivedSignalSetup;
 
-Tap *tap_create(const TapSetup *setup);
+DerivedSignal *derived_signal_create(const DerivedSignalSetup *setup);
 
 /* Takes null. */
-void tap_destroy(Tap *tap);
+void derived_signal_destroy(DerivedSignal *derived);
 
 /* False if too many samples waited, and some were dropped. */
-bool tap_add(Tap *tap, const Point *point);
+bool derived_signal_add(DerivedSignal *derived, const Point *point);
 
 /* The time of the next sample that is ready, or infinity; and its value, which is NaN for a blank.
  */
-double tap_next_time(const Tap *tap);
-double tap_take(Tap *tap);
+double derived_signal_next_time(const DerivedSignal *derived);
+double derived_signal_take(DerivedSignal *derived);
 
 /* Lowers what is settled to the earliest sample that is still to come out. */
-void tap_unsettle(const Tap *tap, Settled *settled);
+void derived_signal_lower_watermark(const DerivedSignal *derived, Watermark *watermark);
 
 /* Its signals are the derivation's inputs. */
-Joiner *tap_joiner(const Tap *tap);
+Joiner *derived_signal_joiner(const DerivedSignal *derived);
 
 /* Smooths what waits with the samples that there are. If it `ends`, the next begins afresh. */
-void tap_drain(Tap *tap, bool ends);
+void derived_signal_drain(DerivedSignal *derived, bool ends);
 
 #endif

@@ -6,30 +6,30 @@
  * servers for a third of `keep` after its owner's death, at the least. */
 static const double WAITS_IN_KEEP = 4, INTERVALS_IN_KEEP = 16;
 
-static const double LEAST_INTERVAL = 0.05, LONGEST_INTERVAL = 5;
+static const double MIN_INTERVAL = 0.05, LONGEST_INTERVAL = 5;
 
 typedef struct {
-    Place place; /* of the first message to replay */
-    Buffer memo; /* empty if that message is the first of its rig or stream */
+    StreamPosition place; /* of the first message to replay */
+    Buffer memo;          /* empty if that message is the first of its rig or stream */
     uint64_t run;
     double time; /* how far a shared stream had got; no record has these */
-} Bookmark;
+} Checkpoint;
 
 typedef struct {
-    Bookmark in_use, next; /* the second has a seq of 0 until it is taken */
-    Milestone *milestones; /* of each check, at the second */
-    bool is_waiting;       /* to be restored */
+    Checkpoint in_use, next;  /* the second has a seq of 0 until it is taken */
+    ReplayMark *replay_marks; /* of each check, at the second */
+    bool is_waiting;          /* to be restored */
 } RigMarks;
 
-struct Bookmarks {
+struct Checkpoints {
     const Config *config;
     Fleet *fleet;
     Names names; /* in step with `rigs` */
     RigMarks *rigs;
     uint64_t next_restored; /* the earliest seq of those that wait; or UINT64_MAX */
 
-    Stream *shared;         /* that all rigs hear; or null */
-    Bookmark *shared_marks; /* the first is in use */
+    Stream *shared;           /* that all rigs hear; or null */
+    Checkpoint *shared_marks; /* the first is in use */
     size_t shared_count;
     bool is_shared_waiting;
 };
@@ -42,244 +42,250 @@ static double longest_horizon(const Config *config)
     return horizon;
 }
 
-double bookmarks_interval(const Config *config)
+double checkpoints_interval(const Config *config)
 {
     double most = fmin(LONGEST_INTERVAL, config->cluster.keep / INTERVALS_IN_KEEP);
-    return fmax(LEAST_INTERVAL, fmin(most, longest_horizon(config) / 2));
+    return fmax(MIN_INTERVAL, fmin(most, longest_horizon(config) / 2));
 }
 
-Bookmarks *bookmarks_create(const Config *config, Fleet *part, uint64_t start)
+Checkpoints *checkpoints_create(const Config *config, Fleet *part, uint64_t start)
 {
-    Bookmarks *bookmarks = allocate(1, sizeof *bookmarks);
-    *bookmarks = (Bookmarks){config, part, .next_restored = UINT64_MAX};
-    for (SkoroSide side = 0; side < 2 && !bookmarks->shared; side++)
-        bookmarks->shared = fleet_stream(part, side, (Text){0}, NAN);
-    bookmarks->shared_marks = duplicate(&(Bookmark){.place.seq = start + 1}, 1, sizeof(Bookmark));
-    bookmarks->shared_count = 1;
-    return bookmarks;
+    Checkpoints *checkpoints = allocate(1, sizeof *checkpoints);
+    *checkpoints = (Checkpoints){config, part, .next_restored = UINT64_MAX};
+    for (SkoroSide side = 0; side < 2 && !checkpoints->shared; side++)
+        checkpoints->shared = fleet_stream(part, side, (Text){0}, NAN);
+    checkpoints->shared_marks =
+        duplicate(&(Checkpoint){.place.seq = start + 1}, 1, sizeof(Checkpoint));
+    checkpoints->shared_count = 1;
+    return checkpoints;
 }
 
 static void rig_marks_free(RigMarks *marks)
 {
     buffer_free(&marks->in_use.memo);
     buffer_free(&marks->next.memo);
-    free(marks->milestones);
+    free(marks->replay_marks);
 }
 
-void bookmarks_destroy(Bookmarks *bookmarks)
+void checkpoints_destroy(Checkpoints *checkpoints)
 {
-    for (size_t k = 0; k < bookmarks->names.count; k++)
-        rig_marks_free(&bookmarks->rigs[k]);
-    for (size_t k = 0; k < bookmarks->shared_count; k++)
-        buffer_free(&bookmarks->shared_marks[k].memo);
-    names_free(&bookmarks->names);
-    free(bookmarks->rigs);
-    free(bookmarks->shared_marks);
-    free(bookmarks);
+    for (size_t k = 0; k < checkpoints->names.count; k++)
+        rig_marks_free(&checkpoints->rigs[k]);
+    for (size_t k = 0; k < checkpoints->shared_count; k++)
+        buffer_free(&checkpoints->shared_marks[k].memo);
+    names_free(&checkpoints->names);
+    free(checkpoints->rigs);
+    free(checkpoints->shared_marks);
+    free(checkpoints);
 }
 
-static RigMarks new_marks(const Bookmarks *bookmarks, Place place)
+static RigMarks new_marks(const Checkpoints *checkpoints, StreamPosition place)
 {
     return (RigMarks){.in_use.place = place,
-                      .milestones = allocate(bookmarks->config->checks.count, sizeof(Milestone))};
+                      .replay_marks =
+                          allocate(checkpoints->config->checks.count, sizeof(ReplayMark))};
 }
 
-void bookmarks_add(Bookmarks *bookmarks, Text rig, Place place)
+void checkpoints_add(Checkpoints *checkpoints, Text rig, StreamPosition place)
 {
-    size_t index = names_add(&bookmarks->names, rig);
-    bookmarks->rigs = reallocate(bookmarks->rigs, index + 1, sizeof *bookmarks->rigs);
-    bookmarks->rigs[index] = new_marks(bookmarks, place);
+    size_t index = names_add(&checkpoints->names, rig);
+    checkpoints->rigs = reallocate(checkpoints->rigs, index + 1, sizeof *checkpoints->rigs);
+    checkpoints->rigs[index] = new_marks(checkpoints, place);
 }
 
-void bookmarks_remove(Bookmarks *bookmarks, Text rig)
+void checkpoints_remove(Checkpoints *checkpoints, Text rig)
 {
-    size_t index = names_find(&bookmarks->names, rig);
-    rig_marks_free(&bookmarks->rigs[index]);
-    names_remove(&bookmarks->names, index);
-    bookmarks->rigs[index] = bookmarks->rigs[bookmarks->names.count];
+    size_t index = names_find(&checkpoints->names, rig);
+    rig_marks_free(&checkpoints->rigs[index]);
+    names_remove(&checkpoints->names, index);
+    checkpoints->rigs[index] = checkpoints->rigs[checkpoints->names.count];
 }
 
-bool bookmarks_has(const Bookmarks *bookmarks, Text rig)
+bool checkpoints_has(const Checkpoints *checkpoints, Text rig)
 {
-    size_t index = names_find(&bookmarks->names, rig);
-    return index != NO_NAME && !bookmarks->rigs[index].is_waiting;
+    size_t index = names_find(&checkpoints->names, rig);
+    return index != NO_NAME && !checkpoints->rigs[index].is_waiting;
 }
 
-bool bookmarks_need(const Bookmarks *bookmarks, Text rig, uint64_t seq)
+bool checkpoints_need(const Checkpoints *checkpoints, Text rig, uint64_t seq)
 {
-    return bookmarks->rigs[names_find(&bookmarks->names, rig)].in_use.place.seq <= seq ||
-           (bookmarks->shared && bookmarks->shared_marks[0].place.seq <= seq);
+    return checkpoints->rigs[names_find(&checkpoints->names, rig)].in_use.place.seq <= seq ||
+           (checkpoints->shared && checkpoints->shared_marks[0].place.seq <= seq);
 }
 
-void bookmarks_count_anew(Bookmarks *bookmarks, Place place)
+void checkpoints_count_anew(Checkpoints *checkpoints, StreamPosition place)
 {
-    for (RigMarks *marks = bookmarks->rigs; marks < bookmarks->rigs + bookmarks->names.count;
+    for (RigMarks *marks = checkpoints->rigs; marks < checkpoints->rigs + checkpoints->names.count;
          marks++) {
         marks->in_use.place = place;
         buffer_free(&marks->next.memo);
-        marks->next = (Bookmark){0};
+        marks->next = (Checkpoint){0};
     }
-    for (size_t k = 0; k < bookmarks->shared_count; k++)
-        bookmarks->shared_marks[k].place = place;
+    for (size_t k = 0; k < checkpoints->shared_count; k++)
+        checkpoints->shared_marks[k].place = place;
 }
 
-const Names *bookmarks_rigs(const Bookmarks *bookmarks)
+const Names *checkpoints_rigs(const Checkpoints *checkpoints)
 {
-    return &bookmarks->names;
+    return &checkpoints->names;
 }
 
-static void bookmark_memo(Bookmark *bookmark, Memo *memo)
+static void checkpoint_memo(Checkpoint *checkpoint, Memo *memo)
 {
-    Text text = {bookmark->memo.data, bookmark->memo.size};
-    memo_count(memo, &bookmark->place.seq);
-    memo_real(memo, &bookmark->place.time);
+    Text text = {checkpoint->memo.data, checkpoint->memo.size};
+    memo_count(memo, &checkpoint->place.seq);
+    memo_real(memo, &checkpoint->place.time);
     memo_text(memo, &text);
     if (memo_is_read(memo) && text.size > 0)
-        buffer_add(&bookmark->memo, text.data, text.size);
+        buffer_add(&checkpoint->memo, text.data, text.size);
 }
 
-void bookmarks_memo(Bookmarks *bookmarks, Memo *memo)
+void checkpoints_memo(Checkpoints *checkpoints, Memo *memo)
 {
-    bookmark_memo(bookmarks->shared_marks, memo);
-    memo_names(memo, &bookmarks->names);
+    checkpoint_memo(checkpoints->shared_marks, memo);
+    memo_names(memo, &checkpoints->names);
     if (memo_is_read(memo)) {
-        bookmarks->rigs = allocate(bookmarks->names.count, sizeof *bookmarks->rigs);
-        for (size_t k = 0; k < bookmarks->names.count; k++) {
-            bookmarks->rigs[k] = new_marks(bookmarks, (Place){0});
-            bookmarks->rigs[k].is_waiting = true;
+        checkpoints->rigs = allocate(checkpoints->names.count, sizeof *checkpoints->rigs);
+        for (size_t k = 0; k < checkpoints->names.count; k++) {
+            checkpoints->rigs[k] = new_marks(checkpoints, (StreamPosition){0});
+            checkpoints->rigs[k].is_waiting = true;
         }
-        bookmarks->is_shared_waiting = bookmarks->shared != NULL;
-        bookmarks->next_restored = 0;
+        checkpoints->is_shared_waiting = checkpoints->shared != NULL;
+        checkpoints->next_restored = 0;
     }
-    for (size_t k = 0; k < bookmarks->names.count; k++)
-        bookmark_memo(&bookmarks->rigs[k].in_use, memo);
+    for (size_t k = 0; k < checkpoints->names.count; k++)
+        checkpoint_memo(&checkpoints->rigs[k].in_use, memo);
 }
 
 /* `otherwise`, if that is earlier than every rig's. */
-static uint64_t first_of_rigs(const Bookmarks *bookmarks, uint64_t otherwise)
+static uint64_t first_of_rigs(const Checkpoints *checkpoints, uint64_t otherwise)
 {
-    for (size_t k = 0; k < bookmarks->names.count; k++) {
-        uint64_t seq = bookmarks->rigs[k].in_use.place.seq;
+    for (size_t k = 0; k < checkpoints->names.count; k++) {
+        uint64_t seq = checkpoints->rigs[k].in_use.place.seq;
         otherwise = seq < otherwise ? seq : otherwise;
     }
     return otherwise;
 }
 
-uint64_t bookmarks_first(const Bookmarks *bookmarks, uint64_t otherwise)
+uint64_t checkpoints_first(const Checkpoints *checkpoints, uint64_t otherwise)
 {
-    uint64_t shared = bookmarks->shared ? bookmarks->shared_marks[0].place.seq : UINT64_MAX;
-    return first_of_rigs(bookmarks, shared < otherwise ? shared : otherwise);
+    uint64_t shared = checkpoints->shared ? checkpoints->shared_marks[0].place.seq : UINT64_MAX;
+    return first_of_rigs(checkpoints, shared < otherwise ? shared : otherwise);
 }
 
-static Memo memo_of(const Bookmark *bookmark, double now)
+static Memo memo_of(const Checkpoint *checkpoint, double now)
 {
-    return (Memo){.unread = {buffer_text(&bookmark->memo), bookmark->memo.size}, .now = now};
+    return (Memo){.unread = {buffer_text(&checkpoint->memo), checkpoint->memo.size}, .now = now};
 }
 
-static bool restore_rig(Bookmarks *bookmarks, const char *name, const Bookmark *bookmark,
+static bool restore_rig(Checkpoints *checkpoints, const char *name, const Checkpoint *checkpoint,
                         double now)
 {
-    Memo memo = memo_of(bookmark, now);
+    Memo memo = memo_of(checkpoint, now);
     bool has_memo = memo.unread.size > 0;
-    Rig *rig = fleet_add(bookmarks->fleet, text_of(name), name[0] != '\0' ? now : NAN,
+    Rig *rig = fleet_add(checkpoints->fleet, text_of(name), name[0] != '\0' ? now : NAN,
                          has_memo ? &memo : NULL);
     /* The memo was written just after a watch, from which the ledger ages what comes next. */
     if (rig && has_memo)
-        rig_watch(rig, now, NAN);
+        rig_tick(rig, now, NAN);
     return rig && !memo.is_damaged;
 }
 
-bool bookmarks_restore(Bookmarks *bookmarks, uint64_t seq, double now)
+bool checkpoints_restore(Checkpoints *checkpoints, uint64_t seq, double now)
 {
-    if (seq < bookmarks->next_restored)
+    if (seq < checkpoints->next_restored)
         return true;
-    Memo memo = memo_of(bookmarks->shared_marks, now);
-    if (bookmarks->is_shared_waiting && memo.unread.size > 0)
-        stream_memo(bookmarks->shared, &memo);
-    bookmarks->is_shared_waiting = false;
-    bookmarks->next_restored = UINT64_MAX;
+    Memo memo = memo_of(checkpoints->shared_marks, now);
+    if (checkpoints->is_shared_waiting && memo.unread.size > 0)
+        stream_memo(checkpoints->shared, &memo);
+    checkpoints->is_shared_waiting = false;
+    checkpoints->next_restored = UINT64_MAX;
     bool is_sound = !memo.is_damaged;
-    for (size_t k = 0; k < bookmarks->names.count; k++) {
-        RigMarks *marks = &bookmarks->rigs[k];
+    for (size_t k = 0; k < checkpoints->names.count; k++) {
+        RigMarks *marks = &checkpoints->rigs[k];
         uint64_t first = marks->in_use.place.seq;
         if (marks->is_waiting && first <= seq) {
-            is_sound &= restore_rig(bookmarks, bookmarks->names.items[k], &marks->in_use, now);
+            is_sound &= restore_rig(checkpoints, checkpoints->names.items[k], &marks->in_use, now);
             marks->is_waiting = false;
-        } else if (marks->is_waiting && first < bookmarks->next_restored) {
-            bookmarks->next_restored = first;
+        } else if (marks->is_waiting && first < checkpoints->next_restored) {
+            checkpoints->next_restored = first;
         }
     }
     return is_sound;
 }
 
-static bool is_overdue(const Bookmarks *bookmarks, const Bookmark *bookmark, double time)
+static bool is_overdue(const Checkpoints *checkpoints, const Checkpoint *checkpoint, double time)
 {
-    return time - bookmark->place.time >= bookmarks->config->cluster.keep / WAITS_IN_KEEP;
+    return time - checkpoint->place.time >= checkpoints->config->cluster.keep / WAITS_IN_KEEP;
 }
 
-static bool has_passed_next(const Bookmarks *bookmarks, const RigMarks *marks, const Rig *rig)
+static bool has_passed_next(const Checkpoints *checkpoints, const RigMarks *marks, const Rig *rig)
 {
-    for (size_t k = 0; k < bookmarks->config->checks.count; k++) {
-        if (!check_has_passed(rig_check(rig, k), &marks->milestones[k]))
+    for (size_t k = 0; k < checkpoints->config->checks.count; k++) {
+        if (!check_has_passed(rig_check(rig, k), &marks->replay_marks[k]))
             return false;
     }
     return true;
 }
 
-static void tend_rig(const Bookmarks *bookmarks, RigMarks *marks, Rig *rig, Place place, double now)
+static void tick_rig(const Checkpoints *checkpoints, RigMarks *marks, Rig *rig,
+                     StreamPosition place, double now)
 {
     if (marks->next.place.seq > 0) {
-        if (!has_passed_next(bookmarks, marks, rig) &&
-            !is_overdue(bookmarks, &marks->next, place.time))
+        if (!has_passed_next(checkpoints, marks, rig) &&
+            !is_overdue(checkpoints, &marks->next, place.time))
             return;
         buffer_free(&marks->in_use.memo);
         marks->in_use = marks->next;
-        marks->next = (Bookmark){0};
+        marks->next = (Checkpoint){0};
     }
-    if (rig_is_in_doubt(rig) && !is_overdue(bookmarks, &marks->in_use, place.time))
+    if (rig_is_buffering(rig) && !is_overdue(checkpoints, &marks->in_use, place.time))
         return;
     marks->next.place = place;
     rig_write_memo(rig, &(Memo){&marks->next.memo, .now = now});
-    for (size_t k = 0; k < bookmarks->config->checks.count; k++)
-        marks->milestones[k] = check_milestone(rig_check(rig, k));
+    for (size_t k = 0; k < checkpoints->config->checks.count; k++)
+        marks->replay_marks[k] = check_replay_mark(rig_check(rig, k));
 }
 
 /* A rig gets the last horizon of a shared stream's run when it joins, and so when it is restored.
  */
-static bool may_drop_first_shared(const Bookmarks *bookmarks, Place place)
+static bool may_drop_first_shared(const Checkpoints *checkpoints, StreamPosition place)
 {
-    const Bookmark *second = bookmarks->shared_marks + 1,
-                   *end = bookmarks->shared_marks + bookmarks->shared_count, *after = second;
-    uint64_t first_joining = first_of_rigs(bookmarks, place.seq);
+    const Checkpoint *second = checkpoints->shared_marks + 1,
+                     *end = checkpoints->shared_marks + checkpoints->shared_count, *after = second;
+    uint64_t first_joining = first_of_rigs(checkpoints, place.seq);
     while (after < end && after->place.seq <= first_joining)
         after++;
-    return after > second && (second->run == 0 || second->run < after[-1].run ||
-                              second->time + longest_horizon(bookmarks->config) <= after[-1].time ||
-                              is_overdue(bookmarks, second, place.time));
+    return after > second &&
+           (second->run == 0 || second->run < after[-1].run ||
+            second->time + longest_horizon(checkpoints->config) <= after[-1].time ||
+            is_overdue(checkpoints, second, place.time));
 }
 
-static void tend_shared(Bookmarks *bookmarks, Place place, double now)
+static void tick_shared(Checkpoints *checkpoints, StreamPosition place, double now)
 {
-    const Timeline *timeline = stream_timeline(bookmarks->shared);
-    if (isnan(timeline_doubting_since(timeline)) ||
-        is_overdue(bookmarks, &bookmarks->shared_marks[bookmarks->shared_count - 1], place.time)) {
-        bookmarks->shared_marks =
-            reallocate(bookmarks->shared_marks, bookmarks->shared_count + 1, sizeof(Bookmark));
-        Bookmark *added = &bookmarks->shared_marks[bookmarks->shared_count++];
-        *added = (Bookmark){place, {0}, timeline_hearing(timeline)->runs, timeline_front(timeline)};
-        stream_memo(bookmarks->shared, &(Memo){&added->memo, .now = now});
+    const Timeline *timeline = stream_timeline(checkpoints->shared);
+    if (isnan(timeline_buffering_since(timeline)) ||
+        is_overdue(checkpoints, &checkpoints->shared_marks[checkpoints->shared_count - 1],
+                   place.time)) {
+        checkpoints->shared_marks = reallocate(checkpoints->shared_marks,
+                                               checkpoints->shared_count + 1, sizeof(Checkpoint));
+        Checkpoint *added = &checkpoints->shared_marks[checkpoints->shared_count++];
+        *added = (Checkpoint){place, {0}, timeline_stats(timeline)->runs, timeline_front(timeline)};
+        stream_memo(checkpoints->shared, &(Memo){&added->memo, .now = now});
     }
-    for (Bookmark *marks = bookmarks->shared_marks; may_drop_first_shared(bookmarks, place);) {
+    for (Checkpoint *marks = checkpoints->shared_marks;
+         may_drop_first_shared(checkpoints, place);) {
         buffer_free(&marks->memo);
-        memmove(marks, marks + 1, --bookmarks->shared_count * sizeof *marks);
+        memmove(marks, marks + 1, --checkpoints->shared_count * sizeof *marks);
     }
 }
 
-void bookmarks_tend(Bookmarks *bookmarks, Place place, double now)
+void checkpoints_tick(Checkpoints *checkpoints, StreamPosition place, double now)
 {
-    for (size_t k = 0; k < bookmarks->names.count; k++)
-        tend_rig(bookmarks, &bookmarks->rigs[k],
-                 fleet_find(bookmarks->fleet, bookmarks->names.items[k]), place, now);
-    if (bookmarks->shared)
-        tend_shared(bookmarks, place, now);
+    for (size_t k = 0; k < checkpoints->names.count; k++)
+        tick_rig(checkpoints, &checkpoints->rigs[k],
+                 fleet_find(checkpoints->fleet, checkpoints->names.items[k]), place, now);
+    if (checkpoints->shared)
+        tick_shared(checkpoints, place, now);
 }

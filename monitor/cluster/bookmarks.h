@@ -7,40 +7,40 @@
 #include "monitor/live/fleet.h"
 #include "stream_clock.h"
 
-typedef struct Bookmarks Bookmarks;
+typedef struct Checkpoints Checkpoints;
 
 /* `start` is the last message that is none of its business. */
-Bookmarks *bookmarks_create(const Config *config, Fleet *part, uint64_t start);
-void bookmarks_destroy(Bookmarks *bookmarks);
+Checkpoints *checkpoints_create(const Config *config, Fleet *part, uint64_t start);
+void checkpoints_destroy(Checkpoints *checkpoints);
 
 /* Read it only into one that is new. Its rigs then wait to be restored. */
-void bookmarks_memo(Bookmarks *bookmarks, Memo *memo);
+void checkpoints_memo(Checkpoints *checkpoints, Memo *memo);
 
 /* The first message that any rig needs, or `otherwise` if that is earlier. */
-uint64_t bookmarks_first(const Bookmarks *bookmarks, uint64_t otherwise);
+uint64_t checkpoints_first(const Checkpoints *checkpoints, uint64_t otherwise);
 
 /* Adds to the fleet each rig that needs message `seq`. False if a memo is damaged.
  */
-bool bookmarks_restore(Bookmarks *bookmarks, uint64_t seq, double now);
+bool checkpoints_restore(Checkpoints *checkpoints, uint64_t seq, double now);
 
 /* Whether it has the rig, and that does not wait to be restored. */
-bool bookmarks_has(const Bookmarks *bookmarks, Text rig);
+bool checkpoints_has(const Checkpoints *checkpoints, Text rig);
 
 /* The fleet has got this rig with the message at `place`. */
-void bookmarks_add(Bookmarks *bookmarks, Text rig, Place place);
-void bookmarks_remove(Bookmarks *bookmarks, Text rig);
+void checkpoints_add(Checkpoints *checkpoints, Text rig, StreamPosition place);
+void checkpoints_remove(Checkpoints *checkpoints, Text rig);
 
 /* Whether the rig needs a message up to `seq`. */
-bool bookmarks_need(const Bookmarks *bookmarks, Text rig, uint64_t seq);
+bool checkpoints_need(const Checkpoints *checkpoints, Text rig, uint64_t seq);
 
 /* The stream has begun again at `place`, and has nothing that a bookmark points to. */
-void bookmarks_count_anew(Bookmarks *bookmarks, Place place);
+void checkpoints_count_anew(Checkpoints *checkpoints, StreamPosition place);
 
 /* Every rig, in the order of the memo. */
-const Names *bookmarks_rigs(const Bookmarks *bookmarks);
+const Names *checkpoints_rigs(const Checkpoints *checkpoints);
 
 /* Call it this often, just before the message at `place` is taken. */
-double bookmarks_interval(const Config *config);
-void bookmarks_tend(Bookmarks *bookmarks, Place place, double now);
+double checkpoints_interval(const Config *config);
+void checkpoints_tick(Checkpoints *checkpoints, StreamPosition place, double now);
 
 #endif

@@ -4,37 +4,38 @@
 #include "monitor/web/exposition.h"
 
 /* One that does not hear its own beats knows of nobody. */
-static bool can_see(const Roster *roster, double now)
+static bool can_see(const Peers *peers, double now)
 {
-    return now <= roster_lease_end(roster);
+    return now <= peers_lease_end(peers);
 }
 
-static Tally take_tally(const Roster *roster, double now)
+static PartitionCounts take_tally(const Peers *peers, double now)
 {
-    Tally tally = {.unheld = roster->partitions};
-    for (size_t k = 0; can_see(roster, now) && k <= roster->count; k++)
-        tally.members += roster_member(roster, k) != NULL;
-    for (size_t k = 0; tally.members > 0 && k < roster->partitions; k++) {
-        Hold hold = roster_hold(roster, k);
-        tally.own += roster->self.holds[k] >= HOLD_OWNED;
+    PartitionCounts tally = {.unheld = peers->partitions};
+    for (size_t k = 0; can_see(peers, now) && k <= peers->count; k++)
+        tally.members += peers_member(peers, k) != NULL;
+    for (size_t k = 0; tally.members > 0 && k < peers->partitions; k++) {
+        Hold hold = peers_hold(peers, k);
+        tally.own += peers->self.holds[k] >= HOLD_OWNED;
         tally.unheld -= hold >= HOLD_OWNED;
         tally.behind += hold == HOLD_OWNED;
     }
     return tally;
 }
 
-void census_log(const Membership *membership, const Config *config, double now, Tally *told)
+void cluster_status_log(const Membership *membership, const Config *config, double now,
+                        PartitionCounts *told)
 {
-    const Roster *roster = &membership->roster;
-    Tally tally = take_tally(roster, now);
-    if (tally.unheld > 0 || tally.behind > 0 || tally.own != roster_quota(roster) ||
+    const Peers *peers = &membership->peers;
+    PartitionCounts tally = take_tally(peers, now);
+    if (tally.unheld > 0 || tally.behind > 0 || tally.own != peers_quota(peers) ||
         (tally.members == told->members && tally.own == told->own))
         return;
     if (told->members == 0 && membership->replicas < 3)
         log_line("the servers keep %s of the samples, so the loss of one stops the cluster",
                  membership->replicas == 1 ? "one copy" : "only two copies");
     log_line("%s holds %zu of %zu partitions; the cluster \"%s\" has %zu member%s",
-             roster->self.name, tally.own, roster->partitions, config->cluster.name, tally.members,
+             peers->self.name, tally.own, peers->partitions, config->cluster.name, tally.members,
              tally.members == 1 ? "" : "s");
     *told = tally;
 }
@@ -50,23 +51,23 @@ static json_t *member_json(const Peer *member)
                      (json_int_t)member->rigs, "partitions", partitions);
 }
 
-json_t *census_json(const Membership *membership, const Config *config, double now)
+json_t *cluster_status_json(const Membership *membership, const Config *config, double now)
 {
-    const Roster *roster = &membership->roster;
-    Tally tally = take_tally(roster, now);
+    const Peers *peers = &membership->peers;
+    PartitionCounts tally = take_tally(peers, now);
     json_t *members = json_array();
-    for (size_t k = 0; tally.members > 0 && k <= roster->count; k++) {
-        if (roster_member(roster, k))
-            json_array_append_new(members, member_json(roster_member(roster, k)));
+    for (size_t k = 0; tally.members > 0 && k <= peers->count; k++) {
+        if (peers_member(peers, k))
+            json_array_append_new(members, member_json(peers_member(peers, k)));
     }
     return json_pack("{ss ss sI sI sI sI sI so}", "name", config->cluster.name, "member",
-                     roster->self.name, "replicas", (json_int_t)membership->replicas, "partitions",
-                     (json_int_t)roster->partitions, "held", (json_int_t)tally.own, "unheld",
+                     peers->self.name, "replicas", (json_int_t)membership->replicas, "partitions",
+                     (json_int_t)peers->partitions, "held", (json_int_t)tally.own, "unheld",
                      (json_int_t)tally.unheld, "behind", (json_int_t)tally.behind, "members",
                      members);
 }
 
-void census_write_metrics(const json_t *census, Buffer *text)
+void cluster_status_write_metrics(const json_t *cluster_status, Buffer *text)
 {
     static const struct {
         const char *key, *name, *help;
@@ -79,9 +80,9 @@ void census_write_metrics(const json_t *census, Buffer *text)
          "Partitions whose holder has not had their latest samples."},
     };
     for (size_t k = 0; k < sizeof GAUGES / sizeof *GAUGES; k++) {
-        const json_t *value = json_object_get(census, GAUGES[k].key);
+        const json_t *value = json_object_get(cluster_status, GAUGES[k].key);
         add_sample(begin_family(text, GAUGES[k].name, GAUGES[k].help),
-                   LABELS("cluster", json_text_at(census, "name")),
+                   LABELS("cluster", json_text_at(cluster_status, "name")),
                    json_is_array(value) ? (double)json_array_size(value)
                                         : json_number_value(value));
     }

@@ -7,14 +7,15 @@
 typedef struct {
     size_t members;
     size_t own, unheld, behind; /* partitions; the last have an owner that is not current */
-} Tally;
+} PartitionCounts;
 
 /* Logs how the partitions are shared, whenever that has settled anew. */
-void census_log(const Membership *membership, const Config *config, double now, Tally *told);
+void cluster_status_log(const Membership *membership, const Config *config, double now,
+                        PartitionCounts *told);
 
-json_t *census_json(const Membership *membership, const Config *config, double now);
+json_t *cluster_status_json(const Membership *membership, const Config *config, double now);
 
 /* In Prometheus's text format. */
-void census_write_metrics(const json_t *census, Buffer *text);
+void cluster_status_write_metrics(const json_t *cluster_status, Buffer *text);
 
 #endif

@@ -39,17 +39,17 @@ static bool update_stream(Store *store, const jsStreamConfig *found, jsStreamCon
     return store_check(store, js_UpdateStream(NULL, store->jetstream, &next, NULL, &store->error));
 }
 
-static bool add_stream(Store *store, jsStreamConfig *wanted, Application *application)
+static bool add_stream(Store *store, jsStreamConfig *wanted, JoinRequest *join_request)
 {
     for (;; wanted->Replicas--) {
         store->error = 0;
         if (store_check(store, js_AddStream(NULL, store->jetstream, wanted, NULL, &store->error)))
             return true;
-        application->lacks_servers =
+        join_request->lacks_servers =
             store->error == JSInsufficientResourcesErr || store->error == JSClusterNoPeersErr;
         if (store->config->cluster.replicas != SIZE_MAX || wanted->Replicas == 1 ||
             !(store->error == JSStreamReplicasNotSupportedErr ||
-              (application->lacks_servers && application->takes_fewer_replicas)))
+              (join_request->lacks_servers && join_request->takes_fewer_replicas)))
             return false;
     }
 }
@@ -74,21 +74,21 @@ static void rule_out_own_overlap(Store *store, const char *name)
     jsStreamInfo_Destroy(own);
 }
 
-static bool provide_stream(Store *store, jsStreamConfig *wanted, Application *application)
+static bool provide_stream(Store *store, jsStreamConfig *wanted, JoinRequest *join_request)
 {
-    wanted->Replicas = (int64_t)application->replicas;
+    wanted->Replicas = (int64_t)join_request->replicas;
     jsStreamInfo *found = find_stream(store, wanted->Name);
     bool is_there =
         found ? update_stream(store, found->Config, wanted)
-              : store->error == JSStreamNotFoundErr && add_stream(store, wanted, application);
+              : store->error == JSStreamNotFoundErr && add_stream(store, wanted, join_request);
     if (!found && store->error == JSStreamSubjectOverlapErr)
         rule_out_own_overlap(store, wanted->Name);
     jsStreamInfo_Destroy(found);
-    application->replicas = (size_t)wanted->Replicas;
+    join_request->replicas = (size_t)wanted->Replicas;
     return is_there;
 }
 
-static bool provide_state(Store *store, Application *application)
+static bool provide_state(Store *store, JoinRequest *join_request)
 {
     ClusterName name = state_stream(store->config),
                 subject = cluster_subject(store->config, "state.>");
@@ -100,11 +100,11 @@ static bool provide_state(Store *store, Application *application)
     wanted.MaxMsgsPerSubject = 1;
     wanted.Duplicates = nanoseconds(SWAP_MEMORY);
     size_t replicas = store->config->cluster.replicas;
-    application->replicas = replicas == SIZE_MAX ? USUAL_REPLICAS : replicas;
-    return provide_stream(store, &wanted, application);
+    join_request->replicas = replicas == SIZE_MAX ? USUAL_REPLICAS : replicas;
+    return provide_stream(store, &wanted, join_request);
 }
 
-static bool provide_samples(Store *store, Application *application)
+static bool provide_samples(Store *store, JoinRequest *join_request)
 {
     /* The servers hold in memory the id of each message for which they drop copies. */
     static const double COPY_MEMORY = 30;
@@ -119,21 +119,21 @@ static bool provide_samples(Store *store, Application *application)
     wanted.SubjectsLen = (int)subjects.count;
     wanted.MaxAge = nanoseconds(store->config->cluster.keep);
     wanted.Duplicates = nanoseconds(fmin(COPY_MEMORY, store->config->cluster.keep));
-    bool is_there = provide_stream(store, &wanted, application);
+    bool is_there = provide_stream(store, &wanted, join_request);
     names_free(&subjects);
     return is_there;
 }
 
-static Admission write_charter(Store *store, Application *application, uint64_t generation,
-                               uint64_t revision)
+static JoinResult write_charter(Store *store, JoinRequest *join_request, uint64_t generation,
+                                uint64_t revision)
 {
     jsStreamInfo *samples = find_stream(store, samples_stream(store->config).text);
     if (!samples && store->error != JSStreamNotFoundErr)
-        return PUT_OFF;
-    Charter charter = {generation, samples ? samples->State.LastSeq : 0};
+        return JOIN_RETRY;
+    ClusterSpec spec = {generation, samples ? samples->State.LastSeq : 0};
     jsStreamInfo_Destroy(samples);
     json_t *json = json_pack("{sI sI sO}", "generation", (json_int_t)generation, "start",
-                             (json_int_t)charter.start, "terms", application->terms);
+                             (json_int_t)spec.start, "terms", join_request->terms);
     Buffer text = {0};
     json_write(json, &text);
     problem_set(store->cause, "another monitor is writing the charter");
@@ -141,67 +141,67 @@ static Admission write_charter(Store *store, Application *application, uint64_t 
     buffer_free(&text);
     json_decref(json);
     if (is_done)
-        application->charter = charter;
-    return is_done ? ADMITTED : PUT_OFF;
+        join_request->spec = spec;
+    return is_done ? JOIN_ADMITTED : JOIN_RETRY;
 }
 
-static bool may_replace(const Application *application, const json_t *terms, Problem *cause)
+static bool may_replace(const JoinRequest *join_request, const json_t *terms, Problem *cause)
 {
-    if (!application->wants_to_replace)
+    if (!join_request->wants_to_replace)
         return FAIL(cause,
                     "%s; use the cluster's config, or stop its monitors and start one with "
                     "--replace-checks",
                     cause->text);
-    if (!application->is_alone)
+    if (!join_request->is_alone)
         return FAIL(cause, "%s; stop its other monitors before you replace its checks",
                     cause->text);
     /* Nobody would clear the alarms of a partition that is gone. */
-    return terms_partitions(application->terms) >= terms_partitions(terms) ||
+    return terms_partitions(join_request->terms) >= terms_partitions(terms) ||
            FAIL(cause,
                 "it has %zu partitions, and cannot have fewer; keep them, or give a new "
                 "`cluster.name`",
                 terms_partitions(terms));
 }
 
-static Admission judge(Store *store, Application *application, json_t *found, uint64_t revision)
+static JoinResult judge(Store *store, JoinRequest *join_request, json_t *found, uint64_t revision)
 {
-    Charter charter = {(uint64_t)json_integer_value(json_object_get(found, "generation")),
-                       (uint64_t)json_integer_value(json_object_get(found, "start"))};
+    ClusterSpec spec = {(uint64_t)json_integer_value(json_object_get(found, "generation")),
+                        (uint64_t)json_integer_value(json_object_get(found, "start"))};
     json_t *theirs = terms_renew(json_object_get(found, "terms"), store->cause),
-           *own = terms_renew(application->terms, store->cause);
+           *own = terms_renew(join_request->terms, store->cause);
     if (!theirs)
         problem_set(store->cause, "a later version of skoro seems to have made it (%s)",
                     store->cause->text);
-    Admission admission = REFUSED;
+    JoinResult join_result = JOIN_REFUSED;
     if (theirs && own && terms_agree(own, theirs, store->cause)) {
-        application->charter = charter;
-        admission = ADMITTED;
-    } else if (may_replace(application, json_object_get(found, "terms"), store->cause)) {
-        admission = write_charter(store, application, charter.generation + 1, revision);
+        join_request->spec = spec;
+        join_result = JOIN_ADMITTED;
+    } else if (may_replace(join_request, json_object_get(found, "terms"), store->cause)) {
+        join_result = write_charter(store, join_request, spec.generation + 1, revision);
     }
     json_decref(own);
     json_decref(theirs);
-    return admission;
+    return join_result;
 }
 
-static Admission consult_charter(Store *store, Application *application)
+static JoinResult consult_charter(Store *store, JoinRequest *join_request)
 {
     Buffer text = {0};
-    uint64_t revision = 0, known = application->charter.generation;
+    uint64_t revision = 0, known = join_request->spec.generation;
     StoreResult result = store_get(store, KEY, &text, &revision);
     json_t *found = json_loads(buffer_text(&text), 0, NULL);
-    Admission admission = PUT_OFF;
+    JoinResult join_result = JOIN_RETRY;
     if (result == STORE_ABSENT)
-        admission = write_charter(store, application, known > 0 ? known : 1, 0);
+        join_result = write_charter(store, join_request, known > 0 ? known : 1, 0);
     else if (result == STORE_DONE)
-        admission = judge(store, application, found, revision);
+        join_result = judge(store, join_request, found, revision);
     json_decref(found);
     buffer_free(&text);
-    return admission;
+    return join_result;
 }
 
 /* Waiting does not mend these. */
-static Admission explain_failure(const Store *store)
+static JoinResult explain_failure(const Store *store)
 {
     if (store->error == JSStreamSubjectOverlapErr)
         problem_set(store->cause, "another stream already stores these topics; remove it, or give "
@@ -210,16 +210,16 @@ static Admission explain_failure(const Store *store)
         problem_set(store->cause, "the server is alone, and so keeps one copy; remove "
                                   "`cluster.replicas`, or join more servers to it");
     else
-        return PUT_OFF;
-    return REFUSED;
+        return JOIN_RETRY;
+    return JOIN_REFUSED;
 }
 
-Admission charter_apply(Store *store, Application *application)
+JoinResult cluster_spec_join(Store *store, JoinRequest *join_request)
 {
-    if (!provide_state(store, application))
+    if (!provide_state(store, join_request))
         return explain_failure(store);
-    Admission admission = consult_charter(store, application);
-    if (admission != ADMITTED || provide_samples(store, application))
-        return admission;
+    JoinResult join_result = consult_charter(store, join_request);
+    if (join_result != JOIN_ADMITTED || provide_samples(store, join_request))
+        return join_result;
     return explain_failure(store);
 }

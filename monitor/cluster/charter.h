@@ -8,21 +8,21 @@
 typedef struct {
     uint64_t generation; /* it rises when the terms are replaced; 0 until the member is admitted */
     uint64_t start;      /* the last message from before these terms */
-} Charter;
+} ClusterSpec;
 
-typedef enum { ADMITTED, REFUSED, PUT_OFF } Admission;
+typedef enum { JOIN_ADMITTED, JOIN_REFUSED, JOIN_RETRY } JoinResult;
 
 typedef struct {
     json_t *terms;
     bool wants_to_replace, is_alone;
     bool takes_fewer_replicas; /* no more servers are going to come up */
-    Charter charter;           /* as it was last known, and then as it is */
+    ClusterSpec spec;          /* as it was last known, and then as it is */
     size_t replicas;           /* that the streams have */
     bool lacks_servers;        /* for those that it wanted */
-} Application;
+} JoinRequest;
 
 /* It may be repeated, and then mends what has been deleted. Unless the member is admitted, the
  * store's cause says why. */
-Admission charter_apply(Store *store, Application *application);
+JoinResult cluster_spec_join(Store *store, JoinRequest *join_request);
 
 #endif

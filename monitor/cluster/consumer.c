@@ -3,15 +3,15 @@
 #include "adapters/base/memory.h"
 #include "placement.h"
 
-enum { INBOX_BYTES = 1 << 18, MOST_LAPSES = 3 };
+enum { INBOX_BYTES = 1 << 18, MAX_LAPSES = 3 };
 
 /* Seconds: for a message, and then for a word on the stream. It waits longer each time. */
-static const double LEAST_PATIENCE = 1, PATIENCE_STEP = 0.25, MOST_PATIENCE = 10, RETRY = 0.1;
+static const double MIN_TIMEOUT = 1, TIMEOUT_STEP = 0.25, MAX_TIMEOUT = 10, RETRY = 0.1;
 
 /* What the errand is given, and finds. */
 typedef struct {
     uint64_t position;
-    double patience;
+    double timeout;
     NatsInbox *spent; /* the last one; may be null */
     bool may_resume;  /* with that one; the errand clears it unless it does, or has failed */
     uint64_t stored;  /* the stream's last message, at the last look */
@@ -36,10 +36,10 @@ struct Consumer {
     uint64_t losses;  /* of the link, when it was opened */
     uint64_t count;   /* of the messages since then */
     bool is_drained;
-    double heard_at, as_of;
-    Place place;
+    double received_at, as_of;
+    StreamPosition place;
     natsMsg *in_hand;
-    Stamp stored_at;
+    Timestamp stored_at;
 };
 
 static ClusterName subject_for(const Config *config, size_t partition, const char *end)
@@ -73,12 +73,12 @@ static void run_shutting(void *context)
 }
 
 /* Also before the first consumer: with no leader this fails soon, where placing would wait long. */
-static bool look(Consumer *consumer, Outlook *stream)
+static bool look(Consumer *consumer, StreamInfo *stream)
 {
     Opening *opening = &consumer->opening;
     const Servers *servers = consumer->setup->servers;
     Store store;
-    bool is_known = store_open(&store, servers->config, servers->flow.client, opening->patience,
+    bool is_known = store_open(&store, servers->config, servers->flow.client, opening->timeout,
                                &opening->cause) &&
                     look_at_samples(&store, stream);
     store_close(&store);
@@ -93,7 +93,7 @@ static void open_anew(Consumer *consumer)
     run_shutting(consumer);
     opening->may_resume = false;
     opening->lapses = 0;
-    opening->inbox = nats_inbox_create(consumer->setup->bell, INBOX_BYTES, true);
+    opening->inbox = nats_inbox_create(consumer->setup->wakeup, INBOX_BYTES, true);
     if (!store_open(&store, servers->config, servers->flow.client, PLACING_SECONDS,
                     &opening->cause) ||
         !subscribe(&store, consumer)) {
@@ -108,12 +108,12 @@ static void open_anew(Consumer *consumer)
 static void run_opening(void *context)
 {
     Opening *opening = &((Consumer *)context)->opening;
-    Outlook stream;
+    StreamInfo stream;
     if (!look(context, &stream))
         return;
     opening->lapses += stream.last != opening->stored;
     opening->stored = stream.last;
-    if (opening->may_resume && opening->lapses <= MOST_LAPSES &&
+    if (opening->may_resume && opening->lapses <= MAX_LAPSES &&
         strcmp(stream.leader.text, opening->placement.stream.leader.text) == 0) {
         opening->inbox = opening->spent;
         opening->spent = NULL;
@@ -155,7 +155,7 @@ static void take_back(Consumer *consumer, double now)
     consumer->opening.inbox = NULL;
     consumer->trouble = consumer->inbox ? (Problem){""} : consumer->opening.cause;
     consumer->count = consumer->opening.may_resume ? consumer->count : 0;
-    consumer->heard_at = now;
+    consumer->received_at = now;
     consumer->not_before = now + RETRY;
 }
 
@@ -172,21 +172,21 @@ bool consumer_wind_down(Consumer *consumer, double now)
     return false;
 }
 
-void consumer_tend(Consumer *consumer, double now)
+void consumer_tick(Consumer *consumer, double now)
 {
     if (consumer->is_awaited && !consumer->errand.is_out)
         take_back(consumer, now);
     const Link *link = consumer->setup->servers->flow.link;
-    double patience = fmin(LEAST_PATIENCE + PATIENCE_STEP * (double)consumer->tries, MOST_PATIENCE);
+    double timeout = fmin(MIN_TIMEOUT + TIMEOUT_STEP * (double)consumer->tries, MAX_TIMEOUT);
     /* Ticks keep coming, unless the consumer is gone, or its server is held up. */
     if (consumer->is_drained &&
-        (now - consumer->heard_at > patience || link_losses(link) != consumer->losses))
+        (now - consumer->received_at > timeout || link_losses(link) != consumer->losses))
         shut(consumer, true);
     if (consumer->inbox || consumer->is_awaited || now < consumer->not_before ||
         link_state(link) != LINK_UP)
         return;
     consumer->opening.position = consumer->place.seq;
-    consumer->opening.patience = patience;
+    consumer->opening.timeout = timeout;
     consumer->opening.may_resume &= link_losses(link) == consumer->losses;
     consumer->losses = link_losses(link);
     consumer->tries++;
@@ -196,7 +196,7 @@ void consumer_tend(Consumer *consumer, double now)
 
 /* A partition's messages have no row of numbers in which to find a hole. So all is lost that may
  * be: what was gone when it asked, and what has been due to go since. */
-static uint64_t find_loss(const Consumer *consumer, Place next, double now)
+static uint64_t find_loss(const Consumer *consumer, StreamPosition next, double now)
 {
     const Placement *placement = &consumer->opening.placement;
     double age = now + placement->clock_offset - consumer->place.time;
@@ -210,7 +210,7 @@ static uint64_t find_loss(const Consumer *consumer, Place next, double now)
     return placement->stream.first < next.seq ? placement->stream.first : next.seq;
 }
 
-void consumer_send_tick(const ConsumerSetup *setup, size_t partition, double now)
+void consumer_send_marker(const ConsumerSetup *setup, size_t partition, double now)
 {
     char *text = string_print("%s %s", setup->id, number_text(now).text);
     nats_client_publish(setup->servers->flow.client,
@@ -234,7 +234,7 @@ static void unwrap(Consumer *consumer, Message *message)
     message->topic = (Text){0};
 }
 
-bool consumer_take(Consumer *consumer, double now, Arrival *arrival)
+bool consumer_take(Consumer *consumer, double now, StoredMessage *arrival)
 {
     natsMsg_Destroy(consumer->in_hand);
     consumer->in_hand = NULL;
@@ -246,16 +246,16 @@ bool consumer_take(Consumer *consumer, double now, Arrival *arrival)
     bool is_next = natsMsg_GetMetaData(&about, consumer->in_hand) == NATS_OK &&
                    about->Sequence.Consumer == consumer->count + 1;
     if (is_next) {
-        consumer->stored_at = (Stamp){about->Timestamp, 0, NANOSECONDS_PER_SECOND};
-        Place place = {about->Sequence.Stream, stamp_seconds(consumer->stored_at)};
-        *arrival =
-            (Arrival){place, nats_message(consumer->in_hand), find_loss(consumer, place, now)};
+        consumer->stored_at = (Timestamp){about->Timestamp, 0, NANOSECONDS_PER_SECOND};
+        StreamPosition place = {about->Sequence.Stream, timestamp_seconds(consumer->stored_at)};
+        *arrival = (StoredMessage){place, nats_message(consumer->in_hand),
+                                   find_loss(consumer, place, now)};
         arrival->message.arrival = &consumer->stored_at;
         unwrap(consumer, &arrival->message);
         consumer->place = place;
         consumer->count++;
         consumer->tries = consumer->opening.lapses = 0;
-        consumer->heard_at = now;
+        consumer->received_at = now;
     } else {
         shut(consumer, false);
     }
@@ -263,7 +263,7 @@ bool consumer_take(Consumer *consumer, double now, Arrival *arrival)
     return is_next;
 }
 
-Place consumer_place(const Consumer *consumer)
+StreamPosition consumer_position(const Consumer *consumer)
 {
     return consumer->place;
 }

@@ -15,16 +15,16 @@ typedef struct Consumer Consumer;
 typedef struct {
     Servers *servers;
     Errands *errands;
-    int bell;
+    int wakeup;
     const char *id; /* of the member */
 } ConsumerSetup;
 
 /* It lasts until the next is taken. */
 typedef struct {
-    Place place;
+    StreamPosition place;
     Message message;      /* with the sender's topic; or with none, for a tick */
     uint64_t lost_before; /* the servers no longer had all before this message; or 0 */
-} Arrival;
+} StoredMessage;
 
 /* `position` is the last message that is not wanted. */
 Consumer *consumer_open(const ConsumerSetup *setup, size_t partition, uint64_t position);
@@ -35,17 +35,17 @@ bool consumer_wind_down(Consumer *consumer, double now);
 void consumer_close(Consumer *consumer);
 
 /* Call it every few hundredths of a second, and when the bell has rung. */
-void consumer_tend(Consumer *consumer, double now);
+void consumer_tick(Consumer *consumer, double now);
 
 /* False if none is waiting. */
-bool consumer_take(Consumer *consumer, double now, Arrival *arrival);
+bool consumer_take(Consumer *consumer, double now, StoredMessage *arrival);
 
 /* Of the last message; its time is NaN at first. */
-Place consumer_place(const Consumer *consumer);
+StreamPosition consumer_position(const Consumer *consumer);
 
 /* A tick is a message of the member's own among the samples. Once it has been taken, so has all
  * that the servers had before it. */
-void consumer_send_tick(const ConsumerSetup *setup, size_t partition, double now);
+void consumer_send_marker(const ConsumerSetup *setup, size_t partition, double now);
 
 /* When the last tick that it has taken was sent; or -INFINITY. */
 double consumer_as_of(const Consumer *consumer);

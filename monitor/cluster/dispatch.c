@@ -3,16 +3,16 @@
 #include "adapters/base/clock.h"
 #include "adapters/base/memory.h"
 
-enum { BATCH = 256, MOST_UNPUBLISHED = 1000, NOBODY = MOST_PARTITIONS, EVERYBODY };
+enum { BATCH = 256, MAX_UNPUBLISHED = 1000, NOBODY = MAX_PARTITIONS, EVERYBODY };
 
 /* Seconds: that a new share waits for company, by which a share may lag and be current, and for
  * which a wrong mapping is shown. */
-static const double GATHERING = 0.1, LEAST_LAG = 0.25, MOST_LAG = 2, MISMAPPING_SHOWN = 10;
+static const double GATHERING = 0.1, MIN_LAG = 0.25, MAX_LAG = 2, MISMAPPING_SHOWN = 10;
 
 typedef struct Table Table;
 
 typedef struct {
-    Share *share; /* null if the partition is not this member's */
+    PartitionState *partition_state; /* null if the partition is not this member's */
     const EventLog *log;
     Table *table; /* null until it has one */
     double added_at;
@@ -33,7 +33,7 @@ struct Dispatch {
     const Fleet *whole;
     Seat *seats; /* one for each partition */
     Table *tables, *next_served;
-    double tick_due, mismapped_at;
+    double marker_due, mismapped_at;
 };
 
 Dispatch *dispatch_create(const ConsumerSetup *setup, const Fleet *whole)
@@ -84,18 +84,19 @@ static void move_seat(Seat *seat, Table *table)
     table->seats[table->count++] = seat;
 }
 
-void dispatch_add(Dispatch *dispatch, Share *share, const EventLog *log)
+void dispatch_add(Dispatch *dispatch, PartitionState *partition_state, const EventLog *log)
 {
     Seat *seat = &dispatch->seats[log->partition];
-    *seat = (Seat){share, log, NULL, clock_now()};
+    *seat = (Seat){partition_state, log, NULL, clock_now()};
     if (dispatch->config->cluster.is_mapped)
-        move_seat(seat, add_table(dispatch, log->partition, share_position(share)));
+        move_seat(seat,
+                  add_table(dispatch, log->partition, partition_state_position(partition_state)));
 }
 
 void dispatch_remove(Dispatch *dispatch, size_t partition)
 {
     move_seat(&dispatch->seats[partition], NULL);
-    dispatch->seats[partition].share = NULL;
+    dispatch->seats[partition].partition_state = NULL;
 }
 
 /* For whom a message is, as each of the two streams. */
@@ -108,17 +109,17 @@ static Addressees find_addressees(const Config *config, Text topic)
 {
     Addressees found = {.partitions = {NOBODY, NOBODY}};
     for (SkoroSide side = 0; side < 2 && topic.data; side++) {
-        TopicParts parts = {0};
+        TopicParts runtime = {0};
         if (config->streams[side].file ||
-            !stream_takes_topic(&config->streams[side], topic, &parts))
+            !stream_takes_topic(&config->streams[side], topic, &runtime))
             continue;
-        found.rigs[side] = parts.rig;
-        found.partitions[side] = parts.rig.data ? partition_of(config, parts.rig) : EVERYBODY;
+        found.rigs[side] = runtime.rig;
+        found.partitions[side] = runtime.rig.data ? partition_of(config, runtime.rig) : EVERYBODY;
     }
     return found;
 }
 
-static void serve_seat(const Seat *seat, const Arrival *arrival, const Addressees *addressees)
+static void serve_seat(const Seat *seat, const StoredMessage *arrival, const Addressees *addressees)
 {
     bool sides[2];
     Text rig = {0};
@@ -127,19 +128,20 @@ static void serve_seat(const Seat *seat, const Arrival *arrival, const Addressee
         sides[side] = partition == seat->log->partition || partition == EVERYBODY;
         rig = partition == seat->log->partition ? addressees->rigs[side] : rig;
     }
-    if (arrival->lost_before > share_position(seat->share) + 1)
-        share_lose_before(seat->share, (Place){arrival->lost_before, arrival->place.time});
+    if (arrival->lost_before > partition_state_position(seat->partition_state) + 1)
+        partition_state_lose_before(seat->partition_state,
+                                    (StreamPosition){arrival->lost_before, arrival->place.time});
     if (sides[0] || sides[1])
-        share_take(seat->share, arrival->place, &arrival->message, sides, rig);
+        partition_state_take(seat->partition_state, arrival->place, &arrival->message, sides, rig);
     else
-        share_pass(seat->share, arrival->place);
+        partition_state_pass(seat->partition_state, arrival->place);
 }
 
-static void serve(Dispatch *dispatch, Table *table, const Arrival *arrival, double now)
+static void serve(Dispatch *dispatch, Table *table, const StoredMessage *arrival, double now)
 {
     Addressees addressees = find_addressees(dispatch->config, arrival->message.topic);
     const size_t *partitions = addressees.partitions;
-    double step = share_step_of(dispatch->config, arrival->place.time);
+    double step = partition_state_step_of(dispatch->config, arrival->place.time);
     bool is_for_all = step != table->step || arrival->lost_before > 0 ||
                       partitions[0] == EVERYBODY || partitions[1] == EVERYBODY;
     table->step = step;
@@ -158,7 +160,7 @@ static bool is_held_back(const Table *table)
 {
     for (size_t k = 0; k < table->count; k++) {
         const EventLog *log = table->seats[k]->log;
-        if (log->count - log->published >= MOST_UNPUBLISHED)
+        if (log->count - log->published >= MAX_UNPUBLISHED)
             return true;
     }
     return table->count == 0;
@@ -168,10 +170,10 @@ static bool is_held_back(const Table *table)
 static bool serve_table(Dispatch *dispatch, Table *table, double now, size_t *left)
 {
     if (table->count > 0)
-        consumer_tend(table->consumer, now);
+        consumer_tick(table->consumer, now);
     if (is_held_back(table))
         return false;
-    for (Arrival arrival; *left > 0 && !fleet_is_behind(dispatch->whole); --*left) {
+    for (StoredMessage arrival; *left > 0 && !fleet_is_behind(dispatch->whole); --*left) {
         if (!consumer_take(table->consumer, now, &arrival))
             return false;
         serve(dispatch, table, &arrival, now);
@@ -201,16 +203,18 @@ static void seat_newcomers(Dispatch *dispatch, bool expects_more, double now)
     uint64_t position = UINT64_MAX;
     bool is_due = !expects_more;
     for (const Seat *seat = dispatch->seats; seat < end; seat++) {
-        if (!seat->share || seat->table)
+        if (!seat->partition_state || seat->table)
             continue;
-        position = share_position(seat->share) < position ? share_position(seat->share) : position;
+        position = partition_state_position(seat->partition_state) < position
+                       ? partition_state_position(seat->partition_state)
+                       : position;
         is_due |= now - seat->added_at > GATHERING;
     }
     if (position == UINT64_MAX || !is_due)
         return;
     Table *table = add_table(dispatch, ALL_PARTITIONS, position);
     for (Seat *seat = dispatch->seats; seat < end; seat++) {
-        if (seat->share && !seat->table)
+        if (seat->partition_state && !seat->table)
             move_seat(seat, table);
     }
 }
@@ -218,37 +222,37 @@ static void seat_newcomers(Dispatch *dispatch, bool expects_more, double now)
 /* Shares may always go back, since they pass over what they have had. */
 static void join_tables(const Dispatch *dispatch, Table *ahead)
 {
-    double step = stream_clock_tick_interval(dispatch->config);
-    Place front = consumer_place(ahead->consumer);
+    double step = stream_clock_marker_interval(dispatch->config);
+    StreamPosition front = consumer_position(ahead->consumer);
     for (Table *table = dispatch->tables; table; table = table->next) {
-        Place place = consumer_place(table->consumer);
+        StreamPosition place = consumer_position(table->consumer);
         while (table != ahead && table->count > 0 && ahead->count > 0 && place.seq <= front.seq &&
                place.time >= front.time - step)
             move_seat(ahead->seats[0], table);
     }
 }
 
-static void send_ticks(Dispatch *dispatch, double now)
+static void send_markers(Dispatch *dispatch, double now)
 {
-    if (now < dispatch->tick_due)
+    if (now < dispatch->marker_due)
         return;
-    dispatch->tick_due =
-        fmax(dispatch->tick_due + stream_clock_tick_interval(dispatch->config), now);
+    dispatch->marker_due =
+        fmax(dispatch->marker_due + stream_clock_marker_interval(dispatch->config), now);
     if (dispatch->config->cluster.is_mapped)
         nats_client_publish(dispatch->setup.servers->flow.client,
                             probe_subject(dispatch->config).text, text_of(""));
     else
-        consumer_send_tick(&dispatch->setup, ALL_PARTITIONS, now);
+        consumer_send_marker(&dispatch->setup, ALL_PARTITIONS, now);
     for (const Table *table = dispatch->tables; table; table = table->next) {
         if (table->partition != ALL_PARTITIONS)
-            consumer_send_tick(&dispatch->setup, table->partition, now);
+            consumer_send_marker(&dispatch->setup, table->partition, now);
     }
 }
 
-void dispatch_tend(Dispatch *dispatch, bool expects_more, double now)
+void dispatch_tick(Dispatch *dispatch, bool expects_more, double now)
 {
     seat_newcomers(dispatch, expects_more, now);
-    send_ticks(dispatch, now);
+    send_markers(dispatch, now);
     for (Table **link = &dispatch->tables; *link;) {
         if ((*link)->partition == ALL_PARTITIONS)
             join_tables(dispatch, *link);
@@ -267,9 +271,8 @@ bool dispatch_is_current(const Dispatch *dispatch, size_t partition, double now)
 {
     const StreamConfig *streams = dispatch->config->streams;
     const Seat *seat = &dispatch->seats[partition];
-    double lag =
-        fmax(LEAST_LAG, fmin(fmin(streams[0].stale_after, streams[1].stale_after), MOST_LAG));
-    return seat->table && share_is_live(seat->share) &&
+    double lag = fmax(MIN_LAG, fmin(fmin(streams[0].stale_after, streams[1].stale_after), MAX_LAG));
+    return seat->table && partition_state_is_live(seat->partition_state) &&
            now - consumer_as_of(seat->table->consumer) <= lag;
 }
 

@@ -15,14 +15,14 @@ Dispatch *dispatch_create(const ConsumerSetup *setup, const Fleet *whole);
 void dispatch_destroy(Dispatch *dispatch);
 
 /* The share is held back while its log has too many events that are not published. */
-void dispatch_add(Dispatch *dispatch, Share *share, const EventLog *log);
+void dispatch_add(Dispatch *dispatch, PartitionState *partition_state, const EventLog *log);
 void dispatch_remove(Dispatch *dispatch, size_t partition);
 
 /* Hands over a batch, unless the fleet is behind. True if more is waiting. */
 bool dispatch_turn(Dispatch *dispatch, double now);
 
 /* Call it every few hundredths of a second. Shares wait a little for those that are to come. */
-void dispatch_tend(Dispatch *dispatch, bool expects_more, double now);
+void dispatch_tick(Dispatch *dispatch, bool expects_more, double now);
 
 /* Whether the partition's share has had all but the latest messages. */
 bool dispatch_is_current(const Dispatch *dispatch, size_t partition, double now);

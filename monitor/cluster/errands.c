@@ -8,7 +8,7 @@
 enum { THREADS = 4 };
 
 struct Errands {
-    int bell;
+    int wakeup;
     pthread_t threads[THREADS];
     size_t count;
 
@@ -37,15 +37,15 @@ static void *run_errands(void *context)
     for (Errand *errand = NULL; (errand = await_errand(errands)) != NULL;) {
         errand->run(errand->context);
         errand->is_out = false;
-        bell_ring(errands->bell);
+        wakeup_signal(errands->wakeup);
     }
     return NULL;
 }
 
-Errands *errands_start(int bell, Problem *problem)
+Errands *errands_start(int wakeup, Problem *problem)
 {
     Errands *errands = allocate(1, sizeof *errands);
-    errands->bell = bell;
+    errands->wakeup = wakeup;
     pthread_mutex_init(&errands->lock, NULL);
     pthread_cond_init(&errands->changed, NULL);
     while (errands->count < THREADS &&

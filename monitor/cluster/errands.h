@@ -17,7 +17,7 @@ typedef struct Errand {
 typedef struct Errands Errands;
 
 /* They ring the bell whenever one is back. */
-Errands *errands_start(int bell, Problem *problem);
+Errands *errands_start(int wakeup, Problem *problem);
 
 /* Takes null. It waits for those under way; the others never run. */
 void errands_stop(Errands *errands);

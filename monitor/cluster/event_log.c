@@ -2,7 +2,7 @@
 
 #include "adapters/base/clock.h"
 
-enum { MOST_KEPT_PUBLISHED = 32 };
+enum { MAX_KEPT_PUBLISHED = 32 };
 
 EventLog event_log_create(size_t partition, const char *member)
 {
@@ -111,7 +111,7 @@ void event_log_note_published(EventLog *log, uint64_t count)
 {
     if (count > log->published && count <= log->count)
         log->published = count;
-    while (published_in_list(log) > MOST_KEPT_PUBLISHED)
+    while (published_in_list(log) > MAX_KEPT_PUBLISHED)
         json_array_remove(log->latest, 0);
 }
 

@@ -5,7 +5,7 @@
 
 #include "partition_record.h"
 
-static const double PATIENCE = 1;
+static const double TIMEOUT = 1;
 
 enum { CONFIRMATION_MS = 5000 };
 
@@ -13,72 +13,72 @@ typedef struct {
     char text[32];
 } Word;
 
-static Word key_of(const Filing *filing, const char *what)
+static Word key_of(const RecordJob *record_job, const char *what)
 {
     Word key;
-    snprintf(key.text, sizeof key.text, "%zu.%s", filing->partition, what);
+    snprintf(key.text, sizeof key.text, "%zu.%s", record_job->partition, what);
     return key;
 }
 
-static bool open_store(Store *store, Filing *filing)
+static bool open_store(Store *store, RecordJob *record_job)
 {
-    filing->result = STORE_FAILED;
-    return store_open(store, filing->servers->config, filing->servers->control.client, PATIENCE,
-                      &filing->cause);
+    record_job->result = STORE_FAILED;
+    return store_open(store, record_job->servers->config, record_job->servers->control.client,
+                      TIMEOUT, &record_job->cause);
 }
 
-void filing_fetch(void *context)
+void record_job_fetch(void *context)
 {
-    Filing *filing = context;
+    RecordJob *record_job = context;
     Store store;
     Buffer count = {0};
-    if (open_store(&store, filing) &&
-        store_get(&store, key_of(filing, "published").text, &count, &(uint64_t){0}) != STORE_FAILED)
-        filing->result =
-            store_get(&store, key_of(filing, "record").text, &filing->packed, &filing->revision);
-    filing->published = strtoull(buffer_text(&count), NULL, 10);
-    if (filing->result != STORE_FAILED)
-        filing->cause.text[0] = '\0';
+    if (open_store(&store, record_job) && store_get(&store, key_of(record_job, "published").text,
+                                                    &count, &(uint64_t){0}) != STORE_FAILED)
+        record_job->result = store_get(&store, key_of(record_job, "record").text,
+                                       &record_job->packed, &record_job->revision);
+    record_job->published = strtoull(buffer_text(&count), NULL, 10);
+    if (record_job->result != STORE_FAILED)
+        record_job->cause.text[0] = '\0';
     buffer_free(&count);
     store_close(&store);
 }
 
 /* The count leaves in the same write as the events, so a death seldom comes between them. While
  * JetStream has no leader it is not stored, but the next record has it too. */
-static void publish(Filing *filing, Store *store)
+static void publish(RecordJob *record_job, Store *store)
 {
-    uint64_t count = filing->published + json_array_size(filing->events);
+    uint64_t count = record_job->published + json_array_size(record_job->events);
     Word text;
     snprintf(text.text, sizeof text.text, "%" PRIu64, count);
-    if (count == filing->published || nats_is_denied(store->connection, &filing->cause) ||
-        !servers_send_events(filing->servers, store->connection, filing->events, filing->published,
-                             filing->until, &filing->cause))
+    if (count == record_job->published || nats_is_denied(store->connection, &record_job->cause) ||
+        !servers_send_events(record_job->servers, store->connection, record_job->events,
+                             record_job->published, record_job->until, &record_job->cause))
         return;
-    if ((store_put(store, key_of(filing, "published").text, text_of(text.text)) ||
+    if ((store_put(store, key_of(record_job, "published").text, text_of(text.text)) ||
          natsConnection_FlushTimeout(store->connection, CONFIRMATION_MS) == NATS_OK) &&
-        !nats_is_denied(store->connection, &filing->cause))
-        filing->published = count;
+        !nats_is_denied(store->connection, &record_job->cause))
+        record_job->published = count;
 }
 
-void filing_store(void *context)
+void record_job_store(void *context)
 {
-    Filing *filing = context;
+    RecordJob *record_job = context;
     Store store;
-    partition_record_pack(&filing->plain, &filing->packed);
-    if (open_store(&store, filing))
-        filing->result =
-            store_swap(&store, key_of(filing, "record").text,
-                       (Text){filing->packed.data, filing->packed.size}, &filing->revision);
-    if (filing->result != STORE_FAILED)
-        filing->cause.text[0] = '\0';
-    if (filing->result == STORE_DONE)
-        publish(filing, &store);
+    partition_record_pack(&record_job->plain, &record_job->packed);
+    if (open_store(&store, record_job))
+        record_job->result = store_swap(&store, key_of(record_job, "record").text,
+                                        (Text){record_job->packed.data, record_job->packed.size},
+                                        &record_job->revision);
+    if (record_job->result != STORE_FAILED)
+        record_job->cause.text[0] = '\0';
+    if (record_job->result == STORE_DONE)
+        publish(record_job, &store);
     store_close(&store);
 }
 
-void filing_free(Filing *filing)
+void record_job_free(RecordJob *record_job)
 {
-    buffer_free(&filing->plain);
-    buffer_free(&filing->packed);
-    json_decref(filing->events);
+    buffer_free(&record_job->plain);
+    buffer_free(&record_job->packed);
+    json_decref(record_job->events);
 }

@@ -17,14 +17,14 @@ typedef struct {
     double until;       /* none is published after this moment */
     StoreResult result;
     Problem cause; /* empty unless something has failed */
-} Filing;
+} RecordJob;
 
 /* Gives `packed`, `revision` and `published`. */
-void filing_fetch(void *context);
+void record_job_fetch(void *context);
 
 /* Stores `plain`, and publishes `events`. Repeat it unchanged while the result is STORE_FAILED. */
-void filing_store(void *context);
+void record_job_store(void *context);
 
-void filing_free(Filing *filing);
+void record_job_free(RecordJob *record_job);
 
 #endif

@@ -11,14 +11,14 @@ static const double RETRY = 0.05, QUIET_PART = 0.1;
 
 typedef enum { STEP_NONE, STEP_FETCH, STEP_STORE } Step;
 
-struct Holding {
-    Estate *estate;
-    HoldingState state;
+struct PartitionOwner {
+    OwnerShared *shared;
+    OwnerPhase state;
     PartitionRecord record;
-    Share *share;
+    PartitionState *partition_state;
 
     Errand errand;
-    Filing filing;
+    RecordJob record_job;
     Step step;       /* that is not done; STEP_NONE in a claim means that it has failed */
     bool is_awaited; /* the errand has been sent, and not taken back */
     double not_before, written_at;
@@ -28,246 +28,248 @@ struct Holding {
     Problem trouble;
 };
 
-Holding *holding_claim(Estate *estate, size_t partition)
+PartitionOwner *partition_owner_claim(OwnerShared *shared, size_t partition)
 {
-    Holding *holding = allocate(1, sizeof *holding);
-    *holding = (Holding){estate, HOLDING_CLAIMED,
-                         partition_record_create(partition, estate->roster->self.name),
-                         .filing = {estate->servers, .partition = partition}, .step = STEP_FETCH};
-    return holding;
+    PartitionOwner *owner = allocate(1, sizeof *owner);
+    *owner = (PartitionOwner){
+        shared, OWNER_CLAIMED, partition_record_create(partition, shared->peers->self.name),
+        .record_job = {shared->servers, .partition = partition}, .step = STEP_FETCH};
+    return owner;
 }
 
-static void stop_taking(Holding *holding, HoldingState next)
+static void stop_taking(PartitionOwner *owner, OwnerPhase next)
 {
-    if (holding->state == HOLDING_OWNED) {
-        dispatch_remove(holding->estate->dispatch, holding->filing.partition);
-        share_settle(holding->share);
+    if (owner->state == OWNER_OWNED) {
+        dispatch_remove(owner->shared->dispatch, owner->record_job.partition);
+        partition_state_flush_incidents(owner->partition_state);
     }
-    holding->state = next;
+    owner->state = next;
 }
 
-void holding_destroy(Holding *holding)
+void partition_owner_destroy(PartitionOwner *owner)
 {
-    if (!holding)
+    if (!owner)
         return;
-    stop_taking(holding, HOLDING_OVER);
-    share_destroy(holding->share);
-    filing_free(&holding->filing);
-    partition_record_free(&holding->record);
-    free(holding);
+    stop_taking(owner, OWNER_OVER);
+    partition_state_destroy(owner->partition_state);
+    record_job_free(&owner->record_job);
+    partition_record_free(&owner->record);
+    free(owner);
 }
 
-void holding_release(Holding *holding)
+void partition_owner_release(PartitionOwner *owner)
 {
-    stop_taking(holding, HOLDING_RELEASED);
+    stop_taking(owner, OWNER_RELEASED);
 }
 
 /* Until the replay is over, the predecessor's memo still holds. */
-static void draft_record(Holding *holding, double now)
+static void draft_record(PartitionOwner *owner, double now)
 {
-    PartitionRecord *record = &holding->record;
-    Filing *filing = &holding->filing;
+    PartitionRecord *record = &owner->record;
+    RecordJob *record_job = &owner->record_job;
     EventLog *log = &record->log;
-    if (holding->share && share_is_live(holding->share)) {
+    if (owner->partition_state && partition_state_is_live(owner->partition_state)) {
         buffer_clear(&record->memo);
-        share_write_memo(holding->share, &record->memo);
-        record->decided = share_place(holding->share);
+        partition_state_save(owner->partition_state, &record->memo);
+        record->decided = partition_state_decided(owner->partition_state);
     }
-    holding->has_debts = log->published < log->count || json_array_size(log->owed) > 0;
-    holding->is_last = holding->state == HOLDING_RELEASED && !holding->has_debts;
-    record->owner = holding->is_last ? (UniqueName){""} : holding->estate->roster->self.id;
-    partition_record_write(record, &filing->plain);
-    json_decref(filing->events);
-    filing->events = json_array();
+    owner->has_debts = log->published < log->count || json_array_size(log->owed) > 0;
+    owner->is_last = owner->state == OWNER_RELEASED && !owner->has_debts;
+    record->owner = owner->is_last ? (UniqueId){""} : owner->shared->peers->self.id;
+    partition_record_write(record, &record_job->plain);
+    json_decref(record_job->events);
+    record_job->events = json_array();
     for (uint64_t number = log->published; number < log->count; number++)
-        json_array_append(filing->events, event_log_at(log, number));
-    filing->published = log->published;
-    holding->draft_term = holding->estate->roster->term;
-    holding->written_at = now;
-    holding->step = STEP_STORE;
+        json_array_append(record_job->events, event_log_at(log, number));
+    record_job->published = log->published;
+    owner->draft_term = owner->shared->peers->term;
+    owner->written_at = now;
+    owner->step = STEP_STORE;
 }
 
-static bool may_take(Holding *holding, RecordState state)
+static bool may_take(PartitionOwner *owner, RecordReadResult state)
 {
-    Estate *estate = holding->estate;
-    const PartitionRecord *record = &holding->record;
-    const char *owner = record->owner.text;
+    OwnerShared *shared = owner->shared;
+    const PartitionRecord *record = &owner->record;
+    const char *recorded = record->owner.text;
     if (state == RECORD_TOO_NEW)
-        return FAIL(&estate->refusal, "a later version of skoro has written its state; upgrade "
+        return FAIL(&shared->refusal, "a later version of skoro has written its state; upgrade "
                                       "this monitor too");
-    if (record->generation > estate->charter.generation) {
-        estate->is_outdated = true;
+    if (record->generation > shared->spec.generation) {
+        shared->is_outdated = true;
         return false;
     }
-    return owner[0] == '\0' || strcmp(owner, estate->roster->self.id.text) == 0 ||
-           record->generation < estate->charter.generation ||
-           roster_has_given_up(estate->roster, owner, holding->filing.partition);
+    return recorded[0] == '\0' || strcmp(recorded, shared->peers->self.id.text) == 0 ||
+           record->generation < shared->spec.generation ||
+           peers_has_given_up(shared->peers, recorded, owner->record_job.partition);
 }
 
-static void inherit(Holding *holding, RecordState state)
+static void inherit(PartitionOwner *owner, RecordReadResult state)
 {
-    PartitionRecord *record = &holding->record;
-    const Charter *charter = &holding->estate->charter;
-    event_log_note_published(&record->log, holding->filing.published);
+    PartitionRecord *record = &owner->record;
+    const ClusterSpec *spec = &owner->shared->spec;
+    event_log_note_published(&record->log, owner->record_job.published);
     event_log_pay_all(&record->log);
-    if (record->generation == charter->generation)
+    if (record->generation == spec->generation)
         return;
     event_log_clear_alarms(&record->log, "the cluster's checks were replaced; if the fault lasts, "
                                          "it will be raised again");
-    record->generation = charter->generation;
-    record->decided = (Place){charter->start, NAN};
+    record->generation = spec->generation;
+    record->decided = (StreamPosition){spec->start, NAN};
     buffer_clear(&record->memo);
     /* The share finds this damaged in its turn, and raises the gap. */
     if (state == RECORD_DAMAGED)
         buffer_add_text(&record->memo, "?");
 }
 
-static void take_fetched(Holding *holding, double now)
+static void take_fetched(PartitionOwner *owner, double now)
 {
-    const Filing *filing = &holding->filing;
-    RecordState state =
-        filing->result == STORE_ABSENT
+    const RecordJob *record_job = &owner->record_job;
+    RecordReadResult state =
+        record_job->result == STORE_ABSENT
             ? RECORD_WHOLE
-            : partition_record_read(&holding->record,
-                                    (Text){buffer_text(&filing->packed), filing->packed.size});
-    holding->step = STEP_NONE;
-    if (holding->state == HOLDING_CLAIMED && may_take(holding, state)) {
-        inherit(holding, state);
-        draft_record(holding, now);
+            : partition_record_read(&owner->record, (Text){buffer_text(&record_job->packed),
+                                                           record_job->packed.size});
+    owner->step = STEP_NONE;
+    if (owner->state == OWNER_CLAIMED && may_take(owner, state)) {
+        inherit(owner, state);
+        draft_record(owner, now);
     } else {
-        holding->not_before = now + RETRY;
+        owner->not_before = now + RETRY;
     }
 }
 
 static void forget_rig(void *context, const char *rig)
 {
-    const Parts *parts = context;
-    for (size_t k = 0; k < parts->config->checks.count; k++)
-        outbox_withdraw_status(parts->outbox, parts->config->checks.items[k].name, rig);
+    const Runtime *runtime = context;
+    for (size_t k = 0; k < runtime->config->checks.count; k++)
+        outbox_withdraw_status(runtime->outbox, runtime->config->checks.items[k].name, rig);
 }
 
-static void take_possession(Holding *holding)
+static void take_possession(PartitionOwner *owner)
 {
-    Parts *parts = holding->estate->parts;
-    PartitionRecord *record = &holding->record;
-    ShareSetup setup = {parts->config,         parts->fleet, parts->router,
-                        parts_listener(parts), &record->log, forget_rig};
-    holding->share = share_create(&setup, record->decided,
-                                  (Text){buffer_text(&record->memo), record->memo.size});
-    holding->state = HOLDING_OWNED;
-    dispatch_add(holding->estate->dispatch, holding->share, &record->log);
+    Runtime *runtime = owner->shared->runtime;
+    PartitionRecord *record = &owner->record;
+    PartitionStateSetup setup = {runtime->config,           runtime->fleet, runtime->router,
+                                 runtime_listener(runtime), &record->log,   forget_rig};
+    owner->partition_state = partition_state_create(
+        &setup, record->decided, (Text){buffer_text(&record->memo), record->memo.size});
+    owner->state = OWNER_OWNED;
+    dispatch_add(owner->shared->dispatch, owner->partition_state, &record->log);
 }
 
-static void take_stored(Holding *holding, double now)
+static void take_stored(PartitionOwner *owner, double now)
 {
-    const Filing *filing = &holding->filing;
-    EventLog *log = &holding->record.log;
-    size_t count = (size_t)(filing->published - log->published);
+    const RecordJob *record_job = &owner->record_job;
+    EventLog *log = &owner->record.log;
+    size_t count = (size_t)(record_job->published - log->published);
     for (size_t k = 0; k < count; k++)
-        outbox_pass_on(holding->estate->parts->outbox, json_array_get(filing->events, k));
-    event_log_note_published(log, filing->published);
-    if (count < json_array_size(filing->events))
-        holding->not_before = now + RETRY;
-    holding->step = STEP_NONE;
-    holding->term = holding->draft_term;
-    if (holding->share)
-        share_note_stored(holding->share);
-    if (holding->is_last)
-        holding->state = HOLDING_OVER;
-    else if (holding->state == HOLDING_CLAIMED)
-        take_possession(holding);
+        outbox_pass_on(owner->shared->runtime->outbox, json_array_get(record_job->events, k));
+    event_log_note_published(log, record_job->published);
+    if (count < json_array_size(record_job->events))
+        owner->not_before = now + RETRY;
+    owner->step = STEP_NONE;
+    owner->term = owner->draft_term;
+    if (owner->partition_state)
+        partition_state_note_stored(owner->partition_state);
+    if (owner->is_last)
+        owner->state = OWNER_OVER;
+    else if (owner->state == OWNER_CLAIMED)
+        take_possession(owner);
 }
 
-static void take_back(Holding *holding, double now)
+static void take_back(PartitionOwner *owner, double now)
 {
-    StoreResult result = holding->filing.result;
-    holding->is_awaited = false;
-    holding->trouble = holding->filing.cause;
+    StoreResult result = owner->record_job.result;
+    owner->is_awaited = false;
+    owner->trouble = owner->record_job.cause;
     if (result == STORE_FAILED)
-        holding->not_before = now + RETRY;
-    else if (holding->step == STEP_FETCH)
-        take_fetched(holding, now);
+        owner->not_before = now + RETRY;
+    else if (owner->step == STEP_FETCH)
+        take_fetched(owner, now);
     else if (result == STORE_DONE)
-        take_stored(holding, now);
+        take_stored(owner, now);
     else if (result == STORE_OVERTAKEN)
-        stop_taking(holding, HOLDING_OVER);
+        stop_taking(owner, OWNER_OVER);
     /* Otherwise the servers have lost the record, and it is written anew. */
 }
 
-static bool has_rival(const Holding *holding)
+static bool has_rival(const PartitionOwner *owner)
 {
-    const Roster *roster = holding->estate->roster;
-    for (size_t k = 1; k <= roster->count; k++) {
-        const Peer *member = roster_member(roster, k);
-        if (member && member->holds[holding->filing.partition] >= HOLD_OWNED)
+    const Peers *peers = owner->shared->peers;
+    for (size_t k = 1; k <= peers->count; k++) {
+        const Peer *member = peers_member(peers, k);
+        if (member && member->holds[owner->record_job.partition] >= HOLD_OWNED)
             return true;
     }
     return false;
 }
 
-static bool needs_record(const Holding *holding, double now)
+static bool needs_record(const PartitionOwner *owner, double now)
 {
-    const EventLog *log = &holding->record.log;
-    const Roster *roster = holding->estate->roster;
-    if (log->published < log->count || holding->term != roster->term)
+    const EventLog *log = &owner->record.log;
+    const Peers *peers = owner->shared->peers;
+    if (log->published < log->count || owner->term != peers->term)
         return true;
-    if (holding->state == HOLDING_RELEASED)
+    if (owner->state == OWNER_RELEASED)
         return json_array_size(log->owed) == 0;
-    return now - holding->written_at > QUIET_PART * roster->lease &&
-           (holding->has_debts || share_has_changed(holding->share) || has_rival(holding));
+    return now - owner->written_at > QUIET_PART * peers->lease &&
+           (owner->has_debts || partition_state_has_changed(owner->partition_state) ||
+            has_rival(owner));
 }
 
-void holding_tend(Holding *holding, double now)
+void partition_owner_tick(PartitionOwner *owner, double now)
 {
-    Estate *estate = holding->estate;
-    if (holding->is_awaited && !holding->errand.is_out)
-        take_back(holding, now);
-    if (holding->is_awaited || holding->state == HOLDING_OVER || now < holding->not_before)
+    OwnerShared *shared = owner->shared;
+    if (owner->is_awaited && !owner->errand.is_out)
+        take_back(owner, now);
+    if (owner->is_awaited || owner->state == OWNER_OVER || now < owner->not_before)
         return;
-    if (holding->step == STEP_NONE && !holding->share) {
-        holding->state = HOLDING_OVER;
+    if (owner->step == STEP_NONE && !owner->partition_state) {
+        owner->state = OWNER_OVER;
         return;
     }
-    holding->filing.until = roster_lease_end(estate->roster);
-    if (now > holding->filing.until)
+    owner->record_job.until = peers_lease_end(shared->peers);
+    if (now > owner->record_job.until)
         return;
-    if (holding->step == STEP_NONE && !fleet_is_behind(estate->parts->fleet) &&
-        needs_record(holding, now))
-        draft_record(holding, now);
-    holding->is_awaited = holding->step != STEP_NONE;
-    if (holding->is_awaited)
-        errands_send(estate->errands, &holding->errand,
-                     holding->step == STEP_FETCH ? filing_fetch : filing_store, &holding->filing);
+    if (owner->step == STEP_NONE && !fleet_is_behind(shared->runtime->fleet) &&
+        needs_record(owner, now))
+        draft_record(owner, now);
+    owner->is_awaited = owner->step != STEP_NONE;
+    if (owner->is_awaited)
+        errands_send(shared->errands, &owner->errand,
+                     owner->step == STEP_FETCH ? record_job_fetch : record_job_store,
+                     &owner->record_job);
 }
 
-HoldingState holding_state(const Holding *holding)
+OwnerPhase partition_owner_phase(const PartitionOwner *owner)
 {
-    return holding->state;
+    return owner->state;
 }
 
-bool holding_is_confirmed(const Holding *holding, double now)
+bool partition_owner_is_confirmed(const PartitionOwner *owner, double now)
 {
-    const Roster *roster = holding->estate->roster;
-    return holding->share && holding->term == roster->term && now <= roster_lease_end(roster);
+    const Peers *peers = owner->shared->peers;
+    return owner->partition_state && owner->term == peers->term && now <= peers_lease_end(peers);
 }
 
-bool holding_is_sure(const Holding *holding, double now)
+bool partition_owner_is_sure(const PartitionOwner *owner, double now)
 {
-    return holding->state == HOLDING_OWNED && holding_is_confirmed(holding, now) &&
-           !has_rival(holding);
+    return owner->state == OWNER_OWNED && partition_owner_is_confirmed(owner, now) &&
+           !has_rival(owner);
 }
 
-Share *holding_share(const Holding *holding)
+PartitionState *partition_owner_state(const PartitionOwner *owner)
 {
-    return holding->share;
+    return owner->partition_state;
 }
 
-EventLog *holding_log(Holding *holding)
+EventLog *partition_owner_log(PartitionOwner *owner)
 {
-    return &holding->record.log;
+    return &owner->record.log;
 }
 
-const char *holding_trouble(const Holding *holding)
+const char *partition_owner_trouble(const PartitionOwner *owner)
 {
-    return holding->trouble.text[0] != '\0' ? holding->trouble.text : NULL;
+    return owner->trouble.text[0] != '\0' ? owner->trouble.text : NULL;
 }

@@ -7,49 +7,49 @@
 #include "monitor/live/parts.h"
 #include "roster.h"
 
-typedef struct Holding Holding;
+typedef struct PartitionOwner PartitionOwner;
 
 /* What a member's holdings have in common. */
 typedef struct {
-    Parts *parts;
+    Runtime *runtime;
     Servers *servers;
     Errands *errands;
     Dispatch *dispatch;
-    const Roster *roster;
-    Charter charter;
+    const Peers *peers;
+    ClusterSpec spec;
     bool is_outdated; /* a holding sets it on finding the record of later terms */
     Problem refusal;  /* or this, on finding one of a later version */
-} Estate;
+} OwnerShared;
 
 typedef enum {
-    HOLDING_CLAIMED,
-    HOLDING_OWNED,
-    HOLDING_RELEASED, /* it takes no more samples, and writes its last record */
-    HOLDING_OVER,
-} HoldingState;
+    OWNER_CLAIMED,
+    OWNER_OWNED,
+    OWNER_RELEASED, /* it takes no more samples, and writes its last record */
+    OWNER_OVER,
+} OwnerPhase;
 
-Holding *holding_claim(Estate *estate, size_t partition);
+PartitionOwner *partition_owner_claim(OwnerShared *shared, size_t partition);
 
 /* Once it is over, or the errands have stopped. Takes null. */
-void holding_destroy(Holding *holding);
+void partition_owner_destroy(PartitionOwner *owner);
 
 /* Takes back its errand, and sends the next. */
-void holding_tend(Holding *holding, double now);
-void holding_release(Holding *holding);
+void partition_owner_tick(PartitionOwner *owner, double now);
+void partition_owner_release(PartitionOwner *owner);
 
-HoldingState holding_state(const Holding *holding);
+OwnerPhase partition_owner_phase(const PartitionOwner *owner);
 
 /* Whether it has written its record since anybody could have taken it. */
-bool holding_is_confirmed(const Holding *holding, double now);
+bool partition_owner_is_confirmed(const PartitionOwner *owner, double now);
 
 /* And is not letting it go, and no other member says that it is theirs. */
-bool holding_is_sure(const Holding *holding, double now);
+bool partition_owner_is_sure(const PartitionOwner *owner, double now);
 
 /* Null until it is owned. */
-Share *holding_share(const Holding *holding);
-EventLog *holding_log(Holding *holding);
+PartitionState *partition_owner_state(const PartitionOwner *owner);
+EventLog *partition_owner_log(PartitionOwner *owner);
 
 /* Null unless its last errand failed. */
-const char *holding_trouble(const Holding *holding);
+const char *partition_owner_trouble(const PartitionOwner *owner);
 
 #endif

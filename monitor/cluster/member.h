@@ -20,10 +20,10 @@ const char *member_events_address(const Member *member);
 
 /* These two are safe from any thread. The bell rings for the servers' questions. */
 Servers *member_servers(Member *member);
-int member_question_bell(const Member *member);
+int member_question_wakeup(const Member *member);
 
 /* These two are the loop's. The first is as docs/dashboard.md describes /api/cluster. */
-json_t *member_census(const Member *member);
+json_t *member_cluster_status(const Member *member);
 
 /* The latest alarm events of its partitions, and those that are still up. */
 json_t *member_alarms(const Member *member);

@@ -3,32 +3,32 @@
 #include "adapters/base/memory.h"
 
 /* Seconds: for an answer, before a second application, and for more servers to come up. */
-static const double PATIENCE = 2, FIRST_RETRY = 0.25, RETRY = 2, SERVERS_GATHER = 5;
+static const double TIMEOUT = 2, FIRST_RETRY = 0.25, RETRY = 2, SERVERS_GATHER = 5;
 
 void membership_init(Membership *membership, const Config *config, json_t *terms,
                      bool wants_to_replace)
 {
-    *membership = (Membership){.application = {terms, .wants_to_replace = wants_to_replace},
+    *membership = (Membership){.join_request = {terms, .wants_to_replace = wants_to_replace},
                                .is_wanted = true,
                                .applying_since = NAN};
-    roster_init(&membership->roster, &config->cluster, config->publish.name);
-    membership->told = string_copy(membership->roster.self.holds);
+    peers_init(&membership->peers, &config->cluster, config->publish.name);
+    membership->told = string_copy(membership->peers.self.holds);
 }
 
 void membership_free(Membership *membership)
 {
-    roster_free(&membership->roster);
-    json_decref(membership->application.terms);
-    buffer_free(&membership->beat);
+    peers_free(&membership->peers);
+    json_decref(membership->join_request.terms);
+    buffer_free(&membership->heartbeat);
     free(membership->told);
 }
 
 void membership_listen(Membership *membership, double now)
 {
-    for (natsMsg *beat = NULL; nats_inbox_take(membership->servers->beats, &beat);) {
-        if (beat)
-            roster_hear(&membership->roster, nats_message(beat).payload, now);
-        natsMsg_Destroy(beat);
+    for (natsMsg *heartbeat = NULL; nats_inbox_take(membership->servers->heartbeats, &heartbeat);) {
+        if (heartbeat)
+            peers_receive(&membership->peers, nats_message(heartbeat).payload, now);
+        natsMsg_Destroy(heartbeat);
     }
 }
 
@@ -37,86 +37,86 @@ static void apply(void *context)
     Membership *membership = context;
     const Servers *servers = membership->servers;
     Store store;
-    membership->admission =
-        store_open(&store, servers->config, servers->control.client, PATIENCE, &membership->cause)
-            ? charter_apply(&store, &membership->application)
-            : PUT_OFF;
+    membership->join_result =
+        store_open(&store, servers->config, servers->control.client, TIMEOUT, &membership->cause)
+            ? cluster_spec_join(&store, &membership->join_request)
+            : JOIN_RETRY;
     store_close(&store);
 }
 
 static void take_answer(Membership *membership, double now)
 {
-    Application *application = &membership->application;
-    bool is_member = membership->charter.generation > 0;
+    JoinRequest *join_request = &membership->join_request;
+    bool is_member = membership->spec.generation > 0;
     membership->is_awaited = false;
-    membership->is_wanted = membership->admission == PUT_OFF;
+    membership->is_wanted = membership->join_result == JOIN_RETRY;
     membership->not_before = now + (is_member ? RETRY : FIRST_RETRY);
     membership->trouble = membership->is_wanted ? membership->cause : (Problem){""};
     membership->applying_since =
-        application->lacks_servers ? fmin(membership->applying_since, now) : NAN;
-    if (membership->admission == REFUSED)
+        join_request->lacks_servers ? fmin(membership->applying_since, now) : NAN;
+    if (membership->join_result == JOIN_REFUSED)
         membership->refusal = membership->cause;
-    if (membership->admission != ADMITTED)
+    if (membership->join_result != JOIN_ADMITTED)
         return;
-    if (is_member && application->charter.generation != membership->charter.generation) {
+    if (is_member && join_request->spec.generation != membership->spec.generation) {
         problem_set(&membership->refusal, "its checks were replaced while this monitor was away; "
                                           "start it again");
         return;
     }
-    application->wants_to_replace = false;
-    membership->charter = application->charter;
-    membership->replicas = application->replicas;
-    membership->roster.self.generation = membership->charter.generation;
-    membership->roster.owes_beat |= !is_member;
+    join_request->wants_to_replace = false;
+    membership->spec = join_request->spec;
+    membership->replicas = join_request->replicas;
+    membership->peers.self.generation = membership->spec.generation;
+    membership->peers.owes_heartbeat |= !is_member;
 }
 
 static void send_application(Membership *membership, double now)
 {
-    Application *application = &membership->application;
-    const Roster *roster = &membership->roster;
-    if (application->wants_to_replace && !roster_is_whole(roster))
+    JoinRequest *join_request = &membership->join_request;
+    const Peers *peers = &membership->peers;
+    if (join_request->wants_to_replace && !peers_is_whole(peers))
         return;
-    application->is_alone = true;
-    for (size_t k = 0; k < roster->count; k++)
-        application->is_alone &= roster->others[k].generation == 0;
-    application->takes_fewer_replicas = now - membership->applying_since > SERVERS_GATHER;
-    application->lacks_servers = false;
+    join_request->is_alone = true;
+    for (size_t k = 0; k < peers->count; k++)
+        join_request->is_alone &= peers->others[k].generation == 0;
+    join_request->takes_fewer_replicas = now - membership->applying_since > SERVERS_GATHER;
+    join_request->lacks_servers = false;
     membership->is_awaited = true;
     errands_send(membership->errands, &membership->errand, apply, membership);
 }
 
-void membership_beat(Membership *membership, double now)
+void membership_heartbeat(Membership *membership, double now)
 {
-    Roster *roster = &membership->roster;
-    roster_write_beat(roster, now, &membership->beat);
+    Peers *peers = &membership->peers;
+    peers_write_heartbeat(peers, now, &membership->heartbeat);
     nats_client_publish(membership->servers->flow.client,
-                        beat_subject(membership->servers->config).text,
-                        (Text){membership->beat.data, membership->beat.size});
-    memcpy(membership->told, roster->self.holds, roster->partitions);
-    membership->beat_due = now + roster_beat_interval(roster);
-    roster->owes_beat = false;
+                        heartbeat_subject(membership->servers->config).text,
+                        (Text){membership->heartbeat.data, membership->heartbeat.size});
+    memcpy(membership->told, peers->self.holds, peers->partitions);
+    membership->heartbeat_due = now + peers_heartbeat_interval(peers);
+    peers->owes_heartbeat = false;
 }
 
-void membership_tend(Membership *membership, double now)
+void membership_tick(Membership *membership, double now)
 {
-    const Roster *roster = &membership->roster;
+    const Peers *peers = &membership->peers;
     const Servers *servers = membership->servers;
     if (membership->is_awaited && !membership->errand.is_out)
         take_answer(membership, now);
     /* One that cannot write its records had better be taken for dead. */
     if (link_state(servers->control.link) != LINK_UP || link_state(servers->flow.link) != LINK_UP)
         return;
-    for (size_t k = 0; k < roster->count; k++)
-        membership->is_wanted |= roster->others[k].generation > roster->self.generation;
+    for (size_t k = 0; k < peers->count; k++)
+        membership->is_wanted |= peers->others[k].generation > peers->self.generation;
     if (membership->is_wanted && !membership->is_awaited && now >= membership->not_before &&
         membership->refusal.text[0] == '\0')
         send_application(membership, now);
-    if (now >= membership->beat_due || roster->owes_beat ||
-        strcmp(membership->told, roster->self.holds) != 0)
-        membership_beat(membership, now);
+    if (now >= membership->heartbeat_due || peers->owes_heartbeat ||
+        strcmp(membership->told, peers->self.holds) != 0)
+        membership_heartbeat(membership, now);
 }
 
-void membership_doubt(Membership *membership)
+void membership_rejoin(Membership *membership)
 {
     membership->is_wanted = true;
 }

@@ -10,21 +10,21 @@
 typedef struct {
     Servers *servers;
     Errands *errands;
-    Roster roster;
-    Charter charter;
+    Peers peers;
+    ClusterSpec spec;
     size_t replicas;
     Problem refusal, trouble; /* each is empty unless there is one */
 
     Errand errand;
-    Application application;
-    Admission admission;
+    JoinRequest join_request;
+    JoinResult join_result;
     Problem cause;
     bool is_awaited, is_wanted; /* an application is under way; or is due */
     double not_before, applying_since;
 
-    Buffer beat;
+    Buffer heartbeat;
     char *told; /* the holds in the last beat */
-    double beat_due;
+    double heartbeat_due;
 } Membership;
 
 /* The terms become its own. */
@@ -36,10 +36,10 @@ void membership_free(Membership *membership);
 void membership_listen(Membership *membership, double now);
 
 /* Applies, if that is due; and beats, if that is due or its holds have changed. */
-void membership_tend(Membership *membership, double now);
-void membership_beat(Membership *membership, double now);
+void membership_tick(Membership *membership, double now);
+void membership_heartbeat(Membership *membership, double now);
 
 /* Has it apply again soon, since the streams may be gone or the terms replaced. */
-void membership_doubt(Membership *membership);
+void membership_rejoin(Membership *membership);
 
 #endif

@@ -5,12 +5,12 @@
 #include "monitor/web/dashboard.h"
 #include "questions.h"
 
-enum { MOST_EVENTS = 2000 };
+enum { MAX_EVENTS = 2000 };
 
 struct Overview {
     Member *member;
     Service *service;
-    Answerer *answerer;
+    PeerRequests *peer_requests;
 };
 
 typedef struct {
@@ -47,9 +47,9 @@ static void answer_for_self(void *context, const HttpRequest *request, HttpRespo
 Overview *overview_start(Member *member, Service *service, Problem *problem)
 {
     Overview *overview = duplicate(&(Overview){member, service, NULL}, 1, sizeof *overview);
-    overview->answerer = answerer_start(member_servers(member), member_question_bell(member),
-                                        answer_for_self, overview, problem);
-    if (overview->answerer)
+    overview->peer_requests = peer_requests_start(
+        member_servers(member), member_question_wakeup(member), answer_for_self, overview, problem);
+    if (overview->peer_requests)
         return overview;
     free(overview);
     return NULL;
@@ -58,7 +58,7 @@ Overview *overview_start(Member *member, Service *service, Problem *problem)
 void overview_stop(Overview *overview)
 {
     if (overview)
-        answerer_stop(overview->answerer);
+        peer_requests_stop(overview->peer_requests);
     free(overview);
 }
 
@@ -108,10 +108,10 @@ static json_t *merge(const json_t *answers, const char *key,
     return merged;
 }
 
-static json_t *join_checks(json_t *answers, json_t *census)
+static json_t *join_checks(json_t *answers, json_t *cluster_status)
 {
     json_t *checks = merge(answers, "checks", worst_first, SIZE_MAX),
-           *members = json_object_get(census, "members");
+           *members = json_object_get(cluster_status, "members");
     /* Until a rig appears, every member has the same to say. */
     for (size_t k = json_array_size(checks); k-- > 1;) {
         const json_t *pair[] = {json_array_get(checks, k - 1), json_array_get(checks, k)};
@@ -121,24 +121,24 @@ static json_t *join_checks(json_t *answers, json_t *census)
     for (size_t k = 0; k < json_array_size(members); k++)
         json_object_set_new(json_array_get(members, k), "answers",
                             json_boolean(json_is_object(json_array_get(answers, k))));
-    return json_pack("{so sO}", "checks", checks, "cluster", census);
+    return json_pack("{so sO}", "checks", checks, "cluster", cluster_status);
 }
 
-static json_t *join_alarms(json_t *answers, json_t *census)
+static json_t *join_alarms(json_t *answers, json_t *cluster_status)
 {
-    (void)census;
-    return json_pack("{so}", "alarms", merge(answers, "alarms", by_time, MOST_EVENTS));
+    (void)cluster_status;
+    return json_pack("{so}", "alarms", merge(answers, "alarms", by_time, MAX_EVENTS));
 }
 
-static json_t *join_runs(json_t *answers, json_t *census)
+static json_t *join_runs(json_t *answers, json_t *cluster_status)
 {
-    (void)census;
-    return json_pack("{so}", "runs", merge(answers, "runs", by_time, MOST_EVENTS));
+    (void)cluster_status;
+    return json_pack("{so}", "runs", merge(answers, "runs", by_time, MAX_EVENTS));
 }
 
-static json_t *pick_view(json_t *answers, json_t *census)
+static json_t *pick_view(json_t *answers, json_t *cluster_status)
 {
-    (void)census;
+    (void)cluster_status;
     for (size_t k = 0; k < json_array_size(answers); k++) {
         if (json_is_object(json_array_get(answers, k)))
             return json_incref(json_array_get(answers, k));
@@ -148,7 +148,7 @@ static json_t *pick_view(json_t *answers, json_t *census)
 
 static const struct {
     const char *path;
-    json_t *(*join)(json_t *answers, json_t *census); /* gives null if no member has it */
+    json_t *(*join)(json_t *answers, json_t *cluster_status); /* gives null if no member has it */
 } SHARED_ROUTES[] = {
     {"/api/checks", join_checks}, {"/api/alarms", join_alarms}, {"/api/runs", join_runs},
     {"/api/check", pick_view},    {"/api/alarm", pick_view},
@@ -158,18 +158,18 @@ static const struct {
 static json_t *ask_cluster(const Overview *overview, const HttpRequest *request)
 {
     if (strcmp(request->path, "/api/cluster") == 0)
-        return read_member(overview, member_census);
+        return read_member(overview, member_cluster_status);
     for (size_t k = 0; k < COUNT_OF(SHARED_ROUTES); k++) {
-        json_t *census = strcmp(request->path, SHARED_ROUTES[k].path) == 0
-                             ? read_member(overview, member_census)
-                             : NULL;
-        if (!census)
+        json_t *cluster_status = strcmp(request->path, SHARED_ROUTES[k].path) == 0
+                                     ? read_member(overview, member_cluster_status)
+                                     : NULL;
+        if (!cluster_status)
             continue;
-        json_t *answers =
-                   ask_members(overview->answerer, json_object_get(census, "members"), request),
-               *joined = SHARED_ROUTES[k].join(answers, census);
+        json_t *answers = peer_requests_ask(overview->peer_requests,
+                                            json_object_get(cluster_status, "members"), request),
+               *joined = SHARED_ROUTES[k].join(answers, cluster_status);
         json_decref(answers);
-        json_decref(census);
+        json_decref(cluster_status);
         return joined;
     }
     return NULL;
@@ -184,10 +184,10 @@ void overview_answer(void *context, const HttpRequest *request, HttpResponse *re
         return;
     }
     dashboard_answer(overview->service, request, response);
-    json_t *census = response->status == HTTP_OK && strcmp(request->path, "/metrics") == 0
-                         ? read_member(overview, member_census)
-                         : NULL;
-    if (census)
-        census_write_metrics(census, &response->body);
-    json_decref(census);
+    json_t *cluster_status = response->status == HTTP_OK && strcmp(request->path, "/metrics") == 0
+                                 ? read_member(overview, member_cluster_status)
+                                 : NULL;
+    if (cluster_status)
+        cluster_status_write_metrics(cluster_status, &response->body);
+    json_decref(cluster_status);
 }

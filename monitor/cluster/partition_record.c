@@ -2,7 +2,7 @@
 
 #include <zlib.h>
 
-enum { VERSION = 1, MOST_BYTES = 1 << 28 };
+enum { VERSION = 1, MAX_BYTES = 1 << 28 };
 
 PartitionRecord partition_record_create(size_t partition, const char *member)
 {
@@ -18,17 +18,17 @@ void partition_record_free(PartitionRecord *record)
 static void record_memo(PartitionRecord *record, Memo *memo)
 {
     Text owner = text_of(record->owner.text),
-         share = {buffer_text(&record->memo), record->memo.size};
+         partition_state = {buffer_text(&record->memo), record->memo.size};
     memo_count(memo, &record->generation);
     memo_text(memo, &owner);
     memo_count(memo, &record->decided.seq);
     memo_real(memo, &record->decided.time);
     event_log_memo(&record->log, memo);
-    memo_text(memo, &share);
+    memo_text(memo, &partition_state);
     if (memo_is_read(memo) && !memo->is_damaged) {
         snprintf(record->owner.text, sizeof record->owner.text, "%.*s", (int)owner.size,
                  owner.data);
-        buffer_add(&record->memo, share.data, share.size);
+        buffer_add(&record->memo, partition_state.data, partition_state.size);
     }
 }
 
@@ -43,19 +43,19 @@ void partition_record_pack(const Buffer *plain, Buffer *packed)
     buffer_clear(packed);
     Memo memo = {.written = packed};
     memo_count(&memo, &(uint64_t){VERSION});
-    memo_index(&memo, plain->size, MOST_BYTES);
+    memo_index(&memo, plain->size, MAX_BYTES);
     uLongf size = compressBound(plain->size);
     compress2((Bytef *)buffer_reserve(packed, size), &size, (const Bytef *)plain->data, plain->size,
               Z_BEST_SPEED);
     packed->size += size;
 }
 
-RecordState partition_record_read(PartitionRecord *record, Text packed)
+RecordReadResult partition_record_read(PartitionRecord *record, Text packed)
 {
     Memo outer = {.unread = packed};
     uint64_t version = 0;
     memo_count(&outer, &version);
-    uLongf size = memo_index(&outer, 0, MOST_BYTES);
+    uLongf size = memo_index(&outer, 0, MAX_BYTES);
     if (version > VERSION && !outer.is_damaged)
         return RECORD_TOO_NEW;
     Buffer plain = {0};

@@ -8,14 +8,14 @@
 #include "stream_clock.h"
 
 typedef struct {
-    uint64_t generation; /* of the charter */
-    UniqueName owner;    /* empty if it has been released */
-    Place decided;       /* as for share_create */
+    uint64_t generation;    /* of the charter */
+    UniqueId owner;         /* empty if it has been released */
+    StreamPosition decided; /* as for partition_state_create */
     EventLog log;
     Buffer memo; /* the share's */
 } PartitionRecord;
 
-typedef enum { RECORD_WHOLE, RECORD_DAMAGED, RECORD_TOO_NEW } RecordState;
+typedef enum { RECORD_WHOLE, RECORD_DAMAGED, RECORD_TOO_NEW } RecordReadResult;
 
 PartitionRecord partition_record_create(size_t partition, const char *member);
 void partition_record_free(PartitionRecord *record);
@@ -25,6 +25,6 @@ void partition_record_write(PartitionRecord *record, Buffer *plain);
 void partition_record_pack(const Buffer *plain, Buffer *packed);
 
 /* Into one fresh from partition_record_create, which stays so unless it is whole. */
-RecordState partition_record_read(PartitionRecord *record, Text packed);
+RecordReadResult partition_record_read(PartitionRecord *record, Text packed);
 
 #endif

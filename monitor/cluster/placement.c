@@ -5,7 +5,7 @@
 #include "adapters/base/json.h"
 #include "adapters/base/memory.h"
 
-enum { MOST_TURNS = 32 };
+enum { MAX_TURNS = 32 };
 
 /* The servers choose among the stream's copies at random, even those that are dead. So while a copy
  * is quiet it keeps asking, ever less often, and takes whichever answer fits. */
@@ -94,46 +94,46 @@ static bool has_quiet_copy(const jsClusterInfo *copies)
     return false;
 }
 
-bool look_at_samples(Store *store, Outlook *outlook)
+bool look_at_samples(Store *store, StreamInfo *info)
 {
     jsStreamInfo *stream = NULL;
     if (!store_check(store, js_GetStreamInfo(&stream, store->jetstream,
                                              samples_stream(store->config).text, NULL, NULL)))
         return false;
     const char *leader = stream->Cluster ? stream->Cluster->Leader : "";
-    *outlook = (Outlook){name_of(leader ? leader : ""), stream->State.FirstSeq,
+    *info = (StreamInfo){name_of(leader ? leader : ""), stream->State.FirstSeq,
                          stream->State.LastSeq, has_quiet_copy(stream->Cluster)};
     bool has_leader = leader != NULL;
     jsStreamInfo_Destroy(stream);
     return has_leader || FAIL(store->cause, "the stream of samples has no leader");
 }
 
-static bool is_at_leader(const json_t *consumer, const Outlook *stream)
+static bool is_at_leader(const json_t *consumer, const StreamInfo *stream)
 {
     const char *own = json_text_at(json_object_get(consumer, "cluster"), "leader");
     return !own || strcmp(own, stream->leader.text) == 0;
 }
 
-static Placement placement_of(const json_t *consumer, const Outlook *stream)
+static Placement placement_of(const json_t *consumer, const StreamInfo *stream)
 {
     Placement placement = {name_of(json_text_at(consumer, "name")), *stream, INFINITY};
     const char *created = json_text_at(consumer, "created");
-    Stamp stamp;
-    if (created && stamp_parse_calendar(text_of(created), &stamp) == CALENDAR_BOTH)
-        placement.clock_offset = stamp_seconds(stamp) - clock_now();
+    Timestamp timestamp;
+    if (created && timestamp_parse_calendar(text_of(created), &timestamp) == CALENDAR_BOTH)
+        placement.clock_offset = timestamp_seconds(timestamp) - clock_now();
     return placement;
 }
 
 static bool find_leaders_consumer(Search *search, const char *reply, Placement *placement)
 {
     double deadline = clock_now() + PLACING_SECONDS;
-    Outlook stream;
+    StreamInfo stream;
     for (size_t k = 0; look_at_samples(search->store, &stream); k++) {
         if (search->answer && is_at_leader(search->answer, &stream)) {
             *placement = placement_of(search->answer, &stream);
             return true;
         }
-        if (k == MOST_TURNS || clock_now() > deadline)
+        if (k == MAX_TURNS || clock_now() > deadline)
             return store_check(search->store, NATS_TIMEOUT);
         bool asks = k == 0 || search->answer || stream.has_quiet_copy;
         if ((asks && !send_request(search, reply)) ||

@@ -13,14 +13,14 @@ typedef struct {
     ClusterName leader;   /* empty if the server is alone */
     uint64_t first, last; /* of the messages that it keeps */
     bool has_quiet_copy;
-} Outlook;
+} StreamInfo;
 
 /* Unlike a new consumer, this costs the servers little. False also if there is no leader. */
-bool look_at_samples(Store *store, Outlook *outlook);
+bool look_at_samples(Store *store, StreamInfo *info);
 
 typedef struct {
     ClusterName name;
-    Outlook stream;      /* just after the consumer was made */
+    StreamInfo stream;   /* just after the consumer was made */
     double clock_offset; /* from this monitor's clock to the servers' */
 } Placement;
 

@@ -8,25 +8,25 @@
 #include "adapters/base/unique.h"
 
 /* An answer comes in pieces, since a message is limited, and an empty one ends it. */
-enum { PIECE_BYTES = 1 << 16, PATIENCE_MS = 800 };
+enum { PIECE_BYTES = 1 << 16, TIMEOUT_MS = 800 };
 
 static const char *const PARAMETERS[] = {"name", "rig", "seq"};
 
-struct Answerer {
+struct PeerRequests {
     Servers *servers;
-    int bell;
+    int wakeup;
     HttpHandler *handler;
     void *context;
     pthread_t thread;
     atomic_bool is_stopping;
 };
 
-static Buffer answer(const Answerer *answerer, const json_t *question)
+static Buffer answer(const PeerRequests *peer_requests, const json_t *question)
 {
     const char *path = json_text_at(question, "path");
     HttpResponse response = {.status = HTTP_OK};
-    answerer->handler(answerer->context, &(HttpRequest){path ? path : "", true, NULL, question},
-                      &response);
+    peer_requests->handler(peer_requests->context,
+                           &(HttpRequest){path ? path : "", true, NULL, question}, &response);
     if (response.status != HTTP_OK) {
         buffer_clear(&response.body);
         buffer_add_text(&response.body, response.status == HTTP_NOT_FOUND ? "false" : "null");
@@ -34,56 +34,56 @@ static Buffer answer(const Answerer *answerer, const json_t *question)
     return response.body;
 }
 
-static void reply_to(const Answerer *answerer, natsMsg *message)
+static void reply_to(const PeerRequests *peer_requests, natsMsg *message)
 {
     Text payload = nats_message(message).payload;
     json_t *question = json_loadb(payload.data, payload.size, 0, NULL);
-    Buffer body = answer(answerer, question);
+    Buffer body = answer(peer_requests, question);
     Text piece = {buffer_text(&body), 0};
     do {
         size_t left = (size_t)(buffer_text(&body) + body.size - piece.data) - piece.size;
         piece = (Text){piece.data + piece.size, left < PIECE_BYTES ? left : PIECE_BYTES};
-    } while (
-        nats_client_publish(answerer->servers->control.client, natsMsg_GetReply(message), piece) &&
-        piece.size > 0);
+    } while (nats_client_publish(peer_requests->servers->control.client, natsMsg_GetReply(message),
+                                 piece) &&
+             piece.size > 0);
     buffer_free(&body);
     json_decref(question);
 }
 
 static void *keep_answering(void *context)
 {
-    const Answerer *answerer = context;
-    while (!answerer->is_stopping) {
+    const PeerRequests *peer_requests = context;
+    while (!peer_requests->is_stopping) {
         natsMsg *message = NULL;
-        if (!nats_inbox_take(answerer->servers->questions, &message))
-            bell_wait(answerer->bell, 1);
+        if (!nats_inbox_take(peer_requests->servers->questions, &message))
+            wakeup_wait(peer_requests->wakeup, 1);
         else if (message && natsMsg_GetReply(message))
-            reply_to(answerer, message);
+            reply_to(peer_requests, message);
         natsMsg_Destroy(message);
     }
     return NULL;
 }
 
-Answerer *answerer_start(Servers *servers, int bell, HttpHandler *handler, void *context,
-                         Problem *problem)
+PeerRequests *peer_requests_start(Servers *servers, int wakeup, HttpHandler *handler, void *context,
+                                  Problem *problem)
 {
-    Answerer *answerer = allocate(1, sizeof *answerer);
-    *answerer = (Answerer){servers, bell, handler, .context = context};
-    if (pthread_create(&answerer->thread, NULL, keep_answering, answerer) == 0)
-        return answerer;
+    PeerRequests *peer_requests = allocate(1, sizeof *peer_requests);
+    *peer_requests = (PeerRequests){servers, wakeup, handler, .context = context};
+    if (pthread_create(&peer_requests->thread, NULL, keep_answering, peer_requests) == 0)
+        return peer_requests;
     problem_set(problem, "cannot start a thread for the other members' dashboards");
-    free(answerer);
+    free(peer_requests);
     return NULL;
 }
 
-void answerer_stop(Answerer *answerer)
+void peer_requests_stop(PeerRequests *peer_requests)
 {
-    if (!answerer)
+    if (!peer_requests)
         return;
-    answerer->is_stopping = true;
-    bell_ring(answerer->bell);
-    pthread_join(answerer->thread, NULL);
-    free(answerer);
+    peer_requests->is_stopping = true;
+    wakeup_signal(peer_requests->wakeup);
+    pthread_join(peer_requests->thread, NULL);
+    free(peer_requests);
 }
 
 static json_t *question_of(const HttpRequest *request)
@@ -99,7 +99,7 @@ static natsSubscription *send_question(const Servers *servers, natsConnection *c
                                        const json_t *members, json_t *question)
 {
     natsSubscription *answers = NULL;
-    UniqueName asker = unique_name();
+    UniqueId asker = unique_id();
     Buffer text = {0};
     json_write(question, &text);
     natsConnection_SubscribeSync(&answers, connection,
@@ -118,7 +118,7 @@ static void gather(natsSubscription *answers, Buffer *bodies, size_t count)
 {
     for (size_t awaited = count - 1; awaited > 0;) {
         natsMsg *piece = NULL;
-        natsStatus status = natsSubscription_NextMsg(&piece, answers, PATIENCE_MS);
+        natsStatus status = natsSubscription_NextMsg(&piece, answers, TIMEOUT_MS);
         if (status != NATS_OK) {
             awaited = status == NATS_NO_RESPONDERS ? awaited - 1 : 0;
             continue;
@@ -132,16 +132,17 @@ static void gather(natsSubscription *answers, Buffer *bodies, size_t count)
     }
 }
 
-json_t *ask_members(const Answerer *answerer, const json_t *members, const HttpRequest *request)
+json_t *peer_requests_ask(const PeerRequests *peer_requests, const json_t *members,
+                          const HttpRequest *request)
 {
     size_t count = json_array_size(members) > 0 ? json_array_size(members) : 1;
     Buffer *bodies = allocate(count, sizeof *bodies);
     json_t *question = question_of(request), *list = json_array();
-    NatsClient *client = answerer->servers->control.client;
+    NatsClient *client = peer_requests->servers->control.client;
     natsConnection *connection = count > 1 ? nats_client_borrow(client) : NULL;
     natsSubscription *answers =
-        connection ? send_question(answerer->servers, connection, members, question) : NULL;
-    bodies[0] = answer(answerer, question);
+        connection ? send_question(peer_requests->servers, connection, members, question) : NULL;
+    bodies[0] = answer(peer_requests, question);
     if (answers)
         gather(answers, bodies, count);
     nats_end_subscription(connection, answers);

@@ -5,17 +5,18 @@
 #include "adapters/http.h"
 #include "servers.h"
 
-typedef struct Answerer Answerer;
+typedef struct PeerRequests PeerRequests;
 
 /* Has a thread of its own answer the others. The bell rings for their questions. */
-Answerer *answerer_start(Servers *servers, int bell, HttpHandler *handler, void *context,
-                         Problem *problem);
+PeerRequests *peer_requests_start(Servers *servers, int wakeup, HttpHandler *handler, void *context,
+                                  Problem *problem);
 
 /* Takes null. */
-void answerer_stop(Answerer *answerer);
+void peer_requests_stop(PeerRequests *peer_requests);
 
 /* Asks each of a list of members, as the census has them; the first, which is itself, through the
  * handler. It gives a list with each one's JSON: false for a failure, and null for no answer. */
-json_t *ask_members(const Answerer *answerer, const json_t *members, const HttpRequest *request);
+json_t *peer_requests_ask(const PeerRequests *peer_requests, const json_t *members,
+                          const HttpRequest *request);
 
 #endif

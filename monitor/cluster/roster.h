@@ -16,13 +16,13 @@ typedef enum {
 } Hold;
 
 typedef struct {
-    UniqueName id;
+    UniqueId id;
     char *name;
     uint64_t generation; /* of the charter that admitted it, or 0 */
     char *holds;         /* a Hold for each partition */
     size_t partitions, rigs;
     bool is_leaving, has_left;
-    double heard_at;
+    double received_at;
 } Peer;
 
 typedef struct {
@@ -33,38 +33,38 @@ typedef struct {
     double echoed;       /* when it sent the last beat that has come back; or -INFINITY */
     double steady_since; /* they have come back without a break */
     uint64_t term;       /* it rises whenever the lease has run out */
-    bool owes_beat;      /* a newcomer has not heard of it */
+    bool owes_heartbeat; /* a newcomer has not heard of it */
     double *owned_at;    /* when each partition was last known to have an owner */
-} Roster;
+} Peers;
 
-void roster_init(Roster *roster, const ClusterConfig *config, const char *name);
-void roster_free(Roster *roster);
+void peers_init(Peers *peers, const ClusterConfig *config, const char *name);
+void peers_free(Peers *peers);
 
-double roster_beat_interval(const Roster *roster);
-void roster_write_beat(const Roster *roster, double now, Buffer *beat);
+double peers_heartbeat_interval(const Peers *peers);
+void peers_write_heartbeat(const Peers *peers, double now, Buffer *heartbeat);
 
 /* Its own too. Give them in their order. */
-void roster_hear(Roster *roster, Text beat, double now);
+void peers_receive(Peers *peers, Text heartbeat, double now);
 
 /* Until then, no other member takes it for dead. */
-double roster_lease_end(const Roster *roster);
+double peers_lease_end(const Peers *peers);
 
 /* Whether it has listened for long enough to have heard every member that is alive. */
-bool roster_is_whole(const Roster *roster);
+bool peers_is_whole(const Peers *peers);
 
 /* The first is itself. Null for one that is not admitted under its own charter. */
-const Peer *roster_member(const Roster *roster, size_t place);
+const Peer *peers_member(const Peers *peers, size_t place);
 
 /* The best hold that any member has. */
-Hold roster_hold(const Roster *roster, size_t partition);
+Hold peers_hold(const Peers *peers, size_t partition);
 
 /* Whether a record's owner has died, or has let it go. */
-bool roster_has_given_up(const Roster *roster, const char *id, size_t partition);
+bool peers_has_given_up(const Peers *peers, const char *id, size_t partition);
 
 /* How many partitions it should have. */
-size_t roster_quota(const Roster *roster);
+size_t peers_quota(const Peers *peers);
 
 /* Marks as wanted the partitions that it should now claim. */
-void roster_deal(Roster *roster, double now);
+void peers_assign_partitions(Peers *peers, double now);
 
 #endif

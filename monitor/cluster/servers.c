@@ -7,11 +7,16 @@
 #include "adapters/event.h"
 #include "adapters/transport/nats_round.h"
 
-enum { BEAT_BYTES = 16 << 20, ONE_MESSAGE = 1, QUESTION_BYTES = 1 << 14, CONFIRMATION_MS = 5000 };
+enum {
+    HEARTBEAT_BYTES = 16 << 20,
+    ONE_MESSAGE = 1,
+    QUESTION_BYTES = 1 << 14,
+    CONFIRMATION_MS = 5000
+};
 
 static const double ECHO_SECONDS = 0.5;
 
-ClusterName beat_subject(const Config *config)
+ClusterName heartbeat_subject(const Config *config)
 {
     return cluster_subject(config, "members");
 }
@@ -29,8 +34,8 @@ static natsStatus begin_flow(void *owner, natsConnection *connection)
         add_sample_subjects(servers->config, &subjects);
         names_add(&subjects, text_of(probe_subject(servers->config).text));
     }
-    natsStatus status =
-        nats_inbox_subscribe(servers->beats, connection, beat_subject(servers->config).text);
+    natsStatus status = nats_inbox_subscribe(servers->heartbeats, connection,
+                                             heartbeat_subject(servers->config).text);
     if (status == NATS_OK)
         status = nats_inbox_subscribe(servers->echoes, connection, servers->echo_subject.text);
     for (size_t k = 0; status == NATS_OK && k < subjects.count; k++)
@@ -41,7 +46,7 @@ static natsStatus begin_flow(void *owner, natsConnection *connection)
 
 static void end_flow(void *owner)
 {
-    nats_inbox_unsubscribe(((Servers *)owner)->beats);
+    nats_inbox_unsubscribe(((Servers *)owner)->heartbeats);
     nats_inbox_unsubscribe(((Servers *)owner)->strays);
     nats_inbox_unsubscribe(((Servers *)owner)->echoes);
 }
@@ -98,10 +103,10 @@ bool servers_open(Servers *servers, const Config *config, const ServersSetup *se
                            EVENTS = {.is_prompt = true};
     *servers =
         (Servers){config,
-                  .beats = nats_inbox_create(setup->bell, BEAT_BYTES, false),
-                  .strays = nats_inbox_create(setup->bell, ONE_MESSAGE, false),
-                  .questions = nats_inbox_create(setup->question_bell, QUESTION_BYTES, false),
-                  .echoes = nats_inbox_create(setup->bell, ONE_MESSAGE, false),
+                  .heartbeats = nats_inbox_create(setup->wakeup, HEARTBEAT_BYTES, false),
+                  .strays = nats_inbox_create(setup->wakeup, ONE_MESSAGE, false),
+                  .questions = nats_inbox_create(setup->question_wakeup, QUESTION_BYTES, false),
+                  .echoes = nats_inbox_create(setup->wakeup, ONE_MESSAGE, false),
                   .question_subject = question_subject(config, setup->id),
                   .echo_subject = cluster_subject(config, "echo.%s", setup->id)};
     const Endpoint *own = &config->streams[SKORO_SYSTEM].endpoint;
@@ -142,7 +147,7 @@ void servers_close(Servers *servers)
     close_connection(&servers->events);
     close_connection(&servers->control);
     close_connection(&servers->flow);
-    nats_inbox_destroy(servers->beats);
+    nats_inbox_destroy(servers->heartbeats);
     nats_inbox_destroy(servers->strays);
     nats_inbox_destroy(servers->questions);
     nats_inbox_destroy(servers->echoes);

@@ -17,7 +17,7 @@ typedef struct {
     Connection flow;    /* samples, and all that is worth nothing later: ticks, beats, statuses */
     Connection control; /* records, alarms and questions, which never queue behind samples */
     Connection events; /* null unless alarms and statuses go to other servers, or as another user */
-    NatsInbox *beats;
+    NatsInbox *heartbeats;
     NatsInbox *strays;    /* samples and probes that the servers should have mapped */
     NatsInbox *questions; /* from other members' dashboards */
     NatsInbox *echoes;    /* never read: that they come is enough */
@@ -27,7 +27,7 @@ typedef struct {
 typedef struct {
     const Endpoint *events; /* it may have no transport */
     const char *id;
-    int bell, question_bell;
+    int wakeup, question_wakeup;
     bool is_quiet;
 } ServersSetup;
 
@@ -39,7 +39,7 @@ bool servers_open(Servers *servers, const Config *config, const ServersSetup *se
 void servers_stop(Servers *servers);
 void servers_close(Servers *servers);
 
-ClusterName beat_subject(const Config *config);
+ClusterName heartbeat_subject(const Config *config);
 ClusterName question_subject(const Config *config, const char *id);
 
 /* Unless the moment `until` has passed. */

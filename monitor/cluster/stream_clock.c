@@ -1,22 +1,22 @@
 #include "stream_clock.h"
 
-static const double LONGEST_PAUSE = 1, TICKS_IN_PAUSE = 5, LEAST_TICK = 0.02, LONGEST_STAND = 10;
+static const double LONGEST_PAUSE = 1, MARKERS_IN_PAUSE = 5, MIN_TICK = 0.02, LONGEST_STAND = 10;
 
-double stream_clock_tick_interval(const Config *config)
+double stream_clock_marker_interval(const Config *config)
 {
     double stale_after = fmin(config->streams[0].stale_after, config->streams[1].stale_after);
-    return fmax(LEAST_TICK, fmin(LONGEST_PAUSE, stale_after / 2) / TICKS_IN_PAUSE);
+    return fmax(MIN_TICK, fmin(LONGEST_PAUSE, stale_after / 2) / MARKERS_IN_PAUSE);
 }
 
 StreamClock stream_clock_of(const Config *config)
 {
-    return (StreamClock){TICKS_IN_PAUSE * stream_clock_tick_interval(config), NAN, NAN, NAN, 0};
+    return (StreamClock){MARKERS_IN_PAUSE * stream_clock_marker_interval(config), NAN, NAN, NAN, 0};
 }
 
 void stream_clock_note_outage(StreamClock *clock)
 {
     clock->outage_at = clock->now;
-    clock->now += clock->least_outage / TICKS_IN_PAUSE;
+    clock->now += clock->min_outage / MARKERS_IN_PAUSE;
 }
 
 bool stream_clock_advance(StreamClock *clock, double time)
@@ -26,11 +26,11 @@ bool stream_clock_advance(StreamClock *clock, double time)
     clock->time = time;
     if (isnan(clock->now))
         clock->now = time;
-    if (step > clock->least_outage) {
+    if (step > clock->min_outage) {
         stream_clock_note_outage(clock);
         clock->stands_until = time + fmin(step, LONGEST_STAND);
     } else if (!stream_clock_stands(clock)) {
         clock->now += step;
     }
-    return step > clock->least_outage;
+    return step > clock->min_outage;
 }

@@ -10,10 +10,10 @@
 typedef struct {
     uint64_t seq;
     double time; /* Unix time, by the server that stored it */
-} Place;
+} StreamPosition;
 
 typedef struct {
-    double least_outage; /* a longer pause between two messages is one */
+    double min_outage;   /* a longer pause between two messages is one */
     double time, now;    /* of the last message, by the server and by this clock; NaN at first */
     double outage_at;    /* by this clock; or NaN */
     double stands_until; /* by the server's */
@@ -22,7 +22,7 @@ typedef struct {
 StreamClock stream_clock_of(const Config *config);
 
 /* How often a member must put a tick among the samples, so that a pause means an outage. */
-double stream_clock_tick_interval(const Config *config);
+double stream_clock_marker_interval(const Config *config);
 
 /* True if there has been an outage. */
 bool stream_clock_advance(StreamClock *clock, double time);

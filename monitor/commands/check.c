@@ -108,8 +108,8 @@ static const Option OPTIONS[] = {
 const Command COMMAND_CHECK = {
     .name = "check",
     .operands = "REFERENCE SYSTEM",
-    .least_operands = 2,
-    .most_operands = 2,
+    .min_operands = 2,
+    .max_operands = 2,
     .summary = "give the monitor's verdict on two recordings",
     .description =
         "Runs the monitor's checks on two CSV, MDF 4 or MAT files, either of which may be - for\n"

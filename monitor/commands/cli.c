@@ -105,8 +105,8 @@ static bool parse(const Command *command, char **words, Arguments *arguments, Pr
             return false;
         words += taken;
     }
-    return (arguments->operand_count >= command->least_operands &&
-            arguments->operand_count <= command->most_operands) ||
+    return (arguments->operand_count >= command->min_operands &&
+            arguments->operand_count <= command->max_operands) ||
            FAIL(problem, "usage: skoro %s %s; `skoro %s --help` tells more", command->name,
                 command->operands, command->name);
 }

@@ -31,7 +31,7 @@ enum { OPTION_LISTS = 6 };
 
 typedef struct {
     const char *name, *operands, *summary, *description, *examples;
-    size_t least_operands, most_operands;
+    size_t min_operands, max_operands;
     const Option *options[OPTION_LISTS];
     size_t sided_lists; /* so many of the last lists have options that can be for one side */
     /* With EXIT_BAD_INPUT, the problem is printed. */

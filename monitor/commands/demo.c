@@ -13,7 +13,7 @@
 
 enum { BATCH = 256 };
 
-static const double RUN_SECONDS = 7.5, MOST_SECONDS = 16, FRAME = 0.005;
+static const double RUN_SECONDS = 7.5, MAX_SECONDS = 16, FRAME = 0.005;
 
 static const char CONFIG[] =
     "reference: {%s: %s, stale_after: 5s}\n"
@@ -106,7 +106,7 @@ static bool play(Bench *bench, Source *events, const Config *config, bool is_end
     Receiver receiver = {follow, NULL, story};
     double opened = clock_now(), start = opened;
     while (!signals_ask_to_stop() && (is_endless || (story->checked_until < RUN_SECONDS - 0.1 &&
-                                                     clock_now() - opened < MOST_SECONDS))) {
+                                                     clock_now() - opened < MAX_SECONDS))) {
         sources_wait(&events, 1, -1, FRAME);
         source_drain(events, BATCH, &receiver);
         /* Until a status has come, the subscription may not have, and an alarm could be missed. */
@@ -153,11 +153,11 @@ static void *run_service(void *service)
 static ExitStatus show(Bench *bench, Service *service, const HttpServer *dashboard,
                        Problem *problem)
 {
-    const Parts *parts = service_parts(service);
+    const Runtime *runtime = service_parts(service);
     Endpoint endpoint = {.transport = &TRANSPORT_CONNECT,
-                         .address = string_copy(outbox_socket(parts->outbox)->address)};
+                         .address = string_copy(outbox_socket(runtime->outbox)->address)};
     Source *events = source_open(
-        &endpoint, &(Interest){.max_message = 1 << 16, .label.is_quiet = true}, problem);
+        &endpoint, &(SourceOptions){.max_message = 1 << 16, .label.is_quiet = true}, problem);
     free(endpoint.address);
     pthread_t thread;
     if (!events || pthread_create(&thread, NULL, run_service, service) != 0) {
@@ -175,7 +175,7 @@ static ExitStatus show(Bench *bench, Service *service, const HttpServer *dashboa
         printf("Dashboard: %s  (a fault comes every %g s; Ctrl-C stops)\n\n", http_url(dashboard),
                CYCLE);
     Story story = {.detected_at = NAN, .cleared_at = NAN};
-    bool is_played = play(bench, events, parts->config, dashboard != NULL, &story, problem);
+    bool is_played = play(bench, events, runtime->config, dashboard != NULL, &story, problem);
     service_stop(service);
     pthread_join(thread, NULL);
     source_close(events);
@@ -215,12 +215,12 @@ static ExitStatus run_cluster(const Arguments *arguments, Problem *problem)
     }
     signals_catch(NULL);
     char *program = realpath("/proc/self/exe", NULL);
-    DrillResult result =
-        drill_run(program ? program : "skoro", server, signals_ask_to_stop, problem);
+    ClusterDemoResult result =
+        cluster_demo_run(program ? program : "skoro", server, signals_ask_to_stop, problem);
     free(program);
-    return result == DRILL_PASSED   ? EXIT_DONE
-           : result == DRILL_FAILED ? EXIT_VIOLATES
-                                    : EXIT_BAD_INPUT;
+    return result == CLUSTER_DEMO_PASSED   ? EXIT_DONE
+           : result == CLUSTER_DEMO_FAILED ? EXIT_VIOLATES
+                                           : EXIT_BAD_INPUT;
 }
 
 static ExitStatus run(const Arguments *arguments, Problem *problem)
@@ -236,7 +236,7 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
     signals_catch(NULL);
     Service *service =
         bench_open(&bench, !fmu, problem) && configure(&config, &bench, fmu, http, problem)
-            ? service_open(&config, solo_driver(), PRINT_NOTHING, problem)
+            ? service_open(&config, standalone_driver(), PRINT_NOTHING, problem)
             : NULL;
     HttpServer *dashboard = NULL;
     ExitStatus status =

@@ -7,7 +7,7 @@
 #include "skoro/exact.h"
 
 /* With neither time nor a window to bound it, the diagram has a cell for each pair of rows. */
-static const double MOST_FRECHET_CELLS = 1e9;
+static const double MAX_FRECHET_CELLS = 1e9;
 
 static const char *const CAUSE_NAMES[] = {"start", "end", "point-segment", "two-balls", "window"};
 static const char *const CAUSE_PHRASES[] = {
@@ -26,7 +26,7 @@ typedef struct {
 typedef struct {
     const Arguments *arguments;
     const Comparison *comparison;
-    Finding *findings;
+    Finding *measurements;
     json_t *results;
     bool violates;
 } Job;
@@ -96,7 +96,7 @@ static bool check_traces(const Job *job, const CheckTraces *traces, const SkoroO
             config->name, config->early != config->late ? "two time tolerances" : "a `when`");
     for (size_t side = 0; side < 2; side++) {
         const Recording *recording = comparison_recording(job->comparison, side);
-        if (traces->holes[side].count > 0)
+        if (traces->gaps[side].count > 0)
             return FAIL(
                 problem,
                 "%s: it has a hole above `max_gap`, so it has no one distance; use `skoro check`",
@@ -110,11 +110,11 @@ static bool check_traces(const Job *job, const CheckTraces *traces, const SkoroO
     double cells =
         (double)traces->snapshot.traces[0].count * (double)traces->snapshot.traces[1].count;
     if (isinf(options->time_tolerance) && options->window == SKORO_WINDOW_AUTO &&
-        cells > MOST_FRECHET_CELLS)
+        cells > MAX_FRECHET_CELLS)
         return FAIL(
             problem,
             "with --frechet, the product of the files' rows is limited to %.0f; give a --window",
-            MOST_FRECHET_CELLS);
+            MAX_FRECHET_CELLS);
     return true;
 }
 
@@ -147,7 +147,7 @@ static bool measure_check(void *context, size_t check, Progress *progress, Probl
     CheckTraces traces;
     bool is_done = traces_collect(&traces, job->comparison,
                                   comparison_wiring(job->comparison, check), ONLY_RUNS, problem) &&
-                   measure(job, &traces, &job->findings[check], progress, problem);
+                   measure(job, &traces, &job->measurements[check], progress, problem);
     traces_free(&traces);
     return is_done;
 }
@@ -208,7 +208,7 @@ static bool measure_all(Job *job, Comparison *comparison, Problem *problem)
             "--retiming writes one retiming, and there are %zu checks; pick one with --signals",
             count);
     Progress progress = progress_start("finding the distance");
-    job->findings = allocate(count, sizeof *job->findings);
+    job->measurements = allocate(count, sizeof *job->measurements);
     bool is_done = comparison_require_signals(comparison, problem) &&
                    comparison_load(comparison, &progress, problem) &&
                    comparison_require_one_finite_run(comparison, problem);
@@ -217,10 +217,10 @@ static bool measure_all(Job *job, Comparison *comparison, Problem *problem)
     is_done = is_done && parallel_run(measure_check, job, count, &progress, problem);
     progress_end(&progress);
     for (size_t k = 0; k < count; k++) {
-        is_done = is_done && report(job, &job->findings[k], problem);
-        skoro_distance_free(&job->findings[k].result);
+        is_done = is_done && report(job, &job->measurements[k], problem);
+        skoro_distance_free(&job->measurements[k].result);
     }
-    free(job->findings);
+    free(job->measurements);
     if (!is_done)
         return false;
     reading_log_warnings(comparison);
@@ -258,8 +258,8 @@ static const Option OPTIONS[] = {
 const Command COMMAND_DISTANCE = {
     .name = "distance",
     .operands = "REFERENCE SYSTEM",
-    .least_operands = 2,
-    .most_operands = 2,
+    .min_operands = 2,
+    .max_operands = 2,
     .summary = "compute the exact distance of two recordings",
     .description =
         "Computes the Skorokhod distance with both ends pinned, and says where it is decided.\n"

@@ -22,9 +22,9 @@ static bool write_rows(FileReader *reader, const Names *names, bool from_first, 
     ReadResult result = READ_ROW;
     while (!ferror(stdout) && (result = file_reader_next(reader, &row, problem)) == READ_ROW) {
         if (row.begins_run)
-            timebase_start(&base, row.stamp);
+            timebase_start(&base, row.timestamp);
         if (has_sample(&row, names->count))
-            csv_add_row(&text, base.epoch, timebase_seconds(&base, row.stamp), row.values,
+            csv_add_row(&text, base.epoch, timebase_seconds(&base, row.timestamp), row.values,
                         names->count);
         if (text.size >= BYTES_PER_WRITE)
             print_and_free(&text);
@@ -44,14 +44,14 @@ static bool export(FileReader *reader, const Request *request, const StreamConfi
                     "here --time-origin must be first, not \"%s\"; a condition is for comparing",
                     stream->trigger);
     const Contents *contents = file_reader_contents(reader);
-    Picking picking;
-    bool is_done =
-        picking_choose(&picking, contents, request->signals, request->ignored, problem) &&
-        file_reader_select(reader, picking.picks, picking.names.count, problem);
+    SignalSelection selection;
+    bool is_done = signal_selection_choose(&selection, contents, request->signals, request->ignored,
+                                           problem) &&
+                   file_reader_select(reader, selection.picks, selection.names.count, problem);
     if (is_done)
-        picking_log(contents, request->signals);
-    is_done = is_done && write_rows(reader, &picking.names, stream->from_first, problem);
-    picking_free(&picking);
+        signal_selection_log(contents, request->signals);
+    is_done = is_done && write_rows(reader, &selection.names, stream->from_first, problem);
+    signal_selection_free(&selection);
     return is_done;
 }
 
@@ -75,8 +75,8 @@ static const Option OPTIONS[] = {
 const Command COMMAND_EXPORT = {
     .name = "export",
     .operands = "FILE [INPUTS]",
-    .least_operands = 1,
-    .most_operands = 2,
+    .min_operands = 1,
+    .max_operands = 2,
     .summary = "write a recording, or what a model computes, as clean CSV",
     .description =
         "Writes a CSV, MDF 4 or MAT file to standard output as it is read: t in seconds, and then\n"

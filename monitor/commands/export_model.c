@@ -15,7 +15,7 @@ typedef struct {
     ModelPlan *plan;
     Recording *system; /* null if it runs alone */
     Selection selection;
-    Picking picking;
+    SignalSelection chosen;
     RowBlock rows; /* of the system */
     double until;  /* or NaN */
 
@@ -81,7 +81,7 @@ static bool write_row(void *context, double time, const double *values)
     export->unknown = is_unknown(values[0]) ? values[0] : 0;
     if (is_unknown(values[0]) || export->epoch + time > export->until + fabs(time) * 1e-12)
         return false;
-    csv_add_row(&export->text, export->epoch, time, values, export->picking.names.count);
+    csv_add_row(&export->text, export->epoch, time, values, export->chosen.names.count);
     export->last_time = export->epoch + time;
     if (export->text.size >= BYTES_PER_WRITE)
         print_and_free(&export->text);
@@ -98,13 +98,13 @@ static bool feed_rows(Export *export, ModelFeed *feed, Problem *problem)
 
 static bool write_rows(Export *export, Problem *problem)
 {
-    Picking *picking = &export->picking;
+    SignalSelection *chosen = &export->chosen;
     /* An enumeration stays its numbers, as other tools write it. */
-    for (size_t k = 0; k < picking->names.count; k++)
-        picking->picks[k].as_states = false;
-    ModelFeed *feed = model_feed_start(export->plan, picking->picks, picking->names.count,
+    for (size_t k = 0; k < chosen->names.count; k++)
+        chosen->picks[k].as_states = false;
+    ModelFeed *feed = model_feed_start(export->plan, chosen->picks, chosen->names.count,
                                        (RowTaker){begin_run, write_row, export}, problem);
-    csv_add_header(&export->text, "t", &picking->names);
+    csv_add_header(&export->text, "t", &chosen->names);
     bool is_run = feed && feed_rows(export, feed, problem);
     model_feed_stop(feed);
     if (!is_run)
@@ -131,13 +131,14 @@ static bool run(Export *export, const Arguments *arguments, Problem *problem)
         !(export->plan = model_plan_open(&export->config, problem)))
         return false;
     const Contents *contents = &export->plan->model->contents;
-    if (!picking_choose(&export->picking, contents, request->signals, request->ignored, problem) ||
+    if (!signal_selection_choose(&export->chosen, contents, request->signals, request->ignored,
+                                 problem) ||
         !(arguments->operand_count > 1
               ? open_system(export, problem)
               : model_feed_wire(export->plan, NULL, problem) && plan_alone(export, problem)))
         return false;
     contents_log_warnings(contents, &export->logged);
-    picking_log_left_out(contents, request->signals);
+    signal_selection_log_left_out(contents, request->signals);
     return write_rows(export, problem);
 }
 
@@ -149,7 +150,7 @@ bool export_model(const Arguments *arguments, Problem *problem)
         request_from(arguments, &export.request, problem) && run(&export, arguments, problem);
     row_block_free(&export.rows);
     buffer_free(&export.text);
-    picking_free(&export.picking);
+    signal_selection_free(&export.chosen);
     selection_free(&export.selection);
     recording_close(export.system);
     model_plan_close(export.plan);

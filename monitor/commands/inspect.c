@@ -8,7 +8,7 @@
 
 enum { BATCH = 256 };
 
-static const double LEAST_WAIT = 5, TICK = 0.1;
+static const double MIN_WAIT = 5, TICK = 0.1;
 
 typedef struct {
     Survey survey;
@@ -25,10 +25,10 @@ static void take(void *context, const Message *message)
         survey_add(&inspection->survey, message, clock_now());
 }
 
-static void note_trouble(void *context, Trouble trouble, const char *detail)
+static void note_trouble(void *context, ReceiveError trouble, const char *detail)
 {
     Inspection *inspection = context;
-    if (trouble == TROUBLE_MALFORMED && inspection->survey.ignored++ == 0)
+    if (trouble == RECEIVE_MALFORMED && inspection->survey.ignored++ == 0)
         log_line("a message cannot be used: %s", detail);
 }
 
@@ -36,7 +36,7 @@ static void note_trouble(void *context, Trouble trouble, const char *detail)
 static void listen_to(Source *source, Inspection *inspection, double seconds)
 {
     const Survey *survey = &inspection->survey;
-    double give_up = clock_now() + fmax(LEAST_WAIT, seconds);
+    double give_up = clock_now() + fmax(MIN_WAIT, seconds);
     Receiver receiver = {take, note_trouble, inspection};
     while (!signals_ask_to_stop() &&
            clock_now() < (survey->count > 0 ? survey->topics[0]->first_at + seconds : give_up)) {
@@ -60,8 +60,8 @@ static ExitStatus inspect_endpoint(const Arguments *arguments, Problem *problem)
     signals_catch(NULL);
     inspection.syntax = source->transport->syntax;
     listen_to(source, &inspection, seconds);
-    bool has_heard = inspection.survey.count > 0;
-    if (has_heard) {
+    bool has_received = inspection.survey.count > 0;
+    if (has_received) {
         Buffer text = {0};
         survey_write(&inspection.survey, source->transport->key, source->address, &text);
         print_and_free(&text);
@@ -72,7 +72,7 @@ static ExitStatus inspect_endpoint(const Arguments *arguments, Problem *problem)
     }
     survey_free(&inspection.survey);
     source_close(source);
-    return has_heard ? EXIT_DONE : EXIT_VIOLATES;
+    return has_received ? EXIT_DONE : EXIT_VIOLATES;
 }
 
 static void print_survey(json_t *survey, void (*describe)(const json_t *, Buffer *),
@@ -102,14 +102,14 @@ static bool inspect_file(FileReader *reader, const Request *request, const Strea
 {
     (void)stream;
     const Contents *contents = file_reader_contents(reader);
-    Picking picking = {0};
+    SignalSelection selection = {0};
     /* A file with no signal is still shown, with what it has instead. */
     bool is_bare = request->signals.count == 0 && !contents_require_signal(contents, problem);
-    json_t *survey =
-        is_bare || picking_choose(&picking, contents, request->signals, request->ignored, problem)
-            ? file_survey(reader, &picking, problem)
-            : NULL;
-    picking_free(&picking);
+    json_t *survey = is_bare || signal_selection_choose(&selection, contents, request->signals,
+                                                        request->ignored, problem)
+                         ? file_survey(reader, &selection, problem)
+                         : NULL;
+    signal_selection_free(&selection);
     if (survey)
         print_survey(survey, file_survey_describe, arguments);
     return survey != NULL;
@@ -162,8 +162,8 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
 const Command COMMAND_INSPECT = {
     .name = "inspect",
     .operands = "FILE|ENDPOINT",
-    .least_operands = 1,
-    .most_operands = 1,
+    .min_operands = 1,
+    .max_operands = 1,
     .summary = "see how a file is read, or what an endpoint sends",
     .description =
         "For a CSV, MDF 4 or MAT file, shows its format, its time, and each signal's "

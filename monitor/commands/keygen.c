@@ -20,8 +20,8 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
 const Command COMMAND_KEYGEN = {
     .name = "keygen",
     .operands = "NAME",
-    .least_operands = 1,
-    .most_operands = 1,
+    .min_operands = 1,
+    .max_operands = 1,
     .summary = "make a pair of CURVE keys for ZeroMQ",
     .description = "Writes a secret key to NAME.key, which only you can read, and its public key "
                    "to NAME.pub.\n"

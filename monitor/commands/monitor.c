@@ -18,19 +18,19 @@ static char *default_name(const char *path)
     return string_print("%s-%.*s", host, (int)strcspn(file, "."), file);
 }
 
-static const char *origin_of(const Parts *parts, SkoroSide side)
+static const char *origin_of(const Runtime *runtime, SkoroSide side)
 {
-    const char *address = links_address(&parts->links, STREAM_NAMES[side]);
-    return address ? address : stream_played_path(&parts->config->streams[side]);
+    const char *address = links_address(&runtime->links, STREAM_NAMES[side]);
+    return address ? address : stream_played_path(&runtime->config->streams[side]);
 }
 
-static void announce(const Parts *parts, const Member *member, const HttpServer *dashboard)
+static void announce(const Runtime *runtime, const Member *member, const HttpServer *dashboard)
 {
-    const Config *config = parts->config;
-    const Sink *socket = outbox_socket(parts->outbox), *broker = outbox_broker(parts->outbox);
+    const Config *config = runtime->config;
+    const Sink *socket = outbox_socket(runtime->outbox), *broker = outbox_broker(runtime->outbox);
     log_line("watching %zu check%s: the reference at %s, the system at %s", config->checks.count,
-             config->checks.count == 1 ? "" : "s", origin_of(parts, SKORO_REFERENCE),
-             origin_of(parts, SKORO_SYSTEM));
+             config->checks.count == 1 ? "" : "s", origin_of(runtime, SKORO_REFERENCE),
+             origin_of(runtime, SKORO_SYSTEM));
     if (socket)
         log_line("events at %s", socket->address);
     if (broker)
@@ -90,12 +90,12 @@ static bool choose_name(Config *config, const Arguments *arguments, Problem *pro
 static bool serve(Service *service, HttpHandler *handler, void *context, const Member *member,
                   Problem *problem)
 {
-    const Parts *parts = service_parts(service);
+    const Runtime *runtime = service_parts(service);
     HttpServer *dashboard = NULL;
-    if (!dashboard_start(parts->config, handler, context, &dashboard, problem))
+    if (!dashboard_start(runtime->config, handler, context, &dashboard, problem))
         return false;
     signals_catch(service);
-    announce(parts, member, dashboard);
+    announce(runtime, member, dashboard);
     service_run(service);
     signals_catch(NULL);
     http_stop(dashboard);
@@ -104,7 +104,7 @@ static bool serve(Service *service, HttpHandler *handler, void *context, const M
 
 static bool run_alone(Config *config, PrintStyle style, Problem *problem)
 {
-    Service *service = service_open(config, solo_driver(), style, problem);
+    Service *service = service_open(config, standalone_driver(), style, problem);
     bool has_run = service && serve(service, dashboard_answer, service, NULL, problem);
     service_close(service);
     return has_run;
@@ -155,8 +155,8 @@ static const Option OPTIONS[] = {
 const Command COMMAND_MONITOR = {
     .name = "monitor",
     .operands = "CONFIG",
-    .least_operands = 1,
-    .most_operands = 1,
+    .min_operands = 1,
+    .max_operands = 1,
     .summary = "watch two live streams, and publish alarms",
     .description = "Subscribes to a reference and a system, decides on each sample whether they "
                    "still conform,\n"

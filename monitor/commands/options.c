@@ -91,9 +91,9 @@ static Overrides find_overrides(const Arguments *arguments, const Override *tabl
     return found;
 }
 
-static Typed find_typed(const Arguments *arguments, const char *name, size_t side)
+static OptionValues find_typed(const Arguments *arguments, const char *name, size_t side)
 {
-    Typed typed = {allocate(arguments->given_count, sizeof(char *)), 0};
+    OptionValues typed = {allocate(arguments->given_count, sizeof(char *)), 0};
     for (size_t k = 0; k < arguments->given_count; k++) {
         if (arguments->given[k].side == side && strcmp(arguments->given[k].name, name) == 0)
             typed.items[typed.count++] = arguments->given[k].value;
@@ -288,7 +288,7 @@ Source *source_from(const Arguments *arguments, const char *topic, Problem *prob
     Endpoint endpoint = endpoint_of_url(arguments->operands[0]);
     if (has_option(arguments, "--bind") && endpoint.transport == &TRANSPORT_CONNECT)
         endpoint.transport = &TRANSPORT_BIND;
-    Interest interest = {.max_message = LARGEST_INSPECTED, .longest_silence = LONGEST_SILENCE};
+    SourceOptions interest = {.max_message = LARGEST_INSPECTED, .longest_silence = LONGEST_SILENCE};
     if (topic)
         names_add(&interest.topics, text_of(topic));
     bool is_valid = endpoint_add_options(&endpoint, arguments, problem) &&

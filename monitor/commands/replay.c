@@ -116,26 +116,26 @@ static bool choose_signals(Replay *replay, Problem *problem)
 {
     const Contents *contents = file_reader_contents(replay->reader);
     bool is_packed = replay->stream->encoding.codec->has_layout;
-    Picking picking;
-    bool is_valid = picking_choose(&picking, contents, replay->request.signals,
-                                   replay->request.ignored, problem);
+    SignalSelection selection;
+    bool is_valid = signal_selection_choose(&selection, contents, replay->request.signals,
+                                            replay->request.ignored, problem);
     if (is_valid)
-        picking_log(contents, replay->request.signals);
-    for (size_t k = 0; is_valid && k < picking.names.count; k++) {
-        const char *name = picking.names.items[k];
-        Pick pick = picking.picks[k];
+        signal_selection_log(contents, replay->request.signals);
+    for (size_t k = 0; is_valid && k < selection.names.count; k++) {
+        const char *name = selection.names.items[k];
+        Pick pick = selection.picks[k];
         pick.as_states &= !(is_packed && contents->channels[pick.channel].has_codes);
         if (pick.as_states && is_packed)
             log_line("%s: left out: %s (a packed record has no place for a state)", contents->file,
                      name);
         else
-            picking
+            selection
                 .picks[names_add(&replay->names, text_of(stream_name_for(replay->stream, name)))] =
                 pick;
     }
-    is_valid =
-        is_valid && file_reader_select(replay->reader, picking.picks, replay->names.count, problem);
-    picking_free(&picking);
+    is_valid = is_valid &&
+               file_reader_select(replay->reader, selection.picks, replay->names.count, problem);
+    signal_selection_free(&selection);
     is_valid = is_valid && names_fit_topic(replay, problem);
     replay->held = allocate(replay->names.count, sizeof *replay->held);
     if (is_valid && is_packed && replay->stream->encoding.layout.count == 0)
@@ -195,12 +195,13 @@ static bool play(Replay *replay, Problem *problem)
     ReadResult result = READ_ROW;
     while ((result = file_reader_next(replay->reader, &row, problem)) == READ_ROW) {
         if (!row.begins_run && replay->speed > 0)
-            clock_sleep_until(start + timebase_seconds(&base, row.stamp) / replay->speed);
-        if (!send_row(replay, (Sample){row.stamp, row.values, .run = row.run ? row.run : &only_run},
+            clock_sleep_until(start + timebase_seconds(&base, row.timestamp) / replay->speed);
+        if (!send_row(replay,
+                      (Sample){row.timestamp, row.values, .run = row.run ? row.run : &only_run},
                       problem))
             return false;
         if (row.begins_run) {
-            timebase_start(&base, row.stamp);
+            timebase_start(&base, row.timestamp);
             start = clock_now();
         }
     }
@@ -270,8 +271,8 @@ static const Option OPTIONS[] = {
 const Command COMMAND_REPLAY = {
     .name = "replay",
     .operands = "FILE",
-    .least_operands = 1,
-    .most_operands = 1,
+    .min_operands = 1,
+    .max_operands = 1,
     .summary = "publish a recording as a live stream",
     .description =
         "Sends a recording's rows with their own stamps, so two replays stay comparable "

@@ -214,7 +214,7 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
         .progress = progress_start("")};
     bool is_done = request_from(arguments, &request, problem);
     if (margin_text &&
-        !(share_parse(text_of(margin_text), &margin) && margin >= 0 && margin <= 100))
+        !(percent_parse(text_of(margin_text), &margin) && margin >= 0 && margin <= 100))
         is_done = FAIL(problem, "--margin must be a share such as 25%%, not \"%s\"", margin_text);
     if (arguments->operand_count > 2 && strcmp(arguments->operands[0], "-") == 0)
         is_done = FAIL(problem,
@@ -246,8 +246,8 @@ static const Option OPTIONS[] = {
 const Command COMMAND_TUNE = {
     .name = "tune",
     .operands = "REFERENCE GOOD...",
-    .least_operands = 2,
-    .most_operands = SIZE_MAX,
+    .min_operands = 2,
+    .max_operands = SIZE_MAX,
     .summary = "find the tolerances that known-good runs need",
     .description = "For each signal, shows on standard error how the value tolerance that the runs "
                    "need falls as\n"

@@ -31,8 +31,8 @@ static const Option OPTIONS[] = {
 const Command COMMAND_VALIDATE = {
     .name = "validate",
     .operands = "CONFIG",
-    .least_operands = 1,
-    .most_operands = 1,
+    .min_operands = 1,
+    .max_operands = 1,
     .summary = "check a config, and print it with its defaults",
     .description = "Checks a monitor's config, and prints it with the defaults filled in. It opens "
                    "no socket and\n"

@@ -6,11 +6,11 @@
 
 enum { BATCH = 256 };
 
-static const double PATIENCE = 5, TICK = 0.1;
+static const double TIMEOUT = 5, TICK = 0.1;
 
 typedef struct {
     bool as_json, shows_statuses;
-    double heard_at;
+    double received_at;
     bool has_complained;
     double seq;      /* the latest; NaN before the first */
     bool tracks_seq; /* on a broker, several monitors may each count their own */
@@ -37,7 +37,7 @@ static void show(void *context, const Message *message)
                         "a message is not a monitor's event; for samples, try `skoro inspect`");
         return;
     }
-    watch->heard_at = clock_now();
+    watch->received_at = clock_now();
     watch->has_complained = false;
     const char *type = json_text_at(event, "type");
     track_seq(watch, event, strcmp(type, "alarm") == 0);
@@ -72,10 +72,10 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
     while (!signals_ask_to_stop() && fflush(stdout) == 0) {
         sources_wait(&source, 1, -1, TICK);
         source_drain(source, BATCH, &receiver);
-        if (!watch.has_complained && clock_now() - watch.heard_at > PATIENCE) {
+        if (!watch.has_complained && clock_now() - watch.received_at > TIMEOUT) {
             log_line(
                 "no event has come from %s for %g s; is the monitor running, and publishing there?",
-                source->address, PATIENCE);
+                source->address, TIMEOUT);
             watch.has_complained = true;
         }
     }
@@ -94,8 +94,8 @@ static const Option OPTIONS[] = {
 const Command COMMAND_WATCH = {
     .name = "watch",
     .operands = "ENDPOINT",
-    .least_operands = 1,
-    .most_operands = 1,
+    .min_operands = 1,
+    .max_operands = 1,
     .summary = "print a running monitor's events",
     .description = "Prints alarms and statuses until it is interrupted. ENDPOINT is a ZeroMQ "
                    "address,\nmqtt://HOST:PORT or nats://HOST:PORT.",

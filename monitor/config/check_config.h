@@ -5,7 +5,7 @@
 #include "adapters/base/names.h"
 #include "skoro/skoro.h"
 
-enum { MOST_SIGNALS = 4096, MOST_CHECKS = 4096, LONGEST_NAME = 255, LONGEST_RIG_NAME = 64 };
+enum { MAX_SIGNALS = 4096, MAX_CHECKS = 4096, MAX_NAME_LENGTH = 255, MAX_RIG_NAME_LENGTH = 64 };
 
 typedef struct {
     bool on_change; /* it holds its value until its next sample */
@@ -86,7 +86,7 @@ static inline bool check_config_has_condition(const CheckConfig *check)
     return check->when[0] || check->when[1];
 }
 
-static inline double check_config_slack(const CheckConfig *check)
+static inline double check_config_max_lag(const CheckConfig *check)
 {
     return check->threshold * check->time_tolerance;
 }

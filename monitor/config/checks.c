@@ -7,7 +7,7 @@
 
 enum { TOLERANCES_IN_HORIZON = 100, TOLERANCES_TO_CLEAR = 10, SAMPLES_TO_CLEAR = 10 };
 
-static const double LEAST_HORIZON = 10;
+static const double MIN_HORIZON = 10;
 
 typedef struct {
     SkoroSignal signal;
@@ -15,11 +15,12 @@ typedef struct {
     SignalTraits traits;
 } Tolerance;
 
-static bool read_tolerance(const Reader *reader, const Node *node, const Key *key, void *field)
+static bool read_tolerance(const ConfigReader *reader, const YamlNode *node, const Key *key,
+                           void *field)
 {
     (void)key;
     Tolerance *tolerance = field;
-    bool is_share = share_parse(text_of(node->text), &tolerance->share);
+    bool is_share = percent_parse(text_of(node->text), &tolerance->share);
     double *number = is_share ? &tolerance->share : &tolerance->signal.tolerance;
     if (!is_share && !number_parse(text_of(node->text), number))
         return reader_expect(reader, node, "a tolerance such as 0.5");
@@ -41,12 +42,13 @@ static json_t *write_tolerance(const Key *key, const void *field)
                                 : json_real(tolerance->signal.tolerance);
 }
 
-static bool read_relative(const Reader *reader, const Node *node, const Key *key, void *field)
+static bool read_relative(const ConfigReader *reader, const YamlNode *node, const Key *key,
+                          void *field)
 {
     (void)key;
     double *share = field;
     bool is_read =
-        share_parse(text_of(node->text), share) || number_parse(text_of(node->text), share);
+        percent_parse(text_of(node->text), share) || number_parse(text_of(node->text), share);
     return (is_read && *share >= 0 && *share < 1) ||
            reader_expect(reader, node, "a share below 100%, such as 1%");
 }
@@ -69,11 +71,11 @@ static const Key SIGNAL_KEYS[] = {
     {0},
 };
 
-static bool read_signal(const Reader *reader, const Node *node, Tolerance *tolerance)
+static bool read_signal(const ConfigReader *reader, const YamlNode *node, Tolerance *tolerance)
 {
-    if (strlen(node->key) > LONGEST_NAME)
+    if (strlen(node->key) > MAX_NAME_LENGTH)
         return REFUSE(reader, node, "a signal's name is limited to %d bytes; shorten it",
-                      LONGEST_NAME);
+                      MAX_NAME_LENGTH);
     if (node->kind != NODE_MAP)
         return read_tolerance(reader, node, NULL, tolerance);
     if (!keys_read(reader, node, SIGNAL_KEYS, tolerance))
@@ -98,13 +100,14 @@ static bool read_signal(const Reader *reader, const Node *node, Tolerance *toler
                   "an angle has no size to take a share of; keep \"wrap\" or \"relative\"");
 }
 
-static bool read_signals(const Reader *reader, const Node *node, const Key *key, void *field)
+static bool read_signals(const ConfigReader *reader, const YamlNode *node, const Key *key,
+                         void *field)
 {
     (void)key;
     if (node->kind != NODE_MAP || node->count == 0)
         return reader_expect(reader, node, "a map of names and tolerances, such as {speed: 0.5}");
-    if (node->count > MOST_SIGNALS)
-        return REFUSE(reader, node, "a check is limited to %d signals; split it", MOST_SIGNALS);
+    if (node->count > MAX_SIGNALS)
+        return REFUSE(reader, node, "a check is limited to %d signals; split it", MAX_SIGNALS);
     for (size_t k = 0; k < node->count; k++) {
         Tolerance tolerance = {0};
         if (!read_signal(reader, &node->children[k], &tolerance))
@@ -142,7 +145,7 @@ static json_t *write_signals(const Key *key, const void *field)
 static const char *const NORMS[] = {
     [SKORO_LINF] = "linf", [SKORO_L1] = "l1", [SKORO_L2] = "l2", NULL};
 
-static bool read_norm(const Reader *reader, const Node *node, const Key *key, void *field)
+static bool read_norm(const ConfigReader *reader, const YamlNode *node, const Key *key, void *field)
 {
     (void)key;
     size_t chosen = 0;
@@ -166,7 +169,8 @@ static const Key LAG_KEYS[] = {
     {0},
 };
 
-static bool read_time_tolerance(const Reader *reader, const Node *node, const Key *key, void *field)
+static bool read_time_tolerance(const ConfigReader *reader, const YamlNode *node, const Key *key,
+                                void *field)
 {
     CheckConfig *check = field;
     check->early = check->late = 0;
@@ -192,7 +196,7 @@ static const Key WHEN_KEYS[] = {
     {0},
 };
 
-static bool read_when(const Reader *reader, const Node *node, const Key *key, void *field)
+static bool read_when(const ConfigReader *reader, const YamlNode *node, const Key *key, void *field)
 {
     CheckConfig *check = field;
     free(check->when[SKORO_SYSTEM]);
@@ -240,13 +244,13 @@ bool check_config_is_coherent(const CheckConfig *check, Problem *problem)
                          "tolerance");
 }
 
-static bool read_check(const Reader *reader, const Node *node, CheckConfig *check)
+static bool read_check(const ConfigReader *reader, const YamlNode *node, CheckConfig *check)
 {
     if (!keys_read(reader, node, CHECK_KEYS, check))
         return false;
-    if (strlen(check->name) > LONGEST_NAME)
+    if (strlen(check->name) > MAX_NAME_LENGTH)
         return REFUSE(reader, node, "a check's name is limited to %d bytes; shorten it",
-                      LONGEST_NAME);
+                      MAX_NAME_LENGTH);
     if (check->names.count == 0)
         return REFUSE(reader, node, "the check \"%s\" needs \"signals\", such as {speed: 0.5}",
                       check->name);
@@ -268,7 +272,7 @@ static bool read_check(const Reader *reader, const Node *node, CheckConfig *chec
     return true;
 }
 
-static bool claim_names(const Reader *reader, const Node *node, const CheckConfig *check,
+static bool claim_names(const ConfigReader *reader, const YamlNode *node, const CheckConfig *check,
                         Names *taken)
 {
     for (size_t k = 0; k < (check->each ? check->names.count : 1); k++) {
@@ -280,11 +284,12 @@ static bool claim_names(const Reader *reader, const Node *node, const CheckConfi
                           "two checks are named \"%s\"; give each a \"name\" of its own",
                           taken->items[place]);
     }
-    return taken->count <= MOST_CHECKS ||
-           REFUSE(reader, node, "a monitor is limited to %d checks; use a second one", MOST_CHECKS);
+    return taken->count <= MAX_CHECKS ||
+           REFUSE(reader, node, "a monitor is limited to %d checks; use a second one", MAX_CHECKS);
 }
 
-static bool read_checks(const Reader *reader, const Node *node, const Key *key, void *field)
+static bool read_checks(const ConfigReader *reader, const YamlNode *node, const Key *key,
+                        void *field)
 {
     (void)key;
     if (node->kind != NODE_LIST)
@@ -330,8 +335,8 @@ bool tolerance_parse(const char *option, const char *text, double *tolerance, do
                      Problem *problem)
 {
     Tolerance read = {0};
-    Node node = {.text = (char *)text, .key = (char *)option};
-    bool is_read = read_tolerance(&(Reader){"", CONFIG_FILES, problem}, &node, NULL, &read);
+    YamlNode node = {.text = (char *)text, .key = (char *)option};
+    bool is_read = read_tolerance(&(ConfigReader){"", CONFIG_FILES, problem}, &node, NULL, &read);
     *tolerance = read.signal.tolerance;
     *share = read.share;
     return is_read;
@@ -347,6 +352,6 @@ void check_config_fill_defaults(CheckConfig *check, ConfigUse use)
         check->horizon =
             use == CONFIG_FILES
                 ? INFINITY
-                : fmax(LEAST_HORIZON,
+                : fmax(MIN_HORIZON,
                        number_rounded(TOLERANCES_IN_HORIZON * check->time_tolerance, DBL_DIG));
 }

@@ -11,7 +11,7 @@ enum { LONGEST_CLUSTER_NAME = 64 };
 
 const Key CLUSTER_KEYS[] = {
     {"name", &AS_TEXT, AT(name)},
-    {"partitions", &AS_COUNT, AT(partitions), .least = 1, .most = MOST_PARTITIONS},
+    {"partitions", &AS_COUNT, AT(partitions), .least = 1, .most = MAX_PARTITIONS},
     {"lease", &AS_DURATION, AT(lease), .least = 0.1, .most = 3600},
     {"replicas", &AS_COUNT, AT(replicas), .unset = "auto", .least = 1, .most = 5},
     {"keep", &AS_DURATION, AT(keep), .least = 1, .most = 1e8},
@@ -32,8 +32,9 @@ static bool has_rig_as_level(const char *topic)
     return rig && (rig == topic || rig[-1] == '.') && strchr(".", rig[strlen(TOPIC_RIG)]);
 }
 
-static bool check_stream(const Reader *reader, const Node *node, const ClusterConfig *cluster,
-                         const StreamConfig *stream, const Endpoint *servers)
+static bool check_stream(const ConfigReader *reader, const YamlNode *node,
+                         const ClusterConfig *cluster, const StreamConfig *stream,
+                         const Endpoint *servers)
 {
     if (stream->model.path)
         return REFUSE(reader, given(node, "fmu"),
@@ -63,10 +64,10 @@ static bool check_stream(const Reader *reader, const Node *node, const ClusterCo
     return true;
 }
 
-bool cluster_check(const Reader *reader, const Node *root, const ClusterConfig *cluster,
+bool cluster_check(const ConfigReader *reader, const YamlNode *root, const ClusterConfig *cluster,
                    const StreamConfig streams[2])
 {
-    const Node *node = given(root, "cluster");
+    const YamlNode *node = given(root, "cluster");
     if (!node)
         return true;
     if (!cluster->name)

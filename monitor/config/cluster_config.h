@@ -4,7 +4,7 @@
 
 #include "streams.h"
 
-enum { MOST_PARTITIONS = 4096 };
+enum { MAX_PARTITIONS = 4096 };
 
 typedef struct {
     char *name; /* null if the monitor works alone */
@@ -19,7 +19,7 @@ static const ClusterConfig CLUSTER_DEFAULTS = {NULL, 64, SIZE_MAX, 3, 600, false
 extern const Key CLUSTER_KEYS[];
 
 /* Refuses streams that a cluster cannot take over. `root` is the whole config's node. */
-bool cluster_check(const Reader *reader, const Node *root, const ClusterConfig *cluster,
+bool cluster_check(const ConfigReader *reader, const YamlNode *root, const ClusterConfig *cluster,
                    const StreamConfig streams[2]);
 
 #endif

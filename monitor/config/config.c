@@ -90,11 +90,11 @@ bool config_has_rigs(const Config *config)
            stream_has_placeholder(&config->streams[1], TOPIC_RIG);
 }
 
-static bool check_names(const Reader *reader, const Node *node, const Names *signals)
+static bool check_names(const ConfigReader *reader, const YamlNode *node, const Names *signals)
 {
-    const Node *rename = given(node, "rename");
+    const YamlNode *rename = given(node, "rename");
     for (size_t k = 0; rename && k < rename->count; k++) {
-        const Node *entry = &rename->children[k];
+        const YamlNode *entry = &rename->children[k];
         if (names_find(signals, text_of(entry->key)) == NO_NAME &&
             names_find(signals, text_of(entry->text)) != NO_NAME)
             return REFUSE(reader, entry,
@@ -104,8 +104,8 @@ static bool check_names(const Reader *reader, const Node *node, const Names *sig
     return true;
 }
 
-static bool check_layout(const Reader *reader, const Node *node, const StreamConfig *stream,
-                         bool is_formula, const char *text)
+static bool check_layout(const ConfigReader *reader, const YamlNode *node,
+                         const StreamConfig *stream, bool is_formula, const char *text)
 {
     const Encoding *encoding = &stream->encoding;
     if (!text || !encoding->codec->has_layout || stream_has_placeholder(stream, TOPIC_SIGNAL))
@@ -125,7 +125,7 @@ static bool check_layout(const Reader *reader, const Node *node, const StreamCon
     return is_valid;
 }
 
-static bool check_fields(const Reader *reader, const Node *node, const Config *config,
+static bool check_fields(const ConfigReader *reader, const YamlNode *node, const Config *config,
                          SkoroSide side, const Names *signals)
 {
     const StreamConfig *stream = &config->streams[side];
@@ -159,10 +159,10 @@ static bool compares_with_itself(const Config *config, const Names *signals)
     return false;
 }
 
-static bool check_streams(const Reader *reader, const Node *root, const Config *config,
+static bool check_streams(const ConfigReader *reader, const YamlNode *root, const Config *config,
                           const Names *signals)
 {
-    const Node *nodes[2] = {given(root, "reference"), given(root, "system")};
+    const YamlNode *nodes[2] = {given(root, "reference"), given(root, "system")};
     for (SkoroSide side = 0; side < 2; side++) {
         if (!nodes[side] && config->streams[side].may_be_piped)
             continue;
@@ -185,9 +185,9 @@ static bool check_streams(const Reader *reader, const Node *root, const Config *
         return REFUSE(reader, nodes[1],
                       "both streams would read the same messages and compare them with themselves; "
                       "give each its own \"topic\", or \"rename\" one side's signals");
-    return signals->count <= MOST_SIGNALS ||
+    return signals->count <= MAX_SIGNALS ||
            REFUSE(reader, given(root, "checks"),
-                  "a monitor is limited to %d signals; use a second one", MOST_SIGNALS);
+                  "a monitor is limited to %d signals; use a second one", MAX_SIGNALS);
 }
 
 static bool is_on_nats(const Config *config)
@@ -196,19 +196,19 @@ static bool is_on_nats(const Config *config)
            config->streams[1].endpoint.transport == &TRANSPORT_NATS;
 }
 
-static bool check_rigs(const Reader *reader, const Node *root, const Config *config)
+static bool check_rigs(const ConfigReader *reader, const YamlNode *root, const Config *config)
 {
-    const Node *node = given(root, "rigs");
+    const YamlNode *node = given(root, "rigs");
     if (node && !config_has_rigs(config))
         return REFUSE(reader, node,
                       "\"rigs\" works only with " TOPIC_RIG
                       " in a topic; add that, or remove this");
     const Names *names = &config->rigs.names;
     for (size_t k = 0; k < names->count; k++) {
-        if (strlen(names->items[k]) > LONGEST_RIG_NAME || strpbrk(names->items[k], "{+#"))
+        if (strlen(names->items[k]) > MAX_RIG_NAME_LENGTH || strpbrk(names->items[k], "{+#"))
             return REFUSE(reader, given(node, "names"),
                           "a listed rig's name has at most %d bytes, and no {, + or #; mend \"%s\"",
-                          LONGEST_RIG_NAME, names->items[k]);
+                          MAX_RIG_NAME_LENGTH, names->items[k]);
         if (is_on_nats(config) && strpbrk(names->items[k], ". *>"))
             return REFUSE(reader, given(node, "names"),
                           "on NATS, a rig's name has no dot, blank, * or >; mend \"%s\"",
@@ -219,9 +219,9 @@ static bool check_rigs(const Reader *reader, const Node *root, const Config *con
                   config->rigs.limit);
 }
 
-static bool check_outputs(const Reader *reader, const Node *root, Config *config)
+static bool check_outputs(const ConfigReader *reader, const YamlNode *root, Config *config)
 {
-    const Node *node = given(root, "publish");
+    const YamlNode *node = given(root, "publish");
     PublishConfig *publish = &config->publish;
     if (node && !publish->socket.transport && !publish->broker.transport && !config->cluster.name)
         return REFUSE(reader, node, "\"publish\" needs bind, connect, mqtt or nats");
@@ -237,7 +237,7 @@ static bool check_outputs(const Reader *reader, const Node *root, Config *config
     return endpoint_check(reader, node, &publish->socket, &publish->broker);
 }
 
-static bool check_whole(const Reader *reader, const Node *root, Config *config)
+static bool check_whole(const ConfigReader *reader, const YamlNode *root, Config *config)
 {
     if (config->checks.count == 0)
         return REFUSE(reader, root,
@@ -247,7 +247,7 @@ static bool check_whole(const Reader *reader, const Node *root, Config *config)
         return true;
     if (config->streams[SKORO_SYSTEM].may_be_piped)
         piped_streams_fill(config->streams,
-                           (const Node *[]){given(root, "reference"), given(root, "system")});
+                           (const YamlNode *[]){given(root, "reference"), given(root, "system")});
     Names signals = checks_signals(&config->checks);
     bool is_valid = check_streams(reader, root, config, &signals) &&
                     check_rigs(reader, root, config) && check_outputs(reader, root, config) &&
@@ -260,12 +260,12 @@ static bool check_whole(const Reader *reader, const Node *root, Config *config)
 
 bool config_parse(Config *config, const char *path, Text text, ConfigUse use, Problem *problem)
 {
-    Reader reader = {path, use, problem};
-    Node root;
+    ConfigReader reader = {path, use, problem};
+    YamlNode root;
     bool is_valid = yaml_read(&root, path, text, problem) &&
                     keys_read(&reader, &root, TOP_KEYS, config) &&
                     check_whole(&reader, &root, config);
-    node_free(&root);
+    yaml_free(&root);
     return is_valid;
 }
 

@@ -19,7 +19,7 @@ const Key TLS_KEYS[] = {
 };
 
 /* NATS takes a list of servers, which is kept with commas between. */
-static char *join_servers(const Node *list)
+static char *join_servers(const YamlNode *list)
 {
     Buffer servers = {0};
     for (size_t k = 0; k < list->count; k++)
@@ -27,7 +27,8 @@ static char *join_servers(const Node *list)
     return servers.data ? servers.data : string_copy("");
 }
 
-static bool read_address(const Reader *reader, const Node *node, const Key *key, void *field)
+static bool read_address(const ConfigReader *reader, const YamlNode *node, const Key *key,
+                         void *field)
 {
     Endpoint *endpoint = field;
     const Transport *transport = transport_named(key->name);
@@ -53,7 +54,7 @@ static json_t *write_address(const Key *key, const void *field)
 
 const ValueType AS_ADDRESS = {read_address, write_address};
 
-bool endpoint_check(const Reader *reader, const Node *map, const Endpoint *socket,
+bool endpoint_check(const ConfigReader *reader, const YamlNode *map, const Endpoint *socket,
                     const Endpoint *broker)
 {
     bool is_zeromq = transport_is_zeromq(socket->transport);
@@ -70,13 +71,13 @@ bool endpoint_check(const Reader *reader, const Node *map, const Endpoint *socke
                  {"credentials_file", "\"nats\"", is_nats},
                  {"tls", "\"mqtt\" or \"nats\"", is_broker}};
     for (size_t k = 0; k < COUNT_OF(NEEDS); k++) {
-        const Node *node = given(map, NEEDS[k].key);
+        const YamlNode *node = given(map, NEEDS[k].key);
         if (node && !NEEDS[k].is_met)
             return REFUSE(reader, node, "\"%s\" works only with %s; add that, or remove this",
                           NEEDS[k].key, NEEDS[k].needs);
     }
 
-    const Node *curve = node_entry(map, "curve"), *tls = node_entry(map, "tls");
+    const YamlNode *curve = yaml_entry(map, "curve"), *tls = yaml_entry(map, "tls");
     if (curve && (!socket->curve.secret_key_file ||
                   !socket->curve.server_key_file == !socket->curve.allowed_keys_file))
         return REFUSE(reader, curve,

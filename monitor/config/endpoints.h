@@ -9,7 +9,7 @@ extern const ValueType AS_ADDRESS; /* an Endpoint, whose transport is named by t
 extern const Key CURVE_KEYS[], TLS_KEYS[];
 
 /* Refuses options that do not go with the endpoint's transport, or with each other. */
-bool endpoint_check(const Reader *reader, const Node *map, const Endpoint *socket,
+bool endpoint_check(const ConfigReader *reader, const YamlNode *map, const Endpoint *socket,
                     const Endpoint *broker);
 
 #endif

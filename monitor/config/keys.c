@@ -2,7 +2,7 @@
 
 #include "adapters/base/memory.h"
 
-void reader_complain(const Reader *reader, const Node *node, const char *format, ...)
+void reader_complain(const ConfigReader *reader, const YamlNode *node, const char *format, ...)
 {
     Buffer text = {0};
     if (node->line > 0)
@@ -15,7 +15,7 @@ void reader_complain(const Reader *reader, const Node *node, const char *format,
     buffer_free(&text);
 }
 
-bool reader_expect(const Reader *reader, const Node *node, const char *what)
+bool reader_expect(const ConfigReader *reader, const YamlNode *node, const char *what)
 {
     const char *quote = node->line > 0 && node->key ? "\"" : "",
                *name = node->key ? node->key : "this";
@@ -25,7 +25,7 @@ bool reader_expect(const Reader *reader, const Node *node, const char *what)
                   text_excerpt(text_of(node->text)).text);
 }
 
-bool reader_choose(const Reader *reader, const Node *node, const char *const *choices,
+bool reader_choose(const ConfigReader *reader, const YamlNode *node, const char *const *choices,
                    size_t *chosen)
 {
     for (*chosen = 0; choices[*chosen]; ++*chosen) {
@@ -40,13 +40,14 @@ bool reader_choose(const Reader *reader, const Node *node, const char *const *ch
     return false;
 }
 
-const Node *given(const Node *map, const char *key)
+const YamlNode *given(const YamlNode *map, const char *key)
 {
-    const Node *entry = node_entry(map, key);
+    const YamlNode *entry = yaml_entry(map, key);
     return entry && !entry->is_null ? entry : NULL;
 }
 
-static bool read_entry(const Reader *reader, const Node *entry, const Key *keys, void *object)
+static bool read_entry(const ConfigReader *reader, const YamlNode *entry, const Key *keys,
+                       void *object)
 {
     Spelling spelling = {.word = entry->key};
     for (const Key *key = keys; key->name; key++) {
@@ -59,7 +60,7 @@ static bool read_entry(const Reader *reader, const Node *entry, const Key *keys,
                   text_excerpt(text_of(entry->key)).text, spelling.nearest);
 }
 
-bool keys_read(const Reader *reader, const Node *map, const Key *keys, void *object)
+bool keys_read(const ConfigReader *reader, const YamlNode *map, const Key *keys, void *object)
 {
     if (map->kind != NODE_MAP) {
         char *what = string_print("a map with keys such as \"%s\"", keys->name);
@@ -85,7 +86,8 @@ json_t *keys_write(const Key *keys, const void *object)
     return json;
 }
 
-static bool read_section(const Reader *reader, const Node *node, const Key *key, void *field)
+static bool read_section(const ConfigReader *reader, const YamlNode *node, const Key *key,
+                         void *field)
 {
     return keys_read(reader, node, key->keys, field);
 }
@@ -106,7 +108,7 @@ bool keys_set(const Key *keys, void *object, const char *key, const char *option
 {
     while (strcmp(keys->name, key) != 0)
         keys++;
-    Node node = {.text = (char *)text, .key = (char *)option};
-    return keys->type->read(&(Reader){"", CONFIG_FILES, problem}, &node, keys,
+    YamlNode node = {.text = (char *)text, .key = (char *)option};
+    return keys->type->read(&(ConfigReader){"", CONFIG_FILES, problem}, &node, keys,
                             (char *)object + keys->offset);
 }

@@ -17,12 +17,12 @@ typedef struct {
     const char *path; /* of the file; for a node with no line, the name of an option */
     ConfigUse use;
     Problem *problem;
-} Reader;
+} ConfigReader;
 
 typedef struct Key Key;
 
 typedef struct {
-    bool (*read)(const Reader *reader, const Node *node, const Key *key, void *field);
+    bool (*read)(const ConfigReader *reader, const YamlNode *node, const Key *key, void *field);
     json_t *(*write)(const Key *key, const void *field); /* null leaves the key out */
 } ValueType;
 
@@ -45,17 +45,17 @@ extern const ValueType AS_SECTION;
 /* Sets the problem with the node's place in front, and is false. */
 #define REFUSE(reader, node, ...) (reader_complain(reader, node, __VA_ARGS__), false)
 PRINTF_LIKE(3, 4)
-void reader_complain(const Reader *reader, const Node *node, const char *format, ...);
+void reader_complain(const ConfigReader *reader, const YamlNode *node, const char *format, ...);
 
 /* Says what the node must be, and is false. */
-bool reader_expect(const Reader *reader, const Node *node, const char *what);
+bool reader_expect(const ConfigReader *reader, const YamlNode *node, const char *what);
 
 /* The node's place among the choices. */
-bool reader_choose(const Reader *reader, const Node *node, const char *const *choices,
+bool reader_choose(const ConfigReader *reader, const YamlNode *node, const char *const *choices,
                    size_t *chosen);
 
 /* An entry that is null keeps its default. */
-bool keys_read(const Reader *reader, const Node *map, const Key *keys, void *object);
+bool keys_read(const ConfigReader *reader, const YamlNode *map, const Key *keys, void *object);
 json_t *keys_write(const Key *keys, const void *object);
 
 /* Sets one key of the table, which must have it, from the text of an option. */
@@ -63,6 +63,6 @@ bool keys_set(const Key *keys, void *object, const char *key, const char *option
               Problem *problem);
 
 /* The entry if it was given and is not null. */
-const Node *given(const Node *map, const char *key);
+const YamlNode *given(const YamlNode *map, const char *key);
 
 #endif

@@ -27,7 +27,7 @@ bool model_config_put(json_t **map, const char *typed)
 }
 
 /* A matrix is taken by rows. */
-static bool flatten(const Node *node, json_t *list)
+static bool flatten(const YamlNode *node, json_t *list)
 {
     if (node->kind == NODE_SCALAR)
         return json_array_append_new(list, json_string(node->text)) == 0;
@@ -37,13 +37,14 @@ static bool flatten(const Node *node, json_t *list)
     return is_flat;
 }
 
-static bool read_parameters(const Reader *reader, const Node *node, const Key *key, void *field)
+static bool read_parameters(const ConfigReader *reader, const YamlNode *node, const Key *key,
+                            void *field)
 {
     (void)key;
     if (node->kind != NODE_MAP)
         return reader_expect(reader, node, "a map of values, such as {inertia: 0.02}");
     json_t *parameters = *(json_t **)field = json_object();
-    for (const Node *entry = node->children; entry < node->children + node->count; entry++) {
+    for (const YamlNode *entry = node->children; entry < node->children + node->count; entry++) {
         json_t *value = entry->kind == NODE_SCALAR ? json_string(entry->text) : json_array();
         if (json_object_set_new(parameters, entry->key, value) != 0 || entry->is_null ||
             (entry->kind != NODE_SCALAR && !flatten(entry, value)))
@@ -52,7 +53,8 @@ static bool read_parameters(const Reader *reader, const Node *node, const Key *k
     return true;
 }
 
-static bool read_inputs(const Reader *reader, const Node *node, const Key *key, void *field)
+static bool read_inputs(const ConfigReader *reader, const YamlNode *node, const Key *key,
+                        void *field)
 {
     (void)key;
     static const char WHAT[] =

@@ -6,7 +6,7 @@
 #include "skoro/skoro.h"
 
 /* A program that writes samples may take its time, and its end tells that it has gone. */
-static const double PATIENCE = 24 * 3600;
+static const double TIMEOUT = 24 * 3600;
 
 bool stream_is_piped(const StreamConfig *stream)
 {
@@ -23,7 +23,7 @@ bool streams_are_scripted(const StreamConfig streams[2])
     return stream_is_piped(&streams[SKORO_SYSTEM]) && !is_live(&streams[SKORO_REFERENCE]);
 }
 
-void piped_streams_fill(StreamConfig streams[2], const Node *const nodes[2])
+void piped_streams_fill(StreamConfig streams[2], const YamlNode *const nodes[2])
 {
     for (SkoroSide side = 0; side < 2; side++) {
         StreamConfig *stream = &streams[side];
@@ -37,6 +37,6 @@ void piped_streams_fill(StreamConfig streams[2], const Node *const nodes[2])
     }
     for (SkoroSide side = 0; side < 2 && stream_is_piped(&streams[SKORO_SYSTEM]); side++) {
         if (!is_live(&streams[side]) && !(nodes[side] && given(nodes[side], "stale_after")))
-            streams[side].stale_after = PATIENCE;
+            streams[side].stale_after = TIMEOUT;
     }
 }

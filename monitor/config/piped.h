@@ -5,7 +5,7 @@
 #include "streams.h"
 
 /* Of the two streams that have been read from these nodes, which may be null. */
-void piped_streams_fill(StreamConfig streams[2], const Node *const nodes[2]);
+void piped_streams_fill(StreamConfig streams[2], const YamlNode *const nodes[2]);
 
 bool stream_is_piped(const StreamConfig *stream);
 

@@ -42,9 +42,9 @@ Derivation recipe_signal(const Config *config, SkoroSide side, const char *name)
     return signal_of(config, side, name, is_on_change(config, side, name));
 }
 
-Recipe recipe_of(const Config *config, const CheckConfig *check, SkoroSide side)
+CheckInputs check_inputs_of(const Config *config, const CheckConfig *check, SkoroSide side)
 {
-    Recipe recipe = {allocate(check->names.count + 1, sizeof(Derivation)), check->names.count};
+    CheckInputs recipe = {allocate(check->names.count + 1, sizeof(Derivation)), check->names.count};
     for (size_t k = 0; k < check->names.count; k++)
         recipe.items[k] =
             signal_of(config, side, check->names.items[k], check->traits[k].on_change);
@@ -53,12 +53,12 @@ Recipe recipe_of(const Config *config, const CheckConfig *check, SkoroSide side)
     return recipe;
 }
 
-void recipe_free(Recipe *recipe)
+void check_inputs_free(CheckInputs *recipe)
 {
     for (size_t k = 0; k < recipe->count; k++)
         derivation_free(&recipe->items[k]);
     free(recipe->items);
-    *recipe = (Recipe){0};
+    *recipe = (CheckInputs){0};
 }
 
 Derivation recipe_trigger(const Config *config, SkoroSide side)

@@ -9,12 +9,12 @@
 typedef struct {
     Derivation *items; /* one for each signal; and then the condition, if this side has one */
     size_t count;
-} Recipe;
+} CheckInputs;
 
 /* The caller sets each input's column, and may make more of them `on_change`. The config's formulas
  * must be valid. */
-Recipe recipe_of(const Config *config, const CheckConfig *check, SkoroSide side);
-void recipe_free(Recipe *recipe);
+CheckInputs check_inputs_of(const Config *config, const CheckConfig *check, SkoroSide side);
+void check_inputs_free(CheckInputs *recipe);
 
 /* The same for one signal, which no check need have. */
 Derivation recipe_signal(const Config *config, SkoroSide side, const char *name);

@@ -9,12 +9,13 @@
 #include "text_layout.h"
 #include "values.h"
 
-enum { MOST_OPTIONS = 16, MOST_FORMULAS = 256, LARGEST_RECORD = 1 << 20 };
+enum { MAX_OPTIONS = 16, MAX_FORMULAS = 256, LARGEST_RECORD = 1 << 20 };
 
-static bool read_format(const Reader *reader, const Node *node, const Key *key, void *field)
+static bool read_format(const ConfigReader *reader, const YamlNode *node, const Key *key,
+                        void *field)
 {
     (void)key;
-    const char *names[MOST_OPTIONS] = {0};
+    const char *names[MAX_OPTIONS] = {0};
     for (size_t k = 0; CODECS[k]; k++)
         names[k] = CODECS[k]->name;
     size_t chosen = 0;
@@ -30,7 +31,7 @@ static json_t *write_format(const Key *key, const void *field)
     return json_string((*(const Codec *const *)field)->name);
 }
 
-static bool read_unit(const Reader *reader, const Node *node, const Key *key, void *field)
+static bool read_unit(const ConfigReader *reader, const YamlNode *node, const Key *key, void *field)
 {
     (void)key;
     return time_unit_parse(text_of(node->text), field) ||
@@ -44,27 +45,29 @@ static json_t *write_unit(const Key *key, const void *field)
 }
 
 static const Key PARTS_KEYS[] = {
-    {"seconds", &AS_TEXT, .offset = offsetof(StampRule, field)},
-    {"nanoseconds", &AS_TEXT, .offset = offsetof(StampRule, nanoseconds)},
+    {"seconds", &AS_TEXT, .offset = offsetof(TimestampRule, field)},
+    {"nanoseconds", &AS_TEXT, .offset = offsetof(TimestampRule, nanoseconds)},
     {0},
 };
 
 static const Key COUNTER_KEYS[] = {
-    {"counter", &AS_TEXT, .offset = offsetof(StampRule, field)},
-    {"period", &AS_DURATION, offsetof(StampRule, period), .least = ABOVE_ZERO},
+    {"counter", &AS_TEXT, .offset = offsetof(TimestampRule, field)},
+    {"period", &AS_DURATION, offsetof(TimestampRule, period), .least = ABOVE_ZERO},
     {0},
 };
 
-static bool read_time(const Reader *reader, const Node *node, const Key *key, void *field)
+static bool read_time(const ConfigReader *reader, const YamlNode *node, const Key *key, void *field)
 {
-    StampRule *rule = field;
+    TimestampRule *rule = field;
     free(rule->field);
-    *rule = (StampRule){.kind = strcmp(node->text, "arrival") == 0 ? STAMP_ARRIVAL : STAMP_FIELD};
+    *rule = (TimestampRule){.kind = strcmp(node->text, "arrival") == 0 ? TIMESTAMP_ARRIVAL
+                                                                       : TIMESTAMP_FIELD};
     if (node->kind == NODE_SCALAR)
-        return rule->kind == STAMP_ARRIVAL || AS_TEXT.read(reader, node, key, &rule->field);
-    rule->kind = given(node, "period") || given(node, "counter") ? STAMP_COUNTER : STAMP_PARTS;
+        return rule->kind == TIMESTAMP_ARRIVAL || AS_TEXT.read(reader, node, key, &rule->field);
+    rule->kind =
+        given(node, "period") || given(node, "counter") ? TIMESTAMP_COUNTER : TIMESTAMP_PARTS;
     if (node->kind == NODE_MAP &&
-        !keys_read(reader, node, rule->kind == STAMP_COUNTER ? COUNTER_KEYS : PARTS_KEYS, rule))
+        !keys_read(reader, node, rule->kind == TIMESTAMP_COUNTER ? COUNTER_KEYS : PARTS_KEYS, rule))
         return false;
     return rule->period > 0 || (rule->field && rule->nanoseconds) ||
            reader_expect(reader, node,
@@ -75,16 +78,17 @@ static bool read_time(const Reader *reader, const Node *node, const Key *key, vo
 static json_t *write_time(const Key *key, const void *field)
 {
     (void)key;
-    const StampRule *rule = field;
-    if (rule->kind == STAMP_FIELD || rule->kind == STAMP_ARRIVAL)
+    const TimestampRule *rule = field;
+    if (rule->kind == TIMESTAMP_FIELD || rule->kind == TIMESTAMP_ARRIVAL)
         return json_string(rule->field ? rule->field : "arrival");
-    return keys_write(rule->kind == STAMP_COUNTER ? COUNTER_KEYS : PARTS_KEYS, rule);
+    return keys_write(rule->kind == TIMESTAMP_COUNTER ? COUNTER_KEYS : PARTS_KEYS, rule);
 }
 
-static bool read_field_type(const Reader *reader, const Node *node, const Key *key, void *field)
+static bool read_field_type(const ConfigReader *reader, const YamlNode *node, const Key *key,
+                            void *field)
 {
     (void)key;
-    const char *names[MOST_OPTIONS] = {0};
+    const char *names[MAX_OPTIONS] = {0};
     for (size_t k = 0; FIELD_TYPES[k].name; k++)
         names[k] = FIELD_TYPES[k].name;
     size_t chosen = 0;
@@ -109,16 +113,17 @@ static const Key FIELD_KEYS[] = {
     {0},
 };
 
-static bool read_layout(const Reader *reader, const Node *node, const Key *key, void *field)
+static bool read_layout(const ConfigReader *reader, const YamlNode *node, const Key *key,
+                        void *field)
 {
     (void)key;
     Layout *layout = field;
-    if (node->kind != NODE_LIST || node->count == 0 || node->count > MOST_SIGNALS)
+    if (node->kind != NODE_LIST || node->count == 0 || node->count > MAX_SIGNALS)
         return reader_expect(reader, node,
                              "a list of 1 to 4096 fields, such as [{name: t, type: f64}]");
     layout->fields = allocate(node->count, sizeof *layout->fields);
     for (size_t offset = 0; layout->count < node->count;) {
-        const Node *item = &node->children[layout->count];
+        const YamlNode *item = &node->children[layout->count];
         PackedField *packed = &layout->fields[layout->count++];
         *packed = (PackedField){.offset = offset, .scale = 1};
         if (!keys_read(reader, item, FIELD_KEYS, packed))
@@ -143,7 +148,8 @@ static json_t *write_layout(const Key *key, const void *field)
     return list;
 }
 
-static bool read_rename(const Reader *reader, const Node *node, const Key *key, void *field)
+static bool read_rename(const ConfigReader *reader, const YamlNode *node, const Key *key,
+                        void *field)
 {
     (void)key;
     static const char WHAT[] =
@@ -159,14 +165,15 @@ static bool can_derive(const json_t *derive, const char *name, Problem *problem)
     return is_valid;
 }
 
-static bool read_derive(const Reader *reader, const Node *node, const Key *key, void *field)
+static bool read_derive(const ConfigReader *reader, const YamlNode *node, const Key *key,
+                        void *field)
 {
-    if (node->kind != NODE_MAP || node->count > MOST_FORMULAS)
+    if (node->kind != NODE_MAP || node->count > MAX_FORMULAS)
         return reader_expect(reader, node,
                              "a map of up to 256 formulas, such as {power: \"volts * amps\"}");
     json_t *derive = *(json_t **)field = json_object();
     for (size_t k = 0; k < node->count; k++) {
-        const Node *entry = &node->children[k];
+        const YamlNode *entry = &node->children[k];
         char *text = NULL;
         if (!AS_FORMULA.read(reader, entry, key, &text))
             return false;
@@ -174,7 +181,7 @@ static bool read_derive(const Reader *reader, const Node *node, const Key *key, 
         free(text);
     }
     for (size_t k = 0; k < node->count; k++) {
-        const Node *entry = &node->children[k];
+        const YamlNode *entry = &node->children[k];
         if (!can_derive(derive, entry->key, reader->problem))
             return REFUSE(reader, entry, "%s: %s", entry->key, reader->problem->text);
     }
@@ -187,7 +194,8 @@ static const char *const ORIGINS[] = {"none", "first", NULL};
 static const Key ORIGIN_KEYS[] = {{"when", &AS_FORMULA, AT(trigger)}, {0}};
 
 /* An option, which has no line, gives its condition bare. */
-static bool read_origin(const Reader *reader, const Node *node, const Key *key, void *field)
+static bool read_origin(const ConfigReader *reader, const YamlNode *node, const Key *key,
+                        void *field)
 {
     StreamConfig *stream = field;
     free(stream->trigger);
@@ -327,7 +335,8 @@ const char *stream_name_for(const StreamConfig *stream, const char *signal)
     return renamed ? renamed : signal;
 }
 
-static bool check_topics(const Reader *reader, const Node *node, const StreamConfig *stream)
+static bool check_topics(const ConfigReader *reader, const YamlNode *node,
+                         const StreamConfig *stream)
 {
     const Transport *transport = stream->endpoint.transport;
     if (!node || (!transport && !stream_played_path(stream)))
@@ -354,7 +363,7 @@ static bool has_field(const Encoding *encoding, const char *name)
     return layout_find(&encoding->layout, name) || (own && strcmp(own, name) == 0);
 }
 
-static bool check_packing(const Reader *reader, const Node *node, Encoding *encoding)
+static bool check_packing(const ConfigReader *reader, const YamlNode *node, Encoding *encoding)
 {
     if (!encoding->codec->has_layout) {
         for (size_t k = 0; k < COUNT_OF(PACKED_ONLY); k++) {
@@ -379,13 +388,13 @@ static bool check_packing(const Reader *reader, const Node *node, Encoding *enco
     if (encoding->record_size < size)
         return REFUSE(reader, given(node, "record_size"),
                       "the layout takes %zu bytes; make \"record_size\" at least that", size);
-    const char *stamps[] = {encoding->time.field, encoding->time.nanoseconds};
-    for (size_t k = 0; k < COUNT_OF(stamps); k++) {
-        if (stamps[k] && !has_field(encoding, stamps[k]))
+    const char *timestamps[] = {encoding->time.field, encoding->time.nanoseconds};
+    for (size_t k = 0; k < COUNT_OF(timestamps); k++) {
+        if (timestamps[k] && !has_field(encoding, timestamps[k]))
             return REFUSE(reader, given(node, "layout"),
                           "the layout has no field \"%s\" for the stamp; add it, or set \"time\" "
                           "to a field, arrival or {period: 1ms}",
-                          stamps[k]);
+                          timestamps[k]);
     }
     return !encoding->run || layout_find(&encoding->layout, encoding->run) ||
            REFUSE(reader, given(node, "run"),
@@ -393,7 +402,8 @@ static bool check_packing(const Reader *reader, const Node *node, Encoding *enco
                   encoding->run);
 }
 
-static bool check_model(const Reader *reader, const Node *node, const StreamConfig *stream)
+static bool check_model(const ConfigReader *reader, const YamlNode *node,
+                        const StreamConfig *stream)
 {
     for (size_t k = 0; !stream->model.path && k < COUNT_OF(MODEL_ONLY); k++) {
         /* For files, the command line may name the model. */
@@ -412,7 +422,8 @@ static bool check_model(const Reader *reader, const Node *node, const StreamConf
                   misfit);
 }
 
-static bool read_stream(const Reader *reader, const Node *node, const Key *key, void *field)
+static bool read_stream(const ConfigReader *reader, const YamlNode *node, const Key *key,
+                        void *field)
 {
     StreamConfig *stream = field;
     if (!keys_read(reader, node, STREAM_KEYS, stream))

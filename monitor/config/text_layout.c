@@ -25,7 +25,8 @@ static char character_named(const char *name)
     return *(strlen(name) == 1 ? name : "");
 }
 
-static bool read_separator(const Reader *reader, const Node *node, const Key *key, void *field)
+static bool read_separator(const ConfigReader *reader, const YamlNode *node, const Key *key,
+                           void *field)
 {
     (void)key;
     char separator = *(char *)field = character_named(node->text);
@@ -33,7 +34,7 @@ static bool read_separator(const Reader *reader, const Node *node, const Key *ke
            reader_expect(reader, node, "one sign such as \";\", or tab or space");
 }
 
-static bool read_mark(const Reader *reader, const Node *node, const Key *key, void *field)
+static bool read_mark(const ConfigReader *reader, const YamlNode *node, const Key *key, void *field)
 {
     (void)key;
     char mark = *(char *)field = character_named(node->text);
@@ -49,7 +50,7 @@ static json_t *write_character(const Key *key, const void *field)
     return *character != '\0' ? json_stringn(character, 1) : NULL;
 }
 
-static bool read_line(const Reader *reader, const Node *node, const Key *key, void *field)
+static bool read_line(const ConfigReader *reader, const YamlNode *node, const Key *key, void *field)
 {
     double line = 0;
     bool is_number =
@@ -70,7 +71,8 @@ static json_t *write_line(const Key *key, const void *field)
                                : json_integer((json_int_t)line);
 }
 
-static bool read_date_order(const Reader *reader, const Node *node, const Key *key, void *field)
+static bool read_date_order(const ConfigReader *reader, const YamlNode *node, const Key *key,
+                            void *field)
 {
     (void)key;
     size_t chosen = 0;

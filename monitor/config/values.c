@@ -7,7 +7,7 @@
 #include "adapters/base/memory.h"
 #include "adapters/base/names.h"
 
-static bool is_unset(const Node *node, const Key *key)
+static bool is_unset(const YamlNode *node, const Key *key)
 {
     return key->unset && text_is_one_of(text_of(node->text), key->unset);
 }
@@ -17,7 +17,7 @@ static json_t *write_unset(const Key *key)
     return key->unset ? json_string(key->unset) : NULL;
 }
 
-static bool read_text(const Reader *reader, const Node *node, const Key *key, void *field)
+static bool read_text(const ConfigReader *reader, const YamlNode *node, const Key *key, void *field)
 {
     if (node->kind != NODE_SCALAR || node->text[0] == '\0')
         return reader_expect(reader, node, "some text");
@@ -35,7 +35,7 @@ static json_t *write_text(const Key *key, const void *field)
     return text ? json_string(text) : write_unset(key);
 }
 
-static bool read_path(const Reader *reader, const Node *node, const Key *key, void *field)
+static bool read_path(const ConfigReader *reader, const YamlNode *node, const Key *key, void *field)
 {
     char **path = field;
     /* A config that comes through a pipe has no folder of its own. */
@@ -50,7 +50,8 @@ static bool read_path(const Reader *reader, const Node *node, const Key *key, vo
     return true;
 }
 
-static bool read_formula(const Reader *reader, const Node *node, const Key *key, void *field)
+static bool read_formula(const ConfigReader *reader, const YamlNode *node, const Key *key,
+                         void *field)
 {
     if (node->is_tagged)
         return REFUSE(reader, node, "YAML takes a leading ! for a tag; put the formula in quotes");
@@ -63,7 +64,8 @@ static bool read_formula(const Reader *reader, const Node *node, const Key *key,
                             text_excerpt(text_of(node->text)).text, reader->problem->text);
 }
 
-static bool read_names(const Reader *reader, const Node *node, const Key *key, void *field)
+static bool read_names(const ConfigReader *reader, const YamlNode *node, const Key *key,
+                       void *field)
 {
     (void)key;
     Names *names = field;
@@ -71,7 +73,7 @@ static bool read_names(const Reader *reader, const Node *node, const Key *key, v
         return reader_expect(reader, node,
                              "a name or a list of names; put one that starts with { in quotes");
     bool is_list = node->kind == NODE_LIST;
-    for (const Node *item = is_list ? node->children : node;
+    for (const YamlNode *item = is_list ? node->children : node;
          names->count < (is_list ? node->count : 1); item++) {
         size_t before = names->count;
         if (item->kind != NODE_SCALAR || (is_list && item->text[0] == '\0'))
@@ -96,19 +98,20 @@ static json_t *write_names(const Key *key, const void *field)
     return list;
 }
 
-static bool check_range(const Reader *reader, const Node *node, const Key *key, double number)
+static bool check_range(const ConfigReader *reader, const YamlNode *node, const Key *key,
+                        double number)
 {
     if (number >= key->least && (key->most == 0 || number <= key->most))
         return true;
-    Numeral bound = number_text(number < key->least ? key->least : key->most);
+    NumberText bound = number_text(number < key->least ? key->least : key->most);
     char what[sizeof bound.text + 16];
     snprintf(what, sizeof what, "at %s %s", number < key->least ? "least" : "most", bound.text);
     return reader_expect(reader, node,
                          number < key->least && key->least == ABOVE_ZERO ? "above 0" : what);
 }
 
-static bool read_real(const Reader *reader, const Node *node, const Key *key, double *number,
-                      bool (*parse)(Text, double *), const char *what)
+static bool read_real(const ConfigReader *reader, const YamlNode *node, const Key *key,
+                      double *number, bool (*parse)(Text, double *), const char *what)
 {
     *number = NAN;
     if (is_unset(node, key))
@@ -117,7 +120,8 @@ static bool read_real(const Reader *reader, const Node *node, const Key *key, do
                                               : reader_expect(reader, node, what);
 }
 
-static bool read_number(const Reader *reader, const Node *node, const Key *key, void *field)
+static bool read_number(const ConfigReader *reader, const YamlNode *node, const Key *key,
+                        void *field)
 {
     return read_real(reader, node, key, field, number_parse, "a number such as 0.5");
 }
@@ -128,7 +132,8 @@ static json_t *write_number(const Key *key, const void *field)
     return isfinite(number) ? json_real(number) : write_unset(key);
 }
 
-static bool read_duration(const Reader *reader, const Node *node, const Key *key, void *field)
+static bool read_duration(const ConfigReader *reader, const YamlNode *node, const Key *key,
+                          void *field)
 {
     return read_real(reader, node, key, field, duration_parse,
                      "a duration such as 250us, 20ms, 1.5s or 2min");
@@ -139,7 +144,7 @@ static json_t *write_duration(const Key *key, const void *field)
     double seconds = *(const double *)field, reread = 0;
     if (!isfinite(seconds))
         return write_unset(key);
-    Numeral text = duration_text(seconds);
+    NumberText text = duration_text(seconds);
     return duration_parse(text_of(text.text), &reread) && reread == seconds ? json_string(text.text)
                                                                             : json_real(seconds);
 }
@@ -169,8 +174,8 @@ static bool parse_count(Text text, double *count)
     return number_parse(text, count) && *count == floor(*count) && *count < 0x1p53;
 }
 
-static bool read_size(const Reader *reader, const Node *node, const Key *key, size_t *size,
-                      bool (*parse)(Text, double *), const char *what)
+static bool read_size(const ConfigReader *reader, const YamlNode *node, const Key *key,
+                      size_t *size, bool (*parse)(Text, double *), const char *what)
 {
     double number = 0;
     if (!read_real(reader, node, key, &number, parse, what))
@@ -179,7 +184,8 @@ static bool read_size(const Reader *reader, const Node *node, const Key *key, si
     return true;
 }
 
-static bool read_count(const Reader *reader, const Node *node, const Key *key, void *field)
+static bool read_count(const ConfigReader *reader, const YamlNode *node, const Key *key,
+                       void *field)
 {
     return read_size(reader, node, key, field, parse_count, "a whole number");
 }
@@ -190,7 +196,8 @@ static json_t *write_count(const Key *key, const void *field)
     return count == SIZE_MAX ? write_unset(key) : json_integer((json_int_t)count);
 }
 
-static bool read_bytes(const Reader *reader, const Node *node, const Key *key, void *field)
+static bool read_bytes(const ConfigReader *reader, const YamlNode *node, const Key *key,
+                       void *field)
 {
     return read_size(reader, node, key, field, parse_bytes, "a size such as 4096, 64KiB or 1GiB");
 }
@@ -205,7 +212,7 @@ static json_t *write_bytes(const Key *key, const void *field)
     return json_sprintf("%.0f%s", bytes / BYTE_UNITS[unit].bytes, BYTE_UNITS[unit].suffix);
 }
 
-static bool read_flag(const Reader *reader, const Node *node, const Key *key, void *field)
+static bool read_flag(const ConfigReader *reader, const YamlNode *node, const Key *key, void *field)
 {
     size_t chosen = text_is_one_of(text_of(node->text), "true|yes|on");
     if (key->choices && !reader_choose(reader, node, key->choices, &chosen))
@@ -222,11 +229,11 @@ static json_t *write_flag(const Key *key, const void *field)
     return key->choices ? json_string(key->choices[flag]) : json_boolean(flag);
 }
 
-bool text_map_read(const Reader *reader, const Node *node, const char *what, json_t **map)
+bool text_map_read(const ConfigReader *reader, const YamlNode *node, const char *what, json_t **map)
 {
     *map = json_object();
     for (size_t k = 0; k < node->count; k++) {
-        const Node *entry = &node->children[k];
+        const YamlNode *entry = &node->children[k];
         if (!entry->key || entry->text[0] == '\0')
             return reader_expect(reader, node, what);
         json_put_text(*map, entry->key, entry->text);

@@ -8,7 +8,8 @@ extern const ValueType AS_TEXT, AS_PATH, AS_FORMULA, AS_NAMES, AS_NUMBER, AS_DUR
     AS_BYTES, AS_FLAG;
 
 /* For a map of texts, held as a JSON object. `what` is as for reader_expect. */
-bool text_map_read(const Reader *reader, const Node *node, const char *what, json_t **map);
+bool text_map_read(const ConfigReader *reader, const YamlNode *node, const char *what,
+                   json_t **map);
 json_t *text_map_write(const Key *key, const void *field);
 
 #endif

@@ -52,7 +52,8 @@ static bool publish(Bench *bench, size_t side, const CheckConfig *check, Problem
         compare_at_equal_times(bench, values, check);
     buffer_clear(&bench->payload);
     encode_sample(&bench->encoding, &bench->names,
-                  &(Sample){.stamp = {0, bench_time(bench), 1}, .values = values}, &bench->payload);
+                  &(Sample){.timestamp = {0, bench_time(bench), 1}, .values = values},
+                  &bench->payload);
     Sink *sink = bench->sinks[side];
     return sink_send(sink, &(Message){.payload = {bench->payload.data, bench->payload.size}},
                      SEND_SAMPLE, problem);

@@ -12,7 +12,7 @@
 
 enum { SERVERS = 3, VICTIM = 1, BATCH = 1024, ASKING_MS = 1000 };
 
-static const double FRAME = 0.01, PATIENCE = 90, SLIP = 0.3;
+static const double FRAME = 0.01, TIMEOUT = 90, SLIP = 0.3;
 
 /* Seconds of samples that the sender may have to keep for the servers. */
 static const double LONGEST_LEAD = 20;
@@ -44,11 +44,11 @@ static const struct {
 };
 
 typedef struct {
-    Site site;
+    LocalCluster site;
     size_t leader; /* of the stream of samples */
     Source *events;
     Plant plant;
-    Witness witness;
+    Observer observer;
     size_t scene;     /* the next in the script */
     double killed_at; /* NaN unless the victim's rigs wait for a monitor */
     double deadline;
@@ -60,7 +60,7 @@ static bool may_go_on(Drill *drill, const char *awaited, Problem *problem)
     fflush(stdout);
     if (drill->should_stop())
         return FAIL(problem, "the demo was stopped");
-    return site_is_well(&drill->site, problem) &&
+    return local_cluster_is_well(&drill->site, problem) &&
            (clock_now() < drill->deadline ||
             FAIL(problem, "the demo waited in vain for %s", awaited));
 }
@@ -80,7 +80,7 @@ static bool start_monitors(Drill *drill, const char *program, Problem *problem)
              *list = string_print("\"%s\", \"%s\", \"%s\"", all[k].text,
                                   all[(k + 1) % SERVERS].text, all[(k + 2) % SERVERS].text),
              *config = string_print(CONFIG, list, STREAM_KEYS, list, STREAM_KEYS);
-        is_started = site_start_monitor(&drill->site, program, name, config, problem);
+        is_started = local_cluster_start_monitor(&drill->site, program, name, config, problem);
         free(name);
         free(list);
         free(config);
@@ -124,20 +124,20 @@ static bool await_leader(Drill *drill, Problem *problem)
 static void listen_for_a_frame(Drill *drill)
 {
     sources_wait(&drill->events, 1, -1, FRAME);
-    source_drain(drill->events, BATCH, &(Receiver){witness_follow, NULL, &drill->witness});
+    source_drain(drill->events, BATCH, &(Receiver){observer_follow, NULL, &drill->observer});
 }
 
 /* A subscriber hears nothing while its own server is down, so this one is on another. */
 static bool await_monitors(Drill *drill, Problem *problem)
 {
     Endpoint endpoint = endpoint_of(drill, (drill->leader + 1) % SERVERS);
-    Interest interest = {.max_message = 1 << 16, .label.is_quiet = true};
+    SourceOptions interest = {.max_message = 1 << 16, .label.is_quiet = true};
     names_add(&interest.topics, text_of("skoro.>"));
     drill->events = source_open(&endpoint, &interest, problem);
     names_free(&interest.topics);
     bool is_well = drill->events && plant_open(&drill->plant, &endpoint, problem);
     for (size_t k = 1; k <= DEMO_MONITORS; k++) {
-        while (is_well && !drill->witness.is_heard[k]) {
+        while (is_well && !drill->observer.is_received[k]) {
             listen_for_a_frame(drill);
             is_well = may_go_on(drill, "the monitors", problem);
         }
@@ -149,7 +149,7 @@ static void plant_faults(Drill *drill, size_t count, bool is_victims, PlantedFau
 {
     printf("t=%5.2f  (a tachometer slips on", fault.from);
     for (size_t k = 0; k < PLANT_RIGS && count > 0; k++) {
-        RigStory *rig = &drill->witness.rigs[k];
+        RigHistory *rig = &drill->observer.rigs[k];
         if (rig->fault.when || (is_victims && rig->monitor != VICTIM))
             continue;
         rig->fault = fault;
@@ -162,8 +162,8 @@ static void print_shares(const Drill *drill, const char *opening)
 {
     printf("%s", opening);
     for (size_t k = 1; k <= DEMO_MONITORS; k++) {
-        if (witness_count_rigs(&drill->witness, k) > 0)
-            printf("  " MONITOR_PREFIX "%zu has %zu", k, witness_count_rigs(&drill->witness, k));
+        if (observer_count_rigs(&drill->observer, k) > 0)
+            printf("  " MONITOR_PREFIX "%zu has %zu", k, observer_count_rigs(&drill->observer, k));
     }
     printf("\n");
 }
@@ -175,11 +175,11 @@ static void play_scene(Drill *drill)
     if (scene == 0)
         print_shares(drill, "The rigs are shared:");
     if (SCRIPT[scene].act == ACT_KILL_MONITOR) {
-        site_kill(&drill->site, SERVERS + VICTIM - 1);
+        local_cluster_kill(&drill->site, SERVERS + VICTIM - 1);
         drill->killed_at = clock_now();
         printf("t=%5.2f  KILLED   " MONITOR_PREFIX "%d\n", time, VICTIM);
     } else if (SCRIPT[scene].act == ACT_KILL_SERVER) {
-        site_kill(&drill->site, drill->leader);
+        local_cluster_kill(&drill->site, drill->leader);
         printf("t=%5.2f  KILLED   %s, which leads the stream of samples\n", time,
                drill->site.names.items[drill->leader]);
     } else {
@@ -191,11 +191,11 @@ static void play_scene(Drill *drill)
 /* On a slow machine, a scene waits for what it builds on. */
 static bool is_scene_due(const Drill *drill)
 {
-    const Witness *witness = &drill->witness;
+    const Observer *observer = &drill->observer;
     if (drill->scene == COUNT_OF(SCRIPT) || plant_time(&drill->plant) < SCRIPT[drill->scene].time)
         return false;
     if (drill->scene == 0)
-        return witness_count_rigs(witness, 0) == 0 && witness_count_rigs(witness, VICTIM) > 0;
+        return observer_count_rigs(observer, 0) == 0 && observer_count_rigs(observer, VICTIM) > 0;
     return SCRIPT[drill->scene].act != ACT_KILL_SERVER || isnan(drill->killed_at);
 }
 
@@ -203,7 +203,7 @@ static bool send_batch(Drill *drill, Problem *problem)
 {
     double time = plant_time(&drill->plant);
     for (size_t k = 0; k < PLANT_RIGS; k++) {
-        const PlantedFault *fault = &drill->witness.rigs[k].fault;
+        const PlantedFault *fault = &drill->observer.rigs[k].fault;
         drill->plant.motors[k].slip = time >= fault->from && time < fault->until ? SLIP : 0;
     }
     return plant_send_batch(&drill->plant, problem);
@@ -211,7 +211,7 @@ static bool send_batch(Drill *drill, Problem *problem)
 
 static void follow_takeover(Drill *drill)
 {
-    if (isnan(drill->killed_at) || witness_count_rigs(&drill->witness, VICTIM) > 0)
+    if (isnan(drill->killed_at) || observer_count_rigs(&drill->observer, VICTIM) > 0)
         return;
     char *opening =
         string_print("Its rigs were taken over within %.1f s:", clock_now() - drill->killed_at);
@@ -224,8 +224,8 @@ static bool is_over(const Drill *drill)
 {
     double last = 0;
     for (size_t k = 0; k < PLANT_RIGS; k++)
-        last = fmax(last, drill->witness.rigs[k].fault.until);
-    return drill->scene == COUNT_OF(SCRIPT) && witness_sees_all_ok(&drill->witness, last);
+        last = fmax(last, drill->observer.rigs[k].fault.until);
+    return drill->scene == COUNT_OF(SCRIPT) && observer_sees_all_ok(&drill->observer, last);
 }
 
 static bool play(Drill *drill, Problem *problem)
@@ -235,7 +235,7 @@ static bool play(Drill *drill, Problem *problem)
         follow_takeover(drill);
         if (is_scene_due(drill))
             play_scene(drill);
-        double due = fmin(clock_now() - start, drill->witness.latest + LONGEST_LEAD);
+        double due = fmin(clock_now() - start, drill->observer.latest + LONGEST_LEAD);
         if ((due > plant_time(&drill->plant) && !send_batch(drill, problem)) ||
             !may_go_on(drill, "every rig to be ok again", problem))
             return false;
@@ -243,27 +243,27 @@ static bool play(Drill *drill, Problem *problem)
     return true;
 }
 
-DrillResult drill_run(const char *program, const char *server_program, bool (*should_stop)(void),
-                      Problem *problem)
+ClusterDemoResult cluster_demo_run(const char *program, const char *server_program,
+                                   bool (*should_stop)(void), Problem *problem)
 {
     Drill *drill = allocate(1, sizeof *drill);
     drill->killed_at = NAN;
-    drill->deadline = clock_now() + PATIENCE;
+    drill->deadline = clock_now() + TIMEOUT;
     drill->should_stop = should_stop;
     printf("Three NATS servers and three monitors start on loopback. %d motors and their models "
            "then\npublish at 200 Hz. The monitors allow 2 rad/s and 20 ms, and have a lease of 3 "
            "s.\n\n",
            PLANT_RIGS);
-    bool is_played = site_open(&drill->site, server_program, SERVERS, "", problem) &&
+    bool is_played = local_cluster_open(&drill->site, server_program, SERVERS, "", problem) &&
                      start_monitors(drill, program, problem) && await_leader(drill, problem) &&
                      await_monitors(drill, problem) && play(drill, problem);
-    DrillResult result = !is_played                          ? DRILL_BROKEN
-                         : witness_conclude(&drill->witness) ? DRILL_PASSED
-                                                             : DRILL_FAILED;
+    ClusterDemoResult result = !is_played                            ? CLUSTER_DEMO_BROKEN
+                               : observer_conclude(&drill->observer) ? CLUSTER_DEMO_PASSED
+                                                                     : CLUSTER_DEMO_FAILED;
     source_close(drill->events);
     plant_close(&drill->plant);
-    site_close(&drill->site);
-    names_free(&drill->witness.seen);
+    local_cluster_close(&drill->site);
+    names_free(&drill->observer.seen);
     free(drill);
     return result;
 }

@@ -4,10 +4,14 @@
 
 #include "adapters/base/problem.h"
 
-typedef enum { DRILL_PASSED, DRILL_FAILED, DRILL_BROKEN /* with a problem */ } DrillResult;
+typedef enum {
+    CLUSTER_DEMO_PASSED,
+    CLUSTER_DEMO_FAILED,
+    CLUSTER_DEMO_BROKEN /* with a problem */
+} ClusterDemoResult;
 
 /* `program` is skoro. It leaves no process and no file behind. */
-DrillResult drill_run(const char *program, const char *server_program, bool (*should_stop)(void),
-                      Problem *problem);
+ClusterDemoResult cluster_demo_run(const char *program, const char *server_program,
+                                   bool (*should_stop)(void), Problem *problem);
 
 #endif

@@ -5,8 +5,8 @@
 
 static const double STEP = 1.0 / MOTOR_STEPS_PER_SECOND;
 static const double COMMANDS[] = {60, 100, 40, 120, 80, 20, 90, 50}; /* rad/s */
-static const double COMMAND_SECONDS = 0.5, LEAST_LATENCY = 0.004, MOST_LATENCY = 0.014;
-static const double GAIN = 0.35, INTEGRAL_GAIN = 3, DERIVATIVE_GAIN = 0.0005, MOST_CURRENT = 12;
+static const double COMMAND_SECONDS = 0.5, MIN_LATENCY = 0.004, MAX_LATENCY = 0.014;
+static const double GAIN = 0.35, INTEGRAL_GAIN = 3, DERIVATIVE_GAIN = 0.0005, MAX_CURRENT = 12;
 static const double TORQUE_PER_AMPERE = 0.1, INERTIA = 0.001, FRICTION = 0.002, CURRENT_LAG = 0.004;
 static const double HEATING = 0.02, COOLING_SECONDS = 20, AMBIENT = 25;
 static const double NOISE[MOTOR_SIGNALS] = {0.4, 0.1, 0.05};
@@ -29,7 +29,7 @@ static double command_at(Motor *motor)
 {
     uint64_t steps_per_command = (uint64_t)(COMMAND_SECONDS * MOTOR_STEPS_PER_SECOND);
     if (motor->is_real && motor->steps % steps_per_command == 0)
-        motor->latency = LEAST_LATENCY + (MOST_LATENCY - LEAST_LATENCY) * draw(motor);
+        motor->latency = MIN_LATENCY + (MAX_LATENCY - MIN_LATENCY) * draw(motor);
     return motor_command((double)motor->steps * STEP - motor->latency);
 }
 
@@ -42,7 +42,7 @@ void motor_drive(Motor *motor, double command)
 {
     double error = command - motor->speed;
     double wanted = GAIN * error + motor->integral - DERIVATIVE_GAIN * motor->acceleration;
-    double limited = fmax(-MOST_CURRENT, fmin(MOST_CURRENT, wanted));
+    double limited = fmax(-MAX_CURRENT, fmin(MAX_CURRENT, wanted));
     if (limited == wanted)
         motor->integral += INTEGRAL_GAIN * error * STEP;
     motor->current += (limited - motor->current) * STEP / CURRENT_LAG;

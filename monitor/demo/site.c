@@ -11,7 +11,7 @@
 #include "adapters/base/json.h"
 #include "adapters/base/process.h"
 
-enum { MOST_LOG_BYTES = 16 << 20 };
+enum { MAX_LOG_BYTES = 16 << 20 };
 
 /* A server can listen on the port all the same, since this socket does not. */
 static bool reserve_port(int *reservation, AddressText *text, Problem *problem)
@@ -29,8 +29,8 @@ static bool reserve_port(int *reservation, AddressText *text, Problem *problem)
 }
 
 /* The third of the words is left for the path of the config. */
-static bool start_child(Site *site, const char *name, const Buffer *config, const char **words,
-                        Problem *problem)
+static bool start_child(LocalCluster *site, const char *name, const Buffer *config,
+                        const char **words, Problem *problem)
 {
     char *path = string_print("%s/%s.conf", site->folder, name),
          *log = string_print("%s/%s.log", site->folder, name);
@@ -45,8 +45,8 @@ static bool start_child(Site *site, const char *name, const Buffer *config, cons
     return child > 0;
 }
 
-static bool start_server(Site *site, const char *program, size_t index, const AddressText *routes,
-                         const char *settings, Problem *problem)
+static bool start_server(LocalCluster *site, const char *program, size_t index,
+                         const AddressText *routes, const char *settings, Problem *problem)
 {
     char *name = string_print("server-%zu", index + 1);
     /* The servers quote a text as JSON does. */
@@ -70,11 +70,11 @@ static bool start_server(Site *site, const char *program, size_t index, const Ad
     return is_started;
 }
 
-bool site_open(Site *site, const char *server_program, size_t servers, const char *settings,
-               Problem *problem)
+bool local_cluster_open(LocalCluster *site, const char *server_program, size_t servers,
+                        const char *settings, Problem *problem)
 {
-    *site = (Site){folder_make_private(problem), .server_count = servers};
-    AddressText routes[MOST_SERVERS];
+    *site = (LocalCluster){temp_dir_create(problem), .server_count = servers};
+    AddressText routes[MAX_SERVERS];
     bool is_open = site->folder != NULL;
     for (size_t k = 0; is_open && k < servers; k++)
         is_open = reserve_port(&site->reservations[2 * k], &site->addresses[k], problem) &&
@@ -84,22 +84,22 @@ bool site_open(Site *site, const char *server_program, size_t servers, const cha
     return is_open;
 }
 
-void site_close(Site *site)
+void local_cluster_close(LocalCluster *site)
 {
     for (size_t k = site->names.count; k-- > 0;)
-        site_kill(site, k);
+        local_cluster_kill(site, k);
     for (size_t k = 0; k < 2 * site->server_count; k++) {
         if (site->reservations[k] > 0)
             close(site->reservations[k]);
     }
     if (site->folder)
-        folder_remove(site->folder);
+        temp_dir_remove(site->folder);
     free(site->folder);
     names_free(&site->names);
 }
 
-bool site_start_monitor(Site *site, const char *program, const char *name, const char *config,
-                        Problem *problem)
+bool local_cluster_start_monitor(LocalCluster *site, const char *program, const char *name,
+                                 const char *config, Problem *problem)
 {
     Buffer text = {0};
     buffer_add_text(&text, config);
@@ -109,7 +109,7 @@ bool site_start_monitor(Site *site, const char *program, const char *name, const
     return is_started;
 }
 
-void site_kill(Site *site, size_t child)
+void local_cluster_kill(LocalCluster *site, size_t child)
 {
     if (site->children[child] == 0)
         return;
@@ -118,11 +118,11 @@ void site_kill(Site *site, size_t child)
     site->children[child] = 0;
 }
 
-static void quote_log(const Site *site, const char *name, Problem *problem)
+static void quote_log(const LocalCluster *site, const char *name, Problem *problem)
 {
     char *path = string_print("%s/%s.log", site->folder, name);
     Buffer log = {0};
-    buffer_read_file(&log, path, MOST_LOG_BYTES, problem);
+    buffer_read_file(&log, path, MAX_LOG_BYTES, problem);
     const char *text = buffer_text(&log), *end = text + log.size - (log.size > 0), *line = end;
     while (line > text && line[-1] != '\n')
         line--;
@@ -131,7 +131,7 @@ static void quote_log(const Site *site, const char *name, Problem *problem)
     free(path);
 }
 
-bool site_is_well(Site *site, Problem *problem)
+bool local_cluster_is_well(LocalCluster *site, Problem *problem)
 {
     for (size_t k = 0; k < site->names.count; k++) {
         if (site->children[k] == 0 || waitpid(site->children[k], NULL, WNOHANG) == 0)

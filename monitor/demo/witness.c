@@ -16,23 +16,23 @@ static size_t number_in(const json_t *event, const char *key, const char *prefix
 }
 
 /* If a server dies before it confirms an event, the monitor sends that again. */
-static bool is_copy(Witness *witness, const json_t *event)
+static bool is_copy(Observer *observer, const json_t *event)
 {
     char *key =
         string_print("%g %g", json_number_at(event, "partition"), json_number_at(event, "seq"));
-    size_t count = witness->seen.count;
-    bool is_known = names_add(&witness->seen, text_of(key)) < count;
+    size_t count = observer->seen.count;
+    bool is_known = names_add(&observer->seen, text_of(key)) < count;
     free(key);
-    witness->copies += is_known;
+    observer->copies += is_known;
     return is_known;
 }
 
-static void follow_alarm(Witness *witness, RigStory *rig, size_t monitor, const json_t *event)
+static void follow_alarm(Observer *observer, RigHistory *rig, size_t monitor, const json_t *event)
 {
     bool is_raised = json_has_text(event, "state", "raised");
     double time = json_number_at(event, is_raised ? "detected_at" : "cleared_at");
     if (!json_has_text(event, "reason", "distance")) {
-        witness->other_alarms++;
+        observer->other_alarms++;
         printf("         %s on %s: %s\n", json_text_at(event, "reason"), json_text_at(event, "rig"),
                json_text_at(event, "message"));
         return;
@@ -44,55 +44,55 @@ static void follow_alarm(Witness *witness, RigStory *rig, size_t monitor, const 
            json_text_at(event, "rig"), json_text_at(event, "member"));
 }
 
-void witness_follow(void *context, const Message *message)
+void observer_follow(void *context, const Message *message)
 {
-    Witness *witness = context;
+    Observer *observer = context;
     json_t *event = event_parse(message->payload);
     size_t place = number_in(event, "rig", RIG_PREFIX, PLANT_RIGS),
            monitor =
                number_in(event, "member", MONITOR_PREFIX, DEMO_MONITORS + 1) % (DEMO_MONITORS + 1);
-    RigStory *rig = place < PLANT_RIGS ? &witness->rigs[place] : NULL;
-    witness->is_heard[monitor] = true;
+    RigHistory *rig = place < PLANT_RIGS ? &observer->rigs[place] : NULL;
+    observer->is_received[monitor] = true;
     if (rig && json_has_text(event, "type", "status")) {
         rig->monitor = monitor;
-        witness->latest = fmax(witness->latest, json_number_at(event, "t"));
+        observer->latest = fmax(observer->latest, json_number_at(event, "t"));
         rig->ok_at = json_has_text(event, "state", "ok") ? json_number_at(event, "t") : 0;
-    } else if (rig && !is_copy(witness, event)) {
-        follow_alarm(witness, rig, monitor, event);
+    } else if (rig && !is_copy(observer, event)) {
+        follow_alarm(observer, rig, monitor, event);
     }
     json_decref(event);
 }
 
-size_t witness_count_rigs(const Witness *witness, size_t monitor)
+size_t observer_count_rigs(const Observer *observer, size_t monitor)
 {
     size_t count = 0;
     for (size_t k = 0; k < PLANT_RIGS; k++)
-        count += witness->rigs[k].monitor == monitor;
+        count += observer->rigs[k].monitor == monitor;
     return count;
 }
 
-bool witness_sees_all_ok(const Witness *witness, double time)
+bool observer_sees_all_ok(const Observer *observer, double time)
 {
-    for (const RigStory *rig = witness->rigs; rig < witness->rigs + PLANT_RIGS; rig++) {
+    for (const RigHistory *rig = observer->rigs; rig < observer->rigs + PLANT_RIGS; rig++) {
         if (!(rig->ok_at > time) || rig->cleared < rig->raised)
             return false;
     }
     return true;
 }
 
-static bool is_caught(const RigStory *rig)
+static bool is_caught(const RigHistory *rig)
 {
     return rig->raised == 1 && rig->cleared == 1 && rig->detected_at >= rig->fault.from &&
            rig->detected_at <= rig->fault.until;
 }
 
-bool witness_conclude(const Witness *witness)
+bool observer_conclude(const Observer *observer)
 {
-    size_t planted = 0, caught = 0, false_alarms = witness->other_alarms;
+    size_t planted = 0, caught = 0, false_alarms = observer->other_alarms;
     printf("\n%-8s  %-27s  %-8s  %-9s  %s\n", "rig", "its fault came", "found at", "raised by",
            "cleared by");
     for (size_t k = 0; k < PLANT_RIGS; k++) {
-        const RigStory *rig = &witness->rigs[k];
+        const RigHistory *rig = &observer->rigs[k];
         if (!rig->fault.when) {
             false_alarms += rig->raised;
             continue;
@@ -108,8 +108,8 @@ bool witness_conclude(const Witness *witness)
     }
     printf("\n%zu of %zu faults were caught, each once, with %zu other alarms.\n", caught, planted,
            false_alarms);
-    if (witness->copies > 0)
+    if (observer->copies > 0)
         printf("%zu events came a second time, and were known by their partition and seq.\n",
-               witness->copies);
+               observer->copies);
     return caught == planted && false_alarms == 0;
 }

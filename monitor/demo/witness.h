@@ -19,23 +19,23 @@ typedef struct {
     double ok_at;   /* the time up to which its last status was ok; or 0 */
     size_t raised, cleared, raised_by, cleared_by;
     double detected_at;
-} RigStory;
+} RigHistory;
 
 typedef struct {
-    RigStory rigs[PLANT_RIGS];
-    bool is_heard[DEMO_MONITORS + 1];
+    RigHistory rigs[PLANT_RIGS];
+    bool is_received[DEMO_MONITORS + 1];
     double latest; /* the time of any status */
     size_t other_alarms, copies;
     Names seen; /* the partition and seq of each alarm event */
-} Witness;
+} Observer;
 
 /* For a Receiver. It prints each alarm. */
-void witness_follow(void *context, const Message *message);
+void observer_follow(void *context, const Message *message);
 
-size_t witness_count_rigs(const Witness *witness, size_t monitor);
-bool witness_sees_all_ok(const Witness *witness, double time);
+size_t observer_count_rigs(const Observer *observer, size_t monitor);
+bool observer_sees_all_ok(const Observer *observer, double time);
 
 /* Prints what was caught. False unless that is each fault once, and nothing else. */
-bool witness_conclude(const Witness *witness);
+bool observer_conclude(const Observer *observer);
 
 #endif

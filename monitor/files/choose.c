@@ -5,7 +5,7 @@
 #include "name_list.h"
 
 typedef struct {
-    const Inputs *inputs;
+    const FilePair *inputs;
     const Request *request;
     Names offered;        /* the config's signals, or else those that the files have in common */
     SignalSet configured; /* empty if there is no config */
@@ -14,8 +14,8 @@ typedef struct {
 
 static bool is_in_a_file(const Choice *choice, const char *name)
 {
-    Partners partners = partners_find(choice->inputs, name);
-    return partners.channels[0] != NO_NAME || partners.channels[1] != NO_NAME;
+    ChannelMatch match = channel_match_find(choice->inputs, name);
+    return match.channels[0] != NO_NAME || match.channels[1] != NO_NAME;
 }
 
 static bool exists(const void *context, const char *name)
@@ -29,12 +29,12 @@ static void expand(const Choice *choice, Text list, Names *names)
     name_list_expand(list, &(Vocabulary){&choice->offered, exists, choice}, names);
 }
 
-static bool refuse_unknown(const Inputs *inputs, const char *option, const char *name,
+static bool refuse_unknown(const FilePair *inputs, const char *option, const char *name,
                            Problem *problem)
 {
     Spelling spelling = {.word = name, .nearest = NULL};
     for (size_t side = 0; side < 2; side++) {
-        const Contents *contents = inputs_contents(inputs, side);
+        const Contents *contents = file_pair_contents(inputs, side);
         for (size_t k = 0; k < contents->count; k++) {
             if (contents->channels[k].use == USE_SIGNAL)
                 spelling_offer(&spelling, contents->channels[k].name);
@@ -141,7 +141,7 @@ static void add_default_check(const Choice *choice, const Names *named)
 /* A check that is left with no signal goes. */
 static void keep_wanted(const Choice *choice, const SignalSet *ignored)
 {
-    const Inputs *inputs = choice->inputs;
+    const FilePair *inputs = choice->inputs;
     SignalSet picked = signal_set_of(inputs, &choice->picked);
     CheckList *checks = &inputs->config->checks, kept = {0};
     for (size_t index = 0; index < checks->count; index++) {
@@ -163,8 +163,8 @@ static void keep_wanted(const Choice *choice, const SignalSet *ignored)
 
 static void find_ignored(const Choice *choice, SignalSet *ignored)
 {
-    const Names *vocabularies[] = {&choice->offered, &inputs_contents(choice->inputs, 0)->names,
-                                   &inputs_contents(choice->inputs, 1)->names, NULL};
+    const Names *vocabularies[] = {&choice->offered, &file_pair_contents(choice->inputs, 0)->names,
+                                   &file_pair_contents(choice->inputs, 1)->names, NULL};
     Names names = {0};
     for (size_t k = 0; k < choice->request->ignored.count; k++) {
         for (size_t which = 0; vocabularies[which]; which++)
@@ -204,12 +204,12 @@ static bool apply_tolerance(const Choice *choice, CheckConfig *check, const char
 }
 
 /* States need no tolerance, and hold until the next sample. */
-static void mark_states(const Inputs *inputs, CheckConfig *check)
+static void mark_states(const FilePair *inputs, CheckConfig *check)
 {
     for (size_t k = 0; k < check->names.count; k++) {
-        Partners partners = partners_find(inputs, check->names.items[k]);
+        ChannelMatch match = channel_match_find(inputs, check->names.items[k]);
         if (!check->traits[k].is_state &&
-            !(partners_can_be_read(inputs, partners) && partners_have_states(inputs, partners)))
+            !(channel_match_is_readable(inputs, match) && channel_match_has_states(inputs, match)))
             continue;
         check->traits[k] = (SignalTraits){.on_change = true, .is_state = true};
         check->signals[k] = (SkoroSignal){.tolerance = 1};
@@ -260,10 +260,10 @@ static bool finish_check(const Choice *choice, CheckConfig *check, Problem *prob
         return false;
     if (check->from >= check->until)
         return FAIL(problem, "--until must be after --from");
-    if (check->names.count > MOST_SIGNALS)
+    if (check->names.count > MAX_SIGNALS)
         return FAIL(problem,
                     "there are %zu signals, over the limit of %d; pick some with --signals",
-                    check->names.count, MOST_SIGNALS);
+                    check->names.count, MAX_SIGNALS);
     check_config_fill_defaults(check, CONFIG_FILES);
     return check_config_is_coherent(check, problem);
 }
@@ -279,7 +279,7 @@ static bool refuse_nothing_in_common(const Choice *choice, Problem *problem)
         return FAIL(problem, "no signal is left to compare; --ignore names them all");
     Listing listings[2];
     for (size_t side = 0; side < 2; side++) {
-        const Contents *contents = inputs_contents(choice->inputs, side);
+        const Contents *contents = file_pair_contents(choice->inputs, side);
         if (!contents_require_signal(contents, problem))
             return false;
         Names signals = contents_signals(contents);
@@ -320,7 +320,7 @@ static bool choose(Choice *choice, Names *named, SignalSet *ignored, Problem *pr
     return true;
 }
 
-bool choose_checks(const Inputs *inputs, const Request *request, SignalSet *ignored,
+bool choose_checks(const FilePair *inputs, const Request *request, SignalSet *ignored,
                    Problem *problem)
 {
     if (!request->config_path && !request->has_defaults && request->tolerances.count == 0)
@@ -328,7 +328,7 @@ bool choose_checks(const Inputs *inputs, const Request *request, SignalSet *igno
                              "--config FILE. `skoro tune` finds them from good runs");
     Names named = {0}, configured = checks_signals(&inputs->config->checks);
     Choice choice = {inputs, request,
-                     request->config_path ? configured : inputs_common_signals(inputs),
+                     request->config_path ? configured : file_pair_common_signals(inputs),
                      .configured = signal_set_of(inputs, &configured)};
     bool is_chosen = choose(&choice, &named, ignored, problem);
     names_free(&named);

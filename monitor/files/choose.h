@@ -6,7 +6,7 @@
 #include "request.h"
 
 /* Puts the checks that the request asks for into the config, and tells what it asks to ignore. */
-bool choose_checks(const Inputs *inputs, const Request *request, SignalSet *ignored,
+bool choose_checks(const FilePair *inputs, const Request *request, SignalSet *ignored,
                    Problem *problem);
 
 #endif

@@ -10,7 +10,7 @@
 
 struct Comparison {
     Config config;
-    Inputs inputs;
+    FilePair inputs;
     Wirings *wirings;
     LeftOut left_out;
     double offset;
@@ -36,7 +36,7 @@ static bool open_file(Comparison *comparison, const FileRequest *request, size_t
 /* After the system, whose formulas may feed it. Its time 0 is the system's. */
 static bool open_model(Comparison *comparison, const FileRequest *request, Problem *problem)
 {
-    Inputs *inputs = &comparison->inputs;
+    FilePair *inputs = &comparison->inputs;
     StreamConfig *stream = &comparison->config.streams[SKORO_REFERENCE];
     if (!stream_config_set(stream, "time_origin", "", "none", problem) ||
         !(inputs->model = model_plan_open(&comparison->config, problem)))
@@ -68,7 +68,7 @@ static bool prepare(Comparison *comparison, const Request *request, Problem *pro
         return false;
     SignalSet ignored = {0};
     bool is_chosen = open_recordings(comparison, request, problem) &&
-                     inputs_prepare(&comparison->inputs, problem) &&
+                     file_pair_prepare(&comparison->inputs, problem) &&
                      choose_checks(&comparison->inputs, request, &ignored, problem);
     if (is_chosen)
         comparison->left_out = left_out_find(&comparison->inputs, request, &ignored);
@@ -78,9 +78,9 @@ static bool prepare(Comparison *comparison, const Request *request, Problem *pro
             model_recording_fill(comparison->inputs.model,
                                  wirings_selection(comparison->wirings, SKORO_REFERENCE),
                                  comparison_recording(comparison, SKORO_SYSTEM), problem)) &&
-           shares_resolve(&comparison->config.checks, comparison->wirings,
-                          comparison_recording(comparison, SKORO_REFERENCE), request->floor,
-                          problem);
+           percent_tolerances_resolve(&comparison->config.checks, comparison->wirings,
+                                      comparison_recording(comparison, SKORO_REFERENCE),
+                                      request->floor, problem);
 }
 
 Comparison *comparison_open(const Request *request, Problem *problem)
@@ -145,7 +145,7 @@ void comparison_shift_system(Comparison *comparison, double offset)
     }
     const CheckList *checks = &comparison->config.checks;
     for (CheckConfig *check = checks->items; check < checks->items + checks->count; check++) {
-        double uncovered = (fabs(offset) + check_config_slack(check)) * (1 + 1e-6);
+        double uncovered = (fabs(offset) + check_config_max_lag(check)) * (1 + 1e-6);
         if (isnan(check->from) && fabs(spans[0].from - spans[1].from) <= uncovered)
             check->from = fmax(spans[0].from, spans[1].from);
         if (isnan(check->until) && fabs(spans[0].until - spans[1].until) <= uncovered)
@@ -170,18 +170,20 @@ double comparison_offset(const Comparison *comparison)
 
 const char *comparison_own_name(const Comparison *comparison, size_t side, const char *signal)
 {
-    return partners_channel(&comparison->inputs, partners_find(&comparison->inputs, signal), side)
+    return channel_match_channel(&comparison->inputs,
+                                 channel_match_find(&comparison->inputs, signal), side)
         ->name;
 }
 
 void comparison_explain_missing(const Comparison *comparison, const char *signal, Problem *problem)
 {
-    const Inputs *inputs = &comparison->inputs;
+    const FilePair *inputs = &comparison->inputs;
     const Channel *reference =
-        partners_channel(inputs, partners_find(inputs, signal), SKORO_REFERENCE);
+        channel_match_channel(inputs, channel_match_find(inputs, signal), SKORO_REFERENCE);
     size_t side = reference && channel_can_be_read(reference);
-    picking_find(inputs_contents(inputs, side),
-                 stream_name_for(&comparison->config.streams[side], signal), &(size_t){0}, problem);
+    signal_selection_find(file_pair_contents(inputs, side),
+                          stream_name_for(&comparison->config.streams[side], signal), &(size_t){0},
+                          problem);
 }
 
 bool comparison_require_signals(const Comparison *comparison, Problem *problem)
@@ -222,7 +224,7 @@ void comparison_close(Comparison *comparison)
         return;
     wirings_destroy(comparison->wirings);
     left_out_free(&comparison->left_out);
-    inputs_free(&comparison->inputs);
+    file_pair_free(&comparison->inputs);
     for (size_t side = 0; side < 2; side++)
         recording_close(comparison_recording(comparison, side));
     model_plan_close(comparison->inputs.model);

@@ -17,12 +17,12 @@ void feed_free(Feed *feed)
         row_block_free(&feed->ring[k]);
 }
 
-bool feed_wants_block(Feed *feed, Playhead *playhead)
+bool feed_wants_block(Feed *feed, RowCursor *row_cursor)
 {
     if (recording_is_loaded(feed->recording) || block_at(feed, feed->newest)->after != READ_ROW)
         return false;
-    bool has_row = playhead_has_row(playhead);
-    while (block_at(feed, feed->oldest) != playhead->block)
+    bool has_row = row_cursor_has_row(row_cursor);
+    while (block_at(feed, feed->oldest) != row_cursor->block)
         feed->oldest++;
     /* A pipe can keep its reader waiting, while the rows in hand hold the verdict. */
     return recording_can_be_reopened(feed->recording)

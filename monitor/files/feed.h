@@ -19,7 +19,7 @@ const RowBlock *feed_start(Feed *feed, Recording *recording);
 void feed_free(Feed *feed);
 
 /* Lets go of what the playhead has passed, and says whether to read. */
-bool feed_wants_block(Feed *feed, Playhead *playhead);
+bool feed_wants_block(Feed *feed, RowCursor *row_cursor);
 
 /* Touches nothing that a playhead can reach, until feed_link. */
 void feed_read(Feed *feed);

@@ -2,29 +2,30 @@
 
 #include "adapters/base/memory.h"
 
-void lane_init(Lane *lane, const Comparison *comparison, const RowBlock *const first_blocks[2])
+void check_worker_init(CheckWorker *worker, const Comparison *comparison,
+                       const RowBlock *const first_blocks[2])
 {
-    *lane = (Lane){.comparison = comparison};
+    *worker = (CheckWorker){.comparison = comparison};
     for (SkoroSide side = 0; side < 2; side++) {
-        lane->playheads[side].block = first_blocks[side];
-        lane->sides[side].side = side;
-        lane->timelines[side] = timeline_create(
+        worker->row_cursors[side].block = first_blocks[side];
+        worker->sides[side].side = side;
+        worker->timelines[side] = timeline_create(
             &(TimelineSetup){.config = &comparison_config(comparison)->streams[side],
                              .signals = recording_width(comparison_recording(comparison, side)),
-                             .listener = {check_group_begin_run, check_group_hole,
-                                          check_group_point, .context = &lane->sides[side]}});
+                             .listener = {check_group_begin_run, check_group_gap, check_group_point,
+                                          .context = &worker->sides[side]}});
     }
 }
 
-bool lane_add_check(Lane *lane, const Wiring *wiring, Outcome *outcome, bool allows_partial,
-                    Problem *problem)
+bool check_worker_add_check(CheckWorker *worker, const Wiring *wiring, Outcome *outcome,
+                            bool allows_partial, Problem *problem)
 {
-    const Comparison *comparison = lane->comparison;
+    const Comparison *comparison = worker->comparison;
     const CheckConfig *config = wiring->config;
     OutcomeNotes *notes =
-        outcome_notes_create(outcome, comparison, wiring, lane->playheads, allows_partial);
-    lane->notes = reallocate(lane->notes, lane->note_count + 1, sizeof(OutcomeNotes *));
-    lane->notes[lane->note_count++] = notes;
+        outcome_notes_create(outcome, comparison, wiring, worker->row_cursors, allows_partial);
+    worker->notes = reallocate(worker->notes, worker->note_count + 1, sizeof(OutcomeNotes *));
+    worker->notes[worker->note_count++] = notes;
     if (config->names.count == 0)
         return true;
     Check *created =
@@ -39,25 +40,25 @@ bool lane_add_check(Lane *lane, const Wiring *wiring, Outcome *outcome, bool all
                     "the check \"%s\" could not be set up; its tolerances are out of range, or "
                     "memory is short",
                     config->name);
-    check_group_add(&lane->sides[0], created);
-    check_group_add(&lane->sides[1], created);
+    check_group_add(&worker->sides[0], created);
+    check_group_add(&worker->sides[1], created);
     return true;
 }
 
-static inline bool can_play(Playhead playheads[2])
+static inline bool can_play(RowCursor row_cursors[2])
 {
-    bool has_reference = playhead_has_row(&playheads[SKORO_REFERENCE]),
-         has_system = playhead_has_row(&playheads[SKORO_SYSTEM]);
+    bool has_reference = row_cursor_has_row(&row_cursors[SKORO_REFERENCE]),
+         has_system = row_cursor_has_row(&row_cursors[SKORO_SYSTEM]);
     return has_reference == has_system ? has_reference
-                                       : playheads[has_reference].block->after == READ_END;
+                                       : row_cursors[has_reference].block->after == READ_END;
 }
 
-bool lane_can_play(Lane *lane)
+bool check_worker_can_play(CheckWorker *worker)
 {
-    return can_play(lane->playheads);
+    return can_play(worker->row_cursors);
 }
 
-static bool is_reference_next(const Playhead *reference, const Playhead *system)
+static bool is_reference_next(const RowCursor *reference, const RowCursor *system)
 {
     if (reference->row == reference->run_end || system->row == system->run_end)
         return reference->row < reference->run_end;
@@ -68,61 +69,61 @@ static bool is_reference_next(const Playhead *reference, const Playhead *system)
                (system->run->start.epoch - reference->run->start.epoch);
 }
 
-static inline void play_row(Lane *lane, SkoroSide side)
+static inline void play_row(CheckWorker *worker, SkoroSide side)
 {
-    Playhead *playhead = &lane->playheads[side];
-    const Trace *table = &playhead->block->table;
-    if (lane->run_numbers[side] != playhead->run->number)
-        timeline_begin_run(lane->timelines[side], &playhead->run->start);
-    lane->run_numbers[side] = playhead->run->number;
-    timeline_add(lane->timelines[side], table->times[playhead->row],
-                 trace_row(table, playhead->row));
-    playhead->row++;
+    RowCursor *row_cursor = &worker->row_cursors[side];
+    const Trace *table = &row_cursor->block->table;
+    if (worker->run_numbers[side] != row_cursor->run->number)
+        timeline_begin_run(worker->timelines[side], &row_cursor->run->start);
+    worker->run_numbers[side] = row_cursor->run->number;
+    timeline_add(worker->timelines[side], table->times[row_cursor->row],
+                 trace_row(table, row_cursor->row));
+    row_cursor->row++;
 }
 
-bool lane_has_violation(const Lane *lane)
+bool check_worker_has_violation(const CheckWorker *worker)
 {
-    for (size_t k = 0; k < lane->note_count; k++) {
-        if (outcome_notes_have_violation(lane->notes[k]))
+    for (size_t k = 0; k < worker->note_count; k++) {
+        if (outcome_notes_have_violation(worker->notes[k]))
             return true;
     }
     return false;
 }
 
-void lane_play(Lane *lane, bool stops_early, Progress *progress)
+void check_worker_play(CheckWorker *worker, bool stops_early, Progress *progress)
 {
     enum { ROWS_PER_LOOK = 64 };
-    const Playhead *system = &lane->playheads[SKORO_SYSTEM];
-    for (size_t rows = 1; can_play(lane->playheads); rows++) {
+    const RowCursor *system = &worker->row_cursors[SKORO_SYSTEM];
+    for (size_t rows = 1; can_play(worker->row_cursors); rows++) {
         /* A branch, which is predicted, where a computed side would make every load wait for it. */
-        if (is_reference_next(&lane->playheads[SKORO_REFERENCE], system))
-            play_row(lane, SKORO_REFERENCE);
+        if (is_reference_next(&worker->row_cursors[SKORO_REFERENCE], system))
+            play_row(worker, SKORO_REFERENCE);
         else
-            play_row(lane, SKORO_SYSTEM);
-        if (stops_early && rows % ROWS_PER_LOOK == 0 && lane_has_violation(lane))
+            play_row(worker, SKORO_SYSTEM);
+        if (stops_early && rows % ROWS_PER_LOOK == 0 && check_worker_has_violation(worker))
             return;
         if (rows % ROWS_PER_PROGRESS == 0)
             progress_show(progress, (double)system->row / (double)(system->block->table.count + 1));
     }
 }
 
-void lane_finish(Lane *lane)
+void check_worker_finish(CheckWorker *worker)
 {
-    for (size_t k = 0; k < lane->sides[0].count; k++)
-        check_finish(lane->sides[0].items[k]);
+    for (size_t k = 0; k < worker->sides[0].count; k++)
+        check_finish(worker->sides[0].items[k]);
 }
 
-void lane_conclude(Lane *lane)
+void check_worker_conclude(CheckWorker *worker)
 {
-    for (size_t k = 0; k < lane->sides[0].count; k++)
-        check_destroy(lane->sides[0].items[k]);
-    for (size_t k = 0; k < lane->note_count; k++) {
-        outcome_notes_conclude(lane->notes[k]);
-        outcome_notes_destroy(lane->notes[k]);
+    for (size_t k = 0; k < worker->sides[0].count; k++)
+        check_destroy(worker->sides[0].items[k]);
+    for (size_t k = 0; k < worker->note_count; k++) {
+        outcome_notes_conclude(worker->notes[k]);
+        outcome_notes_destroy(worker->notes[k]);
     }
-    free(lane->notes);
+    free(worker->notes);
     for (size_t side = 0; side < 2; side++) {
-        timeline_destroy(lane->timelines[side]);
-        check_group_free(&lane->sides[side]);
+        timeline_destroy(worker->timelines[side]);
+        check_group_free(&worker->sides[side]);
     }
 }

@@ -7,32 +7,33 @@
 #include "outcome_notes.h"
 
 typedef struct {
-    _Alignas(64) Playhead playheads[2]; /* in no cache line with another lane */
+    _Alignas(64) RowCursor row_cursors[2]; /* in no cache line with another lane */
     const Comparison *comparison;
     size_t run_numbers[2]; /* that the timelines are in */
     Timeline *timelines[2];
     CheckGroup sides[2]; /* each has every check with a signal in both files */
     OutcomeNotes **notes;
     size_t note_count;
-} Lane;
+} CheckWorker;
 
-void lane_init(Lane *lane, const Comparison *comparison, const RowBlock *const first_blocks[2]);
+void check_worker_init(CheckWorker *worker, const Comparison *comparison,
+                       const RowBlock *const first_blocks[2]);
 
-bool lane_add_check(Lane *lane, const Wiring *wiring, Outcome *outcome, bool allows_partial,
-                    Problem *problem);
+bool check_worker_add_check(CheckWorker *worker, const Wiring *wiring, Outcome *outcome,
+                            bool allows_partial, Problem *problem);
 
 /* Whether the rows that are read tell which is next. */
-bool lane_can_play(Lane *lane);
+bool check_worker_can_play(CheckWorker *worker);
 
 /* Plays while it can; or, if it `stops_early`, until a little after a violation. */
-void lane_play(Lane *lane, bool stops_early, Progress *progress);
+void check_worker_play(CheckWorker *worker, bool stops_early, Progress *progress);
 
-bool lane_has_violation(const Lane *lane);
+bool check_worker_has_violation(const CheckWorker *worker);
 
 /* Judges what is left at the end of the recordings. */
-void lane_finish(Lane *lane);
+void check_worker_finish(CheckWorker *worker);
 
 /* Completes each outcome, and frees the lane. */
-void lane_conclude(Lane *lane);
+void check_worker_conclude(CheckWorker *worker);
 
 #endif

@@ -4,7 +4,7 @@
 #include "monitor/config/recipe.h"
 
 typedef struct {
-    const Inputs *inputs;
+    const FilePair *inputs;
     const Request *request;
     const SignalSet *ignored;
     SignalSet compared, lacking; /* of the signals that the checks have */
@@ -14,8 +14,8 @@ typedef struct {
 
 static Omitted explain(const Review *review, SkoroSide side, size_t place)
 {
-    const Inputs *inputs = review->inputs;
-    const Channel *channel = &inputs_contents(inputs, side)->channels[place];
+    const FilePair *inputs = review->inputs;
+    const Channel *channel = &file_pair_contents(inputs, side)->channels[place];
     if (signal_set_has_channel(review->ignored, side, place))
         return (Omitted){side, string_copy("--ignore names it"), .was_asked = true};
     if (signal_set_has_channel(&review->fed, side, place))
@@ -28,17 +28,17 @@ static Omitted explain(const Review *review, SkoroSide side, size_t place)
                                  (channel->use == USE_SIGNAL || channel->use == USE_UNREADABLE)};
     bool is_chosen = review->request->signals.count > 0 || review->request->config_path;
     omitted.was_asked = is_chosen && !signal_set_has_channel(&review->lacking, side, place);
-    Partners partners = partners_find(inputs, channel->name);
-    const Channel *partner = partners_channel(inputs, partners, !side);
+    ChannelMatch match = channel_match_find(inputs, channel->name);
+    const Channel *partner = channel_match_channel(inputs, match, !side);
     if (channel->use != USE_SIGNAL)
         omitted.why = string_copy(channel->why);
     else if (omitted.was_asked)
         omitted.why =
             string_copy(review->request->signals.count > 0 ? "--signals does not name it"
                                                            : "no check of the config has it");
-    else if (!partner || signal_set_has_channel(&review->compared, !side, partners.channels[!side]))
+    else if (!partner || signal_set_has_channel(&review->compared, !side, match.channels[!side]))
         omitted.why = string_copy("only this file has it");
-    else if (!partners_are_signal(inputs, partners))
+    else if (!channel_match_is_signal(inputs, match))
         omitted.why = string_print("in the other file, %s", partner->why);
     else
         omitted.why = string_copy("it has no --tolerance");
@@ -81,46 +81,47 @@ static void note_formulas(Review *review, SkoroSide side)
     const Config *config = review->inputs->config;
     for (size_t index = 0; index < config->checks.count; index++) {
         const Names *names = &config->checks.items[index].names;
-        Recipe recipe = recipe_of(config, &config->checks.items[index], side);
+        CheckInputs recipe = check_inputs_of(config, &config->checks.items[index], side);
         for (size_t k = 0; k < recipe.count; k++)
             note_inputs(review, side, &recipe.items[k], k < names->count ? names->items[k] : NULL);
-        recipe_free(&recipe);
+        check_inputs_free(&recipe);
     }
     Derivation trigger = recipe_trigger(config, side);
     note_inputs(review, side, &trigger, NULL);
     derivation_free(&trigger);
 }
 
-static void note_feeders(Review *review, const Feeders *feeders)
+static void note_model_inputs(Review *review, const ModelInputs *model_inputs)
 {
     const Recording *system = review->inputs->recordings[SKORO_SYSTEM];
-    for (const Feeder *feeder = feeders->items; feeder < feeders->items + feeders->count;
-         feeder++) {
-        for (size_t k = 0; k < feeder->derivation.count; k++)
+    for (const ModelInput *model_input = model_inputs->items;
+         model_input < model_inputs->items + model_inputs->count; model_input++) {
+        for (size_t k = 0; k < model_input->derivation.count; k++)
             signal_set_add_channel(
                 &review->fed, SKORO_SYSTEM,
-                recording_find_signal(system, feeder->derivation.inputs[k].name));
-        if (feeder->streamed)
+                recording_find_signal(system, model_input->derivation.inputs[k].name));
+        if (model_input->streamed)
             signal_set_add_channel(&review->fed, SKORO_SYSTEM,
-                                   recording_find_signal(system, feeder->streamed));
+                                   recording_find_signal(system, model_input->streamed));
     }
 }
 
-LeftOut left_out_find(const Inputs *inputs, const Request *request, const SignalSet *ignored)
+LeftOut left_out_find(const FilePair *inputs, const Request *request, const SignalSet *ignored)
 {
     Review review = {inputs, request, .ignored = ignored};
     Names signals = checks_signals(&inputs->config->checks);
     for (size_t k = 0; k < signals.count; k++) {
-        bool is_compared = partners_can_be_read(inputs, partners_find(inputs, signals.items[k]));
+        bool is_compared =
+            channel_match_is_readable(inputs, channel_match_find(inputs, signals.items[k]));
         signal_set_add(is_compared ? &review.compared : &review.lacking, inputs, signals.items[k]);
     }
     note_formulas(&review, SKORO_REFERENCE);
     note_formulas(&review, SKORO_SYSTEM);
     if (inputs->model)
-        note_feeders(&review, &inputs->model->feeders);
+        note_model_inputs(&review, &inputs->model->model_inputs);
     LeftOut left_out = {0};
     for (SkoroSide side = 0; side < 2; side++) {
-        const Contents *contents = inputs_contents(inputs, side);
+        const Contents *contents = file_pair_contents(inputs, side);
         for (size_t k = 0; k < contents->count; k++) {
             if (contents->channels[k].use != USE_AXIS && !contents->channels[k].is_internal &&
                 !signal_set_has_channel(&review.compared, side, k))

@@ -21,7 +21,7 @@ typedef struct {
 } LeftOut;
 
 /* From the checks that are chosen, before those lose the signals that a file lacks. */
-LeftOut left_out_find(const Inputs *inputs, const Request *request, const SignalSet *ignored);
+LeftOut left_out_find(const FilePair *inputs, const Request *request, const SignalSet *ignored);
 void left_out_free(LeftOut *left_out);
 
 #endif

@@ -7,13 +7,13 @@
 #include "adapters/base/memory.h"
 #include "picking.h"
 
-enum { ROWS_PER_TURN = 1024, MOST_ROWS_AHEAD = 16 * ROWS_PER_TURN };
+enum { ROWS_PER_TURN = 1024, MAX_ROWS_AHEAD = 16 * ROWS_PER_TURN };
 
 struct ModelFeed {
     ModelPlan *plan;
-    int bell;
+    int wakeup;
     RowTaker taker;
-    Follower *follower;
+    ModelRunner *runner;
     size_t run;  /* the number of the system's, or 0 */
     double time; /* of its last row */
     bool has_row, is_stopped;
@@ -30,56 +30,58 @@ static size_t find_readable(const Recording *recording, const char *signal)
 }
 
 /* False if the file lacks its signal. */
-static bool wire_signal(const Feeder *feeder, Selection *system)
+static bool wire_signal(const ModelInput *model_input, Selection *system)
 {
-    size_t channel = find_readable(system->recording, feeder->signal);
+    size_t channel = find_readable(system->recording, model_input->signal);
     if (channel == NO_NAME)
-        channel = find_readable(system->recording, feeder->streamed);
+        channel = find_readable(system->recording, model_input->streamed);
     if (channel == NO_NAME)
         return false;
     const Channel *own = &recording_contents(system->recording)->channels[channel];
-    bool as_states =
-        feeder->variable->type == TYPE_ENUMERATION && channel_has_states(own) && !own->has_codes;
-    selection_add(system, (Pick){channel, as_states, NULL}, feeder->derivation.inputs);
+    bool as_states = model_input->variable->type == TYPE_ENUMERATION && channel_has_states(own) &&
+                     !own->has_codes;
+    selection_add(system, (Pick){channel, as_states, NULL}, model_input->derivation.inputs);
     return true;
 }
 
-static bool refuse_unfed(const Feeder *feeder, const Selection *system, Problem *problem)
+static bool refuse_unfed(const ModelInput *model_input, const Selection *system, Problem *problem)
 {
     if (!system)
         return FAIL(problem,
                     "--input needs a recording to take \"%s\" from; name one after the model",
-                    feeder->signal);
-    picking_find(recording_contents(system->recording),
-                 stream_name_for(recording_stream(system->recording), feeder->signal), &(size_t){0},
-                 problem);
-    return FAIL(problem, "nothing feeds the model's input \"%s\": %s", feeder->name, problem->text);
+                    model_input->signal);
+    signal_selection_find(recording_contents(system->recording),
+                          stream_name_for(recording_stream(system->recording), model_input->signal),
+                          &(size_t){0}, problem);
+    return FAIL(problem, "nothing feeds the model's input \"%s\": %s", model_input->name,
+                problem->text);
 }
 
 /* Frees the names. */
 static void warn_of_unfed(const ModelPlan *plan, Names unfed, const char *remedy)
 {
     if (unfed.count > 0)
-        contents_warn(&plan->model->contents, "%s", feeders_explain_unfed(&unfed, remedy).text);
+        contents_warn(&plan->model->contents, "%s",
+                      model_inputs_explain_unfed(&unfed, remedy).text);
     names_free(&unfed);
 }
 
 bool model_feed_wire(ModelPlan *plan, Selection *system, Problem *problem)
 {
     Names unfed = {0};
-    bool is_wired = true, *is_fed = allocate(plan->feeders.count, sizeof *is_fed);
-    for (size_t k = 0; is_wired && k < plan->feeders.count; k++) {
-        const Feeder *feeder = &plan->feeders.items[k];
-        if (system && feeder->derivation.step_count > 0) {
+    bool is_wired = true, *is_fed = allocate(plan->model_inputs.count, sizeof *is_fed);
+    for (size_t k = 0; is_wired && k < plan->model_inputs.count; k++) {
+        const ModelInput *model_input = &plan->model_inputs.items[k];
+        if (system && model_input->derivation.step_count > 0) {
             is_fed[k] = true;
-            is_wired = selection_add_formula(system, &feeder->derivation,
+            is_wired = selection_add_formula(system, &model_input->derivation,
                                              "a formula for the model's inputs", problem);
-        } else if (!(is_fed[k] = system && wire_signal(feeder, system))) {
-            is_wired = !feeder->is_named || refuse_unfed(feeder, system, problem);
-            names_add(&unfed, text_of(feeder->name));
+        } else if (!(is_fed[k] = system && wire_signal(model_input, system))) {
+            is_wired = !model_input->is_named || refuse_unfed(model_input, system, problem);
+            names_add(&unfed, text_of(model_input->name));
         }
     }
-    feeders_keep(&plan->feeders, is_fed);
+    model_inputs_keep(&plan->model_inputs, is_fed);
     free(is_fed);
     warn_of_unfed(plan, unfed, system ? "--input NAME=SIGNAL" : "--parameter NAME=X");
     return is_wired;
@@ -114,15 +116,15 @@ static void note_halt(void *context, const char *why)
 ModelFeed *model_feed_start(ModelPlan *plan, const Pick *picks, size_t count, RowTaker taker,
                             Problem *problem)
 {
-    int bell = bell_create(problem);
-    if (bell < 0)
+    int wakeup = wakeup_create(problem);
+    if (wakeup < 0)
         return NULL;
-    ModelFeed *feed = duplicate(&(ModelFeed){plan, bell, .taker = taker}, 1, sizeof *feed);
-    if (!model_plan_start(plan, picks, count, bell, problem)) {
+    ModelFeed *feed = duplicate(&(ModelFeed){plan, wakeup, .taker = taker}, 1, sizeof *feed);
+    if (!model_plan_start(plan, picks, count, wakeup, problem)) {
         model_feed_stop(feed);
         return NULL;
     }
-    feed->follower = follower_create(&(FollowerSetup){
+    feed->runner = model_runner_create(&(ModelRunnerSetup){
         plan, SIZE_MAX, INFINITY, true, {pass_run_on, NULL, pass_row_on, note_halt, feed}});
     return feed;
 }
@@ -131,9 +133,9 @@ void model_feed_stop(ModelFeed *feed)
 {
     if (!feed)
         return;
-    follower_destroy(feed->follower);
+    model_runner_destroy(feed->runner);
     model_plan_stop(feed->plan);
-    close(feed->bell);
+    close(feed->wakeup);
     free(feed);
 }
 
@@ -151,31 +153,31 @@ double model_feed_count_rows(const ModelFeed *feed, const RowBlock *system)
 
 static void turn(const ModelFeed *feed, bool may_wait)
 {
-    if (follower_turn(feed->follower, clock_now()) || !may_wait ||
-        !follower_is_busy(feed->follower))
+    if (model_runner_turn(feed->runner, clock_now()) || !may_wait ||
+        !model_runner_is_busy(feed->runner))
         return;
     host_wait(feed->plan->host);
 }
 
 static void end_run(const ModelFeed *feed)
 {
-    follower_finish(feed->follower);
+    model_runner_finish(feed->runner);
     for (bool is_busy = true; is_busy && !feed->is_stopped;
-         is_busy = follower_is_busy(feed->follower))
+         is_busy = model_runner_is_busy(feed->runner))
         turn(feed, true);
 }
 
 static void add_rows(ModelFeed *feed, const Trace *table, size_t first, size_t end)
 {
-    Follower *follower = feed->follower;
+    ModelRunner *runner = feed->runner;
     for (size_t row = first; row < end && !feed->is_stopped; row++) {
         double time = table->times[row];
-        follower_add(follower, &(Point){time, trace_row(table, row), {time, time}});
+        model_runner_add(runner, &(Point){time, trace_row(table, row), {time, time}});
         if (row % ROWS_PER_TURN != 0)
             continue;
         turn(feed, false);
         /* Unless it waits for an input that a later row has. */
-        while (follower_backlog(follower) > MOST_ROWS_AHEAD && follower_has_jobs(follower) &&
+        while (model_runner_backlog(runner) > MAX_ROWS_AHEAD && model_runner_has_jobs(runner) &&
                !feed->is_stopped)
             turn(feed, true);
     }
@@ -188,7 +190,7 @@ bool model_feed_add(ModelFeed *feed, const RowBlock *system)
         const RecordedRun *run = &system->runs[k];
         if (run->number != feed->run) {
             end_run(feed);
-            follower_begin_run(feed->follower, &run->start);
+            model_runner_begin_run(feed->runner, &run->start);
         }
         feed->run = run->number;
         add_rows(feed, &system->table, run->first_row, row_block_run_end(system, k));
@@ -200,6 +202,6 @@ bool model_feed_finish(ModelFeed *feed, Problem *problem)
 {
     end_run(feed);
     if (!feed->is_stopped)
-        warn_of_unfed(feed->plan, follower_unfed(feed->follower), "a value in the recording");
+        warn_of_unfed(feed->plan, model_runner_unfed(feed->runner), "a value in the recording");
     return feed->failure.text[0] == '\0' || FAIL(problem, "%s", feed->failure.text);
 }

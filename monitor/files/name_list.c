@@ -45,9 +45,9 @@ static bool exists(const Vocabulary *vocabulary, Text text)
 /* The longest that exists; or else up to the first comma outside brackets. */
 static Text first_item(Text list, const Vocabulary *vocabulary)
 {
-    enum { MOST_COMMAS = 16 };
+    enum { MAX_COMMAS = 16 };
     size_t longest = 0, bare = 0, depth = 0, commas = 0;
-    for (size_t at = 0; at <= list.size && (bare == 0 || commas < MOST_COMMAS); at++) {
+    for (size_t at = 0; at <= list.size && (bare == 0 || commas < MAX_COMMAS); at++) {
         const char *character = at < list.size ? &list.data[at] : ",";
         depth += *character == '[' || *character == '(';
         depth -= depth > 0 && (*character == ']' || *character == ')');

@@ -10,7 +10,7 @@
 #include "adapters/base/memory.h"
 #include "adapters/base/number.h"
 
-enum { MOST_POINTS = 1 << 19 };
+enum { MAX_POINTS = 1 << 19 };
 
 static const double WORST_MISFIT = 0.5;
 
@@ -54,7 +54,7 @@ static bool plan_grid(Grid *grid, const Snapshot *snapshots, size_t count)
     if (!isnormal(grid->finest_step))
         return false;
     double longest = fmax(spans[0].until - spans[0].from, spans[1].until - spans[1].from);
-    grid->step = fmax(grid->finest_step, longest / MOST_POINTS);
+    grid->step = fmax(grid->finest_step, longest / MAX_POINTS);
     for (size_t side = 0; side < 2; side++) {
         grid->starts[side] = spans[side].from;
         grid->counts[side] =

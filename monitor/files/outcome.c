@@ -14,7 +14,7 @@ void outcomes_free(Outcomes *outcomes)
         json_decref(outcomes->items[k].warnings);
         json_decref(outcomes->items[k].runs);
         for (size_t pair = 0; pair < outcomes->items[k].pair_count; pair++)
-            shades_free(&outcomes->items[k].pairs[pair].shades);
+            uncompared_spans_free(&outcomes->items[k].pairs[pair].uncompared);
         free(outcomes->items[k].pairs);
         names_free(&outcomes->items[k].omissions);
     }
@@ -155,9 +155,9 @@ void outcomes_table(const Outcomes *outcomes, const Comparison *comparison, Buff
                  "threshold", "violations");
     for (const Outcome *outcome = outcomes->items; outcome < outcomes->items + outcomes->count;
          outcome++) {
-        Numeral distance = isfinite(outcome->distance)
-                               ? number_text(number_rounded(outcome->distance, 3))
-                               : (Numeral){"-"};
+        NumberText distance = isfinite(outcome->distance)
+                                  ? number_text(number_rounded(outcome->distance, 3))
+                                  : (NumberText){"-"};
         buffer_print(text, "%-*s  %-10s  %9s  %9g  %10zu\n", width, outcome->wiring->config->name,
                      VERDICT_NAMES[outcome->verdict], distance.text,
                      outcome->wiring->config->threshold, outcome->violation_count);

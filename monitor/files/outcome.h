@@ -6,9 +6,9 @@
 #include "traces.h"
 
 typedef struct {
-    RunPair runs;
+    RunNumbers runs;
     json_t *entry; /* in the outcome's `runs`; may be null */
-    Shades shades;
+    UncomparedSpans uncompared;
     double distance, hardest; /* NaN until outcomes_measure */
 } ComparedRuns;
 
@@ -22,7 +22,7 @@ typedef struct {
     json_t *runs;           /* each run's verdict; empty unless a file names its runs */
     ComparedRuns *pairs;
     size_t pair_count;
-    RunPair shown; /* the first that violates, or else the one with the largest distance */
+    RunNumbers shown; /* the first that violates, or else the one with the largest distance */
     size_t shown_violations;
     bool has_partial_rows; /* at some time it had values for some signals, and not for all */
 } Outcome;

@@ -2,12 +2,12 @@
 
 #include "adapters/base/memory.h"
 
-enum { MOST_LISTED = 10000, MOST_OMISSIONS = 8 };
+enum { MAX_LISTED = 10000, MAX_OMISSIONS = 8 };
 
 struct OutcomeNotes {
     Outcome *outcome;
     const Comparison *comparison;
-    const Playhead *playheads;
+    const RowCursor *row_cursors;
     bool allows_partial, names_runs;
     int64_t seq;
     json_t *undiagnosed;       /* entries, by the seq of their events */
@@ -16,7 +16,7 @@ struct OutcomeNotes {
 };
 
 OutcomeNotes *outcome_notes_create(Outcome *outcome, const Comparison *comparison,
-                                   const Wiring *wiring, const Playhead playheads[2],
+                                   const Wiring *wiring, const RowCursor row_cursors[2],
                                    bool allows_partial)
 {
     *outcome = (Outcome){wiring,
@@ -28,7 +28,7 @@ OutcomeNotes *outcome_notes_create(Outcome *outcome, const Comparison *compariso
     bool names_runs = false;
     for (size_t side = 0; side < 2; side++)
         names_runs |= recording_contents(comparison_recording(comparison, side))->has_runs;
-    return duplicate(&(OutcomeNotes){outcome, comparison, playheads, allows_partial, names_runs,
+    return duplicate(&(OutcomeNotes){outcome, comparison, row_cursors, allows_partial, names_runs,
                                      .undiagnosed = json_object(),
                                      .lines = {json_object(), json_object()}},
                      1, sizeof(OutcomeNotes));
@@ -47,7 +47,7 @@ void outcome_notes_destroy(OutcomeNotes *notes)
 static void note_omission(Outcome *outcome, Buffer *text)
 {
     text_make_printable(text->data);
-    if (outcome->omissions.count < MOST_OMISSIONS)
+    if (outcome->omissions.count < MAX_OMISSIONS)
         names_add(&outcome->omissions, text_of(text->data));
     buffer_free(text);
 }
@@ -85,8 +85,8 @@ static void note_line(OutcomeNotes *notes, const AlarmEvent *event)
                         comparison_config(notes->comparison)->checks.count == 1;
     size_t line = recording_is_loaded(recording) && is_first_bad
                       ? recording_bad_row(recording).line
-                      : playhead_line(&notes->playheads[side]);
-    if (json_object_size(notes->lines[side]) < MOST_OMISSIONS &&
+                      : row_cursor_line(&notes->row_cursors[side]);
+    if (json_object_size(notes->lines[side]) < MAX_OMISSIONS &&
         !json_object_get(notes->lines[side], event->message))
         json_object_set_new(notes->lines[side], event->message, json_integer((json_int_t)line));
 }
@@ -103,7 +103,7 @@ static int64_t take_alarm(void *context, const AlarmEvent *event)
         close_entries(list, event->cleared_at);
     } else {
         outcome->violation_count += !event->is_warning;
-        if (json_array_size(list) < MOST_LISTED)
+        if (json_array_size(list) < MAX_LISTED)
             json_object_set(notes->undiagnosed, number_text((double)notes->seq + 1).text,
                             add_entry(list, event));
     }
@@ -113,27 +113,27 @@ static int64_t take_alarm(void *context, const AlarmEvent *event)
 static void take_diagnosis(void *context, int64_t seq, Diagnosis diagnosis)
 {
     const OutcomeNotes *notes = context;
-    Numeral key = number_text((double)seq);
+    NumberText key = number_text((double)seq);
     json_t *entry = json_object_get(notes->undiagnosed, key.text);
     if (entry)
         diagnosis_put(entry, diagnosis);
     json_object_del(notes->undiagnosed, key.text);
 }
 
-static const char *remedy_for(const Shortfall *shortfall, const RunReport *report)
+static const char *remedy_for(const IncompleteReason *shortfall, const RunReport *report)
 {
     switch (shortfall->kind) {
-    case SHORT_START:
+    case INCOMPLETE_START:
         return "; --from or --allow-partial accepts that";
-    case SHORT_END:
+    case INCOMPLETE_END:
         return "; --until or --allow-partial accepts that";
-    case SHORT_SIGNALS:
+    case INCOMPLETE_SIGNALS:
         return "; --ignore leaves a signal out, and --allow-partial accepts that";
-    case SHORT_PART:
+    case INCOMPLETE_PART:
         return "; --allow-partial accepts that";
-    case SHORT_ALL:
+    case INCOMPLETE_ALL:
         return report->pair == 0 ? ""
-               : shortfall->is_grave
+               : shortfall->is_alarming
                    ? "; --time-origin first counts each from its first row"
                    : "; check --from and --until, and that every signal has values";
     default:
@@ -141,13 +141,13 @@ static const char *remedy_for(const Shortfall *shortfall, const RunReport *repor
     }
 }
 
-static void note_shortfall(const OutcomeNotes *notes, const Shortfall *shortfall,
+static void note_shortfall(const OutcomeNotes *notes, const IncompleteReason *shortfall,
                            const RunReport *report)
 {
     Buffer text = {0};
     if (notes->names_runs)
         buffer_print(&text, "run %s: ", report->run.text);
-    if (shortfall->kind == SHORT_LOSS) {
+    if (shortfall->kind == INCOMPLETE_LOSS) {
         json_int_t line =
             json_integer_value(json_object_get(notes->lines[shortfall->side], shortfall->text));
         buffer_print(&text, "%s%s: ",
@@ -165,27 +165,27 @@ static void take_report(void *context, const Check *check, const RunReport *repo
     outcome->has_partial_rows |= report->has_partial_rows;
     if (report->shared > notes->longest_run) {
         notes->longest_run = report->shared;
-        notes->reach = check_config_slack(outcome->wiring->config);
+        notes->reach = check_config_max_lag(outcome->wiring->config);
         if (outcome->wiring->config->window != SKORO_WINDOW_AUTO)
             notes->reach = fmin(notes->reach,
                                 (double)outcome->wiring->config->window * check_mean_period(check));
     }
     Verdict verdict = report->verdict == VERDICT_VIOLATES ? VERDICT_VIOLATES : VERDICT_CONFORMS;
-    for (size_t k = 0; k < report->shortfalls->count; k++) {
-        const Shortfall *shortfall = &report->shortfalls->items[k];
-        if (notes->allows_partial && shortfall->kind != SHORT_LOSS &&
-            shortfall->kind != SHORT_ALL && shortfall->kind != SHORT_CONDITION)
+    for (size_t k = 0; k < report->incomplete_reasons->count; k++) {
+        const IncompleteReason *shortfall = &report->incomplete_reasons->items[k];
+        if (notes->allows_partial && shortfall->kind != INCOMPLETE_LOSS &&
+            shortfall->kind != INCOMPLETE_ALL && shortfall->kind != INCOMPLETE_CONDITION)
             continue;
         note_shortfall(notes, shortfall, report);
         verdict = verdict == VERDICT_CONFORMS ? VERDICT_INCOMPLETE : verdict;
     }
-    RunPair runs = {{report->numbers[0], report->numbers[1]}};
+    RunNumbers runs = {{report->numbers[0], report->numbers[1]}};
     if (verdict == VERDICT_VIOLATES && outcome->shown_violations == 0) {
         outcome->shown = runs;
         outcome->shown_violations = outcome->violation_count;
     }
     json_t *entry = NULL;
-    if (notes->names_runs && json_array_size(outcome->runs) < MOST_LISTED) {
+    if (notes->names_runs && json_array_size(outcome->runs) < MAX_LISTED) {
         entry = json_pack("{so ss sn}", "run", run_label_json(&report->run), "verdict",
                           VERDICT_NAMES[verdict], "distance");
         json_array_append_new(outcome->runs, entry);
@@ -197,7 +197,7 @@ static void take_report(void *context, const Check *check, const RunReport *repo
             reallocate(outcome->pairs, outcome->pair_count + 1, sizeof *outcome->pairs);
         ComparedRuns *pair = &outcome->pairs[outcome->pair_count++];
         *pair = (ComparedRuns){runs, entry, {0}, NAN, NAN};
-        shades_add_all(&pair->shades, report->shades, ALL_TIME);
+        uncompared_spans_add_all(&pair->uncompared, report->uncompared, ALL_TIME);
     }
 }
 
@@ -213,7 +213,7 @@ bool outcome_notes_have_violation(const OutcomeNotes *notes)
 }
 
 /* A match may leave out a slack of each file, so with this much the most of them goes unchecked. */
-static void note_long_slack(const OutcomeNotes *notes)
+static void note_long_max_lag(const OutcomeNotes *notes)
 {
     if (notes->reach <= notes->longest_run / 2 * (1 + 1e-9))
         return;
@@ -222,7 +222,7 @@ static void note_long_slack(const OutcomeNotes *notes)
         &text,
         "the slack in time, %s, is over half of the %s that the files share, so nearly anything "
         "would conform; give a shorter --time-tolerance, with its unit, such as 20ms",
-        duration_rough_text(check_config_slack(notes->outcome->wiring->config)).text,
+        duration_rough_text(check_config_max_lag(notes->outcome->wiring->config)).text,
         duration_rough_text(notes->longest_run).text);
     note_omission(notes->outcome, &text);
 }
@@ -230,7 +230,7 @@ static void note_long_slack(const OutcomeNotes *notes)
 void outcome_notes_conclude(OutcomeNotes *notes)
 {
     Outcome *outcome = notes->outcome;
-    note_long_slack(notes);
+    note_long_max_lag(notes);
     const Names *missing = &outcome->wiring->missing;
     for (size_t k = 0; k < missing->count &&
                        (!notes->allows_partial || outcome->wiring->config->names.count == 0);

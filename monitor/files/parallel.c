@@ -20,14 +20,14 @@ struct Crew {
     Problem *problem;
     pthread_mutex_t lock;
     size_t next, first_failure; /* the latter is `count` while there is none */
-    Worker workers[MOST_THREADS];
+    Worker workers[MAX_THREADS];
 };
 
 size_t parallel_width(void)
 {
     cpu_set_t allowed;
     int cores = sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed) : 1;
-    return cores < MOST_THREADS ? (size_t)cores : MOST_THREADS;
+    return cores < MAX_THREADS ? (size_t)cores : MAX_THREADS;
 }
 
 static void note_failure(Crew *crew, size_t index, const Problem *problem)
@@ -36,7 +36,7 @@ static void note_failure(Crew *crew, size_t index, const Problem *problem)
         return;
     crew->first_failure = index;
     *crew->problem = *problem;
-    for (size_t k = 0; k < MOST_THREADS; k++) {
+    for (size_t k = 0; k < MAX_THREADS; k++) {
         if (crew->workers[k].index > index)
             crew->workers[k].part.is_abandoned = true;
     }
@@ -66,7 +66,7 @@ bool parallel_run(Task *task, void *context, size_t count, Progress *progress, P
 {
     Crew crew = {
         task, context, count, progress, problem, PTHREAD_MUTEX_INITIALIZER, .first_failure = count};
-    for (size_t k = 0; k < MOST_THREADS; k++)
+    for (size_t k = 0; k < MAX_THREADS; k++)
         crew.workers[k].crew = &crew;
     progress_show(progress, 0);
     /* The caller is the first worker, and does the share of any thread that cannot start. */

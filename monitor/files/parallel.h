@@ -6,7 +6,7 @@
 #include "progress.h"
 
 /* Each thread holds the traces of its task, so their number bounds the memory. */
-enum { MOST_THREADS = 4 };
+enum { MAX_THREADS = 4 };
 
 /* `progress` is the task's own part. It is abandoned if an earlier task fails. */
 typedef bool Task(void *context, size_t index, Progress *progress, Problem *problem);

@@ -13,13 +13,13 @@ typedef struct {
     bool pairs_by_position;
     Names derived[2]; /* each side's computed signals, which count as channels after the file's */
     Channel *computed[2]; /* in step with those */
-} Inputs;
+} FilePair;
 
 /* Once the config and the recordings are set. */
-bool inputs_prepare(Inputs *inputs, Problem *problem);
-void inputs_free(Inputs *inputs);
+bool file_pair_prepare(FilePair *inputs, Problem *problem);
+void file_pair_free(FilePair *inputs);
 
-static inline const Contents *inputs_contents(const Inputs *inputs, size_t side)
+static inline const Contents *file_pair_contents(const FilePair *inputs, size_t side)
 {
     return recording_contents(inputs->recordings[side]);
 }
@@ -27,20 +27,20 @@ static inline const Contents *inputs_contents(const Inputs *inputs, size_t side)
 /* With NO_NAME where a file has none, or only uses it as an axis. */
 typedef struct {
     size_t channels[2];
-} Partners;
+} ChannelMatch;
 
-Partners partners_find(const Inputs *inputs, const char *signal);
+ChannelMatch channel_match_find(const FilePair *inputs, const char *signal);
 
 /* Null if the side has none. */
-const Channel *partners_channel(const Inputs *inputs, Partners partners, size_t side);
+const Channel *channel_match_channel(const FilePair *inputs, ChannelMatch match, size_t side);
 
 /* Whether both are there and can be read; and whether they are compared without being asked for. */
-bool partners_can_be_read(const Inputs *inputs, Partners partners);
-bool partners_are_signal(const Inputs *inputs, Partners partners);
-bool partners_have_states(const Inputs *inputs, Partners partners);
+bool channel_match_is_readable(const FilePair *inputs, ChannelMatch match);
+bool channel_match_is_signal(const FilePair *inputs, ChannelMatch match);
+bool channel_match_has_states(const FilePair *inputs, ChannelMatch match);
 
 /* Those that are compared without being asked for, under the reference's names if it has any. */
-Names inputs_common_signals(const Inputs *inputs);
+Names file_pair_common_signals(const FilePair *inputs);
 
 /* Signals, each known by its name and by its channels, so that any name for it will do. Zero is a
  * valid empty one. */
@@ -48,11 +48,11 @@ typedef struct {
     Names keys;
 } SignalSet;
 
-void signal_set_add(SignalSet *set, const Inputs *inputs, const char *signal);
+void signal_set_add(SignalSet *set, const FilePair *inputs, const char *signal);
 void signal_set_add_channel(SignalSet *set, size_t side, size_t channel);
-bool signal_set_has(const SignalSet *set, const Inputs *inputs, const char *signal);
+bool signal_set_has(const SignalSet *set, const FilePair *inputs, const char *signal);
 bool signal_set_has_channel(const SignalSet *set, size_t side, size_t channel);
-SignalSet signal_set_of(const Inputs *inputs, const Names *signals);
+SignalSet signal_set_of(const FilePair *inputs, const Names *signals);
 void signal_set_free(SignalSet *set);
 
 #endif

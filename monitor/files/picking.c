@@ -9,7 +9,7 @@ static bool exists(const void *contents, const char *name)
     return contents_find(contents, name) != NO_NAME;
 }
 
-static Names expand(Typed lists, const Contents *contents, const Names *signals)
+static Names expand(OptionValues lists, const Contents *contents, const Names *signals)
 {
     Names names = {0};
     for (size_t k = 0; k < lists.count; k++)
@@ -17,7 +17,8 @@ static Names expand(Typed lists, const Contents *contents, const Names *signals)
     return names;
 }
 
-bool picking_find(const Contents *contents, const char *name, size_t *channel, Problem *problem)
+bool signal_selection_find(const Contents *contents, const char *name, size_t *channel,
+                           Problem *problem)
 {
     *channel = contents_find(contents, name);
     const Channel *found = *channel == NO_NAME ? NULL : &contents->channels[*channel];
@@ -35,13 +36,13 @@ bool picking_find(const Contents *contents, const char *name, size_t *channel, P
     return false;
 }
 
-bool picking_choose(Picking *picking, const Contents *contents, Typed signals, Typed ignored,
-                    Problem *problem)
+bool signal_selection_choose(SignalSelection *selection, const Contents *contents,
+                             OptionValues signals, OptionValues ignored, Problem *problem)
 {
     Names all = contents_signals(contents), named = expand(signals, contents, &all),
           unwanted = expand(ignored, contents, &all);
     const Names *wanted = signals.count > 0 ? &named : &all;
-    *picking = (Picking){.picks = allocate(wanted->count, sizeof(Pick))};
+    *selection = (SignalSelection){.picks = allocate(wanted->count, sizeof(Pick))};
     bool *is_settled = allocate(contents->count, sizeof(bool)), is_valid = true;
     for (size_t k = 0; k < unwanted.count; k++) {
         size_t channel = contents_find(contents, unwanted.items[k]);
@@ -49,11 +50,11 @@ bool picking_choose(Picking *picking, const Contents *contents, Typed signals, T
             is_settled[channel] = true;
     }
     for (size_t k = 0, channel = 0; is_valid && k < wanted->count; k++) {
-        is_valid = picking_find(contents, wanted->items[k], &channel, problem);
+        is_valid = signal_selection_find(contents, wanted->items[k], &channel, problem);
         if (!is_valid || is_settled[channel])
             continue;
         is_settled[channel] = true;
-        picking->picks[names_add(&picking->names, text_of(wanted->items[k]))] =
+        selection->picks[names_add(&selection->names, text_of(wanted->items[k]))] =
             (Pick){channel, channel_has_states(&contents->channels[channel]), NULL};
     }
     free(is_settled);
@@ -61,24 +62,24 @@ bool picking_choose(Picking *picking, const Contents *contents, Typed signals, T
     names_free(&named);
     names_free(&unwanted);
     return is_valid &&
-           (picking->names.count > 0 ||
+           (selection->names.count > 0 ||
             (contents_require_signal(contents, problem) &&
              FAIL(problem, "%s: --signals and --ignore leave no signal", contents->file)));
 }
 
-void picking_free(Picking *picking)
+void signal_selection_free(SignalSelection *selection)
 {
-    free(picking->picks);
-    names_free(&picking->names);
+    free(selection->picks);
+    names_free(&selection->names);
 }
 
-void picking_log(const Contents *contents, Typed signals)
+void signal_selection_log(const Contents *contents, OptionValues signals)
 {
     log_line("%s: time is %s", contents->file, contents->time_text);
-    picking_log_left_out(contents, signals);
+    signal_selection_log_left_out(contents, signals);
 }
 
-void picking_log_left_out(const Contents *contents, Typed signals)
+void signal_selection_log_left_out(const Contents *contents, OptionValues signals)
 {
     for (size_t k = 0; signals.count == 0 && k < contents->count; k++) {
         const Channel *channel = &contents->channels[k];

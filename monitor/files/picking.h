@@ -8,21 +8,22 @@
 typedef struct {
     Pick *picks;
     Names names; /* in step with those: as they were asked for, or else the channels' own */
-} Picking;
+} SignalSelection;
 
-/* All its signals unless some are named, less those to ignore. Call picking_free whatever the
- * result. */
-bool picking_choose(Picking *picking, const Contents *contents, Typed signals, Typed ignored,
-                    Problem *problem);
-void picking_free(Picking *picking);
+/* All its signals unless some are named, less those to ignore. Call signal_selection_free whatever
+ * the result. */
+bool signal_selection_choose(SignalSelection *selection, const Contents *contents,
+                             OptionValues signals, OptionValues ignored, Problem *problem);
+void signal_selection_free(SignalSelection *selection);
 
 /* The channel for a name, or an error that says why there is none. */
-bool picking_find(const Contents *contents, const char *name, size_t *channel, Problem *problem);
+bool signal_selection_find(const Contents *contents, const char *name, size_t *channel,
+                           Problem *problem);
 
 /* Tells its time; and unless signals are named, each channel that is none, with the reason. */
-void picking_log(const Contents *contents, Typed signals);
+void signal_selection_log(const Contents *contents, OptionValues signals);
 
 /* Just the second part. */
-void picking_log_left_out(const Contents *contents, Typed signals);
+void signal_selection_log_left_out(const Contents *contents, OptionValues signals);
 
 #endif

@@ -4,7 +4,7 @@
 #include "adapters/model/archive.h"
 #include "monitor/timeline/trigger.h"
 
-enum { MOST_LOADED_ROWS = 20000000, MOST_LOADED_NUMBERS = 500000000, MOST_LOADED_RUNS = 1000000 };
+enum { MAX_LOADED_ROWS = 20000000, MAX_LOADED_NUMBERS = 500000000, MAX_LOADED_RUNS = 1000000 };
 
 /* Of the rows that share its stamp, so many are kept. */
 enum { ROWS_AT_TRIGGER = 64 };
@@ -114,9 +114,9 @@ size_t recording_width(const Recording *recording)
     return recording->whole.table.signals;
 }
 
-Numeral line_suffix(size_t line)
+NumberText line_suffix(size_t line)
 {
-    Numeral suffix = {""};
+    NumberText suffix = {""};
     if (line > 0)
         snprintf(suffix.text, sizeof suffix.text, ":%zu", line);
     return suffix;
@@ -128,7 +128,7 @@ static void explain_limits(const Recording *recording, Problem *problem)
         problem,
         "%s: it does not fit in memory, or is over the limit of %d rows, %d numbers or %d "
         "runs; cut it, pick --signals, or use `skoro check --quiet --horizon`, which has no limit",
-        recording_name(recording), MOST_LOADED_ROWS, MOST_LOADED_NUMBERS, MOST_LOADED_RUNS);
+        recording_name(recording), MAX_LOADED_ROWS, MAX_LOADED_NUMBERS, MAX_LOADED_RUNS);
 }
 
 static void note_bad_row(Recording *recording, double time, const double *values)
@@ -157,7 +157,7 @@ static void take_point(void *recording, const Point *point)
     add_row(recording, point->time, point->values);
 }
 
-static void take_origin(void *recording, Origin origin)
+static void take_origin(void *recording, TriggerResult origin)
 {
     ((Recording *)recording)->run.start.origin = origin;
 }
@@ -174,8 +174,8 @@ static void begin_run(Recording *recording)
     const FileRow *row = &recording->row;
     Trigger *trigger = recording->trigger;
     if (trigger)
-        trigger_end_run(trigger, ORIGIN_NEVER);
-    timebase_start(&recording->base, row->stamp);
+        trigger_end_run(trigger, TRIGGER_NEVER);
+    timebase_start(&recording->base, row->timestamp);
     recording->run.start = (RunStart){.epoch = trigger ? 0 : recording->base.epoch, .until = NAN};
     if (row->run)
         recording->run.start.label = *row->run;
@@ -190,7 +190,7 @@ static bool take_row(Recording *recording, Problem *problem)
     const FileRow *row = &recording->row;
     if (row->begins_run)
         begin_run(recording);
-    double before = recording->time, time = timebase_seconds(&recording->base, row->stamp);
+    double before = recording->time, time = timebase_seconds(&recording->base, row->timestamp);
     if (!(fabs(time) < 1e300))
         return FAIL(problem, "%s%s: the time is too large to work with; mend the row",
                     recording_name(recording), line_suffix(row->line).text);
@@ -201,7 +201,7 @@ static bool take_row(Recording *recording, Problem *problem)
         return true;
     }
     if (!row->begins_run && stream_is_gap(recording->stream, time - before))
-        trigger_add_hole(recording->trigger, &(Hole){HOLE_GAP, before, .until = time});
+        trigger_add_gap(recording->trigger, &(Gap){GAP_LONG_STEP, before, .until = time});
     trigger_add(recording->trigger, &(Point){time, row->values, {time, time}});
     return true;
 }
@@ -214,7 +214,7 @@ static ReadResult read_row(Recording *recording, RowBlock *block, Problem *probl
     if (result == READ_ROW && !take_row(recording, problem))
         return READ_ERROR;
     if (result == READ_END && recording->trigger)
-        trigger_end_run(recording->trigger, ORIGIN_NEVER);
+        trigger_end_run(recording->trigger, TRIGGER_NEVER);
     if (!recording->is_full)
         return result;
     explain_limits(recording, problem);
@@ -245,8 +245,8 @@ void recording_read_block(Recording *recording, RowBlock *block, Problem *proble
 
 bool recording_can_hold(const Recording *recording, double rows)
 {
-    return rows <= MOST_LOADED_ROWS &&
-           rows * (double)(recording_width(recording) + 1) <= MOST_LOADED_NUMBERS;
+    return rows <= MAX_LOADED_ROWS &&
+           rows * (double)(recording_width(recording) + 1) <= MAX_LOADED_NUMBERS;
 }
 
 void recording_add_run(Recording *recording, const RunStart *run)
@@ -275,7 +275,7 @@ static bool is_too_long(const Recording *recording)
     double rows = (double)table->count;
     if (table->count == ROWS_TO_ESTIMATE && recording_progress(recording) > 0)
         rows = fmax(rows, rows / recording_progress(recording) / 2);
-    return recording->whole.run_count > MOST_LOADED_RUNS || !recording_can_hold(recording, rows);
+    return recording->whole.run_count > MAX_LOADED_RUNS || !recording_can_hold(recording, rows);
 }
 
 static bool load_rows(Recording *recording, size_t rows, Progress *progress, Problem *problem)
@@ -348,7 +348,7 @@ void recording_shift(Recording *recording, double seconds)
 
 bool recording_require_one_run(const Recording *recording, Problem *problem)
 {
-    if (recording->whole.runs[0].start.origin != ORIGIN_KNOWN)
+    if (recording->whole.runs[0].start.origin != TRIGGER_FOUND)
         return FAIL(problem,
                     "%s: it has no time 0, since \"%s\" never holds, or first does after a hole; "
                     "mend `time_origin`",

@@ -77,7 +77,7 @@ typedef struct {
 BadRow recording_bad_row(const Recording *recording);
 
 /* ":12", to follow a file's name; or nothing, for the line 0. */
-Numeral line_suffix(size_t line);
+NumberText line_suffix(size_t line);
 
 /* Adds to the times of its rows. */
 void recording_shift(Recording *recording, double seconds);

@@ -19,7 +19,7 @@ bool request_override(const FileRequest *request, StreamConfig *stream, Problem 
     return override_keys(&request->overrides, stream, problem);
 }
 
-static bool put_all(Typed typed, json_t **map, const char *form, Problem *problem)
+static bool put_all(OptionValues typed, json_t **map, const char *form, Problem *problem)
 {
     for (size_t k = 0; k < typed.count; k++) {
         if (!model_config_put(map, typed.items[k]))
@@ -81,12 +81,12 @@ bool request_derive(const FileRequest *request, const Contents *contents, Stream
 ReadOptions request_read_options(const FileRequest *request, const StreamConfig *stream)
 {
     const Encoding *encoding = &stream->encoding;
-    const StampRule *rule = &encoding->time;
+    const TimestampRule *rule = &encoding->time;
     bool is_default = rule->field && strcmp(rule->field, "t") == 0 && encoding->per_second == 1;
     ReadOptions options = {.time = request->time,
                            .unit = request->unit,
                            .stream_time =
-                               rule->kind == STAMP_FIELD && !is_default ? rule->field : NULL,
+                               rule->kind == TIMESTAMP_FIELD && !is_default ? rule->field : NULL,
                            .stream_unit = {encoding->per_second, 1},
                            .period = request->period,
                            .run = encoding->run,
@@ -95,7 +95,7 @@ ReadOptions request_read_options(const FileRequest *request, const StreamConfig 
     /* The keys of a `file` stream speak of nothing but its file. */
     if (stream->file && options.unit.per_second == 0 && encoding->per_second != 1)
         options.unit = options.stream_unit;
-    if (stream->file && options.period == 0 && !options.time && rule->kind == STAMP_COUNTER &&
+    if (stream->file && options.period == 0 && !options.time && rule->kind == TIMESTAMP_COUNTER &&
         !rule->field)
         options.period = rule->period;
     return options;

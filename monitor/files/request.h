@@ -10,10 +10,10 @@ typedef struct {
     const char *key, *option, *text;
 } Override;
 
-enum { MOST_OVERRIDES = 16 };
+enum { MAX_OVERRIDES = 16 };
 
 typedef struct {
-    Override items[MOST_OVERRIDES];
+    Override items[MAX_OVERRIDES];
     size_t count;
 } Overrides;
 
@@ -21,30 +21,30 @@ typedef struct {
 typedef struct {
     const char **items;
     size_t count;
-} Typed;
+} OptionValues;
 
 typedef struct {
     const char *path, *time;
     TimeUnit unit;
     double period;
     Overrides overrides;
-    Typed derived;     /* NAME=EXPR, if the file lacks NAME */
-    Typed own_derived; /* in any case */
+    OptionValues derived;     /* NAME=EXPR, if the file lacks NAME */
+    OptionValues own_derived; /* in any case */
 } FileRequest;
 
 /* For a reference that is an FMU. */
 typedef struct {
     Overrides overrides;
-    Typed parameters, inputs; /* NAME=X */
+    OptionValues parameters, inputs; /* NAME=X */
 } ModelRequest;
 
 typedef struct {
     FileRequest files[2];
     ModelRequest model;
     const char *config_path;
-    Typed tolerances; /* X or NAME=X. The last for a signal counts. */
-    Typed signals;    /* lists of the only ones to compare, unless there is none */
-    Typed ignored;
+    OptionValues tolerances; /* X or NAME=X. The last for a signal counts. */
+    OptionValues signals;    /* lists of the only ones to compare, unless there is none */
+    OptionValues ignored;
     Overrides overrides;
     double smooth;      /* for every signal that can be; or NaN */
     double early, late; /* or NaN */

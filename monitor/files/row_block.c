@@ -43,24 +43,24 @@ void row_block_free(RowBlock *block)
 }
 
 /* Goes on to the next run, or the next block. */
-bool playhead_turn(Playhead *playhead)
+bool row_cursor_turn(RowCursor *row_cursor)
 {
-    const RowBlock *block = playhead->block;
-    while (playhead->row == block->table.count) {
+    const RowBlock *block = row_cursor->block;
+    while (row_cursor->row == block->table.count) {
         if (!block->next)
             return false;
         block = block->next;
-        *playhead = (Playhead){.block = block, .last_line = playhead_line(playhead)};
+        *row_cursor = (RowCursor){.block = block, .last_line = row_cursor_line(row_cursor)};
     }
-    playhead->run = playhead->run ? playhead->run + 1 : block->runs;
-    playhead->run_end = row_block_run_end(block, (size_t)(playhead->run - block->runs));
+    row_cursor->run = row_cursor->run ? row_cursor->run + 1 : block->runs;
+    row_cursor->run_end = row_block_run_end(block, (size_t)(row_cursor->run - block->runs));
     return true;
 }
 
-size_t playhead_line(const Playhead *playhead)
+size_t row_cursor_line(const RowCursor *row_cursor)
 {
-    const RowBlock *block = playhead->block;
+    const RowBlock *block = row_cursor->block;
     if (!block->lines || block->table.count == 0)
-        return playhead->last_line;
-    return block->lines[playhead->row - (playhead->row == block->table.count)];
+        return row_cursor->last_line;
+    return block->lines[row_cursor->row - (row_cursor->row == block->table.count)];
 }

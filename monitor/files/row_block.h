@@ -39,17 +39,17 @@ typedef struct {
     const RecordedRun *run;
     size_t row, run_end; /* in the block */
     size_t last_line;    /* of the blocks before */
-} Playhead;
+} RowCursor;
 
-bool playhead_turn(Playhead *playhead);
+bool row_cursor_turn(RowCursor *row_cursor);
 
 /* False if it is at the end of the chain. */
-static inline bool playhead_has_row(Playhead *playhead)
+static inline bool row_cursor_has_row(RowCursor *row_cursor)
 {
-    return playhead->row < playhead->run_end || playhead_turn(playhead);
+    return row_cursor->row < row_cursor->run_end || row_cursor_turn(row_cursor);
 }
 
 /* Of the present row, or else of the last; or 0, if lines are not kept. */
-size_t playhead_line(const Playhead *playhead);
+size_t row_cursor_line(const RowCursor *row_cursor);
 
 #endif

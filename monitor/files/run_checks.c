@@ -9,8 +9,8 @@
 typedef struct {
     bool stops_early;
     Feed feeds[2];
-    Lane lanes[MOST_THREADS];
-    size_t lane_count;
+    CheckWorker workers[MAX_THREADS];
+    size_t check_worker_count;
     /* The tasks of this round: the lanes or none of them, and then the feeds that are due. */
     size_t playing, reading;
     Feed *due[2];
@@ -21,7 +21,7 @@ static bool do_task(void *context, size_t index, Progress *progress, Problem *pr
     (void)problem; /* a bad row counts only once the lanes come to it */
     Checking *checking = context;
     if (index < checking->playing)
-        lane_play(&checking->lanes[index], checking->stops_early, progress);
+        check_worker_play(&checking->workers[index], checking->stops_early, progress);
     else
         feed_read(checking->due[index - checking->playing]);
     return true;
@@ -29,8 +29,8 @@ static bool do_task(void *context, size_t index, Progress *progress, Problem *pr
 
 static bool has_stopped_early(const Checking *checking)
 {
-    for (size_t k = 0; checking->stops_early && k < checking->lane_count; k++) {
-        if (lane_has_violation(&checking->lanes[k]))
+    for (size_t k = 0; checking->stops_early && k < checking->check_worker_count; k++) {
+        if (check_worker_has_violation(&checking->workers[k]))
             return true;
     }
     return false;
@@ -39,11 +39,12 @@ static bool has_stopped_early(const Checking *checking)
 static void plan_round(Checking *checking)
 {
     /* All must leave a block before it is used again. */
-    for (size_t k = 0; k < checking->lane_count; k++)
-        checking->playing = lane_can_play(&checking->lanes[k]) ? checking->lane_count : 0;
+    for (size_t k = 0; k < checking->check_worker_count; k++)
+        checking->playing =
+            check_worker_can_play(&checking->workers[k]) ? checking->check_worker_count : 0;
     checking->reading = 0;
     for (size_t side = 0; side < 2; side++) {
-        if (feed_wants_block(&checking->feeds[side], &checking->lanes[0].playheads[side]))
+        if (feed_wants_block(&checking->feeds[side], &checking->workers[0].row_cursors[side]))
             checking->due[checking->reading++] = &checking->feeds[side];
     }
 }
@@ -52,8 +53,8 @@ static void plan_round(Checking *checking)
 static const Feed *failed_feed(Checking *checking)
 {
     for (size_t side = 0; side < 2; side++) {
-        Playhead *playhead = &checking->lanes[0].playheads[side];
-        if (!playhead_has_row(playhead) && playhead->block->after == READ_ERROR)
+        RowCursor *row_cursor = &checking->workers[0].row_cursors[side];
+        if (!row_cursor_has_row(row_cursor) && row_cursor->block->after == READ_ERROR)
             return &checking->feeds[side];
     }
     return NULL;
@@ -84,26 +85,26 @@ bool run_checks(Outcomes *outcomes, Comparison *comparison, const Wiring *const 
 {
     size_t width = parallel_width();
     *outcomes = (Outcomes){.items = allocate(count, sizeof *outcomes->items)};
-    size_t lanes = count < width ? count : width;
-    lanes += lanes == 0; /* the files are read even for no check */
-    Checking checking = {options.stops_early, .lane_count = lanes};
+    size_t workers = count < width ? count : width;
+    workers += workers == 0; /* the files are read even for no check */
+    Checking checking = {options.stops_early, .check_worker_count = workers};
     const RowBlock *first_blocks[2];
     for (size_t side = 0; side < 2; side++)
         first_blocks[side] =
             feed_start(&checking.feeds[side], comparison_recording(comparison, side));
-    for (size_t k = 0; k < checking.lane_count; k++)
-        lane_init(&checking.lanes[k], comparison, first_blocks);
+    for (size_t k = 0; k < checking.check_worker_count; k++)
+        check_worker_init(&checking.workers[k], comparison, first_blocks);
 
     bool is_checked = true;
     for (size_t k = 0; is_checked && k < count; k++)
-        is_checked =
-            lane_add_check(&checking.lanes[k % lanes], wirings[k],
-                           &outcomes->items[outcomes->count++], options.allows_partial, problem);
+        is_checked = check_worker_add_check(&checking.workers[k % workers], wirings[k],
+                                            &outcomes->items[outcomes->count++],
+                                            options.allows_partial, problem);
     is_checked = is_checked && play_rounds(&checking, progress, problem);
-    for (size_t k = 0; k < checking.lane_count; k++) {
+    for (size_t k = 0; k < checking.check_worker_count; k++) {
         if (is_checked)
-            lane_finish(&checking.lanes[k]);
-        lane_conclude(&checking.lanes[k]);
+            check_worker_finish(&checking.workers[k]);
+        check_worker_conclude(&checking.workers[k]);
     }
     feed_free(&checking.feeds[0]);
     feed_free(&checking.feeds[1]);

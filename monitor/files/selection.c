@@ -37,8 +37,9 @@ bool selection_add_formula(Selection *selection, const Derivation *derivation, c
         DerivationInput *input = &derivation->inputs[k];
         size_t channel = recording_find_signal(recording, input->name);
         if (channel == NO_NAME || !channel_can_be_read(&contents->channels[channel])) {
-            picking_find(contents, stream_name_for(recording_stream(recording), input->name),
-                         &channel, problem);
+            signal_selection_find(contents,
+                                  stream_name_for(recording_stream(recording), input->name),
+                                  &channel, problem);
             return FAIL(problem, "%s reads \"%s\": %s", user, input->name, problem->text);
         }
         bool has_states = channel_has_states(&contents->channels[channel]);

@@ -47,7 +47,7 @@ static bool scan(Recording *recording, const Ranges *ranges, Problem *problem)
     return block.after == READ_END && recording_rewind(recording, problem);
 }
 
-static void add_range(Ranges *ranges, CheckConfig *check, size_t signal, const Recipe *recipe)
+static void add_range(Ranges *ranges, CheckConfig *check, size_t signal, const CheckInputs *recipe)
 {
     const Derivation *derivation = &recipe->items[signal];
     double *latest = allocate(derivation->count, sizeof *latest);
@@ -73,8 +73,8 @@ static bool resolve(const Range *range, double floor, const char *file, Problem 
     return true;
 }
 
-bool shares_resolve(const CheckList *checks, const Wirings *wirings, Recording *reference,
-                    double floor, Problem *problem)
+bool percent_tolerances_resolve(const CheckList *checks, const Wirings *wirings,
+                                Recording *reference, double floor, Problem *problem)
 {
     Ranges ranges = {0};
     for (size_t index = 0; index < checks->count; index++) {

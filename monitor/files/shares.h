@@ -6,7 +6,7 @@
 
 /* Makes them absolute, and at least `floor`. It leaves the reference at its start: a file is read
  * twice, to keep memory flat, and a pipe is loaded. */
-bool shares_resolve(const CheckList *checks, const Wirings *wirings, Recording *reference,
-                    double floor, Problem *problem);
+bool percent_tolerances_resolve(const CheckList *checks, const Wirings *wirings,
+                                Recording *reference, double floor, Problem *problem);
 
 #endif

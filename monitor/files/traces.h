@@ -8,23 +8,23 @@
 
 typedef struct {
     Snapshot snapshot;
-    Trace holes[2]; /* each time is the place of a row that follows a hole */
+    Trace gaps[2]; /* each time is the place of a row that follows a hole */
 } CheckTraces;
 
 /* Each side's run counts from 1. */
 typedef struct {
     size_t sides[2];
-} RunPair;
+} RunNumbers;
 
-static const RunPair ONLY_RUNS = {{1, 1}};
+static const RunNumbers ONLY_RUNS = {{1, 1}};
 
 /* Call traces_free whatever the result. */
 bool traces_collect(CheckTraces *traces, const Comparison *comparison, const Wiring *wiring,
-                    RunPair runs, Problem *problem);
+                    RunNumbers runs, Problem *problem);
 
 /* The same with all rows, whatever the check's bounds and conditions. */
 bool traces_collect_uncut(CheckTraces *traces, const Comparison *comparison, const Wiring *wiring,
-                          RunPair runs, Problem *problem);
+                          RunNumbers runs, Problem *problem);
 void traces_free(CheckTraces *traces);
 
 /* The least threshold of the worst stretch between holes, within a span; NaN if there is nothing to

@@ -1,7 +1,7 @@
 #include "tuning.h"
 
 /* Time tolerances are tried up to this share of the run, and this many samples. */
-static const double LONGEST_SHARE = 0.05, MOST_PERIODS = 1000;
+static const double LONGEST_SHARE = 0.05, MAX_PERIODS = 1000;
 
 static double round_up(double number)
 {
@@ -16,9 +16,9 @@ static void plan_steps(Need *need, const Trace *reference)
     double duration = reference->times[reference->count - 1] - reference->times[0];
     double period = duration / fmax(1, (double)reference->count - 1);
     double longest =
-        fmax(fmin(LONGEST_SHARE * duration, MOST_PERIODS * period), fmin(5 * period, duration / 4));
+        fmax(fmin(LONGEST_SHARE * duration, MAX_PERIODS * period), fmin(5 * period, duration / 4));
     need->steps = 1;
-    for (int k = 0; isnormal(period) && need->steps < MOST_TUNING_STEPS; k++) {
+    for (int k = 0; isnormal(period) && need->steps < MAX_TUNING_STEPS; k++) {
         int decade = k / 3;
         double time = number_rounded(LEADS[k % 3] * pow(10, floor(log10(period)) - 1 + decade), 1);
         if (time > longest * (1 + 1e-9))
@@ -125,10 +125,10 @@ size_t need_knee(const Need *need)
 void need_add_check(const Need *need, double margin, bool hold, CheckList *checks)
 {
     /* Runs that agree exactly say nothing about noise. For whole values, 0.5 means "equal". */
-    static const double LEAST_SHARE = 1e-3, EQUAL = 0.5;
+    static const double MIN_SHARE = 1e-3, EQUAL = 0.5;
     size_t knee = need_knee(need);
     double least = need->is_discrete && need->range > 0 ? fmin(EQUAL, need->range / 4)
-                                                        : LEAST_SHARE * scale_of(need);
+                                                        : MIN_SHARE * scale_of(need);
     CheckConfig *check = checks_add(checks, need->name);
     check_config_put(
         check, need->name,

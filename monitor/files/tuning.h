@@ -5,12 +5,12 @@
 #include "progress.h"
 #include "traces.h"
 
-enum { MOST_TUNING_STEPS = 14 };
+enum { MAX_TUNING_STEPS = 14 };
 
 /* For one signal: the least value tolerance at each time tolerance, over all the runs so far. */
 typedef struct {
     char *name;
-    double times[MOST_TUNING_STEPS], needs[MOST_TUNING_STEPS];
+    double times[MAX_TUNING_STEPS], needs[MAX_TUNING_STEPS];
     size_t steps, runs;
     double range, size; /* of the reference */
     bool is_discrete;   /* every value is whole */

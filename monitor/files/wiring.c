@@ -11,7 +11,7 @@ typedef struct {
 } Split;
 
 struct Wirings {
-    const Inputs *inputs;
+    const FilePair *inputs;
     size_t count;
     Wiring *items;
     Split *splits;
@@ -25,10 +25,10 @@ static bool is_unitless(const Channel *channel)
 }
 
 /* Cells that carry a unit are read in the reference's. Whole columns are never converted. */
-static const char *common_unit(const Inputs *inputs, Partners partners)
+static const char *common_unit(const FilePair *inputs, ChannelMatch match)
 {
-    const Channel *reference = partners_channel(inputs, partners, 0),
-                  *system = partners_channel(inputs, partners, 1);
+    const Channel *reference = channel_match_channel(inputs, match, 0),
+                  *system = channel_match_channel(inputs, match, 1);
     if (is_unitless(reference) || is_unitless(system) || strcmp(reference->unit, system->unit) == 0)
         return NULL;
     bool converts = unit_convert(&(double){1}, text_of(system->unit), text_of(reference->unit));
@@ -43,18 +43,18 @@ static const char *common_unit(const Inputs *inputs, Partners partners)
 
 static void wire_signals(Wirings *wirings, Wiring *wiring)
 {
-    const Inputs *inputs = wirings->inputs;
+    const FilePair *inputs = wirings->inputs;
     const CheckConfig *check = wiring->config;
     for (SkoroSide side = 0; side < 2; side++)
-        wiring->recipes[side] = recipe_of(inputs->config, check, side);
+        wiring->recipes[side] = check_inputs_of(inputs->config, check, side);
     for (size_t k = 0; k < check->names.count; k++) {
-        Partners partners = partners_find(inputs, check->names.items[k]);
-        const char *unit = common_unit(inputs, partners);
+        ChannelMatch match = channel_match_find(inputs, check->names.items[k]);
+        const char *unit = common_unit(inputs, match);
         for (SkoroSide side = 0; side < 2; side++) {
             const Derivation *derivation = &wiring->recipes[side].items[k];
             if (derivation->step_count == 0)
                 selection_add(&wirings->selections[side],
-                              (Pick){partners.channels[side], check->traits[k].is_state, unit},
+                              (Pick){match.channels[side], check->traits[k].is_state, unit},
                               derivation->inputs);
         }
     }
@@ -81,13 +81,14 @@ static bool wire_formulas(Wirings *wirings, SkoroSide side, Problem *problem)
 
 static void take_out_missing(Wirings *wirings)
 {
-    const Inputs *inputs = wirings->inputs;
+    const FilePair *inputs = wirings->inputs;
     CheckList *checks = &inputs->config->checks, wired = {0};
     for (size_t index = 0; index < checks->count; index++) {
         const CheckConfig *wanted = &checks->items[index];
         CheckConfig *check = checks_add_like(&wired, wanted, wanted->name);
         for (size_t k = 0; k < wanted->names.count; k++) {
-            if (partners_can_be_read(inputs, partners_find(inputs, wanted->names.items[k])))
+            if (channel_match_is_readable(inputs,
+                                          channel_match_find(inputs, wanted->names.items[k])))
                 check_config_copy_signal(check, wanted, k);
             else
                 names_add(&wirings->items[index].missing, text_of(wanted->names.items[k]));
@@ -111,7 +112,7 @@ static bool select_side(Wirings *wirings, SkoroSide side, Problem *problem)
     return true;
 }
 
-Wirings *wirings_create(const Inputs *inputs, Problem *problem)
+Wirings *wirings_create(const FilePair *inputs, Problem *problem)
 {
     size_t count = inputs->config->checks.count;
     Wirings *wirings = allocate(1, sizeof *wirings);
@@ -134,8 +135,8 @@ Wirings *wirings_create(const Inputs *inputs, Problem *problem)
 static void free_all(Wiring *wirings, size_t count)
 {
     for (size_t k = 0; k < count; k++) {
-        recipe_free(&wirings[k].recipes[0]);
-        recipe_free(&wirings[k].recipes[1]);
+        check_inputs_free(&wirings[k].recipes[0]);
+        check_inputs_free(&wirings[k].recipes[1]);
         names_free(&wirings[k].missing);
     }
     free(wirings);
@@ -189,7 +190,7 @@ const Wiring *wirings_split(Wirings *wirings, size_t check)
         Wiring *part = &split->wirings[k];
         part->config = &split->checks.items[k];
         for (SkoroSide side = 0; side < 2; side++) {
-            part->recipes[side] = recipe_of(wirings->inputs->config, part->config, side);
+            part->recipes[side] = check_inputs_of(wirings->inputs->config, part->config, side);
             copy_wires(&part->recipes[side].items[0], &whole->recipes[side].items[k]);
             if (part->recipes[side].count > 1)
                 copy_wires(&part->recipes[side].items[1], &whole->recipes[side].items[count]);

@@ -9,7 +9,7 @@
 /* How one check reads the recordings. It belongs to one thread at a time. */
 typedef struct {
     const CheckConfig *config; /* it may be left with no signal */
-    Recipe recipes[2];         /* their columns are places in a recording's rows */
+    CheckInputs recipes[2];    /* their columns are places in a recording's rows */
     Names missing; /* signals that were taken out of the check, since a file lacks them */
 } Wiring;
 
@@ -17,7 +17,7 @@ typedef struct Wirings Wirings;
 
 /* Takes the signals that a file lacks out of the config's checks, selects the channels that are
  * read, and sets the triggers. Null if a formula needs a channel that is not there. */
-Wirings *wirings_create(const Inputs *inputs, Problem *problem);
+Wirings *wirings_create(const FilePair *inputs, Problem *problem);
 
 /* Takes null. */
 void wirings_destroy(Wirings *wirings);

@@ -4,28 +4,28 @@
 #include "monitor/files/reading.h"
 #include "table.h"
 
-enum { MOST_LISTED_STATES = 32 };
+enum { MAX_LISTED_STATES = 32 };
 
 typedef struct {
     size_t samples, not_finite;
     double from, until, least, most;
-    double states[MOST_LISTED_STATES];
+    double states[MAX_LISTED_STATES];
     size_t state_count;
-} Tally;
+} PartitionCounts;
 
-static void note_state(Tally *tally, double value)
+static void note_state(PartitionCounts *tally, double value)
 {
     size_t place = 0;
     while (place < tally->state_count && !values_are_equal(tally->states[place], value))
         place++;
-    if (place == tally->state_count && place < MOST_LISTED_STATES)
+    if (place == tally->state_count && place < MAX_LISTED_STATES)
         tally->states[tally->state_count++] = value;
 }
 
-static void note_sample(Tally *tally, double time, double value, bool as_states)
+static void note_sample(PartitionCounts *tally, double time, double value, bool as_states)
 {
     if (tally->samples++ == 0)
-        *tally = (Tally){1, .from = time, .least = NAN, .most = NAN};
+        *tally = (PartitionCounts){1, .from = time, .least = NAN, .most = NAN};
     tally->until = time;
     if (!isfinite(value) && !is_state(value)) {
         tally->not_finite++;
@@ -37,7 +37,7 @@ static void note_sample(Tally *tally, double time, double value, bool as_states)
     }
 }
 
-static json_t *signal_json(const Channel *channel, const Tally *tally, double epoch)
+static json_t *signal_json(const Channel *channel, const PartitionCounts *tally, double epoch)
 {
     json_t *json = json_pack("{ss ss sI}", "name", channel->name, "unit", channel->unit, "samples",
                              (json_int_t)tally->samples);
@@ -61,37 +61,37 @@ static json_t *signal_json(const Channel *channel, const Tally *tally, double ep
     return json;
 }
 
-static json_t *left_out_json(const Contents *contents, const Picking *picking)
+static json_t *left_out_json(const Contents *contents, const SignalSelection *selection)
 {
     json_t *list = json_array();
     for (size_t k = 0; k < contents->count; k++) {
         const Channel *channel = &contents->channels[k];
-        if (channel->why && names_find(&picking->names, text_of(channel->name)) == NO_NAME)
+        if (channel->why && names_find(&selection->names, text_of(channel->name)) == NO_NAME)
             json_array_append_new(list, json_pack("{ss ss ss}", "name", channel->name, "file",
                                                   contents->file, "why", channel->why));
     }
     return list;
 }
 
-json_t *file_survey(FileReader *reader, const Picking *picking, Problem *problem)
+json_t *file_survey(FileReader *reader, const SignalSelection *selection, Problem *problem)
 {
-    size_t count = picking->names.count, rows = 0;
-    Tally *tallies = allocate(count, sizeof *tallies);
+    size_t count = selection->names.count, rows = 0;
+    PartitionCounts *tallies = allocate(count, sizeof *tallies);
     TimeBase base = {0};
     double from = NAN, time = NAN;
     FileRow row;
     ReadResult result =
-        file_reader_select(reader, picking->picks, count, problem) ? READ_ROW : READ_ERROR;
+        file_reader_select(reader, selection->picks, count, problem) ? READ_ROW : READ_ERROR;
     while (result == READ_ROW && (result = file_reader_next(reader, &row, problem)) == READ_ROW) {
         if (count == 0)
             continue;
         if (row.begins_run)
-            timebase_start(&base, row.stamp);
-        time = timebase_seconds(&base, row.stamp);
+            timebase_start(&base, row.timestamp);
+        time = timebase_seconds(&base, row.timestamp);
         from = rows++ == 0 ? time : from;
         for (size_t k = 0; k < count; k++) {
             if (!is_absent(row.values[k]))
-                note_sample(&tallies[k], time, row.values[k], picking->picks[k].as_states);
+                note_sample(&tallies[k], time, row.values[k], selection->picks[k].as_states);
         }
     }
     const Contents *contents = file_reader_contents(reader);
@@ -101,12 +101,12 @@ json_t *file_survey(FileReader *reader, const Picking *picking, Problem *problem
         json_put_number(json_object_get(json, "time"), "until", base.epoch + time);
         json_object_set_new(json, "rows", json_integer((json_int_t)rows));
         json_object_set_new(json, "signals", json_array());
-        json_object_set_new(json, "left_out", left_out_json(contents, picking));
+        json_object_set_new(json, "left_out", left_out_json(contents, selection));
     }
     for (size_t k = 0; json && k < count; k++)
         json_array_append_new(
             json_object_get(json, "signals"),
-            signal_json(&contents->channels[picking->picks[k].channel], &tallies[k], base.epoch));
+            signal_json(&contents->channels[selection->picks[k].channel], &tallies[k], base.epoch));
     free(tallies);
     return json;
 }
@@ -114,7 +114,7 @@ json_t *file_survey(FileReader *reader, const Picking *picking, Problem *problem
 static void describe_values(const json_t *signal, Buffer *text)
 {
     double rate = json_number_at(signal, "rate");
-    Numeral shown = {"-"};
+    NumberText shown = {"-"};
     if (isfinite(rate))
         snprintf(shown.text, sizeof shown.text, "%g Hz", number_rounded(rate, 4));
     buffer_print(text, "%9.0f  %12s  ", json_number_at(signal, "samples"), shown.text);
@@ -122,7 +122,7 @@ static void describe_values(const json_t *signal, Buffer *text)
     for (size_t k = 0; k < json_array_size(states); k++)
         buffer_print(text, "%s%s", k == 0 ? "states: " : ", ",
                      json_string_value(json_array_get(states, k)));
-    if (json_array_size(states) == MOST_LISTED_STATES)
+    if (json_array_size(states) == MAX_LISTED_STATES)
         buffer_add_text(text, ", ...");
     if (json_object_get(signal, "min"))
         buffer_print(text, "%.7g to %.7g", json_number_at(signal, "min"),

@@ -6,7 +6,7 @@
 #include "monitor/files/picking.h"
 
 /* Reads the picked signals, and tells of them and of the rest. Null if they cannot be read. */
-json_t *file_survey(FileReader *reader, const Picking *picking, Problem *problem);
+json_t *file_survey(FileReader *reader, const SignalSelection *selection, Problem *problem);
 
 /* The same for a person. */
 void file_survey_describe(const json_t *survey, Buffer *text);

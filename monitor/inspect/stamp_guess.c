@@ -19,7 +19,7 @@ static bool rises(const FieldSurvey *field)
     return field->count > 0 && !field->falls && (field->last > field->first || field->count == 1);
 }
 
-static bool is_split_stamp(const TopicSurvey *topic, size_t k)
+static bool is_split_timestamp(const TopicSurvey *topic, size_t k)
 {
     const FieldSurvey *seconds = &topic->fields[k], *nanoseconds = &topic->fields[k + 1];
     bool is_named = is_called(topic, k + 1, "nsec|nsecs|nanosec|nanoseconds|nanos|ns") ||
@@ -58,7 +58,7 @@ static int score_as_time(const TopicSurvey *topic, size_t k)
            (k == 0 && field->has_fraction);
 }
 
-static void guess_unit(const TopicSurvey *topic, StampGuess *guess)
+static void guess_unit(const TopicSurvey *topic, TimestampGuess *guess)
 {
     const FieldSurvey *field = &topic->fields[guess->time];
     const char *suffix = strrchr(name_of(topic, guess->time), '_');
@@ -79,16 +79,16 @@ static void guess_unit(const TopicSurvey *topic, StampGuess *guess)
     guess->period = step > 0 ? step / (double)guess->per_second : guess->period;
 }
 
-StampGuess stamp_guess(const TopicSurvey *topic)
+TimestampGuess timestamp_guess(const TopicSurvey *topic)
 {
     double steps = (double)(topic->samples - topic->first_samples);
-    StampGuess guess = {NO_NAME, NO_NAME,
-                        NO_NAME, 1,
-                        NULL,    steps > 0 ? (topic->last_at - topic->first_at) / steps : NAN};
+    TimestampGuess guess = {NO_NAME, NO_NAME,
+                            NO_NAME, 1,
+                            NULL,    steps > 0 ? (topic->last_at - topic->first_at) / steps : NAN};
     size_t count = decoder_fields(topic->decoder)->count;
     int best = 0;
     for (size_t k = 0; k < count; k++) {
-        if (guess.nanoseconds == NO_NAME && k + 1 < count && is_split_stamp(topic, k)) {
+        if (guess.nanoseconds == NO_NAME && k + 1 < count && is_split_timestamp(topic, k)) {
             guess.time = k;
             guess.nanoseconds = k + 1;
         } else if (guess.nanoseconds == NO_NAME && score_as_time(topic, k) > best) {

@@ -9,8 +9,8 @@ typedef struct {
     int64_t per_second;
     const char *why;
     double period; /* between samples; NaN if there are too few */
-} StampGuess;
+} TimestampGuess;
 
-StampGuess stamp_guess(const TopicSurvey *topic);
+TimestampGuess timestamp_guess(const TopicSurvey *topic);
 
 #endif

@@ -29,7 +29,7 @@ static json_t *name_json(const TopicSurvey *topic, size_t field)
     return json;
 }
 
-static bool is_signal(const TopicSurvey *topic, const StampGuess *guess, size_t field)
+static bool is_signal(const TopicSurvey *topic, const TimestampGuess *guess, size_t field)
 {
     return topic->fields[field].count > 0 && field != guess->time && field != guess->nanoseconds &&
            field != guess->seq;
@@ -37,7 +37,7 @@ static bool is_signal(const TopicSurvey *topic, const StampGuess *guess, size_t 
 
 static void describe_topic(const TopicSurvey *topic, Buffer *text)
 {
-    StampGuess guess = stamp_guess(topic);
+    TimestampGuess guess = timestamp_guess(topic);
     const Names *names = decoder_fields(topic->decoder);
     buffer_print(text, "# %s%s: %s, %zu messages of %zu to %zu bytes, %zu samples",
                  topic->topic ? "topic " : "no topic", topic->topic ? topic->topic : "",
@@ -97,7 +97,7 @@ static void add_shape(json_t *stream, const TopicSurvey *topic)
 
 static json_t *stream_json(const TopicSurvey *topic, const char *transport_key, const char *address)
 {
-    StampGuess guess = stamp_guess(topic);
+    TimestampGuess guess = timestamp_guess(topic);
     json_t *stream = json_pack("{ss}", transport_key, address);
     json_put_text(stream, "topic", topic->topic);
     add_shape(stream, topic);
@@ -118,7 +118,7 @@ static json_t *stream_json(const TopicSurvey *topic, const char *transport_key, 
 
 static json_t *check_json(const TopicSurvey *topic, const TopicSurvey *other)
 {
-    StampGuess guess = stamp_guess(topic);
+    TimestampGuess guess = timestamp_guess(topic);
     json_t *signals = json_object();
     for (size_t k = 0; k < decoder_fields(topic->decoder)->count; k++) {
         const FieldSurvey *field = &topic->fields[k];

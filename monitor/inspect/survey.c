@@ -6,7 +6,7 @@
 #include "adapters/codec/json_lenient.h"
 #include "adapters/codec/msgpack_scan.h"
 
-enum { MOST_GUESSED_FIELDS = 64, SHOWN_BYTES = 32 };
+enum { MAX_GUESSED_FIELDS = 64, SHOWN_BYTES = 32 };
 
 static bool looks_like_json(Text payload)
 {
@@ -48,8 +48,8 @@ static void guess_layout(Encoding *encoding, Text payload)
         guess++;
     const FieldType *type = field_type_named(GUESSES[guess].type);
     Layout *layout = &encoding->layout;
-    layout->fields = allocate(MOST_GUESSED_FIELDS, sizeof *layout->fields);
-    for (size_t at = 0; (at < payload.size || at == 0) && layout->count < MOST_GUESSED_FIELDS;
+    layout->fields = allocate(MAX_GUESSED_FIELDS, sizeof *layout->fields);
+    for (size_t at = 0; (at < payload.size || at == 0) && layout->count < MAX_GUESSED_FIELDS;
          at += type->size)
         layout->fields[layout->count++] = (PackedField){string_print("at%zu", at), type, at, 1};
     encoding->is_big_endian = GUESSES[guess].is_big_endian;
@@ -146,7 +146,7 @@ static void add_message(Survey *survey, const Message *message, double now)
     size_t place = 0;
     while (place < survey->count && !is_topic(survey->topics[place], message->topic))
         place++;
-    if (place == MOST_SURVEYED_TOPICS ||
+    if (place == MAX_SURVEYED_TOPICS ||
         (message->topic.data && !text_is_printable(message->topic))) {
         survey->ignored++;
         return;

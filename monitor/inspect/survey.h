@@ -6,7 +6,7 @@
 #include "adapters/codec/decoder.h"
 #include "adapters/transport/transport.h"
 
-enum { MOST_SURVEYED_TOPICS = 64 };
+enum { MAX_SURVEYED_TOPICS = 64 };
 
 typedef struct {
     size_t count;
@@ -18,7 +18,7 @@ typedef struct {
     char *topic; /* null if its messages have none */
     Encoding encoding;
     Decoder *decoder; /* it names the fields */
-    FieldSurvey fields[MOST_DISCOVERED];
+    FieldSurvey fields[MAX_DISCOVERED];
     size_t calendar_field; /* one that came as a date, or NO_NAME */
     size_t messages, samples, rejected, smallest, largest;
     size_t first_samples; /* in the first message */
@@ -27,7 +27,7 @@ typedef struct {
 } TopicSurvey;
 
 typedef struct {
-    TopicSurvey *topics[MOST_SURVEYED_TOPICS];
+    TopicSurvey *topics[MAX_SURVEYED_TOPICS];
     size_t count, ignored;
 } Survey;
 

@@ -4,11 +4,11 @@
 
 #include "rig.h"
 
-typedef struct Parts Parts;
+typedef struct Runtime Runtime;
 
 typedef struct {
     /* Once the parts are there. `close` is called whatever the result. */
-    bool (*open)(void *self, Parts *parts, Problem *problem);
+    bool (*open)(void *self, Runtime *runtime, Problem *problem);
     void (*close)(void *self);
 
     /* Hands the fleet a batch, and grants it work. */
@@ -24,9 +24,9 @@ typedef struct {
     bool (*complete_status)(void *self, StatusEvent *status);
     /* Just before a check's status is taken, to be given out. May be null. */
     void (*refresh)(void *self, Rig *rig, size_t check);
-    void (*give_status)(void *self, const StatusEvent *status);
+    void (*emit_status)(void *self, const StatusEvent *status);
     /* It fills in the event's `seq`, and publishes it if the config asks for that. */
-    void (*give_run)(void *self, json_t *event);
+    void (*emit_run)(void *self, json_t *event);
     /* Null if it is too old. `rig` may be null. */
     json_t *(*find_alarm)(void *self, const char *rig, int64_t seq);
 

@@ -14,7 +14,7 @@
 #include "adapters/yaml_tree.h"
 #include "monitor/config/checks.h"
 
-enum { MOST_QUEUED_BYTES = 256 << 20, FILES = 4 };
+enum { MAX_QUEUED_BYTES = 256 << 20, FILES = 4 };
 
 /* A case is a directory named by its time and seq alone, so no name from the wire is in a path.
  * Only such directories, and only these files in them, are ever deleted. */
@@ -43,14 +43,14 @@ struct Evidence {
 
 /* In place. False for a row in the midst of a change, which whoever reads the file will make anew.
  */
-static bool decode_states(const Codebook *book, double *row, size_t signals)
+static bool decode_states(const StateLevels *state_levels, double *row, size_t signals)
 {
     for (size_t k = 0; k < signals; k++) {
-        if (!codebook_holds_states(book, k))
+        if (!state_levels_holds_states(state_levels, k))
             continue;
         if (row[k] == LEVEL_OF_CHANGE)
             return false;
-        row[k] = codebook_value(book, k, row[k]);
+        row[k] = state_levels_value(state_levels, k, row[k]);
     }
     return true;
 }
@@ -62,7 +62,7 @@ static void render(const Job *job, Buffer files[FILES])
         const Trace *trace = &snapshot->traces[side];
         csv_add_header(&files[side], "time [s]", &snapshot->config->names);
         for (size_t row = 0; row < trace->count; row++) {
-            if (decode_states(snapshot->book, trace_row(trace, row), trace->signals))
+            if (decode_states(snapshot->state_levels, trace_row(trace, row), trace->signals))
                 csv_add_row(&files[side], snapshot->epoch, trace->times[row], trace_row(trace, row),
                             trace->signals);
         }
@@ -196,7 +196,7 @@ static void *work(void *argument)
 void evidence_save(Evidence *evidence, Snapshot *snapshot, json_t *event)
 {
     pthread_mutex_lock(&evidence->lock);
-    bool has_room = evidence->queued_bytes < MOST_QUEUED_BYTES;
+    bool has_room = evidence->queued_bytes < MAX_QUEUED_BYTES;
     if (has_room) {
         Job **last = &evidence->jobs;
         while (*last)

@@ -17,7 +17,7 @@ struct Fleet {
     /* These are of the whole. */
     uint64_t next_serial;
     double refused_at;
-    char refused[LONGEST_RIG_NAME + 1];
+    char refused[MAX_RIG_NAME_LENGTH + 1];
 };
 
 static Text name_of(const Rig *rig)
@@ -57,7 +57,7 @@ static void remove_rig(Fleet *fleet, Rig *rig)
     rig_destroy(rig);
 }
 
-static bool init_commons(RigCommons *commons, int bell, Problem *problem)
+static bool init_commons(FleetShared *commons, int wakeup, Problem *problem)
 {
     const Config *config = commons->config;
     if (config->streams[SKORO_REFERENCE].model.path &&
@@ -65,23 +65,25 @@ static bool init_commons(RigCommons *commons, int bell, Problem *problem)
         return false;
     for (SkoroSide side = 0; side < 2; side++)
         stream_plan_init(&commons->plans[side], config, side,
-                         commons->model && side == SKORO_SYSTEM ? &commons->model->plan->feeders
-                                                                : &(Feeders){0});
+                         commons->model && side == SKORO_SYSTEM
+                             ? &commons->model->plan->model_inputs
+                             : &(ModelInputs){0});
     if (commons->model)
-        return model_source_start(commons->model, commons->plans, bell, problem);
+        return model_source_start(commons->model, commons->plans, wakeup, problem);
     if (!config->streams[SKORO_REFERENCE].file)
         return true;
-    commons->golden = golden_load(&commons->plans[SKORO_REFERENCE], problem);
-    return commons->golden != NULL;
+    commons->recorded_reference =
+        recorded_reference_load(&commons->plans[SKORO_REFERENCE], problem);
+    return commons->recorded_reference != NULL;
 }
 
-Fleet *fleet_create(const Config *config, int bell, Problem *problem)
+Fleet *fleet_create(const Config *config, int wakeup, Problem *problem)
 {
     Fleet *fleet = allocate(1, sizeof *fleet);
-    RigCommons *commons = allocate(1, sizeof *commons);
+    FleetShared *commons = allocate(1, sizeof *commons);
     commons->config = config;
     *fleet = (Fleet){{.commons = commons}, fleet, .config = &config->rigs, .refused_at = NAN};
-    if (init_commons(commons, bell, problem))
+    if (init_commons(commons, wakeup, problem))
         return fleet;
     fleet_destroy(fleet);
     return NULL;
@@ -127,11 +129,11 @@ void fleet_show_part(Fleet *part)
         list_rig(part->whole, part->rigs[k]);
 }
 
-static void commons_destroy(RigCommons *commons)
+static void commons_destroy(FleetShared *commons)
 {
     for (size_t side = 0; side < 2; side++)
         stream_plan_free(&commons->plans[side]);
-    recording_close(commons->golden);
+    recording_close(commons->recorded_reference);
     model_source_close(commons->model);
     free(commons);
 }
@@ -159,9 +161,9 @@ StreamPlan *fleet_plan(Fleet *fleet, SkoroSide side)
 static Rig *admit_rig(Fleet *fleet, SkoroSide side, Text name, double now)
 {
     Problem refusal;
-    if (name.size > LONGEST_RIG_NAME || !text_is_printable(name)) {
+    if (name.size > MAX_RIG_NAME_LENGTH || !text_is_printable(name)) {
         problem_set(&refusal, "the rig's name \"%s\" is not printable UTF-8 of up to %d bytes",
-                    text_excerpt(name).text, LONGEST_RIG_NAME);
+                    text_excerpt(name).text, MAX_RIG_NAME_LENGTH);
     } else {
         Rig *rig = fleet->count < fleet->config->limit ? fleet_add(fleet, name, now, NULL) : NULL;
         if (rig)
@@ -231,9 +233,9 @@ void fleet_note_outage(Fleet *fleet, double now)
 
 void fleet_grant(Fleet *fleet, int64_t work)
 {
-    Grants *grants = &fleet->group.commons->grants;
-    bool is_awaited = grants->is_awaited;
-    *grants = (Grants){grants->granted + work, false};
+    WorkPool *work_pool = &fleet->group.commons->work_pool;
+    bool is_awaited = work_pool->is_awaited;
+    *work_pool = (WorkPool){work_pool->granted + work, false};
     if (is_awaited)
         fleet_resume(fleet);
 }
@@ -248,26 +250,26 @@ void fleet_resume(Fleet *fleet)
 
 bool fleet_is_behind(const Fleet *fleet)
 {
-    return fleet->group.commons->grants.is_awaited;
+    return fleet->group.commons->work_pool.is_awaited;
 }
 
-void fleet_watch(Fleet *fleet, double now, double behind_since)
+void fleet_tick(Fleet *fleet, double now, double behind_since)
 {
     if (fleet->group.commons->model)
-        host_tend(fleet->group.commons->model->plan->host);
+        host_tick(fleet->group.commons->model->plan->host);
     for (size_t side = 0; side < 2; side++) {
         if (fleet->group.shared[side])
-            timeline_tend(stream_timeline(fleet->group.shared[side]), now);
+            timeline_tick(stream_timeline(fleet->group.shared[side]), now);
     }
     for (size_t k = 0; k < fleet->count; k++)
-        rig_watch(fleet->rigs[k], now, behind_since);
+        rig_tick(fleet->rigs[k], now, behind_since);
 }
 
-bool fleet_follow(Fleet *fleet, double now)
+bool fleet_step_models(Fleet *fleet, double now)
 {
     bool is_busy = false;
     for (size_t k = 0; fleet->group.commons->model && k < fleet->count; k++)
-        is_busy |= rig_follow(fleet->rigs[k], now);
+        is_busy |= rig_step_model(fleet->rigs[k], now);
     return is_busy;
 }
 
@@ -291,18 +293,18 @@ static Rig *find_gone(const Fleet *fleet, double now)
 {
     for (size_t k = 0; fleet->config->names.count == 0 && k < fleet->count; k++) {
         Rig *rig = fleet->rigs[k];
-        if (rig_name(rig) && now - rig_heard_at(rig) > fleet->config->forget_after)
+        if (rig_name(rig) && now - rig_received_at(rig) > fleet->config->forget_after)
             return rig;
     }
     return NULL;
 }
 
-bool fleet_forget_one(Fleet *fleet, double now, char name[LONGEST_RIG_NAME + 1])
+bool fleet_forget_one(Fleet *fleet, double now, char name[MAX_RIG_NAME_LENGTH + 1])
 {
     Rig *rig = find_gone(fleet, now);
     if (!rig)
         return false;
-    snprintf(name, LONGEST_RIG_NAME + 1, "%s", rig_name(rig));
+    snprintf(name, MAX_RIG_NAME_LENGTH + 1, "%s", rig_name(rig));
     log_line("the rig \"%s\" is forgotten, after %s of silence", name,
              duration_text(fleet->config->forget_after).text);
     rig_end_input(rig);

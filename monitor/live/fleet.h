@@ -9,7 +9,7 @@ typedef struct Fleet Fleet;
 
 /* The config's checks must be expanded, and it must outlive the fleet. `bell` is for a model, as
  * in model_source_start. It has no rig or stream yet. */
-Fleet *fleet_create(const Config *config, int bell, Problem *problem);
+Fleet *fleet_create(const Config *config, int wakeup, Problem *problem);
 
 /* Takes null. Its parts go first. */
 void fleet_destroy(Fleet *fleet);
@@ -47,7 +47,7 @@ void fleet_note_backlog(Fleet *fleet, SkoroSide side, bool has_dropped, double n
 void fleet_note_outage(Fleet *fleet, double now);
 
 /* Call it every few hundredths of a second. `behind_since` is as in an Outlook. */
-void fleet_watch(Fleet *fleet, double now, double behind_since);
+void fleet_tick(Fleet *fleet, double now, double behind_since);
 
 /* Adds to every check's budget, and lets those that are behind use it. */
 void fleet_grant(Fleet *fleet, int64_t work);
@@ -57,7 +57,7 @@ void fleet_resume(Fleet *fleet);
 bool fleet_is_behind(const Fleet *fleet);
 
 /* Takes what each rig's model has computed, and asks for more. True if any is still to come. */
-bool fleet_follow(Fleet *fleet, double now);
+bool fleet_step_models(Fleet *fleet, double now);
 
 /* No sample will follow; and then, once the models have caught up, no row. */
 void fleet_end_input(Fleet *fleet);
@@ -65,6 +65,6 @@ void fleet_finish(Fleet *fleet);
 
 /* Ends the runs and clears the alarms of a rig that has been silent for `forget_after`, and drops
  * it. False if there is none. */
-bool fleet_forget_one(Fleet *fleet, double now, char name[LONGEST_RIG_NAME + 1]);
+bool fleet_forget_one(Fleet *fleet, double now, char name[MAX_RIG_NAME_LENGTH + 1]);
 
 #endif

@@ -6,11 +6,11 @@
 
 #include "parts.h"
 
-typedef struct Gauge Gauge;
+typedef struct StatusWorker StatusWorker;
 
-Gauge *gauge_start(const Parts *parts, Problem *problem);
+StatusWorker *status_worker_start(const Runtime *runtime, Problem *problem);
 
 /* After loop_calls_close. Takes null. */
-void gauge_stop(Gauge *gauge);
+void status_worker_stop(StatusWorker *worker);
 
 #endif

@@ -3,7 +3,7 @@
 #include "adapters/base/memory.h"
 #include "monitor/files/picking.h"
 
-struct GoldenReader {
+struct RecordedReference {
     SkoroTrace table;
     double epoch;
     const StreamPlan *plan;
@@ -22,7 +22,7 @@ static bool select_signals(Recording *recording, const StreamPlan *plan, Problem
     Pick *picks = allocate(names->count, sizeof *picks);
     bool is_found = true;
     for (size_t k = 0; is_found && k < names->count; k++) {
-        is_found = picking_find(contents, names->items[k], &picks[k].channel, problem) ||
+        is_found = signal_selection_find(contents, names->items[k], &picks[k].channel, problem) ||
                    FAIL(problem, "%s. `rename` gives a signal another name", problem->text);
         /* A live system more likely sends the numbers than their names. */
         const Channel *channel = is_found ? &contents->channels[picks[k].channel] : NULL;
@@ -39,7 +39,7 @@ static bool select_signals(Recording *recording, const StreamPlan *plan, Problem
     return is_found;
 }
 
-Recording *golden_load(const StreamPlan *plan, Problem *problem)
+Recording *recorded_reference_load(const StreamPlan *plan, Problem *problem)
 {
     ReadOptions options = request_read_options(&(FileRequest){0}, plan->config);
     Recording *recording = recording_open(plan->config->file, &options, plan->config, problem);
@@ -56,7 +56,7 @@ Recording *golden_load(const StreamPlan *plan, Problem *problem)
     return NULL;
 }
 
-static void read_row(GoldenReader *reader)
+static void read_row(RecordedReference *reader)
 {
     size_t row = reader->next_row++;
     timeline_add(reader->reference, reader->table.times[row],
@@ -65,14 +65,14 @@ static void read_row(GoldenReader *reader)
 
 static void note_run(void *context, const RunStart *run)
 {
-    GoldenReader *reader = context;
+    RecordedReference *reader = context;
     reader->system_epoch = run->epoch;
     reader->is_new_run = true;
 }
 
 static void keep_pace(void *context, const Point *point)
 {
-    GoldenReader *reader = context;
+    RecordedReference *reader = context;
     const SkoroTrace *table = &reader->table;
     double time = point->time + (reader->system_epoch - reader->epoch);
     if (reader->is_new_run) {
@@ -88,22 +88,22 @@ static void keep_pace(void *context, const Point *point)
     /* In time order, as `skoro check` reads; but no verdict waits for a row that is far off. */
     while (reader->next_row < table->count &&
            (table->times[reader->next_row] <= time ||
-            table->times[reader->next_row - 1] < time - reader->plan->least_slack))
+            table->times[reader->next_row - 1] < time - reader->plan->smallest_max_lag))
         read_row(reader);
 }
 
-GoldenReader *golden_reader_create(const Recording *recording, const StreamPlan *plan,
-                                   Stream *const streams[2])
+RecordedReference *recorded_reference_create(const Recording *recording, const StreamPlan *plan,
+                                             Stream *const streams[2])
 {
-    GoldenReader *reader = allocate(1, sizeof *reader);
-    *reader = (GoldenReader){recording_rows(recording, 1), recording_epoch(recording, 1), plan,
-                             .reference = stream_timeline(streams[SKORO_REFERENCE])};
+    RecordedReference *reader = allocate(1, sizeof *reader);
+    *reader = (RecordedReference){recording_rows(recording, 1), recording_epoch(recording, 1), plan,
+                                  .reference = stream_timeline(streams[SKORO_REFERENCE])};
     stream_lead_with(streams[SKORO_SYSTEM],
                      (TimelineListener){note_run, .point = keep_pace, .context = reader});
     return reader;
 }
 
-void golden_reader_destroy(GoldenReader *reader)
+void recorded_reference_destroy(RecordedReference *reader)
 {
     free(reader);
 }

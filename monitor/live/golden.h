@@ -6,14 +6,14 @@
 #include "stream.h"
 
 /* Loads the plan's file, with a column for each of its signals. */
-Recording *golden_load(const StreamPlan *plan, Problem *problem);
+Recording *recorded_reference_load(const StreamPlan *plan, Problem *problem);
 
 /* One rig's place in the recording. */
-typedef struct GoldenReader GoldenReader;
+typedef struct RecordedReference RecordedReference;
 
 /* From now on, each run of the system plays the recording into the reference. */
-GoldenReader *golden_reader_create(const Recording *recording, const StreamPlan *plan,
-                                   Stream *const streams[2]);
-void golden_reader_destroy(GoldenReader *reader);
+RecordedReference *recorded_reference_create(const Recording *recording, const StreamPlan *plan,
+                                             Stream *const streams[2]);
+void recorded_reference_destroy(RecordedReference *reader);
 
 #endif

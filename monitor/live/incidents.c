@@ -4,7 +4,7 @@
 #include "adapters/base/memory.h"
 #include "evidence.h"
 
-enum { MOST_KEPT = 100, MOST_KEPT_BYTES = 16 << 20 };
+enum { MAX_KEPT = 100, MAX_KEPT_BYTES = 16 << 20 };
 
 typedef struct {
     int64_t seq, follower; /* 0 if the place is free */
@@ -15,7 +15,7 @@ typedef struct {
 struct Incidents {
     bool has_dashboard;
     Evidence *evidence; /* may be null */
-    Kept kept[MOST_KEPT];
+    Kept kept[MAX_KEPT];
     size_t count, bytes;
 };
 
@@ -36,7 +36,7 @@ void incidents_close(Incidents *incidents)
     if (!incidents)
         return;
     evidence_stop(incidents->evidence);
-    for (size_t k = 0; k < MOST_KEPT; k++)
+    for (size_t k = 0; k < MAX_KEPT; k++)
         snapshot_free(&incidents->kept[k].snapshot);
     free(incidents);
 }
@@ -51,16 +51,16 @@ static void let_go(Incidents *incidents, Kept *kept)
 static void keep_in_memory(Incidents *incidents, const Check *check, const Incident *incident)
 {
     double width = close_look_width(check_setup(check)->config, check_mean_period(check));
-    Kept *kept = &incidents->kept[incidents->count++ % MOST_KEPT];
+    Kept *kept = &incidents->kept[incidents->count++ % MAX_KEPT];
     let_go(incidents, kept);
     kept->seq = incident->seq;
     kept->follower = incident->follower;
     kept->time = incident->time;
-    check_picture(check, (Span){incident->time - width, incident->time + width / 2},
-                  &kept->snapshot);
+    check_plot_snapshot(check, (Span){incident->time - width, incident->time + width / 2},
+                        &kept->snapshot);
     incidents->bytes += snapshot_bytes(&kept->snapshot);
-    for (size_t k = 0; k + 1 < MOST_KEPT && incidents->bytes > MOST_KEPT_BYTES; k++)
-        let_go(incidents, &incidents->kept[(incidents->count + k) % MOST_KEPT]);
+    for (size_t k = 0; k + 1 < MAX_KEPT && incidents->bytes > MAX_KEPT_BYTES; k++)
+        let_go(incidents, &incidents->kept[(incidents->count + k) % MAX_KEPT]);
 }
 
 static void keep_on_disk(Incidents *incidents, const Check *check, const Incident *incident,
@@ -74,7 +74,7 @@ static void keep_on_disk(Incidents *incidents, const Check *check, const Inciden
     /* From where the match began, so that the files hold no earlier violation. */
     const CheckConfig *config = check_setup(check)->config;
     double from = fmax(nextafter(incident->since, INFINITY),
-                       incident->time - config->horizon - 2 * check_config_slack(config));
+                       incident->time - config->horizon - 2 * check_config_max_lag(config));
     Snapshot snapshot = {0};
     check_snapshot(check, (Span){from, incident->until}, &snapshot);
     evidence_save(incidents->evidence, &snapshot, event);
@@ -94,7 +94,7 @@ void incidents_keep(Incidents *incidents, const Check *check, const Incident *in
 const Snapshot *incidents_find(const Incidents *incidents, const char *rig, int64_t seq,
                                double *time)
 {
-    for (const Kept *kept = incidents->kept; kept < incidents->kept + MOST_KEPT; kept++) {
+    for (const Kept *kept = incidents->kept; kept < incidents->kept + MAX_KEPT; kept++) {
         if (seq != 0 && (kept->seq == seq || kept->follower == seq) &&
             (!rig || strcmp(rig, kept->snapshot.rig) == 0)) {
             *time = kept->time;

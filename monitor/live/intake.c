@@ -8,16 +8,16 @@ enum { BATCH = 256 };
 
 /* One source, and the sides that it serves. Both on one endpoint keep their order. */
 typedef struct {
-    Intake *intake;
+    LiveSources *sources;
     SkoroSide first, last;
     Receiver receiver;
 } Inlet;
 
-struct Intake {
+struct LiveSources {
     const Config *config;
     Router *router;
-    Source *sources[MOST_SOURCES];
-    Inlet inlets[MOST_SOURCES];
+    Source *of_side[MAX_SOURCES];
+    Inlet inlets[MAX_SOURCES];
     size_t count;
     bool is_quiet;
     double now;
@@ -27,14 +27,14 @@ static void take_message(void *context, const Message *message)
 {
     const Inlet *inlet = context;
     for (SkoroSide side = inlet->first; side <= inlet->last; side++)
-        router_take(inlet->intake->router, side, message, inlet->intake->now);
+        router_take(inlet->sources->router, side, message, inlet->sources->now);
 }
 
-static void take_trouble(void *context, Trouble trouble, const char *detail)
+static void take_trouble(void *context, ReceiveError trouble, const char *detail)
 {
     const Inlet *inlet = context;
     for (SkoroSide side = inlet->first; side <= inlet->last; side++)
-        router_take_trouble(inlet->intake->router, side, trouble, detail, inlet->intake->now);
+        router_take_error(inlet->sources->router, side, trouble, detail, inlet->sources->now);
 }
 
 /* With a list of rigs, only theirs are subscribed to. That is how a broker splits the work. */
@@ -51,14 +51,14 @@ static void add_topics(Names *topics, const StreamConfig *stream, const Names *r
     }
 }
 
-static bool open_inlet(Intake *intake, SkoroSide first, SkoroSide last, Problem *problem)
+static bool open_inlet(LiveSources *sources, SkoroSide first, SkoroSide last, Problem *problem)
 {
-    const Config *config = intake->config;
-    Inlet *inlet = &intake->inlets[intake->count];
-    *inlet = (Inlet){intake, first, last, {take_message, take_trouble, inlet}};
+    const Config *config = sources->config;
+    Inlet *inlet = &sources->inlets[sources->count];
+    *inlet = (Inlet){sources, first, last, {take_message, take_trouble, inlet}};
     static const char *const ROLES[] = {"the reference", "the system"};
-    Interest interest = {
-        .label = {first == last ? ROLES[first] : "both streams", intake->is_quiet}};
+    SourceOptions interest = {
+        .label = {first == last ? ROLES[first] : "both streams", sources->is_quiet}};
     bool wants_all =
         config->streams[first].topics.count == 0 || config->streams[last].topics.count == 0;
     for (SkoroSide side = first; side <= last; side++) {
@@ -73,59 +73,60 @@ static bool open_inlet(Intake *intake, SkoroSide first, SkoroSide last, Problem 
     names_free(&interest.topics);
     if (!source)
         return FAIL(problem, "%s: %s", STREAM_NAMES[first], problem->text);
-    intake->sources[intake->count++] = source;
+    sources->of_side[sources->count++] = source;
     return true;
 }
 
-static bool open_inlets(Intake *intake, Problem *problem)
+static bool open_inlets(LiveSources *sources, Problem *problem)
 {
-    const StreamConfig *streams = intake->config->streams;
+    const StreamConfig *streams = sources->config->streams;
     if (endpoint_equals(&streams[0].endpoint, &streams[1].endpoint))
-        return open_inlet(intake, SKORO_REFERENCE, SKORO_SYSTEM, problem);
+        return open_inlet(sources, SKORO_REFERENCE, SKORO_SYSTEM, problem);
     return (stream_played_path(&streams[SKORO_REFERENCE]) ||
-            open_inlet(intake, SKORO_REFERENCE, SKORO_REFERENCE, problem)) &&
-           open_inlet(intake, SKORO_SYSTEM, SKORO_SYSTEM, problem);
+            open_inlet(sources, SKORO_REFERENCE, SKORO_REFERENCE, problem)) &&
+           open_inlet(sources, SKORO_SYSTEM, SKORO_SYSTEM, problem);
 }
 
-Intake *intake_open(const Config *config, Router *router, bool is_quiet, Problem *problem)
+LiveSources *live_sources_open(const Config *config, Router *router, bool is_quiet,
+                               Problem *problem)
 {
-    Intake *intake = allocate(1, sizeof *intake);
-    *intake = (Intake){.config = config, .router = router, .is_quiet = is_quiet};
-    if (open_inlets(intake, problem))
-        return intake;
-    intake_close(intake);
+    LiveSources *sources = allocate(1, sizeof *sources);
+    *sources = (LiveSources){.config = config, .router = router, .is_quiet = is_quiet};
+    if (open_inlets(sources, problem))
+        return sources;
+    live_sources_close(sources);
     return NULL;
 }
 
-void intake_close(Intake *intake)
+void live_sources_close(LiveSources *sources)
 {
-    for (size_t k = 0; intake && k < intake->count; k++)
-        source_close(intake->sources[k]);
-    free(intake);
+    for (size_t k = 0; sources && k < sources->count; k++)
+        source_close(sources->of_side[k]);
+    free(sources);
 }
 
-bool intake_drain(Intake *intake, double now)
+bool live_sources_drain(LiveSources *sources, double now)
 {
-    intake->now = now;
+    sources->now = now;
     bool has_more = false;
-    for (size_t k = 0; k < intake->count; k++)
-        has_more |= source_drain(intake->sources[k], BATCH, &intake->inlets[k].receiver);
+    for (size_t k = 0; k < sources->count; k++)
+        has_more |= source_drain(sources->of_side[k], BATCH, &sources->inlets[k].receiver);
     return has_more;
 }
 
-bool intake_wait(Intake *intake, int bell, double seconds)
+bool live_sources_wait(LiveSources *sources, int wakeup, double seconds)
 {
-    return sources_wait(intake->sources, intake->count, bell, seconds);
+    return sources_wait(sources->of_side, sources->count, wakeup, seconds);
 }
 
-bool intake_has_ended(const Intake *intake)
+bool live_sources_has_ended(const LiveSources *sources)
 {
-    return intake->sources[0]->has_ended || intake->sources[intake->count - 1]->has_ended;
+    return sources->of_side[0]->has_ended || sources->of_side[sources->count - 1]->has_ended;
 }
 
-const Source *intake_source(const Intake *intake, SkoroSide side)
+const Source *live_sources_source(const LiveSources *sources, SkoroSide side)
 {
-    return stream_played_path(&intake->config->streams[side])
+    return stream_played_path(&sources->config->streams[side])
                ? NULL
-               : intake->sources[side == SKORO_REFERENCE ? 0 : intake->count - 1];
+               : sources->of_side[side == SKORO_REFERENCE ? 0 : sources->count - 1];
 }

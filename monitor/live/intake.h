@@ -4,22 +4,23 @@
 
 #include "router.h"
 
-typedef struct Intake Intake;
+typedef struct LiveSources LiveSources;
 
 /* `is_quiet` is as for link_create. */
-Intake *intake_open(const Config *config, Router *router, bool is_quiet, Problem *problem);
-void intake_close(Intake *intake);
+LiveSources *live_sources_open(const Config *config, Router *router, bool is_quiet,
+                               Problem *problem);
+void live_sources_close(LiveSources *sources);
 
 /* Takes a batch from each source. True if more may be waiting. */
-bool intake_drain(Intake *intake, double now);
+bool live_sources_drain(LiveSources *sources, double now);
 
 /* Waits for a message, or for `bell` to be readable. True if that is. */
-bool intake_wait(Intake *intake, int bell, double seconds);
+bool live_sources_wait(LiveSources *sources, int wakeup, double seconds);
 
 /* Whether standard input is a source, and has ended. */
-bool intake_has_ended(const Intake *intake);
+bool live_sources_has_ended(const LiveSources *sources);
 
 /* Null if the side is a file or a model. */
-const Source *intake_source(const Intake *intake, SkoroSide side);
+const Source *live_sources_source(const LiveSources *sources, SkoroSide side);
 
 #endif

@@ -4,14 +4,14 @@
 
 #include "adapters/transport/link.h"
 
-enum { MOST_LINKS = 5 };
+enum { MAX_LINKS = 5 };
 
 /* Streams that share a link each have an entry for it. */
 typedef struct {
     struct {
         const char *role, *address; /* such as "system" or "events" */
         Link *link;
-    } items[MOST_LINKS];
+    } items[MAX_LINKS];
     size_t count;
 } Links;
 

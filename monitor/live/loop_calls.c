@@ -6,7 +6,7 @@
 #include "adapters/base/clock.h"
 #include "adapters/base/memory.h"
 
-static const double PATIENCE = 3;
+static const double TIMEOUT = 3;
 
 typedef struct LoopCall {
     void (*run)(void *context);
@@ -16,7 +16,7 @@ typedef struct LoopCall {
 } LoopCall;
 
 struct LoopCalls {
-    int bell;
+    int wakeup;
     pthread_mutex_t lock;
     pthread_cond_t changed;
     LoopCall *waiting;
@@ -25,11 +25,11 @@ struct LoopCalls {
 
 LoopCalls *loop_calls_create(Problem *problem)
 {
-    int bell = bell_create(problem);
-    if (bell < 0)
+    int wakeup = wakeup_create(problem);
+    if (wakeup < 0)
         return NULL;
     LoopCalls *calls = allocate(1, sizeof *calls);
-    calls->bell = bell;
+    calls->wakeup = wakeup;
     pthread_mutex_init(&calls->lock, NULL);
     clock_condition_init(&calls->changed);
     return calls;
@@ -37,25 +37,25 @@ LoopCalls *loop_calls_create(Problem *problem)
 
 void loop_calls_destroy(LoopCalls *calls)
 {
-    close(calls->bell);
+    close(calls->wakeup);
     pthread_cond_destroy(&calls->changed);
     pthread_mutex_destroy(&calls->lock);
     free(calls);
 }
 
-int loop_calls_bell(const LoopCalls *calls)
+int loop_calls_wakeup(const LoopCalls *calls)
 {
-    return calls->bell;
+    return calls->wakeup;
 }
 
 void loop_calls_wake(LoopCalls *calls)
 {
-    bell_ring(calls->bell);
+    wakeup_signal(calls->wakeup);
 }
 
 bool loop_calls_make(LoopCalls *calls, void (*run)(void *context), void *context)
 {
-    double deadline = clock_now() + PATIENCE;
+    double deadline = clock_now() + TIMEOUT;
     pthread_mutex_lock(&calls->lock);
     LoopCall call = {run, context, false, calls->waiting};
     calls->waiting = &call;
@@ -87,7 +87,7 @@ bool loop_calls_sleep_until(LoopCalls *calls, double moment)
     return is_open;
 }
 
-void loop_calls_rouse(LoopCalls *calls)
+void loop_calls_interrupt_sleep(LoopCalls *calls)
 {
     pthread_mutex_lock(&calls->lock);
     calls->is_roused = true;
@@ -97,7 +97,7 @@ void loop_calls_rouse(LoopCalls *calls)
 
 void loop_calls_run(LoopCalls *calls)
 {
-    if (!bell_take(calls->bell))
+    if (!wakeup_consume(calls->wakeup))
         return;
     pthread_mutex_lock(&calls->lock);
     for (; calls->waiting; calls->waiting = calls->waiting->next) {

@@ -16,13 +16,13 @@ bool loop_calls_make(LoopCalls *calls, void (*run)(void *context), void *context
 /* For one thread: sleeps until a moment on clock_now(), or until it is roused. False if the loop
  * has closed. */
 bool loop_calls_sleep_until(LoopCalls *calls, double moment);
-void loop_calls_rouse(LoopCalls *calls);
+void loop_calls_interrupt_sleep(LoopCalls *calls);
 
 /* Wakes the loop. Safe in a signal handler. */
 void loop_calls_wake(LoopCalls *calls);
 
 /* For the loop, which should wake when the bell is readable. */
-int loop_calls_bell(const LoopCalls *calls);
+int loop_calls_wakeup(const LoopCalls *calls);
 void loop_calls_run(LoopCalls *calls);
 void loop_calls_close(LoopCalls *calls);
 

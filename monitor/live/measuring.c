@@ -9,12 +9,12 @@
 #include "skoro/analysis.h"
 
 enum {
-    MOST_QUEUED_BYTES = 32 << 20,
+    MAX_QUEUED_BYTES = 32 << 20,
     CALLS_IN_TURN = 256, /* from the search; some hundredths of a second */
 };
 
 /* How long a monitor that is told to stop waits for the distances in hand. */
-static const double LAST_PATIENCE = 1;
+static const double LAST_TIMEOUT = 1;
 
 typedef struct Job {
     Snapshot snapshot;
@@ -24,7 +24,7 @@ typedef struct Job {
     TAILQ_ENTRY(Job) links;
 } Job;
 
-struct Measuring {
+struct DistanceWorker {
     pthread_t thread;
     pthread_mutex_t lock;
     pthread_cond_t changed;
@@ -37,18 +37,18 @@ struct Measuring {
 /* A job in hand. A search cannot be put aside, so a long one lets others run inside its callback.
  */
 typedef struct Search {
-    Measuring *measuring;
+    DistanceWorker *distance_worker;
     const Job *job;
     const struct Search *interrupted; /* may be null */
     size_t calls;
     bool has_run_out;
 } Search;
 
-static bool do_next_job(Measuring *measuring, const Search *interrupted);
+static bool do_next_job(DistanceWorker *distance_worker, const Search *interrupted);
 
 static bool has_time(Search *own)
 {
-    own->has_run_out |= clock_now() > own->measuring->last_deadline;
+    own->has_run_out |= clock_now() > own->distance_worker->last_deadline;
     return !own->has_run_out;
 }
 
@@ -57,10 +57,10 @@ static bool give_way(void *context, double done)
     (void)done;
     Search *own = context;
     if (++own->calls % CALLS_IN_TURN == 0) {
-        pthread_mutex_lock(&own->measuring->lock);
-        while (do_next_job(own->measuring, own))
+        pthread_mutex_lock(&own->distance_worker->lock);
+        while (do_next_job(own->distance_worker, own))
             continue;
-        pthread_mutex_unlock(&own->measuring->lock);
+        pthread_mutex_unlock(&own->distance_worker->lock);
     }
     return has_time(own);
 }
@@ -93,89 +93,90 @@ static bool is_in_hand(const Search *search, const void *owner)
 }
 
 /* Does the oldest job whose owner has none in hand, if there is one. The caller holds the lock. */
-static bool do_next_job(Measuring *measuring, const Search *interrupted)
+static bool do_next_job(DistanceWorker *distance_worker, const Search *interrupted)
 {
-    Job *job = TAILQ_FIRST(&measuring->waiting);
+    Job *job = TAILQ_FIRST(&distance_worker->waiting);
     while (job && is_in_hand(interrupted, job->owner))
         job = TAILQ_NEXT(job, links);
     if (!job)
         return false;
-    TAILQ_REMOVE(&measuring->waiting, job, links);
-    pthread_mutex_unlock(&measuring->lock);
-    job->distance = distance_of(&(Search){measuring, job, interrupted, 0, false});
+    TAILQ_REMOVE(&distance_worker->waiting, job, links);
+    pthread_mutex_unlock(&distance_worker->lock);
+    job->distance = distance_of(&(Search){distance_worker, job, interrupted, 0, false});
     size_t bytes = snapshot_bytes(&job->snapshot);
     snapshot_free(&job->snapshot);
-    pthread_mutex_lock(&measuring->lock);
-    measuring->queued_bytes -= bytes;
-    measuring->unfinished--;
-    TAILQ_INSERT_TAIL(&measuring->done, job, links);
-    pthread_cond_broadcast(&measuring->changed);
+    pthread_mutex_lock(&distance_worker->lock);
+    distance_worker->queued_bytes -= bytes;
+    distance_worker->unfinished--;
+    TAILQ_INSERT_TAIL(&distance_worker->done, job, links);
+    pthread_cond_broadcast(&distance_worker->changed);
     return true;
 }
 
 static void *work(void *context)
 {
-    Measuring *measuring = context;
+    DistanceWorker *distance_worker = context;
     priority_lower_thread();
-    pthread_mutex_lock(&measuring->lock);
-    while (!measuring->is_stopping) {
-        if (!do_next_job(measuring, NULL))
-            pthread_cond_wait(&measuring->changed, &measuring->lock);
+    pthread_mutex_lock(&distance_worker->lock);
+    while (!distance_worker->is_stopping) {
+        if (!do_next_job(distance_worker, NULL))
+            pthread_cond_wait(&distance_worker->changed, &distance_worker->lock);
     }
-    pthread_mutex_unlock(&measuring->lock);
+    pthread_mutex_unlock(&distance_worker->lock);
     return NULL;
 }
 
-Measuring *measuring_start(Problem *problem)
+DistanceWorker *distance_worker_start(Problem *problem)
 {
-    Measuring *measuring = allocate(1, sizeof *measuring);
-    *measuring = (Measuring){.lock = PTHREAD_MUTEX_INITIALIZER,
-                             .changed = PTHREAD_COND_INITIALIZER,
-                             .last_deadline = INFINITY};
-    TAILQ_INIT(&measuring->waiting);
-    TAILQ_INIT(&measuring->done);
-    if (pthread_create(&measuring->thread, NULL, work, measuring) == 0)
-        return measuring;
+    DistanceWorker *distance_worker = allocate(1, sizeof *distance_worker);
+    *distance_worker = (DistanceWorker){.lock = PTHREAD_MUTEX_INITIALIZER,
+                                        .changed = PTHREAD_COND_INITIALIZER,
+                                        .last_deadline = INFINITY};
+    TAILQ_INIT(&distance_worker->waiting);
+    TAILQ_INIT(&distance_worker->done);
+    if (pthread_create(&distance_worker->thread, NULL, work, distance_worker) == 0)
+        return distance_worker;
     problem_set(problem, "cannot start a thread for the distances of runs");
-    free(measuring);
+    free(distance_worker);
     return NULL;
 }
 
-void measuring_stop(Measuring *measuring)
+void distance_worker_stop(DistanceWorker *distance_worker)
 {
-    if (!measuring)
+    if (!distance_worker)
         return;
-    pthread_mutex_lock(&measuring->lock);
-    measuring->is_stopping = true;
-    pthread_cond_broadcast(&measuring->changed);
-    pthread_mutex_unlock(&measuring->lock);
-    pthread_join(measuring->thread, NULL);
-    free(measuring);
+    pthread_mutex_lock(&distance_worker->lock);
+    distance_worker->is_stopping = true;
+    pthread_cond_broadcast(&distance_worker->changed);
+    pthread_mutex_unlock(&distance_worker->lock);
+    pthread_join(distance_worker->thread, NULL);
+    free(distance_worker);
 }
 
-void measuring_add(Measuring *measuring, const void *owner, Snapshot *snapshot, void *note)
+void distance_worker_add(DistanceWorker *distance_worker, const void *owner, Snapshot *snapshot,
+                         void *note)
 {
     Job *job = allocate(1, sizeof *job);
     *job = (Job){snapshot ? *snapshot : (Snapshot){0}, owner, note, .distance = INFINITY};
-    pthread_mutex_lock(&measuring->lock);
-    if (measuring->queued_bytes > MOST_QUEUED_BYTES) {
+    pthread_mutex_lock(&distance_worker->lock);
+    if (distance_worker->queued_bytes > MAX_QUEUED_BYTES) {
         snapshot_free(&job->snapshot);
         job->snapshot = (Snapshot){0};
     }
-    measuring->queued_bytes += snapshot_bytes(&job->snapshot);
-    measuring->unfinished++;
-    TAILQ_INSERT_TAIL(&measuring->waiting, job, links);
-    pthread_cond_broadcast(&measuring->changed);
-    pthread_mutex_unlock(&measuring->lock);
+    distance_worker->queued_bytes += snapshot_bytes(&job->snapshot);
+    distance_worker->unfinished++;
+    TAILQ_INSERT_TAIL(&distance_worker->waiting, job, links);
+    pthread_cond_broadcast(&distance_worker->changed);
+    pthread_mutex_unlock(&distance_worker->lock);
 }
 
-void *measuring_collect(Measuring *measuring, double *distance)
+void *distance_worker_collect(DistanceWorker *distance_worker, double *distance)
 {
-    pthread_mutex_lock(&measuring->lock);
-    Job *job = TAILQ_FIRST(&measuring->done);
+    pthread_mutex_lock(&distance_worker->lock);
+    Job *job = TAILQ_FIRST(&distance_worker->done);
     if (job)
-        TAILQ_REMOVE(&measuring->done, job, links);
-    pthread_mutex_unlock(&measuring->lock);
+        TAILQ_REMOVE(&distance_worker->done, job, links);
+    pthread_mutex_unlock(&distance_worker->lock);
     if (!job)
         return NULL;
     void *note = job->note;
@@ -184,11 +185,11 @@ void *measuring_collect(Measuring *measuring, double *distance)
     return note;
 }
 
-void measuring_hurry(Measuring *measuring)
+void distance_worker_hurry(DistanceWorker *distance_worker)
 {
-    measuring->last_deadline = clock_now() + LAST_PATIENCE;
-    pthread_mutex_lock(&measuring->lock);
-    while (measuring->unfinished > 0)
-        pthread_cond_wait(&measuring->changed, &measuring->lock);
-    pthread_mutex_unlock(&measuring->lock);
+    distance_worker->last_deadline = clock_now() + LAST_TIMEOUT;
+    pthread_mutex_lock(&distance_worker->lock);
+    while (distance_worker->unfinished > 0)
+        pthread_cond_wait(&distance_worker->changed, &distance_worker->lock);
+    pthread_mutex_unlock(&distance_worker->lock);
 }

@@ -7,21 +7,22 @@
 #include "adapters/base/problem.h"
 #include "monitor/check/snapshot.h"
 
-typedef struct Measuring Measuring;
+typedef struct DistanceWorker DistanceWorker;
 
-Measuring *measuring_start(Problem *problem);
+DistanceWorker *distance_worker_start(Problem *problem);
 
 /* Every job must have been collected. Takes null. */
-void measuring_stop(Measuring *measuring);
+void distance_worker_stop(DistanceWorker *distance_worker);
 
 /* Takes the snapshot over. Without one, the job only keeps its place in the order. */
-void measuring_add(Measuring *measuring, const void *owner, Snapshot *snapshot, void *note);
+void distance_worker_add(DistanceWorker *distance_worker, const void *owner, Snapshot *snapshot,
+                         void *note);
 
 /* The note of the next job that is done, or null. Its distance is infinite if there was
  * no snapshot or no room for it, or if it was hurried. */
-void *measuring_collect(Measuring *measuring, double *distance);
+void *distance_worker_collect(DistanceWorker *distance_worker, double *distance);
 
 /* Gives all jobs a last moment, and returns when they are done. */
-void measuring_hurry(Measuring *measuring);
+void distance_worker_hurry(DistanceWorker *distance_worker);
 
 #endif

@@ -39,12 +39,12 @@ static bool find_outputs(const Model *model, const StreamPlan *plan, Pick *picks
 {
     for (size_t k = 0; k < plan->signals.count; k++) {
         const char *name = plan->signals.items[k];
-        if (!picking_find(&model->contents, name, &picks[k].channel, problem) &&
+        if (!signal_selection_find(&model->contents, name, &picks[k].channel, problem) &&
             (picks[k].channel = find_streamed(&model->description, name)) == NO_NAME)
             return FAIL(problem, "%s. `rename` gives a signal another name", problem->text);
         picks[k].as_states = plan->is_state && plan->is_state[k];
     }
-    for (const Recipe *recipe = plan->recipes; recipe < plan->recipes + plan->check_count;
+    for (const CheckInputs *recipe = plan->recipes; recipe < plan->recipes + plan->check_count;
          recipe++) {
         for (const Derivation *item = recipe->items; item < recipe->items + recipe->count; item++) {
             for (size_t k = 0; item->has_text && k < item->count; k++)
@@ -54,8 +54,8 @@ static bool find_outputs(const Model *model, const StreamPlan *plan, Pick *picks
     return true;
 }
 
-static void find_enumerations(ModelSource *source, const Recipe *reference, const Recipe *system,
-                              const Pick *picks)
+static void find_enumerations(ModelSource *source, const CheckInputs *reference,
+                              const CheckInputs *system, const Pick *picks)
 {
     for (size_t k = 0; k < reference->count && k < system->count; k++) {
         if (reference->items[k].step_count > 0 || system->items[k].step_count > 0)
@@ -72,13 +72,14 @@ static void find_enumerations(ModelSource *source, const Recipe *reference, cons
     }
 }
 
-bool model_source_start(ModelSource *source, const StreamPlan plans[2], int bell, Problem *problem)
+bool model_source_start(ModelSource *source, const StreamPlan plans[2], int wakeup,
+                        Problem *problem)
 {
     const StreamPlan *reference = &plans[SKORO_REFERENCE];
     Pick *picks = allocate(reference->signals.count, sizeof *picks);
     bool is_started =
         find_outputs(source->plan->model, reference, picks, problem) &&
-        model_plan_start(source->plan, picks, reference->signals.count, bell, problem);
+        model_plan_start(source->plan, picks, reference->signals.count, wakeup, problem);
     for (size_t k = 0; is_started && k < reference->check_count; k++)
         find_enumerations(source, &reference->recipes[k], &plans[SKORO_SYSTEM].recipes[k], picks);
     free(picks);

@@ -24,7 +24,8 @@ typedef struct {
 ModelSource *model_source_open(const Config *config, Problem *problem);
 
 /* `bell` is an eventfd, which is rung when some rig's model has rows. */
-bool model_source_start(ModelSource *source, const StreamPlan plans[2], int bell, Problem *problem);
+bool model_source_start(ModelSource *source, const StreamPlan plans[2], int wakeup,
+                        Problem *problem);
 
 /* Takes null. */
 void model_source_close(ModelSource *source);

@@ -6,7 +6,7 @@
 #include "adapters/journal.h"
 #include "adapters/transport/topic.h"
 
-enum { MOST_RECENT = 500, CLOSING_PATIENCE_MS = 500 };
+enum { MAX_RECENT = 500, CLOSING_TIMEOUT_MS = 500 };
 
 struct Outbox {
     const PublishConfig *config;
@@ -21,7 +21,8 @@ struct Outbox {
     LogLimit failures;
 };
 
-static void send_to(Outbox *outbox, Sink *sink, const json_t *event, Text payload, Purpose purpose)
+static void send_to(Outbox *outbox, Sink *sink, const json_t *event, Text payload,
+                    SendPurpose purpose)
 {
     Buffer *topic = &outbox->topic;
     event_topic(event, outbox->config->prefix, sink->transport->syntax, topic);
@@ -31,7 +32,7 @@ static void send_to(Outbox *outbox, Sink *sink, const json_t *event, Text payloa
         log_limited(&outbox->failures, clock_now(), "an event was not published: %s", problem.text);
 }
 
-static void publish(Outbox *outbox, json_t *event, Purpose purpose)
+static void publish(Outbox *outbox, json_t *event, SendPurpose purpose)
 {
     Text payload = event_payload(event, outbox->config->as_json, &outbox->payload);
     if (outbox->socket)
@@ -86,11 +87,11 @@ void outbox_flush(Outbox *outbox)
     console_flush(outbox->console, 0);
     json_array_extend(outbox->recent, outbox->waiting);
     json_array_clear(outbox->waiting);
-    while (json_array_size(outbox->recent) > MOST_RECENT)
+    while (json_array_size(outbox->recent) > MAX_RECENT)
         json_array_remove(outbox->recent, 0);
 }
 
-void outbox_tend(Outbox *outbox)
+void outbox_tick(Outbox *outbox)
 {
     outbox_flush(outbox);
     if (outbox->journal)
@@ -116,13 +117,13 @@ static void review_status(void *context, const Message *retained)
     json_decref(status);
 }
 
-void outbox_tend_links(Outbox *outbox, IsWatched *is_watched, void *context)
+void outbox_tick_links(Outbox *outbox, IsWatched *is_watched, void *context)
 {
     Receiver reviewer = {review_status, NULL, &(Review){outbox, is_watched, context}};
     if (outbox->socket)
-        sink_tend(outbox->socket, &reviewer);
+        sink_tick(outbox->socket, &reviewer);
     if (outbox->broker)
-        sink_tend(outbox->broker, &reviewer);
+        sink_tick(outbox->broker, &reviewer);
 }
 
 static void print_now(Outbox *outbox, json_t *event)
@@ -252,7 +253,7 @@ void outbox_close(Outbox *outbox)
     if (!outbox)
         return;
     outbox_flush(outbox);
-    console_flush(outbox->console, CLOSING_PATIENCE_MS);
+    console_flush(outbox->console, CLOSING_TIMEOUT_MS);
     sink_close(outbox->socket);
     sink_close(outbox->broker);
     journal_close(outbox->journal);

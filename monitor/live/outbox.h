@@ -24,14 +24,14 @@ void outbox_flush(Outbox *outbox);
 void outbox_pass_on(Outbox *outbox, json_t *event);
 
 /* Tries again what the disk or standard output did not take. */
-void outbox_tend(Outbox *outbox);
+void outbox_tick(Outbox *outbox);
 
 /* `rig` may be null. */
 typedef bool IsWatched(void *context, const char *check, const char *rig);
 
 /* Call it every few hundredths of a second. It sends what has waited for a link, and withdraws the
  * statuses that a broker retains in this monitor's name, of what it does not watch. */
-void outbox_tend_links(Outbox *outbox, IsWatched *is_watched, void *context);
+void outbox_tick_links(Outbox *outbox, IsWatched *is_watched, void *context);
 
 /* A run event is not journalled. Like a status, it repeats the latest seq. */
 void outbox_run(Outbox *outbox, json_t *event);

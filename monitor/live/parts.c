@@ -1,37 +1,37 @@
 #include "parts.h"
 
-static int64_t take_alarm(void *parts, const AlarmEvent *event)
+static int64_t take_alarm(void *runtime, const AlarmEvent *event)
 {
-    return outbox_alarm(((Parts *)parts)->outbox, event);
+    return outbox_alarm(((Runtime *)runtime)->outbox, event);
 }
 
-static void take_incident(void *parts, const Check *check, const Incident *incident)
+static void take_incident(void *runtime, const Check *check, const Incident *incident)
 {
-    const Driver *driver = &((Parts *)parts)->driver;
-    incidents_keep(((Parts *)parts)->incidents, check, incident,
+    const Driver *driver = &((Runtime *)runtime)->driver;
+    incidents_keep(((Runtime *)runtime)->incidents, check, incident,
                    driver->find_alarm(driver->self, check_setup(check)->rig, incident->seq));
 }
 
-static void take_stretch(void *parts, const Check *check, uint64_t pair, Span stretch)
+static void take_stretch(void *runtime, const Check *check, uint64_t pair, Span stretch)
 {
-    run_log_add_stretch(((Parts *)parts)->runs, check, pair, stretch);
+    run_log_add_stretch(((Runtime *)runtime)->runs, check, pair, stretch);
 }
 
-static void take_report(void *parts, const Check *check, const RunReport *report)
+static void take_report(void *runtime, const Check *check, const RunReport *report)
 {
-    run_log_add_report(((Parts *)parts)->runs, check, report);
+    run_log_add_report(((Runtime *)runtime)->runs, check, report);
 }
 
-CheckListener parts_listener(Parts *parts)
+CheckListener runtime_listener(Runtime *runtime)
 {
-    const Config *config = parts->config;
+    const Config *config = runtime->config;
     return (CheckListener){take_alarm,
                            config_is_viewed(config) || config->evidence ? take_incident : NULL,
-                           parts->runs ? take_stretch : NULL,
-                           parts->runs ? take_report : NULL,
+                           runtime->runs ? take_stretch : NULL,
+                           runtime->runs ? take_report : NULL,
                            NULL,
                            config->run_events,
-                           parts};
+                           runtime};
 }
 
 /* Takes null. */
@@ -42,23 +42,24 @@ static void add_trouble(Problem *trouble, const char *text)
                     text);
 }
 
-void parts_note_trouble(Parts *parts)
+void runtime_note_trouble(Runtime *runtime)
 {
-    double now = parts->now;
-    const char *refused = fleet_refused(parts->fleet, now);
-    Problem *trouble = &parts->trouble, one;
+    double now = runtime->now;
+    const char *refused = fleet_refused(runtime->fleet, now);
+    Problem *trouble = &runtime->trouble, one;
     trouble->text[0] = '\0';
-    add_trouble(trouble, outbox_journal_trouble(parts->outbox));
+    add_trouble(trouble, outbox_journal_trouble(runtime->outbox));
     if (refused) {
         problem_set(
             &one,
             "the rig \"%s\" is refused and not watched, since the limit of %zu rigs is reached",
-            refused, parts->config->rigs.limit);
+            refused, runtime->config->rigs.limit);
         add_trouble(trouble, one.text);
     }
     for (SkoroSide side = 0; side < 2; side++)
-        add_trouble(trouble, unit_doubt_trouble(&fleet_plan(parts->fleet, side)->unit_doubt, now));
-    const Links *links = &parts->links;
+        add_trouble(trouble,
+                    unit_warning_trouble(&fleet_plan(runtime->fleet, side)->unit_warning, now));
+    const Links *links = &runtime->links;
     for (size_t k = 0; k < links->count; k++) {
         Link *link = links->items[k].link;
         if (link_state(link) == LINK_UP || (k > 0 && link == links->items[k - 1].link))
@@ -67,15 +68,15 @@ void parts_note_trouble(Parts *parts)
         if (status.state != LINK_UP)
             add_trouble(trouble, status.words.text);
     }
-    add_trouble(trouble, parts->driver_trouble.text);
+    add_trouble(trouble, runtime->driver_trouble.text);
 }
 
-bool parts_status(const Parts *parts, const Rig *rig, size_t check, StatusEvent *status)
+bool runtime_status(const Runtime *runtime, const Rig *rig, size_t check, StatusEvent *status)
 {
-    const CheckConfig *config = &parts->config->checks.items[check];
+    const CheckConfig *config = &runtime->config->checks.items[check];
     *status = (StatusEvent){.check = config->name,
                             .awaits_rigs = true,
-                            .state = STATE_WAITING,
+                            .state = CHECK_WAITING,
                             .t = NAN,
                             .distance = NAN,
                             .distance_low = NAN,
@@ -83,21 +84,21 @@ bool parts_status(const Parts *parts, const Rig *rig, size_t check, StatusEvent 
                             .lag = NAN};
     if (rig)
         *status = rig_status(rig, check);
-    status->trouble = parts->trouble.text[0] != '\0' ? parts->trouble.text : NULL;
-    return parts->driver.complete_status(parts->driver.self, status);
+    status->trouble = runtime->trouble.text[0] != '\0' ? runtime->trouble.text : NULL;
+    return runtime->driver.complete_status(runtime->driver.self, status);
 }
 
-void parts_give_last_word(Parts *parts)
+void runtime_emit_final_statuses(Runtime *runtime)
 {
-    if (parts->runs)
-        run_log_finish(parts->runs, parts->fleet);
-    parts->has_stopped = true;
-    problem_set(&parts->trouble, "the monitor has stopped");
-    for (size_t place = 0; place < fleet_count(parts->fleet); place++) {
-        for (size_t k = 0; k < parts->config->checks.count; k++) {
+    if (runtime->runs)
+        run_log_finish(runtime->runs, runtime->fleet);
+    runtime->has_stopped = true;
+    problem_set(&runtime->trouble, "the monitor has stopped");
+    for (size_t place = 0; place < fleet_count(runtime->fleet); place++) {
+        for (size_t k = 0; k < runtime->config->checks.count; k++) {
             StatusEvent status;
-            if (parts_status(parts, fleet_rig(parts->fleet, place), k, &status))
-                parts->driver.give_status(parts->driver.self, &status);
+            if (runtime_status(runtime, fleet_rig(runtime->fleet, place), k, &status))
+                runtime->driver.emit_status(runtime->driver.self, &status);
         }
     }
 }

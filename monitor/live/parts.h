@@ -11,7 +11,7 @@
 #include "router.h"
 #include "run_log.h"
 
-struct Parts {
+struct Runtime {
     const Config *config;
     Driver driver;
     bool is_quiet;             /* as for link_create */
@@ -31,16 +31,16 @@ struct Parts {
 };
 
 /* It sends alarms to the outbox, and the rest to the parts that want it. */
-CheckListener parts_listener(Parts *parts);
+CheckListener runtime_listener(Runtime *runtime);
 
 /* Brings `trouble` up to date. */
-void parts_note_trouble(Parts *parts);
+void runtime_note_trouble(Runtime *runtime);
 
 /* With a null rig, the status of a check that still waits for its first. False if it is not to be
  * shown. */
-bool parts_status(const Parts *parts, const Rig *rig, size_t check, StatusEvent *status);
+bool runtime_status(const Runtime *runtime, const Rig *rig, size_t check, StatusEvent *status);
 
 /* Gives out the verdicts that wait, and a last status of each check. */
-void parts_give_last_word(Parts *parts);
+void runtime_emit_final_statuses(Runtime *runtime);
 
 #endif

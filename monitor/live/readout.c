@@ -2,10 +2,10 @@
 
 #include "adapters/base/memory.h"
 
-static bool fill_row(ReadoutRow *row, const Readout *readout, const Rig *rig, size_t index)
+static bool fill_row(StatusRow *row, const StatusTable *status_table, const Rig *rig, size_t index)
 {
-    bool is_shown = parts_status(readout->parts, rig, index, &row->status);
-    row->status.trouble = row->status.trouble ? readout->trouble.text : NULL;
+    bool is_shown = runtime_status(status_table->runtime, rig, index, &row->status);
+    row->status.trouble = row->status.trouble ? status_table->trouble.text : NULL;
     if (!rig)
         return is_shown;
     if (rig_name(rig)) {
@@ -18,29 +18,29 @@ static bool fill_row(ReadoutRow *row, const Readout *readout, const Rig *rig, si
 
 static void fill(void *context)
 {
-    Readout *readout = context;
-    const Parts *parts = readout->parts;
-    size_t checks = parts->config->checks.count;
-    readout->rigs = fleet_count(parts->fleet);
-    size_t most = checks * (readout->rigs > 0 ? readout->rigs : 1);
-    readout->rows = allocate(most, sizeof *readout->rows);
-    readout->trouble = parts->trouble;
-    readout->is_journal_failing = outbox_journal_trouble(parts->outbox) != NULL;
+    StatusTable *status_table = context;
+    const Runtime *runtime = status_table->runtime;
+    size_t checks = runtime->config->checks.count;
+    status_table->rigs = fleet_count(runtime->fleet);
+    size_t most = checks * (status_table->rigs > 0 ? status_table->rigs : 1);
+    status_table->rows = allocate(most, sizeof *status_table->rows);
+    status_table->trouble = runtime->trouble;
+    status_table->is_journal_failing = outbox_journal_trouble(runtime->outbox) != NULL;
     for (size_t k = 0; k < most; k++)
-        readout->count += fill_row(&readout->rows[readout->count], readout,
-                                   fleet_rig(parts->fleet, k / checks), k % checks);
+        status_table->count += fill_row(&status_table->rows[status_table->count], status_table,
+                                        fleet_rig(runtime->fleet, k / checks), k % checks);
     for (SkoroSide side = 0; side < 2; side++)
-        memcpy(readout->rejected[side], fleet_plan(parts->fleet, side)->rejections.counts,
-               sizeof readout->rejected[side]);
+        memcpy(status_table->rejected[side], fleet_plan(runtime->fleet, side)->rejections.counts,
+               sizeof status_table->rejected[side]);
 }
 
-bool readout_take(Readout *readout, const Parts *parts)
+bool status_table_take(StatusTable *status_table, const Runtime *runtime)
 {
-    *readout = (Readout){.parts = parts};
-    return loop_calls_make(parts->calls, fill, readout);
+    *status_table = (StatusTable){.runtime = runtime};
+    return loop_calls_make(runtime->calls, fill, status_table);
 }
 
-void readout_free(Readout *readout)
+void status_table_free(StatusTable *status_table)
 {
-    free(readout->rows);
+    free(status_table->rows);
 }

@@ -5,22 +5,22 @@
 #include "parts.h"
 
 typedef struct {
-    char rig[LONGEST_RIG_NAME + 1]; /* empty if there is none */
-    StatusEvent status;             /* its rig points at the above */
+    char rig[MAX_RIG_NAME_LENGTH + 1]; /* empty if there is none */
+    StatusEvent status;                /* its rig points at the above */
     CheckStatus check;
-} ReadoutRow;
+} StatusRow;
 
 typedef struct {
-    const Parts *parts;
-    ReadoutRow *rows; /* rig by rig */
+    const Runtime *runtime;
+    StatusRow *rows; /* rig by rig */
     size_t count, rigs;
     uint64_t rejected[2][REJECT_CAUSES];
     bool is_journal_failing;
     Problem trouble;
-} Readout;
+} StatusTable;
 
 /* From any thread but the loop's. False if the loop does not answer. */
-bool readout_take(Readout *readout, const Parts *parts);
-void readout_free(Readout *readout);
+bool status_table_take(StatusTable *status_table, const Runtime *runtime);
+void status_table_free(StatusTable *status_table);
 
 #endif

@@ -8,11 +8,11 @@ struct Rig {
     uint64_t serial;
     double awaited_since;
     Stream *streams[2];
-    GoldenReader *golden; /* may be null */
-    RigModel *model;      /* may be null */
+    RecordedReference *recorded_reference; /* may be null */
+    RigModel *model;                       /* may be null */
     size_t count;
     Check **checks;
-    Findings *findings;
+    CheckMeasurements *measurements;
 };
 
 static bool owns(const Rig *rig, SkoroSide side)
@@ -20,17 +20,17 @@ static bool owns(const Rig *rig, SkoroSide side)
     return !rig->group->shared[side];
 }
 
-static const Hearing *hearing_of(const Rig *rig, SkoroSide side)
+static const StreamStats *stats_of(const Rig *rig, SkoroSide side)
 {
-    return timeline_hearing(stream_timeline(rig->streams[side]));
+    return timeline_stats(stream_timeline(rig->streams[side]));
 }
 
 static bool create_checks(Rig *rig, RigGroup *group)
 {
-    RigCommons *commons = group->commons;
+    FleetShared *commons = group->commons;
     const Config *config = commons->config;
     for (size_t k = 0; k < rig->count; k++) {
-        rig->findings[k] = (Findings){
+        rig->measurements[k] = (CheckMeasurements){
             .measure = {NAN, NAN, NAN, 0},
             .history = {.width = 3, .limit = config_is_viewed(config) ? HISTORY_LENGTH : 0}};
         rig->checks[k] = check_create(
@@ -41,8 +41,8 @@ static bool create_checks(Rig *rig, RigGroup *group)
                                        stream_plan_trigger(&commons->plans[1])},
                           .streams = config->streams,
                           .listener = group->listener,
-                          .grants = &commons->grants,
-                          .shelf = owns(rig, SKORO_REFERENCE) ? NULL : &group->shelf});
+                          .work_pool = &commons->work_pool,
+                          .page_pool = owns(rig, SKORO_REFERENCE) ? NULL : &group->page_pool});
         if (!rig->checks[k])
             return false;
     }
@@ -70,10 +70,11 @@ void rig_write_memo(Rig *rig, Memo *memo)
     memo_streams(rig, memo);
 }
 
-bool rig_is_in_doubt(const Rig *rig)
+bool rig_is_buffering(const Rig *rig)
 {
     for (SkoroSide side = 0; side < 2; side++) {
-        if (owns(rig, side) && !isnan(timeline_doubting_since(stream_timeline(rig->streams[side]))))
+        if (owns(rig, side) &&
+            !isnan(timeline_buffering_since(stream_timeline(rig->streams[side]))))
             return true;
     }
     return false;
@@ -81,7 +82,7 @@ bool rig_is_in_doubt(const Rig *rig)
 
 Rig *rig_create(RigGroup *group, Text name, uint64_t serial, double awaited_since, Memo *memo)
 {
-    RigCommons *commons = group->commons;
+    FleetShared *commons = group->commons;
     size_t count = commons->config->checks.count;
     Rig *rig = allocate(1, sizeof *rig);
     *rig = (Rig){group,
@@ -90,13 +91,13 @@ Rig *rig_create(RigGroup *group, Text name, uint64_t serial, double awaited_sinc
                  awaited_since,
                  .count = count,
                  .checks = allocate(count, sizeof(Check *)),
-                 .findings = allocate(count, sizeof *rig->findings)};
+                 .measurements = allocate(count, sizeof *rig->measurements)};
     for (SkoroSide side = 0; side < 2; side++)
         rig->streams[side] = owns(rig, side) ? stream_create(&commons->plans[side], rig->name, 0)
                                              : group->shared[side];
-    if (commons->golden)
-        rig->golden =
-            golden_reader_create(commons->golden, &commons->plans[SKORO_REFERENCE], rig->streams);
+    if (commons->recorded_reference)
+        rig->recorded_reference = recorded_reference_create(
+            commons->recorded_reference, &commons->plans[SKORO_REFERENCE], rig->streams);
     if (commons->model)
         rig->model = rig_model_create(commons->model, rig->streams, rig->name);
     if (!create_checks(rig, group)) {
@@ -120,16 +121,16 @@ void rig_destroy(Rig *rig)
         for (size_t side = 0; side < 2; side++)
             stream_detach(rig->streams[side], rig->checks[k]);
         check_destroy(rig->checks[k]);
-        queue_free(&rig->findings[k].history);
+        row_queue_free(&rig->measurements[k].history);
     }
     for (SkoroSide side = 0; side < 2; side++) {
         if (owns(rig, side))
             stream_destroy(rig->streams[side]);
     }
-    golden_reader_destroy(rig->golden);
+    recorded_reference_destroy(rig->recorded_reference);
     rig_model_destroy(rig->model);
     free(rig->checks);
-    free(rig->findings);
+    free(rig->measurements);
     free(rig->name);
     free(rig);
 }
@@ -154,38 +155,38 @@ Check *rig_check(const Rig *rig, size_t index)
     return rig->checks[index];
 }
 
-Findings *rig_findings(const Rig *rig, size_t index)
+CheckMeasurements *rig_measurements(const Rig *rig, size_t index)
 {
-    return &rig->findings[index];
+    return &rig->measurements[index];
 }
 
-void rig_watch_check(Rig *rig, size_t index, double now, double behind_since)
+void rig_tick_check(Rig *rig, size_t index, double now, double behind_since)
 {
-    Outlook outlook = {now,
-                       rig->awaited_since,
-                       behind_since,
-                       {stream_view(rig->streams[0]), stream_view(rig->streams[1])},
-                       rig->model ? rig_model_view(rig->model, now) : (ModelView){0}};
+    TickContext tick = {now,
+                        rig->awaited_since,
+                        behind_since,
+                        {stream_view(rig->streams[0]), stream_view(rig->streams[1])},
+                        rig->model ? rig_model_view(rig->model, now) : (ModelView){0}};
     /* Either side shows that the other should be there. */
-    if (isnan(outlook.awaited_since))
-        outlook.awaited_since =
-            fmin(hearing_of(rig, 0)->first_heard_at, hearing_of(rig, 1)->first_heard_at);
-    check_watch(rig->checks[index], &outlook);
+    if (isnan(tick.awaited_since))
+        tick.awaited_since =
+            fmin(stats_of(rig, 0)->first_received_at, stats_of(rig, 1)->first_received_at);
+    check_tick(rig->checks[index], &tick);
 }
 
-void rig_watch(Rig *rig, double now, double behind_since)
+void rig_tick(Rig *rig, double now, double behind_since)
 {
     for (SkoroSide side = 0; side < 2; side++) {
         if (owns(rig, side))
-            timeline_tend(stream_timeline(rig->streams[side]), now);
+            timeline_tick(stream_timeline(rig->streams[side]), now);
     }
     if (rig->model)
-        rig_model_tend(rig->model, now);
+        rig_model_tick(rig->model, now);
     for (size_t k = 0; k < rig->count; k++)
-        rig_watch_check(rig, k, now, behind_since);
+        rig_tick_check(rig, k, now, behind_since);
 }
 
-bool rig_follow(Rig *rig, double now)
+bool rig_step_model(Rig *rig, double now)
 {
     return rig->model && rig_model_turn(rig->model, now);
 }
@@ -206,25 +207,25 @@ void rig_finish(Rig *rig)
         check_finish(rig->checks[k]);
 }
 
-double rig_heard_at(const Rig *rig)
+double rig_received_at(const Rig *rig)
 {
-    double heard_at = rig->awaited_since;
+    double received_at = rig->awaited_since;
     for (SkoroSide side = 0; side < 2; side++) {
         if (owns(rig, side))
-            heard_at = fmax(heard_at, hearing_of(rig, side)->heard_at);
+            received_at = fmax(received_at, stats_of(rig, side)->received_at);
     }
-    return heard_at;
+    return received_at;
 }
 
 double rig_advanced_at(const Rig *rig)
 {
-    return fmin(hearing_of(rig, 0)->advanced_at, hearing_of(rig, 1)->advanced_at);
+    return fmin(stats_of(rig, 0)->advanced_at, stats_of(rig, 1)->advanced_at);
 }
 
 StatusEvent rig_status(const Rig *rig, size_t index)
 {
     const CheckConfig *config = &rig->group->commons->config->checks.items[index];
-    const Measure *measure = &rig->findings[index].measure;
+    const Measure *measure = &rig->measurements[index].measure;
     CheckStatus own = check_status(rig->checks[index]);
     StatusEvent status = {.check = config->name,
                           .rig = rig->name,
@@ -239,10 +240,10 @@ StatusEvent rig_status(const Rig *rig, size_t index)
                           .is_behind = own.is_behind,
                           .diagnosis = own.diagnosis};
     for (SkoroSide side = 0; side < 2; side++) {
-        const Hearing *hearing = hearing_of(rig, side);
-        status.samples[side] = hearing->accepted;
-        status.rejected[side] = hearing->rejected;
-        status.lost[side] = hearing->lost;
+        const StreamStats *stats = stats_of(rig, side);
+        status.samples[side] = stats->accepted;
+        status.rejected[side] = stats->rejected;
+        status.lost[side] = stats->lost;
     }
     return status;
 }

@@ -19,23 +19,23 @@ typedef struct {
     RowQueue history;    /* time, distance and lag at each status */
     uint64_t pair;       /* of runs, as in a RunReport */
     double run_distance; /* of that pair so far; infinite if a part was not measured */
-} Findings;
+} CheckMeasurements;
 
 /* What all rigs have in common. It must outlive them. */
 typedef struct {
     const Config *config;
-    Grants grants;
+    WorkPool work_pool;
     StreamPlan plans[2];
-    Recording *golden;  /* null unless the reference is a file */
-    ModelSource *model; /* likewise for a model */
-} RigCommons;
+    Recording *recorded_reference; /* null unless the reference is a file */
+    ModelSource *model;            /* likewise for a model */
+} FleetShared;
 
 /* What the rigs that are heard together have in common. It must outlive them too. */
 typedef struct {
-    RigCommons *commons;
+    FleetShared *commons;
     CheckListener listener;
-    Stream *shared[2]; /* for a side whose topic has no {rig}, and that is not played */
-    Shelf shelf;       /* for the rows of a shared reference that wait */
+    Stream *shared[2];  /* for a side whose topic has no {rig}, and that is not played */
+    PagePool page_pool; /* for the rows of a shared reference that wait */
 } RigGroup;
 
 typedef struct Rig Rig;
@@ -49,7 +49,7 @@ void rig_destroy(Rig *rig);
 void rig_write_memo(Rig *rig, Memo *memo);
 
 /* Whether one of its own streams holds a sample back, which a memo would leave out. */
-bool rig_is_in_doubt(const Rig *rig);
+bool rig_is_buffering(const Rig *rig);
 
 /* Null for the only rig of a monitor without rigs. */
 const char *rig_name(const Rig *rig);
@@ -59,16 +59,16 @@ uint64_t rig_serial(const Rig *rig);
 
 Stream *rig_stream(const Rig *rig, SkoroSide side);
 Check *rig_check(const Rig *rig, size_t index);
-Findings *rig_findings(const Rig *rig, size_t index);
+CheckMeasurements *rig_measurements(const Rig *rig, size_t index);
 
 /* Tends its own streams, and then its checks. `behind_since` is as in an Outlook. */
-void rig_watch(Rig *rig, double now, double behind_since);
+void rig_tick(Rig *rig, double now, double behind_since);
 
 /* The same for one check, with its streams as they stand. */
-void rig_watch_check(Rig *rig, size_t index, double now, double behind_since);
+void rig_tick_check(Rig *rig, size_t index, double now, double behind_since);
 
 /* As rig_model_turn; false if it has no model. */
-bool rig_follow(Rig *rig, double now);
+bool rig_step_model(Rig *rig, double now);
 
 /* Nothing more will come to its own streams. Its model may yet have rows to give. */
 void rig_end_input(Rig *rig);
@@ -77,7 +77,7 @@ void rig_end_input(Rig *rig);
 void rig_finish(Rig *rig);
 
 /* When one of its own streams was last heard, or else since when it has been awaited. */
-double rig_heard_at(const Rig *rig);
+double rig_received_at(const Rig *rig);
 
 /* When the stream that has stood still for longer last moved on. */
 double rig_advanced_at(const Rig *rig);

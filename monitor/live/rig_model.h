@@ -17,7 +17,7 @@ void rig_model_destroy(RigModel *model);
 bool rig_model_turn(RigModel *model, double now);
 
 /* Settles what time alone settles. Call it every few hundredths of a second. */
-void rig_model_tend(RigModel *model, double now);
+void rig_model_tick(RigModel *model, double now);
 
 /* No sample will follow. */
 void rig_model_finish(RigModel *model);

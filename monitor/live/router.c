@@ -22,7 +22,7 @@ Router *router_create(Fleet *fleet)
     for (SkoroSide side = 0; side < 2; side++) {
         StreamPlan *plan = router->plans[side] = fleet_plan(fleet, side);
         router->decoders[side] = decoder_create(&plan->config->encoding, &plan->signals);
-        plan->met = decoder_met(router->decoders[side]);
+        plan->seen_names = decoder_seen_names(router->decoders[side]);
     }
     return router;
 }
@@ -35,7 +35,7 @@ void router_turn_to(Router *router, Fleet *part)
 void router_destroy(Router *router)
 {
     for (size_t side = 0; router && side < 2; side++) {
-        router->plans[side]->met = NULL;
+        router->plans[side]->seen_names = NULL;
         decoder_destroy(router->decoders[side]);
     }
     free(router);
@@ -45,8 +45,10 @@ static void deliver_sample(void *context, const Sample *sample)
 {
     const Delivery *delivery = context;
     StreamPlan *plan = delivery->plan;
-    if (stamp_is_suspect(sample->stamp) && plan->config->encoding.time.kind == STAMP_FIELD)
-        unit_doubt_add(&plan->unit_doubt, sample->stamp, STREAM_NAMES[plan->side], delivery->now);
+    if (timestamp_is_suspect(sample->timestamp) &&
+        plan->config->encoding.time.kind == TIMESTAMP_FIELD)
+        unit_warning_add(&plan->unit_warning, sample->timestamp, STREAM_NAMES[plan->side],
+                         delivery->now);
     timeline_take(delivery->timeline, sample, delivery->now);
 }
 
@@ -84,7 +86,7 @@ static void overlook_rejection(void *context, RejectCause cause, const char *det
 static bool holds_samples(Decoder *decoder, Text frame, const SampleSink *sink, size_t most_bytes)
 {
     bool has_sample = false;
-    Counter counter = *sink->counter;
+    TickCounter counter = *sink->counter;
     if (frame.size <= most_bytes)
         decoder_decode(decoder, frame,
                        &(SampleSink){note_sample, overlook_rejection, &has_sample, &counter,
@@ -123,16 +125,16 @@ void router_take(Router *router, SkoroSide side, const Message *message, double 
             "it has one frame, and so no topic; send [topic][payload], or remove `topic`", now);
         return;
     }
-    TopicParts parts = {0};
-    if (!stream_takes_topic(plan->config, message->topic, &parts))
+    TopicParts runtime = {0};
+    if (!stream_takes_topic(plan->config, message->topic, &runtime))
         return;
-    size_t signal = parts.signal.data ? names_find(&plan->signals, parts.signal) : NO_NAME;
-    if (parts.signal.data) {
-        decoder_meet(decoder, parts.signal);
+    size_t signal = runtime.signal.data ? names_find(&plan->signals, runtime.signal) : NO_NAME;
+    if (runtime.signal.data) {
+        decoder_note_name(decoder, runtime.signal);
         if (signal == NO_NAME)
             return;
     }
-    Stream *stream = fleet_stream(router->fleet, side, parts.rig, now);
+    Stream *stream = fleet_stream(router->fleet, side, runtime.rig, now);
     if (!stream)
         return;
     Delivery delivery = {plan, stream_timeline(stream), now};
@@ -150,15 +152,15 @@ void router_take(Router *router, SkoroSide side, const Message *message, double 
         decoder_decode(decoder, payload, &sink);
 }
 
-void router_take_trouble(Router *router, SkoroSide side, Trouble trouble, const char *detail,
-                         double now)
+void router_take_error(Router *router, SkoroSide side, ReceiveError trouble, const char *detail,
+                       double now)
 {
-    if (trouble == TROUBLE_BACKLOG || trouble == TROUBLE_DROPPED)
-        fleet_note_backlog(router->fleet, side, trouble == TROUBLE_DROPPED, now);
-    else if (trouble == TROUBLE_BROKEN)
+    if (trouble == RECEIVE_BACKLOG || trouble == RECEIVE_DROPPED)
+        fleet_note_backlog(router->fleet, side, trouble == RECEIVE_DROPPED, now);
+    else if (trouble == RECEIVE_BROKEN)
         fleet_note_backlog(router->fleet, side, false, NAN);
     else
         reject_for_side(router, side,
-                        trouble == TROUBLE_OVERSIZED ? REJECT_OVERSIZED : REJECT_MALFORMED, detail,
+                        trouble == RECEIVE_OVERSIZED ? REJECT_OVERSIZED : REJECT_MALFORMED, detail,
                         now);
 }

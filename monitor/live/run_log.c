@@ -4,12 +4,12 @@
 #include "adapters/base/memory.h"
 #include "measuring.h"
 
-enum { MOST_RECENT = 500 };
+enum { MAX_RECENT = 500 };
 
 struct RunLog {
     const Config *config;
     const Driver *driver;
-    Measuring *measuring;
+    DistanceWorker *distance_worker;
     json_t *recent;
 };
 
@@ -26,17 +26,17 @@ typedef struct {
 
 RunLog *run_log_open(const Config *config, const Driver *driver, Problem *problem)
 {
-    Measuring *measuring = measuring_start(problem);
-    return measuring
-               ? duplicate(&(RunLog){config, driver, measuring, json_array()}, 1, sizeof(RunLog))
-               : NULL;
+    DistanceWorker *distance_worker = distance_worker_start(problem);
+    return distance_worker ? duplicate(&(RunLog){config, driver, distance_worker, json_array()}, 1,
+                                       sizeof(RunLog))
+                           : NULL;
 }
 
 void run_log_close(RunLog *log)
 {
     if (!log)
         return;
-    measuring_stop(log->measuring);
+    distance_worker_stop(log->distance_worker);
     json_decref(log->recent);
     free(log);
 }
@@ -54,17 +54,18 @@ static Entry *entry_for(const RunLog *log, const Check *check, uint64_t pair)
 void run_log_add_stretch(RunLog *log, const Check *check, uint64_t pair, Span stretch)
 {
     const CheckConfig *config = check_setup(check)->config;
-    double slack = check_config_slack(config);
+    double max_lag = check_config_max_lag(config);
     Snapshot snapshot = {0};
     bool is_held = stretch.until - stretch.from <= config->horizon;
     if (is_held)
-        check_snapshot(check, (Span){stretch.from - slack, stretch.until + slack}, &snapshot);
-    measuring_add(log->measuring, check, is_held ? &snapshot : NULL, entry_for(log, check, pair));
+        check_snapshot(check, (Span){stretch.from - max_lag, stretch.until + max_lag}, &snapshot);
+    distance_worker_add(log->distance_worker, check, is_held ? &snapshot : NULL,
+                        entry_for(log, check, pair));
 }
 
 RunEvent run_event_of(const Check *check, const RunReport *report, Names *omissions)
 {
-    const Shortfalls *found = report->shortfalls;
+    const IncompleteReasons *found = report->incomplete_reasons;
     for (size_t k = 0; k < found->count; k++)
         names_add(omissions, text_of(found->items[k].text));
     return (RunEvent){check_setup(check)->config->name,
@@ -83,37 +84,39 @@ void run_log_add_report(RunLog *log, const Check *check, const RunReport *report
 {
     Entry *entry = entry_for(log, check, report->pair);
     entry->is_verdict = true;
-    entry->lost = report->shortfalls->lost;
+    entry->lost = report->incomplete_reasons->lost;
     entry->event = run_event_of(check, report, &entry->omissions);
     entry->event.rig = entry->rig;
     entry->event.lost = entry->lost.items;
-    measuring_add(log->measuring, check, NULL, entry);
+    distance_worker_add(log->distance_worker, check, NULL, entry);
 }
 
 static void give_out(RunLog *log, const RunEvent *run)
 {
     json_t *event = run_json(run, 0, clock_wall());
-    log->driver->give_run(log->driver->self, event);
+    log->driver->emit_run(log->driver->self, event);
     json_array_append_new(log->recent, event);
-    if (json_array_size(log->recent) > MOST_RECENT)
+    if (json_array_size(log->recent) > MAX_RECENT)
         json_array_remove(log->recent, 0);
 }
 
-void run_log_tend(RunLog *log, const Fleet *fleet)
+void run_log_tick(RunLog *log, const Fleet *fleet)
 {
     double distance = NAN;
-    for (Entry *entry = NULL; (entry = measuring_collect(log->measuring, &distance)) != NULL;
-         free(entry)) {
+    for (Entry *entry = NULL;
+         (entry = distance_worker_collect(log->distance_worker, &distance)) != NULL; free(entry)) {
         const Rig *rig = fleet_find(fleet, entry->rig);
-        Findings *findings = rig ? rig_findings(rig, entry->check) : &(Findings){0};
-        double so_far =
-            entry->pair != 0 && entry->pair == findings->pair ? findings->run_distance : NAN;
+        CheckMeasurements *measurements =
+            rig ? rig_measurements(rig, entry->check) : &(CheckMeasurements){0};
+        double so_far = entry->pair != 0 && entry->pair == measurements->pair
+                            ? measurements->run_distance
+                            : NAN;
         if (entry->is_verdict) {
             entry->event.distance = so_far;
             give_out(log, &entry->event);
         } else {
-            findings->pair = entry->pair;
-            findings->run_distance = fmax(so_far, distance);
+            measurements->pair = entry->pair;
+            measurements->run_distance = fmax(so_far, distance);
         }
         names_free(&entry->omissions);
         free(entry->rig);
@@ -122,8 +125,8 @@ void run_log_tend(RunLog *log, const Fleet *fleet)
 
 void run_log_finish(RunLog *log, const Fleet *fleet)
 {
-    measuring_hurry(log->measuring);
-    run_log_tend(log, fleet);
+    distance_worker_hurry(log->distance_worker);
+    run_log_tick(log, fleet);
 }
 
 json_t *run_log_copy(const RunLog *log)

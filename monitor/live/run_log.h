@@ -20,7 +20,7 @@ void run_log_add_report(RunLog *log, const Check *check, const RunReport *report
 RunEvent run_event_of(const Check *check, const RunReport *report, Names *omissions);
 
 /* Gives out the verdicts whose distance is known by now. */
-void run_log_tend(RunLog *log, const Fleet *fleet);
+void run_log_tick(RunLog *log, const Fleet *fleet);
 
 /* Gives out all, after a short wait for their distances. */
 void run_log_finish(RunLog *log, const Fleet *fleet);

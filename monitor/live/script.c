@@ -5,26 +5,26 @@
 
 #include "monitor/config/piped.h"
 
-static const double LINK_PATIENCE = 5, LOOK_INTERVAL = 0.01;
+static const double LINK_TIMEOUT = 5, LOOK_INTERVAL = 0.01;
 
-Script script_of(const Config *config, const Intake *intake, double now)
+Script script_of(const Config *config, const LiveSources *sources, double now)
 {
-    return (Script){config->streams[SKORO_SYSTEM].may_be_piped, intake, .began_at = now};
+    return (Script){config->streams[SKORO_SYSTEM].may_be_piped, sources, .began_at = now};
 }
 
-static void tell_when_ready(Script *script, const Parts *parts, double now)
+static void tell_when_ready(Script *script, const Runtime *runtime, double now)
 {
-    for (size_t k = 0; k < parts->links.count && now - script->began_at < LINK_PATIENCE; k++) {
-        if (link_state(parts->links.items[k].link) == LINK_CONNECTING)
+    for (size_t k = 0; k < runtime->links.count && now - script->began_at < LINK_TIMEOUT; k++) {
+        if (link_state(runtime->links.items[k].link) == LINK_CONNECTING)
             return;
     }
     script->is_told = true;
     json_t *piped = json_array(), *event = json_pack("{ss so}", "type", "ready", "stdin", piped);
     for (SkoroSide side = 0; side < 2; side++) {
-        if (stream_is_piped(&parts->config->streams[side]))
+        if (stream_is_piped(&runtime->config->streams[side]))
             json_array_append_new(piped, json_string(STREAM_NAMES[side]));
     }
-    outbox_print(parts->outbox, event);
+    outbox_print(runtime->outbox, event);
     json_decref(event);
 }
 
@@ -35,31 +35,32 @@ static bool has_idle_input_ended(void)
 }
 
 /* A reference that does not come raises an alarm, which ends the wait. */
-static bool awaits_live_reference(const Parts *parts, double now)
+static bool awaits_live_reference(const Runtime *runtime, double now)
 {
-    const StreamConfig *streams = parts->config->streams;
+    const StreamConfig *streams = runtime->config->streams;
     if (!stream_is_piped(&streams[SKORO_SYSTEM]) || streams_are_scripted(streams))
         return false;
-    timeline_finish(stream_timeline(fleet_stream(parts->fleet, SKORO_SYSTEM, (Text){0}, now)));
-    for (size_t place = 0; place < fleet_count(parts->fleet); place++) {
-        for (size_t k = 0; k < parts->config->checks.count; k++) {
-            if (check_awaits_reference(rig_check(fleet_rig(parts->fleet, place), k)))
+    timeline_finish(stream_timeline(fleet_stream(runtime->fleet, SKORO_SYSTEM, (Text){0}, now)));
+    for (size_t place = 0; place < fleet_count(runtime->fleet); place++) {
+        for (size_t k = 0; k < runtime->config->checks.count; k++) {
+            if (check_awaits_reference(rig_check(fleet_rig(runtime->fleet, place), k)))
                 return true;
         }
     }
     return false;
 }
 
-void script_follow(Script *script, const Parts *parts, double now)
+void script_follow(Script *script, const Runtime *runtime, double now)
 {
     if (!script->is_there ||
-        (now - script->looked_at < LOOK_INTERVAL && !intake_has_ended(script->intake)))
+        (now - script->looked_at < LOOK_INTERVAL && !live_sources_has_ended(script->sources)))
         return;
     script->looked_at = now;
     if (!script->is_told)
-        tell_when_ready(script, parts, now);
-    const StreamConfig *streams = parts->config->streams;
+        tell_when_ready(script, runtime, now);
+    const StreamConfig *streams = runtime->config->streams;
     bool is_read = stream_is_piped(&streams[0]) || stream_is_piped(&streams[1]);
-    script->is_done = (is_read ? intake_has_ended(script->intake) : has_idle_input_ended()) &&
-                      !awaits_live_reference(parts, now);
+    script->is_done =
+        (is_read ? live_sources_has_ended(script->sources) : has_idle_input_ended()) &&
+        !awaits_live_reference(runtime, now);
 }

@@ -8,15 +8,15 @@
 
 typedef struct {
     bool is_there;
-    const Intake *intake;
+    const LiveSources *sources;
     bool is_done; /* its input has ended, and all that it sent can be decided */
     bool is_told;
     double began_at, looked_at;
 } Script;
 
-Script script_of(const Config *config, const Intake *intake, double now);
+Script script_of(const Config *config, const LiveSources *sources, double now);
 
 /* Call it on every turn of the loop. */
-void script_follow(Script *script, const Parts *parts, double now);
+void script_follow(Script *script, const Runtime *runtime, double now);
 
 #endif

@@ -10,8 +10,8 @@
 static const double TICK = 0.02, SLOW_TICK = 0.5, STUCK = 3;
 
 struct Service {
-    Parts parts;
-    Gauge *gauge;
+    Runtime runtime;
+    StatusWorker *worker;
     uint64_t link_changes, broker_changes;
     bool owes_statuses;
     double roused_at;
@@ -23,13 +23,13 @@ struct Service {
  * retains may be untrue. */
 static void follow_links(Service *service, double now)
 {
-    uint64_t changes = links_changes(&service->parts.links);
+    uint64_t changes = links_changes(&service->runtime.links);
     if (changes != service->link_changes) {
         service->link_changes = changes;
         service->owes_statuses = true;
-        parts_note_trouble(&service->parts);
+        runtime_note_trouble(&service->runtime);
     }
-    const Sink *broker = outbox_broker(service->parts.outbox);
+    const Sink *broker = outbox_broker(service->runtime.outbox);
     bool is_back = broker && link_state(broker->link) == LINK_UP &&
                    link_changes(broker->link) != service->broker_changes;
     if (is_back)
@@ -37,27 +37,27 @@ static void follow_links(Service *service, double now)
     if (is_back || (service->owes_statuses && now - service->roused_at > SLOW_TICK)) {
         service->owes_statuses = false;
         service->roused_at = now;
-        loop_calls_rouse(service->parts.calls);
+        loop_calls_interrupt_sleep(service->runtime.calls);
     }
 }
 
 /* An incident waits for its aftermath, but not for ever: the streams may have ended. */
-static void settle_idle_incidents(const Parts *parts)
+static void settle_idle_incidents(const Runtime *runtime)
 {
-    for (size_t place = 0; place < fleet_count(parts->fleet); place++) {
-        const Rig *rig = fleet_rig(parts->fleet, place);
-        bool is_idle = parts->now - rig_advanced_at(rig) > SLOW_TICK;
-        for (size_t k = 0; is_idle && k < parts->config->checks.count; k++)
-            check_settle_incidents(rig_check(rig, k));
+    for (size_t place = 0; place < fleet_count(runtime->fleet); place++) {
+        const Rig *rig = fleet_rig(runtime->fleet, place);
+        bool is_idle = runtime->now - rig_advanced_at(rig) > SLOW_TICK;
+        for (size_t k = 0; is_idle && k < runtime->config->checks.count; k++)
+            check_flush_incidents(rig_check(rig, k));
     }
 }
 
 /* Until the first rig appears, a check has a status with none. */
 static bool is_watched(void *context, const char *check, const char *rig)
 {
-    const Parts *parts = context;
-    const CheckList *checks = &parts->config->checks;
-    if (!fleet_find(parts->fleet, rig) && (rig || fleet_count(parts->fleet) > 0))
+    const Runtime *runtime = context;
+    const CheckList *checks = &runtime->config->checks;
+    if (!fleet_find(runtime->fleet, rig) && (rig || fleet_count(runtime->fleet) > 0))
         return false;
     for (size_t k = 0; k < checks->count; k++) {
         if (strcmp(checks->items[k].name, check) == 0)
@@ -68,41 +68,41 @@ static bool is_watched(void *context, const char *check, const char *rig)
 
 static void tick(Service *service, double now, bool is_slow)
 {
-    Parts *parts = &service->parts;
+    Runtime *runtime = &service->runtime;
     service->ticked_at = now;
-    parts->driver.tick(parts->driver.self, now);
+    runtime->driver.tick(runtime->driver.self, now);
     if (is_slow) {
-        settle_idle_incidents(parts);
-        outbox_tend(parts->outbox);
+        settle_idle_incidents(runtime);
+        outbox_tick(runtime->outbox);
         sd_notify(0, "WATCHDOG=1");
     }
-    outbox_flush(parts->outbox);
-    outbox_tend_links(parts->outbox, is_watched, parts);
-    if (parts->runs)
-        run_log_tend(parts->runs, parts->fleet);
-    parts_note_trouble(parts);
+    outbox_flush(runtime->outbox);
+    outbox_tick_links(runtime->outbox, is_watched, runtime);
+    if (runtime->runs)
+        run_log_tick(runtime->runs, runtime->fleet);
+    runtime_note_trouble(runtime);
 }
 
 /* Other threads ring it, and so do models. */
-static void answer_bell(const Parts *parts, double now)
+static void answer_wakeup(const Runtime *runtime, double now)
 {
-    loop_calls_run(parts->calls);
-    fleet_follow(parts->fleet, now);
-    outbox_flush(parts->outbox);
+    loop_calls_run(runtime->calls);
+    fleet_step_models(runtime->fleet, now);
+    outbox_flush(runtime->outbox);
 }
 
 void service_run(Service *service)
 {
-    Parts *parts = &service->parts;
-    const Driver *driver = &parts->driver;
+    Runtime *runtime = &service->runtime;
+    const Driver *driver = &runtime->driver;
     sd_notify(0, "READY=1");
     double next_tick = 0, next_slow_tick = 0;
-    for (bool is_rung = true; !parts->should_stop && !parts->is_done;) {
+    for (bool is_rung = true; !runtime->should_stop && !runtime->is_done;) {
         if (service->should_reopen && atomic_exchange(&service->should_reopen, false))
-            outbox_reopen_journal(parts->outbox);
+            outbox_reopen_journal(runtime->outbox);
         double now = clock_now();
         driver->turn(driver->self, now);
-        outbox_flush(parts->outbox);
+        outbox_flush(runtime->outbox);
         if (now >= next_tick) {
             tick(service, now, now >= next_slow_tick);
             next_tick = now + TICK;
@@ -110,46 +110,46 @@ void service_run(Service *service)
         }
         follow_links(service, now);
         if (is_rung)
-            answer_bell(parts, now);
+            answer_wakeup(runtime, now);
         is_rung = driver->wait(driver->self, now, next_tick - now);
     }
     sd_notify(0, "STOPPING=1");
-    loop_calls_close(parts->calls);
+    loop_calls_close(runtime->calls);
     driver->finish(driver->self);
 }
 
 void service_stop(Service *service)
 {
-    service->parts.should_stop = true;
-    loop_calls_wake(service->parts.calls);
+    service->runtime.should_stop = true;
+    loop_calls_wake(service->runtime.calls);
 }
 
 void service_reopen_journal(Service *service)
 {
     service->should_reopen = true;
-    loop_calls_wake(service->parts.calls);
+    loop_calls_wake(service->runtime.calls);
 }
 
 static bool open_parts(Service *service, PrintStyle style, Problem *problem)
 {
-    Parts *parts = &service->parts;
-    const Config *config = parts->config;
-    if (!(parts->fleet = fleet_create(config, loop_calls_bell(parts->calls), problem)) ||
-        !(parts->outbox = outbox_open(config, style, problem)) ||
-        !(parts->incidents = incidents_open(config, problem)) ||
+    Runtime *runtime = &service->runtime;
+    const Config *config = runtime->config;
+    if (!(runtime->fleet = fleet_create(config, loop_calls_wakeup(runtime->calls), problem)) ||
+        !(runtime->outbox = outbox_open(config, style, problem)) ||
+        !(runtime->incidents = incidents_open(config, problem)) ||
         ((config_is_viewed(config) || config->run_events) &&
-         !(parts->runs = run_log_open(config, &parts->driver, problem))))
+         !(runtime->runs = run_log_open(config, &runtime->driver, problem))))
         return false;
-    parts->router = router_create(parts->fleet);
-    if (!parts->driver.open(parts->driver.self, parts, problem))
+    runtime->router = router_create(runtime->fleet);
+    if (!runtime->driver.open(runtime->driver.self, runtime, problem))
         return false;
-    const Sink *sinks[2] = {outbox_socket(parts->outbox), outbox_broker(parts->outbox)};
+    const Sink *sinks[2] = {outbox_socket(runtime->outbox), outbox_broker(runtime->outbox)};
     for (size_t k = 0; k < 2; k++) {
         if (sinks[k])
-            links_add(&parts->links, "events", sinks[k]->address, sinks[k]->link);
+            links_add(&runtime->links, "events", sinks[k]->address, sinks[k]->link);
     }
-    service->gauge = gauge_start(parts, problem);
-    return service->gauge != NULL;
+    service->worker = status_worker_start(runtime, problem);
+    return service->worker != NULL;
 }
 
 Service *service_open(Config *config, Driver driver, PrintStyle style, Problem *problem)
@@ -161,12 +161,12 @@ Service *service_open(Config *config, Driver driver, PrintStyle style, Problem *
         return NULL;
     }
     Service *service = allocate(1, sizeof *service);
-    service->parts = (Parts){config,
-                             driver,
-                             style == PRINT_NOTHING,
-                             .started_at = clock_wall(),
-                             .behind_since = NAN,
-                             .calls = calls};
+    service->runtime = (Runtime){config,
+                                 driver,
+                                 style == PRINT_NOTHING,
+                                 .started_at = clock_wall(),
+                                 .behind_since = NAN,
+                                 .calls = calls};
     service->ticked_at = clock_now();
     if (open_parts(service, style, problem))
         return service;
@@ -178,22 +178,22 @@ void service_close(Service *service)
 {
     if (!service)
         return;
-    Parts *parts = &service->parts;
-    loop_calls_close(parts->calls);
-    gauge_stop(service->gauge);
-    parts->driver.close(parts->driver.self);
-    router_destroy(parts->router);
-    run_log_close(parts->runs);
-    outbox_close(parts->outbox);
-    incidents_close(parts->incidents);
-    fleet_destroy(parts->fleet);
-    loop_calls_destroy(parts->calls);
+    Runtime *runtime = &service->runtime;
+    loop_calls_close(runtime->calls);
+    status_worker_stop(service->worker);
+    runtime->driver.close(runtime->driver.self);
+    router_destroy(runtime->router);
+    run_log_close(runtime->runs);
+    outbox_close(runtime->outbox);
+    incidents_close(runtime->incidents);
+    fleet_destroy(runtime->fleet);
+    loop_calls_destroy(runtime->calls);
     free(service);
 }
 
-const Parts *service_parts(const Service *service)
+const Runtime *service_parts(const Service *service)
 {
-    return &service->parts;
+    return &service->runtime;
 }
 
 bool service_is_turning(const Service *service)

@@ -21,7 +21,7 @@ void service_stop(Service *service);
 void service_reopen_journal(Service *service);
 
 /* These two are safe from any thread. */
-const Parts *service_parts(const Service *service);
+const Runtime *service_parts(const Service *service);
 bool service_is_turning(const Service *service);
 
 #endif

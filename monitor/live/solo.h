@@ -5,6 +5,6 @@
 #include "driver.h"
 
 /* Closing it frees it. */
-Driver solo_driver(void);
+Driver standalone_driver(void);
 
 #endif

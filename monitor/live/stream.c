@@ -9,13 +9,13 @@ struct Stream {
     StreamPlan *plan;
     const char *rig;
     Timeline *timeline;
-    Counter counter;
+    TickCounter counter;
     CheckGroup checks;
     TimelineListener lead;
     uint64_t runs;
     RunStart run;
-    Trigger *trigger; /* may be null */
-    Recent *recent;   /* null if no check can join later */
+    Trigger *trigger;     /* may be null */
+    ReplayBuffer *recent; /* null if no check can join later */
 };
 
 static void pass_run_on(void *context, const RunStart *run)
@@ -23,27 +23,27 @@ static void pass_run_on(void *context, const RunStart *run)
     Stream *stream = context;
     RunStart start = *run;
     if (stream->trigger) {
-        trigger_end_run(stream->trigger, ORIGIN_NEVER);
+        trigger_end_run(stream->trigger, TRIGGER_NEVER);
         trigger_begin_run(stream->trigger, run);
         start.epoch = 0;
     }
     stream->runs++;
     stream->run = (RunStart){start.label, start.epoch, .until = start.until};
     if (stream->recent)
-        recent_forget(stream->recent);
+        replay_buffer_forget(stream->recent);
     if (stream->lead.begin_run)
         stream->lead.begin_run(stream->lead.context, &start);
     check_group_begin_run(&stream->checks, &start);
 }
 
-static void pass_hole_on(void *context, const Hole *hole)
+static void pass_gap_on(void *context, const Gap *gap)
 {
     Stream *stream = context;
     if (stream->recent)
-        recent_forget(stream->recent);
-    if (stream->lead.hole)
-        stream->lead.hole(stream->lead.context, hole);
-    check_group_hole(&stream->checks, hole);
+        replay_buffer_forget(stream->recent);
+    if (stream->lead.gap)
+        stream->lead.gap(stream->lead.context, gap);
+    check_group_gap(&stream->checks, gap);
 }
 
 static void pass_point_on(void *context, const Point *point)
@@ -52,13 +52,13 @@ static void pass_point_on(void *context, const Point *point)
     if (stream->lead.point)
         stream->lead.point(stream->lead.context, point);
     if (stream->recent)
-        recent_add(stream->recent, point, INFINITY);
+        replay_buffer_add(stream->recent, point, INFINITY);
     check_group_point(&stream->checks, point);
 }
 
-static void pass_hole_to_trigger(void *context, const Hole *hole)
+static void pass_gap_to_trigger(void *context, const Gap *gap)
 {
-    trigger_add_hole(((Stream *)context)->trigger, hole);
+    trigger_add_gap(((Stream *)context)->trigger, gap);
 }
 
 static void pass_point_to_trigger(void *context, const Point *point)
@@ -66,36 +66,36 @@ static void pass_point_to_trigger(void *context, const Point *point)
     trigger_add(((Stream *)context)->trigger, point);
 }
 
-static void pass_origin_on(void *context, Origin origin)
+static void pass_origin_on(void *context, TriggerResult origin)
 {
     Stream *stream = context;
     stream->run.origin = origin;
     for (size_t k = 0; k < stream->checks.count; k++)
-        check_set_origin(stream->checks.items[k], stream->checks.side, origin);
+        check_set_trigger_result(stream->checks.items[k], stream->checks.side, origin);
 }
 
 static void pass_wait_on(void *context, double seconds)
 {
     const Stream *stream = context;
     for (size_t k = 0; k < stream->checks.count; k++)
-        check_await_origin(stream->checks.items[k], stream->checks.side, seconds);
+        check_await_trigger(stream->checks.items[k], stream->checks.side, seconds);
 }
 
-static void pass_settling_on(void *context, Settled settled)
+static void pass_settling_on(void *context, Watermark watermark)
 {
     Stream *stream = context;
-    if (stream->trigger && !trigger_place_settled(stream->trigger, &settled))
+    if (stream->trigger && !trigger_shift_watermark(stream->trigger, &watermark))
         return;
     if (stream->lead.settle)
-        stream->lead.settle(stream->lead.context, settled);
-    check_group_settle(&stream->checks, settled);
+        stream->lead.settle(stream->lead.context, watermark);
+    check_group_watermark(&stream->checks, watermark);
 }
 
 static void count_rejection(void *context, RejectCause cause, const char *detail)
 {
     const Stream *stream = context;
     rejections_add(&stream->plan->rejections, STREAM_NAMES[stream->plan->side], stream->rig, cause,
-                   detail, timeline_hearing(stream->timeline)->rejected_at);
+                   detail, timeline_stats(stream->timeline)->rejected_at);
 }
 
 Stream *stream_create(StreamPlan *plan, const char *rig, double memory)
@@ -107,18 +107,19 @@ Stream *stream_create(StreamPlan *plan, const char *rig, double memory)
         stream->trigger = trigger_create(
             &(TriggerSetup){&plan->trigger, signals, plan->on_change, plan->config->time_offset,
                             plan->config->stale_after, plan->config->buffer, pass_origin_on,
-                            pass_point_on, pass_hole_on, pass_wait_on, stream});
+                            pass_point_on, pass_gap_on, pass_wait_on, stream});
     stream->timeline = timeline_create(
         &(TimelineSetup){plan->config,
                          signals,
                          plan->on_change,
                          plan->side == SKORO_REFERENCE,
                          plan->longest_horizon,
-                         {pass_run_on, stream->trigger ? pass_hole_to_trigger : pass_hole_on,
+                         {pass_run_on, stream->trigger ? pass_gap_to_trigger : pass_gap_on,
                           stream->trigger ? pass_point_to_trigger : pass_point_on, pass_settling_on,
                           count_rejection, stream}});
     if (memory > 0)
-        stream->recent = recent_create(signals, plan->on_change, memory, plan->config->buffer);
+        stream->recent =
+            replay_buffer_create(signals, plan->on_change, memory, plan->config->buffer);
     return stream;
 }
 
@@ -128,7 +129,7 @@ void stream_destroy(Stream *stream)
         return;
     timeline_destroy(stream->timeline);
     trigger_destroy(stream->trigger);
-    recent_destroy(stream->recent);
+    replay_buffer_destroy(stream->recent);
     check_group_free(&stream->checks);
     free(stream);
 }
@@ -140,7 +141,7 @@ void stream_attach(Stream *stream, Check *check)
         return;
     check_begin_run(check, stream->plan->side, &stream->run);
     Point point;
-    for (size_t k = 0; stream->recent && recent_at(stream->recent, k, &point); k++)
+    for (size_t k = 0; stream->recent && replay_buffer_at(stream->recent, k, &point); k++)
         check_add(check, stream->plan->side, &point);
 }
 
@@ -158,7 +159,7 @@ void stream_finish(Stream *stream)
 {
     timeline_finish(stream->timeline);
     if (stream->trigger)
-        trigger_end_run(stream->trigger, ORIGIN_NOT_YET);
+        trigger_end_run(stream->trigger, TRIGGER_NOT_YET);
 }
 
 Timeline *stream_timeline(const Stream *stream)
@@ -166,7 +167,7 @@ Timeline *stream_timeline(const Stream *stream)
     return stream->timeline;
 }
 
-Counter *stream_counter(Stream *stream)
+TickCounter *stream_counter(Stream *stream)
 {
     return &stream->counter;
 }
@@ -174,7 +175,7 @@ Counter *stream_counter(Stream *stream)
 StreamView stream_view(const Stream *stream)
 {
     const StreamPlan *plan = stream->plan;
-    return (StreamView){stream->timeline, plan->config, &plan->signals, plan->met};
+    return (StreamView){stream->timeline, plan->config, &plan->signals, plan->seen_names};
 }
 
 void stream_memo(Stream *stream, Memo *memo)
@@ -184,7 +185,7 @@ void stream_memo(Stream *stream, Memo *memo)
     timeline_memo(stream->timeline, memo);
     if (stream->trigger)
         trigger_memo(stream->trigger, memo);
-    Origin origin = (Origin)memo_index(memo, stream->run.origin, ORIGIN_NOT_YET + 1);
+    TriggerResult origin = (TriggerResult)memo_index(memo, stream->run.origin, TRIGGER_NOT_YET + 1);
     if (!memo_is_read(memo) || memo->is_damaged || stream->runs == 0)
         return;
     pass_origin_on(stream, origin);

@@ -24,7 +24,7 @@ void stream_finish(Stream *stream);
 
 /* Samples go in here. */
 Timeline *stream_timeline(const Stream *stream);
-Counter *stream_counter(Stream *stream);
+TickCounter *stream_counter(Stream *stream);
 
 StreamView stream_view(const Stream *stream);
 

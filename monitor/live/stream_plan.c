@@ -27,14 +27,14 @@ static void mark_inputs(StreamPlan *plan, const Derivation *derivation, bool is_
     }
 }
 
-static void place_feeders(StreamPlan *plan, const Feeders *feeders)
+static void place_model_inputs(StreamPlan *plan, const ModelInputs *model_inputs)
 {
-    for (size_t k = 0; k < feeders->count; k++) {
-        Feeder *feeder = &feeders->items[k];
-        place_inputs(plan, &feeder->derivation);
-        if (feeder->streamed)
-            feeder->streamed_column =
-                names_add(&plan->signals, text_of(stream_name_for(plan->config, feeder->streamed)));
+    for (size_t k = 0; k < model_inputs->count; k++) {
+        ModelInput *model_input = &model_inputs->items[k];
+        place_inputs(plan, &model_input->derivation);
+        if (model_input->streamed)
+            model_input->streamed_column = names_add(
+                &plan->signals, text_of(stream_name_for(plan->config, model_input->streamed)));
     }
 }
 
@@ -49,21 +49,21 @@ static bool has_periodic(const StreamPlan *plan, size_t count)
 
 /* An input that may not even come must not make silence a fault, where the checks' `count` signals
  * do not. */
-static void mark_feeders(StreamPlan *plan, const Feeders *feeders, size_t count)
+static void mark_model_inputs(StreamPlan *plan, const ModelInputs *model_inputs, size_t count)
 {
     bool is_periodic = has_periodic(plan, count);
-    for (size_t index = 0; index < feeders->count; index++) {
-        const Feeder *feeder = &feeders->items[index];
-        for (size_t k = 0; k < feeder->derivation.count; k++)
-            feeder->derivation.inputs[k].on_change |= !is_periodic && !feeder->is_named;
-        mark_inputs(plan, &feeder->derivation, false);
-        if (feeder->streamed && feeder_is_on_change(feeder))
-            mark(&plan->on_change, plan, feeder->streamed_column);
+    for (size_t index = 0; index < model_inputs->count; index++) {
+        const ModelInput *model_input = &model_inputs->items[index];
+        for (size_t k = 0; k < model_input->derivation.count; k++)
+            model_input->derivation.inputs[k].on_change |= !is_periodic && !model_input->is_named;
+        mark_inputs(plan, &model_input->derivation, false);
+        if (model_input->streamed && model_input_is_on_change(model_input))
+            mark(&plan->on_change, plan, model_input->streamed_column);
     }
 }
 
 void stream_plan_init(StreamPlan *plan, const Config *config, SkoroSide side,
-                      const Feeders *feeders)
+                      const ModelInputs *model_inputs)
 {
     const CheckList *checks = &config->checks;
     *plan = (StreamPlan){.config = &config->streams[side],
@@ -71,18 +71,18 @@ void stream_plan_init(StreamPlan *plan, const Config *config, SkoroSide side,
                          .recipes = allocate(checks->count, sizeof *plan->recipes),
                          .trigger = recipe_trigger(config, side),
                          .check_count = checks->count,
-                         .least_slack = INFINITY};
+                         .smallest_max_lag = INFINITY};
     for (size_t index = 0; index < checks->count; index++) {
         const CheckConfig *check = &checks->items[index];
-        plan->least_slack = fmin(plan->least_slack, check_config_slack(check));
+        plan->smallest_max_lag = fmin(plan->smallest_max_lag, check_config_max_lag(check));
         plan->longest_horizon = fmax(plan->longest_horizon, check->horizon);
-        plan->recipes[index] = recipe_of(config, check, side);
+        plan->recipes[index] = check_inputs_of(config, check, side);
         for (size_t k = 0; k < plan->recipes[index].count; k++)
             place_inputs(plan, &plan->recipes[index].items[k]);
     }
     place_inputs(plan, &plan->trigger);
     size_t checked = plan->signals.count;
-    place_feeders(plan, feeders);
+    place_model_inputs(plan, model_inputs);
 
     mark_inputs(plan, &plan->trigger, false);
     for (size_t index = 0; index < checks->count; index++) {
@@ -91,13 +91,13 @@ void stream_plan_init(StreamPlan *plan, const Config *config, SkoroSide side,
             mark_inputs(plan, &plan->recipes[index].items[k],
                         k < check->names.count && check->traits[k].is_state);
     }
-    mark_feeders(plan, feeders, checked);
+    mark_model_inputs(plan, model_inputs, checked);
 }
 
 void stream_plan_free(StreamPlan *plan)
 {
     for (size_t k = 0; k < plan->check_count; k++)
-        recipe_free(&plan->recipes[k]);
+        check_inputs_free(&plan->recipes[k]);
     free(plan->recipes);
     derivation_free(&plan->trigger);
     free(plan->on_change);

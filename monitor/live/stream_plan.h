@@ -9,22 +9,22 @@
 typedef struct {
     const StreamConfig *config;
     SkoroSide side;
-    Names signals;      /* all that a check or a model wants, under the stream's names for them */
-    bool *on_change;    /* for each of those; null if none is */
-    bool *is_state;     /* likewise */
-    Recipe *recipes;    /* for each check; their columns are places among those */
-    Derivation trigger; /* likewise; with no steps if there is none */
+    Names signals;        /* all that a check or a model wants, under the stream's names for them */
+    bool *on_change;      /* for each of those; null if none is */
+    bool *is_state;       /* likewise */
+    CheckInputs *recipes; /* for each check; their columns are places among those */
+    Derivation trigger;   /* likewise; with no steps if there is none */
     size_t check_count;
-    double least_slack, longest_horizon; /* of any check */
+    double smallest_max_lag, longest_horizon; /* of any check */
     Rejections rejections;
-    UnitDoubt unit_doubt;
-    const Names *met; /* the names that have arrived; may be null */
+    UnitWarning unit_warning;
+    const Names *seen_names; /* the names that have arrived; may be null */
 } StreamPlan;
 
 /* The config's checks must be expanded. It also carries what the feeders want, and sets their
  * columns. */
 void stream_plan_init(StreamPlan *plan, const Config *config, SkoroSide side,
-                      const Feeders *feeders);
+                      const ModelInputs *model_inputs);
 void stream_plan_free(StreamPlan *plan);
 
 /* Null if the stream has none, or is a recording, which finds its own origin. */

@@ -11,18 +11,18 @@ typedef struct {
     int64_t per_second; /* that the stamps seem to have; 0 until any does */
     double seen_at;
     Problem words;
-} UnitDoubt;
+} UnitWarning;
 
 /* Cheap enough for every sample. */
-static inline bool stamp_is_suspect(Stamp stamp)
+static inline bool timestamp_is_suspect(Timestamp timestamp)
 {
-    return (double)stamp.ticks + stamp.rest >= 1e12 * (double)stamp.per_second;
+    return (double)timestamp.ticks + timestamp.rest >= 1e12 * (double)timestamp.per_second;
 }
 
 /* Logs the first that fits a unit. */
-void unit_doubt_add(UnitDoubt *doubt, Stamp stamp, const char *stream, double now);
+void unit_warning_add(UnitWarning *doubt, Timestamp timestamp, const char *stream, double now);
 
 /* Null unless such stamps have come lately. */
-const char *unit_doubt_trouble(const UnitDoubt *doubt, double now);
+const char *unit_warning_trouble(const UnitWarning *doubt, double now);
 
 #endif

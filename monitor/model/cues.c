@@ -2,61 +2,63 @@
 
 #include "adapters/base/memory.h"
 
-Cues *cues_create(const RunStart *run, const Hole *jump, size_t input_count)
+InputQueue *input_queue_create(const RunStart *run, const Gap *jump, size_t input_count)
 {
-    Cues *cues = allocate(1, sizeof *cues + input_count * sizeof(InputCues));
-    *cues = (Cues){.run = {run->label, run->epoch, .until = NAN},
-                   .begins_run = !jump,
-                   .times = {.width = 1, .limit = SIZE_MAX},
-                   .latest = -INFINITY,
-                   .settled = {-INFINITY, -INFINITY},
-                   .input_count = input_count};
+    InputQueue *input_queue = allocate(1, sizeof *input_queue + input_count * sizeof(InputSamples));
+    *input_queue = (InputQueue){.run = {run->label, run->epoch, .until = NAN},
+                                .begins_run = !jump,
+                                .times = {.width = 1, .limit = SIZE_MAX},
+                                .latest = -INFINITY,
+                                .watermark = {-INFINITY, -INFINITY},
+                                .input_count = input_count};
     if (jump)
-        cues->jump = (Hole){jump->cause, jump->from, jump->until, jump->missing, false, NULL};
+        input_queue->jump = (Gap){jump->cause, jump->from, jump->until, jump->missing, false, NULL};
     for (size_t k = 0; k < input_count; k++)
-        cues->inputs[k] = (InputCues){{.width = CUE_WIDTH, .limit = SIZE_MAX}, -INFINITY};
-    return cues;
+        input_queue->inputs[k] =
+            (InputSamples){{.width = INPUT_SAMPLE_WIDTH, .limit = SIZE_MAX}, -INFINITY};
+    return input_queue;
 }
 
-void cues_destroy(Cues *cues)
+void input_queue_destroy(InputQueue *input_queue)
 {
-    for (size_t k = 0; k < cues->input_count; k++)
-        queue_free(&cues->inputs[k].samples);
-    queue_free(&cues->times);
-    free(cues);
+    for (size_t k = 0; k < input_queue->input_count; k++)
+        row_queue_free(&input_queue->inputs[k].samples);
+    row_queue_free(&input_queue->times);
+    free(input_queue);
 }
 
-void cues_add_time(Cues *cues, double time)
+void input_queue_add_time(InputQueue *input_queue, double time)
 {
-    if (time <= cues->latest)
+    if (time <= input_queue->latest)
         return;
-    double *row = queue_push(&cues->times);
-    cues->has_overflowed |= !row;
+    double *row = row_queue_push(&input_queue->times);
+    input_queue->has_overflowed |= !row;
     if (row)
-        *row = cues->latest = time;
+        *row = input_queue->latest = time;
 }
 
-void cues_add_input(Cues *cues, size_t input, double time, double value)
+void input_queue_add_input(InputQueue *input_queue, size_t input, double time, double value)
 {
-    InputCues *own = &cues->inputs[input];
-    double *row = queue_push(&own->samples);
-    cues->has_overflowed |= !row;
+    InputSamples *own = &input_queue->inputs[input];
+    double *row = row_queue_push(&own->samples);
+    input_queue->has_overflowed |= !row;
     if (!row)
         return;
-    row[CUE_TIME] = time;
-    row[CUE_VALUE] = value;
+    row[INPUT_SAMPLE_TIME] = time;
+    row[INPUT_SAMPLE_VALUE] = value;
     own->known_until = time > own->known_until ? time : own->known_until;
 }
 
-void cues_close(Cues *cues)
+void input_queue_close(InputQueue *input_queue)
 {
-    cues->settled = (Settled){INFINITY, INFINITY};
+    input_queue->watermark = (Watermark){INFINITY, INFINITY};
 }
 
-size_t cues_waiting(const Cues *cues)
+size_t input_queue_waiting(const InputQueue *input_queue)
 {
-    size_t most = cues->times.count;
-    for (size_t k = 0; k < cues->input_count; k++)
-        most = cues->inputs[k].samples.count > most ? cues->inputs[k].samples.count : most;
+    size_t most = input_queue->times.count;
+    for (size_t k = 0; k < input_queue->input_count; k++)
+        most = input_queue->inputs[k].samples.count > most ? input_queue->inputs[k].samples.count
+                                                           : most;
     return most;
 }

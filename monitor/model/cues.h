@@ -6,42 +6,42 @@
 #include "adapters/base/row_queue.h"
 #include "monitor/timeline/point.h"
 
-enum { CUE_TIME, CUE_VALUE, CUE_WIDTH };
+enum { INPUT_SAMPLE_TIME, INPUT_SAMPLE_VALUE, INPUT_SAMPLE_WIDTH };
 
 typedef struct {
     RowQueue samples; /* each value is a number, or an unknown */
     double known_until;
-} InputCues;
+} InputSamples;
 
-typedef struct Cues {
+typedef struct InputQueue {
     RunStart run;
     bool begins_run;
-    Hole jump;      /* of the clock, if it does not */
+    Gap jump;       /* of the clock, if it does not */
     RowQueue times; /* each later than the one before */
     double latest;
-    Settled settled;
+    Watermark watermark;
     bool has_overflowed;
-    struct Cues *next;
+    struct InputQueue *next;
     size_t input_count;
-    InputCues inputs[];
-} Cues;
+    InputSamples inputs[];
+} InputQueue;
 
 /* `jump` is null where a run begins. */
-Cues *cues_create(const RunStart *run, const Hole *jump, size_t input_count);
-void cues_destroy(Cues *cues);
+InputQueue *input_queue_create(const RunStart *run, const Gap *jump, size_t input_count);
+void input_queue_destroy(InputQueue *input_queue);
 
-void cues_add_time(Cues *cues, double time);
-void cues_add_input(Cues *cues, size_t input, double time, double value);
+void input_queue_add_time(InputQueue *input_queue, double time);
+void input_queue_add_input(InputQueue *input_queue, size_t input, double time, double value);
 
 /* Nothing more will come. */
-void cues_close(Cues *cues);
+void input_queue_close(InputQueue *input_queue);
 
-static inline bool cues_are_closed(const Cues *cues)
+static inline bool input_queue_is_closed(const InputQueue *input_queue)
 {
-    return cues->settled.periodic == INFINITY;
+    return input_queue->watermark.periodic == INFINITY;
 }
 
 /* The most samples that wait of any one signal. */
-size_t cues_waiting(const Cues *cues);
+size_t input_queue_waiting(const InputQueue *input_queue);
 
 #endif

@@ -28,8 +28,8 @@ static bool check_named(const Model *model, json_t *inputs, Problem *problem)
     return true;
 }
 
-static void add_feeder(Feeders *feeders, const Model *model, const Config *config,
-                       const ModelVariable *variable, size_t element)
+static void add_model_input(ModelInputs *model_inputs, const Model *model, const Config *config,
+                            const ModelVariable *variable, size_t element)
 {
     const json_t *inputs = config->streams[SKORO_REFERENCE].model.inputs;
     const char *name = model->contents.channels[variable->first_channel + element].name;
@@ -37,59 +37,60 @@ static void add_feeder(Feeders *feeders, const Model *model, const Config *confi
     if (!own && !whole && settings_find(&model->settings, variable))
         return;
     const char *array = whole ? whole : variable->name;
-    feeders->items = grow(feeders->items, feeders->count, sizeof(Feeder));
-    Feeder *feeder = &feeders->items[feeders->count++];
-    *feeder = (Feeder){variable,
-                       element,
-                       name,
-                       own ? string_copy(own)
-                           : channels_element_name(variable, element, array, ELEMENT_OF_FILE),
-                       own || variable->rank == 0
-                           ? NULL
-                           : channels_element_name(variable, element, array, ELEMENT_OF_STREAM),
-                       own || whole,
-                       .streamed_column = NO_NAME};
-    feeder->derivation = recipe_signal(config, SKORO_SYSTEM, feeder->signal);
+    model_inputs->items = grow(model_inputs->items, model_inputs->count, sizeof(ModelInput));
+    ModelInput *model_input = &model_inputs->items[model_inputs->count++];
+    *model_input = (ModelInput){
+        variable,
+        element,
+        name,
+        own ? string_copy(own) : channels_element_name(variable, element, array, ELEMENT_OF_FILE),
+        own || variable->rank == 0
+            ? NULL
+            : channels_element_name(variable, element, array, ELEMENT_OF_STREAM),
+        own || whole,
+        .streamed_column = NO_NAME};
+    model_input->derivation = recipe_signal(config, SKORO_SYSTEM, model_input->signal);
 }
 
-bool feeders_list(Feeders *feeders, const Model *model, const Config *config, Problem *problem)
+bool model_inputs_list(ModelInputs *model_inputs, const Model *model, const Config *config,
+                       Problem *problem)
 {
     const Description *description = &model->description;
     for (size_t k = 0; k < description->count; k++) {
         const ModelVariable *variable = &description->variables[k];
         for (size_t element = 0; is_input(variable) && element < variable->count; element++)
-            add_feeder(feeders, model, config, variable, element);
+            add_model_input(model_inputs, model, config, variable, element);
     }
     return check_named(model, config->streams[SKORO_REFERENCE].model.inputs, problem);
 }
 
-static void feeder_free(Feeder *feeder)
+static void model_input_free(ModelInput *model_input)
 {
-    free(feeder->signal);
-    free(feeder->streamed);
-    derivation_free(&feeder->derivation);
+    free(model_input->signal);
+    free(model_input->streamed);
+    derivation_free(&model_input->derivation);
 }
 
-void feeders_keep(Feeders *feeders, const bool *is_kept)
+void model_inputs_keep(ModelInputs *model_inputs, const bool *is_kept)
 {
     size_t kept = 0;
-    for (size_t k = 0; k < feeders->count; k++) {
+    for (size_t k = 0; k < model_inputs->count; k++) {
         if (is_kept[k])
-            feeders->items[kept++] = feeders->items[k];
+            model_inputs->items[kept++] = model_inputs->items[k];
         else
-            feeder_free(&feeders->items[k]);
+            model_input_free(&model_inputs->items[k]);
     }
-    feeders->count = kept;
+    model_inputs->count = kept;
 }
 
-void feeders_free(Feeders *feeders)
+void model_inputs_free(ModelInputs *model_inputs)
 {
-    for (size_t k = 0; k < feeders->count; k++)
-        feeder_free(&feeders->items[k]);
-    free(feeders->items);
+    for (size_t k = 0; k < model_inputs->count; k++)
+        model_input_free(&model_inputs->items[k]);
+    free(model_inputs->items);
 }
 
-Problem feeders_explain_unfed(const Names *inputs, const char *remedy)
+Problem model_inputs_explain_unfed(const Names *inputs, const char *remedy)
 {
     Problem text;
     problem_set(&text,
@@ -100,40 +101,41 @@ Problem feeders_explain_unfed(const Names *inputs, const char *remedy)
     return text;
 }
 
-bool feeder_is_on_change(const Feeder *feeder)
+bool model_input_is_on_change(const ModelInput *model_input)
 {
-    for (size_t k = 0; k < feeder->derivation.count; k++) {
-        if (!feeder->derivation.inputs[k].on_change)
+    for (size_t k = 0; k < model_input->derivation.count; k++) {
+        if (!model_input->derivation.inputs[k].on_change)
             return false;
     }
     return true;
 }
 
-double feeder_follow(const Feeder *feeder, double *latest, const double *row)
+double model_input_follow(const ModelInput *model_input, double *latest, const double *row)
 {
-    const Derivation *derivation = &feeder->derivation;
+    const Derivation *derivation = &model_input->derivation;
     double value = derivation_follow(derivation, latest, row);
     for (size_t k = 0; derivation->step_count > 0 && k < derivation->count; k++) {
         if (is_absent(latest[k]))
             return absent_value();
     }
-    return is_absent(value) && feeder->streamed_column != NO_NAME ? row[feeder->streamed_column]
-                                                                  : value;
+    return is_absent(value) && model_input->streamed_column != NO_NAME
+               ? row[model_input->streamed_column]
+               : value;
 }
 
-bool feeder_admit(const Feeder *feeder, double value, double *number)
+bool model_input_admit(const ModelInput *model_input, double value, double *number)
 {
     *number = value;
     if (!is_state(value))
-        return model_variable_admits(feeder->variable, value);
+        return model_variable_admits(model_input->variable, value);
     Text name = text_of(state_name(value));
-    if (feeder->variable->type != TYPE_BOOLEAN || !text_is_one_of(name, "on|off"))
-        return model_variable_parse(feeder->variable, name, number);
+    if (model_input->variable->type != TYPE_BOOLEAN || !text_is_one_of(name, "on|off"))
+        return model_variable_parse(model_input->variable, name, number);
     *number = text_is_one_of(name, "on");
     return true;
 }
 
-double feeder_refusal(const Feeder *feeder, double value, double time)
+double model_input_refusal(const ModelInput *model_input, double value, double time)
 {
     Excerpt shown = text_excerpt(text_of(is_state(value) ? state_name(value)
                                          : isnan(value)  ? "NaN"
@@ -143,6 +145,6 @@ double feeder_refusal(const Feeder *feeder, double value, double time)
         UNKNOWN_INPUT,
         "the system's \"%s\" is %s at t=%.14g, and the model's input \"%s\" must "
         "be %s",
-        feeder->signal, shown.text, time, feeder->name,
-        model_variable_range(feeder->variable).text);
+        model_input->signal, shown.text, time, model_input->name,
+        model_variable_range(model_input->variable).text);
 }

@@ -16,34 +16,35 @@ typedef struct {
     Derivation derivation;  /* the driver sets its columns, which are places in the system's rows */
     size_t streamed_column; /* likewise; or NO_NAME */
     size_t place;           /* among a job's inputs */
-} Feeder;
+} ModelInput;
 
 /* Zero is a valid empty one. */
 typedef struct {
-    Feeder *items;
+    ModelInput *items;
     size_t count;
-} Feeders;
+} ModelInputs;
 
-/* One for each input that no parameter has fixed. Call feeders_free whatever the result. */
-bool feeders_list(Feeders *feeders, const Model *model, const Config *config, Problem *problem);
-void feeders_free(Feeders *feeders);
+/* One for each input that no parameter has fixed. Call model_inputs_free whatever the result. */
+bool model_inputs_list(ModelInputs *model_inputs, const Model *model, const Config *config,
+                       Problem *problem);
+void model_inputs_free(ModelInputs *model_inputs);
 
 /* Removes the others, whose inputs then keep their start values. */
-void feeders_keep(Feeders *feeders, const bool *is_kept);
+void model_inputs_keep(ModelInputs *model_inputs, const bool *is_kept);
 
 /* Says that these inputs keep their start values. `remedy` is what would give them others. */
-Problem feeders_explain_unfed(const Names *inputs, const char *remedy);
+Problem model_inputs_explain_unfed(const Names *inputs, const char *remedy);
 
-bool feeder_is_on_change(const Feeder *feeder);
+bool model_input_is_on_change(const ModelInput *model_input);
 
 /* Its value in a row of the system; or absent. `latest` has one for each input of its derivation,
  * and starts as absent. */
-double feeder_follow(const Feeder *feeder, double *latest, const double *row);
+double model_input_follow(const ModelInput *model_input, double *latest, const double *row);
 
 /* That value as the model takes it. False if it cannot. */
-bool feeder_admit(const Feeder *feeder, double value, double *number);
+bool model_input_admit(const ModelInput *model_input, double value, double *number);
 
 /* An unknown that tells why not. `time` includes its epoch. */
-double feeder_refusal(const Feeder *feeder, double value, double time);
+double model_input_refusal(const ModelInput *model_input, double value, double time);
 
 #endif

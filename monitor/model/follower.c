@@ -4,15 +4,15 @@
 #include "adapters/base/unknown.h"
 #include "prompter.h"
 
-enum { MOST_WAITING_RUNS = 1024 };
+enum { MAX_WAITING_RUNS = 1024 };
 
 typedef enum { MODEL_RUNS, MODEL_HAS_ENDED, MODEL_HAS_HALTED } ModelState;
 
-struct Follower {
-    FollowerSetup setup;
-    Prompter *prompter;
-    Pacer *pacer;
-    Cues *oldest, *newest; /* the first is being followed, and the last being heard */
+struct ModelRunner {
+    ModelRunnerSetup setup;
+    InputSampler *input_sampler;
+    StepScheduler *step_scheduler;
+    InputQueue *oldest, *newest; /* the first is being followed, and the last being heard */
     size_t stretches;
     bool has_begun; /* the oldest */
 
@@ -28,334 +28,342 @@ struct Follower {
     double *row;
 };
 
-Follower *follower_create(const FollowerSetup *setup)
+ModelRunner *model_runner_create(const ModelRunnerSetup *setup)
 {
-    Follower *follower = allocate(1, sizeof *follower);
-    *follower = (Follower){*setup, prompter_create(&setup->plan->feeders),
-                           .due = {.width = sizeof(Due) / sizeof(double), .limit = SIZE_MAX},
-                           .row = allocate(setup->plan->output_count, sizeof(double))};
-    follower->pacer = pacer_create(setup->plan, prompter_awaits(follower->prompter));
-    return follower;
+    ModelRunner *runner = allocate(1, sizeof *runner);
+    *runner =
+        (ModelRunner){*setup, input_sampler_create(&setup->plan->model_inputs),
+                      .due = {.width = sizeof(PendingRow) / sizeof(double), .limit = SIZE_MAX},
+                      .row = allocate(setup->plan->output_count, sizeof(double))};
+    runner->step_scheduler =
+        step_scheduler_create(setup->plan, input_sampler_awaits(runner->input_sampler));
+    return runner;
 }
 
-static void drop_oldest(Follower *follower)
+static void drop_oldest(ModelRunner *runner)
 {
-    Cues *oldest = follower->oldest;
-    follower->oldest = oldest->next;
-    follower->newest = oldest->next ? follower->newest : NULL;
-    follower->stretches--;
-    follower->has_begun = false;
-    cues_destroy(oldest);
+    InputQueue *oldest = runner->oldest;
+    runner->oldest = oldest->next;
+    runner->newest = oldest->next ? runner->newest : NULL;
+    runner->stretches--;
+    runner->has_begun = false;
+    input_queue_destroy(oldest);
 }
 
-static void stop_instance(Follower *follower)
+static void stop_instance(ModelRunner *runner)
 {
-    instance_stop(follower->instance);
-    follower->instance = NULL;
+    instance_stop(runner->instance);
+    runner->instance = NULL;
 }
 
-void follower_destroy(Follower *follower)
+void model_runner_destroy(ModelRunner *runner)
 {
-    if (!follower)
+    if (!runner)
         return;
-    stop_instance(follower);
-    while (follower->oldest)
-        drop_oldest(follower);
-    pacer_destroy(follower->pacer);
-    prompter_destroy(follower->prompter);
-    queue_free(&follower->due);
-    free(follower->row);
-    free(follower);
+    stop_instance(runner);
+    while (runner->oldest)
+        drop_oldest(runner);
+    step_scheduler_destroy(runner->step_scheduler);
+    input_sampler_destroy(runner->input_sampler);
+    row_queue_free(&runner->due);
+    free(runner->row);
+    free(runner);
 }
 
-void follower_finish(Follower *follower)
+void model_runner_finish(ModelRunner *runner)
 {
-    if (!follower->newest)
+    if (!runner->newest)
         return;
-    follower_forgo_inputs(follower);
-    cues_close(follower->newest);
+    model_runner_forgo_inputs(runner);
+    input_queue_close(runner->newest);
 }
 
-static void add_stretch(Follower *follower, const RunStart *run, const Hole *jump)
+static void add_stretch(ModelRunner *runner, const RunStart *run, const Gap *jump)
 {
-    Cues *cues = cues_create(run, jump, follower->setup.plan->feeders.count);
-    follower_finish(follower);
-    *(follower->newest ? &follower->newest->next : &follower->oldest) = cues;
-    follower->newest = cues;
-    follower->stretches++;
+    InputQueue *input_queue = input_queue_create(run, jump, runner->setup.plan->model_inputs.count);
+    model_runner_finish(runner);
+    *(runner->newest ? &runner->newest->next : &runner->oldest) = input_queue;
+    runner->newest = input_queue;
+    runner->stretches++;
 }
 
-void follower_begin_run(Follower *follower, const RunStart *run)
+void model_runner_begin_run(ModelRunner *runner, const RunStart *run)
 {
-    add_stretch(follower, run, NULL);
+    add_stretch(runner, run, NULL);
 }
 
 /* Time has passed in any other hole, so the model steps through it. */
-void follower_hole(Follower *follower, const Hole *hole)
+void model_runner_gap(ModelRunner *runner, const Gap *gap)
 {
-    if (hole->cause == HOLE_LEAP || hole->cause == HOLE_SET_BACK)
-        add_stretch(follower, &follower->newest->run, hole);
+    if (gap->cause == GAP_CLOCK_FORWARD || gap->cause == GAP_CLOCK_BACK)
+        add_stretch(runner, &runner->newest->run, gap);
 }
 
-void follower_add(Follower *follower, const Point *point)
+void model_runner_add(ModelRunner *runner, const Point *point)
 {
-    prompter_add(follower->prompter, follower->newest, point);
-    cues_add_time(follower->newest, point->time);
-    follower->newest->settled = point->settled;
+    input_sampler_add(runner->input_sampler, runner->newest, point);
+    input_queue_add_time(runner->newest, point->time);
+    runner->newest->watermark = point->watermark;
 }
 
-void follower_settle(Follower *follower, Settled settled)
+void model_runner_set_watermark(ModelRunner *runner, Watermark watermark)
 {
-    if (follower->newest)
-        follower->newest->settled = settled;
+    if (runner->newest)
+        runner->newest->watermark = watermark;
 }
 
-void follower_pause(Follower *follower)
+void model_runner_pause(ModelRunner *runner)
 {
-    if (follower->newest && !cues_are_closed(follower->newest)) {
-        double after = nextafter(follower->newest->latest, INFINITY);
-        follower->newest->settled = (Settled){after, after};
+    if (runner->newest && !input_queue_is_closed(runner->newest)) {
+        double after = nextafter(runner->newest->latest, INFINITY);
+        runner->newest->watermark = (Watermark){after, after};
     }
 }
 
-void follower_miss_input(Follower *follower, size_t feeder)
+void model_runner_miss_input(ModelRunner *runner, size_t model_input)
 {
-    if (follower->newest)
-        prompter_miss(follower->prompter, follower->newest, feeder);
+    if (runner->newest)
+        input_sampler_miss(runner->input_sampler, runner->newest, model_input);
 }
 
-void follower_forgo_inputs(Follower *follower)
+void model_runner_forgo_inputs(ModelRunner *runner)
 {
-    if (follower->newest)
-        prompter_forgo(follower->prompter, follower->newest);
+    if (runner->newest)
+        input_sampler_forgo(runner->input_sampler, runner->newest);
 }
 
-Names follower_unfed(const Follower *follower)
+Names model_runner_unfed(const ModelRunner *runner)
 {
-    const Feeders *feeders = &follower->setup.plan->feeders;
+    const ModelInputs *model_inputs = &runner->setup.plan->model_inputs;
     Names unfed = {0};
-    for (size_t k = 0; k < feeders->count; k++) {
-        if (!feeders->items[k].is_named && !prompter_has_heard(follower->prompter, k))
-            names_add(&unfed, text_of(feeders->items[k].name));
+    for (size_t k = 0; k < model_inputs->count; k++) {
+        if (!model_inputs->items[k].is_named &&
+            !input_sampler_has_received(runner->input_sampler, k))
+            names_add(&unfed, text_of(model_inputs->items[k].name));
     }
     return unfed;
 }
 
-static void give_unknowns(Follower *follower, double time, double unknown)
+static void give_unknowns(ModelRunner *runner, double time, double unknown)
 {
-    for (size_t k = 0; k < follower->setup.plan->output_count; k++)
-        follower->row[k] = unknown;
-    follower->setup.listener.row(follower->setup.listener.context, time, follower->row);
+    for (size_t k = 0; k < runner->setup.plan->output_count; k++)
+        runner->row[k] = unknown;
+    runner->setup.listener.row(runner->setup.listener.context, time, runner->row);
 }
 
-static Due take_due(Follower *follower)
+static PendingRow take_due(ModelRunner *runner)
 {
-    Due due;
-    memcpy(&due, queue_at(&follower->due, 0), sizeof due);
-    queue_pop(&follower->due);
+    PendingRow due;
+    memcpy(&due, row_queue_at(&runner->due, 0), sizeof due);
+    row_queue_pop(&runner->due);
     return due;
 }
 
-static void halt(Follower *follower, const char *why)
+static void halt(ModelRunner *runner, const char *why)
 {
-    bool has_started = !isnan(follower->reached);
-    Problem words = follower->instance ? instance_last_words(follower->instance) : (Problem){""};
-    follower->blank =
+    bool has_started = !isnan(runner->reached);
+    Problem words = runner->instance ? instance_last_output(runner->instance) : (Problem){""};
+    runner->blank =
         has_started
             ? unknown_because(UNKNOWN_HALTED, "the model stopped at t=%.14g: %s%s",
-                              follower->oldest->run.epoch + follower->reached, why, words.text)
+                              runner->oldest->run.epoch + runner->reached, why, words.text)
             : unknown_because(UNKNOWN_HALTED, "the model did not start: %s%s", why, words.text);
-    stop_instance(follower);
-    follower->state = MODEL_HAS_HALTED;
-    follower->is_halted = true;
-    const FollowerListener *listener = &follower->setup.listener;
-    listener->halt(listener->context, unknown_reason(follower->blank).text);
+    stop_instance(runner);
+    runner->state = MODEL_HAS_HALTED;
+    runner->is_halted = true;
+    const ModelRunnerListener *listener = &runner->setup.listener;
+    listener->halt(listener->context, unknown_reason(runner->blank).text);
 }
 
-static void take_ending(Follower *follower, Ending ending)
+static void take_ending(ModelRunner *runner, ModelEnding ending)
 {
-    if (ending == ENDING_FAILED) {
-        halt(follower, instance_cause(follower->instance).text);
-    } else if (!follower->setup.lets_model_end) {
-        halt(follower, "it has ended its simulation");
+    if (ending == MODEL_ENDING_FAILED) {
+        halt(runner, instance_cause(runner->instance).text);
+    } else if (!runner->setup.lets_model_end) {
+        halt(runner, "it has ended its simulation");
     } else {
-        stop_instance(follower);
-        follower->state = MODEL_HAS_ENDED;
+        stop_instance(runner);
+        runner->state = MODEL_HAS_ENDED;
     }
 }
 
-static bool collect_rows(Follower *follower)
+static bool collect_rows(ModelRunner *runner)
 {
-    const FollowerListener *listener = &follower->setup.listener;
-    Ending ending = ENDING_NONE;
-    size_t ready = instance_poll(follower->instance, &ending);
+    const ModelRunnerListener *listener = &runner->setup.listener;
+    ModelEnding ending = MODEL_ENDING_NONE;
+    size_t ready = instance_poll(runner->instance, &ending);
     for (size_t k = 0; k < ready; k++) {
-        Due due = take_due(follower);
-        model_plan_fill_row(follower->setup.plan, instance_take_outputs(follower->instance),
-                            follower->row);
-        follower->reached = due.time;
-        follower->is_halted = false;
-        if (isnan(due.spoiler))
-            give_unknowns(follower, due.time, due.spoiler);
+        PendingRow due = take_due(runner);
+        model_plan_fill_row(runner->setup.plan, instance_take_outputs(runner->instance),
+                            runner->row);
+        runner->reached = due.time;
+        runner->is_halted = false;
+        if (isnan(due.unknown_input))
+            give_unknowns(runner, due.time, due.unknown_input);
         else
-            listener->row(listener->context, due.time, follower->row);
+            listener->row(listener->context, due.time, runner->row);
     }
     /* One that ends just where the system does has done all that was asked. */
-    if (ending == ENDING_FAILED || (ending == ENDING_ASKED && follower->due.count > 0))
-        take_ending(follower, ending);
+    if (ending == MODEL_ENDING_FAILED || (ending == MODEL_ENDING_ASKED && runner->due.count > 0))
+        take_ending(runner, ending);
     return ready > 0;
 }
 
-static bool post_jobs(Follower *follower)
+static bool post_jobs(ModelRunner *runner)
 {
-    Cues *cues = follower->oldest;
-    if (!pacer_is_ready(follower->pacer, cues))
+    InputQueue *input_queue = runner->oldest;
+    if (!step_scheduler_is_ready(runner->step_scheduler, input_queue))
         return false;
-    if (!follower->instance)
-        follower->instance = instance_start(follower->setup.plan->host);
-    size_t room = instance_room(follower->instance), posted = 0;
-    for (; posted < room && pacer_is_ready(follower->pacer, cues); posted++) {
-        double *place = queue_push(&follower->due);
-        cues->has_overflowed |= !place;
+    if (!runner->instance)
+        runner->instance = instance_start(runner->setup.plan->host);
+    size_t room = instance_room(runner->instance), posted = 0;
+    for (; posted < room && step_scheduler_is_ready(runner->step_scheduler, input_queue);
+         posted++) {
+        double *place = row_queue_push(&runner->due);
+        input_queue->has_overflowed |= !place;
         if (!place)
             break;
-        Due due = pacer_make_job(follower->pacer, cues, instance_add_job(follower->instance));
+        PendingRow due = step_scheduler_make_job(runner->step_scheduler, input_queue,
+                                                 instance_add_job(runner->instance));
         memcpy(place, &due, sizeof due);
     }
-    instance_post(follower->instance);
+    instance_post(runner->instance);
     return posted > 0;
 }
 
-static void pass_without_model(Follower *follower)
+static void pass_without_model(ModelRunner *runner)
 {
     while (true) {
-        double time = follower->due.count > 0 ? take_due(follower).time
-                                              : pacer_skip(follower->pacer, follower->oldest);
+        double time = runner->due.count > 0
+                          ? take_due(runner).time
+                          : step_scheduler_skip(runner->step_scheduler, runner->oldest);
         if (isnan(time))
             return;
-        if (follower->state == MODEL_HAS_HALTED)
-            give_unknowns(follower, time, follower->blank);
+        if (runner->state == MODEL_HAS_HALTED)
+            give_unknowns(runner, time, runner->blank);
     }
 }
 
-size_t follower_backlog(const Follower *follower)
+size_t model_runner_backlog(const ModelRunner *runner)
 {
     size_t count = 0;
-    for (const Cues *cues = follower->oldest; cues; cues = cues->next)
-        count += cues_waiting(cues);
+    for (const InputQueue *input_queue = runner->oldest; input_queue;
+         input_queue = input_queue->next)
+        count += input_queue_waiting(input_queue);
     return count;
 }
 
-static bool holds_up_later_run(const Follower *follower)
+static bool holds_up_later_run(const ModelRunner *runner)
 {
-    const Cues *cues = follower->oldest->next;
-    while (cues && !cues->begins_run)
-        cues = cues->next;
-    return cues && !isnan(follower->reached);
+    const InputQueue *input_queue = runner->oldest->next;
+    while (input_queue && !input_queue->begins_run)
+        input_queue = input_queue->next;
+    return input_queue && !isnan(runner->reached);
 }
 
-static void enforce_limits(Follower *follower, double now)
+static void enforce_limits(ModelRunner *runner, double now)
 {
-    const FollowerSetup *setup = &follower->setup;
-    double stalled = now - follower->moved_at;
+    const ModelRunnerSetup *setup = &runner->setup;
+    double stalled = now - runner->moved_at;
     Problem why;
-    if (follower->oldest->has_overflowed || follower->stretches > MOST_WAITING_RUNS ||
-        follower_backlog(follower) > setup->buffer)
+    if (runner->oldest->has_overflowed || runner->stretches > MAX_WAITING_RUNS ||
+        model_runner_backlog(runner) > setup->buffer)
         problem_set(&why, "it fell behind by more than `buffer` samples; speed it up, or give it a "
                           "longer `step`");
     else if (stalled > setup->plan->config->timeout)
         problem_set(&why, "it hangs, with no answer for %s; raise `timeout` if it is only slow",
                     duration_text(setup->plan->config->timeout).text);
-    else if (stalled > setup->patience && holds_up_later_run(follower))
+    else if (stalled > setup->timeout && holds_up_later_run(runner))
         problem_set(&why, "it hangs, with no answer for %s, and the next run has begun",
-                    duration_text(setup->patience).text);
+                    duration_text(setup->timeout).text);
     else
         return;
-    halt(follower, why.text);
+    halt(runner, why.text);
 }
 
-static void begin_oldest(Follower *follower)
+static void begin_oldest(ModelRunner *runner)
 {
-    const FollowerListener *listener = &follower->setup.listener;
-    Cues *cues = follower->oldest;
-    follower->has_begun = true;
-    pacer_begin(follower->pacer, cues);
-    if (!cues->begins_run) {
+    const ModelRunnerListener *listener = &runner->setup.listener;
+    InputQueue *input_queue = runner->oldest;
+    runner->has_begun = true;
+    step_scheduler_begin(runner->step_scheduler, input_queue);
+    if (!input_queue->begins_run) {
         if (listener->jump)
-            listener->jump(listener->context, &cues->jump);
+            listener->jump(listener->context, &input_queue->jump);
         return;
     }
-    follower->state = MODEL_RUNS;
-    follower->reached = NAN;
-    listener->begin_run(listener->context, &cues->run);
+    runner->state = MODEL_RUNS;
+    runner->reached = NAN;
+    listener->begin_run(listener->context, &input_queue->run);
 }
 
-static bool follow_oldest(Follower *follower, double now)
+static bool follow_oldest(ModelRunner *runner, double now)
 {
-    if (!follower->has_begun)
-        begin_oldest(follower);
-    bool has_moved = follower->instance && collect_rows(follower);
-    if (has_moved || follower->due.count == 0)
-        follower->moved_at = now;
-    if (follower->state == MODEL_RUNS) {
-        has_moved |= post_jobs(follower);
-        enforce_limits(follower, now);
+    if (!runner->has_begun)
+        begin_oldest(runner);
+    bool has_moved = runner->instance && collect_rows(runner);
+    if (has_moved || runner->due.count == 0)
+        runner->moved_at = now;
+    if (runner->state == MODEL_RUNS) {
+        has_moved |= post_jobs(runner);
+        enforce_limits(runner, now);
     }
-    if (follower->state != MODEL_RUNS)
-        pass_without_model(follower);
+    if (runner->state != MODEL_RUNS)
+        pass_without_model(runner);
     return has_moved;
 }
 
-static bool is_oldest_busy(const Follower *follower)
+static bool is_oldest_busy(const ModelRunner *runner)
 {
-    return !follower->has_begun || follower->due.count > 0 ||
-           pacer_trails(follower->pacer, follower->oldest);
+    return !runner->has_begun || runner->due.count > 0 ||
+           step_scheduler_trails(runner->step_scheduler, runner->oldest);
 }
 
-bool follower_turn(Follower *follower, double now)
+bool model_runner_turn(ModelRunner *runner, double now)
 {
     bool has_moved = false;
-    while (follower->oldest) {
-        has_moved |= follow_oldest(follower, now);
-        Cues *cues = follower->oldest;
-        if (is_oldest_busy(follower) || !cues_are_closed(cues))
+    while (runner->oldest) {
+        has_moved |= follow_oldest(runner, now);
+        InputQueue *input_queue = runner->oldest;
+        if (is_oldest_busy(runner) || !input_queue_is_closed(input_queue))
             break;
-        pacer_end(follower->pacer, cues);
-        if (!cues->next || cues->next->begins_run)
-            stop_instance(follower);
-        drop_oldest(follower);
+        step_scheduler_end(runner->step_scheduler, input_queue);
+        if (!input_queue->next || input_queue->next->begins_run)
+            stop_instance(runner);
+        drop_oldest(runner);
     }
     return has_moved;
 }
 
-bool follower_is_busy(const Follower *follower)
+bool model_runner_is_busy(const ModelRunner *runner)
 {
-    return follower->oldest && (follower->oldest->next || is_oldest_busy(follower));
+    return runner->oldest && (runner->oldest->next || is_oldest_busy(runner));
 }
 
-bool follower_has_jobs(const Follower *follower)
+bool model_runner_has_jobs(const ModelRunner *runner)
 {
-    return follower->due.count > 0;
+    return runner->due.count > 0;
 }
 
-bool follower_is_halted(const Follower *follower)
+bool model_runner_is_halted(const ModelRunner *runner)
 {
-    return follower->is_halted;
+    return runner->is_halted;
 }
 
-Problem follower_holdup(const Follower *follower, double now)
+Problem model_runner_delay_cause(const ModelRunner *runner, double now)
 {
     Problem holdup = {"speed it up, give it a longer `step`, or raise its `stale_after`"};
-    bool waits = follower->has_begun && follower->due.count == 0 &&
-                 pacer_trails(follower->pacer, follower->oldest);
-    size_t feeder = waits ? pacer_awaited(follower->pacer, follower->oldest) : NO_NAME;
-    if (feeder != NO_NAME)
+    bool waits = runner->has_begun && runner->due.count == 0 &&
+                 step_scheduler_trails(runner->step_scheduler, runner->oldest);
+    size_t model_input =
+        waits ? step_scheduler_awaited(runner->step_scheduler, runner->oldest) : NO_NAME;
+    if (model_input != NO_NAME)
         problem_set(&holdup, "it waits for \"%s\", which trails the system's other signals",
-                    follower->setup.plan->feeders.items[feeder].signal);
-    else if (follower->instance && now - follower->moved_at > follower->setup.patience / 2)
+                    runner->setup.plan->model_inputs.items[model_input].signal);
+    else if (runner->instance && now - runner->moved_at > runner->setup.timeout / 2)
         problem_set(&holdup, "it may hang, since it has not answered for %s",
-                    duration_rough_text(now - follower->moved_at).text);
-    if (follower->instance)
-        problem_set(&holdup, "%s%s", holdup.text, instance_last_words(follower->instance).text);
+                    duration_rough_text(now - runner->moved_at).text);
+    if (runner->instance)
+        problem_set(&holdup, "%s%s", holdup.text, instance_last_output(runner->instance).text);
     return holdup;
 }

@@ -10,62 +10,62 @@
  * rows of unknowns. */
 typedef struct {
     void (*begin_run)(void *context, const RunStart *run);
-    void (*jump)(void *context, const Hole *hole); /* the system's clock has; may be null */
+    void (*jump)(void *context, const Gap *gap); /* the system's clock has; may be null */
     void (*row)(void *context, double time, const double *values);
     void (*halt)(void *context, const char *why);
     void *context;
-} FollowerListener;
+} ModelRunnerListener;
 
 typedef struct {
     const ModelPlan *plan; /* that has been started */
     size_t buffer;         /* the most samples that may wait for the model */
-    double patience;       /* how long a step may hold up a later run */
+    double timeout;        /* how long a step may hold up a later run */
     bool lets_model_end;   /* one that asks to end has no more rows, and does not halt */
-    FollowerListener listener;
-} FollowerSetup;
+    ModelRunnerListener listener;
+} ModelRunnerSetup;
 
-typedef struct Follower Follower;
+typedef struct ModelRunner ModelRunner;
 
-Follower *follower_create(const FollowerSetup *setup);
+ModelRunner *model_runner_create(const ModelRunnerSetup *setup);
 
 /* Takes null. */
-void follower_destroy(Follower *follower);
+void model_runner_destroy(ModelRunner *runner);
 
 /* What the system's timeline gives. */
-void follower_begin_run(Follower *follower, const RunStart *run);
-void follower_hole(Follower *follower, const Hole *hole);
-void follower_add(Follower *follower, const Point *point);
-void follower_settle(Follower *follower, Settled settled);
+void model_runner_begin_run(ModelRunner *runner, const RunStart *run);
+void model_runner_gap(ModelRunner *runner, const Gap *gap);
+void model_runner_add(ModelRunner *runner, const Point *point);
+void model_runner_set_watermark(ModelRunner *runner, Watermark watermark);
 
 /* The system has paused, so no input is on its way. */
-void follower_pause(Follower *follower);
+void model_runner_pause(ModelRunner *runner);
 
 /* No sample will follow. */
-void follower_finish(Follower *follower);
+void model_runner_finish(ModelRunner *runner);
 
 /* These two are as for a Prompter. */
-void follower_miss_input(Follower *follower, size_t feeder);
-void follower_forgo_inputs(Follower *follower);
+void model_runner_miss_input(ModelRunner *runner, size_t model_input);
+void model_runner_forgo_inputs(ModelRunner *runner);
 
 /* The inputs that the user has not named, and that have never come. The caller frees them. */
-Names follower_unfed(const Follower *follower);
+Names model_runner_unfed(const ModelRunner *runner);
 
 /* Hands on the rows that are ready, and gives the model its next steps. True if it did either. */
-bool follower_turn(Follower *follower, double now);
+bool model_runner_turn(ModelRunner *runner, double now);
 
 /* Whether rows are still to come for what the system has sent. */
-bool follower_is_busy(const Follower *follower);
+bool model_runner_is_busy(const ModelRunner *runner);
 
 /* Whether the model itself is at work on some of them. */
-bool follower_has_jobs(const Follower *follower);
+bool model_runner_has_jobs(const ModelRunner *runner);
 
 /* How many of the system's samples wait for it. */
-size_t follower_backlog(const Follower *follower);
+size_t model_runner_backlog(const ModelRunner *runner);
 
 /* Whether a halt has come after the last row that the model gave. */
-bool follower_is_halted(const Follower *follower);
+bool model_runner_is_halted(const ModelRunner *runner);
 
 /* What keeps a busy one, with the remedy. */
-Problem follower_holdup(const Follower *follower, double now);
+Problem model_runner_delay_cause(const ModelRunner *runner, double now);
 
 #endif

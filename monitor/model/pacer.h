@@ -18,34 +18,35 @@ typedef enum {
 /* The row that a job will give. */
 typedef struct {
     double time;
-    double spoiler; /* an unknown, if one of its inputs was; or else 0 */
-} Due;
+    double unknown_input; /* an unknown, if one of its inputs was; or else 0 */
+} PendingRow;
 
-typedef struct Pacer Pacer;
+typedef struct StepScheduler StepScheduler;
 
 /* `awaits` has one for each feeder, and is the caller's to keep up to date. */
-Pacer *pacer_create(const ModelPlan *plan, const Await *awaits);
-void pacer_destroy(Pacer *pacer);
+StepScheduler *step_scheduler_create(const ModelPlan *plan, const Await *awaits);
+void step_scheduler_destroy(StepScheduler *step_scheduler);
 
 /* It is to follow these next. A model that has started goes on across a jump of the clock. */
-void pacer_begin(Pacer *pacer, const Cues *cues);
+void step_scheduler_begin(StepScheduler *step_scheduler, const InputQueue *input_queue);
 
 /* Whether a job can be made now. */
-bool pacer_is_ready(const Pacer *pacer, const Cues *cues);
+bool step_scheduler_is_ready(const StepScheduler *step_scheduler, const InputQueue *input_queue);
 
 /* Fills in that job, up to its outputs. */
-Due pacer_make_job(Pacer *pacer, Cues *cues, double *job);
+PendingRow step_scheduler_make_job(StepScheduler *step_scheduler, InputQueue *input_queue,
+                                   double *job);
 
 /* Whether the system has got further than the jobs so far. */
-bool pacer_trails(const Pacer *pacer, const Cues *cues);
+bool step_scheduler_trails(const StepScheduler *step_scheduler, const InputQueue *input_queue);
 
 /* The feeder that the next job waits for; or NO_NAME. */
-size_t pacer_awaited(const Pacer *pacer, const Cues *cues);
+size_t step_scheduler_awaited(const StepScheduler *step_scheduler, const InputQueue *input_queue);
 
 /* For a model that has halted: passes the system's next time without a job. NaN if none is left. */
-double pacer_skip(Pacer *pacer, Cues *cues);
+double step_scheduler_skip(StepScheduler *step_scheduler, InputQueue *input_queue);
 
 /* Takes what is left, since an input that is sent on change holds into the next run. */
-void pacer_end(Pacer *pacer, Cues *cues);
+void step_scheduler_end(StepScheduler *step_scheduler, InputQueue *input_queue);
 
 #endif

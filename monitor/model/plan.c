@@ -7,7 +7,7 @@ ModelPlan *model_plan_open(const Config *config, Problem *problem)
     const ModelConfig *own = &config->streams[SKORO_REFERENCE].model;
     ModelPlan *plan = allocate(1, sizeof *plan);
     *plan = (ModelPlan){own, .model = model_open(own->path, own->parameters, problem)};
-    if (!plan->model || !feeders_list(&plan->feeders, plan->model, config, problem)) {
+    if (!plan->model || !model_inputs_list(&plan->model_inputs, plan->model, config, problem)) {
         model_plan_close(plan);
         return NULL;
     }
@@ -30,7 +30,7 @@ void model_plan_close(ModelPlan *plan)
     if (!plan)
         return;
     model_plan_stop(plan);
-    feeders_free(&plan->feeders);
+    model_inputs_free(&plan->model_inputs);
     model_close(plan->model);
     free(plan->outputs);
     free(plan->starts);
@@ -42,9 +42,10 @@ void model_plan_close(ModelPlan *plan)
 static void place_inputs(ModelPlan *plan)
 {
     VariableList *inputs = &plan->task.inputs;
-    for (size_t k = 0; k < plan->feeders.count; k++) {
-        Feeder *feeder = &plan->feeders.items[k];
-        feeder->place = variable_list_add(inputs, feeder->variable) + feeder->element;
+    for (size_t k = 0; k < plan->model_inputs.count; k++) {
+        ModelInput *model_input = &plan->model_inputs.items[k];
+        model_input->place =
+            variable_list_add(inputs, model_input->variable) + model_input->element;
     }
     plan->starts = allocate(inputs->width, sizeof(double));
     for (size_t k = 0, place = 0; k < inputs->count; place += inputs->items[k++]->count)
@@ -63,9 +64,10 @@ static void place_outputs(ModelPlan *plan, const Pick *picks, size_t count)
     }
 }
 
-bool model_plan_start(ModelPlan *plan, const Pick *picks, size_t count, int bell, Problem *problem)
+bool model_plan_start(ModelPlan *plan, const Pick *picks, size_t count, int wakeup,
+                      Problem *problem)
 {
-    plan->task = (ModelTask){plan->model, .max_memory = plan->config->max_memory, .bell = bell};
+    plan->task = (ModelTask){plan->model, .max_memory = plan->config->max_memory, .wakeup = wakeup};
     place_inputs(plan);
     place_outputs(plan, picks, count);
     plan->host = host_start(&plan->task, problem);

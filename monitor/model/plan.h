@@ -14,7 +14,7 @@ typedef struct {
 typedef struct {
     const ModelConfig *config;
     Model *model;
-    Feeders feeders;
+    ModelInputs model_inputs;
     double step; /* NaN to step with the system's samples */
     ModelOutput *outputs;
     size_t output_count;
@@ -31,7 +31,8 @@ ModelPlan *model_plan_open(const Config *config, Problem *problem);
 void model_plan_close(ModelPlan *plan);
 
 /* Unpacks the model, and sees that it loads. Its rows will hold these channels. */
-bool model_plan_start(ModelPlan *plan, const Pick *picks, size_t count, int bell, Problem *problem);
+bool model_plan_start(ModelPlan *plan, const Pick *picks, size_t count, int wakeup,
+                      Problem *problem);
 
 /* Returns once nothing of it is left running or unpacked. */
 void model_plan_stop(ModelPlan *plan);

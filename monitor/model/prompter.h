@@ -4,23 +4,23 @@
 
 #include "pacer.h"
 
-typedef struct Prompter Prompter;
+typedef struct InputSampler InputSampler;
 
-Prompter *prompter_create(const Feeders *feeders);
-void prompter_destroy(Prompter *prompter);
+InputSampler *input_sampler_create(const ModelInputs *model_inputs);
+void input_sampler_destroy(InputSampler *input_sampler);
 
 /* One for each feeder. They last, and are kept up to date. */
-const Await *prompter_awaits(const Prompter *prompter);
+const Await *input_sampler_awaits(const InputSampler *input_sampler);
 
-void prompter_add(Prompter *prompter, Cues *cues, const Point *point);
+void input_sampler_add(InputSampler *input_sampler, InputQueue *input_queue, const Point *point);
 
 /* A feeder's signal stays away, so the input is unknown from its last sample on. */
-void prompter_miss(Prompter *prompter, Cues *cues, size_t feeder);
+void input_sampler_miss(InputSampler *input_sampler, InputQueue *input_queue, size_t model_input);
 
 /* The inputs that have never come are waited for no longer: each that was named is unknown, and the
  * others keep their start values. */
-void prompter_forgo(Prompter *prompter, Cues *cues);
+void input_sampler_forgo(InputSampler *input_sampler, InputQueue *input_queue);
 
-bool prompter_has_heard(const Prompter *prompter, size_t feeder);
+bool input_sampler_has_received(const InputSampler *input_sampler, size_t model_input);
 
 #endif

@@ -41,7 +41,7 @@ void cursors_destroy(Cursors *cursors)
 static void restart(Cursor *cursor)
 {
     cursor->first = cursor->time = NAN;
-    cursor->stamps = 0;
+    cursor->timestamps = 0;
 }
 
 void cursors_begin_run(Cursors *cursors)
@@ -55,7 +55,7 @@ void cursors_begin_run(Cursors *cursors)
 static void set_back(Cursor *cursor, double time)
 {
     if (cursor->time > time)
-        *cursor = (Cursor){fmin(cursor->first, time), time, .stamps = cursor->stamps,
+        *cursor = (Cursor){fmin(cursor->first, time), time, .timestamps = cursor->timestamps,
                            .skips = cursor->skips, .advanced_at = cursor->advanced_at};
 }
 
@@ -85,7 +85,7 @@ const Cursor *cursors_of_sample(const Cursors *cursors, const Sample *sample)
         const Cursor *cursor = &cursors->each[k];
         if (!is_absent(sample->values[k]) &&
             (!furthest || cursor->time > furthest->time ||
-             (!(furthest->time > cursor->time) && cursor->stamps > furthest->stamps)))
+             (!(furthest->time > cursor->time) && cursor->timestamps > furthest->timestamps)))
             furthest = cursor;
     }
     return furthest ? furthest : &cursors->each[cursors->signals];
@@ -129,9 +129,9 @@ static void count(Cursor *cursor, const Sample *sample)
     uint64_t advance = cursor_seq_advance(cursor, sample);
     if (cursor->seq_rises < 2)
         cursor->seq_rises = advance > 0 ? cursor->seq_rises + 1 : 0;
-    if (advance > 0 && (cursor->least_advance == 0 || advance <= cursor->least_advance)) {
-        cursor->seq_step = advance == cursor->least_advance || advance == 1 ? advance : 0;
-        cursor->least_advance = advance;
+    if (advance > 0 && (cursor->min_advance == 0 || advance <= cursor->min_advance)) {
+        cursor->seq_step = advance == cursor->min_advance || advance == 1 ? advance : 0;
+        cursor->min_advance = advance;
     }
     cursor->has_seq = true;
     cursor->seq = sample->seq;
@@ -158,7 +158,7 @@ static void advance(Cursor *cursor, const Sample *sample, double time, double no
     }
     cursor->time = time;
     cursor->advanced_at = now;
-    cursor->stamps++;
+    cursor->timestamps++;
 }
 
 static void split(Cursors *cursors)
@@ -217,11 +217,11 @@ static void cursor_memo(Cursor *cursor, Memo *memo)
     memo_real(memo, &cursor->time);
     memo_real(memo, &cursor->step);
     memo_count(memo, &cursor->steady);
-    memo_count(memo, &cursor->stamps);
+    memo_count(memo, &cursor->timestamps);
     memo_moment(memo, &cursor->advanced_at);
     memo_flag(memo, &cursor->has_seq);
     memo_integer(memo, &cursor->seq);
-    memo_count(memo, &cursor->least_advance);
+    memo_count(memo, &cursor->min_advance);
     memo_count(memo, &cursor->seq_step);
     memo_count(memo, &cursor->skips);
     memo_flag(memo, &cursor->shares_seq);

@@ -7,15 +7,14 @@
 #include "adapters/codec/memo.h"
 
 typedef struct {
-    double first, time; /* NaN until it is heard in this run */
-    double step;        /* the longest recent one, or 0 */
-    uint64_t steady;    /* the steps in a row that were alike */
-    uint64_t stamps;    /* the distinct ones in this run */
-    double advanced_at; /* when its time last rose */
+    double first, time;  /* NaN until it is heard in this run */
+    double step;         /* the longest recent one, or 0 */
+    uint64_t steady;     /* the steps in a row that were alike */
+    uint64_t timestamps; /* the distinct ones in this run */
+    double advanced_at;  /* when its time last rose */
     bool has_seq;
     int64_t seq;
-    uint64_t least_advance,
-        seq_step;       /* the second is that, once it has been seen twice; or else 0 */
+    uint64_t min_advance, seq_step; /* the second is that, once it has been seen twice; or else 0 */
     uint64_t skips;     /* how often the whole stream's seq had skipped when it was last heard */
     bool shares_seq;    /* it has skipped within a usual step, so other signals count on it too */
     unsigned seq_rises; /* in a row, until seq is trusted */

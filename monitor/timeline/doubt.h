@@ -33,40 +33,41 @@ typedef struct {
     bool has_changes;          /* some signal is */
     bool is_one_topic;         /* so one seq counts all its samples */
     bool is_ordered;           /* no signal has been seen to trail another */
-    double settled;            /* a change before this time comes too late */
+    double watermark;          /* a change before this time comes too late */
     double leap_from, leap_to; /* of the run's last step that was far longer than usual; or NaN */
-} Standing;
+} StreamProgress;
 
 typedef enum {
-    FATE_IN_DOUBT,
-    FATE_TAKEN,
-    FATE_BEGINS_RUN,
-    FATE_SETS_BACK, /* the run goes on, from an earlier time */
-    FATE_RETRACTS,  /* it goes on from before its last leap, which was wrong */
-    FATE_LATE,
-    FATE_REPEATED,
-    FATE_WILD,
-} Fate;
+    TIMESTAMP_UNDECIDED,
+    TIMESTAMP_ACCEPTED,
+    TIMESTAMP_BEGINS_RUN,
+    TIMESTAMP_SETS_BACK, /* the run goes on, from an earlier time */
+    TIMESTAMP_RETRACTS,  /* it goes on from before its last leap, which was wrong */
+    TIMESTAMP_LATE,
+    TIMESTAMP_REPEATED,
+    TIMESTAMP_WILD,
+} TimestampClass;
 
 /* `has_stalled` says that nothing more is to be waited for. Only a stamp that is too far off to
  * share a clock with the rest stays in doubt even then. */
-Fate doubt_settle(const Standing *standing, const Arrival *arrival, bool has_stalled);
+TimestampClass timestamp_classify(const StreamProgress *progress, const Arrival *arrival,
+                                  bool has_stalled);
 
 /* Whether the sample has the present run's label, or there are no labels. */
-bool doubt_has_label(const Standing *standing, const Sample *sample);
+bool progress_has_label(const StreamProgress *progress, const Sample *sample);
 
 /* Whether the sample says how far the stream has got. A change does not, where it may run ahead of
  * the periodic signals. */
-static inline bool doubt_sets_pace(const Standing *standing, const Sample *sample)
+static inline bool progress_is_advanced_by(const StreamProgress *progress, const Sample *sample)
 {
-    return standing->is_ordered || !standing->has_periodic ||
-           !cursors_only_change(standing->cursors, sample);
+    return progress->is_ordered || !progress->has_periodic ||
+           !cursors_only_change(progress->cursors, sample);
 }
 
 /* The cursor that a sample must not fall behind. */
-const Cursor *doubt_bound(const Standing *standing, const Sample *sample);
+const Cursor *progress_bound(const StreamProgress *progress, const Sample *sample);
 
 /* The cursor whose seq the sample's follows on. */
-const Cursor *doubt_seq_cursor(const Standing *standing, const Sample *sample);
+const Cursor *progress_seq_cursor(const StreamProgress *progress, const Sample *sample);
 
 #endif

@@ -6,64 +6,65 @@ static const double STEPS_IN_CLOCK_LEAP = 1000;
 /* How long after a backlog the samples that it cost may still show as missing. */
 static const double BACKLOG_SECONDS = 2;
 
-uint64_t holes_count_lost(const Standing *standing, const Sample *sample)
+uint64_t seq_count_lost(const StreamProgress *progress, const Sample *sample)
 {
     /* Several topics would each count their own seq. */
-    const Cursor *front = cursors_front(standing->cursors);
+    const Cursor *front = cursors_front(progress->cursors);
     uint64_t advance =
-        standing->is_one_topic && !isnan(front->time) ? cursor_seq_advance(front, sample) : 0;
+        progress->is_one_topic && !isnan(front->time) ? cursor_seq_advance(front, sample) : 0;
     return advance > 1 && advance <= UINT32_MAX ? advance - 1 : 0;
 }
 
-bool holes_may_precede_run(const Cursor *cursor, const SeqHabit *habit, const Sample *sample)
+bool seq_shows_run_under_way(const Cursor *cursor, const SeqPattern *pattern, const Sample *sample)
 {
     uint64_t advance = cursor_seq_advance(cursor, sample);
-    bool begins = sample->seq <= 1 || (habit->restarts && sample->seq == habit->first);
+    bool begins = sample->seq <= 1 || (pattern->restarts && sample->seq == pattern->first);
     bool goes_on = advance == 1 || (advance > 0 && advance == cursor->seq_step);
     return sample->has_seq && !begins && !goes_on;
 }
 
-uint64_t holes_count_lost_between_runs(const Cursor *cursor, SeqHabit *habit, const Sample *sample)
+uint64_t seq_count_lost_between_runs(const Cursor *cursor, SeqPattern *pattern,
+                                     const Sample *sample)
 {
     if (!cursor_trusts_seq(cursor, sample) || cursor->seq_step != 1)
         return 0;
     uint64_t advance = cursor_seq_advance(cursor, sample), lost = 0;
-    if (advance > 1 && habit->goes_on)
+    if (advance > 1 && pattern->goes_on)
         lost = advance - 1;
-    else if (advance != 1 && habit->restarts && sample->seq > habit->first)
-        lost = (uint64_t)sample->seq - (uint64_t)habit->first;
+    else if (advance != 1 && pattern->restarts && sample->seq > pattern->first)
+        lost = (uint64_t)sample->seq - (uint64_t)pattern->first;
     else if (advance <= 1)
-        *habit = (SeqHabit){advance == 1, advance == 0, sample->seq};
+        *pattern = (SeqPattern){advance == 1, advance == 0, sample->seq};
     return lost <= UINT32_MAX ? lost : 0;
 }
 
 /* What a partial sample's seq skips may be other signals', so a steady signal's stamps must show it
  * too. A change has no rate, and can be missed only from a count of its own. */
-static bool shows_loss(const Standing *standing, const Cursor *own, const Sample *sample,
+static bool shows_loss(const StreamProgress *progress, const Cursor *own, const Sample *sample,
                        double step)
 {
     uint64_t advance = cursor_seq_advance(own, sample),
              usual = own->seq_step > 1 ? own->seq_step : 1;
     if (advance <= usual)
         return false;
-    if (sample->is_complete && own == cursors_front(standing->cursors) && usual == 1)
+    if (sample->is_complete && own == cursors_front(progress->cursors) && usual == 1)
         return true;
-    if (cursors_only_change(standing->cursors, sample))
-        return !standing->is_one_topic && own->seq_step == 1;
-    bool is_long = own->step > 0 && step > STEPS_IN_HOLE * own->step;
-    if (!standing->is_one_topic) {
-        bool is_steady_so_far = standing->runs == 1 && own->steady + 2 >= own->stamps;
+    if (cursors_only_change(progress->cursors, sample))
+        return !progress->is_one_topic && own->seq_step == 1;
+    bool is_long = own->step > 0 && step > STEPS_IN_GAP * own->step;
+    if (!progress->is_one_topic) {
+        bool is_steady_so_far = progress->runs == 1 && own->steady + 2 >= own->timestamps;
         return is_long || (usual == 1 && cursor_trusts_seq(own, sample) && !cursor_is_steady(own) &&
                            !is_steady_so_far);
     }
-    const Cursor *front = cursors_front(standing->cursors);
+    const Cursor *front = cursors_front(progress->cursors);
     bool has_skipped = front->skips > own->skips || cursor_seq_advance(front, sample) > 1;
     return has_skipped && (is_long || (usual == 1 && !cursor_is_steady(own)));
 }
 
 /* A publisher drops silently. So a hole counts as an overrun only after a backlog, and only if seq
  * or an otherwise steady rate shows it to be one. */
-static bool shows_overrun(const Standing *standing, const Circumstances *known,
+static bool shows_overrun(const StreamProgress *progress, const GapContext *known,
                           const Arrival *arrival, double step)
 {
     enum { SAMPLES_TO_TRUST_RATE = 100 };
@@ -71,82 +72,83 @@ static bool shows_overrun(const Standing *standing, const Circumstances *known,
         return true;
     if (!(arrival->at - known->backlog_at < BACKLOG_SECONDS))
         return false;
-    if (arrival->sample.has_seq && standing->is_one_topic)
-        return holes_count_lost(standing, &arrival->sample) > 0;
-    const Cursor *front = cursors_front(standing->cursors);
-    double mean = (front->time - front->first) / (double)front->stamps;
-    return front->stamps >= SAMPLES_TO_TRUST_RATE && front->step < 2 * mean &&
+    if (arrival->sample.has_seq && progress->is_one_topic)
+        return seq_count_lost(progress, &arrival->sample) > 0;
+    const Cursor *front = cursors_front(progress->cursors);
+    double mean = (front->time - front->first) / (double)front->timestamps;
+    return front->timestamps >= SAMPLES_TO_TRUST_RATE && front->step < 2 * mean &&
            step > STEPS_IN_LEAP * front->step;
 }
 
-static bool is_set_forward(const Cursor *front, const Circumstances *known, double now, double step)
+static bool is_set_forward(const Cursor *front, const GapContext *known, double now, double step)
 {
     bool keeps_pace = front->time - front->first <= 2 * (front->advanced_at - known->run_began_at);
-    return step > known->least_leap && step > 2 * (now - front->advanced_at) &&
+    return step > known->min_clock_jump && step > 2 * (now - front->advanced_at) &&
            (!known->is_model || (keeps_pace && cursor_is_steady(front))) &&
            step > STEPS_IN_CLOCK_LEAP * front->step;
 }
 
 /* For a step that is longer than usual. */
-static bool explain_long_step(const Standing *standing, const Circumstances *known,
-                              const Arrival *arrival, Hole *hole)
+static bool explain_long_step(const StreamProgress *progress, const GapContext *known,
+                              const Arrival *arrival, Gap *gap)
 {
-    const Cursor *front = cursors_front(standing->cursors);
+    const Cursor *front = cursors_front(progress->cursors);
     const Sample *sample = &arrival->sample;
-    double step = hole->until - hole->from;
-    bool is_counted = standing->is_one_topic && cursor_trusts_seq(front, sample) &&
+    double step = gap->until - gap->from;
+    bool is_counted = progress->is_one_topic && cursor_trusts_seq(front, sample) &&
                       cursor_seq_advance(front, sample) == 1;
-    bool is_stride = is_counted || (known->is_model && hole->is_allowed);
+    bool is_stride = is_counted || (known->is_model && gap->is_allowed);
     bool was_silent = arrival->at - front->advanced_at > known->config->stale_after ||
                       front->advanced_at <= known->outage_at;
     if (was_silent && !is_stride)
-        hole->cause = HOLE_SILENCE;
-    else if (!hole->is_allowed && is_set_forward(front, known, arrival->at, step))
-        hole->cause = HOLE_LEAP;
+        gap->cause = GAP_SILENCE;
+    else if (!gap->is_allowed && is_set_forward(front, known, arrival->at, step))
+        gap->cause = GAP_CLOCK_FORWARD;
     else
         return false;
-    hole->is_allowed = false;
+    gap->is_allowed = false;
     return true;
 }
 
-static bool find_in_stream(const Standing *standing, const Circumstances *known,
-                           const Arrival *arrival, double time, Hole *hole)
+static bool find_in_stream(const StreamProgress *progress, const GapContext *known,
+                           const Arrival *arrival, double time, Gap *gap)
 {
-    const Cursor *front = cursors_front(standing->cursors);
+    const Cursor *front = cursors_front(progress->cursors);
     double step = time - front->time;
-    *hole = (Hole){HOLE_OVERRUN, fmin(front->time, time), time, step, false, NULL};
-    if (shows_overrun(standing, known, arrival, step))
+    *gap = (Gap){GAP_OVERRUN, fmin(front->time, time), time, step, false, NULL};
+    if (shows_overrun(progress, known, arrival, step))
         return true;
-    hole->cause = HOLE_GAP;
+    gap->cause = GAP_LONG_STEP;
     if (stream_is_gap(known->config, step))
         return true;
-    hole->is_allowed = !isnan(known->config->max_gap);
-    return front->step > 0 && step > STEPS_IN_HOLE * front->step &&
-           explain_long_step(standing, known, arrival, hole);
+    gap->is_allowed = !isnan(known->config->max_gap);
+    return front->step > 0 && step > STEPS_IN_GAP * front->step &&
+           explain_long_step(progress, known, arrival, gap);
 }
 
-bool holes_find(const Standing *standing, const Circumstances *known, const Arrival *arrival,
-                double time, Hole *hole)
+bool gap_find(const StreamProgress *progress, const GapContext *known, const Arrival *arrival,
+              double time, Gap *gap)
 {
     const Sample *sample = &arrival->sample;
-    if (!isnan(cursors_front(standing->cursors)->time) && doubt_sets_pace(standing, sample) &&
-        find_in_stream(standing, known, arrival, time, hole))
+    if (!isnan(cursors_front(progress->cursors)->time) &&
+        progress_is_advanced_by(progress, sample) &&
+        find_in_stream(progress, known, arrival, time, gap))
         return true;
     if (!sample->has_seq)
         return false;
-    const Cursor *own = cursors_of_sample(standing->cursors, sample);
+    const Cursor *own = cursors_of_sample(progress->cursors, sample);
     /* For a signal's first sample in a run, only the stream's own count can tell. */
     bool is_first = isnan(own->time);
-    own = is_first ? cursors_front(standing->cursors) : own;
+    own = is_first ? cursors_front(progress->cursors) : own;
     double step = time - own->time;
-    if (!(step >= 0) || !(is_first ? holes_count_lost(standing, sample) > 0
-                                   : shows_loss(standing, own, sample, step)))
+    if (!(step >= 0) || !(is_first ? seq_count_lost(progress, sample) > 0
+                                   : shows_loss(progress, own, sample, step)))
         return false;
-    *hole = (Hole){HOLE_LOSS,
-                   own->time,
-                   time,
-                   fmax(0, step - 2 * own->step),
-                   !isnan(known->config->max_gap) && !stream_is_gap(known->config, step),
-                   sample->is_complete ? NULL : sample->values};
+    *gap = (Gap){GAP_LOST_SAMPLES,
+                 own->time,
+                 time,
+                 fmax(0, step - 2 * own->step),
+                 !isnan(known->config->max_gap) && !stream_is_gap(known->config, step),
+                 sample->is_complete ? NULL : sample->values};
     return true;
 }

@@ -7,37 +7,38 @@
 #include "point.h"
 
 /* At a steady rate, a step of more than so many usual ones has room for a missing sample. */
-static const double STEPS_IN_HOLE = 1.5;
+static const double STEPS_IN_GAP = 1.5;
 
 /* What else is known of the time since the stream last advanced. */
 typedef struct {
     const StreamConfig *config;
-    bool is_model;       /* it may run at any pace, and take any step */
-    double least_leap;   /* a shorter step is never a clock that was set forward */
-    double run_began_at; /* by the wall clock */
-    bool has_dropped;    /* the transport says that it dropped messages */
-    double backlog_at;   /* when it last had so much waiting that it may have; or NaN */
-    double outage_at;    /* after which nothing could be received for a while; or NaN */
-} Circumstances;
+    bool is_model;         /* it may run at any pace, and take any step */
+    double min_clock_jump; /* a shorter step is never a clock that was set forward */
+    double run_began_at;   /* by the wall clock */
+    bool has_dropped;      /* the transport says that it dropped messages */
+    double backlog_at;     /* when it last had so much waiting that it may have; or NaN */
+    double outage_at;      /* after which nothing could be received for a while; or NaN */
+} GapContext;
 
 /* The samples that seq shows to be missing before this one. */
-uint64_t holes_count_lost(const Standing *standing, const Sample *sample);
+uint64_t seq_count_lost(const StreamProgress *progress, const Sample *sample);
 
 /* Before the cursors advance. False if there is none. */
-bool holes_find(const Standing *standing, const Circumstances *known, const Arrival *arrival,
-                double time, Hole *hole);
+bool gap_find(const StreamProgress *progress, const GapContext *known, const Arrival *arrival,
+              double time, Gap *gap);
 
 /* What seq has done so far where a run began. */
 typedef struct {
     bool goes_on, restarts;
     int64_t first; /* the least at which it has restarted */
-} SeqHabit;
+} SeqPattern;
 
 /* For a topic's first sample in a run. A sender may do anything with seq between runs, so only a
  * break with its own habit shows a loss. */
-uint64_t holes_count_lost_between_runs(const Cursor *cursor, SeqHabit *habit, const Sample *sample);
+uint64_t seq_count_lost_between_runs(const Cursor *cursor, SeqPattern *pattern,
+                                     const Sample *sample);
 
 /* Whether seq neither begins nor goes on at a run's first sample. Ask before the habit learns. */
-bool holes_may_precede_run(const Cursor *cursor, const SeqHabit *habit, const Sample *sample);
+bool seq_shows_run_under_way(const Cursor *cursor, const SeqPattern *pattern, const Sample *sample);
 
 #endif

@@ -6,246 +6,265 @@
 /* A stream has stalled once so many of its samples should have come. */
 static const double STEPS_IN_STALL = 3;
 
-struct Order {
-    OrderSetup setup;
-    Standing *standing;
-    Waiting *waiting;
+struct ReorderBuffer {
+    ReorderBufferSetup setup;
+    StreamProgress *progress;
+    TopicQueues *waiting;
     uint64_t serial;
-    double heard_at, resumed_at; /* the last sample, and the first after a silence */
-    double busy;                 /* the seconds for which samples have been coming */
+    double received_at, resumed_at; /* the last sample, and the first after a silence */
+    double busy;                    /* the seconds for which samples have been coming */
     bool *is_given_up; /* for each signal: a run has begun without it, and it has not come since */
 };
 
-Order *order_create(const OrderSetup *setup, Standing *standing)
+ReorderBuffer *reorder_buffer_create(const ReorderBufferSetup *setup, StreamProgress *progress)
 {
-    Order *order = allocate(1, sizeof *order);
-    *order = (Order){.setup = *setup,
-                     .standing = standing,
-                     .waiting = waiting_create(setup->signals, standing->is_ordered),
-                     .is_given_up = allocate(setup->signals, sizeof(bool))};
-    return order;
+    ReorderBuffer *reorder_buffer = allocate(1, sizeof *reorder_buffer);
+    *reorder_buffer =
+        (ReorderBuffer){.setup = *setup,
+                        .progress = progress,
+                        .waiting = topic_queues_create(setup->signals, progress->is_ordered),
+                        .is_given_up = allocate(setup->signals, sizeof(bool))};
+    return reorder_buffer;
 }
 
-void order_destroy(Order *order)
+void reorder_buffer_destroy(ReorderBuffer *reorder_buffer)
 {
-    waiting_destroy(order->waiting);
-    free(order->is_given_up);
-    free(order);
+    topic_queues_destroy(reorder_buffer->waiting);
+    free(reorder_buffer->is_given_up);
+    free(reorder_buffer);
 }
 
-static double time_of(const Order *order, const Arrival *arrival)
+static double time_of(const ReorderBuffer *reorder_buffer, const Arrival *arrival)
 {
-    return timebase_seconds(&order->standing->base, arrival->sample.stamp);
+    return timebase_seconds(&reorder_buffer->progress->base, arrival->sample.timestamp);
 }
 
-static const Cursor *cursor_of(const Order *order, const Arrival *arrival)
+static const Cursor *cursor_of(const ReorderBuffer *reorder_buffer, const Arrival *arrival)
 {
-    return cursors_of_sample(order->standing->cursors, &arrival->sample);
+    return cursors_of_sample(reorder_buffer->progress->cursors, &arrival->sample);
 }
 
-static bool is_change(const Order *order, const Arrival *arrival)
+static bool is_change(const ReorderBuffer *reorder_buffer, const Arrival *arrival)
 {
-    return order->standing->has_changes && order->standing->has_periodic &&
-           cursors_only_change(order->standing->cursors, &arrival->sample);
+    return reorder_buffer->progress->has_changes && reorder_buffer->progress->has_periodic &&
+           cursors_only_change(reorder_buffer->progress->cursors, &arrival->sample);
 }
 
-static bool has_stalled(const Order *order, const Queue *queue, double now)
+static bool has_stalled(const ReorderBuffer *reorder_buffer, const TopicQueue *queue, double now)
 {
-    double step = cursor_of(order, queue->first)->step;
-    double patience = fmin(fmax(GRACE, STEPS_IN_STALL * step), order->setup.stale_after / 2 + step);
+    double step = cursor_of(reorder_buffer, queue->first)->step;
+    double timeout =
+        fmin(fmax(GRACE, STEPS_IN_STALL * step), reorder_buffer->setup.stale_after / 2 + step);
     /* A run's first sample may come long before its second, and is not dropped for that. */
-    const Cursor *bound = doubt_bound(order->standing, &queue->first->sample);
-    double time = time_of(order, queue->first);
-    if (time < bound->time && time == time_of(order, queue->last))
-        patience = time <= bound->first ? DBL_MAX : fmax(patience, order->setup.stale_after);
-    return now - queue->last->at > patience || waiting_count(order->waiting) >= order->setup.buffer;
+    const Cursor *bound = progress_bound(reorder_buffer->progress, &queue->first->sample);
+    double time = time_of(reorder_buffer, queue->first);
+    if (time < bound->time && time == time_of(reorder_buffer, queue->last))
+        timeout = time <= bound->first ? DBL_MAX : fmax(timeout, reorder_buffer->setup.stale_after);
+    return now - queue->last->at > timeout ||
+           topic_queues_count(reorder_buffer->waiting) >= reorder_buffer->setup.buffer;
 }
 
 /* Whether a periodic signal had gone back before this sample came. */
-static bool follows_a_turn(const Order *order, const Arrival *arrival)
+static bool follows_a_turn(const ReorderBuffer *reorder_buffer, const Arrival *arrival)
 {
     size_t count = 0;
-    const Queue *queues = waiting_queues(order->waiting, &count);
-    for (const Queue *queue = queues; queue < queues + count; queue++) {
-        if (queue->first->serial < arrival->serial && !is_change(order, queue->first) &&
-            time_of(order, queue->first) < cursor_of(order, queue->first)->time)
+    const TopicQueue *queues = topic_queues_all(reorder_buffer->waiting, &count);
+    for (const TopicQueue *queue = queues; queue < queues + count; queue++) {
+        if (queue->first->serial < arrival->serial && !is_change(reorder_buffer, queue->first) &&
+            time_of(reorder_buffer, queue->first) < cursor_of(reorder_buffer, queue->first)->time)
             return true;
     }
     return false;
 }
 
 /* A topic that speaks only on change cannot show that a run has begun; the others do. */
-static Fate settle_change(const Order *order, const Arrival *change, double now)
+static TimestampClass settle_change(const ReorderBuffer *reorder_buffer, const Arrival *change,
+                                    double now)
 {
-    const Cursor *front = cursors_front(order->standing->cursors), *own = cursor_of(order, change);
-    double time = time_of(order, change);
+    const Cursor *front = cursors_front(reorder_buffer->progress->cursors),
+                 *own = cursor_of(reorder_buffer, change);
+    double time = time_of(reorder_buffer, change);
     bool is_patient = now - change->at <= GRACE;
     if (time - front->first < front->time - time) {
-        bool is_behind = time <= own->time || time < order->standing->settled;
-        bool may_yet_turn = order->busy - change->busy <= 2 * GRACE && !isinf(now);
-        if (follows_a_turn(order, change) || (is_behind && may_yet_turn))
-            return FATE_IN_DOUBT;
+        bool is_behind = time <= own->time || time < reorder_buffer->progress->watermark;
+        bool may_yet_turn = reorder_buffer->busy - change->busy <= 2 * GRACE && !isinf(now);
+        if (follows_a_turn(reorder_buffer, change) || (is_behind && may_yet_turn))
+            return TIMESTAMP_UNDECIDED;
     }
     if (time < own->time)
-        return FATE_LATE;
-    return doubt_settle(order->standing, change, !is_patient);
+        return TIMESTAMP_LATE;
+    return timestamp_classify(reorder_buffer->progress, change, !is_patient);
 }
 
-static Fate settle(const Order *order, const Queue *queue, double now)
+static TimestampClass settle(const ReorderBuffer *reorder_buffer, const TopicQueue *queue,
+                             double now)
 {
-    const Standing *standing = order->standing;
-    if (!standing->is_ordered && standing->runs > 0 && !queue->first->sample.run &&
-        is_change(order, queue->first))
-        return settle_change(order, queue->first, now);
-    Fate fate = doubt_settle(standing, queue->first, has_stalled(order, queue, now));
+    const StreamProgress *progress = reorder_buffer->progress;
+    if (!progress->is_ordered && progress->runs > 0 && !queue->first->sample.run &&
+        is_change(reorder_buffer, queue->first))
+        return settle_change(reorder_buffer, queue->first, now);
+    TimestampClass timestamp_class =
+        timestamp_classify(progress, queue->first, has_stalled(reorder_buffer, queue, now));
     /* A topic that trails, and was joined in the run before, only gets to this run later. */
-    bool is_catching_up = fate == FATE_BEGINS_RUN && !standing->is_ordered && standing->runs > 0 &&
-                          queue->first->sample.run && isnan(cursor_of(order, queue->first)->time) &&
-                          doubt_has_label(standing, &queue->last->sample);
-    return is_catching_up ? FATE_LATE : fate;
+    bool is_catching_up = timestamp_class == TIMESTAMP_BEGINS_RUN && !progress->is_ordered &&
+                          progress->runs > 0 && queue->first->sample.run &&
+                          isnan(cursor_of(reorder_buffer, queue->first)->time) &&
+                          progress_has_label(progress, &queue->last->sample);
+    return is_catching_up ? TIMESTAMP_LATE : timestamp_class;
 }
 
-static bool has_left_the_run(const Order *order, size_t signal, const Arrival *opener, double now)
+static bool has_left_the_run(const ReorderBuffer *reorder_buffer, size_t signal,
+                             const Arrival *opener, double now)
 {
-    const Queue *queue = waiting_queue_of(order->waiting, signal);
+    const TopicQueue *queue = topic_queues_find(reorder_buffer->waiting, signal);
     if (!queue)
         return false;
     const RunLabel *label = queue->first->sample.run;
     if (label && opener->sample.run && run_label_equals(label, opener->sample.run))
         return true;
-    return !isnan(cursor_of(order, queue->first)->time) &&
-           settle(order, queue, now) == FATE_BEGINS_RUN;
+    return !isnan(cursor_of(reorder_buffer, queue->first)->time) &&
+           settle(reorder_buffer, queue, now) == TIMESTAMP_BEGINS_RUN;
 }
 
 /* The old run stays open for the topics that trail. */
-static bool may_begin_run(Order *order, const Arrival *opener, double now)
+static bool may_begin_run(ReorderBuffer *reorder_buffer, const Arrival *opener, double now)
 {
-    const Standing *standing = order->standing;
-    if (standing->is_ordered || standing->runs == 0)
+    const StreamProgress *progress = reorder_buffer->progress;
+    if (progress->is_ordered || progress->runs == 0)
         return true;
     /* While the whole stream is silent, no topic trails. */
-    double waited = order->busy - opener->busy, patience = order->setup.stale_after;
-    if (isinf(now) || waiting_count(order->waiting) >= order->setup.buffer)
+    double waited = reorder_buffer->busy - opener->busy,
+           timeout = reorder_buffer->setup.stale_after;
+    if (isinf(now) || topic_queues_count(reorder_buffer->waiting) >= reorder_buffer->setup.buffer)
         waited = INFINITY;
-    if (opener->sample.run && order->standing->has_changes &&
-        now - opener->at <= fmin(GRACE, patience / 2))
+    if (opener->sample.run && reorder_buffer->progress->has_changes &&
+        now - opener->at <= fmin(GRACE, timeout / 2))
         return false;
-    for (size_t k = 0; k < order->setup.signals; k++) {
-        if (order->setup.on_change[k] || has_left_the_run(order, k, opener, now))
+    for (size_t k = 0; k < reorder_buffer->setup.signals; k++) {
+        if (reorder_buffer->setup.on_change[k] || has_left_the_run(reorder_buffer, k, opener, now))
             continue;
-        const Cursor *cursor = cursors_of_signal(standing->cursors, k);
-        if (order->is_given_up[k] && isnan(cursor->time))
+        const Cursor *cursor = cursors_of_signal(progress->cursors, k);
+        if (reorder_buffer->is_given_up[k] && isnan(cursor->time))
             continue;
-        bool is_coming = now - fmax(cursor->advanced_at, order->resumed_at) <= patience / 2;
-        if (waited <= (is_coming ? patience : patience / 2))
+        bool is_coming = now - fmax(cursor->advanced_at, reorder_buffer->resumed_at) <= timeout / 2;
+        if (waited <= (is_coming ? timeout : timeout / 2))
             return false;
     }
-    for (size_t k = 0; k < order->setup.signals; k++)
-        order->is_given_up[k] = !waiting_queue_of(order->waiting, k);
+    for (size_t k = 0; k < reorder_buffer->setup.signals; k++)
+        reorder_buffer->is_given_up[k] = !topic_queues_find(reorder_buffer->waiting, k);
     return true;
 }
 
-static void apply(Order *order, const Arrival *arrival, Fate fate)
+static void apply(ReorderBuffer *reorder_buffer, const Arrival *arrival,
+                  TimestampClass timestamp_class)
 {
-    Standing *standing = order->standing;
+    StreamProgress *progress = reorder_buffer->progress;
     /* One that seq shows to have been overtaken on its way says nothing about the sender. */
-    const Cursor *front = cursors_front(standing->cursors);
-    if (fate == FATE_TAKEN && standing->is_ordered && !arrival->sample.is_complete &&
+    const Cursor *front = cursors_front(progress->cursors);
+    if (timestamp_class == TIMESTAMP_ACCEPTED && progress->is_ordered &&
+        !arrival->sample.is_complete &&
         !(cursor_trusts_seq(front, &arrival->sample) && arrival->sample.seq < front->seq) &&
-        time_of(order, arrival) < front->time) {
-        standing->is_ordered = false;
-        waiting_split(order->waiting);
+        time_of(reorder_buffer, arrival) < front->time) {
+        progress->is_ordered = false;
+        topic_queues_split(reorder_buffer->waiting);
     }
-    order->setup.apply(order->setup.context, arrival, fate);
+    reorder_buffer->setup.apply(reorder_buffer->setup.context, arrival, timestamp_class);
 }
 
 /* Of the samples whose fate is known, the one that came first; a new run goes last. */
-static const Queue *next_to_go(Order *order, double now, Fate *fate)
+static const TopicQueue *next_to_go(ReorderBuffer *reorder_buffer, double now,
+                                    TimestampClass *timestamp_class)
 {
     size_t count = 0;
-    const Queue *queues = waiting_queues(order->waiting, &count), *next = NULL, *opener = NULL;
-    for (const Queue *queue = queues; queue < queues + count; queue++) {
+    const TopicQueue *queues = topic_queues_all(reorder_buffer->waiting, &count), *next = NULL,
+                     *opener = NULL;
+    for (const TopicQueue *queue = queues; queue < queues + count; queue++) {
         if (next && next->first->serial < queue->first->serial)
             continue;
-        Fate own = settle(order, queue, now);
-        if (own == FATE_BEGINS_RUN) {
+        TimestampClass own = settle(reorder_buffer, queue, now);
+        if (own == TIMESTAMP_BEGINS_RUN) {
             opener = opener && opener->first->serial < queue->first->serial ? opener : queue;
-        } else if (own != FATE_IN_DOUBT) {
+        } else if (own != TIMESTAMP_UNDECIDED) {
             next = queue;
-            *fate = own;
+            *timestamp_class = own;
         }
     }
-    if (next || !opener || !may_begin_run(order, opener->first, now))
+    if (next || !opener || !may_begin_run(reorder_buffer, opener->first, now))
         return next;
-    *fate = FATE_BEGINS_RUN;
+    *timestamp_class = TIMESTAMP_BEGINS_RUN;
     return opener;
 }
 
-void order_tend(Order *order, double now)
+void reorder_buffer_tick(ReorderBuffer *reorder_buffer, double now)
 {
-    Fate fate = FATE_IN_DOUBT;
-    for (const Queue *queue = NULL; (queue = next_to_go(order, now, &fate)) != NULL;) {
-        Arrival *arrival = waiting_take(order->waiting, queue);
-        apply(order, arrival, fate);
+    TimestampClass timestamp_class = TIMESTAMP_UNDECIDED;
+    for (const TopicQueue *queue = NULL;
+         (queue = next_to_go(reorder_buffer, now, &timestamp_class)) != NULL;) {
+        Arrival *arrival = topic_queues_take(reorder_buffer->waiting, queue);
+        apply(reorder_buffer, arrival, timestamp_class);
         free(arrival);
     }
 }
 
-static void count_busy_time(Order *order, double now)
+static void count_busy_time(ReorderBuffer *reorder_buffer, double now)
 {
-    double longest = fmax(GRACE, STEPS_IN_STALL * cursors_front(order->standing->cursors)->step);
-    if (now - order->heard_at > longest)
-        order->resumed_at = now;
-    order->busy += fmin(fmax(0, now - order->heard_at), longest);
-    order->heard_at = now;
+    double longest =
+        fmax(GRACE, STEPS_IN_STALL * cursors_front(reorder_buffer->progress->cursors)->step);
+    if (now - reorder_buffer->received_at > longest)
+        reorder_buffer->resumed_at = now;
+    reorder_buffer->busy += fmin(fmax(0, now - reorder_buffer->received_at), longest);
+    reorder_buffer->received_at = now;
 }
 
-void order_take(Order *order, const Sample *sample, double now)
+void reorder_buffer_take(ReorderBuffer *reorder_buffer, const Sample *sample, double now)
 {
-    if (!order->standing->is_ordered)
-        count_busy_time(order, now);
-    Arrival arrival = {*sample, now, order->busy, order->serial++, NULL};
-    if (waiting_count(order->waiting) == 0 && !is_change(order, &arrival)) {
-        Fate fate = doubt_settle(order->standing, &arrival, false);
-        if (fate != FATE_IN_DOUBT && fate != FATE_BEGINS_RUN) {
-            apply(order, &arrival, fate);
+    if (!reorder_buffer->progress->is_ordered)
+        count_busy_time(reorder_buffer, now);
+    Arrival arrival = {*sample, now, reorder_buffer->busy, reorder_buffer->serial++, NULL};
+    if (topic_queues_count(reorder_buffer->waiting) == 0 && !is_change(reorder_buffer, &arrival)) {
+        TimestampClass timestamp_class =
+            timestamp_classify(reorder_buffer->progress, &arrival, false);
+        if (timestamp_class != TIMESTAMP_UNDECIDED && timestamp_class != TIMESTAMP_BEGINS_RUN) {
+            apply(reorder_buffer, &arrival, timestamp_class);
             return;
         }
     }
-    if (!waiting_add(order->waiting, &arrival))
-        apply(order, &arrival, FATE_WILD);
-    order_tend(order, now);
+    if (!topic_queues_add(reorder_buffer->waiting, &arrival))
+        apply(reorder_buffer, &arrival, TIMESTAMP_WILD);
+    reorder_buffer_tick(reorder_buffer, now);
 }
 
-bool order_holds_change(const Order *order)
+bool reorder_buffer_holds_change(const ReorderBuffer *reorder_buffer)
 {
-    for (size_t k = 0; waiting_count(order->waiting) > 0 && k < order->setup.signals; k++) {
-        const Queue *queue = waiting_queue_of(order->waiting, k);
-        if (order->setup.on_change[k] && queue &&
-            doubt_has_label(order->standing, &queue->first->sample) &&
-            !follows_a_turn(order, queue->first))
+    for (size_t k = 0;
+         topic_queues_count(reorder_buffer->waiting) > 0 && k < reorder_buffer->setup.signals;
+         k++) {
+        const TopicQueue *queue = topic_queues_find(reorder_buffer->waiting, k);
+        if (reorder_buffer->setup.on_change[k] && queue &&
+            progress_has_label(reorder_buffer->progress, &queue->first->sample) &&
+            !follows_a_turn(reorder_buffer, queue->first))
             return true;
     }
     return false;
 }
 
-const Sample *order_first_of(const Order *order, size_t signal)
+const Sample *reorder_buffer_first_of(const ReorderBuffer *reorder_buffer, size_t signal)
 {
-    const Queue *queue = waiting_queue_of(order->waiting, signal);
+    const TopicQueue *queue = topic_queues_find(reorder_buffer->waiting, signal);
     return queue ? &queue->first->sample : NULL;
 }
 
-bool order_is_empty(const Order *order)
+bool reorder_buffer_is_empty(const ReorderBuffer *reorder_buffer)
 {
-    return waiting_count(order->waiting) == 0;
+    return topic_queues_count(reorder_buffer->waiting) == 0;
 }
 
-double order_waiting_since(const Order *order)
+double reorder_buffer_waiting_since(const ReorderBuffer *reorder_buffer)
 {
     size_t count = 0;
-    const Queue *queues = waiting_queues(order->waiting, &count);
+    const TopicQueue *queues = topic_queues_all(reorder_buffer->waiting, &count);
     double since = NAN;
-    for (const Queue *queue = queues; queue < queues + count; queue++)
+    for (const TopicQueue *queue = queues; queue < queues + count; queue++)
         since = fmin(since, queue->first->at);
     return since;
 }

@@ -6,7 +6,7 @@
 #include "doubt.h"
 #include "point.h"
 
-typedef struct Order Order;
+typedef struct ReorderBuffer ReorderBuffer;
 
 typedef struct {
     size_t signals;
@@ -14,31 +14,31 @@ typedef struct {
     double stale_after;
     size_t buffer; /* the most samples that may wait */
     /* Gets each sample once its fate is known, and moves the standing on. */
-    void (*apply)(void *context, const Arrival *arrival, Fate fate);
+    void (*apply)(void *context, const Arrival *arrival, TimestampClass timestamp_class);
     void *context;
-} OrderSetup;
+} ReorderBufferSetup;
 
 /* The standing must outlive it. */
-Order *order_create(const OrderSetup *setup, Standing *standing);
-void order_destroy(Order *order);
+ReorderBuffer *reorder_buffer_create(const ReorderBufferSetup *setup, StreamProgress *progress);
+void reorder_buffer_destroy(ReorderBuffer *reorder_buffer);
 
-void order_take(Order *order, const Sample *sample, double now);
+void reorder_buffer_take(ReorderBuffer *reorder_buffer, const Sample *sample, double now);
 
 /* Settles what has waited for long enough. With `now` infinite, that is all that can be. */
-void order_tend(Order *order, double now);
+void reorder_buffer_tick(ReorderBuffer *reorder_buffer, double now);
 
 /* Whether a sample of a signal that is sent on change waits. */
-bool order_holds_change(const Order *order);
+bool reorder_buffer_holds_change(const ReorderBuffer *reorder_buffer);
 
-bool order_is_empty(const Order *order);
+bool reorder_buffer_is_empty(const ReorderBuffer *reorder_buffer);
 
 /* When the sample came that has waited longest; or NaN. */
-double order_waiting_since(const Order *order);
+double reorder_buffer_waiting_since(const ReorderBuffer *reorder_buffer);
 
 /* How long, by the wall clock, one topic is given to catch up with another where nothing tells. */
 static const double GRACE = 0.25;
 
 /* The first that waits of the signal's topic, or null. */
-const Sample *order_first_of(const Order *order, size_t signal);
+const Sample *reorder_buffer_first_of(const ReorderBuffer *reorder_buffer, size_t signal);
 
 #endif

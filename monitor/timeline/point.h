@@ -6,11 +6,11 @@
 
 /* What has become of a run's trigger. Unless its origin is known, a run cannot be compared. */
 typedef enum {
-    ORIGIN_KNOWN,   /* as it is for every run that needs none */
-    ORIGIN_IN_HOLE, /* the condition turned true where samples are missing */
-    ORIGIN_NEVER,
-    ORIGIN_NOT_YET, /* when the monitor stopped */
-} Origin;
+    TRIGGER_FOUND,  /* as it is for every run that needs none */
+    TRIGGER_IN_GAP, /* the condition turned true where samples are missing */
+    TRIGGER_NEVER,
+    TRIGGER_NOT_YET, /* when the monitor stopped */
+} TriggerResult;
 
 typedef struct {
     RunLabel label; /* not given unless the sender names its runs */
@@ -18,43 +18,43 @@ typedef struct {
     double until;   /* where a recording is known to end; or NaN */
     uint64_t lost;  /* samples that seq shows to be missing between this run and the last */
     double missing; /* about how long they would have taken */
-    Origin origin;
+    TriggerResult origin;
     bool is_under_way; /* by its seq, its start may be missing */
 } RunStart;
 
 typedef enum {
-    HOLE_GAP,      /* a step above `max_gap` */
-    HOLE_LOSS,     /* seq shows that samples are missing */
-    HOLE_SILENCE,  /* the stream was silent, and went on from a later time */
-    HOLE_OVERRUN,  /* samples were dropped while the monitor was behind */
-    HOLE_LEAP,     /* the clock was set forward */
-    HOLE_SET_BACK, /* the clock was set back, and all that it stamped after `from` is void */
-} HoleCause;
+    GAP_LONG_STEP,     /* a step above `max_gap` */
+    GAP_LOST_SAMPLES,  /* seq shows that samples are missing */
+    GAP_SILENCE,       /* the stream was silent, and went on from a later time */
+    GAP_OVERRUN,       /* samples were dropped while the monitor was behind */
+    GAP_CLOCK_FORWARD, /* the clock was set forward */
+    GAP_CLOCK_BACK,    /* the clock was set back, and all that it stamped after `from` is void */
+} GapCause;
 
 /* A stretch of a run of which nothing is known. */
 typedef struct {
-    HoleCause cause;
+    GapCause cause;
     double from, until;    /* of the samples on either side */
     double missing;        /* the time from its first missing sample to its last */
     bool is_allowed;       /* it is within a `max_gap` that the user gave */
     const double *signals; /* it concerns those that are not absent here; or all, if null */
-} Hole;
+} Gap;
 
 /* No further sample of a kind will come with a time before these. */
 typedef struct {
     double periodic, on_change;
-} Settled;
+} Watermark;
 
-static inline void settled_lower(Settled *settled, double time)
+static inline void watermark_lower(Watermark *watermark, double time)
 {
-    *settled = (Settled){fmin(settled->periodic, time), fmin(settled->on_change, time)};
+    *watermark = (Watermark){fmin(watermark->periodic, time), fmin(watermark->on_change, time)};
 }
 
 /* Within a run, and between holes, no signal's time goes back. */
 typedef struct {
     double time;
     const double *values; /* each may be absent, a state, or not finite */
-    Settled settled;
+    Watermark watermark;
 } Point;
 
 #endif

@@ -4,33 +4,34 @@
 
 #include "point.h"
 
-typedef struct Recent Recent;
+typedef struct ReplayBuffer ReplayBuffer;
 
 /* It keeps so many seconds, in at most `limit` points. `on_change` may be null. */
-Recent *recent_create(size_t signals, const bool *on_change, double seconds, size_t limit);
-void recent_destroy(Recent *recent);
+ReplayBuffer *replay_buffer_create(size_t signals, const bool *on_change, double seconds,
+                                   size_t limit);
+void replay_buffer_destroy(ReplayBuffer *replay_buffer);
 
 /* Points from `needed_from` on are kept however old they are, within the limit. */
-void recent_add(Recent *recent, const Point *point, double needed_from);
+void replay_buffer_add(ReplayBuffer *replay_buffer, const Point *point, double needed_from);
 
 /* It is kept for as long as the point that is added next. */
-void recent_add_hole(Recent *recent, const Hole *hole);
+void replay_buffer_add_gap(ReplayBuffer *replay_buffer, const Gap *gap);
 
 /* Of a point that it need not keep, takes note of the changes. It must have no points. */
-void recent_hold(Recent *recent, const double *values);
+void replay_buffer_hold(ReplayBuffer *replay_buffer, const double *values);
 
 /* Drops the oldest points, as far as they lie before this time. */
-void recent_drop_before(Recent *recent, double time);
+void replay_buffer_drop_before(ReplayBuffer *replay_buffer, double time);
 
 /* Keeps only the last value of what is sent on change. */
-void recent_forget(Recent *recent);
+void replay_buffer_forget(ReplayBuffer *replay_buffer);
 
 /* The points from the oldest on. False after the last. */
-bool recent_at(const Recent *recent, size_t place, Point *point);
+bool replay_buffer_at(const ReplayBuffer *replay_buffer, size_t place, Point *point);
 
-bool recent_has_holes(const Recent *recent);
+bool replay_buffer_has_gaps(const ReplayBuffer *replay_buffer);
 
 /* Removes the oldest hole, if it came before the point at `place`. */
-bool recent_take_hole(Recent *recent, size_t place, Hole *hole);
+bool replay_buffer_take_gap(ReplayBuffer *replay_buffer, size_t place, Gap *gap);
 
 #endif

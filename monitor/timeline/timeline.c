@@ -11,11 +11,11 @@ static const double STEPS_TO_MISS = 3;
 struct Timeline {
     TimelineListener listener;
     bool *on_change;
-    Standing standing;
-    Circumstances known;
-    SeqHabit *seq_habits; /* of each signal's topic; or just one, if they all share it */
-    Order *order;
-    Hearing hearing;
+    StreamProgress progress;
+    GapContext known;
+    SeqPattern *seq_patterns; /* of each signal's topic; or just one, if they all share it */
+    ReorderBuffer *reorder_buffer;
+    StreamStats stats;
     Problem *last_rejection;
     double resumed_at;           /* when the stream began, or last came back from a pause */
     double mark_time, marked_at; /* where the stream stood at some moment, to be settled later */
@@ -23,20 +23,20 @@ struct Timeline {
     double recorded_time;        /* of a recording's last row in this run, or NaN */
 };
 
-static Settled settled_so_far(const Timeline *timeline)
+static Watermark settled_so_far(const Timeline *timeline)
 {
-    const Standing *standing = &timeline->standing;
-    if (!standing->is_ordered)
-        return (Settled){-INFINITY, standing->settled};
-    double front = cursors_front(standing->cursors)->time;
-    return (Settled){timeline->periodic_time,
-                     standing->settled > front ? standing->settled : front};
+    const StreamProgress *progress = &timeline->progress;
+    if (!progress->is_ordered)
+        return (Watermark){-INFINITY, progress->watermark};
+    double front = cursors_front(progress->cursors)->time;
+    return (Watermark){timeline->periodic_time,
+                       progress->watermark > front ? progress->watermark : front};
 }
 
 static void unsettle(Timeline *timeline)
 {
-    timeline->periodic_time = timeline->standing.settled = -INFINITY;
-    timeline->standing.leap_from = timeline->mark_time = NAN;
+    timeline->periodic_time = timeline->progress.watermark = -INFINITY;
+    timeline->progress.leap_from = timeline->mark_time = NAN;
 }
 
 static void note_rejection(Timeline *timeline, RejectCause cause, const char *detail, double now)
@@ -44,42 +44,45 @@ static void note_rejection(Timeline *timeline, RejectCause cause, const char *de
     if (!timeline->last_rejection)
         timeline->last_rejection = allocate(1, sizeof(Problem));
     problem_set(timeline->last_rejection, "%s", detail);
-    Hearing *hearing = &timeline->hearing;
-    hearing->rejected++;
-    hearing->rejected_at = now;
-    hearing->last_cause = cause;
-    hearing->last_rejection = timeline->last_rejection->text;
+    StreamStats *stats = &timeline->stats;
+    stats->rejected++;
+    stats->rejected_at = now;
+    stats->last_cause = cause;
+    stats->last_rejection = timeline->last_rejection->text;
     if (timeline->listener.reject)
         timeline->listener.reject(timeline->listener.context, cause, detail);
 }
 
 static void refuse(Timeline *timeline, const Arrival *arrival, RejectCause cause, const char *why)
 {
-    const Standing *standing = &timeline->standing;
+    const StreamProgress *progress = &timeline->progress;
     Problem detail;
-    if (standing->runs == 0)
-        problem_set(&detail, "its stamp %.14g %s", stamp_seconds(arrival->sample.stamp), why);
+    if (progress->runs == 0)
+        problem_set(&detail, "its stamp %.14g %s", timestamp_seconds(arrival->sample.timestamp),
+                    why);
     else
         problem_set(&detail, "its stamp t=%.14g %s, at t=%.14g",
-                    standing->base.epoch + timebase_seconds(&standing->base, arrival->sample.stamp),
-                    why, standing->base.epoch + cursors_front(standing->cursors)->time);
+                    progress->base.epoch +
+                        timebase_seconds(&progress->base, arrival->sample.timestamp),
+                    why, progress->base.epoch + cursors_front(progress->cursors)->time);
     note_rejection(timeline, cause, detail.text, arrival->at);
 }
 
 /* Each topic's first sample of the new run is the opener, or waits behind it. */
 static void count_lost_on_each_topic(Timeline *timeline, const Sample *opener, RunStart *run)
 {
-    const Standing *standing = &timeline->standing;
-    for (size_t k = 0; k < standing->signals; k++) {
-        const Cursor *own = cursors_of_signal(standing->cursors, k);
-        const Sample *first =
-            is_absent(opener->values[k]) ? order_first_of(timeline->order, k) : opener;
+    const StreamProgress *progress = &timeline->progress;
+    for (size_t k = 0; k < progress->signals; k++) {
+        const Cursor *own = cursors_of_signal(progress->cursors, k);
+        const Sample *first = is_absent(opener->values[k])
+                                  ? reorder_buffer_first_of(timeline->reorder_buffer, k)
+                                  : opener;
         if (!first || timeline->on_change[k] || isnan(own->time) || own->shares_seq ||
-            !doubt_has_label(standing, first))
+            !progress_has_label(progress, first))
             continue;
-        uint64_t lost = holes_count_lost_between_runs(own, &timeline->seq_habits[k], first);
+        uint64_t lost = seq_count_lost_between_runs(own, &timeline->seq_patterns[k], first);
         /* The other topics may count on the same seq, and speak only where a run begins. */
-        if (lost >= standing->signals) {
+        if (lost >= progress->signals) {
             run->lost = lost > run->lost ? lost : run->lost;
             run->missing = fmax(run->missing, (double)lost * own->step);
         }
@@ -88,107 +91,107 @@ static void count_lost_on_each_topic(Timeline *timeline, const Sample *opener, R
 
 static void count_lost_between_runs(Timeline *timeline, const Sample *opener, RunStart *run)
 {
-    if (!timeline->standing.is_one_topic) {
+    if (!timeline->progress.is_one_topic) {
         count_lost_on_each_topic(timeline, opener, run);
         return;
     }
-    const Cursor *front = cursors_front(timeline->standing.cursors);
-    run->is_under_way = holes_may_precede_run(front, timeline->seq_habits, opener);
-    run->lost = holes_count_lost_between_runs(front, timeline->seq_habits, opener);
+    const Cursor *front = cursors_front(timeline->progress.cursors);
+    run->is_under_way = seq_shows_run_under_way(front, timeline->seq_patterns, opener);
+    run->lost = seq_count_lost_between_runs(front, timeline->seq_patterns, opener);
     run->missing = (double)run->lost * front->step;
-    timeline->hearing.lost += run->lost;
+    timeline->stats.lost += run->lost;
 }
 
 static void begin_run(Timeline *timeline, const Arrival *arrival)
 {
-    Standing *standing = &timeline->standing;
-    const Cursor *front = cursors_front(standing->cursors);
+    StreamProgress *progress = &timeline->progress;
+    const Cursor *front = cursors_front(progress->cursors);
     if (arrival->sample.run) {
-        if (!standing->past)
-            standing->past = allocate(PAST_RUNS, sizeof *standing->past);
-        standing->past[standing->runs % PAST_RUNS] =
-            (PastRun){standing->label, standing->base.epoch, front->first, front->time};
-        standing->label = *arrival->sample.run;
+        if (!progress->past)
+            progress->past = allocate(PAST_RUNS, sizeof *progress->past);
+        progress->past[progress->runs % PAST_RUNS] =
+            (PastRun){progress->label, progress->base.epoch, front->first, front->time};
+        progress->label = *arrival->sample.run;
     }
-    RunStart run = {standing->label, .until = NAN};
+    RunStart run = {progress->label, .until = NAN};
     count_lost_between_runs(timeline, &arrival->sample, &run);
-    standing->runs++;
-    timebase_start(&standing->base, arrival->sample.stamp);
-    cursors_begin_run(standing->cursors);
+    progress->runs++;
+    timebase_start(&progress->base, arrival->sample.timestamp);
+    cursors_begin_run(progress->cursors);
     unsettle(timeline);
     timeline->known.run_began_at = arrival->at;
-    run.epoch = standing->base.epoch;
+    run.epoch = progress->base.epoch;
     timeline_begin_run(timeline, &run);
 }
 
 static void set_back(Timeline *timeline, const Arrival *arrival, bool retracts)
 {
-    Standing *standing = &timeline->standing;
-    double time = timebase_seconds(&standing->base, arrival->sample.stamp);
-    double from = retracts ? standing->leap_from : cursors_front(standing->cursors)->time;
-    cursors_set_back(standing->cursors, time);
+    StreamProgress *progress = &timeline->progress;
+    double time = timebase_seconds(&progress->base, arrival->sample.timestamp);
+    double from = retracts ? progress->leap_from : cursors_front(progress->cursors)->time;
+    cursors_set_back(progress->cursors, time);
     unsettle(timeline);
-    timeline->listener.hole(timeline->listener.context,
-                            &(Hole){HOLE_SET_BACK, from, time, fabs(time - from), false, NULL});
+    timeline->listener.gap(timeline->listener.context,
+                           &(Gap){GAP_CLOCK_BACK, from, time, fabs(time - from), false, NULL});
 }
 
 static void pass_on(Timeline *timeline, const Sample *sample, double time, double at, bool leads)
 {
-    Hearing *hearing = &timeline->hearing;
-    if (!(hearing->heard_at - hearing->advanced_at <= timeline->known.config->stale_after / 2))
-        timeline->resumed_at = hearing->heard_at;
-    if (!(time <= cursors_of_sample(timeline->standing.cursors, sample)->time))
-        hearing->advanced_at = hearing->heard_at;
-    cursors_advance(timeline->standing.cursors, sample, time, at, leads);
+    StreamStats *stats = &timeline->stats;
+    if (!(stats->received_at - stats->advanced_at <= timeline->known.config->stale_after / 2))
+        timeline->resumed_at = stats->received_at;
+    if (!(time <= cursors_of_sample(timeline->progress.cursors, sample)->time))
+        stats->advanced_at = stats->received_at;
+    cursors_advance(timeline->progress.cursors, sample, time, at, leads);
     /* A change may come in the middle of a loss that only the next periodic sample will show. */
-    if (!timeline->standing.has_changes || !cursors_only_change(timeline->standing.cursors, sample))
-        timeline->periodic_time = cursors_front(timeline->standing.cursors)->time;
-    hearing->accepted++;
+    if (!timeline->progress.has_changes || !cursors_only_change(timeline->progress.cursors, sample))
+        timeline->periodic_time = cursors_front(timeline->progress.cursors)->time;
+    stats->accepted++;
     timeline->listener.point(timeline->listener.context,
                              &(Point){time, sample->values, settled_so_far(timeline)});
 }
 
 static void accept(Timeline *timeline, const Arrival *arrival)
 {
-    Standing *standing = &timeline->standing;
+    StreamProgress *progress = &timeline->progress;
     const Sample *sample = &arrival->sample;
-    const Cursor *front = cursors_front(standing->cursors);
-    double time = timebase_seconds(&standing->base, sample->stamp);
-    Hole hole;
-    if (holes_find(standing, &timeline->known, arrival, time, &hole)) {
+    const Cursor *front = cursors_front(progress->cursors);
+    double time = timebase_seconds(&progress->base, sample->timestamp);
+    Gap gap;
+    if (gap_find(progress, &timeline->known, arrival, time, &gap)) {
         timeline->known.has_dropped = false;
-        timeline->listener.hole(timeline->listener.context, &hole);
+        timeline->listener.gap(timeline->listener.context, &gap);
     }
     if (sample->has_seq)
-        timeline->hearing.lost += holes_count_lost(standing, sample);
+        timeline->stats.lost += seq_count_lost(progress, sample);
     if (time - front->time > STEPS_IN_LEAP * front->step && front->step > 0) {
-        standing->leap_from = front->time;
-        standing->leap_to = time;
+        progress->leap_from = front->time;
+        progress->leap_to = time;
     }
-    pass_on(timeline, sample, time, arrival->at, doubt_sets_pace(standing, sample));
+    pass_on(timeline, sample, time, arrival->at, progress_is_advanced_by(progress, sample));
 }
 
-static void apply(void *context, const Arrival *arrival, Fate fate)
+static void apply(void *context, const Arrival *arrival, TimestampClass timestamp_class)
 {
     Timeline *timeline = context;
-    switch (fate) {
-    case FATE_LATE:
+    switch (timestamp_class) {
+    case TIMESTAMP_LATE:
         refuse(timeline, arrival, REJECT_LATE, "is before the last one");
         return;
-    case FATE_WILD:
+    case TIMESTAMP_WILD:
         refuse(timeline, arrival, REJECT_WILD, "is far from its neighbours");
         return;
-    case FATE_REPEATED:
-        cursors_count(timeline->standing.cursors, &arrival->sample);
+    case TIMESTAMP_REPEATED:
+        cursors_count(timeline->progress.cursors, &arrival->sample);
         refuse(timeline, arrival, REJECT_REPEATED,
                "comes with the seq or the values of an earlier sample");
         return;
-    case FATE_BEGINS_RUN:
+    case TIMESTAMP_BEGINS_RUN:
         begin_run(timeline, arrival);
         break;
-    case FATE_SETS_BACK:
-    case FATE_RETRACTS:
-        set_back(timeline, arrival, fate == FATE_RETRACTS);
+    case TIMESTAMP_SETS_BACK:
+    case TIMESTAMP_RETRACTS:
+        set_back(timeline, arrival, timestamp_class == TIMESTAMP_RETRACTS);
         break;
     default:
         break;
@@ -204,27 +207,28 @@ Timeline *timeline_create(const TimelineSetup *setup)
     *timeline = (Timeline){
         .listener = setup->listener,
         .on_change = allocate(setup->signals, sizeof(bool)),
-        .seq_habits = allocate(is_one_topic ? 1 : setup->signals, sizeof(SeqHabit)),
-        .standing = {.signals = setup->signals,
+        .seq_patterns = allocate(is_one_topic ? 1 : setup->signals, sizeof(SeqPattern)),
+        .progress = {.signals = setup->signals,
                      .base = {.from_first = config->from_first, .offset = config->time_offset},
                      .is_one_topic = is_one_topic,
                      .is_ordered = is_one_topic || setup->signals == 1},
-        .known = {config, setup->is_model, setup->least_leap, .backlog_at = NAN, .outage_at = NAN},
-        .hearing = {
-            .first_heard_at = NAN, .heard_at = NAN, .advanced_at = NAN, .rejected_at = NAN}};
+        .known = {config, setup->is_model, setup->min_clock_jump, .backlog_at = NAN,
+                  .outage_at = NAN},
+        .stats = {
+            .first_received_at = NAN, .received_at = NAN, .advanced_at = NAN, .rejected_at = NAN}};
     for (size_t k = 0; k < setup->signals; k++) {
         timeline->on_change[k] = setup->on_change && setup->on_change[k];
-        timeline->standing.has_changes |= timeline->on_change[k];
-        timeline->hearing.is_periodic |= !timeline->on_change[k];
+        timeline->progress.has_changes |= timeline->on_change[k];
+        timeline->stats.is_periodic |= !timeline->on_change[k];
     }
-    timeline->standing.has_periodic = timeline->hearing.is_periodic;
+    timeline->progress.has_periodic = timeline->stats.is_periodic;
     timeline->recorded_time = NAN;
     unsettle(timeline);
-    timeline->standing.cursors = cursors_create(setup->signals, timeline->on_change);
-    timeline->order =
-        order_create(&(OrderSetup){setup->signals, timeline->on_change, config->stale_after,
-                                   config->buffer, apply, timeline},
-                     &timeline->standing);
+    timeline->progress.cursors = cursors_create(setup->signals, timeline->on_change);
+    timeline->reorder_buffer = reorder_buffer_create(
+        &(ReorderBufferSetup){setup->signals, timeline->on_change, config->stale_after,
+                              config->buffer, apply, timeline},
+        &timeline->progress);
     return timeline;
 }
 
@@ -232,54 +236,54 @@ void timeline_destroy(Timeline *timeline)
 {
     if (!timeline)
         return;
-    order_destroy(timeline->order);
-    cursors_destroy(timeline->standing.cursors);
-    free(timeline->standing.past);
+    reorder_buffer_destroy(timeline->reorder_buffer);
+    cursors_destroy(timeline->progress.cursors);
+    free(timeline->progress.past);
     free(timeline->on_change);
-    free(timeline->seq_habits);
+    free(timeline->seq_patterns);
     free(timeline->last_rejection);
     free(timeline);
 }
 
-static void hear(Timeline *timeline, double now)
+static void receive(Timeline *timeline, double now)
 {
-    timeline->hearing.heard_at = now;
-    if (isnan(timeline->hearing.first_heard_at))
-        timeline->hearing.first_heard_at = now;
+    timeline->stats.received_at = now;
+    if (isnan(timeline->stats.first_received_at))
+        timeline->stats.first_received_at = now;
 }
 
 void timeline_reject(Timeline *timeline, RejectCause cause, const char *detail, double now)
 {
-    hear(timeline, now);
+    receive(timeline, now);
     note_rejection(timeline, cause, detail, now);
 }
 
 /* Nearly every sample is whole and one usual step on, and leaves nothing to decide. */
 static bool is_routine(const Timeline *timeline, const Sample *sample, double time)
 {
-    const Standing *standing = &timeline->standing;
-    const Cursor *front = cursors_front(standing->cursors);
+    const StreamProgress *progress = &timeline->progress;
+    const Cursor *front = cursors_front(progress->cursors);
     double step = time - front->time;
-    return step > 0 && step <= STEPS_IN_HOLE * front->step &&
+    return step > 0 && step <= STEPS_IN_GAP * front->step &&
            !stream_is_gap(timeline->known.config, step) &&
-           (!sample->has_seq || cursor_seq_advance(front, sample) == 1) && standing->is_ordered &&
-           cursors_of_sample(standing->cursors, sample) == front && !timeline->known.has_dropped &&
-           order_is_empty(timeline->order) && sample->is_complete &&
-           doubt_has_label(standing, sample);
+           (!sample->has_seq || cursor_seq_advance(front, sample) == 1) && progress->is_ordered &&
+           cursors_of_sample(progress->cursors, sample) == front && !timeline->known.has_dropped &&
+           reorder_buffer_is_empty(timeline->reorder_buffer) && sample->is_complete &&
+           progress_has_label(progress, sample);
 }
 
 void timeline_take(Timeline *timeline, const Sample *sample, double now)
 {
-    hear(timeline, now);
-    double time = timeline->standing.runs > 0
-                      ? timebase_seconds(&timeline->standing.base, sample->stamp)
+    receive(timeline, now);
+    double time = timeline->progress.runs > 0
+                      ? timebase_seconds(&timeline->progress.base, sample->timestamp)
                       : NAN;
     if (is_routine(timeline, sample, time))
         pass_on(timeline, sample, time, now, true);
-    else if (fabs((double)sample->stamp.ticks + sample->stamp.rest) < 1e300)
-        order_take(timeline->order, sample, now);
+    else if (fabs((double)sample->timestamp.ticks + sample->timestamp.rest) < 1e300)
+        reorder_buffer_take(timeline->reorder_buffer, sample, now);
     else
-        note_rejection(timeline, REJECT_STAMP, "its stamp is too large to work with", now);
+        note_rejection(timeline, REJECT_TIMESTAMP, "its stamp is too large to work with", now);
 }
 
 void timeline_note_backlog(Timeline *timeline, bool has_dropped, double now)
@@ -296,34 +300,34 @@ void timeline_note_outage(Timeline *timeline, double now)
 /* Nothing shows that a change is on its way, so each is given a while to arrive. */
 static void settle_changes(Timeline *timeline, double now)
 {
-    Standing *standing = &timeline->standing;
+    StreamProgress *progress = &timeline->progress;
     if (!isnan(timeline->mark_time)) {
         if (now - timeline->marked_at < fmin(GRACE, timeline->known.config->stale_after / 4) ||
-            order_holds_change(timeline->order))
+            reorder_buffer_holds_change(timeline->reorder_buffer))
             return;
-        standing->settled = nextafter(timeline->mark_time, INFINITY);
+        progress->watermark = nextafter(timeline->mark_time, INFINITY);
         if (timeline->listener.settle)
             timeline->listener.settle(timeline->listener.context, settled_so_far(timeline));
     }
-    timeline->mark_time = cursors_front(standing->cursors)->time;
+    timeline->mark_time = cursors_front(progress->cursors)->time;
     timeline->marked_at = now;
 }
 
-void timeline_tend(Timeline *timeline, double now)
+void timeline_tick(Timeline *timeline, double now)
 {
-    order_tend(timeline->order, now);
-    if (timeline->standing.has_changes)
+    reorder_buffer_tick(timeline->reorder_buffer, now);
+    if (timeline->progress.has_changes)
         settle_changes(timeline, now);
 }
 
 void timeline_finish(Timeline *timeline)
 {
-    order_tend(timeline->order, INFINITY);
+    reorder_buffer_tick(timeline->reorder_buffer, INFINITY);
 }
 
 void timeline_begin_run(Timeline *timeline, const RunStart *run)
 {
-    timeline->hearing.runs++;
+    timeline->stats.runs++;
     timeline->recorded_time = NAN;
     timeline->listener.begin_run(timeline->listener.context, run);
 }
@@ -332,61 +336,61 @@ void timeline_add(Timeline *timeline, double time, const double *values)
 {
     double from = timeline->recorded_time;
     if (stream_is_gap(timeline->known.config, time - from))
-        timeline->listener.hole(timeline->listener.context,
-                                &(Hole){HOLE_GAP, from, time, time - from, false, NULL});
+        timeline->listener.gap(timeline->listener.context,
+                               &(Gap){GAP_LONG_STEP, from, time, time - from, false, NULL});
     timeline->recorded_time = time;
-    timeline->hearing.accepted++;
+    timeline->stats.accepted++;
     timeline->listener.point(timeline->listener.context, &(Point){time, values, {time, time}});
 }
 
-void timeline_add_hole(Timeline *timeline, const Hole *hole)
+void timeline_add_gap(Timeline *timeline, const Gap *gap)
 {
     timeline->recorded_time = NAN;
-    timeline->listener.hole(timeline->listener.context, hole);
+    timeline->listener.gap(timeline->listener.context, gap);
 }
 
-const Hearing *timeline_hearing(const Timeline *timeline)
+const StreamStats *timeline_stats(const Timeline *timeline)
 {
-    return &timeline->hearing;
+    return &timeline->stats;
 }
 
 double timeline_front(const Timeline *timeline)
 {
-    return cursors_front(timeline->standing.cursors)->time;
+    return cursors_front(timeline->progress.cursors)->time;
 }
 
-double timeline_doubting_since(const Timeline *timeline)
+double timeline_buffering_since(const Timeline *timeline)
 {
-    return order_waiting_since(timeline->order);
+    return reorder_buffer_waiting_since(timeline->reorder_buffer);
 }
 
-bool timeline_has_heard(const Timeline *timeline, size_t signal)
+bool timeline_has_received(const Timeline *timeline, size_t signal)
 {
-    return !isnan(cursors_of_signal(timeline->standing.cursors, signal)->advanced_at);
+    return !isnan(cursors_of_signal(timeline->progress.cursors, signal)->advanced_at);
 }
 
-bool timeline_lacks(const Timeline *timeline, size_t signal, double *last)
+bool timeline_signal_is_overdue(const Timeline *timeline, size_t signal, double *last)
 {
-    const Standing *standing = &timeline->standing;
-    const Cursor *front = cursors_front(standing->cursors);
-    const Cursor *own = cursors_of_signal(standing->cursors, signal);
+    const StreamProgress *progress = &timeline->progress;
+    const Cursor *front = cursors_front(progress->cursors);
+    const Cursor *own = cursors_of_signal(progress->cursors, signal);
     if (own == front || (timeline->on_change[signal] && !isnan(own->advanced_at)))
         return false;
-    *last = standing->base.epoch + own->time;
-    double patience = timeline->known.config->stale_after;
+    *last = progress->base.epoch + own->time;
+    double timeout = timeline->known.config->stale_after;
     /* Where topics may trail, a sender that outruns the wall clock can leave one far behind. */
     bool is_left_behind =
-        standing->is_ordered && own->step > 0 &&
-        front->time - own->time > fmax(patience, STEPS_TO_MISS * fmax(own->step, front->step));
+        progress->is_ordered && own->step > 0 &&
+        front->time - own->time > fmax(timeout, STEPS_TO_MISS * fmax(own->step, front->step));
     return is_left_behind ||
-           front->advanced_at - fmax(own->advanced_at, timeline->resumed_at) > patience;
+           front->advanced_at - fmax(own->advanced_at, timeline->resumed_at) > timeout;
 }
 
-static void past_memo(Standing *standing, Memo *memo)
+static void past_memo(StreamProgress *progress, Memo *memo)
 {
-    if (!standing->past)
-        standing->past = allocate(PAST_RUNS, sizeof *standing->past);
-    for (PastRun *run = standing->past; run < standing->past + PAST_RUNS; run++) {
+    if (!progress->past)
+        progress->past = allocate(PAST_RUNS, sizeof *progress->past);
+    for (PastRun *run = progress->past; run < progress->past + PAST_RUNS; run++) {
         memo_label(memo, &run->label);
         memo_real(memo, &run->epoch);
         memo_real(memo, &run->first);
@@ -394,74 +398,76 @@ static void past_memo(Standing *standing, Memo *memo)
     }
 }
 
-static void standing_memo(Standing *standing, Memo *memo)
+static void standing_memo(StreamProgress *progress, Memo *memo)
 {
-    TimeBase *base = &standing->base;
+    TimeBase *base = &progress->base;
     memo_real(memo, &base->epoch);
     memo_integer(memo, &base->base_seconds);
     memo_real(memo, &base->shift);
     memo_integer(memo, &base->first.ticks);
     memo_real(memo, &base->first.rest);
     memo_integer(memo, &base->first.per_second);
-    memo_count(memo, &standing->runs);
-    memo_label(memo, &standing->label);
-    if (run_label_is_given(&standing->label))
-        past_memo(standing, memo);
-    memo_flag(memo, &standing->is_ordered);
-    memo_real(memo, &standing->settled);
-    cursors_memo(standing->cursors, memo);
+    memo_count(memo, &progress->runs);
+    memo_label(memo, &progress->label);
+    if (run_label_is_given(&progress->label))
+        past_memo(progress, memo);
+    memo_flag(memo, &progress->is_ordered);
+    memo_real(memo, &progress->watermark);
+    cursors_memo(progress->cursors, memo);
 }
 
 void timeline_memo(Timeline *timeline, Memo *memo)
 {
-    Standing *standing = &timeline->standing;
-    standing_memo(standing, memo);
-    for (size_t k = 0; k < (standing->is_one_topic ? 1 : standing->signals); k++) {
-        memo_flag(memo, &timeline->seq_habits[k].goes_on);
-        memo_flag(memo, &timeline->seq_habits[k].restarts);
-        memo_integer(memo, &timeline->seq_habits[k].first);
+    StreamProgress *progress = &timeline->progress;
+    standing_memo(progress, memo);
+    for (size_t k = 0; k < (progress->is_one_topic ? 1 : progress->signals); k++) {
+        memo_flag(memo, &timeline->seq_patterns[k].goes_on);
+        memo_flag(memo, &timeline->seq_patterns[k].restarts);
+        memo_integer(memo, &timeline->seq_patterns[k].first);
     }
-    Hearing *hearing = &timeline->hearing;
-    memo_count(memo, &hearing->accepted);
-    memo_count(memo, &hearing->rejected);
-    memo_count(memo, &hearing->lost);
-    memo_moment(memo, &hearing->first_heard_at);
-    memo_moment(memo, &hearing->heard_at);
-    memo_moment(memo, &hearing->advanced_at);
+    StreamStats *stats = &timeline->stats;
+    memo_count(memo, &stats->accepted);
+    memo_count(memo, &stats->rejected);
+    memo_count(memo, &stats->lost);
+    memo_moment(memo, &stats->first_received_at);
+    memo_moment(memo, &stats->received_at);
+    memo_moment(memo, &stats->advanced_at);
     memo_moment(memo, &timeline->resumed_at);
     memo_moment(memo, &timeline->known.run_began_at);
     memo_moment(memo, &timeline->known.outage_at);
     memo_real(memo, &timeline->periodic_time);
-    if (memo_is_read(memo) && standing->runs > 0)
+    if (memo_is_read(memo) && progress->runs > 0)
         timeline_begin_run(timeline,
-                           &(RunStart){standing->label, standing->base.epoch, .until = NAN});
+                           &(RunStart){progress->label, progress->base.epoch, .until = NAN});
 }
 
 /* When the signal's last sample is to be repeated, or NaN. A change is needed no sooner than
  * `start`, even if it is of an earlier run. */
 static double time_to_repeat(const Timeline *timeline, size_t signal, double start)
 {
-    double time = cursors_of_signal(timeline->standing.cursors, signal)->time;
-    return timeline->on_change[signal] && timeline_has_heard(timeline, signal) ? fmax(time, start)
-                                                                               : time;
+    double time = cursors_of_signal(timeline->progress.cursors, signal)->time;
+    return timeline->on_change[signal] && timeline_has_received(timeline, signal)
+               ? fmax(time, start)
+               : time;
 }
 
 void timeline_repeat_last(Timeline *timeline)
 {
-    const Standing *standing = &timeline->standing;
-    double front = cursors_front(standing->cursors)->time, start = front;
-    for (size_t k = 0; k < standing->signals; k++)
+    const StreamProgress *progress = &timeline->progress;
+    double front = cursors_front(progress->cursors)->time, start = front;
+    for (size_t k = 0; k < progress->signals; k++)
         start = fmin(start, timeline->on_change[k] ? NAN : time_to_repeat(timeline, k, NAN));
-    double *values = allocate(standing->signals, sizeof *values);
+    double *values = allocate(progress->signals, sizeof *values);
     for (double time = start, next = NAN; !isnan(time); time = next) {
         next = front > time ? front : NAN;
-        for (size_t k = 0; k < standing->signals; k++) {
+        for (size_t k = 0; k < progress->signals; k++) {
             double own = time_to_repeat(timeline, k, start);
-            values[k] = own == time ? cursors_values(standing->cursors)[k] : absent_value();
+            values[k] = own == time ? cursors_values(progress->cursors)[k] : absent_value();
             next = own > time ? fmin(next, own) : next;
         }
-        Settled settled = isnan(next) ? settled_so_far(timeline) : (Settled){-INFINITY, -INFINITY};
-        timeline->listener.point(timeline->listener.context, &(Point){time, values, settled});
+        Watermark watermark =
+            isnan(next) ? settled_so_far(timeline) : (Watermark){-INFINITY, -INFINITY};
+        timeline->listener.point(timeline->listener.context, &(Point){time, values, watermark});
     }
     free(values);
 }

@@ -5,10 +5,10 @@
 
 struct Trigger {
     TriggerSetup setup;
-    Recent *recent;
+    ReplayBuffer *replay_buffer;
     double *latest; /* of the condition's inputs */
     double *values; /* one row */
-    bool is_waiting, follows_hole;
+    bool is_waiting, follows_gap;
     bool is_periodic;    /* some input of the condition is */
     double first;        /* the earliest time of the run */
     double judged_until; /* the condition's last sample in the run */
@@ -30,8 +30,9 @@ Trigger *trigger_create(const TriggerSetup *setup)
 void trigger_reset(Trigger *trigger)
 {
     const TriggerSetup *setup = &trigger->setup;
-    recent_destroy(trigger->recent);
-    trigger->recent = recent_create(setup->signals, setup->on_change, setup->memory, setup->limit);
+    replay_buffer_destroy(trigger->replay_buffer);
+    trigger->replay_buffer =
+        replay_buffer_create(setup->signals, setup->on_change, setup->memory, setup->limit);
     for (size_t k = 0; k < setup->condition->count; k++)
         trigger->latest[k] = NAN;
     trigger->is_waiting = false;
@@ -41,7 +42,7 @@ void trigger_destroy(Trigger *trigger)
 {
     if (!trigger)
         return;
-    recent_destroy(trigger->recent);
+    replay_buffer_destroy(trigger->replay_buffer);
     free(trigger->latest);
     free(trigger->values);
     free(trigger);
@@ -72,7 +73,7 @@ static void open_with_empty_point(Trigger *trigger)
     setup->point(setup->context, &(Point){setup->offset, trigger->values, {-INFINITY, -INFINITY}});
 }
 
-void trigger_end_run(Trigger *trigger, Origin origin)
+void trigger_end_run(Trigger *trigger, TriggerResult origin)
 {
     if (!trigger->is_waiting)
         return;
@@ -87,9 +88,9 @@ void trigger_begin_run(Trigger *trigger, const RunStart *run)
     const Derivation *condition = trigger->setup.condition;
     for (size_t k = 0; k < condition->count; k++)
         trigger->latest[k] = condition->inputs[k].on_change ? trigger->latest[k] : NAN;
-    recent_forget(trigger->recent);
+    replay_buffer_forget(trigger->replay_buffer);
     trigger->is_waiting = true;
-    trigger->follows_hole = run->lost > 0 || run->is_under_way;
+    trigger->follows_gap = run->lost > 0 || run->is_under_way;
     trigger->judged_until = -INFINITY;
     trigger->first = trigger->front = NAN;
 }
@@ -103,8 +104,8 @@ static double place(const Trigger *trigger, double time)
 static void pass_on(Trigger *trigger, const Point *point)
 {
     Point placed = {place(trigger, fmax(point->time, trigger->origin)), point->values,
-                    point->settled};
-    trigger_place_settled(trigger, &placed.settled);
+                    point->watermark};
+    trigger_shift_watermark(trigger, &placed.watermark);
     bool has_any = point->time >= trigger->origin;
     for (size_t k = 0; point->time < trigger->origin && k < trigger->setup.signals; k++) {
         trigger->values[k] = is_on_change(trigger, k) ? point->values[k] : absent_value();
@@ -115,13 +116,13 @@ static void pass_on(Trigger *trigger, const Point *point)
         trigger->setup.point(trigger->setup.context, &placed);
 }
 
-static void pass_hole_on(const Trigger *trigger, Hole hole)
+static void pass_gap_on(const Trigger *trigger, Gap gap)
 {
-    if (!trigger->setup.hole || !(fmax(hole.from, hole.until) > trigger->origin))
+    if (!trigger->setup.gap || !(fmax(gap.from, gap.until) > trigger->origin))
         return;
-    hole.from = place(trigger, fmax(hole.from, trigger->origin));
-    hole.until = place(trigger, fmax(hole.until, trigger->origin));
-    trigger->setup.hole(trigger->setup.context, &hole);
+    gap.from = place(trigger, fmax(gap.from, trigger->origin));
+    gap.until = place(trigger, fmax(gap.until, trigger->origin));
+    trigger->setup.gap(trigger->setup.context, &gap);
 }
 
 static void fire(Trigger *trigger, double time)
@@ -129,18 +130,18 @@ static void fire(Trigger *trigger, double time)
     trigger->origin = time;
     trigger->is_waiting = false;
     trigger->setup.decide(trigger->setup.context,
-                          trigger->follows_hole ? ORIGIN_IN_HOLE : ORIGIN_KNOWN);
-    recent_drop_before(trigger->recent, time);
+                          trigger->follows_gap ? TRIGGER_IN_GAP : TRIGGER_FOUND);
+    replay_buffer_drop_before(trigger->replay_buffer, time);
     /* A hole may span the origin, and counts only in a run that has begun. */
-    if (trigger->setup.hole && recent_has_holes(trigger->recent))
+    if (trigger->setup.gap && replay_buffer_has_gaps(trigger->replay_buffer))
         open_with_empty_point(trigger);
     Point point;
-    for (size_t k = 0; recent_at(trigger->recent, k, &point); k++) {
-        for (Hole hole; recent_take_hole(trigger->recent, k, &hole);)
-            pass_hole_on(trigger, hole);
+    for (size_t k = 0; replay_buffer_at(trigger->replay_buffer, k, &point); k++) {
+        for (Gap gap; replay_buffer_take_gap(trigger->replay_buffer, k, &gap);)
+            pass_gap_on(trigger, gap);
         pass_on(trigger, &point);
     }
-    recent_forget(trigger->recent);
+    replay_buffer_forget(trigger->replay_buffer);
 }
 
 void trigger_add(Trigger *trigger, const Point *point)
@@ -150,56 +151,57 @@ void trigger_add(Trigger *trigger, const Point *point)
     trigger->front = fmax(trigger->front, point->time);
     if (!trigger->is_waiting) {
         pass_on(trigger, point);
-        recent_hold(trigger->recent, point->values);
+        replay_buffer_hold(trigger->replay_buffer, point->values);
         return;
     }
     /* A condition that is sent on change tells nothing of how far it has got. */
-    recent_add(trigger->recent, point, trigger->is_periodic ? trigger->judged_until : INFINITY);
+    replay_buffer_add(trigger->replay_buffer, point,
+                      trigger->is_periodic ? trigger->judged_until : INFINITY);
     note_wait(trigger, point->time, !is_absent(value));
     if (is_absent(value))
         return;
     if (value != 0 && !isnan(value))
         fire(trigger, point->time);
-    trigger->follows_hole = false;
+    trigger->follows_gap = false;
 }
 
-static bool hides_condition(const Trigger *trigger, const Hole *hole)
+static bool hides_condition(const Trigger *trigger, const Gap *gap)
 {
     const Derivation *condition = trigger->setup.condition;
-    bool is_in_inputs = !hole->signals;
+    bool is_in_inputs = !gap->signals;
     for (size_t k = 0; !is_in_inputs && k < condition->count; k++)
-        is_in_inputs = !is_absent(hole->signals[condition->inputs[k].column]);
+        is_in_inputs = !is_absent(gap->signals[condition->inputs[k].column]);
     return is_in_inputs;
 }
 
-void trigger_add_hole(Trigger *trigger, const Hole *hole)
+void trigger_add_gap(Trigger *trigger, const Gap *gap)
 {
     if (!trigger->is_waiting) {
-        pass_hole_on(trigger, *hole);
+        pass_gap_on(trigger, *gap);
         return;
     }
-    trigger->follows_hole |= hides_condition(trigger, hole);
+    trigger->follows_gap |= hides_condition(trigger, gap);
     /* What a topic that leads has sent, and what it has lost, may yet lie after the origin. */
-    if (hole->cause == HOLE_SET_BACK)
-        recent_forget(trigger->recent);
+    if (gap->cause == GAP_CLOCK_BACK)
+        replay_buffer_forget(trigger->replay_buffer);
     else
-        recent_add_hole(trigger->recent, hole);
+        replay_buffer_add_gap(trigger->replay_buffer, gap);
 }
 
-bool trigger_place_settled(const Trigger *trigger, Settled *settled)
+bool trigger_shift_watermark(const Trigger *trigger, Watermark *watermark)
 {
     /* A sample's own time is settled by one that is a hair later, which rounding must not undo. */
-    double on_change = place(trigger, settled->on_change);
-    if (settled->on_change > trigger->front && on_change == place(trigger, trigger->front))
+    double on_change = place(trigger, watermark->on_change);
+    if (watermark->on_change > trigger->front && on_change == place(trigger, trigger->front))
         on_change = nextafter(on_change, INFINITY);
-    *settled = (Settled){place(trigger, settled->periodic), on_change};
+    *watermark = (Watermark){place(trigger, watermark->periodic), on_change};
     return !trigger->is_waiting;
 }
 
 void trigger_memo(Trigger *trigger, Memo *memo)
 {
     memo_flag(memo, &trigger->is_waiting);
-    memo_flag(memo, &trigger->follows_hole);
+    memo_flag(memo, &trigger->follows_gap);
     memo_real(memo, &trigger->first);
     memo_real(memo, &trigger->judged_until);
     memo_real(memo, &trigger->front);

@@ -19,10 +19,10 @@ typedef struct {
     size_t limit;  /* of the points that are kept for that */
 
     /* Once in each run, before its first point. A run with no origin gets one empty point. */
-    void (*decide)(void *context, Origin origin);
+    void (*decide)(void *context, TriggerResult origin);
     void (*point)(void *context, const Point *point);
-    void (*hole)(void *context, const Hole *hole); /* may be null */
-    void (*wait)(void *context, double seconds);   /* so much more was dropped; may be null */
+    void (*gap)(void *context, const Gap *gap);  /* may be null */
+    void (*wait)(void *context, double seconds); /* so much more was dropped; may be null */
     void *context;
 } TriggerSetup;
 
@@ -35,13 +35,13 @@ void trigger_destroy(Trigger *trigger);
 void trigger_reset(Trigger *trigger);
 
 /* Ends the run in hand, if any. `origin` is for one that still waits. */
-void trigger_end_run(Trigger *trigger, Origin origin);
+void trigger_end_run(Trigger *trigger, TriggerResult origin);
 void trigger_begin_run(Trigger *trigger, const RunStart *run);
 void trigger_add(Trigger *trigger, const Point *point);
-void trigger_add_hole(Trigger *trigger, const Hole *hole);
+void trigger_add_gap(Trigger *trigger, const Gap *gap);
 
 /* Puts the times on the new clock. False while there is no origin. */
-bool trigger_place_settled(const Trigger *trigger, Settled *settled);
+bool trigger_shift_watermark(const Trigger *trigger, Watermark *watermark);
 
 /* Read it once the run has begun. */
 void trigger_memo(Trigger *trigger, Memo *memo);

@@ -11,36 +11,36 @@ typedef struct {
     double values[];
 } Copy;
 
-struct Waiting {
+struct TopicQueues {
     size_t signals, count;
     bool is_one_queue;
-    Queue *queues;
+    TopicQueue *queues;
     size_t queue_count;
     size_t *places; /* of each signal's queue; the last is for samples with no signal */
 };
 
-Waiting *waiting_create(size_t signals, bool is_one_queue)
+TopicQueues *topic_queues_create(size_t signals, bool is_one_queue)
 {
-    Waiting *waiting = allocate(1, sizeof *waiting);
-    *waiting = (Waiting){.signals = signals,
-                         .is_one_queue = is_one_queue,
-                         .queues = allocate(signals + 1, sizeof(Queue)),
-                         .places = allocate(signals + 1, sizeof(size_t))};
+    TopicQueues *waiting = allocate(1, sizeof *waiting);
+    *waiting = (TopicQueues){.signals = signals,
+                             .is_one_queue = is_one_queue,
+                             .queues = allocate(signals + 1, sizeof(TopicQueue)),
+                             .places = allocate(signals + 1, sizeof(size_t))};
     for (size_t k = 0; k <= signals; k++)
         waiting->places[k] = NO_QUEUE;
     return waiting;
 }
 
-void waiting_destroy(Waiting *waiting)
+void topic_queues_destroy(TopicQueues *waiting)
 {
     while (waiting->queue_count > 0)
-        free(waiting_take(waiting, waiting->queues));
+        free(topic_queues_take(waiting, waiting->queues));
     free(waiting->queues);
     free(waiting->places);
     free(waiting);
 }
 
-static void line_up(Waiting *waiting, Arrival *arrival)
+static void line_up(TopicQueues *waiting, Arrival *arrival)
 {
     const double *values = arrival->sample.values;
     size_t place = waiting->is_one_queue && waiting->queue_count > 0 ? 0 : NO_QUEUE, carried = 0;
@@ -66,7 +66,7 @@ static void line_up(Waiting *waiting, Arrival *arrival)
     }
 }
 
-bool waiting_add(Waiting *waiting, const Arrival *arrival)
+bool topic_queues_add(TopicQueues *waiting, const Arrival *arrival)
 {
     size_t size = waiting->signals * sizeof(double);
     Copy *copy = malloc(sizeof *copy + size);
@@ -80,7 +80,7 @@ bool waiting_add(Waiting *waiting, const Arrival *arrival)
     return true;
 }
 
-static void close_queue(Waiting *waiting, size_t place)
+static void close_queue(TopicQueues *waiting, size_t place)
 {
     size_t last = --waiting->queue_count;
     waiting->queues[place] = waiting->queues[last];
@@ -88,7 +88,7 @@ static void close_queue(Waiting *waiting, size_t place)
         *own = *own == place ? NO_QUEUE : *own == last ? place : *own;
 }
 
-void waiting_split(Waiting *waiting)
+void topic_queues_split(TopicQueues *waiting)
 {
     bool was_one_queue = waiting->is_one_queue;
     waiting->is_one_queue = false;
@@ -103,23 +103,23 @@ void waiting_split(Waiting *waiting)
     }
 }
 
-size_t waiting_count(const Waiting *waiting)
+size_t topic_queues_count(const TopicQueues *waiting)
 {
     return waiting->count;
 }
 
-const Queue *waiting_queues(const Waiting *waiting, size_t *count)
+const TopicQueue *topic_queues_all(const TopicQueues *waiting, size_t *count)
 {
     *count = waiting->queue_count;
     return waiting->queues;
 }
 
-const Queue *waiting_queue_of(const Waiting *waiting, size_t signal)
+const TopicQueue *topic_queues_find(const TopicQueues *waiting, size_t signal)
 {
     return waiting->places[signal] == NO_QUEUE ? NULL : &waiting->queues[waiting->places[signal]];
 }
 
-Arrival *waiting_take(Waiting *waiting, const Queue *queue)
+Arrival *topic_queues_take(TopicQueues *waiting, const TopicQueue *queue)
 {
     size_t place = (size_t)(queue - waiting->queues);
     Arrival *arrival = queue->first;

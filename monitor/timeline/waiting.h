@@ -5,31 +5,31 @@
 
 #include "doubt.h"
 
-typedef struct Waiting Waiting;
+typedef struct TopicQueues TopicQueues;
 
 /* With `is_one_queue`, every sample waits behind all before it. */
-Waiting *waiting_create(size_t signals, bool is_one_queue);
-void waiting_destroy(Waiting *waiting);
+TopicQueues *topic_queues_create(size_t signals, bool is_one_queue);
+void topic_queues_destroy(TopicQueues *waiting);
 
 /* Ends `is_one_queue`, and sorts those that wait. */
-void waiting_split(Waiting *waiting);
+void topic_queues_split(TopicQueues *waiting);
 
 /* Copies the sample. False without memory. */
-bool waiting_add(Waiting *waiting, const Arrival *arrival);
+bool topic_queues_add(TopicQueues *waiting, const Arrival *arrival);
 
-size_t waiting_count(const Waiting *waiting);
+size_t topic_queues_count(const TopicQueues *waiting);
 
 typedef struct {
     Arrival *first, *last;
-} Queue;
+} TopicQueue;
 
 /* Those that are not empty. Their places change when a sample is added or taken. */
-const Queue *waiting_queues(const Waiting *waiting, size_t *count);
+const TopicQueue *topic_queues_all(const TopicQueues *waiting, size_t *count);
 
 /* Null unless a sample of this signal waits. */
-const Queue *waiting_queue_of(const Waiting *waiting, size_t signal);
+const TopicQueue *topic_queues_find(const TopicQueues *waiting, size_t signal);
 
 /* Takes a queue's first sample out. The caller frees it. */
-Arrival *waiting_take(Waiting *waiting, const Queue *queue);
+Arrival *topic_queues_take(TopicQueues *waiting, const TopicQueue *queue);
 
 #endif

@@ -40,38 +40,39 @@ static void serve_health(Service *service, const HttpRequest *request, HttpRespo
 static void serve_metrics(Service *service, const HttpRequest *request, HttpResponse *response)
 {
     (void)request;
-    Readout readout;
-    if (readout_take(&readout, service_parts(service))) {
+    StatusTable status_table;
+    if (status_table_take(&status_table, service_parts(service))) {
         response->content_type = "text/plain; version=0.0.4; charset=utf-8";
-        metrics_write(&readout, &response->body);
+        metrics_write(&status_table, &response->body);
     } else {
         fail_busy(response);
     }
-    readout_free(&readout);
+    status_table_free(&status_table);
 }
 
 static void serve_checks(Service *service, const HttpRequest *request, HttpResponse *response)
 {
     (void)request;
-    Readout readout;
-    if (readout_take(&readout, service_parts(service))) {
+    StatusTable status_table;
+    if (status_table_take(&status_table, service_parts(service))) {
         json_t *statuses = json_array();
         double wall = clock_wall();
-        for (int state = STATE_ALARM; state >= STATE_OK; state--) {
-            for (size_t k = 0; k < readout.count; k++) {
-                if (readout.rows[k].status.state == (State)state)
-                    json_array_append_new(statuses, status_json(&readout.rows[k].status, wall));
+        for (int state = CHECK_ALARM; state >= CHECK_OK; state--) {
+            for (size_t k = 0; k < status_table.count; k++) {
+                if (status_table.rows[k].status.state == (CheckState)state)
+                    json_array_append_new(statuses,
+                                          status_json(&status_table.rows[k].status, wall));
             }
         }
         dashboard_send_json(response, json_pack("{so}", "checks", statuses));
     } else {
         fail_busy(response);
     }
-    readout_free(&readout);
+    status_table_free(&status_table);
 }
 
 typedef struct {
-    const Parts *parts;
+    const Runtime *runtime;
     const char *check, *rig;
     int64_t seq, first_seq;
     bool is_found;
@@ -83,11 +84,11 @@ typedef struct {
     json_t *json;
 } Query;
 
-static void serve_list(const Parts *parts, void (*copy)(void *), const char *key,
+static void serve_list(const Runtime *runtime, void (*copy)(void *), const char *key,
                        HttpResponse *response)
 {
-    Query query = {.parts = parts};
-    if (loop_calls_make(parts->calls, copy, &query))
+    Query query = {.runtime = runtime};
+    if (loop_calls_make(runtime->calls, copy, &query))
         dashboard_send_json(response, json_pack("{so}", key, query.json));
     else
         fail_busy(response);
@@ -96,7 +97,7 @@ static void serve_list(const Parts *parts, void (*copy)(void *), const char *key
 static void copy_alarms(void *context)
 {
     Query *query = context;
-    query->json = outbox_copy_alarms(query->parts->outbox);
+    query->json = outbox_copy_alarms(query->runtime->outbox);
 }
 
 static void serve_alarms(Service *service, const HttpRequest *request, HttpResponse *response)
@@ -108,7 +109,7 @@ static void serve_alarms(Service *service, const HttpRequest *request, HttpRespo
 static void copy_runs(void *context)
 {
     Query *query = context;
-    query->json = run_log_copy(query->parts->runs);
+    query->json = run_log_copy(query->runtime->runs);
 }
 
 static void serve_runs(Service *service, const HttpRequest *request, HttpResponse *response)
@@ -120,8 +121,8 @@ static void serve_runs(Service *service, const HttpRequest *request, HttpRespons
 static void copy_check(void *context)
 {
     Query *query = context;
-    const CheckList *checks = &query->parts->config->checks;
-    const Rig *rig = fleet_find(query->parts->fleet, query->rig);
+    const CheckList *checks = &query->runtime->config->checks;
+    const Rig *rig = fleet_find(query->runtime->fleet, query->rig);
     for (size_t index = 0; rig && query->check && index < checks->count; index++) {
         if (strcmp(checks->items[index].name, query->check) != 0)
             continue;
@@ -129,14 +130,14 @@ static void copy_check(void *context)
         double now = isnan(status.until) ? check_reached(rig_check(rig, index)) : status.until;
         now = fmax(now, -INFINITY);
         double horizon = checks->items[index].horizon;
-        check_picture(rig_check(rig, index), (Span){now - horizon, now + horizon / 4},
-                      &query->snapshot);
+        check_plot_snapshot(rig_check(rig, index), (Span){now - horizon, now + horizon / 4},
+                            &query->snapshot);
         query->signal = status.signal;
         query->diagnosis = status.diagnosis;
         query->first_seq = status.first_seq;
-        const RowQueue *history = &rig_findings(rig, index)->history;
+        const RowQueue *history = &rig_measurements(rig, index)->history;
         for (size_t k = 0; k < history->count; k++)
-            trace_add(&query->history, queue_at(history, k)[0], queue_at(history, k) + 1);
+            trace_add(&query->history, row_queue_at(history, k)[0], row_queue_at(history, k) + 1);
         query->is_found = true;
     }
 }
@@ -145,10 +146,10 @@ static void copy_incident(void *context)
 {
     Query *query = context;
     const Snapshot *kept =
-        incidents_find(query->parts->incidents, query->rig, query->seq, &query->focus);
+        incidents_find(query->runtime->incidents, query->rig, query->seq, &query->focus);
     if (!kept)
         return;
-    const Driver *driver = &query->parts->driver;
+    const Driver *driver = &query->runtime->driver;
     snapshot_copy(&query->snapshot, kept, -INFINITY, INFINITY);
     query->json = json_incref(driver->find_alarm(driver->self, query->rig, query->seq));
     query->signal = json_text_at(query->json, "signal");
@@ -159,7 +160,7 @@ static void serve_view(Query *query, void (*copy)(void *), const char *absence,
                        HttpResponse *response)
 {
     query->history.signals = 2;
-    if (!loop_calls_make(query->parts->calls, copy, query)) {
+    if (!loop_calls_make(query->runtime->calls, copy, query)) {
         fail_busy(response);
     } else if (!query->is_found) {
         fail(response, HTTP_NOT_FOUND, absence);

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 /* A lag is steady over a piece. */
-static const double MOST_PIECES = 120, PIECES_IN_CLOSE_LOOK = 12;
+static const double MAX_PIECES = 120, PIECES_IN_CLOSE_LOOK = 12;
 
 typedef struct {
     SkoroOptions options;
@@ -17,18 +17,19 @@ typedef struct {
 static void take_piece(Walk *walk, Span piece, Span compared)
 {
     SkoroRetiming *retiming = &walk->retiming;
-    SkoroTrace parts[2];
-    double slack = fabs(retiming->lean) + walk->options.threshold * walk->options.time_tolerance;
+    SkoroTrace runtime[2];
+    double max_lag = fabs(retiming->lean) + walk->options.threshold * walk->options.time_tolerance;
     for (SkoroSide side = 0; side < 2; side++) {
         /* A lag shows only over a stretch that is long enough to bend. */
-        double margin = slack + retiming->lag_range * (side == SKORO_SYSTEM ? 1 : 2);
-        parts[side] = trace_between(walk->traces[side], 1, span_clip(compared, piece.from - margin),
-                                    span_clip(compared, piece.until + margin));
+        double margin = max_lag + retiming->lag_range * (side == SKORO_SYSTEM ? 1 : 2);
+        runtime[side] =
+            trace_between(walk->traces[side], 1, span_clip(compared, piece.from - margin),
+                          span_clip(compared, piece.until + margin));
     }
     retiming->from = piece.from;
     retiming->until = piece.until;
     retiming->lag = walk->lag;
-    if (skoro_retime(&walk->options, parts, retiming) == SKORO_OK) {
+    if (skoro_retime(&walk->options, runtime, retiming) == SKORO_OK) {
         for (size_t k = 0; k < retiming->count; k++)
             trace_add(walk->differences, retiming->times[k], &retiming->differences[k]);
         if (!isnan(retiming->lag)) {
@@ -58,7 +59,7 @@ void differences_find(const Snapshot *snapshot, size_t signal, double lag_range,
     Span common = snapshot_common_span(snapshot);
     Walk walk = {
         check_config_options(config),
-        .length = fmax((common.until - common.from) / MOST_PIECES,
+        .length = fmax((common.until - common.from) / MAX_PIECES,
                        snapshot_close_width(snapshot) / PIECES_IN_CLOSE_LOOK),
         .retiming = {.lean = config->threshold * check_config_lean(config), .lag_range = lag_range},
         .lag = NAN,
@@ -66,7 +67,7 @@ void differences_find(const Snapshot *snapshot, size_t signal, double lag_range,
         .lags = lags};
     walk.options.signals += signal;
     walk.options.signal_count = 1;
-    bool has_states = codebook_holds_states(snapshot->book, signal);
+    bool has_states = state_levels_holds_states(snapshot->state_levels, signal);
     Trace own[2] = {{.signals = 1}, {.signals = 1}};
     for (size_t side = 0; side < 2; side++) {
         const Trace *trace = &snapshot->traces[side];
@@ -77,8 +78,8 @@ void differences_find(const Snapshot *snapshot, size_t signal, double lag_range,
         walk.traces[side] = trace_view(&own[side]);
     }
     double from = common.from;
-    for (size_t k = 0; k < snapshot->shades.count; k++) {
-        Span shade = snapshot->shades.items[k].span;
+    for (size_t k = 0; k < snapshot->uncompared.count; k++) {
+        Span shade = snapshot->uncompared.items[k].span;
         take_stretch(&walk, (Span){from, span_clip(common, shade.from)});
         from = span_clip(common, shade.until);
     }

@@ -5,63 +5,66 @@
 
 #define CHECK_LABELS(row) "check", (row)->status.check, "rig", (row)->status.rig
 
-static void add_measure(const Readout *readout, Family family, size_t offset)
+static void add_measure(const StatusTable *status_table, Family family, size_t offset)
 {
-    for (const ReadoutRow *row = readout->rows; row < readout->rows + readout->count; row++)
+    for (const StatusRow *row = status_table->rows; row < status_table->rows + status_table->count;
+         row++)
         add_sample(family, LABELS(CHECK_LABELS(row)),
                    *(const double *)((const char *)&row->status + offset));
 }
 
-static void add_states(const Readout *readout, Buffer *text)
+static void add_states(const StatusTable *status_table, Buffer *text)
 {
-    const ReadoutRow *end = readout->rows + readout->count;
+    const StatusRow *end = status_table->rows + status_table->count;
     Family family = begin_family(text, "state", "1 for the state that the check is in.");
-    for (const ReadoutRow *row = readout->rows; row < end; row++) {
-        for (State state = 0; state < STATES; state++)
-            add_sample(family, LABELS(CHECK_LABELS(row), "state", STATE_NAMES[state]),
+    for (const StatusRow *row = status_table->rows; row < end; row++) {
+        for (CheckState state = 0; state < CHECK_STATES; state++)
+            add_sample(family, LABELS(CHECK_LABELS(row), "state", CHECK_STATE_NAMES[state]),
                        row->status.state == state);
     }
     family = begin_family(text, "level", "The check's state: 0 ok, 1 waiting, 2 warning, 3 alarm.");
-    for (const ReadoutRow *row = readout->rows; row < end; row++)
+    for (const StatusRow *row = status_table->rows; row < end; row++)
         add_sample(family, LABELS(CHECK_LABELS(row)), row->status.state);
 }
 
-static void add_alarms(const Readout *readout, Buffer *text)
+static void add_alarms(const StatusTable *status_table, Buffer *text)
 {
-    const ReadoutRow *end = readout->rows + readout->count;
+    const StatusRow *end = status_table->rows + status_table->count;
     Family family =
         begin_family(text, "alarm_active", "1 while an alarm is raised for this reason.");
-    for (const ReadoutRow *row = readout->rows; row < end; row++) {
-        for (Reason reason = 0; reason < REASONS; reason++)
+    for (const StatusRow *row = status_table->rows; row < end; row++) {
+        for (AlarmReason reason = 0; reason < REASONS; reason++)
             add_sample(family, LABELS(CHECK_LABELS(row), "reason", REASON_NAMES[reason]),
                        row->check.alarming >> reason & 1U);
     }
     family = begin_family(text, "alarms_total", "Alarms raised.");
-    for (const ReadoutRow *row = readout->rows; row < end; row++) {
-        for (Reason reason = 0; reason < REASONS; reason++)
+    for (const StatusRow *row = status_table->rows; row < end; row++) {
+        for (AlarmReason reason = 0; reason < REASONS; reason++)
             add_sample(family, LABELS(CHECK_LABELS(row), "reason", REASON_NAMES[reason]),
                        (double)row->check.alarms[reason]);
     }
     family = begin_family(text, "warnings_total", "Warnings raised.");
-    for (const ReadoutRow *row = readout->rows; row < end; row++)
+    for (const StatusRow *row = status_table->rows; row < end; row++)
         add_sample(family, LABELS(CHECK_LABELS(row)), (double)row->check.warnings);
 }
 
-static void add_runs(const Readout *readout, Buffer *text)
+static void add_runs(const StatusTable *status_table, Buffer *text)
 {
     Family family = begin_family(text, "runs_total", "Runs that have ended, by their verdict.");
-    for (const ReadoutRow *row = readout->rows; row < readout->rows + readout->count; row++) {
+    for (const StatusRow *row = status_table->rows; row < status_table->rows + status_table->count;
+         row++) {
         for (Verdict verdict = 0; verdict < VERDICTS; verdict++)
             add_sample(family, LABELS(CHECK_LABELS(row), "state", VERDICT_NAMES[verdict]),
                        (double)row->check.runs[verdict]);
     }
 }
 
-static void add_coverage(const Readout *readout, Buffer *text)
+static void add_coverage(const StatusTable *status_table, Buffer *text)
 {
     Family family =
         begin_family(text, "coverage_seconds", "What has become of the system's stream time.");
-    for (const ReadoutRow *row = readout->rows; row < readout->rows + readout->count; row++) {
+    for (const StatusRow *row = status_table->rows; row < status_table->rows + status_table->count;
+         row++) {
         const Coverage *coverage = &row->status.coverage;
         add_sample(family, LABELS(CHECK_LABELS(row), "part", "compared"), coverage->compared);
         add_sample(family, LABELS(CHECK_LABELS(row), "part", "excluded"), coverage->excluded);
@@ -71,10 +74,10 @@ static void add_coverage(const Readout *readout, Buffer *text)
 }
 
 /* A rig's checks share their streams, so the first of its rows speaks for all. */
-static void add_stream_counts(const Readout *readout, Family family, size_t offset)
+static void add_stream_counts(const StatusTable *status_table, Family family, size_t offset)
 {
-    for (size_t k = 0; k < readout->count; k += readout->parts->config->checks.count) {
-        const StatusEvent *status = &readout->rows[k].status;
+    for (size_t k = 0; k < status_table->count; k += status_table->runtime->config->checks.count) {
+        const StatusEvent *status = &status_table->rows[k].status;
         const uint64_t *counts = (const uint64_t *)((const char *)status + offset);
         for (size_t side = 0; side < 2; side++)
             add_sample(family, LABELS("rig", status->rig, "stream", STREAM_NAMES[side]),
@@ -82,11 +85,11 @@ static void add_stream_counts(const Readout *readout, Family family, size_t offs
     }
 }
 
-static void add_streams(const Readout *readout, Buffer *text)
+static void add_streams(const StatusTable *status_table, Buffer *text)
 {
-    add_stream_counts(readout, begin_family(text, "samples_total", "Samples accepted."),
+    add_stream_counts(status_table, begin_family(text, "samples_total", "Samples accepted."),
                       offsetof(StatusEvent, samples));
-    add_stream_counts(readout,
+    add_stream_counts(status_table,
                       begin_family(text, "lost_total", "Samples that seq shows to be lost."),
                       offsetof(StatusEvent, lost));
     Family family =
@@ -95,15 +98,16 @@ static void add_streams(const Readout *readout, Buffer *text)
         for (RejectCause cause = 0; cause < REJECT_CAUSES; cause++)
             add_sample(family,
                        LABELS("stream", STREAM_NAMES[side], "cause", reject_cause_name(cause)),
-                       (double)readout->rejected[side][cause]);
+                       (double)status_table->rejected[side][cause]);
     }
     family = begin_family(text, "buffer_use_ratio",
                           "The share of `buffer` taken by samples that wait for the other stream.");
-    for (const ReadoutRow *row = readout->rows; row < readout->rows + readout->count; row++) {
+    for (const StatusRow *row = status_table->rows; row < status_table->rows + status_table->count;
+         row++) {
         for (size_t side = 0; side < 2; side++)
             add_sample(family, LABELS(CHECK_LABELS(row), "stream", STREAM_NAMES[side]),
                        (double)row->check.held[side] /
-                           (double)readout->parts->config->streams[side].buffer);
+                           (double)status_table->runtime->config->streams[side].buffer);
     }
 }
 
@@ -111,7 +115,7 @@ static void add_streams(const Readout *readout, Buffer *text)
 
 static void add_links(const Links *links, Buffer *text)
 {
-    LinkState states[MOST_LINKS];
+    LinkState states[MAX_LINKS];
     Family family = begin_family(text, "link_up", "1 while the link is up.");
     for (size_t k = 0; k < links->count; k++) {
         states[k] = link_state(links->items[k].link);
@@ -129,29 +133,29 @@ static void add_links(const Links *links, Buffer *text)
                    (double)link_losses(links->items[k].link));
 }
 
-void metrics_write(const Readout *readout, Buffer *text)
+void metrics_write(const StatusTable *status_table, Buffer *text)
 {
     add_sample(begin_family(text, "build_info", "The version, as a label."),
                LABELS("version", SKORO_VERSION), 1);
     add_sample(begin_family(text, "start_time_seconds", "When the monitor started, in Unix time."),
-               NULL, readout->parts->started_at);
-    add_sample(begin_family(text, "rigs", "Rigs being watched."), NULL, (double)readout->rigs);
+               NULL, status_table->runtime->started_at);
+    add_sample(begin_family(text, "rigs", "Rigs being watched."), NULL, (double)status_table->rigs);
     add_sample(begin_family(text, "journal_failing", "1 while the journal cannot be written."),
-               NULL, readout->is_journal_failing);
-    add_links(&readout->parts->links, text);
-    add_states(readout, text);
-    add_measure(readout,
+               NULL, status_table->is_journal_failing);
+    add_links(&status_table->runtime->links, text);
+    add_states(status_table, text);
+    add_measure(status_table,
                 begin_family(text, "distance", "The distance over the horizon, in tolerances."),
                 offsetof(StatusEvent, distance));
     add_measure(
-        readout,
+        status_table,
         begin_family(text, "threshold", "The distance above which the check raises an alarm."),
         offsetof(StatusEvent, threshold));
-    add_measure(readout,
+    add_measure(status_table,
                 begin_family(text, "lag_seconds", "How far the system runs behind the reference."),
                 offsetof(StatusEvent, lag));
-    add_alarms(readout, text);
-    add_runs(readout, text);
-    add_coverage(readout, text);
-    add_streams(readout, text);
+    add_alarms(status_table, text);
+    add_runs(status_table, text);
+    add_coverage(status_table, text);
+    add_streams(status_table, text);
 }

@@ -4,6 +4,6 @@
 #include "monitor/live/readout.h"
 
 /* In Prometheus's text format. */
-void metrics_write(const Readout *readout, Buffer *text);
+void metrics_write(const StatusTable *status_table, Buffer *text);
 
 #endif

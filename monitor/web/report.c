@@ -7,7 +7,7 @@
 #include "view.h"
 
 enum {
-    MOST_DATA_BYTES = 3500000, /* with one more view and the scripts, the page stays under 5 MB */
+    MAX_DATA_BYTES = 3500000, /* with one more view and the scripts, the page stays under 5 MB */
     FROZEN_PER_CHECK = 12,
     LISTED_PER_CHECK = 50,
     HISTORY_STEPS = 120,
@@ -26,14 +26,14 @@ static json_t *history_of(Distances *all, Span span)
 {
     const CheckConfig *config = all->traces->snapshot.config;
     SkoroOptions options = check_config_options(config);
-    double whole = all->pair->distance, slack = check_config_slack(config);
+    double whole = all->pair->distance, max_lag = check_config_max_lag(config);
     SkoroSearch search = {config->threshold, whole, .lean = check_config_lean(config)};
-    size_t count = (size_t)fmin(HISTORY_STEPS, ceil((span.until - span.from) / slack)), worst = 0;
+    size_t count = (size_t)fmin(HISTORY_STEPS, ceil((span.until - span.from) / max_lag)), worst = 0;
     double step = (span.until - span.from) / (double)count, distances[HISTORY_STEPS], largest = -1;
     for (size_t k = 0; k < count; k++) {
         double from = span.from + (double)k * step;
         SkoroBounds bounds = traces_least_threshold(all->traces, &options, &search,
-                                                    (Span){from - slack, from + step + slack});
+                                                    (Span){from - max_lag, from + step + max_lag});
         distances[k] = isnan(bounds.high) ? NAN : fmin(skoro_bounds_estimate(bounds), whole);
         worst = distances[k] > largest ? k : worst;
         largest = fmax(largest, distances[k]);
@@ -63,7 +63,7 @@ static bool attach(json_t *owner, json_t *view, size_t *bytes)
 {
     *bytes += json_dumpb(view, NULL, 0, JSON_COMPACT | JSON_REAL_PRECISION(DBL_DIG)) * 9 / 8;
     json_object_set_new(owner, "view", view);
-    return *bytes < MOST_DATA_BYTES;
+    return *bytes < MAX_DATA_BYTES;
 }
 
 static Focus focus_on(const json_t *violation, const Snapshot *snapshot)
@@ -101,17 +101,19 @@ static void shade(Snapshot *whole, const Snapshot *cut, const ComparedRuns *pair
     for (const Trace *trace = whole->traces; trace < whole->traces + 2; trace++)
         all = (Span){fmin(all.from, trace->times[0]),
                      fmax(all.until, trace->times[trace->count - 1])};
-    const Shades *shades = &pair->shades;
-    if (shades->count > 0)
-        booked = (Span){fmin(booked.from, shades->items[0].span.from),
-                        fmax(booked.until, shades->items[shades->count - 1].span.until)};
+    const UncomparedSpans *uncompared = &pair->uncompared;
+    if (uncompared->count > 0)
+        booked = (Span){fmin(booked.from, uncompared->items[0].span.from),
+                        fmax(booked.until, uncompared->items[uncompared->count - 1].span.until)};
     booked = isnan(booked.from) ? (Span){all.until, all.until} : booked;
-    double slack = check_config_slack(config);
-    if (booked.from - all.from > slack)
-        shades_add(&whole->shades, (Shade){{all.from, booked.from}, isnan(config->from)});
-    shades_add_all(&whole->shades, shades, ALL_TIME);
-    if (all.until - booked.until > slack)
-        shades_add(&whole->shades, (Shade){{booked.until, all.until}, isnan(config->until)});
+    double max_lag = check_config_max_lag(config);
+    if (booked.from - all.from > max_lag)
+        uncompared_spans_add(&whole->uncompared,
+                             (UncomparedSpan){{all.from, booked.from}, isnan(config->from)});
+    uncompared_spans_add_all(&whole->uncompared, uncompared, ALL_TIME);
+    if (all.until - booked.until > max_lag)
+        uncompared_spans_add(&whole->uncompared,
+                             (UncomparedSpan){{booked.until, all.until}, isnan(config->until)});
 }
 
 static const ComparedRuns *shown_pair(const Outcome *outcome)
@@ -207,7 +209,7 @@ bool report_write(const Outcomes *outcomes, const Comparison *comparison, Buffer
     bool is_collected = true;
     /* If not all fit, the worst get their plots first. */
     for (int verdict = VERDICT_VIOLATES; verdict >= VERDICT_CONFORMS; verdict--) {
-        for (size_t k = 0; is_collected && bytes < MOST_DATA_BYTES && k < outcomes->count; k++) {
+        for (size_t k = 0; is_collected && bytes < MAX_DATA_BYTES && k < outcomes->count; k++) {
             if (outcomes->items[k].verdict == (Verdict)verdict)
                 is_collected = plot(json_array_get(json_object_get(data, "checks"), k),
                                     &outcomes->items[k], comparison, &bytes, problem);

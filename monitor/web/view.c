@@ -9,9 +9,9 @@
 #include "thin.h"
 
 enum {
-    MOST_PLOTTED_SIGNALS = 16,
+    MAX_PLOTTED_SIGNALS = 16,
     POINTS_PER_VIEW = 6000, /* of each side, shared among the signals */
-    MOST_POINTS_PER_SIGNAL = 2000,
+    MAX_POINTS_PER_SIGNAL = 2000,
     BAND_STEPS = 400,
 
     DIAGRAM_SAMPLES = 2400,
@@ -118,13 +118,13 @@ static json_t *band_json(const Plot *plot, const Trace *reference)
 }
 
 /* Pairs of a level and its state. */
-static json_t *states_json(const Codebook *book, size_t signal)
+static json_t *states_json(const StateLevels *state_levels, size_t signal)
 {
-    enum { MOST_NAMED = 24 };
+    enum { MAX_NAMED = 24 };
     json_t *states = json_array();
-    for (int k = 1; k <= MOST_NAMED; k++) {
-        double level = k * codebook_step(book, signal);
-        Excerpt name = codebook_name(book, signal, level);
+    for (int k = 1; k <= MAX_NAMED; k++) {
+        double level = k * state_levels_step(state_levels, signal);
+        Excerpt name = state_levels_name(state_levels, signal, level);
         if (name.text[0] != '\0')
             json_array_append_new(states, json_pack("[fs]", level, name.text));
     }
@@ -152,8 +152,8 @@ static json_t *signal_json(const Snapshot *snapshot, Plot plot, size_t points)
     plot.value_resolution = tolerance / 1000;
     json_t *json = json_pack("{ss so}", "name", snapshot->config->names.items[plot.signal],
                              "tolerance", json_number_or_null(number_rounded(tolerance, 6)));
-    if (codebook_holds_states(snapshot->book, plot.signal))
-        json_object_set_new(json, "states", states_json(snapshot->book, plot.signal));
+    if (state_levels_holds_states(snapshot->state_levels, plot.signal))
+        json_object_set_new(json, "states", states_json(snapshot->state_levels, plot.signal));
     Trace thinned = {.signals = 1};
     for (size_t side = 0; side < 2; side++) {
         trace_thin(&thinned, trace_view(&snapshot->traces[side]), plot.options, plot.signal,
@@ -195,11 +195,11 @@ static json_t *picture_json(const SkoroPicture *picture, bool is_thinned)
 static Span compared_round(const Snapshot *snapshot, double time)
 {
     Span common = snapshot_common_span(snapshot), found = {NAN, NAN};
-    const Shades *shades = &snapshot->shades;
-    for (size_t k = 0; k <= shades->count; k++) {
-        Span span = {k > 0 ? span_clip(common, shades->items[k - 1].span.until) : common.from,
-                     k < shades->count ? span_clip(common, shades->items[k].span.from)
-                                       : common.until};
+    const UncomparedSpans *uncompared = &snapshot->uncompared;
+    for (size_t k = 0; k <= uncompared->count; k++) {
+        Span span = {k > 0 ? span_clip(common, uncompared->items[k - 1].span.until) : common.from,
+                     k < uncompared->count ? span_clip(common, uncompared->items[k].span.from)
+                                           : common.until};
         found = span.from < span.until && !(span.from > time) ? span : found;
     }
     return found;
@@ -208,32 +208,32 @@ static Span compared_round(const Snapshot *snapshot, double time)
 static json_t *diagram_json(const Snapshot *snapshot, SkoroOptions options, double focus)
 {
     Span span = compared_round(snapshot, focus);
-    double width = snapshot_close_width(snapshot), slack = check_config_slack(snapshot->config);
+    double width = snapshot_close_width(snapshot), max_lag = check_config_max_lag(snapshot->config);
     SkoroPicture picture = {.columns = DIAGRAM_COLUMNS,
                             .rows = DIAGRAM_ROWS,
-                            .lag_range = DIAGRAM_MARGIN * slack,
+                            .lag_range = DIAGRAM_MARGIN * max_lag,
                             .lag =
                                 snapshot->config->threshold * check_config_lean(snapshot->config)};
     picture.until =
         fmin(span.until, fmax(span.from + width, isnan(focus) ? INFINITY : focus + width / 4));
     picture.from = fmax(span.from, picture.until - width);
-    if (!(span.from < span.until && slack > 0))
+    if (!(span.from < span.until && max_lag > 0))
         return json_null();
 
     Trace thinned[2] = {{.signals = options.signal_count}, {.signals = options.signal_count}};
-    SkoroTrace parts[2];
+    SkoroTrace runtime[2];
     bool is_thinned = false;
     for (size_t side = 0; side < 2; side++) {
-        double margin = side == SKORO_SYSTEM ? slack : 0;
+        double margin = side == SKORO_SYSTEM ? max_lag : 0;
         SkoroTrace part = trace_between(trace_view(&snapshot->traces[side]), options.signal_count,
                                         picture.from - margin, picture.until + margin);
         trace_thin(&thinned[side], part, &options, 0, DIAGRAM_SAMPLES);
-        parts[side] = trace_view(&thinned[side]);
+        runtime[side] = trace_view(&thinned[side]);
         is_thinned |= thinned[side].count < part.count;
     }
     options.window = is_thinned ? SKORO_WINDOW_AUTO : options.window;
     picture.is_free = allocate(picture.columns * picture.rows, sizeof *picture.is_free);
-    json_t *json = skoro_draw_picture(&options, parts, &picture) == SKORO_OK
+    json_t *json = skoro_draw_picture(&options, runtime, &picture) == SKORO_OK
                        ? picture_json(&picture, is_thinned)
                        : json_null();
     free(picture.is_free);
@@ -245,10 +245,10 @@ static json_t *diagram_json(const Snapshot *snapshot, SkoroOptions options, doub
 
 static void put_gaps(json_t *view, const Snapshot *snapshot, double resolution)
 {
-    json_t *shades = json_array(), *breaks = json_object();
-    for (size_t k = 0; k < snapshot->shades.count; k++) {
-        Shade shade = snapshot->shades.items[k];
-        json_array_append_new(shades,
+    json_t *uncompared = json_array(), *breaks = json_object();
+    for (size_t k = 0; k < snapshot->uncompared.count; k++) {
+        UncomparedSpan shade = snapshot->uncompared.items[k];
+        json_array_append_new(uncompared,
                               json_pack("{so so ss}", "from", rounded(shade.span.from, resolution),
                                         "until", rounded(shade.span.until, resolution), "part",
                                         shade.is_lost ? "lost" : "excluded"));
@@ -256,11 +256,11 @@ static void put_gaps(json_t *view, const Snapshot *snapshot, double resolution)
     for (size_t side = 0; side < 2; side++) {
         const Trace *own = &snapshot->breaks[side];
         json_t *times = json_array();
-        for (size_t k = 0; k < own->count; k += 1 + own->count / MOST_POINTS_PER_SIGNAL)
+        for (size_t k = 0; k < own->count; k += 1 + own->count / MAX_POINTS_PER_SIGNAL)
             json_array_append_new(times, rounded(own->times[k], resolution));
         json_object_set_new(breaks, STREAM_NAMES[side], times);
     }
-    json_object_set_new(view, "uncompared", shades);
+    json_object_set_new(view, "uncompared", uncompared);
     json_object_set_new(view, "breaks", breaks);
 }
 
@@ -274,9 +274,9 @@ json_t *view_json(const Snapshot *snapshot, Focus focus)
     const CheckConfig *config = snapshot->config;
     SkoroOptions options = check_config_options(config);
     size_t count =
-        options.signal_count < MOST_PLOTTED_SIGNALS ? options.signal_count : MOST_PLOTTED_SIGNALS;
+        options.signal_count < MAX_PLOTTED_SIGNALS ? options.signal_count : MAX_PLOTTED_SIGNALS;
     size_t points =
-        (size_t)fmin(MOST_POINTS_PER_SIGNAL, fmax(BAND_STEPS, POINTS_PER_VIEW / (double)count));
+        (size_t)fmin(MAX_POINTS_PER_SIGNAL, fmax(BAND_STEPS, POINTS_PER_VIEW / (double)count));
     size_t first = focus.signal ? names_find(&config->names, text_of(focus.signal)) : NO_NAME;
     first = first == NO_NAME ? 0 : first;
 
@@ -295,7 +295,7 @@ json_t *view_json(const Snapshot *snapshot, Focus focus)
     }
     json_t *view = json_pack(
         "{so so so so so sb so sI so}", "epoch", json_number_or_null(snapshot->epoch), "threshold",
-        number_json(config->threshold), "slack", number_json(check_config_slack(config)), "early",
+        number_json(config->threshold), "slack", number_json(check_config_max_lag(config)), "early",
         number_json(plot.early), "late", number_json(plot.late), "hold", config->hold, "signals",
         signals, "signal_count", (json_int_t)options.signal_count, "diagram",
         diagram_json(snapshot, options, focus.time));

@@ -57,7 +57,7 @@ static double time_bare(const char *program, const Load *load)
 {
     NatsRig rig;
     open_for(&rig, program, load);
-    site_kill(&rig.site, load->servers);
+    local_cluster_kill(&rig.site, load->servers);
     Counting counting = {.wanted = 2 * load->rounds * RIGS};
     natsConnection *connection = nats_rig_connect(&rig);
     jsCtx *jetstream = NULL;
@@ -178,7 +178,7 @@ static double time_takeover(NatsRig *rig, size_t round)
 {
     enum { FAULTY = 200 };
     double start = clock_now();
-    site_kill(&rig->site, rig->plan.servers);
+    local_cluster_kill(&rig->site, rig->plan.servers);
     for (size_t k = 0; k < FAULTY; k++)
         nats_rig_send(rig, k, round, true);
     for (size_t raised = 0; raised < FAULTY;) {

@@ -123,7 +123,7 @@ void bench_throughput(const char *program)
                   monitor[ROUNDS / 2] / bare[ROUNDS / 2], "at least", 0.7);
 }
 
-enum { FAULTS = 100, FAULT_ROW = 150, RELAYED_ROW = 180, MOST_ROWS_PER_FAULT = 2537 };
+enum { FAULTS = 100, FAULT_ROW = 150, RELAYED_ROW = 180, MAX_ROWS_PER_FAULT = 2537 };
 
 typedef struct {
     const char *name, *checks; /* without checks, it is the relay */
@@ -134,7 +134,7 @@ typedef struct {
 typedef struct {
     Harness harness;
     const Runner *runner;
-    _Atomic double sent_at[MOST_ROWS_PER_FAULT];
+    _Atomic double sent_at[MAX_ROWS_PER_FAULT];
     double *latencies;
 } Race;
 
@@ -188,7 +188,7 @@ void bench_latency(const char *program)
         {"a relay", NULL, 0, 1037},
         {"W = 100", CHECK_WITH("time_tolerance: 10ms, clear_after: 5ms"), 0, 1037},
         {"W = 1000, 30 ms late", CHECK_WITH("time_tolerance: 100ms, clear_after: 5ms"), 300,
-         MOST_ROWS_PER_FAULT}};
+         MAX_ROWS_PER_FAULT}};
     static double latencies[COUNT_OF(RUNNERS)][COUNT];
     for (size_t round = 0; round < ROUNDS; round++) {
         for (size_t k = 0; k < COUNT_OF(RUNNERS); k++)

@@ -6,7 +6,7 @@
 #include "adapters/base/bytes.h"
 #include "support/random.h"
 
-enum { SIGNALS = 8, FIELD_BYTES = 12, STAMP_AT = 4, FIRST_FIELD_AT = 12, CYCLE = 2000 };
+enum { SIGNALS = 8, FIELD_BYTES = 12, TIMESTAMP_AT = 4, FIRST_FIELD_AT = 12, CYCLE = 2000 };
 
 _Static_assert(MESSAGE_BYTES == FIRST_FIELD_AT + SIGNALS * FIELD_BYTES, "a stamp and the signals");
 
@@ -30,7 +30,7 @@ void prepare_messages(double lag_in_samples)
     for (size_t k = 0; k < 2 * (size_t)CYCLE; k++) {
         size_t side = k / CYCLE, row = k % CYCLE;
         char *message = messages[side][row];
-        memcpy(message, (char[]){(char)0x89, (char)0xA1, 't', (char)0xCB}, STAMP_AT);
+        memcpy(message, (char[]){(char)0x89, (char)0xA1, 't', (char)0xCB}, TIMESTAMP_AT);
         for (size_t signal = 0; signal < SIGNALS; signal++) {
             double phase =
                 2 * M_PI * ((double)row - (double)side * lag_in_samples) / CYCLE + (double)signal;
@@ -46,7 +46,7 @@ void write_message(char message[MESSAGE_BYTES], size_t side, size_t row, double 
                    bool is_faulty)
 {
     memcpy(message, messages[side][row % CYCLE], MESSAGE_BYTES);
-    put_double(message + STAMP_AT, (double)row / rate);
+    put_double(message + TIMESTAMP_AT, (double)row / rate);
     if (is_faulty)
         put_double(field_of(message, 0) + 4, FAULT);
 }

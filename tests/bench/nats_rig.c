@@ -4,7 +4,7 @@
 #include "messages.h"
 #include "monitor/cluster/partitions.h"
 
-enum { MOST_UNACKNOWLEDGED = 1024, PATIENCE_MS = 60000, ARRAY_BYTES = 3 };
+enum { MAX_UNACKNOWLEDGED = 1024, TIMEOUT_MS = 60000, ARRAY_BYTES = 3 };
 
 static const char *const SIDES[2] = {"ref", "sut"};
 
@@ -38,8 +38,8 @@ static void open_site(NatsRig *rig)
         die("%s", problem.text);
     if (rig->plan.is_mapped)
         write_mappings(&config, &mappings);
-    if (!site_open(&rig->site, server ? server : "nats-server", rig->plan.servers,
-                   buffer_text(&mappings), &problem))
+    if (!local_cluster_open(&rig->site, server ? server : "nats-server", rig->plan.servers,
+                            buffer_text(&mappings), &problem))
         die("%s", problem.text);
     config_free(&config);
     buffer_free(&mappings);
@@ -49,7 +49,7 @@ static void open_site(NatsRig *rig)
 natsConnection *nats_rig_connect(const NatsRig *rig)
 {
     natsConnection *connection = NULL;
-    for (double deadline = clock_now() + PATIENCE_MS / 1e3;
+    for (double deadline = clock_now() + TIMEOUT_MS / 1e3;
          natsConnection_ConnectTo(&connection, rig->site.addresses[0].text) != NATS_OK;) {
         if (clock_now() > deadline)
             die("no NATS server has started; name its program in NATS_SERVER");
@@ -80,20 +80,21 @@ json_t *next_event(natsSubscription *subscription, double seconds)
 /* By their beats, in which a partition that is watched is a w. */
 static void await_even_shares(const NatsRig *rig)
 {
-    natsSubscription *beats = subscribe(rig, "_SKORO.bench.members");
+    natsSubscription *heartbeats = subscribe(rig, "_SKORO.bench.members");
     for (size_t even = 0; even < 3 * rig->plan.members;) {
         natsMsg *message = NULL;
-        require_nats(natsSubscription_NextMsg(&message, beats, PATIENCE_MS), "the members' beats");
-        json_t *beat = json_loads(nats_message(message).payload.data, 0, NULL);
-        const char *holds = json_text_at(beat, "holds");
+        require_nats(natsSubscription_NextMsg(&message, heartbeats, TIMEOUT_MS),
+                     "the members' beats");
+        json_t *heartbeat = json_loads(nats_message(message).payload.data, 0, NULL);
+        const char *holds = json_text_at(heartbeat, "holds");
         size_t watched = 0;
         for (const char *hold = holds; *hold != '\0'; hold++)
             watched += *hold == 'w';
         even = watched * rig->plan.members == strlen(holds) ? even + 1 : 0;
-        json_decref(beat);
+        json_decref(heartbeat);
         natsMsg_Destroy(message);
     }
-    natsSubscription_Destroy(beats);
+    natsSubscription_Destroy(heartbeats);
 }
 
 static void fail_to_store(jsCtx *jetstream, jsPubAckErr *error, void *context)
@@ -110,8 +111,8 @@ void nats_rig_open(NatsRig *rig, const char *program, NatsPlan plan)
     rig->connection = nats_rig_connect(rig);
     jsOptions options;
     jsOptions_Init(&options);
-    options.PublishAsync.MaxPending = MOST_UNACKNOWLEDGED;
-    options.PublishAsync.StallWait = PATIENCE_MS;
+    options.PublishAsync.MaxPending = MAX_UNACKNOWLEDGED;
+    options.PublishAsync.StallWait = TIMEOUT_MS;
     options.PublishAsync.ErrHandler = fail_to_store;
     require_nats(natsConnection_JetStream(&rig->jetstream, rig->connection, &options), "JetStream");
     rig->alarms = subscribe(rig, "skoro.alarm.>");
@@ -119,7 +120,7 @@ void nats_rig_open(NatsRig *rig, const char *program, NatsPlan plan)
         char *name = string_print("member-%zu", k),
              *config = config_of(&plan, rig->site.addresses[k % plan.servers].text);
         Problem problem;
-        if (!site_start_monitor(&rig->site, program, name, config, &problem))
+        if (!local_cluster_start_monitor(&rig->site, program, name, config, &problem))
             die("%s", problem.text);
         free(name);
         free(config);
@@ -132,7 +133,7 @@ void nats_rig_close(NatsRig *rig)
     natsSubscription_Destroy(rig->alarms);
     jsCtx_Destroy(rig->jetstream);
     natsConnection_Destroy(rig->connection);
-    site_close(&rig->site);
+    local_cluster_close(&rig->site);
 }
 
 void nats_rig_send(NatsRig *rig, size_t index, size_t round, bool is_faulty)
@@ -152,27 +153,27 @@ void nats_rig_send(NatsRig *rig, size_t index, size_t round, bool is_faulty)
 
 void nats_rig_await_acks(NatsRig *rig)
 {
-    require_nats(js_PublishAsyncComplete(rig->jetstream, &(jsPubOptions){.MaxWait = PATIENCE_MS}),
+    require_nats(js_PublishAsyncComplete(rig->jetstream, &(jsPubOptions){.MaxWait = TIMEOUT_MS}),
                  "the acknowledgements");
 }
 
 size_t nats_rig_await_statuses(NatsRig *rig, size_t samples)
 {
     natsSubscription *statuses = subscribe(rig, "skoro.status.>");
-    Names heard = {0};
+    Names received = {0};
     size_t healthy = 0;
-    for (double deadline = clock_now() + PATIENCE_MS / 1e3; heard.count < rig->plan.rigs;) {
+    for (double deadline = clock_now() + TIMEOUT_MS / 1e3; received.count < rig->plan.rigs;) {
         if (clock_now() > deadline)
-            die("only %zu rigs have had all their samples", heard.count);
+            die("only %zu rigs have had all their samples", received.count);
         json_t *status = next_event(statuses, 1);
-        size_t count = heard.count;
+        size_t count = received.count;
         if (json_number_at(json_object_get(status, "samples"), "system") == (double)samples &&
             !json_object_get(status, "behind") &&
-            names_add(&heard, text_of(json_text_at(status, "rig"))) == count)
-            healthy += json_number_at(status, "level") == STATE_OK;
+            names_add(&received, text_of(json_text_at(status, "rig"))) == count)
+            healthy += json_number_at(status, "level") == CHECK_OK;
         json_decref(status);
     }
-    names_free(&heard);
+    names_free(&received);
     natsSubscription_Destroy(statuses);
     return healthy;
 }

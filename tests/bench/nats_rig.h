@@ -16,7 +16,7 @@ typedef struct {
 
 typedef struct {
     NatsPlan plan;
-    Site site;
+    LocalCluster site;
     natsConnection *connection;
     jsCtx *jetstream;
     natsSubscription *alarms;

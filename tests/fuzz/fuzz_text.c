@@ -9,13 +9,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     double number = 0, again = 0;
     if (duration_parse(text, &number))
         require(number_parse(text_of(number_text(number).text), &again) && again == number);
-    share_parse(text, &number);
+    percent_parse(text, &number);
 
-    Stamp stamp, reread;
-    if (stamp_parse_calendar(text, &stamp) != CALENDAR_NONE)
-        require(stamp_parse_calendar(text_of(stamp_calendar_text(stamp).text), &reread) ==
-                    CALENDAR_BOTH &&
-                reread.ticks == stamp.ticks);
+    Timestamp timestamp, reread;
+    if (timestamp_parse_calendar(text, &timestamp) != CALENDAR_NONE)
+        require(timestamp_parse_calendar(text_of(timestamp_calendar_text(timestamp).text),
+                                         &reread) == CALENDAR_BOTH &&
+                reread.ticks == timestamp.ticks);
 
     char *pattern = text_copy((Text){text.data, size / 2});
     Problem problem;

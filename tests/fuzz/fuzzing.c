@@ -27,7 +27,7 @@ static void send_all(Fleet *fleet, Router *router, Text rest)
         Text message = {rest.data, end ? (size_t)(end - rest.data) : rest.size};
         rest = text_after(rest, end ? message.size + strlen(DIVIDER) : rest.size);
         double now = 0.3 * (double)count;
-        fleet_watch(fleet, now, NAN);
+        fleet_tick(fleet, now, NAN);
         router_take(router, (SkoroSide)(count % 2), &(Message){.payload = message}, now);
     }
     fleet_end_input(fleet);

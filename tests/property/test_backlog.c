@@ -43,14 +43,14 @@ static void take_turn(Twin *twin, double time, Random *random)
     assert_ends_agree(twin);
 }
 
-TEST(each_backlog_on_a_shelf_gives_its_own_rows_back)
+TEST(each_backlog_on_a_page_pool_gives_its_own_rows_back)
 {
     static Twin twins[BACKLOGS];
     for (uint64_t seed = 1; seed <= 20; seed++) {
         Random random = {seed};
-        Shelf shelf = {0};
+        PagePool page_pool = {0};
         for (Twin *twin = twins; twin < twins + BACKLOGS; twin++) {
-            backlog_init(&twin->backlog, 1, &shelf);
+            backlog_init(&twin->backlog, 1, &page_pool);
             twin->first = twin->end = 0;
         }
         for (size_t row = 0; row < ROWS; row++) {
@@ -65,14 +65,14 @@ TEST(each_backlog_on_a_shelf_gives_its_own_rows_back)
                                     sizeof *twin->rows);
             backlog_free(&twin->backlog);
         }
-        assert_null(shelf.pages);
+        assert_null(page_pool.pages);
     }
 }
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(each_backlog_on_a_shelf_gives_its_own_rows_back),
+        cmocka_unit_test(each_backlog_on_a_page_pool_gives_its_own_rows_back),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -10,26 +10,26 @@ typedef struct {
     int64_t seq;
     double detected_at;
     Diagnosis first;
-} Heard;
+} Received;
 
 static int64_t take_alarm(void *context, const AlarmEvent *event)
 {
-    Heard *heard = context;
-    heard->detected_at = heard->seq == 0 ? event->detected_at : heard->detected_at;
-    return ++heard->seq;
+    Received *received = context;
+    received->detected_at = received->seq == 0 ? event->detected_at : received->detected_at;
+    return ++received->seq;
 }
 
 static void take_diagnosis(void *context, int64_t seq, Diagnosis diagnosis)
 {
     if (seq == 1)
-        ((Heard *)context)->first = diagnosis;
+        ((Received *)context)->first = diagnosis;
 }
 
-static void play(Check *check, const Planted *planted, Random *random, const Heard *heard)
+static void play(Check *check, const Planted *planted, Random *random, const Received *received)
 {
     for (SkoroSide side = 0; side < 2; side++)
         check_begin_run(check, side, &(RunStart){.until = NAN});
-    for (double counts[2] = {0, 0}; heard->first.kind == FAULT_NONE;) {
+    for (double counts[2] = {0, 0}; received->first.kind == FAULT_NONE;) {
         SkoroSide side = counts[1] * planted->steps[1] < counts[0] * planted->steps[0];
         double time = counts[side]++ * planted->steps[side];
         if (time > planted->length)
@@ -48,20 +48,20 @@ static Diagnosis diagnose(const Planted *planted, Random *random)
     config_init(&config);
     CheckConfig *wanted = checks_add(&config.checks, "check");
     check_config_put(wanted, "x", (SkoroSignal){.tolerance = 1}, 0);
-    wanted->time_tolerance = planted->slack;
+    wanted->time_tolerance = planted->max_lag;
     check_config_fill_defaults(wanted, CONFIG_LIVE);
-    Recipe recipe = recipe_of(&config, wanted, SKORO_REFERENCE);
-    Heard heard = {0};
+    CheckInputs recipe = check_inputs_of(&config, wanted, SKORO_REFERENCE);
+    Received received = {0};
     Check *check = check_create(&(CheckSetup){
         .config = wanted,
         .recipes = {&recipe, &recipe},
         .streams = config.streams,
-        .listener = {.alarm = take_alarm, .diagnosed = take_diagnosis, .context = &heard}});
-    play(check, planted, random, &heard);
+        .listener = {.alarm = take_alarm, .diagnosed = take_diagnosis, .context = &received}});
+    play(check, planted, random, &received);
     check_destroy(check);
-    recipe_free(&recipe);
+    check_inputs_free(&recipe);
     config_free(&config);
-    return heard.detected_at >= planted->from ? heard.first : (Diagnosis){FAULT_NONE, NAN};
+    return received.detected_at >= planted->from ? received.first : (Diagnosis){FAULT_NONE, NAN};
 }
 
 /* A gain is judged by how far it is from 1, and a value near 0 by the tolerance. */
@@ -75,9 +75,9 @@ static bool is_close(Diagnosis found, Diagnosis truth)
 
 typedef struct {
     double violations, right, off, other, wrong;
-} Tally;
+} PartitionCounts;
 
-static void count(Tally *tally, Diagnosis found, Diagnosis truth)
+static void count(PartitionCounts *tally, Diagnosis found, Diagnosis truth)
 {
     if (found.kind == FAULT_NONE)
         return;
@@ -88,7 +88,7 @@ static void count(Tally *tally, Diagnosis found, Diagnosis truth)
         ++*(found.kind == FAULT_OTHER ? &tally->other : &tally->wrong);
 }
 
-static void print_row(const char *name, Tally tally)
+static void print_row(const char *name, PartitionCounts tally)
 {
     double percent = 100 / tally.violations;
     print_message("| %s | %.0f | %.1f %% | %.1f %% | %.1f %% | %.1f %% |\n", name, tally.violations,
@@ -96,11 +96,11 @@ static void print_row(const char *name, Tally tally)
                   tally.wrong * percent);
 }
 
-static Tally try_kind(FaultKind kind, Tally *total)
+static PartitionCounts try_kind(FaultKind kind, PartitionCounts *total)
 {
     const char *first = getenv("FIRST_SEED");
     uint64_t seed = first ? strtoull(first, NULL, 10) : 1;
-    Tally tally = {0};
+    PartitionCounts tally = {0};
     for (uint64_t end = seed + SEEDS; seed < end; seed++) {
         Random random = {seed * FAULT_KINDS + kind};
         Planted planted;
@@ -115,7 +115,7 @@ static Tally try_kind(FaultKind kind, Tally *total)
 
 TEST(nine_in_ten_faults_of_each_kind_are_named_and_measured_and_hardly_any_misnamed)
 {
-    Tally total = {0}, tallies[FAULT_OTHER];
+    PartitionCounts total = {0}, tallies[FAULT_OTHER];
     for (FaultKind kind = FAULT_LATE; kind < FAULT_OTHER; kind++)
         tallies[kind] = try_kind(kind, &total);
     print_row("all", total);
@@ -128,7 +128,7 @@ TEST(nine_in_ten_faults_of_each_kind_are_named_and_measured_and_hardly_any_misna
 
 TEST(a_drift_a_ringing_or_a_wandering_is_none_of_them)
 {
-    Tally tally = try_kind(FAULT_OTHER, &(Tally){0});
+    PartitionCounts tally = try_kind(FAULT_OTHER, &(PartitionCounts){0});
     assert_true(tally.right >= 0.95 * tally.violations);
 }
 

@@ -14,7 +14,7 @@ static bool holds(const LostTime *lost, double time)
 /* Whole seconds, of which there are too few to need more stretches than there is room for. */
 TEST(each_second_is_lost_once_in_whatever_order_it_is_added)
 {
-    enum { SECONDS = 2 * MOST_LOST_STRETCHES };
+    enum { SECONDS = 2 * MAX_LOST_SPANS };
     for (uint64_t seed = 1; seed <= 500; seed++) {
         Random random = {seed};
         LostTime lost = {0};
@@ -27,7 +27,7 @@ TEST(each_second_is_lost_once_in_whatever_order_it_is_added)
                 is_lost[second] = true;
             }
             bool is_right = lost_time_add(&lost, (Span){(double)from, (double)until},
-                                          LACK_SAMPLES) == (double)fresh;
+                                          LOSS_OF_SAMPLES) == (double)fresh;
             for (size_t second = 0; second < SECONDS; second++)
                 is_right &= holds(&lost, (double)second + 0.5) == is_lost[second];
             assert_for_seed(seed, is_right);
@@ -39,7 +39,7 @@ TEST(without_room_the_first_stretches_merge_and_none_is_forgotten)
 {
     LostTime lost = {0};
     for (int k = 0; k < 100; k++)
-        lost_time_add(&lost, (Span){2.0 * k, 2.0 * k + 1}, LACK_SAMPLES);
+        lost_time_add(&lost, (Span){2.0 * k, 2.0 * k + 1}, LOSS_OF_SAMPLES);
     for (int k = 0; k < 100; k++)
         assert_true(holds(&lost, 2.0 * k + 0.5));
     assert_false(holds(&lost, 197.5));
@@ -48,10 +48,10 @@ TEST(without_room_the_first_stretches_merge_and_none_is_forgotten)
 TEST(a_sliver_does_not_rename_the_stretch_that_it_touches)
 {
     LostTime lost = {0};
-    lost_time_add(&lost, (Span){1, 2}, LACK_SIGNAL);
-    lost_time_add(&lost, (Span){2, 2.001}, LACK_SYSTEM);
+    lost_time_add(&lost, (Span){1, 2}, LOSS_OF_SIGNAL);
+    lost_time_add(&lost, (Span){2, 2.001}, LOSS_OF_SYSTEM);
     assert_int_equal(lost.count, 1);
-    assert_int_equal(lost.items[0].lack, LACK_SIGNAL);
+    assert_int_equal(lost.items[0].cause, LOSS_OF_SIGNAL);
 }
 
 int main(void)

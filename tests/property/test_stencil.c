@@ -8,7 +8,7 @@
 
 static void log_sample(void *log, const Sample *sample)
 {
-    buffer_add(log, &sample->stamp, sizeof sample->stamp);
+    buffer_add(log, &sample->timestamp, sizeof sample->timestamp);
     buffer_add(log, sample->values, 2 * sizeof *sample->values);
     buffer_print(log, "%d %lld", sample->has_seq, sample->has_seq ? (long long)sample->seq : 0);
 }
@@ -79,7 +79,7 @@ TEST(a_warm_decoder_reads_as_a_fresh_one)
         assert_for_seed(
             seed, logs[0].size == logs[1].size &&
                       memcmp(buffer_text(&logs[0]), buffer_text(&logs[1]), logs[0].size) == 0);
-        accepted += logs[0].size > sizeof(Stamp);
+        accepted += logs[0].size > sizeof(Timestamp);
         decoder_destroy(decoders[1]);
         buffer_free(&message);
         buffer_free(&logs[0]);

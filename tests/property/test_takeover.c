@@ -17,7 +17,7 @@ static uLong saved_checksum;
 
 /* A message in the stream of samples. */
 typedef struct {
-    Place place;
+    StreamPosition place;
     const Packet *packet; /* null for a tick */
 } Stored;
 
@@ -33,9 +33,9 @@ typedef struct {
 
 typedef struct {
     Plant *plant;
-    ShareSetup setup;
+    PartitionStateSetup setup;
     EventLog log;
-    Share *share;
+    PartitionState *partition_state;
     Buffer told;
     size_t takeovers;
 } Watcher;
@@ -50,7 +50,7 @@ static void store(Plant *plant, double time, const Packet *packet)
 static void fill_stream(Plant *plant)
 {
     const Packet *packet = plant->traffic.packets, *end = packet + plant->traffic.count;
-    double tick = stream_clock_tick_interval(&plant->config), first = packet->arrives_at,
+    double tick = stream_clock_marker_interval(&plant->config), first = packet->arrives_at,
            last = end[-1].arrives_at + 2 * plant->scenario.stale_after;
     for (size_t ticks = 0; first + tick * (double)ticks < last; ticks++) {
         double time = first + tick * (double)ticks;
@@ -74,7 +74,7 @@ static void configure(Plant *plant)
     config->cluster.partitions = 1;
     const Scenario *scenario = &plant->scenario;
     config->checks.items[0].horizon =
-        fmax(20 * scenario->slack, 40 * scenario->longest_step) + scenario->intent.smooth;
+        fmax(20 * scenario->max_lag, 40 * scenario->longest_step) + scenario->intent.smooth;
     plant->shares_reference = random_chance(&plant->random, 0.3);
     if (!plant->shares_reference)
         return;
@@ -116,7 +116,7 @@ static void deliver(Watcher *watcher, const Stored *stored)
     const Packet *packet = stored->packet;
     fleet_grant(watcher->setup.whole, LAST_BUDGET);
     if (!packet) {
-        share_pass(watcher->share, stored->place);
+        partition_state_pass(watcher->partition_state, stored->place);
         return;
     }
     Buffer name = {0}, payload = {0};
@@ -124,10 +124,10 @@ static void deliver(Watcher *watcher, const Stored *stored)
                  &payload);
     bool has_rig = plant->shares_reference && packet->side == SKORO_SYSTEM;
     char *topic = string_print("%s%s", has_rig ? "r/" : "", name.data);
-    share_take(watcher->share, stored->place,
-               &(Message){text_of(topic), .payload = {payload.data, payload.size}},
-               (bool[]){packet->side == SKORO_REFERENCE, packet->side == SKORO_SYSTEM},
-               has_rig ? text_of("r") : (Text){0});
+    partition_state_take(watcher->partition_state, stored->place,
+                         &(Message){text_of(topic), .payload = {payload.data, payload.size}},
+                         (bool[]){packet->side == SKORO_REFERENCE, packet->side == SKORO_SYSTEM},
+                         has_rig ? text_of("r") : (Text){0});
     free(topic);
     buffer_free(&name);
     buffer_free(&payload);
@@ -152,11 +152,12 @@ static void note_events(Watcher *watcher)
 static void take_over(Watcher *watcher)
 {
     Buffer memo = {0};
-    Place decided = share_place(watcher->share);
-    share_write_memo(watcher->share, &memo);
+    StreamPosition decided = partition_state_decided(watcher->partition_state);
+    partition_state_save(watcher->partition_state, &memo);
     saved_checksum = crc32_z(saved_checksum, (const Bytef *)memo.data, memo.size);
-    share_destroy(watcher->share);
-    watcher->share = share_create(&watcher->setup, decided, (Text){memo.data, memo.size});
+    partition_state_destroy(watcher->partition_state);
+    watcher->partition_state =
+        partition_state_create(&watcher->setup, decided, (Text){memo.data, memo.size});
     buffer_free(&memo);
     watcher->takeovers++;
 }
@@ -167,20 +168,21 @@ static char *watch(Plant *plant, double deaths, size_t *takeovers)
     Problem problem;
     Fleet *whole = fleet_create(&plant->config, -1, &problem);
     Watcher watcher = {.plant = plant, .log = event_log_create(0, "m")};
-    watcher.setup = (ShareSetup){&plant->config,       whole,
-                                 router_create(whole), {.run = pay_at_once, .context = &watcher},
-                                 &watcher.log,         NULL};
-    watcher.share = share_create(&watcher.setup, (Place){0, NAN}, (Text){0});
-    while (share_position(watcher.share) < plant->count) {
-        deliver(&watcher, &plant->stream[share_position(watcher.share)]);
+    watcher.setup = (PartitionStateSetup){
+        &plant->config, whole, router_create(whole), {.run = pay_at_once, .context = &watcher},
+        &watcher.log,   NULL};
+    watcher.partition_state =
+        partition_state_create(&watcher.setup, (StreamPosition){0, NAN}, (Text){0});
+    while (partition_state_position(watcher.partition_state) < plant->count) {
+        deliver(&watcher, &plant->stream[partition_state_position(watcher.partition_state)]);
         bool is_eventful = watcher.log.count > watcher.log.published;
         note_events(&watcher);
-        if (share_is_live(watcher.share) &&
+        if (partition_state_is_live(watcher.partition_state) &&
             random_chance(&plant->random, deaths / (is_eventful ? 20 : (double)plant->count)))
             take_over(&watcher);
     }
     *takeovers += watcher.takeovers;
-    share_destroy(watcher.share);
+    partition_state_destroy(watcher.partition_state);
     router_destroy(watcher.setup.router);
     fleet_destroy(whole);
     event_log_free(&watcher.log);

@@ -8,8 +8,8 @@ static const double ROUNDING = 1e-5;
 /* What has arrived by some moment. */
 typedef struct {
     size_t next;
-    Span heard[2][MOST_TRUE_RUNS]; /* of the packets that nothing befell */
-    Span sent[2][MOST_TRUE_RUNS];  /* of all */
+    Span received[2][MAX_TRUE_RUNS]; /* of the packets that nothing befell */
+    Span sent[2][MAX_TRUE_RUNS];     /* of all */
     double system_at;
 } Arrived;
 
@@ -25,7 +25,7 @@ struct Audit {
     const Traffic *traffic;
     Totals *totals;
     Arrived by_now, long_ago;
-    RunSaid said[MOST_TRUE_RUNS];
+    RunSaid said[MAX_TRUE_RUNS];
     Problem wrong;
 };
 
@@ -38,8 +38,8 @@ Audit *audit_create(const Scenario *scenario, const Mishaps *mishaps, const Traf
     Audit *audit = allocate(1, sizeof *audit);
     *audit = (Audit){scenario, mishaps, traffic, totals, .by_now.system_at = NAN};
     for (size_t side = 0; side < 2; side++) {
-        for (size_t run = 0; run < MOST_TRUE_RUNS; run++)
-            audit->by_now.heard[side][run] = audit->by_now.sent[side][run] = (Span){NAN, NAN};
+        for (size_t run = 0; run < MAX_TRUE_RUNS; run++)
+            audit->by_now.received[side][run] = audit->by_now.sent[side][run] = (Span){NAN, NAN};
     }
     audit->long_ago = audit->by_now;
     return audit;
@@ -64,17 +64,17 @@ static void catch_up(const Audit *audit, Arrived *arrived, double moment)
         /* The time before a trigger need not be counted on a topic that trails. */
         if (!packet->is_extra && !packet->is_change &&
             (packet->time >= 0 || !audit->scenario->has_topic_each))
-            widen(&arrived->heard[packet->side][packet->run], packet->time);
+            widen(&arrived->received[packet->side][packet->run], packet->time);
         widen(&arrived->sent[packet->side][packet->run], packet->time);
         if (packet->side == SKORO_SYSTEM)
             arrived->system_at = packet->arrives_at;
     }
 }
 
-static double total_of(const Span spans[MOST_TRUE_RUNS])
+static double total_of(const Span spans[MAX_TRUE_RUNS])
 {
     double total = 0;
-    for (size_t run = 0; run < MOST_TRUE_RUNS; run++)
+    for (size_t run = 0; run < MAX_TRUE_RUNS; run++)
         total += fmax(0, spans[run].until - spans[run].from);
     return total;
 }
@@ -82,7 +82,7 @@ static double total_of(const Span spans[MOST_TRUE_RUNS])
 /* How far from a fault its alarm may come, and a mishap that hides it. */
 static Span around(const Scenario *scenario, Span span)
 {
-    double margin = 3 * scenario->slack + 3 * scenario->longest_step;
+    double margin = 3 * scenario->max_lag + 3 * scenario->longest_step;
     return (Span){span.from - margin, span.until + margin};
 }
 
@@ -166,7 +166,7 @@ void audit_run(Audit *audit, const RunReport *report)
         return;
     RunSaid *said = &audit->said[number - 1];
     said->is_reported = true;
-    said->lost = report->shortfalls->lost;
+    said->lost = report->incomplete_reasons->lost;
     said->verdict = said->verdict == VERDICT_VIOLATES ? said->verdict : report->verdict;
 }
 
@@ -178,7 +178,7 @@ static double most_compared(const Audit *audit)
     for (size_t run = 0; run < scenario->run_count; run++) {
         Span reference = audit->by_now.sent[SKORO_REFERENCE][run],
              system = audit->by_now.sent[SKORO_SYSTEM][run];
-        double allowance = scenario->slack;
+        double allowance = scenario->max_lag;
         if (!isnan(reference.from + system.from))
             total += fmax(
                 0, fmin(fmin(reference.until + allowance, system.until), scenario->bounds.until) -
@@ -205,13 +205,14 @@ void audit_status(Audit *audit, const CheckStatus *status, double now)
             "the ledger has more than was sent at %.3f", now);
     REQUIRE(audit, parts.compared <= most_compared(audit) + ROUNDING,
             "more is booked as compared than both sides have sent, at %.3f", now);
-    if (status->state != STATE_OK)
+    if (status->state != CHECK_OK)
         return;
     audit->totals->oks++;
     REQUIRE(audit, audit->by_now.system_at >= long_ago,
             "\"ok\" at %.3f, though the system is silent", now);
     REQUIRE(audit,
-            booked >= total_of(audit->long_ago.heard[SKORO_SYSTEM]) - scenario->slack - ROUNDING ||
+            booked >= total_of(audit->long_ago.received[SKORO_SYSTEM]) - scenario->max_lag -
+                          ROUNDING ||
                 !have_all_origins(audit),
             "\"ok\" at %.3f, with the ledger behind", now);
 }
@@ -220,7 +221,7 @@ static bool is_reported_lost(const Audit *audit, size_t run, double time)
 {
     const LostTime *lost = &audit->said[run].lost;
     time += audit->scenario->runs[run].origin;
-    for (const LostStretch *item = lost->items; item < lost->items + lost->count; item++) {
+    for (const LostSpan *item = lost->items; item < lost->items + lost->count; item++) {
         if (item->from - ROUNDING <= time && time <= item->until + ROUNDING)
             return true;
     }
@@ -247,7 +248,7 @@ static bool is_allowed_to_miss(const Audit *audit, size_t run, size_t signal, do
 /* A model of variable steps may stride across the edge of a condition, by as much as a ramp. */
 static bool may_be_excluded(const Scenario *scenario, size_t run, double time)
 {
-    double reach = 2 * scenario->slack;
+    double reach = 2 * scenario->max_lag;
     return scenario->is_variable &&
            !intent_wants_all(scenario, run, (Span){time - reach, time + reach});
 }
@@ -261,9 +262,9 @@ static void require_fault_lost(Audit *audit, size_t run)
     REQUIRE(audit, audit->said[run].verdict == VERDICT_INCOMPLETE,
             "the fault in run %zu was lost in silence", run + 1);
     double step = scenario->steps[SKORO_SYSTEM][truth->fault.signal];
-    Span known = audit->by_now.heard[SKORO_SYSTEM][run];
-    widen(&known, audit->by_now.heard[SKORO_REFERENCE][run].from);
-    widen(&known, audit->by_now.heard[SKORO_REFERENCE][run].until);
+    Span known = audit->by_now.received[SKORO_SYSTEM][run];
+    widen(&known, audit->by_now.received[SKORO_REFERENCE][run].from);
+    widen(&known, audit->by_now.received[SKORO_REFERENCE][run].until);
     if (known.from == known.until || may_lack_origin(audit, run))
         return;
     double lead = truth->leads[SKORO_SYSTEM];
@@ -282,7 +283,7 @@ static void require_fault_lost(Audit *audit, size_t run)
 /* Whether the condition lets through a stretch that is long enough to be compared. */
 static bool is_wanted_after(const Scenario *scenario, size_t run, double from)
 {
-    double step = scenario->longest_step, length = 4 * scenario->slack + 6 * step;
+    double step = scenario->longest_step, length = 4 * scenario->max_lag + 6 * step;
     double until = fmin(scenario->runs[run].length, scenario->bounds.until) - length;
     for (size_t k = (size_t)(fmax(from, scenario->bounds.from) / step); (double)k * step < until;
          k++) {
@@ -297,7 +298,7 @@ static void conclude_run(Audit *audit, size_t run)
     const Scenario *scenario = audit->scenario;
     const TrueRun *truth = &scenario->runs[run];
     const RunSaid *said = &audit->said[run];
-    if (isnan(audit->by_now.heard[SKORO_SYSTEM][run].from))
+    if (isnan(audit->by_now.received[SKORO_SYSTEM][run].from))
         return;
     audit->totals->runs++;
     audit->totals->faults += truth->fault.is_planted;
@@ -306,7 +307,7 @@ static void conclude_run(Audit *audit, size_t run)
     REQUIRE(audit, said->is_alarmed == (said->verdict == VERDICT_VIOLATES),
             "the verdict of run %zu does not agree with its alarms", run + 1);
     bool is_short = truth->system_length < fmin(truth->length, scenario->bounds.until) -
-                                               scenario->slack - 2 * scenario->longest_step;
+                                               scenario->max_lag - 2 * scenario->longest_step;
     if (truth->fault.is_planted && !said->is_alarmed) {
         REQUIRE(audit, !is_whole(audit, run), "the fault in run %zu was missed", run + 1);
         require_fault_lost(audit, run);
@@ -325,13 +326,13 @@ static void conclude_run(Audit *audit, size_t run)
     }
 }
 
-static double total_reported_lost(const Audit *audit, const Span within[MOST_TRUE_RUNS])
+static double total_reported_lost(const Audit *audit, const Span within[MAX_TRUE_RUNS])
 {
     double total = 0;
     for (size_t run = 0; run < audit->scenario->run_count; run++) {
         const LostTime *lost = &audit->said[run].lost;
         Span own = span_shifted(within[run], audit->scenario->runs[run].origin);
-        for (const LostStretch *item = lost->items; item < lost->items + lost->count; item++)
+        for (const LostSpan *item = lost->items; item < lost->items + lost->count; item++)
             total += isnan(own.from) ? 0 : span_clip(own, item->until) - span_clip(own, item->from);
     }
     return total;
@@ -346,17 +347,17 @@ const char *audit_conclude(Audit *audit, const CheckStatus *status)
     double booked = parts.compared + parts.excluded + parts.lost;
     REQUIRE(audit, parts.pending <= ROUNDING, "%g s are pending at the end", parts.pending);
     REQUIRE(audit,
-            booked >= total_of(audit->by_now.heard[SKORO_SYSTEM]) - ROUNDING &&
+            booked >= total_of(audit->by_now.received[SKORO_SYSTEM]) - ROUNDING &&
                 booked <= total_of(audit->by_now.sent[SKORO_SYSTEM]) + ROUNDING,
             "the ledger adds up to %.6f s, and the system sent %.6f s", booked,
             total_of(audit->by_now.sent[SKORO_SYSTEM]));
-    double least = total_reported_lost(audit, audit->by_now.heard[SKORO_SYSTEM]),
+    double least = total_reported_lost(audit, audit->by_now.received[SKORO_SYSTEM]),
            most = total_reported_lost(audit, audit->by_now.sent[SKORO_SYSTEM]);
     REQUIRE(audit,
             !have_all_origins(audit) ||
                 (parts.lost >= least - ROUNDING && parts.lost <= most + ROUNDING),
             "%g s are lost, and the runs report %g s", parts.lost, least);
-    REQUIRE(audit, status->state != STATE_OK, "\"ok\" after the end");
+    REQUIRE(audit, status->state != CHECK_OK, "\"ok\" after the end");
     audit->totals->samples += audit->traffic->count;
     audit->totals->mishaps += audit->mishaps->count;
     return audit->wrong.text[0] != '\0' ? audit->wrong.text : NULL;

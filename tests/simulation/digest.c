@@ -40,15 +40,15 @@ void digest_add_run(Digest *digest, const RunReport *report)
                 (double)report->numbers[1], report->span.from, report->span.until, report->shared,
                 report->has_partial_rows);
     add_text(&digest->results, report->run.text);
-    const Shortfalls *found = report->shortfalls;
-    for (const Shortfall *item = found->items; item < found->items + found->count; item++) {
-        ADD_RESULTS(digest, item->kind, item->side, item->is_grave);
+    const IncompleteReasons *found = report->incomplete_reasons;
+    for (const IncompleteReason *item = found->items; item < found->items + found->count; item++) {
+        ADD_RESULTS(digest, item->kind, item->side, item->is_alarming);
         add_text(&digest->results, item->signal);
         add_text(&digest->messages, item->text);
     }
-    for (const LostStretch *item = found->lost.items; item < found->lost.items + found->lost.count;
+    for (const LostSpan *item = found->lost.items; item < found->lost.items + found->lost.count;
          item++)
-        ADD_RESULTS(digest, item->from, item->until, item->lack);
+        ADD_RESULTS(digest, item->from, item->until, item->cause);
 }
 
 void digest_add_status(Digest *digest, const CheckStatus *status)

@@ -8,7 +8,7 @@ static const double WANTED_BELOW = 35;
 void intent_draw(Scenario *scenario, Random *random)
 {
     Intent *intent = &scenario->intent;
-    *intent = (Intent){.early = scenario->slack, .late = scenario->slack};
+    *intent = (Intent){.early = scenario->max_lag, .late = scenario->max_lag};
     if (random_chance(random, 0.5))
         return;
     double step = scenario->longest_step;
@@ -24,7 +24,7 @@ void intent_draw(Scenario *scenario, Random *random)
     if (random_chance(random, 0.3)) {
         double needed = scenario->shares_grid ? 0 : fmax(0, 4.5 * step - fabs(scenario->lag));
         *(scenario->lag > 0 ? &intent->early : &intent->late) =
-            rounded(random_between(random, needed, scenario->slack));
+            rounded(random_between(random, needed, scenario->max_lag));
     }
 }
 
@@ -92,7 +92,7 @@ bool intent_wants_none(const Scenario *scenario, size_t run, Span span)
 
 static bool is_near_change(const Scenario *scenario, const TrueRun *run, double time)
 {
-    double reach = scenario->slack + 3 * scenario->longest_step;
+    double reach = scenario->max_lag + 3 * scenario->longest_step;
     for (const Edge *edge = run->edges; edge < run->edges + run->edge_count; edge++) {
         if (time > edge->time - reach && time < edge->time + edge->ramp + reach)
             return true;
@@ -104,7 +104,7 @@ double intent_excused_error(const Scenario *scenario, size_t run, int64_t sample
 {
     enum { SAMPLES_APART = 23 };
     double time = (double)sample * scenario->steps[SKORO_SYSTEM][0];
-    double reach = scenario->slack + 3 * scenario->longest_step;
+    double reach = scenario->max_lag + 3 * scenario->longest_step;
     bool is_glitch = scenario->intent.has_glitches && sample % SAMPLES_APART == 0 &&
                      !is_near_change(scenario, &scenario->runs[run], time);
     bool is_unwanted =

@@ -82,7 +82,7 @@ static bool passes_for_free_end(const Scenario *scenario, const Packet *first, c
         !scenario->has_seq || before->run == 0 || (scenario->restarts_seq && keeps_start);
     return is_seq_blind && before->side == SKORO_REFERENCE && after->run > before->run &&
            scenario->runs[before->run].length - before->time <=
-               scenario->slack + scenario->longest_step;
+               scenario->max_lag + scenario->longest_step;
 }
 
 static bool lose(const Site *site)
@@ -171,7 +171,7 @@ static bool stall(const Site *site)
     return true;
 }
 
-static bool stamp_wildly(const Site *site)
+static bool timestamp_wildly(const Site *site)
 {
     /* A stamp that leaps, and after which the stream stalls, is taken to be real. */
     const Packet *next = site->first + 2;
@@ -182,7 +182,7 @@ static bool stamp_wildly(const Site *site)
         return false;
     double length = site->scenario->runs[site->first->run].length;
     double leap = (1 + length) * exp(random_between(site->random, 3, 18));
-    site->first->stamp += site->before == 0 || random_chance(site->random, 0.7) ? leap : -leap;
+    site->first->timestamp += site->before == 0 || random_chance(site->random, 0.7) ? leap : -leap;
     site->first->is_extra = true;
     return true;
 }
@@ -200,13 +200,14 @@ static bool confounds(const Mishaps *mishaps, const Mishap *next)
 {
     for (const Mishap *item = mishaps->items; item < mishaps->items + mishaps->count; item++) {
         bool shares_run = item->runs[0] <= next->runs[1] && next->runs[0] <= item->runs[1];
-        bool backs_stamp = item->kind == MISHAP_WILD && (next->kind == MISHAP_STALL ||
-                                                         (next->kind == MISHAP_WILD && shares_run));
+        bool backs_timestamp =
+            item->kind == MISHAP_WILD &&
+            (next->kind == MISHAP_STALL || (next->kind == MISHAP_WILD && shares_run));
         bool is_second_copy = next->kind == MISHAP_COPY && item->runs[1] > item->runs[0];
         bool leaves_copy = item->kind == MISHAP_COPY &&
                            (next->kind == MISHAP_LOSS || is_second_copy) && shares_run &&
                            next->runs[1] > next->runs[0];
-        if (item->side == next->side && (backs_stamp || leaves_copy))
+        if (item->side == next->side && (backs_timestamp || leaves_copy))
             return true;
     }
     return false;
@@ -215,11 +216,11 @@ static bool confounds(const Mishaps *mishaps, const Mishap *next)
 void mishaps_draw(Mishaps *mishaps, Traffic *traffic, const Scenario *scenario, Random *random)
 {
     static bool (*const BEFALL[MISHAP_KINDS])(const Site *) = {lose, copy, straggle, stall,
-                                                               stamp_wildly};
+                                                               timestamp_wildly};
     mishaps->count = 0;
     for (size_t tries = scenario->intent.has_glitches || random_chance(random, 0.25)
                             ? 0
-                            : 1 + random_below(random, MOST_MISHAPS);
+                            : 1 + random_below(random, MAX_MISHAPS);
          tries > 0; tries--) {
         MishapKind kind = (MishapKind)random_below(random, MISHAP_KINDS);
         Site site = {.traffic = traffic, .scenario = scenario, .random = random};

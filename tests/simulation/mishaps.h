@@ -24,10 +24,10 @@ typedef struct {
     Span span;
 } Mishap;
 
-enum { MOST_MISHAPS = 6 };
+enum { MAX_MISHAPS = 6 };
 
 typedef struct {
-    Mishap items[MOST_MISHAPS];
+    Mishap items[MAX_MISHAPS];
     size_t count;
 } Mishaps;
 

@@ -14,7 +14,7 @@ static double random_scale(Random *random, double low, double high)
 
 static void draw_wiring(Scenario *scenario, Random *random)
 {
-    scenario->signals = 1 + random_below(random, MOST_TRUE_SIGNALS);
+    scenario->signals = 1 + random_below(random, MAX_TRUE_SIGNALS);
     scenario->has_changes = scenario->signals > 1 && random_chance(random, 0.3);
     scenario->has_topic_each = scenario->signals > 1 && random_chance(random, 0.4);
     scenario->has_seq = random_chance(random, 0.6);
@@ -48,7 +48,7 @@ static void draw_rates(Scenario *scenario, Random *random)
     /* Sampling moves an edge by up to a step on each side, and a straggler by one more. */
     double steps = scenario->shares_grid ? fmax(0, random_between(random, -1, 4))
                                          : random_between(random, 5, 12);
-    scenario->slack = rounded(steps * longest);
+    scenario->max_lag = rounded(steps * longest);
     scenario->lag = scenario->shares_grid
                         ? 0
                         : rounded(random_between(random, -1, 1) * (steps - 4.5) * longest);
@@ -65,13 +65,13 @@ static void draw_rates(Scenario *scenario, Random *random)
 /* Edges lie so far apart that one retiming serves all the signals. */
 static void draw_edges(const Scenario *scenario, TrueRun *run, Random *random)
 {
-    double apart = 2 * scenario->slack + 4 * scenario->longest_step;
+    double apart = 2 * scenario->max_lag + 4 * scenario->longest_step;
     double time = apart * random_between(random, 0.5, 2);
-    while (run->edge_count < MOST_EDGES && time < run->length) {
+    while (run->edge_count < MAX_EDGES && time < run->length) {
         size_t signal = random_below(random, scenario->signals);
         bool jumps = scenario->holds || scenario_is_on_change(scenario, signal) ||
                      random_chance(random, 0.5);
-        double ramp = jumps ? 0 : random_between(random, 0.1, 1) * scenario->slack;
+        double ramp = jumps ? 0 : random_between(random, 0.1, 1) * scenario->max_lag;
         run->edges[run->edge_count++] =
             (Edge){rounded(time), rounded(ramp), signal, LEVEL * (double)random_below(random, 4)};
         time += ramp + apart * random_scale(random, 1, 8);
@@ -81,9 +81,9 @@ static void draw_edges(const Scenario *scenario, TrueRun *run, Random *random)
 /* A match has free ends, so a fault is provable only away from them, or if it fills the run. */
 static void draw_fault(const Scenario *scenario, TrueRun *run, Random *random)
 {
-    double step = scenario->longest_step, margin = scenario->slack + 2 * step;
+    double step = scenario->longest_step, margin = scenario->max_lag + 2 * step;
     bool is_spike = random_chance(random, 0.5);
-    double length = is_spike ? 4 * step : 3 * scenario->slack + 8 * step;
+    double length = is_spike ? 4 * step : 3 * scenario->max_lag + 8 * step;
     double earliest = fmax(0, scenario->bounds.from) + margin;
     double latest = fmin(run->system_length, scenario->bounds.until) - margin - length;
     size_t signal = random_below(random, scenario->signals);
@@ -105,7 +105,7 @@ static void draw_runs(Scenario *scenario, Random *random)
     enum { STEPS_IN_ALL = 500 };
     double step = scenario->longest_step, wall = 0;
     scenario->run_count =
-        random_chance(random, 0.2) ? 1 : 2 + random_below(random, MOST_TRUE_RUNS - 1);
+        random_chance(random, 0.2) ? 1 : 2 + random_below(random, MAX_TRUE_RUNS - 1);
     double most = STEPS_IN_ALL / sqrt((double)scenario->run_count),
            usual = random_scale(random, 2, most);
     bool are_alike = random_chance(random, 0.6), has_faults = random_chance(random, 0.6),
@@ -164,7 +164,7 @@ void scenario_config(const Scenario *scenario, Buffer *yaml)
     if (isfinite(scenario->bounds.from))
         buffer_print(yaml, ", from: %.6f, until: %.6f", scenario->bounds.from,
                      scenario->bounds.until);
-    for (size_t k = 0; k < scenario->signals && k < MOST_TRUE_SIGNALS; k++) {
+    for (size_t k = 0; k < scenario->signals && k < MAX_TRUE_SIGNALS; k++) {
         buffer_print(yaml, "%s%s: {tolerance: 1, ", k == 0 ? ", signals: {" : ", ", TRUE_NAMES[k]);
         if (scenario_is_on_change(scenario, k))
             buffer_add_text(yaml, "on_change: true}");
@@ -194,7 +194,7 @@ bool scenario_proves_fault(const Scenario *scenario, size_t run, double time)
     if (!fault->is_planted || time < fault->span.from || time >= fault->span.until)
         return false;
     /* An edge passes through what an offset gives. */
-    double reach = scenario->slack + scenario->longest_step;
+    double reach = scenario->max_lag + scenario->longest_step;
     for (const Edge *edge = own->edges; edge < own->edges + own->edge_count; edge++) {
         if (fault->offset == OFFSET && edge->signal == fault->signal && time > edge->time - reach &&
             time < edge->time + edge->ramp + reach)

@@ -8,7 +8,7 @@
 #include "skoro/skoro.h"
 #include "support/random.h"
 
-enum { MOST_TRUE_SIGNALS = 3, MOST_TRUE_RUNS = 12, MOST_EDGES = 40 };
+enum { MAX_TRUE_SIGNALS = 3, MAX_TRUE_RUNS = 12, MAX_EDGES = 40 };
 
 enum { LONGEST_LEAD = 30 }; /* in steps */
 
@@ -18,7 +18,7 @@ static const double BAND = 100;
 /* The place in its band of the first signal before the trigger. */
 static const double BEFORE_TRIGGER = 2;
 
-static const char *const TRUE_NAMES[MOST_TRUE_SIGNALS] = {"a", "b", "c"};
+static const char *const TRUE_NAMES[MAX_TRUE_SIGNALS] = {"a", "b", "c"};
 
 typedef struct {
     double time, ramp;
@@ -39,7 +39,7 @@ typedef struct {
     double starts_at;     /* by the wall clock */
     double origin;        /* of its stamps */
     double leads[2];      /* for how long each side sends before its trigger */
-    Edge edges[MOST_EDGES];
+    Edge edges[MAX_EDGES];
     size_t edge_count;
     Fault fault;
 } TrueRun;
@@ -59,15 +59,15 @@ typedef struct {
     bool has_seq, restarts_seq, has_labels, holds, is_json;
     bool is_variable; /* the reference takes steps of any length */
     bool shares_grid; /* both sample at the same times, so the slack may be anything */
-    double steps[2][MOST_TRUE_SIGNALS], longest_step;
-    double latencies[2][MOST_TRUE_SIGNALS];
-    double slack, lag;
+    double steps[2][MAX_TRUE_SIGNALS], longest_step;
+    double latencies[2][MAX_TRUE_SIGNALS];
+    double max_lag, lag;
     double stale_after, max_gap; /* the second may be NaN */
     Span bounds;
     double model_pace,
         model_delay; /* wall seconds for each of the system's; and a head start, if below 0 */
     double pause;    /* between two runs */
-    TrueRun runs[MOST_TRUE_RUNS];
+    TrueRun runs[MAX_TRUE_RUNS];
     size_t run_count;
 } Scenario;
 

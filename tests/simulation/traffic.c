@@ -191,8 +191,8 @@ void packet_write(const Packet *packet, const Scenario *scenario, const Encoding
         buffer_add_text(topic,
                         is_raw(packet, scenario, packet->topic) ? RAW : TRUE_NAMES[packet->topic]);
     }
-    Field fields[3 + MOST_TRUE_SIGNALS] = {
-        {"t", real_value(scenario->runs[packet->run].origin + packet->stamp)}};
+    Field fields[3 + MAX_TRUE_SIGNALS] = {
+        {"t", real_value(scenario->runs[packet->run].origin + packet->timestamp)}};
     size_t count = 1;
     if (scenario->has_seq)
         fields[count++] = (Field){"seq", integer_value(packet->seq)};
@@ -213,7 +213,7 @@ void packet_write(const Packet *packet, const Scenario *scenario, const Encoding
 void packet_print(const Packet *packet)
 {
     printf("%.6f %s: run %zu, t=%.6f, seq %lld, values %g %g %g%s\n", packet->arrives_at,
-           STREAM_NAMES[packet->side], packet->run + 1, packet->stamp, (long long)packet->seq,
+           STREAM_NAMES[packet->side], packet->run + 1, packet->timestamp, (long long)packet->seq,
            packet->values[0], packet->values[1], packet->values[2],
            packet->is_extra ? " (astray)" : "");
 }

@@ -10,9 +10,9 @@ typedef struct {
     SkoroSide side;
     size_t topic; /* the signal, or 0 if all share a topic */
     size_t run;
-    double time;                      /* in its run, truly */
-    double stamp;                     /* what it says, less the run's origin */
-    double values[MOST_TRUE_SIGNALS]; /* NaN if not sent */
+    double time;                     /* in its run, truly */
+    double timestamp;                /* what it says, less the run's origin */
+    double values[MAX_TRUE_SIGNALS]; /* NaN if not sent */
     bool is_change;
     int64_t seq;
     double arrives_at; /* infinite if it never does */

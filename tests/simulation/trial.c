@@ -14,7 +14,7 @@ typedef struct {
     Digest *digest; /* may be null */
     bool narrates;
     int64_t seq;
-    State state;
+    CheckState state;
     double slowness; /* the chance, at each tick, that the check runs into debt */
     int64_t debt;
 } Trial;
@@ -33,13 +33,13 @@ static int64_t take_alarm(void *context, const AlarmEvent *event)
 
 static void narrate_report(const RunReport *report)
 {
-    const Shortfalls *found = report->shortfalls;
+    const IncompleteReasons *found = report->incomplete_reasons;
     printf("    run %s %s, t=%.14g to %.14g: %s\n", report->run.text,
            VERDICT_NAMES[report->verdict], report->span.from, report->span.until,
            found->count > 0 ? found->items[0].text : "whole");
-    for (const LostStretch *item = found->lost.items; item < found->lost.items + found->lost.count;
+    for (const LostSpan *item = found->lost.items; item < found->lost.items + found->lost.count;
          item++)
-        printf("      it lacks %s from %.14g to %.14g\n", LACK_NAMES[item->lack], item->from,
+        printf("      it lacks %s from %.14g to %.14g\n", LOSS_CAUSE_NAMES[item->cause], item->from,
                item->until);
 }
 
@@ -89,11 +89,12 @@ static void grant_work(Trial *trial, Fleet *fleet)
 static void tick(Trial *trial, Fleet *fleet, double now)
 {
     grant_work(trial, fleet);
-    fleet_watch(fleet, now, NAN);
+    fleet_tick(fleet, now, NAN);
     CheckStatus status = check_status(rig_check(fleet_rig(fleet, 0), 0));
     if (trial->narrates && status.state != trial->state)
-        printf("    %s at %.3f: %g compared, %g lost, %g pending\n", STATE_NAMES[status.state], now,
-               status.coverage.compared, status.coverage.lost, status.coverage.pending);
+        printf("    %s at %.3f: %g compared, %g lost, %g pending\n",
+               CHECK_STATE_NAMES[status.state], now, status.coverage.compared, status.coverage.lost,
+               status.coverage.pending);
     trial->state = status.state;
     audit_status(trial->audit, &status, now);
     if (trial->digest)
@@ -150,7 +151,7 @@ static bool run_monitor(Trial *trial, const Config *config, Problem *wrong)
 bool trial_run(uint64_t seed, bool narrates, Totals *totals, Digest *digest, Problem *wrong)
 {
     Trial trial = {
-        .random = {seed}, .digest = digest, .narrates = narrates, .state = STATE_WAITING};
+        .random = {seed}, .digest = digest, .narrates = narrates, .state = CHECK_WAITING};
     scenario_draw(&trial.scenario, &trial.random);
     traffic_send(&trial.traffic, &trial.scenario, &trial.random);
     mishaps_draw(&trial.mishaps, &trial.traffic, &trial.scenario, &trial.random);

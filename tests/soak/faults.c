@@ -23,9 +23,9 @@ static void inject_nan(Soak *soak)
     soak->expected[REASON_BAD_DATA]++;
 }
 
-static void inject_bad_stamp(Soak *soak)
+static void inject_bad_timestamp(Soak *soak)
 {
-    inject_row(soak, (Flaw)(WILD_STAMP + random_below(&soak->random, 3)));
+    inject_row(soak, (Flaw)(WILD_TIMESTAMP + random_below(&soak->random, 3)));
 }
 
 static void inject_bad_message(Soak *soak)
@@ -39,7 +39,7 @@ static void inject_bad_message(Soak *soak)
     soak->rejected++;
 }
 
-static void inject_hole(Soak *soak)
+static void inject_gap(Soak *soak)
 {
     for (int k = 0; k < 5; k++, soak->rows[1] += BATCH)
         send_batch(soak, 0, CLEAN);
@@ -185,9 +185,9 @@ static void inject_broker_cut(Soak *soak)
 const Fault FAULTS[] = {{"running ahead", inject_running_ahead, 0.5},
                         {"spike", inject_spike, 1},
                         {"NaN", inject_nan, 1},
-                        {"bad stamp", inject_bad_stamp, 1},
+                        {"bad stamp", inject_bad_timestamp, 1},
                         {"bad message", inject_bad_message, 1},
-                        {"hole", inject_hole, 1},
+                        {"hole", inject_gap, 1},
                         {"loss", inject_loss, 1},
                         {"missing signal", inject_missing_signal, 0.5},
                         {"silence", inject_silence, 0.2},

@@ -16,7 +16,7 @@ static void run_fault(Soak *soak, size_t fault, size_t healthy_batches)
     await_counts(soak);
     await_broker(soak);
     soak->may_overrun = false;
-    for (Reason reason = 0; reason < REASONS; reason++) {
+    for (AlarmReason reason = 0; reason < REASONS; reason++) {
         if (soak->cleared[reason] != soak->expected[reason])
             die("after \"%s\", %zu %s alarms were due, %zu raised and %zu cleared", soak->fault,
                 soak->expected[reason], REASON_NAMES[reason], soak->raised[reason],
@@ -50,7 +50,7 @@ static void start(Soak *soak, const char *program, const char *broker)
 
 int main(int count, char **words)
 {
-    static const double MOST_GROWTH = 1.25;
+    static const double MAX_GROWTH = 1.25;
     if (count < 3)
         die("usage: soak PROGRAM MOSQUITTO [SAMPLES [SEED]]");
     double samples = count > 3 ? strtod(words[3], NULL) : 1e9, started = clock_now();
@@ -83,13 +83,13 @@ int main(int count, char **words)
     for (size_t fault = 0; fault < FAULT_COUNT; fault++)
         printf("  %-18s %zu\n", FAULTS[fault].name, injected[fault]);
     printf("Alarms, each raised and cleared:");
-    for (Reason reason = 0; reason < REASONS; reason++)
+    for (AlarmReason reason = 0; reason < REASONS; reason++)
         printf(" %s %zu", REASON_NAMES[reason], soak.raised[reason]);
     printf("\nThe broker got all %.0f events in order, %zu of them twice", soak.seq,
            soak.server.copies);
     printf("\nResident MiB: %.1f when warm, %.1f at the end, %.1f at most\n", warm, last, peak);
     free(injected);
-    if (last > MOST_GROWTH * warm)
+    if (last > MAX_GROWTH * warm)
         die("memory grew");
     return 0;
 }

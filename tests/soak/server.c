@@ -13,7 +13,7 @@
 #include "support/harness.h"
 
 /* The subscriber must outlast any freeze. */
-enum { KEEPALIVE_SECONDS = 600, AT_LEAST_ONCE = 1, PATIENCE = 30 };
+enum { KEEPALIVE_SECONDS = 600, AT_LEAST_ONCE = 1, TIMEOUT = 30 };
 
 static void on_subscribe(struct mosquitto *client, void *server, int id, int count,
                          const int *granted)
@@ -70,7 +70,7 @@ void server_start(Server *server)
     struct mosquitto *client = server->subscriber = mosquitto_new(NULL, true, server);
     mosquitto_subscribe_callback_set(client, on_subscribe);
     mosquitto_message_callback_set(client, on_message);
-    double deadline = clock_now() + PATIENCE;
+    double deadline = clock_now() + TIMEOUT;
     while (mosquitto_connect(client, "127.0.0.1", server->port, KEEPALIVE_SECONDS) != 0 &&
            clock_now() < deadline)
         clock_sleep_until(clock_now() + 5e-3);

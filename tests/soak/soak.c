@@ -28,7 +28,7 @@ void send_batch(Soak *soak, size_t side, Flaw flaw)
 {
     buffer_clear(&soak->payload);
     msgpack_packer packer = msgpack_packer_for(&soak->payload);
-    bool adds_row = flaw >= WILD_STAMP;
+    bool adds_row = flaw >= WILD_TIMESTAMP;
     msgpack_pack_array(&packer, BATCH + (size_t)adds_row);
     for (int k = 0; k < BATCH; k++, soak->seqs[side]++) {
         double time = (double)soak->rows[side]++ / RATE;
@@ -36,9 +36,9 @@ void send_batch(Soak *soak, size_t side, Flaw flaw)
                  k == BATCH / 2 || flaw == WITHOUT_SIGNAL ? flaw : CLEAN);
         if (k == BATCH / 2 && adds_row)
             pack_row(soak, &packer, side,
-                     time + (flaw == WILD_STAMP ? 1e9
-                             : flaw == LATE_ROW ? -3 / RATE
-                                                : 0),
+                     time + (flaw == WILD_TIMESTAMP ? 1e9
+                             : flaw == LATE_ROW     ? -3 / RATE
+                                                    : 0),
                      CLEAN);
     }
     harness_send(&soak->harness, TOPICS[side], soak->payload.data, soak->payload.size);
@@ -51,7 +51,7 @@ static void note_alarm(Soak *soak, const json_t *event)
     if (json_number_at(event, "seq") != ++soak->seq)
         die("after \"%s\", alarm %.0f was due and %.0f came", soak->fault, soak->seq,
             json_number_at(event, "seq"));
-    Reason reason = 0;
+    AlarmReason reason = 0;
     while (strcmp(REASON_NAMES[reason], json_text_at(event, "reason")) != 0)
         reason++;
     bool is_raised = json_has_text(event, "state", "raised");
@@ -95,17 +95,17 @@ void run_healthy(Soak *soak, size_t batches)
 
 void await_counts(Soak *soak)
 {
-    for (double deadline = clock_now() + PATIENCE; !listen_for(soak, 100);) {
+    for (double deadline = clock_now() + TIMEOUT; !listen_for(soak, 100);) {
         if (clock_now() > deadline)
             die("after \"%s\", no status showed %.0f accepted, %.0f rejected and %.0f lost",
                 soak->fault, soak->accepted, soak->rejected, soak->lost);
     }
 }
 
-void await_alarms(Soak *soak, Reason reason, size_t count, unsigned live, Flaw flaw)
+void await_alarms(Soak *soak, AlarmReason reason, size_t count, unsigned live, Flaw flaw)
 {
     soak->expected[reason] += count;
-    for (double deadline = clock_now() + PATIENCE; soak->raised[reason] < soak->expected[reason];
+    for (double deadline = clock_now() + TIMEOUT; soak->raised[reason] < soak->expected[reason];
          listen_for(soak, 20)) {
         for (size_t side = 0; side < 2; side++) {
             if (live >> side & 1U)
@@ -118,7 +118,7 @@ void await_alarms(Soak *soak, Reason reason, size_t count, unsigned live, Flaw f
 
 static void trickle_until(Soak *soak, bool (*holds)(const Soak *soak), const char *what)
 {
-    for (double deadline = clock_now() + PATIENCE; !holds(soak); listen_for(soak, 5)) {
+    for (double deadline = clock_now() + TIMEOUT; !holds(soak); listen_for(soak, 5)) {
         run_healthy(soak, 1);
         if (clock_now() > deadline)
             die("after \"%s\", %s never came", soak->fault, what);

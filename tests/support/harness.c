@@ -10,7 +10,7 @@
 #include "adapters/base/folder.h"
 #include "adapters/base/process.h"
 
-enum { PATIENCE_MS = 30000 };
+enum { TIMEOUT_MS = 30000 };
 
 static char *scratch;
 static pid_t scratch_owner;
@@ -31,14 +31,14 @@ void die(const char *format, ...)
 static void remove_scratch(void)
 {
     if (scratch_owner == getpid())
-        folder_remove(scratch);
+        temp_dir_remove(scratch);
 }
 
 char *scratch_path(const char *name)
 {
     if (scratch_owner == 0) {
         Problem problem;
-        if (!(scratch = folder_make_private(&problem)))
+        if (!(scratch = temp_dir_create(&problem)))
             die("%s", problem.text);
         scratch_owner = getpid();
         atexit(remove_scratch);
@@ -50,8 +50,8 @@ static void *bound_socket(void *context, int type, char *address, size_t size)
 {
     void *socket = zmq_socket(context, type);
     zmq_setsockopt(socket, ZMQ_LINGER, &(int){0}, sizeof(int));
-    zmq_setsockopt(socket, ZMQ_RCVTIMEO, &(int){PATIENCE_MS}, sizeof(int));
-    zmq_setsockopt(socket, ZMQ_SNDTIMEO, &(int){PATIENCE_MS}, sizeof(int));
+    zmq_setsockopt(socket, ZMQ_RCVTIMEO, &(int){TIMEOUT_MS}, sizeof(int));
+    zmq_setsockopt(socket, ZMQ_SNDTIMEO, &(int){TIMEOUT_MS}, sizeof(int));
     if (type == ZMQ_XPUB) {
         zmq_setsockopt(socket, ZMQ_XPUB_NODROP, &(int){1}, sizeof(int));
     } else {
@@ -142,8 +142,8 @@ double status_total(const json_t *status, const char *key)
 
 json_t *harness_await_samples(Harness *harness, double samples)
 {
-    for (double deadline = clock_now() + PATIENCE_MS / 1e3; clock_now() < deadline;) {
-        json_t *event = harness_event(harness, PATIENCE_MS);
+    for (double deadline = clock_now() + TIMEOUT_MS / 1e3; clock_now() < deadline;) {
+        json_t *event = harness_event(harness, TIMEOUT_MS);
         if (status_total(event, "samples") == samples)
             return event;
         json_decref(event);

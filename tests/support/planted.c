@@ -25,16 +25,16 @@ static void draw_shape(Planted *planted, Random *random)
     for (size_t k = 0; k < WAVES; k++) {
         planted->heights[k] = random_scale(random, 8, 30) / (double)(k + 1);
         planted->rates[k] =
-            2 * M_PI / (random_scale(random, 60, 200) * planted->slack) * (double)(k + 1);
+            2 * M_PI / (random_scale(random, 60, 200) * planted->max_lag) * (double)(k + 1);
         planted->phases[k] = random_between(random, 0, 2 * M_PI);
     }
     double time = 0, level = 0;
     for (size_t k = 0; k < MOST_LEVELS_DRAWN; k++) {
-        planted->level_times[k] = time += random_between(random, 12, 40) * planted->slack;
+        planted->level_times[k] = time += random_between(random, 12, 40) * planted->max_lag;
         level += (level > 0 ? -1 : 1) * random_between(random, 8, 40);
         planted->levels[k] = level;
     }
-    planted->settling = random_scale(random, 1, 8) * planted->slack;
+    planted->settling = random_scale(random, 1, 8) * planted->max_lag;
 }
 
 static double shape_at(const Planted *planted, double time)
@@ -58,7 +58,7 @@ static double draw_amount(const Planted *planted, Random *random)
     switch (planted->fault.kind) {
     case FAULT_LATE:
     case FAULT_EARLY:
-        return random_scale(random, 1.6, 6) * planted->slack;
+        return random_scale(random, 1.6, 6) * planted->max_lag;
     case FAULT_GAIN:
         return 1 + random_sign(random) * random_scale(random, 0.1, 0.5);
     case FAULT_STUCK:
@@ -75,23 +75,23 @@ static double draw_amount(const Planted *planted, Random *random)
 
 void planted_draw(Planted *planted, FaultKind kind, Random *random)
 {
-    double step = random_scale(random, 1e-4, 0.1), slack = random_scale(random, 4, 40) * step;
+    double step = random_scale(random, 1e-4, 0.1), max_lag = random_scale(random, 4, 40) * step;
     *planted = (Planted){
-        .slack = slack,
+        .max_lag = max_lag,
         .steps = {random_chance(random, 0.5) ? step : random_scale(random, 0.5, 1.5) * step, step},
-        .length = 400 * slack,
-        .lag = random_between(random, 0.1, 0.6) * slack,
+        .length = 400 * max_lag,
+        .lag = random_between(random, 0.1, 0.6) * max_lag,
         .noise = random_between(random, 0.03, 0.2),
         .fault.kind = kind,
         .variant = random_below(random, 3)};
     draw_shape(planted, random);
-    planted->from = random_between(random, 60, 200) * slack;
-    planted->until = planted->from + random_between(random, 60, 400) * slack;
+    planted->from = random_between(random, 60, 200) * max_lag;
+    planted->until = planted->from + random_between(random, 60, 400) * max_lag;
     if (kind == FAULT_SPIKE || kind == FAULT_MISSING)
         planted->until = planted->from +
-                         random_scale(random, (planted->variant > 0 ? 6 : 1.6) * step, 4 * slack);
+                         random_scale(random, (planted->variant > 0 ? 6 : 1.6) * step, 4 * max_lag);
     else if (kind != FAULT_STUCK && kind != FAULT_OTHER && random_chance(random, 0.3))
-        planted->from = -slack;
+        planted->from = -max_lag;
     planted->fault.amount = draw_amount(planted, random);
 }
 
@@ -114,7 +114,7 @@ double planted_reference(const Planted *planted, double time)
 
 static double other_at(const Planted *planted, double time)
 {
-    double since = (time - planted->from) / planted->slack, size = 2 * planted->fault.amount;
+    double since = (time - planted->from) / planted->max_lag, size = 2 * planted->fault.amount;
     return planted->variant == 0   ? size * since / 40
            : planted->variant == 1 ? size * sin(since * 0.6)
                                    : size * (sin(since / 7) + sin(since / 2.3) / 2 + 0.3);

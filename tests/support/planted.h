@@ -15,7 +15,7 @@ typedef struct {
     double base, heights[WAVES], rates[WAVES], phases[WAVES];
     double level_times[MOST_LEVELS_DRAWN], levels[MOST_LEVELS_DRAWN], settling;
 
-    double slack, steps[2], length;
+    double max_lag, steps[2], length;
     double lag, noise;
 
     Diagnosis fault; /* under FAULT_OTHER it drifts, rings or wanders */

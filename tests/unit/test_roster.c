@@ -2,13 +2,13 @@
 #include "monitor/cluster/roster.h"
 #include "support/testing.h"
 
-enum { MOST_MEMBERS = 7 };
+enum { MAX_MEMBERS = 7 };
 
 static const double LEASE = 3, STEP = 0.02;
 
 typedef struct {
-    Roster rosters[MOST_MEMBERS];
-    bool is_silent[MOST_MEMBERS];
+    Peers rosters[MAX_MEMBERS];
+    bool is_silent[MAX_MEMBERS];
     size_t count;
     double now;
     size_t contested; /* partitions that two have claimed at once */
@@ -16,57 +16,58 @@ typedef struct {
 
 static void join(Room *room, size_t partitions)
 {
-    Roster *roster = &room->rosters[room->count++];
-    roster_init(roster, &(ClusterConfig){.partitions = partitions, .lease = LEASE}, "m");
-    roster->self.generation = 1;
+    Peers *peers = &room->rosters[room->count++];
+    peers_init(peers, &(ClusterConfig){.partitions = partitions, .lease = LEASE}, "m");
+    peers->self.generation = 1;
 }
 
 static void leave_room(Room *room)
 {
     while (room->count > 0)
-        roster_free(&room->rosters[--room->count]);
+        peers_free(&room->rosters[--room->count]);
 }
 
-static size_t count_owned(const Roster *roster)
+static size_t count_owned(const Peers *peers)
 {
     size_t count = 0;
-    for (size_t k = 0; k < roster->partitions; k++)
-        count += roster->self.holds[k] == HOLD_WATCHED;
+    for (size_t k = 0; k < peers->partitions; k++)
+        count += peers->self.holds[k] == HOLD_WATCHED;
     return count;
 }
 
-static void claim_and_release(Room *room, Roster *roster)
+static void claim_and_release(Room *room, Peers *peers)
 {
     size_t owned = 0;
-    for (size_t k = 0; k < roster->partitions; k++) {
-        char *hold = &roster->self.holds[k];
+    for (size_t k = 0; k < peers->partitions; k++) {
+        char *hold = &peers->self.holds[k];
         for (size_t other = 0; *hold == HOLD_WANTED && other < room->count; other++)
-            room->contested += &room->rosters[other] != roster && !room->is_silent[other] &&
+            room->contested += &room->rosters[other] != peers && !room->is_silent[other] &&
                                k < room->rosters[other].partitions &&
                                room->rosters[other].self.holds[k] != HOLD_NONE;
         if (*hold != HOLD_NONE)
-            *hold = ++owned > roster_quota(roster) ? HOLD_NONE : HOLD_WATCHED;
+            *hold = ++owned > peers_quota(peers) ? HOLD_NONE : HOLD_WATCHED;
     }
 }
 
 static void pass(Room *room, double seconds)
 {
-    Buffer beat = {0};
+    Buffer heartbeat = {0};
     for (long steps = lround(seconds / STEP); steps > 0; steps--) {
         room->now += STEP;
         for (size_t k = 0; k < room->count; k++) {
-            roster_write_beat(&room->rosters[k], room->now, &beat);
+            peers_write_heartbeat(&room->rosters[k], room->now, &heartbeat);
             for (size_t other = 0; other < room->count; other++) {
                 if (!room->is_silent[k] && !room->is_silent[other])
-                    roster_hear(&room->rosters[other], (Text){beat.data, beat.size}, room->now);
+                    peers_receive(&room->rosters[other], (Text){heartbeat.data, heartbeat.size},
+                                  room->now);
             }
         }
         for (size_t k = 0; k < room->count; k++)
-            roster_deal(&room->rosters[k], room->now);
+            peers_assign_partitions(&room->rosters[k], room->now);
         for (size_t k = 0; k < room->count; k++)
             claim_and_release(room, &room->rosters[k]);
     }
-    buffer_free(&beat);
+    buffer_free(&heartbeat);
 }
 
 static void assert_even(const Room *room)
@@ -90,12 +91,12 @@ TEST(shares_even_out_after_each_arrival_and_death)
     static const size_t PARTITIONS[] = {1, 5, 64};
     for (size_t k = 0; k < COUNT(PARTITIONS); k++) {
         Room room = {0};
-        while (room.count < MOST_MEMBERS) {
+        while (room.count < MAX_MEMBERS) {
             join(&room, PARTITIONS[k]);
             pass(&room, LEASE / 2);
             assert_even(&room);
         }
-        for (size_t dead = 1; dead < MOST_MEMBERS; dead++) {
+        for (size_t dead = 1; dead < MAX_MEMBERS; dead++) {
             room.is_silent[dead] = true;
             pass(&room, 1.1 * LEASE);
             assert_even(&room);
@@ -110,15 +111,15 @@ TEST(a_lease_ends_before_anybody_takes_its_member_for_dead)
     join(&room, 4);
     join(&room, 4);
     pass(&room, 2 * LEASE);
-    const Roster *frozen = &room.rosters[0], *other = &room.rosters[1];
+    const Peers *frozen = &room.rosters[0], *other = &room.rosters[1];
     uint64_t term = frozen->term;
     room.is_silent[0] = true;
-    while (room.now <= roster_lease_end(frozen)) {
+    while (room.now <= peers_lease_end(frozen)) {
         pass(&room, STEP);
         assert_int_equal(other->count, 1);
     }
     pass(&room, LEASE / 5);
-    assert_true(roster_has_given_up(other, frozen->self.id.text, 0));
+    assert_true(peers_has_given_up(other, frozen->self.id.text, 0));
 
     room.is_silent[0] = false;
     pass(&room, STEP);
@@ -138,18 +139,18 @@ TEST(an_outage_of_the_servers_is_nobodys_death)
     room.is_silent[0] = false;
     pass(&room, 0.9 * LEASE);
     assert_int_equal(count_owned(&room.rosters[0]), 2);
-    assert_false(roster_has_given_up(&room.rosters[0], "unknown", 0));
+    assert_false(peers_has_given_up(&room.rosters[0], "unknown", 0));
     leave_room(&room);
 }
 
-TEST(what_is_no_beat_is_passed_over)
+TEST(what_is_no_heartbeat_is_passed_over)
 {
     Room room = {0};
     join(&room, 4);
     join(&room, 2);
     room.rosters[1].self.generation = 0;
-    roster_hear(&room.rosters[0], text_of("{\"id\": 1}"), 0);
-    roster_hear(&room.rosters[0], text_of("nonsense"), 0);
+    peers_receive(&room.rosters[0], text_of("{\"id\": 1}"), 0);
+    peers_receive(&room.rosters[0], text_of("nonsense"), 0);
     pass(&room, LEASE);
     assert_int_equal(count_owned(&room.rosters[0]), 4);
     leave_room(&room);
@@ -161,7 +162,7 @@ int main(void)
         cmocka_unit_test(shares_even_out_after_each_arrival_and_death),
         cmocka_unit_test(a_lease_ends_before_anybody_takes_its_member_for_dead),
         cmocka_unit_test(an_outage_of_the_servers_is_nobodys_death),
-        cmocka_unit_test(what_is_no_beat_is_passed_over),
+        cmocka_unit_test(what_is_no_heartbeat_is_passed_over),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -33,9 +33,9 @@ TEST(what_is_no_number_is_refused)
 TEST(a_plain_number_is_no_share_and_leaves_it_alone)
 {
     double share = 0;
-    assert_false(share_parse(text_of("0.1"), &share));
+    assert_false(percent_parse(text_of("0.1"), &share));
     assert_near(share, 0, 0);
-    assert_true(share_parse(text_of("2.5 %"), &share));
+    assert_true(percent_parse(text_of("2.5 %"), &share));
     assert_near(share, 0.025, 0);
 }
 
@@ -59,16 +59,16 @@ TEST(calendar_times_keep_their_nanoseconds_and_their_zone)
     static const char *const SAME[] = {
         "2001-09-09T01:46:40.000000007Z", "2001-09-09 03:46:40,000000007+02:00",
         "20010908T201640.000000007-0530", "9.9.2001 1:46:40.000000007 AM"};
-    Stamp stamp;
+    Timestamp timestamp;
     for (size_t k = 0; k < COUNT(SAME); k++) {
-        assert_int_equal(stamp_parse_calendar(text_of(SAME[k]), &stamp), CALENDAR_BOTH);
-        assert_int_equal(stamp.ticks, 1000000000000000007);
+        assert_int_equal(timestamp_parse_calendar(text_of(SAME[k]), &timestamp), CALENDAR_BOTH);
+        assert_int_equal(timestamp.ticks, 1000000000000000007);
     }
-    assert_string_equal(stamp_calendar_text(stamp).text, SAME[0]);
+    assert_string_equal(timestamp_calendar_text(timestamp).text, SAME[0]);
     static const char *const WRONG[] = {"2026-02-30",  "01/02/2026", "12:61:00",
                                         "2026-12-21T", "9999-01-01", "1.5"};
     for (size_t k = 0; k < COUNT(WRONG); k++)
-        assert_int_equal(stamp_parse_calendar(text_of(WRONG[k]), &stamp), CALENDAR_NONE);
+        assert_int_equal(timestamp_parse_calendar(text_of(WRONG[k]), &timestamp), CALENDAR_NONE);
 }
 
 TEST(a_date_is_read_in_the_order_given_unless_it_shows_its_own)
@@ -85,22 +85,23 @@ TEST(a_date_is_read_in_the_order_given_unless_it_shows_its_own)
                  {"14-Mar-2025 09:30:00", DATE_UNKNOWN, "2025-03-14T09:30:00"},
                  {"01/31  24:00:00", DATE_MDY, "1970-02-01"}};
     for (size_t k = 0; k < COUNT(CASES); k++) {
-        Stamp read, meant;
-        assert_true(stamp_parse_in_order(text_of(CASES[k].text), CASES[k].order, &read));
-        assert_true(stamp_parse_calendar(text_of(CASES[k].meant), &meant));
+        Timestamp read, meant;
+        assert_true(timestamp_parse_in_order(text_of(CASES[k].text), CASES[k].order, &read));
+        assert_true(timestamp_parse_calendar(text_of(CASES[k].meant), &meant));
         assert_int_equal(read.ticks, meant.ticks);
     }
-    assert_false(stamp_parse_in_order(text_of("13/01/2026"), DATE_MDY, &(Stamp){0}));
-    assert_false(stamp_parse_in_order(text_of("1/2"), DATE_MDY, &(Stamp){0}));
+    assert_false(timestamp_parse_in_order(text_of("13/01/2026"), DATE_MDY, &(Timestamp){0}));
+    assert_false(timestamp_parse_in_order(text_of("1/2"), DATE_MDY, &(Timestamp){0}));
 }
 
 TEST(a_unix_time_in_nanoseconds_is_rebased_without_loss)
 {
     TimeBase base = {.offset = 0};
-    timebase_start(&base, (Stamp){1797861819000000001, 0, NANOSECONDS_PER_SECOND});
+    timebase_start(&base, (Timestamp){1797861819000000001, 0, NANOSECONDS_PER_SECOND});
     assert_near(base.epoch, 1797861819, 0);
-    assert_near(timebase_seconds(&base, (Stamp){1797861819000000003, 0, NANOSECONDS_PER_SECOND}),
-                3e-9, 0);
+    assert_near(
+        timebase_seconds(&base, (Timestamp){1797861819000000003, 0, NANOSECONDS_PER_SECOND}), 3e-9,
+        0);
 }
 
 TEST(a_topic_pattern_matches_whole_topics)

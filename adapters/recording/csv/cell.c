@@ -139,11 +139,11 @@ static size_t count_elements(Text text, Notation notation)
 static Cell read_time(Text text, DateOrder order)
 {
     Cell cell = {.kind = CELL_TIME};
-    cell.parts = stamp_parse_in_order(text, order, &cell.stamp);
+    cell.parts = timestamp_parse_in_order(text, order, &cell.timestamp);
     cell.needs_order = cell.parts == CALENDAR_NONE;
     for (DateOrder tried = DATE_DMY; order == DATE_UNKNOWN && !cell.parts && tried < DATE_ORDERS;
          tried++)
-        cell.parts = stamp_parse_in_order(text, tried, &cell.stamp);
+        cell.parts = timestamp_parse_in_order(text, tried, &cell.timestamp);
     return cell.parts != CALENDAR_NONE ? cell : (Cell){.kind = CELL_TEXT};
 }
 
@@ -189,9 +189,9 @@ size_t cell_tail(Text text)
     return size < text.size ? size + 1 : 0;
 }
 
-Stamp cell_number_stamp(Text text, double value, int64_t per_second)
+Timestamp cell_number_timestamp(Text text, double value, int64_t per_second)
 {
-    Stamp blurred = {0, value, per_second}, exact = {0, 0, per_second};
+    Timestamp blurred = {0, value, per_second}, exact = {0, 0, per_second};
     if (!(value >= 1e6 && value < 0x1p62))
         return blurred;
     bool in_fraction = false;

@@ -21,8 +21,8 @@ typedef struct {
     Text unit;    /* of a quantity */
     size_t count; /* of a list */
     CalendarParts parts;
-    Stamp stamp;      /* of a CELL_TIME */
-    bool needs_order; /* it is a date in some order, and the notation has none */
+    Timestamp timestamp; /* of a CELL_TIME */
+    bool needs_order;    /* it is a date in some order, and the notation has none */
 } Cell;
 
 /* How a file writes its cells. Zero is valid while that is not known. */
@@ -41,6 +41,6 @@ Text cell_element(Text text, Notation notation, size_t place);
 size_t cell_tail(Text text);
 
 /* A number as a stamp, keeping every digit of a large one. */
-Stamp cell_number_stamp(Text text, double value, int64_t per_second);
+Timestamp cell_number_timestamp(Text text, double value, int64_t per_second);
 
 #endif

@@ -8,7 +8,7 @@
 #include "records.h"
 #include "row_shape.h"
 
-enum { MOST_WORDS = 100, CELLS_TO_TELL = 32, BLANKS_IN_SENTENCE = 2, DIGITS_IN_SERIAL = 3 };
+enum { MAX_WORDS = 100, CELLS_TO_TELL = 32, BLANKS_IN_SENTENCE = 2, DIGITS_IN_SERIAL = 3 };
 
 static size_t count_where(Text text, bool (*holds)(char))
 {
@@ -59,7 +59,7 @@ static void note_unit(Column *column, Text unit)
 
 static void note_word(Column *column, Text text)
 {
-    if (column->words.count < MOST_WORDS)
+    if (column->words.count < MAX_WORDS)
         names_add(&column->words, text_of(text_excerpt(text).text));
     column->sentences += count_where(text, is_blank) >= BLANKS_IN_SENTENCE;
 }
@@ -80,7 +80,7 @@ static void note_cell(Column *column, Text text, Notation notation, size_t row)
         column->list_size = cell.count > column->list_size ? cell.count : column->list_size;
     } else if (cell.kind == CELL_TIME) {
         column->parts = column->times++ == 0 ? cell.parts : column->parts;
-        note_value(column, stamp_seconds(cell.stamp));
+        note_value(column, timestamp_seconds(cell.timestamp));
         if (cell.needs_order)
             date_evidence_add(&column->dates, text);
     } else if (cell.unit.size > 0) {
@@ -88,7 +88,7 @@ static void note_cell(Column *column, Text text, Notation notation, size_t row)
         note_unit(column, cell.unit);
         note_word(column, text);
         note_value(column, time_unit_read(cell.unit, &unit)
-                               ? stamp_seconds(stamp_of_number(cell.value, unit))
+                               ? timestamp_seconds(timestamp_of_number(cell.value, unit))
                                : cell.value);
     } else {
         size_t tail = cell_tail(text);

@@ -54,7 +54,7 @@ static const char *unit_of(const Column *column, Excerpt *stated)
 static Origin *add_channels(Dialect *dialect, Contents *contents)
 {
     Origin *origins = NULL;
-    for (size_t k = 0; k < dialect->column_count && contents->count <= MOST_CHANNELS; k++) {
+    for (size_t k = 0; k < dialect->column_count && contents->count <= MAX_CHANNELS; k++) {
         Column *column = &dialect->columns[k];
         if (column->name[0] == '\0' && column_filled(column) == 0)
             continue;
@@ -89,7 +89,7 @@ static bool keeps_time(const Column *column, const Dialect *dialect, const Axis 
     double seconds = axis->period * (double)(dialect->rows - 1);
     if (axis->time != NO_NAME) {
         const Column *time = &dialect->columns[axis->clock != NO_NAME ? axis->clock : axis->time];
-        seconds = stamp_seconds(stamp_of_number(time->last - time->first, axis->unit));
+        seconds = timestamp_seconds(timestamp_of_number(time->last - time->first, axis->unit));
     }
     for (size_t k = 0; 2 * column->rises > dialect->rows && k < COUNT_OF(PER_SECOND); k++) {
         if (fabs((column->last - column->first) / PER_SECOND[k] - seconds) < seconds / 20)
@@ -205,9 +205,9 @@ Origin *columns_to_channels(Dialect *dialect, const ReadOptions *options, Conten
                             Axis *axis, Problem *problem)
 {
     Origin *origins = add_channels(dialect, contents);
-    bool is_found = (contents->count > 0 && contents->count <= MOST_CHANNELS) ||
+    bool is_found = (contents->count > 0 && contents->count <= MAX_CHANNELS) ||
                     FAIL(problem, "%s: it has no values, or over the limit of %d in a row",
-                         contents->file, MOST_CHANNELS);
+                         contents->file, MAX_CHANNELS);
     if (!is_found || !find_axis(axis, dialect, options, contents, origins, problem)) {
         free(origins);
         return NULL;

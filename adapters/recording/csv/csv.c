@@ -7,7 +7,7 @@
 #include "sniff.h"
 #include "spacing.h"
 
-enum { SNIFFED_BYTES = 1 << 16, SNIFFED_LINES = 300, MOST_SNIFFED_BYTES = 2 * CSV_LONGEST_LINE };
+enum { SNIFFED_BYTES = 1 << 16, SNIFFED_LINES = 300, MAX_SNIFFED_BYTES = 2 * CSV_LONGEST_LINE };
 
 typedef struct {
     Records records;
@@ -15,7 +15,7 @@ typedef struct {
     Dialect dialect;
     size_t *slots; /* for each column, its place in a row or NO_NAME; null if rows are not plain */
     double *values;
-    Stamp previous;
+    Timestamp previous;
     size_t run_start; /* the rows before this run's first, empty ones too */
     Origin *origins;
     RowCells cells;
@@ -28,7 +28,7 @@ static bool read_start(Input *input, size_t bytes, Problem *problem)
     for (size_t done = 0, lines = 0;;) {
         for (; done < text->size; done++)
             lines += is_line_end(text->data[done]);
-        if (input_is_at_end(input) || done > MOST_SNIFFED_BYTES ||
+        if (input_is_at_end(input) || done > MAX_SNIFFED_BYTES ||
             (done > bytes && lines >= SNIFFED_LINES))
             return true;
         if (!input_read_more(input, problem))
@@ -42,7 +42,7 @@ static bool sniff(Dialect *dialect, Input *input, const TextLayout *given, Probl
     const Buffer *text = input_text(input);
     for (size_t bytes = SNIFFED_BYTES; read_start(input, bytes, problem); bytes = 4 * text->size) {
         dialect_free(dialect);
-        bool is_final = input_is_at_end(input) || text->size > MOST_SNIFFED_BYTES;
+        bool is_final = input_is_at_end(input) || text->size > MAX_SNIFFED_BYTES;
         if (dialect_sniff(dialect, (Text){buffer_text(text), text->size}, input_is_at_end(input),
                           given, problem)) {
             if (is_final || dialect->data_offset < text->size / 2)
@@ -143,14 +143,14 @@ static inline const char *skip_cell(const char *at, char delimiter)
 }
 
 /* Takes a row of bare numbers. At anything else it gives up, and leaves the row where it is. */
-static bool read_plain_row(Csv *csv, Stamp *stamp)
+static bool read_plain_row(Csv *csv, Timestamp *timestamp)
 {
     Records *records = &csv->records;
     const char *start = records->text->data, *at = start + records->offset;
     char delimiter = csv->dialect.delimiter, mark = csv->dialect.notation.mark;
     if (!is_digit(at[*at == '-']))
         return false;
-    Stamp read = {0};
+    Timestamp read = {0};
     for (size_t column = 0, last = csv->dialect.column_count - 1;; column++) {
         size_t slot = csv->slots[column];
         const char *cell = at;
@@ -162,7 +162,7 @@ static bool read_plain_row(Csv *csv, Stamp *stamp)
         if (slot != NO_NAME)
             csv->values[slot] = value;
         if (column == csv->axis.time)
-            read = axis_number_stamp(&csv->axis, (Text){cell, (size_t)(at - cell)}, value);
+            read = axis_number_timestamp(&csv->axis, (Text){cell, (size_t)(at - cell)}, value);
         if (column == last)
             break;
         if (*at++ != delimiter)
@@ -173,24 +173,25 @@ static bool read_plain_row(Csv *csv, Stamp *stamp)
     at += at[0] == '\r' && at[1] == '\n' ? 2 : 1;
     records->offset = (size_t)(at - start);
     records->line = records->next_line++;
-    *stamp = read;
+    *timestamp = read;
     return true;
 }
 
-static bool goes_back(Stamp from, Stamp to)
+static bool goes_back(Timestamp from, Timestamp to)
 {
     if (from.per_second == to.per_second && (from.ticks == to.ticks || from.rest == to.rest))
         return to.ticks < from.ticks || to.rest < from.rest;
-    return stamp_seconds(to) < stamp_seconds(from);
+    return timestamp_seconds(to) < timestamp_seconds(from);
 }
 
 static ReadResult next_row(void *state, FileRow *row, Problem *problem)
 {
     Csv *csv = state;
     Records *records = &csv->records;
-    *row = (FileRow){stamp_copy(&csv->previous), csv->values, .begins_run = csv->ragged.rows == 0};
+    *row =
+        (FileRow){timestamp_copy(&csv->previous), csv->values, .begins_run = csv->ragged.rows == 0};
     if (!csv->slots || records->offset >= records->whole_lines_end ||
-        !read_plain_row(csv, &row->stamp)) {
+        !read_plain_row(csv, &row->timestamp)) {
         ReadResult result = ragged_next(&csv->ragged, row, problem);
         if (result != READ_ROW)
             return result;
@@ -198,20 +199,20 @@ static ReadResult next_row(void *state, FileRow *row, Problem *problem)
     if (csv->axis.time == NO_NAME && csv->axis.index == NO_NAME) {
         size_t before = csv->ragged.rows + records->empty_rows;
         csv->run_start = row->begins_run ? before : csv->run_start;
-        row->stamp = axis_period_stamp(&csv->axis, (double)(before - csv->run_start));
+        row->timestamp = axis_period_timestamp(&csv->axis, (double)(before - csv->run_start));
     }
     csv->ragged.rows++;
-    if (!row->begins_run && goes_back(csv->previous, row->stamp)) {
+    if (!row->begins_run && goes_back(csv->previous, row->timestamp)) {
         (void)FAIL_AT(
             records, problem,
             "time goes back from %s to %s; split the file into one run each, name a column as "
             "`run` in a --config, name the column of time with --time, or give --period if there "
             "is none",
-            number_text(stamp_seconds(csv->previous)).text,
-            number_text(stamp_seconds(row->stamp)).text);
+            number_text(timestamp_seconds(csv->previous)).text,
+            number_text(timestamp_seconds(row->timestamp)).text);
         return READ_ERROR;
     }
-    csv->previous = stamp_copy(&row->stamp);
+    csv->previous = timestamp_copy(&row->timestamp);
     row->line = records->line;
     row->has_no_next = records->offset >= records->whole_lines_end;
     return READ_ROW;

@@ -10,12 +10,12 @@ void date_evidence_add(DateEvidence *evidence, Text date)
     double times[DATE_ORDERS] = {0}, agreed = NAN;
     unsigned next_day = 0, same_day = 0;
     for (DateOrder order = DATE_DMY; order < DATE_ORDERS; order++) {
-        Stamp stamp;
-        if (stamp_parse_in_order(date, order, &stamp) == CALENDAR_NONE) {
+        Timestamp timestamp;
+        if (timestamp_parse_in_order(date, order, &timestamp) == CALENDAR_NONE) {
             evidence->refuted |= 1U << order;
             continue;
         }
-        times[order] = stamp_seconds(stamp);
+        times[order] = timestamp_seconds(timestamp);
         evidence->differ |= !isnan(agreed) && agreed != times[order];
         agreed = times[order];
         double step = times[order] - evidence->last[order];

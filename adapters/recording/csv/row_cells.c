@@ -17,19 +17,19 @@ static Cell cell_at(const RowCells *cells, size_t column)
     return cell_read(text_at(cells, column), cells->records->dialect->notation);
 }
 
-Stamp axis_number_stamp(const Axis *axis, Text text, double value)
+Timestamp axis_number_timestamp(const Axis *axis, Text text, double value)
 {
     if (value < 1e6 || axis->unit.seconds != 1)
-        return stamp_of_number(value, axis->unit);
-    return cell_number_stamp(text, value, axis->unit.per_second);
+        return timestamp_of_number(value, axis->unit);
+    return cell_number_timestamp(text, value, axis->unit.per_second);
 }
 
-Stamp axis_period_stamp(const Axis *axis, double periods)
+Timestamp axis_period_timestamp(const Axis *axis, double periods)
 {
     /* Dividing by a whole rate rounds once, and so gives the very stamps that a column would. */
     double rate = rint(1 / axis->period);
     bool is_whole = fabs(rate * axis->period - 1) < 1e-12;
-    return (Stamp){
+    return (Timestamp){
         0, is_whole ? (axis->start * rate + periods) / rate : axis->start + periods * axis->period,
         1};
 }
@@ -43,33 +43,33 @@ static bool refuse_ambiguous(const RowCells *cells, Text text, Problem *problem)
 }
 
 /* A time of day that falls by more than half a day has passed midnight. */
-static Stamp carry_days(RowCells *cells, Stamp stamp, const FileRow *row)
+static Timestamp carry_days(RowCells *cells, Timestamp timestamp, const FileRow *row)
 {
     const int64_t day = (int64_t)SECONDS_PER_DAY * NANOSECONDS_PER_SECOND;
-    stamp.ticks += cells->days * day;
+    timestamp.ticks += cells->days * day;
     if (!row->begins_run &&
-        stamp_seconds(row->stamp) - stamp_seconds(stamp) > SECONDS_PER_DAY / 2.0 &&
+        timestamp_seconds(row->timestamp) - timestamp_seconds(timestamp) > SECONDS_PER_DAY / 2.0 &&
         cells->days < 36500) {
         cells->days++;
-        stamp.ticks += day;
+        timestamp.ticks += day;
     }
-    return stamp;
+    return timestamp;
 }
 
-static bool stamp_in(const RowCells *cells, size_t column, Cell *cell)
+static bool timestamp_in(const RowCells *cells, size_t column, Cell *cell)
 {
     *cell = cell_at(cells, column);
     TimeUnit unit;
     if (cell->kind == CELL_NUMBER)
-        cell->stamp = axis_number_stamp(cells->axis, text_at(cells, column), cell->value);
+        cell->timestamp = axis_number_timestamp(cells->axis, text_at(cells, column), cell->value);
     else if (cell->kind == CELL_QUANTITY && time_unit_read(cell->unit, &unit))
-        cell->stamp = stamp_of_number(cell->value, unit);
+        cell->timestamp = timestamp_of_number(cell->value, unit);
     else if (cell->kind == CELL_QUANTITY && cells->records->dialect->columns[column].is_prefixed &&
              unit_convert(&cell->value, cell->unit, text_of("")))
-        cell->stamp = stamp_of_number(cell->value, cells->axis->unit);
+        cell->timestamp = timestamp_of_number(cell->value, cells->axis->unit);
     else if (cell->kind != CELL_TIME || cell->needs_order)
         return false;
-    return isfinite(cell->stamp.rest);
+    return isfinite(cell->timestamp.rest);
 }
 
 bool row_cells_could_be_row(const RowCells *cells)
@@ -92,11 +92,11 @@ bool row_cells_could_be_row(const RowCells *cells)
 static bool add_finer_parts(const RowCells *cells, Cell *time, Problem *problem)
 {
     const Axis *axis = cells->axis;
-    Stamp *stamp = &time->stamp;
+    Timestamp *timestamp = &time->timestamp;
     if (axis->clock != NO_NAME) {
         Cell clock = cell_at(cells, axis->clock);
         if (clock.parts != CALENDAR_CLOCK || time->parts != CALENDAR_DATE ||
-            __builtin_add_overflow(stamp->ticks, clock.stamp.ticks, &stamp->ticks))
+            __builtin_add_overflow(timestamp->ticks, clock.timestamp.ticks, &timestamp->ticks))
             return FAIL_AT(cells->records, problem,
                            "columns %zu and %zu are not a date and a time of day", axis->time + 1,
                            axis->clock + 1);
@@ -104,14 +104,14 @@ static bool add_finer_parts(const RowCells *cells, Cell *time, Problem *problem)
     if (axis->fraction == NO_NAME)
         return true;
     Cell rest = cell_at(cells, axis->fraction);
-    stamp->rest +=
-        stamp_seconds(stamp_of_number(rest.value, axis->fraction_unit)) * (double)stamp->per_second;
-    return (rest.kind == CELL_NUMBER && isfinite(stamp->rest)) ||
+    timestamp->rest += timestamp_seconds(timestamp_of_number(rest.value, axis->fraction_unit)) *
+                       (double)timestamp->per_second;
+    return (rest.kind == CELL_NUMBER && isfinite(timestamp->rest)) ||
            FAIL_AT(cells->records, problem, "column %zu is not a fraction of a second",
                    axis->fraction + 1);
 }
 
-static bool read_stamp(RowCells *cells, FileRow *row, Problem *problem)
+static bool read_timestamp(RowCells *cells, FileRow *row, Problem *problem)
 {
     const Axis *axis = cells->axis;
     size_t column = axis->time != NO_NAME ? axis->time : axis->index;
@@ -119,12 +119,12 @@ static bool read_stamp(RowCells *cells, FileRow *row, Problem *problem)
         return true;
     Cell cell = cell_at(cells, column);
     if (axis->time == NO_NAME && cell.kind == CELL_NUMBER && isfinite(cell.value)) {
-        row->stamp = axis_period_stamp(axis, cell.value);
+        row->timestamp = axis_period_timestamp(axis, cell.value);
         return true;
     }
     if (cell.kind == CELL_AMBIGUOUS)
         return refuse_ambiguous(cells, text_at(cells, column), problem);
-    if (axis->time == NO_NAME || !stamp_in(cells, column, &cell))
+    if (axis->time == NO_NAME || !timestamp_in(cells, column, &cell))
         return FAIL_AT(cells->records, problem,
                        "\"%s\" in column %zu is not a time; mend it, or %s",
                        text_excerpt(text_at(cells, column)).text, column + 1,
@@ -133,7 +133,8 @@ static bool read_stamp(RowCells *cells, FileRow *row, Problem *problem)
                            : "name the column of time with --time");
     if (!add_finer_parts(cells, &cell, problem))
         return false;
-    row->stamp = cell.parts == CALENDAR_CLOCK ? carry_days(cells, cell.stamp, row) : cell.stamp;
+    row->timestamp =
+        cell.parts == CALENDAR_CLOCK ? carry_days(cells, cell.timestamp, row) : cell.timestamp;
     return true;
 }
 
@@ -148,7 +149,7 @@ static bool read_run(RowCells *cells, FileRow *row, Problem *problem)
     if ((text.size > 0 || row->begins_run) && !run_label_from_text(text, &label))
         return FAIL_AT(cells->records, problem,
                        "\"%s\" cannot name a run; write a number, or a text of 1 to %d bytes",
-                       text_excerpt(text).text, LONGEST_RUN_LABEL);
+                       text_excerpt(text).text, MAX_RUN_LABEL_LENGTH);
     if (cell.kind == CELL_NUMBER && fabs(cell.value) < 0x1p53)
         label = run_label_of_real(cell.value);
     row->begins_run |= !run_label_equals(&label, &cells->run);
@@ -170,7 +171,7 @@ static bool read_state(const RowCells *cells, const Wanted *wanted, Text text, d
                cells->records, problem,
                "\"%s\" in column \"%s\" is no state, as those are limited to %d different texts of "
                "%d printable bytes; leave the column out with --ignore",
-               text_excerpt(text).text, wanted->name, MOST_STATES, LONGEST_STATE);
+               text_excerpt(text).text, wanted->name, MAX_STATES, MAX_STATE_LENGTH);
 }
 
 static bool read_value(const RowCells *cells, const Wanted *wanted, double *value, Problem *problem)
@@ -211,9 +212,9 @@ static bool check_own_clock(const RowCells *cells, const Wanted *wanted, Problem
     Cell own, common;
     if (wanted->origin.clock == NO_NAME ||
         literal_is_blank(text_at(cells, wanted->origin.column)) ||
-        (stamp_in(cells, wanted->origin.clock, &own) &&
-         stamp_in(cells, cells->axis->time, &common) &&
-         stamp_seconds(own.stamp) == stamp_seconds(common.stamp)))
+        (timestamp_in(cells, wanted->origin.clock, &own) &&
+         timestamp_in(cells, cells->axis->time, &common) &&
+         timestamp_seconds(own.timestamp) == timestamp_seconds(common.timestamp)))
         return true;
     return FAIL_AT(
         cells->records, problem,
@@ -224,7 +225,7 @@ static bool check_own_clock(const RowCells *cells, const Wanted *wanted, Problem
 
 bool row_cells_read(RowCells *cells, FileRow *row, Problem *problem)
 {
-    if (!read_run(cells, row, problem) || !read_stamp(cells, row, problem))
+    if (!read_run(cells, row, problem) || !read_timestamp(cells, row, problem))
         return false;
     for (size_t k = 0; k < cells->count; k++) {
         if (!read_value(cells, &cells->wanted[k], &row->values[k], problem) ||

@@ -30,7 +30,7 @@ bool row_cells_could_be_row(const RowCells *cells);
  * rows are a period apart, it sets the stamp only if a column counts them. */
 bool row_cells_read(RowCells *cells, FileRow *row, Problem *problem);
 
-Stamp axis_number_stamp(const Axis *axis, Text text, double value);
-Stamp axis_period_stamp(const Axis *axis, double periods);
+Timestamp axis_number_timestamp(const Axis *axis, Text text, double value);
+Timestamp axis_period_timestamp(const Axis *axis, double periods);
 
 #endif

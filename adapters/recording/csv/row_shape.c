@@ -3,7 +3,7 @@
 #include "adapters/recording/units.h"
 #include "cell.h"
 
-enum { RECORDS_FOR_DELIMITER = 400, BYTES_FOR_DELIMITER = 20000, MOST_LEADS = 64 };
+enum { RECORDS_FOR_DELIMITER = 400, BYTES_FOR_DELIMITER = 20000, MAX_LEADS = 64 };
 
 bool cell_holds_data(Text cell)
 {
@@ -98,24 +98,24 @@ static RowShape shape_of(const Record *record, size_t numbers)
 RowShape row_shape_find(Scanner *scanner, Place start)
 {
     static const double DISCOUNT = 4;
-    RowShape fullest[MOST_LEADS] = {0};
-    double votes[MOST_LEADS] = {0};
+    RowShape fullest[MAX_LEADS] = {0};
+    double votes[MAX_LEADS] = {0};
     const Record *record = &scanner->record;
     for (scanner_go_to(scanner, start); scanner_advance(scanner);) {
         size_t numbers = record_count_data(record, SIZE_MAX);
         if (numbers == 0) {
-            for (size_t k = 1; !record->is_comment && record_filled(record) > 1 && k < MOST_LEADS;
+            for (size_t k = 1; !record->is_comment && record_filled(record) > 1 && k < MAX_LEADS;
                  k++)
                 votes[k] /= DISCOUNT;
             continue;
         }
         RowShape shape = shape_of(record, numbers);
-        size_t k = shape.lead < MOST_LEADS ? shape.lead : MOST_LEADS - 1;
+        size_t k = shape.lead < MAX_LEADS ? shape.lead : MAX_LEADS - 1;
         votes[k] += (double)(numbers * numbers) * (k == 0 && !shape.is_single ? DISCOUNT : 1);
         fullest[k] = numbers >= fullest[k].numbers ? shape : fullest[k];
     }
     size_t best = 0;
-    for (size_t k = 1; k < MOST_LEADS; k++)
+    for (size_t k = 1; k < MAX_LEADS; k++)
         best = votes[k] > votes[best] ? k : best;
     return fullest[best];
 }

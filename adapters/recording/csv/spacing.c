@@ -22,7 +22,7 @@ static bool read_seconds(const Setting *setting, double *seconds)
     bool is_time = setting->unit.size == 0 || time_unit_read(setting->unit, &unit);
     if (setting->unit.size == 0)
         name_says_time_unit(setting->key.text, &unit);
-    *seconds = stamp_seconds(stamp_of_number(setting->value, unit));
+    *seconds = timestamp_seconds(timestamp_of_number(setting->value, unit));
     return is_time && isfinite(*seconds);
 }
 

@@ -4,7 +4,7 @@
 #include "clocks.h"
 #include "logs.h"
 
-enum { MOST_DEPTH = 16 };
+enum { MAX_DEPTH = 16 };
 
 /* Where a variable stands. */
 typedef struct {
@@ -102,12 +102,12 @@ static bool add_list(Place place, const Variable *list, const char *name)
 static void add_variable(Place place, const Variable *variable, const char *name)
 {
     Catalogue *catalogue = place.catalogue;
-    if (variable->kind == VARIABLE_STRUCT && place.depth < MOST_DEPTH) {
+    if (variable->kind == VARIABLE_STRUCT && place.depth < MAX_DEPTH) {
         if (!logs_add(catalogue, variable, name, place.clocks))
             add_fields(place, variable, name);
         return;
     }
-    if (variable->kind == VARIABLE_LIST && place.depth < MOST_DEPTH &&
+    if (variable->kind == VARIABLE_LIST && place.depth < MAX_DEPTH &&
         add_list(place, variable, name))
         return;
     Clock clock = clocks_choose(place.clocks, catalogue, variable);

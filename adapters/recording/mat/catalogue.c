@@ -3,7 +3,7 @@
 #include "adapters/base/memory.h"
 #include "adapters/recording/naming.h"
 
-enum { MOST_ELEMENTS = 4096 };
+enum { MAX_ELEMENTS = 4096 };
 
 void catalogue_free(Catalogue *catalogue)
 {
@@ -36,10 +36,10 @@ static Clock even_clock(const Catalogue *catalogue, const Variable *array)
 static Channel *add_channel(Catalogue *catalogue, const char *name, const char *unit, Series series)
 {
     size_t count = catalogue->contents->count;
-    if (count == MOST_CHANNELS) {
+    if (count == MAX_CHANNELS) {
         catalogue->has_failed = true;
         problem_set(&catalogue->problem, "%s: it has over the limit of %d channels; save fewer",
-                    catalogue->contents->file, MOST_CHANNELS);
+                    catalogue->contents->file, MAX_CHANNELS);
     }
     if (catalogue->has_failed)
         return NULL;
@@ -106,7 +106,7 @@ void catalogue_add_array(Catalogue *catalogue, const char *name, const char *uni
     clock = clock.slice.count > 0 ? clock : even_clock(catalogue, array);
     size_t samples = clock.slice.count;
     size_t width = array_fits_clock(array, samples) ? variable_size(array) / samples : 0;
-    if (width == 0 || width > MOST_ELEMENTS) {
+    if (width == 0 || width > MAX_ELEMENTS) {
         set_array_aside(catalogue, name, array, clock);
         return;
     }

@@ -3,7 +3,7 @@
 #include "adapters/base/memory.h"
 #include "adapters/recording/naming.h"
 
-enum { MOST_CLOCKS = 1000 };
+enum { MAX_CLOCKS = 1000 };
 
 typedef struct {
     Catalogue *catalogue;
@@ -79,7 +79,7 @@ static bool is_hinted(const Search *search, const Variable *vector)
 
 static void add_those(Clocks *clocks, const Search *search, Test *passes)
 {
-    for (size_t k = 0; k < search->scope->part_count && clocks->count < MOST_CLOCKS; k++) {
+    for (size_t k = 0; k < search->scope->part_count && clocks->count < MAX_CLOCKS; k++) {
         const Variable *field = variable_part(search->scope, k);
         if (!variable_is_vector(field) || !passes(search, field))
             continue;

@@ -247,7 +247,7 @@ bool helper_read_text(Helper *helper, const Variable *text, bool by_columns, Lin
         return false;
     for (size_t k = 0; k < size; k++)
         count += bytes[k] == '\0';
-    count = count < MOST_VARIABLES ? count : MOST_VARIABLES;
+    count = count < MAX_VARIABLES ? count : MAX_VARIABLES;
     lines->items = allocate(count, sizeof *lines->items);
     for (const char *line = bytes; lines->count < count; line += strlen(line) + 1)
         lines->items[lines->count++] = legacy_text_copy(text_trim(text_of(line)));

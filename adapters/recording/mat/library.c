@@ -7,7 +7,7 @@
 #include "adapters/base/memory.h"
 
 /* Of a matrix this large, the first few slices are read alone, which is slower but saves memory. */
-enum { LARGE_MATRIX = 1 << 22, MOST_LONE_SLICES = 8 };
+enum { LARGE_MATRIX = 1 << 22, MAX_LONE_SLICES = 8 };
 
 #define MATIO_FUNCTIONS(X)                                                                         \
     X(Mat_LogInitFunc)                                                                             \
@@ -118,7 +118,7 @@ static void add_parts(size_t place)
     size_t count = whole->kind == VARIABLE_STRUCT ? matio.Mat_VarGetNumberOfFields(origin.array)
                    : whole->kind == VARIABLE_LIST ? variable_size(whole)
                                                   : 0;
-    if (count > MOST_VARIABLES - variable_count) {
+    if (count > MAX_VARIABLES - variable_count) {
         whole->kind = VARIABLE_TOO_LARGE;
         return;
     }
@@ -139,13 +139,13 @@ static void add_parts(size_t place)
 
 const Variable *library_open(const char *path, size_t *count, Problem *problem)
 {
-    variables = allocate(MOST_VARIABLES, sizeof *variables);
-    origins = allocate(MOST_VARIABLES, sizeof *origins);
+    variables = allocate(MAX_VARIABLES, sizeof *variables);
+    origins = allocate(MAX_VARIABLES, sizeof *origins);
     variables[variable_count++] = (Variable){.kind = VARIABLE_STRUCT, .to_parts = 1};
     file = matio.Mat_Open(path, MAT_ACC_RDONLY);
     for (matvar_t *array; file && (array = matio.Mat_VarReadNextInfo(file));) {
-        if (variable_count == MOST_VARIABLES) {
-            problem_set(problem, "it has over %d variables", MOST_VARIABLES);
+        if (variable_count == MAX_VARIABLES) {
+            problem_set(problem, "it has over %d variables", MAX_VARIABLES);
             return NULL;
         }
         /* Objects have no name here, nor has the store of their properties. */
@@ -197,8 +197,8 @@ bool library_read_numbers(Slice slice, Buffer *numbers, Problem *problem)
     matvar_t *array = origin->array;
     size_t size = variable_size(slice.array);
     bool is_alone = !array->data && size >= LARGE_MATRIX && size <= INT_MAX &&
-                    slice.array->pages == 1 && slice.count <= size / MOST_LONE_SLICES &&
-                    slice.stride > 0 && origin->slices++ < MOST_LONE_SLICES;
+                    slice.array->pages == 1 && slice.count <= size / MAX_LONE_SLICES &&
+                    slice.stride > 0 && origin->slices++ < MAX_LONE_SLICES;
     void *alone = is_alone ? allocate(slice.count, sizeof(double)) : NULL;
     bool is_read =
         is_alone

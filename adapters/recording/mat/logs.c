@@ -42,7 +42,7 @@ static const Variable *axis_of(Catalogue *catalogue, const Variable *log, const 
                          : NULL;
     double place = number ? *number : 1;
     free(number);
-    return place >= 1 && place <= MOST_VARIABLES
+    return place >= 1 && place <= MAX_VARIABLES
                ? variable_element(variable_field(log, "X"), (size_t)place - 1)
                : NULL;
 }

@@ -99,8 +99,9 @@ static ReadResult read_sample(void *source, double *time, double *values, Proble
     if (table->samples_read == table->clock.slice.count)
         return READ_END;
     size_t row = table->samples_read++;
-    *time = table->times ? stamp_seconds(stamp_of_number(table->times[row], table->clock.unit))
-                         : (double)row * table->period;
+    *time = table->times
+                ? timestamp_seconds(timestamp_of_number(table->times[row], table->clock.unit))
+                : (double)row * table->period;
     for (size_t k = 0; k < table->count; k++)
         values[k] = table->columns[k][row];
     return READ_ROW;

@@ -4,7 +4,7 @@
 
 #include "adapters/base/text.h"
 
-enum { MOST_VARIABLES = 400000 };
+enum { MAX_VARIABLES = 400000 };
 
 typedef enum {
     VARIABLE_NUMBERS,

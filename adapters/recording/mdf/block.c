@@ -57,9 +57,9 @@ void mdf_release(MdfFile *file, void *memory, uint64_t size)
 
 static void note_start(MdfFile *file, uint64_t at)
 {
-    enum { MOST_STARTS = 1 << 20 };
+    enum { MAX_STARTS = 1 << 20 };
     size_t count = file->start_count;
-    if (!file->lacks_last_length || count == MOST_STARTS)
+    if (!file->lacks_last_length || count == MAX_STARTS)
         return;
     file->starts = grow(file->starts, count, sizeof *file->starts);
     file->starts[file->start_count++] = at;

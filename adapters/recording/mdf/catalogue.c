@@ -15,7 +15,7 @@ enum {
     ARRAY_BY_COLUMN = 64
 };
 enum { LINK_NEXT, LINK_PARTS, LINK_NAME, LINK_CONVERSION = 4, LINK_DATA, LINK_UNIT };
-enum { MOST_DEPTH = 16, MOST_DIMENSIONS = 2, MOST_ELEMENTS = 4096 };
+enum { MAX_DEPTH = 16, MAX_DIMENSIONS = 2, MAX_ELEMENTS = 4096 };
 
 typedef struct {
     MdfCatalogue *catalogue;
@@ -109,8 +109,8 @@ static bool add_array(Lister *lister, const Entry *entry, const Block *array, Pr
     uint64_t rows = little_endian(array->bytes + 16, 8),
              columns = dimensions > 1 ? little_endian(array->bytes + 24, 8) : 1;
     if (array->links[0] != 0 || array->bytes[1] != 0 || flags & ARRAY_VARIES ||
-        dimensions > MOST_DIMENSIONS || stride > INT32_MAX || rows > MOST_ELEMENTS ||
-        columns > MOST_ELEMENTS || rows * columns > MOST_ELEMENTS || rows * columns == 0 ||
+        dimensions > MAX_DIMENSIONS || stride > INT32_MAX || rows > MAX_ELEMENTS ||
+        columns > MAX_ELEMENTS || rows * columns > MAX_ELEMENTS || rows * columns == 0 ||
         field_is_text(&entry->field)) {
         channel_set_aside(add_channel(lister, entry->name, entry->unit, &entry->field),
                           USE_UNREADABLE,
@@ -215,12 +215,12 @@ static bool add_entry(Lister *lister, const Entry *entry, size_t depth, Problem 
 
 static bool add_list(Lister *lister, uint64_t link, size_t depth, Problem *problem)
 {
-    if (depth > MOST_DEPTH)
+    if (depth > MAX_DEPTH)
         return DAMAGED(lister->file, problem, link, "its channels are nested round a circle");
     for (Chain chain = {0}; link != 0;) {
-        if (++lister->visits > MOST_CHANNELS || lister->contents->count > MOST_CHANNELS)
+        if (++lister->visits > MAX_CHANNELS || lister->contents->count > MAX_CHANNELS)
             return FAIL(problem, "%s: it has over the limit of %d channels; export fewer",
-                        lister->file->name, MOST_CHANNELS);
+                        lister->file->name, MAX_CHANNELS);
         Entry entry = {0};
         bool is_added = chain_step(&chain, lister->file, link, problem) &&
                         read_entry(lister, link, &entry, problem) &&

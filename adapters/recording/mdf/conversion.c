@@ -22,7 +22,7 @@ typedef enum {
     BITS_TO_TEXT,
 } Rule;
 
-enum { FIXED_LINKS = 4, FIXED_BYTES = 24, MOST_DEPTH = 8 };
+enum { FIXED_LINKS = 4, FIXED_BYTES = 24, MAX_DEPTH = 8 };
 
 /* What a key leads to: a text, a further conversion, or neither. */
 typedef struct {
@@ -164,7 +164,7 @@ static bool read_conversion(Conversions *all, Conversion *conversion, MdfFile *f
 static bool find(Conversions *all, MdfFile *file, uint64_t link, size_t depth, Conversion **found,
                  Problem *problem)
 {
-    Numeral key;
+    NumberText key;
     snprintf(key.text, sizeof key.text, "%" PRIx64, link);
     size_t known = all->places.count, place = names_add(&all->places, text_of(key.text));
     if (place == known) {
@@ -172,7 +172,7 @@ static bool find(Conversions *all, MdfFile *file, uint64_t link, size_t depth, C
         all->items[place] = allocate(1, sizeof(Conversion));
     }
     *found = all->items[place];
-    if (depth > MOST_DEPTH || (place < known && !(*found)->is_read))
+    if (depth > MAX_DEPTH || (place < known && !(*found)->is_read))
         return DAMAGED(file, problem, link, "its conversions lead round a circle");
     return place < known || read_conversion(all, *found, file, link, depth, problem);
 }

@@ -4,7 +4,7 @@
 
 #include "adapters/base/memory.h"
 
-enum { HEADER_AT = 64, MOST_GROUPS = 100000 };
+enum { HEADER_AT = 64, MAX_GROUPS = 100000 };
 enum { GROUP_VARIES = 1, GROUP_OF_FRAMES = 2, GROUP_WITH_REMOTE_MASTER = 8 };
 
 static int by_id(const void *a, const void *b)
@@ -45,7 +45,7 @@ static bool add_section(Groups *all, MdfFile *file, const Block *block, Problem 
         return false;
     bool is_in_columns = block_is(&data, "LD") || block_is(&data, "DV");
     Chain chain = {0};
-    for (uint64_t link = block->links[1]; link != 0 && all->group_count <= MOST_GROUPS;
+    for (uint64_t link = block->links[1]; link != 0 && all->group_count <= MAX_GROUPS;
          link = group.links[0]) {
         if (!chain_step(&chain, file, link, problem) ||
             !block_read(file, link, "CG", &group, problem) ||
@@ -75,9 +75,9 @@ bool groups_read(Groups *all, MdfFile *file, Problem *problem)
             !block_read(file, link, "DG", &block, problem) ||
             !add_section(all, file, &block, problem))
             return false;
-        if (all->group_count > MOST_GROUPS || all->section_count > MOST_GROUPS)
+        if (all->group_count > MAX_GROUPS || all->section_count > MAX_GROUPS)
             return FAIL(problem, "%s: it has over the limit of %d groups; export fewer", file->name,
-                        MOST_GROUPS);
+                        MAX_GROUPS);
     }
     return true;
 }

@@ -183,8 +183,8 @@ static ReadResult read_sample(void *source, double *time, double *values, Proble
     const Master *master = &walker->mdf->catalogue.masters[walker->group];
     uint64_t number = walker->records++;
     *time = master->is_known
-                ? stamp_seconds(stamp_of_number(field_value(&master->field, record, number, false),
-                                                master->unit))
+                ? timestamp_seconds(timestamp_of_number(
+                      field_value(&master->field, record, number, false), master->unit))
                 : (double)number * walker->mdf->options->period;
     for (size_t k = 0; k < walker->count; k++) {
         const Wanted *wanted = &walker->wanted[k];
