@@ -6,7 +6,7 @@
 
 #include "adapters/base/json.h"
 #include "adapters/base/names.h"
-#include "adapters/base/run_label.h"
+#include "adapters/sample/run_label.h"
 #include "adapters/transport/topic.h"
 #include "diagnosis.h"
 

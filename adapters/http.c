@@ -6,8 +6,8 @@
 
 #include "adapters/base/json.h"
 #include "adapters/base/memory.h"
-#include "adapters/base/secret.h"
 #include "adapters/base/text.h"
+#include "adapters/os/secret.h"
 #include "adapters/transport/address.h"
 
 enum { MAX_CONNECTIONS = 512, MAX_FROM_ONE_HOST = 256, IDLE_SECONDS = 10, THREADS = 2 };

@@ -7,10 +7,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "adapters/base/clock.h"
-#include "adapters/base/console.h"
 #include "adapters/base/memory.h"
 #include "adapters/base/text.h"
+#include "adapters/os/clock.h"
+#include "adapters/os/console.h"
 #include "event.h"
 
 enum { MAX_UNWRITTEN = 8 << 20, LONGEST_LINE = 1 << 16 };

@@ -1,5 +1,5 @@
-#include "adapters/base/calendar.h"
 #include "adapters/base/json.h"
+#include "adapters/sample/calendar.h"
 #include "json_lenient.h"
 #include "shape.h"
 

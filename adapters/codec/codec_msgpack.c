@@ -1,7 +1,7 @@
 #include "adapters/base/memory.h"
+#include "message_template.h"
 #include "msgpack_io.h"
 #include "msgpack_scan.h"
-#include "stencil.h"
 
 typedef struct {
     msgpack_zone zone;

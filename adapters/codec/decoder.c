@@ -2,10 +2,10 @@
 
 #include <errno.h>
 
-#include "adapters/base/calendar.h"
-#include "adapters/base/clock.h"
-#include "adapters/base/literal.h"
 #include "adapters/base/memory.h"
+#include "adapters/os/clock.h"
+#include "adapters/sample/calendar.h"
+#include "adapters/sample/literal.h"
 
 enum { MAX_NAMES_MET = 64 };
 

@@ -3,7 +3,7 @@
 #define SKORO_ENCODING_H
 
 #include "adapters/base/names.h"
-#include "adapters/base/sample.h"
+#include "adapters/sample/sample.h"
 
 typedef struct Codec Codec;
 

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 #include "adapters/base/buffer.h"
-#include "adapters/base/literal.h"
+#include "adapters/sample/literal.h"
 
 static const char NO_CHARACTER[] = "\\u0001";
 

@@ -1,6 +1,6 @@
 #include "memo.h"
 
-#include "adapters/base/sample.h"
+#include "adapters/sample/sample.h"
 #include "msgpack_io.h"
 #include "msgpack_scan.h"
 

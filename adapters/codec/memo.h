@@ -5,7 +5,7 @@
 
 #include "adapters/base/json.h"
 #include "adapters/base/names.h"
-#include "adapters/base/run_label.h"
+#include "adapters/sample/run_label.h"
 
 typedef struct {
     Buffer *written; /* null if it is read */

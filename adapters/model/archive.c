@@ -7,8 +7,8 @@
 #include <unistd.h>
 #include <zip.h>
 
-#include "adapters/base/folder.h"
 #include "adapters/base/memory.h"
+#include "adapters/os/temp_dir.h"
 
 enum { MAX_ENTRIES = 100000, MAX_UNPACKED_MIB = 1024, DEEPEST_PATH = 64, BLOCK_SIZE = 1 << 16 };
 

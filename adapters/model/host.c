@@ -5,9 +5,9 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "adapters/base/bell.h"
-#include "adapters/base/folder.h"
 #include "adapters/base/memory.h"
+#include "adapters/os/temp_dir.h"
+#include "adapters/os/wakeup.h"
 #include "host_process.h"
 
 struct ModelHost {

@@ -2,7 +2,7 @@
 #ifndef SKORO_MODEL_HOST_H
 #define SKORO_MODEL_HOST_H
 
-#include "exchange.h"
+#include "job_ring.h"
 
 typedef struct ModelHost ModelHost;
 

@@ -11,11 +11,11 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "adapters/base/clock.h"
-#include "adapters/base/folder.h"
 #include "adapters/base/memory.h"
-#include "adapters/base/process.h"
-#include "ward.h"
+#include "adapters/os/clock.h"
+#include "adapters/os/process.h"
+#include "adapters/os/temp_dir.h"
+#include "worker_handle.h"
 
 enum { WAKEUP = 3, CONTROL = 4 };
 enum { TICK_MS = 20, WEIGHED_PER_TICK = 32 };

@@ -6,7 +6,7 @@
 
 #include <limits.h>
 
-#include "exchange.h"
+#include "job_ring.h"
 
 /* Its one message to the monitor. */
 typedef struct {

@@ -4,8 +4,8 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "adapters/base/clock.h"
 #include "adapters/base/memory.h"
+#include "adapters/os/clock.h"
 
 struct Instance {
     ModelHost *host;

@@ -2,9 +2,9 @@
 
 #include <math.h>
 
-#include "adapters/base/literal.h"
 #include "adapters/base/memory.h"
 #include "adapters/base/number.h"
+#include "adapters/sample/literal.h"
 
 /* Beyond this, a double skips whole numbers. */
 #define MAX_EXACT 0x1p53

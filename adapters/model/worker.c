@@ -3,9 +3,9 @@
 #include <dlfcn.h>
 #include <unistd.h>
 
-#include "adapters/base/bell.h"
 #include "adapters/base/memory.h"
-#include "adapters/base/process.h"
+#include "adapters/os/process.h"
+#include "adapters/os/wakeup.h"
 
 typedef struct {
     const ModelTask *task;

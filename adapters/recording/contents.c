@@ -1,7 +1,7 @@
 #include "contents.h"
 
-#include "adapters/base/console.h"
 #include "adapters/base/memory.h"
+#include "adapters/os/console.h"
 #include "naming.h"
 
 void contents_free(Contents *contents)

@@ -1,9 +1,9 @@
 #include "file_reader.h"
 
 #include "adapters/base/memory.h"
-#include "csv/csv.h"
-#include "mat/mat.h"
-#include "mdf/mdf.h"
+#include "adapters/recording/csv/csv.h"
+#include "adapters/recording/mat/mat.h"
+#include "adapters/recording/mdf/mdf.h"
 
 /* What none of these recognises is taken for text. */
 static const Format *const FORMATS[] = {&FORMAT_MDF, &FORMAT_MAT, NULL};

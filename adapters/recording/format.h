@@ -3,7 +3,7 @@
 #ifndef SKORO_FORMAT_H
 #define SKORO_FORMAT_H
 
-#include "adapters/base/sample.h"
+#include "adapters/sample/sample.h"
 #include "contents.h"
 #include "input.h"
 #include "read_options.h"

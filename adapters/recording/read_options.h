@@ -2,7 +2,7 @@
 #ifndef SKORO_READ_OPTIONS_H
 #define SKORO_READ_OPTIONS_H
 
-#include "adapters/base/calendar.h"
+#include "adapters/sample/calendar.h"
 #include "units.h"
 
 #define NO_HEADER SIZE_MAX

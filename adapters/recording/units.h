@@ -2,7 +2,7 @@
 #ifndef SKORO_UNITS_H
 #define SKORO_UNITS_H
 
-#include "adapters/base/stamp.h"
+#include "adapters/sample/timestamp.h"
 
 /* One of it is `seconds` / `per_second` seconds, so that small units stay exact. */
 typedef struct {

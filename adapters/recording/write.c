@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "adapters/base/sample.h"
+#include "adapters/sample/sample.h"
 
 static void add_text_cell(Buffer *file, const char *text)
 {

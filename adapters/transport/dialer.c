@@ -9,9 +9,9 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "adapters/base/clock.h"
 #include "adapters/base/memory.h"
 #include "adapters/base/text.h"
+#include "adapters/os/clock.h"
 
 enum { PROBE_MS = 500 };
 

@@ -3,9 +3,9 @@
 #include <pthread.h>
 #include <stdatomic.h>
 
-#include "adapters/base/console.h"
 #include "adapters/base/memory.h"
 #include "adapters/base/names.h"
+#include "adapters/os/console.h"
 
 enum { MAX_LINES_OF_AN_OUTAGE = 32 };
 

@@ -2,17 +2,17 @@
 
 #include <stdlib.h>
 
+#include "adapters/transport/mqtt/mqtt_sink.h"
+#include "adapters/transport/mqtt/mqtt_source.h"
+#include "adapters/transport/nats/nats_client.h"
+#include "adapters/transport/nats/nats_sink.h"
+#include "adapters/transport/nats/nats_source.h"
+#include "adapters/transport/stdin/stdin_source.h"
+#include "adapters/transport/udp/udp_sink.h"
+#include "adapters/transport/udp/udp_source.h"
+#include "adapters/transport/zeromq/zeromq_sink.h"
+#include "adapters/transport/zeromq/zeromq_source.h"
 #include "address.h"
-#include "mqtt_sink.h"
-#include "mqtt_source.h"
-#include "nats_client.h"
-#include "nats_sink.h"
-#include "nats_source.h"
-#include "stdin_source.h"
-#include "udp_sink.h"
-#include "udp_source.h"
-#include "zeromq_sink.h"
-#include "zeromq_source.h"
 
 static bool is_zeromq_address(const char *address)
 {

@@ -3,7 +3,7 @@
 #ifndef SKORO_TRANSPORT_H
 #define SKORO_TRANSPORT_H
 
-#include "adapters/base/stamp.h"
+#include "adapters/sample/timestamp.h"
 #include "link.h"
 #include "topic.h"
 

@@ -1,10 +1,10 @@
 #include "check.h"
 
 #include "adapters/base/memory.h"
-#include "adapters/base/unknown.h"
+#include "adapters/sample/unknown_value.h"
 #include "holdup_alarms.h"
+#include "monitor/check/signals/resampler.h"
 #include "monitor/config/piped.h"
-#include "rows.h"
 #include "skoro/analysis.h"
 
 static const char *const LIVE_NAMES[2] = {"the reference", "the system"};

@@ -4,9 +4,9 @@
 #ifndef SKORO_CHECK_H
 #define SKORO_CHECK_H
 
-#include "milestone.h"
-#include "monitor/config/recipe.h"
-#include "snapshot.h"
+#include "monitor/binding/check_inputs.h"
+#include "monitor/check/storage/snapshot.h"
+#include "replay_mark.h"
 
 typedef struct Check Check;
 

@@ -2,7 +2,7 @@
 #ifndef SKORO_HOLDUP_ALARMS_H
 #define SKORO_HOLDUP_ALARMS_H
 
-#include "holdup.h"
+#include "watchdog.h"
 
 typedef struct {
     double reference_led_at, clocks_parted_at; /* by the wall clock, or NaN */

@@ -3,15 +3,15 @@
 #include <poll.h>
 #include <unistd.h>
 
-#include "adapters/base/bell.h"
-#include "adapters/base/clock.h"
-#include "adapters/base/console.h"
 #include "adapters/base/memory.h"
+#include "adapters/os/clock.h"
+#include "adapters/os/console.h"
+#include "adapters/os/wakeup.h"
 #include "adapters/transport/registry.h"
-#include "census.h"
-#include "holding.h"
-#include "membership.h"
-#include "terms.h"
+#include "cluster_status.h"
+#include "monitor/cluster/membership/membership.h"
+#include "monitor/cluster/membership/terms.h"
+#include "monitor/cluster/partition/partition_owner.h"
 
 /* Seconds: that its start waits to be admitted, and its end for the last records. */
 static const double FIRST_WAIT = 5, LAST_WAIT = 2, NAP = 0.02;

@@ -2,8 +2,8 @@
 #ifndef SKORO_MEMBER_H
 #define SKORO_MEMBER_H
 
+#include "monitor/cluster/jetstream/servers.h"
 #include "monitor/live/driver.h"
-#include "servers.h"
 
 typedef struct Member Member;
 

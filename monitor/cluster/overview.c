@@ -1,9 +1,9 @@
 #include "overview.h"
 
 #include "adapters/base/memory.h"
-#include "census.h"
+#include "cluster_status.h"
 #include "monitor/web/dashboard.h"
-#include "questions.h"
+#include "peer_requests.h"
 
 enum { MAX_EVENTS = 2000 };
 

@@ -1,5 +1,5 @@
-#include "monitor/files/reading.h"
-#include "monitor/files/verdicts.h"
+#include "monitor/files/setup/input_report.h"
+#include "monitor/files/verdict/verdicts.h"
 #include "monitor/web/report.h"
 #include "options.h"
 

@@ -2,12 +2,12 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "adapters/base/clock.h"
+#include "adapters/os/clock.h"
 #include "adapters/transport/registry.h"
 #include "command.h"
 #include "monitor/demo/bench.h"
-#include "monitor/demo/drill.h"
-#include "monitor/live/solo.h"
+#include "monitor/demo/cluster_demo.h"
+#include "monitor/live/standalone.h"
 #include "monitor/web/dashboard.h"
 #include "signals.h"
 

@@ -1,8 +1,8 @@
 #include "adapters/base/memory.h"
 #include "adapters/recording/write.h"
-#include "monitor/files/parallel.h"
-#include "monitor/files/reading.h"
-#include "monitor/files/traces.h"
+#include "monitor/files/analysis/traces.h"
+#include "monitor/files/input/parallel.h"
+#include "monitor/files/setup/input_report.h"
 #include "options.h"
 #include "skoro/exact.h"
 

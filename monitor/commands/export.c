@@ -1,7 +1,7 @@
 #include "adapters/model/archive.h"
 #include "adapters/recording/write.h"
 #include "export_model.h"
-#include "monitor/files/picking.h"
+#include "monitor/files/input/signal_selection.h"
 #include "options.h"
 
 static bool has_sample(const FileRow *row, size_t count)

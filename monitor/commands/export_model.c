@@ -1,10 +1,10 @@
 #include "export_model.h"
 
-#include "adapters/base/console.h"
-#include "adapters/base/unknown.h"
+#include "adapters/os/console.h"
 #include "adapters/recording/write.h"
-#include "monitor/files/model_feed.h"
-#include "monitor/files/picking.h"
+#include "adapters/sample/unknown_value.h"
+#include "monitor/files/input/signal_selection.h"
+#include "monitor/files/setup/model_feed.h"
 #include "options.h"
 
 enum { STEPS_BY_DEFAULT = 1000 };

@@ -1,4 +1,4 @@
-#include "adapters/base/clock.h"
+#include "adapters/os/clock.h"
 #include "adapters/transport/topic.h"
 #include "monitor/inspect/file_survey.h"
 #include "monitor/inspect/model_survey.h"

@@ -1,6 +1,6 @@
 #include <stdlib.h>
 
-#include "adapters/transport/curve.h"
+#include "adapters/transport/zeromq/curve.h"
 #include "command.h"
 
 static ExitStatus run(const Arguments *arguments, Problem *problem)

@@ -5,7 +5,7 @@
 #include "adapters/transport/address.h"
 #include "command.h"
 #include "monitor/cluster/overview.h"
-#include "monitor/live/solo.h"
+#include "monitor/live/standalone.h"
 #include "monitor/web/dashboard.h"
 #include "signals.h"
 

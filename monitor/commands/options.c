@@ -6,8 +6,8 @@
 #include "adapters/model/archive.h"
 #include "adapters/transport/registry.h"
 #include "adapters/transport/topic.h"
-#include "monitor/files/alignment.h"
-#include "monitor/files/reading.h"
+#include "monitor/files/analysis/alignment.h"
+#include "monitor/files/setup/input_report.h"
 
 enum { LARGEST_INSPECTED = 1 << 20, LONGEST_SILENCE = 30 };
 

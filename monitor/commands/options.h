@@ -3,7 +3,7 @@
 #define SKORO_COMMAND_OPTIONS_H
 
 #include "command.h"
-#include "monitor/files/comparison.h"
+#include "monitor/files/setup/comparison.h"
 
 extern const Option PICKING_OPTIONS[], READING_OPTIONS[], ORIGIN_OPTIONS[], COMPARING_OPTIONS[],
     MODEL_OPTIONS[], CONNECTING_OPTIONS[];

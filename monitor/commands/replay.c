@@ -1,12 +1,12 @@
 #include <signal.h>
 
-#include "adapters/base/clock.h"
-#include "adapters/base/console.h"
 #include "adapters/base/memory.h"
 #include "adapters/codec/formats.h"
+#include "adapters/os/clock.h"
+#include "adapters/os/console.h"
 #include "adapters/transport/registry.h"
 #include "adapters/transport/topic.h"
-#include "monitor/files/picking.h"
+#include "monitor/files/input/signal_selection.h"
 #include "options.h"
 
 typedef struct {

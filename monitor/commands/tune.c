@@ -1,10 +1,10 @@
-#include "adapters/base/console.h"
 #include "adapters/base/memory.h"
 #include "adapters/event.h"
+#include "adapters/os/console.h"
 #include "adapters/yaml_tree.h"
-#include "monitor/files/parallel.h"
-#include "monitor/files/reading.h"
-#include "monitor/files/tuning.h"
+#include "monitor/files/analysis/tuning.h"
+#include "monitor/files/input/parallel.h"
+#include "monitor/files/setup/input_report.h"
 #include "options.h"
 
 typedef struct {

@@ -1,6 +1,6 @@
 #include "adapters/yaml_tree.h"
 #include "command.h"
-#include "monitor/cluster/partitions.h"
+#include "monitor/cluster/jetstream/subjects.h"
 
 static ExitStatus run(const Arguments *arguments, Problem *problem)
 {

@@ -1,6 +1,6 @@
 #include <stdlib.h>
 
-#include "adapters/base/clock.h"
+#include "adapters/os/clock.h"
 #include "options.h"
 #include "signals.h"
 

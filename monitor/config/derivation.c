@@ -1,8 +1,8 @@
 #include "derivation.h"
 
-#include "adapters/base/formula.h"
 #include "adapters/base/memory.h"
-#include "adapters/base/sample.h"
+#include "adapters/sample/formula.h"
+#include "adapters/sample/sample.h"
 
 /* While steps are added, an input's slot counts from here; it then moves behind the last step's. */
 static const size_t FIRST_INPUT = SIZE_MAX / 2;

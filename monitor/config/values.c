@@ -3,9 +3,9 @@
 
 #include <math.h>
 
-#include "adapters/base/formula.h"
 #include "adapters/base/memory.h"
 #include "adapters/base/names.h"
+#include "adapters/sample/formula.h"
 
 static bool is_unset(const YamlNode *node, const Key *key)
 {

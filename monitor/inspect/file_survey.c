@@ -1,7 +1,7 @@
 #include "file_survey.h"
 
 #include "adapters/base/memory.h"
-#include "monitor/files/reading.h"
+#include "monitor/files/setup/input_report.h"
 #include "table.h"
 
 enum { MAX_LISTED_STATES = 32 };

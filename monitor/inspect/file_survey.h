@@ -3,7 +3,7 @@
 #define SKORO_FILE_SURVEY_H
 
 #include "adapters/base/json.h"
-#include "monitor/files/picking.h"
+#include "monitor/files/input/signal_selection.h"
 
 /* Reads the picked signals, and tells of them and of the rest. Null if they cannot be read. */
 json_t *file_survey(FileReader *reader, const SignalSelection *selection, Problem *problem);

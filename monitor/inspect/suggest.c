@@ -2,7 +2,7 @@
 #include "adapters/base/memory.h"
 #include "adapters/codec/formats.h"
 #include "adapters/yaml_tree.h"
-#include "stamp_guess.h"
+#include "timestamp_guess.h"
 
 enum { PERIODS_OF_TOLERANCE = 5 };
 

@@ -2,7 +2,7 @@
 #ifndef SKORO_DRIVER_H
 #define SKORO_DRIVER_H
 
-#include "rig.h"
+#include "monitor/live/rigs/rig.h"
 
 typedef struct Runtime Runtime;
 

@@ -2,9 +2,9 @@
 
 #include <unistd.h>
 
-#include "adapters/base/bell.h"
-#include "adapters/base/clock.h"
 #include "adapters/base/memory.h"
+#include "adapters/os/clock.h"
+#include "adapters/os/wakeup.h"
 
 static const double TIMEOUT = 3;
 

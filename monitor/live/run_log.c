@@ -1,8 +1,8 @@
 #include "run_log.h"
 
-#include "adapters/base/clock.h"
 #include "adapters/base/memory.h"
-#include "measuring.h"
+#include "adapters/os/clock.h"
+#include "distance_worker.h"
 
 enum { MAX_RECENT = 500 };
 

@@ -4,7 +4,7 @@
 #define SKORO_RUN_LOG_H
 
 #include "driver.h"
-#include "fleet.h"
+#include "monitor/live/rigs/fleet.h"
 
 typedef struct RunLog RunLog;
 

@@ -3,8 +3,8 @@
 #ifndef SKORO_SCRIPT_H
 #define SKORO_SCRIPT_H
 
-#include "intake.h"
-#include "parts.h"
+#include "runtime.h"
+#include "sources.h"
 
 typedef struct {
     bool is_there;

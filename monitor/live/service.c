@@ -3,9 +3,9 @@
 #include <stdatomic.h>
 #include <systemd/sd-daemon.h>
 
-#include "adapters/base/clock.h"
 #include "adapters/base/memory.h"
-#include "gauge.h"
+#include "adapters/os/clock.h"
+#include "status_worker.h"
 
 static const double TICK = 0.02, SLOW_TICK = 0.5, STUCK = 3;
 

@@ -2,7 +2,7 @@
 #ifndef SKORO_SERVICE_H
 #define SKORO_SERVICE_H
 
-#include "parts.h"
+#include "runtime.h"
 
 typedef struct Service Service;
 

@@ -2,7 +2,7 @@
 #ifndef SKORO_POINT_H
 #define SKORO_POINT_H
 
-#include "adapters/base/sample.h"
+#include "adapters/sample/sample.h"
 
 /* What has become of a run's trigger. Unless its origin is known, a run cannot be compared. */
 typedef enum {

@@ -2,8 +2,8 @@
 
 #include "adapters/base/memory.h"
 #include "adapters/transport/topic.h"
-#include "holes.h"
-#include "order.h"
+#include "gap_detector.h"
+#include "reorder_buffer.h"
 
 /* A signal is overdue in stream time only once this many of its own steps have passed. */
 static const double STEPS_TO_MISS = 3;

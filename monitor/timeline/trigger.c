@@ -1,7 +1,7 @@
 #include "trigger.h"
 
 #include "adapters/base/memory.h"
-#include "recent.h"
+#include "replay_buffer.h"
 
 struct Trigger {
     TriggerSetup setup;

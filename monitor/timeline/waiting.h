@@ -3,7 +3,7 @@
 #ifndef SKORO_WAITING_H
 #define SKORO_WAITING_H
 
-#include "doubt.h"
+#include "timestamp_classifier.h"
 
 typedef struct TopicQueues TopicQueues;
 

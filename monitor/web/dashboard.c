@@ -1,7 +1,7 @@
 #include "dashboard.h"
 
-#include "adapters/base/clock.h"
 #include "adapters/base/memory.h"
+#include "adapters/os/clock.h"
 #include "assets.h"
 #include "metrics.h"
 #include "view.h"

@@ -2,7 +2,7 @@
 #ifndef SKORO_DIFFERENCES_H
 #define SKORO_DIFFERENCES_H
 
-#include "monitor/check/snapshot.h"
+#include "monitor/check/storage/snapshot.h"
 
 /* Adds to two traces of one value, in the system's time. There is nothing where the snapshot is
  * shaded, and no lag where the signal shows none within `lag_range`. */

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "assets.h"
-#include "monitor/files/reading.h"
+#include "monitor/files/setup/input_report.h"
 #include "view.h"
 
 enum {

@@ -2,7 +2,7 @@
 #ifndef SKORO_REPORT_H
 #define SKORO_REPORT_H
 
-#include "monitor/files/outcome.h"
+#include "monitor/files/verdict/outcome.h"
 
 /* The recordings must be loaded. */
 bool report_write(const Outcomes *outcomes, const Comparison *comparison, Buffer *html,

@@ -1,7 +1,7 @@
 #ifndef SKORO_THIN_H
 #define SKORO_THIN_H
 
-#include "monitor/check/trace.h"
+#include "monitor/check/storage/trace.h"
 
 /* Keeps about `most` rows of the signals [first, first + thinned->signals): both ends, and in each
  * stretch the lowest and highest row of the signal that moves most. So a spike survives. */

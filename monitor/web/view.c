@@ -4,7 +4,7 @@
 #include "adapters/base/number.h"
 #include "adapters/event.h"
 #include "differences.h"
-#include "monitor/check/joiner.h"
+#include "monitor/check/signals/joiner.h"
 #include "skoro/analysis.h"
 #include "thin.h"
 

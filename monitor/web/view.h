@@ -3,7 +3,7 @@
 #define SKORO_VIEW_H
 
 #include "adapters/diagnosis.h"
-#include "monitor/check/snapshot.h"
+#include "monitor/check/storage/snapshot.h"
 
 /* Turns angles so that both sides lie on top of each other, with no jump at a full turn. */
 void view_unwrap_angles(Snapshot *snapshot);

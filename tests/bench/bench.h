@@ -2,8 +2,8 @@
 #ifndef SKORO_BENCH_H
 #define SKORO_BENCH_H
 
-#include "adapters/base/clock.h"
 #include "adapters/base/memory.h"
+#include "adapters/os/clock.h"
 #include "support/harness.h"
 #include "support/pairs.h"
 

@@ -3,7 +3,7 @@
 
 #include "adapters/base/memory.h"
 #include "bench.h"
-#include "monitor/files/traces.h"
+#include "monitor/files/analysis/traces.h"
 
 static const size_t WINDOWS[] = {10, 100, 1000};
 

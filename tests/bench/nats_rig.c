@@ -2,7 +2,7 @@
 
 #include "bench.h"
 #include "messages.h"
-#include "monitor/cluster/partitions.h"
+#include "monitor/cluster/jetstream/subjects.h"
 
 enum { MAX_UNACKNOWLEDGED = 1024, TIMEOUT_MS = 60000, ARRAY_BYTES = 3 };
 

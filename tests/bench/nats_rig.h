@@ -3,8 +3,8 @@
 #define SKORO_NATS_RIG_H
 
 #include "adapters/event.h"
-#include "adapters/transport/nats_client.h"
-#include "monitor/demo/site.h"
+#include "adapters/transport/nats/nats_client.h"
+#include "monitor/demo/local_cluster.h"
 
 typedef struct {
     size_t servers, members, rigs;

@@ -1,8 +1,8 @@
 /* A formula is refused with a reason, or else gives NaN where its inputs are NaN. */
 #include <math.h>
 
-#include "adapters/base/formula.h"
 #include "adapters/base/memory.h"
+#include "adapters/sample/formula.h"
 #include "fuzzing.h"
 
 static double value_with(Formula *formula, double input)

@@ -1,5 +1,5 @@
 /* Durations, numbers, calendar times and topics. What is read must print and read back the same. */
-#include "adapters/base/calendar.h"
+#include "adapters/sample/calendar.h"
 #include "adapters/transport/topic.h"
 #include "fuzzing.h"
 

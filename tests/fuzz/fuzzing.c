@@ -1,6 +1,6 @@
 #include "fuzzing.h"
 
-#include "monitor/live/router.h"
+#include "monitor/live/rigs/router.h"
 
 static const char CONFIG[] = "reference: &keys {udp: 127.0.0.1:1, max_gap: 5, buffer: 50, %s}\n"
                              "system: {<<: *keys, udp: 127.0.0.1:2}\n"

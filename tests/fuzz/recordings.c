@@ -3,7 +3,7 @@
 
 #include "adapters/base/memory.h"
 #include "fuzzing.h"
-#include "monitor/files/recording.h"
+#include "monitor/files/input/recording.h"
 
 static void read_all(Recording *recording)
 {

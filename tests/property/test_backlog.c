@@ -1,4 +1,4 @@
-#include "monitor/check/backlog.h"
+#include "monitor/check/storage/backlog.h"
 #include "support/random.h"
 #include "support/testing.h"
 

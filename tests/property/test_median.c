@@ -1,6 +1,6 @@
 #include <stdlib.h>
 
-#include "monitor/check/median.h"
+#include "monitor/check/signals/median.h"
 #include "support/random.h"
 #include "support/testing.h"
 

@@ -4,7 +4,7 @@
 #include <zlib.h>
 
 #include "adapters/base/memory.h"
-#include "monitor/cluster/share.h"
+#include "monitor/cluster/partition/partition_state.h"
 #include "simulation/mishaps.h"
 #include "support/testing.h"
 

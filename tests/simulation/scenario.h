@@ -4,7 +4,7 @@
 #define SKORO_SIMULATION_SCENARIO_H
 
 #include "adapters/base/buffer.h"
-#include "monitor/check/span.h"
+#include "monitor/check/storage/span.h"
 #include "skoro/skoro.h"
 #include "support/random.h"
 

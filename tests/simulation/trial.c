@@ -1,6 +1,6 @@
 #include "trial.h"
 
-#include "monitor/live/router.h"
+#include "monitor/live/rigs/router.h"
 
 /* The monitor's loop turns about this often. */
 static const double TICK = 0.02;

@@ -4,8 +4,8 @@
 #include <math.h>
 #include <signal.h>
 
-#include "adapters/base/clock.h"
 #include "adapters/base/memory.h"
+#include "adapters/os/clock.h"
 #include "faults.h"
 
 static void run_fault(Soak *soak, size_t fault, size_t healthy_batches)

@@ -7,8 +7,8 @@
 #include <stdatomic.h>
 #include <unistd.h>
 
-#include "adapters/base/clock.h"
 #include "adapters/base/memory.h"
+#include "adapters/os/clock.h"
 #include "support/harness.h"
 
 enum { TURN_MS = 5 };

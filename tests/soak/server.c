@@ -8,7 +8,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "adapters/base/clock.h"
+#include "adapters/os/clock.h"
 #include "proxy.h"
 #include "support/harness.h"
 

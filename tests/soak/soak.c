@@ -2,8 +2,8 @@
 
 #include <math.h>
 
-#include "adapters/base/clock.h"
 #include "adapters/codec/msgpack_io.h"
+#include "adapters/os/clock.h"
 
 const char *const TOPICS[2] = {"ref", "sut"};
 

@@ -6,9 +6,9 @@
 #include <unistd.h>
 #include <zmq.h>
 
-#include "adapters/base/clock.h"
-#include "adapters/base/folder.h"
-#include "adapters/base/process.h"
+#include "adapters/os/clock.h"
+#include "adapters/os/process.h"
+#include "adapters/os/temp_dir.h"
 
 enum { TIMEOUT_MS = 30000 };
 

@@ -5,8 +5,8 @@
 
 #include <sys/types.h>
 
-#include "adapters/base/process.h"
 #include "adapters/event.h"
+#include "adapters/os/process.h"
 
 typedef struct {
     void *context, *feed, *events;

@@ -1,5 +1,5 @@
-#include "adapters/base/formula.h"
-#include "adapters/base/state.h"
+#include "adapters/sample/formula.h"
+#include "adapters/sample/state_value.h"
 #include "support/testing.h"
 
 /* The inputs get these values in the order in which they first appear. */

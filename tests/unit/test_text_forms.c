@@ -1,5 +1,5 @@
 /* Numbers, durations, stamps and topics as text. */
-#include "adapters/base/calendar.h"
+#include "adapters/sample/calendar.h"
 #include "adapters/transport/topic.h"
 #include "support/random.h"
 #include "support/testing.h"

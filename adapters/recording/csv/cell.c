@@ -2,9 +2,9 @@
 
 #include <math.h>
 
-#include "adapters/base/literal.h"
 #include "adapters/base/memory.h"
 #include "adapters/recording/units.h"
+#include "adapters/sample/literal.h"
 
 enum { LONGEST_CELL = 400, LONGEST_UNIT = 16, GROUP = 3 };
 

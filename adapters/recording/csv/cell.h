@@ -2,7 +2,7 @@
 #ifndef SKORO_CELL_H
 #define SKORO_CELL_H
 
-#include "adapters/base/calendar.h"
+#include "adapters/sample/calendar.h"
 
 typedef enum {
     CELL_EMPTY,

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "adapters/base/literal.h"
+#include "adapters/sample/literal.h"
 #include "row_shape.h"
 
 enum { SECONDS_PER_DAY = 86400 };

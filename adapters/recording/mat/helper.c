@@ -12,7 +12,7 @@
 #include <unistd.h>
 
 #include "adapters/base/memory.h"
-#include "adapters/base/process.h"
+#include "adapters/os/process.h"
 #include "adapters/recording/input.h"
 #include "library.h"
 

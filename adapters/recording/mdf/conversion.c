@@ -2,9 +2,9 @@
 
 #include <inttypes.h>
 
-#include "adapters/base/formula.h"
 #include "adapters/base/memory.h"
-#include "adapters/base/sample.h"
+#include "adapters/sample/formula.h"
+#include "adapters/sample/sample.h"
 
 /* As the standard numbers them. */
 typedef enum {

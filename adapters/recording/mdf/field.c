@@ -1,6 +1,6 @@
 #include "field.h"
 
-#include "adapters/base/sample.h"
+#include "adapters/sample/sample.h"
 
 /* With an offset, 64 bits reach into a ninth byte. */
 static uint64_t raw_bits(const MdfField *field, const uint8_t *record)

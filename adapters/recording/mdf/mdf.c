@@ -2,9 +2,9 @@
 
 #include <inttypes.h>
 
-#include "adapters/base/literal.h"
 #include "adapters/base/memory.h"
 #include "adapters/recording/merge.h"
+#include "adapters/sample/literal.h"
 #include "catalogue.h"
 
 enum { ID_BYTES = 64, UNFINISHED_AT = 60, UNFINISHED_COUNTS = 1, UNFINISHED_LENGTH = 4 };

@@ -1,0 +1,47 @@
+#include "process.h"
+
+#include <fcntl.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <sys/prctl.h>
+#include <unistd.h>
+
+#include "adapters/base/buffer.h"
+
+ProcessMemory process_memory(pid_t process)
+{
+    char path[64] = "/proc/self/statm", *rest = NULL;
+    if (process != 0)
+        snprintf(path, sizeof path, "/proc/%d/statm", (int)process);
+    Buffer pages = {0};
+    buffer_read_file(&pages, path, 1024, &(Problem){""});
+    size_t page = (size_t)sysconf(_SC_PAGESIZE);
+    ProcessMemory memory = {.mapped = strtoul(buffer_text(&pages), &rest, 10) * page};
+    memory.resident = strtoul(rest, NULL, 10) * page;
+    buffer_free(&pages);
+    return memory;
+}
+
+void process_silence(int first, int last)
+{
+    int nowhere = open("/dev/null", O_RDWR);
+    for (int descriptor = first; nowhere >= 0 && descriptor <= last; descriptor++)
+        dup2(nowhere, descriptor);
+}
+
+pid_t process_spawn(const char *const *words, const char *output)
+{
+    static const char FAILURE[] = "it cannot be run\n";
+    pid_t parent = getpid(), child = fork();
+    if (child != 0)
+        return child;
+    /* In a session of its own, so that a Ctrl-C is the parent's to deal with. */
+    setsid();
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    int file = open(output, O_WRONLY | O_CREAT | O_CLOEXEC, 0600);
+    dup2(file, STDOUT_FILENO);
+    dup2(file, STDERR_FILENO);
+    if (getppid() == parent)
+        execvp(words[0], (char *const *)words);
+    _exit(write(STDERR_FILENO, FAILURE, sizeof FAILURE - 1) < 0 ? 126 : 127);
+}

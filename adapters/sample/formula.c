@@ -1,0 +1,285 @@
+#include "formula.h"
+
+#include <ctype.h>
+#include <limits.h>
+#include <math.h>
+#include <muParserDLL.h>
+
+#include "adapters/base/memory.h"
+#include "adapters/base/number.h"
+#include "literal.h"
+#include "state_value.h"
+
+/* muparser quotes the rest of a bad expression into a buffer of 2048 bytes, and spelling can make
+ * one three times as long. */
+enum { LONGEST_FORMULA = 600 };
+
+/* Far above any measurement, and exact for every state. */
+static const double FIRST_CODE = 0x1p1000, CODE_STEP = 0x1p980;
+
+struct Formula {
+    muParserHandle_t parser;
+    Names inputs;
+    Names quoted;      /* the names in backticks, which the parser sees as @0, @1 and so on */
+    double *arguments; /* the parser points into them, so there is room for all from the start */
+    bool has_text;
+};
+
+double formula_code(double state)
+{
+    return FIRST_CODE + CODE_STEP * (double)(bits_of(state) - STATE_BITS);
+}
+
+/* A stream reads a number in quotes as that number, so a formula does too. */
+static int read_text(const char *rest, int *place, double *value)
+{
+    const char *end = *rest == '"' || *rest == '\'' ? strchr(rest + 1, *rest) : NULL;
+    if (!end)
+        return 0;
+    Text text = {rest + 1, (size_t)(end - rest - 1)};
+    if (!number_parse(text, value) && !literal_parse(text, value)) {
+        if (!state_named(text, value))
+            return 0;
+        *value = formula_code(*value);
+    }
+    *place += (int)text.size + 2;
+    return 1;
+}
+
+static int read_bits(const char *rest, int *place, double *value)
+{
+    Text word = {rest, 0};
+    while (*rest == '0' && isalnum((unsigned char)rest[word.size]))
+        word.size++;
+    if (!literal_parse(word, value))
+        return 0;
+    *place += (int)word.size;
+    return 1;
+}
+
+static double *add_input(const char *name, void *context)
+{
+    Formula *formula = context;
+    size_t quoted = *name == '@' ? strtoul(name + 1, NULL, 10) : NO_NAME;
+    name = quoted < formula->quoted.count ? formula->quoted.items[quoted] : name;
+    return &formula->arguments[names_add(&formula->inputs, text_of(name))];
+}
+
+static bool are_whole(double a, double b)
+{
+    return a == rint(a) && b == rint(b) && fmax(fabs(a), fabs(b)) <= 0x1p53;
+}
+
+static double both_bits(double a, double b)
+{
+    return are_whole(a, b) ? (double)((int64_t)a & (int64_t)b) : NAN;
+}
+
+static double either_bits(double a, double b)
+{
+    return are_whole(a, b) ? (double)((int64_t)a | (int64_t)b) : NAN;
+}
+
+static double bit_of(double word, double place)
+{
+    double bit = both_bits(word, exp2(place));
+    return isnan(bit) ? NAN : (double)(bit != 0);
+}
+
+static double negation(double unused, double value)
+{
+    (void)unused;
+    return isnan(value) ? NAN : (double)(value == 0);
+}
+
+/* The C interface does not tell the precedence of `*`, which differs between versions. */
+static void define_remainder(muParserHandle_t parser)
+{
+    enum { MIN_ITEMS = 6, MAX_ITEMS = 9 };
+    for (int precedence = MIN_ITEMS; precedence <= MAX_ITEMS; precedence++) {
+        mupDefineOprt(parser, "%", fmod, precedence, muOPRT_ASCT_LEFT, 1);
+        mupSetExpr(parser, "7 % 4 * 2");
+        if (mupEval(parser) == 6)
+            return;
+    }
+}
+
+static void define_operators(muParserHandle_t parser)
+{
+    /* There is one level between && and ==. Leaning to the right, & still binds before |. */
+    enum { BITWISE = 3, HIGHEST = 20 };
+    mupDefineOprtChars(parser, "%&|~");
+    mupDefineOprt(parser, "&", both_bits, BITWISE, muOPRT_ASCT_RIGHT, 1);
+    mupDefineOprt(parser, "|", either_bits, BITWISE, muOPRT_ASCT_LEFT, 1);
+    /* The C interface makes a prefix bind last, so that !a && b would be !(a && b). So !a is
+     * written 0~a. */
+    mupDefineOprt(parser, "~", negation, HIGHEST, muOPRT_ASCT_RIGHT, 1);
+    define_remainder(parser);
+}
+
+static void define_words(muParserHandle_t parser)
+{
+    static const struct {
+        const char *name;
+        muFun1_t of_one;
+        muFun2_t of_two;
+    } FUNCTIONS[] = {{"floor", floor, NULL}, {"ceil", ceil, NULL}, {"round", round, NULL},
+                     {"trunc", trunc, NULL}, {"fabs", fabs, NULL}, {"pow", NULL, pow},
+                     {"hypot", NULL, hypot}, {"fmod", NULL, fmod}, {"fmin", NULL, fmin},
+                     {"fmax", NULL, fmax},   {"bit", NULL, bit_of}};
+    for (size_t k = 0; k < COUNT_OF(FUNCTIONS); k++) {
+        if (FUNCTIONS[k].of_one)
+            mupDefineFun1(parser, FUNCTIONS[k].name, FUNCTIONS[k].of_one, 1);
+        else
+            mupDefineFun2(parser, FUNCTIONS[k].name, FUNCTIONS[k].of_two, 1);
+    }
+    mupDefineConst(parser, "pi", M_PI);
+    mupDefineConst(parser, "true", 1);
+    mupDefineConst(parser, "false", 0);
+    mupAddValIdent(parser, read_text);
+    mupAddValIdent(parser, read_bits);
+
+    char letters[UCHAR_MAX + 1] = "_.[]@";
+    for (int letter = 1, count = (int)strlen(letters); letter <= UCHAR_MAX; letter++) {
+        if (letter > SCHAR_MAX || isalnum(letter))
+            letters[count++] = (char)letter;
+    }
+    mupDefineNameChars(parser, letters);
+}
+
+/* A formula as the parser gets it. */
+typedef struct {
+    Buffer text;
+    size_t characters[3 * LONGEST_FORMULA]; /* for each byte, its place in the original, from 1 */
+} Spelt;
+
+static const char *spell_valid_piece(Formula *formula, const char *at, const char *end,
+                                     Buffer *text)
+{
+    size_t size = (size_t)(end - at) + 1;
+    if (*at == '`')
+        buffer_print(text, "@%zu ", names_add(&formula->quoted, (Text){at + 1, size - 2}));
+    else if (*at == '!' && size == 1)
+        buffer_add_text(text, " 0~");
+    else
+        buffer_add(text, at, size);
+    return end;
+}
+
+/* Spells the piece at `at`, and returns its last byte. Null for what the parser would take for
+ * something else, or explain badly. */
+static const char *spell_piece(Formula *formula, const char *at, Buffer *text, Problem *problem)
+{
+    const char *end = strchr("\"'`", *at) ? strchr(at + 1, *at) : at;
+    bool compares = strchr("=!<>", *at) && at[1] == '=';
+    if (!end || end == at + 1)
+        problem_set(problem, "a quote is empty, or never closed");
+    else if (*at == '=' && !compares)
+        problem_set(problem, "write == to compare");
+    else if (*at == '~' || (strchr("<>", *at) && at[1] == *at))
+        problem_set(problem, "there is no ~ or shift; use bit(x, n), or / 2^n");
+    else
+        return spell_valid_piece(formula, at, end + compares, text);
+    return NULL;
+}
+
+static bool spell(Formula *formula, const char *text, Spelt *spelt, Problem *problem)
+{
+    for (const char *at = text; *at != '\0'; at++) {
+        size_t character = (size_t)(at - text) + 1, done = spelt->text.size;
+        formula->has_text |= *at == '"' || *at == '\'';
+        if (!(at = spell_piece(formula, at, &spelt->text, problem)))
+            return FAIL(problem, "at character %zu: %s", character, problem->text);
+        while (done < spelt->text.size)
+            spelt->characters[done++] = character;
+    }
+    return true;
+}
+
+static bool explain_error(const Formula *formula, const Spelt *spelt, Problem *problem)
+{
+    muParserHandle_t parser = formula->parser;
+    /* The message and the token share one buffer. */
+    bool is_call = strcmp(mupGetErrorToken(parser), "(") == 0;
+    const Names *inputs = &formula->inputs;
+    /* Its own positions are those of the spelt text. */
+    const char *words = mupGetErrorMsg(parser), *position = strstr(words, " found at position");
+    position = position ? position : strstr(words, " at position");
+    if (inputs->count > 0 && is_call)
+        problem_set(problem, "there is no function \"%s\"", inputs->items[inputs->count - 1]);
+    else
+        problem_set(problem, "%c%.*s", tolower((unsigned char)*words),
+                    (int)(position ? position - words : (ptrdiff_t)strlen(words)) - 1, words + 1);
+    size_t place = (size_t)mupGetErrorPos(parser);
+    if (place < spelt->text.size)
+        return FAIL(problem, "near character %zu: %s", spelt->characters[place], problem->text);
+    return FAIL(problem, "at its end: %s", problem->text);
+}
+
+static bool parse(Formula *formula, const Spelt *spelt, Problem *problem)
+{
+    define_operators(formula->parser);
+    define_words(formula->parser);
+    mupSetVarFactory(formula->parser, add_input, formula);
+    mupSetExpr(formula->parser, buffer_text(&spelt->text));
+    if (mupError(formula->parser))
+        return explain_error(formula, spelt, problem);
+    /* It parses only once it is asked for a value. */
+    int results = 0;
+    mupEvalMulti(formula->parser, &results);
+    if (mupError(formula->parser))
+        return explain_error(formula, spelt, problem);
+    return results == 1 ||
+           FAIL(problem, "at a comma: it is outside a function; write decimals with a point");
+}
+
+Formula *formula_create(const char *text, Problem *problem)
+{
+    if (strlen(text) > LONGEST_FORMULA) {
+        problem_set(problem, "it is over the limit of %d bytes; split it", LONGEST_FORMULA);
+        return NULL;
+    }
+    Formula *formula = allocate(1, sizeof *formula);
+    formula->parser = mupCreate(muBASETYPE_FLOAT);
+    formula->arguments = allocate(strlen(text) + 1, sizeof *formula->arguments);
+    Spelt spelt = {0};
+    bool is_parsed = spell(formula, text, &spelt, problem) && parse(formula, &spelt, problem);
+    buffer_free(&spelt.text);
+    if (is_parsed)
+        return formula;
+    formula_destroy(formula);
+    return NULL;
+}
+
+void formula_destroy(Formula *formula)
+{
+    if (!formula)
+        return;
+    mupRelease(formula->parser);
+    names_free(&formula->inputs);
+    names_free(&formula->quoted);
+    free(formula->arguments);
+    free(formula);
+}
+
+const Names *formula_inputs(const Formula *formula)
+{
+    return &formula->inputs;
+}
+
+bool formula_has_text(const Formula *formula)
+{
+    return formula->has_text;
+}
+
+double formula_value(Formula *formula, const double *values, const size_t *places)
+{
+    for (size_t k = 0; k < formula->inputs.count; k++) {
+        formula->arguments[k] = values[places ? places[k] : 0];
+        /* A comparison would turn it into a plain false. */
+        if (isnan(formula->arguments[k]))
+            return NAN;
+    }
+    double value = mupEval(formula->parser);
+    return formula->has_text && fabs(value) >= sqrt(FIRST_CODE) ? NAN : value;
+}

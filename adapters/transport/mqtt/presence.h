@@ -1,0 +1,27 @@
+/* Watches what a broker says in a sender's name. An earlier process of that name may have left
+ * retained messages, and its last will may come after this one has said that it is there. */
+#ifndef SKORO_MQTT_PRESENCE_H
+#define SKORO_MQTT_PRESENCE_H
+
+#include "mqtt_client.h"
+
+typedef struct Presence Presence;
+
+/* The options must have a presence topic and a retained filter. */
+Presence *presence_create(const SinkOptions *options, Broker *broker);
+
+/* Takes null. */
+void presence_destroy(Presence *lookout);
+
+/* These four are for the broker's thread. */
+void presence_begin(Presence *lookout);
+void presence_turn(Presence *lookout);
+void presence_take_answer(Presence *lookout, bool is_granted);
+
+/* True if the message says that this sender is offline. */
+bool presence_take_message(Presence *lookout, const struct mosquitto_message *message);
+
+/* From any thread: hands over a few of the retained messages that have come. */
+void presence_drain(Presence *lookout, const Receiver *receiver);
+
+#endif

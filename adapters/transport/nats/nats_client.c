@@ -1,0 +1,359 @@
+#include "nats_client.h"
+
+#include <arpa/inet.h>
+#include <math.h>
+#include <poll.h>
+#include <unistd.h>
+
+#include "adapters/base/memory.h"
+#include "adapters/os/clock.h"
+#include "adapters/os/wakeup.h"
+#include "adapters/transport/dialer.h"
+#include "nats_login.h"
+
+/* A server that misses this many pings is given up. It may miss more while its messages come. */
+enum { PING_MS = 1000, MAX_PINGS = 3, MAX_PINGS_IF_FED = 60 };
+enum { WRITE_MS = 2000, TURN_MS = 50, MAX_SERVERS = 64 };
+
+/* A refusal to publish shows only when something is, so the link is tried afresh after this. */
+static const double REFUSAL_SECONDS = 10;
+
+static const char SCHEME[] = "nats://", STALE[] = "the server has stopped answering";
+
+struct NatsClient {
+    const NatsHooks *hooks;
+    void *owner;
+    Link *link;
+    NatsLogin *login;
+    Names given; /* the servers; the dialer also has those that they have told of */
+    Dialer *dialer;
+    int wakeup;
+
+    pthread_mutex_t lock; /* guards the rest */
+    pthread_cond_t given_back;
+    natsConnection *connection;
+    size_t borrowers;
+};
+
+static Names split_servers(const char *address)
+{
+    Names servers = {0};
+    for (;; address++) {
+        size_t size = strcspn(address, ",");
+        names_add(&servers, (Text){address, size});
+        address += size;
+        if (*address == '\0')
+            return servers;
+    }
+}
+
+bool is_nats_address(const char *address)
+{
+    Names servers = split_servers(address);
+    bool is_valid = servers.count <= MAX_SERVERS;
+    for (size_t k = 0; k < servers.count; k++)
+        is_valid &= is_host_port(servers.items[k]);
+    names_free(&servers);
+    return is_valid;
+}
+
+void nats_await_reader(natsConnection *connection)
+{
+    /* Closing ends the reader. */
+    if (natsConnection_FlushTimeout(connection, INT64_C(1000) * HANDSHAKE_SECONDS) != NATS_OK)
+        natsConnection_Close(connection);
+}
+
+void nats_end_subscription(natsConnection *connection, natsSubscription *subscription)
+{
+    if (!subscription)
+        return;
+    natsSubscription_Unsubscribe(subscription);
+    nats_await_reader(connection);
+    natsSubscription_Destroy(subscription);
+}
+
+Problem nats_cause(natsStatus status)
+{
+    natsStatus last = NATS_OK;
+    const char *text = nats_GetLastError(&last);
+    /* It begins with a place in the library's source. */
+    const char *words = text ? strstr(text, "): ") : NULL;
+    Problem cause;
+    problem_set(&cause, "%s",
+                last == status && words ? words + strlen("): ") : natsStatus_GetText(status));
+    return cause;
+}
+
+/* The library would print them. They are read from the connection instead. */
+static void overlook_error(natsConnection *connection, natsSubscription *subscription,
+                           natsStatus error, void *context)
+{
+    (void)connection;
+    (void)subscription;
+    (void)error;
+    (void)context;
+}
+
+static bool is_numeric(const char *host)
+{
+    return inet_pton(strchr(host, ':') ? AF_INET6 : AF_INET, host, &(struct in6_addr){0}) == 1;
+}
+
+/* Servers tell of each other by number, which a certificate seldom names. */
+static HostPort name_to_expect(const NatsClient *client, const char *peer)
+{
+    HostPort own = {"", 0}, first = {"", 0};
+    host_port_parse(peer, &own);
+    host_port_parse(client->given.items[0], &first);
+    bool is_given = names_find(&client->given, text_of(peer)) != NO_NAME;
+    return is_given || !is_numeric(own.host) || is_numeric(first.host) ? own : first;
+}
+
+static bool set_options(const NatsClient *client, Call *call, natsOptions *options)
+{
+    char *url = string_print("%s%s", SCHEME, socket_address_text(call->address).text);
+    natsStatus status = natsOptions_SetURL(options, url);
+    free(url);
+    natsOptions_SetName(options, "skoro");
+    natsOptions_SetAllowReconnect(options, false);
+    natsOptions_SetTimeout(options, INT64_C(1000) * ACCEPT_SECONDS);
+    natsOptions_SetPingInterval(options, PING_MS);
+    natsOptions_SetMaxPingsOut(options, client->hooks->is_fed ? MAX_PINGS_IF_FED : MAX_PINGS);
+    natsOptions_SetWriteDeadline(options, WRITE_MS);
+    natsOptions_SetErrorHandler(options, overlook_error, NULL);
+    natsOptions_SetSendAsap(options, client->hooks->is_prompt);
+    natsOptions_UseGlobalMessageDelivery(options, client->hooks->keeps_order);
+    return (status == NATS_OK || FAIL(&call->cause, "%s", nats_cause(status).text)) &&
+           nats_login_apply(client->login, name_to_expect(client, call->peer).host, options,
+                            &call->cause);
+}
+
+static CallEnding explain_failure(const NatsClient *client, natsStatus status, Call *call)
+{
+    Problem *cause = &call->cause, said = nats_cause(status);
+    switch (status) {
+    case NATS_NO_SERVER:
+        return ENDING_UNREACHED;
+    case NATS_TIMEOUT:
+        problem_set(cause, "no NATS server answers within %d s", ACCEPT_SECONDS);
+        return ENDING_SILENT;
+    case NATS_SECURE_CONNECTION_WANTED:
+        problem_set(cause, "the server has no TLS; turn that on, or remove `tls`");
+        return ENDING_REFUSED;
+    case NATS_SSL_ERROR:
+        problem_set(cause,
+                    "%s; the server's certificate must name %s, and come from the authority in "
+                    "`tls.ca_file`",
+                    said.text, name_to_expect(client, call->peer).host);
+        return ENDING_REFUSED;
+    case NATS_CONNECTION_CLOSED:
+    case NATS_IO_ERROR:
+    case NATS_PROTOCOL_ERROR:
+        problem_set(cause, "the handshake failed (%s); check that the peer is a NATS server",
+                    said.text);
+        return ENDING_HUNG_UP;
+    default:
+        problem_set(cause, "%s; check the credentials", said.text);
+        return ENDING_REFUSED;
+    }
+}
+
+static void learn_servers(natsConnection *connection, Names *peers)
+{
+    char **urls = NULL;
+    int count = 0;
+    natsConnection_GetDiscoveredServers(connection, &urls, &count);
+    for (int k = 0; k < count; k++) {
+        const char *scheme_end = strstr(urls[k], "://");
+        const char *server = scheme_end ? scheme_end + strlen("://") : urls[k];
+        if (peers->count < MAX_SERVERS && is_host_port(server))
+            names_add(peers, text_of(server));
+        free(urls[k]);
+    }
+    free(urls);
+}
+
+bool nats_is_denied(natsConnection *connection, Problem *cause)
+{
+    const char *text = NULL;
+    if (natsConnection_GetLastError(connection, &text) != NATS_NOT_PERMITTED)
+        return false;
+    problem_set(cause, "%s; allow that in the server's permissions", text);
+    return true;
+}
+
+static void lend(NatsClient *client, natsConnection *connection)
+{
+    pthread_mutex_lock(&client->lock);
+    client->connection = connection;
+    while (!connection && client->borrowers > 0)
+        pthread_cond_wait(&client->given_back, &client->lock);
+    pthread_mutex_unlock(&client->lock);
+}
+
+/* It counts looks, not seconds, so that this process's own freeze is not held against a server. */
+typedef struct {
+    natsStatistics *statistics;
+    uint64_t messages;
+    int empty_looks;
+    double due;
+} Hunger;
+
+static bool is_starved(Hunger *hunger, natsConnection *connection)
+{
+    if (!hunger->statistics || clock_now() < hunger->due)
+        return false;
+    uint64_t before = hunger->messages;
+    natsConnection_GetStats(connection, hunger->statistics);
+    natsStatistics_GetCounts(hunger->statistics, &hunger->messages, NULL, NULL, NULL, NULL);
+    hunger->empty_looks = hunger->messages == before ? hunger->empty_looks + 1 : 0;
+    hunger->due = clock_now() + PING_MS / 1e3;
+    return hunger->empty_looks >= MAX_PINGS;
+}
+
+static CallEnding keep_talking(NatsClient *client, natsConnection *connection, Hunger *hunger,
+                               Call *call)
+{
+    for (double denied_at = NAN; !natsConnection_IsClosed(connection);) {
+        if (client->hooks->turn)
+            client->hooks->turn(client->owner, connection);
+        if (isnan(denied_at) && nats_is_denied(connection, &call->cause)) {
+            denied_at = clock_now();
+            link_change(client->link, LINK_REFUSED, call->cause.text);
+        }
+        struct pollfd items[] = {{client->wakeup, POLLIN, 0}, {call->stop, POLLIN, 0}};
+        poll(items, 2, TURN_MS);
+        wakeup_consume(client->wakeup);
+        if (items[1].revents != 0 || clock_now() - denied_at > REFUSAL_SECONDS)
+            return ENDING_REFUSED;
+        if (is_starved(hunger, connection)) {
+            problem_set(&call->cause, "%s", STALE);
+            return ENDING_LOST;
+        }
+    }
+    const char *text = NULL;
+    problem_set(&call->cause, "%s",
+                natsConnection_GetLastError(connection, &text) == NATS_STALE_CONNECTION
+                    ? STALE
+                    : "the connection was lost");
+    return ENDING_LOST;
+}
+
+static CallEnding talk(NatsClient *client, natsConnection *connection, Call *call)
+{
+    natsStatus status =
+        client->hooks->begin ? client->hooks->begin(client->owner, connection) : NATS_OK;
+    if (status == NATS_OK)
+        status = natsConnection_FlushTimeout(connection, INT64_C(1000) * HANDSHAKE_SECONDS);
+    if (status != NATS_OK) {
+        call->cause = nats_cause(status);
+        return ENDING_SILENT;
+    }
+    if (nats_is_denied(connection, &call->cause))
+        return ENDING_REFUSED;
+    lend(client, connection);
+    link_change(client->link, LINK_UP, "");
+    Hunger hunger = {0};
+    if (client->hooks->is_fed)
+        natsStatistics_Create(&hunger.statistics);
+    CallEnding ending = keep_talking(client, connection, &hunger, call);
+    natsStatistics_Destroy(hunger.statistics);
+    return ending;
+}
+
+static CallEnding converse(void *owner, Call *call)
+{
+    NatsClient *client = owner;
+    natsOptions *options = NULL;
+    natsConnection *connection = NULL;
+    natsStatus status = natsOptions_Create(&options);
+    CallEnding ending = ENDING_REFUSED;
+    if (status != NATS_OK) {
+        call->cause = nats_cause(status);
+    } else if (set_options(client, call, options)) {
+        status = natsConnection_Connect(&connection, options);
+        ending = status == NATS_OK ? talk(client, connection, call)
+                                   : explain_failure(client, status, call);
+    }
+    if (connection) {
+        learn_servers(connection, call->peers);
+        natsConnection_Close(connection);
+        if (client->hooks->end)
+            client->hooks->end(client->owner);
+        lend(client, NULL);
+    }
+    natsConnection_Destroy(connection);
+    natsOptions_Destroy(options);
+    return ending;
+}
+
+NatsClient *nats_client_open(const Endpoint *endpoint, const NatsHooks *hooks, void *owner,
+                             Link *link, Problem *problem)
+{
+    NatsClient *client = allocate(1, sizeof *client);
+    *client = (NatsClient){hooks, owner, link, .given = split_servers(endpoint->address),
+                           .wakeup = wakeup_create(problem)};
+    pthread_mutex_init(&client->lock, NULL);
+    pthread_cond_init(&client->given_back, NULL);
+    if (client->wakeup >= 0 && (client->login = nats_login_create(endpoint, problem)) &&
+        (client->dialer = dialer_start_among(link, &client->given, converse, client, problem)))
+        return client;
+    nats_client_close(client);
+    return NULL;
+}
+
+void nats_client_stop(NatsClient *client)
+{
+    if (!client)
+        return;
+    dialer_stop(client->dialer);
+    client->dialer = NULL;
+}
+
+void nats_client_close(NatsClient *client)
+{
+    if (!client)
+        return;
+    nats_client_stop(client);
+    nats_login_destroy(client->login);
+    names_free(&client->given);
+    if (client->wakeup >= 0)
+        close(client->wakeup);
+    pthread_cond_destroy(&client->given_back);
+    pthread_mutex_destroy(&client->lock);
+    free(client);
+}
+
+void nats_client_wake(NatsClient *client)
+{
+    wakeup_signal(client->wakeup);
+}
+
+natsConnection *nats_client_borrow(NatsClient *client)
+{
+    pthread_mutex_lock(&client->lock);
+    natsConnection *connection = client->connection;
+    client->borrowers += connection != NULL;
+    pthread_mutex_unlock(&client->lock);
+    return connection;
+}
+
+void nats_client_give_back(NatsClient *client)
+{
+    pthread_mutex_lock(&client->lock);
+    if (--client->borrowers == 0)
+        pthread_cond_broadcast(&client->given_back);
+    pthread_mutex_unlock(&client->lock);
+}
+
+bool nats_client_publish(NatsClient *client, const char *subject, Text payload)
+{
+    natsConnection *connection = nats_client_borrow(client);
+    if (!connection)
+        return false;
+    natsStatus status =
+        natsConnection_Publish(connection, subject, payload.data, (int)payload.size);
+    nats_client_give_back(client);
+    return status == NATS_OK;
+}

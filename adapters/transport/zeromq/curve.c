@@ -1,0 +1,223 @@
+#include "curve.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <unistd.h>
+#include <zmq.h>
+
+#include "adapters/base/memory.h"
+#include "adapters/os/clock.h"
+#include "adapters/os/console.h"
+#include "adapters/os/secret.h"
+
+enum { KEY_BYTES = 32, KEY_LETTERS = 40, LARGEST_KEY_LIST = 1 << 20 };
+
+/* The frames of a request, from ZeroMQ's RFC 27. */
+enum {
+    ZAP_VERSION,
+    ZAP_ID,
+    ZAP_DOMAIN,
+    ZAP_ADDRESS,
+    ZAP_IDENTITY,
+    ZAP_MECHANISM,
+    ZAP_KEY,
+    ZAP_FRAMES
+};
+
+struct ZapHandler {
+    void *socket;
+    Names allowed;
+    pthread_t thread;
+    LogLimit refusals;
+};
+
+typedef struct {
+    char data[256];
+    size_t size;
+} Frame;
+
+static bool is_key(const char *text)
+{
+    uint8_t bytes[KEY_BYTES];
+    return strlen(text) == KEY_LETTERS && zmq_z85_decode(bytes, text);
+}
+
+static char *read_key(const char *path, Problem *problem)
+{
+    char *key = secret_read(path, problem);
+    if (!key || is_key(key))
+        return key;
+    secret_free(key);
+    problem_set(problem, "%s:1: this is not a CURVE key; make one with `skoro keygen`", path);
+    return NULL;
+}
+
+static bool read_allowed(const char *path, Names *allowed, Problem *problem)
+{
+    Buffer file = {0};
+    bool is_read = buffer_read_file(&file, path, LARGEST_KEY_LIST, problem);
+    char *rest = file.data;
+    for (size_t number = 1; is_read && rest; number++) {
+        char *line = strsep(&rest, "\n");
+        /* What follows a key is a remark. Z85 has '#', so a key goes before a comment. */
+        line[strcspn(line, " \t\r")] = '\0';
+        if (is_key(line))
+            names_add(allowed, text_of(line));
+        else if (line[0] != '\0' && line[0] != '#')
+            is_read =
+                FAIL(problem, "%s:%zu: this is not a public key; copy the line from a .pub file",
+                     path, number);
+    }
+    buffer_free(&file);
+    return is_read && (allowed->count > 0 ||
+                       FAIL(problem, "%s: it lists no key, so nobody could connect", path));
+}
+
+static bool receive_request(void *socket, Frame frames[ZAP_FRAMES])
+{
+    int more = 1;
+    for (size_t k = 0; more;) {
+        Frame extra, *frame = k < ZAP_FRAMES ? &frames[k] : &extra;
+        int size = zmq_recv(socket, frame->data, sizeof frame->data - 1, 0);
+        if (size < 0 && errno == EINTR)
+            continue;
+        if (size < 0 || zmq_getsockopt(socket, ZMQ_RCVMORE, &more, &(size_t){sizeof more}) != 0)
+            return false;
+        frame->size = (size_t)size < sizeof frame->data ? (size_t)size : sizeof frame->data - 1;
+        k++;
+    }
+    return true;
+}
+
+static bool admits(ZapHandler *zap_handler, const Frame frames[ZAP_FRAMES])
+{
+    char key[KEY_LETTERS + 1] = "";
+    if (strcmp(frames[ZAP_MECHANISM].data, "CURVE") == 0 && frames[ZAP_KEY].size == KEY_BYTES)
+        zmq_z85_encode(key, (const uint8_t *)frames[ZAP_KEY].data, KEY_BYTES);
+    if (names_find(&zap_handler->allowed, text_of(key)) != NO_NAME)
+        return true;
+    log_limited(&zap_handler->refusals, clock_now(), "refused %s: its public key %s is not listed",
+                frames[ZAP_ADDRESS].data, key);
+    return false;
+}
+
+static void *keep_door(void *argument)
+{
+    ZapHandler *zap_handler = argument;
+    for (;;) {
+        Frame frames[ZAP_FRAMES] = {0};
+        if (!receive_request(zap_handler->socket, frames))
+            break;
+        Text reply[] = {text_of("1.0"),
+                        {frames[ZAP_ID].data, frames[ZAP_ID].size},
+                        text_of(admits(zap_handler, frames) ? "200" : "400"),
+                        text_of(""),
+                        text_of(""),
+                        text_of("")};
+        for (size_t k = 0; k < COUNT_OF(reply); k++)
+            zmq_send(zap_handler->socket, reply[k].data, reply[k].size,
+                     k + 1 < COUNT_OF(reply) ? ZMQ_SNDMORE : 0);
+    }
+    zmq_close(zap_handler->socket);
+    return NULL;
+}
+
+static ZapHandler *hire_doorman(void *context, const char *allowed_path, Problem *problem)
+{
+    ZapHandler *zap_handler = allocate(1, sizeof *zap_handler);
+    if (read_allowed(allowed_path, &zap_handler->allowed, problem)) {
+        zap_handler->socket = zmq_socket(context, ZMQ_REP);
+        if (zmq_setsockopt(zap_handler->socket, ZMQ_LINGER, &(int){0}, sizeof(int)) == 0 &&
+            zmq_bind(zap_handler->socket, "inproc://zeromq.zap.01") == 0 &&
+            pthread_create(&zap_handler->thread, NULL, keep_door, zap_handler) == 0)
+            return zap_handler;
+        problem_set(problem, "cannot start to check CURVE keys: %s", zmq_strerror(errno));
+        zmq_close(zap_handler->socket);
+    }
+    names_free(&zap_handler->allowed);
+    free(zap_handler);
+    return NULL;
+}
+
+void zap_handler_stop(ZapHandler *zap_handler)
+{
+    if (!zap_handler)
+        return;
+    pthread_join(zap_handler->thread, NULL);
+    names_free(&zap_handler->allowed);
+    free(zap_handler);
+}
+
+static bool report_no_curve(Problem *problem)
+{
+    return FAIL(problem, "this libzmq cannot use CURVE: %s", zmq_strerror(errno));
+}
+
+static bool set_key(void *socket, int option, const char *key, Problem *problem)
+{
+    return zmq_setsockopt(socket, option, key, KEY_LETTERS + 1) == 0 || report_no_curve(problem);
+}
+
+static bool become_server(void *socket, Problem *problem)
+{
+    static const char DOMAIN[] = "skoro";
+    return (zmq_setsockopt(socket, ZMQ_CURVE_SERVER, &(int){1}, sizeof(int)) == 0 &&
+            zmq_setsockopt(socket, ZMQ_ZAP_DOMAIN, DOMAIN, strlen(DOMAIN)) == 0) ||
+           report_no_curve(problem);
+}
+
+static bool become_client(void *socket, const char *secret, const char *server_path,
+                          Problem *problem)
+{
+    char public[KEY_LETTERS + 1] = "", *server = read_key(server_path, problem);
+    zmq_curve_public(public, secret);
+    bool is_set = server && set_key(socket, ZMQ_CURVE_SERVERKEY, server, problem) &&
+                  set_key(socket, ZMQ_CURVE_PUBLICKEY, public, problem);
+    secret_free(server);
+    return is_set;
+}
+
+bool curve_secure(void *context, void *socket, const CurveFiles *files, ZapHandler **zap_handler,
+                  Problem *problem)
+{
+    if (!files->secret_key_file)
+        return true;
+    char *secret = read_key(files->secret_key_file, problem);
+    bool is_secured = secret && set_key(socket, ZMQ_CURVE_SECRETKEY, secret, problem);
+    if (is_secured && files->allowed_keys_file) {
+        *zap_handler = hire_doorman(context, files->allowed_keys_file, problem);
+        is_secured = *zap_handler && become_server(socket, problem);
+    } else if (is_secured) {
+        is_secured = become_client(socket, secret, files->server_key_file, problem);
+    }
+    secret_free(secret);
+    return is_secured;
+}
+
+static bool write_key(const char *path, const char *key, mode_t mode, Problem *problem)
+{
+    int file = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
+    if (file < 0)
+        return FAIL(problem, "%s: cannot create it: %s%s", path, strerror(errno),
+                    errno == EEXIST ? "; a key is never overwritten" : "");
+    bool is_written = dprintf(file, "%s\n", key) > 0;
+    if (close(file) == 0 && is_written)
+        return true;
+    problem_set(problem, "%s: cannot write it: %s", path, strerror(errno));
+    unlink(path);
+    return false;
+}
+
+bool curve_write_keys(const char *secret_path, const char *public_path, Problem *problem)
+{
+    char public[KEY_LETTERS + 1], secret[KEY_LETTERS + 1];
+    if (zmq_curve_keypair(public, secret) != 0)
+        return report_no_curve(problem);
+    bool is_written = write_key(secret_path, secret, 0600, problem);
+    explicit_bzero(secret, sizeof secret);
+    if (is_written && !write_key(public_path, public, 0644, problem)) {
+        unlink(secret_path);
+        return false;
+    }
+    return is_written;
+}

@@ -1,0 +1,197 @@
+#include "zeromq_connect.h"
+
+#include <errno.h>
+#include <math.h>
+
+#include "adapters/base/memory.h"
+#include "adapters/base/number.h"
+#include "adapters/os/clock.h"
+#include "adapters/transport/dialer.h"
+#include "zeromq_events.h"
+
+#define TCP_SCHEME "tcp://"
+
+/* libzmq's own retry must be on, or it drops what was received and not yet read. It never gets its
+ * turn, but for a sender that lingers after its dialer has stopped. */
+enum { SENDER_RETRY_MS = 1000, RECEIVER_RETRY_MS = 1 << 29 };
+
+/* After a disconnection libzmq announces a retry at once, unless it has refused a frame. */
+static const double RETRY_GRACE = 0.1;
+
+static const double TICK = 0.25, DRAIN_TICK = 0.01, MIN_SILENCE = 10, MAX_SILENCE = 300;
+
+struct Connector {
+    Zeromq *zeromq;
+    void *events;
+    Link *link;
+    Dialer *dialer;
+    char *head; /* what comes before HOST:PORT, or a whole ipc:// address */
+    bool receives;
+    double least_silence, silence; /* after which it connects anew; infinite for a sender */
+    atomic_bool was_cut_off;
+};
+
+static CallEnding shake_hands(const Connector *connector, Call *call, bool *is_up)
+{
+    bool is_accepted = false;
+    for (double deadline = clock_now() + ACCEPT_SECONDS; clock_now() < deadline;) {
+        ZeromqEvent event =
+            zeromq_event_next(connector->events, call->stop, deadline - clock_now());
+        *is_up = event.kind == ZMQ_EVENT_HANDSHAKE_SUCCEEDED;
+        if (zeromq_event_explain(event, &call->cause))
+            return ENDING_REFUSED;
+        if (*is_up || event.kind == EVENT_STOP)
+            return ENDING_RENEWED;
+        if (event.kind == ZMQ_EVENT_CONNECT_RETRIED)
+            return ENDING_UNREACHED;
+        if (event.kind == ZMQ_EVENT_DISCONNECTED) {
+            problem_set(&call->cause, "%s", ZEROMQ_HUNG_UP);
+            return ENDING_HUNG_UP;
+        }
+        if (event.kind == ZMQ_EVENT_CONNECTED) {
+            is_accepted = true;
+            deadline = clock_now() + HANDSHAKE_SECONDS;
+        }
+    }
+    return is_accepted ? call_unanswered(call) : call_unaccepted(call);
+}
+
+static bool has_unread(const Connector *connector)
+{
+    int state = 0;
+    pthread_mutex_lock(&connector->zeromq->lock);
+    zmq_getsockopt(connector->zeromq->socket, ZMQ_EVENTS, &state, &(size_t){sizeof state});
+    pthread_mutex_unlock(&connector->zeromq->lock);
+    return connector->receives && (state & ZMQ_POLLIN);
+}
+
+static CallEnding explain_loss(Connector *connector, Call *call)
+{
+    bool is_cut_off =
+        zeromq_event_next(connector->events, call->stop, RETRY_GRACE).kind == EVENT_NONE;
+    problem_set(&call->cause, is_cut_off ? "the peer sent a frame that is too large, or damaged"
+                                         : "the connection was closed");
+    /* Disconnecting throws away whatever still waits to be read. */
+    while (has_unread(connector) &&
+           zeromq_event_next(connector->events, call->stop, DRAIN_TICK).kind != EVENT_STOP)
+        continue;
+    if (is_cut_off)
+        connector->was_cut_off = true;
+    return ENDING_LOST;
+}
+
+/* A proxy that has stalled looks just like a sender that has paused. A new connection costs such a
+ * sender what it sends in that instant, so each silence must be twice as long as the last. */
+static CallEnding stay_connected(Connector *connector, Call *call)
+{
+    /* Ticks are counted, since time in which this process was stopped is no silence. */
+    for (size_t ticks = 0; (double)ticks * TICK <= connector->silence || has_unread(connector);) {
+        int kind = zeromq_event_next(connector->events, call->stop, TICK).kind;
+        if (kind == ZMQ_EVENT_DISCONNECTED)
+            return explain_loss(connector, call);
+        if (kind == EVENT_STOP)
+            return ENDING_LOST;
+        bool was_received = atomic_exchange(&connector->zeromq->was_received, false);
+        connector->silence = was_received ? connector->least_silence : connector->silence;
+        ticks = was_received ? 0 : ticks + 1;
+    }
+    if (connector->silence == connector->least_silence)
+        link_remark(connector->link,
+                    "has been silent for %s, and is made again in case it has stalled",
+                    duration_text(connector->silence).text);
+    connector->silence =
+        fmin(2 * connector->silence, fmax(MAX_SILENCE, 2 * connector->least_silence));
+    return ENDING_RENEWED;
+}
+
+static bool attach(const Connector *connector, const char *address, Call *call)
+{
+    while (zeromq_event_next(connector->events, call->stop, 0).kind > 0)
+        continue;
+    Zeromq *zeromq = connector->zeromq;
+    pthread_mutex_lock(&zeromq->lock);
+    zeromq_set(zeromq, ZMQ_IPV6, strchr(address, '[') != NULL);
+    bool is_attached =
+        zmq_connect(zeromq->socket, address) == 0 || FAIL(&call->cause, "%s", zmq_strerror(errno));
+    pthread_mutex_unlock(&zeromq->lock);
+    /* Until it has been asked, the socket does not ring for the new connection. */
+    has_unread(connector);
+    return is_attached;
+}
+
+static CallEnding converse(void *owner, Call *call)
+{
+    Connector *connector = owner;
+    bool is_local = call->address->storage.ss_family == AF_UNIX, is_up = false;
+    char *address = string_print("%s%s", connector->head,
+                                 is_local ? "" : socket_address_text(call->address).text);
+    CallEnding ending =
+        attach(connector, address, call) ? shake_hands(connector, call, &is_up) : ENDING_UNREACHED;
+    if (is_up) {
+        link_change(connector->link, LINK_UP, "");
+        ending = stay_connected(connector, call);
+    }
+    if (zeromq_event_next(connector->events, call->stop, 0).kind != EVENT_STOP) {
+        pthread_mutex_lock(&connector->zeromq->lock);
+        zmq_disconnect(connector->zeromq->socket, address);
+        pthread_mutex_unlock(&connector->zeromq->lock);
+    }
+    free(address);
+    return ending;
+}
+
+/* A TCP address may name this side's own first: tcp://SOURCE:PORT;HOST:PORT. */
+static const char *peer_in(const char *address)
+{
+    if (!text_starts_with(text_of(address), text_of(TCP_SCHEME)))
+        return address;
+    return strchr(address, ';') ? strchr(address, ';') + 1 : address + strlen(TCP_SCHEME);
+}
+
+static bool can_be_dialed(const char *address, const char *peer, Problem *problem)
+{
+    if (peer != address)
+        return (is_host_port(peer) && peer[0] != '*') ||
+               FAIL(problem, "cannot connect to %s: give the peer's host and port", address);
+    Addresses local;
+    return addresses_resolve(address, &local, problem) ||
+           FAIL(problem, "cannot connect to %s: %s", address, problem->text);
+}
+
+Connector *connector_start(Zeromq *zeromq, void *events, const char *address,
+                           const SourceOptions *interest, Link *link, Problem *problem)
+{
+    const char *peer = peer_in(address);
+    if (!can_be_dialed(address, peer, problem))
+        return NULL;
+    Text head = {address, peer == address ? strlen(address) : (size_t)(peer - address)};
+    double silence = interest ? fmax(MIN_SILENCE, interest->longest_silence) : INFINITY;
+    Connector *connector = allocate(1, sizeof *connector);
+    *connector = (Connector){zeromq,
+                             events,
+                             link,
+                             .head = text_copy(head),
+                             .receives = interest != NULL,
+                             .least_silence = silence,
+                             .silence = silence};
+    zeromq_set(zeromq, ZMQ_RECONNECT_IVL, interest ? RECEIVER_RETRY_MS : SENDER_RETRY_MS);
+    connector->dialer = dialer_start(link, peer, converse, connector, problem);
+    if (connector->dialer)
+        return connector;
+    connector_stop(connector);
+    return NULL;
+}
+
+void connector_stop(Connector *connector)
+{
+    if (!connector)
+        return;
+    dialer_stop(connector->dialer);
+    free(connector->head);
+    free(connector);
+}
+
+bool connector_was_cut_off(Connector *connector)
+{
+    return connector->was_cut_off && atomic_exchange(&connector->was_cut_off, false);
+}

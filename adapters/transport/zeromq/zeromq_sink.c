@@ -1,0 +1,213 @@
+#include "zeromq_sink.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <linux/sockios.h>
+#include <math.h>
+#include <poll.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include "adapters/base/memory.h"
+#include "adapters/os/clock.h"
+#include "adapters/transport/send_queue.h"
+#include "zeromq_link.h"
+
+enum { EVENT_LINGER_MS = 1000, LARGEST_SUBSCRIPTION = 4096, POLL_MS = 5 };
+
+/* Keepalive does not probe while data is under way, and TCP would retry for a quarter of an hour.
+ */
+enum { LONGEST_UNACKNOWLEDGED_MS = 15000 };
+
+/* A subscriber that has left may have meant to, and then a sender that binds must not hang. */
+static const double RETURN_SECONDS = 10;
+
+/* Looking for subscriptions before each of a burst of samples would halve the rate. */
+static const double LOOKING_INTERVAL = 2e-4;
+
+typedef struct {
+    Sink base;
+    ZeromqLink own;
+    bool is_lossless, binds;
+    char *topic;          /* a subscription counts if it is to this; with null, any does */
+    size_t subscriptions; /* known unless it binds for events */
+    double waits_until;   /* for a subscriber, if it is lossless */
+    double looked_at;
+    int connection; /* a second handle on the subscriber's, or -1 */
+    SendQueue waiting;
+} ZeromqSink;
+
+static void set_limits(const ZeromqSink *sink)
+{
+    const Zeromq *zeromq = &sink->own.zeromq;
+    zmq_setsockopt(zeromq->socket, ZMQ_MAXMSGSIZE, &(int64_t){LARGEST_SUBSCRIPTION},
+                   sizeof(int64_t));
+    if (sink->is_lossless) {
+        zeromq_set(zeromq, ZMQ_XPUB_NODROP, 1);
+        return;
+    }
+    /* It keeps so many for a slow subscriber, and then drops that subscriber's alone. */
+    zeromq_set(zeromq, ZMQ_SNDHWM, MAX_WAITING_EVENTS);
+    if (!sink->binds)
+        zeromq_set(zeromq, ZMQ_TCP_MAXRT, LONGEST_UNACKNOWLEDGED_MS);
+}
+
+/* Events that are bound go to whoever is there. Any other sink has a peer to wait for. */
+static bool needs_peer(const ZeromqSink *sink)
+{
+    return sink->is_lossless || !sink->binds;
+}
+
+Sink *zeromq_open_sink(const Endpoint *endpoint, const SinkOptions *options, Link *link,
+                       Problem *problem)
+{
+    ZeromqSink *sink = allocate(1, sizeof *sink);
+    *sink = (ZeromqSink){.is_lossless = options->is_lossless,
+                         .binds = endpoint->transport->binds,
+                         .waits_until = INFINITY,
+                         .connection = -1};
+    if (sink->is_lossless)
+        sink->topic = string_copy(options->topic ? options->topic : "");
+    if (zeromq_create(&sink->own.zeromq, needs_peer(sink) ? ZMQ_XPUB : ZMQ_PUB, problem)) {
+        set_limits(sink);
+        if (zeromq_link_open(&sink->own, endpoint, NULL, needs_peer(sink), link, problem)) {
+            memcpy(sink->base.address, sink->own.address, sizeof sink->base.address);
+            return &sink->base;
+        }
+    }
+    zeromq_close_sink(&sink->base);
+    return NULL;
+}
+
+static void note_subscription(ZeromqSink *sink, zmq_msg_t *note)
+{
+    Text text = {zmq_msg_data(note), zmq_msg_size(note)};
+    if (sink->topic && !text_starts_with(text_of(sink->topic), text_after(text, 1)))
+        return;
+    if (text.data[0] == 1 && sink->subscriptions++ == 0 && sink->is_lossless)
+        sink->connection = fcntl(zmq_msg_get(note, ZMQ_SRCFD), F_DUPFD_CLOEXEC, 0);
+    if (text.data[0] != 0 || sink->subscriptions == 0 || --sink->subscriptions > 0)
+        return;
+    if (sink->connection >= 0)
+        close(sink->connection);
+    sink->connection = -1;
+    sink->waits_until = sink->binds ? clock_now() + RETURN_SECONDS : INFINITY;
+}
+
+/* A publisher drops what nobody has subscribed to. Call with the lock held. */
+static bool has_subscriber(ZeromqSink *sink)
+{
+    if (!needs_peer(sink))
+        return true;
+    zmq_msg_t note;
+    zmq_msg_init(&note);
+    while (zmq_msg_recv(&note, sink->own.zeromq.socket, ZMQ_DONTWAIT) > 0)
+        note_subscription(sink, &note);
+    zmq_msg_close(&note);
+    return sink->subscriptions > 0 && link_state(sink->base.link) == LINK_UP;
+}
+
+static bool send_frame(const ZeromqSink *sink, Text frame, int flags)
+{
+    while (zmq_send(sink->own.zeromq.socket, frame.data, frame.size, flags | ZMQ_DONTWAIT) < 0) {
+        if (errno != EINTR)
+            return false;
+    }
+    return true;
+}
+
+/* A full queue can only refuse the first frame. */
+static bool send_frames(const ZeromqSink *sink, const Message *message)
+{
+    return (!message->topic.data || send_frame(sink, message->topic, ZMQ_SNDMORE)) &&
+           send_frame(sink, message->payload, 0);
+}
+
+static bool send_losslessly(ZeromqSink *sink, const Message *message)
+{
+    Zeromq *zeromq = &sink->own.zeromq;
+    if (clock_now() - sink->looked_at < LOOKING_INTERVAL && send_frames(sink, message))
+        return true;
+    for (;;) {
+        if (has_subscriber(sink)) {
+            sink->looked_at = clock_now();
+            if (send_frames(sink, message))
+                return true;
+            if (errno != EAGAIN)
+                return false;
+        } else if (sink->subscriptions == 0 && clock_now() > sink->waits_until) {
+            link_remark(sink->base.link, "has had no subscriber for %g s, so samples are dropped",
+                        RETURN_SECONDS);
+            return true;
+        }
+        pthread_mutex_unlock(&zeromq->lock);
+        poll(&(struct pollfd){zeromq->descriptor, POLLIN, 0}, 1, POLL_MS);
+        pthread_mutex_lock(&zeromq->lock);
+    }
+}
+
+/* False if there is nobody to send it to. */
+static bool send_waiting(ZeromqSink *sink)
+{
+    if (!has_subscriber(sink))
+        return false;
+    while (sink->waiting.first) {
+        QueuedMessage *parcel = send_queue_take(&sink->waiting, NULL);
+        send_frames(sink, &parcel->message);
+        free(parcel);
+    }
+    return true;
+}
+
+static bool send_event(ZeromqSink *sink, const Message *message, SendPurpose purpose)
+{
+    if (send_waiting(sink))
+        return send_frames(sink, message);
+    if (purpose != SEND_STATUS) {
+        send_queue_make_room(&sink->waiting, sink->base.link);
+        send_queue_add(&sink->waiting, queued_message_create(message, purpose));
+    }
+    return true;
+}
+
+bool zeromq_send(Sink *base, const Message *message, SendPurpose purpose, Problem *problem)
+{
+    ZeromqSink *sink = (ZeromqSink *)base;
+    pthread_mutex_lock(&sink->own.zeromq.lock);
+    bool is_sent =
+        (sink->is_lossless ? send_losslessly(sink, message) : send_event(sink, message, purpose)) ||
+        FAIL(problem, "cannot send to %s: %s", base->address, zmq_strerror(errno));
+    pthread_mutex_unlock(&sink->own.zeromq.lock);
+    return is_sent;
+}
+
+void zeromq_tick(Sink *base, const Receiver *retained)
+{
+    (void)retained;
+    ZeromqSink *sink = (ZeromqSink *)base;
+    pthread_mutex_lock(&sink->own.zeromq.lock);
+    send_waiting(sink);
+    pthread_mutex_unlock(&sink->own.zeromq.lock);
+}
+
+/* A subscriber whose queue is full throws away what it has not read when an ipc:// peer hangs up.
+ * So the connection stays open until everything has been taken. */
+static void hang_up(int connection)
+{
+    int unread = 0;
+    while (ioctl(connection, SIOCOUTQ, &unread) == 0 && unread > 0 &&
+           poll(&(struct pollfd){connection, POLLRDHUP, 0}, 1, POLL_MS) <= 0)
+        continue;
+    close(connection);
+}
+
+void zeromq_close_sink(Sink *base)
+{
+    ZeromqSink *sink = (ZeromqSink *)base;
+    zeromq_link_close(&sink->own, sink->is_lossless ? -1 : EVENT_LINGER_MS);
+    if (sink->connection >= 0)
+        hang_up(sink->connection);
+    send_queue_free(&sink->waiting);
+    free(sink->topic);
+    free(sink);
+}

@@ -1,0 +1,103 @@
+#include "zeromq_socket.h"
+
+#include <errno.h>
+
+bool zeromq_create(Zeromq *zeromq, int type, Problem *problem)
+{
+    *zeromq = (Zeromq){.context = zmq_ctx_new()};
+    pthread_mutex_init(&zeromq->lock, NULL);
+    zeromq->socket = zeromq->context ? zmq_socket(zeromq->context, type) : NULL;
+    if (!zeromq->socket)
+        return FAIL(problem, "cannot create a ZeroMQ socket: %s", zmq_strerror(errno));
+    zmq_getsockopt(zeromq->socket, ZMQ_FD, &zeromq->descriptor, &(size_t){sizeof(int)});
+    zeromq_set(zeromq, ZMQ_LINGER, 0);
+    /* ZMTP heartbeats abort libzmq 4.3.4 when a queue is full, so TCP's probes find dead links. */
+    zeromq_set(zeromq, ZMQ_TCP_KEEPALIVE, 1);
+    zeromq_set(zeromq, ZMQ_TCP_KEEPALIVE_IDLE, 5);
+    zeromq_set(zeromq, ZMQ_TCP_KEEPALIVE_INTVL, 2);
+    zeromq_set(zeromq, ZMQ_TCP_KEEPALIVE_CNT, 3);
+    return true;
+}
+
+void zeromq_set(const Zeromq *zeromq, int option, int value)
+{
+    zmq_setsockopt(zeromq->socket, option, &value, sizeof value);
+}
+
+void zeromq_close(Zeromq *zeromq)
+{
+    if (zeromq->socket)
+        zmq_close(zeromq->socket);
+    while (zeromq->context && zmq_ctx_term(zeromq->context) != 0 && errno == EINTR)
+        continue;
+    pthread_mutex_destroy(&zeromq->lock);
+}
+
+static Text text_in(zmq_msg_t *frame)
+{
+    return (Text){zmq_msg_data(frame), zmq_msg_size(frame)};
+}
+
+enum { MAX_FRAMES = 64 };
+
+typedef struct {
+    zmq_msg_t items[MAX_FRAMES];
+    size_t ready; /* so many have been initialised */
+} Frames;
+
+/* A message arrives whole, so only a signal can come between its frames. Counts all, and keeps
+ * those that there is room for. */
+static size_t receive_frames(void *socket, Frames *frames)
+{
+    size_t count = 0;
+    for (bool has_more = true; has_more;) {
+        size_t place = count < MAX_FRAMES ? count : MAX_FRAMES - 1;
+        if (place == frames->ready)
+            zmq_msg_init(&frames->items[frames->ready++]);
+        if (zmq_msg_recv(&frames->items[place], socket, ZMQ_DONTWAIT) >= 0) {
+            count++;
+            has_more = zmq_msg_more(&frames->items[place]);
+        } else {
+            has_more = errno == EINTR;
+        }
+    }
+    return count;
+}
+
+static void deliver(zmq_msg_t *frames, size_t count, const Receiver *receiver)
+{
+    if (count > MAX_FRAMES) {
+        receiver_report_error(receiver, RECEIVE_MALFORMED,
+                              "it has more than 64 frames; send [topic][payload] or [payload]");
+        return;
+    }
+    Text texts[MAX_FRAMES];
+    for (size_t k = 0; k < count; k++)
+        texts[k] = text_in(&frames[k]);
+    receiver->message(receiver->context,
+                      count == 1 ? &(Message){.payload = texts[0]}
+                                 : &(Message){texts[0], texts[1], texts + 2, count - 2, NULL});
+}
+
+size_t zeromq_receive(Zeromq *zeromq, size_t most, const Receiver *receiver)
+{
+    Frames frames;
+    frames.ready = 0;
+    size_t count = 0;
+    pthread_mutex_lock(&zeromq->lock);
+    for (size_t received = 0;
+         count < most && (received = receive_frames(zeromq->socket, &frames)) > 0; count++)
+        deliver(frames.items, received, receiver);
+    pthread_mutex_unlock(&zeromq->lock);
+    for (size_t k = 0; k < frames.ready; k++)
+        zmq_msg_close(&frames.items[k]);
+
+    if (count > 0)
+        zeromq->was_received = true;
+    zeromq->streak += count;
+    if (zeromq->streak >= RECEIVE_QUEUE / 2)
+        receiver_report_error(receiver, RECEIVE_BACKLOG, "");
+    if (count < most)
+        zeromq->streak = 0;
+    return count;
+}

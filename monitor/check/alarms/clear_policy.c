@@ -1,0 +1,79 @@
+#include "clear_policy.h"
+
+/* So that ten steps of 0.1 are a whole second. */
+static const double ROUNDING = 1e-9;
+
+static const double MIN_MEMORY = 10, TOLERANCES_IN_MEMORY = 100;
+
+/* A fault is the same while it comes back within so many times as long as it last lasted; it must
+ * then stay away for so many times as long as it just did. */
+static const double DURATIONS_IN_MEMORY = 10, PAUSES_IN_HOLD = 4;
+
+ClearPolicy clear_policy_of(const CheckConfig *config)
+{
+    double memory = fmax(MIN_MEMORY, TOLERANCES_IN_MEMORY * config->time_tolerance);
+    return (ClearPolicy){check_config_max_lag(config), config->clear_after, config->clear_samples,
+                         config->clear_adapts, fmin(config->horizon, memory)};
+}
+
+void recovery_violate(Recovery *recovery, const ClearPolicy *policy, double time, bool is_raised)
+{
+    double pause = time - recovery->violated_at;
+    if (!is_raised) {
+        double lasted = recovery->violated_at - recovery->raised_at;
+        double memory = fmax(policy->memory, DURATIONS_IN_MEMORY * lasted);
+        bool is_relapse = policy->adapts && pause <= memory;
+        recovery->hold = is_relapse ? fmax(policy->memory, PAUSES_IN_HOLD * pause) : 0;
+        recovery->raised_at = time;
+    } else if (recovery_is_damped(recovery)) {
+        recovery->hold = fmax(recovery->hold, PAUSES_IN_HOLD * pause);
+    }
+    recovery->violated_at = time;
+    recovery->seconds = 0;
+    recovery->samples = 0;
+}
+
+void recovery_damp(Recovery *recovery, const ClearPolicy *policy)
+{
+    if (policy->adapts)
+        recovery->hold = fmax(recovery->hold, policy->memory);
+}
+
+bool recovery_is_damped(const Recovery *recovery)
+{
+    return recovery->hold > 0;
+}
+
+/* A fresh match cannot be refuted before one slack has passed, so that much proves nothing. */
+static double proved_by(const ClearPolicy *policy, SkoroSpan match)
+{
+    return match.until - match.since - policy->max_lag * (1 - ROUNDING);
+}
+
+void recovery_carry(Recovery *recovery, const ClearPolicy *policy, SkoroSpan match,
+                    bool is_whole_run)
+{
+    double seconds = is_whole_run ? match.until - match.since : proved_by(policy, match);
+    if (!(seconds >= 0))
+        return;
+    recovery->seconds += seconds;
+    recovery->samples += match.samples + is_whole_run;
+}
+
+void recovery_begin_run(Recovery *recovery)
+{
+    recovery->raised_at = recovery->violated_at = NAN;
+    recovery->hold = 0;
+}
+
+bool clear_policy_is_met(const ClearPolicy *policy, double seconds, uint64_t samples)
+{
+    return seconds >= policy->clear_after * (1 - ROUNDING) && samples >= policy->clear_samples;
+}
+
+bool recovery_is_complete(const Recovery *recovery, const ClearPolicy *policy, SkoroSpan match)
+{
+    double proved = proved_by(policy, match), seconds = recovery->seconds + proved;
+    return proved >= 0 && seconds >= recovery->hold &&
+           clear_policy_is_met(policy, seconds, recovery->samples + match.samples);
+}

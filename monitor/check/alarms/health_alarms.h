@@ -1,0 +1,33 @@
+/* The alarms by which a check says that it cannot see, one for each side and reason. */
+#ifndef SKORO_ALARMS_HEALTH_ALARMS_H
+#define SKORO_ALARMS_HEALTH_ALARMS_H
+
+#include "adapters/codec/memo.h"
+#include "adapters/event.h"
+#include "skoro/skoro.h"
+
+/* Gets each event with its check, rig and run still to be filled in, and returns its seq. */
+typedef int64_t EmitAlarm(void *context, AlarmEvent *event);
+
+typedef struct HealthAlarms HealthAlarms;
+
+HealthAlarms *health_alarms_create(EmitAlarm *emit_alarm, void *context);
+void health_alarms_destroy(HealthAlarms *health);
+
+/* These do nothing if the alarm is already so. `at` includes its epoch; `signal` may be null. */
+void health_alarms_raise(HealthAlarms *health, SkoroSide side, AlarmReason reason,
+                         const char *signal, double at, const char *message);
+void health_alarms_clear(HealthAlarms *health, SkoroSide side, AlarmReason reason, double at,
+                         const char *message);
+
+bool health_alarms_is_raised(const HealthAlarms *health, SkoroSide side, AlarmReason reason);
+
+/* A bit for each Reason that is raised. */
+unsigned health_alarms_active_on_either(const HealthAlarms *health);
+
+uint64_t health_alarms_count(const HealthAlarms *health, AlarmReason reason);
+
+/* Reading announces nothing. */
+void health_alarms_memo(HealthAlarms *health, Memo *memo);
+
+#endif

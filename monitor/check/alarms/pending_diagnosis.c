@@ -1,0 +1,169 @@
+#include "pending_diagnosis.h"
+
+#include "adapters/base/memory.h"
+
+/* The least that it looks back, and the most that it waits for: in slacks, and in steps. */
+static const double MIN_MAX_LAGS = 25, MIN_STEPS = 150, MAX_MAX_LAGS = 100, MAX_STEPS = 4000;
+
+typedef struct {
+    int64_t seq;
+    SkoroBlame blame;
+    bool is_first;
+    double time, step; /* where the match died, and the system's step there */
+    double closes_at;
+} PendingDiagnosis;
+
+struct PendingDiagnoses {
+    PendingDiagnosesSetup setup;
+    PendingDiagnosis *items; /* those that are open */
+    size_t count;
+    double now, violated_at;
+    Diagnosis diagnosis;
+};
+
+PendingDiagnoses *pending_diagnoses_create(const PendingDiagnosesSetup *setup)
+{
+    return duplicate(&(PendingDiagnoses){.setup = *setup}, 1, sizeof(PendingDiagnoses));
+}
+
+void pending_diagnoses_destroy(PendingDiagnoses *diagnoses)
+{
+    if (diagnoses)
+        free(diagnoses->items);
+    free(diagnoses);
+}
+
+static double max_lag_of(const PendingDiagnoses *diagnoses)
+{
+    return diagnoses->setup.threshold * diagnoses->setup.config->time_tolerance;
+}
+
+static double step_before(const SkoroMonitor *monitor, double time)
+{
+    enum { STEPS = 16 };
+    SkoroRows rows = skoro_monitor_find_rows(monitor, SKORO_SYSTEM, -INFINITY, time);
+    size_t steps = rows.count > STEPS ? STEPS : rows.count - 1;
+    double last = 0, first = 0;
+    skoro_monitor_read(monitor, SKORO_SYSTEM, rows.first + rows.count - 1, 0, &last);
+    skoro_monitor_read(monitor, SKORO_SYSTEM, rows.first + rows.count - 1 - steps, 0, &first);
+    return steps > 0 ? (last - first) / (double)steps : 0;
+}
+
+void pending_diagnoses_open(PendingDiagnoses *diagnoses, int64_t seq, SkoroBlame blame,
+                            bool is_first)
+{
+    double time = skoro_monitor_span(diagnoses->setup.monitor).until;
+    double step = step_before(diagnoses->setup.monitor, time);
+    double timeout = fmin(fmax(MAX_MAX_LAGS * max_lag_of(diagnoses), MAX_STEPS * step),
+                          diagnoses->setup.config->horizon / 2);
+    /* Nobody would hear of it. */
+    if (!is_first && !diagnoses->setup.diagnosed)
+        return;
+    diagnoses->items = reallocate(diagnoses->items, diagnoses->count + 1, sizeof(PendingDiagnosis));
+    diagnoses->items[diagnoses->count++] =
+        (PendingDiagnosis){seq, blame, is_first, time, step, time + timeout};
+    diagnoses->now = diagnoses->violated_at = time;
+    if (is_first)
+        diagnoses->diagnosis = (Diagnosis){FAULT_NONE, NAN};
+}
+
+static void gather(const PendingDiagnoses *diagnoses, const PendingDiagnosis *pending,
+                   DiagnosisInput *diagnosis_input)
+{
+    const PendingDiagnosesSetup *setup = &diagnoses->setup;
+    const CheckConfig *config = setup->config;
+    const SkoroSignal *signal = &config->signals[pending->blame.signal];
+    double tolerance = fmax(signal->tolerance, signal->relative * fabs(pending->blame.reference));
+    diagnosis_input->seq = pending->seq;
+    diagnosis_input->wrap = signal->wrap;
+    diagnosis_input->has_states =
+        state_levels_holds_states(setup->state_levels, pending->blame.signal);
+    diagnosis_input->violation =
+        (SkoroViolation){.hold = config->hold,
+                         .time = pending->time,
+                         .step = pending->step,
+                         .tolerance = tolerance * setup->threshold,
+                         .early = check_config_early(config) * setup->threshold,
+                         .late = check_config_late(config) * setup->threshold};
+
+    double margin = fmax(MIN_MAX_LAGS * max_lag_of(diagnoses), MIN_STEPS * pending->step);
+    double lasted = fmin(diagnoses->violated_at, pending->closes_at) - pending->time;
+    Span span = {pending->time - fmin(fmax(margin, lasted), config->horizon / 2),
+                 fmin(pending->time + lasted + margin, fmin(pending->closes_at, diagnoses->now))};
+    /* The system's sample that decided may lie a slack beyond the reference's last. */
+    span.until = fmax(span.until, pending->time + max_lag_of(diagnoses));
+    diagnosis_input_copy(diagnosis_input, setup->monitor, pending->blame, span);
+}
+
+static void close_until(PendingDiagnoses *diagnoses, double time)
+{
+    const PendingDiagnosesSetup *setup = &diagnoses->setup;
+    size_t kept = 0;
+    for (size_t k = 0; k < diagnoses->count; k++) {
+        PendingDiagnosis pending = diagnoses->items[k];
+        if (pending.closes_at > time) {
+            diagnoses->items[kept++] = pending;
+            continue;
+        }
+        DiagnosisInput diagnosis_input = {0};
+        gather(diagnoses, &pending, &diagnosis_input);
+        Diagnosis diagnosis = diagnosis_input_diagnose(&diagnosis_input);
+        diagnosis_input_free(&diagnosis_input);
+        diagnoses->diagnosis = pending.is_first ? diagnosis : diagnoses->diagnosis;
+        if (setup->diagnosed)
+            setup->diagnosed(setup->context, pending.seq, diagnosis);
+    }
+    diagnoses->count = kept;
+}
+
+void pending_diagnoses_follow(PendingDiagnoses *diagnoses, bool has_violated)
+{
+    if (diagnoses->count == 0)
+        return;
+    diagnoses->now = fmax(diagnoses->now, skoro_monitor_span(diagnoses->setup.monitor).until);
+    diagnoses->violated_at = has_violated ? diagnoses->now : diagnoses->violated_at;
+    close_until(diagnoses, diagnoses->now);
+}
+
+void pending_diagnoses_close(PendingDiagnoses *diagnoses)
+{
+    close_until(diagnoses, INFINITY);
+}
+
+static bool is_first_open(const PendingDiagnoses *diagnoses)
+{
+    return diagnoses->count > 0 && diagnoses->items[0].is_first;
+}
+
+bool pending_diagnoses_copy_input(const PendingDiagnoses *diagnoses,
+                                  DiagnosisInput *diagnosis_input)
+{
+    if (is_first_open(diagnoses))
+        gather(diagnoses, &diagnoses->items[0], diagnosis_input);
+    return is_first_open(diagnoses);
+}
+
+void pending_diagnoses_suggest(PendingDiagnoses *diagnoses, int64_t seq, Diagnosis diagnosis)
+{
+    if (is_first_open(diagnoses) && diagnoses->items[0].seq == seq)
+        diagnoses->diagnosis = diagnosis;
+}
+
+Diagnosis pending_diagnoses_diagnosis(const PendingDiagnoses *diagnoses)
+{
+    return diagnoses->diagnosis;
+}
+
+void pending_diagnoses_memo(PendingDiagnoses *diagnoses, int64_t seq, Memo *memo)
+{
+    bool is_open = is_first_open(diagnoses);
+    Diagnosis *diagnosis = &diagnoses->diagnosis;
+    memo_flag(memo, &is_open);
+    diagnosis->kind = (FaultKind)memo_index(memo, diagnosis->kind, FAULT_KINDS);
+    memo_real(memo, &diagnosis->amount);
+    if (!memo_is_read(memo))
+        return;
+    diagnoses->count = is_open && is_first_open(diagnoses);
+    if (diagnoses->count > 0)
+        diagnoses->items[0].seq = seq;
+}

@@ -1,0 +1,373 @@
+#include "run_pair.h"
+
+#include "adapters/base/memory.h"
+#include "pair_coverage.h"
+
+/* A line across lost samples can force a match a slack off, and that can kill it a slack later. */
+static const double MAX_LAGS_OF_DOUBT = 2;
+
+struct RunPair {
+    RunPairSetup setup;
+    PairProgress progress;
+    PairCoverage *pair_coverage;
+    Budget budget;
+    uint64_t work; /* of the matcher, when the budget was last charged */
+    bool is_hurried;
+    double told_until; /* of the stretch in hand, or NaN */
+    double next_piece;
+    double bridged_until; /* the end of the last line across lost samples that was compared */
+    double suppressed_at; /* where such a line last killed a match of these lines, or NaN */
+    bool was_suppressed;  /* the last row */
+    SkoroSide doubtful_side;
+    double partnered_from[2]; /* the other side's prelude has what an earlier row needs */
+};
+
+RunPair *run_pair_create(const RunPairSetup *setup)
+{
+    RunPair *pair = allocate(1, sizeof *pair);
+    *pair =
+        (RunPair){.setup = *setup, .progress.lines = {{.span = {NAN, NAN}}, {.span = {NAN, NAN}}}};
+    pair->pair_coverage = pair_coverage_create(&pair->progress, setup->matcher, setup->max_lag);
+    pair->budget = budget_of(setup->work_pool, FULL_BUDGET);
+    return pair;
+}
+
+void run_pair_destroy(RunPair *pair)
+{
+    pair_coverage_destroy(pair->pair_coverage);
+    free(pair);
+}
+
+static double first_partnered(const RunPair *pair, SkoroSide side)
+{
+    const PairProgress *progress = &pair->progress;
+    const InheritedRun *inherited = &progress->runs[!side]->inherited;
+    return inherited->points == 0
+               ? -INFINITY
+               : inherited->received.until + progress->shifts[!side] - pair->setup.max_lag -
+                     run_step_allowance(progress->runs[side]);
+}
+
+void run_pair_open(RunPair *pair)
+{
+    PairProgress *progress = &pair->progress;
+    for (SkoroSide side = 0; side < 2; side++) {
+        progress->runs[side] = runs_front(pair->setup.runs, side);
+        progress->shifts[side] = progress->runs[side]->epoch - progress->runs[0]->epoch;
+        progress->reached[side] = NAN;
+        progress->lines[side] = (Line){{NAN, NAN}, 0};
+    }
+    for (SkoroSide side = 0; side < 2; side++)
+        pair->partnered_from[side] = first_partnered(pair, side);
+    progress->opened++;
+    progress->is_open = true;
+    progress->has_overlapped = progress->has_compared = pair->was_suppressed = false;
+    pair_coverage_begin_pair(pair->pair_coverage);
+    pair->told_until = pair->suppressed_at = NAN;
+    pair->next_piece = pair->bridged_until = -INFINITY;
+    matcher_begin_run(pair->setup.matcher, progress->runs[0]->epoch);
+}
+
+void run_pair_close(RunPair *pair)
+{
+    pair->progress.is_open = false;
+    pair->progress.runs[0] = pair->progress.runs[1] = NULL;
+}
+
+bool run_pair_has_interpolated_gaps(const RunPair *pair)
+{
+    return !isnan(pair_next_interpolated_gap(&pair->progress, 0).from) ||
+           !isnan(pair_next_interpolated_gap(&pair->progress, 1).from);
+}
+
+static void book_interpolated_gaps(RunPair *pair, double common)
+{
+    for (SkoroSide side = 0; side < 2; side++) {
+        for (Span span; (span = pair_next_interpolated_gap(&pair->progress, side)).until <= common;
+             runs_release_interpolated_gap(pair->setup.runs, side)) {
+            pair->bridged_until = fmax(pair->bridged_until, span.until);
+            pair->doubtful_side = side;
+            pair_coverage_pass_interpolated_gap(pair->pair_coverage, side, span);
+        }
+    }
+}
+
+void run_pair_update_coverage(RunPair *pair)
+{
+    PairProgress *progress = &pair->progress;
+    if (!progress->is_open)
+        return;
+    Span both = pair_overlap(progress);
+    progress->has_overlapped |= both.from - both.until <= pair->setup.max_lag * (1 + 1e-9);
+    pair_coverage_update(pair->pair_coverage);
+    if (matcher_progress(pair->setup.matcher)->has_verdict) {
+        progress->has_compared = true;
+        book_interpolated_gaps(pair, both.until);
+    }
+}
+
+static void tell_stretch(RunPair *pair)
+{
+    Span both = pair_overlap(&pair->progress);
+    if (pair->setup.compared && matcher_progress(pair->setup.matcher)->has_verdict &&
+        !(both.until <= pair->told_until)) {
+        /* Pieces share enough that a retiming across their border is still seen. */
+        both.from = fmax(both.from, pair->told_until - 4 * pair->setup.max_lag);
+        pair->setup.compared(pair->setup.context, both);
+        pair->told_until = both.until;
+    }
+}
+
+/* Unless it `breaks`, the side's rows go on, and only are not needed. */
+static void end_line(RunPair *pair, SkoroSide side, bool breaks)
+{
+    if (!pair_has_line(&pair->progress, side))
+        return;
+    run_pair_update_coverage(pair);
+    pair_coverage_end_line(pair->pair_coverage, side);
+    tell_stretch(pair);
+    matcher_forget(pair->setup.matcher, side, breaks);
+    pair->progress.lines[side] = (Line){{NAN, NAN}, 0};
+    pair->told_until = pair->suppressed_at = NAN;
+    pair->next_piece = -INFINITY;
+}
+
+static GapProximity doubt_from_passed_interpolated_gap(const RunPair *pair)
+{
+    double max_lag = pair->setup.max_lag;
+    if (!(pair_common_time(&pair->progress) <= pair->bridged_until + MAX_LAGS_OF_DOUBT * max_lag))
+        return NO_GAP_NEARBY;
+    /* The next match must begin within a slack, and that ran out among the lost samples. */
+    bool has_barred_start = !matcher_progress(pair->setup.matcher)->conforms &&
+                            pair->suppressed_at + max_lag <= pair->bridged_until;
+    return has_barred_start ? WITHIN_GAP : NEAR_GAP;
+}
+
+/* Whether a line across lost samples lies near enough to kill the match, if this row does. */
+static GapProximity doubt_about(RunPair *pair, SkoroSide side, double time)
+{
+    if (run_pair_has_interpolated_gaps(pair))
+        run_pair_update_coverage(pair);
+    else if (pair->bridged_until == -INFINITY)
+        return NO_GAP_NEARBY;
+    GapProximity proximity = doubt_from_passed_interpolated_gap(pair);
+    for (SkoroSide own = 0; own < 2; own++) {
+        double beyond = fmin(time, pair->progress.lines[!side].span.until) -
+                        pair_next_interpolated_gap(&pair->progress, own).from;
+        if (proximity != WITHIN_GAP && beyond >= -pair->setup.max_lag) {
+            pair->doubtful_side = own;
+            proximity = beyond > 0 ? WITHIN_GAP : NEAR_GAP;
+        }
+    }
+    return proximity;
+}
+
+static void cut_piece(RunPair *pair)
+{
+    if (pair->next_piece > -INFINITY)
+        tell_stretch(pair);
+    pair->next_piece =
+        fmax(pair->told_until, pair_overlap(&pair->progress).from) + pair->setup.longest_stretch;
+}
+
+static void suppress(RunPair *pair, Span step)
+{
+    run_pair_update_coverage(pair);
+    pair_coverage_suppress(pair->pair_coverage, step);
+    pair->suppressed_at = step.until;
+    pair->setup.lose(pair->setup.context, pair->doubtful_side, PAIR_SUPPRESSED,
+                     step.until - pair->progress.shifts[pair->doubtful_side]);
+}
+
+static void charge_row(RunPair *pair)
+{
+    if (!pair->setup.work_pool)
+        return;
+    uint64_t work = matcher_work(pair->setup.matcher);
+    budget_spend(&pair->budget, WORK_PER_ROW + (int64_t)(work - pair->work));
+    pair->work = work;
+}
+
+/* Whether the other side's condition may be keeping its rows out. */
+static bool faces_exclusion(const PairProgress *progress, SkoroSide side)
+{
+    return !pair_has_line(progress, !side) && progress->runs[!side]->has_condition &&
+           !pair_is_exhausted(progress, !side);
+}
+
+static void take_row(RunPair *pair, SkoroSide side, double time, const double *values)
+{
+    enum { ROWS_KEPT_IN_VAIN = 64 };
+    PairProgress *progress = &pair->progress;
+    Line *line = &progress->lines[side];
+    /* What lies more than a slack beyond the other side's end can decide nothing. */
+    if (pair_is_exhausted(progress, !side) &&
+        !(line->span.until <= progress->reached[!side] + pair->setup.max_lag) &&
+        (pair_has_line(progress, side) || !pair_has_line(progress, !side))) {
+        progress->reached[side] = time;
+        return;
+    }
+    if (faces_exclusion(progress, side) && line->rows >= ROWS_KEPT_IN_VAIN &&
+        time < progress->reached[!side] - pair->setup.max_lag)
+        end_line(pair, side, false);
+
+    if (time < pair->partnered_from[side])
+        pair->setup.lose(pair->setup.context, !side, PAIR_UNHEARD,
+                         progress->runs[!side]->inherited.received.until);
+    GapProximity proximity = doubt_about(pair, side, time);
+    double common_before = pair_common_time(progress);
+    MatcherResult result = matcher_push(pair->setup.matcher, side, time, values, proximity);
+    charge_row(pair);
+    progress->reached[side] = time;
+    if (result == MATCHER_FULL) {
+        end_line(pair, side, true);
+        pair->setup.lose(pair->setup.context, side, PAIR_OVERRUN, time - progress->shifts[side]);
+        return;
+    }
+    if (line->rows++ == 0) {
+        line->span.from = time;
+        pair_coverage_begin_line(pair->pair_coverage, side, time);
+    }
+    progress->steps += line->span.until < progress->lines[!side].span.until;
+    line->span.until = time;
+    double common = pair_common_time(progress);
+    if (common > pair->next_piece)
+        cut_piece(pair);
+    if (result == MATCHER_SUPPRESSED)
+        suppress(pair, (Span){fmin(common_before, common), common});
+    else if (pair->was_suppressed)
+        pair_coverage_resume(pair->pair_coverage);
+    pair->was_suppressed = result == MATCHER_SUPPRESSED;
+}
+
+static bool is_held(const RunPair *pair, SkoroSide side, double time)
+{
+    const PairProgress *progress = &pair->progress;
+    /* Until it is known to be needed, so that the matcher can forget all before it. */
+    if (faces_exclusion(progress, side) && !runs_first_row(progress->runs[!side]) &&
+        time >= progress->reached[!side] - pair->setup.max_lag)
+        return true;
+    double needed = progress->reached[SKORO_SYSTEM] + pair->setup.max_lag;
+    return progress->holds_reference && side == SKORO_REFERENCE &&
+           (isnan(needed) || progress->reached[SKORO_REFERENCE] > needed) &&
+           !pair_is_exhausted(progress, SKORO_SYSTEM);
+}
+
+bool run_pair_pass(RunPair *pair, SkoroSide side, double time, const double *values)
+{
+    const Run *run = pair->progress.runs[side];
+    budget_grant_row(&pair->budget);
+    time += pair->progress.shifts[side];
+    if (!run || run->has_ended || runs_first_row(run) || is_held(pair, side, time) ||
+        pair->progress.is_behind || !budget_is_left(&pair->budget))
+        return false;
+    take_row(pair, side, time, values);
+    return true;
+}
+
+/* Otherwise, whichever side came to a hole first would discard rows that the other has yet to be
+ * compared with. */
+static bool may_end_line(const RunPair *pair, SkoroSide side, double blank)
+{
+    const PairProgress *progress = &pair->progress;
+    double end = fmin(progress->lines[side].span.until, blank), other = progress->reached[!side];
+    const double *theirs = runs_first_row(progress->runs[!side]);
+    bool other_stands = !pair_has_line(progress, !side) || (theirs && isnan(theirs[1]));
+    return !pair_has_line(progress, side) || pair_is_exhausted(progress, !side) ||
+           other > end + pair->setup.max_lag || (other_stands && other >= end);
+}
+
+/* Infinite if the side has nothing that may go. */
+static double next_time(const RunPair *pair, SkoroSide side)
+{
+    const double *row = runs_first_row(pair->progress.runs[side]);
+    if (!row)
+        return INFINITY;
+    double time = row[0] + pair->progress.shifts[side];
+    if (isnan(row[1]))
+        return may_end_line(pair, side, time) ? -DBL_MAX : INFINITY;
+    return is_held(pair, side, time) ? INFINITY : time;
+}
+
+/* Drops up to `most` of the rows that wait in the side's run, unchecked. */
+static void give_up_rows(RunPair *pair, SkoroSide side, size_t most)
+{
+    PairProgress *progress = &pair->progress;
+    const double *row = runs_first_row(progress->runs[side]);
+    if (!row)
+        return;
+    end_line(pair, side, true);
+    for (; row && most-- > 0; row = runs_first_row(progress->runs[side])) {
+        progress->reached[side] = row[0] + progress->shifts[side];
+        runs_release(pair->setup.runs, side);
+    }
+    pair->setup.lose(pair->setup.context, side, PAIR_OVERRUN,
+                     progress->reached[side] - progress->shifts[side]);
+}
+
+bool run_pair_flow(RunPair *pair)
+{
+    PairProgress *progress = &pair->progress;
+    for (;;) {
+        double times[2] = {next_time(pair, 0), next_time(pair, 1)};
+        SkoroSide side = times[1] < times[0];
+        progress->is_behind = !isinf(times[side]) && !budget_is_left(&pair->budget);
+        if (isinf(times[side]) || progress->is_behind)
+            break;
+        const double *row = runs_first_row(progress->runs[side]);
+        if (isnan(row[1])) {
+            end_line(pair, side, true);
+            progress->reached[side] = row[0] + progress->shifts[side];
+        } else {
+            take_row(pair, side, times[side], row + 1);
+        }
+        runs_release(pair->setup.runs, side);
+    }
+    if (progress->is_behind && pair->is_hurried) {
+        give_up_rows(pair, SKORO_REFERENCE, SIZE_MAX);
+        give_up_rows(pair, SKORO_SYSTEM, SIZE_MAX);
+        progress->is_behind = false;
+    }
+    return progress->runs[0]->has_ended && progress->runs[1]->has_ended &&
+           !runs_first_row(progress->runs[0]) && !runs_first_row(progress->runs[1]);
+}
+
+void run_pair_hold_reference(RunPair *pair, bool holds)
+{
+    pair->progress.holds_reference = holds;
+}
+
+void run_pair_limit_held_reference(RunPair *pair, size_t most)
+{
+    if (pair->progress.is_open && runs_held(pair->setup.runs, SKORO_REFERENCE) >= most)
+        give_up_rows(pair, SKORO_REFERENCE, (most + 1) / 2);
+}
+
+void run_pair_hurry(RunPair *pair)
+{
+    pair->budget = budget_of(pair->setup.work_pool, LAST_BUDGET);
+    pair->is_hurried = true;
+}
+
+void run_pair_finish(RunPair *pair)
+{
+    run_pair_update_coverage(pair);
+    tell_stretch(pair);
+    pair_coverage_finish(pair->pair_coverage);
+}
+
+void run_pair_memo(RunPair *pair, Memo *memo)
+{
+    memo_flag(memo, &pair->progress.has_overlapped);
+    memo_flag(memo, &pair->progress.has_compared);
+}
+
+const UncomparedSpans *run_pair_uncompared(const RunPair *pair)
+{
+    return pair_coverage_uncompared(pair->pair_coverage);
+}
+
+const PairProgress *run_pair_progress(const RunPair *pair)
+{
+    return &pair->progress;
+}

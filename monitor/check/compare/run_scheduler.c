@@ -1,0 +1,597 @@
+#include "run_scheduler.h"
+
+#include "adapters/base/memory.h"
+#include "conditions.h"
+
+struct RunScheduler {
+    RunSchedulerSetup setup;
+    Runs *runs;
+    RunPair *pair;
+    const PairProgress *progress;
+    bool has_conditions;
+    uint64_t opened_before; /* pairs, by another monitor */
+    bool has_reached_end;   /* of a reference that is replayed, in some run */
+    struct {
+        uint64_t points; /* of both sides, when the run was reported in a pause; or 0 */
+        Verdict verdict;
+        double lost;
+    } reported;
+};
+
+static const char *overrun_message(const RunScheduler *scheduler)
+{
+    return scheduler->progress->is_behind
+               ? "the check could not keep up with it, so samples were dropped unchecked; widen a "
+                 "tolerance that lies within the noise, or narrow `time_tolerance`"
+               : "it ran further ahead of the other stream than `buffer` or memory allows, so "
+                 "samples were dropped unchecked; start the streams together, or raise `buffer`";
+}
+
+/* A grave one, with no message yet. `run` may be null. */
+static Loss loss_in(const Run *run, SkoroSide side, AlarmReason reason, const char *signal,
+                    double time)
+{
+    return (Loss){side,
+                  reason,
+                  signal,
+                  {run ? run->number : 0, time},
+                  run ? run->epoch + run->received.until : NAN,
+                  true,
+                  ""};
+}
+
+static void lose_gravely(RunScheduler *scheduler, SkoroSide side, const Run *run,
+                         AlarmReason reason, const char *signal, double time, const char *message)
+{
+    Loss loss = loss_in(run, side, reason, signal, time);
+    loss.message = message;
+    coverage_lose(scheduler->setup.tracker, run ? run->coverage : NULL, &loss);
+}
+
+void run_scheduler_lose(RunScheduler *scheduler, SkoroSide side, AlarmReason reason,
+                        const char *signal, double time, bool is_alarming, const char *format, ...)
+{
+    const Run *run = runs_newest(scheduler->runs, side);
+    RunCoverage *coverage = run ? run->coverage : NULL;
+    Loss loss = loss_in(run, side, reason, signal, time);
+    loss.is_alarming = is_alarming;
+    Buffer message = {0};
+    /* Bad data may last for millions of samples, and is put into words once. */
+    if (coverage_needs_message(scheduler->setup.tracker, coverage, &loss)) {
+        va_list arguments;
+        va_start(arguments, format);
+        buffer_print_list(&message, format, arguments);
+        va_end(arguments);
+        loss.message = buffer_text(&message);
+    }
+    coverage_lose(scheduler->setup.tracker, coverage, &loss);
+    buffer_free(&message);
+}
+
+void run_scheduler_lose_if_wanted(RunScheduler *scheduler, SkoroSide side, DeferredLoss loss)
+{
+    Run *run = runs_newest(scheduler->runs, side);
+    if (!scheduler->has_conditions || !deferred_add(&run->deferred, loss))
+        run_scheduler_lose(scheduler, side, loss.reason, loss.signal, loss.span.until,
+                           loss.is_alarming, "%s", loss.message);
+}
+
+static void judge_loss(RunScheduler *scheduler, SkoroSide side, const DeferredLoss *deferred,
+                       double known)
+{
+    const Run *run = runs_front(scheduler->runs, side);
+    double shift = scheduler->progress->shifts[side];
+    Span span = {deferred->span.from, fmin(deferred->span.until, known)};
+    if (span.from > span.until)
+        return;
+    double wanted =
+        conditions_first_wanted(scheduler->progress, check_config_max_lag(scheduler->setup.config),
+                                span_shifted(span, shift)) -
+        shift;
+    if (isnan(wanted))
+        return;
+    Loss loss = loss_in(run, side, deferred->reason, deferred->signal, span.until);
+    loss.is_alarming = deferred->is_alarming;
+    Problem message;
+    if (coverage_needs_message(scheduler->setup.tracker, run->coverage, &loss)) {
+        problem_set(&message, "%s", deferred->message);
+        if (loss.reason == REASON_BAD_DATA && wanted > deferred->began_at + 1e-9)
+            problem_set(&message, "%s; nor at t=%.14g, where `when` holds", deferred->message,
+                        run->epoch + wanted);
+        loss.message = message.text;
+    }
+    coverage_lose(scheduler->setup.tracker, run->coverage, &loss);
+}
+
+/* Of the open pair, as far as its conditions are known; or all, as they stand. */
+static void judge_losses(RunScheduler *scheduler, bool is_final)
+{
+    const PairProgress *progress = scheduler->progress;
+    double max_lag = check_config_max_lag(scheduler->setup.config);
+    double known = is_final ? INFINITY : conditions_known_until(progress, max_lag);
+    for (SkoroSide side = 0; side < 2; side++) {
+        Deferred *deferred = &runs_front(scheduler->runs, side)->deferred;
+        for (size_t k = 0; k < deferred->count; k++)
+            judge_loss(scheduler, side, &deferred->items[k], known - progress->shifts[side]);
+        deferred_drop_before(deferred, known - progress->shifts[side]);
+    }
+    /* No later loss or booking reaches back before this. */
+    double booked = run_coverage_pending(progress->runs[SKORO_SYSTEM]->coverage).from +
+                    progress->shifts[SKORO_SYSTEM];
+    double passed = fmin(fmin(booked, known), fmin(progress->reached[0], progress->reached[1]));
+    for (SkoroSide side = 0; side < 2 && !isnan(progress->reached[0] + progress->reached[1]);
+         side++)
+        exclusions_drop_before(&runs_front(scheduler->runs, side)->exclusions,
+                               passed - 2 * max_lag - progress->shifts[side]);
+}
+
+static void lose_in_pair(void *context, SkoroSide side, PairLoss loss, double time)
+{
+    RunScheduler *scheduler = context;
+    Run *run = runs_front(scheduler->runs, side);
+    Problem message;
+    if (loss == PAIR_OVERRUN)
+        problem_set(&message, "%s", overrun_message(scheduler));
+    else if (loss == PAIR_UNHEARD)
+        problem_set(&message,
+                    "what %s sent before t=%.14g had waited for the other stream for too long to "
+                    "be taken over; raise `cluster.keep`",
+                    scheduler->setup.names[side], run->epoch + time);
+    else
+        problem_set(&message,
+                    "the streams differ near t=%.14g, but %s has lost samples there, which may be "
+                    "the only cause",
+                    run->epoch + time, scheduler->setup.names[side]);
+    lose_gravely(scheduler, side, run, loss == PAIR_OVERRUN ? REASON_OVERRUN : REASON_GAP, NULL,
+                 time, message.text);
+}
+
+static void pass_stretch_on(void *context, Span stretch)
+{
+    const RunScheduler *scheduler = context;
+    scheduler->setup.compared(scheduler->setup.context, stretch);
+}
+
+RunScheduler *run_scheduler_create(const RunSchedulerSetup *setup)
+{
+    RunScheduler *scheduler = allocate(1, sizeof *scheduler);
+    *scheduler = (RunScheduler){.setup = *setup,
+                                .has_conditions = check_config_has_condition(setup->config),
+                                .runs = runs_create(setup->config->names.count, setup->buffers,
+                                                    setup->tracker, setup->page_pool)};
+    scheduler->pair = run_pair_create(
+        &(RunPairSetup){check_config_max_lag(setup->config), scheduler->runs, setup->matcher,
+                        lose_in_pair, setup->compared ? pass_stretch_on : NULL,
+                        setup->longest_stretch, scheduler, setup->work_pool});
+    scheduler->progress = run_pair_progress(scheduler->pair);
+    return scheduler;
+}
+
+void run_scheduler_destroy(RunScheduler *scheduler)
+{
+    if (!scheduler)
+        return;
+    run_pair_destroy(scheduler->pair);
+    runs_destroy(scheduler->runs);
+    free(scheduler);
+}
+
+/* The system's run, if there is one. */
+static const Run *subject_of(const VerdictInput *input)
+{
+    return input->runs[input->runs[SKORO_SYSTEM] != NULL];
+}
+
+static RunLabel name_of(const VerdictInput *input)
+{
+    const Run *subject = subject_of(input), *reference = input->runs[SKORO_REFERENCE];
+    if (run_label_is_given(&subject->label))
+        return subject->label;
+    if (reference && run_label_is_given(&reference->label))
+        return reference->label;
+    return run_label_of_integer((int64_t)subject->number);
+}
+
+static bool is_received_whole(const VerdictInput *input)
+{
+    return input->runs[0]->inherited.points == 0 && input->runs[1]->inherited.points == 0;
+}
+
+static void report(RunScheduler *scheduler, const VerdictInput *input,
+                   const IncompleteReasons *found, Verdict verdict)
+{
+    const Run *run = subject_of(input);
+    Span span = span_shifted(run->received, run->epoch);
+    const Run *reference = input->runs[SKORO_REFERENCE], *system = input->runs[SKORO_SYSTEM];
+    scheduler->setup.report(
+        scheduler->setup.context,
+        &(RunReport){.run = name_of(input),
+                     .pair = reference && system && is_received_whole(input)
+                                 ? scheduler->progress->opened
+                                 : 0,
+                     .numbers = {reference ? reference->number : 0, system ? system->number : 0},
+                     .verdict = verdict,
+                     .span = span,
+                     .incomplete_reasons = found,
+                     .uncompared = run_pair_uncompared(scheduler->pair),
+                     .shared = runs_shared_time(input),
+                     .has_partial_rows = runs_have_partial_rows(input)});
+}
+
+static uint64_t count_pairs(const RunScheduler *scheduler)
+{
+    return scheduler->opened_before + scheduler->progress->opened;
+}
+
+static bool deserves_alarm(const RunScheduler *scheduler, const IncompleteReason *shortfall)
+{
+    unsigned active = health_alarms_active_on_either(scheduler->setup.health);
+    if (!shortfall->is_alarming || scheduler->setup.is_offline)
+        return false;
+    if (shortfall->kind == INCOMPLETE_SIGNALS)
+        return true;
+    /* The monitor may have joined in the middle; and a recording may be longer than any test. */
+    bool is_joining = count_pairs(scheduler) <= 1 && shortfall->kind == INCOMPLETE_START;
+    bool is_usual = scheduler->setup.is_replayed && shortfall->side == SKORO_SYSTEM &&
+                    (shortfall->kind == INCOMPLETE_START || !scheduler->has_reached_end);
+    return !is_joining && !is_usual && !(active & (1U << REASON_CLOCK | 1U << REASON_STALE));
+}
+
+/* Stopping cuts the last run anywhere; but no sample that a script has sent may go unchecked. */
+static bool is_due_to_stopping(const RunScheduler *scheduler, const IncompleteReason *shortfall)
+{
+    return !scheduler->setup.is_scripted ||
+           (shortfall->side == SKORO_SYSTEM && shortfall->kind != INCOMPLETE_SIGNALS);
+}
+
+static void raise_shortfalls(RunScheduler *scheduler, const VerdictInput *input,
+                             const IncompleteReasons *found, bool is_stopping)
+{
+    bool is_cut_short = false;
+    for (const IncompleteReason *item = found->items; item < found->items + found->count; item++) {
+        is_cut_short |= item->kind == INCOMPLETE_END && item->side == SKORO_SYSTEM;
+        if (!deserves_alarm(scheduler, item) ||
+            (is_stopping && is_due_to_stopping(scheduler, item)))
+            continue;
+        Problem message;
+        problem_set(&message, "run %s was %s: %s", name_of(input).text,
+                    item->kind == INCOMPLETE_END ? "cut short" : "not compared in full",
+                    item->text);
+        lose_gravely(scheduler, item->side, input->runs[item->side],
+                     item->kind == INCOMPLETE_SIGNALS ? REASON_BAD_DATA : REASON_GAP, item->signal,
+                     INFINITY, message.text);
+    }
+    scheduler->has_reached_end |= input->has_compared && !is_cut_short;
+}
+
+/* It began later than the run after it, so the monitor has missed its start. */
+static bool was_joined_late(const Run *run)
+{
+    const Run *next = runs_next(run);
+    return run->number == 1 && next &&
+           next->received.from + next->epoch < run->received.from + run->epoch;
+}
+
+/* Gives the open pair its verdict as it stands. */
+static Verdict review_pair(RunScheduler *scheduler, VerdictInput *input, IncompleteReasons *found)
+{
+    const RunSchedulerSetup *setup = &scheduler->setup;
+    const Run *reference = runs_front(scheduler->runs, 0), *system = runs_front(scheduler->runs, 1);
+    *input =
+        (VerdictInput){setup->config, setup->names, {reference, system}, false, setup->is_modelled};
+    judge_losses(scheduler, true);
+    run_pair_update_coverage(scheduler->pair);
+    bool is_all_there_is = setup->is_offline
+                               ? !run_has_losses(reference) && !run_has_losses(system)
+                               : runs_are_level(input) && !was_joined_late(reference) &&
+                                     !was_joined_late(system) &&
+                                     !run_pair_has_interpolated_gaps(scheduler->pair);
+    /* A stretch that a condition cuts may have its counterpart in what was cut. */
+    bool is_uncut = !reference->is_cut && !system->is_cut;
+    if (is_all_there_is && is_uncut && is_received_whole(input) &&
+        scheduler->progress->has_overlapped)
+        matcher_finish(setup->matcher, fmax(scheduler->progress->lines[0].span.until,
+                                            scheduler->progress->lines[1].span.until));
+    run_pair_finish(scheduler->pair);
+    input->has_compared = scheduler->progress->has_compared;
+    incomplete_reasons_find(found, input);
+    if (matcher_progress(setup->matcher)->last_violation > -INFINITY)
+        return VERDICT_VIOLATES;
+    return found->count > 0 ? VERDICT_INCOMPLETE : VERDICT_CONFORMS;
+}
+
+static uint64_t count_points(const RunScheduler *scheduler)
+{
+    return runs_front(scheduler->runs, 0)->points + runs_front(scheduler->runs, 1)->points;
+}
+
+static void report_pair(RunScheduler *scheduler, const VerdictInput *input,
+                        const IncompleteReasons *found, Verdict verdict)
+{
+    uint64_t points = count_points(scheduler);
+    double lost = run_coverage_total(input->runs[SKORO_SYSTEM]->coverage).lost;
+    if (points != scheduler->reported.points || verdict != scheduler->reported.verdict ||
+        lost > scheduler->reported.lost + 1e-9)
+        report(scheduler, input, found, verdict);
+    scheduler->reported.points = points;
+    scheduler->reported.verdict = verdict;
+    scheduler->reported.lost = lost;
+}
+
+static void close_pair(RunScheduler *scheduler, bool is_stopping)
+{
+    VerdictInput input;
+    IncompleteReasons found;
+    Verdict verdict = review_pair(scheduler, &input, &found);
+    matcher_end_match(scheduler->setup.matcher,
+                      verdict == VERDICT_CONFORMS && (!is_stopping || runs_next(input.runs[1])));
+    raise_shortfalls(scheduler, &input, &found, is_stopping);
+    report_pair(scheduler, &input, &found, verdict);
+    scheduler->reported.points = 0;
+    run_pair_close(scheduler->pair);
+    for (SkoroSide side = 0; side < 2; side++)
+        runs_remove(scheduler->runs, side, runs_front(scheduler->runs, side));
+}
+
+/* For a run that will never have a partner. */
+static void write_off(RunScheduler *scheduler, SkoroSide side, Run *run, bool is_alarming)
+{
+    VerdictInput input = {scheduler->setup.config, .names = scheduler->setup.names};
+    input.runs[side] = run;
+    if (side == SKORO_SYSTEM) {
+        run_coverage_receive(run->coverage, run->received.until);
+        run_coverage_lose(run->coverage, INFINITY, LOSS_OF_REFERENCE);
+    }
+    IncompleteReasons found;
+    incomplete_reasons_find(&found, &input);
+    if (is_alarming)
+        raise_shortfalls(scheduler, &input, &found, false);
+    if (side == SKORO_SYSTEM || is_alarming || scheduler->setup.is_offline)
+        report(scheduler, &input, &found, VERDICT_INCOMPLETE);
+}
+
+/* Until the runs overlap there is nothing to compare, and one may yet turn out to be a tail. */
+static bool may_open(const RunScheduler *scheduler)
+{
+    const Run *runs[2] = {runs_front(scheduler->runs, 0), runs_front(scheduler->runs, 1)};
+    Span spans[2] = {runs[0]->received,
+                     span_shifted(runs[1]->received, runs[1]->epoch - runs[0]->epoch)};
+    for (size_t side = 0; side < 2; side++) {
+        if (spans[side].until < spans[!side].from && !runs[side]->has_ended)
+            return false;
+    }
+    return true;
+}
+
+/* False if it must wait for more. */
+static bool advance_fronts(RunScheduler *scheduler)
+{
+    Front fronts[2] = {runs_classify_front(scheduler->runs, 0),
+                       runs_classify_front(scheduler->runs, 1)};
+    for (SkoroSide side = 0; side < 2; side++) {
+        Run *run = runs_front(scheduler->runs, side);
+        if (fronts[side] == FRONT_TAIL) {
+            write_off(scheduler, side, run, false);
+            runs_remove_tail(scheduler->runs, side);
+            return true;
+        }
+        if (fronts[side] == FRONT_SKIPPED) {
+            write_off(scheduler, side, run, count_pairs(scheduler) > 0);
+            runs_remove(scheduler->runs, side, run);
+            return true;
+        }
+    }
+    if (fronts[0] != FRONT_PAIRED || !may_open(scheduler))
+        return false;
+    run_pair_open(scheduler->pair);
+    return true;
+}
+
+static void heal(RunScheduler *scheduler)
+{
+    run_pair_update_coverage(scheduler->pair);
+    double common = pair_common_time(scheduler->progress),
+           epoch = runs_front(scheduler->runs, 0)->epoch;
+    for (SkoroSide side = 0; side < 2 && !isnan(common); side++) {
+        const Run *run = runs_front(scheduler->runs, side);
+        if (common >= scheduler->progress->lines[side].span.from)
+            coverage_note_compared(scheduler->setup.tracker, side,
+                                   (RunPosition){run->number, common + (epoch - run->epoch)},
+                                   epoch + common, scheduler->progress->steps);
+    }
+}
+
+void run_scheduler_flow(RunScheduler *scheduler)
+{
+    while (scheduler->progress->is_open || advance_fronts(scheduler)) {
+        if (!scheduler->progress->is_open)
+            continue;
+        bool has_ended = run_pair_flow(scheduler->pair);
+        if (scheduler->has_conditions)
+            judge_losses(scheduler, false);
+        if (coverage_has_open_loss(scheduler->setup.tracker))
+            heal(scheduler);
+        if (!has_ended)
+            return;
+        close_pair(scheduler, false);
+    }
+}
+
+Run *run_scheduler_begin_run(RunScheduler *scheduler, SkoroSide side, const RunStart *start)
+{
+    run_scheduler_update_coverage(scheduler);
+    Run *run = runs_begin(scheduler->runs, side, start);
+    run->has_condition = scheduler->setup.config->when[side] != NULL;
+    if (runs_are_too_many(scheduler->runs, side)) {
+        Run *oldest = runs_front(scheduler->runs, side);
+        oldest = scheduler->progress->is_open ? runs_next(oldest) : oldest;
+        lose_gravely(scheduler, side, oldest, REASON_OVERRUN, NULL, INFINITY,
+                     overrun_message(scheduler));
+        write_off(scheduler, side, oldest, false);
+        runs_remove(scheduler->runs, side, oldest);
+    }
+    return run;
+}
+
+static void note_joined(Run *run, Span span)
+{
+    run->joined.from = isnan(run->joined.from) ? span.from : run->joined.from;
+    run->joined.until = span.until;
+}
+
+void run_scheduler_exclude(RunScheduler *scheduler, SkoroSide side, Span span)
+{
+    Run *run = runs_newest(scheduler->runs, side);
+    note_joined(run, span);
+    exclusions_add(&run->exclusions, span);
+    run->is_cut = true;
+}
+
+void run_scheduler_add(RunScheduler *scheduler, SkoroSide side, double time, const double *values)
+{
+    Run *run = runs_newest(scheduler->runs, side);
+    if (values)
+        note_joined(run, (Span){time, time});
+    if (run->has_condition) {
+        run->judged_until = time;
+        run->wanted = values ? (Span){fmin(run->wanted.from, time), time} : run->wanted;
+    }
+    if (side == SKORO_REFERENCE && scheduler->progress->holds_reference)
+        run_pair_limit_held_reference(scheduler->pair, scheduler->setup.buffers[side]);
+    if (values && run_pair_pass(scheduler->pair, side, time, values)) {
+        if (!coverage_has_open_loss(scheduler->setup.tracker) && !scheduler->has_conditions &&
+            !runs_first_row(runs_front(scheduler->runs, !side)))
+            return;
+    } else if (!runs_hold(scheduler->runs, side, time, values)) {
+        run_scheduler_lose(scheduler, side, REASON_OVERRUN, NULL, time, true, "%s",
+                           overrun_message(scheduler));
+    }
+    run_scheduler_flow(scheduler);
+}
+
+void run_scheduler_interpolated_gap(RunScheduler *scheduler, SkoroSide side, Span lost)
+{
+    runs_add_interpolated_gap(scheduler->runs, side, lost);
+}
+
+void run_scheduler_set_back(RunScheduler *scheduler, SkoroSide side, double from, double until)
+{
+    Run *run = runs_newest(scheduler->runs, side);
+    run_scheduler_update_coverage(scheduler);
+    runs_drop_after(scheduler->runs, side, from);
+    exclusions_drop_before(&run->exclusions, INFINITY);
+    if (side == SKORO_SYSTEM)
+        run_coverage_set_back(run->coverage, from, until);
+    run->received = (Span){fmin(run->received.from, until), fmin(from, until)};
+    run_scheduler_add(scheduler, side, span_clip(run->bounds, from), NULL);
+}
+
+void run_scheduler_update_coverage(RunScheduler *scheduler)
+{
+    Run *system = runs_newest(scheduler->runs, SKORO_SYSTEM);
+    if (system && system->points > 0)
+        run_coverage_receive(system->coverage, system->received.until);
+    run_pair_update_coverage(scheduler->pair);
+}
+
+void run_scheduler_note_silence(RunScheduler *scheduler, bool is_silent)
+{
+    if (!scheduler->setup.page_pool || is_silent == scheduler->progress->holds_reference)
+        return;
+    run_pair_hold_reference(scheduler->pair, is_silent);
+    run_scheduler_flow(scheduler);
+}
+
+bool run_scheduler_is_paused(const RunScheduler *scheduler)
+{
+    return scheduler->progress->is_open && count_points(scheduler) == scheduler->reported.points;
+}
+
+void run_scheduler_pause(RunScheduler *scheduler)
+{
+    if (!scheduler->progress->is_open || scheduler->progress->is_behind ||
+        run_scheduler_is_paused(scheduler))
+        return;
+    VerdictInput input;
+    IncompleteReasons found;
+    Verdict verdict = review_pair(scheduler, &input, &found);
+    report_pair(scheduler, &input, &found, verdict);
+}
+
+void run_scheduler_finish(RunScheduler *scheduler)
+{
+    run_pair_hurry(scheduler->pair);
+    run_scheduler_flow(scheduler);
+    run_scheduler_update_coverage(scheduler);
+    for (SkoroSide side = 0; side < 2; side++) {
+        Run *run = runs_newest(scheduler->runs, side);
+        if (run)
+            run->has_ended = run->is_over = true;
+    }
+    while (scheduler->progress->is_open || advance_fronts(scheduler)) {
+        if (scheduler->progress->is_open) {
+            run_pair_flow(scheduler->pair);
+            close_pair(scheduler, true);
+        }
+    }
+    for (SkoroSide side = 0; side < 2; side++) {
+        for (Run *run = NULL; (run = runs_front(scheduler->runs, side)) != NULL;
+             runs_remove(scheduler->runs, side, run))
+            write_off(scheduler, side, run, side == SKORO_SYSTEM && scheduler->setup.is_scripted);
+    }
+}
+
+void run_scheduler_memo_runs(RunScheduler *scheduler, Memo *memo)
+{
+    /* A recording begins its run only with the system's first point. */
+    const Run *system = runs_newest(scheduler->runs, SKORO_SYSTEM);
+    runs_memo(scheduler->runs, SKORO_REFERENCE,
+              !scheduler->setup.is_replayed || (system && system->points > 0), memo);
+    runs_memo(scheduler->runs, SKORO_SYSTEM, true, memo);
+}
+
+/* A reader that lacks the run reads into an account that nobody keeps. */
+static void front_memo(RunScheduler *scheduler, SkoroSide side, Memo *memo)
+{
+    Run *run = runs_front(scheduler->runs, side);
+    uint64_t number = run ? run->number : 0, points = run ? run->points : 0;
+    memo_count(memo, &number);
+    memo_count(memo, &points);
+    bool is_there = run && run->number == number;
+    RunCoverage *coverage = is_there ? run->coverage : coverage_add_run(scheduler->setup.tracker);
+    run_coverage_memo(coverage, memo);
+    if (is_there && run->points > 0 && points > 0)
+        run->points = points;
+    if (!is_there)
+        run_coverage_destroy(coverage);
+}
+
+void run_scheduler_memo(RunScheduler *scheduler, Memo *memo)
+{
+    run_scheduler_update_coverage(scheduler);
+    uint64_t pairs = count_pairs(scheduler);
+    memo_count(memo, &pairs);
+    scheduler->opened_before = pairs - scheduler->progress->opened;
+    memo_flag(memo, &scheduler->has_reached_end);
+    memo_count(memo, &scheduler->reported.points);
+    scheduler->reported.verdict = (Verdict)memo_index(memo, scheduler->reported.verdict, VERDICTS);
+    memo_real(memo, &scheduler->reported.lost);
+    run_pair_memo(scheduler->pair, memo);
+    for (SkoroSide side = 0; side < 2; side++)
+        front_memo(scheduler, side, memo);
+}
+
+const Runs *run_scheduler_runs(const RunScheduler *scheduler)
+{
+    return scheduler->runs;
+}
+
+const UncomparedSpans *run_scheduler_uncompared(const RunScheduler *scheduler)
+{
+    return run_pair_uncompared(scheduler->pair);
+}
+
+const PairProgress *run_scheduler_progress(const RunScheduler *scheduler)
+{
+    return scheduler->progress;
+}

@@ -1,0 +1,187 @@
+#include "coverage.h"
+
+#include "adapters/base/memory.h"
+#include "adapters/base/row_queue.h"
+
+enum { MARKS_IN_TIMEOUT = 64 };
+enum { MARK_AT, MARK_RECEIVED, MARK_WIDTH };
+
+/* Sums of many steps are not exact. */
+static const double ROUNDING = 1e-9;
+
+static const unsigned LOSS_REASONS =
+    1U << REASON_GAP | 1U << REASON_BAD_DATA | 1U << REASON_OVERRUN;
+
+/* A side's last loss, and the totals when the comparison had passed it. */
+typedef struct {
+    RunPosition end;
+    double seconds_then; /* NaN until it has */
+    uint64_t steps_then;
+} LastLoss;
+
+struct CoverageTracker {
+    CoverageTotals totals;
+    Coverage inherited; /* from a memo, less what was in the balance then */
+    ClearPolicy policy;
+    HealthAlarms *alarms;
+    LastLoss last_losses[2];
+    double timeout;
+    double now, compared_at, arrivals_since;
+    RowQueue marks; /* how much had been received, by moments since which some of it has waited */
+};
+
+CoverageTracker *coverage_create(const ClearPolicy *policy, double timeout, HealthAlarms *alarms)
+{
+    CoverageTracker *tracker = allocate(1, sizeof *tracker);
+    *tracker =
+        (CoverageTracker){.policy = *policy,
+                          .alarms = alarms,
+                          .timeout = timeout,
+                          .now = NAN,
+                          .compared_at = NAN,
+                          .arrivals_since = NAN,
+                          .marks = {.width = MARK_WIDTH, .limit = (size_t)2 * MARKS_IN_TIMEOUT}};
+    return tracker;
+}
+
+void coverage_destroy(CoverageTracker *tracker)
+{
+    row_queue_free(&tracker->marks);
+    free(tracker);
+}
+
+RunCoverage *coverage_add_run(CoverageTracker *tracker)
+{
+    return run_coverage_create(&tracker->totals);
+}
+
+static bool is_raised(const CoverageTracker *tracker, const Loss *loss)
+{
+    return health_alarms_is_raised(tracker->alarms, loss->side, loss->reason);
+}
+
+bool coverage_needs_message(const CoverageTracker *tracker, const RunCoverage *coverage,
+                            const Loss *loss)
+{
+    return (loss->is_alarming && !is_raised(tracker, loss)) ||
+           (coverage && !run_coverage_has_stated(coverage, loss->reason));
+}
+
+void coverage_lose(CoverageTracker *tracker, RunCoverage *coverage, const Loss *loss)
+{
+    if (coverage && loss->message[0] != '\0')
+        run_coverage_state_loss(coverage, loss->reason, loss->message);
+    if (!loss->is_alarming && !is_raised(tracker, loss))
+        return;
+    LastLoss *last = &tracker->last_losses[loss->side];
+    if (loss->end.run >= last->end.run)
+        last->end = loss->end;
+    last->seconds_then = NAN;
+    health_alarms_raise(tracker->alarms, loss->side, loss->reason, loss->signal, loss->noticed_at,
+                        loss->message);
+}
+
+bool coverage_has_open_loss(const CoverageTracker *tracker)
+{
+    return health_alarms_active_on_either(tracker->alarms) & LOSS_REASONS;
+}
+
+void coverage_note_compared(CoverageTracker *tracker, SkoroSide side, RunPosition position,
+                            double at, uint64_t steps)
+{
+    LastLoss *last = &tracker->last_losses[side];
+    double seconds = tracker->totals.sums.compared;
+    if (isnan(last->seconds_then)) {
+        if (position.run < last->end.run ||
+            (position.run == last->end.run && !(position.time >= last->end.time)))
+            return;
+        last->seconds_then = seconds;
+        last->steps_then = steps;
+    }
+    if (seconds == last->seconds_then ||
+        !clear_policy_is_met(&tracker->policy, seconds - last->seconds_then,
+                             steps - last->steps_then))
+        return;
+    for (AlarmReason reason = 0; reason < REASONS; reason++) {
+        if (LOSS_REASONS >> reason & 1U)
+            health_alarms_clear(tracker->alarms, side, reason, at,
+                                "its samples are being compared again");
+    }
+}
+
+static double booked_total(const CoverageTracker *tracker)
+{
+    return tracker->totals.sums.compared + tracker->totals.sums.lost + tracker->totals.waived;
+}
+
+static bool has_caught_up(const CoverageTracker *tracker, double received)
+{
+    received = fmin(received, booked_total(tracker) + tracker->totals.sums.pending);
+    return received - booked_total(tracker) <= tracker->policy.max_lag + ROUNDING * (1 + received);
+}
+
+void coverage_tick(CoverageTracker *tracker, double now, double buffering_since)
+{
+    if (tracker->totals.has_compared_lately)
+        tracker->compared_at = isnan(tracker->now) ? now : tracker->now;
+    tracker->totals.has_compared_lately = false;
+    double since = fmin(now, tracker->arrivals_since);
+    tracker->arrivals_since = fmin(now, buffering_since);
+    tracker->now = now;
+    RowQueue *marks = &tracker->marks;
+    /* Of the marks that are overdue, the last says it for all. */
+    while (marks->count > 0 &&
+           (has_caught_up(tracker, row_queue_at(marks, 0)[MARK_RECEIVED]) ||
+            (marks->count > 1 && now - row_queue_at(marks, 1)[MARK_AT] > tracker->timeout)))
+        row_queue_pop(marks);
+    double received = booked_total(tracker) + tracker->totals.sums.pending;
+    if (has_caught_up(tracker, received))
+        return;
+    double *mark = marks->count > 0 ? row_queue_at(marks, marks->count - 1) : NULL;
+    if (!mark || since - mark[MARK_AT] > tracker->timeout / MARKS_IN_TIMEOUT) {
+        mark = row_queue_push(marks);
+        if (mark)
+            mark[MARK_AT] = since;
+    }
+    if (mark)
+        mark[MARK_RECEIVED] = received;
+}
+
+Coverage coverage_total(const CoverageTracker *tracker)
+{
+    const Coverage *own = &tracker->totals.sums, *inherited = &tracker->inherited;
+    return (Coverage){own->compared + inherited->compared, own->excluded + inherited->excluded,
+                      own->lost + inherited->lost, fmax(0, own->pending)};
+}
+
+double coverage_wait(const CoverageTracker *tracker)
+{
+    return tracker->marks.count > 0 ? tracker->now - row_queue_at(&tracker->marks, 0)[MARK_AT] : 0;
+}
+
+bool coverage_is_up_to_date(const CoverageTracker *tracker, double recently, double timeout)
+{
+    return tracker->totals.is_comparing && coverage_wait(tracker) <= timeout &&
+           (tracker->totals.has_compared_lately || tracker->now - tracker->compared_at <= recently);
+}
+
+void coverage_memo(CoverageTracker *tracker, uint64_t steps, Memo *memo)
+{
+    Coverage all = coverage_total(tracker), own = tracker->totals.sums;
+    memo_real(memo, &all.compared);
+    memo_real(memo, &all.excluded);
+    memo_real(memo, &all.lost);
+    for (LastLoss *last = tracker->last_losses; last < tracker->last_losses + 2; last++) {
+        memo_count(memo, &last->end.run);
+        memo_real(memo, &last->end.time);
+        double seconds = own.compared - last->seconds_then;
+        uint64_t since = isnan(seconds) ? 0 : steps - last->steps_then;
+        memo_real(memo, &seconds);
+        memo_count(memo, &since);
+        if (memo_is_read(memo))
+            *last = (LastLoss){last->end, own.compared - seconds, steps - since};
+    }
+    if (memo_is_read(memo))
+        tracker->inherited = (Coverage){all.compared - own.compared, all.excluded - own.excluded,
+                                        all.lost - own.lost, 0};
+}

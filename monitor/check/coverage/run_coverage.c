@@ -1,0 +1,211 @@
+#include "run_coverage.h"
+
+#include "adapters/base/memory.h"
+
+enum { MAX_STATED = 8 };
+
+/* Times that are shifted to and fro are not exact. */
+static const double ROUNDING = 1e-9;
+
+struct RunCoverage {
+    CoverageTotals *totals;
+    Span bounds;
+    double first;  /* where the stream began, or its condition last kept it out */
+    double seen;   /* how far the stream has got */
+    double booked; /* what lies before is no longer pending */
+    bool is_set_back;
+    Coverage sums;
+    LostTime lost;
+    Names stated;
+    unsigned reasons; /* a bit for each that has been stated */
+};
+
+RunCoverage *run_coverage_create(CoverageTotals *totals)
+{
+    RunCoverage *coverage = allocate(1, sizeof *coverage);
+    coverage->totals = totals;
+    return coverage;
+}
+
+void run_coverage_destroy(RunCoverage *coverage)
+{
+    names_free(&coverage->stated);
+    free(coverage);
+}
+
+void run_coverage_open(RunCoverage *coverage, Span bounds, double first)
+{
+    coverage->bounds = bounds;
+    coverage->first = coverage->seen = first;
+    coverage->booked = span_clip(bounds, first);
+}
+
+static void add_to(Coverage *sums, Coverage change)
+{
+    sums->compared += change.compared;
+    sums->excluded += change.excluded;
+    sums->lost += change.lost;
+    sums->pending += change.pending;
+}
+
+static void enter(RunCoverage *coverage, Coverage change)
+{
+    add_to(&coverage->totals->sums, change);
+    add_to(&coverage->sums, change);
+}
+
+static double within_bounds(const RunCoverage *coverage, double from, double until)
+{
+    return span_clip(coverage->bounds, until) - span_clip(coverage->bounds, from);
+}
+
+void run_coverage_receive(RunCoverage *coverage, double time)
+{
+    if (!(time > coverage->seen))
+        return;
+    double wanted = within_bounds(coverage, coverage->seen, time);
+    enter(coverage, (Coverage){.excluded = time - coverage->seen - wanted, .pending = wanted});
+    coverage->seen = time;
+}
+
+void run_coverage_receive_earlier(RunCoverage *coverage, double from, double until)
+{
+    double wanted = within_bounds(coverage, from, until);
+    bool is_in_time = coverage->booked <= span_clip(coverage->bounds, until);
+    enter(coverage, (Coverage){.excluded = until - from - wanted,
+                               .lost = is_in_time ? 0 : wanted,
+                               .pending = is_in_time ? wanted : 0});
+    coverage->first = coverage->first > until ? coverage->first : from;
+    if (is_in_time)
+        coverage->booked = span_clip(coverage->bounds, from);
+    else
+        lost_time_add(&coverage->lost,
+                      (Span){span_clip(coverage->bounds, from), span_clip(coverage->bounds, until)},
+                      LOSS_OF_SIGNAL);
+}
+
+void run_coverage_set_back(RunCoverage *coverage, double from, double until)
+{
+    double wanted = within_bounds(coverage, from, coverage->seen);
+    enter(coverage, (Coverage){.excluded = wanted - (coverage->seen - from),
+                               .pending = -fmin(wanted, coverage->sums.pending)});
+    coverage->seen = fmin(from, until);
+    coverage->is_set_back = true;
+}
+
+void run_coverage_resume(RunCoverage *coverage, double time)
+{
+    if (coverage->is_set_back)
+        coverage->booked = fmin(coverage->booked, time);
+    coverage->is_set_back = false;
+}
+
+/* Returns the seconds that were pending before `until`. */
+static double book_until(RunCoverage *coverage, double until)
+{
+    double seconds = fmin(until - coverage->booked, coverage->sums.pending);
+    coverage->booked = until;
+    return seconds;
+}
+
+void run_coverage_compare(RunCoverage *coverage, double until)
+{
+    if (!(until > coverage->booked))
+        return;
+    double seconds = book_until(coverage, until);
+    enter(coverage, (Coverage){.compared = seconds, .pending = -seconds});
+    coverage->totals->is_comparing = coverage->totals->has_compared_lately = true;
+}
+
+Span run_coverage_lose(RunCoverage *coverage, double until, LossCause cause)
+{
+    Span span = {coverage->booked, fmin(until, run_coverage_pending(coverage).until)};
+    if (!(span.until - span.from > ROUNDING))
+        return span;
+    double seconds = book_until(coverage, span.until);
+    enter(coverage, (Coverage){.lost = seconds, .pending = -seconds});
+    lost_time_add(&coverage->lost, span, cause);
+    coverage->totals->is_comparing = false;
+    return span;
+}
+
+Span run_coverage_exclude(RunCoverage *coverage, double until)
+{
+    Span span = {coverage->booked, fmin(until, run_coverage_pending(coverage).until)};
+    if (!(span.until > span.from))
+        return span;
+    double seconds = book_until(coverage, span.until);
+    enter(coverage, (Coverage){.excluded = seconds, .pending = -seconds});
+    coverage->first = span.until;
+    coverage->totals->waived += seconds;
+    coverage->totals->is_comparing = false;
+    return span;
+}
+
+void run_coverage_skip(RunCoverage *coverage, double seconds)
+{
+    enter(coverage, (Coverage){.excluded = seconds});
+    coverage->totals->is_comparing = false;
+}
+
+void run_coverage_accept_rest(RunCoverage *coverage)
+{
+    double seconds = coverage->sums.pending;
+    enter(coverage, (Coverage){.compared = seconds, .pending = -seconds});
+    coverage->booked = run_coverage_pending(coverage).until;
+}
+
+Span run_coverage_write_off(RunCoverage *coverage, Span span, LossCause cause)
+{
+    span = (Span){fmax(span.from, span_clip(coverage->bounds, coverage->first)),
+                  fmin(span.until, coverage->booked)};
+    double seconds = fmin(lost_time_add(&coverage->lost, span, cause), coverage->sums.compared);
+    enter(coverage, (Coverage){.compared = -seconds, .lost = seconds});
+    return span;
+}
+
+void run_coverage_state_loss(RunCoverage *coverage, AlarmReason reason, const char *message)
+{
+    coverage->reasons |= 1U << reason;
+    if (coverage->stated.count < MAX_STATED)
+        names_add(&coverage->stated, text_of(message));
+}
+
+bool run_coverage_has_stated(const RunCoverage *coverage, AlarmReason reason)
+{
+    return coverage->reasons >> reason & 1U;
+}
+
+const Names *run_coverage_losses(const RunCoverage *coverage)
+{
+    return &coverage->stated;
+}
+
+Span run_coverage_pending(const RunCoverage *coverage)
+{
+    return (Span){coverage->booked, span_clip(coverage->bounds, coverage->seen)};
+}
+
+Coverage run_coverage_total(const RunCoverage *coverage)
+{
+    return coverage->sums;
+}
+
+const LostTime *run_coverage_lost_time(const RunCoverage *coverage)
+{
+    return &coverage->lost;
+}
+
+void run_coverage_memo(RunCoverage *coverage, Memo *memo)
+{
+    LostTime *lost = &coverage->lost;
+    memo_real(memo, &coverage->sums.lost);
+    lost->count = memo_index(memo, lost->count, MAX_LOST_SPANS + 1);
+    for (LostSpan *item = lost->items; item < lost->items + lost->count; item++) {
+        memo_real(memo, &item->from);
+        memo_real(memo, &item->until);
+        item->cause = (LossCause)memo_index(memo, item->cause, LOSS_CAUSES);
+    }
+    memo_names(memo, &coverage->stated);
+    coverage->reasons = (unsigned)memo_index(memo, coverage->reasons, 1U << REASONS);
+}

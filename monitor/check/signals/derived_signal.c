@@ -1,0 +1,136 @@
+#include "derived_signal.h"
+
+#include "adapters/base/memory.h"
+#include "adapters/base/row_queue.h"
+#include "median.h"
+
+enum { TIME, VALUE, WIDTH };
+
+struct DerivedSignal {
+    DerivedSignalSetup setup;
+    double *inputs;
+    Joiner *joiner;
+    Median *median; /* may be null */
+    RowQueue ready;
+    bool has_overrun;
+};
+
+static void keep_ready(void *context, double time, double value)
+{
+    DerivedSignal *derived = context;
+    double *sample = row_queue_push(&derived->ready);
+    if (!sample) {
+        derived->has_overrun = true;
+        if (derived->ready.count == 0)
+            return;
+        sample = row_queue_at(&derived->ready, derived->ready.count - 1);
+        value = NAN;
+    }
+    sample[TIME] = time;
+    sample[VALUE] = value;
+}
+
+static void take_inputs(void *context, double time, const double *inputs)
+{
+    DerivedSignal *derived = context;
+    const DerivedSignalSetup *setup = &derived->setup;
+    double value = inputs ? *inputs : NAN;
+    if (inputs && setup->derivation->step_count > 0)
+        value =
+            setup->admit(setup->context, time, derivation_value(setup->derivation, inputs), NULL);
+    if (derived->median)
+        derived->has_overrun |= !median_add(derived->median, time, value);
+    else
+        keep_ready(derived, time, value);
+}
+
+DerivedSignal *derived_signal_create(const DerivedSignalSetup *setup)
+{
+    const Derivation *derivation = setup->derivation;
+    DerivedSignal *derived = allocate(1, sizeof *derived);
+    *derived = (DerivedSignal){*setup, allocate(derivation->count + 1, sizeof(double)),
+                               .ready = {.width = WIDTH, .limit = setup->limit}};
+    bool *on_change = allocate(derivation->count, sizeof *on_change);
+    for (size_t k = 0; k < derivation->count; k++)
+        on_change[k] = derivation->inputs[k].on_change;
+    derived->joiner =
+        joiner_create(&(JoinerSetup){derivation->count, on_change, setup->holds, setup->limit,
+                                     .emit = take_inputs, .context = derived});
+    free(on_change);
+    if (setup->smooth > 0)
+        derived->median = median_create(
+            &(MedianSetup){setup->smooth, setup->wrap, setup->limit, keep_ready, derived});
+    return derived;
+}
+
+void derived_signal_destroy(DerivedSignal *derived)
+{
+    if (!derived)
+        return;
+    free(derived->inputs);
+    joiner_destroy(derived->joiner);
+    median_destroy(derived->median);
+    row_queue_free(&derived->ready);
+    free(derived);
+}
+
+static double admit_input(const DerivedSignal *derived, const DerivationInput *input, double time,
+                          double value)
+{
+    const DerivedSignalSetup *setup = &derived->setup;
+    if (setup->derivation->step_count == 0)
+        return setup->admit(setup->context, time, value, NULL);
+    double admitted = derivation_admit(setup->derivation, value);
+    return isnan(admitted) ? setup->admit(setup->context, time, value, input) : admitted;
+}
+
+bool derived_signal_add(DerivedSignal *derived, const Point *point)
+{
+    const Derivation *derivation = derived->setup.derivation;
+    bool is_complete = derivation->count > 0;
+    for (size_t k = 0; k < derivation->count; k++) {
+        double value = point->values[derivation->inputs[k].column];
+        derived->inputs[k] = is_absent(value)
+                                 ? value
+                                 : admit_input(derived, &derivation->inputs[k], point->time, value);
+        is_complete &= !isnan(derived->inputs[k]);
+    }
+    bool has_room = joiner_add(
+        derived->joiner, &(Point){point->time, derived->inputs, point->watermark}, is_complete);
+    has_room &= !derived->has_overrun;
+    derived->has_overrun = false;
+    return has_room;
+}
+
+double derived_signal_next_time(const DerivedSignal *derived)
+{
+    return derived->ready.count > 0 ? row_queue_at(&derived->ready, 0)[TIME] : INFINITY;
+}
+
+double derived_signal_take(DerivedSignal *derived)
+{
+    double value = row_queue_at(&derived->ready, 0)[VALUE];
+    row_queue_pop(&derived->ready);
+    return value;
+}
+
+void derived_signal_lower_watermark(const DerivedSignal *derived, Watermark *watermark)
+{
+    joiner_lower_watermark(derived->joiner, watermark);
+    watermark_lower(watermark, derived_signal_next_time(derived));
+    if (derived->median)
+        watermark_lower(watermark, median_waiting_since(derived->median));
+}
+
+Joiner *derived_signal_joiner(const DerivedSignal *derived)
+{
+    return derived->joiner;
+}
+
+void derived_signal_drain(DerivedSignal *derived, bool ends)
+{
+    if (ends)
+        joiner_flush(derived->joiner);
+    if (derived->median)
+        (ends ? median_break : median_drain)(derived->median);
+}

@@ -1,0 +1,304 @@
+#include "resampler.h"
+
+#include "adapters/base/memory.h"
+#include "derived_signal.h"
+
+/* One of the recipe's values. */
+typedef struct {
+    Resampler *resampler;
+    DerivedSignal *derived; /* null if it is taken as it comes */
+    size_t column;          /* if so */
+    bool was_bad, has_bad_input;
+} Supply;
+
+struct Resampler {
+    ResamplerSetup setup;
+    size_t count;
+    Supply *supplies;
+    bool has_taps;
+    double *picked;
+    Joiner *joiner;
+    Gate *gate; /* null if every row is wanted */
+    Span bounds;
+};
+
+static bool is_condition(const Resampler *resampler, size_t signal)
+{
+    return signal == resampler->setup.config->names.count;
+}
+
+static double admit(void *context, double time, double value, const DerivationInput *refused)
+{
+    Supply *supply = context;
+    Resampler *resampler = supply->resampler;
+    size_t signal = (size_t)(supply - resampler->supplies);
+    double number = NAN;
+    if (!refused && (isfinite(value) || is_state(value)))
+        number = is_condition(resampler, signal)
+                     ? value != 0
+                     : state_levels_code(resampler->setup.state_levels, signal, value);
+    if (isnan(number) && resampler->setup.refuse && span_clip(resampler->bounds, time) == time)
+        resampler->setup.refuse(
+            resampler->setup.context,
+            &(BadValue){signal, refused ? refused->name : NULL, time, value, supply->was_bad});
+    supply->was_bad = isnan(number);
+    return number;
+}
+
+/* Between two samples of a condition it holds only if it does at both, where its line is at 1. */
+static void pass_to_gate(void *context, double time, const double *values)
+{
+    Resampler *resampler = context;
+    size_t last = resampler->count - 1;
+    gate_take(resampler->gate, time, values,
+              !is_condition(resampler, last) ? 1
+              : values                       ? values[last]
+                                             : joiner_value_in_blank(resampler->joiner, last));
+}
+
+static DerivedSignal *create_tap(Resampler *resampler, size_t signal)
+{
+    const CheckConfig *config = resampler->setup.config;
+    const Derivation *derivation = &resampler->setup.recipe->items[signal];
+    /* A line between two modes would pass through others. */
+    DerivedSignalSetup setup = {
+        derivation, config->hold || derivation->has_text || is_condition(resampler, signal),
+        .limit = resampler->setup.limit, .admit = admit, .context = &resampler->supplies[signal]};
+    if (!is_condition(resampler, signal)) {
+        setup.smooth = config->traits[signal].smooth;
+        setup.wrap = config->signals[signal].wrap;
+    }
+    return derivation->step_count > 0 || setup.smooth > 0 ? derived_signal_create(&setup) : NULL;
+}
+
+Resampler *resampler_create(const ResamplerSetup *setup)
+{
+    const CheckConfig *config = setup->config;
+    size_t count = setup->recipe->count;
+    Resampler *resampler = allocate(1, sizeof *resampler);
+    *resampler = (Resampler){*setup, count, allocate(count, sizeof(Supply)),
+                             .picked = allocate(count, sizeof(double))};
+    bool *on_change = allocate(count, sizeof *on_change);
+    for (size_t k = 0; k < count; k++) {
+        const DerivationInput *input = setup->recipe->items[k].inputs;
+        DerivedSignal *derived = create_tap(resampler, k);
+        resampler->supplies[k] =
+            (Supply){resampler, derived, .column = derived ? 0 : input->column};
+        resampler->has_taps |= derived != NULL;
+        on_change[k] = !derived && input->on_change;
+    }
+    bool has_condition = count > config->names.count;
+    if (!isnan(config->from) || !isnan(config->until) || has_condition)
+        resampler->gate = gate_create(config, has_condition ? config->settle : 0, setup->emit,
+                                      setup->exclude, setup->context);
+    resampler->joiner = joiner_create(&(JoinerSetup){count, on_change, config->hold, setup->limit,
+                                                     config, setup->state_levels,
+                                                     resampler->gate ? pass_to_gate : setup->emit,
+                                                     resampler->gate ? resampler : setup->context});
+    free(on_change);
+    return resampler;
+}
+
+void resampler_destroy(Resampler *resampler)
+{
+    for (size_t k = 0; k < resampler->count; k++)
+        derived_signal_destroy(resampler->supplies[k].derived);
+    joiner_destroy(resampler->joiner);
+    gate_destroy(resampler->gate);
+    free(resampler->supplies);
+    free(resampler->picked);
+    free(resampler);
+}
+
+/* Against calendar stamps, a bound such as 2s can only mean the time since the run began. */
+static double place_bound(double bound, double epoch, double first, double otherwise)
+{
+    if (isnan(bound))
+        return otherwise;
+    bool is_relative = time_unit_of_unix_time(epoch) == 1 && bound < epoch / 10;
+    return is_relative ? first + bound : bound - epoch;
+}
+
+Span resampler_begin_run(Resampler *resampler, double epoch, double first, bool follows_loss)
+{
+    const CheckConfig *config = resampler->setup.config;
+    resampler->bounds = (Span){place_bound(config->from, epoch, first, -INFINITY),
+                               place_bound(config->until, epoch, first, INFINITY)};
+    if (resampler->gate)
+        gate_begin(resampler->gate, resampler->bounds, follows_loss);
+    return resampler->bounds;
+}
+
+static double next_tapped_time(const Resampler *resampler)
+{
+    double time = INFINITY;
+    for (const Supply *supply = resampler->supplies;
+         supply < resampler->supplies + resampler->count; supply++)
+        time = supply->derived ? fmin(time, derived_signal_next_time(supply->derived)) : time;
+    return time;
+}
+
+static Watermark settled_behind_taps(const Resampler *resampler, Watermark watermark)
+{
+    for (size_t k = 0; resampler->has_taps && k < resampler->count; k++) {
+        if (resampler->supplies[k].derived)
+            derived_signal_lower_watermark(resampler->supplies[k].derived, &watermark);
+    }
+    return watermark;
+}
+
+/* Joins what the taps have ready at this time, and the other signals of `values`, if any. */
+static bool join_at(Resampler *resampler, double time, const double *values, Watermark watermark)
+{
+    bool is_complete = true;
+    for (size_t k = 0; k < resampler->count; k++) {
+        Supply *supply = &resampler->supplies[k];
+        double value = values && !supply->derived ? values[supply->column] : absent_value();
+        if (supply->derived && derived_signal_next_time(supply->derived) == time)
+            value = derived_signal_take(supply->derived);
+        else if (!is_absent(value))
+            value = admit(supply, time, value, NULL);
+        resampler->picked[k] = value;
+        is_complete &= !isnan(value);
+    }
+    return joiner_add(resampler->joiner,
+                      &(Point){time, resampler->picked, settled_behind_taps(resampler, watermark)},
+                      is_complete && state_levels_has_only_numbers(resampler->setup.state_levels));
+}
+
+static bool join_tapped_before(Resampler *resampler, double end, Watermark watermark)
+{
+    bool has_room = true;
+    for (double time = 0; resampler->has_taps && (time = next_tapped_time(resampler)) < end;) {
+        watermark_lower(&watermark, end);
+        has_room &= join_at(resampler, time, NULL, watermark);
+    }
+    return has_room;
+}
+
+static bool add_through_taps(Resampler *resampler, const Point *point)
+{
+    bool has_room = true, has_own = false;
+    for (const Supply *supply = resampler->supplies;
+         supply < resampler->supplies + resampler->count; supply++) {
+        has_room &= !supply->derived || derived_signal_add(supply->derived, point);
+        has_own |= !supply->derived;
+    }
+    if (has_own || resampler->setup.config->hold) {
+        has_room &= join_tapped_before(resampler, point->time, point->watermark);
+        has_room &= join_at(resampler, point->time, point->values, point->watermark);
+    }
+    return join_tapped_before(resampler, INFINITY, point->watermark) && has_room;
+}
+
+bool resampler_add(Resampler *resampler, const Point *point)
+{
+    bool is_usual =
+        !resampler->has_taps && state_levels_has_only_numbers(resampler->setup.state_levels);
+    for (size_t k = 0; is_usual && k < resampler->count; k++) {
+        resampler->picked[k] = point->values[resampler->supplies[k].column];
+        is_usual = fabs(resampler->picked[k]) <= DBL_MAX && !resampler->supplies[k].was_bad;
+    }
+    bool has_room =
+        is_usual              ? joiner_add(resampler->joiner,
+                                           &(Point){point->time, resampler->picked, point->watermark}, true)
+        : resampler->has_taps ? add_through_taps(resampler, point)
+                              : join_at(resampler, point->time, point->values, point->watermark);
+    return has_room || span_clip(resampler->bounds, point->time) != point->time;
+}
+
+void resampler_set_watermark(Resampler *resampler, Watermark watermark)
+{
+    for (size_t k = 0; resampler->has_taps && k < resampler->count; k++) {
+        if (resampler->supplies[k].derived)
+            joiner_set_watermark(derived_signal_joiner(resampler->supplies[k].derived), watermark);
+    }
+    join_tapped_before(resampler, INFINITY, watermark);
+    joiner_set_watermark(resampler->joiner, settled_behind_taps(resampler, watermark));
+}
+
+static void join_all_tapped(Resampler *resampler)
+{
+    join_tapped_before(resampler, INFINITY, joiner_watermark(resampler->joiner));
+}
+
+static void drain_taps(Resampler *resampler, bool ends)
+{
+    for (size_t k = 0; resampler->has_taps && k < resampler->count; k++) {
+        if (resampler->supplies[k].derived)
+            derived_signal_drain(resampler->supplies[k].derived, ends);
+    }
+    join_all_tapped(resampler);
+}
+
+JoinStats resampler_pause(Resampler *resampler)
+{
+    drain_taps(resampler, false);
+    return joiner_stats(resampler->joiner);
+}
+
+JoinStats resampler_flush(Resampler *resampler)
+{
+    drain_taps(resampler, true);
+    return joiner_flush(resampler->joiner);
+}
+
+void resampler_give_up(Resampler *resampler, size_t signal, size_t input, double time)
+{
+    const DerivedSignal *derived = resampler->supplies[signal].derived;
+    joiner_give_up(derived ? derived_signal_joiner(derived) : resampler->joiner,
+                   derived ? input : signal, time);
+    join_all_tapped(resampler);
+}
+
+static bool is_in_gap(const Gap *gap, const DerivationInput *input)
+{
+    return !gap->signals || !is_absent(gap->signals[input->column]);
+}
+
+bool resampler_reads_gap(const Resampler *resampler, const Gap *gap)
+{
+    if (fmax(gap->from, gap->until) <= resampler->bounds.from ||
+        fmin(gap->from, gap->until) >= resampler->bounds.until)
+        return false;
+    const Derivation *items = resampler->setup.recipe->items;
+    for (const Derivation *item = items; item < items + resampler->count; item++) {
+        for (size_t k = 0; k < item->count; k++) {
+            if (is_in_gap(gap, &item->inputs[k]))
+                return true;
+        }
+    }
+    return !gap->signals;
+}
+
+static void cut_tap(const DerivedSignal *derived, const Derivation *derivation, const Gap *gap)
+{
+    for (size_t k = 0; k <= derivation->count; k++) {
+        if (k < derivation->count ? is_in_gap(gap, &derivation->inputs[k]) : !gap->signals)
+            joiner_cut(derived_signal_joiner(derived), k, gap->from, gap->until);
+    }
+}
+
+void resampler_cut(Resampler *resampler, const Gap *gap)
+{
+    if (gap->cause == GAP_CLOCK_BACK) {
+        resampler_flush(resampler);
+        if (resampler->gate)
+            gate_begin(resampler->gate, resampler->bounds, true);
+        return;
+    }
+    for (size_t k = 0; k < resampler->count; k++) {
+        const Derivation *derivation = &resampler->setup.recipe->items[k];
+        if (resampler->supplies[k].derived)
+            cut_tap(resampler->supplies[k].derived, derivation, gap);
+        else if (is_in_gap(gap, derivation->inputs))
+            joiner_cut(resampler->joiner, k, gap->from, gap->until);
+    }
+    if (!gap->signals)
+        joiner_cut(resampler->joiner, resampler->count, gap->from, gap->until);
+}
+
+bool resampler_is_over(const Resampler *resampler)
+{
+    return resampler->gate && gate_is_over(resampler->gate);
+}

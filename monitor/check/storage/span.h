@@ -1,0 +1,33 @@
+/* A stretch of stream time. */
+#ifndef SKORO_STORAGE_SPAN_H
+#define SKORO_STORAGE_SPAN_H
+
+#include <math.h>
+
+#include "adapters/codec/memo.h"
+
+/* An end that is not known is NaN. */
+typedef struct {
+    double from, until;
+} Span;
+
+static const Span ALL_TIME = {-INFINITY, INFINITY};
+
+/* The nearest time within the bounds. */
+static inline double span_clip(Span bounds, double time)
+{
+    return time < bounds.from ? bounds.from : time > bounds.until ? bounds.until : time;
+}
+
+static inline Span span_shifted(Span span, double shift)
+{
+    return (Span){span.from + shift, span.until + shift};
+}
+
+static inline void span_memo(Span *span, Memo *memo)
+{
+    memo_real(memo, &span->from);
+    memo_real(memo, &span->until);
+}
+
+#endif

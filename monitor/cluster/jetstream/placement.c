@@ -1,0 +1,160 @@
+#include "placement.h"
+
+#include "adapters/base/json.h"
+#include "adapters/base/memory.h"
+#include "adapters/os/clock.h"
+#include "adapters/sample/calendar.h"
+
+enum { MAX_TURNS = 32 };
+
+/* The servers choose among the stream's copies at random, even those that are dead. So while a copy
+ * is quiet it keeps asking, ever less often, and takes whichever answer fits. */
+static const double QUIET_SECONDS = 0.5, SHORT_WAIT = 0.1, LONG_WAIT = 1, STRETCH = 1.2;
+
+/* The servers push on at each heartbeat, however much waits here. They remove a consumer that has
+ * had no subscriber for a while, and so those that are not taken. */
+static const int64_t HEARTBEAT_SECONDS = 60, ABANDONED_SECONDS = 10;
+
+typedef struct {
+    Store *store;
+    json_t *wanted;
+    natsSubscription *answers;
+    double short_wait;
+    json_t *answer; /* to any of its requests; null after a silence */
+} Search;
+
+/* It lives in one server's memory, and needs no acknowledgement: the records say what is done. */
+static json_t *describe_consumer(const char *filter, uint64_t position)
+{
+    return json_pack("{ss* ss sI ss sb sI sI si sb}", "filter_subject", filter, "deliver_policy",
+                     "by_start_sequence", "opt_start_seq", (json_int_t)position + 1, "ack_policy",
+                     "none", "flow_control", true, "idle_heartbeat",
+                     (json_int_t)HEARTBEAT_SECONDS * NANOSECONDS_PER_SECOND, "inactive_threshold",
+                     (json_int_t)ABANDONED_SECONDS * NANOSECONDS_PER_SECOND, "num_replicas", 1,
+                     "mem_storage", true);
+}
+
+/* Not by js_AddConsumer, which drops an answer that comes after its wait. */
+static bool send_request(Search *search, const char *reply)
+{
+    Store *store = search->store;
+    ClusterName stream = samples_stream(store->config);
+    natsInbox *delivery = NULL;
+    if (!store_check(store, natsInbox_Create(&delivery)))
+        return false;
+    json_put_text(search->wanted, "deliver_subject", delivery);
+    json_t *request = json_pack("{ss sO}", "stream_name", stream.text, "config", search->wanted);
+    Buffer text = {0};
+    json_write(request, &text);
+    char *subject = string_print("$JS.API.CONSUMER.CREATE.%s", stream.text);
+    natsStatus status =
+        natsConnection_PublishRequest(store->connection, subject, reply, text.data, (int)text.size);
+    free(subject);
+    buffer_free(&text);
+    json_decref(request);
+    natsInbox_Destroy(delivery);
+    return store_check(store, status);
+}
+
+static bool await_answer(Search *search, double seconds)
+{
+    json_decref(search->answer);
+    search->answer = NULL;
+    natsMsg *message = NULL;
+    natsStatus status =
+        natsSubscription_NextMsg(&message, search->answers, (int64_t)(1000 * seconds));
+    if (status == NATS_TIMEOUT) {
+        search->short_wait = fmin(STRETCH * search->short_wait, LONG_WAIT);
+        return true;
+    }
+    if (!store_check(search->store, status))
+        return false;
+    search->answer = json_loads(nats_message(message).payload.data, 0, NULL);
+    natsMsg_Destroy(message);
+    const char *error = json_text_at(json_object_get(search->answer, "error"), "description");
+    return (json_text_at(search->answer, "name") && !error) ||
+           FAIL(search->store->cause, "%s", error ? error : "JetStream's answer is not understood");
+}
+
+static ClusterName name_of(const char *text)
+{
+    ClusterName name;
+    snprintf(name.text, sizeof name.text, "%s", text);
+    return name;
+}
+
+static bool has_quiet_copy(const jsClusterInfo *copies)
+{
+    for (int k = 0; copies && k < copies->ReplicasLen; k++) {
+        /* 0 is for one that this leader has never heard. */
+        int64_t silence = copies->Replicas[k]->Active;
+        if (silence == 0 || (double)silence / NANOSECONDS_PER_SECOND > QUIET_SECONDS)
+            return true;
+    }
+    return false;
+}
+
+bool look_at_samples(Store *store, StreamInfo *info)
+{
+    jsStreamInfo *stream = NULL;
+    if (!store_check(store, js_GetStreamInfo(&stream, store->jetstream,
+                                             samples_stream(store->config).text, NULL, NULL)))
+        return false;
+    const char *leader = stream->Cluster ? stream->Cluster->Leader : "";
+    *info = (StreamInfo){name_of(leader ? leader : ""), stream->State.FirstSeq,
+                         stream->State.LastSeq, has_quiet_copy(stream->Cluster)};
+    bool has_leader = leader != NULL;
+    jsStreamInfo_Destroy(stream);
+    return has_leader || FAIL(store->cause, "the stream of samples has no leader");
+}
+
+static bool is_at_leader(const json_t *consumer, const StreamInfo *stream)
+{
+    const char *own = json_text_at(json_object_get(consumer, "cluster"), "leader");
+    return !own || strcmp(own, stream->leader.text) == 0;
+}
+
+static Placement placement_of(const json_t *consumer, const StreamInfo *stream)
+{
+    Placement placement = {name_of(json_text_at(consumer, "name")), *stream, INFINITY};
+    const char *created = json_text_at(consumer, "created");
+    Timestamp timestamp;
+    if (created && timestamp_parse_calendar(text_of(created), &timestamp) == CALENDAR_BOTH)
+        placement.clock_offset = timestamp_seconds(timestamp) - clock_now();
+    return placement;
+}
+
+static bool find_leaders_consumer(Search *search, const char *reply, Placement *placement)
+{
+    double deadline = clock_now() + PLACING_SECONDS;
+    StreamInfo stream;
+    for (size_t k = 0; look_at_samples(search->store, &stream); k++) {
+        if (search->answer && is_at_leader(search->answer, &stream)) {
+            *placement = placement_of(search->answer, &stream);
+            return true;
+        }
+        if (k == MAX_TURNS || clock_now() > deadline)
+            return store_check(search->store, NATS_TIMEOUT);
+        bool asks = k == 0 || search->answer || stream.has_quiet_copy;
+        if ((asks && !send_request(search, reply)) ||
+            !await_answer(search, stream.has_quiet_copy ? search->short_wait : LONG_WAIT))
+            return false;
+    }
+    return false;
+}
+
+bool place_consumer(Store *store, const char *filter, uint64_t position, Placement *placement)
+{
+    Search search = {store, .wanted = describe_consumer(filter, position),
+                     .short_wait = SHORT_WAIT};
+    natsInbox *reply = NULL;
+    bool is_placed = store_check(store, natsInbox_Create(&reply)) &&
+                     store_check(store, natsConnection_SubscribeSync(&search.answers,
+                                                                     store->connection, reply)) &&
+                     find_leaders_consumer(&search, reply, placement);
+    nats_end_subscription(store->connection, search.answers);
+    natsInbox_Destroy(reply);
+    json_decref(search.answer);
+    json_decref(search.wanted);
+    return is_placed;
+}

@@ -1,0 +1,225 @@
+#include "cluster_spec.h"
+
+#include "terms.h"
+
+enum { USUAL_REPLICAS = 3 };
+
+/* For so long, a second swap from one revision is known for a copy. */
+static const double SWAP_MEMORY = 10;
+
+static const char KEY[] = "charter";
+
+static int64_t nanoseconds(double seconds)
+{
+    return (int64_t)(seconds * NANOSECONDS_PER_SECOND);
+}
+
+static bool has_subjects(const jsStreamConfig *stream, const jsStreamConfig *wanted)
+{
+    bool has_all = stream->SubjectsLen == wanted->SubjectsLen;
+    for (int k = 0; has_all && k < wanted->SubjectsLen; k++)
+        has_all = strcmp(stream->Subjects[k], wanted->Subjects[k]) == 0;
+    return has_all;
+}
+
+/* All else stays as an operator has set it. */
+static bool update_stream(Store *store, const jsStreamConfig *found, jsStreamConfig *wanted)
+{
+    if (store->config->cluster.replicas == SIZE_MAX)
+        wanted->Replicas = found->Replicas;
+    if (has_subjects(found, wanted) && found->MaxAge == wanted->MaxAge &&
+        found->Replicas == wanted->Replicas)
+        return true;
+    jsStreamConfig next = *found;
+    next.Subjects = wanted->Subjects;
+    next.SubjectsLen = wanted->SubjectsLen;
+    next.MaxAge = wanted->MaxAge;
+    next.Duplicates = wanted->Duplicates;
+    next.Replicas = wanted->Replicas;
+    return store_check(store, js_UpdateStream(NULL, store->jetstream, &next, NULL, &store->error));
+}
+
+static bool add_stream(Store *store, jsStreamConfig *wanted, JoinRequest *join_request)
+{
+    for (;; wanted->Replicas--) {
+        store->error = 0;
+        if (store_check(store, js_AddStream(NULL, store->jetstream, wanted, NULL, &store->error)))
+            return true;
+        join_request->lacks_servers =
+            store->error == JSInsufficientResourcesErr || store->error == JSClusterNoPeersErr;
+        if (store->config->cluster.replicas != SIZE_MAX || wanted->Replicas == 1 ||
+            !(store->error == JSStreamReplicasNotSupportedErr ||
+              (join_request->lacks_servers && join_request->takes_fewer_replicas)))
+            return false;
+    }
+}
+
+/* Null, with the store's error JSStreamNotFoundErr, if there is none. */
+static jsStreamInfo *find_stream(Store *store, const char *name)
+{
+    jsStreamInfo *found = NULL;
+    store->error = 0;
+    store_check(store, js_GetStreamInfo(&found, store->jetstream, name, NULL, &store->error));
+    return found;
+}
+
+/* Of two members that add a stream at once, one may be told that it overlaps: with itself. */
+static void rule_out_own_overlap(Store *store, const char *name)
+{
+    jsStreamInfo *own = find_stream(store, name);
+    if (own)
+        problem_set(store->cause, "another monitor is making them");
+    else if (store->error == JSStreamNotFoundErr)
+        store->error = JSStreamSubjectOverlapErr;
+    jsStreamInfo_Destroy(own);
+}
+
+static bool provide_stream(Store *store, jsStreamConfig *wanted, JoinRequest *join_request)
+{
+    wanted->Replicas = (int64_t)join_request->replicas;
+    jsStreamInfo *found = find_stream(store, wanted->Name);
+    bool is_there =
+        found ? update_stream(store, found->Config, wanted)
+              : store->error == JSStreamNotFoundErr && add_stream(store, wanted, join_request);
+    if (!found && store->error == JSStreamSubjectOverlapErr)
+        rule_out_own_overlap(store, wanted->Name);
+    jsStreamInfo_Destroy(found);
+    join_request->replicas = (size_t)wanted->Replicas;
+    return is_there;
+}
+
+static bool provide_state(Store *store, JoinRequest *join_request)
+{
+    ClusterName name = state_stream(store->config),
+                subject = cluster_subject(store->config, "state.>");
+    jsStreamConfig wanted;
+    jsStreamConfig_Init(&wanted);
+    wanted.Name = name.text;
+    wanted.Subjects = (const char *[]){subject.text};
+    wanted.SubjectsLen = 1;
+    wanted.MaxMsgsPerSubject = 1;
+    wanted.Duplicates = nanoseconds(SWAP_MEMORY);
+    size_t replicas = store->config->cluster.replicas;
+    join_request->replicas = replicas == SIZE_MAX ? USUAL_REPLICAS : replicas;
+    return provide_stream(store, &wanted, join_request);
+}
+
+static bool provide_samples(Store *store, JoinRequest *join_request)
+{
+    /* The servers hold in memory the id of each message for which they drop copies. */
+    static const double COPY_MEMORY = 30;
+    ClusterName name = samples_stream(store->config);
+    Names subjects = {0};
+    add_sample_subjects(store->config, &subjects);
+    names_add(&subjects, text_of(cluster_subject(store->config, "samples.>").text));
+    jsStreamConfig wanted;
+    jsStreamConfig_Init(&wanted);
+    wanted.Name = name.text;
+    wanted.Subjects = (const char **)subjects.items;
+    wanted.SubjectsLen = (int)subjects.count;
+    wanted.MaxAge = nanoseconds(store->config->cluster.keep);
+    wanted.Duplicates = nanoseconds(fmin(COPY_MEMORY, store->config->cluster.keep));
+    bool is_there = provide_stream(store, &wanted, join_request);
+    names_free(&subjects);
+    return is_there;
+}
+
+static JoinResult write_charter(Store *store, JoinRequest *join_request, uint64_t generation,
+                                uint64_t revision)
+{
+    jsStreamInfo *samples = find_stream(store, samples_stream(store->config).text);
+    if (!samples && store->error != JSStreamNotFoundErr)
+        return JOIN_RETRY;
+    ClusterSpec spec = {generation, samples ? samples->State.LastSeq : 0};
+    jsStreamInfo_Destroy(samples);
+    json_t *json = json_pack("{sI sI sO}", "generation", (json_int_t)generation, "start",
+                             (json_int_t)spec.start, "terms", join_request->terms);
+    Buffer text = {0};
+    json_write(json, &text);
+    problem_set(store->cause, "another monitor is writing the charter");
+    bool is_done = store_swap(store, KEY, (Text){text.data, text.size}, &revision) == STORE_DONE;
+    buffer_free(&text);
+    json_decref(json);
+    if (is_done)
+        join_request->spec = spec;
+    return is_done ? JOIN_ADMITTED : JOIN_RETRY;
+}
+
+static bool may_replace(const JoinRequest *join_request, const json_t *terms, Problem *cause)
+{
+    if (!join_request->wants_to_replace)
+        return FAIL(cause,
+                    "%s; use the cluster's config, or stop its monitors and start one with "
+                    "--replace-checks",
+                    cause->text);
+    if (!join_request->is_alone)
+        return FAIL(cause, "%s; stop its other monitors before you replace its checks",
+                    cause->text);
+    /* Nobody would clear the alarms of a partition that is gone. */
+    return terms_partitions(join_request->terms) >= terms_partitions(terms) ||
+           FAIL(cause,
+                "it has %zu partitions, and cannot have fewer; keep them, or give a new "
+                "`cluster.name`",
+                terms_partitions(terms));
+}
+
+static JoinResult judge(Store *store, JoinRequest *join_request, json_t *found, uint64_t revision)
+{
+    ClusterSpec spec = {(uint64_t)json_integer_value(json_object_get(found, "generation")),
+                        (uint64_t)json_integer_value(json_object_get(found, "start"))};
+    json_t *theirs = terms_renew(json_object_get(found, "terms"), store->cause),
+           *own = terms_renew(join_request->terms, store->cause);
+    if (!theirs)
+        problem_set(store->cause, "a later version of skoro seems to have made it (%s)",
+                    store->cause->text);
+    JoinResult join_result = JOIN_REFUSED;
+    if (theirs && own && terms_agree(own, theirs, store->cause)) {
+        join_request->spec = spec;
+        join_result = JOIN_ADMITTED;
+    } else if (may_replace(join_request, json_object_get(found, "terms"), store->cause)) {
+        join_result = write_charter(store, join_request, spec.generation + 1, revision);
+    }
+    json_decref(own);
+    json_decref(theirs);
+    return join_result;
+}
+
+static JoinResult consult_charter(Store *store, JoinRequest *join_request)
+{
+    Buffer text = {0};
+    uint64_t revision = 0, known = join_request->spec.generation;
+    StoreResult result = store_get(store, KEY, &text, &revision);
+    json_t *found = json_loads(buffer_text(&text), 0, NULL);
+    JoinResult join_result = JOIN_RETRY;
+    if (result == STORE_ABSENT)
+        join_result = write_charter(store, join_request, known > 0 ? known : 1, 0);
+    else if (result == STORE_DONE)
+        join_result = judge(store, join_request, found, revision);
+    json_decref(found);
+    buffer_free(&text);
+    return join_result;
+}
+
+/* Waiting does not mend these. */
+static JoinResult explain_failure(const Store *store)
+{
+    if (store->error == JSStreamSubjectOverlapErr)
+        problem_set(store->cause, "another stream already stores these topics; remove it, or give "
+                                  "the `cluster.name` of the cluster that it belongs to");
+    else if (store->error == JSStreamReplicasNotSupportedErr)
+        problem_set(store->cause, "the server is alone, and so keeps one copy; remove "
+                                  "`cluster.replicas`, or join more servers to it");
+    else
+        return JOIN_RETRY;
+    return JOIN_REFUSED;
+}
+
+JoinResult cluster_spec_join(Store *store, JoinRequest *join_request)
+{
+    if (!provide_state(store, join_request))
+        return explain_failure(store);
+    JoinResult join_result = consult_charter(store, join_request);
+    if (join_result != JOIN_ADMITTED || provide_samples(store, join_request))
+        return join_result;
+    return explain_failure(store);
+}

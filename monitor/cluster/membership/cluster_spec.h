@@ -1,0 +1,28 @@
+/* What a cluster needs on its servers: two streams, and a charter with the members' terms. Whoever
+ * comes first makes them, and each later member is admitted or refused by the charter. */
+#ifndef SKORO_MEMBERSHIP_CLUSTER_SPEC_H
+#define SKORO_MEMBERSHIP_CLUSTER_SPEC_H
+
+#include "monitor/cluster/jetstream/store.h"
+
+typedef struct {
+    uint64_t generation; /* it rises when the terms are replaced; 0 until the member is admitted */
+    uint64_t start;      /* the last message from before these terms */
+} ClusterSpec;
+
+typedef enum { JOIN_ADMITTED, JOIN_REFUSED, JOIN_RETRY } JoinResult;
+
+typedef struct {
+    json_t *terms;
+    bool wants_to_replace, is_alone;
+    bool takes_fewer_replicas; /* no more servers are going to come up */
+    ClusterSpec spec;          /* as it was last known, and then as it is */
+    size_t replicas;           /* that the streams have */
+    bool lacks_servers;        /* for those that it wanted */
+} JoinRequest;
+
+/* It may be repeated, and then mends what has been deleted. Unless the member is admitted, the
+ * store's cause says why. */
+JoinResult cluster_spec_join(Store *store, JoinRequest *join_request);
+
+#endif

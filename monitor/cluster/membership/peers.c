@@ -1,0 +1,234 @@
+#include "peers.h"
+
+#include "adapters/base/memory.h"
+
+static const double HEARTBEATS_IN_LEASE = 6, LONGEST_HEARTBEAT = 0.5;
+
+/* Of a lease: what a member counts on, though its clock may run slow; the longest pause between its
+ * beats that is no break; and how long a partition waits for the member whose turn it is. */
+static const double SURE_PART = 0.9, LONGEST_PAUSE = 0.5, TIMEOUT = 0.25;
+
+void peers_init(Peers *peers, const ClusterConfig *config, const char *name)
+{
+    *peers = (Peers){config->partitions,
+                     config->lease,
+                     {unique_id(), string_copy(name), .holds = allocate(config->partitions + 1, 1),
+                      config->partitions},
+                     .echoed = -INFINITY,
+                     .owned_at = allocate(config->partitions, sizeof(double))};
+    memset(peers->self.holds, HOLD_NONE, config->partitions);
+}
+
+static void peer_free(Peer *peer)
+{
+    free(peer->name);
+    free(peer->holds);
+}
+
+void peers_free(Peers *peers)
+{
+    peer_free(&peers->self);
+    for (size_t k = 0; k < peers->count; k++)
+        peer_free(&peers->others[k]);
+    free(peers->others);
+    free(peers->owned_at);
+}
+
+double peers_heartbeat_interval(const Peers *peers)
+{
+    return fmin(peers->lease / HEARTBEATS_IN_LEASE, LONGEST_HEARTBEAT);
+}
+
+#define HEARTBEAT_FORMAT "{ss ss sI ss sI sb sb sf}"
+
+void peers_write_heartbeat(const Peers *peers, double now, Buffer *heartbeat)
+{
+    const Peer *self = &peers->self;
+    json_t *json = json_pack(HEARTBEAT_FORMAT, "id", self->id.text, "name", self->name,
+                             "generation", (json_int_t)self->generation, "holds", self->holds,
+                             "rigs", (json_int_t)self->rigs, "leaving", self->is_leaving, "left",
+                             self->has_left, "sent", now);
+    char *text = json_dumps(json, JSON_COMPACT);
+    buffer_clear(heartbeat);
+    buffer_add_text(heartbeat, text);
+    free(text);
+    json_decref(json);
+}
+
+static bool read_heartbeat(Text heartbeat, Peer *peer, double *sent)
+{
+    json_t *json = json_loadb(heartbeat.data, heartbeat.size, 0, NULL);
+    const char *id = NULL, *name = NULL, *holds = NULL;
+    json_int_t generation = 0, rigs = 0;
+    int is_leaving = 0, has_left = 0;
+    bool is_heartbeat = json_unpack(json, HEARTBEAT_FORMAT, "id", &id, "name", &name, "generation",
+                                    &generation, "holds", &holds, "rigs", &rigs, "leaving",
+                                    &is_leaving, "left", &has_left, "sent", sent) == 0;
+    if (is_heartbeat) {
+        *peer = (Peer){{""},
+                       string_copy(name),
+                       (uint64_t)generation,
+                       string_copy(holds),
+                       strlen(holds),
+                       (size_t)rigs,
+                       is_leaving,
+                       has_left,
+                       NAN};
+        snprintf(peer->id.text, sizeof peer->id.text, "%s", id);
+    }
+    json_decref(json);
+    return is_heartbeat;
+}
+
+static Peer *find(const Peers *peers, const char *id)
+{
+    for (size_t k = 0; k < peers->count; k++) {
+        if (strcmp(peers->others[k].id.text, id) == 0)
+            return &peers->others[k];
+    }
+    return NULL;
+}
+
+static void strike(Peers *peers, Peer *peer)
+{
+    peer_free(peer);
+    *peer = peers->others[--peers->count];
+}
+
+/* Another's silence counts only while its own beats come back, and only up to the last of those.
+ * So neither its own freeze nor an outage is taken for a death. */
+static void receive_echo(Peers *peers, double sent, double now)
+{
+    if (now > peers_lease_end(peers))
+        peers->term++;
+    if (sent - peers->echoed > LONGEST_PAUSE * peers->lease)
+        peers->steady_since = now;
+    peers->echoed = sent;
+    for (size_t k = peers->count; k-- > 0;) {
+        if (sent - fmax(peers->others[k].received_at, peers->steady_since) > peers->lease)
+            strike(peers, &peers->others[k]);
+    }
+}
+
+void peers_receive(Peers *peers, Text heartbeat, double now)
+{
+    Peer peer;
+    double sent = 0;
+    if (!read_heartbeat(heartbeat, &peer, &sent))
+        return;
+    bool is_own = strcmp(peer.id.text, peers->self.id.text) == 0;
+    if (is_own)
+        receive_echo(peers, sent, now);
+    Peer *known = find(peers, peer.id.text);
+    if (known)
+        strike(peers, known);
+    if (is_own || peer.has_left) {
+        peer_free(&peer);
+        return;
+    }
+    peer.received_at = now;
+    peers->owes_heartbeat |= !known;
+    peers->others = reallocate(peers->others, peers->count + 1, sizeof(Peer));
+    peers->others[peers->count++] = peer;
+}
+
+double peers_lease_end(const Peers *peers)
+{
+    return peers->echoed + SURE_PART * peers->lease;
+}
+
+bool peers_is_whole(const Peers *peers)
+{
+    return peers->echoed - peers->steady_since > peers->lease;
+}
+
+static bool is_member(const Peers *peers, const Peer *peer)
+{
+    return peer->generation > 0 && peer->generation == peers->self.generation &&
+           peer->partitions == peers->partitions;
+}
+
+const Peer *peers_member(const Peers *peers, size_t place)
+{
+    const Peer *peer = place == 0 ? &peers->self : &peers->others[place - 1];
+    return is_member(peers, peer) ? peer : NULL;
+}
+
+Hold peers_hold(const Peers *peers, size_t partition)
+{
+    Hold best = HOLD_NONE;
+    for (size_t k = 0; k <= peers->count; k++) {
+        const Peer *member = peers_member(peers, k);
+        if (member && (Hold)member->holds[partition] > best)
+            best = (Hold)member->holds[partition];
+    }
+    return best;
+}
+
+bool peers_has_given_up(const Peers *peers, const char *id, size_t partition)
+{
+    const Peer *owner = find(peers, id);
+    return peers_is_whole(peers) &&
+           (!owner || !is_member(peers, owner) || owner->holds[partition] == HOLD_NONE);
+}
+
+static bool is_staying(const Peer *member)
+{
+    return member && !member->is_leaving;
+}
+
+static bool is_before(const Peer *a, const Peer *b)
+{
+    return strcmp(a->id.text, b->id.text) < 0;
+}
+
+static size_t quota_of(const Peers *peers, const Peer *peer)
+{
+    size_t members = 0, rank = 0;
+    for (size_t k = 0; k <= peers->count; k++) {
+        const Peer *member = peers_member(peers, k);
+        members += is_staying(member);
+        rank += is_staying(member) && is_before(member, peer);
+    }
+    return members > 0 && is_staying(peer)
+               ? peers->partitions / members + (rank < peers->partitions % members)
+               : 0;
+}
+
+size_t peers_quota(const Peers *peers)
+{
+    return quota_of(peers, &peers->self);
+}
+
+static size_t shortfall_of(const Peers *peers, const Peer *member)
+{
+    size_t lacking = quota_of(peers, member);
+    for (const char *hold = member->holds; *hold != '\0' && lacking > 0; hold++)
+        lacking -= *hold != HOLD_NONE;
+    return lacking;
+}
+
+/* Every member deals the free partitions out in the same order, so they seldom contend. */
+void peers_assign_partitions(Peers *peers, double now)
+{
+    Peer *self = &peers->self;
+    if (!is_staying(peers_member(peers, 0)) || now > peers_lease_end(peers) ||
+        peers->echoed - peers->steady_since < peers_heartbeat_interval(peers) / 2)
+        return;
+    size_t first = 0, dealt = 0;
+    for (size_t k = 1; k <= peers->count; k++) {
+        const Peer *member = peers_member(peers, k);
+        first += member && is_before(member, self) ? shortfall_of(peers, member) : 0;
+    }
+    size_t end = first + shortfall_of(peers, self);
+    for (size_t partition = 0; partition < peers->partitions; partition++) {
+        Hold hold = peers_hold(peers, partition);
+        if (hold >= HOLD_OWNED || !peers_is_whole(peers))
+            peers->owned_at[partition] = now;
+        bool is_dealt = hold == HOLD_NONE && dealt >= first && dealt < end;
+        bool is_orphan = now - peers->owned_at[partition] > TIMEOUT * peers->lease;
+        dealt += hold == HOLD_NONE;
+        if (self->holds[partition] == HOLD_NONE && (is_dealt || is_orphan))
+            self->holds[partition] = HOLD_WANTED;
+    }
+}

@@ -1,0 +1,291 @@
+#include "checkpoints.h"
+
+#include "adapters/base/memory.h"
+
+/* A bookmark is in use for as long again as it waited for its turn. So what follows it stays on the
+ * servers for a third of `keep` after its owner's death, at the least. */
+static const double WAITS_IN_KEEP = 4, INTERVALS_IN_KEEP = 16;
+
+static const double MIN_INTERVAL = 0.05, LONGEST_INTERVAL = 5;
+
+typedef struct {
+    StreamPosition place; /* of the first message to replay */
+    Buffer memo;          /* empty if that message is the first of its rig or stream */
+    uint64_t run;
+    double time; /* how far a shared stream had got; no record has these */
+} Checkpoint;
+
+typedef struct {
+    Checkpoint in_use, next;  /* the second has a seq of 0 until it is taken */
+    ReplayMark *replay_marks; /* of each check, at the second */
+    bool is_waiting;          /* to be restored */
+} RigMarks;
+
+struct Checkpoints {
+    const Config *config;
+    Fleet *fleet;
+    Names names; /* in step with `rigs` */
+    RigMarks *rigs;
+    uint64_t next_restored; /* the earliest seq of those that wait; or UINT64_MAX */
+
+    Stream *shared;           /* that all rigs hear; or null */
+    Checkpoint *shared_marks; /* the first is in use */
+    size_t shared_count;
+    bool is_shared_waiting;
+};
+
+static double longest_horizon(const Config *config)
+{
+    double horizon = 0;
+    for (size_t k = 0; k < config->checks.count; k++)
+        horizon = fmax(horizon, config->checks.items[k].horizon);
+    return horizon;
+}
+
+double checkpoints_interval(const Config *config)
+{
+    double most = fmin(LONGEST_INTERVAL, config->cluster.keep / INTERVALS_IN_KEEP);
+    return fmax(MIN_INTERVAL, fmin(most, longest_horizon(config) / 2));
+}
+
+Checkpoints *checkpoints_create(const Config *config, Fleet *part, uint64_t start)
+{
+    Checkpoints *checkpoints = allocate(1, sizeof *checkpoints);
+    *checkpoints = (Checkpoints){config, part, .next_restored = UINT64_MAX};
+    for (SkoroSide side = 0; side < 2 && !checkpoints->shared; side++)
+        checkpoints->shared = fleet_stream(part, side, (Text){0}, NAN);
+    checkpoints->shared_marks =
+        duplicate(&(Checkpoint){.place.seq = start + 1}, 1, sizeof(Checkpoint));
+    checkpoints->shared_count = 1;
+    return checkpoints;
+}
+
+static void rig_marks_free(RigMarks *marks)
+{
+    buffer_free(&marks->in_use.memo);
+    buffer_free(&marks->next.memo);
+    free(marks->replay_marks);
+}
+
+void checkpoints_destroy(Checkpoints *checkpoints)
+{
+    for (size_t k = 0; k < checkpoints->names.count; k++)
+        rig_marks_free(&checkpoints->rigs[k]);
+    for (size_t k = 0; k < checkpoints->shared_count; k++)
+        buffer_free(&checkpoints->shared_marks[k].memo);
+    names_free(&checkpoints->names);
+    free(checkpoints->rigs);
+    free(checkpoints->shared_marks);
+    free(checkpoints);
+}
+
+static RigMarks new_marks(const Checkpoints *checkpoints, StreamPosition place)
+{
+    return (RigMarks){.in_use.place = place,
+                      .replay_marks =
+                          allocate(checkpoints->config->checks.count, sizeof(ReplayMark))};
+}
+
+void checkpoints_add(Checkpoints *checkpoints, Text rig, StreamPosition place)
+{
+    size_t index = names_add(&checkpoints->names, rig);
+    checkpoints->rigs = reallocate(checkpoints->rigs, index + 1, sizeof *checkpoints->rigs);
+    checkpoints->rigs[index] = new_marks(checkpoints, place);
+}
+
+void checkpoints_remove(Checkpoints *checkpoints, Text rig)
+{
+    size_t index = names_find(&checkpoints->names, rig);
+    rig_marks_free(&checkpoints->rigs[index]);
+    names_remove(&checkpoints->names, index);
+    checkpoints->rigs[index] = checkpoints->rigs[checkpoints->names.count];
+}
+
+bool checkpoints_has(const Checkpoints *checkpoints, Text rig)
+{
+    size_t index = names_find(&checkpoints->names, rig);
+    return index != NO_NAME && !checkpoints->rigs[index].is_waiting;
+}
+
+bool checkpoints_need(const Checkpoints *checkpoints, Text rig, uint64_t seq)
+{
+    return checkpoints->rigs[names_find(&checkpoints->names, rig)].in_use.place.seq <= seq ||
+           (checkpoints->shared && checkpoints->shared_marks[0].place.seq <= seq);
+}
+
+void checkpoints_count_anew(Checkpoints *checkpoints, StreamPosition place)
+{
+    for (RigMarks *marks = checkpoints->rigs; marks < checkpoints->rigs + checkpoints->names.count;
+         marks++) {
+        marks->in_use.place = place;
+        buffer_free(&marks->next.memo);
+        marks->next = (Checkpoint){0};
+    }
+    for (size_t k = 0; k < checkpoints->shared_count; k++)
+        checkpoints->shared_marks[k].place = place;
+}
+
+const Names *checkpoints_rigs(const Checkpoints *checkpoints)
+{
+    return &checkpoints->names;
+}
+
+static void checkpoint_memo(Checkpoint *checkpoint, Memo *memo)
+{
+    Text text = {checkpoint->memo.data, checkpoint->memo.size};
+    memo_count(memo, &checkpoint->place.seq);
+    memo_real(memo, &checkpoint->place.time);
+    memo_text(memo, &text);
+    if (memo_is_read(memo) && text.size > 0)
+        buffer_add(&checkpoint->memo, text.data, text.size);
+}
+
+void checkpoints_memo(Checkpoints *checkpoints, Memo *memo)
+{
+    checkpoint_memo(checkpoints->shared_marks, memo);
+    memo_names(memo, &checkpoints->names);
+    if (memo_is_read(memo)) {
+        checkpoints->rigs = allocate(checkpoints->names.count, sizeof *checkpoints->rigs);
+        for (size_t k = 0; k < checkpoints->names.count; k++) {
+            checkpoints->rigs[k] = new_marks(checkpoints, (StreamPosition){0});
+            checkpoints->rigs[k].is_waiting = true;
+        }
+        checkpoints->is_shared_waiting = checkpoints->shared != NULL;
+        checkpoints->next_restored = 0;
+    }
+    for (size_t k = 0; k < checkpoints->names.count; k++)
+        checkpoint_memo(&checkpoints->rigs[k].in_use, memo);
+}
+
+/* `otherwise`, if that is earlier than every rig's. */
+static uint64_t first_of_rigs(const Checkpoints *checkpoints, uint64_t otherwise)
+{
+    for (size_t k = 0; k < checkpoints->names.count; k++) {
+        uint64_t seq = checkpoints->rigs[k].in_use.place.seq;
+        otherwise = seq < otherwise ? seq : otherwise;
+    }
+    return otherwise;
+}
+
+uint64_t checkpoints_first(const Checkpoints *checkpoints, uint64_t otherwise)
+{
+    uint64_t shared = checkpoints->shared ? checkpoints->shared_marks[0].place.seq : UINT64_MAX;
+    return first_of_rigs(checkpoints, shared < otherwise ? shared : otherwise);
+}
+
+static Memo memo_of(const Checkpoint *checkpoint, double now)
+{
+    return (Memo){.unread = {buffer_text(&checkpoint->memo), checkpoint->memo.size}, .now = now};
+}
+
+static bool restore_rig(Checkpoints *checkpoints, const char *name, const Checkpoint *checkpoint,
+                        double now)
+{
+    Memo memo = memo_of(checkpoint, now);
+    bool has_memo = memo.unread.size > 0;
+    Rig *rig = fleet_add(checkpoints->fleet, text_of(name), name[0] != '\0' ? now : NAN,
+                         has_memo ? &memo : NULL);
+    /* The memo was written just after a watch, from which the ledger ages what comes next. */
+    if (rig && has_memo)
+        rig_tick(rig, now, NAN);
+    return rig && !memo.is_damaged;
+}
+
+bool checkpoints_restore(Checkpoints *checkpoints, uint64_t seq, double now)
+{
+    if (seq < checkpoints->next_restored)
+        return true;
+    Memo memo = memo_of(checkpoints->shared_marks, now);
+    if (checkpoints->is_shared_waiting && memo.unread.size > 0)
+        stream_memo(checkpoints->shared, &memo);
+    checkpoints->is_shared_waiting = false;
+    checkpoints->next_restored = UINT64_MAX;
+    bool is_sound = !memo.is_damaged;
+    for (size_t k = 0; k < checkpoints->names.count; k++) {
+        RigMarks *marks = &checkpoints->rigs[k];
+        uint64_t first = marks->in_use.place.seq;
+        if (marks->is_waiting && first <= seq) {
+            is_sound &= restore_rig(checkpoints, checkpoints->names.items[k], &marks->in_use, now);
+            marks->is_waiting = false;
+        } else if (marks->is_waiting && first < checkpoints->next_restored) {
+            checkpoints->next_restored = first;
+        }
+    }
+    return is_sound;
+}
+
+static bool is_overdue(const Checkpoints *checkpoints, const Checkpoint *checkpoint, double time)
+{
+    return time - checkpoint->place.time >= checkpoints->config->cluster.keep / WAITS_IN_KEEP;
+}
+
+static bool has_passed_next(const Checkpoints *checkpoints, const RigMarks *marks, const Rig *rig)
+{
+    for (size_t k = 0; k < checkpoints->config->checks.count; k++) {
+        if (!check_has_passed(rig_check(rig, k), &marks->replay_marks[k]))
+            return false;
+    }
+    return true;
+}
+
+static void tick_rig(const Checkpoints *checkpoints, RigMarks *marks, Rig *rig,
+                     StreamPosition place, double now)
+{
+    if (marks->next.place.seq > 0) {
+        if (!has_passed_next(checkpoints, marks, rig) &&
+            !is_overdue(checkpoints, &marks->next, place.time))
+            return;
+        buffer_free(&marks->in_use.memo);
+        marks->in_use = marks->next;
+        marks->next = (Checkpoint){0};
+    }
+    if (rig_is_buffering(rig) && !is_overdue(checkpoints, &marks->in_use, place.time))
+        return;
+    marks->next.place = place;
+    rig_write_memo(rig, &(Memo){&marks->next.memo, .now = now});
+    for (size_t k = 0; k < checkpoints->config->checks.count; k++)
+        marks->replay_marks[k] = check_replay_mark(rig_check(rig, k));
+}
+
+/* A rig gets the last horizon of a shared stream's run when it joins, and so when it is restored.
+ */
+static bool may_drop_first_shared(const Checkpoints *checkpoints, StreamPosition place)
+{
+    const Checkpoint *second = checkpoints->shared_marks + 1,
+                     *end = checkpoints->shared_marks + checkpoints->shared_count, *after = second;
+    uint64_t first_joining = first_of_rigs(checkpoints, place.seq);
+    while (after < end && after->place.seq <= first_joining)
+        after++;
+    return after > second &&
+           (second->run == 0 || second->run < after[-1].run ||
+            second->time + longest_horizon(checkpoints->config) <= after[-1].time ||
+            is_overdue(checkpoints, second, place.time));
+}
+
+static void tick_shared(Checkpoints *checkpoints, StreamPosition place, double now)
+{
+    const Timeline *timeline = stream_timeline(checkpoints->shared);
+    if (isnan(timeline_buffering_since(timeline)) ||
+        is_overdue(checkpoints, &checkpoints->shared_marks[checkpoints->shared_count - 1],
+                   place.time)) {
+        checkpoints->shared_marks = reallocate(checkpoints->shared_marks,
+                                               checkpoints->shared_count + 1, sizeof(Checkpoint));
+        Checkpoint *added = &checkpoints->shared_marks[checkpoints->shared_count++];
+        *added = (Checkpoint){place, {0}, timeline_stats(timeline)->runs, timeline_front(timeline)};
+        stream_memo(checkpoints->shared, &(Memo){&added->memo, .now = now});
+    }
+    for (Checkpoint *marks = checkpoints->shared_marks;
+         may_drop_first_shared(checkpoints, place);) {
+        buffer_free(&marks->memo);
+        memmove(marks, marks + 1, --checkpoints->shared_count * sizeof *marks);
+    }
+}
+
+void checkpoints_tick(Checkpoints *checkpoints, StreamPosition place, double now)
+{
+    for (size_t k = 0; k < checkpoints->names.count; k++)
+        tick_rig(checkpoints, &checkpoints->rigs[k],
+                 fleet_find(checkpoints->fleet, checkpoints->names.items[k]), place, now);
+    if (checkpoints->shared)
+        tick_shared(checkpoints, place, now);
+}

@@ -1,0 +1,176 @@
+#include "event_log.h"
+
+#include "adapters/os/clock.h"
+
+enum { MAX_KEPT_PUBLISHED = 32 };
+
+EventLog event_log_create(size_t partition, const char *member)
+{
+    return (EventLog){partition, member, .latest = json_array(), .open = json_object(),
+                      .owed = json_array()};
+}
+
+void event_log_free(EventLog *log)
+{
+    json_decref(log->latest);
+    json_decref(log->open);
+    json_decref(log->owed);
+}
+
+void event_log_memo(EventLog *log, Memo *memo)
+{
+    memo_integer(memo, &log->seq);
+    memo_count(memo, &log->count);
+    memo_count(memo, &log->published);
+    memo_json(memo, &log->latest);
+    memo_json(memo, &log->open);
+    memo_json(memo, &log->owed);
+    memo->is_damaged |= log->count - log->published > json_array_size(log->latest);
+}
+
+static void sign(const EventLog *log, json_t *event)
+{
+    json_put_text(event, "member", log->member);
+    json_object_set_new(event, "partition", json_integer((json_int_t)log->partition));
+}
+
+static void add_alarm(EventLog *log, json_t *event)
+{
+    sign(log, event);
+    event_track_open(log->open, event);
+    json_array_append_new(log->latest, event);
+    log->count++;
+}
+
+int64_t event_log_add_alarm(EventLog *log, const AlarmEvent *alarm)
+{
+    add_alarm(log, alarm_json(alarm, ++log->seq, clock_wall()));
+    return log->seq;
+}
+
+void event_log_clear_alarms(EventLog *log, const char *message)
+{
+    for (void *entry = NULL; (entry = json_object_iter(log->open)) != NULL;)
+        add_alarm(log, alarm_cleared_json(json_object_iter_value(entry), ++log->seq, clock_wall(),
+                                          message));
+}
+
+void event_log_sign(const EventLog *log, json_t *run)
+{
+    json_object_set_new(run, "seq", json_integer(log->seq));
+    sign(log, run);
+}
+
+void event_log_owe(EventLog *log, const RunEvent *run)
+{
+    json_array_append_new(log->owed, run_json(run, log->seq, clock_wall()));
+}
+
+static bool are_alike(const json_t *a, const json_t *b, const char *key)
+{
+    return json_object_get(a, key) == json_object_get(b, key) ||
+           json_equal(json_object_get(a, key), json_object_get(b, key));
+}
+
+static void pay(EventLog *log, size_t debt, json_t *run)
+{
+    json_array_append(log->latest, run);
+    log->count++;
+    json_array_remove(log->owed, debt);
+}
+
+void event_log_pay(EventLog *log, json_t *run)
+{
+    for (size_t k = 0; k < json_array_size(log->owed); k++) {
+        const json_t *owed = json_array_get(log->owed, k);
+        if (are_alike(owed, run, "check") && are_alike(owed, run, "rig") &&
+            are_alike(owed, run, "run") && are_alike(owed, run, "until")) {
+            pay(log, k, run);
+            return;
+        }
+    }
+}
+
+void event_log_pay_all(EventLog *log)
+{
+    for (json_t *run = NULL; (run = json_array_get(log->owed, 0)) != NULL; pay(log, 0, run))
+        event_log_sign(log, run);
+}
+
+static size_t published_in_list(const EventLog *log)
+{
+    return json_array_size(log->latest) - (size_t)(log->count - log->published);
+}
+
+json_t *event_log_at(const EventLog *log, uint64_t number)
+{
+    return json_array_get(log->latest, published_in_list(log) + (size_t)(number - log->published));
+}
+
+void event_log_note_published(EventLog *log, uint64_t count)
+{
+    if (count > log->published && count <= log->count)
+        log->published = count;
+    while (published_in_list(log) > MAX_KEPT_PUBLISHED)
+        json_array_remove(log->latest, 0);
+}
+
+static int64_t seq_of(const json_t *event)
+{
+    return json_integer_value(json_object_get(event, "seq"));
+}
+
+int64_t event_log_published_seq(const EventLog *log)
+{
+    return seq_of(published_in_list(log) > 0
+                      ? json_array_get(log->latest, published_in_list(log) - 1)
+                      : NULL);
+}
+
+static bool is_alarm(const json_t *event)
+{
+    return json_object_get(event, "reason") != NULL;
+}
+
+bool event_log_withholds(const EventLog *log, const char *check, const char *rig)
+{
+    for (uint64_t number = log->published; number < log->count; number++) {
+        const json_t *event = event_log_at(log, number);
+        if (is_alarm(event) && json_has_text(event, "check", check) &&
+            (!rig || json_has_text(event, "rig", rig)))
+            return true;
+    }
+    return false;
+}
+
+static json_t *find_in_latest(const EventLog *log, int64_t seq)
+{
+    for (size_t k = json_array_size(log->latest); k-- > 0;) {
+        json_t *event = json_array_get(log->latest, k);
+        if (is_alarm(event) && seq_of(event) == seq)
+            return event;
+    }
+    return NULL;
+}
+
+json_t *event_log_find_alarm(const EventLog *log, int64_t seq)
+{
+    json_t *found = find_in_latest(log, seq);
+    for (void *entry = json_object_iter(log->open); entry && !found;
+         entry = json_object_iter_next(log->open, entry))
+        found = seq_of(json_object_iter_value(entry)) == seq ? json_object_iter_value(entry) : NULL;
+    return found;
+}
+
+void event_log_copy_alarms(const EventLog *log, json_t *list)
+{
+    for (void *entry = json_object_iter(log->open); entry;
+         entry = json_object_iter_next(log->open, entry)) {
+        if (!find_in_latest(log, seq_of(json_object_iter_value(entry))))
+            json_array_append(list, json_object_iter_value(entry));
+    }
+    for (size_t k = 0; k < published_in_list(log); k++) {
+        if (is_alarm(json_array_get(log->latest, k)))
+            json_array_append(list, json_array_get(log->latest, k));
+    }
+}

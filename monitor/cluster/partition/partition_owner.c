@@ -1,0 +1,275 @@
+#include "partition_owner.h"
+
+#include "adapters/base/memory.h"
+#include "adapters/os/console.h"
+#include "filing.h"
+#include "partition_record.h"
+
+/* Seconds before an errand that has not done its work is sent again; and the part of a lease
+ * between two records that bring no event. */
+static const double RETRY = 0.05, QUIET_PART = 0.1;
+
+typedef enum { STEP_NONE, STEP_FETCH, STEP_STORE } Step;
+
+struct PartitionOwner {
+    OwnerShared *shared;
+    OwnerPhase state;
+    PartitionRecord record;
+    PartitionState *partition_state;
+
+    Errand errand;
+    RecordJob record_job;
+    Step step;       /* that is not done; STEP_NONE in a claim means that it has failed */
+    bool is_awaited; /* the errand has been sent, and not taken back */
+    double not_before, written_at;
+    uint64_t term, draft_term; /* of the roster, in which it last wrote, and is writing; or 0 */
+    bool is_last;              /* the record that it is writing */
+    bool has_debts;            /* the last record has events as unpublished, or verdicts as owed */
+    Problem trouble;
+};
+
+PartitionOwner *partition_owner_claim(OwnerShared *shared, size_t partition)
+{
+    PartitionOwner *owner = allocate(1, sizeof *owner);
+    *owner = (PartitionOwner){
+        shared, OWNER_CLAIMED, partition_record_create(partition, shared->peers->self.name),
+        .record_job = {shared->servers, .partition = partition}, .step = STEP_FETCH};
+    return owner;
+}
+
+static void stop_taking(PartitionOwner *owner, OwnerPhase next)
+{
+    if (owner->state == OWNER_OWNED) {
+        dispatch_remove(owner->shared->dispatch, owner->record_job.partition);
+        partition_state_flush_incidents(owner->partition_state);
+    }
+    owner->state = next;
+}
+
+void partition_owner_destroy(PartitionOwner *owner)
+{
+    if (!owner)
+        return;
+    stop_taking(owner, OWNER_OVER);
+    partition_state_destroy(owner->partition_state);
+    record_job_free(&owner->record_job);
+    partition_record_free(&owner->record);
+    free(owner);
+}
+
+void partition_owner_release(PartitionOwner *owner)
+{
+    stop_taking(owner, OWNER_RELEASED);
+}
+
+/* Until the replay is over, the predecessor's memo still holds. */
+static void draft_record(PartitionOwner *owner, double now)
+{
+    PartitionRecord *record = &owner->record;
+    RecordJob *record_job = &owner->record_job;
+    EventLog *log = &record->log;
+    if (owner->partition_state && partition_state_is_live(owner->partition_state)) {
+        buffer_clear(&record->memo);
+        partition_state_save(owner->partition_state, &record->memo);
+        record->decided = partition_state_decided(owner->partition_state);
+    }
+    owner->has_debts = log->published < log->count || json_array_size(log->owed) > 0;
+    owner->is_last = owner->state == OWNER_RELEASED && !owner->has_debts;
+    record->owner = owner->is_last ? (UniqueId){""} : owner->shared->peers->self.id;
+    partition_record_write(record, &record_job->plain);
+    json_decref(record_job->events);
+    record_job->events = json_array();
+    for (uint64_t number = log->published; number < log->count; number++)
+        json_array_append(record_job->events, event_log_at(log, number));
+    record_job->published = log->published;
+    owner->draft_term = owner->shared->peers->term;
+    owner->written_at = now;
+    owner->step = STEP_STORE;
+}
+
+static bool may_take(PartitionOwner *owner, RecordReadResult state)
+{
+    OwnerShared *shared = owner->shared;
+    const PartitionRecord *record = &owner->record;
+    const char *recorded = record->owner.text;
+    if (state == RECORD_TOO_NEW)
+        return FAIL(&shared->refusal, "a later version of skoro has written its state; upgrade "
+                                      "this monitor too");
+    if (record->generation > shared->spec.generation) {
+        shared->is_outdated = true;
+        return false;
+    }
+    return recorded[0] == '\0' || strcmp(recorded, shared->peers->self.id.text) == 0 ||
+           record->generation < shared->spec.generation ||
+           peers_has_given_up(shared->peers, recorded, owner->record_job.partition);
+}
+
+static void inherit(PartitionOwner *owner, RecordReadResult state)
+{
+    PartitionRecord *record = &owner->record;
+    const ClusterSpec *spec = &owner->shared->spec;
+    event_log_note_published(&record->log, owner->record_job.published);
+    event_log_pay_all(&record->log);
+    if (record->generation == spec->generation)
+        return;
+    event_log_clear_alarms(&record->log, "the cluster's checks were replaced; if the fault lasts, "
+                                         "it will be raised again");
+    record->generation = spec->generation;
+    record->decided = (StreamPosition){spec->start, NAN};
+    buffer_clear(&record->memo);
+    /* The share finds this damaged in its turn, and raises the gap. */
+    if (state == RECORD_DAMAGED)
+        buffer_add_text(&record->memo, "?");
+}
+
+static void take_fetched(PartitionOwner *owner, double now)
+{
+    const RecordJob *record_job = &owner->record_job;
+    RecordReadResult state =
+        record_job->result == STORE_ABSENT
+            ? RECORD_WHOLE
+            : partition_record_read(&owner->record, (Text){buffer_text(&record_job->packed),
+                                                           record_job->packed.size});
+    owner->step = STEP_NONE;
+    if (owner->state == OWNER_CLAIMED && may_take(owner, state)) {
+        inherit(owner, state);
+        draft_record(owner, now);
+    } else {
+        owner->not_before = now + RETRY;
+    }
+}
+
+static void forget_rig(void *context, const char *rig)
+{
+    const Runtime *runtime = context;
+    for (size_t k = 0; k < runtime->config->checks.count; k++)
+        outbox_withdraw_status(runtime->outbox, runtime->config->checks.items[k].name, rig);
+}
+
+static void take_possession(PartitionOwner *owner)
+{
+    Runtime *runtime = owner->shared->runtime;
+    PartitionRecord *record = &owner->record;
+    PartitionStateSetup setup = {runtime->config,           runtime->fleet, runtime->router,
+                                 runtime_listener(runtime), &record->log,   forget_rig};
+    owner->partition_state = partition_state_create(
+        &setup, record->decided, (Text){buffer_text(&record->memo), record->memo.size});
+    owner->state = OWNER_OWNED;
+    dispatch_add(owner->shared->dispatch, owner->partition_state, &record->log);
+}
+
+static void take_stored(PartitionOwner *owner, double now)
+{
+    const RecordJob *record_job = &owner->record_job;
+    EventLog *log = &owner->record.log;
+    size_t count = (size_t)(record_job->published - log->published);
+    for (size_t k = 0; k < count; k++)
+        outbox_pass_on(owner->shared->runtime->outbox, json_array_get(record_job->events, k));
+    event_log_note_published(log, record_job->published);
+    if (count < json_array_size(record_job->events))
+        owner->not_before = now + RETRY;
+    owner->step = STEP_NONE;
+    owner->term = owner->draft_term;
+    if (owner->partition_state)
+        partition_state_note_stored(owner->partition_state);
+    if (owner->is_last)
+        owner->state = OWNER_OVER;
+    else if (owner->state == OWNER_CLAIMED)
+        take_possession(owner);
+}
+
+static void take_back(PartitionOwner *owner, double now)
+{
+    StoreResult result = owner->record_job.result;
+    owner->is_awaited = false;
+    owner->trouble = owner->record_job.cause;
+    if (result == STORE_FAILED)
+        owner->not_before = now + RETRY;
+    else if (owner->step == STEP_FETCH)
+        take_fetched(owner, now);
+    else if (result == STORE_DONE)
+        take_stored(owner, now);
+    else if (result == STORE_OVERTAKEN)
+        stop_taking(owner, OWNER_OVER);
+    /* Otherwise the servers have lost the record, and it is written anew. */
+}
+
+static bool has_rival(const PartitionOwner *owner)
+{
+    const Peers *peers = owner->shared->peers;
+    for (size_t k = 1; k <= peers->count; k++) {
+        const Peer *member = peers_member(peers, k);
+        if (member && member->holds[owner->record_job.partition] >= HOLD_OWNED)
+            return true;
+    }
+    return false;
+}
+
+static bool needs_record(const PartitionOwner *owner, double now)
+{
+    const EventLog *log = &owner->record.log;
+    const Peers *peers = owner->shared->peers;
+    if (log->published < log->count || owner->term != peers->term)
+        return true;
+    if (owner->state == OWNER_RELEASED)
+        return json_array_size(log->owed) == 0;
+    return now - owner->written_at > QUIET_PART * peers->lease &&
+           (owner->has_debts || partition_state_has_changed(owner->partition_state) ||
+            has_rival(owner));
+}
+
+void partition_owner_tick(PartitionOwner *owner, double now)
+{
+    OwnerShared *shared = owner->shared;
+    if (owner->is_awaited && !owner->errand.is_out)
+        take_back(owner, now);
+    if (owner->is_awaited || owner->state == OWNER_OVER || now < owner->not_before)
+        return;
+    if (owner->step == STEP_NONE && !owner->partition_state) {
+        owner->state = OWNER_OVER;
+        return;
+    }
+    owner->record_job.until = peers_lease_end(shared->peers);
+    if (now > owner->record_job.until)
+        return;
+    if (owner->step == STEP_NONE && !fleet_is_behind(shared->runtime->fleet) &&
+        needs_record(owner, now))
+        draft_record(owner, now);
+    owner->is_awaited = owner->step != STEP_NONE;
+    if (owner->is_awaited)
+        errands_send(shared->errands, &owner->errand,
+                     owner->step == STEP_FETCH ? record_job_fetch : record_job_store,
+                     &owner->record_job);
+}
+
+OwnerPhase partition_owner_phase(const PartitionOwner *owner)
+{
+    return owner->state;
+}
+
+bool partition_owner_is_confirmed(const PartitionOwner *owner, double now)
+{
+    const Peers *peers = owner->shared->peers;
+    return owner->partition_state && owner->term == peers->term && now <= peers_lease_end(peers);
+}
+
+bool partition_owner_is_sure(const PartitionOwner *owner, double now)
+{
+    return owner->state == OWNER_OWNED && partition_owner_is_confirmed(owner, now) &&
+           !has_rival(owner);
+}
+
+PartitionState *partition_owner_state(const PartitionOwner *owner)
+{
+    return owner->partition_state;
+}
+
+EventLog *partition_owner_log(PartitionOwner *owner)
+{
+    return &owner->record.log;
+}
+
+const char *partition_owner_trouble(const PartitionOwner *owner)
+{
+    return owner->trouble.text[0] != '\0' ? owner->trouble.text : NULL;
+}

@@ -1,0 +1,37 @@
+/* NATS servers and monitors as child processes on loopback, with their files in a private folder.
+ * None outlives the thread that started it. */
+#ifndef SKORO_DEMO_LOCAL_CLUSTER_H
+#define SKORO_DEMO_LOCAL_CLUSTER_H
+
+#include <sys/types.h>
+
+#include "adapters/base/names.h"
+#include "adapters/transport/address.h"
+
+enum { MAX_SERVERS = 3, MAX_CHILDREN = 32 };
+
+typedef struct {
+    char *folder;
+    Names names;                  /* in step with `children` */
+    pid_t children[MAX_CHILDREN]; /* the servers come first; 0 once one has been killed */
+    size_t server_count;
+    AddressText addresses[MAX_SERVERS];
+    int reservations[2 * MAX_SERVERS]; /* sockets that keep the servers' ports free */
+} LocalCluster;
+
+/* Starts servers named server-1 and so on, as one JetStream cluster, with further `settings`. Close
+ * it whatever the result. */
+bool local_cluster_open(LocalCluster *site, const char *server_program, size_t servers,
+                        const char *settings, Problem *problem);
+void local_cluster_close(LocalCluster *site);
+
+bool local_cluster_start_monitor(LocalCluster *site, const char *program, const char *name,
+                                 const char *config, Problem *problem);
+
+/* By SIGKILL. */
+void local_cluster_kill(LocalCluster *site, size_t child);
+
+/* False, with its last words, if a child has ended by itself. */
+bool local_cluster_is_well(LocalCluster *site, Problem *problem);
+
+#endif

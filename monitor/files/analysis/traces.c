@@ -1,0 +1,160 @@
+#include "traces.h"
+
+#include "monitor/check/signals/resampler.h"
+#include "monitor/timeline/timeline.h"
+
+typedef struct {
+    Trace *trace, *gaps, *breaks;
+    Resampler *rows;
+    double shift;
+    bool follows_gap, has_failed;
+} Collector;
+
+static void collect_row(void *context, double time, const double *values)
+{
+    Collector *collector = context;
+    const Trace *trace = collector->trace;
+    if (values && collector->follows_gap && trace->count > 0)
+        collector->has_failed |=
+            !trace_add(collector->gaps, (double)trace->count, values) ||
+            !trace_add(collector->breaks, trace->times[trace->count - 1], values);
+    collector->follows_gap = !values;
+    if (values)
+        collector->has_failed |= !trace_add(collector->trace, time + collector->shift, values);
+}
+
+static void overlook_exclusion(void *context, Span span)
+{
+    (void)context;
+    (void)span;
+}
+
+static void take_gap(void *context, const Gap *gap)
+{
+    resampler_cut(((Collector *)context)->rows, gap);
+}
+
+static void take_point(void *context, const Point *point)
+{
+    Collector *collector = context;
+    collector->has_failed |= !resampler_add(collector->rows, point);
+}
+
+static bool collect_side(CheckTraces *traces, const Comparison *comparison, const Wiring *wiring,
+                         size_t side, size_t run)
+{
+    const Recording *recording = comparison_recording(comparison, side);
+    const CheckConfig *config = wiring->config;
+    SkoroTrace table = recording_rows(recording, run);
+    double epoch = recording_epoch(recording, run);
+    Collector collector = {&traces->snapshot.traces[side], &traces->gaps[side],
+                           &traces->snapshot.breaks[side], .shift = epoch - traces->snapshot.epoch};
+    collector.trace->signals = config->names.count;
+    collector.has_failed = !trace_reserve(collector.trace, table.count);
+    collector.rows = resampler_create(
+        &(ResamplerSetup){config, &wiring->recipes[side], traces->snapshot.state_levels, SIZE_MAX,
+                          collect_row, overlook_exclusion, .context = &collector});
+    Timeline *timeline = timeline_create(&(TimelineSetup){
+        .config = &comparison_config(comparison)->streams[side],
+        .signals = recording_width(recording),
+        .listener = {.gap = take_gap, .point = take_point, .context = &collector}});
+    resampler_begin_run(collector.rows, epoch, table.times[0], false);
+    bool has_origin = recording_block(recording)->runs[run - 1].start.origin == TRIGGER_FOUND;
+    for (size_t row = 0; has_origin && row < table.count && !collector.has_failed; row++)
+        timeline_add(timeline, table.times[row], table.values + row * recording_width(recording));
+    resampler_flush(collector.rows);
+    timeline_destroy(timeline);
+    resampler_destroy(collector.rows);
+    return !collector.has_failed;
+}
+
+/* The rows are those of `wiring`, which may differ from the check in what it cuts. */
+static bool collect(CheckTraces *traces, const Comparison *comparison, const CheckConfig *check,
+                    const Wiring *wiring, RunNumbers runs, Problem *problem)
+{
+    *traces = (CheckTraces){
+        .snapshot = {.config = check,
+                     .epoch = recording_epoch(comparison_recording(comparison, 0), runs.sides[0])}};
+    if (check->names.count == 0)
+        return true;
+    traces->snapshot.state_levels = state_levels_create(check);
+    return (collect_side(traces, comparison, wiring, 0, runs.sides[0]) &&
+            collect_side(traces, comparison, wiring, 1, runs.sides[1])) ||
+           FAIL(problem, "the recordings do not fit in memory; cut them, or pick --signals");
+}
+
+bool traces_collect(CheckTraces *traces, const Comparison *comparison, const Wiring *wiring,
+                    RunNumbers runs, Problem *problem)
+{
+    return collect(traces, comparison, wiring->config, wiring, runs, problem);
+}
+
+bool traces_collect_uncut(CheckTraces *traces, const Comparison *comparison, const Wiring *wiring,
+                          RunNumbers runs, Problem *problem)
+{
+    CheckConfig config = *wiring->config;
+    config.from = config.until = NAN;
+    Wiring uncut = *wiring;
+    uncut.config = &config;
+    uncut.recipes[0].count = uncut.recipes[1].count = config.names.count;
+    return collect(traces, comparison, wiring->config, &uncut, runs, problem);
+}
+
+void traces_free(CheckTraces *traces)
+{
+    snapshot_free(&traces->snapshot);
+    trace_free(&traces->gaps[0]);
+    trace_free(&traces->gaps[1]);
+}
+
+static SkoroTrace stretch_of(const CheckTraces *traces, size_t side, size_t stretch)
+{
+    const Trace *trace = &traces->snapshot.traces[side], *gaps = &traces->gaps[side];
+    size_t first = stretch > 0 ? (size_t)gaps->times[stretch - 1] : 0;
+    size_t end = stretch < gaps->count ? (size_t)gaps->times[stretch] : trace->count;
+    return (SkoroTrace){trace->times + first, trace_row(trace, first), end - first};
+}
+
+static Span span_of(SkoroTrace trace)
+{
+    return (Span){trace.times[0], trace.times[trace.count - 1]};
+}
+
+/* Of a long stretch beside a short one, no match needs more than what is near. */
+static SkoroTrace near_part(SkoroTrace trace, size_t signals, Span overlap, double max_lag,
+                            Span within)
+{
+    enum { MAX_LAGS_NEAR = 1000 };
+    double margin = fmax(overlap.until - overlap.from, MAX_LAGS_NEAR * max_lag);
+    return trace_between(trace, signals, fmax(within.from, overlap.from - margin),
+                         fmin(within.until, overlap.until + margin));
+}
+
+SkoroBounds traces_least_threshold(const CheckTraces *traces, const SkoroOptions *options,
+                                   const SkoroSearch *search, Span within)
+{
+    SkoroBounds worst = {NAN, NAN, NAN};
+    if (traces->snapshot.traces[0].count == 0 || traces->snapshot.traces[1].count == 0)
+        return worst;
+    double max_lag = options->threshold * (options->time_tolerance + fabs(search->lean));
+    /* What a condition has cut short was compared all the same. */
+    double least_overlap = traces->gaps[0].count + traces->gaps[1].count == 0    ? -max_lag
+                           : check_config_has_condition(traces->snapshot.config) ? 0
+                                                                                 : max_lag;
+    for (size_t at[2] = {0, 0}; at[0] <= traces->gaps[0].count && at[1] <= traces->gaps[1].count;) {
+        SkoroTrace pair[2] = {stretch_of(traces, 0, at[0]), stretch_of(traces, 1, at[1])};
+        Span spans[2] = {span_of(pair[0]), span_of(pair[1])};
+        Span overlap = {fmax(spans[0].from, spans[1].from), fmin(spans[0].until, spans[1].until)};
+        at[spans[1].until < spans[0].until]++;
+        if (overlap.until - overlap.from < least_overlap || overlap.until < within.from ||
+            overlap.from > within.until)
+            continue;
+        for (size_t side = 0; side < 2; side++)
+            pair[side] = near_part(pair[side], options->signal_count, overlap, max_lag, within);
+        SkoroBounds bounds;
+        if (skoro_least_threshold(options, pair, search, &bounds) == SKORO_OK &&
+            !(bounds.high <= worst.high))
+            worst = bounds;
+    }
+    return worst;
+}

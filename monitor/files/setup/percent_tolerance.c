@@ -1,0 +1,96 @@
+#include "percent_tolerance.h"
+
+#include "adapters/base/memory.h"
+
+/* The range of one signal that has a share. */
+typedef struct {
+    CheckConfig *check;
+    size_t signal;
+    const Derivation *derivation;
+    double *latest;
+    double least, most;
+} Range;
+
+typedef struct {
+    Range *items;
+    size_t count;
+} Ranges;
+
+static void widen(const Ranges *ranges, const Trace *table)
+{
+    for (size_t row = 0; row < table->count; row++) {
+        for (size_t k = 0; k < ranges->count; k++) {
+            Range *range = &ranges->items[k];
+            double value =
+                derivation_follow(range->derivation, range->latest, trace_row(table, row));
+            if (isfinite(value)) {
+                range->least = fmin(range->least, value);
+                range->most = fmax(range->most, value);
+            }
+        }
+    }
+}
+
+static bool scan(Recording *recording, const Ranges *ranges, Problem *problem)
+{
+    if (!recording_can_be_reopened(recording)) {
+        bool is_loaded = recording_load(recording, NULL, problem);
+        widen(ranges, &recording_block(recording)->table);
+        return is_loaded;
+    }
+    RowBlock block = {0};
+    while (block.after == READ_ROW) {
+        recording_read_block(recording, &block, problem);
+        widen(ranges, &block.table);
+    }
+    row_block_free(&block);
+    return block.after == READ_END && recording_rewind(recording, problem);
+}
+
+static void add_range(Ranges *ranges, CheckConfig *check, size_t signal, const CheckInputs *recipe)
+{
+    const Derivation *derivation = &recipe->items[signal];
+    double *latest = allocate(derivation->count, sizeof *latest);
+    for (size_t k = 0; k < derivation->count; k++)
+        latest[k] = NAN;
+    ranges->items = grow(ranges->items, ranges->count, sizeof *ranges->items);
+    ranges->items[ranges->count++] =
+        (Range){check, signal, derivation, latest, INFINITY, -INFINITY};
+}
+
+static bool resolve(const Range *range, double floor, const char *file, Problem *problem)
+{
+    const char *name = range->check->names.items[range->signal];
+    double *share = &range->check->shares[range->signal];
+    double tolerance = fmax(*share * (range->most - range->least), floor);
+    if (!(tolerance > 0 && isnormal(1 / tolerance)))
+        return FAIL(problem,
+                    "%s: \"%s\" is flat, so %g%% of its range is no tolerance; give the least with "
+                    "--floor, or an absolute one, such as --tolerance %s=0.1",
+                    file, name, 100 * *share, name);
+    range->check->signals[range->signal].tolerance = tolerance;
+    *share = 0;
+    return true;
+}
+
+bool percent_tolerances_resolve(const CheckList *checks, const Wirings *wirings,
+                                Recording *reference, double floor, Problem *problem)
+{
+    Ranges ranges = {0};
+    for (size_t index = 0; index < checks->count; index++) {
+        CheckConfig *check = &checks->items[index];
+        for (size_t k = 0; k < check->names.count; k++) {
+            if (check->shares[k] > 0)
+                add_range(&ranges, check, k,
+                          &wirings_of_check(wirings, index)->recipes[SKORO_REFERENCE]);
+        }
+    }
+    bool is_resolved = ranges.count == 0 || scan(reference, &ranges, problem);
+    for (size_t k = 0; k < ranges.count; k++) {
+        is_resolved =
+            is_resolved && resolve(&ranges.items[k], floor, recording_name(reference), problem);
+        free(ranges.items[k].latest);
+    }
+    free(ranges.items);
+    return is_resolved;
+}

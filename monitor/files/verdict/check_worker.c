@@ -1,0 +1,129 @@
+#include "check_worker.h"
+
+#include "adapters/base/memory.h"
+
+void check_worker_init(CheckWorker *worker, const Comparison *comparison,
+                       const RowBlock *const first_blocks[2])
+{
+    *worker = (CheckWorker){.comparison = comparison};
+    for (SkoroSide side = 0; side < 2; side++) {
+        worker->row_cursors[side].block = first_blocks[side];
+        worker->sides[side].side = side;
+        worker->timelines[side] = timeline_create(
+            &(TimelineSetup){.config = &comparison_config(comparison)->streams[side],
+                             .signals = recording_width(comparison_recording(comparison, side)),
+                             .listener = {check_group_begin_run, check_group_gap, check_group_point,
+                                          .context = &worker->sides[side]}});
+    }
+}
+
+bool check_worker_add_check(CheckWorker *worker, const Wiring *wiring, Outcome *outcome,
+                            bool allows_partial, Problem *problem)
+{
+    const Comparison *comparison = worker->comparison;
+    const CheckConfig *config = wiring->config;
+    OutcomeNotes *notes =
+        outcome_notes_create(outcome, comparison, wiring, worker->row_cursors, allows_partial);
+    worker->notes = reallocate(worker->notes, worker->note_count + 1, sizeof(OutcomeNotes *));
+    worker->notes[worker->note_count++] = notes;
+    if (config->names.count == 0)
+        return true;
+    Check *created =
+        check_create(&(CheckSetup){.config = config,
+                                   .recipes = {&wiring->recipes[0], &wiring->recipes[1]},
+                                   .streams = comparison_config(comparison)->streams,
+                                   .files = {recording_name(comparison_recording(comparison, 0)),
+                                             recording_name(comparison_recording(comparison, 1))},
+                                   .listener = outcome_notes_listener(notes)});
+    if (!created)
+        return FAIL(problem,
+                    "the check \"%s\" could not be set up; its tolerances are out of range, or "
+                    "memory is short",
+                    config->name);
+    check_group_add(&worker->sides[0], created);
+    check_group_add(&worker->sides[1], created);
+    return true;
+}
+
+static inline bool can_play(RowCursor row_cursors[2])
+{
+    bool has_reference = row_cursor_has_row(&row_cursors[SKORO_REFERENCE]),
+         has_system = row_cursor_has_row(&row_cursors[SKORO_SYSTEM]);
+    return has_reference == has_system ? has_reference
+                                       : row_cursors[has_reference].block->after == READ_END;
+}
+
+bool check_worker_can_play(CheckWorker *worker)
+{
+    return can_play(worker->row_cursors);
+}
+
+static bool is_reference_next(const RowCursor *reference, const RowCursor *system)
+{
+    if (reference->row == reference->run_end || system->row == system->run_end)
+        return reference->row < reference->run_end;
+    if (reference->run->number != system->run->number)
+        return reference->run->number < system->run->number;
+    return reference->block->table.times[reference->row] <=
+           system->block->table.times[system->row] +
+               (system->run->start.epoch - reference->run->start.epoch);
+}
+
+static inline void play_row(CheckWorker *worker, SkoroSide side)
+{
+    RowCursor *row_cursor = &worker->row_cursors[side];
+    const Trace *table = &row_cursor->block->table;
+    if (worker->run_numbers[side] != row_cursor->run->number)
+        timeline_begin_run(worker->timelines[side], &row_cursor->run->start);
+    worker->run_numbers[side] = row_cursor->run->number;
+    timeline_add(worker->timelines[side], table->times[row_cursor->row],
+                 trace_row(table, row_cursor->row));
+    row_cursor->row++;
+}
+
+bool check_worker_has_violation(const CheckWorker *worker)
+{
+    for (size_t k = 0; k < worker->note_count; k++) {
+        if (outcome_notes_have_violation(worker->notes[k]))
+            return true;
+    }
+    return false;
+}
+
+void check_worker_play(CheckWorker *worker, bool stops_early, Progress *progress)
+{
+    enum { ROWS_PER_LOOK = 64 };
+    const RowCursor *system = &worker->row_cursors[SKORO_SYSTEM];
+    for (size_t rows = 1; can_play(worker->row_cursors); rows++) {
+        /* A branch, which is predicted, where a computed side would make every load wait for it. */
+        if (is_reference_next(&worker->row_cursors[SKORO_REFERENCE], system))
+            play_row(worker, SKORO_REFERENCE);
+        else
+            play_row(worker, SKORO_SYSTEM);
+        if (stops_early && rows % ROWS_PER_LOOK == 0 && check_worker_has_violation(worker))
+            return;
+        if (rows % ROWS_PER_PROGRESS == 0)
+            progress_show(progress, (double)system->row / (double)(system->block->table.count + 1));
+    }
+}
+
+void check_worker_finish(CheckWorker *worker)
+{
+    for (size_t k = 0; k < worker->sides[0].count; k++)
+        check_finish(worker->sides[0].items[k]);
+}
+
+void check_worker_conclude(CheckWorker *worker)
+{
+    for (size_t k = 0; k < worker->sides[0].count; k++)
+        check_destroy(worker->sides[0].items[k]);
+    for (size_t k = 0; k < worker->note_count; k++) {
+        outcome_notes_conclude(worker->notes[k]);
+        outcome_notes_destroy(worker->notes[k]);
+    }
+    free(worker->notes);
+    for (size_t side = 0; side < 2; side++) {
+        timeline_destroy(worker->timelines[side]);
+        check_group_free(&worker->sides[side]);
+    }
+}

@@ -1,0 +1,112 @@
+/* The work goes in rounds. In each, the lanes play the blocks in hand while the next are read. */
+#include "run_checks.h"
+
+#include "adapters/base/memory.h"
+#include "check_worker.h"
+#include "feed.h"
+#include "monitor/files/input/parallel.h"
+
+typedef struct {
+    bool stops_early;
+    Feed feeds[2];
+    CheckWorker workers[MAX_THREADS];
+    size_t check_worker_count;
+    /* The tasks of this round: the lanes or none of them, and then the feeds that are due. */
+    size_t playing, reading;
+    Feed *due[2];
+} Checking;
+
+static bool do_task(void *context, size_t index, Progress *progress, Problem *problem)
+{
+    (void)problem; /* a bad row counts only once the lanes come to it */
+    Checking *checking = context;
+    if (index < checking->playing)
+        check_worker_play(&checking->workers[index], checking->stops_early, progress);
+    else
+        feed_read(checking->due[index - checking->playing]);
+    return true;
+}
+
+static bool has_stopped_early(const Checking *checking)
+{
+    for (size_t k = 0; checking->stops_early && k < checking->check_worker_count; k++) {
+        if (check_worker_has_violation(&checking->workers[k]))
+            return true;
+    }
+    return false;
+}
+
+static void plan_round(Checking *checking)
+{
+    /* All must leave a block before it is used again. */
+    for (size_t k = 0; k < checking->check_worker_count; k++)
+        checking->playing =
+            check_worker_can_play(&checking->workers[k]) ? checking->check_worker_count : 0;
+    checking->reading = 0;
+    for (size_t side = 0; side < 2; side++) {
+        if (feed_wants_block(&checking->feeds[side], &checking->workers[0].row_cursors[side]))
+            checking->due[checking->reading++] = &checking->feeds[side];
+    }
+}
+
+/* The side whose next row is bad, or null. If both are, it is the reference. */
+static const Feed *failed_feed(Checking *checking)
+{
+    for (size_t side = 0; side < 2; side++) {
+        RowCursor *row_cursor = &checking->workers[0].row_cursors[side];
+        if (!row_cursor_has_row(row_cursor) && row_cursor->block->after == READ_ERROR)
+            return &checking->feeds[side];
+    }
+    return NULL;
+}
+
+static bool play_rounds(Checking *checking, Progress *progress, Problem *problem)
+{
+    const Recording *system = checking->feeds[SKORO_SYSTEM].recording;
+    bool is_one_round = recording_is_loaded(system);
+    while (!has_stopped_early(checking)) {
+        plan_round(checking);
+        const Feed *failed = failed_feed(checking);
+        if (failed)
+            *problem = failed->problem;
+        if (failed || checking->playing + checking->reading == 0)
+            return !failed;
+        parallel_run(do_task, checking, checking->playing + checking->reading,
+                     is_one_round ? progress : NULL, problem);
+        feed_link(&checking->feeds[0]);
+        feed_link(&checking->feeds[1]);
+        progress_show(progress, recording_progress(system));
+    }
+    return true;
+}
+
+bool run_checks(Outcomes *outcomes, Comparison *comparison, const Wiring *const *wirings,
+                size_t count, CheckingOptions options, Progress *progress, Problem *problem)
+{
+    size_t width = parallel_width();
+    *outcomes = (Outcomes){.items = allocate(count, sizeof *outcomes->items)};
+    size_t workers = count < width ? count : width;
+    workers += workers == 0; /* the files are read even for no check */
+    Checking checking = {options.stops_early, .check_worker_count = workers};
+    const RowBlock *first_blocks[2];
+    for (size_t side = 0; side < 2; side++)
+        first_blocks[side] =
+            feed_start(&checking.feeds[side], comparison_recording(comparison, side));
+    for (size_t k = 0; k < checking.check_worker_count; k++)
+        check_worker_init(&checking.workers[k], comparison, first_blocks);
+
+    bool is_checked = true;
+    for (size_t k = 0; is_checked && k < count; k++)
+        is_checked = check_worker_add_check(&checking.workers[k % workers], wirings[k],
+                                            &outcomes->items[outcomes->count++],
+                                            options.allows_partial, problem);
+    is_checked = is_checked && play_rounds(&checking, progress, problem);
+    for (size_t k = 0; k < checking.check_worker_count; k++) {
+        if (is_checked)
+            check_worker_finish(&checking.workers[k]);
+        check_worker_conclude(&checking.workers[k]);
+    }
+    feed_free(&checking.feeds[0]);
+    feed_free(&checking.feeds[1]);
+    return is_checked;
+}

@@ -1,0 +1,131 @@
+/* A check compares only rows that have all its signals. Where some were missing, the others may
+ * hide a fault; so each then gets a second look alone. What fails alone would also fail with the
+ * rest. */
+#include "verdicts.h"
+
+#include "adapters/base/memory.h"
+#include "adapters/os/console.h"
+
+static bool needs_second_look(const Outcome *outcome)
+{
+    return outcome->has_partial_rows && outcome->violation_count == 0 &&
+           outcome->wiring->config->names.count > 1;
+}
+
+static bool can_look_again(const Comparison *comparison)
+{
+    for (size_t side = 0; side < 2; side++) {
+        const Recording *recording = comparison_recording(comparison, side);
+        if (!recording_is_loaded(recording) && !recording_can_be_reopened(recording))
+            return false;
+    }
+    return true;
+}
+
+static bool fails_sooner(const Outcome *a, const Outcome *b)
+{
+    if (a->shown.sides[0] != b->shown.sides[0])
+        return a->shown.sides[0] < b->shown.sides[0];
+    return json_number_at(json_array_get(a->violations, 0), "detected_at") <
+           json_number_at(json_array_get(b->violations, 0), "detected_at");
+}
+
+/* Its distance and its plots become those of the signal that fails first. */
+static void adopt_violations(Outcome *whole, const Outcome *parts, size_t count)
+{
+    const Outcome *first = NULL;
+    for (const Outcome *part = parts; part < parts + count; part++) {
+        if (part->violation_count > 0 && (!first || fails_sooner(part, first)))
+            first = part;
+    }
+    if (!first)
+        return;
+    whole->wiring = first->wiring;
+    whole->shown = first->shown;
+    whole->shown_violations = first->shown_violations;
+    json_array_extend(whole->violations, first->violations);
+    for (const Outcome *part = parts; part < parts + count; part++) {
+        whole->violation_count += part->violation_count;
+        if (part != first)
+            json_array_extend(whole->violations, part->violations);
+        for (size_t k = 0; k < json_array_size(part->runs); k++) {
+            const char *verdict = json_text_at(json_array_get(part->runs, k), "verdict");
+            if (strcmp(verdict, VERDICT_NAMES[VERDICT_VIOLATES]) == 0)
+                json_put_text(json_array_get(whole->runs, k), "verdict", verdict);
+        }
+    }
+}
+
+static bool look_again(Outcomes *outcomes, Comparison *comparison, CheckingOptions options,
+                       Progress *progress, Problem *problem)
+{
+    const Wiring **wirings = NULL;
+    size_t count = 0;
+    for (size_t check = 0; check < outcomes->count; check++) {
+        if (!needs_second_look(&outcomes->items[check]))
+            continue;
+        size_t signals = outcomes->items[check].wiring->config->names.count;
+        const Wiring *split = comparison_split(comparison, check);
+        wirings = reallocate((void *)wirings, count + signals, sizeof(Wiring *));
+        for (size_t k = 0; k < signals; k++)
+            wirings[count++] = &split[k];
+    }
+    Outcomes parts = {0};
+    bool is_done = recording_rewind(comparison_recording(comparison, 0), problem) &&
+                   recording_rewind(comparison_recording(comparison, 1), problem) &&
+                   run_checks(&parts, comparison, wirings, count, options, progress, problem);
+    for (size_t check = 0, taken = 0; is_done && check < outcomes->count; check++) {
+        Outcome *whole = &outcomes->items[check];
+        if (needs_second_look(whole)) {
+            size_t signals = whole->wiring->config->names.count;
+            adopt_violations(whole, parts.items + taken, signals);
+            taken += signals;
+        }
+    }
+    outcomes_free(&parts);
+    free((void *)wirings);
+    return is_done;
+}
+
+static void require_every_signal(Outcome *outcome, const LeftOut *left_out)
+{
+    for (size_t k = 0; k < left_out->count; k++) {
+        const Omitted *omitted = &left_out->items[k];
+        if (!omitted->is_unexcused)
+            continue;
+        char *text = string_print(
+            "--strict: not compared: %s of the reference (%s); --ignore excuses a signal",
+            names_listing(&omitted->names).text, omitted->why);
+        names_add(&outcome->omissions, text_of(text));
+        free(text);
+    }
+}
+
+bool verdicts_find(Outcomes *outcomes, Comparison *comparison, CheckingOptions options,
+                   Progress *progress, Problem *problem)
+{
+    size_t count = comparison_config(comparison)->checks.count;
+    const Wiring **wirings = allocate(count, sizeof(Wiring *));
+    for (size_t k = 0; k < count; k++)
+        wirings[k] = comparison_wiring(comparison, k);
+    bool is_done = run_checks(outcomes, comparison, wirings, count, options, progress, problem);
+    free((void *)wirings);
+    if (!is_done)
+        return false;
+    bool is_in_doubt = false, is_settled = false;
+    for (size_t k = 0; k < count; k++) {
+        is_in_doubt |= needs_second_look(&outcomes->items[k]);
+        is_settled |= options.stops_early && outcomes->items[k].violation_count > 0;
+    }
+    if (is_in_doubt && !is_settled && !can_look_again(comparison))
+        log_line(
+            "warning: where some signals lack values, the others were not compared, since --quiet "
+            "cannot read a pipe twice; give a file, or --each");
+    else if (is_in_doubt && !is_settled &&
+             !look_again(outcomes, comparison, options, progress, problem))
+        return false;
+    if (options.is_strict)
+        require_every_signal(&outcomes->items[0], comparison_left_out(comparison));
+    outcomes_judge(outcomes);
+    return true;
+}

@@ -1,0 +1,247 @@
+#include "evidence.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fnmatch.h>
+#include <sys/stat.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "adapters/base/memory.h"
+#include "adapters/os/clock.h"
+#include "adapters/os/console.h"
+#include "adapters/recording/write.h"
+#include "adapters/yaml_tree.h"
+#include "monitor/config/checks.h"
+
+enum { MAX_QUEUED_BYTES = 256 << 20, FILES = 4 };
+
+/* A case is a directory named by its time and seq alone, so no name from the wire is in a path.
+ * Only such directories, and only these files in them, are ever deleted. */
+static const char CASE_PATTERN[] =
+    "[0-9][0-9][0-9][0-9][0-9][0-9][0-9][0-9]T[0-9][0-9][0-9][0-9][0-9][0-9]Z-alarm-[0-9]*";
+static const char *const FILE_NAMES[FILES] = {"reference.csv", "system.csv", "check.yaml",
+                                              "alarm.json"};
+
+typedef struct Job {
+    Snapshot snapshot;
+    json_t *event;
+    struct Job *next;
+} Job;
+
+struct Evidence {
+    char *directory;
+    size_t limit;
+    pthread_t thread;
+    pthread_mutex_t lock;
+    pthread_cond_t changed;
+    Job *jobs;
+    size_t queued_bytes;
+    bool is_stopping;
+    LogLimit drops, failures; /* one for each thread */
+};
+
+/* In place. False for a row in the midst of a change, which whoever reads the file will make anew.
+ */
+static bool decode_states(const StateLevels *state_levels, double *row, size_t signals)
+{
+    for (size_t k = 0; k < signals; k++) {
+        if (!state_levels_holds_states(state_levels, k))
+            continue;
+        if (row[k] == LEVEL_OF_CHANGE)
+            return false;
+        row[k] = state_levels_value(state_levels, k, row[k]);
+    }
+    return true;
+}
+
+static void render(const Job *job, Buffer files[FILES])
+{
+    const Snapshot *snapshot = &job->snapshot;
+    for (size_t side = 0; side < 2; side++) {
+        const Trace *trace = &snapshot->traces[side];
+        csv_add_header(&files[side], "time [s]", &snapshot->config->names);
+        for (size_t row = 0; row < trace->count; row++) {
+            if (decode_states(snapshot->state_levels, trace_row(trace, row), trace->signals))
+                csv_add_row(&files[side], snapshot->epoch, trace->times[row], trace_row(trace, row),
+                            trace->signals);
+        }
+    }
+    json_t *check = check_config_json(snapshot->config),
+           *config = json_pack("{s[o]}", "checks", check);
+    static const char *const LIVE_ONLY[] = {"from", "until", "horizon", "warn", "when", "settle"};
+    for (size_t k = 0; k < COUNT_OF(LIVE_ONLY); k++)
+        json_object_del(check, LIVE_ONLY[k]);
+    /* The samples are those that were compared, and so are smoothed already. */
+    for (size_t k = 0; k < snapshot->config->names.count; k++)
+        json_object_del(
+            json_object_get(json_object_get(check, "signals"), snapshot->config->names.items[k]),
+            "smooth");
+    json_put_number(check, "threshold", json_number_at(job->event, "threshold"));
+    buffer_add_text(&files[2], "# skoro check reference.csv system.csv --config check.yaml\n");
+    yaml_write(config, &files[2]);
+    json_decref(config);
+    json_write(job->event, &files[3]);
+    buffer_add_text(&files[3], "\n");
+}
+
+static int is_case(const struct dirent *entry)
+{
+    return fnmatch(CASE_PATTERN, entry->d_name, 0) == 0;
+}
+
+/* The bytes that the case takes, or took. */
+static size_t visit_case(const Evidence *evidence, const char *name, bool removes)
+{
+    size_t bytes = 0;
+    for (size_t k = 0; k <= FILES; k++) {
+        char *path =
+            string_print("%s/%s/%s", evidence->directory, name, k < FILES ? FILE_NAMES[k] : "");
+        struct stat status;
+        bytes += k < FILES && lstat(path, &status) == 0 ? (size_t)status.st_size : 0;
+        if (removes)
+            remove(path);
+        free(path);
+    }
+    return bytes;
+}
+
+static void make_room(const Evidence *evidence, size_t needed)
+{
+    struct dirent **cases = NULL;
+    for (int k = scandir(evidence->directory, &cases, is_case, versionsort); k-- > 0;) {
+        needed += visit_case(evidence, cases[k]->d_name, false);
+        if (needed > evidence->limit)
+            visit_case(evidence, cases[k]->d_name, true);
+        free(cases[k]);
+    }
+    free(cases);
+}
+
+/* It is written under another name first, so a case that can be seen is whole. */
+static bool write_case(const Evidence *evidence, const Job *job, const Buffer files[FILES],
+                       Problem *problem)
+{
+    /* Where seq counts within a partition, monitors may share the directory. */
+    char partition[32] = "", name[sizeof partition + sizeof ".draft"];
+    if (json_object_get(job->event, "partition"))
+        snprintf(partition, sizeof partition, "-p%.0f", json_number_at(job->event, "partition"));
+    snprintf(name, sizeof name, ".draft%s", partition);
+    char *draft = string_print("%s/%s", evidence->directory, name);
+    bool is_written = mkdir(draft, 0755) == 0 || errno == EEXIST ||
+                      FAIL(problem, "%s: %s", draft, strerror(errno));
+    for (size_t k = 0; is_written && k < FILES; k++) {
+        char *path = string_print("%s/%s", draft, FILE_NAMES[k]);
+        is_written = buffer_write_file(&files[k], path, problem);
+        free(path);
+    }
+    struct tm when;
+    char date[32];
+    strftime(date, sizeof date, "%Y%m%dT%H%M%SZ",
+             gmtime_r(&(time_t){(time_t)json_number_at(job->event, "wall")}, &when));
+    char *path = string_print("%s/%s-alarm-%.0f%s", evidence->directory, date,
+                              json_number_at(job->event, "seq"), partition);
+    if (is_written && rename(draft, path) != 0)
+        is_written = FAIL(problem, "%s: %s", path, strerror(errno));
+    if (!is_written)
+        visit_case(evidence, name, true);
+    free(path);
+    free(draft);
+    return is_written;
+}
+
+static void save(Evidence *evidence, const Job *job)
+{
+    Buffer files[FILES] = {0};
+    render(job, files);
+    size_t bytes = 0;
+    for (size_t k = 0; k < FILES; k++)
+        bytes += files[k].size;
+    Problem problem;
+    problem_set(&problem,
+                "its %zu bytes are over `evidence_limit`; raise that, or shorten `horizon`", bytes);
+    if (bytes <= evidence->limit)
+        make_room(evidence, bytes);
+    if (bytes > evidence->limit || !write_case(evidence, job, files, &problem))
+        log_limited(&evidence->failures, clock_now(),
+                    "the evidence of alarm %.0f was not saved: %s",
+                    json_number_at(job->event, "seq"), problem.text);
+    for (size_t k = 0; k < FILES; k++)
+        buffer_free(&files[k]);
+}
+
+static void *work(void *argument)
+{
+    Evidence *evidence = argument;
+    pthread_mutex_lock(&evidence->lock);
+    while (evidence->jobs || !evidence->is_stopping) {
+        Job *job = evidence->jobs;
+        if (!job) {
+            pthread_cond_wait(&evidence->changed, &evidence->lock);
+            continue;
+        }
+        evidence->jobs = job->next;
+        evidence->queued_bytes -= snapshot_bytes(&job->snapshot);
+        pthread_mutex_unlock(&evidence->lock);
+        save(evidence, job);
+        snapshot_free(&job->snapshot);
+        json_decref(job->event);
+        free(job);
+        pthread_mutex_lock(&evidence->lock);
+    }
+    pthread_mutex_unlock(&evidence->lock);
+    return NULL;
+}
+
+void evidence_save(Evidence *evidence, Snapshot *snapshot, json_t *event)
+{
+    pthread_mutex_lock(&evidence->lock);
+    bool has_room = evidence->queued_bytes < MAX_QUEUED_BYTES;
+    if (has_room) {
+        Job **last = &evidence->jobs;
+        while (*last)
+            last = &(*last)->next;
+        *last = duplicate(&(Job){*snapshot, json_deep_copy(event), NULL}, 1, sizeof(Job));
+        evidence->queued_bytes += snapshot_bytes(snapshot);
+        pthread_cond_signal(&evidence->changed);
+    }
+    pthread_mutex_unlock(&evidence->lock);
+    if (has_room)
+        return;
+    log_limited(&evidence->drops, clock_now(),
+                "the evidence of alarm %.0f was not saved: the disk is too far behind",
+                json_number_at(event, "seq"));
+    snapshot_free(snapshot);
+}
+
+Evidence *evidence_start(const char *directory, size_t limit, Problem *problem)
+{
+    if ((mkdir(directory, 0755) != 0 && errno != EEXIST) || access(directory, W_OK | X_OK) != 0) {
+        problem_set(problem, "%s: cannot keep evidence there: %s", directory, strerror(errno));
+        return NULL;
+    }
+    Evidence *evidence = allocate(1, sizeof *evidence);
+    *evidence = (Evidence){.directory = string_copy(directory),
+                           .limit = limit,
+                           .lock = PTHREAD_MUTEX_INITIALIZER,
+                           .changed = PTHREAD_COND_INITIALIZER};
+    if (pthread_create(&evidence->thread, NULL, work, evidence) == 0)
+        return evidence;
+    problem_set(problem, "cannot start a thread for evidence");
+    free(evidence->directory);
+    free(evidence);
+    return NULL;
+}
+
+void evidence_stop(Evidence *evidence)
+{
+    if (!evidence)
+        return;
+    pthread_mutex_lock(&evidence->lock);
+    evidence->is_stopping = true;
+    pthread_cond_signal(&evidence->changed);
+    pthread_mutex_unlock(&evidence->lock);
+    pthread_join(evidence->thread, NULL);
+    free(evidence->directory);
+    free(evidence);
+}

@@ -1,0 +1,169 @@
+#include "model_reference.h"
+
+#include "adapters/base/memory.h"
+#include "monitor/model/model_runner.h"
+
+/* Of the system's `stale_after`: an input is given up on before the model counts as behind. */
+static const double SHARE_TO_PAUSE = 0.5, SHARE_TO_FORGO = 0.75;
+
+static const double SECONDS_TO_SAY_UNFED = 1;
+
+/* The model must get on while a long batch is still being read. */
+enum { POINTS_PER_TURN = 512 };
+
+struct RigModel {
+    ModelSource *source;
+    const char *rig;
+    Timeline *reference;
+    StreamView system;
+    ModelRunner *runner;
+    double now;
+    double began_at; /* when the system gave its first point; or NaN */
+    char *delay_cause;
+    bool wants_turn; /* most of a large fleet is idle at any moment */
+    uint64_t points;
+};
+
+static void begin_reference_run(void *model, const RunStart *run)
+{
+    timeline_begin_run(((RigModel *)model)->reference, run);
+}
+
+static void add_reference_gap(void *model, const Gap *gap)
+{
+    timeline_add_gap(((RigModel *)model)->reference, gap);
+}
+
+static void add_reference_row(void *model, double time, const double *values)
+{
+    timeline_add(((RigModel *)model)->reference, time, values);
+}
+
+static void log_halt(void *context, const char *why)
+{
+    const RigModel *model = context;
+    log_limited(&model->source->halts, model->now, "%s%s%s: %s",
+                model->source->plan->model->contents.file, model->rig ? " for the rig " : "",
+                model->rig ? model->rig : "", why);
+}
+
+static void follow_run(void *model, const RunStart *run)
+{
+    model_runner_begin_run(((RigModel *)model)->runner, run);
+}
+
+static void follow_gap(void *model, const Gap *gap)
+{
+    model_runner_gap(((RigModel *)model)->runner, gap);
+}
+
+static void follow_point(void *context, const Point *point)
+{
+    RigModel *model = context;
+    double now = timeline_stats(model->system.timeline)->received_at;
+    if (model->points++ == 0)
+        model->began_at = now;
+    model_source_mirror(model->source, point->values);
+    model_runner_add(model->runner, point);
+    model->wants_turn = true;
+    if (model->points % POINTS_PER_TURN == 0)
+        rig_model_turn(model, fmax(now, model->now));
+}
+
+static void follow_settling(void *model, Watermark watermark)
+{
+    model_runner_set_watermark(((RigModel *)model)->runner, watermark);
+}
+
+RigModel *rig_model_create(ModelSource *source, Stream *const streams[2], const char *rig)
+{
+    const StreamConfig *own = stream_view(streams[SKORO_REFERENCE]).config;
+    RigModel *model = allocate(1, sizeof *model);
+    *model = (RigModel){source, rig, stream_timeline(streams[SKORO_REFERENCE]),
+                        stream_view(streams[SKORO_SYSTEM]), .began_at = NAN};
+    model->runner = model_runner_create(&(ModelRunnerSetup){
+        source->plan,
+        own->buffer,
+        own->stale_after,
+        false,
+        {begin_reference_run, add_reference_gap, add_reference_row, log_halt, model}});
+    stream_lead_with(streams[SKORO_SYSTEM], (TimelineListener){follow_run, follow_gap, follow_point,
+                                                               follow_settling, .context = model});
+    return model;
+}
+
+void rig_model_destroy(RigModel *model)
+{
+    if (!model)
+        return;
+    model_runner_destroy(model->runner);
+    free(model->delay_cause);
+    free(model);
+}
+
+bool rig_model_turn(RigModel *model, double now)
+{
+    if (!model->wants_turn)
+        return false;
+    model->now = now;
+    model_runner_turn(model->runner, now);
+    return model->wants_turn = model_runner_is_busy(model->runner);
+}
+
+static void say_unfed(const RigModel *model)
+{
+    const ModelPlan *plan = model->source->plan;
+    if (model->source->has_said_unfed || isnan(model->began_at))
+        return;
+    model->source->has_said_unfed = true;
+    Names unfed = model_runner_unfed(model->runner);
+    if (unfed.count > 0)
+        log_line("warning: %s: %s", plan->model->contents.file,
+                 model_inputs_explain_unfed(&unfed, "`inputs`").text);
+    names_free(&unfed);
+}
+
+static bool has_stopped_coming(const RigModel *model, size_t column)
+{
+    const Timeline *system = model->system.timeline;
+    return column != NO_NAME && timeline_has_received(system, column) &&
+           timeline_signal_is_overdue(system, column, &(double){0});
+}
+
+void rig_model_tick(RigModel *model, double now)
+{
+    const ModelInputs *model_inputs = &model->source->plan->model_inputs;
+    for (size_t index = 0; index < model_inputs->count; index++) {
+        const ModelInput *model_input = &model_inputs->items[index];
+        bool is_missed = has_stopped_coming(model, model_input->streamed_column);
+        for (size_t k = 0; k < model_input->derivation.count; k++)
+            is_missed |= has_stopped_coming(model, model_input->derivation.inputs[k].column);
+        if (is_missed)
+            model_runner_miss_input(model->runner, index);
+    }
+    double timeout = model->system.config->stale_after;
+    if (now - timeline_stats(model->system.timeline)->received_at > SHARE_TO_PAUSE * timeout)
+        model_runner_pause(model->runner);
+    if (now - model->began_at > SHARE_TO_FORGO * timeout)
+        model_runner_forgo_inputs(model->runner);
+    if (now - model->began_at > SECONDS_TO_SAY_UNFED)
+        say_unfed(model);
+    /* Even one that is idle can be killed. */
+    model->wants_turn = true;
+}
+
+void rig_model_finish(RigModel *model)
+{
+    say_unfed(model);
+    model_runner_finish(model->runner);
+    model->wants_turn = true;
+}
+
+ModelView rig_model_view(RigModel *model, double now)
+{
+    free(model->delay_cause);
+    model->delay_cause = model_runner_is_busy(model->runner)
+                             ? string_copy(model_runner_delay_cause(model->runner, now).text)
+                             : NULL;
+    return (ModelView){model->delay_cause, model_runner_is_halted(model->runner)};
+}

@@ -1,0 +1,109 @@
+#include "recorded_reference.h"
+
+#include "adapters/base/memory.h"
+#include "monitor/files/input/signal_selection.h"
+
+struct RecordedReference {
+    SkoroTrace table;
+    double epoch;
+    const StreamPlan *plan;
+    Timeline *reference;
+    double system_epoch;
+    bool is_new_run;
+    size_t next_row;
+};
+
+static bool select_signals(Recording *recording, const StreamPlan *plan, Problem *problem)
+{
+    const Contents *contents = recording_contents(recording);
+    Names own = contents_signals(contents);
+    const Names *names =
+        contents->is_nameless && own.count == plan->signals.count ? &own : &plan->signals;
+    Pick *picks = allocate(names->count, sizeof *picks);
+    bool is_found = true;
+    for (size_t k = 0; is_found && k < names->count; k++) {
+        is_found = signal_selection_find(contents, names->items[k], &picks[k].channel, problem) ||
+                   FAIL(problem, "%s. `rename` gives a signal another name", problem->text);
+        /* A live system more likely sends the numbers than their names. */
+        const Channel *channel = is_found ? &contents->channels[picks[k].channel] : NULL;
+        picks[k].as_states = (plan->is_state && plan->is_state[k]) ||
+                             (channel && channel_has_states(channel) && !channel->has_codes);
+        for (size_t before = 0; is_found && before < k; before++)
+            is_found = picks[before].channel != picks[k].channel ||
+                       FAIL(problem, "%s: \"%s\" and \"%s\" are one column of it; use one name",
+                            contents->file, names->items[before], names->items[k]);
+    }
+    is_found = is_found && recording_select(recording, picks, names->count, problem);
+    free(picks);
+    names_free(&own);
+    return is_found;
+}
+
+Recording *recorded_reference_load(const StreamPlan *plan, Problem *problem)
+{
+    ReadOptions options = request_read_options(&(FileRequest){0}, plan->config);
+    Recording *recording = recording_open(plan->config->file, &options, plan->config, problem);
+    bool is_loaded = recording && select_signals(recording, plan, problem);
+    if (is_loaded && plan->config->trigger)
+        recording_set_trigger(recording, &plan->trigger, plan->on_change);
+    is_loaded = is_loaded && recording_load(recording, NULL, problem) &&
+                recording_require_one_run(recording, problem);
+    if (recording)
+        recording_log_warnings(recording);
+    if (is_loaded)
+        return recording;
+    recording_close(recording);
+    return NULL;
+}
+
+static void read_row(RecordedReference *reader)
+{
+    size_t row = reader->next_row++;
+    timeline_add(reader->reference, reader->table.times[row],
+                 reader->table.values + row * reader->plan->signals.count);
+}
+
+static void note_run(void *context, const RunStart *run)
+{
+    RecordedReference *reader = context;
+    reader->system_epoch = run->epoch;
+    reader->is_new_run = true;
+}
+
+static void keep_pace(void *context, const Point *point)
+{
+    RecordedReference *reader = context;
+    const SkoroTrace *table = &reader->table;
+    double time = point->time + (reader->system_epoch - reader->epoch);
+    if (reader->is_new_run) {
+        /* A system that joins in mid-run needs nothing from long before. */
+        SkoroTrace needed = trace_between(*table, reader->plan->signals.count,
+                                          time - reader->plan->longest_horizon, time);
+        reader->is_new_run = false;
+        reader->next_row = (size_t)(needed.times - table->times);
+        timeline_begin_run(reader->reference, &(RunStart){.epoch = reader->epoch,
+                                                          .until = table->times[table->count - 1]});
+        read_row(reader);
+    }
+    /* In time order, as `skoro check` reads; but no verdict waits for a row that is far off. */
+    while (reader->next_row < table->count &&
+           (table->times[reader->next_row] <= time ||
+            table->times[reader->next_row - 1] < time - reader->plan->smallest_max_lag))
+        read_row(reader);
+}
+
+RecordedReference *recorded_reference_create(const Recording *recording, const StreamPlan *plan,
+                                             Stream *const streams[2])
+{
+    RecordedReference *reader = allocate(1, sizeof *reader);
+    *reader = (RecordedReference){recording_rows(recording, 1), recording_epoch(recording, 1), plan,
+                                  .reference = stream_timeline(streams[SKORO_REFERENCE])};
+    stream_lead_with(streams[SKORO_SYSTEM],
+                     (TimelineListener){note_run, .point = keep_pace, .context = reader});
+    return reader;
+}
+
+void recorded_reference_destroy(RecordedReference *reader)
+{
+    free(reader);
+}

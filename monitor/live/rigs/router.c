@@ -1,0 +1,166 @@
+#include "router.h"
+
+#include "adapters/base/memory.h"
+#include "adapters/transport/topic.h"
+
+struct Router {
+    Fleet *fleet;
+    StreamPlan *plans[2];
+    Decoder *decoders[2];
+};
+
+typedef struct {
+    StreamPlan *plan;
+    Timeline *timeline;
+    double now;
+} Delivery;
+
+Router *router_create(Fleet *fleet)
+{
+    Router *router = allocate(1, sizeof *router);
+    router->fleet = fleet;
+    for (SkoroSide side = 0; side < 2; side++) {
+        StreamPlan *plan = router->plans[side] = fleet_plan(fleet, side);
+        router->decoders[side] = decoder_create(&plan->config->encoding, &plan->signals);
+        plan->seen_names = decoder_seen_names(router->decoders[side]);
+    }
+    return router;
+}
+
+void router_turn_to(Router *router, Fleet *part)
+{
+    router->fleet = part;
+}
+
+void router_destroy(Router *router)
+{
+    for (size_t side = 0; router && side < 2; side++) {
+        router->plans[side]->seen_names = NULL;
+        decoder_destroy(router->decoders[side]);
+    }
+    free(router);
+}
+
+static void deliver_sample(void *context, const Sample *sample)
+{
+    const Delivery *delivery = context;
+    StreamPlan *plan = delivery->plan;
+    if (timestamp_is_suspect(sample->timestamp) &&
+        plan->config->encoding.time.kind == TIMESTAMP_FIELD)
+        unit_warning_add(&plan->unit_warning, sample->timestamp, STREAM_NAMES[plan->side],
+                         delivery->now);
+    timeline_take(delivery->timeline, sample, delivery->now);
+}
+
+static void deliver_rejection(void *context, RejectCause cause, const char *detail)
+{
+    const Delivery *delivery = context;
+    timeline_reject(delivery->timeline, cause, detail, delivery->now);
+}
+
+/* For a message of which no rig is known. */
+static void reject_for_side(Router *router, SkoroSide side, RejectCause cause, const char *detail,
+                            double now)
+{
+    const Stream *shared = fleet_stream(router->fleet, side, (Text){0}, now);
+    if (shared)
+        timeline_reject(stream_timeline(shared), cause, detail, now);
+    else
+        rejections_add(&router->plans[side]->rejections, STREAM_NAMES[side], NULL, cause, detail,
+                       now);
+}
+
+static void note_sample(void *has_sample, const Sample *sample)
+{
+    (void)sample;
+    *(bool *)has_sample = true;
+}
+
+static void overlook_rejection(void *context, RejectCause cause, const char *detail)
+{
+    (void)context;
+    (void)cause;
+    (void)detail;
+}
+
+static bool holds_samples(Decoder *decoder, Text frame, const SampleSink *sink, size_t most_bytes)
+{
+    bool has_sample = false;
+    TickCounter counter = *sink->counter;
+    if (frame.size <= most_bytes)
+        decoder_decode(decoder, frame,
+                       &(SampleSink){note_sample, overlook_rejection, &has_sample, &counter,
+                                     sink->signal, false, sink->is_state, NULL});
+    return has_sample;
+}
+
+/* The one frame that holds samples; or the largest, if none does. False if several do. */
+static bool find_payload(Decoder *decoder, const Message *message, const SampleSink *sink,
+                         const StreamConfig *config, Text *payload)
+{
+    bool tries_first = config->topics.count == 0 && message_may_lack_topic(message);
+    if (message->extra_count == 0 && !tries_first)
+        return true;
+    size_t holding = 0;
+    for (size_t k = 1; k < message_frame_count(message); k++) {
+        Text frame = message_frame(message, k);
+        bool has_sample = holds_samples(decoder, frame, sink, config->max_message);
+        holding += has_sample;
+        if (has_sample || (holding == 0 && frame.size > payload->size))
+            *payload = frame;
+    }
+    if (holding == 0 && tries_first &&
+        holds_samples(decoder, message->topic, sink, config->max_message))
+        *payload = message->topic;
+    return holding <= 1;
+}
+
+void router_take(Router *router, SkoroSide side, const Message *message, double now)
+{
+    StreamPlan *plan = router->plans[side];
+    Decoder *decoder = router->decoders[side];
+    if (!message->topic.data && plan->config->topics.count > 0) {
+        reject_for_side(
+            router, side, REJECT_MALFORMED,
+            "it has one frame, and so no topic; send [topic][payload], or remove `topic`", now);
+        return;
+    }
+    TopicParts parts = {0};
+    if (!stream_takes_topic(plan->config, message->topic, &parts))
+        return;
+    size_t signal = parts.signal.data ? names_find(&plan->signals, parts.signal) : NO_NAME;
+    if (parts.signal.data) {
+        decoder_note_name(decoder, parts.signal);
+        if (signal == NO_NAME)
+            return;
+    }
+    Stream *stream = fleet_stream(router->fleet, side, parts.rig, now);
+    if (!stream)
+        return;
+    Delivery delivery = {plan, stream_timeline(stream), now};
+    SampleSink sink = {
+        deliver_sample, deliver_rejection,       &delivery,      stream_counter(stream),
+        signal,         plan->on_change != NULL, plan->is_state, message->arrival};
+    Text payload = message->payload;
+    if (!find_payload(decoder, message, &sink, plan->config, &payload))
+        deliver_rejection(&delivery, REJECT_MALFORMED,
+                          "several of its frames hold samples; send those as one batch");
+    else if (payload.size > plan->config->max_message)
+        deliver_rejection(&delivery, REJECT_OVERSIZED,
+                          "it is larger than `max_message`; send smaller batches, or raise that");
+    else
+        decoder_decode(decoder, payload, &sink);
+}
+
+void router_take_error(Router *router, SkoroSide side, ReceiveError trouble, const char *detail,
+                       double now)
+{
+    if (trouble == RECEIVE_BACKLOG || trouble == RECEIVE_DROPPED)
+        fleet_note_backlog(router->fleet, side, trouble == RECEIVE_DROPPED, now);
+    else if (trouble == RECEIVE_BROKEN)
+        fleet_note_backlog(router->fleet, side, false, NAN);
+    else
+        reject_for_side(router, side,
+                        trouble == RECEIVE_OVERSIZED ? REJECT_OVERSIZED : REJECT_MALFORMED, detail,
+                        now);
+}

@@ -1,0 +1,193 @@
+#include "stream.h"
+
+#include "adapters/base/memory.h"
+#include "monitor/check/check_group.h"
+#include "monitor/timeline/replay_buffer.h"
+#include "monitor/timeline/trigger.h"
+
+struct Stream {
+    StreamPlan *plan;
+    const char *rig;
+    Timeline *timeline;
+    TickCounter counter;
+    CheckGroup checks;
+    TimelineListener lead;
+    uint64_t runs;
+    RunStart run;
+    Trigger *trigger;     /* may be null */
+    ReplayBuffer *recent; /* null if no check can join later */
+};
+
+static void pass_run_on(void *context, const RunStart *run)
+{
+    Stream *stream = context;
+    RunStart start = *run;
+    if (stream->trigger) {
+        trigger_end_run(stream->trigger, TRIGGER_NEVER);
+        trigger_begin_run(stream->trigger, run);
+        start.epoch = 0;
+    }
+    stream->runs++;
+    stream->run = (RunStart){start.label, start.epoch, .until = start.until};
+    if (stream->recent)
+        replay_buffer_forget(stream->recent);
+    if (stream->lead.begin_run)
+        stream->lead.begin_run(stream->lead.context, &start);
+    check_group_begin_run(&stream->checks, &start);
+}
+
+static void pass_gap_on(void *context, const Gap *gap)
+{
+    Stream *stream = context;
+    if (stream->recent)
+        replay_buffer_forget(stream->recent);
+    if (stream->lead.gap)
+        stream->lead.gap(stream->lead.context, gap);
+    check_group_gap(&stream->checks, gap);
+}
+
+static void pass_point_on(void *context, const Point *point)
+{
+    Stream *stream = context;
+    if (stream->lead.point)
+        stream->lead.point(stream->lead.context, point);
+    if (stream->recent)
+        replay_buffer_add(stream->recent, point, INFINITY);
+    check_group_point(&stream->checks, point);
+}
+
+static void pass_gap_to_trigger(void *context, const Gap *gap)
+{
+    trigger_add_gap(((Stream *)context)->trigger, gap);
+}
+
+static void pass_point_to_trigger(void *context, const Point *point)
+{
+    trigger_add(((Stream *)context)->trigger, point);
+}
+
+static void pass_origin_on(void *context, TriggerResult origin)
+{
+    Stream *stream = context;
+    stream->run.origin = origin;
+    for (size_t k = 0; k < stream->checks.count; k++)
+        check_set_trigger_result(stream->checks.items[k], stream->checks.side, origin);
+}
+
+static void pass_wait_on(void *context, double seconds)
+{
+    const Stream *stream = context;
+    for (size_t k = 0; k < stream->checks.count; k++)
+        check_await_trigger(stream->checks.items[k], stream->checks.side, seconds);
+}
+
+static void pass_settling_on(void *context, Watermark watermark)
+{
+    Stream *stream = context;
+    if (stream->trigger && !trigger_shift_watermark(stream->trigger, &watermark))
+        return;
+    if (stream->lead.settle)
+        stream->lead.settle(stream->lead.context, watermark);
+    check_group_watermark(&stream->checks, watermark);
+}
+
+static void count_rejection(void *context, RejectCause cause, const char *detail)
+{
+    const Stream *stream = context;
+    rejections_add(&stream->plan->rejections, STREAM_NAMES[stream->plan->side], stream->rig, cause,
+                   detail, timeline_stats(stream->timeline)->rejected_at);
+}
+
+Stream *stream_create(StreamPlan *plan, const char *rig, double memory)
+{
+    size_t signals = plan->signals.count;
+    Stream *stream = allocate(1, sizeof *stream);
+    *stream = (Stream){.plan = plan, .rig = rig, .checks.side = plan->side};
+    if (stream_plan_trigger(plan))
+        stream->trigger = trigger_create(
+            &(TriggerSetup){&plan->trigger, signals, plan->on_change, plan->config->time_offset,
+                            plan->config->stale_after, plan->config->buffer, pass_origin_on,
+                            pass_point_on, pass_gap_on, pass_wait_on, stream});
+    stream->timeline = timeline_create(
+        &(TimelineSetup){plan->config,
+                         signals,
+                         plan->on_change,
+                         plan->side == SKORO_REFERENCE,
+                         plan->longest_horizon,
+                         {pass_run_on, stream->trigger ? pass_gap_to_trigger : pass_gap_on,
+                          stream->trigger ? pass_point_to_trigger : pass_point_on, pass_settling_on,
+                          count_rejection, stream}});
+    if (memory > 0)
+        stream->recent =
+            replay_buffer_create(signals, plan->on_change, memory, plan->config->buffer);
+    return stream;
+}
+
+void stream_destroy(Stream *stream)
+{
+    if (!stream)
+        return;
+    timeline_destroy(stream->timeline);
+    trigger_destroy(stream->trigger);
+    replay_buffer_destroy(stream->recent);
+    check_group_free(&stream->checks);
+    free(stream);
+}
+
+void stream_attach(Stream *stream, Check *check)
+{
+    check_group_add(&stream->checks, check);
+    if (stream->runs == 0)
+        return;
+    check_begin_run(check, stream->plan->side, &stream->run);
+    Point point;
+    for (size_t k = 0; stream->recent && replay_buffer_at(stream->recent, k, &point); k++)
+        check_add(check, stream->plan->side, &point);
+}
+
+void stream_detach(Stream *stream, const Check *check)
+{
+    check_group_remove(&stream->checks, check);
+}
+
+void stream_lead_with(Stream *stream, TimelineListener lead)
+{
+    stream->lead = lead;
+}
+
+void stream_finish(Stream *stream)
+{
+    timeline_finish(stream->timeline);
+    if (stream->trigger)
+        trigger_end_run(stream->trigger, TRIGGER_NOT_YET);
+}
+
+Timeline *stream_timeline(const Stream *stream)
+{
+    return stream->timeline;
+}
+
+TickCounter *stream_counter(Stream *stream)
+{
+    return &stream->counter;
+}
+
+StreamView stream_view(const Stream *stream)
+{
+    const StreamPlan *plan = stream->plan;
+    return (StreamView){stream->timeline, plan->config, &plan->signals, plan->seen_names};
+}
+
+void stream_memo(Stream *stream, Memo *memo)
+{
+    memo_integer(memo, &stream->counter.total);
+    memo_flag(memo, &stream->counter.has_begun);
+    timeline_memo(stream->timeline, memo);
+    if (stream->trigger)
+        trigger_memo(stream->trigger, memo);
+    TriggerResult origin = (TriggerResult)memo_index(memo, stream->run.origin, TRIGGER_NOT_YET + 1);
+    if (!memo_is_read(memo) || memo->is_damaged || stream->runs == 0)
+        return;
+    pass_origin_on(stream, origin);
+    timeline_repeat_last(stream->timeline);
+}

@@ -1,0 +1,155 @@
+#include "standalone.h"
+
+#include "adapters/base/memory.h"
+#include "adapters/os/clock.h"
+#include "adapters/os/wakeup.h"
+#include "script.h"
+
+static const double NAP = 0.02, LAST_DRAIN = 0.5, LAST_STEPS = 2, HELD_UP = 0.1;
+
+typedef struct {
+    Runtime *runtime;
+    LiveSources *sources;
+    Script script;
+    bool has_more;
+    double ticked_at;
+} Standalone;
+
+static bool solo_open(void *self, Runtime *runtime, Problem *problem)
+{
+    Standalone *standalone = self;
+    const Config *config = runtime->config;
+    *standalone = (Standalone){runtime, .ticked_at = clock_now()};
+    if (!fleet_open(runtime->fleet, runtime_listener(runtime), clock_now(), problem) ||
+        !(standalone->sources =
+              live_sources_open(config, runtime->router, runtime->is_quiet, problem)))
+        return false;
+    standalone->script = script_of(config, standalone->sources, clock_now());
+    outbox_close_old_alarms(runtime->outbox);
+    for (SkoroSide side = 0; side < 2; side++) {
+        const Source *source = live_sources_source(standalone->sources, side);
+        if (source)
+            links_add(&runtime->links, STREAM_NAMES[side], source->address, source->link);
+    }
+    return true;
+}
+
+static void solo_close(void *self)
+{
+    live_sources_close(((Standalone *)self)->sources);
+    free(self);
+}
+
+static void turn(void *self, double now)
+{
+    Standalone *standalone = self;
+    Runtime *runtime = standalone->runtime;
+    /* While the process was held up, its senders' queues may have filled. */
+    for (SkoroSide side = 0; side < 2 && now - standalone->ticked_at > HELD_UP; side++)
+        fleet_note_backlog(runtime->fleet, side, false, now);
+    standalone->has_more = live_sources_drain(standalone->sources, now);
+    fleet_step_models(runtime->fleet, now);
+    runtime->now = now;
+    runtime->behind_since = standalone->has_more ? fmin(runtime->behind_since, now) : NAN;
+    bool is_busy = standalone->has_more || fleet_is_behind(runtime->fleet);
+    fleet_grant(runtime->fleet, is_busy ? GRANT_PER_TURN : FULL_BUDGET);
+}
+
+static void tick(void *self, double now)
+{
+    Standalone *standalone = self;
+    const Runtime *runtime = standalone->runtime;
+    const CheckList *checks = &runtime->config->checks;
+    standalone->ticked_at = now;
+    fleet_tick(runtime->fleet, now, runtime->behind_since);
+    for (char rig[MAX_RIG_NAME_LENGTH + 1]; fleet_forget_one(runtime->fleet, now, rig);) {
+        for (size_t k = 0; k < checks->count; k++)
+            outbox_withdraw_status(runtime->outbox, checks->items[k].name, rig);
+    }
+}
+
+static bool solo_wait(void *self, double now, double seconds)
+{
+    Standalone *standalone = self;
+    Runtime *runtime = standalone->runtime;
+    script_follow(&standalone->script, runtime, now);
+    runtime->is_done = standalone->script.is_done;
+    return standalone->has_more || fleet_is_behind(runtime->fleet) || runtime->is_done ||
+           live_sources_wait(standalone->sources, loop_calls_wakeup(runtime->calls), seconds);
+}
+
+/* For as long as they take, unless it was asked to stop. */
+static void await_models(const Runtime *runtime)
+{
+    for (double until = clock_now() + LAST_STEPS; fleet_step_models(runtime->fleet, clock_now()) &&
+                                                  (!runtime->should_stop || clock_now() < until);) {
+        fleet_grant(runtime->fleet, FULL_BUDGET);
+        outbox_flush(runtime->outbox);
+        wakeup_wait(loop_calls_wakeup(runtime->calls), NAP);
+    }
+}
+
+/* The last status of a check never says "ok", since no run of it is left. */
+static void finish(void *self)
+{
+    Standalone *standalone = self;
+    Runtime *runtime = standalone->runtime;
+    for (double until = clock_now() + LAST_DRAIN;
+         live_sources_drain(standalone->sources, clock_now()) && clock_now() < until;)
+        outbox_flush(runtime->outbox);
+    fleet_end_input(runtime->fleet);
+    await_models(runtime);
+    fleet_finish(runtime->fleet);
+    outbox_flush(runtime->outbox);
+    runtime_emit_final_statuses(runtime);
+}
+
+static bool complete_status(void *self, StatusEvent *status)
+{
+    status->seq = outbox_seq(((Standalone *)self)->runtime->outbox);
+    return true;
+}
+
+/* No alarm may outlast, in a status, the samples that it counts. */
+static void refresh(void *self, Rig *rig, size_t check)
+{
+    const Runtime *runtime = ((Standalone *)self)->runtime;
+    rig_tick_check(rig, check, runtime->now, runtime->behind_since);
+}
+
+static void emit_status(void *self, const StatusEvent *status)
+{
+    const Standalone *standalone = self;
+    outbox_status(standalone->runtime->outbox, status,
+                  standalone->script.is_there && standalone->runtime->has_stopped);
+}
+
+static void emit_run(void *self, json_t *event)
+{
+    const Runtime *runtime = ((Standalone *)self)->runtime;
+    json_object_set_new(event, "seq", json_integer(outbox_seq(runtime->outbox)));
+    if (runtime->config->run_events)
+        outbox_run(runtime->outbox, event);
+}
+
+static json_t *find_alarm(void *self, const char *rig, int64_t seq)
+{
+    (void)rig;
+    return outbox_find_alarm(((Standalone *)self)->runtime->outbox, seq);
+}
+
+Driver standalone_driver(void)
+{
+    return (Driver){solo_open,
+                    solo_close,
+                    turn,
+                    tick,
+                    solo_wait,
+                    finish,
+                    complete_status,
+                    refresh,
+                    emit_status,
+                    emit_run,
+                    find_alarm,
+                    allocate(1, sizeof(Standalone))};
+}

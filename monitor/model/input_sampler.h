@@ -1,0 +1,26 @@
+/* Takes a model's inputs from the system's points, and knows which of them to wait for. */
+#ifndef SKORO_MODEL_INPUT_SAMPLER_H
+#define SKORO_MODEL_INPUT_SAMPLER_H
+
+#include "step_scheduler.h"
+
+typedef struct InputSampler InputSampler;
+
+InputSampler *input_sampler_create(const ModelInputs *model_inputs);
+void input_sampler_destroy(InputSampler *input_sampler);
+
+/* One for each feeder. They last, and are kept up to date. */
+const Await *input_sampler_awaits(const InputSampler *input_sampler);
+
+void input_sampler_add(InputSampler *input_sampler, InputQueue *input_queue, const Point *point);
+
+/* A feeder's signal stays away, so the input is unknown from its last sample on. */
+void input_sampler_miss(InputSampler *input_sampler, InputQueue *input_queue, size_t model_input);
+
+/* The inputs that have never come are waited for no longer: each that was named is unknown, and the
+ * others keep their start values. */
+void input_sampler_forgo(InputSampler *input_sampler, InputQueue *input_queue);
+
+bool input_sampler_has_received(const InputSampler *input_sampler, size_t model_input);
+
+#endif

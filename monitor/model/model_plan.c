@@ -1,0 +1,86 @@
+#include "model_plan.h"
+
+#include "adapters/base/memory.h"
+
+ModelPlan *model_plan_open(const Config *config, Problem *problem)
+{
+    const ModelConfig *own = &config->streams[SKORO_REFERENCE].model;
+    ModelPlan *plan = allocate(1, sizeof *plan);
+    *plan = (ModelPlan){own, .model = model_open(own->path, own->parameters, problem)};
+    if (!plan->model || !model_inputs_list(&plan->model_inputs, plan->model, config, problem)) {
+        model_plan_close(plan);
+        return NULL;
+    }
+    plan->step = isnan(own->step) ? model_own_step(plan->model) : own->step;
+    plan->model->contents.time_text =
+        isnan(plan->step)
+            ? string_copy("the system's, with a step for each of its samples")
+            : string_print("the system's, in steps of %s", duration_text(plan->step).text);
+    return plan;
+}
+
+void model_plan_stop(ModelPlan *plan)
+{
+    host_stop(plan->host);
+    plan->host = NULL;
+}
+
+void model_plan_close(ModelPlan *plan)
+{
+    if (!plan)
+        return;
+    model_plan_stop(plan);
+    model_inputs_free(&plan->model_inputs);
+    model_close(plan->model);
+    free(plan->outputs);
+    free(plan->starts);
+    free((void *)plan->task.inputs.items);
+    free((void *)plan->task.outputs.items);
+    free(plan);
+}
+
+static void place_inputs(ModelPlan *plan)
+{
+    VariableList *inputs = &plan->task.inputs;
+    for (size_t k = 0; k < plan->model_inputs.count; k++) {
+        ModelInput *model_input = &plan->model_inputs.items[k];
+        model_input->place =
+            variable_list_add(inputs, model_input->variable) + model_input->element;
+    }
+    plan->starts = allocate(inputs->width, sizeof(double));
+    for (size_t k = 0, place = 0; k < inputs->count; place += inputs->items[k++]->count)
+        settings_starts(&plan->model->settings, inputs->items[k], plan->starts + place);
+}
+
+static void place_outputs(ModelPlan *plan, const Pick *picks, size_t count)
+{
+    plan->outputs = allocate(count, sizeof *plan->outputs);
+    plan->output_count = count;
+    for (size_t k = 0; k < count; k++) {
+        const ModelVariable *variable = channels_owner(&plan->model->description, picks[k].channel);
+        plan->outputs[k] = (ModelOutput){variable_list_add(&plan->task.outputs, variable) +
+                                             (picks[k].channel - variable->first_channel),
+                                         picks[k].as_states ? variable : NULL};
+    }
+}
+
+bool model_plan_start(ModelPlan *plan, const Pick *picks, size_t count, int wakeup,
+                      Problem *problem)
+{
+    plan->task = (ModelTask){plan->model, .max_memory = plan->config->max_memory, .wakeup = wakeup};
+    place_inputs(plan);
+    place_outputs(plan, picks, count);
+    plan->host = host_start(&plan->task, problem);
+    return plan->host && instance_try_loading(plan->host, plan->config->timeout, problem);
+}
+
+void model_plan_fill_row(const ModelPlan *plan, const double *outputs, double *row)
+{
+    for (size_t k = 0; k < plan->output_count; k++) {
+        const ModelOutput *output = &plan->outputs[k];
+        row[k] = stored_number(outputs[output->place]);
+        const char *item = output->states ? model_variable_item(output->states, row[k]) : NULL;
+        if (item)
+            state_named(text_of(item), &row[k]);
+    }
+}

@@ -1,0 +1,369 @@
+#include "model_runner.h"
+
+#include "adapters/base/memory.h"
+#include "adapters/sample/unknown_value.h"
+#include "input_sampler.h"
+
+enum { MAX_WAITING_RUNS = 1024 };
+
+typedef enum { MODEL_RUNS, MODEL_HAS_ENDED, MODEL_HAS_HALTED } ModelState;
+
+struct ModelRunner {
+    ModelRunnerSetup setup;
+    InputSampler *input_sampler;
+    StepScheduler *step_scheduler;
+    InputQueue *oldest, *newest; /* the first is being followed, and the last being heard */
+    size_t stretches;
+    bool has_begun; /* the oldest */
+
+    /* Of the run that is being followed. */
+    ModelState state;
+    Instance *instance; /* null before its first job, and after its last */
+    RowQueue due;       /* for the jobs that it has */
+    double reached;     /* the time of the last row that it gave, or NaN */
+    double moved_at;    /* when it gave that, or was last idle */
+    double blank;       /* the unknown that a halt leaves */
+
+    bool is_halted;
+    double *row;
+};
+
+ModelRunner *model_runner_create(const ModelRunnerSetup *setup)
+{
+    ModelRunner *runner = allocate(1, sizeof *runner);
+    *runner =
+        (ModelRunner){*setup, input_sampler_create(&setup->plan->model_inputs),
+                      .due = {.width = sizeof(PendingRow) / sizeof(double), .limit = SIZE_MAX},
+                      .row = allocate(setup->plan->output_count, sizeof(double))};
+    runner->step_scheduler =
+        step_scheduler_create(setup->plan, input_sampler_awaits(runner->input_sampler));
+    return runner;
+}
+
+static void drop_oldest(ModelRunner *runner)
+{
+    InputQueue *oldest = runner->oldest;
+    runner->oldest = oldest->next;
+    runner->newest = oldest->next ? runner->newest : NULL;
+    runner->stretches--;
+    runner->has_begun = false;
+    input_queue_destroy(oldest);
+}
+
+static void stop_instance(ModelRunner *runner)
+{
+    instance_stop(runner->instance);
+    runner->instance = NULL;
+}
+
+void model_runner_destroy(ModelRunner *runner)
+{
+    if (!runner)
+        return;
+    stop_instance(runner);
+    while (runner->oldest)
+        drop_oldest(runner);
+    step_scheduler_destroy(runner->step_scheduler);
+    input_sampler_destroy(runner->input_sampler);
+    row_queue_free(&runner->due);
+    free(runner->row);
+    free(runner);
+}
+
+void model_runner_finish(ModelRunner *runner)
+{
+    if (!runner->newest)
+        return;
+    model_runner_forgo_inputs(runner);
+    input_queue_close(runner->newest);
+}
+
+static void add_stretch(ModelRunner *runner, const RunStart *run, const Gap *jump)
+{
+    InputQueue *input_queue = input_queue_create(run, jump, runner->setup.plan->model_inputs.count);
+    model_runner_finish(runner);
+    *(runner->newest ? &runner->newest->next : &runner->oldest) = input_queue;
+    runner->newest = input_queue;
+    runner->stretches++;
+}
+
+void model_runner_begin_run(ModelRunner *runner, const RunStart *run)
+{
+    add_stretch(runner, run, NULL);
+}
+
+/* Time has passed in any other hole, so the model steps through it. */
+void model_runner_gap(ModelRunner *runner, const Gap *gap)
+{
+    if (gap->cause == GAP_CLOCK_FORWARD || gap->cause == GAP_CLOCK_BACK)
+        add_stretch(runner, &runner->newest->run, gap);
+}
+
+void model_runner_add(ModelRunner *runner, const Point *point)
+{
+    input_sampler_add(runner->input_sampler, runner->newest, point);
+    input_queue_add_time(runner->newest, point->time);
+    runner->newest->watermark = point->watermark;
+}
+
+void model_runner_set_watermark(ModelRunner *runner, Watermark watermark)
+{
+    if (runner->newest)
+        runner->newest->watermark = watermark;
+}
+
+void model_runner_pause(ModelRunner *runner)
+{
+    if (runner->newest && !input_queue_is_closed(runner->newest)) {
+        double after = nextafter(runner->newest->latest, INFINITY);
+        runner->newest->watermark = (Watermark){after, after};
+    }
+}
+
+void model_runner_miss_input(ModelRunner *runner, size_t model_input)
+{
+    if (runner->newest)
+        input_sampler_miss(runner->input_sampler, runner->newest, model_input);
+}
+
+void model_runner_forgo_inputs(ModelRunner *runner)
+{
+    if (runner->newest)
+        input_sampler_forgo(runner->input_sampler, runner->newest);
+}
+
+Names model_runner_unfed(const ModelRunner *runner)
+{
+    const ModelInputs *model_inputs = &runner->setup.plan->model_inputs;
+    Names unfed = {0};
+    for (size_t k = 0; k < model_inputs->count; k++) {
+        if (!model_inputs->items[k].is_named &&
+            !input_sampler_has_received(runner->input_sampler, k))
+            names_add(&unfed, text_of(model_inputs->items[k].name));
+    }
+    return unfed;
+}
+
+static void give_unknowns(ModelRunner *runner, double time, double unknown)
+{
+    for (size_t k = 0; k < runner->setup.plan->output_count; k++)
+        runner->row[k] = unknown;
+    runner->setup.listener.row(runner->setup.listener.context, time, runner->row);
+}
+
+static PendingRow take_due(ModelRunner *runner)
+{
+    PendingRow due;
+    memcpy(&due, row_queue_at(&runner->due, 0), sizeof due);
+    row_queue_pop(&runner->due);
+    return due;
+}
+
+static void halt(ModelRunner *runner, const char *why)
+{
+    bool has_started = !isnan(runner->reached);
+    Problem words = runner->instance ? instance_last_output(runner->instance) : (Problem){""};
+    runner->blank =
+        has_started
+            ? unknown_because(UNKNOWN_HALTED, "the model stopped at t=%.14g: %s%s",
+                              runner->oldest->run.epoch + runner->reached, why, words.text)
+            : unknown_because(UNKNOWN_HALTED, "the model did not start: %s%s", why, words.text);
+    stop_instance(runner);
+    runner->state = MODEL_HAS_HALTED;
+    runner->is_halted = true;
+    const ModelRunnerListener *listener = &runner->setup.listener;
+    listener->halt(listener->context, unknown_reason(runner->blank).text);
+}
+
+static void take_ending(ModelRunner *runner, ModelEnding ending)
+{
+    if (ending == MODEL_ENDING_FAILED) {
+        halt(runner, instance_cause(runner->instance).text);
+    } else if (!runner->setup.lets_model_end) {
+        halt(runner, "it has ended its simulation");
+    } else {
+        stop_instance(runner);
+        runner->state = MODEL_HAS_ENDED;
+    }
+}
+
+static bool collect_rows(ModelRunner *runner)
+{
+    const ModelRunnerListener *listener = &runner->setup.listener;
+    ModelEnding ending = MODEL_ENDING_NONE;
+    size_t ready = instance_poll(runner->instance, &ending);
+    for (size_t k = 0; k < ready; k++) {
+        PendingRow due = take_due(runner);
+        model_plan_fill_row(runner->setup.plan, instance_take_outputs(runner->instance),
+                            runner->row);
+        runner->reached = due.time;
+        runner->is_halted = false;
+        if (isnan(due.unknown_input))
+            give_unknowns(runner, due.time, due.unknown_input);
+        else
+            listener->row(listener->context, due.time, runner->row);
+    }
+    /* One that ends just where the system does has done all that was asked. */
+    if (ending == MODEL_ENDING_FAILED || (ending == MODEL_ENDING_ASKED && runner->due.count > 0))
+        take_ending(runner, ending);
+    return ready > 0;
+}
+
+static bool post_jobs(ModelRunner *runner)
+{
+    InputQueue *input_queue = runner->oldest;
+    if (!step_scheduler_is_ready(runner->step_scheduler, input_queue))
+        return false;
+    if (!runner->instance)
+        runner->instance = instance_start(runner->setup.plan->host);
+    size_t room = instance_room(runner->instance), posted = 0;
+    for (; posted < room && step_scheduler_is_ready(runner->step_scheduler, input_queue);
+         posted++) {
+        double *place = row_queue_push(&runner->due);
+        input_queue->has_overflowed |= !place;
+        if (!place)
+            break;
+        PendingRow due = step_scheduler_make_job(runner->step_scheduler, input_queue,
+                                                 instance_add_job(runner->instance));
+        memcpy(place, &due, sizeof due);
+    }
+    instance_post(runner->instance);
+    return posted > 0;
+}
+
+static void pass_without_model(ModelRunner *runner)
+{
+    while (true) {
+        double time = runner->due.count > 0
+                          ? take_due(runner).time
+                          : step_scheduler_skip(runner->step_scheduler, runner->oldest);
+        if (isnan(time))
+            return;
+        if (runner->state == MODEL_HAS_HALTED)
+            give_unknowns(runner, time, runner->blank);
+    }
+}
+
+size_t model_runner_backlog(const ModelRunner *runner)
+{
+    size_t count = 0;
+    for (const InputQueue *input_queue = runner->oldest; input_queue;
+         input_queue = input_queue->next)
+        count += input_queue_waiting(input_queue);
+    return count;
+}
+
+static bool holds_up_later_run(const ModelRunner *runner)
+{
+    const InputQueue *input_queue = runner->oldest->next;
+    while (input_queue && !input_queue->begins_run)
+        input_queue = input_queue->next;
+    return input_queue && !isnan(runner->reached);
+}
+
+static void enforce_limits(ModelRunner *runner, double now)
+{
+    const ModelRunnerSetup *setup = &runner->setup;
+    double stalled = now - runner->moved_at;
+    Problem why;
+    if (runner->oldest->has_overflowed || runner->stretches > MAX_WAITING_RUNS ||
+        model_runner_backlog(runner) > setup->buffer)
+        problem_set(&why, "it fell behind by more than `buffer` samples; speed it up, or give it a "
+                          "longer `step`");
+    else if (stalled > setup->plan->config->timeout)
+        problem_set(&why, "it hangs, with no answer for %s; raise `timeout` if it is only slow",
+                    duration_text(setup->plan->config->timeout).text);
+    else if (stalled > setup->timeout && holds_up_later_run(runner))
+        problem_set(&why, "it hangs, with no answer for %s, and the next run has begun",
+                    duration_text(setup->timeout).text);
+    else
+        return;
+    halt(runner, why.text);
+}
+
+static void begin_oldest(ModelRunner *runner)
+{
+    const ModelRunnerListener *listener = &runner->setup.listener;
+    InputQueue *input_queue = runner->oldest;
+    runner->has_begun = true;
+    step_scheduler_begin(runner->step_scheduler, input_queue);
+    if (!input_queue->begins_run) {
+        if (listener->jump)
+            listener->jump(listener->context, &input_queue->jump);
+        return;
+    }
+    runner->state = MODEL_RUNS;
+    runner->reached = NAN;
+    listener->begin_run(listener->context, &input_queue->run);
+}
+
+static bool follow_oldest(ModelRunner *runner, double now)
+{
+    if (!runner->has_begun)
+        begin_oldest(runner);
+    bool has_moved = runner->instance && collect_rows(runner);
+    if (has_moved || runner->due.count == 0)
+        runner->moved_at = now;
+    if (runner->state == MODEL_RUNS) {
+        has_moved |= post_jobs(runner);
+        enforce_limits(runner, now);
+    }
+    if (runner->state != MODEL_RUNS)
+        pass_without_model(runner);
+    return has_moved;
+}
+
+static bool is_oldest_busy(const ModelRunner *runner)
+{
+    return !runner->has_begun || runner->due.count > 0 ||
+           step_scheduler_trails(runner->step_scheduler, runner->oldest);
+}
+
+bool model_runner_turn(ModelRunner *runner, double now)
+{
+    bool has_moved = false;
+    while (runner->oldest) {
+        has_moved |= follow_oldest(runner, now);
+        InputQueue *input_queue = runner->oldest;
+        if (is_oldest_busy(runner) || !input_queue_is_closed(input_queue))
+            break;
+        step_scheduler_end(runner->step_scheduler, input_queue);
+        if (!input_queue->next || input_queue->next->begins_run)
+            stop_instance(runner);
+        drop_oldest(runner);
+    }
+    return has_moved;
+}
+
+bool model_runner_is_busy(const ModelRunner *runner)
+{
+    return runner->oldest && (runner->oldest->next || is_oldest_busy(runner));
+}
+
+bool model_runner_has_jobs(const ModelRunner *runner)
+{
+    return runner->due.count > 0;
+}
+
+bool model_runner_is_halted(const ModelRunner *runner)
+{
+    return runner->is_halted;
+}
+
+Problem model_runner_delay_cause(const ModelRunner *runner, double now)
+{
+    Problem holdup = {"speed it up, give it a longer `step`, or raise its `stale_after`"};
+    bool waits = runner->has_begun && runner->due.count == 0 &&
+                 step_scheduler_trails(runner->step_scheduler, runner->oldest);
+    size_t model_input =
+        waits ? step_scheduler_awaited(runner->step_scheduler, runner->oldest) : NO_NAME;
+    if (model_input != NO_NAME)
+        problem_set(&holdup, "it waits for \"%s\", which trails the system's other signals",
+                    runner->setup.plan->model_inputs.items[model_input].signal);
+    else if (runner->instance && now - runner->moved_at > runner->setup.timeout / 2)
+        problem_set(&holdup, "it may hang, since it has not answered for %s",
+                    duration_rough_text(now - runner->moved_at).text);
+    if (runner->instance)
+        problem_set(&holdup, "%s%s", holdup.text, instance_last_output(runner->instance).text);
+    return holdup;
+}

@@ -1,0 +1,154 @@
+#include "gap_detector.h"
+
+/* No sender's own step grows by this much at once while it keeps pace with the wall clock. */
+static const double STEPS_IN_CLOCK_LEAP = 1000;
+
+/* How long after a backlog the samples that it cost may still show as missing. */
+static const double BACKLOG_SECONDS = 2;
+
+uint64_t seq_count_lost(const StreamProgress *progress, const Sample *sample)
+{
+    /* Several topics would each count their own seq. */
+    const Cursor *front = cursors_front(progress->cursors);
+    uint64_t advance =
+        progress->is_one_topic && !isnan(front->time) ? cursor_seq_advance(front, sample) : 0;
+    return advance > 1 && advance <= UINT32_MAX ? advance - 1 : 0;
+}
+
+bool seq_shows_run_under_way(const Cursor *cursor, const SeqPattern *pattern, const Sample *sample)
+{
+    uint64_t advance = cursor_seq_advance(cursor, sample);
+    bool begins = sample->seq <= 1 || (pattern->restarts && sample->seq == pattern->first);
+    bool goes_on = advance == 1 || (advance > 0 && advance == cursor->seq_step);
+    return sample->has_seq && !begins && !goes_on;
+}
+
+uint64_t seq_count_lost_between_runs(const Cursor *cursor, SeqPattern *pattern,
+                                     const Sample *sample)
+{
+    if (!cursor_trusts_seq(cursor, sample) || cursor->seq_step != 1)
+        return 0;
+    uint64_t advance = cursor_seq_advance(cursor, sample), lost = 0;
+    if (advance > 1 && pattern->goes_on)
+        lost = advance - 1;
+    else if (advance != 1 && pattern->restarts && sample->seq > pattern->first)
+        lost = (uint64_t)sample->seq - (uint64_t)pattern->first;
+    else if (advance <= 1)
+        *pattern = (SeqPattern){advance == 1, advance == 0, sample->seq};
+    return lost <= UINT32_MAX ? lost : 0;
+}
+
+/* What a partial sample's seq skips may be other signals', so a steady signal's stamps must show it
+ * too. A change has no rate, and can be missed only from a count of its own. */
+static bool shows_loss(const StreamProgress *progress, const Cursor *own, const Sample *sample,
+                       double step)
+{
+    uint64_t advance = cursor_seq_advance(own, sample),
+             usual = own->seq_step > 1 ? own->seq_step : 1;
+    if (advance <= usual)
+        return false;
+    if (sample->is_complete && own == cursors_front(progress->cursors) && usual == 1)
+        return true;
+    if (cursors_only_change(progress->cursors, sample))
+        return !progress->is_one_topic && own->seq_step == 1;
+    bool is_long = own->step > 0 && step > STEPS_IN_GAP * own->step;
+    if (!progress->is_one_topic) {
+        bool is_steady_so_far = progress->runs == 1 && own->steady + 2 >= own->timestamps;
+        return is_long || (usual == 1 && cursor_trusts_seq(own, sample) && !cursor_is_steady(own) &&
+                           !is_steady_so_far);
+    }
+    const Cursor *front = cursors_front(progress->cursors);
+    bool has_skipped = front->skips > own->skips || cursor_seq_advance(front, sample) > 1;
+    return has_skipped && (is_long || (usual == 1 && !cursor_is_steady(own)));
+}
+
+/* A publisher drops silently. So a hole counts as an overrun only after a backlog, and only if seq
+ * or an otherwise steady rate shows it to be one. */
+static bool shows_overrun(const StreamProgress *progress, const GapContext *known,
+                          const Arrival *arrival, double step)
+{
+    enum { SAMPLES_TO_TRUST_RATE = 100 };
+    if (known->has_dropped)
+        return true;
+    if (!(arrival->at - known->backlog_at < BACKLOG_SECONDS))
+        return false;
+    if (arrival->sample.has_seq && progress->is_one_topic)
+        return seq_count_lost(progress, &arrival->sample) > 0;
+    const Cursor *front = cursors_front(progress->cursors);
+    double mean = (front->time - front->first) / (double)front->timestamps;
+    return front->timestamps >= SAMPLES_TO_TRUST_RATE && front->step < 2 * mean &&
+           step > STEPS_IN_LEAP * front->step;
+}
+
+static bool is_set_forward(const Cursor *front, const GapContext *known, double now, double step)
+{
+    bool keeps_pace = front->time - front->first <= 2 * (front->advanced_at - known->run_began_at);
+    return step > known->min_clock_jump && step > 2 * (now - front->advanced_at) &&
+           (!known->is_model || (keeps_pace && cursor_is_steady(front))) &&
+           step > STEPS_IN_CLOCK_LEAP * front->step;
+}
+
+/* For a step that is longer than usual. */
+static bool explain_long_step(const StreamProgress *progress, const GapContext *known,
+                              const Arrival *arrival, Gap *gap)
+{
+    const Cursor *front = cursors_front(progress->cursors);
+    const Sample *sample = &arrival->sample;
+    double step = gap->until - gap->from;
+    bool is_counted = progress->is_one_topic && cursor_trusts_seq(front, sample) &&
+                      cursor_seq_advance(front, sample) == 1;
+    bool is_stride = is_counted || (known->is_model && gap->is_allowed);
+    bool was_silent = arrival->at - front->advanced_at > known->config->stale_after ||
+                      front->advanced_at <= known->outage_at;
+    if (was_silent && !is_stride)
+        gap->cause = GAP_SILENCE;
+    else if (!gap->is_allowed && is_set_forward(front, known, arrival->at, step))
+        gap->cause = GAP_CLOCK_FORWARD;
+    else
+        return false;
+    gap->is_allowed = false;
+    return true;
+}
+
+static bool find_in_stream(const StreamProgress *progress, const GapContext *known,
+                           const Arrival *arrival, double time, Gap *gap)
+{
+    const Cursor *front = cursors_front(progress->cursors);
+    double step = time - front->time;
+    *gap = (Gap){GAP_OVERRUN, fmin(front->time, time), time, step, false, NULL};
+    if (shows_overrun(progress, known, arrival, step))
+        return true;
+    gap->cause = GAP_LONG_STEP;
+    if (stream_is_gap(known->config, step))
+        return true;
+    gap->is_allowed = !isnan(known->config->max_gap);
+    return front->step > 0 && step > STEPS_IN_GAP * front->step &&
+           explain_long_step(progress, known, arrival, gap);
+}
+
+bool gap_find(const StreamProgress *progress, const GapContext *known, const Arrival *arrival,
+              double time, Gap *gap)
+{
+    const Sample *sample = &arrival->sample;
+    if (!isnan(cursors_front(progress->cursors)->time) &&
+        progress_is_advanced_by(progress, sample) &&
+        find_in_stream(progress, known, arrival, time, gap))
+        return true;
+    if (!sample->has_seq)
+        return false;
+    const Cursor *own = cursors_of_sample(progress->cursors, sample);
+    /* For a signal's first sample in a run, only the stream's own count can tell. */
+    bool is_first = isnan(own->time);
+    own = is_first ? cursors_front(progress->cursors) : own;
+    double step = time - own->time;
+    if (!(step >= 0) || !(is_first ? seq_count_lost(progress, sample) > 0
+                                   : shows_loss(progress, own, sample, step)))
+        return false;
+    *gap = (Gap){GAP_LOST_SAMPLES,
+                 own->time,
+                 time,
+                 fmax(0, step - 2 * own->step),
+                 !isnan(known->config->max_gap) && !stream_is_gap(known->config, step),
+                 sample->is_complete ? NULL : sample->values};
+    return true;
+}
