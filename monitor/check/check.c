@@ -2,10 +2,10 @@
 
 #include "adapters/base/memory.h"
 #include "adapters/sample/unknown_value.h"
-#include "holdup_alarms.h"
 #include "monitor/check/signals/resampler.h"
 #include "monitor/config/piped.h"
 #include "skoro/analysis.h"
+#include "watchdog.h"
 
 static const char *const LIVE_NAMES[2] = {"the reference", "the system"};
 

@@ -65,4 +65,16 @@ Clocks watchdog_clocks(const CheckProgress *check_progress);
 void watchdog_explain_clocks(const CheckProgress *check_progress, const TickContext *tick,
                              Clocks clocks, Problem *why);
 
+/* Raises and clears `clock` and `stale`, as holdups come and go. */
+
+typedef struct {
+    double reference_led_at, clocks_parted_at; /* by the wall clock, or NaN */
+    bool is_reference_behind;
+} Watchdog;
+
+static const Watchdog WATCHDOG_INITIAL = {NAN, NAN, false};
+
+void watchdog_tick(Watchdog *alarms, HealthAlarms *health, const CheckProgress *check_progress,
+                   const TickContext *tick);
+
 #endif

@@ -9,8 +9,8 @@
 #include "adapters/os/wakeup.h"
 #include "adapters/transport/registry.h"
 #include "cluster_status.h"
+#include "monitor/cluster/membership/cluster_spec.h"
 #include "monitor/cluster/membership/membership.h"
-#include "monitor/cluster/membership/terms.h"
 #include "monitor/cluster/partition/partition_owner.h"
 
 /* Seconds: that its start waits to be admitted, and its end for the last records. */

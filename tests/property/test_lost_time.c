@@ -1,4 +1,4 @@
-#include "monitor/check/coverage/lost_time.h"
+#include "monitor/check/coverage/run_coverage.h"
 #include "support/random.h"
 #include "support/testing.h"
 

@@ -2,7 +2,7 @@
 
 #include "adapters/base/memory.h"
 #include "adapters/sample/formula.h"
-#include "monitor/files/input/name_list.h"
+#include "monitor/files/input/signal_selection.h"
 
 typedef struct {
     const FilePair *inputs;
