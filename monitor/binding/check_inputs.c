@@ -37,31 +37,31 @@ static Derivation signal_of(const Config *config, SkoroSide side, const char *na
     return derivation;
 }
 
-Derivation recipe_signal(const Config *config, SkoroSide side, const char *name)
+Derivation derivation_for_signal(const Config *config, SkoroSide side, const char *name)
 {
     return signal_of(config, side, name, is_on_change(config, side, name));
 }
 
 CheckInputs check_inputs_of(const Config *config, const CheckConfig *check, SkoroSide side)
 {
-    CheckInputs recipe = {allocate(check->names.count + 1, sizeof(Derivation)), check->names.count};
+    CheckInputs inputs = {allocate(check->names.count + 1, sizeof(Derivation)), check->names.count};
     for (size_t k = 0; k < check->names.count; k++)
-        recipe.items[k] =
+        inputs.items[k] =
             signal_of(config, side, check->names.items[k], check->traits[k].on_change);
     if (check->when[side])
-        recipe.items[recipe.count++] = condition_of(config, side, check->when[side]);
-    return recipe;
+        inputs.items[inputs.count++] = condition_of(config, side, check->when[side]);
+    return inputs;
 }
 
-void check_inputs_free(CheckInputs *recipe)
+void check_inputs_free(CheckInputs *inputs)
 {
-    for (size_t k = 0; k < recipe->count; k++)
-        derivation_free(&recipe->items[k]);
-    free(recipe->items);
-    *recipe = (CheckInputs){0};
+    for (size_t k = 0; k < inputs->count; k++)
+        derivation_free(&inputs->items[k]);
+    free(inputs->items);
+    *inputs = (CheckInputs){0};
 }
 
-Derivation recipe_trigger(const Config *config, SkoroSide side)
+Derivation derivation_for_trigger(const Config *config, SkoroSide side)
 {
     const char *text = config->streams[side].trigger;
     return text ? condition_of(config, side, text) : (Derivation){0};

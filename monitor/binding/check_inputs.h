@@ -14,12 +14,12 @@ typedef struct {
 /* The caller sets each input's column, and may make more of them `on_change`. The config's formulas
  * must be valid. */
 CheckInputs check_inputs_of(const Config *config, const CheckConfig *check, SkoroSide side);
-void check_inputs_free(CheckInputs *recipe);
+void check_inputs_free(CheckInputs *inputs);
 
 /* The same for one signal, which no check need have. */
-Derivation recipe_signal(const Config *config, SkoroSide side, const char *name);
+Derivation derivation_for_signal(const Config *config, SkoroSide side, const char *name);
 
 /* The same for the stream's trigger; with no steps if it has none. */
-Derivation recipe_trigger(const Config *config, SkoroSide side);
+Derivation derivation_for_trigger(const Config *config, SkoroSide side);
 
 #endif

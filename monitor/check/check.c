@@ -161,7 +161,7 @@ Check *check_create(const CheckSetup *setup)
         check->buffers[side] = is_offline ? SIZE_MAX : setup->streams[side].buffer;
         *own = (Side){check, side,
                       resampler_create(&(ResamplerSetup){
-                          config, setup->recipes[side], check->state_levels, check->buffers[side],
+                          config, setup->inputs[side], check->state_levels, check->buffers[side],
                           take_row, take_exclusion, refuse_value, own}),
                       .leap = {NAN, NAN}};
     }
@@ -389,13 +389,13 @@ static void watch_inputs(Check *check, const TickContext *tick, SkoroSide side,
 static void watch_signals(Check *check, const TickContext *tick, SkoroSide side)
 {
     const Run *run = check->sides[side].run;
-    const CheckInputs *recipe = check->setup.recipes[side];
+    const CheckInputs *inputs = check->setup.inputs[side];
     if (check->setup.triggers[side] && (!run || run->points == 0)) {
         watch_inputs(check, tick, side, check->setup.triggers[side], 0);
         return;
     }
-    for (size_t k = 0; k < recipe->count; k++)
-        watch_inputs(check, tick, side, &recipe->items[k], k);
+    for (size_t k = 0; k < inputs->count; k++)
+        watch_inputs(check, tick, side, &inputs->items[k], k);
 }
 
 /* A leap that the other side follows in time raises no `clock`, and is still a hole. */

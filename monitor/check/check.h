@@ -28,7 +28,7 @@ typedef struct {
 typedef struct {
     const CheckConfig *config;
     const char *rig; /* may be null */
-    const CheckInputs *recipes[2];
+    const CheckInputs *inputs[2];
     const Derivation *triggers[2]; /* to watch their inputs; may be null */
     const StreamConfig *streams;   /* both */
     const char *files[2];          /* the names of two whole recordings; or null, if live */

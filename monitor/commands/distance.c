@@ -146,7 +146,7 @@ static bool measure_check(void *context, size_t check, Progress *progress, Probl
     const Job *job = context;
     CheckTraces traces;
     bool is_done = traces_collect(&traces, job->comparison,
-                                  comparison_wiring(job->comparison, check), ONLY_RUNS, problem) &&
+                                  comparison_check(job->comparison, check), ONLY_RUNS, problem) &&
                    measure(job, &traces, &job->measurements[check], progress, problem);
     traces_free(&traces);
     return is_done;

@@ -14,7 +14,7 @@ typedef struct {
     Config config;
     ModelPlan *plan;
     Recording *system; /* null if it runs alone */
-    Selection selection;
+    ChannelPicks selection;
     SignalSelection chosen;
     RowBlock rows; /* of the system */
     double until;  /* or NaN */
@@ -38,7 +38,7 @@ static bool open_system(Export *export, Problem *problem)
         return false;
     const Contents *contents = recording_contents(export->system);
     log_line("%s: time is %s", contents->file, contents->time_text);
-    export->selection = selection_of(export->system);
+    export->selection = channel_picks_of(export->system);
     return model_feed_wire(export->plan, &export->selection, problem) &&
            recording_select(export->system, export->selection.picks, export->selection.count,
                             problem);
@@ -151,7 +151,7 @@ bool export_model(const Arguments *arguments, Problem *problem)
     row_block_free(&export.rows);
     buffer_free(&export.text);
     signal_selection_free(&export.chosen);
-    selection_free(&export.selection);
+    channel_picks_free(&export.selection);
     recording_close(export.system);
     model_plan_close(export.plan);
     config_free(&export.config);

@@ -43,7 +43,7 @@ static bool measure_signal(void *context, size_t check, Progress *progress, Prob
     Need *need = &tuning->needs[names_find(&tuning->signals, text_of(name))];
     CheckTraces traces;
     bool is_added =
-        traces_collect(&traces, tuning->comparison, comparison_wiring(tuning->comparison, check),
+        traces_collect(&traces, tuning->comparison, comparison_check(tuning->comparison, check),
                        ONLY_RUNS, problem) &&
         (need_add_run(need, &traces, progress) ||
          FAIL(problem,

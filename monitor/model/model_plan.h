@@ -4,7 +4,7 @@
 
 #include "adapters/model/instance.h"
 #include "adapters/recording/format.h"
-#include "model_inputs.h"
+#include "monitor/binding/model_inputs.h"
 
 typedef struct {
     size_t place;                /* among a job's outputs */

@@ -3,8 +3,8 @@
 #ifndef SKORO_CURSORS_H
 #define SKORO_CURSORS_H
 
-#include "adapters/codec/memo.h"
 #include "adapters/sample/sample.h"
+#include "adapters/saved_state.h"
 
 typedef struct {
     double first, time;  /* NaN until it is heard in this run */

@@ -3,7 +3,7 @@
 #ifndef SKORO_TIMELINE_H
 #define SKORO_TIMELINE_H
 
-#include "adapters/codec/memo.h"
+#include "adapters/saved_state.h"
 #include "monitor/config/streams.h"
 #include "point.h"
 

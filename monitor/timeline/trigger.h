@@ -3,7 +3,7 @@
 #ifndef SKORO_TRIGGER_H
 #define SKORO_TRIGGER_H
 
-#include "adapters/codec/memo.h"
+#include "adapters/saved_state.h"
 #include "monitor/config/derivation.h"
 #include "point.h"
 

@@ -131,14 +131,14 @@ static bool plot(json_t *check, const Outcome *outcome, const Comparison *compar
                  Problem *problem)
 {
     const ComparedRuns *pair = shown_pair(outcome);
-    const CheckConfig *config = outcome->wiring->config;
+    const CheckConfig *config = outcome->bound->config;
     if (!pair)
         return true;
     bool cuts = !isnan(config->from) || !isnan(config->until) || check_config_has_condition(config);
     CheckTraces cut, uncut = {0};
     bool is_collected =
-        traces_collect(&cut, comparison, outcome->wiring, pair->runs, problem) &&
-        (!cuts || traces_collect_uncut(&uncut, comparison, outcome->wiring, pair->runs, problem));
+        traces_collect(&cut, comparison, outcome->bound, pair->runs, problem) &&
+        (!cuts || traces_collect_uncut(&uncut, comparison, outcome->bound, pair->runs, problem));
     Snapshot *whole = cuts ? &uncut.snapshot : &cut.snapshot;
     if (is_collected && whole->traces[0].count > 0 && whole->traces[1].count > 0) {
         shade(whole, &cut.snapshot, pair);

@@ -248,7 +248,7 @@ static void measure_recording(const json_t *listed)
     Problem problem;
     Comparison *comparison = comparison_open(&request, &problem);
     if (!comparison || !comparison_load(comparison, NULL, &problem) ||
-        !traces_collect(&traces, comparison, comparison_wiring(comparison, 0), ONLY_RUNS, &problem))
+        !traces_collect(&traces, comparison, comparison_check(comparison, 0), ONLY_RUNS, &problem))
         die("%s", problem.text);
 
     const Trace *loaded = traces.snapshot.traces;

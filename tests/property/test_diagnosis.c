@@ -50,16 +50,16 @@ static Diagnosis diagnose(const Planted *planted, Random *random)
     check_config_put(wanted, "x", (SkoroSignal){.tolerance = 1}, 0);
     wanted->time_tolerance = planted->max_lag;
     check_config_fill_defaults(wanted, CONFIG_LIVE);
-    CheckInputs recipe = check_inputs_of(&config, wanted, SKORO_REFERENCE);
+    CheckInputs inputs = check_inputs_of(&config, wanted, SKORO_REFERENCE);
     Received received = {0};
     Check *check = check_create(&(CheckSetup){
         .config = wanted,
-        .recipes = {&recipe, &recipe},
+        .inputs = {&inputs, &inputs},
         .streams = config.streams,
         .listener = {.alarm = take_alarm, .diagnosed = take_diagnosis, .context = &received}});
     play(check, planted, random, &received);
     check_destroy(check);
-    check_inputs_free(&recipe);
+    check_inputs_free(&inputs);
     config_free(&config);
     return received.detected_at >= planted->from ? received.first : (Diagnosis){FAULT_NONE, NAN};
 }

@@ -113,7 +113,7 @@ static void play(Trial *trial, Fleet *fleet, Router *router)
         now += TICK * random_between(&trial->random, 0.5, 1.5);
         for (; packet < end && packet->arrives_at <= now; packet++) {
             packet_write(packet, &trial->scenario,
-                         &fleet_plan(fleet, packet->side)->config->encoding, &topic, &payload);
+                         &fleet_binding(fleet, packet->side)->config->encoding, &topic, &payload);
             if (trial->narrates)
                 packet_print(packet);
             router_take(

@@ -2,8 +2,8 @@
 #ifndef SKORO_ALARMS_HEALTH_ALARMS_H
 #define SKORO_ALARMS_HEALTH_ALARMS_H
 
-#include "adapters/codec/memo.h"
 #include "adapters/event.h"
+#include "adapters/saved_state.h"
 #include "skoro/skoro.h"
 
 /* Gets each event with its check, rig and run still to be filled in, and returns its seq. */

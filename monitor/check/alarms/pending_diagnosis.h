@@ -4,8 +4,8 @@
 #ifndef SKORO_ALARMS_PENDING_DIAGNOSIS_H
 #define SKORO_ALARMS_PENDING_DIAGNOSIS_H
 
-#include "adapters/codec/memo.h"
 #include "adapters/event.h"
+#include "adapters/saved_state.h"
 #include "monitor/check/storage/state_levels.h"
 #include "monitor/check/storage/trace.h"
 #include "skoro/analysis.h"

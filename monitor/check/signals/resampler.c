@@ -59,7 +59,7 @@ static void pass_to_gate(void *context, double time, const double *values)
 static DerivedSignal *create_tap(Resampler *resampler, size_t signal)
 {
     const CheckConfig *config = resampler->setup.config;
-    const Derivation *derivation = &resampler->setup.recipe->items[signal];
+    const Derivation *derivation = &resampler->setup.inputs->items[signal];
     /* A line between two modes would pass through others. */
     DerivedSignalSetup setup = {
         derivation, config->hold || derivation->has_text || is_condition(resampler, signal),
@@ -74,13 +74,13 @@ static DerivedSignal *create_tap(Resampler *resampler, size_t signal)
 Resampler *resampler_create(const ResamplerSetup *setup)
 {
     const CheckConfig *config = setup->config;
-    size_t count = setup->recipe->count;
+    size_t count = setup->inputs->count;
     Resampler *resampler = allocate(1, sizeof *resampler);
     *resampler = (Resampler){*setup, count, allocate(count, sizeof(Supply)),
                              .picked = allocate(count, sizeof(double))};
     bool *on_change = allocate(count, sizeof *on_change);
     for (size_t k = 0; k < count; k++) {
-        const DerivationInput *input = setup->recipe->items[k].inputs;
+        const DerivationInput *input = setup->inputs->items[k].inputs;
         DerivedSignal *derived = create_tap(resampler, k);
         resampler->supplies[k] =
             (Supply){resampler, derived, .column = derived ? 0 : input->column};
@@ -261,7 +261,7 @@ bool resampler_reads_gap(const Resampler *resampler, const Gap *gap)
     if (fmax(gap->from, gap->until) <= resampler->bounds.from ||
         fmin(gap->from, gap->until) >= resampler->bounds.until)
         return false;
-    const Derivation *items = resampler->setup.recipe->items;
+    const Derivation *items = resampler->setup.inputs->items;
     for (const Derivation *item = items; item < items + resampler->count; item++) {
         for (size_t k = 0; k < item->count; k++) {
             if (is_in_gap(gap, &item->inputs[k]))
@@ -288,7 +288,7 @@ void resampler_cut(Resampler *resampler, const Gap *gap)
         return;
     }
     for (size_t k = 0; k < resampler->count; k++) {
-        const Derivation *derivation = &resampler->setup.recipe->items[k];
+        const Derivation *derivation = &resampler->setup.inputs->items[k];
         if (resampler->supplies[k].derived)
             cut_tap(resampler->supplies[k].derived, derivation, gap);
         else if (is_in_gap(gap, derivation->inputs))

@@ -19,7 +19,7 @@ typedef struct {
 /* All that it points to must outlive the rows. Both sides share the book. */
 typedef struct {
     const CheckConfig *config;
-    const CheckInputs *recipe;
+    const CheckInputs *inputs;
     StateLevels *state_levels;
     size_t limit; /* of the samples of a signal that wait */
     RowHandler *emit;

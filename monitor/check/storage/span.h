@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-#include "adapters/codec/memo.h"
+#include "adapters/saved_state.h"
 
 /* An end that is not known is NaN. */
 typedef struct {

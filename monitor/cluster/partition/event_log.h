@@ -3,8 +3,8 @@
 #ifndef SKORO_PARTITION_EVENT_LOG_H
 #define SKORO_PARTITION_EVENT_LOG_H
 
-#include "adapters/codec/memo.h"
 #include "adapters/event.h"
+#include "adapters/saved_state.h"
 
 typedef struct {
     size_t partition;

@@ -333,7 +333,7 @@ bool alignment_apply(Comparison *comparison, double reach, Problem *problem)
     CheckTraces *traces = allocate(count, sizeof *traces);
     Snapshot *snapshots = allocate(count, sizeof *snapshots);
     for (size_t k = 0; is_done && k < count; k++) {
-        is_done = traces_collect_uncut(&traces[k], comparison, comparison_wiring(comparison, k),
+        is_done = traces_collect_uncut(&traces[k], comparison, comparison_check(comparison, k),
                                        ONLY_RUNS, problem);
         snapshots[k] = traces[k].snapshot;
     }

@@ -40,11 +40,11 @@ static void take_point(void *context, const Point *point)
     collector->has_failed |= !resampler_add(collector->rows, point);
 }
 
-static bool collect_side(CheckTraces *traces, const Comparison *comparison, const Wiring *wiring,
+static bool collect_side(CheckTraces *traces, const Comparison *comparison, const BoundCheck *bound,
                          size_t side, size_t run)
 {
     const Recording *recording = comparison_recording(comparison, side);
-    const CheckConfig *config = wiring->config;
+    const CheckConfig *config = bound->config;
     SkoroTrace table = recording_rows(recording, run);
     double epoch = recording_epoch(recording, run);
     Collector collector = {&traces->snapshot.traces[side], &traces->gaps[side],
@@ -52,7 +52,7 @@ static bool collect_side(CheckTraces *traces, const Comparison *comparison, cons
     collector.trace->signals = config->names.count;
     collector.has_failed = !trace_reserve(collector.trace, table.count);
     collector.rows = resampler_create(
-        &(ResamplerSetup){config, &wiring->recipes[side], traces->snapshot.state_levels, SIZE_MAX,
+        &(ResamplerSetup){config, &bound->inputs[side], traces->snapshot.state_levels, SIZE_MAX,
                           collect_row, overlook_exclusion, .context = &collector});
     Timeline *timeline = timeline_create(&(TimelineSetup){
         .config = &comparison_config(comparison)->streams[side],
@@ -70,7 +70,7 @@ static bool collect_side(CheckTraces *traces, const Comparison *comparison, cons
 
 /* The rows are those of `wiring`, which may differ from the check in what it cuts. */
 static bool collect(CheckTraces *traces, const Comparison *comparison, const CheckConfig *check,
-                    const Wiring *wiring, RunNumbers runs, Problem *problem)
+                    const BoundCheck *bound, RunNumbers runs, Problem *problem)
 {
     *traces = (CheckTraces){
         .snapshot = {.config = check,
@@ -78,26 +78,26 @@ static bool collect(CheckTraces *traces, const Comparison *comparison, const Che
     if (check->names.count == 0)
         return true;
     traces->snapshot.state_levels = state_levels_create(check);
-    return (collect_side(traces, comparison, wiring, 0, runs.sides[0]) &&
-            collect_side(traces, comparison, wiring, 1, runs.sides[1])) ||
+    return (collect_side(traces, comparison, bound, 0, runs.sides[0]) &&
+            collect_side(traces, comparison, bound, 1, runs.sides[1])) ||
            FAIL(problem, "the recordings do not fit in memory; cut them, or pick --signals");
 }
 
-bool traces_collect(CheckTraces *traces, const Comparison *comparison, const Wiring *wiring,
+bool traces_collect(CheckTraces *traces, const Comparison *comparison, const BoundCheck *bound,
                     RunNumbers runs, Problem *problem)
 {
-    return collect(traces, comparison, wiring->config, wiring, runs, problem);
+    return collect(traces, comparison, bound->config, bound, runs, problem);
 }
 
-bool traces_collect_uncut(CheckTraces *traces, const Comparison *comparison, const Wiring *wiring,
-                          RunNumbers runs, Problem *problem)
+bool traces_collect_uncut(CheckTraces *traces, const Comparison *comparison,
+                          const BoundCheck *bound, RunNumbers runs, Problem *problem)
 {
-    CheckConfig config = *wiring->config;
+    CheckConfig config = *bound->config;
     config.from = config.until = NAN;
-    Wiring uncut = *wiring;
+    BoundCheck uncut = *bound;
     uncut.config = &config;
-    uncut.recipes[0].count = uncut.recipes[1].count = config.names.count;
-    return collect(traces, comparison, wiring->config, &uncut, runs, problem);
+    uncut.inputs[0].count = uncut.inputs[1].count = config.names.count;
+    return collect(traces, comparison, bound->config, &uncut, runs, problem);
 }
 
 void traces_free(CheckTraces *traces)

@@ -19,12 +19,12 @@ typedef struct {
 static const RunNumbers ONLY_RUNS = {{1, 1}};
 
 /* Call traces_free whatever the result. */
-bool traces_collect(CheckTraces *traces, const Comparison *comparison, const Wiring *wiring,
+bool traces_collect(CheckTraces *traces, const Comparison *comparison, const BoundCheck *bound,
                     RunNumbers runs, Problem *problem);
 
 /* The same with all rows, whatever the check's bounds and conditions. */
-bool traces_collect_uncut(CheckTraces *traces, const Comparison *comparison, const Wiring *wiring,
-                          RunNumbers runs, Problem *problem);
+bool traces_collect_uncut(CheckTraces *traces, const Comparison *comparison,
+                          const BoundCheck *bound, RunNumbers runs, Problem *problem);
 void traces_free(CheckTraces *traces);
 
 /* The least threshold of the worst stretch between holes, within a span; NaN if there is nothing to

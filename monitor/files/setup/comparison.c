@@ -11,7 +11,7 @@
 struct Comparison {
     Config config;
     FilePair inputs;
-    Wirings *wirings;
+    FileBinding *binding;
     LeftOut left_out;
     double offset;
 };
@@ -73,12 +73,12 @@ static bool prepare(Comparison *comparison, const Request *request, Problem *pro
     if (is_chosen)
         comparison->left_out = left_out_find(&comparison->inputs, request, &ignored);
     signal_set_free(&ignored);
-    return is_chosen && (comparison->wirings = wirings_create(&comparison->inputs, problem)) &&
+    return is_chosen && (comparison->binding = file_binding_create(&comparison->inputs, problem)) &&
            (!comparison->inputs.model ||
             model_recording_fill(comparison->inputs.model,
-                                 wirings_selection(comparison->wirings, SKORO_REFERENCE),
+                                 file_binding_picks(comparison->binding, SKORO_REFERENCE),
                                  comparison_recording(comparison, SKORO_SYSTEM), problem)) &&
-           percent_tolerances_resolve(&comparison->config.checks, comparison->wirings,
+           percent_tolerances_resolve(&comparison->config.checks, comparison->binding,
                                       comparison_recording(comparison, SKORO_REFERENCE),
                                       request->floor, problem);
 }
@@ -97,9 +97,9 @@ const Config *comparison_config(const Comparison *comparison)
     return &comparison->config;
 }
 
-const Wiring *comparison_wiring(const Comparison *comparison, size_t check)
+const BoundCheck *comparison_check(const Comparison *comparison, size_t check)
 {
-    return wirings_of_check(comparison->wirings, check);
+    return file_binding_check(comparison->binding, check);
 }
 
 Recording *comparison_recording(const Comparison *comparison, size_t side)
@@ -117,9 +117,9 @@ bool comparison_pairs_by_position(const Comparison *comparison)
     return comparison->inputs.pairs_by_position;
 }
 
-const Wiring *comparison_split(Comparison *comparison, size_t check)
+const BoundCheck *comparison_split(Comparison *comparison, size_t check)
 {
-    return wirings_split(comparison->wirings, check);
+    return file_binding_split(comparison->binding, check);
 }
 
 static bool load_side(void *context, size_t side, Progress *progress, Problem *problem)
@@ -189,7 +189,7 @@ void comparison_explain_missing(const Comparison *comparison, const char *signal
 bool comparison_require_signals(const Comparison *comparison, Problem *problem)
 {
     for (size_t k = 0; k < comparison->config.checks.count; k++) {
-        const Names *missing = &comparison_wiring(comparison, k)->missing;
+        const Names *missing = &comparison_check(comparison, k)->missing;
         if (missing->count > 0) {
             comparison_explain_missing(comparison, missing->items[0], problem);
             return false;
@@ -222,7 +222,7 @@ void comparison_close(Comparison *comparison)
 {
     if (!comparison)
         return;
-    wirings_destroy(comparison->wirings);
+    file_binding_destroy(comparison->binding);
     left_out_free(&comparison->left_out);
     file_pair_free(&comparison->inputs);
     for (size_t side = 0; side < 2; side++)

@@ -15,13 +15,13 @@ Comparison *comparison_open(const Request *request, Problem *problem);
 void comparison_close(Comparison *comparison);
 
 const Config *comparison_config(const Comparison *comparison);
-const Wiring *comparison_wiring(const Comparison *comparison, size_t check);
+const BoundCheck *comparison_check(const Comparison *comparison, size_t check);
 Recording *comparison_recording(const Comparison *comparison, size_t side);
 const LeftOut *comparison_left_out(const Comparison *comparison);
 bool comparison_pairs_by_position(const Comparison *comparison);
 
 /* A check of its own for each of a check's signals. They last as long as the comparison. */
-const Wiring *comparison_split(Comparison *comparison, size_t check);
+const BoundCheck *comparison_split(Comparison *comparison, size_t check);
 
 bool comparison_load(Comparison *comparison, Progress *progress, Problem *problem);
 

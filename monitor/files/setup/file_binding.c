@@ -7,15 +7,15 @@
 /* One check, taken signal by signal. */
 typedef struct {
     CheckList checks;
-    Wiring *wirings;
+    BoundCheck *binding;
 } Split;
 
-struct Wirings {
+struct FileBinding {
     const FilePair *inputs;
     size_t count;
-    Wiring *items;
+    BoundCheck *items;
     Split *splits;
-    Selection selections[2];
+    ChannelPicks selections[2];
     Derivation triggers[2];
 };
 
@@ -41,47 +41,47 @@ static const char *common_unit(const FilePair *inputs, ChannelMatch match)
     return NULL;
 }
 
-static void wire_signals(Wirings *wirings, Wiring *wiring)
+static void wire_signals(FileBinding *binding, BoundCheck *bound)
 {
-    const FilePair *inputs = wirings->inputs;
-    const CheckConfig *check = wiring->config;
+    const FilePair *inputs = binding->inputs;
+    const CheckConfig *check = bound->config;
     for (SkoroSide side = 0; side < 2; side++)
-        wiring->recipes[side] = check_inputs_of(inputs->config, check, side);
+        bound->inputs[side] = check_inputs_of(inputs->config, check, side);
     for (size_t k = 0; k < check->names.count; k++) {
         ChannelMatch match = channel_match_find(inputs, check->names.items[k]);
         const char *unit = common_unit(inputs, match);
         for (SkoroSide side = 0; side < 2; side++) {
-            const Derivation *derivation = &wiring->recipes[side].items[k];
+            const Derivation *derivation = &bound->inputs[side].items[k];
             if (derivation->step_count == 0)
-                selection_add(&wirings->selections[side],
+                selection_add(&binding->selections[side],
                               (Pick){match.channels[side], check->traits[k].is_state, unit},
                               derivation->inputs);
         }
     }
 }
 
-static bool wire_formulas(Wirings *wirings, SkoroSide side, Problem *problem)
+static bool wire_formulas(FileBinding *binding, SkoroSide side, Problem *problem)
 {
-    Selection *selection = &wirings->selections[side];
-    for (const Wiring *wiring = wirings->items; wiring < wirings->items + wirings->count;
-         wiring++) {
-        const Names *names = &wiring->config->names;
-        for (size_t k = 0; k < wiring->recipes[side].count; k++) {
+    ChannelPicks *selection = &binding->selections[side];
+    for (const BoundCheck *bound = binding->items; bound < binding->items + binding->count;
+         bound++) {
+        const Names *names = &bound->config->names;
+        for (size_t k = 0; k < bound->inputs[side].count; k++) {
             Problem user = {"`when`"};
             if (k < names->count)
                 problem_set(&user, "the formula for \"%s\"", names->items[k]);
-            if (!selection_add_formula(selection, &wiring->recipes[side].items[k], user.text,
+            if (!selection_add_formula(selection, &bound->inputs[side].items[k], user.text,
                                        problem))
                 return false;
         }
     }
-    wirings->triggers[side] = recipe_trigger(wirings->inputs->config, side);
-    return selection_add_formula(selection, &wirings->triggers[side], "`time_origin`", problem);
+    binding->triggers[side] = derivation_for_trigger(binding->inputs->config, side);
+    return selection_add_formula(selection, &binding->triggers[side], "`time_origin`", problem);
 }
 
-static void take_out_missing(Wirings *wirings)
+static void take_out_missing(FileBinding *binding)
 {
-    const FilePair *inputs = wirings->inputs;
+    const FilePair *inputs = binding->inputs;
     CheckList *checks = &inputs->config->checks, wired = {0};
     for (size_t index = 0; index < checks->count; index++) {
         const CheckConfig *wanted = &checks->items[index];
@@ -91,82 +91,82 @@ static void take_out_missing(Wirings *wirings)
                                           channel_match_find(inputs, wanted->names.items[k])))
                 check_config_copy_signal(check, wanted, k);
             else
-                names_add(&wirings->items[index].missing, text_of(wanted->names.items[k]));
+                names_add(&binding->items[index].missing, text_of(wanted->names.items[k]));
         }
     }
     checks_free(checks);
     *checks = wired;
 }
 
-static bool select_side(Wirings *wirings, SkoroSide side, Problem *problem)
+static bool select_side(FileBinding *binding, SkoroSide side, Problem *problem)
 {
-    Recording *recording = wirings->inputs->recordings[side];
-    Selection *selection = &wirings->selections[side];
-    ModelPlan *fed = side == SKORO_SYSTEM ? wirings->inputs->model : NULL;
-    if (!wire_formulas(wirings, side, problem) ||
+    Recording *recording = binding->inputs->recordings[side];
+    ChannelPicks *selection = &binding->selections[side];
+    ModelPlan *fed = side == SKORO_SYSTEM ? binding->inputs->model : NULL;
+    if (!wire_formulas(binding, side, problem) ||
         (fed && !model_feed_wire(fed, selection, problem)) ||
         !recording_select(recording, selection->picks, selection->count, problem))
         return false;
-    if (wirings->triggers[side].step_count > 0)
-        recording_set_trigger(recording, &wirings->triggers[side], selection->on_change);
+    if (binding->triggers[side].step_count > 0)
+        recording_set_trigger(recording, &binding->triggers[side], selection->on_change);
     return true;
 }
 
-Wirings *wirings_create(const FilePair *inputs, Problem *problem)
+FileBinding *file_binding_create(const FilePair *inputs, Problem *problem)
 {
     size_t count = inputs->config->checks.count;
-    Wirings *wirings = allocate(1, sizeof *wirings);
-    *wirings = (Wirings){inputs, count, allocate(count, sizeof(Wiring)),
-                         .splits = allocate(count, sizeof(Split))};
+    FileBinding *binding = allocate(1, sizeof *binding);
+    *binding = (FileBinding){inputs, count, allocate(count, sizeof(BoundCheck)),
+                             .splits = allocate(count, sizeof(Split))};
     for (size_t side = 0; side < 2; side++)
-        wirings->selections[side] = selection_of(inputs->recordings[side]);
-    take_out_missing(wirings);
+        binding->selections[side] = channel_picks_of(inputs->recordings[side]);
+    take_out_missing(binding);
     for (size_t k = 0; k < count; k++) {
-        wirings->items[k].config = &inputs->config->checks.items[k];
-        wire_signals(wirings, &wirings->items[k]);
+        binding->items[k].config = &inputs->config->checks.items[k];
+        wire_signals(binding, &binding->items[k]);
     }
-    if (select_side(wirings, SKORO_REFERENCE, problem) &&
-        select_side(wirings, SKORO_SYSTEM, problem))
-        return wirings;
-    wirings_destroy(wirings);
+    if (select_side(binding, SKORO_REFERENCE, problem) &&
+        select_side(binding, SKORO_SYSTEM, problem))
+        return binding;
+    file_binding_destroy(binding);
     return NULL;
 }
 
-static void free_all(Wiring *wirings, size_t count)
+static void free_all(BoundCheck *binding, size_t count)
 {
     for (size_t k = 0; k < count; k++) {
-        check_inputs_free(&wirings[k].recipes[0]);
-        check_inputs_free(&wirings[k].recipes[1]);
-        names_free(&wirings[k].missing);
+        check_inputs_free(&binding[k].inputs[0]);
+        check_inputs_free(&binding[k].inputs[1]);
+        names_free(&binding[k].missing);
     }
-    free(wirings);
+    free(binding);
 }
 
-void wirings_destroy(Wirings *wirings)
+void file_binding_destroy(FileBinding *binding)
 {
-    if (!wirings)
+    if (!binding)
         return;
-    for (Split *split = wirings->splits; split < wirings->splits + wirings->count; split++) {
-        free_all(split->wirings, split->checks.count);
+    for (Split *split = binding->splits; split < binding->splits + binding->count; split++) {
+        free_all(split->binding, split->checks.count);
         checks_free(&split->checks);
     }
     for (size_t side = 0; side < 2; side++) {
-        selection_free(&wirings->selections[side]);
-        derivation_free(&wirings->triggers[side]);
+        channel_picks_free(&binding->selections[side]);
+        derivation_free(&binding->triggers[side]);
     }
-    free_all(wirings->items, wirings->count);
-    free(wirings->splits);
-    free(wirings);
+    free_all(binding->items, binding->count);
+    free(binding->splits);
+    free(binding);
 }
 
-const Selection *wirings_selection(const Wirings *wirings, size_t side)
+const ChannelPicks *file_binding_picks(const FileBinding *binding, size_t side)
 {
-    return &wirings->selections[side];
+    return &binding->selections[side];
 }
 
-const Wiring *wirings_of_check(const Wirings *wirings, size_t check)
+const BoundCheck *file_binding_check(const FileBinding *binding, size_t check)
 {
-    return &wirings->items[check];
+    return &binding->items[check];
 }
 
 static void copy_wires(const Derivation *derivation, const Derivation *original)
@@ -177,24 +177,24 @@ static void copy_wires(const Derivation *derivation, const Derivation *original)
     }
 }
 
-const Wiring *wirings_split(Wirings *wirings, size_t check)
+const BoundCheck *file_binding_split(FileBinding *binding, size_t check)
 {
-    const Wiring *whole = &wirings->items[check];
+    const BoundCheck *whole = &binding->items[check];
     size_t count = whole->config->names.count;
-    Split *split = &wirings->splits[check];
+    Split *split = &binding->splits[check];
     for (size_t k = 0; k < count; k++)
         check_config_copy_signal(
             checks_add_like(&split->checks, whole->config, whole->config->name), whole->config, k);
-    split->wirings = allocate(count, sizeof(Wiring));
+    split->binding = allocate(count, sizeof(BoundCheck));
     for (size_t k = 0; k < count; k++) {
-        Wiring *part = &split->wirings[k];
+        BoundCheck *part = &split->binding[k];
         part->config = &split->checks.items[k];
         for (SkoroSide side = 0; side < 2; side++) {
-            part->recipes[side] = check_inputs_of(wirings->inputs->config, part->config, side);
-            copy_wires(&part->recipes[side].items[0], &whole->recipes[side].items[k]);
-            if (part->recipes[side].count > 1)
-                copy_wires(&part->recipes[side].items[1], &whole->recipes[side].items[count]);
+            part->inputs[side] = check_inputs_of(binding->inputs->config, part->config, side);
+            copy_wires(&part->inputs[side].items[0], &whole->inputs[side].items[k]);
+            if (part->inputs[side].count > 1)
+                copy_wires(&part->inputs[side].items[1], &whole->inputs[side].items[count]);
         }
     }
-    return split->wirings;
+    return split->binding;
 }

@@ -81,12 +81,12 @@ static void note_formulas(Review *review, SkoroSide side)
     const Config *config = review->inputs->config;
     for (size_t index = 0; index < config->checks.count; index++) {
         const Names *names = &config->checks.items[index].names;
-        CheckInputs recipe = check_inputs_of(config, &config->checks.items[index], side);
-        for (size_t k = 0; k < recipe.count; k++)
-            note_inputs(review, side, &recipe.items[k], k < names->count ? names->items[k] : NULL);
-        check_inputs_free(&recipe);
+        CheckInputs inputs = check_inputs_of(config, &config->checks.items[index], side);
+        for (size_t k = 0; k < inputs.count; k++)
+            note_inputs(review, side, &inputs.items[k], k < names->count ? names->items[k] : NULL);
+        check_inputs_free(&inputs);
     }
-    Derivation trigger = recipe_trigger(config, side);
+    Derivation trigger = derivation_for_trigger(config, side);
     note_inputs(review, side, &trigger, NULL);
     derivation_free(&trigger);
 }

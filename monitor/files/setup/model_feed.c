@@ -30,7 +30,7 @@ static size_t find_readable(const Recording *recording, const char *signal)
 }
 
 /* False if the file lacks its signal. */
-static bool wire_signal(const ModelInput *model_input, Selection *system)
+static bool wire_signal(const ModelInput *model_input, ChannelPicks *system)
 {
     size_t channel = find_readable(system->recording, model_input->signal);
     if (channel == NO_NAME)
@@ -44,7 +44,8 @@ static bool wire_signal(const ModelInput *model_input, Selection *system)
     return true;
 }
 
-static bool refuse_unfed(const ModelInput *model_input, const Selection *system, Problem *problem)
+static bool refuse_unfed(const ModelInput *model_input, const ChannelPicks *system,
+                         Problem *problem)
 {
     if (!system)
         return FAIL(problem,
@@ -66,7 +67,7 @@ static void warn_of_unfed(const ModelPlan *plan, Names unfed, const char *remedy
     names_free(&unfed);
 }
 
-bool model_feed_wire(ModelPlan *plan, Selection *system, Problem *problem)
+bool model_feed_wire(ModelPlan *plan, ChannelPicks *system, Problem *problem)
 {
     Names unfed = {0};
     bool is_wired = true, *is_fed = allocate(plan->model_inputs.count, sizeof *is_fed);

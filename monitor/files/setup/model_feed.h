@@ -2,12 +2,12 @@
 #ifndef SKORO_SETUP_MODEL_FEED_H
 #define SKORO_SETUP_MODEL_FEED_H
 
+#include "channel_picks.h"
 #include "monitor/model/model_runner.h"
-#include "selection.h"
 
 /* Selects the channels that feed the model. An input that none feeds keeps its start value, with a
  * warning in the model's contents. With a null selection, there is no system. */
-bool model_feed_wire(ModelPlan *plan, Selection *system, Problem *problem);
+bool model_feed_wire(ModelPlan *plan, ChannelPicks *system, Problem *problem);
 
 typedef struct {
     void (*begin_run)(void *context, const RunStart *run);

@@ -61,7 +61,7 @@ static bool fill(Filling *filling, Progress *progress, Problem *problem)
                recording_name(filling->reference), recording_name(filling->system));
 }
 
-bool model_recording_fill(ModelPlan *plan, const Selection *reference, Recording *system,
+bool model_recording_fill(ModelPlan *plan, const ChannelPicks *reference, Recording *system,
                           Problem *problem)
 {
     recording_log_warnings(reference->recording);

@@ -5,7 +5,7 @@
 #include "model_feed.h"
 
 /* Loads the system, to which the model is wired, and fills the selection's recording. */
-bool model_recording_fill(ModelPlan *plan, const Selection *reference, Recording *system,
+bool model_recording_fill(ModelPlan *plan, const ChannelPicks *reference, Recording *system,
                           Problem *problem);
 
 #endif

@@ -47,9 +47,9 @@ static bool scan(Recording *recording, const Ranges *ranges, Problem *problem)
     return block.after == READ_END && recording_rewind(recording, problem);
 }
 
-static void add_range(Ranges *ranges, CheckConfig *check, size_t signal, const CheckInputs *recipe)
+static void add_range(Ranges *ranges, CheckConfig *check, size_t signal, const CheckInputs *inputs)
 {
-    const Derivation *derivation = &recipe->items[signal];
+    const Derivation *derivation = &inputs->items[signal];
     double *latest = allocate(derivation->count, sizeof *latest);
     for (size_t k = 0; k < derivation->count; k++)
         latest[k] = NAN;
@@ -73,7 +73,7 @@ static bool resolve(const Range *range, double floor, const char *file, Problem 
     return true;
 }
 
-bool percent_tolerances_resolve(const CheckList *checks, const Wirings *wirings,
+bool percent_tolerances_resolve(const CheckList *checks, const FileBinding *binding,
                                 Recording *reference, double floor, Problem *problem)
 {
     Ranges ranges = {0};
@@ -82,7 +82,7 @@ bool percent_tolerances_resolve(const CheckList *checks, const Wirings *wirings,
         for (size_t k = 0; k < check->names.count; k++) {
             if (check->shares[k] > 0)
                 add_range(&ranges, check, k,
-                          &wirings_of_check(wirings, index)->recipes[SKORO_REFERENCE]);
+                          &file_binding_check(binding, index)->inputs[SKORO_REFERENCE]);
         }
     }
     bool is_resolved = ranges.count == 0 || scan(reference, &ranges, problem);

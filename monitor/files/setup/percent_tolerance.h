@@ -6,7 +6,7 @@
 
 /* Makes them absolute, and at least `floor`. It leaves the reference at its start: a file is read
  * twice, to keep memory flat, and a pipe is loaded. */
-bool percent_tolerances_resolve(const CheckList *checks, const Wirings *wirings,
+bool percent_tolerances_resolve(const CheckList *checks, const FileBinding *binding,
                                 Recording *reference, double floor, Problem *problem);
 
 #endif

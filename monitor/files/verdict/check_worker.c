@@ -17,20 +17,20 @@ void check_worker_init(CheckWorker *worker, const Comparison *comparison,
     }
 }
 
-bool check_worker_add_check(CheckWorker *worker, const Wiring *wiring, Outcome *outcome,
+bool check_worker_add_check(CheckWorker *worker, const BoundCheck *bound, Outcome *outcome,
                             bool allows_partial, Problem *problem)
 {
     const Comparison *comparison = worker->comparison;
-    const CheckConfig *config = wiring->config;
+    const CheckConfig *config = bound->config;
     OutcomeNotes *notes =
-        outcome_notes_create(outcome, comparison, wiring, worker->row_cursors, allows_partial);
+        outcome_notes_create(outcome, comparison, bound, worker->row_cursors, allows_partial);
     worker->notes = reallocate(worker->notes, worker->note_count + 1, sizeof(OutcomeNotes *));
     worker->notes[worker->note_count++] = notes;
     if (config->names.count == 0)
         return true;
     Check *created =
         check_create(&(CheckSetup){.config = config,
-                                   .recipes = {&wiring->recipes[0], &wiring->recipes[1]},
+                                   .inputs = {&bound->inputs[0], &bound->inputs[1]},
                                    .streams = comparison_config(comparison)->streams,
                                    .files = {recording_name(comparison_recording(comparison, 0)),
                                              recording_name(comparison_recording(comparison, 1))},

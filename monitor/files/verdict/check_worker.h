@@ -19,7 +19,7 @@ typedef struct {
 void check_worker_init(CheckWorker *worker, const Comparison *comparison,
                        const RowBlock *const first_blocks[2]);
 
-bool check_worker_add_check(CheckWorker *worker, const Wiring *wiring, Outcome *outcome,
+bool check_worker_add_check(CheckWorker *worker, const BoundCheck *bound, Outcome *outcome,
                             bool allows_partial, Problem *problem);
 
 /* Whether the rows that are read tell which is next. */

@@ -26,7 +26,7 @@ static void add_attribute(Buffer *xml, const char *name, const char *value)
 static void add_case(const Outcome *outcome, Buffer *xml)
 {
     buffer_add_text(xml, "    <testcase classname=\"skoro\" time=\"0\"");
-    add_attribute(xml, "name", outcome->wiring->config->name);
+    add_attribute(xml, "name", outcome->bound->config->name);
     buffer_add_text(xml, ">\n");
     if (outcome->verdict != VERDICT_CONFORMS) {
         const char *first = json_text_at(json_array_get(outcome->violations, 0), "message");
@@ -42,7 +42,7 @@ static void add_case(const Outcome *outcome, Buffer *xml)
     }
     if (isfinite(outcome->distance))
         buffer_print(xml, "      <system-out>distance %.3g, threshold %g</system-out>\n",
-                     outcome->distance, outcome->wiring->config->threshold);
+                     outcome->distance, outcome->bound->config->threshold);
     buffer_add_text(xml, "    </testcase>\n");
 }
 

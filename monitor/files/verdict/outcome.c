@@ -68,7 +68,7 @@ static bool measure_check(void *context, size_t check, Progress *progress, Probl
     for (size_t place = 0; is_collected && place < outcome->pair_count; place++) {
         Progress part = progress_part(progress, outcome->pair_count);
         CheckTraces traces;
-        is_collected = traces_collect(&traces, measurement->comparison, outcome->wiring,
+        is_collected = traces_collect(&traces, measurement->comparison, outcome->bound,
                                       outcome->pairs[place].runs, problem);
         if (is_collected)
             measure_pair(outcome, &traces, &outcome->pairs[place], &part);
@@ -88,14 +88,14 @@ bool outcomes_measure(Outcomes *outcomes, const Comparison *comparison, Progress
 static json_t *outcome_json(const Outcome *outcome)
 {
     json_t *json = json_pack(
-        "{ss ss so sf sO}", "name", outcome->wiring->config->name, "verdict",
+        "{ss ss so sf sO}", "name", outcome->bound->config->name, "verdict",
         VERDICT_NAMES[outcome->verdict], "distance",
         isfinite(outcome->distance) ? json_real(outcome->distance) : json_null(), "threshold",
-        outcome->wiring->config->threshold, "violations", outcome->violations);
+        outcome->bound->config->threshold, "violations", outcome->violations);
     if (outcome->violation_count > json_array_size(outcome->violations))
         json_object_set_new(json, "violation_count",
                             json_integer((json_int_t)outcome->violation_count));
-    if (!isnan(outcome->wiring->config->warn))
+    if (!isnan(outcome->bound->config->warn))
         json_object_set(json, "warnings", outcome->warnings);
     if (json_array_size(outcome->runs) > 0)
         json_object_set(json, "runs", outcome->runs);
@@ -148,7 +148,7 @@ void outcomes_table(const Outcomes *outcomes, const Comparison *comparison, Buff
 {
     int width = (int)strlen("check");
     for (size_t k = 0; k < outcomes->count; k++) {
-        int size = (int)strlen(outcomes->items[k].wiring->config->name);
+        int size = (int)strlen(outcomes->items[k].bound->config->name);
         width = size > width ? size : width;
     }
     buffer_print(text, "%-*s  %-10s  %9s  %9s  %10s\n", width, "check", "verdict", "distance",
@@ -158,14 +158,14 @@ void outcomes_table(const Outcomes *outcomes, const Comparison *comparison, Buff
         NumberText distance = isfinite(outcome->distance)
                                   ? number_text(number_rounded(outcome->distance, 3))
                                   : (NumberText){"-"};
-        buffer_print(text, "%-*s  %-10s  %9s  %9g  %10zu\n", width, outcome->wiring->config->name,
+        buffer_print(text, "%-*s  %-10s  %9s  %9g  %10zu\n", width, outcome->bound->config->name,
                      VERDICT_NAMES[outcome->verdict], distance.text,
-                     outcome->wiring->config->threshold, outcome->violation_count);
+                     outcome->bound->config->threshold, outcome->violation_count);
     }
     for (const Outcome *outcome = outcomes->items; outcome < outcomes->items + outcomes->count;
          outcome++) {
         if (outcome->verdict != VERDICT_CONFORMS || json_array_size(outcome->warnings) > 0) {
-            buffer_print(text, "\n%s:\n", outcome->wiring->config->name);
+            buffer_print(text, "\n%s:\n", outcome->bound->config->name);
             outcome_describe(outcome, VIOLATIONS_IN_TABLE, text);
         }
     }

@@ -13,7 +13,7 @@ typedef struct {
 } ComparedRuns;
 
 typedef struct {
-    const Wiring *wiring; /* the check's; or that of the signal which was found to fail alone */
+    const BoundCheck *bound; /* the check's; or that of the signal which was found to fail alone */
     Verdict verdict;
     double distance; /* NaN until outcomes_measure */
     json_t *violations, *warnings;

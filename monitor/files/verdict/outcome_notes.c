@@ -16,10 +16,10 @@ struct OutcomeNotes {
 };
 
 OutcomeNotes *outcome_notes_create(Outcome *outcome, const Comparison *comparison,
-                                   const Wiring *wiring, const RowCursor row_cursors[2],
+                                   const BoundCheck *bound, const RowCursor row_cursors[2],
                                    bool allows_partial)
 {
-    *outcome = (Outcome){wiring,
+    *outcome = (Outcome){bound,
                          .distance = NAN,
                          .violations = json_array(),
                          .warnings = json_array(),
@@ -165,10 +165,10 @@ static void take_report(void *context, const Check *check, const RunReport *repo
     outcome->has_partial_rows |= report->has_partial_rows;
     if (report->shared > notes->longest_run) {
         notes->longest_run = report->shared;
-        notes->reach = check_config_max_lag(outcome->wiring->config);
-        if (outcome->wiring->config->window != SKORO_WINDOW_AUTO)
+        notes->reach = check_config_max_lag(outcome->bound->config);
+        if (outcome->bound->config->window != SKORO_WINDOW_AUTO)
             notes->reach = fmin(notes->reach,
-                                (double)outcome->wiring->config->window * check_mean_period(check));
+                                (double)outcome->bound->config->window * check_mean_period(check));
     }
     Verdict verdict = report->verdict == VERDICT_VIOLATES ? VERDICT_VIOLATES : VERDICT_CONFORMS;
     for (size_t k = 0; k < report->incomplete_reasons->count; k++) {
@@ -222,7 +222,7 @@ static void note_long_max_lag(const OutcomeNotes *notes)
         &text,
         "the slack in time, %s, is over half of the %s that the files share, so nearly anything "
         "would conform; give a shorter --time-tolerance, with its unit, such as 20ms",
-        duration_rough_text(check_config_max_lag(notes->outcome->wiring->config)).text,
+        duration_rough_text(check_config_max_lag(notes->outcome->bound->config)).text,
         duration_rough_text(notes->longest_run).text);
     note_omission(notes->outcome, &text);
 }
@@ -231,9 +231,9 @@ void outcome_notes_conclude(OutcomeNotes *notes)
 {
     Outcome *outcome = notes->outcome;
     note_long_max_lag(notes);
-    const Names *missing = &outcome->wiring->missing;
-    for (size_t k = 0; k < missing->count &&
-                       (!notes->allows_partial || outcome->wiring->config->names.count == 0);
+    const Names *missing = &outcome->bound->missing;
+    for (size_t k = 0;
+         k < missing->count && (!notes->allows_partial || outcome->bound->config->names.count == 0);
          k++) {
         Problem problem;
         Buffer text = {0};

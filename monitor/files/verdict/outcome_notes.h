@@ -9,7 +9,7 @@ typedef struct OutcomeNotes OutcomeNotes;
 
 /* Starts the outcome. */
 OutcomeNotes *outcome_notes_create(Outcome *outcome, const Comparison *comparison,
-                                   const Wiring *wiring, const RowCursor row_cursors[2],
+                                   const BoundCheck *bound, const RowCursor row_cursors[2],
                                    bool allows_partial);
 void outcome_notes_destroy(OutcomeNotes *notes);
 

@@ -127,7 +127,7 @@ static bool play_rounds(Checking *checking, Progress *progress, Problem *problem
     return true;
 }
 
-bool run_checks(Outcomes *outcomes, Comparison *comparison, const Wiring *const *wirings,
+bool run_checks(Outcomes *outcomes, Comparison *comparison, const BoundCheck *const *checks,
                 size_t count, CheckingOptions options, Progress *progress, Problem *problem)
 {
     size_t width = parallel_width();
@@ -144,7 +144,7 @@ bool run_checks(Outcomes *outcomes, Comparison *comparison, const Wiring *const 
 
     bool is_checked = true;
     for (size_t k = 0; is_checked && k < count; k++)
-        is_checked = check_worker_add_check(&checking.workers[k % workers], wirings[k],
+        is_checked = check_worker_add_check(&checking.workers[k % workers], checks[k],
                                             &outcomes->items[outcomes->count++],
                                             options.allows_partial, problem);
     is_checked = is_checked && play_rounds(&checking, progress, problem);

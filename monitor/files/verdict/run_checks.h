@@ -36,7 +36,7 @@ typedef struct {
 
 /* Plays the recordings from where they are to these checks, whose outcomes then await their
  * verdicts. Call outcomes_free whatever the result. */
-bool run_checks(Outcomes *outcomes, Comparison *comparison, const Wiring *const *wirings,
+bool run_checks(Outcomes *outcomes, Comparison *comparison, const BoundCheck *const *checks,
                 size_t count, CheckingOptions options, Progress *progress, Problem *problem);
 
 #endif

@@ -9,7 +9,7 @@
 static bool needs_second_look(const Outcome *outcome)
 {
     return outcome->has_partial_rows && outcome->violation_count == 0 &&
-           outcome->wiring->config->names.count > 1;
+           outcome->bound->config->names.count > 1;
 }
 
 static bool can_look_again(const Comparison *comparison)
@@ -40,7 +40,7 @@ static void adopt_violations(Outcome *whole, const Outcome *parts, size_t count)
     }
     if (!first)
         return;
-    whole->wiring = first->wiring;
+    whole->bound = first->bound;
     whole->shown = first->shown;
     whole->shown_violations = first->shown_violations;
     json_array_extend(whole->violations, first->violations);
@@ -59,31 +59,31 @@ static void adopt_violations(Outcome *whole, const Outcome *parts, size_t count)
 static bool look_again(Outcomes *outcomes, Comparison *comparison, CheckingOptions options,
                        Progress *progress, Problem *problem)
 {
-    const Wiring **wirings = NULL;
+    const BoundCheck **checks = NULL;
     size_t count = 0;
     for (size_t check = 0; check < outcomes->count; check++) {
         if (!needs_second_look(&outcomes->items[check]))
             continue;
-        size_t signals = outcomes->items[check].wiring->config->names.count;
-        const Wiring *split = comparison_split(comparison, check);
-        wirings = reallocate((void *)wirings, count + signals, sizeof(Wiring *));
+        size_t signals = outcomes->items[check].bound->config->names.count;
+        const BoundCheck *split = comparison_split(comparison, check);
+        checks = reallocate((void *)checks, count + signals, sizeof(BoundCheck *));
         for (size_t k = 0; k < signals; k++)
-            wirings[count++] = &split[k];
+            checks[count++] = &split[k];
     }
     Outcomes parts = {0};
     bool is_done = recording_rewind(comparison_recording(comparison, 0), problem) &&
                    recording_rewind(comparison_recording(comparison, 1), problem) &&
-                   run_checks(&parts, comparison, wirings, count, options, progress, problem);
+                   run_checks(&parts, comparison, checks, count, options, progress, problem);
     for (size_t check = 0, taken = 0; is_done && check < outcomes->count; check++) {
         Outcome *whole = &outcomes->items[check];
         if (needs_second_look(whole)) {
-            size_t signals = whole->wiring->config->names.count;
+            size_t signals = whole->bound->config->names.count;
             adopt_violations(whole, parts.items + taken, signals);
             taken += signals;
         }
     }
     outcomes_free(&parts);
-    free((void *)wirings);
+    free((void *)checks);
     return is_done;
 }
 
@@ -105,11 +105,11 @@ bool verdicts_find(Outcomes *outcomes, Comparison *comparison, CheckingOptions o
                    Progress *progress, Problem *problem)
 {
     size_t count = comparison_config(comparison)->checks.count;
-    const Wiring **wirings = allocate(count, sizeof(Wiring *));
+    const BoundCheck **checks = allocate(count, sizeof(BoundCheck *));
     for (size_t k = 0; k < count; k++)
-        wirings[k] = comparison_wiring(comparison, k);
-    bool is_done = run_checks(outcomes, comparison, wirings, count, options, progress, problem);
-    free((void *)wirings);
+        checks[k] = comparison_check(comparison, k);
+    bool is_done = run_checks(outcomes, comparison, checks, count, options, progress, problem);
+    free((void *)checks);
     if (!is_done)
         return false;
     bool is_in_doubt = false, is_settled = false;

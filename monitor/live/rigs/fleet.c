@@ -61,19 +61,19 @@ static bool init_commons(FleetShared *commons, int wakeup, Problem *problem)
 {
     const Config *config = commons->config;
     if (config->streams[SKORO_REFERENCE].model.path &&
-        !(commons->model = model_source_open(config, problem)))
+        !(commons->model = shared_model_open(config, problem)))
         return false;
     for (SkoroSide side = 0; side < 2; side++)
-        stream_plan_init(&commons->plans[side], config, side,
-                         commons->model && side == SKORO_SYSTEM
-                             ? &commons->model->plan->model_inputs
-                             : &(ModelInputs){0});
+        stream_binding_init(&commons->bindings[side], config, side,
+                            commons->model && side == SKORO_SYSTEM
+                                ? &commons->model->plan->model_inputs
+                                : &(ModelInputs){0});
     if (commons->model)
-        return model_source_start(commons->model, commons->plans, wakeup, problem);
+        return shared_model_start(commons->model, commons->bindings, wakeup, problem);
     if (!config->streams[SKORO_REFERENCE].file)
         return true;
     commons->recorded_reference =
-        recorded_reference_load(&commons->plans[SKORO_REFERENCE], problem);
+        recorded_reference_load(&commons->bindings[SKORO_REFERENCE], problem);
     return commons->recorded_reference != NULL;
 }
 
@@ -93,9 +93,11 @@ static void share_streams(RigGroup *group)
 {
     bool has_rigs = config_has_rigs(group->commons->config);
     for (SkoroSide side = 0; side < 2; side++) {
-        StreamPlan *plan = &group->commons->plans[side];
-        if (!stream_played_path(plan->config) && !stream_has_placeholder(plan->config, TOPIC_RIG))
-            group->shared[side] = stream_create(plan, NULL, has_rigs ? plan->longest_horizon : 0);
+        StreamBinding *binding = &group->commons->bindings[side];
+        if (!stream_played_path(binding->config) &&
+            !stream_has_placeholder(binding->config, TOPIC_RIG))
+            group->shared[side] =
+                stream_create(binding, NULL, has_rigs ? binding->longest_horizon : 0);
     }
 }
 
@@ -132,9 +134,9 @@ void fleet_show_part(Fleet *part)
 static void commons_destroy(FleetShared *commons)
 {
     for (size_t side = 0; side < 2; side++)
-        stream_plan_free(&commons->plans[side]);
+        stream_binding_free(&commons->bindings[side]);
     recording_close(commons->recorded_reference);
-    model_source_close(commons->model);
+    shared_model_close(commons->model);
     free(commons);
 }
 
@@ -153,9 +155,9 @@ void fleet_destroy(Fleet *fleet)
     free(fleet);
 }
 
-StreamPlan *fleet_plan(Fleet *fleet, SkoroSide side)
+StreamBinding *fleet_binding(Fleet *fleet, SkoroSide side)
 {
-    return &fleet->group.commons->plans[side];
+    return &fleet->group.commons->bindings[side];
 }
 
 static Rig *admit_rig(Fleet *fleet, SkoroSide side, Text name, double now)
@@ -176,7 +178,7 @@ static Rig *admit_rig(Fleet *fleet, SkoroSide side, Text name, double now)
                     "`rigs.limit`, or use a second monitor",
                     whole->refused, fleet->count);
     }
-    rejections_add(&fleet_plan(fleet, side)->rejections, STREAM_NAMES[side], NULL, REJECT_RIG,
+    rejections_add(&fleet_binding(fleet, side)->rejections, STREAM_NAMES[side], NULL, REJECT_RIG,
                    refusal.text, now);
     return NULL;
 }

@@ -8,7 +8,7 @@
 typedef struct Fleet Fleet;
 
 /* The config's checks must be expanded, and it must outlive the fleet. `bell` is for a model, as
- * in model_source_start. It has no rig or stream yet. */
+ * in shared_model_start. It has no rig or stream yet. */
 Fleet *fleet_create(const Config *config, int wakeup, Problem *problem);
 
 /* Takes null. Its parts go first. */
@@ -25,7 +25,7 @@ void fleet_show_part(Fleet *part);
 /* As rig_create. The name must be new; it is empty where there are no rigs. */
 Rig *fleet_add(Fleet *fleet, Text name, double awaited_since, Memo *memo);
 
-StreamPlan *fleet_plan(Fleet *fleet, SkoroSide side);
+StreamBinding *fleet_binding(Fleet *fleet, SkoroSide side);
 
 /* Adds the rig if it is new. Null, and counted, if it is refused. A `rig` with no data gives the
  * stream that all rigs share, if there is one. */

@@ -4,13 +4,13 @@
 #include "monitor/files/input/signal_selection.h"
 #include "monitor/model/model_runner.h"
 
-ModelSource *model_source_open(const Config *config, Problem *problem)
+SharedModel *shared_model_open(const Config *config, Problem *problem)
 {
     ModelPlan *plan = model_plan_open(config, problem);
-    return plan ? duplicate(&(ModelSource){.plan = plan}, 1, sizeof(ModelSource)) : NULL;
+    return plan ? duplicate(&(SharedModel){.plan = plan}, 1, sizeof(SharedModel)) : NULL;
 }
 
-void model_source_close(ModelSource *source)
+void shared_model_close(SharedModel *source)
 {
     if (!source)
         return;
@@ -36,7 +36,8 @@ static size_t find_streamed(const Description *description, const char *name)
     return NO_NAME;
 }
 
-static bool find_outputs(const Model *model, const StreamPlan *plan, Pick *picks, Problem *problem)
+static bool find_outputs(const Model *model, const StreamBinding *plan, Pick *picks,
+                         Problem *problem)
 {
     for (size_t k = 0; k < plan->signals.count; k++) {
         const char *name = plan->signals.items[k];
@@ -45,9 +46,9 @@ static bool find_outputs(const Model *model, const StreamPlan *plan, Pick *picks
             return FAIL(problem, "%s. `rename` gives a signal another name", problem->text);
         picks[k].as_states = plan->is_state && plan->is_state[k];
     }
-    for (const CheckInputs *recipe = plan->recipes; recipe < plan->recipes + plan->check_count;
-         recipe++) {
-        for (const Derivation *item = recipe->items; item < recipe->items + recipe->count; item++) {
+    for (const CheckInputs *inputs = plan->inputs; inputs < plan->inputs + plan->check_count;
+         inputs++) {
+        for (const Derivation *item = inputs->items; item < inputs->items + inputs->count; item++) {
             for (size_t k = 0; item->has_text && k < item->count; k++)
                 picks[item->inputs[k].column].as_states = true;
         }
@@ -55,7 +56,7 @@ static bool find_outputs(const Model *model, const StreamPlan *plan, Pick *picks
     return true;
 }
 
-static void find_enumerations(ModelSource *source, const CheckInputs *reference,
+static void find_enumerations(SharedModel *source, const CheckInputs *reference,
                               const CheckInputs *system, const Pick *picks)
 {
     for (size_t k = 0; k < reference->count && k < system->count; k++) {
@@ -73,21 +74,21 @@ static void find_enumerations(ModelSource *source, const CheckInputs *reference,
     }
 }
 
-bool model_source_start(ModelSource *source, const StreamPlan plans[2], int wakeup,
+bool shared_model_start(SharedModel *source, const StreamBinding plans[2], int wakeup,
                         Problem *problem)
 {
-    const StreamPlan *reference = &plans[SKORO_REFERENCE];
+    const StreamBinding *reference = &plans[SKORO_REFERENCE];
     Pick *picks = allocate(reference->signals.count, sizeof *picks);
     bool is_started =
         find_outputs(source->plan->model, reference, picks, problem) &&
         model_plan_start(source->plan, picks, reference->signals.count, wakeup, problem);
     for (size_t k = 0; is_started && k < reference->check_count; k++)
-        find_enumerations(source, &reference->recipes[k], &plans[SKORO_SYSTEM].recipes[k], picks);
+        find_enumerations(source, &reference->inputs[k], &plans[SKORO_SYSTEM].inputs[k], picks);
     free(picks);
     return is_started;
 }
 
-void model_source_mirror(const ModelSource *source, const double *values)
+void shared_model_mirror(const SharedModel *source, const double *values)
 {
     for (size_t k = 0; k < source->enumeration_count; k++) {
         const ComparedItems *items = &source->enumerations[k];
@@ -105,8 +106,8 @@ static const double SECONDS_TO_SAY_UNFED = 1;
 /* The model must get on while a long batch is still being read. */
 enum { POINTS_PER_TURN = 512 };
 
-struct RigModel {
-    ModelSource *source;
+struct ModelReference {
+    SharedModel *source;
     const char *rig;
     Timeline *reference;
     StreamView system;
@@ -120,22 +121,22 @@ struct RigModel {
 
 static void begin_reference_run(void *model, const RunStart *run)
 {
-    timeline_begin_run(((RigModel *)model)->reference, run);
+    timeline_begin_run(((ModelReference *)model)->reference, run);
 }
 
 static void add_reference_gap(void *model, const Gap *gap)
 {
-    timeline_add_gap(((RigModel *)model)->reference, gap);
+    timeline_add_gap(((ModelReference *)model)->reference, gap);
 }
 
 static void add_reference_row(void *model, double time, const double *values)
 {
-    timeline_add(((RigModel *)model)->reference, time, values);
+    timeline_add(((ModelReference *)model)->reference, time, values);
 }
 
 static void log_halt(void *context, const char *why)
 {
-    const RigModel *model = context;
+    const ModelReference *model = context;
     log_limited(&model->source->halts, model->now, "%s%s%s: %s",
                 model->source->plan->model->contents.file, model->rig ? " for the rig " : "",
                 model->rig ? model->rig : "", why);
@@ -143,38 +144,39 @@ static void log_halt(void *context, const char *why)
 
 static void follow_run(void *model, const RunStart *run)
 {
-    model_runner_begin_run(((RigModel *)model)->runner, run);
+    model_runner_begin_run(((ModelReference *)model)->runner, run);
 }
 
 static void follow_gap(void *model, const Gap *gap)
 {
-    model_runner_gap(((RigModel *)model)->runner, gap);
+    model_runner_gap(((ModelReference *)model)->runner, gap);
 }
 
 static void follow_point(void *context, const Point *point)
 {
-    RigModel *model = context;
+    ModelReference *model = context;
     double now = timeline_stats(model->system.timeline)->received_at;
     if (model->points++ == 0)
         model->began_at = now;
-    model_source_mirror(model->source, point->values);
+    shared_model_mirror(model->source, point->values);
     model_runner_add(model->runner, point);
     model->wants_turn = true;
     if (model->points % POINTS_PER_TURN == 0)
-        rig_model_turn(model, fmax(now, model->now));
+        model_reference_turn(model, fmax(now, model->now));
 }
 
 static void follow_settling(void *model, Watermark watermark)
 {
-    model_runner_set_watermark(((RigModel *)model)->runner, watermark);
+    model_runner_set_watermark(((ModelReference *)model)->runner, watermark);
 }
 
-RigModel *rig_model_create(ModelSource *source, Stream *const streams[2], const char *rig)
+ModelReference *model_reference_create(SharedModel *source, Stream *const streams[2],
+                                       const char *rig)
 {
     const StreamConfig *own = stream_view(streams[SKORO_REFERENCE]).config;
-    RigModel *model = allocate(1, sizeof *model);
-    *model = (RigModel){source, rig, stream_timeline(streams[SKORO_REFERENCE]),
-                        stream_view(streams[SKORO_SYSTEM]), .began_at = NAN};
+    ModelReference *model = allocate(1, sizeof *model);
+    *model = (ModelReference){source, rig, stream_timeline(streams[SKORO_REFERENCE]),
+                              stream_view(streams[SKORO_SYSTEM]), .began_at = NAN};
     model->runner = model_runner_create(&(ModelRunnerSetup){
         source->plan,
         own->buffer,
@@ -186,7 +188,7 @@ RigModel *rig_model_create(ModelSource *source, Stream *const streams[2], const 
     return model;
 }
 
-void rig_model_destroy(RigModel *model)
+void model_reference_destroy(ModelReference *model)
 {
     if (!model)
         return;
@@ -195,7 +197,7 @@ void rig_model_destroy(RigModel *model)
     free(model);
 }
 
-bool rig_model_turn(RigModel *model, double now)
+bool model_reference_turn(ModelReference *model, double now)
 {
     if (!model->wants_turn)
         return false;
@@ -204,7 +206,7 @@ bool rig_model_turn(RigModel *model, double now)
     return model->wants_turn = model_runner_is_busy(model->runner);
 }
 
-static void say_unfed(const RigModel *model)
+static void say_unfed(const ModelReference *model)
 {
     const ModelPlan *plan = model->source->plan;
     if (model->source->has_said_unfed || isnan(model->began_at))
@@ -217,14 +219,14 @@ static void say_unfed(const RigModel *model)
     names_free(&unfed);
 }
 
-static bool has_stopped_coming(const RigModel *model, size_t column)
+static bool has_stopped_coming(const ModelReference *model, size_t column)
 {
     const Timeline *system = model->system.timeline;
     return column != NO_NAME && timeline_has_received(system, column) &&
            timeline_signal_is_overdue(system, column, &(double){0});
 }
 
-void rig_model_tick(RigModel *model, double now)
+void model_reference_tick(ModelReference *model, double now)
 {
     const ModelInputs *model_inputs = &model->source->plan->model_inputs;
     for (size_t index = 0; index < model_inputs->count; index++) {
@@ -246,14 +248,14 @@ void rig_model_tick(RigModel *model, double now)
     model->wants_turn = true;
 }
 
-void rig_model_finish(RigModel *model)
+void model_reference_finish(ModelReference *model)
 {
     say_unfed(model);
     model_runner_finish(model->runner);
     model->wants_turn = true;
 }
 
-ModelView rig_model_view(RigModel *model, double now)
+ModelView model_reference_view(ModelReference *model, double now)
 {
     free(model->delay_cause);
     model->delay_cause = model_runner_is_busy(model->runner)

@@ -4,7 +4,7 @@
 
 #include "monitor/model/model_plan.h"
 #include "stream.h"
-#include "stream_plan.h"
+#include "stream_binding.h"
 
 /* A model as the reference of a live monitor. */
 
@@ -21,39 +21,40 @@ typedef struct {
     size_t enumeration_count;
     bool has_said_unfed;
     LogLimit halts;
-} ModelSource;
+} SharedModel;
 
 /* Before the streams are planned, since the system's must carry what feeds it. */
-ModelSource *model_source_open(const Config *config, Problem *problem);
+SharedModel *shared_model_open(const Config *config, Problem *problem);
 
 /* `bell` is an eventfd, which is rung when some rig's model has rows. */
-bool model_source_start(ModelSource *source, const StreamPlan plans[2], int wakeup,
+bool shared_model_start(SharedModel *source, const StreamBinding plans[2], int wakeup,
                         Problem *problem);
 
 /* Takes null. */
-void model_source_close(ModelSource *source);
+void shared_model_close(SharedModel *source);
 
 /* Gives each enumeration by names or by numbers, as this point of the system has it. */
-void model_source_mirror(const ModelSource *source, const double *values);
+void shared_model_mirror(const SharedModel *source, const double *values);
 
-typedef struct RigModel RigModel;
+typedef struct ModelReference ModelReference;
 
 /* `rig` may be null, and must outlive it. */
-RigModel *rig_model_create(ModelSource *source, Stream *const streams[2], const char *rig);
+ModelReference *model_reference_create(SharedModel *source, Stream *const streams[2],
+                                       const char *rig);
 
 /* Takes null. */
-void rig_model_destroy(RigModel *model);
+void model_reference_destroy(ModelReference *model);
 
 /* Takes the rows that are ready, and asks for the next. True if some are still to come. */
-bool rig_model_turn(RigModel *model, double now);
+bool model_reference_turn(ModelReference *model, double now);
 
 /* Settles what time alone settles. Call it every few hundredths of a second. */
-void rig_model_tick(RigModel *model, double now);
+void model_reference_tick(ModelReference *model, double now);
 
 /* No sample will follow. */
-void rig_model_finish(RigModel *model);
+void model_reference_finish(ModelReference *model);
 
 /* Its text lasts until the next call. */
-ModelView rig_model_view(RigModel *model, double now);
+ModelView model_reference_view(ModelReference *model, double now);
 
 #endif

@@ -6,19 +6,19 @@
 struct RecordedReference {
     SkoroTrace table;
     double epoch;
-    const StreamPlan *plan;
+    const StreamBinding *binding;
     Timeline *reference;
     double system_epoch;
     bool is_new_run;
     size_t next_row;
 };
 
-static bool select_signals(Recording *recording, const StreamPlan *plan, Problem *problem)
+static bool select_signals(Recording *recording, const StreamBinding *binding, Problem *problem)
 {
     const Contents *contents = recording_contents(recording);
     Names own = contents_signals(contents);
     const Names *names =
-        contents->is_nameless && own.count == plan->signals.count ? &own : &plan->signals;
+        contents->is_nameless && own.count == binding->signals.count ? &own : &binding->signals;
     Pick *picks = allocate(names->count, sizeof *picks);
     bool is_found = true;
     for (size_t k = 0; is_found && k < names->count; k++) {
@@ -26,7 +26,7 @@ static bool select_signals(Recording *recording, const StreamPlan *plan, Problem
                    FAIL(problem, "%s. `rename` gives a signal another name", problem->text);
         /* A live system more likely sends the numbers than their names. */
         const Channel *channel = is_found ? &contents->channels[picks[k].channel] : NULL;
-        picks[k].as_states = (plan->is_state && plan->is_state[k]) ||
+        picks[k].as_states = (binding->is_state && binding->is_state[k]) ||
                              (channel && channel_has_states(channel) && !channel->has_codes);
         for (size_t before = 0; is_found && before < k; before++)
             is_found = picks[before].channel != picks[k].channel ||
@@ -39,13 +39,14 @@ static bool select_signals(Recording *recording, const StreamPlan *plan, Problem
     return is_found;
 }
 
-Recording *recorded_reference_load(const StreamPlan *plan, Problem *problem)
+Recording *recorded_reference_load(const StreamBinding *binding, Problem *problem)
 {
-    ReadOptions options = request_read_options(&(FileRequest){0}, plan->config);
-    Recording *recording = recording_open(plan->config->file, &options, plan->config, problem);
-    bool is_loaded = recording && select_signals(recording, plan, problem);
-    if (is_loaded && plan->config->trigger)
-        recording_set_trigger(recording, &plan->trigger, plan->on_change);
+    ReadOptions options = request_read_options(&(FileRequest){0}, binding->config);
+    Recording *recording =
+        recording_open(binding->config->file, &options, binding->config, problem);
+    bool is_loaded = recording && select_signals(recording, binding, problem);
+    if (is_loaded && binding->config->trigger)
+        recording_set_trigger(recording, &binding->trigger, binding->on_change);
     is_loaded = is_loaded && recording_load(recording, NULL, problem) &&
                 recording_require_one_run(recording, problem);
     if (recording)
@@ -60,7 +61,7 @@ static void read_row(RecordedReference *reader)
 {
     size_t row = reader->next_row++;
     timeline_add(reader->reference, reader->table.times[row],
-                 reader->table.values + row * reader->plan->signals.count);
+                 reader->table.values + row * reader->binding->signals.count);
 }
 
 static void note_run(void *context, const RunStart *run)
@@ -77,8 +78,8 @@ static void keep_pace(void *context, const Point *point)
     double time = point->time + (reader->system_epoch - reader->epoch);
     if (reader->is_new_run) {
         /* A system that joins in mid-run needs nothing from long before. */
-        SkoroTrace needed = trace_between(*table, reader->plan->signals.count,
-                                          time - reader->plan->longest_horizon, time);
+        SkoroTrace needed = trace_between(*table, reader->binding->signals.count,
+                                          time - reader->binding->longest_horizon, time);
         reader->is_new_run = false;
         reader->next_row = (size_t)(needed.times - table->times);
         timeline_begin_run(reader->reference, &(RunStart){.epoch = reader->epoch,
@@ -88,16 +89,16 @@ static void keep_pace(void *context, const Point *point)
     /* In time order, as `skoro check` reads; but no verdict waits for a row that is far off. */
     while (reader->next_row < table->count &&
            (table->times[reader->next_row] <= time ||
-            table->times[reader->next_row - 1] < time - reader->plan->smallest_max_lag))
+            table->times[reader->next_row - 1] < time - reader->binding->smallest_max_lag))
         read_row(reader);
 }
 
-RecordedReference *recorded_reference_create(const Recording *recording, const StreamPlan *plan,
-                                             Stream *const streams[2])
+RecordedReference *recorded_reference_create(const Recording *recording,
+                                             const StreamBinding *binding, Stream *const streams[2])
 {
     RecordedReference *reader = allocate(1, sizeof *reader);
-    *reader = (RecordedReference){recording_rows(recording, 1), recording_epoch(recording, 1), plan,
-                                  .reference = stream_timeline(streams[SKORO_REFERENCE])};
+    *reader = (RecordedReference){recording_rows(recording, 1), recording_epoch(recording, 1),
+                                  binding, .reference = stream_timeline(streams[SKORO_REFERENCE])};
     stream_lead_with(streams[SKORO_SYSTEM],
                      (TimelineListener){note_run, .point = keep_pace, .context = reader});
     return reader;

@@ -9,7 +9,7 @@ struct Rig {
     double awaited_since;
     Stream *streams[2];
     RecordedReference *recorded_reference; /* may be null */
-    RigModel *model;                       /* may be null */
+    ModelReference *model;                 /* may be null */
     size_t count;
     Check **checks;
     CheckMeasurements *measurements;
@@ -33,16 +33,16 @@ static bool create_checks(Rig *rig, RigGroup *group)
         rig->measurements[k] = (CheckMeasurements){
             .measure = {NAN, NAN, NAN, 0},
             .history = {.width = 3, .limit = config_is_viewed(config) ? HISTORY_LENGTH : 0}};
-        rig->checks[k] = check_create(
-            &(CheckSetup){.config = &config->checks.items[k],
-                          .rig = rig->name,
-                          .recipes = {&commons->plans[0].recipes[k], &commons->plans[1].recipes[k]},
-                          .triggers = {stream_plan_trigger(&commons->plans[0]),
-                                       stream_plan_trigger(&commons->plans[1])},
-                          .streams = config->streams,
-                          .listener = group->listener,
-                          .work_pool = &commons->work_pool,
-                          .page_pool = owns(rig, SKORO_REFERENCE) ? NULL : &group->page_pool});
+        rig->checks[k] = check_create(&(CheckSetup){
+            .config = &config->checks.items[k],
+            .rig = rig->name,
+            .inputs = {&commons->bindings[0].inputs[k], &commons->bindings[1].inputs[k]},
+            .triggers = {stream_binding_trigger(&commons->bindings[0]),
+                         stream_binding_trigger(&commons->bindings[1])},
+            .streams = config->streams,
+            .listener = group->listener,
+            .work_pool = &commons->work_pool,
+            .page_pool = owns(rig, SKORO_REFERENCE) ? NULL : &group->page_pool});
         if (!rig->checks[k])
             return false;
     }
@@ -59,7 +59,7 @@ static void memo_runs(Rig *rig, Memo *memo)
 static void memo_streams(Rig *rig, Memo *memo)
 {
     for (SkoroSide side = 0; side < 2; side++) {
-        if (owns(rig, side) && !stream_played_path(rig->group->commons->plans[side].config))
+        if (owns(rig, side) && !stream_played_path(rig->group->commons->bindings[side].config))
             stream_memo(rig->streams[side], memo);
     }
 }
@@ -93,13 +93,13 @@ Rig *rig_create(RigGroup *group, Text name, uint64_t serial, double awaited_sinc
                  .checks = allocate(count, sizeof(Check *)),
                  .measurements = allocate(count, sizeof *rig->measurements)};
     for (SkoroSide side = 0; side < 2; side++)
-        rig->streams[side] = owns(rig, side) ? stream_create(&commons->plans[side], rig->name, 0)
+        rig->streams[side] = owns(rig, side) ? stream_create(&commons->bindings[side], rig->name, 0)
                                              : group->shared[side];
     if (commons->recorded_reference)
         rig->recorded_reference = recorded_reference_create(
-            commons->recorded_reference, &commons->plans[SKORO_REFERENCE], rig->streams);
+            commons->recorded_reference, &commons->bindings[SKORO_REFERENCE], rig->streams);
     if (commons->model)
-        rig->model = rig_model_create(commons->model, rig->streams, rig->name);
+        rig->model = model_reference_create(commons->model, rig->streams, rig->name);
     if (!create_checks(rig, group)) {
         rig_destroy(rig);
         return NULL;
@@ -128,7 +128,7 @@ void rig_destroy(Rig *rig)
             stream_destroy(rig->streams[side]);
     }
     recorded_reference_destroy(rig->recorded_reference);
-    rig_model_destroy(rig->model);
+    model_reference_destroy(rig->model);
     free(rig->checks);
     free(rig->measurements);
     free(rig->name);
@@ -166,7 +166,7 @@ void rig_tick_check(Rig *rig, size_t index, double now, double behind_since)
                         rig->awaited_since,
                         behind_since,
                         {stream_view(rig->streams[0]), stream_view(rig->streams[1])},
-                        rig->model ? rig_model_view(rig->model, now) : (ModelView){0}};
+                        rig->model ? model_reference_view(rig->model, now) : (ModelView){0}};
     /* Either side shows that the other should be there. */
     if (isnan(tick.awaited_since))
         tick.awaited_since =
@@ -181,14 +181,14 @@ void rig_tick(Rig *rig, double now, double behind_since)
             timeline_tick(stream_timeline(rig->streams[side]), now);
     }
     if (rig->model)
-        rig_model_tick(rig->model, now);
+        model_reference_tick(rig->model, now);
     for (size_t k = 0; k < rig->count; k++)
         rig_tick_check(rig, k, now, behind_since);
 }
 
 bool rig_step_model(Rig *rig, double now)
 {
-    return rig->model && rig_model_turn(rig->model, now);
+    return rig->model && model_reference_turn(rig->model, now);
 }
 
 void rig_end_input(Rig *rig)
@@ -198,7 +198,7 @@ void rig_end_input(Rig *rig)
             stream_finish(rig->streams[side]);
     }
     if (rig->model)
-        rig_model_finish(rig->model);
+        model_reference_finish(rig->model);
 }
 
 void rig_finish(Rig *rig)

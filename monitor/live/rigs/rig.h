@@ -25,9 +25,9 @@ typedef struct {
 typedef struct {
     const Config *config;
     WorkPool work_pool;
-    StreamPlan plans[2];
+    StreamBinding bindings[2];
     Recording *recorded_reference; /* null unless the reference is a file */
-    ModelSource *model;            /* likewise for a model */
+    SharedModel *model;            /* likewise for a model */
 } FleetShared;
 
 /* What the rigs that are heard together have in common. It must outlive them too. */
@@ -67,7 +67,7 @@ void rig_tick(Rig *rig, double now, double behind_since);
 /* The same for one check, with its streams as they stand. */
 void rig_tick_check(Rig *rig, size_t index, double now, double behind_since);
 
-/* As rig_model_turn; false if it has no model. */
+/* As model_reference_turn; false if it has no model. */
 bool rig_step_model(Rig *rig, double now);
 
 /* Nothing more will come to its own streams. Its model may yet have rows to give. */

@@ -5,12 +5,12 @@
 
 struct Router {
     Fleet *fleet;
-    StreamPlan *plans[2];
+    StreamBinding *bindings[2];
     Decoder *decoders[2];
 };
 
 typedef struct {
-    StreamPlan *plan;
+    StreamBinding *binding;
     Timeline *timeline;
     double now;
 } Delivery;
@@ -20,9 +20,9 @@ Router *router_create(Fleet *fleet)
     Router *router = allocate(1, sizeof *router);
     router->fleet = fleet;
     for (SkoroSide side = 0; side < 2; side++) {
-        StreamPlan *plan = router->plans[side] = fleet_plan(fleet, side);
-        router->decoders[side] = decoder_create(&plan->config->encoding, &plan->signals);
-        plan->seen_names = decoder_seen_names(router->decoders[side]);
+        StreamBinding *binding = router->bindings[side] = fleet_binding(fleet, side);
+        router->decoders[side] = decoder_create(&binding->config->encoding, &binding->signals);
+        binding->seen_names = decoder_seen_names(router->decoders[side]);
     }
     return router;
 }
@@ -35,7 +35,7 @@ void router_turn_to(Router *router, Fleet *part)
 void router_destroy(Router *router)
 {
     for (size_t side = 0; router && side < 2; side++) {
-        router->plans[side]->seen_names = NULL;
+        router->bindings[side]->seen_names = NULL;
         decoder_destroy(router->decoders[side]);
     }
     free(router);
@@ -44,10 +44,10 @@ void router_destroy(Router *router)
 static void deliver_sample(void *context, const Sample *sample)
 {
     const Delivery *delivery = context;
-    StreamPlan *plan = delivery->plan;
+    StreamBinding *binding = delivery->binding;
     if (timestamp_is_suspect(sample->timestamp) &&
-        plan->config->encoding.time.kind == TIMESTAMP_FIELD)
-        unit_warning_add(&plan->unit_warning, sample->timestamp, STREAM_NAMES[plan->side],
+        binding->config->encoding.time.kind == TIMESTAMP_FIELD)
+        unit_warning_add(&binding->unit_warning, sample->timestamp, STREAM_NAMES[binding->side],
                          delivery->now);
     timeline_take(delivery->timeline, sample, delivery->now);
 }
@@ -66,7 +66,7 @@ static void reject_for_side(Router *router, SkoroSide side, RejectCause cause, c
     if (shared)
         timeline_reject(stream_timeline(shared), cause, detail, now);
     else
-        rejections_add(&router->plans[side]->rejections, STREAM_NAMES[side], NULL, cause, detail,
+        rejections_add(&router->bindings[side]->rejections, STREAM_NAMES[side], NULL, cause, detail,
                        now);
 }
 
@@ -117,18 +117,18 @@ static bool find_payload(Decoder *decoder, const Message *message, const SampleS
 
 void router_take(Router *router, SkoroSide side, const Message *message, double now)
 {
-    StreamPlan *plan = router->plans[side];
+    StreamBinding *binding = router->bindings[side];
     Decoder *decoder = router->decoders[side];
-    if (!message->topic.data && plan->config->topics.count > 0) {
+    if (!message->topic.data && binding->config->topics.count > 0) {
         reject_for_side(
             router, side, REJECT_MALFORMED,
             "it has one frame, and so no topic; send [topic][payload], or remove `topic`", now);
         return;
     }
     TopicParts parts = {0};
-    if (!stream_takes_topic(plan->config, message->topic, &parts))
+    if (!stream_takes_topic(binding->config, message->topic, &parts))
         return;
-    size_t signal = parts.signal.data ? names_find(&plan->signals, parts.signal) : NO_NAME;
+    size_t signal = parts.signal.data ? names_find(&binding->signals, parts.signal) : NO_NAME;
     if (parts.signal.data) {
         decoder_note_name(decoder, parts.signal);
         if (signal == NO_NAME)
@@ -137,15 +137,15 @@ void router_take(Router *router, SkoroSide side, const Message *message, double 
     Stream *stream = fleet_stream(router->fleet, side, parts.rig, now);
     if (!stream)
         return;
-    Delivery delivery = {plan, stream_timeline(stream), now};
+    Delivery delivery = {binding, stream_timeline(stream), now};
     SampleSink sink = {
-        deliver_sample, deliver_rejection,       &delivery,      stream_counter(stream),
-        signal,         plan->on_change != NULL, plan->is_state, message->arrival};
+        deliver_sample, deliver_rejection,          &delivery,         stream_counter(stream),
+        signal,         binding->on_change != NULL, binding->is_state, message->arrival};
     Text payload = message->payload;
-    if (!find_payload(decoder, message, &sink, plan->config, &payload))
+    if (!find_payload(decoder, message, &sink, binding->config, &payload))
         deliver_rejection(&delivery, REJECT_MALFORMED,
                           "several of its frames hold samples; send those as one batch");
-    else if (payload.size > plan->config->max_message)
+    else if (payload.size > binding->config->max_message)
         deliver_rejection(&delivery, REJECT_OVERSIZED,
                           "it is larger than `max_message`; send smaller batches, or raise that");
     else

@@ -6,7 +6,7 @@
 #include "monitor/timeline/trigger.h"
 
 struct Stream {
-    StreamPlan *plan;
+    StreamBinding *binding;
     const char *rig;
     Timeline *timeline;
     TickCounter counter;
@@ -94,32 +94,32 @@ static void pass_settling_on(void *context, Watermark watermark)
 static void count_rejection(void *context, RejectCause cause, const char *detail)
 {
     const Stream *stream = context;
-    rejections_add(&stream->plan->rejections, STREAM_NAMES[stream->plan->side], stream->rig, cause,
-                   detail, timeline_stats(stream->timeline)->rejected_at);
+    rejections_add(&stream->binding->rejections, STREAM_NAMES[stream->binding->side], stream->rig,
+                   cause, detail, timeline_stats(stream->timeline)->rejected_at);
 }
 
-Stream *stream_create(StreamPlan *plan, const char *rig, double memory)
+Stream *stream_create(StreamBinding *binding, const char *rig, double memory)
 {
-    size_t signals = plan->signals.count;
+    size_t signals = binding->signals.count;
     Stream *stream = allocate(1, sizeof *stream);
-    *stream = (Stream){.plan = plan, .rig = rig, .checks.side = plan->side};
-    if (stream_plan_trigger(plan))
-        stream->trigger = trigger_create(
-            &(TriggerSetup){&plan->trigger, signals, plan->on_change, plan->config->time_offset,
-                            plan->config->stale_after, plan->config->buffer, pass_origin_on,
-                            pass_point_on, pass_gap_on, pass_wait_on, stream});
+    *stream = (Stream){.binding = binding, .rig = rig, .checks.side = binding->side};
+    if (stream_binding_trigger(binding))
+        stream->trigger = trigger_create(&(TriggerSetup){
+            &binding->trigger, signals, binding->on_change, binding->config->time_offset,
+            binding->config->stale_after, binding->config->buffer, pass_origin_on, pass_point_on,
+            pass_gap_on, pass_wait_on, stream});
     stream->timeline = timeline_create(
-        &(TimelineSetup){plan->config,
+        &(TimelineSetup){binding->config,
                          signals,
-                         plan->on_change,
-                         plan->side == SKORO_REFERENCE,
-                         plan->longest_horizon,
+                         binding->on_change,
+                         binding->side == SKORO_REFERENCE,
+                         binding->longest_horizon,
                          {pass_run_on, stream->trigger ? pass_gap_to_trigger : pass_gap_on,
                           stream->trigger ? pass_point_to_trigger : pass_point_on, pass_settling_on,
                           count_rejection, stream}});
     if (memory > 0)
         stream->recent =
-            replay_buffer_create(signals, plan->on_change, memory, plan->config->buffer);
+            replay_buffer_create(signals, binding->on_change, memory, binding->config->buffer);
     return stream;
 }
 
@@ -139,10 +139,10 @@ void stream_attach(Stream *stream, Check *check)
     check_group_add(&stream->checks, check);
     if (stream->runs == 0)
         return;
-    check_begin_run(check, stream->plan->side, &stream->run);
+    check_begin_run(check, stream->binding->side, &stream->run);
     Point point;
     for (size_t k = 0; stream->recent && replay_buffer_at(stream->recent, k, &point); k++)
-        check_add(check, stream->plan->side, &point);
+        check_add(check, stream->binding->side, &point);
 }
 
 void stream_detach(Stream *stream, const Check *check)
@@ -174,8 +174,8 @@ TickCounter *stream_counter(Stream *stream)
 
 StreamView stream_view(const Stream *stream)
 {
-    const StreamPlan *plan = stream->plan;
-    return (StreamView){stream->timeline, plan->config, &plan->signals, plan->seen_names};
+    const StreamBinding *binding = stream->binding;
+    return (StreamView){stream->timeline, binding->config, &binding->signals, binding->seen_names};
 }
 
 void stream_memo(Stream *stream, Memo *memo)

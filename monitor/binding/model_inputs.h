@@ -1,9 +1,9 @@
 /* Which of the system's signals feeds each input of a model. */
-#ifndef SKORO_MODEL_MODEL_INPUTS_H
-#define SKORO_MODEL_MODEL_INPUTS_H
+#ifndef SKORO_BINDING_MODEL_INPUTS_H
+#define SKORO_BINDING_MODEL_INPUTS_H
 
 #include "adapters/model/model.h"
-#include "monitor/binding/check_inputs.h"
+#include "check_inputs.h"
 
 /* For one input, or one element of one. */
 typedef struct {

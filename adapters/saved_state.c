@@ -1,8 +1,8 @@
-#include "memo.h"
+#include "saved_state.h"
 
+#include "adapters/codec/msgpack_io.h"
+#include "adapters/codec/msgpack_scan.h"
 #include "adapters/sample/sample.h"
-#include "msgpack_io.h"
-#include "msgpack_scan.h"
 
 /* False, and the memo damaged, unless the next value is a number. */
 static bool take_number(Memo *memo, Value *value)

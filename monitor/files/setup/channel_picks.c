@@ -1,24 +1,24 @@
-#include "selection.h"
+#include "channel_picks.h"
 
 #include "adapters/base/memory.h"
 #include "monitor/files/input/signal_selection.h"
 
-Selection selection_of(Recording *recording)
+ChannelPicks channel_picks_of(Recording *recording)
 {
     size_t channels = recording_contents(recording)->count;
-    return (Selection){recording, allocate(channels, sizeof(Pick)),
-                       allocate(channels, sizeof(bool)),
-                       .places = allocate(channels, sizeof(size_t))};
+    return (ChannelPicks){recording, allocate(channels, sizeof(Pick)),
+                          allocate(channels, sizeof(bool)),
+                          .places = allocate(channels, sizeof(size_t))};
 }
 
-void selection_free(Selection *selection)
+void channel_picks_free(ChannelPicks *selection)
 {
     free(selection->picks);
     free(selection->on_change);
     free(selection->places);
 }
 
-void selection_add(Selection *selection, Pick pick, DerivationInput *input)
+void selection_add(ChannelPicks *selection, Pick pick, DerivationInput *input)
 {
     if (selection->places[pick.channel] == 0) {
         selection->picks[selection->count++] = pick;
@@ -28,7 +28,7 @@ void selection_add(Selection *selection, Pick pick, DerivationInput *input)
     selection->on_change[input->column] |= input->on_change;
 }
 
-bool selection_add_formula(Selection *selection, const Derivation *derivation, const char *user,
+bool selection_add_formula(ChannelPicks *selection, const Derivation *derivation, const char *user,
                            Problem *problem)
 {
     const Recording *recording = selection->recording;

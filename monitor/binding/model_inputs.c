@@ -49,7 +49,7 @@ static void add_model_input(ModelInputs *model_inputs, const Model *model, const
             : channels_element_name(variable, element, array, ELEMENT_OF_STREAM),
         own || whole,
         .streamed_column = NO_NAME};
-    model_input->derivation = recipe_signal(config, SKORO_SYSTEM, model_input->signal);
+    model_input->derivation = derivation_for_signal(config, SKORO_SYSTEM, model_input->signal);
 }
 
 bool model_inputs_list(ModelInputs *model_inputs, const Model *model, const Config *config,

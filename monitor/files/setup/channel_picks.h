@@ -1,6 +1,6 @@
 /* The channels of one file that are read, and their places in its rows. */
-#ifndef SKORO_SETUP_SELECTION_H
-#define SKORO_SETUP_SELECTION_H
+#ifndef SKORO_SETUP_CHANNEL_PICKS_H
+#define SKORO_SETUP_CHANNEL_PICKS_H
 
 #include "monitor/files/input/recording.h"
 
@@ -10,16 +10,16 @@ typedef struct {
     bool *on_change;
     size_t count;
     size_t *places; /* for each channel of the file, its place among the picks plus 1; or 0 */
-} Selection;
+} ChannelPicks;
 
-Selection selection_of(Recording *recording);
-void selection_free(Selection *selection);
+ChannelPicks channel_picks_of(Recording *recording);
+void channel_picks_free(ChannelPicks *selection);
 
 /* Sets the input's column. A channel is read as it was first picked. */
-void selection_add(Selection *selection, Pick pick, DerivationInput *input);
+void selection_add(ChannelPicks *selection, Pick pick, DerivationInput *input);
 
 /* Adds what a formula reads, if the derivation is one. `user` says what it is for. */
-bool selection_add_formula(Selection *selection, const Derivation *derivation, const char *user,
+bool selection_add_formula(ChannelPicks *selection, const Derivation *derivation, const char *user,
                            Problem *problem);
 
 #endif

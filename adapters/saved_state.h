@@ -1,7 +1,7 @@
 /* A row of values in msgpack, by which one monitor tells another where it stood. Each call writes
  * the value that it points to, or reads it; so one function does both, and they cannot disagree. */
-#ifndef SKORO_MEMO_H
-#define SKORO_MEMO_H
+#ifndef SKORO_ADAPTERS_SAVED_STATE_H
+#define SKORO_ADAPTERS_SAVED_STATE_H
 
 #include "adapters/base/json.h"
 #include "adapters/base/names.h"

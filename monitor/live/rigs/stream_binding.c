@@ -1,15 +1,15 @@
-#include "stream_plan.h"
+#include "stream_binding.h"
 
 #include "adapters/base/memory.h"
 
-static void mark(bool **marks, const StreamPlan *plan, size_t signal)
+static void mark(bool **marks, const StreamBinding *plan, size_t signal)
 {
     if (!*marks)
         *marks = allocate(plan->signals.count, sizeof **marks);
     (*marks)[signal] = true;
 }
 
-static void place_inputs(StreamPlan *plan, const Derivation *derivation)
+static void place_inputs(StreamBinding *plan, const Derivation *derivation)
 {
     for (size_t k = 0; k < derivation->count; k++)
         derivation->inputs[k].column = names_add(
@@ -17,7 +17,7 @@ static void place_inputs(StreamPlan *plan, const Derivation *derivation)
 }
 
 /* What one check takes a signal to be, the stream must allow. */
-static void mark_inputs(StreamPlan *plan, const Derivation *derivation, bool is_state)
+static void mark_inputs(StreamBinding *plan, const Derivation *derivation, bool is_state)
 {
     for (size_t k = 0; k < derivation->count; k++) {
         if (derivation->inputs[k].on_change)
@@ -27,7 +27,7 @@ static void mark_inputs(StreamPlan *plan, const Derivation *derivation, bool is_
     }
 }
 
-static void place_model_inputs(StreamPlan *plan, const ModelInputs *model_inputs)
+static void place_model_inputs(StreamBinding *plan, const ModelInputs *model_inputs)
 {
     for (size_t k = 0; k < model_inputs->count; k++) {
         ModelInput *model_input = &model_inputs->items[k];
@@ -38,7 +38,7 @@ static void place_model_inputs(StreamPlan *plan, const ModelInputs *model_inputs
     }
 }
 
-static bool has_periodic(const StreamPlan *plan, size_t count)
+static bool has_periodic(const StreamBinding *plan, size_t count)
 {
     for (size_t k = 0; k < count; k++) {
         if (!plan->on_change || !plan->on_change[k])
@@ -49,7 +49,7 @@ static bool has_periodic(const StreamPlan *plan, size_t count)
 
 /* An input that may not even come must not make silence a fault, where the checks' `count` signals
  * do not. */
-static void mark_model_inputs(StreamPlan *plan, const ModelInputs *model_inputs, size_t count)
+static void mark_model_inputs(StreamBinding *plan, const ModelInputs *model_inputs, size_t count)
 {
     bool is_periodic = has_periodic(plan, count);
     for (size_t index = 0; index < model_inputs->count; index++) {
@@ -62,23 +62,23 @@ static void mark_model_inputs(StreamPlan *plan, const ModelInputs *model_inputs,
     }
 }
 
-void stream_plan_init(StreamPlan *plan, const Config *config, SkoroSide side,
-                      const ModelInputs *model_inputs)
+void stream_binding_init(StreamBinding *plan, const Config *config, SkoroSide side,
+                         const ModelInputs *model_inputs)
 {
     const CheckList *checks = &config->checks;
-    *plan = (StreamPlan){.config = &config->streams[side],
-                         .side = side,
-                         .recipes = allocate(checks->count, sizeof *plan->recipes),
-                         .trigger = recipe_trigger(config, side),
-                         .check_count = checks->count,
-                         .smallest_max_lag = INFINITY};
+    *plan = (StreamBinding){.config = &config->streams[side],
+                            .side = side,
+                            .inputs = allocate(checks->count, sizeof *plan->inputs),
+                            .trigger = derivation_for_trigger(config, side),
+                            .check_count = checks->count,
+                            .smallest_max_lag = INFINITY};
     for (size_t index = 0; index < checks->count; index++) {
         const CheckConfig *check = &checks->items[index];
         plan->smallest_max_lag = fmin(plan->smallest_max_lag, check_config_max_lag(check));
         plan->longest_horizon = fmax(plan->longest_horizon, check->horizon);
-        plan->recipes[index] = check_inputs_of(config, check, side);
-        for (size_t k = 0; k < plan->recipes[index].count; k++)
-            place_inputs(plan, &plan->recipes[index].items[k]);
+        plan->inputs[index] = check_inputs_of(config, check, side);
+        for (size_t k = 0; k < plan->inputs[index].count; k++)
+            place_inputs(plan, &plan->inputs[index].items[k]);
     }
     place_inputs(plan, &plan->trigger);
     size_t checked = plan->signals.count;
@@ -87,18 +87,18 @@ void stream_plan_init(StreamPlan *plan, const Config *config, SkoroSide side,
     mark_inputs(plan, &plan->trigger, false);
     for (size_t index = 0; index < checks->count; index++) {
         const CheckConfig *check = &checks->items[index];
-        for (size_t k = 0; k < plan->recipes[index].count; k++)
-            mark_inputs(plan, &plan->recipes[index].items[k],
+        for (size_t k = 0; k < plan->inputs[index].count; k++)
+            mark_inputs(plan, &plan->inputs[index].items[k],
                         k < check->names.count && check->traits[k].is_state);
     }
     mark_model_inputs(plan, model_inputs, checked);
 }
 
-void stream_plan_free(StreamPlan *plan)
+void stream_binding_free(StreamBinding *plan)
 {
     for (size_t k = 0; k < plan->check_count; k++)
-        check_inputs_free(&plan->recipes[k]);
-    free(plan->recipes);
+        check_inputs_free(&plan->inputs[k]);
+    free(plan->inputs);
     derivation_free(&plan->trigger);
     free(plan->on_change);
     free(plan->is_state);
