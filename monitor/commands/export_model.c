@@ -39,9 +39,14 @@ static bool open_system(Export *export, Problem *problem)
     const Contents *contents = recording_contents(export->system);
     log_line("%s: time is %s", contents->file, contents->time_text);
     export->selection = channel_picks_of(export->system);
-    return model_feed_wire(export->plan, &export->selection, problem) &&
-           recording_select(export->system, export->selection.picks, export->selection.count,
-                            problem);
+    NameResolver resolver = {channel_picks_resolve, &export->selection, .knows_all_names = true};
+    Binding binding;
+    bool is_bound = binding_init(&binding, &export->config, SKORO_SYSTEM,
+                                 &export->plan->model_inputs, resolver, problem);
+    model_feed_warn_of_unfed(export->plan, &binding.unfed);
+    binding_free(&binding);
+    return is_bound && recording_select(export->system, export->selection.picks,
+                                        export->selection.count, problem);
 }
 
 /* Its first time and its last stand for a system. */
@@ -135,7 +140,7 @@ static bool run(Export *export, const Arguments *arguments, Problem *problem)
                                  problem) ||
         !(arguments->operand_count > 1
               ? open_system(export, problem)
-              : model_feed_wire(export->plan, NULL, problem) && plan_alone(export, problem)))
+              : model_feed_without_system(export->plan, problem) && plan_alone(export, problem)))
         return false;
     contents_log_warnings(contents, &export->logged);
     signal_selection_log_left_out(contents, request->signals);

@@ -58,7 +58,7 @@ void runtime_note_trouble(Runtime *runtime)
     }
     for (SkoroSide side = 0; side < 2; side++)
         add_trouble(trouble,
-                    unit_warning_trouble(&fleet_binding(runtime->fleet, side)->unit_warning, now));
+                    unit_warning_trouble(&fleet_side_log(runtime->fleet, side)->unit_warning, now));
     const Links *links = &runtime->links;
     for (size_t k = 0; k < links->count; k++) {
         Link *link = links->items[k].link;

@@ -30,7 +30,8 @@ static void fill(void *context)
         status_table->count += fill_row(&status_table->rows[status_table->count], status_table,
                                         fleet_rig(runtime->fleet, k / checks), k % checks);
     for (SkoroSide side = 0; side < 2; side++)
-        memcpy(status_table->rejected[side], fleet_binding(runtime->fleet, side)->rejections.counts,
+        memcpy(status_table->rejected[side],
+               fleet_side_log(runtime->fleet, side)->rejections.counts,
                sizeof status_table->rejected[side]);
 }
 

@@ -8,43 +8,60 @@ ChannelPicks channel_picks_of(Recording *recording)
     size_t channels = recording_contents(recording)->count;
     return (ChannelPicks){recording, allocate(channels, sizeof(Pick)),
                           allocate(channels, sizeof(bool)),
-                          .places = allocate(channels, sizeof(size_t))};
+                          .columns = allocate(channels, sizeof(size_t))};
 }
 
-void channel_picks_free(ChannelPicks *selection)
+void channel_picks_free(ChannelPicks *picks)
 {
-    free(selection->picks);
-    free(selection->on_change);
-    free(selection->places);
+    free(picks->picks);
+    free(picks->is_checked);
+    free(picks->columns);
 }
 
-void selection_add(ChannelPicks *selection, Pick pick, DerivationInput *input)
+static size_t column_for(ChannelPicks *picks, Pick pick)
 {
-    if (selection->places[pick.channel] == 0) {
-        selection->picks[selection->count++] = pick;
-        selection->places[pick.channel] = selection->count;
+    if (picks->columns[pick.channel] == 0) {
+        picks->picks[picks->count++] = pick;
+        picks->columns[pick.channel] = picks->count;
     }
-    input->column = selection->places[pick.channel] - 1;
-    selection->on_change[input->column] |= input->on_change;
+    return picks->columns[pick.channel] - 1;
 }
 
-bool selection_add_formula(ChannelPicks *selection, const Derivation *derivation, const char *user,
+size_t channel_picks_add_checked(ChannelPicks *picks, Pick pick)
+{
+    size_t column = column_for(picks, pick);
+    if (!picks->is_checked[column])
+        picks->picks[column] = pick;
+    picks->is_checked[column] = true;
+    return column;
+}
+
+/* A channel with named values is read by those names only if its reader can use them. */
+static bool wants_states(const NameQuery *query, const Channel *channel)
+{
+    if (query->formula)
+        return query->formula->has_text;
+    return query->model_input->variable->type == TYPE_ENUMERATION && !channel->has_codes;
+}
+
+bool channel_picks_resolve(void *context, const NameQuery *query, NameAnswer *answer,
                            Problem *problem)
 {
-    const Recording *recording = selection->recording;
-    const Contents *contents = recording_contents(recording);
-    for (size_t k = 0; derivation->step_count > 0 && k < derivation->count; k++) {
-        DerivationInput *input = &derivation->inputs[k];
-        size_t channel = recording_find_signal(recording, input->name);
-        if (channel == NO_NAME || !channel_can_be_read(&contents->channels[channel])) {
+    ChannelPicks *picks = context;
+    const Contents *contents = recording_contents(picks->recording);
+    size_t index = recording_find_signal(picks->recording, query->name);
+    if (index == NO_NAME || !channel_can_be_read(&contents->channels[index])) {
+        if (!query->is_optional)
             signal_selection_find(contents,
-                                  stream_name_for(recording_stream(recording), input->name),
-                                  &channel, problem);
-            return FAIL(problem, "%s reads \"%s\": %s", user, input->name, problem->text);
-        }
-        bool has_states = channel_has_states(&contents->channels[channel]);
-        input->on_change |= has_states;
-        selection_add(selection, (Pick){channel, has_states && derivation->has_text, NULL}, input);
+                                  stream_name_for(recording_stream(picks->recording), query->name),
+                                  &index, problem);
+        return false;
     }
+    const Channel *channel = &contents->channels[index];
+    bool has_states = channel_has_states(channel);
+    answer->column =
+        column_for(picks, (Pick){index, has_states && wants_states(query, channel), NULL});
+    /* A formula cannot interpolate between two states. */
+    answer->on_change = has_states && query->formula;
     return true;
 }

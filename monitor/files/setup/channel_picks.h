@@ -1,25 +1,28 @@
-/* The channels of one file that are read, and their places in its rows. */
+/* The channels of one file that will be read, and the column that each gets in its rows. This is
+ * the resolver through which a binding looks names up in a file. */
 #ifndef SKORO_SETUP_CHANNEL_PICKS_H
 #define SKORO_SETUP_CHANNEL_PICKS_H
 
+#include "monitor/binding/binding.h"
 #include "monitor/files/input/recording.h"
 
 typedef struct {
     Recording *recording;
-    Pick *picks;
-    bool *on_change;
+    Pick *picks;      /* one for each column */
+    bool *is_checked; /* for each column: a check compares it as it is */
     size_t count;
-    size_t *places; /* for each channel of the file, its place among the picks plus 1; or 0 */
+    size_t *columns; /* for each channel of the file: its column plus 1, or 0 if it is not read */
 } ChannelPicks;
 
 ChannelPicks channel_picks_of(Recording *recording);
-void channel_picks_free(ChannelPicks *selection);
+void channel_picks_free(ChannelPicks *picks);
 
-/* Sets the input's column. A channel is read as it was first picked. */
-void selection_add(ChannelPicks *selection, Pick pick, DerivationInput *input);
+/* Returns the column of a channel that a check compares as it is. The first such check decides how
+ * the channel is read, even if a formula has picked it before. */
+size_t channel_picks_add_checked(ChannelPicks *picks, Pick pick);
 
-/* Adds what a formula reads, if the derivation is one. `user` says what it is for. */
-bool selection_add_formula(ChannelPicks *selection, const Derivation *derivation, const char *user,
+/* Resolves what a formula or a model reads. It fits a NameResolver whose context is the picks. */
+bool channel_picks_resolve(void *context, const NameQuery *query, NameAnswer *answer,
                            Problem *problem);
 
 #endif

@@ -7,16 +7,23 @@
 /* One check, taken signal by signal. */
 typedef struct {
     CheckList checks;
-    BoundCheck *binding;
+    BoundCheck *items;
 } Split;
+
+/* The context of one side's resolver. */
+typedef struct {
+    const FilePair *files;
+    SkoroSide side;
+    ChannelPicks *picks;
+} FileResolver;
 
 struct FileBinding {
     const FilePair *inputs;
     size_t count;
     BoundCheck *items;
     Split *splits;
-    ChannelPicks selections[2];
-    Derivation triggers[2];
+    ChannelPicks picks[2];
+    Binding sides[2];
 };
 
 static bool is_unitless(const Channel *channel)
@@ -24,59 +31,51 @@ static bool is_unitless(const Channel *channel)
     return text_is_one_of(text_of(channel->unit), "|-|1") || channel_has_states(channel);
 }
 
+static bool units_differ(const Channel *reference, const Channel *system)
+{
+    return !is_unitless(reference) && !is_unitless(system) &&
+           strcmp(reference->unit, system->unit) != 0;
+}
+
 /* Cells that carry a unit are read in the reference's. Whole columns are never converted. */
-static const char *common_unit(const FilePair *inputs, ChannelMatch match)
+static const char *common_unit(const FilePair *files, ChannelMatch match)
 {
-    const Channel *reference = channel_match_channel(inputs, match, 0),
-                  *system = channel_match_channel(inputs, match, 1);
-    if (is_unitless(reference) || is_unitless(system) || strcmp(reference->unit, system->unit) == 0)
+    const Channel *reference = channel_match_channel(files, match, SKORO_REFERENCE),
+                  *system = channel_match_channel(files, match, SKORO_SYSTEM);
+    bool converts = units_differ(reference, system) &&
+                    (system->has_unit_in_cells || reference->has_unit_in_cells) &&
+                    unit_convert(&(double){1}, text_of(system->unit), text_of(reference->unit));
+    if (!converts)
         return NULL;
-    bool converts = unit_convert(&(double){1}, text_of(system->unit), text_of(reference->unit));
-    if (converts && (system->has_unit_in_cells || reference->has_unit_in_cells))
-        return system->has_unit_in_cells ? reference->unit : system->unit;
-    if (!text_is_one_of(text_of(reference->unit), system->unit))
-        log_line("warning: \"%s\" is in %s in the reference and in %s in the system, and is not "
-                 "converted; --derive can do that",
-                 reference->name, reference->unit, system->unit);
-    return NULL;
+    return system->has_unit_in_cells ? reference->unit : system->unit;
 }
 
-static void wire_signals(FileBinding *binding, BoundCheck *bound)
+static void warn_of_units(const FilePair *files, const CheckConfig *check)
 {
-    const FilePair *inputs = binding->inputs;
-    const CheckConfig *check = bound->config;
-    for (SkoroSide side = 0; side < 2; side++)
-        bound->inputs[side] = check_inputs_of(inputs->config, check, side);
     for (size_t k = 0; k < check->names.count; k++) {
-        ChannelMatch match = channel_match_find(inputs, check->names.items[k]);
-        const char *unit = common_unit(inputs, match);
-        for (SkoroSide side = 0; side < 2; side++) {
-            const Derivation *derivation = &bound->inputs[side].items[k];
-            if (derivation->step_count == 0)
-                selection_add(&binding->selections[side],
-                              (Pick){match.channels[side], check->traits[k].is_state, unit},
-                              derivation->inputs);
-        }
+        ChannelMatch match = channel_match_find(files, check->names.items[k]);
+        const Channel *reference = channel_match_channel(files, match, SKORO_REFERENCE),
+                      *system = channel_match_channel(files, match, SKORO_SYSTEM);
+        if (units_differ(reference, system) && !common_unit(files, match) &&
+            !text_is_one_of(text_of(reference->unit), system->unit))
+            log_line(
+                "warning: \"%s\" is in %s in the reference and in %s in the system, and is not "
+                "converted; --derive can do that",
+                reference->name, reference->unit, system->unit);
     }
 }
 
-static bool wire_formulas(FileBinding *binding, SkoroSide side, Problem *problem)
+/* A check's own signal is looked up in both files together, since they may pair by position. */
+static bool resolve(void *context, const NameQuery *query, NameAnswer *answer, Problem *problem)
 {
-    ChannelPicks *selection = &binding->selections[side];
-    for (const BoundCheck *bound = binding->items; bound < binding->items + binding->count;
-         bound++) {
-        const Names *names = &bound->config->names;
-        for (size_t k = 0; k < bound->inputs[side].count; k++) {
-            Problem user = {"`when`"};
-            if (k < names->count)
-                problem_set(&user, "the formula for \"%s\"", names->items[k]);
-            if (!selection_add_formula(selection, &bound->inputs[side].items[k], user.text,
-                                       problem))
-                return false;
-        }
-    }
-    binding->triggers[side] = derivation_for_trigger(binding->inputs->config, side);
-    return selection_add_formula(selection, &binding->triggers[side], "`time_origin`", problem);
+    const FileResolver *resolver = context;
+    if (query->formula || query->model_input)
+        return channel_picks_resolve(resolver->picks, query, answer, problem);
+    ChannelMatch match = channel_match_find(resolver->files, query->name);
+    answer->column = channel_picks_add_checked(
+        resolver->picks, (Pick){match.channels[resolver->side], query->is_state,
+                                common_unit(resolver->files, match)});
+    return true;
 }
 
 static void take_out_missing(FileBinding *binding)
@@ -98,17 +97,24 @@ static void take_out_missing(FileBinding *binding)
     *checks = wired;
 }
 
-static bool select_side(FileBinding *binding, SkoroSide side, Problem *problem)
+static bool bind_side(FileBinding *binding, SkoroSide side, Problem *problem)
 {
-    Recording *recording = binding->inputs->recordings[side];
-    ChannelPicks *selection = &binding->selections[side];
-    ModelPlan *fed = side == SKORO_SYSTEM ? binding->inputs->model : NULL;
-    if (!wire_formulas(binding, side, problem) ||
-        (fed && !model_feed_wire(fed, selection, problem)) ||
-        !recording_select(recording, selection->picks, selection->count, problem))
+    const FilePair *files = binding->inputs;
+    ChannelPicks *picks = &binding->picks[side];
+    Binding *columns = &binding->sides[side];
+    ModelPlan *fed = side == SKORO_SYSTEM ? files->model : NULL;
+    NameResolver resolver = {resolve, &(FileResolver){files, side, picks}, .knows_all_names = true};
+    if (!binding_init(columns, files->config, side, fed ? &fed->model_inputs : NULL, resolver,
+                      problem))
         return false;
-    if (binding->triggers[side].step_count > 0)
-        recording_set_trigger(recording, &binding->triggers[side], selection->on_change);
+    if (fed)
+        model_feed_warn_of_unfed(fed, &columns->unfed);
+    if (!recording_select(picks->recording, picks->picks, picks->count, problem))
+        return false;
+    if (columns->trigger.step_count > 0)
+        recording_set_trigger(picks->recording, &columns->trigger, columns->on_change);
+    for (size_t k = 0; k < binding->count; k++)
+        binding->items[k].inputs[side] = columns->checks[k];
     return true;
 }
 
@@ -119,49 +125,48 @@ FileBinding *file_binding_create(const FilePair *inputs, Problem *problem)
     *binding = (FileBinding){inputs, count, allocate(count, sizeof(BoundCheck)),
                              .splits = allocate(count, sizeof(Split))};
     for (size_t side = 0; side < 2; side++)
-        binding->selections[side] = channel_picks_of(inputs->recordings[side]);
+        binding->picks[side] = channel_picks_of(inputs->recordings[side]);
     take_out_missing(binding);
     for (size_t k = 0; k < count; k++) {
         binding->items[k].config = &inputs->config->checks.items[k];
-        wire_signals(binding, &binding->items[k]);
+        warn_of_units(inputs, binding->items[k].config);
     }
-    if (select_side(binding, SKORO_REFERENCE, problem) &&
-        select_side(binding, SKORO_SYSTEM, problem))
+    if (bind_side(binding, SKORO_REFERENCE, problem) && bind_side(binding, SKORO_SYSTEM, problem))
         return binding;
     file_binding_destroy(binding);
     return NULL;
 }
 
-static void free_all(BoundCheck *binding, size_t count)
+static void split_free(Split *split)
 {
-    for (size_t k = 0; k < count; k++) {
-        check_inputs_free(&binding[k].inputs[0]);
-        check_inputs_free(&binding[k].inputs[1]);
-        names_free(&binding[k].missing);
+    for (size_t k = 0; k < split->checks.count; k++) {
+        check_inputs_free(&split->items[k].inputs[SKORO_REFERENCE]);
+        check_inputs_free(&split->items[k].inputs[SKORO_SYSTEM]);
     }
-    free(binding);
+    free(split->items);
+    checks_free(&split->checks);
 }
 
 void file_binding_destroy(FileBinding *binding)
 {
     if (!binding)
         return;
-    for (Split *split = binding->splits; split < binding->splits + binding->count; split++) {
-        free_all(split->binding, split->checks.count);
-        checks_free(&split->checks);
+    for (size_t k = 0; k < binding->count; k++) {
+        split_free(&binding->splits[k]);
+        names_free(&binding->items[k].missing);
     }
     for (size_t side = 0; side < 2; side++) {
-        channel_picks_free(&binding->selections[side]);
-        derivation_free(&binding->triggers[side]);
+        channel_picks_free(&binding->picks[side]);
+        binding_free(&binding->sides[side]);
     }
-    free_all(binding->items, binding->count);
+    free(binding->items);
     free(binding->splits);
     free(binding);
 }
 
 const ChannelPicks *file_binding_picks(const FileBinding *binding, size_t side)
 {
-    return &binding->selections[side];
+    return &binding->picks[side];
 }
 
 const BoundCheck *file_binding_check(const FileBinding *binding, size_t check)
@@ -169,7 +174,7 @@ const BoundCheck *file_binding_check(const FileBinding *binding, size_t check)
     return &binding->items[check];
 }
 
-static void copy_wires(const Derivation *derivation, const Derivation *original)
+static void copy_columns(const Derivation *derivation, const Derivation *original)
 {
     for (size_t k = 0; k < derivation->count; k++) {
         derivation->inputs[k].column = original->inputs[k].column;
@@ -185,16 +190,16 @@ const BoundCheck *file_binding_split(FileBinding *binding, size_t check)
     for (size_t k = 0; k < count; k++)
         check_config_copy_signal(
             checks_add_like(&split->checks, whole->config, whole->config->name), whole->config, k);
-    split->binding = allocate(count, sizeof(BoundCheck));
+    split->items = allocate(count, sizeof(BoundCheck));
     for (size_t k = 0; k < count; k++) {
-        BoundCheck *part = &split->binding[k];
+        BoundCheck *part = &split->items[k];
         part->config = &split->checks.items[k];
         for (SkoroSide side = 0; side < 2; side++) {
             part->inputs[side] = check_inputs_of(binding->inputs->config, part->config, side);
-            copy_wires(&part->inputs[side].items[0], &whole->inputs[side].items[k]);
+            copy_columns(&part->inputs[side].items[0], &whole->inputs[side].items[k]);
             if (part->inputs[side].count > 1)
-                copy_wires(&part->inputs[side].items[1], &whole->inputs[side].items[count]);
+                copy_columns(&part->inputs[side].items[1], &whole->inputs[side].items[count]);
         }
     }
-    return split->binding;
+    return split->items;
 }

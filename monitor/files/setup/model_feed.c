@@ -20,72 +20,34 @@ struct ModelFeed {
     Problem failure; /* empty unless it never started */
 };
 
-static size_t find_readable(const Recording *recording, const char *signal)
+static void warn_of_unfed(const ModelPlan *plan, const Names *unfed, const char *remedy)
 {
-    size_t channel = signal ? recording_find_signal(recording, signal) : NO_NAME;
-    return channel != NO_NAME &&
-                   channel_can_be_read(&recording_contents(recording)->channels[channel])
-               ? channel
-               : NO_NAME;
+    if (unfed->count > 0)
+        contents_warn(&plan->model->contents, "%s", model_inputs_explain_unfed(unfed, remedy).text);
 }
 
-/* False if the file lacks its signal. */
-static bool wire_signal(const ModelInput *model_input, ChannelPicks *system)
+void model_feed_warn_of_unfed(const ModelPlan *plan, const Names *unfed)
 {
-    size_t channel = find_readable(system->recording, model_input->signal);
-    if (channel == NO_NAME)
-        channel = find_readable(system->recording, model_input->streamed);
-    if (channel == NO_NAME)
-        return false;
-    const Channel *own = &recording_contents(system->recording)->channels[channel];
-    bool as_states = model_input->variable->type == TYPE_ENUMERATION && channel_has_states(own) &&
-                     !own->has_codes;
-    selection_add(system, (Pick){channel, as_states, NULL}, model_input->derivation.inputs);
-    return true;
+    warn_of_unfed(plan, unfed, "--input NAME=SIGNAL");
 }
 
-static bool refuse_unfed(const ModelInput *model_input, const ChannelPicks *system,
-                         Problem *problem)
+bool model_feed_without_system(ModelPlan *plan, Problem *problem)
 {
-    if (!system)
-        return FAIL(problem,
-                    "--input needs a recording to take \"%s\" from; name one after the model",
-                    model_input->signal);
-    signal_selection_find(recording_contents(system->recording),
-                          stream_name_for(recording_stream(system->recording), model_input->signal),
-                          &(size_t){0}, problem);
-    return FAIL(problem, "nothing feeds the model's input \"%s\": %s", model_input->name,
-                problem->text);
-}
-
-/* Frees the names. */
-static void warn_of_unfed(const ModelPlan *plan, Names unfed, const char *remedy)
-{
-    if (unfed.count > 0)
-        contents_warn(&plan->model->contents, "%s",
-                      model_inputs_explain_unfed(&unfed, remedy).text);
-    names_free(&unfed);
-}
-
-bool model_feed_wire(ModelPlan *plan, ChannelPicks *system, Problem *problem)
-{
-    Names unfed = {0};
-    bool is_wired = true, *is_fed = allocate(plan->model_inputs.count, sizeof *is_fed);
-    for (size_t k = 0; is_wired && k < plan->model_inputs.count; k++) {
-        const ModelInput *model_input = &plan->model_inputs.items[k];
-        if (system && model_input->derivation.step_count > 0) {
-            is_fed[k] = true;
-            is_wired = selection_add_formula(system, &model_input->derivation,
-                                             "a formula for the model's inputs", problem);
-        } else if (!(is_fed[k] = system && wire_signal(model_input, system))) {
-            is_wired = !model_input->is_named || refuse_unfed(model_input, system, problem);
-            names_add(&unfed, text_of(model_input->name));
-        }
+    ModelInputs *inputs = &plan->model_inputs;
+    for (size_t k = 0; k < inputs->count; k++) {
+        if (inputs->items[k].is_named)
+            return FAIL(problem,
+                        "--input needs a recording to take \"%s\" from; name one after the model",
+                        inputs->items[k].signal);
     }
-    model_inputs_keep(&plan->model_inputs, is_fed);
-    free(is_fed);
-    warn_of_unfed(plan, unfed, system ? "--input NAME=SIGNAL" : "--parameter NAME=X");
-    return is_wired;
+    Names unfed = {0};
+    for (size_t k = 0; k < inputs->count; k++)
+        names_add(&unfed, text_of(inputs->items[k].name));
+    warn_of_unfed(plan, &unfed, "--parameter NAME=X");
+    names_free(&unfed);
+    model_inputs_free(inputs);
+    *inputs = (ModelInputs){0};
+    return true;
 }
 
 static void pass_run_on(void *context, const RunStart *run)
@@ -202,7 +164,10 @@ bool model_feed_add(ModelFeed *feed, const RowBlock *system)
 bool model_feed_finish(ModelFeed *feed, Problem *problem)
 {
     end_run(feed);
-    if (!feed->is_stopped)
-        warn_of_unfed(feed->plan, model_runner_unfed(feed->runner), "a value in the recording");
+    if (!feed->is_stopped) {
+        Names unfed = model_runner_unfed(feed->runner);
+        warn_of_unfed(feed->plan, &unfed, "a value in the recording");
+        names_free(&unfed);
+    }
     return feed->failure.text[0] == '\0' || FAIL(problem, "%s", feed->failure.text);
 }

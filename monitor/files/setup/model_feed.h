@@ -5,9 +5,11 @@
 #include "channel_picks.h"
 #include "monitor/model/model_runner.h"
 
-/* Selects the channels that feed the model. An input that none feeds keeps its start value, with a
- * warning in the model's contents. With a null selection, there is no system. */
-bool model_feed_wire(ModelPlan *plan, ChannelPicks *system, Problem *problem);
+/* Warns, in the model's contents, of the inputs for which a binding has found no signal. */
+void model_feed_warn_of_unfed(const ModelPlan *plan, const Names *unfed);
+
+/* For a model that runs alone: every input keeps its start value, with such a warning. */
+bool model_feed_without_system(ModelPlan *plan, Problem *problem);
 
 typedef struct {
     void (*begin_run)(void *context, const RunStart *run);

@@ -64,10 +64,9 @@ static bool init_commons(FleetShared *commons, int wakeup, Problem *problem)
         !(commons->model = shared_model_open(config, problem)))
         return false;
     for (SkoroSide side = 0; side < 2; side++)
-        stream_binding_init(&commons->bindings[side], config, side,
-                            commons->model && side == SKORO_SYSTEM
-                                ? &commons->model->plan->model_inputs
-                                : &(ModelInputs){0});
+        stream_binding_init(
+            &commons->bindings[side], config, side,
+            commons->model && side == SKORO_SYSTEM ? &commons->model->plan->model_inputs : NULL);
     if (commons->model)
         return shared_model_start(commons->model, commons->bindings, wakeup, problem);
     if (!config->streams[SKORO_REFERENCE].file)
@@ -93,11 +92,11 @@ static void share_streams(RigGroup *group)
 {
     bool has_rigs = config_has_rigs(group->commons->config);
     for (SkoroSide side = 0; side < 2; side++) {
-        StreamBinding *binding = &group->commons->bindings[side];
+        const StreamBinding *binding = &group->commons->bindings[side];
         if (!stream_played_path(binding->config) &&
             !stream_has_placeholder(binding->config, TOPIC_RIG))
-            group->shared[side] =
-                stream_create(binding, NULL, has_rigs ? binding->longest_horizon : 0);
+            group->shared[side] = stream_create(binding, &group->commons->logs[side], NULL,
+                                                has_rigs ? binding->longest_horizon : 0);
     }
 }
 
@@ -155,7 +154,12 @@ void fleet_destroy(Fleet *fleet)
     free(fleet);
 }
 
-StreamBinding *fleet_binding(Fleet *fleet, SkoroSide side)
+SideLog *fleet_side_log(Fleet *fleet, SkoroSide side)
+{
+    return &fleet->group.commons->logs[side];
+}
+
+const StreamBinding *fleet_binding(const Fleet *fleet, SkoroSide side)
 {
     return &fleet->group.commons->bindings[side];
 }
@@ -178,7 +182,7 @@ static Rig *admit_rig(Fleet *fleet, SkoroSide side, Text name, double now)
                     "`rigs.limit`, or use a second monitor",
                     whole->refused, fleet->count);
     }
-    rejections_add(&fleet_binding(fleet, side)->rejections, STREAM_NAMES[side], NULL, REJECT_RIG,
+    rejections_add(&fleet_side_log(fleet, side)->rejections, STREAM_NAMES[side], NULL, REJECT_RIG,
                    refusal.text, now);
     return NULL;
 }

@@ -25,7 +25,8 @@ void fleet_show_part(Fleet *part);
 /* As rig_create. The name must be new; it is empty where there are no rigs. */
 Rig *fleet_add(Fleet *fleet, Text name, double awaited_since, Memo *memo);
 
-StreamBinding *fleet_binding(Fleet *fleet, SkoroSide side);
+const StreamBinding *fleet_binding(const Fleet *fleet, SkoroSide side);
+SideLog *fleet_side_log(Fleet *fleet, SkoroSide side);
 
 /* Adds the rig if it is new. Null, and counted, if it is refused. A `rig` with no data gives the
  * stream that all rigs share, if there is one. */

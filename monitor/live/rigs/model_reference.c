@@ -44,10 +44,10 @@ static bool find_outputs(const Model *model, const StreamBinding *plan, Pick *pi
         if (!signal_selection_find(&model->contents, name, &picks[k].channel, problem) &&
             (picks[k].channel = find_streamed(&model->description, name)) == NO_NAME)
             return FAIL(problem, "%s. `rename` gives a signal another name", problem->text);
-        picks[k].as_states = plan->is_state && plan->is_state[k];
+        picks[k].as_states = plan->columns.is_state && plan->columns.is_state[k];
     }
-    for (const CheckInputs *inputs = plan->inputs; inputs < plan->inputs + plan->check_count;
-         inputs++) {
+    for (const CheckInputs *inputs = plan->columns.checks;
+         inputs < plan->columns.checks + plan->columns.check_count; inputs++) {
         for (const Derivation *item = inputs->items; item < inputs->items + inputs->count; item++) {
             for (size_t k = 0; item->has_text && k < item->count; k++)
                 picks[item->inputs[k].column].as_states = true;
@@ -82,8 +82,9 @@ bool shared_model_start(SharedModel *source, const StreamBinding plans[2], int w
     bool is_started =
         find_outputs(source->plan->model, reference, picks, problem) &&
         model_plan_start(source->plan, picks, reference->signals.count, wakeup, problem);
-    for (size_t k = 0; is_started && k < reference->check_count; k++)
-        find_enumerations(source, &reference->inputs[k], &plans[SKORO_SYSTEM].inputs[k], picks);
+    for (size_t k = 0; is_started && k < reference->columns.check_count; k++)
+        find_enumerations(source, &reference->columns.checks[k],
+                          &plans[SKORO_SYSTEM].columns.checks[k], picks);
     free(picks);
     return is_started;
 }

@@ -26,7 +26,7 @@ static bool select_signals(Recording *recording, const StreamBinding *binding, P
                    FAIL(problem, "%s. `rename` gives a signal another name", problem->text);
         /* A live system more likely sends the numbers than their names. */
         const Channel *channel = is_found ? &contents->channels[picks[k].channel] : NULL;
-        picks[k].as_states = (binding->is_state && binding->is_state[k]) ||
+        picks[k].as_states = (binding->columns.is_state && binding->columns.is_state[k]) ||
                              (channel && channel_has_states(channel) && !channel->has_codes);
         for (size_t before = 0; is_found && before < k; before++)
             is_found = picks[before].channel != picks[k].channel ||
@@ -46,7 +46,7 @@ Recording *recorded_reference_load(const StreamBinding *binding, Problem *proble
         recording_open(binding->config->file, &options, binding->config, problem);
     bool is_loaded = recording && select_signals(recording, binding, problem);
     if (is_loaded && binding->config->trigger)
-        recording_set_trigger(recording, &binding->trigger, binding->on_change);
+        recording_set_trigger(recording, &binding->columns.trigger, binding->columns.on_change);
     is_loaded = is_loaded && recording_load(recording, NULL, problem) &&
                 recording_require_one_run(recording, problem);
     if (recording)

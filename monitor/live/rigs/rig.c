@@ -33,16 +33,17 @@ static bool create_checks(Rig *rig, RigGroup *group)
         rig->measurements[k] = (CheckMeasurements){
             .measure = {NAN, NAN, NAN, 0},
             .history = {.width = 3, .limit = config_is_viewed(config) ? HISTORY_LENGTH : 0}};
-        rig->checks[k] = check_create(&(CheckSetup){
-            .config = &config->checks.items[k],
-            .rig = rig->name,
-            .inputs = {&commons->bindings[0].inputs[k], &commons->bindings[1].inputs[k]},
-            .triggers = {stream_binding_trigger(&commons->bindings[0]),
-                         stream_binding_trigger(&commons->bindings[1])},
-            .streams = config->streams,
-            .listener = group->listener,
-            .work_pool = &commons->work_pool,
-            .page_pool = owns(rig, SKORO_REFERENCE) ? NULL : &group->page_pool});
+        rig->checks[k] = check_create(
+            &(CheckSetup){.config = &config->checks.items[k],
+                          .rig = rig->name,
+                          .inputs = {&commons->bindings[0].columns.checks[k],
+                                     &commons->bindings[1].columns.checks[k]},
+                          .triggers = {stream_binding_trigger(&commons->bindings[0]),
+                                       stream_binding_trigger(&commons->bindings[1])},
+                          .streams = config->streams,
+                          .listener = group->listener,
+                          .work_pool = &commons->work_pool,
+                          .page_pool = owns(rig, SKORO_REFERENCE) ? NULL : &group->page_pool});
         if (!rig->checks[k])
             return false;
     }
@@ -93,7 +94,8 @@ Rig *rig_create(RigGroup *group, Text name, uint64_t serial, double awaited_sinc
                  .checks = allocate(count, sizeof(Check *)),
                  .measurements = allocate(count, sizeof *rig->measurements)};
     for (SkoroSide side = 0; side < 2; side++)
-        rig->streams[side] = owns(rig, side) ? stream_create(&commons->bindings[side], rig->name, 0)
+        rig->streams[side] = owns(rig, side) ? stream_create(&commons->bindings[side],
+                                                             &commons->logs[side], rig->name, 0)
                                              : group->shared[side];
     if (commons->recorded_reference)
         rig->recorded_reference = recorded_reference_create(

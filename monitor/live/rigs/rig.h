@@ -26,6 +26,7 @@ typedef struct {
     const Config *config;
     WorkPool work_pool;
     StreamBinding bindings[2];
+    SideLog logs[2];
     Recording *recorded_reference; /* null unless the reference is a file */
     SharedModel *model;            /* likewise for a model */
 } FleetShared;

@@ -5,12 +5,14 @@
 
 struct Router {
     Fleet *fleet;
-    StreamBinding *bindings[2];
+    const StreamBinding *bindings[2];
+    SideLog *logs[2];
     Decoder *decoders[2];
 };
 
 typedef struct {
-    StreamBinding *binding;
+    const StreamBinding *binding;
+    SideLog *log;
     Timeline *timeline;
     double now;
 } Delivery;
@@ -20,9 +22,10 @@ Router *router_create(Fleet *fleet)
     Router *router = allocate(1, sizeof *router);
     router->fleet = fleet;
     for (SkoroSide side = 0; side < 2; side++) {
-        StreamBinding *binding = router->bindings[side] = fleet_binding(fleet, side);
+        const StreamBinding *binding = router->bindings[side] = fleet_binding(fleet, side);
+        router->logs[side] = fleet_side_log(fleet, side);
         router->decoders[side] = decoder_create(&binding->config->encoding, &binding->signals);
-        binding->seen_names = decoder_seen_names(router->decoders[side]);
+        router->logs[side]->seen_names = decoder_seen_names(router->decoders[side]);
     }
     return router;
 }
@@ -35,7 +38,7 @@ void router_turn_to(Router *router, Fleet *part)
 void router_destroy(Router *router)
 {
     for (size_t side = 0; router && side < 2; side++) {
-        router->bindings[side]->seen_names = NULL;
+        router->logs[side]->seen_names = NULL;
         decoder_destroy(router->decoders[side]);
     }
     free(router);
@@ -44,11 +47,11 @@ void router_destroy(Router *router)
 static void deliver_sample(void *context, const Sample *sample)
 {
     const Delivery *delivery = context;
-    StreamBinding *binding = delivery->binding;
+    const StreamBinding *binding = delivery->binding;
     if (timestamp_is_suspect(sample->timestamp) &&
         binding->config->encoding.time.kind == TIMESTAMP_FIELD)
-        unit_warning_add(&binding->unit_warning, sample->timestamp, STREAM_NAMES[binding->side],
-                         delivery->now);
+        unit_warning_add(&delivery->log->unit_warning, sample->timestamp,
+                         STREAM_NAMES[binding->side], delivery->now);
     timeline_take(delivery->timeline, sample, delivery->now);
 }
 
@@ -66,7 +69,7 @@ static void reject_for_side(Router *router, SkoroSide side, RejectCause cause, c
     if (shared)
         timeline_reject(stream_timeline(shared), cause, detail, now);
     else
-        rejections_add(&router->bindings[side]->rejections, STREAM_NAMES[side], NULL, cause, detail,
+        rejections_add(&router->logs[side]->rejections, STREAM_NAMES[side], NULL, cause, detail,
                        now);
 }
 
@@ -117,7 +120,7 @@ static bool find_payload(Decoder *decoder, const Message *message, const SampleS
 
 void router_take(Router *router, SkoroSide side, const Message *message, double now)
 {
-    StreamBinding *binding = router->bindings[side];
+    const StreamBinding *binding = router->bindings[side];
     Decoder *decoder = router->decoders[side];
     if (!message->topic.data && binding->config->topics.count > 0) {
         reject_for_side(
@@ -137,10 +140,15 @@ void router_take(Router *router, SkoroSide side, const Message *message, double 
     Stream *stream = fleet_stream(router->fleet, side, parts.rig, now);
     if (!stream)
         return;
-    Delivery delivery = {binding, stream_timeline(stream), now};
-    SampleSink sink = {
-        deliver_sample, deliver_rejection,          &delivery,         stream_counter(stream),
-        signal,         binding->on_change != NULL, binding->is_state, message->arrival};
+    Delivery delivery = {binding, router->logs[side], stream_timeline(stream), now};
+    SampleSink sink = {deliver_sample,
+                       deliver_rejection,
+                       &delivery,
+                       stream_counter(stream),
+                       signal,
+                       binding->columns.on_change != NULL,
+                       binding->columns.is_state,
+                       message->arrival};
     Text payload = message->payload;
     if (!find_payload(decoder, message, &sink, binding->config, &payload))
         deliver_rejection(&delivery, REJECT_MALFORMED,

@@ -6,7 +6,8 @@
 #include "monitor/timeline/trigger.h"
 
 struct Stream {
-    StreamBinding *binding;
+    const StreamBinding *binding;
+    SideLog *log;
     const char *rig;
     Timeline *timeline;
     TickCounter counter;
@@ -94,32 +95,32 @@ static void pass_settling_on(void *context, Watermark watermark)
 static void count_rejection(void *context, RejectCause cause, const char *detail)
 {
     const Stream *stream = context;
-    rejections_add(&stream->binding->rejections, STREAM_NAMES[stream->binding->side], stream->rig,
+    rejections_add(&stream->log->rejections, STREAM_NAMES[stream->binding->side], stream->rig,
                    cause, detail, timeline_stats(stream->timeline)->rejected_at);
 }
 
-Stream *stream_create(StreamBinding *binding, const char *rig, double memory)
+Stream *stream_create(const StreamBinding *binding, SideLog *log, const char *rig, double memory)
 {
     size_t signals = binding->signals.count;
     Stream *stream = allocate(1, sizeof *stream);
-    *stream = (Stream){.binding = binding, .rig = rig, .checks.side = binding->side};
+    *stream = (Stream){.binding = binding, .log = log, .rig = rig, .checks.side = binding->side};
     if (stream_binding_trigger(binding))
         stream->trigger = trigger_create(&(TriggerSetup){
-            &binding->trigger, signals, binding->on_change, binding->config->time_offset,
-            binding->config->stale_after, binding->config->buffer, pass_origin_on, pass_point_on,
-            pass_gap_on, pass_wait_on, stream});
+            &binding->columns.trigger, signals, binding->columns.on_change,
+            binding->config->time_offset, binding->config->stale_after, binding->config->buffer,
+            pass_origin_on, pass_point_on, pass_gap_on, pass_wait_on, stream});
     stream->timeline = timeline_create(
         &(TimelineSetup){binding->config,
                          signals,
-                         binding->on_change,
+                         binding->columns.on_change,
                          binding->side == SKORO_REFERENCE,
                          binding->longest_horizon,
                          {pass_run_on, stream->trigger ? pass_gap_to_trigger : pass_gap_on,
                           stream->trigger ? pass_point_to_trigger : pass_point_on, pass_settling_on,
                           count_rejection, stream}});
     if (memory > 0)
-        stream->recent =
-            replay_buffer_create(signals, binding->on_change, memory, binding->config->buffer);
+        stream->recent = replay_buffer_create(signals, binding->columns.on_change, memory,
+                                              binding->config->buffer);
     return stream;
 }
 
@@ -175,7 +176,8 @@ TickCounter *stream_counter(Stream *stream)
 StreamView stream_view(const Stream *stream)
 {
     const StreamBinding *binding = stream->binding;
-    return (StreamView){stream->timeline, binding->config, &binding->signals, binding->seen_names};
+    return (StreamView){stream->timeline, binding->config, &binding->signals,
+                        stream->log->seen_names};
 }
 
 void stream_memo(Stream *stream, Memo *memo)

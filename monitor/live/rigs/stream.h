@@ -4,13 +4,14 @@
 
 #include "adapters/codec/decoder.h"
 #include "monitor/check/check.h"
+#include "side_log.h"
 #include "stream_binding.h"
 
 typedef struct Stream Stream;
 
 /* `rig` may be null. It keeps `memory` seconds of its present run, for checks that join later. The
  * plan and the name must outlive it. */
-Stream *stream_create(StreamBinding *binding, const char *rig, double memory);
+Stream *stream_create(const StreamBinding *binding, SideLog *log, const char *rig, double memory);
 void stream_destroy(Stream *stream);
 
 void stream_attach(Stream *stream, Check *check);

@@ -1,36 +1,28 @@
-/* What all the streams of one side have in common, whichever rig they come from. */
+/* The binding of one side's live streams. A stream does not list its signals, so every name that
+ * the config asks for gets a column, under the stream's own name for it. All rigs share one, and
+ * it does not change. */
 #ifndef SKORO_RIGS_STREAM_BINDING_H
 #define SKORO_RIGS_STREAM_BINDING_H
 
-#include "monitor/binding/model_inputs.h"
-#include "rejections.h"
-#include "unit_warning.h"
+#include "monitor/binding/binding.h"
 
 typedef struct {
     const StreamConfig *config;
     SkoroSide side;
-    Names signals;       /* all that a check or a model wants, under the stream's names for them */
-    bool *on_change;     /* for each of those; null if none is */
-    bool *is_state;      /* likewise */
-    CheckInputs *inputs; /* for each check; their columns are places among those */
-    Derivation trigger;  /* likewise; with no steps if there is none */
-    size_t check_count;
+    Names signals; /* the stream's name for each column */
+    Binding columns;
     double smallest_max_lag, longest_horizon; /* of any check */
-    Rejections rejections;
-    UnitWarning unit_warning;
-    const Names *seen_names; /* the names that have arrived; may be null */
 } StreamBinding;
 
-/* The config's checks must be expanded. It also carries what the feeders want, and sets their
- * columns. */
-void stream_binding_init(StreamBinding *plan, const Config *config, SkoroSide side,
-                         const ModelInputs *model_inputs);
-void stream_binding_free(StreamBinding *plan);
+/* The arguments are as for binding_init. */
+void stream_binding_init(StreamBinding *binding, const Config *config, SkoroSide side,
+                         ModelInputs *model_inputs);
+void stream_binding_free(StreamBinding *binding);
 
-/* Null if the stream has none, or is a recording, which finds its own origin. */
-static inline const Derivation *stream_binding_trigger(const StreamBinding *plan)
+/* Null if the stream has no trigger, or is a recording, which applies the trigger as it loads. */
+static inline const Derivation *stream_binding_trigger(const StreamBinding *binding)
 {
-    return plan->config->trigger && !plan->config->file ? &plan->trigger : NULL;
+    return binding->config->trigger && !binding->config->file ? &binding->columns.trigger : NULL;
 }
 
 #endif
