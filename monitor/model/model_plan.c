@@ -74,10 +74,11 @@ bool model_plan_start(ModelPlan *plan, const Pick *picks, size_t count, int wake
     return plan->host && instance_try_loading(plan->host, plan->config->timeout, problem);
 }
 
-void model_plan_fill_row(const ModelPlan *plan, const double *outputs, double *row)
+void model_outputs_fill_row(const ModelOutput *wanted, size_t count, const double *outputs,
+                            double *row)
 {
-    for (size_t k = 0; k < plan->output_count; k++) {
-        const ModelOutput *output = &plan->outputs[k];
+    for (size_t k = 0; k < count; k++) {
+        const ModelOutput *output = &wanted[k];
         row[k] = stored_number(outputs[output->place]);
         const char *item = output->states ? model_variable_item(output->states, row[k]) : NULL;
         if (item)

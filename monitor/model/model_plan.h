@@ -38,6 +38,7 @@ bool model_plan_start(ModelPlan *plan, const Pick *picks, size_t count, int wake
 void model_plan_stop(ModelPlan *plan);
 
 /* From a job's outputs. */
-void model_plan_fill_row(const ModelPlan *plan, const double *outputs, double *row);
+void model_outputs_fill_row(const ModelOutput *wanted, size_t count, const double *outputs,
+                            double *row);
 
 #endif

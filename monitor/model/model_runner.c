@@ -25,19 +25,26 @@ struct ModelRunner {
     double blank;       /* the unknown that a halt leaves */
 
     bool is_halted;
+    ModelOutput *outputs; /* a copy of the plan's, since each rig may want states differently */
     double *row;
 };
 
 ModelRunner *model_runner_create(const ModelRunnerSetup *setup)
 {
     ModelRunner *runner = allocate(1, sizeof *runner);
-    *runner =
-        (ModelRunner){*setup, input_sampler_create(&setup->plan->model_inputs),
-                      .due = {.width = sizeof(PendingRow) / sizeof(double), .limit = SIZE_MAX},
-                      .row = allocate(setup->plan->output_count, sizeof(double))};
+    *runner = (ModelRunner){
+        *setup, input_sampler_create(&setup->plan->model_inputs),
+        .due = {.width = sizeof(PendingRow) / sizeof(double), .limit = SIZE_MAX},
+        .outputs = duplicate(setup->plan->outputs, setup->plan->output_count, sizeof(ModelOutput)),
+        .row = allocate(setup->plan->output_count, sizeof(double))};
     runner->step_scheduler =
         step_scheduler_create(setup->plan, input_sampler_awaits(runner->input_sampler));
     return runner;
+}
+
+void model_runner_set_states(ModelRunner *runner, size_t output, const ModelVariable *states)
+{
+    runner->outputs[output].states = states;
 }
 
 static void drop_oldest(ModelRunner *runner)
@@ -66,6 +73,7 @@ void model_runner_destroy(ModelRunner *runner)
     step_scheduler_destroy(runner->step_scheduler);
     input_sampler_destroy(runner->input_sampler);
     row_queue_free(&runner->due);
+    free(runner->outputs);
     free(runner->row);
     free(runner);
 }
@@ -194,8 +202,8 @@ static bool collect_rows(ModelRunner *runner)
     size_t ready = instance_poll(runner->instance, &ending);
     for (size_t k = 0; k < ready; k++) {
         PendingRow due = take_due(runner);
-        model_plan_fill_row(runner->setup.plan, instance_take_outputs(runner->instance),
-                            runner->row);
+        model_outputs_fill_row(runner->outputs, runner->setup.plan->output_count,
+                               instance_take_outputs(runner->instance), runner->row);
         runner->reached = due.time;
         runner->is_halted = false;
         if (isnan(due.unknown_input))

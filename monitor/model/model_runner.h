@@ -31,6 +31,10 @@ ModelRunner *model_runner_create(const ModelRunnerSetup *setup);
 /* Takes null. */
 void model_runner_destroy(ModelRunner *runner);
 
+/* From now on the output comes as the names of this enumeration's items, or with null as numbers.
+ */
+void model_runner_set_states(ModelRunner *runner, size_t output, const ModelVariable *states);
+
 /* What the system's timeline gives. */
 void model_runner_begin_run(ModelRunner *runner, const RunStart *run);
 void model_runner_gap(ModelRunner *runner, const Gap *gap);

@@ -242,6 +242,17 @@ def test_arrays_and_enumerations_are_taken_as_a_stream_sends_them(modelled, mode
     assert running.alarm(signal="w.1")["detected_at"] > 0.1
 
 
+def test_each_rig_gets_an_enumeration_in_the_form_that_it_sends(modelled):
+    check = {"signals": {"mode": {"state": True}}}
+    source, running = modelled(system={"topic": "{rig}"}, check=check)
+    for k in range(200):
+        play(source, k, k + 1, "a", select=2, mode="RUN")
+        play(source, k, k + 1, "b", select=2, mode=2)
+    for rig in "ab":
+        running.settled(200, 200, rig=rig)
+    assert verdicts(running) == ["conforms"] * 2 and not running.alarms()
+
+
 @pytest.mark.parametrize(
     "reference, system, said",
     [

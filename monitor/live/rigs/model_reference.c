@@ -89,16 +89,6 @@ bool shared_model_start(SharedModel *source, const StreamBinding plans[2], int w
     return is_started;
 }
 
-void shared_model_mirror(const SharedModel *source, const double *values)
-{
-    for (size_t k = 0; k < source->enumeration_count; k++) {
-        const ComparedItems *items = &source->enumerations[k];
-        if (is_state(values[items->column]) || isfinite(values[items->column]))
-            source->plan->outputs[items->output].states =
-                is_state(values[items->column]) ? items->variable : NULL;
-    }
-}
-
 /* Of the system's `stale_after`: an input is given up on before the model counts as behind. */
 static const double SHARE_TO_PAUSE = 0.5, SHARE_TO_FORGO = 0.75;
 
@@ -153,13 +143,25 @@ static void follow_gap(void *model, const Gap *gap)
     model_runner_gap(((ModelReference *)model)->runner, gap);
 }
 
+/* The model gives each enumeration by name or by number, whichever this rig's system sends. */
+static void match_enumerations(const ModelReference *model, const double *values)
+{
+    for (size_t k = 0; k < model->source->enumeration_count; k++) {
+        const ComparedItems *items = &model->source->enumerations[k];
+        double value = values[items->column];
+        if (is_state(value) || isfinite(value))
+            model_runner_set_states(model->runner, items->output,
+                                    is_state(value) ? items->variable : NULL);
+    }
+}
+
 static void follow_point(void *context, const Point *point)
 {
     ModelReference *model = context;
     double now = timeline_stats(model->system.timeline)->received_at;
     if (model->points++ == 0)
         model->began_at = now;
-    shared_model_mirror(model->source, point->values);
+    match_enumerations(model, point->values);
     model_runner_add(model->runner, point);
     model->wants_turn = true;
     if (model->points % POINTS_PER_TURN == 0)

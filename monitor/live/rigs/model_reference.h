@@ -33,9 +33,6 @@ bool shared_model_start(SharedModel *source, const StreamBinding plans[2], int w
 /* Takes null. */
 void shared_model_close(SharedModel *source);
 
-/* Gives each enumeration by names or by numbers, as this point of the system has it. */
-void shared_model_mirror(const SharedModel *source, const double *values);
-
 typedef struct ModelReference ModelReference;
 
 /* `rig` may be null, and must outlive it. */
