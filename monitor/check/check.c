@@ -3,11 +3,8 @@
 #include "adapters/base/memory.h"
 #include "adapters/sample/unknown_value.h"
 #include "monitor/check/signals/resampler.h"
-#include "monitor/config/piped.h"
 #include "skoro/analysis.h"
 #include "watchdog.h"
-
-static const char *const LIVE_NAMES[2] = {"the reference", "the system"};
 
 typedef struct {
     Check *check;
@@ -21,8 +18,7 @@ typedef struct {
 
 struct Check {
     CheckSetup setup;
-    const char *const *names;
-    size_t buffers[2];
+
     Side sides[2];
     StateLevels *state_levels;
     CoverageTracker *tracker;
@@ -34,7 +30,7 @@ struct Check {
     int64_t first_seq;       /* of that pair */
     Watchdog watchdog;
     bool is_held_up; /* samples have waited too long on their way to the ledger */
-    bool is_model_behind;
+    bool is_reference_delayed;
 };
 
 /* The label of the run that an event is about, or null. */
@@ -151,17 +147,17 @@ Check *check_create(const CheckSetup *setup)
 {
     const CheckConfig *config = setup->config;
     const CheckListener *listener = &setup->listener;
-    bool is_offline = setup->files[0] != NULL;
+
     Check *check = allocate(1, sizeof *check);
     *check = (Check){
         .setup = *setup, .state_levels = state_levels_create(config), .watchdog = WATCHDOG_INITIAL};
-    check->names = is_offline ? check->setup.files : LIVE_NAMES;
+    const RunRules *rules = &check->setup.rules;
     for (SkoroSide side = 0; side < 2; side++) {
         Side *own = &check->sides[side];
-        check->buffers[side] = is_offline ? SIZE_MAX : setup->streams[side].buffer;
+
         *own = (Side){check, side,
                       resampler_create(&(ResamplerSetup){
-                          config, setup->inputs[side], check->state_levels, check->buffers[side],
+                          config, setup->inputs[side], check->state_levels, rules->buffers[side],
                           take_row, take_exclusion, refuse_value, own}),
                       .leap = {NAN, NAN}};
     }
@@ -170,21 +166,18 @@ Check *check_create(const CheckSetup *setup)
     check->tracker = coverage_create(
         &policy, fmax(setup->streams[0].stale_after, setup->streams[1].stale_after), check->health);
     check->matcher =
-        matcher_create(&(MatcherSetup){config, check->state_levels, check->buffers, emit_alarm,
+        matcher_create(&(MatcherSetup){config, check->state_levels, rules->buffers, emit_alarm,
                                        listener->incident ? pass_incident_on : NULL,
                                        listener->diagnosed ? pass_diagnosis_on : NULL, check});
     if (!check->matcher) {
         check_destroy(check);
         return NULL;
     }
-    check->scheduler = run_scheduler_create(&(RunSchedulerSetup){
-        config, check->names, check->buffers, is_offline,
-        !is_offline && setup->streams[SKORO_REFERENCE].file,
-        setup->streams[SKORO_REFERENCE].model.path != NULL, streams_are_scripted(setup->streams),
-        check->tracker, check->matcher, check->health, pass_report_on,
-        listener->compared ? pass_stretch_on : NULL,
-        listener->wants_all_compared ? config->horizon / 2 : INFINITY, check, setup->work_pool,
-        setup->page_pool});
+    check->scheduler = run_scheduler_create(
+        &(RunSchedulerSetup){config, rules, check->tracker, check->matcher, check->health,
+                             pass_report_on, listener->compared ? pass_stretch_on : NULL,
+                             listener->wants_all_compared ? config->horizon / 2 : INFINITY, check,
+                             setup->work_pool, setup->page_pool});
     return check;
 }
 
@@ -214,7 +207,7 @@ static void report_loss_between_runs(Check *check, SkoroSide side, const RunStar
         check->scheduler, side, REASON_GAP, NULL, -INFINITY,
         run->missing > check_config_max_lag(check->setup.config),
         "seq shows that %s has lost %.0f samples where one run ended and the next began",
-        check->names[side], (double)run->lost);
+        check->setup.rules.names[side], (double)run->lost);
 }
 
 void check_begin_run(Check *check, SkoroSide side, const RunStart *run)
@@ -253,7 +246,7 @@ void check_set_trigger_result(Check *check, SkoroSide side, TriggerResult origin
 
 static void report_gap(Check *check, SkoroSide side, const Gap *gap, bool is_alarming)
 {
-    const char *name = check->names[side];
+    const char *name = check->setup.rules.names[side];
     Span span = span_shifted((Span){gap->from, gap->until}, check->sides[side].run->epoch);
     NumberText length = duration_rough_text(fabs(gap->until - gap->from));
     Problem message;
@@ -268,7 +261,7 @@ static void report_gap(Check *check, SkoroSide side, const Gap *gap, bool is_ala
                     "%s set its clock back, and goes on from t=%.14g; if that is a new run, name "
                     "its runs with `run`",
                     name, span.until);
-    else if (check->setup.files[side])
+    else if (check->setup.rules.caller_locates_gaps)
         problem_set(&message, "it has a hole of %s before t=%.14g, above `max_gap`", length.text,
                     span.until);
     else
@@ -410,7 +403,7 @@ static void watch_leap(Check *check, SkoroSide side)
         check->scheduler, side, REASON_GAP, NULL, -INFINITY, true,
         "%s leapt from t=%.14g to t=%.14g, and nothing between was compared; if its steps "
         "are that long, set `max_gap`",
-        check->names[side], leap->from, leap->until);
+        check->setup.rules.names[side], leap->from, leap->until);
     leap->until = NAN;
 }
 
@@ -424,7 +417,7 @@ static bool has_paused(const Check *check, const TickContext *tick)
 {
     const Run *reference = runs_front(run_scheduler_runs(check->scheduler), SKORO_REFERENCE);
     double quiet = tick->now - timeline_stats(tick->streams[SKORO_REFERENCE].timeline)->advanced_at;
-    return is_system_stale(check) && reference && !tick->model.delay_cause &&
+    return is_system_stale(check) && reference && !tick->reference.delay_cause &&
            (reference->has_ended || !(quiet <= tick->streams[SKORO_SYSTEM].config->stale_after));
 }
 
@@ -440,8 +433,8 @@ void check_tick(Check *check, const TickContext *tick)
         tick->now - fmin(tick->behind_since, buffering_since) > system->config->stale_after;
     CheckProgress check_progress = footing_of(check);
     /* It shows before it is an alarm. */
-    check->is_model_behind =
-        tick->model.delay_cause &&
+    check->is_reference_delayed =
+        tick->reference.delay_cause &&
         check_progress.waited > tick->streams[SKORO_REFERENCE].config->stale_after / 4;
     watchdog_tick(&check->watchdog, check->health, &check_progress, tick);
     for (SkoroSide side = 0; side < 2; side++)
@@ -526,7 +519,7 @@ CheckStatus check_status(Check *check)
                           .conforms_since = match->conforms ? match->last_violation : INFINITY,
                           .warnings = warning.count,
                           .is_behind = run_scheduler_progress(check->scheduler)->is_behind ||
-                                       check->is_model_behind};
+                                       check->is_reference_delayed};
     status.active = status.alarming | (unsigned)warning.is_raised << REASON_DISTANCE;
     if (check->announced_pair == run_scheduler_progress(check->scheduler)->opened)
         status.first_seq = check->first_seq;

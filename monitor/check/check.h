@@ -31,7 +31,7 @@ typedef struct {
     const CheckInputs *inputs[2];
     const Derivation *triggers[2]; /* to watch their inputs; may be null */
     const StreamConfig *streams;   /* both */
-    const char *files[2];          /* the names of two whole recordings; or null, if live */
+    RunRules rules;
     CheckListener listener;
     WorkPool *work_pool; /* null if its work has no limit */
     PagePool *page_pool; /* null unless other checks may have the same reference */

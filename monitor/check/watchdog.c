@@ -46,7 +46,7 @@ static void watch_silence(Watchdog *alarms, HealthAlarms *health,
             (is_reference && alarms->is_reference_behind))
             health_alarms_raise(health, side, REASON_STALE, NULL,
                                 runs_latest_time(check_progress->runs, side), why.text);
-        else if (!is_reference || !tick->model.is_halted)
+        else if (!is_reference || !tick->reference.is_halted)
             health_alarms_clear(health, side, REASON_STALE,
                                 runs_latest_time(check_progress->runs, side),
                                 "its samples arrive again");
@@ -146,7 +146,7 @@ bool watchdog_is_behind(const CheckProgress *check_progress, const TickContext *
               *system = runs_front(check_progress->runs, SKORO_SYSTEM);
     /* A delay that hovers round the limit is one alarm. */
     double limit = stream->config->stale_after / (check_progress->was_behind ? 2 : 1);
-    if (stream->config->model.path && !tick->model.delay_cause)
+    if (tick->reference.is_caught_up)
         return false;
     if (check_progress->waited <= limit || !reference || check_progress->progress->is_behind ||
         !(check_progress->was_behind || watchdog_awaits_reference(check_progress)) ||
@@ -154,11 +154,11 @@ bool watchdog_is_behind(const CheckProgress *check_progress, const TickContext *
         watchdog_clocks(check_progress) != CLOCKS_MEET)
         return false;
     NumberText timeout = duration_rough_text(stream->config->stale_after);
-    if (tick->model.delay_cause)
+    if (tick->reference.delay_cause)
         problem_set(why, "the model is behind, and the system's samples have waited for %s: %s",
-                    timeout.text, tick->model.delay_cause);
-    else if (stream->config->file)
-        problem_set(why, "the recorded reference has ended, and the system runs on unchecked");
+                    timeout.text, tick->reference.delay_cause);
+    else if (tick->reference.behind_message)
+        problem_set(why, "%s", tick->reference.behind_message);
     else if (reference->points == 0 && stream->config->trigger)
         problem_set(why,
                     "the system's samples have waited for %s, and the reference has no time 0 yet: "

@@ -14,18 +14,22 @@ typedef struct {
     const Names *seen_names; /* all the names that have arrived; may be null */
 } StreamView;
 
-/* How a reference that is a model stands. Zero for any other. */
+/* What the caller knows about a reference that it produces itself, such as a model or a recording.
+ * It is zero for a reference that arrives on its own. */
 typedef struct {
-    const char *delay_cause; /* what keeps it, if it has rows to give; or null */
-    bool is_halted;          /* its own rows tell of that */
-} ModelView;
+    const char *delay_cause; /* why rows that are due have not come yet; or null */
+    const char
+        *behind_message; /* replaces the usual explanation if the system has to wait; or null */
+    bool is_caught_up;   /* it owes no rows, so it is not what the system waits for */
+    bool is_halted;      /* its own rows report that, and keep its alarm up */
+} ReferenceView;
 
 typedef struct {
     double now;
     double awaited_since; /* NaN while nothing says that the streams should be there */
     double behind_since;  /* since when messages have waited for the monitor; or NaN */
     StreamView streams[2];
-    ModelView model;
+    ReferenceView reference;
 } TickContext;
 
 /* What the check knows of itself. */

@@ -56,6 +56,8 @@ static Diagnosis diagnose(const Planted *planted, Random *random)
         .config = wanted,
         .inputs = {&inputs, &inputs},
         .streams = config.streams,
+        .rules = {{"the reference", "the system"},
+                  {config.streams[0].buffer, config.streams[1].buffer}},
         .listener = {.alarm = take_alarm, .diagnosed = take_diagnosis, .context = &received}});
     play(check, planted, random, &received);
     check_destroy(check);

@@ -136,12 +136,12 @@ static void lose_in_pair(void *context, SkoroSide side, PairLoss loss, double ti
         problem_set(&message,
                     "what %s sent before t=%.14g had waited for the other stream for too long to "
                     "be taken over; raise `cluster.keep`",
-                    scheduler->setup.names[side], run->epoch + time);
+                    scheduler->setup.rules->names[side], run->epoch + time);
     else
         problem_set(&message,
                     "the streams differ near t=%.14g, but %s has lost samples there, which may be "
                     "the only cause",
-                    run->epoch + time, scheduler->setup.names[side]);
+                    run->epoch + time, scheduler->setup.rules->names[side]);
     lose_gravely(scheduler, side, run, loss == PAIR_OVERRUN ? REASON_OVERRUN : REASON_GAP, NULL,
                  time, message.text);
 }
@@ -155,10 +155,11 @@ static void pass_stretch_on(void *context, Span stretch)
 RunScheduler *run_scheduler_create(const RunSchedulerSetup *setup)
 {
     RunScheduler *scheduler = allocate(1, sizeof *scheduler);
-    *scheduler = (RunScheduler){.setup = *setup,
-                                .has_conditions = check_config_has_condition(setup->config),
-                                .runs = runs_create(setup->config->names.count, setup->buffers,
-                                                    setup->tracker, setup->page_pool)};
+    *scheduler =
+        (RunScheduler){.setup = *setup,
+                       .has_conditions = check_config_has_condition(setup->config),
+                       .runs = runs_create(setup->config->names.count, setup->rules->buffers,
+                                           setup->tracker, setup->page_pool)};
     scheduler->pair = run_pair_create(
         &(RunPairSetup){check_config_max_lag(setup->config), scheduler->runs, setup->matcher,
                         lose_in_pair, setup->compared ? pass_stretch_on : NULL,
@@ -226,13 +227,14 @@ static uint64_t count_pairs(const RunScheduler *scheduler)
 static bool deserves_alarm(const RunScheduler *scheduler, const IncompleteReason *shortfall)
 {
     unsigned active = health_alarms_active_on_either(scheduler->setup.health);
-    if (!shortfall->is_alarming || scheduler->setup.is_offline)
+    if (!shortfall->is_alarming || !scheduler->setup.rules->alarms_on_incomplete_run)
         return false;
     if (shortfall->kind == INCOMPLETE_SIGNALS)
         return true;
     /* The monitor may have joined in the middle; and a recording may be longer than any test. */
     bool is_joining = count_pairs(scheduler) <= 1 && shortfall->kind == INCOMPLETE_START;
-    bool is_usual = scheduler->setup.is_replayed && shortfall->side == SKORO_SYSTEM &&
+    bool is_usual = scheduler->setup.rules->reference_is_open_ended &&
+                    shortfall->side == SKORO_SYSTEM &&
                     (shortfall->kind == INCOMPLETE_START || !scheduler->has_reached_end);
     return !is_joining && !is_usual && !(active & (1U << REASON_CLOCK | 1U << REASON_STALE));
 }
@@ -240,7 +242,7 @@ static bool deserves_alarm(const RunScheduler *scheduler, const IncompleteReason
 /* Stopping cuts the last run anywhere; but no sample that a script has sent may go unchecked. */
 static bool is_due_to_stopping(const RunScheduler *scheduler, const IncompleteReason *shortfall)
 {
-    return !scheduler->setup.is_scripted ||
+    return !scheduler->setup.rules->ends_on_purpose ||
            (shortfall->side == SKORO_SYSTEM && shortfall->kind != INCOMPLETE_SIGNALS);
 }
 
@@ -277,11 +279,10 @@ static Verdict review_pair(RunScheduler *scheduler, VerdictInput *input, Incompl
 {
     const RunSchedulerSetup *setup = &scheduler->setup;
     const Run *reference = runs_front(scheduler->runs, 0), *system = runs_front(scheduler->runs, 1);
-    *input =
-        (VerdictInput){setup->config, setup->names, {reference, system}, false, setup->is_modelled};
+    *input = (VerdictInput){setup->config, setup->rules, {reference, system}, false};
     judge_losses(scheduler, true);
     run_pair_update_coverage(scheduler->pair);
-    bool is_all_there_is = setup->is_offline
+    bool is_all_there_is = setup->rules->has_whole_runs
                                ? !run_has_losses(reference) && !run_has_losses(system)
                                : runs_are_level(input) && !was_joined_late(reference) &&
                                      !was_joined_late(system) &&
@@ -336,7 +337,7 @@ static void close_pair(RunScheduler *scheduler, bool is_stopping)
 /* For a run that will never have a partner. */
 static void write_off(RunScheduler *scheduler, SkoroSide side, Run *run, bool is_alarming)
 {
-    VerdictInput input = {scheduler->setup.config, .names = scheduler->setup.names};
+    VerdictInput input = {scheduler->setup.config, .rules = scheduler->setup.rules};
     input.runs[side] = run;
     if (side == SKORO_SYSTEM) {
         run_coverage_receive(run->coverage, run->received.until);
@@ -346,7 +347,7 @@ static void write_off(RunScheduler *scheduler, SkoroSide side, Run *run, bool is
     incomplete_reasons_find(&found, &input);
     if (is_alarming)
         raise_shortfalls(scheduler, &input, &found, false);
-    if (side == SKORO_SYSTEM || is_alarming || scheduler->setup.is_offline)
+    if (side == SKORO_SYSTEM || is_alarming || scheduler->setup.rules->has_whole_runs)
         report(scheduler, &input, &found, VERDICT_INCOMPLETE);
 }
 
@@ -457,7 +458,7 @@ void run_scheduler_add(RunScheduler *scheduler, SkoroSide side, double time, con
         run->wanted = values ? (Span){fmin(run->wanted.from, time), time} : run->wanted;
     }
     if (side == SKORO_REFERENCE && scheduler->progress->holds_reference)
-        run_pair_limit_held_reference(scheduler->pair, scheduler->setup.buffers[side]);
+        run_pair_limit_held_reference(scheduler->pair, scheduler->setup.rules->buffers[side]);
     if (values && run_pair_pass(scheduler->pair, side, time, values)) {
         if (!coverage_has_open_loss(scheduler->setup.tracker) && !scheduler->has_conditions &&
             !runs_first_row(runs_front(scheduler->runs, !side)))
@@ -537,7 +538,8 @@ void run_scheduler_finish(RunScheduler *scheduler)
     for (SkoroSide side = 0; side < 2; side++) {
         for (Run *run = NULL; (run = runs_front(scheduler->runs, side)) != NULL;
              runs_remove(scheduler->runs, side, run))
-            write_off(scheduler, side, run, side == SKORO_SYSTEM && scheduler->setup.is_scripted);
+            write_off(scheduler, side, run,
+                      side == SKORO_SYSTEM && scheduler->setup.rules->ends_on_purpose);
     }
 }
 
@@ -546,7 +548,8 @@ void run_scheduler_memo_runs(RunScheduler *scheduler, Memo *memo)
     /* A recording begins its run only with the system's first point. */
     const Run *system = runs_newest(scheduler->runs, SKORO_SYSTEM);
     runs_memo(scheduler->runs, SKORO_REFERENCE,
-              !scheduler->setup.is_replayed || (system && system->points > 0), memo);
+              !scheduler->setup.rules->reference_is_open_ended || (system && system->points > 0),
+              memo);
     runs_memo(scheduler->runs, SKORO_SYSTEM, true, memo);
 }
 

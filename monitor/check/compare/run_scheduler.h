@@ -4,6 +4,7 @@
 #define SKORO_COMPARE_RUN_SCHEDULER_H
 
 #include "run_pair.h"
+#include "run_rules.h"
 #include "run_verdict.h"
 
 typedef struct RunScheduler RunScheduler;
@@ -23,12 +24,7 @@ typedef struct {
 
 typedef struct {
     const CheckConfig *config;
-    const char *const *names; /* of the two sides, in messages */
-    const size_t *buffers;
-    bool is_offline;  /* both sides are whole recordings */
-    bool is_replayed; /* the reference is a recording, read as far as the system gets */
-    bool is_modelled; /* it is a model, stepped as far */
-    bool is_scripted; /* the last run is as whole as any, since no stream is cut off by stopping */
+    const RunRules *rules;
     CoverageTracker *tracker;
     Matcher *matcher;
     const HealthAlarms *health;

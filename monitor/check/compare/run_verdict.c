@@ -44,11 +44,11 @@ static void find_short_ends(IncompleteReasons *found, const VerdictInput *input,
     double allowed = max_lag + run_step_allowance(run);
     double late = own.from - other.from, early = other.until - own.until;
     if (late > max_lag)
-        add(found, INCOMPLETE_START, side, late > allowed, "%s starts %s late", input->names[side],
-            duration_rough_text(late).text);
-    if (early > max_lag && !(side == SKORO_SYSTEM && input->is_modelled))
-        add(found, INCOMPLETE_END, side, early > allowed, "%s ends %s early", input->names[side],
-            duration_rough_text(early).text);
+        add(found, INCOMPLETE_START, side, late > allowed, "%s starts %s late",
+            input->rules->names[side], duration_rough_text(late).text);
+    if (early > max_lag && !(side == SKORO_SYSTEM && input->rules->reference_may_overshoot))
+        add(found, INCOMPLETE_END, side, early > allowed, "%s ends %s early",
+            input->rules->names[side], duration_rough_text(early).text);
 }
 
 static void find_short_signals(IncompleteReasons *found, const VerdictInput *input, SkoroSide side)
@@ -74,12 +74,14 @@ static void find_short_signals(IncompleteReasons *found, const VerdictInput *inp
          ends_early = own.until - run->joined.until > allowed;
     if (isnan(run->joined.from))
         add(found, INCOMPLETE_SIGNALS, side, true,
-            "%s has no value for \"%s\" beside the other signals", input->names[side], signal)
+            "%s has no value for \"%s\" beside the other signals", input->rules->names[side],
+            signal)
             ->signal = signal;
     else if (starts_late || ends_early)
         add(found, INCOMPLETE_SIGNALS, side, ends_early || run->number > 1,
-            "%s has values for all the signals only from t=%.14g to t=%.14g", input->names[side],
-            run->epoch + run->joined.from, run->epoch + run->joined.until)
+            "%s has values for all the signals only from t=%.14g to t=%.14g",
+            input->rules->names[side], run->epoch + run->joined.from,
+            run->epoch + run->joined.until)
             ->signal = signal;
 }
 
@@ -91,7 +93,7 @@ static bool note_condition_never_held(IncompleteReasons *found, const VerdictInp
         if (runs[side]->is_cut && isinf(runs[side]->wanted.from))
             return add(found, INCOMPLETE_CONDITION, side, false,
                        "nothing was compared: \"%s\" never holds in %s%s",
-                       text_excerpt(text_of(config->when[side])).text, input->names[side],
+                       text_excerpt(text_of(config->when[side])).text, input->rules->names[side],
                        config->settle > 0 ? " for as long as `settle`" : "");
     }
     return runs[0]->has_condition && runs[1]->has_condition &&
@@ -108,8 +110,8 @@ static void note_nothing_compared(IncompleteReasons *found, const VerdictInput *
     bool are_apart = fmax(spans[0].from, spans[1].from) > fmin(spans[0].until, spans[1].until);
     add(found, INCOMPLETE_ALL, SKORO_SYSTEM, are_apart,
         "nothing was compared: %s runs from t=%.14g to %.14g and %s from %.14g to %.14g",
-        input->names[0], spans[0].from, spans[0].until, input->names[1], spans[1].from,
-        spans[1].until);
+        input->rules->names[0], spans[0].from, spans[0].until, input->rules->names[1],
+        spans[1].from, spans[1].until);
 }
 
 /* What the ledger has lost of the system, and what only the reference has, if that is more than
@@ -132,7 +134,7 @@ static LostTime find_lost_time(const VerdictInput *input, double allowed)
          received = span_shifted(run_extent(system), system->epoch);
     if (received.from - wanted.from > allowed)
         lost_time_add(&lost, (Span){wanted.from, received.from}, LOSS_OF_SYSTEM);
-    if (wanted.until - received.until > allowed && !input->is_modelled)
+    if (wanted.until - received.until > allowed && !input->rules->reference_may_overshoot)
         lost_time_add(&lost, (Span){received.until, wanted.until}, LOSS_OF_SYSTEM);
     return lost;
 }
@@ -146,7 +148,7 @@ static void find_in_words(IncompleteReasons *found, const VerdictInput *input)
             add(found, INCOMPLETE_LOSS, side, false, "%s", losses->items[k]);
         if (!run)
             add(found, INCOMPLETE_ALL, side, true, "nothing was compared: %s has no such run",
-                input->names[side]);
+                input->rules->names[side]);
     }
     if (!input->runs[0] || !input->runs[1])
         return;
@@ -166,7 +168,7 @@ static void find_in_words(IncompleteReasons *found, const VerdictInput *input)
     if (found->count == 0 &&
         lost > 2 * (2 * max_lag_of(input) + STEPS_ALLOWED * interval) * (1 + 1e-6) + 1e-9)
         add(found, INCOMPLETE_PART, SKORO_SYSTEM, false, "%s of %s could not be compared",
-            duration_rough_text(lost).text, input->names[SKORO_SYSTEM]);
+            duration_rough_text(lost).text, input->rules->names[SKORO_SYSTEM]);
 }
 
 void incomplete_reasons_find(IncompleteReasons *found, const VerdictInput *input)
@@ -203,7 +205,8 @@ bool runs_are_level(const VerdictInput *input)
     const Run *const *runs = input->runs;
     double rows_apart =
         runs[1]->joined.from - runs[0]->joined.from + (runs[1]->epoch - runs[0]->epoch);
-    double ends_apart = input->is_modelled ? b.until - a.until : fabs(a.until - b.until);
+    double ends_apart =
+        input->rules->reference_may_overshoot ? b.until - a.until : fabs(a.until - b.until);
     return fmax(fabs(rows_apart), fmax(fabs(a.from - b.from), ends_apart)) <= max_lag_of(input) &&
            !run_has_losses(runs[0]) && !run_has_losses(runs[1]);
 }

@@ -2,6 +2,7 @@
 #ifndef SKORO_COMPARE_RUN_VERDICT_H
 #define SKORO_COMPARE_RUN_VERDICT_H
 
+#include "run_rules.h"
 #include "runs.h"
 
 typedef enum {
@@ -32,10 +33,10 @@ typedef struct {
 
 typedef struct {
     const CheckConfig *config;
-    const char *const *names; /* of the two sides */
-    const Run *runs[2];       /* one may be null */
+    const RunRules *rules;
+    const Run *runs[2]; /* one may be null */
     bool has_compared;
-    bool is_modelled; /* the reference follows the system, and may pass its end by a step */
+
 } VerdictInput;
 
 void incomplete_reasons_find(IncompleteReasons *found, const VerdictInput *input);

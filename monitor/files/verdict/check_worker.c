@@ -17,6 +17,17 @@ void check_worker_init(CheckWorker *worker, const Comparison *comparison,
     }
 }
 
+static RunRules file_rules(const Comparison *comparison)
+{
+    const StreamConfig *reference = &comparison_config(comparison)->streams[SKORO_REFERENCE];
+    return (RunRules){.names = {recording_name(comparison_recording(comparison, SKORO_REFERENCE)),
+                                recording_name(comparison_recording(comparison, SKORO_SYSTEM))},
+                      .buffers = {SIZE_MAX, SIZE_MAX},
+                      .has_whole_runs = true,
+                      .reference_may_overshoot = reference->model.path != NULL,
+                      .caller_locates_gaps = true};
+}
+
 bool check_worker_add_check(CheckWorker *worker, const BoundCheck *bound, Outcome *outcome,
                             bool allows_partial, Problem *problem)
 {
@@ -28,13 +39,11 @@ bool check_worker_add_check(CheckWorker *worker, const BoundCheck *bound, Outcom
     worker->notes[worker->note_count++] = notes;
     if (config->names.count == 0)
         return true;
-    Check *created =
-        check_create(&(CheckSetup){.config = config,
-                                   .inputs = {&bound->inputs[0], &bound->inputs[1]},
-                                   .streams = comparison_config(comparison)->streams,
-                                   .files = {recording_name(comparison_recording(comparison, 0)),
-                                             recording_name(comparison_recording(comparison, 1))},
-                                   .listener = outcome_notes_listener(notes)});
+    Check *created = check_create(&(CheckSetup){.config = config,
+                                                .inputs = {&bound->inputs[0], &bound->inputs[1]},
+                                                .streams = comparison_config(comparison)->streams,
+                                                .rules = file_rules(comparison),
+                                                .listener = outcome_notes_listener(notes)});
     if (!created)
         return FAIL(problem,
                     "the check \"%s\" could not be set up; its tolerances are out of range, or "

@@ -258,11 +258,12 @@ void model_reference_finish(ModelReference *model)
     model->wants_turn = true;
 }
 
-ModelView model_reference_view(ModelReference *model, double now)
+ReferenceView model_reference_view(ModelReference *model, double now)
 {
     free(model->delay_cause);
     model->delay_cause = model_runner_is_busy(model->runner)
                              ? string_copy(model_runner_delay_cause(model->runner, now).text)
                              : NULL;
-    return (ModelView){model->delay_cause, model_runner_is_halted(model->runner)};
+    return (ReferenceView){model->delay_cause, .is_caught_up = !model->delay_cause,
+                           .is_halted = model_runner_is_halted(model->runner)};
 }

@@ -52,6 +52,6 @@ void model_reference_tick(ModelReference *model, double now);
 void model_reference_finish(ModelReference *model);
 
 /* Its text lasts until the next call. */
-ModelView model_reference_view(ModelReference *model, double now);
+ReferenceView model_reference_view(ModelReference *model, double now);
 
 #endif

@@ -1,6 +1,7 @@
 #include "rig.h"
 
 #include "adapters/base/memory.h"
+#include "monitor/config/piped.h"
 
 struct Rig {
     const RigGroup *group;
@@ -25,6 +26,16 @@ static const StreamStats *stats_of(const Rig *rig, SkoroSide side)
     return timeline_stats(stream_timeline(rig->streams[side]));
 }
 
+static RunRules live_rules(const StreamConfig streams[2])
+{
+    return (RunRules){.names = {"the reference", "the system"},
+                      .buffers = {streams[SKORO_REFERENCE].buffer, streams[SKORO_SYSTEM].buffer},
+                      .alarms_on_incomplete_run = true,
+                      .ends_on_purpose = streams_are_scripted(streams),
+                      .reference_is_open_ended = streams[SKORO_REFERENCE].file != NULL,
+                      .reference_may_overshoot = streams[SKORO_REFERENCE].model.path != NULL};
+}
+
 static bool create_checks(Rig *rig, RigGroup *group)
 {
     FleetShared *commons = group->commons;
@@ -41,6 +52,7 @@ static bool create_checks(Rig *rig, RigGroup *group)
                           .triggers = {stream_binding_trigger(&commons->bindings[0]),
                                        stream_binding_trigger(&commons->bindings[1])},
                           .streams = config->streams,
+                          .rules = live_rules(config->streams),
                           .listener = group->listener,
                           .work_pool = &commons->work_pool,
                           .page_pool = owns(rig, SKORO_REFERENCE) ? NULL : &group->page_pool});
@@ -162,13 +174,23 @@ CheckMeasurements *rig_measurements(const Rig *rig, size_t index)
     return &rig->measurements[index];
 }
 
+static ReferenceView reference_view(const Rig *rig, double now)
+{
+    if (rig->model)
+        return model_reference_view(rig->model, now);
+    if (rig->recorded_reference)
+        return (ReferenceView){
+            .behind_message = "the recorded reference has ended, and the system runs on unchecked"};
+    return (ReferenceView){0};
+}
+
 void rig_tick_check(Rig *rig, size_t index, double now, double behind_since)
 {
     TickContext tick = {now,
                         rig->awaited_since,
                         behind_since,
                         {stream_view(rig->streams[0]), stream_view(rig->streams[1])},
-                        rig->model ? model_reference_view(rig->model, now) : (ModelView){0}};
+                        reference_view(rig, now)};
     /* Either side shows that the other should be there. */
     if (isnan(tick.awaited_since))
         tick.awaited_since =

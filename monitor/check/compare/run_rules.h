@@ -1,0 +1,34 @@
+/* What a check may assume about the runs that it is given. The caller that feeds the check chooses
+ * these, so the check never needs to know whether a side is a socket, a file or a model. */
+#ifndef SKORO_COMPARE_RUN_RULES_H
+#define SKORO_COMPARE_RUN_RULES_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+typedef struct {
+    const char *names[2]; /* what messages call each side */
+    size_t buffers[2];    /* the most samples of each side that may wait */
+
+    /* Each run is delivered from its true start to its true end. So two runs that never overlap are
+     * a violation, and a reference run that has no partner gets a verdict too. */
+    bool has_whole_runs;
+
+    /* A run that was not compared in full raises an alarm, besides getting its verdict. */
+    bool alarms_on_incomplete_run;
+
+    /* The input ends where its sender wants it to, so samples left unchecked then are a loss. */
+    bool ends_on_purpose;
+
+    /* The reference starts its run at the system's first sample, and may be longer than any run of
+     * the system. A system that covers only a part of it raises no alarm for that. */
+    bool reference_is_open_ended;
+
+    /* The reference follows the system in steps, and may pass the system's end by one. */
+    bool reference_may_overshoot;
+
+    /* The caller puts the side's name and a line number in front of each message about a gap. */
+    bool caller_locates_gaps;
+} RunRules;
+
+#endif
