@@ -12,34 +12,34 @@ typedef struct {
     Text unread;
     double now;      /* on the clock of whoever writes or reads it */
     bool is_damaged; /* once it is, reading changes nothing */
-} Memo;
+} SavedState;
 
-static inline bool memo_is_read(const Memo *memo)
+static inline bool saved_state_is_read(const SavedState *saved)
 {
-    return !memo->written;
+    return !saved->written;
 }
 
-void memo_flag(Memo *memo, bool *flag);
-void memo_integer(Memo *memo, int64_t *integer);
-void memo_count(Memo *memo, uint64_t *count);
-void memo_real(Memo *memo, double *real);
+void memo_flag(SavedState *saved, bool *flag);
+void memo_integer(SavedState *saved, int64_t *integer);
+void memo_count(SavedState *saved, uint64_t *count);
+void memo_real(SavedState *saved, double *real);
 
 /* For an enum, a size or a set of bits, below `limit`. It gives the value that now holds. */
-size_t memo_index(Memo *memo, size_t index, size_t limit);
+size_t memo_index(SavedState *saved, size_t index, size_t limit);
 
 /* It is kept as an age, since no two monitors share a clock. */
-void memo_moment(Memo *memo, double *moment);
+void memo_moment(SavedState *saved, double *moment);
 
 /* A signal's: a number or a state. */
-void memo_value(Memo *memo, double *value);
+void memo_value(SavedState *saved, double *value);
 
 /* What is read points into the memo. */
-void memo_text(Memo *memo, Text *text);
+void memo_text(SavedState *saved, Text *text);
 
-void memo_label(Memo *memo, RunLabel *label);
-void memo_names(Memo *memo, Names *names);
+void memo_label(SavedState *saved, RunLabel *label);
+void memo_names(SavedState *saved, Names *names);
 
 /* An object or a list, which reading releases and replaces. */
-void memo_json(Memo *memo, json_t **json);
+void memo_json(SavedState *saved, json_t **json);
 
 #endif

@@ -602,23 +602,23 @@ const CheckSetup *check_setup(const Check *check)
     return &check->setup;
 }
 
-void check_memo_runs(Check *check, Memo *memo)
+void check_serialize_runs(Check *check, SavedState *saved)
 {
-    run_scheduler_memo_runs(check->scheduler, memo);
+    run_scheduler_serialize_runs(check->scheduler, saved);
 }
 
-void check_memo(Check *check, Memo *memo)
+void check_serialize(Check *check, SavedState *saved)
 {
-    run_scheduler_memo(check->scheduler, memo);
-    coverage_memo(check->tracker, run_scheduler_progress(check->scheduler)->steps, memo);
-    health_alarms_memo(check->health, memo);
-    matcher_memo(check->matcher, memo);
-    memo_moment(memo, &check->watchdog.reference_led_at);
-    memo_moment(memo, &check->watchdog.clocks_parted_at);
-    memo_flag(memo, &check->watchdog.is_reference_behind);
+    run_scheduler_serialize(check->scheduler, saved);
+    coverage_serialize(check->tracker, run_scheduler_progress(check->scheduler)->steps, saved);
+    health_alarms_serialize(check->health, saved);
+    matcher_serialize(check->matcher, saved);
+    memo_moment(saved, &check->watchdog.reference_led_at);
+    memo_moment(saved, &check->watchdog.clocks_parted_at);
+    memo_flag(saved, &check->watchdog.is_reference_behind);
     for (size_t side = 0; side < 2; side++)
-        span_memo(&check->sides[side].leap, memo);
-    if (!memo_is_read(memo))
+        span_memo(&check->sides[side].leap, saved);
+    if (!saved_state_is_read(saved))
         return;
     check->first_seq = 0;
     /* Counts begin at 0 in each monitor, or an alert would take an old alarm for a new one. */

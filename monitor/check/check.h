@@ -114,8 +114,8 @@ const CheckSetup *check_setup(const Check *check);
 /* A new check can take over from another, in three steps. It reads the runs that the other had at
  * some milestone, and then the streams' own memos. It hears again all that came after, and nobody
  * heeds its events. At the moment of the other's last memo it reads that, which has the alarms. */
-void check_memo_runs(Check *check, Memo *memo);
-void check_memo(Check *check, Memo *memo);
+void check_serialize_runs(Check *check, SavedState *saved);
+void check_serialize(Check *check, SavedState *saved);
 
 ReplayMark check_replay_mark(const Check *check);
 

@@ -211,34 +211,34 @@ void cursors_count(Cursors *cursors, const Sample *sample)
     }
 }
 
-static void cursor_memo(Cursor *cursor, Memo *memo)
+static void cursor_serialize(Cursor *cursor, SavedState *saved)
 {
-    memo_real(memo, &cursor->first);
-    memo_real(memo, &cursor->time);
-    memo_real(memo, &cursor->step);
-    memo_count(memo, &cursor->steady);
-    memo_count(memo, &cursor->timestamps);
-    memo_moment(memo, &cursor->advanced_at);
-    memo_flag(memo, &cursor->has_seq);
-    memo_integer(memo, &cursor->seq);
-    memo_count(memo, &cursor->min_advance);
-    memo_count(memo, &cursor->seq_step);
-    memo_count(memo, &cursor->skips);
-    memo_flag(memo, &cursor->shares_seq);
-    cursor->seq_rises = (unsigned)memo_index(memo, cursor->seq_rises, UINT32_MAX);
+    memo_real(saved, &cursor->first);
+    memo_real(saved, &cursor->time);
+    memo_real(saved, &cursor->step);
+    memo_count(saved, &cursor->steady);
+    memo_count(saved, &cursor->timestamps);
+    memo_moment(saved, &cursor->advanced_at);
+    memo_flag(saved, &cursor->has_seq);
+    memo_integer(saved, &cursor->seq);
+    memo_count(saved, &cursor->min_advance);
+    memo_count(saved, &cursor->seq_step);
+    memo_count(saved, &cursor->skips);
+    memo_flag(saved, &cursor->shares_seq);
+    cursor->seq_rises = (unsigned)memo_index(saved, cursor->seq_rises, UINT32_MAX);
 }
 
-void cursors_memo(Cursors *cursors, Memo *memo)
+void cursors_serialize(Cursors *cursors, SavedState *saved)
 {
     bool is_split = cursors->is_split;
-    memo_flag(memo, &is_split);
+    memo_flag(saved, &is_split);
     if (is_split && !cursors->is_split)
         split(cursors);
-    cursor_memo(&cursors->front, memo);
+    cursor_serialize(&cursors->front, saved);
     for (size_t k = 0; is_split && k <= cursors->signals; k++)
-        cursor_memo(&cursors->each[k], memo);
+        cursor_serialize(&cursors->each[k], saved);
     for (size_t k = 0; k < cursors->signals; k++)
-        memo_value(memo, &cursors->values[k]);
+        memo_value(saved, &cursors->values[k]);
 }
 
 const double *cursors_values(const Cursors *cursors)

@@ -56,7 +56,7 @@ void cursors_advance(Cursors *cursors, const Sample *sample, double time, double
 /* For a sample that is dropped, but whose seq is no loss. */
 void cursors_count(Cursors *cursors, const Sample *sample);
 
-void cursors_memo(Cursors *cursors, Memo *memo);
+void cursors_serialize(Cursors *cursors, SavedState *saved);
 
 /* Each signal's last value. It is of no use for one that has never been heard. */
 const double *cursors_values(const Cursors *cursors);

@@ -386,57 +386,57 @@ bool timeline_signal_is_overdue(const Timeline *timeline, size_t signal, double 
            front->advanced_at - fmax(own->advanced_at, timeline->resumed_at) > timeout;
 }
 
-static void past_memo(StreamProgress *progress, Memo *memo)
+static void past_serialize(StreamProgress *progress, SavedState *saved)
 {
     if (!progress->past)
         progress->past = allocate(PAST_RUNS, sizeof *progress->past);
     for (PastRun *run = progress->past; run < progress->past + PAST_RUNS; run++) {
-        memo_label(memo, &run->label);
-        memo_real(memo, &run->epoch);
-        memo_real(memo, &run->first);
-        memo_real(memo, &run->last);
+        memo_label(saved, &run->label);
+        memo_real(saved, &run->epoch);
+        memo_real(saved, &run->first);
+        memo_real(saved, &run->last);
     }
 }
 
-static void standing_memo(StreamProgress *progress, Memo *memo)
+static void standing_serialize(StreamProgress *progress, SavedState *saved)
 {
     TimeBase *base = &progress->base;
-    memo_real(memo, &base->epoch);
-    memo_integer(memo, &base->base_seconds);
-    memo_real(memo, &base->shift);
-    memo_integer(memo, &base->first.ticks);
-    memo_real(memo, &base->first.rest);
-    memo_integer(memo, &base->first.per_second);
-    memo_count(memo, &progress->runs);
-    memo_label(memo, &progress->label);
+    memo_real(saved, &base->epoch);
+    memo_integer(saved, &base->base_seconds);
+    memo_real(saved, &base->shift);
+    memo_integer(saved, &base->first.ticks);
+    memo_real(saved, &base->first.rest);
+    memo_integer(saved, &base->first.per_second);
+    memo_count(saved, &progress->runs);
+    memo_label(saved, &progress->label);
     if (run_label_is_given(&progress->label))
-        past_memo(progress, memo);
-    memo_flag(memo, &progress->is_ordered);
-    memo_real(memo, &progress->watermark);
-    cursors_memo(progress->cursors, memo);
+        past_serialize(progress, saved);
+    memo_flag(saved, &progress->is_ordered);
+    memo_real(saved, &progress->watermark);
+    cursors_serialize(progress->cursors, saved);
 }
 
-void timeline_memo(Timeline *timeline, Memo *memo)
+void timeline_serialize(Timeline *timeline, SavedState *saved)
 {
     StreamProgress *progress = &timeline->progress;
-    standing_memo(progress, memo);
+    standing_serialize(progress, saved);
     for (size_t k = 0; k < (progress->is_one_topic ? 1 : progress->signals); k++) {
-        memo_flag(memo, &timeline->seq_patterns[k].goes_on);
-        memo_flag(memo, &timeline->seq_patterns[k].restarts);
-        memo_integer(memo, &timeline->seq_patterns[k].first);
+        memo_flag(saved, &timeline->seq_patterns[k].goes_on);
+        memo_flag(saved, &timeline->seq_patterns[k].restarts);
+        memo_integer(saved, &timeline->seq_patterns[k].first);
     }
     StreamStats *stats = &timeline->stats;
-    memo_count(memo, &stats->accepted);
-    memo_count(memo, &stats->rejected);
-    memo_count(memo, &stats->lost);
-    memo_moment(memo, &stats->first_received_at);
-    memo_moment(memo, &stats->received_at);
-    memo_moment(memo, &stats->advanced_at);
-    memo_moment(memo, &timeline->resumed_at);
-    memo_moment(memo, &timeline->known.run_began_at);
-    memo_moment(memo, &timeline->known.outage_at);
-    memo_real(memo, &timeline->periodic_time);
-    if (memo_is_read(memo) && progress->runs > 0)
+    memo_count(saved, &stats->accepted);
+    memo_count(saved, &stats->rejected);
+    memo_count(saved, &stats->lost);
+    memo_moment(saved, &stats->first_received_at);
+    memo_moment(saved, &stats->received_at);
+    memo_moment(saved, &stats->advanced_at);
+    memo_moment(saved, &timeline->resumed_at);
+    memo_moment(saved, &timeline->known.run_began_at);
+    memo_moment(saved, &timeline->known.outage_at);
+    memo_real(saved, &timeline->periodic_time);
+    if (saved_state_is_read(saved) && progress->runs > 0)
         timeline_begin_run(timeline,
                            &(RunStart){progress->label, progress->base.epoch, .until = NAN});
 }

@@ -82,7 +82,7 @@ bool timeline_has_received(const Timeline *timeline, size_t signal);
 
 /* Where it stands, less the samples that are in doubt. A new timeline that reads this begins the
  * run that was under way. timeline_repeat_last then gives it each signal's last sample again. */
-void timeline_memo(Timeline *timeline, Memo *memo);
+void timeline_serialize(Timeline *timeline, SavedState *saved);
 void timeline_repeat_last(Timeline *timeline);
 
 #endif

@@ -198,14 +198,14 @@ bool trigger_shift_watermark(const Trigger *trigger, Watermark *watermark)
     return !trigger->is_waiting;
 }
 
-void trigger_memo(Trigger *trigger, Memo *memo)
+void trigger_serialize(Trigger *trigger, SavedState *saved)
 {
-    memo_flag(memo, &trigger->is_waiting);
-    memo_flag(memo, &trigger->follows_gap);
-    memo_real(memo, &trigger->first);
-    memo_real(memo, &trigger->judged_until);
-    memo_real(memo, &trigger->front);
-    memo_real(memo, &trigger->origin);
+    memo_flag(saved, &trigger->is_waiting);
+    memo_flag(saved, &trigger->follows_gap);
+    memo_real(saved, &trigger->first);
+    memo_real(saved, &trigger->judged_until);
+    memo_real(saved, &trigger->front);
+    memo_real(saved, &trigger->origin);
     for (size_t k = 0; k < trigger->setup.condition->count; k++)
-        memo_value(memo, &trigger->latest[k]);
+        memo_value(saved, &trigger->latest[k]);
 }

@@ -44,6 +44,6 @@ void trigger_add_gap(Trigger *trigger, const Gap *gap);
 bool trigger_shift_watermark(const Trigger *trigger, Watermark *watermark);
 
 /* Read it once the run has begun. */
-void trigger_memo(Trigger *trigger, Memo *memo);
+void trigger_serialize(Trigger *trigger, SavedState *saved);
 
 #endif

@@ -151,14 +151,14 @@ static void note_events(Watcher *watcher)
 
 static void take_over(Watcher *watcher)
 {
-    Buffer memo = {0};
+    Buffer saved = {0};
     StreamPosition decided = partition_state_decided(watcher->partition_state);
-    partition_state_save(watcher->partition_state, &memo);
-    saved_checksum = crc32_z(saved_checksum, (const Bytef *)memo.data, memo.size);
+    partition_state_save(watcher->partition_state, &saved);
+    saved_checksum = crc32_z(saved_checksum, (const Bytef *)saved.data, saved.size);
     partition_state_destroy(watcher->partition_state);
     watcher->partition_state =
-        partition_state_create(&watcher->setup, decided, (Text){memo.data, memo.size});
-    buffer_free(&memo);
+        partition_state_create(&watcher->setup, decided, (Text){saved.data, saved.size});
+    buffer_free(&saved);
     watcher->takeovers++;
 }
 

@@ -275,35 +275,35 @@ const AlarmState *distance_alarm_state(const DistanceAlarm *alarm)
     return &alarm->state;
 }
 
-static void state_memo(AlarmState *state, const Names *signals, Memo *memo)
+static void state_serialize(AlarmState *state, const Names *signals, SavedState *saved)
 {
     size_t signal = state->is_raised ? names_find(signals, text_of(state->signal)) : signals->count;
-    signal = memo_index(memo, signal, signals->count + 1);
+    signal = memo_index(saved, signal, signals->count + 1);
     state->is_raised = signal < signals->count;
     state->signal = state->is_raised ? signals->items[signal] : NULL;
-    if (memo_is_read(memo))
+    if (saved_state_is_read(saved))
         state->count = 0;
-    memo_integer(memo, &state->seq);
+    memo_integer(saved, &state->seq);
 }
 
-void distance_alarm_memo(DistanceAlarm *alarm, Memo *memo)
+void distance_alarm_serialize(DistanceAlarm *alarm, SavedState *saved)
 {
     Recovery *recovery = &alarm->recovery;
     Fault *fault = &alarm->fault;
-    state_memo(&alarm->state, &alarm->config->names, memo);
-    memo_real(memo, &alarm->detected_at);
-    memo_flag(memo, &alarm->is_up_for_run);
-    memo_real(memo, &recovery->seconds);
-    memo_count(memo, &recovery->samples);
-    memo_real(memo, &recovery->hold);
-    memo_real(memo, &recovery->raised_at);
-    memo_real(memo, &recovery->violated_at);
-    fault->events = memo_index(memo, fault->events, SIZE_MAX);
-    memo_real(memo, &fault->raised_at);
-    memo_real(memo, &fault->told_at);
-    memo_names(memo, &fault->signals);
-    memo_names(memo, &fault->untold);
-    pending_diagnoses_memo(alarm->diagnoses, alarm->state.seq, memo);
+    state_serialize(&alarm->state, &alarm->config->names, saved);
+    memo_real(saved, &alarm->detected_at);
+    memo_flag(saved, &alarm->is_up_for_run);
+    memo_real(saved, &recovery->seconds);
+    memo_count(saved, &recovery->samples);
+    memo_real(saved, &recovery->hold);
+    memo_real(saved, &recovery->raised_at);
+    memo_real(saved, &recovery->violated_at);
+    fault->events = memo_index(saved, fault->events, SIZE_MAX);
+    memo_real(saved, &fault->raised_at);
+    memo_real(saved, &fault->told_at);
+    memo_names(saved, &fault->signals);
+    memo_names(saved, &fault->untold);
+    pending_diagnoses_serialize(alarm->diagnoses, alarm->state.seq, saved);
 }
 
 const Names *distance_alarm_signals(const DistanceAlarm *alarm)

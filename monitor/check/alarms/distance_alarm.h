@@ -45,7 +45,7 @@ typedef struct {
 const AlarmState *distance_alarm_state(const DistanceAlarm *alarm);
 
 /* Reading announces nothing. */
-void distance_alarm_memo(DistanceAlarm *alarm, Memo *memo);
+void distance_alarm_serialize(DistanceAlarm *alarm, SavedState *saved);
 
 /* Those that its fault has reached; null unless it is up for this run. */
 const Names *distance_alarm_signals(const DistanceAlarm *alarm);

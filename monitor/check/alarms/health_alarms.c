@@ -85,26 +85,26 @@ uint64_t health_alarms_count(const HealthAlarms *health, AlarmReason reason)
     return health->counts[reason];
 }
 
-static void side_memo(Side *own, Names *read, Memo *memo)
+static void side_serialize(Side *own, Names *read, SavedState *saved)
 {
-    own->active = (unsigned)memo_index(memo, own->active, 1U << REASONS);
+    own->active = (unsigned)memo_index(saved, own->active, 1U << REASONS);
     for (AlarmReason reason = 0; reason < REASONS; reason++) {
         if (!(own->active >> reason & 1U))
             continue;
-        memo_real(memo, &own->detected_at[reason]);
+        memo_real(saved, &own->detected_at[reason]);
         Text signal = text_of(own->signals[reason] ? own->signals[reason] : "");
-        memo_text(memo, &signal);
-        if (memo_is_read(memo)) {
+        memo_text(saved, &signal);
+        if (saved_state_is_read(saved)) {
             size_t place = names_add(read, signal);
             own->signals[reason] = signal.size > 0 ? read->items[place] : NULL;
         }
     }
 }
 
-void health_alarms_memo(HealthAlarms *health, Memo *memo)
+void health_alarms_serialize(HealthAlarms *health, SavedState *saved)
 {
     for (size_t side = 0; side < 2; side++)
-        side_memo(&health->sides[side], &health->read, memo);
-    if (memo_is_read(memo))
+        side_serialize(&health->sides[side], &health->read, saved);
+    if (saved_state_is_read(saved))
         memset(health->counts, 0, sizeof health->counts);
 }

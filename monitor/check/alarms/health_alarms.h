@@ -28,6 +28,6 @@ unsigned health_alarms_active_on_either(const HealthAlarms *health);
 uint64_t health_alarms_count(const HealthAlarms *health, AlarmReason reason);
 
 /* Reading announces nothing. */
-void health_alarms_memo(HealthAlarms *health, Memo *memo);
+void health_alarms_serialize(HealthAlarms *health, SavedState *saved);
 
 #endif

@@ -255,14 +255,14 @@ Diagnosis pending_diagnoses_diagnosis(const PendingDiagnoses *diagnoses)
     return diagnoses->diagnosis;
 }
 
-void pending_diagnoses_memo(PendingDiagnoses *diagnoses, int64_t seq, Memo *memo)
+void pending_diagnoses_serialize(PendingDiagnoses *diagnoses, int64_t seq, SavedState *saved)
 {
     bool is_open = is_first_open(diagnoses);
     Diagnosis *diagnosis = &diagnoses->diagnosis;
-    memo_flag(memo, &is_open);
-    diagnosis->kind = (FaultKind)memo_index(memo, diagnosis->kind, FAULT_KINDS);
-    memo_real(memo, &diagnosis->amount);
-    if (!memo_is_read(memo))
+    memo_flag(saved, &is_open);
+    diagnosis->kind = (FaultKind)memo_index(saved, diagnosis->kind, FAULT_KINDS);
+    memo_real(saved, &diagnosis->amount);
+    if (!saved_state_is_read(saved))
         return;
     diagnoses->count = is_open && is_first_open(diagnoses);
     if (diagnoses->count > 0)

@@ -67,6 +67,6 @@ void pending_diagnoses_suggest(PendingDiagnoses *diagnoses, int64_t seq, Diagnos
 Diagnosis pending_diagnoses_diagnosis(const PendingDiagnoses *diagnoses);
 
 /* Reading gives event `seq` the inquest that is open, if the memo has no last word either. */
-void pending_diagnoses_memo(PendingDiagnoses *diagnoses, int64_t seq, Memo *memo);
+void pending_diagnoses_serialize(PendingDiagnoses *diagnoses, int64_t seq, SavedState *saved);
 
 #endif

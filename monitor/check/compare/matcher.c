@@ -340,19 +340,19 @@ static void restore_secondary_faults(Matcher *matcher)
     }
 }
 
-void matcher_memo(Matcher *matcher, Memo *memo)
+void matcher_serialize(Matcher *matcher, SavedState *saved)
 {
-    memo_real(memo, &matcher->progress.last_violation);
+    memo_real(saved, &matcher->progress.last_violation);
     for (Level *level = matcher->lowest; level < matcher->levels + LEVELS; level++) {
-        distance_alarm_memo(level->alarm, memo);
-        memo_flag(memo, &level->has_violated);
+        distance_alarm_serialize(level->alarm, saved);
+        memo_flag(saved, &level->has_violated);
         bool awaits_aftermath = level->incident.seq != 0;
-        memo_flag(memo, &awaits_aftermath);
-        if (memo_is_read(memo) && level->incident.seq != 0) {
+        memo_flag(saved, &awaits_aftermath);
+        if (saved_state_is_read(saved) && level->incident.seq != 0) {
             level->incident.seq = awaits_aftermath ? level->state->seq : 0;
             level->incident.follower = 0;
         }
     }
-    if (memo_is_read(memo))
+    if (saved_state_is_read(saved))
         restore_secondary_faults(matcher);
 }

@@ -92,6 +92,6 @@ const PlotHistory *matcher_plot_history(const Matcher *matcher);
 const SkoroMonitor *matcher_monitor(const Matcher *matcher);
 
 /* The alarms, and what they know of the run. Reading announces nothing. */
-void matcher_memo(Matcher *matcher, Memo *memo);
+void matcher_serialize(Matcher *matcher, SavedState *saved);
 
 #endif

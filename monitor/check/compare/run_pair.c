@@ -356,10 +356,10 @@ void run_pair_finish(RunPair *pair)
     pair_coverage_finish(pair->pair_coverage);
 }
 
-void run_pair_memo(RunPair *pair, Memo *memo)
+void run_pair_serialize(RunPair *pair, SavedState *saved)
 {
-    memo_flag(memo, &pair->progress.has_overlapped);
-    memo_flag(memo, &pair->progress.has_compared);
+    memo_flag(saved, &pair->progress.has_overlapped);
+    memo_flag(saved, &pair->progress.has_compared);
 }
 
 const UncomparedSpans *run_pair_uncompared(const RunPair *pair)

@@ -66,7 +66,7 @@ void run_pair_finish(RunPair *pair);
 void run_pair_close(RunPair *pair);
 
 /* Whether the open pair has overlapped, and been compared. */
-void run_pair_memo(RunPair *pair, Memo *memo);
+void run_pair_serialize(RunPair *pair, SavedState *saved);
 
 const UncomparedSpans *run_pair_uncompared(const RunPair *pair);
 const PairProgress *run_pair_progress(const RunPair *pair);

@@ -543,45 +543,45 @@ void run_scheduler_finish(RunScheduler *scheduler)
     }
 }
 
-void run_scheduler_memo_runs(RunScheduler *scheduler, Memo *memo)
+void run_scheduler_serialize_runs(RunScheduler *scheduler, SavedState *saved)
 {
     /* A recording begins its run only with the system's first point. */
     const Run *system = runs_newest(scheduler->runs, SKORO_SYSTEM);
-    runs_memo(scheduler->runs, SKORO_REFERENCE,
-              !scheduler->setup.rules->reference_is_open_ended || (system && system->points > 0),
-              memo);
-    runs_memo(scheduler->runs, SKORO_SYSTEM, true, memo);
+    runs_serialize(
+        scheduler->runs, SKORO_REFERENCE,
+        !scheduler->setup.rules->reference_is_open_ended || (system && system->points > 0), saved);
+    runs_serialize(scheduler->runs, SKORO_SYSTEM, true, saved);
 }
 
 /* A reader that lacks the run reads into an account that nobody keeps. */
-static void front_memo(RunScheduler *scheduler, SkoroSide side, Memo *memo)
+static void front_serialize(RunScheduler *scheduler, SkoroSide side, SavedState *saved)
 {
     Run *run = runs_front(scheduler->runs, side);
     uint64_t number = run ? run->number : 0, points = run ? run->points : 0;
-    memo_count(memo, &number);
-    memo_count(memo, &points);
+    memo_count(saved, &number);
+    memo_count(saved, &points);
     bool is_there = run && run->number == number;
     RunCoverage *coverage = is_there ? run->coverage : coverage_add_run(scheduler->setup.tracker);
-    run_coverage_memo(coverage, memo);
+    run_coverage_serialize(coverage, saved);
     if (is_there && run->points > 0 && points > 0)
         run->points = points;
     if (!is_there)
         run_coverage_destroy(coverage);
 }
 
-void run_scheduler_memo(RunScheduler *scheduler, Memo *memo)
+void run_scheduler_serialize(RunScheduler *scheduler, SavedState *saved)
 {
     run_scheduler_update_coverage(scheduler);
     uint64_t pairs = count_pairs(scheduler);
-    memo_count(memo, &pairs);
+    memo_count(saved, &pairs);
     scheduler->opened_before = pairs - scheduler->progress->opened;
-    memo_flag(memo, &scheduler->has_reached_end);
-    memo_count(memo, &scheduler->reported.points);
-    scheduler->reported.verdict = (Verdict)memo_index(memo, scheduler->reported.verdict, VERDICTS);
-    memo_real(memo, &scheduler->reported.lost);
-    run_pair_memo(scheduler->pair, memo);
+    memo_flag(saved, &scheduler->has_reached_end);
+    memo_count(saved, &scheduler->reported.points);
+    scheduler->reported.verdict = (Verdict)memo_index(saved, scheduler->reported.verdict, VERDICTS);
+    memo_real(saved, &scheduler->reported.lost);
+    run_pair_serialize(scheduler->pair, saved);
     for (SkoroSide side = 0; side < 2; side++)
-        front_memo(scheduler, side, memo);
+        front_serialize(scheduler, side, saved);
 }
 
 const Runs *run_scheduler_runs(const RunScheduler *scheduler)

@@ -83,8 +83,8 @@ bool run_scheduler_is_paused(const RunScheduler *scheduler);
 void run_scheduler_finish(RunScheduler *scheduler);
 
 /* The two parts of a check's memo, as in check.h. */
-void run_scheduler_memo_runs(RunScheduler *scheduler, Memo *memo);
-void run_scheduler_memo(RunScheduler *scheduler, Memo *memo);
+void run_scheduler_serialize_runs(RunScheduler *scheduler, SavedState *saved);
+void run_scheduler_serialize(RunScheduler *scheduler, SavedState *saved);
 
 const Runs *run_scheduler_runs(const RunScheduler *scheduler);
 const UncomparedSpans *run_scheduler_uncompared(const RunScheduler *scheduler);

@@ -289,7 +289,7 @@ void runs_release_interpolated_gap(Runs *runs, SkoroSide side)
     row_queue_pop(&runs->sides[side].front->interpolated_gaps);
 }
 
-void runs_memo(Runs *runs, SkoroSide side, bool goes_on, Memo *memo)
+void runs_serialize(Runs *runs, SkoroSide side, bool goes_on, SavedState *saved)
 {
     Queue *queue = &runs->sides[side];
     const Run *run = goes_on ? runs_newest(runs, side) : NULL;
@@ -297,14 +297,14 @@ void runs_memo(Runs *runs, SkoroSide side, bool goes_on, Memo *memo)
     InheritedRun inherited =
         run ? (InheritedRun){run->points, run->received, run->joined, run->wanted, run->is_cut}
             : queue->inherited;
-    memo_count(memo, &before);
-    memo_count(memo, &queue->uncounted);
-    memo_count(memo, &inherited.points);
-    span_memo(&inherited.received, memo);
-    span_memo(&inherited.joined, memo);
-    span_memo(&inherited.wanted, memo);
-    memo_flag(memo, &inherited.is_cut);
-    if (memo_is_read(memo)) {
+    memo_count(saved, &before);
+    memo_count(saved, &queue->uncounted);
+    memo_count(saved, &inherited.points);
+    span_memo(&inherited.received, saved);
+    span_memo(&inherited.joined, saved);
+    span_memo(&inherited.wanted, saved);
+    memo_flag(saved, &inherited.is_cut);
+    if (saved_state_is_read(saved)) {
         queue->begun = before;
         queue->inherited = inherited;
     }

@@ -101,7 +101,7 @@ void runs_release_interpolated_gap(Runs *runs, SkoroSide side);
 
 /* How many runs the side has had. If its newest `goes_on`, the reader takes the next that begins
  * for that one. */
-void runs_memo(Runs *runs, SkoroSide side, bool goes_on, Memo *memo);
+void runs_serialize(Runs *runs, SkoroSide side, bool goes_on, SavedState *saved);
 
 /* The times that it has, or is known to have, within its bounds. */
 Span run_extent(const Run *run);

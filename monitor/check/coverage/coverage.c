@@ -165,23 +165,23 @@ bool coverage_is_up_to_date(const CoverageTracker *tracker, double recently, dou
            (tracker->totals.has_compared_lately || tracker->now - tracker->compared_at <= recently);
 }
 
-void coverage_memo(CoverageTracker *tracker, uint64_t steps, Memo *memo)
+void coverage_serialize(CoverageTracker *tracker, uint64_t steps, SavedState *saved)
 {
     Coverage all = coverage_total(tracker), own = tracker->totals.sums;
-    memo_real(memo, &all.compared);
-    memo_real(memo, &all.excluded);
-    memo_real(memo, &all.lost);
+    memo_real(saved, &all.compared);
+    memo_real(saved, &all.excluded);
+    memo_real(saved, &all.lost);
     for (LastLoss *last = tracker->last_losses; last < tracker->last_losses + 2; last++) {
-        memo_count(memo, &last->end.run);
-        memo_real(memo, &last->end.time);
+        memo_count(saved, &last->end.run);
+        memo_real(saved, &last->end.time);
         double seconds = own.compared - last->seconds_then;
         uint64_t since = isnan(seconds) ? 0 : steps - last->steps_then;
-        memo_real(memo, &seconds);
-        memo_count(memo, &since);
-        if (memo_is_read(memo))
+        memo_real(saved, &seconds);
+        memo_count(saved, &since);
+        if (saved_state_is_read(saved))
             *last = (LastLoss){last->end, own.compared - seconds, steps - since};
     }
-    if (memo_is_read(memo))
+    if (saved_state_is_read(saved))
         tracker->inherited = (Coverage){all.compared - own.compared, all.excluded - own.excluded,
                                         all.lost - own.lost, 0};
 }

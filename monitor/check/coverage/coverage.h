@@ -64,6 +64,6 @@ bool coverage_is_up_to_date(const CoverageTracker *tracker, double recently, dou
 
 /* Its totals, and how far its last losses have healed; `steps` is as for coverage_note_compared.
  * What is pending stays its own. */
-void coverage_memo(CoverageTracker *tracker, uint64_t steps, Memo *memo);
+void coverage_serialize(CoverageTracker *tracker, uint64_t steps, SavedState *saved);
 
 #endif

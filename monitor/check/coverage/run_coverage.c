@@ -231,16 +231,16 @@ const LostTime *run_coverage_lost_time(const RunCoverage *coverage)
     return &coverage->lost;
 }
 
-void run_coverage_memo(RunCoverage *coverage, Memo *memo)
+void run_coverage_serialize(RunCoverage *coverage, SavedState *saved)
 {
     LostTime *lost = &coverage->lost;
-    memo_real(memo, &coverage->sums.lost);
-    lost->count = memo_index(memo, lost->count, MAX_LOST_SPANS + 1);
+    memo_real(saved, &coverage->sums.lost);
+    lost->count = memo_index(saved, lost->count, MAX_LOST_SPANS + 1);
     for (LostSpan *item = lost->items; item < lost->items + lost->count; item++) {
-        memo_real(memo, &item->from);
-        memo_real(memo, &item->until);
-        item->cause = (LossCause)memo_index(memo, item->cause, LOSS_CAUSES);
+        memo_real(saved, &item->from);
+        memo_real(saved, &item->until);
+        item->cause = (LossCause)memo_index(saved, item->cause, LOSS_CAUSES);
     }
-    memo_names(memo, &coverage->stated);
-    coverage->reasons = (unsigned)memo_index(memo, coverage->reasons, 1U << REASONS);
+    memo_names(saved, &coverage->stated);
+    coverage->reasons = (unsigned)memo_index(saved, coverage->reasons, 1U << REASONS);
 }

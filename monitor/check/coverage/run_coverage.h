@@ -78,6 +78,6 @@ Coverage run_coverage_total(const RunCoverage *coverage);
 const LostTime *run_coverage_lost_time(const RunCoverage *coverage);
 
 /* What it has lost, and why. Reading leaves the balance as it is. */
-void run_coverage_memo(RunCoverage *coverage, Memo *memo);
+void run_coverage_serialize(RunCoverage *coverage, SavedState *saved);
 
 #endif

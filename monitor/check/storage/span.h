@@ -24,10 +24,10 @@ static inline Span span_shifted(Span span, double shift)
     return (Span){span.from + shift, span.until + shift};
 }
 
-static inline void span_memo(Span *span, Memo *memo)
+static inline void span_memo(Span *span, SavedState *saved)
 {
-    memo_real(memo, &span->from);
-    memo_real(memo, &span->until);
+    memo_real(saved, &span->from);
+    memo_real(saved, &span->until);
 }
 
 #endif

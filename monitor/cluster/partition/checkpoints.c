@@ -10,7 +10,7 @@ static const double MIN_INTERVAL = 0.05, LONGEST_INTERVAL = 5;
 
 typedef struct {
     StreamPosition place; /* of the first message to replay */
-    Buffer memo;          /* empty if that message is the first of its rig or stream */
+    Buffer saved;         /* empty if that message is the first of its rig or stream */
     uint64_t run;
     double time; /* how far a shared stream had got; no record has these */
 } Checkpoint;
@@ -62,8 +62,8 @@ Checkpoints *checkpoints_create(const Config *config, Fleet *part, uint64_t star
 
 static void rig_marks_free(RigMarks *marks)
 {
-    buffer_free(&marks->in_use.memo);
-    buffer_free(&marks->next.memo);
+    buffer_free(&marks->in_use.saved);
+    buffer_free(&marks->next.saved);
     free(marks->replay_marks);
 }
 
@@ -72,7 +72,7 @@ void checkpoints_destroy(Checkpoints *checkpoints)
     for (size_t k = 0; k < checkpoints->names.count; k++)
         rig_marks_free(&checkpoints->rigs[k]);
     for (size_t k = 0; k < checkpoints->shared_count; k++)
-        buffer_free(&checkpoints->shared_marks[k].memo);
+        buffer_free(&checkpoints->shared_marks[k].saved);
     names_free(&checkpoints->names);
     free(checkpoints->rigs);
     free(checkpoints->shared_marks);
@@ -118,7 +118,7 @@ void checkpoints_count_anew(Checkpoints *checkpoints, StreamPosition place)
     for (RigMarks *marks = checkpoints->rigs; marks < checkpoints->rigs + checkpoints->names.count;
          marks++) {
         marks->in_use.place = place;
-        buffer_free(&marks->next.memo);
+        buffer_free(&marks->next.saved);
         marks->next = (Checkpoint){0};
     }
     for (size_t k = 0; k < checkpoints->shared_count; k++)
@@ -130,21 +130,21 @@ const Names *checkpoints_rigs(const Checkpoints *checkpoints)
     return &checkpoints->names;
 }
 
-static void checkpoint_memo(Checkpoint *checkpoint, Memo *memo)
+static void checkpoint_serialize(Checkpoint *checkpoint, SavedState *saved)
 {
-    Text text = {checkpoint->memo.data, checkpoint->memo.size};
-    memo_count(memo, &checkpoint->place.seq);
-    memo_real(memo, &checkpoint->place.time);
-    memo_text(memo, &text);
-    if (memo_is_read(memo) && text.size > 0)
-        buffer_add(&checkpoint->memo, text.data, text.size);
+    Text text = {checkpoint->saved.data, checkpoint->saved.size};
+    memo_count(saved, &checkpoint->place.seq);
+    memo_real(saved, &checkpoint->place.time);
+    memo_text(saved, &text);
+    if (saved_state_is_read(saved) && text.size > 0)
+        buffer_add(&checkpoint->saved, text.data, text.size);
 }
 
-void checkpoints_memo(Checkpoints *checkpoints, Memo *memo)
+void checkpoints_serialize(Checkpoints *checkpoints, SavedState *saved)
 {
-    checkpoint_memo(checkpoints->shared_marks, memo);
-    memo_names(memo, &checkpoints->names);
-    if (memo_is_read(memo)) {
+    checkpoint_serialize(checkpoints->shared_marks, saved);
+    memo_names(saved, &checkpoints->names);
+    if (saved_state_is_read(saved)) {
         checkpoints->rigs = allocate(checkpoints->names.count, sizeof *checkpoints->rigs);
         for (size_t k = 0; k < checkpoints->names.count; k++) {
             checkpoints->rigs[k] = new_marks(checkpoints, (StreamPosition){0});
@@ -154,7 +154,7 @@ void checkpoints_memo(Checkpoints *checkpoints, Memo *memo)
         checkpoints->next_restored = 0;
     }
     for (size_t k = 0; k < checkpoints->names.count; k++)
-        checkpoint_memo(&checkpoints->rigs[k].in_use, memo);
+        checkpoint_serialize(&checkpoints->rigs[k].in_use, saved);
 }
 
 /* `otherwise`, if that is earlier than every rig's. */
@@ -173,34 +173,35 @@ uint64_t checkpoints_first(const Checkpoints *checkpoints, uint64_t otherwise)
     return first_of_rigs(checkpoints, shared < otherwise ? shared : otherwise);
 }
 
-static Memo memo_of(const Checkpoint *checkpoint, double now)
+static SavedState saved_state_of(const Checkpoint *checkpoint, double now)
 {
-    return (Memo){.unread = {buffer_text(&checkpoint->memo), checkpoint->memo.size}, .now = now};
+    return (SavedState){.unread = {buffer_text(&checkpoint->saved), checkpoint->saved.size},
+                        .now = now};
 }
 
 static bool restore_rig(Checkpoints *checkpoints, const char *name, const Checkpoint *checkpoint,
                         double now)
 {
-    Memo memo = memo_of(checkpoint, now);
-    bool has_memo = memo.unread.size > 0;
+    SavedState saved = saved_state_of(checkpoint, now);
+    bool has_saved_state = saved.unread.size > 0;
     Rig *rig = fleet_add(checkpoints->fleet, text_of(name), name[0] != '\0' ? now : NAN,
-                         has_memo ? &memo : NULL);
+                         has_saved_state ? &saved : NULL);
     /* The memo was written just after a watch, from which the ledger ages what comes next. */
-    if (rig && has_memo)
+    if (rig && has_saved_state)
         rig_tick(rig, now, NAN);
-    return rig && !memo.is_damaged;
+    return rig && !saved.is_damaged;
 }
 
 bool checkpoints_restore(Checkpoints *checkpoints, uint64_t seq, double now)
 {
     if (seq < checkpoints->next_restored)
         return true;
-    Memo memo = memo_of(checkpoints->shared_marks, now);
-    if (checkpoints->is_shared_waiting && memo.unread.size > 0)
-        stream_memo(checkpoints->shared, &memo);
+    SavedState saved = saved_state_of(checkpoints->shared_marks, now);
+    if (checkpoints->is_shared_waiting && saved.unread.size > 0)
+        stream_serialize(checkpoints->shared, &saved);
     checkpoints->is_shared_waiting = false;
     checkpoints->next_restored = UINT64_MAX;
-    bool is_sound = !memo.is_damaged;
+    bool is_sound = !saved.is_damaged;
     for (size_t k = 0; k < checkpoints->names.count; k++) {
         RigMarks *marks = &checkpoints->rigs[k];
         uint64_t first = marks->in_use.place.seq;
@@ -235,14 +236,14 @@ static void tick_rig(const Checkpoints *checkpoints, RigMarks *marks, Rig *rig,
         if (!has_passed_next(checkpoints, marks, rig) &&
             !is_overdue(checkpoints, &marks->next, place.time))
             return;
-        buffer_free(&marks->in_use.memo);
+        buffer_free(&marks->in_use.saved);
         marks->in_use = marks->next;
         marks->next = (Checkpoint){0};
     }
     if (rig_is_buffering(rig) && !is_overdue(checkpoints, &marks->in_use, place.time))
         return;
     marks->next.place = place;
-    rig_write_memo(rig, &(Memo){&marks->next.memo, .now = now});
+    rig_save(rig, &(SavedState){&marks->next.saved, .now = now});
     for (size_t k = 0; k < checkpoints->config->checks.count; k++)
         marks->replay_marks[k] = check_replay_mark(rig_check(rig, k));
 }
@@ -272,11 +273,11 @@ static void tick_shared(Checkpoints *checkpoints, StreamPosition place, double n
                                                checkpoints->shared_count + 1, sizeof(Checkpoint));
         Checkpoint *added = &checkpoints->shared_marks[checkpoints->shared_count++];
         *added = (Checkpoint){place, {0}, timeline_stats(timeline)->runs, timeline_front(timeline)};
-        stream_memo(checkpoints->shared, &(Memo){&added->memo, .now = now});
+        stream_serialize(checkpoints->shared, &(SavedState){&added->saved, .now = now});
     }
     for (Checkpoint *marks = checkpoints->shared_marks;
          may_drop_first_shared(checkpoints, place);) {
-        buffer_free(&marks->memo);
+        buffer_free(&marks->saved);
         memmove(marks, marks + 1, --checkpoints->shared_count * sizeof *marks);
     }
 }

@@ -14,7 +14,7 @@ Checkpoints *checkpoints_create(const Config *config, Fleet *part, uint64_t star
 void checkpoints_destroy(Checkpoints *checkpoints);
 
 /* Read it only into one that is new. Its rigs then wait to be restored. */
-void checkpoints_memo(Checkpoints *checkpoints, Memo *memo);
+void checkpoints_serialize(Checkpoints *checkpoints, SavedState *saved);
 
 /* The first message that any rig needs, or `otherwise` if that is earlier. */
 uint64_t checkpoints_first(const Checkpoints *checkpoints, uint64_t otherwise);

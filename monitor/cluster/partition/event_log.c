@@ -17,15 +17,15 @@ void event_log_free(EventLog *log)
     json_decref(log->owed);
 }
 
-void event_log_memo(EventLog *log, Memo *memo)
+void event_log_serialize(EventLog *log, SavedState *saved)
 {
-    memo_integer(memo, &log->seq);
-    memo_count(memo, &log->count);
-    memo_count(memo, &log->published);
-    memo_json(memo, &log->latest);
-    memo_json(memo, &log->open);
-    memo_json(memo, &log->owed);
-    memo->is_damaged |= log->count - log->published > json_array_size(log->latest);
+    memo_integer(saved, &log->seq);
+    memo_count(saved, &log->count);
+    memo_count(saved, &log->published);
+    memo_json(saved, &log->latest);
+    memo_json(saved, &log->open);
+    memo_json(saved, &log->owed);
+    saved->is_damaged |= log->count - log->published > json_array_size(log->latest);
 }
 
 static void sign(const EventLog *log, json_t *event)

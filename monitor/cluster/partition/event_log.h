@@ -20,7 +20,7 @@ typedef struct {
 EventLog event_log_create(size_t partition, const char *member);
 void event_log_free(EventLog *log);
 
-void event_log_memo(EventLog *log, Memo *memo);
+void event_log_serialize(EventLog *log, SavedState *saved);
 
 /* Gives its seq. */
 int64_t event_log_add_alarm(EventLog *log, const AlarmEvent *alarm);

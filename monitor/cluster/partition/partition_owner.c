@@ -149,8 +149,8 @@ static void draft_record(PartitionOwner *owner, double now)
     RecordJob *record_job = &owner->record_job;
     EventLog *log = &record->log;
     if (owner->partition_state && partition_state_is_live(owner->partition_state)) {
-        buffer_clear(&record->memo);
-        partition_state_save(owner->partition_state, &record->memo);
+        buffer_clear(&record->saved);
+        partition_state_save(owner->partition_state, &record->saved);
         record->decided = partition_state_decided(owner->partition_state);
     }
     owner->has_debts = log->published < log->count || json_array_size(log->owed) > 0;
@@ -196,10 +196,10 @@ static void inherit(PartitionOwner *owner, RecordReadResult state)
                                          "it will be raised again");
     record->generation = spec->generation;
     record->decided = (StreamPosition){spec->start, NAN};
-    buffer_clear(&record->memo);
+    buffer_clear(&record->saved);
     /* The share finds this damaged in its turn, and raises the gap. */
     if (state == RECORD_DAMAGED)
-        buffer_add_text(&record->memo, "?");
+        buffer_add_text(&record->saved, "?");
 }
 
 static void take_fetched(PartitionOwner *owner, double now)
@@ -233,7 +233,7 @@ static void take_possession(PartitionOwner *owner)
     PartitionStateSetup setup = {runtime->config,           runtime->fleet, runtime->router,
                                  runtime_listener(runtime), &record->log,   forget_rig};
     owner->partition_state = partition_state_create(
-        &setup, record->decided, (Text){buffer_text(&record->memo), record->memo.size});
+        &setup, record->decided, (Text){buffer_text(&record->saved), record->saved.size});
     owner->state = OWNER_OWNED;
     dispatch_add(owner->shared->dispatch, owner->partition_state, &record->log);
 }

@@ -12,7 +12,7 @@ typedef struct {
     UniqueId owner;         /* empty if it has been released */
     StreamPosition decided; /* as for partition_state_create */
     EventLog log;
-    Buffer memo; /* the share's */
+    Buffer saved; /* the share's */
 } PartitionRecord;
 
 typedef enum { RECORD_WHOLE, RECORD_DAMAGED, RECORD_TOO_NEW } RecordReadResult;

@@ -90,7 +90,7 @@ static void start_afresh(PartitionState *partition_state)
 }
 
 PartitionState *partition_state_create(const PartitionStateSetup *setup, StreamPosition decided,
-                                       Text memo)
+                                       Text saved)
 {
     PartitionState *partition_state = allocate(1, sizeof *partition_state);
     *partition_state = (PartitionState){*setup,
@@ -101,9 +101,9 @@ PartitionState *partition_state_create(const PartitionStateSetup *setup, StreamP
                                         .first_unstored = UINT64_MAX,
                                         .lost_at = NAN};
     open_fleet(partition_state);
-    Memo read = {.unread = memo};
-    if (memo.size > 0) {
-        checkpoints_memo(partition_state->checkpoints, &read);
+    SavedState read = {.unread = saved};
+    if (saved.size > 0) {
+        checkpoints_serialize(partition_state->checkpoints, &read);
         buffer_add(&partition_state->checks, read.unread.data, read.unread.size);
     }
     if (read.is_damaged)
@@ -122,23 +122,23 @@ void partition_state_destroy(PartitionState *partition_state)
     free(partition_state);
 }
 
-static void memo_checks(PartitionState *partition_state, Memo *memo)
+static void serialize_checks(PartitionState *partition_state, SavedState *saved)
 {
-    memo_real(memo, &partition_state->clock.stands_until);
-    memo_moment(memo, &partition_state->lost_at);
+    memo_real(saved, &partition_state->clock.stands_until);
+    memo_moment(saved, &partition_state->lost_at);
     const Names *rigs = checkpoints_rigs(partition_state->checkpoints);
     for (size_t index = 0; index < rigs->count; index++) {
         const Rig *rig = fleet_find(partition_state->fleet, rigs->items[index]);
         for (size_t k = 0; k < partition_state->setup.config->checks.count; k++)
-            check_memo(rig_check(rig, k), memo);
+            check_serialize(rig_check(rig, k), saved);
     }
 }
 
 void partition_state_save(PartitionState *partition_state, Buffer *written)
 {
-    Memo memo = {written, .now = partition_state->clock.now};
-    checkpoints_memo(partition_state->checkpoints, &memo);
-    memo_checks(partition_state, &memo);
+    SavedState saved = {written, .now = partition_state->clock.now};
+    checkpoints_serialize(partition_state->checkpoints, &saved);
+    serialize_checks(partition_state, &saved);
     partition_state->has_changed = false;
     partition_state->first_unstored = partition_state->first_unwritten;
     partition_state->first_unwritten = UINT64_MAX;
@@ -199,11 +199,12 @@ static void restore_rigs(PartitionState *partition_state, uint64_t seq)
 static void go_live(PartitionState *partition_state, StreamPosition place)
 {
     restore_rigs(partition_state, partition_state->decided + 1);
-    Memo memo = {.unread = {buffer_text(&partition_state->checks), partition_state->checks.size},
-                 .now = partition_state->clock.now};
-    if (memo.unread.size > 0)
-        memo_checks(partition_state, &memo);
-    if (memo.is_damaged)
+    SavedState saved = {
+        .unread = {buffer_text(&partition_state->checks), partition_state->checks.size},
+        .now = partition_state->clock.now};
+    if (saved.unread.size > 0)
+        serialize_checks(partition_state, &saved);
+    if (saved.is_damaged)
         start_afresh(partition_state);
     buffer_free(&partition_state->checks);
     if (partition_state->is_damaged) {

@@ -22,7 +22,7 @@ typedef struct {
 
 /* `decided` is the last message that the memo accounts for. The memo may be empty. */
 PartitionState *partition_state_create(const PartitionStateSetup *setup, StreamPosition decided,
-                                       Text memo);
+                                       Text saved);
 
 /* Takes null. */
 void partition_state_destroy(PartitionState *partition_state);

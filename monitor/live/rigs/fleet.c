@@ -39,9 +39,9 @@ static void unlist_rig(Fleet *fleet, const Rig *rig)
     fleet->rigs[place] = fleet->rigs[--fleet->count];
 }
 
-Rig *fleet_add(Fleet *fleet, Text name, double awaited_since, Memo *memo)
+Rig *fleet_add(Fleet *fleet, Text name, double awaited_since, SavedState *saved)
 {
-    Rig *rig = rig_create(&fleet->group, name, fleet->whole->next_serial++, awaited_since, memo);
+    Rig *rig = rig_create(&fleet->group, name, fleet->whole->next_serial++, awaited_since, saved);
     if (rig)
         list_rig(fleet, rig);
     if (rig && fleet->is_shown)

@@ -23,7 +23,7 @@ Fleet *fleet_create_part(Fleet *whole, CheckListener listener);
 void fleet_show_part(Fleet *part);
 
 /* As rig_create. The name must be new; it is empty where there are no rigs. */
-Rig *fleet_add(Fleet *fleet, Text name, double awaited_since, Memo *memo);
+Rig *fleet_add(Fleet *fleet, Text name, double awaited_since, SavedState *saved);
 
 const StreamBinding *fleet_binding(const Fleet *fleet, SkoroSide side);
 SideLog *fleet_side_log(Fleet *fleet, SkoroSide side);

@@ -62,25 +62,25 @@ static bool create_checks(Rig *rig, RigGroup *group)
     return true;
 }
 
-static void memo_runs(Rig *rig, Memo *memo)
+static void serialize_runs(Rig *rig, SavedState *saved)
 {
-    memo_moment(memo, &rig->awaited_since);
+    memo_moment(saved, &rig->awaited_since);
     for (size_t k = 0; k < rig->count; k++)
-        check_memo_runs(rig->checks[k], memo);
+        check_serialize_runs(rig->checks[k], saved);
 }
 
-static void memo_streams(Rig *rig, Memo *memo)
+static void serialize_streams(Rig *rig, SavedState *saved)
 {
     for (SkoroSide side = 0; side < 2; side++) {
         if (owns(rig, side) && !stream_played_path(rig->group->commons->bindings[side].config))
-            stream_memo(rig->streams[side], memo);
+            stream_serialize(rig->streams[side], saved);
     }
 }
 
-void rig_write_memo(Rig *rig, Memo *memo)
+void rig_save(Rig *rig, SavedState *saved)
 {
-    memo_runs(rig, memo);
-    memo_streams(rig, memo);
+    serialize_runs(rig, saved);
+    serialize_streams(rig, saved);
 }
 
 bool rig_is_buffering(const Rig *rig)
@@ -93,7 +93,8 @@ bool rig_is_buffering(const Rig *rig)
     return false;
 }
 
-Rig *rig_create(RigGroup *group, Text name, uint64_t serial, double awaited_since, Memo *memo)
+Rig *rig_create(RigGroup *group, Text name, uint64_t serial, double awaited_since,
+                SavedState *saved)
 {
     FleetShared *commons = group->commons;
     size_t count = commons->config->checks.count;
@@ -118,14 +119,14 @@ Rig *rig_create(RigGroup *group, Text name, uint64_t serial, double awaited_sinc
         rig_destroy(rig);
         return NULL;
     }
-    if (memo)
-        memo_runs(rig, memo);
+    if (saved)
+        serialize_runs(rig, saved);
     for (size_t k = 0; k < count; k++) {
         for (size_t side = 0; side < 2; side++)
             stream_attach(rig->streams[side], rig->checks[k]);
     }
-    if (memo)
-        memo_streams(rig, memo);
+    if (saved)
+        serialize_streams(rig, saved);
     return rig;
 }
 

@@ -43,11 +43,12 @@ typedef struct Rig Rig;
 
 /* Null without memory. `awaited_since` is NaN while nothing says that the rig should be there.
  * With a memo, it goes on from where another stood. */
-Rig *rig_create(RigGroup *group, Text name, uint64_t serial, double awaited_since, Memo *memo);
+Rig *rig_create(RigGroup *group, Text name, uint64_t serial, double awaited_since,
+                SavedState *saved);
 void rig_destroy(Rig *rig);
 
 /* Writes what rig_create reads: its checks' runs, and where its own streams stand. */
-void rig_write_memo(Rig *rig, Memo *memo);
+void rig_save(Rig *rig, SavedState *saved);
 
 /* Whether one of its own streams holds a sample back, which a memo would leave out. */
 bool rig_is_buffering(const Rig *rig);

@@ -180,15 +180,16 @@ StreamView stream_view(const Stream *stream)
                         stream->log->seen_names};
 }
 
-void stream_memo(Stream *stream, Memo *memo)
+void stream_serialize(Stream *stream, SavedState *saved)
 {
-    memo_integer(memo, &stream->counter.total);
-    memo_flag(memo, &stream->counter.has_begun);
-    timeline_memo(stream->timeline, memo);
+    memo_integer(saved, &stream->counter.total);
+    memo_flag(saved, &stream->counter.has_begun);
+    timeline_serialize(stream->timeline, saved);
     if (stream->trigger)
-        trigger_memo(stream->trigger, memo);
-    TriggerResult origin = (TriggerResult)memo_index(memo, stream->run.origin, TRIGGER_NOT_YET + 1);
-    if (!memo_is_read(memo) || memo->is_damaged || stream->runs == 0)
+        trigger_serialize(stream->trigger, saved);
+    TriggerResult origin =
+        (TriggerResult)memo_index(saved, stream->run.origin, TRIGGER_NOT_YET + 1);
+    if (!saved_state_is_read(saved) || saved->is_damaged || stream->runs == 0)
         return;
     pass_origin_on(stream, origin);
     timeline_repeat_last(stream->timeline);

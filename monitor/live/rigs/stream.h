@@ -30,6 +30,6 @@ TickCounter *stream_counter(Stream *stream);
 StreamView stream_view(const Stream *stream);
 
 /* A new stream that reads this goes on with the run that was under way, from its last samples. */
-void stream_memo(Stream *stream, Memo *memo);
+void stream_serialize(Stream *stream, SavedState *saved);
 
 #endif
