@@ -1,10 +1,11 @@
 #include "saved_state.h"
 
+#include "adapters/base/json.h"
 #include "adapters/codec/msgpack_io.h"
 #include "adapters/codec/msgpack_scan.h"
 #include "adapters/sample/sample.h"
 
-/* False, and the memo damaged, unless the next value is a number. */
+/* False, and marks the state as damaged, unless the next value is a number. */
 static bool take_number(SavedState *saved, Value *value)
 {
     size_t size = saved->is_damaged ? 0 : msgpack_scan_number(saved->unread, value);
@@ -13,7 +14,7 @@ static bool take_number(SavedState *saved, Value *value)
     return size > 0;
 }
 
-void memo_integer(SavedState *saved, int64_t *integer)
+static void serialize_integer(SavedState *saved, int64_t *integer)
 {
     Value value;
     if (saved->written) {
@@ -25,31 +26,31 @@ void memo_integer(SavedState *saved, int64_t *integer)
     }
 }
 
-void memo_count(SavedState *saved, uint64_t *count)
+static void serialize_count(SavedState *saved, uint64_t *count)
 {
     int64_t integer = (int64_t)*count;
-    memo_integer(saved, &integer);
+    serialize_integer(saved, &integer);
     *count = (uint64_t)integer;
 }
 
-size_t memo_index(SavedState *saved, size_t index, size_t limit)
+static size_t serialize_index(SavedState *saved, size_t index, size_t limit)
 {
     uint64_t count = index;
-    memo_count(saved, &count);
+    serialize_count(saved, &count);
     saved->is_damaged |= count >= limit;
     return saved->is_damaged ? index : (size_t)count;
 }
 
-void memo_flag(SavedState *saved, bool *flag)
+static void serialize_flag(SavedState *saved, bool *flag)
 {
-    *flag = memo_index(saved, *flag, 2);
+    *flag = serialize_index(saved, *flag, 2);
 }
 
-void memo_real(SavedState *saved, double *real)
+static void serialize_real(SavedState *saved, double *real)
 {
     Value value;
     if (saved->written && *real == 0) {
-        memo_integer(saved, &(int64_t){0});
+        serialize_integer(saved, &(int64_t){0});
     } else if (saved->written) {
         msgpack_packer packer = msgpack_packer_for(saved->written);
         msgpack_pack_double(&packer, *real);
@@ -60,15 +61,15 @@ void memo_real(SavedState *saved, double *real)
     }
 }
 
-void memo_moment(SavedState *saved, double *moment)
+static void serialize_moment(SavedState *saved, double *moment)
 {
     double age = saved->now - *moment;
-    memo_real(saved, &age);
+    serialize_real(saved, &age);
     if (saved_state_is_read(saved))
         *moment = saved->now - age;
 }
 
-void memo_text(SavedState *saved, Text *text)
+static void serialize_text(SavedState *saved, Text *text)
 {
     if (saved->written) {
         msgpack_packer packer = msgpack_packer_for(saved->written);
@@ -89,49 +90,49 @@ void memo_text(SavedState *saved, Text *text)
     msgpack_unpacked_destroy(&next);
 }
 
-void memo_value(SavedState *saved, double *value)
+static void serialize_value(SavedState *saved, double *value)
 {
     bool has_name = is_state(*value);
-    memo_flag(saved, &has_name);
+    serialize_flag(saved, &has_name);
     if (!has_name) {
-        memo_real(saved, value);
+        serialize_real(saved, value);
         return;
     }
     Text name = text_of(saved->written ? state_name(*value) : "");
-    memo_text(saved, &name);
+    serialize_text(saved, &name);
     if (saved_state_is_read(saved) && !state_named(name, value))
         *value = NAN;
 }
 
-void memo_label(SavedState *saved, RunLabel *label)
+static void serialize_label(SavedState *saved, RunLabel *label)
 {
     Text text = text_of(label->text);
-    memo_text(saved, &text);
+    serialize_text(saved, &text);
     if (saved_state_is_read(saved) && !saved->is_damaged && !run_label_from_text(text, label))
         *label = (RunLabel){0};
-    memo_flag(saved, &label->is_number);
+    serialize_flag(saved, &label->is_number);
 }
 
-void memo_names(SavedState *saved, Names *names)
+static void serialize_names(SavedState *saved, Names *names)
 {
-    size_t count = memo_index(saved, names->count, SIZE_MAX);
+    size_t count = serialize_index(saved, names->count, SIZE_MAX);
     if (saved_state_is_read(saved))
         names_free(names);
     for (size_t k = 0; k < count && !saved->is_damaged; k++) {
         Text name = text_of(saved->written ? names->items[k] : "");
-        memo_text(saved, &name);
+        serialize_text(saved, &name);
         if (saved_state_is_read(saved))
             names_add(names, name);
     }
 }
 
-void memo_json(SavedState *saved, json_t **json)
+static void serialize_json(SavedState *saved, json_t **json)
 {
     Buffer written = {0};
     if (saved->written)
         json_write(*json, &written);
     Text text = {buffer_text(&written), written.size};
-    memo_text(saved, &text);
+    serialize_text(saved, &text);
     json_t *read = saved_state_is_read(saved) ? json_loadb(text.data, text.size, 0, NULL) : NULL;
     buffer_free(&written);
     if (saved->written)
@@ -139,4 +140,73 @@ void memo_json(SavedState *saved, json_t **json)
     saved->is_damaged |= !read || json_typeof(read) != json_typeof(*json);
     json_decref(saved->is_damaged ? read : *json);
     *json = saved->is_damaged ? *json : read;
+}
+
+static void serialize_index_field(SavedState *saved, const SavedField *field, void *member)
+{
+    if (field->size == sizeof(size_t))
+        *(size_t *)member = serialize_index(saved, *(size_t *)member, field->limit);
+    else
+        *(unsigned *)member = (unsigned)serialize_index(saved, *(unsigned *)member, field->limit);
+}
+
+static void serialize_field(SavedState *saved, const SavedField *field, void *member)
+{
+    switch (field->kind) {
+    case SAVED_AS_FLAG:
+        serialize_flag(saved, member);
+        break;
+    case SAVED_AS_INTEGER:
+        serialize_integer(saved, member);
+        break;
+    case SAVED_AS_COUNT:
+        serialize_count(saved, member);
+        break;
+    case SAVED_AS_REAL:
+        serialize_real(saved, member);
+        break;
+    case SAVED_AS_MOMENT:
+        serialize_moment(saved, member);
+        break;
+    case SAVED_AS_TEXT:
+        serialize_text(saved, member);
+        break;
+    case SAVED_AS_LABEL:
+        serialize_label(saved, member);
+        break;
+    case SAVED_AS_NAMES:
+        serialize_names(saved, member);
+        break;
+    case SAVED_AS_JSON:
+        serialize_json(saved, member);
+        break;
+    case SAVED_AS_INDEX:
+        serialize_index_field(saved, field, member);
+        break;
+    case SAVED_AS_STRUCT:
+        saved_state_fields(saved, field->fields, member);
+        break;
+    case SAVED_AS_END:
+        break;
+    }
+}
+
+bool saved_state_fields(SavedState *saved, const SavedField *fields, void *object)
+{
+    for (const SavedField *field = fields; field->kind != SAVED_AS_END; field++)
+        serialize_field(saved, field, (char *)object + field->offset);
+    return saved_state_is_read(saved);
+}
+
+void saved_state_array(SavedState *saved, const SavedField *fields, void *objects, size_t count,
+                       size_t size)
+{
+    for (size_t k = 0; k < count; k++)
+        saved_state_fields(saved, fields, (char *)objects + k * size);
+}
+
+void saved_state_values(SavedState *saved, double *values, size_t count)
+{
+    for (size_t k = 0; k < count; k++)
+        serialize_value(saved, &values[k]);
 }

@@ -1,17 +1,33 @@
-/* A row of values in msgpack, by which one monitor tells another where it stood. Each call writes
- * the value that it points to, or reads it; so one function does both, and they cannot disagree. */
+/* The state that a cluster member saves so that another can take its rigs over. It is a flat
+ * sequence of msgpack values with no names, so the order of the fields is the format.
+ *
+ * A module describes what it saves with a table of the fields of a plain struct. The same table
+ * both writes and reads, so the two cannot disagree. After reading, the module rebuilds whatever it
+ * derives from those fields:
+ *
+ *     static const SavedField FIELDS[] = {SAVED(Gate, is_open), SAVED_MOMENT(Gate, opened_at),
+ * {0}};
+ *
+ *     if (saved_state_fields(saved, FIELDS, gate))
+ *         restore_gate(gate);
+ *
+ * A change to any table changes the format, whose version is in partition_record.c. */
 #ifndef SKORO_ADAPTERS_SAVED_STATE_H
 #define SKORO_ADAPTERS_SAVED_STATE_H
 
-#include "adapters/base/json.h"
+#include <jansson.h>
+#include <stddef.h>
+
+#include "adapters/base/buffer.h"
 #include "adapters/base/names.h"
 #include "adapters/sample/run_label.h"
 
+/* To write, set `written`. To read, set `unread`. */
 typedef struct {
-    Buffer *written; /* null if it is read */
+    Buffer *written;
     Text unread;
-    double now;      /* on the clock of whoever writes or reads it */
-    bool is_damaged; /* once it is, reading changes nothing */
+    double now;      /* on the clock of the monitor that writes or reads */
+    bool is_damaged; /* once this is set, reading leaves every further field as it was */
 } SavedState;
 
 static inline bool saved_state_is_read(const SavedState *saved)
@@ -19,27 +35,61 @@ static inline bool saved_state_is_read(const SavedState *saved)
     return !saved->written;
 }
 
-void memo_flag(SavedState *saved, bool *flag);
-void memo_integer(SavedState *saved, int64_t *integer);
-void memo_count(SavedState *saved, uint64_t *count);
-void memo_real(SavedState *saved, double *real);
+typedef enum {
+    SAVED_AS_END, /* of a table */
+    SAVED_AS_FLAG,
+    SAVED_AS_INTEGER,
+    SAVED_AS_COUNT,
+    SAVED_AS_INDEX,
+    SAVED_AS_REAL,
+    SAVED_AS_MOMENT,
+    SAVED_AS_TEXT, /* reading points it into the saved bytes */
+    SAVED_AS_LABEL,
+    SAVED_AS_NAMES, /* reading frees and replaces them */
+    SAVED_AS_JSON,  /* reading releases and replaces it, with a value of the same type */
+    SAVED_AS_STRUCT,
+} SavedKind;
 
-/* For an enum, a size or a set of bits, below `limit`. It gives the value that now holds. */
-size_t memo_index(SavedState *saved, size_t index, size_t limit);
+typedef struct SavedField {
+    SavedKind kind;
+    size_t offset;
+    size_t size, limit;              /* of an index */
+    const struct SavedField *fields; /* of a struct */
+} SavedField;
 
-/* It is kept as an age, since no two monitors share a clock. */
-void memo_moment(SavedState *saved, double *moment);
+#define SAVED_MEMBER(Type, member) (((Type *)0)->member)
 
-/* A signal's: a number or a state. */
-void memo_value(SavedState *saved, double *value);
+/* A field that is saved as its C type suggests. Any other type does not compile. */
+/* clang-format off */
+#define SAVED(Type, member)                                                                        \
+    {_Generic(SAVED_MEMBER(Type, member),                                                          \
+              bool: SAVED_AS_FLAG, int64_t: SAVED_AS_INTEGER, uint64_t: SAVED_AS_COUNT,            \
+              double: SAVED_AS_REAL, Text: SAVED_AS_TEXT, RunLabel: SAVED_AS_LABEL,                \
+              Names: SAVED_AS_NAMES, json_t *: SAVED_AS_JSON),                                     \
+     .offset = offsetof(Type, member)}
 
-/* What is read points into the memo. */
-void memo_text(SavedState *saved, Text *text);
+/* A time on the monitor's clock. It is saved as an age, since no two monitors share a clock. */
+#define SAVED_MOMENT(Type, member)                                                                 \
+    {_Generic(SAVED_MEMBER(Type, member), double: SAVED_AS_MOMENT), .offset = offsetof(Type, member)}
 
-void memo_label(SavedState *saved, RunLabel *label);
-void memo_names(SavedState *saved, Names *names);
+/* An enum, an unsigned or a size_t. A saved value of `below` or more counts as damage. */
+#define SAVED_INDEX(Type, member, below)                                                           \
+    {SAVED_AS_INDEX, offsetof(Type, member), sizeof SAVED_MEMBER(Type, member), .limit = (below)}
 
-/* An object or a list, which reading releases and replaces. */
-void memo_json(SavedState *saved, json_t **json);
+#define SAVED_STRUCT(Type, member, table)                                                          \
+    {SAVED_AS_STRUCT, offsetof(Type, member), .fields = (table)}
+/* clang-format on */
+
+/* Writes or reads the object's fields. Returns true if it was reading, even from a damaged state.
+ */
+bool saved_state_fields(SavedState *saved, const SavedField *fields, void *object);
+
+/* The same for `count` objects of `size` bytes each. The count itself is not saved. */
+void saved_state_array(SavedState *saved, const SavedField *fields, void *objects, size_t count,
+                       size_t size);
+
+/* The same for values of signals. A state is saved by its name, since its bits differ between
+ * processes. */
+void saved_state_values(SavedState *saved, double *values, size_t count);
 
 #endif

@@ -607,22 +607,35 @@ void check_serialize_runs(Check *check, SavedState *saved)
     run_scheduler_serialize_runs(check->scheduler, saved);
 }
 
+static const SavedField WATCHDOG_FIELDS[] = {
+    SAVED_MOMENT(Watchdog, reference_led_at),
+    SAVED_MOMENT(Watchdog, clocks_parted_at),
+    SAVED(Watchdog, is_reference_behind),
+    {0},
+};
+
+static const SavedField CHECK_FIELDS[] = {
+    SAVED_STRUCT(Check, watchdog, WATCHDOG_FIELDS),
+    SAVED_STRUCT(Check, sides[0].leap, SPAN_FIELDS),
+    SAVED_STRUCT(Check, sides[1].leap, SPAN_FIELDS),
+    {0},
+};
+
+static void restore(Check *check)
+{
+    check->first_seq = 0;
+    /* Counts begin at 0 in each monitor, or an alert would take an old alarm for a new one. */
+    memset(check->runs, 0, sizeof check->runs);
+}
+
 void check_serialize(Check *check, SavedState *saved)
 {
     run_scheduler_serialize(check->scheduler, saved);
     coverage_serialize(check->tracker, run_scheduler_progress(check->scheduler)->steps, saved);
     health_alarms_serialize(check->health, saved);
     matcher_serialize(check->matcher, saved);
-    memo_moment(saved, &check->watchdog.reference_led_at);
-    memo_moment(saved, &check->watchdog.clocks_parted_at);
-    memo_flag(saved, &check->watchdog.is_reference_behind);
-    for (size_t side = 0; side < 2; side++)
-        span_memo(&check->sides[side].leap, saved);
-    if (!saved_state_is_read(saved))
-        return;
-    check->first_seq = 0;
-    /* Counts begin at 0 in each monitor, or an alert would take an old alarm for a new one. */
-    memset(check->runs, 0, sizeof check->runs);
+    if (saved_state_fields(saved, CHECK_FIELDS, check))
+        restore(check);
 }
 
 ReplayMark check_replay_mark(const Check *check)

@@ -211,34 +211,50 @@ void cursors_count(Cursors *cursors, const Sample *sample)
     }
 }
 
-static void cursor_serialize(Cursor *cursor, SavedState *saved)
+static const SavedField CURSOR_FIELDS[] = {
+    SAVED(Cursor, first),
+    SAVED(Cursor, time),
+    SAVED(Cursor, step),
+    SAVED(Cursor, steady),
+    SAVED(Cursor, timestamps),
+    SAVED_MOMENT(Cursor, advanced_at),
+    SAVED(Cursor, has_seq),
+    SAVED(Cursor, seq),
+    SAVED(Cursor, min_advance),
+    SAVED(Cursor, seq_step),
+    SAVED(Cursor, skips),
+    SAVED(Cursor, shares_seq),
+    SAVED_INDEX(Cursor, seq_rises, UINT32_MAX),
+    {0},
+};
+
+typedef struct {
+    bool is_split;
+    Cursor front;
+} SavedCursors;
+
+static const SavedField CURSORS_FIELDS[] = {
+    SAVED(SavedCursors, is_split),
+    SAVED_STRUCT(SavedCursors, front, CURSOR_FIELDS),
+    {0},
+};
+
+static void restore(Cursors *cursors, const SavedCursors *plain)
 {
-    memo_real(saved, &cursor->first);
-    memo_real(saved, &cursor->time);
-    memo_real(saved, &cursor->step);
-    memo_count(saved, &cursor->steady);
-    memo_count(saved, &cursor->timestamps);
-    memo_moment(saved, &cursor->advanced_at);
-    memo_flag(saved, &cursor->has_seq);
-    memo_integer(saved, &cursor->seq);
-    memo_count(saved, &cursor->min_advance);
-    memo_count(saved, &cursor->seq_step);
-    memo_count(saved, &cursor->skips);
-    memo_flag(saved, &cursor->shares_seq);
-    cursor->seq_rises = (unsigned)memo_index(saved, cursor->seq_rises, UINT32_MAX);
+    cursors->front = plain->front;
+    if (plain->is_split && !cursors->is_split)
+        split(cursors);
 }
 
 void cursors_serialize(Cursors *cursors, SavedState *saved)
 {
-    bool is_split = cursors->is_split;
-    memo_flag(saved, &is_split);
-    if (is_split && !cursors->is_split)
-        split(cursors);
-    cursor_serialize(&cursors->front, saved);
-    for (size_t k = 0; is_split && k <= cursors->signals; k++)
-        cursor_serialize(&cursors->each[k], saved);
-    for (size_t k = 0; k < cursors->signals; k++)
-        memo_value(saved, &cursors->values[k]);
+    SavedCursors plain = {cursors->is_split, cursors->front};
+    if (saved_state_fields(saved, CURSORS_FIELDS, &plain))
+        restore(cursors, &plain);
+    if (plain.is_split)
+        saved_state_array(saved, CURSOR_FIELDS, cursors->each, cursors->signals + 1,
+                          sizeof(Cursor));
+    saved_state_values(saved, cursors->values, cursors->signals);
 }
 
 const double *cursors_values(const Cursors *cursors)

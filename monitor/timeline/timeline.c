@@ -386,59 +386,87 @@ bool timeline_signal_is_overdue(const Timeline *timeline, size_t signal, double 
            front->advanced_at - fmax(own->advanced_at, timeline->resumed_at) > timeout;
 }
 
-static void past_serialize(StreamProgress *progress, SavedState *saved)
+static const SavedField TIME_BASE_FIELDS[] = {
+    SAVED(TimeBase, epoch),
+    SAVED(TimeBase, base_seconds),
+    SAVED(TimeBase, shift),
+    SAVED(TimeBase, first.ticks),
+    SAVED(TimeBase, first.rest),
+    SAVED(TimeBase, first.per_second),
+    {0},
+};
+
+static const SavedField RUN_FIELDS[] = {
+    SAVED_STRUCT(StreamProgress, base, TIME_BASE_FIELDS),
+    SAVED(StreamProgress, runs),
+    SAVED(StreamProgress, label),
+    {0},
+};
+
+static const SavedField PAST_RUN_FIELDS[] = {
+    SAVED(PastRun, label), SAVED(PastRun, epoch), SAVED(PastRun, first), SAVED(PastRun, last), {0},
+};
+
+static const SavedField ORDER_FIELDS[] = {
+    SAVED(StreamProgress, is_ordered),
+    SAVED(StreamProgress, watermark),
+    {0},
+};
+
+static const SavedField SEQ_PATTERN_FIELDS[] = {
+    SAVED(SeqPattern, goes_on),
+    SAVED(SeqPattern, restarts),
+    SAVED(SeqPattern, first),
+    {0},
+};
+
+static const SavedField STATS_FIELDS[] = {
+    SAVED(StreamStats, accepted),
+    SAVED(StreamStats, rejected),
+    SAVED(StreamStats, lost),
+    SAVED_MOMENT(StreamStats, first_received_at),
+    SAVED_MOMENT(StreamStats, received_at),
+    SAVED_MOMENT(StreamStats, advanced_at),
+    {0},
+};
+
+static const SavedField TIMELINE_FIELDS[] = {
+    SAVED_STRUCT(Timeline, stats, STATS_FIELDS),
+    SAVED_MOMENT(Timeline, resumed_at),
+    SAVED_MOMENT(Timeline, known.run_began_at),
+    SAVED_MOMENT(Timeline, known.outage_at),
+    SAVED(Timeline, periodic_time),
+    {0},
+};
+
+static void serialize_progress(StreamProgress *progress, SavedState *saved)
 {
-    if (!progress->past)
-        progress->past = allocate(PAST_RUNS, sizeof *progress->past);
-    for (PastRun *run = progress->past; run < progress->past + PAST_RUNS; run++) {
-        memo_label(saved, &run->label);
-        memo_real(saved, &run->epoch);
-        memo_real(saved, &run->first);
-        memo_real(saved, &run->last);
+    saved_state_fields(saved, RUN_FIELDS, progress);
+    if (run_label_is_given(&progress->label)) {
+        if (!progress->past)
+            progress->past = allocate(PAST_RUNS, sizeof *progress->past);
+        saved_state_array(saved, PAST_RUN_FIELDS, progress->past, PAST_RUNS, sizeof(PastRun));
     }
+    saved_state_fields(saved, ORDER_FIELDS, progress);
+    cursors_serialize(progress->cursors, saved);
 }
 
-static void standing_serialize(StreamProgress *progress, SavedState *saved)
+static void restore(Timeline *timeline)
 {
-    TimeBase *base = &progress->base;
-    memo_real(saved, &base->epoch);
-    memo_integer(saved, &base->base_seconds);
-    memo_real(saved, &base->shift);
-    memo_integer(saved, &base->first.ticks);
-    memo_real(saved, &base->first.rest);
-    memo_integer(saved, &base->first.per_second);
-    memo_count(saved, &progress->runs);
-    memo_label(saved, &progress->label);
-    if (run_label_is_given(&progress->label))
-        past_serialize(progress, saved);
-    memo_flag(saved, &progress->is_ordered);
-    memo_real(saved, &progress->watermark);
-    cursors_serialize(progress->cursors, saved);
+    const StreamProgress *progress = &timeline->progress;
+    if (progress->runs > 0)
+        timeline_begin_run(timeline,
+                           &(RunStart){progress->label, progress->base.epoch, .until = NAN});
 }
 
 void timeline_serialize(Timeline *timeline, SavedState *saved)
 {
     StreamProgress *progress = &timeline->progress;
-    standing_serialize(progress, saved);
-    for (size_t k = 0; k < (progress->is_one_topic ? 1 : progress->signals); k++) {
-        memo_flag(saved, &timeline->seq_patterns[k].goes_on);
-        memo_flag(saved, &timeline->seq_patterns[k].restarts);
-        memo_integer(saved, &timeline->seq_patterns[k].first);
-    }
-    StreamStats *stats = &timeline->stats;
-    memo_count(saved, &stats->accepted);
-    memo_count(saved, &stats->rejected);
-    memo_count(saved, &stats->lost);
-    memo_moment(saved, &stats->first_received_at);
-    memo_moment(saved, &stats->received_at);
-    memo_moment(saved, &stats->advanced_at);
-    memo_moment(saved, &timeline->resumed_at);
-    memo_moment(saved, &timeline->known.run_began_at);
-    memo_moment(saved, &timeline->known.outage_at);
-    memo_real(saved, &timeline->periodic_time);
-    if (saved_state_is_read(saved) && progress->runs > 0)
-        timeline_begin_run(timeline,
-                           &(RunStart){progress->label, progress->base.epoch, .until = NAN});
+    serialize_progress(progress, saved);
+    saved_state_array(saved, SEQ_PATTERN_FIELDS, timeline->seq_patterns,
+                      progress->is_one_topic ? 1 : progress->signals, sizeof(SeqPattern));
+    if (saved_state_fields(saved, TIMELINE_FIELDS, timeline))
+        restore(timeline);
 }
 
 /* When the signal's last sample is to be repeated, or NaN. A change is needed no sooner than

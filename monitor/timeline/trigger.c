@@ -198,14 +198,18 @@ bool trigger_shift_watermark(const Trigger *trigger, Watermark *watermark)
     return !trigger->is_waiting;
 }
 
+static const SavedField TRIGGER_FIELDS[] = {
+    SAVED(Trigger, is_waiting),
+    SAVED(Trigger, follows_gap),
+    SAVED(Trigger, first),
+    SAVED(Trigger, judged_until),
+    SAVED(Trigger, front),
+    SAVED(Trigger, origin),
+    {0},
+};
+
 void trigger_serialize(Trigger *trigger, SavedState *saved)
 {
-    memo_flag(saved, &trigger->is_waiting);
-    memo_flag(saved, &trigger->follows_gap);
-    memo_real(saved, &trigger->first);
-    memo_real(saved, &trigger->judged_until);
-    memo_real(saved, &trigger->front);
-    memo_real(saved, &trigger->origin);
-    for (size_t k = 0; k < trigger->setup.condition->count; k++)
-        memo_value(saved, &trigger->latest[k]);
+    saved_state_fields(saved, TRIGGER_FIELDS, trigger);
+    saved_state_values(saved, trigger->latest, trigger->setup.condition->count);
 }

@@ -275,34 +275,56 @@ const AlarmState *distance_alarm_state(const DistanceAlarm *alarm)
     return &alarm->state;
 }
 
-static void state_serialize(AlarmState *state, const Names *signals, SavedState *saved)
+typedef struct {
+    size_t signal; /* that is blamed; or the number of signals, if the alarm is not raised */
+    int64_t seq;
+} SavedAlarmState;
+
+static const SavedField STATE_FIELDS[] = {
+    SAVED_INDEX(SavedAlarmState, signal, SIZE_MAX),
+    SAVED(SavedAlarmState, seq),
+    {0},
+};
+
+static const SavedField RECOVERY_FIELDS[] = {
+    SAVED(Recovery, seconds),   SAVED(Recovery, samples),     SAVED(Recovery, hold),
+    SAVED(Recovery, raised_at), SAVED(Recovery, violated_at), {0},
+};
+
+static const SavedField FAULT_FIELDS[] = {
+    SAVED_INDEX(Fault, events, SIZE_MAX),
+    SAVED(Fault, raised_at),
+    SAVED(Fault, told_at),
+    SAVED(Fault, signals),
+    SAVED(Fault, untold),
+    {0},
+};
+
+static const SavedField ALARM_FIELDS[] = {
+    SAVED(DistanceAlarm, detected_at),
+    SAVED(DistanceAlarm, is_up_for_run),
+    SAVED_STRUCT(DistanceAlarm, recovery, RECOVERY_FIELDS),
+    SAVED_STRUCT(DistanceAlarm, fault, FAULT_FIELDS),
+    {0},
+};
+
+static void serialize_state(AlarmState *state, const Names *signals, SavedState *saved)
 {
-    size_t signal = state->is_raised ? names_find(signals, text_of(state->signal)) : signals->count;
-    signal = memo_index(saved, signal, signals->count + 1);
-    state->is_raised = signal < signals->count;
-    state->signal = state->is_raised ? signals->items[signal] : NULL;
-    if (saved_state_is_read(saved))
-        state->count = 0;
-    memo_integer(saved, &state->seq);
+    SavedAlarmState plain = {state->is_raised ? names_find(signals, text_of(state->signal))
+                                              : signals->count,
+                             state->seq};
+    if (!saved_state_fields(saved, STATE_FIELDS, &plain))
+        return;
+    saved->is_damaged |= plain.signal > signals->count;
+    bool is_raised = plain.signal < signals->count;
+    *state =
+        (AlarmState){is_raised, is_raised ? signals->items[plain.signal] : NULL, .seq = plain.seq};
 }
 
 void distance_alarm_serialize(DistanceAlarm *alarm, SavedState *saved)
 {
-    Recovery *recovery = &alarm->recovery;
-    Fault *fault = &alarm->fault;
-    state_serialize(&alarm->state, &alarm->config->names, saved);
-    memo_real(saved, &alarm->detected_at);
-    memo_flag(saved, &alarm->is_up_for_run);
-    memo_real(saved, &recovery->seconds);
-    memo_count(saved, &recovery->samples);
-    memo_real(saved, &recovery->hold);
-    memo_real(saved, &recovery->raised_at);
-    memo_real(saved, &recovery->violated_at);
-    fault->events = memo_index(saved, fault->events, SIZE_MAX);
-    memo_real(saved, &fault->raised_at);
-    memo_real(saved, &fault->told_at);
-    memo_names(saved, &fault->signals);
-    memo_names(saved, &fault->untold);
+    serialize_state(&alarm->state, &alarm->config->names, saved);
+    saved_state_fields(saved, ALARM_FIELDS, alarm);
     pending_diagnoses_serialize(alarm->diagnoses, alarm->state.seq, saved);
 }
 

@@ -85,26 +85,47 @@ uint64_t health_alarms_count(const HealthAlarms *health, AlarmReason reason)
     return health->counts[reason];
 }
 
-static void side_serialize(Side *own, Names *read, SavedState *saved)
+typedef struct {
+    double detected_at;
+    Text signal; /* empty if the alarm names none */
+} SavedAlarm;
+
+static const SavedField SIDE_FIELDS[] = {
+    SAVED_INDEX(Side, active, 1U << REASONS),
+    {0},
+};
+
+static const SavedField ALARM_FIELDS[] = {
+    SAVED(SavedAlarm, detected_at),
+    SAVED(SavedAlarm, signal),
+    {0},
+};
+
+static void restore_alarm(HealthAlarms *health, Side *own, AlarmReason reason,
+                          const SavedAlarm *plain)
 {
-    own->active = (unsigned)memo_index(saved, own->active, 1U << REASONS);
+    size_t index = names_add(&health->read, plain->signal);
+    own->detected_at[reason] = plain->detected_at;
+    own->signals[reason] = plain->signal.size > 0 ? health->read.items[index] : NULL;
+}
+
+static void serialize_side(HealthAlarms *health, Side *own, SavedState *saved)
+{
+    saved_state_fields(saved, SIDE_FIELDS, own);
     for (AlarmReason reason = 0; reason < REASONS; reason++) {
         if (!(own->active >> reason & 1U))
             continue;
-        memo_real(saved, &own->detected_at[reason]);
-        Text signal = text_of(own->signals[reason] ? own->signals[reason] : "");
-        memo_text(saved, &signal);
-        if (saved_state_is_read(saved)) {
-            size_t place = names_add(read, signal);
-            own->signals[reason] = signal.size > 0 ? read->items[place] : NULL;
-        }
+        SavedAlarm plain = {own->detected_at[reason],
+                            text_of(own->signals[reason] ? own->signals[reason] : "")};
+        if (saved_state_fields(saved, ALARM_FIELDS, &plain))
+            restore_alarm(health, own, reason, &plain);
     }
 }
 
 void health_alarms_serialize(HealthAlarms *health, SavedState *saved)
 {
     for (size_t side = 0; side < 2; side++)
-        side_serialize(&health->sides[side], &health->read, saved);
+        serialize_side(health, &health->sides[side], saved);
     if (saved_state_is_read(saved))
         memset(health->counts, 0, sizeof health->counts);
 }

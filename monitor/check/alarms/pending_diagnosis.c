@@ -255,16 +255,29 @@ Diagnosis pending_diagnoses_diagnosis(const PendingDiagnoses *diagnoses)
     return diagnoses->diagnosis;
 }
 
-void pending_diagnoses_serialize(PendingDiagnoses *diagnoses, int64_t seq, SavedState *saved)
+typedef struct {
+    bool is_open;
+    Diagnosis diagnosis;
+} SavedDiagnosis;
+
+static const SavedField DIAGNOSIS_FIELDS[] = {
+    SAVED(SavedDiagnosis, is_open),
+    SAVED_INDEX(SavedDiagnosis, diagnosis.kind, FAULT_KINDS),
+    SAVED(SavedDiagnosis, diagnosis.amount),
+    {0},
+};
+
+static void restore(PendingDiagnoses *diagnoses, int64_t seq, const SavedDiagnosis *plain)
 {
-    bool is_open = is_first_open(diagnoses);
-    Diagnosis *diagnosis = &diagnoses->diagnosis;
-    memo_flag(saved, &is_open);
-    diagnosis->kind = (FaultKind)memo_index(saved, diagnosis->kind, FAULT_KINDS);
-    memo_real(saved, &diagnosis->amount);
-    if (!saved_state_is_read(saved))
-        return;
-    diagnoses->count = is_open && is_first_open(diagnoses);
+    diagnoses->diagnosis = plain->diagnosis;
+    diagnoses->count = plain->is_open && is_first_open(diagnoses);
     if (diagnoses->count > 0)
         diagnoses->items[0].seq = seq;
+}
+
+void pending_diagnoses_serialize(PendingDiagnoses *diagnoses, int64_t seq, SavedState *saved)
+{
+    SavedDiagnosis plain = {is_first_open(diagnoses), diagnoses->diagnosis};
+    if (saved_state_fields(saved, DIAGNOSIS_FIELDS, &plain))
+        restore(diagnoses, seq, &plain);
 }

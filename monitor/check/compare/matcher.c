@@ -340,18 +340,38 @@ static void restore_secondary_faults(Matcher *matcher)
     }
 }
 
+typedef struct {
+    bool has_violated, has_open_incident;
+} SavedLevel;
+
+static const SavedField PROGRESS_FIELDS[] = {
+    SAVED(MatchProgress, last_violation),
+    {0},
+};
+
+static const SavedField LEVEL_FIELDS[] = {
+    SAVED(SavedLevel, has_violated),
+    SAVED(SavedLevel, has_open_incident),
+    {0},
+};
+
+static void restore_level(Level *level, const SavedLevel *plain)
+{
+    level->has_violated = plain->has_violated;
+    if (level->incident.seq == 0)
+        return;
+    level->incident.seq = plain->has_open_incident ? level->state->seq : 0;
+    level->incident.follower = 0;
+}
+
 void matcher_serialize(Matcher *matcher, SavedState *saved)
 {
-    memo_real(saved, &matcher->progress.last_violation);
+    saved_state_fields(saved, PROGRESS_FIELDS, &matcher->progress);
     for (Level *level = matcher->lowest; level < matcher->levels + LEVELS; level++) {
         distance_alarm_serialize(level->alarm, saved);
-        memo_flag(saved, &level->has_violated);
-        bool awaits_aftermath = level->incident.seq != 0;
-        memo_flag(saved, &awaits_aftermath);
-        if (saved_state_is_read(saved) && level->incident.seq != 0) {
-            level->incident.seq = awaits_aftermath ? level->state->seq : 0;
-            level->incident.follower = 0;
-        }
+        SavedLevel plain = {level->has_violated, level->incident.seq != 0};
+        if (saved_state_fields(saved, LEVEL_FIELDS, &plain))
+            restore_level(level, &plain);
     }
     if (saved_state_is_read(saved))
         restore_secondary_faults(matcher);

@@ -356,10 +356,15 @@ void run_pair_finish(RunPair *pair)
     pair_coverage_finish(pair->pair_coverage);
 }
 
+static const SavedField PROGRESS_FIELDS[] = {
+    SAVED(PairProgress, has_overlapped),
+    SAVED(PairProgress, has_compared),
+    {0},
+};
+
 void run_pair_serialize(RunPair *pair, SavedState *saved)
 {
-    memo_flag(saved, &pair->progress.has_overlapped);
-    memo_flag(saved, &pair->progress.has_compared);
+    saved_state_fields(saved, PROGRESS_FIELDS, &pair->progress);
 }
 
 const UncomparedSpans *run_pair_uncompared(const RunPair *pair)

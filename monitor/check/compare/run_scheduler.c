@@ -3,6 +3,13 @@
 #include "adapters/base/memory.h"
 #include "conditions.h"
 
+/* What was reported of the open pair when its streams paused. */
+typedef struct {
+    uint64_t points; /* of both sides; 0 if nothing has been reported */
+    Verdict verdict;
+    double lost;
+} EarlyReport;
+
 struct RunScheduler {
     RunSchedulerSetup setup;
     Runs *runs;
@@ -11,11 +18,7 @@ struct RunScheduler {
     bool has_conditions;
     uint64_t opened_before; /* pairs, by another monitor */
     bool has_reached_end;   /* of a reference that is replayed, in some run */
-    struct {
-        uint64_t points; /* of both sides, when the run was reported in a pause; or 0 */
-        Verdict verdict;
-        double lost;
-    } reported;
+    EarlyReport reported;
 };
 
 static const char *overrun_message(const RunScheduler *scheduler)
@@ -553,35 +556,60 @@ void run_scheduler_serialize_runs(RunScheduler *scheduler, SavedState *saved)
     runs_serialize(scheduler->runs, SKORO_SYSTEM, true, saved);
 }
 
-/* A reader that lacks the run reads into an account that nobody keeps. */
-static void front_serialize(RunScheduler *scheduler, SkoroSide side, SavedState *saved)
+typedef struct {
+    uint64_t number, points; /* both 0 if the side has no run */
+} SavedFront;
+
+typedef struct {
+    uint64_t pairs;
+    bool has_reached_end;
+    EarlyReport reported;
+} SavedScheduler;
+
+static const SavedField FRONT_FIELDS[] = {
+    SAVED(SavedFront, number),
+    SAVED(SavedFront, points),
+    {0},
+};
+
+static const SavedField SCHEDULER_FIELDS[] = {
+    SAVED(SavedScheduler, pairs),           SAVED(SavedScheduler, has_reached_end),
+    SAVED(SavedScheduler, reported.points), SAVED_INDEX(SavedScheduler, reported.verdict, VERDICTS),
+    SAVED(SavedScheduler, reported.lost),   {0},
+};
+
+/* A successor that does not have the run still has to read past its coverage. */
+static void serialize_front(RunScheduler *scheduler, SkoroSide side, SavedState *saved)
 {
     Run *run = runs_front(scheduler->runs, side);
-    uint64_t number = run ? run->number : 0, points = run ? run->points : 0;
-    memo_count(saved, &number);
-    memo_count(saved, &points);
-    bool is_there = run && run->number == number;
+    SavedFront plain = {run ? run->number : 0, run ? run->points : 0};
+    saved_state_fields(saved, FRONT_FIELDS, &plain);
+    bool is_there = run && run->number == plain.number;
     RunCoverage *coverage = is_there ? run->coverage : coverage_add_run(scheduler->setup.tracker);
     run_coverage_serialize(coverage, saved);
-    if (is_there && run->points > 0 && points > 0)
-        run->points = points;
+    if (is_there && run->points > 0 && plain.points > 0)
+        run->points = plain.points;
     if (!is_there)
         run_coverage_destroy(coverage);
+}
+
+static void restore(RunScheduler *scheduler, const SavedScheduler *plain)
+{
+    scheduler->opened_before = plain->pairs - scheduler->progress->opened;
+    scheduler->has_reached_end = plain->has_reached_end;
+    scheduler->reported = plain->reported;
 }
 
 void run_scheduler_serialize(RunScheduler *scheduler, SavedState *saved)
 {
     run_scheduler_update_coverage(scheduler);
-    uint64_t pairs = count_pairs(scheduler);
-    memo_count(saved, &pairs);
-    scheduler->opened_before = pairs - scheduler->progress->opened;
-    memo_flag(saved, &scheduler->has_reached_end);
-    memo_count(saved, &scheduler->reported.points);
-    scheduler->reported.verdict = (Verdict)memo_index(saved, scheduler->reported.verdict, VERDICTS);
-    memo_real(saved, &scheduler->reported.lost);
+    SavedScheduler plain = {count_pairs(scheduler), scheduler->has_reached_end,
+                            scheduler->reported};
+    if (saved_state_fields(saved, SCHEDULER_FIELDS, &plain))
+        restore(scheduler, &plain);
     run_pair_serialize(scheduler->pair, saved);
     for (SkoroSide side = 0; side < 2; side++)
-        front_serialize(scheduler, side, saved);
+        serialize_front(scheduler, side, saved);
 }
 
 const Runs *run_scheduler_runs(const RunScheduler *scheduler)

@@ -289,25 +289,44 @@ void runs_release_interpolated_gap(Runs *runs, SkoroSide side)
     row_queue_pop(&runs->sides[side].front->interpolated_gaps);
 }
 
+typedef struct {
+    uint64_t ended, uncounted;
+    InheritedRun newest;
+} SavedRuns;
+
+static const SavedField INHERITED_FIELDS[] = {
+    SAVED(InheritedRun, points),
+    SAVED_STRUCT(InheritedRun, received, SPAN_FIELDS),
+    SAVED_STRUCT(InheritedRun, joined, SPAN_FIELDS),
+    SAVED_STRUCT(InheritedRun, wanted, SPAN_FIELDS),
+    SAVED(InheritedRun, is_cut),
+    {0},
+};
+
+static const SavedField RUNS_FIELDS[] = {
+    SAVED(SavedRuns, ended),
+    SAVED(SavedRuns, uncounted),
+    SAVED_STRUCT(SavedRuns, newest, INHERITED_FIELDS),
+    {0},
+};
+
+static void restore(Queue *queue, const SavedRuns *plain)
+{
+    queue->begun = plain->ended;
+    queue->uncounted = plain->uncounted;
+    queue->inherited = plain->newest;
+}
+
 void runs_serialize(Runs *runs, SkoroSide side, bool goes_on, SavedState *saved)
 {
     Queue *queue = &runs->sides[side];
     const Run *run = goes_on ? runs_newest(runs, side) : NULL;
-    uint64_t before = queue->begun - (run != NULL);
-    InheritedRun inherited =
-        run ? (InheritedRun){run->points, run->received, run->joined, run->wanted, run->is_cut}
-            : queue->inherited;
-    memo_count(saved, &before);
-    memo_count(saved, &queue->uncounted);
-    memo_count(saved, &inherited.points);
-    span_memo(&inherited.received, saved);
-    span_memo(&inherited.joined, saved);
-    span_memo(&inherited.wanted, saved);
-    memo_flag(saved, &inherited.is_cut);
-    if (saved_state_is_read(saved)) {
-        queue->begun = before;
-        queue->inherited = inherited;
-    }
+    SavedRuns plain = {queue->begun - (run != NULL), queue->uncounted, queue->inherited};
+    if (run)
+        plain.newest =
+            (InheritedRun){run->points, run->received, run->joined, run->wanted, run->is_cut};
+    if (saved_state_fields(saved, RUNS_FIELDS, &plain))
+        restore(queue, &plain);
 }
 
 Span run_extent(const Run *run)

@@ -165,23 +165,63 @@ bool coverage_is_up_to_date(const CoverageTracker *tracker, double recently, dou
            (tracker->totals.has_compared_lately || tracker->now - tracker->compared_at <= recently);
 }
 
+/* It is saved as what has been compared since, because a successor's own totals start from 0. */
+typedef struct {
+    RunPosition end;
+    double seconds_since; /* NaN until the comparison has passed the loss */
+    uint64_t steps_since;
+} SavedLoss;
+
+typedef struct {
+    Coverage total;
+    SavedLoss losses[2];
+} SavedCoverage;
+
+static const SavedField LOSS_FIELDS[] = {
+    SAVED(SavedLoss, end.run),
+    SAVED(SavedLoss, end.time),
+    SAVED(SavedLoss, seconds_since),
+    SAVED(SavedLoss, steps_since),
+    {0},
+};
+
+static const SavedField COVERAGE_FIELDS[] = {
+    SAVED(SavedCoverage, total.compared),
+    SAVED(SavedCoverage, total.excluded),
+    SAVED(SavedCoverage, total.lost),
+    SAVED_STRUCT(SavedCoverage, losses[0], LOSS_FIELDS),
+    SAVED_STRUCT(SavedCoverage, losses[1], LOSS_FIELDS),
+    {0},
+};
+
+static SavedCoverage capture(const CoverageTracker *tracker, uint64_t steps)
+{
+    SavedCoverage plain = {.total = coverage_total(tracker)};
+    for (size_t side = 0; side < 2; side++) {
+        const LastLoss *last = &tracker->last_losses[side];
+        double seconds = tracker->totals.sums.compared - last->seconds_then;
+        plain.losses[side] =
+            (SavedLoss){last->end, seconds, isnan(seconds) ? 0 : steps - last->steps_then};
+    }
+    return plain;
+}
+
+static void restore(CoverageTracker *tracker, uint64_t steps, const SavedCoverage *plain)
+{
+    Coverage own = tracker->totals.sums;
+    for (size_t side = 0; side < 2; side++) {
+        const SavedLoss *loss = &plain->losses[side];
+        tracker->last_losses[side] =
+            (LastLoss){loss->end, own.compared - loss->seconds_since, steps - loss->steps_since};
+    }
+    tracker->inherited =
+        (Coverage){plain->total.compared - own.compared, plain->total.excluded - own.excluded,
+                   plain->total.lost - own.lost, 0};
+}
+
 void coverage_serialize(CoverageTracker *tracker, uint64_t steps, SavedState *saved)
 {
-    Coverage all = coverage_total(tracker), own = tracker->totals.sums;
-    memo_real(saved, &all.compared);
-    memo_real(saved, &all.excluded);
-    memo_real(saved, &all.lost);
-    for (LastLoss *last = tracker->last_losses; last < tracker->last_losses + 2; last++) {
-        memo_count(saved, &last->end.run);
-        memo_real(saved, &last->end.time);
-        double seconds = own.compared - last->seconds_then;
-        uint64_t since = isnan(seconds) ? 0 : steps - last->steps_then;
-        memo_real(saved, &seconds);
-        memo_count(saved, &since);
-        if (saved_state_is_read(saved))
-            *last = (LastLoss){last->end, own.compared - seconds, steps - since};
-    }
-    if (saved_state_is_read(saved))
-        tracker->inherited = (Coverage){all.compared - own.compared, all.excluded - own.excluded,
-                                        all.lost - own.lost, 0};
+    SavedCoverage plain = capture(tracker, steps);
+    if (saved_state_fields(saved, COVERAGE_FIELDS, &plain))
+        restore(tracker, steps, &plain);
 }

@@ -231,16 +231,29 @@ const LostTime *run_coverage_lost_time(const RunCoverage *coverage)
     return &coverage->lost;
 }
 
+static const SavedField LOST_TIME_FIELDS[] = {
+    SAVED(RunCoverage, sums.lost),
+    SAVED_INDEX(RunCoverage, lost.count, MAX_LOST_SPANS + 1),
+    {0},
+};
+
+static const SavedField LOST_SPAN_FIELDS[] = {
+    SAVED(LostSpan, from),
+    SAVED(LostSpan, until),
+    SAVED_INDEX(LostSpan, cause, LOSS_CAUSES),
+    {0},
+};
+
+static const SavedField STATED_FIELDS[] = {
+    SAVED(RunCoverage, stated),
+    SAVED_INDEX(RunCoverage, reasons, 1U << REASONS),
+    {0},
+};
+
 void run_coverage_serialize(RunCoverage *coverage, SavedState *saved)
 {
-    LostTime *lost = &coverage->lost;
-    memo_real(saved, &coverage->sums.lost);
-    lost->count = memo_index(saved, lost->count, MAX_LOST_SPANS + 1);
-    for (LostSpan *item = lost->items; item < lost->items + lost->count; item++) {
-        memo_real(saved, &item->from);
-        memo_real(saved, &item->until);
-        item->cause = (LossCause)memo_index(saved, item->cause, LOSS_CAUSES);
-    }
-    memo_names(saved, &coverage->stated);
-    coverage->reasons = (unsigned)memo_index(saved, coverage->reasons, 1U << REASONS);
+    saved_state_fields(saved, LOST_TIME_FIELDS, coverage);
+    saved_state_array(saved, LOST_SPAN_FIELDS, coverage->lost.items, coverage->lost.count,
+                      sizeof(LostSpan));
+    saved_state_fields(saved, STATED_FIELDS, coverage);
 }

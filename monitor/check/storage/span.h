@@ -24,10 +24,10 @@ static inline Span span_shifted(Span span, double shift)
     return (Span){span.from + shift, span.until + shift};
 }
 
-static inline void span_memo(Span *span, SavedState *saved)
-{
-    memo_real(saved, &span->from);
-    memo_real(saved, &span->until);
-}
+static const SavedField SPAN_FIELDS[] = {
+    SAVED(Span, from),
+    SAVED(Span, until),
+    {0},
+};
 
 #endif

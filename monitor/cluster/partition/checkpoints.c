@@ -130,31 +130,52 @@ const Names *checkpoints_rigs(const Checkpoints *checkpoints)
     return &checkpoints->names;
 }
 
-static void checkpoint_serialize(Checkpoint *checkpoint, SavedState *saved)
+typedef struct {
+    StreamPosition position;
+    Text state;
+} SavedCheckpoint;
+
+static const SavedField CHECKPOINT_FIELDS[] = {
+    SAVED(SavedCheckpoint, position.seq),
+    SAVED(SavedCheckpoint, position.time),
+    SAVED(SavedCheckpoint, state),
+    {0},
+};
+
+static const SavedField RIGS_FIELDS[] = {
+    SAVED(Checkpoints, names),
+    {0},
+};
+
+static void serialize_checkpoint(Checkpoint *checkpoint, SavedState *saved)
 {
-    Text text = {checkpoint->saved.data, checkpoint->saved.size};
-    memo_count(saved, &checkpoint->place.seq);
-    memo_real(saved, &checkpoint->place.time);
-    memo_text(saved, &text);
-    if (saved_state_is_read(saved) && text.size > 0)
-        buffer_add(&checkpoint->saved, text.data, text.size);
+    SavedCheckpoint plain = {checkpoint->place, {checkpoint->saved.data, checkpoint->saved.size}};
+    if (!saved_state_fields(saved, CHECKPOINT_FIELDS, &plain))
+        return;
+    checkpoint->place = plain.position;
+    if (plain.state.size > 0)
+        buffer_add(&checkpoint->saved, plain.state.data, plain.state.size);
+}
+
+/* Each rig waits until the replay reaches its checkpoint. */
+static void restore_waiting_rigs(Checkpoints *checkpoints)
+{
+    checkpoints->rigs = allocate(checkpoints->names.count, sizeof *checkpoints->rigs);
+    for (size_t k = 0; k < checkpoints->names.count; k++) {
+        checkpoints->rigs[k] = new_marks(checkpoints, (StreamPosition){0});
+        checkpoints->rigs[k].is_waiting = true;
+    }
+    checkpoints->is_shared_waiting = checkpoints->shared != NULL;
+    checkpoints->next_restored = 0;
 }
 
 void checkpoints_serialize(Checkpoints *checkpoints, SavedState *saved)
 {
-    checkpoint_serialize(checkpoints->shared_marks, saved);
-    memo_names(saved, &checkpoints->names);
-    if (saved_state_is_read(saved)) {
-        checkpoints->rigs = allocate(checkpoints->names.count, sizeof *checkpoints->rigs);
-        for (size_t k = 0; k < checkpoints->names.count; k++) {
-            checkpoints->rigs[k] = new_marks(checkpoints, (StreamPosition){0});
-            checkpoints->rigs[k].is_waiting = true;
-        }
-        checkpoints->is_shared_waiting = checkpoints->shared != NULL;
-        checkpoints->next_restored = 0;
-    }
+    serialize_checkpoint(checkpoints->shared_marks, saved);
+    if (saved_state_fields(saved, RIGS_FIELDS, checkpoints))
+        restore_waiting_rigs(checkpoints);
     for (size_t k = 0; k < checkpoints->names.count; k++)
-        checkpoint_serialize(&checkpoints->rigs[k].in_use, saved);
+        serialize_checkpoint(&checkpoints->rigs[k].in_use, saved);
 }
 
 /* `otherwise`, if that is earlier than every rig's. */

@@ -17,14 +17,19 @@ void event_log_free(EventLog *log)
     json_decref(log->owed);
 }
 
+static const SavedField LOG_FIELDS[] = {
+    SAVED(EventLog, seq),
+    SAVED(EventLog, count),
+    SAVED(EventLog, published),
+    SAVED(EventLog, latest),
+    SAVED(EventLog, open),
+    SAVED(EventLog, owed),
+    {0},
+};
+
 void event_log_serialize(EventLog *log, SavedState *saved)
 {
-    memo_integer(saved, &log->seq);
-    memo_count(saved, &log->count);
-    memo_count(saved, &log->published);
-    memo_json(saved, &log->latest);
-    memo_json(saved, &log->open);
-    memo_json(saved, &log->owed);
+    saved_state_fields(saved, LOG_FIELDS, log);
     saved->is_damaged |= log->count - log->published > json_array_size(log->latest);
 }
 

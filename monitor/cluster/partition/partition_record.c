@@ -15,21 +15,57 @@ void partition_record_free(PartitionRecord *record)
     buffer_free(&record->saved);
 }
 
+/* What precedes the compressed record. */
+typedef struct {
+    uint64_t version;
+    size_t plain_size;
+} RecordHeader;
+
+typedef struct {
+    uint64_t generation;
+    Text owner;
+    StreamPosition decided;
+    Text partition_state;
+} SavedRecord;
+
+static const SavedField HEADER_FIELDS[] = {
+    SAVED(RecordHeader, version),
+    SAVED_INDEX(RecordHeader, plain_size, MAX_BYTES),
+    {0},
+};
+
+static const SavedField BEFORE_LOG_FIELDS[] = {
+    SAVED(SavedRecord, generation),
+    SAVED(SavedRecord, owner),
+    SAVED(SavedRecord, decided.seq),
+    SAVED(SavedRecord, decided.time),
+    {0},
+};
+
+static const SavedField AFTER_LOG_FIELDS[] = {
+    SAVED(SavedRecord, partition_state),
+    {0},
+};
+
+static void restore(PartitionRecord *record, const SavedRecord *plain)
+{
+    record->generation = plain->generation;
+    record->decided = plain->decided;
+    snprintf(record->owner.text, sizeof record->owner.text, "%.*s", (int)plain->owner.size,
+             plain->owner.data);
+    buffer_add(&record->saved, plain->partition_state.data, plain->partition_state.size);
+}
+
 static void record_serialize(PartitionRecord *record, SavedState *saved)
 {
-    Text owner = text_of(record->owner.text),
-         partition_state = {buffer_text(&record->saved), record->saved.size};
-    memo_count(saved, &record->generation);
-    memo_text(saved, &owner);
-    memo_count(saved, &record->decided.seq);
-    memo_real(saved, &record->decided.time);
+    SavedRecord plain = {record->generation,
+                         text_of(record->owner.text),
+                         record->decided,
+                         {buffer_text(&record->saved), record->saved.size}};
+    saved_state_fields(saved, BEFORE_LOG_FIELDS, &plain);
     event_log_serialize(&record->log, saved);
-    memo_text(saved, &partition_state);
-    if (saved_state_is_read(saved) && !saved->is_damaged) {
-        snprintf(record->owner.text, sizeof record->owner.text, "%.*s", (int)owner.size,
-                 owner.data);
-        buffer_add(&record->saved, partition_state.data, partition_state.size);
-    }
+    if (saved_state_fields(saved, AFTER_LOG_FIELDS, &plain) && !saved->is_damaged)
+        restore(record, &plain);
 }
 
 void partition_record_write(PartitionRecord *record, Buffer *plain)
@@ -41,9 +77,8 @@ void partition_record_write(PartitionRecord *record, Buffer *plain)
 void partition_record_pack(const Buffer *plain, Buffer *packed)
 {
     buffer_clear(packed);
-    SavedState saved = {.written = packed};
-    memo_count(&saved, &(uint64_t){VERSION});
-    memo_index(&saved, plain->size, MAX_BYTES);
+    saved_state_fields(&(SavedState){.written = packed}, HEADER_FIELDS,
+                       &(RecordHeader){VERSION, plain->size});
     uLongf size = compressBound(plain->size);
     compress2((Bytef *)buffer_reserve(packed, size), &size, (const Bytef *)plain->data, plain->size,
               Z_BEST_SPEED);
@@ -53,10 +88,10 @@ void partition_record_pack(const Buffer *plain, Buffer *packed)
 RecordReadResult partition_record_read(PartitionRecord *record, Text packed)
 {
     SavedState outer = {.unread = packed};
-    uint64_t version = 0;
-    memo_count(&outer, &version);
-    uLongf size = memo_index(&outer, 0, MAX_BYTES);
-    if (version > VERSION && !outer.is_damaged)
+    RecordHeader header = {0};
+    saved_state_fields(&outer, HEADER_FIELDS, &header);
+    uLongf size = header.plain_size;
+    if (header.version > VERSION && !outer.is_damaged)
         return RECORD_TOO_NEW;
     Buffer plain = {0};
     char *bytes = buffer_reserve(&plain, size + 1);

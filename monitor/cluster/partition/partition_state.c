@@ -122,10 +122,15 @@ void partition_state_destroy(PartitionState *partition_state)
     free(partition_state);
 }
 
+static const SavedField PARTITION_FIELDS[] = {
+    SAVED(PartitionState, clock.stands_until),
+    SAVED_MOMENT(PartitionState, lost_at),
+    {0},
+};
+
 static void serialize_checks(PartitionState *partition_state, SavedState *saved)
 {
-    memo_real(saved, &partition_state->clock.stands_until);
-    memo_moment(saved, &partition_state->lost_at);
+    saved_state_fields(saved, PARTITION_FIELDS, partition_state);
     const Names *rigs = checkpoints_rigs(partition_state->checkpoints);
     for (size_t index = 0; index < rigs->count; index++) {
         const Rig *rig = fleet_find(partition_state->fleet, rigs->items[index]);

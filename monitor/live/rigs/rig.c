@@ -62,9 +62,14 @@ static bool create_checks(Rig *rig, RigGroup *group)
     return true;
 }
 
+static const SavedField RIG_FIELDS[] = {
+    SAVED_MOMENT(Rig, awaited_since),
+    {0},
+};
+
 static void serialize_runs(Rig *rig, SavedState *saved)
 {
-    memo_moment(saved, &rig->awaited_since);
+    saved_state_fields(saved, RIG_FIELDS, rig);
     for (size_t k = 0; k < rig->count; k++)
         check_serialize_runs(rig->checks[k], saved);
 }

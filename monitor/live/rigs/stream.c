@@ -180,17 +180,31 @@ StreamView stream_view(const Stream *stream)
                         stream->log->seen_names};
 }
 
+static const SavedField COUNTER_FIELDS[] = {
+    SAVED(TickCounter, total),
+    SAVED(TickCounter, has_begun),
+    {0},
+};
+
+static const SavedField RUN_START_FIELDS[] = {
+    SAVED_INDEX(RunStart, origin, TRIGGER_NOT_YET + 1),
+    {0},
+};
+
+static void restore(Stream *stream)
+{
+    if (stream->runs == 0)
+        return;
+    pass_origin_on(stream, stream->run.origin);
+    timeline_repeat_last(stream->timeline);
+}
+
 void stream_serialize(Stream *stream, SavedState *saved)
 {
-    memo_integer(saved, &stream->counter.total);
-    memo_flag(saved, &stream->counter.has_begun);
+    saved_state_fields(saved, COUNTER_FIELDS, &stream->counter);
     timeline_serialize(stream->timeline, saved);
     if (stream->trigger)
         trigger_serialize(stream->trigger, saved);
-    TriggerResult origin =
-        (TriggerResult)memo_index(saved, stream->run.origin, TRIGGER_NOT_YET + 1);
-    if (!saved_state_is_read(saved) || saved->is_damaged || stream->runs == 0)
-        return;
-    pass_origin_on(stream, origin);
-    timeline_repeat_last(stream->timeline);
+    if (saved_state_fields(saved, RUN_START_FIELDS, &stream->run) && !saved->is_damaged)
+        restore(stream);
 }
