@@ -13,17 +13,18 @@ typedef struct {
 
 struct TopicQueues {
     size_t signals, count;
-    bool is_one_queue;
+    const StreamProgress *progress;
     TopicQueue *queues;
     size_t queue_count;
     size_t *places; /* of each signal's queue; the last is for samples with no signal */
 };
 
-TopicQueues *topic_queues_create(size_t signals, bool is_one_queue)
+TopicQueues *topic_queues_create(const StreamProgress *progress)
 {
+    size_t signals = progress->signals;
     TopicQueues *waiting = allocate(1, sizeof *waiting);
     *waiting = (TopicQueues){.signals = signals,
-                             .is_one_queue = is_one_queue,
+                             .progress = progress,
                              .queues = allocate(signals + 1, sizeof(TopicQueue)),
                              .places = allocate(signals + 1, sizeof(size_t))};
     for (size_t k = 0; k <= signals; k++)
@@ -43,7 +44,8 @@ void topic_queues_destroy(TopicQueues *waiting)
 static void line_up(TopicQueues *waiting, Arrival *arrival)
 {
     const double *values = arrival->sample.values;
-    size_t place = waiting->is_one_queue && waiting->queue_count > 0 ? 0 : NO_QUEUE, carried = 0;
+    size_t place = waiting->progress->is_ordered && waiting->queue_count > 0 ? 0 : NO_QUEUE,
+           carried = 0;
     for (size_t k = 0; k < waiting->signals; k++) {
         carried += !is_absent(values[k]);
         place = place == NO_QUEUE && !is_absent(values[k]) ? waiting->places[k] : place;
@@ -90,9 +92,7 @@ static void close_queue(TopicQueues *waiting, size_t place)
 
 void topic_queues_split(TopicQueues *waiting)
 {
-    bool was_one_queue = waiting->is_one_queue;
-    waiting->is_one_queue = false;
-    if (!was_one_queue || waiting->queue_count == 0)
+    if (waiting->queue_count == 0)
         return;
     Arrival *arrival = waiting->queues[0].first;
     close_queue(waiting, 0);
@@ -146,11 +146,10 @@ struct ReorderBuffer {
 ReorderBuffer *reorder_buffer_create(const ReorderBufferSetup *setup, StreamProgress *progress)
 {
     ReorderBuffer *reorder_buffer = allocate(1, sizeof *reorder_buffer);
-    *reorder_buffer =
-        (ReorderBuffer){.setup = *setup,
-                        .progress = progress,
-                        .waiting = topic_queues_create(setup->signals, progress->is_ordered),
-                        .is_given_up = allocate(setup->signals, sizeof(bool))};
+    *reorder_buffer = (ReorderBuffer){.setup = *setup,
+                                      .progress = progress,
+                                      .waiting = topic_queues_create(progress),
+                                      .is_given_up = allocate(setup->signals, sizeof(bool))};
     return reorder_buffer;
 }
 

@@ -11,11 +11,11 @@
 
 typedef struct TopicQueues TopicQueues;
 
-/* With `is_one_queue`, every sample waits behind all before it. */
-TopicQueues *topic_queues_create(size_t signals, bool is_one_queue);
+/* While the progress is ordered, every sample waits behind all before it. */
+TopicQueues *topic_queues_create(const StreamProgress *progress);
 void topic_queues_destroy(TopicQueues *waiting);
 
-/* Ends `is_one_queue`, and sorts those that wait. */
+/* Sorts those that wait by topic, once the progress is no longer ordered. */
 void topic_queues_split(TopicQueues *waiting);
 
 /* Copies the sample. False without memory. */
