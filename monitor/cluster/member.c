@@ -24,7 +24,7 @@ struct Member {
     Endpoint events;
     int wakeup, question_wakeup;
     Servers servers;
-    Errands *openings; /* of consumers, which may take long, and must not hold up a record */
+    WorkQueue *openings; /* of consumers, which may take long, and must not hold up a record */
     Membership membership;
     OwnerShared shared;
     PartitionOwner **owners; /* one for each partition, or null */
@@ -73,6 +73,13 @@ static void await_admission(Member *member)
     }
 }
 
+/* Calls to the servers may block, so they run on these threads and never on the loop. */
+static WorkQueue *start_jobs(const Member *member, Problem *problem)
+{
+    return work_queue_start(
+        (WorkQueueSetup){"calls to NATS", .threads = 4, .wakeup = member->wakeup}, problem);
+}
+
 static bool member_open(void *self, Runtime *runtime, Problem *problem)
 {
     Member *member = self;
@@ -82,15 +89,15 @@ static bool member_open(void *self, Runtime *runtime, Problem *problem)
     *shared = (OwnerShared){runtime, &member->servers, .peers = &membership->peers};
     if ((member->wakeup = wakeup_create(problem)) < 0 ||
         (member->question_wakeup = wakeup_create(problem)) < 0 ||
-        !(shared->errands = errands_start(member->wakeup, problem)) ||
-        !(member->openings = errands_start(member->wakeup, problem)) ||
+        !(shared->jobs = start_jobs(member, problem)) ||
+        !(member->openings = start_jobs(member, problem)) ||
         !servers_open(&member->servers, member->config,
                       &(ServersSetup){&member->events, id, member->wakeup, member->question_wakeup,
                                       runtime->is_quiet},
                       &runtime->links, problem))
         return false;
     membership->servers = &member->servers;
-    membership->errands = member->openings;
+    membership->jobs = member->openings;
     shared->dispatch = dispatch_create(
         &(ConsumerSetup){&member->servers, member->openings, member->wakeup, id}, runtime->fleet);
     await_admission(member);
@@ -101,8 +108,8 @@ static void member_close(void *self)
 {
     Member *member = self;
     servers_stop(&member->servers);
-    errands_stop(member->shared.errands);
-    errands_stop(member->openings);
+    work_queue_stop(member->shared.jobs);
+    work_queue_stop(member->openings);
     for (size_t k = 0; k < member->config->cluster.partitions; k++)
         partition_owner_destroy(member->owners[k]);
     dispatch_destroy(member->shared.dispatch);

@@ -8,12 +8,12 @@ enum { INBOX_BYTES = 1 << 18, MAX_LAPSES = 3 };
 /* Seconds: for a message, and then for a word on the stream. It waits longer each time. */
 static const double MIN_TIMEOUT = 1, TIMEOUT_STEP = 0.25, MAX_TIMEOUT = 10, RETRY = 0.1;
 
-/* What the errand is given, and finds. */
+/* What the job is given, and finds. */
 typedef struct {
     uint64_t position;
     double timeout;
     NatsInbox *spent; /* the last one; may be null */
-    bool may_resume;  /* with that one; the errand clears it unless it does, or has failed */
+    bool may_resume;  /* with that one; the job clears it unless it does, or has failed */
     uint64_t stored;  /* the stream's last message, at the last look */
     size_t lapses;    /* looks since the last message at which the stream had grown */
     NatsInbox *inbox; /* null if it has failed */
@@ -25,9 +25,9 @@ struct Consumer {
     const ConsumerSetup *setup;
     size_t partition;
     ClusterName prefix; /* of the subjects that the servers have mapped */
-    Errand errand;
+    Job job;
     Opening opening;
-    bool is_awaited; /* the errand has been sent, and not taken back */
+    bool is_awaited; /* the job has been sent, and not taken back */
     size_t tries;
     double not_before;
     Problem trouble;
@@ -161,20 +161,21 @@ static void take_back(Consumer *consumer, double now)
 
 bool consumer_wind_down(Consumer *consumer, double now)
 {
-    if (consumer->errand.is_out)
+    if (consumer->job.is_pending)
         return false;
     if (consumer->is_awaited)
         take_back(consumer, now);
     shut(consumer, false);
     if (!consumer->opening.spent)
         return true;
-    errands_send(consumer->setup->errands, &consumer->errand, run_shutting, consumer);
+    work_queue_add(consumer->setup->jobs, &consumer->job,
+                   (Job){.run = run_shutting, .context = consumer});
     return false;
 }
 
 void consumer_tick(Consumer *consumer, double now)
 {
-    if (consumer->is_awaited && !consumer->errand.is_out)
+    if (consumer->is_awaited && !consumer->job.is_pending)
         take_back(consumer, now);
     const Link *link = consumer->setup->servers->flow.link;
     double timeout = fmin(MIN_TIMEOUT + TIMEOUT_STEP * (double)consumer->tries, MAX_TIMEOUT);
@@ -191,7 +192,8 @@ void consumer_tick(Consumer *consumer, double now)
     consumer->losses = link_losses(link);
     consumer->tries++;
     consumer->is_awaited = true;
-    errands_send(consumer->setup->errands, &consumer->errand, run_opening, consumer);
+    work_queue_add(consumer->setup->jobs, &consumer->job,
+                   (Job){.run = run_opening, .context = consumer});
 }
 
 /* A partition's messages have no row of numbers in which to find a hole. So all is lost that may

@@ -3,7 +3,7 @@
 #ifndef SKORO_JETSTREAM_CONSUMER_H
 #define SKORO_JETSTREAM_CONSUMER_H
 
-#include "errands.h"
+#include "adapters/os/work_queue.h"
 #include "servers.h"
 #include "stream_clock.h"
 
@@ -14,7 +14,7 @@ typedef struct Consumer Consumer;
 /* All that it points to must outlive the consumer. */
 typedef struct {
     Servers *servers;
-    Errands *errands;
+    WorkQueue *jobs;
     int wakeup;
     const char *id; /* of the member */
 } ConsumerSetup;
@@ -29,7 +29,7 @@ typedef struct {
 /* `position` is the last message that is not wanted. */
 Consumer *consumer_open(const ConsumerSetup *setup, size_t partition, uint64_t position);
 
-/* Call this, and nothing else, until it is true. Then close it; or once the errands have stopped.
+/* Call this, and nothing else, until it is true. Then close it; or once the jobs have stopped.
  */
 bool consumer_wind_down(Consumer *consumer, double now);
 void consumer_close(Consumer *consumer);

@@ -45,7 +45,7 @@ ClusterName question_subject(const Config *config, const char *id);
 /* Unless the moment `until` has passed. */
 void servers_send_status(Servers *servers, json_t *status, double until);
 
-/* From an errand. It sends a list of alarm and run events, of which the first has this number in
+/* From a job. It sends a list of alarm and run events, of which the first has this number in
  * its partition; unless the moment `until` has passed. The servers may yet lose them. */
 bool servers_send_events(Servers *servers, natsConnection *control, const json_t *events,
                          uint64_t first, double until, Problem *cause);

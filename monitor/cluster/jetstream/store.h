@@ -1,4 +1,4 @@
-/* One visit to JetStream, on an errand; and the cluster's state there, which is the last message of
+/* One visit to JetStream, on a job; and the cluster's state there, which is the last message of
  * each key's subject. */
 #ifndef SKORO_JETSTREAM_STORE_H
 #define SKORO_JETSTREAM_STORE_H

@@ -82,7 +82,7 @@ static void send_application(Membership *membership, double now)
     join_request->takes_fewer_replicas = now - membership->applying_since > SERVERS_GATHER;
     join_request->lacks_servers = false;
     membership->is_awaited = true;
-    errands_send(membership->errands, &membership->errand, apply, membership);
+    work_queue_add(membership->jobs, &membership->job, (Job){.run = apply, .context = membership});
 }
 
 void membership_heartbeat(Membership *membership, double now)
@@ -101,7 +101,7 @@ void membership_tick(Membership *membership, double now)
 {
     const Peers *peers = &membership->peers;
     const Servers *servers = membership->servers;
-    if (membership->is_awaited && !membership->errand.is_out)
+    if (membership->is_awaited && !membership->job.is_pending)
         take_answer(membership, now);
     /* One that cannot write its records had better be taken for dead. */
     if (link_state(servers->control.link) != LINK_UP || link_state(servers->flow.link) != LINK_UP)

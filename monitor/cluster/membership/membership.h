@@ -2,20 +2,20 @@
 #ifndef SKORO_MEMBERSHIP_MEMBERSHIP_H
 #define SKORO_MEMBERSHIP_MEMBERSHIP_H
 
+#include "adapters/os/work_queue.h"
 #include "cluster_spec.h"
-#include "monitor/cluster/jetstream/errands.h"
 #include "monitor/cluster/jetstream/servers.h"
 #include "peers.h"
 
 typedef struct {
     Servers *servers;
-    Errands *errands;
+    WorkQueue *jobs;
     Peers peers;
     ClusterSpec spec;
     size_t replicas;
     Problem refusal, trouble; /* each is empty unless there is one */
 
-    Errand errand;
+    Job job;
     JoinRequest join_request;
     JoinResult join_result;
     Problem cause;

@@ -11,7 +11,7 @@ typedef struct Dispatch Dispatch;
 
 Dispatch *dispatch_create(const ConsumerSetup *setup, const Fleet *whole);
 
-/* Takes null. The errands must have stopped. */
+/* Takes null. The jobs must have stopped. */
 void dispatch_destroy(Dispatch *dispatch);
 
 /* The share is held back while its log has too many events that are not published. */

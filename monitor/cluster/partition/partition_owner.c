@@ -85,7 +85,7 @@ void record_job_free(RecordJob *record_job)
     json_decref(record_job->events);
 }
 
-/* Seconds before an errand that has not done its work is sent again; and the part of a lease
+/* Seconds before a job that has not done its work is sent again; and the part of a lease
  * between two records that bring no event. */
 static const double RETRY = 0.05, QUIET_PART = 0.1;
 
@@ -97,10 +97,10 @@ struct PartitionOwner {
     PartitionRecord record;
     PartitionState *partition_state;
 
-    Errand errand;
+    Job job;
     RecordJob record_job;
     Step step;       /* that is not done; STEP_NONE in a claim means that it has failed */
-    bool is_awaited; /* the errand has been sent, and not taken back */
+    bool is_awaited; /* the job has been sent, and not taken back */
     double not_before, written_at;
     uint64_t term, draft_term; /* of the roster, in which it last wrote, and is writing; or 0 */
     bool is_last;              /* the record that it is writing */
@@ -301,7 +301,7 @@ static bool needs_record(const PartitionOwner *owner, double now)
 void partition_owner_tick(PartitionOwner *owner, double now)
 {
     OwnerShared *shared = owner->shared;
-    if (owner->is_awaited && !owner->errand.is_out)
+    if (owner->is_awaited && !owner->job.is_pending)
         take_back(owner, now);
     if (owner->is_awaited || owner->state == OWNER_OVER || now < owner->not_before)
         return;
@@ -317,9 +317,9 @@ void partition_owner_tick(PartitionOwner *owner, double now)
         draft_record(owner, now);
     owner->is_awaited = owner->step != STEP_NONE;
     if (owner->is_awaited)
-        errands_send(shared->errands, &owner->errand,
-                     owner->step == STEP_FETCH ? record_job_fetch : record_job_store,
-                     &owner->record_job);
+        work_queue_add(shared->jobs, &owner->job,
+                       (Job){.run = owner->step == STEP_FETCH ? record_job_fetch : record_job_store,
+                             .context = &owner->record_job});
 }
 
 OwnerPhase partition_owner_phase(const PartitionOwner *owner)

@@ -9,7 +9,7 @@
 #include "monitor/cluster/membership/peers.h"
 #include "monitor/live/runtime.h"
 
-/* The two errands for a partition's record. An event is first stored in the record, then published,
+/* The two jobs for a partition's record. An event is first stored in the record, then published,
  * and then counted as published; so only an owner can give one, and a successor knows which are
  * left to publish. */
 
@@ -39,7 +39,7 @@ typedef struct PartitionOwner PartitionOwner;
 typedef struct {
     Runtime *runtime;
     Servers *servers;
-    Errands *errands;
+    WorkQueue *jobs;
     Dispatch *dispatch;
     const Peers *peers;
     ClusterSpec spec;
@@ -56,10 +56,10 @@ typedef enum {
 
 PartitionOwner *partition_owner_claim(OwnerShared *shared, size_t partition);
 
-/* Once it is over, or the errands have stopped. Takes null. */
+/* Once it is over, or the jobs have stopped. Takes null. */
 void partition_owner_destroy(PartitionOwner *owner);
 
-/* Takes back its errand, and sends the next. */
+/* Takes back its job, and sends the next. */
 void partition_owner_tick(PartitionOwner *owner, double now);
 void partition_owner_release(PartitionOwner *owner);
 
@@ -75,7 +75,7 @@ bool partition_owner_is_sure(const PartitionOwner *owner, double now);
 PartitionState *partition_owner_state(const PartitionOwner *owner);
 EventLog *partition_owner_log(PartitionOwner *owner);
 
-/* Null unless its last errand failed. */
+/* Null unless its last job failed. */
 const char *partition_owner_trouble(const PartitionOwner *owner);
 
 #endif

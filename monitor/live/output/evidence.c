@@ -10,6 +10,7 @@
 #include "adapters/base/memory.h"
 #include "adapters/os/clock.h"
 #include "adapters/os/console.h"
+#include "adapters/os/work_queue.h"
 #include "adapters/recording/write.h"
 #include "adapters/yaml_tree.h"
 #include "monitor/config/checks.h"
@@ -23,21 +24,17 @@ static const char CASE_PATTERN[] =
 static const char *const FILE_NAMES[FILES] = {"reference.csv", "system.csv", "check.yaml",
                                               "alarm.json"};
 
-typedef struct Job {
+typedef struct {
+    Job job;
+    Evidence *evidence;
     Snapshot snapshot;
     json_t *event;
-    struct Job *next;
-} Job;
+} QueuedCase;
 
 struct Evidence {
     char *directory;
     size_t limit;
-    pthread_t thread;
-    pthread_mutex_t lock;
-    pthread_cond_t changed;
-    Job *jobs;
-    size_t queued_bytes;
-    bool is_stopping;
+    WorkQueue *queue;
     LogLimit drops, failures; /* one for each thread */
 };
 
@@ -55,9 +52,9 @@ static bool decode_states(const StateLevels *state_levels, double *row, size_t s
     return true;
 }
 
-static void render(const Job *job, Buffer files[FILES])
+static void render(const QueuedCase *item, Buffer files[FILES])
 {
-    const Snapshot *snapshot = &job->snapshot;
+    const Snapshot *snapshot = &item->snapshot;
     for (size_t side = 0; side < 2; side++) {
         const Trace *trace = &snapshot->traces[side];
         csv_add_header(&files[side], "time [s]", &snapshot->config->names);
@@ -77,11 +74,11 @@ static void render(const Job *job, Buffer files[FILES])
         json_object_del(
             json_object_get(json_object_get(check, "signals"), snapshot->config->names.items[k]),
             "smooth");
-    json_put_number(check, "threshold", json_number_at(job->event, "threshold"));
+    json_put_number(check, "threshold", json_number_at(item->event, "threshold"));
     buffer_add_text(&files[2], "# skoro check reference.csv system.csv --config check.yaml\n");
     yaml_write(config, &files[2]);
     json_decref(config);
-    json_write(job->event, &files[3]);
+    json_write(item->event, &files[3]);
     buffer_add_text(&files[3], "\n");
 }
 
@@ -119,13 +116,13 @@ static void make_room(const Evidence *evidence, size_t needed)
 }
 
 /* It is written under another name first, so a case that can be seen is whole. */
-static bool write_case(const Evidence *evidence, const Job *job, const Buffer files[FILES],
+static bool write_case(const Evidence *evidence, const QueuedCase *item, const Buffer files[FILES],
                        Problem *problem)
 {
     /* Where seq counts within a partition, monitors may share the directory. */
     char partition[32] = "", name[sizeof partition + sizeof ".draft"];
-    if (json_object_get(job->event, "partition"))
-        snprintf(partition, sizeof partition, "-p%.0f", json_number_at(job->event, "partition"));
+    if (json_object_get(item->event, "partition"))
+        snprintf(partition, sizeof partition, "-p%.0f", json_number_at(item->event, "partition"));
     snprintf(name, sizeof name, ".draft%s", partition);
     char *draft = string_print("%s/%s", evidence->directory, name);
     bool is_written = mkdir(draft, 0755) == 0 || errno == EEXIST ||
@@ -138,9 +135,9 @@ static bool write_case(const Evidence *evidence, const Job *job, const Buffer fi
     struct tm when;
     char date[32];
     strftime(date, sizeof date, "%Y%m%dT%H%M%SZ",
-             gmtime_r(&(time_t){(time_t)json_number_at(job->event, "wall")}, &when));
+             gmtime_r(&(time_t){(time_t)json_number_at(item->event, "wall")}, &when));
     char *path = string_print("%s/%s-alarm-%.0f%s", evidence->directory, date,
-                              json_number_at(job->event, "seq"), partition);
+                              json_number_at(item->event, "seq"), partition);
     if (is_written && rename(draft, path) != 0)
         is_written = FAIL(problem, "%s: %s", path, strerror(errno));
     if (!is_written)
@@ -150,10 +147,10 @@ static bool write_case(const Evidence *evidence, const Job *job, const Buffer fi
     return is_written;
 }
 
-static void save(Evidence *evidence, const Job *job)
+static void save(Evidence *evidence, const QueuedCase *item)
 {
     Buffer files[FILES] = {0};
-    render(job, files);
+    render(item, files);
     size_t bytes = 0;
     for (size_t k = 0; k < FILES; k++)
         bytes += files[k].size;
@@ -162,56 +159,42 @@ static void save(Evidence *evidence, const Job *job)
                 "its %zu bytes are over `evidence_limit`; raise that, or shorten `horizon`", bytes);
     if (bytes <= evidence->limit)
         make_room(evidence, bytes);
-    if (bytes > evidence->limit || !write_case(evidence, job, files, &problem))
+    if (bytes > evidence->limit || !write_case(evidence, item, files, &problem))
         log_limited(&evidence->failures, clock_now(),
                     "the evidence of alarm %.0f was not saved: %s",
-                    json_number_at(job->event, "seq"), problem.text);
+                    json_number_at(item->event, "seq"), problem.text);
     for (size_t k = 0; k < FILES; k++)
         buffer_free(&files[k]);
 }
 
-static void *work(void *argument)
+static void run_case(void *context)
 {
-    Evidence *evidence = argument;
-    pthread_mutex_lock(&evidence->lock);
-    while (evidence->jobs || !evidence->is_stopping) {
-        Job *job = evidence->jobs;
-        if (!job) {
-            pthread_cond_wait(&evidence->changed, &evidence->lock);
-            continue;
-        }
-        evidence->jobs = job->next;
-        evidence->queued_bytes -= snapshot_bytes(&job->snapshot);
-        pthread_mutex_unlock(&evidence->lock);
-        save(evidence, job);
-        snapshot_free(&job->snapshot);
-        json_decref(job->event);
-        free(job);
-        pthread_mutex_lock(&evidence->lock);
-    }
-    pthread_mutex_unlock(&evidence->lock);
-    return NULL;
+    QueuedCase *item = context;
+    save(item->evidence, item);
+    snapshot_free(&item->snapshot);
+    json_decref(item->event);
+}
+
+static void free_saved_cases(const Evidence *evidence)
+{
+    for (QueuedCase *item = NULL; (item = work_queue_collect(evidence->queue)) != NULL;)
+        free(item);
 }
 
 void evidence_save(Evidence *evidence, Snapshot *snapshot, json_t *event)
 {
-    pthread_mutex_lock(&evidence->lock);
-    bool has_room = evidence->queued_bytes < MAX_QUEUED_BYTES;
-    if (has_room) {
-        Job **last = &evidence->jobs;
-        while (*last)
-            last = &(*last)->next;
-        *last = duplicate(&(Job){*snapshot, json_deep_copy(event), NULL}, 1, sizeof(Job));
-        evidence->queued_bytes += snapshot_bytes(snapshot);
-        pthread_cond_signal(&evidence->changed);
-    }
-    pthread_mutex_unlock(&evidence->lock);
-    if (has_room)
+    free_saved_cases(evidence);
+    if (work_queue_bytes(evidence->queue) >= MAX_QUEUED_BYTES) {
+        log_limited(&evidence->drops, clock_now(),
+                    "the evidence of alarm %.0f was not saved: the disk is too far behind",
+                    json_number_at(event, "seq"));
+        snapshot_free(snapshot);
         return;
-    log_limited(&evidence->drops, clock_now(),
-                "the evidence of alarm %.0f was not saved: the disk is too far behind",
-                json_number_at(event, "seq"));
-    snapshot_free(snapshot);
+    }
+    QueuedCase *item = allocate(1, sizeof *item);
+    *item = (QueuedCase){.evidence = evidence, *snapshot, json_deep_copy(event)};
+    work_queue_add(evidence->queue, &item->job,
+                   (Job){run_case, item, .bytes = snapshot_bytes(snapshot)});
 }
 
 Evidence *evidence_start(const char *directory, size_t limit, Problem *problem)
@@ -220,28 +203,21 @@ Evidence *evidence_start(const char *directory, size_t limit, Problem *problem)
         problem_set(problem, "%s: cannot keep evidence there: %s", directory, strerror(errno));
         return NULL;
     }
-    Evidence *evidence = allocate(1, sizeof *evidence);
-    *evidence = (Evidence){.directory = string_copy(directory),
-                           .limit = limit,
-                           .lock = PTHREAD_MUTEX_INITIALIZER,
-                           .changed = PTHREAD_COND_INITIALIZER};
-    if (pthread_create(&evidence->thread, NULL, work, evidence) == 0)
-        return evidence;
-    problem_set(problem, "cannot start a thread for evidence");
-    free(evidence->directory);
-    free(evidence);
-    return NULL;
+    WorkQueue *queue = work_queue_start(
+        (WorkQueueSetup){"evidence", .threads = 1, .wakeup = -1, .keeps_finished = true}, problem);
+    if (!queue)
+        return NULL;
+    return duplicate(&(Evidence){string_copy(directory), limit, .queue = queue}, 1,
+                     sizeof(Evidence));
 }
 
 void evidence_stop(Evidence *evidence)
 {
     if (!evidence)
         return;
-    pthread_mutex_lock(&evidence->lock);
-    evidence->is_stopping = true;
-    pthread_cond_signal(&evidence->changed);
-    pthread_mutex_unlock(&evidence->lock);
-    pthread_join(evidence->thread, NULL);
+    work_queue_drain(evidence->queue);
+    free_saved_cases(evidence);
+    work_queue_stop(evidence->queue);
     free(evidence->directory);
     free(evidence);
 }
