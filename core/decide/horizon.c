@@ -110,7 +110,7 @@ bool skoro_monitor_copy_rows(const SkoroMonitor *monitor, SkoroSide side, SkoroR
 double skoro_monitor_read(const SkoroMonitor *monitor, SkoroSide side, uint64_t row, size_t signal,
                           double *time)
 {
-    Point point = diagram_point(&monitor->diagram, side, (row + 1) * monitor->stride - 1);
+    CurvePoint point = diagram_point(&monitor->diagram, side, (row + 1) * monitor->stride - 1);
     *time = point.time + monitor->delays[side];
     double value = point.values[signal];
     return monitor->tracks[side].is_scaled ? scaling_undo(&monitor->signals[signal], value) : value;

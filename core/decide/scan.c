@@ -25,7 +25,7 @@ Index scan_line(Scanner *scanner, SkoroSide side, Index vertex, Index from, Inde
 {
     const Region *region = scanner->region;
     SkoroSide other = other_side(side);
-    Point point = diagram_point(region->diagram, side, vertex);
+    CurvePoint point = diagram_point(region->diagram, side, vertex);
     bool goes_on = from < to;
     *opening = INTERVAL_EMPTY;
     scanner->work++;

@@ -3,7 +3,8 @@
 Coordinate balls_coordinate(const Balls *balls, size_t centre, size_t k)
 {
     const Metric *metric = balls->metric;
-    Point start = balls->segment.start, end = balls->segment.end, point = balls->centres[centre];
+    CurvePoint start = balls->segment.start, end = balls->segment.end,
+               point = balls->centres[centre];
     if (k < metric->signals) {
         long double value = start.values[k], weight = metric->weights[k];
         return (Coordinate){(value - point.values[k]) * weight, (end.values[k] - value) * weight};

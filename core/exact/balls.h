@@ -6,7 +6,7 @@
 
 typedef struct {
     const Metric *metric;
-    Point centres[2];
+    CurvePoint centres[2];
     size_t count; /* 1 or 2 */
     Segment segment;
 } Balls;

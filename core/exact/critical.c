@@ -7,8 +7,8 @@ static const double TIE_MARGIN = 1e-12;
 
 static Critical critical_of_corner(const Diagram *diagram, SkoroCauseKind kind, Crossing where)
 {
-    Point vertex = diagram_point(diagram, where.side, where.vertex);
-    Point corner =
+    CurvePoint vertex = diagram_point(diagram, where.side, where.vertex);
+    CurvePoint corner =
         diagram_point(diagram, other_side(where.side), where.segment + (where.part == 1));
     return (Critical){metric_distance(&diagram->metric, vertex, corner), kind, where};
 }

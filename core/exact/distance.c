@@ -129,7 +129,7 @@ static void name_signal(TracePair *pair, const Critical *critical, SkoroDistance
     const Metric *metric = &diagram->metric;
     const Crossing *where = &critical->where;
     SkoroSide other = other_side(where->side);
-    Point point = diagram_point(diagram, where->side, where->vertex);
+    CurvePoint point = diagram_point(diagram, where->side, where->vertex);
     double *across = pair->scratch;
     metric_interpolate(metric, diagram_segment(diagram, other, where->segment), where->part,
                        across);

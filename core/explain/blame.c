@@ -31,7 +31,7 @@ static Corner corner_before(const SkoroMonitor *monitor, double time)
 }
 
 /* Widens each signal's gap by how far a vertex lies outside the other side's range near `time`. */
-static void widen_gaps(SkoroMonitor *monitor, Follower others[3], Point point, double time,
+static void widen_gaps(SkoroMonitor *monitor, Follower others[3], CurvePoint point, double time,
                        double jitter, double *restrict gaps)
 {
     size_t signals = monitor->options.signal_count;
@@ -65,7 +65,7 @@ static void measure_gaps(SkoroMonitor *monitor, Corner start, double lag, double
         for (Index vertex = start.at[side];
              vertex <= last.at[side] && diagram_time(diagram, side, vertex) + shift <= end;
              vertex += monitor->stride) {
-            Point point = diagram_point(diagram, side, vertex);
+            CurvePoint point = diagram_point(diagram, side, vertex);
             widen_gaps(monitor, others, point, point.time + shift, jitter, gaps);
         }
     }
@@ -196,7 +196,7 @@ static SkoroBlame find_widest_moment(SkoroMonitor *monitor, size_t signal)
         Follower across = diagram_follower(diagram, other_side(side), monitor->scratch);
         for (Index vertex = start.at[side]; vertex < curve->end && curve_time(curve, vertex) <= now;
              vertex += monitor->stride) {
-            Point point = diagram_point(diagram, side, vertex);
+            CurvePoint point = diagram_point(diagram, side, vertex);
             point.time += monitor->delays[side];
             double then = point.time - monitor->delays[other_side(side)];
             if (then > curve_time(opposite, opposite->end - 1) && widest >= 0)

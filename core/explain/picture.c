@@ -20,8 +20,8 @@ static void shade(TracePair *pair, SkoroPicture *picture)
             diagram_values_at(diagram, SKORO_SYSTEM, then, values[1]);
             picture->is_free[row * picture->columns + column] =
                 then >= curve_time(system, 0) && then <= curve_time(system, system->end - 1) &&
-                metric_is_near(&diagram->metric, (Point){time, values[0]},
-                               (Point){then, values[1]});
+                metric_is_near(&diagram->metric, (CurvePoint){time, values[0]},
+                               (CurvePoint){then, values[1]});
         }
     }
 }

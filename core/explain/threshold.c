@@ -12,7 +12,7 @@ static const double NEGLIGIBLE = 1e-9;
 static double gap_across(TracePair *pair, SkoroSide side, Index vertex, Index before)
 {
     const Diagram *diagram = &pair->diagram;
-    Point point = diagram_point(diagram, side, vertex);
+    CurvePoint point = diagram_point(diagram, side, vertex);
     Segment segment = diagram_segment(diagram, other_side(side), before);
     double part = (point.time - segment.start.time) / (segment.end.time - segment.start.time);
     metric_interpolate(&diagram->metric, segment, part, pair->scratch);
@@ -27,7 +27,8 @@ static double widest_gap_at_equal_times(TracePair *pair)
     double widest = 0;
     Index next[2] = {0, 0};
     while (next[0] < curves[0].end && next[1] < curves[1].end) {
-        Point points[2] = {diagram_point(diagram, 0, next[0]), diagram_point(diagram, 1, next[1])};
+        CurvePoint points[2] = {diagram_point(diagram, 0, next[0]),
+                                diagram_point(diagram, 1, next[1])};
         if (points[0].time == points[1].time) {
             widest = larger(widest,
                             metric_value_gap(&diagram->metric, points[0].values, points[1].values));

@@ -44,7 +44,7 @@ static void work_out(Boxes *boxes, const Diagram *diagram, SkoroSide side, Index
     for (size_t k = 0; k < signals; k++)
         low[k] = low[signals + k] = last[k];
     for (Index vertex = start; vertex < start + size; vertex += step) {
-        Point point = diagram_point(diagram, side, vertex);
+        CurvePoint point = diagram_point(diagram, side, vertex);
         enclose(low, low + signals,
                 step > 1 ? boxes_around(boxes, diagram, side, vertex, step) : (Box){point, point},
                 signals);

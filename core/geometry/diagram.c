@@ -43,7 +43,7 @@ void diagram_free(Diagram *diagram)
 Interval diagram_free_edge(const Diagram *diagram, SkoroSide side, Index vertex, Index segment)
 {
     const Metric *metric = &diagram->metric;
-    Point point = diagram_point(diagram, side, vertex);
+    CurvePoint point = diagram_point(diagram, side, vertex);
     Segment line = diagram_segment(diagram, other_side(side), segment);
     return metric_free_interval(metric, point, line, metric_is_near(metric, point, line.start),
                                 metric_is_near(metric, point, line.end));
@@ -88,7 +88,7 @@ const double *follower_values_at(Follower *follower, double time)
         last += stride;
     follower->vertex =
         curve_first_after(curve, last + 1, index_min(last + stride, curve->end), time) - 1;
-    Point start = diagram_point(diagram, follower->side, follower->vertex);
+    CurvePoint start = diagram_point(diagram, follower->side, follower->vertex);
     if (start.time >= time || follower->vertex + 1 == curve->end)
         return start.values;
     Segment segment = diagram_segment(diagram, follower->side, follower->vertex);

@@ -111,11 +111,11 @@ static inline Interval diagram_overlap(const Diagram *diagram)
         smaller(diagram_time(diagram, 0, last.at[0]), diagram_time(diagram, 1, last.at[1]))};
 }
 
-static inline Point diagram_point(const Diagram *diagram, SkoroSide side, Index vertex)
+static inline CurvePoint diagram_point(const Diagram *diagram, SkoroSide side, Index vertex)
 {
     const Curve *curve = &diagram->curves[side];
     size_t slot = curve_slot(curve, vertex);
-    return (Point){curve->times[slot], curve->values + slot * diagram->metric.signals};
+    return (CurvePoint){curve->times[slot], curve->values + slot * diagram->metric.signals};
 }
 
 static inline Segment diagram_segment(const Diagram *diagram, SkoroSide side, Index start)

@@ -49,7 +49,7 @@ void metric_set_threshold(Metric *metric, double threshold)
     metric->rounding = DBL_EPSILON;
 }
 
-double metric_distance(const Metric *metric, Point a, Point b)
+double metric_distance(const Metric *metric, CurvePoint a, CurvePoint b)
 {
     double time_gap = a.time == b.time ? 0 : fabs(a.time - b.time) / metric->time_tolerance;
     return larger(time_gap, metric_value_gap(metric, a.values, b.values));
@@ -67,7 +67,7 @@ typedef struct {
     double offset, slope;
 } Line;
 
-static inline Line signal_line(const Metric *metric, Point point, Segment segment, size_t k)
+static inline Line signal_line(const Metric *metric, CurvePoint point, Segment segment, size_t k)
 {
     double start = segment.start.values[k];
     return (Line){(start - point.values[k]) * metric->weights[k],
@@ -85,7 +85,8 @@ static inline Interval keep_within(Interval interval, Line line, double limit)
     return (Interval){larger(interval.from, smaller(a, b)), smaller(interval.to, larger(a, b))};
 }
 
-static Interval keep_linf(const Metric *metric, Point point, Segment segment, Interval interval)
+static Interval keep_linf(const Metric *metric, CurvePoint point, Segment segment,
+                          Interval interval)
 {
     for (size_t k = 0; k < metric->signals && !interval_is_empty(interval); k++)
         interval = keep_within(interval, signal_line(metric, point, segment, k), metric->reach);
@@ -94,7 +95,7 @@ static Interval keep_linf(const Metric *metric, Point point, Segment segment, In
 
 /* The chord that the ball cuts from the line. Working from the nearest point avoids the
  * cancellation in the paper's discriminant; the paper also lacks the case of no length. */
-static Interval keep_l2(const Metric *metric, Point point, Segment segment, Interval interval)
+static Interval keep_l2(const Metric *metric, CurvePoint point, Segment segment, Interval interval)
 {
     double length2 = 0, along = 0;
     for (size_t k = 0; k < metric->signals; k++) {
@@ -118,7 +119,7 @@ static Interval keep_l2(const Metric *metric, Point point, Segment segment, Inte
 /* The first x within reach from `x` on, in the direction +1 or -1; outside [0, 1] if there is none.
  * The sum is convex and piecewise linear, so Newton's steps never pass it and end exactly. (The
  * paper maximises this sum, where the set on which it is small is wanted.) */
-static double enter_l1(const Metric *metric, Point point, Segment segment, double x,
+static double enter_l1(const Metric *metric, CurvePoint point, Segment segment, double x,
                        double direction)
 {
     double last_rate = -INFINITY;
@@ -141,7 +142,7 @@ static double enter_l1(const Metric *metric, Point point, Segment segment, doubl
     return direction * INFINITY;
 }
 
-static Interval keep_l1(const Metric *metric, Point point, Segment segment, Interval interval)
+static Interval keep_l1(const Metric *metric, CurvePoint point, Segment segment, Interval interval)
 {
     double from = enter_l1(metric, point, segment, interval.from, 1);
     if (from > interval.to)
@@ -149,7 +150,7 @@ static Interval keep_l1(const Metric *metric, Point point, Segment segment, Inte
     return (Interval){from, larger(from, enter_l1(metric, point, segment, interval.to, -1))};
 }
 
-static Interval solve_interval(const Metric *metric, Point point, Segment segment)
+static Interval solve_interval(const Metric *metric, CurvePoint point, Segment segment)
 {
     Line time = {segment.start.time - point.time, segment.end.time - segment.start.time};
     double slack = metric->slack + 2 * metric->rounding * fabs(point.time);
@@ -189,19 +190,19 @@ static inline bool is_apart_in_value(const Metric *metric, const double *values,
     return !is_within_reach(metric, total);
 }
 
-static inline bool is_apart(const Metric *metric, Point point, Point a, Point b)
+static inline bool is_apart(const Metric *metric, CurvePoint point, CurvePoint a, CurvePoint b)
 {
     return is_apart_in_value(metric, point.values, a.values, b.values) ||
            metric_is_past(metric, smaller(a.time, b.time), point.time) ||
            metric_is_past(metric, point.time, larger(a.time, b.time));
 }
 
-bool metric_is_apart(const Metric *metric, Point point, Box box)
+bool metric_is_apart(const Metric *metric, CurvePoint point, Box box)
 {
     return is_apart(metric, point, box.low, box.high);
 }
 
-Interval metric_free_interval(const Metric *metric, Point point, Segment segment,
+Interval metric_free_interval(const Metric *metric, CurvePoint point, Segment segment,
                               bool start_is_near, bool end_is_near)
 {
     static const double JUST_AFTER_START = DBL_MIN, JUST_BEFORE_END = 1 - DBL_EPSILON / 2;
@@ -222,7 +223,7 @@ Interval metric_free_interval(const Metric *metric, Point point, Segment segment
     return (Interval){larger(solved.from, JUST_AFTER_START), smaller(solved.to, JUST_BEFORE_END)};
 }
 
-static bool is_near_all(const Metric *metric, Point point, Box box)
+static bool is_near_all(const Metric *metric, CurvePoint point, Box box)
 {
     double total = 0;
     for (size_t k = 0; k < metric->signals; k++) {
@@ -234,7 +235,7 @@ static bool is_near_all(const Metric *metric, Point point, Box box)
            !metric_is_past(metric, box.high.time, point.time);
 }
 
-static Interval free_interval_of(const Metric *metric, Point point, Segment segment)
+static Interval free_interval_of(const Metric *metric, CurvePoint point, Segment segment)
 {
     return metric_free_interval(metric, point, segment,
                                 metric_is_near(metric, point, segment.start),

@@ -24,15 +24,15 @@ typedef struct {
 typedef struct {
     double time;
     const double *values;
-} Point;
+} CurvePoint;
 
 typedef struct {
-    Point start, end;
+    CurvePoint start, end;
 } Segment;
 
 /* The least and the greatest time, and value of each signal, of some points. */
 typedef struct {
-    Point low, high;
+    CurvePoint low, high;
 } Box;
 
 /* A part of a segment, as fractions of its length. */
@@ -106,13 +106,13 @@ static inline bool metric_is_past(const Metric *metric, double later, double ear
 }
 
 /* The one place that says whether a corner is free, so the cells that share it agree. */
-static inline bool metric_is_near(const Metric *metric, Point a, Point b)
+static inline bool metric_is_near(const Metric *metric, CurvePoint a, CurvePoint b)
 {
     return !metric_is_past(metric, larger(a.time, b.time), smaller(a.time, b.time)) &&
            metric_value_gap(metric, a.values, b.values) <= metric->reach;
 }
 
-double metric_distance(const Metric *metric, Point a, Point b);
+double metric_distance(const Metric *metric, CurvePoint a, CurvePoint b);
 
 /* Writes the values at `part` of the way along a segment. */
 void metric_interpolate(const Metric *metric, Segment segment, double part, double *values);
@@ -120,11 +120,11 @@ void metric_interpolate(const Metric *metric, Segment segment, double part, doub
 /* The part of the segment within reach of the point. It holds an end of the segment exactly when
  * the caller says that this end is near. O(n) for Linf and L2; for L1, a few O(n) steps and at most
  * n + 1 of them. Allocates nothing. */
-Interval metric_free_interval(const Metric *metric, Point point, Segment segment,
+Interval metric_free_interval(const Metric *metric, CurvePoint point, Segment segment,
                               bool start_is_near, bool end_is_near);
 
 /* True only if no segment in the box has a free interval for the point. */
-bool metric_is_apart(const Metric *metric, Point point, Box box);
+bool metric_is_apart(const Metric *metric, CurvePoint point, Box box);
 
 /* What the segment's free intervals have in common, for the points that span a box; or else empty.
  * Under L1 and L2 it is known only where it is the whole segment. */

@@ -3,7 +3,7 @@
 static void watch_clocks(Watchdog *alarms, HealthAlarms *health,
                          const CheckProgress *check_progress, const TickContext *tick)
 {
-    Clocks clocks = watchdog_clocks(check_progress);
+    ClockRelation clocks = watchdog_clocks(check_progress);
     if (clocks == CLOCKS_MEET) {
         alarms->clocks_parted_at = NAN;
         for (SkoroSide side = 0; side < 2; side++)
@@ -222,7 +222,7 @@ static double start_ahead(const CheckProgress *check_progress, SkoroSide side)
     return is_bound ? 0 : start - other->received.until + (epoch - other->epoch);
 }
 
-Clocks watchdog_clocks(const CheckProgress *check_progress)
+ClockRelation watchdog_clocks(const CheckProgress *check_progress)
 {
     if (runs_classify_front(check_progress->runs, SKORO_SYSTEM) != FRONT_PAIRED)
         return CLOCKS_MEET;
@@ -245,7 +245,7 @@ Clocks watchdog_clocks(const CheckProgress *check_progress)
 }
 
 void watchdog_explain_clocks(const CheckProgress *check_progress, const TickContext *tick,
-                             Clocks clocks, Problem *why)
+                             ClockRelation clocks, Problem *why)
 {
     double times[2] = {runs_latest_time(check_progress->runs, 0),
                        runs_latest_time(check_progress->runs, 1)};

@@ -63,11 +63,11 @@ typedef enum {
     CLOCKS_APART,
     CLOCKS_REFERENCE_RESTARTED,
     CLOCKS_SYSTEM_RESTARTED
-} Clocks;
+} ClockRelation;
 
-Clocks watchdog_clocks(const CheckProgress *check_progress);
+ClockRelation watchdog_clocks(const CheckProgress *check_progress);
 void watchdog_explain_clocks(const CheckProgress *check_progress, const TickContext *tick,
-                             Clocks clocks, Problem *why);
+                             ClockRelation clocks, Problem *why);
 
 /* Raises and clears `clock` and `stale`, as holdups come and go. */
 

@@ -47,7 +47,7 @@ typedef struct {
     LocalCluster site;
     size_t leader; /* of the stream of samples */
     Source *events;
-    Plant plant;
+    DemoPlant plant;
     Observer observer;
     size_t scene;     /* the next in the script */
     double killed_at; /* NaN unless the victim's rigs wait for a monitor */

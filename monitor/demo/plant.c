@@ -6,9 +6,9 @@
 
 enum { STEPS_PER_SAMPLE = MOTOR_STEPS_PER_SECOND / 200, SAMPLES_IN_BATCH = 50 };
 
-bool plant_open(Plant *plant, const Endpoint *servers, Problem *problem)
+bool plant_open(DemoPlant *plant, const Endpoint *servers, Problem *problem)
 {
-    *plant = (Plant){0};
+    *plant = (DemoPlant){0};
     for (size_t k = 0; k < PLANT_RIGS; k++)
         plant->motors[k] = (Motor){.is_real = true, .random = k};
     plant->sink =
@@ -16,7 +16,7 @@ bool plant_open(Plant *plant, const Endpoint *servers, Problem *problem)
     return plant->sink != NULL;
 }
 
-void plant_close(Plant *plant)
+void plant_close(DemoPlant *plant)
 {
     sink_close(plant->sink);
 }
@@ -41,7 +41,7 @@ static void simulate_batch(Motor *motor, Buffer *batch)
     }
 }
 
-static bool send_as(Plant *plant, size_t rig, const char *stream, const Buffer *batch,
+static bool send_as(DemoPlant *plant, size_t rig, const char *stream, const Buffer *batch,
                     Problem *problem)
 {
     char *topic = string_print("plant." RIG_PREFIX "%zu.%s", rig, stream);
@@ -52,7 +52,7 @@ static bool send_as(Plant *plant, size_t rig, const char *stream, const Buffer *
     return is_sent;
 }
 
-bool plant_send_batch(Plant *plant, Problem *problem)
+bool plant_send_batch(DemoPlant *plant, Problem *problem)
 {
     Buffer reference = {0}, system = {0};
     simulate_batch(&plant->model, &reference);

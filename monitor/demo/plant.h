@@ -14,19 +14,19 @@ enum { PLANT_RIGS = 100 };
 typedef struct {
     Motor model, motors[PLANT_RIGS];
     Sink *sink;
-} Plant;
+} DemoPlant;
 
 /* Close it whatever the result. */
-bool plant_open(Plant *plant, const Endpoint *servers, Problem *problem);
-void plant_close(Plant *plant);
+bool plant_open(DemoPlant *plant, const Endpoint *servers, Problem *problem);
+void plant_close(DemoPlant *plant);
 
-static inline double plant_time(const Plant *plant)
+static inline double plant_time(const DemoPlant *plant)
 {
     return (double)plant->model.steps / MOTOR_STEPS_PER_SECOND;
 }
 
 /* Simulates the next quarter of a second, and sends it.
  */
-bool plant_send_batch(Plant *plant, Problem *problem);
+bool plant_send_batch(DemoPlant *plant, Problem *problem);
 
 #endif

@@ -17,14 +17,14 @@ typedef enum {
     SHAPE_NOISE,
     SHAPE_DECOYS,
     SHAPES
-} Shape;
+} SignalShape;
 
 extern const char *const SHAPE_NAMES[SHAPES];
 
 static const char *const NORM_NAMES[] = {"linf", "l1", "l2"};
 
 /* The reference has a sample at every whole time, so `window` is also the time tolerance. */
-Pair *shape_pair(Shape shape, size_t signals, SkoroNorm norm, size_t window, size_t rows);
+Pair *shape_pair(SignalShape shape, size_t signals, SkoroNorm norm, size_t window, size_t rows);
 
 /* Scales the value tolerances to the least under which the pair conforms. */
 void narrow_to_distance(Pair *pair);

@@ -143,7 +143,7 @@ static void print_heading(void)
 enum { GROUPS = 7 };
 typedef Costs ShapeCosts[GROUPS][COUNT_OF(WINDOWS)];
 
-static Costs measure_case(Shape shape, size_t signals, SkoroNorm norm, size_t window)
+static Costs measure_case(SignalShape shape, size_t signals, SkoroNorm norm, size_t window)
 {
     size_t plain_rows = signals == 64 ? 4000 : 8000;
     size_t rows = signals == 1 ? 200000 : signals == 8 ? 100000 : 30000;
@@ -157,7 +157,7 @@ static Costs measure_case(Shape shape, size_t signals, SkoroNorm norm, size_t wi
 }
 
 /* Pure noise is slow to make and to decide, so it runs in fewer sizes. */
-static void measure_shape(Shape shape, ShapeCosts costs)
+static void measure_shape(SignalShape shape, ShapeCosts costs)
 {
     static const struct {
         size_t signals;
@@ -200,7 +200,7 @@ static Worst worst_of(ShapeCosts costs, bool pushes)
 static void report_hard_cases(ShapeCosts costs[SHAPES])
 {
     double pushed = 0;
-    for (Shape shape = 0; shape <= SHAPE_RATES; shape++)
+    for (SignalShape shape = 0; shape <= SHAPE_RATES; shape++)
         pushed = fmax(pushed, worst_of(costs[shape], true).widest_over_equal);
     puts("\nAt W = 1000, the worst against equal times:");
     report_target("at 95 % of both tolerances",
@@ -215,11 +215,11 @@ void bench_core(const char *program)
     (void)program;
     static ShapeCosts costs[SHAPES];
     print_heading();
-    for (Shape shape = 0; shape < SHAPES; shape++)
+    for (SignalShape shape = 0; shape < SHAPES; shape++)
         measure_shape(shape, costs[shape]);
     printf("\nThe worst of all sizes and norms, as feed / push:\n%-10s %15s %15s %15s %15s %15s\n",
            "", "plain/own W=100", "W=1000", "W=1000/W=10", "own/equal", "own/plain");
-    for (Shape shape = 0; shape < SHAPES; shape++) {
+    for (SignalShape shape = 0; shape < SHAPES; shape++) {
         Worst feed = worst_of(costs[shape], false), push = worst_of(costs[shape], true);
         printf("%-10s %7.0f /%6.0f %7.0f /%6.0f %7.1f /%6.1f %7.1f /%6.1f %7.2f /%6.2f\n",
                SHAPE_NAMES[shape], feed.speedup[1], push.speedup[1], feed.speedup[2],

@@ -9,7 +9,7 @@ const char *const SHAPE_NAMES[SHAPES] = {"waves", "plateaus",  "pwm",   "rates",
                                          "95%",   "violation", "noise", "decoys"};
 
 /* `phase` is in time tolerances. A whole tolerance of lag costs a wave about three in value. */
-static double clean_value(Shape shape, double phase, size_t signal)
+static double clean_value(SignalShape shape, double phase, size_t signal)
 {
     double own = phase * (1 + 0.37 * (double)(signal % 8) / 8) + 1.7 * (double)signal;
     switch (shape) {
@@ -29,12 +29,12 @@ static double clean_value(Shape shape, double phase, size_t signal)
     }
 }
 
-static double lag_at(Shape shape, double phase)
+static double lag_at(SignalShape shape, double phase)
 {
     return shape == SHAPE_NEAR ? 0.95 : 0.7 * sin(phase * 2 * M_PI / 100);
 }
 
-static double noise_of(Shape shape, SkoroSide side)
+static double noise_of(SignalShape shape, SkoroSide side)
 {
     return shape == SHAPE_NOISE      ? 1
            : side == SKORO_REFERENCE ? 0
@@ -52,7 +52,7 @@ void narrow_to_distance(Pair *pair)
         pair->signals[k].tolerance *= bounds.high;
 }
 
-Pair *shape_pair(Shape shape, size_t signals, SkoroNorm norm, size_t window, size_t rows)
+Pair *shape_pair(SignalShape shape, size_t signals, SkoroNorm norm, size_t window, size_t rows)
 {
     Random random = {shape};
     Pair *pair = pair_create(signals, rows);

@@ -11,13 +11,13 @@ typedef struct {
     Balls balls;
 } Scene;
 
-static Point add_point(Pair *pair, SkoroSide side, Random *random, bool on_grid)
+static CurvePoint add_point(Pair *pair, SkoroSide side, Random *random, bool on_grid)
 {
     double time = on_grid ? (double)random_below(random, 3) : random_between(random, 0, 3);
     double *values = pair_add(pair, side, time);
     for (size_t k = 0; k < pair->options.signal_count; k++)
         values[k] = on_grid ? (double)random_below(random, 3) : random_between(random, -2, 2);
-    return (Point){time, values};
+    return (CurvePoint){time, values};
 }
 
 static void set_scene(Scene *scene, uint64_t seed)
@@ -82,7 +82,7 @@ TEST(a_free_interval_holds_just_the_points_within_reach)
         set_scene(&scene, seed);
         double reach = 0.5 * (double)(1 + seed % 6);
         metric_set_threshold(&scene.metric, reach);
-        Point point = scene.balls.centres[0];
+        CurvePoint point = scene.balls.centres[0];
         Segment segment = scene.balls.segment;
         Interval open = metric_free_interval(&scene.metric, point, segment,
                                              metric_is_near(&scene.metric, point, segment.start),

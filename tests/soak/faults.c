@@ -182,24 +182,24 @@ static void inject_broker_cut(Soak *soak)
     proxy_mend(soak->broker_proxy);
 }
 
-const Fault FAULTS[] = {{"running ahead", inject_running_ahead, 0.5},
-                        {"spike", inject_spike, 1},
-                        {"NaN", inject_nan, 1},
-                        {"bad stamp", inject_bad_timestamp, 1},
-                        {"bad message", inject_bad_message, 1},
-                        {"hole", inject_gap, 1},
-                        {"loss", inject_loss, 1},
-                        {"missing signal", inject_missing_signal, 0.5},
-                        {"silence", inject_silence, 0.2},
-                        {"publisher restart", inject_publisher_restart, 0.2},
-                        {"new run", inject_new_run, 1},
-                        {"lone restart", inject_lone_restart, 0.2},
-                        {"feed stalled", inject_feed_stall, 0.1},
-                        {"feed cut", inject_feed_cut, 0.1},
-                        {"broker stopped", inject_broker_stop, 0.1},
-                        {"broker crashed", inject_broker_crash, 0.1},
-                        {"broker paused", inject_broker_pause, 0.2},
-                        {"broker frozen", inject_broker_freeze, 0.02},
-                        {"broker cut off", inject_broker_cut, 0.2}};
+const SoakFault FAULTS[] = {{"running ahead", inject_running_ahead, 0.5},
+                            {"spike", inject_spike, 1},
+                            {"NaN", inject_nan, 1},
+                            {"bad stamp", inject_bad_timestamp, 1},
+                            {"bad message", inject_bad_message, 1},
+                            {"hole", inject_gap, 1},
+                            {"loss", inject_loss, 1},
+                            {"missing signal", inject_missing_signal, 0.5},
+                            {"silence", inject_silence, 0.2},
+                            {"publisher restart", inject_publisher_restart, 0.2},
+                            {"new run", inject_new_run, 1},
+                            {"lone restart", inject_lone_restart, 0.2},
+                            {"feed stalled", inject_feed_stall, 0.1},
+                            {"feed cut", inject_feed_cut, 0.1},
+                            {"broker stopped", inject_broker_stop, 0.1},
+                            {"broker crashed", inject_broker_crash, 0.1},
+                            {"broker paused", inject_broker_pause, 0.2},
+                            {"broker frozen", inject_broker_freeze, 0.02},
+                            {"broker cut off", inject_broker_cut, 0.2}};
 
 const size_t FAULT_COUNT = COUNT_OF(FAULTS);

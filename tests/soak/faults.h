@@ -7,9 +7,9 @@ typedef struct {
     const char *name;
     void (*inject)(Soak *soak);
     double chance; /* those that take a second by the wall clock are drawn less often */
-} Fault;
+} SoakFault;
 
-extern const Fault FAULTS[];
+extern const SoakFault FAULTS[];
 extern const size_t FAULT_COUNT;
 
 #endif

@@ -124,7 +124,7 @@ static void count_marks(Marks *marks, Text text)
 }
 
 /* Returns the last line of data, so that a footer is not taken for any. */
-static size_t find_mark(Dialect *dialect, Scanner *scanner)
+static size_t find_mark(Dialect *dialect, RecordScanner *scanner)
 {
     Marks marks = {0};
     size_t last_line = 0;
@@ -144,7 +144,7 @@ static size_t find_mark(Dialect *dialect, Scanner *scanner)
     return last_line > 0 ? last_line : SIZE_MAX;
 }
 
-static void survey_start(Dialect *dialect, Scanner *scanner, size_t last_line)
+static void survey_start(Dialect *dialect, RecordScanner *scanner, size_t last_line)
 {
     /* One short row may be damage, and two are a habit. */
     size_t shortest[2] = {dialect->column_count, dialect->column_count};
@@ -259,9 +259,9 @@ static void survey_rest(Dialect *dialect, const char *path)
 void dialect_survey(Dialect *dialect, Input *input)
 {
     const Buffer *text = input_text(input);
-    Place data = {text_after((Text){text->data, text->size}, dialect->data_offset),
-                  dialect->data_line};
-    Scanner scanner = {input_is_at_end(input), .delimiter = dialect->delimiter};
+    FilePosition data = {text_after((Text){text->data, text->size}, dialect->data_offset),
+                         dialect->data_line};
+    RecordScanner scanner = {input_is_at_end(input), .delimiter = dialect->delimiter};
     for (size_t k = 0; k < dialect->column_count; k++)
         dialect->columns[k].first = NAN;
     scanner_go_to(&scanner, data);

@@ -151,7 +151,7 @@ bool record_is_blank(const Record *record)
     return strokes > 0 || record_filled(record) == 0;
 }
 
-bool scanner_advance(Scanner *scanner)
+bool scanner_advance(RecordScanner *scanner)
 {
     do {
         scanner->line += scanner->record.lines;
@@ -164,7 +164,7 @@ bool scanner_advance(Scanner *scanner)
     return scanner->state == RECORD_WHOLE;
 }
 
-void scanner_go_to(Scanner *scanner, Place place)
+void scanner_go_to(RecordScanner *scanner, FilePosition place)
 {
     scanner->rest = place.text;
     scanner->line = place.line;

@@ -38,7 +38,7 @@ static inline Text record_cell(const Record *record, size_t column)
 typedef struct {
     Text text;
     size_t line;
-} Place;
+} FilePosition;
 
 /* Goes through the records of a text that is in memory, past the blank ones. */
 typedef struct {
@@ -48,14 +48,14 @@ typedef struct {
     size_t line;     /* of the record */
     Record record;
     RecordState state;
-} Scanner;
+} RecordScanner;
 
-void scanner_go_to(Scanner *scanner, Place place);
-bool scanner_advance(Scanner *scanner);
+void scanner_go_to(RecordScanner *scanner, FilePosition place);
+bool scanner_advance(RecordScanner *scanner);
 
-static inline Place scanner_place(const Scanner *scanner)
+static inline FilePosition scanner_place(const RecordScanner *scanner)
 {
-    return (Place){scanner->here, scanner->line};
+    return (FilePosition){scanner->here, scanner->line};
 }
 
 static inline bool opens_bracket(char character)

@@ -35,7 +35,7 @@ static size_t count_scalars(const Record *record)
     return count;
 }
 
-static Yield try_delimiter(Scanner *scanner, Place start)
+static Yield try_delimiter(RecordScanner *scanner, FilePosition start)
 {
     Yield yield = {.delimiter = scanner->delimiter};
     const Record *record = &scanner->record;
@@ -59,7 +59,7 @@ static Yield try_delimiter(Scanner *scanner, Place start)
 
 /* The one that yields the most numbers; a comma may be a decimal mark, so it is tried late. Cutting
  * up a list also yields numbers, but not the names for them. */
-char delimiter_find(Scanner *scanner, Place start)
+char delimiter_find(RecordScanner *scanner, FilePosition start)
 {
     Yield best = {.delimiter = ','}, best_with_header = {0};
     for (const char *delimiter = "\t;|, "; *delimiter != '\0'; delimiter++) {
@@ -95,7 +95,7 @@ static RowShape shape_of(const Record *record, size_t numbers)
 
 /* Rows vote for where their numbers start. Settings have a word in front, few numbers, and often
  * the names below them; each of those makes a vote lighter. */
-RowShape row_shape_find(Scanner *scanner, Place start)
+RowShape row_shape_find(RecordScanner *scanner, FilePosition start)
 {
     static const double DISCOUNT = 4;
     RowShape fullest[MAX_LEADS] = {0};

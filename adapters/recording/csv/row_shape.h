@@ -11,8 +11,8 @@ typedef struct {
 } RowShape;
 
 /* Both leave the scanner anywhere. */
-char delimiter_find(Scanner *scanner, Place start);
-RowShape row_shape_find(Scanner *scanner, Place start);
+char delimiter_find(RecordScanner *scanner, FilePosition start);
+RowShape row_shape_find(RecordScanner *scanner, FilePosition start);
 
 /* A row with a stamp fits even if the rest is damaged, so that the damage gets reported. */
 bool row_shape_fits(RowShape shape, const Record *record);

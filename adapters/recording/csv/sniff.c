@@ -9,11 +9,11 @@
 typedef struct {
     const TextLayout *given;
     RowShape shape;
-    Place names, units, comment;
-    Place labels;                /* a row of units that says so in its first cell */
+    FilePosition names, units, comment;
+    FilePosition labels;         /* a row of units that says so in its first cell */
     bool is_all_text, says_time; /* of the names, if they are as wide as the data */
     size_t name_count, units_in_names;
-    Place damaged; /* a row of numbers under such names, whose stamp is no stamp */
+    FilePosition damaged; /* a row of numbers under such names, whose stamp is no stamp */
 } Preamble;
 
 static char *cell_copy(const Record *record, size_t column)
@@ -78,12 +78,12 @@ static bool is_damaged_data(const Record *record, const Preamble *preamble)
     return record->count >= shape.width && numbers + 1 >= shape.numbers && !shape.starts_empty;
 }
 
-static void take_names(Preamble *preamble, const Scanner *scanner)
+static void take_names(Preamble *preamble, const RecordScanner *scanner)
 {
     const Record *record = &scanner->record;
     size_t width = preamble->shape.width;
     preamble->names = scanner_place(scanner);
-    preamble->units = preamble->damaged = (Place){0};
+    preamble->units = preamble->damaged = (FilePosition){0};
     preamble->name_count = record->count;
     preamble->units_in_names = count_units(record, width);
     preamble->is_all_text = record->count >= width && record_count_data(record, width) == 0;
@@ -91,11 +91,11 @@ static void take_names(Preamble *preamble, const Scanner *scanner)
 }
 
 /* The names are the last row of words; unless an earlier one names the time, and that does not. */
-static void note_preamble(Preamble *preamble, const Scanner *scanner)
+static void note_preamble(Preamble *preamble, const RecordScanner *scanner)
 {
     const Record *record = &scanner->record;
     RowShape shape = preamble->shape;
-    Place here = scanner_place(scanner);
+    FilePosition here = scanner_place(scanner);
     bool are_names_given = preamble->given->header_row != 0;
     /* A row of words shows that what looked like damaged data above it was a setting. */
     bool follows_setting = preamble->damaged.text.data && !preamble->says_time &&
@@ -123,20 +123,20 @@ static void note_preamble(Preamble *preamble, const Scanner *scanner)
 }
 
 /* The first row of data; with no text if there is none. */
-static Place read_preamble(Scanner *scanner, Preamble *preamble)
+static FilePosition read_preamble(RecordScanner *scanner, Preamble *preamble)
 {
     const Record *record = &scanner->record;
     size_t header_row = preamble->given->header_row, data_row = preamble->given->data_row;
     /* Where rows of data start with an empty cell, one with a word there is a setting: beside the
      * data if there is room and it leads straight on to them, and else above. */
-    Place beside = {0};
+    FilePosition beside = {0};
     while (scanner_advance(scanner)) {
         if (header_row != 0 && header_row != NO_HEADER && !preamble->names.text.data) {
             take_names(preamble, scanner);
         } else if (data_row != 0 && scanner->line >= data_row) {
             return scanner_place(scanner);
         } else if (data_row != 0 || !row_shape_fits(preamble->shape, record)) {
-            beside = (Place){0};
+            beside = (FilePosition){0};
             note_preamble(preamble, scanner);
         } else if (preamble->shape.starts_empty && record->cells[0].size > 0) {
             bool has_room = preamble->shape.lead > 1;
@@ -147,21 +147,22 @@ static Place read_preamble(Scanner *scanner, Preamble *preamble)
                                                : scanner_place(scanner);
         }
     }
-    return (Place){0};
+    return (FilePosition){0};
 }
 
-static const Record *record_at(Scanner *scanner, Place place)
+static const Record *record_at(RecordScanner *scanner, FilePosition place)
 {
     scanner_go_to(scanner, place);
     scanner_advance(scanner);
     return &scanner->record;
 }
 
-static void name_columns(Dialect *dialect, Scanner *scanner, const Preamble *preamble, Place data)
+static void name_columns(Dialect *dialect, RecordScanner *scanner, const Preamble *preamble,
+                         FilePosition data)
 {
     size_t width = record_at(scanner, data)->count;
     width = width > preamble->shape.width ? width : preamble->shape.width;
-    Place names = preamble->names.text.data ? preamble->names : preamble->comment;
+    FilePosition names = preamble->names.text.data ? preamble->names : preamble->comment;
     const Record *record = record_at(scanner, names);
     if (names.text.data && preamble->given->header_row != NO_HEADER &&
         (preamble->names.text.data || record->count == width))
@@ -179,7 +180,7 @@ static void name_columns(Dialect *dialect, Scanner *scanner, const Preamble *pre
         dialect->columns[k].unit = cell_copy(record, k);
 }
 
-static bool explain_no_data(const Scanner *scanner, Text start, Problem *problem)
+static bool explain_no_data(const RecordScanner *scanner, Text start, Problem *problem)
 {
     if (scanner->state == RECORD_TOO_WIDE)
         return FAIL(problem, "%zu: it has more than the limit of %d columns", scanner->line,
@@ -196,30 +197,31 @@ static bool explain_no_data(const Scanner *scanner, Text start, Problem *problem
 }
 
 /* By line ends alone, since a quote above it may never be closed. */
-static Place find_line(Text text, size_t line)
+static FilePosition find_line(Text text, size_t line)
 {
     for (size_t at = 1; at < line && text.size > 0; text = text_after(text, 1))
         at += text.data[0] == '\n' ||
               (text.data[0] == '\r' && !text_starts_with(text, text_of("\r\n")));
-    return (Place){text, line > 0 ? line : 1};
+    return (FilePosition){text, line > 0 ? line : 1};
 }
 
-static bool sniff(Dialect *dialect, Scanner *scanner, Text start, const TextLayout *given,
+static bool sniff(Dialect *dialect, RecordScanner *scanner, Text start, const TextLayout *given,
                   Problem *problem)
 {
     if (start.size > 0 && memchr(start.data, '\0', start.size))
         return FAIL(problem, " it is not text, MDF 4 or MAT; if it is a spreadsheet or an archive, "
                              "save it as CSV");
     size_t header_row = given->header_row == NO_HEADER ? 0 : given->header_row;
-    Place top = find_line(start, given->header_row == NO_HEADER ? given->data_row : header_row);
-    Place below = find_line(start, given->data_row != 0 ? given->data_row : header_row + 1);
+    FilePosition top =
+        find_line(start, given->header_row == NO_HEADER ? given->data_row : header_row);
+    FilePosition below = find_line(start, given->data_row != 0 ? given->data_row : header_row + 1);
     dialect->delimiter = given->separator;
     if (dialect->delimiter == 0)
         dialect->delimiter = delimiter_find(scanner, header_row != 0 ? top : below);
     scanner->delimiter = dialect->delimiter;
     Preamble preamble = {given, .shape = row_shape_find(scanner, below)};
     scanner_go_to(scanner, top);
-    Place data = read_preamble(scanner, &preamble);
+    FilePosition data = read_preamble(scanner, &preamble);
     if (!data.text.data)
         return explain_no_data(scanner, start, problem);
     dialect->lead = preamble.shape.lead;
@@ -233,7 +235,7 @@ bool dialect_sniff(Dialect *dialect, Text start, bool is_final, const TextLayout
                    Problem *problem)
 {
     *dialect = (Dialect){.notation = {given->decimal, given->decimal != 0, given->date_order}};
-    Scanner scanner = {.is_final = is_final};
+    RecordScanner scanner = {.is_final = is_final};
     bool is_sniffed = sniff(dialect, &scanner, start, given, problem);
     record_free(&scanner.record);
     return is_sniffed;

@@ -114,9 +114,9 @@ Spacing spacing_find(const Dialect *dialect, Text above)
         if (column->is_setting && column->unit)
             take_lone_setting(&spacing, text_of(column->name), text_of(column->unit), notation);
     }
-    Scanner scanner = {true, .delimiter = dialect->delimiter};
+    RecordScanner scanner = {true, .delimiter = dialect->delimiter};
     const Record *record = &scanner.record;
-    for (scanner_go_to(&scanner, (Place){above, 1}); scanner_advance(&scanner);) {
+    for (scanner_go_to(&scanner, (FilePosition){above, 1}); scanner_advance(&scanner);) {
         /* Blanks cut a pair up; and any other separator is no part of its value. */
         if (dialect->delimiter == ' ')
             take_pair_in(&spacing, record->whole, notation);

@@ -51,7 +51,7 @@ static bool add_table(Catalogue *catalogue, const Variable *matrix, const char *
     for (size_t k = 1; k < width; k++) {
         char *own = width > 2 ? string_print("%s[%zu]", name, k + 1) : string_copy(name);
         catalogue_add(catalogue, own, NULL,
-                      (Series){clock, slice_of_line(matrix, has_columns, k), false});
+                      (MatSeries){clock, slice_of_line(matrix, has_columns, k), false});
         free(own);
     }
     return true;

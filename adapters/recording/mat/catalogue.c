@@ -33,7 +33,8 @@ static Clock even_clock(const Catalogue *catalogue, const Variable *array)
     return (Clock){{.count = array->pages > 1 ? array->pages : longer}, ONE_SECOND};
 }
 
-static Channel *add_channel(Catalogue *catalogue, const char *name, const char *unit, Series series)
+static Channel *add_channel(Catalogue *catalogue, const char *name, const char *unit,
+                            MatSeries series)
 {
     size_t count = catalogue->contents->count;
     if (count == MAX_CHANNELS) {
@@ -48,14 +49,14 @@ static Channel *add_channel(Catalogue *catalogue, const char *name, const char *
     return contents_add(catalogue->contents, name[0] != '\0' ? name : "unnamed", unit);
 }
 
-void catalogue_add(Catalogue *catalogue, const char *name, const char *unit, Series series)
+void catalogue_add(Catalogue *catalogue, const char *name, const char *unit, MatSeries series)
 {
     add_channel(catalogue, name, unit, series);
 }
 
 void catalogue_set_aside(Catalogue *catalogue, const char *name, Use use, const char *why)
 {
-    Channel *channel = add_channel(catalogue, name, NULL, (Series){0});
+    Channel *channel = add_channel(catalogue, name, NULL, (MatSeries){0});
     if (channel)
         channel_set_aside(channel, use, "%s", why);
 }
@@ -115,7 +116,7 @@ void catalogue_add_array(Catalogue *catalogue, const char *name, const char *uni
     for (size_t k = 0; k < width; k++) {
         char *own = width > 1 ? string_print("%s[%zu]", name, k + 1) : string_copy(name);
         Slice values = {array, is_by_rows ? k * samples : k, is_by_rows ? 1 : width, samples};
-        catalogue_add(catalogue, own, unit, (Series){clock, values, false});
+        catalogue_add(catalogue, own, unit, (MatSeries){clock, values, false});
         free(own);
     }
 }

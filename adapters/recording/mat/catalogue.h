@@ -15,13 +15,13 @@ typedef struct {
     Clock clock;
     Slice values;
     bool is_negated;
-} Series;
+} MatSeries;
 
 typedef struct {
     Helper *helper;
     const ReadOptions *options;
     Contents *contents;
-    Series *series; /* for each channel */
+    MatSeries *series; /* for each channel */
     Names clock_names, clock_units;
     const char *layout; /* null for plain arrays */
     bool has_failed;    /* nothing is added or read after that */
@@ -33,7 +33,7 @@ void catalogue_free(Catalogue *catalogue);
 /* Notes that the clock is in use. `unit` is what the file states, and may be empty. */
 Clock catalogue_clock(Catalogue *catalogue, Slice slice, const char *name, const char *unit);
 
-void catalogue_add(Catalogue *catalogue, const char *name, const char *unit, Series series);
+void catalogue_add(Catalogue *catalogue, const char *name, const char *unit, MatSeries series);
 void catalogue_set_aside(Catalogue *catalogue, const char *name, Use use, const char *why);
 
 /* Adds a signal for each vector in it that is as long as the clock, as name[1] and so on if there

@@ -121,7 +121,7 @@ static Table *table_for(Mat *mat, Clock clock)
     return table;
 }
 
-static void load(Mat *mat, const Series *series, size_t place)
+static void load(Mat *mat, const MatSeries *series, size_t place)
 {
     Table *table = table_for(mat, series->clock);
     double *column = catalogue_numbers(&mat->catalogue, series->values);

@@ -52,7 +52,8 @@ static void add_variable(Catalogue *catalogue, const Result *result, size_t plac
             catalogue->contents->file, text_excerpt(text_of(name)).text);
         return;
     }
-    Series series = {result->clock, column_of(result, data, (size_t)fabs(column) - 1), column < 0};
+    MatSeries series = {result->clock, column_of(result, data, (size_t)fabs(column) - 1),
+                        column < 0};
     /* A parameter holds from the first time to the last that was reached. */
     if (matrix == 1) {
         series.clock.slice.stride *= series.clock.slice.count - 1;
