@@ -26,7 +26,7 @@ set_tests_properties(simulation PROPERTIES TIMEOUT 600)
 add_subdirectory(fuzz)
 
 # The system tests compile these themselves. This shows them to the warnings and the linter.
-add_library(test_plant OBJECT system/fmu/fmi2.c system/fmu/fmi3.c system/fmu/plant.c)
+add_library(test_plant OBJECT system/support/fmu/fmi2.c system/support/fmu/fmi3.c system/support/fmu/plant.c)
 target_compile_definitions(test_plant PRIVATE _DEFAULT_SOURCE)
 
 add_library(test_harness STATIC support/harness.c)

@@ -6,8 +6,8 @@ import pytest
 import yaml
 import zmq
 
-from cluster import Cluster
-from live import Broker, Monitor, Process, Publisher, zeromq_listener
+from members import Cluster
+from processes import Broker, Monitor, Process, Publisher, zeromq_listener
 from nats import JETSTREAM, Server, joined
 from proxy import Proxy
 from tools import DRIVE, PATIENCE, SKORO, free_address

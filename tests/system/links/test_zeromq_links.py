@@ -7,7 +7,7 @@ import yaml
 import zmq
 import zmq.auth.thread
 
-from live import Publisher, zeromq_listener
+from processes import Publisher, zeromq_listener
 from tools import DRIVE, SKORO, free_address, free_port, millis, refusal, skoro, wait_for, write_csv
 
 

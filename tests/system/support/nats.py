@@ -5,7 +5,7 @@ import json
 import signal
 from ctypes import POINTER, byref, c_char, c_char_p, c_int, c_int64, c_void_p
 
-from live import Listener, Publisher
+from processes import Listener, Publisher
 from tools import SERVERS, fetch, free_port, is_listening, wait_for
 
 LIBRARY = ctypes.CDLL(ctypes.util.find_library("nats"))

@@ -12,7 +12,7 @@ from selenium.webdriver import ActionChains
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
 
-from cluster import Plant
+from members import Plant
 from tools import (
     DRIVE,
     HOSTILE,

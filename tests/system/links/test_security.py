@@ -6,7 +6,7 @@ import pytest
 import yaml
 import zmq
 
-from live import Publisher, zeromq_listener
+from processes import Publisher, zeromq_listener
 from tools import ROOT, SKORO, fetch, free_address, millis, refusal, skoro, wait_for, write_csv
 
 

@@ -37,7 +37,7 @@ def test_after_a_kill_the_journal_holds_all_that_was_seen_and_the_next_run_goes_
 
 
 def test_a_journal_of_format_1_opens_whole(rig, tmp_path):
-    stored = (ROOT / "tests/system/journal-1.jsonl").read_text()
+    stored = (ROOT / "tests/system/live/journal-1.jsonl").read_text()
     journal = tmp_path / "alarms.jsonl"
     journal.write_text(stored)
     _, running = rig(journal="alarms.jsonl")

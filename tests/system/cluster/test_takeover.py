@@ -7,7 +7,7 @@ import signal
 
 import pytest
 
-from cluster import ROUND, Plant, assert_numbered, story, streams_on, without_copies
+from members import ROUND, Plant, assert_numbered, story, streams_on, without_copies
 from tools import PATIENCE, ROOT, SERVERS, SKORO, processes_with, refusal, skoro, wait_for
 
 FAULT = ["distance raised", "distance cleared"]
@@ -145,7 +145,7 @@ def test_a_state_of_format_1_opens_whole(cluster):
     stream = {"name": "skoro-plant-state", "subjects": ["_SKORO.plant.state.>"]}
     stream["max_msgs_per_subject"] = 1
     fleet.sender.ask(f"$JS.API.STREAM.CREATE.{stream['name']}", json.dumps(stream).encode())
-    for subject, value in json.loads((ROOT / "tests/system/cluster-1.json").read_text()).items():
+    for subject, value in json.loads((ROOT / "tests/system/cluster/cluster-1.json").read_text()).items():
         fleet.sender.store(subject, base64.b64decode(value))
 
     (b,) = fleet.form("b")

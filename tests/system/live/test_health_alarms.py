@@ -13,7 +13,7 @@ import msgpack
 import pytest
 import zmq
 
-from live import keep_sending
+from processes import keep_sending
 from tools import BUILD, SERVERS, SKORO, free_port, millis, pulses
 
 ONLY_REFERENCE, ONLY_SYSTEM = ("ref", None), (None, "sut")

@@ -14,7 +14,7 @@ import urllib.request
 
 import pytest
 
-ROOT = pathlib.Path(__file__).resolve().parents[2]
+ROOT = pathlib.Path(__file__).resolve().parents[3]
 BUILD = pathlib.Path(os.environ.get("SKORO_BUILD", ROOT / "build"))
 SKORO = str(BUILD / "skoro")
 SERVERS = ROOT / "build/servers/usr"

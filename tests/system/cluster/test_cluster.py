@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from cluster import STREAMS, Cluster, Plant, assert_numbered, story, streams_on
+from members import STREAMS, Cluster, Plant, assert_numbered, story, streams_on
 from nats import JETSTREAM
 from tools import DRIVE, HOSTILE, PATIENCE, SKORO, fetch, free_port, refusal, skoro, wait_for
 

@@ -7,7 +7,7 @@ import threading
 import msgpack
 import yaml
 
-from live import Monitor
+from processes import Monitor
 from tools import DRIVE, SKORO, pulses, wait_for
 
 STREAMS = {"reference": "plant.{rig}.ref", "system": "plant.{rig}.sut"}

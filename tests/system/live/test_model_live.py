@@ -8,7 +8,7 @@ import pytest
 import yaml
 
 from fmu_builder import Fault, build_fmu, description
-from live import keep_sending
+from processes import keep_sending
 from tools import ROOT, processes_with, refusal, skoro, wait_for
 
 pytestmark = pytest.mark.usefixtures("unpacked")

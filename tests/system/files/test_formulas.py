@@ -4,7 +4,7 @@ import math
 import pytest
 import yaml
 
-from live import keep_sending
+from processes import keep_sending
 from tools import (
     DRIVE,
     SKORO,
