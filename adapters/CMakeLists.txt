@@ -1,5 +1,10 @@
-pkg_check_modules(ADAPTED REQUIRED IMPORTED_TARGET libzmq jansson yaml-0.1 libmosquitto libmicrohttpd
-  libssl libcrypto zlib expat muparser libzip libnats)
+# Each library is looked up alone. In one call, a library in its own prefix would supply its headers,
+# while the system's copy would be found first in another library's folder, and linked.
+foreach(name libzmq jansson yaml-0.1 libmosquitto libmicrohttpd libssl libcrypto zlib expat muparser
+             libzip libnats)
+  pkg_check_modules(${name} REQUIRED IMPORTED_TARGET ${name})
+  list(APPEND libraries PkgConfig::${name})
+endforeach()
 # msgpack-c changed its name in version 6.
 pkg_search_module(MSGPACK REQUIRED IMPORTED_TARGET msgpack-c msgpack)
 
@@ -16,5 +21,5 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 add_library(skoro_adapters STATIC ${sources})
 target_include_directories(skoro_adapters PUBLIC ${PROJECT_SOURCE_DIR})
 target_compile_definitions(skoro_adapters PUBLIC _GNU_SOURCE)
-target_link_libraries(skoro_adapters PUBLIC PkgConfig::ADAPTED PkgConfig::MSGPACK Threads::Threads
+target_link_libraries(skoro_adapters PUBLIC ${libraries} PkgConfig::MSGPACK Threads::Threads
   ${CMAKE_DL_LIBS} m)
