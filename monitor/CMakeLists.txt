@@ -1,6 +1,11 @@
 pkg_check_modules(SYSTEMD REQUIRED IMPORTED_TARGET libsystemd)
 pkg_check_modules(KISSFFT REQUIRED IMPORTED_TARGET kissfft-float)
-find_file(DYGRAPHS dygraph.min.js PATHS /usr/share/javascript/dygraphs REQUIRED)
+find_file(DYGRAPHS dygraph.min.js PATH_SUFFIXES share/javascript/dygraphs lib/node_modules/dygraphs/dist
+  DOC "The plotting library that the dashboard embeds")
+if(NOT DYGRAPHS)
+  message(FATAL_ERROR "dygraph.min.js was not found. Install libjs-dygraphs or npm's dygraphs, "
+                      "or give its path with -DDYGRAPHS=FILE.")
+endif()
 
 set(page index.html report.html style.css dom.js plot.js plots.js diagram.js views.js runs.js
   members.js dashboard.js report.js)
