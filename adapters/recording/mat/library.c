@@ -40,8 +40,14 @@ static Origin *origins;
 static size_t variable_count;
 static Problem complaint; /* matio's first; it often goes on after one, with wrong values */
 
+/* matio 1.5.23 passes its log callback a `char *`, and 1.5.28 a `const char *`. The type is taken
+ * from the header in use. */
+typedef int ConstLogInit(const char *, void (*)(int, const char *));
+#define LOG_MESSAGE                                                                                \
+    _Generic(&Mat_LogInitFunc, ConstLogInit * : (const char *)0, default : (char *)0)
+
 /* NOLINTNEXTLINE(readability-non-const-parameter): matio fixes the type. */
-static void note_complaint(int level, char *message)
+static void note_complaint(int level, __typeof__(LOG_MESSAGE) message)
 {
     if (level <= MATIO_LOG_LEVEL_WARNING && complaint.text[0] == '\0')
         problem_set(&complaint, "%.*s", (int)strcspn(message, "\n"), message);
