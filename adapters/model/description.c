@@ -81,10 +81,20 @@ static void stop(Parse *parse)
     XML_StopParser(parse->parser, XML_FALSE);
 }
 
+/* expat 2.9 added the 64-bit function and deprecated the other. */
+static unsigned long current_line(XML_Parser parser)
+{
+#if XML_MAJOR_VERSION > 2 || (XML_MAJOR_VERSION == 2 && XML_MINOR_VERSION >= 9)
+    return (unsigned long)XML_GetCurrentLineNumber64(parser);
+#else
+    return (unsigned long)XML_GetCurrentLineNumber(parser);
+#endif
+}
+
 static void refuse(Parse *parse, const char *cause)
 {
     problem_set(parse->problem, "%s: " FILE_NAME ":%lu: %s; export the FMU again", parse->path,
-                (unsigned long)XML_GetCurrentLineNumber(parse->parser), cause);
+                current_line(parse->parser), cause);
     stop(parse);
 }
 
