@@ -1,13 +1,16 @@
 #include "model.h"
 
+#include <elf.h>
 #include <math.h>
 
 #include "adapters/base/memory.h"
 
 #ifdef __aarch64__
-#define MACHINE "aarch64"
+#define NATIVE_FOLDER "aarch64-linux"
+static const bool RUNS_X86_64 = false;
 #else
-#define MACHINE "x86_64"
+#define NATIVE_FOLDER "x86_64-linux"
+static const bool RUNS_X86_64 = true;
 #endif
 
 static Names list_platforms(const Names *files)
@@ -24,22 +27,41 @@ static Names list_platforms(const Names *files)
     return platforms;
 }
 
-/* FMI 2 names the folder one way and FMI 3 another, and some tools mix them. */
-static bool find_binary(Model *model, const Archive *archive, Problem *problem)
+/* A BlockHandler that copies the start of a file, and stops the reading. */
+static bool keep_elf_header(void *header, Text block, Problem *problem)
 {
-    static const char *const FOLDERS[] = {MACHINE "-linux", "linux64"};
+    if (block.size >= sizeof(Elf64_Ehdr))
+        memcpy(header, block.data, sizeof(Elf64_Ehdr));
+    return FAIL(problem, "the rest of the file is not needed");
+}
+
+static bool is_built_for_x86_64(Archive *archive, const char *binary)
+{
+    Elf64_Ehdr header = {0};
+    Problem ignored; /* damage is reported when the FMU is unpacked */
+    archive_read(archive, binary, keep_elf_header, &header, &ignored);
+    return memcmp(header.e_ident, ELFMAG, SELFMAG) == 0 && header.e_machine == EM_X86_64;
+}
+
+/* FMI 3 names the folder after the processor and FMI 2 calls it linux64, and some tools mix the
+ * two. linux64 usually holds x86-64 code, but an FMI 2 model that is built on ARM goes there too,
+ * so only the binary itself shows whether it can load. */
+static bool find_binary(Model *model, Archive *archive, Problem *problem)
+{
+    static const char *const FOLDERS[] = {NATIVE_FOLDER, "linux64"};
     const Description *description = &model->description;
     for (size_t k = 0; k < COUNT_OF(FOLDERS); k++) {
         free(model->binary);
         model->binary = string_print("binaries/%s/%s.so", FOLDERS[k], description->identifier);
-        if (names_find(archive_files(archive), text_of(model->binary)) != NO_NAME)
+        if (names_find(archive_files(archive), text_of(model->binary)) != NO_NAME &&
+            (RUNS_X86_64 || !is_built_for_x86_64(archive, model->binary)))
             return true;
     }
     Names platforms = list_platforms(archive_files(archive));
     problem_set(problem,
                 "%s: it has no binary for Linux (binaries/%s/%s.so)%s%s; export it on or for "
                 "Linux, or compile its sources there",
-                model->path, FOLDERS[description->version == 2],
+                model->path, FOLDERS[RUNS_X86_64 && description->version == 2],
                 text_excerpt(text_of(description->identifier)).text,
                 platforms.count > 0 ? ", and its binaries are for " : "",
                 platforms.count > 0 ? names_listing(&platforms).text : "");
