@@ -105,7 +105,7 @@ bool buffer_read_file(Buffer *buffer, const char *path, size_t limit, Problem *p
 
 bool buffer_write_file(const Buffer *buffer, const char *path, Problem *problem)
 {
-    /* The service runs with no umask, for the sake of its sockets. */
+    /* The mode is explicit because the service runs with no umask, for the sake of its sockets. */
     int descriptor = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0644);
     FILE *file = descriptor >= 0 ? fdopen(descriptor, "wb") : NULL;
     bool is_written = file && fwrite(buffer_text(buffer), 1, buffer->size, file) == buffer->size;

@@ -1,4 +1,6 @@
-/* Numbers as raw bytes. */
+/* Reads and writes numbers as raw bytes, in either byte order and at any alignment. The binary
+ * codecs and file formats use these for each value. `size` is in bytes: 1 to 8 for an integer, and
+ * 4 or 8 for a float. */
 #ifndef SKORO_BYTES_H
 #define SKORO_BYTES_H
 
@@ -20,6 +22,7 @@ static inline void bytes_store(char *bytes, size_t size, bool is_big_endian, uin
     memcpy(bytes, &bits, size);
 }
 
+/* Extends the sign of an integer of `size` bytes, whose higher bits must be zero. */
 static inline int64_t bits_as_signed(uint64_t bits, size_t size)
 {
     uint64_t sign = (uint64_t)1 << (8 * size - 1);

@@ -46,6 +46,8 @@ double json_number_at(const json_t *object, const char *key)
     return json_is_number(number) ? json_number_value(number) : NAN;
 }
 
+/* Returns the max of `digits` and the precision that any number in the tree needs. jansson takes
+ * one precision for a whole document. */
 static int digits_needed(json_t *json, int digits)
 {
     if (digits == DBL_DECIMAL_DIG)

@@ -22,7 +22,7 @@ void *reallocate(void *items, size_t count, size_t size)
     return must_have(reallocarray(items, count > 0 ? count : 1, size));
 }
 
-/* The room doubles whenever the count is a power of two. */
+/* The capacity doubles whenever the count is a power of two. */
 void *grow(void *items, size_t count, size_t size)
 {
     return (count & (count - 1)) == 0 ? reallocate(items, 2 * count, size) : items;

@@ -12,7 +12,7 @@ size_t names_find(const Names *names, Text name)
 
 size_t names_add(Names *names, Text name)
 {
-    /* What is stored ends at a NUL, so that is what must be looked up. */
+    /* The stored copy ends at the first NUL, so the key must end there too. */
     name.size = strnlen(name.data, name.size);
     size_t place = names_find(names, name);
     if (place != NO_NAME)

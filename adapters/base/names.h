@@ -1,3 +1,5 @@
+/* An ordered set of strings, such as the signals of a stream. Each name has an index, in the order
+ * in which the names were added, and is looked up in O(1). The set owns copies of its strings. */
 #ifndef SKORO_NAMES_H
 #define SKORO_NAMES_H
 
@@ -8,28 +10,29 @@
 
 #define NO_NAME SIZE_MAX
 
-/* Distinct strings in the order in which they came, found in O(1). Zero is a valid empty one. */
+/* A zeroed Names is valid and empty. */
 typedef struct {
     char **items;
     size_t count;
-    struct json_t *index;
+    struct json_t *index; /* a hash table from each name to its index */
 } Names;
 
+/* Returns the name's index, or NO_NAME. */
 size_t names_find(const Names *names, Text name);
 
-/* The name's place, whether it is new or not. */
+/* Adds the name unless it is already there, and returns its index. */
 size_t names_add(Names *names, Text name);
 
-/* The last name takes the place of the one removed. */
+/* The last name moves to the index of the removed name. */
 void names_remove(Names *names, size_t place);
 
 void names_free(Names *names);
 
-/* The first few, with commas between, for a message. */
 typedef struct {
     char text[400];
 } Listing;
 
+/* Lists the first few names for a message, as in "a, b and 7 more", or "none". */
 Listing names_listing(const Names *names);
 
 #endif

@@ -6,13 +6,16 @@
 
 #include "memory.h"
 
+/* A uint64_t holds any number of MAX_DIGITS digits. */
 enum { MAX_DIGITS = 19, LONGEST_NUMBER = 400 };
 
+/* The powers of ten that a double holds exactly. */
 static const double POWERS[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
                                 1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
                                 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
 
-/* Eight characters at a time: a loop over digits would mispredict its end in every number. */
+/* Appends the digits at `at` to the number in `digits`, and returns where they end. It takes eight
+ * characters at a time, because a loop over digits would mispredict its end in every number. */
 static inline const char *scan_digits(const char *at, uint64_t *digits)
 {
     static const uint64_t ONES = 0x0101010101010101U;
@@ -33,7 +36,8 @@ static inline const char *scan_digits(const char *at, uint64_t *digits)
     return at;
 }
 
-/* Fortran writes D for E, and drops the letter before three digits. */
+/* Returns the end of the exponent, or `start` if there is none. Fortran writes D for E, and drops
+ * the letter before an exponent of three digits. */
 static const char *scan_exponent(const char *start, bool may_lack_letter, int *exponent)
 {
     bool has_letter = (*start | 0x20) == 'e' || (*start | 0x20) == 'd';
@@ -48,7 +52,9 @@ static const char *scan_exponent(const char *start, bool may_lack_letter, int *e
     return end;
 }
 
-/* One rounding of exact operands is correct. So are two, unless the first lands on a tie. */
+/* Computes digits * 10^exponent, or returns false if the result might be rounded wrongly. With
+ * exact operands, one rounding is correct. Rounding twice, through a long double, is also correct
+ * unless the first result lies halfway between two doubles. */
 static inline bool scale_exactly(uint64_t digits, int exponent, double *value)
 {
     if (abs(exponent) >= (int)COUNT_OF(POWERS) || FLT_EVAL_METHOD != 0)
@@ -64,6 +70,7 @@ static inline bool scale_exactly(uint64_t digits, int exponent, double *value)
     return LDBL_MANT_DIG >= 64 && (mirrored == wide || (double)mirrored != mirrored);
 }
 
+/* Passes strtod only the digits and an exponent, so that the decimal mark does not matter. */
 static bool convert_slowly(const char *start, const char *end, int exponent, double *value)
 {
     char copy[LONGEST_NUMBER + 16];

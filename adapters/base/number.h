@@ -1,4 +1,5 @@
-/* Numbers and durations as text. Nothing here depends on the locale. */
+/* Parses and prints numbers, durations and percentages. Nothing here depends on the locale or
+ * allocates. number_scan runs for each cell of a CSV file, so it is a hot path. */
 #ifndef SKORO_NUMBER_H
 #define SKORO_NUMBER_H
 
@@ -9,31 +10,36 @@
 
 enum { NUMBER_PADDING = 8 };
 
-/* Reads a decimal at the start of a string, correctly rounded, with `mark` as its decimal mark.
- * Returns where it ends, or null. The string must end in something that is no part of a number,
- * with NUMBER_PADDING more bytes that may be read. */
+/* Parses the decimal at the start of a string, correctly rounded, with `mark` as its decimal mark.
+ * Returns the end of the number, or null if there is none. The string must end in a character that
+ * cannot be part of a number, followed by NUMBER_PADDING more readable bytes. */
 const char *number_scan(const char *start, char mark, double *value);
 
-/* The whole text must be one finite decimal. */
+/* Fails unless the whole text, apart from surrounding spaces, is one finite decimal. */
 bool number_parse(Text text, double *value);
 
-/* A number of seconds, or a number and a unit: ns, us, ms, s, min or h. It may be negative. */
+/* Parses a number of seconds, or a number and a unit: ns, us, ms, s, min or h. The duration may be
+ * negative. */
 bool duration_parse(Text text, double *seconds);
 
-/* A number followed by '%', as a fraction. */
+/* Parses a number followed by '%', so that "5%" gives 0.05. */
 bool percent_parse(Text text, double *share);
 
 typedef struct {
     char text[40];
 } NumberText;
 
-/* The shortest form that reads back as the same double. */
+/* Prints the shortest form that reads back as the same double. */
 NumberText number_text(double value);
+
+/* Returns the precision that number_text passes to %g: 15, 16 or 17. */
 int number_digits(double value);
 
+/* Rounds to a number of significant digits. */
 double number_rounded(double value, int digits);
 
-/* In the unit that reads best, such as 20ms; exact, or to three digits. */
+/* These print a duration in the unit that reads best, such as 20ms. The rough form has three
+ * significant digits, or whole seconds from 1000 s on. */
 NumberText duration_text(double seconds);
 NumberText duration_rough_text(double seconds);
 

@@ -1,4 +1,5 @@
-/* Rows of numbers, first in, first out. It grows with the input, and reports when it cannot. */
+/* A first-in, first-out queue of rows of doubles, in a ring that doubles its capacity up to a
+ * limit. The queue grows with the input, so it reports a lack of memory instead of aborting. */
 #ifndef SKORO_ROW_QUEUE_H
 #define SKORO_ROW_QUEUE_H
 
@@ -7,15 +8,20 @@
 
 /* Set `width` and `limit`, and leave the rest zero. */
 typedef struct {
-    size_t width, limit;
+    size_t width; /* doubles in each row */
+    size_t limit; /* the max number of rows */
     double *numbers;
-    size_t head, count, capacity;
+    size_t head, count, capacity; /* the capacity is a power of two */
 } RowQueue;
 
-/* Room for one more row, or null at the limit or without memory. */
+/* Appends a row for the caller to fill, or returns null at the limit or without memory. Pointers to
+ * earlier rows may become invalid. */
 double *row_queue_push(RowQueue *queue);
+
+/* Leaves the queue empty, and ready for use again. */
 void row_queue_free(RowQueue *queue);
 
+/* Index 0 is the oldest row. */
 static inline double *row_queue_at(const RowQueue *queue, size_t place)
 {
     return queue->numbers + ((queue->head + place) & (queue->capacity - 1)) * queue->width;

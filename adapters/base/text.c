@@ -30,7 +30,7 @@ bool text_is_one_of(Text text, const char *words)
     }
 }
 
-/* Of the space that it starts or ends with; 0 if there is none. */
+/* Returns the size in bytes of the space at one end of the text, or 0 if there is none. */
 static size_t space_size(Text text, bool is_last)
 {
     if (text.size == 0)
@@ -52,9 +52,10 @@ Text text_trim(Text text)
     return text;
 }
 
-/* The bytes of the first character, or 0 if they are not UTF-8. */
+/* Returns the size in bytes of the first character, or 0 if it is not valid UTF-8. */
 static size_t decode_character(Text text, uint32_t *code)
 {
+    /* For each size, a smaller code point is an overlong encoding. */
     static const uint32_t MIN_ITEMS[] = {0, 0, 0x80, 0x800, 0x10000};
     unsigned char lead = (unsigned char)text.data[0];
     size_t size = lead < 0x80   ? 1
@@ -158,7 +159,7 @@ char *string_print(const char *format, ...)
     return buffer.data;
 }
 
-/* Levenshtein's distance, over the first letters and in any case. */
+/* The Levenshtein distance between the starts of two words, ignoring case. */
 static size_t edits_between(const char *a, const char *b)
 {
     enum { LETTERS = 48 };

@@ -1,3 +1,6 @@
+/* Text is a view of bytes that belong to someone else, which lets parsers work in place. This
+ * module compares, trims and copies such views, checks UTF-8, and makes untrusted input safe to
+ * quote in a message. */
 #ifndef SKORO_TEXT_H
 #define SKORO_TEXT_H
 
@@ -6,7 +9,7 @@
 
 #include "problem.h"
 
-/* Someone else's bytes, with no NUL at the end. */
+/* The bytes need not end with a NUL, and may contain one. */
 typedef struct {
     const char *data;
     size_t size;
@@ -30,40 +33,43 @@ static inline bool is_digit(char character)
 bool text_equals(Text text, const char *string);
 bool text_starts_with(Text text, Text prefix);
 
-/* Whether it is one of the words in a list such as "yes|on", in any case. */
+/* Whether the text is one of the words in a list such as "yes|on", ignoring case. */
 bool text_is_one_of(Text text, const char *words);
 
 /* Drops spaces, tabs and no-break spaces from both ends. */
 Text text_trim(Text text);
 
-/* Takes the first character off a text that has one, in lower case if it is Latin-1, Greek or
- * Cyrillic. */
+/* Removes the first character of a text, which must not be empty, and returns its code point.
+ * Latin-1, Greek and Cyrillic letters are returned in lower case. */
 uint32_t text_take_lower(Text *text);
 
 bool text_is_utf8(Text text);
 
-/* Valid UTF-8 with no control character, so it is safe on a terminal and in XML. */
+/* Whether the text is valid UTF-8 with no control character, and so safe on a terminal and in
+ * XML. */
 bool text_is_printable(Text text);
 
 /* Replaces each byte that is not printable with '?'. */
 void text_make_printable(char *string);
 
-/* The start of a text, printable, to quote in a message. */
+/* The start of a text, made printable, to quote in a message. */
 typedef struct {
     char text[72];
 } Excerpt;
 
 Excerpt text_excerpt(Text text);
 
-/* The caller frees these. */
+/* These return a new string, which the caller frees. */
 char *text_copy(Text text);
 char *string_copy(const char *string);
 PRINTF_LIKE(1, 2) char *string_print(const char *format, ...);
 
-/* Finds, among the candidates offered, the one that a mistyped word is nearest. */
+/* Finds the candidate that is nearest to a mistyped word, for "did you mean". Set `word`, leave the
+ * rest zero, and offer each candidate. */
 typedef struct {
-    const char *word, *nearest;
-    size_t edits;
+    const char *word;
+    const char *nearest; /* null until a candidate is offered; it is not copied */
+    size_t edits;        /* the edit distance from `word` to `nearest` */
 } Spelling;
 
 void spelling_offer(Spelling *spelling, const char *candidate);

@@ -1,3 +1,6 @@
+/* The operating system's clocks. Timeouts and deadlines use clock_now(), which setting the system's
+ * time does not affect. The code from the router to the alarms is passed the time as an argument
+ * instead, so that the simulation can run it. All times are in seconds. */
 #ifndef SKORO_OS_CLOCK_H
 #define SKORO_OS_CLOCK_H
 
@@ -6,19 +9,20 @@
 
 #include "adapters/sample/timestamp.h"
 
-/* Seconds on a clock that is never set. */
+/* Returns the time on the monotonic clock. */
 double clock_now(void);
 
-/* Unix time, to the millisecond. */
+/* Returns the Unix time, rounded to the millisecond. */
 double clock_wall(void);
 
-/* Unix time as it was at the first call, carried on by the clock that is never set. */
+/* Returns a timestamp for a sample that arrives without one. This is the Unix time of the thread's
+ * first call plus the monotonic time since, so it never jumps. */
 Timestamp clock_arrival(void);
 
-/* Returns early on a signal. */
+/* Sleeps until a time on clock_now(), or until a signal arrives. */
 void clock_sleep_until(double moment);
 
-/* A condition variable whose waits run on clock_now(). The wait is false if it timed out. */
+/* A condition variable whose deadlines are on clock_now(). The wait returns false on a timeout. */
 void clock_condition_init(pthread_cond_t *condition);
 bool clock_condition_wait(pthread_cond_t *condition, pthread_mutex_t *mutex, double until);
 

@@ -79,7 +79,7 @@ void console_flush(Console *console, int timeout_ms)
     Buffer *waiting = &console->waiting;
     size_t done = 0;
     while (done < waiting->size && is_writable(STDOUT_FILENO, timeout_ms)) {
-        /* A writable pipe takes this much without blocking. */
+        /* A writable pipe takes PIPE_BUF bytes without blocking. */
         size_t left = waiting->size - done;
         ssize_t written =
             write(STDOUT_FILENO, waiting->data + done, left < PIPE_BUF ? left : PIPE_BUF);

@@ -1,10 +1,12 @@
+/* Lowers the scheduling priority of background threads, so that the monitor's loop gets a core
+ * before them. */
 #ifndef SKORO_OS_PRIORITY_H
 #define SKORO_OS_PRIORITY_H
 
 #include <sys/resource.h>
 #include <unistd.h>
 
-/* On Linux this lowers just the calling thread, so that a decision takes the core from it. */
+/* On Linux, setpriority() with a thread id affects only that thread. */
 static inline void priority_lower_thread(void)
 {
     enum { NICENESS = 10 };

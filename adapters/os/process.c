@@ -35,12 +35,13 @@ pid_t process_spawn(const char *const *words, const char *output)
     pid_t parent = getpid(), child = fork();
     if (child != 0)
         return child;
-    /* In a session of its own, so that a Ctrl-C is the parent's to deal with. */
+    /* The child gets its own session, so that a Ctrl-C reaches only the parent. */
     setsid();
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     int file = open(output, O_WRONLY | O_CREAT | O_CLOEXEC, 0600);
     dup2(file, STDOUT_FILENO);
     dup2(file, STDERR_FILENO);
+    /* A parent that ended before prctl() sends no signal. */
     if (getppid() == parent)
         execvp(words[0], (char *const *)words);
     _exit(write(STDERR_FILENO, FAILURE, sizeof FAILURE - 1) < 0 ? 126 : 127);

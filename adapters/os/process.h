@@ -1,22 +1,25 @@
-/* Child processes. */
+/* Helpers for the child processes in which skoro runs models, file readers and other programs. They
+ * rely on Linux's /proc and prctl(). */
 #ifndef SKORO_OS_PROCESS_H
 #define SKORO_OS_PROCESS_H
 
 #include <sys/types.h>
 
-/* In bytes; 0 if it is not known. */
+/* Both sizes are in bytes, and 0 if they are not known. */
 typedef struct {
     size_t mapped, resident;
 } ProcessMemory;
 
-/* Of the caller, if `process` is 0. */
+/* A `process` of 0 means the calling process. */
 ProcessMemory process_memory(pid_t process);
 
-/* Starts a program, which is killed when the calling thread ends. The words end with a null. What
- * it prints goes to the file. Gives -1 and errno if it fails. */
+/* Starts a program, which is killed when the calling thread ends. `arguments` begins with the
+ * program's name and ends with a null. Its standard output and error go to the file `output`.
+ * Returns -1 and sets errno if fork() fails. If the program cannot be run, the child writes that to
+ * the file and exits. */
 pid_t process_spawn(const char *const *words, const char *output);
 
-/* Leads the caller's descriptors from `first` to `last` to /dev/null. */
+/* Redirects the caller's file descriptors from `first` to `last`, inclusive, to /dev/null. */
 void process_silence(int first, int last);
 
 #endif

@@ -10,7 +10,7 @@
 UniqueId unique_id(void)
 {
     uint64_t bits = 0;
-    /* A sandbox may forbid the call. */
+    /* A sandbox may forbid getrandom(). */
     if (getrandom(&bits, sizeof bits, 0) != sizeof bits)
         bits = (uint64_t)clock_arrival().ticks ^ (uint64_t)getpid() << 40;
     UniqueId name;

@@ -34,7 +34,7 @@ typedef struct WorkQueue WorkQueue;
 
 WorkQueue *work_queue_start(WorkQueueSetup setup, Problem *problem);
 
-/* Waits for the jobs that are running. The others never run. The queue may be null. */
+/* Waits for the jobs that are running. The others never run. */
 void work_queue_stop(WorkQueue *queue);
 
 /* Copies `what` into the job, which is pending until it has run. */

@@ -2,6 +2,7 @@
 
 #include <time.h>
 
+/* Each take_ function parses the start of `text`, and advances `text` past what it has read. */
 static bool take_one_of(Text *text, const char *characters)
 {
     if (text->size == 0 || text->data[0] == '\0' || !strchr(characters, text->data[0]))
@@ -19,7 +20,7 @@ static bool take_digits(Text *text, size_t least, size_t most, int *number)
     return count >= least;
 }
 
-/* A number of a date, and how many digits it is written with; a month's name has none. */
+/* A day, month or year, and how many digits it is written with. A month's name has 0 digits. */
 typedef struct {
     int number;
     size_t digits;
@@ -44,8 +45,8 @@ static bool take_part(Text *text, DatePart *part)
     return false;
 }
 
-/* What the date's own form tells, if anything. Dots go with the day first, unless told otherwise.
- */
+/* Returns the order that the date's form implies, or else `order`. If that is unknown, a date with
+ * dots and a four-digit year has the day first. */
 static DateOrder order_shown(const DatePart parts[3], char separator, DateOrder order)
 {
     if (parts[0].digits == 4)
@@ -57,6 +58,7 @@ static DateOrder order_shown(const DatePart parts[3], char separator, DateOrder 
     return order == DATE_UNKNOWN && separator == '.' && parts[2].digits == 4 ? DATE_DMY : order;
 }
 
+/* Computes the Unix time of the date's midnight. Returns false if there is no such date. */
 static bool date_seconds(DatePart year, DatePart month, DatePart day, int64_t *seconds)
 {
     enum { FIRST_SHORT_YEAR = 1970 };
@@ -69,6 +71,7 @@ static bool date_seconds(DatePart year, DatePart month, DatePart day, int64_t *s
            day.digits > 0 && date.tm_mon == month.number - 1 && date.tm_mday == day.number;
 }
 
+/* ISO 8601's basic format, as in 20250314T. Without the T it would be a plain number. */
 static bool take_basic_date(Text *text, int64_t *seconds)
 {
     DatePart year = {0, 4}, month = {0, 2}, day = {0, 2};
@@ -85,10 +88,10 @@ static bool take_separated_date(Text *text, DateOrder order, int64_t *seconds)
     char separator = text->data[0];
     if (!take_one_of(text, "-/. ") || !take_part(text, &parts[1]))
         return false;
-    /* Blanks go only with a month's name, as in 14 Mar 2025. */
+    /* Spaces separate the parts only if one is a month's name, as in 14 Mar 2025. */
     if (separator == ' ' && parts[0].digits > 0 && parts[1].digits > 0)
         return false;
-    /* With no year, only a time of day tells it from a fraction. */
+    /* A date with no year, such as 3/4, differs from a fraction only by the time that follows. */
     bool lacks_year = separator == '/' && text_starts_with(*text, text_of(" "));
     if (!lacks_year && !(take_one_of(text, separator == '.'   ? "."
                                            : separator == ' ' ? " "
@@ -116,6 +119,7 @@ static bool take_date(Text *text, DateOrder order, int64_t *seconds)
     return true;
 }
 
+/* Returns the decimals of a second, in nanoseconds. */
 static int64_t take_fraction(Text *text)
 {
     int64_t nanoseconds = 0, worth = NANOSECONDS_PER_SECOND;
@@ -128,6 +132,7 @@ static int64_t take_fraction(Text *text)
     return nanoseconds;
 }
 
+/* Adds the time of day to `seconds`. */
 static bool take_clock(Text *text, bool follows_date, int64_t *seconds, int64_t *nanoseconds)
 {
     int hours = 0, minutes = 0, whole = 0;

@@ -10,18 +10,18 @@
 #include "literal.h"
 #include "state_value.h"
 
-/* muparser quotes the rest of a bad expression into a buffer of 2048 bytes, and spelling can make
- * one three times as long. */
+/* muparser quotes the rest of a bad expression into a buffer of 2048 bytes, and our rewriting can
+ * make a formula three times as long. */
 enum { LONGEST_FORMULA = 600 };
 
-/* Far above any measurement, and exact for every state. */
+/* The codes of states are far above any measurement, and a double holds each exactly. */
 static const double FIRST_CODE = 0x1p1000, CODE_STEP = 0x1p980;
 
 struct Formula {
     muParserHandle_t parser;
     Names inputs;
     Names quoted;      /* the names in backticks, which the parser sees as @0, @1 and so on */
-    double *arguments; /* the parser points into them, so there is room for all from the start */
+    double *arguments; /* one for each input; the parser points into it, so it never moves */
     bool has_text;
 };
 
@@ -30,7 +30,8 @@ double formula_code(double state)
     return FIRST_CODE + CODE_STEP * (double)(bits_of(state) - STATE_BITS);
 }
 
-/* A stream reads a number in quotes as that number, so a formula does too. */
+/* muparser's callback for a quoted text. A stream reads a number in quotes as that number, so a
+ * formula does too. */
 static int read_text(const char *rest, int *place, double *value)
 {
     const char *end = *rest == '"' || *rest == '\'' ? strchr(rest + 1, *rest) : NULL;
@@ -46,6 +47,7 @@ static int read_text(const char *rest, int *place, double *value)
     return 1;
 }
 
+/* muparser's callback for an integer such as 0x1F or 0b101. */
 static int read_bits(const char *rest, int *place, double *value)
 {
     Text word = {rest, 0};
@@ -57,6 +59,7 @@ static int read_bits(const char *rest, int *place, double *value)
     return 1;
 }
 
+/* muparser's callback for a name that it has not seen. Returns where that input's value will be. */
 static double *add_input(const char *name, void *context)
 {
     Formula *formula = context;
@@ -92,7 +95,8 @@ static double negation(double unused, double value)
     return isnan(value) ? NAN : (double)(value == 0);
 }
 
-/* The C interface does not tell the precedence of `*`, which differs between versions. */
+/* Gives `%` the precedence of `*`. That differs between versions of muparser and its C interface
+ * does not expose it, so it is found by trial. */
 static void define_remainder(muParserHandle_t parser)
 {
     enum { MIN_ITEMS = 6, MAX_ITEMS = 9 };
@@ -106,13 +110,14 @@ static void define_remainder(muParserHandle_t parser)
 
 static void define_operators(muParserHandle_t parser)
 {
-    /* There is one level between && and ==. Leaning to the right, & still binds before |. */
+    /* muparser has only one level of precedence between && and ==, which & and | must share. Making
+     * & right-associative still binds it before |. */
     enum { BITWISE = 3, HIGHEST = 20 };
     mupDefineOprtChars(parser, "%&|~");
     mupDefineOprt(parser, "&", both_bits, BITWISE, muOPRT_ASCT_RIGHT, 1);
     mupDefineOprt(parser, "|", either_bits, BITWISE, muOPRT_ASCT_LEFT, 1);
-    /* The C interface makes a prefix bind last, so that !a && b would be !(a && b). So !a is
-     * written 0~a. */
+    /* A prefix operator from the C interface binds last, so that !a && b would be !(a && b).
+     * Therefore !a is rewritten as 0~a, with a binary operator. */
     mupDefineOprt(parser, "~", negation, HIGHEST, muOPRT_ASCT_RIGHT, 1);
     define_remainder(parser);
 }
@@ -147,10 +152,11 @@ static void define_words(muParserHandle_t parser)
     mupDefineNameChars(parser, letters);
 }
 
-/* A formula as the parser gets it. */
+/* A formula after it was rewritten for muparser. */
 typedef struct {
     Buffer text;
-    size_t characters[3 * LONGEST_FORMULA]; /* for each byte, its place in the original, from 1 */
+    size_t
+        characters[3 * LONGEST_FORMULA]; /* for each byte, its position in the original, from 1 */
 } Spelt;
 
 static const char *spell_valid_piece(Formula *formula, const char *at, const char *end,
@@ -166,8 +172,8 @@ static const char *spell_valid_piece(Formula *formula, const char *at, const cha
     return end;
 }
 
-/* Spells the piece at `at`, and returns its last byte. Null for what the parser would take for
- * something else, or explain badly. */
+/* Rewrites the character, comparison or quoted text at `at`, and returns its last byte. Returns
+ * null for mistakes that muparser would misread or explain badly. */
 static const char *spell_piece(Formula *formula, const char *at, Buffer *text, Problem *problem)
 {
     const char *end = strchr("\"'`", *at) ? strchr(at + 1, *at) : at;
@@ -199,10 +205,10 @@ static bool spell(Formula *formula, const char *text, Spelt *spelt, Problem *pro
 static bool explain_error(const Formula *formula, const Spelt *spelt, Problem *problem)
 {
     muParserHandle_t parser = formula->parser;
-    /* The message and the token share one buffer. */
+    /* muparser returns the token and the message in one buffer, so the token is used first. */
     bool is_call = strcmp(mupGetErrorToken(parser), "(") == 0;
     const Names *inputs = &formula->inputs;
-    /* Its own positions are those of the spelt text. */
+    /* The position in muparser's message refers to the rewritten text, so it is cut off. */
     const char *words = mupGetErrorMsg(parser), *position = strstr(words, " found at position");
     position = position ? position : strstr(words, " at position");
     if (inputs->count > 0 && is_call)
@@ -224,7 +230,7 @@ static bool parse(Formula *formula, const Spelt *spelt, Problem *problem)
     mupSetExpr(formula->parser, buffer_text(&spelt->text));
     if (mupError(formula->parser))
         return explain_error(formula, spelt, problem);
-    /* It parses only once it is asked for a value. */
+    /* muparser parses the expression only when it is first evaluated. */
     int results = 0;
     mupEvalMulti(formula->parser, &results);
     if (mupError(formula->parser))
@@ -276,7 +282,7 @@ double formula_value(Formula *formula, const double *values, const size_t *place
 {
     for (size_t k = 0; k < formula->inputs.count; k++) {
         formula->arguments[k] = values[places ? places[k] : 0];
-        /* A comparison would turn it into a plain false. */
+        /* A comparison in the formula would turn the NaN into an ordinary false. */
         if (isnan(formula->arguments[k]))
             return NAN;
     }

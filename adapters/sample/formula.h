@@ -1,28 +1,32 @@
-/* An expression over named values, such as "volts * amps". docs/formulas.md gives its language. */
+/* A formula is an arithmetic expression over named values, such as "volts * amps". Derived signals,
+ * conditions and triggers are formulas; docs/formulas.md describes the language. muparser compiles
+ * the text once, and it is then evaluated for each sample.
+ *
+ * Evaluation writes to the Formula, so each belongs to one thread at a time. */
 #ifndef SKORO_SAMPLE_FORMULA_H
 #define SKORO_SAMPLE_FORMULA_H
 
 #include "adapters/base/names.h"
 
-/* It belongs to one thread at a time. */
 typedef struct Formula Formula;
 
-/* The problem says what is wrong, and at which character. */
+/* On failure, the problem says what is wrong and at which character. */
 Formula *formula_create(const char *text, Problem *problem);
 
-/* Takes null. */
 void formula_destroy(Formula *formula);
 
+/* The names that the formula reads. */
 const Names *formula_inputs(const Formula *formula);
 
-/* Whether it has a text in quotes, with which it compares states. */
+/* Whether the formula has a quoted text, as in mode == "RUN". */
 bool formula_has_text(const Formula *formula);
 
-/* The number that stands for a state in a formula that has text. */
+/* Returns the number that stands for a state inside a formula. A state is a NaN, which equals
+ * nothing, so the caller converts state inputs with this if the formula has text. */
 double formula_code(double state);
 
-/* Input k is values[places[k]], or values[0] if `places` is null. The result is NaN if an input is,
- * or if it is a text. */
+/* Evaluates the formula. Input k is values[columns[k]], or values[0] if `columns` is null. Returns
+ * NaN if an input is NaN, or if the result is a text and not a number. */
 double formula_value(Formula *formula, const double *values, const size_t *places);
 
 #endif

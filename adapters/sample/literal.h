@@ -1,13 +1,14 @@
-/* Values that are written as text, though not as decimals. */
+/* Recognises the words and non-decimal numbers that senders and files write for a value. The
+ * codecs, the CSV reader and formulas share this, so that they agree. Case is ignored. */
 #ifndef SKORO_SAMPLE_LITERAL_H
 #define SKORO_SAMPLE_LITERAL_H
 
 #include "adapters/base/text.h"
 
-/* Empty, or a word such as N/A that stands for "not sampled". */
+/* Whether the text is empty, or a word such as N/A that means "not sampled". */
 bool literal_is_blank(Text text);
 
-/* true, false, NaN, infinity, or an integer such as 0x1F or 0b101 that a double holds exactly. */
+/* Parses true, false, NaN, infinity, or an integer such as 0x1F or 0b101 up to 2^53. */
 bool literal_parse(Text text, double *value);
 
 #endif

@@ -1,5 +1,8 @@
-/* A state, such as RUN, as a value: a NaN of its own kind, so that a row is still just doubles.
- * All threads share one table of the names. */
+/* A state is a named value of a signal, such as RUN. It is stored as a NaN whose payload is an
+ * index into a table of names, so that a row stays an array of doubles.
+ *
+ * All threads share that table, behind a lock, and it never shrinks. The indexes depend on the
+ * order in which names were first seen, so they mean nothing to another process. */
 #ifndef SKORO_SAMPLE_STATE_VALUE_H
 #define SKORO_SAMPLE_STATE_VALUE_H
 
@@ -21,17 +24,17 @@ static inline bool is_state(double value)
     return bits_of(value) - STATE_BITS < MAX_STATES;
 }
 
-/* Two numbers, or two states. */
+/* Whether the values are equal numbers, or the same state. */
 static inline bool values_are_equal(double a, double b)
 {
     return a == b || (is_state(a) && bits_of(a) == bits_of(b));
 }
 
-/* Equal names give equal bits. False if the name is not short and printable, or the table is full.
- */
+/* Looks up the state with this name, and adds it if it is new. Fails if the name is empty, too long
+ * or not printable, or if the table is full. */
 bool state_named(Text name, double *state);
 
-/* It lasts as long as the process. */
+/* The name stays valid as long as the process runs. */
 const char *state_name(double state);
 
 #endif

@@ -4,7 +4,7 @@
 
 #include "adapters/base/memory.h"
 
-/* Below this, a double resolves well under a nanosecond, and times are left as they are. */
+/* Below this many seconds, a double resolves well under a nanosecond, so no epoch is needed. */
 static const double LARGE_TIME = 1e6;
 
 static const struct {

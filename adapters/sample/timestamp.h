@@ -1,4 +1,6 @@
-/* Time stamps as they come, and their way to seconds without loss. */
+/* Timestamps as senders write them, and their conversion to seconds. A double holds a Unix time
+ * only to about 200 ns. So a Timestamp keeps an integer as an integer, and a TimeBase subtracts a
+ * large epoch before it converts to a double. The inline functions run for every sample. */
 #ifndef SKORO_SAMPLE_TIMESTAMP_H
 #define SKORO_SAMPLE_TIMESTAMP_H
 
@@ -8,28 +10,29 @@
 
 #define NANOSECONDS_PER_SECOND 1000000000
 
-/* (ticks + rest) / per_second seconds. Integers stay integers until the epoch is taken off, since a
- * double holds a Unix time only to about 200 ns. */
+/* A time of (ticks + rest) / per_second seconds. */
 typedef struct {
-    int64_t ticks;
-    double rest;
+    int64_t ticks; /* the part that came as an integer */
+    double rest;   /* the part that came as a float; it may be of any size */
     int64_t per_second;
 } Timestamp;
 
-/* Sets `per_second` for one of s, ms, us and ns. */
+/* Parses s, ms, us or ns into the number of such units in a second. */
 bool time_unit_parse(Text text, int64_t *per_second);
 const char *time_unit_name(int64_t per_second);
 
-/* The unit in which a number this large would be a present-day Unix time, or else 0. */
+/* Returns the `per_second` with which the number is a Unix time between 2001 and 2096, or 0. */
 int64_t time_unit_of_unix_time(double number);
 
+/* Fails if `nanoseconds` is not within a second, or if the total overflows 64 bits. */
 bool timestamp_from_parts(int64_t seconds, int64_t nanoseconds, Timestamp *timestamp);
 void timestamp_to_parts(Timestamp timestamp, int64_t *seconds, int64_t *nanoseconds);
 
-/* In another unit, as whole ticks if it is that. */
+/* Converts to another unit. Whole ticks stay whole where the new unit allows. */
 Timestamp timestamp_in_unit(Timestamp timestamp, int64_t per_second);
 
-/* Of one whose fields were just stored: a plain copy loads two of them at once, which stalls. */
+/* Copies a timestamp field by field. Use this when the fields were just stored: a plain copy loads
+ * two of them at once, which stalls the processor's store forwarding. */
 static inline Timestamp timestamp_copy(const Timestamp *timestamp)
 {
     return (Timestamp){timestamp->ticks, timestamp->rest, timestamp->per_second};
@@ -40,23 +43,25 @@ static inline double timestamp_seconds(Timestamp timestamp)
     return ((double)timestamp.ticks + timestamp.rest) / (double)timestamp.per_second;
 }
 
-/* The difference, to 13 digits of the larger. So 1.57 - 1 is 0.57, as another stream would stamp
- * it, and not what the rounding of 1.57 leaves. */
+/* Returns time - origin, rounded to 13 significant digits of the larger. So 1.57 - 1 is exactly the
+ * 0.57 that another stream would send, without the rounding error of 1.57. */
 double time_after(double time, double origin);
 
-/* Turns one run's stamps into small numbers of seconds. A stream's time is `epoch` plus that. */
+/* Converts the timestamps of one run to small numbers of seconds, which count from `epoch`. Set
+ * `from_first` and `offset`; timebase_start sets the rest. */
 typedef struct {
-    bool from_first; /* the first stamp is time 0 */
-    double offset;
-    double epoch; /* whole seconds; 0 unless the times are large */
-    int64_t base_seconds;
-    double shift;
+    bool from_first;      /* the first timestamp is time 0 */
+    double offset;        /* seconds that are added to every time */
+    double epoch;         /* whole seconds; 0 unless the times are large */
+    int64_t base_seconds; /* the first timestamp's whole seconds if they are large, or 0 */
+    double shift;         /* the part of the offset and base that `epoch` does not cover */
     Timestamp first;
 } TimeBase;
 
-/* The stamp must be finite. */
+/* The timestamp must be finite. */
 void timebase_start(TimeBase *base, Timestamp first);
 
+/* Returns the timestamp minus `seconds`. It subtracts in integers, unless they would overflow. */
 static inline double timestamp_seconds_after(Timestamp timestamp, int64_t seconds)
 {
     int64_t ticks = 0;
@@ -66,7 +71,7 @@ static inline double timestamp_seconds_after(Timestamp timestamp, int64_t second
     return ((double)ticks + timestamp.rest) / (double)timestamp.per_second;
 }
 
-/* Inline, so that the stamp is not copied for each row. */
+/* Returns the time in seconds after the epoch. It is inline to save a copy for each row. */
 static inline double timebase_seconds(const TimeBase *base, Timestamp timestamp)
 {
     if (!base->from_first)
