@@ -53,8 +53,8 @@ static int digits_needed(json_t *json, int digits)
     if (digits == DBL_DECIMAL_DIG)
         return digits;
     if (json_is_real(json)) {
-        int own = number_digits(json_real_value(json));
-        return own > digits ? own : digits;
+        int needed = number_digits(json_real_value(json));
+        return needed > digits ? needed : digits;
     }
     for (size_t k = 0; k < json_array_size(json); k++)
         digits = digits_needed(json_array_get(json, k), digits);

@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-static void *must_have(void *memory)
+static void *abort_if_null(void *memory)
 {
     if (!memory) {
         fputs("skoro: out of memory\n", stderr);
@@ -14,12 +14,12 @@ static void *must_have(void *memory)
 
 void *allocate(size_t count, size_t size)
 {
-    return must_have(calloc(count > 0 ? count : 1, size));
+    return abort_if_null(calloc(count > 0 ? count : 1, size));
 }
 
 void *reallocate(void *items, size_t count, size_t size)
 {
-    return must_have(reallocarray(items, count > 0 ? count : 1, size));
+    return abort_if_null(reallocarray(items, count > 0 ? count : 1, size));
 }
 
 /* The capacity doubles whenever the count is a power of two. */

@@ -14,7 +14,7 @@
 typedef struct {
     char **items;
     size_t count;
-    struct json_t *index; /* a hash table from each name to its index */
+    struct json_t *lookup; /* a hash table from each name to its index */
 } Names;
 
 /* Returns the name's index, or NO_NAME. */
@@ -24,7 +24,7 @@ size_t names_find(const Names *names, Text name);
 size_t names_add(Names *names, Text name);
 
 /* The last name moves to the index of the removed name. */
-void names_remove(Names *names, size_t place);
+void names_remove(Names *names, size_t index);
 
 void names_free(Names *names);
 

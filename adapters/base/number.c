@@ -7,12 +7,12 @@
 #include "memory.h"
 
 /* A uint64_t holds any number of MAX_DIGITS digits. */
-enum { MAX_DIGITS = 19, LONGEST_NUMBER = 400 };
+enum { MAX_DIGITS = 19, MAX_NUMBER_LENGTH = 400 };
 
 /* The powers of ten that a double holds exactly. */
-static const double POWERS[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
-                                1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
-                                1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
+static const double POWERS_OF_TEN[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                       1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
+                                       1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
 
 /* Appends the digits at `at` to the number in `digits`, and returns where they end. It takes eight
  * characters at a time, because a loop over digits would mispredict its end in every number. */
@@ -25,8 +25,8 @@ static inline const char *scan_digits(const char *at, uint64_t *digits)
         uint64_t word = 0;
         memcpy(&word, at, sizeof word);
         word = le64toh(word) ^ '0' * ONES;
-        uint64_t others = ((word + (0x80 - 10) * ONES) | word) & 0x80 * ONES;
-        count = others != 0 ? (unsigned)__builtin_ctzll(others) / 8 : 8;
+        uint64_t non_digits = ((word + (0x80 - 10) * ONES) | word) & 0x80 * ONES;
+        count = non_digits != 0 ? (unsigned)__builtin_ctzll(non_digits) / 8 : 8;
         /* Shift out what follows the digits; then join them in twos, fours and eights. */
         word = word << (32 - 4 * count) << (32 - 4 * count);
         word = (word * 10 + (word >> 8)) & 0x00FF00FF00FF00FFU;
@@ -57,9 +57,9 @@ static const char *scan_exponent(const char *start, bool may_lack_letter, int *e
  * unless the first result lies halfway between two doubles. */
 static inline bool scale_exactly(uint64_t digits, int exponent, double *value)
 {
-    if (abs(exponent) >= (int)COUNT_OF(POWERS) || FLT_EVAL_METHOD != 0)
+    if (abs(exponent) >= (int)COUNT_OF(POWERS_OF_TEN) || FLT_EVAL_METHOD != 0)
         return false;
-    double power = POWERS[abs(exponent)];
+    double power = POWERS_OF_TEN[abs(exponent)];
     if (digits <= (uint64_t)1 << DBL_MANT_DIG) {
         *value = exponent < 0 ? (double)(int64_t)digits / power : (double)(int64_t)digits * power;
         return true;
@@ -71,10 +71,10 @@ static inline bool scale_exactly(uint64_t digits, int exponent, double *value)
 }
 
 /* Passes strtod only the digits and an exponent, so that the decimal mark does not matter. */
-static bool convert_slowly(const char *start, const char *end, int exponent, double *value)
+static bool convert_with_strtod(const char *start, const char *end, int exponent, double *value)
 {
-    char copy[LONGEST_NUMBER + 16];
-    if (end - start > LONGEST_NUMBER)
+    char copy[MAX_NUMBER_LENGTH + 16];
+    if (end - start > MAX_NUMBER_LENGTH)
         return false;
     size_t size = 0;
     for (; start < end; start++) {
@@ -105,7 +105,7 @@ const char *number_scan(const char *start, char mark, double *value)
     for (const char *lead = start; count > MAX_DIGITS && (*lead == '0' || *lead == mark); lead++)
         count -= *lead == '0';
     if ((count > MAX_DIGITS || !scale_exactly(digits, exponent, value)) &&
-        !convert_slowly(start, last, exponent, value))
+        !convert_with_strtod(start, last, exponent, value))
         return NULL;
     *value *= 1 - 2 * is_negative;
     return end;
@@ -114,9 +114,9 @@ const char *number_scan(const char *start, char mark, double *value)
 /* Reads the number at the start, and leaves in `text` what follows it. */
 static bool take_number(Text *text, double *value)
 {
-    char copy[LONGEST_NUMBER + NUMBER_PADDING] = "";
+    char copy[MAX_NUMBER_LENGTH + NUMBER_PADDING] = "";
     *text = text_trim(*text);
-    if (text->size == 0 || text->size >= LONGEST_NUMBER)
+    if (text->size == 0 || text->size >= MAX_NUMBER_LENGTH)
         return false;
     memcpy(copy, text->data, text->size);
     const char *end = number_scan(copy, '.', value);
@@ -131,12 +131,12 @@ bool number_parse(Text text, double *value)
     return take_number(&text, value) && text.size == 0;
 }
 
-bool percent_parse(Text text, double *share)
+bool percent_parse(Text text, double *fraction)
 {
     double percent = 0;
     if (!take_number(&text, &percent) || !text_equals(text, "%"))
         return false;
-    *share = percent / 100;
+    *fraction = percent / 100;
     return true;
 }
 
@@ -163,9 +163,9 @@ bool duration_parse(Text text, double *seconds)
 
 double number_rounded(double value, int digits)
 {
-    NumberText numeral;
-    snprintf(numeral.text, sizeof numeral.text, "%.*g", digits, value);
-    return strtod(numeral.text, NULL);
+    NumberText printed;
+    snprintf(printed.text, sizeof printed.text, "%.*g", digits, value);
+    return strtod(printed.text, NULL);
 }
 
 int number_digits(double value)
@@ -178,21 +178,21 @@ int number_digits(double value)
 
 NumberText number_text(double value)
 {
-    NumberText numeral;
-    snprintf(numeral.text, sizeof numeral.text, "%.*g", number_digits(value), value);
-    return numeral;
+    NumberText printed;
+    snprintf(printed.text, sizeof printed.text, "%.*g", number_digits(value), value);
+    return printed;
 }
 
 NumberText duration_text(double seconds)
 {
-    enum { FIRST = 2, LAST = 5 };
-    size_t unit = FIRST;
-    while (unit < LAST && seconds != 0 && fabs(seconds) * UNITS[unit].per_second < 1)
+    enum { SECONDS = 2, NANOSECONDS = 5 };
+    size_t unit = SECONDS;
+    while (unit < NANOSECONDS && seconds != 0 && fabs(seconds) * UNITS[unit].per_second < 1)
         unit++;
-    NumberText numeral;
-    snprintf(numeral.text, sizeof numeral.text, "%.15g%s", seconds * UNITS[unit].per_second,
+    NumberText printed;
+    snprintf(printed.text, sizeof printed.text, "%.15g%s", seconds * UNITS[unit].per_second,
              UNITS[unit].name);
-    return numeral;
+    return printed;
 }
 
 NumberText duration_rough_text(double seconds)

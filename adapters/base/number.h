@@ -23,7 +23,7 @@ bool number_parse(Text text, double *value);
 bool duration_parse(Text text, double *seconds);
 
 /* Parses a number followed by '%', so that "5%" gives 0.05. */
-bool percent_parse(Text text, double *share);
+bool percent_parse(Text text, double *fraction);
 
 typedef struct {
     char text[40];

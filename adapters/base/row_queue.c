@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static bool grow(RowQueue *queue)
+static bool double_capacity(RowQueue *queue)
 {
     size_t capacity = queue->capacity > 0 ? 2 * queue->capacity : 4,
            row_size = queue->width * sizeof(double);
@@ -21,7 +21,8 @@ static bool grow(RowQueue *queue)
 
 double *row_queue_push(RowQueue *queue)
 {
-    if (queue->count >= queue->limit || (queue->count == queue->capacity && !grow(queue)))
+    if (queue->count >= queue->limit ||
+        (queue->count == queue->capacity && !double_capacity(queue)))
         return NULL;
     return row_queue_at(queue, queue->count++);
 }

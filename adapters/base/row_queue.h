@@ -22,9 +22,9 @@ double *row_queue_push(RowQueue *queue);
 void row_queue_free(RowQueue *queue);
 
 /* Index 0 is the oldest row. */
-static inline double *row_queue_at(const RowQueue *queue, size_t place)
+static inline double *row_queue_at(const RowQueue *queue, size_t index)
 {
-    return queue->numbers + ((queue->head + place) & (queue->capacity - 1)) * queue->width;
+    return queue->numbers + ((queue->head + index) & (queue->capacity - 1)) * queue->width;
 }
 
 static inline void row_queue_pop(RowQueue *queue)

@@ -31,14 +31,14 @@ bool text_is_one_of(Text text, const char *words)
 }
 
 /* Returns the size in bytes of the space at one end of the text, or 0 if there is none. */
-static size_t space_size(Text text, bool is_last)
+static size_t space_size(Text text, bool at_end)
 {
     if (text.size == 0)
         return 0;
-    char edge = text.data[is_last ? text.size - 1 : 0];
+    char edge = text.data[at_end ? text.size - 1 : 0];
     if (edge == ' ' || edge == '\t')
         return 1;
-    return text.size >= 2 && memcmp(text.data + (is_last ? text.size - 2 : 0), "\xC2\xA0", 2) == 0
+    return text.size >= 2 && memcmp(text.data + (at_end ? text.size - 2 : 0), "\xC2\xA0", 2) == 0
                ? 2
                : 0;
 }
@@ -56,7 +56,7 @@ Text text_trim(Text text)
 static size_t decode_character(Text text, uint32_t *code)
 {
     /* For each size, a smaller code point is an overlong encoding. */
-    static const uint32_t MIN_ITEMS[] = {0, 0, 0x80, 0x800, 0x10000};
+    static const uint32_t MIN_CODES[] = {0, 0, 0x80, 0x800, 0x10000};
     unsigned char lead = (unsigned char)text.data[0];
     size_t size = lead < 0x80   ? 1
                   : lead < 0xC0 ? 0
@@ -73,7 +73,7 @@ static size_t decode_character(Text text, uint32_t *code)
         *code = *code << 6 | (text.data[k] & 0x3F);
     }
     bool is_surrogate = *code >= 0xD800 && *code < 0xE000;
-    return *code < MIN_ITEMS[size] || *code > 0x10FFFF || is_surrogate ? 0 : size;
+    return *code < MIN_CODES[size] || *code > 0x10FFFF || is_surrogate ? 0 : size;
 }
 
 uint32_t text_take_lower(Text *text)
@@ -90,7 +90,7 @@ uint32_t text_take_lower(Text *text)
     return code;
 }
 
-static size_t valid_prefix(Text text, bool printable)
+static size_t valid_prefix_size(Text text, bool must_be_printable)
 {
     size_t done = 0;
     while (done < text.size) {
@@ -98,7 +98,7 @@ static size_t valid_prefix(Text text, bool printable)
         size_t size = decode_character(text_after(text, done), &code);
         bool is_control =
             code < 0x20 || (code >= 0x7F && code < 0xA0) || code == 0xFFFE || code == 0xFFFF;
-        if (size == 0 || (printable && is_control))
+        if (size == 0 || (must_be_printable && is_control))
             break;
         done += size;
     }
@@ -107,17 +107,17 @@ static size_t valid_prefix(Text text, bool printable)
 
 bool text_is_utf8(Text text)
 {
-    return valid_prefix(text, false) == text.size;
+    return valid_prefix_size(text, false) == text.size;
 }
 
 bool text_is_printable(Text text)
 {
-    return valid_prefix(text, true) == text.size;
+    return valid_prefix_size(text, true) == text.size;
 }
 
 static void make_printable(char *data, size_t size)
 {
-    for (size_t at = 0; (at += valid_prefix((Text){data + at, size - at}, true)) < size;)
+    for (size_t at = 0; (at += valid_prefix_size((Text){data + at, size - at}, true)) < size;)
         data[at] = '?';
 }
 
@@ -129,7 +129,8 @@ void text_make_printable(char *string)
 Excerpt text_excerpt(Text text)
 {
     Excerpt excerpt = {{0}};
-    size_t most = sizeof excerpt.text - sizeof "...", size = text.size < most ? text.size : most;
+    size_t max_size = sizeof excerpt.text - sizeof "...",
+           size = text.size < max_size ? text.size : max_size;
     if (size > 0)
         memcpy(excerpt.text, text.data, size);
     make_printable(excerpt.text, size);
@@ -160,13 +161,13 @@ char *string_print(const char *format, ...)
 }
 
 /* The Levenshtein distance between the starts of two words, ignoring case. */
-static size_t edits_between(const char *a, const char *b)
+static size_t edit_distance(const char *a, const char *b)
 {
-    enum { LETTERS = 48 };
-    size_t size = strnlen(b, LETTERS), row[LETTERS + 1];
+    enum { MAX_LETTERS = 48 };
+    size_t size = strnlen(b, MAX_LETTERS), row[MAX_LETTERS + 1];
     for (size_t k = 0; k <= size; k++)
         row[k] = k;
-    for (size_t i = 0; i < LETTERS && a[i] != '\0'; i++) {
+    for (size_t i = 0; i < MAX_LETTERS && a[i] != '\0'; i++) {
         size_t diagonal = row[0]++;
         for (size_t k = 1; k <= size; k++) {
             size_t replaced =
@@ -181,7 +182,7 @@ static size_t edits_between(const char *a, const char *b)
 
 void spelling_offer(Spelling *spelling, const char *candidate)
 {
-    size_t edits = edits_between(spelling->word, candidate);
+    size_t edits = edit_distance(spelling->word, candidate);
     if (!spelling->nearest || edits < spelling->edits) {
         spelling->nearest = candidate;
         spelling->edits = edits;

@@ -22,23 +22,23 @@ double clock_wall(void)
 
 Timestamp clock_arrival(void)
 {
-    static _Thread_local int64_t boot;
+    static _Thread_local int64_t monotonic_to_unix;
     int64_t now = nanoseconds_on(CLOCK_MONOTONIC);
-    if (boot == 0)
-        boot = nanoseconds_on(CLOCK_REALTIME) - now;
-    return (Timestamp){boot + now, 0, NANOSECONDS_PER_SECOND};
+    if (monotonic_to_unix == 0)
+        monotonic_to_unix = nanoseconds_on(CLOCK_REALTIME) - now;
+    return (Timestamp){monotonic_to_unix + now, 0, NANOSECONDS_PER_SECOND};
 }
 
-static struct timespec timespec_of(double moment)
+static struct timespec timespec_of(double seconds)
 {
-    double whole = floor(fmin(moment, INT32_MAX));
+    double whole = floor(fmin(seconds, INT32_MAX));
     return (struct timespec){(time_t)whole,
-                             (long)(fmin(moment - whole, 0.999999999) * NANOSECONDS_PER_SECOND)};
+                             (long)(fmin(seconds - whole, 0.999999999) * NANOSECONDS_PER_SECOND)};
 }
 
-void clock_sleep_until(double moment)
+void clock_sleep_until(double time)
 {
-    struct timespec until = timespec_of(moment);
+    struct timespec until = timespec_of(time);
     clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &until, NULL);
 }
 

@@ -20,7 +20,7 @@ double clock_wall(void);
 Timestamp clock_arrival(void);
 
 /* Sleeps until a time on clock_now(), or until a signal arrives. */
-void clock_sleep_until(double moment);
+void clock_sleep_until(double time);
 
 /* A condition variable whose deadlines are on clock_now(). The wait returns false on a timeout. */
 void clock_condition_init(pthread_cond_t *condition);

@@ -11,7 +11,7 @@
 #include "adapters/base/text.h"
 #include "clock.h"
 
-enum { MAX_WAITING = 4 << 20, LINES_AT_ONCE = 5, SECONDS_PER_LINE = 5 };
+enum { MAX_BUFFERED_BYTES = 4 << 20, BURST_LINES = 5, SECONDS_PER_LINE = 5 };
 
 static bool is_writable(int descriptor, int timeout_ms)
 {
@@ -43,7 +43,7 @@ void log_line(const char *format, ...)
 
 void log_limited(LogLimit *limit, double now, const char *format, ...)
 {
-    if (limit->busy_until > now + (LINES_AT_ONCE - 1) * SECONDS_PER_LINE) {
+    if (limit->busy_until > now + (BURST_LINES - 1) * SECONDS_PER_LINE) {
         limit->withheld++;
         return;
     }
@@ -56,8 +56,8 @@ void log_limited(LogLimit *limit, double now, const char *format, ...)
 }
 
 struct Console {
-    Buffer waiting;
-    LogLimit losses;
+    Buffer buffered;
+    LogLimit loss_log;
 };
 
 Console *console_create(void)
@@ -67,34 +67,34 @@ Console *console_create(void)
 
 void console_add_line(Console *console, const char *line)
 {
-    if (console->waiting.size > MAX_WAITING)
-        log_limited(&console->losses, clock_now(),
+    if (console->buffered.size > MAX_BUFFERED_BYTES)
+        log_limited(&console->loss_log, clock_now(),
                     "standard output is not being read, so an event was not printed");
     else
-        buffer_print(&console->waiting, "%s\n", line);
+        buffer_print(&console->buffered, "%s\n", line);
 }
 
 void console_flush(Console *console, int timeout_ms)
 {
-    Buffer *waiting = &console->waiting;
+    Buffer *buffered = &console->buffered;
     size_t done = 0;
-    while (done < waiting->size && is_writable(STDOUT_FILENO, timeout_ms)) {
+    while (done < buffered->size && is_writable(STDOUT_FILENO, timeout_ms)) {
         /* A writable pipe takes PIPE_BUF bytes without blocking. */
-        size_t left = waiting->size - done;
+        size_t left = buffered->size - done;
         ssize_t written =
-            write(STDOUT_FILENO, waiting->data + done, left < PIPE_BUF ? left : PIPE_BUF);
+            write(STDOUT_FILENO, buffered->data + done, left < PIPE_BUF ? left : PIPE_BUF);
         if (written >= 0)
             done += (size_t)written;
         else if (errno == EAGAIN || errno == EINTR)
             break;
         else
-            done = waiting->size;
+            done = buffered->size;
     }
-    buffer_drop_front(waiting, done);
+    buffer_drop_front(buffered, done);
 }
 
 void console_destroy(Console *console)
 {
-    buffer_free(&console->waiting);
+    buffer_free(&console->buffered);
     free(console);
 }

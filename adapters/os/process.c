@@ -24,12 +24,12 @@ ProcessMemory process_memory(pid_t process)
 
 void process_silence(int first, int last)
 {
-    int nowhere = open("/dev/null", O_RDWR);
-    for (int descriptor = first; nowhere >= 0 && descriptor <= last; descriptor++)
-        dup2(nowhere, descriptor);
+    int null_device = open("/dev/null", O_RDWR);
+    for (int descriptor = first; null_device >= 0 && descriptor <= last; descriptor++)
+        dup2(null_device, descriptor);
 }
 
-pid_t process_spawn(const char *const *words, const char *output)
+pid_t process_spawn(const char *const *arguments, const char *output)
 {
     static const char FAILURE[] = "it cannot be run\n";
     pid_t parent = getpid(), child = fork();
@@ -43,6 +43,6 @@ pid_t process_spawn(const char *const *words, const char *output)
     dup2(file, STDERR_FILENO);
     /* A parent that ended before prctl() sends no signal. */
     if (getppid() == parent)
-        execvp(words[0], (char *const *)words);
+        execvp(arguments[0], (char *const *)arguments);
     _exit(write(STDERR_FILENO, FAILURE, sizeof FAILURE - 1) < 0 ? 126 : 127);
 }

@@ -17,7 +17,7 @@ ProcessMemory process_memory(pid_t process);
  * program's name and ends with a null. Its standard output and error go to the file `output`.
  * Returns -1 and sets errno if fork() fails. If the program cannot be run, the child writes that to
  * the file and exits. */
-pid_t process_spawn(const char *const *words, const char *output);
+pid_t process_spawn(const char *const *arguments, const char *output);
 
 /* Redirects the caller's file descriptors from `first` to `last`, inclusive, to /dev/null. */
 void process_silence(int first, int last);

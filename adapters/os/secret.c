@@ -5,13 +5,13 @@
 #include "adapters/base/buffer.h"
 #include "adapters/base/text.h"
 
-enum { LARGEST_SECRET_FILE = 4096 };
+enum { MAX_SECRET_FILE_SIZE = 4096 };
 
 char *secret_read(const char *path, Problem *problem)
 {
     Buffer file = {0};
     char *secret = NULL;
-    if (buffer_read_file(&file, path, LARGEST_SECRET_FILE, problem)) {
+    if (buffer_read_file(&file, path, MAX_SECRET_FILE_SIZE, problem)) {
         size_t size = strcspn(file.data, "\r\n");
         if (size > 0)
             secret = text_copy((Text){file.data, size});

@@ -13,7 +13,7 @@ UniqueId unique_id(void)
     /* A sandbox may forbid getrandom(). */
     if (getrandom(&bits, sizeof bits, 0) != sizeof bits)
         bits = (uint64_t)clock_arrival().ticks ^ (uint64_t)getpid() << 40;
-    UniqueId name;
-    snprintf(name.text, sizeof name.text, "%016" PRIx64, bits);
-    return name;
+    UniqueId id;
+    snprintf(id.text, sizeof id.text, "%016" PRIx64, bits);
+    return id;
 }

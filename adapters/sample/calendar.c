@@ -11,13 +11,14 @@ static bool take_one_of(Text *text, const char *characters)
     return true;
 }
 
-static bool take_digits(Text *text, size_t least, size_t most, int *number)
+static bool take_digits(Text *text, size_t min_digits, size_t max_digits, int *number)
 {
     size_t count = 0;
-    for (*number = 0; count < most && count < text->size && is_digit(text->data[count]); count++)
+    for (*number = 0; count < max_digits && count < text->size && is_digit(text->data[count]);
+         count++)
         *number = *number * 10 + (text->data[count] - '0');
     *text = text_after(*text, count);
-    return count >= least;
+    return count >= min_digits;
 }
 
 /* A day, month or year, and how many digits it is written with. A month's name has 0 digits. */
@@ -26,7 +27,7 @@ typedef struct {
     size_t digits;
 } DatePart;
 
-static bool take_part(Text *text, DatePart *part)
+static bool take_date_part(Text *text, DatePart *part)
 {
     static const char *const MONTHS[] = {"jan", "feb", "mar", "apr", "may", "jun",
                                          "jul", "aug", "sep", "oct", "nov", "dec"};
@@ -47,7 +48,7 @@ static bool take_part(Text *text, DatePart *part)
 
 /* Returns the order that the date's form implies, or else `order`. If that is unknown, a date with
  * dots and a four-digit year has the day first. */
-static DateOrder order_shown(const DatePart parts[3], char separator, DateOrder order)
+static DateOrder implied_order(const DatePart parts[3], char separator, DateOrder order)
 {
     if (parts[0].digits == 4)
         return DATE_YMD;
@@ -83,10 +84,10 @@ static bool take_basic_date(Text *text, int64_t *seconds)
 static bool take_separated_date(Text *text, DateOrder order, int64_t *seconds)
 {
     DatePart parts[3] = {[2] = {1970, 4}};
-    if (!take_part(text, &parts[0]) || text->size == 0)
+    if (!take_date_part(text, &parts[0]) || text->size == 0)
         return false;
     char separator = text->data[0];
-    if (!take_one_of(text, "-/. ") || !take_part(text, &parts[1]))
+    if (!take_one_of(text, "-/. ") || !take_date_part(text, &parts[1]))
         return false;
     /* Spaces separate the parts only if one is a month's name, as in 14 Mar 2025. */
     if (separator == ' ' && parts[0].digits > 0 && parts[1].digits > 0)
@@ -96,9 +97,9 @@ static bool take_separated_date(Text *text, DateOrder order, int64_t *seconds)
     if (!lacks_year && !(take_one_of(text, separator == '.'   ? "."
                                            : separator == ' ' ? " "
                                                               : "-/") &&
-                         take_part(text, &parts[2])))
+                         take_date_part(text, &parts[2])))
         return false;
-    switch (order_shown(parts, separator, order)) {
+    switch (implied_order(parts, separator, order)) {
     case DATE_DMY:
         return date_seconds(parts[2], parts[1], parts[0], seconds);
     case DATE_MDY:
@@ -122,29 +123,30 @@ static bool take_date(Text *text, DateOrder order, int64_t *seconds)
 /* Returns the decimals of a second, in nanoseconds. */
 static int64_t take_fraction(Text *text)
 {
-    int64_t nanoseconds = 0, worth = NANOSECONDS_PER_SECOND;
+    int64_t nanoseconds = 0, digit_value = NANOSECONDS_PER_SECOND;
     if (!take_one_of(text, ".,"))
         return 0;
     for (int digit = 0; take_digits(text, 1, 1, &digit);) {
-        worth /= 10;
-        nanoseconds += digit * worth;
+        digit_value /= 10;
+        nanoseconds += digit * digit_value;
     }
     return nanoseconds;
 }
 
 /* Adds the time of day to `seconds`. */
-static bool take_clock(Text *text, bool follows_date, int64_t *seconds, int64_t *nanoseconds)
+static bool take_time_of_day(Text *text, bool follows_date, int64_t *seconds, int64_t *nanoseconds)
 {
-    int hours = 0, minutes = 0, whole = 0;
+    int hours = 0, minutes = 0, whole_seconds = 0;
     if (!take_digits(text, 1, 2, &hours))
         return false;
     bool has_colons = take_one_of(text, ":");
     if (!(has_colons || follows_date) || !take_digits(text, 2, 2, &minutes))
         return false;
-    bool has_seconds = (!has_colons || take_one_of(text, ":")) && take_digits(text, 2, 2, &whole);
+    bool has_seconds =
+        (!has_colons || take_one_of(text, ":")) && take_digits(text, 2, 2, &whole_seconds);
     if (!has_seconds && !follows_date && text->size > 0 && strchr(".,", text->data[0])) {
         /* A spreadsheet's 12:34.5 is minutes and seconds. */
-        whole = minutes;
+        whole_seconds = minutes;
         minutes = hours;
         hours = 0;
     }
@@ -154,8 +156,8 @@ static bool take_clock(Text *text, bool follows_date, int64_t *seconds, int64_t 
         hours = hours % 12 + (text_is_one_of(*text, "pm") ? 12 : 0);
         text->size = 0;
     }
-    *seconds += (hours * 60 + minutes) * 60 + whole;
-    return minutes < 60 && whole <= 60;
+    *seconds += (hours * 60 + minutes) * 60 + whole_seconds;
+    return minutes < 60 && whole_seconds <= 60;
 }
 
 static bool take_zone(Text *text, int64_t *seconds)
@@ -181,15 +183,15 @@ CalendarParts timestamp_parse_in_order(Text text, DateOrder order, Timestamp *ti
         rest = text_trim(text);
         seconds = 0;
     }
-    bool has_clock = !has_date || take_one_of(&rest, "Tt _");
+    bool has_time = !has_date || take_one_of(&rest, "Tt _");
     rest = text_trim(rest);
-    if (has_clock
-            ? !take_clock(&rest, has_date, &seconds, &nanoseconds) || !take_zone(&rest, &seconds)
-            : rest.size > 0)
+    if (has_time ? !take_time_of_day(&rest, has_date, &seconds, &nanoseconds) ||
+                       !take_zone(&rest, &seconds)
+                 : rest.size > 0)
         return CALENDAR_NONE;
     if (!timestamp_from_parts(seconds, nanoseconds, timestamp))
         return CALENDAR_NONE;
-    return !has_date ? CALENDAR_CLOCK : has_clock ? CALENDAR_BOTH : CALENDAR_DATE;
+    return !has_date ? CALENDAR_CLOCK : has_time ? CALENDAR_BOTH : CALENDAR_DATE;
 }
 
 CalendarParts timestamp_parse_calendar(Text text, Timestamp *timestamp)
@@ -203,8 +205,8 @@ NumberText timestamp_calendar_text(Timestamp timestamp)
     timestamp_to_parts(timestamp, &seconds, &nanoseconds);
     struct tm date;
     gmtime_r(&(time_t){(time_t)seconds}, &date);
-    NumberText numeral;
-    size_t size = strftime(numeral.text, sizeof numeral.text, "%Y-%m-%dT%H:%M:%S", &date);
-    snprintf(numeral.text + size, sizeof numeral.text - size, ".%09dZ", (int)nanoseconds);
-    return numeral;
+    NumberText printed;
+    size_t size = strftime(printed.text, sizeof printed.text, "%Y-%m-%dT%H:%M:%S", &date);
+    snprintf(printed.text + size, sizeof printed.text - size, ".%09dZ", (int)nanoseconds);
+    return printed;
 }

@@ -12,7 +12,7 @@
 
 /* muparser quotes the rest of a bad expression into a buffer of 2048 bytes, and our rewriting can
  * make a formula three times as long. */
-enum { LONGEST_FORMULA = 600 };
+enum { MAX_FORMULA_LENGTH = 600 };
 
 /* The codes of states are far above any measurement, and a double holds each exactly. */
 static const double FIRST_CODE = 0x1p1000, CODE_STEP = 0x1p980;
@@ -32,7 +32,7 @@ double formula_code(double state)
 
 /* muparser's callback for a quoted text. A stream reads a number in quotes as that number, so a
  * formula does too. */
-static int read_text(const char *rest, int *place, double *value)
+static int read_quoted_text(const char *rest, int *position, double *value)
 {
     const char *end = *rest == '"' || *rest == '\'' ? strchr(rest + 1, *rest) : NULL;
     if (!end)
@@ -43,19 +43,19 @@ static int read_text(const char *rest, int *place, double *value)
             return 0;
         *value = formula_code(*value);
     }
-    *place += (int)text.size + 2;
+    *position += (int)text.size + 2;
     return 1;
 }
 
 /* muparser's callback for an integer such as 0x1F or 0b101. */
-static int read_bits(const char *rest, int *place, double *value)
+static int read_hex_or_binary(const char *rest, int *position, double *value)
 {
     Text word = {rest, 0};
     while (*rest == '0' && isalnum((unsigned char)rest[word.size]))
         word.size++;
     if (!literal_parse(word, value))
         return 0;
-    *place += (int)word.size;
+    *position += (int)word.size;
     return 1;
 }
 
@@ -73,23 +73,23 @@ static bool are_whole(double a, double b)
     return a == rint(a) && b == rint(b) && fmax(fabs(a), fabs(b)) <= 0x1p53;
 }
 
-static double both_bits(double a, double b)
+static double bitwise_and(double a, double b)
 {
     return are_whole(a, b) ? (double)((int64_t)a & (int64_t)b) : NAN;
 }
 
-static double either_bits(double a, double b)
+static double bitwise_or(double a, double b)
 {
     return are_whole(a, b) ? (double)((int64_t)a | (int64_t)b) : NAN;
 }
 
-static double bit_of(double word, double place)
+static double bit_of(double word, double index)
 {
-    double bit = both_bits(word, exp2(place));
+    double bit = bitwise_and(word, exp2(index));
     return isnan(bit) ? NAN : (double)(bit != 0);
 }
 
-static double negation(double unused, double value)
+static double logical_not(double unused, double value)
 {
     (void)unused;
     return isnan(value) ? NAN : (double)(value == 0);
@@ -99,8 +99,8 @@ static double negation(double unused, double value)
  * does not expose it, so it is found by trial. */
 static void define_remainder(muParserHandle_t parser)
 {
-    enum { MIN_ITEMS = 6, MAX_ITEMS = 9 };
-    for (int precedence = MIN_ITEMS; precedence <= MAX_ITEMS; precedence++) {
+    enum { MIN_PRECEDENCE = 6, MAX_PRECEDENCE = 9 };
+    for (int precedence = MIN_PRECEDENCE; precedence <= MAX_PRECEDENCE; precedence++) {
         mupDefineOprt(parser, "%", fmod, precedence, muOPRT_ASCT_LEFT, 1);
         mupSetExpr(parser, "7 % 4 * 2");
         if (mupEval(parser) == 6)
@@ -114,35 +114,35 @@ static void define_operators(muParserHandle_t parser)
      * & right-associative still binds it before |. */
     enum { BITWISE = 3, HIGHEST = 20 };
     mupDefineOprtChars(parser, "%&|~");
-    mupDefineOprt(parser, "&", both_bits, BITWISE, muOPRT_ASCT_RIGHT, 1);
-    mupDefineOprt(parser, "|", either_bits, BITWISE, muOPRT_ASCT_LEFT, 1);
+    mupDefineOprt(parser, "&", bitwise_and, BITWISE, muOPRT_ASCT_RIGHT, 1);
+    mupDefineOprt(parser, "|", bitwise_or, BITWISE, muOPRT_ASCT_LEFT, 1);
     /* A prefix operator from the C interface binds last, so that !a && b would be !(a && b).
      * Therefore !a is rewritten as 0~a, with a binary operator. */
-    mupDefineOprt(parser, "~", negation, HIGHEST, muOPRT_ASCT_RIGHT, 1);
+    mupDefineOprt(parser, "~", logical_not, HIGHEST, muOPRT_ASCT_RIGHT, 1);
     define_remainder(parser);
 }
 
-static void define_words(muParserHandle_t parser)
+static void define_names(muParserHandle_t parser)
 {
     static const struct {
         const char *name;
-        muFun1_t of_one;
-        muFun2_t of_two;
+        muFun1_t unary;
+        muFun2_t binary;
     } FUNCTIONS[] = {{"floor", floor, NULL}, {"ceil", ceil, NULL}, {"round", round, NULL},
                      {"trunc", trunc, NULL}, {"fabs", fabs, NULL}, {"pow", NULL, pow},
                      {"hypot", NULL, hypot}, {"fmod", NULL, fmod}, {"fmin", NULL, fmin},
                      {"fmax", NULL, fmax},   {"bit", NULL, bit_of}};
     for (size_t k = 0; k < COUNT_OF(FUNCTIONS); k++) {
-        if (FUNCTIONS[k].of_one)
-            mupDefineFun1(parser, FUNCTIONS[k].name, FUNCTIONS[k].of_one, 1);
+        if (FUNCTIONS[k].unary)
+            mupDefineFun1(parser, FUNCTIONS[k].name, FUNCTIONS[k].unary, 1);
         else
-            mupDefineFun2(parser, FUNCTIONS[k].name, FUNCTIONS[k].of_two, 1);
+            mupDefineFun2(parser, FUNCTIONS[k].name, FUNCTIONS[k].binary, 1);
     }
     mupDefineConst(parser, "pi", M_PI);
     mupDefineConst(parser, "true", 1);
     mupDefineConst(parser, "false", 0);
-    mupAddValIdent(parser, read_text);
-    mupAddValIdent(parser, read_bits);
+    mupAddValIdent(parser, read_quoted_text);
+    mupAddValIdent(parser, read_hex_or_binary);
 
     char letters[UCHAR_MAX + 1] = "_.[]@";
     for (int letter = 1, count = (int)strlen(letters); letter <= UCHAR_MAX; letter++) {
@@ -156,11 +156,11 @@ static void define_words(muParserHandle_t parser)
 typedef struct {
     Buffer text;
     size_t
-        characters[3 * LONGEST_FORMULA]; /* for each byte, its position in the original, from 1 */
-} Spelt;
+        positions[3 * MAX_FORMULA_LENGTH]; /* for each byte, its position in the original, from 1 */
+} RewrittenFormula;
 
-static const char *spell_valid_piece(Formula *formula, const char *at, const char *end,
-                                     Buffer *text)
+static const char *rewrite_valid_token(Formula *formula, const char *at, const char *end,
+                                       Buffer *text)
 {
     size_t size = (size_t)(end - at) + 1;
     if (*at == '`')
@@ -174,7 +174,7 @@ static const char *spell_valid_piece(Formula *formula, const char *at, const cha
 
 /* Rewrites the character, comparison or quoted text at `at`, and returns its last byte. Returns
  * null for mistakes that muparser would misread or explain badly. */
-static const char *spell_piece(Formula *formula, const char *at, Buffer *text, Problem *problem)
+static const char *rewrite_token(Formula *formula, const char *at, Buffer *text, Problem *problem)
 {
     const char *end = strchr("\"'`", *at) ? strchr(at + 1, *at) : at;
     bool compares = strchr("=!<>", *at) && at[1] == '=';
@@ -185,72 +185,78 @@ static const char *spell_piece(Formula *formula, const char *at, Buffer *text, P
     else if (*at == '~' || (strchr("<>", *at) && at[1] == *at))
         problem_set(problem, "there is no ~ or shift; use bit(x, n), or / 2^n");
     else
-        return spell_valid_piece(formula, at, end + compares, text);
+        return rewrite_valid_token(formula, at, end + compares, text);
     return NULL;
 }
 
-static bool spell(Formula *formula, const char *text, Spelt *spelt, Problem *problem)
+static bool rewrite(Formula *formula, const char *text, RewrittenFormula *rewritten,
+                    Problem *problem)
 {
     for (const char *at = text; *at != '\0'; at++) {
-        size_t character = (size_t)(at - text) + 1, done = spelt->text.size;
+        size_t character = (size_t)(at - text) + 1, done = rewritten->text.size;
         formula->has_text |= *at == '"' || *at == '\'';
-        if (!(at = spell_piece(formula, at, &spelt->text, problem)))
+        if (!(at = rewrite_token(formula, at, &rewritten->text, problem)))
             return FAIL(problem, "at character %zu: %s", character, problem->text);
-        while (done < spelt->text.size)
-            spelt->characters[done++] = character;
+        while (done < rewritten->text.size)
+            rewritten->positions[done++] = character;
     }
     return true;
 }
 
-static bool explain_error(const Formula *formula, const Spelt *spelt, Problem *problem)
+static bool explain_error(const Formula *formula, const RewrittenFormula *rewritten,
+                          Problem *problem)
 {
     muParserHandle_t parser = formula->parser;
     /* muparser returns the token and the message in one buffer, so the token is used first. */
     bool is_call = strcmp(mupGetErrorToken(parser), "(") == 0;
     const Names *inputs = &formula->inputs;
     /* The position in muparser's message refers to the rewritten text, so it is cut off. */
-    const char *words = mupGetErrorMsg(parser), *position = strstr(words, " found at position");
-    position = position ? position : strstr(words, " at position");
+    const char *message = mupGetErrorMsg(parser),
+               *position_text = strstr(message, " found at position");
+    position_text = position_text ? position_text : strstr(message, " at position");
     if (inputs->count > 0 && is_call)
         problem_set(problem, "there is no function \"%s\"", inputs->items[inputs->count - 1]);
     else
-        problem_set(problem, "%c%.*s", tolower((unsigned char)*words),
-                    (int)(position ? position - words : (ptrdiff_t)strlen(words)) - 1, words + 1);
-    size_t place = (size_t)mupGetErrorPos(parser);
-    if (place < spelt->text.size)
-        return FAIL(problem, "near character %zu: %s", spelt->characters[place], problem->text);
+        problem_set(problem, "%c%.*s", tolower((unsigned char)*message),
+                    (int)(position_text ? position_text - message : (ptrdiff_t)strlen(message)) - 1,
+                    message + 1);
+    size_t position = (size_t)mupGetErrorPos(parser);
+    if (position < rewritten->text.size)
+        return FAIL(problem, "near character %zu: %s", rewritten->positions[position],
+                    problem->text);
     return FAIL(problem, "at its end: %s", problem->text);
 }
 
-static bool parse(Formula *formula, const Spelt *spelt, Problem *problem)
+static bool parse(Formula *formula, const RewrittenFormula *rewritten, Problem *problem)
 {
     define_operators(formula->parser);
-    define_words(formula->parser);
+    define_names(formula->parser);
     mupSetVarFactory(formula->parser, add_input, formula);
-    mupSetExpr(formula->parser, buffer_text(&spelt->text));
+    mupSetExpr(formula->parser, buffer_text(&rewritten->text));
     if (mupError(formula->parser))
-        return explain_error(formula, spelt, problem);
+        return explain_error(formula, rewritten, problem);
     /* muparser parses the expression only when it is first evaluated. */
     int results = 0;
     mupEvalMulti(formula->parser, &results);
     if (mupError(formula->parser))
-        return explain_error(formula, spelt, problem);
+        return explain_error(formula, rewritten, problem);
     return results == 1 ||
            FAIL(problem, "at a comma: it is outside a function; write decimals with a point");
 }
 
 Formula *formula_create(const char *text, Problem *problem)
 {
-    if (strlen(text) > LONGEST_FORMULA) {
-        problem_set(problem, "it is over the limit of %d bytes; split it", LONGEST_FORMULA);
+    if (strlen(text) > MAX_FORMULA_LENGTH) {
+        problem_set(problem, "it is over the limit of %d bytes; split it", MAX_FORMULA_LENGTH);
         return NULL;
     }
     Formula *formula = allocate(1, sizeof *formula);
     formula->parser = mupCreate(muBASETYPE_FLOAT);
     formula->arguments = allocate(strlen(text) + 1, sizeof *formula->arguments);
-    Spelt spelt = {0};
-    bool is_parsed = spell(formula, text, &spelt, problem) && parse(formula, &spelt, problem);
-    buffer_free(&spelt.text);
+    RewrittenFormula rewritten = {0};
+    bool is_parsed =
+        rewrite(formula, text, &rewritten, problem) && parse(formula, &rewritten, problem);
+    buffer_free(&rewritten.text);
     if (is_parsed)
         return formula;
     formula_destroy(formula);
@@ -278,10 +284,10 @@ bool formula_has_text(const Formula *formula)
     return formula->has_text;
 }
 
-double formula_value(Formula *formula, const double *values, const size_t *places)
+double formula_value(Formula *formula, const double *values, const size_t *columns)
 {
     for (size_t k = 0; k < formula->inputs.count; k++) {
-        formula->arguments[k] = values[places ? places[k] : 0];
+        formula->arguments[k] = values[columns ? columns[k] : 0];
         /* A comparison in the formula would turn the NaN into an ordinary false. */
         if (isnan(formula->arguments[k]))
             return NAN;

@@ -27,6 +27,6 @@ double formula_code(double state);
 
 /* Evaluates the formula. Input k is values[columns[k]], or values[0] if `columns` is null. Returns
  * NaN if an input is NaN, or if the result is a text and not a number. */
-double formula_value(Formula *formula, const double *values, const size_t *places);
+double formula_value(Formula *formula, const double *values, const size_t *columns);
 
 #endif

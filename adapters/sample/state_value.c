@@ -10,14 +10,14 @@ static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 bool state_named(Text name, double *state)
 {
     pthread_mutex_lock(&lock);
-    size_t place = names_find(&names, name);
-    if (place == NO_NAME && names.count < MAX_STATES && name.size > 0 &&
+    size_t index = names_find(&names, name);
+    if (index == NO_NAME && names.count < MAX_STATES && name.size > 0 &&
         name.size <= MAX_STATE_LENGTH && text_is_printable(name))
-        place = names_add(&names, name);
+        index = names_add(&names, name);
     pthread_mutex_unlock(&lock);
-    if (place != NO_NAME)
-        memcpy(state, &(uint64_t){STATE_BITS + place}, sizeof *state);
-    return place != NO_NAME;
+    if (index != NO_NAME)
+        memcpy(state, &(uint64_t){STATE_BITS + index}, sizeof *state);
+    return index != NO_NAME;
 }
 
 const char *state_name(double state)

@@ -94,9 +94,9 @@ void timebase_start(TimeBase *base, Timestamp first)
 double time_after(double time, double origin)
 {
     enum { DIGITS = 13, EXACT_POWERS = 22 };
-    double places = DIGITS - ceil(log10(fmax(fabs(time), fabs(origin))));
-    if (!(places >= 0 && places <= EXACT_POWERS))
+    double decimals = DIGITS - ceil(log10(fmax(fabs(time), fabs(origin))));
+    if (!(decimals >= 0 && decimals <= EXACT_POWERS))
         return time - origin;
-    double scale = pow(10, places);
+    double scale = pow(10, decimals);
     return rint((time - origin) * scale) / scale;
 }

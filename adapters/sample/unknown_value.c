@@ -19,12 +19,12 @@ double unknown_because(UnknownKind kind, const char *format, ...)
     text_make_printable(reason.data);
 
     pthread_mutex_lock(&lock);
-    size_t place = count++ % MAX_UNKNOWNS;
-    free(reasons[place]);
-    reasons[place] = reason.data;
+    size_t index = count++ % MAX_UNKNOWNS;
+    free(reasons[index]);
+    reasons[index] = reason.data;
     pthread_mutex_unlock(&lock);
     double unknown = 0;
-    memcpy(&unknown, &(uint64_t){UNKNOWN_BITS + (uint64_t)kind * MAX_UNKNOWNS + place},
+    memcpy(&unknown, &(uint64_t){UNKNOWN_BITS + (uint64_t)kind * MAX_UNKNOWNS + index},
            sizeof unknown);
     return unknown;
 }
