@@ -60,7 +60,7 @@ static int64_t emit_alarm(void *context, AlarmEvent *event)
     check->announced_pair = pair;
     if (event->is_raised && event->reason != REASON_DISTANCE && listener->incident) {
         SkoroSide side = event->stream == STREAM_NAMES[SKORO_SYSTEM];
-        double time = run_scheduler_progress(check->scheduler)->lines[side].span.until;
+        double time = run_scheduler_progress(check->scheduler)->polylines[side].span.until;
         listener->incident(listener->context, check,
                            &(Incident){seq, event->reason, -INFINITY, time, time, 0});
     }
@@ -130,7 +130,7 @@ static void refuse_value(void *context, const BadValue *bad)
     const char *signal = bad->input                   ? bad->input
                          : bad->signal < names->count ? names->items[bad->signal]
                                                       : "`when`";
-    if (bad->goes_on && deferred_extend(&own->run->deferred, signal, bad->time))
+    if (bad->follows_bad_value && deferred_losses_extend(&own->run->deferred, signal, bad->time))
         return;
     bool has_halted = is_unknown(bad->value) && unknown_kind(bad->value) == UNKNOWN_HALTED;
     Problem why =
@@ -294,11 +294,11 @@ void check_gap(Check *check, SkoroSide side, const Gap *gap)
     if (!is_interpolated)
         resampler_cut(own->rows, gap);
     if (gap->cause == GAP_CLOCK_BACK)
-        run_scheduler_set_back(check->scheduler, side, gap->from, gap->until);
+        run_scheduler_set_clock_back(check->scheduler, side, gap->from, gap->until);
     if (!resampler_reads_gap(own->rows, gap))
         return;
     if (is_interpolated)
-        run_scheduler_interpolated_gap(check->scheduler, side, (Span){gap->from, gap->until});
+        run_scheduler_add_interpolated_gap(check->scheduler, side, (Span){gap->from, gap->until});
     if (gap->cause == GAP_CLOCK_FORWARD)
         own->leap = span_shifted((Span){gap->from, gap->until}, own->run->epoch);
     /* These are told of by `stale` and `clock`. */
@@ -337,7 +337,7 @@ void check_add(Check *check, SkoroSide side, const Point *point)
     bool is_over = point->time > run->bounds.until && resampler_is_over(own->rows);
     if (is_first || is_over != run->is_over) {
         run->is_over = is_over;
-        run_scheduler_flow(check->scheduler);
+        run_scheduler_advance(check->scheduler);
     }
 }
 
@@ -350,7 +350,7 @@ void check_set_watermark(Check *check, SkoroSide side, Watermark watermark)
 void check_resume(Check *check)
 {
     if (run_scheduler_progress(check->scheduler)->is_behind)
-        run_scheduler_flow(check->scheduler);
+        run_scheduler_advance(check->scheduler);
 }
 
 static CheckProgress footing_of(const Check *check)
@@ -358,7 +358,7 @@ static CheckProgress footing_of(const Check *check)
     return (CheckProgress){check->setup.config,
                            run_scheduler_runs(check->scheduler),
                            run_scheduler_progress(check->scheduler),
-                           coverage_wait(check->tracker),
+                           coverage_pending_age(check->tracker),
                            health_alarms_active_on_either(check->health),
                            check->watchdog.is_reference_behind};
 }
@@ -375,7 +375,7 @@ static void watch_inputs(Check *check, const TickContext *tick, SkoroSide side,
         run_scheduler_lose(check->scheduler, side, REASON_BAD_DATA, derivation->inputs[k].name,
                            time, true, "%s", why.text);
         if (!isnan(time) && !own->lacks_origin)
-            resampler_give_up(own->rows, signal, k, time);
+            resampler_stop_waiting(own->rows, signal, k, time);
     }
 }
 
@@ -508,8 +508,8 @@ CheckStatus check_status(Check *check)
 {
     run_scheduler_update_coverage(check->scheduler);
     const MatchProgress *match = matcher_progress(check->matcher);
-    AlarmState warning = matcher_alarm(check->matcher, LEVEL_WARNING),
-               alarm = matcher_alarm(check->matcher, LEVEL_ALARM);
+    AlarmState warning = matcher_alarm(check->matcher, TIER_WARNING),
+               alarm = matcher_alarm(check->matcher, TIER_ALARM);
     CheckStatus status = {.alarming = health_alarms_active_on_either(check->health) |
                                       (unsigned)alarm.is_raised << REASON_DISTANCE,
                           .epoch = match->epoch,
@@ -524,7 +524,7 @@ CheckStatus check_status(Check *check)
     if (check->announced_pair == run_scheduler_progress(check->scheduler)->opened)
         status.first_seq = check->first_seq;
     if (matcher_diagnoses(check->matcher))
-        status.diagnosis = pending_diagnoses_diagnosis(matcher_diagnoses(check->matcher));
+        status.diagnosis = pending_diagnoses_result(matcher_diagnoses(check->matcher));
     status.state = state_of(check, &status);
     for (AlarmReason reason = 0; reason < REASONS; reason++)
         status.alarms[reason] =
@@ -553,7 +553,7 @@ bool check_copy_diagnosis_input(const Check *check, DiagnosisInput *diagnosis_in
 void check_set_early_diagnosis(Check *check, int64_t seq, Diagnosis diagnosis)
 {
     if (matcher_diagnoses(check->matcher))
-        pending_diagnoses_suggest(matcher_diagnoses(check->matcher), seq, diagnosis);
+        pending_diagnoses_set_early(matcher_diagnoses(check->matcher), seq, diagnosis);
 }
 
 void check_begin_snapshot(const Check *check, Span span, Snapshot *snapshot)
@@ -590,10 +590,11 @@ double check_reached(const Check *check)
 
 double check_mean_period(const Check *check)
 {
-    const Line *lines = run_scheduler_progress(check->scheduler)->lines;
+    const Polyline *polylines = run_scheduler_progress(check->scheduler)->polylines;
     double period = 0;
-    for (const Line *line = lines; line < lines + 2; line++)
-        period = fmax(period, (line->span.until - line->span.from) / fmax(1, (double)line->rows));
+    for (const Polyline *polyline = polylines; polyline < polylines + 2; polyline++)
+        period = fmax(period, (polyline->span.until - polyline->span.from) /
+                                  fmax(1, (double)polyline->rows));
     return period;
 }
 

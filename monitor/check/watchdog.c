@@ -211,10 +211,10 @@ static double start_ahead(const CheckProgress *check_progress, SkoroSide side)
     const Run *own = runs_front(check_progress->runs, side),
               *other = runs_front(check_progress->runs, !side);
     /* A line that a condition has put off says nothing of the clock. */
-    if (!check_progress->progress->is_open || own->is_cut)
+    if (!check_progress->progress->is_open || own->has_exclusions)
         return own->received.from - other->received.until + (own->epoch - other->epoch);
     double epoch = runs_front(check_progress->runs, SKORO_REFERENCE)->epoch;
-    double start = fmax(check_progress->progress->lines[side].span.from,
+    double start = fmax(check_progress->progress->polylines[side].span.from,
                         own->received.from + (own->epoch - epoch));
     /* A start that the check's `from` has put off is none of the clock's doing. */
     bool is_bound =

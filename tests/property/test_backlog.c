@@ -9,61 +9,62 @@ typedef struct {
     Backlog backlog;
     double rows[ROWS][2];
     size_t first, end;
-} Twin;
+} MirroredBacklog;
 
-static void assert_ends_agree(const Twin *twin)
+static void assert_ends_agree(const MirroredBacklog *mirrored)
 {
-    assert_int_equal(twin->backlog.count, twin->end - twin->first);
-    if (twin->first == twin->end) {
-        assert_null(backlog_first(&twin->backlog));
+    assert_int_equal(mirrored->backlog.count, mirrored->end - mirrored->first);
+    if (mirrored->first == mirrored->end) {
+        assert_null(backlog_first(&mirrored->backlog));
         return;
     }
-    assert_memory_equal(backlog_first(&twin->backlog), twin->rows[twin->first], sizeof *twin->rows);
-    assert_memory_equal(backlog_last(&twin->backlog), twin->rows[twin->end - 1],
-                        sizeof *twin->rows);
+    assert_memory_equal(backlog_first(&mirrored->backlog), mirrored->rows[mirrored->first],
+                        sizeof *mirrored->rows);
+    assert_memory_equal(backlog_last(&mirrored->backlog), mirrored->rows[mirrored->end - 1],
+                        sizeof *mirrored->rows);
 }
 
-static void take_turn(Twin *twin, double time, Random *random)
+static void push_and_maybe_remove(MirroredBacklog *mirrored, double time, Random *random)
 {
     double value = random_chance(random, 0.001) ? 0 : time + 1;
-    twin->rows[twin->end][0] = time;
-    twin->rows[twin->end++][1] = backlog_push(&twin->backlog, time)[1] = value;
+    mirrored->rows[mirrored->end][0] = time;
+    mirrored->rows[mirrored->end++][1] = backlog_push(&mirrored->backlog, time)[1] = value;
     size_t removed = random_chance(random, 0.001) ? random_below(random, 1500) : 0;
     bool is_from_front = random_chance(random, 0.5);
-    for (; removed > 0 && twin->first < twin->end; removed--) {
-        assert_ends_agree(twin);
+    for (; removed > 0 && mirrored->first < mirrored->end; removed--) {
+        assert_ends_agree(mirrored);
         if (is_from_front) {
-            backlog_pop(&twin->backlog);
-            twin->first++;
+            backlog_pop(&mirrored->backlog);
+            mirrored->first++;
         } else {
-            backlog_drop_last(&twin->backlog);
-            twin->end--;
+            backlog_drop_last(&mirrored->backlog);
+            mirrored->end--;
         }
     }
-    assert_ends_agree(twin);
+    assert_ends_agree(mirrored);
 }
 
-TEST(each_backlog_on_a_page_pool_gives_its_own_rows_back)
+TEST(backlogs_that_share_a_page_pool_each_return_their_own_rows)
 {
-    static Twin twins[BACKLOGS];
+    static MirroredBacklog backlogs[BACKLOGS];
     for (uint64_t seed = 1; seed <= 20; seed++) {
         Random random = {seed};
         PagePool page_pool = {0};
-        for (Twin *twin = twins; twin < twins + BACKLOGS; twin++) {
-            backlog_init(&twin->backlog, 1, &page_pool);
-            twin->first = twin->end = 0;
+        for (MirroredBacklog *mirrored = backlogs; mirrored < backlogs + BACKLOGS; mirrored++) {
+            backlog_init(&mirrored->backlog, 1, &page_pool);
+            mirrored->first = mirrored->end = 0;
         }
         for (size_t row = 0; row < ROWS; row++) {
             for (size_t k = 0; k < BACKLOGS; k++)
-                take_turn(&twins[k], (double)row / 1000, &random);
+                push_and_maybe_remove(&backlogs[k], (double)row / 1000, &random);
         }
-        backlog_free(&twins[0].backlog);
-        for (Twin *twin = twins + 1; twin < twins + BACKLOGS; twin++) {
-            backlog_close(&twin->backlog);
-            for (; twin->first < twin->end; backlog_pop(&twin->backlog))
-                assert_memory_equal(backlog_first(&twin->backlog), twin->rows[twin->first++],
-                                    sizeof *twin->rows);
-            backlog_free(&twin->backlog);
+        backlog_free(&backlogs[0].backlog);
+        for (MirroredBacklog *mirrored = backlogs + 1; mirrored < backlogs + BACKLOGS; mirrored++) {
+            backlog_close(&mirrored->backlog);
+            for (; mirrored->first < mirrored->end; backlog_pop(&mirrored->backlog))
+                assert_memory_equal(backlog_first(&mirrored->backlog),
+                                    mirrored->rows[mirrored->first++], sizeof *mirrored->rows);
+            backlog_free(&mirrored->backlog);
         }
         assert_null(page_pool.pages);
     }
@@ -72,7 +73,7 @@ TEST(each_backlog_on_a_page_pool_gives_its_own_rows_back)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(each_backlog_on_a_page_pool_gives_its_own_rows_back),
+        cmocka_unit_test(backlogs_that_share_a_page_pool_each_return_their_own_rows),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -12,14 +12,14 @@ typedef struct {
     Diagnosis first;
 } Received;
 
-static int64_t take_alarm(void *context, const AlarmEvent *event)
+static int64_t receive_alarm(void *context, const AlarmEvent *event)
 {
     Received *received = context;
     received->detected_at = received->seq == 0 ? event->detected_at : received->detected_at;
     return ++received->seq;
 }
 
-static void take_diagnosis(void *context, int64_t seq, Diagnosis diagnosis)
+static void receive_diagnosis(void *context, int64_t seq, Diagnosis diagnosis)
 {
     if (seq == 1)
         ((Received *)context)->first = diagnosis;
@@ -46,19 +46,20 @@ static Diagnosis diagnose(const Planted *planted, Random *random)
 {
     Config config;
     config_init(&config);
-    CheckConfig *wanted = checks_add(&config.checks, "check");
-    check_config_put(wanted, "x", (SkoroSignal){.tolerance = 1}, 0);
-    wanted->time_tolerance = planted->max_lag;
-    check_config_fill_defaults(wanted, CONFIG_LIVE);
-    CheckInputs inputs = check_inputs_of(&config, wanted, SKORO_REFERENCE);
+    CheckConfig *check_config = checks_add(&config.checks, "check");
+    check_config_put(check_config, "x", (SkoroSignal){.tolerance = 1}, 0);
+    check_config->time_tolerance = planted->max_lag;
+    check_config_fill_defaults(check_config, CONFIG_LIVE);
+    CheckInputs inputs = check_inputs_of(&config, check_config, SKORO_REFERENCE);
     Received received = {0};
     Check *check = check_create(&(CheckSetup){
-        .config = wanted,
+        .config = check_config,
         .inputs = {&inputs, &inputs},
         .streams = config.streams,
         .rules = {{"the reference", "the system"},
                   {config.streams[0].buffer, config.streams[1].buffer}},
-        .listener = {.alarm = take_alarm, .diagnosed = take_diagnosis, .context = &received}});
+        .listener = {
+            .alarm = receive_alarm, .diagnosed = receive_diagnosis, .context = &received}});
     play(check, planted, random, &received);
     check_destroy(check);
     check_inputs_free(&inputs);
@@ -77,9 +78,9 @@ static bool is_close(Diagnosis found, Diagnosis truth)
 
 typedef struct {
     double violations, right, off, other, wrong;
-} PartitionCounts;
+} Tally;
 
-static void count(PartitionCounts *tally, Diagnosis found, Diagnosis truth)
+static void count(Tally *tally, Diagnosis found, Diagnosis truth)
 {
     if (found.kind == FAULT_NONE)
         return;
@@ -90,7 +91,7 @@ static void count(PartitionCounts *tally, Diagnosis found, Diagnosis truth)
         ++*(found.kind == FAULT_OTHER ? &tally->other : &tally->wrong);
 }
 
-static void print_row(const char *name, PartitionCounts tally)
+static void print_row(const char *name, Tally tally)
 {
     double percent = 100 / tally.violations;
     print_message("| %s | %.0f | %.1f %% | %.1f %% | %.1f %% | %.1f %% |\n", name, tally.violations,
@@ -98,11 +99,11 @@ static void print_row(const char *name, PartitionCounts tally)
                   tally.wrong * percent);
 }
 
-static PartitionCounts try_kind(FaultKind kind, PartitionCounts *total)
+static Tally try_kind(FaultKind kind, Tally *total)
 {
     const char *first = getenv("FIRST_SEED");
     uint64_t seed = first ? strtoull(first, NULL, 10) : 1;
-    PartitionCounts tally = {0};
+    Tally tally = {0};
     for (uint64_t end = seed + SEEDS; seed < end; seed++) {
         Random random = {seed * FAULT_KINDS + kind};
         Planted planted;
@@ -117,7 +118,7 @@ static PartitionCounts try_kind(FaultKind kind, PartitionCounts *total)
 
 TEST(nine_in_ten_faults_of_each_kind_are_named_and_measured_and_hardly_any_misnamed)
 {
-    PartitionCounts total = {0}, tallies[FAULT_OTHER];
+    Tally total = {0}, tallies[FAULT_OTHER];
     for (FaultKind kind = FAULT_LATE; kind < FAULT_OTHER; kind++)
         tallies[kind] = try_kind(kind, &total);
     print_row("all", total);
@@ -130,7 +131,7 @@ TEST(nine_in_ten_faults_of_each_kind_are_named_and_measured_and_hardly_any_misna
 
 TEST(a_drift_a_ringing_or_a_wandering_is_none_of_them)
 {
-    PartitionCounts tally = try_kind(FAULT_OTHER, &(PartitionCounts){0});
+    Tally tally = try_kind(FAULT_OTHER, &(Tally){0});
     assert_true(tally.right >= 0.95 * tally.violations);
 }
 

@@ -35,7 +35,7 @@ TEST(each_second_is_lost_once_in_whatever_order_it_is_added)
     }
 }
 
-TEST(without_room_the_first_stretches_merge_and_none_is_forgotten)
+TEST(without_room_the_first_spans_merge_and_none_is_forgotten)
 {
     LostTime lost = {0};
     for (int k = 0; k < 100; k++)
@@ -45,7 +45,7 @@ TEST(without_room_the_first_stretches_merge_and_none_is_forgotten)
     assert_false(holds(&lost, 197.5));
 }
 
-TEST(a_sliver_does_not_rename_the_stretch_that_it_touches)
+TEST(a_short_span_does_not_change_the_cause_of_the_long_one_that_it_touches)
 {
     LostTime lost = {0};
     lost_time_add(&lost, (Span){1, 2}, LOSS_OF_SIGNAL);
@@ -58,8 +58,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_second_is_lost_once_in_whatever_order_it_is_added),
-        cmocka_unit_test(without_room_the_first_stretches_merge_and_none_is_forgotten),
-        cmocka_unit_test(a_sliver_does_not_rename_the_stretch_that_it_touches),
+        cmocka_unit_test(without_room_the_first_spans_merge_and_none_is_forgotten),
+        cmocka_unit_test(a_short_span_does_not_change_the_cause_of_the_long_one_that_it_touches),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -43,7 +43,7 @@ static double plain_median(const Samples *samples, size_t middle, double reach)
     return window[half];
 }
 
-TEST(it_is_the_plain_median_on_uneven_steps_with_ties_and_breaks)
+TEST(the_running_median_equals_the_plain_one_on_uneven_steps_with_ties_and_breaks)
 {
     for (uint64_t seed = 1; seed <= SEEDS; seed++) {
         Random random = {seed};
@@ -84,7 +84,8 @@ TEST(an_angle_is_smoothed_across_its_full_turn)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(it_is_the_plain_median_on_uneven_steps_with_ties_and_breaks),
+        cmocka_unit_test(
+            the_running_median_equals_the_plain_one_on_uneven_steps_with_ties_and_breaks),
         cmocka_unit_test(an_angle_is_smoothed_across_its_full_turn),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,7 +1,7 @@
 #include "monitor/check/alarms/clear_policy.h"
 #include "support/testing.h"
 
-static const ClearPolicy GIVEN = {
+static const ClearPolicy FIXED = {
     .max_lag = 0.05, .clear_after = 0.2, .clear_samples = 10, .memory = 10};
 static const ClearPolicy ADAPTING = {
     .max_lag = 0.05, .clear_after = 0.2, .clear_samples = 10, .adapts = true, .memory = 10};
@@ -15,11 +15,11 @@ static Recovery raised_at(const ClearPolicy *policy, double time)
 
 TEST(an_alarm_clears_only_after_enough_time_and_enough_samples)
 {
-    Recovery recovery = raised_at(&GIVEN, 0);
-    assert_false(recovery_is_complete(&recovery, &GIVEN, (SkoroSpan){0.1, 0.34, 99}));
-    assert_false(recovery_is_complete(&recovery, &GIVEN, (SkoroSpan){0.1, 9, 9}));
-    assert_false(recovery_is_complete(&recovery, &GIVEN, (SkoroSpan){0.1, NAN, 99}));
-    assert_true(recovery_is_complete(&recovery, &GIVEN, (SkoroSpan){0.1, 0.35, 10}));
+    Recovery recovery = raised_at(&FIXED, 0);
+    assert_false(recovery_is_complete(&recovery, &FIXED, (SkoroSpan){0.1, 0.34, 99}));
+    assert_false(recovery_is_complete(&recovery, &FIXED, (SkoroSpan){0.1, 9, 9}));
+    assert_false(recovery_is_complete(&recovery, &FIXED, (SkoroSpan){0.1, NAN, 99}));
+    assert_true(recovery_is_complete(&recovery, &FIXED, (SkoroSpan){0.1, 0.35, 10}));
 }
 
 TEST(the_first_max_lag_of_a_match_proves_nothing)
@@ -32,10 +32,10 @@ TEST(the_first_max_lag_of_a_match_proves_nothing)
 
 TEST(a_fault_that_comes_back_must_stay_away_longer_unless_the_user_said_how_long)
 {
-    Recovery given = raised_at(&GIVEN, 0), adapting = raised_at(&ADAPTING, 0);
-    recovery_violate(&given, &GIVEN, 1, false);
+    Recovery fixed = raised_at(&FIXED, 0), adapting = raised_at(&ADAPTING, 0);
+    recovery_violate(&fixed, &FIXED, 1, false);
     recovery_violate(&adapting, &ADAPTING, 1, false);
-    assert_true(recovery_is_complete(&given, &GIVEN, (SkoroSpan){1, 2, 99}));
+    assert_true(recovery_is_complete(&fixed, &FIXED, (SkoroSpan){1, 2, 99}));
     assert_false(recovery_is_complete(&adapting, &ADAPTING, (SkoroSpan){1, 11, 99}));
     assert_true(recovery_is_complete(&adapting, &ADAPTING, (SkoroSpan){1, 11.05, 99}));
 }
@@ -49,11 +49,11 @@ TEST(a_fault_long_after_the_last_is_a_new_one)
 
 TEST(what_conformed_before_a_gap_still_counts_until_the_next_violation)
 {
-    Recovery recovery = raised_at(&GIVEN, 0);
-    recovery_carry(&recovery, &GIVEN, (SkoroSpan){0, 0.15, 5}, false);
-    assert_true(recovery_is_complete(&recovery, &GIVEN, (SkoroSpan){1, 1.15, 5}));
-    recovery_violate(&recovery, &GIVEN, 1, true);
-    assert_false(recovery_is_complete(&recovery, &GIVEN, (SkoroSpan){1, 1.15, 5}));
+    Recovery recovery = raised_at(&FIXED, 0);
+    recovery_carry(&recovery, &FIXED, (SkoroSpan){0, 0.15, 5}, false);
+    assert_true(recovery_is_complete(&recovery, &FIXED, (SkoroSpan){1, 1.15, 5}));
+    recovery_violate(&recovery, &FIXED, 1, true);
+    assert_false(recovery_is_complete(&recovery, &FIXED, (SkoroSpan){1, 1.15, 5}));
 }
 
 int main(void)

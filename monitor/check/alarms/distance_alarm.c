@@ -7,14 +7,14 @@
  * slacks of the last event. */
 static const double TOLERANCES_TO_SPREAD = 10, MAX_LAGS_TOGETHER = 2;
 
-enum { EVENTS_FOR_FAULT = 2 };
+enum { MAX_EVENTS_WHILE_SPREADING = 2 };
 
 /* What has been told of the latest fault. It outlasts a clearing, in case the fault comes back. */
 typedef struct {
     size_t events;
-    double raised_at, told_at;
-    Names signals; /* all that it has reached */
-    Names untold;  /* those that no event has named since the alarm was raised */
+    double raised_at, last_event_at;
+    Names signals;    /* all that it has reached */
+    Names unreported; /* those that no event has named since the alarm was raised */
 } Fault;
 
 struct DistanceAlarm {
@@ -29,7 +29,7 @@ struct DistanceAlarm {
     AlarmState state;
     Recovery recovery;
     double epoch, detected_at;
-    bool is_up_for_run;
+    bool is_raised_in_run;
     Fault fault;
 };
 
@@ -56,14 +56,14 @@ void distance_alarm_destroy(DistanceAlarm *alarm)
     if (!alarm)
         return;
     names_free(&alarm->fault.signals);
-    names_free(&alarm->fault.untold);
+    names_free(&alarm->fault.unreported);
     free(alarm);
 }
 
 void distance_alarm_begin_run(DistanceAlarm *alarm, double epoch)
 {
     alarm->epoch = epoch;
-    alarm->is_up_for_run = false;
+    alarm->is_raised_in_run = false;
     recovery_begin_run(&alarm->recovery);
 }
 
@@ -83,12 +83,12 @@ static AlarmEvent event_for(const DistanceAlarm *alarm, const char *message)
 /* Such as "20ms", to follow "up to". */
 typedef struct {
     char text[2 * sizeof(NumberText) + 16];
-} Shifts;
+} ShiftText;
 
-static Shifts shifts_of(const DistanceAlarm *alarm)
+static ShiftText shift_text(const DistanceAlarm *alarm)
 {
     const CheckConfig *config = alarm->config;
-    Shifts shifts;
+    ShiftText shifts;
     if (config->early == config->late)
         snprintf(shifts.text, sizeof shifts.text, "%s",
                  duration_rough_text(alarm->policy.max_lag).text);
@@ -111,7 +111,7 @@ static void describe_states(const DistanceAlarm *alarm, SkoroBlame blame, Buffer
     buffer_print(message, " (at t=%.14g)", alarm->epoch + blame.time);
     if (alarm->policy.max_lag > 0)
         buffer_print(message, ", and no shift in time of up to %s makes them equal",
-                     shifts_of(alarm).text);
+                     shift_text(alarm).text);
 }
 
 static void describe_blame(const DistanceAlarm *alarm, SkoroBlame blame, Buffer *message)
@@ -119,16 +119,17 @@ static void describe_blame(const DistanceAlarm *alarm, SkoroBlame blame, Buffer 
     const CheckConfig *config = alarm->config;
     double threshold = alarm->threshold;
     const SkoroSignal *signal = &config->signals[blame.signal];
-    double gap = blame.system - blame.reference;
-    gap = signal->wrap > 0 ? remainder(gap, signal->wrap) : gap;
+    double difference = blame.system - blame.reference;
+    difference = signal->wrap > 0 ? remainder(difference, signal->wrap) : difference;
     double allowed = fmax(signal->tolerance,
                           signal->relative * fmax(fabs(blame.reference), fabs(blame.system))) *
                      threshold;
     buffer_print(message, "%s is %.4g %s the reference (%.7g against %.7g at t=%.14g)",
-                 config->names.items[blame.signal], fabs(gap), gap < 0 ? "below" : "above",
-                 blame.system, blame.reference, alarm->epoch + blame.time);
-    Shifts max_lag = shifts_of(alarm);
-    if (fabs(gap) <= allowed && config->names.count > 1)
+                 config->names.items[blame.signal], fabs(difference),
+                 difference < 0 ? "below" : "above", blame.system, blame.reference,
+                 alarm->epoch + blame.time);
+    ShiftText max_lag = shift_text(alarm);
+    if (fabs(difference) <= allowed && config->names.count > 1)
         buffer_print(message,
                      "; with the other signals, that is too much for any shift in time of up to %s",
                      max_lag.text);
@@ -142,7 +143,7 @@ static void describe_blame(const DistanceAlarm *alarm, SkoroBlame blame, Buffer 
 bool distance_alarm_violate(DistanceAlarm *alarm, double time)
 {
     recovery_violate(&alarm->recovery, &alarm->policy, time, alarm->state.is_raised);
-    return !alarm->is_up_for_run;
+    return !alarm->is_raised_in_run;
 }
 
 static Text name_of(const DistanceAlarm *alarm, SkoroBlame blame)
@@ -163,29 +164,29 @@ static const SkoroBlame *find_new(const DistanceAlarm *alarm, const Blames *blam
 static bool is_spreading(const DistanceAlarm *alarm, double time)
 {
     return time - alarm->fault.raised_at <= TOLERANCES_TO_SPREAD * alarm->config->time_tolerance ||
-           time - alarm->fault.told_at <= MAX_LAGS_TOGETHER * alarm->policy.max_lag;
+           time - alarm->fault.last_event_at <= MAX_LAGS_TOGETHER * alarm->policy.max_lag;
 }
 
 /* The signal that deserves an event, or null. */
-static const SkoroBlame *choose_news(DistanceAlarm *alarm, const Blames *blames, double time)
+static const SkoroBlame *choose_subject(DistanceAlarm *alarm, const Blames *blames, double time)
 {
     Fault *fault = &alarm->fault;
-    const SkoroBlame *news = find_new(alarm, blames);
-    if (!alarm->is_up_for_run) {
-        if (news == blames->items || !recovery_is_damped(&alarm->recovery)) {
+    const SkoroBlame *subject = find_new(alarm, blames);
+    if (!alarm->is_raised_in_run) {
+        if (subject == blames->items || !recovery_is_damped(&alarm->recovery)) {
             names_free(&fault->signals);
             fault->events = 0;
         }
         fault->raised_at = time;
         return blames->items;
     }
-    if (!news || !is_spreading(alarm, time))
-        return news;
-    if (fault->events >= EVENTS_FOR_FAULT)
+    if (!subject || !is_spreading(alarm, time))
+        return subject;
+    if (fault->events >= MAX_EVENTS_WHILE_SPREADING)
         return NULL;
     /* This is the fault's last event, so it must not clear and come back. */
     recovery_damp(&alarm->recovery, &alarm->policy);
-    return news;
+    return subject;
 }
 
 static int64_t raise_for(DistanceAlarm *alarm, SkoroBlame blame, const Names *others, double time)
@@ -211,9 +212,9 @@ static int64_t raise_for(DistanceAlarm *alarm, SkoroBlame blame, const Names *ot
         alarm->detected_at = event.detected_at;
     }
     alarm->state.count++;
-    alarm->is_up_for_run = true;
+    alarm->is_raised_in_run = true;
     alarm->fault.events++;
-    alarm->fault.told_at = time;
+    alarm->fault.last_event_at = time;
     int64_t seq = alarm->emit_alarm(alarm->context, &event);
     alarm->state.seq = is_first ? seq : alarm->state.seq;
     pending_diagnoses_open(alarm->diagnoses, seq, blame, is_first);
@@ -223,14 +224,14 @@ static int64_t raise_for(DistanceAlarm *alarm, SkoroBlame blame, const Names *ot
 
 int64_t distance_alarm_blame(DistanceAlarm *alarm, const Blames *blames, double time)
 {
-    const SkoroBlame *news = choose_news(alarm, blames, time);
+    const SkoroBlame *subject = choose_subject(alarm, blames, time);
     Names others = {0};
     for (const SkoroBlame *blame = blames->items; blame < blames->items + blames->count; blame++) {
         names_add(&alarm->fault.signals, name_of(alarm, *blame));
-        if (blame != news)
-            names_add(news ? &others : &alarm->fault.untold, name_of(alarm, *blame));
+        if (blame != subject)
+            names_add(subject ? &others : &alarm->fault.unreported, name_of(alarm, *blame));
     }
-    int64_t seq = news ? raise_for(alarm, *news, &others, time) : 0;
+    int64_t seq = subject ? raise_for(alarm, *subject, &others, time) : 0;
     names_free(&others);
     return seq;
 }
@@ -241,17 +242,17 @@ void distance_alarm_clear(DistanceAlarm *alarm, double time, const char *message
         return;
     Buffer text = {0};
     buffer_add_text(&text, message);
-    Names *untold = &alarm->fault.untold;
-    if (untold->count > 0)
-        buffer_print(&text, "; the fault had also reached %s", names_listing(untold).text);
+    Names *unreported = &alarm->fault.unreported;
+    if (unreported->count > 0)
+        buffer_print(&text, "; the fault had also reached %s", names_listing(unreported).text);
     AlarmEvent event = event_for(alarm, text.data);
     event.cleared_at = alarm->epoch + time;
     pending_diagnoses_close(alarm->diagnoses);
-    event.diagnosis = pending_diagnoses_diagnosis(alarm->diagnoses);
+    event.diagnosis = pending_diagnoses_result(alarm->diagnoses);
     alarm->state = (AlarmState){.count = alarm->state.count};
-    alarm->is_up_for_run = false;
+    alarm->is_raised_in_run = false;
     alarm->emit_alarm(alarm->context, &event);
-    names_free(untold);
+    names_free(unreported);
     buffer_free(&text);
 }
 
@@ -294,15 +295,15 @@ static const SavedField RECOVERY_FIELDS[] = {
 static const SavedField FAULT_FIELDS[] = {
     SAVED_INDEX(Fault, events, SIZE_MAX),
     SAVED(Fault, raised_at),
-    SAVED(Fault, told_at),
+    SAVED(Fault, last_event_at),
     SAVED(Fault, signals),
-    SAVED(Fault, untold),
+    SAVED(Fault, unreported),
     {0},
 };
 
 static const SavedField ALARM_FIELDS[] = {
     SAVED(DistanceAlarm, detected_at),
-    SAVED(DistanceAlarm, is_up_for_run),
+    SAVED(DistanceAlarm, is_raised_in_run),
     SAVED_STRUCT(DistanceAlarm, recovery, RECOVERY_FIELDS),
     SAVED_STRUCT(DistanceAlarm, fault, FAULT_FIELDS),
     {0},
@@ -330,5 +331,5 @@ void distance_alarm_serialize(DistanceAlarm *alarm, SavedState *saved)
 
 const Names *distance_alarm_signals(const DistanceAlarm *alarm)
 {
-    return alarm->is_up_for_run ? &alarm->fault.signals : NULL;
+    return alarm->is_raised_in_run ? &alarm->fault.signals : NULL;
 }

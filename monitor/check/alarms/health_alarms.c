@@ -8,14 +8,14 @@ typedef struct {
     unsigned active;
     double detected_at[REASONS];
     const char *signals[REASONS];
-} Side;
+} SideAlarms;
 
 struct HealthAlarms {
     EmitAlarm *emit_alarm;
     void *context;
-    Side sides[2];
+    SideAlarms sides[2];
     uint64_t counts[REASONS];
-    Names read; /* the signals that a memo has named */
+    Names restored_signals; /* the signals that a memo has named */
 };
 
 HealthAlarms *health_alarms_create(EmitAlarm *emit_alarm, void *context)
@@ -27,14 +27,14 @@ HealthAlarms *health_alarms_create(EmitAlarm *emit_alarm, void *context)
 
 void health_alarms_destroy(HealthAlarms *health)
 {
-    names_free(&health->read);
+    names_free(&health->restored_signals);
     free(health);
 }
 
 static void emit_alarm(HealthAlarms *health, SkoroSide side, AlarmReason reason, double cleared_at,
                        const char *message)
 {
-    const Side *own = &health->sides[side];
+    const SideAlarms *own = &health->sides[side];
     health->emit_alarm(health->context, &(AlarmEvent){.is_raised = own->active >> reason & 1U,
                                                       .reason = reason,
                                                       .stream = STREAM_NAMES[side],
@@ -50,7 +50,7 @@ static void emit_alarm(HealthAlarms *health, SkoroSide side, AlarmReason reason,
 void health_alarms_raise(HealthAlarms *health, SkoroSide side, AlarmReason reason,
                          const char *signal, double at, const char *message)
 {
-    Side *own = &health->sides[side];
+    SideAlarms *own = &health->sides[side];
     if (own->active >> reason & 1U)
         return;
     own->active |= 1U << reason;
@@ -63,7 +63,7 @@ void health_alarms_raise(HealthAlarms *health, SkoroSide side, AlarmReason reaso
 void health_alarms_clear(HealthAlarms *health, SkoroSide side, AlarmReason reason, double at,
                          const char *message)
 {
-    Side *own = &health->sides[side];
+    SideAlarms *own = &health->sides[side];
     if (!(own->active >> reason & 1U))
         return;
     own->active &= ~(1U << reason);
@@ -91,7 +91,7 @@ typedef struct {
 } SavedAlarm;
 
 static const SavedField SIDE_FIELDS[] = {
-    SAVED_INDEX(Side, active, 1U << REASONS),
+    SAVED_INDEX(SideAlarms, active, 1U << REASONS),
     {0},
 };
 
@@ -101,15 +101,15 @@ static const SavedField ALARM_FIELDS[] = {
     {0},
 };
 
-static void restore_alarm(HealthAlarms *health, Side *own, AlarmReason reason,
+static void restore_alarm(HealthAlarms *health, SideAlarms *own, AlarmReason reason,
                           const SavedAlarm *plain)
 {
-    size_t index = names_add(&health->read, plain->signal);
+    size_t index = names_add(&health->restored_signals, plain->signal);
     own->detected_at[reason] = plain->detected_at;
-    own->signals[reason] = plain->signal.size > 0 ? health->read.items[index] : NULL;
+    own->signals[reason] = plain->signal.size > 0 ? health->restored_signals.items[index] : NULL;
 }
 
-static void serialize_side(HealthAlarms *health, Side *own, SavedState *saved)
+static void serialize_side(HealthAlarms *health, SideAlarms *own, SavedState *saved)
 {
     saved_state_fields(saved, SIDE_FIELDS, own);
     for (AlarmReason reason = 0; reason < REASONS; reason++) {

@@ -12,14 +12,14 @@ typedef struct {
     size_t signal;
     double tolerance;
     Trace *trace;
-} Copy;
+} SignalCopy;
 
 typedef struct {
     uint64_t row;
     double time, value;
 } Reading;
 
-static Reading read_row(const Copy *copy, uint64_t row)
+static Reading read_row(const SignalCopy *copy, uint64_t row)
 {
     Reading reading = {row, 0, 0};
     reading.value = skoro_monitor_read(copy->monitor, copy->side, row, copy->signal, &reading.time);
@@ -27,21 +27,21 @@ static Reading read_row(const Copy *copy, uint64_t row)
 }
 
 /* If most of the change between two readings is one jump, that must stay where it is. */
-static void keep_jump(const Copy *copy, Reading from, Reading to)
+static void keep_jump(const SignalCopy *copy, Reading from, Reading to)
 {
     Reading ends[2] = {from, to};
-    double least = fmax(copy->tolerance, 0.75 * fabs(to.value - from.value));
-    while (fabs(ends[1].value - ends[0].value) > least && ends[1].row - ends[0].row > 1) {
+    double min_jump = fmax(copy->tolerance, 0.75 * fabs(to.value - from.value));
+    while (fabs(ends[1].value - ends[0].value) > min_jump && ends[1].row - ends[0].row > 1) {
         Reading middle = read_row(copy, ends[0].row + (ends[1].row - ends[0].row) / 2);
         ends[fabs(middle.value - ends[0].value) > fabs(ends[1].value - middle.value)] = middle;
     }
-    for (size_t k = 0; k < 2 && fabs(ends[1].value - ends[0].value) > least; k++) {
+    for (size_t k = 0; k < 2 && fabs(ends[1].value - ends[0].value) > min_jump; k++) {
         if (ends[k].row != from.row && ends[k].row != to.row)
             trace_add(copy->trace, ends[k].time, &ends[k].value);
     }
 }
 
-static void copy_side(const Copy *copy, double time, Span span)
+static void copy_side(const SignalCopy *copy, double time, Span span)
 {
     SkoroRows rows = skoro_monitor_find_rows(copy->monitor, copy->side, span.from, span.until);
     uint64_t middle = skoro_monitor_find_rows(copy->monitor, copy->side, time, time).first;
@@ -60,25 +60,24 @@ static void copy_side(const Copy *copy, double time, Span span)
     }
 }
 
-void diagnosis_input_copy(DiagnosisInput *diagnosis_input, const SkoroMonitor *monitor,
-                          SkoroBlame blame, Span span)
+void copy_traces(DiagnosisInput *input, const SkoroMonitor *monitor, SkoroBlame blame, Span span)
 {
     for (SkoroSide side = 0; side < 2; side++)
-        copy_side(&(Copy){monitor, side, blame.signal, diagnosis_input->violation.tolerance,
-                          &diagnosis_input->traces[side]},
+        copy_side(&(SignalCopy){monitor, side, blame.signal, input->violation.tolerance,
+                                &input->traces[side]},
                   blame.time, span);
-    if (diagnosis_input->wrap > 0)
-        trace_turn_towards(&diagnosis_input->traces[SKORO_SYSTEM],
-                           &diagnosis_input->traces[SKORO_REFERENCE], diagnosis_input->wrap);
+    if (input->wrap > 0)
+        trace_align_angles(&input->traces[SKORO_SYSTEM], &input->traces[SKORO_REFERENCE],
+                           input->wrap);
 }
 
-void diagnosis_input_free(DiagnosisInput *diagnosis_input)
+void diagnosis_input_free(DiagnosisInput *input)
 {
-    trace_free(&diagnosis_input->traces[0]);
-    trace_free(&diagnosis_input->traces[1]);
+    trace_free(&input->traces[0]);
+    trace_free(&input->traces[1]);
 }
 
-Diagnosis diagnosis_input_diagnose(const DiagnosisInput *diagnosis_input)
+Diagnosis diagnosis_input_diagnose(const DiagnosisInput *input)
 {
     static const FaultKind KINDS[] = {
         [SKORO_FAULT_OTHER] = FAULT_OTHER,    [SKORO_FAULT_LATE] = FAULT_LATE,
@@ -86,25 +85,25 @@ Diagnosis diagnosis_input_diagnose(const DiagnosisInput *diagnosis_input)
         [SKORO_FAULT_GAIN] = FAULT_GAIN,      [SKORO_FAULT_STUCK] = FAULT_STUCK,
         [SKORO_FAULT_NOISE] = FAULT_NOISE,    [SKORO_FAULT_SPIKE] = FAULT_SPIKE,
         [SKORO_FAULT_MISSING] = FAULT_MISSING};
-    SkoroViolation violation = diagnosis_input->violation;
+    SkoroViolation violation = input->violation;
     for (size_t side = 0; side < 2; side++)
-        violation.traces[side] = trace_view(&diagnosis_input->traces[side]);
+        violation.traces[side] = trace_view(&input->traces[side]);
     SkoroDiagnosis found = skoro_diagnose(&violation);
     FaultKind kind = KINDS[found.kind];
 
     /* A level only stands for a state, and an angle has no size. */
-    bool makes_sense = diagnosis_input->has_states
-                           ? kind == FAULT_LATE || kind == FAULT_EARLY
-                           : kind != FAULT_GAIN || diagnosis_input->wrap == 0;
+    bool makes_sense = input->has_states ? kind == FAULT_LATE || kind == FAULT_EARLY
+                                         : kind != FAULT_GAIN || input->wrap == 0;
     if (!makes_sense || !isfinite(found.amount))
         return (Diagnosis){FAULT_OTHER, NAN};
-    if (kind == FAULT_STUCK && diagnosis_input->wrap > 0)
-        found.amount = fmod(found.amount, diagnosis_input->wrap);
+    if (kind == FAULT_STUCK && input->wrap > 0)
+        found.amount = fmod(found.amount, input->wrap);
     return (Diagnosis){kind, number_rounded(found.amount, 6)};
 }
 
 /* The least that it looks back, and the most that it waits for: in slacks, and in steps. */
-static const double MIN_MAX_LAGS = 25, MIN_STEPS = 150, MAX_MAX_LAGS = 100, MAX_STEPS = 4000;
+static const double MARGIN_IN_MAX_LAGS = 25, MARGIN_IN_STEPS = 150, TIMEOUT_IN_MAX_LAGS = 100,
+                    TIMEOUT_IN_STEPS = 4000;
 
 typedef struct {
     int64_t seq;
@@ -155,8 +154,9 @@ void pending_diagnoses_open(PendingDiagnoses *diagnoses, int64_t seq, SkoroBlame
 {
     double time = skoro_monitor_span(diagnoses->setup.monitor).until;
     double step = step_before(diagnoses->setup.monitor, time);
-    double timeout = fmin(fmax(MAX_MAX_LAGS * max_lag_of(diagnoses), MAX_STEPS * step),
-                          diagnoses->setup.config->horizon / 2);
+    double timeout =
+        fmin(fmax(TIMEOUT_IN_MAX_LAGS * max_lag_of(diagnoses), TIMEOUT_IN_STEPS * step),
+             diagnoses->setup.config->horizon / 2);
     /* Nobody would hear of it. */
     if (!is_first && !diagnoses->setup.diagnosed)
         return;
@@ -169,31 +169,30 @@ void pending_diagnoses_open(PendingDiagnoses *diagnoses, int64_t seq, SkoroBlame
 }
 
 static void gather(const PendingDiagnoses *diagnoses, const PendingDiagnosis *pending,
-                   DiagnosisInput *diagnosis_input)
+                   DiagnosisInput *input)
 {
     const PendingDiagnosesSetup *setup = &diagnoses->setup;
     const CheckConfig *config = setup->config;
     const SkoroSignal *signal = &config->signals[pending->blame.signal];
     double tolerance = fmax(signal->tolerance, signal->relative * fabs(pending->blame.reference));
-    diagnosis_input->seq = pending->seq;
-    diagnosis_input->wrap = signal->wrap;
-    diagnosis_input->has_states =
-        state_levels_holds_states(setup->state_levels, pending->blame.signal);
-    diagnosis_input->violation =
-        (SkoroViolation){.hold = config->hold,
-                         .time = pending->time,
-                         .step = pending->step,
-                         .tolerance = tolerance * setup->threshold,
-                         .early = check_config_early(config) * setup->threshold,
-                         .late = check_config_late(config) * setup->threshold};
+    input->seq = pending->seq;
+    input->wrap = signal->wrap;
+    input->has_states = state_levels_holds_states(setup->state_levels, pending->blame.signal);
+    input->violation = (SkoroViolation){.hold = config->hold,
+                                        .time = pending->time,
+                                        .step = pending->step,
+                                        .tolerance = tolerance * setup->threshold,
+                                        .early = check_config_early(config) * setup->threshold,
+                                        .late = check_config_late(config) * setup->threshold};
 
-    double margin = fmax(MIN_MAX_LAGS * max_lag_of(diagnoses), MIN_STEPS * pending->step);
+    double margin =
+        fmax(MARGIN_IN_MAX_LAGS * max_lag_of(diagnoses), MARGIN_IN_STEPS * pending->step);
     double lasted = fmin(diagnoses->violated_at, pending->closes_at) - pending->time;
     Span span = {pending->time - fmin(fmax(margin, lasted), config->horizon / 2),
                  fmin(pending->time + lasted + margin, fmin(pending->closes_at, diagnoses->now))};
     /* The system's sample that decided may lie a slack beyond the reference's last. */
     span.until = fmax(span.until, pending->time + max_lag_of(diagnoses));
-    diagnosis_input_copy(diagnosis_input, setup->monitor, pending->blame, span);
+    copy_traces(input, setup->monitor, pending->blame, span);
 }
 
 static void close_until(PendingDiagnoses *diagnoses, double time)
@@ -206,10 +205,10 @@ static void close_until(PendingDiagnoses *diagnoses, double time)
             diagnoses->items[kept++] = pending;
             continue;
         }
-        DiagnosisInput diagnosis_input = {0};
-        gather(diagnoses, &pending, &diagnosis_input);
-        Diagnosis diagnosis = diagnosis_input_diagnose(&diagnosis_input);
-        diagnosis_input_free(&diagnosis_input);
+        DiagnosisInput input = {0};
+        gather(diagnoses, &pending, &input);
+        Diagnosis diagnosis = diagnosis_input_diagnose(&input);
+        diagnosis_input_free(&input);
         diagnoses->diagnosis = pending.is_first ? diagnosis : diagnoses->diagnosis;
         if (setup->diagnosed)
             setup->diagnosed(setup->context, pending.seq, diagnosis);
@@ -236,21 +235,20 @@ static bool is_first_open(const PendingDiagnoses *diagnoses)
     return diagnoses->count > 0 && diagnoses->items[0].is_first;
 }
 
-bool pending_diagnoses_copy_input(const PendingDiagnoses *diagnoses,
-                                  DiagnosisInput *diagnosis_input)
+bool pending_diagnoses_copy_input(const PendingDiagnoses *diagnoses, DiagnosisInput *input)
 {
     if (is_first_open(diagnoses))
-        gather(diagnoses, &diagnoses->items[0], diagnosis_input);
+        gather(diagnoses, &diagnoses->items[0], input);
     return is_first_open(diagnoses);
 }
 
-void pending_diagnoses_suggest(PendingDiagnoses *diagnoses, int64_t seq, Diagnosis diagnosis)
+void pending_diagnoses_set_early(PendingDiagnoses *diagnoses, int64_t seq, Diagnosis diagnosis)
 {
     if (is_first_open(diagnoses) && diagnoses->items[0].seq == seq)
         diagnoses->diagnosis = diagnosis;
 }
 
-Diagnosis pending_diagnoses_diagnosis(const PendingDiagnoses *diagnoses)
+Diagnosis pending_diagnoses_result(const PendingDiagnoses *diagnoses)
 {
     return diagnoses->diagnosis;
 }

@@ -22,11 +22,10 @@ typedef struct {
 } DiagnosisInput;
 
 /* Replaces the traces by what the monitor holds of a span. Without memory they are left short. */
-void diagnosis_input_copy(DiagnosisInput *diagnosis_input, const SkoroMonitor *monitor,
-                          SkoroBlame blame, Span span);
-void diagnosis_input_free(DiagnosisInput *diagnosis_input);
+void copy_traces(DiagnosisInput *input, const SkoroMonitor *monitor, SkoroBlame blame, Span span);
+void diagnosis_input_free(DiagnosisInput *input);
 
-Diagnosis diagnosis_input_diagnose(const DiagnosisInput *diagnosis_input);
+Diagnosis diagnosis_input_diagnose(const DiagnosisInput *input);
 
 typedef struct PendingDiagnoses PendingDiagnoses;
 
@@ -57,14 +56,13 @@ void pending_diagnoses_follow(PendingDiagnoses *diagnoses, bool has_violated);
 void pending_diagnoses_close(PendingDiagnoses *diagnoses);
 
 /* While the inquest into what raised the alarm is open: copies what it has so far. */
-bool pending_diagnoses_copy_input(const PendingDiagnoses *diagnoses,
-                                  DiagnosisInput *diagnosis_input);
+bool pending_diagnoses_copy_input(const PendingDiagnoses *diagnoses, DiagnosisInput *input);
 
 /* What the exhibit for event `seq` came to. It stands until that inquest closes. */
-void pending_diagnoses_suggest(PendingDiagnoses *diagnoses, int64_t seq, Diagnosis diagnosis);
+void pending_diagnoses_set_early(PendingDiagnoses *diagnoses, int64_t seq, Diagnosis diagnosis);
 
 /* Of what raised the alarm; of no kind if there is none yet. */
-Diagnosis pending_diagnoses_diagnosis(const PendingDiagnoses *diagnoses);
+Diagnosis pending_diagnoses_result(const PendingDiagnoses *diagnoses);
 
 /* Reading gives event `seq` the inquest that is open, if the memo has no last word either. */
 void pending_diagnoses_serialize(PendingDiagnoses *diagnoses, int64_t seq, SavedState *saved);

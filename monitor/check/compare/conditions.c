@@ -45,7 +45,7 @@ double conditions_known_until(const PairProgress *progress, double max_lag)
     for (SkoroSide side = 0; side < 2; side++) {
         const Run *run = progress->runs[side];
         if (run->has_condition && !run->is_over)
-            known = fmin(known, run->judged_until + progress->shifts[side] - max_lag);
+            known = fmin(known, run->condition_known_until + progress->shifts[side] - max_lag);
     }
     return known;
 }

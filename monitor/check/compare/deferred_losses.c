@@ -4,13 +4,13 @@
 
 enum { MAX_DEFERRED = 1 << 14 };
 
-void deferred_free(Deferred *deferred)
+void deferred_losses_free(DeferredLosses *deferred)
 {
-    deferred_drop_before(deferred, INFINITY);
+    deferred_losses_drop_before(deferred, INFINITY);
     free(deferred->items);
 }
 
-bool deferred_add(Deferred *deferred, DeferredLoss loss)
+bool deferred_losses_add(DeferredLosses *deferred, DeferredLoss loss)
 {
     if (deferred->count == MAX_DEFERRED)
         return false;
@@ -21,7 +21,7 @@ bool deferred_add(Deferred *deferred, DeferredLoss loss)
     return true;
 }
 
-bool deferred_extend(Deferred *deferred, const char *signal, double until)
+bool deferred_losses_extend(DeferredLosses *deferred, const char *signal, double until)
 {
     for (size_t k = deferred->count; k-- > 0;) {
         if (deferred->items[k].signal == signal) {
@@ -32,7 +32,7 @@ bool deferred_extend(Deferred *deferred, const char *signal, double until)
     return false;
 }
 
-void deferred_drop_before(Deferred *deferred, double time)
+void deferred_losses_drop_before(DeferredLosses *deferred, double time)
 {
     size_t kept = 0;
     for (size_t k = 0; k < deferred->count; k++) {

@@ -19,17 +19,17 @@ typedef struct {
 typedef struct {
     DeferredLoss *items;
     size_t count;
-} Deferred;
+} DeferredLosses;
 
-void deferred_free(Deferred *deferred);
+void deferred_losses_free(DeferredLosses *deferred);
 
 /* Copies the message. False if too many wait. */
-bool deferred_add(Deferred *deferred, DeferredLoss loss);
+bool deferred_losses_add(DeferredLosses *deferred, DeferredLoss loss);
 
 /* Lets the signal's last loss go on to this time. False if none waits. */
-bool deferred_extend(Deferred *deferred, const char *signal, double until);
+bool deferred_losses_extend(DeferredLosses *deferred, const char *signal, double until);
 
 /* All before this time has been judged. */
-void deferred_drop_before(Deferred *deferred, double time);
+void deferred_losses_drop_before(DeferredLosses *deferred, double time);
 
 #endif

@@ -29,7 +29,7 @@ typedef struct {
     void *context;
 } MatcherSetup;
 
-enum { LEVEL_WARNING, LEVEL_ALARM, LEVELS };
+enum { TIER_WARNING, TIER_ALARM, TIERS };
 
 /* Null without memory. */
 Matcher *matcher_create(const MatcherSetup *setup);
@@ -39,7 +39,7 @@ void matcher_destroy(Matcher *matcher);
 void matcher_begin_run(Matcher *matcher, double epoch);
 
 typedef enum {
-    MATCHER_TOOK,
+    MATCHER_ACCEPTED,
     MATCHER_SUPPRESSED, /* the match died, but nothing was raised, since samples are missing there
                          */
     MATCHER_FULL,       /* the row was not taken */
@@ -80,7 +80,7 @@ const MatchProgress *matcher_progress(const Matcher *matcher);
 uint64_t matcher_work(const Matcher *matcher);
 
 /* Not raised, if there is no such level. */
-AlarmState matcher_alarm(const Matcher *matcher, size_t level);
+AlarmState matcher_alarm(const Matcher *matcher, size_t tier);
 
 /* Of the alarm if that is up, or else of the warning; null if neither is. */
 PendingDiagnoses *matcher_diagnoses(const Matcher *matcher);

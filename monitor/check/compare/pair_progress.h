@@ -8,7 +8,7 @@
 typedef struct {
     Span span; /* NaN if there are none */
     uint64_t rows;
-} Line;
+} Polyline;
 
 typedef struct {
     uint64_t opened; /* how many pairs have been */
@@ -18,7 +18,7 @@ typedef struct {
     bool has_overlapped;  /* at some time the two lines have come within a slack of each other */
     bool has_compared;    /* and a verdict has come of it */
     uint64_t steps;       /* by which the common time has ever moved on */
-    Line lines[2];
+    Polyline polylines[2];
     const Run *runs[2]; /* null unless it is open */
     double shifts[2];   /* from a run's own times to the pair's */
     double reached[2];  /* the time of the last row or blank that was taken, or NaN */
@@ -27,13 +27,14 @@ typedef struct {
 /* The time up to which both sides have been compared, or NaN. */
 static inline double pair_common_time(const PairProgress *progress)
 {
-    double reference = progress->lines[0].span.until, system = progress->lines[1].span.until;
+    double reference = progress->polylines[0].span.until,
+           system = progress->polylines[1].span.until;
     return reference < system ? reference : system <= reference ? system : NAN;
 }
 
-static inline bool pair_has_line(const PairProgress *progress, SkoroSide side)
+static inline bool pair_has_polyline(const PairProgress *progress, SkoroSide side)
 {
-    return progress->lines[side].rows > 0;
+    return progress->polylines[side].rows > 0;
 }
 
 static inline bool pair_is_exhausted(const PairProgress *progress, SkoroSide side)
@@ -44,10 +45,10 @@ static inline bool pair_is_exhausted(const PairProgress *progress, SkoroSide sid
 /* Where both lines are; `from` is after `until` if they have not met. */
 static inline Span pair_overlap(const PairProgress *progress)
 {
-    const Line *lines = progress->lines;
-    if (!pair_has_line(progress, 0) || !pair_has_line(progress, 1))
+    const Polyline *polylines = progress->polylines;
+    if (!pair_has_polyline(progress, 0) || !pair_has_polyline(progress, 1))
         return (Span){NAN, NAN};
-    return (Span){fmax(lines[0].span.from, lines[1].span.from), pair_common_time(progress)};
+    return (Span){fmax(polylines[0].span.from, polylines[1].span.from), pair_common_time(progress)};
 }
 
 /* The next line across lost samples that the side has ahead; or NaN. */

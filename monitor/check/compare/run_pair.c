@@ -4,41 +4,41 @@
 #include "pair_coverage.h"
 
 /* A line across lost samples can force a match a slack off, and that can kill it a slack later. */
-static const double MAX_LAGS_OF_DOUBT = 2;
+static const double MAX_LAGS_AFTER_GAP = 2;
 
 struct RunPair {
     RunPairSetup setup;
     PairProgress progress;
-    PairCoverage *pair_coverage;
+    PairCoverage *coverage;
     Budget budget;
     uint64_t work; /* of the matcher, when the budget was last charged */
-    bool is_hurried;
-    double told_until; /* of the stretch in hand, or NaN */
-    double next_piece;
-    double bridged_until; /* the end of the last line across lost samples that was compared */
-    double suppressed_at; /* where such a line last killed a match of these lines, or NaN */
-    bool was_suppressed;  /* the last row */
-    SkoroSide doubtful_side;
-    double partnered_from[2]; /* the other side's prelude has what an earlier row needs */
+    bool is_on_last_budget;
+    double reported_until; /* of the stretch in hand, or NaN */
+    double next_piece_at;
+    double passed_gap_until; /* the end of the last line across lost samples that was compared */
+    double suppressed_at;    /* where such a line last killed a match of these lines, or NaN */
+    bool was_suppressed;     /* the last row */
+    SkoroSide gap_side;
+    double comparable_from[2]; /* the other side's prelude has what an earlier row needs */
 };
 
 RunPair *run_pair_create(const RunPairSetup *setup)
 {
     RunPair *pair = allocate(1, sizeof *pair);
-    *pair =
-        (RunPair){.setup = *setup, .progress.lines = {{.span = {NAN, NAN}}, {.span = {NAN, NAN}}}};
-    pair->pair_coverage = pair_coverage_create(&pair->progress, setup->matcher, setup->max_lag);
+    *pair = (RunPair){.setup = *setup,
+                      .progress.polylines = {{.span = {NAN, NAN}}, {.span = {NAN, NAN}}}};
+    pair->coverage = pair_coverage_create(&pair->progress, setup->matcher, setup->max_lag);
     pair->budget = budget_of(setup->work_pool, FULL_BUDGET);
     return pair;
 }
 
 void run_pair_destroy(RunPair *pair)
 {
-    pair_coverage_destroy(pair->pair_coverage);
+    pair_coverage_destroy(pair->coverage);
     free(pair);
 }
 
-static double first_partnered(const RunPair *pair, SkoroSide side)
+static double first_comparable_time(const RunPair *pair, SkoroSide side)
 {
     const PairProgress *progress = &pair->progress;
     const InheritedRun *inherited = &progress->runs[!side]->inherited;
@@ -55,16 +55,16 @@ void run_pair_open(RunPair *pair)
         progress->runs[side] = runs_front(pair->setup.runs, side);
         progress->shifts[side] = progress->runs[side]->epoch - progress->runs[0]->epoch;
         progress->reached[side] = NAN;
-        progress->lines[side] = (Line){{NAN, NAN}, 0};
+        progress->polylines[side] = (Polyline){{NAN, NAN}, 0};
     }
     for (SkoroSide side = 0; side < 2; side++)
-        pair->partnered_from[side] = first_partnered(pair, side);
+        pair->comparable_from[side] = first_comparable_time(pair, side);
     progress->opened++;
     progress->is_open = true;
     progress->has_overlapped = progress->has_compared = pair->was_suppressed = false;
-    pair_coverage_begin_pair(pair->pair_coverage);
-    pair->told_until = pair->suppressed_at = NAN;
-    pair->next_piece = pair->bridged_until = -INFINITY;
+    pair_coverage_begin_pair(pair->coverage);
+    pair->reported_until = pair->suppressed_at = NAN;
+    pair->next_piece_at = pair->passed_gap_until = -INFINITY;
     matcher_begin_run(pair->setup.matcher, progress->runs[0]->epoch);
 }
 
@@ -80,14 +80,14 @@ bool run_pair_has_interpolated_gaps(const RunPair *pair)
            !isnan(pair_next_interpolated_gap(&pair->progress, 1).from);
 }
 
-static void book_interpolated_gaps(RunPair *pair, double common)
+static void pass_interpolated_gaps(RunPair *pair, double common)
 {
     for (SkoroSide side = 0; side < 2; side++) {
         for (Span span; (span = pair_next_interpolated_gap(&pair->progress, side)).until <= common;
-             runs_release_interpolated_gap(pair->setup.runs, side)) {
-            pair->bridged_until = fmax(pair->bridged_until, span.until);
-            pair->doubtful_side = side;
-            pair_coverage_pass_interpolated_gap(pair->pair_coverage, side, span);
+             runs_pop_interpolated_gap(pair->setup.runs, side)) {
+            pair->passed_gap_until = fmax(pair->passed_gap_until, span.until);
+            pair->gap_side = side;
+            pair_coverage_pass_interpolated_gap(pair->coverage, side, span);
         }
     }
 }
@@ -99,84 +99,85 @@ void run_pair_update_coverage(RunPair *pair)
         return;
     Span both = pair_overlap(progress);
     progress->has_overlapped |= both.from - both.until <= pair->setup.max_lag * (1 + 1e-9);
-    pair_coverage_update(pair->pair_coverage);
+    pair_coverage_update(pair->coverage);
     if (matcher_progress(pair->setup.matcher)->has_verdict) {
         progress->has_compared = true;
-        book_interpolated_gaps(pair, both.until);
+        pass_interpolated_gaps(pair, both.until);
     }
 }
 
-static void tell_stretch(RunPair *pair)
+static void report_compared_span(RunPair *pair)
 {
     Span both = pair_overlap(&pair->progress);
     if (pair->setup.compared && matcher_progress(pair->setup.matcher)->has_verdict &&
-        !(both.until <= pair->told_until)) {
+        !(both.until <= pair->reported_until)) {
         /* Pieces share enough that a retiming across their border is still seen. */
-        both.from = fmax(both.from, pair->told_until - 4 * pair->setup.max_lag);
+        both.from = fmax(both.from, pair->reported_until - 4 * pair->setup.max_lag);
         pair->setup.compared(pair->setup.context, both);
-        pair->told_until = both.until;
+        pair->reported_until = both.until;
     }
 }
 
 /* Unless it `breaks`, the side's rows go on, and only are not needed. */
-static void end_line(RunPair *pair, SkoroSide side, bool breaks)
+static void end_polyline(RunPair *pair, SkoroSide side, bool breaks)
 {
-    if (!pair_has_line(&pair->progress, side))
+    if (!pair_has_polyline(&pair->progress, side))
         return;
     run_pair_update_coverage(pair);
-    pair_coverage_end_line(pair->pair_coverage, side);
-    tell_stretch(pair);
+    pair_coverage_end_polyline(pair->coverage, side);
+    report_compared_span(pair);
     matcher_forget(pair->setup.matcher, side, breaks);
-    pair->progress.lines[side] = (Line){{NAN, NAN}, 0};
-    pair->told_until = pair->suppressed_at = NAN;
-    pair->next_piece = -INFINITY;
+    pair->progress.polylines[side] = (Polyline){{NAN, NAN}, 0};
+    pair->reported_until = pair->suppressed_at = NAN;
+    pair->next_piece_at = -INFINITY;
 }
 
-static GapProximity doubt_from_passed_interpolated_gap(const RunPair *pair)
+static GapProximity proximity_to_passed_gap(const RunPair *pair)
 {
     double max_lag = pair->setup.max_lag;
-    if (!(pair_common_time(&pair->progress) <= pair->bridged_until + MAX_LAGS_OF_DOUBT * max_lag))
+    if (!(pair_common_time(&pair->progress) <=
+          pair->passed_gap_until + MAX_LAGS_AFTER_GAP * max_lag))
         return NO_GAP_NEARBY;
     /* The next match must begin within a slack, and that ran out among the lost samples. */
-    bool has_barred_start = !matcher_progress(pair->setup.matcher)->conforms &&
-                            pair->suppressed_at + max_lag <= pair->bridged_until;
-    return has_barred_start ? WITHIN_GAP : NEAR_GAP;
+    bool start_fell_in_gap = !matcher_progress(pair->setup.matcher)->conforms &&
+                             pair->suppressed_at + max_lag <= pair->passed_gap_until;
+    return start_fell_in_gap ? WITHIN_GAP : NEAR_GAP;
 }
 
 /* Whether a line across lost samples lies near enough to kill the match, if this row does. */
-static GapProximity doubt_about(RunPair *pair, SkoroSide side, double time)
+static GapProximity gap_proximity(RunPair *pair, SkoroSide side, double time)
 {
     if (run_pair_has_interpolated_gaps(pair))
         run_pair_update_coverage(pair);
-    else if (pair->bridged_until == -INFINITY)
+    else if (pair->passed_gap_until == -INFINITY)
         return NO_GAP_NEARBY;
-    GapProximity proximity = doubt_from_passed_interpolated_gap(pair);
+    GapProximity proximity = proximity_to_passed_gap(pair);
     for (SkoroSide own = 0; own < 2; own++) {
-        double beyond = fmin(time, pair->progress.lines[!side].span.until) -
+        double beyond = fmin(time, pair->progress.polylines[!side].span.until) -
                         pair_next_interpolated_gap(&pair->progress, own).from;
         if (proximity != WITHIN_GAP && beyond >= -pair->setup.max_lag) {
-            pair->doubtful_side = own;
+            pair->gap_side = own;
             proximity = beyond > 0 ? WITHIN_GAP : NEAR_GAP;
         }
     }
     return proximity;
 }
 
-static void cut_piece(RunPair *pair)
+static void report_piece(RunPair *pair)
 {
-    if (pair->next_piece > -INFINITY)
-        tell_stretch(pair);
-    pair->next_piece =
-        fmax(pair->told_until, pair_overlap(&pair->progress).from) + pair->setup.longest_stretch;
+    if (pair->next_piece_at > -INFINITY)
+        report_compared_span(pair);
+    pair->next_piece_at = fmax(pair->reported_until, pair_overlap(&pair->progress).from) +
+                          pair->setup.longest_stretch;
 }
 
 static void suppress(RunPair *pair, Span step)
 {
     run_pair_update_coverage(pair);
-    pair_coverage_suppress(pair->pair_coverage, step);
+    pair_coverage_suppress(pair->coverage, step);
     pair->suppressed_at = step.until;
-    pair->setup.lose(pair->setup.context, pair->doubtful_side, PAIR_SUPPRESSED,
-                     step.until - pair->progress.shifts[pair->doubtful_side]);
+    pair->setup.lose(pair->setup.context, pair->gap_side, PAIR_SUPPRESSED,
+                     step.until - pair->progress.shifts[pair->gap_side]);
 }
 
 static void charge_row(RunPair *pair)
@@ -191,52 +192,52 @@ static void charge_row(RunPair *pair)
 /* Whether the other side's condition may be keeping its rows out. */
 static bool faces_exclusion(const PairProgress *progress, SkoroSide side)
 {
-    return !pair_has_line(progress, !side) && progress->runs[!side]->has_condition &&
+    return !pair_has_polyline(progress, !side) && progress->runs[!side]->has_condition &&
            !pair_is_exhausted(progress, !side);
 }
 
 static void take_row(RunPair *pair, SkoroSide side, double time, const double *values)
 {
-    enum { ROWS_KEPT_IN_VAIN = 64 };
+    enum { MAX_UNNEEDED_ROWS = 64 };
     PairProgress *progress = &pair->progress;
-    Line *line = &progress->lines[side];
+    Polyline *polyline = &progress->polylines[side];
     /* What lies more than a slack beyond the other side's end can decide nothing. */
     if (pair_is_exhausted(progress, !side) &&
-        !(line->span.until <= progress->reached[!side] + pair->setup.max_lag) &&
-        (pair_has_line(progress, side) || !pair_has_line(progress, !side))) {
+        !(polyline->span.until <= progress->reached[!side] + pair->setup.max_lag) &&
+        (pair_has_polyline(progress, side) || !pair_has_polyline(progress, !side))) {
         progress->reached[side] = time;
         return;
     }
-    if (faces_exclusion(progress, side) && line->rows >= ROWS_KEPT_IN_VAIN &&
+    if (faces_exclusion(progress, side) && polyline->rows >= MAX_UNNEEDED_ROWS &&
         time < progress->reached[!side] - pair->setup.max_lag)
-        end_line(pair, side, false);
+        end_polyline(pair, side, false);
 
-    if (time < pair->partnered_from[side])
+    if (time < pair->comparable_from[side])
         pair->setup.lose(pair->setup.context, !side, PAIR_UNHEARD,
                          progress->runs[!side]->inherited.received.until);
-    GapProximity proximity = doubt_about(pair, side, time);
+    GapProximity proximity = gap_proximity(pair, side, time);
     double common_before = pair_common_time(progress);
     MatcherResult result = matcher_push(pair->setup.matcher, side, time, values, proximity);
     charge_row(pair);
     progress->reached[side] = time;
     if (result == MATCHER_FULL) {
-        end_line(pair, side, true);
+        end_polyline(pair, side, true);
         pair->setup.lose(pair->setup.context, side, PAIR_OVERRUN, time - progress->shifts[side]);
         return;
     }
-    if (line->rows++ == 0) {
-        line->span.from = time;
-        pair_coverage_begin_line(pair->pair_coverage, side, time);
+    if (polyline->rows++ == 0) {
+        polyline->span.from = time;
+        pair_coverage_begin_polyline(pair->coverage, side, time);
     }
-    progress->steps += line->span.until < progress->lines[!side].span.until;
-    line->span.until = time;
+    progress->steps += polyline->span.until < progress->polylines[!side].span.until;
+    polyline->span.until = time;
     double common = pair_common_time(progress);
-    if (common > pair->next_piece)
-        cut_piece(pair);
+    if (common > pair->next_piece_at)
+        report_piece(pair);
     if (result == MATCHER_SUPPRESSED)
         suppress(pair, (Span){fmin(common_before, common), common});
     else if (pair->was_suppressed)
-        pair_coverage_resume(pair->pair_coverage);
+        pair_coverage_resume(pair->coverage);
     pair->was_suppressed = result == MATCHER_SUPPRESSED;
 }
 
@@ -253,7 +254,7 @@ static bool is_held(const RunPair *pair, SkoroSide side, double time)
            !pair_is_exhausted(progress, SKORO_SYSTEM);
 }
 
-bool run_pair_pass(RunPair *pair, SkoroSide side, double time, const double *values)
+bool run_pair_try_push(RunPair *pair, SkoroSide side, double time, const double *values)
 {
     const Run *run = pair->progress.runs[side];
     budget_grant_row(&pair->budget);
@@ -267,14 +268,15 @@ bool run_pair_pass(RunPair *pair, SkoroSide side, double time, const double *val
 
 /* Otherwise, whichever side came to a hole first would discard rows that the other has yet to be
  * compared with. */
-static bool may_end_line(const RunPair *pair, SkoroSide side, double blank)
+static bool may_end_polyline(const RunPair *pair, SkoroSide side, double blank)
 {
     const PairProgress *progress = &pair->progress;
-    double end = fmin(progress->lines[side].span.until, blank), other = progress->reached[!side];
+    double end = fmin(progress->polylines[side].span.until, blank),
+           other = progress->reached[!side];
     const double *theirs = runs_first_row(progress->runs[!side]);
-    bool other_stands = !pair_has_line(progress, !side) || (theirs && isnan(theirs[1]));
-    return !pair_has_line(progress, side) || pair_is_exhausted(progress, !side) ||
-           other > end + pair->setup.max_lag || (other_stands && other >= end);
+    bool other_has_stopped = !pair_has_polyline(progress, !side) || (theirs && isnan(theirs[1]));
+    return !pair_has_polyline(progress, side) || pair_is_exhausted(progress, !side) ||
+           other > end + pair->setup.max_lag || (other_has_stopped && other >= end);
 }
 
 /* Infinite if the side has nothing that may go. */
@@ -285,27 +287,27 @@ static double next_time(const RunPair *pair, SkoroSide side)
         return INFINITY;
     double time = row[0] + pair->progress.shifts[side];
     if (isnan(row[1]))
-        return may_end_line(pair, side, time) ? -DBL_MAX : INFINITY;
+        return may_end_polyline(pair, side, time) ? -DBL_MAX : INFINITY;
     return is_held(pair, side, time) ? INFINITY : time;
 }
 
 /* Drops up to `most` of the rows that wait in the side's run, unchecked. */
-static void give_up_rows(RunPair *pair, SkoroSide side, size_t most)
+static void drop_rows(RunPair *pair, SkoroSide side, size_t max_rows)
 {
     PairProgress *progress = &pair->progress;
     const double *row = runs_first_row(progress->runs[side]);
     if (!row)
         return;
-    end_line(pair, side, true);
-    for (; row && most-- > 0; row = runs_first_row(progress->runs[side])) {
+    end_polyline(pair, side, true);
+    for (; row && max_rows-- > 0; row = runs_first_row(progress->runs[side])) {
         progress->reached[side] = row[0] + progress->shifts[side];
-        runs_release(pair->setup.runs, side);
+        runs_pop_row(pair->setup.runs, side);
     }
     pair->setup.lose(pair->setup.context, side, PAIR_OVERRUN,
                      progress->reached[side] - progress->shifts[side]);
 }
 
-bool run_pair_flow(RunPair *pair)
+bool run_pair_advance(RunPair *pair)
 {
     PairProgress *progress = &pair->progress;
     for (;;) {
@@ -316,16 +318,16 @@ bool run_pair_flow(RunPair *pair)
             break;
         const double *row = runs_first_row(progress->runs[side]);
         if (isnan(row[1])) {
-            end_line(pair, side, true);
+            end_polyline(pair, side, true);
             progress->reached[side] = row[0] + progress->shifts[side];
         } else {
             take_row(pair, side, times[side], row + 1);
         }
-        runs_release(pair->setup.runs, side);
+        runs_pop_row(pair->setup.runs, side);
     }
-    if (progress->is_behind && pair->is_hurried) {
-        give_up_rows(pair, SKORO_REFERENCE, SIZE_MAX);
-        give_up_rows(pair, SKORO_SYSTEM, SIZE_MAX);
+    if (progress->is_behind && pair->is_on_last_budget) {
+        drop_rows(pair, SKORO_REFERENCE, SIZE_MAX);
+        drop_rows(pair, SKORO_SYSTEM, SIZE_MAX);
         progress->is_behind = false;
     }
     return progress->runs[0]->has_ended && progress->runs[1]->has_ended &&
@@ -337,23 +339,23 @@ void run_pair_hold_reference(RunPair *pair, bool holds)
     pair->progress.holds_reference = holds;
 }
 
-void run_pair_limit_held_reference(RunPair *pair, size_t most)
+void run_pair_limit_held_reference(RunPair *pair, size_t max_rows)
 {
-    if (pair->progress.is_open && runs_held(pair->setup.runs, SKORO_REFERENCE) >= most)
-        give_up_rows(pair, SKORO_REFERENCE, (most + 1) / 2);
+    if (pair->progress.is_open && runs_held(pair->setup.runs, SKORO_REFERENCE) >= max_rows)
+        drop_rows(pair, SKORO_REFERENCE, (max_rows + 1) / 2);
 }
 
-void run_pair_hurry(RunPair *pair)
+void run_pair_grant_last_budget(RunPair *pair)
 {
     pair->budget = budget_of(pair->setup.work_pool, LAST_BUDGET);
-    pair->is_hurried = true;
+    pair->is_on_last_budget = true;
 }
 
 void run_pair_finish(RunPair *pair)
 {
     run_pair_update_coverage(pair);
-    tell_stretch(pair);
-    pair_coverage_finish(pair->pair_coverage);
+    report_compared_span(pair);
+    pair_coverage_finish(pair->coverage);
 }
 
 static const SavedField PROGRESS_FIELDS[] = {
@@ -369,7 +371,7 @@ void run_pair_serialize(RunPair *pair, SavedState *saved)
 
 const UncomparedSpans *run_pair_uncompared(const RunPair *pair)
 {
-    return pair_coverage_uncompared(pair->pair_coverage);
+    return pair_coverage_uncompared(pair->coverage);
 }
 
 const PairProgress *run_pair_progress(const RunPair *pair)

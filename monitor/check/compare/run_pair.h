@@ -38,20 +38,20 @@ void run_pair_destroy(RunPair *pair);
 void run_pair_open(RunPair *pair);
 
 /* Passes on a row of the side's newest run, if that need not wait. */
-bool run_pair_pass(RunPair *pair, SkoroSide side, double time, const double *values);
+bool run_pair_try_push(RunPair *pair, SkoroSide side, double time, const double *values);
 
 /* Passes on the rows that wait, as far as they and the budget may go. True if none is left, and
  * both runs have ended. */
-bool run_pair_flow(RunPair *pair);
+bool run_pair_advance(RunPair *pair);
 
 /* Sets `holds_reference`, which keeps the rows out of the matcher's own memory. */
 void run_pair_hold_reference(RunPair *pair, bool holds);
 
 /* If `most` rows are held, gives up the older half: a system that comes back needs the newer. */
-void run_pair_limit_held_reference(RunPair *pair, size_t most);
+void run_pair_limit_held_reference(RunPair *pair, size_t max_rows);
 
 /* Nothing more will be granted: from now on, rows that outlast one last budget are lost. */
-void run_pair_hurry(RunPair *pair);
+void run_pair_grant_last_budget(RunPair *pair);
 
 /* Brings the ledger up to date. */
 void run_pair_update_coverage(RunPair *pair);

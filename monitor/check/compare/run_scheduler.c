@@ -31,24 +31,24 @@ static const char *overrun_message(const RunScheduler *scheduler)
 }
 
 /* A grave one, with no message yet. `run` may be null. */
-static Loss loss_in(const Run *run, SkoroSide side, AlarmReason reason, const char *signal,
-                    double time)
+static LossEntry loss_in(const Run *run, SkoroSide side, AlarmReason reason, const char *signal,
+                         double time)
 {
-    return (Loss){side,
-                  reason,
-                  signal,
-                  {run ? run->number : 0, time},
-                  run ? run->epoch + run->received.until : NAN,
-                  true,
-                  ""};
+    return (LossEntry){side,
+                       reason,
+                       signal,
+                       {run ? run->number : 0, time},
+                       run ? run->epoch + run->received.until : NAN,
+                       true,
+                       ""};
 }
 
 static void lose_gravely(RunScheduler *scheduler, SkoroSide side, const Run *run,
                          AlarmReason reason, const char *signal, double time, const char *message)
 {
-    Loss loss = loss_in(run, side, reason, signal, time);
+    LossEntry loss = loss_in(run, side, reason, signal, time);
     loss.message = message;
-    coverage_lose(scheduler->setup.tracker, run ? run->coverage : NULL, &loss);
+    coverage_enter_loss(scheduler->setup.tracker, run ? run->coverage : NULL, &loss);
 }
 
 void run_scheduler_lose(RunScheduler *scheduler, SkoroSide side, AlarmReason reason,
@@ -56,7 +56,7 @@ void run_scheduler_lose(RunScheduler *scheduler, SkoroSide side, AlarmReason rea
 {
     const Run *run = runs_newest(scheduler->runs, side);
     RunCoverage *coverage = run ? run->coverage : NULL;
-    Loss loss = loss_in(run, side, reason, signal, time);
+    LossEntry loss = loss_in(run, side, reason, signal, time);
     loss.is_alarming = is_alarming;
     Buffer message = {0};
     /* Bad data may last for millions of samples, and is put into words once. */
@@ -67,14 +67,14 @@ void run_scheduler_lose(RunScheduler *scheduler, SkoroSide side, AlarmReason rea
         va_end(arguments);
         loss.message = buffer_text(&message);
     }
-    coverage_lose(scheduler->setup.tracker, coverage, &loss);
+    coverage_enter_loss(scheduler->setup.tracker, coverage, &loss);
     buffer_free(&message);
 }
 
 void run_scheduler_lose_if_wanted(RunScheduler *scheduler, SkoroSide side, DeferredLoss loss)
 {
     Run *run = runs_newest(scheduler->runs, side);
-    if (!scheduler->has_conditions || !deferred_add(&run->deferred, loss))
+    if (!scheduler->has_conditions || !deferred_losses_add(&run->deferred, loss))
         run_scheduler_lose(scheduler, side, loss.reason, loss.signal, loss.span.until,
                            loss.is_alarming, "%s", loss.message);
 }
@@ -93,7 +93,7 @@ static void judge_loss(RunScheduler *scheduler, SkoroSide side, const DeferredLo
         shift;
     if (isnan(wanted))
         return;
-    Loss loss = loss_in(run, side, deferred->reason, deferred->signal, span.until);
+    LossEntry loss = loss_in(run, side, deferred->reason, deferred->signal, span.until);
     loss.is_alarming = deferred->is_alarming;
     Problem message;
     if (coverage_needs_message(scheduler->setup.tracker, run->coverage, &loss)) {
@@ -103,7 +103,7 @@ static void judge_loss(RunScheduler *scheduler, SkoroSide side, const DeferredLo
                         run->epoch + wanted);
         loss.message = message.text;
     }
-    coverage_lose(scheduler->setup.tracker, run->coverage, &loss);
+    coverage_enter_loss(scheduler->setup.tracker, run->coverage, &loss);
 }
 
 /* Of the open pair, as far as its conditions are known; or all, as they stand. */
@@ -113,10 +113,10 @@ static void judge_losses(RunScheduler *scheduler, bool is_final)
     double max_lag = check_config_max_lag(scheduler->setup.config);
     double known = is_final ? INFINITY : conditions_known_until(progress, max_lag);
     for (SkoroSide side = 0; side < 2; side++) {
-        Deferred *deferred = &runs_front(scheduler->runs, side)->deferred;
+        DeferredLosses *deferred = &runs_front(scheduler->runs, side)->deferred;
         for (size_t k = 0; k < deferred->count; k++)
             judge_loss(scheduler, side, &deferred->items[k], known - progress->shifts[side]);
-        deferred_drop_before(deferred, known - progress->shifts[side]);
+        deferred_losses_drop_before(deferred, known - progress->shifts[side]);
     }
     /* No later loss or booking reaches back before this. */
     double booked = run_coverage_pending(progress->runs[SKORO_SYSTEM]->coverage).from +
@@ -287,15 +287,15 @@ static Verdict review_pair(RunScheduler *scheduler, VerdictInput *input, Incompl
     run_pair_update_coverage(scheduler->pair);
     bool is_all_there_is = setup->rules->has_whole_runs
                                ? !run_has_losses(reference) && !run_has_losses(system)
-                               : runs_are_level(input) && !was_joined_late(reference) &&
+                               : runs_are_aligned(input) && !was_joined_late(reference) &&
                                      !was_joined_late(system) &&
                                      !run_pair_has_interpolated_gaps(scheduler->pair);
     /* A stretch that a condition cuts may have its counterpart in what was cut. */
-    bool is_uncut = !reference->is_cut && !system->is_cut;
+    bool is_uncut = !reference->has_exclusions && !system->has_exclusions;
     if (is_all_there_is && is_uncut && is_received_whole(input) &&
         scheduler->progress->has_overlapped)
-        matcher_finish(setup->matcher, fmax(scheduler->progress->lines[0].span.until,
-                                            scheduler->progress->lines[1].span.until));
+        matcher_finish(setup->matcher, fmax(scheduler->progress->polylines[0].span.until,
+                                            scheduler->progress->polylines[1].span.until));
     run_pair_finish(scheduler->pair);
     input->has_compared = scheduler->progress->has_compared;
     incomplete_reasons_find(found, input);
@@ -370,8 +370,8 @@ static bool may_open(const RunScheduler *scheduler)
 /* False if it must wait for more. */
 static bool advance_fronts(RunScheduler *scheduler)
 {
-    Front fronts[2] = {runs_classify_front(scheduler->runs, 0),
-                       runs_classify_front(scheduler->runs, 1)};
+    FrontStatus fronts[2] = {runs_classify_front(scheduler->runs, 0),
+                             runs_classify_front(scheduler->runs, 1)};
     for (SkoroSide side = 0; side < 2; side++) {
         Run *run = runs_front(scheduler->runs, side);
         if (fronts[side] == FRONT_TAIL) {
@@ -398,19 +398,19 @@ static void heal(RunScheduler *scheduler)
            epoch = runs_front(scheduler->runs, 0)->epoch;
     for (SkoroSide side = 0; side < 2 && !isnan(common); side++) {
         const Run *run = runs_front(scheduler->runs, side);
-        if (common >= scheduler->progress->lines[side].span.from)
+        if (common >= scheduler->progress->polylines[side].span.from)
             coverage_note_compared(scheduler->setup.tracker, side,
                                    (RunPosition){run->number, common + (epoch - run->epoch)},
                                    epoch + common, scheduler->progress->steps);
     }
 }
 
-void run_scheduler_flow(RunScheduler *scheduler)
+void run_scheduler_advance(RunScheduler *scheduler)
 {
     while (scheduler->progress->is_open || advance_fronts(scheduler)) {
         if (!scheduler->progress->is_open)
             continue;
-        bool has_ended = run_pair_flow(scheduler->pair);
+        bool has_ended = run_pair_advance(scheduler->pair);
         if (scheduler->has_conditions)
             judge_losses(scheduler, false);
         if (coverage_has_open_loss(scheduler->setup.tracker))
@@ -448,7 +448,7 @@ void run_scheduler_exclude(RunScheduler *scheduler, SkoroSide side, Span span)
     Run *run = runs_newest(scheduler->runs, side);
     note_joined(run, span);
     exclusions_add(&run->exclusions, span);
-    run->is_cut = true;
+    run->has_exclusions = true;
 }
 
 void run_scheduler_add(RunScheduler *scheduler, SkoroSide side, double time, const double *values)
@@ -457,35 +457,36 @@ void run_scheduler_add(RunScheduler *scheduler, SkoroSide side, double time, con
     if (values)
         note_joined(run, (Span){time, time});
     if (run->has_condition) {
-        run->judged_until = time;
+        run->condition_known_until = time;
         run->wanted = values ? (Span){fmin(run->wanted.from, time), time} : run->wanted;
     }
     if (side == SKORO_REFERENCE && scheduler->progress->holds_reference)
         run_pair_limit_held_reference(scheduler->pair, scheduler->setup.rules->buffers[side]);
-    if (values && run_pair_pass(scheduler->pair, side, time, values)) {
+    if (values && run_pair_try_push(scheduler->pair, side, time, values)) {
         if (!coverage_has_open_loss(scheduler->setup.tracker) && !scheduler->has_conditions &&
             !runs_first_row(runs_front(scheduler->runs, !side)))
             return;
-    } else if (!runs_hold(scheduler->runs, side, time, values)) {
+    } else if (!runs_hold_row(scheduler->runs, side, time, values)) {
         run_scheduler_lose(scheduler, side, REASON_OVERRUN, NULL, time, true, "%s",
                            overrun_message(scheduler));
     }
-    run_scheduler_flow(scheduler);
+    run_scheduler_advance(scheduler);
 }
 
-void run_scheduler_interpolated_gap(RunScheduler *scheduler, SkoroSide side, Span lost)
+void run_scheduler_add_interpolated_gap(RunScheduler *scheduler, SkoroSide side, Span lost)
 {
     runs_add_interpolated_gap(scheduler->runs, side, lost);
 }
 
-void run_scheduler_set_back(RunScheduler *scheduler, SkoroSide side, double from, double until)
+void run_scheduler_set_clock_back(RunScheduler *scheduler, SkoroSide side, double from,
+                                  double until)
 {
     Run *run = runs_newest(scheduler->runs, side);
     run_scheduler_update_coverage(scheduler);
     runs_drop_after(scheduler->runs, side, from);
     exclusions_drop_before(&run->exclusions, INFINITY);
     if (side == SKORO_SYSTEM)
-        run_coverage_set_back(run->coverage, from, until);
+        run_coverage_set_clock_back(run->coverage, from, until);
     run->received = (Span){fmin(run->received.from, until), fmin(from, until)};
     run_scheduler_add(scheduler, side, span_clip(run->bounds, from), NULL);
 }
@@ -503,7 +504,7 @@ void run_scheduler_note_silence(RunScheduler *scheduler, bool is_silent)
     if (!scheduler->setup.page_pool || is_silent == scheduler->progress->holds_reference)
         return;
     run_pair_hold_reference(scheduler->pair, is_silent);
-    run_scheduler_flow(scheduler);
+    run_scheduler_advance(scheduler);
 }
 
 bool run_scheduler_is_paused(const RunScheduler *scheduler)
@@ -524,8 +525,8 @@ void run_scheduler_pause(RunScheduler *scheduler)
 
 void run_scheduler_finish(RunScheduler *scheduler)
 {
-    run_pair_hurry(scheduler->pair);
-    run_scheduler_flow(scheduler);
+    run_pair_grant_last_budget(scheduler->pair);
+    run_scheduler_advance(scheduler);
     run_scheduler_update_coverage(scheduler);
     for (SkoroSide side = 0; side < 2; side++) {
         Run *run = runs_newest(scheduler->runs, side);
@@ -534,7 +535,7 @@ void run_scheduler_finish(RunScheduler *scheduler)
     }
     while (scheduler->progress->is_open || advance_fronts(scheduler)) {
         if (scheduler->progress->is_open) {
-            run_pair_flow(scheduler->pair);
+            run_pair_advance(scheduler->pair);
             close_pair(scheduler, true);
         }
     }

@@ -51,10 +51,11 @@ void run_scheduler_add(RunScheduler *scheduler, SkoroSide side, double time, con
 void run_scheduler_exclude(RunScheduler *scheduler, SkoroSide side, Span span);
 
 /* The side's next row will be joined to its last, across these lost samples. */
-void run_scheduler_interpolated_gap(RunScheduler *scheduler, SkoroSide side, Span lost);
+void run_scheduler_add_interpolated_gap(RunScheduler *scheduler, SkoroSide side, Span lost);
 
 /* The side's clock was set back to `until`, and all after `from` is void. */
-void run_scheduler_set_back(RunScheduler *scheduler, SkoroSide side, double from, double until);
+void run_scheduler_set_clock_back(RunScheduler *scheduler, SkoroSide side, double from,
+                                  double until);
 
 /* Notes a loss that ends at `time` in the side's newest run. A grave one raises an alarm. */
 PRINTF_LIKE(7, 8)
@@ -65,7 +66,7 @@ void run_scheduler_lose(RunScheduler *scheduler, SkoroSide side, AlarmReason rea
 void run_scheduler_lose_if_wanted(RunScheduler *scheduler, SkoroSide side, DeferredLoss loss);
 
 /* Compares all that can be, after the caller has changed a run or granted work. */
-void run_scheduler_flow(RunScheduler *scheduler);
+void run_scheduler_advance(RunScheduler *scheduler);
 
 /* Brings the ledger up to date. */
 void run_scheduler_update_coverage(RunScheduler *scheduler);

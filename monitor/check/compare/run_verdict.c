@@ -1,7 +1,7 @@
 #include "run_verdict.h"
 
 /* Less than this is the rounding of a calendar stamp. */
-static const double MIN_STRETCH = 1e-6;
+static const double MIN_LOST_SPAN = 1e-6;
 
 PRINTF_LIKE(5, 6)
 static IncompleteReason *add(IncompleteReasons *found, IncompleteKind kind, SkoroSide side,
@@ -60,7 +60,7 @@ static void find_short_signals(IncompleteReasons *found, const VerdictInput *inp
     const char *signal = run->join_stats.shortest_signal < names->count
                              ? names->items[run->join_stats.shortest_signal]
                              : "when";
-    if (input->runs[!side]->is_cut) {
+    if (input->runs[!side]->has_exclusions) {
         const Run *other = input->runs[!side];
         Span wanted = span_shifted(run_wanted_extent(other), other->epoch - run->epoch);
         own = (Span){fmax(own.from, wanted.from), fmin(own.until, wanted.until)};
@@ -90,14 +90,14 @@ static bool note_condition_never_held(IncompleteReasons *found, const VerdictInp
     const CheckConfig *config = input->config;
     const Run *const *runs = input->runs;
     for (SkoroSide side = 0; side < 2; side++) {
-        if (runs[side]->is_cut && isinf(runs[side]->wanted.from))
+        if (runs[side]->has_exclusions && isinf(runs[side]->wanted.from))
             return add(found, INCOMPLETE_CONDITION, side, false,
                        "nothing was compared: \"%s\" never holds in %s%s",
                        text_excerpt(text_of(config->when[side])).text, input->rules->names[side],
                        config->settle > 0 ? " for as long as `settle`" : "");
     }
     return runs[0]->has_condition && runs[1]->has_condition &&
-           (runs[0]->is_cut || runs[1]->is_cut) &&
+           (runs[0]->has_exclusions || runs[1]->has_exclusions) &&
            add(found, INCOMPLETE_CONDITION, SKORO_SYSTEM, false,
                "nothing was compared: the two conditions never hold together");
 }
@@ -124,8 +124,8 @@ static LostTime find_lost_time(const VerdictInput *input, double allowed)
         lost_time_add(&lost, span_shifted(run_extent(reference), reference->epoch), LOSS_OF_SYSTEM);
         return lost;
     }
-    const LostTime *booked = run_coverage_lost_time(system->coverage);
-    for (const LostSpan *item = booked->items; item < booked->items + booked->count; item++)
+    const LostTime *recorded = run_coverage_lost_time(system->coverage);
+    for (const LostSpan *item = recorded->items; item < recorded->items + recorded->count; item++)
         lost_time_add(&lost, span_shifted((Span){item->from, item->until}, system->epoch),
                       item->cause);
     if (!reference)
@@ -139,7 +139,7 @@ static LostTime find_lost_time(const VerdictInput *input, double allowed)
     return lost;
 }
 
-static void find_in_words(IncompleteReasons *found, const VerdictInput *input)
+static void find_reasons(IncompleteReasons *found, const VerdictInput *input)
 {
     for (SkoroSide side = 0; side < 2; side++) {
         const Run *run = input->runs[side];
@@ -174,9 +174,9 @@ static void find_in_words(IncompleteReasons *found, const VerdictInput *input)
 void incomplete_reasons_find(IncompleteReasons *found, const VerdictInput *input)
 {
     found->count = 0;
-    find_in_words(found, input);
+    find_reasons(found, input);
     /* Only a run that is whole has free ends. */
-    found->lost = find_lost_time(input, found->count > 0 ? MIN_STRETCH : INFINITY);
+    found->lost = find_lost_time(input, found->count > 0 ? MIN_LOST_SPAN : INFINITY);
 }
 
 double runs_shared_time(const VerdictInput *input)
@@ -199,7 +199,7 @@ bool runs_have_partial_rows(const VerdictInput *input)
     return false;
 }
 
-bool runs_are_level(const VerdictInput *input)
+bool runs_are_aligned(const VerdictInput *input)
 {
     Span a = extent_of(input, 0), b = extent_of(input, 1);
     const Run *const *runs = input->runs;

@@ -48,6 +48,6 @@ double runs_shared_time(const VerdictInput *input);
 bool runs_have_partial_rows(const VerdictInput *input);
 
 /* Whether the runs start and end within one slack of each other, with nothing lost between. */
-bool runs_are_level(const VerdictInput *input);
+bool runs_are_aligned(const VerdictInput *input);
 
 #endif

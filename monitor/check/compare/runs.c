@@ -5,31 +5,31 @@
 /* A run takes about as much memory as this many rows. */
 enum { ROWS_IN_RUN = 32, MIN_RUNS = 32 };
 
-enum { INTERPOLATED_GAP_FROM, INTERPOLATED_GAP_UNTIL, INTERPOLATED_GAP_WIDTH };
+enum { GAP_FROM, GAP_UNTIL, GAP_WIDTH };
 
-typedef struct Entry {
+typedef struct RunEntry {
     Run run;       /* first, so that a run leads to its entry */
     uint64_t pair; /* with labels: counts the pairs, and is 0 until it has a partner */
     bool is_passed_over;
     Backlog rows;
     RowQueue interpolated_gaps;
-    struct Entry *next;
-} Entry;
+    struct RunEntry *next;
+} RunEntry;
 
 typedef struct {
-    Entry *front, *newest;
-    Entry *unmatched; /* the first that has no partner and may still get one, or null */
+    RunEntry *front, *newest;
+    RunEntry *unmatched; /* the first that has no partner and may still get one, or null */
     size_t count, held, buffer;
     uint64_t begun, uncounted;
     bool is_dropping;
     PagePool *page_pool;
     InheritedRun inherited; /* of the next run */
-} Queue;
+} RunQueue;
 
 struct Runs {
     size_t signals;
     CoverageTracker *tracker;
-    Queue sides[2];
+    RunQueue sides[2];
     uint64_t pairs;
 };
 
@@ -44,12 +44,12 @@ Runs *runs_create(size_t signals, const size_t buffers[2], CoverageTracker *trac
     return runs;
 }
 
-static const Entry *entry_of(const Run *run)
+static const RunEntry *entry_of(const Run *run)
 {
-    return (const Entry *)run;
+    return (const RunEntry *)run;
 }
 
-static Run *run_of(Entry *entry)
+static Run *run_of(RunEntry *entry)
 {
     return entry ? &entry->run : NULL;
 }
@@ -63,17 +63,17 @@ void runs_destroy(Runs *runs)
     free(runs);
 }
 
-static void pass_over_until(Queue *queue, Entry *partner)
+static void pass_over_until(RunQueue *queue, RunEntry *partner)
 {
-    for (Entry *entry = queue->unmatched; entry != partner; entry = entry->next)
+    for (RunEntry *entry = queue->unmatched; entry != partner; entry = entry->next)
         entry->is_passed_over = true;
     queue->unmatched = partner->next;
 }
 
 /* Both sides keep their order, so a run that lies before a pair will never have a partner. */
-static void find_partner(Runs *runs, SkoroSide side, Entry *entry)
+static void find_partner(Runs *runs, SkoroSide side, RunEntry *entry)
 {
-    Entry *partner = runs->sides[!side].unmatched;
+    RunEntry *partner = runs->sides[!side].unmatched;
     while (partner && !run_label_equals(&partner->run.label, &entry->run.label))
         partner = partner->next;
     if (partner) {
@@ -83,34 +83,33 @@ static void find_partner(Runs *runs, SkoroSide side, Entry *entry)
     }
 }
 
-static void take_prelude(Run *run, InheritedRun *inherited)
+static void take_inherited(Run *run, InheritedRun *inherited)
 {
     if (inherited->points == 0)
         return;
     run->inherited = *inherited;
     run->joined = inherited->joined;
     run->wanted = inherited->wanted;
-    run->is_cut = inherited->is_cut;
+    run->has_exclusions = inherited->has_exclusions;
     *inherited = (InheritedRun){0};
 }
 
 Run *runs_begin(Runs *runs, SkoroSide side, const RunStart *start)
 {
-    Queue *queue = &runs->sides[side];
-    Entry *entry = allocate(1, sizeof *entry);
-    *entry =
-        (Entry){.run = {.label = start->label,
-                        .number = ++queue->begun,
-                        .epoch = start->epoch,
-                        .received = {NAN, NAN},
-                        .joined = {NAN, NAN},
-                        .known_end = start->until,
-                        .coverage = coverage_add_run(runs->tracker),
-                        .judged_until = -INFINITY,
-                        .wanted = {INFINITY, -INFINITY},
-                        .exclusions.spans.limit = queue->buffer},
-                .interpolated_gaps = {.width = INTERPOLATED_GAP_WIDTH, .limit = queue->buffer}};
-    take_prelude(&entry->run, &queue->inherited);
+    RunQueue *queue = &runs->sides[side];
+    RunEntry *entry = allocate(1, sizeof *entry);
+    *entry = (RunEntry){.run = {.label = start->label,
+                                .number = ++queue->begun,
+                                .epoch = start->epoch,
+                                .received = {NAN, NAN},
+                                .joined = {NAN, NAN},
+                                .known_end = start->until,
+                                .coverage = coverage_add_run(runs->tracker),
+                                .condition_known_until = -INFINITY,
+                                .wanted = {INFINITY, -INFINITY},
+                                .exclusions.spans.limit = queue->buffer},
+                        .interpolated_gaps = {.width = GAP_WIDTH, .limit = queue->buffer}};
+    take_inherited(&entry->run, &queue->inherited);
     backlog_init(&entry->rows, runs->signals, queue->page_pool);
     if (queue->newest) {
         backlog_close(&queue->newest->rows);
@@ -155,8 +154,9 @@ bool runs_are_too_many(const Runs *runs, SkoroSide side)
 
 void runs_remove(Runs *runs, SkoroSide side, Run *run)
 {
-    Queue *queue = &runs->sides[side];
-    Entry **link = run == &queue->front->run ? &queue->front : &queue->front->next, *entry = *link;
+    RunQueue *queue = &runs->sides[side];
+    RunEntry **link = run == &queue->front->run ? &queue->front : &queue->front->next,
+             *entry = *link;
     *link = entry->next;
     queue->unmatched = queue->unmatched == entry ? entry->next : queue->unmatched;
     queue->newest = queue->newest == entry ? NULL : queue->newest;
@@ -166,7 +166,7 @@ void runs_remove(Runs *runs, SkoroSide side, Run *run)
     row_queue_free(&entry->interpolated_gaps);
     run_coverage_destroy(run->coverage);
     exclusions_free(&run->exclusions);
-    deferred_free(&run->deferred);
+    deferred_losses_free(&run->deferred);
     free(entry);
 }
 
@@ -178,30 +178,30 @@ static bool is_tail(const Run *run, const Run *other)
            run->received.until - run->received.from < run->received.from - theirs.from;
 }
 
-static Front classify_by_label(const Entry *own, const Entry *other)
+static FrontStatus classify_by_label(const RunEntry *own, const RunEntry *other)
 {
     if (own->is_passed_over)
         return FRONT_SKIPPED;
     if (own->pair > 0 && own->pair == other->pair)
         return FRONT_PAIRED;
     /* Its partner has been dropped for want of room. */
-    bool is_widowed = own->pair > 0 && own->run.has_ended && !other->is_passed_over &&
-                      (other->pair == 0 || own->pair < other->pair);
-    return is_widowed ? FRONT_SKIPPED : FRONT_UNDECIDED;
+    bool has_lost_partner = own->pair > 0 && own->run.has_ended && !other->is_passed_over &&
+                            (other->pair == 0 || own->pair < other->pair);
+    return has_lost_partner ? FRONT_SKIPPED : FRONT_UNDECIDED;
 }
 
-Front runs_classify_front(const Runs *runs, SkoroSide side)
+FrontStatus runs_classify_front(const Runs *runs, SkoroSide side)
 {
     const Run *own = runs_front(runs, side), *other = runs_front(runs, !side);
     if (!own || !other || own->points == 0 || other->points == 0)
         return FRONT_UNDECIDED;
     if (run_label_is_given(&own->label) && run_label_is_given(&other->label))
         return classify_by_label(entry_of(own), entry_of(other));
-    uint64_t place = own->number - runs->sides[side].uncounted;
+    uint64_t position = own->number - runs->sides[side].uncounted;
     uint64_t theirs = other->number - runs->sides[!side].uncounted;
-    if (place < theirs && own->has_ended)
+    if (position < theirs && own->has_ended)
         return FRONT_SKIPPED;
-    if (place != theirs)
+    if (position != theirs)
         return FRONT_UNDECIDED;
     return is_tail(own, other) ? FRONT_TAIL : FRONT_PAIRED;
 }
@@ -212,9 +212,9 @@ void runs_remove_tail(Runs *runs, SkoroSide side)
     runs_remove(runs, side, runs_front(runs, side));
 }
 
-bool runs_hold(Runs *runs, SkoroSide side, double time, const double *values)
+bool runs_hold_row(Runs *runs, SkoroSide side, double time, const double *values)
 {
-    Queue *queue = &runs->sides[side];
+    RunQueue *queue = &runs->sides[side];
     Backlog *rows = &queue->newest->rows;
     queue->is_dropping = queue->held >= (queue->is_dropping ? queue->buffer / 2 : queue->buffer);
     bool is_blank = !values || queue->is_dropping;
@@ -239,7 +239,7 @@ const double *runs_first_row(const Run *run)
     return backlog_first(&entry_of(run)->rows);
 }
 
-void runs_release(Runs *runs, SkoroSide side)
+void runs_pop_row(Runs *runs, SkoroSide side)
 {
     backlog_pop(&runs->sides[side].front->rows);
     runs->sides[side].held--;
@@ -247,7 +247,7 @@ void runs_release(Runs *runs, SkoroSide side)
 
 void runs_drop_after(Runs *runs, SkoroSide side, double time)
 {
-    Queue *queue = &runs->sides[side];
+    RunQueue *queue = &runs->sides[side];
     for (Backlog *rows = &queue->newest->rows; rows->count > 0 && backlog_last(rows)[0] > time;
          backlog_drop_last(rows))
         queue->held--;
@@ -258,7 +258,7 @@ size_t runs_held(const Runs *runs, SkoroSide side)
     return runs->sides[side].held;
 }
 
-void runs_add_interpolated_gap(Runs *runs, SkoroSide side, Span interpolated_gap)
+void runs_add_interpolated_gap(Runs *runs, SkoroSide side, Span gap)
 {
     RowQueue *interpolated_gaps = &runs->sides[side].newest->interpolated_gaps;
     double *row = row_queue_push(interpolated_gaps);
@@ -266,13 +266,12 @@ void runs_add_interpolated_gap(Runs *runs, SkoroSide side, Span interpolated_gap
         return;
     /* A topic that trails tells of its losses after the others' later ones. */
     for (size_t k = interpolated_gaps->count - 1;
-         k-- > 0 &&
-         row_queue_at(interpolated_gaps, k)[INTERPOLATED_GAP_FROM] > interpolated_gap.from;) {
-        memcpy(row, row_queue_at(interpolated_gaps, k), INTERPOLATED_GAP_WIDTH * sizeof *row);
+         k-- > 0 && row_queue_at(interpolated_gaps, k)[GAP_FROM] > gap.from;) {
+        memcpy(row, row_queue_at(interpolated_gaps, k), GAP_WIDTH * sizeof *row);
         row = row_queue_at(interpolated_gaps, k);
     }
-    row[INTERPOLATED_GAP_FROM] = interpolated_gap.from;
-    row[INTERPOLATED_GAP_UNTIL] = interpolated_gap.until;
+    row[GAP_FROM] = gap.from;
+    row[GAP_UNTIL] = gap.until;
 }
 
 Span runs_first_interpolated_gap(const Run *run)
@@ -280,11 +279,11 @@ Span runs_first_interpolated_gap(const Run *run)
     const RowQueue *interpolated_gaps = &entry_of(run)->interpolated_gaps;
     if (interpolated_gaps->count == 0)
         return (Span){NAN, NAN};
-    return (Span){row_queue_at(interpolated_gaps, 0)[INTERPOLATED_GAP_FROM],
-                  row_queue_at(interpolated_gaps, 0)[INTERPOLATED_GAP_UNTIL]};
+    return (Span){row_queue_at(interpolated_gaps, 0)[GAP_FROM],
+                  row_queue_at(interpolated_gaps, 0)[GAP_UNTIL]};
 }
 
-void runs_release_interpolated_gap(Runs *runs, SkoroSide side)
+void runs_pop_interpolated_gap(Runs *runs, SkoroSide side)
 {
     row_queue_pop(&runs->sides[side].front->interpolated_gaps);
 }
@@ -299,7 +298,7 @@ static const SavedField INHERITED_FIELDS[] = {
     SAVED_STRUCT(InheritedRun, received, SPAN_FIELDS),
     SAVED_STRUCT(InheritedRun, joined, SPAN_FIELDS),
     SAVED_STRUCT(InheritedRun, wanted, SPAN_FIELDS),
-    SAVED(InheritedRun, is_cut),
+    SAVED(InheritedRun, has_exclusions),
     {0},
 };
 
@@ -310,21 +309,21 @@ static const SavedField RUNS_FIELDS[] = {
     {0},
 };
 
-static void restore(Queue *queue, const SavedRuns *plain)
+static void restore(RunQueue *queue, const SavedRuns *plain)
 {
     queue->begun = plain->ended;
     queue->uncounted = plain->uncounted;
     queue->inherited = plain->newest;
 }
 
-void runs_serialize(Runs *runs, SkoroSide side, bool goes_on, SavedState *saved)
+void runs_serialize(Runs *runs, SkoroSide side, bool newest_continues, SavedState *saved)
 {
-    Queue *queue = &runs->sides[side];
-    const Run *run = goes_on ? runs_newest(runs, side) : NULL;
+    RunQueue *queue = &runs->sides[side];
+    const Run *run = newest_continues ? runs_newest(runs, side) : NULL;
     SavedRuns plain = {queue->begun - (run != NULL), queue->uncounted, queue->inherited};
     if (run)
-        plain.newest =
-            (InheritedRun){run->points, run->received, run->joined, run->wanted, run->is_cut};
+        plain.newest = (InheritedRun){run->points, run->received, run->joined, run->wanted,
+                                      run->has_exclusions};
     if (saved_state_fields(saved, RUNS_FIELDS, &plain))
         restore(queue, &plain);
 }

@@ -13,7 +13,7 @@
 typedef struct {
     uint64_t points;
     Span received, joined, wanted;
-    bool is_cut;
+    bool has_exclusions;
 } InheritedRun;
 
 /* What is known of one side's run. Times count from `epoch`. */
@@ -32,11 +32,11 @@ typedef struct {
     InheritedRun inherited;
 
     bool has_condition;
-    bool is_cut;         /* that has kept some of it out */
-    double judged_until; /* the time of its last row or blank */
-    Span wanted;         /* its first and last row that the condition let pass */
+    bool has_exclusions;          /* that has kept some of it out */
+    double condition_known_until; /* the time of its last row or blank */
+    Span wanted;                  /* its first and last row that the condition let pass */
     Exclusions exclusions;
-    Deferred deferred; /* if either side has a condition */
+    DeferredLosses deferred; /* if either side has a condition */
 } Run;
 
 typedef struct Runs Runs;
@@ -70,22 +70,22 @@ typedef enum {
     FRONT_PAIRED,
     FRONT_SKIPPED, /* the other side has no such run */
     FRONT_TAIL,    /* it is the end of a run that was joined too late to hear it from both sides */
-} Front;
+} FrontStatus;
 
-Front runs_classify_front(const Runs *runs, SkoroSide side);
+FrontStatus runs_classify_front(const Runs *runs, SkoroSide side);
 
 /* Removes a FRONT_TAIL, which does not count in the order. */
 void runs_remove_tail(Runs *runs, SkoroSide side);
 
 /* Queues a row, or a blank if `values` is null, in the side's newest run. False if there is no
  * room; a blank then takes its place, until half the buffer is free again. */
-bool runs_hold(Runs *runs, SkoroSide side, double time, const double *values);
+bool runs_hold_row(Runs *runs, SkoroSide side, double time, const double *values);
 
 /* The first row that waits in a run, or null: a time, and values whose first is NaN for a blank. */
 const double *runs_first_row(const Run *run);
 
 /* Drops the first row of the side's front run. */
-void runs_release(Runs *runs, SkoroSide side);
+void runs_pop_row(Runs *runs, SkoroSide side);
 
 /* Drops the rows of the side's newest run that come after `time`. */
 void runs_drop_after(Runs *runs, SkoroSide side, double time);
@@ -93,15 +93,15 @@ void runs_drop_after(Runs *runs, SkoroSide side, double time);
 size_t runs_held(const Runs *runs, SkoroSide side);
 
 /* A line has been drawn across these lost samples of the side's newest run. */
-void runs_add_interpolated_gap(Runs *runs, SkoroSide side, Span interpolated_gap);
+void runs_add_interpolated_gap(Runs *runs, SkoroSide side, Span gap);
 
 /* The earliest of those that has not been released; NaN if there is none. */
 Span runs_first_interpolated_gap(const Run *run);
-void runs_release_interpolated_gap(Runs *runs, SkoroSide side);
+void runs_pop_interpolated_gap(Runs *runs, SkoroSide side);
 
 /* How many runs the side has had. If its newest `goes_on`, the reader takes the next that begins
  * for that one. */
-void runs_serialize(Runs *runs, SkoroSide side, bool goes_on, SavedState *saved);
+void runs_serialize(Runs *runs, SkoroSide side, bool newest_continues, SavedState *saved);
 
 /* The times that it has, or is known to have, within its bounds. */
 Span run_extent(const Run *run);

@@ -55,22 +55,22 @@ RunCoverage *coverage_add_run(CoverageTracker *tracker)
     return run_coverage_create(&tracker->totals);
 }
 
-static bool is_raised(const CoverageTracker *tracker, const Loss *loss)
+static bool is_raised(const CoverageTracker *tracker, const LossEntry *loss)
 {
     return health_alarms_is_raised(tracker->alarms, loss->side, loss->reason);
 }
 
 bool coverage_needs_message(const CoverageTracker *tracker, const RunCoverage *coverage,
-                            const Loss *loss)
+                            const LossEntry *loss)
 {
     return (loss->is_alarming && !is_raised(tracker, loss)) ||
-           (coverage && !run_coverage_has_stated(coverage, loss->reason));
+           (coverage && !run_coverage_has_listed(coverage, loss->reason));
 }
 
-void coverage_lose(CoverageTracker *tracker, RunCoverage *coverage, const Loss *loss)
+void coverage_enter_loss(CoverageTracker *tracker, RunCoverage *coverage, const LossEntry *loss)
 {
     if (coverage && loss->message[0] != '\0')
-        run_coverage_state_loss(coverage, loss->reason, loss->message);
+        run_coverage_list_loss(coverage, loss->reason, loss->message);
     if (!loss->is_alarming && !is_raised(tracker, loss))
         return;
     LastLoss *last = &tracker->last_losses[loss->side];
@@ -109,15 +109,17 @@ void coverage_note_compared(CoverageTracker *tracker, SkoroSide side, RunPositio
     }
 }
 
-static double booked_total(const CoverageTracker *tracker)
+static double resolved_total(const CoverageTracker *tracker)
 {
-    return tracker->totals.sums.compared + tracker->totals.sums.lost + tracker->totals.waived;
+    return tracker->totals.sums.compared + tracker->totals.sums.lost +
+           tracker->totals.excluded_from_pending;
 }
 
 static bool has_caught_up(const CoverageTracker *tracker, double received)
 {
-    received = fmin(received, booked_total(tracker) + tracker->totals.sums.pending);
-    return received - booked_total(tracker) <= tracker->policy.max_lag + ROUNDING * (1 + received);
+    received = fmin(received, resolved_total(tracker) + tracker->totals.sums.pending);
+    return received - resolved_total(tracker) <=
+           tracker->policy.max_lag + ROUNDING * (1 + received);
 }
 
 void coverage_tick(CoverageTracker *tracker, double now, double buffering_since)
@@ -134,7 +136,7 @@ void coverage_tick(CoverageTracker *tracker, double now, double buffering_since)
            (has_caught_up(tracker, row_queue_at(marks, 0)[MARK_RECEIVED]) ||
             (marks->count > 1 && now - row_queue_at(marks, 1)[MARK_AT] > tracker->timeout)))
         row_queue_pop(marks);
-    double received = booked_total(tracker) + tracker->totals.sums.pending;
+    double received = resolved_total(tracker) + tracker->totals.sums.pending;
     if (has_caught_up(tracker, received))
         return;
     double *mark = marks->count > 0 ? row_queue_at(marks, marks->count - 1) : NULL;
@@ -154,15 +156,15 @@ Coverage coverage_total(const CoverageTracker *tracker)
                       own->lost + inherited->lost, fmax(0, own->pending)};
 }
 
-double coverage_wait(const CoverageTracker *tracker)
+double coverage_pending_age(const CoverageTracker *tracker)
 {
     return tracker->marks.count > 0 ? tracker->now - row_queue_at(&tracker->marks, 0)[MARK_AT] : 0;
 }
 
-bool coverage_is_up_to_date(const CoverageTracker *tracker, double recently, double timeout)
+bool coverage_is_up_to_date(const CoverageTracker *tracker, double max_age, double timeout)
 {
-    return tracker->totals.is_comparing && coverage_wait(tracker) <= timeout &&
-           (tracker->totals.has_compared_lately || tracker->now - tracker->compared_at <= recently);
+    return tracker->totals.is_comparing && coverage_pending_age(tracker) <= timeout &&
+           (tracker->totals.has_compared_lately || tracker->now - tracker->compared_at <= max_age);
 }
 
 /* It is saved as what has been compared since, because a successor's own totals start from 0. */

@@ -31,14 +31,14 @@ typedef struct {
     double noticed_at; /* with its epoch */
     bool is_alarming;  /* it raises an alarm; any other only keeps one up */
     const char *message;
-} Loss;
+} LossEntry;
 
 /* `account` is null before the side's first run. */
-void coverage_lose(CoverageTracker *tracker, RunCoverage *coverage, const Loss *loss);
+void coverage_enter_loss(CoverageTracker *tracker, RunCoverage *coverage, const LossEntry *loss);
 
 /* Whether the loss would be told to anyone. If not, its message may be empty. */
 bool coverage_needs_message(const CoverageTracker *tracker, const RunCoverage *coverage,
-                            const Loss *loss);
+                            const LossEntry *loss);
 
 /* Whether some loss still has its alarm up. */
 bool coverage_has_open_loss(const CoverageTracker *tracker);
@@ -56,11 +56,11 @@ Coverage coverage_total(const CoverageTracker *tracker);
 
 /* By the wall clock, how long the oldest of what is pending has waited. The last slack does not
  * count, since the reference need not reach further than that. */
-double coverage_wait(const CoverageTracker *tracker);
+double coverage_pending_age(const CoverageTracker *tracker);
 
 /* Whether its last booking was a comparison, made within `recently`, and nothing has waited for as
  * long as `patience`. */
-bool coverage_is_up_to_date(const CoverageTracker *tracker, double recently, double timeout);
+bool coverage_is_up_to_date(const CoverageTracker *tracker, double max_age, double timeout);
 
 /* Its totals, and how far its last losses have healed; `steps` is as for coverage_note_compared.
  * What is pending stays its own. */

@@ -5,7 +5,7 @@
 #include "adapters/base/memory.h"
 
 /* It lacks what its longer part does, unless there is a stated loss in it. */
-static LostSpan joined(LostSpan a, LostSpan b)
+static LostSpan merged(LostSpan a, LostSpan b)
 {
     LossCause cause = a.until - a.from > b.until - b.from ? a.cause : b.cause;
     return (LostSpan){fmin(a.from, b.from), fmax(a.until, b.until),
@@ -25,19 +25,19 @@ double lost_time_add(LostTime *lost, Span span, LossCause cause)
         all[count++] = *item++;
     for (; item < end && item->from <= span.until; item++) {
         seconds -= fmin(item->until, span.until) - fmax(item->from, span.from);
-        added = joined(added, *item);
+        added = merged(added, *item);
     }
     all[count++] = added;
     while (item < end)
         all[count++] = *item++;
     size_t surplus = count > MAX_LOST_SPANS;
-    all[surplus] = joined(all[0], all[surplus]);
+    all[surplus] = merged(all[0], all[surplus]);
     lost->count = count - surplus;
     memcpy(lost->items, all + surplus, lost->count * sizeof *all);
     return fmax(0, seconds);
 }
 
-enum { MAX_STATED = 8 };
+enum { MAX_MESSAGES = 8 };
 
 /* Times that are shifted to and fro are not exact. */
 static const double ROUNDING = 1e-9;
@@ -45,13 +45,13 @@ static const double ROUNDING = 1e-9;
 struct RunCoverage {
     CoverageTotals *totals;
     Span bounds;
-    double first;  /* where the stream began, or its condition last kept it out */
-    double seen;   /* how far the stream has got */
-    double booked; /* what lies before is no longer pending */
+    double first;          /* where the stream began, or its condition last kept it out */
+    double received_until; /* how far the stream has got */
+    double pending_from;   /* what lies before is no longer pending */
     bool is_set_back;
     Coverage sums;
     LostTime lost;
-    Names stated;
+    Names messages;
     unsigned reasons; /* a bit for each that has been stated */
 };
 
@@ -64,15 +64,15 @@ RunCoverage *run_coverage_create(CoverageTotals *totals)
 
 void run_coverage_destroy(RunCoverage *coverage)
 {
-    names_free(&coverage->stated);
+    names_free(&coverage->messages);
     free(coverage);
 }
 
 void run_coverage_open(RunCoverage *coverage, Span bounds, double first)
 {
     coverage->bounds = bounds;
-    coverage->first = coverage->seen = first;
-    coverage->booked = span_clip(bounds, first);
+    coverage->first = coverage->received_until = first;
+    coverage->pending_from = span_clip(bounds, first);
 }
 
 static void add_to(Coverage *sums, Coverage change)
@@ -83,7 +83,7 @@ static void add_to(Coverage *sums, Coverage change)
     sums->pending += change.pending;
 }
 
-static void enter(RunCoverage *coverage, Coverage change)
+static void add_change(RunCoverage *coverage, Coverage change)
 {
     add_to(&coverage->totals->sums, change);
     add_to(&coverage->sums, change);
@@ -96,69 +96,70 @@ static double within_bounds(const RunCoverage *coverage, double from, double unt
 
 void run_coverage_receive(RunCoverage *coverage, double time)
 {
-    if (!(time > coverage->seen))
+    if (!(time > coverage->received_until))
         return;
-    double wanted = within_bounds(coverage, coverage->seen, time);
-    enter(coverage, (Coverage){.excluded = time - coverage->seen - wanted, .pending = wanted});
-    coverage->seen = time;
+    double wanted = within_bounds(coverage, coverage->received_until, time);
+    add_change(coverage,
+               (Coverage){.excluded = time - coverage->received_until - wanted, .pending = wanted});
+    coverage->received_until = time;
 }
 
 void run_coverage_receive_earlier(RunCoverage *coverage, double from, double until)
 {
     double wanted = within_bounds(coverage, from, until);
-    bool is_in_time = coverage->booked <= span_clip(coverage->bounds, until);
-    enter(coverage, (Coverage){.excluded = until - from - wanted,
-                               .lost = is_in_time ? 0 : wanted,
-                               .pending = is_in_time ? wanted : 0});
+    bool is_in_time = coverage->pending_from <= span_clip(coverage->bounds, until);
+    add_change(coverage, (Coverage){.excluded = until - from - wanted,
+                                    .lost = is_in_time ? 0 : wanted,
+                                    .pending = is_in_time ? wanted : 0});
     coverage->first = coverage->first > until ? coverage->first : from;
     if (is_in_time)
-        coverage->booked = span_clip(coverage->bounds, from);
+        coverage->pending_from = span_clip(coverage->bounds, from);
     else
         lost_time_add(&coverage->lost,
                       (Span){span_clip(coverage->bounds, from), span_clip(coverage->bounds, until)},
                       LOSS_OF_SIGNAL);
 }
 
-void run_coverage_set_back(RunCoverage *coverage, double from, double until)
+void run_coverage_set_clock_back(RunCoverage *coverage, double from, double until)
 {
-    double wanted = within_bounds(coverage, from, coverage->seen);
-    enter(coverage, (Coverage){.excluded = wanted - (coverage->seen - from),
-                               .pending = -fmin(wanted, coverage->sums.pending)});
-    coverage->seen = fmin(from, until);
+    double wanted = within_bounds(coverage, from, coverage->received_until);
+    add_change(coverage, (Coverage){.excluded = wanted - (coverage->received_until - from),
+                                    .pending = -fmin(wanted, coverage->sums.pending)});
+    coverage->received_until = fmin(from, until);
     coverage->is_set_back = true;
 }
 
 void run_coverage_resume(RunCoverage *coverage, double time)
 {
     if (coverage->is_set_back)
-        coverage->booked = fmin(coverage->booked, time);
+        coverage->pending_from = fmin(coverage->pending_from, time);
     coverage->is_set_back = false;
 }
 
 /* Returns the seconds that were pending before `until`. */
-static double book_until(RunCoverage *coverage, double until)
+static double take_pending(RunCoverage *coverage, double until)
 {
-    double seconds = fmin(until - coverage->booked, coverage->sums.pending);
-    coverage->booked = until;
+    double seconds = fmin(until - coverage->pending_from, coverage->sums.pending);
+    coverage->pending_from = until;
     return seconds;
 }
 
 void run_coverage_compare(RunCoverage *coverage, double until)
 {
-    if (!(until > coverage->booked))
+    if (!(until > coverage->pending_from))
         return;
-    double seconds = book_until(coverage, until);
-    enter(coverage, (Coverage){.compared = seconds, .pending = -seconds});
+    double seconds = take_pending(coverage, until);
+    add_change(coverage, (Coverage){.compared = seconds, .pending = -seconds});
     coverage->totals->is_comparing = coverage->totals->has_compared_lately = true;
 }
 
 Span run_coverage_lose(RunCoverage *coverage, double until, LossCause cause)
 {
-    Span span = {coverage->booked, fmin(until, run_coverage_pending(coverage).until)};
+    Span span = {coverage->pending_from, fmin(until, run_coverage_pending(coverage).until)};
     if (!(span.until - span.from > ROUNDING))
         return span;
-    double seconds = book_until(coverage, span.until);
-    enter(coverage, (Coverage){.lost = seconds, .pending = -seconds});
+    double seconds = take_pending(coverage, span.until);
+    add_change(coverage, (Coverage){.lost = seconds, .pending = -seconds});
     lost_time_add(&coverage->lost, span, cause);
     coverage->totals->is_comparing = false;
     return span;
@@ -166,59 +167,59 @@ Span run_coverage_lose(RunCoverage *coverage, double until, LossCause cause)
 
 Span run_coverage_exclude(RunCoverage *coverage, double until)
 {
-    Span span = {coverage->booked, fmin(until, run_coverage_pending(coverage).until)};
+    Span span = {coverage->pending_from, fmin(until, run_coverage_pending(coverage).until)};
     if (!(span.until > span.from))
         return span;
-    double seconds = book_until(coverage, span.until);
-    enter(coverage, (Coverage){.excluded = seconds, .pending = -seconds});
+    double seconds = take_pending(coverage, span.until);
+    add_change(coverage, (Coverage){.excluded = seconds, .pending = -seconds});
     coverage->first = span.until;
-    coverage->totals->waived += seconds;
+    coverage->totals->excluded_from_pending += seconds;
     coverage->totals->is_comparing = false;
     return span;
 }
 
 void run_coverage_skip(RunCoverage *coverage, double seconds)
 {
-    enter(coverage, (Coverage){.excluded = seconds});
+    add_change(coverage, (Coverage){.excluded = seconds});
     coverage->totals->is_comparing = false;
 }
 
 void run_coverage_accept_rest(RunCoverage *coverage)
 {
     double seconds = coverage->sums.pending;
-    enter(coverage, (Coverage){.compared = seconds, .pending = -seconds});
-    coverage->booked = run_coverage_pending(coverage).until;
+    add_change(coverage, (Coverage){.compared = seconds, .pending = -seconds});
+    coverage->pending_from = run_coverage_pending(coverage).until;
 }
 
-Span run_coverage_write_off(RunCoverage *coverage, Span span, LossCause cause)
+Span run_coverage_revoke(RunCoverage *coverage, Span span, LossCause cause)
 {
     span = (Span){fmax(span.from, span_clip(coverage->bounds, coverage->first)),
-                  fmin(span.until, coverage->booked)};
+                  fmin(span.until, coverage->pending_from)};
     double seconds = fmin(lost_time_add(&coverage->lost, span, cause), coverage->sums.compared);
-    enter(coverage, (Coverage){.compared = -seconds, .lost = seconds});
+    add_change(coverage, (Coverage){.compared = -seconds, .lost = seconds});
     return span;
 }
 
-void run_coverage_state_loss(RunCoverage *coverage, AlarmReason reason, const char *message)
+void run_coverage_list_loss(RunCoverage *coverage, AlarmReason reason, const char *message)
 {
     coverage->reasons |= 1U << reason;
-    if (coverage->stated.count < MAX_STATED)
-        names_add(&coverage->stated, text_of(message));
+    if (coverage->messages.count < MAX_MESSAGES)
+        names_add(&coverage->messages, text_of(message));
 }
 
-bool run_coverage_has_stated(const RunCoverage *coverage, AlarmReason reason)
+bool run_coverage_has_listed(const RunCoverage *coverage, AlarmReason reason)
 {
     return coverage->reasons >> reason & 1U;
 }
 
 const Names *run_coverage_losses(const RunCoverage *coverage)
 {
-    return &coverage->stated;
+    return &coverage->messages;
 }
 
 Span run_coverage_pending(const RunCoverage *coverage)
 {
-    return (Span){coverage->booked, span_clip(coverage->bounds, coverage->seen)};
+    return (Span){coverage->pending_from, span_clip(coverage->bounds, coverage->received_until)};
 }
 
 Coverage run_coverage_total(const RunCoverage *coverage)
@@ -244,8 +245,8 @@ static const SavedField LOST_SPAN_FIELDS[] = {
     {0},
 };
 
-static const SavedField STATED_FIELDS[] = {
-    SAVED(RunCoverage, stated),
+static const SavedField MESSAGE_FIELDS[] = {
+    SAVED(RunCoverage, messages),
     SAVED_INDEX(RunCoverage, reasons, 1U << REASONS),
     {0},
 };
@@ -255,5 +256,5 @@ void run_coverage_serialize(RunCoverage *coverage, SavedState *saved)
     saved_state_fields(saved, LOST_TIME_FIELDS, coverage);
     saved_state_array(saved, LOST_SPAN_FIELDS, coverage->lost.items, coverage->lost.count,
                       sizeof(LostSpan));
-    saved_state_fields(saved, STATED_FIELDS, coverage);
+    saved_state_fields(saved, MESSAGE_FIELDS, coverage);
 }

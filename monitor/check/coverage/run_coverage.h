@@ -23,9 +23,9 @@ double lost_time_add(LostTime *lost, Span span, LossCause cause);
 /* What all the accounts of a check add up to. */
 typedef struct {
     Coverage sums;
-    double waived;            /* of what is excluded, the seconds that were pending first */
-    bool is_comparing;        /* the last booking was a comparison */
-    bool has_compared_lately; /* an account sets it, and its owner may reset it */
+    double excluded_from_pending; /* of what is excluded, the seconds that were pending first */
+    bool is_comparing;            /* the last booking was a comparison */
+    bool has_compared_lately;     /* an account sets it, and its owner may reset it */
 } CoverageTotals;
 
 typedef struct RunCoverage RunCoverage;
@@ -44,7 +44,7 @@ void run_coverage_receive(RunCoverage *coverage, double time);
 void run_coverage_receive_earlier(RunCoverage *coverage, double from, double until);
 
 /* Its clock was set back to `until`, and what it had stamped after `from` was never there. */
-void run_coverage_set_back(RunCoverage *coverage, double from, double until);
+void run_coverage_set_clock_back(RunCoverage *coverage, double from, double until);
 
 /* Rows begin again at `time`, which after a set-back may have been booked before. */
 void run_coverage_resume(RunCoverage *coverage, double time);
@@ -61,12 +61,12 @@ void run_coverage_skip(RunCoverage *coverage, double seconds);
 void run_coverage_accept_rest(RunCoverage *coverage);
 
 /* What was compared in this span turns out to prove nothing. */
-Span run_coverage_write_off(RunCoverage *coverage, Span span, LossCause cause);
+Span run_coverage_revoke(RunCoverage *coverage, Span span, LossCause cause);
 
 /* Keeps the first few. */
-void run_coverage_state_loss(RunCoverage *coverage, AlarmReason reason, const char *message);
+void run_coverage_list_loss(RunCoverage *coverage, AlarmReason reason, const char *message);
 
-bool run_coverage_has_stated(const RunCoverage *coverage, AlarmReason reason);
+bool run_coverage_has_listed(const RunCoverage *coverage, AlarmReason reason);
 
 /* What has been stated, in words. */
 const Names *run_coverage_losses(const RunCoverage *coverage);

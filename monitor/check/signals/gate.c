@@ -12,11 +12,12 @@ struct Gate {
     bool is_over;
 
     double opens_at; /* NaN unless the condition holds */
-    double due_at;   /* the earliest that it could open, whatever the condition was in holes */
-    double shut_at;  /* the last time that the condition is known not to have held; or NaN */
-    double known_at; /* of the last row or blank; NaN if its condition was not known */
-    bool is_open;    /* at that time */
-    bool has_line;   /* it was a row */
+    double
+        excluded_until; /* the earliest that it could open, whatever the condition was in holes */
+    double closed_at;   /* the last time that the condition is known not to have held; or NaN */
+    double known_at;    /* of the last row or blank; NaN if its condition was not known */
+    bool is_open;       /* at that time */
+    bool has_line;      /* it was a row */
     double *previous, *crossing;
 };
 
@@ -46,8 +47,8 @@ void gate_destroy(Gate *gate)
 void gate_begin(Gate *gate, Span bounds, bool follows_loss)
 {
     gate->bounds = bounds;
-    gate->opens_at = gate->due_at = gate->known_at = NAN;
-    gate->shut_at = follows_loss ? -INFINITY : NAN;
+    gate->opens_at = gate->excluded_until = gate->known_at = NAN;
+    gate->closed_at = follows_loss ? -INFINITY : NAN;
     gate->is_over = gate->is_open = gate->has_line = false;
 }
 
@@ -55,16 +56,17 @@ void gate_begin(Gate *gate, Span bounds, bool follows_loss)
 static void emit_on_line(Gate *gate, double at, double time, const double *values)
 {
     const CheckConfig *config = gate->config;
-    double part = config->hold ? 0 : (at - gate->known_at) / (time - gate->known_at);
+    double fraction = config->hold ? 0 : (at - gate->known_at) / (time - gate->known_at);
     for (size_t k = 0; k < config->names.count; k++)
-        gate->crossing[k] = signal_blend(&config->signals[k], gate->previous[k], values[k], part);
+        gate->crossing[k] =
+            signal_blend(&config->signals[k], gate->previous[k], values[k], fraction);
     gate->emit(gate->context, at, gate->crossing);
 }
 
 /* To settle again after a hole is part of that loss, or else each hole would excuse itself. */
 static void exclude(const Gate *gate, double from, double until)
 {
-    until = fmin(until, gate->due_at);
+    until = fmin(until, gate->excluded_until);
     if (from <= until && until >= gate->bounds.from && from <= gate->bounds.until)
         gate->exclude(gate->context,
                       (Span){span_clip(gate->bounds, from), span_clip(gate->bounds, until)});
@@ -85,7 +87,7 @@ static void take_open(Gate *gate, double time, const double *values)
         gate->emit(gate->context, time, values);
 }
 
-static void take_shut(Gate *gate, double time)
+static void take_closed(Gate *gate, double time)
 {
     double from = isnan(gate->known_at) ? time : gate->known_at;
     /* What is held lasts until the row that changes it, the condition too. */
@@ -103,18 +105,18 @@ void gate_take(Gate *gate, double time, const double *values, double condition)
     if (condition == 1 && isnan(gate->opens_at))
         gate->opens_at = time + gate->settle;
     if (condition < 1) {
-        gate->shut_at = time;
-        gate->due_at = NAN;
-    } else if (condition == 1 && isnan(gate->due_at)) {
-        gate->due_at =
-            isnan(gate->known_at) ? fmin(gate->shut_at, time) + gate->settle : gate->opens_at;
+        gate->closed_at = time;
+        gate->excluded_until = NAN;
+    } else if (condition == 1 && isnan(gate->excluded_until)) {
+        gate->excluded_until =
+            isnan(gate->known_at) ? fmin(gate->closed_at, time) + gate->settle : gate->opens_at;
     }
     /* A row at just that time is in, whatever the rounding of the sum. */
     bool is_open = condition == 1 && time >= gate->opens_at - 1e-9 * gate->settle;
     if (is_open)
         take_open(gate, time, values);
     else if (!isnan(condition))
-        take_shut(gate, time);
+        take_closed(gate, time);
     else if (span_clip(gate->bounds, time) == time)
         gate->emit(gate->context, time, NULL);
 

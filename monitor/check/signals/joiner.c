@@ -12,17 +12,17 @@ typedef struct {
     double first, newest, interval;
     double cut_from, cut_until; /* NaN unless a line is still to be cut */
     bool is_held, is_on_change;
-} Channel;
+} JoinerChannel;
 
 struct Joiner {
     const CheckConfig *config;
     const StateLevels *state_levels;
     RowHandler *emit;
     void *context;
-    Channel *channels;
+    JoinerChannel *channels;
     size_t signals, count, waiting, cuts;
     bool holds, has_changes;
-    double *row, *passing; /* `passing` leads from the states of the last row to those of this */
+    double *row, *transition; /* `passing` leads from the states of the last row to those of this */
     Watermark watermark;
     double emitted; /* the time of the last row or blank, or NaN */
     bool has_line;
@@ -30,15 +30,15 @@ struct Joiner {
     double longest_interval;
 };
 
-double signal_blend(const SkoroSignal *signal, double from, double to, double part)
+double signal_blend(const SkoroSignal *signal, double from, double to, double fraction)
 {
     double change = signal->wrap > 0 ? remainder(to - from, signal->wrap) : to - from;
-    return isfinite(change) ? from + part * change : from * (1 - part) + to * part;
+    return isfinite(change) ? from + fraction * change : from * (1 - fraction) + to * fraction;
 }
 
-static void start_afresh(Joiner *joiner)
+static void reset(Joiner *joiner)
 {
-    for (Channel *channel = joiner->channels; channel < joiner->channels + joiner->count;
+    for (JoinerChannel *channel = joiner->channels; channel < joiner->channels + joiner->count;
          channel++) {
         channel->waiting.count = 0;
         channel->time = channel->first = channel->newest = channel->cut_from = channel->cut_until =
@@ -62,22 +62,23 @@ Joiner *joiner_create(const JoinerSetup *setup)
                        setup->state_levels,
                        setup->emit,
                        setup->context,
-                       allocate(signals + 1, sizeof(Channel)),
+                       allocate(signals + 1, sizeof(JoinerChannel)),
                        signals,
                        signals + (changes == signals),
                        .holds = setup->holds,
                        .has_changes = changes > 0,
                        .row = allocate(signals + 1, sizeof(double)),
-                       .passing = allocate(signals, sizeof(double))};
+                       .transition = allocate(signals, sizeof(double))};
     for (size_t k = 0; k < joiner->count; k++) {
         bool is_on_change = k < signals && setup->on_change[k];
-        joiner->channels[k] = (Channel){.waiting = {.width = 2, .limit = setup->limit},
-                                        .value = NAN,
-                                        .interval = NAN,
-                                        .is_held = setup->holds || is_on_change || k == signals,
-                                        .is_on_change = is_on_change};
+        joiner->channels[k] =
+            (JoinerChannel){.waiting = {.width = 2, .limit = setup->limit},
+                            .value = NAN,
+                            .interval = NAN,
+                            .is_held = setup->holds || is_on_change || k == signals,
+                            .is_on_change = is_on_change};
     }
-    start_afresh(joiner);
+    reset(joiner);
     return joiner;
 }
 
@@ -87,16 +88,16 @@ void joiner_destroy(Joiner *joiner)
         row_queue_free(&joiner->channels[k].waiting);
     free(joiner->channels);
     free(joiner->row);
-    free(joiner->passing);
+    free(joiner->transition);
     free(joiner);
 }
 
-static double next_time(const Channel *channel)
+static double next_time(const JoinerChannel *channel)
 {
     return channel->waiting.count > 0 ? row_queue_at(&channel->waiting, 0)[TIME] : INFINITY;
 }
 
-static void use_next(Joiner *joiner, Channel *channel)
+static void use_next(Joiner *joiner, JoinerChannel *channel)
 {
     const double *next = row_queue_at(&channel->waiting, 0);
     if (!channel->is_on_change && !isnan(next[VALUE] + channel->value))
@@ -123,18 +124,18 @@ static void emit_changes_of_state(Joiner *joiner, double time)
     bool has_change = false;
     for (size_t k = 0; k < joiner->signals; k++) {
         if (holds_states(joiner, k))
-            has_change |= joiner->passing[k] != joiner->row[k];
+            has_change |= joiner->transition[k] != joiner->row[k];
         else
-            joiner->passing[k] = joiner->row[k];
+            joiner->transition[k] = joiner->row[k];
     }
     if (has_change && joiner->has_line) {
-        joiner->emit(joiner->context, time, joiner->passing);
+        joiner->emit(joiner->context, time, joiner->transition);
         for (size_t k = 0; k < joiner->signals; k++)
-            joiner->passing[k] =
-                joiner->passing[k] == joiner->row[k] ? joiner->row[k] : LEVEL_OF_CHANGE;
-        joiner->emit(joiner->context, time, joiner->passing);
+            joiner->transition[k] =
+                joiner->transition[k] == joiner->row[k] ? joiner->row[k] : LEVEL_OF_CHANGE;
+        joiner->emit(joiner->context, time, joiner->transition);
     }
-    memcpy(joiner->passing, joiner->row, joiner->signals * sizeof *joiner->row);
+    memcpy(joiner->transition, joiner->row, joiner->signals * sizeof *joiner->row);
 }
 
 static void emit_row(Joiner *joiner, double time)
@@ -142,15 +143,15 @@ static void emit_row(Joiner *joiner, double time)
     bool is_whole = true, may_have_states = joiner->state_levels &&
                                             !state_levels_has_only_numbers(joiner->state_levels);
     for (size_t k = 0; k < joiner->count; k++) {
-        const Channel *channel = &joiner->channels[k];
+        const JoinerChannel *channel = &joiner->channels[k];
         double value = channel->value;
         if (!channel->is_held && channel->time != time) {
             const double *next = row_queue_at(&channel->waiting, 0);
-            double part = (time - channel->time) / (next[TIME] - channel->time);
-            part = may_have_states && holds_states(joiner, k) ? 0 : part;
+            double fraction = (time - channel->time) / (next[TIME] - channel->time);
+            fraction = may_have_states && holds_states(joiner, k) ? 0 : fraction;
             value = signal_blend(is_checked(joiner, k) ? &joiner->config->signals[k]
                                                        : &(SkoroSignal){0},
-                                 value, next[VALUE], part);
+                                 value, next[VALUE], fraction);
         }
         joiner->row[k] = value;
         is_whole &= !isnan(value);
@@ -162,7 +163,7 @@ static void emit_row(Joiner *joiner, double time)
     joiner->emit(joiner->context, time, is_whole ? joiner->row : NULL);
 }
 
-static double settled_time(const Joiner *joiner, const Channel *channel)
+static double watermark_of(const Joiner *joiner, const JoinerChannel *channel)
 {
     /* The clock's own ticks say nothing that a later one would not. */
     bool is_clock = channel == joiner->channels + joiner->signals;
@@ -178,19 +179,19 @@ typedef struct {
     bool lines_reach;    /* or had one at this very time */
     bool held_known;     /* every held signal is known until just before this time */
     bool held_final;     /* and at it */
-} Prospect;
+} Lookahead;
 
-static Prospect look_ahead(const Joiner *joiner)
+static Lookahead look_ahead(const Joiner *joiner)
 {
-    const Channel *channels = joiner->channels, *end = channels + joiner->count;
-    Prospect next = {INFINITY, false, true, true, true, true};
-    for (const Channel *channel = channels; channel < end; channel++)
+    const JoinerChannel *channels = joiner->channels, *end = channels + joiner->count;
+    Lookahead next = {INFINITY, false, true, true, true, true};
+    for (const JoinerChannel *channel = channels; channel < end; channel++)
         next.time = next_time(channel) < next.time ? next_time(channel) : next.time;
-    for (const Channel *channel = channels; channel < end; channel++) {
+    for (const JoinerChannel *channel = channels; channel < end; channel++) {
         bool is_waiting = channel->waiting.count > 0;
         if (channel->is_held) {
-            next.held_known &= is_waiting || next.time <= settled_time(joiner, channel);
-            next.held_final &= is_waiting || next.time < settled_time(joiner, channel);
+            next.held_known &= is_waiting || next.time <= watermark_of(joiner, channel);
+            next.held_final &= is_waiting || next.time < watermark_of(joiner, channel);
         } else {
             next.has_line_point |= next_time(channel) == next.time;
             next.lines_known &= is_waiting;
@@ -202,7 +203,7 @@ static Prospect look_ahead(const Joiner *joiner)
 
 static void use_all_at(Joiner *joiner, double time, bool is_held)
 {
-    for (Channel *channel = joiner->channels; channel < joiner->channels + joiner->count;
+    for (JoinerChannel *channel = joiner->channels; channel < joiner->channels + joiner->count;
          channel++) {
         if (channel->is_held == is_held && next_time(channel) == time)
             use_next(joiner, channel);
@@ -213,7 +214,7 @@ static void use_all_at(Joiner *joiner, double time, bool is_held)
  * the other changes, so that the order of arrival leaves no trace. */
 static bool emit_earliest(Joiner *joiner)
 {
-    Prospect next = look_ahead(joiner);
+    Lookahead next = look_ahead(joiner);
     if (next.has_line_point) {
         if (!next.lines_known || !(joiner->has_line ? next.held_known : next.held_final))
             return false;
@@ -227,7 +228,8 @@ static bool emit_earliest(Joiner *joiner)
         if (jumps && joiner->emitted < next.time)
             emit_row(joiner, next.time);
         bool has_changed = !jumps;
-        for (const Channel *own = joiner->channels; own < joiner->channels + joiner->count; own++)
+        for (const JoinerChannel *own = joiner->channels; own < joiner->channels + joiner->count;
+             own++)
             has_changed |=
                 next_time(own) == next.time && row_queue_at(&own->waiting, 0)[VALUE] != own->value;
         use_all_at(joiner, next.time, true);
@@ -244,7 +246,7 @@ static void emit_known(Joiner *joiner)
         continue;
 }
 
-static bool push(Joiner *joiner, Channel *channel, double time, double value)
+static bool push(Joiner *joiner, JoinerChannel *channel, double time, double value)
 {
     double *sample = row_queue_push(&channel->waiting);
     if (!sample)
@@ -257,7 +259,7 @@ static bool push(Joiner *joiner, Channel *channel, double time, double value)
     return true;
 }
 
-static bool add_sample(Joiner *joiner, Channel *channel, double time, double value)
+static bool add_sample(Joiner *joiner, JoinerChannel *channel, double time, double value)
 {
     if (!isnan(channel->cut_from) && (time > channel->cut_from || time >= channel->cut_until)) {
         if (!isnan(channel->newest) && !push(joiner, channel, channel->newest, NAN))
@@ -276,7 +278,7 @@ static bool add_sample(Joiner *joiner, Channel *channel, double time, double val
 static void pass_whole(Joiner *joiner, const Point *point)
 {
     for (size_t k = 0; k < joiner->signals; k++) {
-        Channel *channel = &joiner->channels[k];
+        JoinerChannel *channel = &joiner->channels[k];
         channel->time = channel->newest = point->time;
         channel->value = point->values[k];
     }
@@ -287,18 +289,19 @@ static void pass_whole(Joiner *joiner, const Point *point)
 bool joiner_add(Joiner *joiner, const Point *point, bool is_complete)
 {
     joiner->watermark = point->watermark;
-    bool follows_on = joiner->was_complete;
+    bool was_complete_before = joiner->was_complete;
     joiner->was_complete = is_complete;
-    if (is_complete && follows_on && joiner->has_line && joiner->waiting + joiner->cuts == 0 &&
-        !joiner->has_changes && point->time >= joiner->emitted) {
+    if (is_complete && was_complete_before && joiner->has_line &&
+        joiner->waiting + joiner->cuts == 0 && !joiner->has_changes &&
+        point->time >= joiner->emitted) {
         pass_whole(joiner, point);
         return true;
     }
     bool has_room = true;
     for (size_t k = 0; has_room && k < joiner->count; k++) {
         double value = k < joiner->signals ? point->values[k] : 0;
-        bool is_marker = k == joiner->signals;
-        if (!is_absent(value) && !(is_marker && point->time <= joiner->channels[k].newest))
+        bool is_clock = k == joiner->signals;
+        if (!is_absent(value) && !(is_clock && point->time <= joiner->channels[k].newest))
             has_room = add_sample(joiner, &joiner->channels[k], point->time, value);
     }
     if (has_room) {
@@ -321,7 +324,7 @@ void joiner_set_watermark(Joiner *joiner, Watermark watermark)
 
 void joiner_cut(Joiner *joiner, size_t signal, double from, double until)
 {
-    Channel *channel = &joiner->channels[signal];
+    JoinerChannel *channel = &joiner->channels[signal];
     if (signal >= joiner->count || channel->is_on_change)
         return;
     joiner->cuts += isnan(channel->cut_from) != 0;
@@ -329,9 +332,9 @@ void joiner_cut(Joiner *joiner, size_t signal, double from, double until)
     channel->cut_until = fmax(channel->cut_until, until);
 }
 
-void joiner_give_up(Joiner *joiner, size_t signal, double time)
+void joiner_stop_waiting(Joiner *joiner, size_t signal, double time)
 {
-    Channel *channel = &joiner->channels[signal];
+    JoinerChannel *channel = &joiner->channels[signal];
     if (channel->newest >= time)
         return;
     /* The first ends a held value where it was last heard. */
@@ -359,19 +362,19 @@ void joiner_lower_watermark(const Joiner *joiner, Watermark *watermark)
 
 JoinStats joiner_stats(const Joiner *joiner)
 {
-    JoinStats join_stats = {joiner->longest_interval, 0};
+    JoinStats stats = {joiner->longest_interval, 0};
     double shortest = INFINITY;
     for (size_t k = 0; k < joiner->signals; k++) {
-        const Channel *channel = &joiner->channels[k];
+        const JoinerChannel *channel = &joiner->channels[k];
         double span = isnan(channel->first) ? -1 : channel->newest - channel->first;
         if (channel->is_on_change && !isnan(channel->value))
             continue;
         if (span < shortest) {
             shortest = span;
-            join_stats.shortest_signal = k;
+            stats.shortest_signal = k;
         }
     }
-    return join_stats;
+    return stats;
 }
 
 /* Past the time that is settled for all, a value is held until its next sample was due. */
@@ -380,7 +383,7 @@ static double last_known_time(const Joiner *joiner)
     static const double JUST_BEFORE = 0.99;
     double last = INFINITY;
     for (size_t k = 0; k < joiner->signals; k++) {
-        const Channel *channel = &joiner->channels[k];
+        const JoinerChannel *channel = &joiner->channels[k];
         if (!channel->is_on_change)
             last = fmin(last, channel->newest + JUST_BEFORE * channel->interval);
     }
@@ -390,12 +393,12 @@ static double last_known_time(const Joiner *joiner)
 JoinStats joiner_flush(Joiner *joiner)
 {
     joiner_set_watermark(joiner, (Watermark){last_known_time(joiner), INFINITY});
-    JoinStats join_stats = joiner_stats(joiner);
-    for (Channel *channel = joiner->channels; channel < joiner->channels + joiner->count;
+    JoinStats stats = joiner_stats(joiner);
+    for (JoinerChannel *channel = joiner->channels; channel < joiner->channels + joiner->count;
          channel++) {
         while (channel->is_on_change && channel->waiting.count > 0)
             use_next(joiner, channel);
     }
-    start_afresh(joiner);
-    return join_stats;
+    reset(joiner);
+    return stats;
 }

@@ -39,7 +39,7 @@ void joiner_set_watermark(Joiner *joiner, Watermark watermark);
 void joiner_cut(Joiner *joiner, size_t signal, double from, double until);
 
 /* Stops waiting for a signal up to this time. */
-void joiner_give_up(Joiner *joiner, size_t signal, double time);
+void joiner_stop_waiting(Joiner *joiner, size_t signal, double time);
 
 /* While a blank is handled: the signal's value there, or NaN if it has none. */
 double joiner_value_in_blank(const Joiner *joiner, size_t signal);
@@ -62,6 +62,6 @@ JoinStats joiner_stats(const Joiner *joiner);
 JoinStats joiner_flush(Joiner *joiner);
 
 /* The value `part` of the way from one to the other; for an angle, the short way round. */
-double signal_blend(const SkoroSignal *signal, double from, double to, double part);
+double signal_blend(const SkoroSignal *signal, double from, double to, double fraction);
 
 #endif

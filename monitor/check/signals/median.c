@@ -36,15 +36,15 @@ void median_destroy(Median *median)
     free(median);
 }
 
-static double time_at(const Median *median, size_t place)
+static double time_at(const Median *median, size_t index)
 {
-    return row_queue_at(&median->samples, place)[TIME];
+    return row_queue_at(&median->samples, index)[TIME];
 }
 
 /* Puts a sample into `sorted` or takes it out, before `first` and `end` say so. */
-static void sort(Median *median, size_t place, bool adds)
+static void update_sorted(Median *median, size_t index, bool adds)
 {
-    double value = row_queue_at(&median->samples, place)[VALUE], *sorted = median->sorted;
+    double value = row_queue_at(&median->samples, index)[VALUE], *sorted = median->sorted;
     size_t count = median->end - median->first, low = 0;
     for (size_t high = count; low < high;) {
         size_t middle = low + (high - low) / 2;
@@ -61,13 +61,13 @@ static void sort(Median *median, size_t place, bool adds)
 static void move_window(Median *median, size_t first, size_t end)
 {
     for (; median->end < end; median->end++)
-        sort(median, median->end, true);
+        update_sorted(median, median->end, true);
     for (; median->first > first; median->first--)
-        sort(median, median->first - 1, true);
+        update_sorted(median, median->first - 1, true);
     for (; median->first < first; median->first++)
-        sort(median, median->first, false);
+        update_sorted(median, median->first, false);
     for (; median->end > end; median->end--)
-        sort(median, median->end - 1, false);
+        update_sorted(median, median->end - 1, false);
 }
 
 static void drop_oldest(Median *median)
@@ -81,14 +81,14 @@ static void drop_oldest(Median *median)
 }
 
 /* False if the next sample must wait for more. */
-static bool emit_next(Median *median, bool is_last_chance)
+static bool emit_next(Median *median, bool is_draining)
 {
     double time = time_at(median, median->next);
     while (time - time_at(median, 0) > median->reach)
         drop_oldest(median);
     size_t next = median->next, after = median->samples.count - 1 - next;
     size_t half = next < after ? next : after;
-    if (half < next && time_at(median, next + after) - time <= median->reach && !is_last_chance)
+    if (half < next && time_at(median, next + after) - time <= median->reach && !is_draining)
         return false;
     while (time_at(median, next + half) - time > median->reach)
         half--;
@@ -98,9 +98,9 @@ static bool emit_next(Median *median, bool is_last_chance)
     return true;
 }
 
-static void emit_all(Median *median, bool is_last_chance)
+static void emit_all(Median *median, bool is_draining)
 {
-    while (median->next < median->samples.count && emit_next(median, is_last_chance))
+    while (median->next < median->samples.count && emit_next(median, is_draining))
         continue;
 }
 

@@ -9,13 +9,13 @@ typedef struct {
     DerivedSignal *derived; /* null if it is taken as it comes */
     size_t column;          /* if so */
     bool was_bad, has_bad_input;
-} Supply;
+} SignalSource;
 
 struct Resampler {
     ResamplerSetup setup;
     size_t count;
-    Supply *supplies;
-    bool has_taps;
+    SignalSource *sources;
+    bool has_derived;
     double *picked;
     Joiner *joiner;
     Gate *gate; /* null if every row is wanted */
@@ -29,19 +29,19 @@ static bool is_condition(const Resampler *resampler, size_t signal)
 
 static double admit(void *context, double time, double value, const DerivationInput *refused)
 {
-    Supply *supply = context;
-    Resampler *resampler = supply->resampler;
-    size_t signal = (size_t)(supply - resampler->supplies);
+    SignalSource *source = context;
+    Resampler *resampler = source->resampler;
+    size_t signal = (size_t)(source - resampler->sources);
     double number = NAN;
     if (!refused && (isfinite(value) || is_state(value)))
         number = is_condition(resampler, signal)
                      ? value != 0
-                     : state_levels_code(resampler->setup.state_levels, signal, value);
+                     : state_levels_encode(resampler->setup.state_levels, signal, value);
     if (isnan(number) && resampler->setup.refuse && span_clip(resampler->bounds, time) == time)
         resampler->setup.refuse(
             resampler->setup.context,
-            &(BadValue){signal, refused ? refused->name : NULL, time, value, supply->was_bad});
-    supply->was_bad = isnan(number);
+            &(BadValue){signal, refused ? refused->name : NULL, time, value, source->was_bad});
+    source->was_bad = isnan(number);
     return number;
 }
 
@@ -56,14 +56,14 @@ static void pass_to_gate(void *context, double time, const double *values)
                                              : joiner_value_in_blank(resampler->joiner, last));
 }
 
-static DerivedSignal *create_tap(Resampler *resampler, size_t signal)
+static DerivedSignal *create_derived(Resampler *resampler, size_t signal)
 {
     const CheckConfig *config = resampler->setup.config;
     const Derivation *derivation = &resampler->setup.inputs->items[signal];
     /* A line between two modes would pass through others. */
     DerivedSignalSetup setup = {
         derivation, config->hold || derivation->has_text || is_condition(resampler, signal),
-        .limit = resampler->setup.limit, .admit = admit, .context = &resampler->supplies[signal]};
+        .limit = resampler->setup.limit, .admit = admit, .context = &resampler->sources[signal]};
     if (!is_condition(resampler, signal)) {
         setup.smooth = config->traits[signal].smooth;
         setup.wrap = config->signals[signal].wrap;
@@ -76,15 +76,15 @@ Resampler *resampler_create(const ResamplerSetup *setup)
     const CheckConfig *config = setup->config;
     size_t count = setup->inputs->count;
     Resampler *resampler = allocate(1, sizeof *resampler);
-    *resampler = (Resampler){*setup, count, allocate(count, sizeof(Supply)),
+    *resampler = (Resampler){*setup, count, allocate(count, sizeof(SignalSource)),
                              .picked = allocate(count, sizeof(double))};
     bool *on_change = allocate(count, sizeof *on_change);
     for (size_t k = 0; k < count; k++) {
         const DerivationInput *input = setup->inputs->items[k].inputs;
-        DerivedSignal *derived = create_tap(resampler, k);
-        resampler->supplies[k] =
-            (Supply){resampler, derived, .column = derived ? 0 : input->column};
-        resampler->has_taps |= derived != NULL;
+        DerivedSignal *derived = create_derived(resampler, k);
+        resampler->sources[k] =
+            (SignalSource){resampler, derived, .column = derived ? 0 : input->column};
+        resampler->has_derived |= derived != NULL;
         on_change[k] = !derived && input->on_change;
     }
     bool has_condition = count > config->names.count;
@@ -102,16 +102,16 @@ Resampler *resampler_create(const ResamplerSetup *setup)
 void resampler_destroy(Resampler *resampler)
 {
     for (size_t k = 0; k < resampler->count; k++)
-        derived_signal_destroy(resampler->supplies[k].derived);
+        derived_signal_destroy(resampler->sources[k].derived);
     joiner_destroy(resampler->joiner);
     gate_destroy(resampler->gate);
-    free(resampler->supplies);
+    free(resampler->sources);
     free(resampler->picked);
     free(resampler);
 }
 
 /* Against calendar stamps, a bound such as 2s can only mean the time since the run began. */
-static double place_bound(double bound, double epoch, double first, double otherwise)
+static double bound_in_run(double bound, double epoch, double first, double otherwise)
 {
     if (isnan(bound))
         return otherwise;
@@ -122,27 +122,27 @@ static double place_bound(double bound, double epoch, double first, double other
 Span resampler_begin_run(Resampler *resampler, double epoch, double first, bool follows_loss)
 {
     const CheckConfig *config = resampler->setup.config;
-    resampler->bounds = (Span){place_bound(config->from, epoch, first, -INFINITY),
-                               place_bound(config->until, epoch, first, INFINITY)};
+    resampler->bounds = (Span){bound_in_run(config->from, epoch, first, -INFINITY),
+                               bound_in_run(config->until, epoch, first, INFINITY)};
     if (resampler->gate)
         gate_begin(resampler->gate, resampler->bounds, follows_loss);
     return resampler->bounds;
 }
 
-static double next_tapped_time(const Resampler *resampler)
+static double next_derived_time(const Resampler *resampler)
 {
     double time = INFINITY;
-    for (const Supply *supply = resampler->supplies;
-         supply < resampler->supplies + resampler->count; supply++)
-        time = supply->derived ? fmin(time, derived_signal_next_time(supply->derived)) : time;
+    for (const SignalSource *source = resampler->sources;
+         source < resampler->sources + resampler->count; source++)
+        time = source->derived ? fmin(time, derived_signal_next_time(source->derived)) : time;
     return time;
 }
 
-static Watermark settled_behind_taps(const Resampler *resampler, Watermark watermark)
+static Watermark watermark_after_derived(const Resampler *resampler, Watermark watermark)
 {
-    for (size_t k = 0; resampler->has_taps && k < resampler->count; k++) {
-        if (resampler->supplies[k].derived)
-            derived_signal_lower_watermark(resampler->supplies[k].derived, &watermark);
+    for (size_t k = 0; resampler->has_derived && k < resampler->count; k++) {
+        if (resampler->sources[k].derived)
+            derived_signal_lower_watermark(resampler->sources[k].derived, &watermark);
     }
     return watermark;
 }
@@ -152,103 +152,104 @@ static bool join_at(Resampler *resampler, double time, const double *values, Wat
 {
     bool is_complete = true;
     for (size_t k = 0; k < resampler->count; k++) {
-        Supply *supply = &resampler->supplies[k];
-        double value = values && !supply->derived ? values[supply->column] : absent_value();
-        if (supply->derived && derived_signal_next_time(supply->derived) == time)
-            value = derived_signal_take(supply->derived);
+        SignalSource *source = &resampler->sources[k];
+        double value = values && !source->derived ? values[source->column] : absent_value();
+        if (source->derived && derived_signal_next_time(source->derived) == time)
+            value = derived_signal_take(source->derived);
         else if (!is_absent(value))
-            value = admit(supply, time, value, NULL);
+            value = admit(source, time, value, NULL);
         resampler->picked[k] = value;
         is_complete &= !isnan(value);
     }
-    return joiner_add(resampler->joiner,
-                      &(Point){time, resampler->picked, settled_behind_taps(resampler, watermark)},
-                      is_complete && state_levels_has_only_numbers(resampler->setup.state_levels));
+    return joiner_add(
+        resampler->joiner,
+        &(Point){time, resampler->picked, watermark_after_derived(resampler, watermark)},
+        is_complete && state_levels_has_only_numbers(resampler->setup.state_levels));
 }
 
-static bool join_tapped_before(Resampler *resampler, double end, Watermark watermark)
+static bool join_derived_before(Resampler *resampler, double end, Watermark watermark)
 {
     bool has_room = true;
-    for (double time = 0; resampler->has_taps && (time = next_tapped_time(resampler)) < end;) {
+    for (double time = 0; resampler->has_derived && (time = next_derived_time(resampler)) < end;) {
         watermark_lower(&watermark, end);
         has_room &= join_at(resampler, time, NULL, watermark);
     }
     return has_room;
 }
 
-static bool add_through_taps(Resampler *resampler, const Point *point)
+static bool add_with_derived(Resampler *resampler, const Point *point)
 {
-    bool has_room = true, has_own = false;
-    for (const Supply *supply = resampler->supplies;
-         supply < resampler->supplies + resampler->count; supply++) {
-        has_room &= !supply->derived || derived_signal_add(supply->derived, point);
-        has_own |= !supply->derived;
+    bool has_room = true, has_direct = false;
+    for (const SignalSource *source = resampler->sources;
+         source < resampler->sources + resampler->count; source++) {
+        has_room &= !source->derived || derived_signal_add(source->derived, point);
+        has_direct |= !source->derived;
     }
-    if (has_own || resampler->setup.config->hold) {
-        has_room &= join_tapped_before(resampler, point->time, point->watermark);
+    if (has_direct || resampler->setup.config->hold) {
+        has_room &= join_derived_before(resampler, point->time, point->watermark);
         has_room &= join_at(resampler, point->time, point->values, point->watermark);
     }
-    return join_tapped_before(resampler, INFINITY, point->watermark) && has_room;
+    return join_derived_before(resampler, INFINITY, point->watermark) && has_room;
 }
 
 bool resampler_add(Resampler *resampler, const Point *point)
 {
     bool is_usual =
-        !resampler->has_taps && state_levels_has_only_numbers(resampler->setup.state_levels);
+        !resampler->has_derived && state_levels_has_only_numbers(resampler->setup.state_levels);
     for (size_t k = 0; is_usual && k < resampler->count; k++) {
-        resampler->picked[k] = point->values[resampler->supplies[k].column];
-        is_usual = fabs(resampler->picked[k]) <= DBL_MAX && !resampler->supplies[k].was_bad;
+        resampler->picked[k] = point->values[resampler->sources[k].column];
+        is_usual = fabs(resampler->picked[k]) <= DBL_MAX && !resampler->sources[k].was_bad;
     }
     bool has_room =
-        is_usual              ? joiner_add(resampler->joiner,
-                                           &(Point){point->time, resampler->picked, point->watermark}, true)
-        : resampler->has_taps ? add_through_taps(resampler, point)
-                              : join_at(resampler, point->time, point->values, point->watermark);
+        is_usual                 ? joiner_add(resampler->joiner,
+                                              &(Point){point->time, resampler->picked, point->watermark}, true)
+        : resampler->has_derived ? add_with_derived(resampler, point)
+                                 : join_at(resampler, point->time, point->values, point->watermark);
     return has_room || span_clip(resampler->bounds, point->time) != point->time;
 }
 
 void resampler_set_watermark(Resampler *resampler, Watermark watermark)
 {
-    for (size_t k = 0; resampler->has_taps && k < resampler->count; k++) {
-        if (resampler->supplies[k].derived)
-            joiner_set_watermark(derived_signal_joiner(resampler->supplies[k].derived), watermark);
+    for (size_t k = 0; resampler->has_derived && k < resampler->count; k++) {
+        if (resampler->sources[k].derived)
+            joiner_set_watermark(derived_signal_joiner(resampler->sources[k].derived), watermark);
     }
-    join_tapped_before(resampler, INFINITY, watermark);
-    joiner_set_watermark(resampler->joiner, settled_behind_taps(resampler, watermark));
+    join_derived_before(resampler, INFINITY, watermark);
+    joiner_set_watermark(resampler->joiner, watermark_after_derived(resampler, watermark));
 }
 
-static void join_all_tapped(Resampler *resampler)
+static void join_all_derived(Resampler *resampler)
 {
-    join_tapped_before(resampler, INFINITY, joiner_watermark(resampler->joiner));
+    join_derived_before(resampler, INFINITY, joiner_watermark(resampler->joiner));
 }
 
-static void drain_taps(Resampler *resampler, bool ends)
+static void drain_derived(Resampler *resampler, bool ends)
 {
-    for (size_t k = 0; resampler->has_taps && k < resampler->count; k++) {
-        if (resampler->supplies[k].derived)
-            derived_signal_drain(resampler->supplies[k].derived, ends);
+    for (size_t k = 0; resampler->has_derived && k < resampler->count; k++) {
+        if (resampler->sources[k].derived)
+            derived_signal_drain(resampler->sources[k].derived, ends);
     }
-    join_all_tapped(resampler);
+    join_all_derived(resampler);
 }
 
 JoinStats resampler_pause(Resampler *resampler)
 {
-    drain_taps(resampler, false);
+    drain_derived(resampler, false);
     return joiner_stats(resampler->joiner);
 }
 
 JoinStats resampler_flush(Resampler *resampler)
 {
-    drain_taps(resampler, true);
+    drain_derived(resampler, true);
     return joiner_flush(resampler->joiner);
 }
 
-void resampler_give_up(Resampler *resampler, size_t signal, size_t input, double time)
+void resampler_stop_waiting(Resampler *resampler, size_t signal, size_t input, double time)
 {
-    const DerivedSignal *derived = resampler->supplies[signal].derived;
-    joiner_give_up(derived ? derived_signal_joiner(derived) : resampler->joiner,
-                   derived ? input : signal, time);
-    join_all_tapped(resampler);
+    const DerivedSignal *derived = resampler->sources[signal].derived;
+    joiner_stop_waiting(derived ? derived_signal_joiner(derived) : resampler->joiner,
+                        derived ? input : signal, time);
+    join_all_derived(resampler);
 }
 
 static bool is_in_gap(const Gap *gap, const DerivationInput *input)
@@ -271,7 +272,7 @@ bool resampler_reads_gap(const Resampler *resampler, const Gap *gap)
     return !gap->signals;
 }
 
-static void cut_tap(const DerivedSignal *derived, const Derivation *derivation, const Gap *gap)
+static void cut_derived(const DerivedSignal *derived, const Derivation *derivation, const Gap *gap)
 {
     for (size_t k = 0; k <= derivation->count; k++) {
         if (k < derivation->count ? is_in_gap(gap, &derivation->inputs[k]) : !gap->signals)
@@ -289,8 +290,8 @@ void resampler_cut(Resampler *resampler, const Gap *gap)
     }
     for (size_t k = 0; k < resampler->count; k++) {
         const Derivation *derivation = &resampler->setup.inputs->items[k];
-        if (resampler->supplies[k].derived)
-            cut_tap(resampler->supplies[k].derived, derivation, gap);
+        if (resampler->sources[k].derived)
+            cut_derived(resampler->sources[k].derived, derivation, gap);
         else if (is_in_gap(gap, derivation->inputs))
             joiner_cut(resampler->joiner, k, gap->from, gap->until);
     }

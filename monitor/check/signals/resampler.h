@@ -13,7 +13,7 @@ typedef struct {
     size_t signal;     /* of the recipe */
     const char *input; /* null unless it is a formula's input that is bad */
     double time, value;
-    bool goes_on; /* the signal's sample before it was bad too */
+    bool follows_bad_value; /* the signal's sample before it was bad too */
 } BadValue;
 
 /* All that it points to must outlive the rows. Both sides share the book. */
@@ -40,7 +40,7 @@ void resampler_set_watermark(Resampler *resampler, Watermark watermark);
 void resampler_cut(Resampler *resampler, const Gap *gap);
 
 /* Stops waiting for an input of one of the recipe's signals, up to this time. */
-void resampler_give_up(Resampler *resampler, size_t signal, size_t input, double time);
+void resampler_stop_waiting(Resampler *resampler, size_t signal, size_t input, double time);
 
 /* The stream has gone silent, so what is smoothed waits no longer for the samples after it. */
 JoinStats resampler_pause(Resampler *resampler);

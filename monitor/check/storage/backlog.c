@@ -28,30 +28,29 @@ static int compare_pages(const void *first, const void *second)
                               : memcmp(a->numbers, b->numbers, a->size);
 }
 
-static void give_back(Backlog *backlog, PageRef *page_ref)
+static void release_page(Backlog *backlog, PageRef *ref)
 {
-    if (page_ref == TAILQ_FIRST(&backlog->page_refs))
+    if (ref == TAILQ_FIRST(&backlog->page_refs))
         backlog->taken = 0;
-    TAILQ_REMOVE(&backlog->page_refs, page_ref, links);
-    if (--page_ref->page->users == 0) {
-        tdelete(page_ref->page, &backlog->page_pool->pages, compare_pages);
-        free(page_ref->page);
+    TAILQ_REMOVE(&backlog->page_refs, ref, links);
+    if (--ref->page->users == 0) {
+        tdelete(ref->page, &backlog->page_pool->pages, compare_pages);
+        free(ref->page);
     }
-    free(page_ref);
+    free(ref);
 }
 
 void backlog_free(Backlog *backlog)
 {
-    for (PageRef *page_ref = TAILQ_FIRST(&backlog->page_refs), *next = NULL; page_ref;
-         page_ref = next) {
-        next = TAILQ_NEXT(page_ref, links);
-        give_back(backlog, page_ref);
+    for (PageRef *ref = TAILQ_FIRST(&backlog->page_refs), *next = NULL; ref; ref = next) {
+        next = TAILQ_NEXT(ref, links);
+        release_page(backlog, ref);
     }
     row_queue_free(&backlog->own);
 }
 
 /* The shelf's page with these rows, which is added if it has none. Null without memory. */
-static Page *find_page(PagePool *page_pool, const RowQueue *rows)
+static Page *intern_page(PagePool *page_pool, const RowQueue *rows)
 {
     size_t row_size = rows->width * sizeof(double);
     Page *page = malloc(sizeof *page + rows->count * row_size);
@@ -67,16 +66,15 @@ static Page *find_page(PagePool *page_pool, const RowQueue *rows)
 }
 
 /* Without memory, the rows stay its own. */
-static void shelve_own_rows(Backlog *backlog)
+static void move_own_rows_to_pool(Backlog *backlog)
 {
-    PageRef *page_ref =
-        backlog->page_pool && backlog->own.count > 0 ? malloc(sizeof *page_ref) : NULL;
-    if (!page_ref || !(page_ref->page = find_page(backlog->page_pool, &backlog->own))) {
-        free(page_ref);
+    PageRef *ref = backlog->page_pool && backlog->own.count > 0 ? malloc(sizeof *ref) : NULL;
+    if (!ref || !(ref->page = intern_page(backlog->page_pool, &backlog->own))) {
+        free(ref);
         return;
     }
-    page_ref->page->users++;
-    TAILQ_INSERT_TAIL(&backlog->page_refs, page_ref, links);
+    ref->page->users++;
+    TAILQ_INSERT_TAIL(&backlog->page_refs, ref, links);
     backlog->own.count = 0;
 }
 
@@ -93,7 +91,7 @@ static bool begins_page(double time)
 double *backlog_push(Backlog *backlog, double time)
 {
     if (backlog->page_pool && begins_page(time))
-        shelve_own_rows(backlog);
+        move_own_rows_to_pool(backlog);
     double *row = row_queue_push(&backlog->own);
     if (!row)
         return NULL;
@@ -108,19 +106,19 @@ const double *backlog_first(const Backlog *backlog)
 {
     if (backlog->count == 0)
         return NULL;
-    const PageRef *page_ref = TAILQ_FIRST(&backlog->page_refs);
-    return page_ref ? page_ref->page->numbers + backlog->taken * backlog->own.width
-                    : row_queue_at(&backlog->own, 0);
+    const PageRef *ref = TAILQ_FIRST(&backlog->page_refs);
+    return ref ? ref->page->numbers + backlog->taken * backlog->own.width
+               : row_queue_at(&backlog->own, 0);
 }
 
 void backlog_pop(Backlog *backlog)
 {
-    PageRef *page_ref = TAILQ_FIRST(&backlog->page_refs);
+    PageRef *ref = TAILQ_FIRST(&backlog->page_refs);
     backlog->count--;
-    if (!page_ref)
+    if (!ref)
         row_queue_pop(&backlog->own);
-    else if (++backlog->taken == page_ref->page->count)
-        give_back(backlog, page_ref);
+    else if (++backlog->taken == ref->page->count)
+        release_page(backlog, ref);
 }
 
 double *backlog_last(const Backlog *backlog)
@@ -134,18 +132,18 @@ void backlog_drop_last(Backlog *backlog)
     if (--backlog->own.count > 0 || backlog->count == 0)
         return;
     /* The last row is always its own. The page came from this queue, so there is room for it. */
-    PageRef *page_ref = TAILQ_LAST(&backlog->page_refs, PageRefs);
+    PageRef *ref = TAILQ_LAST(&backlog->page_refs, PageRefs);
     size_t width = backlog->own.width;
-    for (size_t k = page_ref == TAILQ_FIRST(&backlog->page_refs) ? backlog->taken : 0;
-         k < page_ref->page->count; k++)
-        memcpy(row_queue_at(&backlog->own, backlog->own.count++),
-               page_ref->page->numbers + k * width, width * sizeof(double));
-    give_back(backlog, page_ref);
+    for (size_t k = ref == TAILQ_FIRST(&backlog->page_refs) ? backlog->taken : 0;
+         k < ref->page->count; k++)
+        memcpy(row_queue_at(&backlog->own, backlog->own.count++), ref->page->numbers + k * width,
+               width * sizeof(double));
+    release_page(backlog, ref);
 }
 
 void backlog_close(Backlog *backlog)
 {
-    shelve_own_rows(backlog);
+    move_own_rows_to_pool(backlog);
     if (backlog->own.count == 0)
         row_queue_free(&backlog->own);
 }

@@ -13,43 +13,44 @@ struct PlotHistory {
 PlotHistory *plot_history_create(const CheckConfig *config, const size_t buffers[2])
 {
     size_t width = VALUES + config->names.count;
-    PlotHistory past = {
+    PlotHistory history = {
         config, {{.width = width, .limit = buffers[0]}, {.width = width, .limit = buffers[1]}}};
-    return duplicate(&past, 1, sizeof past);
+    return duplicate(&history, 1, sizeof history);
 }
 
-void plot_history_clear(PlotHistory *past)
+void plot_history_clear(PlotHistory *history)
 {
-    for (size_t side = 0; past && side < 2; side++)
-        row_queue_free(&past->rows[side]);
+    for (size_t side = 0; history && side < 2; side++)
+        row_queue_free(&history->rows[side]);
 }
 
-void plot_history_destroy(PlotHistory *past)
+void plot_history_destroy(PlotHistory *history)
 {
-    plot_history_clear(past);
-    free(past);
+    plot_history_clear(history);
+    free(history);
 }
 
-void plot_history_keep(PlotHistory *past, const SkoroMonitor *monitor, SkoroSide side, bool breaks)
+void plot_history_keep(PlotHistory *history, const SkoroMonitor *monitor, SkoroSide side,
+                       bool breaks)
 {
     SkoroRows held = skoro_monitor_find_rows(monitor, side, INFINITY, INFINITY);
-    if (!past || held.count == 0)
+    if (!history || held.count == 0)
         return;
     double end = 0;
     skoro_monitor_read(monitor, side, held.first + held.count - 1, 0, &end);
-    double from = end - past->config->horizon;
+    double from = end - history->config->horizon;
     held = skoro_monitor_find_rows(monitor, side, from, INFINITY);
 
-    RowQueue *rows = &past->rows[side];
-    for (uint64_t place = held.first; place < held.first + held.count; place++) {
+    RowQueue *rows = &history->rows[side];
+    for (uint64_t index = held.first; index < held.first + held.count; index++) {
         while (rows->count > 0 &&
                (rows->count >= rows->limit || row_queue_at(rows, 0)[TIME] < from))
             row_queue_pop(rows);
         double *row = row_queue_push(rows);
         if (!row)
             return;
-        skoro_monitor_copy_rows(monitor, side, (SkoroRows){place, 1}, &row[TIME], &row[VALUES]);
-        row[BREAKS] = breaks && place + 1 == held.first + held.count;
+        skoro_monitor_copy_rows(monitor, side, (SkoroRows){index, 1}, &row[TIME], &row[VALUES]);
+        row[BREAKS] = breaks && index + 1 == held.first + held.count;
         /* The clock was set back. */
         while (rows->count > 1 && row_queue_at(rows, rows->count - 2)[TIME] > row[TIME])
             row_queue_pop(rows);
@@ -76,8 +77,8 @@ static void prepend_side(const RowQueue *rows, Span span, Trace *trace, Trace *b
     *trace = whole;
 }
 
-void plot_history_prepend(const PlotHistory *past, Span span, Snapshot *snapshot)
+void plot_history_prepend(const PlotHistory *history, Span span, Snapshot *snapshot)
 {
-    for (size_t side = 0; past && side < 2; side++)
-        prepend_side(&past->rows[side], span, &snapshot->traces[side], &snapshot->breaks[side]);
+    for (size_t side = 0; history && side < 2; side++)
+        prepend_side(&history->rows[side], span, &snapshot->traces[side], &snapshot->breaks[side]);
 }

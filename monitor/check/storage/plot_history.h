@@ -10,13 +10,14 @@ typedef struct PlotHistory PlotHistory;
 PlotHistory *plot_history_create(const CheckConfig *config, const size_t buffers[2]);
 
 /* These take null. */
-void plot_history_destroy(PlotHistory *past);
-void plot_history_clear(PlotHistory *past);
+void plot_history_destroy(PlotHistory *history);
+void plot_history_clear(PlotHistory *history);
 
 /* Just before the monitor forgets the side. `breaks` says that no line leads on. */
-void plot_history_keep(PlotHistory *past, const SkoroMonitor *monitor, SkoroSide side, bool breaks);
+void plot_history_keep(PlotHistory *history, const SkoroMonitor *monitor, SkoroSide side,
+                       bool breaks);
 
 /* Puts what it has of a span in front of the snapshot's rows. */
-void plot_history_prepend(const PlotHistory *past, Span span, Snapshot *snapshot);
+void plot_history_prepend(const PlotHistory *history, Span span, Snapshot *snapshot);
 
 #endif

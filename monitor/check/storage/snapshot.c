@@ -30,8 +30,8 @@ bool snapshot_fill(Snapshot *snapshot, const SkoroMonitor *monitor, size_t bytes
     for (SkoroSide side = 0; side < 2; side++) {
         Trace *trace = &snapshot->traces[side];
         SkoroRows *rest = &snapshot->uncopied[side];
-        size_t most = 1 + bytes / sizeof(double) / (1 + trace->signals);
-        SkoroRows slice = {rest->first, rest->count < most ? rest->count : most};
+        size_t max_rows = 1 + bytes / sizeof(double) / (1 + trace->signals);
+        SkoroRows slice = {rest->first, rest->count < max_rows ? rest->count : max_rows};
         if (slice.count > 0 &&
             !skoro_monitor_copy_rows(monitor, side, slice, trace->times + trace->count,
                                      trace_row(trace, trace->count)))

@@ -48,13 +48,13 @@ void trace_of_history(Trace *trace, const SkoroMonitor *monitor, SkoroSide side,
         skoro_monitor_history(monitor, side, span.from, span.until, trace->times, trace->values);
 }
 
-void trace_turn_towards(const Trace *trace, const Trace *model, double wrap)
+void trace_align_angles(const Trace *trace, const Trace *target, double wrap)
 {
-    for (size_t row = 0, near = 0; row < trace->count && model->count > 0; row++) {
-        while (near + 1 < model->count && model->times[near + 1] <= trace->times[row])
+    for (size_t row = 0, near = 0; row < trace->count && target->count > 0; row++) {
+        while (near + 1 < target->count && target->times[near + 1] <= trace->times[row])
             near++;
         trace->values[row] =
-            model->values[near] + remainder(trace->values[row] - model->values[near], wrap);
+            target->values[near] + remainder(trace->values[row] - target->values[near], wrap);
     }
 }
 

@@ -21,7 +21,7 @@ void trace_of_history(Trace *trace, const SkoroMonitor *monitor, SkoroSide side,
 
 /* Of two traces of one angle: puts each value on the turn that is nearest the model's at its time.
  */
-void trace_turn_towards(const Trace *trace, const Trace *model, double wrap);
+void trace_align_angles(const Trace *trace, const Trace *target, double wrap);
 
 static inline double *trace_row(const Trace *trace, size_t row)
 {

@@ -4,7 +4,7 @@
 
 #include "adapters/base/memory.h"
 
-enum { MAX_SHADES = 4096 };
+enum { MAX_SPANS = 4096 };
 
 /* Times that are shifted to and fro are not exact. */
 static const double ROUNDING = 1e-9;
@@ -18,33 +18,33 @@ static void merge_first_half(UncomparedSpans *uncompared)
     uncompared->count -= half;
 }
 
-void uncompared_spans_add(UncomparedSpans *uncompared, UncomparedSpan shade)
+void uncompared_spans_add(UncomparedSpans *uncompared, UncomparedSpan added)
 {
-    if (!(shade.span.until - shade.span.from > ROUNDING))
+    if (!(added.span.until - added.span.from > ROUNDING))
         return;
     for (; uncompared->count > 0; uncompared->count--) {
         UncomparedSpan *last = &uncompared->items[uncompared->count - 1];
-        if (last->span.until < shade.span.from - ROUNDING)
+        if (last->span.until < added.span.from - ROUNDING)
             break;
-        if (last->is_lost != shade.is_lost && last->span.from < shade.span.from) {
-            last->span.until = shade.span.from;
+        if (last->is_lost != added.is_lost && last->span.from < added.span.from) {
+            last->span.until = added.span.from;
             break;
         }
-        shade.span = (Span){fmin(last->span.from, shade.span.from),
-                            fmax(last->span.until, shade.span.until)};
+        added.span = (Span){fmin(last->span.from, added.span.from),
+                            fmax(last->span.until, added.span.until)};
     }
-    if (uncompared->count == MAX_SHADES)
+    if (uncompared->count == MAX_SPANS)
         merge_first_half(uncompared);
-    uncompared->items = reallocate(uncompared->items, uncompared->count + 1, sizeof shade);
-    uncompared->items[uncompared->count++] = shade;
+    uncompared->items = reallocate(uncompared->items, uncompared->count + 1, sizeof added);
+    uncompared->items[uncompared->count++] = added;
 }
 
 void uncompared_spans_add_all(UncomparedSpans *uncompared, const UncomparedSpans *others, Span span)
 {
     for (size_t k = 0; k < others->count; k++) {
-        UncomparedSpan shade = others->items[k];
-        if (shade.span.until >= span.from && shade.span.from <= span.until)
-            uncompared_spans_add(uncompared, shade);
+        UncomparedSpan added = others->items[k];
+        if (added.span.until >= span.from && added.span.from <= span.until)
+            uncompared_spans_add(uncompared, added);
     }
 }
 

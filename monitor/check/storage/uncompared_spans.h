@@ -19,7 +19,7 @@ typedef struct {
 } UncomparedSpans;
 
 /* It goes at the end, and over those that reach into it. Past a few thousand, the first merge. */
-void uncompared_spans_add(UncomparedSpans *uncompared, UncomparedSpan shade);
+void uncompared_spans_add(UncomparedSpans *uncompared, UncomparedSpan added);
 
 /* Adds those of another that touch the span. */
 void uncompared_spans_add_all(UncomparedSpans *uncompared, const UncomparedSpans *others,
