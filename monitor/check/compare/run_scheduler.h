@@ -3,9 +3,9 @@
 #ifndef SKORO_COMPARE_RUN_SCHEDULER_H
 #define SKORO_COMPARE_RUN_SCHEDULER_H
 
+#include "incomplete_reasons.h"
 #include "run_pair.h"
 #include "run_rules.h"
-#include "run_verdict.h"
 
 typedef struct RunScheduler RunScheduler;
 

@@ -1,6 +1,6 @@
 /* What keeps a run that has ended from having been compared in full. */
-#ifndef SKORO_COMPARE_RUN_VERDICT_H
-#define SKORO_COMPARE_RUN_VERDICT_H
+#ifndef SKORO_COMPARE_INCOMPLETE_REASONS_H
+#define SKORO_COMPARE_INCOMPLETE_REASONS_H
 
 #include "run_rules.h"
 #include "runs.h"

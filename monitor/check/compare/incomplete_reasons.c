@@ -1,4 +1,4 @@
-#include "run_verdict.h"
+#include "incomplete_reasons.h"
 
 /* Less than this is the rounding of a calendar stamp. */
 static const double MIN_LOST_SPAN = 1e-6;
