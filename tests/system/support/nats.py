@@ -2,7 +2,10 @@
 import ctypes
 import ctypes.util
 import json
+import os
+import shutil
 import signal
+import time
 from ctypes import POINTER, byref, c_char, c_char_p, c_int, c_int64, c_void_p
 
 from processes import Listener, Publisher
@@ -12,6 +15,7 @@ LIBRARY = ctypes.CDLL(ctypes.util.find_library("nats"))
 LIBRARY.natsMsg_GetSubject.restype = c_char_p
 LIBRARY.natsMsg_GetData.restype = POINTER(c_char)
 OK = 0
+NATS_SERVER = os.path.abspath(os.environ.get("NATS_SERVER") or SERVERS / "sbin/nats-server")
 
 
 def call(name, *arguments):
@@ -99,7 +103,7 @@ class Server:
         self.start()
 
     def start(self):
-        self.process = self.spawn(SERVERS / "sbin/nats-server", "-c", self.config)
+        self.process = self.spawn(NATS_SERVER, "-c", self.config)
         self.process.logged("Server is ready")
         wait_for(lambda: is_listening(self.port), "the NATS server")
 
@@ -108,6 +112,15 @@ class Server:
 
     def report(self, page):
         return json.loads(fetch(f"http://127.0.0.1:{self.http}/{page}")[1])
+
+    def count_peers(self):
+        """From 2.10 on, a server has several routes to each peer."""
+        return len({route["remote_id"] for route in self.report("routez")["routes"]})
+
+    def count_meta_followers(self):
+        """Only the leader of JetStream's meta group lists them."""
+        followers = self.report("jsz").get("meta_cluster", {}).get("replicas", [])
+        return sum(follower["current"] for follower in followers)
 
     def streams(self, **keys):
         common = {"nats": self.address, "stale_after": 60, **keys}
@@ -121,6 +134,22 @@ class Server:
 JETSTREAM = "jetstream {store_dir: STORE}\n"
 
 
+def await_meta_group(servers):
+    """Version 2.10 now and then leaves a new server out of it for good. Then all start afresh."""
+    for seconds in (10, 20, 40):
+        deadline = time.monotonic() + seconds
+        while time.monotonic() < deadline:
+            if any(server.count_meta_followers() == len(servers) - 1 for server in servers):
+                return
+            time.sleep(0.05)
+        for server in servers:
+            server.kill()
+            shutil.rmtree(server.store)
+        for server in servers:
+            server.start()
+    raise AssertionError("the servers do not form one JetStream meta group")
+
+
 def joined(start, count, settings):
     """Servers that form one cluster."""
     routes = [f"127.0.0.1:{free_port()}" for _ in range(count)]
@@ -129,6 +158,8 @@ def joined(start, count, settings):
         start(f"{settings}cluster {{name: test, listen: {route}, routes: [{urls}]}}\n")
         for route in routes
     ]
+    if JETSTREAM in settings:
+        await_meta_group(servers)
     for server in servers:
-        wait_for(lambda: server.report("routez")["num_routes"] == count - 1, "the routes")
+        wait_for(lambda: server.count_peers() == count - 1, "the routes")
     return servers
