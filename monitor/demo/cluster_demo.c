@@ -17,6 +17,10 @@ static const double FRAME = 0.01, TIMEOUT = 90, SLIP = 0.3;
 /* Seconds of samples that the sender may have to keep for the servers. */
 static const double LONGEST_LEAD = 20;
 
+/* Seconds for the servers to form their meta group at the first try. Each further try waits longer.
+ */
+static const double FORMING_TIMEOUT = 5;
+
 static const char CONFIG[] =
     "reference: {nats: [%s], topic: \"plant.{rig}.ref\", %s}\n"
     "system: {nats: [%s], topic: \"plant.{rig}.sut\", %s}\n"
@@ -68,6 +72,24 @@ static bool may_go_on(Drill *drill, const char *awaited, Problem *problem)
 static Endpoint endpoint_of(Drill *drill, size_t server)
 {
     return (Endpoint){&TRANSPORT_NATS, .address = drill->site.addresses[server].text};
+}
+
+static bool start_servers(Drill *drill, const char *program, Problem *problem)
+{
+    for (size_t tries = 1; local_cluster_open(&drill->site, program, SERVERS, "", problem);
+         tries++) {
+        double deadline = clock_now() + (double)tries * FORMING_TIMEOUT;
+        while (clock_now() < deadline) {
+            if (local_cluster_is_formed(&drill->site))
+                return true;
+            if (!may_go_on(drill, "the servers to form a cluster", problem))
+                return false;
+            clock_sleep_until(clock_now() + 10 * FRAME);
+        }
+        printf("(JetStream has left a server out, so the servers start again)\n");
+        local_cluster_close(&drill->site);
+    }
+    return false;
 }
 
 /* Each monitor begins with another server. */
@@ -254,7 +276,7 @@ ClusterDemoResult cluster_demo_run(const char *program, const char *server_progr
            "then\npublish at 200 Hz. The monitors allow 2 rad/s and 20 ms, and have a lease of 3 "
            "s.\n\n",
            PLANT_RIGS);
-    bool is_played = local_cluster_open(&drill->site, server_program, SERVERS, "", problem) &&
+    bool is_played = start_servers(drill, server_program, problem) &&
                      start_monitors(drill, program, problem) && await_leader(drill, problem) &&
                      await_monitors(drill, problem) && play(drill, problem);
     ClusterDemoResult result = !is_played                            ? CLUSTER_DEMO_BROKEN

@@ -4,6 +4,7 @@
 #include <netinet/in.h>
 #include <signal.h>
 #include <stdlib.h>
+#include <sys/time.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -11,20 +12,33 @@
 #include "adapters/os/process.h"
 #include "adapters/os/temp_dir.h"
 
-enum { MAX_LOG_BYTES = 16 << 20 };
+enum { MAX_LOG_BYTES = 16 << 20, HTTP_TIMEOUT_SECONDS = 1 };
 
 /* A server can listen on the port all the same, since this socket does not. */
-static bool reserve_port(int *reservation, AddressText *text, Problem *problem)
+static bool reserve_port(int *reservation, SocketAddress *address, Problem *problem)
 {
-    SocketAddress address = {.size = sizeof(struct sockaddr_in)};
+    *address = (SocketAddress){.size = sizeof(struct sockaddr_in)};
     struct sockaddr_in loopback = {.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
     *reservation = socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0);
     if (*reservation < 0 ||
         setsockopt(*reservation, SOL_SOCKET, SO_REUSEADDR, &(int){1}, sizeof(int)) != 0 ||
         bind(*reservation, (struct sockaddr *)&loopback, sizeof loopback) != 0 ||
-        getsockname(*reservation, (struct sockaddr *)&address.storage, &address.size) != 0)
+        getsockname(*reservation, (struct sockaddr *)&address->storage, &address->size) != 0)
         return FAIL(problem, "cannot find a free port on 127.0.0.1: %s", strerror(errno));
-    *text = socket_address_text(&address);
+    return true;
+}
+
+/* A server has a port for clients, one for routes from the other servers, and one for HTTP. */
+static bool reserve_ports(LocalCluster *site, size_t server, AddressText *route, Problem *problem)
+{
+    SocketAddress ports[PORTS_PER_SERVER];
+    for (size_t k = 0; k < PORTS_PER_SERVER; k++) {
+        if (!reserve_port(&site->reservations[PORTS_PER_SERVER * server + k], &ports[k], problem))
+            return false;
+    }
+    site->addresses[server] = socket_address_text(&ports[0]);
+    *route = socket_address_text(&ports[1]);
+    site->status_ports[server] = ports[2];
     return true;
 }
 
@@ -56,6 +70,7 @@ static bool start_server(LocalCluster *site, const char *program, size_t index,
     buffer_print(&config, "server_name: %s\nlisten: %s\njetstream {store_dir: %s}\n%s", name,
                  site->addresses[index].text, quoted ? quoted : "", settings);
     if (site->server_count > 1) {
+        buffer_print(&config, "http: %s\n", socket_address_text(&site->status_ports[index]).text);
         buffer_print(&config, "cluster {name: demo, listen: %s, routes: [", routes[index].text);
         for (size_t k = 0; k < site->server_count; k++)
             buffer_print(&config, "nats://%s, ", routes[k].text);
@@ -77,8 +92,7 @@ bool local_cluster_open(LocalCluster *site, const char *server_program, size_t s
     AddressText routes[MAX_SERVERS];
     bool is_open = site->folder != NULL;
     for (size_t k = 0; is_open && k < servers; k++)
-        is_open = reserve_port(&site->reservations[2 * k], &site->addresses[k], problem) &&
-                  reserve_port(&site->reservations[2 * k + 1], &routes[k], problem);
+        is_open = reserve_ports(site, k, &routes[k], problem);
     for (size_t k = 0; is_open && k < servers; k++)
         is_open = start_server(site, server_program, k, routes, settings, problem);
     return is_open;
@@ -88,7 +102,7 @@ void local_cluster_close(LocalCluster *site)
 {
     for (size_t k = site->names.count; k-- > 0;)
         local_cluster_kill(site, k);
-    for (size_t k = 0; k < 2 * site->server_count; k++) {
+    for (size_t k = 0; k < PORTS_PER_SERVER * site->server_count; k++) {
         if (site->reservations[k] > 0)
             close(site->reservations[k]);
     }
@@ -96,6 +110,49 @@ void local_cluster_close(LocalCluster *site)
         temp_dir_remove(site->folder);
     free(site->folder);
     names_free(&site->names);
+}
+
+/* Returns the server's report on JetStream, or null if the server does not answer. */
+static json_t *fetch_jetstream_report(const SocketAddress *address)
+{
+    static const char REQUEST[] = "GET /jsz HTTP/1.0\r\n\r\n";
+    struct timeval timeout = {.tv_sec = HTTP_TIMEOUT_SECONDS};
+    int connection = socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0);
+    if (connection < 0)
+        return NULL;
+    Buffer response = {0};
+    if (setsockopt(connection, SOL_SOCKET, SO_RCVTIMEO, &timeout, sizeof timeout) == 0 &&
+        connect(connection, socket_address_raw(address), address->size) == 0 &&
+        send(connection, REQUEST, strlen(REQUEST), MSG_NOSIGNAL) > 0) {
+        char block[1 << 12];
+        for (ssize_t size = 0; (size = recv(connection, block, sizeof block, 0)) > 0;)
+            buffer_add(&response, block, (size_t)size);
+    }
+    close(connection);
+    const char *body = strstr(buffer_text(&response), "\r\n\r\n");
+    json_t *report = body ? json_loads(body, 0, NULL) : NULL;
+    buffer_free(&response);
+    return report;
+}
+
+/* Only the leader of the meta group lists its followers. */
+static size_t count_meta_followers(const SocketAddress *address)
+{
+    json_t *report = fetch_jetstream_report(address);
+    const json_t *followers = json_object_get(json_object_get(report, "meta_cluster"), "replicas");
+    size_t count = 0;
+    for (size_t k = 0; k < json_array_size(followers); k++)
+        count += json_is_true(json_object_get(json_array_get(followers, k), "current"));
+    json_decref(report);
+    return count;
+}
+
+bool local_cluster_is_formed(const LocalCluster *site)
+{
+    bool is_formed = site->server_count == 1;
+    for (size_t k = 0; !is_formed && k < site->server_count; k++)
+        is_formed = count_meta_followers(&site->status_ports[k]) == site->server_count - 1;
+    return is_formed;
 }
 
 bool local_cluster_start_monitor(LocalCluster *site, const char *program, const char *name,

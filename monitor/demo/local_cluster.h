@@ -8,7 +8,7 @@
 #include "adapters/base/names.h"
 #include "adapters/transport/address.h"
 
-enum { MAX_SERVERS = 3, MAX_CHILDREN = 32 };
+enum { MAX_SERVERS = 3, MAX_CHILDREN = 32, PORTS_PER_SERVER = 3 };
 
 typedef struct {
     char *folder;
@@ -16,7 +16,9 @@ typedef struct {
     pid_t children[MAX_CHILDREN]; /* the servers come first; 0 once one has been killed */
     size_t server_count;
     AddressText addresses[MAX_SERVERS];
-    int reservations[2 * MAX_SERVERS]; /* sockets that keep the servers' ports free */
+    SocketAddress status_ports[MAX_SERVERS]; /* where each server answers HTTP */
+    int reservations[PORTS_PER_SERVER *
+                     MAX_SERVERS]; /* sockets that keep the servers' ports free */
 } LocalCluster;
 
 /* Starts servers named server-1 and so on, as one JetStream cluster, with further `settings`. Close
@@ -24,6 +26,11 @@ typedef struct {
 bool local_cluster_open(LocalCluster *site, const char *server_program, size_t servers,
                         const char *settings, Problem *problem);
 void local_cluster_close(LocalCluster *site);
+
+/* Whether every server is in JetStream's meta group, which the cluster needs to outlive one of
+ * them. nats-server 2.10 now and then leaves a new server out for good; then close the cluster and
+ * open another. */
+bool local_cluster_is_formed(const LocalCluster *site);
 
 bool local_cluster_start_monitor(LocalCluster *site, const char *program, const char *name,
                                  const char *config, Problem *problem);

@@ -8,7 +8,8 @@ import signal
 import pytest
 
 from members import ROUND, Plant, assert_numbered, story, streams_on, without_copies
-from tools import PATIENCE, ROOT, SERVERS, SKORO, processes_with, refusal, skoro, wait_for
+from nats import NATS_SERVER
+from tools import PATIENCE, ROOT, SKORO, processes_with, refusal, skoro, wait_for
 
 FAULT = ["distance raised", "distance cleared"]
 
@@ -264,15 +265,32 @@ def test_a_disturbed_cluster_tells_what_one_undisturbed_monitor_does(cluster, na
 
 
 def test_the_demo_catches_each_fault_once_and_leaves_nothing_behind(spawn, unpacked):
-    demo = spawn(SKORO, "demo", "--cluster", "--nats-server", SERVERS / "sbin/nats-server")
+    demo = spawn(SKORO, "demo", "--cluster", "--nats-server", NATS_SERVER)
     assert demo.child.wait(4 * PATIENCE) == 0, demo.out.read_text() + demo.err.read_text()
     told = demo.out.read_text()
     assert re.search("KILLED +monitor-1.*taken over.*KILLED +server.*10 of 10 faults", told, re.S)
     assert processes_with(str(unpacked)) == []
 
 
+def test_the_demo_starts_its_servers_again_if_one_is_left_out(spawn, unpacked, tmp_path):
+    """The first server-3 has no JetStream, and so is not in the meta group."""
+    server, spoiled = tmp_path / "server", tmp_path / "spoiled"
+    server.write_text(
+        f"""#!/bin/sh
+        if grep -q server-3 "$2" && mkdir '{spoiled}'; then sed -i /^jetstream/d "$2"; fi
+        exec '{NATS_SERVER}' "$@"
+        """
+    )
+    server.chmod(0o700)
+    demo = spawn(SKORO, "demo", "--cluster", "--nats-server", server)
+    demo.logged("the servers start again")
+    demo.logged("The rigs are shared")
+    assert len(processes_with(str(unpacked))) == 6
+    assert demo.stop(signal.SIGINT) == 2 and processes_with(str(unpacked)) == []
+
+
 def test_a_demo_that_is_stopped_leaves_nothing_behind(spawn, unpacked):
-    demo = spawn(SKORO, "demo", "--cluster", "--nats-server", SERVERS / "sbin/nats-server")
+    demo = spawn(SKORO, "demo", "--cluster", "--nats-server", NATS_SERVER)
     demo.logged("The rigs are shared")
     assert len(processes_with(str(unpacked))) == 6
     assert demo.stop(signal.SIGINT) == 2 and processes_with(str(unpacked)) == []
