@@ -2,17 +2,19 @@
 
 #include <inttypes.h>
 
+#include "adapters/base/json.h"
 #include "adapters/base/memory.h"
 
 bool store_open(Store *store, const Config *config, NatsClient *client, double seconds,
                 Problem *cause)
 {
-    *store = (Store){config, client, nats_client_borrow(client), .cause = cause};
+    *store = (Store){config, client, nats_client_borrow(client),
+                     .timeout_ms = (int64_t)(1000 * seconds), .cause = cause};
     if (!store->connection)
         return FAIL(cause, "there is no connection");
     jsOptions options;
     jsOptions_Init(&options);
-    options.Wait = (int64_t)(1000 * seconds);
+    options.Wait = store->timeout_ms;
     return store_check(store,
                        natsConnection_JetStream(&store->jetstream, store->connection, &options));
 }
@@ -38,6 +40,32 @@ bool store_check(Store *store, natsStatus status)
                                   "`cluster.partitions`");
     *store->cause = nats_cause(status);
     return false;
+}
+
+json_t *store_call_api(Store *store, const char *subject, json_t *request)
+{
+    Buffer text = {0};
+    if (request)
+        json_write(request, &text);
+    natsMsg *message = NULL;
+    natsStatus status =
+        natsConnection_Request(&message, store->connection, subject, buffer_text(&text),
+                               (int)text.size, store->timeout_ms);
+    buffer_free(&text);
+    store->error = 0;
+    if (!store_check(store, status))
+        return NULL;
+    json_t *answer = json_loads(nats_message(message).payload.data, 0, NULL);
+    natsMsg_Destroy(message);
+    const json_t *error = json_object_get(answer, "error");
+    if (answer && !error)
+        return answer;
+    const char *description = json_text_at(error, "description");
+    store->error = (jsErrCode)json_integer_value(json_object_get(error, "err_code"));
+    problem_set(store->cause, "%s",
+                description ? description : "JetStream's answer is not understood");
+    json_decref(answer);
+    return NULL;
 }
 
 static ClusterName subject_of(const Store *store, const char *key)

@@ -11,6 +11,7 @@ typedef struct {
     NatsClient *client;
     natsConnection *connection;
     jsCtx *jetstream;
+    int64_t timeout_ms;
     jsErrCode error; /* of the last call */
     bool is_ready;   /* the stream of state has answered a write */
     Problem *cause;
@@ -30,6 +31,10 @@ void store_close(Store *store);
 
 /* Whether the library's call went well. If not, it sets the cause. */
 bool store_check(Store *store, natsStatus status);
+
+/* Sends a request to the JetStream API and returns its answer. The request may be null. On a
+ * failure it returns null, and sets the store's error and cause. */
+json_t *store_call_api(Store *store, const char *subject, json_t *request);
 
 /* The revision of a key that is absent is 0. */
 StoreResult store_get(Store *store, const char *key, Buffer *value, uint64_t *revision);

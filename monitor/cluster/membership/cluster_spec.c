@@ -165,7 +165,27 @@ static bool has_subjects(const jsStreamConfig *stream, const jsStreamConfig *wan
     return has_all;
 }
 
-/* All else stays as an operator has set it. */
+static json_t *call_stream_api(Store *store, const char *verb, const char *name, json_t *request)
+{
+    char *subject = string_print("$JS.API.STREAM.%s.%s", verb, name);
+    json_t *answer = store_call_api(store, subject, request);
+    free(subject);
+    return answer;
+}
+
+static void put_own_settings(json_t *config, const jsStreamConfig *wanted)
+{
+    json_t *subjects = json_array();
+    for (int k = 0; k < wanted->SubjectsLen; k++)
+        json_array_append_new(subjects, json_string(wanted->Subjects[k]));
+    json_object_set_new(config, "subjects", subjects);
+    json_object_set_new(config, "max_age", json_integer(wanted->MaxAge));
+    json_object_set_new(config, "duplicate_window", json_integer(wanted->Duplicates));
+    json_object_set_new(config, "num_replicas", json_integer(wanted->Replicas));
+}
+
+/* Every other setting stays as the operator has made it. So this edits the server's own JSON:
+ * js_UpdateStream would erase what libnats does not know, such as compression and metadata. */
 static bool update_stream(Store *store, const jsStreamConfig *found, jsStreamConfig *wanted)
 {
     if (store->config->cluster.replicas == SIZE_MAX)
@@ -173,13 +193,16 @@ static bool update_stream(Store *store, const jsStreamConfig *found, jsStreamCon
     if (has_subjects(found, wanted) && found->MaxAge == wanted->MaxAge &&
         found->Replicas == wanted->Replicas)
         return true;
-    jsStreamConfig next = *found;
-    next.Subjects = wanted->Subjects;
-    next.SubjectsLen = wanted->SubjectsLen;
-    next.MaxAge = wanted->MaxAge;
-    next.Duplicates = wanted->Duplicates;
-    next.Replicas = wanted->Replicas;
-    return store_check(store, js_UpdateStream(NULL, store->jetstream, &next, NULL, &store->error));
+    json_t *info = call_stream_api(store, "INFO", wanted->Name, NULL);
+    if (!info)
+        return false;
+    json_t *config = json_object_get(info, "config");
+    put_own_settings(config, wanted);
+    json_t *answer = call_stream_api(store, "UPDATE", wanted->Name, config);
+    bool is_updated = answer != NULL;
+    json_decref(answer);
+    json_decref(info);
+    return is_updated;
 }
 
 static bool add_stream(Store *store, jsStreamConfig *wanted, JoinRequest *join_request)

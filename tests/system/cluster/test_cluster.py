@@ -160,6 +160,23 @@ def test_a_monitor_with_other_checks_is_refused_until_it_replaces_them(cluster):
     assert_numbered(fleet.alarms())
 
 
+def test_a_new_keep_leaves_the_operators_settings_of_the_stream(cluster):
+    fleet = cluster()
+    (a,) = fleet.form("a")
+    assert a.process.stop() == 0
+    api = "$JS.API.STREAM.{}.skoro-plant-samples".format
+    settings = {"description": "of the plant", "max_bytes": 1 << 30}
+    if not fleet.servers[0].report("varz")["version"].startswith("2.9."):
+        settings |= {"compression": "s2", "metadata": {"team": "drives"}}
+    wanted = fleet.sender.ask(api("INFO"))["config"] | settings
+    before = fleet.sender.ask(api("UPDATE"), json.dumps(wanted).encode())["config"]
+    assert before["max_bytes"] == 1 << 30 and before.keys() >= settings.keys()
+
+    section = {**fleet.config["cluster"], "keep": 300}
+    fleet.settle(fleet.start("b", "--replace-checks", cluster=section))
+    assert fleet.sender.ask(api("INFO"))["config"] == {**before, "max_age": 300 * 10**9}
+
+
 def test_members_may_differ_in_what_decides_no_alarm(cluster, tmp_path):
     fleet = cluster()
     (a,) = fleet.form("a")
