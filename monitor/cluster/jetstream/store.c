@@ -118,6 +118,16 @@ StoreResult store_get(Store *store, const char *key, Buffer *value, uint64_t *re
     return STORE_DONE;
 }
 
+/* From nats-server 2.11 on, a replicated stream has two further errors, which libnats 3.4.1 does
+ * not name. Each says that an earlier write is still being replicated: with the same message id, or
+ * to the same subject. */
+static bool is_conflict(int error)
+{
+    enum { SAME_ID_IN_FLIGHT = 10158, SAME_SUBJECT_IN_FLIGHT = 10164 };
+    return error == JSStreamWrongLastSequenceErr || error == SAME_ID_IN_FLIGHT ||
+           error == SAME_SUBJECT_IN_FLIGHT;
+}
+
 /* The write that came first may have been an earlier try of this one. */
 static StoreResult find_winner(Store *store, const char *key, Text value, uint64_t *revision)
 {
@@ -156,7 +166,7 @@ StoreResult store_swap(Store *store, const char *key, Text value, uint64_t *revi
     jsPubAck_Destroy(receipt);
     if (is_done)
         return STORE_DONE;
-    return store->error == JSStreamWrongLastSequenceErr || store_check(store, status)
+    return is_conflict((int)store->error) || store_check(store, status)
                ? find_winner(store, key, value, revision)
                : STORE_FAILED;
 }

@@ -243,6 +243,21 @@ def test_the_state_is_not_read_before_its_stream_has_taken_a_write(cluster):
     assert next_read(0.001) is None
 
 
+@pytest.mark.parametrize("code", [10071, 10158, 10164])
+def test_each_error_for_a_write_that_came_second_is_a_conflict(cluster, code):
+    """The test answers in the place of the stream, since only newer servers send the last two."""
+    fleet = cluster(settings='mappings {"_SKORO.plant.state.charter": "stand-in"}\n')
+    error = {"code": 400, "err_code": code, "description": "refused"}
+    answer = fleet.servers[0].client().responder("stand-in", {"error": error})
+    a = fleet.start("a")
+
+    def trouble():
+        answer(0.05)
+        return a.process.lines("streams are out of reach")
+
+    assert "another write is under way" in wait_for(trouble)[0]
+
+
 def test_events_go_where_publish_says(cluster, nats):
     other = nats()
     elsewhere = other.client().listener("line.>")

@@ -13,6 +13,7 @@ from tools import SERVERS, fetch, free_port, is_listening, wait_for
 
 LIBRARY = ctypes.CDLL(ctypes.util.find_library("nats"))
 LIBRARY.natsMsg_GetSubject.restype = c_char_p
+LIBRARY.natsMsg_GetReply.restype = c_char_p
 LIBRARY.natsMsg_GetData.restype = POINTER(c_char)
 OK = 0
 NATS_SERVER = os.path.abspath(os.environ.get("NATS_SERVER") or SERVERS / "sbin/nats-server")
@@ -72,15 +73,31 @@ class Client(Publisher):
             lambda: "error" not in (self.ask(subject, payload, key=key) or ["error"]), "an ack"
         )
 
-    def subscribe(self, subject):
-        """Gives a function that waits some seconds for the next subject and payload."""
+    def subscribe_to_messages(self, subject):
+        """Returns a function that waits some seconds for the next natsMsg."""
         subscription = made("natsConnection_SubscribeSync", self.connection, subject)
         call("natsSubscription_SetPendingLimits", subscription, c_int(-1), c_int(-1))
         self.subscriptions.append(subscription)
         self.flush()
-        return lambda seconds: opened(
-            made("natsSubscription_NextMsg", subscription, c_int64(int(1000 * seconds)))
+        return lambda seconds: made(
+            "natsSubscription_NextMsg", subscription, c_int64(int(1000 * seconds))
         )
+
+    def subscribe(self, subject):
+        """Returns a function that waits some seconds for the next subject and payload."""
+        receive = self.subscribe_to_messages(subject)
+        return lambda seconds: opened(receive(seconds))
+
+    def responder(self, subject, answer):
+        """Returns a function that waits some seconds for a request, and answers it in JSON."""
+        receive = self.subscribe_to_messages(subject)
+
+        def respond(seconds):
+            if request := receive(seconds):
+                self.raw(LIBRARY.natsMsg_GetReply(request), json.dumps(answer).encode())
+                LIBRARY.natsMsg_Destroy(request)
+
+        return respond
 
     def listener(self, subject="skoro.>"):
         return Listener(self.subscribe(subject))
