@@ -74,13 +74,13 @@ static void put_counts(json_t *event, const char *key, const uint64_t counts[2])
                                   STREAM_NAMES[1], (json_int_t)counts[1]));
 }
 
-/* A plotter needs every status to have the same keys. */
+/* Writes null for an unknown number, since plotting tools need the same keys in every status. */
 static void put_measure(json_t *event, const char *key, double number)
 {
     json_object_set_new(event, key, isfinite(number) ? json_real(number) : json_null());
 }
 
-/* To the nanosecond, which hides the rounding of a long sum. */
+/* Rounds to the nanosecond, which hides the rounding error of a long sum. */
 static json_t *seconds_json(double seconds)
 {
     return json_real(isfinite(seconds * 1e9) ? rint(seconds * 1e9) / 1e9 : DBL_MAX);

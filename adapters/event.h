@@ -1,4 +1,9 @@
-/* The events that a monitor publishes. docs/events.md describes their fields. */
+/* The events that a monitor publishes: alarms, statuses and the verdicts of runs. A check fills in
+ * one of these structs, whose pointers are all borrowed. From there on an event is a JSON object,
+ * which the journal stores, the transports send and the console describes.
+ *
+ * docs/events.md describes the fields. Times are stream times in seconds, but `wall` is Unix
+ * time. */
 #ifndef SKORO_EVENT_H
 #define SKORO_EVENT_H
 
@@ -10,17 +15,18 @@
 #include "adapters/transport/topic.h"
 #include "diagnosis.h"
 
+/* Every reason but the first is a health alarm: the monitor cannot compare the streams. */
 typedef enum {
-    REASON_DISTANCE,
-    REASON_STALE,
-    REASON_GAP,
-    REASON_BAD_DATA,
-    REASON_OVERRUN,
-    REASON_CLOCK,
+    REASON_DISTANCE, /* the system is too far from the reference */
+    REASON_STALE,    /* a stream has gone silent */
+    REASON_GAP,      /* a span of a run has no usable samples */
+    REASON_BAD_DATA, /* a stream sends what cannot be used */
+    REASON_OVERRUN,  /* a buffer has overflowed */
+    REASON_CLOCK,    /* the timestamps cannot be trusted */
     REASONS
 } AlarmReason;
 
-/* In the order of a status's `level`. */
+/* These values are public, as a status's `level`. */
 typedef enum { CHECK_OK, CHECK_WAITING, CHECK_WARNING, CHECK_ALARM, CHECK_STATES } CheckState;
 
 /* From the best to the worst. */
@@ -29,7 +35,7 @@ typedef enum { VERDICT_CONFORMS, VERDICT_INCOMPLETE, VERDICT_VIOLATES, VERDICTS 
 extern const char *const REASON_NAMES[REASONS],
     *const CHECK_STATE_NAMES[CHECK_STATES], *const VERDICT_NAMES[VERDICTS], *const STREAM_NAMES[2];
 
-/* What has become of the system's stream time, in seconds. */
+/* How much of the system's stream time is in each category, in seconds. */
 typedef struct {
     double compared, excluded, lost, pending;
 } Coverage;
@@ -37,23 +43,25 @@ typedef struct {
 /* Texts that are null and numbers that are NaN are left out. */
 typedef struct {
     const char *check, *rig;
-    bool is_raised, is_warning;
+    bool is_raised, is_warning; /* an event that is not raised is cleared */
     AlarmReason reason;
-    const char *stream, *signal;
+    const char *stream; /* the side that a health alarm is about */
+    const char *signal; /* the signal to blame */
     double detected_at, cleared_at;
-    double reference, system, threshold;
+    double reference, system; /* that signal's values where they differed most */
+    double threshold;
     const char *message;
     int64_t follows;     /* the seq that first raised an alarm that is still up, or 0 */
     const RunLabel *run; /* null unless a stream names its runs */
     Diagnosis diagnosis;
 } AlarmEvent;
 
-/* What a stretch of a run lacks, the most telling first. */
+/* Why a span of a run was not compared, with the most significant cause first. */
 typedef enum {
-    LOSS_OF_SAMPLES,
-    LOSS_OF_REFERENCE,
-    LOSS_OF_SYSTEM,
-    LOSS_OF_SIGNAL,
+    LOSS_OF_SAMPLES,   /* a side has a gap, bad data or an overrun */
+    LOSS_OF_REFERENCE, /* the reference has not begun the run, has ended it, or lacks it */
+    LOSS_OF_SYSTEM,    /* the same for the system */
+    LOSS_OF_SIGNAL,    /* a signal has not had its first sample, or has had its last */
     LOSS_CAUSES
 } LossCause;
 
@@ -69,7 +77,7 @@ typedef struct {
     RunLabel run;
     Verdict verdict;
     double from, until, distance;
-    const Names *omissions; /* what keeps it from being complete */
+    const Names *omissions; /* the reasons why the run is incomplete, in words */
     const LostSpan *lost;
     size_t lost_count;
 } RunEvent;
@@ -78,41 +86,46 @@ typedef struct {
     const char *check, *rig;
     bool awaits_rigs; /* no rig has appeared yet */
     CheckState state;
-    double t, distance, distance_low, threshold, lag;
-    unsigned active; /* a bit for each Reason */
-    uint64_t samples[2], rejected[2], lost[2];
+    double t;                      /* how far the streams have been compared */
+    double distance, distance_low; /* over the last horizon, and a lower bound for that */
+    double threshold, lag;
+    unsigned active;                           /* a bit for each AlarmReason that is raised */
+    uint64_t samples[2], rejected[2], lost[2]; /* for each side */
     Coverage coverage;
-    bool is_behind;
+    bool is_behind; /* the check has not caught up with the latest samples */
     Diagnosis diagnosis;
-    const char *trouble; /* with the monitor itself */
-    int64_t seq;
-    const char *member; /* null unless it is one of several */
+    const char *trouble; /* what is wrong with the monitor itself, or null */
+    int64_t seq;         /* of the latest alarm event */
+    const char *member;  /* null outside a cluster */
     size_t partition;
 } StatusEvent;
 
+/* The functions that return JSON return a new reference. */
 json_t *run_label_json(const RunLabel *label);
 json_t *alarm_json(const AlarmEvent *alarm, int64_t seq, double wall);
 
-/* The event that clears one which was raised earlier, where no check is left to. */
+/* Makes the event that clears a raised alarm whose check no longer exists to clear it. */
 json_t *alarm_cleared_json(json_t *raised, int64_t seq, double wall, const char *message);
 
 json_t *status_json(const StatusEvent *status, double wall);
 json_t *run_json(const RunEvent *run, int64_t seq, double wall);
 
-/* Keeps a map of the events of the alarms that are raised and not cleared. */
+/* Applies an alarm event to `open`, a JSON object that holds the first event of each alarm that is
+ * raised and not yet cleared. */
 void event_track_open(json_t *open, json_t *alarm);
 
-/* One printable line for a person, from any kind of event. */
+/* Appends a printable one-line description of an event of any type. */
 void event_describe(const json_t *event, Buffer *line);
 
-/* Adds `before` and the label of its `run`, if it has one. */
+/* Appends `prefix` and the event's run label, or nothing if it has none. */
 void event_describe_run(const json_t *event, const char *before, Buffer *line);
 
-/* These replace what the buffer holds. Flat topics have no prefix. */
+/* These write an event's topic or payload in place of the buffer's contents. TOPICS_FLAT ignores
+ * the prefix. */
 void event_topic(const json_t *event, const char *prefix, TopicSyntax syntax, Buffer *topic);
 Text event_payload(json_t *event, bool as_json, Buffer *payload);
 
-/* Reads an event's payload in either format; null if it is no event. */
+/* Parses a payload in JSON or msgpack. Returns null if it is not an event. */
 json_t *event_parse(Text payload);
 
 #endif

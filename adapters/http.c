@@ -51,8 +51,8 @@ static enum MHD_Result send_response(struct MHD_Connection *connection, HttpResp
     return result;
 }
 
-/* Answering on the first call reads no body, and closes the connection afterwards. So no client can
- * hold a place by uploading or by idling between requests. */
+/* Answering on the first call makes libmicrohttpd read no body and close the connection afterwards.
+ * So no client can occupy a connection by uploading, or by idling between requests. */
 static enum MHD_Result answer(void *context, struct MHD_Connection *connection, const char *path,
                               const char *method, const char *version, const char *upload,
                               size_t *upload_size, void **state)

@@ -1,4 +1,6 @@
-/* A read-only HTTP server on threads of its own, with limits on connections and time. */
+/* A read-only HTTP server on libmicrohttpd, for the dashboard and the metrics. It runs on its own
+ * threads, accepts only GET and HEAD, and limits connections and idle time. It checks the bearer
+ * token, but the handler decides which paths need one. */
 #ifndef SKORO_HTTP_H
 #define SKORO_HTTP_H
 
@@ -14,9 +16,9 @@ typedef enum {
 
 typedef struct {
     const char *path;
-    bool is_authorised;                /* it has the token, or none is needed */
-    struct MHD_Connection *connection; /* null if it has come some other way */
-    const struct json_t *parameters;   /* then, a map of texts */
+    bool is_authorised;                /* the request has the token, or none is configured */
+    struct MHD_Connection *connection; /* null if the request did not come over HTTP */
+    const struct json_t *parameters;   /* in that case, its query as a map of strings */
 } HttpRequest;
 
 typedef struct {
@@ -25,7 +27,8 @@ typedef struct {
     Buffer body;
 } HttpResponse;
 
-/* Called on the server's threads. The response starts as an empty text with status 200. */
+/* Runs on the server's threads, possibly on several at once. The response starts as an empty plain
+ * text with status 200. */
 typedef void HttpHandler(void *context, const HttpRequest *request, HttpResponse *response);
 
 typedef struct HttpServer HttpServer;
@@ -35,10 +38,10 @@ HttpServer *http_start(const char *host_port, const char *token_file, HttpHandle
                        void *context, Problem *problem);
 void http_stop(HttpServer *server);
 
-/* Such as http://127.0.0.1:8080/, with the port that was chosen if it was 0. */
+/* Returns a URL such as http://127.0.0.1:8080/. If port 0 was asked for, it has the actual port. */
 const char *http_url(const HttpServer *server);
 
-/* A parameter of the query, or null. */
+/* Returns a parameter of the query string, or null. */
 const char *http_parameter(const HttpRequest *request, const char *name);
 
 #endif

@@ -15,8 +15,8 @@
 
 enum { MAX_UNWRITTEN = 8 << 20, LONGEST_LINE = 1 << 16 };
 
-/* The journal may be moved away at any time, even while no monitor runs. So this file, beside it,
- * always holds the events that the next run must not forget. */
+/* The journal may be rotated at any time, even while no monitor runs. So a state file beside it
+ * always holds the events that a restart needs: the open alarms and the latest event. */
 static const char CARRIED_SUFFIX[] = ".state";
 
 struct Journal {
@@ -57,7 +57,7 @@ static void remember(Journal *journal, json_t *event)
     }
 }
 
-/* The size of what is sound: the whole file, unless its last line is torn. */
+/* The part of a file that is worth keeping: all of it, unless its last line is torn. */
 typedef struct {
     off_t size;
     bool lacks_line_end;
@@ -112,7 +112,7 @@ static bool recover(Journal *journal, const char *path, Sound *sound, Problem *p
     return is_recovered;
 }
 
-/* A new file's name is only safe once its directory is synced. */
+/* A new file survives a power cut only once its directory is synced. */
 static void sync_directory(const char *path)
 {
     char *copy = string_copy(path);
@@ -159,7 +159,8 @@ static bool write_lines(int descriptor, const Buffer *lines, bool syncs)
     return !syncs || fdatasync(descriptor) == 0 || errno == EINVAL;
 }
 
-/* The journal itself outlasts a power cut, so this is synced only when that is let go. */
+/* Replaces the state file atomically. The journal itself survives a power cut, so the state file
+ * needs a sync only when the journal is closed or reopened. */
 static void carry_over(Journal *journal, bool syncs)
 {
     struct stat status;
@@ -236,7 +237,7 @@ static bool write_unwritten(Journal *journal, Problem *problem)
         return true;
     }
     problem_set(problem, "%s: cannot write the journal: %s", journal->path, strerror(errno));
-    /* Half a line would spoil the next one too. */
+    /* Remove a partly written line, which would corrupt the next line too. */
     if (lseek(journal->descriptor, 0, SEEK_END) > size && ftruncate(journal->descriptor, size) != 0)
         problem_set(problem, "%s, and its last line is torn", problem->text);
     return false;

@@ -1,4 +1,9 @@
-/* Alarm events on disk, as JSON Lines. docs/operations.md describes the format. */
+/* The journal keeps alarm events on disk, as JSON Lines. Events are synced to it before they are
+ * published, and a restarted monitor reads it to continue `seq` and to find the alarms that were
+ * left raised. docs/operations.md describes the format.
+ *
+ * A failed write does not stop the monitor: events wait in memory. A journal belongs to one thread,
+ * and a lock on the file keeps other monitors out. */
 #ifndef SKORO_JOURNAL_H
 #define SKORO_JOURNAL_H
 
@@ -10,26 +15,28 @@ enum { JOURNAL_VERSION = 1 };
 
 typedef struct Journal Journal;
 
-/* Reads what an earlier run left. */
+/* Opens or creates the journal, and reads the events that earlier monitors left in it. */
 Journal *journal_open(const char *path, Problem *problem);
 
-/* Takes null. */
 void journal_close(Journal *journal);
 
+/* Returns 0 if there has been no event. */
 int64_t journal_last_seq(const Journal *journal);
 
-/* The events of the alarms that are raised and not cleared, as a list for the caller to release. */
+/* Returns a new list of the events of the alarms that are raised and not cleared. */
 json_t *journal_open_alarms(const Journal *journal);
 
-/* Null unless writing fails. */
+/* Returns why the last write failed, or null if it succeeded. */
 const char *journal_trouble(const Journal *journal);
 
+/* Buffers an event until the next journal_sync. */
 void journal_add(Journal *journal, json_t *event);
 
-/* Writes and syncs what was added. What cannot be written is kept, up to a bound, for next time. */
+/* Writes and syncs the buffered events, which blocks on the disk. After a failure they stay
+ * buffered, up to a limit, for the next call. */
 void journal_sync(Journal *journal);
 
-/* Goes on in a new file, if the old one was moved away. */
+/* Opens the path again, so that a rotated journal continues in a new file. */
 void journal_reopen(Journal *journal);
 
 #endif

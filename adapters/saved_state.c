@@ -5,7 +5,7 @@
 #include "adapters/codec/msgpack_scan.h"
 #include "adapters/sample/sample.h"
 
-/* False, and marks the state as damaged, unless the next value is a number. */
+/* Reads the next value. If that is not a number, marks the state as damaged and returns false. */
 static bool take_number(SavedState *saved, Value *value)
 {
     size_t size = saved->is_damaged ? 0 : msgpack_scan_number(saved->unread, value);
@@ -14,6 +14,7 @@ static bool take_number(SavedState *saved, Value *value)
     return size > 0;
 }
 
+/* Each serialize_ function writes its value or reads it, according to the direction of `saved`. */
 static void serialize_integer(SavedState *saved, int64_t *integer)
 {
     Value value;
@@ -49,6 +50,7 @@ static void serialize_flag(SavedState *saved, bool *flag)
 static void serialize_real(SavedState *saved, double *real)
 {
     Value value;
+    /* Zero takes one byte as an integer, and nine as a double. */
     if (saved->written && *real == 0) {
         serialize_integer(saved, &(int64_t){0});
     } else if (saved->written) {

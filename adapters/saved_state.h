@@ -5,8 +5,11 @@
  * both writes and reads, so the two cannot disagree. After reading, the module rebuilds whatever it
  * derives from those fields:
  *
- *     static const SavedField FIELDS[] = {SAVED(Gate, is_open), SAVED_MOMENT(Gate, opened_at),
- * {0}};
+ *     static const SavedField FIELDS[] = {
+ *         SAVED(Gate, is_open),
+ *         SAVED_MOMENT(Gate, opened_at),
+ *         {0},
+ *     };
  *
  *     if (saved_state_fields(saved, FIELDS, gate))
  *         restore_gate(gate);
@@ -80,8 +83,7 @@ typedef struct SavedField {
     {SAVED_AS_STRUCT, offsetof(Type, member), .fields = (table)}
 /* clang-format on */
 
-/* Writes or reads the object's fields. Returns true if it was reading, even from a damaged state.
- */
+/* Writes or reads the object's fields. Returns true after reading, even if the state is damaged. */
 bool saved_state_fields(SavedState *saved, const SavedField *fields, void *object);
 
 /* The same for `count` objects of `size` bytes each. The count itself is not saved. */

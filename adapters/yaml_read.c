@@ -1,3 +1,4 @@
+/* Converts libyaml's document into a tree of YamlNode, as yaml_tree.h describes. */
 #include <yaml.h>
 
 #include "adapters/base/memory.h"
@@ -36,6 +37,7 @@ static bool explain(const yaml_parser_t *parser, const ConfigReader *reader, Tex
     return FAIL(reader->problem, "%s:%zu: %s; %s", reader->name, line, cause, remedy);
 }
 
+/* Checks the syntax, the depth and the number of documents, before libyaml builds a tree. */
 static bool check_outline(const ConfigReader *reader, Text text)
 {
     yaml_parser_t parser;
@@ -94,7 +96,7 @@ static yaml_node_t *node_at(ConfigReader *reader, int index)
     return yaml_document_get_node(&reader->document, index);
 }
 
-/* In quotes and with a plain value, << is a key like any other. */
+/* A quoted "<<" with a scalar value is an ordinary key. */
 static bool is_merge(ConfigReader *reader, const yaml_node_pair_t *pair)
 {
     const yaml_node_t *key = node_at(reader, pair->key);
@@ -106,7 +108,7 @@ static bool is_merge(ConfigReader *reader, const yaml_node_pair_t *pair)
 static bool add_entries(ConfigReader *reader, const yaml_node_t *source, YamlNode *node,
                         Names *keys, bool is_merged, size_t depth);
 
-/* Of the maps in a list, the first has the say. */
+/* Adds the entries of the map or maps under a << key. In a list of maps, the first wins. */
 static bool merge(ConfigReader *reader, const yaml_node_pair_t *pair, YamlNode *node, Names *keys,
                   size_t depth)
 {
@@ -127,7 +129,8 @@ static bool merge(ConfigReader *reader, const yaml_node_pair_t *pair, YamlNode *
     return true;
 }
 
-/* Keys in `keys` are taken: it is an error to repeat one, but a merged map just gives way. */
+/* `keys` holds the keys that the node already has. Repeating one is an error, except in a merged
+ * map, whose entry is then ignored. */
 static bool add_entries(ConfigReader *reader, const yaml_node_t *source, YamlNode *node,
                         Names *keys, bool is_merged, size_t depth)
 {
@@ -157,7 +160,7 @@ static bool add_entries(ConfigReader *reader, const yaml_node_t *source, YamlNod
                         reader->name, line, text_excerpt(name).text);
         }
     }
-    /* Of several << keys, the last has the say. */
+    /* Of several << keys, the last wins. */
     for (const yaml_node_pair_t *pair = end; pair > first; pair--) {
         if (is_merge(reader, pair - 1) && !merge(reader, pair - 1, node, keys, depth))
             return false;
@@ -165,7 +168,8 @@ static bool add_entries(ConfigReader *reader, const yaml_node_t *source, YamlNod
     return true;
 }
 
-/* libyaml keeps no trace of a bare "!", but that the node begins two characters before its text. */
+/* libyaml drops a bare "!". Its only trace is that the node begins two characters before its
+ * text. */
 static bool has_local_tag(const yaml_node_t *source, Text text)
 {
     size_t characters = 0;
@@ -212,7 +216,7 @@ bool yaml_read(YamlNode *root, const char *name, Text text, Problem *problem)
 {
     *root = (YamlNode){0};
     ConfigReader reader = {.name = name, .problem = problem};
-    /* libyaml counts the mark as a column, which would misalign the first key. */
+    /* libyaml counts a byte order mark as a column, which would misalign the first key. */
     if (text_starts_with(text, text_of("\xEF\xBB\xBF")))
         text = text_after(text, 3);
     if (!check_outline(&reader, text))

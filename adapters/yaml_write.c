@@ -1,3 +1,5 @@
+/* Writes JSON values as YAML, in the style of a hand-written config: lists of scalars and small
+ * inner maps go on one line. */
 #include <yaml.h>
 
 #include "adapters/base/number.h"
@@ -13,7 +15,7 @@ static int append(void *buffer, unsigned char *bytes, size_t size)
 
 static void emit_scalar(yaml_emitter_t *emitter, const char *text, bool is_string)
 {
-    /* Left plain, these would not be read back as strings. */
+    /* Without quotes, these would not be read back as strings. */
     bool is_quoted =
         is_string && (text_is_one_of(text_of(text), "|~|<<|null|true|false|yes|no|on|off") ||
                       number_parse(text_of(text), &(double){0}));

@@ -1,4 +1,8 @@
-/* A codec turns bytes into samples and back. A new format is one file and one row in formats.c. */
+/* A codec is one wire format, such as msgpack or JSON. It finds the fields in a message's payload
+ * and passes them to a Decoder (decoder.h), which makes samples of them for the timeline. It can
+ * also encode a sample, for the commands that send streams.
+ *
+ * To add a format, write one file that defines a Codec, and list that in formats.c. */
 #ifndef SKORO_CODEC_H
 #define SKORO_CODEC_H
 
@@ -12,12 +16,13 @@ typedef enum {
     VALUE_REAL,
     VALUE_TIMESTAMP,
     VALUE_TEXT,
-    VALUE_NOTHING,
+    VALUE_NOTHING, /* null or nil */
     VALUE_ARRAY,
     VALUE_MAP,
-    VALUE_OTHER,
+    VALUE_OTHER, /* a type that skoro cannot use, such as a msgpack extension */
 } ValueKind;
 
+/* A value in a message, independent of the format. Booleans are the integers 0 and 1. */
 typedef struct {
     ValueKind kind;
     union {
@@ -25,8 +30,8 @@ typedef struct {
         uint64_t huge;
         double real;
         Timestamp timestamp;
-        Text text;
-        size_t count;
+        Text text;    /* borrowed */
+        size_t count; /* of the entries of an array or a map */
     };
 } Value;
 
@@ -51,7 +56,7 @@ static inline bool value_is_number(Value value)
     return value.kind == VALUE_INTEGER || value.kind == VALUE_HUGE || value.kind == VALUE_REAL;
 }
 
-/* It must be a number. */
+/* The value must be a number. */
 static inline double value_as_real(Value value)
 {
     return value.kind == VALUE_REAL      ? value.real
@@ -59,19 +64,21 @@ static inline double value_as_real(Value value)
                                          : (double)value.huge;
 }
 
+/* A field to encode. */
 typedef struct {
-    const char *name; /* null in a compact row */
-    Value value;      /* an integer, a real, a stamp, a text or nothing */
+    const char *name; /* null if the stream has `columns`, and so sends arrays */
+    Value value;      /* an integer, a real, a timestamp, a text or nothing */
 } Field;
 
 struct Codec {
     const char *name;
     /* Hands each sample in the payload to the decoder, or has the decoder reject it. */
     void (*decode)(Decoder *decoder, Text payload);
-    void (*release)(void *state); /* of what `decode` left in the decoder; may be null */
+    void (*release)(void *state); /* frees the codec state; may be null */
+    /* Appends one sample to the payload. */
     void (*encode)(const Encoding *encoding, const Field *fields, size_t count, Buffer *payload);
     bool has_layout;       /* its records are binary, and `layout` describes them */
-    const char *own_field; /* that it gives each record besides those; may be null */
+    const char *own_field; /* a field that the codec adds to each record; may be null */
 };
 
 #endif

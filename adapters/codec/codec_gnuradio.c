@@ -1,5 +1,6 @@
-/* What GNU Radio's ZeroMQ sinks send with "Pass Tags": the offset of the first item, the tags, and
- * then the items as packed records. The tags have no overall length, so each must be walked. */
+/* The codec for GNU Radio's ZeroMQ sinks with "Pass Tags" on. A message holds the offset of its
+ * first item, the tags, and then the items as packed records. skoro ignores the tags, but they have
+ * no overall length, so each must be parsed to find the records. */
 #include <stdlib.h>
 
 #include "adapters/base/bytes.h"
@@ -10,7 +11,7 @@ enum { MAGIC = 0x5FF0, VERSION = 1, VERSION_AT = 2, OFFSET_AT = 3, TAGS_AT = 11,
 
 static const char OFFSET[] = "offset";
 
-/* The types of a serialised PMT, GNU Radio's value. Their numbers are big-endian. */
+/* The types of a serialised PMT, GNU Radio's polymorphic value. Its numbers are big-endian. */
 enum {
     PMT_TRUE,
     PMT_FALSE,
@@ -28,7 +29,7 @@ enum {
     PMT_INT64,
 };
 
-/* Once it has run out, it gives zeros. */
+/* Reads the tags. After reading past the end it has failed, and returns only zeros. */
 typedef struct {
     Text rest;
     bool has_failed;
@@ -54,7 +55,7 @@ static void skip_uniform_vector(Cursor *cursor)
     skip(cursor, type < COUNT_OF(ITEM_SIZES) ? padding + count * ITEM_SIZES[type] : UINT64_MAX);
 }
 
-/* Skips a value's own bytes, and returns how many values follow as its parts. */
+/* Skips a value's own bytes, and returns the number of nested values that follow. */
 static uint64_t skip_head(Cursor *cursor)
 {
     switch (take(cursor, 1)) {

@@ -1,3 +1,6 @@
+/* The JSON codec. A payload is one sample, or an array of samples. jansson parses it, leniently
+ * (json_lenient.h), and shape.c reads the tree. JSON has no NaN or infinity, so those are written
+ * as strings. */
 #include "adapters/base/json.h"
 #include "adapters/sample/calendar.h"
 #include "json_lenient.h"

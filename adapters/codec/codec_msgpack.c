@@ -1,10 +1,13 @@
+/* The msgpack codec. A payload is one sample, or an array of samples. The fast path matches a
+ * sample against the template of an earlier one (message_template.h). Otherwise the sample is
+ * validated, unpacked by msgpack-c and read by shape.c, and it becomes the new template. */
 #include "adapters/base/memory.h"
 #include "message_template.h"
 #include "msgpack_io.h"
 #include "msgpack_scan.h"
 
 typedef struct {
-    msgpack_zone zone;
+    msgpack_zone zone; /* the memory of the unpacked tree, reused for each sample */
     MessageTemplate *message_template;
     ShapeTrace trace;
 } CheckState;
@@ -18,6 +21,7 @@ static Text text_in(const msgpack_object *object)
     return text_of("");
 }
 
+/* Reads msgpack's timestamp extension, in any of its three sizes. */
 static Value timestamp_in(const msgpack_object_ext *extension)
 {
     enum { TIMESTAMP = -1, SECONDS_BITS = 34 };
@@ -75,7 +79,7 @@ static const void *child_of(const void *node, size_t index, void **cursor, Text 
     return &object->via.map.ptr[index].val;
 }
 
-/* Reads the valid object at the start of `bytes`, and returns its size. */
+/* Decodes the object at the start of `bytes`, which must be valid, and returns its size. */
 static size_t decode_sample(Decoder *decoder, CheckState *state, Text bytes)
 {
     static const TreeReader TREE = {value_of, child_of};
@@ -97,6 +101,7 @@ static size_t decode_sample(Decoder *decoder, CheckState *state, Text bytes)
     return bytes.size;
 }
 
+/* Creates the state on first use. Returns null without memory. */
 static CheckState *state_of(Decoder *decoder)
 {
     CheckState *state = decoder_codec_state(decoder);

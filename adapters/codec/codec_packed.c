@@ -15,6 +15,7 @@ static Value read_field(const PackedField *field, const char *record, bool is_bi
     return real_value(value_as_real(value) * field->scale);
 }
 
+/* Returns the decoder's slot for each field of the layout. The names are looked up only once. */
 static const size_t *slots_of(Decoder *decoder)
 {
     const Layout *layout = &decoder_encoding(decoder)->layout;
@@ -64,7 +65,7 @@ static void decode(Decoder *decoder, Text payload)
     packed_decode(decoder, payload, NO_NAME, 0);
 }
 
-/* Integers wrap, as counters do. Reals are rounded and saturate, as converters do. */
+/* Integers wrap, as counters do. Reals are rounded and saturate, as in an A/D converter. */
 static uint64_t bits_for(const PackedField *field, Value value)
 {
     const FieldType *type = field->type;

@@ -11,22 +11,22 @@ enum { MAX_NAMES_MET = 64 };
 
 typedef enum { FORM_NONE_YET, FORM_REAL, FORM_INTEGER, FORM_HUGE } Form;
 
-/* How a slot's latest number came. */
+/* What a slot's double does not show about the latest number in it. */
 typedef struct {
-    int64_t integer; /* exact where a double is not; a huge one has wrapped round */
+    int64_t integer; /* with all its digits; one of 2^63 or more has wrapped round */
     Form form;
-    unsigned depth;      /* of its key, */
-    uint64_t claimed_in; /* in this sample */
+    unsigned depth;      /* how deeply the key that claimed the slot was nested */
+    uint64_t claimed_in; /* the number of the sample in which it did so */
 } Origin;
 
 struct Decoder {
     const Encoding *encoding;
     Names slots; /* the signals first */
     size_t signal_count;
-    bool discovers;   /* every name met becomes a signal, up to MAX_DISCOVERED */
-    Names seen_names; /* the first few names met, wanted or not */
+    bool discovers;   /* every name becomes a signal, up to MAX_DISCOVERED */
+    Names seen_names; /* the first few names that arrived, wanted or not */
     size_t time_slot, nanoseconds_slot, seq_slot, run_slot, value_slot;
-    uint64_t counter_mask;
+    uint64_t counter_mask; /* the bits of a time counter, which wraps if it has fewer than 64 */
     void *codec_state;
 
     /* The sample being gathered. */
@@ -34,11 +34,11 @@ struct Decoder {
     const SampleSink *sink;
     double *values;
     Origin *origins;
-    Timestamp timestamp;
+    Timestamp timestamp; /* of a field that came as a date or a msgpack timestamp */
     bool has_timestamp, has_skipped_nan;
     RunLabel run;
     bool has_run_text;
-    Origin run_origin; /* that `run` was last made from */
+    Origin run_origin; /* the number in `run`, to save printing it again */
 };
 
 static size_t optional_slot(Decoder *decoder, const char *name)
@@ -170,7 +170,7 @@ bool decoder_claim(Decoder *decoder, size_t slot, size_t depth)
 
 void decoder_set_real(Decoder *decoder, size_t slot, double real)
 {
-    /* No NaN from the wire may pass for "absent" or a state by its bits. */
+    /* A NaN from the wire loses its payload, so that it cannot pass for absent or a state. */
     if (isnan(real)) {
         decoder->has_skipped_nan = decoder->encoding->skips_nan;
         decoder->values[slot] = decoder->has_skipped_nan ? absent_value() : NAN;
@@ -197,7 +197,7 @@ static bool set_timestamp(Decoder *decoder, size_t slot, Timestamp timestamp)
     return true;
 }
 
-/* An integer keeps all its digits, since it may be a stamp. */
+/* An integer keeps all its digits, since it may be a timestamp. */
 static bool set_quoted_number(Decoder *decoder, size_t slot, Text text)
 {
     double real = 0;
@@ -215,7 +215,9 @@ static bool set_quoted_number(Decoder *decoder, size_t slot, Text text)
     return true;
 }
 
-/* Among numbers, a text is more likely an error's; and one such as "3.2 V" changes all the time. */
+/* Unless the signal is declared a state, a text counts as one only if the signal has had no number
+ * and the text does not begin like a number. Among numbers, a text is probably an error message,
+ * and a text such as "3.2 V" would be a new state in every sample. */
 static bool set_state(Decoder *decoder, size_t slot, Text text)
 {
     const SampleSink *sink = decoder->sink;
@@ -238,6 +240,7 @@ static bool set_text(Decoder *decoder, size_t slot, Text text)
     text = text_trim(text);
     if (set_quoted_number(decoder, slot, text))
         return true;
+    /* "none" usually means "not sampled", but it is also a common name for a state. */
     if (text_is_one_of(text, "none") && set_state(decoder, slot, text))
         return true;
     if (literal_is_blank(text))
@@ -247,6 +250,7 @@ static bool set_text(Decoder *decoder, size_t slot, Text text)
                : set_state(decoder, slot, text);
 }
 
+/* Whether a value of the wrong type in this slot rejects the sample. */
 static bool is_required(const Decoder *decoder, size_t slot)
 {
     return !decoder->discovers &&
@@ -295,7 +299,7 @@ static inline bool read_integer(const Decoder *decoder, size_t slot, int64_t *in
     return (double)*integer == real;
 }
 
-/* Only the steps of a seq matter, so a huge one may wrap round. */
+/* Only the differences between sequence numbers matter, so a huge one may wrap round. */
 static inline bool read_seq(const Decoder *decoder, int64_t *seq)
 {
     size_t slot = decoder->seq_slot;
@@ -305,6 +309,8 @@ static inline bool read_seq(const Decoder *decoder, int64_t *seq)
     return decoder->origins[slot].form != FORM_REAL || read_integer(decoder, slot, seq);
 }
 
+/* Makes the timestamp from a counter field, or by counting the samples if there is no such
+ * field. */
 static bool count_timestamp(Decoder *decoder, Timestamp *timestamp)
 {
     TickCounter *counter = decoder->sink->counter;
@@ -314,7 +320,8 @@ static bool count_timestamp(Decoder *decoder, Timestamp *timestamp)
     else if (!read_integer(decoder, decoder->time_slot, &count))
         return false;
     if (counter->has_begun && decoder->counter_mask != UINT64_MAX) {
-        /* A short way forward is the counter wrapping round; anything else is taken as it is. */
+        /* Unwrap a step forward of up to an eighth of the range, and a step back of up to 64
+         * counts. Any other count is taken as it is. */
         uint64_t mask = decoder->counter_mask,
                  forward = ((uint64_t)count - (uint64_t)counter->total) & mask;
         if (forward <= mask / 8)

@@ -1,71 +1,84 @@
-/* Gathers the fields that a codec finds into samples: the signals asked for, a stamp, a seq and a
- * run. */
+/* A decoder turns the payloads of one stream into samples, between the router and the timeline. It
+ * runs the stream's codec, and collects the fields that the codec finds: the wanted signals, the
+ * timestamp, the sequence number and the run label. Each wanted field has a slot, which is its
+ * index in decoder_fields().
+ *
+ * A decoder belongs to one thread, and can serve several rigs: what differs between rigs is passed
+ * in the SampleSink. */
 #ifndef SKORO_DECODER_H
 #define SKORO_DECODER_H
 
 #include "codec.h"
 
-/* What a stamp that counts must remember. Each rig has its own. */
+/* The state of a stream whose time is a counter. Each rig has its own. */
 typedef struct {
-    int64_t total;
+    int64_t total; /* the latest count, unwrapped */
     bool has_begun;
 } TickCounter;
 
+/* Where the samples of one payload go, and what the caller knows about that payload. */
 typedef struct {
     void (*sample)(void *context, const Sample *sample);
     void (*reject)(void *context, RejectCause cause, const char *detail);
     void *context;
-    TickCounter *counter;
-    size_t signal;              /* the one that a bare number or `value` is for, or NO_NAME */
-    bool takes_bare_timestamps; /* a sample with none of the signals still tells the time */
-    const bool
-        *is_state; /* for each signal, whether a text is a state even among numbers; or null */
-    const Timestamp *arrival; /* or null, if that is now */
+    TickCounter *counter;       /* used only if the time is a counter */
+    size_t signal;              /* that a bare value or a field `value` belongs to, or NO_NAME */
+    bool takes_bare_timestamps; /* accept a sample with none of the signals, for its time */
+    const bool *is_state;       /* for each signal, whether it is declared a state; or null */
+    const Timestamp *arrival;   /* when the payload arrived, or null for now */
 } SampleSink;
 
 enum { MAX_DISCOVERED = 512 };
 
-/* With no signals, it discovers them: every name met becomes one, up to MAX_DISCOVERED. */
+/* The encoding must outlive the decoder. If `signals` is null, the decoder discovers them: every
+ * field name that arrives becomes a signal, up to MAX_DISCOVERED. */
 Decoder *decoder_create(const Encoding *encoding, const Names *signals);
 void decoder_destroy(Decoder *decoder);
 
+/* Calls the sink for each sample in the payload, and for whatever is rejected. */
 void decoder_decode(Decoder *decoder, Text payload, const SampleSink *sink);
 
-/* Notes that a name has arrived, to list it when a wanted one does not. */
+/* Records that a name has arrived, so that a message about a missing field can list it. */
 void decoder_note_name(Decoder *decoder, Text name);
 
 /* The first few names that have arrived, wanted or not. */
 const Names *decoder_seen_names(const Decoder *decoder);
 
-/* The names of the fields that it takes, the signals first. If it discovers, all are signals. */
+/* The name of each slot, with the signals first. In a decoder that discovers, all are signals. */
 const Names *decoder_fields(const Decoder *decoder);
 
-/* In seconds, a field of the present sample that came as a date or a timestamp; or NaN. */
+/* If a field of the current sample came as a date or a msgpack timestamp, returns that in seconds.
+ * Otherwise returns NaN. */
 double decoder_calendar_time(const Decoder *decoder);
 
 const Encoding *decoder_encoding(const Decoder *decoder);
 bool decoder_discovers(const Decoder *decoder);
 
-/* What a codec keeps from one message to the next, for its `release` to free. Null at first. */
+/* The codec state is what a codec keeps between messages. It is null at first, and the codec's
+ * `release` frees it. */
 void *decoder_codec_state(const Decoder *decoder);
 void decoder_keep_codec_state(Decoder *decoder, void *state);
 
-/* The rest is for codecs: begin, set each field, and then finish or reject. */
+/* The remaining functions are for codecs. For each sample, a codec calls decoder_begin, sets the
+ * fields, and then calls decoder_finish or decoder_reject. */
 void decoder_begin(Decoder *decoder);
 
-/* NO_NAME if nobody wants the field. */
+/* Returns the slot of a field, or NO_NAME if the field is not wanted. */
 size_t decoder_slot(Decoder *decoder, Text name);
 
-/* "a.b" and {"a": {"b": ...}} have one name, and the key that is nested less has the say. False if
- * such a key has set the slot in this sample. */
+/* Resolves keys that have the same dotted name, as "a.b" and {"a": {"b": ...}} do: the less deeply
+ * nested key wins. Returns false if such a key has already claimed the slot in this sample. */
 bool decoder_claim(Decoder *decoder, size_t slot, size_t depth);
 
 void decoder_set_real(Decoder *decoder, size_t slot, double real);
 void decoder_set_integer(Decoder *decoder, size_t slot, Value integer);
 
-/* False, after rejecting the sample, if the slot cannot take such a value. */
+/* Sets a slot from a value of any kind. If a required field cannot take the value, this rejects the
+ * sample and returns false. */
 bool decoder_set(Decoder *decoder, size_t slot, Value value);
 
+/* Passes the sample to the sink, or rejects it if it lacks its timestamp, its run or all
+ * signals. */
 void decoder_finish(Decoder *decoder);
 PRINTF_LIKE(3, 4) void decoder_reject(Decoder *decoder, RejectCause cause, const char *format, ...);
 

@@ -25,7 +25,7 @@ static Value timestamp_value(const Encoding *encoding, Timestamp timestamp)
     Timestamp converted = timestamp_in_unit(timestamp, encoding->per_second);
     if (converted.rest == 0)
         return integer_value(converted.ticks);
-    /* A double would blur a calendar time. */
+    /* A double cannot hold a Unix time to the nanosecond. */
     if (timestamp.rest == 0 && time_unit_of_unix_time(timestamp_seconds(timestamp)) == 1 &&
         !encoding->codec->has_layout)
         return (Value){VALUE_TIMESTAMP, .timestamp = timestamp};
@@ -33,6 +33,7 @@ static Value timestamp_value(const Encoding *encoding, Timestamp timestamp)
                                                 : (double)converted.ticks + converted.rest);
 }
 
+/* Fills in the fields that hold the timestamp, and returns how many there are. */
 static size_t add_timestamp(const Encoding *encoding, Timestamp timestamp, Field *fields)
 {
     const TimestampRule *rule = &encoding->time;
@@ -87,6 +88,7 @@ static void encode_row(const Encoding *encoding, const Field *fields, size_t cou
 void encode_sample(const Encoding *encoding, const Names *names, const Sample *sample,
                    Buffer *payload)
 {
+    /* Two for the timestamp, and one each for the sequence number and the run. */
     enum { MAX_EXTRA_FIELDS = 4 };
     Field *fields = allocate(names->count + MAX_EXTRA_FIELDS, sizeof *fields);
     size_t count = add_timestamp(encoding, sample->timestamp, fields);

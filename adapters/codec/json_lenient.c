@@ -17,7 +17,7 @@ enum {
     HALF_MASK = 0xFC00
 };
 
-/* Of the \uXXXX at the start; 0 if there is none. */
+/* Returns the UTF-16 code unit of the \uXXXX at the start of the text, or 0 if there is none. */
 static unsigned long unit_at(Text text)
 {
     char digits[UNIT_SIZE] = "";
@@ -28,7 +28,7 @@ static unsigned long unit_at(Text text)
                                                                      : 0;
 }
 
-/* The size of the character that a string goes on with; 0 if jansson would refuse it. */
+/* Returns the size of a string's next character or escape, or 0 if jansson would refuse it. */
 static size_t character_size(Text text)
 {
     if (text.data[0] != '\\') {
@@ -46,7 +46,7 @@ static size_t character_size(Text text)
     return unit != 0 && (unit & HALF_MASK) != LOW_HALF ? UNIT_SIZE : 0;
 }
 
-/* These two mend what the text starts with, and return its size. */
+/* Appends a repaired copy of the string at the start of `text`. Returns the original's size. */
 static size_t mend_string(Text text, Buffer *mended)
 {
     size_t at = 1;
@@ -60,6 +60,7 @@ static size_t mend_string(Text text, Buffer *mended)
     return at + (at < text.size);
 }
 
+/* The same for a number or a bare word. */
 static size_t mend_word(Text text, Buffer *mended)
 {
     size_t size = 1;

@@ -3,16 +3,18 @@
 #include "adapters/base/memory.h"
 #include "msgpack_scan.h"
 
+/* Where a number was cut out of the sample. */
 typedef struct {
-    size_t fixed; /* the bytes before the number */
-    size_t slot;
-    uint64_t word, mask; /* the first eight of those bytes */
+    size_t fixed;        /* how many fixed bytes precede the number */
+    size_t slot;         /* or NO_NAME if the number is not wanted */
+    uint64_t word, mask; /* the first eight of the fixed bytes, to compare in one step */
 } Gap;
 
 struct MessageTemplate {
-    Buffer fixed;
+    Buffer fixed; /* the sample's bytes, without its numbers */
     Gap gaps[MAX_TRACED];
-    size_t gap_count, tail;
+    size_t gap_count;
+    size_t tail; /* how many fixed bytes follow the last number */
 };
 
 MessageTemplate *message_template_create(void)
@@ -23,7 +25,7 @@ MessageTemplate *message_template_create(void)
 typedef struct {
     MessageTemplate *message_template;
     const ShapeTrace *trace;
-    const char *done;
+    const char *done; /* the end of the previous number */
 } Cutter;
 
 static void cut_gap(void *context, Text number)
@@ -52,7 +54,8 @@ void message_template_learn(MessageTemplate *message_template, Text sample, cons
     buffer_add(&message_template->fixed, cutter.done, message_template->tail);
 }
 
-/* Most keys fit in a word, and then need no call. */
+/* Whether `bytes` begins with the fixed bytes that precede the number. Most keys fit in a word, and
+ * then need no call to memcmp. */
 static inline bool leads_to_gap(const Gap *gap, const char *fixed, Text bytes)
 {
     uint64_t word = 0;

@@ -1,5 +1,7 @@
-/* A sender's messages differ only in their numbers. A stencil is the last message with the numbers
- * cut out, and reads the next one with no allocation and no lookup of a name. */
+/* The fast path of the msgpack codec. A sender's samples usually differ only in their numbers. A
+ * template is an earlier sample with its numbers cut out, and with the decoder's slot for each. It
+ * reads the next sample with no allocation and no lookup of names. A template is valid only for the
+ * decoder from which it was learnt. */
 #ifndef SKORO_CODEC_MESSAGE_TEMPLATE_H
 #define SKORO_CODEC_MESSAGE_TEMPLATE_H
 
@@ -10,11 +12,13 @@ typedef struct MessageTemplate MessageTemplate;
 MessageTemplate *message_template_create(void);
 void message_template_destroy(MessageTemplate *message_template);
 
-/* `sample` is one valid msgpack object, and `trace` what the general reader made of it. */
+/* Makes a new template of `sample`, which is one valid msgpack object that shape_read has read into
+ * `trace`. Keeps the old template if the sample cannot be read from its numbers alone. */
 void message_template_learn(MessageTemplate *message_template, Text sample,
                             const ShapeTrace *trace);
 
-/* Begins a sample and fills it from the start of `bytes`. Returns its size, or 0 if it differs. */
+/* Begins a sample in the decoder and fills it from the start of `bytes`. Returns the sample's size,
+ * after which the caller finishes it; or 0 if it does not match the template. */
 size_t message_template_read(const MessageTemplate *message_template, Text bytes, Decoder *decoder);
 
 #endif

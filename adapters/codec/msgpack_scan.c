@@ -3,12 +3,13 @@
 #include "adapters/base/memory.h"
 #include "shape.h"
 
-/* A run of tags. The length is in the tag's low bits, or follows it in 1, 2 or 4 bytes. */
+/* A range of tags for one kind of value. The length is in the tag's low bits, or follows the tag in
+ * 1, 2 or 4 bytes. */
 typedef struct {
     unsigned char first, last;
     ValueKind kind;
-    size_t length_size; /* of the first tag, doubling with each next; 0 if it is in the tag */
-    size_t extra;       /* an extension's type */
+    size_t length_size; /* for the first tag, and doubled for each next; 0 if in the tag */
+    size_t extra;       /* 1 for the byte that holds an extension's type */
 } Family;
 
 enum { NIL = 0xC0, FIXEXT1 = 0xD4, FIXEXT16 = 0xD8 };
@@ -62,7 +63,7 @@ static size_t scan(Text bytes, size_t depth, NumberVisitor *visit, void *context
     for (size_t child = 0; child < value.count << is_map; child++) {
         bool is_key = is_map && child % 2 == 0;
         Text rest = text_after(bytes, size);
-        /* Most children are numbers, and need no call. */
+        /* Most children are numbers, and need no recursive call. */
         size_t child_size = visit ? 0 : msgpack_scan_number(rest, &(Value){0});
         if (child_size == 0)
             child_size = scan(rest, depth + 1, is_key ? NULL : visit, context);

@@ -1,12 +1,14 @@
-/* Walks msgpack without building anything. msgpack-c reserves whatever a header asks for, up to
- * 8 GiB for five bytes, so nothing reaches it before this has seen that the bytes are there. */
+/* Validates and measures msgpack without allocating. msgpack-c reserves whatever a header asks for,
+ * up to 8 GiB for five bytes of input. So bytes from outside must pass msgpack_scan_object before
+ * they are unpacked. */
 #ifndef SKORO_MSGPACK_SCAN_H
 #define SKORO_MSGPACK_SCAN_H
 
 #include "adapters/base/bytes.h"
 #include "codec.h"
 
-/* Reads an integer, a float or a boolean, and returns its size; 0 if it is none, or is cut off. */
+/* Reads an integer, a float or a boolean, and returns its size. Returns 0 if the bytes begin with
+ * anything else, or are cut off. */
 static inline size_t msgpack_scan_number(Text bytes, Value *value)
 {
     enum {
@@ -41,14 +43,16 @@ static inline size_t msgpack_scan_number(Text bytes, Value *value)
     return 1 + size;
 }
 
-/* Reads the head of any object, and returns its size: all of it, unless it is an array or a map.
- * The value gives only the kind, and the count of those two. 0 if it is invalid or cut off. */
+/* Reads the head of an object, and returns its size, or 0 if it is invalid or cut off. The head is
+ * the whole object, except for an array or a map. For anything but a number, `value` has only the
+ * kind and the count. */
 size_t msgpack_scan_head(Text bytes, Value *value);
 
 /* Called for each number that is not in a key. */
 typedef void NumberVisitor(void *context, Text number);
 
-/* The size of the whole object at the start; 0 if it is invalid, cut off or nested too deep. */
+/* Returns the size of the first object, or 0 if it is invalid, cut off or nested too deeply.
+ * `visit` may be null. */
 size_t msgpack_scan_object(Text bytes, NumberVisitor *visit, void *context);
 
 #endif

@@ -6,9 +6,11 @@ typedef struct {
     Decoder *decoder;
     const TreeReader *tree;
     ShapeTrace *trace;
-    char name[MAX_NAME_LENGTH + 1]; /* a name that fills it cannot be wanted */
+    char name[MAX_NAME_LENGTH + 1]; /* a name that fills it is too long to be wanted */
 } Walk;
 
+/* Appends a key to the first `size` bytes of the name, and returns the new size. A key that is not
+ * a text makes the name too long, so that nothing under it is wanted. */
 static size_t extend_name(Walk *walk, size_t size, Text part, size_t depth)
 {
     if (!part.data)
