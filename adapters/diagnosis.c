@@ -51,11 +51,11 @@ Diagnosis diagnosis_of(const json_t *object)
     return (Diagnosis){FAULT_NONE, NAN};
 }
 
-void diagnosis_describe(const json_t *object, const char *before, Buffer *line)
+void diagnosis_describe(const json_t *object, const char *prefix, Buffer *line)
 {
     Diagnosis diagnosis = diagnosis_of(object);
     if (diagnosis.kind == FAULT_NONE)
         return;
-    buffer_add_text(line, before);
+    buffer_add_text(line, prefix);
     describe(diagnosis.kind, diagnosis.amount, line);
 }

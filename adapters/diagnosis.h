@@ -35,6 +35,6 @@ void diagnosis_put(json_t *object, Diagnosis diagnosis);
 Diagnosis diagnosis_of(const json_t *object);
 
 /* Appends `prefix` and the object's diagnosis in words, or nothing if it has none. */
-void diagnosis_describe(const json_t *object, const char *before, Buffer *line);
+void diagnosis_describe(const json_t *object, const char *prefix, Buffer *line);
 
 #endif

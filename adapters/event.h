@@ -18,11 +18,11 @@
 /* Every reason but the first is a health alarm: the monitor cannot compare the streams. */
 typedef enum {
     REASON_DISTANCE, /* the system is too far from the reference */
-    REASON_STALE,    /* a stream has gone silent */
-    REASON_GAP,      /* a span of a run has no usable samples */
-    REASON_BAD_DATA, /* a stream sends what cannot be used */
-    REASON_OVERRUN,  /* a buffer has overflowed */
-    REASON_CLOCK,    /* the timestamps cannot be trusted */
+    REASON_STALE,    /* a stream is silent or stands still, or a model has failed */
+    REASON_GAP,      /* a stream has a gap, or one side cut a run short */
+    REASON_BAD_DATA, /* a value is NaN or infinite, or a signal stays absent */
+    REASON_OVERRUN,  /* a buffer has overflowed, or input outran the monitor */
+    REASON_CLOCK,    /* the clocks are too far apart, or only one side restarted */
     REASONS
 } AlarmReason;
 
@@ -118,7 +118,7 @@ void event_track_open(json_t *open, json_t *alarm);
 void event_describe(const json_t *event, Buffer *line);
 
 /* Appends `prefix` and the event's run label, or nothing if it has none. */
-void event_describe_run(const json_t *event, const char *before, Buffer *line);
+void event_describe_run(const json_t *event, const char *prefix, Buffer *line);
 
 /* These write an event's topic or payload in place of the buffer's contents. TOPICS_FLAT ignores
  * the prefix. */

@@ -17,7 +17,7 @@ typedef enum {
 typedef struct {
     const char *path;
     bool is_authorised;                /* the request has the token, or none is configured */
-    struct MHD_Connection *connection; /* null if the request did not come over HTTP */
+    struct MHD_Connection *connection; /* null if a cluster peer forwarded the request */
     const struct json_t *parameters;   /* in that case, its query as a map of strings */
 } HttpRequest;
 

@@ -13,11 +13,11 @@
 #include "adapters/os/console.h"
 #include "event.h"
 
-enum { MAX_UNWRITTEN = 8 << 20, LONGEST_LINE = 1 << 16 };
+enum { MAX_UNWRITTEN_BYTES = 8 << 20, MAX_LINE_LENGTH = 1 << 16 };
 
 /* The journal may be rotated at any time, even while no monitor runs. So a state file beside it
  * always holds the events that a restart needs: the open alarms and the latest event. */
-static const char CARRIED_SUFFIX[] = ".state";
+static const char STATE_FILE_SUFFIX[] = ".state";
 
 struct Journal {
     char *path;
@@ -26,7 +26,7 @@ struct Journal {
     json_t *open;    /* the events of the alarms that are raised and not cleared */
     json_t *latest;  /* the event with the highest seq */
     Problem trouble; /* empty unless writing fails */
-    LogLimit complaints;
+    LogLimit log_limit;
 };
 
 json_t *journal_open_alarms(const Journal *journal)
@@ -48,7 +48,7 @@ int64_t journal_last_seq(const Journal *journal)
     return json_integer_value(json_object_get(journal->latest, "seq"));
 }
 
-static void remember(Journal *journal, json_t *event)
+static void track_event(Journal *journal, json_t *event)
 {
     event_track_open(journal->open, event);
     if (json_number_at(event, "seq") >= (double)journal_last_seq(journal)) {
@@ -61,7 +61,7 @@ static void remember(Journal *journal, json_t *event)
 typedef struct {
     off_t size;
     bool lacks_line_end;
-} Sound;
+} IntactPart;
 
 static bool recover_line(Journal *journal, const char *path, size_t number, const char *line,
                          Problem *problem)
@@ -72,7 +72,7 @@ static bool recover_line(Journal *journal, const char *path, size_t number, cons
     double version = json_number_at(event, "version");
     if (is_event) {
         json_object_del(event, "version");
-        remember(journal, event);
+        track_event(journal, event);
     }
     json_decref(event);
     if (version > JOURNAL_VERSION)
@@ -88,9 +88,9 @@ static bool recover_line(Journal *journal, const char *path, size_t number, cons
     return true;
 }
 
-static bool recover(Journal *journal, const char *path, Sound *sound, Problem *problem)
+static bool recover(Journal *journal, const char *path, IntactPart *intact, Problem *problem)
 {
-    *sound = (Sound){0};
+    *intact = (IntactPart){0};
     struct stat status;
     FILE *file = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? fopen(path, "rbe") : NULL;
     if (!file)
@@ -101,9 +101,10 @@ static bool recover(Journal *journal, const char *path, Sound *sound, Problem *p
     for (ssize_t size = 0; is_recovered && (size = getline(&line, &capacity, file)) > 0;) {
         const json_t *latest = journal->latest;
         is_recovered = recover_line(journal, path, ++number, line, problem);
-        bool is_torn = line[size - 1] != '\n' && journal->latest == latest && size < LONGEST_LINE;
+        bool is_torn =
+            line[size - 1] != '\n' && journal->latest == latest && size < MAX_LINE_LENGTH;
         if (!is_torn)
-            *sound = (Sound){sound->size + size, line[size - 1] != '\n'};
+            *intact = (IntactPart){intact->size + size, line[size - 1] != '\n'};
     }
     if (is_recovered && ferror(file))
         is_recovered = FAIL(problem, "%s: cannot read it: %s", path, strerror(errno));
@@ -161,7 +162,7 @@ static bool write_lines(int descriptor, const Buffer *lines, bool syncs)
 
 /* Replaces the state file atomically. The journal itself survives a power cut, so the state file
  * needs a sync only when the journal is closed or reopened. */
-static void carry_over(Journal *journal, bool syncs)
+static void write_state_file(Journal *journal, bool syncs)
 {
     struct stat status;
     if (!journal->latest || fstat(journal->descriptor, &status) != 0 || !S_ISREG(status.st_mode))
@@ -171,17 +172,17 @@ static void carry_over(Journal *journal, bool syncs)
          entry = json_object_iter_next(journal->open, entry))
         add_line(&lines, json_object_iter_value(entry));
     add_line(&lines, journal->latest);
-    char *path = string_print("%s%s", journal->path, CARRIED_SUFFIX),
-         *draft = string_print("%s.new", path);
-    int file = open(draft, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0644);
-    if (file < 0 || !write_lines(file, &lines, syncs) || rename(draft, path) != 0)
-        log_limited(&journal->complaints, clock_now(),
+    char *path = string_print("%s%s", journal->path, STATE_FILE_SUFFIX),
+         *temporary_path = string_print("%s.new", path);
+    int file = open(temporary_path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0644);
+    if (file < 0 || !write_lines(file, &lines, syncs) || rename(temporary_path, path) != 0)
+        log_limited(&journal->log_limit, clock_now(),
                     "%s: cannot write it: %s; after a rotation, seq may start again", path,
                     strerror(errno));
     if (file >= 0)
         close(file);
     free(path);
-    free(draft);
+    free(temporary_path);
     buffer_free(&lines);
 }
 
@@ -200,30 +201,30 @@ Journal *journal_open(const char *path, Problem *problem)
 {
     Journal *journal = allocate(1, sizeof *journal);
     *journal = (Journal){.path = string_copy(path), .descriptor = -1, .open = json_object()};
-    char *carried = string_print("%s%s", path, CARRIED_SUFFIX);
-    Sound sound;
-    bool is_open = open_file(journal, problem) && recover(journal, carried, &sound, problem) &&
-                   recover(journal, path, &sound, problem);
-    free(carried);
+    char *state_path = string_print("%s%s", path, STATE_FILE_SUFFIX);
+    IntactPart intact;
+    bool is_open = open_file(journal, problem) && recover(journal, state_path, &intact, problem) &&
+                   recover(journal, path, &intact, problem);
+    free(state_path);
     if (!is_open) {
         destroy(journal);
         return NULL;
     }
     /* A torn line was never synced, so no subscriber saw it. */
-    bool is_torn = lseek(journal->descriptor, 0, SEEK_END) > sound.size;
-    if (sound.lacks_line_end || (is_torn && ftruncate(journal->descriptor, sound.size) != 0))
+    bool is_torn = lseek(journal->descriptor, 0, SEEK_END) > intact.size;
+    if (intact.lacks_line_end || (is_torn && ftruncate(journal->descriptor, intact.size) != 0))
         buffer_add_text(&journal->unwritten, "\n");
-    carry_over(journal, false);
+    write_state_file(journal, false);
     return journal;
 }
 
 void journal_add(Journal *journal, json_t *event)
 {
-    remember(journal, event);
-    if (journal->unwritten.size < MAX_UNWRITTEN)
+    track_event(journal, event);
+    if (journal->unwritten.size < MAX_UNWRITTEN_BYTES)
         add_line(&journal->unwritten, event);
     else
-        log_limited(&journal->complaints, clock_now(),
+        log_limited(&journal->log_limit, clock_now(),
                     "%s: too many events wait for the disk, so one is left out", journal->path);
 }
 
@@ -250,7 +251,7 @@ void journal_sync(Journal *journal)
     bool was_failing = journal->trouble.text[0] != '\0';
     if (write_unwritten(journal, &journal->trouble)) {
         journal->trouble.text[0] = '\0';
-        carry_over(journal, false);
+        write_state_file(journal, false);
         if (was_failing)
             log_line("%s: the journal is written again, with the events that waited",
                      journal->path);
@@ -262,7 +263,7 @@ void journal_sync(Journal *journal)
 void journal_reopen(Journal *journal)
 {
     journal_sync(journal);
-    carry_over(journal, true);
+    write_state_file(journal, true);
     if (journal->descriptor >= 0)
         close(journal->descriptor);
     Problem problem;
@@ -277,6 +278,6 @@ void journal_close(Journal *journal)
     if (!journal)
         return;
     journal_sync(journal);
-    carry_over(journal, true);
+    write_state_file(journal, true);
     destroy(journal);
 }

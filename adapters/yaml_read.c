@@ -13,7 +13,7 @@ typedef struct {
     Problem *problem;
     yaml_document_t document;
     size_t nodes, text_size;
-} ConfigReader;
+} YamlReader;
 
 static void start_parser(yaml_parser_t *parser, Text text)
 {
@@ -21,7 +21,7 @@ static void start_parser(yaml_parser_t *parser, Text text)
     yaml_parser_set_input_string(parser, (const unsigned char *)text.data, text.size);
 }
 
-static bool explain(const yaml_parser_t *parser, const ConfigReader *reader, Text text)
+static bool explain_syntax_error(const yaml_parser_t *parser, const YamlReader *reader, Text text)
 {
     size_t line = parser->problem_mark.line + 1;
     const char *cause = parser->problem ? parser->problem : "it is not YAML",
@@ -38,7 +38,7 @@ static bool explain(const yaml_parser_t *parser, const ConfigReader *reader, Tex
 }
 
 /* Checks the syntax, the depth and the number of documents, before libyaml builds a tree. */
-static bool check_outline(const ConfigReader *reader, Text text)
+static bool validate_structure(const YamlReader *reader, Text text)
 {
     yaml_parser_t parser;
     start_parser(&parser, text);
@@ -47,7 +47,7 @@ static bool check_outline(const ConfigReader *reader, Text text)
     for (yaml_event_type_t type = YAML_NO_EVENT; is_valid && type != YAML_STREAM_END_EVENT;) {
         yaml_event_t event;
         if (!yaml_parser_parse(&parser, &event)) {
-            is_valid = explain(&parser, reader, text);
+            is_valid = explain_syntax_error(&parser, reader, text);
             break;
         }
         type = event.type;
@@ -80,9 +80,9 @@ static YamlNode *add_child(YamlNode *node)
     return &node->children[node->count++];
 }
 
-static bool convert(ConfigReader *reader, const yaml_node_t *source, YamlNode *node, size_t depth);
+static bool convert(YamlReader *reader, const yaml_node_t *source, YamlNode *node, size_t depth);
 
-static bool is_within_limits(ConfigReader *reader, const yaml_node_t *source, size_t depth)
+static bool is_within_limits(YamlReader *reader, const yaml_node_t *source, size_t depth)
 {
     reader->text_size += scalar_of(source).size;
     return (++reader->nodes <= MAX_NODES && reader->text_size <= MAX_TEXT && depth <= MAX_DEPTH) ||
@@ -91,13 +91,13 @@ static bool is_within_limits(ConfigReader *reader, const yaml_node_t *source, si
                 source->start_mark.line + 1);
 }
 
-static yaml_node_t *node_at(ConfigReader *reader, int index)
+static yaml_node_t *node_at(YamlReader *reader, int index)
 {
     return yaml_document_get_node(&reader->document, index);
 }
 
 /* A quoted "<<" with a scalar value is an ordinary key. */
-static bool is_merge(ConfigReader *reader, const yaml_node_pair_t *pair)
+static bool is_merge(YamlReader *reader, const yaml_node_pair_t *pair)
 {
     const yaml_node_t *key = node_at(reader, pair->key);
     return text_equals(scalar_of(key), "<<") &&
@@ -105,11 +105,11 @@ static bool is_merge(ConfigReader *reader, const yaml_node_pair_t *pair)
             key->data.scalar.style == YAML_PLAIN_SCALAR_STYLE);
 }
 
-static bool add_entries(ConfigReader *reader, const yaml_node_t *source, YamlNode *node,
-                        Names *keys, bool is_merged, size_t depth);
+static bool add_entries(YamlReader *reader, const yaml_node_t *source, YamlNode *node, Names *keys,
+                        bool is_merged, size_t depth);
 
 /* Adds the entries of the map or maps under a << key. In a list of maps, the first wins. */
-static bool merge(ConfigReader *reader, const yaml_node_pair_t *pair, YamlNode *node, Names *keys,
+static bool merge(YamlReader *reader, const yaml_node_pair_t *pair, YamlNode *node, Names *keys,
                   size_t depth)
 {
     const yaml_node_t *value = node_at(reader, pair->value);
@@ -131,14 +131,14 @@ static bool merge(ConfigReader *reader, const yaml_node_pair_t *pair, YamlNode *
 
 /* `keys` holds the keys that the node already has. Repeating one is an error, except in a merged
  * map, whose entry is then ignored. */
-static bool add_entries(ConfigReader *reader, const yaml_node_t *source, YamlNode *node,
-                        Names *keys, bool is_merged, size_t depth)
+static bool add_entries(YamlReader *reader, const yaml_node_t *source, YamlNode *node, Names *keys,
+                        bool is_merged, size_t depth)
 {
     const yaml_node_pair_t *first = source->data.mapping.pairs.start,
                            *end = source->data.mapping.pairs.top;
     for (const yaml_node_pair_t *pair = first; pair < end; pair++) {
         const yaml_node_t *key = node_at(reader, pair->key);
-        size_t line = key->start_mark.line + 1, taken = keys->count;
+        size_t line = key->start_mark.line + 1, key_count = keys->count;
         Text name = scalar_of(key);
         if (!is_within_limits(reader, key, depth))
             return false;
@@ -149,7 +149,7 @@ static bool add_entries(ConfigReader *reader, const yaml_node_t *source, YamlNod
                 reader->name, line);
         if (is_merge(reader, pair))
             continue;
-        if (names_add(keys, name) == taken) {
+        if (names_add(keys, name) == key_count) {
             YamlNode *child = add_child(node);
             child->key = text_copy(name);
             if (!convert(reader, node_at(reader, pair->value), child, depth + 1))
@@ -180,7 +180,7 @@ static bool has_local_tag(const yaml_node_t *source, Text text)
             source->end_mark.column - source->start_mark.column == characters + 2);
 }
 
-static bool convert(ConfigReader *reader, const yaml_node_t *source, YamlNode *node, size_t depth)
+static bool convert(YamlReader *reader, const yaml_node_t *source, YamlNode *node, size_t depth)
 {
     Text text = scalar_of(source);
     node->line = source->start_mark.line + 1;
@@ -215,15 +215,16 @@ static bool convert(ConfigReader *reader, const yaml_node_t *source, YamlNode *n
 bool yaml_read(YamlNode *root, const char *name, Text text, Problem *problem)
 {
     *root = (YamlNode){0};
-    ConfigReader reader = {.name = name, .problem = problem};
+    YamlReader reader = {.name = name, .problem = problem};
     /* libyaml counts a byte order mark as a column, which would misalign the first key. */
     if (text_starts_with(text, text_of("\xEF\xBB\xBF")))
         text = text_after(text, 3);
-    if (!check_outline(&reader, text))
+    if (!validate_structure(&reader, text))
         return false;
     yaml_parser_t parser;
     start_parser(&parser, text);
-    bool is_read = yaml_parser_load(&parser, &reader.document) || explain(&parser, &reader, text);
+    bool is_read =
+        yaml_parser_load(&parser, &reader.document) || explain_syntax_error(&parser, &reader, text);
     if (is_read) {
         const yaml_node_t *source = yaml_document_get_root_node(&reader.document);
         is_read =

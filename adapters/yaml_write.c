@@ -5,7 +5,7 @@
 #include "adapters/base/number.h"
 #include "yaml_tree.h"
 
-enum { MAX_ON_ONE_LINE = 4 };
+enum { MAX_ENTRIES_ON_ONE_LINE = 4 };
 
 static int append(void *buffer, unsigned char *bytes, size_t size)
 {
@@ -33,7 +33,8 @@ static bool is_scalar(const json_t *json)
 
 static bool fits_one_line(json_t *json, size_t depth)
 {
-    bool fits = json_is_array(json) || (depth > 2 && json_object_size(json) <= MAX_ON_ONE_LINE);
+    bool fits =
+        json_is_array(json) || (depth > 2 && json_object_size(json) <= MAX_ENTRIES_ON_ONE_LINE);
     for (size_t k = 0; k < json_array_size(json); k++)
         fits = fits && is_scalar(json_array_get(json, k));
     for (void *entry = json_object_iter(json); entry; entry = json_object_iter_next(json, entry))

@@ -9,7 +9,7 @@
 
 enum { MAGIC = 0x5FF0, VERSION = 1, VERSION_AT = 2, OFFSET_AT = 3, TAGS_AT = 11, HEADER_SIZE = 19 };
 
-static const char OFFSET[] = "offset";
+static const char OFFSET_FIELD[] = "offset";
 
 /* The types of a serialised PMT, GNU Radio's polymorphic value. Its numbers are big-endian. */
 enum {
@@ -33,22 +33,22 @@ enum {
 typedef struct {
     Text rest;
     bool has_failed;
-} Cursor;
+} TagCursor;
 
-static void skip(Cursor *cursor, uint64_t size)
+static void skip(TagCursor *cursor, uint64_t size)
 {
     cursor->has_failed |= size > cursor->rest.size;
     cursor->rest = text_after(cursor->rest, cursor->has_failed ? cursor->rest.size : (size_t)size);
 }
 
-static uint64_t take(Cursor *cursor, size_t size)
+static uint64_t take(TagCursor *cursor, size_t size)
 {
     const char *bytes = cursor->rest.data;
     skip(cursor, size);
     return cursor->has_failed ? 0 : bytes_load(bytes, size, true);
 }
 
-static void skip_uniform_vector(Cursor *cursor)
+static void skip_uniform_vector(TagCursor *cursor)
 {
     static const uint64_t ITEM_SIZES[] = {1, 1, 2, 2, 4, 4, 8, 8, 4, 8, 8, 16};
     uint64_t type = take(cursor, 1), count = take(cursor, 4), padding = take(cursor, 1);
@@ -56,7 +56,7 @@ static void skip_uniform_vector(Cursor *cursor)
 }
 
 /* Skips a value's own bytes, and returns the number of nested values that follow. */
-static uint64_t skip_head(Cursor *cursor)
+static uint64_t skip_head(TagCursor *cursor)
 {
     switch (take(cursor, 1)) {
     case PMT_TRUE:
@@ -93,7 +93,7 @@ static uint64_t skip_head(Cursor *cursor)
 }
 
 /* A tag is its offset and three values: its key, its value and its source. */
-static void skip_tag(Cursor *cursor)
+static void skip_tag(TagCursor *cursor)
 {
     skip(cursor, sizeof(uint64_t));
     for (uint64_t values = 3; values > 0 && !cursor->has_failed; values--)
@@ -109,14 +109,14 @@ static void decode(Decoder *decoder, Text payload)
                        "it has no GNU Radio header; turn \"Pass Tags\" on in the sink");
         return;
     }
-    Cursor cursor = {text_after(payload, HEADER_SIZE), false};
+    TagCursor cursor = {text_after(payload, HEADER_SIZE), false};
     for (uint64_t tags = bytes_load(payload.data + TAGS_AT, 8, is_big_endian);
          tags > 0 && !cursor.has_failed; tags--)
         skip_tag(&cursor);
     if (cursor.has_failed)
         decoder_reject(decoder, REJECT_MALFORMED, "its tags are cut off, or of an unknown type");
     else
-        packed_decode(decoder, cursor.rest, decoder_slot(decoder, text_of(OFFSET)),
+        packed_decode(decoder, cursor.rest, decoder_slot(decoder, text_of(OFFSET_FIELD)),
                       bytes_load(payload.data + OFFSET_AT, 8, is_big_endian));
 }
 
@@ -125,7 +125,7 @@ static void encode(const Encoding *encoding, const Field *fields, size_t count, 
     char header[HEADER_SIZE] = {[VERSION_AT] = VERSION};
     bytes_store(header, 2, encoding->is_big_endian, MAGIC);
     for (const Field *field = fields; field < fields + count; field++) {
-        if (strcmp(field->name, OFFSET) == 0 && field->value.kind == VALUE_INTEGER)
+        if (strcmp(field->name, OFFSET_FIELD) == 0 && field->value.kind == VALUE_INTEGER)
             bytes_store(header + OFFSET_AT, 8, encoding->is_big_endian,
                         (uint64_t)field->value.integer);
     }
@@ -133,4 +133,4 @@ static void encode(const Encoding *encoding, const Field *fields, size_t count, 
     packed_encode(encoding, fields, count, payload);
 }
 
-const Codec CODEC_GNURADIO = {"gnuradio", decode, free, encode, true, OFFSET};
+const Codec CODEC_GNURADIO = {"gnuradio", decode, free, encode, true, OFFSET_FIELD};

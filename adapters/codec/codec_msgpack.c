@@ -8,9 +8,9 @@
 
 typedef struct {
     msgpack_zone zone; /* the memory of the unpacked tree, reused for each sample */
-    MessageTemplate *message_template;
+    MessageTemplate *tmpl;
     ShapeTrace trace;
-} CheckState;
+} MsgpackState;
 
 static Text text_in(const msgpack_object *object)
 {
@@ -80,10 +80,10 @@ static const void *child_of(const void *node, size_t index, void **cursor, Text 
 }
 
 /* Decodes the object at the start of `bytes`, which must be valid, and returns its size. */
-static size_t decode_sample(Decoder *decoder, CheckState *state, Text bytes)
+static size_t decode_sample(Decoder *decoder, MsgpackState *state, Text bytes)
 {
     static const TreeReader TREE = {value_of, child_of};
-    size_t size = message_template_read(state->message_template, bytes, decoder);
+    size_t size = message_template_read(state->tmpl, bytes, decoder);
     if (size > 0) {
         decoder_finish(decoder);
         return size;
@@ -93,7 +93,7 @@ static size_t decode_sample(Decoder *decoder, CheckState *state, Text bytes)
     if (msgpack_unpack(bytes.data, bytes.size, NULL, &state->zone, &object) ==
         MSGPACK_UNPACK_SUCCESS) {
         shape_read(decoder, &TREE, &object, &state->trace);
-        message_template_learn(state->message_template, bytes, &state->trace);
+        message_template_learn(state->tmpl, bytes, &state->trace);
     } else {
         decoder_reject(decoder, REJECT_MALFORMED, "it could not be unpacked");
     }
@@ -102,16 +102,16 @@ static size_t decode_sample(Decoder *decoder, CheckState *state, Text bytes)
 }
 
 /* Creates the state on first use. Returns null without memory. */
-static CheckState *state_of(Decoder *decoder)
+static MsgpackState *get_codec_state(Decoder *decoder)
 {
-    CheckState *state = decoder_codec_state(decoder);
+    MsgpackState *state = decoder_codec_state(decoder);
     if (!state) {
         state = allocate(1, sizeof *state);
         if (!msgpack_zone_init(&state->zone, MSGPACK_ZONE_CHUNK_SIZE)) {
             free(state);
             return NULL;
         }
-        state->message_template = message_template_create();
+        state->tmpl = message_template_create();
         decoder_keep_codec_state(decoder, state);
     }
     return state;
@@ -119,13 +119,12 @@ static CheckState *state_of(Decoder *decoder)
 
 static void decode(Decoder *decoder, Text payload)
 {
-    CheckState *state = state_of(decoder);
+    MsgpackState *state = get_codec_state(decoder);
     if (!state) {
         decoder_reject(decoder, REJECT_OVERSIZED, "there is no memory to unpack it");
         return;
     }
-    if (payload.size > 0 &&
-        message_template_read(state->message_template, payload, decoder) == payload.size) {
+    if (payload.size > 0 && message_template_read(state->tmpl, payload, decoder) == payload.size) {
         decoder_finish(decoder);
         return;
     }
@@ -154,9 +153,9 @@ static void decode(Decoder *decoder, Text payload)
 
 static void release(void *codec_state)
 {
-    CheckState *state = codec_state;
+    MsgpackState *state = codec_state;
     msgpack_zone_destroy(&state->zone);
-    message_template_destroy(state->message_template);
+    message_template_destroy(state->tmpl);
     free(state);
 }
 

@@ -32,13 +32,13 @@ static const size_t *slots_of(Decoder *decoder)
 void packed_decode(Decoder *decoder, Text payload, size_t count_slot, uint64_t count)
 {
     const Encoding *encoding = decoder_encoding(decoder);
-    size_t least = encoding->header + encoding->record_size;
-    if (payload.size < least) {
+    size_t min_size = encoding->header + encoding->record_size;
+    if (payload.size < min_size) {
         decoder_reject(decoder, REJECT_SHORT, "it has %zu bytes, and `layout` needs %zu",
-                       payload.size, least);
+                       payload.size, min_size);
         return;
     }
-    if ((payload.size - least) % encoding->record_size != 0) {
+    if ((payload.size - min_size) % encoding->record_size != 0) {
         decoder_reject(decoder, REJECT_SHORT,
                        "its %zu bytes are no whole number of %zu-byte records; check `layout`, "
                        "`header` and `record_size`",

@@ -7,17 +7,17 @@
 #include "adapters/sample/calendar.h"
 #include "adapters/sample/literal.h"
 
-enum { MAX_NAMES_MET = 64 };
+enum { MAX_SEEN_NAMES = 64 };
 
-typedef enum { FORM_NONE_YET, FORM_REAL, FORM_INTEGER, FORM_HUGE } Form;
+typedef enum { FORM_NONE_YET, FORM_REAL, FORM_INTEGER, FORM_HUGE } NumberForm;
 
 /* What a slot's double does not show about the latest number in it. */
 typedef struct {
     int64_t integer; /* with all its digits; one of 2^63 or more has wrapped round */
-    Form form;
+    NumberForm form;
     unsigned depth;      /* how deeply the key that claimed the slot was nested */
     uint64_t claimed_in; /* the number of the sample in which it did so */
-} Origin;
+} SlotDetail;
 
 struct Decoder {
     const Encoding *encoding;
@@ -30,15 +30,15 @@ struct Decoder {
     void *codec_state;
 
     /* The sample being gathered. */
-    uint64_t samples; /* begun so far */
+    uint64_t sample_number; /* begun so far */
     const SampleSink *sink;
     double *values;
-    Origin *origins;
+    SlotDetail *details;
     Timestamp timestamp; /* of a field that came as a date or a msgpack timestamp */
     bool has_timestamp, has_skipped_nan;
     RunLabel run;
     bool has_run_text;
-    Origin run_origin; /* the number in `run`, to save printing it again */
+    SlotDetail run_detail; /* the number in `run`, to save printing it again */
 };
 
 static size_t optional_slot(Decoder *decoder, const char *name)
@@ -61,7 +61,7 @@ Decoder *decoder_create(const Encoding *encoding, const Names *signals)
 
     size_t slots = signals ? decoder->slots.count : MAX_DISCOVERED;
     decoder->values = allocate(slots, sizeof *decoder->values);
-    decoder->origins = allocate(slots, sizeof *decoder->origins);
+    decoder->details = allocate(slots, sizeof *decoder->details);
     const PackedField *counter =
         encoding->time.field ? layout_find(&encoding->layout, encoding->time.field) : NULL;
     if (counter && counter->type->kind != FIELD_FLOAT)
@@ -76,7 +76,7 @@ void decoder_destroy(Decoder *decoder)
     names_free(&decoder->slots);
     names_free(&decoder->seen_names);
     free(decoder->values);
-    free(decoder->origins);
+    free(decoder->details);
     free(decoder);
 }
 
@@ -125,13 +125,13 @@ void decoder_begin(Decoder *decoder)
 {
     for (size_t slot = 0, count = decoder->slots.count; slot < count; slot++)
         decoder->values[slot] = absent_value();
-    decoder->samples++;
+    decoder->sample_number++;
     decoder->has_timestamp = decoder->has_skipped_nan = decoder->has_run_text = false;
 }
 
 void decoder_note_name(Decoder *decoder, Text name)
 {
-    if (decoder->seen_names.count < MAX_NAMES_MET && !memchr(name.data, 0, name.size))
+    if (decoder->seen_names.count < MAX_SEEN_NAMES && !memchr(name.data, 0, name.size))
         names_add(&decoder->seen_names, name);
 }
 
@@ -160,11 +160,11 @@ void decoder_reject(Decoder *decoder, RejectCause cause, const char *format, ...
 
 bool decoder_claim(Decoder *decoder, size_t slot, size_t depth)
 {
-    Origin *origin = &decoder->origins[slot];
-    if (origin->claimed_in == decoder->samples && origin->depth < depth)
+    SlotDetail *detail = &decoder->details[slot];
+    if (detail->claimed_in == decoder->sample_number && detail->depth < depth)
         return false;
-    origin->depth = (unsigned)depth;
-    origin->claimed_in = decoder->samples;
+    detail->depth = (unsigned)depth;
+    detail->claimed_in = decoder->sample_number;
     return true;
 }
 
@@ -177,14 +177,14 @@ void decoder_set_real(Decoder *decoder, size_t slot, double real)
         return;
     }
     decoder->values[slot] = real;
-    decoder->origins[slot].form = FORM_REAL;
+    decoder->details[slot].form = FORM_REAL;
 }
 
 void decoder_set_integer(Decoder *decoder, size_t slot, Value integer)
 {
     decoder->values[slot] = value_as_real(integer);
-    decoder->origins[slot].integer = integer.integer;
-    decoder->origins[slot].form = integer.kind == VALUE_HUGE ? FORM_HUGE : FORM_INTEGER;
+    decoder->details[slot].integer = integer.integer;
+    decoder->details[slot].form = integer.kind == VALUE_HUGE ? FORM_HUGE : FORM_INTEGER;
 }
 
 static bool set_timestamp(Decoder *decoder, size_t slot, Timestamp timestamp)
@@ -224,16 +224,16 @@ static bool set_state(Decoder *decoder, size_t slot, Text text)
     size_t signal = slot == decoder->value_slot && sink->signal != NO_NAME ? sink->signal : slot;
     if (decoder->discovers || signal >= decoder->signal_count || slot == decoder->time_slot)
         return false;
-    bool could_be = decoder->origins[signal].form == FORM_NONE_YET && !is_digit(text.data[0]) &&
-                    !strchr("+-.", text.data[0]);
-    return (could_be || (sink->is_state && sink->is_state[signal])) &&
+    bool looks_like_state = decoder->details[signal].form == FORM_NONE_YET &&
+                            !is_digit(text.data[0]) && !strchr("+-.", text.data[0]);
+    return (looks_like_state || (sink->is_state && sink->is_state[signal])) &&
            state_named(text, &decoder->values[slot]);
 }
 
 static bool set_text(Decoder *decoder, size_t slot, Text text)
 {
     if (slot == decoder->run_slot && slot >= decoder->signal_count) {
-        decoder->run_origin.form = FORM_NONE_YET;
+        decoder->run_detail.form = FORM_NONE_YET;
         return decoder->has_run_text = run_label_from_text(text, &decoder->run);
     }
     Timestamp timestamp;
@@ -289,8 +289,8 @@ bool decoder_set(Decoder *decoder, size_t slot, Value value)
 static inline bool read_integer(const Decoder *decoder, size_t slot, int64_t *integer)
 {
     double real = decoder->values[slot];
-    if (!isnan(real) && decoder->origins[slot].form == FORM_INTEGER) {
-        *integer = decoder->origins[slot].integer;
+    if (!isnan(real) && decoder->details[slot].form == FORM_INTEGER) {
+        *integer = decoder->details[slot].integer;
         return true;
     }
     if (!(fabs(real) < 0x1p63))
@@ -305,13 +305,13 @@ static inline bool read_seq(const Decoder *decoder, int64_t *seq)
     size_t slot = decoder->seq_slot;
     if (slot == NO_NAME || isnan(decoder->values[slot]))
         return false;
-    *seq = decoder->origins[slot].integer;
-    return decoder->origins[slot].form != FORM_REAL || read_integer(decoder, slot, seq);
+    *seq = decoder->details[slot].integer;
+    return decoder->details[slot].form != FORM_REAL || read_integer(decoder, slot, seq);
 }
 
 /* Makes the timestamp from a counter field, or by counting the samples if there is no such
  * field. */
-static bool count_timestamp(Decoder *decoder, Timestamp *timestamp)
+static bool read_counter_timestamp(Decoder *decoder, Timestamp *timestamp)
 {
     TickCounter *counter = decoder->sink->counter;
     int64_t count = 0;
@@ -343,8 +343,8 @@ static inline bool read_timestamp(Decoder *decoder, Timestamp *timestamp)
     case TIMESTAMP_FIELD:
         if (decoder->has_timestamp)
             *timestamp = decoder->timestamp;
-        else if (decoder->origins[slot].form == FORM_INTEGER)
-            *timestamp = (Timestamp){decoder->origins[slot].integer, 0, encoding->per_second};
+        else if (decoder->details[slot].form == FORM_INTEGER)
+            *timestamp = (Timestamp){decoder->details[slot].integer, 0, encoding->per_second};
         else
             *timestamp = (Timestamp){0, decoder->values[slot], encoding->per_second};
         return isfinite(decoder->values[slot]);
@@ -353,7 +353,7 @@ static inline bool read_timestamp(Decoder *decoder, Timestamp *timestamp)
                read_integer(decoder, decoder->nanoseconds_slot, &nanoseconds) &&
                timestamp_from_parts(seconds, nanoseconds, timestamp);
     case TIMESTAMP_COUNTER:
-        return count_timestamp(decoder, timestamp);
+        return read_counter_timestamp(decoder, timestamp);
     default:
         *timestamp = decoder->sink->arrival ? *decoder->sink->arrival : clock_arrival();
         return true;
@@ -384,16 +384,15 @@ static bool read_run(Decoder *decoder)
                        decoder->encoding->run, names_listing(&decoder->seen_names).text);
         return false;
     }
-    Origin origin = decoder->origins[decoder->run_slot];
-    if (origin.form == FORM_REAL && read_integer(decoder, decoder->run_slot, &origin.integer))
-        origin.form = FORM_INTEGER;
-    if (origin.form == FORM_REAL)
+    SlotDetail run = decoder->details[decoder->run_slot];
+    if (run.form == FORM_REAL && read_integer(decoder, decoder->run_slot, &run.integer))
+        run.form = FORM_INTEGER;
+    if (run.form == FORM_REAL)
         decoder->run = run_label_of_real(real);
-    else if (origin.form != decoder->run_origin.form ||
-             origin.integer != decoder->run_origin.integer)
-        decoder->run = origin.form == FORM_HUGE ? run_label_of_huge((uint64_t)origin.integer)
-                                                : run_label_of_integer(origin.integer);
-    decoder->run_origin = origin;
+    else if (run.form != decoder->run_detail.form || run.integer != decoder->run_detail.integer)
+        decoder->run = run.form == FORM_HUGE ? run_label_of_huge((uint64_t)run.integer)
+                                             : run_label_of_integer(run.integer);
+    decoder->run_detail = run;
     return true;
 }
 
@@ -406,7 +405,7 @@ void decoder_finish(Decoder *decoder)
         values[decoder->value_slot] = absent_value();
         values[sink->signal] = value;
         if (!isnan(value))
-            decoder->origins[sink->signal] = decoder->origins[decoder->value_slot];
+            decoder->details[sink->signal] = decoder->details[decoder->value_slot];
     }
     Sample sample = {.values = values};
     if (!read_timestamp(decoder, &sample.timestamp)) {

@@ -10,15 +10,14 @@
 typedef struct MessageTemplate MessageTemplate;
 
 MessageTemplate *message_template_create(void);
-void message_template_destroy(MessageTemplate *message_template);
+void message_template_destroy(MessageTemplate *tmpl);
 
 /* Makes a new template of `sample`, which is one valid msgpack object that shape_read has read into
  * `trace`. Keeps the old template if the sample cannot be read from its numbers alone. */
-void message_template_learn(MessageTemplate *message_template, Text sample,
-                            const ShapeTrace *trace);
+void message_template_learn(MessageTemplate *tmpl, Text sample, const ShapeTrace *trace);
 
 /* Begins a sample in the decoder and fills it from the start of `bytes`. Returns the sample's size,
  * after which the caller finishes it; or 0 if it does not match the template. */
-size_t message_template_read(const MessageTemplate *message_template, Text bytes, Decoder *decoder);
+size_t message_template_read(const MessageTemplate *tmpl, Text bytes, Decoder *decoder);
 
 #endif

@@ -10,11 +10,11 @@ typedef struct {
     ValueKind kind;
     size_t length_size; /* for the first tag, and doubled for each next; 0 if in the tag */
     size_t extra;       /* 1 for the byte that holds an extension's type */
-} Family;
+} TagRange;
 
 enum { NIL = 0xC0, FIXEXT1 = 0xD4, FIXEXT16 = 0xD8 };
 
-static const Family FAMILIES[] = {
+static const TagRange TAG_RANGES[] = {
     {0xA0, 0xBF, VALUE_TEXT, 0, 0},  {0x80, 0x8F, VALUE_MAP, 0, 0},
     {0x90, 0x9F, VALUE_ARRAY, 0, 0}, {NIL, NIL, VALUE_NOTHING, 0, 0},
     {0xC4, 0xC6, VALUE_TEXT, 1, 0},  {0xC7, 0xC9, VALUE_OTHER, 1, 1},
@@ -28,23 +28,23 @@ size_t msgpack_scan_head(Text bytes, Value *value)
     if (size > 0 || bytes.size == 0)
         return size;
     unsigned char tag = (unsigned char)bytes.data[0];
-    const Family *family = FAMILIES;
-    while (tag < family->first || tag > family->last) {
-        if (++family == FAMILIES + COUNT_OF(FAMILIES))
+    const TagRange *range = TAG_RANGES;
+    while (tag < range->first || tag > range->last) {
+        if (++range == TAG_RANGES + COUNT_OF(TAG_RANGES))
             return 0;
     }
-    unsigned place = (unsigned)(tag - family->first);
-    size_t length_size = family->length_size << place;
-    size = 1 + length_size + family->extra;
+    unsigned index = (unsigned)(tag - range->first);
+    size_t length_size = range->length_size << index;
+    size = 1 + length_size + range->extra;
     if (size > bytes.size)
         return 0;
-    uint64_t length = length_size > 0            ? bytes_load(bytes.data + 1, length_size, true)
-                      : family->first == FIXEXT1 ? 1U << place
-                                                 : place;
+    uint64_t length = length_size > 0           ? bytes_load(bytes.data + 1, length_size, true)
+                      : range->first == FIXEXT1 ? 1U << index
+                                                : index;
     if (length > bytes.size - size)
         return 0;
-    *value = (Value){family->kind, .count = (size_t)length};
-    return family->kind == VALUE_ARRAY || family->kind == VALUE_MAP ? size : size + (size_t)length;
+    *value = (Value){range->kind, .count = (size_t)length};
+    return range->kind == VALUE_ARRAY || range->kind == VALUE_MAP ? size : size + (size_t)length;
 }
 
 static size_t scan(Text bytes, size_t depth, NumberVisitor *visit, void *context)

@@ -7,11 +7,11 @@ typedef struct {
     const TreeReader *tree;
     ShapeTrace *trace;
     char name[MAX_NAME_LENGTH + 1]; /* a name that fills it is too long to be wanted */
-} Walk;
+} TreeWalk;
 
 /* Appends a key to the first `size` bytes of the name, and returns the new size. A key that is not
  * a text makes the name too long, so that nothing under it is wanted. */
-static size_t extend_name(Walk *walk, size_t size, Text part, size_t depth)
+static size_t extend_name(TreeWalk *walk, size_t size, Text part, size_t depth)
 {
     if (!part.data)
         return sizeof walk->name;
@@ -26,17 +26,17 @@ static size_t extend_name(Walk *walk, size_t size, Text part, size_t depth)
 static void trace_leaf(ShapeTrace *trace, size_t slot, Value value)
 {
     if (!value_is_number(value))
-        trace->is_whole &= slot == NO_NAME || value.kind == VALUE_NOTHING;
+        trace->has_only_numbers &= slot == NO_NAME || value.kind == VALUE_NOTHING;
     else if (trace->count < MAX_TRACED)
         trace->slots[trace->count++] = slot;
     else
-        trace->is_whole = false;
+        trace->has_only_numbers = false;
 }
 
-static bool read_children(Walk *walk, const void *node, Value value, size_t name_size,
+static bool read_children(TreeWalk *walk, const void *node, Value value, size_t name_size,
                           size_t depth);
 
-static bool read_node(Walk *walk, const void *node, size_t name_size, size_t depth)
+static bool read_node(TreeWalk *walk, const void *node, size_t name_size, size_t depth)
 {
     Decoder *decoder = walk->decoder;
     Value value = walk->tree->value(node);
@@ -54,26 +54,27 @@ static bool read_node(Walk *walk, const void *node, size_t name_size, size_t dep
             read_children(walk, node, value, name_size, depth + 1));
 }
 
-static bool read_children(Walk *walk, const void *node, Value value, size_t name_size, size_t depth)
+static bool read_children(TreeWalk *walk, const void *node, Value value, size_t name_size,
+                          size_t depth)
 {
     const Names *columns = &decoder_encoding(walk->decoder)->columns;
     void *cursor = NULL;
     for (size_t index = 0; index < value.count; index++) {
         Text key = {"", 0};
-        NumberText numeral;
+        NumberText index_text;
         const void *child = walk->tree->child(node, index, &cursor, &key);
         if (value.kind == VALUE_ARRAY && depth == 1 && index < columns->count)
             key = text_of(columns->items[index]);
         else if (value.kind == VALUE_ARRAY)
-            key = (Text){numeral.text,
-                         (size_t)snprintf(numeral.text, sizeof numeral.text, "%zu", index)};
+            key = (Text){index_text.text,
+                         (size_t)snprintf(index_text.text, sizeof index_text.text, "%zu", index)};
         if (!read_node(walk, child, extend_name(walk, name_size, key, depth), depth))
             return false;
     }
     return true;
 }
 
-static bool read_sample(Walk *walk, const void *node)
+static bool read_sample(TreeWalk *walk, const void *node)
 {
     Decoder *decoder = walk->decoder;
     Value value = walk->tree->value(node);
@@ -97,14 +98,14 @@ static bool read_sample(Walk *walk, const void *node)
 
 void shape_read(Decoder *decoder, const TreeReader *tree, const void *node, ShapeTrace *trace)
 {
-    Walk walk = {.decoder = decoder, .tree = tree, .trace = trace};
+    TreeWalk walk = {.decoder = decoder, .tree = tree, .trace = trace};
     if (trace) {
         trace->count = 0;
-        trace->is_whole = true;
+        trace->has_only_numbers = true;
     }
     decoder_begin(decoder);
     if (read_sample(&walk, node))
         decoder_finish(decoder);
     else if (trace)
-        trace->is_whole = false;
+        trace->has_only_numbers = false;
 }

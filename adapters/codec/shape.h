@@ -23,7 +23,7 @@ enum { MAX_TRACED = 1024 };
 typedef struct {
     size_t slots[MAX_TRACED];
     size_t count;
-    bool is_whole; /* the sample was made from these numbers alone */
+    bool has_only_numbers; /* the sample was made from these numbers alone */
 } ShapeTrace;
 
 /* Reads one sample and finishes or rejects it. `trace` may be null. */
