@@ -1,7 +1,6 @@
 #include "event.h"
 
 #include <math.h>
-#include <time.h>
 
 #include "adapters/base/number.h"
 #include "adapters/codec/msgpack_io.h"
@@ -75,7 +74,7 @@ static void put_counts(json_t *event, const char *key, const uint64_t counts[2])
 }
 
 /* Writes null for an unknown number, since plotting tools need the same keys in every status. */
-static void put_measure(json_t *event, const char *key, double number)
+static void put_number_or_null(json_t *event, const char *key, double number)
 {
     json_object_set_new(event, key, isfinite(number) ? json_real(number) : json_null());
 }
@@ -94,11 +93,11 @@ json_t *status_json(const StatusEvent *status, double wall)
         json_object_set_new(event, "rig", json_null());
     json_put_text(event, "state", CHECK_STATE_NAMES[status->state]);
     json_object_set_new(event, "level", json_integer(status->state));
-    put_measure(event, "t", status->t);
-    put_measure(event, "distance", status->distance);
-    put_measure(event, "distance_low", status->distance_low);
-    put_measure(event, "threshold", status->threshold);
-    put_measure(event, "lag", status->lag);
+    put_number_or_null(event, "t", status->t);
+    put_number_or_null(event, "distance", status->distance);
+    put_number_or_null(event, "distance_low", status->distance_low);
+    put_number_or_null(event, "threshold", status->threshold);
+    put_number_or_null(event, "lag", status->lag);
     for (AlarmReason reason = 0; reason < REASONS; reason++) {
         if (status->active & 1U << reason)
             json_array_append_new(active, json_string(REASON_NAMES[reason]));
@@ -141,9 +140,9 @@ json_t *run_json(const RunEvent *run, int64_t seq, double wall)
     json_t *event = event_json("run", seq, wall, run->check, run->rig), *omissions = json_array();
     json_object_set_new(event, "run", run_label_json(&run->run));
     json_put_text(event, "state", VERDICT_NAMES[run->verdict]);
-    put_measure(event, "from", run->from);
-    put_measure(event, "until", run->until);
-    put_measure(event, "distance", run->distance);
+    put_number_or_null(event, "from", run->from);
+    put_number_or_null(event, "until", run->until);
+    put_number_or_null(event, "distance", run->distance);
     for (size_t k = 0; k < run->omissions->count; k++)
         json_array_append_new(omissions, json_string(run->omissions->items[k]));
     json_object_set_new(event, "incomplete", omissions);
@@ -152,111 +151,19 @@ json_t *run_json(const RunEvent *run, int64_t seq, double wall)
     return event;
 }
 
-static const char *text_or_blank(const json_t *event, const char *key)
-{
-    const char *text = json_text_at(event, key);
-    return text ? text : "";
-}
-
 void event_track_open(json_t *open, json_t *alarm)
 {
     static const char *const IDENTITY[] = {"check", "rig", "reason", "severity", "stream", NULL};
     Buffer key = {0};
-    for (const char *const *part = IDENTITY; *part; part++)
-        buffer_print(&key, "%s\n", text_or_blank(alarm, *part));
+    for (const char *const *field = IDENTITY; *field; field++) {
+        const char *text = json_text_at(alarm, *field);
+        buffer_print(&key, "%s\n", text ? text : "");
+    }
     if (!json_has_text(alarm, "state", "raised"))
         json_object_del(open, key.data);
     else if (!json_object_get(alarm, "follows"))
         json_object_set(open, key.data, alarm);
     buffer_free(&key);
-}
-
-static void describe_status(const json_t *event, Buffer *line)
-{
-    const json_t *active = json_object_get(event, "active"),
-                 *samples = json_object_get(event, "samples");
-    for (size_t k = 0; k < json_array_size(active); k++) {
-        const char *reason = json_string_value(json_array_get(active, k));
-        buffer_print(line, "%s, ", reason ? reason : "?");
-    }
-    if (isfinite(json_number_at(event, "distance")))
-        buffer_print(line, "distance %.3g of %g, ", json_number_at(event, "distance"),
-                     json_number_at(event, "threshold"));
-    if (isfinite(json_number_at(event, "lag")))
-        buffer_print(line, "lag %s, ", duration_rough_text(json_number_at(event, "lag")).text);
-    buffer_print(line, "%.0f and %.0f samples", json_number_at(samples, STREAM_NAMES[0]),
-                 json_number_at(samples, STREAM_NAMES[1]));
-    diagnosis_describe(event, "; diagnosis: ", line);
-    if (json_is_true(json_object_get(event, "behind")))
-        buffer_print(
-            line, "; it is %s behind",
-            duration_rough_text(json_number_at(json_object_get(event, "coverage"), "pending"))
-                .text);
-    if (json_text_at(event, "trouble"))
-        buffer_print(line, "; %s", json_text_at(event, "trouble"));
-}
-
-void event_describe_run(const json_t *event, const char *before, Buffer *line)
-{
-    const json_t *run = json_object_get(event, "run");
-    if (json_is_integer(run))
-        buffer_print(line, "%s%" JSON_INTEGER_FORMAT, before, json_integer_value(run));
-    else if (run)
-        buffer_print(line, "%s%s", before,
-                     json_is_string(run) ? json_string_value(run)
-                                         : number_text(json_number_value(run)).text);
-}
-
-static void describe_verdict(const json_t *event, Buffer *line)
-{
-    event_describe_run(event, "run ", line);
-    if (isfinite(json_number_at(event, "from")))
-        buffer_print(line, ", t=%.14g to %.14g", json_number_at(event, "from"),
-                     json_number_at(event, "until"));
-    if (isfinite(json_number_at(event, "distance")))
-        buffer_print(line, ", distance %.3g", json_number_at(event, "distance"));
-    const char *omission =
-        json_string_value(json_array_get(json_object_get(event, "incomplete"), 0));
-    if (omission)
-        buffer_print(line, ": %s", omission);
-}
-
-void event_describe(const json_t *event, Buffer *line)
-{
-    size_t start = line->size;
-    double wall = json_number_at(event, "wall");
-    struct tm local = {0};
-    char clock[16] = "";
-    if (fabs(wall) < 1e11 && localtime_r(&(time_t){(time_t)wall}, &local))
-        strftime(clock, sizeof clock, "%H:%M:%S", &local);
-
-    if (json_text_at(event, "name")) {
-        buffer_print(line, "the monitor %s is %s", json_text_at(event, "name"),
-                     text_or_blank(event, "state"));
-        text_make_printable(line->data + start);
-        return;
-    }
-    const char *state = text_or_blank(event, "state"), *rig = json_text_at(event, "rig");
-    bool is_raised = strcmp(state, "raised") == 0;
-    if (is_raised)
-        state = json_has_text(event, "severity", "warning") ? "WARNING" : "ALARM";
-    buffer_print(line, "%s %-7s %s%s%s: ", clock, state, text_or_blank(event, "check"),
-                 rig ? " on " : "", rig ? rig : "");
-    if (json_has_text(event, "type", "status")) {
-        describe_status(event, line);
-    } else if (json_has_text(event, "type", "run")) {
-        describe_verdict(event, line);
-    } else {
-        double time = json_number_at(event, is_raised ? "detected_at" : "cleared_at");
-        const char *raised = json_object_get(event, "follows") ? " raised again" : " raised";
-        buffer_print(line, "%s%s", text_or_blank(event, "reason"), is_raised ? raised : "");
-        event_describe_run(event, " in run ", line);
-        if (isfinite(time))
-            buffer_print(line, " at t=%.14g", time);
-        buffer_print(line, ": %s", text_or_blank(event, "message"));
-        diagnosis_describe(event, "; diagnosis: ", line);
-    }
-    text_make_printable(line->data + start);
 }
 
 void event_topic(const json_t *event, const char *prefix, TopicSyntax syntax, Buffer *topic)
