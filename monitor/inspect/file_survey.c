@@ -8,52 +8,52 @@ enum { MAX_LISTED_STATES = 32 };
 
 typedef struct {
     size_t samples, not_finite;
-    double from, until, least, most;
+    double from, until, min, max; /* the first and last time, and the range of the values */
     double states[MAX_LISTED_STATES];
     size_t state_count;
-} PartitionCounts;
+} SignalStats;
 
-static void note_state(PartitionCounts *tally, double value)
+static void note_state(SignalStats *stats, double value)
 {
-    size_t place = 0;
-    while (place < tally->state_count && !values_are_equal(tally->states[place], value))
-        place++;
-    if (place == tally->state_count && place < MAX_LISTED_STATES)
-        tally->states[tally->state_count++] = value;
+    size_t index = 0;
+    while (index < stats->state_count && !values_are_equal(stats->states[index], value))
+        index++;
+    if (index == stats->state_count && index < MAX_LISTED_STATES)
+        stats->states[stats->state_count++] = value;
 }
 
-static void note_sample(PartitionCounts *tally, double time, double value, bool as_states)
+static void note_sample(SignalStats *stats, double time, double value, bool as_states)
 {
-    if (tally->samples++ == 0)
-        *tally = (PartitionCounts){1, .from = time, .least = NAN, .most = NAN};
-    tally->until = time;
+    if (stats->samples++ == 0)
+        *stats = (SignalStats){1, .from = time, .min = NAN, .max = NAN};
+    stats->until = time;
     if (!isfinite(value) && !is_state(value)) {
-        tally->not_finite++;
+        stats->not_finite++;
     } else if (as_states) {
-        note_state(tally, value);
+        note_state(stats, value);
     } else {
-        tally->least = fmin(tally->least, value);
-        tally->most = fmax(tally->most, value);
+        stats->min = fmin(stats->min, value);
+        stats->max = fmax(stats->max, value);
     }
 }
 
-static json_t *signal_json(const Channel *channel, const PartitionCounts *tally, double epoch)
+static json_t *signal_json(const Channel *channel, const SignalStats *stats, double epoch)
 {
     json_t *json = json_pack("{ss ss sI}", "name", channel->name, "unit", channel->unit, "samples",
-                             (json_int_t)tally->samples);
-    if (tally->samples == 0)
+                             (json_int_t)stats->samples);
+    if (stats->samples == 0)
         return json;
     json_put_number(json, "rate",
-                    number_rounded((double)(tally->samples - 1) / (tally->until - tally->from), 9));
-    json_put_number(json, "from", epoch + tally->from);
-    json_put_number(json, "until", epoch + tally->until);
-    json_put_number(json, "min", tally->least);
-    json_put_number(json, "max", tally->most);
-    json_put_number(json, "not_finite", tally->not_finite > 0 ? (double)tally->not_finite : NAN);
-    if (tally->state_count > 0)
+                    number_rounded((double)(stats->samples - 1) / (stats->until - stats->from), 9));
+    json_put_number(json, "from", epoch + stats->from);
+    json_put_number(json, "until", epoch + stats->until);
+    json_put_number(json, "min", stats->min);
+    json_put_number(json, "max", stats->max);
+    json_put_number(json, "not_finite", stats->not_finite > 0 ? (double)stats->not_finite : NAN);
+    if (stats->state_count > 0)
         json_object_set_new(json, "states", json_array());
-    for (size_t k = 0; k < tally->state_count; k++) {
-        double state = tally->states[k];
+    for (size_t k = 0; k < stats->state_count; k++) {
+        double state = stats->states[k];
         json_array_append_new(
             json_object_get(json, "states"),
             json_string(is_state(state) ? state_name(state) : number_text(state).text));
@@ -76,7 +76,7 @@ static json_t *left_out_json(const Contents *contents, const SignalSelection *se
 json_t *file_survey(FileReader *reader, const SignalSelection *selection, Problem *problem)
 {
     size_t count = selection->names.count, rows = 0;
-    PartitionCounts *tallies = allocate(count, sizeof *tallies);
+    SignalStats *all_stats = allocate(count, sizeof *all_stats);
     TimeBase base = {0};
     double from = NAN, time = NAN;
     FileRow row;
@@ -91,7 +91,7 @@ json_t *file_survey(FileReader *reader, const SignalSelection *selection, Proble
         from = rows++ == 0 ? time : from;
         for (size_t k = 0; k < count; k++) {
             if (!is_absent(row.values[k]))
-                note_sample(&tallies[k], time, row.values[k], selection->picks[k].as_states);
+                note_sample(&all_stats[k], time, row.values[k], selection->picks[k].as_states);
         }
     }
     const Contents *contents = file_reader_contents(reader);
@@ -104,10 +104,10 @@ json_t *file_survey(FileReader *reader, const SignalSelection *selection, Proble
         json_object_set_new(json, "left_out", left_out_json(contents, selection));
     }
     for (size_t k = 0; json && k < count; k++)
-        json_array_append_new(
-            json_object_get(json, "signals"),
-            signal_json(&contents->channels[selection->picks[k].channel], &tallies[k], base.epoch));
-    free(tallies);
+        json_array_append_new(json_object_get(json, "signals"),
+                              signal_json(&contents->channels[selection->picks[k].channel],
+                                          &all_stats[k], base.epoch));
+    free(all_stats);
     return json;
 }
 

@@ -54,9 +54,9 @@ json_t *model_survey(const Model *model)
     json_object_set_new(json, "can_vary_step", json_boolean(description->can_vary_step));
     json_put_number(json, "start", description->start);
     json_put_number(json, "stop", description->stop);
-    for (size_t place = 0; place < CAUSALITIES; place++) {
+    for (size_t index = 0; index < CAUSALITIES; index++) {
         for (size_t k = 0; k < description->count; k++) {
-            if (description->variables[k].causality == ORDER[place])
+            if (description->variables[k].causality == ORDER[index])
                 json_array_append_new(variables, variable_json(model, &description->variables[k]));
         }
     }
@@ -80,15 +80,16 @@ static void describe_model(const json_t *survey, Buffer *text)
         buffer_print(text, "stop    t=%.14g\n", stop);
 }
 
-static void describe_rest(json_t *variable, Buffer *text)
+/* Ends a variable's line with its description and its enumeration items. */
+static void describe_last_column(json_t *variable, Buffer *text)
 {
-    const char *about = json_text_at(variable, "description"), *gap = about ? "; " : "";
+    const char *about = json_text_at(variable, "description"), *separator = about ? "; " : "";
     buffer_add_text(text, about ? about : "");
     json_t *items = json_object_get(variable, "items");
     for (void *item = json_object_iter(items); item; item = json_object_iter_next(items, item)) {
-        buffer_print(text, "%s%s=%.14g", gap, json_object_iter_key(item),
+        buffer_print(text, "%s%s=%.14g", separator, json_object_iter_key(item),
                      json_number_value(json_object_iter_value(item)));
-        gap = ", ";
+        separator = ", ";
     }
     while (text->data[text->size - 1] == ' ')
         text->size--;
@@ -97,8 +98,8 @@ static void describe_rest(json_t *variable, Buffer *text)
 
 void model_survey_describe(const json_t *survey, Buffer *text)
 {
-    /* One long array must not push every row aside. */
-    enum { WIDEST = 48 };
+    /* The start values of one long array must not widen the whole table. */
+    enum { MAX_COLUMN_WIDTH = 48 };
     static const char *const KEYS[] = {"name", "causality", "type", "unit", "start"};
     const json_t *variables = json_object_get(survey, "variables");
     describe_model(survey, text);
@@ -106,7 +107,7 @@ void model_survey_describe(const json_t *survey, Buffer *text)
     int widths[COUNT_OF(KEYS)];
     for (size_t column = 0; column < COUNT_OF(KEYS); column++) {
         widths[column] =
-            (int)fmin(WIDEST, table_column_width(variables, KEYS[column], KEYS[column]));
+            (int)fmin(MAX_COLUMN_WIDTH, table_column_width(variables, KEYS[column], KEYS[column]));
         table_add_cell(text, KEYS[column], widths[column]);
     }
     buffer_add_text(text, "description\n");
@@ -114,6 +115,6 @@ void model_survey_describe(const json_t *survey, Buffer *text)
         json_t *variable = json_array_get(variables, k);
         for (size_t column = 0; column < COUNT_OF(KEYS); column++)
             table_add_cell(text, json_text_at(variable, KEYS[column]), widths[column]);
-        describe_rest(variable, text);
+        describe_last_column(variable, text);
     }
 }

@@ -22,7 +22,8 @@ static bool looks_like_msgpack(Text payload)
     return payload.size > 0 && msgpack_scan_object(payload, NULL, NULL) == payload.size;
 }
 
-/* Bytes read as the wrong type, or the wrong way round, are seldom of an everyday size. */
+/* Whether the payload looks like floats of this size. Bytes that are read with the wrong type or
+ * byte order seldom have an everyday magnitude. */
 static bool reads_plausibly(Text payload, size_t size, bool is_big_endian)
 {
     bool is_plausible = payload.size % size == 0;
@@ -82,8 +83,8 @@ static void note_value(FieldSurvey *field, double value)
     field->falls |= value < field->last && field->count > 1;
     field->skips |= value != field->last + 1;
     field->has_fraction |= value != floor(value);
-    field->least = fmin(field->least, value);
-    field->most = fmax(field->most, value);
+    field->min = fmin(field->min, value);
+    field->max = fmax(field->max, value);
     field->last = value;
 }
 
@@ -114,46 +115,47 @@ static bool is_topic(const TopicSurvey *topic, Text name)
                                      : !topic->topic && !name.data;
 }
 
-/* A map or a row is likelier to be the payload than a bare value, and a large frame than a small.
- */
-static bool outranks(Text frame, Text other)
+/* Whether `frame` is more likely the payload than `other`. A map or an array is more likely than a
+ * bare value, and otherwise the larger frame is. */
+static bool is_likelier_payload(Text frame, Text other)
 {
-    bool is_rich[2];
+    bool is_structured[2];
     for (size_t k = 0; k < 2; k++) {
         Text bytes = k == 0 ? frame : other;
         Value head = {.kind = VALUE_OTHER};
         if (looks_like_msgpack(bytes))
             msgpack_scan_head(bytes, &head);
-        is_rich[k] = head.kind == VALUE_MAP || head.kind == VALUE_ARRAY ||
-                     (looks_like_json(bytes) && strchr("{[", bytes.data[0]));
+        is_structured[k] = head.kind == VALUE_MAP || head.kind == VALUE_ARRAY ||
+                           (looks_like_json(bytes) && strchr("{[", bytes.data[0]));
     }
-    return is_rich[0] != is_rich[1] ? is_rich[0] : frame.size > other.size;
+    return is_structured[0] != is_structured[1] ? is_structured[0] : frame.size > other.size;
 }
 
+/* Reduces a message of several frames to its topic and its most likely payload. */
 static Message without_extras(const Message *message)
 {
     Message plain = {message->topic, message->payload, NULL, 0, NULL};
     for (size_t k = 0; k < message->extra_count; k++)
-        plain.payload =
-            outranks(message->extras[k], plain.payload) ? message->extras[k] : plain.payload;
-    if (message_may_lack_topic(message) && outranks(message->topic, plain.payload))
+        plain.payload = is_likelier_payload(message->extras[k], plain.payload) ? message->extras[k]
+                                                                               : plain.payload;
+    if (message_may_lack_topic(message) && is_likelier_payload(message->topic, plain.payload))
         plain = (Message){.payload = message->topic};
     return plain;
 }
 
 static void add_message(Survey *survey, const Message *message, double now)
 {
-    size_t place = 0;
-    while (place < survey->count && !is_topic(survey->topics[place], message->topic))
-        place++;
-    if (place == MAX_SURVEYED_TOPICS ||
+    size_t index = 0;
+    while (index < survey->count && !is_topic(survey->topics[index], message->topic))
+        index++;
+    if (index == MAX_SURVEYED_TOPICS ||
         (message->topic.data && !text_is_printable(message->topic))) {
         survey->ignored++;
         return;
     }
-    if (place == survey->count)
+    if (index == survey->count)
         survey->topics[survey->count++] = begin_topic(message, now);
-    TopicSurvey *topic = survey->topics[place];
+    TopicSurvey *topic = survey->topics[index];
     size_t size = message->payload.size;
     topic->smallest = size < topic->smallest ? size : topic->smallest;
     topic->largest = size > topic->largest ? size : topic->largest;

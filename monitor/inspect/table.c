@@ -10,12 +10,12 @@ static int characters_in(const char *text)
 
 int table_column_width(const json_t *list, const char *key, const char *heading)
 {
-    int most = characters_in(heading);
+    int max = characters_in(heading);
     for (size_t k = 0; k < json_array_size(list); k++) {
         int width = characters_in(json_text_at(json_array_get(list, k), key));
-        most = width > most ? width : most;
+        max = width > max ? width : max;
     }
-    return most;
+    return max;
 }
 
 void table_add_cell(Buffer *text, const char *cell, int width)

@@ -1,13 +1,13 @@
-/* Columns of text that line up on a terminal. */
+/* Aligns columns of text for a terminal. Widths count UTF-8 characters, not bytes. */
 #ifndef SKORO_INSPECT_TABLE_H
 #define SKORO_INSPECT_TABLE_H
 
 #include "adapters/base/json.h"
 
-/* Of the texts under a key in a list of objects, and of its heading. */
+/* Returns the width that fits the heading, and the text under `key` in each object of the list. */
 int table_column_width(const json_t *list, const char *key, const char *heading);
 
-/* With the gap to the next column. */
+/* Appends the cell, which may be null, padded to `width` and followed by two spaces. */
 void table_add_cell(Buffer *text, const char *cell, int width);
 
 #endif

@@ -19,14 +19,15 @@ static bool rises(const FieldSurvey *field)
     return field->count > 0 && !field->falls && (field->last > field->first || field->count == 1);
 }
 
+/* Whether fields k and k + 1 look like seconds and nanoseconds. */
 static bool is_split_timestamp(const TopicSurvey *topic, size_t k)
 {
     const FieldSurvey *seconds = &topic->fields[k], *nanoseconds = &topic->fields[k + 1];
     bool is_named = is_called(topic, k + 1, "nsec|nsecs|nanosec|nanoseconds|nanos|ns") ||
                     (is_called(topic, k + 1, "1") && time_unit_of_unix_time(seconds->first) == 1);
     return is_named && seconds->count > 0 && !seconds->falls && !seconds->has_fraction &&
-           !nanoseconds->has_fraction && nanoseconds->least >= 0 &&
-           nanoseconds->most < NANOSECONDS_PER_SECOND;
+           !nanoseconds->has_fraction && nanoseconds->min >= 0 &&
+           nanoseconds->max < NANOSECONDS_PER_SECOND;
 }
 
 /* The unit in which the field keeps pace with the wall clock, or 0. */
@@ -47,6 +48,7 @@ static bool is_named_time(const TopicSurvey *topic, size_t field)
            strncmp(name_of(topic, field), "t_", strlen("t_")) == 0;
 }
 
+/* Returns how much a field looks like a timestamp, or 0 if it cannot be one. */
 static int score_as_time(const TopicSurvey *topic, size_t k)
 {
     const FieldSurvey *field = &topic->fields[k];

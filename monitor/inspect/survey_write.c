@@ -1,4 +1,6 @@
-/* A survey in words, and as a config to start from. */
+/* Writes what a stream survey found, as YAML comments, and then a config to start from. The config
+ * guesses which topic is the reference, and derives tolerances from each signal's range and
+ * rate. */
 #include "adapters/base/memory.h"
 #include "adapters/codec/formats.h"
 #include "adapters/yaml_tree.h"
@@ -6,18 +8,18 @@
 
 enum { PERIODS_OF_TOLERANCE = 5 };
 
-static const double SHARE_OF_RANGE = 0.02;
+static const double FRACTION_OF_RANGE = 0.02;
 
-static bool is_row(const TopicSurvey *topic)
+static bool sends_arrays(const TopicSurvey *topic)
 {
     return decoder_fields(topic->decoder)->count > 0 &&
            strcmp(decoder_fields(topic->decoder)->items[0], "0") == 0;
 }
 
-/* A row's values have only their places for names. */
+/* The values of an array have only their indexes for names, so they become column0, column1... */
 static char *name_for(const TopicSurvey *topic, size_t field)
 {
-    return string_print("%s%s", is_row(topic) ? "column" : "",
+    return string_print("%s%s", sends_arrays(topic) ? "column" : "",
                         decoder_fields(topic->decoder)->items[field]);
 }
 
@@ -69,8 +71,8 @@ static void describe_topic(const TopicSurvey *topic, Buffer *text)
                      time_unit_name(guess.per_second), guess.why);
     for (size_t k = 0; k < decoder_fields(topic->decoder)->count; k++) {
         if (is_signal(topic, &guess, k))
-            buffer_print(text, "#   %-24s %.6g to %.6g\n", names->items[k], topic->fields[k].least,
-                         topic->fields[k].most);
+            buffer_print(text, "#   %-24s %.6g to %.6g\n", names->items[k], topic->fields[k].min,
+                         topic->fields[k].max);
     }
 }
 
@@ -87,7 +89,7 @@ static void add_shape(json_t *stream, const TopicSurvey *topic)
                                   json_pack("{ss ss}", "name", encoding->layout.fields[k].name,
                                             "type", encoding->layout.fields[k].type->name));
         json_object_set(stream, "layout", list);
-    } else if (is_row(topic)) {
+    } else if (sends_arrays(topic)) {
         for (size_t k = 0; k < decoder_fields(topic->decoder)->count; k++)
             json_array_append_new(list, name_json(topic, k));
         json_object_set(stream, "columns", list);
@@ -116,6 +118,7 @@ static json_t *stream_json(const TopicSurvey *topic, const char *transport_key, 
     return stream;
 }
 
+/* Suggests one check, with the signals that both topics have. */
 static json_t *check_json(const TopicSurvey *topic, const TopicSurvey *other)
 {
     TimestampGuess guess = timestamp_guess(topic);
@@ -126,8 +129,8 @@ static json_t *check_json(const TopicSurvey *topic, const TopicSurvey *other)
             names_find(decoder_fields(other->decoder),
                        text_of(decoder_fields(topic->decoder)->items[k])) == NO_NAME)
             continue;
-        double range = field->most > field->least ? field->most - field->least : fabs(field->most);
-        double tolerance = fmax(SHARE_OF_RANGE * range, field->has_fraction ? 0 : 0.5);
+        double range = field->max > field->min ? field->max - field->min : fabs(field->max);
+        double tolerance = fmax(FRACTION_OF_RANGE * range, field->has_fraction ? 0 : 0.5);
         char *name = name_for(topic, k);
         json_put_number(signals, name, number_rounded(tolerance, 1));
         free(name);
