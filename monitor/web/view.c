@@ -1,10 +1,11 @@
 #include "view.h"
 
-#include "adapters/base/memory.h"
 #include "adapters/base/number.h"
 #include "adapters/event.h"
+#include "diagram.h"
 #include "differences.h"
 #include "monitor/check/signals/joiner.h"
+#include "plot_number.h"
 #include "skoro/analysis.h"
 #include "thin.h"
 
@@ -13,27 +14,14 @@ enum {
     POINTS_PER_VIEW = 6000, /* of each side, shared among the signals */
     MAX_POINTS_PER_SIGNAL = 2000,
     BAND_STEPS = 400,
-
-    DIAGRAM_SAMPLES = 2400,
-    DIAGRAM_COLUMNS = 360,
-    DIAGRAM_ROWS = 61,
-    PATH_POINTS = 600,
 };
 
-static const double DIAGRAM_MARGIN = 1.2, LAG_RANGES_IN_WIDTH = 8;
-
-/* Digits finer than a plot can show would only make it heavier. */
-static json_t *rounded(double number, double resolution)
-{
-    double digits = ceil(log10(fabs(number) / resolution));
-    if (!(digits > 0))
-        return json_number_or_null(resolution > 0 || isnan(number) ? 0 * number : number);
-    return json_number_or_null(number_rounded(number, (int)fmin(digits, DBL_DIG)));
-}
+/* The lag plot's range is at least a close look's width divided by this. */
+static const double LAG_RANGES_IN_WIDTH = 8;
 
 json_t *view_history_entry(double time, double distance, double lag)
 {
-    return json_pack("[ooo]", rounded(time, 1e-9), json_number_or_null(distance),
+    return json_pack("[ooo]", plot_number(time, 1e-9), json_number_or_null(distance),
                      json_number_or_null(number_rounded(lag, 4)));
 }
 
@@ -58,21 +46,21 @@ typedef struct {
     const SkoroOptions *options;
     size_t signal;
     double time_resolution, value_resolution;
-    double early, late, lag_range; /* at the threshold */
-} Plot;
+    double early, late, lag_range; /* in seconds, at the check's threshold */
+} SignalPlot;
 
-static json_t *points_json(const Plot *plot, const Trace *thinned)
+static json_t *points_json(const SignalPlot *plot, const Trace *thinned)
 {
     json_t *points = json_array();
     for (size_t row = 0; row < thinned->count; row++) {
-        json_array_append_new(points, rounded(thinned->times[row], plot->time_resolution));
-        json_array_append_new(points, rounded(thinned->values[row], plot->value_resolution));
+        json_array_append_new(points, plot_number(thinned->times[row], plot->time_resolution));
+        json_array_append_new(points, plot_number(thinned->values[row], plot->value_resolution));
     }
     return points;
 }
 
-/* The least and the most that the reference is within a span of time. */
-static Span range_within(const Plot *plot, const Trace *reference, Span times)
+/* Returns the min and max of the reference within a span of time. */
+static Span range_within(const SignalPlot *plot, const Trace *reference, Span times)
 {
     SkoroTrace near = trace_between(trace_view(reference), 1, times.from, times.until);
     Span range = {INFINITY, -INFINITY};
@@ -92,8 +80,9 @@ static Span range_within(const Plot *plot, const Trace *reference, Span times)
     return range;
 }
 
-/* The reference, widened by the slack in value and in time. What leaves it violates. */
-static json_t *band_json(const Plot *plot, const Trace *reference)
+/* The band is the reference, widened by the tolerances in value and in time. A system that leaves
+ * it violates. Returns a flat list of time, low and high. */
+static json_t *band_json(const SignalPlot *plot, const Trace *reference)
 {
     const SkoroOptions *options = plot->options;
     const SkoroSignal *signal = &options->signals[plot->signal];
@@ -106,23 +95,23 @@ static json_t *band_json(const Plot *plot, const Trace *reference)
         Span range = range_within(
             plot, reference,
             (Span){time - fmax(plot->late, step / 2), time + fmax(plot->early, step / 2)});
-        json_array_append_new(band, rounded(time, plot->time_resolution));
-        json_array_append_new(band,
-                              rounded(skoro_signal_offset(signal, range.from, -options->threshold),
-                                      plot->value_resolution));
-        json_array_append_new(band,
-                              rounded(skoro_signal_offset(signal, range.until, options->threshold),
-                                      plot->value_resolution));
+        json_array_append_new(band, plot_number(time, plot->time_resolution));
+        json_array_append_new(
+            band, plot_number(skoro_signal_offset(signal, range.from, -options->threshold),
+                              plot->value_resolution));
+        json_array_append_new(
+            band, plot_number(skoro_signal_offset(signal, range.until, options->threshold),
+                              plot->value_resolution));
     }
     return band;
 }
 
-/* Pairs of a level and its state. */
+/* Returns pairs of a level and the name of its state, to label an axis. */
 static json_t *states_json(const StateLevels *state_levels, size_t signal)
 {
-    enum { MAX_NAMED = 24 };
+    enum { MAX_NAMED_STATES = 24 };
     json_t *states = json_array();
-    for (int k = 1; k <= MAX_NAMED; k++) {
+    for (int k = 1; k <= MAX_NAMED_STATES; k++) {
         double level = k * state_levels_step(state_levels, signal);
         Excerpt name = state_levels_name(state_levels, signal, level);
         if (name.text[0] != '\0')
@@ -131,7 +120,7 @@ static json_t *states_json(const StateLevels *state_levels, size_t signal)
     return states;
 }
 
-static void put_differences(json_t *json, const Snapshot *snapshot, Plot plot, size_t points)
+static void put_differences(json_t *json, const Snapshot *snapshot, SignalPlot plot, size_t points)
 {
     Trace differences = {.signals = 1}, lags = {.signals = 1}, thinned = {.signals = 1};
     differences_find(snapshot, plot.signal, plot.lag_range, &differences, &lags);
@@ -146,7 +135,7 @@ static void put_differences(json_t *json, const Snapshot *snapshot, Plot plot, s
     trace_free(&thinned);
 }
 
-static json_t *signal_json(const Snapshot *snapshot, Plot plot, size_t points)
+static json_t *signal_json(const Snapshot *snapshot, SignalPlot plot, size_t points)
 {
     double tolerance = plot.options->signals[plot.signal].tolerance;
     plot.value_resolution = tolerance / 1000;
@@ -169,95 +158,22 @@ static json_t *signal_json(const Snapshot *snapshot, Plot plot, size_t points)
     return json;
 }
 
-static json_t *picture_json(const SkoroPicture *picture, bool is_thinned)
-{
-    double resolution = (picture->until - picture->from) * 1e-5;
-    json_t *rows = json_array(), *path = json_array();
-    for (size_t row = 0; row < picture->rows; row++) {
-        char text[DIAGRAM_COLUMNS];
-        for (size_t column = 0; column < picture->columns; column++)
-            text[column] = picture->is_free[row * picture->columns + column] ? '1' : '0';
-        json_array_append_new(rows, json_stringn(text, picture->columns));
-    }
-    size_t stride = 1 + picture->path_count / PATH_POINTS;
-    for (size_t k = (picture->path_count + stride - 1) % stride; k < picture->path_count;
-         k += stride) {
-        json_array_append_new(path, rounded(picture->path[2 * k], resolution));
-        json_array_append_new(path, rounded(picture->path[2 * k + 1], picture->lag_range * 1e-4));
-    }
-    return json_pack("{so so so so so sb sb}", "from", rounded(picture->from, resolution), "until",
-                     rounded(picture->until, resolution), "lag_range",
-                     rounded(picture->lag_range, picture->lag_range * 1e-6), "free", rows, "path",
-                     path, "dies", picture->dies, "thinned", is_thinned);
-}
-
-/* The last stretch that is not shaded and begins by this time, which may be NaN. */
-static Span compared_round(const Snapshot *snapshot, double time)
-{
-    Span common = snapshot_common_span(snapshot), found = {NAN, NAN};
-    const UncomparedSpans *uncompared = &snapshot->uncompared;
-    for (size_t k = 0; k <= uncompared->count; k++) {
-        Span span = {k > 0 ? span_clip(common, uncompared->items[k - 1].span.until) : common.from,
-                     k < uncompared->count ? span_clip(common, uncompared->items[k].span.from)
-                                           : common.until};
-        found = span.from < span.until && !(span.from > time) ? span : found;
-    }
-    return found;
-}
-
-static json_t *diagram_json(const Snapshot *snapshot, SkoroOptions options, double focus)
-{
-    Span span = compared_round(snapshot, focus);
-    double width = snapshot_close_width(snapshot), max_lag = check_config_max_lag(snapshot->config);
-    SkoroPicture picture = {.columns = DIAGRAM_COLUMNS,
-                            .rows = DIAGRAM_ROWS,
-                            .lag_range = DIAGRAM_MARGIN * max_lag,
-                            .lag =
-                                snapshot->config->threshold * check_config_lean(snapshot->config)};
-    picture.until =
-        fmin(span.until, fmax(span.from + width, isnan(focus) ? INFINITY : focus + width / 4));
-    picture.from = fmax(span.from, picture.until - width);
-    if (!(span.from < span.until && max_lag > 0))
-        return json_null();
-
-    Trace thinned[2] = {{.signals = options.signal_count}, {.signals = options.signal_count}};
-    SkoroTrace runtime[2];
-    bool is_thinned = false;
-    for (size_t side = 0; side < 2; side++) {
-        double margin = side == SKORO_SYSTEM ? max_lag : 0;
-        SkoroTrace part = trace_between(trace_view(&snapshot->traces[side]), options.signal_count,
-                                        picture.from - margin, picture.until + margin);
-        trace_thin(&thinned[side], part, &options, 0, DIAGRAM_SAMPLES);
-        runtime[side] = trace_view(&thinned[side]);
-        is_thinned |= thinned[side].count < part.count;
-    }
-    options.window = is_thinned ? SKORO_WINDOW_AUTO : options.window;
-    picture.is_free = allocate(picture.columns * picture.rows, sizeof *picture.is_free);
-    json_t *json = skoro_draw_picture(&options, runtime, &picture) == SKORO_OK
-                       ? picture_json(&picture, is_thinned)
-                       : json_null();
-    free(picture.is_free);
-    free(picture.path);
-    trace_free(&thinned[0]);
-    trace_free(&thinned[1]);
-    return json;
-}
-
-static void put_gaps(json_t *view, const Snapshot *snapshot, double resolution)
+static void put_uncompared(json_t *view, const Snapshot *snapshot, double resolution)
 {
     json_t *uncompared = json_array(), *breaks = json_object();
     for (size_t k = 0; k < snapshot->uncompared.count; k++) {
-        UncomparedSpan shade = snapshot->uncompared.items[k];
-        json_array_append_new(uncompared,
-                              json_pack("{so so ss}", "from", rounded(shade.span.from, resolution),
-                                        "until", rounded(shade.span.until, resolution), "part",
-                                        shade.is_lost ? "lost" : "excluded"));
+        UncomparedSpan item = snapshot->uncompared.items[k];
+        json_array_append_new(
+            uncompared, json_pack("{so so ss}", "from", plot_number(item.span.from, resolution),
+                                  "until", plot_number(item.span.until, resolution), "part",
+                                  item.is_lost ? "lost" : "excluded"));
     }
     for (size_t side = 0; side < 2; side++) {
-        const Trace *own = &snapshot->breaks[side];
+        const Trace *side_breaks = &snapshot->breaks[side];
         json_t *times = json_array();
-        for (size_t k = 0; k < own->count; k += 1 + own->count / MAX_POINTS_PER_SIGNAL)
-            json_array_append_new(times, rounded(own->times[k], resolution));
+        for (size_t k = 0; k < side_breaks->count;
+             k += 1 + side_breaks->count / MAX_POINTS_PER_SIGNAL)
+            json_array_append_new(times, plot_number(side_breaks->times[k], resolution));
         json_object_set_new(breaks, STREAM_NAMES[side], times);
     }
     json_object_set_new(view, "uncompared", uncompared);
@@ -281,11 +197,11 @@ json_t *view_json(const Snapshot *snapshot, Focus focus)
     first = first == NO_NAME ? 0 : first;
 
     double width = snapshot_close_width(snapshot);
-    Plot plot = {.options = &options,
-                 .time_resolution = width * 1e-5,
-                 .early = config->threshold * check_config_early(config),
-                 .late = config->threshold * check_config_late(config),
-                 .lag_range = fmax(lag_range(config), width / LAG_RANGES_IN_WIDTH)};
+    SignalPlot plot = {.options = &options,
+                       .time_resolution = width * 1e-5,
+                       .early = config->threshold * check_config_early(config),
+                       .late = config->threshold * check_config_late(config),
+                       .lag_range = fmax(lag_range(config), width / LAG_RANGES_IN_WIDTH)};
     if (focus.diagnosis.kind == FAULT_LATE || focus.diagnosis.kind == FAULT_EARLY)
         plot.lag_range = fmax(plot.lag_range, 1.5 * focus.diagnosis.amount);
     json_t *signals = json_array();
@@ -299,6 +215,6 @@ json_t *view_json(const Snapshot *snapshot, Focus focus)
         number_json(plot.early), "late", number_json(plot.late), "hold", config->hold, "signals",
         signals, "signal_count", (json_int_t)options.signal_count, "diagram",
         diagram_json(snapshot, options, focus.time));
-    put_gaps(view, snapshot, plot.time_resolution);
+    put_uncompared(view, snapshot, plot.time_resolution);
     return view;
 }
