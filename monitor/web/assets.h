@@ -1,4 +1,5 @@
-/* The page's files and the plotting library, embedded when the program is built. */
+/* The files of monitor/web/page and the plotting library. The build embeds them in the program, so
+ * that the dashboard and reports work offline. */
 #ifndef SKORO_ASSETS_H
 #define SKORO_ASSETS_H
 
@@ -6,10 +7,10 @@ typedef struct {
     const char *name, *text;
 } Asset;
 
-/* Ends with one that has no name. */
+/* The last entry has a null name. */
 extern const Asset ASSETS[];
 
-/* Null if there is none. */
+/* Returns null if there is no such file. */
 const Asset *asset_named(const char *name);
 const char *asset_content_type(const Asset *asset);
 

@@ -40,54 +40,57 @@ static void serve_health(Service *service, const HttpRequest *request, HttpRespo
 static void serve_metrics(Service *service, const HttpRequest *request, HttpResponse *response)
 {
     (void)request;
-    StatusTable status_table;
-    if (status_table_take(&status_table, service_parts(service))) {
+    StatusTable table;
+    if (status_table_take(&table, service_parts(service))) {
         response->content_type = "text/plain; version=0.0.4; charset=utf-8";
-        metrics_write(&status_table, &response->body);
+        metrics_write(&table, &response->body);
     } else {
         fail_busy(response);
     }
-    status_table_free(&status_table);
+    status_table_free(&table);
 }
 
 static void serve_checks(Service *service, const HttpRequest *request, HttpResponse *response)
 {
     (void)request;
-    StatusTable status_table;
-    if (status_table_take(&status_table, service_parts(service))) {
+    StatusTable table;
+    if (status_table_take(&table, service_parts(service))) {
         json_t *statuses = json_array();
         double wall = clock_wall();
         for (int state = CHECK_ALARM; state >= CHECK_OK; state--) {
-            for (size_t k = 0; k < status_table.count; k++) {
-                if (status_table.rows[k].status.state == (CheckState)state)
-                    json_array_append_new(statuses,
-                                          status_json(&status_table.rows[k].status, wall));
+            for (size_t k = 0; k < table.count; k++) {
+                if (table.rows[k].status.state == (CheckState)state)
+                    json_array_append_new(statuses, status_json(&table.rows[k].status, wall));
             }
         }
         dashboard_send_json(response, json_pack("{so}", "checks", statuses));
     } else {
         fail_busy(response);
     }
-    status_table_free(&status_table);
+    status_table_free(&table);
 }
 
+/* A request for data from the loop. The copy_ functions run on the loop, and fill in the answer. */
 typedef struct {
     const Runtime *runtime;
     const char *check, *rig;
-    int64_t seq, first_seq;
+    int64_t seq; /* of the alarm that is asked for */
+
+    /* The answer. */
     bool is_found;
+    int64_t first_seq; /* of the first alarm event in the run that is shown, or 0 */
     Snapshot snapshot;
-    double focus;
+    double focus; /* the time of interest, or NaN */
     const char *signal;
     Diagnosis diagnosis;
-    Trace history;
-    json_t *json;
-} Query;
+    Trace history; /* the distance and the lag at each recent status */
+    json_t *json;  /* a list of events, or the alarm event that `signal` points into */
+} LoopQuery;
 
 static void serve_list(const Runtime *runtime, void (*copy)(void *), const char *key,
                        HttpResponse *response)
 {
-    Query query = {.runtime = runtime};
+    LoopQuery query = {.runtime = runtime};
     if (loop_calls_make(runtime->calls, copy, &query))
         dashboard_send_json(response, json_pack("{so}", key, query.json));
     else
@@ -96,7 +99,7 @@ static void serve_list(const Runtime *runtime, void (*copy)(void *), const char 
 
 static void copy_alarms(void *context)
 {
-    Query *query = context;
+    LoopQuery *query = context;
     query->json = outbox_copy_alarms(query->runtime->outbox);
 }
 
@@ -108,7 +111,7 @@ static void serve_alarms(Service *service, const HttpRequest *request, HttpRespo
 
 static void copy_runs(void *context)
 {
-    Query *query = context;
+    LoopQuery *query = context;
     query->json = run_log_copy(query->runtime->runs);
 }
 
@@ -120,7 +123,7 @@ static void serve_runs(Service *service, const HttpRequest *request, HttpRespons
 
 static void copy_check(void *context)
 {
-    Query *query = context;
+    LoopQuery *query = context;
     const CheckList *checks = &query->runtime->config->checks;
     const Rig *rig = fleet_find(query->runtime->fleet, query->rig);
     for (size_t index = 0; rig && query->check && index < checks->count; index++) {
@@ -144,7 +147,7 @@ static void copy_check(void *context)
 
 static void copy_incident(void *context)
 {
-    Query *query = context;
+    LoopQuery *query = context;
     const Snapshot *kept =
         incidents_find(query->runtime->incidents, query->rig, query->seq, &query->focus);
     if (!kept)
@@ -156,14 +159,14 @@ static void copy_incident(void *context)
     query->is_found = true;
 }
 
-static void serve_view(Query *query, void (*copy)(void *), const char *absence,
+static void serve_view(LoopQuery *query, void (*copy)(void *), const char *not_found_text,
                        HttpResponse *response)
 {
     query->history.signals = 2;
     if (!loop_calls_make(query->runtime->calls, copy, query)) {
         fail_busy(response);
     } else if (!query->is_found) {
-        fail(response, HTTP_NOT_FOUND, absence);
+        fail(response, HTTP_NOT_FOUND, not_found_text);
     } else {
         json_t *view = view_json(&query->snapshot,
                                  (Focus){query->focus, query->signal, query->diagnosis}),
@@ -186,8 +189,8 @@ static void serve_view(Query *query, void (*copy)(void *), const char *absence,
 
 static void serve_check(Service *service, const HttpRequest *request, HttpResponse *response)
 {
-    Query query = {service_parts(service), http_parameter(request, "name"),
-                   http_parameter(request, "rig"), .focus = NAN};
+    LoopQuery query = {service_parts(service), http_parameter(request, "name"),
+                       http_parameter(request, "rig"), .focus = NAN};
     serve_view(&query, copy_check,
                "there is no such check; give ?name=CHECK, and &rig=RIG where there are rigs",
                response);
@@ -196,8 +199,8 @@ static void serve_check(Service *service, const HttpRequest *request, HttpRespon
 static void serve_alarm(Service *service, const HttpRequest *request, HttpResponse *response)
 {
     const char *seq = http_parameter(request, "seq");
-    Query query = {service_parts(service), .rig = http_parameter(request, "rig"),
-                   .seq = seq ? strtoll(seq, NULL, 10) : 0};
+    LoopQuery query = {service_parts(service), .rig = http_parameter(request, "rig"),
+                       .seq = seq ? strtoll(seq, NULL, 10) : 0};
     serve_view(&query, copy_incident,
                "no samples are kept for this alarm: it is too new, too old, or had none", response);
 }

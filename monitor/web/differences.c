@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-/* A lag is steady over a piece. */
+/* The snapshot is retimed in pieces, and the lag is taken as constant within each. */
 static const double MAX_PIECES = 120, PIECES_IN_CLOSE_LOOK = 12;
 
 typedef struct {
@@ -10,26 +10,26 @@ typedef struct {
     SkoroTrace traces[2];
     double length; /* of a piece */
     SkoroRetiming retiming;
-    double lag; /* the last that stood out, or NaN */
+    double lag; /* the latest lag that was found, or NaN */
     Trace *differences, *lags;
-} Walk;
+} PieceWalk;
 
-static void take_piece(Walk *walk, Span piece, Span compared)
+static void retime_piece(PieceWalk *walk, Span piece, Span compared)
 {
     SkoroRetiming *retiming = &walk->retiming;
-    SkoroTrace runtime[2];
+    SkoroTrace parts[2];
     double max_lag = fabs(retiming->lean) + walk->options.threshold * walk->options.time_tolerance;
     for (SkoroSide side = 0; side < 2; side++) {
-        /* A lag shows only over a stretch that is long enough to bend. */
+        /* The traces extend past the piece, since a lag shows only where the signal has room to
+         * bend. */
         double margin = max_lag + retiming->lag_range * (side == SKORO_SYSTEM ? 1 : 2);
-        runtime[side] =
-            trace_between(walk->traces[side], 1, span_clip(compared, piece.from - margin),
-                          span_clip(compared, piece.until + margin));
+        parts[side] = trace_between(walk->traces[side], 1, span_clip(compared, piece.from - margin),
+                                    span_clip(compared, piece.until + margin));
     }
     retiming->from = piece.from;
     retiming->until = piece.until;
     retiming->lag = walk->lag;
-    if (skoro_retime(&walk->options, runtime, retiming) == SKORO_OK) {
+    if (skoro_retime(&walk->options, parts, retiming) == SKORO_OK) {
         for (size_t k = 0; k < retiming->count; k++)
             trace_add(walk->differences, retiming->times[k], &retiming->differences[k]);
         if (!isnan(retiming->lag)) {
@@ -41,15 +41,15 @@ static void take_piece(Walk *walk, Span piece, Span compared)
     free(retiming->differences);
 }
 
-static void take_stretch(Walk *walk, Span span)
+static void retime_span(PieceWalk *walk, Span span)
 {
     double length = span.until - span.from;
     size_t pieces = length > 0 ? (size_t)fmax(1, rint(length / walk->length)) : 0;
     for (size_t k = 0; k < pieces; k++)
-        take_piece(walk,
-                   (Span){span.from + length * (double)k / (double)pieces,
-                          span.from + length * (double)(k + 1) / (double)pieces},
-                   span);
+        retime_piece(walk,
+                     (Span){span.from + length * (double)k / (double)pieces,
+                            span.from + length * (double)(k + 1) / (double)pieces},
+                     span);
 }
 
 void differences_find(const Snapshot *snapshot, size_t signal, double lag_range, Trace *differences,
@@ -57,7 +57,7 @@ void differences_find(const Snapshot *snapshot, size_t signal, double lag_range,
 {
     const CheckConfig *config = snapshot->config;
     Span common = snapshot_common_span(snapshot);
-    Walk walk = {
+    PieceWalk walk = {
         check_config_options(config),
         .length = fmax((common.until - common.from) / MAX_PIECES,
                        snapshot_close_width(snapshot) / PIECES_IN_CLOSE_LOOK),
@@ -68,22 +68,22 @@ void differences_find(const Snapshot *snapshot, size_t signal, double lag_range,
     walk.options.signals += signal;
     walk.options.signal_count = 1;
     bool has_states = state_levels_holds_states(snapshot->state_levels, signal);
-    Trace own[2] = {{.signals = 1}, {.signals = 1}};
+    Trace one_signal[2] = {{.signals = 1}, {.signals = 1}};
     for (size_t side = 0; side < 2; side++) {
         const Trace *trace = &snapshot->traces[side];
         for (size_t row = 0; row < trace->count; row++) {
             if (!has_states || trace_row(trace, row)[signal] != LEVEL_OF_CHANGE)
-                trace_add(&own[side], trace->times[row], trace_row(trace, row) + signal);
+                trace_add(&one_signal[side], trace->times[row], trace_row(trace, row) + signal);
         }
-        walk.traces[side] = trace_view(&own[side]);
+        walk.traces[side] = trace_view(&one_signal[side]);
     }
     double from = common.from;
     for (size_t k = 0; k < snapshot->uncompared.count; k++) {
-        Span shade = snapshot->uncompared.items[k].span;
-        take_stretch(&walk, (Span){from, span_clip(common, shade.from)});
-        from = span_clip(common, shade.until);
+        Span uncompared_span = snapshot->uncompared.items[k].span;
+        retime_span(&walk, (Span){from, span_clip(common, uncompared_span.from)});
+        from = span_clip(common, uncompared_span.until);
     }
-    take_stretch(&walk, (Span){from, common.until});
-    trace_free(&own[0]);
-    trace_free(&own[1]);
+    retime_span(&walk, (Span){from, common.until});
+    trace_free(&one_signal[0]);
+    trace_free(&one_signal[1]);
 }

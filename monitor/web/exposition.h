@@ -1,4 +1,5 @@
-/* Prometheus's text format. */
+/* Writes Prometheus's text exposition format. Begin a metric family, and then add all its samples
+ * before beginning the next. */
 #ifndef SKORO_EXPOSITION_H
 #define SKORO_EXPOSITION_H
 
@@ -12,7 +13,8 @@ typedef struct {
     const char *name;
 } Family;
 
-/* It puts skoro_ before the name. One that ends with _total is a counter. */
+/* Writes the HELP and TYPE lines. The name gets the prefix skoro_. A name that ends in _total is a
+ * counter, and any other is a gauge. */
 Family begin_family(Buffer *text, const char *name, const char *help);
 
 /* The labels may be null. */

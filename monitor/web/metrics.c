@@ -5,66 +5,64 @@
 
 #define CHECK_LABELS(row) "check", (row)->status.check, "rig", (row)->status.rig
 
-static void add_measure(const StatusTable *status_table, Family family, size_t offset)
+/* Adds a sample for each check, from the double at `offset` in its StatusEvent. */
+static void add_check_gauge(const StatusTable *table, Family family, size_t offset)
 {
-    for (const StatusRow *row = status_table->rows; row < status_table->rows + status_table->count;
-         row++)
+    for (const StatusRow *row = table->rows; row < table->rows + table->count; row++)
         add_sample(family, LABELS(CHECK_LABELS(row)),
                    *(const double *)((const char *)&row->status + offset));
 }
 
-static void add_states(const StatusTable *status_table, Buffer *text)
+static void add_states(const StatusTable *table, Buffer *text)
 {
-    const StatusRow *end = status_table->rows + status_table->count;
+    const StatusRow *end = table->rows + table->count;
     Family family = begin_family(text, "state", "1 for the state that the check is in.");
-    for (const StatusRow *row = status_table->rows; row < end; row++) {
+    for (const StatusRow *row = table->rows; row < end; row++) {
         for (CheckState state = 0; state < CHECK_STATES; state++)
             add_sample(family, LABELS(CHECK_LABELS(row), "state", CHECK_STATE_NAMES[state]),
                        row->status.state == state);
     }
     family = begin_family(text, "level", "The check's state: 0 ok, 1 waiting, 2 warning, 3 alarm.");
-    for (const StatusRow *row = status_table->rows; row < end; row++)
+    for (const StatusRow *row = table->rows; row < end; row++)
         add_sample(family, LABELS(CHECK_LABELS(row)), row->status.state);
 }
 
-static void add_alarms(const StatusTable *status_table, Buffer *text)
+static void add_alarms(const StatusTable *table, Buffer *text)
 {
-    const StatusRow *end = status_table->rows + status_table->count;
+    const StatusRow *end = table->rows + table->count;
     Family family =
         begin_family(text, "alarm_active", "1 while an alarm is raised for this reason.");
-    for (const StatusRow *row = status_table->rows; row < end; row++) {
+    for (const StatusRow *row = table->rows; row < end; row++) {
         for (AlarmReason reason = 0; reason < REASONS; reason++)
             add_sample(family, LABELS(CHECK_LABELS(row), "reason", REASON_NAMES[reason]),
                        row->check.alarming >> reason & 1U);
     }
     family = begin_family(text, "alarms_total", "Alarms raised.");
-    for (const StatusRow *row = status_table->rows; row < end; row++) {
+    for (const StatusRow *row = table->rows; row < end; row++) {
         for (AlarmReason reason = 0; reason < REASONS; reason++)
             add_sample(family, LABELS(CHECK_LABELS(row), "reason", REASON_NAMES[reason]),
                        (double)row->check.alarms[reason]);
     }
     family = begin_family(text, "warnings_total", "Warnings raised.");
-    for (const StatusRow *row = status_table->rows; row < end; row++)
+    for (const StatusRow *row = table->rows; row < end; row++)
         add_sample(family, LABELS(CHECK_LABELS(row)), (double)row->check.warnings);
 }
 
-static void add_runs(const StatusTable *status_table, Buffer *text)
+static void add_runs(const StatusTable *table, Buffer *text)
 {
     Family family = begin_family(text, "runs_total", "Runs that have ended, by their verdict.");
-    for (const StatusRow *row = status_table->rows; row < status_table->rows + status_table->count;
-         row++) {
+    for (const StatusRow *row = table->rows; row < table->rows + table->count; row++) {
         for (Verdict verdict = 0; verdict < VERDICTS; verdict++)
             add_sample(family, LABELS(CHECK_LABELS(row), "state", VERDICT_NAMES[verdict]),
                        (double)row->check.runs[verdict]);
     }
 }
 
-static void add_coverage(const StatusTable *status_table, Buffer *text)
+static void add_coverage(const StatusTable *table, Buffer *text)
 {
     Family family =
         begin_family(text, "coverage_seconds", "What has become of the system's stream time.");
-    for (const StatusRow *row = status_table->rows; row < status_table->rows + status_table->count;
-         row++) {
+    for (const StatusRow *row = table->rows; row < table->rows + table->count; row++) {
         const Coverage *coverage = &row->status.coverage;
         add_sample(family, LABELS(CHECK_LABELS(row), "part", "compared"), coverage->compared);
         add_sample(family, LABELS(CHECK_LABELS(row), "part", "excluded"), coverage->excluded);
@@ -73,11 +71,12 @@ static void add_coverage(const StatusTable *status_table, Buffer *text)
     }
 }
 
-/* A rig's checks share their streams, so the first of its rows speaks for all. */
-static void add_stream_counts(const StatusTable *status_table, Family family, size_t offset)
+/* Adds the pair of counts at `offset` in a StatusEvent. A rig's checks share their streams, so only
+ * the first row of each rig is used. */
+static void add_stream_counts(const StatusTable *table, Family family, size_t offset)
 {
-    for (size_t k = 0; k < status_table->count; k += status_table->runtime->config->checks.count) {
-        const StatusEvent *status = &status_table->rows[k].status;
+    for (size_t k = 0; k < table->count; k += table->runtime->config->checks.count) {
+        const StatusEvent *status = &table->rows[k].status;
         const uint64_t *counts = (const uint64_t *)((const char *)status + offset);
         for (size_t side = 0; side < 2; side++)
             add_sample(family, LABELS("rig", status->rig, "stream", STREAM_NAMES[side]),
@@ -85,12 +84,11 @@ static void add_stream_counts(const StatusTable *status_table, Family family, si
     }
 }
 
-static void add_streams(const StatusTable *status_table, Buffer *text)
+static void add_streams(const StatusTable *table, Buffer *text)
 {
-    add_stream_counts(status_table, begin_family(text, "samples_total", "Samples accepted."),
+    add_stream_counts(table, begin_family(text, "samples_total", "Samples accepted."),
                       offsetof(StatusEvent, samples));
-    add_stream_counts(status_table,
-                      begin_family(text, "lost_total", "Samples that seq shows to be lost."),
+    add_stream_counts(table, begin_family(text, "lost_total", "Samples that seq shows to be lost."),
                       offsetof(StatusEvent, lost));
     Family family =
         begin_family(text, "rejected_total", "Messages and samples that could not be used.");
@@ -98,16 +96,15 @@ static void add_streams(const StatusTable *status_table, Buffer *text)
         for (RejectCause cause = 0; cause < REJECT_CAUSES; cause++)
             add_sample(family,
                        LABELS("stream", STREAM_NAMES[side], "cause", reject_cause_name(cause)),
-                       (double)status_table->rejected[side][cause]);
+                       (double)table->rejected[side][cause]);
     }
     family = begin_family(text, "buffer_use_ratio",
                           "The share of `buffer` taken by samples that wait for the other stream.");
-    for (const StatusRow *row = status_table->rows; row < status_table->rows + status_table->count;
-         row++) {
+    for (const StatusRow *row = table->rows; row < table->rows + table->count; row++) {
         for (size_t side = 0; side < 2; side++)
             add_sample(family, LABELS(CHECK_LABELS(row), "stream", STREAM_NAMES[side]),
                        (double)row->check.held[side] /
-                           (double)status_table->runtime->config->streams[side].buffer);
+                           (double)table->runtime->config->streams[side].buffer);
     }
 }
 
@@ -133,29 +130,29 @@ static void add_links(const Links *links, Buffer *text)
                    (double)link_losses(links->items[k].link));
 }
 
-void metrics_write(const StatusTable *status_table, Buffer *text)
+void metrics_write(const StatusTable *table, Buffer *text)
 {
     add_sample(begin_family(text, "build_info", "The version, as a label."),
                LABELS("version", SKORO_VERSION), 1);
     add_sample(begin_family(text, "start_time_seconds", "When the monitor started, in Unix time."),
-               NULL, status_table->runtime->started_at);
-    add_sample(begin_family(text, "rigs", "Rigs being watched."), NULL, (double)status_table->rigs);
+               NULL, table->runtime->started_at);
+    add_sample(begin_family(text, "rigs", "Rigs being watched."), NULL, (double)table->rigs);
     add_sample(begin_family(text, "journal_failing", "1 while the journal cannot be written."),
-               NULL, status_table->is_journal_failing);
-    add_links(&status_table->runtime->links, text);
-    add_states(status_table, text);
-    add_measure(status_table,
-                begin_family(text, "distance", "The distance over the horizon, in tolerances."),
-                offsetof(StatusEvent, distance));
-    add_measure(
-        status_table,
+               NULL, table->is_journal_failing);
+    add_links(&table->runtime->links, text);
+    add_states(table, text);
+    add_check_gauge(table,
+                    begin_family(text, "distance", "The distance over the horizon, in tolerances."),
+                    offsetof(StatusEvent, distance));
+    add_check_gauge(
+        table,
         begin_family(text, "threshold", "The distance above which the check raises an alarm."),
         offsetof(StatusEvent, threshold));
-    add_measure(status_table,
-                begin_family(text, "lag_seconds", "How far the system runs behind the reference."),
-                offsetof(StatusEvent, lag));
-    add_alarms(status_table, text);
-    add_runs(status_table, text);
-    add_coverage(status_table, text);
-    add_streams(status_table, text);
+    add_check_gauge(
+        table, begin_family(text, "lag_seconds", "How far the system runs behind the reference."),
+        offsetof(StatusEvent, lag));
+    add_alarms(table, text);
+    add_runs(table, text);
+    add_coverage(table, text);
+    add_streams(table, text);
 }

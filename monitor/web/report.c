@@ -8,39 +8,40 @@
 
 enum {
     MAX_DATA_BYTES = 3500000, /* with one more view and the scripts, the page stays under 5 MB */
-    FROZEN_PER_CHECK = 12,
-    LISTED_PER_CHECK = 50,
+    MAX_VIOLATION_VIEWS = 12, /* violations that get a view of their own */
+    MAX_LISTED_VIOLATIONS = 50,
     HISTORY_STEPS = 120,
 };
 
-/* The distances of one pair of runs, stretch by stretch. */
+/* What is needed to plot the distance of one pair of runs over time. */
 typedef struct {
     const CheckTraces *traces;
     const ComparedRuns *pair;
-    double worst_at; /* the middle of the worst stretch of the whole; NaN until that is known */
-} Distances;
+    double worst_at; /* the middle of the run's worst step; NaN until that is known */
+} HistorySource;
 
-/* A stretch is a part of the run with free ends, so none is above the run's distance. The worst
- * stands for that, which may take more than a stretch to show. */
-static json_t *history_of(Distances *all, Span span)
+/* Divides the span into steps, and returns the distance of each. A step is matched with free ends,
+ * so its distance is at most the run's. The worst step is drawn at the run's distance, which may
+ * need more than one step to show. */
+static json_t *history_of(HistorySource *source, Span span)
 {
-    const CheckConfig *config = all->traces->snapshot.config;
+    const CheckConfig *config = source->traces->snapshot.config;
     SkoroOptions options = check_config_options(config);
-    double whole = all->pair->distance, max_lag = check_config_max_lag(config);
+    double whole = source->pair->distance, max_lag = check_config_max_lag(config);
     SkoroSearch search = {config->threshold, whole, .lean = check_config_lean(config)};
     size_t count = (size_t)fmin(HISTORY_STEPS, ceil((span.until - span.from) / max_lag)), worst = 0;
     double step = (span.until - span.from) / (double)count, distances[HISTORY_STEPS], largest = -1;
     for (size_t k = 0; k < count; k++) {
         double from = span.from + (double)k * step;
-        SkoroBounds bounds = traces_least_threshold(all->traces, &options, &search,
+        SkoroBounds bounds = traces_least_threshold(source->traces, &options, &search,
                                                     (Span){from - max_lag, from + step + max_lag});
         distances[k] = isnan(bounds.high) ? NAN : fmin(skoro_bounds_estimate(bounds), whole);
         worst = distances[k] > largest ? k : worst;
         largest = fmax(largest, distances[k]);
     }
-    if (isnan(all->worst_at))
-        all->worst_at = span.from + ((double)worst + 0.5) * step;
-    bool has_worst = largest >= 0 && span_clip(span, all->worst_at) == all->worst_at;
+    if (isnan(source->worst_at))
+        source->worst_at = span.from + ((double)worst + 0.5) * step;
+    bool has_worst = largest >= 0 && span_clip(span, source->worst_at) == source->worst_at;
     json_t *history = json_array();
     for (size_t k = 0; k < count; k++)
         json_array_append_new(
@@ -49,17 +50,18 @@ static json_t *history_of(Distances *all, Span span)
     return history;
 }
 
-static json_t *view_with_history(const Snapshot *snapshot, Focus focus, Distances *distances)
+static json_t *view_with_history(const Snapshot *snapshot, Focus focus, HistorySource *source)
 {
     json_t *view = view_json(snapshot, focus);
     Span span = snapshot_common_span(snapshot);
     json_object_set_new(view, "history",
-                        span.from < span.until ? history_of(distances, span) : json_array());
+                        span.from < span.until ? history_of(source, span) : json_array());
     return view;
 }
 
-/* Gives the view away to `owner` if it fits the page. */
-static bool attach(json_t *owner, json_t *view, size_t *bytes)
+/* Makes the view a field of `owner`, and adds its size to `bytes`. Returns whether the page has
+ * room for another. */
+static bool attach_view(json_t *owner, json_t *view, size_t *bytes)
 {
     *bytes += json_dumpb(view, NULL, 0, JSON_COMPACT | JSON_REAL_PRECISION(DBL_DIG)) * 9 / 8;
     json_object_set_new(owner, "view", view);
@@ -73,47 +75,49 @@ static Focus focus_on(const json_t *violation, const Snapshot *snapshot)
 }
 
 static void add_views(json_t *check, const Outcome *outcome, const Snapshot *snapshot,
-                      Distances *distances, size_t *bytes)
+                      HistorySource *source, size_t *bytes)
 {
     json_t *violations = json_object_get(check, "violations"),
            *first = json_array_get(violations, 0);
-    Focus whole = first ? focus_on(first, snapshot) : (Focus){.time = distances->pair->hardest};
-    bool fits = attach(check, view_with_history(snapshot, whole, distances), bytes);
+    Focus whole = first ? focus_on(first, snapshot) : (Focus){.time = source->pair->hardest};
+    bool fits = attach_view(check, view_with_history(snapshot, whole, source), bytes);
 
     Snapshot around = {0};
     for (size_t k = 0; fits && k < json_array_size(violations) && k < outcome->shown_violations &&
-                       k < FROZEN_PER_CHECK;
+                       k < MAX_VIOLATION_VIEWS;
          k++) {
         json_t *violation = json_array_get(violations, k);
         Focus focus = focus_on(violation, snapshot);
         double width = snapshot_close_width(snapshot);
         snapshot_copy(&around, snapshot, focus.time - 0.6 * width, focus.time + width);
-        fits = attach(violation, view_with_history(&around, focus, distances), bytes);
+        fits = attach_view(violation, view_with_history(&around, focus, source), bytes);
     }
     snapshot_free(&around);
 }
 
-/* The ledger has what lies between the check's bounds, where the system was heard. */
-static void shade(Snapshot *whole, const Snapshot *cut, const ComparedRuns *pair)
+/* Marks the uncompared spans of the whole plot. The pair's coverage spans only the time within the
+ * check's bounds at which the system had samples. Time outside that is excluded if the config has a
+ * bound at that end, and lost otherwise. */
+static void mark_uncompared(Snapshot *whole, const Snapshot *cut, const ComparedRuns *pair)
 {
     const CheckConfig *config = whole->config;
-    Span all = {INFINITY, -INFINITY}, booked = snapshot_common_span(cut);
+    Span all = {INFINITY, -INFINITY}, covered = snapshot_common_span(cut);
     for (const Trace *trace = whole->traces; trace < whole->traces + 2; trace++)
         all = (Span){fmin(all.from, trace->times[0]),
                      fmax(all.until, trace->times[trace->count - 1])};
     const UncomparedSpans *uncompared = &pair->uncompared;
     if (uncompared->count > 0)
-        booked = (Span){fmin(booked.from, uncompared->items[0].span.from),
-                        fmax(booked.until, uncompared->items[uncompared->count - 1].span.until)};
-    booked = isnan(booked.from) ? (Span){all.until, all.until} : booked;
+        covered = (Span){fmin(covered.from, uncompared->items[0].span.from),
+                         fmax(covered.until, uncompared->items[uncompared->count - 1].span.until)};
+    covered = isnan(covered.from) ? (Span){all.until, all.until} : covered;
     double max_lag = check_config_max_lag(config);
-    if (booked.from - all.from > max_lag)
+    if (covered.from - all.from > max_lag)
         uncompared_spans_add(&whole->uncompared,
-                             (UncomparedSpan){{all.from, booked.from}, isnan(config->from)});
+                             (UncomparedSpan){{all.from, covered.from}, isnan(config->from)});
     uncompared_spans_add_all(&whole->uncompared, uncompared, ALL_TIME);
-    if (all.until - booked.until > max_lag)
+    if (all.until - covered.until > max_lag)
         uncompared_spans_add(&whole->uncompared,
-                             (UncomparedSpan){{booked.until, all.until}, isnan(config->until)});
+                             (UncomparedSpan){{covered.until, all.until}, isnan(config->until)});
 }
 
 static const ComparedRuns *shown_pair(const Outcome *outcome)
@@ -126,9 +130,9 @@ static const ComparedRuns *shown_pair(const Outcome *outcome)
     return NULL;
 }
 
-/* What was cut is drawn too, under its shade. */
-static bool plot(json_t *check, const Outcome *outcome, const Comparison *comparison, size_t *bytes,
-                 Problem *problem)
+/* Adds a check's plots. Samples that its bounds or its condition exclude are drawn too, shaded. */
+static bool add_plots(json_t *check, const Outcome *outcome, const Comparison *comparison,
+                      size_t *bytes, Problem *problem)
 {
     const ComparedRuns *pair = shown_pair(outcome);
     const CheckConfig *config = outcome->bound->config;
@@ -141,9 +145,9 @@ static bool plot(json_t *check, const Outcome *outcome, const Comparison *compar
         (!cuts || traces_collect_uncut(&uncut, comparison, outcome->bound, pair->runs, problem));
     Snapshot *whole = cuts ? &uncut.snapshot : &cut.snapshot;
     if (is_collected && whole->traces[0].count > 0 && whole->traces[1].count > 0) {
-        shade(whole, &cut.snapshot, pair);
+        mark_uncompared(whole, &cut.snapshot, pair);
         view_unwrap_angles(whole);
-        add_views(check, outcome, whole, &(Distances){&cut, pair, NAN}, bytes);
+        add_views(check, outcome, whole, &(HistorySource){&cut, pair, NAN}, bytes);
         if (pair->entry)
             json_object_set(check, "shown_run", pair->entry);
     }
@@ -152,12 +156,13 @@ static bool plot(json_t *check, const Outcome *outcome, const Comparison *compar
     return is_collected;
 }
 
+/* Returns the results as JSON, without the long lists that the page does not show. */
 static json_t *shortened_outcomes(const Outcomes *outcomes, const Comparison *comparison,
                                   size_t *bytes)
 {
     json_t *shared = outcomes_json(outcomes, comparison), *data = json_deep_copy(shared);
     json_decref(shared);
-    size_t most = 1 + LISTED_PER_CHECK / (1 + outcomes->count / LISTED_PER_CHECK);
+    size_t max_listed = 1 + MAX_LISTED_VIOLATIONS / (1 + outcomes->count / MAX_LISTED_VIOLATIONS);
     for (size_t k = 0; k < outcomes->count; k++) {
         json_t *check = json_array_get(json_object_get(data, "checks"), k),
                *violations = json_object_get(check, "violations");
@@ -165,10 +170,10 @@ static json_t *shortened_outcomes(const Outcomes *outcomes, const Comparison *co
                             json_integer((json_int_t)outcomes->items[k].violation_count));
         json_object_del(check, "warnings");
         json_object_del(check, "runs");
-        while (json_array_size(violations) > most)
+        while (json_array_size(violations) > max_listed)
             json_array_remove(violations, json_array_size(violations) - 1);
     }
-    /* As text, a long list takes a fraction of the room. */
+    /* As text, a long list of channels takes much less room than as JSON. */
     Buffer reading = {0};
     reading_describe(comparison, "", true, &reading);
     json_put_number(data, "left_out", (double)json_array_size(json_object_get(data, "left_out")));
@@ -188,7 +193,7 @@ static void write_page(json_t *data, Buffer *html)
         buffer_add(html, rest, (size_t)(open - rest));
         rest = strstr(open, "}}") + 2;
         char *name = text_copy((Text){open + 2, (size_t)(rest - open - 4)});
-        if (strcmp(name, "data") == 0) /* with no '<' in it, no name can end the script */
+        if (strcmp(name, "data") == 0) /* without '<', no name in the data can end the script */
             buffer_add_escaped(html, buffer_text(&json), "<", (const char *const[]){"\\u003c"});
         else
             buffer_add_text(html, asset_named(name)->text);
@@ -207,12 +212,12 @@ bool report_write(const Outcomes *outcomes, const Comparison *comparison, Buffer
         json_put_text(data, STREAM_NAMES[side],
                       recording_name(comparison_recording(comparison, side)));
     bool is_collected = true;
-    /* If not all fit, the worst get their plots first. */
+    /* The worst checks come first, in case not all plots fit. */
     for (int verdict = VERDICT_VIOLATES; verdict >= VERDICT_CONFORMS; verdict--) {
         for (size_t k = 0; is_collected && bytes < MAX_DATA_BYTES && k < outcomes->count; k++) {
             if (outcomes->items[k].verdict == (Verdict)verdict)
-                is_collected = plot(json_array_get(json_object_get(data, "checks"), k),
-                                    &outcomes->items[k], comparison, &bytes, problem);
+                is_collected = add_plots(json_array_get(json_object_get(data, "checks"), k),
+                                         &outcomes->items[k], comparison, &bytes, problem);
         }
     }
     write_page(data, html);

@@ -1,4 +1,6 @@
-/* The dashboard's views for two recordings, as one page that needs no server. */
+/* Writes the HTML report of a comparison of two recordings. It has the same plots as the dashboard,
+ * with its scripts and data inlined in one file that needs no server. To keep the file under 5 MB,
+ * the worst checks get their plots first, and the rest may get none. */
 #ifndef SKORO_REPORT_H
 #define SKORO_REPORT_H
 
