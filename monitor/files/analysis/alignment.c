@@ -6,23 +6,26 @@
 #include "adapters/base/number.h"
 #include "traces.h"
 
-/* Each offset gets a misfit: the squared differences in tolerances, as a share of how much the two
- * sides vary where they then overlap. It is near 0 where they fit, and near 1 where they have
- * nothing to do with each other, or are both flat. All are found at once on a grid, by correlation,
- * and the best is then refined on the samples themselves, by a measure that a fault does not pull.
- */
+/* Each candidate offset gets a misfit: the sum of the squared differences, in tolerances,
+ * divided by the variance of the two sides where they overlap. It is near 0 where they fit, and
+ * near 1 where they are unrelated or both flat. One correlation by FFT gives the misfits of all
+ * offsets on a regular grid. The best is then refined on the samples themselves, with a robust
+ * measure, so that a fault in the system does not pull the offset. */
 
 enum { MAX_POINTS = 1 << 19 };
 
 static const double WORST_MISFIT = 0.5;
 
-/* A second offset is as good if it is within this factor, and what sampling can cost. */
+/* A second offset makes the answer ambiguous if its misfit is within this factor of the best,
+ * plus the error that the grid can cause. */
 static const double AS_GOOD = 1.25;
 
-/* A share of the variance; the transform is in single precision. */
+/* Differences below this fraction of the variance are rounding, as the FFT is in single
+ * precision. */
 static const double NOISE_FLOOR = 1e-5;
 
-/* Shift k lays the system's point j on the reference's point j + k - counts[1]. */
+/* Both sides resampled at a regular step. Shift k pairs the system's point j with the
+ * reference's point j + k - counts[1]. */
 typedef struct {
     double starts[2], step, finest_step;
     size_t counts[2], shifts;
@@ -30,9 +33,9 @@ typedef struct {
     kiss_fftr_cfg forward;
     float *points;
     kiss_fft_cpx *spectra[2], *product;
-    double *sums[2], *squares[2]; /* of the points before each */
+    double *sums[2], *squares[2]; /* running totals of the points before each index */
     double *energies, *variances; /* for each shift, summed over the overlap */
-    double variance, roughness;   /* for each point: the reference's, and that of its steps */
+    double variance, roughness;   /* the reference's variance, and the mean square of its steps */
 } Grid;
 
 static bool is_usable(const Snapshot *snapshot)
@@ -95,7 +98,7 @@ static void close_grid(Grid *grid)
     }
 }
 
-/* `row` only moves on. */
+/* Interpolates linearly. `row` remembers where the search ended, so times must not go back. */
 static double value_at(const Trace *trace, size_t signal, size_t *row, double time)
 {
     while (*row + 2 < trace->count && trace->times[*row + 1] <= time)
@@ -113,7 +116,8 @@ static double mean_of(const Trace *trace, size_t signal)
     return mean;
 }
 
-/* A point of a grid that is coarser than the samples is their mean, so that none is passed over. */
+/* Resamples one signal and takes its FFT. Where the grid is coarser than the samples, a point
+ * is their mean, so that a short pulse is not missed. */
 static void transform(Grid *grid, const Snapshot *snapshot, size_t signal, SkoroSide side)
 {
     static const double LARGEST = 1e9;
@@ -138,7 +142,7 @@ static void transform(Grid *grid, const Snapshot *snapshot, size_t signal, Skoro
     kiss_fftr(grid->forward, grid->points, grid->spectra[side]);
 }
 
-/* The number of points that a shift lays on each other, and each side's first. */
+/* Returns how many points overlap at this shift, and sets the index of each side's first. */
 static size_t overlap_of(const Grid *grid, size_t shift, size_t firsts[2])
 {
     firsts[0] = shift > grid->counts[1] ? shift - grid->counts[1] : 0;
@@ -174,7 +178,8 @@ static double offset_of(const Grid *grid, size_t shift)
            grid->step * ((double)shift - (double)grid->counts[1]);
 }
 
-/* Infinite for the shifts that are out of reach, or leave less than half of the shorter side. */
+/* The misfit is infinite for a shift beyond `reach`, or one that overlaps less than half of the
+ * shorter side. */
 static double *find_misfits(const Grid *grid, double reach)
 {
     kiss_fftr_cfg inverse = kiss_fftr_alloc((int)grid->size, 1, NULL, NULL);
@@ -203,7 +208,7 @@ static size_t least_among(const double *misfits, size_t from, size_t end, size_t
     return least;
 }
 
-/* `doubt` gets the number of shifts round the best that fit nearly as well. */
+/* `width` gets the number of shifts around the best that fit nearly as well. */
 static bool choose_shift(const Grid *grid, const double *misfits, size_t *best, size_t *doubt,
                          Problem *problem)
 {
@@ -215,7 +220,7 @@ static bool choose_shift(const Grid *grid, const double *misfits, size_t *best, 
         return FAIL(problem, "no such offset lines the files up: they are flat, or too unlike; "
                              "widen it, or pick --signals that move alike");
 
-    /* Half a step off the grid costs about a quarter of what a whole step does. */
+    /* Being half a step off the grid adds about a quarter of the misfit of a whole step. */
     double good = AS_GOOD * misfits[*best] + grid->roughness / (4 * grid->variance);
     size_t from = *best, until = *best;
     while (misfits[from] <= 2 * good)
@@ -238,7 +243,7 @@ static int by_value(const void *first, const void *second)
     return (a > b) - (a < b);
 }
 
-/* Of the system's rows in `system`, from the reference. */
+/* Estimates the median of the system minus the reference, from a fixed number of rows. */
 static double median_gap(const Trace *reference, SkoroTrace system, size_t signal, double offset)
 {
     enum { PROBES = 255 };
@@ -252,8 +257,9 @@ static double median_gap(const Trace *reference, SkoroTrace system, size_t signa
     return gaps[PROBES / 2];
 }
 
-/* How far the gaps lie from their median, over the system's samples that the reference covers at
- * every offset near this one. */
+/* Sums how far the differences lie from their median. It uses only the system's samples that
+ * the reference covers at every offset in `near`, so that the sums for those offsets can be
+ * compared. */
 static double scatter_of(const Snapshot *snapshot, double offset, Span near)
 {
     if (!is_usable(snapshot))
@@ -276,6 +282,8 @@ static double scatter_of(const Snapshot *snapshot, double offset, Span near)
     return total;
 }
 
+/* Searches around the offset with ever smaller strides, and rounds the result to a short
+ * decimal. */
 static double refine(const Grid *grid, const Snapshot *snapshots, size_t count, double offset,
                      size_t doubt)
 {
@@ -295,6 +303,7 @@ static double refine(const Grid *grid, const Snapshot *snapshots, size_t count, 
     return number_rounded(rint(offset / unit) * unit, DBL_DIG) + 0.0;
 }
 
+/* Finds the seconds to add to the system's times. The snapshots must share an epoch. */
 bool offset_find(const Snapshot *snapshots, size_t count, double reach, double *offset,
                  Problem *problem)
 {

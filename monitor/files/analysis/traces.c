@@ -68,7 +68,7 @@ static bool collect_side(CheckTraces *traces, const Comparison *comparison, cons
     return !collector.has_failed;
 }
 
-/* The rows are those of `wiring`, which may differ from the check in what it cuts. */
+/* The rows come from `bound`, whose bounds and conditions may differ from those of `check`. */
 static bool collect(CheckTraces *traces, const Comparison *comparison, const CheckConfig *check,
                     const BoundCheck *bound, RunNumbers runs, Problem *problem)
 {
@@ -120,7 +120,8 @@ static Span span_of(SkoroTrace trace)
     return (Span){trace.times[0], trace.times[trace.count - 1]};
 }
 
-/* Of a long stretch beside a short one, no match needs more than what is near. */
+/* Trims a trace to the neighbourhood of the overlap, since no match can use samples far from
+ * it. */
 static SkoroTrace near_part(SkoroTrace trace, size_t signals, Span overlap, double max_lag,
                             Span within)
 {
@@ -137,7 +138,8 @@ SkoroBounds traces_least_threshold(const CheckTraces *traces, const SkoroOptions
     if (traces->snapshot.traces[0].count == 0 || traces->snapshot.traces[1].count == 0)
         return worst;
     double max_lag = options->threshold * (options->time_tolerance + fabs(search->lean));
-    /* What a condition has cut short was compared all the same. */
+    /* Beside a gap, the checks do not compare an overlap shorter than the time tolerance. They do
+     * compare one that a condition has cut short. */
     double least_overlap = traces->gaps[0].count + traces->gaps[1].count == 0    ? -max_lag
                            : check_config_has_condition(traces->snapshot.config) ? 0
                                                                                  : max_lag;

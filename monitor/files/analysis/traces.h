@@ -1,4 +1,6 @@
-/* The rows that one check sees of a pair of runs in two loaded recordings, as whole traces. */
+/* Collects the rows that one check would compare, for one pair of runs in loaded recordings, as
+ * whole traces in memory. The verdict is streamed and does not need them. The distance, the
+ * alignment, tuning and the report's plots do. */
 #ifndef SKORO_ANALYSIS_TRACES_H
 #define SKORO_ANALYSIS_TRACES_H
 
@@ -8,10 +10,10 @@
 
 typedef struct {
     Snapshot snapshot;
-    Trace gaps[2]; /* each time is the place of a row that follows a hole */
+    Trace gaps[2]; /* their "times" are the indices of the rows that follow a gap */
 } CheckTraces;
 
-/* Each side's run counts from 1. */
+/* The number of a run on each side, from 1. */
 typedef struct {
     size_t sides[2];
 } RunNumbers;
@@ -22,13 +24,13 @@ static const RunNumbers ONLY_RUNS = {{1, 1}};
 bool traces_collect(CheckTraces *traces, const Comparison *comparison, const BoundCheck *bound,
                     RunNumbers runs, Problem *problem);
 
-/* The same with all rows, whatever the check's bounds and conditions. */
+/* The same, but it ignores the check's `from`, `until` and conditions. */
 bool traces_collect_uncut(CheckTraces *traces, const Comparison *comparison,
                           const BoundCheck *bound, RunNumbers runs, Problem *problem);
 void traces_free(CheckTraces *traces);
 
-/* The least threshold of the worst stretch between holes, within a span; NaN if there is nothing to
- * compare. */
+/* Finds the least threshold of each span between gaps, inside `within`, and returns the
+ * largest. The bounds are NaN if there is nothing to compare. */
 SkoroBounds traces_least_threshold(const CheckTraces *traces, const SkoroOptions *options,
                                    const SkoroSearch *search, Span within);
 

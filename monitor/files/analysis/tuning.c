@@ -1,6 +1,6 @@
 #include "tuning.h"
 
-/* Time tolerances are tried up to this share of the run, and this many samples. */
+/* Time tolerances are tried up to this fraction of the run, and up to this many sample periods. */
 static const double LONGEST_SHARE = 0.05, MAX_PERIODS = 1000;
 
 static double round_up(double number)
@@ -9,7 +9,7 @@ static double round_up(double number)
     return number_rounded(ceil(number / unit * (1 - 1e-9)) * unit, 3);
 }
 
-/* 0, and then 1, 2, 5, 10 and so on, from about half a sample. */
+/* The candidates are 0, and then the series 1, 2, 5, 10 from about half a sample period. */
 static void plan_steps(Need *need, const Trace *reference)
 {
     static const double LEADS[] = {1, 2, 5};
@@ -91,7 +91,7 @@ bool need_add_run(Need *need, const CheckTraces *traces, Progress *progress)
     return need->latest_start <= need->earliest_end;
 }
 
-/* Levels are many units apart, so less than one means that the states are equal. */
+/* The levels of states lie many units apart, so a need below 1 means that the states are equal. */
 static size_t first_step_with_equal_states(const Need *need)
 {
     size_t step = need->steps > 1;
@@ -112,7 +112,7 @@ size_t need_knee(const Need *need)
     static const double WORTHWHILE = 0.6, LEFT_AT_KNEE = 0.15, STEEP = 0.5, NEGLIGIBLE = 1e-4;
     const double *needs = need->needs;
     double first = needs[0], last = needs[need->steps - 1];
-    /* Even where time buys nothing, one step of it absorbs jitter in sampling. */
+    /* Even if a time tolerance does not help, the smallest one absorbs jitter in the sampling. */
     size_t knee = need->steps > 1;
     while (last < WORTHWHILE * first && needs[knee] > last + LEFT_AT_KNEE * (first - last))
         knee++;
@@ -124,7 +124,8 @@ size_t need_knee(const Need *need)
 
 void need_add_check(const Need *need, double margin, bool hold, CheckList *checks)
 {
-    /* Runs that agree exactly say nothing about noise. For whole values, 0.5 means "equal". */
+    /* Runs that agree exactly say nothing about noise, so the tolerance has a floor. For a signal
+     * of whole numbers, 0.5 demands equality. */
     static const double MIN_SHARE = 1e-3, EQUAL = 0.5;
     size_t knee = need_knee(need);
     double least = need->is_discrete && need->range > 0 ? fmin(EQUAL, need->range / 4)

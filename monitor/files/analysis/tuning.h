@@ -1,4 +1,6 @@
-/* The tolerances that known-good runs need. */
+/* Finds the tolerances that known good runs need, for `skoro tune`. A longer time tolerance
+ * allows a smaller value tolerance. This module measures that curve for each signal, and
+ * proposes the point at its knee. */
 #ifndef SKORO_ANALYSIS_TUNING_H
 #define SKORO_ANALYSIS_TUNING_H
 
@@ -7,31 +9,33 @@
 
 enum { MAX_TUNING_STEPS = 14 };
 
-/* For one signal: the least value tolerance at each time tolerance, over all the runs so far. */
+/* One signal's curve over all runs so far: with the time tolerance times[k], the smallest value
+ * tolerance that passes is needs[k]. */
 typedef struct {
     char *name;
     double times[MAX_TUNING_STEPS], needs[MAX_TUNING_STEPS];
     size_t steps, runs;
-    double range, size; /* of the reference */
-    bool is_discrete;   /* every value is whole */
+    double range, size; /* the reference's range, and its largest magnitude */
+    bool is_discrete;   /* every value is a whole number */
     bool is_state;
     double smooth;
     double latest_start, earliest_start, earliest_end, latest_end;
 } Need;
 
-/* `need` is zero but for its name before the first run. False if the two share no time. */
+/* Before the first run, `need` must be zero except for its name. Returns false if the
+ * recordings so far have no time in common. */
 bool need_add_run(Need *need, const CheckTraces *traces, Progress *progress);
 
-/* The runs so far put no bound on the check's `from` and `until`. */
+/* Forgets where the runs so far began and ended, so that they do not limit `from` and `until`. */
 void need_forget_extent(Need *need);
 
-/* No tolerance in value excuses a wrong state. The next two require this. */
+/* False for a state that differs at every time tolerance. The two functions below require true. */
 bool need_can_be_met(const Need *need);
 
-/* The step past which more time buys little. */
+/* The index of the time tolerance beyond which a longer one hardly lowers the need. */
 size_t need_knee(const Need *need);
 
-/* Adds a check for the signal, with both tolerances a share `margin` above the knee's. */
+/* Adds a check for the signal. Both tolerances lie above the knee's by the fraction `margin`. */
 void need_add_check(const Need *need, double margin, bool hold, CheckList *checks);
 
 #endif

@@ -19,7 +19,7 @@ struct Crew {
     Progress *progress;
     Problem *problem;
     pthread_mutex_t lock;
-    size_t next, first_failure; /* the latter is `count` while there is none */
+    size_t next, first_failure; /* first_failure is `count` while no task has failed */
     Worker workers[MAX_THREADS];
 };
 
@@ -69,7 +69,7 @@ bool parallel_run(Task *task, void *context, size_t count, Progress *progress, P
     for (size_t k = 0; k < MAX_THREADS; k++)
         crew.workers[k].crew = &crew;
     progress_show(progress, 0);
-    /* The caller is the first worker, and does the share of any thread that cannot start. */
+    /* The calling thread is a worker too, so the tasks get done even if no thread can start. */
     size_t started = 1;
     while (started < count && started < parallel_width() &&
            pthread_create(&crew.workers[started].thread, NULL, work, &crew.workers[started]) == 0)

@@ -1,5 +1,5 @@
-/* A line on standard error that shows how far long work has got. It appears only on a terminal, and
- * only after a second. */
+/* A progress line on standard error for long work. It appears only on a terminal, and only
+ * after a second. The work can be divided into parts, which may run on different threads. */
 #ifndef SKORO_INPUT_PROGRESS_H
 #define SKORO_INPUT_PROGRESS_H
 
@@ -13,19 +13,21 @@ typedef struct Progress {
     const char *label;
     double start, shown_at, done;
     bool is_wanted, is_shown;
-    struct Progress *whole; /* of which this is a share; null for the line itself */
+    struct Progress *whole; /* that this is a part of; null for the line itself */
     double share;
-    atomic_bool is_abandoned; /* its result is no longer needed */
+    atomic_bool is_abandoned; /* the result of this work is not needed any more */
 } Progress;
 
 Progress progress_start(const char *label);
 
-/* One of `count` equal parts, each of which may be on a thread of its own. `whole` may be null. */
+/* Returns one of `count` equal parts of `whole`, which may be null. */
 Progress progress_part(Progress *whole, size_t count);
 
-/* Takes null. False once the work is abandoned, so that it can serve as the library's callback. */
+/* `done` goes from 0 to 1, and `progress` may be null. Returns false once the work is
+ * abandoned, so this fits libskoro's `keep_going` callback. */
 bool progress_show(void *progress, double done);
 
+/* Erases the line. */
 void progress_end(Progress *progress);
 
 #endif

@@ -6,24 +6,24 @@
 
 enum { MAX_LOADED_ROWS = 20000000, MAX_LOADED_NUMBERS = 500000000, MAX_LOADED_RUNS = 1000000 };
 
-/* Of the rows that share its stamp, so many are kept. */
+/* At most this many earlier rows with the trigger's own timestamp are kept. */
 enum { ROWS_AT_TRIGGER = 64 };
 
 struct Recording {
-    FileReader *reader; /* null if it is computed */
+    FileReader *reader; /* null if the caller adds the rows */
     const StreamConfig *stream;
     TimeBase base;
     Trigger *trigger; /* may be null */
-    RowBlock *filled; /* while a row is read */
+    RowBlock *filled; /* the block to which rows are being added */
     bool is_full;
-    RecordedRun run; /* these three are of the last row that was read */
+    RecordedRun run; /* these three describe the last row that was read */
     double time;
     FileRow row;
 
-    RowBlock whole; /* if it is loaded */
+    RowBlock whole; /* all rows, once the recording is loaded */
     BadRow bad_row;
 
-    const Contents *contents; /* if it is computed */
+    const Contents *contents; /* only if there is no reader */
     size_t logged;
 };
 
@@ -194,7 +194,7 @@ static bool take_row(Recording *recording, Problem *problem)
     if (!(fabs(time) < 1e300))
         return FAIL(problem, "%s%s: the time is too large to work with; mend the row",
                     recording_name(recording), line_suffix(row->line).text);
-    /* The stamps are in order; their rounding must not undo that. */
+    /* The timestamps are in order, and converting them to seconds must not undo that. */
     recording->time = time = time > before ? time : before;
     if (!recording->trigger) {
         add_row(recording, time, row->values);
@@ -206,7 +206,7 @@ static bool take_row(Recording *recording, Problem *problem)
     return true;
 }
 
-/* With a trigger, it may add no row, or a few. */
+/* Reads one row of the file. A trigger may hold it back, or release several rows at once. */
 static ReadResult read_row(Recording *recording, RowBlock *block, Problem *problem)
 {
     recording->filled = block;
@@ -223,7 +223,7 @@ static ReadResult read_row(Recording *recording, RowBlock *block, Problem *probl
 
 static size_t rows_per_block(const Recording *recording)
 {
-    /* Large enough to be worth a thread, and small enough to stay in the cache. */
+    /* A block is large enough to be worth a thread, and small enough to stay in the cache. */
     enum { NUMBERS_PER_BLOCK = 1 << 16 };
     return 1 + NUMBERS_PER_BLOCK / (2 + recording_width(recording));
 }
@@ -269,7 +269,7 @@ void recording_complete(Recording *recording)
 
 static bool is_too_long(const Recording *recording)
 {
-    /* Well into a file, its size tells how many rows are coming. */
+    /* After this many rows, the file's size predicts the total, so a huge file is refused early. */
     enum { ROWS_TO_ESTIMATE = 1 << 18 };
     const Trace *table = &recording->whole.table;
     double rows = (double)table->count;

@@ -47,7 +47,7 @@ bool request_model(const Request *request, StreamConfig *reference, Problem *pro
            put_all(asked->inputs, &model->inputs, "--input NAME=SIGNAL", problem);
 }
 
-/* With null contents, whatever the file has. */
+/* Adds NAME=FORMULA unless the file has a channel NAME. With null contents, it is always added. */
 static bool derive(const char *typed, const Contents *contents, StreamConfig *stream,
                    Problem *problem)
 {
@@ -58,7 +58,8 @@ static bool derive(const char *typed, const Contents *contents, StreamConfig *st
     char *name = text_copy(text_trim((Text){typed, (size_t)(equals - typed)}));
     bool is_there = contents && !json_text_at(stream->derive, name) &&
                     contents_find(contents, stream_name_for(stream, name)) != NO_NAME;
-    /* A formula that neither file needs is checked too. */
+    /* A formula that this file does not need is still parsed, so that a mistake in it is reported.
+     */
     StreamConfig unused = {0};
     bool is_valid = stream_config_derive(is_there ? &unused : stream, name, equals + 1, problem) ||
                     FAIL(problem, "--derive %s: %s", name, problem->text);
@@ -92,7 +93,8 @@ ReadOptions request_read_options(const FileRequest *request, const StreamConfig 
                            .run = encoding->run,
                            .skips_nan = encoding->skips_nan,
                            .text = stream->text};
-    /* The keys of a `file` stream speak of nothing but its file. */
+    /* A `file` stream's keys can only describe that file, so its unit and period are not just
+     * hints. */
     if (stream->file && options.unit.per_second == 0 && encoding->per_second != 1)
         options.unit = options.stream_unit;
     if (stream->file && options.period == 0 && !options.time && rule->kind == TIMESTAMP_COUNTER &&

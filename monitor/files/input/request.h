@@ -1,4 +1,6 @@
-/* What a command line asks of one recording, or of two. */
+/* The options of a command that reads one recording or compares two, as the user typed them.
+ * The command line fills a Request in, and the functions here apply it to a stream's config.
+ * The strings belong to the command line. */
 #ifndef SKORO_INPUT_REQUEST_H
 #define SKORO_INPUT_REQUEST_H
 
@@ -17,7 +19,7 @@ typedef struct {
     size_t count;
 } Overrides;
 
-/* Each value of an option that may be repeated, as it was typed. */
+/* The values of an option that may be repeated, in the order in which they were typed. */
 typedef struct {
     const char **items;
     size_t count;
@@ -28,11 +30,11 @@ typedef struct {
     TimeUnit unit;
     double period;
     Overrides overrides;
-    OptionValues derived;     /* NAME=EXPR, if the file lacks NAME */
-    OptionValues own_derived; /* in any case */
+    OptionValues derived;     /* NAME=FORMULA, used only if the file lacks NAME */
+    OptionValues own_derived; /* the same for this file alone, and always used */
 } FileRequest;
 
-/* For a reference that is an FMU. */
+/* The options for a reference that is an FMU. */
 typedef struct {
     Overrides overrides;
     OptionValues parameters, inputs; /* NAME=X */
@@ -43,26 +45,28 @@ typedef struct {
     ModelRequest model;
     const char *config_path;
     OptionValues tolerances; /* X or NAME=X. The last for a signal counts. */
-    OptionValues signals;    /* lists of the only ones to compare, unless there is none */
+    OptionValues signals;    /* lists of the signals to compare; all signals if there is no list */
     OptionValues ignored;
     Overrides overrides;
-    double smooth;      /* for every signal that can be; or NaN */
-    double early, late; /* or NaN */
-    double align;       /* how far to look for an offset; or 0 */
-    double floor;       /* the least tolerance that a share may give */
-    bool has_defaults;  /* tolerances that are not given are 1 */
+    double smooth;      /* for every signal that is not sent on change; or NaN */
+    double early, late; /* NaN if not given */
+    double align;       /* the largest offset to search for; or 0 */
+    double floor;       /* the smallest tolerance that a percentage may give */
+    bool has_defaults;  /* a tolerance that is not given counts as 1 */
 } Request;
 
+/* Sets the stream's keys from the options that stand for them. */
 bool request_override(const FileRequest *request, StreamConfig *stream, Problem *problem);
 
-/* Makes the stream a model if the first file is an FMU, and else no model. */
+/* Sets the reference's model from the first file if that is an FMU, and otherwise removes any
+ * model that the config has. */
 bool request_model(const Request *request, StreamConfig *reference, Problem *problem);
 
-/* Adds the formulas that the request has for this file. */
+/* Adds the request's formulas for this file to the stream. */
 bool request_derive(const FileRequest *request, const Contents *contents, StreamConfig *stream,
                     Problem *problem);
 
-/* For a recording of the stream. They point into both. */
+/* Combines the options and the stream's keys. The result points into both. */
 ReadOptions request_read_options(const FileRequest *request, const StreamConfig *stream);
 
 #endif

@@ -42,7 +42,6 @@ void row_block_free(RowBlock *block)
     free(block->runs);
 }
 
-/* Goes on to the next run, or the next block. */
 bool row_cursor_turn(RowCursor *row_cursor)
 {
     const RowBlock *block = row_cursor->block;

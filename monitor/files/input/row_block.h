@@ -1,4 +1,6 @@
-/* Consecutive rows of a recording. Any number of playheads can go through a chain of blocks. */
+/* A block holds consecutive rows of a recording. Blocks form a chain, so that checks can work
+ * on one while the next is read. Any number of cursors can move along a chain, each on its own
+ * thread. */
 #ifndef SKORO_INPUT_ROW_BLOCK_H
 #define SKORO_INPUT_ROW_BLOCK_H
 
@@ -13,18 +15,18 @@ typedef struct {
 } RecordedRun;
 
 typedef struct RowBlock {
-    Trace table;       /* each time is after its run's epoch */
-    size_t *lines;     /* of the rows; null if they are not kept */
+    Trace table;       /* times count from their run's epoch */
+    size_t *lines;     /* each row's line in the file; null if those are not kept */
     RecordedRun *runs; /* the first may have begun in an earlier block */
     size_t run_count;
     ReadResult after;            /* what follows the last row */
-    const struct RowBlock *next; /* null until it is read */
+    const struct RowBlock *next; /* null until the next block has been read */
 } RowBlock;
 
-/* False without memory. */
+/* Returns false without memory. */
 bool row_block_add(RowBlock *block, const RecordedRun *run, double time, const double *values);
 
-/* Replaces its rows by those of another, from one of them on. False without memory. */
+/* Replaces the block's rows by the source's, from `first_row` on. Returns false without memory. */
 bool row_block_copy(RowBlock *block, const RowBlock *source, size_t first_row);
 void row_block_free(RowBlock *block);
 
@@ -33,23 +35,26 @@ static inline size_t row_block_run_end(const RowBlock *block, size_t run)
     return run + 1 < block->run_count ? block->runs[run + 1].first_row : block->table.count;
 }
 
-/* Set `block` to start. */
+/* A position in a chain of blocks. To start, set `block` and leave the rest zero. */
 typedef struct {
     const RowBlock *block;
     const RecordedRun *run;
-    size_t row, run_end; /* in the block */
-    size_t last_line;    /* of the blocks before */
+    size_t row, run_end; /* indices in the block */
+    size_t last_line;    /* the last line of the blocks before */
 } RowCursor;
 
+/* Moves a cursor at the end of a run to the next run or block. Returns false if there is none
+ * yet. */
 bool row_cursor_turn(RowCursor *row_cursor);
 
-/* False if it is at the end of the chain. */
+/* Returns false at the end of the chain, which may yet grow. */
 static inline bool row_cursor_has_row(RowCursor *row_cursor)
 {
     return row_cursor->row < row_cursor->run_end || row_cursor_turn(row_cursor);
 }
 
-/* Of the present row, or else of the last; or 0, if lines are not kept. */
+/* The line of the cursor's row, or of the last row if the cursor is at the end. It is 0 if
+ * lines are not kept. */
 size_t row_cursor_line(const RowCursor *row_cursor);
 
 #endif

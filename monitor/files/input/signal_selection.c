@@ -5,6 +5,7 @@
 #include "adapters/base/memory.h"
 #include "adapters/os/console.h"
 
+/* In the pattern, * stands for any text. No other character is special. */
 static bool matches(const char *pattern, const char *name)
 {
     const char *after_star = NULL, *resumed = name;
@@ -45,7 +46,8 @@ static bool exists(const Vocabulary *vocabulary, Text text)
     return is_there;
 }
 
-/* The longest that exists; or else up to the first comma outside brackets. */
+/* A name may contain commas. So the first item is the longest prefix that is a known name, or
+ * failing that, the text before the first comma outside brackets. */
 static Text first_item(Text list, const Vocabulary *vocabulary)
 {
     enum { MAX_COMMAS = 16 };
@@ -87,7 +89,8 @@ static Names expand(OptionValues lists, const Contents *contents, const Names *s
 {
     Names names = {0};
     for (size_t k = 0; k < lists.count; k++)
-        name_list_expand(text_of(lists.items[k]), &(Vocabulary){signals, has_channel, contents}, &names);
+        name_list_expand(text_of(lists.items[k]), &(Vocabulary){signals, has_channel, contents},
+                         &names);
     return names;
 }
 

@@ -1,4 +1,6 @@
-/* The signals that a command takes from one file. */
+/* Turns the lists that follow --signals and --ignore, such as "speed,temp_*", into channels. A
+ * command that reads one file uses SignalSelection. One that compares two expands the lists
+ * itself. */
 #ifndef SKORO_INPUT_SIGNAL_SELECTION_H
 #define SKORO_INPUT_SIGNAL_SELECTION_H
 
@@ -6,37 +8,38 @@
 #include "adapters/recording/file_reader.h"
 #include "request.h"
 
-/* Lists of names as they are typed: A,B with * for anything. */
+/* The names against which a list is expanded. */
 
 typedef struct {
-    const Names *matched; /* what a wildcard or an array's name can stand for */
+    const Names *matched; /* the names that a wildcard or an array's name can stand for */
     bool (*exists)(const void *context, const char *name);
     const void *context;
 } Vocabulary;
 
-/* Adds each name of the list. One that exists is taken whole, with its commas and stars. What
- * matches nothing is added as it is, for the caller to refuse. */
+/* Adds each name of the list to `names`. A name that exists is taken whole, even with commas or
+ * stars in it. An item that matches nothing is added as it is, for the caller to refuse. */
 void name_list_expand(Text list, const Vocabulary *vocabulary, Names *names);
 
 typedef struct {
     Pick *picks;
-    Names names; /* in step with those: as they were asked for, or else the channels' own */
+    Names names; /* one for each pick: as the user typed it, or else the channel's own */
 } SignalSelection;
 
-/* All its signals unless some are named, less those to ignore. Call signal_selection_free whatever
- * the result. */
+/* Picks the named signals, or all if none is named, without the ignored ones. Call
+ * signal_selection_free whatever the result. */
 bool signal_selection_choose(SignalSelection *selection, const Contents *contents,
                              OptionValues signals, OptionValues ignored, Problem *problem);
 void signal_selection_free(SignalSelection *selection);
 
-/* The channel for a name, or an error that says why there is none. */
+/* Finds a channel that can be read, or says why the file has none of this name. */
 bool signal_selection_find(const Contents *contents, const char *name, size_t *channel,
                            Problem *problem);
 
-/* Tells its time; and unless signals are named, each channel that is none, with the reason. */
+/* Logs how the file's time was read, and then the channels that are left out. */
 void signal_selection_log(const Contents *contents, OptionValues signals);
 
-/* Just the second part. */
+/* Logs each channel that is not a signal, with the reason, unless the user has named the
+ * signals. */
 void signal_selection_log_left_out(const Contents *contents, OptionValues signals);
 
 #endif

@@ -12,6 +12,7 @@ static const char *numeric_name(const FilePair *inputs, size_t side, size_t posi
     return file_pair_contents(inputs, side)->channels[inputs->numeric[side][position]].name;
 }
 
+/* Two files with one signal each are compared even if the two names differ. */
 static bool are_lone_strangers(const FilePair *inputs)
 {
     bool may_feed = inputs->model && inputs->model->config->inputs;
@@ -64,7 +65,8 @@ void file_pair_free(FilePair *inputs)
     }
 }
 
-/* Where a signal stands among a file's signals. With no header at all, a config's order counts. */
+/* The signal's position among the numeric signals, or NO_NAME. If neither file has a header,
+ * the order of the signals in the config decides. */
 static size_t position_of(const FilePair *inputs, const char *signal, ChannelMatch named)
 {
     size_t side = named.channels[0] == NO_NAME;
@@ -116,14 +118,16 @@ bool channel_match_is_readable(const FilePair *inputs, ChannelMatch match)
     return reference && system && channel_can_be_read(reference) && channel_can_be_read(system);
 }
 
-/* Numbers in one file and text or nothing in the other is damage, to be reported. */
+/* A channel with numbers in one file and text or nothing in the other still counts as a signal,
+ * so that the damage is reported. */
 bool channel_match_is_signal(const FilePair *inputs, ChannelMatch match)
 {
     const Channel *reference = channel_match_channel(inputs, match, 0),
                   *system = channel_match_channel(inputs, match, 1);
     if (!reference || !system || reference->use > USE_IF_PAIRED || system->use > USE_IF_PAIRED)
         return false;
-    /* Words where the reference has nothing are a remark. */
+    /* Text in the system, where the reference's column is empty, is taken for a column of remarks.
+     */
     return reference->use == USE_SIGNAL ||
            (system->use == USE_SIGNAL &&
             !(reference->holds == HOLDS_NOTHING && system->holds == HOLDS_STATES));
@@ -154,7 +158,7 @@ Names file_pair_common_signals(const FilePair *inputs)
     return common;
 }
 
-/* No name starts with a control character. */
+/* The key begins with a control character, so it cannot equal a signal's name. */
 static NumberText key_of(size_t side, size_t channel)
 {
     NumberText key;

@@ -1,4 +1,6 @@
-/* Finds the channel that holds a signal in each of two recordings. */
+/* Finds the channel that holds a signal in each of two recordings. Channels are matched by
+ * name, or by position if a file has no header or each file has only one signal. A signal that
+ * `derive` computes counts as a further channel, after the file's own. */
 #ifndef SKORO_SETUP_CHANNEL_MATCH_H
 #define SKORO_SETUP_CHANNEL_MATCH_H
 
@@ -8,14 +10,15 @@
 typedef struct {
     Config *config;
     Recording *recordings[2];
-    ModelPlan *model;                      /* null unless the reference is one */
-    size_t *numeric[2], numeric_counts[2]; /* each file's signals of numbers, in order */
+    ModelPlan *model; /* null unless the reference is a model */
+    size_t *numeric[2],
+        numeric_counts[2]; /* the channels of each file's numeric signals, in order */
     bool pairs_by_position;
-    Names derived[2]; /* each side's computed signals, which count as channels after the file's */
-    Channel *computed[2]; /* in step with those */
+    Names derived[2];     /* the names of each side's computed signals */
+    Channel *computed[2]; /* a channel for each of those names */
 } FilePair;
 
-/* Once the config and the recordings are set. */
+/* Fills in the rest, once the caller has set the config, the recordings and the model. */
 bool file_pair_prepare(FilePair *inputs, Problem *problem);
 void file_pair_free(FilePair *inputs);
 
@@ -24,26 +27,31 @@ static inline const Contents *file_pair_contents(const FilePair *inputs, size_t 
     return recording_contents(inputs->recordings[side]);
 }
 
-/* With NO_NAME where a file has none, or only uses it as an axis. */
+/* A signal's channel in each file. It is NO_NAME if the file has none, or uses it as its time
+ * or run. */
 typedef struct {
     size_t channels[2];
 } ChannelMatch;
 
 ChannelMatch channel_match_find(const FilePair *inputs, const char *signal);
 
-/* Null if the side has none. */
+/* Returns null if that side has no channel. */
 const Channel *channel_match_channel(const FilePair *inputs, ChannelMatch match, size_t side);
 
-/* Whether both are there and can be read; and whether they are compared without being asked for. */
+/* Whether both files have a channel, and both can be read. */
 bool channel_match_is_readable(const FilePair *inputs, ChannelMatch match);
+
+/* Whether the channels are compared even if the user does not name them. */
 bool channel_match_is_signal(const FilePair *inputs, ChannelMatch match);
+
+/* Whether the channels are compared as states. Both must exist. */
 bool channel_match_has_states(const FilePair *inputs, ChannelMatch match);
 
-/* Those that are compared without being asked for, under the reference's names if it has any. */
+/* The signals that are compared by default, under the reference's names if it has a header. */
 Names file_pair_common_signals(const FilePair *inputs);
 
-/* Signals, each known by its name and by its channels, so that any name for it will do. Zero is a
- * valid empty one. */
+/* A set of signals that remembers their channels too, so that any name for a channel finds its
+ * signal. Zero is a valid empty set. */
 typedef struct {
     Names keys;
 } SignalSet;

@@ -8,7 +8,7 @@ typedef struct {
     const FilePair *inputs;
     const Request *request;
     Names offered;        /* the config's signals, or else those that the files have in common */
-    SignalSet configured; /* empty if there is no config */
+    SignalSet configured; /* the config's signals; empty if there is no config */
     Names picked;
 } Choice;
 
@@ -60,7 +60,7 @@ static bool check_typed_names(const Choice *choice, const char *option, const Na
     return true;
 }
 
-/* The NAME of NAME=X; with null data if it is for all. */
+/* The NAME part of NAME=X. Its data is null for a bare X, which applies to all signals. */
 static Text tolerance_names(const char *typed)
 {
     const char *equals = strrchr(typed, '=');
@@ -78,7 +78,7 @@ static void add_signals(const Choice *choice, CheckConfig *check, const Names *n
     }
 }
 
-/* Takes null, and a formula that is refused later. */
+/* `text` may be null. An invalid formula adds nothing here, and is refused later. */
 static void add_formula_inputs(const Choice *choice, const char *text, const char *own_name,
                                SignalSet *set)
 {
@@ -138,7 +138,7 @@ static void add_default_check(const Choice *choice, const Names *named)
     signal_set_free(&added);
 }
 
-/* A check that is left with no signal goes. */
+/* Removes the signals that are ignored or not picked, and each check that is left with none. */
 static void keep_wanted(const Choice *choice, const SignalSet *ignored)
 {
     const FilePair *inputs = choice->inputs;
@@ -175,6 +175,8 @@ static void find_ignored(const Choice *choice, SignalSet *ignored)
     names_free(&names);
 }
 
+/* Which signals a --tolerance applies to: all, those that match a wildcard, or those that it
+ * names. */
 typedef enum { FOR_ALL, FOR_MATCHING, FOR_NAMED, REACHES } Reach;
 
 static bool apply_tolerance(const Choice *choice, CheckConfig *check, const char *typed,
@@ -203,7 +205,7 @@ static bool apply_tolerance(const Choice *choice, CheckConfig *check, const char
     return true;
 }
 
-/* States need no tolerance, and hold until the next sample. */
+/* A state needs no tolerance, and keeps its value until its next sample. */
 static void mark_states(const FilePair *inputs, CheckConfig *check)
 {
     for (size_t k = 0; k < check->names.count; k++) {
@@ -239,7 +241,8 @@ static bool finish_check(const Choice *choice, CheckConfig *check, Problem *prob
         if (!check_config_set(check, override->key, override->option, override->text, problem))
             return false;
     }
-    /* The narrower wins, whatever the order on the command line. */
+    /* The most specific tolerance is applied last and wins, whatever the order on the command line.
+     */
     for (Reach reach = 0; reach < REACHES; reach++) {
         for (size_t k = 0; k < request->tolerances.count; k++) {
             if (!apply_tolerance(choice, check, request->tolerances.items[k], reach, problem))

@@ -33,7 +33,8 @@ static bool open_file(Comparison *comparison, const FileRequest *request, size_t
     return request_derive(request, recording_contents(recordings[side]), stream, problem);
 }
 
-/* After the system, whose formulas may feed it. Its time 0 is the system's. */
+/* The system must be open already, since its formulas may feed the model. The model takes its
+ * time from the system, so it gets no time origin of its own. */
 static bool open_model(Comparison *comparison, const FileRequest *request, Problem *problem)
 {
     FilePair *inputs = &comparison->inputs;

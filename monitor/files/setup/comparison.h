@@ -1,4 +1,6 @@
-/* Two recordings, and the checks to run on them, from a command line and perhaps a config. */
+/* A comparison is everything that `check`, `distance` and `tune` need before they can compare:
+ * the two open recordings, the config with its final checks, and their binding to the files'
+ * channels. It is built from a command line and an optional config file. */
 #ifndef SKORO_SETUP_COMPARISON_H
 #define SKORO_SETUP_COMPARISON_H
 
@@ -7,11 +9,10 @@
 
 typedef struct Comparison Comparison;
 
-/* The request's texts must outlive it. The files' warnings are logged. A model is run now, and both
- * recordings are then loaded. */
+/* Logs the files' warnings. If the reference is a model, this runs it, which also loads both
+ * recordings. The request's strings must outlive the comparison. */
 Comparison *comparison_open(const Request *request, Problem *problem);
 
-/* Takes null. */
 void comparison_close(Comparison *comparison);
 
 const Config *comparison_config(const Comparison *comparison);
@@ -20,28 +21,32 @@ Recording *comparison_recording(const Comparison *comparison, size_t side);
 const LeftOut *comparison_left_out(const Comparison *comparison);
 bool comparison_pairs_by_position(const Comparison *comparison);
 
-/* A check of its own for each of a check's signals. They last as long as the comparison. */
+/* Returns one single-signal check for each signal of the check. Call it at most once for a
+ * check. The comparison owns the result. */
 const BoundCheck *comparison_split(Comparison *comparison, size_t check);
 
 bool comparison_load(Comparison *comparison, Progress *progress, Problem *problem);
 
-/* Of loaded recordings with one run. The ends that the shift itself uncovers are not wanted. */
+/* Adds the offset to the system's times, and narrows `from` and `until` to exclude the ends
+ * that the shift leaves without a partner. Both recordings must be loaded, with one run each. */
 void comparison_shift_system(Comparison *comparison, double offset);
 
-/* Likewise. What a model's last step has beyond the system's end is not wanted. */
+/* Narrows `until` to exclude what a model's last step has beyond the system's end. It needs the
+ * same as comparison_shift_system. */
 void comparison_trim_model(Comparison *comparison);
 
-/* NaN unless it was shifted. */
+/* The offset by which the system was shifted, or NaN. */
 double comparison_offset(const Comparison *comparison);
 
-/* For commands that have no verdict of "incomplete". The second needs loaded recordings. */
+/* These refuse a missing signal, a second run or a bad value, for the commands that cannot
+ * answer "incomplete". The second needs loaded recordings. */
 bool comparison_require_signals(const Comparison *comparison, Problem *problem);
 bool comparison_require_one_finite_run(const Comparison *comparison, Problem *problem);
 
-/* Says which file lacks a signal, and what it has. */
+/* Says which file lacks the signal, and which signals that file has. */
 void comparison_explain_missing(const Comparison *comparison, const char *signal, Problem *problem);
 
-/* What a side's file calls a signal that it has. */
+/* The name of the signal's channel in one file. The file must have the signal. */
 const char *comparison_own_name(const Comparison *comparison, size_t side, const char *signal);
 
 #endif

@@ -4,7 +4,7 @@
 #include "adapters/os/console.h"
 #include "model_feed.h"
 
-/* One check, taken signal by signal. */
+/* The single-signal checks that file_binding_split has made of one check. */
 typedef struct {
     CheckList checks;
     BoundCheck *items;
@@ -37,7 +37,8 @@ static bool units_differ(const Channel *reference, const Channel *system)
            strcmp(reference->unit, system->unit) != 0;
 }
 
-/* Cells that carry a unit are read in the reference's. Whole columns are never converted. */
+/* The unit to which cells that carry their own unit are converted, or null. A column whose unit
+ * is only in its header is never converted. */
 static const char *common_unit(const FilePair *files, ChannelMatch match)
 {
     const Channel *reference = channel_match_channel(files, match, SKORO_REFERENCE),

@@ -1,4 +1,5 @@
-/* Connects checks to the channels of two recordings. */
+/* The binding of a comparison's checks to the channels of its two recordings. It makes a
+ * Binding for each side, and then tells each recording which channels to read. */
 #ifndef SKORO_SETUP_FILE_BINDING_H
 #define SKORO_SETUP_FILE_BINDING_H
 
@@ -6,26 +7,26 @@
 #include "channel_picks.h"
 #include "monitor/binding/check_inputs.h"
 
-/* How one check reads the recordings. It belongs to one thread at a time. */
+/* A check, and the columns from which it gets its values. One thread at a time may use it. */
 typedef struct {
-    const CheckConfig *config; /* it may be left with no signal */
-    CheckInputs inputs[2];     /* their columns are places in a recording's rows */
-    Names missing; /* signals that were taken out of the check, since a file lacks them */
+    const CheckConfig *config; /* it has no signals if the files lack them all */
+    CheckInputs inputs[2];     /* for each side; the FileBinding owns what they point to */
+    Names missing; /* the signals that were removed from the check because a file lacks them */
 } BoundCheck;
 
 typedef struct FileBinding FileBinding;
 
-/* Takes the signals that a file lacks out of the config's checks, selects the channels that are
- * read, and sets the triggers. Null if a formula needs a channel that is not there. */
+/* Removes the signals that a file lacks from the config's checks, selects the channels to read,
+ * and sets the triggers. It fails if a formula or a named model input needs a channel that is
+ * missing. */
 FileBinding *file_binding_create(const FilePair *inputs, Problem *problem);
 
-/* Takes null. */
 void file_binding_destroy(FileBinding *binding);
 
 const ChannelPicks *file_binding_picks(const FileBinding *binding, size_t side);
 const BoundCheck *file_binding_check(const FileBinding *binding, size_t check);
 
-/* A check of its own for each of a check's signals. They last as long as the wirings. */
+/* Returns one single-signal check for each signal of the check. The binding owns them. */
 const BoundCheck *file_binding_split(FileBinding *binding, size_t check);
 
 #endif

@@ -1,23 +1,24 @@
-/* Tells how two recordings were read, and what was left out of them. */
+/* Reports how the two recordings of a comparison were read, and which channels were left out.
+ * Every output of a result includes this, so that a pass never hides what was not compared. */
 #ifndef SKORO_SETUP_INPUT_REPORT_H
 #define SKORO_SETUP_INPUT_REPORT_H
 
 #include "comparison.h"
 
-/* Its path, its format, its time and its warnings. */
+/* One file's path, format, time and warnings. */
 json_t *contents_json(const Contents *contents);
 
-/* Sets `files` and `left_out`; and `offset`, if they were aligned. */
+/* Sets the object's `files` and `left_out`, and its `offset` if the files were aligned. */
 void reading_put_json(const Comparison *comparison, json_t *object);
 
-/* The same as lines, each with this in front; without the warnings, unless asked. */
+/* Adds the same report as lines of text, each beginning with `indent`. */
 void reading_describe(const Comparison *comparison, const char *indent, bool has_warnings,
                       Buffer *text);
 
-/* Logs the files' warnings that are new. */
+/* Logs the files' warnings that have not been logged yet. */
 void reading_log_warnings(const Comparison *comparison);
 
-/* Logs what was left out without the user's asking. */
+/* Logs the channels that were left out although the user did not ask for that. */
 void reading_log_left_out(const Comparison *comparison);
 
 #endif

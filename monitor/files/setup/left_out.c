@@ -7,9 +7,9 @@ typedef struct {
     const FilePair *inputs;
     const Request *request;
     const SignalSet *ignored;
-    SignalSet compared, lacking; /* of the signals that the checks have */
-    SignalSet read;              /* by their formulas */
-    SignalSet fed;               /* to a model */
+    SignalSet compared, lacking; /* the checks' signals that both files have, and the others */
+    SignalSet read;              /* the signals that formulas and conditions read */
+    SignalSet fed;               /* the signals that feed a model */
 } Review;
 
 static Omitted explain(const Review *review, SkoroSide side, size_t place)
@@ -45,6 +45,8 @@ static Omitted explain(const Review *review, SkoroSide side, size_t place)
     return omitted;
 }
 
+/* Joins a recent group with the same reason. The search is bounded, since a file may have
+ * thousands of channels that each have their own reason. */
 static void add(LeftOut *left_out, Omitted omitted, const char *name)
 {
     enum { LOOKED_BACK = 64 };
@@ -62,7 +64,7 @@ static void add(LeftOut *left_out, Omitted omitted, const char *name)
     left_out->items[left_out->count++] = omitted;
 }
 
-/* What goes into a formula of its own name is as good as compared. */
+/* A channel that goes into a formula of its own name counts as compared. */
 static void note_inputs(Review *review, SkoroSide side, const Derivation *derivation,
                         const char *name)
 {

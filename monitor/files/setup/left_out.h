@@ -1,26 +1,28 @@
-/* The channels of a recording that are not compared, and why. */
+/* Lists the channels of two recordings that no check compares, each with its reason. Results
+ * show this list, and --strict makes some of its entries fail. */
 #ifndef SKORO_SETUP_LEFT_OUT_H
 #define SKORO_SETUP_LEFT_OUT_H
 
 #include "channel_match.h"
 #include "monitor/files/input/request.h"
 
-/* Channels of one file, with one reason. */
+/* A group of one file's channels that are left out for the same reason. */
 typedef struct {
     SkoroSide side;
     char *why;
     Names names;
-    bool was_asked;    /* the user left them out */
-    bool is_unexcused; /* they are signals of the reference, and are not ignored */
+    bool was_asked;    /* the user's options or config leave them out */
+    bool is_unexcused; /* they are signals of the reference that --ignore does not name */
 } Omitted;
 
-/* Zero is a valid empty one. */
+/* Zero is a valid empty list. */
 typedef struct {
     Omitted *items;
     size_t count;
 } LeftOut;
 
-/* From the checks that are chosen, before those lose the signals that a file lacks. */
+/* Call it after the checks are chosen, and before the binding removes the signals that a file
+ * lacks. */
 LeftOut left_out_find(const FilePair *inputs, const Request *request, const SignalSet *ignored);
 void left_out_free(LeftOut *left_out);
 

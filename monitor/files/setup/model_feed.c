@@ -14,10 +14,10 @@ struct ModelFeed {
     int wakeup;
     RowTaker taker;
     ModelRunner *runner;
-    size_t run;  /* the number of the system's, or 0 */
-    double time; /* of its last row */
+    size_t run;  /* the number of the system's current run, or 0 */
+    double time; /* of the system's last row */
     bool has_row, is_stopped;
-    Problem failure; /* empty unless it never started */
+    Problem failure; /* empty unless the model halted before its first row */
 };
 
 static void warn_of_unfed(const ModelPlan *plan, const Names *unfed, const char *remedy)
@@ -139,7 +139,8 @@ static void add_rows(ModelFeed *feed, const Trace *table, size_t first, size_t e
         if (row % ROWS_PER_TURN != 0)
             continue;
         turn(feed, false);
-        /* Unless it waits for an input that a later row has. */
+        /* Let the model catch up, unless it has no job because it waits for an input in a later
+         * row. */
         while (model_runner_backlog(runner) > MAX_ROWS_AHEAD && model_runner_has_jobs(runner) &&
                !feed->is_stopped)
             turn(feed, true);

@@ -1,4 +1,6 @@
-/* Runs a model on the rows of a recording. */
+/* Runs a model on the rows of a system's recording, and passes the model's rows to a listener.
+ * It drives the same model runner as a live rig does, but waits for the model where the monitor
+ * would not. */
 #ifndef SKORO_SETUP_MODEL_FEED_H
 #define SKORO_SETUP_MODEL_FEED_H
 
@@ -17,24 +19,24 @@ typedef struct {
     void *context;
 } RowTaker;
 
-/* A model that has been unpacked and is ready to run. */
 typedef struct ModelFeed ModelFeed;
 
-/* Start it before much is loaded, since it forks. Its rows will hold these channels. */
+/* Unpacks and loads the model, whose rows will hold the picked channels. This forks, so call it
+ * before the process has loaded much data. */
 ModelFeed *model_feed_start(ModelPlan *plan, const Pick *picks, size_t count, RowTaker taker,
                             Problem *problem);
 
-/* Takes null. */
 void model_feed_stop(ModelFeed *feed);
 
-/* About how many rows it would give for the system's next. */
+/* Estimates how many rows the model would produce for this block, which is the system's next. */
 double model_feed_count_rows(const ModelFeed *feed, const RowBlock *system);
 
-/* False once it wants no more. */
+/* Steps the model through the system's next block. Returns false once the model has been
+ * stopped. */
 bool model_feed_add(ModelFeed *feed, const RowBlock *system);
 
-/* Waits for the last rows. False if the model never started. Any later halt is a warning in its
- * contents, and unknown rows. */
+/* Waits for the last rows. It fails only if the model never produced a row. A later halt gives
+ * a warning in the model's contents, and rows of unknown values. */
 bool model_feed_finish(ModelFeed *feed, Problem *problem);
 
 #endif

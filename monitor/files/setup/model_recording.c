@@ -1,4 +1,4 @@
-/* The work goes in rounds. In each, the model follows one block while the next is loaded. */
+/* The work goes in rounds. In each, the model runs on one block while the next is loaded. */
 #include "model_recording.h"
 
 #include "monitor/files/input/parallel.h"
@@ -34,7 +34,7 @@ static void follow_block(Filling *filling)
 
 static bool do_task(void *context, size_t index, Progress *progress, Problem *problem)
 {
-    (void)progress; /* a round is short */
+    (void)progress; /* a round is too short to need it */
     Filling *filling = context;
     if (index == 0)
         follow_block(filling);

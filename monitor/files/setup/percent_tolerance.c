@@ -2,7 +2,7 @@
 
 #include "adapters/base/memory.h"
 
-/* The range of one signal that has a share. */
+/* The range of one signal whose tolerance is a percentage. */
 typedef struct {
     CheckConfig *check;
     size_t signal;

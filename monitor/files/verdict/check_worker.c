@@ -104,7 +104,8 @@ void check_worker_play(CheckWorker *worker, bool stops_early, Progress *progress
     enum { ROWS_PER_LOOK = 64 };
     const RowCursor *system = &worker->row_cursors[SKORO_SYSTEM];
     for (size_t rows = 1; can_play(worker->row_cursors); rows++) {
-        /* A branch, which is predicted, where a computed side would make every load wait for it. */
+        /* The processor predicts this branch. With a computed side, every load would wait for the
+         * comparison. */
         if (is_reference_next(&worker->row_cursors[SKORO_REFERENCE], system))
             play_row(worker, SKORO_REFERENCE);
         else

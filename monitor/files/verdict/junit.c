@@ -1,3 +1,4 @@
+/* Writes outcomes as JUnit XML for a CI server, with one test case for each check. */
 #include "outcome.h"
 
 #include <stdlib.h>

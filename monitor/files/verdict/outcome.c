@@ -1,4 +1,3 @@
-/* Outcomes measured, and written as JSON and as a table. */
 #include "outcome.h"
 
 #include "adapters/base/memory.h"

@@ -1,4 +1,6 @@
-/* What the monitor's checks make of two recordings. */
+/* The result of each check on two recordings: its verdict, its violations, and what was not
+ * compared. The checks fill outcomes in through outcome_notes.h. The functions here add the
+ * verdicts and distances, and write the whole as JSON, as a table or as JUnit XML. */
 #ifndef SKORO_VERDICT_OUTCOME_H
 #define SKORO_VERDICT_OUTCOME_H
 
@@ -7,24 +9,24 @@
 
 typedef struct {
     RunNumbers runs;
-    json_t *entry; /* in the outcome's `runs`; may be null */
+    json_t *entry; /* the pair's entry in the outcome's `runs`; may be null */
     UncomparedSpans uncompared;
-    double distance, hardest; /* NaN until outcomes_measure */
+    double distance, hardest; /* the second is the time that sets the first; NaN until measured */
 } ComparedRuns;
 
 typedef struct {
-    const BoundCheck *bound; /* the check's; or that of the signal which was found to fail alone */
+    const BoundCheck *bound; /* the check, or the single-signal check that failed in its place */
     Verdict verdict;
     double distance; /* NaN until outcomes_measure */
     json_t *violations, *warnings;
-    size_t violation_count; /* of which only the first many are listed */
-    Names omissions;        /* what keeps it from being complete */
+    size_t violation_count; /* `violations` lists only the first few thousand */
+    Names omissions;        /* the reasons why the check is incomplete */
     json_t *runs;           /* each run's verdict; empty unless a file names its runs */
     ComparedRuns *pairs;
     size_t pair_count;
-    RunNumbers shown; /* the first that violates, or else the one with the largest distance */
+    RunNumbers shown; /* in a report: the first that violate, or else the most distant */
     size_t shown_violations;
-    bool has_partial_rows; /* at some time it had values for some signals, and not for all */
+    bool has_partial_rows; /* at some time only some of the signals had values */
 } Outcome;
 
 typedef struct {
@@ -35,14 +37,14 @@ typedef struct {
 
 void outcomes_free(Outcomes *outcomes);
 
-/* Gives each check its verdict, and the whole the worst of those. */
+/* Sets each check's verdict, and the overall one to the worst of those. */
 void outcomes_judge(Outcomes *outcomes);
 
 /* Adds each check's distance. The recordings must be loaded. */
 bool outcomes_measure(Outcomes *outcomes, const Comparison *comparison, Progress *progress,
                       Problem *problem);
 
-/* A line for each of the first `most` violations and warnings, and for each omission. */
+/* Adds a line for each of the first `most` violations and warnings, and for each omission. */
 void outcome_describe(const Outcome *outcome, size_t most, Buffer *text);
 
 json_t *outcomes_json(const Outcomes *outcomes, const Comparison *comparison);

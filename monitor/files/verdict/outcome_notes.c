@@ -10,9 +10,9 @@ struct OutcomeNotes {
     const RowCursor *row_cursors;
     bool allows_partial, names_runs;
     int64_t seq;
-    json_t *undiagnosed;       /* entries, by the seq of their events */
-    double longest_run, reach; /* how far a match can stray in that run */
-    json_t *lines[2];          /* where each loss was met, by its message */
+    json_t *undiagnosed;       /* the entries that wait for a diagnosis, by their event's seq */
+    double longest_run, reach; /* `reach` is the largest lag that a match can have in that run */
+    json_t *lines[2];          /* for each side, a map from a loss's message to its line */
 };
 
 OutcomeNotes *outcome_notes_create(Outcome *outcome, const Comparison *comparison,
@@ -52,7 +52,7 @@ static void note_omission(Outcome *outcome, Buffer *text)
     buffer_free(text);
 }
 
-/* One `cleared` ends all the entries that are open. */
+/* One `cleared` event ends every violation that is still open. */
 static void close_entries(json_t *list, double cleared_at)
 {
     for (size_t k = json_array_size(list);
@@ -75,7 +75,8 @@ static json_t *add_entry(json_t *list, const AlarmEvent *event)
     return entry;
 }
 
-/* A loaded recording knows only the line of its first bad value, whichever check that is for. */
+/* Remembers the line at which a loss was found. A loaded recording keeps no line numbers,
+ * except that of its first bad value, which is surely this loss's only if there is one check. */
 static void note_line(OutcomeNotes *notes, const AlarmEvent *event)
 {
     SkoroSide side = event->stream == STREAM_NAMES[SKORO_SYSTEM];
@@ -190,7 +191,8 @@ static void take_report(void *context, const Check *check, const RunReport *repo
                           VERDICT_NAMES[verdict], "distance");
         json_array_append_new(outcome->runs, entry);
     }
-    /* Only loaded recordings are measured, and streamed ones must take no more memory. */
+    /* Only loaded recordings are measured later. For streamed ones, memory must not grow with the
+     * runs. */
     if (report->pair > 0 &&
         recording_is_loaded(comparison_recording(notes->comparison, SKORO_SYSTEM))) {
         outcome->pairs =
@@ -212,7 +214,8 @@ bool outcome_notes_have_violation(const OutcomeNotes *notes)
     return notes->outcome->violation_count > 0;
 }
 
-/* A match may leave out a slack of each file, so with this much the most of them goes unchecked. */
+/* A match may skip one time tolerance at an end of each file. If that is over half of the run,
+ * most of the samples may go unchecked. */
 static void note_long_max_lag(const OutcomeNotes *notes)
 {
     if (notes->reach <= notes->longest_run / 2 * (1 + 1e-9))

@@ -1,4 +1,6 @@
-/* Notes in its outcome what one check says of two recordings, with the remedies that files have. */
+/* The listener of a check that runs on files. It records the check's events and run reports in
+ * an Outcome, and adds the line numbers and the command-line remedies that the check does not
+ * know. */
 #ifndef SKORO_VERDICT_OUTCOME_NOTES_H
 #define SKORO_VERDICT_OUTCOME_NOTES_H
 
@@ -7,7 +9,7 @@
 
 typedef struct OutcomeNotes OutcomeNotes;
 
-/* Starts the outcome. */
+/* Initialises the outcome. The cursors supply the line numbers, and must outlive the notes. */
 OutcomeNotes *outcome_notes_create(Outcome *outcome, const Comparison *comparison,
                                    const BoundCheck *bound, const RowCursor row_cursors[2],
                                    bool allows_partial);
@@ -16,7 +18,7 @@ void outcome_notes_destroy(OutcomeNotes *notes);
 CheckListener outcome_notes_listener(OutcomeNotes *notes);
 bool outcome_notes_have_violation(const OutcomeNotes *notes);
 
-/* Adds what only the end shows, once the check has finished. */
+/* Adds the omissions that are known only at the end. Call it after the check has finished. */
 void outcome_notes_conclude(OutcomeNotes *notes);
 
 #endif

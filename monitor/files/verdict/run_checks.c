@@ -1,4 +1,5 @@
-/* The work goes in rounds. In each, the lanes play the blocks in hand while the next are read. */
+/* The work goes in rounds. In each, the workers check the blocks that have been read, while
+ * other threads read the next. */
 #include "run_checks.h"
 
 #include "adapters/base/memory.h"
@@ -29,7 +30,8 @@ bool feed_wants_block(Feed *feed, RowCursor *row_cursor)
     bool has_row = row_cursor_has_row(row_cursor);
     while (block_at(feed, feed->oldest) != row_cursor->block)
         feed->oldest++;
-    /* A pipe can keep its reader waiting, while the rows in hand hold the verdict. */
+    /* Reading ahead in a pipe could block, although the rows already read may decide the verdict.
+     */
     return recording_can_be_reopened(feed->recording)
                ? feed->newest - feed->oldest + 1 < FEED_BLOCKS
                : !has_row;
@@ -37,7 +39,8 @@ bool feed_wants_block(Feed *feed, RowCursor *row_cursor)
 
 void feed_read(Feed *feed)
 {
-    /* In the ring, it shares a cache line with a block that is being played. */
+    /* The block is filled as a copy, since in the ring it shares a cache line with one that is in
+     * use. */
     RowBlock block = *block_at(feed, feed->newest + 1);
     recording_read_block(feed->recording, &block, &feed->problem);
     *block_at(feed, feed->newest + 1) = block;
@@ -58,14 +61,14 @@ typedef struct {
     Feed feeds[2];
     CheckWorker workers[MAX_THREADS];
     size_t check_worker_count;
-    /* The tasks of this round: the lanes or none of them, and then the feeds that are due. */
+    /* This round's tasks: `playing` workers, which is all or none, and then `reading` files. */
     size_t playing, reading;
     Feed *due[2];
 } Checking;
 
 static bool do_task(void *context, size_t index, Progress *progress, Problem *problem)
 {
-    (void)problem; /* a bad row counts only once the lanes come to it */
+    (void)problem; /* a bad row is an error only once the workers reach it */
     Checking *checking = context;
     if (index < checking->playing)
         check_worker_play(&checking->workers[index], checking->stops_early, progress);
@@ -85,7 +88,8 @@ static bool has_stopped_early(const Checking *checking)
 
 static void plan_round(Checking *checking)
 {
-    /* All must leave a block before it is used again. */
+    /* Asking also moves a worker's cursors off the blocks that they have finished. So every worker
+     * is asked, before a block is reused. */
     for (size_t k = 0; k < checking->check_worker_count; k++)
         checking->playing =
             check_worker_can_play(&checking->workers[k]) ? checking->check_worker_count : 0;
@@ -96,7 +100,7 @@ static void plan_round(Checking *checking)
     }
 }
 
-/* The side whose next row is bad, or null. If both are, it is the reference. */
+/* Returns the file whose next row could not be read, or null. The reference comes first. */
 static const Feed *failed_feed(Checking *checking)
 {
     for (size_t side = 0; side < 2; side++) {
@@ -133,7 +137,7 @@ bool run_checks(Outcomes *outcomes, Comparison *comparison, const BoundCheck *co
     size_t width = parallel_width();
     *outcomes = (Outcomes){.items = allocate(count, sizeof *outcomes->items)};
     size_t workers = count < width ? count : width;
-    workers += workers == 0; /* the files are read even for no check */
+    workers += workers == 0; /* the files are read even if there is no check */
     Checking checking = {options.stops_early, .check_worker_count = workers};
     const RowBlock *first_blocks[2];
     for (size_t side = 0; side < 2; side++)

@@ -1,6 +1,6 @@
-/* A check compares only rows that have all its signals. Where some were missing, the others may
- * hide a fault; so each then gets a second look alone. What fails alone would also fail with the
- * rest. */
+/* A check compares only the rows that have all its signals, so where one signal is missing, a
+ * fault in another goes unseen. Each signal of such a check is therefore checked again alone.
+ * That raises no false alarm, since a signal that fails alone would also fail with the others. */
 #include "verdicts.h"
 
 #include "adapters/base/memory.h"
@@ -30,7 +30,7 @@ static bool fails_sooner(const Outcome *a, const Outcome *b)
            json_number_at(json_array_get(b->violations, 0), "detected_at");
 }
 
-/* Its distance and its plots become those of the signal that fails first. */
+/* The whole check takes its distance and its plots from the signal that fails first. */
 static void adopt_violations(Outcome *whole, const Outcome *parts, size_t count)
 {
     const Outcome *first = NULL;

@@ -1,4 +1,5 @@
-/* Gives the monitor's verdict on two recordings. */
+/* The entry point for `skoro check`: runs a comparison's checks on its recordings and gives
+ * each its verdict. These are the checks of the live monitor, so files reproduce a live alarm. */
 #ifndef SKORO_VERDICT_VERDICTS_H
 #define SKORO_VERDICT_VERDICTS_H
 
