@@ -304,8 +304,8 @@ static double refine(const Grid *grid, const Snapshot *snapshots, size_t count, 
 }
 
 /* Finds the seconds to add to the system's times. The snapshots must share an epoch. */
-bool offset_find(const Snapshot *snapshots, size_t count, double reach, double *offset,
-                 Problem *problem)
+static bool offset_find(const Snapshot *snapshots, size_t count, double reach, double *offset,
+                        Problem *problem)
 {
     Grid grid = {0};
     if (!plan_grid(&grid, snapshots, count))

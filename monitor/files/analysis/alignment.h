@@ -7,9 +7,6 @@
 #include "monitor/check/storage/snapshot.h"
 #include "monitor/files/setup/comparison.h"
 
-bool offset_find(const Snapshot *snapshots, size_t count, double reach, double *offset,
-                 Problem *problem);
-
 /* Loads the recordings, and searches up to `reach` seconds either way. It fails unless one
  * offset is clearly the best. */
 bool alignment_apply(Comparison *comparison, double reach, Problem *problem);

@@ -6,24 +6,39 @@
 #include "check_worker.h"
 #include "monitor/files/input/parallel.h"
 
+/* A recording as a chain of blocks, so that the next block can be read while others are
+ * checked. */
+
+enum { FEED_BLOCKS = 3 };
+
+typedef struct {
+    Recording *recording;
+    RowBlock ring[FEED_BLOCKS];
+    size_t oldest, newest; /* the ends of the chain, counted from the file's first block */
+    bool has_read;         /* the block after the newest has been read, but not linked */
+    Problem problem;       /* set if the chain ends in an error */
+} Feed;
+
 static RowBlock *block_at(Feed *feed, size_t place)
 {
     return &feed->ring[place % FEED_BLOCKS];
 }
 
-const RowBlock *feed_start(Feed *feed, Recording *recording)
+/* Returns the first block. */
+static const RowBlock *feed_start(Feed *feed, Recording *recording)
 {
     *feed = (Feed){recording, .ring[0].after = READ_ROW};
     return recording_is_loaded(recording) ? recording_block(recording) : &feed->ring[0];
 }
 
-void feed_free(Feed *feed)
+static void feed_free(Feed *feed)
 {
     for (size_t k = 0; k < FEED_BLOCKS; k++)
         row_block_free(&feed->ring[k]);
 }
 
-bool feed_wants_block(Feed *feed, RowCursor *row_cursor)
+/* Releases the blocks that the cursor has passed, and returns whether to read another. */
+static bool feed_wants_block(Feed *feed, RowCursor *row_cursor)
 {
     if (recording_is_loaded(feed->recording) || block_at(feed, feed->newest)->after != READ_ROW)
         return false;
@@ -37,7 +52,8 @@ bool feed_wants_block(Feed *feed, RowCursor *row_cursor)
                : !has_row;
 }
 
-void feed_read(Feed *feed)
+/* This touches nothing that a cursor can reach, so it may run beside the workers. */
+static void feed_read(Feed *feed)
 {
     /* The block is filled as a copy, since in the ring it shares a cache line with one that is in
      * use. */
@@ -47,7 +63,7 @@ void feed_read(Feed *feed)
     feed->has_read = true;
 }
 
-void feed_link(Feed *feed)
+static void feed_link(Feed *feed)
 {
     if (feed->has_read) {
         block_at(feed, feed->newest)->next = block_at(feed, feed->newest + 1);
