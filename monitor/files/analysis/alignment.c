@@ -201,18 +201,18 @@ static double *find_misfits(const Grid *grid, double reach)
     return misfits;
 }
 
-static size_t least_among(const double *misfits, size_t from, size_t end, size_t least)
+static size_t index_of_min(const double *misfits, size_t from, size_t end, size_t best)
 {
     for (size_t shift = from; shift < end; shift++)
-        least = misfits[shift] < misfits[least] ? shift : least;
-    return least;
+        best = misfits[shift] < misfits[best] ? shift : best;
+    return best;
 }
 
 /* `width` gets the number of shifts around the best that fit nearly as well. */
-static bool choose_shift(const Grid *grid, const double *misfits, size_t *best, size_t *doubt,
+static bool choose_shift(const Grid *grid, const double *misfits, size_t *best, size_t *width,
                          Problem *problem)
 {
-    *best = least_among(misfits, 0, grid->shifts, 0);
+    *best = index_of_min(misfits, 0, grid->shifts, 0);
     if (isinf(misfits[*best]))
         return FAIL(problem, "no such offset lets the files share half of their time; widen it, or "
                              "give --time-origin first");
@@ -227,8 +227,9 @@ static bool choose_shift(const Grid *grid, const double *misfits, size_t *best, 
         from--;
     while (misfits[until] <= 2 * good)
         until++;
-    *doubt = until - from;
-    size_t rival = least_among(misfits, until, grid->shifts, least_among(misfits, 0, from + 1, 0));
+    *width = until - from;
+    size_t rival =
+        index_of_min(misfits, until, grid->shifts, index_of_min(misfits, 0, from + 1, 0));
     return misfits[rival] > good ||
            FAIL(problem,
                 "the offset is ambiguous: %s and %s fit alike, as on a periodic signal; narrow it, "
@@ -244,17 +245,18 @@ static int by_value(const void *first, const void *second)
 }
 
 /* Estimates the median of the system minus the reference, from a fixed number of rows. */
-static double median_gap(const Trace *reference, SkoroTrace system, size_t signal, double offset)
+static double median_difference(const Trace *reference, SkoroTrace system, size_t signal,
+                                double offset)
 {
     enum { PROBES = 255 };
-    double gaps[PROBES];
+    double differences[PROBES];
     for (size_t k = 0, partner = 0; k < PROBES; k++) {
         size_t row = k * system.count / PROBES;
-        gaps[k] = system.values[row * reference->signals + signal] -
-                  value_at(reference, signal, &partner, system.times[row] + offset);
+        differences[k] = system.values[row * reference->signals + signal] -
+                         value_at(reference, signal, &partner, system.times[row] + offset);
     }
-    qsort(gaps, PROBES, sizeof *gaps, by_value);
-    return gaps[PROBES / 2];
+    qsort(differences, PROBES, sizeof *differences, by_value);
+    return differences[PROBES / 2];
 }
 
 /* Sums how far the differences lie from their median. It uses only the system's samples that
@@ -273,7 +275,7 @@ static double scatter_of(const Snapshot *snapshot, double offset, Span near)
     SkoroTrace system = {all->times + first, trace_row(all, first), end - first};
     double total = 0;
     for (size_t k = 0; k < all->signals && system.count > 0; k++) {
-        double middle = median_gap(reference, system, k, offset), sum = 0;
+        double middle = median_difference(reference, system, k, offset), sum = 0;
         for (size_t row = first, partner = 0; row < end; row++)
             sum += fabs(trace_row(all, row)[k] - middle -
                         value_at(reference, k, &partner, all->times[row] + offset));
@@ -285,19 +287,19 @@ static double scatter_of(const Snapshot *snapshot, double offset, Span near)
 /* Searches around the offset with ever smaller strides, and rounds the result to a short
  * decimal. */
 static double refine(const Grid *grid, const Snapshot *snapshots, size_t count, double offset,
-                     size_t doubt)
+                     size_t width)
 {
-    double stride = grid->step * fmax(1, (double)doubt / 4);
+    double stride = grid->step * fmax(1, (double)width / 4);
     Span near = {offset - 2 * stride, offset + 2 * stride};
-    double unit = pow(10, floor(log10(grid->finest_step / 50))), least = INFINITY;
+    double unit = pow(10, floor(log10(grid->finest_step / 50))), best = INFINITY;
     for (int halvings = 0; ldexp(stride, -halvings) > unit / 4; halvings++) {
         double middle = offset;
         for (int way = halvings == 0 ? 0 : 1; way < 3; way++) {
             double tried = middle + (way == 2 ? -1 : way) * ldexp(stride, -halvings), total = 0;
             for (size_t k = 0; k < count; k++)
                 total += scatter_of(&snapshots[k], tried, near);
-            offset = total < least ? tried : offset;
-            least = fmin(least, total);
+            offset = total < best ? tried : offset;
+            best = fmin(best, total);
         }
     }
     return number_rounded(rint(offset / unit) * unit, DBL_DIG) + 0.0;
@@ -316,10 +318,10 @@ static bool offset_find(const Snapshot *snapshots, size_t count, double reach, d
             add_signal(&grid, snapshot, k);
     }
     double *misfits = find_misfits(&grid, reach);
-    size_t best = 0, doubt = 0;
-    bool is_found = choose_shift(&grid, misfits, &best, &doubt, problem);
+    size_t best = 0, width = 0;
+    bool is_found = choose_shift(&grid, misfits, &best, &width, problem);
     if (is_found)
-        *offset = refine(&grid, snapshots, count, offset_of(&grid, best), doubt);
+        *offset = refine(&grid, snapshots, count, offset_of(&grid, best), width);
     bool is_at_edge = is_found && (isinf(misfits[best - 1]) || isinf(misfits[best + 1]) ||
                                    fabs(*offset) > reach + grid.step);
     free(misfits);

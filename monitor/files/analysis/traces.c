@@ -23,7 +23,7 @@ static void collect_row(void *context, double time, const double *values)
         collector->has_failed |= !trace_add(collector->trace, time + collector->shift, values);
 }
 
-static void overlook_exclusion(void *context, Span span)
+static void ignore_exclusion(void *context, Span span)
 {
     (void)context;
     (void)span;
@@ -53,7 +53,7 @@ static bool collect_side(CheckTraces *traces, const Comparison *comparison, cons
     collector.has_failed = !trace_reserve(collector.trace, table.count);
     collector.rows = resampler_create(
         &(ResamplerSetup){config, &bound->inputs[side], traces->snapshot.state_levels, SIZE_MAX,
-                          collect_row, overlook_exclusion, .context = &collector});
+                          collect_row, ignore_exclusion, .context = &collector});
     Timeline *timeline = timeline_create(&(TimelineSetup){
         .config = &comparison_config(comparison)->streams[side],
         .signals = recording_width(recording),
@@ -107,11 +107,11 @@ void traces_free(CheckTraces *traces)
     trace_free(&traces->gaps[1]);
 }
 
-static SkoroTrace stretch_of(const CheckTraces *traces, size_t side, size_t stretch)
+static SkoroTrace span_between_gaps(const CheckTraces *traces, size_t side, size_t index)
 {
     const Trace *trace = &traces->snapshot.traces[side], *gaps = &traces->gaps[side];
-    size_t first = stretch > 0 ? (size_t)gaps->times[stretch - 1] : 0;
-    size_t end = stretch < gaps->count ? (size_t)gaps->times[stretch] : trace->count;
+    size_t first = index > 0 ? (size_t)gaps->times[index - 1] : 0;
+    size_t end = index < gaps->count ? (size_t)gaps->times[index] : trace->count;
     return (SkoroTrace){trace->times + first, trace_row(trace, first), end - first};
 }
 
@@ -140,15 +140,16 @@ SkoroBounds traces_least_threshold(const CheckTraces *traces, const SkoroOptions
     double max_lag = options->threshold * (options->time_tolerance + fabs(search->lean));
     /* Beside a gap, the checks do not compare an overlap shorter than the time tolerance. They do
      * compare one that a condition has cut short. */
-    double least_overlap = traces->gaps[0].count + traces->gaps[1].count == 0    ? -max_lag
-                           : check_config_has_condition(traces->snapshot.config) ? 0
-                                                                                 : max_lag;
+    double min_overlap = traces->gaps[0].count + traces->gaps[1].count == 0    ? -max_lag
+                         : check_config_has_condition(traces->snapshot.config) ? 0
+                                                                               : max_lag;
     for (size_t at[2] = {0, 0}; at[0] <= traces->gaps[0].count && at[1] <= traces->gaps[1].count;) {
-        SkoroTrace pair[2] = {stretch_of(traces, 0, at[0]), stretch_of(traces, 1, at[1])};
+        SkoroTrace pair[2] = {span_between_gaps(traces, 0, at[0]),
+                              span_between_gaps(traces, 1, at[1])};
         Span spans[2] = {span_of(pair[0]), span_of(pair[1])};
         Span overlap = {fmax(spans[0].from, spans[1].from), fmin(spans[0].until, spans[1].until)};
         at[spans[1].until < spans[0].until]++;
-        if (overlap.until - overlap.from < least_overlap || overlap.until < within.from ||
+        if (overlap.until - overlap.from < min_overlap || overlap.until < within.from ||
             overlap.from > within.until)
             continue;
         for (size_t side = 0; side < 2; side++)

@@ -1,7 +1,7 @@
 #include "tuning.h"
 
 /* Time tolerances are tried up to this fraction of the run, and up to this many sample periods. */
-static const double LONGEST_SHARE = 0.05, MAX_PERIODS = 1000;
+static const double MAX_FRACTION_OF_RUN = 0.05, MAX_PERIODS = 1000;
 
 static double round_up(double number)
 {
@@ -15,8 +15,8 @@ static void plan_steps(Need *need, const Trace *reference)
     static const double LEADS[] = {1, 2, 5};
     double duration = reference->times[reference->count - 1] - reference->times[0];
     double period = duration / fmax(1, (double)reference->count - 1);
-    double longest =
-        fmax(fmin(LONGEST_SHARE * duration, MAX_PERIODS * period), fmin(5 * period, duration / 4));
+    double longest = fmax(fmin(MAX_FRACTION_OF_RUN * duration, MAX_PERIODS * period),
+                          fmin(5 * period, duration / 4));
     need->steps = 1;
     for (int k = 0; isnormal(period) && need->steps < MAX_TUNING_STEPS; k++) {
         int decade = k / 3;
@@ -30,12 +30,12 @@ static void plan_steps(Need *need, const Trace *reference)
 
 static void begin(Need *need, const Trace *reference)
 {
-    double least = INFINITY, most = -INFINITY;
+    double min = INFINITY, max = -INFINITY;
     for (size_t row = 0; row < reference->count; row++) {
-        least = fmin(least, reference->values[row]);
-        most = fmax(most, reference->values[row]);
+        min = fmin(min, reference->values[row]);
+        max = fmax(max, reference->values[row]);
     }
-    *need = (Need){need->name, .range = most - least, .size = fmax(fabs(least), fabs(most)),
+    *need = (Need){need->name, .range = max - min, .size = fmax(fabs(min), fabs(max)),
                    .is_discrete = true};
     need_forget_extent(need);
     plan_steps(need, reference);
@@ -126,14 +126,14 @@ void need_add_check(const Need *need, double margin, bool hold, CheckList *check
 {
     /* Runs that agree exactly say nothing about noise, so the tolerance has a floor. For a signal
      * of whole numbers, 0.5 demands equality. */
-    static const double MIN_SHARE = 1e-3, EQUAL = 0.5;
+    static const double MIN_FRACTION_OF_RANGE = 1e-3, EQUAL = 0.5;
     size_t knee = need_knee(need);
-    double least = need->is_discrete && need->range > 0 ? fmin(EQUAL, need->range / 4)
-                                                        : MIN_SHARE * scale_of(need);
+    double min = need->is_discrete && need->range > 0 ? fmin(EQUAL, need->range / 4)
+                                                      : MIN_FRACTION_OF_RANGE * scale_of(need);
     CheckConfig *check = checks_add(checks, need->name);
     check_config_put(
         check, need->name,
-        (SkoroSignal){.tolerance = round_up(fmax(need->needs[knee] * (1 + margin), least))}, 0);
+        (SkoroSignal){.tolerance = round_up(fmax(need->needs[knee] * (1 + margin), min))}, 0);
     if (need->is_state) {
         check->signals[0].tolerance = 1;
         check->traits[0].is_state = true;

@@ -3,16 +3,16 @@
 #include <pthread.h>
 #include <sched.h>
 
-typedef struct Crew Crew;
+typedef struct TaskPool TaskPool;
 
 typedef struct {
-    Crew *crew;
+    TaskPool *pool;
     pthread_t thread;
     size_t index;
     Progress part;
 } Worker;
 
-struct Crew {
+struct TaskPool {
     Task *task;
     void *context;
     size_t count;
@@ -30,52 +30,52 @@ size_t parallel_width(void)
     return cores < MAX_THREADS ? (size_t)cores : MAX_THREADS;
 }
 
-static void note_failure(Crew *crew, size_t index, const Problem *problem)
+static void note_failure(TaskPool *pool, size_t index, const Problem *problem)
 {
-    if (index > crew->first_failure)
+    if (index > pool->first_failure)
         return;
-    crew->first_failure = index;
-    *crew->problem = *problem;
+    pool->first_failure = index;
+    *pool->problem = *problem;
     for (size_t k = 0; k < MAX_THREADS; k++) {
-        if (crew->workers[k].index > index)
-            crew->workers[k].part.is_abandoned = true;
+        if (pool->workers[k].index > index)
+            pool->workers[k].part.is_abandoned = true;
     }
 }
 
 static void *work(void *context)
 {
     Worker *worker = context;
-    Crew *crew = worker->crew;
+    TaskPool *pool = worker->pool;
     Problem problem;
-    pthread_mutex_lock(&crew->lock);
-    while (crew->next < crew->first_failure) {
-        worker->index = crew->next++;
-        worker->part = progress_part(crew->progress, crew->count);
-        pthread_mutex_unlock(&crew->lock);
-        bool is_done = crew->task(crew->context, worker->index, &worker->part, &problem);
+    pthread_mutex_lock(&pool->lock);
+    while (pool->next < pool->first_failure) {
+        worker->index = pool->next++;
+        worker->part = progress_part(pool->progress, pool->count);
+        pthread_mutex_unlock(&pool->lock);
+        bool is_done = pool->task(pool->context, worker->index, &worker->part, &problem);
         progress_show(&worker->part, 1);
-        pthread_mutex_lock(&crew->lock);
+        pthread_mutex_lock(&pool->lock);
         if (!is_done)
-            note_failure(crew, worker->index, &problem);
+            note_failure(pool, worker->index, &problem);
     }
-    pthread_mutex_unlock(&crew->lock);
+    pthread_mutex_unlock(&pool->lock);
     return NULL;
 }
 
 bool parallel_run(Task *task, void *context, size_t count, Progress *progress, Problem *problem)
 {
-    Crew crew = {
+    TaskPool pool = {
         task, context, count, progress, problem, PTHREAD_MUTEX_INITIALIZER, .first_failure = count};
     for (size_t k = 0; k < MAX_THREADS; k++)
-        crew.workers[k].crew = &crew;
+        pool.workers[k].pool = &pool;
     progress_show(progress, 0);
     /* The calling thread is a worker too, so the tasks get done even if no thread can start. */
     size_t started = 1;
     while (started < count && started < parallel_width() &&
-           pthread_create(&crew.workers[started].thread, NULL, work, &crew.workers[started]) == 0)
+           pthread_create(&pool.workers[started].thread, NULL, work, &pool.workers[started]) == 0)
         started++;
-    work(&crew.workers[0]);
+    work(&pool.workers[0]);
     while (--started > 0)
-        pthread_join(crew.workers[started].thread, NULL);
-    return crew.first_failure == count;
+        pthread_join(pool.workers[started].thread, NULL);
+    return pool.first_failure == count;
 }

@@ -16,7 +16,7 @@ Progress progress_start(const char *label)
 Progress progress_part(Progress *whole, size_t count)
 {
     return (Progress){
-        .is_wanted = whole && whole->is_wanted, .whole = whole, .share = 1 / (double)count};
+        .is_wanted = whole && whole->is_wanted, .whole = whole, .fraction = 1 / (double)count};
 }
 
 static void print_line(Progress *line)
@@ -37,7 +37,7 @@ static void advance(Progress *progress, double done)
     double step = done - progress->done;
     progress->done = done;
     for (; progress->whole; progress = progress->whole) {
-        step *= progress->share;
+        step *= progress->fraction;
         progress->whole->done += step;
     }
     print_line(progress);

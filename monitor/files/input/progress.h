@@ -14,7 +14,7 @@ typedef struct Progress {
     double start, shown_at, done;
     bool is_wanted, is_shown;
     struct Progress *whole; /* that this is a part of; null for the line itself */
-    double share;
+    double fraction;
     atomic_bool is_abandoned; /* the result of this work is not needed any more */
 } Progress;
 

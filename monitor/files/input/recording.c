@@ -230,15 +230,16 @@ static size_t rows_per_block(const Recording *recording)
 
 void recording_read_block(Recording *recording, RowBlock *block, Problem *problem)
 {
-    size_t most = rows_per_block(recording);
+    size_t max_count = rows_per_block(recording);
     Trace *table = &block->table;
     table->signals = recording_width(recording);
     table->count = block->run_count = 0;
-    block->lines = reallocate(block->lines, most + ROWS_AT_TRIGGER + 2, sizeof *block->lines);
+    block->lines = reallocate(block->lines, max_count + ROWS_AT_TRIGGER + 2, sizeof *block->lines);
     block->next = NULL;
     bool is_pipe = !recording_can_be_reopened(recording);
     while ((block->after = read_row(recording, block, problem)) == READ_ROW) {
-        if (table->count >= most || (is_pipe && recording->row.has_no_next && table->count > 0))
+        if (table->count >= max_count ||
+            (is_pipe && recording->row.has_no_next && table->count > 0))
             break;
     }
 }

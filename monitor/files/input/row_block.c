@@ -42,24 +42,24 @@ void row_block_free(RowBlock *block)
     free(block->runs);
 }
 
-bool row_cursor_turn(RowCursor *row_cursor)
+bool row_cursor_advance(RowCursor *cursor)
 {
-    const RowBlock *block = row_cursor->block;
-    while (row_cursor->row == block->table.count) {
+    const RowBlock *block = cursor->block;
+    while (cursor->row == block->table.count) {
         if (!block->next)
             return false;
         block = block->next;
-        *row_cursor = (RowCursor){.block = block, .last_line = row_cursor_line(row_cursor)};
+        *cursor = (RowCursor){.block = block, .last_line = row_cursor_line(cursor)};
     }
-    row_cursor->run = row_cursor->run ? row_cursor->run + 1 : block->runs;
-    row_cursor->run_end = row_block_run_end(block, (size_t)(row_cursor->run - block->runs));
+    cursor->run = cursor->run ? cursor->run + 1 : block->runs;
+    cursor->run_end = row_block_run_end(block, (size_t)(cursor->run - block->runs));
     return true;
 }
 
-size_t row_cursor_line(const RowCursor *row_cursor)
+size_t row_cursor_line(const RowCursor *cursor)
 {
-    const RowBlock *block = row_cursor->block;
+    const RowBlock *block = cursor->block;
     if (!block->lines || block->table.count == 0)
-        return row_cursor->last_line;
-    return block->lines[row_cursor->row - (row_cursor->row == block->table.count)];
+        return cursor->last_line;
+    return block->lines[cursor->row - (cursor->row == block->table.count)];
 }

@@ -45,16 +45,16 @@ typedef struct {
 
 /* Moves a cursor at the end of a run to the next run or block. Returns false if there is none
  * yet. */
-bool row_cursor_turn(RowCursor *row_cursor);
+bool row_cursor_advance(RowCursor *cursor);
 
 /* Returns false at the end of the chain, which may yet grow. */
-static inline bool row_cursor_has_row(RowCursor *row_cursor)
+static inline bool row_cursor_has_row(RowCursor *cursor)
 {
-    return row_cursor->row < row_cursor->run_end || row_cursor_turn(row_cursor);
+    return cursor->row < cursor->run_end || row_cursor_advance(cursor);
 }
 
 /* The line of the cursor's row, or of the last row if the cursor is at the end. It is 0 if
  * lines are not kept. */
-size_t row_cursor_line(const RowCursor *row_cursor);
+size_t row_cursor_line(const RowCursor *cursor);
 
 #endif

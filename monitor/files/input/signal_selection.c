@@ -120,21 +120,21 @@ bool signal_selection_choose(SignalSelection *selection, const Contents *content
           unwanted = expand(ignored, contents, &all);
     const Names *wanted = signals.count > 0 ? &named : &all;
     *selection = (SignalSelection){.picks = allocate(wanted->count, sizeof(Pick))};
-    bool *is_settled = allocate(contents->count, sizeof(bool)), is_valid = true;
+    bool *is_skipped = allocate(contents->count, sizeof(bool)), is_valid = true;
     for (size_t k = 0; k < unwanted.count; k++) {
         size_t channel = contents_find(contents, unwanted.items[k]);
         if (channel != NO_NAME)
-            is_settled[channel] = true;
+            is_skipped[channel] = true;
     }
     for (size_t k = 0, channel = 0; is_valid && k < wanted->count; k++) {
         is_valid = signal_selection_find(contents, wanted->items[k], &channel, problem);
-        if (!is_valid || is_settled[channel])
+        if (!is_valid || is_skipped[channel])
             continue;
-        is_settled[channel] = true;
+        is_skipped[channel] = true;
         selection->picks[names_add(&selection->names, text_of(wanted->items[k]))] =
             (Pick){channel, channel_has_states(&contents->channels[channel]), NULL};
     }
-    free(is_settled);
+    free(is_skipped);
     names_free(&all);
     names_free(&named);
     names_free(&unwanted);

@@ -2,128 +2,128 @@
 
 #include "adapters/base/memory.h"
 
-static bool is_nameless(const FilePair *inputs, size_t side)
+static bool is_nameless(const FilePair *files, size_t side)
 {
-    return file_pair_contents(inputs, side)->is_nameless;
+    return file_pair_contents(files, side)->is_nameless;
 }
 
-static const char *numeric_name(const FilePair *inputs, size_t side, size_t position)
+static const char *numeric_name(const FilePair *files, size_t side, size_t position)
 {
-    return file_pair_contents(inputs, side)->channels[inputs->numeric[side][position]].name;
+    return file_pair_contents(files, side)->channels[files->numeric[side][position]].name;
 }
 
 /* Two files with one signal each are compared even if the two names differ. */
-static bool are_lone_strangers(const FilePair *inputs)
+static bool have_one_signal_each(const FilePair *files)
 {
-    bool may_feed = inputs->model && inputs->model->config->inputs;
-    return !may_feed && inputs->derived[0].count + inputs->derived[1].count == 0 &&
-           inputs->numeric_counts[0] == 1 && inputs->numeric_counts[1] == 1 &&
-           contents_find(file_pair_contents(inputs, 1), numeric_name(inputs, 0, 0)) == NO_NAME &&
-           contents_find(file_pair_contents(inputs, 0), numeric_name(inputs, 1, 0)) == NO_NAME;
+    bool may_feed = files->model && files->model->config->inputs;
+    return !may_feed && files->derived[0].count + files->derived[1].count == 0 &&
+           files->numeric_counts[0] == 1 && files->numeric_counts[1] == 1 &&
+           contents_find(file_pair_contents(files, 1), numeric_name(files, 0, 0)) == NO_NAME &&
+           contents_find(file_pair_contents(files, 0), numeric_name(files, 1, 0)) == NO_NAME;
 }
 
-static void list_derived(FilePair *inputs, size_t side)
+static void list_derived(FilePair *files, size_t side)
 {
-    json_t *derive = inputs->config->streams[side].derive;
-    Names *names = &inputs->derived[side];
-    inputs->computed[side] = allocate(json_object_size(derive), sizeof(Channel));
+    json_t *derive = files->config->streams[side].derive;
+    Names *names = &files->derived[side];
+    files->computed[side] = allocate(json_object_size(derive), sizeof(Channel));
     for (void *entry = json_object_iter(derive); entry;
          entry = json_object_iter_next(derive, entry)) {
-        size_t place = names_add(names, text_of(json_object_iter_key(entry)));
-        inputs->computed[side][place] = (Channel){names->items[place], "", .use = USE_SIGNAL};
+        size_t index = names_add(names, text_of(json_object_iter_key(entry)));
+        files->computed[side][index] = (Channel){names->items[index], "", .use = USE_SIGNAL};
     }
 }
 
-bool file_pair_prepare(FilePair *inputs, Problem *problem)
+bool file_pair_prepare(FilePair *files, Problem *problem)
 {
     for (size_t side = 0; side < 2; side++) {
-        const Contents *contents = file_pair_contents(inputs, side);
-        list_derived(inputs, side);
-        inputs->numeric[side] = allocate(contents->count, sizeof(size_t));
+        const Contents *contents = file_pair_contents(files, side);
+        list_derived(files, side);
+        files->numeric[side] = allocate(contents->count, sizeof(size_t));
         for (size_t k = 0; k < contents->count; k++) {
             if (contents->channels[k].use == USE_SIGNAL &&
                 !channel_has_states(&contents->channels[k]))
-                inputs->numeric[side][inputs->numeric_counts[side]++] = k;
+                files->numeric[side][files->numeric_counts[side]++] = k;
         }
     }
-    inputs->pairs_by_position =
-        is_nameless(inputs, 0) || is_nameless(inputs, 1) || are_lone_strangers(inputs);
-    return !inputs->pairs_by_position || inputs->numeric_counts[0] == inputs->numeric_counts[1] ||
+    files->pairs_by_position =
+        is_nameless(files, 0) || is_nameless(files, 1) || have_one_signal_each(files);
+    return !files->pairs_by_position || files->numeric_counts[0] == files->numeric_counts[1] ||
            FAIL(problem,
                 "%s has %zu signals and %s has %zu, and with no header they can only pair by "
                 "position; add a row of names",
-                recording_name(inputs->recordings[0]), inputs->numeric_counts[0],
-                recording_name(inputs->recordings[1]), inputs->numeric_counts[1]);
+                recording_name(files->recordings[0]), files->numeric_counts[0],
+                recording_name(files->recordings[1]), files->numeric_counts[1]);
 }
 
-void file_pair_free(FilePair *inputs)
+void file_pair_free(FilePair *files)
 {
     for (size_t side = 0; side < 2; side++) {
-        free(inputs->numeric[side]);
-        free(inputs->computed[side]);
-        names_free(&inputs->derived[side]);
+        free(files->numeric[side]);
+        free(files->computed[side]);
+        names_free(&files->derived[side]);
     }
 }
 
 /* The signal's position among the numeric signals, or NO_NAME. If neither file has a header,
  * the order of the signals in the config decides. */
-static size_t position_of(const FilePair *inputs, const char *signal, ChannelMatch named)
+static size_t position_of(const FilePair *files, const char *signal, ChannelMatch named)
 {
     size_t side = named.channels[0] == NO_NAME;
-    for (size_t k = 0; named.channels[side] != NO_NAME && k < inputs->numeric_counts[side]; k++) {
-        if (inputs->numeric[side][k] == named.channels[side])
+    for (size_t k = 0; named.channels[side] != NO_NAME && k < files->numeric_counts[side]; k++) {
+        if (files->numeric[side][k] == named.channels[side])
             return k;
     }
-    if (named.channels[side] != NO_NAME || !is_nameless(inputs, 0) || !is_nameless(inputs, 1))
+    if (named.channels[side] != NO_NAME || !is_nameless(files, 0) || !is_nameless(files, 1))
         return NO_NAME;
-    Names wanted = checks_signals(&inputs->config->checks);
+    Names wanted = checks_signals(&files->config->checks);
     size_t position =
-        wanted.count == inputs->numeric_counts[0] ? names_find(&wanted, text_of(signal)) : NO_NAME;
+        wanted.count == files->numeric_counts[0] ? names_find(&wanted, text_of(signal)) : NO_NAME;
     names_free(&wanted);
     return position;
 }
 
-ChannelMatch channel_match_find(const FilePair *inputs, const char *signal)
+ChannelMatch channel_match_find(const FilePair *files, const char *signal)
 {
     ChannelMatch named;
     bool is_derived = false;
     for (size_t side = 0; side < 2; side++) {
-        size_t place = names_find(&inputs->derived[side], text_of(signal));
-        is_derived |= place != NO_NAME;
-        named.channels[side] = place == NO_NAME
-                                   ? recording_find_signal(inputs->recordings[side], signal)
-                                   : file_pair_contents(inputs, side)->count + place;
+        size_t index = names_find(&files->derived[side], text_of(signal));
+        is_derived |= index != NO_NAME;
+        named.channels[side] = index == NO_NAME
+                                   ? recording_find_signal(files->recordings[side], signal)
+                                   : file_pair_contents(files, side)->count + index;
     }
     size_t position =
-        inputs->pairs_by_position && !is_derived ? position_of(inputs, signal, named) : NO_NAME;
+        files->pairs_by_position && !is_derived ? position_of(files, signal, named) : NO_NAME;
     return position == NO_NAME
                ? named
-               : (ChannelMatch){{inputs->numeric[0][position], inputs->numeric[1][position]}};
+               : (ChannelMatch){{files->numeric[0][position], files->numeric[1][position]}};
 }
 
-const Channel *channel_match_channel(const FilePair *inputs, ChannelMatch match, size_t side)
+const Channel *channel_match_channel(const FilePair *files, ChannelMatch match, size_t side)
 {
     size_t channel = match.channels[side];
-    const Contents *contents = file_pair_contents(inputs, side);
+    const Contents *contents = file_pair_contents(files, side);
     if (channel == NO_NAME)
         return NULL;
     return channel < contents->count ? &contents->channels[channel]
-                                     : &inputs->computed[side][channel - contents->count];
+                                     : &files->computed[side][channel - contents->count];
 }
 
-bool channel_match_is_readable(const FilePair *inputs, ChannelMatch match)
+bool channel_match_is_readable(const FilePair *files, ChannelMatch match)
 {
-    const Channel *reference = channel_match_channel(inputs, match, 0),
-                  *system = channel_match_channel(inputs, match, 1);
+    const Channel *reference = channel_match_channel(files, match, 0),
+                  *system = channel_match_channel(files, match, 1);
     return reference && system && channel_can_be_read(reference) && channel_can_be_read(system);
 }
 
 /* A channel with numbers in one file and text or nothing in the other still counts as a signal,
  * so that the damage is reported. */
-bool channel_match_is_signal(const FilePair *inputs, ChannelMatch match)
+bool channel_match_is_signal(const FilePair *files, ChannelMatch match)
 {
-    const Channel *reference = channel_match_channel(inputs, match, 0),
-                  *system = channel_match_channel(inputs, match, 1);
+    const Channel *reference = channel_match_channel(files, match, 0),
+                  *system = channel_match_channel(files, match, 1);
     if (!reference || !system || reference->use > USE_IF_PAIRED || system->use > USE_IF_PAIRED)
         return false;
     /* Text in the system, where the reference's column is empty, is taken for a column of remarks.
@@ -133,25 +133,25 @@ bool channel_match_is_signal(const FilePair *inputs, ChannelMatch match)
             !(reference->holds == HOLDS_NOTHING && system->holds == HOLDS_STATES));
 }
 
-bool channel_match_has_states(const FilePair *inputs, ChannelMatch match)
+bool channel_match_has_states(const FilePair *files, ChannelMatch match)
 {
-    unsigned held = 1U << channel_match_channel(inputs, match, 0)->holds |
-                    1U << channel_match_channel(inputs, match, 1)->holds;
+    unsigned held = 1U << channel_match_channel(files, match, 0)->holds |
+                    1U << channel_match_channel(files, match, 1)->holds;
     return held >> HOLDS_MIXED & 1U || (held >> HOLDS_STATES & 1U && !(held >> HOLDS_NUMBERS & 1U));
 }
 
-Names file_pair_common_signals(const FilePair *inputs)
+Names file_pair_common_signals(const FilePair *files)
 {
     Names common = {0};
-    size_t side = is_nameless(inputs, 0) && !is_nameless(inputs, 1);
-    const Contents *contents = file_pair_contents(inputs, side);
+    size_t side = is_nameless(files, 0) && !is_nameless(files, 1);
+    const Contents *contents = file_pair_contents(files, side);
     for (size_t k = 0; k < contents->count; k++) {
-        if (channel_match_is_signal(inputs, channel_match_find(inputs, contents->channels[k].name)))
+        if (channel_match_is_signal(files, channel_match_find(files, contents->channels[k].name)))
             names_add(&common, text_of(contents->channels[k].name));
     }
-    for (const Names *derived = inputs->derived; derived < inputs->derived + 2; derived++) {
+    for (const Names *derived = files->derived; derived < files->derived + 2; derived++) {
         for (size_t k = 0; k < derived->count; k++) {
-            if (channel_match_is_signal(inputs, channel_match_find(inputs, derived->items[k])))
+            if (channel_match_is_signal(files, channel_match_find(files, derived->items[k])))
                 names_add(&common, text_of(derived->items[k]));
         }
     }
@@ -172,9 +172,9 @@ void signal_set_add_channel(SignalSet *set, size_t side, size_t channel)
         names_add(&set->keys, text_of(key_of(side, channel).text));
 }
 
-void signal_set_add(SignalSet *set, const FilePair *inputs, const char *signal)
+void signal_set_add(SignalSet *set, const FilePair *files, const char *signal)
 {
-    ChannelMatch match = channel_match_find(inputs, signal);
+    ChannelMatch match = channel_match_find(files, signal);
     names_add(&set->keys, text_of(signal));
     for (size_t side = 0; side < 2; side++)
         signal_set_add_channel(set, side, match.channels[side]);
@@ -185,21 +185,21 @@ bool signal_set_has_channel(const SignalSet *set, size_t side, size_t channel)
     return names_find(&set->keys, text_of(key_of(side, channel).text)) != NO_NAME;
 }
 
-bool signal_set_has(const SignalSet *set, const FilePair *inputs, const char *signal)
+bool signal_set_has(const SignalSet *set, const FilePair *files, const char *signal)
 {
     if (set->keys.count == 0)
         return false;
-    ChannelMatch match = channel_match_find(inputs, signal);
+    ChannelMatch match = channel_match_find(files, signal);
     return names_find(&set->keys, text_of(signal)) != NO_NAME ||
            signal_set_has_channel(set, 0, match.channels[0]) ||
            signal_set_has_channel(set, 1, match.channels[1]);
 }
 
-SignalSet signal_set_of(const FilePair *inputs, const Names *signals)
+SignalSet signal_set_of(const FilePair *files, const Names *signals)
 {
     SignalSet set = {0};
     for (size_t k = 0; k < signals->count; k++)
-        signal_set_add(&set, inputs, signals->items[k]);
+        signal_set_add(&set, files, signals->items[k]);
     return set;
 }
 

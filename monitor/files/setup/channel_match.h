@@ -19,12 +19,12 @@ typedef struct {
 } FilePair;
 
 /* Fills in the rest, once the caller has set the config, the recordings and the model. */
-bool file_pair_prepare(FilePair *inputs, Problem *problem);
-void file_pair_free(FilePair *inputs);
+bool file_pair_prepare(FilePair *files, Problem *problem);
+void file_pair_free(FilePair *files);
 
-static inline const Contents *file_pair_contents(const FilePair *inputs, size_t side)
+static inline const Contents *file_pair_contents(const FilePair *files, size_t side)
 {
-    return recording_contents(inputs->recordings[side]);
+    return recording_contents(files->recordings[side]);
 }
 
 /* A signal's channel in each file. It is NO_NAME if the file has none, or uses it as its time
@@ -33,22 +33,22 @@ typedef struct {
     size_t channels[2];
 } ChannelMatch;
 
-ChannelMatch channel_match_find(const FilePair *inputs, const char *signal);
+ChannelMatch channel_match_find(const FilePair *files, const char *signal);
 
 /* Returns null if that side has no channel. */
-const Channel *channel_match_channel(const FilePair *inputs, ChannelMatch match, size_t side);
+const Channel *channel_match_channel(const FilePair *files, ChannelMatch match, size_t side);
 
 /* Whether both files have a channel, and both can be read. */
-bool channel_match_is_readable(const FilePair *inputs, ChannelMatch match);
+bool channel_match_is_readable(const FilePair *files, ChannelMatch match);
 
 /* Whether the channels are compared even if the user does not name them. */
-bool channel_match_is_signal(const FilePair *inputs, ChannelMatch match);
+bool channel_match_is_signal(const FilePair *files, ChannelMatch match);
 
 /* Whether the channels are compared as states. Both must exist. */
-bool channel_match_has_states(const FilePair *inputs, ChannelMatch match);
+bool channel_match_has_states(const FilePair *files, ChannelMatch match);
 
 /* The signals that are compared by default, under the reference's names if it has a header. */
-Names file_pair_common_signals(const FilePair *inputs);
+Names file_pair_common_signals(const FilePair *files);
 
 /* A set of signals that remembers their channels too, so that any name for a channel finds its
  * signal. Zero is a valid empty set. */
@@ -56,11 +56,11 @@ typedef struct {
     Names keys;
 } SignalSet;
 
-void signal_set_add(SignalSet *set, const FilePair *inputs, const char *signal);
+void signal_set_add(SignalSet *set, const FilePair *files, const char *signal);
 void signal_set_add_channel(SignalSet *set, size_t side, size_t channel);
-bool signal_set_has(const SignalSet *set, const FilePair *inputs, const char *signal);
+bool signal_set_has(const SignalSet *set, const FilePair *files, const char *signal);
 bool signal_set_has_channel(const SignalSet *set, size_t side, size_t channel);
-SignalSet signal_set_of(const FilePair *inputs, const Names *signals);
+SignalSet signal_set_of(const FilePair *files, const Names *signals);
 void signal_set_free(SignalSet *set);
 
 #endif

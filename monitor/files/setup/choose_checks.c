@@ -5,7 +5,7 @@
 #include "monitor/files/input/signal_selection.h"
 
 typedef struct {
-    const FilePair *inputs;
+    const FilePair *files;
     const Request *request;
     Names offered;        /* the config's signals, or else those that the files have in common */
     SignalSet configured; /* the config's signals; empty if there is no config */
@@ -14,7 +14,7 @@ typedef struct {
 
 static bool is_in_a_file(const Choice *choice, const char *name)
 {
-    ChannelMatch match = channel_match_find(choice->inputs, name);
+    ChannelMatch match = channel_match_find(choice->files, name);
     return match.channels[0] != NO_NAME || match.channels[1] != NO_NAME;
 }
 
@@ -29,20 +29,20 @@ static void expand(const Choice *choice, Text list, Names *names)
     name_list_expand(list, &(Vocabulary){&choice->offered, exists, choice}, names);
 }
 
-static bool refuse_unknown(const FilePair *inputs, const char *option, const char *name,
+static bool refuse_unknown(const FilePair *files, const char *option, const char *name,
                            Problem *problem)
 {
     Spelling spelling = {.word = name, .nearest = NULL};
     for (size_t side = 0; side < 2; side++) {
-        const Contents *contents = file_pair_contents(inputs, side);
+        const Contents *contents = file_pair_contents(files, side);
         for (size_t k = 0; k < contents->count; k++) {
             if (contents->channels[k].use == USE_SIGNAL)
                 spelling_offer(&spelling, contents->channels[k].name);
         }
     }
     return FAIL(problem, "%s names \"%s\", which is in neither %s nor %s; did you mean \"%s\"?",
-                option, name, recording_name(inputs->recordings[0]),
-                recording_name(inputs->recordings[1]),
+                option, name, recording_name(files->recordings[0]),
+                recording_name(files->recordings[1]),
                 spelling.nearest ? spelling.nearest : "another file");
 }
 
@@ -51,11 +51,11 @@ static bool check_typed_names(const Choice *choice, const char *option, const Na
 {
     for (size_t k = 0; k < typed->count; k++) {
         if (choice->request->config_path &&
-            !signal_set_has(&choice->configured, choice->inputs, typed->items[k]))
+            !signal_set_has(&choice->configured, choice->files, typed->items[k]))
             return FAIL(problem, "%s names \"%s\", which no check of the config has; they have %s",
                         option, typed->items[k], names_listing(&choice->offered).text);
         if (!choice->request->config_path && !is_in_a_file(choice, typed->items[k]))
-            return refuse_unknown(choice->inputs, option, typed->items[k], problem);
+            return refuse_unknown(choice->files, option, typed->items[k], problem);
     }
     return true;
 }
@@ -72,9 +72,9 @@ static void add_signals(const Choice *choice, CheckConfig *check, const Names *n
 {
     SkoroSignal signal = {.tolerance = choice->request->has_defaults ? 1 : NAN};
     for (size_t k = 0; k < names->count; k++) {
-        if (!signal_set_has(added, choice->inputs, names->items[k]))
+        if (!signal_set_has(added, choice->files, names->items[k]))
             check_config_put(check, names->items[k], signal, 0);
-        signal_set_add(added, choice->inputs, names->items[k]);
+        signal_set_add(added, choice->files, names->items[k]);
     }
 }
 
@@ -86,7 +86,7 @@ static void add_formula_inputs(const Choice *choice, const char *text, const cha
     for (size_t k = 0; formula && k < formula_inputs(formula)->count; k++) {
         const char *name = formula_inputs(formula)->items[k];
         if (!own_name || strcmp(name, own_name) != 0)
-            signal_set_add(set, choice->inputs, name);
+            signal_set_add(set, choice->files, name);
     }
     formula_destroy(formula);
 }
@@ -95,8 +95,8 @@ static SignalSet find_formula_inputs(const Choice *choice)
 {
     SignalSet set = {0};
     for (size_t side = 0; side < 2; side++) {
-        const StreamConfig *stream = &choice->inputs->config->streams[side];
-        const Names *derived = &choice->inputs->derived[side];
+        const StreamConfig *stream = &choice->files->config->streams[side];
+        const Names *derived = &choice->files->derived[side];
         for (size_t k = 0; k < derived->count; k++)
             add_formula_inputs(choice, json_text_at(stream->derive, derived->items[k]),
                                derived->items[k], &set);
@@ -115,7 +115,7 @@ static void add_offered(const Choice *choice, CheckConfig *check, SignalSet *add
     SignalSet read = find_formula_inputs(choice);
     Names unread = {0};
     for (size_t k = 0; k < choice->offered.count; k++) {
-        if (!signal_set_has(&read, choice->inputs, choice->offered.items[k]))
+        if (!signal_set_has(&read, choice->files, choice->offered.items[k]))
             names_add(&unread, text_of(choice->offered.items[k]));
     }
     add_signals(choice, check, &unread, added);
@@ -129,7 +129,7 @@ static void add_default_check(const Choice *choice, const Names *named)
     bool has_general = request->has_defaults;
     for (size_t k = 0; k < request->tolerances.count; k++)
         has_general |= !tolerance_names(request->tolerances.items[k]).data;
-    CheckConfig *check = checks_add(&choice->inputs->config->checks, "all");
+    CheckConfig *check = checks_add(&choice->files->config->checks, "all");
     check->time_tolerance = request->has_defaults ? 1 : NAN;
     SignalSet added = {0};
     if (has_general && choice->picked.count == 0)
@@ -141,16 +141,16 @@ static void add_default_check(const Choice *choice, const Names *named)
 /* Removes the signals that are ignored or not picked, and each check that is left with none. */
 static void keep_wanted(const Choice *choice, const SignalSet *ignored)
 {
-    const FilePair *inputs = choice->inputs;
-    SignalSet picked = signal_set_of(inputs, &choice->picked);
-    CheckList *checks = &inputs->config->checks, kept = {0};
+    const FilePair *files = choice->files;
+    SignalSet picked = signal_set_of(files, &choice->picked);
+    CheckList *checks = &files->config->checks, kept = {0};
     for (size_t index = 0; index < checks->count; index++) {
         const CheckConfig *check = &checks->items[index];
         CheckConfig *copy = NULL;
         for (size_t k = 0; k < check->names.count; k++) {
             const char *name = check->names.items[k];
-            if (signal_set_has(ignored, inputs, name) ||
-                (choice->picked.count > 0 && !signal_set_has(&picked, inputs, name)))
+            if (signal_set_has(ignored, files, name) ||
+                (choice->picked.count > 0 && !signal_set_has(&picked, files, name)))
                 continue;
             copy = copy ? copy : checks_add_like(&kept, check, check->name);
             check_config_copy_signal(copy, check, k);
@@ -163,41 +163,41 @@ static void keep_wanted(const Choice *choice, const SignalSet *ignored)
 
 static void find_ignored(const Choice *choice, SignalSet *ignored)
 {
-    const Names *vocabularies[] = {&choice->offered, &file_pair_contents(choice->inputs, 0)->names,
-                                   &file_pair_contents(choice->inputs, 1)->names, NULL};
+    const Names *vocabularies[] = {&choice->offered, &file_pair_contents(choice->files, 0)->names,
+                                   &file_pair_contents(choice->files, 1)->names, NULL};
     Names names = {0};
     for (size_t k = 0; k < choice->request->ignored.count; k++) {
         for (size_t which = 0; vocabularies[which]; which++)
             name_list_expand(text_of(choice->request->ignored.items[k]),
                              &(Vocabulary){vocabularies[which], exists, choice}, &names);
     }
-    *ignored = signal_set_of(choice->inputs, &names);
+    *ignored = signal_set_of(choice->files, &names);
     names_free(&names);
 }
 
 /* Which signals a --tolerance applies to: all, those that match a wildcard, or those that it
  * names. */
-typedef enum { FOR_ALL, FOR_MATCHING, FOR_NAMED, REACHES } Reach;
+typedef enum { FOR_ALL, FOR_MATCHING, FOR_NAMED, SCOPES } ToleranceScope;
 
 static bool apply_tolerance(const Choice *choice, CheckConfig *check, const char *typed,
-                            Reach reach, Problem *problem)
+                            ToleranceScope scope, Problem *problem)
 {
     Text list = tolerance_names(typed);
-    double tolerance = 0, share = 0;
-    if (reach != (!list.data                          ? FOR_ALL
+    double tolerance = 0, fraction = 0;
+    if (scope != (!list.data                          ? FOR_ALL
                   : memchr(list.data, '*', list.size) ? FOR_MATCHING
                                                       : FOR_NAMED))
         return true;
     if (!tolerance_parse("--tolerance", list.data ? typed + list.size + 1 : typed, &tolerance,
-                         &share, problem))
+                         &fraction, problem))
         return false;
     Names names = {0};
     expand(choice, list, &names);
-    SignalSet set = signal_set_of(choice->inputs, &names);
+    SignalSet set = signal_set_of(choice->files, &names);
     for (size_t k = 0; k < check->names.count; k++) {
-        if (reach == FOR_ALL || signal_set_has(&set, choice->inputs, check->names.items[k])) {
+        if (scope == FOR_ALL || signal_set_has(&set, choice->files, check->names.items[k])) {
             check->signals[k].tolerance = tolerance;
-            check->shares[k] = share;
+            check->shares[k] = fraction;
         }
     }
     signal_set_free(&set);
@@ -206,12 +206,12 @@ static bool apply_tolerance(const Choice *choice, CheckConfig *check, const char
 }
 
 /* A state needs no tolerance, and keeps its value until its next sample. */
-static void mark_states(const FilePair *inputs, CheckConfig *check)
+static void mark_states(const FilePair *files, CheckConfig *check)
 {
     for (size_t k = 0; k < check->names.count; k++) {
-        ChannelMatch match = channel_match_find(inputs, check->names.items[k]);
+        ChannelMatch match = channel_match_find(files, check->names.items[k]);
         if (!check->traits[k].is_state &&
-            !(channel_match_is_readable(inputs, match) && channel_match_has_states(inputs, match)))
+            !(channel_match_is_readable(files, match) && channel_match_has_states(files, match)))
             continue;
         check->traits[k] = (SignalTraits){.on_change = true, .is_state = true};
         check->signals[k] = (SkoroSignal){.tolerance = 1};
@@ -243,13 +243,13 @@ static bool finish_check(const Choice *choice, CheckConfig *check, Problem *prob
     }
     /* The most specific tolerance is applied last and wins, whatever the order on the command line.
      */
-    for (Reach reach = 0; reach < REACHES; reach++) {
+    for (ToleranceScope scope = 0; scope < SCOPES; scope++) {
         for (size_t k = 0; k < request->tolerances.count; k++) {
-            if (!apply_tolerance(choice, check, request->tolerances.items[k], reach, problem))
+            if (!apply_tolerance(choice, check, request->tolerances.items[k], scope, problem))
                 return false;
         }
     }
-    mark_states(choice->inputs, check);
+    mark_states(choice->files, check);
     for (size_t k = 0; k < check->names.count; k++) {
         if (!isnan(request->smooth) && !check->traits[k].on_change)
             check->traits[k].smooth = request->smooth;
@@ -282,7 +282,7 @@ static bool refuse_nothing_in_common(const Choice *choice, Problem *problem)
         return FAIL(problem, "no signal is left to compare; --ignore names them all");
     Listing listings[2];
     for (size_t side = 0; side < 2; side++) {
-        const Contents *contents = file_pair_contents(choice->inputs, side);
+        const Contents *contents = file_pair_contents(choice->files, side);
         if (!contents_require_signal(contents, problem))
             return false;
         Names signals = contents_signals(contents);
@@ -292,14 +292,14 @@ static bool refuse_nothing_in_common(const Choice *choice, Problem *problem)
     return FAIL(problem,
                 "%s (%s) and %s (%s) have no signal in common; rename the columns, or use "
                 "`rename` in a --config",
-                recording_name(choice->inputs->recordings[0]), listings[0].text,
-                recording_name(choice->inputs->recordings[1]), listings[1].text);
+                recording_name(choice->files->recordings[0]), listings[0].text,
+                recording_name(choice->files->recordings[1]), listings[1].text);
 }
 
 static bool choose(Choice *choice, Names *named, SignalSet *ignored, Problem *problem)
 {
     const Request *request = choice->request;
-    CheckList *checks = &choice->inputs->config->checks;
+    CheckList *checks = &choice->files->config->checks;
     for (size_t k = 0; k < request->tolerances.count; k++)
         expand(choice, tolerance_names(request->tolerances.items[k]), named);
     for (size_t k = 0; k < request->signals.count; k++)
@@ -323,16 +323,16 @@ static bool choose(Choice *choice, Names *named, SignalSet *ignored, Problem *pr
     return true;
 }
 
-bool choose_checks(const FilePair *inputs, const Request *request, SignalSet *ignored,
+bool choose_checks(const FilePair *files, const Request *request, SignalSet *ignored,
                    Problem *problem)
 {
     if (!request->config_path && !request->has_defaults && request->tolerances.count == 0)
         return FAIL(problem, "tolerances are needed; give --tolerance X and --time-tolerance D, or "
                              "--config FILE. `skoro tune` finds them from good runs");
-    Names named = {0}, configured = checks_signals(&inputs->config->checks);
-    Choice choice = {inputs, request,
-                     request->config_path ? configured : file_pair_common_signals(inputs),
-                     .configured = signal_set_of(inputs, &configured)};
+    Names named = {0}, configured = checks_signals(&files->config->checks);
+    Choice choice = {files, request,
+                     request->config_path ? configured : file_pair_common_signals(files),
+                     .configured = signal_set_of(files, &configured)};
     bool is_chosen = choose(&choice, &named, ignored, problem);
     names_free(&named);
     names_free(&choice.offered);

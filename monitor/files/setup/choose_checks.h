@@ -9,7 +9,7 @@
 
 /* Replaces the config's checks by the chosen ones, expanded. `ignored` gets the signals that
  * --ignore names, and the caller frees it. */
-bool choose_checks(const FilePair *inputs, const Request *request, SignalSet *ignored,
+bool choose_checks(const FilePair *files, const Request *request, SignalSet *ignored,
                    Problem *problem);
 
 #endif

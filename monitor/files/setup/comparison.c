@@ -10,7 +10,7 @@
 
 struct Comparison {
     Config config;
-    FilePair inputs;
+    FilePair files;
     FileBinding *binding;
     LeftOut left_out;
     double offset;
@@ -19,7 +19,7 @@ struct Comparison {
 static bool open_file(Comparison *comparison, const FileRequest *request, size_t side,
                       Problem *problem)
 {
-    Recording **recordings = comparison->inputs.recordings;
+    Recording **recordings = comparison->files.recordings;
     StreamConfig *stream = &comparison->config.streams[side];
     if (!request_override(request, stream, problem))
         return false;
@@ -37,13 +37,13 @@ static bool open_file(Comparison *comparison, const FileRequest *request, size_t
  * time from the system, so it gets no time origin of its own. */
 static bool open_model(Comparison *comparison, const FileRequest *request, Problem *problem)
 {
-    FilePair *inputs = &comparison->inputs;
+    FilePair *files = &comparison->files;
     StreamConfig *stream = &comparison->config.streams[SKORO_REFERENCE];
     if (!stream_config_set(stream, "time_origin", "", "none", problem) ||
-        !(inputs->model = model_plan_open(&comparison->config, problem)))
+        !(files->model = model_plan_open(&comparison->config, problem)))
         return false;
-    const Contents *contents = &inputs->model->model->contents;
-    inputs->recordings[SKORO_REFERENCE] = recording_create(contents, stream);
+    const Contents *contents = &files->model->model->contents;
+    files->recordings[SKORO_REFERENCE] = recording_create(contents, stream);
     return request_derive(request, contents, stream, problem);
 }
 
@@ -63,20 +63,20 @@ static bool prepare(Comparison *comparison, const Request *request, Problem *pro
 {
     config_init(&comparison->config);
     comparison->offset = NAN;
-    comparison->inputs.config = &comparison->config;
+    comparison->files.config = &comparison->config;
     if (request->config_path &&
         !config_load(&comparison->config, request->config_path, CONFIG_FILES, problem))
         return false;
     SignalSet ignored = {0};
     bool is_chosen = open_recordings(comparison, request, problem) &&
-                     file_pair_prepare(&comparison->inputs, problem) &&
-                     choose_checks(&comparison->inputs, request, &ignored, problem);
+                     file_pair_prepare(&comparison->files, problem) &&
+                     choose_checks(&comparison->files, request, &ignored, problem);
     if (is_chosen)
-        comparison->left_out = left_out_find(&comparison->inputs, request, &ignored);
+        comparison->left_out = left_out_find(&comparison->files, request, &ignored);
     signal_set_free(&ignored);
-    return is_chosen && (comparison->binding = file_binding_create(&comparison->inputs, problem)) &&
-           (!comparison->inputs.model ||
-            model_recording_fill(comparison->inputs.model,
+    return is_chosen && (comparison->binding = file_binding_create(&comparison->files, problem)) &&
+           (!comparison->files.model ||
+            model_recording_fill(comparison->files.model,
                                  file_binding_picks(comparison->binding, SKORO_REFERENCE),
                                  comparison_recording(comparison, SKORO_SYSTEM), problem)) &&
            percent_tolerances_resolve(&comparison->config.checks, comparison->binding,
@@ -105,7 +105,7 @@ const BoundCheck *comparison_check(const Comparison *comparison, size_t check)
 
 Recording *comparison_recording(const Comparison *comparison, size_t side)
 {
-    return comparison->inputs.recordings[side];
+    return comparison->files.recordings[side];
 }
 
 const LeftOut *comparison_left_out(const Comparison *comparison)
@@ -115,7 +115,7 @@ const LeftOut *comparison_left_out(const Comparison *comparison)
 
 bool comparison_pairs_by_position(const Comparison *comparison)
 {
-    return comparison->inputs.pairs_by_position;
+    return comparison->files.pairs_by_position;
 }
 
 const BoundCheck *comparison_split(Comparison *comparison, size_t check)
@@ -160,7 +160,7 @@ void comparison_trim_model(Comparison *comparison)
     SkoroTrace rows = recording_rows(system, 1);
     double end = recording_epoch(system, 1) + rows.times[rows.count - 1];
     const CheckList *checks = &comparison->config.checks;
-    for (size_t k = 0; comparison->inputs.model && k < checks->count; k++)
+    for (size_t k = 0; comparison->files.model && k < checks->count; k++)
         checks->items[k].until = fmin(checks->items[k].until, end);
 }
 
@@ -171,18 +171,18 @@ double comparison_offset(const Comparison *comparison)
 
 const char *comparison_own_name(const Comparison *comparison, size_t side, const char *signal)
 {
-    return channel_match_channel(&comparison->inputs,
-                                 channel_match_find(&comparison->inputs, signal), side)
+    return channel_match_channel(&comparison->files, channel_match_find(&comparison->files, signal),
+                                 side)
         ->name;
 }
 
 void comparison_explain_missing(const Comparison *comparison, const char *signal, Problem *problem)
 {
-    const FilePair *inputs = &comparison->inputs;
+    const FilePair *files = &comparison->files;
     const Channel *reference =
-        channel_match_channel(inputs, channel_match_find(inputs, signal), SKORO_REFERENCE);
+        channel_match_channel(files, channel_match_find(files, signal), SKORO_REFERENCE);
     size_t side = reference && channel_can_be_read(reference);
-    signal_selection_find(file_pair_contents(inputs, side),
+    signal_selection_find(file_pair_contents(files, side),
                           stream_name_for(&comparison->config.streams[side], signal), &(size_t){0},
                           problem);
 }
@@ -225,10 +225,10 @@ void comparison_close(Comparison *comparison)
         return;
     file_binding_destroy(comparison->binding);
     left_out_free(&comparison->left_out);
-    file_pair_free(&comparison->inputs);
+    file_pair_free(&comparison->files);
     for (size_t side = 0; side < 2; side++)
         recording_close(comparison_recording(comparison, side));
-    model_plan_close(comparison->inputs.model);
+    model_plan_close(comparison->files.model);
     config_free(&comparison->config);
     free(comparison);
 }

@@ -18,7 +18,7 @@ typedef struct {
 } FileResolver;
 
 struct FileBinding {
-    const FilePair *inputs;
+    const FilePair *files;
     size_t count;
     BoundCheck *items;
     Split *splits;
@@ -81,26 +81,25 @@ static bool resolve(void *context, const NameQuery *query, NameAnswer *answer, P
 
 static void take_out_missing(FileBinding *binding)
 {
-    const FilePair *inputs = binding->inputs;
-    CheckList *checks = &inputs->config->checks, wired = {0};
+    const FilePair *files = binding->files;
+    CheckList *checks = &files->config->checks, kept = {0};
     for (size_t index = 0; index < checks->count; index++) {
         const CheckConfig *wanted = &checks->items[index];
-        CheckConfig *check = checks_add_like(&wired, wanted, wanted->name);
+        CheckConfig *check = checks_add_like(&kept, wanted, wanted->name);
         for (size_t k = 0; k < wanted->names.count; k++) {
-            if (channel_match_is_readable(inputs,
-                                          channel_match_find(inputs, wanted->names.items[k])))
+            if (channel_match_is_readable(files, channel_match_find(files, wanted->names.items[k])))
                 check_config_copy_signal(check, wanted, k);
             else
                 names_add(&binding->items[index].missing, text_of(wanted->names.items[k]));
         }
     }
     checks_free(checks);
-    *checks = wired;
+    *checks = kept;
 }
 
 static bool bind_side(FileBinding *binding, SkoroSide side, Problem *problem)
 {
-    const FilePair *files = binding->inputs;
+    const FilePair *files = binding->files;
     ChannelPicks *picks = &binding->picks[side];
     Binding *columns = &binding->sides[side];
     ModelPlan *fed = side == SKORO_SYSTEM ? files->model : NULL;
@@ -119,18 +118,18 @@ static bool bind_side(FileBinding *binding, SkoroSide side, Problem *problem)
     return true;
 }
 
-FileBinding *file_binding_create(const FilePair *inputs, Problem *problem)
+FileBinding *file_binding_create(const FilePair *files, Problem *problem)
 {
-    size_t count = inputs->config->checks.count;
+    size_t count = files->config->checks.count;
     FileBinding *binding = allocate(1, sizeof *binding);
-    *binding = (FileBinding){inputs, count, allocate(count, sizeof(BoundCheck)),
+    *binding = (FileBinding){files, count, allocate(count, sizeof(BoundCheck)),
                              .splits = allocate(count, sizeof(Split))};
     for (size_t side = 0; side < 2; side++)
-        binding->picks[side] = channel_picks_of(inputs->recordings[side]);
+        binding->picks[side] = channel_picks_of(files->recordings[side]);
     take_out_missing(binding);
     for (size_t k = 0; k < count; k++) {
-        binding->items[k].config = &inputs->config->checks.items[k];
-        warn_of_units(inputs, binding->items[k].config);
+        binding->items[k].config = &files->config->checks.items[k];
+        warn_of_units(files, binding->items[k].config);
     }
     if (bind_side(binding, SKORO_REFERENCE, problem) && bind_side(binding, SKORO_SYSTEM, problem))
         return binding;
@@ -196,7 +195,7 @@ const BoundCheck *file_binding_split(FileBinding *binding, size_t check)
         BoundCheck *part = &split->items[k];
         part->config = &split->checks.items[k];
         for (SkoroSide side = 0; side < 2; side++) {
-            part->inputs[side] = check_inputs_of(binding->inputs->config, part->config, side);
+            part->inputs[side] = check_inputs_of(binding->files->config, part->config, side);
             copy_columns(&part->inputs[side].items[0], &whole->inputs[side].items[k]);
             if (part->inputs[side].count > 1)
                 copy_columns(&part->inputs[side].items[1], &whole->inputs[side].items[count]);

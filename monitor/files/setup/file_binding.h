@@ -19,7 +19,7 @@ typedef struct FileBinding FileBinding;
 /* Removes the signals that a file lacks from the config's checks, selects the channels to read,
  * and sets the triggers. It fails if a formula or a named model input needs a channel that is
  * missing. */
-FileBinding *file_binding_create(const FilePair *inputs, Problem *problem);
+FileBinding *file_binding_create(const FilePair *files, Problem *problem);
 
 void file_binding_destroy(FileBinding *binding);
 

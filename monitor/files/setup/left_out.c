@@ -4,41 +4,41 @@
 #include "monitor/binding/check_inputs.h"
 
 typedef struct {
-    const FilePair *inputs;
+    const FilePair *files;
     const Request *request;
     const SignalSet *ignored;
     SignalSet compared, lacking; /* the checks' signals that both files have, and the others */
     SignalSet read;              /* the signals that formulas and conditions read */
     SignalSet fed;               /* the signals that feed a model */
-} Review;
+} ChannelUses;
 
-static Omitted explain(const Review *review, SkoroSide side, size_t place)
+static Omitted explain(const ChannelUses *uses, SkoroSide side, size_t index)
 {
-    const FilePair *inputs = review->inputs;
-    const Channel *channel = &file_pair_contents(inputs, side)->channels[place];
-    if (signal_set_has_channel(review->ignored, side, place))
+    const FilePair *files = uses->files;
+    const Channel *channel = &file_pair_contents(files, side)->channels[index];
+    if (signal_set_has_channel(uses->ignored, side, index))
         return (Omitted){side, string_copy("--ignore names it"), .was_asked = true};
-    if (signal_set_has_channel(&review->fed, side, place))
+    if (signal_set_has_channel(&uses->fed, side, index))
         return (Omitted){side, string_copy("it feeds the model"), .was_asked = true};
-    if (signal_set_has_channel(&review->read, side, place))
+    if (signal_set_has_channel(&uses->read, side, index))
         return (Omitted){side, string_copy("it only feeds a formula or a condition"),
                          .was_asked = true};
-    Omitted omitted = {side, .is_unexcused =
+    Omitted omitted = {side, .fails_if_strict =
                                  side == SKORO_REFERENCE &&
                                  (channel->use == USE_SIGNAL || channel->use == USE_UNREADABLE)};
-    bool is_chosen = review->request->signals.count > 0 || review->request->config_path;
-    omitted.was_asked = is_chosen && !signal_set_has_channel(&review->lacking, side, place);
-    ChannelMatch match = channel_match_find(inputs, channel->name);
-    const Channel *partner = channel_match_channel(inputs, match, !side);
+    bool is_chosen = uses->request->signals.count > 0 || uses->request->config_path;
+    omitted.was_asked = is_chosen && !signal_set_has_channel(&uses->lacking, side, index);
+    ChannelMatch match = channel_match_find(files, channel->name);
+    const Channel *partner = channel_match_channel(files, match, !side);
     if (channel->use != USE_SIGNAL)
         omitted.why = string_copy(channel->why);
     else if (omitted.was_asked)
         omitted.why =
-            string_copy(review->request->signals.count > 0 ? "--signals does not name it"
-                                                           : "no check of the config has it");
-    else if (!partner || signal_set_has_channel(&review->compared, !side, match.channels[!side]))
+            string_copy(uses->request->signals.count > 0 ? "--signals does not name it"
+                                                         : "no check of the config has it");
+    else if (!partner || signal_set_has_channel(&uses->compared, !side, match.channels[!side]))
         omitted.why = string_copy("only this file has it");
-    else if (!channel_match_is_signal(inputs, match))
+    else if (!channel_match_is_signal(files, match))
         omitted.why = string_print("in the other file, %s", partner->why);
     else
         omitted.why = string_copy("it has no --tolerance");
@@ -53,7 +53,8 @@ static void add(LeftOut *left_out, Omitted omitted, const char *name)
     for (size_t k = left_out->count; k-- > 0 && left_out->count - k < LOOKED_BACK;) {
         Omitted *known = &left_out->items[k];
         if (known->side == omitted.side && known->was_asked == omitted.was_asked &&
-            known->is_unexcused == omitted.is_unexcused && strcmp(known->why, omitted.why) == 0) {
+            known->fails_if_strict == omitted.fails_if_strict &&
+            strcmp(known->why, omitted.why) == 0) {
             names_add(&known->names, text_of(name));
             free(omitted.why);
             return;
@@ -65,76 +66,76 @@ static void add(LeftOut *left_out, Omitted omitted, const char *name)
 }
 
 /* A channel that goes into a formula of its own name counts as compared. */
-static void note_inputs(Review *review, SkoroSide side, const Derivation *derivation,
+static void note_inputs(ChannelUses *uses, SkoroSide side, const Derivation *derivation,
                         const char *name)
 {
     for (size_t k = 0; derivation->step_count > 0 && k < derivation->count; k++) {
         const char *input = derivation->inputs[k].name;
         if (name && strcmp(input, name) == 0)
-            signal_set_add_channel(&review->compared, side,
-                                   recording_find_signal(review->inputs->recordings[side], input));
+            signal_set_add_channel(&uses->compared, side,
+                                   recording_find_signal(uses->files->recordings[side], input));
         else
-            signal_set_add(&review->read, review->inputs, input);
+            signal_set_add(&uses->read, uses->files, input);
     }
 }
 
-static void note_formulas(Review *review, SkoroSide side)
+static void note_formulas(ChannelUses *uses, SkoroSide side)
 {
-    const Config *config = review->inputs->config;
+    const Config *config = uses->files->config;
     for (size_t index = 0; index < config->checks.count; index++) {
         const Names *names = &config->checks.items[index].names;
         CheckInputs inputs = check_inputs_of(config, &config->checks.items[index], side);
         for (size_t k = 0; k < inputs.count; k++)
-            note_inputs(review, side, &inputs.items[k], k < names->count ? names->items[k] : NULL);
+            note_inputs(uses, side, &inputs.items[k], k < names->count ? names->items[k] : NULL);
         check_inputs_free(&inputs);
     }
     Derivation trigger = derivation_for_trigger(config, side);
-    note_inputs(review, side, &trigger, NULL);
+    note_inputs(uses, side, &trigger, NULL);
     derivation_free(&trigger);
 }
 
-static void note_model_inputs(Review *review, const ModelInputs *model_inputs)
+static void note_model_inputs(ChannelUses *uses, const ModelInputs *model_inputs)
 {
-    const Recording *system = review->inputs->recordings[SKORO_SYSTEM];
+    const Recording *system = uses->files->recordings[SKORO_SYSTEM];
     for (const ModelInput *model_input = model_inputs->items;
          model_input < model_inputs->items + model_inputs->count; model_input++) {
         for (size_t k = 0; k < model_input->derivation.count; k++)
             signal_set_add_channel(
-                &review->fed, SKORO_SYSTEM,
+                &uses->fed, SKORO_SYSTEM,
                 recording_find_signal(system, model_input->derivation.inputs[k].name));
         if (model_input->streamed)
-            signal_set_add_channel(&review->fed, SKORO_SYSTEM,
+            signal_set_add_channel(&uses->fed, SKORO_SYSTEM,
                                    recording_find_signal(system, model_input->streamed));
     }
 }
 
-LeftOut left_out_find(const FilePair *inputs, const Request *request, const SignalSet *ignored)
+LeftOut left_out_find(const FilePair *files, const Request *request, const SignalSet *ignored)
 {
-    Review review = {inputs, request, .ignored = ignored};
-    Names signals = checks_signals(&inputs->config->checks);
+    ChannelUses uses = {files, request, .ignored = ignored};
+    Names signals = checks_signals(&files->config->checks);
     for (size_t k = 0; k < signals.count; k++) {
         bool is_compared =
-            channel_match_is_readable(inputs, channel_match_find(inputs, signals.items[k]));
-        signal_set_add(is_compared ? &review.compared : &review.lacking, inputs, signals.items[k]);
+            channel_match_is_readable(files, channel_match_find(files, signals.items[k]));
+        signal_set_add(is_compared ? &uses.compared : &uses.lacking, files, signals.items[k]);
     }
-    note_formulas(&review, SKORO_REFERENCE);
-    note_formulas(&review, SKORO_SYSTEM);
-    if (inputs->model)
-        note_model_inputs(&review, &inputs->model->model_inputs);
+    note_formulas(&uses, SKORO_REFERENCE);
+    note_formulas(&uses, SKORO_SYSTEM);
+    if (files->model)
+        note_model_inputs(&uses, &files->model->model_inputs);
     LeftOut left_out = {0};
     for (SkoroSide side = 0; side < 2; side++) {
-        const Contents *contents = file_pair_contents(inputs, side);
+        const Contents *contents = file_pair_contents(files, side);
         for (size_t k = 0; k < contents->count; k++) {
             if (contents->channels[k].use != USE_AXIS && !contents->channels[k].is_internal &&
-                !signal_set_has_channel(&review.compared, side, k))
-                add(&left_out, explain(&review, side, k), contents->channels[k].name);
+                !signal_set_has_channel(&uses.compared, side, k))
+                add(&left_out, explain(&uses, side, k), contents->channels[k].name);
         }
     }
     names_free(&signals);
-    signal_set_free(&review.compared);
-    signal_set_free(&review.lacking);
-    signal_set_free(&review.read);
-    signal_set_free(&review.fed);
+    signal_set_free(&uses.compared);
+    signal_set_free(&uses.lacking);
+    signal_set_free(&uses.read);
+    signal_set_free(&uses.fed);
     return left_out;
 }
 

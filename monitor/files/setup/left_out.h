@@ -11,8 +11,8 @@ typedef struct {
     SkoroSide side;
     char *why;
     Names names;
-    bool was_asked;    /* the user's options or config leave them out */
-    bool is_unexcused; /* they are signals of the reference that --ignore does not name */
+    bool was_asked;       /* the user's options or config leave them out */
+    bool fails_if_strict; /* they are signals of the reference that --ignore does not name */
 } Omitted;
 
 /* Zero is a valid empty list. */
@@ -23,7 +23,7 @@ typedef struct {
 
 /* Call it after the checks are chosen, and before the binding removes the signals that a file
  * lacks. */
-LeftOut left_out_find(const FilePair *inputs, const Request *request, const SignalSet *ignored);
+LeftOut left_out_find(const FilePair *files, const Request *request, const SignalSet *ignored);
 void left_out_free(LeftOut *left_out);
 
 #endif

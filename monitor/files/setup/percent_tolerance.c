@@ -8,7 +8,7 @@ typedef struct {
     size_t signal;
     const Derivation *derivation;
     double *latest;
-    double least, most;
+    double min, max;
 } Range;
 
 typedef struct {
@@ -24,8 +24,8 @@ static void widen(const Ranges *ranges, const Trace *table)
             double value =
                 derivation_follow(range->derivation, range->latest, trace_row(table, row));
             if (isfinite(value)) {
-                range->least = fmin(range->least, value);
-                range->most = fmax(range->most, value);
+                range->min = fmin(range->min, value);
+                range->max = fmax(range->max, value);
             }
         }
     }
@@ -61,15 +61,15 @@ static void add_range(Ranges *ranges, CheckConfig *check, size_t signal, const C
 static bool resolve(const Range *range, double floor, const char *file, Problem *problem)
 {
     const char *name = range->check->names.items[range->signal];
-    double *share = &range->check->shares[range->signal];
-    double tolerance = fmax(*share * (range->most - range->least), floor);
+    double *fraction = &range->check->shares[range->signal];
+    double tolerance = fmax(*fraction * (range->max - range->min), floor);
     if (!(tolerance > 0 && isnormal(1 / tolerance)))
         return FAIL(problem,
                     "%s: \"%s\" is flat, so %g%% of its range is no tolerance; give the least with "
                     "--floor, or an absolute one, such as --tolerance %s=0.1",
-                    file, name, 100 * *share, name);
+                    file, name, 100 * *fraction, name);
     range->check->signals[range->signal].tolerance = tolerance;
-    *share = 0;
+    *fraction = 0;
     return true;
 }
 

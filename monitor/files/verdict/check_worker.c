@@ -7,7 +7,7 @@ void check_worker_init(CheckWorker *worker, const Comparison *comparison,
 {
     *worker = (CheckWorker){.comparison = comparison};
     for (SkoroSide side = 0; side < 2; side++) {
-        worker->row_cursors[side].block = first_blocks[side];
+        worker->cursors[side].block = first_blocks[side];
         worker->sides[side].side = side;
         worker->timelines[side] = timeline_create(
             &(TimelineSetup){.config = &comparison_config(comparison)->streams[side],
@@ -34,7 +34,7 @@ bool check_worker_add_check(CheckWorker *worker, const BoundCheck *bound, Outcom
     const Comparison *comparison = worker->comparison;
     const CheckConfig *config = bound->config;
     OutcomeNotes *notes =
-        outcome_notes_create(outcome, comparison, bound, worker->row_cursors, allows_partial);
+        outcome_notes_create(outcome, comparison, bound, worker->cursors, allows_partial);
     worker->notes = reallocate(worker->notes, worker->note_count + 1, sizeof(OutcomeNotes *));
     worker->notes[worker->note_count++] = notes;
     if (config->names.count == 0)
@@ -54,17 +54,17 @@ bool check_worker_add_check(CheckWorker *worker, const BoundCheck *bound, Outcom
     return true;
 }
 
-static inline bool can_play(RowCursor row_cursors[2])
+static inline bool can_feed(RowCursor cursors[2])
 {
-    bool has_reference = row_cursor_has_row(&row_cursors[SKORO_REFERENCE]),
-         has_system = row_cursor_has_row(&row_cursors[SKORO_SYSTEM]);
+    bool has_reference = row_cursor_has_row(&cursors[SKORO_REFERENCE]),
+         has_system = row_cursor_has_row(&cursors[SKORO_SYSTEM]);
     return has_reference == has_system ? has_reference
-                                       : row_cursors[has_reference].block->after == READ_END;
+                                       : cursors[has_reference].block->after == READ_END;
 }
 
-bool check_worker_can_play(CheckWorker *worker)
+bool check_worker_can_feed(CheckWorker *worker)
 {
-    return can_play(worker->row_cursors);
+    return can_feed(worker->cursors);
 }
 
 static bool is_reference_next(const RowCursor *reference, const RowCursor *system)
@@ -78,16 +78,15 @@ static bool is_reference_next(const RowCursor *reference, const RowCursor *syste
                (system->run->start.epoch - reference->run->start.epoch);
 }
 
-static inline void play_row(CheckWorker *worker, SkoroSide side)
+static inline void feed_row(CheckWorker *worker, SkoroSide side)
 {
-    RowCursor *row_cursor = &worker->row_cursors[side];
-    const Trace *table = &row_cursor->block->table;
-    if (worker->run_numbers[side] != row_cursor->run->number)
-        timeline_begin_run(worker->timelines[side], &row_cursor->run->start);
-    worker->run_numbers[side] = row_cursor->run->number;
-    timeline_add(worker->timelines[side], table->times[row_cursor->row],
-                 trace_row(table, row_cursor->row));
-    row_cursor->row++;
+    RowCursor *cursor = &worker->cursors[side];
+    const Trace *table = &cursor->block->table;
+    if (worker->run_numbers[side] != cursor->run->number)
+        timeline_begin_run(worker->timelines[side], &cursor->run->start);
+    worker->run_numbers[side] = cursor->run->number;
+    timeline_add(worker->timelines[side], table->times[cursor->row], trace_row(table, cursor->row));
+    cursor->row++;
 }
 
 bool check_worker_has_violation(const CheckWorker *worker)
@@ -99,17 +98,17 @@ bool check_worker_has_violation(const CheckWorker *worker)
     return false;
 }
 
-void check_worker_play(CheckWorker *worker, bool stops_early, Progress *progress)
+void check_worker_feed(CheckWorker *worker, bool stops_early, Progress *progress)
 {
     enum { ROWS_PER_LOOK = 64 };
-    const RowCursor *system = &worker->row_cursors[SKORO_SYSTEM];
-    for (size_t rows = 1; can_play(worker->row_cursors); rows++) {
+    const RowCursor *system = &worker->cursors[SKORO_SYSTEM];
+    for (size_t rows = 1; can_feed(worker->cursors); rows++) {
         /* The processor predicts this branch. With a computed side, every load would wait for the
          * comparison. */
-        if (is_reference_next(&worker->row_cursors[SKORO_REFERENCE], system))
-            play_row(worker, SKORO_REFERENCE);
+        if (is_reference_next(&worker->cursors[SKORO_REFERENCE], system))
+            feed_row(worker, SKORO_REFERENCE);
         else
-            play_row(worker, SKORO_SYSTEM);
+            feed_row(worker, SKORO_SYSTEM);
         if (stops_early && rows % ROWS_PER_LOOK == 0 && check_worker_has_violation(worker))
             return;
         if (rows % ROWS_PER_PROGRESS == 0)

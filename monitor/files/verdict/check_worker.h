@@ -8,7 +8,7 @@
 #include "outcome_notes.h"
 
 typedef struct {
-    _Alignas(64) RowCursor row_cursors[2]; /* aligned, so that workers share no cache line */
+    _Alignas(64) RowCursor cursors[2]; /* aligned, so that workers share no cache line */
     const Comparison *comparison;
     size_t run_numbers[2]; /* of the run that each timeline is in */
     Timeline *timelines[2];
@@ -24,11 +24,11 @@ bool check_worker_add_check(CheckWorker *worker, const BoundCheck *bound, Outcom
                             bool allows_partial, Problem *problem);
 
 /* Whether enough rows have been read to know which side comes next. */
-bool check_worker_can_play(CheckWorker *worker);
+bool check_worker_can_feed(CheckWorker *worker);
 
 /* Feeds rows for as long as that is known. With `stops_early`, it returns soon after a
  * violation. */
-void check_worker_play(CheckWorker *worker, bool stops_early, Progress *progress);
+void check_worker_feed(CheckWorker *worker, bool stops_early, Progress *progress);
 
 bool check_worker_has_violation(const CheckWorker *worker);
 

@@ -64,13 +64,13 @@ static bool measure_check(void *context, size_t check, Progress *progress, Probl
     const Measurement *measurement = context;
     Outcome *outcome = &measurement->outcomes->items[check];
     bool is_collected = true;
-    for (size_t place = 0; is_collected && place < outcome->pair_count; place++) {
+    for (size_t index = 0; is_collected && index < outcome->pair_count; index++) {
         Progress part = progress_part(progress, outcome->pair_count);
         CheckTraces traces;
         is_collected = traces_collect(&traces, measurement->comparison, outcome->bound,
-                                      outcome->pairs[place].runs, problem);
+                                      outcome->pairs[index].runs, problem);
         if (is_collected)
-            measure_pair(outcome, &traces, &outcome->pairs[place], &part);
+            measure_pair(outcome, &traces, &outcome->pairs[index], &part);
         traces_free(&traces);
         progress_show(&part, 1);
     }
@@ -116,11 +116,11 @@ json_t *outcomes_json(const Outcomes *outcomes, const Comparison *comparison)
     return json;
 }
 
-static void describe_events(const json_t *events, size_t count, const char *kind, size_t most,
+static void describe_events(const json_t *events, size_t count, const char *kind, size_t max_count,
                             Buffer *text)
 {
     size_t shown = 0;
-    for (; shown < json_array_size(events) && shown < most; shown++) {
+    for (; shown < json_array_size(events) && shown < max_count; shown++) {
         const json_t *event = json_array_get(events, shown);
         buffer_print(text, "  %s", kind);
         event_describe_run(event, " in run ", text);
@@ -135,10 +135,11 @@ static void describe_events(const json_t *events, size_t count, const char *kind
         buffer_print(text, "  and %zu more; --json lists them\n", count - shown);
 }
 
-void outcome_describe(const Outcome *outcome, size_t most, Buffer *text)
+void outcome_describe(const Outcome *outcome, size_t max_count, Buffer *text)
 {
-    describe_events(outcome->violations, outcome->violation_count, "violation", most, text);
-    describe_events(outcome->warnings, json_array_size(outcome->warnings), "warning", most, text);
+    describe_events(outcome->violations, outcome->violation_count, "violation", max_count, text);
+    describe_events(outcome->warnings, json_array_size(outcome->warnings), "warning", max_count,
+                    text);
     for (size_t k = 0; k < outcome->omissions.count; k++)
         buffer_print(text, "  %s\n", outcome->omissions.items[k]);
 }

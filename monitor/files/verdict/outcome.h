@@ -44,8 +44,8 @@ void outcomes_judge(Outcomes *outcomes);
 bool outcomes_measure(Outcomes *outcomes, const Comparison *comparison, Progress *progress,
                       Problem *problem);
 
-/* Adds a line for each of the first `most` violations and warnings, and for each omission. */
-void outcome_describe(const Outcome *outcome, size_t most, Buffer *text);
+/* Adds a line for each of the first `max_count` violations and warnings, and for each omission. */
+void outcome_describe(const Outcome *outcome, size_t max_count, Buffer *text);
 
 json_t *outcomes_json(const Outcomes *outcomes, const Comparison *comparison);
 void outcomes_table(const Outcomes *outcomes, const Comparison *comparison, Buffer *text);

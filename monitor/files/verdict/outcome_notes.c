@@ -7,7 +7,7 @@ enum { MAX_LISTED = 10000, MAX_OMISSIONS = 8 };
 struct OutcomeNotes {
     Outcome *outcome;
     const Comparison *comparison;
-    const RowCursor *row_cursors;
+    const RowCursor *cursors;
     bool allows_partial, names_runs;
     int64_t seq;
     json_t *undiagnosed;       /* the entries that wait for a diagnosis, by their event's seq */
@@ -16,7 +16,7 @@ struct OutcomeNotes {
 };
 
 OutcomeNotes *outcome_notes_create(Outcome *outcome, const Comparison *comparison,
-                                   const BoundCheck *bound, const RowCursor row_cursors[2],
+                                   const BoundCheck *bound, const RowCursor cursors[2],
                                    bool allows_partial)
 {
     *outcome = (Outcome){bound,
@@ -28,7 +28,7 @@ OutcomeNotes *outcome_notes_create(Outcome *outcome, const Comparison *compariso
     bool names_runs = false;
     for (size_t side = 0; side < 2; side++)
         names_runs |= recording_contents(comparison_recording(comparison, side))->has_runs;
-    return duplicate(&(OutcomeNotes){outcome, comparison, row_cursors, allows_partial, names_runs,
+    return duplicate(&(OutcomeNotes){outcome, comparison, cursors, allows_partial, names_runs,
                                      .undiagnosed = json_object(),
                                      .lines = {json_object(), json_object()}},
                      1, sizeof(OutcomeNotes));
@@ -86,7 +86,7 @@ static void note_line(OutcomeNotes *notes, const AlarmEvent *event)
                         comparison_config(notes->comparison)->checks.count == 1;
     size_t line = recording_is_loaded(recording) && is_first_bad
                       ? recording_bad_row(recording).line
-                      : row_cursor_line(&notes->row_cursors[side]);
+                      : row_cursor_line(&notes->cursors[side]);
     if (json_object_size(notes->lines[side]) < MAX_OMISSIONS &&
         !json_object_get(notes->lines[side], event->message))
         json_object_set_new(notes->lines[side], event->message, json_integer((json_int_t)line));
@@ -121,9 +121,9 @@ static void take_diagnosis(void *context, int64_t seq, Diagnosis diagnosis)
     json_object_del(notes->undiagnosed, key.text);
 }
 
-static const char *remedy_for(const IncompleteReason *shortfall, const RunReport *report)
+static const char *remedy_for(const IncompleteReason *reason, const RunReport *report)
 {
-    switch (shortfall->kind) {
+    switch (reason->kind) {
     case INCOMPLETE_START:
         return "; --from or --allow-partial accepts that";
     case INCOMPLETE_END:
@@ -134,7 +134,7 @@ static const char *remedy_for(const IncompleteReason *shortfall, const RunReport
         return "; --allow-partial accepts that";
     case INCOMPLETE_ALL:
         return report->pair == 0 ? ""
-               : shortfall->is_alarming
+               : reason->is_alarming
                    ? "; --time-origin first counts each from its first row"
                    : "; check --from and --until, and that every signal has values";
     default:
@@ -142,20 +142,20 @@ static const char *remedy_for(const IncompleteReason *shortfall, const RunReport
     }
 }
 
-static void note_shortfall(const OutcomeNotes *notes, const IncompleteReason *shortfall,
-                           const RunReport *report)
+static void note_incomplete(const OutcomeNotes *notes, const IncompleteReason *reason,
+                            const RunReport *report)
 {
     Buffer text = {0};
     if (notes->names_runs)
         buffer_print(&text, "run %s: ", report->run.text);
-    if (shortfall->kind == INCOMPLETE_LOSS) {
+    if (reason->kind == INCOMPLETE_LOSS) {
         json_int_t line =
-            json_integer_value(json_object_get(notes->lines[shortfall->side], shortfall->text));
-        buffer_print(&text, "%s%s: ",
-                     recording_name(comparison_recording(notes->comparison, shortfall->side)),
-                     line_suffix((size_t)line).text);
+            json_integer_value(json_object_get(notes->lines[reason->side], reason->text));
+        buffer_print(
+            &text, "%s%s: ", recording_name(comparison_recording(notes->comparison, reason->side)),
+            line_suffix((size_t)line).text);
     }
-    buffer_print(&text, "%s%s", shortfall->text, remedy_for(shortfall, report));
+    buffer_print(&text, "%s%s", reason->text, remedy_for(reason, report));
     note_omission(notes->outcome, &text);
 }
 
@@ -173,11 +173,11 @@ static void take_report(void *context, const Check *check, const RunReport *repo
     }
     Verdict verdict = report->verdict == VERDICT_VIOLATES ? VERDICT_VIOLATES : VERDICT_CONFORMS;
     for (size_t k = 0; k < report->incomplete_reasons->count; k++) {
-        const IncompleteReason *shortfall = &report->incomplete_reasons->items[k];
-        if (notes->allows_partial && shortfall->kind != INCOMPLETE_LOSS &&
-            shortfall->kind != INCOMPLETE_ALL && shortfall->kind != INCOMPLETE_CONDITION)
+        const IncompleteReason *reason = &report->incomplete_reasons->items[k];
+        if (notes->allows_partial && reason->kind != INCOMPLETE_LOSS &&
+            reason->kind != INCOMPLETE_ALL && reason->kind != INCOMPLETE_CONDITION)
             continue;
-        note_shortfall(notes, shortfall, report);
+        note_incomplete(notes, reason, report);
         verdict = verdict == VERDICT_CONFORMS ? VERDICT_INCOMPLETE : verdict;
     }
     RunNumbers runs = {{report->numbers[0], report->numbers[1]}};

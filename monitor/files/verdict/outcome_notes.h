@@ -11,7 +11,7 @@ typedef struct OutcomeNotes OutcomeNotes;
 
 /* Initialises the outcome. The cursors supply the line numbers, and must outlive the notes. */
 OutcomeNotes *outcome_notes_create(Outcome *outcome, const Comparison *comparison,
-                                   const BoundCheck *bound, const RowCursor row_cursors[2],
+                                   const BoundCheck *bound, const RowCursor cursors[2],
                                    bool allows_partial);
 void outcome_notes_destroy(OutcomeNotes *notes);
 

@@ -91,7 +91,7 @@ static void require_every_signal(Outcome *outcome, const LeftOut *left_out)
 {
     for (size_t k = 0; k < left_out->count; k++) {
         const Omitted *omitted = &left_out->items[k];
-        if (!omitted->is_unexcused)
+        if (!omitted->fails_if_strict)
             continue;
         char *text = string_print(
             "--strict: not compared: %s of the reference (%s); --ignore excuses a signal",
@@ -112,16 +112,16 @@ bool verdicts_find(Outcomes *outcomes, Comparison *comparison, CheckingOptions o
     free((void *)checks);
     if (!is_done)
         return false;
-    bool is_in_doubt = false, is_settled = false;
+    bool has_partial_check = false, is_decided = false;
     for (size_t k = 0; k < count; k++) {
-        is_in_doubt |= needs_second_look(&outcomes->items[k]);
-        is_settled |= options.stops_early && outcomes->items[k].violation_count > 0;
+        has_partial_check |= needs_second_look(&outcomes->items[k]);
+        is_decided |= options.stops_early && outcomes->items[k].violation_count > 0;
     }
-    if (is_in_doubt && !is_settled && !can_look_again(comparison))
+    if (has_partial_check && !is_decided && !can_look_again(comparison))
         log_line(
             "warning: where some signals lack values, the others were not compared, since --quiet "
             "cannot read a pipe twice; give a file, or --each");
-    else if (is_in_doubt && !is_settled &&
+    else if (has_partial_check && !is_decided &&
              !look_again(outcomes, comparison, options, progress, problem))
         return false;
     if (options.is_strict)
