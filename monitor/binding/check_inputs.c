@@ -4,13 +4,13 @@
 
 static bool is_on_change(const Config *config, SkoroSide side, const char *name)
 {
-    bool is_so = names_find(&config->streams[side].on_change, text_of(name)) != NO_NAME;
-    for (size_t k = 0; !is_so && k < config->checks.count; k++) {
+    bool is_found = names_find(&config->streams[side].on_change, text_of(name)) != NO_NAME;
+    for (size_t k = 0; !is_found && k < config->checks.count; k++) {
         const CheckConfig *check = &config->checks.items[k];
         size_t signal = names_find(&check->names, text_of(name));
-        is_so = signal != NO_NAME && check->traits[signal].on_change;
+        is_found = signal != NO_NAME && check->traits[signal].on_change;
     }
-    return is_so;
+    return is_found;
 }
 
 static Derivation condition_of(const Config *config, SkoroSide side, const char *text)

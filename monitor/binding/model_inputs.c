@@ -9,11 +9,11 @@ static bool is_input(const ModelVariable *variable)
     return variable && variable->causality == CAUSALITY_INPUT && model_variable_is_number(variable);
 }
 
-static bool check_named(const Model *model, json_t *inputs, Problem *problem)
+static bool check_named(const Model *model, json_t *names, Problem *problem)
 {
     const Description *description = &model->description;
-    for (void *entry = json_object_iter(inputs); entry;
-         entry = json_object_iter_next(inputs, entry)) {
+    for (void *entry = json_object_iter(names); entry;
+         entry = json_object_iter_next(names, entry)) {
         const char *name = json_object_iter_key(entry);
         size_t channel = names_find(&model->contents.names, text_of(name));
         const ModelVariable *variable = channel == NO_NAME ? description_find(description, name)
@@ -28,114 +28,113 @@ static bool check_named(const Model *model, json_t *inputs, Problem *problem)
     return true;
 }
 
-static void add_model_input(ModelInputs *model_inputs, const Model *model, const Config *config,
+static void add_model_input(ModelInputs *inputs, const Model *model, const Config *config,
                             const ModelVariable *variable, size_t element)
 {
-    const json_t *inputs = config->streams[SKORO_REFERENCE].model.inputs;
+    const json_t *names = config->streams[SKORO_REFERENCE].model.inputs;
     const char *name = model->contents.channels[variable->first_channel + element].name;
-    const char *own = json_text_at(inputs, name), *whole = json_text_at(inputs, variable->name);
+    const char *own = json_text_at(names, name), *whole = json_text_at(names, variable->name);
     if (!own && !whole && settings_find(&model->settings, variable))
         return;
     const char *array = whole ? whole : variable->name;
-    model_inputs->items = grow(model_inputs->items, model_inputs->count, sizeof(ModelInput));
-    ModelInput *model_input = &model_inputs->items[model_inputs->count++];
-    *model_input = (ModelInput){
-        variable,
-        element,
-        name,
-        own ? string_copy(own) : channels_element_name(variable, element, array, ELEMENT_OF_FILE),
-        own || variable->rank == 0
-            ? NULL
-            : channels_element_name(variable, element, array, ELEMENT_OF_STREAM),
-        own || whole,
-        .streamed_column = NO_NAME};
-    model_input->derivation = derivation_for_signal(config, SKORO_SYSTEM, model_input->signal);
+    inputs->items = grow(inputs->items, inputs->count, sizeof(ModelInput));
+    ModelInput *input = &inputs->items[inputs->count++];
+    *input = (ModelInput){variable,
+                          element,
+                          name,
+                          own ? string_copy(own)
+                              : channels_element_name(variable, element, array, ELEMENT_OF_FILE),
+                          own || variable->rank == 0
+                              ? NULL
+                              : channels_element_name(variable, element, array, ELEMENT_OF_STREAM),
+                          own || whole,
+                          .streamed_column = NO_NAME};
+    input->derivation = derivation_for_signal(config, SKORO_SYSTEM, input->signal);
 }
 
-bool model_inputs_list(ModelInputs *model_inputs, const Model *model, const Config *config,
+bool model_inputs_list(ModelInputs *inputs, const Model *model, const Config *config,
                        Problem *problem)
 {
     const Description *description = &model->description;
     for (size_t k = 0; k < description->count; k++) {
         const ModelVariable *variable = &description->variables[k];
         for (size_t element = 0; is_input(variable) && element < variable->count; element++)
-            add_model_input(model_inputs, model, config, variable, element);
+            add_model_input(inputs, model, config, variable, element);
     }
     return check_named(model, config->streams[SKORO_REFERENCE].model.inputs, problem);
 }
 
-static void model_input_free(ModelInput *model_input)
+static void model_input_free(ModelInput *input)
 {
-    free(model_input->signal);
-    free(model_input->streamed);
-    derivation_free(&model_input->derivation);
+    free(input->signal);
+    free(input->streamed);
+    derivation_free(&input->derivation);
 }
 
-void model_inputs_keep(ModelInputs *model_inputs, const bool *is_kept)
+void model_inputs_keep(ModelInputs *inputs, const bool *is_kept)
 {
     size_t kept = 0;
-    for (size_t k = 0; k < model_inputs->count; k++) {
+    for (size_t k = 0; k < inputs->count; k++) {
         if (is_kept[k])
-            model_inputs->items[kept++] = model_inputs->items[k];
+            inputs->items[kept++] = inputs->items[k];
         else
-            model_input_free(&model_inputs->items[k]);
+            model_input_free(&inputs->items[k]);
     }
-    model_inputs->count = kept;
+    inputs->count = kept;
 }
 
-void model_inputs_free(ModelInputs *model_inputs)
+void model_inputs_free(ModelInputs *inputs)
 {
-    for (size_t k = 0; k < model_inputs->count; k++)
-        model_input_free(&model_inputs->items[k]);
-    free(model_inputs->items);
+    for (size_t k = 0; k < inputs->count; k++)
+        model_input_free(&inputs->items[k]);
+    free(inputs->items);
 }
 
-Problem model_inputs_explain_unfed(const Names *inputs, const char *remedy)
+Problem model_inputs_explain_unfed(const Names *names, const char *remedy)
 {
     Problem text;
     problem_set(&text,
-                inputs->count == 1
+                names->count == 1
                     ? "nothing feeds its input %s, which keeps its start value; %s changes that"
                     : "nothing feeds its inputs %s, which keep their start values; %s changes that",
-                names_listing(inputs).text, remedy);
+                names_listing(names).text, remedy);
     return text;
 }
 
-bool model_input_is_on_change(const ModelInput *model_input)
+bool model_input_is_on_change(const ModelInput *input)
 {
-    for (size_t k = 0; k < model_input->derivation.count; k++) {
-        if (!model_input->derivation.inputs[k].on_change)
+    for (size_t k = 0; k < input->derivation.count; k++) {
+        if (!input->derivation.inputs[k].on_change)
             return false;
     }
     return true;
 }
 
-double model_input_follow(const ModelInput *model_input, double *latest, const double *row)
+double model_input_value(const ModelInput *input, double *latest, const double *row)
 {
-    const Derivation *derivation = &model_input->derivation;
+    const Derivation *derivation = &input->derivation;
     double value = derivation_follow(derivation, latest, row);
     for (size_t k = 0; derivation->step_count > 0 && k < derivation->count; k++) {
         if (is_absent(latest[k]))
             return absent_value();
     }
-    return is_absent(value) && model_input->streamed_column != NO_NAME
-               ? row[model_input->streamed_column]
-               : value;
+    return is_absent(value) && input->streamed_column != NO_NAME ? row[input->streamed_column]
+                                                                 : value;
 }
 
-bool model_input_admit(const ModelInput *model_input, double value, double *number)
+bool model_input_convert(const ModelInput *input, double value, double *number)
 {
     *number = value;
     if (!is_state(value))
-        return model_variable_admits(model_input->variable, value);
+        return model_variable_admits(input->variable, value);
     Text name = text_of(state_name(value));
-    if (model_input->variable->type != TYPE_BOOLEAN || !text_is_one_of(name, "on|off"))
-        return model_variable_parse(model_input->variable, name, number);
+    if (input->variable->type != TYPE_BOOLEAN || !text_is_one_of(name, "on|off"))
+        return model_variable_parse(input->variable, name, number);
     *number = text_is_one_of(name, "on");
     return true;
 }
 
-double model_input_refusal(const ModelInput *model_input, double value, double time)
+double model_input_refusal(const ModelInput *input, double value, double time)
 {
     Excerpt shown = text_excerpt(text_of(is_state(value) ? state_name(value)
                                          : isnan(value)  ? "NaN"
@@ -145,6 +144,5 @@ double model_input_refusal(const ModelInput *model_input, double value, double t
         UNKNOWN_INPUT,
         "the system's \"%s\" is %s at t=%.14g, and the model's input \"%s\" must "
         "be %s",
-        model_input->signal, shown.text, time, model_input->name,
-        model_variable_range(model_input->variable).text);
+        input->signal, shown.text, time, input->name, model_variable_range(input->variable).text);
 }

@@ -22,7 +22,7 @@ typedef struct {
     Job job;
     DistanceWorker *worker;
     Snapshot snapshot;
-    void *note;
+    void *tag;
     double distance;
     size_t calls;
     bool has_timed_out;
@@ -35,7 +35,7 @@ static bool has_time(Measurement *measurement)
 }
 
 /* A search cannot be put aside, so a long one lets other jobs run inside its callback. */
-static bool give_way(void *context, double done)
+static bool keep_searching(void *context, double done)
 {
     (void)done;
     Measurement *measurement = context;
@@ -53,7 +53,7 @@ static double distance_of(Measurement *measurement)
     SkoroTrace traces[2] = {trace_view(&snapshot->traces[0]), trace_view(&snapshot->traces[1])};
     /* Trying the threshold itself keeps the distance on the verdict's side of it. */
     SkoroSearch search = {.guess = options.threshold,
-                          .keep_going = give_way,
+                          .keep_going = keep_searching,
                           .context = measurement,
                           .lean = check_config_lean(snapshot->config)};
     SkoroBounds bounds;
@@ -85,10 +85,10 @@ void distance_worker_stop(DistanceWorker *worker)
     free(worker);
 }
 
-void distance_worker_add(DistanceWorker *worker, const void *owner, Snapshot *snapshot, void *note)
+void distance_worker_add(DistanceWorker *worker, const void *owner, Snapshot *snapshot, void *tag)
 {
     Measurement *measurement = allocate(1, sizeof *measurement);
-    *measurement = (Measurement){.worker = worker, .note = note};
+    *measurement = (Measurement){.worker = worker, .tag = tag};
     if (snapshot && work_queue_bytes(worker->queue) > MAX_QUEUED_BYTES)
         snapshot_free(snapshot);
     else if (snapshot)
@@ -103,13 +103,13 @@ void *distance_worker_collect(DistanceWorker *worker, double *distance)
     Measurement *measurement = work_queue_collect(worker->queue);
     if (!measurement)
         return NULL;
-    void *note = measurement->note;
+    void *tag = measurement->tag;
     *distance = measurement->distance;
     free(measurement);
-    return note;
+    return tag;
 }
 
-void distance_worker_hurry(DistanceWorker *worker)
+void distance_worker_finish(DistanceWorker *worker)
 {
     worker->deadline = clock_now() + STOP_TIMEOUT;
     work_queue_drain(worker->queue);

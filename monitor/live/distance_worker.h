@@ -12,17 +12,16 @@ typedef struct DistanceWorker DistanceWorker;
 DistanceWorker *distance_worker_start(Problem *problem);
 
 /* Every job must have been collected. Takes null. */
-void distance_worker_stop(DistanceWorker *distance_worker);
+void distance_worker_stop(DistanceWorker *worker);
 
 /* Takes the snapshot over. Without one, the job only keeps its place in the order. */
-void distance_worker_add(DistanceWorker *distance_worker, const void *owner, Snapshot *snapshot,
-                         void *note);
+void distance_worker_add(DistanceWorker *worker, const void *owner, Snapshot *snapshot, void *tag);
 
 /* The note of the next job that is done, or null. Its distance is infinite if there was
  * no snapshot or no room for it, or if it was hurried. */
-void *distance_worker_collect(DistanceWorker *distance_worker, double *distance);
+void *distance_worker_collect(DistanceWorker *worker, double *distance);
 
 /* Gives all jobs a last moment, and returns when they are done. */
-void distance_worker_hurry(DistanceWorker *distance_worker);
+void distance_worker_finish(DistanceWorker *worker);
 
 #endif

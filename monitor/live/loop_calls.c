@@ -20,7 +20,7 @@ struct LoopCalls {
     pthread_mutex_t lock;
     pthread_cond_t changed;
     LoopCall *waiting;
-    bool is_roused, is_closed;
+    bool is_interrupted, is_closed;
 };
 
 LoopCalls *loop_calls_create(Problem *problem)
@@ -78,10 +78,10 @@ bool loop_calls_make(LoopCalls *calls, void (*run)(void *context), void *context
 bool loop_calls_sleep_until(LoopCalls *calls, double moment)
 {
     pthread_mutex_lock(&calls->lock);
-    while (!calls->is_closed && !calls->is_roused &&
+    while (!calls->is_closed && !calls->is_interrupted &&
            clock_condition_wait(&calls->changed, &calls->lock, moment))
         continue;
-    calls->is_roused = false;
+    calls->is_interrupted = false;
     bool is_open = !calls->is_closed;
     pthread_mutex_unlock(&calls->lock);
     return is_open;
@@ -90,7 +90,7 @@ bool loop_calls_sleep_until(LoopCalls *calls, double moment)
 void loop_calls_interrupt_sleep(LoopCalls *calls)
 {
     pthread_mutex_lock(&calls->lock);
-    calls->is_roused = true;
+    calls->is_interrupted = true;
     pthread_cond_broadcast(&calls->changed);
     pthread_mutex_unlock(&calls->lock);
 }

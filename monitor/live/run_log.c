@@ -20,9 +20,9 @@ typedef struct {
     uint64_t pair;
     bool is_verdict;
     RunEvent event;
-    Names omissions;
+    Names reasons;
     LostTime lost;
-} Entry;
+} PendingEntry;
 
 RunLog *run_log_open(const Config *config, const Driver *driver, Problem *problem)
 {
@@ -41,33 +41,33 @@ void run_log_close(RunLog *log)
     free(log);
 }
 
-static Entry *entry_for(const RunLog *log, const Check *check, uint64_t pair)
+static PendingEntry *entry_for(const RunLog *log, const Check *check, uint64_t pair)
 {
     const CheckSetup *setup = check_setup(check);
-    Entry *entry = allocate(1, sizeof *entry);
+    PendingEntry *entry = allocate(1, sizeof *entry);
     entry->rig = setup->rig ? string_copy(setup->rig) : NULL;
     entry->check = (size_t)(setup->config - log->config->checks.items);
     entry->pair = pair;
     return entry;
 }
 
-void run_log_add_stretch(RunLog *log, const Check *check, uint64_t pair, Span stretch)
+void run_log_add_span(RunLog *log, const Check *check, uint64_t pair, Span span)
 {
     const CheckConfig *config = check_setup(check)->config;
     double max_lag = check_config_max_lag(config);
     Snapshot snapshot = {0};
-    bool is_held = stretch.until - stretch.from <= config->horizon;
+    bool is_held = span.until - span.from <= config->horizon;
     if (is_held)
-        check_snapshot(check, (Span){stretch.from - max_lag, stretch.until + max_lag}, &snapshot);
+        check_snapshot(check, (Span){span.from - max_lag, span.until + max_lag}, &snapshot);
     distance_worker_add(log->distance_worker, check, is_held ? &snapshot : NULL,
                         entry_for(log, check, pair));
 }
 
-RunEvent run_event_of(const Check *check, const RunReport *report, Names *omissions)
+RunEvent run_event_of(const Check *check, const RunReport *report, Names *reasons)
 {
     const IncompleteReasons *found = report->incomplete_reasons;
     for (size_t k = 0; k < found->count; k++)
-        names_add(omissions, text_of(found->items[k].text));
+        names_add(reasons, text_of(found->items[k].text));
     return (RunEvent){check_setup(check)->config->name,
                       check_setup(check)->rig,
                       report->run,
@@ -75,23 +75,23 @@ RunEvent run_event_of(const Check *check, const RunReport *report, Names *omissi
                       report->span.from,
                       report->span.until,
                       NAN,
-                      omissions,
+                      reasons,
                       found->lost.items,
                       found->lost.count};
 }
 
 void run_log_add_report(RunLog *log, const Check *check, const RunReport *report)
 {
-    Entry *entry = entry_for(log, check, report->pair);
+    PendingEntry *entry = entry_for(log, check, report->pair);
     entry->is_verdict = true;
     entry->lost = report->incomplete_reasons->lost;
-    entry->event = run_event_of(check, report, &entry->omissions);
+    entry->event = run_event_of(check, report, &entry->reasons);
     entry->event.rig = entry->rig;
     entry->event.lost = entry->lost.items;
     distance_worker_add(log->distance_worker, check, NULL, entry);
 }
 
-static void give_out(RunLog *log, const RunEvent *run)
+static void emit(RunLog *log, const RunEvent *run)
 {
     json_t *event = run_json(run, 0, clock_wall());
     log->driver->emit_run(log->driver->self, event);
@@ -103,7 +103,7 @@ static void give_out(RunLog *log, const RunEvent *run)
 void run_log_tick(RunLog *log, const Fleet *fleet)
 {
     double distance = NAN;
-    for (Entry *entry = NULL;
+    for (PendingEntry *entry = NULL;
          (entry = distance_worker_collect(log->distance_worker, &distance)) != NULL; free(entry)) {
         const Rig *rig = fleet_find(fleet, entry->rig);
         CheckMeasurements *measurements =
@@ -113,19 +113,19 @@ void run_log_tick(RunLog *log, const Fleet *fleet)
                             : NAN;
         if (entry->is_verdict) {
             entry->event.distance = so_far;
-            give_out(log, &entry->event);
+            emit(log, &entry->event);
         } else {
             measurements->pair = entry->pair;
             measurements->run_distance = fmax(so_far, distance);
         }
-        names_free(&entry->omissions);
+        names_free(&entry->reasons);
         free(entry->rig);
     }
 }
 
 void run_log_finish(RunLog *log, const Fleet *fleet)
 {
-    distance_worker_hurry(log->distance_worker);
+    distance_worker_finish(log->distance_worker);
     run_log_tick(log, fleet);
 }
 

@@ -12,12 +12,12 @@ RunLog *run_log_open(const Config *config, const Driver *driver, Problem *proble
 void run_log_close(RunLog *log);
 
 /* What a CheckListener hears. */
-void run_log_add_stretch(RunLog *log, const Check *check, uint64_t pair, Span stretch);
+void run_log_add_span(RunLog *log, const Check *check, uint64_t pair, Span span);
 void run_log_add_report(RunLog *log, const Check *check, const RunReport *report);
 
 /* The event of a report as it stands, with no distance. It points into the report and `omissions`.
  */
-RunEvent run_event_of(const Check *check, const RunReport *report, Names *omissions);
+RunEvent run_event_of(const Check *check, const RunReport *report, Names *reasons);
 
 /* Gives out the verdicts whose distance is known by now. */
 void run_log_tick(RunLog *log, const Fleet *fleet);

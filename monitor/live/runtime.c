@@ -12,9 +12,9 @@ static void take_incident(void *runtime, const Check *check, const Incident *inc
                    driver->find_alarm(driver->self, check_setup(check)->rig, incident->seq));
 }
 
-static void take_stretch(void *runtime, const Check *check, uint64_t pair, Span stretch)
+static void take_span(void *runtime, const Check *check, uint64_t pair, Span span)
 {
-    run_log_add_stretch(((Runtime *)runtime)->runs, check, pair, stretch);
+    run_log_add_span(((Runtime *)runtime)->runs, check, pair, span);
 }
 
 static void take_report(void *runtime, const Check *check, const RunReport *report)
@@ -27,7 +27,7 @@ CheckListener runtime_listener(Runtime *runtime)
     const Config *config = runtime->config;
     return (CheckListener){take_alarm,
                            config_is_viewed(config) || config->evidence ? take_incident : NULL,
-                           runtime->runs ? take_stretch : NULL,
+                           runtime->runs ? take_span : NULL,
                            runtime->runs ? take_report : NULL,
                            NULL,
                            config->run_events,
@@ -46,15 +46,15 @@ void runtime_note_trouble(Runtime *runtime)
 {
     double now = runtime->now;
     const char *refused = fleet_refused(runtime->fleet, now);
-    Problem *trouble = &runtime->trouble, one;
+    Problem *trouble = &runtime->trouble, refusal;
     trouble->text[0] = '\0';
     add_trouble(trouble, outbox_journal_trouble(runtime->outbox));
     if (refused) {
         problem_set(
-            &one,
+            &refusal,
             "the rig \"%s\" is refused and not watched, since the limit of %zu rigs is reached",
             refused, runtime->config->rigs.limit);
-        add_trouble(trouble, one.text);
+        add_trouble(trouble, refusal.text);
     }
     for (SkoroSide side = 0; side < 2; side++)
         add_trouble(trouble,
@@ -94,10 +94,10 @@ void runtime_emit_final_statuses(Runtime *runtime)
         run_log_finish(runtime->runs, runtime->fleet);
     runtime->has_stopped = true;
     problem_set(&runtime->trouble, "the monitor has stopped");
-    for (size_t place = 0; place < fleet_count(runtime->fleet); place++) {
+    for (size_t rig_index = 0; rig_index < fleet_count(runtime->fleet); rig_index++) {
         for (size_t k = 0; k < runtime->config->checks.count; k++) {
             StatusEvent status;
-            if (runtime_status(runtime, fleet_rig(runtime->fleet, place), k, &status))
+            if (runtime_status(runtime, fleet_rig(runtime->fleet, rig_index), k, &status))
                 runtime->driver.emit_status(runtime->driver.self, &status);
         }
     }

@@ -7,16 +7,16 @@
 #include "sources.h"
 
 typedef struct {
-    bool is_there;
+    bool is_present;
     const LiveSources *sources;
     bool is_done; /* its input has ended, and all that it sent can be decided */
-    bool is_told;
-    double began_at, looked_at;
+    bool has_reported_ready;
+    double began_at, polled_at;
 } Script;
 
 Script script_of(const Config *config, const LiveSources *sources, double now);
 
 /* Call it on every turn of the loop. */
-void script_follow(Script *script, const Runtime *runtime, double now);
+void script_poll(Script *script, const Runtime *runtime, double now);
 
 #endif

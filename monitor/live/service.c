@@ -7,26 +7,26 @@
 #include "adapters/os/clock.h"
 #include "status_worker.h"
 
-static const double TICK = 0.02, SLOW_TICK = 0.5, STUCK = 3;
+static const double TICK = 0.02, SLOW_TICK = 0.5, STUCK_AFTER = 3;
 
 struct Service {
     Runtime runtime;
     StatusWorker *worker;
     uint64_t link_changes, broker_changes;
-    bool owes_statuses;
-    double roused_at;
+    bool needs_statuses;
+    double refreshed_at;
     _Atomic double ticked_at;
     atomic_bool should_reopen;
 };
 
 /* Statuses say soon that a link has changed; and at once to a broker that is back, since what it
  * retains may be untrue. */
-static void follow_links(Service *service, double now)
+static void report_link_changes(Service *service, double now)
 {
     uint64_t changes = links_changes(&service->runtime.links);
     if (changes != service->link_changes) {
         service->link_changes = changes;
-        service->owes_statuses = true;
+        service->needs_statuses = true;
         runtime_note_trouble(&service->runtime);
     }
     const Sink *broker = outbox_broker(service->runtime.outbox);
@@ -34,18 +34,18 @@ static void follow_links(Service *service, double now)
                    link_changes(broker->link) != service->broker_changes;
     if (is_back)
         service->broker_changes = link_changes(broker->link);
-    if (is_back || (service->owes_statuses && now - service->roused_at > SLOW_TICK)) {
-        service->owes_statuses = false;
-        service->roused_at = now;
+    if (is_back || (service->needs_statuses && now - service->refreshed_at > SLOW_TICK)) {
+        service->needs_statuses = false;
+        service->refreshed_at = now;
         loop_calls_interrupt_sleep(service->runtime.calls);
     }
 }
 
 /* An incident waits for its aftermath, but not for ever: the streams may have ended. */
-static void settle_idle_incidents(const Runtime *runtime)
+static void flush_idle_incidents(const Runtime *runtime)
 {
-    for (size_t place = 0; place < fleet_count(runtime->fleet); place++) {
-        const Rig *rig = fleet_rig(runtime->fleet, place);
+    for (size_t rig_index = 0; rig_index < fleet_count(runtime->fleet); rig_index++) {
+        const Rig *rig = fleet_rig(runtime->fleet, rig_index);
         bool is_idle = runtime->now - rig_advanced_at(rig) > SLOW_TICK;
         for (size_t k = 0; is_idle && k < runtime->config->checks.count; k++)
             check_flush_incidents(rig_check(rig, k));
@@ -72,7 +72,7 @@ static void tick(Service *service, double now, bool is_slow)
     service->ticked_at = now;
     runtime->driver.tick(runtime->driver.self, now);
     if (is_slow) {
-        settle_idle_incidents(runtime);
+        flush_idle_incidents(runtime);
         outbox_tick(runtime->outbox);
         sd_notify(0, "WATCHDOG=1");
     }
@@ -97,7 +97,7 @@ void service_run(Service *service)
     const Driver *driver = &runtime->driver;
     sd_notify(0, "READY=1");
     double next_tick = 0, next_slow_tick = 0;
-    for (bool is_rung = true; !runtime->should_stop && !runtime->is_done;) {
+    for (bool is_woken = true; !runtime->should_stop && !runtime->is_done;) {
         if (service->should_reopen && atomic_exchange(&service->should_reopen, false))
             outbox_reopen_journal(runtime->outbox);
         double now = clock_now();
@@ -108,10 +108,10 @@ void service_run(Service *service)
             next_tick = now + TICK;
             next_slow_tick = now >= next_slow_tick ? now + SLOW_TICK : next_slow_tick;
         }
-        follow_links(service, now);
-        if (is_rung)
+        report_link_changes(service, now);
+        if (is_woken)
             answer_wakeup(runtime, now);
-        is_rung = driver->wait(driver->self, now, next_tick - now);
+        is_woken = driver->wait(driver->self, now, next_tick - now);
     }
     sd_notify(0, "STOPPING=1");
     loop_calls_close(runtime->calls);
@@ -130,7 +130,7 @@ void service_reopen_journal(Service *service)
     loop_calls_wake(service->runtime.calls);
 }
 
-static bool open_parts(Service *service, PrintStyle style, Problem *problem)
+static bool open_runtime(Service *service, PrintStyle style, Problem *problem)
 {
     Runtime *runtime = &service->runtime;
     const Config *config = runtime->config;
@@ -168,7 +168,7 @@ Service *service_open(Config *config, Driver driver, PrintStyle style, Problem *
                                  .behind_since = NAN,
                                  .calls = calls};
     service->ticked_at = clock_now();
-    if (open_parts(service, style, problem))
+    if (open_runtime(service, style, problem))
         return service;
     service_close(service);
     return NULL;
@@ -198,5 +198,5 @@ const Runtime *service_parts(const Service *service)
 
 bool service_is_turning(const Service *service)
 {
-    return clock_now() - service->ticked_at < STUCK;
+    return clock_now() - service->ticked_at < STUCK_AFTER;
 }

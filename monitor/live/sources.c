@@ -11,13 +11,13 @@ typedef struct {
     LiveSources *sources;
     SkoroSide first, last;
     Receiver receiver;
-} Inlet;
+} SourceRoute;
 
 struct LiveSources {
     const Config *config;
     Router *router;
-    Source *of_side[MAX_SOURCES];
-    Inlet inlets[MAX_SOURCES];
+    Source *items[MAX_SOURCES];
+    SourceRoute routes[MAX_SOURCES];
     size_t count;
     bool is_quiet;
     double now;
@@ -25,16 +25,16 @@ struct LiveSources {
 
 static void take_message(void *context, const Message *message)
 {
-    const Inlet *inlet = context;
-    for (SkoroSide side = inlet->first; side <= inlet->last; side++)
-        router_take(inlet->sources->router, side, message, inlet->sources->now);
+    const SourceRoute *route = context;
+    for (SkoroSide side = route->first; side <= route->last; side++)
+        router_take(route->sources->router, side, message, route->sources->now);
 }
 
-static void take_trouble(void *context, ReceiveError trouble, const char *detail)
+static void take_error(void *context, ReceiveError error, const char *detail)
 {
-    const Inlet *inlet = context;
-    for (SkoroSide side = inlet->first; side <= inlet->last; side++)
-        router_take_error(inlet->sources->router, side, trouble, detail, inlet->sources->now);
+    const SourceRoute *route = context;
+    for (SkoroSide side = route->first; side <= route->last; side++)
+        router_take_error(route->sources->router, side, error, detail, route->sources->now);
 }
 
 /* With a list of rigs, only theirs are subscribed to. That is how a broker splits the work. */
@@ -51,40 +51,40 @@ static void add_topics(Names *topics, const StreamConfig *stream, const Names *r
     }
 }
 
-static bool open_inlet(LiveSources *sources, SkoroSide first, SkoroSide last, Problem *problem)
+static bool open_source(LiveSources *sources, SkoroSide first, SkoroSide last, Problem *problem)
 {
     const Config *config = sources->config;
-    Inlet *inlet = &sources->inlets[sources->count];
-    *inlet = (Inlet){sources, first, last, {take_message, take_trouble, inlet}};
+    SourceRoute *route = &sources->routes[sources->count];
+    *route = (SourceRoute){sources, first, last, {take_message, take_error, route}};
     static const char *const ROLES[] = {"the reference", "the system"};
-    SourceOptions interest = {
+    SourceOptions options = {
         .label = {first == last ? ROLES[first] : "both streams", sources->is_quiet}};
     bool wants_all =
         config->streams[first].topics.count == 0 || config->streams[last].topics.count == 0;
     for (SkoroSide side = first; side <= last; side++) {
         const StreamConfig *stream = &config->streams[side];
-        interest.max_message =
-            stream->max_message > interest.max_message ? stream->max_message : interest.max_message;
-        interest.longest_silence = fmax(interest.longest_silence, stream->stale_after);
+        options.max_message =
+            stream->max_message > options.max_message ? stream->max_message : options.max_message;
+        options.longest_silence = fmax(options.longest_silence, stream->stale_after);
         if (!wants_all)
-            add_topics(&interest.topics, stream, &config->rigs.names);
+            add_topics(&options.topics, stream, &config->rigs.names);
     }
-    Source *source = source_open(&config->streams[first].endpoint, &interest, problem);
-    names_free(&interest.topics);
+    Source *source = source_open(&config->streams[first].endpoint, &options, problem);
+    names_free(&options.topics);
     if (!source)
         return FAIL(problem, "%s: %s", STREAM_NAMES[first], problem->text);
-    sources->of_side[sources->count++] = source;
+    sources->items[sources->count++] = source;
     return true;
 }
 
-static bool open_inlets(LiveSources *sources, Problem *problem)
+static bool open_sources(LiveSources *sources, Problem *problem)
 {
     const StreamConfig *streams = sources->config->streams;
     if (endpoint_equals(&streams[0].endpoint, &streams[1].endpoint))
-        return open_inlet(sources, SKORO_REFERENCE, SKORO_SYSTEM, problem);
+        return open_source(sources, SKORO_REFERENCE, SKORO_SYSTEM, problem);
     return (stream_played_path(&streams[SKORO_REFERENCE]) ||
-            open_inlet(sources, SKORO_REFERENCE, SKORO_REFERENCE, problem)) &&
-           open_inlet(sources, SKORO_SYSTEM, SKORO_SYSTEM, problem);
+            open_source(sources, SKORO_REFERENCE, SKORO_REFERENCE, problem)) &&
+           open_source(sources, SKORO_SYSTEM, SKORO_SYSTEM, problem);
 }
 
 LiveSources *live_sources_open(const Config *config, Router *router, bool is_quiet,
@@ -92,7 +92,7 @@ LiveSources *live_sources_open(const Config *config, Router *router, bool is_qui
 {
     LiveSources *sources = allocate(1, sizeof *sources);
     *sources = (LiveSources){.config = config, .router = router, .is_quiet = is_quiet};
-    if (open_inlets(sources, problem))
+    if (open_sources(sources, problem))
         return sources;
     live_sources_close(sources);
     return NULL;
@@ -101,7 +101,7 @@ LiveSources *live_sources_open(const Config *config, Router *router, bool is_qui
 void live_sources_close(LiveSources *sources)
 {
     for (size_t k = 0; sources && k < sources->count; k++)
-        source_close(sources->of_side[k]);
+        source_close(sources->items[k]);
     free(sources);
 }
 
@@ -110,23 +110,23 @@ bool live_sources_drain(LiveSources *sources, double now)
     sources->now = now;
     bool has_more = false;
     for (size_t k = 0; k < sources->count; k++)
-        has_more |= source_drain(sources->of_side[k], BATCH, &sources->inlets[k].receiver);
+        has_more |= source_drain(sources->items[k], BATCH, &sources->routes[k].receiver);
     return has_more;
 }
 
 bool live_sources_wait(LiveSources *sources, int wakeup, double seconds)
 {
-    return sources_wait(sources->of_side, sources->count, wakeup, seconds);
+    return sources_wait(sources->items, sources->count, wakeup, seconds);
 }
 
 bool live_sources_has_ended(const LiveSources *sources)
 {
-    return sources->of_side[0]->has_ended || sources->of_side[sources->count - 1]->has_ended;
+    return sources->items[0]->has_ended || sources->items[sources->count - 1]->has_ended;
 }
 
 const Source *live_sources_source(const LiveSources *sources, SkoroSide side)
 {
     return stream_played_path(&sources->config->streams[side])
                ? NULL
-               : sources->of_side[side == SKORO_REFERENCE ? 0 : sources->count - 1];
+               : sources->items[side == SKORO_REFERENCE ? 0 : sources->count - 1];
 }

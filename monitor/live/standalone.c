@@ -5,7 +5,8 @@
 #include "adapters/os/wakeup.h"
 #include "script.h"
 
-static const double NAP = 0.02, LAST_DRAIN = 0.5, LAST_STEPS = 2, HELD_UP = 0.1;
+static const double MODEL_POLL_INTERVAL = 0.02, FINAL_DRAIN_TIMEOUT = 0.5, FINAL_STEPS_TIMEOUT = 2,
+                    MAX_TICK_DELAY = 0.1;
 
 typedef struct {
     Runtime *runtime;
@@ -15,7 +16,7 @@ typedef struct {
     double ticked_at;
 } Standalone;
 
-static bool solo_open(void *self, Runtime *runtime, Problem *problem)
+static bool standalone_open(void *self, Runtime *runtime, Problem *problem)
 {
     Standalone *standalone = self;
     const Config *config = runtime->config;
@@ -34,7 +35,7 @@ static bool solo_open(void *self, Runtime *runtime, Problem *problem)
     return true;
 }
 
-static void solo_close(void *self)
+static void standalone_close(void *self)
 {
     live_sources_close(((Standalone *)self)->sources);
     free(self);
@@ -45,7 +46,7 @@ static void turn(void *self, double now)
     Standalone *standalone = self;
     Runtime *runtime = standalone->runtime;
     /* While the process was held up, its senders' queues may have filled. */
-    for (SkoroSide side = 0; side < 2 && now - standalone->ticked_at > HELD_UP; side++)
+    for (SkoroSide side = 0; side < 2 && now - standalone->ticked_at > MAX_TICK_DELAY; side++)
         fleet_note_backlog(runtime->fleet, side, false, now);
     standalone->has_more = live_sources_drain(standalone->sources, now);
     fleet_step_models(runtime->fleet, now);
@@ -68,11 +69,11 @@ static void tick(void *self, double now)
     }
 }
 
-static bool solo_wait(void *self, double now, double seconds)
+static bool standalone_wait(void *self, double now, double seconds)
 {
     Standalone *standalone = self;
     Runtime *runtime = standalone->runtime;
-    script_follow(&standalone->script, runtime, now);
+    script_poll(&standalone->script, runtime, now);
     runtime->is_done = standalone->script.is_done;
     return standalone->has_more || fleet_is_behind(runtime->fleet) || runtime->is_done ||
            live_sources_wait(standalone->sources, loop_calls_wakeup(runtime->calls), seconds);
@@ -81,11 +82,12 @@ static bool solo_wait(void *self, double now, double seconds)
 /* For as long as they take, unless it was asked to stop. */
 static void await_models(const Runtime *runtime)
 {
-    for (double until = clock_now() + LAST_STEPS; fleet_step_models(runtime->fleet, clock_now()) &&
-                                                  (!runtime->should_stop || clock_now() < until);) {
+    for (double until = clock_now() + FINAL_STEPS_TIMEOUT;
+         fleet_step_models(runtime->fleet, clock_now()) &&
+         (!runtime->should_stop || clock_now() < until);) {
         fleet_grant(runtime->fleet, FULL_BUDGET);
         outbox_flush(runtime->outbox);
-        wakeup_wait(loop_calls_wakeup(runtime->calls), NAP);
+        wakeup_wait(loop_calls_wakeup(runtime->calls), MODEL_POLL_INTERVAL);
     }
 }
 
@@ -94,7 +96,7 @@ static void finish(void *self)
 {
     Standalone *standalone = self;
     Runtime *runtime = standalone->runtime;
-    for (double until = clock_now() + LAST_DRAIN;
+    for (double until = clock_now() + FINAL_DRAIN_TIMEOUT;
          live_sources_drain(standalone->sources, clock_now()) && clock_now() < until;)
         outbox_flush(runtime->outbox);
     fleet_end_input(runtime->fleet);
@@ -121,7 +123,7 @@ static void emit_status(void *self, const StatusEvent *status)
 {
     const Standalone *standalone = self;
     outbox_status(standalone->runtime->outbox, status,
-                  standalone->script.is_there && standalone->runtime->has_stopped);
+                  standalone->script.is_present && standalone->runtime->has_stopped);
 }
 
 static void emit_run(void *self, json_t *event)
@@ -140,11 +142,11 @@ static json_t *find_alarm(void *self, const char *rig, int64_t seq)
 
 Driver standalone_driver(void)
 {
-    return (Driver){solo_open,
-                    solo_close,
+    return (Driver){standalone_open,
+                    standalone_close,
                     turn,
                     tick,
-                    solo_wait,
+                    standalone_wait,
                     finish,
                     complete_status,
                     refresh,

@@ -2,10 +2,10 @@
 
 #include "adapters/base/memory.h"
 
-static bool fill_row(StatusRow *row, const StatusTable *status_table, const Rig *rig, size_t index)
+static bool fill_row(StatusRow *row, const StatusTable *table, const Rig *rig, size_t index)
 {
-    bool is_shown = runtime_status(status_table->runtime, rig, index, &row->status);
-    row->status.trouble = row->status.trouble ? status_table->trouble.text : NULL;
+    bool is_shown = runtime_status(table->runtime, rig, index, &row->status);
+    row->status.trouble = row->status.trouble ? table->trouble.text : NULL;
     if (!rig)
         return is_shown;
     if (rig_name(rig)) {
@@ -18,30 +18,29 @@ static bool fill_row(StatusRow *row, const StatusTable *status_table, const Rig 
 
 static void fill(void *context)
 {
-    StatusTable *status_table = context;
-    const Runtime *runtime = status_table->runtime;
+    StatusTable *table = context;
+    const Runtime *runtime = table->runtime;
     size_t checks = runtime->config->checks.count;
-    status_table->rigs = fleet_count(runtime->fleet);
-    size_t most = checks * (status_table->rigs > 0 ? status_table->rigs : 1);
-    status_table->rows = allocate(most, sizeof *status_table->rows);
-    status_table->trouble = runtime->trouble;
-    status_table->is_journal_failing = outbox_journal_trouble(runtime->outbox) != NULL;
-    for (size_t k = 0; k < most; k++)
-        status_table->count += fill_row(&status_table->rows[status_table->count], status_table,
-                                        fleet_rig(runtime->fleet, k / checks), k % checks);
+    table->rigs = fleet_count(runtime->fleet);
+    size_t max_rows = checks * (table->rigs > 0 ? table->rigs : 1);
+    table->rows = allocate(max_rows, sizeof *table->rows);
+    table->trouble = runtime->trouble;
+    table->is_journal_failing = outbox_journal_trouble(runtime->outbox) != NULL;
+    for (size_t k = 0; k < max_rows; k++)
+        table->count += fill_row(&table->rows[table->count], table,
+                                 fleet_rig(runtime->fleet, k / checks), k % checks);
     for (SkoroSide side = 0; side < 2; side++)
-        memcpy(status_table->rejected[side],
-               fleet_side_log(runtime->fleet, side)->rejections.counts,
-               sizeof status_table->rejected[side]);
+        memcpy(table->rejected[side], fleet_side_log(runtime->fleet, side)->rejections.counts,
+               sizeof table->rejected[side]);
 }
 
-bool status_table_take(StatusTable *status_table, const Runtime *runtime)
+bool status_table_take(StatusTable *table, const Runtime *runtime)
 {
-    *status_table = (StatusTable){.runtime = runtime};
-    return loop_calls_make(runtime->calls, fill, status_table);
+    *table = (StatusTable){.runtime = runtime};
+    return loop_calls_make(runtime->calls, fill, table);
 }
 
-void status_table_free(StatusTable *status_table)
+void status_table_free(StatusTable *table)
 {
-    free(status_table->rows);
+    free(table->rows);
 }

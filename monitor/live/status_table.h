@@ -20,7 +20,7 @@ typedef struct {
 } StatusTable;
 
 /* From any thread but the loop's. False if the loop does not answer. */
-bool status_table_take(StatusTable *status_table, const Runtime *runtime);
-void status_table_free(StatusTable *status_table);
+bool status_table_take(StatusTable *table, const Runtime *runtime);
+void status_table_free(StatusTable *table);
 
 #endif

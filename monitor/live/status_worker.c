@@ -5,7 +5,7 @@
 #include "adapters/os/priority.h"
 #include "skoro/analysis.h"
 
-static const double SHARE_OF_TIME = 0.1, MIN_ROUND_SECONDS = 0.03, PRECISE = 1.01;
+static const double FRACTION_OF_INTERVAL = 0.1, MIN_ROUND_SECONDS = 0.03, PRECISE_RATIO = 1.01;
 
 /* An alarm may have to wait for one slice of a copy. */
 enum { SLICE_BYTES = 1 << 17 };
@@ -22,16 +22,16 @@ struct StatusWorker {
     size_t rig, check;
     uint64_t serial;
     StatusEvent status;
-    Measure measure;
+    WindowMeasurement measure;
     double known_high;
     Snapshot snapshot;
-    bool has_exhibit;
+    bool has_diagnosis_input;
     DiagnosisInput diagnosis_input;
     Diagnosis diagnosis;
     double deadline;
 };
 
-static void remember(CheckMeasurements *measurements, double time)
+static void add_to_history(CheckMeasurements *measurements, double time)
 {
     RowQueue *history = &measurements->history;
     double last = history->count > 0 ? row_queue_at(history, history->count - 1)[0] : NAN;
@@ -48,15 +48,15 @@ static void remember(CheckMeasurements *measurements, double time)
 }
 
 /* Null if it has gone. */
-static Rig *rig_in_hand(const StatusWorker *worker)
+static Rig *current_rig(const StatusWorker *worker)
 {
     Rig *rig = fleet_rig(worker->runtime->fleet, worker->rig);
     return worker->has_check && rig && rig_serial(rig) == worker->serial ? rig : NULL;
 }
 
-static void suggest_diagnosis(StatusWorker *worker, Check *check)
+static void set_early_diagnosis(StatusWorker *worker, Check *check)
 {
-    if (worker->has_exhibit)
+    if (worker->has_diagnosis_input)
         check_set_early_diagnosis(check, worker->diagnosis_input.seq, worker->diagnosis);
     /* The alarm was raised while this status was measured, and is out already. */
     if (check_status(check).diagnosis.kind == FAULT_NONE &&
@@ -67,16 +67,16 @@ static void suggest_diagnosis(StatusWorker *worker, Check *check)
 
 static void publish_measured(StatusWorker *worker)
 {
-    Rig *rig = rig_in_hand(worker);
+    Rig *rig = current_rig(worker);
     if (!rig)
         return;
     CheckMeasurements *measurements = rig_measurements(rig, worker->check);
     measurements->measure = worker->measure;
-    remember(measurements, worker->status.t);
+    add_to_history(measurements, worker->status.t);
     const Driver *driver = &worker->runtime->driver;
     if (driver->refresh)
         driver->refresh(driver->self, rig, worker->check);
-    suggest_diagnosis(worker, rig_check(rig, worker->check));
+    set_early_diagnosis(worker, rig_check(rig, worker->check));
     /* The state is today's, to agree with seq; the counts are those that were measured. */
     StatusEvent status;
     if (!runtime_status(worker->runtime, rig, worker->check, &status))
@@ -103,7 +103,7 @@ static void copy_horizon(StatusWorker *worker, Check *check, size_t bytes)
 static void copy_more(void *context)
 {
     StatusWorker *worker = context;
-    const Rig *rig = rig_in_hand(worker);
+    const Rig *rig = current_rig(worker);
     /* While messages wait, turns are long, and a slice in each would hold statuses up. */
     size_t bytes = isnan(worker->runtime->behind_since) ? SLICE_BYTES : SIZE_MAX;
     if (!rig)
@@ -127,17 +127,18 @@ static void take_next(StatusWorker *worker)
     worker->status = rig_status(rig, worker->check);
     worker->measure = rig_measurements(rig, worker->check)->measure;
     uint64_t samples = worker->status.samples[0] + worker->status.samples[1];
-    worker->is_outdated = samples != worker->measure.samples ||
-                          worker->measure.distance > PRECISE * worker->measure.distance_low + 1e-9;
+    worker->is_outdated =
+        samples != worker->measure.samples ||
+        worker->measure.distance > PRECISE_RATIO * worker->measure.distance_low + 1e-9;
     worker->measure.samples = worker->status.is_behind ? 0 : samples;
-    worker->has_exhibit =
+    worker->has_diagnosis_input =
         worker->is_outdated &&
         check_copy_diagnosis_input(rig_check(rig, worker->check), &worker->diagnosis_input);
     if (worker->is_outdated)
         copy_horizon(worker, rig_check(rig, worker->check), SLICE_BYTES);
 }
 
-static void job_ring(void *context)
+static void publish_and_take_next(void *context)
 {
     publish_measured(context);
     take_next(context);
@@ -170,9 +171,9 @@ static bool has_time(void *context, double done)
 
 static void measure(StatusWorker *worker)
 {
-    Measure *found = &worker->measure;
+    WindowMeasurement *found = &worker->measure;
     double guess = found->distance > 0 ? found->distance : worker->status.threshold;
-    *found = (Measure){NAN, NAN, NAN, found->samples};
+    *found = (WindowMeasurement){NAN, NAN, NAN, found->samples};
     Span span = snapshot_common_span(&worker->snapshot);
     if (!(span.from <= span.until))
         return;
@@ -199,7 +200,7 @@ static void run_round(StatusWorker *worker, double seconds)
     LoopCalls *calls = worker->runtime->calls;
     double spent = 0;
     for (bool is_open = loop_calls_make(calls, start_round, worker); is_open && worker->has_check;
-         is_open = loop_calls_make(calls, job_ring, worker)) {
+         is_open = loop_calls_make(calls, publish_and_take_next, worker)) {
         while (worker->is_outdated && !snapshot_is_filled(&worker->snapshot)) {
             if (!loop_calls_make(calls, copy_more, worker))
                 return;
@@ -207,7 +208,7 @@ static void run_round(StatusWorker *worker, double seconds)
         /* What a cheap check leaves goes to those after it. */
         double start = clock_now();
         worker->deadline = start + (seconds - spent) / (double)(worker->total - worker->next + 1);
-        if (worker->has_exhibit)
+        if (worker->has_diagnosis_input)
             worker->diagnosis = diagnosis_input_diagnose(&worker->diagnosis_input);
         if (worker->is_outdated)
             measure(worker);
@@ -222,7 +223,7 @@ static void *run_rounds(void *context)
     double interval = worker->runtime->config->status_interval;
     for (double due = clock_now(); loop_calls_sleep_until(worker->runtime->calls, due);) {
         bool is_due = clock_now() >= due;
-        run_round(worker, fmin(fmax(SHARE_OF_TIME * interval, MIN_ROUND_SECONDS), 1));
+        run_round(worker, fmin(fmax(FRACTION_OF_INTERVAL * interval, MIN_ROUND_SECONDS), 1));
         due = is_due ? fmax(due + interval, clock_now()) : due;
     }
     return NULL;

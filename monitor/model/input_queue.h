@@ -28,20 +28,20 @@ typedef struct InputQueue {
 
 /* `jump` is null where a run begins. */
 InputQueue *input_queue_create(const RunStart *run, const Gap *jump, size_t input_count);
-void input_queue_destroy(InputQueue *input_queue);
+void input_queue_destroy(InputQueue *queue);
 
-void input_queue_add_time(InputQueue *input_queue, double time);
-void input_queue_add_input(InputQueue *input_queue, size_t input, double time, double value);
+void input_queue_add_time(InputQueue *queue, double time);
+void input_queue_add_input(InputQueue *queue, size_t input, double time, double value);
 
 /* Nothing more will come. */
-void input_queue_close(InputQueue *input_queue);
+void input_queue_close(InputQueue *queue);
 
-static inline bool input_queue_is_closed(const InputQueue *input_queue)
+static inline bool input_queue_is_closed(const InputQueue *queue)
 {
-    return input_queue->watermark.periodic == INFINITY;
+    return queue->watermark.periodic == INFINITY;
 }
 
 /* The most samples that wait of any one signal. */
-size_t input_queue_waiting(const InputQueue *input_queue);
+size_t input_queue_waiting(const InputQueue *queue);
 
 #endif

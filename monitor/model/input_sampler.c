@@ -12,70 +12,69 @@ typedef struct {
 struct InputSampler {
     const ModelInputs *model_inputs;
     InputState *inputs;
-    Await *awaits;
+    InputWait *waits;
 };
 
-static Await usual_await(const ModelInput *model_input)
+static InputWait usual_wait(const ModelInput *model_input)
 {
-    return model_input_is_on_change(model_input) ? AWAIT_CHANGE : AWAIT_SAMPLE;
+    return model_input_is_on_change(model_input) ? WAIT_FOR_CHANGE : WAIT_FOR_SAMPLE;
 }
 
 InputSampler *input_sampler_create(const ModelInputs *model_inputs)
 {
-    InputSampler *input_sampler = allocate(1, sizeof *input_sampler);
-    *input_sampler = (InputSampler){model_inputs, allocate(model_inputs->count, sizeof(InputState)),
-                                    allocate(model_inputs->count, sizeof(Await))};
+    InputSampler *sampler = allocate(1, sizeof *sampler);
+    *sampler = (InputSampler){model_inputs, allocate(model_inputs->count, sizeof(InputState)),
+                              allocate(model_inputs->count, sizeof(InputWait))};
     for (size_t index = 0; index < model_inputs->count; index++) {
         const ModelInput *model_input = &model_inputs->items[index];
         double *latest = allocate(model_input->derivation.count, sizeof *latest);
         for (size_t k = 0; k < model_input->derivation.count; k++)
             latest[k] = absent_value();
-        input_sampler->inputs[index].latest = latest;
-        input_sampler->awaits[index] =
-            model_input->is_named ? AWAIT_FIRST : usual_await(model_input);
+        sampler->inputs[index].latest = latest;
+        sampler->waits[index] = model_input->is_named ? WAIT_FOR_FIRST : usual_wait(model_input);
     }
-    return input_sampler;
+    return sampler;
 }
 
-void input_sampler_destroy(InputSampler *input_sampler)
+void input_sampler_destroy(InputSampler *sampler)
 {
-    for (size_t k = 0; k < input_sampler->model_inputs->count; k++)
-        free(input_sampler->inputs[k].latest);
-    free(input_sampler->inputs);
-    free(input_sampler->awaits);
-    free(input_sampler);
+    for (size_t k = 0; k < sampler->model_inputs->count; k++)
+        free(sampler->inputs[k].latest);
+    free(sampler->inputs);
+    free(sampler->waits);
+    free(sampler);
 }
 
-const Await *input_sampler_awaits(const InputSampler *input_sampler)
+const InputWait *input_sampler_waits(const InputSampler *sampler)
 {
-    return input_sampler->awaits;
+    return sampler->waits;
 }
 
-void input_sampler_add(InputSampler *input_sampler, InputQueue *input_queue, const Point *point)
+void input_sampler_add(InputSampler *sampler, InputQueue *queue, const Point *point)
 {
-    for (size_t k = 0; k < input_sampler->model_inputs->count; k++) {
-        const ModelInput *model_input = &input_sampler->model_inputs->items[k];
-        InputState *input = &input_sampler->inputs[k];
-        double value = model_input_follow(model_input, input->latest, point->values), number = 0;
+    for (size_t k = 0; k < sampler->model_inputs->count; k++) {
+        const ModelInput *model_input = &sampler->model_inputs->items[k];
+        InputState *input = &sampler->inputs[k];
+        double value = model_input_value(model_input, input->latest, point->values), number = 0;
         if (is_absent(value))
             continue;
         if (!input->is_received)
-            input_sampler->awaits[k] = usual_await(model_input);
+            sampler->waits[k] = usual_wait(model_input);
         input->is_received = true;
-        if (model_input_admit(model_input, value, &number))
+        if (model_input_convert(model_input, value, &number))
             input->unknown = 0;
         else if (!isnan(input->unknown))
             input->unknown =
-                model_input_refusal(model_input, value, input_queue->run.epoch + point->time);
-        input_queue_add_input(input_queue, k, point->time,
+                model_input_refusal(model_input, value, queue->run.epoch + point->time);
+        input_queue_add_input(queue, k, point->time,
                               isnan(input->unknown) ? input->unknown : number);
     }
 }
 
-void input_sampler_miss(InputSampler *input_sampler, InputQueue *input_queue, size_t model_input)
+void input_sampler_mark_missing(InputSampler *sampler, InputQueue *queue, size_t model_input)
 {
-    const ModelInput *own = &input_sampler->model_inputs->items[model_input];
-    InputState *input = &input_sampler->inputs[model_input];
+    const ModelInput *own = &sampler->model_inputs->items[model_input];
+    InputState *input = &sampler->inputs[model_input];
     if (!isnan(input->unknown))
         input->unknown = unknown_because(
             UNKNOWN_INPUT, "\"%s\", which feeds the model's input \"%s\", %s", own->signal,
@@ -83,26 +82,26 @@ void input_sampler_miss(InputSampler *input_sampler, InputQueue *input_queue, si
             input->is_received ? "no longer comes from the system; if it is sent only when it "
                                  "changes, name it in `on_change`"
                                : "has never come from the system; mend the name in `inputs`");
-    InputSamples *queued = &input_queue->inputs[model_input];
-    if (queued->known_until >= input_queue->latest)
+    InputSamples *queued = &queue->inputs[model_input];
+    if (queued->known_until >= queue->latest)
         return;
-    input_queue_add_input(input_queue, model_input, queued->known_until, input->unknown);
-    queued->known_until = input_queue->latest;
+    input_queue_add_input(queue, model_input, queued->known_until, input->unknown);
+    queued->known_until = queue->latest;
 }
 
-void input_sampler_forgo(InputSampler *input_sampler, InputQueue *input_queue)
+void input_sampler_give_up(InputSampler *sampler, InputQueue *queue)
 {
-    for (size_t k = 0; k < input_sampler->model_inputs->count; k++) {
-        if (input_sampler->inputs[k].is_received)
+    for (size_t k = 0; k < sampler->model_inputs->count; k++) {
+        if (sampler->inputs[k].is_received)
             continue;
-        if (input_sampler->model_inputs->items[k].is_named)
-            input_sampler_miss(input_sampler, input_queue, k);
-        input_sampler->awaits[k] =
-            input_sampler->model_inputs->items[k].is_named ? AWAIT_FIRST : AWAIT_NOTHING;
+        if (sampler->model_inputs->items[k].is_named)
+            input_sampler_mark_missing(sampler, queue, k);
+        sampler->waits[k] =
+            sampler->model_inputs->items[k].is_named ? WAIT_FOR_FIRST : WAIT_FOR_NOTHING;
     }
 }
 
-bool input_sampler_has_received(const InputSampler *input_sampler, size_t model_input)
+bool input_sampler_has_received(const InputSampler *sampler, size_t model_input)
 {
-    return input_sampler->inputs[model_input].is_received;
+    return sampler->inputs[model_input].is_received;
 }

@@ -39,20 +39,20 @@ void model_plan_close(ModelPlan *plan)
     free(plan);
 }
 
-static void place_inputs(ModelPlan *plan)
+static void lay_out_inputs(ModelPlan *plan)
 {
     VariableList *inputs = &plan->task.inputs;
     for (size_t k = 0; k < plan->model_inputs.count; k++) {
         ModelInput *model_input = &plan->model_inputs.items[k];
-        model_input->place =
+        model_input->job_index =
             variable_list_add(inputs, model_input->variable) + model_input->element;
     }
     plan->starts = allocate(inputs->width, sizeof(double));
-    for (size_t k = 0, place = 0; k < inputs->count; place += inputs->items[k++]->count)
-        settings_starts(&plan->model->settings, inputs->items[k], plan->starts + place);
+    for (size_t k = 0, job_index = 0; k < inputs->count; job_index += inputs->items[k++]->count)
+        settings_starts(&plan->model->settings, inputs->items[k], plan->starts + job_index);
 }
 
-static void place_outputs(ModelPlan *plan, const Pick *picks, size_t count)
+static void lay_out_outputs(ModelPlan *plan, const Pick *picks, size_t count)
 {
     plan->outputs = allocate(count, sizeof *plan->outputs);
     plan->output_count = count;
@@ -68,8 +68,8 @@ bool model_plan_start(ModelPlan *plan, const Pick *picks, size_t count, int wake
                       Problem *problem)
 {
     plan->task = (ModelTask){plan->model, .max_memory = plan->config->max_memory, .wakeup = wakeup};
-    place_inputs(plan);
-    place_outputs(plan, picks, count);
+    lay_out_inputs(plan);
+    lay_out_outputs(plan, picks, count);
     plan->host = host_start(&plan->task, problem);
     return plan->host && instance_try_loading(plan->host, plan->config->timeout, problem);
 }
@@ -79,7 +79,7 @@ void model_outputs_fill_row(const ModelOutput *wanted, size_t count, const doubl
 {
     for (size_t k = 0; k < count; k++) {
         const ModelOutput *output = &wanted[k];
-        row[k] = stored_number(outputs[output->place]);
+        row[k] = stored_number(outputs[output->job_index]);
         const char *item = output->states ? model_variable_item(output->states, row[k]) : NULL;
         if (item)
             state_named(text_of(item), &row[k]);

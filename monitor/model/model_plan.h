@@ -7,7 +7,7 @@
 #include "monitor/binding/model_inputs.h"
 
 typedef struct {
-    size_t place;                /* among a job's outputs */
+    size_t job_index;            /* among a job's outputs */
     const ModelVariable *states; /* if it is given as the names of this one's items; or null */
 } ModelOutput;
 

@@ -6,23 +6,23 @@
 
 enum { MAX_WAITING_RUNS = 1024 };
 
-typedef enum { MODEL_RUNS, MODEL_HAS_ENDED, MODEL_HAS_HALTED } ModelState;
+typedef enum { PHASE_RUNNING, PHASE_ENDED, PHASE_HALTED } RunnerPhase;
 
 struct ModelRunner {
     ModelRunnerSetup setup;
-    InputSampler *input_sampler;
-    StepScheduler *step_scheduler;
+    InputSampler *sampler;
+    StepScheduler *scheduler;
     InputQueue *oldest, *newest; /* the first is being followed, and the last being heard */
-    size_t stretches;
+    size_t queue_count;
     bool has_begun; /* the oldest */
 
     /* Of the run that is being followed. */
-    ModelState state;
+    RunnerPhase phase;
     Instance *instance; /* null before its first job, and after its last */
-    RowQueue due;       /* for the jobs that it has */
+    RowQueue pending;   /* for the jobs that it has */
     double reached;     /* the time of the last row that it gave, or NaN */
     double moved_at;    /* when it gave that, or was last idle */
-    double blank;       /* the unknown that a halt leaves */
+    double halt_value;  /* the unknown that a halt leaves */
 
     bool is_halted;
     ModelOutput *outputs; /* a copy of the plan's, since each rig may want states differently */
@@ -34,11 +34,10 @@ ModelRunner *model_runner_create(const ModelRunnerSetup *setup)
     ModelRunner *runner = allocate(1, sizeof *runner);
     *runner = (ModelRunner){
         *setup, input_sampler_create(&setup->plan->model_inputs),
-        .due = {.width = sizeof(PendingRow) / sizeof(double), .limit = SIZE_MAX},
+        .pending = {.width = sizeof(PendingRow) / sizeof(double), .limit = SIZE_MAX},
         .outputs = duplicate(setup->plan->outputs, setup->plan->output_count, sizeof(ModelOutput)),
         .row = allocate(setup->plan->output_count, sizeof(double))};
-    runner->step_scheduler =
-        step_scheduler_create(setup->plan, input_sampler_awaits(runner->input_sampler));
+    runner->scheduler = step_scheduler_create(setup->plan, input_sampler_waits(runner->sampler));
     return runner;
 }
 
@@ -52,7 +51,7 @@ static void drop_oldest(ModelRunner *runner)
     InputQueue *oldest = runner->oldest;
     runner->oldest = oldest->next;
     runner->newest = oldest->next ? runner->newest : NULL;
-    runner->stretches--;
+    runner->queue_count--;
     runner->has_begun = false;
     input_queue_destroy(oldest);
 }
@@ -70,9 +69,9 @@ void model_runner_destroy(ModelRunner *runner)
     stop_instance(runner);
     while (runner->oldest)
         drop_oldest(runner);
-    step_scheduler_destroy(runner->step_scheduler);
-    input_sampler_destroy(runner->input_sampler);
-    row_queue_free(&runner->due);
+    step_scheduler_destroy(runner->scheduler);
+    input_sampler_destroy(runner->sampler);
+    row_queue_free(&runner->pending);
     free(runner->outputs);
     free(runner->row);
     free(runner);
@@ -82,34 +81,34 @@ void model_runner_finish(ModelRunner *runner)
 {
     if (!runner->newest)
         return;
-    model_runner_forgo_inputs(runner);
+    model_runner_give_up_inputs(runner);
     input_queue_close(runner->newest);
 }
 
-static void add_stretch(ModelRunner *runner, const RunStart *run, const Gap *jump)
+static void add_queue(ModelRunner *runner, const RunStart *run, const Gap *jump)
 {
-    InputQueue *input_queue = input_queue_create(run, jump, runner->setup.plan->model_inputs.count);
+    InputQueue *queue = input_queue_create(run, jump, runner->setup.plan->model_inputs.count);
     model_runner_finish(runner);
-    *(runner->newest ? &runner->newest->next : &runner->oldest) = input_queue;
-    runner->newest = input_queue;
-    runner->stretches++;
+    *(runner->newest ? &runner->newest->next : &runner->oldest) = queue;
+    runner->newest = queue;
+    runner->queue_count++;
 }
 
 void model_runner_begin_run(ModelRunner *runner, const RunStart *run)
 {
-    add_stretch(runner, run, NULL);
+    add_queue(runner, run, NULL);
 }
 
 /* Time has passed in any other hole, so the model steps through it. */
 void model_runner_gap(ModelRunner *runner, const Gap *gap)
 {
     if (gap->cause == GAP_CLOCK_FORWARD || gap->cause == GAP_CLOCK_BACK)
-        add_stretch(runner, &runner->newest->run, gap);
+        add_queue(runner, &runner->newest->run, gap);
 }
 
 void model_runner_add(ModelRunner *runner, const Point *point)
 {
-    input_sampler_add(runner->input_sampler, runner->newest, point);
+    input_sampler_add(runner->sampler, runner->newest, point);
     input_queue_add_time(runner->newest, point->time);
     runner->newest->watermark = point->watermark;
 }
@@ -128,16 +127,16 @@ void model_runner_pause(ModelRunner *runner)
     }
 }
 
-void model_runner_miss_input(ModelRunner *runner, size_t model_input)
+void model_runner_mark_input_missing(ModelRunner *runner, size_t model_input)
 {
     if (runner->newest)
-        input_sampler_miss(runner->input_sampler, runner->newest, model_input);
+        input_sampler_mark_missing(runner->sampler, runner->newest, model_input);
 }
 
-void model_runner_forgo_inputs(ModelRunner *runner)
+void model_runner_give_up_inputs(ModelRunner *runner)
 {
     if (runner->newest)
-        input_sampler_forgo(runner->input_sampler, runner->newest);
+        input_sampler_give_up(runner->sampler, runner->newest);
 }
 
 Names model_runner_unfed(const ModelRunner *runner)
@@ -145,42 +144,41 @@ Names model_runner_unfed(const ModelRunner *runner)
     const ModelInputs *model_inputs = &runner->setup.plan->model_inputs;
     Names unfed = {0};
     for (size_t k = 0; k < model_inputs->count; k++) {
-        if (!model_inputs->items[k].is_named &&
-            !input_sampler_has_received(runner->input_sampler, k))
+        if (!model_inputs->items[k].is_named && !input_sampler_has_received(runner->sampler, k))
             names_add(&unfed, text_of(model_inputs->items[k].name));
     }
     return unfed;
 }
 
-static void give_unknowns(ModelRunner *runner, double time, double unknown)
+static void emit_unknowns(ModelRunner *runner, double time, double unknown)
 {
     for (size_t k = 0; k < runner->setup.plan->output_count; k++)
         runner->row[k] = unknown;
     runner->setup.listener.row(runner->setup.listener.context, time, runner->row);
 }
 
-static PendingRow take_due(ModelRunner *runner)
+static PendingRow take_pending(ModelRunner *runner)
 {
-    PendingRow due;
-    memcpy(&due, row_queue_at(&runner->due, 0), sizeof due);
-    row_queue_pop(&runner->due);
-    return due;
+    PendingRow pending;
+    memcpy(&pending, row_queue_at(&runner->pending, 0), sizeof pending);
+    row_queue_pop(&runner->pending);
+    return pending;
 }
 
 static void halt(ModelRunner *runner, const char *why)
 {
     bool has_started = !isnan(runner->reached);
-    Problem words = runner->instance ? instance_last_output(runner->instance) : (Problem){""};
-    runner->blank =
+    Problem output = runner->instance ? instance_last_output(runner->instance) : (Problem){""};
+    runner->halt_value =
         has_started
             ? unknown_because(UNKNOWN_HALTED, "the model stopped at t=%.14g: %s%s",
-                              runner->oldest->run.epoch + runner->reached, why, words.text)
-            : unknown_because(UNKNOWN_HALTED, "the model did not start: %s%s", why, words.text);
+                              runner->oldest->run.epoch + runner->reached, why, output.text)
+            : unknown_because(UNKNOWN_HALTED, "the model did not start: %s%s", why, output.text);
     stop_instance(runner);
-    runner->state = MODEL_HAS_HALTED;
+    runner->phase = PHASE_HALTED;
     runner->is_halted = true;
     const ModelRunnerListener *listener = &runner->setup.listener;
-    listener->halt(listener->context, unknown_reason(runner->blank).text);
+    listener->halt(listener->context, unknown_reason(runner->halt_value).text);
 }
 
 static void take_ending(ModelRunner *runner, ModelEnding ending)
@@ -191,7 +189,7 @@ static void take_ending(ModelRunner *runner, ModelEnding ending)
         halt(runner, "it has ended its simulation");
     } else {
         stop_instance(runner);
-        runner->state = MODEL_HAS_ENDED;
+        runner->phase = PHASE_ENDED;
     }
 }
 
@@ -201,39 +199,39 @@ static bool collect_rows(ModelRunner *runner)
     ModelEnding ending = MODEL_ENDING_NONE;
     size_t ready = instance_poll(runner->instance, &ending);
     for (size_t k = 0; k < ready; k++) {
-        PendingRow due = take_due(runner);
+        PendingRow pending = take_pending(runner);
         model_outputs_fill_row(runner->outputs, runner->setup.plan->output_count,
                                instance_take_outputs(runner->instance), runner->row);
-        runner->reached = due.time;
+        runner->reached = pending.time;
         runner->is_halted = false;
-        if (isnan(due.unknown_input))
-            give_unknowns(runner, due.time, due.unknown_input);
+        if (isnan(pending.unknown_input))
+            emit_unknowns(runner, pending.time, pending.unknown_input);
         else
-            listener->row(listener->context, due.time, runner->row);
+            listener->row(listener->context, pending.time, runner->row);
     }
     /* One that ends just where the system does has done all that was asked. */
-    if (ending == MODEL_ENDING_FAILED || (ending == MODEL_ENDING_ASKED && runner->due.count > 0))
+    if (ending == MODEL_ENDING_FAILED ||
+        (ending == MODEL_ENDING_ASKED && runner->pending.count > 0))
         take_ending(runner, ending);
     return ready > 0;
 }
 
 static bool post_jobs(ModelRunner *runner)
 {
-    InputQueue *input_queue = runner->oldest;
-    if (!step_scheduler_is_ready(runner->step_scheduler, input_queue))
+    InputQueue *queue = runner->oldest;
+    if (!step_scheduler_is_ready(runner->scheduler, queue))
         return false;
     if (!runner->instance)
         runner->instance = instance_start(runner->setup.plan->host);
     size_t room = instance_room(runner->instance), posted = 0;
-    for (; posted < room && step_scheduler_is_ready(runner->step_scheduler, input_queue);
-         posted++) {
-        double *place = row_queue_push(&runner->due);
-        input_queue->has_overflowed |= !place;
-        if (!place)
+    for (; posted < room && step_scheduler_is_ready(runner->scheduler, queue); posted++) {
+        double *slot = row_queue_push(&runner->pending);
+        queue->has_overflowed |= !slot;
+        if (!slot)
             break;
-        PendingRow due = step_scheduler_make_job(runner->step_scheduler, input_queue,
-                                                 instance_add_job(runner->instance));
-        memcpy(place, &due, sizeof due);
+        PendingRow pending =
+            step_scheduler_make_job(runner->scheduler, queue, instance_add_job(runner->instance));
+        memcpy(slot, &pending, sizeof pending);
     }
     instance_post(runner->instance);
     return posted > 0;
@@ -242,31 +240,30 @@ static bool post_jobs(ModelRunner *runner)
 static void pass_without_model(ModelRunner *runner)
 {
     while (true) {
-        double time = runner->due.count > 0
-                          ? take_due(runner).time
-                          : step_scheduler_skip(runner->step_scheduler, runner->oldest);
+        double time = runner->pending.count > 0
+                          ? take_pending(runner).time
+                          : step_scheduler_skip(runner->scheduler, runner->oldest);
         if (isnan(time))
             return;
-        if (runner->state == MODEL_HAS_HALTED)
-            give_unknowns(runner, time, runner->blank);
+        if (runner->phase == PHASE_HALTED)
+            emit_unknowns(runner, time, runner->halt_value);
     }
 }
 
 size_t model_runner_backlog(const ModelRunner *runner)
 {
     size_t count = 0;
-    for (const InputQueue *input_queue = runner->oldest; input_queue;
-         input_queue = input_queue->next)
-        count += input_queue_waiting(input_queue);
+    for (const InputQueue *queue = runner->oldest; queue; queue = queue->next)
+        count += input_queue_waiting(queue);
     return count;
 }
 
-static bool holds_up_later_run(const ModelRunner *runner)
+static bool delays_later_run(const ModelRunner *runner)
 {
-    const InputQueue *input_queue = runner->oldest->next;
-    while (input_queue && !input_queue->begins_run)
-        input_queue = input_queue->next;
-    return input_queue && !isnan(runner->reached);
+    const InputQueue *queue = runner->oldest->next;
+    while (queue && !queue->begins_run)
+        queue = queue->next;
+    return queue && !isnan(runner->reached);
 }
 
 static void enforce_limits(ModelRunner *runner, double now)
@@ -274,14 +271,14 @@ static void enforce_limits(ModelRunner *runner, double now)
     const ModelRunnerSetup *setup = &runner->setup;
     double stalled = now - runner->moved_at;
     Problem why;
-    if (runner->oldest->has_overflowed || runner->stretches > MAX_WAITING_RUNS ||
+    if (runner->oldest->has_overflowed || runner->queue_count > MAX_WAITING_RUNS ||
         model_runner_backlog(runner) > setup->buffer)
         problem_set(&why, "it fell behind by more than `buffer` samples; speed it up, or give it a "
                           "longer `step`");
     else if (stalled > setup->plan->config->timeout)
         problem_set(&why, "it hangs, with no answer for %s; raise `timeout` if it is only slow",
                     duration_text(setup->plan->config->timeout).text);
-    else if (stalled > setup->timeout && holds_up_later_run(runner))
+    else if (stalled > setup->timeout && delays_later_run(runner))
         problem_set(&why, "it hangs, with no answer for %s, and the next run has begun",
                     duration_text(setup->timeout).text);
     else
@@ -292,51 +289,51 @@ static void enforce_limits(ModelRunner *runner, double now)
 static void begin_oldest(ModelRunner *runner)
 {
     const ModelRunnerListener *listener = &runner->setup.listener;
-    InputQueue *input_queue = runner->oldest;
+    InputQueue *queue = runner->oldest;
     runner->has_begun = true;
-    step_scheduler_begin(runner->step_scheduler, input_queue);
-    if (!input_queue->begins_run) {
+    step_scheduler_begin(runner->scheduler, queue);
+    if (!queue->begins_run) {
         if (listener->jump)
-            listener->jump(listener->context, &input_queue->jump);
+            listener->jump(listener->context, &queue->jump);
         return;
     }
-    runner->state = MODEL_RUNS;
+    runner->phase = PHASE_RUNNING;
     runner->reached = NAN;
-    listener->begin_run(listener->context, &input_queue->run);
+    listener->begin_run(listener->context, &queue->run);
 }
 
-static bool follow_oldest(ModelRunner *runner, double now)
+static bool advance_oldest(ModelRunner *runner, double now)
 {
     if (!runner->has_begun)
         begin_oldest(runner);
     bool has_moved = runner->instance && collect_rows(runner);
-    if (has_moved || runner->due.count == 0)
+    if (has_moved || runner->pending.count == 0)
         runner->moved_at = now;
-    if (runner->state == MODEL_RUNS) {
+    if (runner->phase == PHASE_RUNNING) {
         has_moved |= post_jobs(runner);
         enforce_limits(runner, now);
     }
-    if (runner->state != MODEL_RUNS)
+    if (runner->phase != PHASE_RUNNING)
         pass_without_model(runner);
     return has_moved;
 }
 
 static bool is_oldest_busy(const ModelRunner *runner)
 {
-    return !runner->has_begun || runner->due.count > 0 ||
-           step_scheduler_trails(runner->step_scheduler, runner->oldest);
+    return !runner->has_begun || runner->pending.count > 0 ||
+           step_scheduler_is_behind(runner->scheduler, runner->oldest);
 }
 
 bool model_runner_turn(ModelRunner *runner, double now)
 {
     bool has_moved = false;
     while (runner->oldest) {
-        has_moved |= follow_oldest(runner, now);
-        InputQueue *input_queue = runner->oldest;
-        if (is_oldest_busy(runner) || !input_queue_is_closed(input_queue))
+        has_moved |= advance_oldest(runner, now);
+        InputQueue *queue = runner->oldest;
+        if (is_oldest_busy(runner) || !input_queue_is_closed(queue))
             break;
-        step_scheduler_end(runner->step_scheduler, input_queue);
-        if (!input_queue->next || input_queue->next->begins_run)
+        step_scheduler_end(runner->scheduler, queue);
+        if (!queue->next || queue->next->begins_run)
             stop_instance(runner);
         drop_oldest(runner);
     }
@@ -350,7 +347,7 @@ bool model_runner_is_busy(const ModelRunner *runner)
 
 bool model_runner_has_jobs(const ModelRunner *runner)
 {
-    return runner->due.count > 0;
+    return runner->pending.count > 0;
 }
 
 bool model_runner_is_halted(const ModelRunner *runner)
@@ -360,18 +357,18 @@ bool model_runner_is_halted(const ModelRunner *runner)
 
 Problem model_runner_delay_cause(const ModelRunner *runner, double now)
 {
-    Problem holdup = {"speed it up, give it a longer `step`, or raise its `stale_after`"};
-    bool waits = runner->has_begun && runner->due.count == 0 &&
-                 step_scheduler_trails(runner->step_scheduler, runner->oldest);
+    Problem cause = {"speed it up, give it a longer `step`, or raise its `stale_after`"};
+    bool is_waiting = runner->has_begun && runner->pending.count == 0 &&
+                      step_scheduler_is_behind(runner->scheduler, runner->oldest);
     size_t model_input =
-        waits ? step_scheduler_awaited(runner->step_scheduler, runner->oldest) : NO_NAME;
+        is_waiting ? step_scheduler_awaited_input(runner->scheduler, runner->oldest) : NO_NAME;
     if (model_input != NO_NAME)
-        problem_set(&holdup, "it waits for \"%s\", which trails the system's other signals",
+        problem_set(&cause, "it waits for \"%s\", which trails the system's other signals",
                     runner->setup.plan->model_inputs.items[model_input].signal);
     else if (runner->instance && now - runner->moved_at > runner->setup.timeout / 2)
-        problem_set(&holdup, "it may hang, since it has not answered for %s",
+        problem_set(&cause, "it may hang, since it has not answered for %s",
                     duration_rough_text(now - runner->moved_at).text);
     if (runner->instance)
-        problem_set(&holdup, "%s%s", holdup.text, instance_last_output(runner->instance).text);
-    return holdup;
+        problem_set(&cause, "%s%s", cause.text, instance_last_output(runner->instance).text);
+    return cause;
 }

@@ -48,8 +48,8 @@ void model_runner_pause(ModelRunner *runner);
 void model_runner_finish(ModelRunner *runner);
 
 /* These two are as for a Prompter. */
-void model_runner_miss_input(ModelRunner *runner, size_t model_input);
-void model_runner_forgo_inputs(ModelRunner *runner);
+void model_runner_mark_input_missing(ModelRunner *runner, size_t input);
+void model_runner_give_up_inputs(ModelRunner *runner);
 
 /* The inputs that the user has not named, and that have never come. The caller frees them. */
 Names model_runner_unfed(const ModelRunner *runner);

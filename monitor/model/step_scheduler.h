@@ -9,11 +9,11 @@
 
 /* How long a step waits for an input, when the stream itself does not show that none will come. */
 typedef enum {
-    AWAIT_SAMPLE,  /* until its next sample, or until periodic ones have settled */
-    AWAIT_CHANGE,  /* likewise, for one that is sent on change */
-    AWAIT_FIRST,   /* until its first, whatever has settled */
-    AWAIT_NOTHING, /* it has never come, and need not */
-} Await;
+    WAIT_FOR_SAMPLE,  /* until its next sample, or until periodic ones have settled */
+    WAIT_FOR_CHANGE,  /* likewise, for one that is sent on change */
+    WAIT_FOR_FIRST,   /* until its first, whatever has settled */
+    WAIT_FOR_NOTHING, /* it has never come, and need not */
+} InputWait;
 
 /* The row that a job will give. */
 typedef struct {
@@ -24,29 +24,28 @@ typedef struct {
 typedef struct StepScheduler StepScheduler;
 
 /* `awaits` has one for each feeder, and is the caller's to keep up to date. */
-StepScheduler *step_scheduler_create(const ModelPlan *plan, const Await *awaits);
-void step_scheduler_destroy(StepScheduler *step_scheduler);
+StepScheduler *step_scheduler_create(const ModelPlan *plan, const InputWait *waits);
+void step_scheduler_destroy(StepScheduler *scheduler);
 
 /* It is to follow these next. A model that has started goes on across a jump of the clock. */
-void step_scheduler_begin(StepScheduler *step_scheduler, const InputQueue *input_queue);
+void step_scheduler_begin(StepScheduler *scheduler, const InputQueue *queue);
 
 /* Whether a job can be made now. */
-bool step_scheduler_is_ready(const StepScheduler *step_scheduler, const InputQueue *input_queue);
+bool step_scheduler_is_ready(const StepScheduler *scheduler, const InputQueue *queue);
 
 /* Fills in that job, up to its outputs. */
-PendingRow step_scheduler_make_job(StepScheduler *step_scheduler, InputQueue *input_queue,
-                                   double *job);
+PendingRow step_scheduler_make_job(StepScheduler *scheduler, InputQueue *queue, double *job);
 
 /* Whether the system has got further than the jobs so far. */
-bool step_scheduler_trails(const StepScheduler *step_scheduler, const InputQueue *input_queue);
+bool step_scheduler_is_behind(const StepScheduler *scheduler, const InputQueue *queue);
 
 /* The feeder that the next job waits for; or NO_NAME. */
-size_t step_scheduler_awaited(const StepScheduler *step_scheduler, const InputQueue *input_queue);
+size_t step_scheduler_awaited_input(const StepScheduler *scheduler, const InputQueue *queue);
 
 /* For a model that has halted: passes the system's next time without a job. NaN if none is left. */
-double step_scheduler_skip(StepScheduler *step_scheduler, InputQueue *input_queue);
+double step_scheduler_skip(StepScheduler *scheduler, InputQueue *queue);
 
 /* Takes what is left, since an input that is sent on change holds into the next run. */
-void step_scheduler_end(StepScheduler *step_scheduler, InputQueue *input_queue);
+void step_scheduler_end(StepScheduler *scheduler, InputQueue *queue);
 
 #endif

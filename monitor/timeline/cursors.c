@@ -6,16 +6,16 @@
 static const double STEP_DECAY = 0.98;
 
 /* Steps within this factor of the usual one are alike. */
-static const double ALIKE = 1.5;
+static const double SIMILAR_STEP_FACTOR = 1.5;
 
 struct Cursors {
     size_t signals;
     const bool *on_change;
     bool is_split; /* a partial sample has come, so `each` is in use */
     Cursor front;
-    Cursor *each; /* the last is for samples that have a stamp and no signal */
-    double *values, *before_jump;
-    double jumped_at; /* the last time that a signal had twice; or NaN */
+    Cursor *of_signal; /* the last is for samples that have a stamp and no signal */
+    double *values, *before_doubled;
+    double doubled_time; /* the last time that a signal had twice; or NaN */
 };
 
 Cursors *cursors_create(size_t signals, const bool *on_change)
@@ -25,16 +25,16 @@ Cursors *cursors_create(size_t signals, const bool *on_change)
                          .on_change = on_change,
                          .front = {.first = NAN, .time = NAN, .advanced_at = NAN},
                          .values = allocate(signals, sizeof(double)),
-                         .before_jump = allocate(signals, sizeof(double)),
-                         .jumped_at = NAN};
+                         .before_doubled = allocate(signals, sizeof(double)),
+                         .doubled_time = NAN};
     return cursors;
 }
 
 void cursors_destroy(Cursors *cursors)
 {
-    free(cursors->each);
+    free(cursors->of_signal);
     free(cursors->values);
-    free(cursors->before_jump);
+    free(cursors->before_doubled);
     free(cursors);
 }
 
@@ -46,10 +46,10 @@ static void restart(Cursor *cursor)
 
 void cursors_begin_run(Cursors *cursors)
 {
-    cursors->jumped_at = NAN;
+    cursors->doubled_time = NAN;
     restart(&cursors->front);
     for (size_t k = 0; cursors->is_split && k <= cursors->signals; k++)
-        restart(&cursors->each[k]);
+        restart(&cursors->of_signal[k]);
 }
 
 static void set_back(Cursor *cursor, double time)
@@ -63,7 +63,7 @@ void cursors_set_back(Cursors *cursors, double time)
 {
     set_back(&cursors->front, time);
     for (size_t k = 0; cursors->is_split && k <= cursors->signals; k++)
-        set_back(&cursors->each[k], time);
+        set_back(&cursors->of_signal[k], time);
 }
 
 const Cursor *cursors_front(const Cursors *cursors)
@@ -73,7 +73,7 @@ const Cursor *cursors_front(const Cursors *cursors)
 
 const Cursor *cursors_of_signal(const Cursors *cursors, size_t signal)
 {
-    return cursors->is_split ? &cursors->each[signal] : &cursors->front;
+    return cursors->is_split ? &cursors->of_signal[signal] : &cursors->front;
 }
 
 const Cursor *cursors_of_sample(const Cursors *cursors, const Sample *sample)
@@ -82,16 +82,16 @@ const Cursor *cursors_of_sample(const Cursors *cursors, const Sample *sample)
         return &cursors->front;
     const Cursor *furthest = NULL;
     for (size_t k = 0; k < cursors->signals; k++) {
-        const Cursor *cursor = &cursors->each[k];
+        const Cursor *cursor = &cursors->of_signal[k];
         if (!is_absent(sample->values[k]) &&
             (!furthest || cursor->time > furthest->time ||
              (!(furthest->time > cursor->time) && cursor->timestamps > furthest->timestamps)))
             furthest = cursor;
     }
-    return furthest ? furthest : &cursors->each[cursors->signals];
+    return furthest ? furthest : &cursors->of_signal[cursors->signals];
 }
 
-bool cursors_only_change(const Cursors *cursors, const Sample *sample)
+bool cursors_is_change(const Cursors *cursors, const Sample *sample)
 {
     bool has_any = false;
     for (size_t k = 0; k < cursors->signals; k++) {
@@ -115,14 +115,14 @@ static bool has_values(const Cursors *cursors, const Sample *sample, double time
     return true;
 }
 
-bool cursors_repeat(const Cursors *cursors, const Sample *sample, double time)
+bool cursors_is_repeat(const Cursors *cursors, const Sample *sample, double time)
 {
     return has_values(cursors, sample, time, cursors->values) ||
-           (!sample->has_seq && time == cursors->jumped_at &&
-            has_values(cursors, sample, time, cursors->before_jump));
+           (!sample->has_seq && time == cursors->doubled_time &&
+            has_values(cursors, sample, time, cursors->before_doubled));
 }
 
-static void count(Cursor *cursor, const Sample *sample)
+static void note_seq(Cursor *cursor, const Sample *sample)
 {
     if (!sample->has_seq)
         return;
@@ -139,20 +139,21 @@ static void count(Cursor *cursor, const Sample *sample)
 
 static void advance(Cursor *cursor, const Sample *sample, double time, double now)
 {
-    cursor->shares_seq |=
-        cursor_seq_advance(cursor, sample) > 1 && time - cursor->time < ALIKE * cursor->step;
-    count(cursor, sample);
+    cursor->has_shared_seq |= cursor_seq_advance(cursor, sample) > 1 &&
+                              time - cursor->time < SIMILAR_STEP_FACTOR * cursor->step;
+    note_seq(cursor, sample);
     if (time <= cursor->time)
         return;
     double step = time - cursor->time;
     if (isnan(step)) {
         cursor->first = time;
     } else {
-        bool is_alike = step < ALIKE * cursor->step && cursor->step < ALIKE * step;
-        cursor->steady = is_alike ? cursor->steady + 1 : 0;
+        bool is_similar =
+            step < SIMILAR_STEP_FACTOR * cursor->step && cursor->step < SIMILAR_STEP_FACTOR * step;
+        cursor->steady = is_similar ? cursor->steady + 1 : 0;
         /* One hole must not make the next wild stamp look usual. */
-        double most = cursor->step > 0 ? STEPS_IN_LEAP * cursor->step : step;
-        step = step < most ? step : most;
+        double max_step = cursor->step > 0 ? STEPS_IN_JUMP * cursor->step : step;
+        step = step < max_step ? step : max_step;
         cursor->step *= STEP_DECAY;
         cursor->step = step > cursor->step ? step : cursor->step;
     }
@@ -163,51 +164,52 @@ static void advance(Cursor *cursor, const Sample *sample, double time, double no
 
 static void split(Cursors *cursors)
 {
-    cursors->each = allocate(cursors->signals + 1, sizeof *cursors->each);
+    cursors->of_signal = allocate(cursors->signals + 1, sizeof *cursors->of_signal);
     for (size_t k = 0; k <= cursors->signals; k++)
-        cursors->each[k] = cursors->front;
+        cursors->of_signal[k] = cursors->front;
     cursors->is_split = true;
 }
 
-void cursors_advance(Cursors *cursors, const Sample *sample, double time, double now, bool leads)
+void cursors_advance(Cursors *cursors, const Sample *sample, double time, double now,
+                     bool moves_front)
 {
     cursors->front.skips += cursor_seq_advance(&cursors->front, sample) > 1;
-    if (time != cursors->jumped_at && time == cursors_of_sample(cursors, sample)->time) {
-        cursors->jumped_at = time;
-        memcpy(cursors->before_jump, cursors->values, cursors->signals * sizeof(double));
+    if (time != cursors->doubled_time && time == cursors_of_sample(cursors, sample)->time) {
+        cursors->doubled_time = time;
+        memcpy(cursors->before_doubled, cursors->values, cursors->signals * sizeof(double));
     }
     if (!cursors->is_split && sample->is_complete) {
         memcpy(cursors->values, sample->values, cursors->signals * sizeof(double));
     } else {
         if (!cursors->is_split)
             split(cursors);
-        bool is_bare = true;
+        bool has_no_signal = true;
         for (size_t k = 0; k < cursors->signals; k++) {
             if (is_absent(sample->values[k]))
                 continue;
-            advance(&cursors->each[k], sample, time, now);
-            cursors->each[k].skips = cursors->front.skips;
+            advance(&cursors->of_signal[k], sample, time, now);
+            cursors->of_signal[k].skips = cursors->front.skips;
             cursors->values[k] = sample->values[k];
-            is_bare = false;
+            has_no_signal = false;
         }
-        if (is_bare) {
-            advance(&cursors->each[cursors->signals], sample, time, now);
-            cursors->each[cursors->signals].skips = cursors->front.skips;
+        if (has_no_signal) {
+            advance(&cursors->of_signal[cursors->signals], sample, time, now);
+            cursors->of_signal[cursors->signals].skips = cursors->front.skips;
         }
     }
-    if (leads)
+    if (moves_front)
         advance(&cursors->front, sample, time, now);
     else
-        count(&cursors->front, sample);
+        note_seq(&cursors->front, sample);
 }
 
-void cursors_count(Cursors *cursors, const Sample *sample)
+void cursors_note_seq(Cursors *cursors, const Sample *sample)
 {
     if (cursor_seq_advance(&cursors->front, sample) > 0)
-        count(&cursors->front, sample);
+        note_seq(&cursors->front, sample);
     for (size_t k = 0; cursors->is_split && k < cursors->signals; k++) {
-        if (!is_absent(sample->values[k]) && cursor_seq_advance(&cursors->each[k], sample) > 0)
-            count(&cursors->each[k], sample);
+        if (!is_absent(sample->values[k]) && cursor_seq_advance(&cursors->of_signal[k], sample) > 0)
+            note_seq(&cursors->of_signal[k], sample);
     }
 }
 
@@ -223,7 +225,7 @@ static const SavedField CURSOR_FIELDS[] = {
     SAVED(Cursor, min_advance),
     SAVED(Cursor, seq_step),
     SAVED(Cursor, skips),
-    SAVED(Cursor, shares_seq),
+    SAVED(Cursor, has_shared_seq),
     SAVED_INDEX(Cursor, seq_rises, UINT32_MAX),
     {0},
 };
@@ -239,20 +241,20 @@ static const SavedField CURSORS_FIELDS[] = {
     {0},
 };
 
-static void restore(Cursors *cursors, const SavedCursors *plain)
+static void restore(Cursors *cursors, const SavedCursors *fields)
 {
-    cursors->front = plain->front;
-    if (plain->is_split && !cursors->is_split)
+    cursors->front = fields->front;
+    if (fields->is_split && !cursors->is_split)
         split(cursors);
 }
 
 void cursors_serialize(Cursors *cursors, SavedState *saved)
 {
-    SavedCursors plain = {cursors->is_split, cursors->front};
-    if (saved_state_fields(saved, CURSORS_FIELDS, &plain))
-        restore(cursors, &plain);
-    if (plain.is_split)
-        saved_state_array(saved, CURSOR_FIELDS, cursors->each, cursors->signals + 1,
+    SavedCursors fields = {cursors->is_split, cursors->front};
+    if (saved_state_fields(saved, CURSORS_FIELDS, &fields))
+        restore(cursors, &fields);
+    if (fields.is_split)
+        saved_state_array(saved, CURSOR_FIELDS, cursors->of_signal, cursors->signals + 1,
                           sizeof(Cursor));
     saved_state_values(saved, cursors->values, cursors->signals);
 }

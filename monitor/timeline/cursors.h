@@ -15,13 +15,13 @@ typedef struct {
     bool has_seq;
     int64_t seq;
     uint64_t min_advance, seq_step; /* the second is that, once it has been seen twice; or else 0 */
-    uint64_t skips;     /* how often the whole stream's seq had skipped when it was last heard */
-    bool shares_seq;    /* it has skipped within a usual step, so other signals count on it too */
-    unsigned seq_rises; /* in a row, until seq is trusted */
+    uint64_t skips;      /* how often the whole stream's seq had skipped when it was last heard */
+    bool has_shared_seq; /* it has skipped within a usual step, so other signals count on it too */
+    unsigned seq_rises;  /* in a row, until seq is trusted */
 } Cursor;
 
 /* A step of more than so many usual ones is not believed on its own. */
-enum { STEPS_IN_LEAP = 4 };
+enum { STEPS_IN_JUMP = 4 };
 
 typedef struct Cursors Cursors;
 
@@ -44,17 +44,18 @@ const Cursor *cursors_of_signal(const Cursors *cursors, size_t signal);
 const Cursor *cursors_of_sample(const Cursors *cursors, const Sample *sample);
 
 /* Whether the sample has signals, and all of them are sent on change. */
-bool cursors_only_change(const Cursors *cursors, const Sample *sample);
+bool cursors_is_change(const Cursors *cursors, const Sample *sample);
 
 /* Whether every signal of the sample has this very time and value already; or, if there is no seq
  * to tell, had them just before a jump. */
-bool cursors_repeat(const Cursors *cursors, const Sample *sample, double time);
+bool cursors_is_repeat(const Cursors *cursors, const Sample *sample, double time);
 
 /* Unless it `leads`, the sample leaves the time of the stream as a whole where it is. */
-void cursors_advance(Cursors *cursors, const Sample *sample, double time, double now, bool leads);
+void cursors_advance(Cursors *cursors, const Sample *sample, double time, double now,
+                     bool moves_front);
 
 /* For a sample that is dropped, but whose seq is no loss. */
-void cursors_count(Cursors *cursors, const Sample *sample);
+void cursors_note_seq(Cursors *cursors, const Sample *sample);
 
 void cursors_serialize(Cursors *cursors, SavedState *saved);
 

@@ -1,7 +1,7 @@
 #include "gap_detector.h"
 
 /* No sender's own step grows by this much at once while it keeps pace with the wall clock. */
-static const double STEPS_IN_CLOCK_LEAP = 1000;
+static const double STEPS_IN_CLOCK_JUMP = 1000;
 
 /* How long after a backlog the samples that it cost may still show as missing. */
 static const double BACKLOG_SECONDS = 2;
@@ -11,7 +11,7 @@ uint64_t seq_count_lost(const StreamProgress *progress, const Sample *sample)
     /* Several topics would each count their own seq. */
     const Cursor *front = cursors_front(progress->cursors);
     uint64_t advance =
-        progress->is_one_topic && !isnan(front->time) ? cursor_seq_advance(front, sample) : 0;
+        progress->has_one_topic && !isnan(front->time) ? cursor_seq_advance(front, sample) : 0;
     return advance > 1 && advance <= UINT32_MAX ? advance - 1 : 0;
 }
 
@@ -19,8 +19,8 @@ bool seq_shows_run_under_way(const Cursor *cursor, const SeqPattern *pattern, co
 {
     uint64_t advance = cursor_seq_advance(cursor, sample);
     bool begins = sample->seq <= 1 || (pattern->restarts && sample->seq == pattern->first);
-    bool goes_on = advance == 1 || (advance > 0 && advance == cursor->seq_step);
-    return sample->has_seq && !begins && !goes_on;
+    bool continues = advance == 1 || (advance > 0 && advance == cursor->seq_step);
+    return sample->has_seq && !begins && !continues;
 }
 
 uint64_t seq_count_lost_between_runs(const Cursor *cursor, SeqPattern *pattern,
@@ -29,7 +29,7 @@ uint64_t seq_count_lost_between_runs(const Cursor *cursor, SeqPattern *pattern,
     if (!cursor_trusts_seq(cursor, sample) || cursor->seq_step != 1)
         return 0;
     uint64_t advance = cursor_seq_advance(cursor, sample), lost = 0;
-    if (advance > 1 && pattern->goes_on)
+    if (advance > 1 && pattern->continues)
         lost = advance - 1;
     else if (advance != 1 && pattern->restarts && sample->seq > pattern->first)
         lost = (uint64_t)sample->seq - (uint64_t)pattern->first;
@@ -49,10 +49,10 @@ static bool shows_loss(const StreamProgress *progress, const Cursor *own, const 
         return false;
     if (sample->is_complete && own == cursors_front(progress->cursors) && usual == 1)
         return true;
-    if (cursors_only_change(progress->cursors, sample))
-        return !progress->is_one_topic && own->seq_step == 1;
+    if (cursors_is_change(progress->cursors, sample))
+        return !progress->has_one_topic && own->seq_step == 1;
     bool is_long = own->step > 0 && step > STEPS_IN_GAP * own->step;
-    if (!progress->is_one_topic) {
+    if (!progress->has_one_topic) {
         bool is_steady_so_far = progress->runs == 1 && own->steady + 2 >= own->timestamps;
         return is_long || (usual == 1 && cursor_trusts_seq(own, sample) && !cursor_is_steady(own) &&
                            !is_steady_so_far);
@@ -64,45 +64,46 @@ static bool shows_loss(const StreamProgress *progress, const Cursor *own, const 
 
 /* A publisher drops silently. So a hole counts as an overrun only after a backlog, and only if seq
  * or an otherwise steady rate shows it to be one. */
-static bool shows_overrun(const StreamProgress *progress, const GapContext *known,
+static bool shows_overrun(const StreamProgress *progress, const GapContext *context,
                           const Arrival *arrival, double step)
 {
     enum { SAMPLES_TO_TRUST_RATE = 100 };
-    if (known->has_dropped)
+    if (context->has_dropped)
         return true;
-    if (!(arrival->at - known->backlog_at < BACKLOG_SECONDS))
+    if (!(arrival->at - context->backlog_at < BACKLOG_SECONDS))
         return false;
-    if (arrival->sample.has_seq && progress->is_one_topic)
+    if (arrival->sample.has_seq && progress->has_one_topic)
         return seq_count_lost(progress, &arrival->sample) > 0;
     const Cursor *front = cursors_front(progress->cursors);
     double mean = (front->time - front->first) / (double)front->timestamps;
     return front->timestamps >= SAMPLES_TO_TRUST_RATE && front->step < 2 * mean &&
-           step > STEPS_IN_LEAP * front->step;
+           step > STEPS_IN_JUMP * front->step;
 }
 
-static bool is_set_forward(const Cursor *front, const GapContext *known, double now, double step)
+static bool is_set_forward(const Cursor *front, const GapContext *context, double now, double step)
 {
-    bool keeps_pace = front->time - front->first <= 2 * (front->advanced_at - known->run_began_at);
-    return step > known->min_clock_jump && step > 2 * (now - front->advanced_at) &&
-           (!known->is_model || (keeps_pace && cursor_is_steady(front))) &&
-           step > STEPS_IN_CLOCK_LEAP * front->step;
+    bool keeps_pace =
+        front->time - front->first <= 2 * (front->advanced_at - context->run_began_at);
+    return step > context->min_clock_jump && step > 2 * (now - front->advanced_at) &&
+           (!context->is_model || (keeps_pace && cursor_is_steady(front))) &&
+           step > STEPS_IN_CLOCK_JUMP * front->step;
 }
 
 /* For a step that is longer than usual. */
-static bool explain_long_step(const StreamProgress *progress, const GapContext *known,
+static bool explain_long_step(const StreamProgress *progress, const GapContext *context,
                               const Arrival *arrival, Gap *gap)
 {
     const Cursor *front = cursors_front(progress->cursors);
     const Sample *sample = &arrival->sample;
     double step = gap->until - gap->from;
-    bool is_counted = progress->is_one_topic && cursor_trusts_seq(front, sample) &&
+    bool is_counted = progress->has_one_topic && cursor_trusts_seq(front, sample) &&
                       cursor_seq_advance(front, sample) == 1;
-    bool is_stride = is_counted || (known->is_model && gap->is_allowed);
-    bool was_silent = arrival->at - front->advanced_at > known->config->stale_after ||
-                      front->advanced_at <= known->outage_at;
-    if (was_silent && !is_stride)
+    bool is_own_step = is_counted || (context->is_model && gap->is_allowed);
+    bool was_silent = arrival->at - front->advanced_at > context->config->stale_after ||
+                      front->advanced_at <= context->outage_at;
+    if (was_silent && !is_own_step)
         gap->cause = GAP_SILENCE;
-    else if (!gap->is_allowed && is_set_forward(front, known, arrival->at, step))
+    else if (!gap->is_allowed && is_set_forward(front, context, arrival->at, step))
         gap->cause = GAP_CLOCK_FORWARD;
     else
         return false;
@@ -110,29 +111,29 @@ static bool explain_long_step(const StreamProgress *progress, const GapContext *
     return true;
 }
 
-static bool find_in_stream(const StreamProgress *progress, const GapContext *known,
-                           const Arrival *arrival, double time, Gap *gap)
+static bool find_stream_gap(const StreamProgress *progress, const GapContext *context,
+                            const Arrival *arrival, double time, Gap *gap)
 {
     const Cursor *front = cursors_front(progress->cursors);
     double step = time - front->time;
     *gap = (Gap){GAP_OVERRUN, fmin(front->time, time), time, step, false, NULL};
-    if (shows_overrun(progress, known, arrival, step))
+    if (shows_overrun(progress, context, arrival, step))
         return true;
     gap->cause = GAP_LONG_STEP;
-    if (stream_is_gap(known->config, step))
+    if (stream_is_gap(context->config, step))
         return true;
-    gap->is_allowed = !isnan(known->config->max_gap);
+    gap->is_allowed = !isnan(context->config->max_gap);
     return front->step > 0 && step > STEPS_IN_GAP * front->step &&
-           explain_long_step(progress, known, arrival, gap);
+           explain_long_step(progress, context, arrival, gap);
 }
 
-bool gap_find(const StreamProgress *progress, const GapContext *known, const Arrival *arrival,
+bool gap_find(const StreamProgress *progress, const GapContext *context, const Arrival *arrival,
               double time, Gap *gap)
 {
     const Sample *sample = &arrival->sample;
     if (!isnan(cursors_front(progress->cursors)->time) &&
         progress_is_advanced_by(progress, sample) &&
-        find_in_stream(progress, known, arrival, time, gap))
+        find_stream_gap(progress, context, arrival, time, gap))
         return true;
     if (!sample->has_seq)
         return false;
@@ -148,7 +149,7 @@ bool gap_find(const StreamProgress *progress, const GapContext *known, const Arr
                  own->time,
                  time,
                  fmax(0, step - 2 * own->step),
-                 !isnan(known->config->max_gap) && !stream_is_gap(known->config, step),
+                 !isnan(context->config->max_gap) && !stream_is_gap(context->config, step),
                  sample->is_complete ? NULL : sample->values};
     return true;
 }

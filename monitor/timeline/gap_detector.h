@@ -24,12 +24,12 @@ typedef struct {
 uint64_t seq_count_lost(const StreamProgress *progress, const Sample *sample);
 
 /* Before the cursors advance. False if there is none. */
-bool gap_find(const StreamProgress *progress, const GapContext *known, const Arrival *arrival,
+bool gap_find(const StreamProgress *progress, const GapContext *context, const Arrival *arrival,
               double time, Gap *gap);
 
 /* What seq has done so far where a run began. */
 typedef struct {
-    bool goes_on, restarts;
+    bool continues, restarts;
     int64_t first; /* the least at which it has restarted */
 } SeqPattern;
 

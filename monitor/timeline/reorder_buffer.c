@@ -9,124 +9,124 @@ typedef struct {
     Arrival arrival;
     RunLabel label;
     double values[];
-} Copy;
+} OwnedArrival;
 
 struct TopicQueues {
     size_t signals, count;
     const StreamProgress *progress;
     TopicQueue *queues;
     size_t queue_count;
-    size_t *places; /* of each signal's queue; the last is for samples with no signal */
+    size_t *queue_of; /* of each signal's queue; the last is for samples with no signal */
 };
 
 TopicQueues *topic_queues_create(const StreamProgress *progress)
 {
     size_t signals = progress->signals;
-    TopicQueues *waiting = allocate(1, sizeof *waiting);
-    *waiting = (TopicQueues){.signals = signals,
-                             .progress = progress,
-                             .queues = allocate(signals + 1, sizeof(TopicQueue)),
-                             .places = allocate(signals + 1, sizeof(size_t))};
+    TopicQueues *topics = allocate(1, sizeof *topics);
+    *topics = (TopicQueues){.signals = signals,
+                            .progress = progress,
+                            .queues = allocate(signals + 1, sizeof(TopicQueue)),
+                            .queue_of = allocate(signals + 1, sizeof(size_t))};
     for (size_t k = 0; k <= signals; k++)
-        waiting->places[k] = NO_QUEUE;
-    return waiting;
+        topics->queue_of[k] = NO_QUEUE;
+    return topics;
 }
 
-void topic_queues_destroy(TopicQueues *waiting)
+void topic_queues_destroy(TopicQueues *topics)
 {
-    while (waiting->queue_count > 0)
-        free(topic_queues_take(waiting, waiting->queues));
-    free(waiting->queues);
-    free(waiting->places);
-    free(waiting);
+    while (topics->queue_count > 0)
+        free(topic_queues_take(topics, topics->queues));
+    free(topics->queues);
+    free(topics->queue_of);
+    free(topics);
 }
 
-static void line_up(TopicQueues *waiting, Arrival *arrival)
+static void enqueue(TopicQueues *topics, Arrival *arrival)
 {
     const double *values = arrival->sample.values;
-    size_t place = waiting->progress->is_ordered && waiting->queue_count > 0 ? 0 : NO_QUEUE,
+    size_t index = topics->progress->is_ordered && topics->queue_count > 0 ? 0 : NO_QUEUE,
            carried = 0;
-    for (size_t k = 0; k < waiting->signals; k++) {
+    for (size_t k = 0; k < topics->signals; k++) {
         carried += !is_absent(values[k]);
-        place = place == NO_QUEUE && !is_absent(values[k]) ? waiting->places[k] : place;
+        index = index == NO_QUEUE && !is_absent(values[k]) ? topics->queue_of[k] : index;
     }
-    if (carried == 0 && place == NO_QUEUE)
-        place = waiting->places[waiting->signals];
-    if (place == NO_QUEUE) {
-        place = waiting->queue_count++;
-        waiting->queues[place].first = arrival;
+    if (carried == 0 && index == NO_QUEUE)
+        index = topics->queue_of[topics->signals];
+    if (index == NO_QUEUE) {
+        index = topics->queue_count++;
+        topics->queues[index].first = arrival;
     } else {
-        waiting->queues[place].last->next = arrival;
+        topics->queues[index].last->next = arrival;
     }
-    waiting->queues[place].last = arrival;
+    topics->queues[index].last = arrival;
     arrival->next = NULL;
-    waiting->count++;
-    for (size_t k = 0; k <= waiting->signals; k++) {
-        bool is_carried = k < waiting->signals ? !is_absent(values[k]) : carried == 0;
-        if (is_carried && waiting->places[k] == NO_QUEUE)
-            waiting->places[k] = place;
+    topics->count++;
+    for (size_t k = 0; k <= topics->signals; k++) {
+        bool is_carried = k < topics->signals ? !is_absent(values[k]) : carried == 0;
+        if (is_carried && topics->queue_of[k] == NO_QUEUE)
+            topics->queue_of[k] = index;
     }
 }
 
-bool topic_queues_add(TopicQueues *waiting, const Arrival *arrival)
+bool topic_queues_add(TopicQueues *topics, const Arrival *arrival)
 {
-    size_t size = waiting->signals * sizeof(double);
-    Copy *copy = malloc(sizeof *copy + size);
+    size_t size = topics->signals * sizeof(double);
+    OwnedArrival *copy = malloc(sizeof *copy + size);
     if (!copy)
         return false;
     copy->arrival = *arrival;
     copy->arrival.sample.values = memcpy(copy->values, arrival->sample.values, size);
     if (arrival->sample.run)
         copy->arrival.sample.run = memcpy(&copy->label, arrival->sample.run, sizeof copy->label);
-    line_up(waiting, &copy->arrival);
+    enqueue(topics, &copy->arrival);
     return true;
 }
 
-static void close_queue(TopicQueues *waiting, size_t place)
+static void close_queue(TopicQueues *topics, size_t index)
 {
-    size_t last = --waiting->queue_count;
-    waiting->queues[place] = waiting->queues[last];
-    for (size_t *own = waiting->places; own <= waiting->places + waiting->signals; own++)
-        *own = *own == place ? NO_QUEUE : *own == last ? place : *own;
+    size_t last = --topics->queue_count;
+    topics->queues[index] = topics->queues[last];
+    for (size_t *own = topics->queue_of; own <= topics->queue_of + topics->signals; own++)
+        *own = *own == index ? NO_QUEUE : *own == last ? index : *own;
 }
 
-void topic_queues_split(TopicQueues *waiting)
+void topic_queues_split(TopicQueues *topics)
 {
-    if (waiting->queue_count == 0)
+    if (topics->queue_count == 0)
         return;
-    Arrival *arrival = waiting->queues[0].first;
-    close_queue(waiting, 0);
-    waiting->count = 0;
+    Arrival *arrival = topics->queues[0].first;
+    close_queue(topics, 0);
+    topics->count = 0;
     for (Arrival *next = NULL; arrival; arrival = next) {
         next = arrival->next;
-        line_up(waiting, arrival);
+        enqueue(topics, arrival);
     }
 }
 
-size_t topic_queues_count(const TopicQueues *waiting)
+size_t topic_queues_count(const TopicQueues *topics)
 {
-    return waiting->count;
+    return topics->count;
 }
 
-const TopicQueue *topic_queues_all(const TopicQueues *waiting, size_t *count)
+const TopicQueue *topic_queues_all(const TopicQueues *topics, size_t *count)
 {
-    *count = waiting->queue_count;
-    return waiting->queues;
+    *count = topics->queue_count;
+    return topics->queues;
 }
 
-const TopicQueue *topic_queues_find(const TopicQueues *waiting, size_t signal)
+const TopicQueue *topic_queues_find(const TopicQueues *topics, size_t signal)
 {
-    return waiting->places[signal] == NO_QUEUE ? NULL : &waiting->queues[waiting->places[signal]];
+    return topics->queue_of[signal] == NO_QUEUE ? NULL : &topics->queues[topics->queue_of[signal]];
 }
 
-Arrival *topic_queues_take(TopicQueues *waiting, const TopicQueue *queue)
+Arrival *topic_queues_take(TopicQueues *topics, const TopicQueue *queue)
 {
-    size_t place = (size_t)(queue - waiting->queues);
+    size_t index = (size_t)(queue - topics->queues);
     Arrival *arrival = queue->first;
-    waiting->queues[place].first = arrival->next;
-    waiting->count--;
+    topics->queues[index].first = arrival->next;
+    topics->count--;
     if (!arrival->next)
-        close_queue(waiting, place);
+        close_queue(topics, index);
     return arrival;
 }
 
@@ -136,259 +136,252 @@ static const double STEPS_IN_STALL = 3;
 struct ReorderBuffer {
     ReorderBufferSetup setup;
     StreamProgress *progress;
-    TopicQueues *waiting;
+    TopicQueues *topics;
     uint64_t serial;
     double received_at, resumed_at; /* the last sample, and the first after a silence */
-    double busy;                    /* the seconds for which samples have been coming */
+    double active_time;             /* the seconds for which samples have been coming */
     bool *is_given_up; /* for each signal: a run has begun without it, and it has not come since */
 };
 
 ReorderBuffer *reorder_buffer_create(const ReorderBufferSetup *setup, StreamProgress *progress)
 {
-    ReorderBuffer *reorder_buffer = allocate(1, sizeof *reorder_buffer);
-    *reorder_buffer = (ReorderBuffer){.setup = *setup,
-                                      .progress = progress,
-                                      .waiting = topic_queues_create(progress),
-                                      .is_given_up = allocate(setup->signals, sizeof(bool))};
-    return reorder_buffer;
+    ReorderBuffer *buffer = allocate(1, sizeof *buffer);
+    *buffer = (ReorderBuffer){.setup = *setup,
+                              .progress = progress,
+                              .topics = topic_queues_create(progress),
+                              .is_given_up = allocate(setup->signals, sizeof(bool))};
+    return buffer;
 }
 
-void reorder_buffer_destroy(ReorderBuffer *reorder_buffer)
+void reorder_buffer_destroy(ReorderBuffer *buffer)
 {
-    topic_queues_destroy(reorder_buffer->waiting);
-    free(reorder_buffer->is_given_up);
-    free(reorder_buffer);
+    topic_queues_destroy(buffer->topics);
+    free(buffer->is_given_up);
+    free(buffer);
 }
 
-static double time_of(const ReorderBuffer *reorder_buffer, const Arrival *arrival)
+static double time_of(const ReorderBuffer *buffer, const Arrival *arrival)
 {
-    return timebase_seconds(&reorder_buffer->progress->base, arrival->sample.timestamp);
+    return timebase_seconds(&buffer->progress->base, arrival->sample.timestamp);
 }
 
-static const Cursor *cursor_of(const ReorderBuffer *reorder_buffer, const Arrival *arrival)
+static const Cursor *cursor_of(const ReorderBuffer *buffer, const Arrival *arrival)
 {
-    return cursors_of_sample(reorder_buffer->progress->cursors, &arrival->sample);
+    return cursors_of_sample(buffer->progress->cursors, &arrival->sample);
 }
 
-static bool is_change(const ReorderBuffer *reorder_buffer, const Arrival *arrival)
+static bool is_change(const ReorderBuffer *buffer, const Arrival *arrival)
 {
-    return reorder_buffer->progress->has_changes && reorder_buffer->progress->has_periodic &&
-           cursors_only_change(reorder_buffer->progress->cursors, &arrival->sample);
+    return buffer->progress->has_changes && buffer->progress->has_periodic &&
+           cursors_is_change(buffer->progress->cursors, &arrival->sample);
 }
 
-static bool has_stalled(const ReorderBuffer *reorder_buffer, const TopicQueue *queue, double now)
+static bool has_stalled(const ReorderBuffer *buffer, const TopicQueue *queue, double now)
 {
-    double step = cursor_of(reorder_buffer, queue->first)->step;
+    double step = cursor_of(buffer, queue->first)->step;
     double timeout =
-        fmin(fmax(GRACE, STEPS_IN_STALL * step), reorder_buffer->setup.stale_after / 2 + step);
+        fmin(fmax(TOPIC_GRACE, STEPS_IN_STALL * step), buffer->setup.stale_after / 2 + step);
     /* A run's first sample may come long before its second, and is not dropped for that. */
-    const Cursor *bound = progress_bound(reorder_buffer->progress, &queue->first->sample);
-    double time = time_of(reorder_buffer, queue->first);
-    if (time < bound->time && time == time_of(reorder_buffer, queue->last))
-        timeout = time <= bound->first ? DBL_MAX : fmax(timeout, reorder_buffer->setup.stale_after);
+    const Cursor *bound = progress_order_cursor(buffer->progress, &queue->first->sample);
+    double time = time_of(buffer, queue->first);
+    if (time < bound->time && time == time_of(buffer, queue->last))
+        timeout = time <= bound->first ? DBL_MAX : fmax(timeout, buffer->setup.stale_after);
     return now - queue->last->at > timeout ||
-           topic_queues_count(reorder_buffer->waiting) >= reorder_buffer->setup.buffer;
+           topic_queues_count(buffer->topics) >= buffer->setup.capacity;
 }
 
 /* Whether a periodic signal had gone back before this sample came. */
-static bool follows_a_turn(const ReorderBuffer *reorder_buffer, const Arrival *arrival)
+static bool follows_step_back(const ReorderBuffer *buffer, const Arrival *arrival)
 {
     size_t count = 0;
-    const TopicQueue *queues = topic_queues_all(reorder_buffer->waiting, &count);
+    const TopicQueue *queues = topic_queues_all(buffer->topics, &count);
     for (const TopicQueue *queue = queues; queue < queues + count; queue++) {
-        if (queue->first->serial < arrival->serial && !is_change(reorder_buffer, queue->first) &&
-            time_of(reorder_buffer, queue->first) < cursor_of(reorder_buffer, queue->first)->time)
+        if (queue->first->serial < arrival->serial && !is_change(buffer, queue->first) &&
+            time_of(buffer, queue->first) < cursor_of(buffer, queue->first)->time)
             return true;
     }
     return false;
 }
 
 /* A topic that speaks only on change cannot show that a run has begun; the others do. */
-static TimestampClass settle_change(const ReorderBuffer *reorder_buffer, const Arrival *change,
-                                    double now)
+static TimestampClass classify_change(const ReorderBuffer *buffer, const Arrival *change,
+                                      double now)
 {
-    const Cursor *front = cursors_front(reorder_buffer->progress->cursors),
-                 *own = cursor_of(reorder_buffer, change);
-    double time = time_of(reorder_buffer, change);
-    bool is_patient = now - change->at <= GRACE;
+    const Cursor *front = cursors_front(buffer->progress->cursors),
+                 *own = cursor_of(buffer, change);
+    double time = time_of(buffer, change);
+    bool is_within_grace = now - change->at <= TOPIC_GRACE;
     if (time - front->first < front->time - time) {
-        bool is_behind = time <= own->time || time < reorder_buffer->progress->watermark;
-        bool may_yet_turn = reorder_buffer->busy - change->busy <= 2 * GRACE && !isinf(now);
-        if (follows_a_turn(reorder_buffer, change) || (is_behind && may_yet_turn))
+        bool is_behind = time <= own->time || time < buffer->progress->watermark;
+        bool may_yet_restart =
+            buffer->active_time - change->active_time <= 2 * TOPIC_GRACE && !isinf(now);
+        if (follows_step_back(buffer, change) || (is_behind && may_yet_restart))
             return TIMESTAMP_UNDECIDED;
     }
     if (time < own->time)
         return TIMESTAMP_LATE;
-    return timestamp_classify(reorder_buffer->progress, change, !is_patient);
+    return timestamp_classify(buffer->progress, change, !is_within_grace);
 }
 
-static TimestampClass settle(const ReorderBuffer *reorder_buffer, const TopicQueue *queue,
+static TimestampClass classify_first(const ReorderBuffer *buffer, const TopicQueue *queue,
+                                     double now)
+{
+    const StreamProgress *progress = buffer->progress;
+    if (!progress->is_ordered && progress->runs > 0 && !queue->first->sample.run &&
+        is_change(buffer, queue->first))
+        return classify_change(buffer, queue->first, now);
+    TimestampClass kind =
+        timestamp_classify(progress, queue->first, has_stalled(buffer, queue, now));
+    /* A topic that trails, and was joined in the run before, only gets to this run later. */
+    bool is_catching_up = kind == TIMESTAMP_BEGINS_RUN && !progress->is_ordered &&
+                          progress->runs > 0 && queue->first->sample.run &&
+                          isnan(cursor_of(buffer, queue->first)->time) &&
+                          progress_has_label(progress, &queue->last->sample);
+    return is_catching_up ? TIMESTAMP_LATE : kind;
+}
+
+static bool has_left_the_run(const ReorderBuffer *buffer, size_t signal, const Arrival *opener,
                              double now)
 {
-    const StreamProgress *progress = reorder_buffer->progress;
-    if (!progress->is_ordered && progress->runs > 0 && !queue->first->sample.run &&
-        is_change(reorder_buffer, queue->first))
-        return settle_change(reorder_buffer, queue->first, now);
-    TimestampClass timestamp_class =
-        timestamp_classify(progress, queue->first, has_stalled(reorder_buffer, queue, now));
-    /* A topic that trails, and was joined in the run before, only gets to this run later. */
-    bool is_catching_up = timestamp_class == TIMESTAMP_BEGINS_RUN && !progress->is_ordered &&
-                          progress->runs > 0 && queue->first->sample.run &&
-                          isnan(cursor_of(reorder_buffer, queue->first)->time) &&
-                          progress_has_label(progress, &queue->last->sample);
-    return is_catching_up ? TIMESTAMP_LATE : timestamp_class;
-}
-
-static bool has_left_the_run(const ReorderBuffer *reorder_buffer, size_t signal,
-                             const Arrival *opener, double now)
-{
-    const TopicQueue *queue = topic_queues_find(reorder_buffer->waiting, signal);
+    const TopicQueue *queue = topic_queues_find(buffer->topics, signal);
     if (!queue)
         return false;
     const RunLabel *label = queue->first->sample.run;
     if (label && opener->sample.run && run_label_equals(label, opener->sample.run))
         return true;
-    return !isnan(cursor_of(reorder_buffer, queue->first)->time) &&
-           settle(reorder_buffer, queue, now) == TIMESTAMP_BEGINS_RUN;
+    return !isnan(cursor_of(buffer, queue->first)->time) &&
+           classify_first(buffer, queue, now) == TIMESTAMP_BEGINS_RUN;
 }
 
 /* The old run stays open for the topics that trail. */
-static bool may_begin_run(ReorderBuffer *reorder_buffer, const Arrival *opener, double now)
+static bool may_begin_run(ReorderBuffer *buffer, const Arrival *opener, double now)
 {
-    const StreamProgress *progress = reorder_buffer->progress;
+    const StreamProgress *progress = buffer->progress;
     if (progress->is_ordered || progress->runs == 0)
         return true;
     /* While the whole stream is silent, no topic trails. */
-    double waited = reorder_buffer->busy - opener->busy,
-           timeout = reorder_buffer->setup.stale_after;
-    if (isinf(now) || topic_queues_count(reorder_buffer->waiting) >= reorder_buffer->setup.buffer)
+    double waited = buffer->active_time - opener->active_time, timeout = buffer->setup.stale_after;
+    if (isinf(now) || topic_queues_count(buffer->topics) >= buffer->setup.capacity)
         waited = INFINITY;
-    if (opener->sample.run && reorder_buffer->progress->has_changes &&
-        now - opener->at <= fmin(GRACE, timeout / 2))
+    if (opener->sample.run && buffer->progress->has_changes &&
+        now - opener->at <= fmin(TOPIC_GRACE, timeout / 2))
         return false;
-    for (size_t k = 0; k < reorder_buffer->setup.signals; k++) {
-        if (reorder_buffer->setup.on_change[k] || has_left_the_run(reorder_buffer, k, opener, now))
+    for (size_t k = 0; k < buffer->setup.signals; k++) {
+        if (buffer->setup.on_change[k] || has_left_the_run(buffer, k, opener, now))
             continue;
         const Cursor *cursor = cursors_of_signal(progress->cursors, k);
-        if (reorder_buffer->is_given_up[k] && isnan(cursor->time))
+        if (buffer->is_given_up[k] && isnan(cursor->time))
             continue;
-        bool is_coming = now - fmax(cursor->advanced_at, reorder_buffer->resumed_at) <= timeout / 2;
-        if (waited <= (is_coming ? timeout : timeout / 2))
+        bool is_still_sending = now - fmax(cursor->advanced_at, buffer->resumed_at) <= timeout / 2;
+        if (waited <= (is_still_sending ? timeout : timeout / 2))
             return false;
     }
-    for (size_t k = 0; k < reorder_buffer->setup.signals; k++)
-        reorder_buffer->is_given_up[k] = !topic_queues_find(reorder_buffer->waiting, k);
+    for (size_t k = 0; k < buffer->setup.signals; k++)
+        buffer->is_given_up[k] = !topic_queues_find(buffer->topics, k);
     return true;
 }
 
-static void apply(ReorderBuffer *reorder_buffer, const Arrival *arrival,
-                  TimestampClass timestamp_class)
+static void release(ReorderBuffer *buffer, const Arrival *arrival, TimestampClass kind)
 {
-    StreamProgress *progress = reorder_buffer->progress;
+    StreamProgress *progress = buffer->progress;
     /* One that seq shows to have been overtaken on its way says nothing about the sender. */
     const Cursor *front = cursors_front(progress->cursors);
-    if (timestamp_class == TIMESTAMP_ACCEPTED && progress->is_ordered &&
-        !arrival->sample.is_complete &&
+    if (kind == TIMESTAMP_ACCEPTED && progress->is_ordered && !arrival->sample.is_complete &&
         !(cursor_trusts_seq(front, &arrival->sample) && arrival->sample.seq < front->seq) &&
-        time_of(reorder_buffer, arrival) < front->time) {
+        time_of(buffer, arrival) < front->time) {
         progress->is_ordered = false;
-        topic_queues_split(reorder_buffer->waiting);
+        topic_queues_split(buffer->topics);
     }
-    reorder_buffer->setup.apply(reorder_buffer->setup.context, arrival, timestamp_class);
+    buffer->setup.release(buffer->setup.context, arrival, kind);
 }
 
 /* Of the samples whose fate is known, the one that came first; a new run goes last. */
-static const TopicQueue *next_to_go(ReorderBuffer *reorder_buffer, double now,
-                                    TimestampClass *timestamp_class)
+static const TopicQueue *next_to_release(ReorderBuffer *buffer, double now, TimestampClass *kind)
 {
     size_t count = 0;
-    const TopicQueue *queues = topic_queues_all(reorder_buffer->waiting, &count), *next = NULL,
+    const TopicQueue *queues = topic_queues_all(buffer->topics, &count), *next = NULL,
                      *opener = NULL;
     for (const TopicQueue *queue = queues; queue < queues + count; queue++) {
         if (next && next->first->serial < queue->first->serial)
             continue;
-        TimestampClass own = settle(reorder_buffer, queue, now);
+        TimestampClass own = classify_first(buffer, queue, now);
         if (own == TIMESTAMP_BEGINS_RUN) {
             opener = opener && opener->first->serial < queue->first->serial ? opener : queue;
         } else if (own != TIMESTAMP_UNDECIDED) {
             next = queue;
-            *timestamp_class = own;
+            *kind = own;
         }
     }
-    if (next || !opener || !may_begin_run(reorder_buffer, opener->first, now))
+    if (next || !opener || !may_begin_run(buffer, opener->first, now))
         return next;
-    *timestamp_class = TIMESTAMP_BEGINS_RUN;
+    *kind = TIMESTAMP_BEGINS_RUN;
     return opener;
 }
 
-void reorder_buffer_tick(ReorderBuffer *reorder_buffer, double now)
+void reorder_buffer_tick(ReorderBuffer *buffer, double now)
 {
-    TimestampClass timestamp_class = TIMESTAMP_UNDECIDED;
-    for (const TopicQueue *queue = NULL;
-         (queue = next_to_go(reorder_buffer, now, &timestamp_class)) != NULL;) {
-        Arrival *arrival = topic_queues_take(reorder_buffer->waiting, queue);
-        apply(reorder_buffer, arrival, timestamp_class);
+    TimestampClass kind = TIMESTAMP_UNDECIDED;
+    for (const TopicQueue *queue = NULL; (queue = next_to_release(buffer, now, &kind)) != NULL;) {
+        Arrival *arrival = topic_queues_take(buffer->topics, queue);
+        release(buffer, arrival, kind);
         free(arrival);
     }
 }
 
-static void count_busy_time(ReorderBuffer *reorder_buffer, double now)
+static void count_active_time(ReorderBuffer *buffer, double now)
 {
-    double longest =
-        fmax(GRACE, STEPS_IN_STALL * cursors_front(reorder_buffer->progress->cursors)->step);
-    if (now - reorder_buffer->received_at > longest)
-        reorder_buffer->resumed_at = now;
-    reorder_buffer->busy += fmin(fmax(0, now - reorder_buffer->received_at), longest);
-    reorder_buffer->received_at = now;
+    double max_pause =
+        fmax(TOPIC_GRACE, STEPS_IN_STALL * cursors_front(buffer->progress->cursors)->step);
+    if (now - buffer->received_at > max_pause)
+        buffer->resumed_at = now;
+    buffer->active_time += fmin(fmax(0, now - buffer->received_at), max_pause);
+    buffer->received_at = now;
 }
 
-void reorder_buffer_take(ReorderBuffer *reorder_buffer, const Sample *sample, double now)
+void reorder_buffer_take(ReorderBuffer *buffer, const Sample *sample, double now)
 {
-    if (!reorder_buffer->progress->is_ordered)
-        count_busy_time(reorder_buffer, now);
-    Arrival arrival = {*sample, now, reorder_buffer->busy, reorder_buffer->serial++, NULL};
-    if (topic_queues_count(reorder_buffer->waiting) == 0 && !is_change(reorder_buffer, &arrival)) {
-        TimestampClass timestamp_class =
-            timestamp_classify(reorder_buffer->progress, &arrival, false);
-        if (timestamp_class != TIMESTAMP_UNDECIDED && timestamp_class != TIMESTAMP_BEGINS_RUN) {
-            apply(reorder_buffer, &arrival, timestamp_class);
+    if (!buffer->progress->is_ordered)
+        count_active_time(buffer, now);
+    Arrival arrival = {*sample, now, buffer->active_time, buffer->serial++, NULL};
+    if (topic_queues_count(buffer->topics) == 0 && !is_change(buffer, &arrival)) {
+        TimestampClass kind = timestamp_classify(buffer->progress, &arrival, false);
+        if (kind != TIMESTAMP_UNDECIDED && kind != TIMESTAMP_BEGINS_RUN) {
+            release(buffer, &arrival, kind);
             return;
         }
     }
-    if (!topic_queues_add(reorder_buffer->waiting, &arrival))
-        apply(reorder_buffer, &arrival, TIMESTAMP_WILD);
-    reorder_buffer_tick(reorder_buffer, now);
+    if (!topic_queues_add(buffer->topics, &arrival))
+        release(buffer, &arrival, TIMESTAMP_WILD);
+    reorder_buffer_tick(buffer, now);
 }
 
-bool reorder_buffer_holds_change(const ReorderBuffer *reorder_buffer)
+bool reorder_buffer_has_change(const ReorderBuffer *buffer)
 {
-    for (size_t k = 0;
-         topic_queues_count(reorder_buffer->waiting) > 0 && k < reorder_buffer->setup.signals;
-         k++) {
-        const TopicQueue *queue = topic_queues_find(reorder_buffer->waiting, k);
-        if (reorder_buffer->setup.on_change[k] && queue &&
-            progress_has_label(reorder_buffer->progress, &queue->first->sample) &&
-            !follows_a_turn(reorder_buffer, queue->first))
+    for (size_t k = 0; topic_queues_count(buffer->topics) > 0 && k < buffer->setup.signals; k++) {
+        const TopicQueue *queue = topic_queues_find(buffer->topics, k);
+        if (buffer->setup.on_change[k] && queue &&
+            progress_has_label(buffer->progress, &queue->first->sample) &&
+            !follows_step_back(buffer, queue->first))
             return true;
     }
     return false;
 }
 
-const Sample *reorder_buffer_first_of(const ReorderBuffer *reorder_buffer, size_t signal)
+const Sample *reorder_buffer_first_of(const ReorderBuffer *buffer, size_t signal)
 {
-    const TopicQueue *queue = topic_queues_find(reorder_buffer->waiting, signal);
+    const TopicQueue *queue = topic_queues_find(buffer->topics, signal);
     return queue ? &queue->first->sample : NULL;
 }
 
-bool reorder_buffer_is_empty(const ReorderBuffer *reorder_buffer)
+bool reorder_buffer_is_empty(const ReorderBuffer *buffer)
 {
-    return topic_queues_count(reorder_buffer->waiting) == 0;
+    return topic_queues_count(buffer->topics) == 0;
 }
 
-double reorder_buffer_waiting_since(const ReorderBuffer *reorder_buffer)
+double reorder_buffer_waiting_since(const ReorderBuffer *buffer)
 {
     size_t count = 0;
-    const TopicQueue *queues = topic_queues_all(reorder_buffer->waiting, &count);
+    const TopicQueue *queues = topic_queues_all(buffer->topics, &count);
     double since = NAN;
     for (const TopicQueue *queue = queues; queue < queues + count; queue++)
         since = fmin(since, queue->first->at);

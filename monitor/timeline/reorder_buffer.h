@@ -13,28 +13,28 @@ typedef struct TopicQueues TopicQueues;
 
 /* While the progress is ordered, every sample waits behind all before it. */
 TopicQueues *topic_queues_create(const StreamProgress *progress);
-void topic_queues_destroy(TopicQueues *waiting);
+void topic_queues_destroy(TopicQueues *topics);
 
 /* Sorts those that wait by topic, once the progress is no longer ordered. */
-void topic_queues_split(TopicQueues *waiting);
+void topic_queues_split(TopicQueues *topics);
 
 /* Copies the sample. False without memory. */
-bool topic_queues_add(TopicQueues *waiting, const Arrival *arrival);
+bool topic_queues_add(TopicQueues *topics, const Arrival *arrival);
 
-size_t topic_queues_count(const TopicQueues *waiting);
+size_t topic_queues_count(const TopicQueues *topics);
 
 typedef struct {
     Arrival *first, *last;
 } TopicQueue;
 
 /* Those that are not empty. Their places change when a sample is added or taken. */
-const TopicQueue *topic_queues_all(const TopicQueues *waiting, size_t *count);
+const TopicQueue *topic_queues_all(const TopicQueues *topics, size_t *count);
 
 /* Null unless a sample of this signal waits. */
-const TopicQueue *topic_queues_find(const TopicQueues *waiting, size_t signal);
+const TopicQueue *topic_queues_find(const TopicQueues *topics, size_t signal);
 
 /* Takes a queue's first sample out. The caller frees it. */
-Arrival *topic_queues_take(TopicQueues *waiting, const TopicQueue *queue);
+Arrival *topic_queues_take(TopicQueues *topics, const TopicQueue *queue);
 
 typedef struct ReorderBuffer ReorderBuffer;
 
@@ -42,33 +42,33 @@ typedef struct {
     size_t signals;
     const bool *on_change; /* for each signal */
     double stale_after;
-    size_t buffer; /* the most samples that may wait */
+    size_t capacity; /* the most samples that may wait */
     /* Gets each sample once its fate is known, and moves the standing on. */
-    void (*apply)(void *context, const Arrival *arrival, TimestampClass timestamp_class);
+    void (*release)(void *context, const Arrival *arrival, TimestampClass kind);
     void *context;
 } ReorderBufferSetup;
 
 /* The standing must outlive it. */
 ReorderBuffer *reorder_buffer_create(const ReorderBufferSetup *setup, StreamProgress *progress);
-void reorder_buffer_destroy(ReorderBuffer *reorder_buffer);
+void reorder_buffer_destroy(ReorderBuffer *buffer);
 
-void reorder_buffer_take(ReorderBuffer *reorder_buffer, const Sample *sample, double now);
+void reorder_buffer_take(ReorderBuffer *buffer, const Sample *sample, double now);
 
 /* Settles what has waited for long enough. With `now` infinite, that is all that can be. */
-void reorder_buffer_tick(ReorderBuffer *reorder_buffer, double now);
+void reorder_buffer_tick(ReorderBuffer *buffer, double now);
 
 /* Whether a sample of a signal that is sent on change waits. */
-bool reorder_buffer_holds_change(const ReorderBuffer *reorder_buffer);
+bool reorder_buffer_has_change(const ReorderBuffer *buffer);
 
-bool reorder_buffer_is_empty(const ReorderBuffer *reorder_buffer);
+bool reorder_buffer_is_empty(const ReorderBuffer *buffer);
 
 /* When the sample came that has waited longest; or NaN. */
-double reorder_buffer_waiting_since(const ReorderBuffer *reorder_buffer);
+double reorder_buffer_waiting_since(const ReorderBuffer *buffer);
 
 /* How long, by the wall clock, one topic is given to catch up with another where nothing tells. */
-static const double GRACE = 0.25;
+static const double TOPIC_GRACE = 0.25;
 
 /* The first that waits of the signal's topic, or null. */
-const Sample *reorder_buffer_first_of(const ReorderBuffer *reorder_buffer, size_t signal);
+const Sample *reorder_buffer_first_of(const ReorderBuffer *buffer, size_t signal);
 
 #endif

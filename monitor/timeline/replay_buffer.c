@@ -3,23 +3,23 @@
 #include "adapters/base/memory.h"
 #include "adapters/base/row_queue.h"
 
-enum { ROW_TIME, ROW_PERIODIC, ROW_ON_CHANGE, ROW_VALUES };
+enum { POINT_FIELD_TIME, POINT_FIELD_PERIODIC, POINT_FIELD_ON_CHANGE, POINT_FIELD_VALUES };
 enum {
-    LOST_POINT,
-    LOST_CAUSE,
-    LOST_FROM,
-    LOST_UNTIL,
-    LOST_MISSING,
-    LOST_ALLOWED,
-    LOST_ALL,
-    LOST_SIGNALS
+    GAP_FIELD_POINT,
+    GAP_FIELD_CAUSE,
+    GAP_FIELD_FROM,
+    GAP_FIELD_UNTIL,
+    GAP_FIELD_MISSING,
+    GAP_FIELD_ALLOWED,
+    GAP_FIELD_ALL,
+    GAP_FIELD_SIGNALS
 };
 
 struct ReplayBuffer {
     size_t signals;
     const bool *on_change;
     double seconds;
-    RowQueue rows;
+    RowQueue points;
     RowQueue gaps;    /* each goes with the point that ends it, which it names by number */
     uint64_t dropped; /* the number of the oldest point */
     double *held;     /* the changes in rows that have gone; absent for other signals */
@@ -29,138 +29,141 @@ struct ReplayBuffer {
 ReplayBuffer *replay_buffer_create(size_t signals, const bool *on_change, double seconds,
                                    size_t limit)
 {
-    ReplayBuffer *replay_buffer = allocate(1, sizeof *replay_buffer);
-    *replay_buffer = (ReplayBuffer){signals,
-                                    on_change,
-                                    seconds,
-                                    {.width = ROW_VALUES + signals, .limit = limit},
-                                    {.width = LOST_SIGNALS + signals, .limit = limit + 1},
-                                    .held = allocate(signals, sizeof(double))};
+    ReplayBuffer *buffer = allocate(1, sizeof *buffer);
+    *buffer = (ReplayBuffer){signals,
+                             on_change,
+                             seconds,
+                             {.width = POINT_FIELD_VALUES + signals, .limit = limit},
+                             {.width = GAP_FIELD_SIGNALS + signals, .limit = limit + 1},
+                             .held = allocate(signals, sizeof(double))};
     for (size_t k = 0; k < signals; k++)
-        replay_buffer->held[k] = absent_value();
-    return replay_buffer;
+        buffer->held[k] = absent_value();
+    return buffer;
 }
 
-void replay_buffer_destroy(ReplayBuffer *replay_buffer)
+void replay_buffer_destroy(ReplayBuffer *buffer)
 {
-    if (!replay_buffer)
+    if (!buffer)
         return;
-    row_queue_free(&replay_buffer->rows);
-    row_queue_free(&replay_buffer->gaps);
-    free(replay_buffer->held);
-    free(replay_buffer);
+    row_queue_free(&buffer->points);
+    row_queue_free(&buffer->gaps);
+    free(buffer->held);
+    free(buffer);
 }
 
-void replay_buffer_hold(ReplayBuffer *replay_buffer, const double *values)
+void replay_buffer_note_changes(ReplayBuffer *buffer, const double *values)
 {
-    for (size_t k = 0; replay_buffer->on_change && k < replay_buffer->signals; k++) {
-        if (replay_buffer->on_change[k] && !is_absent(values[k])) {
-            replay_buffer->held[k] = values[k];
-            replay_buffer->has_held = true;
+    for (size_t k = 0; buffer->on_change && k < buffer->signals; k++) {
+        if (buffer->on_change[k] && !is_absent(values[k])) {
+            buffer->held[k] = values[k];
+            buffer->has_held = true;
         }
     }
 }
 
-static bool is_next_gap_before(const ReplayBuffer *replay_buffer, size_t row)
+static bool is_next_gap_before(const ReplayBuffer *buffer, size_t row)
 {
-    return replay_buffer->gaps.count > 0 && row_queue_at(&replay_buffer->gaps, 0)[LOST_POINT] <=
-                                                (double)(replay_buffer->dropped + row);
+    return buffer->gaps.count > 0 &&
+           row_queue_at(&buffer->gaps, 0)[GAP_FIELD_POINT] <= (double)(buffer->dropped + row);
 }
 
-static void drop_oldest(ReplayBuffer *replay_buffer)
+static void drop_oldest(ReplayBuffer *buffer)
 {
-    replay_buffer_hold(replay_buffer, row_queue_at(&replay_buffer->rows, 0) + ROW_VALUES);
-    while (is_next_gap_before(replay_buffer, 0))
-        row_queue_pop(&replay_buffer->gaps);
-    row_queue_pop(&replay_buffer->rows);
-    replay_buffer->dropped++;
+    replay_buffer_note_changes(buffer, row_queue_at(&buffer->points, 0) + POINT_FIELD_VALUES);
+    while (is_next_gap_before(buffer, 0))
+        row_queue_pop(&buffer->gaps);
+    row_queue_pop(&buffer->points);
+    buffer->dropped++;
 }
 
 /* The oldest point may be of a topic that leads, and so later than the next. */
-static bool is_oldest_needed(const RowQueue *rows, double from)
+static bool is_oldest_needed(const RowQueue *points, double from)
 {
-    return row_queue_at(rows, 0)[ROW_TIME] >= from || row_queue_at(rows, 1)[ROW_TIME] >= from;
+    return row_queue_at(points, 0)[POINT_FIELD_TIME] >= from ||
+           row_queue_at(points, 1)[POINT_FIELD_TIME] >= from;
 }
 
-void replay_buffer_add(ReplayBuffer *replay_buffer, const Point *point, double needed_from)
+void replay_buffer_add(ReplayBuffer *buffer, const Point *point, double needed_from)
 {
-    RowQueue *rows = &replay_buffer->rows;
-    double kept_from = fmin(point->time - replay_buffer->seconds, needed_from);
-    while (rows->count > 1 && (rows->count >= rows->limit || !is_oldest_needed(rows, kept_from)))
-        drop_oldest(replay_buffer);
-    double *row = row_queue_push(rows);
+    RowQueue *points = &buffer->points;
+    double kept_from = fmin(point->time - buffer->seconds, needed_from);
+    while (points->count > 1 &&
+           (points->count >= points->limit || !is_oldest_needed(points, kept_from)))
+        drop_oldest(buffer);
+    double *row = row_queue_push(points);
     if (!row)
         return;
-    row[ROW_TIME] = point->time;
-    row[ROW_PERIODIC] = point->watermark.periodic;
-    row[ROW_ON_CHANGE] = point->watermark.on_change;
-    memcpy(row + ROW_VALUES, point->values, replay_buffer->signals * sizeof *row);
+    row[POINT_FIELD_TIME] = point->time;
+    row[POINT_FIELD_PERIODIC] = point->watermark.periodic;
+    row[POINT_FIELD_ON_CHANGE] = point->watermark.on_change;
+    memcpy(row + POINT_FIELD_VALUES, point->values, buffer->signals * sizeof *row);
 }
 
-void replay_buffer_add_gap(ReplayBuffer *replay_buffer, const Gap *gap)
+void replay_buffer_add_gap(ReplayBuffer *buffer, const Gap *gap)
 {
-    double *row = row_queue_push(&replay_buffer->gaps);
+    double *row = row_queue_push(&buffer->gaps);
     if (!row)
         return;
-    row[LOST_POINT] = (double)(replay_buffer->dropped + replay_buffer->rows.count);
-    row[LOST_CAUSE] = gap->cause;
-    row[LOST_FROM] = gap->from;
-    row[LOST_UNTIL] = gap->until;
-    row[LOST_MISSING] = gap->missing;
-    row[LOST_ALLOWED] = gap->is_allowed;
-    row[LOST_ALL] = !gap->signals;
+    row[GAP_FIELD_POINT] = (double)(buffer->dropped + buffer->points.count);
+    row[GAP_FIELD_CAUSE] = gap->cause;
+    row[GAP_FIELD_FROM] = gap->from;
+    row[GAP_FIELD_UNTIL] = gap->until;
+    row[GAP_FIELD_MISSING] = gap->missing;
+    row[GAP_FIELD_ALLOWED] = gap->is_allowed;
+    row[GAP_FIELD_ALL] = !gap->signals;
     if (gap->signals)
-        memcpy(row + LOST_SIGNALS, gap->signals, replay_buffer->signals * sizeof *row);
+        memcpy(row + GAP_FIELD_SIGNALS, gap->signals, buffer->signals * sizeof *row);
 }
 
-void replay_buffer_drop_before(ReplayBuffer *replay_buffer, double time)
+void replay_buffer_drop_before(ReplayBuffer *buffer, double time)
 {
-    while (replay_buffer->rows.count > 0 && row_queue_at(&replay_buffer->rows, 0)[ROW_TIME] < time)
-        drop_oldest(replay_buffer);
+    while (buffer->points.count > 0 && row_queue_at(&buffer->points, 0)[POINT_FIELD_TIME] < time)
+        drop_oldest(buffer);
 }
 
-void replay_buffer_forget(ReplayBuffer *replay_buffer)
+void replay_buffer_clear(ReplayBuffer *buffer)
 {
-    replay_buffer_drop_before(replay_buffer, INFINITY);
+    replay_buffer_drop_before(buffer, INFINITY);
 }
 
 /* Topics may trail one another, so this need not be the first row's. */
-static double earliest_time(const ReplayBuffer *replay_buffer)
+static double earliest_time(const ReplayBuffer *buffer)
 {
     double earliest = INFINITY;
-    for (size_t k = 0; k < replay_buffer->rows.count; k++)
-        earliest = fmin(earliest, row_queue_at(&replay_buffer->rows, k)[ROW_TIME]);
+    for (size_t k = 0; k < buffer->points.count; k++)
+        earliest = fmin(earliest, row_queue_at(&buffer->points, k)[POINT_FIELD_TIME]);
     return earliest;
 }
 
-bool replay_buffer_at(const ReplayBuffer *replay_buffer, size_t place, Point *point)
+bool replay_buffer_at(const ReplayBuffer *buffer, size_t index, Point *point)
 {
-    if (replay_buffer->rows.count == 0 ||
-        place >= replay_buffer->rows.count + replay_buffer->has_held)
+    if (buffer->points.count == 0 || index >= buffer->points.count + buffer->has_held)
         return false;
-    if (replay_buffer->has_held && place == 0) {
-        *point = (Point){earliest_time(replay_buffer), replay_buffer->held, {-INFINITY, -INFINITY}};
+    if (buffer->has_held && index == 0) {
+        *point = (Point){earliest_time(buffer), buffer->held, {-INFINITY, -INFINITY}};
         return true;
     }
-    const double *row = row_queue_at(&replay_buffer->rows, place - replay_buffer->has_held);
-    *point = (Point){row[ROW_TIME], row + ROW_VALUES, {row[ROW_PERIODIC], row[ROW_ON_CHANGE]}};
+    const double *row = row_queue_at(&buffer->points, index - buffer->has_held);
+    *point = (Point){row[POINT_FIELD_TIME],
+                     row + POINT_FIELD_VALUES,
+                     {row[POINT_FIELD_PERIODIC], row[POINT_FIELD_ON_CHANGE]}};
     return true;
 }
 
-bool replay_buffer_has_gaps(const ReplayBuffer *replay_buffer)
+bool replay_buffer_has_gaps(const ReplayBuffer *buffer)
 {
-    return replay_buffer->gaps.count > 0;
+    return buffer->gaps.count > 0;
 }
 
-bool replay_buffer_take_gap(ReplayBuffer *replay_buffer, size_t place, Gap *gap)
+bool replay_buffer_take_gap(ReplayBuffer *buffer, size_t index, Gap *gap)
 {
-    if (place < replay_buffer->has_held ||
-        !is_next_gap_before(replay_buffer, place - replay_buffer->has_held))
+    if (index < buffer->has_held || !is_next_gap_before(buffer, index - buffer->has_held))
         return false;
-    const double *row = row_queue_at(&replay_buffer->gaps, 0);
-    *gap = (Gap){(GapCause)row[LOST_CAUSE], row[LOST_FROM],
-                 row[LOST_UNTIL],           row[LOST_MISSING],
-                 row[LOST_ALLOWED] != 0,    row[LOST_ALL] != 0 ? NULL : row + LOST_SIGNALS};
-    row_queue_pop(&replay_buffer->gaps);
+    const double *row = row_queue_at(&buffer->gaps, 0);
+    *gap = (Gap){
+        (GapCause)row[GAP_FIELD_CAUSE], row[GAP_FIELD_FROM],
+        row[GAP_FIELD_UNTIL],           row[GAP_FIELD_MISSING],
+        row[GAP_FIELD_ALLOWED] != 0,    row[GAP_FIELD_ALL] != 0 ? NULL : row + GAP_FIELD_SIGNALS};
+    row_queue_pop(&buffer->gaps);
     return true;
 }

@@ -12,18 +12,19 @@ struct Timeline {
     TimelineListener listener;
     bool *on_change;
     StreamProgress progress;
-    GapContext known;
+    GapContext gap_context;
     SeqPattern *seq_patterns; /* of each signal's topic; or just one, if they all share it */
     ReorderBuffer *reorder_buffer;
     StreamStats stats;
     Problem *last_rejection;
-    double resumed_at;           /* when the stream began, or last came back from a pause */
-    double mark_time, marked_at; /* where the stream stood at some moment, to be settled later */
-    double periodic_time;        /* of the last sample that was no mere change */
-    double recorded_time;        /* of a recording's last row in this run, or NaN */
+    double resumed_at; /* when the stream began, or last came back from a pause */
+    double pending_watermark,
+        pending_since;    /* where the stream stood at some moment, to be settled later */
+    double periodic_time; /* of the last sample that was no mere change */
+    double recorded_time; /* of a recording's last row in this run, or NaN */
 };
 
-static Watermark settled_so_far(const Timeline *timeline)
+static Watermark current_watermark(const Timeline *timeline)
 {
     const StreamProgress *progress = &timeline->progress;
     if (!progress->is_ordered)
@@ -33,10 +34,10 @@ static Watermark settled_so_far(const Timeline *timeline)
                        progress->watermark > front ? progress->watermark : front};
 }
 
-static void unsettle(Timeline *timeline)
+static void reset_watermark(Timeline *timeline)
 {
     timeline->periodic_time = timeline->progress.watermark = -INFINITY;
-    timeline->progress.leap_from = timeline->mark_time = NAN;
+    timeline->progress.jump_from = timeline->pending_watermark = NAN;
 }
 
 static void note_rejection(Timeline *timeline, RejectCause cause, const char *detail, double now)
@@ -53,7 +54,8 @@ static void note_rejection(Timeline *timeline, RejectCause cause, const char *de
         timeline->listener.reject(timeline->listener.context, cause, detail);
 }
 
-static void refuse(Timeline *timeline, const Arrival *arrival, RejectCause cause, const char *why)
+static void reject_arrival(Timeline *timeline, const Arrival *arrival, RejectCause cause,
+                           const char *why)
 {
     const StreamProgress *progress = &timeline->progress;
     Problem detail;
@@ -69,15 +71,15 @@ static void refuse(Timeline *timeline, const Arrival *arrival, RejectCause cause
 }
 
 /* Each topic's first sample of the new run is the opener, or waits behind it. */
-static void count_lost_on_each_topic(Timeline *timeline, const Sample *opener, RunStart *run)
+static void count_lost_on_each_topic(Timeline *timeline, const Sample *first_sample, RunStart *run)
 {
     const StreamProgress *progress = &timeline->progress;
     for (size_t k = 0; k < progress->signals; k++) {
         const Cursor *own = cursors_of_signal(progress->cursors, k);
-        const Sample *first = is_absent(opener->values[k])
+        const Sample *first = is_absent(first_sample->values[k])
                                   ? reorder_buffer_first_of(timeline->reorder_buffer, k)
-                                  : opener;
-        if (!first || timeline->on_change[k] || isnan(own->time) || own->shares_seq ||
+                                  : first_sample;
+        if (!first || timeline->on_change[k] || isnan(own->time) || own->has_shared_seq ||
             !progress_has_label(progress, first))
             continue;
         uint64_t lost = seq_count_lost_between_runs(own, &timeline->seq_patterns[k], first);
@@ -89,15 +91,15 @@ static void count_lost_on_each_topic(Timeline *timeline, const Sample *opener, R
     }
 }
 
-static void count_lost_between_runs(Timeline *timeline, const Sample *opener, RunStart *run)
+static void count_lost_between_runs(Timeline *timeline, const Sample *first_sample, RunStart *run)
 {
-    if (!timeline->progress.is_one_topic) {
-        count_lost_on_each_topic(timeline, opener, run);
+    if (!timeline->progress.has_one_topic) {
+        count_lost_on_each_topic(timeline, first_sample, run);
         return;
     }
     const Cursor *front = cursors_front(timeline->progress.cursors);
-    run->is_under_way = seq_shows_run_under_way(front, timeline->seq_patterns, opener);
-    run->lost = seq_count_lost_between_runs(front, timeline->seq_patterns, opener);
+    run->is_under_way = seq_shows_run_under_way(front, timeline->seq_patterns, first_sample);
+    run->lost = seq_count_lost_between_runs(front, timeline->seq_patterns, first_sample);
     run->missing = (double)run->lost * front->step;
     timeline->stats.lost += run->lost;
 }
@@ -107,9 +109,9 @@ static void begin_run(Timeline *timeline, const Arrival *arrival)
     StreamProgress *progress = &timeline->progress;
     const Cursor *front = cursors_front(progress->cursors);
     if (arrival->sample.run) {
-        if (!progress->past)
-            progress->past = allocate(PAST_RUNS, sizeof *progress->past);
-        progress->past[progress->runs % PAST_RUNS] =
+        if (!progress->past_runs)
+            progress->past_runs = allocate(PAST_RUNS, sizeof *progress->past_runs);
+        progress->past_runs[progress->runs % PAST_RUNS] =
             (PastRun){progress->label, progress->base.epoch, front->first, front->time};
         progress->label = *arrival->sample.run;
     }
@@ -118,37 +120,38 @@ static void begin_run(Timeline *timeline, const Arrival *arrival)
     progress->runs++;
     timebase_start(&progress->base, arrival->sample.timestamp);
     cursors_begin_run(progress->cursors);
-    unsettle(timeline);
-    timeline->known.run_began_at = arrival->at;
+    reset_watermark(timeline);
+    timeline->gap_context.run_began_at = arrival->at;
     run.epoch = progress->base.epoch;
     timeline_begin_run(timeline, &run);
 }
 
-static void set_back(Timeline *timeline, const Arrival *arrival, bool retracts)
+static void set_back(Timeline *timeline, const Arrival *arrival, bool undoes_jump)
 {
     StreamProgress *progress = &timeline->progress;
     double time = timebase_seconds(&progress->base, arrival->sample.timestamp);
-    double from = retracts ? progress->leap_from : cursors_front(progress->cursors)->time;
+    double from = undoes_jump ? progress->jump_from : cursors_front(progress->cursors)->time;
     cursors_set_back(progress->cursors, time);
-    unsettle(timeline);
+    reset_watermark(timeline);
     timeline->listener.gap(timeline->listener.context,
                            &(Gap){GAP_CLOCK_BACK, from, time, fabs(time - from), false, NULL});
 }
 
-static void pass_on(Timeline *timeline, const Sample *sample, double time, double at, bool leads)
+static void emit_point(Timeline *timeline, const Sample *sample, double time, double at,
+                       bool moves_front)
 {
     StreamStats *stats = &timeline->stats;
-    if (!(stats->received_at - stats->advanced_at <= timeline->known.config->stale_after / 2))
+    if (!(stats->received_at - stats->advanced_at <= timeline->gap_context.config->stale_after / 2))
         timeline->resumed_at = stats->received_at;
     if (!(time <= cursors_of_sample(timeline->progress.cursors, sample)->time))
         stats->advanced_at = stats->received_at;
-    cursors_advance(timeline->progress.cursors, sample, time, at, leads);
+    cursors_advance(timeline->progress.cursors, sample, time, at, moves_front);
     /* A change may come in the middle of a loss that only the next periodic sample will show. */
-    if (!timeline->progress.has_changes || !cursors_only_change(timeline->progress.cursors, sample))
+    if (!timeline->progress.has_changes || !cursors_is_change(timeline->progress.cursors, sample))
         timeline->periodic_time = cursors_front(timeline->progress.cursors)->time;
     stats->accepted++;
     timeline->listener.point(timeline->listener.context,
-                             &(Point){time, sample->values, settled_so_far(timeline)});
+                             &(Point){time, sample->values, current_watermark(timeline)});
 }
 
 static void accept(Timeline *timeline, const Arrival *arrival)
@@ -158,40 +161,40 @@ static void accept(Timeline *timeline, const Arrival *arrival)
     const Cursor *front = cursors_front(progress->cursors);
     double time = timebase_seconds(&progress->base, sample->timestamp);
     Gap gap;
-    if (gap_find(progress, &timeline->known, arrival, time, &gap)) {
-        timeline->known.has_dropped = false;
+    if (gap_find(progress, &timeline->gap_context, arrival, time, &gap)) {
+        timeline->gap_context.has_dropped = false;
         timeline->listener.gap(timeline->listener.context, &gap);
     }
     if (sample->has_seq)
         timeline->stats.lost += seq_count_lost(progress, sample);
-    if (time - front->time > STEPS_IN_LEAP * front->step && front->step > 0) {
-        progress->leap_from = front->time;
-        progress->leap_to = time;
+    if (time - front->time > STEPS_IN_JUMP * front->step && front->step > 0) {
+        progress->jump_from = front->time;
+        progress->jump_to = time;
     }
-    pass_on(timeline, sample, time, arrival->at, progress_is_advanced_by(progress, sample));
+    emit_point(timeline, sample, time, arrival->at, progress_is_advanced_by(progress, sample));
 }
 
-static void apply(void *context, const Arrival *arrival, TimestampClass timestamp_class)
+static void apply_class(void *context, const Arrival *arrival, TimestampClass kind)
 {
     Timeline *timeline = context;
-    switch (timestamp_class) {
+    switch (kind) {
     case TIMESTAMP_LATE:
-        refuse(timeline, arrival, REJECT_LATE, "is before the last one");
+        reject_arrival(timeline, arrival, REJECT_LATE, "is before the last one");
         return;
     case TIMESTAMP_WILD:
-        refuse(timeline, arrival, REJECT_WILD, "is far from its neighbours");
+        reject_arrival(timeline, arrival, REJECT_WILD, "is far from its neighbours");
         return;
     case TIMESTAMP_REPEATED:
-        cursors_count(timeline->progress.cursors, &arrival->sample);
-        refuse(timeline, arrival, REJECT_REPEATED,
-               "comes with the seq or the values of an earlier sample");
+        cursors_note_seq(timeline->progress.cursors, &arrival->sample);
+        reject_arrival(timeline, arrival, REJECT_REPEATED,
+                       "comes with the seq or the values of an earlier sample");
         return;
     case TIMESTAMP_BEGINS_RUN:
         begin_run(timeline, arrival);
         break;
     case TIMESTAMP_SETS_BACK:
-    case TIMESTAMP_RETRACTS:
-        set_back(timeline, arrival, timestamp_class == TIMESTAMP_RETRACTS);
+    case TIMESTAMP_UNDOES_JUMP:
+        set_back(timeline, arrival, kind == TIMESTAMP_UNDOES_JUMP);
         break;
     default:
         break;
@@ -202,18 +205,18 @@ static void apply(void *context, const Arrival *arrival, TimestampClass timestam
 Timeline *timeline_create(const TimelineSetup *setup)
 {
     const StreamConfig *config = setup->config;
-    bool is_one_topic = config->topics.count <= 1 && !stream_has_placeholder(config, TOPIC_SIGNAL);
+    bool has_one_topic = config->topics.count <= 1 && !stream_has_placeholder(config, TOPIC_SIGNAL);
     Timeline *timeline = allocate(1, sizeof *timeline);
     *timeline = (Timeline){
         .listener = setup->listener,
         .on_change = allocate(setup->signals, sizeof(bool)),
-        .seq_patterns = allocate(is_one_topic ? 1 : setup->signals, sizeof(SeqPattern)),
+        .seq_patterns = allocate(has_one_topic ? 1 : setup->signals, sizeof(SeqPattern)),
         .progress = {.signals = setup->signals,
                      .base = {.from_first = config->from_first, .offset = config->time_offset},
-                     .is_one_topic = is_one_topic,
-                     .is_ordered = is_one_topic || setup->signals == 1},
-        .known = {config, setup->is_model, setup->min_clock_jump, .backlog_at = NAN,
-                  .outage_at = NAN},
+                     .has_one_topic = has_one_topic,
+                     .is_ordered = has_one_topic || setup->signals == 1},
+        .gap_context = {config, setup->is_model, setup->min_clock_jump, .backlog_at = NAN,
+                        .outage_at = NAN},
         .stats = {
             .first_received_at = NAN, .received_at = NAN, .advanced_at = NAN, .rejected_at = NAN}};
     for (size_t k = 0; k < setup->signals; k++) {
@@ -223,11 +226,11 @@ Timeline *timeline_create(const TimelineSetup *setup)
     }
     timeline->progress.has_periodic = timeline->stats.is_periodic;
     timeline->recorded_time = NAN;
-    unsettle(timeline);
+    reset_watermark(timeline);
     timeline->progress.cursors = cursors_create(setup->signals, timeline->on_change);
     timeline->reorder_buffer = reorder_buffer_create(
         &(ReorderBufferSetup){setup->signals, timeline->on_change, config->stale_after,
-                              config->buffer, apply, timeline},
+                              config->buffer, apply_class, timeline},
         &timeline->progress);
     return timeline;
 }
@@ -238,14 +241,14 @@ void timeline_destroy(Timeline *timeline)
         return;
     reorder_buffer_destroy(timeline->reorder_buffer);
     cursors_destroy(timeline->progress.cursors);
-    free(timeline->progress.past);
+    free(timeline->progress.past_runs);
     free(timeline->on_change);
     free(timeline->seq_patterns);
     free(timeline->last_rejection);
     free(timeline);
 }
 
-static void receive(Timeline *timeline, double now)
+static void note_received(Timeline *timeline, double now)
 {
     timeline->stats.received_at = now;
     if (isnan(timeline->stats.first_received_at))
@@ -254,7 +257,7 @@ static void receive(Timeline *timeline, double now)
 
 void timeline_reject(Timeline *timeline, RejectCause cause, const char *detail, double now)
 {
-    receive(timeline, now);
+    note_received(timeline, now);
     note_rejection(timeline, cause, detail, now);
 }
 
@@ -265,21 +268,22 @@ static bool is_routine(const Timeline *timeline, const Sample *sample, double ti
     const Cursor *front = cursors_front(progress->cursors);
     double step = time - front->time;
     return step > 0 && step <= STEPS_IN_GAP * front->step &&
-           !stream_is_gap(timeline->known.config, step) &&
+           !stream_is_gap(timeline->gap_context.config, step) &&
            (!sample->has_seq || cursor_seq_advance(front, sample) == 1) && progress->is_ordered &&
-           cursors_of_sample(progress->cursors, sample) == front && !timeline->known.has_dropped &&
+           cursors_of_sample(progress->cursors, sample) == front &&
+           !timeline->gap_context.has_dropped &&
            reorder_buffer_is_empty(timeline->reorder_buffer) && sample->is_complete &&
            progress_has_label(progress, sample);
 }
 
 void timeline_take(Timeline *timeline, const Sample *sample, double now)
 {
-    receive(timeline, now);
+    note_received(timeline, now);
     double time = timeline->progress.runs > 0
                       ? timebase_seconds(&timeline->progress.base, sample->timestamp)
                       : NAN;
     if (is_routine(timeline, sample, time))
-        pass_on(timeline, sample, time, now, true);
+        emit_point(timeline, sample, time, now, true);
     else if (fabs((double)sample->timestamp.ticks + sample->timestamp.rest) < 1e300)
         reorder_buffer_take(timeline->reorder_buffer, sample, now);
     else
@@ -288,36 +292,37 @@ void timeline_take(Timeline *timeline, const Sample *sample, double now)
 
 void timeline_note_backlog(Timeline *timeline, bool has_dropped, double now)
 {
-    timeline->known.backlog_at = now;
-    timeline->known.has_dropped |= has_dropped;
+    timeline->gap_context.backlog_at = now;
+    timeline->gap_context.has_dropped |= has_dropped;
 }
 
 void timeline_note_outage(Timeline *timeline, double now)
 {
-    timeline->known.outage_at = now;
+    timeline->gap_context.outage_at = now;
 }
 
 /* Nothing shows that a change is on its way, so each is given a while to arrive. */
-static void settle_changes(Timeline *timeline, double now)
+static void raise_change_watermark(Timeline *timeline, double now)
 {
     StreamProgress *progress = &timeline->progress;
-    if (!isnan(timeline->mark_time)) {
-        if (now - timeline->marked_at < fmin(GRACE, timeline->known.config->stale_after / 4) ||
-            reorder_buffer_holds_change(timeline->reorder_buffer))
+    if (!isnan(timeline->pending_watermark)) {
+        if (now - timeline->pending_since <
+                fmin(TOPIC_GRACE, timeline->gap_context.config->stale_after / 4) ||
+            reorder_buffer_has_change(timeline->reorder_buffer))
             return;
-        progress->watermark = nextafter(timeline->mark_time, INFINITY);
-        if (timeline->listener.settle)
-            timeline->listener.settle(timeline->listener.context, settled_so_far(timeline));
+        progress->watermark = nextafter(timeline->pending_watermark, INFINITY);
+        if (timeline->listener.watermark)
+            timeline->listener.watermark(timeline->listener.context, current_watermark(timeline));
     }
-    timeline->mark_time = cursors_front(progress->cursors)->time;
-    timeline->marked_at = now;
+    timeline->pending_watermark = cursors_front(progress->cursors)->time;
+    timeline->pending_since = now;
 }
 
 void timeline_tick(Timeline *timeline, double now)
 {
     reorder_buffer_tick(timeline->reorder_buffer, now);
     if (timeline->progress.has_changes)
-        settle_changes(timeline, now);
+        raise_change_watermark(timeline, now);
 }
 
 void timeline_finish(Timeline *timeline)
@@ -335,7 +340,7 @@ void timeline_begin_run(Timeline *timeline, const RunStart *run)
 void timeline_add(Timeline *timeline, double time, const double *values)
 {
     double from = timeline->recorded_time;
-    if (stream_is_gap(timeline->known.config, time - from))
+    if (stream_is_gap(timeline->gap_context.config, time - from))
         timeline->listener.gap(timeline->listener.context,
                                &(Gap){GAP_LONG_STEP, from, time, time - from, false, NULL});
     timeline->recorded_time = time;
@@ -377,7 +382,7 @@ bool timeline_signal_is_overdue(const Timeline *timeline, size_t signal, double 
     if (own == front || (timeline->on_change[signal] && !isnan(own->advanced_at)))
         return false;
     *last = progress->base.epoch + own->time;
-    double timeout = timeline->known.config->stale_after;
+    double timeout = timeline->gap_context.config->stale_after;
     /* Where topics may trail, a sender that outruns the wall clock can leave one far behind. */
     bool is_left_behind =
         progress->is_ordered && own->step > 0 &&
@@ -414,7 +419,7 @@ static const SavedField ORDER_FIELDS[] = {
 };
 
 static const SavedField SEQ_PATTERN_FIELDS[] = {
-    SAVED(SeqPattern, goes_on),
+    SAVED(SeqPattern, continues),
     SAVED(SeqPattern, restarts),
     SAVED(SeqPattern, first),
     {0},
@@ -433,8 +438,8 @@ static const SavedField STATS_FIELDS[] = {
 static const SavedField TIMELINE_FIELDS[] = {
     SAVED_STRUCT(Timeline, stats, STATS_FIELDS),
     SAVED_MOMENT(Timeline, resumed_at),
-    SAVED_MOMENT(Timeline, known.run_began_at),
-    SAVED_MOMENT(Timeline, known.outage_at),
+    SAVED_MOMENT(Timeline, gap_context.run_began_at),
+    SAVED_MOMENT(Timeline, gap_context.outage_at),
     SAVED(Timeline, periodic_time),
     {0},
 };
@@ -443,9 +448,9 @@ static void serialize_progress(StreamProgress *progress, SavedState *saved)
 {
     saved_state_fields(saved, RUN_FIELDS, progress);
     if (run_label_is_given(&progress->label)) {
-        if (!progress->past)
-            progress->past = allocate(PAST_RUNS, sizeof *progress->past);
-        saved_state_array(saved, PAST_RUN_FIELDS, progress->past, PAST_RUNS, sizeof(PastRun));
+        if (!progress->past_runs)
+            progress->past_runs = allocate(PAST_RUNS, sizeof *progress->past_runs);
+        saved_state_array(saved, PAST_RUN_FIELDS, progress->past_runs, PAST_RUNS, sizeof(PastRun));
     }
     saved_state_fields(saved, ORDER_FIELDS, progress);
     cursors_serialize(progress->cursors, saved);
@@ -464,7 +469,7 @@ void timeline_serialize(Timeline *timeline, SavedState *saved)
     StreamProgress *progress = &timeline->progress;
     serialize_progress(progress, saved);
     saved_state_array(saved, SEQ_PATTERN_FIELDS, timeline->seq_patterns,
-                      progress->is_one_topic ? 1 : progress->signals, sizeof(SeqPattern));
+                      progress->has_one_topic ? 1 : progress->signals, sizeof(SeqPattern));
     if (saved_state_fields(saved, TIMELINE_FIELDS, timeline))
         restore(timeline);
 }
@@ -494,7 +499,7 @@ void timeline_repeat_last(Timeline *timeline)
             next = own > time ? fmin(next, own) : next;
         }
         Watermark watermark =
-            isnan(next) ? settled_so_far(timeline) : (Watermark){-INFINITY, -INFINITY};
+            isnan(next) ? current_watermark(timeline) : (Watermark){-INFINITY, -INFINITY};
         timeline->listener.point(timeline->listener.context, &(Point){time, values, watermark});
     }
     free(values);

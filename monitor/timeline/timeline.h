@@ -14,8 +14,8 @@ typedef struct {
     void (*begin_run)(void *context, const RunStart *run);
     void (*gap)(void *context, const Gap *gap);
     void (*point)(void *context, const Point *point);
-    void (*settle)(void *context,
-                   Watermark watermark); /* time alone has moved it on; may be null */
+    void (*watermark)(void *context,
+                      Watermark watermark); /* time alone has moved it on; may be null */
     void (*reject)(void *context, RejectCause cause, const char *detail); /* may be null */
     void *context;
 } TimelineListener;

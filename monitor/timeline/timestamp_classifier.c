@@ -1,7 +1,7 @@
 #include "timestamp_classifier.h"
 
 /* So many samples that go on from a new place are no stragglers. */
-enum { SAMPLES_TO_CONVINCE = 16 };
+enum { SAMPLES_TO_CONFIRM = 16 };
 
 /* Stamps that are this many seconds apart cannot share an epoch without losing precision. */
 static const double FAR_APART = 1e6;
@@ -11,7 +11,7 @@ static double time_of(const StreamProgress *progress, const Arrival *arrival)
     return timebase_seconds(&progress->base, arrival->sample.timestamp);
 }
 
-static bool share_label(const Sample *a, const Sample *b)
+static bool have_same_label(const Sample *a, const Sample *b)
 {
     return !a->run || !b->run || run_label_equals(a->run, b->run);
 }
@@ -23,38 +23,38 @@ bool progress_has_label(const StreamProgress *progress, const Sample *sample)
 
 const Cursor *progress_seq_cursor(const StreamProgress *progress, const Sample *sample)
 {
-    return progress->is_one_topic ? cursors_front(progress->cursors)
-                                  : cursors_of_sample(progress->cursors, sample);
+    return progress->has_one_topic ? cursors_front(progress->cursors)
+                                   : cursors_of_sample(progress->cursors, sample);
 }
 
-const Cursor *progress_bound(const StreamProgress *progress, const Sample *sample)
+const Cursor *progress_order_cursor(const StreamProgress *progress, const Sample *sample)
 {
     return progress->is_ordered ? cursors_front(progress->cursors)
                                 : cursors_of_sample(progress->cursors, sample);
 }
 
-static size_t most_looked_at(const StreamProgress *progress)
+static size_t max_lookahead(const StreamProgress *progress)
 {
-    return (size_t)2 * SAMPLES_TO_CONVINCE * (progress->signals + 1);
+    return (size_t)2 * SAMPLES_TO_CONFIRM * (progress->signals + 1);
 }
 
 /* One sample with another label may be a straggler, and two are a new run. */
-static bool has_moved_on(size_t *strangers, const Arrival *first, const Arrival *next)
+static bool has_left_label(size_t *other_labels, const Arrival *first, const Arrival *next)
 {
-    return !share_label(&first->sample, &next->sample) && ++*strangers > 1;
+    return !have_same_label(&first->sample, &next->sample) && ++*other_labels > 1;
 }
 
 /* A run's first stamp sets its epoch, so the next must bear it out. */
-static TimestampClass settle_opening(const StreamProgress *progress, const Arrival *first,
-                                     bool has_stalled)
+static TimestampClass classify_run_start(const StreamProgress *progress, const Arrival *first,
+                                         bool has_stalled)
 {
     double time = timestamp_seconds(first->sample.timestamp), before = NAN;
-    size_t left = most_looked_at(progress), strangers = 0;
+    size_t budget = max_lookahead(progress), other_labels = 0;
     for (const Arrival *next = first->next; next; next = next->next) {
         double later = timestamp_seconds(next->sample.timestamp);
-        if (left-- == 0 || has_moved_on(&strangers, first, next))
+        if (budget-- == 0 || has_left_label(&other_labels, first, next))
             return TIMESTAMP_BEGINS_RUN;
-        if (!share_label(&first->sample, &next->sample))
+        if (!have_same_label(&first->sample, &next->sample))
             continue;
         if (fabs(later - time) <= FAR_APART && later >= time)
             return TIMESTAMP_BEGINS_RUN;
@@ -69,82 +69,82 @@ static TimestampClass settle_opening(const StreamProgress *progress, const Arriv
     return has_stalled ? TIMESTAMP_BEGINS_RUN : TIMESTAMP_UNDECIDED;
 }
 
-static TimestampClass settle_leap(const StreamProgress *progress, const Arrival *leap, double from,
-                                  bool has_stalled)
+static TimestampClass classify_jump(const StreamProgress *progress, const Arrival *jump,
+                                    double from, bool has_stalled)
 {
-    double time = time_of(progress, leap), behind = NAN;
-    TimestampClass at_the_end = time - from > FAR_APART ? TIMESTAMP_WILD : TIMESTAMP_ACCEPTED;
-    size_t left = most_looked_at(progress), strangers = 0, overtaken = 0;
-    for (const Arrival *next = leap->next; next; next = next->next) {
+    double time = time_of(progress, jump), behind = NAN;
+    TimestampClass default_class = time - from > FAR_APART ? TIMESTAMP_WILD : TIMESTAMP_ACCEPTED;
+    size_t budget = max_lookahead(progress), other_labels = 0, overtaken = 0;
+    for (const Arrival *next = jump->next; next; next = next->next) {
         double later = time_of(progress, next);
-        if (left-- == 0 || has_moved_on(&strangers, leap, next))
-            return at_the_end;
-        if (!share_label(&leap->sample, &next->sample))
+        if (budget-- == 0 || has_left_label(&other_labels, jump, next))
+            return default_class;
+        if (!have_same_label(&jump->sample, &next->sample))
             continue;
         if (later > time && later - time <= FAR_APART)
             return TIMESTAMP_ACCEPTED;
         /* One that was sent before the leap says nothing against it. */
         bool is_overtaken =
-            leap->sample.has_seq && next->sample.has_seq && next->sample.seq < leap->sample.seq;
+            jump->sample.has_seq && next->sample.has_seq && next->sample.seq < jump->sample.seq;
         if (later > from && later < time && (!is_overtaken || ++overtaken > 1))
             return TIMESTAMP_WILD;
         if (later <= from && later > behind)
-            return at_the_end;
+            return default_class;
         behind = later <= from ? later : behind;
     }
-    return has_stalled && at_the_end == TIMESTAMP_ACCEPTED ? TIMESTAMP_ACCEPTED
-                                                           : TIMESTAMP_UNDECIDED;
+    return has_stalled && default_class == TIMESTAMP_ACCEPTED ? TIMESTAMP_ACCEPTED
+                                                              : TIMESTAMP_UNDECIDED;
 }
 
 typedef enum {
-    SEQUEL_OPEN,
-    SEQUEL_RESUMED,   /* the stream went on from where it had been */
-    SEQUEL_PASSED,    /* it went on from the new place, step by step, and past the old */
-    SEQUEL_RESTARTED, /* it went back once more, or to another label */
-    SEQUEL_STALLED,
-} Ending;
+    LOOKAHEAD_OPEN,
+    LOOKAHEAD_RESUMED,   /* the stream went on from where it had been */
+    LOOKAHEAD_PASSED,    /* it went on from the new place, step by step, and past the old */
+    LOOKAHEAD_RESTARTED, /* it went back once more, or to another label */
+    LOOKAHEAD_STALLED,
+} LookaheadEnd;
 
 /* What came after a sample that went back. */
 typedef struct {
     uint64_t timestamps; /* rising from it, its own included, that the run has no room for */
-    Ending ending;
-} Sequel;
+    LookaheadEnd end;
+} Lookahead;
 
-static bool is_out_of_place(const StreamProgress *progress, const Sample *sample, double time)
+static bool is_outside_run(const StreamProgress *progress, const Sample *sample, double time)
 {
     return !progress_has_label(progress, sample) ||
            time < cursors_of_sample(progress->cursors, sample)->time;
 }
 
-static Sequel follow(const StreamProgress *progress, const Arrival *first, uint64_t enough,
-                     bool has_stalled)
+static Lookahead look_ahead(const StreamProgress *progress, const Arrival *first, uint64_t needed,
+                            bool has_stalled)
 {
-    const Cursor *bound = progress_bound(progress, &first->sample);
+    const Cursor *bound = progress_order_cursor(progress, &first->sample);
     double last = time_of(progress, first), counted = -INFINITY;
     /* A step longer than the whole run so far leads from a wild stamp, and not through a run. */
-    double longest = bound->time - bound->first + STEPS_IN_LEAP * bound->step;
-    Sequel sequel = {0, has_stalled ? SEQUEL_STALLED : SEQUEL_OPEN};
-    size_t left = most_looked_at(progress);
-    for (const Arrival *next = first; next && sequel.timestamps < enough; next = next->next) {
+    double max_step = bound->time - bound->first + STEPS_IN_JUMP * bound->step;
+    Lookahead ahead = {0, has_stalled ? LOOKAHEAD_STALLED : LOOKAHEAD_OPEN};
+    size_t budget = max_lookahead(progress);
+    for (const Arrival *next = first; next && ahead.timestamps < needed; next = next->next) {
         double time = time_of(progress, next);
-        bool is_alike = share_label(&first->sample, &next->sample);
-        if (left-- == 0)
-            return (Sequel){sequel.timestamps, SEQUEL_STALLED};
+        bool has_same_label = have_same_label(&first->sample, &next->sample);
+        if (budget-- == 0)
+            return (Lookahead){ahead.timestamps, LOOKAHEAD_STALLED};
         if (next != first && progress_has_label(progress, &next->sample) && time > bound->time)
-            return (Sequel){sequel.timestamps, is_alike && time - last < 2 * bound->step
-                                                   ? SEQUEL_PASSED
-                                                   : SEQUEL_RESUMED};
-        if (!is_alike || time < last)
-            return (Sequel){sequel.timestamps, SEQUEL_RESTARTED};
-        if (bound->step > 0 && time - last > longest && last < bound->first)
-            return (Sequel){0, SEQUEL_RESUMED};
-        if (time > counted && is_out_of_place(progress, &next->sample, time)) {
-            sequel.timestamps++;
+            return (Lookahead){ahead.timestamps, has_same_label && time - last < 2 * bound->step
+                                                     ? LOOKAHEAD_PASSED
+                                                     : LOOKAHEAD_RESUMED};
+        if (!has_same_label || time < last)
+            return (Lookahead){ahead.timestamps, LOOKAHEAD_RESTARTED};
+        if (bound->step > 0 && time - last > max_step && last < bound->first)
+            return (Lookahead){0, LOOKAHEAD_RESUMED};
+        if (time > counted && is_outside_run(progress, &next->sample, time)) {
+            ahead.timestamps++;
             counted = time;
         }
         last = time;
     }
-    return sequel;
+    return ahead;
 }
 
 /* A count that starts again, or wraps round, is nearer to zero than to where it was. */
@@ -154,111 +154,112 @@ static bool seq_is_stale(const Cursor *cursor, const Sample *sample)
            cursor->seq - sample->seq < sample->seq;
 }
 
-static bool seq_goes_on(const Cursor *cursor, const Sample *sample)
+static bool seq_continues(const Cursor *cursor, const Sample *sample)
 {
     return cursor_trusts_seq(cursor, sample) && sample->seq > cursor->seq;
 }
 
 /* What a stream has done if it does go on from `time`. */
-static TimestampClass meaning_of_going_back(const StreamProgress *progress, const Sample *sample,
-                                            double time)
+static TimestampClass class_if_confirmed(const StreamProgress *progress, const Sample *sample,
+                                         double time)
 {
-    const Cursor *bound = progress_bound(progress, sample);
-    bool is_near_leap = time > progress->leap_from && time > bound->first &&
-                        time - progress->leap_from < progress->leap_to - time;
-    if (is_near_leap)
-        return TIMESTAMP_RETRACTS;
+    const Cursor *bound = progress_order_cursor(progress, sample);
+    bool is_near_jump = time > progress->jump_from && time > bound->first &&
+                        time - progress->jump_from < progress->jump_to - time;
+    if (is_near_jump)
+        return TIMESTAMP_UNDOES_JUMP;
     return !sample->run && time - bound->first <= bound->time - time ? TIMESTAMP_BEGINS_RUN
                                                                      : TIMESTAMP_SETS_BACK;
 }
 
-static TimestampClass settle_going_back(const StreamProgress *progress, const Arrival *first,
-                                        bool has_stalled)
+static TimestampClass classify_step_back(const StreamProgress *progress, const Arrival *first,
+                                         bool has_stalled)
 {
     const Sample *sample = &first->sample;
-    const Cursor *bound = progress_bound(progress, sample),
-                 *count = progress_seq_cursor(progress, sample);
+    const Cursor *bound = progress_order_cursor(progress, sample),
+                 *seq_cursor = progress_seq_cursor(progress, sample);
     double time = time_of(progress, first);
-    TimestampClass meaning = meaning_of_going_back(progress, sample, time);
-    bool is_stale = seq_is_stale(count, sample), begins_run = meaning == TIMESTAMP_BEGINS_RUN;
-    bool is_likely = seq_goes_on(count, sample) || (begins_run && time <= bound->first) ||
-                     meaning == TIMESTAMP_RETRACTS;
-    uint64_t enough = is_likely && !is_stale ? 2 : SAMPLES_TO_CONVINCE;
-    Sequel sequel = follow(progress, first, enough, has_stalled);
-    if (sequel.timestamps >= enough)
-        return meaning;
-    if (sequel.ending == SEQUEL_OPEN)
+    TimestampClass if_confirmed = class_if_confirmed(progress, sample, time);
+    bool is_stale = seq_is_stale(seq_cursor, sample),
+         begins_run = if_confirmed == TIMESTAMP_BEGINS_RUN;
+    bool is_likely = seq_continues(seq_cursor, sample) || (begins_run && time <= bound->first) ||
+                     if_confirmed == TIMESTAMP_UNDOES_JUMP;
+    uint64_t needed = is_likely && !is_stale ? 2 : SAMPLES_TO_CONFIRM;
+    Lookahead ahead = look_ahead(progress, first, needed, has_stalled);
+    if (ahead.timestamps >= needed)
+        return if_confirmed;
+    if (ahead.end == LOOKAHEAD_OPEN)
         return TIMESTAMP_UNDECIDED;
     /* A run may be too short to convince, but then it ends, or outgrows the last. */
-    bool is_whole_run = sequel.ending == SEQUEL_PASSED
-                            ? sequel.timestamps > 2 && 2 * sequel.timestamps >= bound->timestamps
-                            : sequel.timestamps >= 2 && sequel.ending != SEQUEL_RESUMED;
+    bool is_whole_run = ahead.end == LOOKAHEAD_PASSED
+                            ? ahead.timestamps > 2 && 2 * ahead.timestamps >= bound->timestamps
+                            : ahead.timestamps >= 2 && ahead.end != LOOKAHEAD_RESUMED;
     if (begins_run && is_whole_run && !is_stale)
-        return meaning;
-    if (is_out_of_place(progress, sample, time))
+        return if_confirmed;
+    if (is_outside_run(progress, sample, time))
         return TIMESTAMP_LATE;
-    return cursors_repeat(progress->cursors, sample, time) ? TIMESTAMP_REPEATED
-                                                           : TIMESTAMP_ACCEPTED;
+    return cursors_is_repeat(progress->cursors, sample, time) ? TIMESTAMP_REPEATED
+                                                              : TIMESTAMP_ACCEPTED;
 }
 
-static const PastRun *find_past(const StreamProgress *progress, const RunLabel *label)
+static const PastRun *find_past_run(const StreamProgress *progress, const RunLabel *label)
 {
     const PastRun *found = NULL;
     for (uint64_t age = 1; !found && age <= PAST_RUNS; age++) {
-        const PastRun *past = &progress->past[(progress->runs - age) % PAST_RUNS];
-        found = run_label_equals(&past->label, label) ? past : NULL;
+        const PastRun *past_runs = &progress->past_runs[(progress->runs - age) % PAST_RUNS];
+        found = run_label_equals(&past_runs->label, label) ? past_runs : NULL;
     }
     return found;
 }
 
 /* A label that was used before is a straggler's, or one of a few that take turns. */
-static TimestampClass settle_label(const StreamProgress *progress, const Arrival *first,
-                                   bool has_stalled)
+static TimestampClass classify_other_label(const StreamProgress *progress, const Arrival *first,
+                                           bool has_stalled)
 {
     const Sample *sample = &first->sample;
-    const PastRun *past = find_past(progress, sample->run);
-    if (!past)
-        return settle_opening(progress, first, has_stalled);
+    const PastRun *past_runs = find_past_run(progress, sample->run);
+    if (!past_runs)
+        return classify_run_start(progress, first, has_stalled);
     const Cursor *front = cursors_front(progress->cursors);
-    double time = time_of(progress, first), shift = past->epoch - progress->base.epoch;
-    bool clock_runs_on = front->first > past->last + shift;
+    double time = time_of(progress, first), shift = past_runs->epoch - progress->base.epoch;
+    bool clock_runs_on = front->first > past_runs->last + shift;
     if (clock_runs_on)
         return time >= front->first ? TIMESTAMP_BEGINS_RUN : TIMESTAMP_LATE;
-    bool is_at_start = progress->base.from_first || time <= past->first + shift;
+    bool is_at_start = progress->base.from_first || time <= past_runs->first + shift;
     if (seq_is_stale(progress_seq_cursor(progress, sample), sample) ||
-        (!is_at_start && isnan(progress_bound(progress, sample)->time)))
+        (!is_at_start && isnan(progress_order_cursor(progress, sample)->time)))
         return TIMESTAMP_LATE;
-    uint64_t enough = is_at_start ? 2 : SAMPLES_TO_CONVINCE;
-    Sequel sequel = follow(progress, first, enough, has_stalled);
-    if (sequel.timestamps >= enough)
+    uint64_t needed = is_at_start ? 2 : SAMPLES_TO_CONFIRM;
+    Lookahead ahead = look_ahead(progress, first, needed, has_stalled);
+    if (ahead.timestamps >= needed)
         return TIMESTAMP_BEGINS_RUN;
-    return sequel.ending == SEQUEL_OPEN ? TIMESTAMP_UNDECIDED : TIMESTAMP_LATE;
+    return ahead.end == LOOKAHEAD_OPEN ? TIMESTAMP_UNDECIDED : TIMESTAMP_LATE;
 }
 
 /* The stamp is in order and the seq is not: a copy, or a count that has started again. */
-static TimestampClass settle_seq(const StreamProgress *progress, const Arrival *first,
-                                 bool has_stalled)
+static TimestampClass classify_lower_seq(const StreamProgress *progress, const Arrival *first,
+                                         bool has_stalled)
 {
-    const Cursor *count = progress_seq_cursor(progress, &first->sample);
-    uint64_t enough = seq_is_stale(count, &first->sample) ? SAMPLES_TO_CONVINCE : 2, seen = 0;
+    const Cursor *seq_cursor = progress_seq_cursor(progress, &first->sample);
+    uint64_t needed = seq_is_stale(seq_cursor, &first->sample) ? SAMPLES_TO_CONFIRM : 2, seen = 0;
     for (const Arrival *next = first; next; next = next->next) {
-        if (seq_goes_on(count, &next->sample))
+        if (seq_continues(seq_cursor, &next->sample))
             return TIMESTAMP_REPEATED;
-        if (++seen >= enough)
+        if (++seen >= needed)
             return TIMESTAMP_ACCEPTED;
     }
     if (!has_stalled)
         return TIMESTAMP_UNDECIDED;
-    return seq_is_stale(count, &first->sample) ? TIMESTAMP_REPEATED : TIMESTAMP_ACCEPTED;
+    return seq_is_stale(seq_cursor, &first->sample) ? TIMESTAMP_REPEATED : TIMESTAMP_ACCEPTED;
 }
 
-static bool leaps(const StreamProgress *progress, const Arrival *arrival, const Cursor *own,
-                  double time)
+static bool is_jump(const StreamProgress *progress, const Arrival *arrival, const Cursor *own,
+                    double time)
 {
     const Cursor *front = cursors_front(progress->cursors);
     const Cursor *from = cursor_is_steady(own) && !isnan(own->time) ? own : front;
     double step = time - from->time, usual = own->step > from->step ? own->step : from->step;
-    return step > STEPS_IN_LEAP * usual && step > 2 * (arrival->at - from->advanced_at);
+    return step > STEPS_IN_JUMP * usual && step > 2 * (arrival->at - from->advanced_at);
 }
 
 TimestampClass timestamp_classify(const StreamProgress *progress, const Arrival *arrival,
@@ -266,36 +267,36 @@ TimestampClass timestamp_classify(const StreamProgress *progress, const Arrival 
 {
     const Sample *sample = &arrival->sample;
     if (progress->runs == 0)
-        return settle_opening(progress, arrival, has_stalled);
+        return classify_run_start(progress, arrival, has_stalled);
     if (!progress_has_label(progress, sample))
-        return settle_label(progress, arrival, has_stalled);
+        return classify_other_label(progress, arrival, has_stalled);
 
     const Cursor *own = cursors_of_sample(progress->cursors, sample);
-    const Cursor *count = progress_seq_cursor(progress, sample);
+    const Cursor *seq_cursor = progress_seq_cursor(progress, sample);
     double time = time_of(progress, arrival);
-    bool has_seq = cursor_trusts_seq(count, sample) && !isnan(count->time);
+    bool has_seq = cursor_trusts_seq(seq_cursor, sample) && !isnan(seq_cursor->time);
     /* A topic of changes may have sent just one in the run before, with this very seq. */
-    if (has_seq && sample->seq == count->seq &&
-        (progress->is_one_topic || !cursors_only_change(progress->cursors, sample)))
+    if (has_seq && sample->seq == seq_cursor->seq &&
+        (progress->has_one_topic || !cursors_is_change(progress->cursors, sample)))
         return TIMESTAMP_REPEATED;
-    if (time < progress_bound(progress, sample)->time)
-        return settle_going_back(progress, arrival, has_stalled);
-    if (time == own->time && cursors_repeat(progress->cursors, sample, time))
+    if (time < progress_order_cursor(progress, sample)->time)
+        return classify_step_back(progress, arrival, has_stalled);
+    if (time == own->time && cursors_is_repeat(progress->cursors, sample, time))
         return TIMESTAMP_REPEATED;
-    if (has_seq && sample->seq < count->seq) {
-        TimestampClass timestamp_class = settle_seq(progress, arrival, has_stalled);
-        if (timestamp_class != TIMESTAMP_ACCEPTED)
-            return timestamp_class;
+    if (has_seq && sample->seq < seq_cursor->seq) {
+        TimestampClass kind = classify_lower_seq(progress, arrival, has_stalled);
+        if (kind != TIMESTAMP_ACCEPTED)
+            return kind;
     }
     /* A change has begun the run, and this is the first that tells its time. */
     if (isnan(cursors_front(progress->cursors)->time) &&
         progress_is_advanced_by(progress, sample)) {
-        TimestampClass timestamp_class = settle_opening(progress, arrival, has_stalled);
-        return timestamp_class == TIMESTAMP_BEGINS_RUN ? TIMESTAMP_ACCEPTED : timestamp_class;
+        TimestampClass kind = classify_run_start(progress, arrival, has_stalled);
+        return kind == TIMESTAMP_BEGINS_RUN ? TIMESTAMP_ACCEPTED : kind;
     }
-    if (!leaps(progress, arrival, own, time))
+    if (!is_jump(progress, arrival, own, time))
         return TIMESTAMP_ACCEPTED;
-    double from = progress_bound(progress, sample)->time;
-    return settle_leap(progress, arrival,
-                       isnan(from) ? cursors_front(progress->cursors)->first : from, has_stalled);
+    double from = progress_order_cursor(progress, sample)->time;
+    return classify_jump(progress, arrival,
+                         isnan(from) ? cursors_front(progress->cursors)->first : from, has_stalled);
 }

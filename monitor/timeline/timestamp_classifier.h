@@ -8,8 +8,8 @@
 /* A sample as it came. Those that wait are linked in their order of arrival. */
 typedef struct Arrival {
     Sample sample;
-    double at,
-        busy; /* by the wall clock; and by one that stands still while the stream is silent */
+    double at, active_time; /* by the wall clock; and by one that stands still while the stream is
+                               silent */
     uint64_t serial;
     struct Arrival *next;
 } Arrival;
@@ -28,21 +28,21 @@ typedef struct {
     TimeBase base;
     uint64_t runs; /* that have begun */
     RunLabel label;
-    PastRun *past;             /* a ring of PAST_RUNS; null without labels */
+    PastRun *past_runs;        /* a ring of PAST_RUNS; null without labels */
     bool has_periodic;         /* some signal is not sent on change */
     bool has_changes;          /* some signal is */
-    bool is_one_topic;         /* so one seq counts all its samples */
+    bool has_one_topic;        /* so one seq counts all its samples */
     bool is_ordered;           /* no signal has been seen to trail another */
     double watermark;          /* a change before this time comes too late */
-    double leap_from, leap_to; /* of the run's last step that was far longer than usual; or NaN */
+    double jump_from, jump_to; /* of the run's last step that was far longer than usual; or NaN */
 } StreamProgress;
 
 typedef enum {
     TIMESTAMP_UNDECIDED,
     TIMESTAMP_ACCEPTED,
     TIMESTAMP_BEGINS_RUN,
-    TIMESTAMP_SETS_BACK, /* the run goes on, from an earlier time */
-    TIMESTAMP_RETRACTS,  /* it goes on from before its last leap, which was wrong */
+    TIMESTAMP_SETS_BACK,   /* the run goes on, from an earlier time */
+    TIMESTAMP_UNDOES_JUMP, /* it goes on from before its last leap, which was wrong */
     TIMESTAMP_LATE,
     TIMESTAMP_REPEATED,
     TIMESTAMP_WILD,
@@ -61,11 +61,11 @@ bool progress_has_label(const StreamProgress *progress, const Sample *sample);
 static inline bool progress_is_advanced_by(const StreamProgress *progress, const Sample *sample)
 {
     return progress->is_ordered || !progress->has_periodic ||
-           !cursors_only_change(progress->cursors, sample);
+           !cursors_is_change(progress->cursors, sample);
 }
 
 /* The cursor that a sample must not fall behind. */
-const Cursor *progress_bound(const StreamProgress *progress, const Sample *sample);
+const Cursor *progress_order_cursor(const StreamProgress *progress, const Sample *sample);
 
 /* The cursor whose seq the sample's follows on. */
 const Cursor *progress_seq_cursor(const StreamProgress *progress, const Sample *sample);

@@ -5,14 +5,14 @@
 
 struct Trigger {
     TriggerSetup setup;
-    ReplayBuffer *replay_buffer;
+    ReplayBuffer *pending;
     double *latest; /* of the condition's inputs */
     double *values; /* one row */
     bool is_waiting, follows_gap;
-    bool is_periodic;    /* some input of the condition is */
-    double first;        /* the earliest time of the run */
-    double judged_until; /* the condition's last sample in the run */
-    double front;        /* the latest time of the run */
+    bool is_periodic;       /* some input of the condition is */
+    double first;           /* the earliest time of the run */
+    double evaluated_until; /* the condition's last sample in the run */
+    double front;           /* the latest time of the run */
     double origin;
 };
 
@@ -30,9 +30,9 @@ Trigger *trigger_create(const TriggerSetup *setup)
 void trigger_reset(Trigger *trigger)
 {
     const TriggerSetup *setup = &trigger->setup;
-    replay_buffer_destroy(trigger->replay_buffer);
-    trigger->replay_buffer =
-        replay_buffer_create(setup->signals, setup->on_change, setup->memory, setup->limit);
+    replay_buffer_destroy(trigger->pending);
+    trigger->pending =
+        replay_buffer_create(setup->signals, setup->on_change, setup->max_lead, setup->limit);
     for (size_t k = 0; k < setup->condition->count; k++)
         trigger->latest[k] = NAN;
     trigger->is_waiting = false;
@@ -42,7 +42,7 @@ void trigger_destroy(Trigger *trigger)
 {
     if (!trigger)
         return;
-    replay_buffer_destroy(trigger->replay_buffer);
+    replay_buffer_destroy(trigger->pending);
     free(trigger->latest);
     free(trigger->values);
     free(trigger);
@@ -54,18 +54,18 @@ static bool is_on_change(const Trigger *trigger, size_t signal)
 }
 
 /* A topic may lead the condition, so only what that has judged is known to be before the origin. */
-static void note_wait(Trigger *trigger, double time, bool is_judged)
+static void note_wait(Trigger *trigger, double time, bool is_evaluated)
 {
-    double before = fmax(0, trigger->judged_until - trigger->first);
+    double before = fmax(0, trigger->evaluated_until - trigger->first);
     trigger->first = fmin(trigger->first, time);
-    if (is_judged)
-        trigger->judged_until = fmax(trigger->judged_until, time);
-    double seconds = trigger->judged_until - trigger->first - before;
-    if (trigger->setup.wait && seconds > 0)
-        trigger->setup.wait(trigger->setup.context, seconds);
+    if (is_evaluated)
+        trigger->evaluated_until = fmax(trigger->evaluated_until, time);
+    double seconds = trigger->evaluated_until - trigger->first - before;
+    if (trigger->setup.report_wait && seconds > 0)
+        trigger->setup.report_wait(trigger->setup.context, seconds);
 }
 
-static void open_with_empty_point(Trigger *trigger)
+static void emit_empty_point(Trigger *trigger)
 {
     const TriggerSetup *setup = &trigger->setup;
     for (size_t k = 0; k < setup->signals; k++)
@@ -79,8 +79,8 @@ void trigger_end_run(Trigger *trigger, TriggerResult origin)
         return;
     trigger->is_waiting = false;
     note_wait(trigger, trigger->front, true);
-    trigger->setup.decide(trigger->setup.context, origin);
-    open_with_empty_point(trigger);
+    trigger->setup.report_result(trigger->setup.context, origin);
+    emit_empty_point(trigger);
 }
 
 void trigger_begin_run(Trigger *trigger, const RunStart *run)
@@ -88,40 +88,40 @@ void trigger_begin_run(Trigger *trigger, const RunStart *run)
     const Derivation *condition = trigger->setup.condition;
     for (size_t k = 0; k < condition->count; k++)
         trigger->latest[k] = condition->inputs[k].on_change ? trigger->latest[k] : NAN;
-    replay_buffer_forget(trigger->replay_buffer);
+    replay_buffer_clear(trigger->pending);
     trigger->is_waiting = true;
     trigger->follows_gap = run->lost > 0 || run->is_under_way;
-    trigger->judged_until = -INFINITY;
+    trigger->evaluated_until = -INFINITY;
     trigger->first = trigger->front = NAN;
 }
 
-static double place(const Trigger *trigger, double time)
+static double shifted(const Trigger *trigger, double time)
 {
     return time_after(time, trigger->origin) + trigger->setup.offset;
 }
 
 /* Of a point before the origin, only the changes still count. */
-static void pass_on(Trigger *trigger, const Point *point)
+static void emit_point(Trigger *trigger, const Point *point)
 {
-    Point placed = {place(trigger, fmax(point->time, trigger->origin)), point->values,
-                    point->watermark};
-    trigger_shift_watermark(trigger, &placed.watermark);
-    bool has_any = point->time >= trigger->origin;
+    Point moved = {shifted(trigger, fmax(point->time, trigger->origin)), point->values,
+                   point->watermark};
+    trigger_shift_watermark(trigger, &moved.watermark);
+    bool has_value = point->time >= trigger->origin;
     for (size_t k = 0; point->time < trigger->origin && k < trigger->setup.signals; k++) {
         trigger->values[k] = is_on_change(trigger, k) ? point->values[k] : absent_value();
-        has_any |= !is_absent(trigger->values[k]);
-        placed.values = trigger->values;
+        has_value |= !is_absent(trigger->values[k]);
+        moved.values = trigger->values;
     }
-    if (has_any)
-        trigger->setup.point(trigger->setup.context, &placed);
+    if (has_value)
+        trigger->setup.point(trigger->setup.context, &moved);
 }
 
-static void pass_gap_on(const Trigger *trigger, Gap gap)
+static void emit_gap(const Trigger *trigger, Gap gap)
 {
     if (!trigger->setup.gap || !(fmax(gap.from, gap.until) > trigger->origin))
         return;
-    gap.from = place(trigger, fmax(gap.from, trigger->origin));
-    gap.until = place(trigger, fmax(gap.until, trigger->origin));
+    gap.from = shifted(trigger, fmax(gap.from, trigger->origin));
+    gap.until = shifted(trigger, fmax(gap.until, trigger->origin));
     trigger->setup.gap(trigger->setup.context, &gap);
 }
 
@@ -129,19 +129,19 @@ static void fire(Trigger *trigger, double time)
 {
     trigger->origin = time;
     trigger->is_waiting = false;
-    trigger->setup.decide(trigger->setup.context,
-                          trigger->follows_gap ? TRIGGER_IN_GAP : TRIGGER_FOUND);
-    replay_buffer_drop_before(trigger->replay_buffer, time);
+    trigger->setup.report_result(trigger->setup.context,
+                                 trigger->follows_gap ? TRIGGER_IN_GAP : TRIGGER_FOUND);
+    replay_buffer_drop_before(trigger->pending, time);
     /* A hole may span the origin, and counts only in a run that has begun. */
-    if (trigger->setup.gap && replay_buffer_has_gaps(trigger->replay_buffer))
-        open_with_empty_point(trigger);
+    if (trigger->setup.gap && replay_buffer_has_gaps(trigger->pending))
+        emit_empty_point(trigger);
     Point point;
-    for (size_t k = 0; replay_buffer_at(trigger->replay_buffer, k, &point); k++) {
-        for (Gap gap; replay_buffer_take_gap(trigger->replay_buffer, k, &gap);)
-            pass_gap_on(trigger, gap);
-        pass_on(trigger, &point);
+    for (size_t k = 0; replay_buffer_at(trigger->pending, k, &point); k++) {
+        for (Gap gap; replay_buffer_take_gap(trigger->pending, k, &gap);)
+            emit_gap(trigger, gap);
+        emit_point(trigger, &point);
     }
-    replay_buffer_forget(trigger->replay_buffer);
+    replay_buffer_clear(trigger->pending);
 }
 
 void trigger_add(Trigger *trigger, const Point *point)
@@ -150,13 +150,13 @@ void trigger_add(Trigger *trigger, const Point *point)
     double value = derivation_follow(setup->condition, trigger->latest, point->values);
     trigger->front = fmax(trigger->front, point->time);
     if (!trigger->is_waiting) {
-        pass_on(trigger, point);
-        replay_buffer_hold(trigger->replay_buffer, point->values);
+        emit_point(trigger, point);
+        replay_buffer_note_changes(trigger->pending, point->values);
         return;
     }
     /* A condition that is sent on change tells nothing of how far it has got. */
-    replay_buffer_add(trigger->replay_buffer, point,
-                      trigger->is_periodic ? trigger->judged_until : INFINITY);
+    replay_buffer_add(trigger->pending, point,
+                      trigger->is_periodic ? trigger->evaluated_until : INFINITY);
     note_wait(trigger, point->time, !is_absent(value));
     if (is_absent(value))
         return;
@@ -177,24 +177,24 @@ static bool hides_condition(const Trigger *trigger, const Gap *gap)
 void trigger_add_gap(Trigger *trigger, const Gap *gap)
 {
     if (!trigger->is_waiting) {
-        pass_gap_on(trigger, *gap);
+        emit_gap(trigger, *gap);
         return;
     }
     trigger->follows_gap |= hides_condition(trigger, gap);
     /* What a topic that leads has sent, and what it has lost, may yet lie after the origin. */
     if (gap->cause == GAP_CLOCK_BACK)
-        replay_buffer_forget(trigger->replay_buffer);
+        replay_buffer_clear(trigger->pending);
     else
-        replay_buffer_add_gap(trigger->replay_buffer, gap);
+        replay_buffer_add_gap(trigger->pending, gap);
 }
 
 bool trigger_shift_watermark(const Trigger *trigger, Watermark *watermark)
 {
     /* A sample's own time is settled by one that is a hair later, which rounding must not undo. */
-    double on_change = place(trigger, watermark->on_change);
-    if (watermark->on_change > trigger->front && on_change == place(trigger, trigger->front))
+    double on_change = shifted(trigger, watermark->on_change);
+    if (watermark->on_change > trigger->front && on_change == shifted(trigger, trigger->front))
         on_change = nextafter(on_change, INFINITY);
-    *watermark = (Watermark){place(trigger, watermark->periodic), on_change};
+    *watermark = (Watermark){shifted(trigger, watermark->periodic), on_change};
     return !trigger->is_waiting;
 }
 
@@ -202,7 +202,7 @@ static const SavedField TRIGGER_FIELDS[] = {
     SAVED(Trigger, is_waiting),
     SAVED(Trigger, follows_gap),
     SAVED(Trigger, first),
-    SAVED(Trigger, judged_until),
+    SAVED(Trigger, evaluated_until),
     SAVED(Trigger, front),
     SAVED(Trigger, origin),
     {0},

@@ -15,14 +15,14 @@ typedef struct {
     size_t signals;
     const bool *on_change; /* for each; null if none is */
     double offset;         /* the time that the trigger gets */
-    double memory; /* by how long other signals may lead a condition that is sent on change */
-    size_t limit;  /* of the points that are kept for that */
+    double max_lead; /* by how long other signals may lead a condition that is sent on change */
+    size_t limit;    /* of the points that are kept for that */
 
     /* Once in each run, before its first point. A run with no origin gets one empty point. */
-    void (*decide)(void *context, TriggerResult origin);
+    void (*report_result)(void *context, TriggerResult origin);
     void (*point)(void *context, const Point *point);
-    void (*gap)(void *context, const Gap *gap);  /* may be null */
-    void (*wait)(void *context, double seconds); /* so much more was dropped; may be null */
+    void (*gap)(void *context, const Gap *gap);         /* may be null */
+    void (*report_wait)(void *context, double seconds); /* so much more was dropped; may be null */
     void *context;
 } TriggerSetup;
 

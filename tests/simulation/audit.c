@@ -17,23 +17,24 @@ typedef struct {
     bool is_alarmed, is_reported;
     Verdict verdict;
     LostTime lost;
-} RunSaid;
+} ReportedRun;
 
 struct Audit {
     const Scenario *scenario;
     const Mishaps *mishaps;
     const Traffic *traffic;
-    Totals *totals;
+    TrialTotals *totals;
     Arrived by_now, long_ago;
-    RunSaid said[MAX_TRUE_RUNS];
-    Problem wrong;
+    ReportedRun reported[MAX_TRUE_RUNS];
+    Problem failure;
 };
 
 #define REQUIRE(audit, condition, ...)                                                             \
-    ((void)((condition) || (audit)->wrong.text[0] != '\0' || FAIL(&(audit)->wrong, __VA_ARGS__)))
+    ((void)((condition) || (audit)->failure.text[0] != '\0' ||                                     \
+            FAIL(&(audit)->failure, __VA_ARGS__)))
 
 Audit *audit_create(const Scenario *scenario, const Mishaps *mishaps, const Traffic *traffic,
-                    Totals *totals)
+                    TrialTotals *totals)
 {
     Audit *audit = allocate(1, sizeof *audit);
     *audit = (Audit){scenario, mishaps, traffic, totals, .by_now.system_at = NAN};
@@ -151,9 +152,9 @@ void audit_alarm(Audit *audit, const AlarmEvent *event)
         event->detected_at - scenario->runs[run].origin >= around(scenario, fault->span).from;
     REQUIRE(audit, is_true, "a false alarm in run %zu: %s", run + 1, event->message);
     /* On the sample that decides, a healthy edge on its way can look just as guilty. */
-    audit->totals->misblamed += is_true && !audit->said[run].is_alarmed &&
+    audit->totals->misblamed += is_true && !audit->reported[run].is_alarmed &&
                                 strcmp(event->signal, TRUE_NAMES[fault->signal]) != 0;
-    audit->said[run].is_alarmed = true;
+    audit->reported[run].is_alarmed = true;
 }
 
 void audit_run(Audit *audit, const RunReport *report)
@@ -164,14 +165,14 @@ void audit_run(Audit *audit, const RunReport *report)
     REQUIRE(audit, is_known, "there never was a run %s", report->run.text);
     if (!is_known)
         return;
-    RunSaid *said = &audit->said[number - 1];
-    said->is_reported = true;
-    said->lost = report->incomplete_reasons->lost;
-    said->verdict = said->verdict == VERDICT_VIOLATES ? said->verdict : report->verdict;
+    ReportedRun *reported = &audit->reported[number - 1];
+    reported->is_reported = true;
+    reported->lost = report->incomplete_reasons->lost;
+    reported->verdict = reported->verdict == VERDICT_VIOLATES ? reported->verdict : report->verdict;
 }
 
 /* No more can have been compared than both sides have sent, and the free ends. */
-static double most_compared(const Audit *audit)
+static double max_compared(const Audit *audit)
 {
     const Scenario *scenario = audit->scenario;
     double total = 0;
@@ -196,14 +197,14 @@ void audit_status(Audit *audit, const CheckStatus *status, double now)
     catch_up(audit, &audit->by_now, now);
     catch_up(audit, &audit->long_ago, long_ago);
     Coverage parts = status->coverage;
-    double booked = parts.compared + parts.excluded + parts.lost;
+    double covered = parts.compared + parts.excluded + parts.lost;
     REQUIRE(audit,
             fmin(fmin(parts.compared, parts.excluded), fmin(parts.lost, parts.pending)) >=
                 -ROUNDING,
             "a part of the ledger is below 0 at %.3f", now);
-    REQUIRE(audit, booked + parts.pending <= total_of(audit->by_now.sent[SKORO_SYSTEM]) + ROUNDING,
+    REQUIRE(audit, covered + parts.pending <= total_of(audit->by_now.sent[SKORO_SYSTEM]) + ROUNDING,
             "the ledger has more than was sent at %.3f", now);
-    REQUIRE(audit, parts.compared <= most_compared(audit) + ROUNDING,
+    REQUIRE(audit, parts.compared <= max_compared(audit) + ROUNDING,
             "more is booked as compared than both sides have sent, at %.3f", now);
     if (status->state != CHECK_OK)
         return;
@@ -211,15 +212,15 @@ void audit_status(Audit *audit, const CheckStatus *status, double now)
     REQUIRE(audit, audit->by_now.system_at >= long_ago,
             "\"ok\" at %.3f, though the system is silent", now);
     REQUIRE(audit,
-            booked >= total_of(audit->long_ago.received[SKORO_SYSTEM]) - scenario->max_lag -
-                          ROUNDING ||
+            covered >= total_of(audit->long_ago.received[SKORO_SYSTEM]) - scenario->max_lag -
+                           ROUNDING ||
                 !have_all_origins(audit),
             "\"ok\" at %.3f, with the ledger behind", now);
 }
 
 static bool is_reported_lost(const Audit *audit, size_t run, double time)
 {
-    const LostTime *lost = &audit->said[run].lost;
+    const LostTime *lost = &audit->reported[run].lost;
     time += audit->scenario->runs[run].origin;
     for (const LostSpan *item = lost->items; item < lost->items + lost->count; item++) {
         if (item->from - ROUNDING <= time && time <= item->until + ROUNDING)
@@ -259,7 +260,7 @@ static void require_fault_lost(Audit *audit, size_t run)
 {
     const Scenario *scenario = audit->scenario;
     const TrueRun *truth = &scenario->runs[run];
-    REQUIRE(audit, audit->said[run].verdict == VERDICT_INCOMPLETE,
+    REQUIRE(audit, audit->reported[run].verdict == VERDICT_INCOMPLETE,
             "the fault in run %zu was lost in silence", run + 1);
     double step = scenario->steps[SKORO_SYSTEM][truth->fault.signal];
     Span known = audit->by_now.received[SKORO_SYSTEM][run];
@@ -297,31 +298,31 @@ static void conclude_run(Audit *audit, size_t run)
 {
     const Scenario *scenario = audit->scenario;
     const TrueRun *truth = &scenario->runs[run];
-    const RunSaid *said = &audit->said[run];
+    const ReportedRun *reported = &audit->reported[run];
     if (isnan(audit->by_now.received[SKORO_SYSTEM][run].from))
         return;
     audit->totals->runs++;
     audit->totals->faults += truth->fault.is_planted;
-    audit->totals->faults_alarmed += said->is_alarmed;
-    REQUIRE(audit, said->is_reported, "run %zu has no verdict", run + 1);
-    REQUIRE(audit, said->is_alarmed == (said->verdict == VERDICT_VIOLATES),
+    audit->totals->faults_alarmed += reported->is_alarmed;
+    REQUIRE(audit, reported->is_reported, "run %zu has no verdict", run + 1);
+    REQUIRE(audit, reported->is_alarmed == (reported->verdict == VERDICT_VIOLATES),
             "the verdict of run %zu does not agree with its alarms", run + 1);
     bool is_short = truth->system_length < fmin(truth->length, scenario->bounds.until) -
                                                scenario->max_lag - 2 * scenario->longest_step;
-    if (truth->fault.is_planted && !said->is_alarmed) {
+    if (truth->fault.is_planted && !reported->is_alarmed) {
         REQUIRE(audit, !is_whole(audit, run), "the fault in run %zu was missed", run + 1);
         require_fault_lost(audit, run);
     } else if (intent_wants_none(scenario, run, (Span){0, truth->length})) {
-        REQUIRE(audit, said->verdict == VERDICT_INCOMPLETE, "run %zu was never wanted, and %s",
-                run + 1, VERDICT_NAMES[said->verdict]);
+        REQUIRE(audit, reported->verdict == VERDICT_INCOMPLETE, "run %zu was never wanted, and %s",
+                run + 1, VERDICT_NAMES[reported->verdict]);
     } else if (!truth->fault.is_planted && is_whole(audit, run) &&
                is_wanted_after(scenario, run, 0)) {
-        REQUIRE(audit, said->verdict == VERDICT_CONFORMS, "the good run %zu is %s", run + 1,
-                VERDICT_NAMES[said->verdict]);
+        REQUIRE(audit, reported->verdict == VERDICT_CONFORMS, "the good run %zu is %s", run + 1,
+                VERDICT_NAMES[reported->verdict]);
     } else if (is_short && is_wanted_after(scenario, run, truth->system_length) &&
                !mishaps_touch(audit->mishaps, run,
                               (Span){truth->length - scenario->longest_step, INFINITY})) {
-        REQUIRE(audit, said->verdict != VERDICT_CONFORMS, "run %zu was cut short, and conforms",
+        REQUIRE(audit, reported->verdict != VERDICT_CONFORMS, "run %zu was cut short, and conforms",
                 run + 1);
     }
 }
@@ -330,7 +331,7 @@ static double total_reported_lost(const Audit *audit, const Span within[MAX_TRUE
 {
     double total = 0;
     for (size_t run = 0; run < audit->scenario->run_count; run++) {
-        const LostTime *lost = &audit->said[run].lost;
+        const LostTime *lost = &audit->reported[run].lost;
         Span own = span_shifted(within[run], audit->scenario->runs[run].origin);
         for (const LostSpan *item = lost->items; item < lost->items + lost->count; item++)
             total += isnan(own.from) ? 0 : span_clip(own, item->until) - span_clip(own, item->from);
@@ -344,21 +345,21 @@ const char *audit_conclude(Audit *audit, const CheckStatus *status)
     for (size_t run = 0; run < audit->scenario->run_count; run++)
         conclude_run(audit, run);
     Coverage parts = status->coverage;
-    double booked = parts.compared + parts.excluded + parts.lost;
+    double covered = parts.compared + parts.excluded + parts.lost;
     REQUIRE(audit, parts.pending <= ROUNDING, "%g s are pending at the end", parts.pending);
     REQUIRE(audit,
-            booked >= total_of(audit->by_now.received[SKORO_SYSTEM]) - ROUNDING &&
-                booked <= total_of(audit->by_now.sent[SKORO_SYSTEM]) + ROUNDING,
-            "the ledger adds up to %.6f s, and the system sent %.6f s", booked,
+            covered >= total_of(audit->by_now.received[SKORO_SYSTEM]) - ROUNDING &&
+                covered <= total_of(audit->by_now.sent[SKORO_SYSTEM]) + ROUNDING,
+            "the ledger adds up to %.6f s, and the system sent %.6f s", covered,
             total_of(audit->by_now.sent[SKORO_SYSTEM]));
-    double least = total_reported_lost(audit, audit->by_now.received[SKORO_SYSTEM]),
-           most = total_reported_lost(audit, audit->by_now.sent[SKORO_SYSTEM]);
+    double min = total_reported_lost(audit, audit->by_now.received[SKORO_SYSTEM]),
+           max = total_reported_lost(audit, audit->by_now.sent[SKORO_SYSTEM]);
     REQUIRE(audit,
             !have_all_origins(audit) ||
-                (parts.lost >= least - ROUNDING && parts.lost <= most + ROUNDING),
-            "%g s are lost, and the runs report %g s", parts.lost, least);
+                (parts.lost >= min - ROUNDING && parts.lost <= max + ROUNDING),
+            "%g s are lost, and the runs report %g s", parts.lost, min);
     REQUIRE(audit, status->state != CHECK_OK, "\"ok\" after the end");
     audit->totals->samples += audit->traffic->count;
     audit->totals->mishaps += audit->mishaps->count;
-    return audit->wrong.text[0] != '\0' ? audit->wrong.text : NULL;
+    return audit->failure.text[0] != '\0' ? audit->failure.text : NULL;
 }

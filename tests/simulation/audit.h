@@ -8,13 +8,13 @@
 /* What many trials have come to, to show that they reach what they are meant to. */
 typedef struct {
     uint64_t samples, runs, mishaps, faults, faults_alarmed, misblamed, oks;
-} Totals;
+} TrialTotals;
 
 typedef struct Audit Audit;
 
 /* The traffic is sorted. */
 Audit *audit_create(const Scenario *scenario, const Mishaps *mishaps, const Traffic *traffic,
-                    Totals *totals);
+                    TrialTotals *totals);
 void audit_destroy(Audit *audit);
 
 void audit_alarm(Audit *audit, const AlarmEvent *event);

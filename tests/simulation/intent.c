@@ -100,7 +100,7 @@ static bool is_near_change(const Scenario *scenario, const TrueRun *run, double 
     return run->fault.is_planted || time < reach || time > run->system_length - reach;
 }
 
-double intent_excused_error(const Scenario *scenario, size_t run, int64_t sample)
+double intent_tolerated_error(const Scenario *scenario, size_t run, int64_t sample)
 {
     enum { SAMPLES_APART = 23 };
     double time = (double)sample * scenario->steps[SKORO_SYSTEM][0];

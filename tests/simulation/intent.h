@@ -17,7 +17,7 @@ bool intent_wants_all(const Scenario *scenario, size_t run, Span span);
 bool intent_wants_none(const Scenario *scenario, size_t run, Span span);
 
 /* What the system's first signal is off by at its k-th sample, which no alarm may come of. */
-double intent_excused_error(const Scenario *scenario, size_t run, int64_t sample);
+double intent_tolerated_error(const Scenario *scenario, size_t run, int64_t sample);
 
 /* What the system sends in place of its first signal, under the name RAW. */
 double intent_raw_value(const Scenario *scenario, const double *values);

@@ -7,11 +7,11 @@
 
 #include "trial.h"
 
-static char last_words[64];
+static char crash_message[64];
 
 static void on_crash(int number)
 {
-    (void)!write(STDOUT_FILENO, last_words, strlen(last_words));
+    (void)!write(STDOUT_FILENO, crash_message, strlen(crash_message));
     signal(number, SIG_DFL);
     raise(number);
 }
@@ -40,13 +40,13 @@ int main(int count, char **words)
         stderr = fopen("/dev/null", "w");
     signal(SIGSEGV, on_crash);
     signal(SIGABRT, on_crash);
-    Totals totals = {0};
+    TrialTotals totals = {0};
     for (uint64_t seed = first; seed < first + seeds; seed++) {
-        snprintf(last_words, sizeof last_words, "seed %" PRIu64 ": it crashed\n", seed);
-        Problem wrong;
+        snprintf(crash_message, sizeof crash_message, "seed %" PRIu64 ": it crashed\n", seed);
+        Problem failure;
         Digest digest = {0};
-        if (!trial_run(seed, seeds == 1, &totals, prints_digests ? &digest : NULL, &wrong)) {
-            printf("seed %" PRIu64 ": %s\n", seed, wrong.text);
+        if (!trial_run(seed, seeds == 1, &totals, prints_digests ? &digest : NULL, &failure)) {
+            printf("seed %" PRIu64 ": %s\n", seed, failure.text);
             failures++;
         }
         if (prints_digests)

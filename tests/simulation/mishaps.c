@@ -10,33 +10,33 @@ typedef struct {
     Mishap *mishap;
     Packet *first, *last;
     size_t before, after; /* how many of the same topic and run lie beyond those */
-} Site;
+} MishapSite;
 
 static bool share_topic(const Packet *a, const Packet *b)
 {
     return a->side == b->side && a->topic == b->topic;
 }
 
-static bool is_unharmed(const Packet *packet)
+static bool is_intact(const Packet *packet)
 {
     return isfinite(packet->arrives_at) && !packet->is_extra;
 }
 
-static size_t count_alike(const Site *site, const Packet *from, int direction)
+static size_t count_neighbours(const MishapSite *site, const Packet *from, int direction)
 {
     const Packet *packets = site->traffic->packets;
     size_t count = 0;
-    for (size_t place = (size_t)(from - packets) + (size_t)direction; place < site->traffic->count;
-         place += (size_t)direction) {
-        if (!share_topic(&packets[place], from) || packets[place].run != from->run ||
-            !is_unharmed(&packets[place]))
+    for (size_t index = (size_t)(from - packets) + (size_t)direction; index < site->traffic->count;
+         index += (size_t)direction) {
+        if (!share_topic(&packets[index], from) || packets[index].run != from->run ||
+            !is_intact(&packets[index]))
             break;
-        count += !packets[place].is_change;
+        count += !packets[index].is_change;
     }
     return count;
 }
 
-static bool find_site(Site *site, size_t length)
+static bool find_site(MishapSite *site, size_t length)
 {
     Traffic *traffic = site->traffic;
     if (traffic->count <= length + 2)
@@ -44,32 +44,33 @@ static bool find_site(Site *site, size_t length)
     site->first = traffic->packets + 1 + random_below(site->random, traffic->count - length - 2);
     site->last = site->first + length - 1;
     for (const Packet *packet = site->first - 1; packet <= site->last + 1; packet++) {
-        if (!share_topic(packet, site->first) || !is_unharmed(packet))
+        if (!share_topic(packet, site->first) || !is_intact(packet))
             return false;
     }
-    site->before = count_alike(site, site->first, -1);
-    site->after = count_alike(site, site->last, 1);
+    site->before = count_neighbours(site, site->first, -1);
+    site->after = count_neighbours(site, site->last, 1);
     return true;
 }
 
 /* A run can be told from stray samples by its label, or else only if enough of it is in order. */
-static bool leaves_runs_clear(const Site *site)
+static bool leaves_runs_clear(const MishapSite *site)
 {
     enum { CLEAR = 3 };
     /* What a topic's seq counts is learnt from its first samples. */
     if (site->scenario->has_topic_each && site->first[-1].run == 0 &&
-        count_alike(site, site->first - 1, -1) < CLEAR)
+        count_neighbours(site, site->first - 1, -1) < CLEAR)
         return false;
     return site->scenario->has_labels ||
            (site->first->run == site->last->run && site->before >= CLEAR && site->after >= CLEAR);
 }
 
 /* Without seq, nothing shows that a sample is missing; the slack must allow for that. */
-static bool may_miss_one(const Site *site)
+static bool may_miss_one(const MishapSite *site)
 {
     const Scenario *scenario = site->scenario;
-    bool is_knot = scenario->is_variable && site->first->side == SKORO_REFERENCE;
-    return !site->first->is_change && (scenario->has_seq || !(scenario->shares_grid || is_knot));
+    bool is_solver_step = scenario->is_variable && site->first->side == SKORO_REFERENCE;
+    return !site->first->is_change &&
+           (scenario->has_seq || !(scenario->shares_grid || is_solver_step));
 }
 
 /* Only a seq that is known to go on shows that the end of a run is missing. Within the slack,
@@ -78,14 +79,14 @@ static bool passes_for_free_end(const Scenario *scenario, const Packet *first, c
 {
     const Packet *before = first - 1, *after = last + 1;
     bool keeps_start = last->run == before->run || scenario->has_changes;
-    bool is_seq_blind =
+    bool seq_hides_loss =
         !scenario->has_seq || before->run == 0 || (scenario->restarts_seq && keeps_start);
-    return is_seq_blind && before->side == SKORO_REFERENCE && after->run > before->run &&
+    return seq_hides_loss && before->side == SKORO_REFERENCE && after->run > before->run &&
            scenario->runs[before->run].length - before->time <=
                scenario->max_lag + scenario->longest_step;
 }
 
-static bool lose(const Site *site)
+static bool lose(const MishapSite *site)
 {
     const Scenario *scenario = site->scenario;
     bool is_gap = site->first->run == site->last->run && !scenario->has_topic_each &&
@@ -110,11 +111,11 @@ static bool lose(const Site *site)
     return true;
 }
 
-static bool copy(const Site *site)
+static bool copy(const MishapSite *site)
 {
     bool is_at_once = site->first == site->last;
-    bool is_knot = site->scenario->is_variable && site->first->side == SKORO_REFERENCE;
-    if (!is_at_once && (!leaves_runs_clear(site) || (is_knot && !site->scenario->has_seq)))
+    bool is_solver_step = site->scenario->is_variable && site->first->side == SKORO_REFERENCE;
+    if (!is_at_once && (!leaves_runs_clear(site) || (is_solver_step && !site->scenario->has_seq)))
         return false;
     Packet again = *site->first;
     again.is_extra = true;
@@ -123,7 +124,7 @@ static bool copy(const Site *site)
     return true;
 }
 
-static bool straggle(const Site *site)
+static bool straggle(const MishapSite *site)
 {
     if (!may_miss_one(site) || !leaves_runs_clear(site) ||
         passes_for_free_end(site->scenario, site->first, site->first))
@@ -134,7 +135,7 @@ static bool straggle(const Site *site)
 }
 
 /* Topics that trail or lead are held up at other places. */
-static void reach_to(Mishap *mishap, const Packet *packet)
+static void extend_to(Mishap *mishap, const Packet *packet)
 {
     if (packet->run < mishap->runs[0] ||
         (packet->run == mishap->runs[0] && packet->time < mishap->span.from)) {
@@ -149,7 +150,7 @@ static void reach_to(Mishap *mishap, const Packet *packet)
 }
 
 /* The link holds all of a side's messages, and then lets them go at once. */
-static bool stall(const Site *site)
+static bool stall(const MishapSite *site)
 {
     /* A change that trails, and is then held up, comes too late. */
     const Scenario *scenario = site->scenario;
@@ -165,13 +166,13 @@ static bool stall(const Site *site)
             continue;
         packet->arrives_at = until - 1e-3 * (until - packet->arrives_at);
         if (!last_held || !share_topic(last_held, packet))
-            reach_to(site->mishap, packet);
+            extend_to(site->mishap, packet);
         last_held = packet;
     }
     return true;
 }
 
-static bool timestamp_wildly(const Site *site)
+static bool corrupt_timestamp(const MishapSite *site)
 {
     /* A stamp that leaps, and after which the stream stalls, is taken to be real. */
     const Packet *next = site->first + 2;
@@ -181,8 +182,9 @@ static bool timestamp_wildly(const Site *site)
     if (!may_miss_one(site) || !leaves_runs_clear(site) || !is_followed)
         return false;
     double length = site->scenario->runs[site->first->run].length;
-    double leap = (1 + length) * exp(random_between(site->random, 3, 18));
-    site->first->timestamp += site->before == 0 || random_chance(site->random, 0.7) ? leap : -leap;
+    double offset = (1 + length) * exp(random_between(site->random, 3, 18));
+    site->first->timestamp +=
+        site->before == 0 || random_chance(site->random, 0.7) ? offset : -offset;
     site->first->is_extra = true;
     return true;
 }
@@ -196,18 +198,18 @@ static size_t draw_length(MishapKind kind, Random *random)
 
 /* A wild stamp is believed if a stall or a second one follows it. The copy of a sample from a run
  * that is otherwise lost looks like a run of its own, as do two that come after their run. */
-static bool confounds(const Mishaps *mishaps, const Mishap *next)
+static bool is_ambiguous_with(const Mishaps *mishaps, const Mishap *next)
 {
     for (const Mishap *item = mishaps->items; item < mishaps->items + mishaps->count; item++) {
         bool shares_run = item->runs[0] <= next->runs[1] && next->runs[0] <= item->runs[1];
-        bool backs_timestamp =
+        bool confirms_timestamp =
             item->kind == MISHAP_WILD &&
             (next->kind == MISHAP_STALL || (next->kind == MISHAP_WILD && shares_run));
         bool is_second_copy = next->kind == MISHAP_COPY && item->runs[1] > item->runs[0];
         bool leaves_copy = item->kind == MISHAP_COPY &&
                            (next->kind == MISHAP_LOSS || is_second_copy) && shares_run &&
                            next->runs[1] > next->runs[0];
-        if (item->side == next->side && (backs_timestamp || leaves_copy))
+        if (item->side == next->side && (confirms_timestamp || leaves_copy))
             return true;
     }
     return false;
@@ -215,22 +217,22 @@ static bool confounds(const Mishaps *mishaps, const Mishap *next)
 
 void mishaps_draw(Mishaps *mishaps, Traffic *traffic, const Scenario *scenario, Random *random)
 {
-    static bool (*const BEFALL[MISHAP_KINDS])(const Site *) = {lose, copy, straggle, stall,
-                                                               timestamp_wildly};
+    static bool (*const APPLY[MISHAP_KINDS])(const MishapSite *) = {lose, copy, straggle, stall,
+                                                                    corrupt_timestamp};
     mishaps->count = 0;
     for (size_t tries = scenario->intent.has_glitches || random_chance(random, 0.25)
                             ? 0
                             : 1 + random_below(random, MAX_MISHAPS);
          tries > 0; tries--) {
         MishapKind kind = (MishapKind)random_below(random, MISHAP_KINDS);
-        Site site = {.traffic = traffic, .scenario = scenario, .random = random};
+        MishapSite site = {.traffic = traffic, .scenario = scenario, .random = random};
         if (!find_site(&site, draw_length(kind, random)))
             continue;
         const Packet *before = site.first - 1, *after = site.last + 1;
         Mishap mishap = {
             kind, before->side, {before->run, after->run}, {before->time, after->time}};
         site.mishap = &mishap;
-        if (!confounds(mishaps, &mishap) && BEFALL[kind](&site))
+        if (!is_ambiguous_with(mishaps, &mishap) && APPLY[kind](&site))
             mishaps->items[mishaps->count++] = mishap;
     }
 }

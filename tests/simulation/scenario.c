@@ -12,7 +12,7 @@ static double random_scale(Random *random, double low, double high)
     return exp(random_between(random, log(low), log(high)));
 }
 
-static void draw_wiring(Scenario *scenario, Random *random)
+static void draw_topology(Scenario *scenario, Random *random)
 {
     scenario->signals = 1 + random_below(random, MAX_TRUE_SIGNALS);
     scenario->has_changes = scenario->signals > 1 && random_chance(random, 0.3);
@@ -106,8 +106,8 @@ static void draw_runs(Scenario *scenario, Random *random)
     double step = scenario->longest_step, wall = 0;
     scenario->run_count =
         random_chance(random, 0.2) ? 1 : 2 + random_below(random, MAX_TRUE_RUNS - 1);
-    double most = STEPS_IN_ALL / sqrt((double)scenario->run_count),
-           usual = random_scale(random, 2, most);
+    double max = STEPS_IN_ALL / sqrt((double)scenario->run_count),
+           usual = random_scale(random, 2, max);
     bool are_alike = random_chance(random, 0.6), has_faults = random_chance(random, 0.6),
          has_aborts = random_chance(random, 0.15);
     bool clock_runs_on =
@@ -119,7 +119,7 @@ static void draw_runs(Scenario *scenario, Random *random)
                                   rounded(usual * step * random_between(random, 0.7, 0.95))};
     for (TrueRun *run = scenario->runs; run < scenario->runs + scenario->run_count; run++) {
         run->length = run->system_length =
-            rounded(step * round(are_alike ? usual : random_scale(random, 2, most)));
+            rounded(step * round(are_alike ? usual : random_scale(random, 2, max)));
         if (has_aborts && run->length > 20 * step && random_chance(random, 0.3))
             run->system_length = rounded(run->length * random_between(random, 0.2, 0.9));
         for (size_t side = 0; side < 2 && scenario->intent.has_trigger; side++)
@@ -138,7 +138,7 @@ static void draw_runs(Scenario *scenario, Random *random)
 void scenario_draw(Scenario *scenario, Random *random)
 {
     *scenario = (Scenario){0};
-    draw_wiring(scenario, random);
+    draw_topology(scenario, random);
     draw_rates(scenario, random);
     intent_draw(scenario, random);
     draw_runs(scenario, random);

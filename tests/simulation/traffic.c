@@ -41,8 +41,8 @@ static double value_of(const Sender *sender, size_t signal, double time, bool is
                      time < fault->span.until;
     return scenario_value(scenario, sender->run, signal, nudged - scenario->lag) +
            (is_faulty ? fault->offset : 0) +
-           (signal == 0 ? intent_excused_error(scenario, sender->run,
-                                               llround(time / scenario->steps[SKORO_SYSTEM][0]))
+           (signal == 0 ? intent_tolerated_error(scenario, sender->run,
+                                                 llround(time / scenario->steps[SKORO_SYSTEM][0]))
                         : 0) +
            (scenario_is_on_change(scenario, signal)
                 ? 0
@@ -120,10 +120,10 @@ static void send_with_variable_steps(Sender *sender)
     const Scenario *scenario = sender->scenario;
     double length = scenario->runs[sender->run].length,
            growth = random_between(sender->random, 1.2, 6);
-    double least = scenario->steps[SKORO_REFERENCE][0] / 2, step = least;
+    double min = scenario->steps[SKORO_REFERENCE][0] / 2, step = min;
     /* Without seq, a stride that takes longer than `stale_after` looks like an outage. Smoothing
      * waits for one more. */
-    double most =
+    double max =
         scenario->has_seq && scenario->model_pace < 1 && scenario->intent.smooth == 0
             ? INFINITY
             : scenario->stale_after / (scenario->intent.smooth > 0 ? 4 : 2) / scenario->model_pace;
@@ -132,7 +132,7 @@ static void send_with_variable_steps(Sender *sender)
     for (double time = 0; time < length;) {
         double corner = fmin(next_corner(sender, time), length);
         time = time + 1.01 * step < corner ? time + step : corner;
-        step = time == corner ? least : fmin(step * growth, most);
+        step = time == corner ? min : fmin(step * growth, max);
         send(sender, time, false, false);
         send(sender, time, true, true);
         for (size_t k = 0; k < scenario->signals; k++) {

@@ -129,11 +129,11 @@ static void play(Trial *trial, Fleet *fleet, Router *router)
     buffer_free(&payload);
 }
 
-static bool run_monitor(Trial *trial, const Config *config, Problem *wrong)
+static bool run_monitor(Trial *trial, const Config *config, Problem *failure)
 {
     CheckListener listener = {.alarm = take_alarm, .run = take_report, .context = trial};
-    Fleet *fleet = fleet_create(config, -1, wrong);
-    if (!fleet || !fleet_open(fleet, listener, 0, wrong)) {
+    Fleet *fleet = fleet_create(config, -1, failure);
+    if (!fleet || !fleet_open(fleet, listener, 0, failure)) {
         fleet_destroy(fleet);
         return false;
     }
@@ -145,10 +145,10 @@ static bool run_monitor(Trial *trial, const Config *config, Problem *wrong)
     const char *finding = audit_conclude(trial->audit, &status);
     router_destroy(router);
     fleet_destroy(fleet);
-    return !finding || FAIL(wrong, "%s", finding);
+    return !finding || FAIL(failure, "%s", finding);
 }
 
-bool trial_run(uint64_t seed, bool narrates, Totals *totals, Digest *digest, Problem *wrong)
+bool trial_run(uint64_t seed, bool narrates, TrialTotals *totals, Digest *digest, Problem *failure)
 {
     Trial trial = {
         .random = {seed}, .digest = digest, .narrates = narrates, .state = CHECK_WAITING};
@@ -163,9 +163,9 @@ bool trial_run(uint64_t seed, bool narrates, Totals *totals, Digest *digest, Pro
         narrate_rig(&trial, buffer_text(&yaml));
     Config config;
     config_init(&config);
-    bool is_right =
-        config_parse(&config, "the simulation", text_of(buffer_text(&yaml)), CONFIG_LIVE, wrong) &&
-        run_monitor(&trial, &config, wrong);
+    bool is_right = config_parse(&config, "the simulation", text_of(buffer_text(&yaml)),
+                                 CONFIG_LIVE, failure) &&
+                    run_monitor(&trial, &config, failure);
     config_free(&config);
     buffer_free(&yaml);
     audit_destroy(trial.audit);

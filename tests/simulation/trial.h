@@ -7,6 +7,6 @@
 
 /* False, with the reason, if the monitor did anything wrong. With `narrates`, it prints the rig,
  * each message and each event. `digest` may be null. */
-bool trial_run(uint64_t seed, bool narrates, Totals *totals, Digest *digest, Problem *wrong);
+bool trial_run(uint64_t seed, bool narrates, TrialTotals *totals, Digest *digest, Problem *failure);
 
 #endif

@@ -10,12 +10,12 @@ typedef struct {
     int64_t seq, follower; /* 0 if the place is free */
     double time;
     Snapshot snapshot;
-} Kept;
+} KeptIncident;
 
 struct Incidents {
     bool has_dashboard;
     Evidence *evidence; /* may be null */
-    Kept kept[MAX_KEPT];
+    KeptIncident kept[MAX_KEPT];
     size_t count, bytes;
 };
 
@@ -41,7 +41,7 @@ void incidents_close(Incidents *incidents)
     free(incidents);
 }
 
-static void let_go(Incidents *incidents, Kept *kept)
+static void release(Incidents *incidents, KeptIncident *kept)
 {
     incidents->bytes -= snapshot_bytes(&kept->snapshot);
     snapshot_free(&kept->snapshot);
@@ -51,8 +51,8 @@ static void let_go(Incidents *incidents, Kept *kept)
 static void keep_in_memory(Incidents *incidents, const Check *check, const Incident *incident)
 {
     double width = close_look_width(check_setup(check)->config, check_mean_period(check));
-    Kept *kept = &incidents->kept[incidents->count++ % MAX_KEPT];
-    let_go(incidents, kept);
+    KeptIncident *kept = &incidents->kept[incidents->count++ % MAX_KEPT];
+    release(incidents, kept);
     kept->seq = incident->seq;
     kept->follower = incident->follower;
     kept->time = incident->time;
@@ -60,7 +60,7 @@ static void keep_in_memory(Incidents *incidents, const Check *check, const Incid
                         &kept->snapshot);
     incidents->bytes += snapshot_bytes(&kept->snapshot);
     for (size_t k = 0; k + 1 < MAX_KEPT && incidents->bytes > MAX_KEPT_BYTES; k++)
-        let_go(incidents, &incidents->kept[(incidents->count + k) % MAX_KEPT]);
+        release(incidents, &incidents->kept[(incidents->count + k) % MAX_KEPT]);
 }
 
 static void keep_on_disk(Incidents *incidents, const Check *check, const Incident *incident,
@@ -94,7 +94,7 @@ void incidents_keep(Incidents *incidents, const Check *check, const Incident *in
 const Snapshot *incidents_find(const Incidents *incidents, const char *rig, int64_t seq,
                                double *time)
 {
-    for (const Kept *kept = incidents->kept; kept < incidents->kept + MAX_KEPT; kept++) {
+    for (const KeptIncident *kept = incidents->kept; kept < incidents->kept + MAX_KEPT; kept++) {
         if (seq != 0 && (kept->seq == seq || kept->follower == seq) &&
             (!rig || strcmp(rig, kept->snapshot.rig) == 0)) {
             *time = kept->time;

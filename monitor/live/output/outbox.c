@@ -103,27 +103,28 @@ typedef struct {
     Outbox *outbox;
     IsWatched *is_watched;
     void *context;
-} Review;
+} RetainedFilter;
 
-static void review_status(void *context, const Message *retained)
+static void withdraw_if_unwatched(void *context, const Message *retained)
 {
-    const Review *review = context;
+    const RetainedFilter *filter = context;
     json_t *status = event_parse(retained->payload);
     const char *monitor = json_text_at(status, "monitor"), *check = json_text_at(status, "check"),
                *rig = json_text_at(status, "rig");
-    if (monitor && check && strcmp(monitor, review->outbox->name) == 0 &&
-        !review->is_watched(review->context, check, rig))
-        outbox_withdraw_status(review->outbox, check, rig);
+    if (monitor && check && strcmp(monitor, filter->outbox->name) == 0 &&
+        !filter->is_watched(filter->context, check, rig))
+        outbox_withdraw_status(filter->outbox, check, rig);
     json_decref(status);
 }
 
 void outbox_tick_links(Outbox *outbox, IsWatched *is_watched, void *context)
 {
-    Receiver reviewer = {review_status, NULL, &(Review){outbox, is_watched, context}};
+    Receiver receiver = {withdraw_if_unwatched, NULL,
+                         &(RetainedFilter){outbox, is_watched, context}};
     if (outbox->socket)
-        sink_tick(outbox->socket, &reviewer);
+        sink_tick(outbox->socket, &receiver);
     if (outbox->broker)
-        sink_tick(outbox->broker, &reviewer);
+        sink_tick(outbox->broker, &receiver);
 }
 
 static void print_now(Outbox *outbox, json_t *event)
@@ -220,7 +221,7 @@ static Sink *open_broker(Outbox *outbox, Problem *problem)
     return sink;
 }
 
-static bool open_outlets(Outbox *outbox, const Config *config, Problem *problem)
+static bool open_outputs(Outbox *outbox, const Config *config, Problem *problem)
 {
     const PublishConfig *publish = &config->publish;
     if (config->journal && !(outbox->journal = journal_open(config->journal, problem)))
@@ -242,7 +243,7 @@ Outbox *outbox_open(const Config *config, PrintStyle style, Problem *problem)
                        .console = console_create(),
                        .waiting = json_array(),
                        .recent = json_array()};
-    if (open_outlets(outbox, config, problem))
+    if (open_outputs(outbox, config, problem))
         return outbox;
     outbox_close(outbox);
     return NULL;

@@ -3,7 +3,7 @@
 #include "adapters/base/memory.h"
 #include "adapters/transport/topic.h"
 
-static const double REFUSAL_SHOWN = 60;
+static const double REFUSAL_SHOWN_SECONDS = 60;
 
 struct Fleet {
     RigGroup group;
@@ -34,9 +34,9 @@ static void list_rig(Fleet *fleet, Rig *rig)
 
 static void unlist_rig(Fleet *fleet, const Rig *rig)
 {
-    size_t place = names_find(&fleet->names, name_of(rig));
-    names_remove(&fleet->names, place);
-    fleet->rigs[place] = fleet->rigs[--fleet->count];
+    size_t index = names_find(&fleet->names, name_of(rig));
+    names_remove(&fleet->names, index);
+    fleet->rigs[index] = fleet->rigs[--fleet->count];
 }
 
 Rig *fleet_add(Fleet *fleet, Text name, double awaited_since, SavedState *saved)
@@ -57,45 +57,45 @@ static void remove_rig(Fleet *fleet, Rig *rig)
     rig_destroy(rig);
 }
 
-static bool init_commons(FleetShared *commons, int wakeup, Problem *problem)
+static bool init_common(FleetCommon *common, int wakeup, Problem *problem)
 {
-    const Config *config = commons->config;
+    const Config *config = common->config;
     if (config->streams[SKORO_REFERENCE].model.path &&
-        !(commons->model = shared_model_open(config, problem)))
+        !(common->model = shared_model_open(config, problem)))
         return false;
     for (SkoroSide side = 0; side < 2; side++)
         stream_binding_init(
-            &commons->bindings[side], config, side,
-            commons->model && side == SKORO_SYSTEM ? &commons->model->plan->model_inputs : NULL);
-    if (commons->model)
-        return shared_model_start(commons->model, commons->bindings, wakeup, problem);
+            &common->bindings[side], config, side,
+            common->model && side == SKORO_SYSTEM ? &common->model->plan->model_inputs : NULL);
+    if (common->model)
+        return shared_model_start(common->model, common->bindings, wakeup, problem);
     if (!config->streams[SKORO_REFERENCE].file)
         return true;
-    commons->recorded_reference =
-        recorded_reference_load(&commons->bindings[SKORO_REFERENCE], problem);
-    return commons->recorded_reference != NULL;
+    common->recorded_reference =
+        recorded_reference_load(&common->bindings[SKORO_REFERENCE], problem);
+    return common->recorded_reference != NULL;
 }
 
 Fleet *fleet_create(const Config *config, int wakeup, Problem *problem)
 {
     Fleet *fleet = allocate(1, sizeof *fleet);
-    FleetShared *commons = allocate(1, sizeof *commons);
-    commons->config = config;
-    *fleet = (Fleet){{.commons = commons}, fleet, .config = &config->rigs, .refused_at = NAN};
-    if (init_commons(commons, wakeup, problem))
+    FleetCommon *common = allocate(1, sizeof *common);
+    common->config = config;
+    *fleet = (Fleet){{.common = common}, fleet, .config = &config->rigs, .refused_at = NAN};
+    if (init_common(common, wakeup, problem))
         return fleet;
     fleet_destroy(fleet);
     return NULL;
 }
 
-static void share_streams(RigGroup *group)
+static void create_shared_streams(RigGroup *group)
 {
-    bool has_rigs = config_has_rigs(group->commons->config);
+    bool has_rigs = config_has_rigs(group->common->config);
     for (SkoroSide side = 0; side < 2; side++) {
-        const StreamBinding *binding = &group->commons->bindings[side];
+        const StreamBinding *binding = &group->common->bindings[side];
         if (!stream_played_path(binding->config) &&
             !stream_has_placeholder(binding->config, TOPIC_RIG))
-            group->shared[side] = stream_create(binding, &group->commons->logs[side], NULL,
+            group->shared[side] = stream_create(binding, &group->common->logs[side], NULL,
                                                 has_rigs ? binding->longest_horizon : 0);
     }
 }
@@ -103,9 +103,9 @@ static void share_streams(RigGroup *group)
 bool fleet_open(Fleet *fleet, CheckListener listener, double now, Problem *problem)
 {
     fleet->group.listener = listener;
-    share_streams(&fleet->group);
+    create_shared_streams(&fleet->group);
     bool is_ready =
-        config_has_rigs(fleet->group.commons->config) || fleet_add(fleet, text_of(""), NAN, NULL);
+        config_has_rigs(fleet->group.common->config) || fleet_add(fleet, text_of(""), NAN, NULL);
     /* A rig that is listed should be there, so its absence is an alarm. */
     for (size_t k = 0; is_ready && k < fleet->config->names.count; k++)
         is_ready = fleet_add(fleet, text_of(fleet->config->names.items[k]), now, NULL) != NULL;
@@ -116,10 +116,10 @@ Fleet *fleet_create_part(Fleet *whole, CheckListener listener)
 {
     Fleet *part = allocate(1, sizeof *part);
     *part = (Fleet){
-        {.commons = whole->group.commons, .listener = listener}, whole, .config = whole->config};
+        {.common = whole->group.common, .listener = listener}, whole, .config = whole->config};
     /* An only rig owns its streams, so that its memo has them. */
-    if (config_has_rigs(whole->group.commons->config))
-        share_streams(&part->group);
+    if (config_has_rigs(whole->group.common->config))
+        create_shared_streams(&part->group);
     return part;
 }
 
@@ -130,13 +130,13 @@ void fleet_show_part(Fleet *part)
         list_rig(part->whole, part->rigs[k]);
 }
 
-static void commons_destroy(FleetShared *commons)
+static void common_destroy(FleetCommon *common)
 {
     for (size_t side = 0; side < 2; side++)
-        stream_binding_free(&commons->bindings[side]);
-    recording_close(commons->recorded_reference);
-    shared_model_close(commons->model);
-    free(commons);
+        stream_binding_free(&common->bindings[side]);
+    recording_close(common->recorded_reference);
+    shared_model_close(common->model);
+    free(common);
 }
 
 void fleet_destroy(Fleet *fleet)
@@ -148,7 +148,7 @@ void fleet_destroy(Fleet *fleet)
     for (size_t side = 0; side < 2; side++)
         stream_destroy(fleet->group.shared[side]);
     if (fleet->whole == fleet)
-        commons_destroy(fleet->group.commons);
+        common_destroy(fleet->group.common);
     names_free(&fleet->names);
     free(fleet->rigs);
     free(fleet);
@@ -156,12 +156,12 @@ void fleet_destroy(Fleet *fleet)
 
 SideLog *fleet_side_log(Fleet *fleet, SkoroSide side)
 {
-    return &fleet->group.commons->logs[side];
+    return &fleet->group.common->logs[side];
 }
 
 const StreamBinding *fleet_binding(const Fleet *fleet, SkoroSide side)
 {
-    return &fleet->group.commons->bindings[side];
+    return &fleet->group.common->bindings[side];
 }
 
 static Rig *admit_rig(Fleet *fleet, SkoroSide side, Text name, double now)
@@ -193,9 +193,9 @@ Stream *fleet_stream(Fleet *fleet, SkoroSide side, Text rig, double now)
         return rig_stream(fleet->rigs[0], side);
     if (!rig.data)
         return fleet->group.shared[side];
-    size_t place = names_find(&fleet->names, rig);
-    if (place != NO_NAME)
-        return rig_stream(fleet->rigs[place], side);
+    size_t index = names_find(&fleet->names, rig);
+    if (index != NO_NAME)
+        return rig_stream(fleet->rigs[index], side);
     /* With a list of names, the other rigs are another monitor's. */
     const Rig *added = fleet->config->names.count == 0 ? admit_rig(fleet, side, rig, now) : NULL;
     return added ? rig_stream(added, side) : NULL;
@@ -206,9 +206,9 @@ size_t fleet_count(const Fleet *fleet)
     return fleet->count;
 }
 
-Rig *fleet_rig(const Fleet *fleet, size_t place)
+Rig *fleet_rig(const Fleet *fleet, size_t index)
 {
-    return place < fleet->count ? fleet->rigs[place] : NULL;
+    return index < fleet->count ? fleet->rigs[index] : NULL;
 }
 
 Rig *fleet_find(const Fleet *fleet, const char *name)
@@ -218,7 +218,7 @@ Rig *fleet_find(const Fleet *fleet, const char *name)
 
 const char *fleet_refused(const Fleet *fleet, double now)
 {
-    return now - fleet->refused_at < REFUSAL_SHOWN ? fleet->refused : NULL;
+    return now - fleet->refused_at < REFUSAL_SHOWN_SECONDS ? fleet->refused : NULL;
 }
 
 void fleet_note_backlog(Fleet *fleet, SkoroSide side, bool has_dropped, double now)
@@ -239,7 +239,7 @@ void fleet_note_outage(Fleet *fleet, double now)
 
 void fleet_grant(Fleet *fleet, int64_t work)
 {
-    WorkPool *work_pool = &fleet->group.commons->work_pool;
+    WorkPool *work_pool = &fleet->group.common->work_pool;
     bool is_awaited = work_pool->is_awaited;
     *work_pool = (WorkPool){work_pool->granted + work, false};
     if (is_awaited)
@@ -248,21 +248,21 @@ void fleet_grant(Fleet *fleet, int64_t work)
 
 void fleet_resume(Fleet *fleet)
 {
-    for (size_t place = 0; place < fleet->count; place++) {
-        for (size_t k = 0; k < fleet->group.commons->config->checks.count; k++)
-            check_resume(rig_check(fleet->rigs[place], k));
+    for (size_t index = 0; index < fleet->count; index++) {
+        for (size_t k = 0; k < fleet->group.common->config->checks.count; k++)
+            check_resume(rig_check(fleet->rigs[index], k));
     }
 }
 
 bool fleet_is_behind(const Fleet *fleet)
 {
-    return fleet->group.commons->work_pool.is_awaited;
+    return fleet->group.common->work_pool.is_awaited;
 }
 
 void fleet_tick(Fleet *fleet, double now, double behind_since)
 {
-    if (fleet->group.commons->model)
-        host_tick(fleet->group.commons->model->plan->host);
+    if (fleet->group.common->model)
+        host_tick(fleet->group.common->model->plan->host);
     for (size_t side = 0; side < 2; side++) {
         if (fleet->group.shared[side])
             timeline_tick(stream_timeline(fleet->group.shared[side]), now);
@@ -274,7 +274,7 @@ void fleet_tick(Fleet *fleet, double now, double behind_since)
 bool fleet_step_models(Fleet *fleet, double now)
 {
     bool is_busy = false;
-    for (size_t k = 0; fleet->group.commons->model && k < fleet->count; k++)
+    for (size_t k = 0; fleet->group.common->model && k < fleet->count; k++)
         is_busy |= rig_step_model(fleet->rigs[k], now);
     return is_busy;
 }
@@ -295,7 +295,7 @@ void fleet_finish(Fleet *fleet)
         rig_finish(fleet->rigs[k]);
 }
 
-static Rig *find_gone(const Fleet *fleet, double now)
+static Rig *find_silent_rig(const Fleet *fleet, double now)
 {
     for (size_t k = 0; fleet->config->names.count == 0 && k < fleet->count; k++) {
         Rig *rig = fleet->rigs[k];
@@ -307,7 +307,7 @@ static Rig *find_gone(const Fleet *fleet, double now)
 
 bool fleet_forget_one(Fleet *fleet, double now, char name[MAX_RIG_NAME_LENGTH + 1])
 {
-    Rig *rig = find_gone(fleet, now);
+    Rig *rig = find_silent_rig(fleet, now);
     if (!rig)
         return false;
     snprintf(name, MAX_RIG_NAME_LENGTH + 1, "%s", rig_name(rig));
@@ -315,7 +315,7 @@ bool fleet_forget_one(Fleet *fleet, double now, char name[MAX_RIG_NAME_LENGTH + 
              duration_text(fleet->config->forget_after).text);
     rig_end_input(rig);
     rig_finish(rig);
-    for (size_t k = 0; k < fleet->group.commons->config->checks.count; k++)
+    for (size_t k = 0; k < fleet->group.common->config->checks.count; k++)
         check_clear_all(rig_check(rig, k), "the rig is gone, and has been forgotten");
     remove_rig(fleet, rig);
     return true;

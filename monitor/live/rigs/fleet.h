@@ -35,7 +35,7 @@ Stream *fleet_stream(Fleet *fleet, SkoroSide side, Text rig, double now);
 size_t fleet_count(const Fleet *fleet);
 
 /* These are null if there is none. The only rig of a monitor without rigs has a null name. */
-Rig *fleet_rig(const Fleet *fleet, size_t place);
+Rig *fleet_rig(const Fleet *fleet, size_t index);
 Rig *fleet_find(const Fleet *fleet, const char *name);
 
 /* The name of a rig that was lately refused for being over the limit, or null. */

@@ -10,13 +10,13 @@ SharedModel *shared_model_open(const Config *config, Problem *problem)
     return plan ? duplicate(&(SharedModel){.plan = plan}, 1, sizeof(SharedModel)) : NULL;
 }
 
-void shared_model_close(SharedModel *source)
+void shared_model_close(SharedModel *shared)
 {
-    if (!source)
+    if (!shared)
         return;
-    model_plan_close(source->plan);
-    free(source->enumerations);
-    free(source);
+    model_plan_close(shared->plan);
+    free(shared->enumerations);
+    free(shared);
 }
 
 /* y.0 is y[1]. */
@@ -24,12 +24,12 @@ static size_t find_streamed(const Description *description, const char *name)
 {
     for (size_t index = 0; index < description->count; index++) {
         const ModelVariable *variable = &description->variables[index];
-        bool may_be_it = text_starts_with(text_of(name), text_of(variable->name));
-        for (size_t k = 0; may_be_it && k < variable->count; k++) {
+        bool has_prefix = text_starts_with(text_of(name), text_of(variable->name));
+        for (size_t k = 0; has_prefix && k < variable->count; k++) {
             char *streamed = channels_element_name(variable, k, variable->name, ELEMENT_OF_STREAM);
-            bool is_it = strcmp(streamed, name) == 0;
+            bool is_match = strcmp(streamed, name) == 0;
             free(streamed);
-            if (is_it && model_variable_is_number(variable))
+            if (is_match && model_variable_is_number(variable))
                 return variable->first_channel + k;
         }
     }
@@ -56,7 +56,7 @@ static bool find_outputs(const Model *model, const StreamBinding *plan, Pick *pi
     return true;
 }
 
-static void find_enumerations(SharedModel *source, const CheckInputs *reference,
+static void find_enumerations(SharedModel *shared, const CheckInputs *reference,
                               const CheckInputs *system, const Pick *picks)
 {
     for (size_t k = 0; k < reference->count && k < system->count; k++) {
@@ -64,41 +64,41 @@ static void find_enumerations(SharedModel *source, const CheckInputs *reference,
             continue;
         size_t output = reference->items[k].inputs[0].column;
         const ModelVariable *variable =
-            channels_owner(&source->plan->model->description, picks[output].channel);
+            channels_owner(&shared->plan->model->description, picks[output].channel);
         if (variable->type != TYPE_ENUMERATION)
             continue;
-        source->enumerations =
-            grow(source->enumerations, source->enumeration_count, sizeof(ComparedItems));
-        source->enumerations[source->enumeration_count++] =
-            (ComparedItems){output, system->items[k].inputs[0].column, variable};
+        shared->enumerations =
+            grow(shared->enumerations, shared->enumeration_count, sizeof(ComparedEnumeration));
+        shared->enumerations[shared->enumeration_count++] =
+            (ComparedEnumeration){output, system->items[k].inputs[0].column, variable};
     }
 }
 
-bool shared_model_start(SharedModel *source, const StreamBinding plans[2], int wakeup,
+bool shared_model_start(SharedModel *shared, const StreamBinding bindings[2], int wakeup,
                         Problem *problem)
 {
-    const StreamBinding *reference = &plans[SKORO_REFERENCE];
+    const StreamBinding *reference = &bindings[SKORO_REFERENCE];
     Pick *picks = allocate(reference->signals.count, sizeof *picks);
     bool is_started =
-        find_outputs(source->plan->model, reference, picks, problem) &&
-        model_plan_start(source->plan, picks, reference->signals.count, wakeup, problem);
+        find_outputs(shared->plan->model, reference, picks, problem) &&
+        model_plan_start(shared->plan, picks, reference->signals.count, wakeup, problem);
     for (size_t k = 0; is_started && k < reference->columns.check_count; k++)
-        find_enumerations(source, &reference->columns.checks[k],
-                          &plans[SKORO_SYSTEM].columns.checks[k], picks);
+        find_enumerations(shared, &reference->columns.checks[k],
+                          &bindings[SKORO_SYSTEM].columns.checks[k], picks);
     free(picks);
     return is_started;
 }
 
 /* Of the system's `stale_after`: an input is given up on before the model counts as behind. */
-static const double SHARE_TO_PAUSE = 0.5, SHARE_TO_FORGO = 0.75;
+static const double PAUSE_FRACTION = 0.5, GIVE_UP_FRACTION = 0.75;
 
-static const double SECONDS_TO_SAY_UNFED = 1;
+static const double UNFED_WARNING_DELAY = 1;
 
 /* The model must get on while a long batch is still being read. */
-enum { POINTS_PER_TURN = 512 };
+enum { POINTS_PER_ADVANCE = 512 };
 
 struct ModelReference {
-    SharedModel *source;
+    SharedModel *shared;
     const char *rig;
     Timeline *reference;
     StreamView system;
@@ -106,7 +106,7 @@ struct ModelReference {
     double now;
     double began_at; /* when the system gave its first point; or NaN */
     char *delay_cause;
-    bool wants_turn; /* most of a large fleet is idle at any moment */
+    bool needs_advance; /* most of a large fleet is idle at any moment */
     uint64_t points;
 };
 
@@ -128,17 +128,17 @@ static void add_reference_row(void *model, double time, const double *values)
 static void log_halt(void *context, const char *why)
 {
     const ModelReference *model = context;
-    log_limited(&model->source->halts, model->now, "%s%s%s: %s",
-                model->source->plan->model->contents.file, model->rig ? " for the rig " : "",
+    log_limited(&model->shared->halts, model->now, "%s%s%s: %s",
+                model->shared->plan->model->contents.file, model->rig ? " for the rig " : "",
                 model->rig ? model->rig : "", why);
 }
 
-static void follow_run(void *model, const RunStart *run)
+static void take_system_run(void *model, const RunStart *run)
 {
     model_runner_begin_run(((ModelReference *)model)->runner, run);
 }
 
-static void follow_gap(void *model, const Gap *gap)
+static void take_system_gap(void *model, const Gap *gap)
 {
     model_runner_gap(((ModelReference *)model)->runner, gap);
 }
@@ -146,8 +146,8 @@ static void follow_gap(void *model, const Gap *gap)
 /* The model gives each enumeration by name or by number, whichever this rig's system sends. */
 static void match_enumerations(const ModelReference *model, const double *values)
 {
-    for (size_t k = 0; k < model->source->enumeration_count; k++) {
-        const ComparedItems *items = &model->source->enumerations[k];
+    for (size_t k = 0; k < model->shared->enumeration_count; k++) {
+        const ComparedEnumeration *items = &model->shared->enumerations[k];
         double value = values[items->column];
         if (is_state(value) || isfinite(value))
             model_runner_set_states(model->runner, items->output,
@@ -155,7 +155,7 @@ static void match_enumerations(const ModelReference *model, const double *values
     }
 }
 
-static void follow_point(void *context, const Point *point)
+static void take_system_point(void *context, const Point *point)
 {
     ModelReference *model = context;
     double now = timeline_stats(model->system.timeline)->received_at;
@@ -163,31 +163,33 @@ static void follow_point(void *context, const Point *point)
         model->began_at = now;
     match_enumerations(model, point->values);
     model_runner_add(model->runner, point);
-    model->wants_turn = true;
-    if (model->points % POINTS_PER_TURN == 0)
-        model_reference_turn(model, fmax(now, model->now));
+    model->needs_advance = true;
+    if (model->points % POINTS_PER_ADVANCE == 0)
+        model_reference_advance(model, fmax(now, model->now));
 }
 
-static void follow_settling(void *model, Watermark watermark)
+static void take_system_watermark(void *model, Watermark watermark)
 {
     model_runner_set_watermark(((ModelReference *)model)->runner, watermark);
 }
 
-ModelReference *model_reference_create(SharedModel *source, Stream *const streams[2],
+ModelReference *model_reference_create(SharedModel *shared, Stream *const streams[2],
                                        const char *rig)
 {
     const StreamConfig *own = stream_view(streams[SKORO_REFERENCE]).config;
     ModelReference *model = allocate(1, sizeof *model);
-    *model = (ModelReference){source, rig, stream_timeline(streams[SKORO_REFERENCE]),
+    *model = (ModelReference){shared, rig, stream_timeline(streams[SKORO_REFERENCE]),
                               stream_view(streams[SKORO_SYSTEM]), .began_at = NAN};
     model->runner = model_runner_create(&(ModelRunnerSetup){
-        source->plan,
+        shared->plan,
         own->buffer,
         own->stale_after,
         false,
         {begin_reference_run, add_reference_gap, add_reference_row, log_halt, model}});
-    stream_lead_with(streams[SKORO_SYSTEM], (TimelineListener){follow_run, follow_gap, follow_point,
-                                                               follow_settling, .context = model});
+    stream_set_reference_feed(streams[SKORO_SYSTEM],
+                              (TimelineListener){take_system_run, take_system_gap,
+                                                 take_system_point, take_system_watermark,
+                                                 .context = model});
     return model;
 }
 
@@ -200,21 +202,21 @@ void model_reference_destroy(ModelReference *model)
     free(model);
 }
 
-bool model_reference_turn(ModelReference *model, double now)
+bool model_reference_advance(ModelReference *model, double now)
 {
-    if (!model->wants_turn)
+    if (!model->needs_advance)
         return false;
     model->now = now;
     model_runner_turn(model->runner, now);
-    return model->wants_turn = model_runner_is_busy(model->runner);
+    return model->needs_advance = model_runner_is_busy(model->runner);
 }
 
-static void say_unfed(const ModelReference *model)
+static void warn_of_unfed(const ModelReference *model)
 {
-    const ModelPlan *plan = model->source->plan;
-    if (model->source->has_said_unfed || isnan(model->began_at))
+    const ModelPlan *plan = model->shared->plan;
+    if (model->shared->has_warned_of_unfed || isnan(model->began_at))
         return;
-    model->source->has_said_unfed = true;
+    model->shared->has_warned_of_unfed = true;
     Names unfed = model_runner_unfed(model->runner);
     if (unfed.count > 0)
         log_line("warning: %s: %s", plan->model->contents.file,
@@ -231,31 +233,31 @@ static bool has_stopped_coming(const ModelReference *model, size_t column)
 
 void model_reference_tick(ModelReference *model, double now)
 {
-    const ModelInputs *model_inputs = &model->source->plan->model_inputs;
+    const ModelInputs *model_inputs = &model->shared->plan->model_inputs;
     for (size_t index = 0; index < model_inputs->count; index++) {
         const ModelInput *model_input = &model_inputs->items[index];
-        bool is_missed = has_stopped_coming(model, model_input->streamed_column);
+        bool is_missing = has_stopped_coming(model, model_input->streamed_column);
         for (size_t k = 0; k < model_input->derivation.count; k++)
-            is_missed |= has_stopped_coming(model, model_input->derivation.inputs[k].column);
-        if (is_missed)
-            model_runner_miss_input(model->runner, index);
+            is_missing |= has_stopped_coming(model, model_input->derivation.inputs[k].column);
+        if (is_missing)
+            model_runner_mark_input_missing(model->runner, index);
     }
     double timeout = model->system.config->stale_after;
-    if (now - timeline_stats(model->system.timeline)->received_at > SHARE_TO_PAUSE * timeout)
+    if (now - timeline_stats(model->system.timeline)->received_at > PAUSE_FRACTION * timeout)
         model_runner_pause(model->runner);
-    if (now - model->began_at > SHARE_TO_FORGO * timeout)
-        model_runner_forgo_inputs(model->runner);
-    if (now - model->began_at > SECONDS_TO_SAY_UNFED)
-        say_unfed(model);
+    if (now - model->began_at > GIVE_UP_FRACTION * timeout)
+        model_runner_give_up_inputs(model->runner);
+    if (now - model->began_at > UNFED_WARNING_DELAY)
+        warn_of_unfed(model);
     /* Even one that is idle can be killed. */
-    model->wants_turn = true;
+    model->needs_advance = true;
 }
 
 void model_reference_finish(ModelReference *model)
 {
-    say_unfed(model);
+    warn_of_unfed(model);
     model_runner_finish(model->runner);
-    model->wants_turn = true;
+    model->needs_advance = true;
 }
 
 ReferenceView model_reference_view(ModelReference *model, double now)

@@ -12,14 +12,14 @@
 typedef struct {
     size_t output, column;
     const ModelVariable *variable;
-} ComparedItems;
+} ComparedEnumeration;
 
 /* What all rigs have in common. */
 typedef struct {
     ModelPlan *plan;
-    ComparedItems *enumerations;
+    ComparedEnumeration *enumerations;
     size_t enumeration_count;
-    bool has_said_unfed;
+    bool has_warned_of_unfed;
     LogLimit halts;
 } SharedModel;
 
@@ -27,23 +27,23 @@ typedef struct {
 SharedModel *shared_model_open(const Config *config, Problem *problem);
 
 /* `bell` is an eventfd, which is rung when some rig's model has rows. */
-bool shared_model_start(SharedModel *source, const StreamBinding plans[2], int wakeup,
+bool shared_model_start(SharedModel *shared, const StreamBinding bindings[2], int wakeup,
                         Problem *problem);
 
 /* Takes null. */
-void shared_model_close(SharedModel *source);
+void shared_model_close(SharedModel *shared);
 
 typedef struct ModelReference ModelReference;
 
 /* `rig` may be null, and must outlive it. */
-ModelReference *model_reference_create(SharedModel *source, Stream *const streams[2],
+ModelReference *model_reference_create(SharedModel *shared, Stream *const streams[2],
                                        const char *rig);
 
 /* Takes null. */
 void model_reference_destroy(ModelReference *model);
 
 /* Takes the rows that are ready, and asks for the next. True if some are still to come. */
-bool model_reference_turn(ModelReference *model, double now);
+bool model_reference_advance(ModelReference *model, double now);
 
 /* Settles what time alone settles. Call it every few hundredths of a second. */
 void model_reference_tick(ModelReference *model, double now);

@@ -99,8 +99,8 @@ RecordedReference *recorded_reference_create(const Recording *recording,
     RecordedReference *reader = allocate(1, sizeof *reader);
     *reader = (RecordedReference){recording_rows(recording, 1), recording_epoch(recording, 1),
                                   binding, .reference = stream_timeline(streams[SKORO_REFERENCE])};
-    stream_lead_with(streams[SKORO_SYSTEM],
-                     (TimelineListener){note_run, .point = keep_pace, .context = reader});
+    stream_set_reference_feed(streams[SKORO_SYSTEM],
+                              (TimelineListener){note_run, .point = keep_pace, .context = reader});
     return reader;
 }
 

@@ -38,8 +38,8 @@ static RunRules live_rules(const StreamConfig streams[2])
 
 static bool create_checks(Rig *rig, RigGroup *group)
 {
-    FleetShared *commons = group->commons;
-    const Config *config = commons->config;
+    FleetCommon *common = group->common;
+    const Config *config = common->config;
     for (size_t k = 0; k < rig->count; k++) {
         rig->measurements[k] = (CheckMeasurements){
             .measure = {NAN, NAN, NAN, 0},
@@ -47,14 +47,14 @@ static bool create_checks(Rig *rig, RigGroup *group)
         rig->checks[k] = check_create(
             &(CheckSetup){.config = &config->checks.items[k],
                           .rig = rig->name,
-                          .inputs = {&commons->bindings[0].columns.checks[k],
-                                     &commons->bindings[1].columns.checks[k]},
-                          .triggers = {stream_binding_trigger(&commons->bindings[0]),
-                                       stream_binding_trigger(&commons->bindings[1])},
+                          .inputs = {&common->bindings[0].columns.checks[k],
+                                     &common->bindings[1].columns.checks[k]},
+                          .triggers = {stream_binding_trigger(&common->bindings[0]),
+                                       stream_binding_trigger(&common->bindings[1])},
                           .streams = config->streams,
                           .rules = live_rules(config->streams),
                           .listener = group->listener,
-                          .work_pool = &commons->work_pool,
+                          .work_pool = &common->work_pool,
                           .page_pool = owns(rig, SKORO_REFERENCE) ? NULL : &group->page_pool});
         if (!rig->checks[k])
             return false;
@@ -77,7 +77,7 @@ static void serialize_runs(Rig *rig, SavedState *saved)
 static void serialize_streams(Rig *rig, SavedState *saved)
 {
     for (SkoroSide side = 0; side < 2; side++) {
-        if (owns(rig, side) && !stream_played_path(rig->group->commons->bindings[side].config))
+        if (owns(rig, side) && !stream_played_path(rig->group->common->bindings[side].config))
             stream_serialize(rig->streams[side], saved);
     }
 }
@@ -101,8 +101,8 @@ bool rig_is_buffering(const Rig *rig)
 Rig *rig_create(RigGroup *group, Text name, uint64_t serial, double awaited_since,
                 SavedState *saved)
 {
-    FleetShared *commons = group->commons;
-    size_t count = commons->config->checks.count;
+    FleetCommon *common = group->common;
+    size_t count = common->config->checks.count;
     Rig *rig = allocate(1, sizeof *rig);
     *rig = (Rig){group,
                  name.size > 0 ? text_copy(name) : NULL,
@@ -112,14 +112,14 @@ Rig *rig_create(RigGroup *group, Text name, uint64_t serial, double awaited_sinc
                  .checks = allocate(count, sizeof(Check *)),
                  .measurements = allocate(count, sizeof *rig->measurements)};
     for (SkoroSide side = 0; side < 2; side++)
-        rig->streams[side] = owns(rig, side) ? stream_create(&commons->bindings[side],
-                                                             &commons->logs[side], rig->name, 0)
+        rig->streams[side] = owns(rig, side) ? stream_create(&common->bindings[side],
+                                                             &common->logs[side], rig->name, 0)
                                              : group->shared[side];
-    if (commons->recorded_reference)
+    if (common->recorded_reference)
         rig->recorded_reference = recorded_reference_create(
-            commons->recorded_reference, &commons->bindings[SKORO_REFERENCE], rig->streams);
-    if (commons->model)
-        rig->model = model_reference_create(commons->model, rig->streams, rig->name);
+            common->recorded_reference, &common->bindings[SKORO_REFERENCE], rig->streams);
+    if (common->model)
+        rig->model = model_reference_create(common->model, rig->streams, rig->name);
     if (!create_checks(rig, group)) {
         rig_destroy(rig);
         return NULL;
@@ -218,7 +218,7 @@ void rig_tick(Rig *rig, double now, double behind_since)
 
 bool rig_step_model(Rig *rig, double now)
 {
-    return rig->model && model_reference_turn(rig->model, now);
+    return rig->model && model_reference_advance(rig->model, now);
 }
 
 void rig_end_input(Rig *rig)
@@ -254,8 +254,8 @@ double rig_advanced_at(const Rig *rig)
 
 StatusEvent rig_status(const Rig *rig, size_t index)
 {
-    const CheckConfig *config = &rig->group->commons->config->checks.items[index];
-    const Measure *measure = &rig->measurements[index].measure;
+    const CheckConfig *config = &rig->group->common->config->checks.items[index];
+    const WindowMeasurement *measure = &rig->measurements[index].measure;
     CheckStatus own = check_status(rig->checks[index]);
     StatusEvent status = {.check = config->name,
                           .rig = rig->name,

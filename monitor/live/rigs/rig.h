@@ -11,11 +11,11 @@ enum { HISTORY_LENGTH = 300 };
 typedef struct {
     double distance, distance_low, lag; /* NaN if there was nothing to measure */
     uint64_t samples; /* that had been accepted when it was taken; 0 if some waited */
-} Measure;
+} WindowMeasurement;
 
 /* What other threads have found out about a check. */
 typedef struct {
-    Measure measure;
+    WindowMeasurement measure;
     RowQueue history;    /* time, distance and lag at each status */
     uint64_t pair;       /* of runs, as in a RunReport */
     double run_distance; /* of that pair so far; infinite if a part was not measured */
@@ -29,11 +29,11 @@ typedef struct {
     SideLog logs[2];
     Recording *recorded_reference; /* null unless the reference is a file */
     SharedModel *model;            /* likewise for a model */
-} FleetShared;
+} FleetCommon;
 
 /* What the rigs that are heard together have in common. It must outlive them too. */
 typedef struct {
-    FleetShared *commons;
+    FleetCommon *common;
     CheckListener listener;
     Stream *shared[2];  /* for a side whose topic has no {rig}, and that is not played */
     PagePool page_pool; /* for the rows of a shared reference that wait */
@@ -69,7 +69,7 @@ void rig_tick(Rig *rig, double now, double behind_since);
 /* The same for one check, with its streams as they stand. */
 void rig_tick_check(Rig *rig, size_t index, double now, double behind_since);
 
-/* As model_reference_turn; false if it has no model. */
+/* As model_reference_advance; false if it has no model. */
 bool rig_step_model(Rig *rig, double now);
 
 /* Nothing more will come to its own streams. Its model may yet have rows to give. */

@@ -79,20 +79,20 @@ static void note_sample(void *has_sample, const Sample *sample)
     *(bool *)has_sample = true;
 }
 
-static void overlook_rejection(void *context, RejectCause cause, const char *detail)
+static void ignore_rejection(void *context, RejectCause cause, const char *detail)
 {
     (void)context;
     (void)cause;
     (void)detail;
 }
 
-static bool holds_samples(Decoder *decoder, Text frame, const SampleSink *sink, size_t most_bytes)
+static bool holds_samples(Decoder *decoder, Text frame, const SampleSink *sink, size_t max_bytes)
 {
     bool has_sample = false;
     TickCounter counter = *sink->counter;
-    if (frame.size <= most_bytes)
+    if (frame.size <= max_bytes)
         decoder_decode(decoder, frame,
-                       &(SampleSink){note_sample, overlook_rejection, &has_sample, &counter,
+                       &(SampleSink){note_sample, ignore_rejection, &has_sample, &counter,
                                      sink->signal, false, sink->is_state, NULL});
     return has_sample;
 }
@@ -160,15 +160,15 @@ void router_take(Router *router, SkoroSide side, const Message *message, double 
         decoder_decode(decoder, payload, &sink);
 }
 
-void router_take_error(Router *router, SkoroSide side, ReceiveError trouble, const char *detail,
+void router_take_error(Router *router, SkoroSide side, ReceiveError error, const char *detail,
                        double now)
 {
-    if (trouble == RECEIVE_BACKLOG || trouble == RECEIVE_DROPPED)
-        fleet_note_backlog(router->fleet, side, trouble == RECEIVE_DROPPED, now);
-    else if (trouble == RECEIVE_BROKEN)
+    if (error == RECEIVE_BACKLOG || error == RECEIVE_DROPPED)
+        fleet_note_backlog(router->fleet, side, error == RECEIVE_DROPPED, now);
+    else if (error == RECEIVE_BROKEN)
         fleet_note_backlog(router->fleet, side, false, NAN);
     else
         reject_for_side(router, side,
-                        trouble == RECEIVE_OVERSIZED ? REJECT_OVERSIZED : REJECT_MALFORMED, detail,
+                        error == RECEIVE_OVERSIZED ? REJECT_OVERSIZED : REJECT_MALFORMED, detail,
                         now);
 }

@@ -16,7 +16,7 @@ void router_turn_to(Router *router, Fleet *part);
 void router_take(Router *router, SkoroSide side, const Message *message, double now);
 
 /* What a transport has to tell instead of a message. */
-void router_take_error(Router *router, SkoroSide side, ReceiveError trouble, const char *detail,
+void router_take_error(Router *router, SkoroSide side, ReceiveError error, const char *detail,
                        double now);
 
 #endif

@@ -12,11 +12,11 @@ struct Stream {
     Timeline *timeline;
     TickCounter counter;
     CheckGroup checks;
-    TimelineListener lead;
+    TimelineListener feed;
     uint64_t runs;
     RunStart run;
     Trigger *trigger;     /* may be null */
-    ReplayBuffer *recent; /* null if no check can join later */
+    ReplayBuffer *replay; /* null if no check can join later */
 };
 
 static void pass_run_on(void *context, const RunStart *run)
@@ -30,30 +30,30 @@ static void pass_run_on(void *context, const RunStart *run)
     }
     stream->runs++;
     stream->run = (RunStart){start.label, start.epoch, .until = start.until};
-    if (stream->recent)
-        replay_buffer_forget(stream->recent);
-    if (stream->lead.begin_run)
-        stream->lead.begin_run(stream->lead.context, &start);
+    if (stream->replay)
+        replay_buffer_clear(stream->replay);
+    if (stream->feed.begin_run)
+        stream->feed.begin_run(stream->feed.context, &start);
     check_group_begin_run(&stream->checks, &start);
 }
 
 static void pass_gap_on(void *context, const Gap *gap)
 {
     Stream *stream = context;
-    if (stream->recent)
-        replay_buffer_forget(stream->recent);
-    if (stream->lead.gap)
-        stream->lead.gap(stream->lead.context, gap);
+    if (stream->replay)
+        replay_buffer_clear(stream->replay);
+    if (stream->feed.gap)
+        stream->feed.gap(stream->feed.context, gap);
     check_group_gap(&stream->checks, gap);
 }
 
 static void pass_point_on(void *context, const Point *point)
 {
     Stream *stream = context;
-    if (stream->lead.point)
-        stream->lead.point(stream->lead.context, point);
-    if (stream->recent)
-        replay_buffer_add(stream->recent, point, INFINITY);
+    if (stream->feed.point)
+        stream->feed.point(stream->feed.context, point);
+    if (stream->replay)
+        replay_buffer_add(stream->replay, point, INFINITY);
     check_group_point(&stream->checks, point);
 }
 
@@ -67,7 +67,7 @@ static void pass_point_to_trigger(void *context, const Point *point)
     trigger_add(((Stream *)context)->trigger, point);
 }
 
-static void pass_origin_on(void *context, TriggerResult origin)
+static void pass_trigger_result_on(void *context, TriggerResult origin)
 {
     Stream *stream = context;
     stream->run.origin = origin;
@@ -82,13 +82,13 @@ static void pass_wait_on(void *context, double seconds)
         check_await_trigger(stream->checks.items[k], stream->checks.side, seconds);
 }
 
-static void pass_settling_on(void *context, Watermark watermark)
+static void pass_watermark_on(void *context, Watermark watermark)
 {
     Stream *stream = context;
     if (stream->trigger && !trigger_shift_watermark(stream->trigger, &watermark))
         return;
-    if (stream->lead.settle)
-        stream->lead.settle(stream->lead.context, watermark);
+    if (stream->feed.watermark)
+        stream->feed.watermark(stream->feed.context, watermark);
     check_group_watermark(&stream->checks, watermark);
 }
 
@@ -99,7 +99,8 @@ static void count_rejection(void *context, RejectCause cause, const char *detail
                    cause, detail, timeline_stats(stream->timeline)->rejected_at);
 }
 
-Stream *stream_create(const StreamBinding *binding, SideLog *log, const char *rig, double memory)
+Stream *stream_create(const StreamBinding *binding, SideLog *log, const char *rig,
+                      double replay_seconds)
 {
     size_t signals = binding->signals.count;
     Stream *stream = allocate(1, sizeof *stream);
@@ -108,7 +109,7 @@ Stream *stream_create(const StreamBinding *binding, SideLog *log, const char *ri
         stream->trigger = trigger_create(&(TriggerSetup){
             &binding->columns.trigger, signals, binding->columns.on_change,
             binding->config->time_offset, binding->config->stale_after, binding->config->buffer,
-            pass_origin_on, pass_point_on, pass_gap_on, pass_wait_on, stream});
+            pass_trigger_result_on, pass_point_on, pass_gap_on, pass_wait_on, stream});
     stream->timeline = timeline_create(
         &(TimelineSetup){binding->config,
                          signals,
@@ -116,10 +117,10 @@ Stream *stream_create(const StreamBinding *binding, SideLog *log, const char *ri
                          binding->side == SKORO_REFERENCE,
                          binding->longest_horizon,
                          {pass_run_on, stream->trigger ? pass_gap_to_trigger : pass_gap_on,
-                          stream->trigger ? pass_point_to_trigger : pass_point_on, pass_settling_on,
-                          count_rejection, stream}});
-    if (memory > 0)
-        stream->recent = replay_buffer_create(signals, binding->columns.on_change, memory,
+                          stream->trigger ? pass_point_to_trigger : pass_point_on,
+                          pass_watermark_on, count_rejection, stream}});
+    if (replay_seconds > 0)
+        stream->replay = replay_buffer_create(signals, binding->columns.on_change, replay_seconds,
                                               binding->config->buffer);
     return stream;
 }
@@ -130,7 +131,7 @@ void stream_destroy(Stream *stream)
         return;
     timeline_destroy(stream->timeline);
     trigger_destroy(stream->trigger);
-    replay_buffer_destroy(stream->recent);
+    replay_buffer_destroy(stream->replay);
     check_group_free(&stream->checks);
     free(stream);
 }
@@ -142,7 +143,7 @@ void stream_attach(Stream *stream, Check *check)
         return;
     check_begin_run(check, stream->binding->side, &stream->run);
     Point point;
-    for (size_t k = 0; stream->recent && replay_buffer_at(stream->recent, k, &point); k++)
+    for (size_t k = 0; stream->replay && replay_buffer_at(stream->replay, k, &point); k++)
         check_add(check, stream->binding->side, &point);
 }
 
@@ -151,9 +152,9 @@ void stream_detach(Stream *stream, const Check *check)
     check_group_remove(&stream->checks, check);
 }
 
-void stream_lead_with(Stream *stream, TimelineListener lead)
+void stream_set_reference_feed(Stream *stream, TimelineListener feed)
 {
-    stream->lead = lead;
+    stream->feed = feed;
 }
 
 void stream_finish(Stream *stream)
@@ -195,7 +196,7 @@ static void restore(Stream *stream)
 {
     if (stream->runs == 0)
         return;
-    pass_origin_on(stream, stream->run.origin);
+    pass_trigger_result_on(stream, stream->run.origin);
     timeline_repeat_last(stream->timeline);
 }
 

@@ -11,14 +11,15 @@ typedef struct Stream Stream;
 
 /* `rig` may be null. It keeps `memory` seconds of its present run, for checks that join later. The
  * plan and the name must outlive it. */
-Stream *stream_create(const StreamBinding *binding, SideLog *log, const char *rig, double memory);
+Stream *stream_create(const StreamBinding *binding, SideLog *log, const char *rig,
+                      double replay_seconds);
 void stream_destroy(Stream *stream);
 
 void stream_attach(Stream *stream, Check *check);
 void stream_detach(Stream *stream, const Check *check);
 
 /* The lead hears what the checks do, just before them. Only `begin_run` and `point` are needed. */
-void stream_lead_with(Stream *stream, TimelineListener lead);
+void stream_set_reference_feed(Stream *stream, TimelineListener feed);
 
 /* No sample will follow. */
 void stream_finish(Stream *stream);
