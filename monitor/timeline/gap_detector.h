@@ -4,7 +4,7 @@
 
 #include "monitor/config/streams.h"
 #include "point.h"
-#include "timestamp_classifier.h"
+#include "stream_progress.h"
 
 /* At a steady rate, a step of more than so many usual ones has room for a missing sample. */
 static const double STEPS_IN_GAP = 1.5;

@@ -4,73 +4,71 @@
 
 #define NO_QUEUE SIZE_MAX
 
-/* An arrival, with all that its sample points to. */
+/* A topic has stalled once it has been silent for this many of its steps. */
+static const double STEPS_IN_STALL = 3;
+
+/* An arrival, with its own copy of all that its sample points to. */
 typedef struct {
     Arrival arrival;
     RunLabel label;
     double values[];
 } OwnedArrival;
 
-struct TopicQueues {
-    size_t signals, count;
-    const StreamProgress *progress;
+typedef struct {
+    Arrival *first, *last;
+} TopicQueue;
+
+struct ReorderBuffer {
+    ReorderBufferSetup setup;
+    StreamProgress *progress;
+
+    /* No queue is empty, so their indices change as samples leave. While the stream is ordered,
+     * there is at most one queue. */
     TopicQueue *queues;
     size_t queue_count;
-    size_t *queue_of; /* of each signal's queue; the last is for samples with no signal */
+    size_t
+        *queue_of; /* for each signal, or NO_QUEUE; one more entry is for samples with no signal */
+    size_t count;  /* the samples in all the queues */
+    uint64_t serial; /* of the next arrival */
+
+    /* These are kept up only while the stream is unordered. */
+    double received_at; /* when the last sample arrived */
+    double resumed_at;  /* when the first sample after the last silence arrived */
+    double active_time; /* the seconds for which samples have been arriving, less the silences */
+    bool *is_given_up;  /* for each signal: the current run began without waiting for it */
 };
 
-TopicQueues *topic_queues_create(const StreamProgress *progress)
-{
-    size_t signals = progress->signals;
-    TopicQueues *topics = allocate(1, sizeof *topics);
-    *topics = (TopicQueues){.signals = signals,
-                            .progress = progress,
-                            .queues = allocate(signals + 1, sizeof(TopicQueue)),
-                            .queue_of = allocate(signals + 1, sizeof(size_t))};
-    for (size_t k = 0; k <= signals; k++)
-        topics->queue_of[k] = NO_QUEUE;
-    return topics;
-}
-
-void topic_queues_destroy(TopicQueues *topics)
-{
-    while (topics->queue_count > 0)
-        free(topic_queues_take(topics, topics->queues));
-    free(topics->queues);
-    free(topics->queue_of);
-    free(topics);
-}
-
-static void enqueue(TopicQueues *topics, Arrival *arrival)
+/* A sample does not name its topic here, so it joins the queue that has any of its signals. */
+static void enqueue(ReorderBuffer *buffer, Arrival *arrival)
 {
     const double *values = arrival->sample.values;
-    size_t index = topics->progress->is_ordered && topics->queue_count > 0 ? 0 : NO_QUEUE,
+    size_t index = buffer->progress->is_ordered && buffer->queue_count > 0 ? 0 : NO_QUEUE,
            carried = 0;
-    for (size_t k = 0; k < topics->signals; k++) {
+    for (size_t k = 0; k < buffer->setup.signals; k++) {
         carried += !is_absent(values[k]);
-        index = index == NO_QUEUE && !is_absent(values[k]) ? topics->queue_of[k] : index;
+        index = index == NO_QUEUE && !is_absent(values[k]) ? buffer->queue_of[k] : index;
     }
     if (carried == 0 && index == NO_QUEUE)
-        index = topics->queue_of[topics->signals];
+        index = buffer->queue_of[buffer->setup.signals];
     if (index == NO_QUEUE) {
-        index = topics->queue_count++;
-        topics->queues[index].first = arrival;
+        index = buffer->queue_count++;
+        buffer->queues[index].first = arrival;
     } else {
-        topics->queues[index].last->next = arrival;
+        buffer->queues[index].last->next = arrival;
     }
-    topics->queues[index].last = arrival;
+    buffer->queues[index].last = arrival;
     arrival->next = NULL;
-    topics->count++;
-    for (size_t k = 0; k <= topics->signals; k++) {
-        bool is_carried = k < topics->signals ? !is_absent(values[k]) : carried == 0;
-        if (is_carried && topics->queue_of[k] == NO_QUEUE)
-            topics->queue_of[k] = index;
+    buffer->count++;
+    for (size_t k = 0; k <= buffer->setup.signals; k++) {
+        bool is_carried = k < buffer->setup.signals ? !is_absent(values[k]) : carried == 0;
+        if (is_carried && buffer->queue_of[k] == NO_QUEUE)
+            buffer->queue_of[k] = index;
     }
 }
 
-bool topic_queues_add(TopicQueues *topics, const Arrival *arrival)
+static bool enqueue_copy(ReorderBuffer *buffer, const Arrival *arrival)
 {
-    size_t size = topics->signals * sizeof(double);
+    size_t size = buffer->setup.signals * sizeof(double);
     OwnedArrival *copy = malloc(sizeof *copy + size);
     if (!copy)
         return false;
@@ -78,84 +76,66 @@ bool topic_queues_add(TopicQueues *topics, const Arrival *arrival)
     copy->arrival.sample.values = memcpy(copy->values, arrival->sample.values, size);
     if (arrival->sample.run)
         copy->arrival.sample.run = memcpy(&copy->label, arrival->sample.run, sizeof copy->label);
-    enqueue(topics, &copy->arrival);
+    enqueue(buffer, &copy->arrival);
     return true;
 }
 
-static void close_queue(TopicQueues *topics, size_t index)
+static void close_queue(ReorderBuffer *buffer, size_t index)
 {
-    size_t last = --topics->queue_count;
-    topics->queues[index] = topics->queues[last];
-    for (size_t *own = topics->queue_of; own <= topics->queue_of + topics->signals; own++)
+    size_t last = --buffer->queue_count;
+    buffer->queues[index] = buffer->queues[last];
+    for (size_t *own = buffer->queue_of; own <= buffer->queue_of + buffer->setup.signals; own++)
         *own = *own == index ? NO_QUEUE : *own == last ? index : *own;
 }
 
-void topic_queues_split(TopicQueues *topics)
+static void split_by_topic(ReorderBuffer *buffer)
 {
-    if (topics->queue_count == 0)
+    if (buffer->queue_count == 0)
         return;
-    Arrival *arrival = topics->queues[0].first;
-    close_queue(topics, 0);
-    topics->count = 0;
+    Arrival *arrival = buffer->queues[0].first;
+    close_queue(buffer, 0);
+    buffer->count = 0;
     for (Arrival *next = NULL; arrival; arrival = next) {
         next = arrival->next;
-        enqueue(topics, arrival);
+        enqueue(buffer, arrival);
     }
 }
 
-size_t topic_queues_count(const TopicQueues *topics)
+static const TopicQueue *find_queue(const ReorderBuffer *buffer, size_t signal)
 {
-    return topics->count;
+    return buffer->queue_of[signal] == NO_QUEUE ? NULL : &buffer->queues[buffer->queue_of[signal]];
 }
 
-const TopicQueue *topic_queues_all(const TopicQueues *topics, size_t *count)
+static Arrival *dequeue(ReorderBuffer *buffer, const TopicQueue *queue)
 {
-    *count = topics->queue_count;
-    return topics->queues;
-}
-
-const TopicQueue *topic_queues_find(const TopicQueues *topics, size_t signal)
-{
-    return topics->queue_of[signal] == NO_QUEUE ? NULL : &topics->queues[topics->queue_of[signal]];
-}
-
-Arrival *topic_queues_take(TopicQueues *topics, const TopicQueue *queue)
-{
-    size_t index = (size_t)(queue - topics->queues);
+    size_t index = (size_t)(queue - buffer->queues);
     Arrival *arrival = queue->first;
-    topics->queues[index].first = arrival->next;
-    topics->count--;
+    buffer->queues[index].first = arrival->next;
+    buffer->count--;
     if (!arrival->next)
-        close_queue(topics, index);
+        close_queue(buffer, index);
     return arrival;
 }
-
-/* A stream has stalled once so many of its samples should have come. */
-static const double STEPS_IN_STALL = 3;
-
-struct ReorderBuffer {
-    ReorderBufferSetup setup;
-    StreamProgress *progress;
-    TopicQueues *topics;
-    uint64_t serial;
-    double received_at, resumed_at; /* the last sample, and the first after a silence */
-    double active_time;             /* the seconds for which samples have been coming */
-    bool *is_given_up; /* for each signal: a run has begun without it, and it has not come since */
-};
 
 ReorderBuffer *reorder_buffer_create(const ReorderBufferSetup *setup, StreamProgress *progress)
 {
     ReorderBuffer *buffer = allocate(1, sizeof *buffer);
     *buffer = (ReorderBuffer){.setup = *setup,
                               .progress = progress,
-                              .topics = topic_queues_create(progress),
+                              .queues = allocate(setup->signals + 1, sizeof(TopicQueue)),
+                              .queue_of = allocate(setup->signals + 1, sizeof(size_t)),
                               .is_given_up = allocate(setup->signals, sizeof(bool))};
+    for (size_t k = 0; k <= setup->signals; k++)
+        buffer->queue_of[k] = NO_QUEUE;
     return buffer;
 }
 
 void reorder_buffer_destroy(ReorderBuffer *buffer)
 {
-    topic_queues_destroy(buffer->topics);
+    while (buffer->queue_count > 0)
+        free(dequeue(buffer, buffer->queues));
+    free(buffer->queues);
+    free(buffer->queue_of);
     free(buffer->is_given_up);
     free(buffer);
 }
@@ -186,16 +166,14 @@ static bool has_stalled(const ReorderBuffer *buffer, const TopicQueue *queue, do
     double time = time_of(buffer, queue->first);
     if (time < bound->time && time == time_of(buffer, queue->last))
         timeout = time <= bound->first ? DBL_MAX : fmax(timeout, buffer->setup.stale_after);
-    return now - queue->last->at > timeout ||
-           topic_queues_count(buffer->topics) >= buffer->setup.capacity;
+    return now - queue->last->at > timeout || buffer->count >= buffer->setup.capacity;
 }
 
 /* Whether a periodic signal had gone back before this sample came. */
 static bool follows_step_back(const ReorderBuffer *buffer, const Arrival *arrival)
 {
-    size_t count = 0;
-    const TopicQueue *queues = topic_queues_all(buffer->topics, &count);
-    for (const TopicQueue *queue = queues; queue < queues + count; queue++) {
+    for (const TopicQueue *queue = buffer->queues; queue < buffer->queues + buffer->queue_count;
+         queue++) {
         if (queue->first->serial < arrival->serial && !is_change(buffer, queue->first) &&
             time_of(buffer, queue->first) < cursor_of(buffer, queue->first)->time)
             return true;
@@ -243,7 +221,7 @@ static TimestampClass classify_first(const ReorderBuffer *buffer, const TopicQue
 static bool has_left_the_run(const ReorderBuffer *buffer, size_t signal, const Arrival *opener,
                              double now)
 {
-    const TopicQueue *queue = topic_queues_find(buffer->topics, signal);
+    const TopicQueue *queue = find_queue(buffer, signal);
     if (!queue)
         return false;
     const RunLabel *label = queue->first->sample.run;
@@ -253,44 +231,61 @@ static bool has_left_the_run(const ReorderBuffer *buffer, size_t signal, const A
            classify_first(buffer, queue, now) == TIMESTAMP_BEGINS_RUN;
 }
 
-/* The old run stays open for the topics that trail. */
+/* Whether a periodic signal may still send samples of the old run. `waited` is the active time
+ * since `opener`, the first sample of the new run, arrived. */
+static bool is_trailing(const ReorderBuffer *buffer, size_t signal, const Arrival *opener,
+                        double waited, double now)
+{
+    if (buffer->setup.on_change[signal] || has_left_the_run(buffer, signal, opener, now))
+        return false;
+    const Cursor *cursor = cursors_of_signal(buffer->progress->cursors, signal);
+    /* A signal that has missed a whole run must not delay every later run too. */
+    if (buffer->is_given_up[signal] && isnan(cursor->time))
+        return false;
+    double timeout = buffer->setup.stale_after;
+    bool is_still_sending = now - fmax(cursor->advanced_at, buffer->resumed_at) <= timeout / 2;
+    return waited <= (is_still_sending ? timeout : timeout / 2);
+}
+
+/* The old run stays open until the topics that trail have finished it, or have timed out. */
 static bool may_begin_run(ReorderBuffer *buffer, const Arrival *opener, double now)
 {
     const StreamProgress *progress = buffer->progress;
     if (progress->is_ordered || progress->runs == 0)
         return true;
-    /* While the whole stream is silent, no topic trails. */
-    double waited = buffer->active_time - opener->active_time, timeout = buffer->setup.stale_after;
-    if (isinf(now) || topic_queues_count(buffer->topics) >= buffer->setup.capacity)
+    /* Only active time counts, since no topic falls behind while the whole stream is silent. */
+    double waited = buffer->active_time - opener->active_time;
+    if (isinf(now) || buffer->count >= buffer->setup.capacity)
         waited = INFINITY;
-    if (opener->sample.run && buffer->progress->has_changes &&
-        now - opener->at <= fmin(TOPIC_GRACE, timeout / 2))
+    /* A change with the old run's label may still be on its way, and nothing would show that. */
+    if (opener->sample.run && progress->has_changes &&
+        now - opener->at <= fmin(TOPIC_GRACE, buffer->setup.stale_after / 2))
         return false;
     for (size_t k = 0; k < buffer->setup.signals; k++) {
-        if (buffer->setup.on_change[k] || has_left_the_run(buffer, k, opener, now))
-            continue;
-        const Cursor *cursor = cursors_of_signal(progress->cursors, k);
-        if (buffer->is_given_up[k] && isnan(cursor->time))
-            continue;
-        bool is_still_sending = now - fmax(cursor->advanced_at, buffer->resumed_at) <= timeout / 2;
-        if (waited <= (is_still_sending ? timeout : timeout / 2))
+        if (is_trailing(buffer, k, opener, waited, now))
             return false;
     }
     for (size_t k = 0; k < buffer->setup.signals; k++)
-        buffer->is_given_up[k] = !topic_queues_find(buffer->topics, k);
+        buffer->is_given_up[k] = !find_queue(buffer, k);
     return true;
+}
+
+/* Whether an accepted sample shows that its signals trail the others. A sample whose seq shows that
+ * it was overtaken on its way says nothing about the sender. */
+static bool shows_trailing_topic(const ReorderBuffer *buffer, const Arrival *arrival)
+{
+    const Sample *sample = &arrival->sample;
+    const Cursor *front = cursors_front(buffer->progress->cursors);
+    bool was_overtaken = cursor_trusts_seq(front, sample) && sample->seq < front->seq;
+    return !sample->is_complete && !was_overtaken && time_of(buffer, arrival) < front->time;
 }
 
 static void release(ReorderBuffer *buffer, const Arrival *arrival, TimestampClass kind)
 {
-    StreamProgress *progress = buffer->progress;
-    /* One that seq shows to have been overtaken on its way says nothing about the sender. */
-    const Cursor *front = cursors_front(progress->cursors);
-    if (kind == TIMESTAMP_ACCEPTED && progress->is_ordered && !arrival->sample.is_complete &&
-        !(cursor_trusts_seq(front, &arrival->sample) && arrival->sample.seq < front->seq) &&
-        time_of(buffer, arrival) < front->time) {
-        progress->is_ordered = false;
-        topic_queues_split(buffer->topics);
+    if (kind == TIMESTAMP_ACCEPTED && buffer->progress->is_ordered &&
+        shows_trailing_topic(buffer, arrival)) {
+        buffer->progress->is_ordered = false;
+        split_by_topic(buffer);
     }
     buffer->setup.release(buffer->setup.context, arrival, kind);
 }
@@ -298,10 +293,9 @@ static void release(ReorderBuffer *buffer, const Arrival *arrival, TimestampClas
 /* Of the samples whose fate is known, the one that came first; a new run goes last. */
 static const TopicQueue *next_to_release(ReorderBuffer *buffer, double now, TimestampClass *kind)
 {
-    size_t count = 0;
-    const TopicQueue *queues = topic_queues_all(buffer->topics, &count), *next = NULL,
-                     *opener = NULL;
-    for (const TopicQueue *queue = queues; queue < queues + count; queue++) {
+    const TopicQueue *next = NULL, *opener = NULL;
+    for (const TopicQueue *queue = buffer->queues; queue < buffer->queues + buffer->queue_count;
+         queue++) {
         if (next && next->first->serial < queue->first->serial)
             continue;
         TimestampClass own = classify_first(buffer, queue, now);
@@ -322,7 +316,7 @@ void reorder_buffer_tick(ReorderBuffer *buffer, double now)
 {
     TimestampClass kind = TIMESTAMP_UNDECIDED;
     for (const TopicQueue *queue = NULL; (queue = next_to_release(buffer, now, &kind)) != NULL;) {
-        Arrival *arrival = topic_queues_take(buffer->topics, queue);
+        Arrival *arrival = dequeue(buffer, queue);
         release(buffer, arrival, kind);
         free(arrival);
     }
@@ -343,22 +337,22 @@ void reorder_buffer_take(ReorderBuffer *buffer, const Sample *sample, double now
     if (!buffer->progress->is_ordered)
         count_active_time(buffer, now);
     Arrival arrival = {*sample, now, buffer->active_time, buffer->serial++, NULL};
-    if (topic_queues_count(buffer->topics) == 0 && !is_change(buffer, &arrival)) {
+    if (buffer->count == 0 && !is_change(buffer, &arrival)) {
         TimestampClass kind = timestamp_classify(buffer->progress, &arrival, false);
         if (kind != TIMESTAMP_UNDECIDED && kind != TIMESTAMP_BEGINS_RUN) {
             release(buffer, &arrival, kind);
             return;
         }
     }
-    if (!topic_queues_add(buffer->topics, &arrival))
+    if (!enqueue_copy(buffer, &arrival))
         release(buffer, &arrival, TIMESTAMP_WILD);
     reorder_buffer_tick(buffer, now);
 }
 
 bool reorder_buffer_has_change(const ReorderBuffer *buffer)
 {
-    for (size_t k = 0; topic_queues_count(buffer->topics) > 0 && k < buffer->setup.signals; k++) {
-        const TopicQueue *queue = topic_queues_find(buffer->topics, k);
+    for (size_t k = 0; buffer->count > 0 && k < buffer->setup.signals; k++) {
+        const TopicQueue *queue = find_queue(buffer, k);
         if (buffer->setup.on_change[k] && queue &&
             progress_has_label(buffer->progress, &queue->first->sample) &&
             !follows_step_back(buffer, queue->first))
@@ -369,21 +363,20 @@ bool reorder_buffer_has_change(const ReorderBuffer *buffer)
 
 const Sample *reorder_buffer_first_of(const ReorderBuffer *buffer, size_t signal)
 {
-    const TopicQueue *queue = topic_queues_find(buffer->topics, signal);
+    const TopicQueue *queue = find_queue(buffer, signal);
     return queue ? &queue->first->sample : NULL;
 }
 
 bool reorder_buffer_is_empty(const ReorderBuffer *buffer)
 {
-    return topic_queues_count(buffer->topics) == 0;
+    return buffer->count == 0;
 }
 
 double reorder_buffer_waiting_since(const ReorderBuffer *buffer)
 {
-    size_t count = 0;
-    const TopicQueue *queues = topic_queues_all(buffer->topics, &count);
     double since = NAN;
-    for (const TopicQueue *queue = queues; queue < queues + count; queue++)
+    for (const TopicQueue *queue = buffer->queues; queue < buffer->queues + buffer->queue_count;
+         queue++)
         since = fmin(since, queue->first->at);
     return since;
 }

@@ -16,23 +16,6 @@ static bool have_same_label(const Sample *a, const Sample *b)
     return !a->run || !b->run || run_label_equals(a->run, b->run);
 }
 
-bool progress_has_label(const StreamProgress *progress, const Sample *sample)
-{
-    return !sample->run || run_label_equals(sample->run, &progress->label);
-}
-
-const Cursor *progress_seq_cursor(const StreamProgress *progress, const Sample *sample)
-{
-    return progress->has_one_topic ? cursors_front(progress->cursors)
-                                   : cursors_of_sample(progress->cursors, sample);
-}
-
-const Cursor *progress_order_cursor(const StreamProgress *progress, const Sample *sample)
-{
-    return progress->is_ordered ? cursors_front(progress->cursors)
-                                : cursors_of_sample(progress->cursors, sample);
-}
-
 static size_t max_lookahead(const StreamProgress *progress)
 {
     return (size_t)2 * SAMPLES_TO_CONFIRM * (progress->signals + 1);
