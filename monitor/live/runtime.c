@@ -57,8 +57,7 @@ void runtime_note_trouble(Runtime *runtime)
         add_trouble(trouble, refusal.text);
     }
     for (SkoroSide side = 0; side < 2; side++)
-        add_trouble(trouble,
-                    unit_warning_trouble(&fleet_side_log(runtime->fleet, side)->unit_warning, now));
+        add_trouble(trouble, side_log_unit_warning(fleet_side_log(runtime->fleet, side), now));
     const Links *links = &runtime->links;
     for (size_t k = 0; k < links->count; k++) {
         Link *link = links->items[k].link;

@@ -30,7 +30,7 @@ static void fill(void *context)
         table->count += fill_row(&table->rows[table->count], table,
                                  fleet_rig(runtime->fleet, k / checks), k % checks);
     for (SkoroSide side = 0; side < 2; side++)
-        memcpy(table->rejected[side], fleet_side_log(runtime->fleet, side)->rejections.counts,
+        memcpy(table->rejected[side], fleet_side_log(runtime->fleet, side)->rejected,
                sizeof table->rejected[side]);
 }
 

@@ -81,6 +81,8 @@ Fleet *fleet_create(const Config *config, int wakeup, Problem *problem)
     Fleet *fleet = allocate(1, sizeof *fleet);
     FleetCommon *common = allocate(1, sizeof *common);
     common->config = config;
+    for (SkoroSide side = 0; side < 2; side++)
+        common->logs[side].stream = STREAM_NAMES[side];
     *fleet = (Fleet){{.common = common}, fleet, .config = &config->rigs, .refused_at = NAN};
     if (init_common(common, wakeup, problem))
         return fleet;
@@ -182,8 +184,7 @@ static Rig *admit_rig(Fleet *fleet, SkoroSide side, Text name, double now)
                     "`rigs.limit`, or use a second monitor",
                     whole->refused, fleet->count);
     }
-    rejections_add(&fleet_side_log(fleet, side)->rejections, STREAM_NAMES[side], NULL, REJECT_RIG,
-                   refusal.text, now);
+    side_log_reject(fleet_side_log(fleet, side), NULL, REJECT_RIG, refusal.text, now);
     return NULL;
 }
 

@@ -50,8 +50,7 @@ static void deliver_sample(void *context, const Sample *sample)
     const StreamBinding *binding = delivery->binding;
     if (timestamp_is_suspect(sample->timestamp) &&
         binding->config->encoding.time.kind == TIMESTAMP_FIELD)
-        unit_warning_add(&delivery->log->unit_warning, sample->timestamp,
-                         STREAM_NAMES[binding->side], delivery->now);
+        side_log_check_unit(delivery->log, sample->timestamp, delivery->now);
     timeline_take(delivery->timeline, sample, delivery->now);
 }
 
@@ -69,8 +68,7 @@ static void reject_for_side(Router *router, SkoroSide side, RejectCause cause, c
     if (shared)
         timeline_reject(stream_timeline(shared), cause, detail, now);
     else
-        rejections_add(&router->logs[side]->rejections, STREAM_NAMES[side], NULL, cause, detail,
-                       now);
+        side_log_reject(router->logs[side], NULL, cause, detail, now);
 }
 
 static void note_sample(void *has_sample, const Sample *sample)

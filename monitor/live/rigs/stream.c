@@ -95,8 +95,8 @@ static void pass_watermark_on(void *context, Watermark watermark)
 static void count_rejection(void *context, RejectCause cause, const char *detail)
 {
     const Stream *stream = context;
-    rejections_add(&stream->log->rejections, STREAM_NAMES[stream->binding->side], stream->rig,
-                   cause, detail, timeline_stats(stream->timeline)->rejected_at);
+    side_log_reject(stream->log, stream->rig, cause, detail,
+                    timeline_stats(stream->timeline)->rejected_at);
 }
 
 Stream *stream_create(const StreamBinding *binding, SideLog *log, const char *rig,
