@@ -66,7 +66,7 @@ static bool init_common(FleetCommon *common, int wakeup, Problem *problem)
     for (SkoroSide side = 0; side < 2; side++)
         stream_binding_init(
             &common->bindings[side], config, side,
-            common->model && side == SKORO_SYSTEM ? &common->model->plan->model_inputs : NULL);
+            common->model && side == SKORO_SYSTEM ? shared_model_inputs(common->model) : NULL);
     if (common->model)
         return shared_model_start(common->model, common->bindings, wakeup, problem);
     if (!config->streams[SKORO_REFERENCE].file)
@@ -263,7 +263,7 @@ bool fleet_is_behind(const Fleet *fleet)
 void fleet_tick(Fleet *fleet, double now, double behind_since)
 {
     if (fleet->group.common->model)
-        host_tick(fleet->group.common->model->plan->host);
+        shared_model_tick(fleet->group.common->model);
     for (size_t side = 0; side < 2; side++) {
         if (fleet->group.shared[side])
             timeline_tick(stream_timeline(fleet->group.shared[side]), now);

@@ -4,6 +4,46 @@
 #include "monitor/files/input/signal_selection.h"
 #include "monitor/model/model_runner.h"
 
+/* Fractions of the system's `stale_after`: the silence after which the model stops waiting for
+ * inputs that trail, and the time after which it gives up on an input that has never arrived. Both
+ * are below 1, so that the model moves on before it counts as behind. */
+static const double PAUSE_FRACTION = 0.5, GIVE_UP_FRACTION = 0.75;
+
+/* The seconds after the first point at which the inputs that have not arrived are logged. */
+static const double UNFED_WARNING_DELAY = 1;
+
+/* The model must advance while a long batch is still being read. */
+enum { POINTS_PER_ADVANCE = 512 };
+
+/* An output of the model that is an enumeration, and that a check compares with a system's signal.
+ */
+typedef struct {
+    size_t output; /* its column in the model's rows */
+    size_t column; /* the signal's column in the system's points */
+    const ModelVariable *variable;
+} ComparedEnumeration;
+
+struct SharedModel {
+    ModelPlan *plan;
+    ComparedEnumeration *enumerations;
+    size_t enumeration_count;
+    bool has_warned_of_unfed; /* one warning serves all rigs */
+    LogLimit halts;
+};
+
+struct ModelReference {
+    SharedModel *shared;
+    const char *rig;
+    Timeline *reference;
+    StreamView system;
+    ModelRunner *runner;
+    double now;         /* of the last advance */
+    double began_at;    /* when the system's first point arrived, or NaN */
+    char *delay_cause;  /* the text of the last view */
+    bool needs_advance; /* spares the calls for idle rigs, which are most of a large fleet */
+    uint64_t points;    /* received from the system */
+};
+
 SharedModel *shared_model_open(const Config *config, Problem *problem)
 {
     ModelPlan *plan = model_plan_open(config, problem);
@@ -19,7 +59,12 @@ void shared_model_close(SharedModel *shared)
     free(shared);
 }
 
-/* y.0 is y[1]. */
+ModelInputs *shared_model_inputs(SharedModel *shared)
+{
+    return &shared->plan->model_inputs;
+}
+
+/* Finds the channel of an array's element by a stream's spelling, in which y.0 means y[1]. */
 static size_t find_streamed(const Description *description, const char *name)
 {
     for (size_t index = 0; index < description->count; index++) {
@@ -36,18 +81,18 @@ static size_t find_streamed(const Description *description, const char *name)
     return NO_NAME;
 }
 
-static bool find_outputs(const Model *model, const StreamBinding *plan, Pick *picks,
+static bool find_outputs(const Model *model, const StreamBinding *binding, Pick *picks,
                          Problem *problem)
 {
-    for (size_t k = 0; k < plan->signals.count; k++) {
-        const char *name = plan->signals.items[k];
+    for (size_t k = 0; k < binding->signals.count; k++) {
+        const char *name = binding->signals.items[k];
         if (!signal_selection_find(&model->contents, name, &picks[k].channel, problem) &&
             (picks[k].channel = find_streamed(&model->description, name)) == NO_NAME)
             return FAIL(problem, "%s. `rename` gives a signal another name", problem->text);
-        picks[k].as_states = plan->columns.is_state && plan->columns.is_state[k];
+        picks[k].as_states = binding->columns.is_state && binding->columns.is_state[k];
     }
-    for (const CheckInputs *inputs = plan->columns.checks;
-         inputs < plan->columns.checks + plan->columns.check_count; inputs++) {
+    for (const CheckInputs *inputs = binding->columns.checks;
+         inputs < binding->columns.checks + binding->columns.check_count; inputs++) {
         for (const Derivation *item = inputs->items; item < inputs->items + inputs->count; item++) {
             for (size_t k = 0; item->has_text && k < item->count; k++)
                 picks[item->inputs[k].column].as_states = true;
@@ -89,26 +134,10 @@ bool shared_model_start(SharedModel *shared, const StreamBinding bindings[2], in
     return is_started;
 }
 
-/* Of the system's `stale_after`: an input is given up on before the model counts as behind. */
-static const double PAUSE_FRACTION = 0.5, GIVE_UP_FRACTION = 0.75;
-
-static const double UNFED_WARNING_DELAY = 1;
-
-/* The model must get on while a long batch is still being read. */
-enum { POINTS_PER_ADVANCE = 512 };
-
-struct ModelReference {
-    SharedModel *shared;
-    const char *rig;
-    Timeline *reference;
-    StreamView system;
-    ModelRunner *runner;
-    double now;
-    double began_at; /* when the system gave its first point; or NaN */
-    char *delay_cause;
-    bool needs_advance; /* most of a large fleet is idle at any moment */
-    uint64_t points;
-};
+void shared_model_tick(SharedModel *shared)
+{
+    host_tick(shared->plan->host);
+}
 
 static void begin_reference_run(void *model, const RunStart *run)
 {
@@ -147,11 +176,11 @@ static void take_system_gap(void *model, const Gap *gap)
 static void match_enumerations(const ModelReference *model, const double *values)
 {
     for (size_t k = 0; k < model->shared->enumeration_count; k++) {
-        const ComparedEnumeration *items = &model->shared->enumerations[k];
-        double value = values[items->column];
+        const ComparedEnumeration *compared = &model->shared->enumerations[k];
+        double value = values[compared->column];
         if (is_state(value) || isfinite(value))
-            model_runner_set_states(model->runner, items->output,
-                                    is_state(value) ? items->variable : NULL);
+            model_runner_set_states(model->runner, compared->output,
+                                    is_state(value) ? compared->variable : NULL);
     }
 }
 
@@ -181,11 +210,10 @@ ModelReference *model_reference_create(SharedModel *shared, Stream *const stream
     *model = (ModelReference){shared, rig, stream_timeline(streams[SKORO_REFERENCE]),
                               stream_view(streams[SKORO_SYSTEM]), .began_at = NAN};
     model->runner = model_runner_create(&(ModelRunnerSetup){
-        shared->plan,
-        own->buffer,
-        own->stale_after,
-        false,
-        {begin_reference_run, add_reference_gap, add_reference_row, log_halt, model}});
+        .plan = shared->plan,
+        .buffer = own->buffer,
+        .timeout = own->stale_after,
+        .listener = {begin_reference_run, add_reference_gap, add_reference_row, log_halt, model}});
     stream_set_reference_feed(streams[SKORO_SYSTEM],
                               (TimelineListener){take_system_run, take_system_gap,
                                                  take_system_point, take_system_watermark,

@@ -1,4 +1,7 @@
-/* One rig's model, which follows the rig's system and plays into its reference. */
+/* A model as the reference of a live monitor. The fleet opens one SharedModel, and each rig has a
+ * ModelReference. That passes the points of the rig's system to a model runner, and adds the
+ * model's rows to the timeline of the rig's reference. Only the loop's thread uses either, and it
+ * never waits for a step of the model. */
 #ifndef SKORO_RIGS_MODEL_REFERENCE_H
 #define SKORO_RIGS_MODEL_REFERENCE_H
 
@@ -6,52 +9,39 @@
 #include "stream.h"
 #include "stream_binding.h"
 
-/* A model as the reference of a live monitor. */
+typedef struct SharedModel SharedModel;
 
-/* An enumeration that a check compares with one of the system's signals. */
-typedef struct {
-    size_t output, column;
-    const ModelVariable *variable;
-} ComparedEnumeration;
-
-/* What all rigs have in common. */
-typedef struct {
-    ModelPlan *plan;
-    ComparedEnumeration *enumerations;
-    size_t enumeration_count;
-    bool has_warned_of_unfed;
-    LogLimit halts;
-} SharedModel;
-
-/* Before the streams are planned, since the system's must carry what feeds it. */
+/* Call this before the streams are bound, since the system's binding needs the model's inputs. */
 SharedModel *shared_model_open(const Config *config, Problem *problem);
+void shared_model_close(SharedModel *shared);
 
-/* `bell` is an eventfd, which is rung when some rig's model has rows. */
+ModelInputs *shared_model_inputs(SharedModel *shared);
+
+/* Finds the outputs that the checks need, and loads the model. `wakeup` is an eventfd, which is
+ * signalled when any rig's model has rows. */
 bool shared_model_start(SharedModel *shared, const StreamBinding bindings[2], int wakeup,
                         Problem *problem);
 
-/* Takes null. */
-void shared_model_close(SharedModel *shared);
+/* Call this every few hundredths of a second. */
+void shared_model_tick(SharedModel *shared);
 
 typedef struct ModelReference ModelReference;
 
-/* `rig` may be null, and must outlive it. */
+/* `rig` is the name for log lines. It may be null, and must outlive the reference. */
 ModelReference *model_reference_create(SharedModel *shared, Stream *const streams[2],
                                        const char *rig);
-
-/* Takes null. */
 void model_reference_destroy(ModelReference *model);
 
-/* Takes the rows that are ready, and asks for the next. True if some are still to come. */
+/* Passes on the rows that are ready, and posts the next steps. True if more rows are due. */
 bool model_reference_advance(ModelReference *model, double now);
 
-/* Settles what time alone settles. Call it every few hundredths of a second. */
+/* Gives up on inputs that have timed out. Call this every few hundredths of a second. */
 void model_reference_tick(ModelReference *model, double now);
 
-/* No sample will follow. */
+/* The system will send no more samples. */
 void model_reference_finish(ModelReference *model);
 
-/* Its text lasts until the next call. */
+/* What the watchdog needs to know about the model. The view's text lasts until the next call. */
 ReferenceView model_reference_view(ModelReference *model, double now);
 
 #endif
