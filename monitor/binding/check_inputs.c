@@ -2,6 +2,7 @@
 
 #include "adapters/base/memory.h"
 
+/* Whether the stream's config, or any check, says that the signal is sent on change. */
 static bool is_on_change(const Config *config, SkoroSide side, const char *name)
 {
     bool is_found = names_find(&config->streams[side].on_change, text_of(name)) != NO_NAME;

@@ -34,7 +34,7 @@ static bool has_time(Measurement *measurement)
     return !measurement->has_timed_out;
 }
 
-/* A search cannot be put aside, so a long one lets other jobs run inside its callback. */
+/* A search cannot be suspended, so a long search runs other jobs inside its callback. */
 static bool keep_searching(void *context, double done)
 {
     (void)done;
@@ -51,7 +51,7 @@ static double distance_of(Measurement *measurement)
         return INFINITY;
     SkoroOptions options = check_config_options(snapshot->config);
     SkoroTrace traces[2] = {trace_view(&snapshot->traces[0]), trace_view(&snapshot->traces[1])};
-    /* Trying the threshold itself keeps the distance on the verdict's side of it. */
+    /* Trying the threshold first keeps the estimate on the same side of it as the verdict. */
     SkoroSearch search = {.guess = options.threshold,
                           .keep_going = keep_searching,
                           .context = measurement,

@@ -1,6 +1,7 @@
-/* A queue whose snapshots have their distance measured on a thread of its own, so that no decision
- * waits for it. Jobs come back in the order in which they went in, except that a slow one lets
- * those of other owners pass. */
+/* Measures the distances of snapshots on a low-priority thread, so that no decision waits for them.
+ * The run log uses it to find each run's distance. Jobs finish in the order in which they were
+ * added, except that a slow job lets the jobs of other owners pass. Call it only from the loop's
+ * thread. */
 #ifndef SKORO_LIVE_DISTANCE_WORKER_H
 #define SKORO_LIVE_DISTANCE_WORKER_H
 
@@ -11,17 +12,18 @@ typedef struct DistanceWorker DistanceWorker;
 
 DistanceWorker *distance_worker_start(Problem *problem);
 
-/* Every job must have been collected. Takes null. */
+/* Every job must have been collected. */
 void distance_worker_stop(DistanceWorker *worker);
 
-/* Takes the snapshot over. Without one, the job only keeps its place in the order. */
+/* Takes ownership of the snapshot's memory. With a null snapshot, the job measures nothing, and
+ * only returns its `tag` after the owner's earlier jobs. */
 void distance_worker_add(DistanceWorker *worker, const void *owner, Snapshot *snapshot, void *tag);
 
-/* The note of the next job that is done, or null. Its distance is infinite if there was
- * no snapshot or no room for it, or if it was hurried. */
+/* Returns the tag of the next finished job, or null. Its distance is infinite if it had no
+ * snapshot, if the queue had no room for the snapshot, or if the search failed or timed out. */
 void *distance_worker_collect(DistanceWorker *worker, double *distance);
 
-/* Gives all jobs a last moment, and returns when they are done. */
+/* Gives the remaining jobs one second in all, and returns when they have finished or timed out. */
 void distance_worker_finish(DistanceWorker *worker);
 
 #endif

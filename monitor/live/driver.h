@@ -1,4 +1,6 @@
-/* What brings a running monitor its samples, and numbers its events. Every call is the loop's. */
+/* The interface between the service's loop and what feeds it. A driver passes samples to the fleet,
+ * and numbers and emits the events. standalone.c is the driver that reads sockets, and a cluster
+ * member is the driver that reads partitions. Every call is made on the loop's thread. */
 #ifndef SKORO_DRIVER_H
 #define SKORO_DRIVER_H
 
@@ -7,27 +9,29 @@
 typedef struct Runtime Runtime;
 
 typedef struct {
-    /* Once the parts are there. `close` is called whatever the result. */
+    /* Called once the rest of the runtime is open. `close` is called whatever the result. */
     bool (*open)(void *self, Runtime *runtime, Problem *problem);
     void (*close)(void *self);
 
-    /* Hands the fleet a batch, and grants it work. */
+    /* One turn of the loop: passes a batch of messages to the fleet, and grants it work. */
     void (*turn)(void *self, double now);
-    /* Every few hundredths of a second. */
+    /* Called every few hundredths of a second. */
     void (*tick)(void *self, double now);
-    /* Until there is more to do, or for so many seconds. True if the loop's bell may have rung. */
+    /* Waits until there is more to do, for at most `seconds`. True if the loop's wakeup may have
+     * been signalled. */
     bool (*wait)(void *self, double now, double seconds);
-    /* After the last turn. */
+    /* Called after the last turn. */
     void (*finish)(void *self);
 
-    /* Fills in what no rig knows, such as `seq`. False if the status is not to be shown. */
+    /* Fills in the fields that a rig does not know, such as `seq`. False if the status must not be
+     * shown. */
     bool (*complete_status)(void *self, StatusEvent *status);
-    /* Just before a check's status is taken, to be given out. May be null. */
+    /* Called just before a check's status is taken to be emitted. May be null. */
     void (*refresh)(void *self, Rig *rig, size_t check);
     void (*emit_status)(void *self, const StatusEvent *status);
-    /* It fills in the event's `seq`, and publishes it if the config asks for that. */
+    /* Fills in the event's `seq`, and publishes the event if the config asks for run events. */
     void (*emit_run)(void *self, json_t *event);
-    /* Null if it is too old. `rig` may be null. */
+    /* Returns the alarm event, or null if that is too old. `rig` may be null. */
     json_t *(*find_alarm)(void *self, const char *rig, int64_t seq);
 
     void *self;

@@ -1,4 +1,5 @@
-/* The links of a running monitor, in and out. */
+/* A list of a running monitor's network links, for samples and for events. Statuses, metrics and
+ * the dashboard use it to report which links are down. It does not own the links. */
 #ifndef SKORO_LINKS_H
 #define SKORO_LINKS_H
 
@@ -6,10 +7,10 @@
 
 enum { MAX_LINKS = 5 };
 
-/* Streams that share a link each have an entry for it. */
+/* Two streams that share a link each have an entry for it. */
 typedef struct {
     struct {
-        const char *role, *address; /* such as "system" or "events" */
+        const char *role, *address; /* a role is "system" or "events", for example */
         Link *link;
     } items[MAX_LINKS];
     size_t count;
@@ -17,10 +18,10 @@ typedef struct {
 
 void links_add(Links *links, const char *role, const char *address, Link *link);
 
-/* Null if none has that role. */
+/* Null if no link has that role. */
 const char *links_address(const Links *links, const char *role);
 
-/* It rises whenever one of them changes. */
+/* A count that rises whenever any of the links changes. */
 uint64_t links_changes(const Links *links);
 
 #endif

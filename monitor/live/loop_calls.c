@@ -59,7 +59,7 @@ bool loop_calls_make(LoopCalls *calls, void (*run)(void *context), void *context
     pthread_mutex_lock(&calls->lock);
     LoopCall call = {run, context, false, calls->waiting};
     calls->waiting = &call;
-    /* Ringing with the lock held would wake the loop only to make it wait. */
+    /* Signalling with the lock held would wake the loop only to make it wait. */
     pthread_mutex_unlock(&calls->lock);
     loop_calls_wake(calls);
     pthread_mutex_lock(&calls->lock);

@@ -1,5 +1,6 @@
-/* Only the run loop touches the monitor's state, so the path of a sample takes no lock. Another
- * thread asks the loop to run a short function between two batches, and waits for it. */
+/* Lets other threads read and change the monitor's state. Only the loop's thread touches that
+ * state, so that the path of a sample takes no lock. Another thread asks the loop to run a short
+ * function between two batches, and waits until it has run. */
 #ifndef SKORO_LOOP_CALLS_H
 #define SKORO_LOOP_CALLS_H
 
@@ -10,18 +11,20 @@ typedef struct LoopCalls LoopCalls;
 LoopCalls *loop_calls_create(Problem *problem);
 void loop_calls_destroy(LoopCalls *calls);
 
-/* False if the loop has closed, or did not come to it in a few seconds. */
+/* Runs the function on the loop's thread. False if the loop has closed, or did not start the call
+ * within a few seconds. */
 bool loop_calls_make(LoopCalls *calls, void (*run)(void *context), void *context);
 
-/* For one thread: sleeps until a moment on clock_now(), or until it is roused. False if the loop
- * has closed. */
+/* Sleeps until `moment` on clock_now(), or until loop_calls_interrupt_sleep. Only one thread may
+ * sleep. False if the loop has closed. */
 bool loop_calls_sleep_until(LoopCalls *calls, double moment);
 void loop_calls_interrupt_sleep(LoopCalls *calls);
 
 /* Wakes the loop. Safe in a signal handler. */
 void loop_calls_wake(LoopCalls *calls);
 
-/* For the loop, which should wake when the bell is readable. */
+/* The loop calls loop_calls_run whenever this eventfd is readable, and loop_calls_close when it
+ * stops. */
 int loop_calls_wakeup(const LoopCalls *calls);
 void loop_calls_run(LoopCalls *calls);
 void loop_calls_close(LoopCalls *calls);

@@ -13,7 +13,7 @@ struct RunLog {
     json_t *recent;
 };
 
-/* A stretch of a run, or its verdict, while it waits its turn. */
+/* A compared span or a run's verdict, while it is in the distance worker's queue. */
 typedef struct {
     char *rig; /* may be null */
     size_t check;

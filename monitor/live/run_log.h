@@ -1,5 +1,7 @@
-/* The verdicts of runs, with their distances: published as events if the config asks for that, and
- * kept for the dashboard. */
+/* Turns the verdicts of runs into run events, each with the run's distance. The distance is the
+ * largest over the run's compared spans, which the distance worker measures, so an event waits for
+ * those. The driver then emits the event, and the log keeps the latest for the dashboard. Only the
+ * loop's thread uses it. */
 #ifndef SKORO_RUN_LOG_H
 #define SKORO_RUN_LOG_H
 
@@ -11,21 +13,22 @@ typedef struct RunLog RunLog;
 RunLog *run_log_open(const Config *config, const Driver *driver, Problem *problem);
 void run_log_close(RunLog *log);
 
-/* What a CheckListener hears. */
+/* These take a CheckListener's `compared` and `run` calls. */
 void run_log_add_span(RunLog *log, const Check *check, uint64_t pair, Span span);
 void run_log_add_report(RunLog *log, const Check *check, const RunReport *report);
 
-/* The event of a report as it stands, with no distance. It points into the report and `omissions`.
- */
+/* Makes a report's event, with no distance. The event points into the report and into `reasons`,
+ * which this fills and the caller frees. */
 RunEvent run_event_of(const Check *check, const RunReport *report, Names *reasons);
 
-/* Gives out the verdicts whose distance is known by now. */
+/* Emits the events whose distance has been measured. */
 void run_log_tick(RunLog *log, const Fleet *fleet);
 
-/* Gives out all, after a short wait for their distances. */
+/* Emits all the pending events, after a short wait for their distances. */
 void run_log_finish(RunLog *log, const Fleet *fleet);
 
-/* The latest run events, the oldest first. They never change, so other threads may share them. */
+/* A new array of the latest run events, the oldest first. The events never change, so other threads
+ * may share them. */
 json_t *run_log_copy(const RunLog *log);
 
 #endif

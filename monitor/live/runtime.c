@@ -34,7 +34,7 @@ CheckListener runtime_listener(Runtime *runtime)
                            runtime};
 }
 
-/* Takes null. */
+/* A null or empty text adds nothing. */
 static void add_trouble(Problem *trouble, const char *text)
 {
     if (text && text[0] != '\0')

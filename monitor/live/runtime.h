@@ -1,4 +1,6 @@
-/* The parts of a running monitor. Only its loop touches them; other threads ask through `calls`. */
+/* The state of a running monitor, which the service opens and its driver works on. Only the loop's
+ * thread touches it, and other threads reach it through `calls`. This module also routes what the
+ * checks report to the outputs, and builds statuses. */
 #ifndef SKORO_LIVE_RUNTIME_H
 #define SKORO_LIVE_RUNTIME_H
 
@@ -14,33 +16,35 @@
 struct Runtime {
     const Config *config;
     Driver driver;
-    bool is_quiet;             /* as for link_create */
-    atomic_bool should_stop;   /* any thread may set it */
-    bool is_done, has_stopped; /* the driver has no more to do; and has finished */
-    double started_at;         /* Unix time */
-    double now;                /* when the loop last took messages, on the fleet's clock */
-    double behind_since;       /* NaN unless messages have been waiting ever since */
+    bool is_quiet;           /* as for link_create */
+    atomic_bool should_stop; /* any thread may set it */
+    bool is_done;            /* the driver has no more to do, so the loop should stop */
+    bool has_stopped;        /* the loop has stopped, and only the final statuses follow */
+    double started_at;       /* Unix time */
+    double now;              /* when the loop last took messages, on the fleet's clock */
+    double behind_since;     /* since when messages have waited without a break, or NaN */
     LoopCalls *calls;
     Outbox *outbox;
     Fleet *fleet;
     Router *router;
     Links links;
     Incidents *incidents;
-    RunLog *runs;                    /* null if there is neither a dashboard nor `run_events` */
-    Problem driver_trouble, trouble; /* empty unless it has any; the second is all the monitor's */
+    RunLog *runs;           /* null if there is neither a dashboard nor `run_events` */
+    Problem driver_trouble; /* what is wrong with the driver; empty if nothing is */
+    Problem trouble;        /* all that is wrong with the monitor, for a status's `trouble` */
 };
 
-/* It sends alarms to the outbox, and the rest to the parts that want it. */
+/* A listener that sends alarms to the outbox, incidents to `incidents`, and runs to the run log. */
 CheckListener runtime_listener(Runtime *runtime);
 
 /* Brings `trouble` up to date. */
 void runtime_note_trouble(Runtime *runtime);
 
-/* With a null rig, the status of a check that still waits for its first. False if it is not to be
- * shown. */
+/* Fills in a check's status. With a null rig, it is the status of a check that waits for its first
+ * rig. False if the status must not be shown. */
 bool runtime_status(const Runtime *runtime, const Rig *rig, size_t check, StatusEvent *status);
 
-/* Gives out the verdicts that wait, and a last status of each check. */
+/* Emits the pending run events, and a last status of each check. */
 void runtime_emit_final_statuses(Runtime *runtime);
 
 #endif

@@ -28,13 +28,14 @@ static void report_when_ready(Script *script, const Runtime *runtime, double now
     json_decref(event);
 }
 
-/* Where no stream reads it, there is nothing else that it could say. */
+/* If no stream reads standard input, the script writes nothing to it, so readable means closed. */
 static bool has_idle_input_ended(void)
 {
     return poll(&(struct pollfd){STDIN_FILENO, POLLIN, 0}, 1, 0) == 1;
 }
 
-/* A reference that does not come raises an alarm, which ends the wait. */
+/* Whether a live reference has yet to catch up with a piped system that has ended. A reference that
+ * never does raises an alarm, which ends the wait. */
 static bool awaits_live_reference(const Runtime *runtime, double now)
 {
     const StreamConfig *streams = runtime->config->streams;

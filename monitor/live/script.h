@@ -1,5 +1,6 @@
-/* A program, such as a test, that runs the monitor by way of its standard input: it is told when
- * the monitor is ready, may write samples, and ends the monitor by closing that. */
+/* Serves a script, such as a test, that controls a standalone monitor through standard input. The
+ * monitor prints a `ready` event once its links have connected or timed out. The script may then
+ * write samples, and stops the monitor by closing standard input. */
 #ifndef SKORO_SCRIPT_H
 #define SKORO_SCRIPT_H
 
@@ -7,16 +8,16 @@
 #include "sources.h"
 
 typedef struct {
-    bool is_present;
+    bool is_present; /* a script controls this monitor */
     const LiveSources *sources;
-    bool is_done; /* its input has ended, and all that it sent can be decided */
+    bool is_done; /* standard input has ended, and all the samples can be decided */
     bool has_reported_ready;
     double began_at, polled_at;
 } Script;
 
 Script script_of(const Config *config, const LiveSources *sources, double now);
 
-/* Call it on every turn of the loop. */
+/* Call this on every turn of the loop. */
 void script_poll(Script *script, const Runtime *runtime, double now);
 
 #endif

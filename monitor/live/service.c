@@ -7,20 +7,21 @@
 #include "adapters/os/clock.h"
 #include "status_worker.h"
 
+/* In seconds. */
 static const double TICK = 0.02, SLOW_TICK = 0.5, STUCK_AFTER = 3;
 
 struct Service {
     Runtime runtime;
     StatusWorker *worker;
-    uint64_t link_changes, broker_changes;
-    bool needs_statuses;
-    double refreshed_at;
+    uint64_t link_changes, broker_changes; /* the counts when they were last seen */
+    bool needs_statuses;                   /* a link has changed since `refreshed_at` */
+    double refreshed_at; /* when the status worker was last woken for an extra round */
     _Atomic double ticked_at;
     atomic_bool should_reopen;
 };
 
-/* Statuses say soon that a link has changed; and at once to a broker that is back, since what it
- * retains may be untrue. */
+/* Asks for an extra round of statuses soon after a link has changed. A broker that has reconnected
+ * gets them at once, since the statuses that it retains may be out of date. */
 static void report_link_changes(Service *service, double now)
 {
     uint64_t changes = links_changes(&service->runtime.links);
@@ -41,7 +42,8 @@ static void report_link_changes(Service *service, double now)
     }
 }
 
-/* An incident waits for its aftermath, but not for ever: the streams may have ended. */
+/* An incident waits for the samples after its alarm, but not for ever: the streams may have
+ * ended. */
 static void flush_idle_incidents(const Runtime *runtime)
 {
     for (size_t rig_index = 0; rig_index < fleet_count(runtime->fleet); rig_index++) {
@@ -52,7 +54,7 @@ static void flush_idle_incidents(const Runtime *runtime)
     }
 }
 
-/* Until the first rig appears, a check has a status with none. */
+/* Until the first rig appears, each check has a status with no rig. */
 static bool is_watched(void *context, const char *check, const char *rig)
 {
     const Runtime *runtime = context;
@@ -83,7 +85,7 @@ static void tick(Service *service, double now, bool is_slow)
     runtime_note_trouble(runtime);
 }
 
-/* Other threads ring it, and so do models. */
+/* Both other threads and models signal the wakeup. */
 static void answer_wakeup(const Runtime *runtime, double now)
 {
     loop_calls_run(runtime->calls);

@@ -6,7 +6,8 @@
 /* Small enough that the other source, and an alarm on its way out, wait only microseconds. */
 enum { BATCH = 256 };
 
-/* One source, and the sides that it serves. Both on one endpoint keep their order. */
+/* The sides that one source serves. Two sides on one endpoint share a source, which keeps their
+ * messages in order. */
 typedef struct {
     LiveSources *sources;
     SkoroSide first, last;
@@ -37,7 +38,8 @@ static void take_error(void *context, ReceiveError error, const char *detail)
         router_take_error(route->sources->router, side, error, detail, route->sources->now);
 }
 
-/* With a list of rigs, only theirs are subscribed to. That is how a broker splits the work. */
+/* With a list of rigs, the monitor subscribes only to their topics, so that a broker splits the
+ * rigs among monitors. */
 static void add_topics(Names *topics, const StreamConfig *stream, const Names *rigs)
 {
     for (size_t k = 0; k < stream->topics.count; k++) {

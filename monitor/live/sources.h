@@ -1,4 +1,6 @@
-/* The sockets on which samples arrive. */
+/* The sources from which a standalone monitor receives samples. It opens one source for each live
+ * side, or one for both if they have the same endpoint, and passes their messages to the router in
+ * small batches. Only the loop's thread uses it. */
 #ifndef SKORO_LIVE_SOURCES_H
 #define SKORO_LIVE_SOURCES_H
 
@@ -14,7 +16,7 @@ void live_sources_close(LiveSources *sources);
 /* Takes a batch from each source. True if more may be waiting. */
 bool live_sources_drain(LiveSources *sources, double now);
 
-/* Waits for a message, or for `bell` to be readable. True if that is. */
+/* Waits at most `seconds` for a message, or for `wakeup` to be readable. True if `wakeup` is. */
 bool live_sources_wait(LiveSources *sources, int wakeup, double seconds);
 
 /* Whether standard input is a source, and has ended. */

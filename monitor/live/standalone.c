@@ -5,14 +5,17 @@
 #include "adapters/os/wakeup.h"
 #include "script.h"
 
-static const double MODEL_POLL_INTERVAL = 0.02, FINAL_DRAIN_TIMEOUT = 0.5, FINAL_STEPS_TIMEOUT = 2,
-                    MAX_TICK_DELAY = 0.1;
+/* These bound the waits of a monitor that is stopping, in seconds. */
+static const double MODEL_POLL_INTERVAL = 0.02, FINAL_DRAIN_TIMEOUT = 0.5, FINAL_STEPS_TIMEOUT = 2;
+
+/* After this many seconds without a tick, the process counts as having been suspended. */
+static const double MAX_TICK_DELAY = 0.1;
 
 typedef struct {
     Runtime *runtime;
     LiveSources *sources;
     Script script;
-    bool has_more;
+    bool has_more; /* the last batch may have left messages waiting */
     double ticked_at;
 } Standalone;
 
@@ -45,7 +48,7 @@ static void turn(void *self, double now)
 {
     Standalone *standalone = self;
     Runtime *runtime = standalone->runtime;
-    /* While the process was held up, its senders' queues may have filled. */
+    /* While the process was suspended, the senders' queues may have overflowed. */
     for (SkoroSide side = 0; side < 2 && now - standalone->ticked_at > MAX_TICK_DELAY; side++)
         fleet_note_backlog(runtime->fleet, side, false, now);
     standalone->has_more = live_sources_drain(standalone->sources, now);
@@ -79,7 +82,8 @@ static bool standalone_wait(void *self, double now, double seconds)
            live_sources_wait(standalone->sources, loop_calls_wakeup(runtime->calls), seconds);
 }
 
-/* For as long as they take, unless it was asked to stop. */
+/* Waits for the models to catch up. The wait has a timeout only if the monitor was asked to
+ * stop. */
 static void await_models(const Runtime *runtime)
 {
     for (double until = clock_now() + FINAL_STEPS_TIMEOUT;
@@ -91,7 +95,7 @@ static void await_models(const Runtime *runtime)
     }
 }
 
-/* The last status of a check never says "ok", since no run of it is left. */
+/* The last status of a check is never "ok", since all its runs have ended. */
 static void finish(void *self)
 {
     Standalone *standalone = self;
@@ -112,7 +116,8 @@ static bool complete_status(void *self, StatusEvent *status)
     return true;
 }
 
-/* No alarm may outlast, in a status, the samples that it counts. */
+/* Ticks the check, so that a status does not show an alarm that its own samples have already
+ * cleared. */
 static void refresh(void *self, Rig *rig, size_t check)
 {
     const Runtime *runtime = ((Standalone *)self)->runtime;

@@ -1,12 +1,13 @@
-/* Every check's numbers at one moment, copied out so that another thread can format them. */
+/* A copy of every check's status at one moment. The loop fills it in one call, so that another
+ * thread can format it, for the metrics or the dashboard, without delaying samples. */
 #ifndef SKORO_LIVE_STATUS_TABLE_H
 #define SKORO_LIVE_STATUS_TABLE_H
 
 #include "runtime.h"
 
 typedef struct {
-    char rig[MAX_RIG_NAME_LENGTH + 1]; /* empty if there is none */
-    StatusEvent status;                /* its rig points at the above */
+    char rig[MAX_RIG_NAME_LENGTH + 1]; /* empty if the rig has no name */
+    StatusEvent status;                /* its `rig` points to the array above */
     CheckStatus check;
 } StatusRow;
 
@@ -19,7 +20,7 @@ typedef struct {
     Problem trouble;
 } StatusTable;
 
-/* From any thread but the loop's. False if the loop does not answer. */
+/* Call this from any thread but the loop's. False if the loop does not answer. */
 bool status_table_take(StatusTable *table, const Runtime *runtime);
 void status_table_free(StatusTable *table);
 

@@ -5,25 +5,33 @@
 #include "adapters/os/priority.h"
 #include "skoro/analysis.h"
 
-static const double FRACTION_OF_INTERVAL = 0.1, MIN_ROUND_SECONDS = 0.03, PRECISE_RATIO = 1.01;
+/* A round may measure for this fraction of `status_interval`, within a minimum and one second. */
+static const double FRACTION_OF_INTERVAL = 0.1, MIN_ROUND_SECONDS = 0.03;
 
-/* An alarm may have to wait for one slice of a copy. */
+/* A distance whose bounds are further apart than this is measured again, even with no new samples.
+ */
+static const double PRECISE_RATIO = 1.01;
+
+/* Samples are copied in slices, since an alarm may have to wait for one slice. */
 enum { SLICE_BYTES = 1 << 17 };
 
+/* Both threads use these fields, but never at once: the worker waits while the loop runs its
+ * call. */
 struct StatusWorker {
     const Runtime *runtime;
     pthread_t thread;
-    bool shows_placeholders;
-    size_t next; /* counts through every check of every rig */
+    bool shows_placeholders; /* the last round emitted statuses with no rig */
+    size_t next;             /* counts through every check of every rig */
     size_t total;
 
-    /* The check in hand. */
-    bool has_check, is_outdated;
+    /* These describe the check that is being measured. */
+    bool has_check;
+    bool is_outdated; /* the last measurement must be repeated */
     size_t rig, check;
-    uint64_t serial;
+    uint64_t serial; /* of the rig */
     StatusEvent status;
     WindowMeasurement measure;
-    double known_high;
+    double known_high; /* an upper bound on the distance, or infinite */
     Snapshot snapshot;
     bool has_diagnosis_input;
     DiagnosisInput diagnosis_input;
@@ -47,7 +55,7 @@ static void add_to_history(CheckMeasurements *measurements, double time)
                history->width * sizeof *row);
 }
 
-/* Null if it has gone. */
+/* Null if the rig has been removed, or has moved in the fleet, since its samples were copied. */
 static Rig *current_rig(const StatusWorker *worker)
 {
     Rig *rig = fleet_rig(worker->runtime->fleet, worker->rig);
@@ -58,7 +66,8 @@ static void set_early_diagnosis(StatusWorker *worker, Check *check)
 {
     if (worker->has_diagnosis_input)
         check_set_early_diagnosis(check, worker->diagnosis_input.seq, worker->diagnosis);
-    /* The alarm was raised while this status was measured, and is out already. */
+    /* An alarm that was raised during the measurement has no diagnosis yet. Its event is already
+     * out, so a diagnosis on the loop's thread does not delay it. */
     if (check_status(check).diagnosis.kind == FAULT_NONE &&
         check_copy_diagnosis_input(check, &worker->diagnosis_input))
         check_set_early_diagnosis(check, worker->diagnosis_input.seq,
@@ -77,7 +86,8 @@ static void publish_measured(StatusWorker *worker)
     if (driver->refresh)
         driver->refresh(driver->self, rig, worker->check);
     set_early_diagnosis(worker, rig_check(rig, worker->check));
-    /* The state is today's, to agree with seq; the counts are those that were measured. */
+    /* The check state is current, to agree with seq. The time and counts are those that were
+     * measured. */
     StatusEvent status;
     if (!runtime_status(worker->runtime, rig, worker->check, &status))
         return;
@@ -104,7 +114,8 @@ static void copy_more(void *context)
 {
     StatusWorker *worker = context;
     const Rig *rig = current_rig(worker);
-    /* While messages wait, turns are long, and a slice in each would hold statuses up. */
+    /* While messages wait, the loop's turns are long, and one slice in each would delay the
+     * statuses. */
     size_t bytes = isnan(worker->runtime->behind_since) ? SLICE_BYTES : SIZE_MAX;
     if (!rig)
         snapshot_clear(&worker->snapshot);
@@ -205,7 +216,7 @@ static void run_round(StatusWorker *worker, double seconds)
             if (!loop_calls_make(calls, copy_more, worker))
                 return;
         }
-        /* What a cheap check leaves goes to those after it. */
+        /* The time that a cheap check leaves goes to the checks after it. */
         double start = clock_now();
         worker->deadline = start + (seconds - spent) / (double)(worker->total - worker->next + 1);
         if (worker->has_diagnosis_input)

@@ -1,6 +1,7 @@
-/* Measures each check's distance and lag, diagnoses its alarm, and publishes its status. This is
- * the costly part of a status, so it runs on copies, on its own thread, and for a bounded share of
- * the time. */
+/* Emits the periodic statuses. Once in each `status_interval`, it measures each check's distance
+ * and lag, and diagnoses its alarm. That is costly, so it runs on a low-priority thread, on copies
+ * of the samples, and for a bounded fraction of the time. The loop only makes the copies and emits
+ * the results. */
 #ifndef SKORO_LIVE_STATUS_WORKER_H
 #define SKORO_LIVE_STATUS_WORKER_H
 
@@ -10,7 +11,7 @@ typedef struct StatusWorker StatusWorker;
 
 StatusWorker *status_worker_start(const Runtime *runtime, Problem *problem);
 
-/* After loop_calls_close. Takes null. */
+/* Call loop_calls_close first, which ends the worker's thread. */
 void status_worker_stop(StatusWorker *worker);
 
 #endif

@@ -1,5 +1,6 @@
-/* What the system has sent and a model has still to follow, over one stretch in which the system's
- * clock runs on: a whole run, unless that clock leaps. */
+/* The system's samples that a model has not yet stepped through. The input sampler fills a queue,
+ * and the step scheduler empties it. One queue covers a span in which the system's clock runs
+ * without a jump, which is usually a whole run. A queue has no limit of its own. */
 #ifndef SKORO_MODEL_INPUT_QUEUE_H
 #define SKORO_MODEL_INPUT_QUEUE_H
 
@@ -9,31 +10,31 @@
 enum { INPUT_SAMPLE_TIME, INPUT_SAMPLE_VALUE, INPUT_SAMPLE_WIDTH };
 
 typedef struct {
-    RowQueue samples; /* each value is a number, or an unknown */
-    double known_until;
+    RowQueue samples;   /* each value is a number, or an unknown */
+    double known_until; /* the input has no missing sample up to this time */
 } InputSamples;
 
 typedef struct InputQueue {
     RunStart run;
     bool begins_run;
-    Gap jump;       /* of the clock, if it does not */
-    RowQueue times; /* each later than the one before */
-    double latest;
+    Gap jump;       /* the clock jump at which the queue begins, unless it begins a run */
+    RowQueue times; /* the times of the system's points, strictly rising */
+    double latest;  /* the last time that was added */
     Watermark watermark;
-    bool has_overflowed;
+    bool has_overflowed; /* a sample was lost for lack of memory */
     struct InputQueue *next;
     size_t input_count;
     InputSamples inputs[];
 } InputQueue;
 
-/* `jump` is null where a run begins. */
+/* `jump` is null for the queue that begins a run. */
 InputQueue *input_queue_create(const RunStart *run, const Gap *jump, size_t input_count);
 void input_queue_destroy(InputQueue *queue);
 
 void input_queue_add_time(InputQueue *queue, double time);
 void input_queue_add_input(InputQueue *queue, size_t input, double time, double value);
 
-/* Nothing more will come. */
+/* Marks that no more samples will be added. */
 void input_queue_close(InputQueue *queue);
 
 static inline bool input_queue_is_closed(const InputQueue *queue)
@@ -41,7 +42,7 @@ static inline bool input_queue_is_closed(const InputQueue *queue)
     return queue->watermark.periodic == INFINITY;
 }
 
-/* The most samples that wait of any one signal. */
+/* The length of the longest list in the queue: the times, or the samples of one input. */
 size_t input_queue_waiting(const InputQueue *queue);
 
 #endif

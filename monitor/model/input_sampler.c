@@ -4,9 +4,9 @@
 #include "adapters/sample/unknown_value.h"
 
 typedef struct {
-    double *latest; /* for its derivation */
+    double *latest; /* the last value of each input of its derivation */
     bool is_received;
-    double unknown; /* while it is, so that a long fault has one reason; or else 0 */
+    double unknown; /* 0, or the current unknown, reused so that a long fault has one reason */
 } InputState;
 
 struct InputSampler {

@@ -1,4 +1,6 @@
-/* What all the runs of a model have in common, whichever rig or file they follow. */
+/* What all the runs of a model share, whichever rig or file they follow: the opened FMU, its host
+ * process, and where each input and output lies in a job. A driver opens the plan, binds
+ * `model_inputs` to the system's signals, and starts the plan. Model runners then only read it. */
 #ifndef SKORO_MODEL_MODEL_PLAN_H
 #define SKORO_MODEL_MODEL_PLAN_H
 
@@ -7,8 +9,8 @@
 #include "monitor/binding/model_inputs.h"
 
 typedef struct {
-    size_t job_index;            /* among a job's outputs */
-    const ModelVariable *states; /* if it is given as the names of this one's items; or null */
+    size_t job_index;            /* its index among a job's outputs */
+    const ModelVariable *states; /* the enumeration whose item names it is reported as, or null */
 } ModelOutput;
 
 typedef struct {
@@ -19,25 +21,23 @@ typedef struct {
     ModelOutput *outputs;
     size_t output_count;
     ModelTask task;
-    double *starts; /* of a job's inputs */
+    double *starts; /* the start value of each of a job's inputs */
     ModelHost *host;
 } ModelPlan;
 
-/* Opens the config's reference. Then the driver wires the feeders or removes them, and starts it.
- * The config must outlive it. */
+/* Opens the model that is the config's reference. The config must outlive the plan. */
 ModelPlan *model_plan_open(const Config *config, Problem *problem);
 
-/* Takes null. */
 void model_plan_close(ModelPlan *plan);
 
-/* Unpacks the model, and sees that it loads. Its rows will hold these channels. */
+/* Unpacks the model, and checks that it loads. Its rows will hold the channels in `picks`. */
 bool model_plan_start(ModelPlan *plan, const Pick *picks, size_t count, int wakeup,
                       Problem *problem);
 
-/* Returns once nothing of it is left running or unpacked. */
+/* Returns once the model's processes have ended and its unpacked files are removed. */
 void model_plan_stop(ModelPlan *plan);
 
-/* From a job's outputs. */
+/* Fills a row with the `wanted` values from a job's outputs. */
 void model_outputs_fill_row(const ModelOutput *wanted, size_t count, const double *outputs,
                             double *row);
 

@@ -12,17 +12,18 @@ struct ModelRunner {
     ModelRunnerSetup setup;
     InputSampler *sampler;
     StepScheduler *scheduler;
-    InputQueue *oldest, *newest; /* the first is being followed, and the last being heard */
+    InputQueue *oldest; /* the model steps through this queue */
+    InputQueue *newest; /* the system's points are added to this queue */
     size_t queue_count;
-    bool has_begun; /* the oldest */
+    bool has_begun; /* the start of the oldest queue has been reported */
 
-    /* Of the run that is being followed. */
+    /* These describe the run that the model is in. */
     RunnerPhase phase;
-    Instance *instance; /* null before its first job, and after its last */
-    RowQueue pending;   /* for the jobs that it has */
-    double reached;     /* the time of the last row that it gave, or NaN */
-    double moved_at;    /* when it gave that, or was last idle */
-    double halt_value;  /* the unknown that a halt leaves */
+    Instance *instance; /* null before the run's first job, and after its last */
+    RowQueue pending;   /* a PendingRow for each posted job */
+    double reached;     /* the time of the model's last row, or NaN */
+    double moved_at;    /* when the model last produced a row, or was idle */
+    double halt_value;  /* the unknown that fills the rows after a halt */
 
     bool is_halted;
     ModelOutput *outputs; /* a copy of the plan's, since each rig may want states differently */
@@ -99,7 +100,8 @@ void model_runner_begin_run(ModelRunner *runner, const RunStart *run)
     add_queue(runner, run, NULL);
 }
 
-/* Time has passed in any other hole, so the model steps through it. */
+/* Only a clock jump needs a new queue. In any other gap, time has really passed, so the model steps
+ * through it. */
 void model_runner_gap(ModelRunner *runner, const Gap *gap)
 {
     if (gap->cause == GAP_CLOCK_FORWARD || gap->cause == GAP_CLOCK_BACK)
@@ -209,7 +211,7 @@ static bool collect_rows(ModelRunner *runner)
         else
             listener->row(listener->context, pending.time, runner->row);
     }
-    /* One that ends just where the system does has done all that was asked. */
+    /* A model that ends exactly where the system does has done all its jobs, and need not halt. */
     if (ending == MODEL_ENDING_FAILED ||
         (ending == MODEL_ENDING_ASKED && runner->pending.count > 0))
         take_ending(runner, ending);
@@ -237,6 +239,8 @@ static bool post_jobs(ModelRunner *runner)
     return posted > 0;
 }
 
+/* Uses up the queued times once the model has stopped. After a halt, each gets a row of
+ * unknowns. */
 static void pass_without_model(ModelRunner *runner)
 {
     while (true) {

@@ -5,16 +5,17 @@
 struct StepScheduler {
     const ModelPlan *plan;
     const InputWait *waits;
-    double *held;            /* a job's inputs */
-    double *unknowns;        /* of each feeder */
-    bool is_run_started;     /* in this run */
-    bool has_start;          /* in this stretch */
-    double step, per_second; /* the second is 0 unless it is whole */
-    double start, model_start;
-    uint64_t steps;    /* since the origin */
-    double time;       /* of the last job, by the system's clock */
-    double model_time; /* the same by the model's */
-    double epsilon;    /* times that are this near are the same */
+    double *held;              /* the current value of each of a job's inputs */
+    double *unknowns;          /* for each input: its unknown, or 0 while it is known */
+    bool is_run_started;       /* the run has had its first job */
+    bool has_start;            /* the current queue has had its first job */
+    double step;               /* NaN to step with the system's samples */
+    double per_second;         /* 1 / step if that is a whole number, and otherwise 0 */
+    double start, model_start; /* the time of the queue's first job, on each clock */
+    uint64_t steps;            /* taken on the grid since `start` */
+    double time;               /* of the last job, by the system's clock */
+    double model_time;         /* of the last job, by the model's clock */
+    double epsilon;            /* times that differ by at most this count as equal */
 };
 
 StepScheduler *step_scheduler_create(const ModelPlan *plan, const InputWait *waits)
@@ -88,7 +89,8 @@ bool step_scheduler_is_ready(const StepScheduler *scheduler, const InputQueue *q
            step_scheduler_awaited_input(scheduler, queue) == NO_NAME;
 }
 
-/* Returns the spoiler of the first input that has one. */
+/* Takes the inputs' samples up to `until` into `held`. Returns the unknown of the first input that
+ * has one, or 0. */
 static double hold_inputs(StepScheduler *scheduler, InputQueue *queue, double until)
 {
     double unknown_input = 0;
@@ -106,7 +108,8 @@ static double hold_inputs(StepScheduler *scheduler, InputQueue *queue, double un
     return unknown_input;
 }
 
-/* The model's clock is the system's, unless that is a calendar, or has jumped. */
+/* The model's clock starts at the system's time, or at 0 if the run has an epoch, as with Unix
+ * time. After a clock jump, it runs on from where it was. */
 static void set_start(StepScheduler *scheduler, const InputQueue *queue)
 {
     scheduler->time = scheduler->start = first_time(queue);
@@ -117,7 +120,7 @@ static void set_start(StepScheduler *scheduler, const InputQueue *queue)
     scheduler->has_start = scheduler->is_run_started = true;
 }
 
-/* Three steps of 0.1 are to end at 0.3, as a stamp would say it. */
+/* Dividing makes three steps of 0.1 end at 0.3, exactly as a timestamp would have it. */
 static double after_steps(const StepScheduler *scheduler, double start)
 {
     double steps = (double)scheduler->steps;
@@ -127,7 +130,7 @@ static double after_steps(const StepScheduler *scheduler, double start)
 
 static double step_on_grid(StepScheduler *scheduler, InputQueue *queue)
 {
-    /* A stamp that differs only by rounding gets the same outputs again. */
+    /* A timestamp that differs only by rounding gets the same outputs again. */
     if (queue->latest <= scheduler->time + scheduler->epsilon) {
         scheduler->time = queue->latest;
         return 0;
@@ -145,6 +148,7 @@ static double step_on_grid(StepScheduler *scheduler, InputQueue *queue)
 
 static double take_step(StepScheduler *scheduler, InputQueue *queue)
 {
+    /* A model that cannot vary its step keeps the length of the system's first step. */
     if (isnan(scheduler->step) && !scheduler->plan->model->description.can_vary_step)
         set_step(scheduler, number_rounded(first_time(queue) - scheduler->time, 9));
     if (!isnan(scheduler->step))

@@ -2,20 +2,21 @@
 
 #include "adapters/base/memory.h"
 
-/* How fast a long step is forgotten, per sample. */
+/* The usual step shrinks by this factor with each sample, so that a long step is forgotten. */
 static const double STEP_DECAY = 0.98;
 
-/* Steps within this factor of the usual one are alike. */
+/* A step within this factor of the usual step counts as steady. */
 static const double SIMILAR_STEP_FACTOR = 1.5;
 
 struct Cursors {
     size_t signals;
     const bool *on_change;
-    bool is_split; /* a partial sample has come, so `each` is in use */
+    bool is_split; /* a sample has lacked a signal, so `of_signal` is in use */
     Cursor front;
-    Cursor *of_signal; /* the last is for samples that have a stamp and no signal */
-    double *values, *before_doubled;
-    double doubled_time; /* the last time that a signal had twice; or NaN */
+    Cursor *of_signal;      /* one more entry is for samples with a timestamp and no signal */
+    double *values;         /* each signal's last value */
+    double *before_doubled; /* the values before the second sample at `doubled_time` */
+    double doubled_time;    /* the last time at which a signal had two samples, or NaN */
 };
 
 Cursors *cursors_create(size_t signals, const bool *on_change)
@@ -151,7 +152,8 @@ static void advance(Cursor *cursor, const Sample *sample, double time, double no
         bool is_similar =
             step < SIMILAR_STEP_FACTOR * cursor->step && cursor->step < SIMILAR_STEP_FACTOR * step;
         cursor->steady = is_similar ? cursor->steady + 1 : 0;
-        /* One hole must not make the next wild stamp look usual. */
+        /* The usual step grows by a limited factor, or one gap would make a wild timestamp look
+         * usual. */
         double max_step = cursor->step > 0 ? STEPS_IN_JUMP * cursor->step : step;
         step = step < max_step ? step : max_step;
         cursor->step *= STEP_DECAY;

@@ -1,6 +1,6 @@
 #include "gap_detector.h"
 
-/* No sender's own step grows by this much at once while it keeps pace with the wall clock. */
+/* No sender's step grows by this factor at once while it keeps pace with the wall clock. */
 static const double STEPS_IN_CLOCK_JUMP = 1000;
 
 /* How long after a backlog the samples that it cost may still show as missing. */
@@ -8,7 +8,7 @@ static const double BACKLOG_SECONDS = 2;
 
 uint64_t seq_count_lost(const StreamProgress *progress, const Sample *sample)
 {
-    /* Several topics would each count their own seq. */
+    /* With several topics, each may count its own seq. */
     const Cursor *front = cursors_front(progress->cursors);
     uint64_t advance =
         progress->has_one_topic && !isnan(front->time) ? cursor_seq_advance(front, sample) : 0;
@@ -38,8 +38,9 @@ uint64_t seq_count_lost_between_runs(const Cursor *cursor, SeqPattern *pattern,
     return lost <= UINT32_MAX ? lost : 0;
 }
 
-/* What a partial sample's seq skips may be other signals', so a steady signal's stamps must show it
- * too. A change has no rate, and can be missed only from a count of its own. */
+/* Whether a skip in seq shows that this sample's signals have lost samples. The numbers that a
+ * partial sample skips may belong to other signals, so a signal with a steady rate must also show a
+ * long step. A change has no rate, so its loss shows only on a topic that counts its own seq. */
 static bool shows_loss(const StreamProgress *progress, const Cursor *own, const Sample *sample,
                        double step)
 {
@@ -62,8 +63,8 @@ static bool shows_loss(const StreamProgress *progress, const Cursor *own, const 
     return has_skipped && (is_long || (usual == 1 && !cursor_is_steady(own)));
 }
 
-/* A publisher drops silently. So a hole counts as an overrun only after a backlog, and only if seq
- * or an otherwise steady rate shows it to be one. */
+/* A publisher drops messages silently. So unless the transport reported a drop, a step counts as an
+ * overrun only after a backlog, and only if seq or an otherwise steady rate shows a loss. */
 static bool shows_overrun(const StreamProgress *progress, const GapContext *context,
                           const Arrival *arrival, double step)
 {
@@ -80,6 +81,9 @@ static bool shows_overrun(const StreamProgress *progress, const GapContext *cont
            step > STEPS_IN_JUMP * front->step;
 }
 
+/* Whether the step is too long to be the sender's own, and far longer than the time that really
+ * passed. A model may stride ahead, so it must have kept a steady pace with the wall clock so
+ * far. */
 static bool is_set_forward(const Cursor *front, const GapContext *context, double now, double step)
 {
     bool keeps_pace =
@@ -89,7 +93,8 @@ static bool is_set_forward(const Cursor *front, const GapContext *context, doubl
            step > STEPS_IN_CLOCK_JUMP * front->step;
 }
 
-/* For a step that is longer than usual. */
+/* Sets the gap's cause if a step that is longer than usual follows a silence or a clock jump. False
+ * if the step may be the sender's own. */
 static bool explain_long_step(const StreamProgress *progress, const GapContext *context,
                               const Arrival *arrival, Gap *gap)
 {
@@ -111,6 +116,7 @@ static bool explain_long_step(const StreamProgress *progress, const GapContext *
     return true;
 }
 
+/* Finds a gap that affects all the signals. */
 static bool find_stream_gap(const StreamProgress *progress, const GapContext *context,
                             const Arrival *arrival, double time, Gap *gap)
 {
@@ -138,7 +144,7 @@ bool gap_find(const StreamProgress *progress, const GapContext *context, const A
     if (!sample->has_seq)
         return false;
     const Cursor *own = cursors_of_sample(progress->cursors, sample);
-    /* For a signal's first sample in a run, only the stream's own count can tell. */
+    /* For a signal's first sample in a run, only the whole stream's seq can show a loss. */
     bool is_first = isnan(own->time);
     own = is_first ? cursors_front(progress->cursors) : own;
     double step = time - own->time;

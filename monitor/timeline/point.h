@@ -1,25 +1,28 @@
-/* What a timeline makes of a stream: runs of points, with holes between some of them. */
+/* What a timeline makes of a stream: runs of points, with gaps between some of the points. A point
+ * is a sample that the timeline has accepted, with its time in the run. These plain values are the
+ * input of triggers, models and checks. Times are in seconds from the run's epoch. */
 #ifndef SKORO_POINT_H
 #define SKORO_POINT_H
 
 #include "adapters/sample/sample.h"
 
-/* What has become of a run's trigger. Unless its origin is known, a run cannot be compared. */
+/* The result of looking for a run's trigger. Only a run whose trigger was found has an origin, and
+ * can be compared. */
 typedef enum {
-    TRIGGER_FOUND,  /* as it is for every run that needs none */
-    TRIGGER_IN_GAP, /* the condition turned true where samples are missing */
-    TRIGGER_NEVER,
-    TRIGGER_NOT_YET, /* when the monitor stopped */
+    TRIGGER_FOUND,   /* also for a run that needs no trigger */
+    TRIGGER_IN_GAP,  /* the condition became true where samples are missing */
+    TRIGGER_NEVER,   /* the run ended without the trigger */
+    TRIGGER_NOT_YET, /* the monitor stopped while the run waited for the trigger */
 } TriggerResult;
 
 typedef struct {
-    RunLabel label; /* not given unless the sender names its runs */
-    double epoch;   /* the run's times count from it */
-    double until;   /* where a recording is known to end; or NaN */
+    RunLabel label; /* not given unless the sender labels its runs */
+    double epoch;   /* the stream's time at which the run's times are 0 */
+    double until;   /* the time at which a recording is known to end, or NaN */
     uint64_t lost;  /* samples that seq shows to be missing between this run and the last */
-    double missing; /* about how long they would have taken */
+    double missing; /* about how long the lost samples would have taken */
     TriggerResult origin;
-    bool is_under_way; /* by its seq, its start may be missing */
+    bool is_under_way; /* seq suggests that the run began before its first sample */
 } RunStart;
 
 typedef enum {
@@ -28,19 +31,20 @@ typedef enum {
     GAP_SILENCE,       /* the stream was silent, and went on from a later time */
     GAP_OVERRUN,       /* samples were dropped while the monitor was behind */
     GAP_CLOCK_FORWARD, /* the clock was set forward */
-    GAP_CLOCK_BACK,    /* the clock was set back, and all that it stamped after `from` is void */
+    GAP_CLOCK_BACK,    /* the clock was set back, which voids all points after `from` */
 } GapCause;
 
-/* A stretch of a run of which nothing is known. */
+/* A span of a run with no usable samples. */
 typedef struct {
     GapCause cause;
-    double from, until;    /* of the samples on either side */
-    double missing;        /* the time from its first missing sample to its last */
-    bool is_allowed;       /* it is within a `max_gap` that the user gave */
-    const double *signals; /* it concerns those that are not absent here; or all, if null */
+    double from, until;    /* the times of the samples on either side */
+    double missing;        /* the time from the first missing sample to the last */
+    bool is_allowed;       /* the gap is within a `max_gap` that the user set */
+    const double *signals; /* the gap affects the signals not absent here; null means all */
 } Gap;
 
-/* No further sample of a kind will come with a time before these. */
+/* A promise that no further point will have a time before these. Signals that are sent on change
+ * have a watermark of their own, since their silence means that the value still holds. */
 typedef struct {
     double periodic, on_change;
 } Watermark;
@@ -50,10 +54,10 @@ static inline void watermark_lower(Watermark *watermark, double time)
     *watermark = (Watermark){fmin(watermark->periodic, time), fmin(watermark->on_change, time)};
 }
 
-/* Within a run, and between holes, no signal's time goes back. */
+/* Between two gaps of a run, no signal's time goes back. The times of different signals may. */
 typedef struct {
     double time;
-    const double *values; /* each may be absent, a state, or not finite */
+    const double *values; /* one for each signal; it may be absent, a state, or not finite */
     Watermark watermark;
 } Point;
 

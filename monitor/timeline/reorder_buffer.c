@@ -66,6 +66,7 @@ static void enqueue(ReorderBuffer *buffer, Arrival *arrival)
     }
 }
 
+/* Returns false if there is no memory. */
 static bool enqueue_copy(ReorderBuffer *buffer, const Arrival *arrival)
 {
     size_t size = buffer->setup.signals * sizeof(double);
@@ -88,6 +89,7 @@ static void close_queue(ReorderBuffer *buffer, size_t index)
         *own = *own == index ? NO_QUEUE : *own == last ? index : *own;
 }
 
+/* Sorts the one queue of an ordered stream into a queue for each topic. */
 static void split_by_topic(ReorderBuffer *buffer)
 {
     if (buffer->queue_count == 0)
@@ -106,6 +108,7 @@ static const TopicQueue *find_queue(const ReorderBuffer *buffer, size_t signal)
     return buffer->queue_of[signal] == NO_QUEUE ? NULL : &buffer->queues[buffer->queue_of[signal]];
 }
 
+/* The caller frees the result. */
 static Arrival *dequeue(ReorderBuffer *buffer, const TopicQueue *queue)
 {
     size_t index = (size_t)(queue - buffer->queues);
@@ -150,18 +153,21 @@ static const Cursor *cursor_of(const ReorderBuffer *buffer, const Arrival *arriv
     return cursors_of_sample(buffer->progress->cursors, &arrival->sample);
 }
 
+/* Changes get special treatment only in a stream that also has periodic signals. */
 static bool is_change(const ReorderBuffer *buffer, const Arrival *arrival)
 {
     return buffer->progress->has_changes && buffer->progress->has_periodic &&
            cursors_is_change(buffer->progress->cursors, &arrival->sample);
 }
 
+/* Whether to stop waiting for later samples that would decide the queue's first. */
 static bool has_stalled(const ReorderBuffer *buffer, const TopicQueue *queue, double now)
 {
     double step = cursor_of(buffer, queue->first)->step;
     double timeout =
         fmin(fmax(TOPIC_GRACE, STEPS_IN_STALL * step), buffer->setup.stale_after / 2 + step);
-    /* A run's first sample may come long before its second, and is not dropped for that. */
+    /* A lone step back may be a run's first sample, which can come long before the second. So it
+     * waits longer, and without a timeout if it goes back to the run's start. */
     const Cursor *bound = progress_order_cursor(buffer->progress, &queue->first->sample);
     double time = time_of(buffer, queue->first);
     if (time < bound->time && time == time_of(buffer, queue->last))
@@ -169,7 +175,7 @@ static bool has_stalled(const ReorderBuffer *buffer, const TopicQueue *queue, do
     return now - queue->last->at > timeout || buffer->count >= buffer->setup.capacity;
 }
 
-/* Whether a periodic signal had gone back before this sample came. */
+/* Whether a periodic sample that went back arrived before this sample, and is still buffered. */
 static bool follows_step_back(const ReorderBuffer *buffer, const Arrival *arrival)
 {
     for (const TopicQueue *queue = buffer->queues; queue < buffer->queues + buffer->queue_count;
@@ -181,7 +187,8 @@ static bool follows_step_back(const ReorderBuffer *buffer, const Arrival *arriva
     return false;
 }
 
-/* A topic that speaks only on change cannot show that a run has begun; the others do. */
+/* Classifies a change without a label in an unordered stream. A topic of changes sends too little
+ * to show that a run has begun, so only the periodic topics can show that. */
 static TimestampClass classify_change(const ReorderBuffer *buffer, const Arrival *change,
                                       double now)
 {
@@ -189,6 +196,7 @@ static TimestampClass classify_change(const ReorderBuffer *buffer, const Arrival
                  *own = cursor_of(buffer, change);
     double time = time_of(buffer, change);
     bool is_within_grace = now - change->at <= TOPIC_GRACE;
+    /* A change that is nearer to the run's start than to its end may belong to the next run. */
     if (time - front->first < front->time - time) {
         bool is_behind = time <= own->time || time < buffer->progress->watermark;
         bool may_yet_restart =
@@ -210,7 +218,8 @@ static TimestampClass classify_first(const ReorderBuffer *buffer, const TopicQue
         return classify_change(buffer, queue->first, now);
     TimestampClass kind =
         timestamp_classify(progress, queue->first, has_stalled(buffer, queue, now));
-    /* A topic that trails, and was joined in the run before, only gets to this run later. */
+    /* The monitor may have started while a trailing topic was still in the run before. That topic
+     * has sent nothing in this run, and its latest sample shows that it has now got here. */
     bool is_catching_up = kind == TIMESTAMP_BEGINS_RUN && !progress->is_ordered &&
                           progress->runs > 0 && queue->first->sample.run &&
                           isnan(cursor_of(buffer, queue->first)->time) &&
@@ -218,6 +227,7 @@ static TimestampClass classify_first(const ReorderBuffer *buffer, const TopicQue
     return is_catching_up ? TIMESTAMP_LATE : kind;
 }
 
+/* Whether the signal's next buffered sample belongs to a new run. */
 static bool has_left_the_run(const ReorderBuffer *buffer, size_t signal, const Arrival *opener,
                              double now)
 {
@@ -290,7 +300,8 @@ static void release(ReorderBuffer *buffer, const Arrival *arrival, TimestampClas
     buffer->setup.release(buffer->setup.context, arrival, kind);
 }
 
-/* Of the samples whose fate is known, the one that came first; a new run goes last. */
+/* The queue whose first sample arrived earliest among those that can be classified, or null. A
+ * sample that begins a run goes last, so that the other topics can finish the old run. */
 static const TopicQueue *next_to_release(ReorderBuffer *buffer, double now, TimestampClass *kind)
 {
     const TopicQueue *next = NULL, *opener = NULL;
@@ -337,6 +348,7 @@ void reorder_buffer_take(ReorderBuffer *buffer, const Sample *sample, double now
     if (!buffer->progress->is_ordered)
         count_active_time(buffer, now);
     Arrival arrival = {*sample, now, buffer->active_time, buffer->serial++, NULL};
+    /* A sample that can be classified at once, with no other before it, need not be copied. */
     if (buffer->count == 0 && !is_change(buffer, &arrival)) {
         TimestampClass kind = timestamp_classify(buffer->progress, &arrival, false);
         if (kind != TIMESTAMP_UNDECIDED && kind != TIMESTAMP_BEGINS_RUN) {

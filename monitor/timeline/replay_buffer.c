@@ -3,6 +3,7 @@
 #include "adapters/base/memory.h"
 #include "adapters/base/row_queue.h"
 
+/* A RowQueue holds only doubles. These are the columns in which a point and a gap are stored. */
 enum { POINT_FIELD_TIME, POINT_FIELD_PERIODIC, POINT_FIELD_ON_CHANGE, POINT_FIELD_VALUES };
 enum {
     GAP_FIELD_POINT,
@@ -20,9 +21,9 @@ struct ReplayBuffer {
     const bool *on_change;
     double seconds;
     RowQueue points;
-    RowQueue gaps;    /* each goes with the point that ends it, which it names by number */
-    uint64_t dropped; /* the number of the oldest point */
-    double *held;     /* the changes in rows that have gone; absent for other signals */
+    RowQueue gaps;    /* each has the number of the point that ends it */
+    uint64_t dropped; /* how many points were dropped, and so the oldest point's number */
+    double *held;     /* the last changes in dropped points; absent for other signals */
     bool has_held;
 };
 
@@ -76,7 +77,7 @@ static void drop_oldest(ReplayBuffer *buffer)
     buffer->dropped++;
 }
 
-/* The oldest point may be of a topic that leads, and so later than the next. */
+/* The oldest point may come from a topic that leads, and so be later than the next point. */
 static bool is_oldest_needed(const RowQueue *points, double from)
 {
     return row_queue_at(points, 0)[POINT_FIELD_TIME] >= from ||
@@ -126,7 +127,7 @@ void replay_buffer_clear(ReplayBuffer *buffer)
     replay_buffer_drop_before(buffer, INFINITY);
 }
 
-/* Topics may trail one another, so this need not be the first row's. */
+/* Topics may trail each other, so the oldest point need not have the earliest time. */
 static double earliest_time(const ReplayBuffer *buffer)
 {
     double earliest = INFINITY;

@@ -13,17 +13,20 @@ struct Timeline {
     bool *on_change;
     StreamProgress progress;
     GapContext gap_context;
-    SeqPattern *seq_patterns; /* of each signal's topic; or just one, if they all share it */
+    SeqPattern *seq_patterns; /* one for each signal, or just one if they share a topic */
     ReorderBuffer *reorder_buffer;
     StreamStats stats;
     Problem *last_rejection;
     double resumed_at; /* when the stream began, or last came back from a pause */
-    double pending_watermark,
-        pending_since;    /* where the stream stood at some moment, to be settled later */
-    double periodic_time; /* of the last sample that was no mere change */
-    double recorded_time; /* of a recording's last row in this run, or NaN */
+    /* A time that the stream had reached, or NaN, and when it had. After a grace period, that time
+     * becomes the watermark of changes. */
+    double pending_watermark, pending_since;
+    double periodic_time; /* the time of the last sample that was not only a change */
+    double recorded_time; /* the time of the last row from timeline_add in this run, or NaN */
 };
 
+/* In an unordered stream, a periodic signal may trail by any time, so nothing is promised for
+ * it. */
 static Watermark current_watermark(const Timeline *timeline)
 {
     const StreamProgress *progress = &timeline->progress;
@@ -70,7 +73,7 @@ static void reject_arrival(Timeline *timeline, const Arrival *arrival, RejectCau
     note_rejection(timeline, cause, detail.text, arrival->at);
 }
 
-/* Each topic's first sample of the new run is the opener, or waits behind it. */
+/* A topic's first sample of the new run is either `first_sample` or still in the reorder buffer. */
 static void count_lost_on_each_topic(Timeline *timeline, const Sample *first_sample, RunStart *run)
 {
     const StreamProgress *progress = &timeline->progress;
@@ -83,7 +86,8 @@ static void count_lost_on_each_topic(Timeline *timeline, const Sample *first_sam
             !progress_has_label(progress, first))
             continue;
         uint64_t lost = seq_count_lost_between_runs(own, &timeline->seq_patterns[k], first);
-        /* The other topics may count on the same seq, and speak only where a run begins. */
+        /* A smaller skip may be no loss: other topics may share the seq, and send only at the start
+         * of a run. */
         if (lost >= progress->signals) {
             run->lost = lost > run->lost ? lost : run->lost;
             run->missing = fmax(run->missing, (double)lost * own->step);
@@ -146,7 +150,8 @@ static void emit_point(Timeline *timeline, const Sample *sample, double time, do
     if (!(time <= cursors_of_sample(timeline->progress.cursors, sample)->time))
         stats->advanced_at = stats->received_at;
     cursors_advance(timeline->progress.cursors, sample, time, at, moves_front);
-    /* A change may come in the middle of a loss that only the next periodic sample will show. */
+    /* A change must not raise the periodic watermark. It may arrive in the middle of a loss that
+     * only the next periodic sample will show. */
     if (!timeline->progress.has_changes || !cursors_is_change(timeline->progress.cursors, sample))
         timeline->periodic_time = cursors_front(timeline->progress.cursors)->time;
     stats->accepted++;
@@ -261,7 +266,8 @@ void timeline_reject(Timeline *timeline, RejectCause cause, const char *detail, 
     note_rejection(timeline, cause, detail, now);
 }
 
-/* Nearly every sample is whole and one usual step on, and leaves nothing to decide. */
+/* Nearly every sample has all the signals and is one usual step after the last. Such a sample needs
+ * neither the reorder buffer nor the gap detector. */
 static bool is_routine(const Timeline *timeline, const Sample *sample, double time)
 {
     const StreamProgress *progress = &timeline->progress;
@@ -301,7 +307,8 @@ void timeline_note_outage(Timeline *timeline, double now)
     timeline->gap_context.outage_at = now;
 }
 
-/* Nothing shows that a change is on its way, so each is given a while to arrive. */
+/* Nothing shows that a change is on its way, so the watermark of changes follows the stream's time
+ * only after a grace period. */
 static void raise_change_watermark(Timeline *timeline, double now)
 {
     StreamProgress *progress = &timeline->progress;
@@ -383,7 +390,8 @@ bool timeline_signal_is_overdue(const Timeline *timeline, size_t signal, double 
         return false;
     *last = progress->base.epoch + own->time;
     double timeout = timeline->gap_context.config->stale_after;
-    /* Where topics may trail, a sender that outruns the wall clock can leave one far behind. */
+    /* Stream time is no test in an unordered stream, where a sender that is faster than the wall
+     * clock can leave a healthy topic far behind. */
     bool is_left_behind =
         progress->is_ordered && own->step > 0 &&
         front->time - own->time > fmax(timeout, STEPS_TO_MISS * fmax(own->step, front->step));
@@ -474,8 +482,8 @@ void timeline_serialize(Timeline *timeline, SavedState *saved)
         restore(timeline);
 }
 
-/* When the signal's last sample is to be repeated, or NaN. A change is needed no sooner than
- * `start`, even if it is of an earlier run. */
+/* The time at which to repeat the signal's last sample, or NaN. A change is repeated no earlier
+ * than `start`, even if it was sent in an earlier run. */
 static double time_to_repeat(const Timeline *timeline, size_t signal, double start)
 {
     double time = cursors_of_signal(timeline->progress.cursors, signal)->time;

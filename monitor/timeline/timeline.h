@@ -1,5 +1,11 @@
-/* One stream's raw samples, turned into runs, points and holes. It alone decides what a stamp
- * means, and nothing after it guesses. It has no clock: `now` is the caller's, in seconds. */
+/* Turns one stream's samples into runs, points and gaps. It stands between the decoder and the
+ * checks, and is the only module that decides what a timestamp means.
+ *
+ * A routine sample becomes a point at once. Any other goes through the reorder buffer, where it
+ * waits until the timestamp classifier can decide. The gap detector then looks for missing samples
+ * before it, and the cursors record how far each signal has got.
+ *
+ * A timeline belongs to one thread and has no clock: `now` is the caller's, in seconds. */
 #ifndef SKORO_TIMELINE_H
 #define SKORO_TIMELINE_H
 
@@ -9,79 +15,87 @@
 
 typedef struct Timeline Timeline;
 
-/* A run ends where the next begins. A hole comes just before the point that ends it. */
+/* A run ends where the next begins. A gap is reported just before the point that ends it.
+ * `watermark` is called when time alone has raised the watermark. It and `reject` may be null. */
 typedef struct {
     void (*begin_run)(void *context, const RunStart *run);
     void (*gap)(void *context, const Gap *gap);
     void (*point)(void *context, const Point *point);
-    void (*watermark)(void *context,
-                      Watermark watermark); /* time alone has moved it on; may be null */
-    void (*reject)(void *context, RejectCause cause, const char *detail); /* may be null */
+    void (*watermark)(void *context, Watermark watermark);
+    void (*reject)(void *context, RejectCause cause, const char *detail);
     void *context;
 } TimelineListener;
 
 typedef struct {
     const StreamConfig *config;
     size_t signals;
-    const bool *on_change; /* for each signal; null if none is */
-    bool is_model;         /* it may run at any pace, and take any step */
-    double min_clock_jump; /* a shorter step is never a clock that was set forward */
+    const bool *on_change; /* for each signal; null if no signal is sent on change */
+    bool is_model;         /* the sender may run at any pace, and take steps of any length */
+    double min_clock_jump; /* a shorter step never counts as a clock that was set forward */
     TimelineListener listener;
 } TimelineSetup;
 
-/* What has been heard of a stream. Moments are NaN until they have happened. */
+/* What a stream has delivered so far. The fields that end in `_at` are on the caller's clock, and
+ * are NaN until the event has happened. */
 typedef struct {
-    uint64_t runs, accepted, rejected, lost;
-    double first_received_at, received_at, advanced_at, rejected_at;
-    bool is_periodic; /* some signal is not sent on change, so silence is a fault */
+    uint64_t runs, accepted, rejected;
+    uint64_t lost; /* samples that seq shows to be missing; counted only with one topic */
+    double first_received_at, received_at, rejected_at;
+    double advanced_at; /* when a signal's time last rose */
+    bool is_periodic;   /* some signal is not sent on change, so silence is a fault */
     RejectCause last_cause;
-    const char *last_rejection; /* null if there was none */
+    const char *last_rejection; /* the detail of the last rejection, or null */
 } StreamStats;
 
 /* All that the setup points to must outlive the timeline. */
 Timeline *timeline_create(const TimelineSetup *setup);
 void timeline_destroy(Timeline *timeline);
 
-/* A sample from a live source. It may come out later, or not at all. */
+/* Takes a sample from a live source. It may be reported at once, later, or as a rejection. */
 void timeline_take(Timeline *timeline, const Sample *sample, double now);
 
-/* A message that gave no sample. */
+/* Counts and reports a message from which no sample could be decoded. */
 void timeline_reject(Timeline *timeline, RejectCause cause, const char *detail, double now);
 
-/* The transport had so much waiting that messages may have been dropped, or surely were. */
+/* Notes that the transport's queue was so full that it may have dropped messages, or, with
+ * `has_dropped`, that it did. */
 void timeline_note_backlog(Timeline *timeline, bool has_dropped, double now);
 
-/* Nothing could be received for a while after `now`, which the clock leaves out. So a long step
- * that follows is a hole. */
+/* Notes that nothing could be received for a while after `now`, and that the caller's clock leaves
+ * that time out. A long step that follows then counts as a gap. */
 void timeline_note_outage(Timeline *timeline, double now);
 
-/* Settles what time alone settles. Call it every few hundredths of a second. */
+/* Releases the buffered samples whose timeout is over, and raises the watermark of changes. Call
+ * this every few hundredths of a second. */
 void timeline_tick(Timeline *timeline, double now);
 
-/* No sample will follow, so nothing is waited for. */
+/* No sample will follow, so this releases the buffered samples without waiting. */
 void timeline_finish(Timeline *timeline);
 
-/* For a recording or a model, whose rows are in order, in place of timeline_take. */
+/* These replace timeline_take for a recording or a model, whose rows are already in order. Only a
+ * step above `max_gap` is detected as a gap. */
 void timeline_begin_run(Timeline *timeline, const RunStart *run);
 void timeline_add(Timeline *timeline, double time, const double *values);
 void timeline_add_gap(Timeline *timeline, const Gap *gap);
 
 const StreamStats *timeline_stats(const Timeline *timeline);
 
-/* How far its run has got; NaN before the first sample. */
+/* The time that a live stream has reached in its run, or NaN before the first sample. */
 double timeline_front(const Timeline *timeline);
 
-/* When the oldest sample came that is still in doubt; or NaN. */
+/* When the oldest sample in the reorder buffer arrived, or NaN. */
 double timeline_buffering_since(const Timeline *timeline);
 
-/* Whether the signal has stayed away for `stale_after` while the stream went on. If so, `last` is
- * the time at which it last came in this run, epoch included, or NaN. */
+/* Whether the signal has been missing for `stale_after` while the stream went on. If so, `last` is
+ * the time of its last sample in this run, epoch included, or NaN. */
 bool timeline_signal_is_overdue(const Timeline *timeline, size_t signal, double *last);
 
+/* Whether a sample of the signal has been accepted, in any run. */
 bool timeline_has_received(const Timeline *timeline, size_t signal);
 
-/* Where it stands, less the samples that are in doubt. A new timeline that reads this begins the
- * run that was under way. timeline_repeat_last then gives it each signal's last sample again. */
+/* Writes or reads the timeline's state, without the samples in the reorder buffer. A new timeline
+ * that reads the state reports the start of the run that was under way. After that,
+ * timeline_repeat_last reports each signal's last sample again. */
 void timeline_serialize(Timeline *timeline, SavedState *saved);
 void timeline_repeat_last(Timeline *timeline);
 

@@ -1,9 +1,9 @@
 #include "timestamp_classifier.h"
 
-/* So many samples that go on from a new place are no stragglers. */
+/* This many samples that go on from a new time are too many to be late samples. */
 enum { SAMPLES_TO_CONFIRM = 16 };
 
-/* Stamps that are this many seconds apart cannot share an epoch without losing precision. */
+/* Timestamps this many seconds apart cannot share an epoch without losing precision. */
 static const double FAR_APART = 1e6;
 
 static double time_of(const StreamProgress *progress, const Arrival *arrival)
@@ -16,18 +16,20 @@ static bool have_same_label(const Sample *a, const Sample *b)
     return !a->run || !b->run || run_label_equals(a->run, b->run);
 }
 
+/* Bounds the work of one decision. It allows for each signal being sent in a sample of its own. */
 static size_t max_lookahead(const StreamProgress *progress)
 {
     return (size_t)2 * SAMPLES_TO_CONFIRM * (progress->signals + 1);
 }
 
-/* One sample with another label may be a straggler, and two are a new run. */
+/* One later sample with another label may just be late, but two show that `first`'s run is over. */
 static bool has_left_label(size_t *other_labels, const Arrival *first, const Arrival *next)
 {
     return !have_same_label(&first->sample, &next->sample) && ++*other_labels > 1;
 }
 
-/* A run's first stamp sets its epoch, so the next must bear it out. */
+/* Classifies a sample that would begin a run. Its timestamp would set the run's epoch, so a later
+ * sample should confirm it first. */
 static TimestampClass classify_run_start(const StreamProgress *progress, const Arrival *first,
                                          bool has_stalled)
 {
@@ -41,7 +43,8 @@ static TimestampClass classify_run_start(const StreamProgress *progress, const A
             continue;
         if (fabs(later - time) <= FAR_APART && later >= time)
             return TIMESTAMP_BEGINS_RUN;
-        /* Two that agree with each other better than with it outvote it. */
+        /* Two later samples that are closer to each other than to the first outvote it. But a
+         * partial sample that is near enough may come from a topic that leads the others. */
         if (later > before && later - before <= fmin(FAR_APART, fabs(later - time)))
             return first->sample.is_complete || !progress->is_ordered ||
                            fabs(later - time) > FAR_APART
@@ -52,10 +55,13 @@ static TimestampClass classify_run_start(const StreamProgress *progress, const A
     return has_stalled ? TIMESTAMP_BEGINS_RUN : TIMESTAMP_UNDECIDED;
 }
 
+/* Classifies a sample that is far ahead of `from`, the time that the stream had reached. The jump
+ * is real if the stream goes on after it, and wild if the stream goes on from `from`. */
 static TimestampClass classify_jump(const StreamProgress *progress, const Arrival *jump,
                                     double from, bool has_stalled)
 {
     double time = time_of(progress, jump), behind = NAN;
+    /* This is the result if the later samples show neither. */
     TimestampClass default_class = time - from > FAR_APART ? TIMESTAMP_WILD : TIMESTAMP_ACCEPTED;
     size_t budget = max_lookahead(progress), other_labels = 0, overtaken = 0;
     for (const Arrival *next = jump->next; next; next = next->next) {
@@ -66,11 +72,12 @@ static TimestampClass classify_jump(const StreamProgress *progress, const Arriva
             continue;
         if (later > time && later - time <= FAR_APART)
             return TIMESTAMP_ACCEPTED;
-        /* One that was sent before the leap says nothing against it. */
+        /* One sample that seq shows to have been sent before the jump is no evidence against it. */
         bool is_overtaken =
             jump->sample.has_seq && next->sample.has_seq && next->sample.seq < jump->sample.seq;
         if (later > from && later < time && (!is_overtaken || ++overtaken > 1))
             return TIMESTAMP_WILD;
+        /* Two rising samples before `from` suggest a new run, so no more evidence will come. */
         if (later <= from && later > behind)
             return default_class;
         behind = later <= from ? later : behind;
@@ -79,32 +86,38 @@ static TimestampClass classify_jump(const StreamProgress *progress, const Arriva
                                                               : TIMESTAMP_UNDECIDED;
 }
 
+/* Why look_ahead stopped. */
 typedef enum {
-    LOOKAHEAD_OPEN,
-    LOOKAHEAD_RESUMED,   /* the stream went on from where it had been */
-    LOOKAHEAD_PASSED,    /* it went on from the new place, step by step, and past the old */
-    LOOKAHEAD_RESTARTED, /* it went back once more, or to another label */
-    LOOKAHEAD_STALLED,
+    LOOKAHEAD_OPEN,      /* more samples may still arrive */
+    LOOKAHEAD_RESUMED,   /* the stream went on from the old time */
+    LOOKAHEAD_PASSED,    /* the stream went on from the new time, step by step, past the old */
+    LOOKAHEAD_RESTARTED, /* the stream went back again, or to another label */
+    LOOKAHEAD_STALLED,   /* the stream has stalled, or the lookahead has reached its limit */
 } LookaheadEnd;
 
-/* What came after a sample that went back. */
+/* What arrived after a sample that went back. */
 typedef struct {
-    uint64_t timestamps; /* rising from it, its own included, that the run has no room for */
+    uint64_t timestamps; /* how many rise from that sample on and are outside the current run */
     LookaheadEnd end;
 } Lookahead;
 
+/* Whether the current run cannot take the sample, because of its label or because its signals have
+ * already passed its time. */
 static bool is_outside_run(const StreamProgress *progress, const Sample *sample, double time)
 {
     return !progress_has_label(progress, sample) ||
            time < cursors_of_sample(progress->cursors, sample)->time;
 }
 
+/* Follows the samples from `first` on for as long as they rise from its time, until it has counted
+ * `needed` timestamps. */
 static Lookahead look_ahead(const StreamProgress *progress, const Arrival *first, uint64_t needed,
                             bool has_stalled)
 {
     const Cursor *bound = progress_order_cursor(progress, &first->sample);
     double last = time_of(progress, first), counted = -INFINITY;
-    /* A step longer than the whole run so far leads from a wild stamp, and not through a run. */
+    /* A step longer than the whole run so far cannot be part of a run. It leads back from a wild
+     * timestamp. */
     double max_step = bound->time - bound->first + STEPS_IN_JUMP * bound->step;
     Lookahead ahead = {0, has_stalled ? LOOKAHEAD_STALLED : LOOKAHEAD_OPEN};
     size_t budget = max_lookahead(progress);
@@ -130,7 +143,8 @@ static Lookahead look_ahead(const StreamProgress *progress, const Arrival *first
     return ahead;
 }
 
-/* A count that starts again, or wraps round, is nearer to zero than to where it was. */
+/* Whether the seq is that of an old sample. A seq that has restarted, or wrapped round, is nearer
+ * to zero than to its last value. */
 static bool seq_is_stale(const Cursor *cursor, const Sample *sample)
 {
     return cursor_trusts_seq(cursor, sample) && sample->seq < cursor->seq && sample->seq > 1 &&
@@ -142,7 +156,9 @@ static bool seq_continues(const Cursor *cursor, const Sample *sample)
     return cursor_trusts_seq(cursor, sample) && sample->seq > cursor->seq;
 }
 
-/* What a stream has done if it does go on from `time`. */
+/* What a step back to `time` means if the stream does go on from there. It undoes the last jump if
+ * `time` is after the start of that jump, and nearer to it than to its end. Otherwise it begins a
+ * run if the sample has no label and `time` is nearer to the run's start than to its end. */
 static TimestampClass class_if_confirmed(const StreamProgress *progress, const Sample *sample,
                                          double time)
 {
@@ -155,6 +171,7 @@ static TimestampClass class_if_confirmed(const StreamProgress *progress, const S
                                                                      : TIMESTAMP_SETS_BACK;
 }
 
+/* Classifies a sample that is earlier than the time that the stream, or its signal, has reached. */
 static TimestampClass classify_step_back(const StreamProgress *progress, const Arrival *first,
                                          bool has_stalled)
 {
@@ -165,6 +182,7 @@ static TimestampClass classify_step_back(const StreamProgress *progress, const A
     TimestampClass if_confirmed = class_if_confirmed(progress, sample, time);
     bool is_stale = seq_is_stale(seq_cursor, sample),
          begins_run = if_confirmed == TIMESTAMP_BEGINS_RUN;
+    /* Two samples confirm a step back that has other evidence for it. Any other needs many. */
     bool is_likely = seq_continues(seq_cursor, sample) || (begins_run && time <= bound->first) ||
                      if_confirmed == TIMESTAMP_UNDOES_JUMP;
     uint64_t needed = is_likely && !is_stale ? 2 : SAMPLES_TO_CONFIRM;
@@ -173,7 +191,8 @@ static TimestampClass classify_step_back(const StreamProgress *progress, const A
         return if_confirmed;
     if (ahead.end == LOOKAHEAD_OPEN)
         return TIMESTAMP_UNDECIDED;
-    /* A run may be too short to convince, but then it ends, or outgrows the last. */
+    /* A run may be too short to confirm itself in that way. It still counts if it has ended, or if
+     * it has passed the old run's end with at least half as many timestamps. */
     bool is_whole_run = ahead.end == LOOKAHEAD_PASSED
                             ? ahead.timestamps > 2 && 2 * ahead.timestamps >= bound->timestamps
                             : ahead.timestamps >= 2 && ahead.end != LOOKAHEAD_RESUMED;
@@ -181,6 +200,8 @@ static TimestampClass classify_step_back(const StreamProgress *progress, const A
         return if_confirmed;
     if (is_outside_run(progress, sample, time))
         return TIMESTAMP_LATE;
+    /* The sample is behind the stream but not behind its own signals, so its topic may just
+     * trail. */
     return cursors_is_repeat(progress->cursors, sample, time) ? TIMESTAMP_REPEATED
                                                               : TIMESTAMP_ACCEPTED;
 }
@@ -195,7 +216,8 @@ static const PastRun *find_past_run(const StreamProgress *progress, const RunLab
     return found;
 }
 
-/* A label that was used before is a straggler's, or one of a few that take turns. */
+/* Classifies a sample whose label is not the current run's. A new label begins a run. A label that
+ * was used before marks either a late sample, or a new run of a sender that reuses its labels. */
 static TimestampClass classify_other_label(const StreamProgress *progress, const Arrival *first,
                                            bool has_stalled)
 {
@@ -205,6 +227,7 @@ static TimestampClass classify_other_label(const StreamProgress *progress, const
         return classify_run_start(progress, first, has_stalled);
     const Cursor *front = cursors_front(progress->cursors);
     double time = time_of(progress, first), shift = past_runs->epoch - progress->base.epoch;
+    /* If the clock did not restart between the two runs, the timestamp alone decides. */
     bool clock_runs_on = front->first > past_runs->last + shift;
     if (clock_runs_on)
         return time >= front->first ? TIMESTAMP_BEGINS_RUN : TIMESTAMP_LATE;
@@ -219,7 +242,8 @@ static TimestampClass classify_other_label(const StreamProgress *progress, const
     return ahead.end == LOOKAHEAD_OPEN ? TIMESTAMP_UNDECIDED : TIMESTAMP_LATE;
 }
 
-/* The stamp is in order and the seq is not: a copy, or a count that has started again. */
+/* Classifies a sample whose timestamp is in order and whose seq went back. It is a copy if the old
+ * count continues after it, and otherwise seq has restarted. */
 static TimestampClass classify_lower_seq(const StreamProgress *progress, const Arrival *first,
                                          bool has_stalled)
 {
@@ -236,6 +260,8 @@ static TimestampClass classify_lower_seq(const StreamProgress *progress, const A
     return seq_is_stale(seq_cursor, &first->sample) ? TIMESTAMP_REPEATED : TIMESTAMP_ACCEPTED;
 }
 
+/* Whether the step is far longer than usual, and also than the time that passed between the
+ * arrivals. */
 static bool is_jump(const StreamProgress *progress, const Arrival *arrival, const Cursor *own,
                     double time)
 {
@@ -258,7 +284,8 @@ TimestampClass timestamp_classify(const StreamProgress *progress, const Arrival 
     const Cursor *seq_cursor = progress_seq_cursor(progress, sample);
     double time = time_of(progress, arrival);
     bool has_seq = cursor_trusts_seq(seq_cursor, sample) && !isnan(seq_cursor->time);
-    /* A topic of changes may have sent just one in the run before, with this very seq. */
+    /* The same seq again marks a copy. The exception is a topic of changes, which may have sent
+     * only one sample in the run before, with this same seq. */
     if (has_seq && sample->seq == seq_cursor->seq &&
         (progress->has_one_topic || !cursors_is_change(progress->cursors, sample)))
         return TIMESTAMP_REPEATED;
@@ -271,7 +298,7 @@ TimestampClass timestamp_classify(const StreamProgress *progress, const Arrival 
         if (kind != TIMESTAMP_ACCEPTED)
             return kind;
     }
-    /* A change has begun the run, and this is the first that tells its time. */
+    /* The run began with a change, so this is the first sample that shows the run's time. */
     if (isnan(cursors_front(progress->cursors)->time) &&
         progress_is_advanced_by(progress, sample)) {
         TimestampClass kind = classify_run_start(progress, arrival, has_stalled);

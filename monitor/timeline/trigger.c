@@ -5,13 +5,14 @@
 
 struct Trigger {
     TriggerSetup setup;
-    ReplayBuffer *pending;
-    double *latest; /* of the condition's inputs */
-    double *values; /* one row */
-    bool is_waiting, follows_gap;
-    bool is_periodic;       /* some input of the condition is */
+    ReplayBuffer *pending;  /* the points that may turn out to lie after the origin */
+    double *latest;         /* the last value of each input of the condition */
+    double *values;         /* scratch memory for one point */
+    bool is_waiting;        /* the condition has not yet held in this run */
+    bool follows_gap;       /* samples are missing since the condition was last evaluated */
+    bool is_periodic;       /* at least one input of the condition is not sent on change */
     double first;           /* the earliest time of the run */
-    double evaluated_until; /* the condition's last sample in the run */
+    double evaluated_until; /* the time of the condition's last sample in the run */
     double front;           /* the latest time of the run */
     double origin;
 };
@@ -53,7 +54,8 @@ static bool is_on_change(const Trigger *trigger, size_t signal)
     return trigger->setup.on_change && trigger->setup.on_change[signal];
 }
 
-/* A topic may lead the condition, so only what that has judged is known to be before the origin. */
+/* Reports the further time that is known to lie before the origin. A topic may lead the condition,
+ * so that is only the time up to the condition's last sample. */
 static void note_wait(Trigger *trigger, double time, bool is_evaluated)
 {
     double before = fmax(0, trigger->evaluated_until - trigger->first);
@@ -73,13 +75,13 @@ static void emit_empty_point(Trigger *trigger)
     setup->point(setup->context, &(Point){setup->offset, trigger->values, {-INFINITY, -INFINITY}});
 }
 
-void trigger_end_run(Trigger *trigger, TriggerResult origin)
+void trigger_end_run(Trigger *trigger, TriggerResult result)
 {
     if (!trigger->is_waiting)
         return;
     trigger->is_waiting = false;
     note_wait(trigger, trigger->front, true);
-    trigger->setup.report_result(trigger->setup.context, origin);
+    trigger->setup.report_result(trigger->setup.context, result);
     emit_empty_point(trigger);
 }
 
@@ -100,7 +102,7 @@ static double shifted(const Trigger *trigger, double time)
     return time_after(time, trigger->origin) + trigger->setup.offset;
 }
 
-/* Of a point before the origin, only the changes still count. */
+/* A point before the origin keeps only its changes, whose values still hold at the origin. */
 static void emit_point(Trigger *trigger, const Point *point)
 {
     Point moved = {shifted(trigger, fmax(point->time, trigger->origin)), point->values,
@@ -132,7 +134,7 @@ static void fire(Trigger *trigger, double time)
     trigger->setup.report_result(trigger->setup.context,
                                  trigger->follows_gap ? TRIGGER_IN_GAP : TRIGGER_FOUND);
     replay_buffer_drop_before(trigger->pending, time);
-    /* A hole may span the origin, and counts only in a run that has begun. */
+    /* A gap may span the origin, and a check counts a gap only once the run has a point. */
     if (trigger->setup.gap && replay_buffer_has_gaps(trigger->pending))
         emit_empty_point(trigger);
     Point point;
@@ -154,7 +156,8 @@ void trigger_add(Trigger *trigger, const Point *point)
         replay_buffer_note_changes(trigger->pending, point->values);
         return;
     }
-    /* A condition that is sent on change tells nothing of how far it has got. */
+    /* A condition that is sent on change does not show how far it has got, so `max_lead` alone
+     * decides which points are kept. */
     replay_buffer_add(trigger->pending, point,
                       trigger->is_periodic ? trigger->evaluated_until : INFINITY);
     note_wait(trigger, point->time, !is_absent(value));
@@ -181,7 +184,7 @@ void trigger_add_gap(Trigger *trigger, const Gap *gap)
         return;
     }
     trigger->follows_gap |= hides_condition(trigger, gap);
-    /* What a topic that leads has sent, and what it has lost, may yet lie after the origin. */
+    /* The points and gaps of a topic that leads may turn out to lie after the origin. */
     if (gap->cause == GAP_CLOCK_BACK)
         replay_buffer_clear(trigger->pending);
     else
@@ -190,7 +193,8 @@ void trigger_add_gap(Trigger *trigger, const Gap *gap)
 
 bool trigger_shift_watermark(const Trigger *trigger, Watermark *watermark)
 {
-    /* A sample's own time is settled by one that is a hair later, which rounding must not undo. */
+    /* A watermark that is just after the last point must still be after it once both are
+     * rounded. */
     double on_change = shifted(trigger, watermark->on_change);
     if (watermark->on_change > trigger->front && on_change == shifted(trigger, trigger->front))
         on_change = nextafter(on_change, INFINITY);

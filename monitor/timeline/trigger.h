@@ -1,5 +1,7 @@
-/* Counts each run's time from the sample at which a condition first holds, and drops what came
- * before. */
+/* Implements `time_origin: {when: ...}`. It stands between a timeline and its checks. In each run,
+ * it drops points until a condition first holds, takes that time as the run's origin, and passes
+ * the later points and gaps on with their times counted from there. Other signals may lead the
+ * condition, so it buffers their points while it waits. */
 #ifndef SKORO_TRIGGER_H
 #define SKORO_TRIGGER_H
 
@@ -9,41 +11,42 @@
 
 typedef struct Trigger Trigger;
 
-/* All that it points to must outlive the trigger. */
+/* All that the setup points to must outlive the trigger. */
 typedef struct {
     const Derivation *condition;
     size_t signals;
-    const bool *on_change; /* for each; null if none is */
-    double offset;         /* the time that the trigger gets */
-    double max_lead; /* by how long other signals may lead a condition that is sent on change */
-    size_t limit;    /* of the points that are kept for that */
+    const bool *on_change; /* for each signal; null if no signal is sent on change */
+    double offset;         /* the time that the origin gets */
+    double max_lead; /* the seconds by which signals may lead a condition that is sent on change */
+    size_t limit;    /* at most this many points are buffered */
 
-    /* Once in each run, before its first point. A run with no origin gets one empty point. */
-    void (*report_result)(void *context, TriggerResult origin);
+    /* Called once in each run, before its first point. A run with no origin gets one empty
+     * point. */
+    void (*report_result)(void *context, TriggerResult result);
     void (*point)(void *context, const Point *point);
-    void (*gap)(void *context, const Gap *gap);         /* may be null */
-    void (*report_wait)(void *context, double seconds); /* so much more was dropped; may be null */
+    void (*gap)(void *context, const Gap *gap); /* may be null */
+    /* This many more seconds are known to lie before the origin. May be null. */
+    void (*report_wait)(void *context, double seconds);
     void *context;
 } TriggerSetup;
 
 Trigger *trigger_create(const TriggerSetup *setup);
 
-/* Takes null. */
 void trigger_destroy(Trigger *trigger);
 
-/* Forgets all that it has heard. */
+/* Forgets all the points that it has received, including changes. */
 void trigger_reset(Trigger *trigger);
 
-/* Ends the run in hand, if any. `origin` is for one that still waits. */
-void trigger_end_run(Trigger *trigger, TriggerResult origin);
+/* Ends the current run. If that still waits for its trigger, `result` is reported for it. */
+void trigger_end_run(Trigger *trigger, TriggerResult result);
 void trigger_begin_run(Trigger *trigger, const RunStart *run);
 void trigger_add(Trigger *trigger, const Point *point);
 void trigger_add_gap(Trigger *trigger, const Gap *gap);
 
-/* Puts the times on the new clock. False while there is no origin. */
+/* Counts the watermark's times from the origin. False while the run waits for its trigger. */
 bool trigger_shift_watermark(const Trigger *trigger, Watermark *watermark);
 
-/* Read it once the run has begun. */
+/* When reading, call trigger_begin_run first. */
 void trigger_serialize(Trigger *trigger, SavedState *saved);
 
 #endif

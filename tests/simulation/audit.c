@@ -8,9 +8,9 @@ static const double ROUNDING = 1e-5;
 /* What has arrived by some moment. */
 typedef struct {
     size_t next;
-    Span received[2][MAX_TRUE_RUNS]; /* of the packets that nothing befell */
-    Span sent[2][MAX_TRUE_RUNS];     /* of all */
-    double system_at;
+    Span received[2][MAX_TRUE_RUNS]; /* the times of the packets that no mishap affected */
+    Span sent[2][MAX_TRUE_RUNS];     /* the times of all the packets */
+    double system_at;                /* when the system's last packet arrived */
 } Arrived;
 
 typedef struct {
@@ -80,7 +80,7 @@ static double total_of(const Span spans[MAX_TRUE_RUNS])
     return total;
 }
 
-/* How far from a fault its alarm may come, and a mishap that hides it. */
+/* The span in which a fault's alarm may come. */
 static Span around(const Scenario *scenario, Span span)
 {
     double margin = 3 * scenario->max_lag + 3 * scenario->longest_step;
@@ -103,8 +103,8 @@ static bool are_all_whole(const Audit *audit)
     return true;
 }
 
-/* Its times then mean nothing. A topic that leads the trigger may lose what it sent before a hole.
- */
+/* Whether a mishap may have hidden the run's trigger, which makes its times meaningless. A topic
+ * that leads the trigger may also lose what it sent before a gap. */
 static bool may_lack_origin(const Audit *audit, size_t run)
 {
     Span before = {-INFINITY, audit->scenario->has_topic_each ? INFINITY : 0};
@@ -120,7 +120,8 @@ static bool have_all_origins(const Audit *audit)
     return true;
 }
 
-/* A model that is ahead, and falls silent, is not. */
+/* Whether a `stale` alarm has a cause. A model that falls silent because it is ahead is no
+ * cause. */
 static bool may_be_stale(const Audit *audit)
 {
     const Scenario *scenario = audit->scenario;
@@ -151,7 +152,8 @@ void audit_alarm(Audit *audit, const AlarmEvent *event)
         fault->is_planted && floor(event->reference / BAND) == (double)run &&
         event->detected_at - scenario->runs[run].origin >= around(scenario, fault->span).from;
     REQUIRE(audit, is_true, "a false alarm in run %zu: %s", run + 1, event->message);
-    /* On the sample that decides, a healthy edge on its way can look just as guilty. */
+    /* At the deciding sample, a healthy signal whose edge is late can look as wrong as the faulty
+     * one. */
     audit->totals->misblamed += is_true && !audit->reported[run].is_alarmed &&
                                 strcmp(event->signal, TRUE_NAMES[fault->signal]) != 0;
     audit->reported[run].is_alarmed = true;
@@ -171,7 +173,7 @@ void audit_run(Audit *audit, const RunReport *report)
     reported->verdict = reported->verdict == VERDICT_VIOLATES ? reported->verdict : report->verdict;
 }
 
-/* No more can have been compared than both sides have sent, and the free ends. */
+/* An upper bound on the compared time: what both sides have sent, plus the match's free end. */
 static double max_compared(const Audit *audit)
 {
     const Scenario *scenario = audit->scenario;
@@ -190,7 +192,7 @@ static double max_compared(const Audit *audit)
 
 void audit_status(Audit *audit, const CheckStatus *status, double now)
 {
-    /* The monitor looks at the clock only now and then. */
+    /* The monitor reads the clock only at each tick. */
     static const double LEEWAY = 1.1;
     const Scenario *scenario = audit->scenario;
     double long_ago = now - LEEWAY * scenario->stale_after;
@@ -201,11 +203,11 @@ void audit_status(Audit *audit, const CheckStatus *status, double now)
     REQUIRE(audit,
             fmin(fmin(parts.compared, parts.excluded), fmin(parts.lost, parts.pending)) >=
                 -ROUNDING,
-            "a part of the ledger is below 0 at %.3f", now);
+            "a part of the coverage is below 0 at %.3f", now);
     REQUIRE(audit, covered + parts.pending <= total_of(audit->by_now.sent[SKORO_SYSTEM]) + ROUNDING,
-            "the ledger has more than was sent at %.3f", now);
+            "the coverage has more than was sent at %.3f", now);
     REQUIRE(audit, parts.compared <= max_compared(audit) + ROUNDING,
-            "more is booked as compared than both sides have sent, at %.3f", now);
+            "more is counted as compared than both sides have sent, at %.3f", now);
     if (status->state != CHECK_OK)
         return;
     audit->totals->oks++;
@@ -215,7 +217,7 @@ void audit_status(Audit *audit, const CheckStatus *status, double now)
             covered >= total_of(audit->long_ago.received[SKORO_SYSTEM]) - scenario->max_lag -
                            ROUNDING ||
                 !have_all_origins(audit),
-            "\"ok\" at %.3f, with the ledger behind", now);
+            "\"ok\" at %.3f, with the coverage behind", now);
 }
 
 static bool is_reported_lost(const Audit *audit, size_t run, double time)
@@ -229,7 +231,7 @@ static bool is_reported_lost(const Audit *audit, size_t run, double time)
     return false;
 }
 
-/* Whether the system's sample never came, in a step that the user's `max_gap` allows. */
+/* Whether the system's sample never arrived, in a step that `max_gap` allows. */
 static bool is_allowed_to_miss(const Audit *audit, size_t run, size_t signal, double time)
 {
     Span step = {-INFINITY, INFINITY};
@@ -246,7 +248,7 @@ static bool is_allowed_to_miss(const Audit *audit, size_t run, size_t signal, do
     return step.until - step.from <= audit->scenario->max_gap;
 }
 
-/* A model of variable steps may stride across the edge of a condition, by as much as a ramp. */
+/* A model with variable steps may step across the edge of a condition, by as much as a ramp. */
 static bool may_be_excluded(const Scenario *scenario, size_t run, double time)
 {
     double reach = 2 * scenario->max_lag;
@@ -254,8 +256,9 @@ static bool may_be_excluded(const Scenario *scenario, size_t run, double time)
            !intent_wants_all(scenario, run, (Span){time - reach, time + reach});
 }
 
-/* Each sample that would have proved it, whether or not it arrived. Nothing can tell of a time
- * beyond all that either side has delivered, and one instant is no stretch. */
+/* For a fault that raised no alarm: each sample that would have proved it must be reported as lost,
+ * whether or not it arrived. The monitor cannot report a time beyond all that either side has
+ * delivered, or a run of one instant. */
 static void require_fault_lost(Audit *audit, size_t run)
 {
     const Scenario *scenario = audit->scenario;
@@ -281,7 +284,7 @@ static void require_fault_lost(Audit *audit, size_t run)
     }
 }
 
-/* Whether the condition lets through a stretch that is long enough to be compared. */
+/* Whether the condition holds, after `from`, for a span that is long enough to be compared. */
 static bool is_wanted_after(const Scenario *scenario, size_t run, double from)
 {
     double step = scenario->longest_step, length = 4 * scenario->max_lag + 6 * step;
@@ -350,7 +353,7 @@ const char *audit_conclude(Audit *audit, const CheckStatus *status)
     REQUIRE(audit,
             covered >= total_of(audit->by_now.received[SKORO_SYSTEM]) - ROUNDING &&
                 covered <= total_of(audit->by_now.sent[SKORO_SYSTEM]) + ROUNDING,
-            "the ledger adds up to %.6f s, and the system sent %.6f s", covered,
+            "the coverage adds up to %.6f s, and the system sent %.6f s", covered,
             total_of(audit->by_now.sent[SKORO_SYSTEM]));
     double min = total_reported_lost(audit, audit->by_now.received[SKORO_SYSTEM]),
            max = total_reported_lost(audit, audit->by_now.sent[SKORO_SYSTEM]);

@@ -2,7 +2,7 @@
 
 static const double GLITCH = 45;
 
-/* The condition holds below this place in a run's band, which only the highest level passes. */
+/* The condition holds below this offset in a run's band, which only the highest level exceeds. */
 static const double WANTED_BELOW = 35;
 
 void intent_draw(Scenario *scenario, Random *random)
@@ -28,7 +28,8 @@ void intent_draw(Scenario *scenario, Random *random)
     }
 }
 
-/* Inputs that come apart are joined by lines, which a jump in one of them would show. */
+/* A formula reads two signals only if they arrive together. Otherwise each is interpolated, and a
+ * jump in one would show in the result. */
 static bool has_two_inputs(const Scenario *scenario)
 {
     return scenario->signals > 1 && !scenario->has_topic_each &&
@@ -62,7 +63,8 @@ void intent_check_keys(const Scenario *scenario, Buffer *yaml)
                      intent->settle);
 }
 
-/* Whether it is `wanted` at both ends and at every corner between them. */
+/* Whether the condition equals `wanted` at both ends of the span, and at every corner between
+ * them. */
 static bool is_throughout(const Scenario *scenario, size_t run, Span span, bool wanted)
 {
     const TrueRun *own = &scenario->runs[run];

@@ -35,7 +35,7 @@ int main(int count, char **words)
         return 2;
     }
     setvbuf(stdout, NULL, _IOLBF, 0);
-    /* The monitor logs what it rejects. Sanitizers write past this. */
+    /* The monitor logs each message that it rejects. Sanitizers still write to the real stderr. */
     if (seeds > 1)
         stderr = fopen("/dev/null", "w");
     signal(SIGSEGV, on_crash);
@@ -60,8 +60,8 @@ int main(int count, char **words)
            failures, seeds, totals.samples, totals.runs, totals.mishaps, totals.oks, totals.faults,
            totals.faults_alarmed, totals.misblamed);
     if (failures > 0 && seeds > 1)
-        puts("`./run simulate 1 SEED` tells the story of one.");
-    /* A monitor that never said "ok" would pass every other test. */
+        puts("`./run simulate 1 SEED` prints all the messages and events of one seed.");
+    /* A monitor that never reported "ok" would pass every other test. */
     return failures > 0 ||
            (seeds >= 1000 && (totals.oks == 0 || 100 * totals.misblamed > totals.faults_alarmed));
 }

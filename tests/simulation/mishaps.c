@@ -1,15 +1,16 @@
 #include "mishaps.h"
 
-const char *const MISHAP_NAMES[MISHAP_KINDS] = {"loss", "copy", "straggler", "stall", "wild stamp"};
+const char *const MISHAP_NAMES[MISHAP_KINDS] = {"loss", "copy", "straggler", "stall",
+                                                "wild timestamp"};
 
-/* Some packets of one topic, with a neighbour on either side. */
+/* The packets that a mishap affects. They are of one topic, and have a neighbour on either side. */
 typedef struct {
     Traffic *traffic;
     const Scenario *scenario;
     Random *random;
     Mishap *mishap;
     Packet *first, *last;
-    size_t before, after; /* how many of the same topic and run lie beyond those */
+    size_t before, after; /* how many intact packets of the same topic and run lie on either side */
 } MishapSite;
 
 static bool share_topic(const Packet *a, const Packet *b)
@@ -52,11 +53,12 @@ static bool find_site(MishapSite *site, size_t length)
     return true;
 }
 
-/* A run can be told from stray samples by its label, or else only if enough of it is in order. */
+/* A run can be distinguished from stray samples only by its label, or if enough of it is in
+ * order. */
 static bool leaves_runs_clear(const MishapSite *site)
 {
     enum { CLEAR = 3 };
-    /* What a topic's seq counts is learnt from its first samples. */
+    /* The monitor learns from a topic's first samples what its seq counts. */
     if (site->scenario->has_topic_each && site->first[-1].run == 0 &&
         count_neighbours(site, site->first - 1, -1) < CLEAR)
         return false;
@@ -64,7 +66,8 @@ static bool leaves_runs_clear(const MishapSite *site)
            (site->first->run == site->last->run && site->before >= CLEAR && site->after >= CLEAR);
 }
 
-/* Without seq, nothing shows that a sample is missing; the slack must allow for that. */
+/* Without seq, nothing shows that a sample is missing, so the time tolerance must allow for
+ * that. */
 static bool may_miss_one(const MishapSite *site)
 {
     const Scenario *scenario = site->scenario;
@@ -73,8 +76,8 @@ static bool may_miss_one(const MishapSite *site)
            (scenario->has_seq || !(scenario->shares_grid || is_solver_step));
 }
 
-/* Only a seq that is known to go on shows that the end of a run is missing. Within the slack,
- * nothing else can. */
+/* Whether a loss at the end of a run would look like the free end of a match. Within the time
+ * tolerance, only a seq that is known to continue between runs can show such a loss. */
 static bool passes_for_free_end(const Scenario *scenario, const Packet *first, const Packet *last)
 {
     const Packet *before = first - 1, *after = last + 1;
@@ -92,13 +95,13 @@ static bool lose(const MishapSite *site)
     bool is_gap = site->first->run == site->last->run && !scenario->has_topic_each &&
                   !scenario->has_changes &&
                   site->last->time - site->first->time > scenario->max_gap;
-    /* Runs go on without a topic that stays away, and what it sends of them later is late. */
+    /* Runs go on without a topic that is silent, and its samples of those runs are then late. */
     const Packet *before = site->first - 1, *after = site->last + 1;
     bool is_left_behind = scenario->has_topic_each && after->run > before->run &&
                           (after->run > before->run + 1 ||
                            after->arrives_at - before->arrives_at > scenario->stale_after / 8);
-    /* If both sides miss the same start, only a habit of seq can show it, and that takes a run to
-     * learn. */
+    /* If both sides miss the same start, only the pattern of seq can show it, and the monitor needs
+     * one run to learn that. */
     bool is_too_early = before->side == SKORO_REFERENCE && before->run == 0 && after->run > 0;
     /* Only the seq of a stream's one topic shows that a run lost its start, and its trigger. */
     bool hides_trigger = scenario->intent.has_trigger && after->run > before->run &&
@@ -134,7 +137,7 @@ static bool straggle(const MishapSite *site)
     return true;
 }
 
-/* Topics that trail or lead are held up at other places. */
+/* A stall catches topics that trail or lead at other times, so the mishap must cover those too. */
 static void extend_to(Mishap *mishap, const Packet *packet)
 {
     if (packet->run < mishap->runs[0] ||
@@ -149,10 +152,10 @@ static void extend_to(Mishap *mishap, const Packet *packet)
     }
 }
 
-/* The link holds all of a side's messages, and then lets them go at once. */
+/* The link holds all of a side's messages, and then delivers them at once. */
 static bool stall(const MishapSite *site)
 {
-    /* A change that trails, and is then held up, comes too late. */
+    /* A change that trails, and is then also delayed, would arrive too late. */
     const Scenario *scenario = site->scenario;
     if (scenario->has_changes && scenario->has_topic_each && scenario->has_labels)
         return false;
@@ -174,7 +177,7 @@ static bool stall(const MishapSite *site)
 
 static bool corrupt_timestamp(const MishapSite *site)
 {
-    /* A stamp that leaps, and after which the stream stalls, is taken to be real. */
+    /* The monitor accepts a jump after which the stream stalls, so samples must follow soon. */
     const Packet *next = site->first + 2;
     bool is_followed =
         site->after >= 2 && (next + next[-1].is_change)->arrives_at - site->first->arrives_at <
@@ -196,8 +199,10 @@ static size_t draw_length(MishapKind kind, Random *random)
     return kind == MISHAP_COPY || kind == MISHAP_STRAGGLER ? 1 + random_below(random, 3) : 1;
 }
 
-/* A wild stamp is believed if a stall or a second one follows it. The copy of a sample from a run
- * that is otherwise lost looks like a run of its own, as do two that come after their run. */
+/* Whether the monitor could not distinguish the next mishap, with an earlier one, from real data. A
+ * wild timestamp is accepted if a stall or a second wild timestamp follows it. The copy of a sample
+ * from a run that is otherwise lost looks like a run of its own, as do two copies that arrive after
+ * their run. */
 static bool is_ambiguous_with(const Mishaps *mishaps, const Mishap *next)
 {
     for (const Mishap *item = mishaps->items; item < mishaps->items + mishaps->count; item++) {

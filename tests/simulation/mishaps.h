@@ -1,22 +1,22 @@
-/* What befalls messages on their way. Only what the samples can reveal is drawn: docs/streams.md
- * says which combinations need `seq` or `run`. */
+/* What goes wrong with a scenario's messages on their way to the monitor. Only mishaps that the
+ * samples can reveal are drawn: docs/streams.md says which of them need `seq` or `run`. */
 #ifndef SKORO_SIMULATION_MISHAPS_H
 #define SKORO_SIMULATION_MISHAPS_H
 
 #include "traffic.h"
 
 typedef enum {
-    MISHAP_LOSS,
-    MISHAP_COPY,
-    MISHAP_STRAGGLER,
-    MISHAP_STALL,
-    MISHAP_WILD,
+    MISHAP_LOSS,      /* consecutive messages never arrive */
+    MISHAP_COPY,      /* a message arrives twice */
+    MISHAP_STRAGGLER, /* a message arrives after later ones */
+    MISHAP_STALL,     /* one side's messages are delayed, and then arrive at once */
+    MISHAP_WILD,      /* a message has a timestamp that is far off */
     MISHAP_KINDS
 } MishapKind;
 
 extern const char *const MISHAP_NAMES[MISHAP_KINDS];
 
-/* It touches what lies between two places, which need not be in one run. */
+/* A mishap affects all from `span.from` in `runs[0]` to `span.until` in `runs[1]`. */
 typedef struct {
     MishapKind kind;
     SkoroSide side;
@@ -31,10 +31,10 @@ typedef struct {
     size_t count;
 } Mishaps;
 
-/* Before traffic_sort. */
+/* Draws mishaps and applies them to the traffic. Call this before traffic_sort. */
 void mishaps_draw(Mishaps *mishaps, Traffic *traffic, const Scenario *scenario, Random *random);
 
-/* Whether any but a copy, which takes nothing away, touches this span of a run. */
+/* Whether a mishap affects this span of a run. A copy does not count, since it loses nothing. */
 bool mishaps_touch(const Mishaps *mishaps, size_t run, Span span);
 
 #endif

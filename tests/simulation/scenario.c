@@ -36,7 +36,7 @@ static void draw_rates(Scenario *scenario, Random *random)
             bool is_own = k == 0 || scenario->has_topic_each;
             double step =
                 scenario->shares_grid ? longest : rounded(longest * random_between(random, 0.3, 1));
-            /* Without a label, only the order of arrival tells which run a change is in. */
+            /* Without a label, only the order of arrival shows which run a change is in. */
             bool may_trail = k == 0 || (is_own && (scenario->has_labels || !scenario->has_changes));
             /* Nothing shows that a change is on its way, so it must not trail by much. */
             double latency =
@@ -193,7 +193,7 @@ bool scenario_proves_fault(const Scenario *scenario, size_t run, double time)
     const Fault *fault = &own->fault;
     if (!fault->is_planted || time < fault->span.from || time >= fault->span.until)
         return false;
-    /* An edge passes through what an offset gives. */
+    /* An edge passes through the values that an offset produces, and so could explain it. */
     double reach = scenario->max_lag + scenario->longest_step;
     for (const Edge *edge = own->edges; edge < own->edges + own->edge_count; edge++) {
         if (fault->offset == OFFSET && edge->signal == fault->signal && time > edge->time - reach &&

@@ -1,5 +1,6 @@
-/* A rig drawn from a seed: what it truly does, and how it is configured. By construction the system
- * conforms everywhere but in its planted faults. */
+/* A simulated rig, drawn from a seed: what it truly does, and how the monitor is configured for it.
+ * Each signal moves between a few levels by edges. By construction, the system conforms everywhere
+ * except in its planted faults. Times are in seconds. */
 #ifndef SKORO_SIMULATION_SCENARIO_H
 #define SKORO_SIMULATION_SCENARIO_H
 
@@ -10,22 +11,24 @@
 
 enum { MAX_TRUE_SIGNALS = 3, MAX_TRUE_RUNS = 12, MAX_EDGES = 40 };
 
-enum { LONGEST_LEAD = 30 }; /* in steps */
+enum { LONGEST_LEAD = 30 }; /* the steps that a side may send before its trigger */
 
-/* Each run's values lie in a band of their own, so that a value tells its run. */
+/* Each run's values lie in a band of their own, so that a value identifies its run. */
 static const double BAND = 100;
 
-/* The place in its band of the first signal before the trigger. */
+/* The first signal's offset in its band before the trigger. */
 static const double BEFORE_TRIGGER = 2;
 
 static const char *const TRUE_NAMES[MAX_TRUE_SIGNALS] = {"a", "b", "c"};
 
+/* A signal moves to `level` over `ramp` seconds from `time` on, or jumps if `ramp` is 0. */
 typedef struct {
     double time, ramp;
     size_t signal;
     double level;
 } Edge;
 
+/* The system's signal is off by `offset` throughout the span. */
 typedef struct {
     bool is_planted;
     size_t signal;
@@ -37,18 +40,20 @@ typedef struct {
     double length;
     double system_length; /* shorter, if the system aborts */
     double starts_at;     /* by the wall clock */
-    double origin;        /* of its stamps */
+    double origin;        /* the timestamp of the run's time 0 */
     double leads[2];      /* for how long each side sends before its trigger */
     Edge edges[MAX_EDGES];
     size_t edge_count;
     Fault fault;
 } TrueRun;
 
+/* See intent.h. */
 typedef struct {
     bool derives, has_trigger, has_condition;
-    bool has_glitches; /* and then no mishaps, beside which there is nothing to smooth with */
+    bool has_glitches; /* spikes that smoothing removes; never with mishaps, which could expose them
+                        */
     double settle, smooth;
-    double early, late; /* the larger is the slack */
+    double early, late; /* the two time tolerances; the larger is `max_lag` */
 } Intent;
 
 typedef struct {
@@ -58,30 +63,32 @@ typedef struct {
     bool has_topic_each; /* a topic for each signal */
     bool has_seq, restarts_seq, has_labels, holds, is_json;
     bool is_variable; /* the reference takes steps of any length */
-    bool shares_grid; /* both sample at the same times, so the slack may be anything */
-    double steps[2][MAX_TRUE_SIGNALS], longest_step;
+    bool shares_grid; /* both sides sample at the same times, so any time tolerance works */
+    double steps[2][MAX_TRUE_SIGNALS], longest_step; /* by side and topic */
     double latencies[2][MAX_TRUE_SIGNALS];
-    double max_lag, lag;
-    double stale_after, max_gap; /* the second may be NaN */
-    Span bounds;
-    double model_pace,
-        model_delay; /* wall seconds for each of the system's; and a head start, if below 0 */
-    double pause;    /* between two runs */
+    double max_lag;              /* the time tolerance */
+    double lag;                  /* by how much the system's edges are late */
+    double stale_after, max_gap; /* `max_gap` may be NaN */
+    Span bounds;                 /* the check's `from` and `until` */
+    double model_pace;  /* the wall seconds that the reference takes for each of the system's */
+    double model_delay; /* by how much the reference starts later; negative for a head start */
+    double pause;       /* between two runs */
     TrueRun runs[MAX_TRUE_RUNS];
     size_t run_count;
 } Scenario;
 
 void scenario_draw(Scenario *scenario, Random *random);
 
+/* Appends the monitor's config for this scenario. */
 void scenario_config(const Scenario *scenario, Buffer *yaml);
 
-/* What the model computes. */
+/* The reference's true value. */
 double scenario_value(const Scenario *scenario, size_t run, size_t signal, double time);
 
 /* Whether the system is faulty at this time, in a way that no retiming can explain. */
 bool scenario_proves_fault(const Scenario *scenario, size_t run, double time);
 
-/* So that the config can say it exactly. */
+/* Rounds to microseconds, so that the config can state the value exactly. */
 static inline double rounded(double seconds)
 {
     return round(seconds * 1e6) / 1e6;

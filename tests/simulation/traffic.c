@@ -114,15 +114,16 @@ static void send_at_fixed_rate(Sender *sender)
     }
 }
 
-/* As a solver does: it stops at each corner, sends both sides of a jump, and then strides out. */
+/* Sends as a solver does: it stops at each corner, sends both sides of a jump, and then takes ever
+ * longer steps. */
 static void send_with_variable_steps(Sender *sender)
 {
     const Scenario *scenario = sender->scenario;
     double length = scenario->runs[sender->run].length,
            growth = random_between(sender->random, 1.2, 6);
     double min = scenario->steps[SKORO_REFERENCE][0] / 2, step = min;
-    /* Without seq, a stride that takes longer than `stale_after` looks like an outage. Smoothing
-     * waits for one more. */
+    /* Without seq, a step that takes longer than `stale_after` looks like an outage. Smoothing
+     * waits for one more step. */
     double max =
         scenario->has_seq && scenario->model_pace < 1 && scenario->intent.smooth == 0
             ? INFINITY

@@ -1,4 +1,5 @@
-/* The messages that a scenario's rig sends, and when each arrives. */
+/* The messages that a scenario's rig sends, and when each arrives. A packet keeps the truth about
+ * its sample for the audit, and packet_write turns it into the bytes that the monitor receives. */
 #ifndef SKORO_SIMULATION_TRAFFIC_H
 #define SKORO_SIMULATION_TRAFFIC_H
 
@@ -10,14 +11,14 @@ typedef struct {
     SkoroSide side;
     size_t topic; /* the signal, or 0 if all share a topic */
     size_t run;
-    double time;                     /* in its run, truly */
-    double timestamp;                /* what it says, less the run's origin */
+    double time;                     /* the true time in its run */
+    double timestamp;                /* the timestamp that is sent, less the run's origin */
     double values[MAX_TRUE_SIGNALS]; /* NaN if not sent */
     bool is_change;
     int64_t seq;
-    double arrives_at; /* infinite if it never does */
+    double arrives_at; /* infinite if the packet is lost */
     size_t serial;     /* breaks ties */
-    bool is_extra;     /* a copy, a straggler, or one with a wild stamp */
+    bool is_extra;     /* a copy, a straggler, or a packet with a wild timestamp */
 } Packet;
 
 /* Until traffic_sort, a topic's packets lie together, in the order in which they were sent. */
@@ -26,10 +27,11 @@ typedef struct {
     size_t count, capacity;
 } Traffic;
 
+/* Replaces the traffic with all the packets of the scenario, with no mishaps. */
 void traffic_send(Traffic *traffic, const Scenario *scenario, Random *random);
 void traffic_add(Traffic *traffic, Packet packet);
 
-/* Into the order of arrival, without those that never come. */
+/* Sorts the packets into their order of arrival, and removes those that are lost. */
 void traffic_sort(Traffic *traffic);
 
 void packet_write(const Packet *packet, const Scenario *scenario, const Encoding *encoding,

@@ -2,7 +2,7 @@
 
 #include "monitor/live/rigs/router.h"
 
-/* The monitor's loop turns about this often. */
+/* The monitor ticks about this often. */
 static const double TICK = 0.02;
 
 typedef struct {
@@ -75,7 +75,7 @@ static void narrate_rig(const Trial *trial, const char *config)
                item->runs[1] + 1);
 }
 
-/* A debt of work keeps all rows waiting, as a hard stretch would. */
+/* A negative budget of work keeps all rows waiting, as a span that is hard to decide would. */
 static void grant_work(Trial *trial, Fleet *fleet)
 {
     int64_t debt = trial->debt;

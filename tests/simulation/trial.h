@@ -1,4 +1,6 @@
-/* One seed: the monitor's own path from bytes to events, with no socket, thread or sleep. */
+/* Runs one seed of the simulation. It draws a scenario, its traffic and its mishaps, sends the
+ * bytes through the monitor's own path on a simulated clock, and audits what the monitor reports.
+ * It uses no socket, thread or sleep. */
 #ifndef SKORO_SIMULATION_TRIAL_H
 #define SKORO_SIMULATION_TRIAL_H
 

@@ -35,11 +35,11 @@ struct Evidence {
     char *directory;
     size_t limit;
     WorkQueue *queue;
-    LogLimit drops, failures; /* one for each thread */
+    LogLimit drops, failures; /* the loop uses the first, and the writing thread the second */
 };
 
-/* In place. False for a row in the midst of a change, which whoever reads the file will make anew.
- */
+/* Turns a row's levels back into states, in place. False for a row that marks the middle of a
+ * change of state, which is left out because `skoro check` adds it again. */
 static bool decode_states(const StateLevels *state_levels, double *row, size_t signals)
 {
     for (size_t k = 0; k < signals; k++) {
@@ -69,7 +69,7 @@ static void render(const QueuedCase *item, Buffer files[FILES])
     static const char *const LIVE_ONLY[] = {"from", "until", "horizon", "warn", "when", "settle"};
     for (size_t k = 0; k < COUNT_OF(LIVE_ONLY); k++)
         json_object_del(check, LIVE_ONLY[k]);
-    /* The samples are those that were compared, and so are smoothed already. */
+    /* The snapshot holds the rows that were compared, which are already smoothed. */
     for (size_t k = 0; k < snapshot->config->names.count; k++)
         json_object_del(
             json_object_get(json_object_get(check, "signals"), snapshot->config->names.items[k]),
@@ -87,7 +87,7 @@ static int is_case(const struct dirent *entry)
     return fnmatch(CASE_PATTERN, entry->d_name, 0) == 0;
 }
 
-/* The bytes that the case takes, or took. */
+/* Returns the size of the case's files, and deletes the case if `removes` is set. */
 static size_t visit_case(const Evidence *evidence, const char *name, bool removes)
 {
     size_t bytes = 0;
@@ -115,11 +115,12 @@ static void make_room(const Evidence *evidence, size_t needed)
     free(cases);
 }
 
-/* It is written under another name first, so a case that can be seen is whole. */
+/* The case is written under a temporary name and then renamed, so a visible case is complete. */
 static bool write_case(const Evidence *evidence, const QueuedCase *item, const Buffer files[FILES],
                        Problem *problem)
 {
-    /* Where seq counts within a partition, monitors may share the directory. */
+    /* In a cluster, seq counts within a partition and members may share the directory, so names
+     * include the partition. */
     char partition[32] = "", name[sizeof partition + sizeof ".draft"];
     if (json_object_get(item->event, "partition"))
         snprintf(partition, sizeof partition, "-p%.0f", json_number_at(item->event, "partition"));

@@ -1,5 +1,6 @@
-/* Saves the samples around an alarm as files on which `skoro check` reproduces it. A thread of its
- * own does the writing, so a slow disk delays no decision. */
+/* Saves the samples around an alarm as a case: a directory of files on which `skoro check`
+ * reproduces the alarm. The loop queues a snapshot, and another thread writes it, so that a slow
+ * disk delays no decision. A case that cannot be queued or written is logged and dropped. */
 #ifndef SKORO_OUTPUT_EVIDENCE_H
 #define SKORO_OUTPUT_EVIDENCE_H
 
@@ -8,13 +9,13 @@
 
 typedef struct Evidence Evidence;
 
-/* The oldest cases in the directory make way once all take more than `limit` bytes. */
+/* The oldest cases in the directory are deleted to keep all of them within `limit` bytes. */
 Evidence *evidence_start(const char *directory, size_t limit, Problem *problem);
 
-/* Finishes what is queued. Takes null. */
+/* Waits until the queued cases are written. */
 void evidence_stop(Evidence *evidence);
 
-/* Takes the snapshot over, and copies the event. */
+/* Takes ownership of the snapshot's memory, and copies the event. */
 void evidence_save(Evidence *evidence, Snapshot *snapshot, json_t *event);
 
 #endif

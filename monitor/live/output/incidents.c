@@ -7,7 +7,7 @@
 enum { MAX_KEPT = 100, MAX_KEPT_BYTES = 16 << 20 };
 
 typedef struct {
-    int64_t seq, follower; /* 0 if the place is free */
+    int64_t seq, follower; /* as in Incident; both are 0 if the entry is free */
     double time;
     Snapshot snapshot;
 } KeptIncident;
@@ -71,7 +71,7 @@ static void keep_on_disk(Incidents *incidents, const Check *check, const Inciden
                  (double)incident->seq);
         return;
     }
-    /* From where the match began, so that the files hold no earlier violation. */
+    /* The files start no earlier than the match did, so that they hold no earlier violation. */
     const CheckConfig *config = check_setup(check)->config;
     double from = fmax(nextafter(incident->since, INFINITY),
                        incident->time - config->horizon - 2 * check_config_max_lag(config));

@@ -11,7 +11,7 @@ enum { MAX_RECENT = 500, CLOSING_TIMEOUT_MS = 500 };
 struct Outbox {
     const PublishConfig *config;
     PrintStyle style;
-    char *name;            /* on a broker */
+    char *name;            /* the monitor's name on a broker */
     Sink *socket, *broker; /* either may be null */
     Journal *journal;      /* may be null */
     Console *console;

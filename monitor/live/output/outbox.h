@@ -1,4 +1,6 @@
-/* Where events go: first to the journal, and only then to subscribers and standard output. */
+/* The last stage of an event's path. The outbox numbers each alarm and syncs it to the journal, and
+ * only then sends it to subscribers and standard output. Run events and statuses skip the journal,
+ * and never overtake an alarm. Only the loop's thread uses the outbox. */
 #ifndef SKORO_OUTPUT_OUTBOX_H
 #define SKORO_OUTPUT_OUTBOX_H
 
@@ -9,28 +11,30 @@ typedef enum { PRINT_NOTHING, PRINT_TEXT, PRINT_JSON } PrintStyle;
 
 typedef struct Outbox Outbox;
 
-/* A broker needs `publish.name`. */
+/* If the config has a broker, `publish.name` must be set. */
 Outbox *outbox_open(const Config *config, PrintStyle style, Problem *problem);
 void outbox_close(Outbox *outbox);
 
-/* Goes on with the journal's seq, and closes the alarms that an earlier run left open. */
+/* Continues the journal's seq, and clears the alarms that an earlier process left open. */
 void outbox_close_old_alarms(Outbox *outbox);
 
-/* Numbers the event, and keeps it for the next flush so that many share one sync. */
+/* Numbers the event and returns its seq. The event waits for outbox_flush, so that many events
+ * share one sync of the journal. */
 int64_t outbox_alarm(Outbox *outbox, const AlarmEvent *alarm);
 void outbox_flush(Outbox *outbox);
 
-/* An alarm or a run that was numbered elsewhere. */
+/* Emits an alarm or a run event that already has its seq, as in a cluster. */
 void outbox_pass_on(Outbox *outbox, json_t *event);
 
-/* Tries again what the disk or standard output did not take. */
+/* Retries the writes that the journal or standard output did not take. */
 void outbox_tick(Outbox *outbox);
 
-/* `rig` may be null. */
+/* Whether this monitor watches the check on that rig. `rig` may be null. */
 typedef bool IsWatched(void *context, const char *check, const char *rig);
 
-/* Call it every few hundredths of a second. It sends what has waited for a link, and withdraws the
- * statuses that a broker retains in this monitor's name, of what it does not watch. */
+/* Call this every few hundredths of a second. It sends the events that have waited for a link. It
+ * also withdraws any status that a broker retains in this monitor's name for a check or rig that
+ * the monitor does not watch. */
 void outbox_tick_links(Outbox *outbox, IsWatched *is_watched, void *context);
 
 /* A run event is not journalled. Like a status, it repeats the latest seq. */
@@ -38,7 +42,7 @@ void outbox_run(Outbox *outbox, json_t *event);
 
 void outbox_status(Outbox *outbox, const StatusEvent *status, bool is_printed);
 
-/* For whoever reads standard output as JSON, and for nobody else. */
+/* Prints the event if standard output is JSON, and sends it nowhere else. */
 void outbox_print(Outbox *outbox, json_t *event);
 
 /* Takes a retained status off the broker. `rig` may be null. */
@@ -51,13 +55,14 @@ const char *outbox_journal_trouble(const Outbox *outbox);
 
 int64_t outbox_seq(const Outbox *outbox);
 
-/* The latest alarm events, the oldest first. They never change, so other threads may share them. */
+/* A new array of the latest alarm events, the oldest first. The events never change, so other
+ * threads may share them. */
 json_t *outbox_copy_alarms(const Outbox *outbox);
 
-/* Null if it is too old. */
+/* Returns the alarm event with this seq, or null if that is too old. */
 json_t *outbox_find_alarm(const Outbox *outbox, int64_t seq);
 
-/* These are null if there is no such thing. */
+/* Each of these is null unless the config publishes to it. */
 const Sink *outbox_socket(const Outbox *outbox);
 const Sink *outbox_broker(const Outbox *outbox);
 

@@ -7,14 +7,14 @@ static const double REFUSAL_SHOWN_SECONDS = 60;
 
 struct Fleet {
     RigGroup group;
-    Fleet *whole; /* itself, unless it is a part */
-    bool is_shown;
+    Fleet *whole;  /* the fleet itself, unless it is a part */
+    bool is_shown; /* this part's rigs are also listed in the whole */
     const RigsConfig *config;
-    Names names; /* in step with `rigs` */
+    Names names; /* in the same order as `rigs` */
     Rig **rigs;
     size_t count;
 
-    /* These are of the whole. */
+    /* Only the whole fleet uses these. */
     uint64_t next_serial;
     double refused_at;
     char refused[MAX_RIG_NAME_LENGTH + 1];
@@ -108,7 +108,7 @@ bool fleet_open(Fleet *fleet, CheckListener listener, double now, Problem *probl
     create_shared_streams(&fleet->group);
     bool is_ready =
         config_has_rigs(fleet->group.common->config) || fleet_add(fleet, text_of(""), NAN, NULL);
-    /* A rig that is listed should be there, so its absence is an alarm. */
+    /* A rig that is listed is expected from the start, so its absence raises an alarm. */
     for (size_t k = 0; is_ready && k < fleet->config->names.count; k++)
         is_ready = fleet_add(fleet, text_of(fleet->config->names.items[k]), now, NULL) != NULL;
     return is_ready || FAIL(problem, "the checks do not fit in memory");
@@ -119,7 +119,7 @@ Fleet *fleet_create_part(Fleet *whole, CheckListener listener)
     Fleet *part = allocate(1, sizeof *part);
     *part = (Fleet){
         {.common = whole->group.common, .listener = listener}, whole, .config = whole->config};
-    /* An only rig owns its streams, so that its memo has them. */
+    /* The one unnamed rig owns its streams, so that its saved state includes them. */
     if (config_has_rigs(whole->group.common->config))
         create_shared_streams(&part->group);
     return part;
@@ -197,7 +197,7 @@ Stream *fleet_stream(Fleet *fleet, SkoroSide side, Text rig, double now)
     size_t index = names_find(&fleet->names, rig);
     if (index != NO_NAME)
         return rig_stream(fleet->rigs[index], side);
-    /* With a list of names, the other rigs are another monitor's. */
+    /* With a list of names, any other rig belongs to another monitor. */
     const Rig *added = fleet->config->names.count == 0 ? admit_rig(fleet, side, rig, now) : NULL;
     return added ? rig_stream(added, side) : NULL;
 }

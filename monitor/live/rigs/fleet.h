@@ -1,5 +1,9 @@
-/* The rigs that a monitor watches. Without {rig} in a topic there is just one, with no name. Like
- * all that it holds, it has no socket, thread or clock. */
+/* The rigs that a monitor watches. The router asks the fleet for a message's stream, which adds the
+ * rig if it is new. Without {rig} in a topic there is just one rig, with no name. A fleet belongs
+ * to the loop's thread, and has no socket or clock: `now` is the caller's, in seconds.
+ *
+ * A standalone monitor opens the whole fleet. A cluster member creates a part for each of its
+ * partitions instead, and the whole fleet only lists the rigs of the parts that are shown. */
 #ifndef SKORO_RIGS_FLEET_H
 #define SKORO_RIGS_FLEET_H
 
@@ -7,65 +11,74 @@
 
 typedef struct Fleet Fleet;
 
-/* The config's checks must be expanded, and it must outlive the fleet. `bell` is for a model, as
- * in shared_model_start. It has no rig or stream yet. */
+/* Creates a fleet with no rigs or streams. The config's checks must be expanded, and the config
+ * must outlive the fleet. `wakeup` is for a model, as in shared_model_start. */
 Fleet *fleet_create(const Config *config, int wakeup, Problem *problem);
 
-/* Takes null. Its parts go first. */
+/* Destroy a fleet's parts before the fleet. */
 void fleet_destroy(Fleet *fleet);
 
-/* Has it take samples itself, and adds the rigs that the config expects. */
+/* Lets the whole fleet take samples itself, and adds the rigs that the config expects. */
 bool fleet_open(Fleet *fleet, CheckListener listener, double now, Problem *problem);
 
-/* Or else parts of it take them, each with its own rigs, limit, shared streams and clock. The whole
- * has the rigs of those that are shown. */
+/* The alternative to fleet_open. Each part has its own rigs, limit, shared streams and clock. */
 Fleet *fleet_create_part(Fleet *whole, CheckListener listener);
+
+/* Lists the part's rigs, and any that it adds later, in the whole fleet too. */
 void fleet_show_part(Fleet *part);
 
-/* As rig_create. The name must be new; it is empty where there are no rigs. */
+/* Adds a rig, with the arguments of rig_create. The name must be new, and is empty if the config
+ * has no {rig}. */
 Rig *fleet_add(Fleet *fleet, Text name, double awaited_since, SavedState *saved);
 
 const StreamBinding *fleet_binding(const Fleet *fleet, SkoroSide side);
 SideLog *fleet_side_log(Fleet *fleet, SkoroSide side);
 
-/* Adds the rig if it is new. Null, and counted, if it is refused. A `rig` with no data gives the
- * stream that all rigs share, if there is one. */
+/* The stream of this rig and side. It adds the rig if that is new. The result is null if the rig is
+ * refused, which counts as a rejection, or is not in `rigs.names`. If `rig.data` is null, the
+ * result is the stream that all rigs share, or that of the one unnamed rig, or null. */
 Stream *fleet_stream(Fleet *fleet, SkoroSide side, Text rig, double now);
 
 size_t fleet_count(const Fleet *fleet);
 
-/* These are null if there is none. The only rig of a monitor without rigs has a null name. */
+/* These return null if there is no such rig. The one rig of a config without {rig} has a null
+ * name. */
 Rig *fleet_rig(const Fleet *fleet, size_t index);
 Rig *fleet_find(const Fleet *fleet, const char *name);
 
-/* The name of a rig that was lately refused for being over the limit, or null. */
+/* The name of a rig that was refused in the last minute for being over the limit, or null. */
 const char *fleet_refused(const Fleet *fleet, double now);
 
-/* With NaN for `now`, an earlier backlog no longer explains what goes missing. */
+/* Calls timeline_note_backlog for each rig. With NaN for `now`, an earlier backlog stops counting
+ * as the cause of missing samples. */
 void fleet_note_backlog(Fleet *fleet, SkoroSide side, bool has_dropped, double now);
 
-/* As timeline_note_outage. */
+/* Calls timeline_note_outage for every stream. */
 void fleet_note_outage(Fleet *fleet, double now);
 
-/* Call it every few hundredths of a second. `behind_since` is as in an Outlook. */
+/* Call this every few hundredths of a second. `behind_since` is as in TickContext. */
 void fleet_tick(Fleet *fleet, double now, double behind_since);
 
-/* Adds to every check's budget, and lets those that are behind use it. */
+/* Adds to every check's budget of work, and resumes the checks that had used theirs up. */
 void fleet_grant(Fleet *fleet, int64_t work);
 
-/* The second half of that, for a part that is not shown. */
+/* Only resumes the checks. A part that is not shown needs this, since fleet_grant on the whole
+ * fleet does not reach its rigs. */
 void fleet_resume(Fleet *fleet);
+
+/* Whether any check waits for work to be granted. */
 bool fleet_is_behind(const Fleet *fleet);
 
-/* Takes what each rig's model has computed, and asks for more. True if any is still to come. */
+/* Collects the rows of each rig's model, and posts its next steps. True if more rows are due. */
 bool fleet_step_models(Fleet *fleet, double now);
 
-/* No sample will follow; and then, once the models have caught up, no row. */
+/* To stop, call fleet_end_input, then fleet_step_models until the models have caught up, and then
+ * fleet_finish, which reports the verdicts of the last runs. */
 void fleet_end_input(Fleet *fleet);
 void fleet_finish(Fleet *fleet);
 
-/* Ends the runs and clears the alarms of a rig that has been silent for `forget_after`, and drops
- * it. False if there is none. */
+/* Removes one rig that has been silent for `forget_after`, after ending its runs and clearing its
+ * alarms, and copies its name. False if there is no such rig. */
 bool fleet_forget_one(Fleet *fleet, double now, char name[MAX_RIG_NAME_LENGTH + 1]);
 
 #endif

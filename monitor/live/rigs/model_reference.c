@@ -172,7 +172,7 @@ static void take_system_gap(void *model, const Gap *gap)
     model_runner_gap(((ModelReference *)model)->runner, gap);
 }
 
-/* The model gives each enumeration by name or by number, whichever this rig's system sends. */
+/* The model reports each enumeration by name or by number, whichever this rig's system sends. */
 static void match_enumerations(const ModelReference *model, const double *values)
 {
     for (size_t k = 0; k < model->shared->enumeration_count; k++) {
@@ -277,7 +277,7 @@ void model_reference_tick(ModelReference *model, double now)
         model_runner_give_up_inputs(model->runner);
     if (now - model->began_at > UNFED_WARNING_DELAY)
         warn_of_unfed(model);
-    /* Even one that is idle can be killed. */
+    /* Even an idle model's process can be killed, which only an advance would notice. */
     model->needs_advance = true;
 }
 

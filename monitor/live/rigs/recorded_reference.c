@@ -9,7 +9,7 @@ struct RecordedReference {
     const StreamBinding *binding;
     Timeline *reference;
     double system_epoch;
-    bool is_new_run;
+    bool is_new_run; /* the system has begun a run, and has sent no point of it yet */
     size_t next_row;
 };
 
@@ -24,7 +24,7 @@ static bool select_signals(Recording *recording, const StreamBinding *binding, P
     for (size_t k = 0; is_found && k < names->count; k++) {
         is_found = signal_selection_find(contents, names->items[k], &picks[k].channel, problem) ||
                    FAIL(problem, "%s. `rename` gives a signal another name", problem->text);
-        /* A live system more likely sends the numbers than their names. */
+        /* If a channel has both codes and names, a live system is more likely to send the codes. */
         const Channel *channel = is_found ? &contents->channels[picks[k].channel] : NULL;
         picks[k].as_states = (binding->columns.is_state && binding->columns.is_state[k]) ||
                              (channel && channel_has_states(channel) && !channel->has_codes);
@@ -77,7 +77,8 @@ static void keep_pace(void *context, const Point *point)
     const SkoroTrace *table = &reader->table;
     double time = point->time + (reader->system_epoch - reader->epoch);
     if (reader->is_new_run) {
-        /* A system that joins in mid-run needs nothing from long before. */
+        /* If the system starts in the middle of the recording, one horizon before that is
+         * enough. */
         SkoroTrace needed = trace_between(*table, reader->binding->signals.count,
                                           time - reader->binding->longest_horizon, time);
         reader->is_new_run = false;
@@ -86,7 +87,8 @@ static void keep_pace(void *context, const Point *point)
                                                           .until = table->times[table->count - 1]});
         read_row(reader);
     }
-    /* In time order, as `skoro check` reads; but no verdict waits for a row that is far off. */
+    /* Rows are added in time order, as `skoro check` reads them. But a later row is added early if
+     * the last row is more than a time tolerance behind, so that no verdict has to wait for it. */
     while (reader->next_row < table->count &&
            (table->times[reader->next_row] <= time ||
             table->times[reader->next_row - 1] < time - reader->binding->smallest_max_lag))

@@ -1,17 +1,19 @@
-/* A recorded reference, read at the pace of a live system. */
+/* A recording as the reference of a live monitor. The fleet loads the recording once. Each rig then
+ * plays it into the timeline of its reference, as far as its system has got, and plays it again for
+ * each new run of the system. */
 #ifndef SKORO_RIGS_RECORDED_REFERENCE_H
 #define SKORO_RIGS_RECORDED_REFERENCE_H
 
 #include "monitor/files/input/recording.h"
 #include "stream.h"
 
-/* Loads the plan's file, with a column for each of its signals. */
+/* Loads the binding's file, with a column for each of the binding's signals. */
 Recording *recorded_reference_load(const StreamBinding *binding, Problem *problem);
 
-/* One rig's place in the recording. */
+/* One rig's position in the recording. */
 typedef struct RecordedReference RecordedReference;
 
-/* From now on, each run of the system plays the recording into the reference. */
+/* Attaches to the system's stream. The recording and the binding must outlive the result. */
 RecordedReference *recorded_reference_create(const Recording *recording,
                                              const StreamBinding *binding,
                                              Stream *const streams[2]);

@@ -11,7 +11,7 @@ struct Rig {
     Stream *streams[2];
     RecordedReference *recorded_reference; /* may be null */
     ModelReference *model;                 /* may be null */
-    size_t count;
+    size_t count;                          /* of the checks */
     Check **checks;
     CheckMeasurements *measurements;
 };
@@ -197,7 +197,7 @@ void rig_tick_check(Rig *rig, size_t index, double now, double behind_since)
                         behind_since,
                         {stream_view(rig->streams[0]), stream_view(rig->streams[1])},
                         reference_view(rig, now)};
-    /* Either side shows that the other should be there. */
+    /* Once either side has sent something, the other is expected too. */
     if (isnan(tick.awaited_since))
         tick.awaited_since =
             fmin(stats_of(rig, 0)->first_received_at, stats_of(rig, 1)->first_received_at);

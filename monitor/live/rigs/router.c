@@ -60,7 +60,7 @@ static void deliver_rejection(void *context, RejectCause cause, const char *deta
     timeline_reject(delivery->timeline, cause, detail, delivery->now);
 }
 
-/* For a message of which no rig is known. */
+/* Rejects a message whose rig is not known. */
 static void reject_for_side(Router *router, SkoroSide side, RejectCause cause, const char *detail,
                             double now)
 {
@@ -84,6 +84,7 @@ static void ignore_rejection(void *context, RejectCause cause, const char *detai
     (void)detail;
 }
 
+/* Decodes the frame as a trial, with a copy of the stream's counter. */
 static bool holds_samples(Decoder *decoder, Text frame, const SampleSink *sink, size_t max_bytes)
 {
     bool has_sample = false;
@@ -95,7 +96,8 @@ static bool holds_samples(Decoder *decoder, Text frame, const SampleSink *sink, 
     return has_sample;
 }
 
-/* The one frame that holds samples; or the largest, if none does. False if several do. */
+/* Finds the one frame that holds samples, or the largest frame if none does. False if several
+ * do. */
 static bool find_payload(Decoder *decoder, const Message *message, const SampleSink *sink,
                          const StreamConfig *config, Text *payload)
 {

@@ -1,4 +1,6 @@
-/* From bytes to timelines: finds a message's stream by its topic, and decodes it. */
+/* The first stage after a transport. The router finds a message's rig and stream by its topic,
+ * decodes the message, and passes the samples to that stream's timeline. It has one decoder for
+ * each side, which all rigs share. Only the loop's thread uses it. */
 #ifndef SKORO_RIGS_ROUTER_H
 #define SKORO_RIGS_ROUTER_H
 
@@ -9,13 +11,13 @@ typedef struct Router Router;
 Router *router_create(Fleet *fleet);
 void router_destroy(Router *router);
 
-/* What it takes from now on is for this part of the fleet. */
+/* Routes later messages to this part of the fleet. */
 void router_turn_to(Router *router, Fleet *part);
 
-/* A message whose topic is not the side's is passed over. */
+/* A message whose topic does not match the side's topics is ignored. */
 void router_take(Router *router, SkoroSide side, const Message *message, double now);
 
-/* What a transport has to tell instead of a message. */
+/* Takes an error that a transport reported in place of a message. */
 void router_take_error(Router *router, SkoroSide side, ReceiveError error, const char *detail,
                        double now);
 

@@ -14,7 +14,7 @@ struct Stream {
     CheckGroup checks;
     TimelineListener feed;
     uint64_t runs;
-    RunStart run;
+    RunStart run;         /* the current run, for checks that are attached later */
     Trigger *trigger;     /* may be null */
     ReplayBuffer *replay; /* null if no check can join later */
 };
@@ -67,12 +67,12 @@ static void pass_point_to_trigger(void *context, const Point *point)
     trigger_add(((Stream *)context)->trigger, point);
 }
 
-static void pass_trigger_result_on(void *context, TriggerResult origin)
+static void pass_trigger_result_on(void *context, TriggerResult result)
 {
     Stream *stream = context;
-    stream->run.origin = origin;
+    stream->run.origin = result;
     for (size_t k = 0; k < stream->checks.count; k++)
-        check_set_trigger_result(stream->checks.items[k], stream->checks.side, origin);
+        check_set_trigger_result(stream->checks.items[k], stream->checks.side, result);
 }
 
 static void pass_wait_on(void *context, double seconds)

@@ -1,4 +1,6 @@
-/* One live stream: its timeline, and the checks that hear what that gives. */
+/* One live stream. It connects a timeline, through the trigger if there is one, to the checks that
+ * are attached. A stream belongs either to one rig, or to all the rigs of a fleet if its topic has
+ * no {rig}. */
 #ifndef SKORO_RIGS_STREAM_H
 #define SKORO_RIGS_STREAM_H
 
@@ -9,28 +11,32 @@
 
 typedef struct Stream Stream;
 
-/* `rig` may be null. It keeps `memory` seconds of its present run, for checks that join later. The
- * plan and the name must outlive it. */
+/* The stream keeps the last `replay_seconds` of its current run, for checks that are attached
+ * later. `rig` may be null. All the arguments must outlive the stream. */
 Stream *stream_create(const StreamBinding *binding, SideLog *log, const char *rig,
                       double replay_seconds);
 void stream_destroy(Stream *stream);
 
+/* A check that is attached during a run first gets the run's start, and the points that were
+ * kept. */
 void stream_attach(Stream *stream, Check *check);
 void stream_detach(Stream *stream, const Check *check);
 
-/* The lead hears what the checks do, just before them. Only `begin_run` and `point` are needed. */
+/* Adds the listener that produces a reference from this stream: a model or a recording. It receives
+ * what the checks receive, just before them. Any of its callbacks may be null. */
 void stream_set_reference_feed(Stream *stream, TimelineListener feed);
 
-/* No sample will follow. */
+/* The stream will receive no more samples. */
 void stream_finish(Stream *stream);
 
-/* Samples go in here. */
+/* The router passes samples to the timeline, and decodes their timestamps with the counter. */
 Timeline *stream_timeline(const Stream *stream);
 TickCounter *stream_counter(Stream *stream);
 
 StreamView stream_view(const Stream *stream);
 
-/* A new stream that reads this goes on with the run that was under way, from its last samples. */
+/* A new stream that reads this state continues the run that was under way, from its last
+ * samples. */
 void stream_serialize(Stream *stream, SavedState *saved);
 
 #endif
