@@ -10,19 +10,19 @@
 #include "adapters/base/memory.h"
 #include "adapters/os/temp_dir.h"
 
-enum { MAX_ENTRIES = 100000, MAX_UNPACKED_MIB = 1024, DEEPEST_PATH = 64, BLOCK_SIZE = 1 << 16 };
+enum { MAX_ENTRIES = 100000, MAX_UNPACKED_MIB = 1024, MAX_PATH_DEPTH = 64, BLOCK_SIZE = 1 << 16 };
 
 typedef struct {
     zip_uint64_t index, size;
     bool is_link;
-} Entry;
+} ZipEntry;
 
 struct Archive {
     const char *path;
     zip_t *zip;
     Names files;
-    Entry *entries; /* in step with those */
-    Names folders;  /* that it lists, since they may be empty */
+    ZipEntry *entries; /* in step with those */
+    Names folders;     /* that it lists, since they may be empty */
 };
 
 bool archive_is_fmu(const char *path)
@@ -58,7 +58,7 @@ bool archive_require_no_fmu(const char *path, Problem *problem)
 
 /* Without "." and empty parts, and with '/' for the '\' that some Windows tools write. Null if it
  * is absolute or climbs. */
-static char *path_within(const char *name)
+static char *safe_relative_path(const char *name)
 {
     if (name[0] == '/' || name[0] == '\\' || (name[0] != '\0' && name[1] == ':'))
         return NULL;
@@ -67,7 +67,7 @@ static char *path_within(const char *name)
     for (size_t depth = 0; *name; name += strspn(name, "/\\")) {
         Text part = {name, strcspn(name, "/\\")};
         name += part.size;
-        if (text_equals(part, "..") || ++depth > DEEPEST_PATH) {
+        if (text_equals(part, "..") || ++depth > MAX_PATH_DEPTH) {
             buffer_free(&path);
             return NULL;
         }
@@ -109,22 +109,22 @@ static bool is_link(zip_t *zip, zip_uint64_t index)
            system == ZIP_OPSYS_UNIX && S_ISLNK(attributes >> 16);
 }
 
-static bool list_entry(Archive *archive, zip_uint64_t index, uint64_t *room, Problem *problem)
+static bool list_entry(Archive *archive, zip_uint64_t index, uint64_t *bytes_left, Problem *problem)
 {
     zip_stat_t status;
     if (zip_stat_index(archive->zip, index, 0, &status) != 0)
         return refuse_damage(archive, "the list of files", zip_strerror(archive->zip), problem);
-    if (status.size > *room)
+    if (status.size > *bytes_left)
         return refuse_size(archive, problem);
-    *room -= status.size;
-    char *path = path_within(status.name);
+    *bytes_left -= status.size;
+    char *path = safe_relative_path(status.name);
     if (!path)
         return refuse_escape(archive, "path", status.name, problem);
     if (path[0] != '\0' && strchr("/\\", status.name[strlen(status.name) - 1]))
         names_add(&archive->folders, text_of(path));
     else if (path[0] != '\0') /* of two with one name, the later counts */
         archive->entries[names_add(&archive->files, text_of(path))] =
-            (Entry){index, status.size, is_link(archive->zip, index)};
+            (ZipEntry){index, status.size, is_link(archive->zip, index)};
     free(path);
     return true;
 }
@@ -134,10 +134,10 @@ static bool list_entries(Archive *archive, Problem *problem)
     zip_uint64_t count = (zip_uint64_t)zip_get_num_entries(archive->zip, 0);
     if (count > MAX_ENTRIES)
         return refuse_size(archive, problem);
-    archive->entries = allocate(count, sizeof(Entry));
-    uint64_t room = (uint64_t)MAX_UNPACKED_MIB << 20;
+    archive->entries = allocate(count, sizeof(ZipEntry));
+    uint64_t bytes_left = (uint64_t)MAX_UNPACKED_MIB << 20;
     for (zip_uint64_t index = 0; index < count; index++) {
-        if (!list_entry(archive, index, &room, problem))
+        if (!list_entry(archive, index, &bytes_left, problem))
             return false;
     }
     return true;
@@ -194,24 +194,24 @@ const Names *archive_files(const Archive *archive)
 bool archive_read(Archive *archive, const char *file, BlockHandler *take, void *context,
                   Problem *problem)
 {
-    const Entry *entry = &archive->entries[names_find(&archive->files, text_of(file))];
+    const ZipEntry *entry = &archive->entries[names_find(&archive->files, text_of(file))];
     zip_file_t *member = zip_fopen_index(archive->zip, entry->index, 0);
     if (!member)
         return refuse_damage(archive, file, zip_strerror(archive->zip), problem);
     char *block = allocate(BLOCK_SIZE, 1);
-    bool is_sound = true;
+    bool is_read = true;
     zip_int64_t size = 0;
     /* libzip unpacks whatever is there, though the limit was checked on the sizes as stated. */
-    for (uint64_t room = entry->size; is_sound && (size = zip_fread(member, block, BLOCK_SIZE)) > 0;
-         room -= (uint64_t)size)
-        is_sound = (uint64_t)size <= room
-                       ? take(context, (Text){block, (size_t)size}, problem)
-                       : refuse_damage(archive, file, "it is larger than it says", problem);
+    for (uint64_t bytes_left = entry->size;
+         is_read && (size = zip_fread(member, block, BLOCK_SIZE)) > 0; bytes_left -= (uint64_t)size)
+        is_read = (uint64_t)size <= bytes_left
+                      ? take(context, (Text){block, (size_t)size}, problem)
+                      : refuse_damage(archive, file, "it is larger than it says", problem);
     if (size < 0)
-        is_sound = refuse_damage(archive, file, zip_file_strerror(member), problem);
+        is_read = refuse_damage(archive, file, zip_file_strerror(member), problem);
     free(block);
     zip_fclose(member);
-    return is_sound;
+    return is_read;
 }
 
 typedef struct {
@@ -254,7 +254,7 @@ static bool unpack_link(const Unpacking *unpacking, Problem *problem)
     Buffer stated = {0};
     bool is_made =
         archive_read(unpacking->archive, unpacking->file, keep_link_target, &stated, problem);
-    char *target = path_within(buffer_text(&stated));
+    char *target = safe_relative_path(buffer_text(&stated));
     if (is_made && !target)
         is_made = refuse_escape(unpacking->archive, "link", unpacking->file, problem);
     else if (is_made && symlinkat(target, unpacking->root, unpacking->file) != 0)
@@ -275,12 +275,12 @@ static void make_folders(int root, const char *path, bool is_folder)
     free(parents);
 }
 
-static bool unpack_file(Unpacking *unpacking, size_t place, Problem *problem)
+static bool unpack_file(Unpacking *unpacking, size_t index, Problem *problem)
 {
     Archive *archive = unpacking->archive;
-    unpacking->file = archive->files.items[place];
+    unpacking->file = archive->files.items[index];
     make_folders(unpacking->root, unpacking->file, false);
-    if (archive->entries[place].is_link)
+    if (archive->entries[index].is_link)
         return unpack_link(unpacking, problem);
     /* Any file may be a program, and a zip from Windows cannot say so. */
     unpacking->output =

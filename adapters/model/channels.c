@@ -26,13 +26,13 @@ static void set_use(Channel *channel, const ModelVariable *variable)
     if (variable->causality == CAUSALITY_TIME)
         channel->use = USE_AXIS;
     else if (variable->is_clocked)
-        channel_set_aside(channel, USE_NEVER, "it has a value only when its clock ticks");
+        channel_leave_out(channel, USE_NEVER, "it has a value only when its clock ticks");
     else if (!model_variable_is_number(variable))
-        channel_set_aside(channel, USE_NEVER, "it is a %s", model_type_name(variable->type));
+        channel_leave_out(channel, USE_NEVER, "it is a %s", model_type_name(variable->type));
     else if (variable->causality == CAUSALITY_LOCAL)
-        channel_set_aside(channel, USE_IF_PAIRED, "it is internal to the model");
+        channel_leave_out(channel, USE_IF_PAIRED, "it is internal to the model");
     else if (variable->causality != CAUSALITY_OUTPUT)
-        channel_set_aside(channel, USE_IF_NAMED, "it is %s of the model",
+        channel_leave_out(channel, USE_IF_NAMED, "it is %s of the model",
                           variable->causality == CAUSALITY_INPUT ? "an input" : "a parameter");
     channel->has_codes = variable->type == TYPE_ENUMERATION;
     channel->holds = channel->has_codes ? HOLDS_STATES : HOLDS_NUMBERS;

@@ -9,25 +9,25 @@
 #define FILE_NAME "modelDescription.xml"
 
 /* The standard's own elements go five deep, and a tool's annotations a few more. */
-enum { DEEPEST = 256, MAX_ITEMS = 65536 };
+enum { MAX_DEPTH = 256, MAX_ITEMS = 65536 };
 
 /* expat reads a tag again from its start with each block, so a huge one would take hours. */
-enum { LONGEST_TAG = 8 << 20 };
+enum { MAX_TAG_BYTES = 8 << 20 };
 
-typedef enum { SECTION_OTHER, SECTION_TYPES, SECTION_VARIABLES } Section;
+typedef enum { SECTION_OTHER, SECTION_TYPES, SECTION_VARIABLES } XmlSection;
 
 typedef struct {
     Description *description;
     const char *path;
     XML_Parser parser;
     Problem *problem;
-    bool has_failed, has_exchange;
-    size_t depth;     /* the root's is 1 */
-    size_t since_tag; /* bytes */
-    Section section;
+    bool has_failed, has_model_exchange;
+    size_t depth;           /* the root's is 1 */
+    size_t bytes_since_tag; /* bytes */
+    XmlSection section;
     DeclaredType *type; /* whose element is open; or null */
     size_t variable;    /* likewise; or NO_NAME */
-} Parse;
+} DescriptionParser;
 
 typedef const XML_Char **Attributes;
 
@@ -75,10 +75,10 @@ static bool attribute_count(Attributes attributes, const char *name, uint32_t *c
     return is_count;
 }
 
-static void stop(Parse *parse)
+static void stop(DescriptionParser *state)
 {
-    parse->has_failed = true;
-    XML_StopParser(parse->parser, XML_FALSE);
+    state->has_failed = true;
+    XML_StopParser(state->parser, XML_FALSE);
 }
 
 /* expat 2.9 added the 64-bit function and deprecated the other. */
@@ -91,26 +91,26 @@ static unsigned long current_line(XML_Parser parser)
 #endif
 }
 
-static void refuse(Parse *parse, const char *cause)
+static void refuse(DescriptionParser *state, const char *cause)
 {
-    problem_set(parse->problem, "%s: " FILE_NAME ":%lu: %s; export the FMU again", parse->path,
-                current_line(parse->parser), cause);
-    stop(parse);
+    problem_set(state->problem, "%s: " FILE_NAME ":%lu: %s; export the FMU again", state->path,
+                current_line(state->parser), cause);
+    stop(state);
 }
 
-static void read_root(Parse *parse, const char *element, Attributes attributes)
+static void read_root(DescriptionParser *state, const char *element, Attributes attributes)
 {
-    Description *description = parse->description;
+    Description *description = state->description;
     const char *version = attribute(attributes, "fmiVersion");
     if (strcmp(element, "fmiModelDescription") != 0 || !version) {
-        refuse(parse, "it does not begin with fmiModelDescription and its fmiVersion");
+        refuse(state, "it does not begin with fmiModelDescription and its fmiVersion");
         return;
     }
     if (strncmp(version, "2.", 2) != 0 && strncmp(version, "3.", 2) != 0) {
-        problem_set(parse->problem,
+        problem_set(state->problem,
                     "%s: it is of FMI %s; export it for co-simulation in FMI 2 or FMI 3",
-                    parse->path, text_excerpt(text_of(version)).text);
-        stop(parse);
+                    state->path, text_excerpt(text_of(version)).text);
+        stop(state);
         return;
     }
     description->version = version[0] - '0';
@@ -120,13 +120,13 @@ static void read_root(Parse *parse, const char *element, Attributes attributes)
     description->token = string_copy(token ? token : "");
 }
 
-static void read_section(Parse *parse, const char *element, Attributes attributes)
+static void read_section(DescriptionParser *state, const char *element, Attributes attributes)
 {
-    Description *description = parse->description;
-    parse->section = strcmp(element, "TypeDefinitions") == 0  ? SECTION_TYPES
+    Description *description = state->description;
+    state->section = strcmp(element, "TypeDefinitions") == 0  ? SECTION_TYPES
                      : strcmp(element, "ModelVariables") == 0 ? SECTION_VARIABLES
                                                               : SECTION_OTHER;
-    parse->has_exchange |= strcmp(element, "ModelExchange") == 0;
+    state->has_model_exchange |= strcmp(element, "ModelExchange") == 0;
     if (strcmp(element, "DefaultExperiment") == 0) {
         description->start = attribute_number(attributes, "startTime");
         description->stop = attribute_number(attributes, "stopTime");
@@ -138,20 +138,20 @@ static void read_section(Parse *parse, const char *element, Attributes attribute
         description->internal_step = attribute_positive(attributes, "fixedInternalStepSize");
         description->identifier = attribute_copy(attributes, "modelIdentifier");
         if (!description->identifier)
-            refuse(parse, "CoSimulation has no modelIdentifier");
+            refuse(state, "CoSimulation has no modelIdentifier");
     }
 }
 
-static void open_type(Parse *parse, Attributes attributes)
+static void open_type(DescriptionParser *state, Attributes attributes)
 {
-    Description *description = parse->description;
+    Description *description = state->description;
     const char *name = attribute(attributes, "name");
     size_t count = description->type_names.count;
     if (!name || count == MAX_MODEL_VALUES ||
         names_add(&description->type_names, text_of(name)) != count)
         return;
     description->types = grow(description->types, count, sizeof(DeclaredType *));
-    parse->type = description->types[count] = allocate(1, sizeof(DeclaredType));
+    state->type = description->types[count] = allocate(1, sizeof(DeclaredType));
 }
 
 /* FMI 2 has one more element between a type and its unit or items. */
@@ -169,20 +169,20 @@ static void read_type_part(DeclaredType *type, const char *element, Attributes a
 }
 
 /* Null past the limit. The pointer lasts until the next is added. */
-static ModelVariable *add_variable(Parse *parse, Attributes attributes)
+static ModelVariable *add_variable(DescriptionParser *state, Attributes attributes)
 {
-    Description *description = parse->description;
+    Description *description = state->description;
     const char *name = attribute(attributes, "name");
     if (description->count == MAX_MODEL_VALUES) {
-        problem_set(parse->problem,
+        problem_set(state->problem,
                     "%s: it has more than the limit of %d variables; export it with its internal "
                     "ones hidden",
-                    parse->path, MAX_MODEL_VALUES);
-        stop(parse);
+                    state->path, MAX_MODEL_VALUES);
+        stop(state);
         return NULL;
     }
     if (!name || !*name) {
-        refuse(parse, "a variable has no name");
+        refuse(state, "a variable has no name");
         return NULL;
     }
     description->variables =
@@ -193,12 +193,12 @@ static ModelVariable *add_variable(Parse *parse, Attributes attributes)
     return variable;
 }
 
-static void open_variable(Parse *parse, Attributes attributes)
+static void open_variable(DescriptionParser *state, Attributes attributes)
 {
-    ModelVariable *variable = add_variable(parse, attributes);
+    ModelVariable *variable = add_variable(state, attributes);
     if (!variable)
         return;
-    parse->variable = parse->description->count - 1;
+    state->variable = state->description->count - 1;
     for (Causality causality = 0; causality < CAUSALITIES; causality++) {
         if (attribute_is(attributes, "causality", causality_name(causality)))
             variable->causality = causality;
@@ -206,7 +206,7 @@ static void open_variable(Parse *parse, Attributes attributes)
     variable->is_constant = attribute_is(attributes, "variability", "constant");
     variable->is_clocked = attribute(attributes, "clocks") != NULL;
     if (!attribute_count(attributes, "valueReference", &variable->reference))
-        refuse(parse, "a variable has no valueReference");
+        refuse(state, "a variable has no valueReference");
 }
 
 static ModelType type_named(const char *element)
@@ -225,22 +225,22 @@ static void read_variable_type(const Description *description, ModelVariable *va
 {
     const char *declared = attribute(attributes, "declaredType"),
                *start = attribute(attributes, "start");
-    size_t place = declared ? names_find(&description->type_names, text_of(declared)) : NO_NAME;
+    size_t index = declared ? names_find(&description->type_names, text_of(declared)) : NO_NAME;
     variable->type = type_named(element);
-    variable->declared = place == NO_NAME ? NULL : description->types[place];
+    variable->declared = index == NO_NAME ? NULL : description->types[index];
     variable->start = start ? string_copy(start) : NULL;
     variable->unit = attribute_copy(attributes, "unit");
     if (!variable->unit && variable->declared && variable->declared->unit)
         variable->unit = string_copy(variable->declared->unit);
 }
 
-static void add_dimension(Parse *parse, ModelVariable *variable, Attributes attributes)
+static void add_dimension(DescriptionParser *state, ModelVariable *variable, Attributes attributes)
 {
     bool is_variable = attribute(attributes, "valueReference") != NULL;
     uint32_t value = 0;
     if (variable->rank == MAX_DIMENSIONS ||
         !attribute_count(attributes, is_variable ? "valueReference" : "start", &value)) {
-        refuse(parse, "an array has a Dimension with no size, or too many of them");
+        refuse(state, "an array has a Dimension with no size, or too many of them");
         return;
     }
     variable->dimensions = grow(variable->dimensions, variable->rank, sizeof(Dimension));
@@ -248,12 +248,12 @@ static void add_dimension(Parse *parse, ModelVariable *variable, Attributes attr
 }
 
 /* Another name by which the variable can be read. */
-static void add_alias(Parse *parse, Attributes attributes)
+static void add_alias(DescriptionParser *state, Attributes attributes)
 {
-    ModelVariable *alias = add_variable(parse, attributes);
+    ModelVariable *alias = add_variable(state, attributes);
     if (!alias)
         return;
-    const ModelVariable *original = &parse->description->variables[parse->variable];
+    const ModelVariable *original = &state->description->variables[state->variable];
     *alias = (ModelVariable){alias->name,
                              original->unit ? string_copy(original->unit) : NULL,
                              alias->about,
@@ -271,77 +271,77 @@ static void add_alias(Parse *parse, Attributes attributes)
 }
 
 /* In FMI 3 a variable's element names its type, and in FMI 2 the first one inside it does. */
-static void read_variable_part(Parse *parse, const char *element, Attributes attributes)
+static void read_variable_part(DescriptionParser *state, const char *element, Attributes attributes)
 {
-    ModelVariable *variable = &parse->description->variables[parse->variable];
+    ModelVariable *variable = &state->description->variables[state->variable];
     const char *value = attribute(attributes, "value");
     if (variable->type == MODEL_TYPES && type_named(element) != MODEL_TYPES)
-        read_variable_type(parse->description, variable, element, attributes);
+        read_variable_type(state->description, variable, element, attributes);
     else if (strcmp(element, "Dimension") == 0)
-        add_dimension(parse, variable, attributes);
+        add_dimension(state, variable, attributes);
     else if (strcmp(element, "Alias") == 0)
-        add_alias(parse, attributes);
+        add_alias(state, attributes);
     else if (strcmp(element, "Start") == 0 && value && !variable->start)
         variable->start = string_copy(value);
 }
 
 static void enter_element(void *context, const XML_Char *element, Attributes attributes)
 {
-    Parse *parse = context;
-    parse->since_tag = 0;
-    if (++parse->depth > DEEPEST)
-        refuse(parse, "its elements are nested too deeply");
-    else if (parse->depth == 1)
-        read_root(parse, element, attributes);
-    else if (parse->depth == 2)
-        read_section(parse, element, attributes);
-    else if (parse->depth == 3 && parse->section == SECTION_TYPES)
-        open_type(parse, attributes);
-    else if (parse->depth == 3 && parse->section == SECTION_VARIABLES)
-        open_variable(parse, attributes);
-    if (parse->has_failed)
+    DescriptionParser *state = context;
+    state->bytes_since_tag = 0;
+    if (++state->depth > MAX_DEPTH)
+        refuse(state, "its elements are nested too deeply");
+    else if (state->depth == 1)
+        read_root(state, element, attributes);
+    else if (state->depth == 2)
+        read_section(state, element, attributes);
+    else if (state->depth == 3 && state->section == SECTION_TYPES)
+        open_type(state, attributes);
+    else if (state->depth == 3 && state->section == SECTION_VARIABLES)
+        open_variable(state, attributes);
+    if (state->has_failed)
         return;
-    if (parse->type && parse->depth <= (parse->description->version == 2 ? 5 : 4))
-        read_type_part(parse->type, element, attributes);
-    if (parse->variable != NO_NAME && parse->depth <= 4)
-        read_variable_part(parse, element, attributes);
+    if (state->type && state->depth <= (state->description->version == 2 ? 5 : 4))
+        read_type_part(state->type, element, attributes);
+    if (state->variable != NO_NAME && state->depth <= 4)
+        read_variable_part(state, element, attributes);
 }
 
 static void leave_element(void *context, const XML_Char *element)
 {
     (void)element;
-    Parse *parse = context;
-    if (parse->depth-- != 3 || parse->has_failed)
+    DescriptionParser *state = context;
+    if (state->depth-- != 3 || state->has_failed)
         return;
-    if (parse->variable != NO_NAME &&
-        parse->description->variables[parse->variable].type == MODEL_TYPES)
-        refuse(parse, "a variable has no type that FMI knows");
-    parse->type = NULL;
-    parse->variable = NO_NAME;
+    if (state->variable != NO_NAME &&
+        state->description->variables[state->variable].type == MODEL_TYPES)
+        refuse(state, "a variable has no type that FMI knows");
+    state->type = NULL;
+    state->variable = NO_NAME;
 }
 
 /* Its entities could unfold without end, and no FMU needs one. */
-static void refuse_doctype(void *parse, const XML_Char *name, const XML_Char *system,
+static void refuse_doctype(void *state, const XML_Char *name, const XML_Char *system,
                            const XML_Char *public, int has_subset)
 {
     (void)name;
     (void)system;
     (void)public;
     (void)has_subset;
-    refuse(parse, "it has a DOCTYPE, which is refused");
+    refuse(state, "it has a DOCTYPE, which is refused");
 }
 
 /* A block with no data ends the file. */
 static bool parse_block(void *context, Text block, Problem *problem)
 {
     (void)problem; /* the parse has it */
-    Parse *parse = context;
-    if ((parse->since_tag += block.size) > LONGEST_TAG)
-        refuse(parse, "an element is longer than the limit of 8 MiB");
-    else if (XML_Parse(parse->parser, block.data, (int)block.size, !block.data) != XML_STATUS_OK &&
-             !parse->has_failed)
-        refuse(parse, XML_ErrorString(XML_GetErrorCode(parse->parser)));
-    return !parse->has_failed;
+    DescriptionParser *state = context;
+    if ((state->bytes_since_tag += block.size) > MAX_TAG_BYTES)
+        refuse(state, "an element is longer than the limit of 8 MiB");
+    else if (XML_Parse(state->parser, block.data, (int)block.size, !block.data) != XML_STATUS_OK &&
+             !state->has_failed)
+        refuse(state, XML_ErrorString(XML_GetErrorCode(state->parser)));
+    return !state->has_failed;
 }
 
 bool description_read(Description *description, Archive *archive, const char *path,
@@ -354,19 +354,21 @@ bool description_read(Description *description, Archive *archive, const char *pa
                     "%s: it has no " FILE_NAME " at its top, so it is no FMU; export it again, or "
                     "zip it from inside its own folder",
                     path);
-    Parse parse = {description, path, XML_ParserCreate(NULL), problem, .variable = NO_NAME};
-    if (!parse.parser)
+    DescriptionParser state = {description, path, XML_ParserCreate(NULL), problem,
+                               .variable = NO_NAME};
+    if (!state.parser)
         return FAIL(problem, "%s: there is no memory to read it", path);
-    XML_SetUserData(parse.parser, &parse);
-    XML_SetElementHandler(parse.parser, enter_element, leave_element);
-    XML_SetStartDoctypeDeclHandler(parse.parser, refuse_doctype);
-    bool is_read = archive_read(archive, FILE_NAME, parse_block, &parse, problem) &&
-                   parse_block(&parse, (Text){0}, problem);
-    XML_ParserFree(parse.parser);
+    XML_SetUserData(state.parser, &state);
+    XML_SetElementHandler(state.parser, enter_element, leave_element);
+    XML_SetStartDoctypeDeclHandler(state.parser, refuse_doctype);
+    bool is_read = archive_read(archive, FILE_NAME, parse_block, &state, problem) &&
+                   parse_block(&state, (Text){0}, problem);
+    XML_ParserFree(state.parser);
     return is_read &&
            (description->identifier ||
             FAIL(problem, "%s: it is %s; export it for co-simulation, which includes a solver",
-                 path, parse.has_exchange ? "for model exchange only" : "not for co-simulation"));
+                 path,
+                 state.has_model_exchange ? "for model exchange only" : "not for co-simulation"));
 }
 
 void description_free(Description *description)

@@ -35,7 +35,7 @@ bool fmi_accept_instance(Fmi *fmi, const char *name, void *instance)
     return instance || FAIL(&fmi->failure, "%s%s gave no instance", fmi->version->prefix, name);
 }
 
-void fmi_say(char *message)
+void fmi_print_message(char *message)
 {
     for (char *end = message; (end = strpbrk(end, "\r\n\t")) != NULL;)
         *end = ' ';

@@ -32,7 +32,7 @@ typedef struct {
     void *values;
 } FmiBatch;
 
-typedef enum { STEP_DONE, STEP_LAST, STEP_FAILED } FmiStep;
+typedef enum { STEP_DONE, STEP_LAST, STEP_FAILED } FmiStepResult;
 
 struct FmiVersion {
     const char *prefix;
@@ -41,7 +41,7 @@ struct FmiVersion {
     bool (*instantiate)(Fmi *fmi, const char *resources);
     bool (*enter_initialization)(Fmi *fmi, double start);
     /* With STEP_LAST the model asks to end, and has got as far as `reached`. */
-    FmiStep (*step)(Fmi *fmi, double from, double step, double *reached);
+    FmiStepResult (*step)(Fmi *fmi, double from, double step, double *reached);
     FmiStatus (*transfer)(const Fmi *fmi, const FmiBatch *batch);
 };
 
@@ -57,7 +57,7 @@ bool fmi_call(Fmi *fmi, const char *name);
 bool fmi_accept_instance(Fmi *fmi, const char *name, void *instance);
 
 /* Prints a message of the model as one line. It may change the text. */
-void fmi_say(char *message);
+void fmi_print_message(char *message);
 
 /* Makes only those calls that the standard still allows. */
 void fmi_release(Fmi *fmi, bool is_initialized);

@@ -38,7 +38,7 @@ static void log_message(void *environment, const char *instance, FmiStatus statu
     va_list arguments;
     va_start(arguments, format);
     if (format && vsnprintf(message, sizeof message, format, arguments) > 0)
-        fmi_say(message);
+        fmi_print_message(message);
     va_end(arguments);
 }
 
@@ -84,7 +84,7 @@ static bool has_terminated(Fmi *fmi, double *reached)
     return true;
 }
 
-static FmiStep step(Fmi *fmi, double from, double size, double *reached)
+static FmiStepResult step(Fmi *fmi, double from, double size, double *reached)
 {
     FmiStatus status = ((DoStep *)fmi->do_step)(fmi->instance, from, size, true);
     if (status == FMI_DISCARD && has_terminated(fmi, reached))

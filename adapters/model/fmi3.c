@@ -27,7 +27,7 @@ static void log_message(void *environment, FmiStatus status, const char *categor
     (void)category;
     char message[2048];
     if (text && snprintf(message, sizeof message, "%s", text) > 0)
-        fmi_say(message);
+        fmi_print_message(message);
 }
 
 static bool instantiate(Fmi *fmi, const char *resources)
@@ -55,7 +55,7 @@ static bool enter_initialization(Fmi *fmi, double start)
                       call(fmi->instance, !isnan(tolerance), fmax(tolerance, 0), start, false, 0));
 }
 
-static FmiStep step(Fmi *fmi, double from, double size, double *reached)
+static FmiStepResult step(Fmi *fmi, double from, double size, double *reached)
 {
     bool has_event = false, wants_to_end = false, has_returned_early = false;
     *reached = from + size;

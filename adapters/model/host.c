@@ -103,8 +103,8 @@ void host_tick(ModelHost *host)
 
 void host_wait(ModelHost *host)
 {
-    static const double TICK = 0.02;
-    wakeup_wait(host->task->wakeup, TICK);
+    static const double MAX_WAIT = 0.02;
+    wakeup_wait(host->task->wakeup, MAX_WAIT);
     host_tick(host);
 }
 
@@ -113,19 +113,19 @@ uint64_t host_generation(const ModelHost *host)
     return host->process != 0 ? host->starts : 0;
 }
 
-bool host_request_worker(ModelHost *host, int job_ring, Problem *problem)
+bool host_request_worker(ModelHost *host, int ring_file, Problem *problem)
 {
     host_tick(host);
     if (host->process == 0 && !start_process(host, problem))
         return false;
-    _Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof job_ring)] = {0};
+    _Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof ring_file)] = {0};
     struct msghdr message = {.msg_iov = &(struct iovec){&(char){0}, 1},
                              .msg_iovlen = 1,
                              .msg_control = control,
                              .msg_controllen = sizeof control};
     struct cmsghdr *part = (struct cmsghdr *)control;
-    *part = (struct cmsghdr){CMSG_LEN(sizeof job_ring), SOL_SOCKET, SCM_RIGHTS};
-    memcpy(CMSG_DATA(part), &job_ring, sizeof job_ring);
+    *part = (struct cmsghdr){CMSG_LEN(sizeof ring_file), SOL_SOCKET, SCM_RIGHTS};
+    memcpy(CMSG_DATA(part), &ring_file, sizeof ring_file);
     while (sendmsg(host->socket, &message, MSG_NOSIGNAL) < 0) {
         if (errno != EINTR)
             return FAIL(problem, "its host process does not answer (%s)", strerror(errno));

@@ -15,7 +15,7 @@ void host_stop(ModelHost *host);
 const ModelTask *host_task(const ModelHost *host);
 
 /* Has a worker started on the exchange in this file. A host that has been killed is replaced. */
-bool host_request_worker(ModelHost *host, int job_ring, Problem *problem);
+bool host_request_worker(ModelHost *host, int ring_file, Problem *problem);
 
 /* Tells the living host from those before it, whose workers died with them. 0 while none lives. */
 uint64_t host_generation(const ModelHost *host);

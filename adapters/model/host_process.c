@@ -17,18 +17,18 @@
 #include "adapters/os/temp_dir.h"
 #include "worker_handle.h"
 
-enum { WAKEUP = 3, CONTROL = 4 };
-enum { TICK_MS = 20, WEIGHED_PER_TICK = 32 };
+enum { WAKEUP_FILE = 3, CONTROL_SOCKET = 4 };
+enum { TICK_MS = 20, MEMORY_CHECKS_PER_TICK = 32 };
 
 typedef struct {
     ModelTask task;
     char *folder;
-    int deaths; /* a signalfd */
+    int child_signals; /* a signalfd */
     bool is_ending;
     WorkerHandle *workers;
-    size_t count, next_weighed;
+    size_t count, next_memory_check;
     double next_tick;
-    LogLimit printing;
+    LogLimit log_limit;
 } HostProcess;
 
 /* It keeps standard error alone of the monitor's files, and outlives signals to its group. */
@@ -39,38 +39,39 @@ static void detach(int wakeup, int socket)
     static const int IGNORED[] = {SIGINT, SIGTERM, SIGHUP, SIGPIPE, SIGXFSZ};
     for (size_t k = 0; k < COUNT_OF(IGNORED); k++)
         signal(IGNORED[k], SIG_IGN);
-    int kept[] = {fcntl(wakeup, F_DUPFD, CONTROL + 1), fcntl(socket, F_DUPFD, CONTROL + 1)};
+    int kept[] = {fcntl(wakeup, F_DUPFD, CONTROL_SOCKET + 1),
+                  fcntl(socket, F_DUPFD, CONTROL_SOCKET + 1)};
     process_silence(STDIN_FILENO, STDOUT_FILENO);
     __fpurge(stdout);
-    dup2(kept[0], WAKEUP);
-    dup2(kept[1], CONTROL);
-    closefrom(CONTROL + 1);
+    dup2(kept[0], WAKEUP_FILE);
+    dup2(kept[1], CONTROL_SOCKET);
+    closefrom(CONTROL_SOCKET + 1);
     /* Each worker has a pipe. */
     struct rlimit files = {0};
     if (getrlimit(RLIMIT_NOFILE, &files) == 0)
         setrlimit(RLIMIT_NOFILE, &(struct rlimit){files.rlim_max, files.rlim_max});
 }
 
-static int watch_deaths(void)
+static int watch_children(void)
 {
-    sigset_t deaths;
-    sigemptyset(&deaths);
-    sigaddset(&deaths, SIGCHLD);
+    sigset_t child_signals;
+    sigemptyset(&child_signals);
+    sigaddset(&child_signals, SIGCHLD);
     signal(SIGCHLD, SIG_DFL);
     /* Of the programs that a model starts, too. */
     prctl(PR_SET_CHILD_SUBREAPER, 1);
-    sigprocmask(SIG_BLOCK, &deaths, NULL);
-    return signalfd(-1, &deaths, SFD_NONBLOCK);
+    sigprocmask(SIG_BLOCK, &child_signals, NULL);
+    return signalfd(-1, &child_signals, SFD_NONBLOCK);
 }
 
-static void take_request(HostProcess *host)
+static void receive_request(HostProcess *host)
 {
     _Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(int))] = {0};
     struct msghdr message = {.msg_iov = &(struct iovec){&(char){0}, 1},
                              .msg_iovlen = 1,
                              .msg_control = control,
                              .msg_controllen = sizeof control};
-    host->is_ending = recvmsg(CONTROL, &message, 0) <= 0;
+    host->is_ending = recvmsg(CONTROL_SOCKET, &message, 0) <= 0;
     const struct cmsghdr *part = host->is_ending ? NULL : CMSG_FIRSTHDR(&message);
     if (!part)
         return;
@@ -82,17 +83,17 @@ static void take_request(HostProcess *host)
     close(job_ring);
 }
 
-static void bury_dead(HostProcess *host)
+static void reap_children(HostProcess *host)
 {
-    struct signalfd_siginfo death;
-    while (read(host->deaths, &death, sizeof death) > 0)
+    struct signalfd_siginfo signal_info;
+    while (read(host->child_signals, &signal_info, sizeof signal_info) > 0)
         continue;
     int status = 0;
     for (pid_t process = 0; (process = waitpid(-1, &status, WNOHANG)) > 0;) {
         for (size_t k = 0; k < host->count; k++) {
             if (host->workers[k].process != process)
                 continue;
-            worker_handle_reap(&host->workers[k], status, &host->printing);
+            worker_handle_reap(&host->workers[k], status, &host->log_limit);
             host->workers[k] = host->workers[--host->count];
         }
     }
@@ -110,46 +111,46 @@ static void tick(HostProcess *host, double now)
         }
         worker_handle_tick(worker, now);
     }
-    for (size_t k = 0; k < host->count && k < WEIGHED_PER_TICK; k++)
-        worker_handle_limit_memory(&host->workers[host->next_weighed++ % host->count]);
+    for (size_t k = 0; k < host->count && k < MEMORY_CHECKS_PER_TICK; k++)
+        worker_handle_limit_memory(&host->workers[host->next_memory_check++ % host->count]);
 }
 
-static void turn(HostProcess *host)
+static void serve_once(HostProcess *host)
 {
     size_t count = host->count;
     struct pollfd *waits = allocate(count + 2, sizeof *waits);
     for (size_t k = 0; k < count; k++)
         waits[k] = (struct pollfd){host->workers[k].output, POLLIN, 0};
-    waits[count] = (struct pollfd){host->is_ending ? -1 : CONTROL, POLLIN, 0};
-    waits[count + 1] = (struct pollfd){host->deaths, POLLIN, 0};
+    waits[count] = (struct pollfd){host->is_ending ? -1 : CONTROL_SOCKET, POLLIN, 0};
+    waits[count + 1] = (struct pollfd){host->child_signals, POLLIN, 0};
     poll(waits, count + 2, count > 0 ? TICK_MS : -1);
     for (size_t k = 0; k < count; k++) {
         if (waits[k].revents)
-            worker_handle_read_output(&host->workers[k], &host->printing);
+            worker_handle_read_output(&host->workers[k], &host->log_limit);
     }
     if (waits[count].revents)
-        take_request(host);
+        receive_request(host);
     free(waits);
-    bury_dead(host);
+    reap_children(host);
     tick(host, clock_now());
 }
 
 _Noreturn void host_process_serve(const ModelTask *task, int socket)
 {
     detach(task->wakeup, socket);
-    HostProcess host = {*task, .deaths = watch_deaths()};
-    host.task.wakeup = WAKEUP;
+    HostProcess host = {*task, .child_signals = watch_children()};
+    host.task.wakeup = WAKEUP_FILE;
     Problem problem;
     Archive *archive = archive_open(task->model->path, &problem);
     host.folder = archive ? archive_unpack(archive, &problem) : NULL;
     archive_close(archive);
     HostGreeting greeting = {host.folder != NULL, ""};
     snprintf(greeting.text, sizeof greeting.text, "%s", host.folder ? host.folder : problem.text);
-    send(CONTROL, &greeting, sizeof greeting, MSG_NOSIGNAL);
+    send(CONTROL_SOCKET, &greeting, sizeof greeting, MSG_NOSIGNAL);
     if (!host.folder)
         _exit(EXIT_FAILURE);
     while (!host.is_ending || host.count > 0)
-        turn(&host);
+        serve_once(&host);
     temp_dir_remove(host.folder);
     _exit(0);
 }

@@ -16,14 +16,14 @@ struct Instance {
     char *failure; /* null unless it was found on this side */
 };
 
-static bool share_memory(Instance *instance, bool only_loads, Problem *problem)
+static bool share_memory(Instance *instance, bool is_load_test, Problem *problem)
 {
     size_t size = job_ring_size(host_task(instance->host));
     int file = memfd_create("skoro-model", MFD_CLOEXEC);
     if (file >= 0 && ftruncate(file, (off_t)size) == 0)
         instance->job_ring = job_ring_map(file, size);
     if (instance->job_ring)
-        instance->job_ring->only_loads = only_loads;
+        instance->job_ring->is_load_test = is_load_test;
     bool is_shared = instance->job_ring
                          ? host_request_worker(instance->host, file, problem)
                          : FAIL(problem, "no memory can be shared with it (%s)", strerror(errno));
@@ -32,7 +32,7 @@ static bool share_memory(Instance *instance, bool only_loads, Problem *problem)
     return is_shared;
 }
 
-static Instance *create(ModelHost *host, bool only_loads)
+static Instance *create(ModelHost *host, bool is_load_test)
 {
     const ModelTask *task = host_task(host);
     Instance *instance = allocate(1, sizeof *instance);
@@ -40,7 +40,7 @@ static Instance *create(ModelHost *host, bool only_loads)
         (Instance){host, .width = job_width(task), .first_output = JOB_INPUTS + task->inputs.width,
                    .capacity = job_ring_capacity(task)};
     Problem problem;
-    if (!share_memory(instance, only_loads, &problem))
+    if (!share_memory(instance, is_load_test, &problem))
         instance->failure = string_copy(problem.text);
     instance->generation = host_generation(host);
     return instance;
@@ -150,7 +150,8 @@ Problem instance_cause(const Instance *instance)
 Problem instance_last_output(const Instance *instance)
 {
     const JobRing *job_ring = instance->job_ring;
-    Problem words = job_ring ? shared_text(job_ring->said, sizeof job_ring->said) : (Problem){""};
+    Problem words =
+        job_ring ? shared_text(job_ring->last_output, sizeof job_ring->last_output) : (Problem){""};
     if (words.text[0] != '\0')
         problem_set(&words, "; its last message: %s", words.text);
     return words;

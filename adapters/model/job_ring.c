@@ -8,8 +8,8 @@
 uint32_t job_ring_capacity(const ModelTask *task)
 {
     /* Enough to keep both processes busy, and little enough to stay in the cache. */
-    enum { RING_BYTES = 256 << 10, FEWEST_JOBS = 8 };
-    uint32_t capacity = FEWEST_JOBS;
+    enum { RING_BYTES = 256 << 10, MIN_JOBS = 8 };
+    uint32_t capacity = MIN_JOBS;
     while (sizeof(double) * job_width(task) * capacity * 2 <= RING_BYTES)
         capacity *= 2;
     return capacity;
@@ -37,10 +37,10 @@ void job_ring_unmap(JobRing *job_ring, size_t size)
 
 void job_ring_sleep(JobRing *job_ring, uint32_t done)
 {
-    uint32_t rings = job_ring->alarm_clock;
+    uint32_t wakes = job_ring->wake_count;
     job_ring->is_asleep = true;
     if (job_ring->posted == done && !job_ring->should_stop)
-        syscall(SYS_futex, &job_ring->alarm_clock, FUTEX_WAIT, rings, NULL);
+        syscall(SYS_futex, &job_ring->wake_count, FUTEX_WAIT, wakes, NULL);
     job_ring->is_asleep = false;
 }
 
@@ -48,8 +48,8 @@ void job_ring_wake(JobRing *job_ring)
 {
     if (!job_ring->is_asleep)
         return;
-    job_ring->alarm_clock++;
-    syscall(SYS_futex, &job_ring->alarm_clock, FUTEX_WAKE, 1);
+    job_ring->wake_count++;
+    syscall(SYS_futex, &job_ring->wake_count, FUTEX_WAKE, 1);
 }
 
 void job_ring_end(JobRing *job_ring, ModelEnding ending, const char *cause)

@@ -26,9 +26,9 @@ typedef enum { MODEL_ENDING_NONE, MODEL_ENDING_ASKED, MODEL_ENDING_FAILED } Mode
 typedef struct {
     /* The monitor's. */
     _Alignas(64) _Atomic uint32_t posted;
-    _Atomic uint32_t alarm_clock; /* a futex */
+    _Atomic uint32_t wake_count; /* a futex */
     _Atomic uint32_t should_stop;
-    uint32_t only_loads; /* to see that the binary can be loaded */
+    uint32_t is_load_test; /* to see that the binary can be loaded */
 
     /* The worker's; or the host's, once the worker has died. */
     _Alignas(64) _Atomic uint32_t done;
@@ -38,7 +38,7 @@ typedef struct {
 
     /* The host's. */
     _Atomic uint32_t is_over; /* all the above is final */
-    char said[240];           /* the last line that the model printed or logged */
+    char last_output[240];    /* the last line that the model printed or logged */
 
     _Alignas(64) double jobs[];
 } JobRing;

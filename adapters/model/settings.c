@@ -103,8 +103,8 @@ bool settings_size_arrays(Settings *settings, json_t *parameters, Description *d
             return false;
     }
     for (size_t k = 0; k < description->count; k++) {
-        for (size_t place = 0; place < variables[k].rank; place++) {
-            Dimension *dimension = &variables[k].dimensions[place];
+        for (size_t axis = 0; axis < variables[k].rank; axis++) {
+            Dimension *dimension = &variables[k].dimensions[axis];
             if (dimension->is_variable && !find_size(settings, description, dimension))
                 return FAIL(problem, "nothing gives the size of the array \"%s\"; export it again",
                             text_excerpt(text_of(variables[k].name)).text);

@@ -8,11 +8,11 @@
 size_t variable_list_add(VariableList *list, const ModelVariable *variable)
 {
     /* An array's elements tend to come together. */
-    size_t place = list->width;
+    size_t column = list->width;
     for (size_t k = list->count; k-- > 0;) {
-        place -= list->items[k]->count;
+        column -= list->items[k]->count;
         if (list->items[k] == variable)
-            return place;
+            return column;
     }
     list->items = grow(list->items, list->count, sizeof(ModelVariable *));
     list->items[list->count++] = variable;
@@ -39,20 +39,20 @@ static size_t batch_for(Transfer *transfer, const Fmi *fmi, const VariableList *
     transfer->batches[transfer->count] =
         (FmiBatch){type, .references = allocate(variables->count, sizeof(uint32_t)),
                    .values = allocate(variables->width, sizeof(double))};
-    transfer->places[transfer->count] = allocate(variables->width, sizeof(size_t));
+    transfer->columns[transfer->count] = allocate(variables->width, sizeof(size_t));
     return transfer->count++;
 }
 
 bool transfer_init(Transfer *transfer, Fmi *fmi, const char *verb, const VariableList *variables)
 {
     transfer->count = 0;
-    for (size_t k = 0, place = 0; k < variables->count; k++) {
+    for (size_t k = 0, column = 0; k < variables->count; k++) {
         const ModelVariable *variable = variables->items[k];
         size_t index = batch_for(transfer, fmi, variables, variable->type);
         FmiBatch *batch = &transfer->batches[index];
         batch->references[batch->count++] = variable->reference;
         for (size_t element = 0; element < variable->count; element++)
-            transfer->places[index][batch->value_count++] = place++;
+            transfer->columns[index][batch->value_count++] = column++;
     }
     for (size_t k = 0; k < transfer->count; k++) {
         if (!find_function(&transfer->batches[k], fmi, verb))
@@ -66,7 +66,7 @@ void transfer_free(Transfer *transfer)
     for (size_t k = 0; k < transfer->count; k++) {
         free(transfer->batches[k].references);
         free(transfer->batches[k].values);
-        free(transfer->places[k]);
+        free(transfer->columns[k]);
     }
 }
 
@@ -83,28 +83,28 @@ void transfer_free(Transfer *transfer)
     DO(TYPE_BOOLEAN, uint8_t, 0, 1)
 
 /* Only a start value can be out of range, since all others were admitted. */
-static void store(ModelType type, void *values, size_t place, double number)
+static void store(ModelType type, void *values, size_t column, double number)
 {
-#define STORE(TYPE, Stored, least, most)                                                           \
+#define STORE(TYPE, Stored, min, max)                                                              \
     case TYPE:                                                                                     \
-        ((Stored *)values)[place] = (Stored)fmin(fmax(number, least), most);                       \
+        ((Stored *)values)[column] = (Stored)fmin(fmax(number, min), max);                         \
         break;
     switch (type) {
         EACH_STORED_TYPE(STORE)
     default:
-        ((double *)values)[place] = number;
+        ((double *)values)[column] = number;
     }
 }
 
-static double load(ModelType type, const void *values, size_t place)
+static double load(ModelType type, const void *values, size_t column)
 {
-#define LOAD(TYPE, Stored, least, most)                                                            \
+#define LOAD(TYPE, Stored, min, max)                                                               \
     case TYPE:                                                                                     \
-        return (double)((const Stored *)values)[place];
+        return (double)((const Stored *)values)[column];
     switch (type) {
         EACH_STORED_TYPE(LOAD)
     default:
-        return ((const double *)values)[place];
+        return ((const double *)values)[column];
     }
 }
 
@@ -118,7 +118,7 @@ bool transfer_set(const Transfer *transfer, Fmi *fmi, const double *row)
     for (size_t index = 0; index < transfer->count; index++) {
         const FmiBatch *batch = &transfer->batches[index];
         for (size_t k = 0; k < batch->value_count; k++)
-            store(stored_type(fmi, batch), batch->values, k, row[transfer->places[index][k]]);
+            store(stored_type(fmi, batch), batch->values, k, row[transfer->columns[index][k]]);
         if (!fmi_accept(fmi, batch->name, fmi->version->transfer(fmi, batch)))
             return false;
     }
@@ -133,7 +133,7 @@ bool transfer_get(const Transfer *transfer, Fmi *fmi, double *row)
             return false;
         for (size_t k = 0; k < batch->value_count; k++) {
             double number = load(stored_type(fmi, batch), batch->values, k);
-            row[transfer->places[index][k]] = batch->type == TYPE_BOOLEAN ? number != 0 : number;
+            row[transfer->columns[index][k]] = batch->type == TYPE_BOOLEAN ? number != 0 : number;
         }
     }
     return true;

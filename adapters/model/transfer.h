@@ -18,7 +18,7 @@ size_t variable_list_add(VariableList *list, const ModelVariable *variable);
 
 typedef struct {
     FmiBatch batches[MODEL_TYPES];
-    size_t *places[MODEL_TYPES]; /* in the row, of each batch's values */
+    size_t *columns[MODEL_TYPES]; /* in the row, of each batch's values */
     size_t count;
 } Transfer;
 

@@ -11,7 +11,7 @@
 
 static const struct {
     const char *name;
-    double least, most;
+    double min, max;
 } TYPES[MODEL_TYPES] = {
     {"Float64", -DBL_MAX, DBL_MAX},
     {"Float32", -FLT_MAX, FLT_MAX},
@@ -71,7 +71,7 @@ const char *model_variable_item(const ModelVariable *variable, double code)
 
 bool model_variable_admits(const ModelVariable *variable, double number)
 {
-    if (!(number >= TYPES[variable->type].least && number <= TYPES[variable->type].most))
+    if (!(number >= TYPES[variable->type].min && number <= TYPES[variable->type].max))
         return false;
     return variable->type <= TYPE_FLOAT32 ||
            (items_of(variable) ? model_variable_item(variable, number) != NULL
@@ -88,7 +88,7 @@ Listing model_variable_range(const ModelVariable *variable)
         range = (Listing){"true, false, 1 or 0"};
     else if (variable->type > TYPE_FLOAT32)
         snprintf(range.text, sizeof range.text, "a whole number from %.0f to %.0f",
-                 TYPES[variable->type].least, TYPES[variable->type].most);
+                 TYPES[variable->type].min, TYPES[variable->type].max);
     return range;
 }
 

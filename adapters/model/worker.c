@@ -14,10 +14,11 @@ typedef struct {
     Transfer inputs, outputs;
     bool is_initialized;
     double time;
-    double *given, *results; /* the inputs as they were last set, and the outputs as last got */
-} Worker;
+    double *last_inputs,
+        *last_outputs; /* the inputs as they were last set, and the outputs as last got */
+} ModelWorker;
 
-static bool load(Worker *worker)
+static bool load(ModelWorker *worker)
 {
     const ModelTask *task = worker->task;
     Fmi *fmi = &worker->fmi;
@@ -38,9 +39,9 @@ static bool load(Worker *worker)
 }
 
 /* The standard lets each kind of variable be set only in its own phase. */
-typedef enum { PHASE_CONFIGURATION, PHASE_INSTANTIATED, PHASE_INITIALIZATION } Phase;
+typedef enum { PHASE_CONFIGURATION, PHASE_INSTANTIATED, PHASE_INITIALIZATION } SettingPhase;
 
-static Phase phase_of(const Setting *setting)
+static SettingPhase phase_of(const Setting *setting)
 {
     Causality causality = setting->variable->causality;
     return causality == CAUSALITY_STRUCTURAL ? PHASE_CONFIGURATION
@@ -48,7 +49,7 @@ static Phase phase_of(const Setting *setting)
                                              : PHASE_INSTANTIATED;
 }
 
-static bool apply_settings(Worker *worker, Phase phase)
+static bool apply_settings(ModelWorker *worker, SettingPhase phase)
 {
     const Settings *settings = &worker->task->model->settings;
     for (const Setting *item = settings->items; item < settings->items + settings->count; item++) {
@@ -58,7 +59,7 @@ static bool apply_settings(Worker *worker, Phase phase)
     return true;
 }
 
-static bool configure(Worker *worker)
+static bool configure(ModelWorker *worker)
 {
     const Settings *settings = &worker->task->model->settings;
     for (size_t k = 0; k < settings->count; k++) {
@@ -70,16 +71,16 @@ static bool configure(Worker *worker)
     return true;
 }
 
-static bool give_inputs(Worker *worker, const double *inputs)
+static bool set_inputs(ModelWorker *worker, const double *inputs)
 {
     size_t size = worker->task->inputs.width * sizeof(double);
-    if (worker->is_initialized && memcmp(worker->given, inputs, size) == 0)
+    if (worker->is_initialized && memcmp(worker->last_inputs, inputs, size) == 0)
         return true;
-    memcpy(worker->given, inputs, size);
+    memcpy(worker->last_inputs, inputs, size);
     return transfer_set(&worker->inputs, &worker->fmi, inputs);
 }
 
-static FmiStep start(Worker *worker, const double *job)
+static FmiStepResult start(ModelWorker *worker, const double *job)
 {
     Fmi *fmi = &worker->fmi;
     char *resources = string_print("%s/resources", worker->folder);
@@ -87,7 +88,7 @@ static FmiStep start(Worker *worker, const double *job)
                              apply_settings(worker, PHASE_INSTANTIATED) &&
                              fmi->version->enter_initialization(fmi, job[JOB_TIME]) &&
                              apply_settings(worker, PHASE_INITIALIZATION) &&
-                             give_inputs(worker, job + JOB_INPUTS) &&
+                             set_inputs(worker, job + JOB_INPUTS) &&
                              fmi_call(fmi, "ExitInitializationMode");
     free(resources);
     worker->time = job[JOB_TIME];
@@ -95,32 +96,34 @@ static FmiStep start(Worker *worker, const double *job)
 }
 
 /* No output may be read between setting an input and the next step. */
-static FmiStep step(Worker *worker, const double *job, bool *is_whole)
+static FmiStepResult step(ModelWorker *worker, const double *job, bool *is_complete)
 {
-    if (!give_inputs(worker, job + JOB_INPUTS))
+    if (!set_inputs(worker, job + JOB_INPUTS))
         return STEP_FAILED;
     double reached = 0;
-    FmiStep result = worker->fmi.version->step(&worker->fmi, worker->time, job[JOB_STEP], &reached);
-    *is_whole = result != STEP_LAST || reached >= job[JOB_TIME] - job[JOB_STEP] * 1e-6;
+    FmiStepResult result =
+        worker->fmi.version->step(&worker->fmi, worker->time, job[JOB_STEP], &reached);
+    *is_complete = result != STEP_LAST || reached >= job[JOB_TIME] - job[JOB_STEP] * 1e-6;
     worker->time = job[JOB_TIME];
     return result;
 }
 
-static FmiStep do_job(Worker *worker, double *job, bool *is_whole)
+static FmiStepResult do_job(ModelWorker *worker, double *job, bool *is_complete)
 {
     bool moves = !worker->is_initialized || job[JOB_STEP] > 0;
-    FmiStep result = !moves                   ? STEP_DONE
-                     : worker->is_initialized ? step(worker, job, is_whole)
-                                              : start(worker, job);
+    FmiStepResult result = !moves                   ? STEP_DONE
+                           : worker->is_initialized ? step(worker, job, is_complete)
+                                                    : start(worker, job);
     if (result == STEP_FAILED ||
-        (moves && *is_whole && !transfer_get(&worker->outputs, &worker->fmi, worker->results)))
+        (moves && *is_complete &&
+         !transfer_get(&worker->outputs, &worker->fmi, worker->last_outputs)))
         return STEP_FAILED;
-    memcpy(job + JOB_INPUTS + worker->task->inputs.width, worker->results,
+    memcpy(job + JOB_INPUTS + worker->task->inputs.width, worker->last_outputs,
            worker->task->outputs.width * sizeof(double));
     return result;
 }
 
-static ModelEnding do_jobs(Worker *worker, JobRing *job_ring)
+static ModelEnding do_jobs(ModelWorker *worker, JobRing *job_ring)
 {
     const ModelTask *task = worker->task;
     uint32_t capacity = job_ring_capacity(task), done = 0, posted = 0;
@@ -130,10 +133,10 @@ static ModelEnding do_jobs(Worker *worker, JobRing *job_ring)
             job_ring_sleep(job_ring, done);
             continue;
         }
-        bool is_whole = true;
-        FmiStep result =
-            do_job(worker, job_ring->jobs + (done & (capacity - 1)) * width, &is_whole);
-        if (result != STEP_FAILED && is_whole)
+        bool is_complete = true;
+        FmiStepResult result =
+            do_job(worker, job_ring->jobs + (done & (capacity - 1)) * width, &is_complete);
+        if (result != STEP_FAILED && is_complete)
             atomic_store_explicit(&job_ring->done, ++done, memory_order_release);
         if (result != STEP_DONE)
             return result == STEP_LAST ? MODEL_ENDING_ASKED : MODEL_ENDING_FAILED;
@@ -146,14 +149,14 @@ static ModelEnding do_jobs(Worker *worker, JobRing *job_ring)
 _Noreturn void worker_serve(const ModelTask *task, const char *folder, JobRing *job_ring)
 {
     const Description *description = &task->model->description;
-    Worker worker = {task,
-                     folder,
-                     {description->version == 2 ? &FMI_2 : &FMI_3, .description = description},
-                     .given = allocate(task->inputs.width, sizeof(double)),
-                     .results = allocate(task->outputs.width, sizeof(double))};
-    ModelEnding ending = !load(&worker)         ? MODEL_ENDING_FAILED
-                         : job_ring->only_loads ? MODEL_ENDING_ASKED
-                                                : do_jobs(&worker, job_ring);
+    ModelWorker worker = {task,
+                          folder,
+                          {description->version == 2 ? &FMI_2 : &FMI_3, .description = description},
+                          .last_inputs = allocate(task->inputs.width, sizeof(double)),
+                          .last_outputs = allocate(task->outputs.width, sizeof(double))};
+    ModelEnding ending = !load(&worker)           ? MODEL_ENDING_FAILED
+                         : job_ring->is_load_test ? MODEL_ENDING_ASKED
+                                                  : do_jobs(&worker, job_ring);
     job_ring_end(job_ring, ending, worker.fmi.failure.text);
     /* What it says from here on would hide its last message. The end of the pipe tells the host. */
     process_silence(STDOUT_FILENO, STDERR_FILENO);

@@ -17,7 +17,7 @@
 static const double TIME_TO_STOP = 1;
 
 /* The model finds a process like any other, which holds nothing of the host's but the bell. */
-static _Noreturn void become_worker(const WorkerHandle *worker, const char *folder, int shared,
+static _Noreturn void become_worker(const WorkerHandle *worker, const char *folder, int ring_file,
                                     int output)
 {
     setpgid(0, 0);
@@ -31,7 +31,7 @@ static _Noreturn void become_worker(const WorkerHandle *worker, const char *fold
     setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
     /* If the machine runs out of memory, the kernel takes a model before the monitor. */
     buffer_write_file(&(Buffer){"1000", 4, 4}, "/proc/self/oom_score_adj", &(Problem){""});
-    JobRing *job_ring = job_ring_map(shared, job_ring_size(worker->task));
+    JobRing *job_ring = job_ring_map(ring_file, job_ring_size(worker->task));
     dup2(output, STDOUT_FILENO);
     dup2(output, STDERR_FILENO);
     closefrom(worker->task->wakeup + 1);
@@ -41,7 +41,7 @@ static _Noreturn void become_worker(const WorkerHandle *worker, const char *fold
     worker_serve(worker->task, folder, job_ring);
 }
 
-static void announce_end(const WorkerHandle *worker)
+static void report_end(const WorkerHandle *worker)
 {
     worker->job_ring->is_over = true;
     wakeup_signal(worker->task->wakeup);
@@ -51,7 +51,7 @@ bool worker_handle_start(WorkerHandle *worker, const ModelTask *task, const char
                          int job_ring)
 {
     *worker = (WorkerHandle){task, job_ring_map(job_ring, sizeof(JobRing)), .deadline = NAN,
-                             .first_memory = process_memory(0).resident};
+                             .base_memory = process_memory(0).resident};
     if (!worker->job_ring)
         return false;
     int ends[2] = {-1, -1};
@@ -65,7 +65,7 @@ bool worker_handle_start(WorkerHandle *worker, const ModelTask *task, const char
                     "processes and open files",
                     strerror(errno));
         job_ring_end(worker->job_ring, MODEL_ENDING_FAILED, cause.text);
-        announce_end(worker);
+        report_end(worker);
         job_ring_unmap(worker->job_ring, sizeof(JobRing));
         close(ends[0]);
     } else {
@@ -80,8 +80,9 @@ static void end_line(WorkerHandle *worker, LogLimit *limit, double now)
 {
     Text line = text_trim((Text){buffer_text(&worker->line), worker->line.size});
     if (line.size > 0) {
-        char *said = worker->job_ring->said;
-        snprintf(said, sizeof worker->job_ring->said, "%.*s", (int)line.size, line.data);
+        char *last_output = worker->job_ring->last_output;
+        snprintf(last_output, sizeof worker->job_ring->last_output, "%.*s", (int)line.size,
+                 line.data);
         log_limited(limit, now, "%s says: %.*s", worker->task->model->contents.file, (int)line.size,
                     line.data);
     }
@@ -91,14 +92,14 @@ static void end_line(WorkerHandle *worker, LogLimit *limit, double now)
 /* False if nothing is left for now. */
 static bool read_output(WorkerHandle *worker, LogLimit *limit)
 {
-    enum { LONGEST_LINE = 1000 };
+    enum { MAX_LINE_BYTES = 1000 };
     char block[1 << 16];
     ssize_t size = read(worker->output, block, sizeof block);
     double now = clock_now();
     for (ssize_t k = 0; k < size; k++) {
         if (block[k] == '\n' || block[k] == '\r')
             end_line(worker, limit, now);
-        else if (worker->line.size < LONGEST_LINE)
+        else if (worker->line.size < MAX_LINE_BYTES)
             buffer_add(&worker->line, &block[k], 1);
     }
     if (size == 0) {
@@ -113,7 +114,7 @@ void worker_handle_read_output(WorkerHandle *worker, LogLimit *limit)
 {
     read_output(worker, limit);
     if (worker->output < 0 && worker->job_ring->ending != MODEL_ENDING_NONE)
-        announce_end(worker);
+        report_end(worker);
 }
 
 /* With whatever programs it has started. */
@@ -139,7 +140,7 @@ void worker_handle_tick(WorkerHandle *worker, double now)
 void worker_handle_limit_memory(WorkerHandle *worker)
 {
     size_t limit = worker->task->max_memory;
-    if (process_memory(worker->process).resident <= worker->first_memory + limit)
+    if (process_memory(worker->process).resident <= worker->base_memory + limit)
         return;
     kill_worker(worker);
     Problem cause;
@@ -166,7 +167,7 @@ void worker_handle_reap(WorkerHandle *worker, int status, LogLimit *limit)
     if (worker->job_ring->ending != MODEL_ENDING_ASKED &&
         worker->job_ring->ending != MODEL_ENDING_FAILED)
         job_ring_end(worker->job_ring, MODEL_ENDING_FAILED, cause.text);
-    announce_end(worker);
+    report_end(worker);
     if (worker->output >= 0)
         close(worker->output);
     buffer_free(&worker->line);

@@ -14,7 +14,7 @@ typedef struct {
     int output; /* what it prints; -1 once that has ended */
     Buffer line;
     double deadline; /* by which it must be gone; or NaN */
-    size_t first_memory;
+    size_t base_memory;
 } WorkerHandle;
 
 /* Forks a worker on the exchange in this file. False, with the exchange told why, if it cannot. */

@@ -36,7 +36,7 @@ static Buffer fold(Text text)
     return folded;
 }
 
-static bool fold_alike(Text a, Text b)
+static bool folds_equal(Text a, Text b)
 {
     Buffer folded[2] = {fold(a), fold(b)};
     bool are_alike = strcmp(folded[0].data, folded[1].data) == 0;
@@ -49,8 +49,8 @@ static bool fold_alike(Text a, Text b)
 bool names_are_alike(const char *a, const char *b)
 {
     Text units[2], bare[2] = {name_without_unit(a, &units[0]), name_without_unit(b, &units[1])};
-    return fold_alike(bare[0], bare[1]) &&
-           (units[0].size == 0 || units[1].size == 0 || fold_alike(units[0], units[1]));
+    return folds_equal(bare[0], bare[1]) &&
+           (units[0].size == 0 || units[1].size == 0 || folds_equal(units[0], units[1]));
 }
 
 static void add_distinct_name(Contents *contents, const char *wanted)
@@ -68,22 +68,22 @@ static void add_distinct_name(Contents *contents, const char *wanted)
 
 Channel *contents_add(Contents *contents, const char *name, const char *unit)
 {
-    size_t place = contents->count;
-    contents->channels = grow(contents->channels, place, sizeof(Channel));
-    contents->latest_alike = grow(contents->latest_alike, place, sizeof(size_t));
-    contents->repeats = grow(contents->repeats, place, sizeof(size_t));
-    contents->repeats[place] = 0;
+    size_t index = contents->count;
+    contents->channels = grow(contents->channels, index, sizeof(Channel));
+    contents->latest_alike = grow(contents->latest_alike, index, sizeof(size_t));
+    contents->repeats = grow(contents->repeats, index, sizeof(size_t));
+    contents->repeats[index] = 0;
     add_distinct_name(contents, name);
     Channel *channel = &contents->channels[contents->count++];
-    *channel = (Channel){contents->names.items[place], string_copy(unit ? unit : ""),
-                         .next_alike = NO_NAME};
+    *channel = (Channel){contents->names.items[index], string_copy(unit ? unit : ""),
+                         .previous_alike = NO_NAME};
     text_make_printable(channel->unit);
 
     Buffer folded = fold(name_without_unit(channel->name, &(Text){0}));
     size_t known = contents->folded.count, key = names_add(&contents->folded, text_of(folded.data));
     buffer_free(&folded);
-    channel->next_alike = key < known ? contents->latest_alike[key] : NO_NAME;
-    contents->latest_alike[key] = place;
+    channel->previous_alike = key < known ? contents->latest_alike[key] : NO_NAME;
+    contents->latest_alike[key] = index;
     return channel;
 }
 
@@ -95,7 +95,7 @@ PRINTF_LIKE(1, 0) static char *printable(const char *format, va_list arguments)
     return text.data;
 }
 
-void channel_set_aside(Channel *channel, Use use, const char *format, ...)
+void channel_leave_out(Channel *channel, ChannelUse use, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
@@ -141,8 +141,8 @@ void contents_set_period(Contents *contents, double period, const char *source)
     snprintf(contents->time_unit, sizeof contents->time_unit, "s");
 }
 
-void contents_set_clocks(Contents *contents, const Names *names, const Names *units,
-                         const ReadOptions *options)
+void contents_set_time_channels(Contents *contents, const Names *names, const Names *units,
+                                const ReadOptions *options)
 {
     if (names->count == 0 && options->period > 0) {
         contents_set_period(contents, options->period, "the period given");
@@ -174,16 +174,16 @@ size_t contents_find(const Contents *contents, const char *name)
     /* The first counts those with the same unit too, and the second all. */
     size_t found[2] = {NO_NAME, NO_NAME}, counts[2] = {0, 0};
     for (size_t k = key == NO_NAME ? NO_NAME : contents->latest_alike[key]; k != NO_NAME;
-         k = contents->channels[k].next_alike) {
+         k = contents->channels[k].previous_alike) {
         const char *own = contents->channels[k].name;
-        bool fits[2] = {fold_alike(text_of(own), text_of(name)), names_are_alike(own, name)};
-        for (size_t way = 0; way < 2; way++) {
-            found[way] = fits[way] ? k : found[way];
-            counts[way] += fits[way];
+        bool fits[2] = {folds_equal(text_of(own), text_of(name)), names_are_alike(own, name)};
+        for (size_t match = 0; match < 2; match++) {
+            found[match] = fits[match] ? k : found[match];
+            counts[match] += fits[match];
         }
     }
-    size_t way = counts[0] == 0;
-    return counts[way] == 1 ? found[way] : NO_NAME;
+    size_t match = counts[0] == 0;
+    return counts[match] == 1 ? found[match] : NO_NAME;
 }
 
 Names contents_signals(const Contents *contents)

@@ -14,25 +14,26 @@ typedef enum {
     USE_UNREADABLE, /* it may well be a signal */
     USE_NEVER,      /* it holds no samples, as a setting does */
     USE_AXIS,       /* it gives the rows their time or their run */
-} Use;
+} ChannelUse;
 
 typedef enum {
     HOLDS_NUMBERS,
     HOLDS_STATES, /* some of which can also be read as numbers, as ON and OFF can */
     HOLDS_MIXED,  /* states, of which some are whole numbers */
     HOLDS_NOTHING,
-} Holds;
+} ChannelHolds;
 
 typedef struct {
     const char *name; /* a second of one name ends in #2, and so on */
     char *unit;       /* may be empty */
-    Use use;
-    Holds holds;
+    ChannelUse use;
+    ChannelHolds holds;
     bool has_unit_in_cells;
-    bool has_codes;    /* its states are the names of numbers, and it can be read as those */
-    bool is_internal;  /* to a model, so that nobody misses it when it is left out */
-    char *why;         /* if it is neither a signal nor an axis */
-    size_t next_alike; /* the one before it that differs only in case, spaces or unit; or NO_NAME */
+    bool has_codes;        /* its states are the names of numbers, and it can be read as those */
+    bool is_internal;      /* to a model, so that nobody misses it when it is left out */
+    char *why;             /* if it is neither a signal nor an axis */
+    size_t previous_alike; /* the one before it that differs only in case, spaces or unit; or
+                              NO_NAME */
 } Channel;
 
 /* Set `file`, and leave the rest zero. */
@@ -54,14 +55,14 @@ void contents_free(Contents *contents);
 
 /* Adds a signal of numbers. The pointer lasts until the next is added. */
 Channel *contents_add(Contents *contents, const char *name, const char *unit);
-PRINTF_LIKE(3, 4) void channel_set_aside(Channel *channel, Use use, const char *format, ...);
+PRINTF_LIKE(3, 4) void channel_leave_out(Channel *channel, ChannelUse use, const char *format, ...);
 
 void contents_set_time(Contents *contents, const char *column, const char *unit);
 void contents_set_period(Contents *contents, double period, const char *source);
 
 /* For a file in which each group of channels may have its own. */
-void contents_set_clocks(Contents *contents, const Names *names, const Names *units,
-                         const ReadOptions *options);
+void contents_set_time_channels(Contents *contents, const Names *names, const Names *units,
+                                const ReadOptions *options);
 
 PRINTF_LIKE(2, 3) void contents_warn(Contents *contents, const char *format, ...);
 

@@ -6,13 +6,13 @@
 #include "adapters/recording/mdf/mdf.h"
 
 /* What none of these recognises is taken for text. */
-static const Format *const FORMATS[] = {&FORMAT_MDF, &FORMAT_MAT, NULL};
+static const FileFormat *const FORMATS[] = {&FORMAT_MDF, &FORMAT_MAT, NULL};
 
 struct FileReader {
-    const Format *format;
+    const FileFormat *format;
     void *state;
-    size_t nan_places; /* how many values to look at for a NaN that is to be skipped */
-    Input *input;
+    size_t nan_checks; /* how many values to look at for a NaN that is to be skipped */
+    FileInput *input;
     const char *path;
     ReadOptions options;
     Pick *picks;
@@ -21,9 +21,9 @@ struct FileReader {
     size_t logged;
 };
 
-static const Format *format_of(Text start)
+static const FileFormat *format_of(Text start)
 {
-    for (const Format *const *format = FORMATS; *format; format++) {
+    for (const FileFormat *const *format = FORMATS; *format; format++) {
         if ((*format)->recognises(start))
             return *format;
     }
@@ -32,11 +32,11 @@ static const Format *format_of(Text start)
 
 static bool open_file(FileReader *reader, Problem *problem)
 {
-    if (!(reader->input = input_open(reader->path, problem)))
+    if (!(reader->input = file_input_open(reader->path, problem)))
         return false;
-    const Buffer *start = input_text(reader->input);
+    const Buffer *start = file_input_buffer(reader->input);
     reader->format = format_of((Text){buffer_text(start), start->size});
-    reader->contents = (Contents){.file = string_copy(input_name(reader->input))};
+    reader->contents = (Contents){.file = string_copy(file_input_name(reader->input))};
     text_make_printable(reader->contents.file);
     reader->state =
         reader->format->open(reader->input, &reader->options, &reader->contents, problem);
@@ -48,7 +48,7 @@ static void close_file(FileReader *reader)
     if (reader->state)
         reader->format->close(reader->state);
     contents_free(&reader->contents);
-    input_close(reader->input);
+    file_input_close(reader->input);
     reader->state = NULL;
     reader->input = NULL;
     reader->contents = (Contents){0};
@@ -92,7 +92,7 @@ const Contents *file_reader_contents(const FileReader *reader)
 
 bool file_reader_select(FileReader *reader, const Pick *picks, size_t count, Problem *problem)
 {
-    reader->nan_places = reader->options.skips_nan ? count : 0;
+    reader->nan_checks = reader->options.skips_nan ? count : 0;
     reader->picks = duplicate(picks, count, sizeof *picks);
     reader->pick_count = count;
     for (size_t k = 0; k < count; k++)
@@ -103,7 +103,7 @@ bool file_reader_select(FileReader *reader, const Pick *picks, size_t count, Pro
 ReadResult file_reader_next(FileReader *reader, FileRow *row, Problem *problem)
 {
     ReadResult result = reader->format->next(reader->state, row, problem);
-    for (size_t k = 0; k < reader->nan_places && result == READ_ROW; k++) {
+    for (size_t k = 0; k < reader->nan_checks && result == READ_ROW; k++) {
         if (isnan(row->values[k]) && !is_state(row->values[k]))
             row->values[k] = absent_value();
     }
@@ -117,7 +117,7 @@ double file_reader_progress(const FileReader *reader)
 
 bool file_reader_can_be_reopened(const FileReader *reader)
 {
-    return input_can_be_reopened(reader->input);
+    return file_input_can_be_reopened(reader->input);
 }
 
 void file_reader_log_warnings(FileReader *reader)

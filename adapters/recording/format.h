@@ -29,13 +29,14 @@ typedef enum { READ_ROW, READ_END, READ_ERROR } ReadResult;
 /* A problem names the file. The input, the options and the contents outlive the state. */
 typedef struct {
     bool (*recognises)(Text start); /* null for text, which takes any file */
-    void *(*open)(Input *input, const ReadOptions *options, Contents *contents, Problem *problem);
+    void *(*open)(FileInput *input, const ReadOptions *options, Contents *contents,
+                  Problem *problem);
     /* Once, with distinct channels that can be read. The picks outlive the state. */
     bool (*select)(void *state, const Pick *picks, size_t count, Problem *problem);
     /* Within a run, time never goes back. */
     ReadResult (*next)(void *state, FileRow *row, Problem *problem);
     double (*progress)(const void *state); /* from 0 to 1 */
     void (*close)(void *state);
-} Format;
+} FileFormat;
 
 #endif

@@ -10,29 +10,29 @@
 
 #include "adapters/base/memory.h"
 
-enum { BLOCK = 1 << 16, MAX_GROWTH = 3, SNIFFED_BYTES = 64, MIN_START = 128 };
+enum { BLOCK_SIZE = 1 << 16, MAX_UTF8_GROWTH = 3, PROBED_BYTES = 64, MIN_FIRST_BYTES = 128 };
 
-struct Input {
+struct FileInput {
     const char *name;
     int descriptor;
-    bool is_standard, is_converted, is_at_end;
+    bool is_stdin, is_converted, is_at_end;
     FILE *copy; /* of a pipe, or null */
     iconv_t converter;
     Buffer raw, text;      /* `raw` awaits conversion */
     double size, consumed; /* in bytes; the size is 0 if it is not known */
 };
 
-static bool open_converter(const char *from, iconv_t *converter)
+static bool utf8_converter_open(const char *from, iconv_t *converter)
 {
     *converter = iconv_open("UTF-8", from);
     return (intptr_t)*converter != -1;
 }
 
-static bool read_block(Input *input, Buffer *into, Problem *problem)
+static bool read_block(FileInput *input, Buffer *into, Problem *problem)
 {
     ssize_t size = 0;
     do
-        size = read(input->descriptor, buffer_reserve(into, BLOCK), BLOCK);
+        size = read(input->descriptor, buffer_reserve(into, BLOCK_SIZE), BLOCK_SIZE);
     while (size < 0 && errno == EINTR);
     if (size < 0)
         return FAIL(problem, "%s: cannot read it: %s", input->name, strerror(errno));
@@ -43,10 +43,10 @@ static bool read_block(Input *input, Buffer *into, Problem *problem)
     return true;
 }
 
-static bool convert(Input *input, Problem *problem)
+static bool convert(FileInput *input, Problem *problem)
 {
     char *from = input->raw.data;
-    size_t left = input->raw.size, room = MAX_GROWTH * left;
+    size_t left = input->raw.size, room = MAX_UTF8_GROWTH * left;
     char *to = buffer_reserve(&input->text, room);
     bool is_invalid =
         iconv(input->converter, &from, &left, &to, &room) == (size_t)-1 && errno == EILSEQ;
@@ -60,7 +60,7 @@ static bool convert(Input *input, Problem *problem)
 }
 
 /* With no mark, UTF-16 shows by the zero in every other byte of its digits and commas. */
-static const char *wide_encoding(Text start)
+static const char *text_wide_encoding(Text start)
 {
     static const struct {
         Text mark;
@@ -73,7 +73,7 @@ static const char *wide_encoding(Text start)
         if (text_starts_with(start, MARKS[k].mark))
             return MARKS[k].encoding;
     }
-    size_t zeros[2] = {0, 0}, size = start.size < SNIFFED_BYTES ? start.size : SNIFFED_BYTES;
+    size_t zeros[2] = {0, 0}, size = start.size < PROBED_BYTES ? start.size : PROBED_BYTES;
     for (size_t k = 0; k < size; k++)
         zeros[k % 2] += start.data[k] == '\0';
     if (zeros[0] + zeros[1] <= size / 4 || (zeros[0] > 0 && zeros[1] > 0))
@@ -81,25 +81,25 @@ static const char *wide_encoding(Text start)
     return zeros[1] > 0 ? "UTF-16LE" : "UTF-16BE";
 }
 
-static bool begin_reading(Input *input, Problem *problem)
+static bool begin_reading(FileInput *input, Problem *problem)
 {
     if (input->descriptor < 0)
         return FAIL(problem, "%s: cannot open it: %s", input->name, strerror(errno));
     struct stat status;
     if (fstat(input->descriptor, &status) == 0 && S_ISREG(status.st_mode))
         input->size = (double)status.st_size;
-    while (!input->is_at_end && input->text.size < MIN_START) {
+    while (!input->is_at_end && input->text.size < MIN_FIRST_BYTES) {
         if (!read_block(input, &input->text, problem))
             return false;
     }
     return true;
 }
 
-bool input_decode(Input *input, Problem *problem)
+bool file_input_decode(FileInput *input, Problem *problem)
 {
-    const char *encoding = wide_encoding((Text){input->text.data, input->text.size});
+    const char *encoding = text_wide_encoding((Text){input->text.data, input->text.size});
     if (encoding) {
-        input->is_converted = open_converter(encoding, &input->converter);
+        input->is_converted = utf8_converter_open(encoding, &input->converter);
         if (!input->is_converted)
             return FAIL(problem, "%s: this machine cannot read %s; save it as UTF-8", input->name,
                         encoding);
@@ -114,28 +114,28 @@ bool input_decode(Input *input, Problem *problem)
     return true;
 }
 
-Input *input_open(const char *path, Problem *problem)
+FileInput *file_input_open(const char *path, Problem *problem)
 {
-    bool is_standard = strcmp(path, "-") == 0;
-    Input *input = allocate(1, sizeof *input);
+    bool is_stdin = strcmp(path, "-") == 0;
+    FileInput *input = allocate(1, sizeof *input);
     *input =
-        (Input){.name = is_standard ? "standard input" : path,
-                .descriptor = is_standard ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC),
-                .is_standard = is_standard};
+        (FileInput){.name = is_stdin ? "standard input" : path,
+                    .descriptor = is_stdin ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC),
+                    .is_stdin = is_stdin};
     if (begin_reading(input, problem))
         return input;
-    input_close(input);
+    file_input_close(input);
     return NULL;
 }
 
-bool input_read_more(Input *input, Problem *problem)
+bool file_input_read_more(FileInput *input, Problem *problem)
 {
     if (!input->is_converted)
         return read_block(input, &input->text, problem);
     return read_block(input, &input->raw, problem) && convert(input, problem);
 }
 
-static bool copy_to(Input *input, FILE *copy, Problem *problem)
+static bool copy_to(FileInput *input, FILE *copy, Problem *problem)
 {
     for (;;) {
         if (!copy || fwrite(input->text.data, 1, input->text.size, copy) != input->text.size ||
@@ -151,10 +151,10 @@ static bool copy_to(Input *input, FILE *copy, Problem *problem)
     }
 }
 
-int input_whole(Input *input, uint64_t *size, Problem *problem)
+int file_input_seekable(FileInput *input, uint64_t *size, Problem *problem)
 {
     *size = (uint64_t)input->size;
-    if (input_can_be_reopened(input))
+    if (file_input_can_be_reopened(input))
         return input->descriptor;
     input->copy = tmpfile();
     bool is_copied = copy_to(input, input->copy, problem);
@@ -162,7 +162,7 @@ int input_whole(Input *input, uint64_t *size, Problem *problem)
     return is_copied ? fileno(input->copy) : -1;
 }
 
-void input_close(Input *input)
+void file_input_close(FileInput *input)
 {
     if (!input)
         return;
@@ -177,38 +177,38 @@ void input_close(Input *input)
     free(input);
 }
 
-Buffer *input_text(Input *input)
+Buffer *file_input_buffer(FileInput *input)
 {
     return &input->text;
 }
 
-bool input_is_at_end(const Input *input)
+bool file_input_is_at_end(const FileInput *input)
 {
     return input->is_at_end;
 }
 
-const char *input_name(const Input *input)
+const char *file_input_name(const FileInput *input)
 {
     return input->name;
 }
 
-bool input_can_be_reopened(const Input *input)
+bool file_input_can_be_reopened(const FileInput *input)
 {
-    return input->size > 0 && !input->is_standard;
+    return input->size > 0 && !input->is_stdin;
 }
 
-double input_progress(const Input *input)
+double file_input_progress(const FileInput *input)
 {
     return input->size > 0 ? fmin(1, input->consumed / input->size) : 0;
 }
 
-char *legacy_text_copy(Text text)
+char *text_copy_as_utf8(Text text)
 {
     char *copy = text_copy(text);
     iconv_t converter = NULL;
-    if (text_is_utf8(text) || !open_converter("WINDOWS-1252", &converter))
+    if (text_is_utf8(text) || !utf8_converter_open("WINDOWS-1252", &converter))
         return copy;
-    size_t left = text.size, room = MAX_GROWTH * left;
+    size_t left = text.size, room = MAX_UTF8_GROWTH * left;
     char *converted = allocate(room + 1, 1), *from = copy, *to = converted;
     while (iconv(converter, &from, &left, &to, &room) == (size_t)-1 && errno == EILSEQ)
         *from = '?';

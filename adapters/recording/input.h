@@ -5,38 +5,38 @@
 #include "adapters/base/buffer.h"
 #include "adapters/base/text.h"
 
-typedef struct Input Input;
+typedef struct FileInput FileInput;
 
 /* "-" is standard input. Reads the first block. */
-Input *input_open(const char *path, Problem *problem);
+FileInput *file_input_open(const char *path, Problem *problem);
 
 /* Takes null. */
-void input_close(Input *input);
+void file_input_close(FileInput *input);
 
 /* Before anything is dropped: from now on UTF-16 and UTF-32 become UTF-8, with no mark in front. */
-bool input_decode(Input *input, Problem *problem);
+bool file_input_decode(FileInput *input, Problem *problem);
 
 /* Before anything is dropped, and in place of blocks: the whole file, to be read at any place. A
  * pipe is first copied to a temporary file. The input keeps the descriptor; it is -1 on failure. */
-int input_whole(Input *input, uint64_t *size, Problem *problem);
+int file_input_seekable(FileInput *input, uint64_t *size, Problem *problem);
 
 /* What has been read. The caller drops from its front what it is done with. */
-Buffer *input_text(Input *input);
+Buffer *file_input_buffer(FileInput *input);
 
 /* Adds a block to the text, or finds the end. */
-bool input_read_more(Input *input, Problem *problem);
-bool input_is_at_end(const Input *input);
+bool file_input_read_more(FileInput *input, Problem *problem);
+bool file_input_is_at_end(const FileInput *input);
 
 /* Its path, unless it is standard input. */
-const char *input_name(const Input *input);
+const char *file_input_name(const FileInput *input);
 
 /* Whether its path leads to the same bytes again, as a pipe's does not. */
-bool input_can_be_reopened(const Input *input);
+bool file_input_can_be_reopened(const FileInput *input);
 
 /* From 0 to 1; or 0, if its size is not known. */
-double input_progress(const Input *input);
+double file_input_progress(const FileInput *input);
 
 /* As UTF-8, taking it for Windows-1252 if it is not that already. The caller frees it. */
-char *legacy_text_copy(Text text);
+char *text_copy_as_utf8(Text text);
 
 #endif

@@ -6,32 +6,32 @@ typedef struct {
     const char *name;
     TrackReader *read;
     void *source;
-    size_t *places, count;
+    size_t *columns, count;
     double time, *values; /* of its next sample; the time is infinite after its last */
     size_t samples;
-    bool is_due; /* its sample was in the last row */
+    bool was_emitted; /* its sample was in the last row */
 } Track;
 
-struct Merge {
+struct TrackMerge {
     const char *file;
     Track *tracks;
     size_t count, rows;
     double *row;
 };
 
-Merge *merge_create(const char *file, size_t width)
+TrackMerge *track_merge_create(const char *file, size_t width)
 {
-    Merge *merge = allocate(1, sizeof *merge);
-    *merge = (Merge){file, .row = allocate(width, sizeof(double))};
+    TrackMerge *merge = allocate(1, sizeof *merge);
+    *merge = (TrackMerge){file, .row = allocate(width, sizeof(double))};
     return merge;
 }
 
-void merge_destroy(Merge *merge)
+void track_merge_destroy(TrackMerge *merge)
 {
     if (!merge)
         return;
     for (size_t k = 0; k < merge->count; k++) {
-        free(merge->tracks[k].places);
+        free(merge->tracks[k].columns);
         free(merge->tracks[k].values);
     }
     free(merge->tracks);
@@ -39,25 +39,25 @@ void merge_destroy(Merge *merge)
     free(merge);
 }
 
-void merge_add(Merge *merge, const char *name, TrackReader *read, void *source,
-               const size_t *places, size_t count)
+void track_merge_add(TrackMerge *merge, const char *name, TrackReader *read, void *source,
+                     const size_t *columns, size_t count)
 {
     merge->tracks = reallocate(merge->tracks, merge->count + 1, sizeof(Track));
     merge->tracks[merge->count++] = (Track){name,
                                             read,
                                             source,
-                                            duplicate(places, count, sizeof *places),
+                                            duplicate(columns, count, sizeof *columns),
                                             count,
                                             -INFINITY,
                                             allocate(count, sizeof(double)),
-                                            .is_due = true};
+                                            .was_emitted = true};
 }
 
-static bool advance(const Merge *merge, Track *track, Problem *problem)
+static bool advance(const TrackMerge *merge, Track *track, Problem *problem)
 {
     double before = track->time;
     for (size_t k = 0; k < track->count; k++)
-        merge->row[track->places[k]] = absent_value();
+        merge->row[track->columns[k]] = absent_value();
     ReadResult result = track->read(track->source, &track->time, track->values, problem);
     track->samples++;
     if (result != READ_ROW) {
@@ -76,20 +76,20 @@ static bool advance(const Merge *merge, Track *track, Problem *problem)
                 number_text(track->time).text);
 }
 
-ReadResult merge_next(Merge *merge, FileRow *row, Problem *problem)
+ReadResult track_merge_next(TrackMerge *merge, FileRow *row, Problem *problem)
 {
     double time = INFINITY;
     for (size_t k = 0; k < merge->count; k++) {
         Track *track = &merge->tracks[k];
-        if (track->is_due && !advance(merge, track, problem))
+        if (track->was_emitted && !advance(merge, track, problem))
             return READ_ERROR;
         time = track->time < time ? track->time : time;
     }
     for (size_t index = 0; index < merge->count; index++) {
         Track *track = &merge->tracks[index];
-        track->is_due = track->time == time && time < INFINITY;
-        for (size_t k = 0; track->is_due && k < track->count; k++)
-            merge->row[track->places[k]] = track->values[k];
+        track->was_emitted = track->time == time && time < INFINITY;
+        for (size_t k = 0; track->was_emitted && k < track->count; k++)
+            merge->row[track->columns[k]] = track->values[k];
     }
     /* Even with nothing to show, a file has a first row. */
     if (time == INFINITY && merge->rows > 0)

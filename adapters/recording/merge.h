@@ -7,18 +7,18 @@
 /* Gives the track's next sample: its time in seconds, and a value for each of its places. */
 typedef ReadResult TrackReader(void *source, double *time, double *values, Problem *problem);
 
-typedef struct Merge Merge;
+typedef struct TrackMerge TrackMerge;
 
 /* Rows have `width` values. The file's name must outlive it. */
-Merge *merge_create(const char *file, size_t width);
+TrackMerge *track_merge_create(const char *file, size_t width);
 
 /* Takes null. */
-void merge_destroy(Merge *merge);
+void track_merge_destroy(TrackMerge *merge);
 
 /* The track's values go to these places in a row. Its name is for messages, and must outlive it. */
-void merge_add(Merge *merge, const char *name, TrackReader *read, void *source,
-               const size_t *places, size_t count);
+void track_merge_add(TrackMerge *merge, const char *name, TrackReader *read, void *source,
+                     const size_t *columns, size_t count);
 
-ReadResult merge_next(Merge *merge, FileRow *row, Problem *problem);
+ReadResult track_merge_next(TrackMerge *merge, FileRow *row, Problem *problem);
 
 #endif

@@ -79,7 +79,7 @@ Text name_without_unit(const char *name, Text *unit)
 }
 
 /* Such as "timems", with nothing to set its unit apart. */
-static bool read_glued_unit(Text word, TimeUnit *unit)
+static bool read_attached_unit(Text word, TimeUnit *unit)
 {
     for (size_t size = 2; size + 2 <= word.size; size++) {
         if (text_is_one_of((Text){word.data, size}, TIME_WORDS) &&
@@ -89,7 +89,7 @@ static bool read_glued_unit(Text word, TimeUnit *unit)
     return false;
 }
 
-bool name_says_time_unit(const char *name, TimeUnit *unit)
+bool name_time_unit(const char *name, TimeUnit *unit)
 {
     Text stated, rest = name_without_unit(name, &stated);
     if (time_unit_read(stated, unit))
@@ -101,44 +101,44 @@ bool name_says_time_unit(const char *name, TimeUnit *unit)
         /* The rest is tried whole, since "mS" and "MSec" are cut in two. One letter says too little
          * anywhere else. */
         if (time_unit_read((Text){word.data, word.size + rest.size}, unit) ||
-            (word.size > 1 && time_unit_read(word, unit)) || read_glued_unit(word, unit))
+            (word.size > 1 && time_unit_read(word, unit)) || read_attached_unit(word, unit))
             return true;
     }
     return false;
 }
 
-static TimeSaid words_say_time(Text name)
+static TimeHint time_hint_of_words(Text name)
 {
-    bool says_time = false, says_more = false, has_unit = false;
+    bool names_time = false, has_other_word = false, has_unit = false;
     Text rest = name;
     for (Text word; (word = take_word(&rest)).size > 0;) {
-        bool is_time = text_is_one_of(word, TIME_WORDS) || read_glued_unit(word, &(TimeUnit){0});
+        bool is_time = text_is_one_of(word, TIME_WORDS) || read_attached_unit(word, &(TimeUnit){0});
         bool is_unit = time_unit_read(word, &(TimeUnit){0});
-        says_time |= is_time;
-        says_more |= !is_time && !is_unit && !text_is_one_of(word, KINDS_OF_TIME "|m");
+        names_time |= is_time;
+        has_other_word |= !is_time && !is_unit && !text_is_one_of(word, KINDS_OF_TIME "|m");
         has_unit |= is_unit && !text_is_one_of(word, "s|h|d|min|ps|day");
     }
-    if (says_more)
-        return says_time || has_unit ? TIME_HINTED : TIME_NOT_SAID;
-    if (says_time || has_unit)
-        return TIME_SAID;
+    if (has_other_word)
+        return names_time || has_unit ? TIME_HINT_WEAK : TIME_HINT_NONE;
+    if (names_time || has_unit)
+        return TIME_HINT_CLEAR;
     if (!name_has_word(name, "t|ts"))
-        return TIME_NOT_SAID;
-    return name_has_word(name, "s|h|min|sim|rel|abs") ? TIME_SAID : TIME_INITIAL;
+        return TIME_HINT_NONE;
+    return name_has_word(name, "s|h|min|sim|rel|abs") ? TIME_HINT_CLEAR : TIME_HINT_LETTER;
 }
 
-TimeSaid name_says_time(const char *name, const char *unit)
+TimeHint name_time_hint(const char *name, const char *unit)
 {
     Text stated, bare = name_without_unit(name, &stated);
     stated = stated.size == 0 && unit ? text_of(unit) : stated;
     /* What plotting programs call their axis. */
     if (name_has_only_words(bare, "x|value|axis") && name_has_word(bare, "x") &&
         name_has_word(bare, "value|axis"))
-        return TIME_SAID;
-    TimeSaid said = words_say_time(bare);
+        return TIME_HINT_CLEAR;
+    TimeHint hint = time_hint_of_words(bare);
     if (time_unit_read(stated, &(TimeUnit){0}))
-        return said >= TIME_INITIAL || bare.size == 0 ? TIME_SAID : TIME_HINTED;
-    return said != TIME_SAID && unit_is_known(stated) ? TIME_NOT_SAID : said;
+        return hint >= TIME_HINT_LETTER || bare.size == 0 ? TIME_HINT_CLEAR : TIME_HINT_WEAK;
+    return hint != TIME_HINT_CLEAR && unit_is_known(stated) ? TIME_HINT_NONE : hint;
 }
 
 static Text bare_name(const char *name)
@@ -146,7 +146,7 @@ static Text bare_name(const char *name)
     return name_without_unit(name, &(Text){0});
 }
 
-bool name_says_row_number(const char *name)
+bool name_suggests_row_number(const char *name)
 {
     /* As in header.seq */
     const char *field = strrchr(name, '.');
@@ -156,13 +156,13 @@ bool name_says_row_number(const char *name)
                                             "seq|sequence|scan|frame|point|packet|unnamed");
 }
 
-bool name_says_count(const char *name)
+bool name_suggests_count(const char *name)
 {
     return name_has_word(bare_name(name), "count|counter|cnt|tick|step|iteration") ||
            text_is_one_of(text_of(name), "i|n|k");
 }
 
-bool name_says_identity(const char *name, bool holds_text)
+bool name_suggests_identity(const char *name, bool holds_text)
 {
     Text bare = bare_name(name);
     /* node2 is what was measured there. */
@@ -172,14 +172,14 @@ bool name_says_identity(const char *name, bool holds_text)
             !is_digit(bare.data[bare.size - 1]));
 }
 
-bool name_says_remark(const char *name)
+bool name_suggests_remark(const char *name)
 {
     return name_has_word(bare_name(name),
                          "comment|comments|remark|remarks|note|notes|message|msg|text|description|"
                          "info|annotation|memo|kommentar|bemerkung");
 }
 
-bool name_says_state(const char *name)
+bool name_suggests_state(const char *name)
 {
     return name_has_word(bare_name(name), "state|status|mode|gear|phase|stage|fault|error|alarm|"
                                           "zustand|modus|gang");

@@ -12,20 +12,21 @@ bool name_has_word(Text name, const char *words);
 bool name_has_only_words(Text name, const char *words);
 
 typedef enum {
-    TIME_NOT_SAID,
-    TIME_HINTED,  /* motor_time, age [s] */
-    TIME_INITIAL, /* t; which may also be a temperature */
-    TIME_SAID,    /* uptime, Time in ms */
-} TimeSaid;
+    TIME_HINT_NONE,
+    TIME_HINT_WEAK,   /* motor_time, age [s] */
+    TIME_HINT_LETTER, /* t; which may also be a temperature */
+    TIME_HINT_CLEAR,  /* uptime, Time in ms */
+} TimeHint;
 
 /* `unit` is from elsewhere than the name, and may be null. */
-TimeSaid name_says_time(const char *name, const char *unit);
-bool name_says_time_unit(const char *name, TimeUnit *unit);
+TimeHint name_time_hint(const char *name, const char *unit);
+bool name_time_unit(const char *name, TimeUnit *unit);
 
-bool name_says_row_number(const char *name);
-bool name_says_count(const char *name);
-bool name_says_identity(const char *name, bool holds_text); /* of a device, a file or a person */
-bool name_says_remark(const char *name);
-bool name_says_state(const char *name);
+bool name_suggests_row_number(const char *name);
+bool name_suggests_count(const char *name);
+bool name_suggests_identity(const char *name,
+                            bool holds_text); /* of a device, a file or a person */
+bool name_suggests_remark(const char *name);
+bool name_suggests_state(const char *name);
 
 #endif

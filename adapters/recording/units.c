@@ -102,9 +102,10 @@ bool unit_is_known(Text unit)
         return true;
     if (!slash)
         return false;
-    Text above = {unit.data, (size_t)(slash - unit.data)}, below = text_after(unit, above.size + 1);
-    return (text_equals(above, "1") || unit_is_known(above)) &&
-           !memchr(below.data, '/', below.size) && unit_is_known(below);
+    Text numerator = {unit.data, (size_t)(slash - unit.data)},
+         denominator = text_after(unit, numerator.size + 1);
+    return (text_equals(numerator, "1") || unit_is_known(numerator)) &&
+           !memchr(denominator.data, '/', denominator.size) && unit_is_known(denominator);
 }
 
 static bool are_same(Text a, Text b)

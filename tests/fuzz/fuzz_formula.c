@@ -7,9 +7,9 @@
 
 static double value_with(Formula *formula, double input)
 {
-    size_t *places = allocate(formula_inputs(formula)->count + 1, sizeof *places);
-    double value = formula_value(formula, &input, places);
-    free(places);
+    size_t *columns = allocate(formula_inputs(formula)->count + 1, sizeof *columns);
+    double value = formula_value(formula, &input, columns);
+    free(columns);
     return value;
 }
 

@@ -10,7 +10,7 @@ static const char CONFIG[] = "reference: &keys {udp: 127.0.0.1:1, max_gap: 5, bu
                              "  - {name: held, signals: {a: {tolerance: 1, relative: 1%%}}, "
                              "time_tolerance: 0, interpolation: hold, from: 1}\n";
 
-static int64_t take_alarm(void *context, const AlarmEvent *event)
+static int64_t receive_alarm(void *context, const AlarmEvent *event)
 {
     (void)context;
     json_t *json = alarm_json(event, 1, 0);
@@ -44,7 +44,7 @@ void fuzz_messages(const char *const *keys, size_t count, const uint8_t *data, s
     config_init(&config);
     require(config_parse(&config, "fuzz", text_of(text), CONFIG_LIVE, &problem));
     Fleet *fleet = fleet_create(&config, -1, &problem);
-    fleet_open(fleet, (CheckListener){.alarm = take_alarm}, 0, &problem);
+    fleet_open(fleet, (CheckListener){.alarm = receive_alarm}, 0, &problem);
     require(fleet != NULL);
     Router *router = router_create(fleet);
     send_all(fleet, router, (Text){(const char *)data + 1, size - 1});

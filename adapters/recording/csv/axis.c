@@ -6,11 +6,11 @@
 #include "date_order.h"
 
 typedef struct {
-    Dialect *dialect;
-    AxisRequest request;
+    CsvDialect *dialect;
+    TimeAxisRequest request;
     Contents *contents;
     size_t first; /* the first column that is no run, setting or padding */
-} Search;
+} AxisSearch;
 
 /* The columns that pass a test. */
 typedef struct {
@@ -18,14 +18,14 @@ typedef struct {
     Listing names;
 } Candidates;
 
-bool column_is_counter(const Column *column)
+bool column_is_counter(const CsvColumn *column)
 {
     return column->numbers > 1 && column->steps_of_one + 1 == column->numbers &&
            !column->has_fraction;
 }
 
 /* As its channel is called. */
-static Excerpt label_of(const Search *search, const Column *column)
+static Excerpt label_of(const AxisSearch *search, const CsvColumn *column)
 {
     Excerpt label = text_excerpt(text_of(column->name));
     if (column->name[0] == '\0')
@@ -33,56 +33,56 @@ static Excerpt label_of(const Search *search, const Column *column)
     return label;
 }
 
-static TimeSaid said_of(const Column *column)
+static TimeHint time_hint_of(const CsvColumn *column)
 {
     return column->times > column->texts + column->numbers
-               ? TIME_SAID
-               : name_says_time(column->name, column->unit);
+               ? TIME_HINT_CLEAR
+               : name_time_hint(column->name, column->unit);
 }
 
-static bool has_clock_after(const Dialect *dialect, size_t place)
+static bool has_time_of_day_after(const CsvDialect *dialect, size_t index)
 {
-    return dialect->columns[place].parts == CALENDAR_DATE && place + 1 < dialect->column_count &&
-           dialect->columns[place + 1].parts == CALENDAR_CLOCK;
+    return dialect->columns[index].parts == CALENDAR_DATE && index + 1 < dialect->column_count &&
+           dialect->columns[index + 1].parts == CALENDAR_CLOCK;
 }
 
 /* As with sec and nanosec, or 09:30:00 and ms. */
-static bool has_fraction_at(const Dialect *dialect, size_t place, TimeUnit *unit)
+static bool has_fraction_at(const CsvDialect *dialect, size_t index, TimeUnit *unit)
 {
-    if (place >= dialect->column_count)
+    if (index >= dialect->column_count)
         return false;
-    const Column *whole = &dialect->columns[place - 1], *rest = whole + 1;
+    const CsvColumn *whole = &dialect->columns[index - 1], *rest = whole + 1;
     return !whole->has_fraction && whole->rises + 1 < dialect->rows && rest->numbers > 0 &&
-           name_says_time(rest->name, rest->unit) == TIME_SAID &&
-           name_says_time_unit(rest->name, unit) && unit->per_second > 1 && rest->least >= 0 &&
-           rest->most < (double)unit->per_second && rest->falls <= whole->rises &&
+           name_time_hint(rest->name, rest->unit) == TIME_HINT_CLEAR &&
+           name_time_unit(rest->name, unit) && unit->per_second > 1 && rest->min >= 0 &&
+           rest->max < (double)unit->per_second && rest->falls <= whole->rises &&
            (rest->falls > 0 || whole->rises == 0);
 }
 
-static bool is_filled(const Search *search, const Column *column)
+static bool is_filled(const AxisSearch *search, const CsvColumn *column)
 {
     return 2 * (column->numbers + column->quantities + column->times) > search->dialect->rows;
 }
 
-static bool advances(const Search *search, size_t place)
+static bool advances(const AxisSearch *search, size_t index)
 {
-    const Column *column = &search->dialect->columns[place];
-    column += has_clock_after(search->dialect, place);
+    const CsvColumn *column = &search->dialect->columns[index];
+    column += has_time_of_day_after(search->dialect, index);
     bool may_fall = search->request.run != NO_NAME || column->times > 0;
     return is_filled(search, column) && (column->falls == 0 || may_fall) &&
            (column->rises > 0 || search->dialect->rows == 1);
 }
 
 /* Most rows have a stamp of their own. */
-static bool is_fine(const Search *search, size_t place)
+static bool is_fine_grained(const AxisSearch *search, size_t index)
 {
-    place += has_clock_after(search->dialect, place);
-    return (advances(search, place) &&
-            2 * search->dialect->columns[place].rises + 2 >= search->dialect->rows) ||
-           has_fraction_at(search->dialect, place + 1, &(TimeUnit){0});
+    index += has_time_of_day_after(search->dialect, index);
+    return (advances(search, index) &&
+            2 * search->dialect->columns[index].rises + 2 >= search->dialect->rows) ||
+           has_fraction_at(search->dialect, index + 1, &(TimeUnit){0});
 }
 
-static bool is_plainly_no_time(const Column *column)
+static bool is_other_quantity(const CsvColumn *column)
 {
     Text unit;
     name_without_unit(column->name, &unit);
@@ -90,38 +90,41 @@ static bool is_plainly_no_time(const Column *column)
                          : text_of(column->cell_unit ? column->cell_unit
                                    : column->unit    ? column->unit
                                                      : "");
-    return said_of(column) == TIME_NOT_SAID && unit_is_known(unit) &&
+    return time_hint_of(column) == TIME_HINT_NONE && unit_is_known(unit) &&
            !time_unit_read(unit, &(TimeUnit){0});
 }
 
-static bool is_fine_clock(const Search *search, size_t place)
+static bool is_fine_grained_time(const AxisSearch *search, size_t index)
 {
-    return said_of(&search->dialect->columns[place]) == TIME_SAID && is_fine(search, place);
+    return time_hint_of(&search->dialect->columns[index]) == TIME_HINT_CLEAR &&
+           is_fine_grained(search, index);
 }
 
-static bool is_clock(const Search *search, size_t place)
+static bool is_clear_time(const AxisSearch *search, size_t index)
 {
-    return said_of(&search->dialect->columns[place]) == TIME_SAID && advances(search, place);
+    return time_hint_of(&search->dialect->columns[index]) == TIME_HINT_CLEAR &&
+           advances(search, index);
 }
 
-static bool is_hinted_clock(const Search *search, size_t place)
+static bool is_hinted_time(const AxisSearch *search, size_t index)
 {
-    const Column *column = &search->dialect->columns[place],
-                 *first = &search->dialect->columns[search->first];
+    const CsvColumn *column = &search->dialect->columns[index],
+                    *first = &search->dialect->columns[search->first];
     /* A temperature is the likelier T, while anything else can serve. */
     bool is_temperature = strcmp(column->name, "T") == 0 && first->name[0] != '\0' &&
-                          place != search->first && advances(search, search->first);
-    return said_of(column) != TIME_NOT_SAID && advances(search, place) && !is_temperature;
+                          index != search->first && advances(search, search->first);
+    return time_hint_of(column) != TIME_HINT_NONE && advances(search, index) && !is_temperature;
 }
 
-static bool could_be_clock(const Search *search, size_t place)
+static bool could_be_time(const AxisSearch *search, size_t index)
 {
-    const Column *column = &search->dialect->columns[place];
-    return advances(search, place) && column->rises + 1 >= search->dialect->rows &&
-           !is_plainly_no_time(column);
+    const CsvColumn *column = &search->dialect->columns[index];
+    return advances(search, index) && column->rises + 1 >= search->dialect->rows &&
+           !is_other_quantity(column);
 }
 
-static Candidates find(const Search *search, bool (*passes)(const Search *, size_t), size_t except)
+static Candidates find_candidates(const AxisSearch *search,
+                                  bool (*passes)(const AxisSearch *, size_t), size_t except)
 {
     Candidates found = {.first = NO_NAME};
     Names names = {0};
@@ -139,95 +142,95 @@ static Candidates find(const Search *search, bool (*passes)(const Search *, size
 }
 
 /* For a column whose name does not say that it is the time. */
-static size_t settle_for(const Search *search, size_t place)
+static size_t accept_guess(const AxisSearch *search, size_t index)
 {
-    const Column *column = &search->dialect->columns[place];
-    bool is_hinted = said_of(column) != TIME_NOT_SAID;
-    Candidates others = find(search, is_hinted ? is_hinted_clock : could_be_clock, place);
-    bool is_usual = place == search->first &&
+    const CsvColumn *column = &search->dialect->columns[index];
+    bool is_hinted = time_hint_of(column) != TIME_HINT_NONE;
+    Candidates others = find_candidates(search, is_hinted ? is_hinted_time : could_be_time, index);
+    bool is_usual = index == search->first &&
                     (!search->dialect->header || text_is_one_of(text_of(column->name), "x"));
     if (is_usual || (is_hinted && others.count == 0))
-        return place;
-    const char *what = is_hinted                    ? "though another may be meant"
-                       : column_is_counter(column)  ? "as seconds, though it only counts the rows"
-                       : is_plainly_no_time(column) ? "though it is plainly something else"
-                                                    : "though nothing says that it is one";
+        return index;
+    const char *what = is_hinted                   ? "though another may be meant"
+                       : column_is_counter(column) ? "as seconds, though it only counts the rows"
+                       : is_other_quantity(column) ? "though it is plainly something else"
+                                                   : "though nothing says that it is one";
     contents_warn(
         search->contents,
         "\"%s\" is taken as the time and is not compared, %s; name the column of time with "
         "--time%s%s%s, or give --period if there is none",
         label_of(search, column).text, what, others.count > 0 ? " (it could be " : "",
         others.count > 0 ? others.names.text : "", others.count > 0 ? ")" : "");
-    return place;
+    return index;
 }
 
 /* The first that its name or its dates show to be a time, unless a finer one follows. */
-static size_t find_named_time(const Search *search)
+static size_t find_named_time(const AxisSearch *search)
 {
-    const Column *first = &search->dialect->columns[search->first];
-    bool is_first_named = said_of(first) >= TIME_INITIAL && column_filled(first) > 0;
+    const CsvColumn *first = &search->dialect->columns[search->first];
+    bool is_first_named = time_hint_of(first) >= TIME_HINT_LETTER && column_filled(first) > 0;
     if (is_first_named && strcmp(first->name, "T") != 0 &&
-        (is_fine(search, search->first) || first->falls > 0))
+        (is_fine_grained(search, search->first) || first->falls > 0))
         return search->first;
-    if (search->request.hinted != NO_NAME && advances(search, search->request.hinted) &&
-        (!is_first_named || search->request.hinted == search->first))
-        return search->request.hinted;
-    Candidates fine = find(search, is_fine_clock, NO_NAME);
+    if (search->request.preferred != NO_NAME && advances(search, search->request.preferred) &&
+        (!is_first_named || search->request.preferred == search->first))
+        return search->request.preferred;
+    Candidates fine = find_candidates(search, is_fine_grained_time, NO_NAME);
     if (fine.count > 0)
         return fine.first;
     return is_first_named && advances(search, search->first)
                ? search->first
-               : find(search, is_clock, NO_NAME).first;
+               : find_candidates(search, is_clear_time, NO_NAME).first;
 }
 
 /* NO_NAME if the rows are spaced by a setting. */
-static bool guess_time(const Search *search, size_t *place, Problem *problem)
+static bool guess_time(const AxisSearch *search, size_t *index, Problem *problem)
 {
-    const Column *first = &search->dialect->columns[search->first];
-    if ((*place = find_named_time(search)) != NO_NAME)
+    const CsvColumn *first = &search->dialect->columns[search->first];
+    if ((*index = find_named_time(search)) != NO_NAME)
         return true;
-    Candidates hinted = find(search, is_hinted_clock, NO_NAME);
+    Candidates hinted = find_candidates(search, is_hinted_time, NO_NAME);
     bool is_first_likely =
-        advances(search, search->first) && !column_is_counter(first) && !is_plainly_no_time(first);
+        advances(search, search->first) && !column_is_counter(first) && !is_other_quantity(first);
     if (is_first_likely || hinted.count > 0) {
-        *place = settle_for(search, is_first_likely ? search->first : hinted.first);
+        *index = accept_guess(search, is_first_likely ? search->first : hinted.first);
         return true;
     }
     if (search->dialect->spacing.period > 0)
         return true;
-    Candidates rising = find(search, could_be_clock, NO_NAME);
-    if (said_of(first) >= TIME_INITIAL && column_filled(first) > 0)
-        *place = search->first;
+    Candidates rising = find_candidates(search, could_be_time, NO_NAME);
+    if (time_hint_of(first) >= TIME_HINT_LETTER && column_filled(first) > 0)
+        *index = search->first;
     else if (is_filled(search, first) && (!column_is_constant(first) || search->dialect->rows == 1))
-        *place = settle_for(search, search->first);
+        *index = accept_guess(search, search->first);
     else if (rising.count == 1)
-        *place = settle_for(search, rising.first);
-    return *place != NO_NAME ||
+        *index = accept_guess(search, rising.first);
+    return *index != NO_NAME ||
            FAIL(problem,
                 "%s: it is not clear which column is the time: \"%s\" is not, and those that rise "
                 "are: %s; name it with --time, or give --period if there is none",
                 search->contents->file, label_of(search, first).text, rising.names.text);
 }
 
-static bool read_stated_unit(const Column *column, TimeUnit *unit)
+static bool read_stated_unit(const CsvColumn *column, TimeUnit *unit)
 {
     const char *suffix = strrchr(column->name, '_');
-    return (said_of(column) != TIME_NOT_SAID && name_says_time_unit(column->name, unit)) ||
+    return (time_hint_of(column) != TIME_HINT_NONE && name_time_unit(column->name, unit)) ||
            (column->unit && time_unit_read(text_of(column->unit), unit)) ||
            (column->cell_unit && time_unit_read(text_of(column->cell_unit), unit)) ||
            time_unit_read(text_of(suffix ? suffix + 1 : column->name), unit);
 }
 
 /* Spreadsheets count days from 1900. */
-static bool looks_like_spreadsheet_dates(const Column *column)
+static bool looks_like_spreadsheet_dates(const CsvColumn *column)
 {
     enum { YEAR_2000 = 36526, YEAR_2050 = 54789 };
     return column->has_fraction && column->first >= YEAR_2000 && column->last < YEAR_2050;
 }
 
-static TimeUnit choose_unit(const Search *search, const Column *column)
+static TimeUnit choose_unit(const AxisSearch *search, const CsvColumn *column)
 {
-    TimeUnit unit = search->request.unit, hint = search->request.options->stream_unit;
+    TimeUnit unit = search->request.unit, stream_unit = search->request.options->stream_unit;
     if (unit.per_second != 0 || read_stated_unit(column, &unit))
         return unit;
     Text stated;
@@ -241,14 +244,15 @@ static TimeUnit choose_unit(const Search *search, const Column *column)
     if (unit.per_second != 0)
         return unit;
     /* Stamps in a small unit are at least one apart. */
-    bool fits_hint = hint.per_second > 1 && column->last - column->first >= (double)column->rises;
-    if (hint.per_second > 1)
+    bool fits_stream_unit =
+        stream_unit.per_second > 1 && column->last - column->first >= (double)column->rises;
+    if (stream_unit.per_second > 1)
         contents_warn(search->contents,
                       "\"%s\" states no unit, and is read in %s the config's `time_unit`; "
                       "--time-unit says otherwise",
                       label_of(search, column).text,
-                      fits_hint ? "that of" : "seconds, since it does not fit");
-    else if (said_of(column) != TIME_NOT_SAID && stated.size > 0 &&
+                      fits_stream_unit ? "that of" : "seconds, since it does not fit");
+    else if (time_hint_of(column) != TIME_HINT_NONE && stated.size > 0 &&
              !text_is_one_of(stated, "-|utc|gmt|unix|epoch"))
         contents_warn(search->contents,
                       "\"%s\" is read in seconds, since \"%s\" is no known unit of time; "
@@ -259,22 +263,22 @@ static TimeUnit choose_unit(const Search *search, const Column *column)
             search->contents,
             "\"%s\" is read in seconds; if it holds a spreadsheet's dates, give --time-unit d",
             label_of(search, column).text);
-    return fits_hint ? hint : ONE_SECOND;
+    return fits_stream_unit ? stream_unit : ONE_SECOND;
 }
 
-static bool use_column(Axis *axis, const Search *search, Problem *problem)
+static bool use_column(TimeAxis *axis, const AxisSearch *search, Problem *problem)
 {
-    Dialect *dialect = search->dialect;
-    const Column *column = &dialect->columns[axis->time];
+    CsvDialect *dialect = search->dialect;
+    const CsvColumn *column = &dialect->columns[axis->time];
     axis->run = axis->run == axis->time ? NO_NAME : axis->run;
-    axis->clock = has_clock_after(dialect, axis->time) ? axis->time + 1 : NO_NAME;
-    size_t after = axis->time + 1 + (axis->clock != NO_NAME);
+    axis->time_of_day = has_time_of_day_after(dialect, axis->time) ? axis->time + 1 : NO_NAME;
+    size_t after = axis->time + 1 + (axis->time_of_day != NO_NAME);
     axis->fraction = has_fraction_at(dialect, after, &axis->fraction_unit) ? after : NO_NAME;
     bool has_dates = column->times > column->numbers;
     axis->unit = has_dates ? ONE_SECOND : choose_unit(search, column);
     contents_set_time(search->contents, label_of(search, column).text,
                       has_dates ? "calendar time" : time_unit_text(axis->unit).text);
-    if (!column->dates.is_needed || !has_dates)
+    if (!column->dates.has_dates || !has_dates)
         return true;
     dialect->notation.date_order = date_evidence_order(&column->dates);
     return dialect->notation.date_order != DATE_UNKNOWN ||
@@ -284,16 +288,16 @@ static bool use_column(Axis *axis, const Search *search, Problem *problem)
                 search->contents->file, dialect->data_line, column->name);
 }
 
-static bool use_period(Axis *axis, const Search *search, Problem *problem)
+static bool use_period(TimeAxis *axis, const AxisSearch *search, Problem *problem)
 {
-    const Spacing *spacing = &search->dialect->spacing;
-    const Column *first = &search->dialect->columns[search->first];
+    const RowSpacing *spacing = &search->dialect->spacing;
+    const CsvColumn *first = &search->dialect->columns[search->first];
     double given = search->request.options->period;
     axis->period = given > 0 ? given : spacing->period;
     axis->start = given > 0 ? 0 : spacing->start;
-    if (given == 0 && column_is_counter(first) && !is_plainly_no_time(first) && first->first <= 1 &&
+    if (given == 0 && column_is_counter(first) && !is_other_quantity(first) && first->first <= 1 &&
         first->first >= 0) {
-        axis->index = search->first;
+        axis->row_counter = search->first;
         axis->start -= first->first * axis->period;
     }
     Problem source;
@@ -307,20 +311,19 @@ static bool use_period(Axis *axis, const Search *search, Problem *problem)
                 search->contents->file, spacing->key.text);
 }
 
-static bool is_passed_over(const Column *column, const Dialect *dialect)
+static bool is_skipped(const CsvColumn *column, const CsvDialect *dialect)
 {
     return column->is_setting || (!dialect->header && column_filled(column) == 0);
 }
 
-bool axis_find(Axis *axis, Dialect *dialect, AxisRequest request, Contents *contents,
-               Problem *problem)
+bool time_axis_find(TimeAxis *axis, CsvDialect *dialect, TimeAxisRequest request,
+                    Contents *contents, Problem *problem)
 {
-    Search search = {dialect, request, contents, 0};
-    while (
-        search.first + 1 < dialect->column_count &&
-        (search.first == request.run || is_passed_over(&dialect->columns[search.first], dialect)))
+    AxisSearch search = {dialect, request, contents, 0};
+    while (search.first + 1 < dialect->column_count &&
+           (search.first == request.run || is_skipped(&dialect->columns[search.first], dialect)))
         search.first++;
-    *axis = (Axis){request.named, NO_NAME, NO_NAME, NO_NAME, .run = request.run};
+    *axis = (TimeAxis){request.named, NO_NAME, NO_NAME, NO_NAME, .run = request.run};
     if (request.options->period > 0)
         axis->time = NO_NAME;
     else if (dialect->column_count == 1 && dialect->spacing.period == 0)

@@ -9,27 +9,27 @@
 /* Columns, each of which may be NO_NAME. With none for time, rows are a period apart. */
 typedef struct {
     size_t time;
-    size_t clock;    /* if a date and a time of day are apart, the second */
-    size_t fraction; /* if whole seconds and the rest are apart, the second */
-    size_t index;    /* that counts the periods */
+    size_t time_of_day; /* if a date and a time of day are apart, the second */
+    size_t fraction;    /* if whole seconds and the rest are apart, the second */
+    size_t row_counter; /* that counts the periods */
     size_t run;
     TimeUnit unit, fraction_unit;
     double period, start;
-} Axis;
+} TimeAxis;
 
 /* `named` and `run` are the columns that the options name, and `hinted` the one that they prefer.
  * Settles the dialect's order of dates, and tells the contents what it chose and what is unclear.
  */
 typedef struct {
     const ReadOptions *options;
-    size_t named, hinted, run;
+    size_t named, preferred, run;
     TimeUnit unit; /* if it is given */
-} AxisRequest;
+} TimeAxisRequest;
 
-bool axis_find(Axis *axis, Dialect *dialect, AxisRequest request, Contents *contents,
-               Problem *problem);
+bool time_axis_find(TimeAxis *axis, CsvDialect *dialect, TimeAxisRequest request,
+                    Contents *contents, Problem *problem);
 
 /* It goes up by one from each row to the next. */
-bool column_is_counter(const Column *column);
+bool column_is_counter(const CsvColumn *column);
 
 #endif

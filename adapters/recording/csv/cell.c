@@ -6,10 +6,10 @@
 #include "adapters/recording/units.h"
 #include "adapters/sample/literal.h"
 
-enum { LONGEST_CELL = 400, LONGEST_UNIT = 16, GROUP = 3 };
+enum { MAX_CELL_BYTES = 400, MAX_UNIT_BYTES = 16, DIGITS_PER_GROUP = 3 };
 
 /* Writes the cell in ASCII, with an apostrophe for each blank that might group digits. */
-static bool normalise(Text text, char plain[LONGEST_CELL + NUMBER_PADDING])
+static bool normalise(Text text, char plain[MAX_CELL_BYTES + NUMBER_PADDING])
 {
     static const struct {
         const char *written;
@@ -17,7 +17,7 @@ static bool normalise(Text text, char plain[LONGEST_CELL + NUMBER_PADDING])
     } SIGNS[] = {{"\xE2\x88\x92", '-'},  {"\xE2\x80\x93", '-'}, {" ", '\''},
                  {"\xC2\xA0", '\''},     {"\xA0", '\''},        {"\xE2\x80\xAF", '\''},
                  {"\xE2\x80\x89", '\''}, {"\xE2\x80\x99", '\''}};
-    if (text.size >= LONGEST_CELL)
+    if (text.size >= MAX_CELL_BYTES)
         return false;
     while (text.size > 0) {
         unsigned char first = (unsigned char)text.data[0];
@@ -37,14 +37,14 @@ static bool normalise(Text text, char plain[LONGEST_CELL + NUMBER_PADDING])
 /* The separators in a number such as 12,345,678, and where its whole part ends. */
 static size_t count_groups(const char *digits, const char **end)
 {
-    size_t lead = strspn(digits, "0123456789"), groups = 0;
-    char separator = digits[lead];
-    *end = digits + lead;
-    if (lead == 0 || lead > GROUP || digits[0] == '0' || separator == '\0' ||
-        !strchr(".,'", separator))
+    size_t leading_digits = strspn(digits, "0123456789"), groups = 0;
+    char separator = digits[leading_digits];
+    *end = digits + leading_digits;
+    if (leading_digits == 0 || leading_digits > DIGITS_PER_GROUP || digits[0] == '0' ||
+        separator == '\0' || !strchr(".,'", separator))
         return 0;
-    for (; **end == separator && strspn(*end + 1, "0123456789") == GROUP; groups++)
-        *end += 1 + GROUP;
+    for (; **end == separator && strspn(*end + 1, "0123456789") == DIGITS_PER_GROUP; groups++)
+        *end += 1 + DIGITS_PER_GROUP;
     return groups;
 }
 
@@ -58,9 +58,9 @@ static void remove_all(char *string, char unwanted)
     *kept = '\0';
 }
 
-static Cell read_number(char *plain, Notation notation)
+static CsvCell read_number(char *plain, CellNotation notation)
 {
-    Cell cell = {.kind = CELL_NUMBER};
+    CsvCell cell = {.kind = CELL_NUMBER};
     const char *digits = plain + (*plain == '-' || *plain == '+'), *after = NULL;
     size_t groups = count_groups(digits, &after);
     char separator = digits[strspn(digits, "0123456789")];
@@ -81,10 +81,11 @@ static Cell read_number(char *plain, Notation notation)
     return cell;
 }
 
-static Cell read_scalar(Text text, Notation notation)
+static CsvCell read_scalar(Text text, CellNotation notation)
 {
-    char plain[LONGEST_CELL + NUMBER_PADDING];
-    Cell cell = normalise(text, plain) ? read_number(plain, notation) : (Cell){.kind = CELL_TEXT};
+    char plain[MAX_CELL_BYTES + NUMBER_PADDING];
+    CsvCell cell =
+        normalise(text, plain) ? read_number(plain, notation) : (CsvCell){.kind = CELL_TEXT};
     if (cell.kind == CELL_TEXT && literal_parse(text, &cell.value))
         cell.kind = CELL_NUMBER;
     return cell;
@@ -95,7 +96,7 @@ static bool is_among(char character, const char *characters)
     return character != '\0' && strchr(characters, character);
 }
 
-static const char *list_separators(Text text, Notation notation)
+static const char *list_separators(Text text, CellNotation notation)
 {
     for (size_t k = 0; notation.mark == ',' && k < text.size; k++) {
         if (is_among(text.data[k], " ;|") && (k == 0 || text.data[k - 1] != ','))
@@ -115,40 +116,40 @@ static Text take_element(Text *list, const char *separators)
     return element;
 }
 
-Text cell_element(Text text, Notation notation, size_t place)
+Text cell_element(Text text, CellNotation notation, size_t index)
 {
     const char *separators = list_separators(text, notation);
     Text element = take_element(&text, separators);
-    for (; place > 0; place--)
+    for (; index > 0; index--)
         element = take_element(&text, separators);
     return element;
 }
 
 /* 0 if it is no list. (1.5) is none, since it may be an accountant's -1.5. */
-static size_t count_elements(Text text, Notation notation)
+static size_t count_elements(Text text, CellNotation notation)
 {
     const char *separators = list_separators(text, notation);
-    size_t count = 0, least = text.data[0] == '[' ? 1 : 2;
+    size_t count = 0, min_count = text.data[0] == '[' ? 1 : 2;
     for (Text element; (element = take_element(&text, separators)).size > 0; count++) {
         if (read_scalar(element, notation).kind == CELL_TEXT)
             return 0;
     }
-    return count >= least ? count : 0;
+    return count >= min_count ? count : 0;
 }
 
-static Cell read_time(Text text, DateOrder order)
+static CsvCell read_time(Text text, DateOrder order)
 {
-    Cell cell = {.kind = CELL_TIME};
+    CsvCell cell = {.kind = CELL_TIME};
     cell.parts = timestamp_parse_in_order(text, order, &cell.timestamp);
     cell.needs_order = cell.parts == CALENDAR_NONE;
     for (DateOrder tried = DATE_DMY; order == DATE_UNKNOWN && !cell.parts && tried < DATE_ORDERS;
          tried++)
         cell.parts = timestamp_parse_in_order(text, tried, &cell.timestamp);
-    return cell.parts != CALENDAR_NONE ? cell : (Cell){.kind = CELL_TEXT};
+    return cell.parts != CALENDAR_NONE ? cell : (CsvCell){.kind = CELL_TEXT};
 }
 
 /* With no blank before it, a unit must be a known one or a bare prefix, as in 3.3V and 10k. */
-static Cell read_quantity(Text text, Notation notation)
+static CsvCell read_quantity(Text text, CellNotation notation)
 {
     size_t size = 0;
     while (size < text.size && (is_digit(text.data[size]) || is_among(text.data[size], "+-.,") ||
@@ -156,24 +157,24 @@ static Cell read_quantity(Text text, Notation notation)
                                  is_among(text.data[size + 1], "+-0123456789"))))
         size++;
     Text rest = text_after(text, size), unit = text_trim(rest), bare = unit_without_prefix(unit);
-    bool is_word = unit.size > 0 && unit.size <= LONGEST_UNIT &&
+    bool is_word = unit.size > 0 && unit.size <= MAX_UNIT_BYTES &&
                    !memchr(unit.data, ' ', unit.size) && !is_among(unit.data[0], "+-.,0123456789");
     if (size == 0 || !is_word ||
         (unit.data == rest.data && !unit_is_known(unit) && !(bare.data && bare.size == 0)))
-        return (Cell){.kind = CELL_TEXT};
-    Cell cell = read_scalar((Text){text.data, size}, notation);
+        return (CsvCell){.kind = CELL_TEXT};
+    CsvCell cell = read_scalar((Text){text.data, size}, notation);
     cell.kind = cell.kind == CELL_NUMBER ? CELL_QUANTITY : cell.kind;
     cell.unit = unit;
     return cell;
 }
 
-Cell cell_read(Text text, Notation notation)
+CsvCell cell_read(Text text, CellNotation notation)
 {
     if (text.size == 0)
-        return (Cell){.kind = CELL_EMPTY};
-    Cell cell = read_scalar(text, notation);
+        return (CsvCell){.kind = CELL_EMPTY};
+    CsvCell cell = read_scalar(text, notation);
     if (cell.kind == CELL_TEXT && literal_is_blank(text))
-        return (Cell){.kind = CELL_EMPTY};
+        return (CsvCell){.kind = CELL_EMPTY};
     if (cell.kind == CELL_TEXT)
         cell = read_time(text, notation.date_order);
     if (cell.kind == CELL_TEXT && (cell.count = count_elements(text, notation)) > 0)
@@ -181,7 +182,7 @@ Cell cell_read(Text text, Notation notation)
     return cell.kind == CELL_TEXT ? read_quantity(text, notation) : cell;
 }
 
-size_t cell_tail(Text text)
+size_t cell_fraction_size(Text text)
 {
     size_t size = 0;
     while (size < text.size && !is_among(text.data[text.size - 1 - size], ".,"))
@@ -191,9 +192,9 @@ size_t cell_tail(Text text)
 
 Timestamp cell_number_timestamp(Text text, double value, int64_t per_second)
 {
-    Timestamp blurred = {0, value, per_second}, exact = {0, 0, per_second};
+    Timestamp rounded = {0, value, per_second}, exact = {0, 0, per_second};
     if (!(value >= 1e6 && value < 0x1p62))
-        return blurred;
+        return rounded;
     bool in_fraction = false;
     for (size_t k = 0; k < text.size; k++) {
         char character = text.data[k];
@@ -204,7 +205,7 @@ Timestamp cell_number_timestamp(Text text, double value, int64_t per_second)
             exact.ticks = exact.ticks * 10 + (character - '0');
             exact.per_second *= in_fraction ? 10 : 1;
         } else if (is_kept || character != '0') {
-            return blurred;
+            return rounded;
         }
     }
     return exact;

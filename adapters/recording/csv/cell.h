@@ -23,22 +23,22 @@ typedef struct {
     CalendarParts parts;
     Timestamp timestamp; /* of a CELL_TIME */
     bool needs_order;    /* it is a date in some order, and the notation has none */
-} Cell;
+} CsvCell;
 
 /* How a file writes its cells. Zero is valid while that is not known. */
 typedef struct {
     char mark;
     bool is_mark_certain; /* so that the other of point and comma can only group digits */
     DateOrder date_order;
-} Notation;
+} CellNotation;
 
-Cell cell_read(Text text, Notation notation);
+CsvCell cell_read(Text text, CellNotation notation);
 
 /* The element at this place of a list, from 0; empty past its end. A number is a list of one. */
-Text cell_element(Text text, Notation notation, size_t place);
+Text cell_element(Text text, CellNotation notation, size_t index);
 
 /* How many characters there are from the decimal mark on. */
-size_t cell_tail(Text text);
+size_t cell_fraction_size(Text text);
 
 /* A number as a stamp, keeping every digit of a large one. */
 Timestamp cell_number_timestamp(Text text, double value, int64_t per_second);

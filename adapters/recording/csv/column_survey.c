@@ -8,41 +8,41 @@
 #include "records.h"
 #include "row_shape.h"
 
-enum { MAX_WORDS = 100, CELLS_TO_TELL = 32, BLANKS_IN_SENTENCE = 2, DIGITS_IN_SERIAL = 3 };
+enum { MAX_WORDS = 100, MIN_CELLS_TO_JUDGE = 32, SPACES_IN_SENTENCE = 2, DIGITS_IN_SERIAL = 3 };
 
-static size_t count_where(Text text, bool (*holds)(char))
+static size_t count_where(Text text, bool (*matches)(char))
 {
     size_t count = 0;
     for (size_t k = 0; k < text.size; k++)
-        count += holds(text.data[k]);
+        count += matches(text.data[k]);
     return count;
 }
 
-static bool is_blank(char character)
+static bool is_space(char character)
 {
     return character == ' ' || is_line_end(character);
 }
 
-static void note_value(Column *column, double value)
+static void note_value(CsvColumn *column, double value)
 {
     if (isnan(value))
         return;
     if (isnan(column->first))
-        column->first = column->last = column->least = column->most = value;
+        column->first = column->last = column->min = column->max = value;
     column->rises += value > column->last;
     column->falls += value < column->last;
     column->steps_of_one += value == column->last + 1;
     column->has_fraction |= value != floor(value);
-    column->least = fmin(column->least, value);
-    column->most = fmax(column->most, value);
+    column->min = fmin(column->min, value);
+    column->max = fmax(column->max, value);
     column->sum += value;
     column->last = value;
 }
 
 /* Where prefixes vary, as in 980 mV and 1.02 V, the column's unit has none. */
-static void note_unit(Column *column, Text unit)
+static void note_unit(CsvColumn *column, Text unit)
 {
-    column->has_odd_unit |= !unit_is_known(unit);
+    column->has_unknown_unit |= !unit_is_known(unit);
     if (!column->cell_unit)
         column->cell_unit = text_copy(unit);
     Text known = text_of(column->cell_unit), bare = unit_without_prefix(known);
@@ -57,18 +57,18 @@ static void note_unit(Column *column, Text unit)
     column->is_prefixed = true;
 }
 
-static void note_word(Column *column, Text text)
+static void note_word(CsvColumn *column, Text text)
 {
     if (column->words.count < MAX_WORDS)
         names_add(&column->words, text_of(text_excerpt(text).text));
-    column->sentences += count_where(text, is_blank) >= BLANKS_IN_SENTENCE;
+    column->sentences += count_where(text, is_space) >= SPACES_IN_SENTENCE;
 }
 
-static void note_cell(Column *column, Text text, Notation notation, size_t row)
+static void note_cell(CsvColumn *column, Text text, CellNotation notation, size_t row)
 {
-    Cell cell = cell_read(text, notation);
+    CsvCell cell = cell_read(text, notation);
     TimeUnit unit;
-    column->says_none |= cell.kind == CELL_EMPTY && text_is_one_of(text, "none");
+    column->has_none |= cell.kind == CELL_EMPTY && text_is_one_of(text, "none");
     if (cell.kind == CELL_EMPTY)
         return;
     column->last_row = row;
@@ -91,29 +91,31 @@ static void note_cell(Column *column, Text text, Notation notation, size_t row)
                                ? timestamp_seconds(timestamp_of_number(cell.value, unit))
                                : cell.value);
     } else {
-        size_t tail = cell_tail(text);
-        column->least_tail =
-            column->numbers++ == 0 || tail < column->least_tail ? tail : column->least_tail;
-        column->spaced += count_where(text, is_blank) > 0;
+        size_t fraction_size = cell_fraction_size(text);
+        column->min_fraction_size =
+            column->numbers++ == 0 || fraction_size < column->min_fraction_size
+                ? fraction_size
+                : column->min_fraction_size;
+        column->spaced += count_where(text, is_space) > 0;
         note_value(column, cell.value);
     }
 }
 
-static bool could_be_row(const Dialect *dialect, const Record *record)
+static bool could_be_row(const CsvDialect *dialect, const CsvRecord *record)
 {
-    Text lead = record_cell(record, dialect->lead);
-    return !record->is_comment &&
-           (cell_holds_data(lead) || (lead.size == 0 && record_count_data(record, SIZE_MAX) > 0));
+    Text leading = record_cell(record, dialect->first_data);
+    return !record->is_comment && (cell_holds_data(leading) ||
+                                   (leading.size == 0 && record_count_data(record, SIZE_MAX) > 0));
 }
 
 typedef struct {
     size_t points, commas;
     bool may_have_commas;
-} Marks;
+} DecimalMarkCounts;
 
-static void count_marks(Marks *marks, Text text)
+static void count_marks(DecimalMarkCounts *marks, Text text)
 {
-    Cell cell = cell_read(text, (Notation){0});
+    CsvCell cell = cell_read(text, (CellNotation){0});
     if (cell.kind == CELL_LIST) {
         marks->points += memchr(text.data, '.', text.size) != NULL;
         marks->may_have_commas |= memchr(text.data, ',', text.size) != NULL;
@@ -124,12 +126,12 @@ static void count_marks(Marks *marks, Text text)
 }
 
 /* Returns the last line of data, so that a footer is not taken for any. */
-static size_t find_mark(Dialect *dialect, RecordScanner *scanner)
+static size_t find_decimal_mark(CsvDialect *dialect, RecordScanner *scanner)
 {
-    Marks marks = {0};
+    DecimalMarkCounts marks = {0};
     size_t last_line = 0;
     while (scanner_advance(scanner)) {
-        const Record *record = &scanner->record;
+        const CsvRecord *record = &scanner->record;
         if (!could_be_row(dialect, record))
             continue;
         last_line = scanner->line;
@@ -144,42 +146,43 @@ static size_t find_mark(Dialect *dialect, RecordScanner *scanner)
     return last_line > 0 ? last_line : SIZE_MAX;
 }
 
-static void survey_start(Dialect *dialect, RecordScanner *scanner, size_t last_line)
+static void survey_start(CsvDialect *dialect, RecordScanner *scanner, size_t last_line)
 {
     /* One short row may be damage, and two are a habit. */
     size_t shortest[2] = {dialect->column_count, dialect->column_count};
-    const Record *record = &scanner->record;
+    const CsvRecord *record = &scanner->record;
     while (scanner_advance(scanner) && scanner->line <= last_line) {
         bool is_header = dialect->header && text_equals(record->whole, dialect->header);
         /* The last line may be cut off in the middle of a cell. */
-        bool is_unended = record->whole.size == scanner->here.size;
+        bool lacks_line_end = record->whole.size == scanner->here.size;
         if (record->is_comment || is_header)
             continue;
         dialect->rows++;
-        size_t cells = record->count - (is_unended && dialect->rows > CELLS_TO_TELL / 4);
+        size_t cells = record->count - (lacks_line_end && dialect->rows > MIN_CELLS_TO_JUDGE / 4);
         for (size_t k = 0; k < cells && k < dialect->column_count; k++)
             note_cell(&dialect->columns[k], record->cells[k], dialect->notation, dialect->rows);
-        size_t count = is_unended ? SIZE_MAX : record->count;
+        size_t count = lacks_line_end ? SIZE_MAX : record->count;
         shortest[1] = count < shortest[0] ? shortest[0] : count < shortest[1] ? count : shortest[1];
         shortest[0] = count < shortest[0] ? count : shortest[0];
     }
-    dialect->least_cells = shortest[1];
-    while (dialect->least_cells > 1 &&
-           column_filled(&dialect->columns[dialect->least_cells - 1]) + 1 < dialect->rows)
-        dialect->least_cells--;
+    dialect->min_cells = shortest[1];
+    while (dialect->min_cells > 1 &&
+           column_filled(&dialect->columns[dialect->min_cells - 1]) + 1 < dialect->rows)
+        dialect->min_cells--;
 }
 
 /* Different words in the first rows only, and beside each its value and perhaps its unit. */
-static void find_settings(Dialect *dialect)
+static void find_settings(CsvDialect *dialect)
 {
-    for (Column *key = dialect->columns, *end = key + dialect->column_count; key + 1 < end; key++) {
+    for (CsvColumn *key = dialect->columns, *end = key + dialect->column_count; key + 1 < end;
+         key++) {
         bool is_key = key->texts > 1 && key->texts == column_filled(key) &&
                       key->words.count == key->texts && key->last_row < dialect->rows &&
                       key->last_row <= 2 * key->texts && key[1].last_row <= key->last_row;
-        for (Column *column = key; is_key && column < end && column < key + 3; column++)
+        for (CsvColumn *column = key; is_key && column < end && column < key + 3; column++)
             column->is_setting |= column->last_row <= key->last_row;
     }
-    for (Column *column = dialect->columns; column < dialect->columns + dialect->column_count;
+    for (CsvColumn *column = dialect->columns; column < dialect->columns + dialect->column_count;
          column++)
         column->is_setting |=
             column_filled(column) == 0 &&
@@ -187,9 +190,9 @@ static void find_settings(Dialect *dialect)
 }
 
 /* Among plain numbers, the m of 980m is a prefix, as circuit simulators write it. */
-static void find_bare_prefixes(Dialect *dialect)
+static void find_bare_prefixes(CsvDialect *dialect)
 {
-    for (Column *column = dialect->columns; column < dialect->columns + dialect->column_count;
+    for (CsvColumn *column = dialect->columns; column < dialect->columns + dialect->column_count;
          column++) {
         Text bare = column->cell_unit ? unit_without_prefix(text_of(column->cell_unit)) : (Text){0};
         if (bare.data && bare.size == 0 && column->numbers > 1)
@@ -197,80 +200,82 @@ static void find_bare_prefixes(Dialect *dialect)
     }
 }
 
-bool column_looks_like_serial(const Column *column)
+bool column_looks_like_serial(const CsvColumn *column)
 {
-    return column->texts > 0 && column->words.count == 1 && !name_says_state(column->name) &&
+    return column->texts > 0 && column->words.count == 1 && !name_suggests_state(column->name) &&
            count_where(text_of(column->words.items[0]), is_digit) >= DIGITS_IN_SERIAL;
 }
 
 /* Whether the rest of the file could change what the column is taken for. */
-static bool is_in_doubt(const Dialect *dialect, size_t place, bool began_empty)
+static bool is_undecided(const CsvDialect *dialect, size_t index, bool began_empty)
 {
-    const Column *column = &dialect->columns[place];
+    const CsvColumn *column = &dialect->columns[index];
     if (!date_evidence_is_final(&column->dates))
         return true;
-    if (column->is_setting || name_says_remark(column->name) ||
-        name_says_identity(column->name, column->texts > 0))
+    if (column->is_setting || name_suggests_remark(column->name) ||
+        name_suggests_identity(column->name, column->texts > 0))
         return false;
     if (began_empty)
-        return column->name[0] != '\0' && column_filled(column) < CELLS_TO_TELL;
+        return column->name[0] != '\0' && column_filled(column) < MIN_CELLS_TO_JUDGE;
     return column_looks_like_serial(column) ||
-           (place == 0 && column->numbers > 0 && column_is_constant(column));
+           (index == 0 && column->numbers > 0 && column_is_constant(column));
 }
 
 typedef struct {
-    size_t place;
+    size_t index;
     bool began_empty;
-} Doubted;
+} UndecidedColumn;
 
-static void settle_doubts(Dialect *dialect, Records *records, Doubted *doubted, size_t count)
+static void read_until_decided(CsvDialect *dialect, RecordStream *stream,
+                               UndecidedColumn *undecided, size_t count)
 {
     Problem ignored; /* whoever reads the rows will meet it too */
-    for (size_t row = 1; count > 0 && records_next(records, &ignored) == READ_ROW; row++) {
-        bool is_new = row > dialect->rows && could_be_row(dialect, &records->record);
+    for (size_t row = 1; count > 0 && record_stream_next(stream, &ignored) == READ_ROW; row++) {
+        bool is_new = row > dialect->rows && could_be_row(dialect, &stream->record);
         for (size_t k = is_new ? count : 0; k-- > 0;) {
-            Text cell = record_cell(&records->record, doubted[k].place);
-            note_cell(&dialect->columns[doubted[k].place], cell, dialect->notation, row);
-            if (row % CELLS_TO_TELL == 0 && cell.size > 0 &&
-                !is_in_doubt(dialect, doubted[k].place, doubted[k].began_empty))
-                doubted[k] = doubted[--count];
+            Text cell = record_cell(&stream->record, undecided[k].index);
+            note_cell(&dialect->columns[undecided[k].index], cell, dialect->notation, row);
+            if (row % MIN_CELLS_TO_JUDGE == 0 && cell.size > 0 &&
+                !is_undecided(dialect, undecided[k].index, undecided[k].began_empty))
+                undecided[k] = undecided[--count];
         }
     }
 }
 
-static void survey_rest(Dialect *dialect, const char *path)
+static void survey_rest(CsvDialect *dialect, const char *path)
 {
-    Doubted *doubted = allocate(dialect->column_count, sizeof *doubted);
+    UndecidedColumn *undecided = allocate(dialect->column_count, sizeof *undecided);
     size_t count = 0;
     for (size_t k = 0; k < dialect->column_count; k++) {
-        doubted[count] = (Doubted){k, column_filled(&dialect->columns[k]) == 0};
-        count += is_in_doubt(dialect, k, doubted[count].began_empty);
+        undecided[count] = (UndecidedColumn){k, column_filled(&dialect->columns[k]) == 0};
+        count += is_undecided(dialect, k, undecided[count].began_empty);
     }
     Problem ignored;
-    Records records = {0};
-    Input *again = count > 0 ? input_open(path, &ignored) : NULL;
-    if (again && input_decode(again, &ignored) && records_start(&records, again, dialect, &ignored))
-        settle_doubts(dialect, &records, doubted, count);
-    records_free(&records);
-    input_close(again);
-    free(doubted);
+    RecordStream stream = {0};
+    FileInput *again = count > 0 ? file_input_open(path, &ignored) : NULL;
+    if (again && file_input_decode(again, &ignored) &&
+        record_stream_start(&stream, again, dialect, &ignored))
+        read_until_decided(dialect, &stream, undecided, count);
+    record_stream_free(&stream);
+    file_input_close(again);
+    free(undecided);
 }
 
-void dialect_survey(Dialect *dialect, Input *input)
+void dialect_survey(CsvDialect *dialect, FileInput *input)
 {
-    const Buffer *text = input_text(input);
+    const Buffer *text = file_input_buffer(input);
     FilePosition data = {text_after((Text){text->data, text->size}, dialect->data_offset),
                          dialect->data_line};
-    RecordScanner scanner = {input_is_at_end(input), .delimiter = dialect->delimiter};
+    RecordScanner scanner = {file_input_is_at_end(input), .delimiter = dialect->delimiter};
     for (size_t k = 0; k < dialect->column_count; k++)
         dialect->columns[k].first = NAN;
     scanner_go_to(&scanner, data);
-    size_t last_line = find_mark(dialect, &scanner);
+    size_t last_line = find_decimal_mark(dialect, &scanner);
     scanner_go_to(&scanner, data);
     survey_start(dialect, &scanner, last_line);
     record_free(&scanner.record);
     find_settings(dialect);
     find_bare_prefixes(dialect);
-    if (!input_is_at_end(input) && input_can_be_reopened(input))
-        survey_rest(dialect, input_name(input));
+    if (!file_input_is_at_end(input) && file_input_can_be_reopened(input))
+        survey_rest(dialect, file_input_name(input));
 }

@@ -7,9 +7,9 @@
 
 /* From the text that the input has read. Where that leaves a doubt, and the input can be opened
  * again, it reads on until the doubt is settled. */
-void dialect_survey(Dialect *dialect, Input *input);
+void dialect_survey(CsvDialect *dialect, FileInput *input);
 
 /* It has one text, and that looks like a serial number. */
-bool column_looks_like_serial(const Column *column);
+bool column_looks_like_serial(const CsvColumn *column);
 
 #endif

@@ -8,11 +8,11 @@
 typedef struct {
     size_t column;
     size_t element, elements; /* its place in a list, and their number; or 0 and 0 */
-    size_t clock;             /* the column of time that it has to itself, or NO_NAME */
-} Origin;
+    size_t own_time;          /* the column of time that it has to itself, or NO_NAME */
+} ChannelSource;
 
 /* Fills the contents and the axis. Returns an origin for each channel, for the caller to free. */
-Origin *columns_to_channels(Dialect *dialect, const ReadOptions *options, Contents *contents,
-                            Axis *axis, Problem *problem);
+ChannelSource *columns_to_channels(CsvDialect *dialect, const ReadOptions *options,
+                                   Contents *contents, TimeAxis *axis, Problem *problem);
 
 #endif

@@ -7,54 +7,61 @@
 #include "sniff.h"
 #include "spacing.h"
 
-enum { SNIFFED_BYTES = 1 << 16, SNIFFED_LINES = 300, MAX_SNIFFED_BYTES = 2 * CSV_LONGEST_LINE };
+enum {
+    DETECTION_BYTES = 1 << 16,
+    DETECTION_LINES = 300,
+    MAX_DETECTION_BYTES = 2 * CSV_MAX_LINE_BYTES
+};
 
 typedef struct {
-    Records records;
-    Axis axis;
-    Dialect dialect;
-    size_t *slots; /* for each column, its place in a row or NO_NAME; null if rows are not plain */
+    RecordStream stream;
+    TimeAxis axis;
+    CsvDialect dialect;
+    size_t *value_indices; /* for each column, its place in a row or NO_NAME; null if rows are not
+                              plain */
     double *values;
     Timestamp previous;
     size_t run_start; /* the rows before this run's first, empty ones too */
-    Origin *origins;
-    RowCells cells;
-    Ragged ragged;
+    ChannelSource *sources;
+    RowParser parser;
+    RowReader reader;
 } Csv;
 
-static bool read_start(Input *input, size_t bytes, Problem *problem)
+static bool read_start(FileInput *input, size_t bytes, Problem *problem)
 {
-    const Buffer *text = input_text(input);
+    const Buffer *text = file_input_buffer(input);
     for (size_t done = 0, lines = 0;;) {
         for (; done < text->size; done++)
             lines += is_line_end(text->data[done]);
-        if (input_is_at_end(input) || done > MAX_SNIFFED_BYTES ||
-            (done > bytes && lines >= SNIFFED_LINES))
+        if (file_input_is_at_end(input) || done > MAX_DETECTION_BYTES ||
+            (done > bytes && lines >= DETECTION_LINES))
             return true;
-        if (!input_read_more(input, problem))
+        if (!file_input_read_more(input, problem))
             return false;
     }
 }
 
 /* Reads on until most of what it has is data. */
-static bool sniff(Dialect *dialect, Input *input, const TextLayout *given, Problem *problem)
+static bool detect_dialect(CsvDialect *dialect, FileInput *input, const TextLayout *given,
+                           Problem *problem)
 {
-    const Buffer *text = input_text(input);
-    for (size_t bytes = SNIFFED_BYTES; read_start(input, bytes, problem); bytes = 4 * text->size) {
+    const Buffer *text = file_input_buffer(input);
+    for (size_t bytes = DETECTION_BYTES; read_start(input, bytes, problem);
+         bytes = 4 * text->size) {
         dialect_free(dialect);
-        bool is_final = input_is_at_end(input) || text->size > MAX_SNIFFED_BYTES;
-        if (dialect_sniff(dialect, (Text){buffer_text(text), text->size}, input_is_at_end(input),
-                          given, problem)) {
+        bool is_final = file_input_is_at_end(input) || text->size > MAX_DETECTION_BYTES;
+        if (dialect_detect(dialect, (Text){buffer_text(text), text->size},
+                           file_input_is_at_end(input), given, problem)) {
             if (is_final || dialect->data_offset < text->size / 2)
                 return true;
         } else if (is_final) {
-            return FAIL(problem, "%s:%s", input_name(input), problem->text);
+            return FAIL(problem, "%s:%s", file_input_name(input), problem->text);
         }
     }
     return false;
 }
 
-static void describe(const Dialect *dialect, Contents *contents)
+static void describe(const CsvDialect *dialect, Contents *contents)
 {
     Problem separator;
     problem_set(&separator, "\"%c\"", dialect->delimiter);
@@ -69,30 +76,31 @@ static void describe(const Dialect *dialect, Contents *contents)
 static void close_csv(void *state)
 {
     Csv *csv = state;
-    free(csv->cells.wanted);
-    records_free(&csv->records);
+    free(csv->parser.picks);
+    record_stream_free(&csv->stream);
     dialect_free(&csv->dialect);
-    free(csv->origins);
-    free(csv->slots);
+    free(csv->sources);
+    free(csv->value_indices);
     free(csv->values);
     free(csv);
 }
 
-static void *open_csv(Input *input, const ReadOptions *options, Contents *contents,
+static void *open_csv(FileInput *input, const ReadOptions *options, Contents *contents,
                       Problem *problem)
 {
     Csv *csv = allocate(1, sizeof *csv);
-    Dialect *dialect = &csv->dialect;
-    csv->cells = (RowCells){.records = &csv->records, .axis = &csv->axis};
-    csv->ragged = (Ragged){&csv->records, &csv->cells, .contents = contents};
-    if (input_decode(input, problem) && sniff(dialect, input, &options->text, problem)) {
+    CsvDialect *dialect = &csv->dialect;
+    csv->parser = (RowParser){.stream = &csv->stream, .axis = &csv->axis};
+    csv->reader = (RowReader){&csv->stream, &csv->parser, .contents = contents};
+    if (file_input_decode(input, problem) &&
+        detect_dialect(dialect, input, &options->text, problem)) {
         dialect_survey(dialect, input);
         dialect->spacing =
-            spacing_find(dialect, (Text){input_text(input)->data, dialect->data_offset});
+            row_spacing_find(dialect, (Text){file_input_buffer(input)->data, dialect->data_offset});
         describe(dialect, contents);
-        csv->origins = columns_to_channels(dialect, options, contents, &csv->axis, problem);
+        csv->sources = columns_to_channels(dialect, options, contents, &csv->axis, problem);
     }
-    if (csv->origins && records_start(&csv->records, input, dialect, problem))
+    if (csv->sources && record_stream_start(&csv->stream, input, dialect, problem))
         return csv;
     close_csv(csv);
     return NULL;
@@ -100,13 +108,14 @@ static void *open_csv(Input *input, const ReadOptions *options, Contents *conten
 
 static bool has_plain_rows(const Csv *csv)
 {
-    const Dialect *dialect = &csv->dialect;
-    const Axis *axis = &csv->axis;
+    const CsvDialect *dialect = &csv->dialect;
+    const TimeAxis *axis = &csv->axis;
     bool is_plain = dialect->delimiter != ' ' && dialect->delimiter != dialect->notation.mark &&
-                    axis->run == NO_NAME && axis->fraction == NO_NAME && axis->index == NO_NAME;
-    for (size_t k = 0; k < csv->cells.count; k++)
-        is_plain &= csv->cells.wanted[k].origin.elements == 0 &&
-                    csv->cells.wanted[k].origin.clock == NO_NAME;
+                    axis->run == NO_NAME && axis->fraction == NO_NAME &&
+                    axis->row_counter == NO_NAME;
+    for (size_t k = 0; k < csv->parser.count; k++)
+        is_plain &= csv->parser.picks[k].source.elements == 0 &&
+                    csv->parser.picks[k].source.own_time == NO_NAME;
     return is_plain;
 }
 
@@ -115,22 +124,22 @@ static bool select_channels(void *state, const Pick *picks, size_t count, Proble
     (void)problem;
     Csv *csv = state;
     csv->values = allocate(count, sizeof *csv->values);
-    csv->cells.wanted = allocate(count, sizeof(Wanted));
-    csv->cells.count = count;
+    csv->parser.picks = allocate(count, sizeof(CsvPick));
+    csv->parser.count = count;
     for (size_t k = 0; k < count; k++) {
-        const Channel *channel = &csv->ragged.contents->channels[picks[k].channel];
+        const Channel *channel = &csv->reader.contents->channels[picks[k].channel];
         const char *unit = picks[k].unit ? picks[k].unit : channel->unit;
-        csv->cells.wanted[k] =
-            (Wanted){csv->origins[picks[k].channel], channel->name, picks[k].as_states,
-                     channel->has_unit_in_cells ? unit : NULL};
+        csv->parser.picks[k] =
+            (CsvPick){csv->sources[picks[k].channel], channel->name, picks[k].as_states,
+                      channel->has_unit_in_cells ? unit : NULL};
     }
     if (!has_plain_rows(csv))
         return true;
-    csv->slots = allocate(csv->dialect.column_count, sizeof *csv->slots);
+    csv->value_indices = allocate(csv->dialect.column_count, sizeof *csv->value_indices);
     for (size_t k = 0; k < csv->dialect.column_count; k++)
-        csv->slots[k] = NO_NAME;
+        csv->value_indices[k] = NO_NAME;
     for (size_t k = 0; k < count; k++)
-        csv->slots[csv->cells.wanted[k].origin.column] = k;
+        csv->value_indices[csv->parser.picks[k].source.column] = k;
     return true;
 }
 
@@ -145,24 +154,24 @@ static inline const char *skip_cell(const char *at, char delimiter)
 /* Takes a row of bare numbers. At anything else it gives up, and leaves the row where it is. */
 static bool read_plain_row(Csv *csv, Timestamp *timestamp)
 {
-    Records *records = &csv->records;
-    const char *start = records->text->data, *at = start + records->offset;
+    RecordStream *stream = &csv->stream;
+    const char *start = stream->text->data, *at = start + stream->offset;
     char delimiter = csv->dialect.delimiter, mark = csv->dialect.notation.mark;
     if (!is_digit(at[*at == '-']))
         return false;
     Timestamp read = {0};
     for (size_t column = 0, last = csv->dialect.column_count - 1;; column++) {
-        size_t slot = csv->slots[column];
+        size_t value_index = csv->value_indices[column];
         const char *cell = at;
         double value = 0;
-        if (slot == NO_NAME && column != csv->axis.time)
+        if (value_index == NO_NAME && column != csv->axis.time)
             at = skip_cell(at, delimiter);
         else if (!(at = number_scan(at + (*at == ' '), mark, &value)))
             return false;
-        if (slot != NO_NAME)
-            csv->values[slot] = value;
+        if (value_index != NO_NAME)
+            csv->values[value_index] = value;
         if (column == csv->axis.time)
-            read = axis_number_timestamp(&csv->axis, (Text){cell, (size_t)(at - cell)}, value);
+            read = time_axis_number_timestamp(&csv->axis, (Text){cell, (size_t)(at - cell)}, value);
         if (column == last)
             break;
         if (*at++ != delimiter)
@@ -171,8 +180,8 @@ static bool read_plain_row(Csv *csv, Timestamp *timestamp)
     if (!is_line_end(*at) || !isfinite(read.rest))
         return false;
     at += at[0] == '\r' && at[1] == '\n' ? 2 : 1;
-    records->offset = (size_t)(at - start);
-    records->line = records->next_line++;
+    stream->offset = (size_t)(at - start);
+    stream->line = stream->next_line++;
     *timestamp = read;
     return true;
 }
@@ -187,24 +196,24 @@ static bool goes_back(Timestamp from, Timestamp to)
 static ReadResult next_row(void *state, FileRow *row, Problem *problem)
 {
     Csv *csv = state;
-    Records *records = &csv->records;
+    RecordStream *stream = &csv->stream;
     *row =
-        (FileRow){timestamp_copy(&csv->previous), csv->values, .begins_run = csv->ragged.rows == 0};
-    if (!csv->slots || records->offset >= records->whole_lines_end ||
+        (FileRow){timestamp_copy(&csv->previous), csv->values, .begins_run = csv->reader.rows == 0};
+    if (!csv->value_indices || stream->offset >= stream->whole_lines_end ||
         !read_plain_row(csv, &row->timestamp)) {
-        ReadResult result = ragged_next(&csv->ragged, row, problem);
+        ReadResult result = row_reader_next(&csv->reader, row, problem);
         if (result != READ_ROW)
             return result;
     }
-    if (csv->axis.time == NO_NAME && csv->axis.index == NO_NAME) {
-        size_t before = csv->ragged.rows + records->empty_rows;
+    if (csv->axis.time == NO_NAME && csv->axis.row_counter == NO_NAME) {
+        size_t before = csv->reader.rows + stream->empty_rows;
         csv->run_start = row->begins_run ? before : csv->run_start;
-        row->timestamp = axis_period_timestamp(&csv->axis, (double)(before - csv->run_start));
+        row->timestamp = time_axis_period_timestamp(&csv->axis, (double)(before - csv->run_start));
     }
-    csv->ragged.rows++;
+    csv->reader.rows++;
     if (!row->begins_run && goes_back(csv->previous, row->timestamp)) {
         (void)FAIL_AT(
-            records, problem,
+            stream, problem,
             "time goes back from %s to %s; split the file into one run each, name a column as "
             "`run` in a --config, name the column of time with --time, or give --period if there "
             "is none",
@@ -213,14 +222,14 @@ static ReadResult next_row(void *state, FileRow *row, Problem *problem)
         return READ_ERROR;
     }
     csv->previous = timestamp_copy(&row->timestamp);
-    row->line = records->line;
-    row->has_no_next = records->offset >= records->whole_lines_end;
+    row->line = stream->line;
+    row->has_no_next = stream->offset >= stream->whole_lines_end;
     return READ_ROW;
 }
 
 static double progress(const void *state)
 {
-    return input_progress(((const Csv *)state)->records.input);
+    return file_input_progress(((const Csv *)state)->stream.input);
 }
 
-const Format FORMAT_CSV = {NULL, open_csv, select_channels, next_row, progress, close_csv};
+const FileFormat FORMAT_CSV = {NULL, open_csv, select_channels, next_row, progress, close_csv};

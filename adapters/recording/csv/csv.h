@@ -4,6 +4,6 @@
 
 #include "adapters/recording/format.h"
 
-extern const Format FORMAT_CSV;
+extern const FileFormat FORMAT_CSV;
 
 #endif

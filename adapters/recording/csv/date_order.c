@@ -24,11 +24,11 @@ void date_evidence_add(DateEvidence *evidence, Text date)
         next_day |= (unsigned)(step > 0 && step <= DAY) << order;
     }
     /* Midnight in one order is a leap of a month in the other. */
-    if (evidence->is_needed && evidence->has_busy_day &&
+    if (evidence->has_dates && evidence->has_repeated_day &&
         next_day != (ALL_ORDERS & ~evidence->refuted))
         evidence->continuing |= next_day;
-    evidence->has_busy_day |= evidence->is_needed && same_day != 0;
-    evidence->is_needed = true;
+    evidence->has_repeated_day |= evidence->has_dates && same_day != 0;
+    evidence->has_dates = true;
     memcpy(evidence->last, times, sizeof times);
 }
 
@@ -48,5 +48,5 @@ DateOrder date_evidence_order(const DateEvidence *evidence)
 
 bool date_evidence_is_final(const DateEvidence *evidence)
 {
-    return !evidence->is_needed || __builtin_popcount(ALL_ORDERS & ~evidence->refuted) <= 1;
+    return !evidence->has_dates || __builtin_popcount(ALL_ORDERS & ~evidence->refuted) <= 1;
 }

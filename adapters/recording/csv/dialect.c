@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-void dialect_free(Dialect *dialect)
+void dialect_free(CsvDialect *dialect)
 {
     for (size_t k = 0; k < dialect->column_count; k++) {
         free(dialect->columns[k].name);
@@ -12,5 +12,5 @@ void dialect_free(Dialect *dialect)
     }
     free(dialect->columns);
     free(dialect->header);
-    *dialect = (Dialect){0};
+    *dialect = (CsvDialect){0};
 }

@@ -1,119 +1,119 @@
 #include "ragged.h"
 
-enum { CELLS_TO_TELL = 8 };
+enum { MIN_CELLS_TO_JUDGE = 8 };
 
-static bool check_not_too_wide(const Records *records, Problem *problem)
+static bool check_not_too_wide(const RecordStream *stream, Problem *problem)
 {
-    const Record *record = &records->record;
-    const Dialect *dialect = records->dialect;
+    const CsvRecord *record = &stream->record;
+    const CsvDialect *dialect = stream->dialect;
     size_t count = record->count;
     while (count > dialect->column_count && record->cells[count - 1].size == 0)
         count--;
     return count <= dialect->column_count ||
-           FAIL_AT(records, problem, "the row has %zu cells, where the file has %zu columns; %s",
+           FAIL_AT(stream, problem, "the row has %zu cells, where the file has %zu columns; %s",
                    count, dialect->column_count,
                    dialect->delimiter == ',' ? "with decimal commas, separate cells by semicolons"
                                              : "mend or remove it");
 }
 
-static void explain_short(const Records *records, Problem *problem)
+static void explain_short(const RecordStream *stream, Problem *problem)
 {
-    size_t count = records->record.count;
-    (void)FAIL_AT(records, problem,
+    size_t count = stream->record.count;
+    (void)FAIL_AT(stream, problem,
                   "the row has %zu cell%s, where the file has %zu columns; mend or remove it",
-                  count, count == 1 ? "" : "s", records->dialect->column_count);
+                  count, count == 1 ? "" : "s", stream->dialect->column_count);
 }
 
 /* Between blanks, nothing tells which cell is missing; unless the last columns are never filled. */
-static bool is_short(const Records *records)
+static bool is_short(const RecordStream *stream)
 {
-    const Dialect *dialect = records->dialect;
-    size_t count = records->record.count;
+    const CsvDialect *dialect = stream->dialect;
+    size_t count = stream->record.count;
     for (size_t k = count; dialect->delimiter == ' ' && k < dialect->column_count; k++) {
         if (column_filled(&dialect->columns[k]) > 0)
             return true;
     }
-    return count < dialect->least_cells;
+    return count < dialect->min_cells;
 }
 
 /* With no line end, its last cell is shorter than any other of its column, or the start of one. */
-static bool ends_in_mid_cell(const Records *records)
+static bool ends_in_mid_cell(const RecordStream *stream)
 {
-    const Record *record = &records->record;
-    if (!records->is_unended || record->count > records->dialect->column_count)
+    const CsvRecord *record = &stream->record;
+    if (!stream->lacks_line_end || record->count > stream->dialect->column_count)
         return false;
-    const Column *column = &records->dialect->columns[record->count - 1];
+    const CsvColumn *column = &stream->dialect->columns[record->count - 1];
     Text last = record->cells[record->count - 1];
     if (last.size == 0 || names_find(&column->words, last) != NO_NAME)
         return false;
-    for (size_t k = 0; column->texts >= CELLS_TO_TELL && k < column->words.count; k++) {
+    for (size_t k = 0; column->texts >= MIN_CELLS_TO_JUDGE && k < column->words.count; k++) {
         if (text_starts_with(text_of(column->words.items[k]), last))
             return true;
     }
-    return column->numbers >= CELLS_TO_TELL &&
+    return column->numbers >= MIN_CELLS_TO_JUDGE &&
            is_digit(last.data[last.size > 1]) + (last.size > 1 && last.data[1] == '.') > 0 &&
-           cell_tail(last) < column->least_tail;
+           cell_fraction_size(last) < column->min_fraction_size;
 }
 
-static ReadResult finish(const Ragged *ragged, Problem *problem)
+static ReadResult finish(const RowReader *reader, Problem *problem)
 {
-    if (ragged->odd_rows != 1)
+    if (reader->short_rows != 1)
         return READ_END;
-    *problem = ragged->first_odd;
+    *problem = reader->first_short;
     return READ_ERROR;
 }
 
-static ReadResult drop_last_row(Ragged *ragged, Problem *problem)
+static ReadResult drop_last_row(RowReader *reader, Problem *problem)
 {
-    contents_warn(ragged->contents, "its last row, line %zu, is cut off and was not read",
-                  ragged->records->line);
-    return finish(ragged, problem);
+    contents_warn(reader->contents, "its last row, line %zu, is cut off and was not read",
+                  reader->stream->line);
+    return finish(reader, problem);
 }
 
 /* What is no row is a footer if no row follows. The problem is what to say if one does. */
-static ReadResult pass_footer(Ragged *ragged, Problem *problem)
+static ReadResult skip_footer(RowReader *reader, Problem *problem)
 {
-    size_t line = ragged->records->line;
+    size_t line = reader->stream->line;
     Problem later;
     ReadResult result = READ_ROW;
-    while ((result = records_next(ragged->records, &later)) == READ_ROW) {
-        if (row_cells_could_be_row(ragged->cells))
+    while ((result = record_stream_next(reader->stream, &later)) == READ_ROW) {
+        if (row_parser_could_be_row(reader->parser))
             return READ_ERROR;
     }
-    if (result == READ_ERROR || ragged->rows == 0)
+    if (result == READ_ERROR || reader->rows == 0)
         return READ_ERROR;
-    contents_warn(ragged->contents, "from line %zu on it holds no rows of data, and was not read",
+    contents_warn(reader->contents, "from line %zu on it holds no rows of data, and was not read",
                   line);
-    return finish(ragged, problem);
+    return finish(reader, problem);
 }
 
-ReadResult ragged_next(Ragged *ragged, FileRow *row, Problem *problem)
+ReadResult row_reader_next(RowReader *reader, FileRow *row, Problem *problem)
 {
-    Records *records = ragged->records;
-    ReadResult result = records_next(records, problem);
+    RecordStream *stream = reader->stream;
+    ReadResult result = record_stream_next(stream, problem);
     if (result != READ_ROW)
-        return result == READ_END ? finish(ragged, problem) : result;
-    if (records->record.count == 0)
-        return drop_last_row(ragged, problem);
-    if (!row_cells_could_be_row(ragged->cells)) {
-        if (row_cells_read(ragged->cells, row, problem))
-            explain_short(records, problem);
-        return pass_footer(ragged, problem);
+        return result == READ_END ? finish(reader, problem) : result;
+    if (stream->record.count == 0)
+        return drop_last_row(reader, problem);
+    if (!row_parser_could_be_row(reader->parser)) {
+        if (row_parser_read(reader->parser, row, problem))
+            explain_short(stream, problem);
+        return skip_footer(reader, problem);
     }
-    if (is_short(records)) {
-        if ((result = records_peek(records, problem)) == READ_END && ragged->rows > 0 &&
-            (records->is_unended || ragged->odd_rows == 0))
-            return drop_last_row(ragged, problem);
-        if (result != READ_ERROR && ragged->odd_rows++ == 0)
-            explain_short(records, &ragged->first_odd);
-        if (result != READ_ERROR && records->dialect->delimiter == ' ')
-            explain_short(records, problem);
-        if (result == READ_ERROR || records->dialect->delimiter == ' ')
+    if (is_short(stream)) {
+        if ((result = record_stream_peek(stream, problem)) == READ_END && reader->rows > 0 &&
+            (stream->lacks_line_end || reader->short_rows == 0))
+            return drop_last_row(reader, problem);
+        if (result != READ_ERROR && reader->short_rows++ == 0)
+            explain_short(stream, &reader->first_short);
+        if (result != READ_ERROR && stream->dialect->delimiter == ' ')
+            explain_short(stream, problem);
+        if (result == READ_ERROR || stream->dialect->delimiter == ' ')
             return READ_ERROR;
     }
-    if (!check_not_too_wide(records, problem))
+    if (!check_not_too_wide(stream, problem))
         return READ_ERROR;
-    if (ends_in_mid_cell(records))
-        return drop_last_row(ragged, problem);
-    return row_cells_read(ragged->cells, row, problem) ? READ_ROW : READ_ERROR;
+    if (ends_in_mid_cell(stream))
+        return drop_last_row(reader, problem);
+    return row_parser_read(reader->parser, row, problem) ? READ_ROW : READ_ERROR;
 }

@@ -7,15 +7,15 @@
 
 /* Set the first three, and leave the rest zero. */
 typedef struct {
-    Records *records;
-    RowCells *cells;
+    RecordStream *stream;
+    RowParser *parser;
     Contents *contents; /* for its warnings */
     size_t rows;
-    size_t odd_rows; /* shorter than the file's habit */
-    Problem first_odd;
-} Ragged;
+    size_t short_rows; /* shorter than the file's habit */
+    Problem first_short;
+} RowReader;
 
-/* As row_cells_read, on the next row. */
-ReadResult ragged_next(Ragged *ragged, FileRow *row, Problem *problem);
+/* As row_parser_read, on the next row. */
+ReadResult row_reader_next(RowReader *reader, FileRow *row, Problem *problem);
 
 #endif

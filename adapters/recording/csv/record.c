@@ -10,7 +10,7 @@ static bool ends_cell(char character, char delimiter)
            (delimiter == ' ' && character == '\t');
 }
 
-static const char *skip_blanks(const char *at, const char *end, char delimiter)
+static const char *skip_spaces(const char *at, const char *end, char delimiter)
 {
     while (at < end && (*at == ' ' || (*at == '\t' && delimiter != '\t')))
         at++;
@@ -31,10 +31,10 @@ static const char *find_closing_quote(const char *at, const char *end, size_t *l
 /* Where a bracket is closed on its line; or else where it opens. */
 static const char *find_closing_bracket(const char *open, const char *end)
 {
-    enum { LONGEST_BRACKET = 1 << 16 };
+    enum { MAX_BRACKET_BYTES = 1 << 16 };
     char opener = *open, closer = (char)(opener == '(' ? ')' : opener == '[' ? ']' : '}');
     size_t depth = 0;
-    for (const char *at = open; at < end && at - open < LONGEST_BRACKET && !is_line_end(*at);
+    for (const char *at = open; at < end && at - open < MAX_BRACKET_BYTES && !is_line_end(*at);
          at++) {
         /* Only a list nests, so this is another cell's bracket. */
         if (*at == opener && depth > 0 && !strchr("[({, ;", at[-1]))
@@ -64,7 +64,7 @@ static const char *find_cell_end(const char *at, const char *end, char delimiter
 }
 
 /* Returns where the cell ends, or null if its quote is not closed. */
-static const char *take_cell(const char *start, const char *end, char delimiter, Record *record)
+static const char *take_cell(const char *start, const char *end, char delimiter, CsvRecord *record)
 {
     const char *quote = NULL, *at = start;
     if (at < end && *at == '"' && !record->is_comment) {
@@ -74,7 +74,7 @@ static const char *take_cell(const char *start, const char *end, char delimiter,
         at = quote + 1;
     }
     at = find_cell_end(at, end, delimiter);
-    bool is_quoted = quote && skip_blanks(quote + 1, at, delimiter) == at;
+    bool is_quoted = quote && skip_spaces(quote + 1, at, delimiter) == at;
     Text cell = is_quoted ? (Text){start + 1, (size_t)(quote - start - 1)}
                           : (Text){start, (size_t)(at - start)};
 
@@ -99,21 +99,21 @@ static size_t comment_mark_size(Text line)
     return is_comment;
 }
 
-RecordState record_take(Record *record, Text *text, char delimiter, bool is_final)
+RecordResult record_take(CsvRecord *record, Text *text, char delimiter, bool is_final)
 {
     static const char DOS_END_OF_FILE = 0x1A;
-    const char *end = text->data + text->size, *at = skip_blanks(text->data, end, delimiter);
+    const char *end = text->data + text->size, *at = skip_spaces(text->data, end, delimiter);
     size_t mark = comment_mark_size((Text){at, (size_t)(end - at)});
     at += mark + (at + 1 == end && *at == DOS_END_OF_FILE);
-    *record = (Record){
+    *record = (CsvRecord){
         .cells = record->cells, .capacity = record->capacity, .lines = 1, .is_comment = mark > 0};
     for (;;) {
-        if (record->count == CSV_MOST_COLUMNS)
+        if (record->count == CSV_MAX_COLUMNS)
             return RECORD_TOO_WIDE;
-        at = take_cell(skip_blanks(at, end, delimiter), end, delimiter, record);
+        at = take_cell(skip_spaces(at, end, delimiter), end, delimiter, record);
         if (!at)
             return RECORD_UNFINISHED;
-        const char *next = delimiter == ' ' ? skip_blanks(at, end, delimiter) : at;
+        const char *next = delimiter == ' ' ? skip_spaces(at, end, delimiter) : at;
         if (next == end || is_line_end(*next)) {
             at = next;
             break;
@@ -130,7 +130,7 @@ RecordState record_take(Record *record, Text *text, char delimiter, bool is_fina
     return RECORD_WHOLE;
 }
 
-size_t record_filled(const Record *record)
+size_t record_filled(const CsvRecord *record)
 {
     size_t filled = 0;
     for (size_t k = 0; k < record->count; k++)
@@ -138,17 +138,17 @@ size_t record_filled(const Record *record)
     return filled;
 }
 
-bool record_is_blank(const Record *record)
+bool record_is_blank(const CsvRecord *record)
 {
-    size_t strokes = 0;
+    size_t rule_marks = 0;
     for (size_t k = 0; k < record->whole.size; k++) {
         if (!strchr("-=_*+:|\f \t", record->whole.data[k]))
             return record_filled(record) == 0;
-        strokes += k > 0 && record->whole.data[k] == record->whole.data[k - 1] &&
-                   strchr("-=_*", record->whole.data[k]);
-        strokes += record->whole.data[k] == '\f';
+        rule_marks += k > 0 && record->whole.data[k] == record->whole.data[k - 1] &&
+                      strchr("-=_*", record->whole.data[k]);
+        rule_marks += record->whole.data[k] == '\f';
     }
-    return strokes > 0 || record_filled(record) == 0;
+    return rule_marks > 0 || record_filled(record) == 0;
 }
 
 bool scanner_advance(RecordScanner *scanner)
@@ -158,21 +158,21 @@ bool scanner_advance(RecordScanner *scanner)
         scanner->here = scanner->rest;
         if (scanner->rest.size == 0)
             return false;
-        scanner->state =
+        scanner->result =
             record_take(&scanner->record, &scanner->rest, scanner->delimiter, scanner->is_final);
-    } while (scanner->state == RECORD_WHOLE && record_is_blank(&scanner->record));
-    return scanner->state == RECORD_WHOLE;
+    } while (scanner->result == RECORD_WHOLE && record_is_blank(&scanner->record));
+    return scanner->result == RECORD_WHOLE;
 }
 
-void scanner_go_to(RecordScanner *scanner, FilePosition place)
+void scanner_go_to(RecordScanner *scanner, FilePosition position)
 {
-    scanner->rest = place.text;
-    scanner->line = place.line;
+    scanner->rest = position.text;
+    scanner->line = position.line;
     scanner->record.lines = 0;
-    scanner->state = RECORD_WHOLE;
+    scanner->result = RECORD_WHOLE;
 }
 
-void record_free(Record *record)
+void record_free(CsvRecord *record)
 {
     free(record->cells);
 }

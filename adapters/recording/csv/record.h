@@ -4,7 +4,7 @@
 
 #include "adapters/base/text.h"
 
-enum { CSV_MOST_COLUMNS = 16384, CSV_LONGEST_LINE = 4 << 20 };
+enum { CSV_MAX_COLUMNS = 16384, CSV_MAX_LINE_BYTES = 4 << 20 };
 
 typedef struct {
     Text *cells; /* trimmed, and without their outer quotes */
@@ -12,24 +12,24 @@ typedef struct {
     size_t lines; /* more than 1 if a quoted cell holds line ends */
     bool is_comment;
     Text whole;
-} Record;
+} CsvRecord;
 
-typedef enum { RECORD_WHOLE, RECORD_UNFINISHED, RECORD_TOO_WIDE } RecordState;
+typedef enum { RECORD_WHOLE, RECORD_UNFINISHED, RECORD_TOO_WIDE } RecordResult;
 
 /* Cuts the first record off `text`. A delimiter of ' ' means any run of blanks. Unless the text is
  * final, a record needs its line end; a quote always needs its partner. */
-RecordState record_take(Record *record, Text *text, char delimiter, bool is_final);
+RecordResult record_take(CsvRecord *record, Text *text, char delimiter, bool is_final);
 
 /* The cells that hold anything. */
-size_t record_filled(const Record *record);
+size_t record_filled(const CsvRecord *record);
 
 /* Empty, or a rule such as ------. */
-bool record_is_blank(const Record *record);
+bool record_is_blank(const CsvRecord *record);
 
-void record_free(Record *record);
+void record_free(CsvRecord *record);
 
 /* Empty if the record is too short to have it. */
-static inline Text record_cell(const Record *record, size_t column)
+static inline Text record_cell(const CsvRecord *record, size_t column)
 {
     return column < record->count ? record->cells[column] : text_of("");
 }
@@ -46,14 +46,14 @@ typedef struct {
     char delimiter;
     Text here, rest; /* from the record on, and from the next */
     size_t line;     /* of the record */
-    Record record;
-    RecordState state;
+    CsvRecord record;
+    RecordResult result;
 } RecordScanner;
 
-void scanner_go_to(RecordScanner *scanner, FilePosition place);
+void scanner_go_to(RecordScanner *scanner, FilePosition position);
 bool scanner_advance(RecordScanner *scanner);
 
-static inline FilePosition scanner_place(const RecordScanner *scanner)
+static inline FilePosition scanner_position(const RecordScanner *scanner)
 {
     return (FilePosition){scanner->here, scanner->line};
 }

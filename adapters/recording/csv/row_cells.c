@@ -7,24 +7,24 @@
 
 enum { SECONDS_PER_DAY = 86400 };
 
-static Text text_at(const RowCells *cells, size_t column)
+static Text cell_text(const RowParser *parser, size_t column)
 {
-    return record_cell(&cells->records->record, column);
+    return record_cell(&parser->stream->record, column);
 }
 
-static Cell cell_at(const RowCells *cells, size_t column)
+static CsvCell cell_at(const RowParser *parser, size_t column)
 {
-    return cell_read(text_at(cells, column), cells->records->dialect->notation);
+    return cell_read(cell_text(parser, column), parser->stream->dialect->notation);
 }
 
-Timestamp axis_number_timestamp(const Axis *axis, Text text, double value)
+Timestamp time_axis_number_timestamp(const TimeAxis *axis, Text text, double value)
 {
     if (value < 1e6 || axis->unit.seconds != 1)
         return timestamp_of_number(value, axis->unit);
     return cell_number_timestamp(text, value, axis->unit.per_second);
 }
 
-Timestamp axis_period_timestamp(const Axis *axis, double periods)
+Timestamp time_axis_period_timestamp(const TimeAxis *axis, double periods)
 {
     /* Dividing by a whole rate rounds once, and so gives the very stamps that a column would. */
     double rate = rint(1 / axis->period);
@@ -34,202 +34,205 @@ Timestamp axis_period_timestamp(const Axis *axis, double periods)
         1};
 }
 
-static bool refuse_ambiguous(const RowCells *cells, Text text, Problem *problem)
+static bool refuse_ambiguous(const RowParser *parser, Text text, Problem *problem)
 {
-    return FAIL_AT(cells->records, problem,
+    return FAIL_AT(parser->stream, problem,
                    "\"%s\" could be a decimal or a number with its thousands set apart; give the "
                    "file's decimal mark with --decimal",
                    text_excerpt(text).text);
 }
 
 /* A time of day that falls by more than half a day has passed midnight. */
-static Timestamp carry_days(RowCells *cells, Timestamp timestamp, const FileRow *row)
+static Timestamp carry_days(RowParser *parser, Timestamp timestamp, const FileRow *row)
 {
     const int64_t day = (int64_t)SECONDS_PER_DAY * NANOSECONDS_PER_SECOND;
-    timestamp.ticks += cells->days * day;
+    timestamp.ticks += parser->days * day;
     if (!row->begins_run &&
         timestamp_seconds(row->timestamp) - timestamp_seconds(timestamp) > SECONDS_PER_DAY / 2.0 &&
-        cells->days < 36500) {
-        cells->days++;
+        parser->days < 36500) {
+        parser->days++;
         timestamp.ticks += day;
     }
     return timestamp;
 }
 
-static bool timestamp_in(const RowCells *cells, size_t column, Cell *cell)
+static bool timestamp_in(const RowParser *parser, size_t column, CsvCell *cell)
 {
-    *cell = cell_at(cells, column);
+    *cell = cell_at(parser, column);
     TimeUnit unit;
     if (cell->kind == CELL_NUMBER)
-        cell->timestamp = axis_number_timestamp(cells->axis, text_at(cells, column), cell->value);
+        cell->timestamp =
+            time_axis_number_timestamp(parser->axis, cell_text(parser, column), cell->value);
     else if (cell->kind == CELL_QUANTITY && time_unit_read(cell->unit, &unit))
         cell->timestamp = timestamp_of_number(cell->value, unit);
-    else if (cell->kind == CELL_QUANTITY && cells->records->dialect->columns[column].is_prefixed &&
+    else if (cell->kind == CELL_QUANTITY && parser->stream->dialect->columns[column].is_prefixed &&
              unit_convert(&cell->value, cell->unit, text_of("")))
-        cell->timestamp = timestamp_of_number(cell->value, cells->axis->unit);
+        cell->timestamp = timestamp_of_number(cell->value, parser->axis->unit);
     else if (cell->kind != CELL_TIME || cell->needs_order)
         return false;
     return isfinite(cell->timestamp.rest);
 }
 
-bool row_cells_could_be_row(const RowCells *cells)
+bool row_parser_could_be_row(const RowParser *parser)
 {
-    const Axis *axis = cells->axis;
-    const Dialect *dialect = cells->records->dialect;
-    size_t column = axis->time != NO_NAME    ? axis->time
-                    : axis->index != NO_NAME ? axis->index
-                                             : dialect->lead;
-    const Column *usual = &dialect->columns[column < dialect->column_count ? column : 0];
-    Cell cell = cell_at(cells, column);
-    if (axis->time != NO_NAME || axis->index != NO_NAME)
+    const TimeAxis *axis = parser->axis;
+    const CsvDialect *dialect = parser->stream->dialect;
+    size_t column = axis->time != NO_NAME          ? axis->time
+                    : axis->row_counter != NO_NAME ? axis->row_counter
+                                                   : dialect->first_data;
+    const CsvColumn *usual = &dialect->columns[column < dialect->column_count ? column : 0];
+    CsvCell cell = cell_at(parser, column);
+    if (axis->time != NO_NAME || axis->row_counter != NO_NAME)
         return cell.kind != CELL_TEXT && cell.kind != CELL_EMPTY && cell.kind != CELL_LIST &&
                (cell.unit.size == 0 || usual->quantities > 0);
-    return cell.kind == CELL_EMPTY || cell_holds_data(text_at(cells, column)) ||
+    return cell.kind == CELL_EMPTY || cell_holds_data(cell_text(parser, column)) ||
            2 * usual->texts > dialect->rows ||
            (cell.kind == CELL_QUANTITY && usual->quantities > 0);
 }
 
-static bool add_finer_parts(const RowCells *cells, Cell *time, Problem *problem)
+static bool add_finer_parts(const RowParser *parser, CsvCell *time, Problem *problem)
 {
-    const Axis *axis = cells->axis;
+    const TimeAxis *axis = parser->axis;
     Timestamp *timestamp = &time->timestamp;
-    if (axis->clock != NO_NAME) {
-        Cell clock = cell_at(cells, axis->clock);
-        if (clock.parts != CALENDAR_CLOCK || time->parts != CALENDAR_DATE ||
-            __builtin_add_overflow(timestamp->ticks, clock.timestamp.ticks, &timestamp->ticks))
-            return FAIL_AT(cells->records, problem,
+    if (axis->time_of_day != NO_NAME) {
+        CsvCell time_of_day = cell_at(parser, axis->time_of_day);
+        if (time_of_day.parts != CALENDAR_CLOCK || time->parts != CALENDAR_DATE ||
+            __builtin_add_overflow(timestamp->ticks, time_of_day.timestamp.ticks,
+                                   &timestamp->ticks))
+            return FAIL_AT(parser->stream, problem,
                            "columns %zu and %zu are not a date and a time of day", axis->time + 1,
-                           axis->clock + 1);
+                           axis->time_of_day + 1);
     }
     if (axis->fraction == NO_NAME)
         return true;
-    Cell rest = cell_at(cells, axis->fraction);
+    CsvCell rest = cell_at(parser, axis->fraction);
     timestamp->rest += timestamp_seconds(timestamp_of_number(rest.value, axis->fraction_unit)) *
                        (double)timestamp->per_second;
     return (rest.kind == CELL_NUMBER && isfinite(timestamp->rest)) ||
-           FAIL_AT(cells->records, problem, "column %zu is not a fraction of a second",
+           FAIL_AT(parser->stream, problem, "column %zu is not a fraction of a second",
                    axis->fraction + 1);
 }
 
-static bool read_timestamp(RowCells *cells, FileRow *row, Problem *problem)
+static bool read_timestamp(RowParser *parser, FileRow *row, Problem *problem)
 {
-    const Axis *axis = cells->axis;
-    size_t column = axis->time != NO_NAME ? axis->time : axis->index;
+    const TimeAxis *axis = parser->axis;
+    size_t column = axis->time != NO_NAME ? axis->time : axis->row_counter;
     if (column == NO_NAME)
         return true;
-    Cell cell = cell_at(cells, column);
+    CsvCell cell = cell_at(parser, column);
     if (axis->time == NO_NAME && cell.kind == CELL_NUMBER && isfinite(cell.value)) {
-        row->timestamp = axis_period_timestamp(axis, cell.value);
+        row->timestamp = time_axis_period_timestamp(axis, cell.value);
         return true;
     }
     if (cell.kind == CELL_AMBIGUOUS)
-        return refuse_ambiguous(cells, text_at(cells, column), problem);
-    if (axis->time == NO_NAME || !timestamp_in(cells, column, &cell))
-        return FAIL_AT(cells->records, problem,
+        return refuse_ambiguous(parser, cell_text(parser, column), problem);
+    if (axis->time == NO_NAME || !timestamp_in(parser, column, &cell))
+        return FAIL_AT(parser->stream, problem,
                        "\"%s\" in column %zu is not a time; mend it, or %s",
-                       text_excerpt(text_at(cells, column)).text, column + 1,
-                       cells->records->dialect->columns[column].times > 0
+                       text_excerpt(cell_text(parser, column)).text, column + 1,
+                       parser->stream->dialect->columns[column].times > 0
                            ? "give the order of its dates with --date-order"
                            : "name the column of time with --time");
-    if (!add_finer_parts(cells, &cell, problem))
+    if (!add_finer_parts(parser, &cell, problem))
         return false;
     row->timestamp =
-        cell.parts == CALENDAR_CLOCK ? carry_days(cells, cell.timestamp, row) : cell.timestamp;
+        cell.parts == CALENDAR_CLOCK ? carry_days(parser, cell.timestamp, row) : cell.timestamp;
     return true;
 }
 
 /* An empty cell goes on with the run of the row before. */
-static bool read_run(RowCells *cells, FileRow *row, Problem *problem)
+static bool read_run(RowParser *parser, FileRow *row, Problem *problem)
 {
-    if (cells->axis->run == NO_NAME)
+    if (parser->axis->run == NO_NAME)
         return true;
-    Text text = text_at(cells, cells->axis->run);
-    Cell cell = cell_at(cells, cells->axis->run);
-    RunLabel label = cells->run;
+    Text text = cell_text(parser, parser->axis->run);
+    CsvCell cell = cell_at(parser, parser->axis->run);
+    RunLabel label = parser->run;
     if ((text.size > 0 || row->begins_run) && !run_label_from_text(text, &label))
-        return FAIL_AT(cells->records, problem,
+        return FAIL_AT(parser->stream, problem,
                        "\"%s\" cannot name a run; write a number, or a text of 1 to %d bytes",
                        text_excerpt(text).text, MAX_RUN_LABEL_LENGTH);
     if (cell.kind == CELL_NUMBER && fabs(cell.value) < 0x1p53)
         label = run_label_of_real(cell.value);
-    row->begins_run |= !run_label_equals(&label, &cells->run);
-    cells->run = label;
-    row->run = &cells->run;
+    row->begins_run |= !run_label_equals(&label, &parser->run);
+    parser->run = label;
+    row->run = &parser->run;
     return true;
 }
 
-static bool read_state(const RowCells *cells, const Wanted *wanted, Text text, double *value,
+static bool read_state(const RowParser *parser, const CsvPick *pick, Text text, double *value,
                        Problem *problem)
 {
-    char *name = legacy_text_copy(text), *kept = name;
+    char *name = text_copy_as_utf8(text), *kept = name;
     for (const char *at = name; *at != '\0'; at += 1 + (at[0] == '"' && at[1] == '"'))
         *kept++ = *(is_line_end(*at) || *at == '\t' ? " " : at);
     bool is_named = state_named((Text){name, (size_t)(kept - name)}, value);
     free(name);
     return is_named ||
            FAIL_AT(
-               cells->records, problem,
+               parser->stream, problem,
                "\"%s\" in column \"%s\" is no state, as those are limited to %d different texts of "
                "%d printable bytes; leave the column out with --ignore",
-               text_excerpt(text).text, wanted->name, MAX_STATES, MAX_STATE_LENGTH);
+               text_excerpt(text).text, pick->name, MAX_STATES, MAX_STATE_LENGTH);
 }
 
-static bool read_value(const RowCells *cells, const Wanted *wanted, double *value, Problem *problem)
+static bool read_value(const RowParser *parser, const CsvPick *pick, double *value,
+                       Problem *problem)
 {
-    const Origin *origin = &wanted->origin;
-    Notation notation = cells->records->dialect->notation;
-    Text text = text_at(cells, origin->column);
-    if (origin->element + 1 == origin->elements &&
-        cell_element(text, notation, origin->elements).size > 0)
-        return FAIL_AT(cells->records, problem,
+    const ChannelSource *source = &pick->source;
+    CellNotation notation = parser->stream->dialect->notation;
+    Text text = cell_text(parser, source->column);
+    if (source->element + 1 == source->elements &&
+        cell_element(text, notation, source->elements).size > 0)
+        return FAIL_AT(parser->stream, problem,
                        "column %zu has more than the %zu values that it began with; mend the row",
-                       origin->column + 1, origin->elements);
-    text = origin->elements > 0 ? cell_element(text, notation, origin->element) : text;
-    Cell cell = cell_read(text, notation);
+                       source->column + 1, source->elements);
+    text = source->elements > 0 ? cell_element(text, notation, source->element) : text;
+    CsvCell cell = cell_read(text, notation);
     *value = cell.kind == CELL_EMPTY ? absent_value() : cell.value;
     /* Among states, None is one like any other. */
-    if (wanted->as_states &&
+    if (pick->as_states &&
         (cell.kind == CELL_EMPTY ? text_is_one_of(text, "none") : cell.kind != CELL_NUMBER))
-        return read_state(cells, wanted, text, value, problem);
+        return read_state(parser, pick, text, value, problem);
     if (cell.kind == CELL_NUMBER || cell.kind == CELL_EMPTY ||
-        (cell.kind == CELL_QUANTITY && wanted->unit &&
-         unit_convert(value, cell.unit, text_of(wanted->unit))))
+        (cell.kind == CELL_QUANTITY && pick->unit &&
+         unit_convert(value, cell.unit, text_of(pick->unit))))
         return true;
     *value = text_is_one_of(text, "on|yes");
     if (text_is_one_of(text, "on|off|yes|no"))
         return true;
     if (cell.kind == CELL_AMBIGUOUS)
-        return refuse_ambiguous(cells, text, problem);
-    return FAIL_AT(cells->records, problem,
+        return refuse_ambiguous(parser, text, problem);
+    return FAIL_AT(parser->stream, problem,
                    "\"%s\" in column \"%s\" is not a number%s%s; mend it, empty the cell, or leave "
                    "the column out with --ignore",
-                   text_excerpt(text).text, wanted->name, wanted->unit ? " of " : "",
-                   wanted->unit ? wanted->unit : "");
+                   text_excerpt(text).text, pick->name, pick->unit ? " of " : "",
+                   pick->unit ? pick->unit : "");
 }
 
-static bool check_own_clock(const RowCells *cells, const Wanted *wanted, Problem *problem)
+static bool check_own_time(const RowParser *parser, const CsvPick *pick, Problem *problem)
 {
-    Cell own, common;
-    if (wanted->origin.clock == NO_NAME ||
-        literal_is_blank(text_at(cells, wanted->origin.column)) ||
-        (timestamp_in(cells, wanted->origin.clock, &own) &&
-         timestamp_in(cells, cells->axis->time, &common) &&
+    CsvCell own, common;
+    if (pick->source.own_time == NO_NAME ||
+        literal_is_blank(cell_text(parser, pick->source.column)) ||
+        (timestamp_in(parser, pick->source.own_time, &own) &&
+         timestamp_in(parser, parser->axis->time, &common) &&
          timestamp_seconds(own.timestamp) == timestamp_seconds(common.timestamp)))
         return true;
     return FAIL_AT(
-        cells->records, problem,
+        parser->stream, problem,
         "\"%s\" has its own time in column %zu, which differs here; compare it alone, with "
         "--signals, and that column's name from `skoro inspect` as --time",
-        wanted->name, wanted->origin.clock + 1);
+        pick->name, pick->source.own_time + 1);
 }
 
-bool row_cells_read(RowCells *cells, FileRow *row, Problem *problem)
+bool row_parser_read(RowParser *parser, FileRow *row, Problem *problem)
 {
-    if (!read_run(cells, row, problem) || !read_timestamp(cells, row, problem))
+    if (!read_run(parser, row, problem) || !read_timestamp(parser, row, problem))
         return false;
-    for (size_t k = 0; k < cells->count; k++) {
-        if (!read_value(cells, &cells->wanted[k], &row->values[k], problem) ||
-            !check_own_clock(cells, &cells->wanted[k], problem))
+    for (size_t k = 0; k < parser->count; k++) {
+        if (!read_value(parser, &parser->picks[k], &row->values[k], problem) ||
+            !check_own_time(parser, &parser->picks[k], problem))
             return false;
     }
     return true;

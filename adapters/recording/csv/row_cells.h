@@ -7,30 +7,30 @@
 
 /* A channel that was picked. */
 typedef struct {
-    Origin origin;
+    ChannelSource source;
     const char *name;
     bool as_states;
     const char *unit; /* that a cell's own is converted to; null if cells should have none */
-} Wanted;
+} CsvPick;
 
 /* Set the first four, and leave the rest zero. */
 typedef struct {
-    const Records *records;
-    const Axis *axis;
-    Wanted *wanted;
+    const RecordStream *stream;
+    const TimeAxis *axis;
+    CsvPick *picks;
     size_t count;
     RunLabel run;
     int64_t days; /* passed by a time of day */
-} RowCells;
+} RowParser;
 
 /* Whether the record has a stamp; or, where rows have none, any data. */
-bool row_cells_could_be_row(const RowCells *cells);
+bool row_parser_could_be_row(const RowParser *parser);
 
 /* `row` comes with `begins_run` set if it is the first, its values, and the stamp before. Where
  * rows are a period apart, it sets the stamp only if a column counts them. */
-bool row_cells_read(RowCells *cells, FileRow *row, Problem *problem);
+bool row_parser_read(RowParser *parser, FileRow *row, Problem *problem);
 
-Timestamp axis_number_timestamp(const Axis *axis, Text text, double value);
-Timestamp axis_period_timestamp(const Axis *axis, double periods);
+Timestamp time_axis_number_timestamp(const TimeAxis *axis, Text text, double value);
+Timestamp time_axis_period_timestamp(const TimeAxis *axis, double periods);
 
 #endif

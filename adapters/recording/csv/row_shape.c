@@ -3,16 +3,16 @@
 #include "adapters/recording/units.h"
 #include "cell.h"
 
-enum { RECORDS_FOR_DELIMITER = 400, BYTES_FOR_DELIMITER = 20000, MAX_LEADS = 64 };
+enum { RECORDS_FOR_DELIMITER = 400, BYTES_FOR_DELIMITER = 20000, MAX_FIRST_DATA = 64 };
 
 bool cell_holds_data(Text cell)
 {
-    Cell read = cell_read(cell, (Notation){0});
+    CsvCell read = cell_read(cell, (CellNotation){0});
     return read.kind != CELL_EMPTY && read.kind != CELL_TEXT &&
            (read.unit.size == 0 || unit_is_known(read.unit));
 }
 
-size_t record_count_data(const Record *record, size_t cells)
+size_t record_count_data(const CsvRecord *record, size_t cells)
 {
     size_t count = 0;
     for (size_t k = 0; !record->is_comment && k < record->count && k < cells; k++)
@@ -24,70 +24,70 @@ typedef struct {
     char delimiter;
     size_t numbers;  /* in all rows, lists apart */
     bool has_header; /* some row of text has as many cells as the row of data below it */
-} Yield;
+} DelimiterScore;
 
-static size_t count_scalars(const Record *record)
+static size_t count_scalars(const CsvRecord *record)
 {
     size_t count = 0;
     for (size_t k = 0; k < record->count; k++)
         count += cell_holds_data(record->cells[k]) &&
-                 cell_read(record->cells[k], (Notation){0}).kind != CELL_LIST;
+                 cell_read(record->cells[k], (CellNotation){0}).kind != CELL_LIST;
     return count;
 }
 
-static Yield try_delimiter(RecordScanner *scanner, FilePosition start)
+static DelimiterScore try_delimiter(RecordScanner *scanner, FilePosition start)
 {
-    Yield yield = {.delimiter = scanner->delimiter};
-    const Record *record = &scanner->record;
+    DelimiterScore score = {.delimiter = scanner->delimiter};
+    const CsvRecord *record = &scanner->record;
     scanner_go_to(scanner, start);
     for (size_t records = 0, bytes = 0, cells_above = 0; records < RECORDS_FOR_DELIMITER &&
                                                          bytes < BYTES_FOR_DELIMITER &&
                                                          scanner_advance(scanner);) {
         size_t data = record->count > 1 ? record_count_data(record, SIZE_MAX) : 0;
-        yield.has_header |= record->count == cells_above && 2 * data > record->count;
+        score.has_header |= record->count == cells_above && 2 * data > record->count;
         bool is_cut_at_tabs =
             scanner->delimiter == ' ' && memchr(record->whole.data, '\t', record->whole.size);
         cells_above = data == 0 && !is_cut_at_tabs ? record->count : 0;
         if (data > 0) {
-            yield.numbers += count_scalars(record);
+            score.numbers += count_scalars(record);
             records++;
             bytes += record->whole.size;
         }
     }
-    return yield;
+    return score;
 }
 
 /* The one that yields the most numbers; a comma may be a decimal mark, so it is tried late. Cutting
  * up a list also yields numbers, but not the names for them. */
 char delimiter_find(RecordScanner *scanner, FilePosition start)
 {
-    Yield best = {.delimiter = ','}, best_with_header = {0};
+    DelimiterScore best = {.delimiter = ','}, best_with_header = {0};
     for (const char *delimiter = "\t;|, "; *delimiter != '\0'; delimiter++) {
         if (start.text.size == 0 || !memchr(start.text.data, *delimiter, start.text.size))
             continue;
         scanner->delimiter = *delimiter;
-        Yield yield = try_delimiter(scanner, start);
-        if (scanner->state == RECORD_TOO_WIDE && *delimiter != ' ')
+        DelimiterScore score = try_delimiter(scanner, start);
+        if (scanner->result == RECORD_TOO_WIDE && *delimiter != ' ')
             return *delimiter;
         /* Rows may have tabs where their names have blanks. */
-        if (*delimiter == ' ' && best.delimiter == '\t' && !best.has_header && yield.has_header &&
-            yield.numbers == best.numbers)
+        if (*delimiter == ' ' && best.delimiter == '\t' && !best.has_header && score.has_header &&
+            score.numbers == best.numbers)
             return *delimiter;
         /* Any title has words enough to pass for names between blanks. */
-        yield.has_header &= *delimiter != ' ';
-        if (yield.numbers > best.numbers)
-            best = yield;
-        if (yield.has_header && yield.numbers > best_with_header.numbers)
-            best_with_header = yield;
+        score.has_header &= *delimiter != ' ';
+        if (score.numbers > best.numbers)
+            best = score;
+        if (score.has_header && score.numbers > best_with_header.numbers)
+            best_with_header = score;
     }
     return (best_with_header.has_header ? best_with_header : best).delimiter;
 }
 
-static RowShape shape_of(const Record *record, size_t numbers)
+static RowShape shape_of(const CsvRecord *record, size_t numbers)
 {
     RowShape shape = {numbers, 0, record->count, record->cells[0].size == 0, record->count == 1};
-    while (!cell_holds_data(record->cells[shape.lead]))
-        shape.lead++;
+    while (!cell_holds_data(record->cells[shape.first_data]))
+        shape.first_data++;
     while (!cell_holds_data(record->cells[shape.width - 1]))
         shape.width--;
     return shape;
@@ -98,35 +98,35 @@ static RowShape shape_of(const Record *record, size_t numbers)
 RowShape row_shape_find(RecordScanner *scanner, FilePosition start)
 {
     static const double DISCOUNT = 4;
-    RowShape fullest[MAX_LEADS] = {0};
-    double votes[MAX_LEADS] = {0};
-    const Record *record = &scanner->record;
+    RowShape fullest[MAX_FIRST_DATA] = {0};
+    double votes[MAX_FIRST_DATA] = {0};
+    const CsvRecord *record = &scanner->record;
     for (scanner_go_to(scanner, start); scanner_advance(scanner);) {
         size_t numbers = record_count_data(record, SIZE_MAX);
         if (numbers == 0) {
-            for (size_t k = 1; !record->is_comment && record_filled(record) > 1 && k < MAX_LEADS;
-                 k++)
+            for (size_t k = 1;
+                 !record->is_comment && record_filled(record) > 1 && k < MAX_FIRST_DATA; k++)
                 votes[k] /= DISCOUNT;
             continue;
         }
         RowShape shape = shape_of(record, numbers);
-        size_t k = shape.lead < MAX_LEADS ? shape.lead : MAX_LEADS - 1;
+        size_t k = shape.first_data < MAX_FIRST_DATA ? shape.first_data : MAX_FIRST_DATA - 1;
         votes[k] += (double)(numbers * numbers) * (k == 0 && !shape.is_single ? DISCOUNT : 1);
         fullest[k] = numbers >= fullest[k].numbers ? shape : fullest[k];
     }
     size_t best = 0;
-    for (size_t k = 1; k < MAX_LEADS; k++)
+    for (size_t k = 1; k < MAX_FIRST_DATA; k++)
         best = votes[k] > votes[best] ? k : best;
     return fullest[best];
 }
 
-bool row_shape_fits(RowShape shape, const Record *record)
+bool row_shape_fits(RowShape shape, const CsvRecord *record)
 {
-    if (record->is_comment || record->count <= shape.lead ||
+    if (record->is_comment || record->count <= shape.first_data ||
         (record->count == 1 && !shape.is_single))
         return false;
     size_t numbers = record_count_data(record, SIZE_MAX);
-    return cell_holds_data(record->cells[shape.lead])
+    return cell_holds_data(record->cells[shape.first_data])
                ? record->count >= shape.width || numbers == record->count
                : numbers > 0 && numbers == record_filled(record);
 }

@@ -10,15 +10,15 @@ typedef struct {
     const TextLayout *given;
     RowShape shape;
     FilePosition names, units, comment;
-    FilePosition labels;         /* a row of units that says so in its first cell */
-    bool is_all_text, says_time; /* of the names, if they are as wide as the data */
+    FilePosition labels;             /* a row of units that says so in its first cell */
+    bool is_all_text, has_time_name; /* of the names, if they are as wide as the data */
     size_t name_count, units_in_names;
     FilePosition damaged; /* a row of numbers under such names, whose stamp is no stamp */
 } Preamble;
 
-static char *cell_copy(const Record *record, size_t column)
+static char *cell_copy(const CsvRecord *record, size_t column)
 {
-    char *copy = legacy_text_copy(record_cell(record, column)), *kept = copy;
+    char *copy = text_copy_as_utf8(record_cell(record, column)), *kept = copy;
     for (const char *at = copy; *at != '\0'; at++) {
         at += (at[0] == '"' && at[1] == '"') || (at[0] == '\r' && at[1] == '\n');
         *kept++ = *(is_line_end(*at) || *at == '\t' ? " " : at);
@@ -28,18 +28,19 @@ static char *cell_copy(const Record *record, size_t column)
     return copy;
 }
 
-static bool names_time(const Record *record, size_t cells)
+static bool names_time(const CsvRecord *record, size_t cells)
 {
     bool is_named = false;
     for (size_t k = 0; !is_named && k < record->count && k < cells; k++) {
         Excerpt name = text_excerpt(record->cells[k]);
-        is_named = (name_says_time(name.text, NULL) == TIME_SAID || strcmp(name.text, "t") == 0) &&
-                   !time_unit_read(record->cells[k], &(TimeUnit){0}) && !strchr(name.text, '=');
+        is_named =
+            (name_time_hint(name.text, NULL) == TIME_HINT_CLEAR || strcmp(name.text, "t") == 0) &&
+            !time_unit_read(record->cells[k], &(TimeUnit){0}) && !strchr(name.text, '=');
     }
     return is_named;
 }
 
-static size_t count_units(const Record *record, size_t cells)
+static size_t count_units(const CsvRecord *record, size_t cells)
 {
     size_t known = 0;
     for (size_t k = 0; k < cells; k++)
@@ -47,58 +48,59 @@ static size_t count_units(const Record *record, size_t cells)
     return known;
 }
 
-static bool looks_like_units(const Record *record, const Preamble *preamble)
+static bool looks_like_units(const CsvRecord *record, const Preamble *preamble)
 {
     RowShape shape = preamble->shape;
-    Text lead = record_cell(record, shape.lead);
-    if (text_is_one_of(lead, "|-|\xB5s|utc|hh:mm:ss|unit|units") || opens_bracket(lead.data[0]) ||
-        (!is_digit(lead.data[0]) && time_unit_read(lead, &(TimeUnit){0})))
+    Text leading = record_cell(record, shape.first_data);
+    if (text_is_one_of(leading, "|-|\xB5s|utc|hh:mm:ss|unit|units") ||
+        opens_bracket(leading.data[0]) ||
+        (!is_digit(leading.data[0]) && time_unit_read(leading, &(TimeUnit){0})))
         return true;
     size_t known = count_units(record, shape.width);
     if (names_time(record, shape.width))
-        return preamble->says_time && !preamble->units.text.data &&
+        return preamble->has_time_name && !preamble->units.text.data &&
                record->count == preamble->name_count && known > preamble->units_in_names;
     return preamble->is_all_text && 2 * known >= shape.width;
 }
 
-static bool is_labelled_units(const Record *record)
+static bool is_labelled_units(const CsvRecord *record)
 {
     return name_has_word(record->cells[0], "unit|units") &&
            !name_has_word(record->cells[0], "x|horizontal|time");
 }
 
-static bool is_damaged_data(const Record *record, const Preamble *preamble)
+static bool is_damaged_data(const CsvRecord *record, const Preamble *preamble)
 {
     RowShape shape = preamble->shape;
     size_t numbers = record_count_data(record, shape.width);
     if (!preamble->is_all_text || numbers == 0 || names_time(record, shape.width))
         return false;
-    if (cell_holds_data(record_cell(record, shape.lead)))
+    if (cell_holds_data(record_cell(record, shape.first_data)))
         return numbers > 1 && !shape.starts_empty;
     return record->count >= shape.width && numbers + 1 >= shape.numbers && !shape.starts_empty;
 }
 
 static void take_names(Preamble *preamble, const RecordScanner *scanner)
 {
-    const Record *record = &scanner->record;
+    const CsvRecord *record = &scanner->record;
     size_t width = preamble->shape.width;
-    preamble->names = scanner_place(scanner);
+    preamble->names = scanner_position(scanner);
     preamble->units = preamble->damaged = (FilePosition){0};
     preamble->name_count = record->count;
     preamble->units_in_names = count_units(record, width);
     preamble->is_all_text = record->count >= width && record_count_data(record, width) == 0;
-    preamble->says_time = preamble->is_all_text && names_time(record, width);
+    preamble->has_time_name = preamble->is_all_text && names_time(record, width);
 }
 
 /* The names are the last row of words; unless an earlier one names the time, and that does not. */
 static void note_preamble(Preamble *preamble, const RecordScanner *scanner)
 {
-    const Record *record = &scanner->record;
+    const CsvRecord *record = &scanner->record;
     RowShape shape = preamble->shape;
-    FilePosition here = scanner_place(scanner);
+    FilePosition here = scanner_position(scanner);
     bool are_names_given = preamble->given->header_row != 0;
     /* A row of words shows that what looked like damaged data above it was a setting. */
-    bool follows_setting = preamble->damaged.text.data && !preamble->says_time &&
+    bool follows_setting = preamble->damaged.text.data && !preamble->has_time_name &&
                            record_filled(record) >= shape.width &&
                            record_count_data(record, shape.width) == 0;
     if (record->is_comment) {
@@ -113,8 +115,8 @@ static void note_preamble(Preamble *preamble, const RecordScanner *scanner)
                !names_time(record, shape.width)) {
         preamble->labels = here;
     } else if (record_filled(record) < (shape.is_single ? 1 : 2)) {
-        preamble->says_time = false;
-    } else if (are_names_given || (preamble->says_time && !names_time(record, shape.width))) {
+        preamble->has_time_name = false;
+    } else if (are_names_given || (preamble->has_time_name && !names_time(record, shape.width))) {
         preamble->units = preamble->units.text.data ? preamble->units : here;
     } else if (follows_setting || !preamble->units.text.data ||
                !looks_like_units(record, preamble)) {
@@ -125,7 +127,7 @@ static void note_preamble(Preamble *preamble, const RecordScanner *scanner)
 /* The first row of data; with no text if there is none. */
 static FilePosition read_preamble(RecordScanner *scanner, Preamble *preamble)
 {
-    const Record *record = &scanner->record;
+    const CsvRecord *record = &scanner->record;
     size_t header_row = preamble->given->header_row, data_row = preamble->given->data_row;
     /* Where rows of data start with an empty cell, one with a word there is a setting: beside the
      * data if there is room and it leads straight on to them, and else above. */
@@ -134,36 +136,36 @@ static FilePosition read_preamble(RecordScanner *scanner, Preamble *preamble)
         if (header_row != 0 && header_row != NO_HEADER && !preamble->names.text.data) {
             take_names(preamble, scanner);
         } else if (data_row != 0 && scanner->line >= data_row) {
-            return scanner_place(scanner);
+            return scanner_position(scanner);
         } else if (data_row != 0 || !row_shape_fits(preamble->shape, record)) {
             beside = (FilePosition){0};
             note_preamble(preamble, scanner);
         } else if (preamble->shape.starts_empty && record->cells[0].size > 0) {
-            bool has_room = preamble->shape.lead > 1;
-            beside = beside.text.data || !has_room ? beside : scanner_place(scanner);
+            bool has_room = preamble->shape.first_data > 1;
+            beside = beside.text.data || !has_room ? beside : scanner_position(scanner);
         } else {
             return preamble->damaged.text.data ? preamble->damaged
                    : beside.text.data          ? beside
-                                               : scanner_place(scanner);
+                                               : scanner_position(scanner);
         }
     }
     return (FilePosition){0};
 }
 
-static const Record *record_at(RecordScanner *scanner, FilePosition place)
+static const CsvRecord *record_at(RecordScanner *scanner, FilePosition position)
 {
-    scanner_go_to(scanner, place);
+    scanner_go_to(scanner, position);
     scanner_advance(scanner);
     return &scanner->record;
 }
 
-static void name_columns(Dialect *dialect, RecordScanner *scanner, const Preamble *preamble,
+static void name_columns(CsvDialect *dialect, RecordScanner *scanner, const Preamble *preamble,
                          FilePosition data)
 {
     size_t width = record_at(scanner, data)->count;
     width = width > preamble->shape.width ? width : preamble->shape.width;
     FilePosition names = preamble->names.text.data ? preamble->names : preamble->comment;
-    const Record *record = record_at(scanner, names);
+    const CsvRecord *record = record_at(scanner, names);
     if (names.text.data && preamble->given->header_row != NO_HEADER &&
         (preamble->names.text.data || record->count == width))
         dialect->header = text_copy(record->whole);
@@ -182,14 +184,14 @@ static void name_columns(Dialect *dialect, RecordScanner *scanner, const Preambl
 
 static bool explain_no_data(const RecordScanner *scanner, Text start, Problem *problem)
 {
-    if (scanner->state == RECORD_TOO_WIDE)
+    if (scanner->result == RECORD_TOO_WIDE)
         return FAIL(problem, "%zu: it has more than the limit of %d columns", scanner->line,
-                    CSV_MOST_COLUMNS);
-    if (scanner->state == RECORD_UNFINISHED && scanner->is_final)
+                    CSV_MAX_COLUMNS);
+    if (scanner->result == RECORD_UNFINISHED && scanner->is_final)
         return FAIL(problem, "%zu: a quote is opened and never closed", scanner->line);
-    if (scanner->state == RECORD_UNFINISHED && scanner->rest.size > CSV_LONGEST_LINE)
+    if (scanner->result == RECORD_UNFINISHED && scanner->rest.size > CSV_MAX_LINE_BYTES)
         return FAIL(problem, "%zu: the line is longer than the limit of %d bytes", scanner->line,
-                    CSV_LONGEST_LINE);
+                    CSV_MAX_LINE_BYTES);
     if (start.size == 0)
         return FAIL(problem, " it is empty; a recording needs rows with a time and a signal");
     return FAIL(problem, " it has no row of data; if it has, say where with --header-row and "
@@ -205,8 +207,8 @@ static FilePosition find_line(Text text, size_t line)
     return (FilePosition){text, line > 0 ? line : 1};
 }
 
-static bool sniff(Dialect *dialect, RecordScanner *scanner, Text start, const TextLayout *given,
-                  Problem *problem)
+static bool detect(CsvDialect *dialect, RecordScanner *scanner, Text start, const TextLayout *given,
+                   Problem *problem)
 {
     if (start.size > 0 && memchr(start.data, '\0', start.size))
         return FAIL(problem, " it is not text, MDF 4 or MAT; if it is a spreadsheet or an archive, "
@@ -224,19 +226,19 @@ static bool sniff(Dialect *dialect, RecordScanner *scanner, Text start, const Te
     FilePosition data = read_preamble(scanner, &preamble);
     if (!data.text.data)
         return explain_no_data(scanner, start, problem);
-    dialect->lead = preamble.shape.lead;
+    dialect->first_data = preamble.shape.first_data;
     dialect->data_offset = (size_t)(data.text.data - start.data);
     dialect->data_line = data.line;
     name_columns(dialect, scanner, &preamble, data);
     return true;
 }
 
-bool dialect_sniff(Dialect *dialect, Text start, bool is_final, const TextLayout *given,
-                   Problem *problem)
+bool dialect_detect(CsvDialect *dialect, Text start, bool is_final, const TextLayout *given,
+                    Problem *problem)
 {
-    *dialect = (Dialect){.notation = {given->decimal, given->decimal != 0, given->date_order}};
+    *dialect = (CsvDialect){.notation = {given->decimal, given->decimal != 0, given->date_order}};
     RecordScanner scanner = {.is_final = is_final};
-    bool is_sniffed = sniff(dialect, &scanner, start, given, problem);
+    bool is_detected = detect(dialect, &scanner, start, given, problem);
     record_free(&scanner.record);
-    return is_sniffed;
+    return is_detected;
 }

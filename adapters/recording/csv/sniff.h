@@ -7,7 +7,7 @@
 
 /* `start` is the whole file if `is_final`. The problem lacks the file's name, and starts with a
  * line number or a space. */
-bool dialect_sniff(Dialect *dialect, Text start, bool is_final, const TextLayout *given,
-                   Problem *problem);
+bool dialect_detect(CsvDialect *dialect, Text start, bool is_final, const TextLayout *given,
+                    Problem *problem);
 
 #endif

@@ -14,19 +14,19 @@ typedef struct {
     Excerpt key;
     double value;
     Text unit;
-} Setting;
+} FileSetting;
 
-static bool read_seconds(const Setting *setting, double *seconds)
+static bool read_seconds(const FileSetting *setting, double *seconds)
 {
     TimeUnit unit = ONE_SECOND;
     bool is_time = setting->unit.size == 0 || time_unit_read(setting->unit, &unit);
     if (setting->unit.size == 0)
-        name_says_time_unit(setting->key.text, &unit);
+        name_time_unit(setting->key.text, &unit);
     *seconds = timestamp_seconds(timestamp_of_number(setting->value, unit));
     return is_time && isfinite(*seconds);
 }
 
-static bool read_rate(const Setting *setting, double *period)
+static bool read_rate(const FileSetting *setting, double *period)
 {
     static const char PER_SECOND[] = "|hz|s/s|sa/s|sps|1/s|samples/s";
     double rate = setting->value;
@@ -38,63 +38,63 @@ static bool read_rate(const Setting *setting, double *period)
     return true;
 }
 
-static bool says_period(Text key)
+static bool is_period_key(Text key)
 {
     return name_has_only_words(key, STEP_WORDS "|" AXIS_WORDS "|" SAMPLE_WORDS) &&
            name_has_word(key, STEP_WORDS) && !text_is_one_of(key, "resolution|step");
 }
 
-static bool says_rate(Text key)
+static bool is_rate_key(Text key)
 {
     return name_has_only_words(key, SAMPLE_WORDS "|rate|samplerate|frequency|freq|fs|hz|in") &&
            (name_has_word(key, "rate|samplerate|fs") ||
             (name_has_word(key, SAMPLE_WORDS) && name_has_word(key, "frequency|freq")));
 }
 
-static bool says_start(Text key)
+static bool is_start_key(Text key)
 {
     return text_is_one_of(key, "x0|t0|xzero") ||
            (name_has_only_words(key, AXIS_WORDS "|start|origin|zero") &&
             name_has_word(key, "start|origin|zero"));
 }
 
-static void take_setting(Spacing *spacing, Text key, const Record *record, size_t column,
-                         Notation notation)
+static void take_setting(RowSpacing *spacing, Text key, const CsvRecord *record, size_t column,
+                         CellNotation notation)
 {
-    Cell cell = cell_read(record_cell(record, column), notation);
+    CsvCell cell = cell_read(record_cell(record, column), notation);
     if (cell.kind != CELL_NUMBER && cell.kind != CELL_QUANTITY)
         return;
-    Setting setting = {text_excerpt(key), cell.value, cell.unit};
+    FileSetting setting = {text_excerpt(key), cell.value, cell.unit};
     Text stated, bare = name_without_unit(setting.key.text, &stated);
     Text after = record_cell(record, column + 1);
     if (setting.unit.size == 0)
         setting.unit = stated.size == 0 && unit_is_known(after) ? after : stated;
     double seconds = 0;
-    if (says_start(bare) && read_seconds(&setting, &seconds))
+    if (is_start_key(bare) && read_seconds(&setting, &seconds))
         spacing->start = seconds;
     /* A bare "Period" may be what was measured, so any other key beats it. */
     if ((spacing->period > 0 && !name_has_only_words(text_of(spacing->key.text), "period")) ||
-        !(says_period(bare) ? read_seconds(&setting, &seconds)
-                            : says_rate(bare) && read_rate(&setting, &seconds)) ||
+        !(is_period_key(bare) ? read_seconds(&setting, &seconds)
+                              : is_rate_key(bare) && read_rate(&setting, &seconds)) ||
         !(isnormal(seconds) && seconds > 0))
         return;
     spacing->period = seconds;
     spacing->key = setting.key;
     for (size_t k = column + 1; k < record->count; k++) {
-        Cell other = cell_read(record->cells[k], notation);
+        CsvCell other = cell_read(record->cells[k], notation);
         if (other.kind == CELL_TEXT)
             break;
         spacing->varies |= other.kind == CELL_NUMBER && other.value != cell.value;
     }
 }
 
-static void take_lone_setting(Spacing *spacing, Text key, Text value, Notation notation)
+static void take_lone_setting(RowSpacing *spacing, Text key, Text value, CellNotation notation)
 {
     value = text_trim(value);
-    take_setting(spacing, text_trim(key), &(Record){.cells = &value, .count = 1}, 0, notation);
+    take_setting(spacing, text_trim(key), &(CsvRecord){.cells = &value, .count = 1}, 0, notation);
 }
 
-static void take_pair_in(Spacing *spacing, Text text, Notation notation)
+static void take_pair_in(RowSpacing *spacing, Text text, CellNotation notation)
 {
     for (size_t size = 0; size < text.size; size++) {
         if (text.data[size] == '=' || text.data[size] == ':') {
@@ -105,17 +105,17 @@ static void take_pair_in(Spacing *spacing, Text text, Notation notation)
     }
 }
 
-Spacing spacing_find(const Dialect *dialect, Text above)
+RowSpacing row_spacing_find(const CsvDialect *dialect, Text above)
 {
-    Spacing spacing = {0};
-    Notation notation = dialect->notation;
-    for (const Column *column = dialect->columns; column < dialect->columns + dialect->column_count;
-         column++) {
+    RowSpacing spacing = {0};
+    CellNotation notation = dialect->notation;
+    for (const CsvColumn *column = dialect->columns;
+         column < dialect->columns + dialect->column_count; column++) {
         if (column->is_setting && column->unit)
             take_lone_setting(&spacing, text_of(column->name), text_of(column->unit), notation);
     }
     RecordScanner scanner = {true, .delimiter = dialect->delimiter};
-    const Record *record = &scanner.record;
+    const CsvRecord *record = &scanner.record;
     for (scanner_go_to(&scanner, (FilePosition){above, 1}); scanner_advance(&scanner);) {
         /* Blanks cut a pair up; and any other separator is no part of its value. */
         if (dialect->delimiter == ' ')

@@ -6,6 +6,6 @@
 
 /* In the text above the data: a key with its value in the same cell, the next, or the row of units.
  */
-Spacing spacing_find(const Dialect *dialect, Text above);
+RowSpacing row_spacing_find(const CsvDialect *dialect, Text above);
 
 #endif

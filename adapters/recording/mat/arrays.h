@@ -4,6 +4,6 @@
 
 #include "catalogue.h"
 
-void arrays_add(Catalogue *catalogue, const Variable *file);
+void workspace_add(MatCatalogue *catalogue, const MatVariable *file);
 
 #endif

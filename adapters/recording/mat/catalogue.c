@@ -5,35 +5,36 @@
 
 enum { MAX_ELEMENTS = 4096 };
 
-void catalogue_free(Catalogue *catalogue)
+void catalogue_free(MatCatalogue *catalogue)
 {
-    helper_stop(catalogue->helper);
+    matio_process_stop(catalogue->matio);
     free(catalogue->series);
-    names_free(&catalogue->clock_names);
-    names_free(&catalogue->clock_units);
-    *catalogue = (Catalogue){0};
+    names_free(&catalogue->time_names);
+    names_free(&catalogue->time_units);
+    *catalogue = (MatCatalogue){0};
 }
 
-Clock catalogue_clock(Catalogue *catalogue, Slice slice, const char *name, const char *unit)
+MatTimeBase catalogue_time_base(MatCatalogue *catalogue, MatSlice slice, const char *name,
+                                const char *unit)
 {
-    Clock clock = {slice, catalogue->options->unit};
-    if (clock.unit.per_second == 0 && !time_unit_read(text_of(unit), &clock.unit) &&
-        !(name_says_time(name, NULL) != TIME_NOT_SAID && name_says_time_unit(name, &clock.unit)))
-        clock.unit = ONE_SECOND;
-    names_add(&catalogue->clock_names, text_of(name));
-    names_add(&catalogue->clock_units, text_of(time_unit_text(clock.unit).text));
-    return clock;
+    MatTimeBase time_base = {slice, catalogue->options->unit};
+    if (time_base.unit.per_second == 0 && !time_unit_read(text_of(unit), &time_base.unit) &&
+        !(name_time_hint(name, NULL) != TIME_HINT_NONE && name_time_unit(name, &time_base.unit)))
+        time_base.unit = ONE_SECOND;
+    names_add(&catalogue->time_names, text_of(name));
+    names_add(&catalogue->time_units, text_of(time_unit_text(time_base.unit).text));
+    return time_base;
 }
 
-static Clock even_clock(const Catalogue *catalogue, const Variable *array)
+static MatTimeBase periodic_time_base(const MatCatalogue *catalogue, const MatVariable *array)
 {
     if (!array || variable_size(array) <= 1 || catalogue->options->period <= 0)
-        return (Clock){0};
+        return (MatTimeBase){0};
     size_t longer = array->rows > array->columns ? array->rows : array->columns;
-    return (Clock){{.count = array->pages > 1 ? array->pages : longer}, ONE_SECOND};
+    return (MatTimeBase){{.count = array->pages > 1 ? array->pages : longer}, ONE_SECOND};
 }
 
-static Channel *add_channel(Catalogue *catalogue, const char *name, const char *unit,
+static Channel *add_channel(MatCatalogue *catalogue, const char *name, const char *unit,
                             MatSeries series)
 {
     size_t count = catalogue->contents->count;
@@ -49,26 +50,26 @@ static Channel *add_channel(Catalogue *catalogue, const char *name, const char *
     return contents_add(catalogue->contents, name[0] != '\0' ? name : "unnamed", unit);
 }
 
-void catalogue_add(Catalogue *catalogue, const char *name, const char *unit, MatSeries series)
+void catalogue_add(MatCatalogue *catalogue, const char *name, const char *unit, MatSeries series)
 {
     add_channel(catalogue, name, unit, series);
 }
 
-void catalogue_set_aside(Catalogue *catalogue, const char *name, Use use, const char *why)
+void catalogue_leave_out(MatCatalogue *catalogue, const char *name, ChannelUse use, const char *why)
 {
     Channel *channel = add_channel(catalogue, name, NULL, (MatSeries){0});
     if (channel)
-        channel_set_aside(channel, use, "%s", why);
+        channel_leave_out(channel, use, "%s", why);
 }
 
-bool array_fits_clock(const Variable *array, size_t samples)
+bool array_has_length(const MatVariable *array, size_t samples)
 {
     return variable_holds(array, VARIABLE_NUMBERS) && variable_size(array) > 0 &&
            (array->rows == samples ||
             (array->pages > 1 ? array->pages : array->columns) == samples);
 }
 
-static const char *why_unreadable(const Variable *array, Clock clock)
+static const char *why_unreadable(const MatVariable *array, MatTimeBase time_base)
 {
     switch (array->kind) {
     case VARIABLE_OBJECT:
@@ -80,7 +81,7 @@ static const char *why_unreadable(const Variable *array, Clock clock)
     case VARIABLE_SPARSE:
         return "it is sparse; save its full()";
     case VARIABLE_NUMBERS:
-        return array_fits_clock(array, clock.slice.count)
+        return array_has_length(array, time_base.slice.count)
                    ? "it has over 4096 values at each time; save those that matter"
                    : "no vector of time has its length; name one with --time, or give --period";
     default:
@@ -88,55 +89,55 @@ static const char *why_unreadable(const Variable *array, Clock clock)
     }
 }
 
-static void set_array_aside(Catalogue *catalogue, const char *name, const Variable *array,
-                            Clock clock)
+static void leave_array_out(MatCatalogue *catalogue, const char *name, const MatVariable *array,
+                            MatTimeBase time_base)
 {
     if (variable_holds(array, VARIABLE_TEXT))
-        catalogue_set_aside(catalogue, name, USE_NEVER, "it is text");
+        catalogue_leave_out(catalogue, name, USE_NEVER, "it is text");
     else if (!array || (array->kind == VARIABLE_NUMBERS && variable_size(array) <= 1))
-        catalogue_set_aside(catalogue, name, USE_NEVER,
+        catalogue_leave_out(catalogue, name, USE_NEVER,
                             array && variable_size(array) == 1 ? "it is one number"
                                                                : "it is empty");
     else
-        catalogue_set_aside(catalogue, name, USE_UNREADABLE, why_unreadable(array, clock));
+        catalogue_leave_out(catalogue, name, USE_UNREADABLE, why_unreadable(array, time_base));
 }
 
-void catalogue_add_array(Catalogue *catalogue, const char *name, const char *unit,
-                         const Variable *array, Clock clock)
+void catalogue_add_array(MatCatalogue *catalogue, const char *name, const char *unit,
+                         const MatVariable *array, MatTimeBase time_base)
 {
-    clock = clock.slice.count > 0 ? clock : even_clock(catalogue, array);
-    size_t samples = clock.slice.count;
-    size_t width = array_fits_clock(array, samples) ? variable_size(array) / samples : 0;
+    time_base = time_base.slice.count > 0 ? time_base : periodic_time_base(catalogue, array);
+    size_t samples = time_base.slice.count;
+    size_t width = array_has_length(array, samples) ? variable_size(array) / samples : 0;
     if (width == 0 || width > MAX_ELEMENTS) {
-        set_array_aside(catalogue, name, array, clock);
+        leave_array_out(catalogue, name, array, time_base);
         return;
     }
     /* Simulink puts time along the rows of a matrix, but along the last of three dimensions. */
     bool is_by_rows = array->rows == samples && array->pages != samples;
     for (size_t k = 0; k < width; k++) {
         char *own = width > 1 ? string_print("%s[%zu]", name, k + 1) : string_copy(name);
-        Slice values = {array, is_by_rows ? k * samples : k, is_by_rows ? 1 : width, samples};
-        catalogue_add(catalogue, own, unit, (MatSeries){clock, values, false});
+        MatSlice values = {array, is_by_rows ? k * samples : k, is_by_rows ? 1 : width, samples};
+        catalogue_add(catalogue, own, unit, (MatSeries){time_base, values, false});
         free(own);
     }
 }
 
-char *catalogue_text(Catalogue *catalogue, const Variable *text)
+char *catalogue_text(MatCatalogue *catalogue, const MatVariable *text)
 {
-    Lines lines = {0};
+    TextLines lines = {0};
     catalogue->has_failed =
         catalogue->has_failed ||
-        !helper_read_text(catalogue->helper, text, false, &lines, &catalogue->problem);
+        !matio_process_read_text(catalogue->matio, text, false, &lines, &catalogue->problem);
     char *line = string_copy(lines.count > 0 ? lines.items[0] : "");
-    lines_free(&lines);
+    text_lines_free(&lines);
     return line;
 }
 
-double *catalogue_numbers(Catalogue *catalogue, Slice slice)
+double *catalogue_numbers(MatCatalogue *catalogue, MatSlice slice)
 {
-    double *numbers = catalogue->has_failed
-                          ? NULL
-                          : helper_read_numbers(catalogue->helper, slice, &catalogue->problem);
+    double *numbers = catalogue->has_failed ? NULL
+                                            : matio_process_read_numbers(catalogue->matio, slice,
+                                                                         &catalogue->problem);
     catalogue->has_failed = !numbers;
     return numbers;
 }

@@ -3,17 +3,17 @@
 #include "adapters/base/memory.h"
 #include "adapters/recording/naming.h"
 
-enum { MAX_CLOCKS = 1000 };
+enum { MAX_TIME_VECTORS = 1000 };
 
 typedef struct {
-    Catalogue *catalogue;
-    const Variable *scope;
+    MatCatalogue *catalogue;
+    const MatVariable *scope;
     const char *prefix;
-} Search;
+} TimeSearch;
 
-typedef bool Test(const Search *search, const Variable *vector);
+typedef bool VectorTest(const TimeSearch *search, const MatVariable *vector);
 
-bool slice_advances(Catalogue *catalogue, Slice slice)
+bool slice_advances(MatCatalogue *catalogue, MatSlice slice)
 {
     double *times = catalogue_numbers(catalogue, slice);
     bool advances = times && times[slice.count - 1] > times[0];
@@ -38,7 +38,7 @@ static Text stem_of(const char *name)
     return name[0] == 't' && is_digit(name[1]) ? text_after(text, 1) : text;
 }
 
-static bool has_name(const Search *search, const Variable *vector, const char *wanted)
+static bool has_name(const TimeSearch *search, const MatVariable *vector, const char *wanted)
 {
     char *whole = string_print("%s%s", search->prefix, vector->name);
     bool has = wanted && (strcmp(wanted, vector->name) == 0 || strcmp(wanted, whole) == 0);
@@ -46,64 +46,67 @@ static bool has_name(const Search *search, const Variable *vector, const char *w
     return has;
 }
 
-static bool is_named(const Search *search, const Variable *vector)
+static bool is_named(const TimeSearch *search, const MatVariable *vector)
 {
     return has_name(search, vector, search->catalogue->options->time);
 }
 
-static bool rises(const Search *search, const Variable *vector)
+static bool rises(const TimeSearch *search, const MatVariable *vector)
 {
     return slice_advances(search->catalogue, slice_of_all(vector));
 }
 
 /* A capital T is more likely a temperature. */
-static bool is_called_time(const Search *search, const Variable *vector)
+static bool is_called_time(const TimeSearch *search, const MatVariable *vector)
 {
     const ReadOptions *options = search->catalogue->options;
-    TimeSaid said = name_says_time(vector->name, NULL);
-    if (said == TIME_SAID || strcmp(vector->name, "t") == 0 ||
+    TimeHint hint = name_time_hint(vector->name, NULL);
+    if (hint == TIME_HINT_CLEAR || strcmp(vector->name, "t") == 0 ||
         has_name(search, vector, options->stream_time))
         return true;
-    const Variable *owner = variable_field(search->scope, text_excerpt(stem_of(vector->name)).text);
-    return ((said == TIME_INITIAL && vector->name[0] == 't') ||
-            (owner != vector && array_fits_clock(owner, variable_size(vector)))) &&
+    const MatVariable *owner =
+        variable_field(search->scope, text_excerpt(stem_of(vector->name)).text);
+    return ((hint == TIME_HINT_LETTER && vector->name[0] == 't') ||
+            (owner != vector && array_has_length(owner, variable_size(vector)))) &&
            rises(search, vector);
 }
 
-static bool is_hinted(const Search *search, const Variable *vector)
+static bool is_hinted(const TimeSearch *search, const MatVariable *vector)
 {
-    return (name_says_time(vector->name, NULL) != TIME_NOT_SAID ||
+    return (name_time_hint(vector->name, NULL) != TIME_HINT_NONE ||
             has_name(search, vector, search->catalogue->options->time_hint)) &&
            rises(search, vector);
 }
 
-static void add_those(Clocks *clocks, const Search *search, Test *passes)
+static void add_matching(TimeVectors *time_vectors, const TimeSearch *search, VectorTest *passes)
 {
-    for (size_t k = 0; k < search->scope->part_count && clocks->count < MAX_CLOCKS; k++) {
-        const Variable *field = variable_part(search->scope, k);
+    for (size_t k = 0; k < search->scope->part_count && time_vectors->count < MAX_TIME_VECTORS;
+         k++) {
+        const MatVariable *field = variable_part(search->scope, k);
         if (!variable_is_vector(field) || !passes(search, field))
             continue;
-        clocks->items = reallocate(clocks->items, clocks->count + 1, sizeof(Candidate));
-        clocks->items[clocks->count++] =
-            (Candidate){field, string_print("%s%s", search->prefix, field->name), false};
+        time_vectors->items =
+            reallocate(time_vectors->items, time_vectors->count + 1, sizeof(TimeVector));
+        time_vectors->items[time_vectors->count++] =
+            (TimeVector){field, string_print("%s%s", search->prefix, field->name), false};
     }
 }
 
-static void forget(Clocks *clocks)
+static void clear(TimeVectors *time_vectors)
 {
-    for (size_t k = 0; k < clocks->count; k++)
-        free(clocks->items[k].name);
-    free(clocks->items);
-    *clocks = (Clocks){.outer = clocks->outer};
+    for (size_t k = 0; k < time_vectors->count; k++)
+        free(time_vectors->items[k].name);
+    free(time_vectors->items);
+    *time_vectors = (TimeVectors){.outer = time_vectors->outer};
 }
 
 /* With no name to go by, the time is the one vector that rises. */
-static void settle_for_rising(Clocks *clocks, const Search *search)
+static void guess_from_rising(TimeVectors *time_vectors, const TimeSearch *search)
 {
-    add_those(clocks, search, rises);
+    add_matching(time_vectors, search, rises);
     Names names = {0};
-    for (size_t k = 0; k < clocks->count; k++)
-        names_add(&names, text_of(clocks->items[k].name));
+    for (size_t k = 0; k < time_vectors->count; k++)
+        names_add(&names, text_of(time_vectors->items[k].name));
     if (names.count > 0)
         contents_warn(search->catalogue->contents,
                       names.count == 1 ? "\"%s\" is taken as the time and is not compared, though "
@@ -113,74 +116,78 @@ static void settle_for_rising(Clocks *clocks, const Search *search)
                                          "rise are: %s",
                       names_listing(&names).text);
     if (names.count > 1)
-        forget(clocks);
+        clear(time_vectors);
     names_free(&names);
 }
 
-Clocks clocks_find(Catalogue *catalogue, const Variable *scope, const char *prefix, Clocks *outer)
+TimeVectors time_vectors_find(MatCatalogue *catalogue, const MatVariable *scope, const char *prefix,
+                              TimeVectors *outer)
 {
-    Search search = {catalogue, scope, prefix};
-    Clocks clocks = {.outer = outer};
-    add_those(&clocks, &search, is_named);
-    if (clocks.count == 0)
-        add_those(&clocks, &search, is_called_time);
-    if (clocks.count == 0 && catalogue->options->period == 0 && (!outer || outer->count == 0))
-        add_those(&clocks, &search, is_hinted);
-    if (clocks.count == 0 && catalogue->options->period == 0 && !outer)
-        settle_for_rising(&clocks, &search);
-    return clocks;
+    TimeSearch search = {catalogue, scope, prefix};
+    TimeVectors time_vectors = {.outer = outer};
+    add_matching(&time_vectors, &search, is_named);
+    if (time_vectors.count == 0)
+        add_matching(&time_vectors, &search, is_called_time);
+    if (time_vectors.count == 0 && catalogue->options->period == 0 && (!outer || outer->count == 0))
+        add_matching(&time_vectors, &search, is_hinted);
+    if (time_vectors.count == 0 && catalogue->options->period == 0 && !outer)
+        guess_from_rising(&time_vectors, &search);
+    return time_vectors;
 }
 
-void clocks_finish(Clocks *clocks, Catalogue *catalogue)
+void time_vectors_finish(TimeVectors *time_vectors, MatCatalogue *catalogue)
 {
-    for (size_t k = 0; k < clocks->count; k++) {
-        if (!clocks->items[k].is_used)
-            catalogue_set_aside(catalogue, clocks->items[k].name, USE_NEVER,
+    for (size_t k = 0; k < time_vectors->count; k++) {
+        if (!time_vectors->items[k].is_used)
+            catalogue_leave_out(catalogue, time_vectors->items[k].name, USE_NEVER,
                                 "it is a clock that no signal goes by");
     }
-    forget(clocks);
+    clear(time_vectors);
 }
 
-bool clocks_include(const Clocks *clocks, const Variable *vector)
+bool time_vectors_include(const TimeVectors *time_vectors, const MatVariable *vector)
 {
-    for (size_t k = 0; k < clocks->count; k++) {
-        if (clocks->items[k].vector == vector)
+    for (size_t k = 0; k < time_vectors->count; k++) {
+        if (time_vectors->items[k].vector == vector)
             return true;
     }
     return false;
 }
 
 /* A clock that shares a part of the array's name is best, and then one that is plainly for all. */
-static size_t affinity(const Variable *clock, const Variable *array)
+static size_t affinity(const MatVariable *candidate, const MatVariable *array)
 {
-    Text stem = stem_of(clock->name), name = text_of(array->name);
+    Text stem = stem_of(candidate->name), name = text_of(array->name);
     if (stem.size > 0 && stem.size <= name.size &&
         (text_starts_with(name, stem) ||
          text_starts_with(text_after(name, name.size - stem.size), stem)))
         return 2 + stem.size;
-    return text_is_one_of(text_of(clock->name), "t|time|tout") ? 2 : 1;
+    return text_is_one_of(text_of(candidate->name), "t|time|tout") ? 2 : 1;
 }
 
-Clock clocks_choose(Clocks *clocks, Catalogue *catalogue, const Variable *array)
+MatTimeBase time_vectors_choose(TimeVectors *time_vectors, MatCatalogue *catalogue,
+                                const MatVariable *array)
 {
-    Candidate *best = NULL, *rival = NULL;
-    for (size_t most = 0; clocks && !best; clocks = clocks->outer) {
-        for (size_t k = 0; k < clocks->count; k++) {
-            Candidate *clock = &clocks->items[k];
-            size_t own = array_fits_clock(array, variable_size(clock->vector))
-                             ? affinity(clock->vector, array)
-                             : 0;
-            rival = own > most ? NULL : own == most && best ? clock : rival;
-            best = own > most ? clock : best;
-            most = own > most ? own : most;
+    TimeVector *best = NULL, *rival = NULL;
+    for (size_t best_affinity = 0; time_vectors && !best; time_vectors = time_vectors->outer) {
+        for (size_t k = 0; k < time_vectors->count; k++) {
+            TimeVector *candidate = &time_vectors->items[k];
+            size_t own_affinity = array_has_length(array, variable_size(candidate->vector))
+                                      ? affinity(candidate->vector, array)
+                                      : 0;
+            rival = own_affinity > best_affinity            ? NULL
+                    : own_affinity == best_affinity && best ? candidate
+                                                            : rival;
+            best = own_affinity > best_affinity ? candidate : best;
+            best_affinity = own_affinity > best_affinity ? own_affinity : best_affinity;
         }
     }
     if (!best)
-        return (Clock){0};
+        return (MatTimeBase){0};
     if (rival)
         contents_warn(catalogue->contents,
                       "\"%s\" is taken as the time, though it could be \"%s\"; name it with --time",
                       best->name, rival->name);
     best->is_used = true;
-    return catalogue_clock(catalogue, slice_of_all(best->vector), best->name, "");
+    return catalogue_time_base(catalogue, slice_of_all(best->vector), best->name, "");
 }

@@ -5,29 +5,31 @@
 #include "catalogue.h"
 
 typedef struct {
-    const Variable *vector;
+    const MatVariable *vector;
     char *name;
     bool is_used;
-} Candidate;
+} TimeVector;
 
-typedef struct Clocks {
-    struct Clocks *outer; /* those of the struct around it, or null */
-    Candidate *items;
+typedef struct TimeVectors {
+    struct TimeVectors *outer; /* those of the struct around it, or null */
+    TimeVector *items;
     size_t count;
-} Clocks;
+} TimeVectors;
 
 /* `prefix` goes before the names of its fields. */
-Clocks clocks_find(Catalogue *catalogue, const Variable *scope, const char *prefix, Clocks *outer);
+TimeVectors time_vectors_find(MatCatalogue *catalogue, const MatVariable *scope, const char *prefix,
+                              TimeVectors *outer);
 
 /* Lists those that went with no array as left out, and frees them all. */
-void clocks_finish(Clocks *clocks, Catalogue *catalogue);
+void time_vectors_finish(TimeVectors *time_vectors, MatCatalogue *catalogue);
 
-bool clocks_include(const Clocks *clocks, const Variable *vector);
+bool time_vectors_include(const TimeVectors *time_vectors, const MatVariable *vector);
 
 /* Its count is 0 if none fits. */
-Clock clocks_choose(Clocks *clocks, Catalogue *catalogue, const Variable *array);
+MatTimeBase time_vectors_choose(TimeVectors *time_vectors, MatCatalogue *catalogue,
+                                const MatVariable *array);
 
 /* Whether it never falls, and ends higher than it began. */
-bool slice_advances(Catalogue *catalogue, Slice slice);
+bool slice_advances(MatCatalogue *catalogue, MatSlice slice);
 
 #endif

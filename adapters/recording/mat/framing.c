@@ -7,7 +7,7 @@
 #include "adapters/base/bytes.h"
 #include "adapters/base/memory.h"
 
-enum { HEADER_4 = 20, LONGEST_NAME_4 = 1024, HEADER_5 = 128, TAG = 8, BLOCK = 1 << 16 };
+enum { HEADER_4 = 20, MAX_NAME_4 = 1024, HEADER_5 = 128, TAG_SIZE = 8, BLOCK_SIZE = 1 << 16 };
 
 /* As the format numbers them. */
 enum { TYPE_MATRIX = 14, TYPE_COMPRESSED = 15 };
@@ -20,15 +20,15 @@ typedef struct {
     bool is_big_endian, is_compressed, is_broken;
     uint64_t at, end, unpacked;
     z_stream stream;
-    uint8_t packed[BLOCK], skipped[BLOCK];
-} Source;
+    uint8_t packed[BLOCK_SIZE], skipped[BLOCK_SIZE];
+} ElementReader;
 
 /* The matrix that the elements of a source now belong to. */
 typedef struct {
     size_t number, part;
     uint32_t class;
     double size;
-} Matrix;
+} MatrixState;
 
 static uint32_t word_at(const uint8_t *bytes, bool is_big_endian)
 {
@@ -44,7 +44,7 @@ static double size_in_version_4(const uint8_t *header)
     uint32_t is_complex = word_at(header + 12, is_big_endian);
     uint32_t name_size = word_at(header + 16, is_big_endian);
     if (type / 10 >= COUNT_OF(WIDTHS) || type % 10 > 2 || is_complex > 1 || name_size == 0 ||
-        name_size > LONGEST_NAME_4)
+        name_size > MAX_NAME_4)
         return 0;
     return HEADER_4 + name_size +
            WIDTHS[type / 10] * word_at(header + 4, is_big_endian) *
@@ -92,109 +92,109 @@ static bool check_version_4(const MatFile *file, Problem *problem)
     return true;
 }
 
-static size_t unpack(Source *source, uint8_t *bytes, size_t size)
+static size_t unpack(ElementReader *reader, uint8_t *bytes, size_t size)
 {
-    z_stream *stream = &source->stream;
+    z_stream *stream = &reader->stream;
     stream->next_out = bytes;
     stream->avail_out = (uInt)size;
     int result = Z_OK;
     while (result == Z_OK && stream->avail_out > 0) {
-        uint64_t left = source->end - source->at;
+        uint64_t left = reader->end - reader->at;
         if (stream->avail_in == 0 && left > 0) {
-            stream->next_in = source->packed;
-            stream->avail_in = (uInt)(left < BLOCK ? left : BLOCK);
-            source->is_broken |=
-                !read_at(source->file, source->at, source->packed, stream->avail_in);
-            source->at += stream->avail_in;
+            stream->next_in = reader->packed;
+            stream->avail_in = (uInt)(left < BLOCK_SIZE ? left : BLOCK_SIZE);
+            reader->is_broken |=
+                !read_at(reader->file, reader->at, reader->packed, stream->avail_in);
+            reader->at += stream->avail_in;
         }
         result = inflate(stream, Z_NO_FLUSH);
     }
-    source->is_broken |= result != Z_OK && result != Z_STREAM_END;
-    source->unpacked += size - stream->avail_out;
+    reader->is_broken |= result != Z_OK && result != Z_STREAM_END;
+    reader->unpacked += size - stream->avail_out;
     return size - stream->avail_out;
 }
 
 /* Skips them if `bytes` is null. False if there are not that many. */
-static bool take(Source *source, uint8_t *bytes, uint64_t size)
+static bool take(ElementReader *reader, uint8_t *bytes, uint64_t size)
 {
-    if (!source->is_compressed) {
-        uint64_t at = source->at;
-        source->at += size;
-        return source->at <= source->end && (!bytes || read_at(source->file, at, bytes, size));
+    if (!reader->is_compressed) {
+        uint64_t at = reader->at;
+        reader->at += size;
+        return reader->at <= reader->end && (!bytes || read_at(reader->file, at, bytes, size));
     }
     for (size_t step = 0; size > 0; size -= step) {
-        step = size < BLOCK ? size : BLOCK;
-        if (source->unpacked > source->file->allowance ||
-            unpack(source, bytes ? bytes : source->skipped, step) < step)
+        step = size < BLOCK_SIZE ? size : BLOCK_SIZE;
+        if (reader->unpacked > reader->file->max_unpacked ||
+            unpack(reader, bytes ? bytes : reader->skipped, step) < step)
             return false;
     }
     return true;
 }
 
 /* `start` is the first bytes of an element of this type and size. False if it does not fit. */
-static bool note_part(Matrix *matrix, const Source *source, uint32_t type, uint32_t size,
-                      Text start)
+static bool note_part(MatrixState *matrix, const ElementReader *reader, uint32_t type,
+                      uint32_t size, Text start)
 {
     static const double WIDTHS[TYPE_MATRIX] = {0, 1, 1, 2, 2, 4, 4, 4, 0, 8, 0, 0, 8, 8};
     const uint8_t *bytes = (const uint8_t *)start.data;
     if (++matrix->part == PART_FLAGS)
-        matrix->class = word_at(bytes, source->is_big_endian) & 0xFF;
+        matrix->class = word_at(bytes, reader->is_big_endian) & 0xFF;
     for (size_t k = 0; matrix->part == PART_DIMENSIONS && k + 4 <= start.size; k += 4)
-        matrix->size *= word_at(bytes + k, source->is_big_endian);
+        matrix->size *= word_at(bytes + k, reader->is_big_endian);
     return matrix->part != PART_VALUES || matrix->class < CLASS_DOUBLE ||
            matrix->class > CLASS_UINT64 ||
            (type < TYPE_MATRIX && matrix->size * WIDTHS[type] == size);
 }
 
 /* Nested matrices are simply entered, so their elements come in one row. Null if all is well. */
-static const char *check_elements(Source *source, Names *objects)
+static const char *check_elements(ElementReader *reader, Names *objects)
 {
-    Matrix matrix = {0};
-    for (uint8_t tag[TAG]; take(source, tag, TAG);) {
-        uint32_t type = word_at(tag, source->is_big_endian), size = type >> 16;
+    MatrixState matrix = {0};
+    for (uint8_t tag[TAG_SIZE]; take(reader, tag, TAG_SIZE);) {
+        uint32_t type = word_at(tag, reader->is_big_endian), size = type >> 16;
         uint8_t start[128] = {0};
         bool is_in_tag = size > 0;
-        size = is_in_tag ? size : word_at(tag + 4, source->is_big_endian);
+        size = is_in_tag ? size : word_at(tag + 4, reader->is_big_endian);
         size_t room = is_in_tag ? 4 : sizeof start, known = size < room ? size : room;
         if (type == TYPE_MATRIX) {
-            matrix = (Matrix){matrix.number + 1, .size = 1};
+            matrix = (MatrixState){matrix.number + 1, .size = 1};
             continue;
         }
         if (is_in_tag)
             memcpy(start, tag + 4, known);
-        else if (!take(source, start, known) || !take(source, NULL, size - known))
+        else if (!take(reader, start, known) || !take(reader, NULL, size - known))
             return "an array is cut short";
         Text text = {(const char *)start, known};
-        if (!note_part(&matrix, source, type & 0xFFFF, size, text))
+        if (!note_part(&matrix, reader, type & 0xFFFF, size, text))
             return "an array is not as large as it says";
         /* An object has no dimensions, so its name comes in their place. */
         if (matrix.number == 1 && matrix.class == CLASS_OPAQUE && matrix.part == PART_DIMENSIONS)
             names_add(objects, text_of(text_excerpt(text).text));
         if (!is_in_tag)
-            take(source, NULL, -size % TAG);
+            take(reader, NULL, -size % TAG_SIZE);
     }
     return NULL;
 }
 
-static bool check_variable(Source *source, uint64_t at, Names *objects, Problem *problem)
+static bool check_variable(ElementReader *reader, uint64_t at, Names *objects, Problem *problem)
 {
-    const MatFile *file = source->file;
-    uint8_t tag[TAG] = {0};
-    uint32_t type = read_at(file, at, tag, TAG) ? word_at(tag, source->is_big_endian) : 0;
-    source->is_compressed = type == TYPE_COMPRESSED;
-    source->at = source->is_compressed ? at + TAG : at;
-    source->end = at + TAG + word_at(tag + 4, source->is_big_endian);
-    source->stream.avail_in = 0;
-    inflateReset(&source->stream);
+    const MatFile *file = reader->file;
+    uint8_t tag[TAG_SIZE] = {0};
+    uint32_t type = read_at(file, at, tag, TAG_SIZE) ? word_at(tag, reader->is_big_endian) : 0;
+    reader->is_compressed = type == TYPE_COMPRESSED;
+    reader->at = reader->is_compressed ? at + TAG_SIZE : at;
+    reader->end = at + TAG_SIZE + word_at(tag + 4, reader->is_big_endian);
+    reader->stream.avail_in = 0;
+    inflateReset(&reader->stream);
     const char *flaw = type != TYPE_MATRIX && type != TYPE_COMPRESSED ? "no variable begins there"
-                       : source->end > file->size ? "a variable is longer than the rest of the file"
-                                                  : check_elements(source, objects);
-    if (source->unpacked > file->allowance)
+                       : reader->end > file->size ? "a variable is longer than the rest of the file"
+                                                  : check_elements(reader, objects);
+    if (reader->unpacked > file->max_unpacked)
         return FAIL(problem,
                     "%s: it unpacks to over %" PRIu64 " MiB, the limit for its size; save it with "
                     "-nocompression or -v6",
-                    file->name, file->allowance >> 20);
-    flaw = source->is_broken ? "its compressed data is wrong" : flaw;
+                    file->name, file->max_unpacked >> 20);
+    flaw = reader->is_broken ? "its compressed data is wrong" : flaw;
     return !flaw || damaged(file, at, flaw, problem);
 }
 
@@ -204,15 +204,15 @@ static bool check_version_5(const MatFile *file, Names *objects, Problem *proble
     if (!read_at(file, HEADER_5 - sizeof mark, mark, sizeof mark) ||
         (memcmp(mark, "\0\1IM", 4) != 0 && memcmp(mark, "\1\0MI", 4) != 0))
         return damaged(file, 0, "its header is cut short or altered", problem);
-    Source *source = allocate(1, sizeof *source);
-    source->file = file;
-    source->is_big_endian = mark[2] == 'M';
-    bool is_sound = inflateInit(&source->stream) == Z_OK ||
+    ElementReader *reader = allocate(1, sizeof *reader);
+    reader->file = file;
+    reader->is_big_endian = mark[2] == 'M';
+    bool is_sound = inflateInit(&reader->stream) == Z_OK ||
                     FAIL(problem, "%s: there is no memory to unpack it", file->name);
-    for (uint64_t at = HEADER_5; is_sound && at < file->size; at = source->end)
-        is_sound = check_variable(source, at, objects, problem);
-    inflateEnd(&source->stream);
-    free(source);
+    for (uint64_t at = HEADER_5; is_sound && at < file->size; at = reader->end)
+        is_sound = check_variable(reader, at, objects, problem);
+    inflateEnd(&reader->stream);
+    free(reader);
     return is_sound;
 }
 

@@ -11,7 +11,7 @@ typedef struct {
     const char *name;
     int descriptor;
     uint64_t size;
-    uint64_t allowance; /* the most bytes that its variables may unpack to */
+    uint64_t max_unpacked; /* the most bytes that its variables may unpack to */
     MatVersion version;
 } MatFile;
 

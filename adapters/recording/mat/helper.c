@@ -26,20 +26,20 @@ enum { BASE_SECONDS = 5, SECONDS_PER_MIB = 2 };
 typedef struct {
     size_t variable, first, stride, count;
     bool by_columns;
-} Request;
+} MatioRequest;
 
 typedef enum { REPLY_DATA, REPLY_NO_LIBRARY, REPLY_UNREADABLE } ReplyKind;
 
 /* So many bytes follow: the data, or the cause of a failure. */
 typedef struct {
     uint64_t kind, size;
-} Reply;
+} MatioReply;
 
-struct Helper {
+struct MatioProcess {
     const MatFile *file;
-    pid_t process;
+    pid_t pid;
     int socket;
-    Variable *outline;
+    MatVariable *outline;
 };
 
 static bool send_all(int socket, const void *bytes, size_t size)
@@ -64,18 +64,18 @@ static bool receive_all(int socket, void *bytes, size_t size)
     return true;
 }
 
-static void answer(ReplyKind kind, const void *bytes, size_t size)
+static void send_reply(ReplyKind kind, const void *bytes, size_t size)
 {
-    if (!send_all(STDIN_FILENO, &(Reply){kind, size}, sizeof(Reply)) ||
+    if (!send_all(STDIN_FILENO, &(MatioReply){kind, size}, sizeof(MatioReply)) ||
         !send_all(STDIN_FILENO, bytes, size) || kind != REPLY_DATA)
         _exit(0);
 }
 
-static void lower_limit(unsigned resource, uint64_t most)
+static void lower_limit(unsigned resource, uint64_t max)
 {
     struct rlimit limit = {0};
-    if (getrlimit(resource, &limit) == 0 && most < limit.rlim_cur)
-        setrlimit(resource, &(struct rlimit){most, most});
+    if (getrlimit(resource, &limit) == 0 && max < limit.rlim_cur)
+        setrlimit(resource, &(struct rlimit){max, max});
 }
 
 /* It must hold none of our sockets open, and print nothing. */
@@ -96,26 +96,26 @@ static _Noreturn void serve(const MatFile *file, const char *path)
 {
     Problem problem;
     if (!library_load(&problem))
-        answer(REPLY_NO_LIBRARY, problem.text, strlen(problem.text));
+        send_reply(REPLY_NO_LIBRARY, problem.text, strlen(problem.text));
     /* An array is held twice while it is sent. */
-    lower_limit(RLIMIT_AS, process_memory(0).mapped + 2 * file->allowance);
+    lower_limit(RLIMIT_AS, process_memory(0).mapped + 2 * file->max_unpacked);
     size_t count = 0;
-    const Variable *outline = library_open(path, &count, &problem);
+    const MatVariable *outline = library_open(path, &count, &problem);
     if (outline)
-        answer(REPLY_DATA, outline, count * sizeof *outline);
+        send_reply(REPLY_DATA, outline, count * sizeof *outline);
     bool is_read = outline != NULL;
-    for (Request request; is_read && receive_all(STDIN_FILENO, &request, sizeof request);) {
-        Slice slice = {outline + request.variable, request.first, request.stride, request.count};
+    for (MatioRequest request; is_read && receive_all(STDIN_FILENO, &request, sizeof request);) {
+        MatSlice slice = {outline + request.variable, request.first, request.stride, request.count};
         Buffer data = {0};
         is_read = slice.array->kind == VARIABLE_TEXT
                       ? library_read_text(slice.array, request.by_columns, &data, &problem)
                       : library_read_numbers(slice, &data, &problem);
         if (is_read)
-            answer(REPLY_DATA, data.data, data.size);
+            send_reply(REPLY_DATA, data.data, data.size);
         buffer_free(&data);
     }
     if (!is_read)
-        answer(REPLY_UNREADABLE, problem.text, strlen(problem.text));
+        send_reply(REPLY_UNREADABLE, problem.text, strlen(problem.text));
     _exit(0);
 }
 
@@ -130,49 +130,49 @@ static void explain_failure(const MatFile *file, ReplyKind kind, char *cause, Pr
         problem_set(problem,
                     "%s: it is damaged, or unpacks to over %" PRIu64 " MiB, the limit for its size "
                     "(matio: %s); copy it again, or save it with -v6",
-                    file->name, file->allowance >> 20, cause ? cause : "it gave up");
+                    file->name, file->max_unpacked >> 20, cause ? cause : "it gave up");
 }
 
 /* With a NUL after it; or null. */
-static void *receive_reply(const Helper *helper, size_t *size, Problem *problem)
+static void *receive_reply(const MatioProcess *matio, size_t *size, Problem *problem)
 {
-    Reply reply = {0};
-    bool is_whole = receive_all(helper->socket, &reply, sizeof reply) &&
-                    reply.size <= 2 * helper->file->allowance;
+    MatioReply reply = {0};
+    bool is_whole = receive_all(matio->socket, &reply, sizeof reply) &&
+                    reply.size <= 2 * matio->file->max_unpacked;
     char *bytes = is_whole ? calloc(reply.size + 1, 1) : NULL;
     if (is_whole && !bytes) {
         problem_set(problem, "%s: it does not fit in memory; pick fewer --signals",
-                    helper->file->name);
+                    matio->file->name);
         return NULL;
     }
-    is_whole = is_whole && receive_all(helper->socket, bytes, reply.size);
+    is_whole = is_whole && receive_all(matio->socket, bytes, reply.size);
     *size = reply.size;
     if (is_whole && reply.kind == REPLY_DATA)
         return bytes;
-    explain_failure(helper->file, is_whole ? (ReplyKind)reply.kind : REPLY_UNREADABLE,
+    explain_failure(matio->file, is_whole ? (ReplyKind)reply.kind : REPLY_UNREADABLE,
                     is_whole ? bytes : NULL, problem);
     free(bytes);
     return NULL;
 }
 
-static Helper *start_on(const MatFile *file, const char *path, Problem *problem)
+static MatioProcess *start_on(const MatFile *file, const char *path, Problem *problem)
 {
     int sockets[2] = {-1, -1};
-    pid_t process = socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, sockets) == 0 ? fork() : -1;
-    if (process == 0) {
+    pid_t pid = socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, sockets) == 0 ? fork() : -1;
+    if (pid == 0) {
         isolate(file, sockets[1]);
         serve(file, path);
     }
-    if (process < 0)
+    if (pid < 0)
         problem_set(problem, "%s: cannot start a process to read it: %s", file->name,
                     strerror(errno));
     if (sockets[1] >= 0)
         close(sockets[1]);
-    Helper *helper = allocate(1, sizeof *helper);
-    *helper = (Helper){file, process, sockets[0], NULL};
-    if (process > 0 && (helper->outline = receive_reply(helper, &(size_t){0}, problem)))
-        return helper;
-    helper_stop(helper);
+    MatioProcess *matio = allocate(1, sizeof *matio);
+    *matio = (MatioProcess){file, pid, sockets[0], NULL};
+    if (pid > 0 && (matio->outline = receive_reply(matio, &(size_t){0}, problem)))
+        return matio;
+    matio_process_stop(matio);
     return NULL;
 }
 
@@ -185,7 +185,7 @@ static bool copy_file(const MatFile *file, char *path_pattern)
     return copy >= 0 && close(copy) == 0 && (uint64_t)done == file->size;
 }
 
-Helper *helper_start(const MatFile *file, Problem *problem)
+MatioProcess *matio_process_start(const MatFile *file, Problem *problem)
 {
     struct stat status;
     if (file->version != MAT_7_3 || fstat(file->descriptor, &status) != 0 || status.st_nlink > 0)
@@ -196,53 +196,54 @@ Helper *helper_start(const MatFile *file, Problem *problem)
         copy_file(file, path) ||
         FAIL(problem, "%s: cannot copy it to a temporary file: %s; give its path instead",
              file->name, strerror(errno));
-    Helper *helper = is_copied ? start_on(file, path, problem) : NULL;
+    MatioProcess *matio = is_copied ? start_on(file, path, problem) : NULL;
     unlink(path);
-    return helper;
+    return matio;
 }
 
-void helper_stop(Helper *helper)
+void matio_process_stop(MatioProcess *matio)
 {
-    if (!helper)
+    if (!matio)
         return;
-    if (helper->process > 0) {
-        kill(helper->process, SIGKILL);
-        while (waitpid(helper->process, NULL, 0) < 0 && errno == EINTR)
+    if (matio->pid > 0) {
+        kill(matio->pid, SIGKILL);
+        while (waitpid(matio->pid, NULL, 0) < 0 && errno == EINTR)
             continue;
     }
-    if (helper->socket >= 0)
-        close(helper->socket);
-    free(helper->outline);
-    free(helper);
+    if (matio->socket >= 0)
+        close(matio->socket);
+    free(matio->outline);
+    free(matio);
 }
 
-const Variable *helper_outline(const Helper *helper)
+const MatVariable *matio_process_outline(const MatioProcess *matio)
 {
-    return helper->outline;
+    return matio->outline;
 }
 
-static void *ask(const Helper *helper, Slice slice, bool by_columns, size_t *size, Problem *problem)
+static void *request_data(const MatioProcess *matio, MatSlice slice, bool by_columns, size_t *size,
+                          Problem *problem)
 {
-    Request request = {(size_t)(slice.array - helper->outline), slice.first, slice.stride,
-                       slice.count, by_columns};
+    MatioRequest request = {(size_t)(slice.array - matio->outline), slice.first, slice.stride,
+                            slice.count, by_columns};
     /* If it has gone, the missing reply tells. */
-    send_all(helper->socket, &request, sizeof request);
-    return receive_reply(helper, size, problem);
+    send_all(matio->socket, &request, sizeof request);
+    return receive_reply(matio, size, problem);
 }
 
-double *helper_read_numbers(Helper *helper, Slice slice, Problem *problem)
+double *matio_process_read_numbers(MatioProcess *matio, MatSlice slice, Problem *problem)
 {
-    return ask(helper, slice, false, &(size_t){0}, problem);
+    return request_data(matio, slice, false, &(size_t){0}, problem);
 }
 
-bool helper_read_text(Helper *helper, const Variable *text, bool by_columns, Lines *lines,
-                      Problem *problem)
+bool matio_process_read_text(MatioProcess *matio, const MatVariable *text, bool by_columns,
+                             TextLines *lines, Problem *problem)
 {
-    *lines = (Lines){0};
+    *lines = (TextLines){0};
     if (!variable_holds(text, VARIABLE_TEXT))
         return true;
     size_t size = 0, count = 0;
-    char *bytes = ask(helper, (Slice){.array = text}, by_columns, &size, problem);
+    char *bytes = request_data(matio, (MatSlice){.array = text}, by_columns, &size, problem);
     if (!bytes)
         return false;
     for (size_t k = 0; k < size; k++)
@@ -250,12 +251,12 @@ bool helper_read_text(Helper *helper, const Variable *text, bool by_columns, Lin
     count = count < MAX_VARIABLES ? count : MAX_VARIABLES;
     lines->items = allocate(count, sizeof *lines->items);
     for (const char *line = bytes; lines->count < count; line += strlen(line) + 1)
-        lines->items[lines->count++] = legacy_text_copy(text_trim(text_of(line)));
+        lines->items[lines->count++] = text_copy_as_utf8(text_trim(text_of(line)));
     free(bytes);
     return true;
 }
 
-void lines_free(Lines *lines)
+void text_lines_free(TextLines *lines)
 {
     for (size_t k = 0; k < lines->count; k++)
         free(lines->items[k]);

@@ -6,28 +6,28 @@
 #include "framing.h"
 #include "variable.h"
 
-typedef struct Helper Helper;
+typedef struct MatioProcess MatioProcess;
 
 /* Lines of text, as UTF-8 with no padding. */
 typedef struct {
     char **items;
     size_t count;
-} Lines;
+} TextLines;
 
 /* The file must outlive it. */
-Helper *helper_start(const MatFile *file, Problem *problem);
+MatioProcess *matio_process_start(const MatFile *file, Problem *problem);
 
 /* Ends the process and frees the outline. Takes null. */
-void helper_stop(Helper *helper);
+void matio_process_stop(MatioProcess *matio);
 
-const Variable *helper_outline(const Helper *helper);
+const MatVariable *matio_process_outline(const MatioProcess *matio);
 
 /* The slice must not be empty. The caller frees the numbers, which are null on failure. */
-double *helper_read_numbers(Helper *helper, Slice slice, Problem *problem);
+double *matio_process_read_numbers(MatioProcess *matio, MatSlice slice, Problem *problem);
 
 /* What is null or no text has no lines. Free them even on failure. */
-bool helper_read_text(Helper *helper, const Variable *text, bool by_columns, Lines *lines,
-                      Problem *problem);
-void lines_free(Lines *lines);
+bool matio_process_read_text(MatioProcess *matio, const MatVariable *text, bool by_columns,
+                             TextLines *lines, Problem *problem);
+void text_lines_free(TextLines *lines);
 
 #endif

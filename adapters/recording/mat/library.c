@@ -7,7 +7,7 @@
 #include "adapters/base/memory.h"
 
 /* Of a matrix this large, the first few slices are read alone, which is slower but saves memory. */
-enum { LARGE_MATRIX = 1 << 22, MAX_LONE_SLICES = 8 };
+enum { LARGE_MATRIX = 1 << 22, MAX_DIRECT_SLICES = 8 };
 
 #define MATIO_FUNCTIONS(X)                                                                         \
     X(Mat_LogInitFunc)                                                                             \
@@ -25,8 +25,8 @@ enum { LARGE_MATRIX = 1 << 22, MAX_LONE_SLICES = 8 };
 typedef struct {
     matvar_t *array;
     size_t element; /* for one struct of an array of them */
-    size_t slices;
-} Origin;
+    size_t direct_reads;
+} MatioHandle;
 
 /* NOLINTNEXTLINE(bugprone-macro-parentheses): it declares the name. */
 #define DECLARE(name) __typeof__(name) *name;
@@ -35,10 +35,10 @@ static struct {
 } matio;
 
 static mat_t *file;
-static Variable *variables;
-static Origin *origins;
+static MatVariable *variables;
+static MatioHandle *handles;
 static size_t variable_count;
-static Problem complaint; /* matio's first; it often goes on after one, with wrong values */
+static Problem first_error; /* matio's first; it often goes on after one, with wrong values */
 
 /* matio 1.5.23 passes its log callback a `char *`, and 1.5.28 a `const char *`. The type is taken
  * from the header in use. */
@@ -47,16 +47,17 @@ typedef int ConstLogInit(const char *, void (*)(int, const char *));
     _Generic(&Mat_LogInitFunc, ConstLogInit * : (const char *)0, default : (char *)0)
 
 /* NOLINTNEXTLINE(readability-non-const-parameter): matio fixes the type. */
-static void note_complaint(int level, __typeof__(LOG_MESSAGE) message)
+static void note_error(int level, __typeof__(LOG_MESSAGE) message)
 {
-    if (level <= MATIO_LOG_LEVEL_WARNING && complaint.text[0] == '\0')
-        problem_set(&complaint, "%.*s", (int)strcspn(message, "\n"), message);
+    if (level <= MATIO_LOG_LEVEL_WARNING && first_error.text[0] == '\0')
+        problem_set(&first_error, "%.*s", (int)strcspn(message, "\n"), message);
 }
 
-static bool went_well(bool seems_so, Problem *problem)
+static bool check_matio(bool call_succeeded, Problem *problem)
 {
-    return (seems_so && complaint.text[0] == '\0') ||
-           FAIL(problem, "%s", complaint.text[0] != '\0' ? complaint.text : "it gives no reason");
+    return (call_succeeded && first_error.text[0] == '\0') ||
+           FAIL(problem, "%s",
+                first_error.text[0] != '\0' ? first_error.text : "it gives no reason");
 }
 
 static bool find_function(void *library, const char *name, void *function)
@@ -72,11 +73,11 @@ bool library_load(Problem *problem)
 #define AND_FIND(name) &&find_function(library, #name, &matio.name)
     if (!(library MATIO_FUNCTIONS(AND_FIND)))
         return FAIL(problem, "%s", dlerror());
-    matio.Mat_LogInitFunc("skoro", note_complaint);
+    matio.Mat_LogInitFunc("skoro", note_error);
     return true;
 }
 
-static VariableKind kind_of(const matvar_t *array, size_t size)
+static MatVariableKind kind_of(const matvar_t *array, size_t size)
 {
     if (array->class_type >= MAT_C_DOUBLE && array->class_type <= MAT_C_UINT64)
         return array->isComplex ? VARIABLE_COMPLEX : VARIABLE_NUMBERS;
@@ -97,10 +98,10 @@ static VariableKind kind_of(const matvar_t *array, size_t size)
     }
 }
 
-static Variable *add_variable(matvar_t *array, const char *name)
+static MatVariable *add_variable(matvar_t *array, const char *name)
 {
-    origins[variable_count].array = array;
-    Variable *variable = &variables[variable_count++];
+    handles[variable_count].array = array;
+    MatVariable *variable = &variables[variable_count++];
     snprintf(variable->name, sizeof variable->name, "%s", name ? name : "");
     if (!array)
         return variable;
@@ -117,37 +118,37 @@ static Variable *add_variable(matvar_t *array, const char *name)
     return variable;
 }
 
-static void add_parts(size_t place)
+static void add_parts(size_t index)
 {
-    Variable *whole = &variables[place];
-    Origin origin = origins[place];
-    size_t count = whole->kind == VARIABLE_STRUCT ? matio.Mat_VarGetNumberOfFields(origin.array)
+    MatVariable *whole = &variables[index];
+    MatioHandle handle = handles[index];
+    size_t count = whole->kind == VARIABLE_STRUCT ? matio.Mat_VarGetNumberOfFields(handle.array)
                    : whole->kind == VARIABLE_LIST ? variable_size(whole)
                                                   : 0;
     if (count > MAX_VARIABLES - variable_count) {
         whole->kind = VARIABLE_TOO_LARGE;
         return;
     }
-    whole->to_parts = variable_count - place;
+    whole->parts_offset = variable_count - index;
     whole->part_count = count;
     for (size_t k = 0; k < count; k++) {
         if (whole->kind == VARIABLE_STRUCT) {
-            add_variable(matio.Mat_VarGetStructFieldByIndex(origin.array, k, origin.element),
-                         matio.Mat_VarGetStructFieldnames(origin.array)[k]);
-        } else if (origin.array->class_type == MAT_C_CELL) {
-            add_variable(matio.Mat_VarGetCell(origin.array, (int)k), NULL);
+            add_variable(matio.Mat_VarGetStructFieldByIndex(handle.array, k, handle.element),
+                         matio.Mat_VarGetStructFieldnames(handle.array)[k]);
+        } else if (handle.array->class_type == MAT_C_CELL) {
+            add_variable(matio.Mat_VarGetCell(handle.array, (int)k), NULL);
         } else {
-            origins[variable_count] = (Origin){origin.array, k, 0};
+            handles[variable_count] = (MatioHandle){handle.array, k, 0};
             variables[variable_count++].kind = VARIABLE_STRUCT;
         }
     }
 }
 
-const Variable *library_open(const char *path, size_t *count, Problem *problem)
+const MatVariable *library_open(const char *path, size_t *count, Problem *problem)
 {
     variables = allocate(MAX_VARIABLES, sizeof *variables);
-    origins = allocate(MAX_VARIABLES, sizeof *origins);
-    variables[variable_count++] = (Variable){.kind = VARIABLE_STRUCT, .to_parts = 1};
+    handles = allocate(MAX_VARIABLES, sizeof *handles);
+    variables[variable_count++] = (MatVariable){.kind = VARIABLE_STRUCT, .parts_offset = 1};
     file = matio.Mat_Open(path, MAT_ACC_RDONLY);
     for (matvar_t *array; file && (array = matio.Mat_VarReadNextInfo(file));) {
         if (variable_count == MAX_VARIABLES) {
@@ -159,70 +160,70 @@ const Variable *library_open(const char *path, size_t *count, Problem *problem)
             add_variable(array, array->name);
     }
     variables[0].part_count = variable_count - 1;
-    for (size_t place = 1; place < variable_count; place++)
-        add_parts(place);
+    for (size_t index = 1; index < variable_count; index++)
+        add_parts(index);
     *count = variable_count;
-    return went_well(file != NULL, problem) ? variables : NULL;
+    return check_matio(file != NULL, problem) ? variables : NULL;
 }
 
-static double number_at(const void *data, enum matio_classes class, size_t place)
+static double number_at(const void *data, enum matio_classes class, size_t index)
 {
     switch (class) {
     case MAT_C_DOUBLE:
-        return ((const double *)data)[place];
+        return ((const double *)data)[index];
     case MAT_C_SINGLE:
-        return ((const float *)data)[place];
+        return ((const float *)data)[index];
     case MAT_C_INT8:
-        return ((const int8_t *)data)[place];
+        return ((const int8_t *)data)[index];
     case MAT_C_UINT8:
-        return ((const uint8_t *)data)[place];
+        return ((const uint8_t *)data)[index];
     case MAT_C_INT16:
-        return ((const int16_t *)data)[place];
+        return ((const int16_t *)data)[index];
     case MAT_C_UINT16:
-        return ((const uint16_t *)data)[place];
+        return ((const uint16_t *)data)[index];
     case MAT_C_INT32:
-        return ((const int32_t *)data)[place];
+        return ((const int32_t *)data)[index];
     case MAT_C_UINT32:
-        return ((const uint32_t *)data)[place];
+        return ((const uint32_t *)data)[index];
     case MAT_C_INT64:
-        return (double)((const int64_t *)data)[place];
+        return (double)((const int64_t *)data)[index];
     default:
-        return (double)((const uint64_t *)data)[place];
+        return (double)((const uint64_t *)data)[index];
     }
 }
 
 static bool load_whole(matvar_t *array, Problem *problem)
 {
     return array->data ||
-           went_well(matio.Mat_VarReadDataAll(file, array) == 0 && array->data, problem);
+           check_matio(matio.Mat_VarReadDataAll(file, array) == 0 && array->data, problem);
 }
 
-bool library_read_numbers(Slice slice, Buffer *numbers, Problem *problem)
+bool library_read_numbers(MatSlice slice, Buffer *numbers, Problem *problem)
 {
-    Origin *origin = &origins[slice.array - variables];
-    matvar_t *array = origin->array;
+    MatioHandle *handle = &handles[slice.array - variables];
+    matvar_t *array = handle->array;
     size_t size = variable_size(slice.array);
-    bool is_alone = !array->data && size >= LARGE_MATRIX && size <= INT_MAX &&
-                    slice.array->pages == 1 && slice.count <= size / MAX_LONE_SLICES &&
-                    slice.stride > 0 && origin->slices++ < MAX_LONE_SLICES;
-    void *alone = is_alone ? allocate(slice.count, sizeof(double)) : NULL;
+    bool is_direct = !array->data && size >= LARGE_MATRIX && size <= INT_MAX &&
+                     slice.array->pages == 1 && slice.count <= size / MAX_DIRECT_SLICES &&
+                     slice.stride > 0 && handle->direct_reads++ < MAX_DIRECT_SLICES;
+    void *direct = is_direct ? allocate(slice.count, sizeof(double)) : NULL;
     bool is_read =
-        is_alone
-            ? went_well(matio.Mat_VarReadDataLinear(file, array, alone, (int)slice.first,
-                                                    (int)slice.stride, (int)slice.count) == 0,
-                        problem)
+        is_direct
+            ? check_matio(matio.Mat_VarReadDataLinear(file, array, direct, (int)slice.first,
+                                                      (int)slice.stride, (int)slice.count) == 0,
+                          problem)
             : load_whole(array, problem) &&
-                  went_well(array->nbytes / matio.Mat_SizeOfClass((int)array->class_type) >= size,
-                            problem);
+                  check_matio(array->nbytes / matio.Mat_SizeOfClass((int)array->class_type) >= size,
+                              problem);
     if (is_read)
         buffer_reserve(numbers, slice.count * sizeof(double));
     for (size_t k = 0; is_read && k < slice.count; k++) {
         double number =
-            is_alone ? number_at(alone, array->class_type, k)
-                     : number_at(array->data, array->class_type, slice.first + k * slice.stride);
+            is_direct ? number_at(direct, array->class_type, k)
+                      : number_at(array->data, array->class_type, slice.first + k * slice.stride);
         buffer_add(numbers, &number, sizeof number);
     }
-    free(alone);
+    free(direct);
     return is_read;
 }
 
@@ -237,9 +238,9 @@ static void add_as_utf8(Buffer *text, uint16_t code)
                      0x80 | (code & 0x3F));
 }
 
-bool library_read_text(const Variable *text, bool by_columns, Buffer *lines, Problem *problem)
+bool library_read_text(const MatVariable *text, bool by_columns, Buffer *lines, Problem *problem)
 {
-    matvar_t *array = origins[text - variables].array;
+    matvar_t *array = handles[text - variables].array;
     if (variable_size(text) == 0)
         return true;
     if (!load_whole(array, problem))
@@ -249,13 +250,13 @@ bool library_read_text(const Variable *text, bool by_columns, Buffer *lines, Pro
     size_t count = by_columns ? text->columns : text->rows;
     /* As UTF-8, a line has more bytes than characters. */
     size_t length = count == 1 ? stored : by_columns ? text->rows : text->columns;
-    if (!went_well(count * length <= stored, problem))
+    if (!check_matio(count * length <= stored, problem))
         return false;
     for (size_t line = 0; line < count; line++) {
         for (size_t k = 0; k < length; k++) {
-            size_t place = by_columns ? line * length + k : k * count + line;
+            size_t index = by_columns ? line * length + k : k * count + line;
             uint16_t code =
-                (uint16_t)number_at(array->data, is_wide ? MAT_C_UINT16 : MAT_C_UINT8, place);
+                (uint16_t)number_at(array->data, is_wide ? MAT_C_UINT16 : MAT_C_UINT8, index);
             if (code == 0)
                 break;
             if (is_wide)

@@ -10,10 +10,10 @@
 bool library_load(Problem *problem);
 
 /* The outline lasts as long as the process. */
-const Variable *library_open(const char *path, size_t *count, Problem *problem);
+const MatVariable *library_open(const char *path, size_t *count, Problem *problem);
 
 /* These add to the buffer: doubles; or else lines of text, each with a NUL after it. */
-bool library_read_numbers(Slice slice, Buffer *numbers, Problem *problem);
-bool library_read_text(const Variable *text, bool by_columns, Buffer *lines, Problem *problem);
+bool library_read_numbers(MatSlice slice, Buffer *numbers, Problem *problem);
+bool library_read_text(const MatVariable *text, bool by_columns, Buffer *lines, Problem *problem);
 
 #endif

@@ -6,6 +6,7 @@
 
 /* False if the struct is neither. `path` is its name, for signals that have none; and the
  * clocks, which may be null, are those around it. */
-bool logs_add(Catalogue *catalogue, const Variable *log, const char *path, Clocks *clocks);
+bool signal_logs_add(MatCatalogue *catalogue, const MatVariable *log, const char *path,
+                     TimeVectors *time_vectors);
 
 #endif

@@ -6,23 +6,23 @@
 #include "modelica.h"
 
 /* Its variables may unpack to this much, and so many bytes more for each of its own. */
-enum { BASE_ALLOWANCE = 256 << 20, ALLOWANCE_PER_BYTE = 32 };
+enum { BASE_MAX_UNPACKED = 256 << 20, MAX_UNPACKED_PER_BYTE = 32 };
 
 /* The wanted channels that share a clock. */
 typedef struct {
-    Clock clock;
+    MatTimeBase time_base;
     double period, *times; /* the times are null if there is a period instead */
-    double **columns;
-    size_t *places, count;
+    double **series_values;
+    size_t *row_columns, count;
     size_t samples_read;
-} Table;
+} MatTrack;
 
 typedef struct {
     MatFile file;
-    Catalogue catalogue; /* until the channels are selected */
-    Table *tables;
-    size_t table_count;
-    Merge *merge;
+    MatCatalogue catalogue; /* until the channels are selected */
+    MatTrack *tracks;
+    size_t track_count;
+    TrackMerge *merge;
 } Mat;
 
 static bool recognises(Text start)
@@ -33,16 +33,16 @@ static bool recognises(Text start)
 static void close_mat(void *state)
 {
     Mat *mat = state;
-    for (size_t index = 0; index < mat->table_count; index++) {
-        Table *table = &mat->tables[index];
-        for (size_t k = 0; k < table->count; k++)
-            free(table->columns[k]);
-        free(table->columns);
-        free(table->places);
-        free(table->times);
+    for (size_t index = 0; index < mat->track_count; index++) {
+        MatTrack *track = &mat->tracks[index];
+        for (size_t k = 0; k < track->count; k++)
+            free(track->series_values[k]);
+        free(track->series_values);
+        free(track->row_columns);
+        free(track->times);
     }
-    free(mat->tables);
-    merge_destroy(mat->merge);
+    free(mat->tracks);
+    track_merge_destroy(mat->merge);
     catalogue_free(&mat->catalogue);
     free(mat);
 }
@@ -50,42 +50,42 @@ static void close_mat(void *state)
 static void describe(const Mat *mat)
 {
     static const char *const VERSIONS[] = {[MAT_4] = "4", [MAT_5] = "5", [MAT_7_3] = "7.3"};
-    const Catalogue *catalogue = &mat->catalogue;
+    const MatCatalogue *catalogue = &mat->catalogue;
     Contents *contents = catalogue->contents;
     snprintf(contents->format, sizeof contents->format, "MAT %s%s%s", VERSIONS[mat->file.version],
              catalogue->layout ? ", " : "", catalogue->layout ? catalogue->layout : "");
-    contents_set_clocks(contents, &catalogue->clock_names, &catalogue->clock_units,
-                        catalogue->options);
+    contents_set_time_channels(contents, &catalogue->time_names, &catalogue->time_units,
+                               catalogue->options);
 }
 
 static bool list_channels(Mat *mat, Problem *problem)
 {
-    Catalogue *catalogue = &mat->catalogue;
+    MatCatalogue *catalogue = &mat->catalogue;
     Names objects = {0};
     bool is_open = framing_check(&mat->file, &objects, problem) &&
-                   (catalogue->helper = helper_start(&mat->file, problem));
+                   (catalogue->matio = matio_process_start(&mat->file, problem));
     if (is_open) {
-        const Variable *file = helper_outline(catalogue->helper);
+        const MatVariable *file = matio_process_outline(catalogue->matio);
         if (!modelica_add(catalogue, file))
-            arrays_add(catalogue, file);
+            workspace_add(catalogue, file);
         for (size_t k = 0; k < objects.count; k++)
             catalogue_add_array(catalogue, objects.items[k], NULL,
-                                &(Variable){.kind = VARIABLE_OBJECT}, (Clock){0});
+                                &(MatVariable){.kind = VARIABLE_OBJECT}, (MatTimeBase){0});
         describe(mat);
     }
     names_free(&objects);
     return is_open && (!catalogue->has_failed || FAIL(problem, "%s", catalogue->problem.text));
 }
 
-static void *open_mat(Input *input, const ReadOptions *options, Contents *contents,
+static void *open_mat(FileInput *input, const ReadOptions *options, Contents *contents,
                       Problem *problem)
 {
     Mat *mat = allocate(1, sizeof *mat);
-    const Buffer *start = input_text(input);
+    const Buffer *start = file_input_buffer(input);
     mat->file = (MatFile){contents->file, .version = mat_version((Text){start->data, start->size})};
-    mat->file.descriptor = input_whole(input, &mat->file.size, problem);
-    mat->file.allowance = BASE_ALLOWANCE + ALLOWANCE_PER_BYTE * mat->file.size;
-    mat->catalogue = (Catalogue){.options = options, .contents = contents};
+    mat->file.descriptor = file_input_seekable(input, &mat->file.size, problem);
+    mat->file.max_unpacked = BASE_MAX_UNPACKED + MAX_UNPACKED_PER_BYTE * mat->file.size;
+    mat->catalogue = (MatCatalogue){.options = options, .contents = contents};
     if (mat->file.descriptor >= 0 && list_channels(mat, problem))
         return mat;
     close_mat(mat);
@@ -95,57 +95,61 @@ static void *open_mat(Input *input, const ReadOptions *options, Contents *conten
 static ReadResult read_sample(void *source, double *time, double *values, Problem *problem)
 {
     (void)problem;
-    Table *table = source;
-    if (table->samples_read == table->clock.slice.count)
+    MatTrack *track = source;
+    if (track->samples_read == track->time_base.slice.count)
         return READ_END;
-    size_t row = table->samples_read++;
-    *time = table->times
-                ? timestamp_seconds(timestamp_of_number(table->times[row], table->clock.unit))
-                : (double)row * table->period;
-    for (size_t k = 0; k < table->count; k++)
-        values[k] = table->columns[k][row];
+    size_t row = track->samples_read++;
+    *time = track->times
+                ? timestamp_seconds(timestamp_of_number(track->times[row], track->time_base.unit))
+                : (double)row * track->period;
+    for (size_t k = 0; k < track->count; k++)
+        values[k] = track->series_values[k][row];
     return READ_ROW;
 }
 
-static Table *table_for(Mat *mat, Clock clock)
+static MatTrack *track_for(Mat *mat, MatTimeBase time_base)
 {
-    for (size_t k = mat->table_count; k-- > 0;) {
-        if (memcmp(&mat->tables[k].clock.slice, &clock.slice, sizeof clock.slice) == 0)
-            return &mat->tables[k];
+    for (size_t k = mat->track_count; k-- > 0;) {
+        if (memcmp(&mat->tracks[k].time_base.slice, &time_base.slice, sizeof time_base.slice) == 0)
+            return &mat->tracks[k];
     }
-    mat->tables = reallocate(mat->tables, mat->table_count + 1, sizeof(Table));
-    Table *table = &mat->tables[mat->table_count++];
-    *table = (Table){clock, mat->catalogue.options->period,
-                     .times = clock.slice.array ? catalogue_numbers(&mat->catalogue, clock.slice)
-                                                : NULL};
-    return table;
+    mat->tracks = reallocate(mat->tracks, mat->track_count + 1, sizeof(MatTrack));
+    MatTrack *track = &mat->tracks[mat->track_count++];
+    *track = (MatTrack){time_base, mat->catalogue.options->period,
+                        .times = time_base.slice.array
+                                     ? catalogue_numbers(&mat->catalogue, time_base.slice)
+                                     : NULL};
+    return track;
 }
 
-static void load(Mat *mat, const MatSeries *series, size_t place)
+static void load(Mat *mat, const MatSeries *series, size_t row_column)
 {
-    Table *table = table_for(mat, series->clock);
-    double *column = catalogue_numbers(&mat->catalogue, series->values);
-    for (size_t k = 0; column && k < series->values.count; k++)
-        column[k] = stored_number(series->is_negated ? 0 - column[k] : column[k]);
-    table->columns = reallocate(table->columns, table->count + 1, sizeof *table->columns);
-    table->places = reallocate(table->places, table->count + 1, sizeof *table->places);
-    table->columns[table->count] = column;
-    table->places[table->count++] = place;
+    MatTrack *track = track_for(mat, series->time_base);
+    double *loaded = catalogue_numbers(&mat->catalogue, series->values);
+    for (size_t k = 0; loaded && k < series->values.count; k++)
+        loaded[k] = stored_number(series->is_negated ? 0 - loaded[k] : loaded[k]);
+    track->series_values =
+        reallocate(track->series_values, track->count + 1, sizeof *track->series_values);
+    track->row_columns =
+        reallocate(track->row_columns, track->count + 1, sizeof *track->row_columns);
+    track->series_values[track->count] = loaded;
+    track->row_columns[track->count++] = row_column;
 }
 
 static bool select_channels(void *state, const Pick *picks, size_t count, Problem *problem)
 {
     Mat *mat = state;
-    Catalogue *catalogue = &mat->catalogue;
+    MatCatalogue *catalogue = &mat->catalogue;
     for (size_t k = 0; k < count; k++)
         load(mat, &catalogue->series[picks[k].channel], k);
     if (catalogue->has_failed)
         return FAIL(problem, "%s", catalogue->problem.text);
-    mat->merge = merge_create(mat->file.name, count);
-    for (size_t k = 0; k < mat->table_count; k++) {
-        Table *table = &mat->tables[k];
-        merge_add(mat->merge, catalogue->contents->channels[picks[table->places[0]].channel].name,
-                  read_sample, table, table->places, table->count);
+    mat->merge = track_merge_create(mat->file.name, count);
+    for (size_t k = 0; k < mat->track_count; k++) {
+        MatTrack *track = &mat->tracks[k];
+        track_merge_add(mat->merge,
+                        catalogue->contents->channels[picks[track->row_columns[0]].channel].name,
+                        read_sample, track, track->row_columns, track->count);
     }
     catalogue_free(catalogue);
     return true;
@@ -153,18 +157,19 @@ static bool select_channels(void *state, const Pick *picks, size_t count, Proble
 
 static ReadResult next_row(void *state, FileRow *row, Problem *problem)
 {
-    return merge_next(((Mat *)state)->merge, row, problem);
+    return track_merge_next(((Mat *)state)->merge, row, problem);
 }
 
 static double progress(const void *state)
 {
     const Mat *mat = state;
     double done = 0, all = 1;
-    for (size_t k = 0; k < mat->table_count; k++) {
-        done += (double)mat->tables[k].samples_read;
-        all += (double)mat->tables[k].clock.slice.count;
+    for (size_t k = 0; k < mat->track_count; k++) {
+        done += (double)mat->tracks[k].samples_read;
+        all += (double)mat->tracks[k].time_base.slice.count;
     }
     return done / all;
 }
 
-const Format FORMAT_MAT = {recognises, open_mat, select_channels, next_row, progress, close_mat};
+const FileFormat FORMAT_MAT = {recognises, open_mat, select_channels,
+                               next_row,   progress, close_mat};

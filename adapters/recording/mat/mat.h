@@ -4,6 +4,6 @@
 
 #include "adapters/recording/format.h"
 
-extern const Format FORMAT_MAT;
+extern const FileFormat FORMAT_MAT;
 
 #endif

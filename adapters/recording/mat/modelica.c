@@ -6,43 +6,43 @@
 
 typedef struct {
     bool is_transposed;
-    Lines names, descriptions;
-    const Variable *parameters, *trajectories;
+    TextLines names, descriptions;
+    const MatVariable *parameters, *trajectories;
     double *matrices, *columns; /* for each name; null in version 1.0, where they are in order */
-    Clock clock;
-} Result;
+    MatTimeBase time_base;
+} ModelicaResult;
 
-static size_t width_of(const Result *result, const Variable *matrix)
+static size_t width_of(const ModelicaResult *result, const MatVariable *matrix)
 {
     if (!variable_holds(matrix, VARIABLE_NUMBERS) || variable_size(matrix) == 0)
         return 0;
     return result->is_transposed ? matrix->rows : matrix->columns;
 }
 
-static Slice column_of(const Result *result, const Variable *matrix, size_t column)
+static MatSlice column_of(const ModelicaResult *result, const MatVariable *matrix, size_t column)
 {
     return slice_of_line(matrix, !result->is_transposed, column);
 }
 
 /* From "Angle of the joint [rad|deg]", where the second is only for display. */
-static Excerpt unit_of(const Result *result, size_t place)
+static Excerpt unit_of(const ModelicaResult *result, size_t index)
 {
-    const char *text = place < result->descriptions.count ? result->descriptions.items[place] : "";
+    const char *text = index < result->descriptions.count ? result->descriptions.items[index] : "";
     const char *open = strrchr(text, '[');
     if (!open || open[strlen(open) - 1] != ']' || (open > text && open[-1] != ' '))
         return (Excerpt){""};
     return text_excerpt((Text){open + 1, strcspn(open + 1, "|:]")});
 }
 
-static void add_variable(Catalogue *catalogue, const Result *result, size_t place)
+static void add_variable(MatCatalogue *catalogue, const ModelicaResult *result, size_t index)
 {
-    const char *name = result->names.items[place];
-    double matrix = result->matrices ? result->matrices[place] : 2;
-    double column = result->columns ? result->columns[place] : (double)place + 1;
-    const Variable *data = matrix == 1   ? result->parameters
-                           : matrix == 2 ? result->trajectories
-                                         : NULL;
-    if (matrix == 0 || (place == 0 && column == 1))
+    const char *name = result->names.items[index];
+    double matrix = result->matrices ? result->matrices[index] : 2;
+    double column = result->columns ? result->columns[index] : (double)index + 1;
+    const MatVariable *data = matrix == 1   ? result->parameters
+                              : matrix == 2 ? result->trajectories
+                                            : NULL;
+    if (matrix == 0 || (index == 0 && column == 1))
         return;
     if (!data || !(fabs(column) >= 1 && fabs(column) <= (double)width_of(result, data))) {
         catalogue->has_failed = true;
@@ -52,25 +52,25 @@ static void add_variable(Catalogue *catalogue, const Result *result, size_t plac
             catalogue->contents->file, text_excerpt(text_of(name)).text);
         return;
     }
-    MatSeries series = {result->clock, column_of(result, data, (size_t)fabs(column) - 1),
+    MatSeries series = {result->time_base, column_of(result, data, (size_t)fabs(column) - 1),
                         column < 0};
     /* A parameter holds from the first time to the last that was reached. */
     if (matrix == 1) {
-        series.clock.slice.stride *= series.clock.slice.count - 1;
+        series.time_base.slice.stride *= series.time_base.slice.count - 1;
         series.values.stride = 0;
-        series.values.count = series.clock.slice.count = 2;
+        series.values.count = series.time_base.slice.count = 2;
     }
-    catalogue_add(catalogue, name, unit_of(result, place).text, series);
+    catalogue_add(catalogue, name, unit_of(result, index).text, series);
 }
 
-static bool read_tables(Catalogue *catalogue, const Variable *file, Result *result)
+static bool read_tables(MatCatalogue *catalogue, const MatVariable *file, ModelicaResult *result)
 {
-    const Variable *info = variable_field(file, "dataInfo");
+    const MatVariable *info = variable_field(file, "dataInfo");
     Problem *problem = &catalogue->problem;
-    if (!helper_read_text(catalogue->helper, variable_field(file, info ? "name" : "names"),
-                          result->is_transposed, &result->names, problem) ||
-        !helper_read_text(catalogue->helper, variable_field(file, "description"),
-                          result->is_transposed, &result->descriptions, problem))
+    if (!matio_process_read_text(catalogue->matio, variable_field(file, info ? "name" : "names"),
+                                 result->is_transposed, &result->names, problem) ||
+        !matio_process_read_text(catalogue->matio, variable_field(file, "description"),
+                                 result->is_transposed, &result->descriptions, problem))
         return false;
     result->parameters = variable_field(file, "data_1");
     result->trajectories = variable_field(file, info ? "data_2" : "data");
@@ -86,25 +86,27 @@ static bool read_tables(Catalogue *catalogue, const Variable *file, Result *resu
             (result->columns = catalogue_numbers(catalogue, column_of(result, info, 1))));
 }
 
-bool modelica_add(Catalogue *catalogue, const Variable *file)
+bool modelica_add(MatCatalogue *catalogue, const MatVariable *file)
 {
-    Lines class = {0};
-    catalogue->has_failed = !helper_read_text(catalogue->helper, variable_field(file, "Aclass"),
-                                              false, &class, &catalogue->problem);
+    TextLines class = {0};
+    catalogue->has_failed = !matio_process_read_text(
+        catalogue->matio, variable_field(file, "Aclass"), false, &class, &catalogue->problem);
     bool is_result = class.count > 0 && strcmp(class.items[0], "Atrajectory") == 0;
-    Result result = {.is_transposed = class.count > 3 && strcmp(class.items[3], "binTrans") == 0};
-    lines_free(&class);
+    ModelicaResult result = {.is_transposed =
+                                 class.count > 3 && strcmp(class.items[3], "binTrans") == 0};
+    text_lines_free(&class);
     if (!is_result)
         return false;
     catalogue->layout = "a Modelica result";
     catalogue->has_failed = !read_tables(catalogue, file, &result);
     if (!catalogue->has_failed)
-        result.clock = catalogue_clock(catalogue, column_of(&result, result.trajectories, 0),
-                                       result.names.items[0], unit_of(&result, 0).text);
+        result.time_base =
+            catalogue_time_base(catalogue, column_of(&result, result.trajectories, 0),
+                                result.names.items[0], unit_of(&result, 0).text);
     for (size_t k = 0; !catalogue->has_failed && k < result.names.count; k++)
         add_variable(catalogue, &result, k);
-    lines_free(&result.names);
-    lines_free(&result.descriptions);
+    text_lines_free(&result.names);
+    text_lines_free(&result.descriptions);
     free(result.matrices);
     free(result.columns);
     return true;

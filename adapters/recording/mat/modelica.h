@@ -5,6 +5,6 @@
 #include "catalogue.h"
 
 /* False if the file has another layout. */
-bool modelica_add(Catalogue *catalogue, const Variable *file);
+bool modelica_add(MatCatalogue *catalogue, const MatVariable *file);
 
 #endif

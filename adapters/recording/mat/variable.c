@@ -1,6 +1,6 @@
 #include "variable.h"
 
-const Variable *variable_field(const Variable *variable, const char *name)
+const MatVariable *variable_field(const MatVariable *variable, const char *name)
 {
     for (size_t k = 0; variable_holds(variable, VARIABLE_STRUCT) && k < variable->part_count; k++) {
         if (strcmp(variable_part(variable, k)->name, name) == 0)
@@ -9,18 +9,18 @@ const Variable *variable_field(const Variable *variable, const char *name)
     return NULL;
 }
 
-bool variable_is_vector(const Variable *variable)
+bool variable_is_vector(const MatVariable *variable)
 {
     size_t size = variable_holds(variable, VARIABLE_NUMBERS) ? variable_size(variable) : 0;
     return size > 1 &&
            (variable->rows == size || variable->columns == size || variable->pages == size);
 }
 
-const Variable *variable_element(const Variable *variable, size_t place)
+const MatVariable *variable_element(const MatVariable *variable, size_t index)
 {
     if (variable_holds(variable, VARIABLE_STRUCT))
-        return place == 0 ? variable : NULL;
-    return variable_holds(variable, VARIABLE_LIST) && place < variable->part_count
-               ? variable_part(variable, place)
+        return index == 0 ? variable : NULL;
+    return variable_holds(variable, VARIABLE_LIST) && index < variable->part_count
+               ? variable_part(variable, index)
                : NULL;
 }

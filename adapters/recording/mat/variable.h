@@ -15,54 +15,54 @@ typedef enum {
     VARIABLE_SPARSE,
     VARIABLE_OBJECT,
     VARIABLE_TOO_LARGE, /* it has too many parts to list */
-} VariableKind;
+} MatVariableKind;
 
 /* All stand in one array, each before its parts. The first is a struct that stands for the file. */
 typedef struct {
     char name[96];
-    VariableKind kind;
+    MatVariableKind kind;
     size_t rows, columns, pages; /* stored column by column; the pages are all further dimensions */
-    size_t to_parts, part_count; /* how far after it its first part stands */
-} Variable;
+    size_t parts_offset, part_count; /* how far after it its first part stands */
+} MatVariable;
 
 /* Evenly spaced elements of an array of numbers. */
 typedef struct {
-    const Variable *array;
+    const MatVariable *array;
     size_t first, stride, count;
-} Slice;
+} MatSlice;
 
-static inline size_t variable_size(const Variable *variable)
+static inline size_t variable_size(const MatVariable *variable)
 {
     return variable->rows * variable->columns * variable->pages;
 }
 
-static inline const Variable *variable_part(const Variable *variable, size_t place)
+static inline const MatVariable *variable_part(const MatVariable *variable, size_t index)
 {
-    return variable + variable->to_parts + place;
+    return variable + variable->parts_offset + index;
 }
 
-static inline Slice slice_of_all(const Variable *array)
+static inline MatSlice slice_of_all(const MatVariable *array)
 {
-    return (Slice){array, 0, 1, variable_size(array)};
+    return (MatSlice){array, 0, 1, variable_size(array)};
 }
 
 /* A column of a matrix, or else a row. */
-static inline Slice slice_of_line(const Variable *matrix, bool is_column, size_t place)
+static inline MatSlice slice_of_line(const MatVariable *matrix, bool is_column, size_t index)
 {
-    return is_column ? (Slice){matrix, place * matrix->rows, 1, matrix->rows}
-                     : (Slice){matrix, place, matrix->rows, matrix->columns};
+    return is_column ? (MatSlice){matrix, index * matrix->rows, 1, matrix->rows}
+                     : (MatSlice){matrix, index, matrix->rows, matrix->columns};
 }
 
 /* The rest take null, and give null or false for it. */
-static inline bool variable_holds(const Variable *variable, VariableKind kind)
+static inline bool variable_holds(const MatVariable *variable, MatVariableKind kind)
 {
     return variable && variable->kind == kind;
 }
 
-const Variable *variable_field(const Variable *variable, const char *name);
-bool variable_is_vector(const Variable *variable); /* of two numbers or more */
+const MatVariable *variable_field(const MatVariable *variable, const char *name);
+bool variable_is_vector(const MatVariable *variable); /* of two numbers or more */
 
 /* A lone struct counts as a list of one, as it does in MATLAB. Null past the end. */
-const Variable *variable_element(const Variable *variable, size_t place);
+const MatVariable *variable_element(const MatVariable *variable, size_t index);
 
 #endif

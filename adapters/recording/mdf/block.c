@@ -8,7 +8,7 @@
 #include "adapters/base/memory.h"
 #include "adapters/recording/input.h"
 
-enum { LONGEST_TEXT = 1024 };
+enum { MAX_TEXT_BYTES = 1024 };
 
 void mdf_damaged(const MdfFile *file, Problem *problem, uint64_t at, const char *format, ...)
 {
@@ -38,9 +38,9 @@ bool mdf_read(const MdfFile *file, uint64_t at, void *bytes, size_t size, Proble
 
 void *mdf_allocate(MdfFile *file, uint64_t size, Problem *problem)
 {
-    void *memory = size <= file->allowance ? calloc(size + 1, 1) : NULL;
+    void *memory = size <= file->memory_left ? calloc(size + 1, 1) : NULL;
     if (memory)
-        file->allowance -= size;
+        file->memory_left -= size;
     else
         problem_set(problem,
                     "%s: it asks for more memory than there is, or than a file of its size may; "
@@ -51,7 +51,7 @@ void *mdf_allocate(MdfFile *file, uint64_t size, Problem *problem)
 
 void mdf_release(MdfFile *file, void *memory, uint64_t size)
 {
-    file->allowance += memory ? size : 0;
+    file->memory_left += memory ? size : 0;
     free(memory);
 }
 
@@ -65,7 +65,7 @@ static void note_start(MdfFile *file, uint64_t at)
     file->starts[file->start_count++] = at;
 }
 
-bool block_read(MdfFile *file, uint64_t at, const char *kinds, Block *block, Problem *problem)
+bool block_read(MdfFile *file, uint64_t at, const char *kinds, MdfBlock *block, Problem *problem)
 {
     uint8_t start[BLOCK_HEAD + sizeof block->links + KEPT_BYTES] = {0};
     uint64_t left = at < file->size ? file->size - at : 0;
@@ -74,8 +74,8 @@ bool block_read(MdfFile *file, uint64_t at, const char *kinds, Block *block, Pro
                        kinds);
     if (!mdf_read(file, at, start, left < sizeof start ? left : sizeof start, problem))
         return false;
-    *block =
-        (Block){{(char)start[2], (char)start[3]}, at, .link_count = little_endian(start + 16, 8)};
+    *block = (MdfBlock){
+        {(char)start[2], (char)start[3]}, at, .link_count = little_endian(start + 16, 8)};
     if (memcmp(start, "##", 2) != 0 || strlen(block->kind) != 2 || block->kind[0] == '|' ||
         block->kind[1] == '|' || !strstr(kinds, block->kind))
         return DAMAGED(file, problem, at, "a %.2s block should be there", kinds);
@@ -100,13 +100,13 @@ bool block_read(MdfFile *file, uint64_t at, const char *kinds, Block *block, Pro
     return true;
 }
 
-bool block_link(const MdfFile *file, const Block *block, uint64_t place, uint64_t *link,
+bool block_link(const MdfFile *file, const MdfBlock *block, uint64_t index, uint64_t *link,
                 Problem *problem)
 {
     uint8_t bytes[8];
-    if (place >= block->link_count)
+    if (index >= block->link_count)
         return DAMAGED(file, problem, block->at, "its %s block has too few links", block->kind);
-    if (!mdf_read(file, block->at + BLOCK_HEAD + 8 * place, bytes, sizeof bytes, problem))
+    if (!mdf_read(file, block->at + BLOCK_HEAD + 8 * index, bytes, sizeof bytes, problem))
         return false;
     *link = little_endian(bytes, sizeof bytes);
     return true;
@@ -116,33 +116,33 @@ bool block_link(const MdfFile *file, const Block *block, uint64_t place, uint64_
 typedef struct {
     Buffer text;
     bool is_inside, is_done;
-} Comment;
+} XmlComment;
 
 static void enter_element(void *context, const XML_Char *name, const XML_Char **attributes)
 {
     (void)attributes;
-    Comment *comment = context;
+    XmlComment *comment = context;
     comment->is_inside = !comment->is_done && strcmp(name, "TX") == 0;
 }
 
 static void leave_element(void *context, const XML_Char *name)
 {
     (void)name;
-    Comment *comment = context;
+    XmlComment *comment = context;
     comment->is_done |= comment->is_inside;
     comment->is_inside = false;
 }
 
 static void take_characters(void *context, const XML_Char *characters, int size)
 {
-    Comment *comment = context;
-    if (comment->is_inside && comment->text.size < LONGEST_TEXT)
+    XmlComment *comment = context;
+    if (comment->is_inside && comment->text.size < MAX_TEXT_BYTES)
         buffer_add(&comment->text, characters, (size_t)size);
 }
 
 static char *text_of_comment(const char *xml)
 {
-    Comment comment = {0};
+    XmlComment comment = {0};
     XML_Parser parser = XML_ParserCreate(NULL);
     if (parser) {
         XML_SetUserData(parser, &comment);
@@ -158,22 +158,22 @@ static char *text_of_comment(const char *xml)
 
 char *block_text(MdfFile *file, uint64_t at, Problem *problem)
 {
-    char text[LONGEST_TEXT + 1] = "";
-    Block block = {.kind = "TX"};
+    char text[MAX_TEXT_BYTES + 1] = "";
+    MdfBlock block = {.kind = "TX"};
     if (at != 0 && !(block_read(file, at, "TX|MD", &block, problem) &&
                      mdf_read(file, block.body, text,
-                              block.size < LONGEST_TEXT ? block.size : LONGEST_TEXT, problem)))
+                              block.size < MAX_TEXT_BYTES ? block.size : MAX_TEXT_BYTES, problem)))
         return NULL;
     return block_is(&block, "MD") ? text_of_comment(text)
-                                  : legacy_text_copy(text_trim(text_of(text)));
+                                  : text_copy_as_utf8(text_trim(text_of(text)));
 }
 
 /* The mark moves on whenever the count is a power of two, so a circle soon comes back to it. */
-bool chain_step(Chain *chain, const MdfFile *file, uint64_t at, Problem *problem)
+bool cycle_guard_step(CycleGuard *guard, const MdfFile *file, uint64_t at, Problem *problem)
 {
-    if (at == chain->mark)
+    if (at == guard->mark)
         return DAMAGED(file, problem, at, "a list of blocks leads round a circle");
-    chain->steps++;
-    chain->mark = (chain->steps & (chain->steps - 1)) == 0 ? at : chain->mark;
+    guard->steps++;
+    guard->mark = (guard->steps & (guard->steps - 1)) == 0 ? at : guard->mark;
     return true;
 }

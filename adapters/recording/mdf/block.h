@@ -9,7 +9,7 @@ typedef struct {
     const char *name;
     int descriptor;
     uint64_t size;
-    uint64_t allowance;                   /* of memory that its sizes may still claim */
+    uint64_t memory_left;                 /* of memory that its sizes may still claim */
     bool lacks_counts, lacks_last_length; /* its logger did not finalise it */
     uint64_t *starts;                     /* of the blocks met so far, if it lacks that length */
     size_t start_count;
@@ -24,7 +24,7 @@ typedef struct {
     uint64_t body, size; /* of what follows the links */
     uint64_t links[KEPT_LINKS];
     uint8_t bytes[KEPT_BYTES];
-} Block;
+} MdfBlock;
 
 #define DAMAGED(file, problem, at, ...) (mdf_damaged(file, problem, at, __VA_ARGS__), false)
 PRINTF_LIKE(4, 5)
@@ -37,15 +37,15 @@ void *mdf_allocate(MdfFile *file, uint64_t size, Problem *problem);
 void mdf_release(MdfFile *file, void *memory, uint64_t size);
 
 /* `kinds` is a list such as "TX|MD". */
-bool block_read(MdfFile *file, uint64_t at, const char *kinds, Block *block, Problem *problem);
-bool block_link(const MdfFile *file, const Block *block, uint64_t place, uint64_t *link,
+bool block_read(MdfFile *file, uint64_t at, const char *kinds, MdfBlock *block, Problem *problem);
+bool block_link(const MdfFile *file, const MdfBlock *block, uint64_t index, uint64_t *link,
                 Problem *problem);
 
 /* The start of a text, or what an XML comment has for one; empty for the link 0. The caller frees
  * it. */
 char *block_text(MdfFile *file, uint64_t at, Problem *problem);
 
-static inline bool block_is(const Block *block, const char *kind)
+static inline bool block_is(const MdfBlock *block, const char *kind)
 {
     return strcmp(block->kind, kind) == 0;
 }
@@ -58,8 +58,8 @@ static inline uint64_t little_endian(const uint8_t *bytes, size_t size)
 /* Follows a list of blocks, and notices if it leads round a circle. Start it as zero. */
 typedef struct {
     uint64_t mark, steps;
-} Chain;
+} CycleGuard;
 
-bool chain_step(Chain *chain, const MdfFile *file, uint64_t at, Problem *problem);
+bool cycle_guard_step(CycleGuard *guard, const MdfFile *file, uint64_t at, Problem *problem);
 
 #endif

@@ -10,14 +10,14 @@ typedef struct {
     bool is_known;
     MdfField field;
     TimeUnit unit;
-} Master;
+} MasterChannel;
 
 /* Zero is a valid empty one. */
 typedef struct {
-    Groups groups;
-    Master *masters;  /* for each group */
-    MdfField *fields; /* for each channel of the contents */
-    Conversions conversions;
+    MdfGroups groups;
+    MasterChannel *masters; /* for each group */
+    MdfField *fields;       /* for each channel of the contents */
+    ConversionCache conversions;
 } MdfCatalogue;
 
 bool mdf_catalogue_read(MdfCatalogue *catalogue, MdfFile *file, const ReadOptions *options,

@@ -12,7 +12,7 @@ typedef enum {
     LINEAR,
     RATIONAL,
     FORMULA,
-    TABLE_WITH_LINES,
+    INTERPOLATED_TABLE,
     TABLE,
     RANGES,
     VALUE_TO_TEXT,
@@ -20,7 +20,7 @@ typedef enum {
     TEXT_TO_VALUE,
     TEXT_TO_TEXT,
     BITS_TO_TEXT,
-} Rule;
+} ConversionType;
 
 enum { FIXED_LINKS = 4, FIXED_BYTES = 24, MAX_DEPTH = 8 };
 
@@ -28,49 +28,49 @@ enum { FIXED_LINKS = 4, FIXED_BYTES = 24, MAX_DEPTH = 8 };
 typedef struct {
     uint64_t text;
     double state; /* 0 until it is prepared, and if the text is empty */
-    Conversion *further;
-} Target;
+    Conversion *nested;
+} TableEntry;
 
 struct Conversion {
-    Rule rule;
+    ConversionType type;
     uint64_t unit;
     double *numbers;
     size_t count;
-    Target *targets; /* the last is for what matches no key */
-    size_t target_count;
+    TableEntry *entries; /* the last is for what matches no key */
+    size_t entry_count;
     char *flaw;
     Formula *formula;
     bool is_read, is_prepared;
 };
 
-static bool find(Conversions *all, MdfFile *file, uint64_t link, size_t depth, Conversion **found,
-                 Problem *problem);
+static bool get_conversion(ConversionCache *cache, MdfFile *file, uint64_t link, size_t depth,
+                           Conversion **found, Problem *problem);
 
 static bool has_its_parts(const Conversion *conversion)
 {
-    size_t count = conversion->count, targets = conversion->target_count;
-    switch (conversion->rule) {
+    size_t count = conversion->count, entries = conversion->entry_count;
+    switch (conversion->type) {
     case LINEAR:
         return count >= 2;
     case RATIONAL:
         return count >= 6;
     case FORMULA:
-        return targets >= 1;
-    case TABLE_WITH_LINES:
+        return entries >= 1;
+    case INTERPOLATED_TABLE:
     case TABLE:
         return count >= 2 && count % 2 == 0;
     case RANGES:
         return count % 3 == 1;
     case VALUE_TO_TEXT:
-        return targets == count + 1;
+        return entries == count + 1;
     case RANGE_TO_TEXT:
-        return count % 2 == 0 && targets == count / 2 + 1;
+        return count % 2 == 0 && entries == count / 2 + 1;
     default:
         return true;
     }
 }
 
-static bool read_numbers(Conversion *conversion, MdfFile *file, const Block *block,
+static bool read_numbers(Conversion *conversion, MdfFile *file, const MdfBlock *block,
                          Problem *problem)
 {
     size_t bytes = conversion->count * sizeof(double);
@@ -84,25 +84,25 @@ static bool read_numbers(Conversion *conversion, MdfFile *file, const Block *blo
     return true;
 }
 
-static bool read_targets(Conversions *all, Conversion *conversion, MdfFile *file,
-                         const Block *block, size_t depth, Problem *problem)
+static bool read_entries(ConversionCache *cache, Conversion *conversion, MdfFile *file,
+                         const MdfBlock *block, size_t depth, Problem *problem)
 {
-    if (!(conversion->targets =
-              mdf_allocate(file, conversion->target_count * sizeof(Target), problem)))
+    if (!(conversion->entries =
+              mdf_allocate(file, conversion->entry_count * sizeof(TableEntry), problem)))
         return false;
-    for (size_t k = 0; k < conversion->target_count; k++) {
-        Target *target = &conversion->targets[k];
-        Block pointed = {0};
-        if (!block_link(file, block, FIXED_LINKS + k, &target->text, problem) ||
-            (target->text != 0 && !block_read(file, target->text, "TX|MD|CC", &pointed, problem)))
+    for (size_t k = 0; k < conversion->entry_count; k++) {
+        TableEntry *entry = &conversion->entries[k];
+        MdfBlock pointed = {0};
+        if (!block_link(file, block, FIXED_LINKS + k, &entry->text, problem) ||
+            (entry->text != 0 && !block_read(file, entry->text, "TX|MD|CC", &pointed, problem)))
             return false;
         if (!block_is(&pointed, "CC"))
             continue;
-        target->text = 0;
-        if (!find(all, file, pointed.at, depth + 1, &target->further, problem))
+        entry->text = 0;
+        if (!get_conversion(cache, file, pointed.at, depth + 1, &entry->nested, problem))
             return false;
-        if (target->further->flaw && !conversion->flaw)
-            conversion->flaw = string_copy(target->further->flaw);
+        if (entry->nested->flaw && !conversion->flaw)
+            conversion->flaw = string_copy(entry->nested->flaw);
     }
     return true;
 }
@@ -121,80 +121,80 @@ static Formula *formula_of_x(const char *text, Problem *problem)
 }
 
 /* A parser takes much memory, so one is kept only for a channel that is wanted. */
-static bool compile(Conversion *conversion, MdfFile *file, bool keeps, Problem *problem)
+static bool compile(Conversion *conversion, MdfFile *file, bool keeps_formula, Problem *problem)
 {
-    char *text = block_text(file, conversion->targets[0].text, problem);
+    char *text = block_text(file, conversion->entries[0].text, problem);
     if (!text)
         return false;
     Formula *formula = formula_of_x(text, problem);
     if (!formula && !conversion->flaw)
         conversion->flaw =
             string_print("its formula \"%s\" is not understood", text_excerpt(text_of(text)).text);
-    if (keeps)
+    if (keeps_formula)
         conversion->formula = formula;
     else
         formula_destroy(formula);
     free(text);
-    return !keeps || formula;
+    return !keeps_formula || formula;
 }
 
-static bool read_conversion(Conversions *all, Conversion *conversion, MdfFile *file, uint64_t link,
-                            size_t depth, Problem *problem)
+static bool read_conversion(ConversionCache *cache, Conversion *conversion, MdfFile *file,
+                            uint64_t link, size_t depth, Problem *problem)
 {
-    Block block;
+    MdfBlock block;
     if (!block_read(file, link, "CC", &block, problem))
         return false;
     *conversion =
         (Conversion){block.bytes[0], block.links[1], .count = little_endian(block.bytes + 6, 2),
-                     .target_count = little_endian(block.bytes + 4, 2)};
+                     .entry_count = little_endian(block.bytes + 4, 2)};
     if (block.size < FIXED_BYTES + conversion->count * sizeof(double) || !has_its_parts(conversion))
         return DAMAGED(file, problem, link, "a conversion lacks some of its parts");
-    if (conversion->rule > RANGE_TO_TEXT && conversion->rule != BITS_TO_TEXT)
+    if (conversion->type > RANGE_TO_TEXT && conversion->type != BITS_TO_TEXT)
         conversion->flaw =
-            string_print("its conversion, of type %u, is not for numbers", conversion->rule);
-    if (conversion->rule > RANGE_TO_TEXT)
-        conversion->target_count = 0;
+            string_print("its conversion, of type %u, is not for numbers", conversion->type);
+    if (conversion->type > RANGE_TO_TEXT)
+        conversion->entry_count = 0;
     conversion->is_read =
         read_numbers(conversion, file, &block, problem) &&
-        read_targets(all, conversion, file, &block, depth, problem) &&
-        (conversion->rule != FORMULA || compile(conversion, file, false, problem));
+        read_entries(cache, conversion, file, &block, depth, problem) &&
+        (conversion->type != FORMULA || compile(conversion, file, false, problem));
     return conversion->is_read;
 }
 
-static bool find(Conversions *all, MdfFile *file, uint64_t link, size_t depth, Conversion **found,
-                 Problem *problem)
+static bool get_conversion(ConversionCache *cache, MdfFile *file, uint64_t link, size_t depth,
+                           Conversion **found, Problem *problem)
 {
     NumberText key;
     snprintf(key.text, sizeof key.text, "%" PRIx64, link);
-    size_t known = all->places.count, place = names_add(&all->places, text_of(key.text));
-    if (place == known) {
-        all->items = reallocate((void *)all->items, known + 1, sizeof(Conversion *));
-        all->items[place] = allocate(1, sizeof(Conversion));
+    size_t known = cache->links.count, index = names_add(&cache->links, text_of(key.text));
+    if (index == known) {
+        cache->items = reallocate((void *)cache->items, known + 1, sizeof(Conversion *));
+        cache->items[index] = allocate(1, sizeof(Conversion));
     }
-    *found = all->items[place];
-    if (depth > MAX_DEPTH || (place < known && !(*found)->is_read))
+    *found = cache->items[index];
+    if (depth > MAX_DEPTH || (index < known && !(*found)->is_read))
         return DAMAGED(file, problem, link, "its conversions lead round a circle");
-    return place < known || read_conversion(all, *found, file, link, depth, problem);
+    return index < known || read_conversion(cache, *found, file, link, depth, problem);
 }
 
-bool conversions_find(Conversions *all, MdfFile *file, uint64_t link, Conversion **found,
-                      Problem *problem)
+bool conversion_cache_get(ConversionCache *cache, MdfFile *file, uint64_t link, Conversion **found,
+                          Problem *problem)
 {
     *found = NULL;
-    return link == 0 || find(all, file, link, 0, found, problem);
+    return link == 0 || get_conversion(cache, file, link, 0, found, problem);
 }
 
-void conversions_free(Conversions *all)
+void conversion_cache_free(ConversionCache *cache)
 {
-    for (size_t k = 0; k < all->places.count; k++) {
-        free(all->items[k]->numbers);
-        free(all->items[k]->targets);
-        free(all->items[k]->flaw);
-        formula_destroy(all->items[k]->formula);
-        free(all->items[k]);
+    for (size_t k = 0; k < cache->links.count; k++) {
+        free(cache->items[k]->numbers);
+        free(cache->items[k]->entries);
+        free(cache->items[k]->flaw);
+        formula_destroy(cache->items[k]->formula);
+        free(cache->items[k]);
     }
-    free((void *)all->items);
-    names_free(&all->places);
+    free((void *)cache->items);
+    names_free(&cache->links);
 }
 
 const char *conversion_flaw(const Conversion *conversion)
@@ -213,37 +213,37 @@ static bool is_within(double raw, const double *range, bool is_integer)
            (raw < range[1] || (raw == range[1] && (is_integer || raw == range[0])));
 }
 
-static const Target *target_for(const Conversion *conversion, double raw, bool is_integer)
+static const TableEntry *entry_for(const Conversion *conversion, double raw, bool is_integer)
 {
     size_t k = 0;
-    while (k + 1 < conversion->target_count &&
-           !(conversion->rule == VALUE_TO_TEXT
+    while (k + 1 < conversion->entry_count &&
+           !(conversion->type == VALUE_TO_TEXT
                  ? raw == conversion->numbers[k]
                  : is_within(raw, &conversion->numbers[2 * k], is_integer)))
         k++;
-    return &conversion->targets[k];
+    return &conversion->entries[k];
 }
 
 static bool changes_nothing(const Conversion *conversion)
 {
-    return !conversion || conversion->rule == IDENTITY ||
-           (conversion->rule == LINEAR && conversion->numbers[0] == 0 &&
+    return !conversion || conversion->type == IDENTITY ||
+           (conversion->type == LINEAR && conversion->numbers[0] == 0 &&
             conversion->numbers[1] == 1);
 }
 
 bool conversion_names_states(const Conversion *conversion)
 {
-    if (!conversion || (conversion->rule != VALUE_TO_TEXT && conversion->rule != RANGE_TO_TEXT))
+    if (!conversion || (conversion->type != VALUE_TO_TEXT && conversion->type != RANGE_TO_TEXT))
         return false;
-    for (size_t k = 0; k < conversion->target_count; k++) {
-        if (!changes_nothing(conversion->targets[k].further))
+    for (size_t k = 0; k < conversion->entry_count; k++) {
+        if (!changes_nothing(conversion->entries[k].nested))
             return false;
     }
     /* A list of states names 0 or 1, and a list of errors the largest numbers. */
-    const Target *rest = &conversion->targets[conversion->target_count - 1];
-    return rest->further ? target_for(conversion, 0, true)->text != 0 ||
-                               target_for(conversion, 1, true)->text != 0
-                         : conversion->target_count > 1;
+    const TableEntry *fallback = &conversion->entries[conversion->entry_count - 1];
+    return fallback->nested ? entry_for(conversion, 0, true)->text != 0 ||
+                                  entry_for(conversion, 1, true)->text != 0
+                            : conversion->entry_count > 1;
 }
 
 bool conversion_prepare(Conversion *conversion, MdfFile *file, Problem *problem)
@@ -251,18 +251,18 @@ bool conversion_prepare(Conversion *conversion, MdfFile *file, Problem *problem)
     if (!conversion || conversion->is_prepared)
         return true;
     conversion->is_prepared = true;
-    if (conversion->rule == FORMULA)
+    if (conversion->type == FORMULA)
         return compile(conversion, file, true, problem);
-    for (Target *target = conversion->targets;
-         target < conversion->targets + conversion->target_count; target++) {
-        char *text = block_text(file, target->text, problem);
+    for (TableEntry *entry = conversion->entries;
+         entry < conversion->entries + conversion->entry_count; entry++) {
+        char *text = block_text(file, entry->text, problem);
         if (!text)
             return false;
         text_make_printable(text);
         /* A text that can be no state leaves its number to stand for it. */
-        state_named(text_of(text), &target->state);
+        state_named(text_of(text), &entry->state);
         free(text);
-        if (!conversion_prepare(target->further, file, problem))
+        if (!conversion_prepare(entry->nested, file, problem))
             return false;
     }
     return true;
@@ -277,7 +277,7 @@ static double look_up(const Conversion *conversion, double raw)
     while (high - low > 1)
         *(pairs[(low + high) / 2 * 2] <= raw ? &low : &high) = (low + high) / 2;
     const double *below = &pairs[2 * low], *above = &pairs[2 * high];
-    if (conversion->rule == TABLE)
+    if (conversion->type == TABLE)
         return raw - below[0] <= above[0] - raw ? below[1] : above[1];
     return below[1] + (above[1] - below[1]) * (raw - below[0]) / (above[0] - below[0]);
 }
@@ -291,33 +291,33 @@ static double look_up_range(const Conversion *conversion, double raw, bool is_in
 }
 
 /* As a number, what has a name is converted like what has none. */
-static double follow(const Conversion *conversion, double raw, Manner manner)
+static double look_up_text(const Conversion *conversion, double raw, ConversionMode mode)
 {
-    const Target *target = target_for(conversion, raw, manner.is_integer),
-                 *rest = &conversion->targets[conversion->target_count - 1];
-    if (manner.as_states && is_state(target->state))
-        return target->state;
-    return conversion_apply(target->further ? target->further : rest->further, raw, manner);
+    const TableEntry *entry = entry_for(conversion, raw, mode.is_integer),
+                     *fallback = &conversion->entries[conversion->entry_count - 1];
+    if (mode.as_states && is_state(entry->state))
+        return entry->state;
+    return conversion_apply(entry->nested ? entry->nested : fallback->nested, raw, mode);
 }
 
-double conversion_apply(const Conversion *conversion, double raw, Manner manner)
+double conversion_apply(const Conversion *conversion, double raw, ConversionMode mode)
 {
     const double *p = conversion ? conversion->numbers : NULL;
-    switch (conversion ? conversion->rule : IDENTITY) {
+    switch (conversion ? conversion->type : IDENTITY) {
     case LINEAR:
         return p[1] * raw + p[0];
     case RATIONAL:
         return (p[0] * raw * raw + p[1] * raw + p[2]) / (p[3] * raw * raw + p[4] * raw + p[5]);
     case FORMULA:
         return formula_value(conversion->formula, &raw, NULL);
-    case TABLE_WITH_LINES:
+    case INTERPOLATED_TABLE:
     case TABLE:
         return look_up(conversion, raw);
     case RANGES:
-        return look_up_range(conversion, raw, manner.is_integer);
+        return look_up_range(conversion, raw, mode.is_integer);
     case VALUE_TO_TEXT:
     case RANGE_TO_TEXT:
-        return follow(conversion, raw, manner);
+        return look_up_text(conversion, raw, mode);
     default:
         return raw;
     }

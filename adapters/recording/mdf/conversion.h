@@ -10,14 +10,14 @@ typedef struct Conversion Conversion;
 
 /* Channels share conversions, so each is read once. Zero is a valid empty one. */
 typedef struct {
-    Names places;
+    Names links;
     Conversion **items;
-} Conversions;
+} ConversionCache;
 
 /* The link may be 0. */
-bool conversions_find(Conversions *all, MdfFile *file, uint64_t link, Conversion **found,
-                      Problem *problem);
-void conversions_free(Conversions *all);
+bool conversion_cache_get(ConversionCache *cache, MdfFile *file, uint64_t link, Conversion **found,
+                          Problem *problem);
+void conversion_cache_free(ConversionCache *cache);
 
 /* Why it cannot be applied, or null. */
 const char *conversion_flaw(const Conversion *conversion);
@@ -34,8 +34,8 @@ bool conversion_prepare(Conversion *conversion, MdfFile *file, Problem *problem)
 /* A range includes its upper end only for integers. */
 typedef struct {
     bool is_integer, as_states;
-} Manner;
+} ConversionMode;
 
-double conversion_apply(const Conversion *conversion, double raw, Manner manner);
+double conversion_apply(const Conversion *conversion, double raw, ConversionMode mode);
 
 #endif

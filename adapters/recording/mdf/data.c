@@ -4,7 +4,7 @@
 
 #include "adapters/base/memory.h"
 
-enum { CHUNK = 1 << 16, ZIP_HEAD = 24, BEST_RATIO = 1040 };
+enum { CHUNK = 1 << 16, ZIP_HEAD = 24, MAX_DEFLATE_RATIO = 1040 };
 
 typedef enum { STORED_PLAIN, STORED_DEFLATED, STORED_TRANSPOSED } Storage;
 
@@ -14,21 +14,21 @@ typedef struct {
     uint64_t start, at, end; /* in the file */
     uint64_t size, done;     /* once unpacked */
     uint64_t columns;        /* if it is transposed, and then `whole` holds it inflated */
-    uint8_t *whole;
-} Piece;
+    uint8_t *inflated;
+} DataBlock;
 
 struct MdfData {
     MdfFile *file;
     uint64_t first; /* the link, until it is followed */
-    Block list;
+    MdfBlock list;
     uint64_t next_link; /* in the list */
-    Chain chain;
+    CycleGuard guard;
     uint64_t stored; /* bytes of the file, in all pieces so far */
-    Piece piece;
+    DataBlock current;
     z_stream zip;
     uint8_t *packed; /* null until the first piece that needs `zip` */
     uint8_t *window;
-    size_t room, from, until;
+    size_t window_size, from, until;
     uint64_t position;
 };
 
@@ -46,15 +46,15 @@ void mdf_data_destroy(MdfData *data)
     if (data->packed)
         inflateEnd(&data->zip);
     mdf_release(data->file, data->packed, CHUNK);
-    mdf_release(data->file, data->piece.whole, data->piece.size);
-    mdf_release(data->file, data->window, data->room);
+    mdf_release(data->file, data->current.inflated, data->current.size);
+    mdf_release(data->file, data->window, data->window_size);
     free(data);
 }
 
 /* The last bytes are given only once the checksum has passed. */
 static bool inflate_into(MdfData *data, uint8_t *bytes, size_t size, bool is_last, Problem *problem)
 {
-    Piece *piece = &data->piece;
+    DataBlock *current = &data->current;
     z_stream *zip = &data->zip;
     zip->next_out = bytes;
     zip->avail_out = (uInt)size;
@@ -62,35 +62,36 @@ static bool inflate_into(MdfData *data, uint8_t *bytes, size_t size, bool is_las
     while (status == Z_OK && (zip->avail_out > 0 || is_last)) {
         if (zip->avail_in == 0) {
             zip->next_in = data->packed;
-            zip->avail_in = (uInt)(piece->end - piece->at < CHUNK ? piece->end - piece->at : CHUNK);
-            if (!mdf_read(data->file, piece->at, data->packed, zip->avail_in, problem))
+            zip->avail_in =
+                (uInt)(current->end - current->at < CHUNK ? current->end - current->at : CHUNK);
+            if (!mdf_read(data->file, current->at, data->packed, zip->avail_in, problem))
                 return false;
-            piece->at += zip->avail_in;
+            current->at += zip->avail_in;
         }
         status = inflate(zip, Z_NO_FLUSH);
     }
     return (zip->avail_out == 0 && status == (is_last ? Z_STREAM_END : Z_OK)) ||
-           DAMAGED(data->file, problem, piece->start,
+           DAMAGED(data->file, problem, current->start,
                    "a compressed block does not unpack to what it says");
 }
 
-static bool begin_compressed(MdfData *data, const Block *block, Problem *problem)
+static bool begin_compressed(MdfData *data, const MdfBlock *block, Problem *problem)
 {
-    Piece *piece = &data->piece;
+    DataBlock *current = &data->current;
     uint64_t method = block->bytes[2], packed = little_endian(block->bytes + 16, 8);
     if (method > 1)
         return FAIL(problem,
                     "%s: it is compressed by another method than deflate; save it as MDF 4.1",
                     data->file->name);
-    *piece = (Piece){method == 0 ? STORED_DEFLATED : STORED_TRANSPOSED,
-                     block->at,
-                     block->body + ZIP_HEAD,
-                     block->body + ZIP_HEAD + packed,
-                     little_endian(block->bytes + 8, 8),
-                     .columns = little_endian(block->bytes + 4, 4)};
+    *current = (DataBlock){method == 0 ? STORED_DEFLATED : STORED_TRANSPOSED,
+                           block->at,
+                           block->body + ZIP_HEAD,
+                           block->body + ZIP_HEAD + packed,
+                           little_endian(block->bytes + 8, 8),
+                           .columns = little_endian(block->bytes + 4, 4)};
     if (block->size < ZIP_HEAD || packed > block->size - ZIP_HEAD ||
-        piece->size / BEST_RATIO > packed ||
-        (method == 1 && (piece->columns == 0 || piece->size > UINT32_MAX)))
+        current->size / MAX_DEFLATE_RATIO > packed ||
+        (method == 1 && (current->columns == 0 || current->size > UINT32_MAX)))
         return DAMAGED(data->file, problem, block->at,
                        "a compressed block claims more than it can hold");
     if (!data->packed && (data->packed = mdf_allocate(data->file, CHUNK, problem)))
@@ -99,12 +100,12 @@ static bool begin_compressed(MdfData *data, const Block *block, Problem *problem
         return FAIL(problem, "%s: there is no memory to unpack it; pick fewer --signals",
                     data->file->name);
     data->zip.avail_in = 0;
-    return method == 0 || ((piece->whole = mdf_allocate(data->file, piece->size, problem)) &&
-                           inflate_into(data, piece->whole, piece->size, true, problem));
+    return method == 0 || ((current->inflated = mdf_allocate(data->file, current->size, problem)) &&
+                           inflate_into(data, current->inflated, current->size, true, problem));
 }
 
 /* Where a logger never wrote the length, the data go on until the next block or the end. */
-static uint64_t open_end(const MdfFile *file, const Block *block)
+static uint64_t unfinalised_end(const MdfFile *file, const MdfBlock *block)
 {
     uint64_t end = file->size;
     for (size_t k = 0; k < file->start_count; k++)
@@ -112,12 +113,13 @@ static uint64_t open_end(const MdfFile *file, const Block *block)
     return end;
 }
 
-static bool begin_piece(MdfData *data, const Block *block, bool is_last, Problem *problem)
+static bool begin_block(MdfData *data, const MdfBlock *block, bool is_last, Problem *problem)
 {
-    mdf_release(data->file, data->piece.whole, data->piece.size);
+    mdf_release(data->file, data->current.inflated, data->current.size);
     bool is_open = is_last && data->file->lacks_last_length && block_is(block, "DT");
-    uint64_t end = is_open ? open_end(data->file, block) : block->body + block->size;
-    data->piece = (Piece){STORED_PLAIN, block->at, block->body, end, .size = end - block->body};
+    uint64_t end = is_open ? unfinalised_end(data->file, block) : block->body + block->size;
+    data->current =
+        (DataBlock){STORED_PLAIN, block->at, block->body, end, .size = end - block->body};
     data->stored += end - block->at;
     if (data->stored > data->file->size)
         return DAMAGED(data->file, problem, block->at, "its data blocks overlap");
@@ -127,8 +129,8 @@ static bool begin_piece(MdfData *data, const Block *block, bool is_last, Problem
 static bool begin_list(MdfData *data, uint64_t link, Problem *problem)
 {
     data->next_link = 1;
-    data->list = (Block){0};
-    if (link != 0 && !(chain_step(&data->chain, data->file, link, problem) &&
+    data->list = (MdfBlock){0};
+    if (link != 0 && !(cycle_guard_step(&data->guard, data->file, link, problem) &&
                        block_read(data->file, link, "DL", &data->list, problem)))
         return false;
     data->stored += 8 * data->list.link_count;
@@ -149,40 +151,40 @@ static ReadResult next_listed(MdfData *data, Problem *problem)
             return READ_ERROR;
         if (link == 0)
             continue;
-        Block block;
+        MdfBlock block;
         bool is_begun = (data->next_link == data->list.link_count ||
                          block_link(data->file, &data->list, data->next_link, &after, problem)) &&
                         block_read(data->file, link, "DT|DZ|SD", &block, problem) &&
-                        begin_piece(data, &block, after == 0 && data->list.links[0] == 0, problem);
+                        begin_block(data, &block, after == 0 && data->list.links[0] == 0, problem);
         return is_begun ? READ_ROW : READ_ERROR;
     }
     return READ_END;
 }
 
-static ReadResult next_piece(MdfData *data, Problem *problem)
+static ReadResult next_block(MdfData *data, Problem *problem)
 {
     uint64_t link = data->first;
     data->first = 0;
-    Block block;
+    MdfBlock block;
     if (link == 0)
         return next_listed(data, problem);
     if (!block_read(data->file, link, "DT|DZ|SD|DL|HL", &block, problem))
         return READ_ERROR;
     if (!block_is(&block, "DL") && !block_is(&block, "HL"))
-        return begin_piece(data, &block, true, problem) ? READ_ROW : READ_ERROR;
+        return begin_block(data, &block, true, problem) ? READ_ROW : READ_ERROR;
     return begin_list(data, block_is(&block, "HL") ? block.links[0] : link, problem)
                ? next_listed(data, problem)
                : READ_ERROR;
 }
 
 /* Bytes past the last whole row were not transposed. */
-static void transpose_back(const Piece *piece, uint8_t *bytes, size_t size)
+static void transpose_back(const DataBlock *current, uint8_t *bytes, size_t size)
 {
-    uint64_t rows = piece->size / piece->columns, row = piece->done / piece->columns,
-             column = piece->done % piece->columns;
+    uint64_t rows = current->size / current->columns, row = current->done / current->columns,
+             column = current->done % current->columns;
     for (size_t k = 0; k < size; k++) {
-        bytes[k] = piece->whole[row < rows ? column * rows + row : piece->done + k];
-        if (++column == piece->columns) {
+        bytes[k] = current->inflated[row < rows ? column * rows + row : current->done + k];
+        if (++column == current->columns) {
             column = 0;
             row++;
         }
@@ -191,42 +193,44 @@ static void transpose_back(const Piece *piece, uint8_t *bytes, size_t size)
 
 static bool unpack(MdfData *data, Problem *problem)
 {
-    Piece *piece = &data->piece;
+    DataBlock *current = &data->current;
     uint8_t *bytes = data->window + data->until;
-    uint64_t left = piece->size - piece->done;
-    size_t size = left < data->room - data->until ? left : data->room - data->until;
-    if (piece->storage == STORED_TRANSPOSED)
-        transpose_back(piece, bytes, size);
-    else if (piece->storage == STORED_DEFLATED
+    uint64_t left = current->size - current->done;
+    size_t size = left < data->window_size - data->until ? left : data->window_size - data->until;
+    if (current->storage == STORED_TRANSPOSED)
+        transpose_back(current, bytes, size);
+    else if (current->storage == STORED_DEFLATED
                  ? !inflate_into(data, bytes, size, size == left, problem)
-                 : !mdf_read(data->file, piece->at + piece->done, bytes, size, problem))
+                 : !mdf_read(data->file, current->at + current->done, bytes, size, problem))
         return false;
-    piece->done += size;
+    current->done += size;
     data->until += size;
     return true;
 }
 
 static ReadResult fill(MdfData *data, size_t size, Problem *problem)
 {
-    size_t kept = data->until - data->from, room = size > CHUNK ? size : CHUNK;
-    uint8_t *window = room > data->room ? mdf_allocate(data->file, room, problem) : data->window;
+    size_t kept = data->until - data->from, window_size = size > CHUNK ? size : CHUNK;
+    uint8_t *window = window_size > data->window_size
+                          ? mdf_allocate(data->file, window_size, problem)
+                          : data->window;
     if (!window)
         return READ_ERROR;
     if (data->window)
         memmove(window, data->window + data->from, kept);
     if (window != data->window) {
-        mdf_release(data->file, data->window, data->room);
+        mdf_release(data->file, data->window, data->window_size);
         data->window = window;
-        data->room = room;
+        data->window_size = window_size;
     }
     data->from = 0;
     data->until = kept;
     while (data->until < size) {
         ReadResult result =
-            data->piece.done < data->piece.size ? READ_ROW : next_piece(data, problem);
+            data->current.done < data->current.size ? READ_ROW : next_block(data, problem);
         if (result != READ_ROW)
             return result;
-        if (data->piece.size > 0 && !unpack(data, problem))
+        if (data->current.size > 0 && !unpack(data, problem))
             return READ_ERROR;
     }
     return READ_ROW;

@@ -5,7 +5,7 @@
 #include "adapters/recording/format.h"
 #include "block.h"
 
-enum { LONGEST_RECORD = 16 << 20 };
+enum { MAX_RECORD_BYTES = 16 << 20 };
 
 typedef struct MdfData MdfData;
 

@@ -28,8 +28,8 @@ static double half_float(uint64_t bits)
 static double raw_number(const MdfField *field, const uint8_t *record)
 {
     uint64_t bits = raw_bits(field, record), sign = UINT64_C(1) << (field->bits - 1);
-    if (field->type < TYPE_FLOAT)
-        return field->type < TYPE_SIGNED ? (double)bits : (double)(int64_t)((bits ^ sign) - sign);
+    if (field->type < MDF_FLOAT)
+        return field->type < MDF_SIGNED ? (double)bits : (double)(int64_t)((bits ^ sign) - sign);
     return field->bits == 16 ? half_float(bits) : bits_as_float(bits, field->bits / 8);
 }
 
@@ -41,7 +41,8 @@ double field_value(const MdfField *field, const uint8_t *record, uint64_t record
     double raw = field->is_virtual ? (double)record_number : raw_number(field, record);
     if (isnan(raw))
         return NAN;
-    double value = conversion_apply(
-        field->conversion, raw, (Manner){field->is_virtual || field->type < TYPE_FLOAT, as_states});
+    double value =
+        conversion_apply(field->conversion, raw,
+                         (ConversionMode){field->is_virtual || field->type < MDF_FLOAT, as_states});
     return as_states && is_state(value) ? value : stored_number(value);
 }

@@ -5,7 +5,7 @@
 #include "conversion.h"
 
 /* As the standard numbers them. Each kind of number is followed by its big-endian twin. */
-enum { TYPE_UNSIGNED = 0, TYPE_SIGNED = 2, TYPE_FLOAT = 4, TYPE_LATIN = 6, TYPE_UTF8 = 7 };
+enum { MDF_UNSIGNED = 0, MDF_SIGNED = 2, MDF_FLOAT = 4, MDF_LATIN = 6, MDF_UTF8 = 7 };
 
 #define ALWAYS_VALID UINT64_MAX
 
@@ -21,7 +21,7 @@ typedef struct {
 
 static inline bool field_is_text(const MdfField *field)
 {
-    return !field->is_virtual && field->type >= TYPE_LATIN;
+    return !field->is_virtual && field->type >= MDF_LATIN;
 }
 
 static inline bool field_is_valid(const MdfField *field, const uint8_t *record)

@@ -9,106 +9,112 @@ enum { GROUP_VARIES = 1, GROUP_OF_FRAMES = 2, GROUP_WITH_REMOTE_MASTER = 8 };
 
 static int by_id(const void *a, const void *b)
 {
-    uint64_t first = ((const Group *)a)->id, second = ((const Group *)b)->id;
+    uint64_t first = ((const ChannelGroup *)a)->id, second = ((const ChannelGroup *)b)->id;
     return (first > second) - (first < second);
 }
 
-static bool add_group(Groups *all, const MdfFile *file, const Block *block, bool is_in_columns,
-                      Problem *problem)
+static bool add_group(MdfGroups *groups, const MdfFile *file, const MdfBlock *block,
+                      bool is_in_columns, Problem *problem)
 {
     uint64_t flags = little_endian(block->bytes + 16, 2),
              value_bytes = little_endian(block->bytes + 24, 4);
-    Group group = {little_endian(block->bytes, 8),
-                   file->lacks_counts ? UNKNOWN_COUNT : little_endian(block->bytes + 8, 8),
-                   value_bytes,
-                   value_bytes + little_endian(block->bytes + 28, 4),
-                   block->links[1],
-                   flags & GROUP_VARIES,
-                   flags & GROUP_OF_FRAMES,
-                   is_in_columns || flags & GROUP_WITH_REMOTE_MASTER,
-                   all->section_count};
-    if (!group.varies && group.size > LONGEST_RECORD)
+    ChannelGroup group = {little_endian(block->bytes, 8),
+                          file->lacks_counts ? UNKNOWN_COUNT : little_endian(block->bytes + 8, 8),
+                          value_bytes,
+                          value_bytes + little_endian(block->bytes + 28, 4),
+                          block->links[1],
+                          flags & GROUP_VARIES,
+                          flags & GROUP_OF_FRAMES,
+                          is_in_columns || flags & GROUP_WITH_REMOTE_MASTER,
+                          groups->data_group_count};
+    if (!group.varies && group.size > MAX_RECORD_BYTES)
         return DAMAGED(file, problem, block->at, "a group's records are over the limit of %d bytes",
-                       LONGEST_RECORD);
+                       MAX_RECORD_BYTES);
     if (!file->lacks_counts && group.count == UNKNOWN_COUNT)
         return DAMAGED(file, problem, block->at, "a group claims more records than any file holds");
-    all->groups = reallocate(all->groups, all->group_count + 1, sizeof group);
-    all->groups[all->group_count++] = group;
+    groups->channel_groups =
+        reallocate(groups->channel_groups, groups->group_count + 1, sizeof group);
+    groups->channel_groups[groups->group_count++] = group;
     return true;
 }
 
-static bool add_section(Groups *all, MdfFile *file, const Block *block, Problem *problem)
+static bool add_data_group(MdfGroups *groups, MdfFile *file, const MdfBlock *block,
+                           Problem *problem)
 {
-    Section section = {block->links[2], block->bytes[0], .first = all->group_count};
-    Block data = {0}, group;
-    if (section.data != 0 && !block_read(file, section.data, "DT|DZ|DL|HL|LD|DV", &data, problem))
+    DataGroup data_group = {block->links[2], block->bytes[0], .first = groups->group_count};
+    MdfBlock data = {0}, group;
+    if (data_group.data != 0 &&
+        !block_read(file, data_group.data, "DT|DZ|DL|HL|LD|DV", &data, problem))
         return false;
     bool is_in_columns = block_is(&data, "LD") || block_is(&data, "DV");
-    Chain chain = {0};
-    for (uint64_t link = block->links[1]; link != 0 && all->group_count <= MAX_GROUPS;
+    CycleGuard guard = {0};
+    for (uint64_t link = block->links[1]; link != 0 && groups->group_count <= MAX_GROUPS;
          link = group.links[0]) {
-        if (!chain_step(&chain, file, link, problem) ||
+        if (!cycle_guard_step(&guard, file, link, problem) ||
             !block_read(file, link, "CG", &group, problem) ||
-            !add_group(all, file, &group, is_in_columns, problem))
+            !add_group(groups, file, &group, is_in_columns, problem))
             return false;
     }
-    section.count = all->group_count - section.first;
-    if (section.count > 1)
-        qsort(all->groups + section.first, section.count, sizeof(Group), by_id);
-    bool are_told_apart = section.id_size <= 8 && (section.id_size > 0 || section.count <= 1);
-    for (size_t k = section.first + 1; k < all->group_count; k++)
-        are_told_apart &= all->groups[k].id != all->groups[k - 1].id;
-    all->sections = reallocate(all->sections, all->section_count + 1, sizeof section);
-    all->sections[all->section_count++] = section;
-    return are_told_apart ||
+    data_group.count = groups->group_count - data_group.first;
+    if (data_group.count > 1)
+        qsort(groups->channel_groups + data_group.first, data_group.count, sizeof(ChannelGroup),
+              by_id);
+    bool have_distinct_ids =
+        data_group.id_size <= 8 && (data_group.id_size > 0 || data_group.count <= 1);
+    for (size_t k = data_group.first + 1; k < groups->group_count; k++)
+        have_distinct_ids &= groups->channel_groups[k].id != groups->channel_groups[k - 1].id;
+    groups->data_groups =
+        reallocate(groups->data_groups, groups->data_group_count + 1, sizeof data_group);
+    groups->data_groups[groups->data_group_count++] = data_group;
+    return have_distinct_ids ||
            DAMAGED(file, problem, block->at, "no ids tell the records of its groups apart");
 }
 
-bool groups_read(Groups *all, MdfFile *file, Problem *problem)
+bool groups_read(MdfGroups *groups, MdfFile *file, Problem *problem)
 {
-    Block block;
-    Chain chain = {0};
+    MdfBlock block;
+    CycleGuard guard = {0};
     if (!block_read(file, HEADER_AT, "HD", &block, problem))
         return false;
     for (uint64_t link = block.links[0]; link != 0; link = block.links[0]) {
-        if (!chain_step(&chain, file, link, problem) ||
+        if (!cycle_guard_step(&guard, file, link, problem) ||
             !block_read(file, link, "DG", &block, problem) ||
-            !add_section(all, file, &block, problem))
+            !add_data_group(groups, file, &block, problem))
             return false;
-        if (all->group_count > MAX_GROUPS || all->section_count > MAX_GROUPS)
+        if (groups->group_count > MAX_GROUPS || groups->data_group_count > MAX_GROUPS)
             return FAIL(problem, "%s: it has over the limit of %d groups; export fewer", file->name,
                         MAX_GROUPS);
     }
     return true;
 }
 
-void groups_free(Groups *all)
+void groups_free(MdfGroups *groups)
 {
-    free(all->groups);
-    free(all->sections);
+    free(groups->channel_groups);
+    free(groups->data_groups);
 }
 
-ReadResult section_next_record(const Groups *all, const Section *section, MdfFile *file,
-                               MdfData *data, size_t *group, const uint8_t **record,
-                               Problem *problem)
+ReadResult data_group_next_record(const MdfGroups *groups, const DataGroup *data_group,
+                                  MdfFile *file, MdfData *data, size_t *group,
+                                  const uint8_t **record, Problem *problem)
 {
-    const Group *found = &all->groups[section->first];
+    const ChannelGroup *found = &groups->channel_groups[data_group->first];
     ReadResult result = READ_ROW;
-    if (section->id_size > 0) {
-        if ((result = mdf_data_take(data, section->id_size, record, problem)) != READ_ROW)
+    if (data_group->id_size > 0) {
+        if ((result = mdf_data_take(data, data_group->id_size, record, problem)) != READ_ROW)
             return result;
-        uint64_t id = little_endian(*record, section->id_size);
-        found = bsearch(&(Group){.id = id}, found, section->count, sizeof *found, by_id);
+        uint64_t id = little_endian(*record, data_group->id_size);
+        found = bsearch(&(ChannelGroup){.id = id}, found, data_group->count, sizeof *found, by_id);
         /* A logger may have set room aside that it never filled. */
         if (!found && id == 0 && file->lacks_last_length)
             return READ_END;
         if (!found) {
-            mdf_damaged(file, problem, section->data,
+            mdf_damaged(file, problem, data_group->data,
                         "a record has the id %" PRIu64 ", which no group has", id);
             return READ_ERROR;
         }
     }
-    *group = (size_t)(found - all->groups);
+    *group = (size_t)(found - groups->channel_groups);
     result = mdf_data_take(data, found->varies ? 4 : found->size, record, problem);
     return result == READ_ROW && found->varies
                ? mdf_data_skip(data, little_endian(*record, 4), problem)
@@ -120,34 +126,36 @@ static bool is_all_zero(const uint8_t *bytes, size_t size)
     return size == 0 || (bytes[0] == 0 && memcmp(bytes, bytes + 1, size - 1) == 0);
 }
 
-static bool count_section(Groups *all, const Section *section, MdfFile *file, Problem *problem)
+static bool count_data_group(MdfGroups *groups, const DataGroup *data_group, MdfFile *file,
+                             Problem *problem)
 {
-    for (size_t k = 0; k < section->count; k++)
-        all->groups[section->first + k].count = 0;
-    const Group *first = section->count > 0 ? &all->groups[section->first] : NULL;
-    if (!first || first->is_in_columns || (first->size == 0 && section->id_size == 0))
+    for (size_t k = 0; k < data_group->count; k++)
+        groups->channel_groups[data_group->first + k].count = 0;
+    const ChannelGroup *first =
+        data_group->count > 0 ? &groups->channel_groups[data_group->first] : NULL;
+    if (!first || first->is_in_columns || (first->size == 0 && data_group->id_size == 0))
         return true;
-    MdfData *data = mdf_data_create(file, section->data);
+    MdfData *data = mdf_data_create(file, data_group->data);
     size_t group = 0;
     const uint8_t *record = NULL;
     ReadResult result = READ_ROW;
     /* With no ids, only its zeros tell the room that was never filled. */
-    for (uint64_t read = 1; (result = section_next_record(all, section, file, data, &group, &record,
-                                                          problem)) == READ_ROW;
+    for (uint64_t read = 1; (result = data_group_next_record(groups, data_group, file, data, &group,
+                                                             &record, problem)) == READ_ROW;
          read++) {
-        if (section->id_size > 0)
-            all->groups[group].count++;
+        if (data_group->id_size > 0)
+            groups->channel_groups[group].count++;
         else if (first->varies || !is_all_zero(record, first->size))
-            all->groups[group].count = read;
+            groups->channel_groups[group].count = read;
     }
     mdf_data_destroy(data);
     return result == READ_END;
 }
 
-bool groups_count_records(Groups *all, MdfFile *file, Problem *problem)
+bool groups_count_records(MdfGroups *groups, MdfFile *file, Problem *problem)
 {
-    for (size_t k = 0; k < all->section_count; k++) {
-        if (!count_section(all, &all->sections[k], file, problem))
+    for (size_t k = 0; k < groups->data_group_count; k++) {
+        if (!count_data_group(groups, &groups->data_groups[k], file, problem))
             return false;
     }
     return true;

@@ -13,32 +13,32 @@ typedef struct {
     uint64_t first_channel;     /* a link */
     bool varies;                /* each record has a length of its own, and no channels */
     bool holds_frames, is_in_columns;
-    size_t section;
-} Group;
+    size_t data_group;
+} ChannelGroup;
 
 /* Groups whose records share one run of data, in which ids tell them apart. */
 typedef struct {
     uint64_t data; /* a link */
     size_t id_size;
     size_t first, count; /* its groups, which are in the order of their ids */
-} Section;
+} DataGroup;
 
 /* Zero is a valid empty one. */
 typedef struct {
-    Group *groups;
-    Section *sections;
-    size_t group_count, section_count;
-} Groups;
+    ChannelGroup *channel_groups;
+    DataGroup *data_groups;
+    size_t group_count, data_group_count;
+} MdfGroups;
 
-bool groups_read(Groups *all, MdfFile *file, Problem *problem);
-void groups_free(Groups *all);
+bool groups_read(MdfGroups *groups, MdfFile *file, Problem *problem);
+void groups_free(MdfGroups *groups);
 
 /* For a file that does not say how many records its groups have. */
-bool groups_count_records(Groups *all, MdfFile *file, Problem *problem);
+bool groups_count_records(MdfGroups *groups, MdfFile *file, Problem *problem);
 
 /* The section's next record, and its group. The bytes of one that varies are not given. */
-ReadResult section_next_record(const Groups *all, const Section *section, MdfFile *file,
-                               MdfData *data, size_t *group, const uint8_t **record,
-                               Problem *problem);
+ReadResult data_group_next_record(const MdfGroups *groups, const DataGroup *data_group,
+                                  MdfFile *file, MdfData *data, size_t *group,
+                                  const uint8_t **record, Problem *problem);
 
 #endif

@@ -4,6 +4,6 @@
 
 #include "adapters/recording/format.h"
 
-extern const Format FORMAT_MDF;
+extern const FileFormat FORMAT_MDF;
 
 #endif

@@ -61,12 +61,12 @@ EXPORT int fmi2SetupExperiment(Plant *plant, int has_tolerance, double tolerance
 
 EXPORT int fmi2EnterInitializationMode(Plant *plant)
 {
-    return plant_move(plant, "EnterInitializationMode", INSTANTIATED, INITIALIZING);
+    return plant_change_phase(plant, "EnterInitializationMode", INSTANTIATED, INITIALIZING);
 }
 
 EXPORT int fmi2ExitInitializationMode(Plant *plant)
 {
-    return plant_move(plant, "ExitInitializationMode", INITIALIZING, STEPPING);
+    return plant_change_phase(plant, "ExitInitializationMode", INITIALIZING, STEPPING);
 }
 
 EXPORT int fmi2Terminate(Plant *plant)

@@ -34,12 +34,12 @@ EXPORT void fmi3FreeInstance(Plant *plant)
 
 EXPORT int fmi3EnterConfigurationMode(Plant *plant)
 {
-    return plant_move(plant, "EnterConfigurationMode", INSTANTIATED, CONFIGURING);
+    return plant_change_phase(plant, "EnterConfigurationMode", INSTANTIATED, CONFIGURING);
 }
 
 EXPORT int fmi3ExitConfigurationMode(Plant *plant)
 {
-    return plant_move(plant, "ExitConfigurationMode", CONFIGURING, INSTANTIATED);
+    return plant_change_phase(plant, "ExitConfigurationMode", CONFIGURING, INSTANTIATED);
 }
 
 EXPORT int fmi3EnterInitializationMode(Plant *plant, bool has_tolerance, double tolerance,
@@ -48,12 +48,12 @@ EXPORT int fmi3EnterInitializationMode(Plant *plant, bool has_tolerance, double 
     if (!has_tolerance || tolerance != 1e-5 || has_stop || stop != 0)
         return plant_refuse(plant, "the experiment is not the one described");
     plant_set_time(plant, start);
-    return plant_move(plant, "EnterInitializationMode", INSTANTIATED, INITIALIZING);
+    return plant_change_phase(plant, "EnterInitializationMode", INSTANTIATED, INITIALIZING);
 }
 
 EXPORT int fmi3ExitInitializationMode(Plant *plant)
 {
-    return plant_move(plant, "ExitInitializationMode", INITIALIZING, STEPPING);
+    return plant_change_phase(plant, "ExitInitializationMode", INITIALIZING, STEPPING);
 }
 
 EXPORT int fmi3Terminate(Plant *plant)

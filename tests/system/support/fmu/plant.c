@@ -40,7 +40,7 @@ Plant *plant_create(const char *token, const char *resources)
     plant->values[U][0] = 0.5;
     plant->values[GAIN][0] = plant->values[SELECT][0] = 1;
     plant->values[SIZE][0] = 2;
-    for (size_t k = 0; k < LONGEST_ARRAY; k++)
+    for (size_t k = 0; k < MAX_ARRAY_LENGTH; k++)
         plant->values[WEIGHTS][k] = 1;
     return plant;
 }
@@ -58,7 +58,7 @@ int plant_refuse(Plant *plant, const char *message)
     return ERROR;
 }
 
-int plant_move(Plant *plant, const char *call, Phase from, Phase to)
+int plant_change_phase(Plant *plant, const char *call, PlantPhase from, PlantPhase to)
 {
     note_call(call);
     if (plant->phase != from || (to == INITIALIZING && !plant->has_time))
@@ -77,7 +77,7 @@ int plant_set_time(Plant *plant, double start)
 
 int plant_terminate(Plant *plant)
 {
-    return plant_move(plant, "Terminate", STEPPING, ENDED);
+    return plant_change_phase(plant, "Terminate", STEPPING, ENDED);
 }
 
 static void leak(void)

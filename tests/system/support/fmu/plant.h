@@ -38,15 +38,15 @@ enum {
     REFERENCES
 };
 
-enum { LONGEST_ARRAY = 8 };
+enum { MAX_ARRAY_LENGTH = 8 };
 
-typedef enum { INSTANTIATED, CONFIGURING, INITIALIZING, STEPPING, ENDED, FAILED } Phase;
+typedef enum { INSTANTIATED, CONFIGURING, INITIALIZING, STEPPING, ENDED, FAILED } PlantPhase;
 
 typedef struct {
-    Phase phase;
+    PlantPhase phase;
     bool has_time, is_set_since_step, wants_to_end;
     double step;
-    double values[REFERENCES][LONGEST_ARRAY];
+    double values[REFERENCES][MAX_ARRAY_LENGTH];
     void (*log)(const void *context, const char *message);
     const void *context;
 } Plant;
@@ -56,7 +56,7 @@ Plant *plant_create(const char *token, const char *resources);
 void plant_destroy(Plant *plant);
 
 /* Notes a call that is allowed only in one phase, and goes on to the next. */
-int plant_move(Plant *plant, const char *call, Phase from, Phase to);
+int plant_change_phase(Plant *plant, const char *call, PlantPhase from, PlantPhase to);
 
 int plant_set_time(Plant *plant, double start);
 int plant_terminate(Plant *plant);
