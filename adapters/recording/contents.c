@@ -2,7 +2,7 @@
 
 #include "adapters/base/memory.h"
 #include "adapters/os/console.h"
-#include "naming.h"
+#include "name_hints.h"
 
 void contents_free(Contents *contents)
 {

@@ -5,7 +5,7 @@
 
 #include "adapters/sample/sample.h"
 #include "contents.h"
-#include "input.h"
+#include "file_input.h"
 #include "read_options.h"
 
 /* A channel to read, and how. */

@@ -3,9 +3,9 @@
 #include <math.h>
 
 #include "adapters/base/memory.h"
-#include "adapters/recording/naming.h"
+#include "adapters/recording/name_hints.h"
 #include "date_order.h"
-#include "records.h"
+#include "record_stream.h"
 #include "row_shape.h"
 
 enum { MAX_WORDS = 100, MIN_CELLS_TO_JUDGE = 32, SPACES_IN_SENTENCE = 2, DIGITS_IN_SERIAL = 3 };

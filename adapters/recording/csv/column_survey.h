@@ -2,7 +2,7 @@
 #ifndef SKORO_COLUMN_SURVEY_H
 #define SKORO_COLUMN_SURVEY_H
 
-#include "adapters/recording/input.h"
+#include "adapters/recording/file_input.h"
 #include "dialect.h"
 
 /* From the text that the input has read. Where that leaves a doubt, and the input can be opened

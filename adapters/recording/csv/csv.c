@@ -3,9 +3,9 @@
 
 #include "adapters/base/memory.h"
 #include "column_survey.h"
-#include "ragged.h"
-#include "sniff.h"
-#include "spacing.h"
+#include "dialect_detect.h"
+#include "row_reader.h"
+#include "row_spacing.h"
 
 enum {
     DETECTION_BYTES = 1 << 16,

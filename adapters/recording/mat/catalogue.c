@@ -1,7 +1,7 @@
 #include "catalogue.h"
 
 #include "adapters/base/memory.h"
-#include "adapters/recording/naming.h"
+#include "adapters/recording/name_hints.h"
 
 enum { MAX_ELEMENTS = 4096 };
 

@@ -4,7 +4,7 @@
 
 #include "adapters/recording/contents.h"
 #include "adapters/recording/read_options.h"
-#include "helper.h"
+#include "matio_process.h"
 
 typedef struct {
     MatSlice slice; /* with no array, the samples are the options' period apart */

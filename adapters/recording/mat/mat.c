@@ -1,9 +1,9 @@
 #include "mat.h"
 
 #include "adapters/base/memory.h"
-#include "adapters/recording/merge.h"
-#include "arrays.h"
+#include "adapters/recording/track_merge.h"
 #include "modelica.h"
+#include "workspace.h"
 
 /* Its variables may unpack to this much, and so many bytes more for each of its own. */
 enum { BASE_MAX_UNPACKED = 256 << 20, MAX_UNPACKED_PER_BYTE = 32 };

@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 #include "adapters/base/memory.h"
-#include "adapters/recording/input.h"
+#include "adapters/recording/file_input.h"
 
 enum { MAX_TEXT_BYTES = 1024 };
 

@@ -1,7 +1,7 @@
 #include "catalogue.h"
 
 #include "adapters/base/memory.h"
-#include "adapters/recording/naming.h"
+#include "adapters/recording/name_hints.h"
 
 #define EXPORT_REMEDY "export it as numbers with the tool that wrote it"
 

@@ -1,7 +1,7 @@
 /* Runs matio in a process of its own. So HDF5 is never loaded into ours, and a file that makes
  * either crash, spin or swell costs just an error. */
-#ifndef SKORO_MAT_HELPER_H
-#define SKORO_MAT_HELPER_H
+#ifndef SKORO_MAT_MATIO_PROCESS_H
+#define SKORO_MAT_MATIO_PROCESS_H
 
 #include "framing.h"
 #include "variable.h"

@@ -1,8 +1,8 @@
-#include "axis.h"
+#include "time_axis.h"
 
 #include <math.h>
 
-#include "adapters/recording/naming.h"
+#include "adapters/recording/name_hints.h"
 #include "date_order.h"
 
 typedef struct {

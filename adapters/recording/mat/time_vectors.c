@@ -1,7 +1,7 @@
-#include "clocks.h"
+#include "time_vectors.h"
 
 #include "adapters/base/memory.h"
-#include "adapters/recording/naming.h"
+#include "adapters/recording/name_hints.h"
 
 enum { MAX_TIME_VECTORS = 1000 };
 

@@ -1,4 +1,4 @@
-#include "input.h"
+#include "file_input.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,6 +1,6 @@
 /* Finds the start and the increment that an instrument writes in place of a column of time. */
-#ifndef SKORO_SPACING_H
-#define SKORO_SPACING_H
+#ifndef SKORO_CSV_ROW_SPACING_H
+#define SKORO_CSV_ROW_SPACING_H
 
 #include "dialect.h"
 

@@ -1,4 +1,4 @@
-#include "ragged.h"
+#include "row_reader.h"
 
 enum { MIN_CELLS_TO_JUDGE = 8 };
 

@@ -1,4 +1,4 @@
-#include "merge.h"
+#include "track_merge.h"
 
 #include "adapters/base/memory.h"
 

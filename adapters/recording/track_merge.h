@@ -1,6 +1,6 @@
 /* Makes rows of tracks that each have their own times. Samples of one time share a row. */
-#ifndef SKORO_MERGE_H
-#define SKORO_MERGE_H
+#ifndef SKORO_RECORDING_TRACK_MERGE_H
+#define SKORO_RECORDING_TRACK_MERGE_H
 
 #include "format.h"
 

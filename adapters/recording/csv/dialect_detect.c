@@ -1,8 +1,8 @@
-#include "sniff.h"
+#include "dialect_detect.h"
 
 #include "adapters/base/memory.h"
-#include "adapters/recording/input.h"
-#include "adapters/recording/naming.h"
+#include "adapters/recording/file_input.h"
+#include "adapters/recording/name_hints.h"
 #include "row_shape.h"
 
 /* What stands above the data. A place has no text until it is found. */

@@ -1,8 +1,8 @@
-#include "arrays.h"
+#include "workspace.h"
 
 #include "adapters/base/memory.h"
-#include "clocks.h"
-#include "logs.h"
+#include "signal_logs.h"
+#include "time_vectors.h"
 
 enum { MAX_DEPTH = 16 };
 

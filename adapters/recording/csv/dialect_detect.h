@@ -1,6 +1,6 @@
 /* Works out from its start where a CSV file's data begin, and what its columns are called. */
-#ifndef SKORO_SNIFF_H
-#define SKORO_SNIFF_H
+#ifndef SKORO_CSV_DIALECT_DETECT_H
+#define SKORO_CSV_DIALECT_DETECT_H
 
 #include "adapters/recording/read_options.h"
 #include "dialect.h"

@@ -1,8 +1,8 @@
 /* Makes channels of a CSV file's columns, and tells the signals from the rest. */
-#ifndef SKORO_COLUMNS_H
-#define SKORO_COLUMNS_H
+#ifndef SKORO_CSV_COLUMN_CHANNELS_H
+#define SKORO_CSV_COLUMN_CHANNELS_H
 
-#include "axis.h"
+#include "time_axis.h"
 
 /* Where a channel's values are. */
 typedef struct {

@@ -1,9 +1,9 @@
 /* Reads the stamp, the run and the values out of a record's cells, whatever their form. */
-#ifndef SKORO_ROW_CELLS_H
-#define SKORO_ROW_CELLS_H
+#ifndef SKORO_CSV_ROW_PARSER_H
+#define SKORO_CSV_ROW_PARSER_H
 
-#include "columns.h"
-#include "records.h"
+#include "column_channels.h"
+#include "record_stream.h"
 
 /* A channel that was picked. */
 typedef struct {

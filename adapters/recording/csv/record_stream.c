@@ -1,4 +1,4 @@
-#include "records.h"
+#include "record_stream.h"
 
 bool record_stream_start(RecordStream *stream, FileInput *input, const CsvDialect *dialect,
                          Problem *problem)

@@ -1,6 +1,6 @@
 /* A file's bytes, a block at a time. */
-#ifndef SKORO_INPUT_H
-#define SKORO_INPUT_H
+#ifndef SKORO_RECORDING_FILE_INPUT_H
+#define SKORO_RECORDING_FILE_INPUT_H
 
 #include "adapters/base/buffer.h"
 #include "adapters/base/text.h"

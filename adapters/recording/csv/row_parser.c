@@ -1,4 +1,4 @@
-#include "row_cells.h"
+#include "row_parser.h"
 
 #include <stdlib.h>
 

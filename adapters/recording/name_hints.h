@@ -1,6 +1,6 @@
 /* What a channel's name says of it. Names are cut into words at signs, digits and capitals. */
-#ifndef SKORO_NAMING_H
-#define SKORO_NAMING_H
+#ifndef SKORO_RECORDING_NAME_HINTS_H
+#define SKORO_RECORDING_NAME_HINTS_H
 
 #include "units.h"
 

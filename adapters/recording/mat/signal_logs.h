@@ -1,8 +1,8 @@
 /* The structs in which Simulink and ControlDesk log signals with their names. */
-#ifndef SKORO_MAT_LOGS_H
-#define SKORO_MAT_LOGS_H
+#ifndef SKORO_MAT_SIGNAL_LOGS_H
+#define SKORO_MAT_SIGNAL_LOGS_H
 
-#include "clocks.h"
+#include "time_vectors.h"
 
 /* False if the struct is neither. `path` is its name, for signals that have none; and the
  * clocks, which may be null, are those around it. */

@@ -1,6 +1,6 @@
 /* Finds the vectors of time among a struct's fields, and the one that goes with an array. */
-#ifndef SKORO_MAT_CLOCKS_H
-#define SKORO_MAT_CLOCKS_H
+#ifndef SKORO_MAT_TIME_VECTORS_H
+#define SKORO_MAT_TIME_VECTORS_H
 
 #include "catalogue.h"
 

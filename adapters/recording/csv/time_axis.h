@@ -1,6 +1,6 @@
 /* Finds where the rows of a CSV file get their time and their run. */
-#ifndef SKORO_AXIS_H
-#define SKORO_AXIS_H
+#ifndef SKORO_CSV_TIME_AXIS_H
+#define SKORO_CSV_TIME_AXIS_H
 
 #include "adapters/recording/contents.h"
 #include "adapters/recording/read_options.h"

@@ -1,4 +1,4 @@
-#include "logs.h"
+#include "signal_logs.h"
 
 #include "adapters/base/memory.h"
 

@@ -1,6 +1,6 @@
 /* The records of an input one after another, in memory that does not grow with it. */
-#ifndef SKORO_RECORDS_H
-#define SKORO_RECORDS_H
+#ifndef SKORO_CSV_RECORD_STREAM_H
+#define SKORO_CSV_RECORD_STREAM_H
 
 #include "adapters/recording/format.h"
 #include "dialect.h"

@@ -1,8 +1,8 @@
-#include "spacing.h"
+#include "row_spacing.h"
 
 #include <math.h>
 
-#include "adapters/recording/naming.h"
+#include "adapters/recording/name_hints.h"
 
 #define STEP_WORDS                                                                                 \
     "increment|inc|incr|tinc|xinc|xincr|delta|dt|deltat|interval|period|step|resolution"

@@ -1,4 +1,4 @@
-#include "helper.h"
+#include "matio_process.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -13,7 +13,7 @@
 
 #include "adapters/base/memory.h"
 #include "adapters/os/process.h"
-#include "adapters/recording/input.h"
+#include "adapters/recording/file_input.h"
 #include "library.h"
 
 /* The process keeps its socket as standard input, and the file as this. */

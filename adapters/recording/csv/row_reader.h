@@ -1,9 +1,9 @@
 /* Reads the rows of a CSV file among what is no whole row: short ones, a last one that is cut off,
  * and a footer. */
-#ifndef SKORO_RAGGED_H
-#define SKORO_RAGGED_H
+#ifndef SKORO_CSV_ROW_READER_H
+#define SKORO_CSV_ROW_READER_H
 
-#include "row_cells.h"
+#include "row_parser.h"
 
 /* Set the first three, and leave the rest zero. */
 typedef struct {

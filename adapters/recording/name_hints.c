@@ -1,4 +1,4 @@
-#include "naming.h"
+#include "name_hints.h"
 
 #define TIME_WORDS                                                                                 \
     "time|times|timestamp|timestamps|stamp|datetime|date|uptime|elapsed|epoch|clock|utc|simtime|"  \

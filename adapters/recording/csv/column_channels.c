@@ -1,9 +1,9 @@
-#include "columns.h"
+#include "column_channels.h"
 
 #include <math.h>
 
 #include "adapters/base/memory.h"
-#include "adapters/recording/naming.h"
+#include "adapters/recording/name_hints.h"
 #include "column_survey.h"
 
 enum { MIN_TEXTS_TO_JUDGE = 16, MANY_WORDS = 100 };

@@ -1,6 +1,6 @@
 /* A saved workspace: vectors and matrices, perhaps in structs, and any logs among them. */
-#ifndef SKORO_MAT_ARRAYS_H
-#define SKORO_MAT_ARRAYS_H
+#ifndef SKORO_MAT_WORKSPACE_H
+#define SKORO_MAT_WORKSPACE_H
 
 #include "catalogue.h"
 
