@@ -36,7 +36,4 @@ bool file_input_can_be_reopened(const FileInput *input);
 /* From 0 to 1; or 0, if its size is not known. */
 double file_input_progress(const FileInput *input);
 
-/* As UTF-8, taking it for Windows-1252 if it is not that already. The caller frees it. */
-char *text_copy_as_utf8(Text text);
-
 #endif

@@ -1,8 +1,8 @@
 #include "dialect_detect.h"
 
 #include "adapters/base/memory.h"
-#include "adapters/recording/file_input.h"
 #include "adapters/recording/name_hints.h"
+#include "adapters/recording/text_encoding.h"
 #include "row_shape.h"
 
 /* What stands above the data. A place has no text until it is found. */

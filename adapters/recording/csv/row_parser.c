@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "adapters/recording/text_encoding.h"
 #include "adapters/sample/literal.h"
 #include "row_shape.h"
 
@@ -15,23 +16,6 @@ static Text cell_text(const RowParser *parser, size_t column)
 static CsvCell cell_at(const RowParser *parser, size_t column)
 {
     return cell_read(cell_text(parser, column), parser->stream->dialect->notation);
-}
-
-Timestamp time_axis_number_timestamp(const TimeAxis *axis, Text text, double value)
-{
-    if (value < 1e6 || axis->unit.seconds != 1)
-        return timestamp_of_number(value, axis->unit);
-    return cell_number_timestamp(text, value, axis->unit.per_second);
-}
-
-Timestamp time_axis_period_timestamp(const TimeAxis *axis, double periods)
-{
-    /* Dividing by a whole rate rounds once, and so gives the very stamps that a column would. */
-    double rate = rint(1 / axis->period);
-    bool is_whole = fabs(rate * axis->period - 1) < 1e-12;
-    return (Timestamp){
-        0, is_whole ? (axis->start * rate + periods) / rate : axis->start + periods * axis->period,
-        1};
 }
 
 static bool refuse_ambiguous(const RowParser *parser, Text text, Problem *problem)

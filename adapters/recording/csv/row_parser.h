@@ -30,7 +30,4 @@ bool row_parser_could_be_row(const RowParser *parser);
  * rows are a period apart, it sets the stamp only if a column counts them. */
 bool row_parser_read(RowParser *parser, FileRow *row, Problem *problem);
 
-Timestamp time_axis_number_timestamp(const TimeAxis *axis, Text text, double value);
-Timestamp time_axis_period_timestamp(const TimeAxis *axis, double periods);
-
 #endif

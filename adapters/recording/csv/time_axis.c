@@ -337,3 +337,20 @@ bool time_axis_find(TimeAxis *axis, CsvDialect *dialect, TimeAxisRequest request
     return axis->time != NO_NAME ? use_column(axis, &search, problem)
                                  : use_period(axis, &search, problem);
 }
+
+Timestamp time_axis_number_timestamp(const TimeAxis *axis, Text text, double value)
+{
+    if (value < 1e6 || axis->unit.seconds != 1)
+        return timestamp_of_number(value, axis->unit);
+    return cell_number_timestamp(text, value, axis->unit.per_second);
+}
+
+Timestamp time_axis_period_timestamp(const TimeAxis *axis, double periods)
+{
+    /* Dividing by a whole rate rounds once, and so gives the very stamps that a column would. */
+    double rate = rint(1 / axis->period);
+    bool is_whole = fabs(rate * axis->period - 1) < 1e-12;
+    return (Timestamp){
+        0, is_whole ? (axis->start * rate + periods) / rate : axis->start + periods * axis->period,
+        1};
+}

@@ -29,6 +29,12 @@ typedef struct {
 bool time_axis_find(TimeAxis *axis, CsvDialect *dialect, TimeAxisRequest request,
                     Contents *contents, Problem *problem);
 
+/* The timestamp of a number in the time column. `text` is its cell, which has every digit. */
+Timestamp time_axis_number_timestamp(const TimeAxis *axis, Text text, double value);
+
+/* The timestamp this many periods after the start, for a file with no time column. */
+Timestamp time_axis_period_timestamp(const TimeAxis *axis, double periods);
+
 /* It goes up by one from each row to the next. */
 bool column_is_counter(const CsvColumn *column);
 

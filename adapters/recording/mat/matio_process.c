@@ -13,7 +13,7 @@
 
 #include "adapters/base/memory.h"
 #include "adapters/os/process.h"
-#include "adapters/recording/file_input.h"
+#include "adapters/recording/text_encoding.h"
 #include "library.h"
 
 /* The process keeps its socket as standard input, and the file as this. */

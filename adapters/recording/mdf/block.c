@@ -5,8 +5,9 @@
 #include <inttypes.h>
 #include <unistd.h>
 
+#include "adapters/base/buffer.h"
 #include "adapters/base/memory.h"
-#include "adapters/recording/file_input.h"
+#include "adapters/recording/text_encoding.h"
 
 enum { MAX_TEXT_BYTES = 1024 };
 

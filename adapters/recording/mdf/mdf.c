@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "adapters/base/memory.h"
+#include "adapters/recording/text_encoding.h"
 #include "adapters/recording/track_merge.h"
 #include "adapters/sample/literal.h"
 #include "catalogue.h"
