@@ -4,40 +4,40 @@
 #include "monitor/web/exposition.h"
 
 /* One that does not hear its own beats knows of nobody. */
-static bool can_see(const Peers *peers, double now)
+static bool has_lease(const Peers *peers, double now)
 {
     return now <= peers_lease_end(peers);
 }
 
-static PartitionCounts take_tally(const Peers *peers, double now)
+static PartitionCounts count_partitions(const Peers *peers, double now)
 {
-    PartitionCounts tally = {.unheld = peers->partitions};
-    for (size_t k = 0; can_see(peers, now) && k <= peers->count; k++)
-        tally.members += peers_member(peers, k) != NULL;
-    for (size_t k = 0; tally.members > 0 && k < peers->partitions; k++) {
+    PartitionCounts counts = {.unheld = peers->partitions};
+    for (size_t k = 0; has_lease(peers, now) && k <= peers->count; k++)
+        counts.members += peers_member(peers, k) != NULL;
+    for (size_t k = 0; counts.members > 0 && k < peers->partitions; k++) {
         Hold hold = peers_hold(peers, k);
-        tally.own += peers->self.holds[k] >= HOLD_OWNED;
-        tally.unheld -= hold >= HOLD_OWNED;
-        tally.behind += hold == HOLD_OWNED;
+        counts.own += peers->self.holds[k] >= HOLD_OWNED;
+        counts.unheld -= hold >= HOLD_OWNED;
+        counts.behind += hold == HOLD_OWNED;
     }
-    return tally;
+    return counts;
 }
 
 void cluster_status_log(const Membership *membership, const Config *config, double now,
-                        PartitionCounts *told)
+                        PartitionCounts *logged)
 {
     const Peers *peers = &membership->peers;
-    PartitionCounts tally = take_tally(peers, now);
-    if (tally.unheld > 0 || tally.behind > 0 || tally.own != peers_quota(peers) ||
-        (tally.members == told->members && tally.own == told->own))
+    PartitionCounts counts = count_partitions(peers, now);
+    if (counts.unheld > 0 || counts.behind > 0 || counts.own != peers_quota(peers) ||
+        (counts.members == logged->members && counts.own == logged->own))
         return;
-    if (told->members == 0 && membership->replicas < 3)
+    if (logged->members == 0 && membership->replicas < 3)
         log_line("the servers keep %s of the samples, so the loss of one stops the cluster",
                  membership->replicas == 1 ? "one copy" : "only two copies");
     log_line("%s holds %zu of %zu partitions; the cluster \"%s\" has %zu member%s",
-             peers->self.name, tally.own, peers->partitions, config->cluster.name, tally.members,
-             tally.members == 1 ? "" : "s");
-    *told = tally;
+             peers->self.name, counts.own, peers->partitions, config->cluster.name, counts.members,
+             counts.members == 1 ? "" : "s");
+    *logged = counts;
 }
 
 static json_t *member_json(const Peer *member)
@@ -54,20 +54,20 @@ static json_t *member_json(const Peer *member)
 json_t *cluster_status_json(const Membership *membership, const Config *config, double now)
 {
     const Peers *peers = &membership->peers;
-    PartitionCounts tally = take_tally(peers, now);
+    PartitionCounts counts = count_partitions(peers, now);
     json_t *members = json_array();
-    for (size_t k = 0; tally.members > 0 && k <= peers->count; k++) {
+    for (size_t k = 0; counts.members > 0 && k <= peers->count; k++) {
         if (peers_member(peers, k))
             json_array_append_new(members, member_json(peers_member(peers, k)));
     }
     return json_pack("{ss ss sI sI sI sI sI so}", "name", config->cluster.name, "member",
                      peers->self.name, "replicas", (json_int_t)membership->replicas, "partitions",
-                     (json_int_t)peers->partitions, "held", (json_int_t)tally.own, "unheld",
-                     (json_int_t)tally.unheld, "behind", (json_int_t)tally.behind, "members",
+                     (json_int_t)peers->partitions, "held", (json_int_t)counts.own, "unheld",
+                     (json_int_t)counts.unheld, "behind", (json_int_t)counts.behind, "members",
                      members);
 }
 
-void cluster_status_write_metrics(const json_t *cluster_status, Buffer *text)
+void cluster_status_write_metrics(const json_t *status, Buffer *text)
 {
     static const struct {
         const char *key, *name, *help;
@@ -80,9 +80,9 @@ void cluster_status_write_metrics(const json_t *cluster_status, Buffer *text)
          "Partitions whose holder has not had their latest samples."},
     };
     for (size_t k = 0; k < sizeof GAUGES / sizeof *GAUGES; k++) {
-        const json_t *value = json_object_get(cluster_status, GAUGES[k].key);
+        const json_t *value = json_object_get(status, GAUGES[k].key);
         add_sample(begin_family(text, GAUGES[k].name, GAUGES[k].help),
-                   LABELS("cluster", json_text_at(cluster_status, "name")),
+                   LABELS("cluster", json_text_at(status, "name")),
                    json_is_array(value) ? (double)json_array_size(value)
                                         : json_number_value(value));
     }

@@ -11,11 +11,11 @@ typedef struct {
 
 /* Logs how the partitions are shared, whenever that has settled anew. */
 void cluster_status_log(const Membership *membership, const Config *config, double now,
-                        PartitionCounts *told);
+                        PartitionCounts *logged);
 
 json_t *cluster_status_json(const Membership *membership, const Config *config, double now);
 
 /* In Prometheus's text format. */
-void cluster_status_write_metrics(const json_t *cluster_status, Buffer *text);
+void cluster_status_write_metrics(const json_t *status, Buffer *text);
 
 #endif

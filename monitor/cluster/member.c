@@ -14,7 +14,7 @@
 #include "monitor/cluster/partition/partition_owner.h"
 
 /* Seconds: that its start waits to be admitted, and its end for the last records. */
-static const double FIRST_WAIT = 5, LAST_WAIT = 2, NAP = 0.02;
+static const double JOIN_SECONDS = 5, LEAVE_SECONDS = 2, POLL_SECONDS = 0.02;
 
 /* Waking costs more than a message does, so a busy member lets them gather for this long. */
 enum { MIN_TURN_MS = 1 };
@@ -22,26 +22,26 @@ enum { MIN_TURN_MS = 1 };
 struct Member {
     const Config *config;
     Endpoint events;
-    int wakeup, question_wakeup;
+    int wakeup, request_wakeup;
     Servers servers;
-    WorkQueue *openings; /* of consumers, which may take long, and must not hold up a record */
+    WorkQueue *slow_jobs; /* of consumers, which may take long, and must not hold up a record */
     Membership membership;
     OwnerShared shared;
     PartitionOwner **owners; /* one for each partition, or null */
     bool has_more;
-    PartitionCounts told; /* in the log */
-    LogLimit troubles;
+    PartitionCounts logged; /* in the log */
+    LogLimit trouble_log;
 };
 
 Member *member_create(Config *config, bool wants_to_replace, Problem *problem)
 {
-    json_t *terms = terms_of(config, problem);
-    if (!terms)
+    json_t *shared_config = shared_config_of(config, problem);
+    if (!shared_config)
         return NULL;
     Member *member = allocate(1, sizeof *member);
-    *member = (Member){config, .wakeup = -1, .question_wakeup = -1,
+    *member = (Member){config, .wakeup = -1, .request_wakeup = -1,
                        .owners = allocate(config->cluster.partitions, sizeof(PartitionOwner *))};
-    membership_init(&member->membership, config, terms, wants_to_replace);
+    membership_init(&member->membership, config, shared_config, wants_to_replace);
     if (config->publish.broker.transport == &TRANSPORT_NATS) {
         member->events = config->publish.broker;
         config->publish.broker = (Endpoint){0};
@@ -63,12 +63,12 @@ bool member_is_welcome(const Member *member, Problem *problem)
 static void await_admission(Member *member)
 {
     Membership *membership = &member->membership;
-    for (double until = clock_now() + FIRST_WAIT;
+    for (double until = clock_now() + JOIN_SECONDS;
          clock_now() < until && membership->spec.generation == 0 &&
          member_is_welcome(member, &(Problem){0}) &&
          link_state(member->servers.control.link) <= LINK_UP;) {
-        wakeup_wait(member->wakeup, NAP);
-        membership_listen(membership, clock_now());
+        wakeup_wait(member->wakeup, POLL_SECONDS);
+        membership_receive_heartbeats(membership, clock_now());
         membership_tick(membership, clock_now());
     }
 }
@@ -88,18 +88,18 @@ static bool member_open(void *self, Runtime *runtime, Problem *problem)
     OwnerShared *shared = &member->shared;
     *shared = (OwnerShared){runtime, &member->servers, .peers = &membership->peers};
     if ((member->wakeup = wakeup_create(problem)) < 0 ||
-        (member->question_wakeup = wakeup_create(problem)) < 0 ||
+        (member->request_wakeup = wakeup_create(problem)) < 0 ||
         !(shared->jobs = start_jobs(member, problem)) ||
-        !(member->openings = start_jobs(member, problem)) ||
+        !(member->slow_jobs = start_jobs(member, problem)) ||
         !servers_open(&member->servers, member->config,
-                      &(ServersSetup){&member->events, id, member->wakeup, member->question_wakeup,
+                      &(ServersSetup){&member->events, id, member->wakeup, member->request_wakeup,
                                       runtime->is_quiet},
                       &runtime->links, problem))
         return false;
     membership->servers = &member->servers;
-    membership->jobs = member->openings;
+    membership->jobs = member->slow_jobs;
     shared->dispatch = dispatch_create(
-        &(ConsumerSetup){&member->servers, member->openings, member->wakeup, id}, runtime->fleet);
+        &(ConsumerSetup){&member->servers, member->slow_jobs, member->wakeup, id}, runtime->fleet);
     await_admission(member);
     return member_is_welcome(member, problem);
 }
@@ -109,7 +109,7 @@ static void member_close(void *self)
     Member *member = self;
     servers_stop(&member->servers);
     work_queue_stop(member->shared.jobs);
-    work_queue_stop(member->openings);
+    work_queue_stop(member->slow_jobs);
     for (size_t k = 0; k < member->config->cluster.partitions; k++)
         partition_owner_destroy(member->owners[k]);
     dispatch_destroy(member->shared.dispatch);
@@ -118,8 +118,8 @@ static void member_close(void *self)
     endpoint_free(&member->events);
     if (member->wakeup >= 0)
         close(member->wakeup);
-    if (member->question_wakeup >= 0)
-        close(member->question_wakeup);
+    if (member->request_wakeup >= 0)
+        close(member->request_wakeup);
     free(member->owners);
     free(member);
 }
@@ -131,14 +131,14 @@ static Hold hold_of(const Member *member, size_t partition, double now)
         return HOLD_NONE;
     if (!partition_owner_is_confirmed(owner, now))
         return HOLD_WANTED;
-    return partition_owner_is_sure(owner, now) &&
+    return partition_owner_is_undisputed(owner, now) &&
                    dispatch_is_current(member->shared.dispatch, partition, now)
                ? HOLD_WATCHED
                : HOLD_OWNED;
 }
 
 /* Gives how many it has. */
-static size_t tick_holdings(Member *member, double now)
+static size_t tick_owners(Member *member, double now)
 {
     size_t count = 0;
     for (size_t k = 0; k < member->config->cluster.partitions; k++) {
@@ -147,7 +147,7 @@ static size_t tick_holdings(Member *member, double now)
             continue;
         partition_owner_tick(owner, now);
         count++;
-        if (partition_owner_phase(owner) == OWNER_OVER) {
+        if (partition_owner_phase(owner) == OWNER_ENDED) {
             partition_owner_destroy(owner);
             member->owners[k] = NULL;
         }
@@ -162,10 +162,9 @@ static void grant(Member *member, int64_t work)
     bool was_behind = fleet_is_behind(fleet);
     fleet_grant(fleet, work);
     for (size_t k = 0; was_behind && k < member->config->cluster.partitions; k++) {
-        PartitionState *partition_state =
-            member->owners[k] ? partition_owner_state(member->owners[k]) : NULL;
-        if (partition_state && !partition_state_is_live(partition_state))
-            partition_state_resume(partition_state);
+        PartitionState *state = member->owners[k] ? partition_owner_state(member->owners[k]) : NULL;
+        if (state && !partition_state_is_live(state))
+            partition_state_resume(state);
     }
 }
 
@@ -174,15 +173,15 @@ static void turn(void *self, double now)
     Member *member = self;
     Runtime *runtime = member->shared.runtime;
     wakeup_consume(member->wakeup);
-    membership_listen(&member->membership, now);
+    membership_receive_heartbeats(&member->membership, now);
     member->has_more = dispatch_turn(member->shared.dispatch, now);
     runtime->behind_since = member->has_more ? fmin(runtime->behind_since, now) : NAN;
     grant(member,
           member->has_more || fleet_is_behind(runtime->fleet) ? GRANT_PER_TURN : FULL_BUDGET);
-    tick_holdings(member, now);
+    tick_owners(member, now);
 }
 
-static void note_holds(Member *member, double now)
+static void update_holds(Member *member, double now)
 {
     Peer *self = &member->membership.peers.self;
     for (size_t k = 0; k < self->partitions; k++)
@@ -191,7 +190,7 @@ static void note_holds(Member *member, double now)
 }
 
 /* True while it has a claim. */
-static bool even_out(Member *member, double now)
+static bool rebalance(Member *member, double now)
 {
     Peers *peers = &member->membership.peers;
     size_t quota = peers_quota(peers), owned = 0;
@@ -211,18 +210,19 @@ static bool even_out(Member *member, double now)
 static void find_trouble(Member *member, double now, Problem *trouble)
 {
     Membership *membership = &member->membership;
-    const char *unwritten = NULL;
-    for (size_t k = 0; !unwritten && k < member->config->cluster.partitions; k++)
-        unwritten = member->owners[k] ? partition_owner_trouble(member->owners[k]) : NULL;
-    if (dispatch_trouble(member->shared.dispatch, now, trouble) || unwritten ||
+    const char *record_trouble = NULL;
+    for (size_t k = 0; !record_trouble && k < member->config->cluster.partitions; k++)
+        record_trouble = member->owners[k] ? partition_owner_trouble(member->owners[k]) : NULL;
+    if (dispatch_trouble(member->shared.dispatch, now, trouble) || record_trouble ||
         member->shared.is_outdated)
         membership_rejoin(membership);
     member->shared.is_outdated = false;
     if (membership->trouble.text[0] != '\0')
         problem_set(trouble, "the cluster's streams are out of reach: %s",
                     membership->trouble.text);
-    else if (unwritten)
-        problem_set(trouble, "alarms wait, since they cannot be stored or sent: %s", unwritten);
+    else if (record_trouble)
+        problem_set(trouble, "alarms wait, since they cannot be stored or sent: %s",
+                    record_trouble);
     /* A link says for itself what is wrong with it. */
     if (link_state(member->servers.control.link) != LINK_UP)
         trouble->text[0] = '\0';
@@ -235,21 +235,21 @@ static void report(Member *member, double now)
     find_trouble(member, now, &trouble);
     if (trouble.text[0] != '\0' && strcmp(trouble.text, runtime->driver_trouble.text) != 0 &&
         !runtime->is_quiet)
-        log_limited(&member->troubles, now, "%s", trouble.text);
+        log_limited(&member->trouble_log, now, "%s", trouble.text);
     runtime->driver_trouble = trouble;
     if (!runtime->is_quiet)
-        cluster_status_log(&member->membership, member->config, now, &member->told);
+        cluster_status_log(&member->membership, member->config, now, &member->logged);
 }
 
 /* Each share has its own clock. By the slowest, no rig seems idle before it is. */
-static void note_time(Member *member)
+static void update_time(Member *member)
 {
     double slowest = NAN;
     for (size_t k = 0; k < member->config->cluster.partitions; k++) {
-        const PartitionState *partition_state =
+        const PartitionState *state =
             member->owners[k] ? partition_owner_state(member->owners[k]) : NULL;
-        slowest = partition_state && partition_state_is_live(partition_state)
-                      ? fmin(slowest, partition_state_now(partition_state))
+        slowest = state && partition_state_is_live(state)
+                      ? fmin(slowest, partition_state_now(state))
                       : slowest;
     }
     if (!isnan(slowest))
@@ -261,12 +261,12 @@ static void tick(void *self, double now)
     Member *member = self;
     Membership *membership = &member->membership;
     member->shared.spec = membership->spec;
-    note_holds(member, now);
-    bool has_claim = even_out(member, now);
+    update_holds(member, now);
+    bool has_claim = rebalance(member, now);
     membership_tick(membership, now);
     if (membership->spec.generation > 0)
         dispatch_tick(member->shared.dispatch, has_claim, now);
-    note_time(member);
+    update_time(member);
     report(member, now);
     member->shared.runtime->is_done = !member_is_welcome(member, &(Problem){0});
 }
@@ -277,11 +277,11 @@ static bool member_wait(void *self, double now, double seconds)
     const Runtime *runtime = member->shared.runtime;
     if (member->has_more || fleet_is_behind(runtime->fleet))
         return true;
-    struct pollfd bells[] = {{loop_calls_wakeup(runtime->calls), POLLIN, 0},
-                             {member->wakeup, POLLIN, 0}};
-    if (clock_now() > now + MIN_TURN_MS / 1e3 || poll(bells, 1, MIN_TURN_MS) == 0)
-        poll(bells, COUNT_OF(bells), (int)ceil(1000 * fmax(seconds, 0)));
-    return bells[0].revents != 0;
+    struct pollfd wakeups[] = {{loop_calls_wakeup(runtime->calls), POLLIN, 0},
+                               {member->wakeup, POLLIN, 0}};
+    if (clock_now() > now + MIN_TURN_MS / 1e3 || poll(wakeups, 1, MIN_TURN_MS) == 0)
+        poll(wakeups, COUNT_OF(wakeups), (int)ceil(1000 * fmax(seconds, 0)));
+    return wakeups[0].revents != 0;
 }
 
 /* Its runs and alarms go on with the next owner, so it ends none. */
@@ -296,20 +296,20 @@ static void finish(void *self)
         if (member->owners[k])
             partition_owner_release(member->owners[k]);
     }
-    for (double now = clock_now(), until = now + LAST_WAIT;
-         now < until && tick_holdings(member, now) > 0; now = clock_now()) {
-        wakeup_wait(member->wakeup, fleet_is_behind(runtime->fleet) ? 0 : NAP);
+    for (double now = clock_now(), until = now + LEAVE_SECONDS;
+         now < until && tick_owners(member, now) > 0; now = clock_now()) {
+        wakeup_wait(member->wakeup, fleet_is_behind(runtime->fleet) ? 0 : POLL_SECONDS);
         grant(member, FULL_BUDGET);
         run_log_finish(runtime->runs, runtime->fleet);
-        membership_listen(membership, now);
+        membership_receive_heartbeats(membership, now);
         membership_tick(membership, now);
     }
     membership->peers.self.has_left = true;
-    membership_heartbeat(membership, clock_now());
+    membership_send_heartbeat(membership, clock_now());
 }
 
 /* Null if it is another's. */
-static PartitionOwner *partition_owner_for(const Member *member, const char *rig)
+static PartitionOwner *owner_of_rig(const Member *member, const char *rig)
 {
     return member->owners[partition_of(member->config, text_of(rig ? rig : ""))];
 }
@@ -333,8 +333,8 @@ static bool complete_status(void *self, StatusEvent *status)
     status->member = member->membership.peers.self.name;
     if (status->awaits_rigs)
         return complete_placeholder(member, status);
-    PartitionOwner *owner = partition_owner_for(member, status->rig);
-    if (!owner || !partition_owner_is_sure(owner, now))
+    PartitionOwner *owner = owner_of_rig(member, status->rig);
+    if (!owner || !partition_owner_is_undisputed(owner, now))
         return false;
     const EventLog *log = partition_owner_log(owner);
     status->partition = log->partition;
@@ -345,7 +345,7 @@ static bool complete_status(void *self, StatusEvent *status)
     if (status->state == CHECK_OK &&
         (!is_current || member->shared.runtime->has_stopped ||
          !partition_state_may_show_ok(partition_owner_state(owner), status->rig) ||
-         event_log_withholds(log, status->check, status->rig)))
+         event_log_has_unpublished_alarm(log, status->check, status->rig)))
         status->state = CHECK_WAITING;
     return true;
 }
@@ -364,16 +364,16 @@ static void emit_status(void *self, const StatusEvent *status)
 
 static void emit_run(void *self, json_t *event)
 {
-    PartitionOwner *owner = partition_owner_for(self, json_text_at(event, "rig"));
+    PartitionOwner *owner = owner_of_rig(self, json_text_at(event, "rig"));
     if (!owner || !partition_owner_state(owner))
         return;
-    event_log_sign(partition_owner_log(owner), event);
-    event_log_pay(partition_owner_log(owner), event);
+    event_log_label_run(partition_owner_log(owner), event);
+    event_log_complete_run(partition_owner_log(owner), event);
 }
 
 static json_t *find_alarm(void *self, const char *rig, int64_t seq)
 {
-    PartitionOwner *owner = partition_owner_for(self, rig);
+    PartitionOwner *owner = owner_of_rig(self, rig);
     return owner ? event_log_find_alarm(partition_owner_log(owner), seq) : NULL;
 }
 
@@ -394,24 +394,24 @@ Servers *member_servers(Member *member)
     return &member->servers;
 }
 
-int member_question_wakeup(const Member *member)
+int member_request_wakeup(const Member *member)
 {
-    return member->question_wakeup;
+    return member->request_wakeup;
 }
 
 json_t *member_cluster_status(const Member *member)
 {
-    json_t *cluster_status = cluster_status_json(&member->membership, member->config, clock_now());
+    json_t *status = cluster_status_json(&member->membership, member->config, clock_now());
     const Problem *trouble = &member->shared.runtime->trouble;
-    json_put_text(cluster_status, "trouble", trouble->text[0] != '\0' ? trouble->text : NULL);
-    return cluster_status;
+    json_put_text(status, "trouble", trouble->text[0] != '\0' ? trouble->text : NULL);
+    return status;
 }
 
 json_t *member_alarms(const Member *member)
 {
     json_t *alarms = json_array();
     for (size_t k = 0; k < member->config->cluster.partitions; k++) {
-        if (member->owners[k] && partition_owner_is_sure(member->owners[k], clock_now()))
+        if (member->owners[k] && partition_owner_is_undisputed(member->owners[k], clock_now()))
             event_log_copy_alarms(partition_owner_log(member->owners[k]), alarms);
     }
     return alarms;

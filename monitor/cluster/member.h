@@ -20,7 +20,7 @@ const char *member_events_address(const Member *member);
 
 /* These two are safe from any thread. The bell rings for the servers' questions. */
 Servers *member_servers(Member *member);
-int member_question_wakeup(const Member *member);
+int member_request_wakeup(const Member *member);
 
 /* These two are the loop's. The first is as docs/dashboard.md describes /api/cluster. */
 json_t *member_cluster_status(const Member *member);

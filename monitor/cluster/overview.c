@@ -17,20 +17,20 @@ typedef struct {
     const Member *member;
     json_t *(*read)(const Member *member);
     json_t *json;
-} Reading;
+} MemberRead;
 
 static void read_on_loop(void *context)
 {
-    Reading *reading = context;
-    reading->json = reading->read(reading->member);
+    MemberRead *call = context;
+    call->json = call->read(call->member);
 }
 
 /* Null if the loop does not answer. */
 static json_t *read_member(const Overview *overview, json_t *(*read)(const Member *member))
 {
-    Reading reading = {overview->member, read, NULL};
-    loop_calls_make(service_parts(overview->service)->calls, read_on_loop, &reading);
-    return reading.json;
+    MemberRead call = {overview->member, read, NULL};
+    loop_calls_make(service_parts(overview->service)->calls, read_on_loop, &call);
+    return call.json;
 }
 
 /* The alarms come from the records, so they outlast the member that raised them. */
@@ -48,7 +48,7 @@ Overview *overview_start(Member *member, Service *service, Problem *problem)
 {
     Overview *overview = duplicate(&(Overview){member, service, NULL}, 1, sizeof *overview);
     overview->peer_requests = peer_requests_start(
-        member_servers(member), member_question_wakeup(member), answer_for_self, overview, problem);
+        member_servers(member), member_request_wakeup(member), answer_for_self, overview, problem);
     if (overview->peer_requests)
         return overview;
     free(overview);
@@ -90,8 +90,8 @@ static int worst_first(const void *first, const void *second)
 }
 
 /* The last few of the lists that the answers have under the key, in one order. */
-static json_t *merge(const json_t *answers, const char *key,
-                     int (*compare)(const void *, const void *), size_t most)
+static json_t *merge_lists(const json_t *answers, const char *key,
+                           int (*compare)(const void *, const void *), size_t max_count)
 {
     json_t *all = json_array(), *merged = json_array();
     for (size_t k = 0; k < json_array_size(answers); k++)
@@ -101,7 +101,7 @@ static json_t *merge(const json_t *answers, const char *key,
     for (size_t k = 0; k < count; k++)
         items[k] = json_array_get(all, k);
     qsort(items, count, sizeof(json_t *), compare);
-    for (size_t k = count > most ? count - most : 0; k < count; k++)
+    for (size_t k = count > max_count ? count - max_count : 0; k < count; k++)
         json_array_append(merged, items[k]);
     free(items);
     json_decref(all);
@@ -110,7 +110,7 @@ static json_t *merge(const json_t *answers, const char *key,
 
 static json_t *join_checks(json_t *answers, json_t *cluster_status)
 {
-    json_t *checks = merge(answers, "checks", worst_first, SIZE_MAX),
+    json_t *checks = merge_lists(answers, "checks", worst_first, SIZE_MAX),
            *members = json_object_get(cluster_status, "members");
     /* Until a rig appears, every member has the same to say. */
     for (size_t k = json_array_size(checks); k-- > 1;) {
@@ -127,16 +127,16 @@ static json_t *join_checks(json_t *answers, json_t *cluster_status)
 static json_t *join_alarms(json_t *answers, json_t *cluster_status)
 {
     (void)cluster_status;
-    return json_pack("{so}", "alarms", merge(answers, "alarms", by_time, MAX_EVENTS));
+    return json_pack("{so}", "alarms", merge_lists(answers, "alarms", by_time, MAX_EVENTS));
 }
 
 static json_t *join_runs(json_t *answers, json_t *cluster_status)
 {
     (void)cluster_status;
-    return json_pack("{so}", "runs", merge(answers, "runs", by_time, MAX_EVENTS));
+    return json_pack("{so}", "runs", merge_lists(answers, "runs", by_time, MAX_EVENTS));
 }
 
-static json_t *pick_view(json_t *answers, json_t *cluster_status)
+static json_t *pick_first_answer(json_t *answers, json_t *cluster_status)
 {
     (void)cluster_status;
     for (size_t k = 0; k < json_array_size(answers); k++) {
@@ -150,8 +150,8 @@ static const struct {
     const char *path;
     json_t *(*join)(json_t *answers, json_t *cluster_status); /* gives null if no member has it */
 } SHARED_ROUTES[] = {
-    {"/api/checks", join_checks}, {"/api/alarms", join_alarms}, {"/api/runs", join_runs},
-    {"/api/check", pick_view},    {"/api/alarm", pick_view},
+    {"/api/checks", join_checks},      {"/api/alarms", join_alarms},      {"/api/runs", join_runs},
+    {"/api/check", pick_first_answer}, {"/api/alarm", pick_first_answer},
 };
 
 /* Null if the member's own dashboard is to answer. */

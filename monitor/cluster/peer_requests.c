@@ -8,7 +8,7 @@
 #include "adapters/os/wakeup.h"
 
 /* An answer comes in pieces, since a message is limited, and an empty one ends it. */
-enum { PIECE_BYTES = 1 << 16, TIMEOUT_MS = 800 };
+enum { CHUNK_BYTES = 1 << 16, TIMEOUT_MS = 800 };
 
 static const char *const PARAMETERS[] = {"name", "rig", "seq"};
 
@@ -21,12 +21,12 @@ struct PeerRequests {
     atomic_bool is_stopping;
 };
 
-static Buffer answer(const PeerRequests *peer_requests, const json_t *question)
+static Buffer run_handler(const PeerRequests *requests, const json_t *query)
 {
-    const char *path = json_text_at(question, "path");
+    const char *path = json_text_at(query, "path");
     HttpResponse response = {.status = HTTP_OK};
-    peer_requests->handler(peer_requests->context,
-                           &(HttpRequest){path ? path : "", true, NULL, question}, &response);
+    requests->handler(requests->context, &(HttpRequest){path ? path : "", true, NULL, query},
+                      &response);
     if (response.status != HTTP_OK) {
         buffer_clear(&response.body);
         buffer_add_text(&response.body, response.status == HTTP_NOT_FOUND ? "false" : "null");
@@ -34,31 +34,31 @@ static Buffer answer(const PeerRequests *peer_requests, const json_t *question)
     return response.body;
 }
 
-static void reply_to(const PeerRequests *peer_requests, natsMsg *message)
+static void reply_to(const PeerRequests *requests, natsMsg *message)
 {
     Text payload = nats_message(message).payload;
-    json_t *question = json_loadb(payload.data, payload.size, 0, NULL);
-    Buffer body = answer(peer_requests, question);
-    Text piece = {buffer_text(&body), 0};
+    json_t *query = json_loadb(payload.data, payload.size, 0, NULL);
+    Buffer body = run_handler(requests, query);
+    Text chunk = {buffer_text(&body), 0};
     do {
-        size_t left = (size_t)(buffer_text(&body) + body.size - piece.data) - piece.size;
-        piece = (Text){piece.data + piece.size, left < PIECE_BYTES ? left : PIECE_BYTES};
-    } while (nats_client_publish(peer_requests->servers->control.client, natsMsg_GetReply(message),
-                                 piece) &&
-             piece.size > 0);
+        size_t left = (size_t)(buffer_text(&body) + body.size - chunk.data) - chunk.size;
+        chunk = (Text){chunk.data + chunk.size, left < CHUNK_BYTES ? left : CHUNK_BYTES};
+    } while (
+        nats_client_publish(requests->servers->control.client, natsMsg_GetReply(message), chunk) &&
+        chunk.size > 0);
     buffer_free(&body);
-    json_decref(question);
+    json_decref(query);
 }
 
 static void *keep_answering(void *context)
 {
-    const PeerRequests *peer_requests = context;
-    while (!peer_requests->is_stopping) {
+    const PeerRequests *requests = context;
+    while (!requests->is_stopping) {
         natsMsg *message = NULL;
-        if (!nats_inbox_take(peer_requests->servers->questions, &message))
-            wakeup_wait(peer_requests->wakeup, 1);
+        if (!nats_inbox_take(requests->servers->requests, &message))
+            wakeup_wait(requests->wakeup, 1);
         else if (message && natsMsg_GetReply(message))
-            reply_to(peer_requests, message);
+            reply_to(requests, message);
         natsMsg_Destroy(message);
     }
     return NULL;
@@ -67,48 +67,49 @@ static void *keep_answering(void *context)
 PeerRequests *peer_requests_start(Servers *servers, int wakeup, HttpHandler *handler, void *context,
                                   Problem *problem)
 {
-    PeerRequests *peer_requests = allocate(1, sizeof *peer_requests);
-    *peer_requests = (PeerRequests){servers, wakeup, handler, .context = context};
-    if (pthread_create(&peer_requests->thread, NULL, keep_answering, peer_requests) == 0)
-        return peer_requests;
+    PeerRequests *requests = allocate(1, sizeof *requests);
+    *requests = (PeerRequests){servers, wakeup, handler, .context = context};
+    if (pthread_create(&requests->thread, NULL, keep_answering, requests) == 0)
+        return requests;
     problem_set(problem, "cannot start a thread for the other members' dashboards");
-    free(peer_requests);
+    free(requests);
     return NULL;
 }
 
-void peer_requests_stop(PeerRequests *peer_requests)
+void peer_requests_stop(PeerRequests *requests)
 {
-    if (!peer_requests)
+    if (!requests)
         return;
-    peer_requests->is_stopping = true;
-    wakeup_signal(peer_requests->wakeup);
-    pthread_join(peer_requests->thread, NULL);
-    free(peer_requests);
+    requests->is_stopping = true;
+    wakeup_signal(requests->wakeup);
+    pthread_join(requests->thread, NULL);
+    free(requests);
 }
 
-static json_t *question_of(const HttpRequest *request)
+static json_t *query_of(const HttpRequest *request)
 {
-    json_t *question = json_pack("{ss}", "path", request->path);
+    json_t *query = json_pack("{ss}", "path", request->path);
     for (size_t k = 0; k < COUNT_OF(PARAMETERS); k++)
-        json_put_text(question, PARAMETERS[k], http_parameter(request, PARAMETERS[k]));
-    return question;
+        json_put_text(query, PARAMETERS[k], http_parameter(request, PARAMETERS[k]));
+    return query;
 }
 
 /* Each member answers on a subject that ends with its place in the list. Null if it fails. */
-static natsSubscription *send_question(const Servers *servers, natsConnection *connection,
-                                       const json_t *members, json_t *question)
+static natsSubscription *send_query(const Servers *servers, natsConnection *connection,
+                                    const json_t *members, json_t *query)
 {
     natsSubscription *answers = NULL;
-    UniqueId asker = unique_id();
+    UniqueId request_id = unique_id();
     Buffer text = {0};
-    json_write(question, &text);
-    natsConnection_SubscribeSync(&answers, connection,
-                                 cluster_subject(servers->config, "answer.%s.*", asker.text).text);
+    json_write(query, &text);
+    natsConnection_SubscribeSync(
+        &answers, connection,
+        cluster_subject(servers->config, "answer.%s.*", request_id.text).text);
     for (size_t k = 1; answers && k < json_array_size(members); k++)
         natsConnection_PublishRequest(
             connection,
-            question_subject(servers->config, json_text_at(json_array_get(members, k), "id")).text,
-            cluster_subject(servers->config, "answer.%s.%zu", asker.text, k).text, text.data,
+            request_subject(servers->config, json_text_at(json_array_get(members, k), "id")).text,
+            cluster_subject(servers->config, "answer.%s.%zu", request_id.text, k).text, text.data,
             (int)text.size);
     buffer_free(&text);
     return answers;
@@ -117,32 +118,32 @@ static natsSubscription *send_question(const Servers *servers, natsConnection *c
 static void gather(natsSubscription *answers, Buffer *bodies, size_t count)
 {
     for (size_t awaited = count - 1; awaited > 0;) {
-        natsMsg *piece = NULL;
-        natsStatus status = natsSubscription_NextMsg(&piece, answers, TIMEOUT_MS);
+        natsMsg *chunk = NULL;
+        natsStatus status = natsSubscription_NextMsg(&chunk, answers, TIMEOUT_MS);
         if (status != NATS_OK) {
             awaited = status == NATS_NO_RESPONDERS ? awaited - 1 : 0;
             continue;
         }
-        Message message = nats_message(piece);
-        size_t place = strtoul(strrchr(message.topic.data, '.') + 1, NULL, 10);
-        if (place < count)
-            buffer_add(&bodies[place], message.payload.data, message.payload.size);
+        Message message = nats_message(chunk);
+        size_t index = strtoul(strrchr(message.topic.data, '.') + 1, NULL, 10);
+        if (index < count)
+            buffer_add(&bodies[index], message.payload.data, message.payload.size);
         awaited -= message.payload.size == 0;
-        natsMsg_Destroy(piece);
+        natsMsg_Destroy(chunk);
     }
 }
 
-json_t *peer_requests_ask(const PeerRequests *peer_requests, const json_t *members,
+json_t *peer_requests_ask(const PeerRequests *requests, const json_t *members,
                           const HttpRequest *request)
 {
     size_t count = json_array_size(members) > 0 ? json_array_size(members) : 1;
     Buffer *bodies = allocate(count, sizeof *bodies);
-    json_t *question = question_of(request), *list = json_array();
-    NatsClient *client = peer_requests->servers->control.client;
+    json_t *query = query_of(request), *list = json_array();
+    NatsClient *client = requests->servers->control.client;
     natsConnection *connection = count > 1 ? nats_client_borrow(client) : NULL;
     natsSubscription *answers =
-        connection ? send_question(peer_requests->servers, connection, members, question) : NULL;
-    bodies[0] = answer(peer_requests, question);
+        connection ? send_query(requests->servers, connection, members, query) : NULL;
+    bodies[0] = run_handler(requests, query);
     if (answers)
         gather(answers, bodies, count);
     nats_end_subscription(connection, answers);
@@ -153,7 +154,7 @@ json_t *peer_requests_ask(const PeerRequests *peer_requests, const json_t *membe
         json_array_append_new(list, json ? json : json_null());
         buffer_free(&bodies[k]);
     }
-    json_decref(question);
+    json_decref(query);
     free(bodies);
     return list;
 }

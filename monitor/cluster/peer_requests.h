@@ -12,11 +12,11 @@ PeerRequests *peer_requests_start(Servers *servers, int wakeup, HttpHandler *han
                                   Problem *problem);
 
 /* Takes null. */
-void peer_requests_stop(PeerRequests *peer_requests);
+void peer_requests_stop(PeerRequests *requests);
 
 /* Asks each of a list of members, as the census has them; the first, which is itself, through the
  * handler. It gives a list with each one's JSON: false for a failure, and null for no answer. */
-json_t *peer_requests_ask(const PeerRequests *peer_requests, const json_t *members,
+json_t *peer_requests_ask(const PeerRequests *requests, const json_t *members,
                           const HttpRequest *request);
 
 #endif

@@ -10,12 +10,12 @@
 #include "local_cluster.h"
 #include "observer.h"
 
-enum { SERVERS = 3, VICTIM = 1, BATCH = 1024, ASKING_MS = 1000 };
+enum { SERVERS = 3, VICTIM = 1, BATCH = 1024, REQUEST_TIMEOUT_MS = 1000 };
 
-static const double FRAME = 0.01, TIMEOUT = 90, SLIP = 0.3;
+static const double FRAME_SECONDS = 0.01, TIMEOUT_SECONDS = 90, SLIP = 0.3;
 
 /* Seconds of samples that the sender may have to keep for the servers. */
-static const double LONGEST_LEAD = 20;
+static const double MAX_LEAD_SECONDS = 20;
 
 /* Seconds for the servers to form their meta group at the first try. Each further try waits longer.
  */
@@ -30,79 +30,84 @@ static const char CONFIG[] =
     "  - {name: drive, signals: {speed: 2}, time_tolerance: 20ms, horizon: 3s}\n";
 static const char STREAM_KEYS[] = PLANT_FORMAT ", stale_after: 10s";
 
-typedef enum { ACT_FAULTS, ACT_VICTIMS_FAULTS, ACT_KILL_MONITOR, ACT_KILL_SERVER } Act;
+typedef enum {
+    ACTION_FAULTS,
+    ACTION_VICTIMS_FAULTS,
+    ACTION_KILL_MONITOR,
+    ACTION_KILL_SERVER
+} DemoAction;
 
 static const struct {
     double time;
-    Act act;
+    DemoAction action;
     size_t rigs;
     double seconds;
     const char *when;
 } SCRIPT[] = {
-    {2, ACT_FAULTS, 2, 0.5, "while all was well"},
-    {3.5, ACT_VICTIMS_FAULTS, 2, 6, "before its monitor died"},
-    {4.5, .act = ACT_KILL_MONITOR},
-    {5, ACT_VICTIMS_FAULTS, 3, 0.5, "while nobody watched it"},
-    {11, .act = ACT_KILL_SERVER},
-    {11.5, ACT_FAULTS, 3, 0.5, "while the servers elected"},
+    {2, ACTION_FAULTS, 2, 0.5, "while all was well"},
+    {3.5, ACTION_VICTIMS_FAULTS, 2, 6, "before its monitor died"},
+    {4.5, .action = ACTION_KILL_MONITOR},
+    {5, ACTION_VICTIMS_FAULTS, 3, 0.5, "while nobody watched it"},
+    {11, .action = ACTION_KILL_SERVER},
+    {11.5, ACTION_FAULTS, 3, 0.5, "while the servers elected"},
 };
 
 typedef struct {
-    LocalCluster site;
+    LocalCluster cluster;
     size_t leader; /* of the stream of samples */
     Source *events;
     DemoPlant plant;
     Observer observer;
-    size_t scene;     /* the next in the script */
+    size_t step;      /* the next in the script */
     double killed_at; /* NaN unless the victim's rigs wait for a monitor */
     double deadline;
     bool (*should_stop)(void);
-} Drill;
+} ClusterDemo;
 
-static bool may_go_on(Drill *drill, const char *awaited, Problem *problem)
+static bool may_continue(ClusterDemo *demo, const char *awaited, Problem *problem)
 {
     fflush(stdout);
-    if (drill->should_stop())
+    if (demo->should_stop())
         return FAIL(problem, "the demo was stopped");
-    return local_cluster_is_well(&drill->site, problem) &&
-           (clock_now() < drill->deadline ||
+    return local_cluster_is_running(&demo->cluster, problem) &&
+           (clock_now() < demo->deadline ||
             FAIL(problem, "the demo waited in vain for %s", awaited));
 }
 
-static Endpoint endpoint_of(Drill *drill, size_t server)
+static Endpoint endpoint_of(ClusterDemo *demo, size_t server)
 {
-    return (Endpoint){&TRANSPORT_NATS, .address = drill->site.addresses[server].text};
+    return (Endpoint){&TRANSPORT_NATS, .address = demo->cluster.addresses[server].text};
 }
 
-static bool start_servers(Drill *drill, const char *program, Problem *problem)
+static bool start_servers(ClusterDemo *demo, const char *program, Problem *problem)
 {
-    for (size_t tries = 1; local_cluster_open(&drill->site, program, SERVERS, "", problem);
+    for (size_t tries = 1; local_cluster_open(&demo->cluster, program, SERVERS, "", problem);
          tries++) {
         double deadline = clock_now() + (double)tries * FORMING_TIMEOUT;
         while (clock_now() < deadline) {
-            if (local_cluster_is_formed(&drill->site))
+            if (local_cluster_is_formed(&demo->cluster))
                 return true;
-            if (!may_go_on(drill, "the servers to form a cluster", problem))
+            if (!may_continue(demo, "the servers to form a cluster", problem))
                 return false;
-            clock_sleep_until(clock_now() + 10 * FRAME);
+            clock_sleep_until(clock_now() + 10 * FRAME_SECONDS);
         }
         printf("(JetStream has left a server out, so the servers start again)\n");
-        local_cluster_close(&drill->site);
+        local_cluster_close(&demo->cluster);
     }
     return false;
 }
 
 /* Each monitor begins with another server. */
-static bool start_monitors(Drill *drill, const char *program, Problem *problem)
+static bool start_monitors(ClusterDemo *demo, const char *program, Problem *problem)
 {
     bool is_started = true;
     for (size_t k = 0; is_started && k < DEMO_MONITORS; k++) {
-        const AddressText *all = drill->site.addresses;
+        const AddressText *all = demo->cluster.addresses;
         char *name = string_print(MONITOR_PREFIX "%zu", k + 1),
              *list = string_print("\"%s\", \"%s\", \"%s\"", all[k].text,
                                   all[(k + 1) % SERVERS].text, all[(k + 2) % SERVERS].text),
              *config = string_print(CONFIG, list, STREAM_KEYS, list, STREAM_KEYS);
-        is_started = local_cluster_start_monitor(&drill->site, program, name, config, problem);
+        is_started = local_cluster_start_monitor(&demo->cluster, program, name, config, problem);
         free(name);
         free(list);
         free(config);
@@ -111,68 +116,69 @@ static bool start_monitors(Drill *drill, const char *program, Problem *problem)
 }
 
 /* NO_NAME if there is none yet. */
-static size_t ask_for_leader(const Drill *drill, NatsClient *client)
+static size_t ask_for_leader(const ClusterDemo *demo, NatsClient *client)
 {
     natsConnection *connection = nats_client_borrow(client);
     natsMsg *answer = NULL;
     if (!connection)
         return NO_NAME;
     natsConnection_RequestString(&answer, connection, "$JS.API.STREAM.INFO.skoro-demo-samples", "",
-                                 ASKING_MS);
+                                 REQUEST_TIMEOUT_MS);
     nats_client_give_back(client);
     json_t *stream = answer ? json_loads(nats_message(answer).payload.data, 0, NULL) : NULL;
     const char *name = json_text_at(json_object_get(stream, "cluster"), "leader");
-    size_t leader = name ? names_find(&drill->site.names, text_of(name)) : NO_NAME;
+    size_t leader = name ? names_find(&demo->cluster.names, text_of(name)) : NO_NAME;
     json_decref(stream);
     natsMsg_Destroy(answer);
     return leader;
 }
 
-static bool await_leader(Drill *drill, Problem *problem)
+static bool await_leader(ClusterDemo *demo, Problem *problem)
 {
     static const NatsHooks HOOKS = {0};
-    Endpoint endpoint = endpoint_of(drill, 0);
+    Endpoint endpoint = endpoint_of(demo, 0);
     Link *link = link_create("", true);
     NatsClient *client = nats_client_open(&endpoint, &HOOKS, NULL, link, problem);
-    drill->leader = NO_NAME;
-    while (client && (drill->leader = ask_for_leader(drill, client)) == NO_NAME &&
-           may_go_on(drill, "the monitors to make their streams", problem))
-        clock_sleep_until(clock_now() + 10 * FRAME);
+    demo->leader = NO_NAME;
+    while (client && (demo->leader = ask_for_leader(demo, client)) == NO_NAME &&
+           may_continue(demo, "the monitors to make their streams", problem))
+        clock_sleep_until(clock_now() + 10 * FRAME_SECONDS);
     nats_client_close(client);
     link_destroy(link);
-    return drill->leader != NO_NAME;
+    return demo->leader != NO_NAME;
 }
 
-static void listen_for_a_frame(Drill *drill)
+static void receive_for_a_frame(ClusterDemo *demo)
 {
-    sources_wait(&drill->events, 1, -1, FRAME);
-    source_drain(drill->events, BATCH, &(Receiver){observer_follow, NULL, &drill->observer});
+    sources_wait(&demo->events, 1, -1, FRAME_SECONDS);
+    source_drain(demo->events, BATCH, &(Receiver){observer_receive, NULL, &demo->observer});
 }
 
 /* A subscriber hears nothing while its own server is down, so this one is on another. */
-static bool await_monitors(Drill *drill, Problem *problem)
+static bool await_monitors(ClusterDemo *demo, Problem *problem)
 {
-    Endpoint endpoint = endpoint_of(drill, (drill->leader + 1) % SERVERS);
-    SourceOptions interest = {.max_message = 1 << 16, .label.is_quiet = true};
-    names_add(&interest.topics, text_of("skoro.>"));
-    drill->events = source_open(&endpoint, &interest, problem);
-    names_free(&interest.topics);
-    bool is_well = drill->events && plant_open(&drill->plant, &endpoint, problem);
+    Endpoint endpoint = endpoint_of(demo, (demo->leader + 1) % SERVERS);
+    SourceOptions options = {.max_message = 1 << 16, .label.is_quiet = true};
+    names_add(&options.topics, text_of("skoro.>"));
+    demo->events = source_open(&endpoint, &options, problem);
+    names_free(&options.topics);
+    bool is_ok = demo->events && plant_open(&demo->plant, &endpoint, problem);
     for (size_t k = 1; k <= DEMO_MONITORS; k++) {
-        while (is_well && !drill->observer.is_received[k]) {
-            listen_for_a_frame(drill);
-            is_well = may_go_on(drill, "the monitors", problem);
+        while (is_ok && !demo->observer.has_reported[k]) {
+            receive_for_a_frame(demo);
+            is_ok = may_continue(demo, "the monitors", problem);
         }
     }
-    return is_well;
+    return is_ok;
 }
 
-static void plant_faults(Drill *drill, size_t count, bool is_victims, PlantedFault fault)
+static void plant_faults(ClusterDemo *demo, size_t count, bool only_victims_rigs,
+                         PlantedFault fault)
 {
     printf("t=%5.2f  (a tachometer slips on", fault.from);
     for (size_t k = 0; k < PLANT_RIGS && count > 0; k++) {
-        RigHistory *rig = &drill->observer.rigs[k];
-        if (rig->fault.when || (is_victims && rig->monitor != VICTIM))
+        RigHistory *rig = &demo->observer.rigs[k];
+        if (rig->fault.when || (only_victims_rigs && rig->monitor != VICTIM))
             continue;
         rig->fault = fault;
         printf(" " RIG_PREFIX "%zu%s", k, --count > 0 ? "," : "");
@@ -180,86 +186,86 @@ static void plant_faults(Drill *drill, size_t count, bool is_victims, PlantedFau
     printf(")\n");
 }
 
-static void print_shares(const Drill *drill, const char *opening)
+static void print_distribution(const ClusterDemo *demo, const char *opening)
 {
     printf("%s", opening);
     for (size_t k = 1; k <= DEMO_MONITORS; k++) {
-        if (observer_count_rigs(&drill->observer, k) > 0)
-            printf("  " MONITOR_PREFIX "%zu has %zu", k, observer_count_rigs(&drill->observer, k));
+        if (observer_count_rigs(&demo->observer, k) > 0)
+            printf("  " MONITOR_PREFIX "%zu has %zu", k, observer_count_rigs(&demo->observer, k));
     }
     printf("\n");
 }
 
-static void play_scene(Drill *drill)
+static void play_step(ClusterDemo *demo)
 {
-    double time = plant_time(&drill->plant);
-    size_t scene = drill->scene++;
-    if (scene == 0)
-        print_shares(drill, "The rigs are shared:");
-    if (SCRIPT[scene].act == ACT_KILL_MONITOR) {
-        local_cluster_kill(&drill->site, SERVERS + VICTIM - 1);
-        drill->killed_at = clock_now();
+    double time = plant_time(&demo->plant);
+    size_t step = demo->step++;
+    if (step == 0)
+        print_distribution(demo, "The rigs are shared:");
+    if (SCRIPT[step].action == ACTION_KILL_MONITOR) {
+        local_cluster_kill(&demo->cluster, SERVERS + VICTIM - 1);
+        demo->killed_at = clock_now();
         printf("t=%5.2f  KILLED   " MONITOR_PREFIX "%d\n", time, VICTIM);
-    } else if (SCRIPT[scene].act == ACT_KILL_SERVER) {
-        local_cluster_kill(&drill->site, drill->leader);
+    } else if (SCRIPT[step].action == ACTION_KILL_SERVER) {
+        local_cluster_kill(&demo->cluster, demo->leader);
         printf("t=%5.2f  KILLED   %s, which leads the stream of samples\n", time,
-               drill->site.names.items[drill->leader]);
+               demo->cluster.names.items[demo->leader]);
     } else {
-        plant_faults(drill, SCRIPT[scene].rigs, SCRIPT[scene].act == ACT_VICTIMS_FAULTS,
-                     (PlantedFault){time, time + SCRIPT[scene].seconds, SCRIPT[scene].when});
+        plant_faults(demo, SCRIPT[step].rigs, SCRIPT[step].action == ACTION_VICTIMS_FAULTS,
+                     (PlantedFault){time, time + SCRIPT[step].seconds, SCRIPT[step].when});
     }
 }
 
 /* On a slow machine, a scene waits for what it builds on. */
-static bool is_scene_due(const Drill *drill)
+static bool is_step_due(const ClusterDemo *demo)
 {
-    const Observer *observer = &drill->observer;
-    if (drill->scene == COUNT_OF(SCRIPT) || plant_time(&drill->plant) < SCRIPT[drill->scene].time)
+    const Observer *observer = &demo->observer;
+    if (demo->step == COUNT_OF(SCRIPT) || plant_time(&demo->plant) < SCRIPT[demo->step].time)
         return false;
-    if (drill->scene == 0)
+    if (demo->step == 0)
         return observer_count_rigs(observer, 0) == 0 && observer_count_rigs(observer, VICTIM) > 0;
-    return SCRIPT[drill->scene].act != ACT_KILL_SERVER || isnan(drill->killed_at);
+    return SCRIPT[demo->step].action != ACTION_KILL_SERVER || isnan(demo->killed_at);
 }
 
-static bool send_batch(Drill *drill, Problem *problem)
+static bool send_batch(ClusterDemo *demo, Problem *problem)
 {
-    double time = plant_time(&drill->plant);
+    double time = plant_time(&demo->plant);
     for (size_t k = 0; k < PLANT_RIGS; k++) {
-        const PlantedFault *fault = &drill->observer.rigs[k].fault;
-        drill->plant.motors[k].slip = time >= fault->from && time < fault->until ? SLIP : 0;
+        const PlantedFault *fault = &demo->observer.rigs[k].fault;
+        demo->plant.motors[k].slip = time >= fault->from && time < fault->until ? SLIP : 0;
     }
-    return plant_send_batch(&drill->plant, problem);
+    return plant_send_batch(&demo->plant, problem);
 }
 
-static void follow_takeover(Drill *drill)
+static void follow_takeover(ClusterDemo *demo)
 {
-    if (isnan(drill->killed_at) || observer_count_rigs(&drill->observer, VICTIM) > 0)
+    if (isnan(demo->killed_at) || observer_count_rigs(&demo->observer, VICTIM) > 0)
         return;
     char *opening =
-        string_print("Its rigs were taken over within %.1f s:", clock_now() - drill->killed_at);
-    print_shares(drill, opening);
+        string_print("Its rigs were taken over within %.1f s:", clock_now() - demo->killed_at);
+    print_distribution(demo, opening);
     free(opening);
-    drill->killed_at = NAN;
+    demo->killed_at = NAN;
 }
 
-static bool is_over(const Drill *drill)
+static bool is_over(const ClusterDemo *demo)
 {
     double last = 0;
     for (size_t k = 0; k < PLANT_RIGS; k++)
-        last = fmax(last, drill->observer.rigs[k].fault.until);
-    return drill->scene == COUNT_OF(SCRIPT) && observer_sees_all_ok(&drill->observer, last);
+        last = fmax(last, demo->observer.rigs[k].fault.until);
+    return demo->step == COUNT_OF(SCRIPT) && observer_sees_all_ok(&demo->observer, last);
 }
 
-static bool play(Drill *drill, Problem *problem)
+static bool play(ClusterDemo *demo, Problem *problem)
 {
-    for (double start = clock_now(); !is_over(drill);) {
-        listen_for_a_frame(drill);
-        follow_takeover(drill);
-        if (is_scene_due(drill))
-            play_scene(drill);
-        double due = fmin(clock_now() - start, drill->observer.latest + LONGEST_LEAD);
-        if ((due > plant_time(&drill->plant) && !send_batch(drill, problem)) ||
-            !may_go_on(drill, "every rig to be ok again", problem))
+    for (double start = clock_now(); !is_over(demo);) {
+        receive_for_a_frame(demo);
+        follow_takeover(demo);
+        if (is_step_due(demo))
+            play_step(demo);
+        double due = fmin(clock_now() - start, demo->observer.latest + MAX_LEAD_SECONDS);
+        if ((due > plant_time(&demo->plant) && !send_batch(demo, problem)) ||
+            !may_continue(demo, "every rig to be ok again", problem))
             return false;
     }
     return true;
@@ -268,24 +274,24 @@ static bool play(Drill *drill, Problem *problem)
 ClusterDemoResult cluster_demo_run(const char *program, const char *server_program,
                                    bool (*should_stop)(void), Problem *problem)
 {
-    Drill *drill = allocate(1, sizeof *drill);
-    drill->killed_at = NAN;
-    drill->deadline = clock_now() + TIMEOUT;
-    drill->should_stop = should_stop;
+    ClusterDemo *demo = allocate(1, sizeof *demo);
+    demo->killed_at = NAN;
+    demo->deadline = clock_now() + TIMEOUT_SECONDS;
+    demo->should_stop = should_stop;
     printf("Three NATS servers and three monitors start on loopback. %d motors and their models "
            "then\npublish at 200 Hz. The monitors allow 2 rad/s and 20 ms, and have a lease of 3 "
            "s.\n\n",
            PLANT_RIGS);
-    bool is_played = start_servers(drill, server_program, problem) &&
-                     start_monitors(drill, program, problem) && await_leader(drill, problem) &&
-                     await_monitors(drill, problem) && play(drill, problem);
-    ClusterDemoResult result = !is_played                            ? CLUSTER_DEMO_BROKEN
-                               : observer_conclude(&drill->observer) ? CLUSTER_DEMO_PASSED
-                                                                     : CLUSTER_DEMO_FAILED;
-    source_close(drill->events);
-    plant_close(&drill->plant);
-    local_cluster_close(&drill->site);
-    names_free(&drill->observer.seen);
-    free(drill);
+    bool is_played = start_servers(demo, server_program, problem) &&
+                     start_monitors(demo, program, problem) && await_leader(demo, problem) &&
+                     await_monitors(demo, problem) && play(demo, problem);
+    ClusterDemoResult result = !is_played                           ? CLUSTER_DEMO_BROKEN
+                               : observer_conclude(&demo->observer) ? CLUSTER_DEMO_PASSED
+                                                                    : CLUSTER_DEMO_FAILED;
+    source_close(demo->events);
+    plant_close(&demo->plant);
+    local_cluster_close(&demo->cluster);
+    names_free(&demo->observer.seen);
+    free(demo);
     return result;
 }

@@ -29,29 +29,31 @@ static bool reserve_port(int *reservation, SocketAddress *address, Problem *prob
 }
 
 /* A server has a port for clients, one for routes from the other servers, and one for HTTP. */
-static bool reserve_ports(LocalCluster *site, size_t server, AddressText *route, Problem *problem)
+static bool reserve_ports(LocalCluster *cluster, size_t server, AddressText *route,
+                          Problem *problem)
 {
     SocketAddress ports[PORTS_PER_SERVER];
     for (size_t k = 0; k < PORTS_PER_SERVER; k++) {
-        if (!reserve_port(&site->reservations[PORTS_PER_SERVER * server + k], &ports[k], problem))
+        if (!reserve_port(&cluster->reservations[PORTS_PER_SERVER * server + k], &ports[k],
+                          problem))
             return false;
     }
-    site->addresses[server] = socket_address_text(&ports[0]);
+    cluster->addresses[server] = socket_address_text(&ports[0]);
     *route = socket_address_text(&ports[1]);
-    site->status_ports[server] = ports[2];
+    cluster->http_addresses[server] = ports[2];
     return true;
 }
 
 /* The third of the words is left for the path of the config. */
-static bool start_child(LocalCluster *site, const char *name, const Buffer *config,
-                        const char **words, Problem *problem)
+static bool start_child(LocalCluster *cluster, const char *name, const Buffer *config,
+                        const char **arguments, Problem *problem)
 {
-    char *path = string_print("%s/%s.conf", site->folder, name),
-         *log = string_print("%s/%s.log", site->folder, name);
-    words[2] = path;
-    pid_t child = buffer_write_file(config, path, problem) ? process_spawn(words, log) : 0;
+    char *path = string_print("%s/%s.conf", cluster->folder, name),
+         *log = string_print("%s/%s.log", cluster->folder, name);
+    arguments[2] = path;
+    pid_t child = buffer_write_file(config, path, problem) ? process_spawn(arguments, log) : 0;
     if (child > 0)
-        site->children[names_add(&site->names, text_of(name))] = child;
+        cluster->children[names_add(&cluster->names, text_of(name))] = child;
     else if (child < 0)
         problem_set(problem, "cannot start %s: %s", name, strerror(errno));
     free(path);
@@ -59,25 +61,26 @@ static bool start_child(LocalCluster *site, const char *name, const Buffer *conf
     return child > 0;
 }
 
-static bool start_server(LocalCluster *site, const char *program, size_t index,
+static bool start_server(LocalCluster *cluster, const char *program, size_t index,
                          const AddressText *routes, const char *settings, Problem *problem)
 {
     char *name = string_print("server-%zu", index + 1);
     /* The servers quote a text as JSON does. */
-    json_t *store = json_sprintf("%s/%s", site->folder, name);
+    json_t *store = json_sprintf("%s/%s", cluster->folder, name);
     char *quoted = json_dumps(store, JSON_ENCODE_ANY);
     Buffer config = {0};
     buffer_print(&config, "server_name: %s\nlisten: %s\njetstream {store_dir: %s}\n%s", name,
-                 site->addresses[index].text, quoted ? quoted : "", settings);
-    if (site->server_count > 1) {
-        buffer_print(&config, "http: %s\n", socket_address_text(&site->status_ports[index]).text);
+                 cluster->addresses[index].text, quoted ? quoted : "", settings);
+    if (cluster->server_count > 1) {
+        buffer_print(&config, "http: %s\n",
+                     socket_address_text(&cluster->http_addresses[index]).text);
         buffer_print(&config, "cluster {name: demo, listen: %s, routes: [", routes[index].text);
-        for (size_t k = 0; k < site->server_count; k++)
+        for (size_t k = 0; k < cluster->server_count; k++)
             buffer_print(&config, "nats://%s, ", routes[k].text);
         buffer_add_text(&config, "]}\n");
     }
     bool is_started =
-        start_child(site, name, &config, (const char *[]){program, "-c", "", NULL}, problem);
+        start_child(cluster, name, &config, (const char *[]){program, "-c", "", NULL}, problem);
     buffer_free(&config);
     free(quoted);
     json_decref(store);
@@ -85,31 +88,31 @@ static bool start_server(LocalCluster *site, const char *program, size_t index,
     return is_started;
 }
 
-bool local_cluster_open(LocalCluster *site, const char *server_program, size_t servers,
+bool local_cluster_open(LocalCluster *cluster, const char *server_program, size_t servers,
                         const char *settings, Problem *problem)
 {
-    *site = (LocalCluster){temp_dir_create(problem), .server_count = servers};
+    *cluster = (LocalCluster){temp_dir_create(problem), .server_count = servers};
     AddressText routes[MAX_SERVERS];
-    bool is_open = site->folder != NULL;
+    bool is_open = cluster->folder != NULL;
     for (size_t k = 0; is_open && k < servers; k++)
-        is_open = reserve_ports(site, k, &routes[k], problem);
+        is_open = reserve_ports(cluster, k, &routes[k], problem);
     for (size_t k = 0; is_open && k < servers; k++)
-        is_open = start_server(site, server_program, k, routes, settings, problem);
+        is_open = start_server(cluster, server_program, k, routes, settings, problem);
     return is_open;
 }
 
-void local_cluster_close(LocalCluster *site)
+void local_cluster_close(LocalCluster *cluster)
 {
-    for (size_t k = site->names.count; k-- > 0;)
-        local_cluster_kill(site, k);
-    for (size_t k = 0; k < PORTS_PER_SERVER * site->server_count; k++) {
-        if (site->reservations[k] > 0)
-            close(site->reservations[k]);
+    for (size_t k = cluster->names.count; k-- > 0;)
+        local_cluster_kill(cluster, k);
+    for (size_t k = 0; k < PORTS_PER_SERVER * cluster->server_count; k++) {
+        if (cluster->reservations[k] > 0)
+            close(cluster->reservations[k]);
     }
-    if (site->folder)
-        temp_dir_remove(site->folder);
-    free(site->folder);
-    names_free(&site->names);
+    if (cluster->folder)
+        temp_dir_remove(cluster->folder);
+    free(cluster->folder);
+    names_free(&cluster->names);
 }
 
 /* Returns the server's report on JetStream, or null if the server does not answer. */
@@ -147,37 +150,38 @@ static size_t count_meta_followers(const SocketAddress *address)
     return count;
 }
 
-bool local_cluster_is_formed(const LocalCluster *site)
+bool local_cluster_is_formed(const LocalCluster *cluster)
 {
-    bool is_formed = site->server_count == 1;
-    for (size_t k = 0; !is_formed && k < site->server_count; k++)
-        is_formed = count_meta_followers(&site->status_ports[k]) == site->server_count - 1;
+    bool is_formed = cluster->server_count == 1;
+    for (size_t k = 0; !is_formed && k < cluster->server_count; k++)
+        is_formed = count_meta_followers(&cluster->http_addresses[k]) == cluster->server_count - 1;
     return is_formed;
 }
 
-bool local_cluster_start_monitor(LocalCluster *site, const char *program, const char *name,
+bool local_cluster_start_monitor(LocalCluster *cluster, const char *program, const char *name,
                                  const char *config, Problem *problem)
 {
     Buffer text = {0};
     buffer_add_text(&text, config);
-    bool is_started = start_child(
-        site, name, &text, (const char *[]){program, "monitor", "", "--name", name, NULL}, problem);
+    bool is_started =
+        start_child(cluster, name, &text,
+                    (const char *[]){program, "monitor", "", "--name", name, NULL}, problem);
     buffer_free(&text);
     return is_started;
 }
 
-void local_cluster_kill(LocalCluster *site, size_t child)
+void local_cluster_kill(LocalCluster *cluster, size_t child)
 {
-    if (site->children[child] == 0)
+    if (cluster->children[child] == 0)
         return;
-    kill(site->children[child], SIGKILL);
-    waitpid(site->children[child], NULL, 0);
-    site->children[child] = 0;
+    kill(cluster->children[child], SIGKILL);
+    waitpid(cluster->children[child], NULL, 0);
+    cluster->children[child] = 0;
 }
 
-static void quote_log(const LocalCluster *site, const char *name, Problem *problem)
+static void quote_log(const LocalCluster *cluster, const char *name, Problem *problem)
 {
-    char *path = string_print("%s/%s.log", site->folder, name);
+    char *path = string_print("%s/%s.log", cluster->folder, name);
     Buffer log = {0};
     buffer_read_file(&log, path, MAX_LOG_BYTES, problem);
     const char *text = buffer_text(&log), *end = text + log.size - (log.size > 0), *line = end;
@@ -188,13 +192,13 @@ static void quote_log(const LocalCluster *site, const char *name, Problem *probl
     free(path);
 }
 
-bool local_cluster_is_well(LocalCluster *site, Problem *problem)
+bool local_cluster_is_running(LocalCluster *cluster, Problem *problem)
 {
-    for (size_t k = 0; k < site->names.count; k++) {
-        if (site->children[k] == 0 || waitpid(site->children[k], NULL, WNOHANG) == 0)
+    for (size_t k = 0; k < cluster->names.count; k++) {
+        if (cluster->children[k] == 0 || waitpid(cluster->children[k], NULL, WNOHANG) == 0)
             continue;
-        site->children[k] = 0;
-        quote_log(site, site->names.items[k], problem);
+        cluster->children[k] = 0;
+        quote_log(cluster, cluster->names.items[k], problem);
         return false;
     }
     return true;

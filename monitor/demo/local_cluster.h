@@ -16,29 +16,29 @@ typedef struct {
     pid_t children[MAX_CHILDREN]; /* the servers come first; 0 once one has been killed */
     size_t server_count;
     AddressText addresses[MAX_SERVERS];
-    SocketAddress status_ports[MAX_SERVERS]; /* where each server answers HTTP */
+    SocketAddress http_addresses[MAX_SERVERS]; /* where each server answers HTTP */
     int reservations[PORTS_PER_SERVER *
                      MAX_SERVERS]; /* sockets that keep the servers' ports free */
 } LocalCluster;
 
 /* Starts servers named server-1 and so on, as one JetStream cluster, with further `settings`. Close
  * it whatever the result. */
-bool local_cluster_open(LocalCluster *site, const char *server_program, size_t servers,
+bool local_cluster_open(LocalCluster *cluster, const char *server_program, size_t servers,
                         const char *settings, Problem *problem);
-void local_cluster_close(LocalCluster *site);
+void local_cluster_close(LocalCluster *cluster);
 
 /* Whether every server is in JetStream's meta group, which the cluster needs to outlive one of
  * them. nats-server 2.10 now and then leaves a new server out for good; then close the cluster and
  * open another. */
-bool local_cluster_is_formed(const LocalCluster *site);
+bool local_cluster_is_formed(const LocalCluster *cluster);
 
-bool local_cluster_start_monitor(LocalCluster *site, const char *program, const char *name,
+bool local_cluster_start_monitor(LocalCluster *cluster, const char *program, const char *name,
                                  const char *config, Problem *problem);
 
 /* By SIGKILL. */
-void local_cluster_kill(LocalCluster *site, size_t child);
+void local_cluster_kill(LocalCluster *cluster, size_t child);
 
 /* False, with its last words, if a child has ended by itself. */
-bool local_cluster_is_well(LocalCluster *site, Problem *problem);
+bool local_cluster_is_running(LocalCluster *cluster, Problem *problem);
 
 #endif

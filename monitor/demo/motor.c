@@ -12,7 +12,7 @@ static const double HEATING = 0.02, COOLING_SECONDS = 20, AMBIENT = 25;
 static const double NOISE[MOTOR_SIGNALS] = {0.4, 0.1, 0.05};
 
 /* In [0, 1), by Knuth's linear congruential generator, so that every run is the same. */
-static double draw(Motor *motor)
+static double random_fraction(Motor *motor)
 {
     motor->random = motor->random * 6364136223846793005U + 1442695040888963407U;
     return (double)(motor->random >> 11) * 0x1p-53;
@@ -29,7 +29,7 @@ static double command_at(Motor *motor)
 {
     uint64_t steps_per_command = (uint64_t)(COMMAND_SECONDS * MOTOR_STEPS_PER_SECOND);
     if (motor->is_real && motor->steps % steps_per_command == 0)
-        motor->latency = MIN_LATENCY + (MAX_LATENCY - MIN_LATENCY) * draw(motor);
+        motor->latency = MIN_LATENCY + (MAX_LATENCY - MIN_LATENCY) * random_fraction(motor);
     return motor_command((double)motor->steps * STEP - motor->latency);
 }
 
@@ -59,5 +59,5 @@ void motor_sense(Motor *motor, double signals[MOTOR_SIGNALS])
     signals[MOTOR_CURRENT] = motor->current;
     signals[MOTOR_TEMPERATURE] = AMBIENT + motor->heat;
     for (size_t k = 0; motor->is_real && k < MOTOR_SIGNALS; k++)
-        signals[k] += NOISE[k] * (2 * draw(motor) - 1);
+        signals[k] += NOISE[k] * (2 * random_fraction(motor) - 1);
 }

@@ -16,18 +16,18 @@ static size_t number_in(const json_t *event, const char *key, const char *prefix
 }
 
 /* If a server dies before it confirms an event, the monitor sends that again. */
-static bool is_copy(Observer *observer, const json_t *event)
+static bool is_duplicate(Observer *observer, const json_t *event)
 {
     char *key =
         string_print("%g %g", json_number_at(event, "partition"), json_number_at(event, "seq"));
     size_t count = observer->seen.count;
     bool is_known = names_add(&observer->seen, text_of(key)) < count;
     free(key);
-    observer->copies += is_known;
+    observer->duplicates += is_known;
     return is_known;
 }
 
-static void follow_alarm(Observer *observer, RigHistory *rig, size_t monitor, const json_t *event)
+static void note_alarm(Observer *observer, RigHistory *rig, size_t monitor, const json_t *event)
 {
     bool is_raised = json_has_text(event, "state", "raised");
     double time = json_number_at(event, is_raised ? "detected_at" : "cleared_at");
@@ -44,21 +44,21 @@ static void follow_alarm(Observer *observer, RigHistory *rig, size_t monitor, co
            json_text_at(event, "rig"), json_text_at(event, "member"));
 }
 
-void observer_follow(void *context, const Message *message)
+void observer_receive(void *context, const Message *message)
 {
     Observer *observer = context;
     json_t *event = event_parse(message->payload);
-    size_t place = number_in(event, "rig", RIG_PREFIX, PLANT_RIGS),
+    size_t index = number_in(event, "rig", RIG_PREFIX, PLANT_RIGS),
            monitor =
                number_in(event, "member", MONITOR_PREFIX, DEMO_MONITORS + 1) % (DEMO_MONITORS + 1);
-    RigHistory *rig = place < PLANT_RIGS ? &observer->rigs[place] : NULL;
-    observer->is_received[monitor] = true;
+    RigHistory *rig = index < PLANT_RIGS ? &observer->rigs[index] : NULL;
+    observer->has_reported[monitor] = true;
     if (rig && json_has_text(event, "type", "status")) {
         rig->monitor = monitor;
         observer->latest = fmax(observer->latest, json_number_at(event, "t"));
         rig->ok_at = json_has_text(event, "state", "ok") ? json_number_at(event, "t") : 0;
-    } else if (rig && !is_copy(observer, event)) {
-        follow_alarm(observer, rig, monitor, event);
+    } else if (rig && !is_duplicate(observer, event)) {
+        note_alarm(observer, rig, monitor, event);
     }
     json_decref(event);
 }
@@ -108,8 +108,8 @@ bool observer_conclude(const Observer *observer)
     }
     printf("\n%zu of %zu faults were caught, each once, with %zu other alarms.\n", caught, planted,
            false_alarms);
-    if (observer->copies > 0)
+    if (observer->duplicates > 0)
         printf("%zu events came a second time, and were known by their partition and seq.\n",
-               observer->copies);
+               observer->duplicates);
     return caught == planted && false_alarms == 0;
 }

@@ -23,14 +23,14 @@ typedef struct {
 
 typedef struct {
     RigHistory rigs[PLANT_RIGS];
-    bool is_received[DEMO_MONITORS + 1];
+    bool has_reported[DEMO_MONITORS + 1];
     double latest; /* the time of any status */
-    size_t other_alarms, copies;
+    size_t other_alarms, duplicates;
     Names seen; /* the partition and seq of each alarm event */
 } Observer;
 
 /* For a Receiver. It prints each alarm. */
-void observer_follow(void *context, const Message *message);
+void observer_receive(void *context, const Message *message);
 
 size_t observer_count_rigs(const Observer *observer, size_t monitor);
 bool observer_sees_all_ok(const Observer *observer, double time);

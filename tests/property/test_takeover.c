@@ -17,9 +17,9 @@ static uLong saved_checksum;
 
 /* A message in the stream of samples. */
 typedef struct {
-    StreamPosition place;
+    StreamPosition position;
     const Packet *packet; /* null for a tick */
-} Stored;
+} StoredPacket;
 
 typedef struct {
     Random random;
@@ -27,33 +27,33 @@ typedef struct {
     Traffic traffic;
     Config config;
     bool shares_reference;
-    Stored *stream;
+    StoredPacket *stream;
     size_t count;
-} Plant;
+} SimulatedPlant;
 
 typedef struct {
-    Plant *plant;
+    SimulatedPlant *plant;
     PartitionStateSetup setup;
     EventLog log;
-    PartitionState *partition_state;
-    Buffer told;
+    PartitionState *state;
+    Buffer events;
     size_t takeovers;
 } Watcher;
 
-static void store(Plant *plant, double time, const Packet *packet)
+static void store(SimulatedPlant *plant, double time, const Packet *packet)
 {
-    plant->stream = grow(plant->stream, plant->count, sizeof(Stored));
-    plant->stream[plant->count] = (Stored){{plant->count + 1, UNIX_TIME + time}, packet};
+    plant->stream = grow(plant->stream, plant->count, sizeof(StoredPacket));
+    plant->stream[plant->count] = (StoredPacket){{plant->count + 1, UNIX_TIME + time}, packet};
     plant->count++;
 }
 
-static void fill_stream(Plant *plant)
+static void fill_stream(SimulatedPlant *plant)
 {
     const Packet *packet = plant->traffic.packets, *end = packet + plant->traffic.count;
-    double tick = stream_clock_marker_interval(&plant->config), first = packet->arrives_at,
+    double interval = stream_clock_marker_interval(&plant->config), first = packet->arrives_at,
            last = end[-1].arrives_at + 2 * plant->scenario.stale_after;
-    for (size_t ticks = 0; first + tick * (double)ticks < last; ticks++) {
-        double time = first + tick * (double)ticks;
+    for (size_t markers = 0; first + interval * (double)markers < last; markers++) {
+        double time = first + interval * (double)markers;
         for (; packet < end && packet->arrives_at <= time; packet++)
             store(plant, packet->arrives_at, packet);
         store(plant, time, NULL);
@@ -61,7 +61,7 @@ static void fill_stream(Plant *plant)
 }
 
 /* The horizon is short, so that bookmarks move within a run. */
-static void configure(Plant *plant)
+static void configure(SimulatedPlant *plant)
 {
     Buffer yaml = {0};
     Problem problem;
@@ -85,9 +85,9 @@ static void configure(Plant *plant)
     free(topic);
 }
 
-static void plant_draw(Plant *plant, uint64_t seed)
+static void plant_draw(SimulatedPlant *plant, uint64_t seed)
 {
-    *plant = (Plant){.random = {seed}};
+    *plant = (SimulatedPlant){.random = {seed}};
     scenario_draw(&plant->scenario, &plant->random);
     traffic_send(&plant->traffic, &plant->scenario, &plant->random);
     mishaps_draw(&(Mishaps){0}, &plant->traffic, &plant->scenario, &plant->random);
@@ -96,27 +96,27 @@ static void plant_draw(Plant *plant, uint64_t seed)
     fill_stream(plant);
 }
 
-static void plant_free(Plant *plant)
+static void plant_free(SimulatedPlant *plant)
 {
     config_free(&plant->config);
     free(plant->traffic.packets);
     free(plant->stream);
 }
 
-static void pay_at_once(void *context, const Check *check, const RunReport *report)
+static void flush_runs_at_once(void *context, const Check *check, const RunReport *report)
 {
     (void)check;
     (void)report;
-    event_log_pay_all(&((Watcher *)context)->log);
+    event_log_flush_pending_runs(&((Watcher *)context)->log);
 }
 
-static void deliver(Watcher *watcher, const Stored *stored)
+static void deliver(Watcher *watcher, const StoredPacket *stored)
 {
-    const Plant *plant = watcher->plant;
+    const SimulatedPlant *plant = watcher->plant;
     const Packet *packet = stored->packet;
-    fleet_grant(watcher->setup.whole, LAST_BUDGET);
+    fleet_grant(watcher->setup.whole_fleet, LAST_BUDGET);
     if (!packet) {
-        partition_state_pass(watcher->partition_state, stored->place);
+        partition_state_skip(watcher->state, stored->position);
         return;
     }
     Buffer name = {0}, payload = {0};
@@ -124,7 +124,7 @@ static void deliver(Watcher *watcher, const Stored *stored)
                  &payload);
     bool has_rig = plant->shares_reference && packet->side == SKORO_SYSTEM;
     char *topic = string_print("%s%s", has_rig ? "r/" : "", name.data);
-    partition_state_take(watcher->partition_state, stored->place,
+    partition_state_take(watcher->state, stored->position,
                          &(Message){text_of(topic), .payload = {payload.data, payload.size}},
                          (bool[]){packet->side == SKORO_REFERENCE, packet->side == SKORO_SYSTEM},
                          has_rig ? text_of("r") : (Text){0});
@@ -143,8 +143,8 @@ static void note_events(Watcher *watcher)
         for (size_t k = 0; k < COUNT(KEYS); k++)
             json_array_append(line, json_object_get(event, KEYS[k]));
         json_array_append_new(line, json_boolean(json_object_get(event, "follows")));
-        json_write(line, &watcher->told);
-        buffer_add_text(&watcher->told, "\n");
+        json_write(line, &watcher->events);
+        buffer_add_text(&watcher->events, "\n");
         json_decref(line);
     }
 }
@@ -152,48 +152,50 @@ static void note_events(Watcher *watcher)
 static void take_over(Watcher *watcher)
 {
     Buffer saved = {0};
-    StreamPosition decided = partition_state_decided(watcher->partition_state);
-    partition_state_save(watcher->partition_state, &saved);
+    StreamPosition decided = partition_state_decided(watcher->state);
+    partition_state_save(watcher->state, &saved);
     saved_checksum = crc32_z(saved_checksum, (const Bytef *)saved.data, saved.size);
-    partition_state_destroy(watcher->partition_state);
-    watcher->partition_state =
+    partition_state_destroy(watcher->state);
+    watcher->state =
         partition_state_create(&watcher->setup, decided, (Text){saved.data, saved.size});
     buffer_free(&saved);
     watcher->takeovers++;
 }
 
 /* Gives the events. `deaths` is how many to expect. */
-static char *watch(Plant *plant, double deaths, size_t *takeovers)
+static char *watch(SimulatedPlant *plant, double deaths, size_t *takeovers)
 {
     Problem problem;
-    Fleet *whole = fleet_create(&plant->config, -1, &problem);
+    Fleet *whole_fleet = fleet_create(&plant->config, -1, &problem);
     Watcher watcher = {.plant = plant, .log = event_log_create(0, "m")};
-    watcher.setup = (PartitionStateSetup){
-        &plant->config, whole, router_create(whole), {.run = pay_at_once, .context = &watcher},
-        &watcher.log,   NULL};
-    watcher.partition_state =
-        partition_state_create(&watcher.setup, (StreamPosition){0, NAN}, (Text){0});
-    while (partition_state_position(watcher.partition_state) < plant->count) {
-        deliver(&watcher, &plant->stream[partition_state_position(watcher.partition_state)]);
+    watcher.setup = (PartitionStateSetup){&plant->config,
+                                          whole_fleet,
+                                          router_create(whole_fleet),
+                                          {.run = flush_runs_at_once, .context = &watcher},
+                                          &watcher.log,
+                                          NULL};
+    watcher.state = partition_state_create(&watcher.setup, (StreamPosition){0, NAN}, (Text){0});
+    while (partition_state_last_seq(watcher.state) < plant->count) {
+        deliver(&watcher, &plant->stream[partition_state_last_seq(watcher.state)]);
         bool is_eventful = watcher.log.count > watcher.log.published;
         note_events(&watcher);
-        if (partition_state_is_live(watcher.partition_state) &&
+        if (partition_state_is_live(watcher.state) &&
             random_chance(&plant->random, deaths / (is_eventful ? 20 : (double)plant->count)))
             take_over(&watcher);
     }
     *takeovers += watcher.takeovers;
-    partition_state_destroy(watcher.partition_state);
+    partition_state_destroy(watcher.state);
     router_destroy(watcher.setup.router);
-    fleet_destroy(whole);
+    fleet_destroy(whole_fleet);
     event_log_free(&watcher.log);
-    return watcher.told.data ? watcher.told.data : string_copy("");
+    return watcher.events.data ? watcher.events.data : string_copy("");
 }
 
-TEST(a_line_of_successors_tells_what_one_monitor_would)
+TEST(a_line_of_successors_reports_what_one_monitor_would)
 {
     size_t takeovers = 0;
     for (uint64_t seed = 1; seed <= SEEDS; seed++) {
-        Plant plant;
+        SimulatedPlant plant;
         plant_draw(&plant, seed);
         char *undisturbed = watch(&plant, 0, &takeovers), *disturbed = watch(&plant, 4, &takeovers);
         if (strcmp(undisturbed, disturbed) != 0)
@@ -210,7 +212,7 @@ TEST(a_line_of_successors_tells_what_one_monitor_would)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(a_line_of_successors_tells_what_one_monitor_would),
+        cmocka_unit_test(a_line_of_successors_reports_what_one_monitor_would),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

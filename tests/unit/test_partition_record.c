@@ -60,7 +60,7 @@ static PartitionRecord read_record(size_t partition, const Buffer *packed)
 {
     PartitionRecord record = partition_record_create(partition, "reader");
     assert_int_equal(partition_record_read(&record, (Text){packed->data, packed->size}),
-                     RECORD_WHOLE);
+                     RECORD_INTACT);
     return record;
 }
 
@@ -130,7 +130,7 @@ static void replay(PartitionState *successor, const Config *config, StreamPositi
                                  text_of(rig));
         }
     }
-    partition_state_pass(successor, position);
+    partition_state_skip(successor, position);
     buffer_free(&batch);
 }
 

@@ -7,24 +7,24 @@ enum { MAX_MEMBERS = 7 };
 static const double LEASE = 3, STEP = 0.02;
 
 typedef struct {
-    Peers rosters[MAX_MEMBERS];
+    Peers members[MAX_MEMBERS];
     bool is_silent[MAX_MEMBERS];
     size_t count;
     double now;
     size_t contested; /* partitions that two have claimed at once */
-} Room;
+} Network;
 
-static void join(Room *room, size_t partitions)
+static void join(Network *network, size_t partitions)
 {
-    Peers *peers = &room->rosters[room->count++];
+    Peers *peers = &network->members[network->count++];
     peers_init(peers, &(ClusterConfig){.partitions = partitions, .lease = LEASE}, "m");
     peers->self.generation = 1;
 }
 
-static void leave_room(Room *room)
+static void free_members(Network *network)
 {
-    while (room->count > 0)
-        peers_free(&room->rosters[--room->count]);
+    while (network->count > 0)
+        peers_free(&network->members[--network->count]);
 }
 
 static size_t count_owned(const Peers *peers)
@@ -35,134 +35,134 @@ static size_t count_owned(const Peers *peers)
     return count;
 }
 
-static void claim_and_release(Room *room, Peers *peers)
+static void claim_and_release(Network *network, Peers *peers)
 {
     size_t owned = 0;
     for (size_t k = 0; k < peers->partitions; k++) {
         char *hold = &peers->self.holds[k];
-        for (size_t other = 0; *hold == HOLD_WANTED && other < room->count; other++)
-            room->contested += &room->rosters[other] != peers && !room->is_silent[other] &&
-                               k < room->rosters[other].partitions &&
-                               room->rosters[other].self.holds[k] != HOLD_NONE;
+        for (size_t other = 0; *hold == HOLD_WANTED && other < network->count; other++)
+            network->contested += &network->members[other] != peers && !network->is_silent[other] &&
+                                  k < network->members[other].partitions &&
+                                  network->members[other].self.holds[k] != HOLD_NONE;
         if (*hold != HOLD_NONE)
             *hold = ++owned > peers_quota(peers) ? HOLD_NONE : HOLD_WATCHED;
     }
 }
 
-static void pass(Room *room, double seconds)
+static void run_for(Network *network, double seconds)
 {
     Buffer heartbeat = {0};
     for (long steps = lround(seconds / STEP); steps > 0; steps--) {
-        room->now += STEP;
-        for (size_t k = 0; k < room->count; k++) {
-            peers_write_heartbeat(&room->rosters[k], room->now, &heartbeat);
-            for (size_t other = 0; other < room->count; other++) {
-                if (!room->is_silent[k] && !room->is_silent[other])
-                    peers_receive(&room->rosters[other], (Text){heartbeat.data, heartbeat.size},
-                                  room->now);
+        network->now += STEP;
+        for (size_t k = 0; k < network->count; k++) {
+            peers_write_heartbeat(&network->members[k], network->now, &heartbeat);
+            for (size_t other = 0; other < network->count; other++) {
+                if (!network->is_silent[k] && !network->is_silent[other])
+                    peers_receive(&network->members[other], (Text){heartbeat.data, heartbeat.size},
+                                  network->now);
             }
         }
-        for (size_t k = 0; k < room->count; k++)
-            peers_assign_partitions(&room->rosters[k], room->now);
-        for (size_t k = 0; k < room->count; k++)
-            claim_and_release(room, &room->rosters[k]);
+        for (size_t k = 0; k < network->count; k++)
+            peers_assign_partitions(&network->members[k], network->now);
+        for (size_t k = 0; k < network->count; k++)
+            claim_and_release(network, &network->members[k]);
     }
     buffer_free(&heartbeat);
 }
 
-static void assert_even(const Room *room)
+static void assert_even(const Network *network)
 {
-    size_t partitions = room->rosters[0].partitions, alive = 0, total = 0;
-    for (size_t k = 0; k < room->count; k++)
-        alive += !room->is_silent[k];
-    for (size_t k = 0; k < room->count; k++) {
-        size_t owned = count_owned(&room->rosters[k]);
-        if (room->is_silent[k])
+    size_t partitions = network->members[0].partitions, alive = 0, total = 0;
+    for (size_t k = 0; k < network->count; k++)
+        alive += !network->is_silent[k];
+    for (size_t k = 0; k < network->count; k++) {
+        size_t owned = count_owned(&network->members[k]);
+        if (network->is_silent[k])
             continue;
         assert_true(owned * alive + alive > partitions && owned * alive < partitions + alive);
         total += owned;
     }
     assert_int_equal(total, partitions);
-    assert_int_equal(room->contested, 0);
+    assert_int_equal(network->contested, 0);
 }
 
-TEST(shares_even_out_after_each_arrival_and_death)
+TEST(partitions_even_out_after_each_arrival_and_death)
 {
     static const size_t PARTITIONS[] = {1, 5, 64};
     for (size_t k = 0; k < COUNT(PARTITIONS); k++) {
-        Room room = {0};
-        while (room.count < MAX_MEMBERS) {
-            join(&room, PARTITIONS[k]);
-            pass(&room, LEASE / 2);
-            assert_even(&room);
+        Network network = {0};
+        while (network.count < MAX_MEMBERS) {
+            join(&network, PARTITIONS[k]);
+            run_for(&network, LEASE / 2);
+            assert_even(&network);
         }
         for (size_t dead = 1; dead < MAX_MEMBERS; dead++) {
-            room.is_silent[dead] = true;
-            pass(&room, 1.1 * LEASE);
-            assert_even(&room);
+            network.is_silent[dead] = true;
+            run_for(&network, 1.1 * LEASE);
+            assert_even(&network);
         }
-        leave_room(&room);
+        free_members(&network);
     }
 }
 
 TEST(a_lease_ends_before_anybody_takes_its_member_for_dead)
 {
-    Room room = {0};
-    join(&room, 4);
-    join(&room, 4);
-    pass(&room, 2 * LEASE);
-    const Peers *frozen = &room.rosters[0], *other = &room.rosters[1];
-    uint64_t term = frozen->term;
-    room.is_silent[0] = true;
-    while (room.now <= peers_lease_end(frozen)) {
-        pass(&room, STEP);
+    Network network = {0};
+    join(&network, 4);
+    join(&network, 4);
+    run_for(&network, 2 * LEASE);
+    const Peers *frozen = &network.members[0], *other = &network.members[1];
+    uint64_t lease_epoch = frozen->lease_epoch;
+    network.is_silent[0] = true;
+    while (network.now <= peers_lease_end(frozen)) {
+        run_for(&network, STEP);
         assert_int_equal(other->count, 1);
     }
-    pass(&room, LEASE / 5);
+    run_for(&network, LEASE / 5);
     assert_true(peers_has_given_up(other, frozen->self.id.text, 0));
 
-    room.is_silent[0] = false;
-    pass(&room, STEP);
-    assert_int_equal(frozen->term, term + 1);
+    network.is_silent[0] = false;
+    run_for(&network, STEP);
+    assert_int_equal(frozen->lease_epoch, lease_epoch + 1);
     assert_int_equal(frozen->count, 1);
-    leave_room(&room);
+    free_members(&network);
 }
 
 TEST(an_outage_of_the_servers_is_nobodys_death)
 {
-    Room room = {0};
-    join(&room, 4);
-    join(&room, 4);
-    pass(&room, 2 * LEASE);
-    room.is_silent[0] = room.is_silent[1] = true;
-    pass(&room, 10 * LEASE);
-    room.is_silent[0] = false;
-    pass(&room, 0.9 * LEASE);
-    assert_int_equal(count_owned(&room.rosters[0]), 2);
-    assert_false(peers_has_given_up(&room.rosters[0], "unknown", 0));
-    leave_room(&room);
+    Network network = {0};
+    join(&network, 4);
+    join(&network, 4);
+    run_for(&network, 2 * LEASE);
+    network.is_silent[0] = network.is_silent[1] = true;
+    run_for(&network, 10 * LEASE);
+    network.is_silent[0] = false;
+    run_for(&network, 0.9 * LEASE);
+    assert_int_equal(count_owned(&network.members[0]), 2);
+    assert_false(peers_has_given_up(&network.members[0], "unknown", 0));
+    free_members(&network);
 }
 
-TEST(what_is_no_heartbeat_is_passed_over)
+TEST(malformed_heartbeats_and_unadmitted_peers_are_ignored)
 {
-    Room room = {0};
-    join(&room, 4);
-    join(&room, 2);
-    room.rosters[1].self.generation = 0;
-    peers_receive(&room.rosters[0], text_of("{\"id\": 1}"), 0);
-    peers_receive(&room.rosters[0], text_of("nonsense"), 0);
-    pass(&room, LEASE);
-    assert_int_equal(count_owned(&room.rosters[0]), 4);
-    leave_room(&room);
+    Network network = {0};
+    join(&network, 4);
+    join(&network, 2);
+    network.members[1].self.generation = 0;
+    peers_receive(&network.members[0], text_of("{\"id\": 1}"), 0);
+    peers_receive(&network.members[0], text_of("nonsense"), 0);
+    run_for(&network, LEASE);
+    assert_int_equal(count_owned(&network.members[0]), 4);
+    free_members(&network);
 }
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(shares_even_out_after_each_arrival_and_death),
+        cmocka_unit_test(partitions_even_out_after_each_arrival_and_death),
         cmocka_unit_test(a_lease_ends_before_anybody_takes_its_member_for_dead),
         cmocka_unit_test(an_outage_of_the_servers_is_nobodys_death),
-        cmocka_unit_test(what_is_no_heartbeat_is_passed_over),
+        cmocka_unit_test(malformed_heartbeats_and_unadmitted_peers_are_ignored),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -21,24 +21,24 @@ typedef struct {
 
 /* It lasts until the next is taken. */
 typedef struct {
-    StreamPosition place;
+    StreamPosition position;
     Message message;      /* with the sender's topic; or with none, for a tick */
     uint64_t lost_before; /* the servers no longer had all before this message; or 0 */
 } StoredMessage;
 
 /* `position` is the last message that is not wanted. */
-Consumer *consumer_open(const ConsumerSetup *setup, size_t partition, uint64_t position);
+Consumer *consumer_open(const ConsumerSetup *setup, size_t partition, uint64_t after_seq);
 
 /* Call this, and nothing else, until it is true. Then close it; or once the jobs have stopped.
  */
-bool consumer_wind_down(Consumer *consumer, double now);
+bool consumer_prepare_close(Consumer *consumer, double now);
 void consumer_close(Consumer *consumer);
 
 /* Call it every few hundredths of a second, and when the bell has rung. */
 void consumer_tick(Consumer *consumer, double now);
 
 /* False if none is waiting. */
-bool consumer_take(Consumer *consumer, double now, StoredMessage *arrival);
+bool consumer_take(Consumer *consumer, double now, StoredMessage *stored);
 
 /* Of the last message; its time is NaN at first. */
 StreamPosition consumer_position(const Consumer *consumer);
@@ -48,7 +48,7 @@ StreamPosition consumer_position(const Consumer *consumer);
 void consumer_send_marker(const ConsumerSetup *setup, size_t partition, double now);
 
 /* When the last tick that it has taken was sent; or -INFINITY. */
-double consumer_as_of(const Consumer *consumer);
+double consumer_marker_sent_at(const Consumer *consumer);
 
 /* Null unless the servers have refused it. */
 const char *consumer_trouble(const Consumer *consumer);

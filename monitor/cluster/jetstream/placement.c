@@ -5,11 +5,11 @@
 #include "adapters/os/clock.h"
 #include "adapters/sample/calendar.h"
 
-enum { MAX_TURNS = 32 };
+enum { MAX_ROUNDS = 32 };
 
 /* The servers choose among the stream's copies at random, even those that are dead. So while a copy
  * is quiet it keeps asking, ever less often, and takes whichever answer fits. */
-static const double QUIET_SECONDS = 0.5, SHORT_WAIT = 0.1, LONG_WAIT = 1, STRETCH = 1.2;
+static const double QUIET_SECONDS = 0.5, SHORT_WAIT = 0.1, LONG_WAIT = 1, BACKOFF = 1.2;
 
 /* The servers push on at each heartbeat, however much waits here. They remove a consumer that has
  * had no subscriber for a while, and so those that are not taken. */
@@ -21,13 +21,13 @@ typedef struct {
     natsSubscription *answers;
     double short_wait;
     json_t *answer; /* to any of its requests; null after a silence */
-} Search;
+} ConsumerSearch;
 
 /* It lives in one server's memory, and needs no acknowledgement: the records say what is done. */
-static json_t *describe_consumer(const char *filter, uint64_t position)
+static json_t *describe_consumer(const char *filter, uint64_t after_seq)
 {
     return json_pack("{ss* ss sI ss sb sI sI si sb}", "filter_subject", filter, "deliver_policy",
-                     "by_start_sequence", "opt_start_seq", (json_int_t)position + 1, "ack_policy",
+                     "by_start_sequence", "opt_start_seq", (json_int_t)after_seq + 1, "ack_policy",
                      "none", "flow_control", true, "idle_heartbeat",
                      (json_int_t)HEARTBEAT_SECONDS * NANOSECONDS_PER_SECOND, "inactive_threshold",
                      (json_int_t)ABANDONED_SECONDS * NANOSECONDS_PER_SECOND, "num_replicas", 1,
@@ -35,7 +35,7 @@ static json_t *describe_consumer(const char *filter, uint64_t position)
 }
 
 /* Not by js_AddConsumer, which drops an answer that comes after its wait. */
-static bool send_request(Search *search, const char *reply)
+static bool send_request(ConsumerSearch *search, const char *reply)
 {
     Store *store = search->store;
     ClusterName stream = samples_stream(store->config);
@@ -56,7 +56,7 @@ static bool send_request(Search *search, const char *reply)
     return store_check(store, status);
 }
 
-static bool await_answer(Search *search, double seconds)
+static bool await_answer(ConsumerSearch *search, double seconds)
 {
     json_decref(search->answer);
     search->answer = NULL;
@@ -64,7 +64,7 @@ static bool await_answer(Search *search, double seconds)
     natsStatus status =
         natsSubscription_NextMsg(&message, search->answers, (int64_t)(1000 * seconds));
     if (status == NATS_TIMEOUT) {
-        search->short_wait = fmin(STRETCH * search->short_wait, LONG_WAIT);
+        search->short_wait = fmin(BACKOFF * search->short_wait, LONG_WAIT);
         return true;
     }
     if (!store_check(search->store, status))
@@ -83,18 +83,18 @@ static ClusterName name_of(const char *text)
     return name;
 }
 
-static bool has_quiet_copy(const jsClusterInfo *copies)
+static bool has_quiet_replica(const jsClusterInfo *replicas)
 {
-    for (int k = 0; copies && k < copies->ReplicasLen; k++) {
+    for (int k = 0; replicas && k < replicas->ReplicasLen; k++) {
         /* 0 is for one that this leader has never heard. */
-        int64_t silence = copies->Replicas[k]->Active;
+        int64_t silence = replicas->Replicas[k]->Active;
         if (silence == 0 || (double)silence / NANOSECONDS_PER_SECOND > QUIET_SECONDS)
             return true;
     }
     return false;
 }
 
-bool look_at_samples(Store *store, StreamInfo *info)
+bool fetch_stream_info(Store *store, StreamInfo *info)
 {
     jsStreamInfo *stream = NULL;
     if (!store_check(store, js_GetStreamInfo(&stream, store->jetstream,
@@ -102,7 +102,7 @@ bool look_at_samples(Store *store, StreamInfo *info)
         return false;
     const char *leader = stream->Cluster ? stream->Cluster->Leader : "";
     *info = (StreamInfo){name_of(leader ? leader : ""), stream->State.FirstSeq,
-                         stream->State.LastSeq, has_quiet_copy(stream->Cluster)};
+                         stream->State.LastSeq, has_quiet_replica(stream->Cluster)};
     bool has_leader = leader != NULL;
     jsStreamInfo_Destroy(stream);
     return has_leader || FAIL(store->cause, "the stream of samples has no leader");
@@ -110,8 +110,8 @@ bool look_at_samples(Store *store, StreamInfo *info)
 
 static bool is_at_leader(const json_t *consumer, const StreamInfo *stream)
 {
-    const char *own = json_text_at(json_object_get(consumer, "cluster"), "leader");
-    return !own || strcmp(own, stream->leader.text) == 0;
+    const char *server = json_text_at(json_object_get(consumer, "cluster"), "leader");
+    return !server || strcmp(server, stream->leader.text) == 0;
 }
 
 static Placement placement_of(const json_t *consumer, const StreamInfo *stream)
@@ -124,34 +124,34 @@ static Placement placement_of(const json_t *consumer, const StreamInfo *stream)
     return placement;
 }
 
-static bool find_leaders_consumer(Search *search, const char *reply, Placement *placement)
+static bool find_consumer_at_leader(ConsumerSearch *search, const char *reply, Placement *placement)
 {
-    double deadline = clock_now() + PLACING_SECONDS;
+    double deadline = clock_now() + PLACEMENT_SECONDS;
     StreamInfo stream;
-    for (size_t k = 0; look_at_samples(search->store, &stream); k++) {
+    for (size_t k = 0; fetch_stream_info(search->store, &stream); k++) {
         if (search->answer && is_at_leader(search->answer, &stream)) {
             *placement = placement_of(search->answer, &stream);
             return true;
         }
-        if (k == MAX_TURNS || clock_now() > deadline)
+        if (k == MAX_ROUNDS || clock_now() > deadline)
             return store_check(search->store, NATS_TIMEOUT);
-        bool asks = k == 0 || search->answer || stream.has_quiet_copy;
-        if ((asks && !send_request(search, reply)) ||
-            !await_answer(search, stream.has_quiet_copy ? search->short_wait : LONG_WAIT))
+        bool should_ask = k == 0 || search->answer || stream.has_quiet_replica;
+        if ((should_ask && !send_request(search, reply)) ||
+            !await_answer(search, stream.has_quiet_replica ? search->short_wait : LONG_WAIT))
             return false;
     }
     return false;
 }
 
-bool place_consumer(Store *store, const char *filter, uint64_t position, Placement *placement)
+bool place_consumer(Store *store, const char *filter, uint64_t after_seq, Placement *placement)
 {
-    Search search = {store, .wanted = describe_consumer(filter, position),
-                     .short_wait = SHORT_WAIT};
+    ConsumerSearch search = {store, .wanted = describe_consumer(filter, after_seq),
+                             .short_wait = SHORT_WAIT};
     natsInbox *reply = NULL;
     bool is_placed = store_check(store, natsInbox_Create(&reply)) &&
                      store_check(store, natsConnection_SubscribeSync(&search.answers,
                                                                      store->connection, reply)) &&
-                     find_leaders_consumer(&search, reply, placement);
+                     find_consumer_at_leader(&search, reply, placement);
     nats_end_subscription(store->connection, search.answers);
     natsInbox_Destroy(reply);
     json_decref(search.answer);

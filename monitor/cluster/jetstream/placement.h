@@ -6,17 +6,17 @@
 #include "store.h"
 
 /* A busy server may need this long, and to give up sooner would only make it busier. */
-enum { PLACING_SECONDS = 10 };
+enum { PLACEMENT_SECONDS = 10 };
 
 /* What the servers say of the stream. */
 typedef struct {
-    ClusterName leader;   /* empty if the server is alone */
-    uint64_t first, last; /* of the messages that it keeps */
-    bool has_quiet_copy;
+    ClusterName leader;           /* empty if the server is alone */
+    uint64_t first_seq, last_seq; /* of the messages that it keeps */
+    bool has_quiet_replica;
 } StreamInfo;
 
 /* Unlike a new consumer, this costs the servers little. False also if there is no leader. */
-bool look_at_samples(Store *store, StreamInfo *info);
+bool fetch_stream_info(Store *store, StreamInfo *info);
 
 typedef struct {
     ClusterName name;
@@ -25,6 +25,6 @@ typedef struct {
 } Placement;
 
 /* `position` is the last message that is not wanted. The filter may be null. */
-bool place_consumer(Store *store, const char *filter, uint64_t position, Placement *placement);
+bool place_consumer(Store *store, const char *filter, uint64_t after_seq, Placement *placement);
 
 #endif

@@ -10,7 +10,7 @@
 enum {
     HEARTBEAT_BYTES = 16 << 20,
     ONE_MESSAGE = 1,
-    QUESTION_BYTES = 1 << 14,
+    REQUEST_BYTES = 1 << 14,
     CONFIRMATION_MS = 5000
 };
 
@@ -21,12 +21,12 @@ ClusterName heartbeat_subject(const Config *config)
     return cluster_subject(config, "members");
 }
 
-ClusterName question_subject(const Config *config, const char *id)
+ClusterName request_subject(const Config *config, const char *id)
 {
     return cluster_subject(config, "ask.%s", id);
 }
 
-static natsStatus begin_flow(void *owner, natsConnection *connection)
+static natsStatus begin_data(void *owner, natsConnection *connection)
 {
     Servers *servers = owner;
     Names subjects = {0};
@@ -39,22 +39,22 @@ static natsStatus begin_flow(void *owner, natsConnection *connection)
     if (status == NATS_OK)
         status = nats_inbox_subscribe(servers->echoes, connection, servers->echo_subject.text);
     for (size_t k = 0; status == NATS_OK && k < subjects.count; k++)
-        status = nats_inbox_subscribe(servers->strays, connection, subjects.items[k]);
+        status = nats_inbox_subscribe(servers->unmapped, connection, subjects.items[k]);
     names_free(&subjects);
     return status;
 }
 
-static void end_flow(void *owner)
+static void end_data(void *owner)
 {
     nats_inbox_unsubscribe(((Servers *)owner)->heartbeats);
-    nats_inbox_unsubscribe(((Servers *)owner)->strays);
+    nats_inbox_unsubscribe(((Servers *)owner)->unmapped);
     nats_inbox_unsubscribe(((Servers *)owner)->echoes);
 }
 
 /* While the stream of samples is held up, its server reads nothing behind a tick, not even a ping.
  * To leave it then would cost new consumers, which hold it up further. So both connections send
  * echoes to the flow, and either's show that its server lives. */
-static void send_echo(const Servers *servers, Connection *sender, natsConnection *connection)
+static void send_echo(const Servers *servers, ServerConnection *sender, natsConnection *connection)
 {
     if (clock_now() < sender->echo_due)
         return;
@@ -62,9 +62,9 @@ static void send_echo(const Servers *servers, Connection *sender, natsConnection
     natsConnection_Publish(connection, servers->echo_subject.text, "", 0);
 }
 
-static void turn_flow(void *owner, natsConnection *connection)
+static void turn_data(void *owner, natsConnection *connection)
 {
-    send_echo(owner, &((Servers *)owner)->flow, connection);
+    send_echo(owner, &((Servers *)owner)->data, connection);
 }
 
 static void turn_control(void *owner, natsConnection *connection)
@@ -75,16 +75,17 @@ static void turn_control(void *owner, natsConnection *connection)
 static natsStatus begin_control(void *owner, natsConnection *connection)
 {
     Servers *servers = owner;
-    return nats_inbox_subscribe(servers->questions, connection, servers->question_subject.text);
+    return nats_inbox_subscribe(servers->requests, connection, servers->request_subject.text);
 }
 
 static void end_control(void *owner)
 {
-    nats_inbox_unsubscribe(((Servers *)owner)->questions);
+    nats_inbox_unsubscribe(((Servers *)owner)->requests);
 }
 
-static bool open_connection(Servers *servers, Connection *connection, const Endpoint *endpoint,
-                            const NatsHooks *hooks, LinkLabel label, Problem *problem)
+static bool open_connection(Servers *servers, ServerConnection *connection,
+                            const Endpoint *endpoint, const NatsHooks *hooks, LinkLabel label,
+                            Problem *problem)
 {
     return (connection->link = link_for(endpoint, label, problem)) &&
            (connection->client =
@@ -95,29 +96,28 @@ bool servers_open(Servers *servers, const Config *config, const ServersSetup *se
                   Problem *problem)
 {
     /* A status that waited in a buffer could outlast a freeze, and the lease with it. */
-    static const NatsHooks FLOW = {begin_flow, turn_flow, end_flow, .is_prompt = true,
+    static const NatsHooks DATA = {begin_data, turn_data, end_data, .is_prompt = true,
                                    .is_fed = true},
                            CONTROL = {.begin = begin_control,
                                       .turn = turn_control,
                                       .end = end_control},
                            EVENTS = {.is_prompt = true};
-    *servers =
-        (Servers){config,
-                  .heartbeats = nats_inbox_create(setup->wakeup, HEARTBEAT_BYTES, false),
-                  .strays = nats_inbox_create(setup->wakeup, ONE_MESSAGE, false),
-                  .questions = nats_inbox_create(setup->question_wakeup, QUESTION_BYTES, false),
-                  .echoes = nats_inbox_create(setup->wakeup, ONE_MESSAGE, false),
-                  .question_subject = question_subject(config, setup->id),
-                  .echo_subject = cluster_subject(config, "echo.%s", setup->id)};
+    *servers = (Servers){config,
+                         .heartbeats = nats_inbox_create(setup->wakeup, HEARTBEAT_BYTES, false),
+                         .unmapped = nats_inbox_create(setup->wakeup, ONE_MESSAGE, false),
+                         .requests = nats_inbox_create(setup->request_wakeup, REQUEST_BYTES, false),
+                         .echoes = nats_inbox_create(setup->wakeup, ONE_MESSAGE, false),
+                         .request_subject = request_subject(config, setup->id),
+                         .echo_subject = cluster_subject(config, "echo.%s", setup->id)};
     const Endpoint *own = &config->streams[SKORO_SYSTEM].endpoint;
-    if (!open_connection(servers, &servers->flow, own, &FLOW,
+    if (!open_connection(servers, &servers->data, own, &DATA,
                          (LinkLabel){"samples", setup->is_quiet}, problem) ||
         !open_connection(servers, &servers->control, own, &CONTROL,
                          (LinkLabel){"the cluster", setup->is_quiet}, problem))
         return false;
     for (SkoroSide side = 0; side < 2; side++) {
         if (config->streams[side].endpoint.transport)
-            links_add(links, STREAM_NAMES[side], own->address, servers->flow.link);
+            links_add(links, STREAM_NAMES[side], own->address, servers->data.link);
     }
     links_add(links, "cluster", own->address, servers->control.link);
     if (!setup->events->transport || endpoint_equals(setup->events, own))
@@ -133,10 +133,10 @@ void servers_stop(Servers *servers)
 {
     nats_client_stop(servers->events.client);
     nats_client_stop(servers->control.client);
-    nats_client_stop(servers->flow.client);
+    nats_client_stop(servers->data.client);
 }
 
-static void close_connection(Connection *connection)
+static void close_connection(ServerConnection *connection)
 {
     nats_client_close(connection->client);
     link_destroy(connection->link);
@@ -146,71 +146,71 @@ void servers_close(Servers *servers)
 {
     close_connection(&servers->events);
     close_connection(&servers->control);
-    close_connection(&servers->flow);
+    close_connection(&servers->data);
     nats_inbox_destroy(servers->heartbeats);
-    nats_inbox_destroy(servers->strays);
-    nats_inbox_destroy(servers->questions);
+    nats_inbox_destroy(servers->unmapped);
+    nats_inbox_destroy(servers->requests);
     nats_inbox_destroy(servers->echoes);
 }
 
 typedef struct {
     Buffer topic, payload;
-} Draft;
+} EncodedEvent;
 
-static Message draft_event(const Servers *servers, json_t *event, Draft *draft)
+static Message encode_event(const Servers *servers, json_t *event, EncodedEvent *encoded)
 {
     const PublishConfig *publish = &servers->config->publish;
-    event_topic(event, publish->prefix, TOPICS_NATS, &draft->topic);
-    return (Message){text_of(draft->topic.data),
-                     .payload = event_payload(event, publish->as_json, &draft->payload)};
+    event_topic(event, publish->prefix, TOPICS_NATS, &encoded->topic);
+    return (Message){text_of(encoded->topic.data),
+                     .payload = event_payload(event, publish->as_json, &encoded->payload)};
 }
 
-static void draft_free(Draft *draft)
+static void encoded_event_free(EncodedEvent *encoded)
 {
-    buffer_free(&draft->topic);
-    buffer_free(&draft->payload);
+    buffer_free(&encoded->topic);
+    buffer_free(&encoded->payload);
 }
 
-void servers_send_status(Servers *servers, json_t *status, double until)
+void servers_send_status(Servers *servers, json_t *status, double deadline)
 {
-    Draft draft = {0};
-    Message message = draft_event(servers, status, &draft);
-    if (clock_now() <= until)
-        nats_client_publish(servers->events.client ? servers->events.client : servers->flow.client,
+    EncodedEvent encoded = {0};
+    Message message = encode_event(servers, status, &encoded);
+    if (clock_now() <= deadline)
+        nats_client_publish(servers->events.client ? servers->events.client : servers->data.client,
                             message.topic.data, message.payload);
-    draft_free(&draft);
+    encoded_event_free(&encoded);
 }
 
 /* A stream that stores the events drops a copy by its id. */
 static bool send_events(const Servers *servers, natsConnection *connection, const json_t *events,
-                        uint64_t first, Problem *cause)
+                        uint64_t first_number, Problem *cause)
 {
-    Draft draft = {0};
+    EncodedEvent encoded = {0};
     natsStatus status = NATS_OK;
     for (size_t k = 0; status == NATS_OK && k < json_array_size(events); k++) {
         json_t *event = json_array_get(events, k);
-        Message message = draft_event(servers, event, &draft);
+        Message message = encode_event(servers, event, &encoded);
         char *id = string_print("%s.%.0f.%" PRIu64, servers->config->cluster.name,
-                                json_number_at(event, "partition"), first + k);
+                                json_number_at(event, "partition"), first_number + k);
         status = nats_publish(connection, &message, id, NULL);
         free(id);
     }
-    draft_free(&draft);
+    encoded_event_free(&encoded);
     return status == NATS_OK || FAIL(cause, "%s", nats_cause(status).text);
 }
 
 bool servers_send_events(Servers *servers, natsConnection *control, const json_t *events,
-                         uint64_t first, double until, Problem *cause)
+                         uint64_t first_number, double deadline, Problem *cause)
 {
-    if (clock_now() > until)
+    if (clock_now() > deadline)
         return false;
     if (!servers->events.client)
-        return send_events(servers, control, events, first, cause);
+        return send_events(servers, control, events, first_number, cause);
     natsConnection *connection = nats_client_borrow(servers->events.client);
     if (!connection)
         return FAIL(cause, "the link for events is not up");
     bool is_sent = !nats_is_denied(connection, cause) &&
-                   send_events(servers, connection, events, first, cause) &&
+                   send_events(servers, connection, events, first_number, cause) &&
                    (natsConnection_FlushTimeout(connection, CONFIRMATION_MS) == NATS_OK ||
                     FAIL(cause, "the server for events does not answer")) &&
                    !nats_is_denied(connection, cause);

@@ -10,24 +10,26 @@ typedef struct {
     Link *link;
     NatsClient *client;
     double echo_due; /* its dialer's */
-} Connection;
+} ServerConnection;
 
 typedef struct {
     const Config *config;
-    Connection flow;    /* samples, and all that is worth nothing later: ticks, beats, statuses */
-    Connection control; /* records, alarms and questions, which never queue behind samples */
-    Connection events; /* null unless alarms and statuses go to other servers, or as another user */
+    ServerConnection
+        data; /* samples, and all that is worth nothing later: ticks, beats, statuses */
+    ServerConnection control; /* records, alarms and questions, which never queue behind samples */
+    ServerConnection
+        events; /* null unless alarms and statuses go to other servers, or as another user */
     NatsInbox *heartbeats;
-    NatsInbox *strays;    /* samples and probes that the servers should have mapped */
-    NatsInbox *questions; /* from other members' dashboards */
-    NatsInbox *echoes;    /* never read: that they come is enough */
-    ClusterName question_subject, echo_subject;
+    NatsInbox *unmapped; /* samples and probes that the servers should have mapped */
+    NatsInbox *requests; /* from other members' dashboards */
+    NatsInbox *echoes;   /* never read: that they come is enough */
+    ClusterName request_subject, echo_subject;
 } Servers;
 
 typedef struct {
     const Endpoint *events; /* it may have no transport */
     const char *id;
-    int wakeup, question_wakeup;
+    int wakeup, request_wakeup;
     bool is_quiet;
 } ServersSetup;
 
@@ -40,14 +42,14 @@ void servers_stop(Servers *servers);
 void servers_close(Servers *servers);
 
 ClusterName heartbeat_subject(const Config *config);
-ClusterName question_subject(const Config *config, const char *id);
+ClusterName request_subject(const Config *config, const char *id);
 
 /* Unless the moment `until` has passed. */
-void servers_send_status(Servers *servers, json_t *status, double until);
+void servers_send_status(Servers *servers, json_t *status, double deadline);
 
 /* From a job. It sends a list of alarm and run events, of which the first has this number in
  * its partition; unless the moment `until` has passed. The servers may yet lose them. */
 bool servers_send_events(Servers *servers, natsConnection *control, const json_t *events,
-                         uint64_t first, double until, Problem *cause);
+                         uint64_t first_number, double deadline, Problem *cause);
 
 #endif

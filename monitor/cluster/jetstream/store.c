@@ -74,11 +74,11 @@ static ClusterName subject_of(const Store *store, const char *key)
 }
 
 static natsStatus put(Store *store, const char *key, Text value, jsPubOptions *options,
-                      jsPubAck **receipt)
+                      jsPubAck **ack)
 {
     store->error = 0;
-    natsStatus status = js_Publish(receipt, store->jetstream, subject_of(store, key).text,
-                                   value.data, (int)value.size, options, &store->error);
+    natsStatus status = js_Publish(ack, store->jetstream, subject_of(store, key).text, value.data,
+                                   (int)value.size, options, &store->error);
     store->is_ready |= status == NATS_OK || (status != NATS_NO_RESPONDERS && store->error != 0);
     return status;
 }
@@ -129,7 +129,7 @@ static bool is_conflict(int error)
 }
 
 /* The write that came first may have been an earlier try of this one. */
-static StoreResult find_winner(Store *store, const char *key, Text value, uint64_t *revision)
+static StoreResult resolve_conflict(Store *store, const char *key, Text value, uint64_t *revision)
 {
     Buffer last = {0};
     uint64_t latest = 0;
@@ -139,7 +139,7 @@ static StoreResult find_winner(Store *store, const char *key, Text value, uint64
         result = STORE_FAILED;
     } else if (result == STORE_DONE &&
                (last.size != value.size || memcmp(last.data, value.data, value.size) != 0)) {
-        result = STORE_OVERTAKEN;
+        result = STORE_CONFLICT;
     } else if (result != STORE_FAILED) {
         *revision = latest;
     }
@@ -147,7 +147,7 @@ static StoreResult find_winner(Store *store, const char *key, Text value, uint64
     return result;
 }
 
-StoreResult store_swap(Store *store, const char *key, Text value, uint64_t *revision)
+StoreResult store_compare_and_swap(Store *store, const char *key, Text value, uint64_t *revision)
 {
     jsPubOptions options;
     jsPubOptions_Init(&options);
@@ -157,16 +157,16 @@ StoreResult store_swap(Store *store, const char *key, Text value, uint64_t *revi
      * a second message with the same id only afterwards. */
     char *id = string_print("%s.%" PRIu64, key, *revision);
     options.MsgId = id;
-    jsPubAck *receipt = NULL;
-    natsStatus status = put(store, key, value, &options, &receipt);
+    jsPubAck *ack = NULL;
+    natsStatus status = put(store, key, value, &options, &ack);
     free(id);
-    bool is_done = status == NATS_OK && !receipt->Duplicate;
+    bool is_done = status == NATS_OK && !ack->Duplicate;
     if (is_done)
-        *revision = receipt->Sequence;
-    jsPubAck_Destroy(receipt);
+        *revision = ack->Sequence;
+    jsPubAck_Destroy(ack);
     if (is_done)
         return STORE_DONE;
     return is_conflict((int)store->error) || store_check(store, status)
-               ? find_winner(store, key, value, revision)
+               ? resolve_conflict(store, key, value, revision)
                : STORE_FAILED;
 }

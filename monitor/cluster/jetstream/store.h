@@ -19,9 +19,9 @@ typedef struct {
 
 typedef enum {
     STORE_DONE,
-    STORE_ABSENT,    /* the key has no value */
-    STORE_OVERTAKEN, /* another has written it */
-    STORE_FAILED,    /* with a cause; a write may yet be done */
+    STORE_ABSENT,   /* the key has no value */
+    STORE_CONFLICT, /* another has written it */
+    STORE_FAILED,   /* with a cause; a write may yet be done */
 } StoreResult;
 
 /* Each call then waits for `seconds` at the most. Close it whatever the result. */
@@ -42,6 +42,6 @@ bool store_put(Store *store, const char *key, Text value);
 
 /* Only if the key is still at the revision, which it then updates. Repeat one that has failed with
  * the same value, until it is known whether it was done. */
-StoreResult store_swap(Store *store, const char *key, Text value, uint64_t *revision);
+StoreResult store_compare_and_swap(Store *store, const char *key, Text value, uint64_t *revision);
 
 #endif

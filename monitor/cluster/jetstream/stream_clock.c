@@ -1,11 +1,11 @@
 #include "stream_clock.h"
 
-static const double LONGEST_PAUSE = 1, MARKERS_IN_PAUSE = 5, MIN_TICK = 0.02, LONGEST_STAND = 10;
+static const double MAX_PAUSE = 1, MARKERS_IN_PAUSE = 5, MIN_MARKER_INTERVAL = 0.02, MAX_STOP = 10;
 
 double stream_clock_marker_interval(const Config *config)
 {
     double stale_after = fmin(config->streams[0].stale_after, config->streams[1].stale_after);
-    return fmax(MIN_TICK, fmin(LONGEST_PAUSE, stale_after / 2) / MARKERS_IN_PAUSE);
+    return fmax(MIN_MARKER_INTERVAL, fmin(MAX_PAUSE, stale_after / 2) / MARKERS_IN_PAUSE);
 }
 
 StreamClock stream_clock_of(const Config *config)
@@ -28,8 +28,8 @@ bool stream_clock_advance(StreamClock *clock, double time)
         clock->now = time;
     if (step > clock->min_outage) {
         stream_clock_note_outage(clock);
-        clock->stands_until = time + fmin(step, LONGEST_STAND);
-    } else if (!stream_clock_stands(clock)) {
+        clock->stopped_until = time + fmin(step, MAX_STOP);
+    } else if (!stream_clock_is_stopped(clock)) {
         clock->now += step;
     }
     return step > clock->min_outage;

@@ -13,10 +13,10 @@ typedef struct {
 } StreamPosition;
 
 typedef struct {
-    double min_outage;   /* a longer pause between two messages is one */
-    double time, now;    /* of the last message, by the server and by this clock; NaN at first */
-    double outage_at;    /* by this clock; or NaN */
-    double stands_until; /* by the server's */
+    double min_outage;    /* a longer pause between two messages is one */
+    double time, now;     /* of the last message, by the server and by this clock; NaN at first */
+    double outage_at;     /* by this clock; or NaN */
+    double stopped_until; /* by the server's */
 } StreamClock;
 
 StreamClock stream_clock_of(const Config *config);
@@ -30,9 +30,9 @@ bool stream_clock_advance(StreamClock *clock, double time);
 /* Counts one, whatever the times say. */
 void stream_clock_note_outage(StreamClock *clock);
 
-static inline bool stream_clock_stands(const StreamClock *clock)
+static inline bool stream_clock_is_stopped(const StreamClock *clock)
 {
-    return clock->time <= clock->stands_until;
+    return clock->time <= clock->stopped_until;
 }
 
 #endif

@@ -7,7 +7,7 @@
 #include "adapters/event.h"
 #include "adapters/yaml_tree.h"
 
-static const char CHECKSUM[] = "checksum of reference.file";
+static const char CHECKSUM_KEY[] = "checksum of reference.file";
 
 static void drop_keys(json_t *object, const char *const *keys)
 {
@@ -20,22 +20,22 @@ static void drop_keys(json_t *object, const char *const *keys)
 /* It stays a valid config, with the same stand-in for every member's servers. */
 static json_t *shared_part(const Config *config)
 {
-    json_t *terms = config_json(config);
-    drop_keys(terms, KEYS("publish", "status_interval", "http", "http_token_file", "journal",
-                          "evidence", "evidence_limit"));
-    drop_keys(json_object_get(terms, "cluster"), KEYS("replicas", "mapped"));
+    json_t *shared_config = config_json(config);
+    drop_keys(shared_config, KEYS("publish", "status_interval", "http", "http_token_file",
+                                  "journal", "evidence", "evidence_limit"));
+    drop_keys(json_object_get(shared_config, "cluster"), KEYS("replicas", "mapped"));
     for (SkoroSide side = 0; side < 2; side++) {
-        json_t *stream = json_object_get(terms, STREAM_NAMES[side]);
+        json_t *stream = json_object_get(shared_config, STREAM_NAMES[side]);
         const char *file = config->streams[side].file, *slash = file ? strrchr(file, '/') : NULL;
         drop_keys(stream,
                   KEYS("username", "password_file", "token_file", "credentials_file", "tls"));
         json_put_text(stream, "nats", file ? NULL : "servers:4222");
         json_put_text(stream, "file", slash ? slash + 1 : file);
     }
-    return terms;
+    return shared_config;
 }
 
-static bool add_checksum(json_t *terms, const char *path, Problem *problem)
+static bool add_checksum(json_t *shared_config, const char *path, Problem *problem)
 {
     FILE *file = fopen(path, "rb");
     if (!file)
@@ -47,24 +47,24 @@ static bool add_checksum(json_t *terms, const char *path, Problem *problem)
         sum = crc32_z(sum, block, size);
     }
     fclose(file);
-    json_object_set_new(terms, CHECKSUM, json_sprintf("%08lx", sum));
+    json_object_set_new(shared_config, CHECKSUM_KEY, json_sprintf("%08lx", sum));
     return true;
 }
 
-json_t *terms_of(const Config *config, Problem *problem)
+json_t *shared_config_of(const Config *config, Problem *problem)
 {
-    json_t *terms = shared_part(config);
-    const char *golden = config->streams[SKORO_REFERENCE].file;
-    if (!golden || add_checksum(terms, golden, problem))
-        return terms;
-    json_decref(terms);
+    json_t *shared_config = shared_part(config);
+    const char *recording = config->streams[SKORO_REFERENCE].file;
+    if (!recording || add_checksum(shared_config, recording, problem))
+        return shared_config;
+    json_decref(shared_config);
     return NULL;
 }
 
-json_t *terms_renew(json_t *terms, Problem *problem)
+json_t *with_current_defaults(json_t *shared_config, Problem *problem)
 {
-    json_t *bare = json_copy(terms), *renewed = NULL;
-    json_object_del(bare, CHECKSUM);
+    json_t *bare = json_copy(shared_config), *renewed = NULL;
+    json_object_del(bare, CHECKSUM_KEY);
     Buffer text = {0};
     if (bare)
         yaml_write(bare, &text);
@@ -72,7 +72,7 @@ json_t *terms_renew(json_t *terms, Problem *problem)
     config_init(&config);
     if (config_parse(&config, "charter", text_of(buffer_text(&text)), CONFIG_LIVE, problem)) {
         renewed = shared_part(&config);
-        json_put_text(renewed, CHECKSUM, json_text_at(terms, CHECKSUM));
+        json_put_text(renewed, CHECKSUM_KEY, json_text_at(shared_config, CHECKSUM_KEY));
     }
     config_free(&config);
     buffer_free(&text);
@@ -105,52 +105,52 @@ static const char *first_differing_key(json_t *a, const json_t *b)
 }
 
 /* Goes one level into two values that differ. False if they are not of one shape. */
-static bool descend(json_t **own, json_t **theirs, Buffer *path)
+static bool descend(json_t **own, json_t **stored, Buffer *path)
 {
-    if (json_is_object(*own) && json_is_object(*theirs)) {
-        const char *key = first_differing_key(*own, *theirs);
-        key = key ? key : first_differing_key(*theirs, *own);
+    if (json_is_object(*own) && json_is_object(*stored)) {
+        const char *key = first_differing_key(*own, *stored);
+        key = key ? key : first_differing_key(*stored, *own);
         buffer_print(path, "%s%s", path->size > 0 ? "." : "", key);
         *own = json_object_get(*own, key);
-        *theirs = json_object_get(*theirs, key);
+        *stored = json_object_get(*stored, key);
         return true;
     }
-    if (!json_is_array(*own) || !json_is_array(*theirs))
+    if (!json_is_array(*own) || !json_is_array(*stored))
         return false;
-    size_t place = 0;
-    while (json_equal(json_array_get(*own, place), json_array_get(*theirs, place)))
-        place++;
-    buffer_print(path, "[%zu]", place);
-    *own = json_array_get(*own, place);
-    *theirs = json_array_get(*theirs, place);
+    size_t index = 0;
+    while (json_equal(json_array_get(*own, index), json_array_get(*stored, index)))
+        index++;
+    buffer_print(path, "[%zu]", index);
+    *own = json_array_get(*own, index);
+    *stored = json_array_get(*stored, index);
     return true;
 }
 
-bool terms_agree(json_t *own, json_t *clusters, Problem *difference)
+bool configs_agree(json_t *own, json_t *stored, Problem *difference)
 {
-    if (json_equal(own, clusters))
+    if (json_equal(own, stored))
         return true;
     Buffer path = {0};
-    while (descend(&own, &clusters, &path))
+    while (descend(&own, &stored, &path))
         continue;
     problem_set(difference, "`%s` is %s here, and %s in the cluster", buffer_text(&path),
-                excerpt_of(own).text, excerpt_of(clusters).text);
+                excerpt_of(own).text, excerpt_of(stored).text);
     buffer_free(&path);
     return false;
 }
 
-size_t terms_partitions(const json_t *terms)
+size_t partitions_in(const json_t *shared_config)
 {
     return (size_t)json_integer_value(
-        json_object_get(json_object_get(terms, "cluster"), "partitions"));
+        json_object_get(json_object_get(shared_config, "cluster"), "partitions"));
 }
 
-enum { USUAL_REPLICAS = 3 };
+enum { DEFAULT_REPLICAS = 3 };
 
 /* For so long, a second swap from one revision is known for a copy. */
-static const double SWAP_MEMORY = 10;
+static const double STATE_DUPLICATE_WINDOW = 10;
 
-static const char KEY[] = "charter";
+static const char SPEC_KEY[] = "charter";
 
 static int64_t nanoseconds(double seconds)
 {
@@ -205,17 +205,17 @@ static bool update_stream(Store *store, const jsStreamConfig *found, jsStreamCon
     return is_updated;
 }
 
-static bool add_stream(Store *store, jsStreamConfig *wanted, JoinRequest *join_request)
+static bool add_stream(Store *store, jsStreamConfig *wanted, JoinRequest *request)
 {
     for (;; wanted->Replicas--) {
         store->error = 0;
         if (store_check(store, js_AddStream(NULL, store->jetstream, wanted, NULL, &store->error)))
             return true;
-        join_request->lacks_servers =
+        request->lacks_servers =
             store->error == JSInsufficientResourcesErr || store->error == JSClusterNoPeersErr;
         if (store->config->cluster.replicas != SIZE_MAX || wanted->Replicas == 1 ||
             !(store->error == JSStreamReplicasNotSupportedErr ||
-              (join_request->lacks_servers && join_request->takes_fewer_replicas)))
+              (request->lacks_servers && request->accepts_fewer_replicas)))
             return false;
     }
 }
@@ -240,21 +240,20 @@ static void rule_out_own_overlap(Store *store, const char *name)
     jsStreamInfo_Destroy(own);
 }
 
-static bool provide_stream(Store *store, jsStreamConfig *wanted, JoinRequest *join_request)
+static bool ensure_stream(Store *store, jsStreamConfig *wanted, JoinRequest *request)
 {
-    wanted->Replicas = (int64_t)join_request->replicas;
+    wanted->Replicas = (int64_t)request->replicas;
     jsStreamInfo *found = find_stream(store, wanted->Name);
-    bool is_there =
-        found ? update_stream(store, found->Config, wanted)
-              : store->error == JSStreamNotFoundErr && add_stream(store, wanted, join_request);
+    bool exists = found ? update_stream(store, found->Config, wanted)
+                        : store->error == JSStreamNotFoundErr && add_stream(store, wanted, request);
     if (!found && store->error == JSStreamSubjectOverlapErr)
         rule_out_own_overlap(store, wanted->Name);
     jsStreamInfo_Destroy(found);
-    join_request->replicas = (size_t)wanted->Replicas;
-    return is_there;
+    request->replicas = (size_t)wanted->Replicas;
+    return exists;
 }
 
-static bool provide_state(Store *store, JoinRequest *join_request)
+static bool ensure_state_stream(Store *store, JoinRequest *request)
 {
     ClusterName name = state_stream(store->config),
                 subject = cluster_subject(store->config, "state.>");
@@ -264,16 +263,16 @@ static bool provide_state(Store *store, JoinRequest *join_request)
     wanted.Subjects = (const char *[]){subject.text};
     wanted.SubjectsLen = 1;
     wanted.MaxMsgsPerSubject = 1;
-    wanted.Duplicates = nanoseconds(SWAP_MEMORY);
+    wanted.Duplicates = nanoseconds(STATE_DUPLICATE_WINDOW);
     size_t replicas = store->config->cluster.replicas;
-    join_request->replicas = replicas == SIZE_MAX ? USUAL_REPLICAS : replicas;
-    return provide_stream(store, &wanted, join_request);
+    request->replicas = replicas == SIZE_MAX ? DEFAULT_REPLICAS : replicas;
+    return ensure_stream(store, &wanted, request);
 }
 
-static bool provide_samples(Store *store, JoinRequest *join_request)
+static bool ensure_samples_stream(Store *store, JoinRequest *request)
 {
     /* The servers hold in memory the id of each message for which they drop copies. */
-    static const double COPY_MEMORY = 30;
+    static const double SAMPLES_DUPLICATE_WINDOW = 30;
     ClusterName name = samples_stream(store->config);
     Names subjects = {0};
     add_sample_subjects(store->config, &subjects);
@@ -284,14 +283,14 @@ static bool provide_samples(Store *store, JoinRequest *join_request)
     wanted.Subjects = (const char **)subjects.items;
     wanted.SubjectsLen = (int)subjects.count;
     wanted.MaxAge = nanoseconds(store->config->cluster.keep);
-    wanted.Duplicates = nanoseconds(fmin(COPY_MEMORY, store->config->cluster.keep));
-    bool is_there = provide_stream(store, &wanted, join_request);
+    wanted.Duplicates = nanoseconds(fmin(SAMPLES_DUPLICATE_WINDOW, store->config->cluster.keep));
+    bool exists = ensure_stream(store, &wanted, request);
     names_free(&subjects);
-    return is_there;
+    return exists;
 }
 
-static JoinResult write_charter(Store *store, JoinRequest *join_request, uint64_t generation,
-                                uint64_t revision)
+static JoinResult write_spec(Store *store, JoinRequest *request, uint64_t generation,
+                             uint64_t revision)
 {
     jsStreamInfo *samples = find_stream(store, samples_stream(store->config).text);
     if (!samples && store->error != JSStreamNotFoundErr)
@@ -299,71 +298,73 @@ static JoinResult write_charter(Store *store, JoinRequest *join_request, uint64_
     ClusterSpec spec = {generation, samples ? samples->State.LastSeq : 0};
     jsStreamInfo_Destroy(samples);
     json_t *json = json_pack("{sI sI sO}", "generation", (json_int_t)generation, "start",
-                             (json_int_t)spec.start, "terms", join_request->terms);
+                             (json_int_t)spec.start, "terms", request->shared_config);
     Buffer text = {0};
     json_write(json, &text);
     problem_set(store->cause, "another monitor is writing the charter");
-    bool is_done = store_swap(store, KEY, (Text){text.data, text.size}, &revision) == STORE_DONE;
+    bool is_done = store_compare_and_swap(store, SPEC_KEY, (Text){text.data, text.size},
+                                          &revision) == STORE_DONE;
     buffer_free(&text);
     json_decref(json);
     if (is_done)
-        join_request->spec = spec;
+        request->spec = spec;
     return is_done ? JOIN_ADMITTED : JOIN_RETRY;
 }
 
-static bool may_replace(const JoinRequest *join_request, const json_t *terms, Problem *cause)
+static bool may_replace(const JoinRequest *request, const json_t *shared_config, Problem *cause)
 {
-    if (!join_request->wants_to_replace)
+    if (!request->wants_to_replace)
         return FAIL(cause,
                     "%s; use the cluster's config, or stop its monitors and start one with "
                     "--replace-checks",
                     cause->text);
-    if (!join_request->is_alone)
+    if (!request->is_alone)
         return FAIL(cause, "%s; stop its other monitors before you replace its checks",
                     cause->text);
     /* Nobody would clear the alarms of a partition that is gone. */
-    return terms_partitions(join_request->terms) >= terms_partitions(terms) ||
+    return partitions_in(request->shared_config) >= partitions_in(shared_config) ||
            FAIL(cause,
                 "it has %zu partitions, and cannot have fewer; keep them, or give a new "
                 "`cluster.name`",
-                terms_partitions(terms));
+                partitions_in(shared_config));
 }
 
-static JoinResult judge(Store *store, JoinRequest *join_request, json_t *found, uint64_t revision)
+static JoinResult admit_or_replace(Store *store, JoinRequest *request, json_t *found,
+                                   uint64_t revision)
 {
     ClusterSpec spec = {(uint64_t)json_integer_value(json_object_get(found, "generation")),
                         (uint64_t)json_integer_value(json_object_get(found, "start"))};
-    json_t *theirs = terms_renew(json_object_get(found, "terms"), store->cause),
-           *own = terms_renew(join_request->terms, store->cause);
-    if (!theirs)
+    json_t *stored = with_current_defaults(json_object_get(found, "terms"), store->cause),
+           *own = with_current_defaults(request->shared_config, store->cause);
+    if (!stored)
         problem_set(store->cause, "a later version of skoro seems to have made it (%s)",
                     store->cause->text);
-    JoinResult join_result = JOIN_REFUSED;
-    if (theirs && own && terms_agree(own, theirs, store->cause)) {
-        join_request->spec = spec;
-        join_result = JOIN_ADMITTED;
-    } else if (may_replace(join_request, json_object_get(found, "terms"), store->cause)) {
-        join_result = write_charter(store, join_request, spec.generation + 1, revision);
+    JoinResult result = JOIN_REFUSED;
+    if (stored && own && configs_agree(own, stored, store->cause)) {
+        request->spec = spec;
+        result = JOIN_ADMITTED;
+    } else if (may_replace(request, json_object_get(found, "terms"), store->cause)) {
+        result = write_spec(store, request, spec.generation + 1, revision);
     }
     json_decref(own);
-    json_decref(theirs);
-    return join_result;
+    json_decref(stored);
+    return result;
 }
 
-static JoinResult consult_charter(Store *store, JoinRequest *join_request)
+static JoinResult consult_spec(Store *store, JoinRequest *request)
 {
     Buffer text = {0};
-    uint64_t revision = 0, known = join_request->spec.generation;
-    StoreResult result = store_get(store, KEY, &text, &revision);
+    uint64_t revision = 0, known = request->spec.generation;
+    StoreResult read_result = store_get(store, SPEC_KEY, &text, &revision);
     json_t *found = json_loads(buffer_text(&text), 0, NULL);
-    JoinResult join_result = JOIN_RETRY;
-    if (result == STORE_ABSENT)
-        join_result = write_charter(store, join_request, known > 0 ? known : 1, 0);
-    else if (result == STORE_DONE)
-        join_result = judge(store, join_request, found, revision);
+    JoinResult result = JOIN_RETRY;
+    if (read_result == STORE_ABSENT)
+        result = write_spec(store, request, known > 0 ? known : 1, 0);
+    else if (read_result == STORE_DONE)
+        result = admit_or_replace(store, request, found, revision);
     json_decref(found);
     buffer_free(&text);
-    return join_result;
+    return result;
 }
 
 /* Waiting does not mend these. */
@@ -380,12 +381,12 @@ static JoinResult explain_failure(const Store *store)
     return JOIN_REFUSED;
 }
 
-JoinResult cluster_spec_join(Store *store, JoinRequest *join_request)
+JoinResult cluster_spec_join(Store *store, JoinRequest *request)
 {
-    if (!provide_state(store, join_request))
+    if (!ensure_state_stream(store, request))
         return explain_failure(store);
-    JoinResult join_result = consult_charter(store, join_request);
-    if (join_result != JOIN_ADMITTED || provide_samples(store, join_request))
-        return join_result;
+    JoinResult result = consult_spec(store, request);
+    if (result != JOIN_ADMITTED || ensure_samples_stream(store, request))
+        return result;
     return explain_failure(store);
 }

@@ -3,27 +3,28 @@
 #include "adapters/base/memory.h"
 
 /* Seconds: for an answer, before a second application, and for more servers to come up. */
-static const double TIMEOUT = 2, FIRST_RETRY = 0.25, RETRY = 2, SERVERS_GATHER = 5;
+static const double TIMEOUT_SECONDS = 2, FIRST_RETRY_SECONDS = 0.25, RETRY_SECONDS = 2,
+                    SERVERS_WAIT_SECONDS = 5;
 
-void membership_init(Membership *membership, const Config *config, json_t *terms,
+void membership_init(Membership *membership, const Config *config, json_t *shared_config,
                      bool wants_to_replace)
 {
-    *membership = (Membership){.join_request = {terms, .wants_to_replace = wants_to_replace},
-                               .is_wanted = true,
-                               .applying_since = NAN};
+    *membership = (Membership){.request = {shared_config, .wants_to_replace = wants_to_replace},
+                               .needs_join = true,
+                               .lacks_servers_since = NAN};
     peers_init(&membership->peers, &config->cluster, config->publish.name);
-    membership->told = string_copy(membership->peers.self.holds);
+    membership->sent_holds = string_copy(membership->peers.self.holds);
 }
 
 void membership_free(Membership *membership)
 {
     peers_free(&membership->peers);
-    json_decref(membership->join_request.terms);
+    json_decref(membership->request.shared_config);
     buffer_free(&membership->heartbeat);
-    free(membership->told);
+    free(membership->sent_holds);
 }
 
-void membership_listen(Membership *membership, double now)
+void membership_receive_heartbeats(Membership *membership, double now)
 {
     for (natsMsg *heartbeat = NULL; nats_inbox_take(membership->servers->heartbeats, &heartbeat);) {
         if (heartbeat)
@@ -32,91 +33,92 @@ void membership_listen(Membership *membership, double now)
     }
 }
 
-static void apply(void *context)
+static void run_join(void *context)
 {
     Membership *membership = context;
     const Servers *servers = membership->servers;
     Store store;
-    membership->join_result =
-        store_open(&store, servers->config, servers->control.client, TIMEOUT, &membership->cause)
-            ? cluster_spec_join(&store, &membership->join_request)
-            : JOIN_RETRY;
+    membership->join_result = store_open(&store, servers->config, servers->control.client,
+                                         TIMEOUT_SECONDS, &membership->cause)
+                                  ? cluster_spec_join(&store, &membership->request)
+                                  : JOIN_RETRY;
     store_close(&store);
 }
 
-static void take_answer(Membership *membership, double now)
+static void collect_join(Membership *membership, double now)
 {
-    JoinRequest *join_request = &membership->join_request;
+    JoinRequest *request = &membership->request;
     bool is_member = membership->spec.generation > 0;
-    membership->is_awaited = false;
-    membership->is_wanted = membership->join_result == JOIN_RETRY;
-    membership->not_before = now + (is_member ? RETRY : FIRST_RETRY);
-    membership->trouble = membership->is_wanted ? membership->cause : (Problem){""};
-    membership->applying_since =
-        join_request->lacks_servers ? fmin(membership->applying_since, now) : NAN;
+    membership->has_job = false;
+    membership->needs_join = membership->join_result == JOIN_RETRY;
+    membership->not_before = now + (is_member ? RETRY_SECONDS : FIRST_RETRY_SECONDS);
+    membership->trouble = membership->needs_join ? membership->cause : (Problem){""};
+    membership->lacks_servers_since =
+        request->lacks_servers ? fmin(membership->lacks_servers_since, now) : NAN;
     if (membership->join_result == JOIN_REFUSED)
         membership->refusal = membership->cause;
     if (membership->join_result != JOIN_ADMITTED)
         return;
-    if (is_member && join_request->spec.generation != membership->spec.generation) {
+    if (is_member && request->spec.generation != membership->spec.generation) {
         problem_set(&membership->refusal, "its checks were replaced while this monitor was away; "
                                           "start it again");
         return;
     }
-    join_request->wants_to_replace = false;
-    membership->spec = join_request->spec;
-    membership->replicas = join_request->replicas;
+    request->wants_to_replace = false;
+    membership->spec = request->spec;
+    membership->replicas = request->replicas;
     membership->peers.self.generation = membership->spec.generation;
-    membership->peers.owes_heartbeat |= !is_member;
+    membership->peers.has_newcomer |= !is_member;
 }
 
-static void send_application(Membership *membership, double now)
+static void start_join(Membership *membership, double now)
 {
-    JoinRequest *join_request = &membership->join_request;
+    JoinRequest *request = &membership->request;
     const Peers *peers = &membership->peers;
-    if (join_request->wants_to_replace && !peers_is_whole(peers))
+    if (request->wants_to_replace && !peers_knows_all(peers))
         return;
-    join_request->is_alone = true;
+    request->is_alone = true;
     for (size_t k = 0; k < peers->count; k++)
-        join_request->is_alone &= peers->others[k].generation == 0;
-    join_request->takes_fewer_replicas = now - membership->applying_since > SERVERS_GATHER;
-    join_request->lacks_servers = false;
-    membership->is_awaited = true;
-    work_queue_add(membership->jobs, &membership->job, (Job){.run = apply, .context = membership});
+        request->is_alone &= peers->others[k].generation == 0;
+    request->accepts_fewer_replicas = now - membership->lacks_servers_since > SERVERS_WAIT_SECONDS;
+    request->lacks_servers = false;
+    membership->has_job = true;
+    work_queue_add(membership->jobs, &membership->job,
+                   (Job){.run = run_join, .context = membership});
 }
 
-void membership_heartbeat(Membership *membership, double now)
+void membership_send_heartbeat(Membership *membership, double now)
 {
     Peers *peers = &membership->peers;
     peers_write_heartbeat(peers, now, &membership->heartbeat);
-    nats_client_publish(membership->servers->flow.client,
+    nats_client_publish(membership->servers->data.client,
                         heartbeat_subject(membership->servers->config).text,
                         (Text){membership->heartbeat.data, membership->heartbeat.size});
-    memcpy(membership->told, peers->self.holds, peers->partitions);
+    memcpy(membership->sent_holds, peers->self.holds, peers->partitions);
     membership->heartbeat_due = now + peers_heartbeat_interval(peers);
-    peers->owes_heartbeat = false;
+    peers->has_newcomer = false;
 }
 
 void membership_tick(Membership *membership, double now)
 {
     const Peers *peers = &membership->peers;
     const Servers *servers = membership->servers;
-    if (membership->is_awaited && !membership->job.is_pending)
-        take_answer(membership, now);
+    if (membership->has_job && !membership->job.is_pending)
+        collect_join(membership, now);
     /* One that cannot write its records had better be taken for dead. */
-    if (link_state(servers->control.link) != LINK_UP || link_state(servers->flow.link) != LINK_UP)
+    if (link_state(servers->control.link) != LINK_UP || link_state(servers->data.link) != LINK_UP)
         return;
     for (size_t k = 0; k < peers->count; k++)
-        membership->is_wanted |= peers->others[k].generation > peers->self.generation;
-    if (membership->is_wanted && !membership->is_awaited && now >= membership->not_before &&
+        membership->needs_join |= peers->others[k].generation > peers->self.generation;
+    if (membership->needs_join && !membership->has_job && now >= membership->not_before &&
         membership->refusal.text[0] == '\0')
-        send_application(membership, now);
-    if (now >= membership->heartbeat_due || peers->owes_heartbeat ||
-        strcmp(membership->told, peers->self.holds) != 0)
-        membership_heartbeat(membership, now);
+        start_join(membership, now);
+    if (now >= membership->heartbeat_due || peers->has_newcomer ||
+        strcmp(membership->sent_holds, peers->self.holds) != 0)
+        membership_send_heartbeat(membership, now);
 }
 
 void membership_rejoin(Membership *membership)
 {
-    membership->is_wanted = true;
+    membership->needs_join = true;
 }

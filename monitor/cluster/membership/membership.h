@@ -16,28 +16,28 @@ typedef struct {
     Problem refusal, trouble; /* each is empty unless there is one */
 
     Job job;
-    JoinRequest join_request;
+    JoinRequest request;
     JoinResult join_result;
     Problem cause;
-    bool is_awaited, is_wanted; /* an application is under way; or is due */
-    double not_before, applying_since;
+    bool has_job, needs_join; /* an application is under way; or is due */
+    double not_before, lacks_servers_since;
 
     Buffer heartbeat;
-    char *told; /* the holds in the last beat */
+    char *sent_holds; /* the holds in the last beat */
     double heartbeat_due;
 } Membership;
 
 /* The terms become its own. */
-void membership_init(Membership *membership, const Config *config, json_t *terms,
+void membership_init(Membership *membership, const Config *config, json_t *shared_config,
                      bool wants_to_replace);
 void membership_free(Membership *membership);
 
 /* Reads the beats that have come. */
-void membership_listen(Membership *membership, double now);
+void membership_receive_heartbeats(Membership *membership, double now);
 
 /* Applies, if that is due; and beats, if that is due or its holds have changed. */
 void membership_tick(Membership *membership, double now);
-void membership_heartbeat(Membership *membership, double now);
+void membership_send_heartbeat(Membership *membership, double now);
 
 /* Has it apply again soon, since the streams may be gone or the terms replaced. */
 void membership_rejoin(Membership *membership);

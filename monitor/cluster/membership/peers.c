@@ -2,11 +2,11 @@
 
 #include "adapters/base/memory.h"
 
-static const double HEARTBEATS_IN_LEASE = 6, LONGEST_HEARTBEAT = 0.5;
+static const double HEARTBEATS_IN_LEASE = 6, MAX_HEARTBEAT_INTERVAL = 0.5;
 
 /* Of a lease: what a member counts on, though its clock may run slow; the longest pause between its
  * beats that is no break; and how long a partition waits for the member whose turn it is. */
-static const double SURE_PART = 0.9, LONGEST_PAUSE = 0.5, TIMEOUT = 0.25;
+static const double SAFE_FRACTION = 0.9, MAX_PAUSE_FRACTION = 0.5, UNOWNED_FRACTION = 0.25;
 
 void peers_init(Peers *peers, const ClusterConfig *config, const char *name)
 {
@@ -14,7 +14,7 @@ void peers_init(Peers *peers, const ClusterConfig *config, const char *name)
                      config->lease,
                      {unique_id(), string_copy(name), .holds = allocate(config->partitions + 1, 1),
                       config->partitions},
-                     .echoed = -INFINITY,
+                     .confirmed_sent_at = -INFINITY,
                      .owned_at = allocate(config->partitions, sizeof(double))};
     memset(peers->self.holds, HOLD_NONE, config->partitions);
 }
@@ -36,7 +36,7 @@ void peers_free(Peers *peers)
 
 double peers_heartbeat_interval(const Peers *peers)
 {
-    return fmin(peers->lease / HEARTBEATS_IN_LEASE, LONGEST_HEARTBEAT);
+    return fmin(peers->lease / HEARTBEATS_IN_LEASE, MAX_HEARTBEAT_INTERVAL);
 }
 
 #define HEARTBEAT_FORMAT "{ss ss sI ss sI sb sb sf}"
@@ -80,7 +80,7 @@ static bool read_heartbeat(Text heartbeat, Peer *peer, double *sent)
     return is_heartbeat;
 }
 
-static Peer *find(const Peers *peers, const char *id)
+static Peer *find_peer(const Peers *peers, const char *id)
 {
     for (size_t k = 0; k < peers->count; k++) {
         if (strcmp(peers->others[k].id.text, id) == 0)
@@ -89,7 +89,7 @@ static Peer *find(const Peers *peers, const char *id)
     return NULL;
 }
 
-static void strike(Peers *peers, Peer *peer)
+static void remove_peer(Peers *peers, Peer *peer)
 {
     peer_free(peer);
     *peer = peers->others[--peers->count];
@@ -97,16 +97,16 @@ static void strike(Peers *peers, Peer *peer)
 
 /* Another's silence counts only while its own beats come back, and only up to the last of those.
  * So neither its own freeze nor an outage is taken for a death. */
-static void receive_echo(Peers *peers, double sent, double now)
+static void receive_own_heartbeat(Peers *peers, double sent, double now)
 {
     if (now > peers_lease_end(peers))
-        peers->term++;
-    if (sent - peers->echoed > LONGEST_PAUSE * peers->lease)
+        peers->lease_epoch++;
+    if (sent - peers->confirmed_sent_at > MAX_PAUSE_FRACTION * peers->lease)
         peers->steady_since = now;
-    peers->echoed = sent;
+    peers->confirmed_sent_at = sent;
     for (size_t k = peers->count; k-- > 0;) {
         if (sent - fmax(peers->others[k].received_at, peers->steady_since) > peers->lease)
-            strike(peers, &peers->others[k]);
+            remove_peer(peers, &peers->others[k]);
     }
 }
 
@@ -118,28 +118,28 @@ void peers_receive(Peers *peers, Text heartbeat, double now)
         return;
     bool is_own = strcmp(peer.id.text, peers->self.id.text) == 0;
     if (is_own)
-        receive_echo(peers, sent, now);
-    Peer *known = find(peers, peer.id.text);
+        receive_own_heartbeat(peers, sent, now);
+    Peer *known = find_peer(peers, peer.id.text);
     if (known)
-        strike(peers, known);
+        remove_peer(peers, known);
     if (is_own || peer.has_left) {
         peer_free(&peer);
         return;
     }
     peer.received_at = now;
-    peers->owes_heartbeat |= !known;
+    peers->has_newcomer |= !known;
     peers->others = reallocate(peers->others, peers->count + 1, sizeof(Peer));
     peers->others[peers->count++] = peer;
 }
 
 double peers_lease_end(const Peers *peers)
 {
-    return peers->echoed + SURE_PART * peers->lease;
+    return peers->confirmed_sent_at + SAFE_FRACTION * peers->lease;
 }
 
-bool peers_is_whole(const Peers *peers)
+bool peers_knows_all(const Peers *peers)
 {
-    return peers->echoed - peers->steady_since > peers->lease;
+    return peers->confirmed_sent_at - peers->steady_since > peers->lease;
 }
 
 static bool is_member(const Peers *peers, const Peer *peer)
@@ -148,9 +148,9 @@ static bool is_member(const Peers *peers, const Peer *peer)
            peer->partitions == peers->partitions;
 }
 
-const Peer *peers_member(const Peers *peers, size_t place)
+const Peer *peers_member(const Peers *peers, size_t index)
 {
-    const Peer *peer = place == 0 ? &peers->self : &peers->others[place - 1];
+    const Peer *peer = index == 0 ? &peers->self : &peers->others[index - 1];
     return is_member(peers, peer) ? peer : NULL;
 }
 
@@ -167,8 +167,8 @@ Hold peers_hold(const Peers *peers, size_t partition)
 
 bool peers_has_given_up(const Peers *peers, const char *id, size_t partition)
 {
-    const Peer *owner = find(peers, id);
-    return peers_is_whole(peers) &&
+    const Peer *owner = find_peer(peers, id);
+    return peers_knows_all(peers) &&
            (!owner || !is_member(peers, owner) || owner->holds[partition] == HOLD_NONE);
 }
 
@@ -200,12 +200,12 @@ size_t peers_quota(const Peers *peers)
     return quota_of(peers, &peers->self);
 }
 
-static size_t shortfall_of(const Peers *peers, const Peer *member)
+static size_t count_missing(const Peers *peers, const Peer *member)
 {
-    size_t lacking = quota_of(peers, member);
-    for (const char *hold = member->holds; *hold != '\0' && lacking > 0; hold++)
-        lacking -= *hold != HOLD_NONE;
-    return lacking;
+    size_t missing = quota_of(peers, member);
+    for (const char *hold = member->holds; *hold != '\0' && missing > 0; hold++)
+        missing -= *hold != HOLD_NONE;
+    return missing;
 }
 
 /* Every member deals the free partitions out in the same order, so they seldom contend. */
@@ -213,22 +213,22 @@ void peers_assign_partitions(Peers *peers, double now)
 {
     Peer *self = &peers->self;
     if (!is_staying(peers_member(peers, 0)) || now > peers_lease_end(peers) ||
-        peers->echoed - peers->steady_since < peers_heartbeat_interval(peers) / 2)
+        peers->confirmed_sent_at - peers->steady_since < peers_heartbeat_interval(peers) / 2)
         return;
-    size_t first = 0, dealt = 0;
+    size_t first = 0, free_index = 0;
     for (size_t k = 1; k <= peers->count; k++) {
         const Peer *member = peers_member(peers, k);
-        first += member && is_before(member, self) ? shortfall_of(peers, member) : 0;
+        first += member && is_before(member, self) ? count_missing(peers, member) : 0;
     }
-    size_t end = first + shortfall_of(peers, self);
+    size_t end = first + count_missing(peers, self);
     for (size_t partition = 0; partition < peers->partitions; partition++) {
         Hold hold = peers_hold(peers, partition);
-        if (hold >= HOLD_OWNED || !peers_is_whole(peers))
+        if (hold >= HOLD_OWNED || !peers_knows_all(peers))
             peers->owned_at[partition] = now;
-        bool is_dealt = hold == HOLD_NONE && dealt >= first && dealt < end;
-        bool is_orphan = now - peers->owned_at[partition] > TIMEOUT * peers->lease;
-        dealt += hold == HOLD_NONE;
-        if (self->holds[partition] == HOLD_NONE && (is_dealt || is_orphan))
+        bool is_assigned = hold == HOLD_NONE && free_index >= first && free_index < end;
+        bool is_overdue = now - peers->owned_at[partition] > UNOWNED_FRACTION * peers->lease;
+        free_index += hold == HOLD_NONE;
+        if (self->holds[partition] == HOLD_NONE && (is_assigned || is_overdue))
             self->holds[partition] = HOLD_WANTED;
     }
 }

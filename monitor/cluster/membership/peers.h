@@ -30,11 +30,11 @@ typedef struct {
     double lease;
     Peer self, *others;
     size_t count;
-    double echoed;       /* when it sent the last beat that has come back; or -INFINITY */
-    double steady_since; /* they have come back without a break */
-    uint64_t term;       /* it rises whenever the lease has run out */
-    bool owes_heartbeat; /* a newcomer has not heard of it */
-    double *owned_at;    /* when each partition was last known to have an owner */
+    double confirmed_sent_at; /* when it sent the last beat that has come back; or -INFINITY */
+    double steady_since;      /* they have come back without a break */
+    uint64_t lease_epoch;     /* it rises whenever the lease has run out */
+    bool has_newcomer;        /* a newcomer has not heard of it */
+    double *owned_at;         /* when each partition was last known to have an owner */
 } Peers;
 
 void peers_init(Peers *peers, const ClusterConfig *config, const char *name);
@@ -50,10 +50,10 @@ void peers_receive(Peers *peers, Text heartbeat, double now);
 double peers_lease_end(const Peers *peers);
 
 /* Whether it has listened for long enough to have heard every member that is alive. */
-bool peers_is_whole(const Peers *peers);
+bool peers_knows_all(const Peers *peers);
 
 /* The first is itself. Null for one that is not admitted under its own charter. */
-const Peer *peers_member(const Peers *peers, size_t place);
+const Peer *peers_member(const Peers *peers, size_t index);
 
 /* The best hold that any member has. */
 Hold peers_hold(const Peers *peers, size_t partition);

@@ -6,11 +6,11 @@
  * servers for a third of `keep` after its owner's death, at the least. */
 static const double WAITS_IN_KEEP = 4, INTERVALS_IN_KEEP = 16;
 
-static const double MIN_INTERVAL = 0.05, LONGEST_INTERVAL = 5;
+static const double MIN_INTERVAL = 0.05, MAX_INTERVAL = 5;
 
 typedef struct {
-    StreamPosition place; /* of the first message to replay */
-    Buffer saved;         /* empty if that message is the first of its rig or stream */
+    StreamPosition position; /* of the first message to replay */
+    Buffer saved;            /* empty if that message is the first of its rig or stream */
     uint64_t run;
     double time; /* how far a shared stream had got; no record has these */
 } Checkpoint;
@@ -19,22 +19,22 @@ typedef struct {
     Checkpoint in_use, next;  /* the second has a seq of 0 until it is taken */
     ReplayMark *replay_marks; /* of each check, at the second */
     bool is_waiting;          /* to be restored */
-} RigMarks;
+} RigCheckpoints;
 
 struct Checkpoints {
     const Config *config;
     Fleet *fleet;
     Names names; /* in step with `rigs` */
-    RigMarks *rigs;
+    RigCheckpoints *rigs;
     uint64_t next_restored; /* the earliest seq of those that wait; or UINT64_MAX */
 
-    Stream *shared;           /* that all rigs hear; or null */
-    Checkpoint *shared_marks; /* the first is in use */
+    Stream *shared;                 /* that all rigs hear; or null */
+    Checkpoint *shared_checkpoints; /* the first is in use */
     size_t shared_count;
     bool is_shared_waiting;
 };
 
-static double longest_horizon(const Config *config)
+static double max_horizon(const Config *config)
 {
     double horizon = 0;
     for (size_t k = 0; k < config->checks.count; k++)
@@ -44,8 +44,8 @@ static double longest_horizon(const Config *config)
 
 double checkpoints_interval(const Config *config)
 {
-    double most = fmin(LONGEST_INTERVAL, config->cluster.keep / INTERVALS_IN_KEEP);
-    return fmax(MIN_INTERVAL, fmin(most, longest_horizon(config) / 2));
+    double max = fmin(MAX_INTERVAL, config->cluster.keep / INTERVALS_IN_KEEP);
+    return fmax(MIN_INTERVAL, fmin(max, max_horizon(config) / 2));
 }
 
 Checkpoints *checkpoints_create(const Config *config, Fleet *part, uint64_t start)
@@ -54,49 +54,49 @@ Checkpoints *checkpoints_create(const Config *config, Fleet *part, uint64_t star
     *checkpoints = (Checkpoints){config, part, .next_restored = UINT64_MAX};
     for (SkoroSide side = 0; side < 2 && !checkpoints->shared; side++)
         checkpoints->shared = fleet_stream(part, side, (Text){0}, NAN);
-    checkpoints->shared_marks =
-        duplicate(&(Checkpoint){.place.seq = start + 1}, 1, sizeof(Checkpoint));
+    checkpoints->shared_checkpoints =
+        duplicate(&(Checkpoint){.position.seq = start + 1}, 1, sizeof(Checkpoint));
     checkpoints->shared_count = 1;
     return checkpoints;
 }
 
-static void rig_marks_free(RigMarks *marks)
+static void entry_free(RigCheckpoints *entry)
 {
-    buffer_free(&marks->in_use.saved);
-    buffer_free(&marks->next.saved);
-    free(marks->replay_marks);
+    buffer_free(&entry->in_use.saved);
+    buffer_free(&entry->next.saved);
+    free(entry->replay_marks);
 }
 
 void checkpoints_destroy(Checkpoints *checkpoints)
 {
     for (size_t k = 0; k < checkpoints->names.count; k++)
-        rig_marks_free(&checkpoints->rigs[k]);
+        entry_free(&checkpoints->rigs[k]);
     for (size_t k = 0; k < checkpoints->shared_count; k++)
-        buffer_free(&checkpoints->shared_marks[k].saved);
+        buffer_free(&checkpoints->shared_checkpoints[k].saved);
     names_free(&checkpoints->names);
     free(checkpoints->rigs);
-    free(checkpoints->shared_marks);
+    free(checkpoints->shared_checkpoints);
     free(checkpoints);
 }
 
-static RigMarks new_marks(const Checkpoints *checkpoints, StreamPosition place)
+static RigCheckpoints new_entry(const Checkpoints *checkpoints, StreamPosition position)
 {
-    return (RigMarks){.in_use.place = place,
-                      .replay_marks =
-                          allocate(checkpoints->config->checks.count, sizeof(ReplayMark))};
+    return (RigCheckpoints){.in_use.position = position,
+                            .replay_marks =
+                                allocate(checkpoints->config->checks.count, sizeof(ReplayMark))};
 }
 
-void checkpoints_add(Checkpoints *checkpoints, Text rig, StreamPosition place)
+void checkpoints_add(Checkpoints *checkpoints, Text rig, StreamPosition position)
 {
     size_t index = names_add(&checkpoints->names, rig);
     checkpoints->rigs = reallocate(checkpoints->rigs, index + 1, sizeof *checkpoints->rigs);
-    checkpoints->rigs[index] = new_marks(checkpoints, place);
+    checkpoints->rigs[index] = new_entry(checkpoints, position);
 }
 
 void checkpoints_remove(Checkpoints *checkpoints, Text rig)
 {
     size_t index = names_find(&checkpoints->names, rig);
-    rig_marks_free(&checkpoints->rigs[index]);
+    entry_free(&checkpoints->rigs[index]);
     names_remove(&checkpoints->names, index);
     checkpoints->rigs[index] = checkpoints->rigs[checkpoints->names.count];
 }
@@ -109,20 +109,20 @@ bool checkpoints_has(const Checkpoints *checkpoints, Text rig)
 
 bool checkpoints_need(const Checkpoints *checkpoints, Text rig, uint64_t seq)
 {
-    return checkpoints->rigs[names_find(&checkpoints->names, rig)].in_use.place.seq <= seq ||
-           (checkpoints->shared && checkpoints->shared_marks[0].place.seq <= seq);
+    return checkpoints->rigs[names_find(&checkpoints->names, rig)].in_use.position.seq <= seq ||
+           (checkpoints->shared && checkpoints->shared_checkpoints[0].position.seq <= seq);
 }
 
-void checkpoints_count_anew(Checkpoints *checkpoints, StreamPosition place)
+void checkpoints_reset(Checkpoints *checkpoints, StreamPosition position)
 {
-    for (RigMarks *marks = checkpoints->rigs; marks < checkpoints->rigs + checkpoints->names.count;
-         marks++) {
-        marks->in_use.place = place;
-        buffer_free(&marks->next.saved);
-        marks->next = (Checkpoint){0};
+    for (RigCheckpoints *entry = checkpoints->rigs;
+         entry < checkpoints->rigs + checkpoints->names.count; entry++) {
+        entry->in_use.position = position;
+        buffer_free(&entry->next.saved);
+        entry->next = (Checkpoint){0};
     }
     for (size_t k = 0; k < checkpoints->shared_count; k++)
-        checkpoints->shared_marks[k].place = place;
+        checkpoints->shared_checkpoints[k].position = position;
 }
 
 const Names *checkpoints_rigs(const Checkpoints *checkpoints)
@@ -149,10 +149,11 @@ static const SavedField RIGS_FIELDS[] = {
 
 static void serialize_checkpoint(Checkpoint *checkpoint, SavedState *saved)
 {
-    SavedCheckpoint plain = {checkpoint->place, {checkpoint->saved.data, checkpoint->saved.size}};
+    SavedCheckpoint plain = {checkpoint->position,
+                             {checkpoint->saved.data, checkpoint->saved.size}};
     if (!saved_state_fields(saved, CHECKPOINT_FIELDS, &plain))
         return;
-    checkpoint->place = plain.position;
+    checkpoint->position = plain.position;
     if (plain.state.size > 0)
         buffer_add(&checkpoint->saved, plain.state.data, plain.state.size);
 }
@@ -162,7 +163,7 @@ static void restore_waiting_rigs(Checkpoints *checkpoints)
 {
     checkpoints->rigs = allocate(checkpoints->names.count, sizeof *checkpoints->rigs);
     for (size_t k = 0; k < checkpoints->names.count; k++) {
-        checkpoints->rigs[k] = new_marks(checkpoints, (StreamPosition){0});
+        checkpoints->rigs[k] = new_entry(checkpoints, (StreamPosition){0});
         checkpoints->rigs[k].is_waiting = true;
     }
     checkpoints->is_shared_waiting = checkpoints->shared != NULL;
@@ -171,7 +172,7 @@ static void restore_waiting_rigs(Checkpoints *checkpoints)
 
 void checkpoints_serialize(Checkpoints *checkpoints, SavedState *saved)
 {
-    serialize_checkpoint(checkpoints->shared_marks, saved);
+    serialize_checkpoint(checkpoints->shared_checkpoints, saved);
     if (saved_state_fields(saved, RIGS_FIELDS, checkpoints))
         restore_waiting_rigs(checkpoints);
     for (size_t k = 0; k < checkpoints->names.count; k++)
@@ -179,19 +180,20 @@ void checkpoints_serialize(Checkpoints *checkpoints, SavedState *saved)
 }
 
 /* `otherwise`, if that is earlier than every rig's. */
-static uint64_t first_of_rigs(const Checkpoints *checkpoints, uint64_t otherwise)
+static uint64_t first_of_rigs(const Checkpoints *checkpoints, uint64_t limit)
 {
     for (size_t k = 0; k < checkpoints->names.count; k++) {
-        uint64_t seq = checkpoints->rigs[k].in_use.place.seq;
-        otherwise = seq < otherwise ? seq : otherwise;
+        uint64_t seq = checkpoints->rigs[k].in_use.position.seq;
+        limit = seq < limit ? seq : limit;
     }
-    return otherwise;
+    return limit;
 }
 
-uint64_t checkpoints_first(const Checkpoints *checkpoints, uint64_t otherwise)
+uint64_t checkpoints_first(const Checkpoints *checkpoints, uint64_t limit)
 {
-    uint64_t shared = checkpoints->shared ? checkpoints->shared_marks[0].place.seq : UINT64_MAX;
-    return first_of_rigs(checkpoints, shared < otherwise ? shared : otherwise);
+    uint64_t shared =
+        checkpoints->shared ? checkpoints->shared_checkpoints[0].position.seq : UINT64_MAX;
+    return first_of_rigs(checkpoints, shared < limit ? shared : limit);
 }
 
 static SavedState saved_state_of(const Checkpoint *checkpoint, double now)
@@ -217,97 +219,99 @@ bool checkpoints_restore(Checkpoints *checkpoints, uint64_t seq, double now)
 {
     if (seq < checkpoints->next_restored)
         return true;
-    SavedState saved = saved_state_of(checkpoints->shared_marks, now);
+    SavedState saved = saved_state_of(checkpoints->shared_checkpoints, now);
     if (checkpoints->is_shared_waiting && saved.unread.size > 0)
         stream_serialize(checkpoints->shared, &saved);
     checkpoints->is_shared_waiting = false;
     checkpoints->next_restored = UINT64_MAX;
-    bool is_sound = !saved.is_damaged;
+    bool is_intact = !saved.is_damaged;
     for (size_t k = 0; k < checkpoints->names.count; k++) {
-        RigMarks *marks = &checkpoints->rigs[k];
-        uint64_t first = marks->in_use.place.seq;
-        if (marks->is_waiting && first <= seq) {
-            is_sound &= restore_rig(checkpoints, checkpoints->names.items[k], &marks->in_use, now);
-            marks->is_waiting = false;
-        } else if (marks->is_waiting && first < checkpoints->next_restored) {
+        RigCheckpoints *entry = &checkpoints->rigs[k];
+        uint64_t first = entry->in_use.position.seq;
+        if (entry->is_waiting && first <= seq) {
+            is_intact &= restore_rig(checkpoints, checkpoints->names.items[k], &entry->in_use, now);
+            entry->is_waiting = false;
+        } else if (entry->is_waiting && first < checkpoints->next_restored) {
             checkpoints->next_restored = first;
         }
     }
-    return is_sound;
+    return is_intact;
 }
 
 static bool is_overdue(const Checkpoints *checkpoints, const Checkpoint *checkpoint, double time)
 {
-    return time - checkpoint->place.time >= checkpoints->config->cluster.keep / WAITS_IN_KEEP;
+    return time - checkpoint->position.time >= checkpoints->config->cluster.keep / WAITS_IN_KEEP;
 }
 
-static bool has_passed_next(const Checkpoints *checkpoints, const RigMarks *marks, const Rig *rig)
+static bool has_passed_next(const Checkpoints *checkpoints, const RigCheckpoints *entry,
+                            const Rig *rig)
 {
     for (size_t k = 0; k < checkpoints->config->checks.count; k++) {
-        if (!check_has_passed(rig_check(rig, k), &marks->replay_marks[k]))
+        if (!check_has_passed(rig_check(rig, k), &entry->replay_marks[k]))
             return false;
     }
     return true;
 }
 
-static void tick_rig(const Checkpoints *checkpoints, RigMarks *marks, Rig *rig,
-                     StreamPosition place, double now)
+static void tick_rig(const Checkpoints *checkpoints, RigCheckpoints *entry, Rig *rig,
+                     StreamPosition position, double now)
 {
-    if (marks->next.place.seq > 0) {
-        if (!has_passed_next(checkpoints, marks, rig) &&
-            !is_overdue(checkpoints, &marks->next, place.time))
+    if (entry->next.position.seq > 0) {
+        if (!has_passed_next(checkpoints, entry, rig) &&
+            !is_overdue(checkpoints, &entry->next, position.time))
             return;
-        buffer_free(&marks->in_use.saved);
-        marks->in_use = marks->next;
-        marks->next = (Checkpoint){0};
+        buffer_free(&entry->in_use.saved);
+        entry->in_use = entry->next;
+        entry->next = (Checkpoint){0};
     }
-    if (rig_is_buffering(rig) && !is_overdue(checkpoints, &marks->in_use, place.time))
+    if (rig_is_buffering(rig) && !is_overdue(checkpoints, &entry->in_use, position.time))
         return;
-    marks->next.place = place;
-    rig_save(rig, &(SavedState){&marks->next.saved, .now = now});
+    entry->next.position = position;
+    rig_save(rig, &(SavedState){&entry->next.saved, .now = now});
     for (size_t k = 0; k < checkpoints->config->checks.count; k++)
-        marks->replay_marks[k] = check_replay_mark(rig_check(rig, k));
+        entry->replay_marks[k] = check_replay_mark(rig_check(rig, k));
 }
 
 /* A rig gets the last horizon of a shared stream's run when it joins, and so when it is restored.
  */
-static bool may_drop_first_shared(const Checkpoints *checkpoints, StreamPosition place)
+static bool may_drop_first_shared(const Checkpoints *checkpoints, StreamPosition position)
 {
-    const Checkpoint *second = checkpoints->shared_marks + 1,
-                     *end = checkpoints->shared_marks + checkpoints->shared_count, *after = second;
-    uint64_t first_joining = first_of_rigs(checkpoints, place.seq);
-    while (after < end && after->place.seq <= first_joining)
+    const Checkpoint *second = checkpoints->shared_checkpoints + 1,
+                     *end = checkpoints->shared_checkpoints + checkpoints->shared_count,
+                     *after = second;
+    uint64_t first_joining = first_of_rigs(checkpoints, position.seq);
+    while (after < end && after->position.seq <= first_joining)
         after++;
-    return after > second &&
-           (second->run == 0 || second->run < after[-1].run ||
-            second->time + longest_horizon(checkpoints->config) <= after[-1].time ||
-            is_overdue(checkpoints, second, place.time));
+    return after > second && (second->run == 0 || second->run < after[-1].run ||
+                              second->time + max_horizon(checkpoints->config) <= after[-1].time ||
+                              is_overdue(checkpoints, second, position.time));
 }
 
-static void tick_shared(Checkpoints *checkpoints, StreamPosition place, double now)
+static void tick_shared(Checkpoints *checkpoints, StreamPosition position, double now)
 {
     const Timeline *timeline = stream_timeline(checkpoints->shared);
     if (isnan(timeline_buffering_since(timeline)) ||
-        is_overdue(checkpoints, &checkpoints->shared_marks[checkpoints->shared_count - 1],
-                   place.time)) {
-        checkpoints->shared_marks = reallocate(checkpoints->shared_marks,
-                                               checkpoints->shared_count + 1, sizeof(Checkpoint));
-        Checkpoint *added = &checkpoints->shared_marks[checkpoints->shared_count++];
-        *added = (Checkpoint){place, {0}, timeline_stats(timeline)->runs, timeline_front(timeline)};
+        is_overdue(checkpoints, &checkpoints->shared_checkpoints[checkpoints->shared_count - 1],
+                   position.time)) {
+        checkpoints->shared_checkpoints = reallocate(
+            checkpoints->shared_checkpoints, checkpoints->shared_count + 1, sizeof(Checkpoint));
+        Checkpoint *added = &checkpoints->shared_checkpoints[checkpoints->shared_count++];
+        *added =
+            (Checkpoint){position, {0}, timeline_stats(timeline)->runs, timeline_front(timeline)};
         stream_serialize(checkpoints->shared, &(SavedState){&added->saved, .now = now});
     }
-    for (Checkpoint *marks = checkpoints->shared_marks;
-         may_drop_first_shared(checkpoints, place);) {
-        buffer_free(&marks->saved);
-        memmove(marks, marks + 1, --checkpoints->shared_count * sizeof *marks);
+    for (Checkpoint *first = checkpoints->shared_checkpoints;
+         may_drop_first_shared(checkpoints, position);) {
+        buffer_free(&first->saved);
+        memmove(first, first + 1, --checkpoints->shared_count * sizeof *first);
     }
 }
 
-void checkpoints_tick(Checkpoints *checkpoints, StreamPosition place, double now)
+void checkpoints_tick(Checkpoints *checkpoints, StreamPosition position, double now)
 {
     for (size_t k = 0; k < checkpoints->names.count; k++)
         tick_rig(checkpoints, &checkpoints->rigs[k],
-                 fleet_find(checkpoints->fleet, checkpoints->names.items[k]), place, now);
+                 fleet_find(checkpoints->fleet, checkpoints->names.items[k]), position, now);
     if (checkpoints->shared)
-        tick_shared(checkpoints, place, now);
+        tick_shared(checkpoints, position, now);
 }

@@ -17,7 +17,7 @@ void checkpoints_destroy(Checkpoints *checkpoints);
 void checkpoints_serialize(Checkpoints *checkpoints, SavedState *saved);
 
 /* The first message that any rig needs, or `otherwise` if that is earlier. */
-uint64_t checkpoints_first(const Checkpoints *checkpoints, uint64_t otherwise);
+uint64_t checkpoints_first(const Checkpoints *checkpoints, uint64_t limit);
 
 /* Adds to the fleet each rig that needs message `seq`. False if a memo is damaged.
  */
@@ -27,20 +27,20 @@ bool checkpoints_restore(Checkpoints *checkpoints, uint64_t seq, double now);
 bool checkpoints_has(const Checkpoints *checkpoints, Text rig);
 
 /* The fleet has got this rig with the message at `place`. */
-void checkpoints_add(Checkpoints *checkpoints, Text rig, StreamPosition place);
+void checkpoints_add(Checkpoints *checkpoints, Text rig, StreamPosition position);
 void checkpoints_remove(Checkpoints *checkpoints, Text rig);
 
 /* Whether the rig needs a message up to `seq`. */
 bool checkpoints_need(const Checkpoints *checkpoints, Text rig, uint64_t seq);
 
 /* The stream has begun again at `place`, and has nothing that a bookmark points to. */
-void checkpoints_count_anew(Checkpoints *checkpoints, StreamPosition place);
+void checkpoints_reset(Checkpoints *checkpoints, StreamPosition position);
 
 /* Every rig, in the order of the memo. */
 const Names *checkpoints_rigs(const Checkpoints *checkpoints);
 
 /* Call it this often, just before the message at `place` is taken. */
 double checkpoints_interval(const Config *config);
-void checkpoints_tick(Checkpoints *checkpoints, StreamPosition place, double now);
+void checkpoints_tick(Checkpoints *checkpoints, StreamPosition position, double now);
 
 #endif

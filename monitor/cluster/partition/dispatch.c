@@ -3,180 +3,183 @@
 #include "adapters/base/memory.h"
 #include "adapters/os/clock.h"
 
-enum { BATCH = 256, MAX_UNPUBLISHED = 1000, NOBODY = MAX_PARTITIONS, EVERYBODY };
+enum { BATCH = 256, MAX_UNPUBLISHED = 1000, NO_PARTITION = MAX_PARTITIONS, EVERY_PARTITION };
 
 /* Seconds: that a new share waits for company, by which a share may lag and be current, and for
  * which a wrong mapping is shown. */
-static const double GATHERING = 0.1, MIN_LAG = 0.25, MAX_LAG = 2, MISMAPPING_SHOWN = 10;
+static const double GATHER_SECONDS = 0.1, MIN_LAG = 0.25, MAX_LAG = 2, MISMAPPING_SECONDS = 10;
 
-typedef struct Table Table;
+typedef struct StreamReader StreamReader;
 
 typedef struct {
-    PartitionState *partition_state; /* null if the partition is not this member's */
+    PartitionState *state; /* null if the partition is not this member's */
     const EventLog *log;
-    Table *table; /* null until it has one */
+    StreamReader *reader; /* null until it has one */
     double added_at;
-} Seat;
+} PartitionSlot;
 
-struct Table {
+struct StreamReader {
     Consumer *consumer;
     size_t partition; /* as for the consumer */
-    Seat **seats;
+    PartitionSlot **slots;
     size_t count;
     double step;
-    Table *next;
+    StreamReader *next;
 };
 
 struct Dispatch {
     ConsumerSetup setup;
     const Config *config;
-    const Fleet *whole;
-    Seat *seats; /* one for each partition */
-    Table *tables, *next_served;
+    const Fleet *whole_fleet;
+    PartitionSlot *slots; /* one for each partition */
+    StreamReader *readers, *next_reader;
     double marker_due, mismapped_at;
 };
 
-Dispatch *dispatch_create(const ConsumerSetup *setup, const Fleet *whole)
+Dispatch *dispatch_create(const ConsumerSetup *setup, const Fleet *whole_fleet)
 {
     const Config *config = setup->servers->config;
-    Dispatch dispatch = {*setup, config, whole, allocate(config->cluster.partitions, sizeof(Seat)),
+    Dispatch dispatch = {*setup, config, whole_fleet,
+                         allocate(config->cluster.partitions, sizeof(PartitionSlot)),
                          .mismapped_at = NAN};
     return duplicate(&dispatch, 1, sizeof dispatch);
 }
 
-static void drop_table(Dispatch *dispatch, Table **link)
+static void drop_reader(Dispatch *dispatch, StreamReader **link)
 {
-    Table *table = *link;
-    *link = table->next;
-    dispatch->next_served = NULL;
-    consumer_close(table->consumer);
-    free(table->seats);
-    free(table);
+    StreamReader *reader = *link;
+    *link = reader->next;
+    dispatch->next_reader = NULL;
+    consumer_close(reader->consumer);
+    free(reader->slots);
+    free(reader);
 }
 
 void dispatch_destroy(Dispatch *dispatch)
 {
     if (!dispatch)
         return;
-    while (dispatch->tables)
-        drop_table(dispatch, &dispatch->tables);
-    free(dispatch->seats);
+    while (dispatch->readers)
+        drop_reader(dispatch, &dispatch->readers);
+    free(dispatch->slots);
     free(dispatch);
 }
 
-static Table *add_table(Dispatch *dispatch, size_t partition, uint64_t position)
+static StreamReader *add_reader(Dispatch *dispatch, size_t partition, uint64_t after_seq)
 {
-    Table table = {consumer_open(&dispatch->setup, partition, position), partition, .step = NAN,
-                   .next = dispatch->tables};
-    return dispatch->tables = duplicate(&table, 1, sizeof table);
+    StreamReader reader = {consumer_open(&dispatch->setup, partition, after_seq), partition,
+                           .step = NAN, .next = dispatch->readers};
+    return dispatch->readers = duplicate(&reader, 1, sizeof reader);
 }
 
-static void move_seat(Seat *seat, Table *table)
+static void move_slot(PartitionSlot *slot, StreamReader *reader)
 {
-    for (size_t k = 0; seat->table && k < seat->table->count; k++) {
-        if (seat->table->seats[k] == seat)
-            seat->table->seats[k] = seat->table->seats[--seat->table->count];
+    for (size_t k = 0; slot->reader && k < slot->reader->count; k++) {
+        if (slot->reader->slots[k] == slot)
+            slot->reader->slots[k] = slot->reader->slots[--slot->reader->count];
     }
-    seat->table = table;
-    if (!table)
+    slot->reader = reader;
+    if (!reader)
         return;
-    table->seats = reallocate(table->seats, table->count + 1, sizeof(Seat *));
-    table->seats[table->count++] = seat;
+    reader->slots = reallocate(reader->slots, reader->count + 1, sizeof(PartitionSlot *));
+    reader->slots[reader->count++] = slot;
 }
 
-void dispatch_add(Dispatch *dispatch, PartitionState *partition_state, const EventLog *log)
+void dispatch_add(Dispatch *dispatch, PartitionState *state, const EventLog *log)
 {
-    Seat *seat = &dispatch->seats[log->partition];
-    *seat = (Seat){partition_state, log, NULL, clock_now()};
+    PartitionSlot *slot = &dispatch->slots[log->partition];
+    *slot = (PartitionSlot){state, log, NULL, clock_now()};
     if (dispatch->config->cluster.is_mapped)
-        move_seat(seat,
-                  add_table(dispatch, log->partition, partition_state_position(partition_state)));
+        move_slot(slot, add_reader(dispatch, log->partition, partition_state_last_seq(state)));
 }
 
 void dispatch_remove(Dispatch *dispatch, size_t partition)
 {
-    move_seat(&dispatch->seats[partition], NULL);
-    dispatch->seats[partition].partition_state = NULL;
+    move_slot(&dispatch->slots[partition], NULL);
+    dispatch->slots[partition].state = NULL;
 }
 
 /* For whom a message is, as each of the two streams. */
 typedef struct {
     size_t partitions[2]; /* or NOBODY, or EVERYBODY */
     Text rigs[2];
-} Addressees;
+} Recipients;
 
-static Addressees find_addressees(const Config *config, Text topic)
+static Recipients find_recipients(const Config *config, Text topic)
 {
-    Addressees found = {.partitions = {NOBODY, NOBODY}};
+    Recipients found = {.partitions = {NO_PARTITION, NO_PARTITION}};
     for (SkoroSide side = 0; side < 2 && topic.data; side++) {
-        TopicParts runtime = {0};
+        TopicParts parts = {0};
         if (config->streams[side].file ||
-            !stream_takes_topic(&config->streams[side], topic, &runtime))
+            !stream_takes_topic(&config->streams[side], topic, &parts))
             continue;
-        found.rigs[side] = runtime.rig;
-        found.partitions[side] = runtime.rig.data ? partition_of(config, runtime.rig) : EVERYBODY;
+        found.rigs[side] = parts.rig;
+        found.partitions[side] = parts.rig.data ? partition_of(config, parts.rig) : EVERY_PARTITION;
     }
     return found;
 }
 
-static void serve_seat(const Seat *seat, const StoredMessage *arrival, const Addressees *addressees)
+static void deliver_to_slot(const PartitionSlot *slot, const StoredMessage *stored,
+                            const Recipients *recipients)
 {
     bool sides[2];
     Text rig = {0};
     for (SkoroSide side = 0; side < 2; side++) {
-        size_t partition = addressees->partitions[side];
-        sides[side] = partition == seat->log->partition || partition == EVERYBODY;
-        rig = partition == seat->log->partition ? addressees->rigs[side] : rig;
+        size_t partition = recipients->partitions[side];
+        sides[side] = partition == slot->log->partition || partition == EVERY_PARTITION;
+        rig = partition == slot->log->partition ? recipients->rigs[side] : rig;
     }
-    if (arrival->lost_before > partition_state_position(seat->partition_state) + 1)
-        partition_state_lose_before(seat->partition_state,
-                                    (StreamPosition){arrival->lost_before, arrival->place.time});
+    if (stored->lost_before > partition_state_last_seq(slot->state) + 1)
+        partition_state_lose_before(slot->state,
+                                    (StreamPosition){stored->lost_before, stored->position.time});
     if (sides[0] || sides[1])
-        partition_state_take(seat->partition_state, arrival->place, &arrival->message, sides, rig);
+        partition_state_take(slot->state, stored->position, &stored->message, sides, rig);
     else
-        partition_state_pass(seat->partition_state, arrival->place);
+        partition_state_skip(slot->state, stored->position);
 }
 
-static void serve(Dispatch *dispatch, Table *table, const StoredMessage *arrival, double now)
+static void deliver(Dispatch *dispatch, StreamReader *reader, const StoredMessage *stored,
+                    double now)
 {
-    Addressees addressees = find_addressees(dispatch->config, arrival->message.topic);
-    const size_t *partitions = addressees.partitions;
-    double step = partition_state_step_of(dispatch->config, arrival->place.time);
-    bool is_for_all = step != table->step || arrival->lost_before > 0 ||
-                      partitions[0] == EVERYBODY || partitions[1] == EVERYBODY;
-    table->step = step;
-    for (size_t k = 0; is_for_all && k < table->count; k++)
-        serve_seat(table->seats[k], arrival, &addressees);
+    Recipients recipients = find_recipients(dispatch->config, stored->message.topic);
+    const size_t *partitions = recipients.partitions;
+    double step = partition_state_step_of(dispatch->config, stored->position.time);
+    bool is_for_all = step != reader->step || stored->lost_before > 0 ||
+                      partitions[0] == EVERY_PARTITION || partitions[1] == EVERY_PARTITION;
+    reader->step = step;
+    for (size_t k = 0; is_for_all && k < reader->count; k++)
+        deliver_to_slot(reader->slots[k], stored, &recipients);
     for (SkoroSide side = 0; side < 2; side++) {
-        const Seat *seat = partitions[side] < NOBODY ? &dispatch->seats[partitions[side]] : NULL;
-        if (seat && seat->table == table)
-            serve_seat(seat, arrival, &addressees);
-        else if (seat && table->partition != ALL_PARTITIONS)
+        const PartitionSlot *slot =
+            partitions[side] < NO_PARTITION ? &dispatch->slots[partitions[side]] : NULL;
+        if (slot && slot->reader == reader)
+            deliver_to_slot(slot, stored, &recipients);
+        else if (slot && reader->partition != ALL_PARTITIONS)
             dispatch->mismapped_at = now;
     }
 }
 
-static bool is_held_back(const Table *table)
+static bool is_held_back(const StreamReader *reader)
 {
-    for (size_t k = 0; k < table->count; k++) {
-        const EventLog *log = table->seats[k]->log;
+    for (size_t k = 0; k < reader->count; k++) {
+        const EventLog *log = reader->slots[k]->log;
         if (log->count - log->published >= MAX_UNPUBLISHED)
             return true;
     }
-    return table->count == 0;
+    return reader->count == 0;
 }
 
 /* True if more may be waiting. */
-static bool serve_table(Dispatch *dispatch, Table *table, double now, size_t *left)
+static bool drain_reader(Dispatch *dispatch, StreamReader *reader, double now, size_t *left)
 {
-    if (table->count > 0)
-        consumer_tick(table->consumer, now);
-    if (is_held_back(table))
+    if (reader->count > 0)
+        consumer_tick(reader->consumer, now);
+    if (is_held_back(reader))
         return false;
-    for (StoredMessage arrival; *left > 0 && !fleet_is_behind(dispatch->whole); --*left) {
-        if (!consumer_take(table->consumer, now, &arrival))
+    for (StoredMessage stored; *left > 0 && !fleet_is_behind(dispatch->whole_fleet); --*left) {
+        if (!consumer_take(reader->consumer, now, &stored))
             return false;
-        serve(dispatch, table, &arrival, now);
+        deliver(dispatch, reader, &stored, now);
     }
     return true;
 }
@@ -184,51 +187,51 @@ static bool serve_table(Dispatch *dispatch, Table *table, double now, size_t *le
 /* Each turn goes on after the table at which the last one ended. */
 bool dispatch_turn(Dispatch *dispatch, double now)
 {
-    Table *first = dispatch->next_served ? dispatch->next_served : dispatch->tables;
+    StreamReader *first = dispatch->next_reader ? dispatch->next_reader : dispatch->readers;
     size_t left = BATCH;
-    for (Table *table = first; table;) {
-        Table *next = table->next ? table->next : dispatch->tables;
-        if (serve_table(dispatch, table, now, &left)) {
-            dispatch->next_served = next;
+    for (StreamReader *reader = first; reader;) {
+        StreamReader *next = reader->next ? reader->next : dispatch->readers;
+        if (drain_reader(dispatch, reader, now, &left)) {
+            dispatch->next_reader = next;
             return true;
         }
-        table = next == first ? NULL : next;
+        reader = next == first ? NULL : next;
     }
     return false;
 }
 
-static void seat_newcomers(Dispatch *dispatch, bool expects_more, double now)
+static void attach_new_slots(Dispatch *dispatch, bool expects_more, double now)
 {
-    Seat *end = dispatch->seats + dispatch->config->cluster.partitions;
-    uint64_t position = UINT64_MAX;
+    PartitionSlot *end = dispatch->slots + dispatch->config->cluster.partitions;
+    uint64_t after_seq = UINT64_MAX;
     bool is_due = !expects_more;
-    for (const Seat *seat = dispatch->seats; seat < end; seat++) {
-        if (!seat->partition_state || seat->table)
+    for (const PartitionSlot *slot = dispatch->slots; slot < end; slot++) {
+        if (!slot->state || slot->reader)
             continue;
-        position = partition_state_position(seat->partition_state) < position
-                       ? partition_state_position(seat->partition_state)
-                       : position;
-        is_due |= now - seat->added_at > GATHERING;
+        after_seq = partition_state_last_seq(slot->state) < after_seq
+                        ? partition_state_last_seq(slot->state)
+                        : after_seq;
+        is_due |= now - slot->added_at > GATHER_SECONDS;
     }
-    if (position == UINT64_MAX || !is_due)
+    if (after_seq == UINT64_MAX || !is_due)
         return;
-    Table *table = add_table(dispatch, ALL_PARTITIONS, position);
-    for (Seat *seat = dispatch->seats; seat < end; seat++) {
-        if (seat->partition_state && !seat->table)
-            move_seat(seat, table);
+    StreamReader *reader = add_reader(dispatch, ALL_PARTITIONS, after_seq);
+    for (PartitionSlot *slot = dispatch->slots; slot < end; slot++) {
+        if (slot->state && !slot->reader)
+            move_slot(slot, reader);
     }
 }
 
 /* Shares may always go back, since they pass over what they have had. */
-static void join_tables(const Dispatch *dispatch, Table *ahead)
+static void merge_readers(const Dispatch *dispatch, StreamReader *ahead)
 {
     double step = stream_clock_marker_interval(dispatch->config);
     StreamPosition front = consumer_position(ahead->consumer);
-    for (Table *table = dispatch->tables; table; table = table->next) {
-        StreamPosition place = consumer_position(table->consumer);
-        while (table != ahead && table->count > 0 && ahead->count > 0 && place.seq <= front.seq &&
-               place.time >= front.time - step)
-            move_seat(ahead->seats[0], table);
+    for (StreamReader *reader = dispatch->readers; reader; reader = reader->next) {
+        StreamPosition position = consumer_position(reader->consumer);
+        while (reader != ahead && reader->count > 0 && ahead->count > 0 &&
+               position.seq <= front.seq && position.time >= front.time - step)
+            move_slot(ahead->slots[0], reader);
     }
 }
 
@@ -239,56 +242,56 @@ static void send_markers(Dispatch *dispatch, double now)
     dispatch->marker_due =
         fmax(dispatch->marker_due + stream_clock_marker_interval(dispatch->config), now);
     if (dispatch->config->cluster.is_mapped)
-        nats_client_publish(dispatch->setup.servers->flow.client,
+        nats_client_publish(dispatch->setup.servers->data.client,
                             probe_subject(dispatch->config).text, text_of(""));
     else
         consumer_send_marker(&dispatch->setup, ALL_PARTITIONS, now);
-    for (const Table *table = dispatch->tables; table; table = table->next) {
-        if (table->partition != ALL_PARTITIONS)
-            consumer_send_marker(&dispatch->setup, table->partition, now);
+    for (const StreamReader *reader = dispatch->readers; reader; reader = reader->next) {
+        if (reader->partition != ALL_PARTITIONS)
+            consumer_send_marker(&dispatch->setup, reader->partition, now);
     }
 }
 
 void dispatch_tick(Dispatch *dispatch, bool expects_more, double now)
 {
-    seat_newcomers(dispatch, expects_more, now);
+    attach_new_slots(dispatch, expects_more, now);
     send_markers(dispatch, now);
-    for (Table **link = &dispatch->tables; *link;) {
+    for (StreamReader **link = &dispatch->readers; *link;) {
         if ((*link)->partition == ALL_PARTITIONS)
-            join_tables(dispatch, *link);
-        if ((*link)->count == 0 && consumer_wind_down((*link)->consumer, now))
-            drop_table(dispatch, link);
+            merge_readers(dispatch, *link);
+        if ((*link)->count == 0 && consumer_prepare_close((*link)->consumer, now))
+            drop_reader(dispatch, link);
         else
             link = &(*link)->next;
     }
-    for (natsMsg *stray = NULL; nats_inbox_take(dispatch->setup.servers->strays, &stray);) {
+    for (natsMsg *message = NULL; nats_inbox_take(dispatch->setup.servers->unmapped, &message);) {
         dispatch->mismapped_at = now;
-        natsMsg_Destroy(stray);
+        natsMsg_Destroy(message);
     }
 }
 
 bool dispatch_is_current(const Dispatch *dispatch, size_t partition, double now)
 {
     const StreamConfig *streams = dispatch->config->streams;
-    const Seat *seat = &dispatch->seats[partition];
+    const PartitionSlot *slot = &dispatch->slots[partition];
     double lag = fmax(MIN_LAG, fmin(fmin(streams[0].stale_after, streams[1].stale_after), MAX_LAG));
-    return seat->table && partition_state_is_live(seat->partition_state) &&
-           now - consumer_as_of(seat->table->consumer) <= lag;
+    return slot->reader && partition_state_is_live(slot->state) &&
+           now - consumer_marker_sent_at(slot->reader->consumer) <= lag;
 }
 
 bool dispatch_trouble(const Dispatch *dispatch, double now, Problem *trouble)
 {
-    if (now - dispatch->mismapped_at < MISMAPPING_SHOWN) {
+    if (now - dispatch->mismapped_at < MISMAPPING_SECONDS) {
         problem_set(trouble,
                     "some rigs are not watched, since the servers do not map their samples "
                     "as `cluster.mapped` needs; give each server what `skoro validate "
                     "--mappings` prints");
         return true;
     }
-    for (const Table *table = dispatch->tables; table; table = table->next) {
-        if (consumer_trouble(table->consumer)) {
+    for (const StreamReader *reader = dispatch->readers; reader; reader = reader->next) {
+        if (consumer_trouble(reader->consumer)) {
             problem_set(trouble, "the samples cannot be read: %s",
-                        consumer_trouble(table->consumer));
+                        consumer_trouble(reader->consumer));
             return true;
         }
     }

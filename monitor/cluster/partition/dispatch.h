@@ -9,13 +9,13 @@
 
 typedef struct Dispatch Dispatch;
 
-Dispatch *dispatch_create(const ConsumerSetup *setup, const Fleet *whole);
+Dispatch *dispatch_create(const ConsumerSetup *setup, const Fleet *whole_fleet);
 
 /* Takes null. The jobs must have stopped. */
 void dispatch_destroy(Dispatch *dispatch);
 
 /* The share is held back while its log has too many events that are not published. */
-void dispatch_add(Dispatch *dispatch, PartitionState *partition_state, const EventLog *log);
+void dispatch_add(Dispatch *dispatch, PartitionState *state, const EventLog *log);
 void dispatch_remove(Dispatch *dispatch, size_t partition);
 
 /* Hands over a batch, unless the fleet is behind. True if more is waiting. */

@@ -6,34 +6,34 @@ enum { MAX_KEPT_PUBLISHED = 32 };
 
 EventLog event_log_create(size_t partition, const char *member)
 {
-    return (EventLog){partition, member, .latest = json_array(), .open = json_object(),
-                      .owed = json_array()};
+    return (EventLog){partition, member, .recent = json_array(), .open_alarms = json_object(),
+                      .pending_runs = json_array()};
 }
 
 void event_log_free(EventLog *log)
 {
-    json_decref(log->latest);
-    json_decref(log->open);
-    json_decref(log->owed);
+    json_decref(log->recent);
+    json_decref(log->open_alarms);
+    json_decref(log->pending_runs);
 }
 
 static const SavedField LOG_FIELDS[] = {
     SAVED(EventLog, seq),
     SAVED(EventLog, count),
     SAVED(EventLog, published),
-    SAVED(EventLog, latest),
-    SAVED(EventLog, open),
-    SAVED(EventLog, owed),
+    SAVED(EventLog, recent),
+    SAVED(EventLog, open_alarms),
+    SAVED(EventLog, pending_runs),
     {0},
 };
 
 void event_log_serialize(EventLog *log, SavedState *saved)
 {
     saved_state_fields(saved, LOG_FIELDS, log);
-    saved->is_damaged |= log->count - log->published > json_array_size(log->latest);
+    saved->is_damaged |= log->count - log->published > json_array_size(log->recent);
 }
 
-static void sign(const EventLog *log, json_t *event)
+static void label_event(const EventLog *log, json_t *event)
 {
     json_put_text(event, "member", log->member);
     json_object_set_new(event, "partition", json_integer((json_int_t)log->partition));
@@ -41,9 +41,9 @@ static void sign(const EventLog *log, json_t *event)
 
 static void add_alarm(EventLog *log, json_t *event)
 {
-    sign(log, event);
-    event_track_open(log->open, event);
-    json_array_append_new(log->latest, event);
+    label_event(log, event);
+    event_track_open(log->open_alarms, event);
+    json_array_append_new(log->recent, event);
     log->count++;
 }
 
@@ -55,61 +55,62 @@ int64_t event_log_add_alarm(EventLog *log, const AlarmEvent *alarm)
 
 void event_log_clear_alarms(EventLog *log, const char *message)
 {
-    for (void *entry = NULL; (entry = json_object_iter(log->open)) != NULL;)
+    for (void *entry = NULL; (entry = json_object_iter(log->open_alarms)) != NULL;)
         add_alarm(log, alarm_cleared_json(json_object_iter_value(entry), ++log->seq, clock_wall(),
                                           message));
 }
 
-void event_log_sign(const EventLog *log, json_t *run)
+void event_log_label_run(const EventLog *log, json_t *run)
 {
     json_object_set_new(run, "seq", json_integer(log->seq));
-    sign(log, run);
+    label_event(log, run);
 }
 
-void event_log_owe(EventLog *log, const RunEvent *run)
+void event_log_add_pending_run(EventLog *log, const RunEvent *run)
 {
-    json_array_append_new(log->owed, run_json(run, log->seq, clock_wall()));
+    json_array_append_new(log->pending_runs, run_json(run, log->seq, clock_wall()));
 }
 
-static bool are_alike(const json_t *a, const json_t *b, const char *key)
+static bool agree_on(const json_t *a, const json_t *b, const char *key)
 {
     return json_object_get(a, key) == json_object_get(b, key) ||
            json_equal(json_object_get(a, key), json_object_get(b, key));
 }
 
-static void pay(EventLog *log, size_t debt, json_t *run)
+static void append_run(EventLog *log, size_t index, json_t *run)
 {
-    json_array_append(log->latest, run);
+    json_array_append(log->recent, run);
     log->count++;
-    json_array_remove(log->owed, debt);
+    json_array_remove(log->pending_runs, index);
 }
 
-void event_log_pay(EventLog *log, json_t *run)
+void event_log_complete_run(EventLog *log, json_t *run)
 {
-    for (size_t k = 0; k < json_array_size(log->owed); k++) {
-        const json_t *owed = json_array_get(log->owed, k);
-        if (are_alike(owed, run, "check") && are_alike(owed, run, "rig") &&
-            are_alike(owed, run, "run") && are_alike(owed, run, "until")) {
-            pay(log, k, run);
+    for (size_t k = 0; k < json_array_size(log->pending_runs); k++) {
+        const json_t *pending_runs = json_array_get(log->pending_runs, k);
+        if (agree_on(pending_runs, run, "check") && agree_on(pending_runs, run, "rig") &&
+            agree_on(pending_runs, run, "run") && agree_on(pending_runs, run, "until")) {
+            append_run(log, k, run);
             return;
         }
     }
 }
 
-void event_log_pay_all(EventLog *log)
+void event_log_flush_pending_runs(EventLog *log)
 {
-    for (json_t *run = NULL; (run = json_array_get(log->owed, 0)) != NULL; pay(log, 0, run))
-        event_log_sign(log, run);
+    for (json_t *run = NULL; (run = json_array_get(log->pending_runs, 0)) != NULL;
+         append_run(log, 0, run))
+        event_log_label_run(log, run);
 }
 
 static size_t published_in_list(const EventLog *log)
 {
-    return json_array_size(log->latest) - (size_t)(log->count - log->published);
+    return json_array_size(log->recent) - (size_t)(log->count - log->published);
 }
 
 json_t *event_log_at(const EventLog *log, uint64_t number)
 {
-    return json_array_get(log->latest, published_in_list(log) + (size_t)(number - log->published));
+    return json_array_get(log->recent, published_in_list(log) + (size_t)(number - log->published));
 }
 
 void event_log_note_published(EventLog *log, uint64_t count)
@@ -117,7 +118,7 @@ void event_log_note_published(EventLog *log, uint64_t count)
     if (count > log->published && count <= log->count)
         log->published = count;
     while (published_in_list(log) > MAX_KEPT_PUBLISHED)
-        json_array_remove(log->latest, 0);
+        json_array_remove(log->recent, 0);
 }
 
 static int64_t seq_of(const json_t *event)
@@ -128,7 +129,7 @@ static int64_t seq_of(const json_t *event)
 int64_t event_log_published_seq(const EventLog *log)
 {
     return seq_of(published_in_list(log) > 0
-                      ? json_array_get(log->latest, published_in_list(log) - 1)
+                      ? json_array_get(log->recent, published_in_list(log) - 1)
                       : NULL);
 }
 
@@ -137,7 +138,7 @@ static bool is_alarm(const json_t *event)
     return json_object_get(event, "reason") != NULL;
 }
 
-bool event_log_withholds(const EventLog *log, const char *check, const char *rig)
+bool event_log_has_unpublished_alarm(const EventLog *log, const char *check, const char *rig)
 {
     for (uint64_t number = log->published; number < log->count; number++) {
         const json_t *event = event_log_at(log, number);
@@ -148,10 +149,10 @@ bool event_log_withholds(const EventLog *log, const char *check, const char *rig
     return false;
 }
 
-static json_t *find_in_latest(const EventLog *log, int64_t seq)
+static json_t *find_in_recent(const EventLog *log, int64_t seq)
 {
-    for (size_t k = json_array_size(log->latest); k-- > 0;) {
-        json_t *event = json_array_get(log->latest, k);
+    for (size_t k = json_array_size(log->recent); k-- > 0;) {
+        json_t *event = json_array_get(log->recent, k);
         if (is_alarm(event) && seq_of(event) == seq)
             return event;
     }
@@ -160,22 +161,22 @@ static json_t *find_in_latest(const EventLog *log, int64_t seq)
 
 json_t *event_log_find_alarm(const EventLog *log, int64_t seq)
 {
-    json_t *found = find_in_latest(log, seq);
-    for (void *entry = json_object_iter(log->open); entry && !found;
-         entry = json_object_iter_next(log->open, entry))
+    json_t *found = find_in_recent(log, seq);
+    for (void *entry = json_object_iter(log->open_alarms); entry && !found;
+         entry = json_object_iter_next(log->open_alarms, entry))
         found = seq_of(json_object_iter_value(entry)) == seq ? json_object_iter_value(entry) : NULL;
     return found;
 }
 
 void event_log_copy_alarms(const EventLog *log, json_t *list)
 {
-    for (void *entry = json_object_iter(log->open); entry;
-         entry = json_object_iter_next(log->open, entry)) {
-        if (!find_in_latest(log, seq_of(json_object_iter_value(entry))))
+    for (void *entry = json_object_iter(log->open_alarms); entry;
+         entry = json_object_iter_next(log->open_alarms, entry)) {
+        if (!find_in_recent(log, seq_of(json_object_iter_value(entry))))
             json_array_append(list, json_object_iter_value(entry));
     }
     for (size_t k = 0; k < published_in_list(log); k++) {
-        if (is_alarm(json_array_get(log->latest, k)))
-            json_array_append(list, json_array_get(log->latest, k));
+        if (is_alarm(json_array_get(log->recent, k)))
+            json_array_append(list, json_array_get(log->recent, k));
     }
 }

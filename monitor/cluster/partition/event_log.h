@@ -11,9 +11,9 @@ typedef struct {
     const char *member;
     int64_t seq;               /* of the last alarm event */
     uint64_t count, published; /* of alarm and run events, ever */
-    json_t *latest;            /* a list that ends with the last of those */
-    json_t *open;              /* as for event_track_open */
-    json_t *owed;              /* run events that wait for their distances */
+    json_t *recent;            /* a list that ends with the last of those */
+    json_t *open_alarms;       /* as for event_track_open */
+    json_t *pending_runs;      /* run events that wait for their distances */
 } EventLog;
 
 /* The member's name must outlive it. */
@@ -27,13 +27,13 @@ int64_t event_log_add_alarm(EventLog *log, const AlarmEvent *alarm);
 void event_log_clear_alarms(EventLog *log, const char *message);
 
 /* Fills in a run event's `seq`, `member` and `partition`. */
-void event_log_sign(const EventLog *log, json_t *run);
+void event_log_label_run(const EventLog *log, json_t *run);
 
 /* A verdict is owed from the moment that it is known, so that it outlives its member. It is paid
  * with the same event once that has its distance; or by a successor, as it is. */
-void event_log_owe(EventLog *log, const RunEvent *run);
-void event_log_pay(EventLog *log, json_t *run);
-void event_log_pay_all(EventLog *log);
+void event_log_add_pending_run(EventLog *log, const RunEvent *run);
+void event_log_complete_run(EventLog *log, json_t *run);
+void event_log_flush_pending_runs(EventLog *log);
 
 /* Event `number` counts from 0, and must not have been published. */
 json_t *event_log_at(const EventLog *log, uint64_t number);
@@ -44,7 +44,7 @@ int64_t event_log_published_seq(const EventLog *log);
 
 /* Whether an alarm event of this check has yet to be published. The rig is null if there are none.
  */
-bool event_log_withholds(const EventLog *log, const char *check, const char *rig);
+bool event_log_has_unpublished_alarm(const EventLog *log, const char *check, const char *rig);
 
 /* Null if it is too old. */
 json_t *event_log_find_alarm(const EventLog *log, int64_t seq);

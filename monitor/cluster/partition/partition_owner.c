@@ -7,17 +7,17 @@
 #include "adapters/os/console.h"
 #include "partition_record.h"
 
-static const double TIMEOUT = 1;
+static const double TIMEOUT_SECONDS = 1;
 
 enum { CONFIRMATION_MS = 5000 };
 
 typedef struct {
     char text[32];
-} Word;
+} ShortText;
 
-static Word key_of(const RecordJob *record_job, const char *what)
+static ShortText key_of(const RecordJob *record_job, const char *what)
 {
-    Word key;
+    ShortText key;
     snprintf(key.text, sizeof key.text, "%zu.%s", record_job->partition, what);
     return key;
 }
@@ -26,10 +26,10 @@ static bool open_store(Store *store, RecordJob *record_job)
 {
     record_job->result = STORE_FAILED;
     return store_open(store, record_job->servers->config, record_job->servers->control.client,
-                      TIMEOUT, &record_job->cause);
+                      TIMEOUT_SECONDS, &record_job->cause);
 }
 
-void record_job_fetch(void *context)
+void fetch_record(void *context)
 {
     RecordJob *record_job = context;
     Store store;
@@ -50,11 +50,11 @@ void record_job_fetch(void *context)
 static void publish(RecordJob *record_job, Store *store)
 {
     uint64_t count = record_job->published + json_array_size(record_job->events);
-    Word text;
+    ShortText text;
     snprintf(text.text, sizeof text.text, "%" PRIu64, count);
     if (count == record_job->published || nats_is_denied(store->connection, &record_job->cause) ||
         !servers_send_events(record_job->servers, store->connection, record_job->events,
-                             record_job->published, record_job->until, &record_job->cause))
+                             record_job->published, record_job->deadline, &record_job->cause))
         return;
     if ((store_put(store, key_of(record_job, "published").text, text_of(text.text)) ||
          natsConnection_FlushTimeout(store->connection, CONFIRMATION_MS) == NATS_OK) &&
@@ -62,15 +62,15 @@ static void publish(RecordJob *record_job, Store *store)
         record_job->published = count;
 }
 
-void record_job_store(void *context)
+void store_record(void *context)
 {
     RecordJob *record_job = context;
     Store store;
     partition_record_pack(&record_job->plain, &record_job->packed);
     if (open_store(&store, record_job))
-        record_job->result = store_swap(&store, key_of(record_job, "record").text,
-                                        (Text){record_job->packed.data, record_job->packed.size},
-                                        &record_job->revision);
+        record_job->result = store_compare_and_swap(
+            &store, key_of(record_job, "record").text,
+            (Text){record_job->packed.data, record_job->packed.size}, &record_job->revision);
     if (record_job->result != STORE_FAILED)
         record_job->cause.text[0] = '\0';
     if (record_job->result == STORE_DONE)
@@ -87,24 +87,25 @@ void record_job_free(RecordJob *record_job)
 
 /* Seconds before a job that has not done its work is sent again; and the part of a lease
  * between two records that bring no event. */
-static const double RETRY = 0.05, QUIET_PART = 0.1;
+static const double RETRY_SECONDS = 0.05, QUIET_FRACTION = 0.1;
 
-typedef enum { STEP_NONE, STEP_FETCH, STEP_STORE } Step;
+typedef enum { STEP_NONE, STEP_FETCH, STEP_STORE } RecordStep;
 
 struct PartitionOwner {
     OwnerShared *shared;
-    OwnerPhase state;
+    OwnerPhase phase;
     PartitionRecord record;
-    PartitionState *partition_state;
+    PartitionState *state;
 
     Job job;
     RecordJob record_job;
-    Step step;       /* that is not done; STEP_NONE in a claim means that it has failed */
-    bool is_awaited; /* the job has been sent, and not taken back */
+    RecordStep step; /* that is not done; STEP_NONE in a claim means that it has failed */
+    bool has_job;    /* the job has been sent, and not taken back */
     double not_before, written_at;
-    uint64_t term, draft_term; /* of the roster, in which it last wrote, and is writing; or 0 */
-    bool is_last;              /* the record that it is writing */
-    bool has_debts;            /* the last record has events as unpublished, or verdicts as owed */
+    uint64_t lease_epoch,
+        draft_epoch;            /* of the roster, in which it last wrote, and is writing; or 0 */
+    bool is_final;              /* the record that it is writing */
+    bool has_unfinished_events; /* the last record has events as unpublished, or verdicts as owed */
     Problem trouble;
 };
 
@@ -117,21 +118,21 @@ PartitionOwner *partition_owner_claim(OwnerShared *shared, size_t partition)
     return owner;
 }
 
-static void stop_taking(PartitionOwner *owner, OwnerPhase next)
+static void stop_watching(PartitionOwner *owner, OwnerPhase next)
 {
-    if (owner->state == OWNER_OWNED) {
+    if (owner->phase == OWNER_OWNED) {
         dispatch_remove(owner->shared->dispatch, owner->record_job.partition);
-        partition_state_flush_incidents(owner->partition_state);
+        partition_state_flush_incidents(owner->state);
     }
-    owner->state = next;
+    owner->phase = next;
 }
 
 void partition_owner_destroy(PartitionOwner *owner)
 {
     if (!owner)
         return;
-    stop_taking(owner, OWNER_OVER);
-    partition_state_destroy(owner->partition_state);
+    stop_watching(owner, OWNER_ENDED);
+    partition_state_destroy(owner->state);
     record_job_free(&owner->record_job);
     partition_record_free(&owner->record);
     free(owner);
@@ -139,7 +140,7 @@ void partition_owner_destroy(PartitionOwner *owner)
 
 void partition_owner_release(PartitionOwner *owner)
 {
-    stop_taking(owner, OWNER_RELEASED);
+    stop_watching(owner, OWNER_RELEASED);
 }
 
 /* Until the replay is over, the predecessor's memo still holds. */
@@ -148,31 +149,32 @@ static void draft_record(PartitionOwner *owner, double now)
     PartitionRecord *record = &owner->record;
     RecordJob *record_job = &owner->record_job;
     EventLog *log = &record->log;
-    if (owner->partition_state && partition_state_is_live(owner->partition_state)) {
+    if (owner->state && partition_state_is_live(owner->state)) {
         buffer_clear(&record->saved);
-        partition_state_save(owner->partition_state, &record->saved);
-        record->decided = partition_state_decided(owner->partition_state);
+        partition_state_save(owner->state, &record->saved);
+        record->decided = partition_state_decided(owner->state);
     }
-    owner->has_debts = log->published < log->count || json_array_size(log->owed) > 0;
-    owner->is_last = owner->state == OWNER_RELEASED && !owner->has_debts;
-    record->owner = owner->is_last ? (UniqueId){""} : owner->shared->peers->self.id;
+    owner->has_unfinished_events =
+        log->published < log->count || json_array_size(log->pending_runs) > 0;
+    owner->is_final = owner->phase == OWNER_RELEASED && !owner->has_unfinished_events;
+    record->owner = owner->is_final ? (UniqueId){""} : owner->shared->peers->self.id;
     partition_record_write(record, &record_job->plain);
     json_decref(record_job->events);
     record_job->events = json_array();
     for (uint64_t number = log->published; number < log->count; number++)
         json_array_append(record_job->events, event_log_at(log, number));
     record_job->published = log->published;
-    owner->draft_term = owner->shared->peers->term;
+    owner->draft_epoch = owner->shared->peers->lease_epoch;
     owner->written_at = now;
     owner->step = STEP_STORE;
 }
 
-static bool may_take(PartitionOwner *owner, RecordReadResult state)
+static bool may_take(PartitionOwner *owner, RecordReadResult result)
 {
     OwnerShared *shared = owner->shared;
     const PartitionRecord *record = &owner->record;
     const char *recorded = record->owner.text;
-    if (state == RECORD_TOO_NEW)
+    if (result == RECORD_TOO_NEW)
         return FAIL(&shared->refusal, "a later version of skoro has written its state; upgrade "
                                       "this monitor too");
     if (record->generation > shared->spec.generation) {
@@ -184,12 +186,12 @@ static bool may_take(PartitionOwner *owner, RecordReadResult state)
            peers_has_given_up(shared->peers, recorded, owner->record_job.partition);
 }
 
-static void inherit(PartitionOwner *owner, RecordReadResult state)
+static void inherit(PartitionOwner *owner, RecordReadResult result)
 {
     PartitionRecord *record = &owner->record;
     const ClusterSpec *spec = &owner->shared->spec;
     event_log_note_published(&record->log, owner->record_job.published);
-    event_log_pay_all(&record->log);
+    event_log_flush_pending_runs(&record->log);
     if (record->generation == spec->generation)
         return;
     event_log_clear_alarms(&record->log, "the cluster's checks were replaced; if the fault lasts, "
@@ -198,24 +200,24 @@ static void inherit(PartitionOwner *owner, RecordReadResult state)
     record->decided = (StreamPosition){spec->start, NAN};
     buffer_clear(&record->saved);
     /* The share finds this damaged in its turn, and raises the gap. */
-    if (state == RECORD_DAMAGED)
+    if (result == RECORD_DAMAGED)
         buffer_add_text(&record->saved, "?");
 }
 
-static void take_fetched(PartitionOwner *owner, double now)
+static void on_fetched(PartitionOwner *owner, double now)
 {
     const RecordJob *record_job = &owner->record_job;
-    RecordReadResult state =
+    RecordReadResult result =
         record_job->result == STORE_ABSENT
-            ? RECORD_WHOLE
+            ? RECORD_INTACT
             : partition_record_read(&owner->record, (Text){buffer_text(&record_job->packed),
                                                            record_job->packed.size});
     owner->step = STEP_NONE;
-    if (owner->state == OWNER_CLAIMED && may_take(owner, state)) {
-        inherit(owner, state);
+    if (owner->phase == OWNER_CLAIMED && may_take(owner, result)) {
+        inherit(owner, result);
         draft_record(owner, now);
     } else {
-        owner->not_before = now + RETRY;
+        owner->not_before = now + RETRY_SECONDS;
     }
 }
 
@@ -226,19 +228,19 @@ static void forget_rig(void *context, const char *rig)
         outbox_withdraw_status(runtime->outbox, runtime->config->checks.items[k].name, rig);
 }
 
-static void take_possession(PartitionOwner *owner)
+static void start_watching(PartitionOwner *owner)
 {
     Runtime *runtime = owner->shared->runtime;
     PartitionRecord *record = &owner->record;
     PartitionStateSetup setup = {runtime->config,           runtime->fleet, runtime->router,
                                  runtime_listener(runtime), &record->log,   forget_rig};
-    owner->partition_state = partition_state_create(
-        &setup, record->decided, (Text){buffer_text(&record->saved), record->saved.size});
-    owner->state = OWNER_OWNED;
-    dispatch_add(owner->shared->dispatch, owner->partition_state, &record->log);
+    owner->state = partition_state_create(&setup, record->decided,
+                                          (Text){buffer_text(&record->saved), record->saved.size});
+    owner->phase = OWNER_OWNED;
+    dispatch_add(owner->shared->dispatch, owner->state, &record->log);
 }
 
-static void take_stored(PartitionOwner *owner, double now)
+static void on_stored(PartitionOwner *owner, double now)
 {
     const RecordJob *record_job = &owner->record_job;
     EventLog *log = &owner->record.log;
@@ -247,30 +249,30 @@ static void take_stored(PartitionOwner *owner, double now)
         outbox_pass_on(owner->shared->runtime->outbox, json_array_get(record_job->events, k));
     event_log_note_published(log, record_job->published);
     if (count < json_array_size(record_job->events))
-        owner->not_before = now + RETRY;
+        owner->not_before = now + RETRY_SECONDS;
     owner->step = STEP_NONE;
-    owner->term = owner->draft_term;
-    if (owner->partition_state)
-        partition_state_note_stored(owner->partition_state);
-    if (owner->is_last)
-        owner->state = OWNER_OVER;
-    else if (owner->state == OWNER_CLAIMED)
-        take_possession(owner);
+    owner->lease_epoch = owner->draft_epoch;
+    if (owner->state)
+        partition_state_note_stored(owner->state);
+    if (owner->is_final)
+        owner->phase = OWNER_ENDED;
+    else if (owner->phase == OWNER_CLAIMED)
+        start_watching(owner);
 }
 
-static void take_back(PartitionOwner *owner, double now)
+static void collect_job(PartitionOwner *owner, double now)
 {
     StoreResult result = owner->record_job.result;
-    owner->is_awaited = false;
+    owner->has_job = false;
     owner->trouble = owner->record_job.cause;
     if (result == STORE_FAILED)
-        owner->not_before = now + RETRY;
+        owner->not_before = now + RETRY_SECONDS;
     else if (owner->step == STEP_FETCH)
-        take_fetched(owner, now);
+        on_fetched(owner, now);
     else if (result == STORE_DONE)
-        take_stored(owner, now);
-    else if (result == STORE_OVERTAKEN)
-        stop_taking(owner, OWNER_OVER);
+        on_stored(owner, now);
+    else if (result == STORE_CONFLICT)
+        stop_watching(owner, OWNER_ENDED);
     /* Otherwise the servers have lost the record, and it is written anew. */
 }
 
@@ -289,59 +291,60 @@ static bool needs_record(const PartitionOwner *owner, double now)
 {
     const EventLog *log = &owner->record.log;
     const Peers *peers = owner->shared->peers;
-    if (log->published < log->count || owner->term != peers->term)
+    if (log->published < log->count || owner->lease_epoch != peers->lease_epoch)
         return true;
-    if (owner->state == OWNER_RELEASED)
-        return json_array_size(log->owed) == 0;
-    return now - owner->written_at > QUIET_PART * peers->lease &&
-           (owner->has_debts || partition_state_has_changed(owner->partition_state) ||
+    if (owner->phase == OWNER_RELEASED)
+        return json_array_size(log->pending_runs) == 0;
+    return now - owner->written_at > QUIET_FRACTION * peers->lease &&
+           (owner->has_unfinished_events || partition_state_has_changed(owner->state) ||
             has_rival(owner));
 }
 
 void partition_owner_tick(PartitionOwner *owner, double now)
 {
     OwnerShared *shared = owner->shared;
-    if (owner->is_awaited && !owner->job.is_pending)
-        take_back(owner, now);
-    if (owner->is_awaited || owner->state == OWNER_OVER || now < owner->not_before)
+    if (owner->has_job && !owner->job.is_pending)
+        collect_job(owner, now);
+    if (owner->has_job || owner->phase == OWNER_ENDED || now < owner->not_before)
         return;
-    if (owner->step == STEP_NONE && !owner->partition_state) {
-        owner->state = OWNER_OVER;
+    if (owner->step == STEP_NONE && !owner->state) {
+        owner->phase = OWNER_ENDED;
         return;
     }
-    owner->record_job.until = peers_lease_end(shared->peers);
-    if (now > owner->record_job.until)
+    owner->record_job.deadline = peers_lease_end(shared->peers);
+    if (now > owner->record_job.deadline)
         return;
     if (owner->step == STEP_NONE && !fleet_is_behind(shared->runtime->fleet) &&
         needs_record(owner, now))
         draft_record(owner, now);
-    owner->is_awaited = owner->step != STEP_NONE;
-    if (owner->is_awaited)
+    owner->has_job = owner->step != STEP_NONE;
+    if (owner->has_job)
         work_queue_add(shared->jobs, &owner->job,
-                       (Job){.run = owner->step == STEP_FETCH ? record_job_fetch : record_job_store,
+                       (Job){.run = owner->step == STEP_FETCH ? fetch_record : store_record,
                              .context = &owner->record_job});
 }
 
 OwnerPhase partition_owner_phase(const PartitionOwner *owner)
 {
-    return owner->state;
+    return owner->phase;
 }
 
 bool partition_owner_is_confirmed(const PartitionOwner *owner, double now)
 {
     const Peers *peers = owner->shared->peers;
-    return owner->partition_state && owner->term == peers->term && now <= peers_lease_end(peers);
+    return owner->state && owner->lease_epoch == peers->lease_epoch &&
+           now <= peers_lease_end(peers);
 }
 
-bool partition_owner_is_sure(const PartitionOwner *owner, double now)
+bool partition_owner_is_undisputed(const PartitionOwner *owner, double now)
 {
-    return owner->state == OWNER_OWNED && partition_owner_is_confirmed(owner, now) &&
+    return owner->phase == OWNER_OWNED && partition_owner_is_confirmed(owner, now) &&
            !has_rival(owner);
 }
 
 PartitionState *partition_owner_state(const PartitionOwner *owner)
 {
-    return owner->partition_state;
+    return owner->state;
 }
 
 EventLog *partition_owner_log(PartitionOwner *owner)

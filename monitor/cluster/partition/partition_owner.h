@@ -20,16 +20,16 @@ typedef struct {
     Buffer plain, packed;
     json_t *events;     /* those in the record that have not been published */
     uint64_t published; /* how many have */
-    double until;       /* none is published after this moment */
+    double deadline;    /* none is published after this moment */
     StoreResult result;
     Problem cause; /* empty unless something has failed */
 } RecordJob;
 
 /* Gives `packed`, `revision` and `published`. */
-void record_job_fetch(void *context);
+void fetch_record(void *context);
 
 /* Stores `plain`, and publishes `events`. Repeat it unchanged while the result is STORE_FAILED. */
-void record_job_store(void *context);
+void store_record(void *context);
 
 void record_job_free(RecordJob *record_job);
 
@@ -51,7 +51,7 @@ typedef enum {
     OWNER_CLAIMED,
     OWNER_OWNED,
     OWNER_RELEASED, /* it takes no more samples, and writes its last record */
-    OWNER_OVER,
+    OWNER_ENDED,
 } OwnerPhase;
 
 PartitionOwner *partition_owner_claim(OwnerShared *shared, size_t partition);
@@ -69,7 +69,7 @@ OwnerPhase partition_owner_phase(const PartitionOwner *owner);
 bool partition_owner_is_confirmed(const PartitionOwner *owner, double now);
 
 /* And is not letting it go, and no other member says that it is theirs. */
-bool partition_owner_is_sure(const PartitionOwner *owner, double now);
+bool partition_owner_is_undisputed(const PartitionOwner *owner, double now);
 
 /* Null until it is owned. */
 PartitionState *partition_owner_state(const PartitionOwner *owner);

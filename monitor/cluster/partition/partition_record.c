@@ -95,14 +95,14 @@ RecordReadResult partition_record_read(PartitionRecord *record, Text packed)
         return RECORD_TOO_NEW;
     Buffer plain = {0};
     char *bytes = buffer_reserve(&plain, size + 1);
-    bool is_whole =
+    bool is_intact =
         !outer.is_damaged && uncompress((Bytef *)bytes, &size, (const Bytef *)outer.unread.data,
                                         outer.unread.size) == Z_OK;
-    SavedState inner = {.unread = {bytes, size}, .is_damaged = !is_whole};
+    SavedState inner = {.unread = {bytes, size}, .is_damaged = !is_intact};
     record_serialize(record, &inner);
     buffer_free(&plain);
     if (!inner.is_damaged)
-        return RECORD_WHOLE;
+        return RECORD_INTACT;
     PartitionRecord fresh = partition_record_create(record->log.partition, record->log.member);
     partition_record_free(record);
     *record = fresh;

@@ -15,7 +15,7 @@ typedef struct {
     Buffer saved; /* the share's */
 } PartitionRecord;
 
-typedef enum { RECORD_WHOLE, RECORD_DAMAGED, RECORD_TOO_NEW } RecordReadResult;
+typedef enum { RECORD_INTACT, RECORD_DAMAGED, RECORD_TOO_NEW } RecordReadResult;
 
 PartitionRecord partition_record_create(size_t partition, const char *member);
 void partition_record_free(PartitionRecord *record);

@@ -6,243 +6,238 @@
 #include "monitor/live/run_log.h"
 
 /* Stands for an event of the replay, which nobody hears. */
-static const int64_t UNTOLD = -1;
+static const int64_t REPLAYED_SEQ = -1;
 
-static const char EXPIRED[] = "the servers no longer had samples that no monitor had checked; run "
-                              "more monitors, or raise `cluster.keep`";
-static const char DAMAGED[] = "the last monitor's record is damaged, so what it had left to check "
-                              "may have been passed over";
+static const char EXPIRED_MESSAGE[] =
+    "the servers no longer had samples that no monitor had checked; run "
+    "more monitors, or raise `cluster.keep`";
+static const char DAMAGED_MESSAGE[] =
+    "the last monitor's record is damaged, so what it had left to check "
+    "may have been passed over";
 
 struct PartitionState {
     PartitionStateSetup setup;
     Fleet *fleet;
     Checkpoints *checkpoints;
     StreamClock clock;
-    uint64_t position, decided;
-    double latest; /* the time of any message up to those two; or NaN */
-    Buffer checks; /* the predecessor's memo of them, until the replay is over */
+    uint64_t last_seq, decided;
+    double latest_time;  /* the time of any message up to those two; or NaN */
+    Buffer saved_checks; /* the predecessor's memo of them, until the replay is over */
     bool is_live, has_changed, is_damaged;
     uint64_t first_unwritten, first_unstored; /* serials of new rigs; or UINT64_MAX */
-    double step, marks_due;
+    double step, checkpoints_due;
     uint64_t lost_until; /* the last message that the replay has found gone, or 0 */
     double lost_at;      /* when one was last found gone; or NaN */
 };
 
-static int64_t take_alarm(void *context, const AlarmEvent *event)
+static int64_t on_alarm(void *context, const AlarmEvent *event)
 {
-    const PartitionState *partition_state = context;
-    return partition_state->is_live ? event_log_add_alarm(partition_state->setup.log, event)
-                                    : UNTOLD;
+    const PartitionState *state = context;
+    return state->is_live ? event_log_add_alarm(state->setup.log, event) : REPLAYED_SEQ;
 }
 
-static void take_incident(void *context, const Check *check, const Incident *incident)
+static void on_incident(void *context, const Check *check, const Incident *incident)
 {
     const CheckListener *listener = &((const PartitionState *)context)->setup.listener;
-    if (incident->seq != UNTOLD)
+    if (incident->seq != REPLAYED_SEQ)
         listener->incident(listener->context, check, incident);
 }
 
-static void take_stretch(void *context, const Check *check, uint64_t pair, Span stretch)
+static void on_compared(void *context, const Check *check, uint64_t pair, Span span)
 {
     const CheckListener *listener = &((const PartitionState *)context)->setup.listener;
-    listener->compared(listener->context, check, pair, stretch);
+    listener->compared(listener->context, check, pair, span);
 }
 
-static void take_report(void *context, const Check *check, const RunReport *report)
+static void on_run(void *context, const Check *check, const RunReport *report)
 {
-    const PartitionState *partition_state = context;
-    const CheckListener *listener = &partition_state->setup.listener;
-    if (partition_state->is_live && partition_state->setup.config->run_events) {
+    const PartitionState *state = context;
+    const CheckListener *listener = &state->setup.listener;
+    if (state->is_live && state->setup.config->run_events) {
         Names omissions = {0};
         RunEvent run = run_event_of(check, report, &omissions);
-        event_log_owe(partition_state->setup.log, &run);
+        event_log_add_pending_run(state->setup.log, &run);
         names_free(&omissions);
     }
-    if (partition_state->is_live)
+    if (state->is_live)
         listener->run(listener->context, check, report);
 }
 
-static void open_fleet(PartitionState *partition_state)
+static void open_fleet(PartitionState *state)
 {
-    const CheckListener *outer = &partition_state->setup.listener;
-    partition_state->fleet = fleet_create_part(
-        partition_state->setup.whole,
-        (CheckListener){take_alarm, outer->incident ? take_incident : NULL,
-                        outer->compared ? take_stretch : NULL, outer->run ? take_report : NULL,
-                        NULL, outer->wants_all_compared, partition_state});
-    partition_state->checkpoints = checkpoints_create(
-        partition_state->setup.config, partition_state->fleet, partition_state->decided);
+    const CheckListener *outer = &state->setup.listener;
+    state->fleet = fleet_create_part(state->setup.whole_fleet,
+                                     (CheckListener){on_alarm, outer->incident ? on_incident : NULL,
+                                                     outer->compared ? on_compared : NULL,
+                                                     outer->run ? on_run : NULL, NULL,
+                                                     outer->wants_all_compared, state});
+    state->checkpoints = checkpoints_create(state->setup.config, state->fleet, state->decided);
 }
 
-static void close_fleet(PartitionState *partition_state)
+static void close_fleet(PartitionState *state)
 {
-    checkpoints_destroy(partition_state->checkpoints);
-    fleet_destroy(partition_state->fleet);
+    checkpoints_destroy(state->checkpoints);
+    fleet_destroy(state->fleet);
 }
 
 /* Whatever it has made of the memo so far is not to be trusted. */
-static void start_afresh(PartitionState *partition_state)
+static void discard_saved_state(PartitionState *state)
 {
-    close_fleet(partition_state);
-    open_fleet(partition_state);
-    buffer_clear(&partition_state->checks);
-    partition_state->is_damaged = true;
+    close_fleet(state);
+    open_fleet(state);
+    buffer_clear(&state->saved_checks);
+    state->is_damaged = true;
 }
 
 PartitionState *partition_state_create(const PartitionStateSetup *setup, StreamPosition decided,
                                        Text saved)
 {
-    PartitionState *partition_state = allocate(1, sizeof *partition_state);
-    *partition_state = (PartitionState){*setup,
-                                        .clock = stream_clock_of(setup->config),
-                                        .decided = decided.seq,
-                                        .latest = decided.time,
-                                        .first_unwritten = UINT64_MAX,
-                                        .first_unstored = UINT64_MAX,
-                                        .lost_at = NAN};
-    open_fleet(partition_state);
+    PartitionState *state = allocate(1, sizeof *state);
+    *state = (PartitionState){*setup,
+                              .clock = stream_clock_of(setup->config),
+                              .decided = decided.seq,
+                              .latest_time = decided.time,
+                              .first_unwritten = UINT64_MAX,
+                              .first_unstored = UINT64_MAX,
+                              .lost_at = NAN};
+    open_fleet(state);
     SavedState read = {.unread = saved};
     if (saved.size > 0) {
-        checkpoints_serialize(partition_state->checkpoints, &read);
-        buffer_add(&partition_state->checks, read.unread.data, read.unread.size);
+        checkpoints_serialize(state->checkpoints, &read);
+        buffer_add(&state->saved_checks, read.unread.data, read.unread.size);
     }
     if (read.is_damaged)
-        start_afresh(partition_state);
-    partition_state->position =
-        checkpoints_first(partition_state->checkpoints, decided.seq + 1) - 1;
-    return partition_state;
+        discard_saved_state(state);
+    state->last_seq = checkpoints_first(state->checkpoints, decided.seq + 1) - 1;
+    return state;
 }
 
-void partition_state_destroy(PartitionState *partition_state)
+void partition_state_destroy(PartitionState *state)
 {
-    if (!partition_state)
+    if (!state)
         return;
-    close_fleet(partition_state);
-    buffer_free(&partition_state->checks);
-    free(partition_state);
+    close_fleet(state);
+    buffer_free(&state->saved_checks);
+    free(state);
 }
 
 static const SavedField PARTITION_FIELDS[] = {
-    SAVED(PartitionState, clock.stands_until),
+    SAVED(PartitionState, clock.stopped_until),
     SAVED_MOMENT(PartitionState, lost_at),
     {0},
 };
 
-static void serialize_checks(PartitionState *partition_state, SavedState *saved)
+static void serialize_checks(PartitionState *state, SavedState *saved)
 {
-    saved_state_fields(saved, PARTITION_FIELDS, partition_state);
-    const Names *rigs = checkpoints_rigs(partition_state->checkpoints);
+    saved_state_fields(saved, PARTITION_FIELDS, state);
+    const Names *rigs = checkpoints_rigs(state->checkpoints);
     for (size_t index = 0; index < rigs->count; index++) {
-        const Rig *rig = fleet_find(partition_state->fleet, rigs->items[index]);
-        for (size_t k = 0; k < partition_state->setup.config->checks.count; k++)
+        const Rig *rig = fleet_find(state->fleet, rigs->items[index]);
+        for (size_t k = 0; k < state->setup.config->checks.count; k++)
             check_serialize(rig_check(rig, k), saved);
     }
 }
 
-void partition_state_save(PartitionState *partition_state, Buffer *written)
+void partition_state_save(PartitionState *state, Buffer *written)
 {
-    SavedState saved = {written, .now = partition_state->clock.now};
-    checkpoints_serialize(partition_state->checkpoints, &saved);
-    serialize_checks(partition_state, &saved);
-    partition_state->has_changed = false;
-    partition_state->first_unstored = partition_state->first_unwritten;
-    partition_state->first_unwritten = UINT64_MAX;
+    SavedState saved = {written, .now = state->clock.now};
+    checkpoints_serialize(state->checkpoints, &saved);
+    serialize_checks(state, &saved);
+    state->has_changed = false;
+    state->first_unstored = state->first_unwritten;
+    state->first_unwritten = UINT64_MAX;
 }
 
-void partition_state_note_stored(PartitionState *partition_state)
+void partition_state_note_stored(PartitionState *state)
 {
-    partition_state->first_unstored = UINT64_MAX;
+    state->first_unstored = UINT64_MAX;
 }
 
-static void raise_gap(const PartitionState *partition_state, const char *name)
+static void raise_gap(const PartitionState *state, const char *name)
 {
-    const Rig *rig = fleet_find(partition_state->fleet, name);
-    for (size_t k = 0; k < partition_state->setup.config->checks.count; k++)
-        check_raise_gap(rig_check(rig, k), partition_state->is_damaged ? DAMAGED : EXPIRED);
+    const Rig *rig = fleet_find(state->fleet, name);
+    for (size_t k = 0; k < state->setup.config->checks.count; k++)
+        check_raise_gap(rig_check(rig, k), state->is_damaged ? DAMAGED_MESSAGE : EXPIRED_MESSAGE);
 }
 
-static void raise_gaps(PartitionState *partition_state)
+static void raise_gaps(PartitionState *state)
 {
-    const Names *rigs = checkpoints_rigs(partition_state->checkpoints);
+    const Names *rigs = checkpoints_rigs(state->checkpoints);
     for (size_t k = 0; k < rigs->count; k++) {
-        if (partition_state->lost_until > partition_state->decided ||
-            checkpoints_need(partition_state->checkpoints, text_of(rigs->items[k]),
-                             partition_state->lost_until))
-            raise_gap(partition_state, rigs->items[k]);
+        if (state->lost_until > state->decided ||
+            checkpoints_need(state->checkpoints, text_of(rigs->items[k]), state->lost_until))
+            raise_gap(state, rigs->items[k]);
     }
-    if (partition_state->lost_until > partition_state->decided)
-        partition_state->lost_at = partition_state->clock.now;
-    partition_state->lost_until = 0;
+    if (state->lost_until > state->decided)
+        state->lost_at = state->clock.now;
+    state->lost_until = 0;
 }
 
-static void add_expected(PartitionState *partition_state, const char *name, StreamPosition place)
+static void add_expected(PartitionState *state, const char *name, StreamPosition position)
 {
-    const Config *config = partition_state->setup.config;
-    if (partition_of(config, text_of(name)) == partition_state->setup.log->partition &&
-        !fleet_find(partition_state->fleet, name) &&
-        fleet_add(partition_state->fleet, text_of(name),
-                  name[0] != '\0' ? partition_state->clock.now : NAN, NULL))
-        checkpoints_add(partition_state->checkpoints, text_of(name), place);
+    const Config *config = state->setup.config;
+    if (partition_of(config, text_of(name)) == state->setup.log->partition &&
+        !fleet_find(state->fleet, name) &&
+        fleet_add(state->fleet, text_of(name), name[0] != '\0' ? state->clock.now : NAN, NULL))
+        checkpoints_add(state->checkpoints, text_of(name), position);
 }
 
-static void add_all_expected(PartitionState *partition_state, StreamPosition place)
+static void add_all_expected(PartitionState *state, StreamPosition position)
 {
-    const Config *config = partition_state->setup.config;
+    const Config *config = state->setup.config;
     if (!config_has_rigs(config))
-        add_expected(partition_state, "", place);
+        add_expected(state, "", position);
     for (size_t k = 0; k < config->rigs.names.count; k++)
-        add_expected(partition_state, config->rigs.names.items[k], place);
+        add_expected(state, config->rigs.names.items[k], position);
 }
 
-static void restore_rigs(PartitionState *partition_state, uint64_t seq)
+static void restore_rigs(PartitionState *state, uint64_t seq)
 {
-    if (!partition_state->is_live &&
-        !checkpoints_restore(partition_state->checkpoints, seq, partition_state->clock.now))
-        start_afresh(partition_state);
+    if (!state->is_live && !checkpoints_restore(state->checkpoints, seq, state->clock.now))
+        discard_saved_state(state);
 }
 
-static void go_live(PartitionState *partition_state, StreamPosition place)
+static void go_live(PartitionState *state, StreamPosition position)
 {
-    restore_rigs(partition_state, partition_state->decided + 1);
-    SavedState saved = {
-        .unread = {buffer_text(&partition_state->checks), partition_state->checks.size},
-        .now = partition_state->clock.now};
+    restore_rigs(state, state->decided + 1);
+    SavedState saved = {.unread = {buffer_text(&state->saved_checks), state->saved_checks.size},
+                        .now = state->clock.now};
     if (saved.unread.size > 0)
-        serialize_checks(partition_state, &saved);
+        serialize_checks(state, &saved);
     if (saved.is_damaged)
-        start_afresh(partition_state);
-    buffer_free(&partition_state->checks);
-    if (partition_state->is_damaged) {
-        event_log_clear_alarms(partition_state->setup.log, DAMAGED);
-        partition_state->lost_until = UINT64_MAX;
+        discard_saved_state(state);
+    buffer_free(&state->saved_checks);
+    if (state->is_damaged) {
+        event_log_clear_alarms(state->setup.log, DAMAGED_MESSAGE);
+        state->lost_until = UINT64_MAX;
     }
-    const Config *config = partition_state->setup.config;
-    fleet_show_part(partition_state->fleet);
-    partition_state->is_live = partition_state->has_changed = true;
+    const Config *config = state->setup.config;
+    fleet_show_part(state->fleet);
+    state->is_live = state->has_changed = true;
     /* Partitions that are taken together should not all write their records together. */
-    partition_state->marks_due = place.time + checkpoints_interval(config) *
-                                                  (double)partition_state->setup.log->partition /
-                                                  (double)config->cluster.partitions;
+    state->checkpoints_due = position.time + checkpoints_interval(config) *
+                                                 (double)state->setup.log->partition /
+                                                 (double)config->cluster.partitions;
 }
 
-static void watch(PartitionState *partition_state, StreamPosition place)
+static void tick(PartitionState *state, StreamPosition position)
 {
-    double now = partition_state->clock.now;
-    fleet_tick(partition_state->fleet, now, NAN);
-    if (!partition_state->is_live)
+    double now = state->clock.now;
+    fleet_tick(state->fleet, now, NAN);
+    if (!state->is_live)
         return;
-    for (char rig[MAX_RIG_NAME_LENGTH + 1]; fleet_forget_one(partition_state->fleet, now, rig);) {
-        checkpoints_remove(partition_state->checkpoints, text_of(rig));
-        if (partition_state->setup.forget)
-            partition_state->setup.forget(partition_state->setup.listener.context, rig);
+    for (char rig[MAX_RIG_NAME_LENGTH + 1]; fleet_forget_one(state->fleet, now, rig);) {
+        checkpoints_remove(state->checkpoints, text_of(rig));
+        if (state->setup.forget)
+            state->setup.forget(state->setup.listener.context, rig);
     }
-    double interval = checkpoints_interval(partition_state->setup.config);
-    if (place.time < partition_state->marks_due &&
-        place.time >= partition_state->marks_due - interval)
+    double interval = checkpoints_interval(state->setup.config);
+    if (position.time < state->checkpoints_due &&
+        position.time >= state->checkpoints_due - interval)
         return;
-    partition_state->marks_due = place.time + interval;
-    partition_state->has_changed = true;
-    checkpoints_tick(partition_state->checkpoints, place, now);
+    state->checkpoints_due = position.time + interval;
+    state->has_changed = true;
+    checkpoints_tick(state->checkpoints, position, now);
 }
 
 double partition_state_step_of(const Config *config, double time)
@@ -250,140 +245,138 @@ double partition_state_step_of(const Config *config, double time)
     return floor(time / stream_clock_marker_interval(config));
 }
 
-static void lose_before(PartitionState *partition_state, StreamPosition place, bool counts_anew)
+static void lose_before(PartitionState *state, StreamPosition position, bool is_stream_reset)
 {
-    if (isnan(partition_state->clock.now))
-        stream_clock_advance(&partition_state->clock, place.time);
-    restore_rigs(partition_state, counts_anew ? UINT64_MAX : place.seq - 1);
-    if (counts_anew) {
-        checkpoints_count_anew(partition_state->checkpoints, place);
-        partition_state->decided = place.seq - 1;
+    if (isnan(state->clock.now))
+        stream_clock_advance(&state->clock, position.time);
+    restore_rigs(state, is_stream_reset ? UINT64_MAX : position.seq - 1);
+    if (is_stream_reset) {
+        checkpoints_reset(state->checkpoints, position);
+        state->decided = position.seq - 1;
     }
-    stream_clock_note_outage(&partition_state->clock);
-    fleet_note_outage(partition_state->fleet, partition_state->clock.outage_at);
-    partition_state->lost_until =
-        partition_state->is_live || counts_anew ? UINT64_MAX : place.seq - 1;
-    partition_state->position = place.seq - 1;
+    stream_clock_note_outage(&state->clock);
+    fleet_note_outage(state->fleet, state->clock.outage_at);
+    state->lost_until = state->is_live || is_stream_reset ? UINT64_MAX : position.seq - 1;
+    state->last_seq = position.seq - 1;
 }
 
-void partition_state_lose_before(PartitionState *partition_state, StreamPosition place)
+void partition_state_lose_before(PartitionState *state, StreamPosition position)
 {
-    lose_before(partition_state, place, false);
+    lose_before(state, position, false);
 }
 
 /* What the predecessor did between two messages, in the same order. */
-static bool reach(PartitionState *partition_state, StreamPosition place)
+static bool advance_to(PartitionState *state, StreamPosition position)
 {
     /* An old number on a new message: the servers have lost the whole stream. */
-    if ((place.seq <= partition_state->position || place.seq <= partition_state->decided) &&
-        place.time > partition_state->latest + partition_state->clock.min_outage)
-        lose_before(partition_state, place, true);
-    if (place.seq <= partition_state->position)
+    if ((position.seq <= state->last_seq || position.seq <= state->decided) &&
+        position.time > state->latest_time + state->clock.min_outage)
+        lose_before(state, position, true);
+    if (position.seq <= state->last_seq)
         return false;
-    if (isnan(partition_state->clock.now))
-        stream_clock_advance(&partition_state->clock, place.time);
-    bool goes_live = !partition_state->is_live && place.seq > partition_state->decided;
+    if (isnan(state->clock.now))
+        stream_clock_advance(&state->clock, position.time);
+    bool goes_live = !state->is_live && position.seq > state->decided;
     if (goes_live)
-        go_live(partition_state, place);
-    if (stream_clock_advance(&partition_state->clock, place.time))
-        fleet_note_outage(partition_state->fleet, partition_state->clock.outage_at);
-    double step = partition_state_step_of(partition_state->setup.config, place.time);
-    if (step != partition_state->step)
-        watch(partition_state, place);
-    partition_state->step = step;
-    restore_rigs(partition_state, place.seq);
+        go_live(state, position);
+    if (stream_clock_advance(&state->clock, position.time))
+        fleet_note_outage(state->fleet, state->clock.outage_at);
+    double step = partition_state_step_of(state->setup.config, position.time);
+    if (step != state->step)
+        tick(state, position);
+    state->step = step;
+    restore_rigs(state, position.seq);
     if (goes_live)
-        add_all_expected(partition_state, place);
-    if (partition_state->is_live && partition_state->lost_until > 0)
-        raise_gaps(partition_state);
-    partition_state->position = place.seq;
-    partition_state->latest = fmax(partition_state->latest, place.time);
+        add_all_expected(state, position);
+    if (state->is_live && state->lost_until > 0)
+        raise_gaps(state);
+    state->last_seq = position.seq;
+    state->latest_time = fmax(state->latest_time, position.time);
     return true;
 }
 
-void partition_state_pass(PartitionState *partition_state, StreamPosition place)
+void partition_state_skip(PartitionState *state, StreamPosition position)
 {
-    reach(partition_state, place);
+    advance_to(state, position);
 }
 
 /* One that is first heard just after a loss may have been there before. */
-static void note_new_rig(PartitionState *partition_state, Text name, StreamPosition place)
+static void note_new_rig(PartitionState *state, Text name, StreamPosition position)
 {
     char *copy = text_copy(name);
-    const StreamConfig *streams = partition_state->setup.config->streams;
-    const Rig *rig = strlen(copy) == name.size ? fleet_find(partition_state->fleet, copy) : NULL;
+    const StreamConfig *streams = state->setup.config->streams;
+    const Rig *rig = strlen(copy) == name.size ? fleet_find(state->fleet, copy) : NULL;
     if (rig) {
-        if (partition_state->first_unwritten == UINT64_MAX)
-            partition_state->first_unwritten = rig_serial(rig);
-        checkpoints_add(partition_state->checkpoints, name, place);
-        partition_state->has_changed = true;
-        if (partition_state->clock.now - partition_state->lost_at <=
+        if (state->first_unwritten == UINT64_MAX)
+            state->first_unwritten = rig_serial(rig);
+        checkpoints_add(state->checkpoints, name, position);
+        state->has_changed = true;
+        if (state->clock.now - state->lost_at <=
             fmax(streams[0].stale_after, streams[1].stale_after))
-            raise_gap(partition_state, copy);
+            raise_gap(state, copy);
     }
     free(copy);
 }
 
-void partition_state_take(PartitionState *partition_state, StreamPosition place,
-                          const Message *message, const bool sides[2], Text rig)
+void partition_state_take(PartitionState *state, StreamPosition position, const Message *message,
+                          const bool sides[2], Text rig)
 {
-    if (!reach(partition_state, place))
+    if (!advance_to(state, position))
         return;
-    bool is_known = !rig.data || checkpoints_has(partition_state->checkpoints, rig);
-    if (!is_known && !partition_state->is_live)
+    bool is_known = !rig.data || checkpoints_has(state->checkpoints, rig);
+    if (!is_known && !state->is_live)
         return;
-    router_turn_to(partition_state->setup.router, partition_state->fleet);
+    router_turn_to(state->setup.router, state->fleet);
     for (SkoroSide side = 0; side < 2; side++) {
         if (sides[side])
-            router_take(partition_state->setup.router, side, message, partition_state->clock.now);
+            router_take(state->setup.router, side, message, state->clock.now);
     }
     if (!is_known)
-        note_new_rig(partition_state, rig, place);
+        note_new_rig(state, rig, position);
 }
 
-void partition_state_resume(PartitionState *partition_state)
+void partition_state_resume(PartitionState *state)
 {
-    fleet_resume(partition_state->fleet);
+    fleet_resume(state->fleet);
 }
 
-void partition_state_flush_incidents(PartitionState *partition_state)
+void partition_state_flush_incidents(PartitionState *state)
 {
-    for (size_t place = 0; place < fleet_count(partition_state->fleet); place++) {
-        for (size_t k = 0; k < partition_state->setup.config->checks.count; k++)
-            check_flush_incidents(rig_check(fleet_rig(partition_state->fleet, place), k));
+    for (size_t index = 0; index < fleet_count(state->fleet); index++) {
+        for (size_t k = 0; k < state->setup.config->checks.count; k++)
+            check_flush_incidents(rig_check(fleet_rig(state->fleet, index), k));
     }
 }
 
-StreamPosition partition_state_decided(const PartitionState *partition_state)
+StreamPosition partition_state_decided(const PartitionState *state)
 {
-    return (StreamPosition){partition_state->position, partition_state->latest};
+    return (StreamPosition){state->last_seq, state->latest_time};
 }
 
-uint64_t partition_state_position(const PartitionState *partition_state)
+uint64_t partition_state_last_seq(const PartitionState *state)
 {
-    return partition_state->position;
+    return state->last_seq;
 }
 
-bool partition_state_is_live(const PartitionState *partition_state)
+bool partition_state_is_live(const PartitionState *state)
 {
-    return partition_state->is_live;
+    return state->is_live;
 }
 
-bool partition_state_has_changed(const PartitionState *partition_state)
+bool partition_state_has_changed(const PartitionState *state)
 {
-    return partition_state->has_changed;
+    return state->has_changed;
 }
 
-bool partition_state_may_show_ok(const PartitionState *partition_state, const char *name)
+bool partition_state_may_show_ok(const PartitionState *state, const char *name)
 {
-    const Rig *rig = fleet_find(partition_state->fleet, name);
-    return rig_serial(rig) < partition_state->first_unwritten &&
-           rig_serial(rig) < partition_state->first_unstored &&
-           !(stream_clock_stands(&partition_state->clock) &&
-             rig_advanced_at(rig) <= partition_state->clock.outage_at);
+    const Rig *rig = fleet_find(state->fleet, name);
+    return rig_serial(rig) < state->first_unwritten && rig_serial(rig) < state->first_unstored &&
+           !(stream_clock_is_stopped(&state->clock) &&
+             rig_advanced_at(rig) <= state->clock.outage_at);
 }
 
-double partition_state_now(const PartitionState *partition_state)
+double partition_state_now(const PartitionState *state)
 {
-    return partition_state->clock.now;
+    return state->clock.now;
 }
