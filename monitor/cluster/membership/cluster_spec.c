@@ -7,6 +7,7 @@
 #include "adapters/event.h"
 #include "adapters/yaml_tree.h"
 
+static const char SPEC_KEY[] = "charter";
 static const char CHECKSUM_KEY[] = "checksum of reference.file";
 
 static void drop_keys(json_t *object, const char *const *keys)
@@ -61,7 +62,7 @@ json_t *shared_config_of(const Config *config, Problem *problem)
     return NULL;
 }
 
-json_t *with_current_defaults(json_t *shared_config, Problem *problem)
+static json_t *with_current_defaults(json_t *shared_config, Problem *problem)
 {
     json_t *bare = json_copy(shared_config), *renewed = NULL;
     json_object_del(bare, CHECKSUM_KEY);
@@ -126,7 +127,7 @@ static bool descend(json_t **own, json_t **stored, Buffer *path)
     return true;
 }
 
-bool configs_agree(json_t *own, json_t *stored, Problem *difference)
+static bool configs_agree(json_t *own, json_t *stored, Problem *difference)
 {
     if (json_equal(own, stored))
         return true;
@@ -139,164 +140,18 @@ bool configs_agree(json_t *own, json_t *stored, Problem *difference)
     return false;
 }
 
-size_t partitions_in(const json_t *shared_config)
+static size_t partitions_in(const json_t *shared_config)
 {
     return (size_t)json_integer_value(
         json_object_get(json_object_get(shared_config, "cluster"), "partitions"));
 }
 
-enum { DEFAULT_REPLICAS = 3 };
-
-/* For so long, a second swap from one revision is known for a copy. */
-static const double STATE_DUPLICATE_WINDOW = 10;
-
-static const char SPEC_KEY[] = "charter";
-
-static int64_t nanoseconds(double seconds)
-{
-    return (int64_t)(seconds * NANOSECONDS_PER_SECOND);
-}
-
-static bool has_subjects(const jsStreamConfig *stream, const jsStreamConfig *wanted)
-{
-    bool has_all = stream->SubjectsLen == wanted->SubjectsLen;
-    for (int k = 0; has_all && k < wanted->SubjectsLen; k++)
-        has_all = strcmp(stream->Subjects[k], wanted->Subjects[k]) == 0;
-    return has_all;
-}
-
-static json_t *call_stream_api(Store *store, const char *verb, const char *name, json_t *request)
-{
-    char *subject = string_print("$JS.API.STREAM.%s.%s", verb, name);
-    json_t *answer = store_call_api(store, subject, request);
-    free(subject);
-    return answer;
-}
-
-static void put_own_settings(json_t *config, const jsStreamConfig *wanted)
-{
-    json_t *subjects = json_array();
-    for (int k = 0; k < wanted->SubjectsLen; k++)
-        json_array_append_new(subjects, json_string(wanted->Subjects[k]));
-    json_object_set_new(config, "subjects", subjects);
-    json_object_set_new(config, "max_age", json_integer(wanted->MaxAge));
-    json_object_set_new(config, "duplicate_window", json_integer(wanted->Duplicates));
-    json_object_set_new(config, "num_replicas", json_integer(wanted->Replicas));
-}
-
-/* Every other setting stays as the operator has made it. So this edits the server's own JSON:
- * js_UpdateStream would erase what libnats does not know, such as compression and metadata. */
-static bool update_stream(Store *store, const jsStreamConfig *found, jsStreamConfig *wanted)
-{
-    if (store->config->cluster.replicas == SIZE_MAX)
-        wanted->Replicas = found->Replicas;
-    if (has_subjects(found, wanted) && found->MaxAge == wanted->MaxAge &&
-        found->Replicas == wanted->Replicas)
-        return true;
-    json_t *info = call_stream_api(store, "INFO", wanted->Name, NULL);
-    if (!info)
-        return false;
-    json_t *config = json_object_get(info, "config");
-    put_own_settings(config, wanted);
-    json_t *answer = call_stream_api(store, "UPDATE", wanted->Name, config);
-    bool is_updated = answer != NULL;
-    json_decref(answer);
-    json_decref(info);
-    return is_updated;
-}
-
-static bool add_stream(Store *store, jsStreamConfig *wanted, JoinRequest *request)
-{
-    for (;; wanted->Replicas--) {
-        store->error = 0;
-        if (store_check(store, js_AddStream(NULL, store->jetstream, wanted, NULL, &store->error)))
-            return true;
-        request->lacks_servers =
-            store->error == JSInsufficientResourcesErr || store->error == JSClusterNoPeersErr;
-        if (store->config->cluster.replicas != SIZE_MAX || wanted->Replicas == 1 ||
-            !(store->error == JSStreamReplicasNotSupportedErr ||
-              (request->lacks_servers && request->accepts_fewer_replicas)))
-            return false;
-    }
-}
-
-/* Null, with the store's error JSStreamNotFoundErr, if there is none. */
-static jsStreamInfo *find_stream(Store *store, const char *name)
-{
-    jsStreamInfo *found = NULL;
-    store->error = 0;
-    store_check(store, js_GetStreamInfo(&found, store->jetstream, name, NULL, &store->error));
-    return found;
-}
-
-/* Of two members that add a stream at once, one may be told that it overlaps: with itself. */
-static void rule_out_own_overlap(Store *store, const char *name)
-{
-    jsStreamInfo *own = find_stream(store, name);
-    if (own)
-        problem_set(store->cause, "another monitor is making them");
-    else if (store->error == JSStreamNotFoundErr)
-        store->error = JSStreamSubjectOverlapErr;
-    jsStreamInfo_Destroy(own);
-}
-
-static bool ensure_stream(Store *store, jsStreamConfig *wanted, JoinRequest *request)
-{
-    wanted->Replicas = (int64_t)request->replicas;
-    jsStreamInfo *found = find_stream(store, wanted->Name);
-    bool exists = found ? update_stream(store, found->Config, wanted)
-                        : store->error == JSStreamNotFoundErr && add_stream(store, wanted, request);
-    if (!found && store->error == JSStreamSubjectOverlapErr)
-        rule_out_own_overlap(store, wanted->Name);
-    jsStreamInfo_Destroy(found);
-    request->replicas = (size_t)wanted->Replicas;
-    return exists;
-}
-
-static bool ensure_state_stream(Store *store, JoinRequest *request)
-{
-    ClusterName name = state_stream(store->config),
-                subject = cluster_subject(store->config, "state.>");
-    jsStreamConfig wanted;
-    jsStreamConfig_Init(&wanted);
-    wanted.Name = name.text;
-    wanted.Subjects = (const char *[]){subject.text};
-    wanted.SubjectsLen = 1;
-    wanted.MaxMsgsPerSubject = 1;
-    wanted.Duplicates = nanoseconds(STATE_DUPLICATE_WINDOW);
-    size_t replicas = store->config->cluster.replicas;
-    request->replicas = replicas == SIZE_MAX ? DEFAULT_REPLICAS : replicas;
-    return ensure_stream(store, &wanted, request);
-}
-
-static bool ensure_samples_stream(Store *store, JoinRequest *request)
-{
-    /* The servers hold in memory the id of each message for which they drop copies. */
-    static const double SAMPLES_DUPLICATE_WINDOW = 30;
-    ClusterName name = samples_stream(store->config);
-    Names subjects = {0};
-    add_sample_subjects(store->config, &subjects);
-    names_add(&subjects, text_of(cluster_subject(store->config, "samples.>").text));
-    jsStreamConfig wanted;
-    jsStreamConfig_Init(&wanted);
-    wanted.Name = name.text;
-    wanted.Subjects = (const char **)subjects.items;
-    wanted.SubjectsLen = (int)subjects.count;
-    wanted.MaxAge = nanoseconds(store->config->cluster.keep);
-    wanted.Duplicates = nanoseconds(fmin(SAMPLES_DUPLICATE_WINDOW, store->config->cluster.keep));
-    bool exists = ensure_stream(store, &wanted, request);
-    names_free(&subjects);
-    return exists;
-}
-
 static JoinResult write_spec(Store *store, JoinRequest *request, uint64_t generation,
                              uint64_t revision)
 {
-    jsStreamInfo *samples = find_stream(store, samples_stream(store->config).text);
-    if (!samples && store->error != JSStreamNotFoundErr)
+    ClusterSpec spec = {generation, 0};
+    if (!cluster_streams_last_sample(store, &spec.start))
         return JOIN_RETRY;
-    ClusterSpec spec = {generation, samples ? samples->State.LastSeq : 0};
-    jsStreamInfo_Destroy(samples);
     json_t *json = json_pack("{sI sI sO}", "generation", (json_int_t)generation, "start",
                              (json_int_t)spec.start, "terms", request->shared_config);
     Buffer text = {0};
@@ -383,10 +238,10 @@ static JoinResult explain_failure(const Store *store)
 
 JoinResult cluster_spec_join(Store *store, JoinRequest *request)
 {
-    if (!ensure_state_stream(store, request))
+    if (!cluster_streams_ensure_state(store, &request->replication))
         return explain_failure(store);
     JoinResult result = consult_spec(store, request);
-    if (result != JOIN_ADMITTED || ensure_samples_stream(store, request))
+    if (result != JOIN_ADMITTED || cluster_streams_ensure_samples(store, &request->replication))
         return result;
     return explain_failure(store);
 }

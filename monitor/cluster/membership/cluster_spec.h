@@ -3,21 +3,12 @@
 #ifndef SKORO_MEMBERSHIP_CLUSTER_SPEC_H
 #define SKORO_MEMBERSHIP_CLUSTER_SPEC_H
 
-#include "monitor/cluster/jetstream/store.h"
-#include "monitor/config/config.h"
+#include "cluster_streams.h"
 
 /* The part of a config on which a cluster's members must agree: all that decides an alarm. */
 
 /* Call it before the checks are expanded. Null if a recorded reference cannot be read. */
 json_t *shared_config_of(const Config *config, Problem *problem);
-
-/* Terms that any version has written, with this version's defaults filled in; or null. */
-json_t *with_current_defaults(json_t *shared_config, Problem *problem);
-
-/* If not, it names the first key that differs. */
-bool configs_agree(json_t *own, json_t *stored, Problem *difference);
-
-size_t partitions_in(const json_t *shared_config);
 
 typedef struct {
     uint64_t generation; /* it rises when the terms are replaced; 0 until the member is admitted */
@@ -29,10 +20,8 @@ typedef enum { JOIN_ADMITTED, JOIN_REFUSED, JOIN_RETRY } JoinResult;
 typedef struct {
     json_t *shared_config;
     bool wants_to_replace, is_alone;
-    bool accepts_fewer_replicas; /* no more servers are going to come up */
-    ClusterSpec spec;            /* as it was last known, and then as it is */
-    size_t replicas;             /* that the streams have */
-    bool lacks_servers;          /* for those that it wanted */
+    ClusterSpec spec; /* as it was last known, and then as it is */
+    Replication replication;
 } JoinRequest;
 
 /* It may be repeated, and then mends what has been deleted. Unless the member is admitted, the

@@ -54,7 +54,7 @@ static void collect_join(Membership *membership, double now)
     membership->not_before = now + (is_member ? RETRY_SECONDS : FIRST_RETRY_SECONDS);
     membership->trouble = membership->needs_join ? membership->cause : (Problem){""};
     membership->lacks_servers_since =
-        request->lacks_servers ? fmin(membership->lacks_servers_since, now) : NAN;
+        request->replication.lacks_servers ? fmin(membership->lacks_servers_since, now) : NAN;
     if (membership->join_result == JOIN_REFUSED)
         membership->refusal = membership->cause;
     if (membership->join_result != JOIN_ADMITTED)
@@ -66,7 +66,7 @@ static void collect_join(Membership *membership, double now)
     }
     request->wants_to_replace = false;
     membership->spec = request->spec;
-    membership->replicas = request->replicas;
+    membership->replicas = request->replication.replicas;
     membership->peers.self.generation = membership->spec.generation;
     membership->peers.has_newcomer |= !is_member;
 }
@@ -80,8 +80,9 @@ static void start_join(Membership *membership, double now)
     request->is_alone = true;
     for (size_t k = 0; k < peers->count; k++)
         request->is_alone &= peers->others[k].generation == 0;
-    request->accepts_fewer_replicas = now - membership->lacks_servers_since > SERVERS_WAIT_SECONDS;
-    request->lacks_servers = false;
+    request->replication.accepts_fewer_replicas =
+        now - membership->lacks_servers_since > SERVERS_WAIT_SECONDS;
+    request->replication.lacks_servers = false;
     membership->has_job = true;
     work_queue_add(membership->jobs, &membership->job,
                    (Job){.run = run_join, .context = membership});
