@@ -4,90 +4,100 @@
 #include <stdlib.h>
 
 #include "adapters/base/memory.h"
-#include "adapters/os/console.h"
 #include "partition_record.h"
 
 static const double TIMEOUT_SECONDS = 1;
 
+/* Seconds before a job that has not done its work is sent again; and the part of a lease
+ * between two records that bring no event. */
+static const double RETRY_SECONDS = 0.05, QUIET_FRACTION = 0.1;
+
 enum { CONFIRMATION_MS = 5000 };
+
+typedef struct {
+    Servers *servers;
+    size_t partition;
+    uint64_t revision; /* of the record, as last seen */
+    Buffer plain, packed;
+    json_t *events;     /* those in the record that have not been published */
+    uint64_t published; /* how many have */
+    double deadline;    /* none is published after this moment */
+    StoreResult result;
+    Problem cause; /* empty unless something has failed */
+} RecordJob;
 
 typedef struct {
     char text[32];
 } ShortText;
 
-static ShortText key_of(const RecordJob *record_job, const char *what)
+static ShortText key_of(const RecordJob *job, const char *what)
 {
     ShortText key;
-    snprintf(key.text, sizeof key.text, "%zu.%s", record_job->partition, what);
+    snprintf(key.text, sizeof key.text, "%zu.%s", job->partition, what);
     return key;
 }
 
-static bool open_store(Store *store, RecordJob *record_job)
+static bool open_store(Store *store, RecordJob *job)
 {
-    record_job->result = STORE_FAILED;
-    return store_open(store, record_job->servers->config, record_job->servers->control.client,
-                      TIMEOUT_SECONDS, &record_job->cause);
+    job->result = STORE_FAILED;
+    return store_open(store, job->servers->config, job->servers->control.client, TIMEOUT_SECONDS,
+                      &job->cause);
 }
 
-void fetch_record(void *context)
+static void fetch_record(void *context)
 {
-    RecordJob *record_job = context;
+    RecordJob *job = context;
     Store store;
     Buffer count = {0};
-    if (open_store(&store, record_job) && store_get(&store, key_of(record_job, "published").text,
-                                                    &count, &(uint64_t){0}) != STORE_FAILED)
-        record_job->result = store_get(&store, key_of(record_job, "record").text,
-                                       &record_job->packed, &record_job->revision);
-    record_job->published = strtoull(buffer_text(&count), NULL, 10);
-    if (record_job->result != STORE_FAILED)
-        record_job->cause.text[0] = '\0';
+    if (open_store(&store, job) &&
+        store_get(&store, key_of(job, "published").text, &count, &(uint64_t){0}) != STORE_FAILED)
+        job->result = store_get(&store, key_of(job, "record").text, &job->packed, &job->revision);
+    job->published = strtoull(buffer_text(&count), NULL, 10);
+    if (job->result != STORE_FAILED)
+        job->cause.text[0] = '\0';
     buffer_free(&count);
     store_close(&store);
 }
 
 /* The count leaves in the same write as the events, so a death seldom comes between them. While
  * JetStream has no leader it is not stored, but the next record has it too. */
-static void publish(RecordJob *record_job, Store *store)
+static void publish(RecordJob *job, Store *store)
 {
-    uint64_t count = record_job->published + json_array_size(record_job->events);
+    uint64_t count = job->published + json_array_size(job->events);
     ShortText text;
     snprintf(text.text, sizeof text.text, "%" PRIu64, count);
-    if (count == record_job->published || nats_is_denied(store->connection, &record_job->cause) ||
-        !servers_send_events(record_job->servers, store->connection, record_job->events,
-                             record_job->published, record_job->deadline, &record_job->cause))
+    if (count == job->published || nats_is_denied(store->connection, &job->cause) ||
+        !servers_send_events(job->servers, store->connection, job->events, job->published,
+                             job->deadline, &job->cause))
         return;
-    if ((store_put(store, key_of(record_job, "published").text, text_of(text.text)) ||
+    if ((store_put(store, key_of(job, "published").text, text_of(text.text)) ||
          natsConnection_FlushTimeout(store->connection, CONFIRMATION_MS) == NATS_OK) &&
-        !nats_is_denied(store->connection, &record_job->cause))
-        record_job->published = count;
+        !nats_is_denied(store->connection, &job->cause))
+        job->published = count;
 }
 
-void store_record(void *context)
+static void store_record(void *context)
 {
-    RecordJob *record_job = context;
+    RecordJob *job = context;
     Store store;
-    partition_record_pack(&record_job->plain, &record_job->packed);
-    if (open_store(&store, record_job))
-        record_job->result = store_compare_and_swap(
-            &store, key_of(record_job, "record").text,
-            (Text){record_job->packed.data, record_job->packed.size}, &record_job->revision);
-    if (record_job->result != STORE_FAILED)
-        record_job->cause.text[0] = '\0';
-    if (record_job->result == STORE_DONE)
-        publish(record_job, &store);
+    partition_record_pack(&job->plain, &job->packed);
+    if (open_store(&store, job))
+        job->result =
+            store_compare_and_swap(&store, key_of(job, "record").text,
+                                   (Text){job->packed.data, job->packed.size}, &job->revision);
+    if (job->result != STORE_FAILED)
+        job->cause.text[0] = '\0';
+    if (job->result == STORE_DONE)
+        publish(job, &store);
     store_close(&store);
 }
 
-void record_job_free(RecordJob *record_job)
+static void record_job_free(RecordJob *job)
 {
-    buffer_free(&record_job->plain);
-    buffer_free(&record_job->packed);
-    json_decref(record_job->events);
+    buffer_free(&job->plain);
+    buffer_free(&job->packed);
+    json_decref(job->events);
 }
-
-/* Seconds before a job that has not done its work is sent again; and the part of a lease
- * between two records that bring no event. */
-static const double RETRY_SECONDS = 0.05, QUIET_FRACTION = 0.1;
 
 typedef enum { STEP_NONE, STEP_FETCH, STEP_STORE } RecordStep;
 
