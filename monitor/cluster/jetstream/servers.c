@@ -16,16 +16,6 @@ enum {
 
 static const double ECHO_SECONDS = 0.5;
 
-ClusterName heartbeat_subject(const Config *config)
-{
-    return cluster_subject(config, "members");
-}
-
-ClusterName request_subject(const Config *config, const char *id)
-{
-    return cluster_subject(config, "ask.%s", id);
-}
-
 static natsStatus begin_data(void *owner, natsConnection *connection)
 {
     Servers *servers = owner;

@@ -41,9 +41,6 @@ bool servers_open(Servers *servers, const Config *config, const ServersSetup *se
 void servers_stop(Servers *servers);
 void servers_close(Servers *servers);
 
-ClusterName heartbeat_subject(const Config *config);
-ClusterName request_subject(const Config *config, const char *id);
-
 /* Unless the moment `until` has passed. */
 void servers_send_status(Servers *servers, json_t *status, double deadline);
 

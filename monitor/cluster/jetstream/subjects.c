@@ -49,6 +49,16 @@ void add_sample_subjects(const Config *config, Names *filters)
     }
 }
 
+ClusterName heartbeat_subject(const Config *config)
+{
+    return cluster_subject(config, "members");
+}
+
+ClusterName request_subject(const Config *config, const char *member_id)
+{
+    return cluster_subject(config, "ask.%s", member_id);
+}
+
 ClusterName probe_subject(const Config *config)
 {
     return cluster_subject(config, "probe.%zu", config->cluster.partitions);

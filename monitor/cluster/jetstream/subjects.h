@@ -21,6 +21,9 @@ ClusterName state_stream(const Config *config);
 /* Adds the filters for what the senders publish. */
 void add_sample_subjects(const Config *config, Names *filters);
 
+ClusterName heartbeat_subject(const Config *config);
+ClusterName request_subject(const Config *config, const char *member_id);
+
 /* A server with the right mappings takes a message on this subject away, so nobody hears it. */
 ClusterName probe_subject(const Config *config);
 
