@@ -3,7 +3,7 @@ reference:
   connect: tcp://127.0.0.1:5555
   topic: ref
   time_origin: {when: "ignition > 0.5"}
-  on_change: [mode] # sent only when it changes
+  on_change: [mode] # the model sends mode only when it changes
 system:
   connect: tcp://127.0.0.1:5556
   topic: sut

@@ -1,10 +1,10 @@
-# LabVIEW: an array of doubles through Flatten To String into UDP Write.
+# LabVIEW: an array of doubles, passed through Flatten To String to UDP Write.
 reference: &flattened
   udp: 127.0.0.1:25000
   format: packed
   byte_order: big # LabVIEW's default
-  header: 4 # the array's i32 length; 0 if "prepend array size" is off
-  layout: # the array may hold several of these in a row
+  header: 4 # skips the array's i32 length; use 0 if "prepend array size" is off
+  layout: # the fields of one sample; the array may hold several samples
     - {name: t, type: f64}
     - {name: speed, type: f64}
     - {name: torque, type: f64}

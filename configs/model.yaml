@@ -1,7 +1,7 @@
-# A live system against a model that the monitor runs itself. This one is the demo's motor, whose
-# input "command" is fed by the system's signal of that name.
+# Compares a live system with a model that the monitor runs itself. The model is the demo's motor,
+# whose input "command" is fed from the system's signal of that name.
 reference:
-  fmu: ../build/motor.fmu # from `./run demo --fmu`; once installed, ../motor.fmu
+  fmu: ../build/motor.fmu # built by `./run demo --fmu`; in an installed copy, use ../motor.fmu
   # step: 1ms
   # parameters: {inertia: 0.02}
   # inputs: {command: setpoint}

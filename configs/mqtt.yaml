@@ -1,4 +1,4 @@
-# Many rigs on an MQTT broker, each signal on its own topic, and one model for them all.
+# Many rigs on an MQTT broker. Each signal has its own topic, and all rigs share one reference.
 reference:
   mqtt: 127.0.0.1:1883
   topic: plant/model # {"t": 1.25, "speed": 3.2, "torque": 11}
@@ -12,9 +12,9 @@ system:
   # tls: {ca_file: ca.crt}
 rigs:
   forget_after: 10min
-  # names: [rig1, rig2] # only these; another monitor takes the rest
+  # names: [rig1, rig2] # watch only these rigs, so that another monitor can watch the rest
 publish:
-  mqtt: 127.0.0.1:1883 # skoro/alarm/drive/RIG, and a retained skoro/status/drive/RIG
+  mqtt: 127.0.0.1:1883 # events go to skoro/alarm/drive/RIG and skoro/status/drive/RIG (retained)
   format: json
 checks:
   - name: drive

@@ -1,4 +1,4 @@
-# OPAL-RT AsyncIP over UDP. It has no stamp, so time is counted by its message id.
+# OPAL-RT AsyncIP over UDP. Its messages have no timestamp, so time is computed from the message id.
 reference: &async_ip
   udp: 127.0.0.1:25000
   format: packed
@@ -9,8 +9,8 @@ reference: &async_ip
     - {name: bytes, type: i16}
     - {name: speed, type: f64}
     - {name: torque, type: f64}
-  record_size: 24 # 8, and 8 more for every double sent, listed or not
-  time: {counter: message, period: 1ms} # the step at which it sends; or `time: arrival`
+  record_size: 24 # 8 bytes, plus 8 for every double that is sent, whether or not it is listed above
+  time: {counter: message, period: 1ms} # the period between messages; or use `time: arrival`
   seq: message
 system:
   <<: *async_ip

@@ -1,4 +1,4 @@
-# Simulink Real-Time or Speedgoat: a Byte Packing block into a UDP Send block.
+# Simulink Real-Time or Speedgoat: a Byte Packing block that feeds a UDP Send block.
 # List the fields in the order of the packing block's inputs.
 reference: &packing
   udp: 127.0.0.1:25000 # an address of this machine that the target can reach
@@ -7,8 +7,8 @@ reference: &packing
   layout:
     - {name: t, type: f64} # from a Clock block
     - {name: speed, type: f32}
-    - {name: torque, type: i16, scale: 0.1} # add `offset` where the block aligns its fields
-  max_gap: 50ms # UDP can lose packets; do not draw a line across a long hole
+    - {name: torque, type: i16, scale: 0.1} # add `offset` if the block adds padding
+  max_gap: 50ms # UDP can lose packets; do not interpolate across a longer gap
 system:
   <<: *packing
   udp: 127.0.0.1:25001

@@ -1,7 +1,7 @@
-# A monitor to leave alone: encrypted, with a journal and evidence. Make the keys first:
+# A monitor that runs unattended, with encryption, a journal and evidence. Create the keys first:
 #   skoro keygen monitor; skoro keygen rig; skoro keygen viewer
 reference: &secured
-  bind: tcp://127.0.0.1:5555 # both streams connect here
+  bind: tcp://127.0.0.1:5555 # the publishers of both streams connect here
   curve: {secret_key_file: monitor.key, allowed_keys_file: rig.pub}
   topic: ref
   max_gap: 100ms

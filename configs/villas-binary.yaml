@@ -3,11 +3,11 @@ reference: &villas
   udp: 127.0.0.1:25000
   format: packed
   byte_order: big
-  layout: # the first four bytes are a version and type, a source and a count
+  layout: # skips the first four bytes: the version and type, the source, and the value count
     - {name: sequence, type: u32, offset: 4}
     - {name: seconds, type: u32}
     - {name: nanoseconds, type: u32}
-    - {name: speed, type: f32} # list every value; an integer signal is i32
+    - {name: speed, type: f32} # list every value that is sent; use i32 for an integer signal
     - {name: torque, type: f32}
   time: {seconds: seconds, nanoseconds: nanoseconds}
   seq: sequence

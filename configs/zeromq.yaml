@@ -6,8 +6,8 @@ system:
   connect: tcp://127.0.0.1:5556
   topic: sut
 publish:
-  bind: tcp://127.0.0.1:5557 # skoro watch tcp://127.0.0.1:5557
-http: 127.0.0.1:8080 # the dashboard, and /metrics
+  bind: tcp://127.0.0.1:5557 # to see the events: skoro watch tcp://127.0.0.1:5557
+http: 127.0.0.1:8080 # serves the dashboard and /metrics
 checks:
   - name: drive
     signals: {speed: 0.5, torque: 2} # name: tolerance

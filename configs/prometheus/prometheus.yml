@@ -1,4 +1,4 @@
-# The rules find a dead monitor by the job's name, so keep it "skoro".
+# Keep the job name "skoro": the rules use it to detect a dead monitor.
 global:
   scrape_interval: 15s
   evaluation_interval: 15s
@@ -9,6 +9,6 @@ alerting:
         - targets: ["127.0.0.1:9093"]
 scrape_configs:
   - job_name: skoro
-    # authorization: {credentials_file: skoro.token} # with http_token_file
+    # authorization: {credentials_file: skoro.token} # if the monitor has http_token_file
     static_configs:
       - targets: ["127.0.0.1:8080"]

@@ -1,11 +1,12 @@
-# A failed scrape makes every series vanish at once. So each rule looks at the last value that was
-# seen, and such a scrape neither raises an alert nor resolves one.
+# A failed scrape makes every series vanish at once. Each rule therefore uses the last value that
+# was scraped, so that a failed scrape neither raises nor resolves an alert.
 groups:
   - name: skoro
     rules:
-      # The gauge shows an alarm that lasts. The counter shows one that came and went unseen: it has
-      # risen; it is new, or differs from what was last seen; its rig is back after being forgotten;
-      # or its monitor has restarted.
+      # The gauge catches an alarm that is active. The other four terms use the counter to catch an
+      # alarm that was raised and cleared between two scrapes. In order: the counter has increased;
+      # it is new, or differs from its last scraped value; its rig has returned after being
+      # forgotten; its monitor has restarted.
       - alert: SkoroAlarm
         expr: >
           last_over_time(skoro_alarm_active[2m]) == 1
@@ -53,7 +54,7 @@ groups:
         annotations:
           summary: A rig is not being watched; see rigs.limit
 
-      # A takeover lasts two leases at the most, and so fires neither of these.
+      # A takeover lasts at most two leases, so it fires neither of the next two alerts.
       - alert: SkoroPartitionsUnheld
         expr: max by (cluster) (last_over_time(skoro_cluster_partitions_unheld[2m])) > 0
         for: 30s

@@ -1,4 +1,4 @@
-# promtool test rules rules_test.yml
+# Unit tests for rules.yml. Run them with: promtool test rules rules_test.yml
 rule_files: [rules.yml]
 evaluation_interval: 15s
 tests:
