@@ -18,14 +18,14 @@ typedef struct {
 
 struct Check {
     CheckSetup setup;
-
+    Reporter reporter;
     Side sides[2];
     StateLevels *state_levels;
     CoverageTracker *tracker;
     HealthAlarms *health;
     Matcher *matcher;
     RunScheduler *scheduler;
-    uint64_t runs[VERDICTS];
+
     uint64_t announced_pair; /* the last in which there was an event */
     int64_t first_seq;       /* of that pair */
     Watchdog watchdog;
@@ -47,9 +47,8 @@ static const RunLabel *label_for(const Check *check, const AlarmEvent *event)
     return NULL;
 }
 
-static int64_t emit_alarm(void *context, AlarmEvent *event)
+static int64_t emit_alarm(Check *check, AlarmEvent *event)
 {
-    Check *check = context;
     const CheckListener *listener = &check->setup.listener;
     event->check = check->setup.config->name;
     event->rig = check->setup.rig;
@@ -58,40 +57,13 @@ static int64_t emit_alarm(void *context, AlarmEvent *event)
     uint64_t pair = run_scheduler_progress(check->scheduler)->opened;
     check->first_seq = pair == check->announced_pair ? check->first_seq : seq;
     check->announced_pair = pair;
-    if (event->is_raised && event->reason != REASON_DISTANCE && listener->incident) {
+    if (event->is_raised && event->reason != REASON_DISTANCE) {
         SkoroSide side = event->stream == STREAM_NAMES[SKORO_SYSTEM];
         double time = run_scheduler_progress(check->scheduler)->polylines[side].span.until;
-        listener->incident(listener->context, check,
-                           &(Incident){seq, event->reason, -INFINITY, time, time, 0});
+        reporter_incident(&check->reporter,
+                          &(Incident){seq, event->reason, -INFINITY, time, time, 0});
     }
     return seq;
-}
-
-static void pass_incident_on(void *context, const Incident *incident)
-{
-    const Check *check = context;
-    check->setup.listener.incident(check->setup.listener.context, check, incident);
-}
-
-static void pass_diagnosis_on(void *context, int64_t seq, Diagnosis diagnosis)
-{
-    const CheckListener *listener = &((const Check *)context)->setup.listener;
-    listener->diagnosed(listener->context, seq, diagnosis);
-}
-
-static void pass_stretch_on(void *context, Span stretch)
-{
-    const Check *check = context;
-    check->setup.listener.compared(check->setup.listener.context, check,
-                                   run_scheduler_progress(check->scheduler)->opened, stretch);
-}
-
-static void pass_report_on(void *context, const RunReport *report)
-{
-    Check *check = context;
-    check->runs[report->verdict]++;
-    if (check->setup.listener.run)
-        check->setup.listener.run(check->setup.listener.context, check, report);
 }
 
 static void take_row(void *context, double time, const double *values)
@@ -146,11 +118,12 @@ static void refuse_value(void *context, const BadValue *bad)
 Check *check_create(const CheckSetup *setup)
 {
     const CheckConfig *config = setup->config;
-    const CheckListener *listener = &setup->listener;
 
     Check *check = allocate(1, sizeof *check);
-    *check = (Check){
-        .setup = *setup, .state_levels = state_levels_create(config), .watchdog = WATCHDOG_INITIAL};
+    *check = (Check){.setup = *setup,
+                     .reporter = {&check->setup.listener, check, emit_alarm},
+                     .state_levels = state_levels_create(config),
+                     .watchdog = WATCHDOG_INITIAL};
     const RunRules *rules = &check->setup.rules;
     for (SkoroSide side = 0; side < 2; side++) {
         Side *own = &check->sides[side];
@@ -162,22 +135,18 @@ Check *check_create(const CheckSetup *setup)
                       .leap = {NAN, NAN}};
     }
     ClearPolicy policy = clear_policy_of(config);
-    check->health = health_alarms_create(emit_alarm, check);
+    check->health = health_alarms_create(&check->reporter);
     check->tracker = coverage_create(
         &policy, fmax(setup->streams[0].stale_after, setup->streams[1].stale_after), check->health);
-    check->matcher =
-        matcher_create(&(MatcherSetup){config, check->state_levels, rules->buffers, emit_alarm,
-                                       listener->incident ? pass_incident_on : NULL,
-                                       listener->diagnosed ? pass_diagnosis_on : NULL, check});
+    check->matcher = matcher_create(
+        &(MatcherSetup){config, check->state_levels, rules->buffers, &check->reporter});
     if (!check->matcher) {
         check_destroy(check);
         return NULL;
     }
     check->scheduler = run_scheduler_create(
         &(RunSchedulerSetup){config, rules, check->tracker, check->matcher, check->health,
-                             pass_report_on, listener->compared ? pass_stretch_on : NULL,
-                             listener->wants_all_compared ? config->horizon / 2 : INFINITY, check,
-                             setup->work_pool, setup->page_pool});
+                             &check->reporter, setup->work_pool, setup->page_pool});
     return check;
 }
 
@@ -529,7 +498,7 @@ CheckStatus check_status(Check *check)
     for (AlarmReason reason = 0; reason < REASONS; reason++)
         status.alarms[reason] =
             reason == REASON_DISTANCE ? alarm.count : health_alarms_count(check->health, reason);
-    memcpy(status.runs, check->runs, sizeof status.runs);
+    memcpy(status.runs, run_scheduler_verdict_counts(check->scheduler), sizeof status.runs);
     for (SkoroSide side = 0; side < 2; side++)
         status.held[side] =
             runs_held(run_scheduler_runs(check->scheduler), side) +
@@ -622,13 +591,6 @@ static const SavedField CHECK_FIELDS[] = {
     {0},
 };
 
-static void restore(Check *check)
-{
-    check->first_seq = 0;
-    /* Counts begin at 0 in each monitor, or an alert would take an old alarm for a new one. */
-    memset(check->runs, 0, sizeof check->runs);
-}
-
 void check_serialize(Check *check, SavedState *saved)
 {
     run_scheduler_serialize(check->scheduler, saved);
@@ -636,7 +598,7 @@ void check_serialize(Check *check, SavedState *saved)
     health_alarms_serialize(check->health, saved);
     matcher_serialize(check->matcher, saved);
     if (saved_state_fields(saved, CHECK_FIELDS, check))
-        restore(check);
+        check->first_seq = 0;
 }
 
 ReplayMark check_replay_mark(const Check *check)

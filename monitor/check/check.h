@@ -8,23 +8,6 @@
 #include "monitor/check/storage/snapshot.h"
 #include "replay_mark.h"
 
-typedef struct Check Check;
-
-/* All but `alarm` may be null. Times that have no epoch are those of check_snapshot. */
-typedef struct {
-    /* Returns the event's seq. */
-    int64_t (*alarm)(void *context, const AlarmEvent *event);
-    /* The samples of an incident, or of a stretch that has been compared, are there now and may not
-     * be later. A run's stretches come before its report, which has the same `pair`. */
-    void (*incident)(void *context, const Check *check, const Incident *incident);
-    void (*compared)(void *context, const Check *check, uint64_t pair, Span stretch);
-    void (*run)(void *context, const Check *check, const RunReport *report);
-    /* The last word on the violation that event `seq` told of. */
-    void (*diagnosed)(void *context, int64_t seq, Diagnosis diagnosis);
-    bool wants_all_compared; /* no stretch may be longer than the horizon */
-    void *context;
-} CheckListener;
-
 typedef struct {
     const CheckConfig *config;
     const char *rig; /* may be null */

@@ -24,8 +24,7 @@ struct DistanceAlarm {
     ClearPolicy policy;
     bool is_warning;
     double threshold;
-    EmitAlarm *emit_alarm;
-    void *context;
+    const Reporter *reporter;
     AlarmState state;
     Recovery recovery;
     double epoch, detected_at;
@@ -35,18 +34,13 @@ struct DistanceAlarm {
 
 DistanceAlarm *distance_alarm_create(const CheckConfig *config, const StateLevels *state_levels,
                                      PendingDiagnoses *diagnoses, bool is_warning,
-                                     EmitAlarm *emit_alarm, void *context)
+                                     const Reporter *reporter)
 {
     DistanceAlarm *alarm = allocate(1, sizeof *alarm);
-    *alarm = (DistanceAlarm){config,
-                             state_levels,
-                             diagnoses,
-                             clear_policy_of(config),
-                             is_warning,
-                             is_warning ? config->warn : config->threshold,
-                             emit_alarm,
-                             context,
-                             .recovery = RECOVERY_INITIAL};
+    *alarm = (DistanceAlarm){config,     state_levels,
+                             diagnoses,  clear_policy_of(config),
+                             is_warning, is_warning ? config->warn : config->threshold,
+                             reporter,   .recovery = RECOVERY_INITIAL};
     alarm->policy.max_lag = alarm->threshold * config->time_tolerance;
     return alarm;
 }
@@ -215,7 +209,7 @@ static int64_t raise_for(DistanceAlarm *alarm, SkoroBlame blame, const Names *ot
     alarm->is_raised_in_run = true;
     alarm->fault.events++;
     alarm->fault.last_event_at = time;
-    int64_t seq = alarm->emit_alarm(alarm->context, &event);
+    int64_t seq = reporter_alarm(alarm->reporter, &event);
     alarm->state.seq = is_first ? seq : alarm->state.seq;
     pending_diagnoses_open(alarm->diagnoses, seq, blame, is_first);
     buffer_free(&message);
@@ -251,7 +245,7 @@ void distance_alarm_clear(DistanceAlarm *alarm, double time, const char *message
     event.diagnosis = pending_diagnoses_result(alarm->diagnoses);
     alarm->state = (AlarmState){.count = alarm->state.count};
     alarm->is_raised_in_run = false;
-    alarm->emit_alarm(alarm->context, &event);
+    reporter_alarm(alarm->reporter, &event);
     names_free(unreported);
     buffer_free(&text);
 }

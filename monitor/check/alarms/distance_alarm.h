@@ -13,7 +13,7 @@ typedef struct DistanceAlarm DistanceAlarm;
 /* The inquests must outlive it. */
 DistanceAlarm *distance_alarm_create(const CheckConfig *config, const StateLevels *state_levels,
                                      PendingDiagnoses *diagnoses, bool is_warning,
-                                     EmitAlarm *emit_alarm, void *context);
+                                     const Reporter *reporter);
 void distance_alarm_destroy(DistanceAlarm *alarm);
 
 /* Times from now on count from `epoch`. */

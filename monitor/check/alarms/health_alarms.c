@@ -11,17 +11,16 @@ typedef struct {
 } SideAlarms;
 
 struct HealthAlarms {
-    EmitAlarm *emit_alarm;
-    void *context;
+    const Reporter *reporter;
     SideAlarms sides[2];
     uint64_t counts[REASONS];
     Names restored_signals; /* the signals that a memo has named */
 };
 
-HealthAlarms *health_alarms_create(EmitAlarm *emit_alarm, void *context)
+HealthAlarms *health_alarms_create(const Reporter *reporter)
 {
     HealthAlarms *health = allocate(1, sizeof *health);
-    *health = (HealthAlarms){.emit_alarm = emit_alarm, .context = context};
+    *health = (HealthAlarms){.reporter = reporter};
     return health;
 }
 
@@ -35,16 +34,16 @@ static void emit_alarm(HealthAlarms *health, SkoroSide side, AlarmReason reason,
                        const char *message)
 {
     const SideAlarms *own = &health->sides[side];
-    health->emit_alarm(health->context, &(AlarmEvent){.is_raised = own->active >> reason & 1U,
-                                                      .reason = reason,
-                                                      .stream = STREAM_NAMES[side],
-                                                      .signal = own->signals[reason],
-                                                      .detected_at = own->detected_at[reason],
-                                                      .cleared_at = cleared_at,
-                                                      .reference = NAN,
-                                                      .system = NAN,
-                                                      .threshold = NAN,
-                                                      .message = message});
+    reporter_alarm(health->reporter, &(AlarmEvent){.is_raised = own->active >> reason & 1U,
+                                                   .reason = reason,
+                                                   .stream = STREAM_NAMES[side],
+                                                   .signal = own->signals[reason],
+                                                   .detected_at = own->detected_at[reason],
+                                                   .cleared_at = cleared_at,
+                                                   .reference = NAN,
+                                                   .system = NAN,
+                                                   .threshold = NAN,
+                                                   .message = message});
 }
 
 void health_alarms_raise(HealthAlarms *health, SkoroSide side, AlarmReason reason,

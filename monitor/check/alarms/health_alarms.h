@@ -2,16 +2,13 @@
 #ifndef SKORO_ALARMS_HEALTH_ALARMS_H
 #define SKORO_ALARMS_HEALTH_ALARMS_H
 
-#include "adapters/event.h"
 #include "adapters/saved_state.h"
+#include "reporter.h"
 #include "skoro/skoro.h"
-
-/* Gets each event with its check, rig and run still to be filled in, and returns its seq. */
-typedef int64_t EmitAlarm(void *context, AlarmEvent *event);
 
 typedef struct HealthAlarms HealthAlarms;
 
-HealthAlarms *health_alarms_create(EmitAlarm *emit_alarm, void *context);
+HealthAlarms *health_alarms_create(const Reporter *reporter);
 void health_alarms_destroy(HealthAlarms *health);
 
 /* These do nothing if the alarm is already so. `at` includes its epoch; `signal` may be null. */

@@ -60,7 +60,9 @@ static void copy_side(const SignalCopy *copy, double time, Span span)
     }
 }
 
-void copy_traces(DiagnosisInput *input, const SkoroMonitor *monitor, SkoroBlame blame, Span span)
+/* Replaces the traces by what the monitor holds of a span. Without memory they are left short. */
+static void copy_traces(DiagnosisInput *input, const SkoroMonitor *monitor, SkoroBlame blame,
+                        Span span)
 {
     for (SkoroSide side = 0; side < 2; side++)
         copy_side(&(SignalCopy){monitor, side, blame.signal, input->violation.tolerance,
@@ -158,7 +160,7 @@ void pending_diagnoses_open(PendingDiagnoses *diagnoses, int64_t seq, SkoroBlame
         fmin(fmax(TIMEOUT_IN_MAX_LAGS * max_lag_of(diagnoses), TIMEOUT_IN_STEPS * step),
              diagnoses->setup.config->horizon / 2);
     /* Nobody would hear of it. */
-    if (!is_first && !diagnoses->setup.diagnosed)
+    if (!is_first && !diagnoses->setup.reporter->listener->diagnosed)
         return;
     diagnoses->items = reallocate(diagnoses->items, diagnoses->count + 1, sizeof(PendingDiagnosis));
     diagnoses->items[diagnoses->count++] =
@@ -197,7 +199,6 @@ static void gather(const PendingDiagnoses *diagnoses, const PendingDiagnosis *pe
 
 static void close_until(PendingDiagnoses *diagnoses, double time)
 {
-    const PendingDiagnosesSetup *setup = &diagnoses->setup;
     size_t kept = 0;
     for (size_t k = 0; k < diagnoses->count; k++) {
         PendingDiagnosis pending = diagnoses->items[k];
@@ -210,8 +211,7 @@ static void close_until(PendingDiagnoses *diagnoses, double time)
         Diagnosis diagnosis = diagnosis_input_diagnose(&input);
         diagnosis_input_free(&input);
         diagnoses->diagnosis = pending.is_first ? diagnosis : diagnoses->diagnosis;
-        if (setup->diagnosed)
-            setup->diagnosed(setup->context, pending.seq, diagnosis);
+        reporter_diagnosis(diagnoses->setup.reporter, pending.seq, diagnosis);
     }
     diagnoses->count = kept;
 }

@@ -8,6 +8,7 @@
 #include "adapters/saved_state.h"
 #include "monitor/check/storage/state_levels.h"
 #include "monitor/check/storage/trace.h"
+#include "reporter.h"
 #include "skoro/analysis.h"
 
 /* A bounded copy of one signal round a violation. It can be diagnosed on any thread. */
@@ -21,8 +22,6 @@ typedef struct {
     bool has_states;
 } DiagnosisInput;
 
-/* Replaces the traces by what the monitor holds of a span. Without memory they are left short. */
-void copy_traces(DiagnosisInput *input, const SkoroMonitor *monitor, SkoroBlame blame, Span span);
 void diagnosis_input_free(DiagnosisInput *input);
 
 Diagnosis diagnosis_input_diagnose(const DiagnosisInput *input);
@@ -35,9 +34,7 @@ typedef struct {
     const StateLevels *state_levels;
     double threshold;
     const SkoroMonitor *monitor;
-    /* May be null. The last word on the violation that event `seq` told of. */
-    void (*diagnosed)(void *context, int64_t seq, Diagnosis diagnosis);
-    void *context;
+    const Reporter *reporter;
 } PendingDiagnosesSetup;
 
 PendingDiagnoses *pending_diagnoses_create(const PendingDiagnosesSetup *setup);

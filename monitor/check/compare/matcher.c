@@ -41,11 +41,10 @@ static bool create_tier(Matcher *matcher, size_t index, double threshold)
     if (skoro_monitor_create(&options, &tier->monitor) != SKORO_OK)
         return false;
     skoro_monitor_set_lag(tier->monitor, threshold * check_config_lean(setup->config));
-    tier->diagnoses = pending_diagnoses_create(
-        &(PendingDiagnosesSetup){setup->config, setup->state_levels, threshold, tier->monitor,
-                                 setup->diagnosed, setup->context});
+    tier->diagnoses = pending_diagnoses_create(&(PendingDiagnosesSetup){
+        setup->config, setup->state_levels, threshold, tier->monitor, setup->reporter});
     tier->alarm = distance_alarm_create(setup->config, setup->state_levels, tier->diagnoses,
-                                        index == TIER_WARNING, setup->emit_alarm, setup->context);
+                                        index == TIER_WARNING, setup->reporter);
     tier->state = distance_alarm_state(tier->alarm);
     return true;
 }
@@ -57,7 +56,7 @@ Matcher *matcher_create(const MatcherSetup *setup)
     *matcher = (Matcher){.setup = *setup,
                          .options = check_config_options(config),
                          .progress = {.last_violation = -INFINITY}};
-    if (setup->incident) {
+    if (setup->reporter->listener->incident) {
         matcher->plot_history = plot_history_create(config, setup->buffers);
         matcher->aftermath =
             fmax(TOLERANCES_OF_AFTERMATH * config->time_tolerance, config->horizon / 50);
@@ -98,7 +97,7 @@ static void report_incident(Matcher *matcher, Tier *tier)
     Incident incident = tier->incident;
     tier->incident.seq = 0;
     if (incident.seq != 0)
-        matcher->setup.incident(matcher->setup.context, &incident);
+        reporter_incident(matcher->setup.reporter, &incident);
 }
 
 void matcher_flush_incidents(Matcher *matcher)
@@ -132,7 +131,7 @@ static void report_blames(Matcher *matcher, Tier *tier, Blames *blames, double t
         report_incident(matcher, tier);
     int64_t seq = distance_alarm_blame(tier->alarm, blames, time);
     /* The samples of an incident that is still open will show this signal too. */
-    if (matcher->setup.incident && tier->incident.seq == 0)
+    if (matcher->setup.reporter->listener->incident && tier->incident.seq == 0)
         tier->incident =
             (Incident){seq,  REASON_DISTANCE,           skoro_monitor_span(tier->monitor).since,
                        time, time + matcher->aftermath, 0};

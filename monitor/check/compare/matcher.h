@@ -8,25 +8,11 @@
 
 typedef struct Matcher Matcher;
 
-/* The samples around an alarm. */
-typedef struct {
-    int64_t seq;
-    AlarmReason reason;
-    double since; /* where the match began */
-    double time, until;
-    int64_t follower; /* a further signal's event that the same samples show; or 0 */
-} Incident;
-
 typedef struct {
     const CheckConfig *config;
     const StateLevels *state_levels;
     const size_t *buffers;
-    EmitAlarm *emit_alarm;
-    /* May be null. The samples are there now, and may not be later. */
-    void (*incident)(void *context, const Incident *incident);
-    void (*diagnosed)(void *context, int64_t seq,
-                      Diagnosis diagnosis); /* as in PendingDiagnosesSetup */
-    void *context;
+    const Reporter *reporter;
 } MatcherSetup;
 
 enum { TIER_WARNING, TIER_ALARM, TIERS };

@@ -109,11 +109,11 @@ void run_pair_update_coverage(RunPair *pair)
 static void report_compared_span(RunPair *pair)
 {
     Span both = pair_overlap(&pair->progress);
-    if (pair->setup.compared && matcher_progress(pair->setup.matcher)->has_verdict &&
+    if (matcher_progress(pair->setup.matcher)->has_verdict &&
         !(both.until <= pair->reported_until)) {
         /* Pieces share enough that a retiming across their border is still seen. */
         both.from = fmax(both.from, pair->reported_until - 4 * pair->setup.max_lag);
-        pair->setup.compared(pair->setup.context, both);
+        reporter_compared(pair->setup.reporter, pair->progress.opened, both);
         pair->reported_until = both.until;
     }
 }
@@ -167,8 +167,8 @@ static void report_piece(RunPair *pair)
 {
     if (pair->next_piece_at > -INFINITY)
         report_compared_span(pair);
-    pair->next_piece_at = fmax(pair->reported_until, pair_overlap(&pair->progress).from) +
-                          pair->setup.longest_stretch;
+    pair->next_piece_at =
+        fmax(pair->reported_until, pair_overlap(&pair->progress).from) + pair->setup.max_piece;
 }
 
 static void suppress(RunPair *pair, Span step)

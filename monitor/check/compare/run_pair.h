@@ -22,9 +22,8 @@ typedef struct {
     Matcher *matcher;
     /* At a time of the side's front run. */
     void (*lose)(void *context, SkoroSide side, PairLoss loss, double time);
-    /* May be null. This stretch has been compared, and its samples are about to go. */
-    void (*compared)(void *context, Span stretch);
-    double longest_stretch; /* a longer one is told of in pieces */
+    const Reporter *reporter;
+    double max_piece;
     void *context;
     WorkPool *work_pool; /* may be null */
 } RunPairSetup;

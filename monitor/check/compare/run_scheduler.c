@@ -19,6 +19,7 @@ struct RunScheduler {
     uint64_t opened_before; /* pairs, by another monitor */
     bool has_reached_end;   /* of a reference that is replayed, in some run */
     EarlyReport reported;
+    uint64_t counts[VERDICTS];
 };
 
 static const char *overrun_message(const RunScheduler *scheduler)
@@ -149,12 +150,6 @@ static void lose_in_pair(void *context, SkoroSide side, PairLoss loss, double ti
                  time, message.text);
 }
 
-static void pass_stretch_on(void *context, Span stretch)
-{
-    const RunScheduler *scheduler = context;
-    scheduler->setup.compared(scheduler->setup.context, stretch);
-}
-
 RunScheduler *run_scheduler_create(const RunSchedulerSetup *setup)
 {
     RunScheduler *scheduler = allocate(1, sizeof *scheduler);
@@ -163,10 +158,11 @@ RunScheduler *run_scheduler_create(const RunSchedulerSetup *setup)
                        .has_conditions = check_config_has_condition(setup->config),
                        .runs = runs_create(setup->config->names.count, setup->rules->buffers,
                                            setup->tracker, setup->page_pool)};
-    scheduler->pair = run_pair_create(
-        &(RunPairSetup){check_config_max_lag(setup->config), scheduler->runs, setup->matcher,
-                        lose_in_pair, setup->compared ? pass_stretch_on : NULL,
-                        setup->longest_stretch, scheduler, setup->work_pool});
+    scheduler->pair = run_pair_create(&(RunPairSetup){
+        check_config_max_lag(setup->config), scheduler->runs, setup->matcher, lose_in_pair,
+        setup->reporter,
+        setup->reporter->listener->wants_all_compared ? setup->config->horizon / 2 : INFINITY,
+        scheduler, setup->work_pool});
     scheduler->progress = run_pair_progress(scheduler->pair);
     return scheduler;
 }
@@ -207,8 +203,9 @@ static void report(RunScheduler *scheduler, const VerdictInput *input,
     const Run *run = subject_of(input);
     Span span = span_shifted(run->received, run->epoch);
     const Run *reference = input->runs[SKORO_REFERENCE], *system = input->runs[SKORO_SYSTEM];
-    scheduler->setup.report(
-        scheduler->setup.context,
+    scheduler->counts[verdict]++;
+    reporter_run(
+        scheduler->setup.reporter,
         &(RunReport){.run = name_of(input),
                      .pair = reference && system && is_received_whole(input)
                                  ? scheduler->progress->opened
@@ -599,6 +596,8 @@ static void restore(RunScheduler *scheduler, const SavedScheduler *plain)
     scheduler->opened_before = plain->pairs - scheduler->progress->opened;
     scheduler->has_reached_end = plain->has_reached_end;
     scheduler->reported = plain->reported;
+    /* Counts begin at 0 in each monitor, or an alert would take an old alarm for a new one. */
+    memset(scheduler->counts, 0, sizeof scheduler->counts);
 }
 
 void run_scheduler_serialize(RunScheduler *scheduler, SavedState *saved)
@@ -611,6 +610,11 @@ void run_scheduler_serialize(RunScheduler *scheduler, SavedState *saved)
     run_pair_serialize(scheduler->pair, saved);
     for (SkoroSide side = 0; side < 2; side++)
         serialize_front(scheduler, side, saved);
+}
+
+const uint64_t *run_scheduler_verdict_counts(const RunScheduler *scheduler)
+{
+    return scheduler->counts;
 }
 
 const Runs *run_scheduler_runs(const RunScheduler *scheduler)

@@ -9,7 +9,7 @@
 
 typedef struct RunScheduler RunScheduler;
 
-typedef struct {
+struct RunReport {
     RunLabel run;
     uint64_t pair;       /* counts them from 1; 0 if the run had no partner, or has a prelude */
     uint64_t numbers[2]; /* of each side's run, from 1; or 0 */
@@ -20,7 +20,7 @@ typedef struct {
         *uncompared;       /* from the reference's epoch; of no use if it had no partner */
     double shared;         /* how long both sides were heard, within the check's bounds */
     bool has_partial_rows; /* a side may have had some signals at a time when it lacked others */
-} RunReport;
+};
 
 typedef struct {
     const CheckConfig *config;
@@ -28,10 +28,7 @@ typedef struct {
     CoverageTracker *tracker;
     Matcher *matcher;
     const HealthAlarms *health;
-    void (*report)(void *context, const RunReport *report);
-    void (*compared)(void *context, Span stretch); /* as in RunPairSetup */
-    double longest_stretch;
-    void *context;
+    const Reporter *reporter;
     WorkPool *work_pool; /* may be null */
     PagePool *page_pool; /* null unless other checks may have the same reference */
 } RunSchedulerSetup;
@@ -87,6 +84,7 @@ void run_scheduler_finish(RunScheduler *scheduler);
 void run_scheduler_serialize_runs(RunScheduler *scheduler, SavedState *saved);
 void run_scheduler_serialize(RunScheduler *scheduler, SavedState *saved);
 
+const uint64_t *run_scheduler_verdict_counts(const RunScheduler *scheduler);
 const Runs *run_scheduler_runs(const RunScheduler *scheduler);
 const UncomparedSpans *run_scheduler_uncompared(const RunScheduler *scheduler);
 const PairProgress *run_scheduler_progress(const RunScheduler *scheduler);
