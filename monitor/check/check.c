@@ -2,6 +2,7 @@
 
 #include "adapters/base/memory.h"
 #include "adapters/sample/unknown_value.h"
+#include "monitor/check/compare/losses.h"
 #include "monitor/check/signals/resampler.h"
 #include "skoro/analysis.h"
 #include "watchdog.h"
@@ -107,12 +108,14 @@ static void refuse_value(void *context, const BadValue *bad)
     bool has_halted = is_unknown(bad->value) && unknown_kind(bad->value) == UNKNOWN_HALTED;
     Problem why =
         is_unknown(bad->value) ? unknown_reason(bad->value) : explain_value(own, bad, signal);
-    run_scheduler_lose_if_wanted(check->scheduler, own->side,
-                                 (DeferredLoss){{bad->time, bad->time},
-                                                has_halted ? REASON_STALE : REASON_BAD_DATA,
-                                                signal,
-                                                true,
-                                                .message = why.text});
+    Loss loss = {own->side,
+                 has_halted ? REASON_STALE : REASON_BAD_DATA,
+                 bad->time,
+                 bad->time,
+                 signal,
+                 .is_alarming = true,
+                 .only_if_wanted = true};
+    losses_report(check->tracker, own->run, loss, "%s", why.text);
 }
 
 Check *check_create(const CheckSetup *setup)
@@ -145,8 +148,8 @@ Check *check_create(const CheckSetup *setup)
         return NULL;
     }
     check->scheduler = run_scheduler_create(
-        &(RunSchedulerSetup){config, rules, check->tracker, check->matcher, check->health,
-                             &check->reporter, setup->work_pool, setup->page_pool});
+        &(CompareSetup){config, rules, check->tracker, check->matcher, check->health,
+                        &check->reporter, setup->work_pool, setup->page_pool});
     return check;
 }
 
@@ -172,11 +175,11 @@ static void flush_rows(Side *own)
 
 static void report_loss_between_runs(Check *check, SkoroSide side, const RunStart *run)
 {
-    run_scheduler_lose(
-        check->scheduler, side, REASON_GAP, NULL, -INFINITY,
-        run->missing > check_config_max_lag(check->setup.config),
-        "seq shows that %s has lost %.0f samples where one run ended and the next began",
-        check->setup.rules.names[side], (double)run->lost);
+    Loss loss = {side, REASON_GAP, .until = -INFINITY,
+                 .is_alarming = run->missing > check_config_max_lag(check->setup.config)};
+    losses_report(check->tracker, check->sides[side].run, loss,
+                  "seq shows that %s has lost %.0f samples where one run ended and the next began",
+                  check->setup.rules.names[side], (double)run->lost);
 }
 
 void check_begin_run(Check *check, SkoroSide side, const RunStart *run)
@@ -206,11 +209,12 @@ void check_set_trigger_result(Check *check, SkoroSide side, TriggerResult origin
     const char *trigger = check->setup.streams[side].trigger;
     check->sides[side].lacks_origin = trigger && origin != TRIGGER_FOUND;
     if (check->sides[side].lacks_origin)
-        run_scheduler_lose(check->scheduler, side, REASON_GAP, NULL, INFINITY,
-                           origin != TRIGGER_NOT_YET, "the %s's run has no time 0, since \"%s\" %s",
-                           STREAM_NAMES[side], text_excerpt(text_of(trigger)).text,
-                           origin == TRIGGER_IN_GAP ? "turned true where samples are missing"
-                                                    : "never held");
+        losses_report(
+            check->tracker, check->sides[side].run,
+            (Loss){side, REASON_GAP, .until = INFINITY, .is_alarming = origin != TRIGGER_NOT_YET},
+            "the %s's run has no time 0, since \"%s\" %s", STREAM_NAMES[side],
+            text_excerpt(text_of(trigger)).text,
+            origin == TRIGGER_IN_GAP ? "turned true where samples are missing" : "never held");
 }
 
 static void report_gap(Check *check, SkoroSide side, const Gap *gap, bool is_alarming)
@@ -240,15 +244,13 @@ static void report_gap(Check *check, SkoroSide side, const Gap *gap, bool is_ala
                     : gap->cause == GAP_LOST_SAMPLES ? "in which seq shows samples to be lost"
                     : gap->cause == GAP_SILENCE      ? "while it was silent"
                                                      : "where its clock leapt");
-    AlarmReason reason = gap->cause == GAP_OVERRUN ? REASON_OVERRUN : REASON_GAP;
-    if (gap->cause == GAP_CLOCK_BACK)
-        run_scheduler_lose(check->scheduler, side, reason, NULL, gap->until, is_alarming, "%s",
-                           message.text);
-    else
-        run_scheduler_lose_if_wanted(
-            check->scheduler, side,
-            (DeferredLoss){
-                {gap->from, gap->until}, reason, NULL, is_alarming, .message = message.text});
+    Loss loss = {side,
+                 gap->cause == GAP_OVERRUN ? REASON_OVERRUN : REASON_GAP,
+                 gap->from,
+                 gap->until,
+                 .is_alarming = is_alarming,
+                 .only_if_wanted = gap->cause != GAP_CLOCK_BACK};
+    losses_report(check->tracker, check->sides[side].run, loss, "%s", message.text);
 }
 
 void check_gap(Check *check, SkoroSide side, const Gap *gap)
@@ -299,8 +301,9 @@ void check_add(Check *check, SkoroSide side, const Point *point)
         if (span_clip(run->bounds, point->time) == point->time)
             run_scheduler_add(check->scheduler, side, run->received.until, NULL);
     } else if (!resampler_add(own->rows, point)) {
-        run_scheduler_lose(
-            check->scheduler, side, REASON_OVERRUN, NULL, point->time, true,
+        losses_report(
+            check->tracker, run,
+            (Loss){side, REASON_OVERRUN, .until = point->time, .is_alarming = true},
             "more than `buffer` samples waited for a slower signal, and were dropped unchecked");
     }
     bool is_over = point->time > run->bounds.until && resampler_is_over(own->rows);
@@ -341,8 +344,10 @@ static void watch_inputs(Check *check, const TickContext *tick, SkoroSide side,
         if (!watchdog_lacks(tick, side, derivation->inputs[k].column, &why))
             continue;
         double time = own->run ? own->run->received.until : NAN;
-        run_scheduler_lose(check->scheduler, side, REASON_BAD_DATA, derivation->inputs[k].name,
-                           time, true, "%s", why.text);
+        losses_report(check->tracker, own->run,
+                      (Loss){side, REASON_BAD_DATA, .until = time,
+                             .signal = derivation->inputs[k].name, .is_alarming = true},
+                      "%s", why.text);
         if (!isnan(time) && !own->lacks_origin)
             resampler_stop_waiting(own->rows, signal, k, time);
     }
@@ -368,8 +373,9 @@ static void watch_leap(Check *check, SkoroSide side)
         leap->until = NAN;
     if (!(runs_latest_time(run_scheduler_runs(check->scheduler), !side) >= leap->until))
         return;
-    run_scheduler_lose(
-        check->scheduler, side, REASON_GAP, NULL, -INFINITY, true,
+    losses_report(
+        check->tracker, check->sides[side].run,
+        (Loss){side, REASON_GAP, .until = -INFINITY, .is_alarming = true},
         "%s leapt from t=%.14g to t=%.14g, and nothing between was compared; if its steps "
         "are that long, set `max_gap`",
         check->setup.rules.names[side], leap->from, leap->until);
@@ -446,9 +452,11 @@ void check_clear_all(Check *check, const char *message)
 
 void check_raise_gap(Check *check, const char *message)
 {
-    const Run *run = check->sides[SKORO_SYSTEM].run;
+    Run *run = check->sides[SKORO_SYSTEM].run;
     double time = run && run->points > 0 ? run->received.until : -INFINITY;
-    run_scheduler_lose(check->scheduler, SKORO_SYSTEM, REASON_GAP, NULL, time, true, "%s", message);
+    losses_report(check->tracker, run,
+                  (Loss){SKORO_SYSTEM, REASON_GAP, .until = time, .is_alarming = true}, "%s",
+                  message);
 }
 
 /* "ok" comes from the ledger alone. */

@@ -88,7 +88,7 @@ static void find_short_signals(IncompleteReasons *found, const VerdictInput *inp
 static bool note_condition_never_held(IncompleteReasons *found, const VerdictInput *input)
 {
     const CheckConfig *config = input->config;
-    const Run *const *runs = input->runs;
+    Run *const *runs = input->runs;
     for (SkoroSide side = 0; side < 2; side++) {
         if (runs[side]->has_exclusions && isinf(runs[side]->wanted.from))
             return add(found, INCOMPLETE_CONDITION, side, false,
@@ -161,7 +161,7 @@ static void find_reasons(IncompleteReasons *found, const VerdictInput *input)
     }
     /* Whatever the reason, what the ledger has lost was not compared. A slow signal may cost each
      * end of a run a slack and its own step, and the match's free end beside that. */
-    const Run *const *runs = input->runs;
+    Run *const *runs = input->runs;
     double interval =
         fmax(runs[0]->join_stats.longest_interval, runs[1]->join_stats.longest_interval);
     double lost = run_coverage_total(runs[SKORO_SYSTEM]->coverage).lost;
@@ -202,7 +202,7 @@ bool runs_have_partial_rows(const VerdictInput *input)
 bool runs_are_aligned(const VerdictInput *input)
 {
     Span a = extent_of(input, 0), b = extent_of(input, 1);
-    const Run *const *runs = input->runs;
+    Run *const *runs = input->runs;
     double rows_apart =
         runs[1]->joined.from - runs[0]->joined.from + (runs[1]->epoch - runs[0]->epoch);
     double ends_apart =

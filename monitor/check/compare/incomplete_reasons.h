@@ -34,7 +34,7 @@ typedef struct {
 typedef struct {
     const CheckConfig *config;
     const RunRules *rules;
-    const Run *runs[2]; /* one may be null */
+    Run *runs[2]; /* one may be null */
     bool has_compared;
 
 } VerdictInput;

@@ -1,13 +1,17 @@
 #include "run_pair.h"
 
 #include "adapters/base/memory.h"
+#include "losses.h"
 #include "pair_coverage.h"
 
 /* A line across lost samples can force a match a slack off, and that can kill it a slack later. */
 static const double MAX_LAGS_AFTER_GAP = 2;
 
 struct RunPair {
-    RunPairSetup setup;
+    CompareSetup setup;
+    Runs *runs;
+    double max_lag;
+    double max_piece;
     PairProgress progress;
     PairCoverage *coverage;
     Budget budget;
@@ -22,12 +26,17 @@ struct RunPair {
     double comparable_from[2]; /* the other side's prelude has what an earlier row needs */
 };
 
-RunPair *run_pair_create(const RunPairSetup *setup)
+RunPair *run_pair_create(const CompareSetup *setup, Runs *runs)
 {
     RunPair *pair = allocate(1, sizeof *pair);
     *pair = (RunPair){.setup = *setup,
+                      .runs = runs,
+                      .max_lag = check_config_max_lag(setup->config),
+                      .max_piece = setup->reporter->listener->wants_all_compared
+                                       ? setup->config->horizon / 2
+                                       : INFINITY,
                       .progress.polylines = {{.span = {NAN, NAN}}, {.span = {NAN, NAN}}}};
-    pair->coverage = pair_coverage_create(&pair->progress, setup->matcher, setup->max_lag);
+    pair->coverage = pair_coverage_create(&pair->progress, setup->matcher, pair->max_lag);
     pair->budget = budget_of(setup->work_pool, FULL_BUDGET);
     return pair;
 }
@@ -42,17 +51,16 @@ static double first_comparable_time(const RunPair *pair, SkoroSide side)
 {
     const PairProgress *progress = &pair->progress;
     const InheritedRun *inherited = &progress->runs[!side]->inherited;
-    return inherited->points == 0
-               ? -INFINITY
-               : inherited->received.until + progress->shifts[!side] - pair->setup.max_lag -
-                     run_step_allowance(progress->runs[side]);
+    return inherited->points == 0 ? -INFINITY
+                                  : inherited->received.until + progress->shifts[!side] -
+                                        pair->max_lag - run_step_allowance(progress->runs[side]);
 }
 
 void run_pair_open(RunPair *pair)
 {
     PairProgress *progress = &pair->progress;
     for (SkoroSide side = 0; side < 2; side++) {
-        progress->runs[side] = runs_front(pair->setup.runs, side);
+        progress->runs[side] = runs_front(pair->runs, side);
         progress->shifts[side] = progress->runs[side]->epoch - progress->runs[0]->epoch;
         progress->reached[side] = NAN;
         progress->polylines[side] = (Polyline){{NAN, NAN}, 0};
@@ -84,7 +92,7 @@ static void pass_interpolated_gaps(RunPair *pair, double common)
 {
     for (SkoroSide side = 0; side < 2; side++) {
         for (Span span; (span = pair_next_interpolated_gap(&pair->progress, side)).until <= common;
-             runs_pop_interpolated_gap(pair->setup.runs, side)) {
+             runs_pop_interpolated_gap(pair->runs, side)) {
             pair->passed_gap_until = fmax(pair->passed_gap_until, span.until);
             pair->gap_side = side;
             pair_coverage_pass_interpolated_gap(pair->coverage, side, span);
@@ -98,7 +106,7 @@ void run_pair_update_coverage(RunPair *pair)
     if (!progress->is_open)
         return;
     Span both = pair_overlap(progress);
-    progress->has_overlapped |= both.from - both.until <= pair->setup.max_lag * (1 + 1e-9);
+    progress->has_overlapped |= both.from - both.until <= pair->max_lag * (1 + 1e-9);
     pair_coverage_update(pair->coverage);
     if (matcher_progress(pair->setup.matcher)->has_verdict) {
         progress->has_compared = true;
@@ -112,7 +120,7 @@ static void report_compared_span(RunPair *pair)
     if (matcher_progress(pair->setup.matcher)->has_verdict &&
         !(both.until <= pair->reported_until)) {
         /* Pieces share enough that a retiming across their border is still seen. */
-        both.from = fmax(both.from, pair->reported_until - 4 * pair->setup.max_lag);
+        both.from = fmax(both.from, pair->reported_until - 4 * pair->max_lag);
         reporter_compared(pair->setup.reporter, pair->progress.opened, both);
         pair->reported_until = both.until;
     }
@@ -134,7 +142,7 @@ static void end_polyline(RunPair *pair, SkoroSide side, bool breaks)
 
 static GapProximity proximity_to_passed_gap(const RunPair *pair)
 {
-    double max_lag = pair->setup.max_lag;
+    double max_lag = pair->max_lag;
     if (!(pair_common_time(&pair->progress) <=
           pair->passed_gap_until + MAX_LAGS_AFTER_GAP * max_lag))
         return NO_GAP_NEARBY;
@@ -155,7 +163,7 @@ static GapProximity gap_proximity(RunPair *pair, SkoroSide side, double time)
     for (SkoroSide own = 0; own < 2; own++) {
         double beyond = fmin(time, pair->progress.polylines[!side].span.until) -
                         pair_next_interpolated_gap(&pair->progress, own).from;
-        if (proximity != WITHIN_GAP && beyond >= -pair->setup.max_lag) {
+        if (proximity != WITHIN_GAP && beyond >= -pair->max_lag) {
             pair->gap_side = own;
             proximity = beyond > 0 ? WITHIN_GAP : NEAR_GAP;
         }
@@ -168,16 +176,56 @@ static void report_piece(RunPair *pair)
     if (pair->next_piece_at > -INFINITY)
         report_compared_span(pair);
     pair->next_piece_at =
-        fmax(pair->reported_until, pair_overlap(&pair->progress).from) + pair->setup.max_piece;
+        fmax(pair->reported_until, pair_overlap(&pair->progress).from) + pair->max_piece;
 }
 
+const char *run_pair_overrun_message(const RunPair *pair)
+{
+    return pair->progress.is_behind
+               ? "the check could not keep up with it, so samples were dropped unchecked; widen a "
+                 "tolerance that lies within the noise, or narrow `time_tolerance`"
+               : "it ran further ahead of the other stream than `buffer` or memory allows, so "
+                 "samples were dropped unchecked; start the streams together, or raise `buffer`";
+}
+
+/* A loss that only the comparison reveals. `until` is in the run's own time. */
+static Loss pair_loss(SkoroSide side, AlarmReason reason, double until)
+{
+    return (Loss){side, reason, .until = until, .is_alarming = true, .is_always_listed = true};
+}
+
+/* The side's rows were dropped as far as it has reached. */
+static void report_overrun(RunPair *pair, SkoroSide side)
+{
+    double until = pair->progress.reached[side] - pair->progress.shifts[side];
+    losses_report(pair->setup.tracker, runs_front(pair->runs, side),
+                  pair_loss(side, REASON_OVERRUN, until), "%s", run_pair_overrun_message(pair));
+}
+
+/* The other side needs rows of this one that came before a takeover, and were not replayed. */
+static void report_not_replayed(RunPair *pair, SkoroSide side)
+{
+    Run *run = runs_front(pair->runs, side);
+    double until = run->inherited.received.until;
+    losses_report(pair->setup.tracker, run, pair_loss(side, REASON_GAP, until),
+                  "what %s sent before t=%.14g had waited for the other stream for too long to "
+                  "be taken over; raise `cluster.keep`",
+                  pair->setup.rules->names[side], run->epoch + until);
+}
+
+/* The match has failed within `step`, and an interpolated gap may be the cause. */
 static void suppress(RunPair *pair, Span step)
 {
     run_pair_update_coverage(pair);
     pair_coverage_suppress(pair->coverage, step);
     pair->suppressed_at = step.until;
-    pair->setup.lose(pair->setup.context, pair->gap_side, PAIR_SUPPRESSED,
-                     step.until - pair->progress.shifts[pair->gap_side]);
+    SkoroSide side = pair->gap_side;
+    Run *run = runs_front(pair->runs, side);
+    double time = step.until - pair->progress.shifts[side];
+    losses_report(pair->setup.tracker, run, pair_loss(side, REASON_GAP, time),
+                  "the streams differ near t=%.14g, but %s has lost samples there, which may be "
+                  "the only cause",
+                  run->epoch + time, pair->setup.rules->names[side]);
 }
 
 static void charge_row(RunPair *pair)
@@ -203,18 +251,17 @@ static void take_row(RunPair *pair, SkoroSide side, double time, const double *v
     Polyline *polyline = &progress->polylines[side];
     /* What lies more than a slack beyond the other side's end can decide nothing. */
     if (pair_is_exhausted(progress, !side) &&
-        !(polyline->span.until <= progress->reached[!side] + pair->setup.max_lag) &&
+        !(polyline->span.until <= progress->reached[!side] + pair->max_lag) &&
         (pair_has_polyline(progress, side) || !pair_has_polyline(progress, !side))) {
         progress->reached[side] = time;
         return;
     }
     if (faces_exclusion(progress, side) && polyline->rows >= MAX_UNNEEDED_ROWS &&
-        time < progress->reached[!side] - pair->setup.max_lag)
+        time < progress->reached[!side] - pair->max_lag)
         end_polyline(pair, side, false);
 
     if (time < pair->comparable_from[side])
-        pair->setup.lose(pair->setup.context, !side, PAIR_UNHEARD,
-                         progress->runs[!side]->inherited.received.until);
+        report_not_replayed(pair, !side);
     GapProximity proximity = gap_proximity(pair, side, time);
     double common_before = pair_common_time(progress);
     MatcherResult result = matcher_push(pair->setup.matcher, side, time, values, proximity);
@@ -222,7 +269,7 @@ static void take_row(RunPair *pair, SkoroSide side, double time, const double *v
     progress->reached[side] = time;
     if (result == MATCHER_FULL) {
         end_polyline(pair, side, true);
-        pair->setup.lose(pair->setup.context, side, PAIR_OVERRUN, time - progress->shifts[side]);
+        report_overrun(pair, side);
         return;
     }
     if (polyline->rows++ == 0) {
@@ -246,9 +293,9 @@ static bool is_held(const RunPair *pair, SkoroSide side, double time)
     const PairProgress *progress = &pair->progress;
     /* Until it is known to be needed, so that the matcher can forget all before it. */
     if (faces_exclusion(progress, side) && !runs_first_row(progress->runs[!side]) &&
-        time >= progress->reached[!side] - pair->setup.max_lag)
+        time >= progress->reached[!side] - pair->max_lag)
         return true;
-    double needed = progress->reached[SKORO_SYSTEM] + pair->setup.max_lag;
+    double needed = progress->reached[SKORO_SYSTEM] + pair->max_lag;
     return progress->holds_reference && side == SKORO_REFERENCE &&
            (isnan(needed) || progress->reached[SKORO_REFERENCE] > needed) &&
            !pair_is_exhausted(progress, SKORO_SYSTEM);
@@ -276,7 +323,7 @@ static bool may_end_polyline(const RunPair *pair, SkoroSide side, double blank)
     const double *theirs = runs_first_row(progress->runs[!side]);
     bool other_has_stopped = !pair_has_polyline(progress, !side) || (theirs && isnan(theirs[1]));
     return !pair_has_polyline(progress, side) || pair_is_exhausted(progress, !side) ||
-           other > end + pair->setup.max_lag || (other_has_stopped && other >= end);
+           other > end + pair->max_lag || (other_has_stopped && other >= end);
 }
 
 /* Infinite if the side has nothing that may go. */
@@ -301,10 +348,9 @@ static void drop_rows(RunPair *pair, SkoroSide side, size_t max_rows)
     end_polyline(pair, side, true);
     for (; row && max_rows-- > 0; row = runs_first_row(progress->runs[side])) {
         progress->reached[side] = row[0] + progress->shifts[side];
-        runs_pop_row(pair->setup.runs, side);
+        runs_pop_row(pair->runs, side);
     }
-    pair->setup.lose(pair->setup.context, side, PAIR_OVERRUN,
-                     progress->reached[side] - progress->shifts[side]);
+    report_overrun(pair, side);
 }
 
 bool run_pair_advance(RunPair *pair)
@@ -323,7 +369,7 @@ bool run_pair_advance(RunPair *pair)
         } else {
             take_row(pair, side, times[side], row + 1);
         }
-        runs_pop_row(pair->setup.runs, side);
+        runs_pop_row(pair->runs, side);
     }
     if (progress->is_behind && pair->is_on_last_budget) {
         drop_rows(pair, SKORO_REFERENCE, SIZE_MAX);
@@ -341,7 +387,7 @@ void run_pair_hold_reference(RunPair *pair, bool holds)
 
 void run_pair_limit_held_reference(RunPair *pair, size_t max_rows)
 {
-    if (pair->progress.is_open && runs_held(pair->setup.runs, SKORO_REFERENCE) >= max_rows)
+    if (pair->progress.is_open && runs_held(pair->runs, SKORO_REFERENCE) >= max_rows)
         drop_rows(pair, SKORO_REFERENCE, (max_rows + 1) / 2);
 }
 

@@ -3,34 +3,13 @@
 #ifndef SKORO_COMPARE_RUN_PAIR_H
 #define SKORO_COMPARE_RUN_PAIR_H
 
-#include "matcher.h"
-#include "monitor/check/storage/budget.h"
+#include "compare_setup.h"
 #include "monitor/check/storage/uncompared_spans.h"
 #include "pair_progress.h"
 
-/* A loss that only comparing shows. */
-typedef enum {
-    PAIR_OVERRUN,    /* rows were dropped for want of room or time */
-    PAIR_SUPPRESSED, /* a line across lost samples has killed the match */
-    PAIR_UNHEARD,    /* the other side needs rows of the run's prelude */
-} PairLoss;
-
-/* What a pair works with. All of it must outlive the pair. */
-typedef struct {
-    double max_lag;
-    Runs *runs;
-    Matcher *matcher;
-    /* At a time of the side's front run. */
-    void (*lose)(void *context, SkoroSide side, PairLoss loss, double time);
-    const Reporter *reporter;
-    double max_piece;
-    void *context;
-    WorkPool *work_pool; /* may be null */
-} RunPairSetup;
-
 typedef struct RunPair RunPair;
 
-RunPair *run_pair_create(const RunPairSetup *setup);
+RunPair *run_pair_create(const CompareSetup *setup, Runs *runs);
 void run_pair_destroy(RunPair *pair);
 
 /* Takes up the two front runs. Times count from the reference's epoch. */
@@ -66,6 +45,8 @@ void run_pair_close(RunPair *pair);
 
 /* Whether the open pair has overlapped, and been compared. */
 void run_pair_serialize(RunPair *pair, SavedState *saved);
+
+const char *run_pair_overrun_message(const RunPair *pair);
 
 const UncomparedSpans *run_pair_uncompared(const RunPair *pair);
 const PairProgress *run_pair_progress(const RunPair *pair);

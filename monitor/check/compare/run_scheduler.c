@@ -2,6 +2,7 @@
 
 #include "adapters/base/memory.h"
 #include "conditions.h"
+#include "losses.h"
 
 /* What was reported of the open pair when its streams paused. */
 typedef struct {
@@ -11,7 +12,7 @@ typedef struct {
 } EarlyReport;
 
 struct RunScheduler {
-    RunSchedulerSetup setup;
+    CompareSetup setup;
     Runs *runs;
     RunPair *pair;
     const PairProgress *progress;
@@ -22,135 +23,26 @@ struct RunScheduler {
     uint64_t counts[VERDICTS];
 };
 
-static const char *overrun_message(const RunScheduler *scheduler)
-{
-    return scheduler->progress->is_behind
-               ? "the check could not keep up with it, so samples were dropped unchecked; widen a "
-                 "tolerance that lies within the noise, or narrow `time_tolerance`"
-               : "it ran further ahead of the other stream than `buffer` or memory allows, so "
-                 "samples were dropped unchecked; start the streams together, or raise `buffer`";
-}
-
-/* A grave one, with no message yet. `run` may be null. */
-static LossEntry loss_in(const Run *run, SkoroSide side, AlarmReason reason, const char *signal,
-                         double time)
-{
-    return (LossEntry){side,
-                       reason,
-                       signal,
-                       {run ? run->number : 0, time},
-                       run ? run->epoch + run->received.until : NAN,
-                       true,
-                       ""};
-}
-
-static void lose_gravely(RunScheduler *scheduler, SkoroSide side, const Run *run,
-                         AlarmReason reason, const char *signal, double time, const char *message)
-{
-    LossEntry loss = loss_in(run, side, reason, signal, time);
-    loss.message = message;
-    coverage_enter_loss(scheduler->setup.tracker, run ? run->coverage : NULL, &loss);
-}
-
-void run_scheduler_lose(RunScheduler *scheduler, SkoroSide side, AlarmReason reason,
-                        const char *signal, double time, bool is_alarming, const char *format, ...)
-{
-    const Run *run = runs_newest(scheduler->runs, side);
-    RunCoverage *coverage = run ? run->coverage : NULL;
-    LossEntry loss = loss_in(run, side, reason, signal, time);
-    loss.is_alarming = is_alarming;
-    Buffer message = {0};
-    /* Bad data may last for millions of samples, and is put into words once. */
-    if (coverage_needs_message(scheduler->setup.tracker, coverage, &loss)) {
-        va_list arguments;
-        va_start(arguments, format);
-        buffer_print_list(&message, format, arguments);
-        va_end(arguments);
-        loss.message = buffer_text(&message);
-    }
-    coverage_enter_loss(scheduler->setup.tracker, coverage, &loss);
-    buffer_free(&message);
-}
-
-void run_scheduler_lose_if_wanted(RunScheduler *scheduler, SkoroSide side, DeferredLoss loss)
-{
-    Run *run = runs_newest(scheduler->runs, side);
-    if (!scheduler->has_conditions || !deferred_losses_add(&run->deferred, loss))
-        run_scheduler_lose(scheduler, side, loss.reason, loss.signal, loss.span.until,
-                           loss.is_alarming, "%s", loss.message);
-}
-
-static void judge_loss(RunScheduler *scheduler, SkoroSide side, const DeferredLoss *deferred,
-                       double known)
-{
-    const Run *run = runs_front(scheduler->runs, side);
-    double shift = scheduler->progress->shifts[side];
-    Span span = {deferred->span.from, fmin(deferred->span.until, known)};
-    if (span.from > span.until)
-        return;
-    double wanted =
-        conditions_first_wanted(scheduler->progress, check_config_max_lag(scheduler->setup.config),
-                                span_shifted(span, shift)) -
-        shift;
-    if (isnan(wanted))
-        return;
-    LossEntry loss = loss_in(run, side, deferred->reason, deferred->signal, span.until);
-    loss.is_alarming = deferred->is_alarming;
-    Problem message;
-    if (coverage_needs_message(scheduler->setup.tracker, run->coverage, &loss)) {
-        problem_set(&message, "%s", deferred->message);
-        if (loss.reason == REASON_BAD_DATA && wanted > deferred->began_at + 1e-9)
-            problem_set(&message, "%s; nor at t=%.14g, where `when` holds", deferred->message,
-                        run->epoch + wanted);
-        loss.message = message.text;
-    }
-    coverage_enter_loss(scheduler->setup.tracker, run->coverage, &loss);
-}
-
-/* Of the open pair, as far as its conditions are known; or all, as they stand. */
-static void judge_losses(RunScheduler *scheduler, bool is_final)
+/* Resolves the open pair's deferred losses as far as its conditions are known, or all of them if
+ * `is_final`. */
+static void apply_conditions(RunScheduler *scheduler, bool is_final)
 {
     const PairProgress *progress = scheduler->progress;
     double max_lag = check_config_max_lag(scheduler->setup.config);
     double known = is_final ? INFINITY : conditions_known_until(progress, max_lag);
-    for (SkoroSide side = 0; side < 2; side++) {
-        DeferredLosses *deferred = &runs_front(scheduler->runs, side)->deferred;
-        for (size_t k = 0; k < deferred->count; k++)
-            judge_loss(scheduler, side, &deferred->items[k], known - progress->shifts[side]);
-        deferred_losses_drop_before(deferred, known - progress->shifts[side]);
-    }
-    /* No later loss or booking reaches back before this. */
-    double booked = run_coverage_pending(progress->runs[SKORO_SYSTEM]->coverage).from +
-                    progress->shifts[SKORO_SYSTEM];
-    double passed = fmin(fmin(booked, known), fmin(progress->reached[0], progress->reached[1]));
+    losses_resolve_deferred(scheduler->setup.tracker, scheduler->runs, progress, max_lag, known);
+    /* No later loss or update of the coverage reaches back before `passed`. */
+    double pending_from = run_coverage_pending(progress->runs[SKORO_SYSTEM]->coverage).from +
+                          progress->shifts[SKORO_SYSTEM];
+    double passed =
+        fmin(fmin(pending_from, known), fmin(progress->reached[0], progress->reached[1]));
     for (SkoroSide side = 0; side < 2 && !isnan(progress->reached[0] + progress->reached[1]);
          side++)
         exclusions_drop_before(&runs_front(scheduler->runs, side)->exclusions,
                                passed - 2 * max_lag - progress->shifts[side]);
 }
 
-static void lose_in_pair(void *context, SkoroSide side, PairLoss loss, double time)
-{
-    RunScheduler *scheduler = context;
-    Run *run = runs_front(scheduler->runs, side);
-    Problem message;
-    if (loss == PAIR_OVERRUN)
-        problem_set(&message, "%s", overrun_message(scheduler));
-    else if (loss == PAIR_UNHEARD)
-        problem_set(&message,
-                    "what %s sent before t=%.14g had waited for the other stream for too long to "
-                    "be taken over; raise `cluster.keep`",
-                    scheduler->setup.rules->names[side], run->epoch + time);
-    else
-        problem_set(&message,
-                    "the streams differ near t=%.14g, but %s has lost samples there, which may be "
-                    "the only cause",
-                    run->epoch + time, scheduler->setup.rules->names[side]);
-    lose_gravely(scheduler, side, run, loss == PAIR_OVERRUN ? REASON_OVERRUN : REASON_GAP, NULL,
-                 time, message.text);
-}
-
-RunScheduler *run_scheduler_create(const RunSchedulerSetup *setup)
+RunScheduler *run_scheduler_create(const CompareSetup *setup)
 {
     RunScheduler *scheduler = allocate(1, sizeof *scheduler);
     *scheduler =
@@ -158,11 +50,7 @@ RunScheduler *run_scheduler_create(const RunSchedulerSetup *setup)
                        .has_conditions = check_config_has_condition(setup->config),
                        .runs = runs_create(setup->config->names.count, setup->rules->buffers,
                                            setup->tracker, setup->page_pool)};
-    scheduler->pair = run_pair_create(&(RunPairSetup){
-        check_config_max_lag(setup->config), scheduler->runs, setup->matcher, lose_in_pair,
-        setup->reporter,
-        setup->reporter->listener->wants_all_compared ? setup->config->horizon / 2 : INFINITY,
-        scheduler, setup->work_pool});
+    scheduler->pair = run_pair_create(setup, scheduler->runs);
     scheduler->progress = run_pair_progress(scheduler->pair);
     return scheduler;
 }
@@ -255,13 +143,14 @@ static void raise_shortfalls(RunScheduler *scheduler, const VerdictInput *input,
         if (!deserves_alarm(scheduler, item) ||
             (is_stopping && is_due_to_stopping(scheduler, item)))
             continue;
-        Problem message;
-        problem_set(&message, "run %s was %s: %s", name_of(input).text,
-                    item->kind == INCOMPLETE_END ? "cut short" : "not compared in full",
-                    item->text);
-        lose_gravely(scheduler, item->side, input->runs[item->side],
-                     item->kind == INCOMPLETE_SIGNALS ? REASON_BAD_DATA : REASON_GAP, item->signal,
-                     INFINITY, message.text);
+        Loss loss = {
+            item->side,          item->kind == INCOMPLETE_SIGNALS ? REASON_BAD_DATA : REASON_GAP,
+            .until = INFINITY,   .signal = item->signal,
+            .is_alarming = true, .is_always_listed = true};
+        losses_report(scheduler->setup.tracker, input->runs[item->side], loss, "run %s was %s: %s",
+                      name_of(input).text,
+                      item->kind == INCOMPLETE_END ? "cut short" : "not compared in full",
+                      item->text);
     }
     scheduler->has_reached_end |= input->has_compared && !is_cut_short;
 }
@@ -277,10 +166,10 @@ static bool was_joined_late(const Run *run)
 /* Gives the open pair its verdict as it stands. */
 static Verdict review_pair(RunScheduler *scheduler, VerdictInput *input, IncompleteReasons *found)
 {
-    const RunSchedulerSetup *setup = &scheduler->setup;
-    const Run *reference = runs_front(scheduler->runs, 0), *system = runs_front(scheduler->runs, 1);
+    const CompareSetup *setup = &scheduler->setup;
+    Run *reference = runs_front(scheduler->runs, 0), *system = runs_front(scheduler->runs, 1);
     *input = (VerdictInput){setup->config, setup->rules, {reference, system}, false};
-    judge_losses(scheduler, true);
+    apply_conditions(scheduler, true);
     run_pair_update_coverage(scheduler->pair);
     bool is_all_there_is = setup->rules->has_whole_runs
                                ? !run_has_losses(reference) && !run_has_losses(system)
@@ -409,7 +298,7 @@ void run_scheduler_advance(RunScheduler *scheduler)
             continue;
         bool has_ended = run_pair_advance(scheduler->pair);
         if (scheduler->has_conditions)
-            judge_losses(scheduler, false);
+            apply_conditions(scheduler, false);
         if (coverage_has_open_loss(scheduler->setup.tracker))
             heal(scheduler);
         if (!has_ended)
@@ -423,11 +312,14 @@ Run *run_scheduler_begin_run(RunScheduler *scheduler, SkoroSide side, const RunS
     run_scheduler_update_coverage(scheduler);
     Run *run = runs_begin(scheduler->runs, side, start);
     run->has_condition = scheduler->setup.config->when[side] != NULL;
+    run->defers_losses = scheduler->has_conditions;
     if (runs_are_too_many(scheduler->runs, side)) {
         Run *oldest = runs_front(scheduler->runs, side);
         oldest = scheduler->progress->is_open ? runs_next(oldest) : oldest;
-        lose_gravely(scheduler, side, oldest, REASON_OVERRUN, NULL, INFINITY,
-                     overrun_message(scheduler));
+        Loss loss = {side, REASON_OVERRUN, .until = INFINITY, .is_alarming = true,
+                     .is_always_listed = true};
+        losses_report(scheduler->setup.tracker, oldest, loss, "%s",
+                      run_pair_overrun_message(scheduler->pair));
         write_off(scheduler, side, oldest, false);
         runs_remove(scheduler->runs, side, oldest);
     }
@@ -464,8 +356,9 @@ void run_scheduler_add(RunScheduler *scheduler, SkoroSide side, double time, con
             !runs_first_row(runs_front(scheduler->runs, !side)))
             return;
     } else if (!runs_hold_row(scheduler->runs, side, time, values)) {
-        run_scheduler_lose(scheduler, side, REASON_OVERRUN, NULL, time, true, "%s",
-                           overrun_message(scheduler));
+        losses_report(scheduler->setup.tracker, run,
+                      (Loss){side, REASON_OVERRUN, .until = time, .is_alarming = true}, "%s",
+                      run_pair_overrun_message(scheduler->pair));
     }
     run_scheduler_advance(scheduler);
 }

@@ -22,19 +22,8 @@ struct RunReport {
     bool has_partial_rows; /* a side may have had some signals at a time when it lacked others */
 };
 
-typedef struct {
-    const CheckConfig *config;
-    const RunRules *rules;
-    CoverageTracker *tracker;
-    Matcher *matcher;
-    const HealthAlarms *health;
-    const Reporter *reporter;
-    WorkPool *work_pool; /* may be null */
-    PagePool *page_pool; /* null unless other checks may have the same reference */
-} RunSchedulerSetup;
-
 /* All that the setup points to must outlive it. */
-RunScheduler *run_scheduler_create(const RunSchedulerSetup *setup);
+RunScheduler *run_scheduler_create(const CompareSetup *setup);
 void run_scheduler_destroy(RunScheduler *scheduler);
 
 /* Returns the run, whose `bounds`, `heard`, `points`, `joining` and `is_over` are the caller's to
@@ -53,14 +42,6 @@ void run_scheduler_add_interpolated_gap(RunScheduler *scheduler, SkoroSide side,
 /* The side's clock was set back to `until`, and all after `from` is void. */
 void run_scheduler_set_clock_back(RunScheduler *scheduler, SkoroSide side, double from,
                                   double until);
-
-/* Notes a loss that ends at `time` in the side's newest run. A grave one raises an alarm. */
-PRINTF_LIKE(7, 8)
-void run_scheduler_lose(RunScheduler *scheduler, SkoroSide side, AlarmReason reason,
-                        const char *signal, double time, bool is_alarming, const char *format, ...);
-
-/* The same for a loss over a span, which counts only where the check's conditions want it. */
-void run_scheduler_lose_if_wanted(RunScheduler *scheduler, SkoroSide side, DeferredLoss loss);
 
 /* Compares all that can be, after the caller has changed a run or granted work. */
 void run_scheduler_advance(RunScheduler *scheduler);

@@ -36,7 +36,8 @@ typedef struct {
     double condition_known_until; /* the time of its last row or blank */
     Span wanted;                  /* its first and last row that the condition let pass */
     Exclusions exclusions;
-    DeferredLosses deferred; /* if either side has a condition */
+    bool defers_losses;
+    DeferredLosses deferred;
 } Run;
 
 typedef struct Runs Runs;
