@@ -1,108 +1,125 @@
-/* One check on one pair of streams: what their timelines give goes in, and alarms and verdicts come
- * out. It has no clock of its own. The live monitor and `skoro check` run this same code, so a live
- * alarm can be reproduced from files. */
-#ifndef SKORO_CHECK_H
-#define SKORO_CHECK_H
+/* One check on one pair of streams. What their timelines emit goes in, and alarms and verdicts come
+ * out through a CheckListener. A point goes through its side's input (side_input.h), becomes part
+ * of a row (signals/), is compared within a pair of runs (compare/), and is counted (coverage/) or
+ * raises an alarm (alarms/).
+ *
+ * A check has no clock, thread or lock, and belongs to one thread at a time. The live monitor and
+ * `skoro check` run this same code, so a live alarm can be reproduced from files. */
+#ifndef SKORO_CHECK_CHECK_H
+#define SKORO_CHECK_CHECK_H
 
 #include "monitor/binding/check_inputs.h"
 #include "monitor/check/storage/snapshot.h"
 #include "replay_mark.h"
+#include "watchdog.h"
 
 typedef struct {
     const CheckConfig *config;
-    const char *rig; /* may be null */
+    const char *rig; /* its name; may be null */
     const CheckInputs *inputs[2];
-    const Derivation *triggers[2]; /* to watch their inputs; may be null */
-    const StreamConfig *streams;   /* both */
+    const Derivation *triggers[2]; /* so that their missing inputs are noticed; may be null */
+    const StreamConfig *streams;   /* an array of both sides */
     RunRules rules;
     CheckListener listener;
-    WorkPool *work_pool; /* null if its work has no limit */
+    WorkPool *work_pool; /* null if the check's work has no limit */
     PagePool *page_pool; /* null unless other checks may have the same reference */
 } CheckSetup;
 
-/* Null without memory. All that the setup points to must outlive the check. */
+/* Returns null without memory. All that the setup points to must outlive the check. */
 Check *check_create(const CheckSetup *setup);
 void check_destroy(Check *check);
 
-/* What a side's timeline gives. */
-void check_begin_run(Check *check, SkoroSide side, const RunStart *run);
+/* These take what a side's timeline emits. A run must begin before its first point. */
+void check_begin_run(Check *check, SkoroSide side, const RunStart *start);
 void check_gap(Check *check, SkoroSide side, const Gap *gap);
 void check_add(Check *check, SkoroSide side, const Point *point);
 void check_set_watermark(Check *check, SkoroSide side, Watermark watermark);
 
-/* What its trigger gives, between the start of a run and its first point. */
+/* These take what a side's trigger emits, between the start of a run and its first point. The
+ * seconds that pass before the trigger count as excluded. */
 void check_await_trigger(Check *check, SkoroSide side, double seconds);
-void check_set_trigger_result(Check *check, SkoroSide side, TriggerResult origin);
+void check_set_trigger_result(Check *check, SkoroSide side, TriggerResult result);
 
-/* Goes on with the rows that waited for work to be granted. */
+/* Goes on with the rows that waited for budget. Call it after granting work to the WorkPool. */
 void check_resume(Check *check);
 
-/* Raises and clears what time alone reveals. Call it every few hundredths of a second. */
+/* Raises and clears the alarms that only the wall clock reveals. Call it every few hundredths of a
+ * second. */
 void check_tick(Check *check, const TickContext *tick);
 
 /* At the end of the input: compares what was held back, and gives the last runs their verdicts. */
 void check_finish(Check *check);
 
-/* Hands over the incidents that still wait for their aftermath. */
+/* Reports the incidents that still wait for the samples after their alarm. */
 void check_flush_incidents(Check *check);
 
+/* Clears every alarm that is up, with this message. */
 void check_clear_all(Check *check, const char *message);
 
-/* Samples of either side may have been lost here, of which no stamp need tell. */
+/* Raises `gap` on the system, because samples of either side may have been lost at this point
+ * without their timestamps showing it. */
 void check_raise_gap(Check *check, const char *message);
 
 typedef struct {
     CheckState state;
-    unsigned active,
-        alarming;        /* a bit for each Reason; the second without a distance that only warns */
-    double epoch, until; /* how far both sides have been compared, or NaN */
+    unsigned active;   /* a bit for each AlarmReason that is up */
+    unsigned alarming; /* the same, without a `distance` that is only a warning */
+    double epoch;      /* of the reference's run that is being compared */
+    double until;      /* how far both sides have been compared, from `epoch`; or NaN */
     Coverage coverage;
-    int64_t first_seq;     /* of the events in the run that is being compared; or 0 */
-    const char *signal;    /* that the `distance` alarm blames, or null */
-    double conforms_since; /* the match is alive, and none has died since; or INFINITY */
-    uint64_t alarms[REASONS], warnings, runs[VERDICTS];
-    size_t held[2];      /* samples that wait for the other side, or for their turn */
-    bool is_behind;      /* it has more to do than its budget allows, or its model has */
+    int64_t first_seq;  /* of the events in the run that is being compared; or 0 */
+    const char *signal; /* that the `distance` alarm blames, or null */
+    /* The run's last violation, or -INFINITY if it has none. INFINITY unless the streams conform at
+     * present. */
+    double conforms_since;
+    uint64_t alarms[REASONS], warnings, runs[VERDICTS]; /* counted by this monitor */
+    size_t held[2];      /* samples that wait for the other side, or for their run's turn */
+    bool is_behind;      /* the check is out of budget, or its model is late */
     Diagnosis diagnosis; /* of the `distance` alarm that is up */
 } CheckStatus;
 
+/* Brings the coverage up to date first, so the check is not const. */
 CheckStatus check_status(Check *check);
 
-/* Whether the system has got beyond the reference, and no alarm says that the check cannot see. */
+/* Whether the system's rows wait for the reference, and no health alarm is up. */
 bool check_awaits_reference(const Check *check);
 
-/* While a diagnosis is still open, another thread can make one for now: false if none is. */
-bool check_copy_diagnosis_input(const Check *check, DiagnosisInput *diagnosis_input);
+/* The final diagnosis waits for the samples after the alarm. Meanwhile the caller can copy what
+ * there is, diagnose it on another thread, and set the result. Copying returns false if no
+ * diagnosis is pending. */
+bool check_copy_diagnosis_input(const Check *check, DiagnosisInput *input);
 void check_set_early_diagnosis(Check *check, int64_t seq, Diagnosis diagnosis);
 
-/* Copies the samples that it still holds of a span. */
+/* Copies the rows of a span that the check still holds, which are those since each side's last gap.
+ * Times count from the epoch of the reference's run. */
 void check_snapshot(const Check *check, Span span, Snapshot *snapshot);
 
-/* The same for a picture, into an empty one: with the rows before holes, and what was not compared.
- */
+/* The same for a plot, with the rows before gaps and the spans that were not compared. The snapshot
+ * must be empty. */
 void check_plot_snapshot(const Check *check, Span span, Snapshot *snapshot);
-
-/* The time in the run that has been compared, or passed over; or NaN. */
-double check_reached(const Check *check);
 
 /* check_snapshot a slice at a time, as with snapshot_begin and snapshot_fill. */
 void check_begin_snapshot(const Check *check, Span span, Snapshot *snapshot);
 bool check_fill_snapshot(const Check *check, Snapshot *snapshot, size_t bytes);
+
+/* The time in the run up to which rows have been compared or skipped; or NaN. */
+double check_reached(const Check *check);
 
 /* The mean step between the rows of the slower side, or 0. */
 double check_mean_period(const Check *check);
 
 const CheckSetup *check_setup(const Check *check);
 
-/* A new check can take over from another, in three steps. It reads the runs that the other had at
- * some milestone, and then the streams' own memos. It hears again all that came after, and nobody
- * heeds its events. At the moment of the other's last memo it reads that, which has the alarms. */
+/* A new check takes over from another in three steps. First it reads, with check_serialize_runs,
+ * the runs that the other had at some replay mark, and the streams read their own saved state. Then
+ * it receives again all that came after the mark, and the caller ignores its events. Last, at the
+ * point where the other last saved, it reads the alarms and the rest with check_serialize. */
 void check_serialize_runs(Check *check, SavedState *saved);
 void check_serialize(Check *check, SavedState *saved);
 
 ReplayMark check_replay_mark(const Check *check);
 
-/* Whether one that took over from that milestone would decide all that follows as this does. */
-bool check_has_passed(const Check *check, const ReplayMark *replay_mark);
+/* Whether a check that took over from that mark would decide all that follows as this one does. */
+bool check_has_passed(const Check *check, const ReplayMark *mark);
 
 #endif

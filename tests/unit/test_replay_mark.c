@@ -58,14 +58,12 @@ static void stop(Fronts *fronts)
 
 static bool is_passed(const Fronts *fronts, const ReplayMark *mark)
 {
-    return replay_mark_is_passed(
-        mark, &(CheckProgress){&CONFIG, fronts->runs, .progress = &fronts->progress});
+    return replay_mark_is_passed(mark, &CONFIG, fronts->runs, &fronts->progress);
 }
 
 static bool is_final(const Fronts *fronts, const ReplayMark *mark)
 {
-    return replay_mark_is_final(
-        mark, &(CheckProgress){&CONFIG, fronts->runs, .progress = &fronts->progress});
+    return replay_mark_is_final(mark, &CONFIG, &fronts->progress);
 }
 
 TEST(a_mark_is_passed_when_both_sides_are_a_horizon_and_settle_beyond_it)
