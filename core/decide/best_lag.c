@@ -9,9 +9,9 @@ static double misfit(const Diagram *diagram, Corner corner)
 {
     double total = 0;
     for (Index back = 0; back < SAMPLES_PER_FIT; back++) {
-        total += metric_value_gap(&diagram->metric,
-                                  diagram_point(diagram, 0, corner.at[0] - back).values,
-                                  diagram_point(diagram, 1, corner.at[1] - back).values);
+        total += metric_value_distance(&diagram->metric,
+                                       diagram_point(diagram, 0, corner.at[0] - back).values,
+                                       diagram_point(diagram, 1, corner.at[1] - back).values);
     }
     return total;
 }
@@ -23,35 +23,35 @@ static double lag_at(const Diagram *diagram, Corner corner)
 
 static bool is_within_bounds(const Diagram *diagram, Corner corner)
 {
-    return fabs(lag_at(diagram, corner)) <= diagram->metric.slack &&
+    return fabs(lag_at(diagram, corner)) <= diagram->metric.max_lag &&
            diagram_in_window(diagram, 0, corner.at[0] - 1, corner.at[1] - 1);
 }
 
-BestLag best_lag_before(const Diagram *diagram, Corner corner)
+WitnessLag witness_lag_fit(const Diagram *diagram, Corner corner)
 {
-    BestLag best = {lag_at(diagram, corner), 0};
+    WitnessLag best = {lag_at(diagram, corner), 0};
     Index held[2] = {corner.at[0] - diagram->curves[0].first,
                      corner.at[1] - diagram->curves[1].first};
     if (index_min(held[0], held[1]) < SAMPLES_PER_FIT)
         return best;
 
     double to_beat = CLEARLY_BETTER * misfit(diagram, corner);
-    bool is_open[2] = {true, true};
-    for (Index shift = 1; is_open[0] || is_open[1]; shift += 1 + shift / 2) {
+    bool is_searching[2] = {true, true};
+    for (Index shift = 1; is_searching[0] || is_searching[1]; shift += 1 + shift / 2) {
         for (SkoroSide side = 0; side < 2; side++) {
             Corner shifted = corner;
             shifted.at[side] -= shift;
-            is_open[side] = is_open[side] && shift + SAMPLES_PER_FIT <= held[side] &&
-                            is_within_bounds(diagram, shifted);
-            if (!is_open[side])
+            is_searching[side] = is_searching[side] && shift + SAMPLES_PER_FIT <= held[side] &&
+                                 is_within_bounds(diagram, shifted);
+            if (!is_searching[side])
                 continue;
             double fit = misfit(diagram, shifted);
             if (fit < to_beat) {
                 to_beat = CLEARLY_BETTER * fit;
-                best = (BestLag){lag_at(diagram, shifted), shift};
+                best = (WitnessLag){lag_at(diagram, shifted), shift};
             }
             /* What lies beyond a wall is another corridor, and cannot be reached from here. */
-            is_open[side] = fit <= 2 * SAMPLES_PER_FIT * diagram->metric.reach;
+            is_searching[side] = fit <= 2 * SAMPLES_PER_FIT * diagram->metric.delta;
         }
     }
     return best;

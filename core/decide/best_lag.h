@@ -8,9 +8,9 @@
 typedef struct {
     double lag;
     Index shift; /* the vertices by which it differs from the corner's own; 0 if none is better */
-} BestLag;
+} WitnessLag;
 
 /* The lag at which the samples just before a corner fit best. O(log W) norms. */
-BestLag best_lag_before(const Diagram *diagram, Corner corner);
+WitnessLag witness_lag_fit(const Diagram *diagram, Corner corner);
 
 #endif

@@ -3,7 +3,7 @@
 #include "horizon.h"
 
 /* Small blocks after a restart waste little if the match dies again; large ones fit in cache. */
-enum { FIRST_BLOCK = 16, BLOCK_NUMBERS = 1 << 13, LEAST_FULL_BLOCK = 128 };
+enum { FIRST_BLOCK = 16, DOUBLES_PER_BLOCK = 1 << 13, MIN_FULL_BLOCK = 128 };
 
 static void skip(SkoroTrace *trace, size_t samples, size_t signals)
 {
@@ -27,18 +27,18 @@ static SkoroError push_earliest(SkoroMonitor *monitor, SkoroTrace *traces[2], Sk
 }
 
 /* Up to `most` samples of each side, such that no sample left behind is earlier than one taken. */
-static void cut_blocks(SkoroTrace *traces[2], size_t most, SkoroTrace blocks[2])
+static void cut_blocks(SkoroTrace *traces[2], size_t max_samples, SkoroTrace blocks[2])
 {
     for (SkoroSide side = 0; side < 2; side++) {
         blocks[side] = *traces[side];
-        blocks[side].count = (size_t)index_min(most, blocks[side].count);
+        blocks[side].count = (size_t)index_min(max_samples, blocks[side].count);
     }
     for (SkoroSide side = 0; side < 2; side++) {
-        if (traces[side]->count <= most)
+        if (traces[side]->count <= max_samples)
             continue;
         SkoroTrace *other = &blocks[other_side(side)];
         Curve curve = {.times = other->times, .mask = SIZE_MAX};
-        double next = traces[side]->times[most];
+        double next = traces[side]->times[max_samples];
         other->count =
             (size_t)(side == SKORO_SYSTEM ? curve_first_after(&curve, 0, other->count, next)
                                           : curve_first_at(&curve, 0, other->count, next));
@@ -50,28 +50,30 @@ static bool feed_block(SkoroMonitor *monitor, SkoroTrace *traces[2], SkoroVerdic
 {
     Decider *decider = monitor->decider;
     size_t signals = monitor->options.signal_count;
-    monitor->block = (size_t)index_min(index_max(2 * monitor->block, FIRST_BLOCK),
-                                       LEAST_FULL_BLOCK + BLOCK_NUMBERS / (signals + 1));
+    monitor->block_size = (size_t)index_min(index_max(2 * monitor->block_size, FIRST_BLOCK),
+                                            MIN_FULL_BLOCK + DOUBLES_PER_BLOCK / (signals + 1));
     SkoroTrace blocks[2];
     const size_t *buffers = monitor->options.buffers;
-    cut_blocks(traces, (size_t)index_min(monitor->block, index_min(buffers[0], buffers[1]) / 8),
+    cut_blocks(traces,
+               (size_t)index_min(monitor->block_size, index_min(buffers[0], buffers[1]) / 8),
                blocks);
 
-    Corner before = decider_decision(decider).seen;
+    Corner before = decider_decision(decider).decided;
     bool is_taken = blocks[0].count + blocks[1].count > 0 &&
                     horizon_make_room(monitor, 0, blocks[0].count) == SKORO_OK &&
                     horizon_make_room(monitor, 1, blocks[1].count) == SKORO_OK &&
-                    track_append_all(&monitor->tracks[0], blocks[0]) &&
-                    track_append_all(&monitor->tracks[1], blocks[1]);
+                    curve_store_append_all(&monitor->stores[0], blocks[0]) &&
+                    curve_store_append_all(&monitor->stores[1], blocks[1]);
     if (is_taken)
         *verdict = decider_advance(decider, diagram_last_corner(&monitor->diagram));
     else
-        monitor->block = 0;
+        monitor->block_size = 0;
 
     Decision decision = decider_decision(decider);
     for (SkoroSide side = 0; side < 2; side++) {
-        monitor->diagram.curves[side].end = decision.seen.at[side] + 1;
-        skip(traces[side], (size_t)((decision.seen.at[side] - before.at[side]) / monitor->stride),
+        monitor->diagram.curves[side].end = decision.decided.at[side] + 1;
+        skip(traces[side],
+             (size_t)((decision.decided.at[side] - before.at[side]) / monitor->vertices_per_sample),
              signals);
     }
     if (decision.verdict == SKORO_VIOLATES)
@@ -83,11 +85,11 @@ SkoroError skoro_monitor_feed(SkoroMonitor *monitor, SkoroTrace *reference, Skor
                               SkoroVerdict *verdict)
 {
     SkoroTrace *traces[2] = {reference, system};
-    *verdict = monitor->state == MATCH_RUNNING ? decider_decision(monitor->decider).verdict
-                                               : SKORO_WAITING;
+    *verdict = monitor->match_state == MATCH_RUNNING ? decider_decision(monitor->decider).verdict
+                                                     : SKORO_WAITING;
     while (*verdict != SKORO_VIOLATES && reference->count + system->count > 0) {
-        if (monitor->state == MATCH_RUNNING && !monitor->tracks[0].bends &&
-            monitor->delays[SKORO_SYSTEM] == 0 && feed_block(monitor, traces, verdict))
+        if (monitor->match_state == MATCH_RUNNING && !monitor->stores[0].subdivides &&
+            monitor->time_shifts[SKORO_SYSTEM] == 0 && feed_block(monitor, traces, verdict))
             continue;
         SkoroError error = push_earliest(monitor, traces, verdict);
         if (error != SKORO_OK)

@@ -9,10 +9,10 @@
 
 typedef struct {
     const Diagram *diagram;
-    Meter *meter;
-    Index stride;  /* vertices to a sample */
-    bool plain;    /* use the plain sweep instead */
-    bool foresees; /* the curves are whole, so it may violate before the deciding sample */
+    WorkCounter *work;
+    Index vertices_per_sample; /* vertices to a sample */
+    bool plain;                /* use the plain sweep instead */
+    bool may_look_ahead; /* the curves are whole, so it may violate before the deciding sample */
 } DeciderSetup;
 
 typedef struct Decider Decider;
@@ -27,7 +27,7 @@ const DeciderSetup *decider_setup(const Decider *decider);
 
 typedef struct {
     SkoroVerdict verdict;
-    Corner seen; /* the newest vertices that it covers */
+    Corner decided; /* the newest vertices that it covers */
 } Decision;
 
 Decision decider_decision(const Decider *decider);
@@ -40,7 +40,7 @@ bool decider_reserve(Decider *decider, SkoroSide side, size_t vertices);
 
 /* Starts a match on the lines of `origin`, or exactly at that free corner. The first verdict covers
  * `seen`. */
-void decider_start(Decider *decider, Corner origin, bool is_open, Corner seen);
+void decider_start(Decider *decider, Corner start_corner, bool has_free_start, Corner decided);
 
 /* Call before the curves drop the vertices before `oldest`, bar those that the window counts. */
 void decider_forget_before(Decider *decider, Corner oldest);
@@ -50,10 +50,10 @@ SkoroVerdict decider_advance(Decider *decider, Corner goal);
 
 /* The quick way to advance by the one vertex that `side` has just got. True if the match then
  * conforms; otherwise nothing has changed. */
-bool decider_keeps_up(Decider *decider, SkoroSide side);
+bool decider_try_quick_step(Decider *decider, SkoroSide side);
 
 /* Decides afresh, from the lines of `origin` to the end of the curves. */
-SkoroVerdict decider_run_from(Decider *decider, Corner origin);
+SkoroVerdict decider_run_from(Decider *decider, Corner start_corner);
 
 /* After a verdict of SKORO_CONFORMS: whether a path ends exactly at the newest corner. */
 bool decider_reaches_corner(Decider *decider);

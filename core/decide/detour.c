@@ -1,6 +1,6 @@
 #include "detour.h"
 
-typedef enum { SEARCHING, FOUND, IMPOSSIBLE } Finding;
+typedef enum { SEARCHING, FOUND, IMPOSSIBLE } SearchStatus;
 
 /* One way round. It moves the path's crossings of the lines of `side` on along the other side.
  * Those before `line` form a path. From there on, each is the earliest that a way round can have.
@@ -10,126 +10,126 @@ typedef struct {
     Scanner scanner;
     SkoroSide side;
     Index line, target;
-    Index moved;  /* the first line whose crossing has changed */
-    Index last;   /* the other side's newest vertex */
-    bool may_end; /* on the line of that vertex */
-    Finding finding;
-} Search;
+    Index first_moved; /* the first line whose crossing has changed */
+    Index last;        /* the other side's newest vertex */
+    bool may_end;      /* on the line of that vertex */
+    SearchStatus status;
+} DetourSearch;
 
-static Index *crossing(const Search *search, Index line)
+static Index *crossing(const DetourSearch *search, Index line)
 {
     return path_next(search->path, search->side, line);
 }
 
-static Finding arrive(const Search *search, Index own, double own_part, Index other,
-                      double other_part)
+static SearchStatus set_head(const DetourSearch *search, Index own, double own_fraction,
+                             Index other, double other_fraction)
 {
-    Place *head = &search->path->head;
+    DiagramPosition *head = &search->path->head;
     head->at[search->side] = own;
-    head->part[search->side] = own_part;
+    head->fraction[search->side] = own_fraction;
     head->at[other_side(search->side)] = other;
-    head->part[other_side(search->side)] = other_part;
+    head->fraction[other_side(search->side)] = other_fraction;
     return FOUND;
 }
 
 /* How many of the lines that follow, up to `most`, may be crossed on the same segment as this. */
-static Index count_level_lines(const Search *search, Index most)
+static Index count_lines_on_same_segment(const DetourSearch *search, Index max_count)
 {
     Index count = 0, next = *crossing(search, search->line);
-    while (count < most && *crossing(search, search->line + count + 1) <= next)
+    while (count < max_count && *crossing(search, search->line + count + 1) <= next)
         count++;
     return count;
 }
 
 /* The line has been crossed. Crosses as many more as can be on the same segment. */
-static Finding go_on(Search *search, Interval room)
+static SearchStatus cross_forward(DetourSearch *search, Interval bounds)
 {
     Index next = *crossing(search, search->line);
-    for (Index most = BOX_LEAST_SIZE; search->line < search->target; most *= BOX_GROWTH) {
-        most = index_min(most, search->target - search->line);
-        Index count = count_level_lines(search, most);
+    for (Index max_count = BOX_MIN_SIZE; search->line < search->target; max_count *= BOX_GROWTH) {
+        max_count = index_min(max_count, search->target - search->line);
+        Index count = count_lines_on_same_segment(search, max_count);
         if (count > 0)
             count = scan_strip(&search->scanner, other_side(search->side), next - 1,
-                               search->line + 1, search->line + count, &room);
+                               search->line + 1, search->line + count, &bounds);
         for (Index k = 0; k < count; k++)
             *crossing(search, ++search->line) = next;
-        if (count < most) {
-            Index *barred = crossing(search, ++search->line);
-            *barred = index_max(*barred, next + 1);
+        if (count < max_count) {
+            Index *blocked = crossing(search, ++search->line);
+            *blocked = index_max(*blocked, next + 1);
             return SEARCHING;
         }
     }
-    return arrive(search, search->line, 0, next - 1, room.from);
+    return set_head(search, search->line, 0, next - 1, bounds.from);
 }
 
 /* The line of the other side's vertex bars the strip before this line, so it must be crossed in an
  * earlier one; or else the path must start beyond it. */
-static Finding go_back(Search *search, Index barrier)
+static SearchStatus backtrack(DetourSearch *search, Index barrier)
 {
-    const Starts *starts = &search->scanner.region->starts;
-    Index origin = starts->origin.at[search->side];
-    Interval opening;
+    const StartSet *starts = &search->scanner.region->starts;
+    Index start_corner = starts->corner.at[search->side];
+    Interval interval;
     search->line = scan_line(&search->scanner, other_side(search->side), barrier, search->line - 1,
-                             origin, &opening);
-    if (interval_is_empty(opening) && (search->line > origin || starts->is_pinned))
+                             start_corner, &interval);
+    if (interval_is_empty(interval) && (search->line > start_corner || starts->is_pinned))
         return IMPOSSIBLE;
-    search->moved = index_min(search->moved, search->line);
+    search->first_moved = index_min(search->first_moved, search->line);
     *crossing(search, search->line) = barrier + 1;
     return SEARCHING;
 }
 
 /* Finds the line's next opening, and then a way to it from the line before. */
-static Finding step(Search *search)
+static SearchStatus search_step(DetourSearch *search)
 {
     Scanner *scanner = &search->scanner;
     SkoroSide side = search->side;
-    const Index *origin = scanner->region->starts.origin.at;
+    const Index *start_corner = scanner->region->starts.corner.at;
     Index line = search->line;
-    Interval opening, room = {0, 1};
+    Interval interval, bounds = {0, 1};
     Index segment =
-        scan_line(scanner, side, line, *crossing(search, line) - 1, search->last, &opening);
+        scan_line(scanner, side, line, *crossing(search, line) - 1, search->last, &interval);
     *crossing(search, line) = segment + 1;
-    if (interval_is_empty(opening) &&
-        (!search->may_end || line == origin[side] ||
-         region_is_out_of_reach(scanner->region, other_side(side), segment, line)))
+    if (interval_is_empty(interval) &&
+        (!search->may_end || line == start_corner[side] ||
+         region_is_too_far_ahead(scanner->region, other_side(side), segment, line)))
         return IMPOSSIBLE;
-    if (line == origin[side])
-        return go_on(search, opening);
+    if (line == start_corner[side])
+        return cross_forward(search, interval);
 
-    Index first = index_max(origin[other_side(side)], *crossing(search, line - 1));
-    Index count = scan_strip(scanner, side, line - 1, segment, first, &room);
+    Index first = index_max(start_corner[other_side(side)], *crossing(search, line - 1));
+    Index count = scan_strip(scanner, side, line - 1, segment, first, &bounds);
     if (count <= segment - first)
-        return go_back(search, segment - count);
-    return segment == search->last ? arrive(search, line - 1, room.from, segment, 0)
-                                   : go_on(search, opening);
+        return backtrack(search, segment - count);
+    return segment == search->last ? set_head(search, line - 1, bounds.from, segment, 0)
+                                   : cross_forward(search, interval);
 }
 
 /* For a way across the line of a vertex, on `segment` or later. */
-static Search search_for(Path *path, const Region *region, SkoroSide side, Index line,
-                         Index segment, Corner goal)
+static DetourSearch start_search(Path *path, const Region *region, SkoroSide side, Index line,
+                                 Index segment, Corner goal)
 {
     *path_next(path, side, line) = segment + 1;
-    return (Search){path, {region, 0}, side, line, line, line, goal.at[other_side(side)],
-                    true, SEARCHING};
+    return (DetourSearch){path, {region, 0}, side, line, line, line, goal.at[other_side(side)],
+                          true, SEARCHING};
 }
 
 /* The one that has done less goes next, so a way round costs at most twice the cheaper search. */
-static bool race(Path *path, Search searches[2], Meter *meter)
+static bool alternate_searches(Path *path, DetourSearch searches[2], WorkCounter *work)
 {
     for (;;) {
-        bool is_second = searches[0].finding == IMPOSSIBLE ||
-                         (searches[1].finding == SEARCHING &&
-                          searches[1].scanner.work < searches[0].scanner.work);
-        Search *search = &searches[is_second];
-        path->changed = (Corner){{searches[0].moved, searches[1].moved}};
-        if (search->finding == IMPOSSIBLE)
+        bool is_second = searches[0].status == IMPOSSIBLE ||
+                         (searches[1].status == SEARCHING &&
+                          searches[1].scanner.tests < searches[0].scanner.tests);
+        DetourSearch *search = &searches[is_second];
+        path->changed = (Corner){{searches[0].first_moved, searches[1].first_moved}};
+        if (search->status == IMPOSSIBLE)
             return false;
-        size_t work = search->scanner.work;
-        search->finding = step(search);
-        if (!meter_add(meter, search->scanner.work - work))
+        size_t before = search->scanner.tests;
+        search->status = search_step(search);
+        if (!work_counter_add(work, search->scanner.tests - before))
             return false;
-        if (search->finding == FOUND) {
-            path_mirror(path, search->side, search->scanner.region->starts.origin);
+        if (search->status == FOUND) {
+            path_derive_other_side(path, search->side, search->scanner.region->starts.corner);
             return true;
         }
     }
@@ -138,24 +138,26 @@ static bool race(Path *path, Search searches[2], Meter *meter)
 static bool leave_cell(Path *path, const Region *region, SkoroSide side)
 {
     SkoroSide other = other_side(side);
-    Interval exit = region_opening(region, side, path->head.at[side] + 1, path->head.at[other]);
-    exit.from = larger(exit.from, path->head.part[other]);
+    Interval exit =
+        region_free_interval(region, side, path->head.at[side] + 1, path->head.at[other]);
+    exit.from = larger(exit.from, path->head.fraction[other]);
     if (!interval_is_empty(exit))
         path_cross(path, side, exit.from);
     return !interval_is_empty(exit);
 }
 
-bool detour_find(Path *path, const Region *region, Corner goal, Meter *meter)
+bool detour_find(Path *path, const Region *region, Corner goal, WorkCounter *work)
 {
     if (leave_cell(path, region, SKORO_REFERENCE) || leave_cell(path, region, SKORO_SYSTEM))
         return true;
     const Index *at = path->head.at;
-    Search searches[2] = {search_for(path, region, SKORO_REFERENCE, at[0] + 1, at[1] + 1, goal),
-                          search_for(path, region, SKORO_SYSTEM, at[1] + 1, at[0] + 1, goal)};
-    return race(path, searches, meter);
+    DetourSearch searches[2] = {
+        start_search(path, region, SKORO_REFERENCE, at[0] + 1, at[1] + 1, goal),
+        start_search(path, region, SKORO_SYSTEM, at[1] + 1, at[0] + 1, goal)};
+    return alternate_searches(path, searches, work);
 }
 
-bool detour_find_corner(Path *path, const Region *region, Corner goal, Meter *meter)
+bool detour_find_corner(Path *path, const Region *region, Corner goal, WorkCounter *work)
 {
     SkoroSide side = path->head.at[0] == goal.at[0] ? SKORO_REFERENCE : SKORO_SYSTEM;
     SkoroSide other = other_side(side);
@@ -163,9 +165,9 @@ bool detour_find_corner(Path *path, const Region *region, Corner goal, Meter *me
         return false;
     if (path->head.at[other] + 1 >= goal.at[other])
         return true;
-    Search searches[2];
-    searches[side] = search_for(path, region, side, goal.at[side], goal.at[other] - 1, goal);
+    DetourSearch searches[2];
+    searches[side] = start_search(path, region, side, goal.at[side], goal.at[other] - 1, goal);
     searches[side].may_end = false;
-    searches[other] = (Search){.moved = path->head.at[other], .finding = IMPOSSIBLE};
-    return race(path, searches, meter);
+    searches[other] = (DetourSearch){.first_moved = path->head.at[other], .status = IMPOSSIBLE};
+    return alternate_searches(path, searches, work);
 }

@@ -13,9 +13,9 @@
 
 /* Gets the path across one more line, or onto a line of `goal`; it must stand before both of those.
  * False if no path can, or if the meter stops it. The path is then broken. */
-bool detour_find(Path *path, const Region *region, Corner goal, Meter *meter);
+bool detour_find(Path *path, const Region *region, Corner goal, WorkCounter *work);
 
 /* The same, from a line of `goal` into its last cell. That corner must be free. */
-bool detour_find_corner(Path *path, const Region *region, Corner goal, Meter *meter);
+bool detour_find_corner(Path *path, const Region *region, Corner goal, WorkCounter *work);
 
 #endif

@@ -5,29 +5,30 @@
 #include "skoro/analysis.h"
 
 /* Every place that a match can still stand on lies within one slack of the common time. */
-static const double SLACKS_ALWAYS_KEPT = 2;
+static const double MAX_LAGS_ALWAYS_KEPT = 2;
 
 static Index sample_start(const SkoroMonitor *monitor, Index vertex)
 {
-    return vertex - vertex % monitor->stride;
+    return vertex - vertex % monitor->vertices_per_sample;
 }
 
 static void drop_older_than(SkoroMonitor *monitor, double age)
 {
-    if (track_count(&monitor->tracks[0]) == 0 || track_count(&monitor->tracks[1]) == 0)
+    if (curve_store_count(&monitor->stores[0]) == 0 || curve_store_count(&monitor->stores[1]) == 0)
         return;
     Diagram *diagram = &monitor->diagram;
     double now = monitor_common_time(monitor);
     double cutoff =
         now - age -
-        SLACKS_ALWAYS_KEPT * (diagram->metric.slack + 4 * diagram->metric.rounding * fabs(now));
+        MAX_LAGS_ALWAYS_KEPT * (diagram->metric.max_lag + 4 * diagram->metric.rounding * fabs(now));
     Corner oldest;
     for (SkoroSide side = 0; side < 2; side++) {
         oldest.at[side] = curve_vertex_before(&diagram->curves[side], nextafter(cutoff, -INFINITY));
-        if (monitor->state == MATCH_UNBEGUN)
-            monitor->origin.at[side] = index_max(monitor->origin.at[side], oldest.at[side]);
+        if (monitor->match_state == MATCH_PENDING)
+            monitor->start_corner.at[side] =
+                index_max(monitor->start_corner.at[side], oldest.at[side]);
     }
-    if (monitor->state == MATCH_RUNNING)
+    if (monitor->match_state == MATCH_RUNNING)
         decider_forget_before(monitor->decider, oldest);
 
     for (SkoroSide side = 0; side < 2; side++) {
@@ -44,29 +45,33 @@ static void drop_older_than(SkoroMonitor *monitor, double age)
 
 SkoroError horizon_make_room(SkoroMonitor *monitor, SkoroSide side, size_t samples)
 {
-    Track *track = &monitor->tracks[side];
-    size_t stride = (size_t)monitor->stride, extra = samples * stride;
-    if (track_count(track) + extra <= monitor->room[side])
+    CurveStore *store = &monitor->stores[side];
+    size_t vertices_per_sample = (size_t)monitor->vertices_per_sample,
+           extra = samples * vertices_per_sample;
+    if (curve_store_count(store) + extra <= monitor->max_vertices[side])
         return SKORO_OK;
-    size_t most = (size_t)index_min(monitor->options.buffers[side], SIZE_MAX / 4) * stride;
+    size_t limit =
+        (size_t)index_min(monitor->options.buffers[side], SIZE_MAX / 4) * vertices_per_sample;
 
     drop_older_than(monitor, monitor->options.horizon);
     /* The buffer outranks the horizon. Only samples that await a verdict overrun it. */
-    if (track_count(track) + extra > most && track_count(&monitor->tracks[other_side(side)]) > 0) {
-        double held = monitor_common_time(monitor) - curve_time(track->curve, track->curve->first);
+    if (curve_store_count(store) + extra > limit &&
+        curve_store_count(&monitor->stores[other_side(side)]) > 0) {
+        double held = monitor_common_time(monitor) - curve_time(store->curve, store->curve->first);
         drop_older_than(monitor, larger(0, held * 3 / 4));
-        if (track_count(track) + extra > most)
+        if (curve_store_count(store) + extra > limit)
             drop_older_than(monitor, 0);
     }
-    size_t needed = track_count(track) + extra;
-    if (needed > most)
+    size_t needed = curve_store_count(store) + extra;
+    if (needed > limit)
         return SKORO_ERROR_OVERRUN;
 
     /* Some room to spare keeps this rare. */
-    size_t wanted = (size_t)index_min(needed + needed / 128, most);
-    if (!track_reserve(track, wanted) || !decider_reserve(monitor->decider, side, track->capacity))
+    size_t wanted = (size_t)index_min(needed + needed / 128, limit);
+    if (!curve_store_reserve(store, wanted) ||
+        !decider_reserve(monitor->decider, side, store->capacity))
         return SKORO_ERROR_MEMORY;
-    monitor->room[side] = (size_t)index_min(track->capacity, most);
+    monitor->max_vertices[side] = (size_t)index_min(store->capacity, limit);
     return SKORO_OK;
 }
 
@@ -74,35 +79,38 @@ SkoroRows skoro_monitor_find_rows(const SkoroMonitor *monitor, SkoroSide side, d
                                   double until)
 {
     const Curve *curve = &monitor->diagram.curves[side];
-    Index stride = monitor->stride;
+    Index vertices_per_sample = monitor->vertices_per_sample;
     if (curve->first == curve->end)
-        return (SkoroRows){curve->first / stride, 0};
-    from -= monitor->delays[side];
-    until -= monitor->delays[side];
+        return (SkoroRows){curve->first / vertices_per_sample, 0};
+    from -= monitor->time_shifts[side];
+    until -= monitor->time_shifts[side];
     Index first = sample_start(monitor, curve_vertex_before(curve, nextafter(from, -INFINITY)));
-    Index end = index_min(curve_first_after(curve, first, curve->end, until) + stride, curve->end);
-    return (SkoroRows){first / stride, (size_t)((end - first) / stride)};
+    Index end = index_min(curve_first_after(curve, first, curve->end, until) + vertices_per_sample,
+                          curve->end);
+    return (SkoroRows){first / vertices_per_sample, (size_t)((end - first) / vertices_per_sample)};
 }
 
 bool skoro_monitor_copy_rows(const SkoroMonitor *monitor, SkoroSide side, SkoroRows rows,
                              double *times, double *values)
 {
     const Curve *curve = &monitor->diagram.curves[side];
-    Index stride = monitor->stride;
+    Index vertices_per_sample = monitor->vertices_per_sample;
     size_t signals = monitor->options.signal_count;
-    if (rows.first < curve->first / stride)
+    if (rows.first < curve->first / vertices_per_sample)
         return false;
     for (size_t row = 0, count = 1; row < rows.count; row += count) {
         /* Without `hold`, rows lie side by side up to the end of the ring. */
-        size_t slot = curve_slot(curve, (rows.first + row + 1) * stride - 1);
-        count = stride == 1 ? (size_t)index_min(rows.count - row, curve->mask - slot + 1) : 1;
+        size_t slot = curve_slot(curve, (rows.first + row + 1) * vertices_per_sample - 1);
+        count = vertices_per_sample == 1
+                    ? (size_t)index_min(rows.count - row, curve->mask - slot + 1)
+                    : 1;
         memcpy(times + row, curve->times + slot, count * sizeof *times);
         memcpy(values + row * signals, curve->values + slot * signals,
                count * signals * sizeof *values);
     }
-    for (size_t row = 0; monitor->delays[side] != 0 && row < rows.count; row++)
-        times[row] += monitor->delays[side];
-    for (size_t k = 0; monitor->tracks[side].is_scaled && k < rows.count * signals; k++)
+    for (size_t row = 0; monitor->time_shifts[side] != 0 && row < rows.count; row++)
+        times[row] += monitor->time_shifts[side];
+    for (size_t k = 0; monitor->stores[side].is_scaled && k < rows.count * signals; k++)
         values[k] = scaling_undo(&monitor->signals[k % signals], values[k]);
     return true;
 }
@@ -110,10 +118,11 @@ bool skoro_monitor_copy_rows(const SkoroMonitor *monitor, SkoroSide side, SkoroR
 double skoro_monitor_read(const SkoroMonitor *monitor, SkoroSide side, uint64_t row, size_t signal,
                           double *time)
 {
-    CurvePoint point = diagram_point(&monitor->diagram, side, (row + 1) * monitor->stride - 1);
-    *time = point.time + monitor->delays[side];
+    CurvePoint point =
+        diagram_point(&monitor->diagram, side, (row + 1) * monitor->vertices_per_sample - 1);
+    *time = point.time + monitor->time_shifts[side];
     double value = point.values[signal];
-    return monitor->tracks[side].is_scaled ? scaling_undo(&monitor->signals[signal], value) : value;
+    return monitor->stores[side].is_scaled ? scaling_undo(&monitor->signals[signal], value) : value;
 }
 
 size_t skoro_monitor_history(const SkoroMonitor *monitor, SkoroSide side, double from, double until,

@@ -8,28 +8,29 @@
 enum { SCRATCH_ROWS = 100 };
 
 typedef enum {
-    MATCH_UNBEGUN, /* it will begin at `origin`, once both sides allow */
+    MATCH_PENDING, /* it will begin at `origin`, once both sides allow */
     MATCH_RUNNING,
-    MATCH_DEAD, /* kept for skoro_monitor_blame until the next sample */
+    MATCH_FAILED, /* kept for skoro_monitor_blame until the next sample */
 } MatchState;
 
 struct SkoroMonitor {
     SkoroOptions options;
     SkoroSignal *signals;
     bool has_angles;
-    double delays[2]; /* taken off a side's times on their way in, and added on their way out */
+    double
+        time_shifts[2]; /* taken off a side's times on their way in, and added on their way out */
     Diagram diagram;
-    Index stride; /* vertices to a sample */
-    Meter meter;
+    Index vertices_per_sample; /* vertices to a sample */
+    WorkCounter work;
     Decider *decider;
-    Track tracks[2];
-    size_t room[2]; /* the vertices that each track may hold before it must drop or grow */
-    MatchState state;
+    CurveStore stores[2];
+    size_t max_vertices[2]; /* the vertices that each track may hold before it must drop or grow */
+    MatchState match_state;
     bool is_finished; /* it died because no sample will follow */
-    Corner origin;
+    Corner start_corner;
     double since;
-    size_t block;    /* the samples of a side that a feed takes next */
-    double *scratch; /* SCRATCH_ROWS rows */
+    size_t block_size; /* the samples of a side that a feed takes next */
+    double *scratch;   /* SCRATCH_ROWS rows */
 };
 
 /* The time up to which both sides are known. Neither may be empty. */
@@ -40,7 +41,7 @@ static inline double monitor_common_time(const SkoroMonitor *monitor)
 
 /* After a violation, the next match begins where the side that is behind stands. So a side that ran
  * ahead loses nothing, and the new match is alive until fresh samples say otherwise. */
-void match_plan_next(SkoroMonitor *monitor);
+void match_prepare_next(SkoroMonitor *monitor);
 
 /* Begins the match that was planned, if both sides allow. */
 SkoroVerdict match_begin(SkoroMonitor *monitor);

@@ -24,14 +24,15 @@ void path_free(Path *path)
     free(path->next[1]);
 }
 
-void path_start(Path *path, Corner origin, Place start)
+void path_start(Path *path, Corner start_corner, DiagramPosition start)
 {
     path->head = start;
     for (SkoroSide side = 0; side < 2; side++) {
         SkoroSide other = other_side(side);
-        bool is_on_line = start.at[side] == origin.at[side] && start.part[side] == 0;
-        for (Index vertex = origin.at[side]; vertex <= start.at[side]; vertex++)
-            *path_next(path, side, vertex) = is_on_line ? start.at[other] + 1 : origin.at[other];
+        bool is_on_line = start.at[side] == start_corner.at[side] && start.fraction[side] == 0;
+        for (Index vertex = start_corner.at[side]; vertex <= start.at[side]; vertex++)
+            *path_next(path, side, vertex) =
+                is_on_line ? start.at[other] + 1 : start_corner.at[other];
     }
 }
 
@@ -43,29 +44,30 @@ void path_cross_corners(Path *path, size_t count)
         *path_next(&copy, 0, reference + k) = system + k;
         *path_next(&copy, 1, system + k) = reference + k + 1;
     }
-    path->head = (Place){{reference + count, system + count}, {0, 0}};
+    path->head = (DiagramPosition){{reference + count, system + count}, {0, 0}};
 }
 
 /* Only where a path comes onto a new segment is its lowest place on a line that of the opening. */
-void path_cut_back(Path *path, const Region *region, Index lines)
+void path_backtrack(Path *path, const Region *region, Index lines)
 {
-    const Index *origin = region->starts.origin.at;
-    for (Index back = lines; back <= 2 * lines && origin[0] + back + 1 < path->head.at[0]; back++) {
+    const Index *start_corner = region->starts.corner.at;
+    for (Index back = lines; back <= 2 * lines && start_corner[0] + back + 1 < path->head.at[0];
+         back++) {
         Index line = path->head.at[0] - back, next = *path_next(path, SKORO_REFERENCE, line);
-        if (next > index_max(origin[1] + 1, *path_next(path, SKORO_REFERENCE, line - 1))) {
-            Interval opening = region_opening(region, SKORO_REFERENCE, line, next - 1);
-            path->head = (Place){{line, next - 1}, {0, opening.from}};
+        if (next > index_max(start_corner[1] + 1, *path_next(path, SKORO_REFERENCE, line - 1))) {
+            Interval interval = region_free_interval(region, SKORO_REFERENCE, line, next - 1);
+            path->head = (DiagramPosition){{line, next - 1}, {0, interval.from}};
             return;
         }
     }
 }
 
-void path_mirror(Path *path, SkoroSide side, Corner origin)
+void path_derive_other_side(Path *path, SkoroSide side, Corner start_corner)
 {
     SkoroSide other = other_side(side);
     Index next = path->head.at[side] + 1;
-    for (Index end = path->head.at[other] + 1; end > origin.at[other]; end--) {
-        while (next > origin.at[side] && *path_next(path, side, next - 1) >= end)
+    for (Index end = path->head.at[other] + 1; end > start_corner.at[other]; end--) {
+        while (next > start_corner.at[side] && *path_next(path, side, next - 1) >= end)
             next--;
         *path_next(path, other, end - 1) = next;
         if (end <= path->changed.at[other] && next < path->changed.at[side])

@@ -6,7 +6,8 @@
 
 /* Leave it zero to begin with. */
 typedef struct {
-    Place head; /* where it ends: the lowest place that it can reach on the last line crossed */
+    DiagramPosition
+        head; /* where it ends: the lowest place that it can reach on the last line crossed */
 
     /* A ring for each side. For a vertex up to the head: the first vertex of the other side whose
      * line the path has yet to cross when it crosses this one's. That is at most the other side's
@@ -26,15 +27,15 @@ static inline Index *path_next(const Path *path, SkoroSide side, Index vertex)
 }
 
 /* Begins anew, at a place on a line of the origin. */
-void path_start(Path *path, Corner origin, Place start);
+void path_start(Path *path, Corner start_corner, DiagramPosition start);
 
 /* Crosses the next line of `side`, at a part of the other side's segment. */
-static inline void path_cross(Path *path, SkoroSide side, double part)
+static inline void path_cross(Path *path, SkoroSide side, double fraction)
 {
     SkoroSide other = other_side(side);
     *path_next(path, side, ++path->head.at[side]) = path->head.at[other] + 1;
-    path->head.part[side] = 0;
-    path->head.part[other] = part;
+    path->head.fraction[side] = 0;
+    path->head.fraction[other] = fraction;
 }
 
 /* Goes on along the diagonal, from corner to corner. */
@@ -42,9 +43,9 @@ void path_cross_corners(Path *path, size_t count);
 
 /* Takes the head back to a line of the reference, `lines` before it or a few more. It stays if the
  * path has no such place. */
-void path_cut_back(Path *path, const Region *region, Index lines);
+void path_backtrack(Path *path, const Region *region, Index lines);
 
 /* The entries of `side` lead to the head. Works the other side's out from them. */
-void path_mirror(Path *path, SkoroSide side, Corner origin);
+void path_derive_other_side(Path *path, SkoroSide side, Corner start_corner);
 
 #endif

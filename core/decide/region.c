@@ -1,24 +1,25 @@
 #include "region.h"
 
 /* A cell outside the window may be touched at a corner that it shares with one inside. */
-Interval region_opening(const Region *region, SkoroSide side, Index vertex, Index segment)
+Interval region_free_interval(const Region *region, SkoroSide side, Index vertex, Index segment)
 {
     const Diagram *diagram = region->diagram;
-    const Index *origin = region->starts.origin.at;
-    if (vertex == origin[side] || diagram_in_window(diagram, side, vertex - 1, segment))
+    const Index *start_corner = region->starts.corner.at;
+    if (vertex == start_corner[side] || diagram_in_window(diagram, side, vertex - 1, segment))
         return diagram_free_edge(diagram, side, vertex, segment);
-    bool is_touched = segment > origin[other_side(side)] &&
+    bool is_touched = segment > start_corner[other_side(side)] &&
                       diagram_in_window(diagram, side, vertex - 1, segment - 1) &&
                       diagram_is_free(diagram, side, vertex, segment);
     return is_touched ? (Interval){0, 0} : INTERVAL_EMPTY;
 }
 
-bool region_is_out_of_reach(const Region *region, SkoroSide side, Index own, Index other)
+bool region_is_too_far_ahead(const Region *region, SkoroSide side, Index own, Index other)
 {
     const Diagram *diagram = region->diagram;
-    const Index *origin = region->starts.origin.at;
-    return metric_is_past(&diagram->metric, diagram_time(diagram, side, own),
-                          diagram_time(diagram, other_side(side), other)) ||
-           (diagram->window != SKORO_WINDOW_AUTO && own > origin[side] &&
-            diagram_is_ahead(diagram, side, own - 1, other - (other > origin[other_side(side)])));
+    const Index *start_corner = region->starts.corner.at;
+    return metric_exceeds_max_lag(&diagram->metric, diagram_time(diagram, side, own),
+                                  diagram_time(diagram, other_side(side), other)) ||
+           (diagram->window != SKORO_WINDOW_AUTO && own > start_corner[side] &&
+            diagram_is_ahead(diagram, side, own - 1,
+                             other - (other > start_corner[other_side(side)])));
 }

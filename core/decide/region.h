@@ -7,14 +7,14 @@
 
 typedef struct {
     const Diagram *diagram;
-    Boxes *boxes; /* of both sides */
-    Starts starts;
+    BoxCache *boxes; /* of both sides */
+    StartSet starts;
 } Region;
 
 /* Where a path may cross the line of a vertex of `side`, on a segment of the other. */
-Interval region_opening(const Region *region, SkoroSide side, Index vertex, Index segment);
+Interval region_free_interval(const Region *region, SkoroSide side, Index vertex, Index segment);
 
 /* Whether a vertex of `side` is so far ahead that no path crosses its line before the other's. */
-bool region_is_out_of_reach(const Region *region, SkoroSide side, Index own, Index other);
+bool region_is_too_far_ahead(const Region *region, SkoroSide side, Index own, Index other);
 
 #endif

@@ -1,63 +1,64 @@
 #include "scan.h"
 
 /* The longest stride from `at` towards `to` that has a box, and is at most `most`; or else 1. */
-static inline size_t stride_from(Index at, Index to, size_t most)
+static inline size_t stride_from(Index at, Index to, size_t max_size)
 {
-    Index room = index_min(most, at < to ? to - at : at - to);
+    Index remaining = index_min(max_size, at < to ? to - at : at - to);
     size_t size = 1;
-    for (size_t next = BOX_LEAST_SIZE; next <= room && (at & (next - 1)) == 0; next *= BOX_GROWTH)
+    for (size_t next = BOX_MIN_SIZE; next <= remaining && (at & (next - 1)) == 0;
+         next *= BOX_GROWTH)
         size = next;
     return size;
 }
 
-static inline size_t after_success(size_t size)
+static inline size_t grown_size(size_t size)
 {
-    return size == 1 ? BOX_LEAST_SIZE : size * BOX_GROWTH;
+    return size == 1 ? BOX_MIN_SIZE : size * BOX_GROWTH;
 }
 
 static inline Box box_of_stride(const Region *region, SkoroSide side, Index start, size_t size)
 {
-    return boxes_around(&region->boxes[side], region->diagram, side, start, size);
+    return box_cache_get(&region->boxes[side], region->diagram, side, start, size);
 }
 
 Index scan_line(Scanner *scanner, SkoroSide side, Index vertex, Index from, Index to,
-                Interval *opening)
+                Interval *interval)
 {
     const Region *region = scanner->region;
     SkoroSide other = other_side(side);
     CurvePoint point = diagram_point(region->diagram, side, vertex);
-    bool goes_on = from < to;
-    *opening = INTERVAL_EMPTY;
-    scanner->work++;
+    bool is_forward = from < to;
+    *interval = INTERVAL_EMPTY;
+    scanner->tests++;
     Index at = from;
-    for (size_t most = 1; at != to; scanner->work++) {
-        size_t size = stride_from(at, to, most);
-        Index start = goes_on ? at : at - size;
+    for (size_t max_size = 1; at != to; scanner->tests++) {
+        size_t size = stride_from(at, to, max_size);
+        Index start = is_forward ? at : at - size;
         if (size == 1) {
-            *opening = region_opening(region, side, vertex, start);
-            if (!interval_is_empty(*opening))
+            *interval = region_free_interval(region, side, vertex, start);
+            if (!interval_is_empty(*interval))
                 break;
         } else if (!metric_is_apart(&region->diagram->metric, point,
                                     box_of_stride(region, other, start, size))) {
-            most = size / BOX_GROWTH;
+            max_size = size / BOX_GROWTH;
             continue;
         }
-        at = goes_on ? at + size : start;
-        most = after_success(size);
-        if (goes_on ? region_is_out_of_reach(region, other, at, vertex)
-                    : region_is_out_of_reach(region, side, vertex, at))
+        at = is_forward ? at + size : start;
+        max_size = grown_size(size);
+        if (is_forward ? region_is_too_far_ahead(region, other, at, vertex)
+                       : region_is_too_far_ahead(region, side, vertex, at))
             break;
     }
     return at;
 }
 
 /* What the openings of `size` + 1 lines have in common. It may be empty where that is not known. */
-static Interval common_opening(const Region *region, SkoroSide side, Index segment, Index start,
-                               size_t size)
+static Interval common_free_interval(const Region *region, SkoroSide side, Index segment,
+                                     Index start, size_t size)
 {
     const Diagram *diagram = region->diagram;
     if (diagram->window != SKORO_WINDOW_AUTO &&
-        !(start > region->starts.origin.at[other_side(side)] &&
+        !(start > region->starts.corner.at[other_side(side)] &&
           diagram_in_window(diagram, side, segment, start - 1) &&
           diagram_in_window(diagram, side, segment, start + size - 1)))
         return INTERVAL_EMPTY;
@@ -66,37 +67,38 @@ static Interval common_opening(const Region *region, SkoroSide side, Index segme
                                   diagram_segment(diagram, side, segment));
 }
 
-static inline bool pass(Interval *room, Interval opening, bool goes_on)
+static inline bool narrow_bounds(Interval *bounds, Interval interval, bool is_forward)
 {
-    if (interval_is_empty(opening) || (goes_on ? room->from > opening.to : opening.from > room->to))
+    if (interval_is_empty(interval) ||
+        (is_forward ? bounds->from > interval.to : interval.from > bounds->to))
         return false;
-    *room = (Interval){larger(room->from, opening.from), smaller(room->to, opening.to)};
+    *bounds = (Interval){larger(bounds->from, interval.from), smaller(bounds->to, interval.to)};
     return true;
 }
 
 Index scan_strip(Scanner *scanner, SkoroSide side, Index segment, Index from, Index to,
-                 Interval *room)
+                 Interval *bounds)
 {
     const Region *region = scanner->region;
     SkoroSide other = other_side(side);
-    bool goes_on = from <= to;
-    if (!pass(room, region_opening(region, other, from, segment), goes_on))
+    bool is_forward = from <= to;
+    if (!narrow_bounds(bounds, region_free_interval(region, other, from, segment), is_forward))
         return 0;
     Index at = from;
-    for (size_t most = 1; at != to; scanner->work++) {
-        size_t size = stride_from(at, to, most);
-        Index next = goes_on ? at + size : at - size;
-        Interval opening = size == 1
-                               ? region_opening(region, other, next, segment)
-                               : common_opening(region, side, segment, index_min(at, next), size);
-        if (pass(room, opening, goes_on)) {
+    for (size_t max_size = 1; at != to; scanner->tests++) {
+        size_t size = stride_from(at, to, max_size);
+        Index next = is_forward ? at + size : at - size;
+        Interval interval =
+            size == 1 ? region_free_interval(region, other, next, segment)
+                      : common_free_interval(region, side, segment, index_min(at, next), size);
+        if (narrow_bounds(bounds, interval, is_forward)) {
             at = next;
-            most = after_success(size);
+            max_size = grown_size(size);
         } else if (size > 1) {
-            most = size / BOX_GROWTH;
+            max_size = size / BOX_GROWTH;
         } else {
             break;
         }
     }
-    return (goes_on ? at - from : from - at) + 1;
+    return (is_forward ? at - from : from - at) + 1;
 }

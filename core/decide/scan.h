@@ -7,19 +7,19 @@
 
 typedef struct {
     const Region *region;
-    size_t work; /* the tests made so far */
+    size_t tests; /* the tests made so far */
 } Scanner;
 
 /* Goes along the line of a vertex of `side`, from one vertex of the other towards another, either
  * way. It stops before the first opening, which it gives; or else at `to`, or out of reach. */
 Index scan_line(Scanner *scanner, SkoroSide side, Index vertex, Index from, Index to,
-                Interval *opening);
+                Interval *interval);
 
 /* Takes paths along the strip of a segment of `side`, across the lines of the other side's vertices
  * from `from` to `to`, either way, and returns how many they cross. Going on, none is lower in the
  * strip than `room->from`; going back, none is higher than `room->to`. Each opening narrows both.
  */
 Index scan_strip(Scanner *scanner, SkoroSide side, Index segment, Index from, Index to,
-                 Interval *room);
+                 Interval *bounds);
 
 #endif

@@ -5,25 +5,26 @@
 #include "core/geometry/diagram.h"
 
 typedef struct {
-    Corner origin;
+    Corner corner;
     double times[2]; /* of the origin; they outlive its vertices */
     bool is_pinned;  /* to the corner, which must be free */
-} Starts;
+} StartSet;
 
-Starts starts_at(const Diagram *diagram, Corner origin, bool is_pinned);
+StartSet start_set_at(const Diagram *diagram, Corner start_corner, bool is_pinned);
 
 /* Open starts, with an origin that is nowhere before `oldest`. */
-Starts starts_after(const Starts *starts, const Diagram *diagram, Corner oldest);
+StartSet start_set_after(const StartSet *starts, const Diagram *diagram, Corner oldest);
 
 /* Whether a match could start along the segment of `side` that begins at this vertex. */
-bool starts_may_lie_after(const Starts *starts, const Diagram *diagram, SkoroSide side,
-                          Index vertex);
+bool start_set_may_extend_past(const StartSet *starts, const Diagram *diagram, SkoroSide side,
+                               Index vertex);
 
 /* The part of that segment where one can, on the line of the other side's origin. */
-Interval starts_along(const Starts *starts, const Diagram *diagram, SkoroSide side, Index segment);
+Interval start_set_on_segment(const StartSet *starts, const Diagram *diagram, SkoroSide side,
+                              Index segment);
 
 /* The verdict if no match reaches a line of `newest`: it is open while later samples may start one.
  */
-SkoroVerdict starts_verdict(const Starts *starts, const Diagram *diagram, Corner newest);
+SkoroVerdict start_set_verdict(const StartSet *starts, const Diagram *diagram, Corner newest);
 
 #endif

@@ -6,7 +6,7 @@
 /* The reachable parts of one vertex's line, by segment of the other side. The first and the last
  * are never empty. */
 typedef struct {
-    Interval *parts;
+    Interval *intervals;
     Index first;
     size_t count;
 } Frontier;
@@ -14,10 +14,10 @@ typedef struct {
 /* How paths enter a cell. */
 typedef struct {
     Interval across, along; /* from the previous line, and from the previous cell */
-} Entries;
+} CellEdges;
 
 struct Sweep {
-    Starts starts;
+    StartSet starts;
     Corner newest;
     Frontier lines[2];
     Interval *spare;
@@ -30,15 +30,15 @@ Sweep *sweep_create(void)
 }
 
 /* Not realloc, which would copy and so touch what is only reserved. */
-static bool resize(Interval **parts, size_t used, size_t capacity)
+static bool resize(Interval **intervals, size_t used, size_t capacity)
 {
     Interval *resized = malloc(capacity * sizeof *resized);
     if (!resized)
         return false;
     if (used > 0)
-        memcpy(resized, *parts, used * sizeof *resized);
-    free(*parts);
-    *parts = resized;
+        memcpy(resized, *intervals, used * sizeof *resized);
+    free(*intervals);
+    *intervals = resized;
     return true;
 }
 
@@ -47,8 +47,9 @@ bool sweep_reserve(Sweep *sweep, size_t vertices)
     if (vertices <= sweep->capacity)
         return true;
     Frontier *lines = sweep->lines;
-    if (!resize(&lines[0].parts, lines[0].count, vertices) ||
-        !resize(&lines[1].parts, lines[1].count, vertices) || !resize(&sweep->spare, 0, vertices))
+    if (!resize(&lines[0].intervals, lines[0].count, vertices) ||
+        !resize(&lines[1].intervals, lines[1].count, vertices) ||
+        !resize(&sweep->spare, 0, vertices))
         return false;
     sweep->capacity = vertices;
     return true;
@@ -58,16 +59,16 @@ void sweep_destroy(Sweep *sweep)
 {
     if (!sweep)
         return;
-    free(sweep->lines[0].parts);
-    free(sweep->lines[1].parts);
+    free(sweep->lines[0].intervals);
+    free(sweep->lines[1].intervals);
     free(sweep->spare);
     free(sweep);
 }
 
-void sweep_start(Sweep *sweep, const Starts *starts)
+void sweep_start(Sweep *sweep, const StartSet *starts)
 {
     sweep->starts = *starts;
-    sweep->newest = starts->origin;
+    sweep->newest = starts->corner;
     sweep->lines[0].count = sweep->lines[1].count = 0;
 }
 
@@ -80,29 +81,29 @@ bool sweep_needs_before(const Sweep *sweep, const Diagram *diagram, Corner oldes
         const Frontier *line = &sweep->lines[side];
         if (line->count > 0 && line->first < oldest.at[other])
             return true;
-        if (sweep->starts.origin.at[other] < oldest.at[other] &&
-            starts_may_lie_after(&sweep->starts, diagram, side, sweep->newest.at[side]))
+        if (sweep->starts.corner.at[other] < oldest.at[other] &&
+            start_set_may_extend_past(&sweep->starts, diagram, side, sweep->newest.at[side]))
             return true;
     }
     return false;
 }
 
-static Interval frontier_part(const Frontier *line, Index segment)
+static Interval frontier_interval(const Frontier *line, Index segment)
 {
     /* Below `first`, the difference wraps round and is too large as well. */
-    return segment - line->first < line->count ? line->parts[segment - line->first]
+    return segment - line->first < line->count ? line->intervals[segment - line->first]
                                                : INTERVAL_EMPTY;
 }
 
-static inline void frontier_append(Frontier *line, Index segment, Interval part)
+static inline void frontier_append(Frontier *line, Index segment, Interval interval)
 {
-    if (interval_is_empty(part))
+    if (interval_is_empty(interval))
         return;
     if (line->count == 0)
         line->first = segment;
     while (line->first + line->count < segment)
-        line->parts[line->count++] = INTERVAL_EMPTY;
-    line->parts[line->count++] = part;
+        line->intervals[line->count++] = INTERVAL_EMPTY;
+    line->intervals[line->count++] = interval;
 }
 
 /* Free space is convex in a cell. So an exit is reached in full from the neighbouring edge, and
@@ -115,19 +116,21 @@ static inline Interval reachable(Interval exit, Interval opposite, Interval neig
 }
 
 /* A path may touch a cell outside the window at a corner, but may not start there. */
-static Entries touch_cell(const Sweep *sweep, SkoroSide side, Index own, Index other, Entries in)
+static CellEdges touch_cell(const Sweep *sweep, SkoroSide side, Index own, Index other,
+                            CellEdges in)
 {
     bool is_start_along =
-        !sweep->starts.is_pinned && other == sweep->starts.origin.at[other_side(side)];
-    bool is_start_across = !sweep->starts.is_pinned && own == sweep->starts.origin.at[side];
+        !sweep->starts.is_pinned && other == sweep->starts.corner.at[other_side(side)];
+    bool is_start_across = !sweep->starts.is_pinned && own == sweep->starts.corner.at[side];
     Interval corner = {0, 0};
-    return (Entries){interval_reaches_end(in.along) && !is_start_along ? corner : INTERVAL_EMPTY,
-                     interval_reaches_end(in.across) && !is_start_across ? corner : INTERVAL_EMPTY};
+    return (CellEdges){interval_reaches_end(in.along) && !is_start_along ? corner : INTERVAL_EMPTY,
+                       interval_reaches_end(in.across) && !is_start_across ? corner
+                                                                           : INTERVAL_EMPTY};
 }
 
 /* Takes the entries of cell (own, other) and returns the edges opposite them. */
-static inline Entries cross_cell(const Diagram *diagram, SkoroSide side, Index own, Index other,
-                                 Entries in)
+static inline CellEdges cross_cell(const Diagram *diagram, SkoroSide side, Index own, Index other,
+                                   CellEdges in)
 {
     const Metric *metric = &diagram->metric;
     Segment mine = diagram_segment(diagram, side, own);
@@ -142,7 +145,8 @@ static inline Entries cross_cell(const Diagram *diagram, SkoroSide side, Index o
         across = metric_free_interval(metric, mine.end, theirs, corner_across, far_corner);
     if (!(far_corner && corner_along))
         along = metric_free_interval(metric, theirs.end, mine, corner_along, far_corner);
-    return (Entries){reachable(across, in.across, in.along), reachable(along, in.along, in.across)};
+    return (CellEdges){reachable(across, in.across, in.along),
+                       reachable(along, in.along, in.across)};
 }
 
 /* Adds the next vertex of `side`, and returns the number of cells visited. */
@@ -150,39 +154,39 @@ static size_t extend(Sweep *sweep, const Diagram *diagram, SkoroSide side)
 {
     SkoroSide other = other_side(side);
     Index own = sweep->newest.at[side]++, end = sweep->newest.at[other];
-    Frontier old = sweep->lines[side], line = {.parts = sweep->spare};
+    Frontier old = sweep->lines[side], line = {.intervals = sweep->spare};
 
-    Interval along = starts_along(&sweep->starts, diagram, side, own);
+    Interval along = start_set_on_segment(&sweep->starts, diagram, side, own);
     Index first =
-        interval_is_empty(along) && old.count > 0 ? old.first : sweep->starts.origin.at[other];
+        interval_is_empty(along) && old.count > 0 ? old.first : sweep->starts.corner.at[other];
     Index old_end = old.count > 0 ? old.first + old.count : first;
     Index cell = first;
     for (; cell < end && (cell < old_end || !interval_is_empty(along)); cell++) {
-        Entries in = {frontier_part(&old, cell), along};
+        CellEdges in = {frontier_interval(&old, cell), along};
         if (interval_is_empty(in.across) && interval_is_empty(in.along))
             continue;
-        Entries out = diagram_in_window(diagram, side, own, cell)
-                          ? cross_cell(diagram, side, own, cell, in)
-                          : touch_cell(sweep, side, own, cell, in);
+        CellEdges out = diagram_in_window(diagram, side, own, cell)
+                            ? cross_cell(diagram, side, own, cell, in)
+                            : touch_cell(sweep, side, own, cell, in);
         frontier_append(&line, cell, out.across);
         along = out.along;
     }
     frontier_append(&sweep->lines[other], own, along);
     sweep->lines[side] = line;
-    sweep->spare = old.parts;
+    sweep->spare = old.intervals;
     return (size_t)(cell - first);
 }
 
-void sweep_extend_to(Sweep *sweep, const Diagram *diagram, Corner goal, Meter *meter)
+void sweep_extend_to(Sweep *sweep, const Diagram *diagram, Corner goal, WorkCounter *work)
 {
     for (SkoroSide side = 0; side < 2; side++) {
         while (sweep->newest.at[side] < goal.at[side]) {
-            bool is_spent =
+            bool is_unreachable =
                 sweep->lines[side].count == 0 &&
-                !starts_may_lie_after(&sweep->starts, diagram, side, sweep->newest.at[side]);
-            if (is_spent)
+                !start_set_may_extend_past(&sweep->starts, diagram, side, sweep->newest.at[side]);
+            if (is_unreachable)
                 sweep->newest.at[side] = goal.at[side];
-            else if (!meter_add(meter, 1 + extend(sweep, diagram, side)))
+            else if (!work_counter_add(work, 1 + extend(sweep, diagram, side)))
                 return;
         }
     }
@@ -192,15 +196,15 @@ SkoroVerdict sweep_verdict(const Sweep *sweep, const Diagram *diagram)
 {
     if (sweep->lines[0].count > 0 || sweep->lines[1].count > 0)
         return SKORO_CONFORMS;
-    Corner origin = sweep->starts.origin;
-    if (corner_rank(sweep->newest) == corner_rank(origin) &&
-        diagram_is_free(diagram, SKORO_REFERENCE, origin.at[0], origin.at[1]))
+    Corner start_corner = sweep->starts.corner;
+    if (corner_rank(sweep->newest) == corner_rank(start_corner) &&
+        diagram_is_free(diagram, SKORO_REFERENCE, start_corner.at[0], start_corner.at[1]))
         return SKORO_CONFORMS;
-    return starts_verdict(&sweep->starts, diagram, sweep->newest);
+    return start_set_verdict(&sweep->starts, diagram, sweep->newest);
 }
 
 bool sweep_reaches_corner(const Sweep *sweep)
 {
-    return interval_reaches_end(frontier_part(&sweep->lines[0], sweep->newest.at[1] - 1)) ||
-           interval_reaches_end(frontier_part(&sweep->lines[1], sweep->newest.at[0] - 1));
+    return interval_reaches_end(frontier_interval(&sweep->lines[0], sweep->newest.at[1] - 1)) ||
+           interval_reaches_end(frontier_interval(&sweep->lines[1], sweep->newest.at[0] - 1));
 }

@@ -18,13 +18,13 @@ void sweep_destroy(Sweep *sweep);
 /* Makes room for curves of `vertices` each. The rest of the sweep never allocates. */
 bool sweep_reserve(Sweep *sweep, size_t vertices);
 
-void sweep_start(Sweep *sweep, const Starts *starts);
+void sweep_start(Sweep *sweep, const StartSet *starts);
 
 /* Whether going on would read vertices before `oldest`. */
 bool sweep_needs_before(const Sweep *sweep, const Diagram *diagram, Corner oldest);
 
 /* Extends both sides up to `goal`, or until the meter stops it. */
-void sweep_extend_to(Sweep *sweep, const Diagram *diagram, Corner goal, Meter *meter);
+void sweep_extend_to(Sweep *sweep, const Diagram *diagram, Corner goal, WorkCounter *work);
 
 SkoroVerdict sweep_verdict(const Sweep *sweep, const Diagram *diagram);
 bool sweep_reaches_corner(const Sweep *sweep);

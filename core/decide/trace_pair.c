@@ -6,31 +6,31 @@
 #include "core/geometry/scaling.h"
 #include "turns.h"
 
-static SkoroError load_bending(Track *track, SkoroTrace trace, double **samples)
+static SkoroError load_subdivided(CurveStore *store, SkoroTrace trace, double **sample_indices)
 {
     for (size_t k = 0; k < trace.count; k++) {
-        const double *values = trace.values + k * track->options->signal_count;
+        const double *values = trace.values + k * store->options->signal_count;
         double time = trace.times[k];
-        if (track_admits(track, time, values) != SKORO_OK)
+        if (curve_store_validate(store, time, values) != SKORO_OK)
             return SKORO_ERROR_ARGUMENT;
-        size_t bends = track_count_bends(track, time, values), capacity = track->capacity;
-        size_t first = track_count(track);
-        if (!track_reserve(track, first + bends + 2))
+        size_t extra = curve_store_count_extra(store, time, values), capacity = store->capacity;
+        size_t first = curve_store_count(store);
+        if (!curve_store_reserve(store, first + extra + 2))
             return SKORO_ERROR_MEMORY;
-        if (track->capacity > capacity) {
-            double *grown = realloc(*samples, track->capacity * sizeof *grown);
+        if (store->capacity > capacity) {
+            double *grown = realloc(*sample_indices, store->capacity * sizeof *grown);
             if (!grown)
                 return SKORO_ERROR_MEMORY;
-            *samples = grown;
+            *sample_indices = grown;
         }
-        if (bends > 0)
-            track_append_bends(track, time, values, bends, bends);
-        track_append(track, time, values);
+        if (extra > 0)
+            curve_store_append_extra(store, time, values, extra, extra);
+        curve_store_append(store, time, values);
         double step = k > 0 ? time - trace.times[k - 1] : 0;
-        for (size_t bend = 0; bend <= bends; bend++)
-            (*samples)[first + bend] =
-                (double)k - (step > 0 ? (time - curve_time(track->curve, first + bend)) / step
-                                      : (double)(bends - bend) / (double)(bends + 1));
+        for (size_t added = 0; added <= extra; added++)
+            (*sample_indices)[first + added] =
+                (double)k - (step > 0 ? (time - curve_time(store->curve, first + added)) / step
+                                      : (double)(extra - added) / (double)(extra + 1));
     }
     return SKORO_OK;
 }
@@ -38,22 +38,22 @@ static SkoroError load_bending(Track *track, SkoroTrace trace, double **samples)
 static SkoroError load_side(TracePair *pair, SkoroSide side, const SkoroOptions *options,
                             SkoroTrace trace)
 {
-    Track *track = &pair->tracks[side];
+    CurveStore *store = &pair->stores[side];
     Curve *curve = &pair->diagram.curves[side];
-    track_init(track, curve, options);
-    bool needs_copy = track->is_scaled || options->hold || trace.count == 1;
+    curve_store_init(store, curve, options);
+    bool needs_copy = store->is_scaled || options->hold || trace.count == 1;
     if (!needs_copy) {
         *curve = (Curve){trace.times, trace.values, SIZE_MAX, 0, trace.count, 0};
         return SKORO_OK;
     }
-    if (track->bends && trace.count > 1)
-        return load_bending(track, trace, &pair->samples[side]);
-    if (!track_reserve(track, 2 + trace.count * options_stride(options)))
+    if (store->subdivides && trace.count > 1)
+        return load_subdivided(store, trace, &pair->sample_indices[side]);
+    if (!curve_store_reserve(store, 2 + trace.count * options_vertices_per_sample(options)))
         return SKORO_ERROR_MEMORY;
-    if (!track_append_all(track, trace))
+    if (!curve_store_append_all(store, trace))
         return SKORO_ERROR_ARGUMENT;
-    if (track_count(track) == 1)
-        track_append(track, trace.times[0], trace.values);
+    if (curve_store_count(store) == 1)
+        curve_store_append(store, trace.times[0], trace.values);
     return SKORO_OK;
 }
 
@@ -64,8 +64,8 @@ SkoroError trace_pair_init(TracePair *pair, const SkoroOptions *options, const S
         return SKORO_ERROR_ARGUMENT;
     pair->scratch = calloc(options->signal_count, 2 * sizeof *pair->scratch);
     /* No sample needs naming, so vertices may go one by one. */
-    pair->decider = decider_create(
-        &(DeciderSetup){&pair->diagram, &pair->meter, 1, options->plain_sweep, true});
+    pair->decider =
+        decider_create(&(DeciderSetup){&pair->diagram, &pair->work, 1, options->plain_sweep, true});
     if (!pair->scratch || !pair->decider || !diagram_init(&pair->diagram, options))
         return SKORO_ERROR_MEMORY;
 
@@ -77,79 +77,82 @@ SkoroError trace_pair_init(TracePair *pair, const SkoroOptions *options, const S
             return SKORO_ERROR_MEMORY;
     }
     if (scaling_has_angles(options)) {
-        track_align_angles(&pair->tracks[SKORO_SYSTEM], &pair->diagram, 0,
-                           diagram_overlap(&pair->diagram).from, pair->scratch);
+        curve_store_align_angles(&pair->stores[SKORO_SYSTEM], &pair->diagram, 0,
+                                 diagram_overlap(&pair->diagram).from, pair->scratch);
     }
     return SKORO_OK;
 }
 
 void trace_pair_free(TracePair *pair)
 {
-    track_free(&pair->tracks[0]);
-    track_free(&pair->tracks[1]);
+    curve_store_free(&pair->stores[0]);
+    curve_store_free(&pair->stores[1]);
     decider_destroy(pair->decider);
     diagram_free(&pair->diagram);
-    free(pair->samples[0]);
-    free(pair->samples[1]);
+    free(pair->sample_indices[0]);
+    free(pair->sample_indices[1]);
     free(pair->scratch);
-    free(pair->moved_times);
+    free(pair->shifted_times);
 }
 
-bool trace_pair_set_lag(TracePair *pair, double lag)
+bool trace_pair_set_centre_lag(TracePair *pair, double lag)
 {
     Curve *curve = &pair->diagram.curves[SKORO_SYSTEM];
-    if (!pair->true_times) {
+    if (!pair->original_times) {
         if (lag == 0)
             return true;
-        if (!(pair->moved_times = malloc((size_t)curve->end * sizeof *pair->moved_times)))
+        if (!(pair->shifted_times = malloc((size_t)curve->end * sizeof *pair->shifted_times)))
             return false;
-        pair->true_times = curve->times;
-        curve->times = pair->moved_times;
+        pair->original_times = curve->times;
+        curve->times = pair->shifted_times;
     }
     for (Index vertex = 0; vertex < curve->end; vertex++)
-        pair->moved_times[vertex] = pair->true_times[vertex] - lag;
+        pair->shifted_times[vertex] = pair->original_times[vertex] - lag;
     curve->revision++;
     return true;
 }
 
-double trace_pair_sample(const TracePair *pair, SkoroSide side, double vertex)
+double trace_pair_sample_index(const TracePair *pair, SkoroSide side, double vertex)
 {
-    const double *samples = pair->samples[side];
-    double whole = floor(vertex), part = vertex - whole;
-    if (samples) {
+    const double *sample_indices = pair->sample_indices[side];
+    double whole = floor(vertex), fraction = vertex - whole;
+    if (sample_indices) {
         size_t k = (size_t)whole;
-        return part > 0 ? samples[k] + part * (samples[k + 1] - samples[k]) : samples[k];
+        return fraction > 0
+                   ? sample_indices[k] + fraction * (sample_indices[k + 1] - sample_indices[k])
+                   : sample_indices[k];
     }
     /* Under `hold`, a value lasts to its successor's time, and the jump leads to the next. */
-    if (pair->tracks[side].options->hold)
+    if (pair->stores[side].options->hold)
         return larger(0, floor((vertex - 1) / 2) + larger(0, fmod(vertex - 1, 2) - 1));
     return vertex;
 }
 
-static bool reaches_a_line(TracePair *pair, bool is_open)
+static bool reaches_last_line(TracePair *pair, bool has_free_start)
 {
     Decider *decider = pair->decider;
     Corner first = diagram_first_corner(&pair->diagram), last = diagram_last_corner(&pair->diagram);
-    decider_start(decider, first, is_open, first);
+    decider_start(decider, first, has_free_start, first);
     SkoroVerdict verdict = decider_advance(decider, last);
-    return meter_add(&pair->meter, (size_t)corner_rank(decider_decision(decider).seen) / 4) &&
+    return work_counter_add(&pair->work,
+                            (size_t)corner_rank(decider_decision(decider).decided) / 4) &&
            verdict == SKORO_CONFORMS;
 }
 
-bool trace_pair_matches_freely(TracePair *pair)
+bool trace_pair_matches_free_ends(TracePair *pair)
 {
-    Track *system = &pair->tracks[SKORO_SYSTEM];
-    return reaches_a_line(pair, true) ||
+    CurveStore *system = &pair->stores[SKORO_SYSTEM];
+    return reaches_last_line(pair, true) ||
            (scaling_has_angles(system->options) &&
-            turns_try_others(pair->decider, system, diagram_first_corner(&pair->diagram), false,
-                             pair->scratch));
+            angle_turns_retry(pair->decider, system, diagram_first_corner(&pair->diagram), false,
+                              pair->scratch));
 }
 
-bool trace_pair_matches_pinned(TracePair *pair)
+bool trace_pair_matches_pinned_ends(TracePair *pair)
 {
     const Diagram *diagram = &pair->diagram;
     Corner last = diagram_last_corner(diagram);
     return diagram_is_free(diagram, 0, 0, 0) &&
-           diagram_is_free(diagram, 0, last.at[0], last.at[1]) && reaches_a_line(pair, false) &&
+           diagram_is_free(diagram, 0, last.at[0], last.at[1]) && reaches_last_line(pair, false) &&
            decider_reaches_corner(pair->decider);
 }

@@ -16,7 +16,7 @@ static bool find_turns(const Diagram *diagram, const SkoroOptions *options, Corn
     for (size_t k = 0; k < options->signal_count; k++) {
         const SkoroSignal *signal = &options->signals[k];
         turns[k] = scaling_turns_apart(signal, reference[k], system[k]);
-        double allowed = diagram->metric.reach * signal->tolerance + fabs(there[k] - here[k]);
+        double allowed = diagram->metric.delta * signal->tolerance + fabs(there[k] - here[k]);
         if (signal->wrap > 0 && fabs(system[k] + turns[k] - reference[k]) > allowed)
             return false;
         has_any |= turns[k] != 0;
@@ -36,46 +36,46 @@ static bool add_turns(double *total, const double *turns, size_t signals)
 }
 
 /* A match starts on one of the two lines of the origin, within the slack. */
-static bool try_along(Decider *decider, Track *system, Corner origin, SkoroSide moving,
-                      bool may_wait, double *scratch)
+static bool try_starts_along(Decider *decider, CurveStore *system, Corner start_corner,
+                             SkoroSide moving, bool may_wait, double *scratch)
 {
     const Diagram *diagram = decider_setup(decider)->diagram;
     const Curve *curve = &diagram->curves[moving];
     size_t signals = system->options->signal_count;
     double *total = scratch, *turns = scratch + signals;
-    double time = diagram_time(diagram, other_side(moving), origin.at[other_side(moving)]);
-    Corner corner = origin;
-    corner.at[moving] =
-        index_max(origin.at[moving], curve_vertex_before(curve, time - diagram->metric.slack));
-    for (; corner.at[moving] < curve->end && !decider_setup(decider)->meter->stopped &&
-           !metric_is_past(&diagram->metric, curve_time(curve, corner.at[moving]), time);
+    double time = diagram_time(diagram, other_side(moving), start_corner.at[other_side(moving)]);
+    Corner corner = start_corner;
+    corner.at[moving] = index_max(start_corner.at[moving],
+                                  curve_vertex_before(curve, time - diagram->metric.max_lag));
+    for (; corner.at[moving] < curve->end && !decider_setup(decider)->work->stopped &&
+           !metric_exceeds_max_lag(&diagram->metric, curve_time(curve, corner.at[moving]), time);
          corner.at[moving]++) {
         if (!find_turns(diagram, system->options, corner, moving, turns))
             continue;
-        track_turn(system, origin.at[SKORO_SYSTEM], turns);
+        curve_store_add_turns(system, start_corner.at[SKORO_SYSTEM], turns);
         if (!add_turns(total, turns, signals))
             continue;
-        SkoroVerdict verdict = decider_run_from(decider, origin);
+        SkoroVerdict verdict = decider_run_from(decider, start_corner);
         if (verdict == SKORO_CONFORMS || (verdict == SKORO_WAITING && may_wait))
             return true;
     }
     return false;
 }
 
-bool turns_try_others(Decider *decider, Track *system, Corner origin, bool may_wait,
-                      double *scratch)
+bool angle_turns_retry(Decider *decider, CurveStore *system, Corner start_corner, bool may_wait,
+                       double *scratch)
 {
     size_t signals = system->options->signal_count;
     double *total = scratch;
     Decision failure = decider_decision(decider);
     for (size_t k = 0; k < signals; k++)
         total[k] = 0;
-    if (try_along(decider, system, origin, SKORO_REFERENCE, may_wait, scratch) ||
-        try_along(decider, system, origin, SKORO_SYSTEM, may_wait, scratch))
+    if (try_starts_along(decider, system, start_corner, SKORO_REFERENCE, may_wait, scratch) ||
+        try_starts_along(decider, system, start_corner, SKORO_SYSTEM, may_wait, scratch))
         return true;
     for (size_t k = 0; k < signals; k++)
         total[k] = -total[k];
-    track_turn(system, origin.at[SKORO_SYSTEM], total);
+    curve_store_add_turns(system, start_corner.at[SKORO_SYSTEM], total);
     decider_restore(decider, failure);
     return false;
 }

@@ -10,7 +10,7 @@
  * could start there, and keeps the first that conforms, or that `may_wait`. If none does, the
  * angles are as they were, and the decider serves only to be started again. `scratch` holds two
  * rows. */
-bool turns_try_others(Decider *decider, Track *system, Corner origin, bool may_wait,
-                      double *scratch);
+bool angle_turns_retry(Decider *decider, CurveStore *system, Corner start_corner, bool may_wait,
+                       double *scratch);
 
 #endif

@@ -4,19 +4,19 @@
 #include "core/geometry/vector_loops.h"
 
 enum {
-    MOST_VECTOR_ROWS = 128,
-    LONGEST_VECTOR_PAUSE = 1024,
-    LEAST_PATIENCE = 2,
-    MOST_PATIENCE = 256,
-    CALM_STRETCH = 64, /* this many vertices without a swerve end a spell of them */
+    MAX_VECTOR_ROWS = 128,
+    MAX_VECTOR_PAUSE = 1024,
+    MIN_REFIT_AFTER = 2,
+    MAX_REFIT_AFTER = 256,
+    VERTICES_TO_RESET = 64, /* this many vertices without a swerve end a spell of them */
 };
 
 /* The sides that a step advances, one bit each. */
-typedef enum { STEP_REFERENCE = 1, STEP_SYSTEM = 2, STEP_BOTH = 3 } Step;
+typedef enum { STEP_REFERENCE = 1, STEP_SYSTEM = 2, STEP_BOTH = 3 } WitnessStep;
 
 static Index rank_of(const Witness *witness)
 {
-    return corner_rank(place_corner(witness->path.head));
+    return corner_rank(position_corner(witness->path.head));
 }
 
 static double lag_of_head(const Witness *witness, const Diagram *diagram)
@@ -25,13 +25,15 @@ static double lag_of_head(const Witness *witness, const Diagram *diagram)
     return diagram_time(diagram, 1, at[1]) - diagram_time(diagram, 0, at[0]);
 }
 
-void witness_start(Witness *witness, const Diagram *diagram, Corner origin, Place start)
+void witness_start(Witness *witness, const Diagram *diagram, Corner start_corner,
+                   DiagramPosition start)
 {
-    path_start(&witness->path, origin, start);
-    *witness = (Witness){witness->path, lag_of_head(witness, diagram), .patience = LEAST_PATIENCE};
+    path_start(&witness->path, start_corner, start);
+    *witness =
+        (Witness){witness->path, lag_of_head(witness, diagram), .refit_after = MIN_REFIT_AFTER};
 }
 
-static inline Step step_towards_aim(const Witness *witness, const Diagram *diagram)
+static inline WitnessStep step_towards_lag(const Witness *witness, const Diagram *diagram)
 {
     const Index *at = witness->path.head.at;
     double reference = diagram_time(diagram, 0, at[0]) + witness->lag;
@@ -45,13 +47,13 @@ static inline Step step_towards_aim(const Witness *witness, const Diagram *diagr
 }
 
 /* A cell is convex, so a free corner is joined to every free place before it. */
-static inline bool step_to_corner(Path *path, const Diagram *diagram, Step step)
+static inline bool step_to_corner(Path *path, const Diagram *diagram, WitnessStep step)
 {
-    const Place *place = &path->head;
-    if (step != STEP_BOTH && place->part[step == STEP_REFERENCE] > 0)
+    const DiagramPosition *head = &path->head;
+    if (step != STEP_BOTH && head->fraction[step == STEP_REFERENCE] > 0)
         return false;
-    Index reference = place->at[0] + (step != STEP_SYSTEM);
-    Index system = place->at[1] + (step != STEP_REFERENCE);
+    Index reference = head->at[0] + (step != STEP_SYSTEM);
+    Index system = head->at[1] + (step != STEP_REFERENCE);
     if (!diagram_is_free(diagram, SKORO_REFERENCE, reference, system))
         return false;
     if (step != STEP_SYSTEM)
@@ -64,25 +66,25 @@ static inline bool step_to_corner(Path *path, const Diagram *diagram, Step step)
 /* Crosses the line of the next vertex of `side`, as low as it can. The far corner is not free. */
 static bool step_to_edge(Path *path, const Diagram *diagram, SkoroSide side)
 {
-    const Place *place = &path->head;
+    const DiagramPosition *head = &path->head;
     SkoroSide other = other_side(side);
-    Interval exit = diagram_free_edge(diagram, side, place->at[side] + 1, place->at[other]);
-    exit.from = larger(exit.from, place->part[other]);
+    Interval exit = diagram_free_edge(diagram, side, head->at[side] + 1, head->at[other]);
+    exit.from = larger(exit.from, head->fraction[other]);
     if (interval_is_empty(exit))
         return false;
     path_cross(path, side, exit.from);
     return true;
 }
 
-static bool step_around(Path *path, const Diagram *diagram, Step blocked, double lag)
+static bool step_around(Path *path, const Diagram *diagram, WitnessStep blocked, double lag)
 {
-    const Place *place = &path->head;
+    const DiagramPosition *head = &path->head;
     if (blocked != STEP_BOTH && step_to_corner(path, diagram, STEP_BOTH))
         return true;
-    bool reference_is_due = diagram_time(diagram, 0, place->at[0] + 1) + lag <=
-                            diagram_time(diagram, 1, place->at[1] + 1);
+    bool reference_is_due = diagram_time(diagram, 0, head->at[0] + 1) + lag <=
+                            diagram_time(diagram, 1, head->at[1] + 1);
     SkoroSide due = reference_is_due ? SKORO_REFERENCE : SKORO_SYSTEM;
-    Step first = reference_is_due ? STEP_REFERENCE : STEP_SYSTEM, second = STEP_BOTH ^ first;
+    WitnessStep first = reference_is_due ? STEP_REFERENCE : STEP_SYSTEM, second = STEP_BOTH ^ first;
     if ((first != blocked && step_to_corner(path, diagram, first)) ||
         (second != blocked && step_to_corner(path, diagram, second)))
         return true;
@@ -90,63 +92,63 @@ static bool step_around(Path *path, const Diagram *diagram, Step blocked, double
 }
 
 /* Swerves mean that the lag is off. If a new one does not help, it is tried ever more rarely. */
-static void note_swerve(Witness *witness, const Region *region)
+static void note_forced_step(Witness *witness, const Region *region)
 {
     Index rank = rank_of(witness);
-    if (rank > witness->last_swerve + CALM_STRETCH + witness->patience)
-        witness->patience = LEAST_PATIENCE;
-    witness->last_swerve = rank;
-    if (++witness->swerves < witness->patience)
+    if (rank > witness->last_forced_at + VERTICES_TO_RESET + witness->refit_after)
+        witness->refit_after = MIN_REFIT_AFTER;
+    witness->last_forced_at = rank;
+    if (++witness->forced_steps < witness->refit_after)
         return;
-    BestLag best = best_lag_before(region->diagram, place_corner(witness->path.head));
+    WitnessLag best = witness_lag_fit(region->diagram, position_corner(witness->path.head));
     witness->lag = best.lag;
     /* From a wall the middle is often out of reach, but not from a little further back. */
-    if (best.shift > 0 && rank > witness->turned_at) {
-        witness->turned_at = rank;
-        path_cut_back(&witness->path, region, 2 * best.shift);
+    if (best.shift > 0 && rank > witness->backtracked_at) {
+        witness->backtracked_at = rank;
+        path_backtrack(&witness->path, region, 2 * best.shift);
     }
-    witness->swerves = 0;
-    if (witness->patience < MOST_PATIENCE)
-        witness->patience *= 2;
+    witness->forced_steps = 0;
+    if (witness->refit_after < MAX_REFIT_AFTER)
+        witness->refit_after *= 2;
 }
 
-static size_t rows_in_window(const Diagram *diagram, Place place, size_t rows)
+static size_t rows_in_window(const Diagram *diagram, DiagramPosition head, size_t rows)
 {
     if (diagram->window == SKORO_WINDOW_AUTO)
         return rows;
     size_t row = 0;
-    while (row < rows && diagram_in_window(diagram, 0, place.at[0] + row, place.at[1] + row))
+    while (row < rows && diagram_in_window(diagram, 0, head.at[0] + row, head.at[1] + row))
         row++;
     return row;
 }
 
 /* Where the rates are equal the path is a diagonal, and many corners can be tested at once. */
-static bool walk_by_vectors(Witness *witness, const Diagram *diagram, size_t room)
+static bool walk_by_vectors(Witness *witness, const Diagram *diagram, size_t max_rows)
 {
     const Metric *metric = &diagram->metric;
-    Place *place = &witness->path.head;
-    RowPairs pairs = {.rows = room};
+    DiagramPosition *head = &witness->path.head;
+    RowPairs pairs = {.rows = max_rows};
     for (SkoroSide side = 0; side < 2; side++) {
         const Curve *curve = &diagram->curves[side];
-        size_t slot = curve_slot(curve, place->at[side] + 1);
+        size_t slot = curve_slot(curve, head->at[side] + 1);
         if (curve->mask - slot < pairs.rows)
             pairs.rows = curve->mask - slot + 1;
         pairs.times[side] = curve->times + slot;
         pairs.values[side] = curve->values + slot * metric->signals;
     }
     double two_steps =
-        diagram_time(diagram, 0, place->at[0] + 2) - diagram_time(diagram, 0, place->at[0]);
-    pairs.least_lag = larger(-metric->slack, witness->lag - two_steps);
-    pairs.most_lag = smaller(metric->slack, witness->lag + two_steps);
+        diagram_time(diagram, 0, head->at[0] + 2) - diagram_time(diagram, 0, head->at[0]);
+    pairs.min_lag = larger(-metric->max_lag, witness->lag - two_steps);
+    pairs.max_lag = smaller(metric->max_lag, witness->lag + two_steps);
 
-    size_t rows = rows_in_window(diagram, *place, vector_free_rows(metric, &pairs));
+    size_t rows = rows_in_window(diagram, *head, vector_free_rows(metric, &pairs));
     if (rows > 0)
         path_cross_corners(&witness->path, rows);
     if (rows < pairs.rows) {
-        witness->vector_pause =
-            rows > 0 ? VECTOR_BLOCK / 2
-                     : index_min(2 * witness->vector_pause + 2, LONGEST_VECTOR_PAUSE);
-        witness->next_vectors = rank_of(witness) + witness->vector_pause;
+        witness->vector_pause = rows > 0
+                                    ? VECTOR_BLOCK / 2
+                                    : index_min(2 * witness->vector_pause + 2, MAX_VECTOR_PAUSE);
+        witness->next_vectors_at = rank_of(witness) + witness->vector_pause;
     }
     return rows > 0;
 }
@@ -154,22 +156,22 @@ static bool walk_by_vectors(Witness *witness, const Diagram *diagram, size_t roo
 bool witness_walk(Witness *witness, const Region *region, Corner goal)
 {
     const Diagram *diagram = region->diagram;
-    Place *place = &witness->path.head;
-    while (place->at[0] < goal.at[0] && place->at[1] < goal.at[1]) {
+    DiagramPosition *head = &witness->path.head;
+    while (head->at[0] < goal.at[0] && head->at[1] < goal.at[1]) {
         Index rank = rank_of(witness);
-        Index room = index_min(goal.at[0] - place->at[0], goal.at[1] - place->at[1]);
-        if (room >= VECTOR_BLOCK && rank >= witness->next_vectors &&
-            walk_by_vectors(witness, diagram, (size_t)index_min(room, MOST_VECTOR_ROWS)))
+        Index remaining = index_min(goal.at[0] - head->at[0], goal.at[1] - head->at[1]);
+        if (remaining >= VECTOR_BLOCK && rank >= witness->next_vectors_at &&
+            walk_by_vectors(witness, diagram, (size_t)index_min(remaining, MAX_VECTOR_ROWS)))
             continue;
 
-        if (!diagram_in_window(diagram, 0, place->at[0], place->at[1]))
+        if (!diagram_in_window(diagram, 0, head->at[0], head->at[1]))
             return false;
-        Step step = step_towards_aim(witness, diagram);
+        WitnessStep step = step_towards_lag(witness, diagram);
         if (step_to_corner(&witness->path, diagram, step))
             continue;
         if (!step_around(&witness->path, diagram, step, witness->lag))
             return false;
-        note_swerve(witness, region);
+        note_forced_step(witness, region);
     }
     return true;
 }
@@ -177,12 +179,12 @@ bool witness_walk(Witness *witness, const Region *region, Corner goal)
 bool witness_keep_lag(Witness *witness, const Diagram *diagram)
 {
     return diagram->window == SKORO_WINDOW_AUTO &&
-           step_towards_aim(witness, diagram) == STEP_BOTH &&
+           step_towards_lag(witness, diagram) == STEP_BOTH &&
            step_to_corner(&witness->path, diagram, STEP_BOTH);
 }
 
 void witness_note_detour(Witness *witness, const Region *region)
 {
     witness->lag = lag_of_head(witness, region->diagram);
-    note_swerve(witness, region);
+    note_forced_step(witness, region);
 }

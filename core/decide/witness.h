@@ -8,14 +8,17 @@
 
 typedef struct {
     Path path;
-    double lag;                 /* the lag of the system that it steers for */
-    unsigned swerves, patience; /* forced steps since it chose its lag, and how many it will bear */
-    Index last_swerve, turned_at; /* ranks; it turns back only once it has passed the last turn */
-    Index next_vectors, vector_pause; /* when to try the vector loops again */
+    double lag; /* the lag of the system that it steers for */
+    unsigned forced_steps,
+        refit_after; /* forced steps since it chose its lag, and how many it will bear */
+    Index last_forced_at,
+        backtracked_at; /* ranks; it turns back only once it has passed the last turn */
+    Index next_vectors_at, vector_pause; /* when to try the vector loops again */
 } Witness;
 
 /* Begins anew, at a free place on a line of the origin. */
-void witness_start(Witness *witness, const Diagram *diagram, Corner origin, Place start);
+void witness_start(Witness *witness, const Diagram *diagram, Corner start_corner,
+                   DiagramPosition start);
 
 /* Walks until it stands on a line of `goal`. False if it gets stuck before. */
 bool witness_walk(Witness *witness, const Region *region, Corner goal);

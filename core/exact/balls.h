@@ -13,8 +13,8 @@ typedef struct {
 
 typedef struct {
     double radius;
-    double part; /* where on the segment they meet */
-} Meeting;
+    double fraction; /* where on the segment they meet */
+} Intersection;
 
 /* A coordinate of the segment as seen from a centre, in tolerances: offset + x * slope. */
 typedef struct {

@@ -5,99 +5,101 @@
 /* Lets a passage count as open at its own critical value, whatever the rounding. */
 static const double TIE_MARGIN = 1e-12;
 
-static Critical critical_of_corner(const Diagram *diagram, SkoroCauseKind kind, Crossing where)
+static CriticalValue critical_of_corner(const Diagram *diagram, SkoroCauseKind kind, Crossing where)
 {
     CurvePoint vertex = diagram_point(diagram, where.side, where.vertex);
     CurvePoint corner =
-        diagram_point(diagram, other_side(where.side), where.segment + (where.part == 1));
-    return (Critical){metric_distance(&diagram->metric, vertex, corner), kind, where};
+        diagram_point(diagram, other_side(where.side), where.segment + (where.fraction == 1));
+    return (CriticalValue){metric_distance(&diagram->metric, vertex, corner), kind, where};
 }
 
-Critical critical_of_ends(const Diagram *diagram)
+CriticalValue critical_of_ends(const Diagram *diagram)
 {
     Corner last = diagram_last_corner(diagram);
-    Critical start = critical_of_corner(diagram, SKORO_CAUSE_START, (Crossing){.part = 0});
-    Critical end =
-        critical_of_corner(diagram, SKORO_CAUSE_END,
-                           (Crossing){.vertex = last.at[0], .segment = last.at[1] - 1, .part = 1});
+    CriticalValue start = critical_of_corner(diagram, SKORO_CAUSE_START, (Crossing){.fraction = 0});
+    CriticalValue end = critical_of_corner(
+        diagram, SKORO_CAUSE_END,
+        (Crossing){.vertex = last.at[0], .segment = last.at[1] - 1, .fraction = 1});
     return end.value > start.value ? end : start;
 }
 
 /* The value at which `shut` opens, or, given `earlier`, at which a path gets from that to it. */
-static SkoroError measure(const Diagram *diagram, const Crossing *earlier, Crossing shut,
-                          Critical *critical)
+static SkoroError measure(const Diagram *diagram, const Crossing *earlier, Crossing blocked,
+                          CriticalValue *critical)
 {
-    if (shut.allowed.from == shut.allowed.to) {
-        shut.part = shut.allowed.from;
-        *critical = critical_of_corner(diagram, SKORO_CAUSE_WINDOW, shut);
+    if (blocked.allowed.from == blocked.allowed.to) {
+        blocked.fraction = blocked.allowed.from;
+        *critical = critical_of_corner(diagram, SKORO_CAUSE_WINDOW, blocked);
         return SKORO_OK;
     }
     Balls balls = {.metric = &diagram->metric,
-                   .centres = {diagram_point(diagram, shut.side, shut.vertex)},
+                   .centres = {diagram_point(diagram, blocked.side, blocked.vertex)},
                    .count = 1,
-                   .segment = diagram_segment(diagram, other_side(shut.side), shut.segment)};
+                   .segment = diagram_segment(diagram, other_side(blocked.side), blocked.segment)};
     if (earlier)
-        balls.centres[balls.count++] = diagram_point(diagram, shut.side, earlier->vertex);
-    Meeting meeting;
-    SkoroError error = primitive_solve(&balls, &meeting);
-    shut.part = meeting.part;
-    *critical = (Critical){meeting.radius,
-                           earlier ? SKORO_CAUSE_TWO_BALLS : SKORO_CAUSE_POINT_SEGMENT, shut};
+        balls.centres[balls.count++] = diagram_point(diagram, blocked.side, earlier->vertex);
+    Intersection intersection;
+    SkoroError error = primitive_solve(&balls, &intersection);
+    blocked.fraction = intersection.fraction;
+    *critical = (CriticalValue){
+        intersection.radius, earlier ? SKORO_CAUSE_TWO_BALLS : SKORO_CAUSE_POINT_SEGMENT, blocked};
     return error;
 }
 
 /* The first crossing of a run that no path gets through, or null. If it is open but too low,
  * `earlier` is the crossing that forces paths above it. */
-static const Crossing *find_shut(const Diagram *diagram, const Crossing *run, size_t count,
-                                 const Crossing **earlier)
+static const Crossing *find_blocked(const Diagram *diagram, const Crossing *strip, size_t count,
+                                    const Crossing **earlier)
 {
     double lowest = 0;
     *earlier = NULL;
-    for (const Crossing *crossing = run; crossing < run + count; crossing++) {
-        Interval opening = route_opening(diagram, crossing);
-        if (interval_is_empty(opening)) {
+    for (const Crossing *crossing = strip; crossing < strip + count; crossing++) {
+        Interval interval = crossing_free_interval(diagram, crossing);
+        if (interval_is_empty(interval)) {
             *earlier = NULL;
             return crossing;
         }
-        if (opening.to < lowest)
+        if (interval.to < lowest)
             return crossing;
-        if (opening.from > lowest) {
-            lowest = opening.from;
+        if (interval.from > lowest) {
+            lowest = interval.from;
             *earlier = crossing;
         }
     }
     return NULL;
 }
 
-static SkoroError open_run(Diagram *diagram, const Crossing *run, size_t count, Critical *critical)
+static SkoroError open_strip(Diagram *diagram, const Crossing *strip, size_t count,
+                             CriticalValue *critical)
 {
     Metric *metric = &diagram->metric;
-    const Crossing *earlier = NULL, *shut = NULL;
+    const Crossing *earlier = NULL, *blocked = NULL;
     double margin = TIE_MARGIN;
-    while ((shut = find_shut(diagram, run, count, &earlier)) != NULL) {
-        Critical found;
-        SkoroError error = measure(diagram, earlier, *shut, &found);
+    while ((blocked = find_blocked(diagram, strip, count, &earlier)) != NULL) {
+        CriticalValue found;
+        SkoroError error = measure(diagram, earlier, *blocked, &found);
         if (error != SKORO_OK)
             return error;
         if (found.value > critical->value)
             *critical = found;
         /* If rounding keeps a measured passage shut, widen ever faster until it gives. */
-        margin = found.value > metric->reach ? TIE_MARGIN : 4 * margin;
-        double reach = larger(larger(found.value, metric->reach), 0x1p-500) * (1 + margin);
-        if (!isfinite(reach))
+        margin = found.value > metric->delta ? TIE_MARGIN : 4 * margin;
+        double delta = larger(larger(found.value, metric->delta), 0x1p-500) * (1 + margin);
+        if (!isfinite(delta))
             return SKORO_ERROR_NOT_FINITE;
-        metric_set_distance(metric, reach);
+        metric_set_delta(metric, delta);
     }
     return SKORO_OK;
 }
 
-SkoroError critical_of_route(Diagram *diagram, const Route *route, double shut, Critical *critical)
+SkoroError critical_of_path(Diagram *diagram, const EdgePath *edges, double infeasible,
+                            CriticalValue *critical)
 {
     *critical = critical_of_ends(diagram);
-    metric_set_distance(&diagram->metric, larger(shut, critical->value * (1 + TIE_MARGIN)));
-    for (size_t start = 0, end = 0; start < route->count; start = end) {
-        end = route_run_end(route, start);
-        SkoroError error = open_run(diagram, route->crossings + start, end - start, critical);
+    metric_set_delta(&diagram->metric, larger(infeasible, critical->value * (1 + TIE_MARGIN)));
+    for (size_t start = 0, end = 0; start < edges->count; start = end) {
+        end = edge_path_strip_end(edges, start);
+        SkoroError error = open_strip(diagram, edges->crossings + start, end - start, critical);
         if (error != SKORO_OK)
             return error;
     }

@@ -9,13 +9,14 @@ typedef struct {
     double value;
     SkoroCauseKind kind;
     Crossing where;
-} Critical;
+} CriticalValue;
 
 /* The larger of the distances of the two first and the two last vertices. */
-Critical critical_of_ends(const Diagram *diagram);
+CriticalValue critical_of_ends(const Diagram *diagram);
 
 /* Only passages that are shut at `shut` are measured, and a passage that ties with a measured one
  * is then open. So a plateau with a million critical cells costs one primitive. */
-SkoroError critical_of_route(Diagram *diagram, const Route *route, double shut, Critical *critical);
+SkoroError critical_of_path(Diagram *diagram, const EdgePath *edges, double infeasible,
+                            CriticalValue *critical);
 
 #endif

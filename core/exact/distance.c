@@ -13,100 +13,101 @@
 
 /* Seldom do two routes open this close together. If they do, the second width settles it. */
 static const double FIRST_WIDTH = 1e-5, LAST_WIDTH = 1e-11;
-static const double DECISIONS_SHARE = 0.5, ROUTE_SHARE = 0.8;
+static const double PROGRESS_AFTER_DECISIONS = 0.5, PROGRESS_AFTER_PATH = 0.8;
 
 typedef struct {
-    double shut, open;
+    double infeasible, feasible;
 } Bracket;
 
-static bool is_open_at(TracePair *pair, double distance)
+static bool is_feasible_at(TracePair *pair, double distance)
 {
-    metric_set_distance(&pair->diagram.metric, distance);
-    Meter *meter = &pair->meter;
-    meter->done += larger(0, DECISIONS_SHARE - meter->done) / 10;
-    return trace_pair_matches_pinned(pair);
+    metric_set_delta(&pair->diagram.metric, distance);
+    WorkCounter *work = &pair->work;
+    work->done += larger(0, PROGRESS_AFTER_DECISIONS - work->done) / 10;
+    return trace_pair_matches_pinned_ends(pair);
 }
 
 /* The largest gap that any two points of the curves can have, in value or in time. */
-static double widest_possible(const Diagram *diagram)
+static double distance_upper_bound(const Diagram *diagram)
 {
     Metric metric = diagram->metric;
     if (metric.time_tolerance == 0)
         metric.time_tolerance = INFINITY;
-    double widest = 0;
+    double largest = 0;
     for (SkoroSide side = 0; side < 2; side++) {
         for (Index vertex = 0; vertex < diagram->curves[side].end; vertex++)
-            widest = larger(widest, metric_distance(&metric, diagram_point(diagram, 0, 0),
-                                                    diagram_point(diagram, side, vertex)));
+            largest = larger(largest, metric_distance(&metric, diagram_point(diagram, 0, 0),
+                                                      diagram_point(diagram, side, vertex)));
     }
-    return 2.5 * widest;
+    return 2.5 * largest;
 }
 
 /* Searches upwards, since a decision costs more the more is free. */
-static SkoroError find_bracket(TracePair *pair, double least, Bracket *bracket)
+static SkoroError find_bracket(TracePair *pair, double lower_bound, Bracket *bracket)
 {
-    double most = widest_possible(&pair->diagram);
-    if (!isfinite(most))
+    double upper_bound = distance_upper_bound(&pair->diagram);
+    if (!isfinite(upper_bound))
         return SKORO_ERROR_NOT_FINITE;
-    *bracket = (Bracket){least, least * (1 + LAST_WIDTH)};
-    double negligible = most * DBL_EPSILON * DBL_EPSILON;
-    while (!is_open_at(pair, bracket->open)) {
-        if (pair->meter.stopped)
+    *bracket = (Bracket){lower_bound, lower_bound * (1 + LAST_WIDTH)};
+    double negligible = upper_bound * DBL_EPSILON * DBL_EPSILON;
+    while (!is_feasible_at(pair, bracket->feasible)) {
+        if (pair->work.stopped)
             return SKORO_ERROR_STOPPED;
-        if (bracket->open >= most)
+        if (bracket->feasible >= upper_bound)
             return SKORO_ERROR_NO_PATH;
-        double growth = bracket->open < smaller(most, 1) * 1e-3 ? 256 : 2;
-        *bracket = (Bracket){bracket->open, larger(negligible, bracket->open * growth)};
+        double growth = bracket->feasible < smaller(upper_bound, 1) * 1e-3 ? 256 : 2;
+        *bracket = (Bracket){bracket->feasible, larger(negligible, bracket->feasible * growth)};
     }
     return SKORO_OK;
 }
 
 static void narrow(TracePair *pair, Bracket *bracket, double width)
 {
-    while (bracket->shut > 0 && bracket->open > bracket->shut * (1 + width) &&
-           !pair->meter.stopped) {
-        double middle = sqrt(bracket->shut) * sqrt(bracket->open);
-        if (middle <= bracket->shut || middle >= bracket->open)
+    while (bracket->infeasible > 0 && bracket->feasible > bracket->infeasible * (1 + width) &&
+           !pair->work.stopped) {
+        double middle = sqrt(bracket->infeasible) * sqrt(bracket->feasible);
+        if (middle <= bracket->infeasible || middle >= bracket->feasible)
             return;
-        *(is_open_at(pair, middle) ? &bracket->open : &bracket->shut) = middle;
+        *(is_feasible_at(pair, middle) ? &bracket->feasible : &bracket->infeasible) = middle;
     }
 }
 
-static SkoroError open_a_route(TracePair *pair, Bracket bracket, Route *route, Critical *critical)
+static SkoroError measure_path(TracePair *pair, Bracket bracket, EdgePath *edges,
+                               CriticalValue *critical)
 {
     Diagram *diagram = &pair->diagram;
-    Meter *meter = &pair->meter;
-    if (!meter_begin_stage(meter, DECISIONS_SHARE))
+    WorkCounter *work = &pair->work;
+    if (!work_counter_begin_stage(work, PROGRESS_AFTER_DECISIONS))
         return SKORO_ERROR_STOPPED;
-    metric_set_distance(&diagram->metric, bracket.open);
-    route_free(route);
-    SkoroError error = route_find(route, diagram, false, meter);
+    metric_set_delta(&diagram->metric, bracket.feasible);
+    edge_path_free(edges);
+    SkoroError error = edge_path_find(edges, diagram, false, work);
     if (error == SKORO_OK)
-        error = critical_of_route(diagram, route, bracket.shut * (1 - LAST_WIDTH), critical);
+        error = critical_of_path(diagram, edges, bracket.infeasible * (1 - LAST_WIDTH), critical);
     if (error == SKORO_OK)
-        route_settle(route, diagram);
+        edge_path_choose_fractions(edges, diagram);
     return error;
 }
 
-static SkoroError find_critical(TracePair *pair, Route *route, Critical *critical)
+static SkoroError find_critical(TracePair *pair, EdgePath *edges, CriticalValue *critical)
 {
     Bracket bracket;
-    double least = critical_of_ends(&pair->diagram).value;
-    SkoroError error = isinf(least) && pair->diagram.metric.time_tolerance == 0
+    double lower_bound = critical_of_ends(&pair->diagram).value;
+    SkoroError error = isinf(lower_bound) && pair->diagram.metric.time_tolerance == 0
                            ? SKORO_ERROR_NO_PATH
-                           : find_bracket(pair, least, &bracket);
+                           : find_bracket(pair, lower_bound, &bracket);
     if (error != SKORO_OK)
         return error;
     narrow(pair, &bracket, FIRST_WIDTH);
-    error = open_a_route(pair, bracket, route, critical);
+    error = measure_path(pair, bracket, edges, critical);
     if (error != SKORO_OK)
         return error;
     double just_below = critical->value * (1 - LAST_WIDTH);
-    if (just_below <= bracket.shut || !is_open_at(pair, just_below))
+    if (just_below <= bracket.infeasible || !is_feasible_at(pair, just_below))
         return SKORO_OK;
-    bracket.open = just_below;
+    bracket.feasible = just_below;
     narrow(pair, &bracket, LAST_WIDTH);
-    return open_a_route(pair, bracket, route, critical);
+    return measure_path(pair, bracket, edges, critical);
 }
 
 static SkoroPairing pairing_of(const TracePair *pair, const SkoroTrace traces[2],
@@ -115,15 +116,16 @@ static SkoroPairing pairing_of(const TracePair *pair, const SkoroTrace traces[2]
     SkoroPairing pairing;
     for (SkoroSide side = 0; side < 2; side++) {
         double vertex = side == crossing->side ? (double)crossing->vertex
-                                               : (double)crossing->segment + crossing->part;
+                                               : (double)crossing->segment + crossing->fraction;
         pairing.times[side] = crossing_time(crossing, &pair->diagram, side);
         pairing.samples[side] =
-            smaller(trace_pair_sample(pair, side, vertex), (double)(traces[side].count - 1));
+            smaller(trace_pair_sample_index(pair, side, vertex), (double)(traces[side].count - 1));
     }
     return pairing;
 }
 
-static void name_signal(TracePair *pair, const Critical *critical, SkoroDistance *result)
+static void find_deciding_signal(TracePair *pair, const CriticalValue *critical,
+                                 SkoroDistance *result)
 {
     const Diagram *diagram = &pair->diagram;
     const Metric *metric = &diagram->metric;
@@ -131,37 +133,37 @@ static void name_signal(TracePair *pair, const Critical *critical, SkoroDistance
     SkoroSide other = other_side(where->side);
     CurvePoint point = diagram_point(diagram, where->side, where->vertex);
     double *across = pair->scratch;
-    metric_interpolate(metric, diagram_segment(diagram, other, where->segment), where->part,
+    metric_interpolate(metric, diagram_segment(diagram, other, where->segment), where->fraction,
                        across);
     result->time_decides =
-        metric_value_gap(metric, point.values, across) < critical->value * (1 - 1e-6) &&
+        metric_value_distance(metric, point.values, across) < critical->value * (1 - 1e-6) &&
         metric->time_tolerance > 0 && isfinite(metric->time_tolerance);
     if (result->time_decides)
         diagram_values_at(diagram, other, point.time, across);
-    double widest = 0;
+    double largest = 0;
     for (size_t k = 0; k < metric->signals; k++) {
-        double gap = fabs(point.values[k] - across[k]) * metric->weights[k];
-        if (gap > widest) {
-            widest = gap;
+        double difference = fabs(point.values[k] - across[k]) * metric->weights[k];
+        if (difference > largest) {
+            largest = difference;
             result->signal = k;
         }
     }
 }
 
-static SkoroError describe(TracePair *pair, const SkoroTrace traces[2], const Route *route,
-                           const Critical *critical, SkoroDistance *result)
+static SkoroError describe(TracePair *pair, const SkoroTrace traces[2], const EdgePath *edges,
+                           const CriticalValue *critical, SkoroDistance *result)
 {
     const Diagram *diagram = &pair->diagram;
-    result->retiming = calloc(route->count + 2, sizeof *result->retiming);
+    result->retiming = calloc(edges->count + 2, sizeof *result->retiming);
     if (!result->retiming)
         return SKORO_ERROR_MEMORY;
     Corner last = diagram_last_corner(diagram);
-    Crossing start = {.part = 0},
-             end = {.vertex = last.at[0], .segment = last.at[1] - 1, .part = 1};
+    Crossing start = {.fraction = 0},
+             end = {.vertex = last.at[0], .segment = last.at[1] - 1, .fraction = 1};
     result->retiming[result->retiming_count++] = pairing_of(pair, traces, &start);
-    for (size_t k = 0; k <= route->count; k++) {
+    for (size_t k = 0; k <= edges->count; k++) {
         SkoroPairing next =
-            pairing_of(pair, traces, k < route->count ? &route->crossings[k] : &end);
+            pairing_of(pair, traces, k < edges->count ? &edges->crossings[k] : &end);
         const SkoroPairing *previous = &result->retiming[result->retiming_count - 1];
         bool moves = false;
         for (SkoroSide side = 0; side < 2; side++)
@@ -174,9 +176,9 @@ static SkoroError describe(TracePair *pair, const SkoroTrace traces[2], const Ro
     result->distance = critical->value;
     result->cause = critical->kind;
     result->where = pairing_of(pair, traces, &critical->where);
-    name_signal(pair, critical, result);
-    pair->meter.done = ROUTE_SHARE;
-    return strict_path_exists(diagram, critical->value, &pair->meter, &result->attained);
+    find_deciding_signal(pair, critical, result);
+    pair->work.done = PROGRESS_AFTER_PATH;
+    return strict_path_exists(diagram, critical->value, &pair->work, &result->attained);
 }
 
 static SkoroError validate(const SkoroOptions *options, const SkoroTrace traces[2])
@@ -209,17 +211,17 @@ SkoroError skoro_distance(const SkoroOptions *options, const SkoroTrace *referen
         return error;
 
     TracePair pair;
-    Route route = {0};
-    Critical critical;
+    EdgePath edges = {0};
+    CriticalValue critical;
     error = trace_pair_init(&pair, options, traces);
-    pair.meter = (Meter){.keep_going = progress, .context = context};
+    pair.work = (WorkCounter){.keep_going = progress, .context = context};
     if (error == SKORO_OK)
-        error = find_critical(&pair, &route, &critical);
+        error = find_critical(&pair, &edges, &critical);
     if (error == SKORO_OK)
-        error = describe(&pair, traces, &route, &critical, result);
+        error = describe(&pair, traces, &edges, &critical, result);
     if (error != SKORO_OK)
         skoro_distance_free(result);
-    route_free(&route);
+    edge_path_free(&edges);
     trace_pair_free(&pair);
     return error;
 }

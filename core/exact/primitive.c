@@ -11,9 +11,10 @@ static long double radius_at(const Balls *balls, long double x)
         long double norm = 0;
         for (size_t k = 0; k < metric->signals; k++) {
             Coordinate coordinate = balls_coordinate(balls, centre, k);
-            long double gap = fabsl(coordinate.offset + x * coordinate.slope);
-            norm = metric->norm == SKORO_LINF ? fmaxl(norm, gap)
-                                              : norm + (metric->norm == SKORO_L1 ? gap : gap * gap);
+            long double difference = fabsl(coordinate.offset + x * coordinate.slope);
+            norm = metric->norm == SKORO_LINF
+                       ? fmaxl(norm, difference)
+                       : norm + (metric->norm == SKORO_L1 ? difference : difference * difference);
         }
         Coordinate time = balls_coordinate(balls, centre, metric->signals);
         radius = fmaxl(radius, metric->norm == SKORO_L2 ? sqrtl(norm) : norm);
@@ -22,14 +23,14 @@ static long double radius_at(const Balls *balls, long double x)
     return radius;
 }
 
-static void consider(const Balls *balls, long double x, Meeting *best)
+static void consider(const Balls *balls, long double x, Intersection *best)
 {
     if (isnan(x))
         return;
     x = fminl(1, fmaxl(0, x));
     double radius = (double)radius_at(balls, x);
     if (radius < best->radius)
-        *best = (Meeting){radius, (double)x};
+        *best = (Intersection){radius, (double)x};
 }
 
 /* A squared distance along the line: floor + steepness * (x - lowest)^2. */
@@ -48,13 +49,13 @@ static Parabola parabola_of(const Balls *balls, size_t centre, size_t first, siz
     parabola.lowest = parabola.steepness > 0 ? parabola.lowest / parabola.steepness : 0;
     for (size_t k = first; k < end; k++) {
         Coordinate coordinate = balls_coordinate(balls, centre, k);
-        long double gap = coordinate.offset + parabola.lowest * coordinate.slope;
-        parabola.floor += gap * gap;
+        long double difference = coordinate.offset + parabola.lowest * coordinate.slope;
+        parabola.floor += difference * difference;
     }
     return parabola;
 }
 
-static void consider_crossings(const Balls *balls, Parabola p, Parabola q, Meeting *best)
+static void consider_equal_radii(const Balls *balls, Parabola p, Parabola q, Intersection *best)
 {
     if (p.steepness < q.steepness) {
         Parabola steeper = q;
@@ -74,7 +75,7 @@ static void consider_crossings(const Balls *balls, Parabola p, Parabola q, Meeti
 
 /* The squared radius is the largest of up to four parabolas, one for each ball's values and one for
  * its time. So it is least at an end, at the bottom of one, or where two cross. */
-static void solve_l2(const Balls *balls, Meeting *best)
+static void solve_l2(const Balls *balls, Intersection *best)
 {
     size_t signals = balls->metric->signals, count = 0;
     Parabola parabolas[4];
@@ -85,27 +86,27 @@ static void solve_l2(const Balls *balls, Meeting *best)
     for (size_t first = 0; first < count; first++) {
         consider(balls, parabolas[first].lowest, best);
         for (size_t second = first + 1; second < count; second++)
-            consider_crossings(balls, parabolas[first], parabolas[second], best);
+            consider_equal_radii(balls, parabolas[first], parabolas[second], best);
     }
 }
 
-SkoroError primitive_solve(const Balls *balls, Meeting *meeting)
+SkoroError primitive_solve(const Balls *balls, Intersection *intersection)
 {
-    *meeting = (Meeting){INFINITY, 0};
+    *intersection = (Intersection){INFINITY, 0};
     double start = balls->segment.start.time, duration = balls->segment.end.time - start;
     if (balls->metric->time_tolerance == 0 && duration > 0) {
-        consider(balls, ((long double)balls->centres[0].time - start) / duration, meeting);
+        consider(balls, ((long double)balls->centres[0].time - start) / duration, intersection);
         return SKORO_OK;
     }
-    consider(balls, 0, meeting);
-    consider(balls, 1, meeting);
+    consider(balls, 0, intersection);
+    consider(balls, 1, intersection);
     if (balls->metric->norm == SKORO_L2) {
-        solve_l2(balls, meeting);
+        solve_l2(balls, intersection);
         return SKORO_OK;
     }
-    Meeting solved;
+    Intersection solved;
     SkoroError error = program_solve(balls, &solved);
-    if (error == SKORO_OK && solved.radius < meeting->radius)
-        *meeting = solved;
+    if (error == SKORO_OK && solved.radius < intersection->radius)
+        *intersection = solved;
     return error;
 }

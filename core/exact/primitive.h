@@ -7,6 +7,6 @@
 #include "balls.h"
 
 /* L2 by closed forms; L1 and Linf by a linear program. */
-SkoroError primitive_solve(const Balls *balls, Meeting *meeting);
+SkoroError primitive_solve(const Balls *balls, Intersection *intersection);
 
 #endif

@@ -7,7 +7,12 @@
 #include <setjmp.h>
 #include <stdlib.h>
 
-enum { COLUMN_PART = 1, COLUMN_RADIUS = 2, FIRST_GAP_COLUMN = 3, ITERATIONS_PER_ROW = 100 };
+enum {
+    COLUMN_FRACTION = 1,
+    COLUMN_RADIUS = 2,
+    FIRST_DIFFERENCE_COLUMN = 3,
+    ITERATIONS_PER_ROW = 100
+};
 
 /* glp_exact rounds a fraction to a nearby simple one, but takes an integer as it is. */
 static const long double INTEGER_SCALE = 0x1p100L;
@@ -17,22 +22,23 @@ typedef struct {
     long double size; /* the largest coefficient */
     int *columns;     /* scratch for one row; GLPK counts from 1 */
     double *factors;
-} Program;
+} LinearProgram;
 
-static int gap_column(const Balls *balls, size_t centre, size_t k)
+static int difference_column(const Balls *balls, size_t centre, size_t k)
 {
     const Metric *metric = balls->metric;
     bool is_summed = metric->norm == SKORO_L1 && k < metric->signals;
-    return is_summed ? FIRST_GAP_COLUMN + (int)(centre * metric->signals + k) : COLUMN_RADIUS;
+    return is_summed ? FIRST_DIFFERENCE_COLUMN + (int)(centre * metric->signals + k)
+                     : COLUMN_RADIUS;
 }
 
-static double coefficient(const Program *program, long double value, bool as_integer)
+static double coefficient(const LinearProgram *program, long double value, bool as_integer)
 {
     long double scaled = value / program->size;
     return (double)(as_integer ? rintl(scaled * INTEGER_SCALE) : scaled);
 }
 
-static void set_rows(const Program *program, glp_prob *problem, bool as_integers)
+static void set_rows(const LinearProgram *program, glp_prob *problem, bool as_integers)
 {
     const Balls *balls = program->balls;
     size_t signals = balls->metric->signals;
@@ -41,7 +47,7 @@ static void set_rows(const Program *program, glp_prob *problem, bool as_integers
         for (size_t k = 0; k <= signals; k++) {
             Coordinate coordinate = balls_coordinate(balls, centre, k);
             for (int sign = -1; sign <= 1; sign += 2) {
-                int columns[] = {0, COLUMN_PART, gap_column(balls, centre, k)};
+                int columns[] = {0, COLUMN_FRACTION, difference_column(balls, centre, k)};
                 double factors[] = {0, sign * coefficient(program, coordinate.slope, as_integers),
                                     -1};
                 glp_set_mat_row(problem, ++row, 2, columns, factors);
@@ -52,7 +58,7 @@ static void set_rows(const Program *program, glp_prob *problem, bool as_integers
         if (balls->metric->norm != SKORO_L1)
             continue;
         for (size_t k = 0; k <= signals; k++) {
-            program->columns[k + 1] = gap_column(balls, centre, k);
+            program->columns[k + 1] = difference_column(balls, centre, k);
             program->factors[k + 1] = k < signals ? 1 : -1;
         }
         glp_set_mat_row(problem, ++row, (int)signals + 1, program->columns, program->factors);
@@ -68,7 +74,7 @@ static glp_prob *create_problem(const Balls *balls)
     glp_prob *problem = glp_create_prob();
     glp_add_rows(problem, count * 2 * (signals + 1) + sums);
     glp_add_cols(problem, columns);
-    glp_set_col_bnds(problem, COLUMN_PART, GLP_DB, 0, 1);
+    glp_set_col_bnds(problem, COLUMN_FRACTION, GLP_DB, 0, 1);
     for (int column = COLUMN_RADIUS; column <= columns; column++)
         glp_set_col_bnds(problem, column, GLP_LO, 0, 0);
     glp_set_obj_coef(problem, COLUMN_RADIUS, 1);
@@ -76,7 +82,7 @@ static glp_prob *create_problem(const Balls *balls)
 }
 
 /* The simplex in doubles, good to 1e-7, finds the basis; rational arithmetic finishes from it. */
-static bool optimise(const Program *program, Meeting *meeting)
+static bool optimise(const LinearProgram *program, Intersection *intersection)
 {
     glp_prob *problem = create_problem(program->balls);
     glp_smcp settings;
@@ -93,40 +99,40 @@ static bool optimise(const Program *program, Meeting *meeting)
         is_solved = glp_exact(problem, &settings) == 0;
     }
     is_solved = is_solved && glp_get_status(problem) == GLP_OPT;
-    *meeting = (Meeting){
+    *intersection = (Intersection){
         (double)(glp_get_col_prim(problem, COLUMN_RADIUS) / INTEGER_SCALE * program->size),
-        glp_get_col_prim(problem, COLUMN_PART)};
+        glp_get_col_prim(problem, COLUMN_FRACTION)};
     glp_delete_prob(problem);
     return is_solved;
 }
 
-static int swallow_text(void *context, const char *text)
+static int discard_text(void *context, const char *text)
 {
     (void)context;
     (void)text;
     return 1;
 }
 
-static void escape(void *landing)
+static void jump_on_error(void *on_error)
 {
-    longjmp(*(jmp_buf *)landing, 1);
+    longjmp(*(jmp_buf *)on_error, 1);
 }
 
-static bool optimise_guarded(const Program *program, Meeting *meeting)
+static bool optimise_guarded(const LinearProgram *program, Intersection *intersection)
 {
     /* GLPK has an environment for each thread, which a thread that ends would leak. */
     enum { MADE_NOW, MADE_BEFORE };
     int environment = glp_init_env();
     if (environment != MADE_NOW && environment != MADE_BEFORE)
         return false;
-    jmp_buf landing;
-    if (setjmp(landing) != 0) {
+    jmp_buf on_error;
+    if (setjmp(on_error) != 0) {
         glp_free_env();
         return false;
     }
-    glp_term_hook(swallow_text, NULL);
-    glp_error_hook(escape, &landing);
-    bool is_solved = optimise(program, meeting);
+    glp_term_hook(discard_text, NULL);
+    glp_error_hook(jump_on_error, &on_error);
+    bool is_solved = optimise(program, intersection);
     glp_error_hook(NULL, NULL);
     glp_term_hook(NULL, NULL);
     if (environment == MADE_NOW)
@@ -134,10 +140,10 @@ static bool optimise_guarded(const Program *program, Meeting *meeting)
     return is_solved;
 }
 
-SkoroError program_solve(const Balls *balls, Meeting *meeting)
+SkoroError program_solve(const Balls *balls, Intersection *intersection)
 {
     size_t signals = balls->metric->signals;
-    Program program = {.balls = balls};
+    LinearProgram program = {.balls = balls};
     for (size_t centre = 0; centre < balls->count; centre++) {
         for (size_t k = 0; k <= signals; k++) {
             Coordinate coordinate = balls_coordinate(balls, centre, k);
@@ -149,7 +155,7 @@ SkoroError program_solve(const Balls *balls, Meeting *meeting)
         }
     }
     if (program.size == 0) {
-        *meeting = (Meeting){0, 0};
+        *intersection = (Intersection){0, 0};
         return SKORO_OK;
     }
 
@@ -157,7 +163,7 @@ SkoroError program_solve(const Balls *balls, Meeting *meeting)
     program.factors = calloc(signals + 2, sizeof *program.factors);
     SkoroError error = SKORO_ERROR_MEMORY;
     if (program.columns && program.factors)
-        error = optimise_guarded(&program, meeting) ? SKORO_OK : SKORO_ERROR_SOLVER;
+        error = optimise_guarded(&program, intersection) ? SKORO_OK : SKORO_ERROR_SOLVER;
     free(program.columns);
     free(program.factors);
     return error;

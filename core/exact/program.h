@@ -5,6 +5,6 @@
 #include "balls.h"
 
 /* Never prints or aborts. */
-SkoroError program_solve(const Balls *balls, Meeting *meeting);
+SkoroError program_solve(const Balls *balls, Intersection *intersection);
 
 #endif

@@ -7,6 +7,7 @@
 #include "skoro/skoro.h"
 
 /* Whether a path that rises strictly along both curves joins their ends at `distance`. */
-SkoroError strict_path_exists(const Diagram *diagram, double distance, Meter *meter, bool *exists);
+SkoroError strict_path_exists(const Diagram *diagram, double distance, WorkCounter *work,
+                              bool *exists);
 
 #endif

@@ -4,7 +4,7 @@
 #include "core/geometry/scaling.h"
 #include "lag_fit.h"
 
-enum { SLACKS_RETRIED = 4, MOST_SUSPECTS = 16 };
+enum { MAX_LAGS_RETRIED = 4, MAX_SUSPECTS = 16 };
 
 /* A lag is never quite steady. It may vary by the largest of these shares of the slack at which a
  * signal still stands out. */
@@ -14,7 +14,7 @@ _Static_assert((int)SCRATCH_ROWS > (int)LAG_FIT_ROWS, "the last row holds a gap 
 
 /* The signals that may be to blame, the likeliest first. */
 typedef struct {
-    size_t signals[MOST_SUSPECTS], count;
+    size_t signals[MAX_SUSPECTS], count;
 } Suspects;
 
 static Corner corner_before(const SkoroMonitor *monitor, double time)
@@ -24,118 +24,120 @@ static Corner corner_before(const SkoroMonitor *monitor, double time)
     for (SkoroSide side = 0; side < 2; side++) {
         const Curve *curve = &diagram->curves[side];
         Index vertex = curve_vertex_before(curve, nextafter(time, -INFINITY));
-        vertex = index_max(vertex, monitor->origin.at[side]);
-        corner.at[side] = vertex + (curve->end - 1 - vertex) % monitor->stride;
+        vertex = index_max(vertex, monitor->start_corner.at[side]);
+        corner.at[side] = vertex + (curve->end - 1 - vertex) % monitor->vertices_per_sample;
     }
     return corner;
 }
 
 /* Widens each signal's gap by how far a vertex lies outside the other side's range near `time`. */
-static void widen_gaps(SkoroMonitor *monitor, Follower others[3], CurvePoint point, double time,
-                       double jitter, double *restrict gaps)
+static void update_differences(SkoroMonitor *monitor, CurveCursor others[3], CurvePoint point,
+                               double time, double jitter, double *restrict differences)
 {
     size_t signals = monitor->options.signal_count;
-    const double *at = follower_values_at(&others[0], time), *before = at, *after = at;
+    const double *at = curve_cursor_values_at(&others[0], time), *before = at, *after = at;
     if (jitter > 0) {
-        before = follower_values_at(&others[1], time - jitter);
-        after = follower_values_at(&others[2], time + jitter);
+        before = curve_cursor_values_at(&others[1], time - jitter);
+        after = curve_cursor_values_at(&others[2], time + jitter);
     }
     for (size_t k = 0; k < signals; k++) {
         double above = point.values[k] - larger(at[k], larger(before[k], after[k]));
         double below = smaller(at[k], smaller(before[k], after[k])) - point.values[k];
-        gaps[k] = larger(gaps[k], larger(above, below));
+        differences[k] = larger(differences[k], larger(above, below));
     }
 }
 
 /* Each signal's widest gap from `start` on, with the system moved back by `lag`. */
-static void measure_gaps(SkoroMonitor *monitor, Corner start, double lag, double jitter,
-                         double *gaps)
+static void measure_differences(SkoroMonitor *monitor, Corner start, double lag, double jitter,
+                                double *differences)
 {
     const Diagram *diagram = &monitor->diagram;
     Corner last = diagram_last_corner(diagram);
     size_t signals = monitor->options.signal_count;
     for (size_t k = 0; k < signals; k++)
-        gaps[k] = 0;
+        differences[k] = 0;
     for (SkoroSide side = 0; side < 2; side++) {
         double shift = side == SKORO_REFERENCE ? lag : -lag;
         double end = diagram_time(diagram, other_side(side), last.at[other_side(side)]);
-        Follower others[3];
+        CurveCursor others[3];
         for (size_t k = 0; k < 3; k++)
-            others[k] = diagram_follower(diagram, other_side(side), monitor->scratch + k * signals);
+            others[k] = diagram_cursor(diagram, other_side(side), monitor->scratch + k * signals);
         for (Index vertex = start.at[side];
              vertex <= last.at[side] && diagram_time(diagram, side, vertex) + shift <= end;
-             vertex += monitor->stride) {
+             vertex += monitor->vertices_per_sample) {
             CurvePoint point = diagram_point(diagram, side, vertex);
-            widen_gaps(monitor, others, point, point.time + shift, jitter, gaps);
+            update_differences(monitor, others, point, point.time + shift, jitter, differences);
         }
     }
     for (size_t k = 0; k < signals; k++)
-        gaps[k] /= monitor->signals[k].tolerance;
+        differences[k] /= monitor->signals[k].tolerance;
 }
 
-static size_t widest_of(const double *gaps, size_t count)
+static size_t index_of_largest(const double *differences, size_t count)
 {
-    size_t widest = 0;
+    size_t largest = 0;
     for (size_t k = 1; k < count; k++)
-        widest = gaps[k] > gaps[widest] ? k : widest;
-    return widest;
+        largest = differences[k] > differences[largest] ? k : largest;
+    return largest;
 }
 
 /* If all signals but one conform at a steady lag, no search is needed. SIZE_MAX if they do not. */
-static size_t find_lone_suspect(SkoroMonitor *monitor, Corner start, double lag, double *gaps)
+static size_t find_lone_suspect(SkoroMonitor *monitor, Corner start, double lag,
+                                double *differences)
 {
     size_t signals = monitor->options.signal_count;
-    measure_gaps(monitor, start, lag, 0, gaps);
-    size_t widest = widest_of(gaps, signals);
+    measure_differences(monitor, start, lag, 0, differences);
+    size_t largest = index_of_largest(differences, signals);
     double *others = monitor->scratch, *zeros = others + signals;
     for (size_t k = 0; k < signals; k++) {
-        others[k] = k == widest ? 0 : gaps[k] * monitor->signals[k].tolerance;
+        others[k] = k == largest ? 0 : differences[k] * monitor->signals[k].tolerance;
         zeros[k] = 0;
     }
     const Metric *metric = &monitor->diagram.metric;
-    return gaps[widest] > metric->reach && metric_value_gap(metric, others, zeros) <= metric->reach
-               ? widest
+    return differences[largest] > metric->delta &&
+                   metric_value_distance(metric, others, zeros) <= metric->delta
+               ? largest
                : SIZE_MAX;
 }
 
 /* Where two signals cannot share a retiming, the rest conform without either. The likelier is the
  * one that has left the lag that all had until then. */
-static Suspects rank_suspects(SkoroMonitor *monitor, Corner start, double lag, double *gaps)
+static Suspects rank_suspects(SkoroMonitor *monitor, Corner start, double lag, double *differences)
 {
     const Diagram *diagram = &monitor->diagram;
     size_t signals = monitor->options.signal_count;
-    double slack = diagram->metric.slack;
+    double max_lag = diagram->metric.max_lag;
     for (size_t k = 0; k < sizeof LAG_JITTERS / sizeof *LAG_JITTERS; k++) {
-        measure_gaps(monitor, start, lag, LAG_JITTERS[k] * slack, gaps);
-        if (gaps[widest_of(gaps, signals)] > diagram->metric.reach)
+        measure_differences(monitor, start, lag, LAG_JITTERS[k] * max_lag, differences);
+        if (differences[index_of_largest(differences, signals)] > diagram->metric.delta)
             break;
     }
     Suspects suspects = {.count = 0};
-    while (suspects.count < MOST_SUSPECTS && suspects.count < signals) {
-        size_t widest = widest_of(gaps, signals);
-        suspects.signals[suspects.count++] = widest;
-        gaps[widest] = -1;
+    while (suspects.count < MAX_SUSPECTS && suspects.count < signals) {
+        size_t largest = index_of_largest(differences, signals);
+        suspects.signals[suspects.count++] = largest;
+        differences[largest] = -1;
     }
     return suspects;
 }
 
 /* The dead match has no more use for the decider. */
-static bool fails(SkoroMonitor *monitor, Corner start, Weighing weighing, size_t signal)
+static bool fails(SkoroMonitor *monitor, Corner start, SignalChoice choice, size_t signal)
 {
     Metric *metric = &monitor->diagram.metric;
-    metric_weigh(metric, monitor->signals, weighing, signal);
+    metric_select_signals(metric, monitor->signals, choice, signal);
     SkoroVerdict verdict = decider_run_from(monitor->decider, start);
-    metric_weigh(metric, monitor->signals, WEIGH_ALL, 0);
+    metric_select_signals(metric, monitor->signals, CHOOSE_ALL, 0);
     return verdict == SKORO_VIOLATES || (verdict == SKORO_WAITING && monitor->is_finished);
 }
 
 /* Looks ever further back, until the signals together fail. */
-static Corner find_fatal_stretch(SkoroMonitor *monitor, Corner start)
+static Corner find_failing_start(SkoroMonitor *monitor, Corner start)
 {
     const Diagram *diagram = &monitor->diagram;
     Corner oldest = corner_before(monitor, -INFINITY);
     double now = monitor_common_time(monitor);
-    while (corner_rank(start) > corner_rank(oldest) && !fails(monitor, start, WEIGH_ALL, 0)) {
+    while (corner_rank(start) > corner_rank(oldest) && !fails(monitor, start, CHOOSE_ALL, 0)) {
         double then =
             smaller(diagram_time(diagram, 0, start.at[0]), diagram_time(diagram, 1, start.at[1]));
         Corner earlier = corner_before(monitor, then - (now - then));
@@ -154,57 +156,58 @@ static double last_step_from(const Diagram *diagram, double now)
     return nextafter(from, INFINITY);
 }
 
-static size_t find_culprit(SkoroMonitor *monitor)
+static size_t find_faulty_signal(SkoroMonitor *monitor)
 {
     size_t signals = monitor->options.signal_count;
-    double *gaps = monitor->scratch + (SCRATCH_ROWS - 1) * signals;
-    double slack = monitor->diagram.metric.slack;
+    double *differences = monitor->scratch + (SCRATCH_ROWS - 1) * signals;
+    double max_lag = monitor->diagram.metric.max_lag;
     double now = monitor_common_time(monitor);
     Corner start = corner_before(
-        monitor, smaller(now - SLACKS_RETRIED * slack, last_step_from(&monitor->diagram, now)));
-    size_t lone = find_lone_suspect(monitor, start, 0, gaps);
+        monitor, smaller(now - MAX_LAGS_RETRIED * max_lag, last_step_from(&monitor->diagram, now)));
+    size_t lone = find_lone_suspect(monitor, start, 0, differences);
     if (lone != SIZE_MAX)
         return lone;
-    double lag = lag_fit(&monitor->diagram, slack, monitor->scratch);
-    lone = find_lone_suspect(monitor, start, lag, gaps);
+    double lag = lag_fit(&monitor->diagram, max_lag, monitor->scratch);
+    lone = find_lone_suspect(monitor, start, lag, differences);
     if (lone != SIZE_MAX)
         return lone;
 
-    start = find_fatal_stretch(monitor, start);
-    Suspects suspects = rank_suspects(monitor, start, lag, gaps);
+    start = find_failing_start(monitor, start);
+    Suspects suspects = rank_suspects(monitor, start, lag, differences);
     for (size_t k = 0; k < suspects.count; k++) {
-        if (fails(monitor, start, WEIGH_ONLY, suspects.signals[k]))
+        if (fails(monitor, start, CHOOSE_ONLY, suspects.signals[k]))
             return suspects.signals[k];
     }
     for (size_t k = 0; k < suspects.count; k++) {
-        if (!fails(monitor, start, WEIGH_ALL_BUT, suspects.signals[k]))
+        if (!fails(monitor, start, CHOOSE_ALL_BUT, suspects.signals[k]))
             return suspects.signals[k];
     }
     return suspects.signals[0];
 }
 
 /* Where the signal's sides differ most over the last slack or step, at equal times. */
-static SkoroBlame find_widest_moment(SkoroMonitor *monitor, size_t signal)
+static SkoroBlame find_largest_difference(SkoroMonitor *monitor, size_t signal)
 {
     const Diagram *diagram = &monitor->diagram;
-    double now = monitor_common_time(monitor), widest = -1;
-    Corner start =
-        corner_before(monitor, smaller(now - diagram->metric.slack, last_step_from(diagram, now)));
+    double now = monitor_common_time(monitor), largest = -1;
+    Corner start = corner_before(
+        monitor, smaller(now - diagram->metric.max_lag, last_step_from(diagram, now)));
     SkoroBlame blame = {.signal = signal};
     for (SkoroSide side = 0; side < 2; side++) {
         const Curve *curve = &diagram->curves[side], *opposite = &diagram->curves[other_side(side)];
-        Follower across = diagram_follower(diagram, other_side(side), monitor->scratch);
+        CurveCursor across = diagram_cursor(diagram, other_side(side), monitor->scratch);
         for (Index vertex = start.at[side]; vertex < curve->end && curve_time(curve, vertex) <= now;
-             vertex += monitor->stride) {
+             vertex += monitor->vertices_per_sample) {
             CurvePoint point = diagram_point(diagram, side, vertex);
-            point.time += monitor->delays[side];
-            double then = point.time - monitor->delays[other_side(side)];
-            if (then > curve_time(opposite, opposite->end - 1) && widest >= 0)
+            point.time += monitor->time_shifts[side];
+            double then = point.time - monitor->time_shifts[other_side(side)];
+            if (then > curve_time(opposite, opposite->end - 1) && largest >= 0)
                 break;
-            double own = point.values[signal], other = follower_values_at(&across, then)[signal];
-            if (fabs(own - other) <= widest)
+            double own = point.values[signal],
+                   other = curve_cursor_values_at(&across, then)[signal];
+            if (fabs(own - other) <= largest)
                 continue;
-            widest = fabs(own - other);
+            largest = fabs(own - other);
             blame = side == SKORO_REFERENCE ? (SkoroBlame){signal, point.time, own, other}
                                             : (SkoroBlame){signal, point.time, other, own};
         }
@@ -214,10 +217,10 @@ static SkoroBlame find_widest_moment(SkoroMonitor *monitor, size_t signal)
 
 SkoroError skoro_monitor_blame(SkoroMonitor *monitor, SkoroBlame *blame)
 {
-    if (monitor->state != MATCH_DEAD)
+    if (monitor->match_state != MATCH_FAILED)
         return SKORO_ERROR_ARGUMENT;
-    *blame =
-        find_widest_moment(monitor, monitor->options.signal_count > 1 ? find_culprit(monitor) : 0);
+    *blame = find_largest_difference(
+        monitor, monitor->options.signal_count > 1 ? find_faulty_signal(monitor) : 0);
 
     const SkoroSignal *signal = &monitor->signals[blame->signal];
     blame->reference = scaling_undo(signal, blame->reference);

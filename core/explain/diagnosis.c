@@ -3,190 +3,191 @@
 #include "fault_fit.h"
 
 /* An episode is brief up to so many slacks, or so many steps. */
-static const double SLACKS_IN_BRIEF = 8, STEPS_IN_BRIEF = 12;
+static const double MAX_LAGS_IN_BRIEF = 8, STEPS_IN_BRIEF = 12;
 
 /* An excursion that nothing else explains may last so many times as long. */
-static const double LONGER = 4;
+static const double LONG_EXCURSION_FACTOR = 4;
 
 /* An episode of the swapped sides is the same fault if it is at least this share as high. */
-static const double AS_HIGH = 0.85;
+static const double MIN_SWAPPED_HEIGHT = 0.85;
 
 /* By so much a side's share in an excursion may miss all, or none. */
-static const double SHARE_ALLOWED = 0.35;
+static const double FRACTION_MARGIN = 0.35;
 
 static const SkoroDiagnosis OTHER = {SKORO_FAULT_OTHER, NAN};
 
-static bool is_short(const Episode *episode, double times)
+static bool is_short(const Anomaly *anomaly, double factor)
 {
-    double slack = larger(episode->violation->early, episode->violation->late);
-    return episode->duration <=
-           times * larger(SLACKS_IN_BRIEF * slack, STEPS_IN_BRIEF * episode->step);
+    double max_lag = larger(anomaly->violation->early, anomaly->violation->late);
+    return anomaly->duration <=
+           factor * larger(MAX_LAGS_IN_BRIEF * max_lag, STEPS_IN_BRIEF * anomaly->step);
 }
 
-static bool is_brief(const Episode *episode, double times)
+static bool is_brief(const Anomaly *anomaly, double factor)
 {
-    return episode->has_both_ends && is_short(episode, times);
+    return anomaly->has_both_ends && is_short(anomaly, factor);
 }
 
 /* A system that is late begins with what the reference does not show, and may well stand still. */
-static bool is_brief_at_start(const Episode *episode)
+static bool is_brief_at_start(const Anomaly *anomaly)
 {
-    return episode->first == 0 && episode->end < episode->count && is_short(episode, 1);
+    return anomaly->first == 0 && anomaly->end < anomaly->count && is_short(anomaly, 1);
 }
 
 /* A pick's gap as a share of the height; NaN at an edge of the reference. */
-static double level_of(const Episode *episode, size_t pick)
+static double relative_height(const Anomaly *anomaly, size_t index)
 {
-    return episode->is_at_edge[pick] ? NAN : episode->gaps[pick] / episode->height;
+    return anomaly->is_at_edge[index] ? NAN : anomaly->differences[index] / anomaly->height;
 }
 
 /* How much of the gap's rise (way 1) or fall (way -1) is the reference's own: 1 if all. */
-static double share_of_reference(const Episode *episode, int way)
+static double fraction_of_reference(const Anomaly *anomaly, int direction)
 {
-    size_t top = way > 0 ? episode->first : episode->end - 1;
-    while (top >= episode->first && top < episode->end && !(level_of(episode, top) > 0.75))
-        top += (size_t)way;
+    size_t top = direction > 0 ? anomaly->first : anomaly->end - 1;
+    while (top >= anomaly->first && top < anomaly->end && !(relative_height(anomaly, top) > 0.75))
+        top += (size_t)direction;
     size_t foot = top;
-    while (foot < episode->count && !(level_of(episode, foot) < 0.25))
-        foot -= (size_t)way;
-    if (top >= episode->count || foot >= episode->count)
+    while (foot < anomaly->count && !(relative_height(anomaly, foot) < 0.25))
+        foot -= (size_t)direction;
+    if (top >= anomaly->count || foot >= anomaly->count)
         return NAN;
-    return 1 - (episode->values[top] - episode->values[foot]) /
-                   (episode->gaps[top] - episode->gaps[foot]);
+    return 1 - (anomaly->values[top] - anomaly->values[foot]) /
+                   (anomaly->differences[top] - anomaly->differences[foot]);
 }
 
-static bool keeps_to_one_side(const Episode *episode)
+static bool keeps_its_sign(const Anomaly *anomaly)
 {
-    for (size_t k = episode->first; k < episode->end; k++) {
-        if (level_of(episode, k) < -0.5)
+    for (size_t k = anomaly->first; k < anomaly->end; k++) {
+        if (relative_height(anomaly, k) < -0.5)
             return false;
     }
     return true;
 }
 
 /* Beside a reference that moves fast, the mean of the two shares can be 1 by chance. */
-static bool are_both_edges_missing(const Episode *episode)
+static bool are_both_edges_missing(const Anomaly *anomaly)
 {
-    return fabs(share_of_reference(episode, 1) - 1) < SHARE_ALLOWED &&
-           fabs(share_of_reference(episode, -1) - 1) < SHARE_ALLOWED;
+    return fabs(fraction_of_reference(anomaly, 1) - 1) < FRACTION_MARGIN &&
+           fabs(fraction_of_reference(anomaly, -1) - 1) < FRACTION_MARGIN;
 }
 
-static SkoroDiagnosis as_excursion(const Episode *episode)
+static SkoroDiagnosis as_excursion(const Anomaly *anomaly)
 {
     /* What both sides do anyway adds to one share what it takes from the other. */
-    double share = (share_of_reference(episode, 1) + share_of_reference(episode, -1)) / 2;
-    if (!keeps_to_one_side(episode))
+    double fraction = (fraction_of_reference(anomaly, 1) + fraction_of_reference(anomaly, -1)) / 2;
+    if (!keeps_its_sign(anomaly))
         return OTHER;
-    if (fabs(share - 1) < SHARE_ALLOWED)
-        return (SkoroDiagnosis){SKORO_FAULT_MISSING, -episode->height};
-    return fabs(share) < SHARE_ALLOWED ? (SkoroDiagnosis){SKORO_FAULT_SPIKE, episode->height}
-                                       : OTHER;
+    if (fabs(fraction - 1) < FRACTION_MARGIN)
+        return (SkoroDiagnosis){SKORO_FAULT_MISSING, -anomaly->height};
+    return fabs(fraction) < FRACTION_MARGIN ? (SkoroDiagnosis){SKORO_FAULT_SPIKE, anomaly->height}
+                                            : OTHER;
 }
 
 /* Noise scatters round the reference, changes sides often, and has no gap far beyond the rest. */
-static SkoroDiagnosis as_noise(const Episode *episode, size_t from, size_t end)
+static SkoroDiagnosis as_noise(const Anomaly *anomaly, size_t from, size_t end)
 {
-    enum { LEAST_CROSSINGS = 6, PICKS_PER_CROSSING = 7, WIDEST = 5 };
-    double sum = 0, squares = 0, widest = 0, count = 0, crossings = 0;
+    enum { MIN_SIGN_CHANGES = 6, SAMPLES_PER_SIGN_CHANGE = 7, MAX_PEAK_IN_RMS = 5 };
+    double sum = 0, squares = 0, largest = 0, count = 0, sign_changes = 0;
     for (size_t k = from; k < end; k++) {
-        double gap = episode->is_at_edge[k] ? 0 : episode->gaps[k];
-        count += !episode->is_at_edge[k];
-        sum += gap;
-        squares += gap * gap;
-        widest = larger(widest, fabs(gap));
-        crossings += k > from && gap * episode->gaps[k - 1] < 0;
+        double difference = anomaly->is_at_edge[k] ? 0 : anomaly->differences[k];
+        count += !anomaly->is_at_edge[k];
+        sum += difference;
+        squares += difference * difference;
+        largest = larger(largest, fabs(difference));
+        sign_changes += k > from && difference * anomaly->differences[k - 1] < 0;
     }
     /* The picks of a long episode lie so far apart that any wave would pass. */
-    double rate =
-        episode->end - episode->first < EPISODE_SAMPLES ? crossings / count : episode->crossings;
-    double size = sqrt(squares / count);
-    bool is_noise = crossings >= LEAST_CROSSINGS && PICKS_PER_CROSSING * rate >= 1 &&
-                    fabs(sum / count) < size / 2 && widest < WIDEST * size;
-    return is_noise ? (SkoroDiagnosis){SKORO_FAULT_NOISE, size} : OTHER;
+    double rate = anomaly->end - anomaly->first < ANOMALY_SAMPLES ? sign_changes / count
+                                                                  : anomaly->sign_change_rate;
+    double rms = sqrt(squares / count);
+    bool is_noise = sign_changes >= MIN_SIGN_CHANGES && SAMPLES_PER_SIGN_CHANGE * rate >= 1 &&
+                    fabs(sum / count) < rms / 2 && largest < MAX_PEAK_IN_RMS * rms;
+    return is_noise ? (SkoroDiagnosis){SKORO_FAULT_NOISE, rms} : OTHER;
 }
 
 /* A brief episode may be only the highest peak of a noise that is mostly within the tolerance. */
-static SkoroDiagnosis as_peak_of_noise(const Episode *episode)
+static SkoroDiagnosis as_peak_of_noise(const Anomaly *anomaly)
 {
-    double least = fabs(episode->height) / 4.5;
-    bool is_before = episode_noise_among(episode, 0, episode->first) > least,
-         is_after = episode_noise_among(episode, episode->end, episode->count) > least;
-    return is_before || is_after ? as_noise(episode, is_before ? 0 : episode->first,
-                                            is_after ? episode->count : episode->end)
+    double min_noise = fabs(anomaly->height) / 4.5;
+    bool is_before = anomaly_noise_among(anomaly, 0, anomaly->first) > min_noise,
+         is_after = anomaly_noise_among(anomaly, anomaly->end, anomaly->count) > min_noise;
+    return is_before || is_after ? as_noise(anomaly, is_before ? 0 : anomaly->first,
+                                            is_after ? anomaly->count : anomaly->end)
                                  : OTHER;
 }
 
 /* Where the reference stands still, the three are one, and an offset says it most plainly. */
-static FaultFit fit_in_value(Episode *episode)
+static FaultFit fit_in_value(Anomaly *anomaly)
 {
-    FaultFit best = fault_fit_in_value(episode, SKORO_FAULT_STUCK);
-    FaultFit offset = fault_fit_in_value(episode, SKORO_FAULT_OFFSET);
+    FaultFit best = fault_fit_in_value(anomaly, SKORO_FAULT_STUCK);
+    FaultFit offset = fault_fit_in_value(anomaly, SKORO_FAULT_OFFSET);
     best = offset.cost + 1 < best.cost ? offset : best;
-    FaultFit gain = fault_fit_in_value(episode, SKORO_FAULT_GAIN);
+    FaultFit gain = fault_fit_in_value(anomaly, SKORO_FAULT_GAIN);
     return gain.cost + COST_OF_CHANGE / 2 < best.cost ? gain : best;
 }
 
 /* A system that drops to a constant and comes back has not stood still. */
-static bool has_halted(const Episode *episode, FaultFit fit)
+static bool has_halted(const Anomaly *anomaly, FaultFit fit)
 {
     return fit.diagnosis.kind == SKORO_FAULT_STUCK && isfinite(fit.cost) &&
-           fabs(episode->values[episode->first - 1] - fit.diagnosis.amount) <
-               fabs(episode->height) / 2;
+           fabs(anomaly->values[anomaly->first - 1] - fit.diagnosis.amount) <
+               fabs(anomaly->height) / 2;
 }
 
 /* Not even its noise is left. */
-static bool has_frozen(const Episode *episode)
+static bool has_frozen(const Anomaly *anomaly)
 {
     size_t changes = 0;
-    for (size_t k = episode->first + 1; k < episode->end; k++)
-        changes += episode->values[k] != episode->values[k - 1];
-    return !is_short(episode, 1) && changes <= 2 &&
-           episode_noise_among(episode, 0, episode->first) > episode->violation->tolerance / 100;
+    for (size_t k = anomaly->first + 1; k < anomaly->end; k++)
+        changes += anomaly->values[k] != anomaly->values[k - 1];
+    return !is_short(anomaly, 1) && changes <= 2 &&
+           anomaly_noise_among(anomaly, 0, anomaly->first) > anomaly->violation->tolerance / 100;
 }
 
-static SkoroDiagnosis diagnose_brief(const Episode *episode, FaultFit in_value)
+static SkoroDiagnosis diagnose_brief(const Anomaly *anomaly, FaultFit in_value)
 {
-    SkoroDiagnosis found = as_peak_of_noise(episode);
+    SkoroDiagnosis found = as_peak_of_noise(anomaly);
     if (found.kind != SKORO_FAULT_OTHER)
         return found;
-    found = as_excursion(episode);
-    return found.kind != SKORO_FAULT_MISSING && has_halted(episode, in_value) ? in_value.diagnosis
+    found = as_excursion(anomaly);
+    return found.kind != SKORO_FAULT_MISSING && has_halted(anomaly, in_value) ? in_value.diagnosis
                                                                               : found;
 }
 
-static SkoroDiagnosis diagnose_episode(Episode *episode)
+static SkoroDiagnosis diagnose_anomaly(Anomaly *anomaly)
 {
-    FaultFit in_time = fault_fit_in_time(episode), in_value = fit_in_value(episode);
+    FaultFit in_time = fault_fit_in_time(anomaly), in_value = fit_in_value(anomaly);
     /* Nearly anything fits a brief episode, so a lasting fault must show in the margins too. */
-    double any = fault_fit_cost_of_any(episode);
-    double to_beat = is_brief(episode, 1) ? any - COST_OF_CHANGE / 2 : INFINITY;
+    double baseline = fault_fit_baseline_cost(anomaly);
+    double to_beat = is_brief(anomaly, 1) ? baseline - COST_OF_CHANGE / 2 : INFINITY;
     if (in_time.cost < smaller(in_value.cost + COST_OF_CHANGE / 2, to_beat)) {
-        double way = in_time.diagnosis.kind == SKORO_FAULT_LATE ? 1 : -1;
+        double direction = in_time.diagnosis.kind == SKORO_FAULT_LATE ? 1 : -1;
         in_time.diagnosis.amount =
-            fabs(fault_fit_sharpen_lag(episode, way * in_time.diagnosis.amount));
+            fabs(fault_fit_refine_lag(anomaly, direction * in_time.diagnosis.amount));
         return in_time.diagnosis;
     }
     bool is_stuck = in_value.diagnosis.kind == SKORO_FAULT_STUCK;
-    bool is_lasting = in_value.cost < any - 1.5 * COST_OF_CHANGE;
-    if (is_stuck ? isfinite(in_value.cost) && has_frozen(episode) : is_lasting)
+    bool is_lasting = in_value.cost < baseline - 1.5 * COST_OF_CHANGE;
+    if (is_stuck ? isfinite(in_value.cost) && has_frozen(anomaly) : is_lasting)
         return in_value.diagnosis;
 
-    SkoroDiagnosis found = is_brief(episode, 1) ? diagnose_brief(episode, in_value) : OTHER;
+    SkoroDiagnosis found = is_brief(anomaly, 1) ? diagnose_brief(anomaly, in_value) : OTHER;
     if (found.kind != SKORO_FAULT_OTHER)
         return found;
-    SkoroDiagnosis excursion = is_brief(episode, LONGER) ? as_excursion(episode) : OTHER;
-    if (excursion.kind == SKORO_FAULT_MISSING && are_both_edges_missing(episode) &&
-        (!is_stuck || is_brief(episode, LONGER / 2)))
+    SkoroDiagnosis excursion =
+        is_brief(anomaly, LONG_EXCURSION_FACTOR) ? as_excursion(anomaly) : OTHER;
+    if (excursion.kind == SKORO_FAULT_MISSING && are_both_edges_missing(anomaly) &&
+        (!is_stuck || is_brief(anomaly, LONG_EXCURSION_FACTOR / 2)))
         return excursion;
     if (isfinite(in_value.cost))
-        return is_stuck && is_brief_at_start(episode) ? OTHER : in_value.diagnosis;
-    found = as_noise(episode, episode->first, episode->end);
+        return is_stuck && is_brief_at_start(anomaly) ? OTHER : in_value.diagnosis;
+    found = as_noise(anomaly, anomaly->first, anomaly->end);
     return found.kind != SKORO_FAULT_OTHER ? found : excursion;
 }
 
 /* An episode is made of the system's samples, and a narrow pulse of the reference can fall between
  * those. With the sides swapped, it is a spike, or comes too early or late. */
-static SkoroDiagnosis diagnose_swapped(const SkoroViolation *violation, double least_height)
+static SkoroDiagnosis diagnose_swapped(const SkoroViolation *violation, double min_height)
 {
     SkoroViolation swapped = *violation;
     SkoroTrace reference = swapped.traces[SKORO_SYSTEM] = violation->traces[SKORO_REFERENCE];
@@ -195,11 +196,11 @@ static SkoroDiagnosis diagnose_swapped(const SkoroViolation *violation, double l
     swapped.late = violation->early;
     swapped.step =
         (reference.times[reference.count - 1] - reference.times[0]) / (double)(reference.count - 1);
-    Episode episode;
-    if (!episode_find(&episode, &swapped) || fabs(episode.height) < least_height ||
-        episode.duration > STEPS_IN_BRIEF * violation->step)
+    Anomaly anomaly;
+    if (!anomaly_find(&anomaly, &swapped) || fabs(anomaly.height) < min_height ||
+        anomaly.duration > STEPS_IN_BRIEF * violation->step)
         return OTHER;
-    SkoroDiagnosis found = diagnose_episode(&episode);
+    SkoroDiagnosis found = diagnose_anomaly(&anomaly);
     switch (found.kind) {
     case SKORO_FAULT_SPIKE:
         return (SkoroDiagnosis){SKORO_FAULT_MISSING, found.amount};
@@ -216,9 +217,9 @@ SkoroDiagnosis skoro_diagnose(const SkoroViolation *violation)
 {
     if (violation->traces[SKORO_REFERENCE].count < 2 || violation->traces[SKORO_SYSTEM].count < 2)
         return OTHER;
-    Episode episode;
-    bool is_found = episode_find(&episode, violation);
-    double height = larger(is_found ? fabs(episode.height) : 0, violation->tolerance);
-    SkoroDiagnosis found = diagnose_swapped(violation, AS_HIGH * height);
-    return found.kind == SKORO_FAULT_OTHER && is_found ? diagnose_episode(&episode) : found;
+    Anomaly anomaly;
+    bool is_found = anomaly_find(&anomaly, violation);
+    double height = larger(is_found ? fabs(anomaly.height) : 0, violation->tolerance);
+    SkoroDiagnosis found = diagnose_swapped(violation, MIN_SWAPPED_HEIGHT * height);
+    return found.kind == SKORO_FAULT_OTHER && is_found ? diagnose_anomaly(&anomaly) : found;
 }

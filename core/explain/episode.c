@@ -9,92 +9,93 @@ static const double SUSPECT = 3, OUTLIER = 16;
 /* Healthy samples scatter by no more than these shares of the tolerance, or of the violation. */
 static const double SCATTER_IN_TOLERANCE = 1.0 / 3, SCATTER_IN_VIOLATION = 1.0 / 12;
 
-static bool is_jump(const Episode *episode, size_t segment)
+static bool is_jump(const Anomaly *anomaly, size_t segment)
 {
-    SkoroTrace trace = episode->reference.trace;
+    SkoroTrace trace = anomaly->reference.trace;
     if (segment == 0 || segment >= trace.count - 2)
         return false;
     const double *values = trace.values + segment;
     double rise = fabs(values[1] - values[0]);
-    return rise > episode->violation->tolerance &&
+    return rise > anomaly->violation->tolerance &&
            rise > 4 * smaller(fabs(values[0] - values[-1]), fabs(values[2] - values[1]));
 }
 
-double episode_sure_reference(Episode *episode, double time)
+double anomaly_certain_reference(Anomaly *anomaly, double time)
 {
-    Series *reference = &episode->reference;
+    Series *reference = &anomaly->reference;
     double value = series_at(reference, time);
-    size_t place = reference->place;
-    const double *times = reference->trace.times + place;
+    size_t index = reference->index;
+    const double *times = reference->trace.times + index;
     if (!series_covers(reference, time))
         return NAN;
     double longest =
-        larger(episode->step, larger(episode->violation->early, episode->violation->late));
-    bool is_at_edge = (is_jump(episode, place) && times[1] - times[0] <= 2 * longest) ||
-                      (is_jump(episode, place - 1) && time - times[0] < episode->step / 2) ||
-                      (is_jump(episode, place + 1) && times[1] - time < episode->step / 2);
+        larger(anomaly->step, larger(anomaly->violation->early, anomaly->violation->late));
+    bool is_at_edge = (is_jump(anomaly, index) && times[1] - times[0] <= 2 * longest) ||
+                      (is_jump(anomaly, index - 1) && time - times[0] < anomaly->step / 2) ||
+                      (is_jump(anomaly, index + 1) && times[1] - time < anomaly->step / 2);
     return is_at_edge ? NAN : value;
 }
 
-enum { MOST_PROBES = 256 };
+enum { MAX_PROBES = 256 };
 
 /* The samples that a lag makes a difference to. */
 typedef struct {
-    Episode *episode;
-    size_t samples[MOST_PROBES], count;
-} Probes;
+    Anomaly *anomaly;
+    size_t samples[MAX_PROBES], count;
+} LagProbes;
 
 static double healthy_cost(void *context, double lag)
 {
-    const Probes *probes = context;
-    Episode *episode = probes->episode;
-    SkoroTrace system = episode->system.trace;
-    double cost = 0, most = episode->violation->tolerance;
+    const LagProbes *probes = context;
+    Anomaly *anomaly = probes->anomaly;
+    SkoroTrace system = anomaly->system.trace;
+    double cost = 0, cap = anomaly->violation->tolerance;
     for (const size_t *k = probes->samples; k < probes->samples + probes->count; k++) {
-        double gap = system.values[*k] - series_at(&episode->reference, system.times[*k] - lag);
-        cost += smaller(gap * gap, most * most);
+        double difference =
+            system.values[*k] - series_at(&anomaly->reference, system.times[*k] - lag);
+        cost += smaller(difference * difference, cap * cap);
     }
     return cost;
 }
 
-static double fit_healthy_lag(Episode *episode)
+static double fit_healthy_lag(Anomaly *anomaly)
 {
-    const SkoroViolation *violation = episode->violation;
-    SkoroTrace system = episode->system.trace;
-    Series before = episode->reference, after = before;
-    Probes probes = {episode, .count = 0};
+    const SkoroViolation *violation = anomaly->violation;
+    SkoroTrace system = anomaly->system.trace;
+    Series before = anomaly->reference, after = before;
+    LagProbes probes = {anomaly, .count = 0};
     for (size_t k = 0, met = 0, stride = 1; k < system.count; k++) {
         double change = series_at(&after, system.times[k] + violation->early) -
                         series_at(&before, system.times[k] - violation->late);
         if (fabs(change) < violation->tolerance / 8 || met++ % stride != 0)
             continue;
         probes.samples[probes.count++] = k;
-        if (probes.count < MOST_PROBES)
+        if (probes.count < MAX_PROBES)
             continue;
-        for (probes.count = 0; probes.count < MOST_PROBES / 2; probes.count++)
+        for (probes.count = 0; probes.count < MAX_PROBES / 2; probes.count++)
             probes.samples[probes.count] = probes.samples[2 * probes.count];
         stride *= 2;
     }
-    return best_fitting_lag(healthy_cost, &probes, (Interval){-violation->early, violation->late},
-                            0, 8);
+    return lag_search_minimise(healthy_cost, &probes,
+                               (Interval){-violation->early, violation->late}, 0, 8);
 }
 
-static double gap_of(Episode *episode, size_t sample)
+static double difference_of(Anomaly *anomaly, size_t sample)
 {
-    SkoroTrace system = episode->system.trace;
+    SkoroTrace system = anomaly->system.trace;
     return system.values[sample] -
-           series_at(&episode->reference, system.times[sample] - episode->lag);
+           series_at(&anomaly->reference, system.times[sample] - anomaly->lag);
 }
 
 /* An edge between two samples could be anywhere between them, so it is given a step. */
-static double excess_of(Episode *episode, size_t sample)
+static double excess_of(Anomaly *anomaly, size_t sample)
 {
-    SkoroTrace system = episode->system.trace;
-    Series *reference = &episode->reference;
-    double time = system.times[sample] - episode->lag, value = system.values[sample];
-    double early = series_at(reference, time - episode->step);
+    SkoroTrace system = anomaly->system.trace;
+    Series *reference = &anomaly->reference;
+    double time = system.times[sample] - anomaly->lag, value = system.values[sample];
+    double early = series_at(reference, time - anomaly->step);
     Series ahead = *reference;
-    double at = series_at(&ahead, time), late = series_at(&ahead, time + episode->step);
+    double at = series_at(&ahead, time), late = series_at(&ahead, time + anomaly->step);
     double outside =
         larger(value - larger(at, larger(early, late)), smaller(at, smaller(early, late)) - value);
     double bend = fabs(early - 2 * at + late);
@@ -104,28 +105,29 @@ static double excess_of(Episode *episode, size_t sample)
 /* Samples of the system, as [from, end). */
 typedef struct {
     size_t from, end;
-} Run;
+} SampleRange;
 
 /* Those that can have killed the match. */
-static Run find_near(const Episode *episode)
+static SampleRange find_near(const Anomaly *anomaly)
 {
-    const SkoroViolation *violation = episode->violation;
-    double slack = larger(violation->early, violation->late);
-    Series system = episode->system, reference = episode->reference;
+    const SkoroViolation *violation = anomaly->violation;
+    double max_lag = larger(violation->early, violation->late);
+    Series system = anomaly->system, reference = anomaly->reference;
     series_at(&reference, nextafter(violation->time, -INFINITY));
     double earliest =
-        smaller(violation->time - 2 * episode->step, reference.trace.times[reference.place]);
-    series_at(&system, earliest - 2 * slack);
-    size_t from = system.place;
-    series_at(&system, violation->time + slack + episode->step);
-    return (Run){from, system.place + 1};
+        smaller(violation->time - 2 * anomaly->step, reference.trace.times[reference.index]);
+    series_at(&system, earliest - 2 * max_lag);
+    size_t from = system.index;
+    series_at(&system, violation->time + max_lag + anomaly->step);
+    return (SampleRange){from, system.index + 1};
 }
 
 /* The stretch with the most evidence of a fault, among those that have a sample of `near`. */
-static Run find_worst(const double *excesses, size_t count, Run near, double scatter)
+static SampleRange find_worst(const double *excesses, size_t count, SampleRange near,
+                              double scatter)
 {
-    Run worst = {0, 0};
-    double most = 0, sum = 0;
+    SampleRange worst = {0, 0};
+    double max_sum = 0, sum = 0;
     for (size_t k = 0, from = 0; k < count; k++) {
         if (sum <= 0 && k < near.end) {
             from = k;
@@ -133,27 +135,27 @@ static Run find_worst(const double *excesses, size_t count, Run near, double sca
         }
         double deviations = excesses[k] / scatter;
         sum += smaller(deviations * deviations, OUTLIER) - SUSPECT;
-        if (k >= near.from && sum > most && deviations * deviations > SUSPECT) {
-            worst = (Run){from, k + 1};
-            most = sum;
+        if (k >= near.from && sum > max_sum && deviations * deviations > SUSPECT) {
+            worst = (SampleRange){from, k + 1};
+            max_sum = sum;
         }
     }
     return worst;
 }
 
-static void pick(Episode *episode, Run run, size_t most)
+static void keep_samples(Anomaly *anomaly, SampleRange range, size_t max_count)
 {
-    SkoroTrace system = episode->system.trace;
-    size_t length = run.end - run.from, count = length < most ? length : most;
+    SkoroTrace system = anomaly->system.trace;
+    size_t length = range.end - range.from, count = length < max_count ? length : max_count;
     for (size_t k = 0; k < count; k++) {
-        size_t sample = run.from + (count > 1 ? k * (length - 1) / (count - 1) : 0);
+        size_t sample = range.from + (count > 1 ? k * (length - 1) / (count - 1) : 0);
         double time = system.times[sample];
-        episode->times[episode->count] = time;
-        episode->values[episode->count] = system.values[sample];
-        double gap = episode->gaps[episode->count] = gap_of(episode, sample);
-        episode->is_at_edge[episode->count++] =
-            isnan(episode_sure_reference(episode, time - episode->lag)) &&
-            excess_of(episode, sample) < fabs(gap) / 2;
+        anomaly->times[anomaly->count] = time;
+        anomaly->values[anomaly->count] = system.values[sample];
+        double difference = anomaly->differences[anomaly->count] = difference_of(anomaly, sample);
+        anomaly->is_at_edge[anomaly->count++] =
+            isnan(anomaly_certain_reference(anomaly, time - anomaly->lag)) &&
+            excess_of(anomaly, sample) < fabs(difference) / 2;
     }
 }
 
@@ -169,111 +171,118 @@ static double median_of(double *values, size_t count)
     return count > 0 ? values[count / 2] : 0;
 }
 
-double episode_noise_among(const Episode *episode, size_t from, size_t end)
+double anomaly_noise_among(const Anomaly *anomaly, size_t from, size_t end)
 {
     /* The median size of a second difference of white noise, in standard deviations. */
     static const double MEDIAN_BEND = 1.652;
-    double bends[MOST_PICKS];
+    double bends[MAX_KEPT_SAMPLES];
     size_t count = 0;
-    for (const double *gap = episode->gaps + from; gap + 2 < episode->gaps + end; gap++)
-        bends[count++] = fabs(gap[0] - 2 * gap[1] + gap[2]);
+    for (const double *difference = anomaly->differences + from;
+         difference + 2 < anomaly->differences + end; difference++)
+        bends[count++] = fabs(difference[0] - 2 * difference[1] + difference[2]);
     return median_of(bends, count) / MEDIAN_BEND;
 }
 
-static void measure(Episode *episode)
+static void measure(Anomaly *anomaly)
 {
     enum { ENOUGH_FOR_NOISE = 48 };
-    size_t count = episode->end - episode->first, tops = 0;
-    episode->noise = count >= ENOUGH_FOR_NOISE
-                         ? episode_noise_among(episode, episode->first, episode->end)
-                         : episode_noise_among(episode, 0, episode->count);
-    size_t sure = 0;
-    for (size_t k = episode->first; k < episode->end; k++)
-        sure += !episode->is_at_edge[k];
-    double gaps[EPISODE_SAMPLES], squares = 0, peak = 0;
+    size_t count = anomaly->end - anomaly->first, tops = 0;
+    anomaly->noise = count >= ENOUGH_FOR_NOISE
+                         ? anomaly_noise_among(anomaly, anomaly->first, anomaly->end)
+                         : anomaly_noise_among(anomaly, 0, anomaly->count);
+    size_t certain = 0;
+    for (size_t k = anomaly->first; k < anomaly->end; k++)
+        certain += !anomaly->is_at_edge[k];
+    double differences[ANOMALY_SAMPLES], squares = 0, peak = 0;
     count = 0;
-    for (size_t k = episode->first; k < episode->end; k++) {
-        if (sure > 0 && episode->is_at_edge[k])
+    for (size_t k = anomaly->first; k < anomaly->end; k++) {
+        if (certain > 0 && anomaly->is_at_edge[k])
             continue;
-        double gap = gaps[count++] = episode->gaps[k];
-        squares += gap * gap;
-        peak = fabs(gap) > fabs(peak) ? gap : peak;
+        double difference = differences[count++] = anomaly->differences[k];
+        squares += difference * difference;
+        peak = fabs(difference) > fabs(peak) ? difference : peak;
     }
     for (size_t k = 0; k < count; k++) {
-        if (fabs(gaps[k] - peak) <= 3 * episode->noise)
-            gaps[tops++] = gaps[k];
+        if (fabs(differences[k] - peak) <= 3 * anomaly->noise)
+            differences[tops++] = differences[k];
     }
-    episode->size = sqrt(squares / (double)count);
-    episode->height = median_of(gaps, tops);
+    anomaly->rms = sqrt(squares / (double)count);
+    anomaly->height = median_of(differences, tops);
 }
 
-static double count_crossings(Episode *episode, Run run)
+static double sign_change_rate(Anomaly *anomaly, SampleRange range)
 {
-    double crossings = 0, before = gap_of(episode, run.from);
-    for (size_t k = run.from + 1; k < run.end; k++) {
-        double gap = gap_of(episode, k);
-        crossings += gap * before < 0;
-        before = gap;
+    double sign_changes = 0, before = difference_of(anomaly, range.from);
+    for (size_t k = range.from + 1; k < range.end; k++) {
+        double difference = difference_of(anomaly, k);
+        sign_changes += difference * before < 0;
+        before = difference;
     }
-    return crossings / (double)(run.end - run.from);
+    return sign_changes / (double)(range.end - range.from);
 }
 
 /* The samples at the reference's edges were given the benefit of the doubt. */
-static Run take_in_edges(Episode *episode, Run run, double least)
+static SampleRange extend_over_edges(Anomaly *anomaly, SampleRange range, double min_difference)
 {
-    enum { MOST_TAKEN = 3 };
-    for (int k = 0; k < MOST_TAKEN && run.from > 0 && fabs(gap_of(episode, run.from - 1)) > least;
+    enum { MAX_ADDED = 3 };
+    for (int k = 0; k < MAX_ADDED && range.from > 0 &&
+                    fabs(difference_of(anomaly, range.from - 1)) > min_difference;
          k++)
-        run.from--;
-    for (int k = 0; k < MOST_TAKEN && run.end < episode->system.trace.count &&
-                    fabs(gap_of(episode, run.end)) > least;
+        range.from--;
+    for (int k = 0; k < MAX_ADDED && range.end < anomaly->system.trace.count &&
+                    fabs(difference_of(anomaly, range.end)) > min_difference;
          k++)
-        run.end++;
-    return run;
+        range.end++;
+    return range;
 }
 
-static Run find_run(Episode *episode)
+static SampleRange find_range(Anomaly *anomaly)
 {
-    size_t count = episode->system.trace.count;
-    double *excesses = malloc(count * sizeof *excesses), widest = 0;
+    size_t count = anomaly->system.trace.count;
+    double *excesses = malloc(count * sizeof *excesses), largest = 0;
     if (!excesses)
-        return (Run){0, 0};
+        return (SampleRange){0, 0};
     for (size_t k = 0; k < count; k++)
-        excesses[k] = excess_of(episode, k);
-    Run near = find_near(episode);
+        excesses[k] = excess_of(anomaly, k);
+    SampleRange near = find_near(anomaly);
     for (size_t k = near.from; k < near.end; k++)
-        widest = larger(widest, excesses[k]);
-    double scatter =
-        larger(SCATTER_IN_TOLERANCE * episode->violation->tolerance, SCATTER_IN_VIOLATION * widest);
-    Run worst = find_worst(excesses, count, near, scatter);
+        largest = larger(largest, excesses[k]);
+    double scatter = larger(SCATTER_IN_TOLERANCE * anomaly->violation->tolerance,
+                            SCATTER_IN_VIOLATION * largest);
+    SampleRange worst = find_worst(excesses, count, near, scatter);
     free(excesses);
-    return worst.from < worst.end ? take_in_edges(episode, worst, sqrt(OUTLIER) * scatter) : worst;
+    return worst.from < worst.end ? extend_over_edges(anomaly, worst, sqrt(OUTLIER) * scatter)
+                                  : worst;
 }
 
-bool episode_find(Episode *episode, const SkoroViolation *violation)
+bool anomaly_find(Anomaly *anomaly, const SkoroViolation *violation)
 {
     SkoroTrace system = violation->traces[SKORO_SYSTEM];
-    *episode = (Episode){violation,
+    *anomaly = (Anomaly){violation,
                          {violation->traces[SKORO_REFERENCE], violation->hold, 0},
                          {system, violation->hold, 0},
                          .step = violation->step};
-    episode->lag = fit_healthy_lag(episode);
-    Run run = find_run(episode);
-    if (run.from == run.end)
+    anomaly->lag = fit_healthy_lag(anomaly);
+    SampleRange range = find_range(anomaly);
+    if (range.from == range.end)
         return false;
 
-    size_t margin = run.end - run.from > MARGIN_SAMPLES ? run.end - run.from : MARGIN_SAMPLES;
-    pick(episode, (Run){run.from > margin ? run.from - margin : 0, run.from}, MARGIN_SAMPLES);
-    episode->first = episode->count;
-    pick(episode, run, EPISODE_SAMPLES);
-    episode->end = episode->count;
-    pick(episode, (Run){run.end, system.count - run.end > margin ? run.end + margin : system.count},
-         MARGIN_SAMPLES);
-    episode->duration = system.times[run.end - 1] - system.times[run.from];
-    episode->has_both_ends =
-        run.from > 0 && run.end < system.count &&
-        series_covers(&episode->reference, system.times[run.end] - episode->lag);
-    episode->crossings = count_crossings(episode, run);
-    measure(episode);
+    size_t margin =
+        range.end - range.from > MARGIN_SAMPLES ? range.end - range.from : MARGIN_SAMPLES;
+    keep_samples(anomaly, (SampleRange){range.from > margin ? range.from - margin : 0, range.from},
+                 MARGIN_SAMPLES);
+    anomaly->first = anomaly->count;
+    keep_samples(anomaly, range, ANOMALY_SAMPLES);
+    anomaly->end = anomaly->count;
+    keep_samples(anomaly,
+                 (SampleRange){range.end, system.count - range.end > margin ? range.end + margin
+                                                                            : system.count},
+                 MARGIN_SAMPLES);
+    anomaly->duration = system.times[range.end - 1] - system.times[range.from];
+    anomaly->has_both_ends =
+        range.from > 0 && range.end < system.count &&
+        series_covers(&anomaly->reference, system.times[range.end] - anomaly->lag);
+    anomaly->sign_change_rate = sign_change_rate(anomaly, range);
+    measure(anomaly);
     return true;
 }

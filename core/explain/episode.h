@@ -8,9 +8,9 @@
 #include "skoro/analysis.h"
 
 enum {
-    EPISODE_SAMPLES = 192,
+    ANOMALY_SAMPLES = 192,
     MARGIN_SAMPLES = 64,
-    MOST_PICKS = EPISODE_SAMPLES + 2 * MARGIN_SAMPLES
+    MAX_KEPT_SAMPLES = ANOMALY_SAMPLES + 2 * MARGIN_SAMPLES
 };
 
 typedef struct {
@@ -20,27 +20,27 @@ typedef struct {
     double lag;  /* that fits the healthy part, among those allowed */
 
     /* Some of the system's samples: the episode is [first, end), and the rest are its margins. */
-    double times[MOST_PICKS], values[MOST_PICKS];
-    double gaps[MOST_PICKS];     /* from the reference, at that lag */
-    bool is_at_edge[MOST_PICKS]; /* of the reference, where a gap says little */
+    double times[MAX_KEPT_SAMPLES], values[MAX_KEPT_SAMPLES];
+    double differences[MAX_KEPT_SAMPLES]; /* from the reference, at that lag */
+    bool is_at_edge[MAX_KEPT_SAMPLES];    /* of the reference, where a gap says little */
     size_t first, end, count;
 
     double duration;
-    bool has_both_ends; /* healthy samples come before and after it */
-    double size;        /* the root of its mean squared gap */
-    double height;      /* of its widest gap, less what noise adds; with its sign */
-    double crossings;   /* the share of its steps on which the gap changes sign */
-    double noise;       /* what varies from one sample to the next */
-} Episode;
+    bool has_both_ends;      /* healthy samples come before and after it */
+    double rms;              /* the root of its mean squared gap */
+    double height;           /* of its widest gap, less what noise adds; with its sign */
+    double sign_change_rate; /* the share of its steps on which the gap changes sign */
+    double noise;            /* what varies from one sample to the next */
+} Anomaly;
 
 /* Each trace has two samples or more. False without memory, or if no sample near the violation is
  * off by much. */
-bool episode_find(Episode *episode, const SkoroViolation *violation);
+bool anomaly_find(Anomaly *anomaly, const SkoroViolation *violation);
 
 /* NaN where the reference does not reach, and within a step of where it jumps. */
-double episode_sure_reference(Episode *episode, double time);
+double anomaly_certain_reference(Anomaly *anomaly, double time);
 
 /* The standard deviation of what varies from one pick to the next, among [from, end). */
-double episode_noise_among(const Episode *episode, size_t from, size_t end);
+double anomaly_noise_among(const Anomaly *anomaly, size_t from, size_t end);
 
 #endif

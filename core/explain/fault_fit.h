@@ -13,15 +13,15 @@ typedef struct {
 } FaultFit;
 
 /* For an offset, a gain or a value that is stuck, at any lag that is allowed. */
-FaultFit fault_fit_in_value(Episode *episode, SkoroFault kind);
+FaultFit fault_fit_in_value(Anomaly *anomaly, SkoroFault kind);
 
 /* For one that fits the episode, whatever that is, and has nothing to do with the margins. */
-double fault_fit_cost_of_any(Episode *episode);
+double fault_fit_baseline_cost(Anomaly *anomaly);
 
 /* For a lag beyond those. */
-FaultFit fault_fit_in_time(Episode *episode);
+FaultFit fault_fit_in_time(Anomaly *anomaly);
 
 /* The picks can miss an edge by some samples. This looks at all, near the lag that they gave. */
-double fault_fit_sharpen_lag(Episode *episode, double lag);
+double fault_fit_refine_lag(Anomaly *anomaly, double lag);
 
 #endif

@@ -10,27 +10,28 @@ typedef struct {
     double times[PROBES];
     double *reference; /* a row for each probe */
     double *system;    /* one row */
-} Fit;
+} LagFit;
 
-static double misfit(const Fit *fit, double lag)
+static double misfit(const LagFit *fit, double lag)
 {
     const Diagram *diagram = fit->diagram;
     double total = 0;
-    Follower system = diagram_follower(diagram, SKORO_SYSTEM, fit->system);
+    CurveCursor system = diagram_cursor(diagram, SKORO_SYSTEM, fit->system);
     for (size_t k = 0; k < PROBES; k++)
-        total += metric_value_gap(&diagram->metric, fit->reference + k * diagram->metric.signals,
-                                  follower_values_at(&system, fit->times[k] + lag));
+        total +=
+            metric_value_distance(&diagram->metric, fit->reference + k * diagram->metric.signals,
+                                  curve_cursor_values_at(&system, fit->times[k] + lag));
     return total;
 }
 
-static void place_probes(Fit *fit, double from, double until)
+static void spread_probes(LagFit *fit, double from, double until)
 {
     /* Uneven, so that they do not fall in step with a periodic signal. */
-    static const double GOLDEN = 0.6180339887498949;
+    static const double GOLDEN_RATIO = 0.6180339887498949;
     const Diagram *diagram = fit->diagram;
     for (size_t k = 0; k < PROBES; k++) {
-        double part = ((double)k + fmod((double)k * GOLDEN, 1)) / PROBES;
-        fit->times[k] = from + part * (until - from);
+        double fraction = ((double)k + fmod((double)k * GOLDEN_RATIO, 1)) / PROBES;
+        fit->times[k] = from + fraction * (until - from);
         diagram_values_at(diagram, SKORO_REFERENCE, fit->times[k],
                           fit->reference + k * diagram->metric.signals);
     }
@@ -38,9 +39,9 @@ static void place_probes(Fit *fit, double from, double until)
 
 typedef struct {
     double lag, misfit, worst;
-} Candidate;
+} LagCandidate;
 
-static void consider(const Fit *fit, double lag, Candidate *best)
+static void consider(const LagFit *fit, double lag, LagCandidate *best)
 {
     double total = misfit(fit, lag);
     best->worst = larger(best->worst, total);
@@ -51,9 +52,9 @@ static void consider(const Fit *fit, double lag, Candidate *best)
 }
 
 /* False if the probes cannot tell one lag from another. */
-static bool search(const Fit *fit, double range, double *lag)
+static bool search(const LagFit *fit, double range, double *lag)
 {
-    Candidate best = {0, INFINITY, 0};
+    LagCandidate best = {0, INFINITY, 0};
     consider(fit, 0, &best);
     double step = range / COARSE_STEPS;
     for (int k = 1; k <= COARSE_STEPS; k++) {
@@ -73,7 +74,7 @@ static bool search(const Fit *fit, double range, double *lag)
 /* Looks ever further back, until the signals move enough to show a lag. */
 double lag_fit(const Diagram *diagram, double range, double *scratch)
 {
-    Fit fit = {.diagram = diagram};
+    LagFit fit = {.diagram = diagram};
     fit.system = scratch;
     fit.reference = scratch + diagram->metric.signals;
     Interval overlap = diagram_overlap(diagram);
@@ -84,7 +85,7 @@ double lag_fit(const Diagram *diagram, double range, double *scratch)
     double span = FIRST_SPAN_IN_RANGES * range, lag = 0;
     for (bool has_more = true; has_more; span *= 4) {
         has_more = until - span > earliest;
-        place_probes(&fit, has_more ? until - span : earliest, until);
+        spread_probes(&fit, has_more ? until - span : earliest, until);
         if (search(&fit, range, &lag))
             return lag;
     }

@@ -5,7 +5,7 @@
 #include "route.h"
 #include "skoro/analysis.h"
 
-static void shade(TracePair *pair, SkoroPicture *picture)
+static void mark_free_space(TracePair *pair, SkoroPicture *picture)
 {
     const Diagram *diagram = &pair->diagram;
     const Curve *system = &diagram->curves[SKORO_SYSTEM];
@@ -26,20 +26,20 @@ static void shade(TracePair *pair, SkoroPicture *picture)
     }
 }
 
-static SkoroError draw_path(const Diagram *diagram, Route *route, SkoroPicture *picture)
+static SkoroError draw_path(const Diagram *diagram, EdgePath *edges, SkoroPicture *picture)
 {
-    picture->path = calloc(route->count + 1, 2 * sizeof *picture->path);
+    picture->path = calloc(edges->count + 1, 2 * sizeof *picture->path);
     if (!picture->path)
         return SKORO_ERROR_MEMORY;
-    route_settle(route, diagram);
-    for (size_t k = 0; k < route->count; k++) {
-        double time = crossing_time(&route->crossings[k], diagram, SKORO_REFERENCE);
+    edge_path_choose_fractions(edges, diagram);
+    for (size_t k = 0; k < edges->count; k++) {
+        double time = crossing_time(&edges->crossings[k], diagram, SKORO_REFERENCE);
         picture->path[2 * k] = time;
         picture->path[2 * k + 1] =
-            crossing_time(&route->crossings[k], diagram, SKORO_SYSTEM) - time + picture->lag;
+            crossing_time(&edges->crossings[k], diagram, SKORO_SYSTEM) - time + picture->lag;
     }
-    picture->path_count = route->count;
-    picture->dies = !route->is_complete;
+    picture->path_count = edges->count;
+    picture->dies = !edges->is_complete;
     return SKORO_OK;
 }
 
@@ -47,20 +47,20 @@ SkoroError skoro_draw_picture(const SkoroOptions *options, const SkoroTrace trac
                               SkoroPicture *picture)
 {
     TracePair pair;
-    Route route = {0};
+    EdgePath edges = {0};
     SkoroError error = trace_pair_init(&pair, options, traces);
-    if (error == SKORO_OK && !trace_pair_set_lag(&pair, picture->lag))
+    if (error == SKORO_OK && !trace_pair_set_centre_lag(&pair, picture->lag))
         error = SKORO_ERROR_MEMORY;
     /* This leaves the angles on a turn that conforms, if there is one. */
     if (error == SKORO_OK && scaling_has_angles(options))
-        trace_pair_matches_freely(&pair);
+        trace_pair_matches_free_ends(&pair);
     if (error == SKORO_OK)
-        error = route_find(&route, &pair.diagram, true, &pair.meter);
+        error = edge_path_find(&edges, &pair.diagram, true, &pair.work);
     if (error == SKORO_OK) {
-        shade(&pair, picture);
-        error = draw_path(&pair.diagram, &route, picture);
+        mark_free_space(&pair, picture);
+        error = draw_path(&pair.diagram, &edges, picture);
     }
-    route_free(&route);
+    edge_path_free(&edges);
     trace_pair_free(&pair);
     return error;
 }

@@ -8,14 +8,14 @@
 #include "skoro/analysis.h"
 
 /* How far from 1 a gain may be that a fit forgives. */
-static const double MOST_SLIP = 0.5;
+static const double MAX_GAIN_ERROR = 0.5;
 
 typedef struct {
     SkoroRetiming *retiming;
     Series sides[2]; /* of the diagram's curves, so in the space in which they are compared */
     double tolerance;
-    bool forgives_values;
-} Stretch;
+    bool ignores_offset_and_gain;
+} Retimer;
 
 static bool is_wanted(const SkoroRetiming *retiming, double time)
 {
@@ -25,41 +25,43 @@ static bool is_wanted(const SkoroRetiming *retiming, double time)
 static double misfit(void *context, double lag)
 {
     enum { PROBES = 160 };
-    Stretch *stretch = context;
-    Series *reference = &stretch->sides[SKORO_REFERENCE];
-    SkoroTrace system = stretch->sides[SKORO_SYSTEM].trace;
+    Retimer *retimer = context;
+    Series *reference = &retimer->sides[SKORO_REFERENCE];
+    SkoroTrace system = retimer->sides[SKORO_SYSTEM].trace;
     double base = system.values[0], count = 0, sum = 0, squares = 0;
     double levels = 0, level_squares = 0, products = 0;
     for (size_t k = 0; k < system.count; k += 1 + system.count / PROBES) {
         if (!series_covers(reference, system.times[k] - lag))
             continue;
         double level = series_at(reference, system.times[k] - lag) - base;
-        double gap = system.values[k] - base - level;
+        double difference = system.values[k] - base - level;
         count++;
-        sum += gap;
-        squares += gap * gap;
+        sum += difference;
+        squares += difference * difference;
         levels += level;
         level_squares += level * level;
-        products += gap * level;
+        products += difference * level;
     }
-    if (stretch->forgives_values && count > 0) {
-        double spread = level_squares - levels * levels / count,
-               shared = products - sum * levels / count;
-        double slip = spread > 0 ? larger(-MOST_SLIP, smaller(MOST_SLIP, shared / spread)) : 0;
-        squares -= sum * sum / count + slip * (2 * shared - slip * spread);
+    if (retimer->ignores_offset_and_gain && count > 0) {
+        double variance = level_squares - levels * levels / count,
+               covariance = products - sum * levels / count;
+        double gain_error =
+            variance > 0 ? larger(-MAX_GAIN_ERROR, smaller(MAX_GAIN_ERROR, covariance / variance))
+                         : 0;
+        squares -= sum * sum / count + gain_error * (2 * covariance - gain_error * variance);
     }
     return count > 0 ? sqrt(larger(0, squares) / count) : INFINITY;
 }
 
 /* NaN unless one lag stands out to both sides. On a slope, an offset or a gain would pass for one.
  */
-static double fit_lag(Stretch *stretch)
+static double fit_lag(Retimer *retimer)
 {
-    double range = stretch->retiming->lag_range;
-    stretch->forgives_values = true;
-    double lag = best_fitting_lag(misfit, stretch, (Interval){-range, range}, 0, 9);
-    double beside = smaller(misfit(stretch, lag - range / 2), misfit(stretch, lag + range / 2));
-    bool stands_out = beside > larger(stretch->tolerance / 8, 2 * misfit(stretch, lag));
+    double range = retimer->retiming->lag_range;
+    retimer->ignores_offset_and_gain = true;
+    double lag = lag_search_minimise(misfit, retimer, (Interval){-range, range}, 0, 9);
+    double beside = smaller(misfit(retimer, lag - range / 2), misfit(retimer, lag + range / 2));
+    bool stands_out = beside > larger(retimer->tolerance / 8, 2 * misfit(retimer, lag));
     return stands_out && fabs(lag) < range ? lag : NAN;
 }
 
@@ -71,7 +73,8 @@ static void add_point(SkoroRetiming *retiming, double time, double difference)
 
 /* How far a value lies above what the other side has at that time. An edge between two samples
  * could be anywhere between them, so there it is given the times in `leeway`. */
-static double rise_over(Series *other, double value, double time, Interval leeway, double tolerance)
+static double difference_from(Series *other, double value, double time, Interval leeway,
+                              double tolerance)
 {
     double at = series_at(other, time);
     if (fabs(value - at) <= tolerance)
@@ -89,11 +92,11 @@ static double step_of(const Series *series)
 }
 
 /* At the vertices of both sides, so that neither's spike is passed over. Returns the widest. */
-static double retime_steadily(Stretch *stretch, double lag, Interval allowed)
+static double retime_by_constant_lag(Retimer *retimer, double lag, Interval allowed)
 {
-    SkoroRetiming *retiming = stretch->retiming;
-    SkoroTrace traces[2] = {stretch->sides[0].trace, stretch->sides[1].trace};
-    double step = 2 * larger(step_of(&stretch->sides[0]), step_of(&stretch->sides[1])), widest = 0;
+    SkoroRetiming *retiming = retimer->retiming;
+    SkoroTrace traces[2] = {retimer->sides[0].trace, retimer->sides[1].trace};
+    double step = 2 * larger(step_of(&retimer->sides[0]), step_of(&retimer->sides[1])), largest = 0;
     Interval lags = {larger(allowed.from, lag - step), smaller(allowed.to, lag + step)};
     for (size_t next[2] = {0, 0}; next[0] < traces[0].count && next[1] < traces[1].count;) {
         SkoroSide side = traces[1].times[next[1]] <= traces[0].times[next[0]] + lag;
@@ -104,16 +107,16 @@ static double retime_steadily(Stretch *stretch, double lag, Interval allowed)
             continue;
         if (side == SKORO_SYSTEM)
             difference =
-                rise_over(&stretch->sides[0], value, time - lag,
-                          (Interval){time - lags.to, time - lags.from}, stretch->tolerance);
+                difference_from(&retimer->sides[0], value, time - lag,
+                                (Interval){time - lags.to, time - lags.from}, retimer->tolerance);
         else
             difference =
-                -rise_over(&stretch->sides[1], value, shown,
-                           (Interval){time + lags.from, time + lags.to}, stretch->tolerance);
+                -difference_from(&retimer->sides[1], value, shown,
+                                 (Interval){time + lags.from, time + lags.to}, retimer->tolerance);
         add_point(retiming, shown, difference);
-        widest = larger(widest, fabs(difference));
+        largest = larger(largest, fabs(difference));
     }
-    return widest;
+    return largest;
 }
 
 static double value_on(const Crossing *crossing, const Diagram *diagram, SkoroSide side)
@@ -122,51 +125,51 @@ static double value_on(const Crossing *crossing, const Diagram *diagram, SkoroSi
         return *diagram_point(diagram, side, crossing->vertex).values;
     double value = 0;
     metric_interpolate(&diagram->metric, diagram_segment(diagram, side, crossing->segment),
-                       crossing->part, &value);
+                       crossing->fraction, &value);
     return value;
 }
 
 /* Where there is none, the differences stay as they are. */
 static SkoroError retime_by_match(TracePair *pair, SkoroRetiming *retiming)
 {
-    if (!trace_pair_set_lag(pair, retiming->lean))
+    if (!trace_pair_set_centre_lag(pair, retiming->lean))
         return SKORO_ERROR_MEMORY;
-    if (!trace_pair_matches_freely(pair))
+    if (!trace_pair_matches_free_ends(pair))
         return SKORO_OK;
     const Diagram *diagram = &pair->diagram;
-    Route route;
-    SkoroError error = route_find(&route, diagram, true, &pair->meter);
+    EdgePath edges;
+    SkoroError error = edge_path_find(&edges, diagram, true, &pair->work);
     if (error == SKORO_OK) {
-        route_settle(&route, diagram);
+        edge_path_choose_fractions(&edges, diagram);
         retiming->count = 0;
     }
-    for (size_t k = 0; error == SKORO_OK && k < route.count; k++) {
-        const Crossing *crossing = &route.crossings[k];
+    for (size_t k = 0; error == SKORO_OK && k < edges.count; k++) {
+        const Crossing *crossing = &edges.crossings[k];
         double time = crossing_time(crossing, diagram, SKORO_SYSTEM) + retiming->lean;
         if (is_wanted(retiming, time))
             add_point(retiming, time,
                       value_on(crossing, diagram, SKORO_SYSTEM) - value_on(crossing, diagram, 0));
     }
-    route_free(&route);
+    edge_path_free(&edges);
     return error;
 }
 
 /* A violation that lies further off is none of this stretch's. */
-static SkoroError retime_near(const SkoroOptions *options, const SkoroTrace traces[2], double slack,
-                              SkoroRetiming *retiming)
+static SkoroError retime_near(const SkoroOptions *options, const SkoroTrace traces[2],
+                              double max_lag, SkoroRetiming *retiming)
 {
-    SkoroTrace parts[2];
+    SkoroTrace clipped[2];
     for (size_t side = 0; side < 2; side++) {
         Curve curve = {traces[side].times, .mask = SIZE_MAX, .end = traces[side].count};
         size_t first =
-            (size_t)curve_vertex_before(&curve, nextafter(retiming->from - slack, -INFINITY));
+            (size_t)curve_vertex_before(&curve, nextafter(retiming->from - max_lag, -INFINITY));
         size_t last =
-            (size_t)curve_first_after(&curve, first, curve.end - 1, retiming->until + slack);
-        parts[side] =
+            (size_t)curve_first_after(&curve, first, curve.end - 1, retiming->until + max_lag);
+        clipped[side] =
             (SkoroTrace){traces[side].times + first, traces[side].values + first, last + 1 - first};
     }
     TracePair pair;
-    SkoroError error = trace_pair_init(&pair, options, parts);
+    SkoroError error = trace_pair_init(&pair, options, clipped);
     error = error == SKORO_OK ? retime_by_match(&pair, retiming) : error;
     trace_pair_free(&pair);
     return error;
@@ -176,27 +179,27 @@ static SkoroError retime(const TracePair *pair, const SkoroOptions *options,
                          const SkoroTrace traces[2], SkoroRetiming *retiming)
 {
     const Curve *curves = pair->diagram.curves;
-    size_t most = (size_t)(curves[0].end + curves[1].end);
-    retiming->times = malloc(most * sizeof(double));
-    retiming->differences = malloc(most * sizeof(double));
+    size_t capacity = (size_t)(curves[0].end + curves[1].end);
+    retiming->times = malloc(capacity * sizeof(double));
+    retiming->differences = malloc(capacity * sizeof(double));
     if (!retiming->times || !retiming->differences)
         return SKORO_ERROR_MEMORY;
 
-    Stretch stretch = {retiming, .tolerance = options->threshold * options->signals->tolerance};
+    Retimer retimer = {retiming, .tolerance = options->threshold * options->signals->tolerance};
     for (size_t side = 0; side < 2; side++)
-        stretch.sides[side].trace =
+        retimer.sides[side].trace =
             (SkoroTrace){curves[side].times, curves[side].values, (size_t)curves[side].end};
-    double slack = options->threshold * options->time_tolerance, before = retiming->lag;
-    Interval allowed = {retiming->lean - slack, retiming->lean + slack};
-    retiming->lag = fit_lag(&stretch);
+    double max_lag = options->threshold * options->time_tolerance, before = retiming->lag;
+    Interval allowed = {retiming->lean - max_lag, retiming->lean + max_lag};
+    retiming->lag = fit_lag(&retimer);
     double lag = isnan(retiming->lag) ? before : retiming->lag;
-    stretch.forgives_values = false;
-    lag = isnan(lag) ? best_fitting_lag(misfit, &stretch, allowed, 0, 4) : lag;
-    double widest =
-        retime_steadily(&stretch, smaller(allowed.to, larger(allowed.from, lag)), allowed);
-    return widest <= stretch.tolerance
+    retimer.ignores_offset_and_gain = false;
+    lag = isnan(lag) ? lag_search_minimise(misfit, &retimer, allowed, 0, 4) : lag;
+    double largest =
+        retime_by_constant_lag(&retimer, smaller(allowed.to, larger(allowed.from, lag)), allowed);
+    return largest <= retimer.tolerance
                ? SKORO_OK
-               : retime_near(options, traces, slack + fabs(retiming->lean), retiming);
+               : retime_near(options, traces, max_lag + fabs(retiming->lean), retiming);
 }
 
 SkoroError skoro_retime(const SkoroOptions *options, const SkoroTrace traces[2],

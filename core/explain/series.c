@@ -3,12 +3,12 @@
 double series_at(Series *series, double time)
 {
     const double *times = series->trace.times, *values = series->trace.values;
-    size_t low = times[series->place] <= time ? series->place : 0, stride = 1;
+    size_t low = times[series->index] <= time ? series->index : 0, stride = 1;
     for (; stride < series->trace.count - low && times[low + stride] <= time; stride *= 2)
         low += stride;
     while ((stride /= 2) > 0)
         low += stride < series->trace.count - low && times[low + stride] <= time ? stride : 0;
-    series->place = low;
+    series->index = low;
     if (series->hold || times[low] >= time || low + 1 == series->trace.count)
         return values[low];
     return values[low] +
@@ -20,7 +20,7 @@ typedef struct {
     void *context;
     Interval lags;
     double preferred;
-    double lag, least;
+    double lag, min_cost;
 } LagSearch;
 
 static void try_lag(LagSearch *search, double lag)
@@ -28,14 +28,14 @@ static void try_lag(LagSearch *search, double lag)
     lag = smaller(search->lags.to, larger(search->lags.from, lag));
     double cost = search->cost(search->context, lag);
     bool is_nearer = fabs(lag - search->preferred) < fabs(search->lag - search->preferred);
-    if (cost < search->least || (cost == search->least && is_nearer)) {
+    if (cost < search->min_cost || (cost == search->min_cost && is_nearer)) {
         search->lag = lag;
-        search->least = cost;
+        search->min_cost = cost;
     }
 }
 
-double best_fitting_lag(double (*cost)(void *context, double lag), void *context, Interval lags,
-                        double preferred, int steps)
+double lag_search_minimise(double (*cost)(void *context, double lag), void *context, Interval lags,
+                           double preferred, int steps)
 {
     enum { REFINEMENTS = 5 };
     LagSearch search = {cost, context, lags, preferred, preferred, INFINITY};

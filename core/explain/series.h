@@ -7,7 +7,7 @@
 typedef struct {
     SkoroTrace trace; /* of one signal, and not empty */
     bool hold;
-    size_t place; /* the sample at or before the last time read, or else the first */
+    size_t index; /* the sample at or before the last time read, or else the first */
 } Series;
 
 /* The later value at a jump, and the nearest outside the series. Fast for times that move on. */
@@ -30,7 +30,7 @@ static inline bool series_covers(const Series *series, double time)
 
 /* The lag at which `cost` is least: the best of so many steps either way from the middle of `lags`,
  * and then finer. Of equals, it is the nearest to `preferred`. */
-double best_fitting_lag(double (*cost)(void *context, double lag), void *context, Interval lags,
-                        double preferred, int steps);
+double lag_search_minimise(double (*cost)(void *context, double lag), void *context, Interval lags,
+                           double preferred, int steps);
 
 #endif

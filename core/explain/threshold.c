@@ -9,29 +9,29 @@ static const double PRECISION = 1.008;
 static const double NEGLIGIBLE = 1e-9;
 
 /* The gap between a vertex and the point at its time on the other side's segment from `before`. */
-static double gap_across(TracePair *pair, SkoroSide side, Index vertex, Index before)
+static double difference_across(TracePair *pair, SkoroSide side, Index vertex, Index before)
 {
     const Diagram *diagram = &pair->diagram;
     CurvePoint point = diagram_point(diagram, side, vertex);
     Segment segment = diagram_segment(diagram, other_side(side), before);
-    double part = (point.time - segment.start.time) / (segment.end.time - segment.start.time);
-    metric_interpolate(&diagram->metric, segment, part, pair->scratch);
-    return metric_value_gap(&diagram->metric, point.values, pair->scratch);
+    double fraction = (point.time - segment.start.time) / (segment.end.time - segment.start.time);
+    metric_interpolate(&diagram->metric, segment, fraction, pair->scratch);
+    return metric_value_distance(&diagram->metric, point.values, pair->scratch);
 }
 
 /* Matching equal times is one match, so its widest gap bounds the answer. */
-static double widest_gap_at_equal_times(TracePair *pair)
+static double largest_difference_at_equal_times(TracePair *pair)
 {
     const Diagram *diagram = &pair->diagram;
     const Curve *curves = diagram->curves;
-    double widest = 0;
+    double largest = 0;
     Index next[2] = {0, 0};
     while (next[0] < curves[0].end && next[1] < curves[1].end) {
         CurvePoint points[2] = {diagram_point(diagram, 0, next[0]),
                                 diagram_point(diagram, 1, next[1])};
         if (points[0].time == points[1].time) {
-            widest = larger(widest,
-                            metric_value_gap(&diagram->metric, points[0].values, points[1].values));
+            largest = larger(largest, metric_value_distance(&diagram->metric, points[0].values,
+                                                            points[1].values));
             /* Where only one side jumps, the other waits. */
             bool jumps[2];
             for (SkoroSide side = 0; side < 2; side++)
@@ -44,17 +44,17 @@ static double widest_gap_at_equal_times(TracePair *pair)
         SkoroSide side = points[0].time < points[1].time ? SKORO_REFERENCE : SKORO_SYSTEM;
         Index other = next[other_side(side)];
         if (other > 0)
-            widest = larger(widest, gap_across(pair, side, next[side], other - 1));
+            largest = larger(largest, difference_across(pair, side, next[side], other - 1));
         next[side]++;
     }
-    return widest;
+    return largest;
 }
 
-static double first_bound(TracePair *pair)
+static double first_upper_bound(TracePair *pair)
 {
     Interval overlap = diagram_overlap(&pair->diagram);
     if (!interval_is_empty(overlap))
-        return widest_gap_at_equal_times(pair);
+        return largest_difference_at_equal_times(pair);
     /* The end of the earlier trace can still meet the start of the later. */
     const Diagram *diagram = &pair->diagram;
     SkoroSide later = diagram_time(diagram, 0, 0) == overlap.from ? SKORO_REFERENCE : SKORO_SYSTEM;
@@ -67,19 +67,19 @@ static void try_threshold(TracePair *pair, const SkoroSearch *search, double thr
                           SkoroBounds *bounds)
 {
     Metric *metric = &pair->diagram.metric;
-    if (threshold <= bounds->low || threshold >= bounds->high || pair->meter.stopped)
+    if (threshold <= bounds->low || threshold >= bounds->high || pair->work.stopped)
         return;
     metric_set_threshold(metric, threshold);
     if (search->fixed_time)
-        metric->slack /= threshold;
-    trace_pair_set_lag(pair, search->lean * (search->fixed_time ? 1 : threshold));
-    if (trace_pair_matches_freely(pair)) {
+        metric->max_lag /= threshold;
+    trace_pair_set_centre_lag(pair, search->lean * (search->fixed_time ? 1 : threshold));
+    if (trace_pair_matches_free_ends(pair)) {
         bounds->high = threshold;
-    } else if (!pair->meter.stopped) {
+    } else if (!pair->work.stopped) {
         bounds->low = threshold;
-        Corner seen = decider_decision(pair->decider).seen;
-        bounds->hardest = larger(diagram_time(&pair->diagram, 0, seen.at[0]),
-                                 diagram_time(&pair->diagram, 1, seen.at[1]));
+        Corner decided = decider_decision(pair->decider).decided;
+        bounds->hardest = larger(diagram_time(&pair->diagram, 0, decided.at[0]),
+                                 diagram_time(&pair->diagram, 1, decided.at[1]));
     }
 }
 
@@ -90,25 +90,25 @@ static void narrow(TracePair *pair, const SkoroSearch *search, SkoroBounds *boun
     try_threshold(pair, search, guess, bounds);
     try_threshold(pair, search, bounds->high <= guess ? bounds->high / step : guess * step, bounds);
 
-    Meter *meter = &pair->meter;
+    WorkCounter *work = &pair->work;
     for (double drop = 2;
-         bounds->high > larger(bounds->low * PRECISION, NEGLIGIBLE) && !meter->stopped; drop *= 2) {
+         bounds->high > larger(bounds->low * PRECISION, NEGLIGIBLE) && !work->stopped; drop *= 2) {
         try_threshold(
             pair, search,
             bounds->low > 0 ? sqrt(bounds->low) * sqrt(bounds->high) : bounds->high / drop, bounds);
-        meter->done += (1 - meter->done) / 5;
+        work->done += (1 - work->done) / 5;
     }
 }
 
 double skoro_bounds_estimate(SkoroBounds bounds)
 {
     enum { DIGITS = 4, EXACT_POWERS = 22 };
-    double places = DIGITS - ceil(log10(bounds.high));
-    if (!(fabs(places) <= EXACT_POWERS))
+    double decimals = DIGITS - ceil(log10(bounds.high));
+    if (!(fabs(decimals) <= EXACT_POWERS))
         return bounds.high;
     /* A tie within rounding stays a tie, since a threshold has that much margin. */
-    double power = pow(10, fabs(places)), high = bounds.high * (1 - 1e-12);
-    return places >= 0 ? ceil(high * power) / power : ceil(high / power) * power;
+    double power = pow(10, fabs(decimals)), high = bounds.high * (1 - 1e-12);
+    return decimals >= 0 ? ceil(high * power) / power : ceil(high / power) * power;
 }
 
 SkoroError skoro_least_threshold(const SkoroOptions *options, const SkoroTrace traces[2],
@@ -117,13 +117,13 @@ SkoroError skoro_least_threshold(const SkoroOptions *options, const SkoroTrace t
     TracePair pair;
     SkoroError error = trace_pair_init(&pair, options, traces);
     if (error == SKORO_OK) {
-        pair.meter = (Meter){.keep_going = search->keep_going, .context = search->context};
-        *bounds = (SkoroBounds){0, first_bound(&pair), NAN};
+        pair.work = (WorkCounter){.keep_going = search->keep_going, .context = search->context};
+        *bounds = (SkoroBounds){0, first_upper_bound(&pair), NAN};
         if (search->known_high > 0)
             bounds->high = smaller(bounds->high, search->known_high);
         if (!(bounds->high <= DBL_MAX))
             error = SKORO_ERROR_NO_PATH;
-        else if (!trace_pair_set_lag(&pair, search->lean))
+        else if (!trace_pair_set_centre_lag(&pair, search->lean))
             error = SKORO_ERROR_MEMORY;
         else
             narrow(&pair, search, bounds);

@@ -7,7 +7,7 @@
 
 /* A stretch has the least size times a power of the growth, and starts at a multiple of its size.
  */
-enum { BOX_LEAST_SIZE = 8, BOX_GROWTH = 4 };
+enum { BOX_MIN_SIZE = 8, BOX_GROWTH = 4 };
 
 typedef struct BoxLabel BoxLabel;
 
@@ -16,12 +16,13 @@ typedef struct {
     BoxLabel *labels;
     double *rows;    /* two for each label */
     size_t capacity; /* in vertices: a power of two */
-} Boxes;
+} BoxCache;
 
-bool boxes_reserve(Boxes *boxes, size_t vertices, size_t signals);
-void boxes_free(Boxes *boxes);
+bool box_cache_reserve(BoxCache *cache, size_t vertices, size_t signals);
+void box_cache_free(BoxCache *cache);
 
 /* The box round `size` segments of a side, which must all be held. It lasts until the next call. */
-Box boxes_around(Boxes *boxes, const Diagram *diagram, SkoroSide side, Index start, size_t size);
+Box box_cache_get(BoxCache *cache, const Diagram *diagram, SkoroSide side, Index start,
+                  size_t size);
 
 #endif

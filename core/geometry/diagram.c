@@ -30,8 +30,9 @@ Index curve_vertex_before(const Curve *curve, double time)
 bool diagram_init(Diagram *diagram, const SkoroOptions *options)
 {
     bool has_window = options->window < SKORO_WINDOW_AUTO / 4;
-    *diagram = (Diagram){.window = has_window ? options->window * options_stride(options)
-                                              : SKORO_WINDOW_AUTO};
+    *diagram =
+        (Diagram){.window = has_window ? options->window * options_vertices_per_sample(options)
+                                       : SKORO_WINDOW_AUTO};
     return metric_init(&diagram->metric, options);
 }
 
@@ -49,7 +50,7 @@ Interval diagram_free_edge(const Diagram *diagram, SkoroSide side, Index vertex,
                                 metric_is_near(metric, point, line.end));
 }
 
-static Index place_among_equal_stamps(const Curve *curve, Index vertex)
+static Index index_among_equal_timestamps(const Curve *curve, Index vertex)
 {
     double time = curve_time(curve, vertex);
     if (vertex == curve->first || curve_time(curve, vertex - 1) < time)
@@ -67,39 +68,40 @@ bool diagram_is_ahead(const Diagram *diagram, SkoroSide side, Index own, Index o
     Index start = own - diagram->window, end = other + 1;
     if (curve_time(ahead, start) != curve_time(behind, end))
         return curve_time(ahead, start) > curve_time(behind, end);
-    return place_among_equal_stamps(ahead, start) >= place_among_equal_stamps(behind, end);
+    return index_among_equal_timestamps(ahead, start) >= index_among_equal_timestamps(behind, end);
 }
 
-double diagram_time_along(const Diagram *diagram, SkoroSide side, Index segment, double part)
+double diagram_time_along(const Diagram *diagram, SkoroSide side, Index segment, double fraction)
 {
     double start = diagram_time(diagram, side, segment);
-    if (part == 0)
+    if (fraction == 0)
         return start;
     double end = diagram_time(diagram, side, segment + 1);
-    return part == 1 ? end : smaller(end, start + part * (end - start));
+    return fraction == 1 ? end : smaller(end, start + fraction * (end - start));
 }
 
-const double *follower_values_at(Follower *follower, double time)
+const double *curve_cursor_values_at(CurveCursor *cursor, double time)
 {
-    const Diagram *diagram = follower->diagram;
-    const Curve *curve = &diagram->curves[follower->side];
-    Index last = follower->vertex, stride = 1;
+    const Diagram *diagram = cursor->diagram;
+    const Curve *curve = &diagram->curves[cursor->side];
+    Index last = cursor->vertex, stride = 1;
     for (; stride < curve->end - last && curve_time(curve, last + stride) <= time; stride *= 2)
         last += stride;
-    follower->vertex =
+    cursor->vertex =
         curve_first_after(curve, last + 1, index_min(last + stride, curve->end), time) - 1;
-    CurvePoint start = diagram_point(diagram, follower->side, follower->vertex);
-    if (start.time >= time || follower->vertex + 1 == curve->end)
+    CurvePoint start = diagram_point(diagram, cursor->side, cursor->vertex);
+    if (start.time >= time || cursor->vertex + 1 == curve->end)
         return start.values;
-    Segment segment = diagram_segment(diagram, follower->side, follower->vertex);
+    Segment segment = diagram_segment(diagram, cursor->side, cursor->vertex);
     metric_interpolate(&diagram->metric, segment,
-                       (time - start.time) / (segment.end.time - start.time), follower->room);
-    return follower->room;
+                       (time - start.time) / (segment.end.time - start.time), cursor->row);
+    return cursor->row;
 }
 
 void diagram_values_at(const Diagram *diagram, SkoroSide side, double time, double *values)
 {
-    Follower follower = diagram_follower(diagram, side, values);
-    follower.vertex = curve_vertex_before(&diagram->curves[side], time);
-    memmove(values, follower_values_at(&follower, time), diagram->metric.signals * sizeof *values);
+    CurveCursor cursor = diagram_cursor(diagram, side, values);
+    cursor.vertex = curve_vertex_before(&diagram->curves[side], time);
+    memmove(values, curve_cursor_values_at(&cursor, time),
+            diagram->metric.signals * sizeof *values);
 }

@@ -23,8 +23,8 @@ typedef struct {
 /* A corner, or a point on the left or bottom edge of its cell. */
 typedef struct {
     Index at[2];
-    double part[2]; /* each in [0, 1), and at least one is 0 */
-} Place;
+    double fraction[2]; /* each in [0, 1), and at least one is 0 */
+} DiagramPosition;
 
 typedef struct {
     Metric metric;
@@ -47,7 +47,7 @@ static inline Index index_max(Index a, Index b)
     return a > b ? a : b;
 }
 
-static inline Corner place_corner(Place place)
+static inline Corner position_corner(DiagramPosition place)
 {
     return (Corner){{place.at[0], place.at[1]}};
 }
@@ -143,7 +143,7 @@ static inline bool diagram_in_window(const Diagram *diagram, SkoroSide side, Ind
 }
 
 /* The time at `part` of the way along a segment, which need not exist if `part` is 0. */
-double diagram_time_along(const Diagram *diagram, SkoroSide side, Index segment, double part);
+double diagram_time_along(const Diagram *diagram, SkoroSide side, Index segment, double fraction);
 
 /* Writes a side's values at a time: the later ones at a jump, and the nearest outside the curve. */
 void diagram_values_at(const Diagram *diagram, SkoroSide side, double time, double *values);
@@ -153,15 +153,15 @@ typedef struct {
     const Diagram *diagram;
     SkoroSide side;
     Index vertex; /* the last at or before the last time, or else the first */
-    double *room; /* for one row */
-} Follower;
+    double *row;  /* for one row */
+} CurveCursor;
 
-static inline Follower diagram_follower(const Diagram *diagram, SkoroSide side, double *room)
+static inline CurveCursor diagram_cursor(const Diagram *diagram, SkoroSide side, double *row)
 {
-    return (Follower){diagram, side, diagram->curves[side].first, room};
+    return (CurveCursor){diagram, side, diagram->curves[side].first, row};
 }
 
 /* The values last until the next call. */
-const double *follower_values_at(Follower *follower, double time);
+const double *curve_cursor_values_at(CurveCursor *cursor, double time);
 
 #endif

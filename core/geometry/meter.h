@@ -6,33 +6,33 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum { METER_STEP = 1 << 12 };
+enum { STEPS_PER_CALLBACK = 1 << 12 };
 
 typedef struct {
     bool (*keep_going)(void *context, double done); /* may be null */
     void *context;
     double done; /* from 0 to 1 */
-    uint64_t work, asked_at;
+    uint64_t steps, steps_at_callback;
     bool stopped;
-} Meter;
+} WorkCounter;
 
 /* False once the work should stop. */
-static inline bool meter_add(Meter *meter, size_t work)
+static inline bool work_counter_add(WorkCounter *counter, size_t steps)
 {
-    meter->work += work;
-    if (meter->work - meter->asked_at >= METER_STEP) {
-        meter->asked_at = meter->work;
-        if (meter->keep_going && !meter->keep_going(meter->context, meter->done))
-            meter->stopped = true;
+    counter->steps += steps;
+    if (counter->steps - counter->steps_at_callback >= STEPS_PER_CALLBACK) {
+        counter->steps_at_callback = counter->steps;
+        if (counter->keep_going && !counter->keep_going(counter->context, counter->done))
+            counter->stopped = true;
     }
-    return !meter->stopped;
+    return !counter->stopped;
 }
 
 /* A stage of the work begins, which the caller hears of at once. */
-static inline bool meter_begin_stage(Meter *meter, double done)
+static inline bool work_counter_begin_stage(WorkCounter *counter, double done)
 {
-    meter->done = done;
-    return meter_add(meter, METER_STEP);
+    counter->done = done;
+    return work_counter_add(counter, STEPS_PER_CALLBACK);
 }
 
 #endif

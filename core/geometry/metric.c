@@ -15,7 +15,7 @@ bool metric_init(Metric *metric, const SkoroOptions *options)
                        .time_tolerance = options->time_tolerance};
     if (!metric->weights)
         return false;
-    metric_weigh(metric, options->signals, WEIGH_ALL, 0);
+    metric_select_signals(metric, options->signals, CHOOSE_ALL, 0);
     metric_set_threshold(metric, options->threshold);
     return true;
 }
@@ -25,111 +25,114 @@ void metric_free(Metric *metric)
     free(metric->weights);
 }
 
-void metric_weigh(Metric *metric, const SkoroSignal *signals, Weighing weighing, size_t signal)
+void metric_select_signals(Metric *metric, const SkoroSignal *signals, SignalChoice choice,
+                           size_t signal)
 {
     for (size_t k = 0; k < metric->signals; k++) {
-        bool counts = weighing == WEIGH_ALL || (weighing == WEIGH_ONLY) == (k == signal);
+        bool counts = choice == CHOOSE_ALL || (choice == CHOOSE_ONLY) == (k == signal);
         double weight = counts ? 1 / signals[k].tolerance : 0;
         for (size_t copy = 0; copy < WEIGHT_COPIES; copy++)
             metric->weights[copy * metric->signals + k] = weight;
     }
 }
 
-void metric_set_distance(Metric *metric, double distance)
+void metric_set_delta(Metric *metric, double distance)
 {
-    metric->reach = distance;
-    metric->slack = isinf(metric->time_tolerance) ? INFINITY : distance * metric->time_tolerance;
+    metric->delta = distance;
+    metric->max_lag = isinf(metric->time_tolerance) ? INFINITY : distance * metric->time_tolerance;
     metric->rounding = 0;
 }
 
 void metric_set_threshold(Metric *metric, double threshold)
 {
-    metric_set_distance(metric, threshold * (1 + TIE_MARGIN));
+    metric_set_delta(metric, threshold * (1 + TIE_MARGIN));
     /* Days into a run, a stamp's last bit is worth more than the margin. */
     metric->rounding = DBL_EPSILON;
 }
 
 double metric_distance(const Metric *metric, CurvePoint a, CurvePoint b)
 {
-    double time_gap = a.time == b.time ? 0 : fabs(a.time - b.time) / metric->time_tolerance;
-    return larger(time_gap, metric_value_gap(metric, a.values, b.values));
+    double time_distance = a.time == b.time ? 0 : fabs(a.time - b.time) / metric->time_tolerance;
+    return larger(time_distance, metric_value_distance(metric, a.values, b.values));
 }
 
-void metric_interpolate(const Metric *metric, Segment segment, double part, double *values)
+void metric_interpolate(const Metric *metric, Segment segment, double fraction, double *values)
 {
     const double *start = segment.start.values, *end = segment.end.values;
     for (size_t k = 0; k < metric->signals; k++)
-        values[k] = part == 1 ? end[k] : start[k] + part * (end[k] - start[k]);
+        values[k] = fraction == 1 ? end[k] : start[k] + fraction * (end[k] - start[k]);
 }
 
 /* One coordinate of the segment as seen from the point: offset + x * slope, for x in [0, 1]. */
 typedef struct {
     double offset, slope;
-} Line;
+} LinearTerm;
 
-static inline Line signal_line(const Metric *metric, CurvePoint point, Segment segment, size_t k)
+static inline LinearTerm signal_term(const Metric *metric, CurvePoint point, Segment segment,
+                                     size_t k)
 {
     double start = segment.start.values[k];
-    return (Line){(start - point.values[k]) * metric->weights[k],
-                  (segment.end.values[k] - start) * metric->weights[k]};
+    return (LinearTerm){(start - point.values[k]) * metric->weights[k],
+                        (segment.end.values[k] - start) * metric->weights[k]};
 }
 
-static inline Interval keep_within(Interval interval, Line line, double limit)
+static inline Interval clip_to_limit(Interval interval, LinearTerm term, double limit)
 {
-    if (fabs(line.offset) <= limit && fabs(line.offset + line.slope) <= limit)
+    if (fabs(term.offset) <= limit && fabs(term.offset + term.slope) <= limit)
         return interval;
-    if (line.slope == 0)
+    if (term.slope == 0)
         return INTERVAL_EMPTY;
-    double a = (-limit - line.offset) / line.slope;
-    double b = (limit - line.offset) / line.slope;
+    double a = (-limit - term.offset) / term.slope;
+    double b = (limit - term.offset) / term.slope;
     return (Interval){larger(interval.from, smaller(a, b)), smaller(interval.to, larger(a, b))};
 }
 
-static Interval keep_linf(const Metric *metric, CurvePoint point, Segment segment,
+static Interval clip_linf(const Metric *metric, CurvePoint point, Segment segment,
                           Interval interval)
 {
     for (size_t k = 0; k < metric->signals && !interval_is_empty(interval); k++)
-        interval = keep_within(interval, signal_line(metric, point, segment, k), metric->reach);
+        interval = clip_to_limit(interval, signal_term(metric, point, segment, k), metric->delta);
     return interval;
 }
 
 /* The chord that the ball cuts from the line. Working from the nearest point avoids the
  * cancellation in the paper's discriminant; the paper also lacks the case of no length. */
-static Interval keep_l2(const Metric *metric, CurvePoint point, Segment segment, Interval interval)
+static Interval clip_l2(const Metric *metric, CurvePoint point, Segment segment, Interval interval)
 {
     double length2 = 0, along = 0;
     for (size_t k = 0; k < metric->signals; k++) {
-        Line line = signal_line(metric, point, segment, k);
-        length2 += line.slope * line.slope;
-        along -= line.offset * line.slope;
+        LinearTerm term = signal_term(metric, point, segment, k);
+        length2 += term.slope * term.slope;
+        along -= term.offset * term.slope;
     }
     double nearest = length2 > 0 ? along / length2 : 0;
-    double room = metric->reach * metric->reach;
+    double half_chord2 = metric->delta * metric->delta;
     for (size_t k = 0; k < metric->signals; k++) {
-        Line line = signal_line(metric, point, segment, k);
-        double gap = line.offset + nearest * line.slope;
-        room -= gap * gap;
+        LinearTerm term = signal_term(metric, point, segment, k);
+        double difference = term.offset + nearest * term.slope;
+        half_chord2 -= difference * difference;
     }
-    if (!(room >= 0))
+    if (!(half_chord2 >= 0))
         return INTERVAL_EMPTY;
-    double half = length2 > 0 ? sqrt(room / length2) : INFINITY;
+    double half = length2 > 0 ? sqrt(half_chord2 / length2) : INFINITY;
     return (Interval){larger(interval.from, nearest - half), smaller(interval.to, nearest + half)};
 }
 
 /* The first x within reach from `x` on, in the direction +1 or -1; outside [0, 1] if there is none.
  * The sum is convex and piecewise linear, so Newton's steps never pass it and end exactly. (The
  * paper maximises this sum, where the set on which it is small is wanted.) */
-static double enter_l1(const Metric *metric, CurvePoint point, Segment segment, double x,
-                       double direction)
+static double find_l1_entry(const Metric *metric, CurvePoint point, Segment segment, double x,
+                            double direction)
 {
     double last_rate = -INFINITY;
     while (x >= 0 && x <= 1) {
-        double excess = -metric->reach, rate = 0;
+        double excess = -metric->delta, rate = 0;
         for (size_t k = 0; k < metric->signals; k++) {
-            Line line = signal_line(metric, point, segment, k);
-            double gap = line.offset + x * line.slope;
-            excess += fabs(gap);
-            rate += gap == 0 ? fabs(line.slope) : copysign(1, gap) * direction * line.slope;
+            LinearTerm term = signal_term(metric, point, segment, k);
+            double difference = term.offset + x * term.slope;
+            excess += fabs(difference);
+            rate += difference == 0 ? fabs(term.slope)
+                                    : copysign(1, difference) * direction * term.slope;
         }
         bool is_same_piece = rate <= last_rate;
         if (excess <= 0 || is_same_piece)
@@ -142,59 +145,60 @@ static double enter_l1(const Metric *metric, CurvePoint point, Segment segment, 
     return direction * INFINITY;
 }
 
-static Interval keep_l1(const Metric *metric, CurvePoint point, Segment segment, Interval interval)
+static Interval clip_l1(const Metric *metric, CurvePoint point, Segment segment, Interval interval)
 {
-    double from = enter_l1(metric, point, segment, interval.from, 1);
+    double from = find_l1_entry(metric, point, segment, interval.from, 1);
     if (from > interval.to)
         return INTERVAL_EMPTY;
-    return (Interval){from, larger(from, enter_l1(metric, point, segment, interval.to, -1))};
+    return (Interval){from, larger(from, find_l1_entry(metric, point, segment, interval.to, -1))};
 }
 
 static Interval solve_interval(const Metric *metric, CurvePoint point, Segment segment)
 {
-    Line time = {segment.start.time - point.time, segment.end.time - segment.start.time};
-    double slack = metric->slack + 2 * metric->rounding * fabs(point.time);
-    Interval interval = keep_within((Interval){0, 1}, time, slack);
+    LinearTerm time = {segment.start.time - point.time, segment.end.time - segment.start.time};
+    double max_lag = metric->max_lag + 2 * metric->rounding * fabs(point.time);
+    Interval interval = clip_to_limit((Interval){0, 1}, time, max_lag);
     if (interval_is_empty(interval))
         return interval;
     switch (metric->norm) {
     case SKORO_LINF:
-        return keep_linf(metric, point, segment, interval);
+        return clip_linf(metric, point, segment, interval);
     case SKORO_L1:
-        return keep_l1(metric, point, segment, interval);
+        return clip_l1(metric, point, segment, interval);
     default:
-        return keep_l2(metric, point, segment, interval);
+        return clip_l2(metric, point, segment, interval);
     }
 }
 
-static inline double add_gap(SkoroNorm norm, double total, double gap)
+static inline double add_difference(SkoroNorm norm, double total, double difference)
 {
-    return norm == SKORO_LINF ? larger(total, gap) : total + (norm == SKORO_L1 ? gap : gap * gap);
+    return norm == SKORO_LINF ? larger(total, difference)
+                              : total + (norm == SKORO_L1 ? difference : difference * difference);
 }
 
-static inline bool is_within_reach(const Metric *metric, double total)
+static inline bool is_within_delta(const Metric *metric, double total)
 {
-    return (metric->norm == SKORO_L2 ? sqrt(total) : total) <= metric->reach;
+    return (metric->norm == SKORO_L2 ? sqrt(total) : total) <= metric->delta;
 }
 
-/* Of the box that two rows span. This rounds as metric_value_gap does, and rounding keeps order, so
- * what is apart from a box is apart from all that is in it. */
+/* Of the box that two rows span. This rounds as metric_value_distance does, and rounding keeps
+ * order, so what is apart from a box is apart from all that is in it. */
 static inline bool is_apart_in_value(const Metric *metric, const double *values, const double *a,
                                      const double *b)
 {
     double total = 0;
     for (size_t k = 0; k < metric->signals; k++) {
-        double gap = larger(smaller(a[k], b[k]) - values[k], values[k] - larger(a[k], b[k]));
-        total = add_gap(metric->norm, total, larger(gap, 0) * metric->weights[k]);
+        double difference = larger(smaller(a[k], b[k]) - values[k], values[k] - larger(a[k], b[k]));
+        total = add_difference(metric->norm, total, larger(difference, 0) * metric->weights[k]);
     }
-    return !is_within_reach(metric, total);
+    return !is_within_delta(metric, total);
 }
 
 static inline bool is_apart(const Metric *metric, CurvePoint point, CurvePoint a, CurvePoint b)
 {
     return is_apart_in_value(metric, point.values, a.values, b.values) ||
-           metric_is_past(metric, smaller(a.time, b.time), point.time) ||
-           metric_is_past(metric, point.time, larger(a.time, b.time));
+           metric_exceeds_max_lag(metric, smaller(a.time, b.time), point.time) ||
+           metric_exceeds_max_lag(metric, point.time, larger(a.time, b.time));
 }
 
 bool metric_is_apart(const Metric *metric, CurvePoint point, Box box)
@@ -228,11 +232,12 @@ static bool is_near_all(const Metric *metric, CurvePoint point, Box box)
     double total = 0;
     for (size_t k = 0; k < metric->signals; k++) {
         double value = point.values[k];
-        double gap = larger(value - box.low.values[k], box.high.values[k] - value);
-        total = add_gap(metric->norm, total, gap * metric->weights[k]);
+        double difference = larger(value - box.low.values[k], box.high.values[k] - value);
+        total = add_difference(metric->norm, total, difference * metric->weights[k]);
     }
-    return is_within_reach(metric, total) && !metric_is_past(metric, point.time, box.low.time) &&
-           !metric_is_past(metric, box.high.time, point.time);
+    return is_within_delta(metric, total) &&
+           !metric_exceeds_max_lag(metric, point.time, box.low.time) &&
+           !metric_exceeds_max_lag(metric, box.high.time, point.time);
 }
 
 static Interval free_interval_of(const Metric *metric, CurvePoint point, Segment segment)

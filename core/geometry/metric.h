@@ -16,8 +16,8 @@ typedef struct {
     SkoroNorm norm;
     double *weights; /* 1 / tolerance, WEIGHT_COPIES times over so that vectors can span rows */
     double time_tolerance;
-    double reach;    /* the largest free gap in value, in tolerances */
-    double slack;    /* the largest free gap in time */
+    double delta;    /* the largest free gap in value, in tolerances */
+    double max_lag;  /* the largest free gap in time */
     double rounding; /* the share of a stamp's size by which the slack grows */
 } Metric;
 
@@ -66,18 +66,19 @@ static inline double smaller(double a, double b)
 bool metric_init(Metric *metric, const SkoroOptions *options);
 void metric_free(Metric *metric);
 
-typedef enum { WEIGH_ALL, WEIGH_ONLY, WEIGH_ALL_BUT } Weighing;
+typedef enum { CHOOSE_ALL, CHOOSE_ONLY, CHOOSE_ALL_BUT } SignalChoice;
 
 /* Chooses the signals that count. */
-void metric_weigh(Metric *metric, const SkoroSignal *signals, Weighing weighing, size_t signal);
+void metric_select_signals(Metric *metric, const SkoroSignal *signals, SignalChoice choice,
+                           size_t signal);
 
 /* Frees gaps up to `distance` exactly. */
-void metric_set_distance(Metric *metric, double distance);
+void metric_set_delta(Metric *metric, double distance);
 
 /* Frees gaps up to `threshold` and a little more, so that rounding never breaks a tie. */
 void metric_set_threshold(Metric *metric, double threshold);
 
-static inline double metric_value_gap(const Metric *metric, const double *a, const double *b)
+static inline double metric_value_distance(const Metric *metric, const double *a, const double *b)
 {
     const double *weights = metric->weights;
     double total = 0;
@@ -92,30 +93,30 @@ static inline double metric_value_gap(const Metric *metric, const double *a, con
         return total;
     default:
         for (size_t k = 0; k < metric->signals; k++) {
-            double gap = (a[k] - b[k]) * weights[k];
-            total += gap * gap;
+            double difference = (a[k] - b[k]) * weights[k];
+            total += difference * difference;
         }
         return sqrt(total);
     }
 }
 
 /* Whether `later` lies more than the slack after `earlier`. */
-static inline bool metric_is_past(const Metric *metric, double later, double earlier)
+static inline bool metric_exceeds_max_lag(const Metric *metric, double later, double earlier)
 {
-    return later - earlier > metric->slack + metric->rounding * (fabs(later) + fabs(earlier));
+    return later - earlier > metric->max_lag + metric->rounding * (fabs(later) + fabs(earlier));
 }
 
 /* The one place that says whether a corner is free, so the cells that share it agree. */
 static inline bool metric_is_near(const Metric *metric, CurvePoint a, CurvePoint b)
 {
-    return !metric_is_past(metric, larger(a.time, b.time), smaller(a.time, b.time)) &&
-           metric_value_gap(metric, a.values, b.values) <= metric->reach;
+    return !metric_exceeds_max_lag(metric, larger(a.time, b.time), smaller(a.time, b.time)) &&
+           metric_value_distance(metric, a.values, b.values) <= metric->delta;
 }
 
 double metric_distance(const Metric *metric, CurvePoint a, CurvePoint b);
 
 /* Writes the values at `part` of the way along a segment. */
-void metric_interpolate(const Metric *metric, Segment segment, double part, double *values);
+void metric_interpolate(const Metric *metric, Segment segment, double fraction, double *values);
 
 /* The part of the segment within reach of the point. It holds an end of the segment exactly when
  * the caller says that this end is near. O(n) for Linf and L2; for L1, a few O(n) steps and at most

@@ -14,9 +14,10 @@ SkoroOptions skoro_default_options(void)
 static bool signal_is_valid(const SkoroSignal *signal)
 {
     bool has_weight = signal->tolerance > 0 && isnormal(1 / signal->tolerance);
-    bool is_share = signal->relative >= 0 && signal->relative < 1;
-    bool is_turn = signal->wrap >= 0 && isfinite(signal->wrap);
-    return has_weight && is_share && is_turn && !(signal->relative > 0 && signal->wrap > 0);
+    bool is_fraction = signal->relative >= 0 && signal->relative < 1;
+    bool is_valid_wrap = signal->wrap >= 0 && isfinite(signal->wrap);
+    return has_weight && is_fraction && is_valid_wrap &&
+           !(signal->relative > 0 && signal->wrap > 0);
 }
 
 bool options_are_valid(const SkoroOptions *options)

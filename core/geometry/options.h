@@ -7,7 +7,7 @@
 bool options_are_valid(const SkoroOptions *options);
 
 /* The vertices that each sample adds to a curve: under `hold`, a corner and then the jump. */
-static inline size_t options_stride(const SkoroOptions *options)
+static inline size_t options_vertices_per_sample(const SkoroOptions *options)
 {
     return options->hold ? 2 : 1;
 }

@@ -5,7 +5,7 @@
 #include "skoro/analysis.h"
 
 /* In tolerances: how far a straight piece may stray from the curve that it stands for. */
-static const double BEND_ERROR = 0.002;
+static const double MAX_CHORD_ERROR = 0.002;
 
 bool scaling_has_angles(const SkoroOptions *options)
 {
@@ -16,7 +16,7 @@ bool scaling_has_angles(const SkoroOptions *options)
     return false;
 }
 
-static bool has_shares(const SkoroOptions *options)
+static bool has_relative_tolerance(const SkoroOptions *options)
 {
     for (size_t k = 0; k < options->signal_count; k++) {
         if (options->signals[k].relative > 0)
@@ -27,12 +27,13 @@ static bool has_shares(const SkoroOptions *options)
 
 bool scaling_is_needed(const SkoroOptions *options)
 {
-    return has_shares(options) || scaling_has_angles(options);
+    return has_relative_tolerance(options) || scaling_has_angles(options);
 }
 
-bool scaling_bends_lines(const SkoroOptions *options)
+bool scaling_needs_subdivision(const SkoroOptions *options)
 {
-    return has_shares(options) && !options->hold && options->window == SKORO_WINDOW_AUTO;
+    return has_relative_tolerance(options) && !options->hold &&
+           options->window == SKORO_WINDOW_AUTO;
 }
 
 /* The map's slope is the smaller of 1 and knee / |value|. So two values end up within tolerance
@@ -51,31 +52,31 @@ static double compress(const SkoroSignal *signal, double value)
 }
 
 /* Over a growth by the factor 1 + g, the logarithm strays from its chord by g * g / 8. */
-static double straight_stretch(const SkoroSignal *signal, double value, double direction)
+static double max_chord_length(const SkoroSignal *signal, double value, double direction)
 {
-    double knee = knee_of(signal), growth = sqrt(8 * BEND_ERROR * signal->tolerance / knee);
+    double knee = knee_of(signal), growth = sqrt(8 * MAX_CHORD_ERROR * signal->tolerance / knee);
     if (fabs(value) >= knee)
         return fabs(value) * growth / (1 + growth);
     return fabs(copysign(knee * (1 + growth / 2), direction) - value);
 }
 
-double scaling_next_bend(const SkoroOptions *options, Segment line, double part)
+double scaling_next_vertex(const SkoroOptions *options, Segment segment, double fraction)
 {
     /* A lone signal takes the same values either way, only at slightly other times. */
     if (options->signal_count == 1 &&
-        line.end.time - line.start.time <= BEND_ERROR * options->time_tolerance &&
+        segment.end.time - segment.start.time <= MAX_CHORD_ERROR * options->time_tolerance &&
         isfinite(options->time_tolerance))
         return 1;
     double next = 1;
     for (size_t k = 0; k < options->signal_count; k++) {
-        double from = line.start.values[k], to = line.end.values[k];
+        double from = segment.start.values[k], to = segment.end.values[k];
         if (options->signals[k].relative == 0 || from == to)
             continue;
-        double stretch =
-            straight_stretch(&options->signals[k], from * (1 - part) + to * part, to - from);
-        next = smaller(next, part + stretch / 2 / fabs(to / 2 - from / 2));
+        double length = max_chord_length(&options->signals[k],
+                                         from * (1 - fraction) + to * fraction, to - from);
+        next = smaller(next, fraction + length / 2 / fabs(to / 2 - from / 2));
     }
-    return next > part ? next : 1;
+    return next > fraction ? next : 1;
 }
 
 double scaling_undo(const SkoroSignal *signal, double scaled)

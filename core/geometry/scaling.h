@@ -13,11 +13,11 @@ void scaling_row(const SkoroOptions *options, const double *values, const double
 
 /* The relative map bends a straight line, so the line between two samples needs vertices of its
  * own. A window counts segments, and so rules them out. */
-bool scaling_bends_lines(const SkoroOptions *options);
+bool scaling_needs_subdivision(const SkoroOptions *options);
 
 /* How far along a line of unscaled values the vertex after the one at `part` must lie; 1 if the
  * rest is straight enough. */
-double scaling_next_bend(const SkoroOptions *options, Segment line, double part);
+double scaling_next_vertex(const SkoroOptions *options, Segment segment, double fraction);
 
 /* Undoes the relative map. An angle stays unwrapped. */
 double scaling_undo(const SkoroSignal *signal, double scaled);

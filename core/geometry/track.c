@@ -6,35 +6,35 @@
 #include "scaling.h"
 #include "vector_loops.h"
 
-void track_init(Track *track, Curve *curve, const SkoroOptions *options)
+void curve_store_init(CurveStore *store, Curve *curve, const SkoroOptions *options)
 {
-    *track = (Track){.curve = curve,
-                     .options = options,
-                     .is_scaled = scaling_is_needed(options),
-                     .bends = scaling_bends_lines(options)};
-    track->is_verbatim = !track->is_scaled && !options->hold;
+    *store = (CurveStore){.curve = curve,
+                          .options = options,
+                          .is_scaled = scaling_is_needed(options),
+                          .subdivides = scaling_needs_subdivision(options)};
+    store->is_verbatim = !store->is_scaled && !options->hold;
 }
 
-void track_free(Track *track)
+void curve_store_free(CurveStore *store)
 {
-    free(track->times);
-    free(track->values);
-    free(track->unscaled);
+    free(store->times);
+    free(store->values);
+    free(store->unscaled);
 }
 
-static double *row_at(const Track *track, Index vertex)
+static double *row_at(const CurveStore *store, Index vertex)
 {
-    return track->values + curve_slot(track->curve, vertex) * track->options->signal_count;
+    return store->values + curve_slot(store->curve, vertex) * store->options->signal_count;
 }
 
-bool track_reserve(Track *track, size_t vertices)
+bool curve_store_reserve(CurveStore *store, size_t vertices)
 {
-    if (vertices <= track->capacity)
+    if (vertices <= store->capacity)
         return true;
-    size_t signals = track->options->signal_count, row_size = signals * sizeof(double);
+    size_t signals = store->options->signal_count, row_size = signals * sizeof(double);
     if (vertices > SIZE_MAX / 2 / row_size)
         return false;
-    if (track->bends && !track->unscaled && !(track->unscaled = calloc(2, row_size)))
+    if (store->subdivides && !store->unscaled && !(store->unscaled = calloc(2, row_size)))
         return false;
     size_t capacity = ring_capacity(vertices);
     double *times = malloc(capacity * sizeof *times), *values = malloc(capacity * row_size);
@@ -44,18 +44,18 @@ bool track_reserve(Track *track, size_t vertices)
         return false;
     }
 
-    Curve *curve = track->curve;
+    Curve *curve = store->curve;
     for (Index vertex = curve->first; vertex < curve->end; vertex++) {
         size_t slot = (size_t)vertex & (capacity - 1);
         times[slot] = curve_time(curve, vertex);
-        memcpy(values + slot * signals, row_at(track, vertex), row_size);
+        memcpy(values + slot * signals, row_at(store, vertex), row_size);
     }
-    free(track->times);
-    free(track->values);
-    curve->times = track->times = times;
-    curve->values = track->values = values;
+    free(store->times);
+    free(store->values);
+    curve->times = store->times = times;
+    curve->values = store->values = values;
     curve->mask = capacity - 1;
-    track->capacity = capacity;
+    store->capacity = capacity;
     return true;
 }
 
@@ -67,92 +67,95 @@ static inline void copy_row(double *to, const double *from, size_t signals)
         memcpy(to, from, signals * sizeof *to);
 }
 
-static inline void append_vertex(Track *track, double time, const double *values)
+static inline void append_vertex(CurveStore *store, double time, const double *values)
 {
-    Curve *curve = track->curve;
-    const SkoroOptions *options = track->options;
+    Curve *curve = store->curve;
+    const SkoroOptions *options = store->options;
     bool is_first = curve->end == curve->first;
     Index vertex = curve->end + options->hold;
-    double *row = row_at(track, vertex);
-    track->times[curve_slot(curve, vertex)] = time;
-    if (track->is_scaled)
-        scaling_row(options, values, is_first ? NULL : row_at(track, curve->end - 1), row);
+    double *row = row_at(store, vertex);
+    store->times[curve_slot(curve, vertex)] = time;
+    if (store->is_scaled)
+        scaling_row(options, values, is_first ? NULL : row_at(store, curve->end - 1), row);
     else
         copy_row(row, values, options->signal_count);
     if (options->hold) {
-        track->times[curve_slot(curve, vertex - 1)] = time;
-        copy_row(row_at(track, vertex - 1), is_first ? row : row_at(track, curve->end - 1),
+        store->times[curve_slot(curve, vertex - 1)] = time;
+        copy_row(row_at(store, vertex - 1), is_first ? row : row_at(store, curve->end - 1),
                  options->signal_count);
     }
     curve->end = vertex + 1;
 }
 
-void track_append(Track *track, double time, const double *values)
+void curve_store_append(CurveStore *store, double time, const double *values)
 {
-    append_vertex(track, time, values);
-    if (track->bends)
-        copy_row(track->unscaled, values, track->options->signal_count);
+    append_vertex(store, time, values);
+    if (store->subdivides)
+        copy_row(store->unscaled, values, store->options->signal_count);
 }
 
-static Segment line_to(const Track *track, double time, const double *values)
+static Segment segment_to(const CurveStore *store, double time, const double *values)
 {
-    return (Segment){{curve_time(track->curve, track->curve->end - 1), track->unscaled},
+    return (Segment){{curve_time(store->curve, store->curve->end - 1), store->unscaled},
                      {time, values}};
 }
 
-size_t track_count_bends(const Track *track, double time, const double *values)
+size_t curve_store_count_extra(const CurveStore *store, double time, const double *values)
 {
-    if (!track->bends || track_count(track) == 0)
+    if (!store->subdivides || curve_store_count(store) == 0)
         return 0;
-    Segment line = line_to(track, time, values);
-    size_t bends = 0;
-    for (double part = 0; (part = scaling_next_bend(track->options, line, part)) < 1;)
-        bends++;
-    return bends;
+    Segment segment = segment_to(store, time, values);
+    size_t extra = 0;
+    for (double fraction = 0;
+         (fraction = scaling_next_vertex(store->options, segment, fraction)) < 1;)
+        extra++;
+    return extra;
 }
 
-void track_append_bends(Track *track, double time, const double *values, size_t bends, size_t taken)
+void curve_store_append_extra(CurveStore *store, double time, const double *values, size_t extra,
+                              size_t taken)
 {
-    const SkoroOptions *options = track->options;
-    Segment line = line_to(track, time, values);
-    double part = 0, *row = track->unscaled + options->signal_count;
-    for (size_t bend = 0; bend < bends; bend++) {
-        part = scaling_next_bend(options, line, part);
-        if ((bend + 1) * taken / bends == bend * taken / bends)
+    const SkoroOptions *options = store->options;
+    Segment segment = segment_to(store, time, values);
+    double fraction = 0, *row = store->unscaled + options->signal_count;
+    for (size_t vertex = 0; vertex < extra; vertex++) {
+        fraction = scaling_next_vertex(options, segment, fraction);
+        if ((vertex + 1) * taken / extra == vertex * taken / extra)
             continue;
         for (size_t k = 0; k < options->signal_count; k++) {
-            double from = line.start.values[k];
+            double from = segment.start.values[k];
             double to = values[k] + scaling_turns_apart(&options->signals[k], from, values[k]);
-            row[k] = from == to ? from : from * (1 - part) + to * part;
+            row[k] = from == to ? from : from * (1 - fraction) + to * fraction;
         }
-        append_vertex(track, smaller(time, line.start.time + part * (time - line.start.time)), row);
+        append_vertex(
+            store, smaller(time, segment.start.time + fraction * (time - segment.start.time)), row);
     }
 }
 
-static bool append_one_by_one(Track *track, SkoroTrace trace)
+static bool append_one_by_one(CurveStore *store, SkoroTrace trace)
 {
     for (size_t k = 0; k < trace.count; k++) {
-        const double *values = trace.values + k * track->options->signal_count;
-        if (track_admits(track, trace.times[k], values) != SKORO_OK)
+        const double *values = trace.values + k * store->options->signal_count;
+        if (curve_store_validate(store, trace.times[k], values) != SKORO_OK)
             return false;
-        track_append(track, trace.times[k], values);
+        curve_store_append(store, trace.times[k], values);
     }
     return true;
 }
 
-bool track_append_all(Track *track, SkoroTrace trace)
+bool curve_store_append_all(CurveStore *store, SkoroTrace trace)
 {
-    if (!track->is_verbatim)
-        return append_one_by_one(track, trace);
-    Curve *curve = track->curve;
-    size_t signals = track->options->signal_count;
+    if (!store->is_verbatim)
+        return append_one_by_one(store, trace);
+    Curve *curve = store->curve;
+    size_t signals = store->options->signal_count;
     for (size_t done = 0; done < trace.count;) {
         size_t slot = curve_slot(curve, curve->end);
-        size_t rows = (size_t)index_min(trace.count - done, track->capacity - slot);
+        size_t rows = (size_t)index_min(trace.count - done, store->capacity - slot);
         bool goes_back =
             curve->end > curve->first && trace.times[done] < curve_time(curve, curve->end - 1);
-        if (goes_back || !vector_copy_times(track->times + slot, trace.times + done, rows) ||
-            !vector_copy_values(row_at(track, curve->end), trace.values + done * signals,
+        if (goes_back || !vector_copy_times(store->times + slot, trace.times + done, rows) ||
+            !vector_copy_values(row_at(store, curve->end), trace.values + done * signals,
                                 rows * signals))
             return false;
         curve->end += rows;
@@ -161,17 +164,17 @@ bool track_append_all(Track *track, SkoroTrace trace)
     return true;
 }
 
-void track_turn(Track *track, Index from, const double *turns)
+void curve_store_add_turns(CurveStore *store, Index from, const double *turns)
 {
-    track->curve->revision++;
-    for (size_t k = 0; k < track->options->signal_count; k++) {
-        for (Index vertex = from; turns[k] != 0 && vertex < track->curve->end; vertex++)
-            row_at(track, vertex)[k] += turns[k];
+    store->curve->revision++;
+    for (size_t k = 0; k < store->options->signal_count; k++) {
+        for (Index vertex = from; turns[k] != 0 && vertex < store->curve->end; vertex++)
+            row_at(store, vertex)[k] += turns[k];
     }
 }
 
-void track_align_angles(Track *system, const Diagram *diagram, Index from, double time,
-                        double *scratch)
+void curve_store_align_angles(CurveStore *system, const Diagram *diagram, Index from, double time,
+                              double *scratch)
 {
     size_t signals = system->options->signal_count;
     diagram_values_at(diagram, SKORO_REFERENCE, time, scratch);
@@ -179,5 +182,5 @@ void track_align_angles(Track *system, const Diagram *diagram, Index from, doubl
     for (size_t k = 0; k < signals; k++)
         scratch[k] =
             scaling_turns_apart(&system->options->signals[k], scratch[k], scratch[signals + k]);
-    track_turn(system, from, scratch);
+    curve_store_add_turns(system, from, scratch);
 }

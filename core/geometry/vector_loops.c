@@ -22,7 +22,7 @@ typedef int64_t Mask __attribute__((vector_size(WIDTH * sizeof(double))));
 #define INLINE static inline __attribute__((always_inline))
 
 /* Far more than a sum can gain from another order of adding. */
-static const double SURELY = 1 - 1e-11;
+static const double SAFETY_FACTOR = 1 - 1e-11;
 
 /* Linf cares nothing for rows, so WIDTH of them are one flat run of vectors. */
 INLINE bool block_is_near_linf(const Metric *metric, size_t signals, const double *a,
@@ -33,7 +33,7 @@ INLINE bool block_is_near_linf(const Metric *metric, size_t signals, const doubl
         Vector weights = LOAD(metric->weights + k);
         for (size_t row = 0; row < VECTOR_BLOCK; row += WIDTH) {
             size_t at = row * signals + k;
-            near &= MAGNITUDE(LOAD(a + at) - LOAD(b + at)) * weights <= metric->reach;
+            near &= MAGNITUDE(LOAD(a + at) - LOAD(b + at)) * weights <= metric->delta;
         }
     }
     return ALL(near);
@@ -42,21 +42,21 @@ INLINE bool block_is_near_linf(const Metric *metric, size_t signals, const doubl
 INLINE bool block_is_near_sum(const Metric *metric, bool squared, const double *a, const double *b)
 {
     size_t signals = metric->signals, whole = signals - signals % WIDTH;
-    double limit = SURELY * (squared ? metric->reach * metric->reach : metric->reach);
+    double limit = SAFETY_FACTOR * (squared ? metric->delta * metric->delta : metric->delta);
     bool near = true;
     for (size_t row = 0; row < VECTOR_BLOCK; row++, a += signals, b += signals) {
         Vector sums = {0};
         for (size_t k = 0; k < whole; k += WIDTH) {
-            Vector gaps = (LOAD(a + k) - LOAD(b + k)) * LOAD(metric->weights + k);
+            Vector differences = (LOAD(a + k) - LOAD(b + k)) * LOAD(metric->weights + k);
             if (squared)
-                sums += gaps * gaps;
+                sums += differences * differences;
             else
-                sums += MAGNITUDE(gaps);
+                sums += MAGNITUDE(differences);
         }
         double sum = (sums[0] + sums[2]) + (sums[1] + sums[3]);
         for (size_t k = whole; k < signals; k++) {
-            double gap = (a[k] - b[k]) * metric->weights[k];
-            sum += squared ? gap * gap : fabs(gap);
+            double difference = (a[k] - b[k]) * metric->weights[k];
+            sum += squared ? difference * difference : fabs(difference);
         }
         near &= sum <= limit;
     }
@@ -78,13 +78,14 @@ FOR_EACH_PROCESSOR static size_t free_rows(const Metric *metric, const RowPairs 
 {
     size_t row = 0;
     for (; row + VECTOR_BLOCK <= pairs->rows; row += VECTOR_BLOCK) {
-        Mask timely = ALL_TRUE;
+        Mask in_lag_range = ALL_TRUE;
         for (size_t k = row; k < row + VECTOR_BLOCK; k += WIDTH) {
             Vector lags = LOAD(pairs->times[1] + k) - LOAD(pairs->times[0] + k);
-            timely &= (lags >= pairs->least_lag) & (lags <= pairs->most_lag);
+            in_lag_range &= (lags >= pairs->min_lag) & (lags <= pairs->max_lag);
         }
         size_t at = row * metric->signals;
-        if (!ALL(timely) || !block_is_near(metric, pairs->values[0] + at, pairs->values[1] + at))
+        if (!ALL(in_lag_range) ||
+            !block_is_near(metric, pairs->values[0] + at, pairs->values[1] + at))
             break;
     }
     return row;

@@ -11,7 +11,7 @@ enum { VECTOR_BLOCK = 8 };
 typedef struct {
     const double *times[2], *values[2];
     size_t rows;
-    double least_lag, most_lag; /* of the second after the first */
+    double min_lag, max_lag; /* of the second after the first */
 } RowPairs;
 
 /* How many rows from the start, in whole blocks, are surely within reach and within the lags. */

@@ -27,7 +27,7 @@ static const char *const NORM_NAMES[] = {"linf", "l1", "l2"};
 Pair *shape_pair(SignalShape shape, size_t signals, SkoroNorm norm, size_t window, size_t rows);
 
 /* Scales the value tolerances to the least under which the pair conforms. */
-void narrow_to_distance(Pair *pair);
+void tighten_tolerances(Pair *pair);
 
 /* Samples in time order through a warm monitor: the least of a few runs, in seconds. */
 double time_feed(const Pair *pair, bool plain, size_t *violations);

@@ -18,48 +18,48 @@ typedef struct {
     _Atomic size_t count;
     size_t wanted;
     _Atomic double done_at;
-} Counting;
+} MessageCount;
 
 static void count_message(natsConnection *connection, natsSubscription *subscription,
                           natsMsg *message, void *context)
 {
     (void)connection;
     (void)subscription;
-    Counting *counting = context;
-    if (natsMsg_GetSubject(message)[0] == 'p' && ++counting->count == counting->wanted)
-        counting->done_at = clock_now();
+    MessageCount *counted = context;
+    if (natsMsg_GetSubject(message)[0] == 'p' && ++counted->count == counted->wanted)
+        counted->done_at = clock_now();
     natsMsg_Destroy(message);
 }
 
 /* The last rig has a fault near the very end, and each has one every so often. */
-static void send_load(NatsRig *rig, const Load *load)
+static void send_load(NatsHarness *harness, const Load *load)
 {
     for (size_t round = 0; round < load->rounds; round++) {
         for (size_t k = 0; k < RIGS; k++) {
             bool is_routine = load->rounds_per_fault > 0 && round > 0 && k + 1 < RIGS &&
                               (round + k) % load->rounds_per_fault == 0;
-            nats_rig_send(rig, k, round,
-                          is_routine || (k + 1 == RIGS && round + 1 == load->rounds));
+            nats_harness_send(harness, k, round,
+                              is_routine || (k + 1 == RIGS && round + 1 == load->rounds));
         }
     }
-    nats_rig_await_acks(rig);
+    nats_harness_await_acks(harness);
 }
 
-static void open_for(NatsRig *rig, const char *program, const Load *load)
+static void open_for(NatsHarness *harness, const char *program, const Load *load)
 {
-    nats_rig_open(rig, program,
-                  (NatsPlan){load->servers, 1, RIGS, load->batch, RATE, false,
-                             CHECK_WITH("time_tolerance: 50ms")});
+    nats_harness_open(harness, program,
+                      (NatsSetup){load->servers, 1, RIGS, load->batch, RATE, false,
+                                  CHECK_WITH("time_tolerance: 50ms")});
 }
 
 /* The library's own ordered consumer, on the stream that a member has made. */
 static double time_bare(const char *program, const Load *load)
 {
-    NatsRig rig;
-    open_for(&rig, program, load);
-    local_cluster_kill(&rig.site, load->servers);
-    Counting counting = {.wanted = 2 * load->rounds * RIGS};
-    natsConnection *connection = nats_rig_connect(&rig);
+    NatsHarness harness;
+    open_for(&harness, program, load);
+    local_cluster_kill(&harness.cluster, load->servers);
+    MessageCount counted = {.wanted = 2 * load->rounds * RIGS};
+    natsConnection *connection = nats_harness_connect(&harness);
     jsCtx *jetstream = NULL;
     natsSubscription *subscription = NULL;
     jsSubOptions options;
@@ -68,39 +68,39 @@ static double time_bare(const char *program, const Load *load)
     options.Ordered = true;
     require_nats(natsConnection_JetStream(&jetstream, connection, NULL), "JetStream");
     if (load->is_backlog)
-        send_load(&rig, load);
+        send_load(&harness, load);
     double start = clock_now();
-    require_nats(js_Subscribe(&subscription, jetstream, "plant.>", count_message, &counting, NULL,
+    require_nats(js_Subscribe(&subscription, jetstream, "plant.>", count_message, &counted, NULL,
                               &options, NULL),
                  "the bare consumer");
     if (!load->is_backlog)
-        send_load(&rig, load);
-    while (counting.done_at == 0) {
+        send_load(&harness, load);
+    while (counted.done_at == 0) {
         if (clock_now() > start + 120)
-            die("the bare consumer has had only %zu messages", (size_t)counting.count);
+            die("the bare consumer has had only %zu messages", (size_t)counted.count);
         clock_sleep_until(clock_now() + 0.01);
     }
     natsConnection_Close(connection);
     natsSubscription_Destroy(subscription);
     jsCtx_Destroy(jetstream);
     natsConnection_Destroy(connection);
-    nats_rig_close(&rig);
-    return counting.done_at - start;
+    nats_harness_close(&harness);
+    return counted.done_at - start;
 }
 
 /* Up to the alarm for the last fault. */
 static double time_member(const char *program, const Load *load)
 {
-    NatsRig rig;
-    open_for(&rig, program, load);
+    NatsHarness harness;
+    open_for(&harness, program, load);
     double start = clock_now();
     if (load->is_backlog)
-        kill(nats_rig_member(&rig, 0), SIGSTOP);
-    send_load(&rig, load);
+        kill(nats_harness_member(&harness, 0), SIGSTOP);
+    send_load(&harness, load);
     start = load->is_backlog ? clock_now() : start;
-    kill(nats_rig_member(&rig, 0), SIGCONT);
+    kill(nats_harness_member(&harness, 0), SIGCONT);
     for (bool is_last = false; !is_last;) {
-        json_t *alarm = next_event(rig.alarms, 120);
+        json_t *alarm = next_event(harness.alarms, 120);
         if (!alarm)
             die("the last alarm did not come");
         is_last = strtoul(json_text_at(alarm, "rig") + 1, NULL, 10) + 1 == RIGS;
@@ -111,8 +111,8 @@ static double time_member(const char *program, const Load *load)
         json_decref(alarm);
     }
     double seconds = clock_now() - start;
-    nats_rig_await_statuses(&rig, load->rounds * load->batch);
-    nats_rig_close(&rig);
+    nats_harness_await_statuses(&harness, load->rounds * load->batch);
+    nats_harness_close(&harness);
     return seconds;
 }
 
@@ -148,41 +148,41 @@ enum { SLOW_RATE = 10, SLOW_BATCH = 20, WARM_ROUNDS = 10, TIMED_ROUNDS = 5 };
 /* Of the mean member. */
 typedef struct {
     double cores, mib;
-} Cost;
+} MemberCost;
 
-static void send_paced(NatsRig *rig, size_t first, size_t end)
+static void send_paced(NatsHarness *harness, size_t first, size_t end)
 {
-    double start = clock_now(), rigs = (double)rig->plan.rigs;
+    double start = clock_now(), rigs = (double)harness->setup.rigs;
     for (size_t round = first; round < end; round++) {
-        for (size_t k = 0; k < rig->plan.rigs; k++) {
+        for (size_t k = 0; k < harness->setup.rigs; k++) {
             clock_sleep_until(start + ((double)(round - first) + (double)k / rigs) * SLOW_BATCH /
                                           SLOW_RATE);
-            nats_rig_send(rig, k, round, false);
+            nats_harness_send(harness, k, round, false);
         }
     }
-    nats_rig_await_acks(rig);
+    nats_harness_await_acks(harness);
 }
 
-static Cost sum_of_members(const NatsRig *rig)
+static MemberCost sum_of_members(const NatsHarness *harness)
 {
-    Cost sum = {0, 0};
-    for (size_t k = 0; k < rig->plan.members; k++) {
-        sum.cores += cpu_seconds(nats_rig_member(rig, k));
-        sum.mib += resident_mib(nats_rig_member(rig, k));
+    MemberCost sum = {0, 0};
+    for (size_t k = 0; k < harness->setup.members; k++) {
+        sum.cores += cpu_seconds(nats_harness_member(harness, k));
+        sum.mib += resident_mib(nats_harness_member(harness, k));
     }
     return sum;
 }
 
 /* From the kill to the alarm for a fault on each of the first rigs, some of them the victim's. */
-static double time_takeover(NatsRig *rig, size_t round)
+static double time_takeover(NatsHarness *harness, size_t round)
 {
     enum { FAULTY = 200 };
     double start = clock_now();
-    local_cluster_kill(&rig->site, rig->plan.servers);
+    local_cluster_kill(&harness->cluster, harness->setup.servers);
     for (size_t k = 0; k < FAULTY; k++)
-        nats_rig_send(rig, k, round, true);
+        nats_harness_send(harness, k, round, true);
     for (size_t raised = 0; raised < FAULTY;) {
-        json_t *alarm = next_event(rig->alarms, 60);
+        json_t *alarm = next_event(harness->alarms, 60);
         if (!alarm)
             die("only %zu faults were alarmed", raised);
         if (!json_has_text(alarm, "reason", "distance"))
@@ -194,30 +194,31 @@ static double time_takeover(NatsRig *rig, size_t round)
     return clock_now() - start;
 }
 
-static Cost measure_share(const char *program, size_t rigs, size_t members, bool is_mapped)
+static MemberCost measure_members(const char *program, size_t rigs, size_t members, bool is_mapped)
 {
-    NatsRig rig;
-    nats_rig_open(
-        &rig, program,
-        (NatsPlan){1, members, rigs, SLOW_BATCH, SLOW_RATE, is_mapped,
-                   "status_interval: 5s\n" CHECK_WITH("time_tolerance: 200ms, horizon: 10s")});
-    send_paced(&rig, 0, WARM_ROUNDS);
-    Cost before = sum_of_members(&rig);
-    double start = clock_now(), server = cpu_seconds(rig.site.children[0]);
-    send_paced(&rig, WARM_ROUNDS, WARM_ROUNDS + TIMED_ROUNDS);
+    NatsHarness harness;
+    nats_harness_open(
+        &harness, program,
+        (NatsSetup){1, members, rigs, SLOW_BATCH, SLOW_RATE, is_mapped,
+                    "status_interval: 5s\n" CHECK_WITH("time_tolerance: 200ms, horizon: 10s")});
+    send_paced(&harness, 0, WARM_ROUNDS);
+    MemberCost before = sum_of_members(&harness);
+    double start = clock_now(), server = cpu_seconds(harness.cluster.children[0]);
+    send_paced(&harness, WARM_ROUNDS, WARM_ROUNDS + TIMED_ROUNDS);
     double seconds = clock_now() - start;
-    Cost after = sum_of_members(&rig),
-         cost = {(after.cores - before.cores) / seconds / (double)members,
-                 after.mib / (double)members};
+    MemberCost after = sum_of_members(&harness),
+               cost = {(after.cores - before.cores) / seconds / (double)members,
+                       after.mib / (double)members};
     printf("%5zu rigs, %2zu %-8s members: each %5.1f%% of a core and %3.0f MiB; the server %3.0f%%",
            rigs, members, is_mapped ? "mapped" : "unmapped", 100 * cost.cores, cost.mib,
-           100 * (cpu_seconds(rig.site.children[0]) - server) / seconds);
-    if (nats_rig_await_statuses(&rig, (size_t)(WARM_ROUNDS + TIMED_ROUNDS) * SLOW_BATCH) != rigs)
+           100 * (cpu_seconds(harness.cluster.children[0]) - server) / seconds);
+    if (nats_harness_await_statuses(&harness, (size_t)(WARM_ROUNDS + TIMED_ROUNDS) * SLOW_BATCH) !=
+        rigs)
         die("not every rig is ok");
     if (members > 1)
-        printf("; a takeover %.1f s", time_takeover(&rig, WARM_ROUNDS + TIMED_ROUNDS));
+        printf("; a takeover %.1f s", time_takeover(&harness, WARM_ROUNDS + TIMED_ROUNDS));
     printf("\n");
-    nats_rig_close(&rig);
+    nats_harness_close(&harness);
     return cost;
 }
 
@@ -225,9 +226,9 @@ void bench_shares(const char *program)
 {
     prepare_messages(2);
     for (int is_mapped = 1; is_mapped >= 0; is_mapped--) {
-        Cost small = measure_share(program, 1000, 2, is_mapped),
-             large = measure_share(program, 10000, 2, is_mapped),
-             shared = measure_share(program, 10000, 20, is_mapped);
+        MemberCost small = measure_members(program, 1000, 2, is_mapped),
+                   large = measure_members(program, 10000, 2, is_mapped),
+                   shared = measure_members(program, 10000, 20, is_mapped);
         printf("  ten times the share takes %.1f times the work, and %.1f times the memory\n",
                large.cores / small.cores, large.mib / small.mib);
         report_target("the same share of ten times the fleet: work", shared.cores / small.cores,

@@ -8,27 +8,27 @@
 static const size_t WINDOWS[] = {10, 100, 1000};
 
 /* Runs it until a few runs or a moment have passed. */
-static double least_time(size_t (*run)(const Pair *, SkoroMonitor *), const Pair *pair, bool plain,
-                         size_t *result)
+static double min_time(size_t (*run)(const Pair *, SkoroMonitor *), const Pair *pair, bool plain,
+                       size_t *result)
 {
     SkoroOptions options = pair->options;
     options.plain_sweep = plain;
     SkoroMonitor *monitor = NULL;
     if (skoro_monitor_create(&options, &monitor) != SKORO_OK)
         die("no monitor");
-    double least = INFINITY, start = clock_now();
+    double min = INFINITY, start = clock_now();
     for (int runs = 0; runs < (plain ? 1 : 4) || (runs < 20 && clock_now() - start < 0.03);
          runs++) {
         skoro_monitor_forget(monitor, SKORO_REFERENCE);
         skoro_monitor_forget(monitor, SKORO_SYSTEM);
         double before = clock_now();
         *result = run(pair, monitor);
-        least = fmin(least, clock_now() - before);
-        if (least > 0.1)
+        min = fmin(min, clock_now() - before);
+        if (min > 0.1)
             break;
     }
     skoro_monitor_destroy(monitor);
-    return least;
+    return min;
 }
 
 static size_t run_feed(const Pair *pair, SkoroMonitor *monitor)
@@ -65,16 +65,17 @@ static size_t run_push(const Pair *pair, SkoroMonitor *monitor)
 }
 
 static inline bool is_flagged(SkoroNorm norm, size_t signals, const double *weights,
-                              const double *a, const double *b, double part)
+                              const double *a, const double *b, double fraction)
 {
     double total = 0;
     for (size_t k = 0; k < signals; k++) {
-        double gap =
-            fabs((part > 0 ? a[k] + part * (a[k + signals] - a[k]) : a[k]) - b[k]) * weights[k];
-        total = norm == SKORO_L1   ? total + gap
-                : norm == SKORO_L2 ? total + gap * gap
-                : gap > total      ? gap
-                                   : total;
+        double difference =
+            fabs((fraction > 0 ? a[k] + fraction * (a[k + signals] - a[k]) : a[k]) - b[k]) *
+            weights[k];
+        total = norm == SKORO_L1     ? total + difference
+                : norm == SKORO_L2   ? total + difference * difference
+                : difference > total ? difference
+                                     : total;
     }
     return total > 1;
 }
@@ -85,7 +86,7 @@ static size_t run_equal_times(const Pair *pair, SkoroMonitor *monitor)
     (void)monitor;
     size_t signals = pair->options.signal_count, flagged = 0, count = pair->traces[1].count;
     SkoroNorm norm = pair->options.norm;
-    double weights[PAIR_MOST_SIGNALS];
+    double weights[PAIR_MAX_SIGNALS];
     for (size_t k = 0; k < signals; k++)
         weights[k] = 1 / pair->signals[k].tolerance;
     const double *times = pair->times[0], *reference = pair->values[0], *system = pair->values[1];
@@ -99,38 +100,39 @@ static size_t run_equal_times(const Pair *pair, SkoroMonitor *monitor)
          row < count && pair->times[1][row] <= times[pair->traces[0].count - 1]; row++) {
         while (times[before + 1] < pair->times[1][row])
             before++;
-        double part = (pair->times[1][row] - times[before]) / (times[before + 1] - times[before]);
+        double fraction =
+            (pair->times[1][row] - times[before]) / (times[before + 1] - times[before]);
         flagged += is_flagged(norm, signals, weights, reference + before * signals,
-                              system + row * signals, part);
+                              system + row * signals, fraction);
     }
     return flagged;
 }
 
 double time_feed(const Pair *pair, bool plain, size_t *violations)
 {
-    return least_time(run_feed, pair, plain, violations);
+    return min_time(run_feed, pair, plain, violations);
 }
 
 /* Nanoseconds for each sample of the reference, with its share of the system's. */
 typedef struct {
     double equal, feed, push, plain;
-} Costs;
+} SampleCosts;
 
-static Costs measure(Pair *pair, size_t plain_rows, const char *label)
+static SampleCosts measure(Pair *pair, size_t plain_rows, const char *label)
 {
     size_t flagged = 0, violations = 0, pushed = 0;
     double scale = 1e9 / (double)pair->traces[0].count;
-    Costs costs = {scale * least_time(run_equal_times, pair, false, &flagged),
-                   scale * time_feed(pair, false, &violations),
-                   scale * least_time(run_push, pair, false, &pushed), 0};
-    double share = 100 * (double)flagged / (double)pair->traces[1].count;
+    SampleCosts costs = {scale * min_time(run_equal_times, pair, false, &flagged),
+                         scale * time_feed(pair, false, &violations),
+                         scale * min_time(run_push, pair, false, &pushed), 0};
+    double flagged_percent = 100 * (double)flagged / (double)pair->traces[1].count;
     /* The plain sweep costs the same all along, so the start will do. */
     for (size_t side = 0; side < 2; side++)
         pair->traces[side] =
             trace_between(pair->traces[side], 1, -INFINITY, pair->times[0][plain_rows - 1]);
     costs.plain = 1e9 / (double)plain_rows * time_feed(pair, true, &pushed);
     printf("%-28s %7.1f %8.1f %8.1f %9.0f %7.0f%% %10zu\n", label, costs.equal, costs.feed,
-           costs.push, costs.plain, share, violations);
+           costs.push, costs.plain, flagged_percent, violations);
     return costs;
 }
 
@@ -141,16 +143,16 @@ static void print_heading(void)
 }
 
 enum { GROUPS = 7 };
-typedef Costs ShapeCosts[GROUPS][COUNT_OF(WINDOWS)];
+typedef SampleCosts ShapeCosts[GROUPS][COUNT_OF(WINDOWS)];
 
-static Costs measure_case(SignalShape shape, size_t signals, SkoroNorm norm, size_t window)
+static SampleCosts measure_case(SignalShape shape, size_t signals, SkoroNorm norm, size_t window)
 {
     size_t plain_rows = signals == 64 ? 4000 : 8000;
     size_t rows = signals == 1 ? 200000 : signals == 8 ? 100000 : 30000;
     Pair *pair = shape_pair(shape, signals, norm, window, shape == SHAPE_NOISE ? plain_rows : rows);
     char *label =
         string_print("%-9s %2zu %-4s W=%zu", SHAPE_NAMES[shape], signals, NORM_NAMES[norm], window);
-    Costs costs = measure(pair, plain_rows, label);
+    SampleCosts costs = measure(pair, plain_rows, label);
     free(label);
     pair_destroy(pair);
     return costs;
@@ -175,22 +177,22 @@ static void measure_shape(SignalShape shape, ShapeCosts costs)
 }
 
 typedef struct {
-    double speedup[COUNT_OF(WINDOWS)], growth, over_equal, widest_over_equal, over_plain;
-} Worst;
+    double speedup[COUNT_OF(WINDOWS)], growth, over_equal, over_equal_at_1000, over_plain;
+} WorstRatios;
 
-static Worst worst_of(ShapeCosts costs, bool pushes)
+static WorstRatios worst_of(ShapeCosts costs, bool pushes)
 {
-    Worst worst = {{INFINITY, INFINITY, INFINITY}, 0, 0, 0, 0};
+    WorstRatios worst = {{INFINITY, INFINITY, INFINITY}, 0, 0, 0, 0};
     for (size_t group = 0; group < GROUPS; group++) {
-        const Costs *row = costs[group];
+        const SampleCosts *row = costs[group];
         for (size_t k = 0; k < COUNT_OF(WINDOWS); k++) {
             double cost = pushes ? row[k].push : row[k].feed;
             worst.speedup[k] = fmin(worst.speedup[k], row[k].plain / cost);
             worst.over_equal = fmax(worst.over_equal, cost / row[k].equal);
             worst.over_plain = fmax(worst.over_plain, cost / row[k].plain);
         }
-        worst.widest_over_equal =
-            fmax(worst.widest_over_equal, (pushes ? row[2].push : row[2].feed) / row[2].equal);
+        worst.over_equal_at_1000 =
+            fmax(worst.over_equal_at_1000, (pushes ? row[2].push : row[2].feed) / row[2].equal);
         worst.growth =
             fmax(worst.growth, pushes ? row[2].push / row[0].push : row[2].feed / row[0].feed);
     }
@@ -201,12 +203,12 @@ static void report_hard_cases(ShapeCosts costs[SHAPES])
 {
     double pushed = 0;
     for (SignalShape shape = 0; shape <= SHAPE_RATES; shape++)
-        pushed = fmax(pushed, worst_of(costs[shape], true).widest_over_equal);
+        pushed = fmax(pushed, worst_of(costs[shape], true).over_equal_at_1000);
     puts("\nAt W = 1000, the worst against equal times:");
     report_target("at 95 % of both tolerances",
-                  worst_of(costs[SHAPE_NEAR], false).widest_over_equal, "at most", 40);
-    report_target("among decoys", worst_of(costs[SHAPE_DECOYS], false).widest_over_equal, "at most",
-                  40);
+                  worst_of(costs[SHAPE_NEAR], false).over_equal_at_1000, "at most", 40);
+    report_target("among decoys", worst_of(costs[SHAPE_DECOYS], false).over_equal_at_1000,
+                  "at most", 40);
     report_target("one sample at a time, on the first four shapes", pushed, "at most", 15);
 }
 
@@ -220,7 +222,7 @@ void bench_core(const char *program)
     printf("\nThe worst of all sizes and norms, as feed / push:\n%-10s %15s %15s %15s %15s %15s\n",
            "", "plain/own W=100", "W=1000", "W=1000/W=10", "own/equal", "own/plain");
     for (SignalShape shape = 0; shape < SHAPES; shape++) {
-        Worst feed = worst_of(costs[shape], false), push = worst_of(costs[shape], true);
+        WorstRatios feed = worst_of(costs[shape], false), push = worst_of(costs[shape], true);
         printf("%-10s %7.0f /%6.0f %7.0f /%6.0f %7.1f /%6.1f %7.1f /%6.1f %7.2f /%6.2f\n",
                SHAPE_NAMES[shape], feed.speedup[1], push.speedup[1], feed.speedup[2],
                push.speedup[2], feed.growth, push.growth, feed.over_equal, push.over_equal,

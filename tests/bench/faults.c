@@ -20,8 +20,8 @@ static const struct {
 
 typedef struct {
     const char *program, *norm;
-    char *paths[TAKES], *tolerance;
-} Trial;
+    char *paths[RUN_KINDS], *tolerance;
+} RunFiles;
 
 static void write_trace(const char *path, SkoroTrace trace, size_t signals)
 {
@@ -40,58 +40,59 @@ static void write_trace(const char *path, SkoroTrace trace, size_t signals)
     fclose(file);
 }
 
-static Trial write_takes(const char *program, const Workload *workload)
+static RunFiles write_runs(const char *program, const Workload *workload)
 {
-    Trial trial = {program, NORM_NAMES[workload->norm], {NULL}, NULL};
-    for (Take take = 0; take < TAKES; take++) {
-        Pair *pair = workload_pair(workload, take, ROWS);
-        trial.paths[take] = scratch_path(TAKE_NAMES[take]);
-        write_trace(trial.paths[take], pair->traces[SKORO_SYSTEM], workload->signals);
-        if (take == TAKE_MODEL)
-            trial.tolerance = string_print("%g", pair->signals[0].tolerance);
+    RunFiles files = {program, NORM_NAMES[workload->norm], {NULL}, NULL};
+    for (RunKind kind = 0; kind < RUN_KINDS; kind++) {
+        Pair *pair = workload_pair(workload, kind, ROWS);
+        files.paths[kind] = scratch_path(RUN_KIND_NAMES[kind]);
+        write_trace(files.paths[kind], pair->traces[SKORO_SYSTEM], workload->signals);
+        if (kind == RUN_KIND_MODEL)
+            files.tolerance = string_print("%g", pair->signals[0].tolerance);
         pair_destroy(pair);
     }
-    return trial;
+    return files;
 }
 
-static double time_command(const Trial *trial, const char *command, Take take, const char *style)
+static double time_command(const RunFiles *files, const char *command, RunKind kind,
+                           const char *style)
 {
-    const char *words[] = {trial->program,     command,       trial->paths[0],
-                           trial->paths[take], "--tolerance", trial->tolerance,
+    const char *words[] = {files->program,     command,       files->paths[0],
+                           files->paths[kind], "--tolerance", files->tolerance,
                            "--time-tolerance", "100ms",       "--norm",
-                           trial->norm,        style,         NULL};
-    bool violates = take >= TAKE_BIAS && strcmp(command, "check") == 0;
-    return least_usage(words, violates).processor_seconds;
+                           files->norm,        style,         NULL};
+    bool violates = kind >= RUN_KIND_BIAS && strcmp(command, "check") == 0;
+    return min_usage(words, violates).processor_seconds;
 }
 
 static void measure(const char *program, const Workload *workload, double worst[FIGURES])
 {
-    static const Take COMPARED[] = {TAKE_GOOD, TAKE_BIAS, TAKE_NOISY};
-    Trial trial = write_takes(program, workload);
-    double quiet = time_command(&trial, "check", TAKE_GOOD, "--quiet");
+    static const RunKind COMPARED[] = {RUN_KIND_GOOD, RUN_KIND_BIAS, RUN_KIND_NOISY};
+    RunFiles files = write_runs(program, workload);
+    double quiet = time_command(&files, "check", RUN_KIND_GOOD, "--quiet");
     printf("%-22s %7.3f", workload->name, quiet);
     for (size_t k = 0; k < 2 * COUNT_OF(COMPARED); k++) {
-        Take take = COMPARED[k % COUNT_OF(COMPARED)];
+        RunKind kind = COMPARED[k % COUNT_OF(COMPARED)];
         Figure figure = k >= COUNT_OF(COMPARED) ? DISTANCE
-                        : take == TAKE_GOOD     ? JSON_GOOD
+                        : kind == RUN_KIND_GOOD ? JSON_GOOD
                                                 : JSON_BAD;
         double ratio =
-            time_command(&trial, figure == DISTANCE ? "distance" : "check", take, "--json") / quiet;
+            time_command(&files, figure == DISTANCE ? "distance" : "check", kind, "--json") / quiet;
         printf(" %7.1f", ratio);
         worst[figure] = fmax(worst[figure], ratio);
     }
     const char *tune[] = {program,
                           "tune",
-                          trial.paths[TAKE_MODEL],
-                          trial.paths[TAKE_GOOD],
-                          trial.paths[TAKE_OTHER_GOOD],
+                          files.paths[RUN_KIND_MODEL],
+                          files.paths[RUN_KIND_GOOD],
+                          files.paths[RUN_KIND_OTHER_GOOD],
                           NULL};
-    double ratio = least_usage(tune, 0).processor_seconds / quiet / (double)workload->signals;
+    double ratio = min_usage(tune, 0).processor_seconds / quiet / (double)workload->signals;
     printf(" %7.1f\n", ratio);
     worst[TUNE] = fmax(worst[TUNE], ratio);
-    for (Take take = 0; take < TAKES; take++)
-        free(trial.paths[take]);
-    free(trial.tolerance);
+    for (RunKind kind = 0; kind < RUN_KINDS; kind++)
+        free(files.paths[kind]);
+    free(files.tolerance);
 }
 
 void bench_faults(const char *program)

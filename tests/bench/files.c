@@ -27,9 +27,9 @@ static void write_recording(const char *path, SkoroSide side, size_t rows, int s
 }
 
 #define CHECK(...)                                                                                 \
-    least_usage((const char *[]){program, "check", paths[0], paths[1], "--tolerance", "1",         \
-                                 "--time-tolerance", "10ms", __VA_ARGS__, NULL},                   \
-                0)
+    min_usage((const char *[]){program, "check", paths[0], paths[1], "--tolerance", "1",           \
+                               "--time-tolerance", "10ms", __VA_ARGS__, NULL},                     \
+              0)
 
 static void compare(const char *program, char *const paths[2], int signals, int digits)
 {
@@ -39,9 +39,9 @@ static void compare(const char *program, char *const paths[2], int signals, int 
             write_recording(paths[side], side, k == 0 ? 100000 : 1000000, signals, digits);
         bounded[k] = CHECK("--quiet", "--horizon", "1s").mib;
     }
-    Usage awk = least_usage((const char *[]){"mawk", "-F,", "{ sum += $2 } END { print sum }",
-                                             paths[0], paths[1], NULL},
-                            0);
+    Usage awk = min_usage((const char *[]){"mawk", "-F,", "{ sum += $2 } END { print sum }",
+                                           paths[0], paths[1], NULL},
+                          0);
     Usage quiet = CHECK("--quiet"), json = CHECK("--json");
     printf("%d signals of %d digits: mawk %.2f s, --quiet %.2f s, --json %.2f s; with a horizon, "
            "%.1f MiB at 100,000 rows and %.1f at a million\n",

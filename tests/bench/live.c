@@ -33,9 +33,9 @@ static void run_bare(const Harness *harness, size_t first, size_t every)
     static const char EVENT[] = "{\"type\": \"alarm\", \"state\": \"raised\"}";
     void *context = zmq_ctx_new(), *in = zmq_socket(context, ZMQ_SUB),
          *out = zmq_socket(context, ZMQ_XPUB);
-    char note[8];
+    char subscription[8];
     zmq_connect(out, harness->events_address);
-    zmq_recv(out, note, sizeof note, 0);
+    zmq_recv(out, subscription, sizeof subscription, 0);
     for (size_t side = 0; side < 2; side++)
         zmq_setsockopt(in, ZMQ_SUBSCRIBE, TOPICS[side], strlen(TOPICS[side]));
     zmq_connect(in, harness->feed_address);
@@ -69,7 +69,7 @@ static void start_bare(Harness *harness, size_t first, size_t every)
 /* Waits for the next raised alarm. Returns its detected_at, which the bare loop leaves NaN. */
 static double await_alarm(Harness *harness)
 {
-    for (json_t *event = NULL; (event = harness_event(harness, 10000)) != NULL;
+    for (json_t *event = NULL; (event = harness_next_event(harness, 10000)) != NULL;
          json_decref(event)) {
         if (json_has_text(event, "state", "raised")) {
             double detected_at = json_number_at(event, "detected_at");
@@ -129,50 +129,50 @@ typedef struct {
     const char *name, *checks; /* without checks, it is the relay */
     double lag_in_samples;
     size_t rows_per_fault; /* not round, or faults would fall in step with the statuses */
-} Runner;
+} LatencyCase;
 
 typedef struct {
     Harness harness;
-    const Runner *runner;
+    const LatencyCase *test_case;
     _Atomic double sent_at[MAX_ROWS_PER_FAULT];
     double *latencies;
-} Race;
+} LatencyRun;
 
 static void *receive_alarms(void *argument)
 {
-    Race *race = argument;
-    size_t rows = race->runner->rows_per_fault;
+    LatencyRun *run = argument;
+    size_t rows = run->test_case->rows_per_fault;
     for (size_t fault = 0; fault < FAULTS; fault++) {
-        double detected_at = await_alarm(&race->harness);
+        double detected_at = await_alarm(&run->harness);
         size_t row = isnan(detected_at) ? RELAYED_ROW
                                         : (size_t)lrint(detected_at * 1e4) - (fault + 1) * rows;
         if (row < FAULT_ROW || row >= rows)
             die("the alarm at t=%g belongs to no fault", detected_at);
-        race->latencies[fault] = clock_now() - race->sent_at[row];
+        run->latencies[fault] = clock_now() - run->sent_at[row];
     }
     return NULL;
 }
 
 /* Each alarm names the sample that decided it. The relay passes on one about as far after the
  * spike. The first stretch has none, since a match may leave out its start. */
-static void race_once(const char *program, const Runner *runner, double *latencies)
+static void measure_latencies(const char *program, const LatencyCase *test_case, double *latencies)
 {
-    Race race = {.runner = runner};
-    race.latencies = latencies;
-    Harness *harness = &race.harness;
-    size_t rows = runner->rows_per_fault;
-    prepare_messages(runner->lag_in_samples);
+    LatencyRun run = {.test_case = test_case};
+    run.latencies = latencies;
+    Harness *harness = &run.harness;
+    size_t rows = test_case->rows_per_fault;
+    prepare_messages(test_case->lag_in_samples);
     harness_open(harness);
-    if (runner->checks)
-        harness_start(harness, program, STREAMS, runner->checks);
+    if (test_case->checks)
+        harness_start(harness, program, STREAMS, test_case->checks);
     else
         start_bare(harness, 2 * (rows + RELAYED_ROW) + 1, 2 * rows);
     pthread_t receiver;
-    pthread_create(&receiver, NULL, receive_alarms, &race);
+    pthread_create(&receiver, NULL, receive_alarms, &run);
     double start = clock_now();
     for (size_t row = 0; row < (FAULTS + 1) * rows; row++) {
         clock_sleep_until(start + (double)row / 1e4);
-        race.sent_at[row % rows] = clock_now();
+        run.sent_at[row % rows] = clock_now();
         for (size_t side = 0; side < 2; side++)
             send_row(harness, TOPICS[side], side, row, 1e4,
                      side == SKORO_SYSTEM && row > rows && row % rows == FAULT_ROW);
@@ -184,20 +184,20 @@ static void race_once(const char *program, const Runner *runner, double *latenci
 void bench_latency(const char *program)
 {
     enum { ROUNDS = 3, COUNT = FAULTS * ROUNDS, MEDIAN = COUNT / 2, P99 = COUNT * 99 / 100 };
-    static const Runner RUNNERS[] = {
+    static const LatencyCase CASES[] = {
         {"a relay", NULL, 0, 1037},
         {"W = 100", CHECK_WITH("time_tolerance: 10ms, clear_after: 5ms"), 0, 1037},
         {"W = 1000, 30 ms late", CHECK_WITH("time_tolerance: 100ms, clear_after: 5ms"), 300,
          MAX_ROWS_PER_FAULT}};
-    static double latencies[COUNT_OF(RUNNERS)][COUNT];
+    static double latencies[COUNT_OF(CASES)][COUNT];
     for (size_t round = 0; round < ROUNDS; round++) {
-        for (size_t k = 0; k < COUNT_OF(RUNNERS); k++)
-            race_once(program, &RUNNERS[k], latencies[k] + round * FAULTS);
+        for (size_t k = 0; k < COUNT_OF(CASES); k++)
+            measure_latencies(program, &CASES[k], latencies[k] + round * FAULTS);
     }
-    for (size_t k = 0; k < COUNT_OF(RUNNERS); k++) {
+    for (size_t k = 0; k < COUNT_OF(CASES); k++) {
         qsort(latencies[k], COUNT, sizeof(double), compare_doubles);
-        printf("%s: of %d alarms, the median takes %.0f microseconds and p99 %.0f\n",
-               RUNNERS[k].name, COUNT, 1e6 * latencies[k][MEDIAN], 1e6 * latencies[k][P99]);
+        printf("%s: of %d alarms, the median takes %.0f microseconds and p99 %.0f\n", CASES[k].name,
+               COUNT, 1e6 * latencies[k][MEDIAN], 1e6 * latencies[k][P99]);
         if (k > 0)
             report_target("p99 against the relay's", latencies[k][P99] / latencies[0][P99],
                           "at most", 3);

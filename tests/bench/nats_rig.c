@@ -14,43 +14,43 @@ void require_nats(natsStatus status, const char *what)
         die("%s: %s", what, nats_cause(status).text);
 }
 
-static char *config_of(const NatsPlan *plan, const char *address)
+static char *config_of(const NatsSetup *setup, const char *address)
 {
     return string_print("reference: {nats: \"%s\", topic: \"plant.{rig}.ref\", stale_after: 60s}\n"
                         "system: {nats: \"%s\", topic: \"plant.{rig}.sut\", stale_after: 60s}\n"
                         "cluster: {name: bench, partitions: 60, mapped: %s}\n%s",
-                        address, address, plan->is_mapped ? "true" : "false", plan->rest);
+                        address, address, setup->is_mapped ? "true" : "false", setup->rest);
 }
 
-static void open_site(NatsRig *rig)
+static void open_servers(NatsHarness *harness)
 {
     const char *server = getenv("NATS_SERVER");
     /* So that its folder goes even after a failure. */
     char *scratch = scratch_path("");
     setenv("TMPDIR", scratch, 1);
     free(scratch);
-    char *text = config_of(&rig->plan, "nowhere:1");
+    char *text = config_of(&harness->setup, "nowhere:1");
     Buffer mappings = {0};
     Problem problem;
     Config config;
     config_init(&config);
     if (!config_parse(&config, "bench", text_of(text), CONFIG_LIVE, &problem))
         die("%s", problem.text);
-    if (rig->plan.is_mapped)
+    if (harness->setup.is_mapped)
         write_mappings(&config, &mappings);
-    if (!local_cluster_open(&rig->site, server ? server : "nats-server", rig->plan.servers,
-                            buffer_text(&mappings), &problem))
+    if (!local_cluster_open(&harness->cluster, server ? server : "nats-server",
+                            harness->setup.servers, buffer_text(&mappings), &problem))
         die("%s", problem.text);
     config_free(&config);
     buffer_free(&mappings);
     free(text);
 }
 
-natsConnection *nats_rig_connect(const NatsRig *rig)
+natsConnection *nats_harness_connect(const NatsHarness *harness)
 {
     natsConnection *connection = NULL;
     for (double deadline = clock_now() + TIMEOUT_MS / 1e3;
-         natsConnection_ConnectTo(&connection, rig->site.addresses[0].text) != NATS_OK;) {
+         natsConnection_ConnectTo(&connection, harness->cluster.addresses[0].text) != NATS_OK;) {
         if (clock_now() > deadline)
             die("no NATS server has started; name its program in NATS_SERVER");
         clock_sleep_until(clock_now() + 0.05);
@@ -58,12 +58,13 @@ natsConnection *nats_rig_connect(const NatsRig *rig)
     return connection;
 }
 
-static natsSubscription *subscribe(const NatsRig *rig, const char *subject)
+static natsSubscription *subscribe(const NatsHarness *harness, const char *subject)
 {
     natsSubscription *subscription = NULL;
-    require_nats(natsConnection_SubscribeSync(&subscription, rig->connection, subject), subject);
+    require_nats(natsConnection_SubscribeSync(&subscription, harness->connection, subject),
+                 subject);
     natsSubscription_SetPendingLimits(subscription, -1, -1);
-    require_nats(natsConnection_Flush(rig->connection), subject);
+    require_nats(natsConnection_Flush(harness->connection), subject);
     return subscription;
 }
 
@@ -78,10 +79,10 @@ json_t *next_event(natsSubscription *subscription, double seconds)
 }
 
 /* By their beats, in which a partition that is watched is a w. */
-static void await_even_shares(const NatsRig *rig)
+static void await_even_partitions(const NatsHarness *harness)
 {
-    natsSubscription *heartbeats = subscribe(rig, "_SKORO.bench.members");
-    for (size_t even = 0; even < 3 * rig->plan.members;) {
+    natsSubscription *heartbeats = subscribe(harness, "_SKORO.bench.members");
+    for (size_t even = 0; even < 3 * harness->setup.members;) {
         natsMsg *message = NULL;
         require_nats(natsSubscription_NextMsg(&message, heartbeats, TIMEOUT_MS),
                      "the members' beats");
@@ -90,7 +91,7 @@ static void await_even_shares(const NatsRig *rig)
         size_t watched = 0;
         for (const char *hold = holds; *hold != '\0'; hold++)
             watched += *hold == 'w';
-        even = watched * rig->plan.members == strlen(holds) ? even + 1 : 0;
+        even = watched * harness->setup.members == strlen(holds) ? even + 1 : 0;
         json_decref(heartbeat);
         natsMsg_Destroy(message);
     }
@@ -104,65 +105,68 @@ static void fail_to_store(jsCtx *jetstream, jsPubAckErr *error, void *context)
     die("a message was not stored: %s", error->ErrText);
 }
 
-void nats_rig_open(NatsRig *rig, const char *program, NatsPlan plan)
+void nats_harness_open(NatsHarness *harness, const char *program, NatsSetup setup)
 {
-    *rig = (NatsRig){.plan = plan};
-    open_site(rig);
-    rig->connection = nats_rig_connect(rig);
+    *harness = (NatsHarness){.setup = setup};
+    open_servers(harness);
+    harness->connection = nats_harness_connect(harness);
     jsOptions options;
     jsOptions_Init(&options);
     options.PublishAsync.MaxPending = MAX_UNACKNOWLEDGED;
     options.PublishAsync.StallWait = TIMEOUT_MS;
     options.PublishAsync.ErrHandler = fail_to_store;
-    require_nats(natsConnection_JetStream(&rig->jetstream, rig->connection, &options), "JetStream");
-    rig->alarms = subscribe(rig, "skoro.alarm.>");
-    for (size_t k = 0; k < plan.members; k++) {
+    require_nats(natsConnection_JetStream(&harness->jetstream, harness->connection, &options),
+                 "JetStream");
+    harness->alarms = subscribe(harness, "skoro.alarm.>");
+    for (size_t k = 0; k < setup.members; k++) {
         char *name = string_print("member-%zu", k),
-             *config = config_of(&plan, rig->site.addresses[k % plan.servers].text);
+             *config = config_of(&setup, harness->cluster.addresses[k % setup.servers].text);
         Problem problem;
-        if (!local_cluster_start_monitor(&rig->site, program, name, config, &problem))
+        if (!local_cluster_start_monitor(&harness->cluster, program, name, config, &problem))
             die("%s", problem.text);
         free(name);
         free(config);
     }
-    await_even_shares(rig);
+    await_even_partitions(harness);
 }
 
-void nats_rig_close(NatsRig *rig)
+void nats_harness_close(NatsHarness *harness)
 {
-    natsSubscription_Destroy(rig->alarms);
-    jsCtx_Destroy(rig->jetstream);
-    natsConnection_Destroy(rig->connection);
-    local_cluster_close(&rig->site);
+    natsSubscription_Destroy(harness->alarms);
+    jsCtx_Destroy(harness->jetstream);
+    natsConnection_Destroy(harness->connection);
+    local_cluster_close(&harness->cluster);
 }
 
-void nats_rig_send(NatsRig *rig, size_t index, size_t round, bool is_faulty)
+void nats_harness_send(NatsHarness *harness, size_t rig_index, size_t round, bool is_faulty)
 {
     static Buffer payload;
-    size_t batch = rig->plan.batch, size = ARRAY_BYTES + batch * MESSAGE_BYTES;
+    size_t batch = harness->setup.batch, size = ARRAY_BYTES + batch * MESSAGE_BYTES;
     char *bytes = buffer_reserve(&payload, size), subject[64];
     memcpy(bytes, (char[]){(char)0xDC, (char)(batch >> 8), (char)batch}, ARRAY_BYTES);
     for (size_t side = 0; side < 2; side++) {
         for (size_t k = 0; k < batch; k++)
             write_message(bytes + ARRAY_BYTES + k * MESSAGE_BYTES, side, round * batch + k,
-                          rig->plan.rate, is_faulty && side == SKORO_SYSTEM && k == 0);
-        snprintf(subject, sizeof subject, "plant.r%zu.%s", index, SIDES[side]);
-        require_nats(js_PublishAsync(rig->jetstream, subject, bytes, (int)size, NULL), "sending");
+                          harness->setup.rate, is_faulty && side == SKORO_SYSTEM && k == 0);
+        snprintf(subject, sizeof subject, "plant.r%zu.%s", rig_index, SIDES[side]);
+        require_nats(js_PublishAsync(harness->jetstream, subject, bytes, (int)size, NULL),
+                     "sending");
     }
 }
 
-void nats_rig_await_acks(NatsRig *rig)
+void nats_harness_await_acks(NatsHarness *harness)
 {
-    require_nats(js_PublishAsyncComplete(rig->jetstream, &(jsPubOptions){.MaxWait = TIMEOUT_MS}),
-                 "the acknowledgements");
+    require_nats(
+        js_PublishAsyncComplete(harness->jetstream, &(jsPubOptions){.MaxWait = TIMEOUT_MS}),
+        "the acknowledgements");
 }
 
-size_t nats_rig_await_statuses(NatsRig *rig, size_t samples)
+size_t nats_harness_await_statuses(NatsHarness *harness, size_t samples)
 {
-    natsSubscription *statuses = subscribe(rig, "skoro.status.>");
+    natsSubscription *statuses = subscribe(harness, "skoro.status.>");
     Names received = {0};
     size_t healthy = 0;
-    for (double deadline = clock_now() + TIMEOUT_MS / 1e3; received.count < rig->plan.rigs;) {
+    for (double deadline = clock_now() + TIMEOUT_MS / 1e3; received.count < harness->setup.rigs;) {
         if (clock_now() > deadline)
             die("only %zu rigs have had all their samples", received.count);
         json_t *status = next_event(statuses, 1);

@@ -12,41 +12,41 @@ typedef struct {
     double rate;
     bool is_mapped;
     const char *rest; /* of the config */
-} NatsPlan;
+} NatsSetup;
 
 typedef struct {
-    NatsPlan plan;
-    LocalCluster site;
+    NatsSetup setup;
+    LocalCluster cluster;
     natsConnection *connection;
     jsCtx *jetstream;
     natsSubscription *alarms;
-} NatsRig;
+} NatsHarness;
 
 #define SAMPLES_STREAM "skoro-bench-samples"
 
 void require_nats(natsStatus status, const char *what);
 
 /* It returns once the members share the partitions evenly. */
-void nats_rig_open(NatsRig *rig, const char *program, NatsPlan plan);
-void nats_rig_close(NatsRig *rig);
+void nats_harness_open(NatsHarness *harness, const char *program, NatsSetup setup);
+void nats_harness_close(NatsHarness *harness);
 
-static inline pid_t nats_rig_member(const NatsRig *rig, size_t member)
+static inline pid_t nats_harness_member(const NatsHarness *harness, size_t member)
 {
-    return rig->site.children[rig->plan.servers + member];
+    return harness->cluster.children[harness->setup.servers + member];
 }
 
-natsConnection *nats_rig_connect(const NatsRig *rig);
+natsConnection *nats_harness_connect(const NatsHarness *harness);
 
 /* Both sides' message number `round` of one rig. With a fault, the system's first sample is far
  * off. */
-void nats_rig_send(NatsRig *rig, size_t index, size_t round, bool is_faulty);
-void nats_rig_await_acks(NatsRig *rig);
+void nats_harness_send(NatsHarness *harness, size_t rig_index, size_t round, bool is_faulty);
+void nats_harness_await_acks(NatsHarness *harness);
 
 /* Null if none comes in time. */
 json_t *next_event(natsSubscription *subscription, double seconds);
 
 /* Until each rig has had a status with so many samples of the system, from whichever member. It
  * gives how many of those were ok. */
-size_t nats_rig_await_statuses(NatsRig *rig, size_t samples);
+size_t nats_harness_await_statuses(NatsHarness *harness, size_t samples);
 
 #endif

@@ -42,7 +42,7 @@ static double noise_of(SignalShape shape, SkoroSide side)
                                      : 0.3;
 }
 
-void narrow_to_distance(Pair *pair)
+void tighten_tolerances(Pair *pair)
 {
     SkoroBounds bounds;
     SkoroSearch search = {.guess = 1, .fixed_time = true};
@@ -78,6 +78,6 @@ Pair *shape_pair(SignalShape shape, size_t signals, SkoroNorm norm, size_t windo
         }
     }
     if (shape == SHAPE_NOISE)
-        narrow_to_distance(pair);
+        tighten_tolerances(pair);
     return pair;
 }

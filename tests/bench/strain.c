@@ -9,7 +9,7 @@
 enum { SIGNALS = 8, HEALTHY_ROWS = 5 * WORKLOAD_RATE, ROWS = 2 * HEALTHY_ROWS };
 
 typedef struct {
-    double share_of_core, seconds_behind, seconds_lost;
+    double fraction_of_core, seconds_behind, seconds_lost;
 } Strain;
 
 static void send_row(Harness *harness, const Pair *pair, size_t row, Buffer *payload)
@@ -55,10 +55,11 @@ static Strain measure(const char *program, const Pair *pair)
         clock_sleep_until(began + (double)(row - HEALTHY_ROWS) / WORKLOAD_RATE);
         send_row(&harness, pair, row, &payload);
     }
-    double share = (cpu_seconds(harness.child) - cpu) / (clock_now() - began);
+    double fraction = (cpu_seconds(harness.child) - cpu) / (clock_now() - began);
     json_t *status = harness_await_samples(&harness, 2 * ROWS),
            *coverage = json_object_get(status, "coverage");
-    Strain strain = {share, json_number_at(coverage, "pending"), json_number_at(coverage, "lost")};
+    Strain strain = {fraction, json_number_at(coverage, "pending"),
+                     json_number_at(coverage, "lost")};
     json_decref(status);
     buffer_free(&payload);
     harness_close(&harness);
@@ -68,8 +69,8 @@ static Strain measure(const char *program, const Pair *pair)
 static void measure_and_free(const char *program, Pair *pair, Strain *worst)
 {
     Strain strain = measure(program, pair);
-    printf(" %9.0f%%", 100 * strain.share_of_core);
-    *worst = (Strain){fmax(worst->share_of_core, strain.share_of_core),
+    printf(" %9.0f%%", 100 * strain.fraction_of_core);
+    *worst = (Strain){fmax(worst->fraction_of_core, strain.fraction_of_core),
                       fmax(worst->seconds_behind, strain.seconds_behind),
                       fmax(worst->seconds_lost, strain.seconds_lost)};
     pair_destroy(pair);
@@ -83,10 +84,10 @@ void bench_strain(const char *program)
         if (workload->signals != SIGNALS)
             continue;
         printf("%-22s", workload->name);
-        measure_and_free(program, workload_pair(workload, TAKE_BIAS, ROWS), &worst);
-        measure_and_free(program, workload_pair(workload, TAKE_NOISY, ROWS), &worst);
-        Pair *good = workload_pair(workload, TAKE_GOOD, ROWS);
-        narrow_to_distance(good);
+        measure_and_free(program, workload_pair(workload, RUN_KIND_BIAS, ROWS), &worst);
+        measure_and_free(program, workload_pair(workload, RUN_KIND_NOISY, ROWS), &worst);
+        Pair *good = workload_pair(workload, RUN_KIND_GOOD, ROWS);
+        tighten_tolerances(good);
         measure_and_free(program, good, &worst);
         putchar('\n');
     }
@@ -94,7 +95,7 @@ void bench_strain(const char *program)
     measure_and_free(
         program, shape_pair(SHAPE_NOISE, SIGNALS, SKORO_LINF, WORKLOAD_RATE / 10, ROWS), &worst);
     putchar('\n');
-    report_target("the largest share of one core", worst.share_of_core, "at most", 0.5);
+    report_target("the largest share of one core", worst.fraction_of_core, "at most", 0.5);
     report_target("the most seconds pending at the end", worst.seconds_behind, "at most", 0.1);
     report_target("the most seconds lost", worst.seconds_lost, "at most", 0);
 }

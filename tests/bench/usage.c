@@ -31,15 +31,14 @@ static Usage run_once(const char *const *words, int expected)
                    (double)usage.ru_maxrss / 1024};
 }
 
-Usage least_usage(const char *const *words, int status)
+Usage min_usage(const char *const *words, int status)
 {
     static const double LONG = 2;
-    Usage least = run_once(words, status);
-    for (int run = 1; run < 3 && least.seconds < LONG; run++) {
+    Usage min = run_once(words, status);
+    for (int run = 1; run < 3 && min.seconds < LONG; run++) {
         Usage next = run_once(words, status);
-        least = (Usage){fmin(least.seconds, next.seconds),
-                        fmin(least.processor_seconds, next.processor_seconds),
-                        fmin(least.mib, next.mib)};
+        min = (Usage){fmin(min.seconds, next.seconds),
+                      fmin(min.processor_seconds, next.processor_seconds), fmin(min.mib, next.mib)};
     }
-    return least;
+    return min;
 }

@@ -7,6 +7,6 @@ typedef struct {
 } Usage;
 
 /* The least of three runs, or just one if that takes long. Each must exit with `status`. */
-Usage least_usage(const char *const *words, int status);
+Usage min_usage(const char *const *words, int status);
 
 #endif

@@ -14,7 +14,7 @@ const Workload WORKLOADS[WORKLOAD_COUNT] = {
     {"8 servos, L1", MOTION_SERVO, 8, SKORO_L1, false, 9},
     {"8 waves, L2", MOTION_WAVE, 8, SKORO_L2, false, 10}};
 
-const char *const TAKE_NAMES[TAKES] = {"model", "good", "other", "bias", "noisy"};
+const char *const RUN_KIND_NAMES[RUN_KINDS] = {"model", "good", "other", "bias", "noisy"};
 
 static const double NOISE = 0.3, FAULT_TIME = 5;
 
@@ -37,12 +37,13 @@ static void add_set_points(Pair *pair, SkoroSide side, const Workload *workload,
 {
     enum { SECONDS_TO_SETTLE = 3 };
     size_t rows = pair->traces[side].count, signals = workload->signals;
-    Random plan = {workload->seed};
-    double levels[PAIR_MOST_SIGNALS] = {0}, changes[PAIR_MOST_SIGNALS];
-    for (double due = 0; (due += random_between(&plan, 0.8, 1.4)) < pair->times[side][rows - 1];) {
+    Random schedule = {workload->seed};
+    double levels[PAIR_MAX_SIGNALS] = {0}, changes[PAIR_MAX_SIGNALS];
+    for (double due = 0;
+         (due += random_between(&schedule, 0.8, 1.4)) < pair->times[side][rows - 1];) {
         double start = due + (delays ? random_between(delays, 0.01, 0.07) : 0);
         for (size_t k = 0; k < signals; k++) {
-            changes[k] = random_between(&plan, 0, 100) - levels[k];
+            changes[k] = random_between(&schedule, 0, 100) - levels[k];
             levels[k] += changes[k];
         }
         for (size_t row = (size_t)(start * WORKLOAD_RATE); row < rows; row++) {
@@ -77,32 +78,33 @@ static double tolerance_of(const Workload *workload)
     return workload->has_noisy_model ? 1.1 * sum : sum;
 }
 
-static void add_take(Pair *pair, SkoroSide side, const Workload *workload, Take take, size_t rows)
+static void add_run(Pair *pair, SkoroSide side, const Workload *workload, RunKind kind, size_t rows)
 {
     /* The bad takes are the first good one, and their fault. */
-    Random random = {100 * workload->seed + (take > TAKE_OTHER_GOOD ? TAKE_GOOD : take)};
+    Random random = {100 * workload->seed + (kind > RUN_KIND_OTHER_GOOD ? RUN_KIND_GOOD : kind)};
     Random fault = {workload->seed};
     for (size_t row = 0; row < rows; row++)
         pair_add(pair, side, (double)row / WORKLOAD_RATE);
     bool has_set_points = workload->motion == MOTION_SERVO || workload->motion == MOTION_STEPS;
     (has_set_points ? add_set_points : add_waves)(pair, side, workload,
-                                                  take == TAKE_MODEL ? NULL : &random);
-    double noise = take != TAKE_MODEL || workload->has_noisy_model ? NOISE : 0;
+                                                  kind == RUN_KIND_MODEL ? NULL : &random);
+    double noise = kind != RUN_KIND_MODEL || workload->has_noisy_model ? NOISE : 0;
     for (size_t k = 0; k < rows * workload->signals; k++)
         pair->values[side][k] += noise * random_normal(&random);
-    for (size_t row = (size_t)(FAULT_TIME * WORKLOAD_RATE); take >= TAKE_BIAS && row < rows; row++)
+    for (size_t row = (size_t)(FAULT_TIME * WORKLOAD_RATE); kind >= RUN_KIND_BIAS && row < rows;
+         row++)
         pair->values[side][row * workload->signals] +=
-            tolerance_of(workload) * (take == TAKE_BIAS ? 1.1 : 0.45 * random_normal(&fault));
+            tolerance_of(workload) * (kind == RUN_KIND_BIAS ? 1.1 : 0.45 * random_normal(&fault));
 }
 
-Pair *workload_pair(const Workload *workload, Take take, size_t rows)
+Pair *workload_pair(const Workload *workload, RunKind kind, size_t rows)
 {
     Pair *pair = pair_create(workload->signals, rows);
     pair->options.norm = workload->norm;
     pair->options.time_tolerance = 0.1;
     for (size_t k = 0; k < workload->signals; k++)
         pair->signals[k].tolerance = tolerance_of(workload);
-    add_take(pair, SKORO_REFERENCE, workload, TAKE_MODEL, rows);
-    add_take(pair, SKORO_SYSTEM, workload, take, rows);
+    add_run(pair, SKORO_REFERENCE, workload, RUN_KIND_MODEL, rows);
+    add_run(pair, SKORO_SYSTEM, workload, kind, rows);
     return pair;
 }

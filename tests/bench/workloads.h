@@ -21,14 +21,21 @@ typedef struct {
 } Workload;
 
 /* A good run has noise and is late. The faults are in the first signal, from 5 s on. */
-typedef enum { TAKE_MODEL, TAKE_GOOD, TAKE_OTHER_GOOD, TAKE_BIAS, TAKE_NOISY, TAKES } Take;
+typedef enum {
+    RUN_KIND_MODEL,
+    RUN_KIND_GOOD,
+    RUN_KIND_OTHER_GOOD,
+    RUN_KIND_BIAS,
+    RUN_KIND_NOISY,
+    RUN_KINDS
+} RunKind;
 
 enum { WORKLOAD_COUNT = 10, WORKLOAD_RATE = 10000 };
 
 extern const Workload WORKLOADS[WORKLOAD_COUNT];
-extern const char *const TAKE_NAMES[TAKES];
+extern const char *const RUN_KIND_NAMES[RUN_KINDS];
 
 /* The model against a take, with tolerances under which just the good ones conform. */
-Pair *workload_pair(const Workload *workload, Take take, size_t rows);
+Pair *workload_pair(const Workload *workload, RunKind kind, size_t rows);
 
 #endif

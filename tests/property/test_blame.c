@@ -4,26 +4,26 @@
 #include "support/pairs.h"
 #include "support/testing.h"
 
-enum { SEEDS = 1000, ROWS = 900, SLACK = 20, MOST_SIGNALS = 8 };
+enum { SEEDS = 1000, ROWS = 900, MAX_LAG = 20, MAX_SIGNALS = 8 };
 
 static const double TURN = 6.283185307179586;
 
-typedef enum { FLAT, WAVE, STEPS, SHAPES } Shape;
-typedef enum { OFFSET, SPIKE, DRIFT, FAULTS } Fault;
+typedef enum { FLAT, WAVE, STEPS, SHAPES } SourceShape;
+typedef enum { OFFSET, SPIKE, DRIFT, FAULTS } InjectedFault;
 
 typedef struct {
-    Shape shape;
+    SourceShape shape;
     double height, period, phase;
-} Source;
+} SignalSource;
 
-static double value_of(Source source, double time)
+static double value_of(SignalSource source, double time)
 {
     double wave = sin(TURN * (time / source.period + source.phase));
     return source.height * (source.shape == FLAT ? 1 : source.shape == WAVE ? wave : wave > 0);
 }
 
 /* In tolerances, `age` samples after its onset. */
-static double error_of(Fault fault, double size, double age)
+static double error_of(InjectedFault fault, double size, double age)
 {
     if (age < 0 || (fault == SPIKE && age > 3))
         return 0;
@@ -32,16 +32,17 @@ static double error_of(Fault fault, double size, double age)
 
 static Pair *pair_with_fault(Random *random, size_t *faulty)
 {
-    size_t signals = 2 + random_below(random, MOST_SIGNALS - 1);
+    size_t signals = 2 + random_below(random, MAX_SIGNALS - 1);
     Pair *pair = pair_create(signals, ROWS);
-    pair->options.time_tolerance = SLACK;
-    Source sources[MOST_SIGNALS];
+    pair->options.time_tolerance = MAX_LAG;
+    SignalSource sources[MAX_SIGNALS];
     for (size_t k = 0; k < signals; k++)
-        sources[k] = (Source){(Shape)random_below(random, SHAPES), random_between(random, 5, 40),
-                              random_between(random, 80, 400), random_between(random, 0, 1)};
+        sources[k] =
+            (SignalSource){(SourceShape)random_below(random, SHAPES), random_between(random, 5, 40),
+                           random_between(random, 80, 400), random_between(random, 0, 1)};
     *faulty = random_below(random, signals);
-    Fault fault = (Fault)random_below(random, FAULTS);
-    double lag = floor(random_between(random, -0.9, 0.9) * SLACK);
+    InjectedFault fault = (InjectedFault)random_below(random, FAULTS);
+    double lag = floor(random_between(random, -0.9, 0.9) * MAX_LAG);
     double onset = floor(random_between(random, 400, 600));
     double size = random_between(random, 2.5, 8) * (random_chance(random, 0.5) ? 1 : -1);
     for (int time = 0; time < ROWS; time++) {

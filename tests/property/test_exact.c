@@ -48,7 +48,7 @@ TEST(the_distance_agrees_with_brute_force)
     for (uint64_t seed = 0; seed < SEEDS; seed++) {
         Pair *pair = varied_ties(seed);
         double distance = distance_of(pair, seed);
-        Estimate brute =
+        BruteBounds brute =
             brute_distance(pair, (size_t[]){pair->traces[0].count, pair->traces[1].count}, false);
         assert_for_seed(seed, brute.low <= distance && distance <= brute.high);
         pair_destroy(pair);
@@ -59,7 +59,7 @@ static void verify_retiming(const Pair *pair, uint64_t seed)
 {
     SkoroDistance result = measure(pair, seed);
     const SkoroPairing *points = result.retiming, *last = points + result.retiming_count - 1;
-    double widest = 0;
+    double largest = 0;
     for (size_t side = 0; side < 2; side++) {
         assert_for_seed(seed, points->samples[side] == 0);
         assert_for_seed(seed, last->samples[side] == (double)(pair->traces[side].count - 1));
@@ -70,10 +70,11 @@ static void verify_retiming(const Pair *pair, uint64_t seed)
         }
     }
     for (const SkoroPairing *point = points; point <= last; point++)
-        widest = fmax(widest, brute_gap(pair, point->samples[0], point->samples[1]));
-    assert_for_seed(seed, is_close(widest, result.distance));
-    assert_for_seed(seed, brute_gap(pair, result.where.samples[0], result.where.samples[1]) <=
-                              result.distance * (1 + 1e-9) + 1e-14);
+        largest = fmax(largest, brute_point_distance(pair, point->samples[0], point->samples[1]));
+    assert_for_seed(seed, is_close(largest, result.distance));
+    assert_for_seed(seed,
+                    brute_point_distance(pair, result.where.samples[0], result.where.samples[1]) <=
+                        result.distance * (1 + 1e-9) + 1e-14);
     skoro_distance_free(&result);
 }
 
@@ -129,15 +130,15 @@ TEST(the_distance_is_symmetric)
 }
 
 /* Splits the system's last segment, which leaves its curve as it was. */
-static void add_point_on_segment(Pair *pair, double part)
+static void add_point_on_segment(Pair *pair, double fraction)
 {
     size_t signals = pair->options.signal_count, last = pair->traces[1].count - 1;
     double *times = pair->times[1], *middle = pair->values[1] + last * signals;
     double *end = pair_add(pair, SKORO_SYSTEM, times[last]), *start = middle - signals;
-    times[last] = times[last - 1] + part * (times[last] - times[last - 1]);
+    times[last] = times[last - 1] + fraction * (times[last] - times[last - 1]);
     for (size_t k = 0; k < signals; k++) {
         end[k] = middle[k];
-        middle[k] = start[k] + part * (end[k] - start[k]);
+        middle[k] = start[k] + fraction * (end[k] - start[k]);
     }
 }
 

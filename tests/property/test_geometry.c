@@ -3,13 +3,13 @@
 #include "support/brute.h"
 #include "support/testing.h"
 
-enum { SEEDS = 3000, MOST_SIGNALS = 5 };
+enum { SEEDS = 3000, MAX_SIGNALS = 5 };
 
 typedef struct {
     Pair *pair; /* the reference is the centres, and the system the segment */
     Metric metric;
     Balls balls;
-} Scene;
+} PrimitiveCase;
 
 static CurvePoint add_point(Pair *pair, SkoroSide side, Random *random, bool on_grid)
 {
@@ -20,80 +20,85 @@ static CurvePoint add_point(Pair *pair, SkoroSide side, Random *random, bool on_
     return (CurvePoint){time, values};
 }
 
-static void set_scene(Scene *scene, uint64_t seed)
+static void draw_case(PrimitiveCase *test_case, uint64_t seed)
 {
     Random random = {seed};
-    Pair *pair = scene->pair = pair_create(1 + random_below(&random, MOST_SIGNALS), 2);
+    Pair *pair = test_case->pair = pair_create(1 + random_below(&random, MAX_SIGNALS), 2);
     pair->options.norm = (SkoroNorm)random_below(&random, 3);
     pair->options.time_tolerance =
         random_chance(&random, 0.3) ? INFINITY : ldexp(1, (int)random_below(&random, 4) - 2);
-    assert_true(metric_init(&scene->metric, &pair->options));
+    assert_true(metric_init(&test_case->metric, &pair->options));
     bool on_grid = random_chance(&random, 0.5);
-    scene->balls = (Balls){.metric = &scene->metric, .count = 1 + random_below(&random, 2)};
+    test_case->balls = (Balls){.metric = &test_case->metric, .count = 1 + random_below(&random, 2)};
     for (size_t k = 0; k < 2; k++)
-        scene->balls.centres[k] = add_point(pair, SKORO_REFERENCE, &random, on_grid);
-    scene->balls.segment.start = add_point(pair, SKORO_SYSTEM, &random, on_grid);
-    scene->balls.segment.end = add_point(pair, SKORO_SYSTEM, &random, on_grid);
+        test_case->balls.centres[k] = add_point(pair, SKORO_REFERENCE, &random, on_grid);
+    test_case->balls.segment.start = add_point(pair, SKORO_SYSTEM, &random, on_grid);
+    test_case->balls.segment.end = add_point(pair, SKORO_SYSTEM, &random, on_grid);
 }
 
-static void clear_scene(Scene *scene)
+static void free_case(PrimitiveCase *test_case)
 {
-    metric_free(&scene->metric);
-    pair_destroy(scene->pair);
+    metric_free(&test_case->metric);
+    pair_destroy(test_case->pair);
 }
 
-static double radius_at(const Scene *scene, double part)
+static double radius_at(const PrimitiveCase *test_case, double fraction)
 {
-    double radius = brute_gap(scene->pair, 0, part);
-    return scene->balls.count == 2 ? fmax(radius, brute_gap(scene->pair, 1, part)) : radius;
+    double radius = brute_point_distance(test_case->pair, 0, fraction);
+    return test_case->balls.count == 2
+               ? fmax(radius, brute_point_distance(test_case->pair, 1, fraction))
+               : radius;
 }
 
 /* The radius is convex along the segment, so a ternary search finds its least. */
-static double least_radius(const Scene *scene)
+static double least_radius(const PrimitiveCase *test_case)
 {
     double low = 0, high = 1;
     for (int step = 0; step < 100; step++) {
         double third = (high - low) / 3;
-        if (radius_at(scene, low + third) < radius_at(scene, high - third))
+        if (radius_at(test_case, low + third) < radius_at(test_case, high - third))
             high -= third;
         else
             low += third;
     }
-    return radius_at(scene, low);
+    return radius_at(test_case, low);
 }
 
 TEST(both_primitives_find_the_least_radius)
 {
     for (uint64_t seed = 0; seed < SEEDS; seed++) {
-        Scene scene;
-        Meeting meeting;
-        set_scene(&scene, seed);
-        assert_for_seed(seed, primitive_solve(&scene.balls, &meeting) == SKORO_OK);
-        assert_for_seed(seed, fabs(meeting.radius - least_radius(&scene)) < 1e-12);
-        assert_for_seed(seed, fabs(meeting.radius - radius_at(&scene, meeting.part)) < 1e-12);
-        clear_scene(&scene);
+        PrimitiveCase test_case;
+        Intersection intersection;
+        draw_case(&test_case, seed);
+        assert_for_seed(seed, primitive_solve(&test_case.balls, &intersection) == SKORO_OK);
+        assert_for_seed(seed, fabs(intersection.radius - least_radius(&test_case)) < 1e-12);
+        assert_for_seed(
+            seed, fabs(intersection.radius - radius_at(&test_case, intersection.fraction)) < 1e-12);
+        free_case(&test_case);
     }
 }
 
-TEST(a_free_interval_holds_just_the_points_within_reach)
+TEST(a_free_interval_holds_exactly_the_points_within_delta)
 {
     for (uint64_t seed = 0; seed < SEEDS; seed++) {
-        Scene scene;
-        set_scene(&scene, seed);
-        double reach = 0.5 * (double)(1 + seed % 6);
-        metric_set_threshold(&scene.metric, reach);
-        CurvePoint point = scene.balls.centres[0];
-        Segment segment = scene.balls.segment;
-        Interval open = metric_free_interval(&scene.metric, point, segment,
-                                             metric_is_near(&scene.metric, point, segment.start),
-                                             metric_is_near(&scene.metric, point, segment.end));
+        PrimitiveCase test_case;
+        draw_case(&test_case, seed);
+        double delta = 0.5 * (double)(1 + seed % 6);
+        metric_set_threshold(&test_case.metric, delta);
+        CurvePoint point = test_case.balls.centres[0];
+        Segment segment = test_case.balls.segment;
+        Interval interval =
+            metric_free_interval(&test_case.metric, point, segment,
+                                 metric_is_near(&test_case.metric, point, segment.start),
+                                 metric_is_near(&test_case.metric, point, segment.end));
         for (int step = 0; step <= 120; step++) {
-            double part = step / 120.0, gap = brute_gap(scene.pair, 0, part);
-            bool is_inside = open.from <= part && part <= open.to;
-            assert_for_seed(seed,
-                            is_inside ? gap <= reach * (1 + 2e-9) : gap > reach * (1 + 1e-12));
+            double fraction = step / 120.0,
+                   distance = brute_point_distance(test_case.pair, 0, fraction);
+            bool is_inside = interval.from <= fraction && fraction <= interval.to;
+            assert_for_seed(seed, is_inside ? distance <= delta * (1 + 2e-9)
+                                            : distance > delta * (1 + 1e-12));
         }
-        clear_scene(&scene);
+        free_case(&test_case);
     }
 }
 
@@ -101,7 +106,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(both_primitives_find_the_least_radius),
-        cmocka_unit_test(a_free_interval_holds_just_the_points_within_reach),
+        cmocka_unit_test(a_free_interval_holds_exactly_the_points_within_delta),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

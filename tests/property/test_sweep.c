@@ -16,14 +16,14 @@ static size_t first_violation(const Pair *pair, const SkoroSide *order)
 
 static bool could_start_later(const Pair *pair, const size_t counts[2])
 {
-    double slack = pair->options.threshold * pair->options.time_tolerance;
-    return pair->times[0][counts[0] - 1] <= pair->times[1][0] + slack ||
-           pair->times[1][counts[1] - 1] <= pair->times[0][0] + slack;
+    double max_lag = pair->options.threshold * pair->options.time_tolerance;
+    return pair->times[0][counts[0] - 1] <= pair->times[1][0] + max_lag ||
+           pair->times[1][counts[1] - 1] <= pair->times[0][0] + max_lag;
 }
 
 TEST(every_verdict_up_to_the_first_alarm_agrees_with_brute_force)
 {
-    size_t seen[3] = {0};
+    size_t verdict_counts[3] = {0};
     for (uint64_t seed = 0; seed < 500; seed++) {
         Random random = {seed};
         Pair *pair = pair_of_ties(&random);
@@ -37,7 +37,7 @@ TEST(every_verdict_up_to_the_first_alarm_agrees_with_brute_force)
             counts[order[k]]++;
             if (counts[0] == 0 || counts[1] == 0)
                 continue;
-            Estimate distance = brute_distance(pair, counts, true);
+            BruteBounds distance = brute_distance(pair, counts, true);
             if (verdicts[k] == SKORO_CONFORMS) {
                 assert_for_seed(seed, distance.low <= threshold);
             } else {
@@ -45,13 +45,14 @@ TEST(every_verdict_up_to_the_first_alarm_agrees_with_brute_force)
                 assert_for_seed(seed,
                                 could_start_later(pair, counts) == (verdicts[k] == SKORO_WAITING));
             }
-            seen[verdicts[k]]++;
+            verdict_counts[verdicts[k]]++;
         }
         free(verdicts);
         free(order);
         pair_destroy(pair);
     }
-    assert_true(seen[SKORO_WAITING] > 50 && seen[SKORO_CONFORMS] > 50 && seen[SKORO_VIOLATES] > 50);
+    assert_true(verdict_counts[SKORO_WAITING] > 50 && verdict_counts[SKORO_CONFORMS] > 50 &&
+                verdict_counts[SKORO_VIOLATES] > 50);
 }
 
 TEST(the_order_of_arrival_never_changes_whether_there_is_an_alarm)

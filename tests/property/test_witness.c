@@ -174,7 +174,7 @@ TEST(a_short_horizon_adds_no_alarm_and_misses_none_that_it_shows)
     }
 }
 
-TEST(the_least_threshold_is_the_plain_one_and_keeps_the_monitor_quiet)
+TEST(the_least_threshold_equals_the_plain_sweeps_and_raises_no_alarm)
 {
     for (uint64_t seed = 0; seed < SEEDS / 2; seed++) {
         Random random = {seed};
@@ -196,7 +196,7 @@ int main(void)
         cmocka_unit_test(feeding_blocks_stops_on_the_samples_that_violate),
         cmocka_unit_test(feeding_stops_just_before_a_sample_that_it_cannot_take),
         cmocka_unit_test(a_short_horizon_adds_no_alarm_and_misses_none_that_it_shows),
-        cmocka_unit_test(the_least_threshold_is_the_plain_one_and_keeps_the_monitor_quiet),
+        cmocka_unit_test(the_least_threshold_equals_the_plain_sweeps_and_raises_no_alarm),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -25,15 +25,16 @@ static void inject_nan(Soak *soak)
 
 static void inject_bad_timestamp(Soak *soak)
 {
-    inject_row(soak, (Flaw)(WILD_TIMESTAMP + random_below(&soak->random, 3)));
+    inject_row(soak, (Flaw)(FAR_TIMESTAMP + random_below(&soak->random, 3)));
 }
 
 static void inject_bad_message(Soak *soak)
 {
-    static const char LYING[] = "\xDD\xFF\xFF\xFF\xFF";
+    static const char FALSE_LENGTH[] = "\xDD\xFF\xFF\xFF\xFF";
     static char nested[MAX_MESSAGE + 1];
     memset(nested, 0x91, sizeof nested);
-    const Text MESSAGES[] = {{LYING, sizeof LYING - 1}, {nested, 1000}, {nested, sizeof nested}};
+    const Text MESSAGES[] = {
+        {FALSE_LENGTH, sizeof FALSE_LENGTH - 1}, {nested, 1000}, {nested, sizeof nested}};
     Text message = MESSAGES[random_below(&soak->random, COUNT_OF(MESSAGES))];
     harness_send(&soak->harness, TOPICS[1], message.data, message.size);
     soak->rejected++;
@@ -69,7 +70,7 @@ static void inject_silence(Soak *soak)
 static void inject_publisher_restart(Soak *soak)
 {
     await_counts(soak);
-    harness_drop_feed(&soak->harness);
+    harness_close_feed(&soak->harness);
     await_alarms(soak, REASON_STALE, 2, 0, CLEAN);
     harness_bind_feed(&soak->harness);
     harness_await_subscriptions(&soak->harness, 2);
@@ -102,7 +103,7 @@ static void inject_running_ahead(Soak *soak)
 static void send_into_stall(Soak *soak, size_t batches)
 {
     await_counts(soak);
-    proxy_stall(soak->feed_proxy, BOTH_WAYS);
+    proxy_stall(soak->feed_proxy, BOTH_DIRECTIONS);
     run_healthy(soak, batches);
     await_alarms(soak, REASON_STALE, 2, 0, CLEAN);
 }
@@ -110,7 +111,7 @@ static void send_into_stall(Soak *soak, size_t batches)
 static void inject_feed_stall(Soak *soak)
 {
     send_into_stall(soak, 5);
-    proxy_mend(soak->feed_proxy);
+    proxy_restore(soak->feed_proxy);
 }
 
 static void inject_feed_cut(Soak *soak)
@@ -120,7 +121,7 @@ static void inject_feed_cut(Soak *soak)
     soak->accepted -= 2 * BATCHES * BATCH;
     soak->lost += 2 * BATCHES * BATCH;
     proxy_cut(soak->feed_proxy);
-    proxy_mend(soak->feed_proxy);
+    proxy_restore(soak->feed_proxy);
     harness_await_subscriptions(&soak->harness, 2);
     soak->expected[REASON_GAP] += 2;
 }
@@ -143,7 +144,7 @@ static void restart_broker(Soak *soak, int signal_number)
     server_start(&soak->server);
     await_trouble(soak);
     raise_some(soak);
-    proxy_mend(soak->broker_proxy);
+    proxy_restore(soak->broker_proxy);
 }
 
 static void inject_broker_stop(Soak *soak)
@@ -175,11 +176,11 @@ static void inject_broker_freeze(Soak *soak)
 
 static void inject_broker_cut(Soak *soak)
 {
-    proxy_stall(soak->broker_proxy, (unsigned)random_below(&soak->random, BOTH_WAYS + 1));
+    proxy_stall(soak->broker_proxy, (unsigned)random_below(&soak->random, BOTH_DIRECTIONS + 1));
     raise_some(soak);
     proxy_cut(soak->broker_proxy);
     raise_some(soak);
-    proxy_mend(soak->broker_proxy);
+    proxy_restore(soak->broker_proxy);
 }
 
 const SoakFault FAULTS[] = {{"running ahead", inject_running_ahead, 0.5},

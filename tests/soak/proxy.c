@@ -11,13 +11,13 @@
 #include "adapters/os/clock.h"
 #include "support/harness.h"
 
-enum { TURN_MS = 5 };
+enum { POLL_MS = 5 };
 
 struct Proxy {
     int listener, port, target_port;
     int ends[2]; /* the client's and the target's, or -1 */
     pthread_t thread;
-    atomic_uint stalled, turns;
+    atomic_uint stalled, iterations;
     atomic_bool is_cut, is_stopping;
 };
 
@@ -47,7 +47,7 @@ static void hang_up(Proxy *proxy)
     }
 }
 
-static void admit(Proxy *proxy)
+static void accept_client(Proxy *proxy)
 {
     hang_up(proxy);
     struct sockaddr_in target = loopback_at(proxy->target_port);
@@ -59,7 +59,7 @@ static void admit(Proxy *proxy)
         hang_up(proxy);
 }
 
-static void pass_on(Proxy *proxy, size_t from)
+static void forward(Proxy *proxy, size_t from)
 {
     char bytes[1 << 16];
     ssize_t size = read(proxy->ends[from], bytes, sizeof bytes);
@@ -69,19 +69,19 @@ static void pass_on(Proxy *proxy, size_t from)
 
 static void *run(void *argument)
 {
-    for (Proxy *proxy = argument; !proxy->is_stopping; proxy->turns++) {
+    for (Proxy *proxy = argument; !proxy->is_stopping; proxy->iterations++) {
         if (proxy->is_cut)
             hang_up(proxy);
         struct pollfd items[] = {{proxy->stalled & TO_TARGET ? -1 : proxy->ends[0], POLLIN, 0},
                                  {proxy->stalled & TO_CLIENT ? -1 : proxy->ends[1], POLLIN, 0},
                                  {proxy->listener, POLLIN, 0}};
-        poll(items, COUNT_OF(items), TURN_MS);
+        poll(items, COUNT_OF(items), POLL_MS);
         for (size_t from = 0; from < 2; from++) {
             if (items[from].revents != 0 && proxy->ends[from] >= 0)
-                pass_on(proxy, from);
+                forward(proxy, from);
         }
         if (items[2].revents != 0)
-            admit(proxy);
+            accept_client(proxy);
     }
     return NULL;
 }
@@ -111,25 +111,25 @@ int proxy_port(const Proxy *proxy)
 }
 
 /* The turn in hand may have begun before the order was given. */
-static void await_obedience(const Proxy *proxy)
+static void await_effect(const Proxy *proxy)
 {
-    for (unsigned first = proxy->turns; proxy->turns - first < 2;)
+    for (unsigned first = proxy->iterations; proxy->iterations - first < 2;)
         clock_sleep_until(clock_now() + 1e-3);
 }
 
-void proxy_stall(Proxy *proxy, unsigned ways)
+void proxy_stall(Proxy *proxy, unsigned directions)
 {
-    proxy->stalled = ways;
-    await_obedience(proxy);
+    proxy->stalled = directions;
+    await_effect(proxy);
 }
 
 void proxy_cut(Proxy *proxy)
 {
     proxy->is_cut = true;
-    await_obedience(proxy);
+    await_effect(proxy);
 }
 
-void proxy_mend(Proxy *proxy)
+void proxy_restore(Proxy *proxy)
 {
     proxy->stalled = 0;
     proxy->is_cut = false;

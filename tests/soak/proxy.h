@@ -5,7 +5,7 @@
 #include <stdbool.h>
 
 /* The ways in which bytes flow, as bits. */
-enum { TO_TARGET = 1, TO_CLIENT = 2, BOTH_WAYS = 3 };
+enum { TO_TARGET = 1, TO_CLIENT = 2, BOTH_DIRECTIONS = 3 };
 
 typedef struct Proxy Proxy;
 
@@ -14,13 +14,13 @@ void proxy_stop(Proxy *proxy);
 int proxy_port(const Proxy *proxy);
 
 /* Holds back what flows these ways. */
-void proxy_stall(Proxy *proxy, unsigned ways);
+void proxy_stall(Proxy *proxy, unsigned directions);
 
 /* Drops the connection with all that it holds, and hangs up on clients from now on. */
 void proxy_cut(Proxy *proxy);
 
 /* Undoes both. */
-void proxy_mend(Proxy *proxy);
+void proxy_restore(Proxy *proxy);
 
 /* A socket that listens on loopback, at a free port. */
 int loopback_listen(int *port);

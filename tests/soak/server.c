@@ -88,7 +88,7 @@ void server_stop(Server *server, int signal_number)
     mosquitto_destroy(server->subscriber);
 }
 
-void server_listen(Server *server)
+void server_receive(Server *server)
 {
     struct pollfd item = {mosquitto_socket(server->subscriber), POLLIN, 0};
     do {

@@ -26,6 +26,6 @@ void server_start(Server *server);
 void server_stop(Server *server, int signal_number);
 
 /* Takes what has come, and does not wait. */
-void server_listen(Server *server);
+void server_receive(Server *server);
 
 #endif

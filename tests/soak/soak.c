@@ -28,7 +28,7 @@ void send_batch(Soak *soak, size_t side, Flaw flaw)
 {
     buffer_clear(&soak->payload);
     msgpack_packer packer = msgpack_packer_for(&soak->payload);
-    bool adds_row = flaw >= WILD_TIMESTAMP;
+    bool adds_row = flaw >= FAR_TIMESTAMP;
     msgpack_pack_array(&packer, BATCH + (size_t)adds_row);
     for (int k = 0; k < BATCH; k++, soak->seqs[side]++) {
         double time = (double)soak->rows[side]++ / RATE;
@@ -36,9 +36,9 @@ void send_batch(Soak *soak, size_t side, Flaw flaw)
                  k == BATCH / 2 || flaw == WITHOUT_SIGNAL ? flaw : CLEAN);
         if (k == BATCH / 2 && adds_row)
             pack_row(soak, &packer, side,
-                     time + (flaw == WILD_TIMESTAMP ? 1e9
-                             : flaw == LATE_ROW     ? -3 / RATE
-                                                    : 0),
+                     time + (flaw == FAR_TIMESTAMP ? 1e9
+                             : flaw == LATE_ROW    ? -3 / RATE
+                                                   : 0),
                      CLEAN);
     }
     harness_send(&soak->harness, TOPICS[side], soak->payload.data, soak->payload.size);
@@ -66,23 +66,23 @@ static void note_alarm(Soak *soak, const json_t *event)
 }
 
 /* True if a status shows that the monitor has taken all that was sent. */
-static bool listen_for(Soak *soak, int milliseconds)
+static bool receive_events(Soak *soak, int milliseconds)
 {
-    bool is_level = false;
-    for (json_t *event = NULL; (event = harness_event(&soak->harness, milliseconds)) != NULL;
+    bool has_caught_up = false;
+    for (json_t *event = NULL; (event = harness_next_event(&soak->harness, milliseconds)) != NULL;
          milliseconds = 0) {
         if (json_has_text(event, "type", "alarm"))
             note_alarm(soak, event);
         else
-            is_level = status_total(event, "samples") == soak->accepted &&
-                       status_total(event, "rejected") == soak->rejected &&
-                       status_total(event, "lost") == soak->lost;
+            has_caught_up = status_total(event, "samples") == soak->accepted &&
+                            status_total(event, "rejected") == soak->rejected &&
+                            status_total(event, "lost") == soak->lost;
         if (json_object_get(event, "samples"))
             soak->has_trouble = json_text_at(event, "trouble") != NULL;
         json_decref(event);
     }
-    server_listen(&soak->server);
-    return is_level;
+    server_receive(&soak->server);
+    return has_caught_up;
 }
 
 void run_healthy(Soak *soak, size_t batches)
@@ -95,20 +95,20 @@ void run_healthy(Soak *soak, size_t batches)
 
 void await_counts(Soak *soak)
 {
-    for (double deadline = clock_now() + TIMEOUT; !listen_for(soak, 100);) {
+    for (double deadline = clock_now() + TIMEOUT; !receive_events(soak, 100);) {
         if (clock_now() > deadline)
             die("after \"%s\", no status showed %.0f accepted, %.0f rejected and %.0f lost",
                 soak->fault, soak->accepted, soak->rejected, soak->lost);
     }
 }
 
-void await_alarms(Soak *soak, AlarmReason reason, size_t count, unsigned live, Flaw flaw)
+void await_alarms(Soak *soak, AlarmReason reason, size_t count, unsigned live_sides, Flaw flaw)
 {
     soak->expected[reason] += count;
     for (double deadline = clock_now() + TIMEOUT; soak->raised[reason] < soak->expected[reason];
-         listen_for(soak, 20)) {
+         receive_events(soak, 20)) {
         for (size_t side = 0; side < 2; side++) {
-            if (live >> side & 1U)
+            if (live_sides >> side & 1U)
                 send_batch(soak, side, side == 1 ? flaw : CLEAN);
         }
         if (clock_now() > deadline)
@@ -116,9 +116,9 @@ void await_alarms(Soak *soak, AlarmReason reason, size_t count, unsigned live, F
     }
 }
 
-static void trickle_until(Soak *soak, bool (*holds)(const Soak *soak), const char *what)
+static void send_until(Soak *soak, bool (*holds)(const Soak *soak), const char *what)
 {
-    for (double deadline = clock_now() + TIMEOUT; !holds(soak); listen_for(soak, 5)) {
+    for (double deadline = clock_now() + TIMEOUT; !holds(soak); receive_events(soak, 5)) {
         run_healthy(soak, 1);
         if (clock_now() > deadline)
             die("after \"%s\", %s never came", soak->fault, what);
@@ -132,10 +132,10 @@ static bool has_trouble(const Soak *soak)
 
 void await_trouble(Soak *soak)
 {
-    trickle_until(soak, has_trouble, "a status with trouble");
+    send_until(soak, has_trouble, "a status with trouble");
 }
 
-static bool is_broker_level(const Soak *soak)
+static bool has_broker_caught_up(const Soak *soak)
 {
     const Server *server = &soak->server;
     return server->alarm_seq == soak->seq && server->status_seq == soak->seq && server->is_online &&
@@ -144,5 +144,5 @@ static bool is_broker_level(const Soak *soak)
 
 void await_broker(Soak *soak)
 {
-    trickle_until(soak, is_broker_level, "the broker's last alarm, status or presence");
+    send_until(soak, has_broker_caught_up, "the broker's last alarm, status or presence");
 }

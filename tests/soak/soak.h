@@ -23,7 +23,7 @@ typedef enum {
     SPIKE,
     NOT_A_NUMBER,
     WITHOUT_SIGNAL,
-    WILD_TIMESTAMP,
+    FAR_TIMESTAMP,
     REPEATED_ROW,
     LATE_ROW
 } Flaw;
@@ -50,7 +50,7 @@ void run_healthy(Soak *soak, size_t batches);
 void await_counts(Soak *soak);
 
 /* Waits for the alarms, while the sides in `live` (a bit each) trickle on with `flaw`. */
-void await_alarms(Soak *soak, AlarmReason reason, size_t count, unsigned live, Flaw flaw);
+void await_alarms(Soak *soak, AlarmReason reason, size_t count, unsigned live_sides, Flaw flaw);
 
 /* These two wait while both sides trickle on. The second waits for all that the broker should get.
  */

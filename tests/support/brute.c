@@ -22,17 +22,17 @@ static double between(const Pair *pair, SkoroSide side_a, double a, SkoroSide si
     size_t signals = pair->options.signal_count;
     double largest = 0, sum = 0, squares = 0;
     for (size_t k = 0; k < signals; k++) {
-        double gap = fabs(coordinate(pair, side_a, a, k) - coordinate(pair, side_b, b, k));
-        largest = fmax(largest, gap);
-        sum += gap;
-        squares += gap * gap;
+        double difference = fabs(coordinate(pair, side_a, a, k) - coordinate(pair, side_b, b, k));
+        largest = fmax(largest, difference);
+        sum += difference;
+        squares += difference * difference;
     }
     double norms[] = {[SKORO_LINF] = largest, [SKORO_L1] = sum, [SKORO_L2] = sqrt(squares)};
     return fmax(norms[pair->options.norm],
                 fabs(coordinate(pair, side_a, a, signals) - coordinate(pair, side_b, b, signals)));
 }
 
-double brute_gap(const Pair *pair, double reference, double system)
+double brute_point_distance(const Pair *pair, double reference, double system)
 {
     return between(pair, SKORO_REFERENCE, reference, SKORO_SYSTEM, system);
 }
@@ -61,7 +61,7 @@ static bool may_step(const Pair *pair, size_t i, size_t j, size_t across, size_t
            is_in_window(pair, (i - (i > 0)) / PIECES, (j - (j > 0)) / PIECES);
 }
 
-Estimate brute_distance(const Pair *pair, const size_t counts[2], bool free_ends)
+BruteBounds brute_distance(const Pair *pair, const size_t counts[2], bool free_ends)
 {
     size_t columns = (counts[0] - 1) * PIECES + 1, rows = (counts[1] - 1) * PIECES + 1;
     double *best = calloc(columns * rows, sizeof *best), answer = INFINITY;
@@ -76,12 +76,12 @@ Estimate brute_distance(const Pair *pair, const size_t counts[2], bool free_ends
                     before = fmin(before, best[(i - across) * rows + j - up]);
             }
             best[i * rows + j] =
-                fmax(before, brute_gap(pair, (double)i / PIECES, (double)j / PIECES));
+                fmax(before, brute_point_distance(pair, (double)i / PIECES, (double)j / PIECES));
             int ends = (i + 1 == columns) + (j + 1 == rows);
             if (ends >= (free_ends ? 1 : 2))
                 answer = fmin(answer, best[i * rows + j]);
         }
     }
     free(best);
-    return (Estimate){answer - longest_piece(pair, counts) - 1e-9, answer + 1e-9};
+    return (BruteBounds){answer - longest_piece(pair, counts) - 1e-9, answer + 1e-9};
 }

@@ -8,12 +8,12 @@
 /* The true distance lies in [low, high]. */
 typedef struct {
     double low, high;
-} Estimate;
+} BruteBounds;
 
 /* Over the first `counts` samples of each side. A window is taken as the paper's |i - j| <= W. */
-Estimate brute_distance(const Pair *pair, const size_t counts[2], bool free_ends);
+BruteBounds brute_distance(const Pair *pair, const size_t counts[2], bool free_ends);
 
 /* The distance between the points that lie so many samples along each trace. */
-double brute_gap(const Pair *pair, double reference, double system);
+double brute_point_distance(const Pair *pair, double reference, double system);
 
 #endif

@@ -70,7 +70,7 @@ void harness_bind_feed(Harness *harness)
                                  sizeof harness->feed_address);
 }
 
-void harness_drop_feed(Harness *harness)
+void harness_close_feed(Harness *harness)
 {
     zmq_close(harness->feed);
 }
@@ -86,8 +86,8 @@ void harness_open(Harness *harness)
 
 void harness_await_subscriptions(Harness *harness, int count)
 {
-    for (char note[64]; count > 0; count -= note[0] == 1) {
-        if (zmq_recv(harness->feed, note, sizeof note, 0) < 0)
+    for (char subscription[64]; count > 0; count -= subscription[0] == 1) {
+        if (zmq_recv(harness->feed, subscription, sizeof subscription, 0) < 0)
             die("nobody subscribed");
     }
 }
@@ -119,7 +119,7 @@ void harness_send(Harness *harness, const char *topic, const void *payload, size
         die("the monitor takes no messages");
 }
 
-json_t *harness_event(Harness *harness, int milliseconds)
+json_t *harness_next_event(Harness *harness, int milliseconds)
 {
     char payload[4096];
     if (zmq_poll(&(zmq_pollitem_t){harness->events, 0, ZMQ_POLLIN, 0}, 1, milliseconds) != 1)
@@ -143,7 +143,7 @@ double status_total(const json_t *status, const char *key)
 json_t *harness_await_samples(Harness *harness, double samples)
 {
     for (double deadline = clock_now() + TIMEOUT_MS / 1e3; clock_now() < deadline;) {
-        json_t *event = harness_event(harness, TIMEOUT_MS);
+        json_t *event = harness_next_event(harness, TIMEOUT_MS);
         if (status_total(event, "samples") == samples)
             return event;
         json_decref(event);

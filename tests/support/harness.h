@@ -35,13 +35,13 @@ void harness_start(Harness *harness, const char *program, const char *const stre
 void harness_await_subscriptions(Harness *harness, int count);
 
 /* As a publisher that is killed and comes back at the same address. */
-void harness_drop_feed(Harness *harness);
+void harness_close_feed(Harness *harness);
 void harness_bind_feed(Harness *harness);
 
 void harness_send(Harness *harness, const char *topic, const void *payload, size_t size);
 
 /* Null if none comes in time. */
-json_t *harness_event(Harness *harness, int milliseconds);
+json_t *harness_next_event(Harness *harness, int milliseconds);
 
 /* Waits for a status that has accepted so many samples in all, and ignores other events. */
 json_t *harness_await_samples(Harness *harness, double samples);

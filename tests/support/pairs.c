@@ -55,9 +55,9 @@ void pair_swap_sides(Pair *pair)
 
 Pair *pair_of_ties(Random *random)
 {
-    enum { MOST_ROWS = 7 };
+    enum { MAX_ROWS = 7 };
     size_t signals = 1 + random_below(random, 3);
-    Pair *pair = pair_create(signals, MOST_ROWS + 1);
+    Pair *pair = pair_create(signals, MAX_ROWS + 1);
     pair->options.norm = (SkoroNorm)random_below(random, 3);
     pair->options.time_tolerance = ldexp(1, (int)random_below(random, 4) - 1);
     for (size_t k = 0; k < signals; k++)
@@ -65,7 +65,7 @@ Pair *pair_of_ties(Random *random)
     for (SkoroSide side = 0; side < 2; side++) {
         double time = random_chance(random, 0.2);
         const double *last = NULL;
-        for (size_t rows = 1 + random_below(random, MOST_ROWS); rows > 0; rows--) {
+        for (size_t rows = 1 + random_below(random, MAX_ROWS); rows > 0; rows--) {
             double *values = pair_add(pair, side, time);
             for (size_t k = 0; k < signals; k++)
                 values[k] =
@@ -93,30 +93,30 @@ static double shape_at(size_t shape, double phase)
     }
 }
 
-enum { DURATION = 400, MOST_SIGNAL_ROWS = 8 * DURATION };
+enum { DURATION = 400, MAX_SIGNAL_ROWS = 8 * DURATION };
 
 typedef struct {
     size_t shape;
     double speed, noise, lag, drift;
     bool is_even, is_integer, is_reference_clean;
-} Recipe;
+} SignalSetup;
 
-static void add_signals(Pair *pair, SkoroSide side, const Recipe *recipe, Random *random)
+static void add_signals(Pair *pair, SkoroSide side, const SignalSetup *setup, Random *random)
 {
-    double period = recipe->is_even ? 1 : random_between(random, 0.4, 2.5);
+    double period = setup->is_even ? 1 : random_between(random, 0.4, 2.5);
     double time = random_chance(random, 0.2) ? (double)random_below(random, 30) : 0;
-    double lag = side == SKORO_SYSTEM ? recipe->lag : 0;
-    double noise = side == SKORO_REFERENCE && recipe->is_reference_clean ? 0 : recipe->noise;
-    while (time < DURATION && pair->traces[side].count < MOST_SIGNAL_ROWS) {
+    double lag = side == SKORO_SYSTEM ? setup->lag : 0;
+    double noise = side == SKORO_REFERENCE && setup->is_reference_clean ? 0 : setup->noise;
+    while (time < DURATION && pair->traces[side].count < MAX_SIGNAL_ROWS) {
         double *values = pair_add(pair, side, time);
-        double then = time - lag * cos(recipe->drift * time);
+        double then = time - lag * cos(setup->drift * time);
         for (size_t k = 0; k < pair->options.signal_count; k++) {
-            double value = shape_at(recipe->shape, recipe->speed * then + (double)k) +
+            double value = shape_at(setup->shape, setup->speed * then + (double)k) +
                            noise * random_between(random, -0.6, 0.6);
-            values[k] = recipe->is_integer ? rint(value) : value;
+            values[k] = setup->is_integer ? rint(value) : value;
         }
-        if (!random_chance(random, recipe->is_even ? 0.002 : 0.05))
-            time += recipe->is_even ? period : period * random_between(random, 0.5, 1.5);
+        if (!random_chance(random, setup->is_even ? 0.002 : 0.05))
+            time += setup->is_even ? period : period * random_between(random, 0.5, 1.5);
     }
 }
 
@@ -124,7 +124,7 @@ static Pair *draw_signals(Random *random, double slowness)
 {
     static const size_t SIGNALS[] = {1, 1, 1, 2, 3, 4, 9};
     size_t signals = SIGNALS[random_below(random, sizeof SIGNALS / sizeof *SIGNALS)];
-    Pair *pair = pair_create(signals, MOST_SIGNAL_ROWS);
+    Pair *pair = pair_create(signals, MAX_SIGNAL_ROWS);
     SkoroOptions *options = &pair->options;
     options->norm = (SkoroNorm)random_below(random, 3);
     options->time_tolerance =
@@ -133,16 +133,16 @@ static Pair *draw_signals(Random *random, double slowness)
     if (random_chance(random, 0.2))
         options->window = random_below(random, (size_t)(12 * slowness));
 
-    Recipe recipe = {.shape = random_below(random, 5)};
-    recipe.speed = random_between(random, 0.02, 1) / slowness;
-    recipe.noise = random_chance(random, 0.3) ? 0 : random_between(random, 0, 1);
-    recipe.lag = options->time_tolerance * random_between(random, 0, 1.1);
-    recipe.drift = random_between(random, 0, 0.05);
-    recipe.is_even = random_chance(random, 0.6);
-    recipe.is_integer = random_chance(random, 0.2);
-    recipe.is_reference_clean = slowness > 1 && random_chance(random, 0.6);
-    add_signals(pair, SKORO_REFERENCE, &recipe, random);
-    add_signals(pair, SKORO_SYSTEM, &recipe, random);
+    SignalSetup setup = {.shape = random_below(random, 5)};
+    setup.speed = random_between(random, 0.02, 1) / slowness;
+    setup.noise = random_chance(random, 0.3) ? 0 : random_between(random, 0, 1);
+    setup.lag = options->time_tolerance * random_between(random, 0, 1.1);
+    setup.drift = random_between(random, 0, 0.05);
+    setup.is_even = random_chance(random, 0.6);
+    setup.is_integer = random_chance(random, 0.2);
+    setup.is_reference_clean = slowness > 1 && random_chance(random, 0.6);
+    add_signals(pair, SKORO_REFERENCE, &setup, random);
+    add_signals(pair, SKORO_SYSTEM, &setup, random);
     return pair;
 }
 

@@ -5,10 +5,10 @@
 #include "random.h"
 #include "skoro/skoro.h"
 
-enum { PAIR_MOST_SIGNALS = 64 };
+enum { PAIR_MAX_SIGNALS = 64 };
 
 typedef struct {
-    SkoroSignal signals[PAIR_MOST_SIGNALS];
+    SkoroSignal signals[PAIR_MAX_SIGNALS];
     SkoroOptions options;
     SkoroTrace traces[2];
     double *times[2], *values[2];

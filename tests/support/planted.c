@@ -20,16 +20,16 @@ static double random_normal(Random *random)
 
 static void draw_shape(Planted *planted, Random *random)
 {
-    planted->shape = (Shape)random_below(random, SHAPES);
+    planted->shape = (PlantedShape)random_below(random, PLANTED_SHAPES);
     planted->base = random_chance(random, 0.5) ? 0 : random_between(random, -40, 40);
-    for (size_t k = 0; k < WAVES; k++) {
+    for (size_t k = 0; k < WAVES_PER_SIGNAL; k++) {
         planted->heights[k] = random_scale(random, 8, 30) / (double)(k + 1);
         planted->rates[k] =
             2 * M_PI / (random_scale(random, 60, 200) * planted->max_lag) * (double)(k + 1);
         planted->phases[k] = random_between(random, 0, 2 * M_PI);
     }
     double time = 0, level = 0;
-    for (size_t k = 0; k < MOST_LEVELS_DRAWN; k++) {
+    for (size_t k = 0; k < MAX_LEVELS_DRAWN; k++) {
         planted->level_times[k] = time += random_between(random, 12, 40) * planted->max_lag;
         level += (level > 0 ? -1 : 1) * random_between(random, 8, 40);
         planted->levels[k] = level;
@@ -40,14 +40,14 @@ static void draw_shape(Planted *planted, Random *random)
 static double shape_at(const Planted *planted, double time)
 {
     double value = planted->base, level = 0;
-    for (size_t k = 0; planted->shape == SHAPE_WAVES && k < WAVES; k++)
+    for (size_t k = 0; planted->shape == PLANTED_WAVES && k < WAVES_PER_SIGNAL; k++)
         value += planted->heights[k] * sin(planted->rates[k] * time + planted->phases[k]);
     for (size_t k = 0;
-         planted->shape != SHAPE_WAVES && k < MOST_LEVELS_DRAWN && planted->level_times[k] <= time;
+         planted->shape != PLANTED_WAVES && k < MAX_LEVELS_DRAWN && planted->level_times[k] <= time;
          k++) {
         double since = (time - planted->level_times[k]) / planted->settling;
         value +=
-            (planted->levels[k] - level) * (planted->shape == SHAPE_STEPS ? 1 : -expm1(-since));
+            (planted->levels[k] - level) * (planted->shape == PLANTED_STEPS ? 1 : -expm1(-since));
         level = planted->levels[k];
     }
     return value;
@@ -98,12 +98,12 @@ void planted_draw(Planted *planted, FaultKind kind, Random *random)
 /* A block, a triangle or a bump. */
 static double excursion_at(const Planted *planted, double time)
 {
-    double part = (time - planted->from) / (planted->until - planted->from);
-    if (part < 0 || part >= 1)
+    double fraction = (time - planted->from) / (planted->until - planted->from);
+    if (fraction < 0 || fraction >= 1)
         return 0;
     return planted->fault.amount * (planted->variant == 0   ? 1
-                                    : planted->variant == 1 ? 1 - fabs(2 * part - 1)
-                                                            : sin(M_PI * part));
+                                    : planted->variant == 1 ? 1 - fabs(2 * fraction - 1)
+                                                            : sin(M_PI * fraction));
 }
 
 double planted_reference(const Planted *planted, double time)

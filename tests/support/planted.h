@@ -5,15 +5,15 @@
 #include "adapters/diagnosis.h"
 #include "random.h"
 
-typedef enum { SHAPE_WAVES, SHAPE_SETTLING, SHAPE_STEPS, SHAPES } Shape;
+typedef enum { PLANTED_WAVES, PLANTED_SETTLING, PLANTED_STEPS, PLANTED_SHAPES } PlantedShape;
 
-enum { WAVES = 3, MOST_LEVELS_DRAWN = 64 };
+enum { WAVES_PER_SIGNAL = 3, MAX_LEVELS_DRAWN = 64 };
 
 /* The value tolerance is 1. */
 typedef struct {
-    Shape shape;
-    double base, heights[WAVES], rates[WAVES], phases[WAVES];
-    double level_times[MOST_LEVELS_DRAWN], levels[MOST_LEVELS_DRAWN], settling;
+    PlantedShape shape;
+    double base, heights[WAVES_PER_SIGNAL], rates[WAVES_PER_SIGNAL], phases[WAVES_PER_SIGNAL];
+    double level_times[MAX_LEVELS_DRAWN], levels[MAX_LEVELS_DRAWN], settling;
 
     double max_lag, steps[2], length;
     double lag, noise;

@@ -80,7 +80,7 @@ TEST(a_longer_trace_costs_its_extra_time)
     expect(pair_of_rows(2, ROWS(0, 0, 10, 0), ROWS(0, 0, 18, 0)), 4, SKORO_CAUSE_END, true);
 }
 
-TEST(no_time_tolerance_gives_the_widest_gap_at_equal_times)
+TEST(no_time_tolerance_gives_the_largest_difference_at_equal_times)
 {
     expect(pair_of_rows(0, ROWS(0, 0, 1, 4, 3, 0), ROWS(0, 0, 3, 0.9)), 3.7,
            SKORO_CAUSE_POINT_SEGMENT, true);
@@ -93,7 +93,7 @@ TEST(a_tiny_tolerance_is_used_as_given)
     expect(pair, 3, SKORO_CAUSE_POINT_SEGMENT, true);
 }
 
-TEST(a_window_that_leaves_no_path_says_so)
+TEST(a_window_that_leaves_no_path_is_an_error)
 {
     Pair *pair = pair_of_rows(1, ROWS(0, 0, 1, 0), ROWS(0, 0, 1, 0, 2, 0, 3, 0, 4, 0));
     pair->options.window = 1;
@@ -134,9 +134,9 @@ int main(void)
         cmocka_unit_test(a_repeated_sample_gives_no_room_to_wait),
         cmocka_unit_test(traces_of_one_row_are_two_points),
         cmocka_unit_test(a_longer_trace_costs_its_extra_time),
-        cmocka_unit_test(no_time_tolerance_gives_the_widest_gap_at_equal_times),
+        cmocka_unit_test(no_time_tolerance_gives_the_largest_difference_at_equal_times),
         cmocka_unit_test(a_tiny_tolerance_is_used_as_given),
-        cmocka_unit_test(a_window_that_leaves_no_path_says_so),
+        cmocka_unit_test(a_window_that_leaves_no_path_is_an_error),
         cmocka_unit_test(numbers_that_glpk_cannot_take_are_refused),
         cmocka_unit_test(a_progress_callback_can_stop_the_work),
     };

@@ -58,7 +58,7 @@ TEST(an_edge_that_is_too_late_violates_once_it_can_no_longer_come)
     expect_alarm(sampled(edge_late_by_5, 50, 3), 23);
 }
 
-TEST(a_window_binds_where_the_time_tolerance_does_not)
+TEST(a_window_limits_the_lag_where_the_time_tolerance_does_not)
 {
     for (size_t window = 3; window <= 5; window += 2) {
         Pair *pair = sampled(edge_late_by_5, 50, 20);
@@ -311,24 +311,24 @@ TEST(bad_options_are_refused)
     }
 }
 
-TEST(no_line_is_drawn_across_what_was_forgotten)
+TEST(nothing_is_interpolated_across_forgotten_samples)
 {
     Pair *pair = pair_create(1, 1);
     SkoroMonitor *monitor = monitor_of(pair);
     for (int time = 0; time < 60; time++) {
-        bool is_in_hole = time >= 20 && time < 40;
-        double value = is_in_hole ? 100 : 0;
+        bool is_in_gap = time >= 20 && time < 40;
+        double value = is_in_gap ? 100 : 0;
         assert_int_not_equal(push(monitor, SKORO_REFERENCE, time, value), SKORO_VIOLATES);
         if (time == 40)
             skoro_monitor_forget(monitor, SKORO_SYSTEM);
-        if (!is_in_hole)
+        if (!is_in_gap)
             assert_int_equal(push(monitor, SKORO_SYSTEM, time, value), SKORO_CONFORMS);
     }
     skoro_monitor_destroy(monitor);
     pair_destroy(pair);
 }
 
-TEST(a_warm_monitor_takes_no_more_memory)
+TEST(a_monitor_allocates_nothing_once_it_holds_a_horizon)
 {
     Pair *pair = pair_create(1, 1);
     pair->options.time_tolerance = 5;
@@ -367,7 +367,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_late_edge_within_the_time_tolerance_conforms),
         cmocka_unit_test(an_edge_that_is_too_late_violates_once_it_can_no_longer_come),
-        cmocka_unit_test(a_window_binds_where_the_time_tolerance_does_not),
+        cmocka_unit_test(a_window_limits_the_lag_where_the_time_tolerance_does_not),
         cmocka_unit_test(a_bad_start_violates_only_when_no_match_can_begin),
         cmocka_unit_test(a_lag_of_exactly_one_tolerance_conforms_a_month_into_a_run),
         cmocka_unit_test(a_tie_between_large_values_conforms),
@@ -382,8 +382,8 @@ int main(void)
         cmocka_unit_test(a_refused_sample_changes_nothing),
         cmocka_unit_test(rows_that_were_found_can_be_copied_for_as_long_as_they_are_held),
         cmocka_unit_test(bad_options_are_refused),
-        cmocka_unit_test(no_line_is_drawn_across_what_was_forgotten),
-        cmocka_unit_test(a_warm_monitor_takes_no_more_memory),
+        cmocka_unit_test(nothing_is_interpolated_across_forgotten_samples),
+        cmocka_unit_test(a_monitor_allocates_nothing_once_it_holds_a_horizon),
         cmocka_unit_test(the_fitted_lag_is_the_true_delay),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
