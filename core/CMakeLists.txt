@@ -1,20 +1,25 @@
+# What skoro/skoro.h needs. The installed library holds only this.
 set(streaming
-  geometry/boxes.c geometry/diagram.c geometry/metric.c geometry/options.c geometry/scaling.c
-  geometry/track.c geometry/vector_loops.c
-  decide/best_lag.c decide/blocks.c decide/decider.c decide/detour.c decide/horizon.c decide/match.c
-  decide/monitor.c decide/path.c decide/region.c decide/scan.c decide/starts.c decide/sweep.c
-  decide/turns.c decide/witness.c
+  geometry/box_cache.c geometry/curve_store.c geometry/diagram.c geometry/metric.c
+  geometry/options.c geometry/scaling.c geometry/vector_loops.c
+  decide/angle_turns.c decide/decider.c decide/detour.c decide/feed.c decide/horizon.c
+  decide/match.c decide/monitor.c decide/path.c decide/region.c decide/scan.c decide/start_set.c
+  decide/sweep.c decide/witness.c decide/witness_lag.c
   explain/blame.c explain/lag_fit.c)
-set(measuring decide/trace_pair.c explain/diagnosis.c explain/episode.c explain/fault_fit.c
-  explain/lag.c explain/picture.c explain/retiming.c explain/route.c explain/series.c
-  explain/threshold.c)
 
-# The program and the tests link this, which also has what skoro/analysis.h declares.
-add_library(skoro_core STATIC ${streaming} ${measuring})
+# What skoro/analysis.h and the exact distance need besides.
+set(analysis
+  decide/trace_pair.c
+  explain/anomaly.c explain/diagnosis.c explain/edge_path.c explain/fault_fit.c
+  explain/least_threshold.c explain/picture.c explain/retiming.c explain/series.c
+  explain/trace_lag.c)
+
+# The program and the tests link the static library, which holds both.
+add_library(skoro_core STATIC ${streaming} ${analysis})
 target_include_directories(skoro_core PUBLIC include ${PROJECT_SOURCE_DIR})
 target_link_libraries(skoro_core PUBLIC m)
 if(SKORO_SANITIZE)
-  # So that the loops for processors without AVX2 are tested too.
+  # The sanitizer builds use the loops for processors without AVX2, so that those are tested too.
   target_compile_definitions(skoro_core PRIVATE SKORO_BASELINE_ONLY)
 endif()
 

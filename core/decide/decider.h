@@ -1,10 +1,10 @@
 /* Keeps one path alive for as long as there is any: the witness walks it, and a detour gets it past
  * each obstacle. That gives the plain sweep's verdict, while the vertices that decide it are held.
  */
-#ifndef SKORO_DECIDER_H
-#define SKORO_DECIDER_H
+#ifndef SKORO_DECIDE_DECIDER_H
+#define SKORO_DECIDE_DECIDER_H
 
-#include "core/geometry/meter.h"
+#include "core/geometry/work_counter.h"
 #include "path.h"
 
 typedef struct {

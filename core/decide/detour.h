@@ -4,10 +4,10 @@
  * that never lies on its other side. That leaves two searches, one for each way round, and each has
  * a single best answer: the path that keeps closest. A search finds it by moving crossings away
  * only as far as it must. It follows the outline of the obstacle, and never covers an area. */
-#ifndef SKORO_DETOUR_H
-#define SKORO_DETOUR_H
+#ifndef SKORO_DECIDE_DETOUR_H
+#define SKORO_DECIDE_DETOUR_H
 
-#include "core/geometry/meter.h"
+#include "core/geometry/work_counter.h"
 #include "path.h"
 #include "scan.h"
 

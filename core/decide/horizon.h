@@ -1,6 +1,6 @@
 /* What a monitor keeps of the past. */
-#ifndef SKORO_HORIZON_H
-#define SKORO_HORIZON_H
+#ifndef SKORO_DECIDE_HORIZON_H
+#define SKORO_DECIDE_HORIZON_H
 
 #include "match.h"
 

@@ -1,6 +1,6 @@
 #include "match.h"
 
-#include "turns.h"
+#include "angle_turns.h"
 
 static bool has_both_sides(const SkoroMonitor *monitor)
 {

@@ -1,8 +1,8 @@
 /* What a monitor holds, and the life of its match: from a start to a violation, and afresh. */
-#ifndef SKORO_MATCH_H
-#define SKORO_MATCH_H
+#ifndef SKORO_DECIDE_MATCH_H
+#define SKORO_DECIDE_MATCH_H
 
-#include "core/geometry/track.h"
+#include "core/geometry/curve_store.h"
 #include "decider.h"
 
 enum { SCRATCH_ROWS = 100 };

@@ -1,6 +1,6 @@
 /* One path through the free space, kept as the order in which it crosses the two sides' lines. */
-#ifndef SKORO_PATH_H
-#define SKORO_PATH_H
+#ifndef SKORO_DECIDE_PATH_H
+#define SKORO_DECIDE_PATH_H
 
 #include "region.h"
 

@@ -1,9 +1,9 @@
 /* The part of the free space that a match may use: after its starts, and inside the window. */
-#ifndef SKORO_REGION_H
-#define SKORO_REGION_H
+#ifndef SKORO_DECIDE_REGION_H
+#define SKORO_DECIDE_REGION_H
 
-#include "core/geometry/boxes.h"
-#include "starts.h"
+#include "core/geometry/box_cache.h"
+#include "start_set.h"
 
 typedef struct {
     const Diagram *diagram;

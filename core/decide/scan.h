@@ -1,7 +1,7 @@
 /* Scans along one line or one strip of the diagram. Each gives just what a test of every edge
  * would, and strides over a dull stretch by its box. */
-#ifndef SKORO_SCAN_H
-#define SKORO_SCAN_H
+#ifndef SKORO_DECIDE_SCAN_H
+#define SKORO_DECIDE_SCAN_H
 
 #include "region.h"
 

@@ -1,11 +1,11 @@
 /* The paper's decision ("Algorithm for the Frechet-Distance Decision Problem"), one vertex at a
  * time. It is the definition of right. Its state is what a non-decreasing path can reach on the
  * lines of the two newest vertices. */
-#ifndef SKORO_SWEEP_H
-#define SKORO_SWEEP_H
+#ifndef SKORO_DECIDE_SWEEP_H
+#define SKORO_DECIDE_SWEEP_H
 
-#include "core/geometry/meter.h"
-#include "starts.h"
+#include "core/geometry/work_counter.h"
+#include "start_set.h"
 
 typedef struct Sweep Sweep;
 

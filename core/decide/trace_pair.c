@@ -2,9 +2,9 @@
 
 #include <stdlib.h>
 
+#include "angle_turns.h"
 #include "core/geometry/options.h"
 #include "core/geometry/scaling.h"
-#include "turns.h"
 
 static SkoroError load_subdivided(CurveStore *store, SkoroTrace trace, double **sample_indices)
 {

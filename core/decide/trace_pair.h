@@ -1,8 +1,8 @@
 /* Two whole traces, ready to be decided again and again at different thresholds. */
-#ifndef SKORO_TRACE_PAIR_H
-#define SKORO_TRACE_PAIR_H
+#ifndef SKORO_DECIDE_TRACE_PAIR_H
+#define SKORO_DECIDE_TRACE_PAIR_H
 
-#include "core/geometry/track.h"
+#include "core/geometry/curve_store.h"
 #include "decider.h"
 
 /* It points into itself, so it must not move. */

@@ -1,7 +1,7 @@
 #include "witness.h"
 
-#include "best_lag.h"
 #include "core/geometry/vector_loops.h"
+#include "witness_lag.h"
 
 enum {
     MAX_VECTOR_ROWS = 128,

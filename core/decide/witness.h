@@ -1,8 +1,8 @@
 /* One path through the free space is enough to say "conforms". The witness walks one greedily, at
  * about one norm a step. Every place that it visits is reachable, so its guesses can cost time but
  * never change an answer. It cannot say "violates": it only gets stuck. */
-#ifndef SKORO_WITNESS_H
-#define SKORO_WITNESS_H
+#ifndef SKORO_DECIDE_WITNESS_H
+#define SKORO_DECIDE_WITNESS_H
 
 #include "path.h"
 

@@ -1,3 +1,4 @@
+# The exact distance is a library of its own, because it links GLPK, which is under the GPL.
 find_library(GLPK_LIBRARY glpk REQUIRED)
 find_path(GLPK_INCLUDE_DIR glpk.h REQUIRED)
 set(sources balls.c critical.c distance.c primitive.c program.c strict.c)
@@ -9,7 +10,7 @@ target_link_libraries(skoro_exact PUBLIC skoro_core PRIVATE ${GLPK_LIBRARY})
 add_library(skoro_exact_shared SHARED ${sources})
 target_include_directories(skoro_exact_shared PRIVATE ${GLPK_INCLUDE_DIR})
 target_link_libraries(skoro_exact_shared PRIVATE skoro_core ${GLPK_LIBRARY} INTERFACE skoro_shared)
-# It holds a private copy of the decider, and exports none of it.
+# The shared library holds a private copy of the core, and exports none of that copy.
 target_link_options(skoro_exact_shared PRIVATE LINKER:--exclude-libs,ALL)
 set_target_properties(skoro_exact_shared PROPERTIES OUTPUT_NAME skoro-exact EXPORT_NAME exact
                       VERSION ${PROJECT_VERSION} SOVERSION 0)

@@ -1,6 +1,6 @@
 /* Balls around one point or two, and the segment on which they must meet. */
-#ifndef SKORO_BALLS_H
-#define SKORO_BALLS_H
+#ifndef SKORO_EXACT_BALLS_H
+#define SKORO_EXACT_BALLS_H
 
 #include "core/geometry/metric.h"
 

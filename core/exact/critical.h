@@ -1,8 +1,8 @@
 /* The critical value at which a given route opens ("Critical Values of delta" in the paper). */
-#ifndef SKORO_CRITICAL_H
-#define SKORO_CRITICAL_H
+#ifndef SKORO_EXACT_CRITICAL_H
+#define SKORO_EXACT_CRITICAL_H
 
-#include "core/explain/route.h"
+#include "core/explain/edge_path.h"
 #include "skoro/exact.h"
 
 typedef struct {

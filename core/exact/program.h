@@ -1,6 +1,6 @@
 /* The primitives for L1 and Linf as a linear program. The only code that calls GLPK. */
-#ifndef SKORO_PROGRAM_H
-#define SKORO_PROGRAM_H
+#ifndef SKORO_EXACT_PROGRAM_H
+#define SKORO_EXACT_PROGRAM_H
 
 #include "balls.h"
 

@@ -1,9 +1,9 @@
 /* The paper's strictly increasing variant of the decision: is the distance attained? */
-#ifndef SKORO_STRICT_H
-#define SKORO_STRICT_H
+#ifndef SKORO_EXACT_STRICT_H
+#define SKORO_EXACT_STRICT_H
 
 #include "core/geometry/diagram.h"
-#include "core/geometry/meter.h"
+#include "core/geometry/work_counter.h"
 #include "skoro/skoro.h"
 
 /* Whether a path that rises strictly along both curves joins their ends at `distance`. */

@@ -1,8 +1,8 @@
 /* How well each lasting kind of fault explains an episode. */
-#ifndef SKORO_FAULT_FIT_H
-#define SKORO_FAULT_FIT_H
+#ifndef SKORO_EXPLAIN_FAULT_FIT_H
+#define SKORO_EXPLAIN_FAULT_FIT_H
 
-#include "episode.h"
+#include "anomaly.h"
 
 /* What it costs a fit that its fault must begin or end, where another's need not. */
 static const double COST_OF_CHANGE = 8;

@@ -1,7 +1,7 @@
 /* The lag is fitted, and not read off a match: a match may lie anywhere in the free space, while an
  * engineer wants the delay that lines the traces up best. */
-#ifndef SKORO_LAG_FIT_H
-#define SKORO_LAG_FIT_H
+#ifndef SKORO_EXPLAIN_LAG_FIT_H
+#define SKORO_EXPLAIN_LAG_FIT_H
 
 #include "core/geometry/diagram.h"
 

@@ -2,7 +2,7 @@
 
 #include "core/decide/trace_pair.h"
 #include "core/geometry/scaling.h"
-#include "route.h"
+#include "edge_path.h"
 #include "skoro/analysis.h"
 
 static void mark_free_space(TracePair *pair, SkoroPicture *picture)

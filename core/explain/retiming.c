@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "core/decide/trace_pair.h"
-#include "route.h"
+#include "edge_path.h"
 #include "series.h"
 #include "skoro/analysis.h"
 

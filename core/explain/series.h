@@ -1,6 +1,6 @@
 /* One signal of a trace, read at any time. */
-#ifndef SKORO_SERIES_H
-#define SKORO_SERIES_H
+#ifndef SKORO_EXPLAIN_SERIES_H
+#define SKORO_EXPLAIN_SERIES_H
 
 #include "core/geometry/metric.h"
 

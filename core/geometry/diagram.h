@@ -1,8 +1,8 @@
 /* The free-space diagram of two curves. Corner (i, j) pairs vertex i of the reference with vertex j
  * of the system, and cell (i, j) pairs the segments that start there. Most functions take a side,
  * an index on that side and one on the other, so that rows and columns share their code. */
-#ifndef SKORO_DIAGRAM_H
-#define SKORO_DIAGRAM_H
+#ifndef SKORO_GEOMETRY_DIAGRAM_H
+#define SKORO_GEOMETRY_DIAGRAM_H
 
 #include "metric.h"
 

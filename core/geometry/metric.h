@@ -1,7 +1,7 @@
 /* The distance between two points (t, v), which is max(norm(v), |t|) with each signal and time in
  * tolerances, and the part of a segment that lies within reach of a point. */
-#ifndef SKORO_METRIC_H
-#define SKORO_METRIC_H
+#ifndef SKORO_GEOMETRY_METRIC_H
+#define SKORO_GEOMETRY_METRIC_H
 
 #include <math.h>
 

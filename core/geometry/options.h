@@ -1,5 +1,5 @@
-#ifndef SKORO_OPTIONS_H
-#define SKORO_OPTIONS_H
+#ifndef SKORO_GEOMETRY_OPTIONS_H
+#define SKORO_GEOMETRY_OPTIONS_H
 
 #include "skoro/skoro.h"
 

@@ -1,6 +1,6 @@
 /* Maps samples into a space where one absolute tolerance means what the user asked for. */
-#ifndef SKORO_SCALING_H
-#define SKORO_SCALING_H
+#ifndef SKORO_GEOMETRY_SCALING_H
+#define SKORO_GEOMETRY_SCALING_H
 
 #include "metric.h"
 

@@ -1,7 +1,7 @@
 /* The loops that run on vector instructions, chosen at run time. None of them decides a close call:
  * they say "surely" or leave the matter to the scalar code. */
-#ifndef SKORO_VECTOR_LOOPS_H
-#define SKORO_VECTOR_LOOPS_H
+#ifndef SKORO_GEOMETRY_VECTOR_LOOPS_H
+#define SKORO_GEOMETRY_VECTOR_LOOPS_H
 
 #include "metric.h"
 

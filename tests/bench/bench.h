@@ -1,6 +1,6 @@
 /* The benchmark behind docs/performance.md. Every figure is a ratio of two times from one run. */
-#ifndef SKORO_BENCH_H
-#define SKORO_BENCH_H
+#ifndef SKORO_BENCH_BENCH_H
+#define SKORO_BENCH_BENCH_H
 
 #include "adapters/base/memory.h"
 #include "adapters/os/clock.h"

@@ -3,7 +3,7 @@
 
 #include "bench.h"
 #include "messages.h"
-#include "nats_rig.h"
+#include "nats_harness.h"
 
 enum { RIGS = 100, RATE = 100, ROUNDS = 3 };
 

@@ -1,6 +1,6 @@
 /* One cycle of waves as msgpack maps, made in advance so that a sender is as fast as can be. */
-#ifndef SKORO_MESSAGES_H
-#define SKORO_MESSAGES_H
+#ifndef SKORO_BENCH_MESSAGES_H
+#define SKORO_BENCH_MESSAGES_H
 
 #include <stdbool.h>
 #include <stddef.h>

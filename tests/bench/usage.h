@@ -1,6 +1,6 @@
 /* What one run of a program costs. */
-#ifndef SKORO_USAGE_H
-#define SKORO_USAGE_H
+#ifndef SKORO_BENCH_USAGE_H
+#define SKORO_BENCH_USAGE_H
 
 typedef struct {
     double seconds, processor_seconds, mib;

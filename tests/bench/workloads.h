@@ -1,6 +1,6 @@
 /* Rigs at 10 kHz with a time tolerance of 100 ms, so W is 1000: a model, good runs and bad ones. */
-#ifndef SKORO_WORKLOADS_H
-#define SKORO_WORKLOADS_H
+#ifndef SKORO_BENCH_WORKLOADS_H
+#define SKORO_BENCH_WORKLOADS_H
 
 #include "support/pairs.h"
 

@@ -1,5 +1,5 @@
-#ifndef SKORO_FAULTS_H
-#define SKORO_FAULTS_H
+#ifndef SKORO_SOAK_FAULTS_H
+#define SKORO_SOAK_FAULTS_H
 
 #include "soak.h"
 

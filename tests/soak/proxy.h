@@ -1,6 +1,6 @@
 /* A TCP proxy on loopback for one client at a time, which fails on request. */
-#ifndef SKORO_PROXY_H
-#define SKORO_PROXY_H
+#ifndef SKORO_SOAK_PROXY_H
+#define SKORO_SOAK_PROXY_H
 
 #include <stdbool.h>
 

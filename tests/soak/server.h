@@ -1,6 +1,6 @@
 /* A real broker on loopback, and a subscriber that ends the program if events come out of order. */
-#ifndef SKORO_SERVER_H
-#define SKORO_SERVER_H
+#ifndef SKORO_SOAK_SERVER_H
+#define SKORO_SOAK_SERVER_H
 
 #include <stdbool.h>
 #include <stddef.h>

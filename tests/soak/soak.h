@@ -1,6 +1,6 @@
 /* A soak's rig: what it has sent, and what the monitor has made of that. */
-#ifndef SKORO_SOAK_H
-#define SKORO_SOAK_H
+#ifndef SKORO_SOAK_SOAK_H
+#define SKORO_SOAK_SOAK_H
 
 #include "proxy.h"
 #include "server.h"

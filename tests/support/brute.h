@@ -1,7 +1,7 @@
 /* A method that shares nothing with the library: it cuts every segment into many pieces and finds
  * the best monotone pairing of the cut points. It knows no free space and no intervals. */
-#ifndef SKORO_BRUTE_H
-#define SKORO_BRUTE_H
+#ifndef SKORO_SUPPORT_BRUTE_H
+#define SKORO_SUPPORT_BRUTE_H
 
 #include "pairs.h"
 

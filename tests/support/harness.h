@@ -1,7 +1,7 @@
 /* The built monitor as a child process, with sockets to feed it and to hear it. For the benchmark
  * and the soak. Any failure ends the program. */
-#ifndef SKORO_HARNESS_H
-#define SKORO_HARNESS_H
+#ifndef SKORO_SUPPORT_HARNESS_H
+#define SKORO_SUPPORT_HARNESS_H
 
 #include <sys/types.h>
 

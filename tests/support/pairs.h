@@ -1,6 +1,6 @@
 /* Seeded pairs of traces, and ways to run them through a monitor. */
-#ifndef SKORO_PAIRS_H
-#define SKORO_PAIRS_H
+#ifndef SKORO_SUPPORT_PAIRS_H
+#define SKORO_SUPPORT_PAIRS_H
 
 #include "random.h"
 #include "skoro/skoro.h"

@@ -1,6 +1,6 @@
 /* A signal drawn from a seed, whose system is noisy, a little late, and has one known fault. */
-#ifndef SKORO_PLANTED_H
-#define SKORO_PLANTED_H
+#ifndef SKORO_SUPPORT_PLANTED_H
+#define SKORO_SUPPORT_PLANTED_H
 
 #include "adapters/diagnosis.h"
 #include "random.h"

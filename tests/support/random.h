@@ -1,5 +1,5 @@
-#ifndef SKORO_RANDOM_H
-#define SKORO_RANDOM_H
+#ifndef SKORO_SUPPORT_RANDOM_H
+#define SKORO_SUPPORT_RANDOM_H
 
 #include <stdbool.h>
 #include <stddef.h>

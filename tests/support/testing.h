@@ -1,5 +1,5 @@
-#ifndef SKORO_TESTING_H
-#define SKORO_TESTING_H
+#ifndef SKORO_SUPPORT_TESTING_H
+#define SKORO_SUPPORT_TESTING_H
 
 /* cmocka.h needs these first. */
 #include <setjmp.h>

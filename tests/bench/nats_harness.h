@@ -1,6 +1,6 @@
 /* A real NATS server with members on it, and a sender. Any failure ends the program. */
-#ifndef SKORO_NATS_RIG_H
-#define SKORO_NATS_RIG_H
+#ifndef SKORO_BENCH_NATS_HARNESS_H
+#define SKORO_BENCH_NATS_HARNESS_H
 
 #include "adapters/event.h"
 #include "adapters/transport/nats/nats_client.h"

@@ -1,4 +1,4 @@
-#include "episode.h"
+#include "anomaly.h"
 
 #include <stdlib.h>
 

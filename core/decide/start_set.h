@@ -1,6 +1,6 @@
 /* Where a match may start: anywhere on the two lines of an origin, or just at its corner. */
-#ifndef SKORO_STARTS_H
-#define SKORO_STARTS_H
+#ifndef SKORO_DECIDE_START_SET_H
+#define SKORO_DECIDE_START_SET_H
 
 #include "core/geometry/diagram.h"
 

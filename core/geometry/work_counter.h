@@ -1,6 +1,6 @@
 /* Counts work, and now and then asks the caller whether to go on. */
-#ifndef SKORO_METER_H
-#define SKORO_METER_H
+#ifndef SKORO_GEOMETRY_WORK_COUNTER_H
+#define SKORO_GEOMETRY_WORK_COUNTER_H
 
 #include <stdbool.h>
 #include <stddef.h>

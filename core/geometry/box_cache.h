@@ -1,7 +1,7 @@
 /* Boxes round stretches of a curve, so that a stretch that is all near a point, or all apart from
  * it, costs one test. A box is worked out when it is first asked for, so a good run has none. */
-#ifndef SKORO_BOXES_H
-#define SKORO_BOXES_H
+#ifndef SKORO_GEOMETRY_BOX_CACHE_H
+#define SKORO_GEOMETRY_BOX_CACHE_H
 
 #include "diagram.h"
 

@@ -1,4 +1,4 @@
-#include "track.h"
+#include "curve_store.h"
 
 #include <stdlib.h>
 #include <string.h>

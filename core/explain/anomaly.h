@@ -1,8 +1,8 @@
 /* The stretch round a violation in which one signal does not fit its reference, with a margin on
  * either side. It is found without a guess at the cause, so that all guesses meet the same samples.
  */
-#ifndef SKORO_EPISODE_H
-#define SKORO_EPISODE_H
+#ifndef SKORO_EXPLAIN_ANOMALY_H
+#define SKORO_EXPLAIN_ANOMALY_H
 
 #include "series.h"
 #include "skoro/analysis.h"

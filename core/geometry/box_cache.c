@@ -1,4 +1,4 @@
-#include "boxes.h"
+#include "box_cache.h"
 
 #include <stdlib.h>
 

@@ -1,9 +1,9 @@
 /* Which turn of the system's angle goes with which of the reference's. A shaft that is late by over
  * half a turn is nearest the wrong one, and that shows only once its speed changes. */
-#ifndef SKORO_TURNS_H
-#define SKORO_TURNS_H
+#ifndef SKORO_DECIDE_ANGLE_TURNS_H
+#define SKORO_DECIDE_ANGLE_TURNS_H
 
-#include "core/geometry/track.h"
+#include "core/geometry/curve_store.h"
 #include "decider.h"
 
 /* After the decider has failed from the lines of `origin`: tries every other turn on which a match

@@ -1,4 +1,4 @@
-#include "best_lag.h"
+#include "witness_lag.h"
 
 enum { SAMPLES_PER_FIT = 3 };
 

@@ -1,4 +1,4 @@
-#include "route.h"
+#include "edge_path.h"
 
 #include <stdlib.h>
 

@@ -1,4 +1,4 @@
-#include "starts.h"
+#include "start_set.h"
 
 StartSet start_set_at(const Diagram *diagram, Corner start_corner, bool is_pinned)
 {

@@ -1,9 +1,9 @@
 /* The way that one match takes through the diagram, as the edges that it crosses. */
-#ifndef SKORO_ROUTE_H
-#define SKORO_ROUTE_H
+#ifndef SKORO_EXPLAIN_EDGE_PATH_H
+#define SKORO_EXPLAIN_EDGE_PATH_H
 
 #include "core/geometry/diagram.h"
-#include "core/geometry/meter.h"
+#include "core/geometry/work_counter.h"
 
 /* An edge that the route crosses: a vertex of `side` meets a segment of the other. */
 typedef struct {

@@ -1,4 +1,4 @@
-#include "turns.h"
+#include "angle_turns.h"
 
 #include "core/geometry/scaling.h"
 

@@ -1,4 +1,4 @@
-#include "nats_rig.h"
+#include "nats_harness.h"
 
 #include "bench.h"
 #include "messages.h"

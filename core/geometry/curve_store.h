@@ -1,6 +1,6 @@
 /* The storage behind one curve: a ring of vertices that grows by doubling. */
-#ifndef SKORO_TRACK_H
-#define SKORO_TRACK_H
+#ifndef SKORO_GEOMETRY_CURVE_STORE_H
+#define SKORO_GEOMETRY_CURVE_STORE_H
 
 #include <float.h>
 

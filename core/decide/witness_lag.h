@@ -1,7 +1,7 @@
 /* Noise hides which way the middle of the free space lies from any one cell, so the witness looks
  * for it at a coarser scale. */
-#ifndef SKORO_BEST_LAG_H
-#define SKORO_BEST_LAG_H
+#ifndef SKORO_DECIDE_WITNESS_LAG_H
+#define SKORO_DECIDE_WITNESS_LAG_H
 
 #include "core/geometry/diagram.h"
 
