@@ -9,10 +9,10 @@ set(streaming
 
 # What skoro/analysis.h and the exact distance need besides.
 set(analysis
-  decide/trace_pair.c
+  decide/history.c decide/trace_pair.c
   explain/anomaly.c explain/diagnosis.c explain/edge_path.c explain/fault_fit.c
-  explain/least_threshold.c explain/picture.c explain/retiming.c explain/series.c
-  explain/trace_lag.c)
+  explain/lag_search.c explain/least_threshold.c explain/picture.c explain/retiming.c
+  explain/series.c explain/trace_lag.c)
 
 # The program and the tests link the static library, which holds both.
 add_library(skoro_core STATIC ${streaming} ${analysis})

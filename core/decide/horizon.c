@@ -1,16 +1,7 @@
-#include <string.h>
-
-#include "core/geometry/scaling.h"
 #include "horizon.h"
-#include "skoro/analysis.h"
 
 /* Every place that a match can still stand on lies within one slack of the common time. */
 static const double MAX_LAGS_ALWAYS_KEPT = 2;
-
-static Index sample_start(const SkoroMonitor *monitor, Index vertex)
-{
-    return vertex - vertex % monitor->vertices_per_sample;
-}
 
 static void drop_older_than(SkoroMonitor *monitor, double age)
 {
@@ -39,7 +30,7 @@ static void drop_older_than(SkoroMonitor *monitor, double age)
             first -= index_min(diagram->window + 1, first - curve->first);
             first = curve_first_at(curve, curve->first, first, curve_time(curve, first));
         }
-        curve->first = sample_start(monitor, first);
+        curve->first = monitor_sample_start(monitor, first);
     }
 }
 
@@ -73,63 +64,4 @@ SkoroError horizon_make_room(SkoroMonitor *monitor, SkoroSide side, size_t sampl
         return SKORO_ERROR_MEMORY;
     monitor->max_vertices[side] = (size_t)index_min(store->capacity, limit);
     return SKORO_OK;
-}
-
-SkoroRows skoro_monitor_find_rows(const SkoroMonitor *monitor, SkoroSide side, double from,
-                                  double until)
-{
-    const Curve *curve = &monitor->diagram.curves[side];
-    Index vertices_per_sample = monitor->vertices_per_sample;
-    if (curve->first == curve->end)
-        return (SkoroRows){curve->first / vertices_per_sample, 0};
-    from -= monitor->time_shifts[side];
-    until -= monitor->time_shifts[side];
-    Index first = sample_start(monitor, curve_vertex_before(curve, nextafter(from, -INFINITY)));
-    Index end = index_min(curve_first_after(curve, first, curve->end, until) + vertices_per_sample,
-                          curve->end);
-    return (SkoroRows){first / vertices_per_sample, (size_t)((end - first) / vertices_per_sample)};
-}
-
-bool skoro_monitor_copy_rows(const SkoroMonitor *monitor, SkoroSide side, SkoroRows rows,
-                             double *times, double *values)
-{
-    const Curve *curve = &monitor->diagram.curves[side];
-    Index vertices_per_sample = monitor->vertices_per_sample;
-    size_t signals = monitor->options.signal_count;
-    if (rows.first < curve->first / vertices_per_sample)
-        return false;
-    for (size_t row = 0, count = 1; row < rows.count; row += count) {
-        /* Without `hold`, rows lie side by side up to the end of the ring. */
-        size_t slot = curve_slot(curve, (rows.first + row + 1) * vertices_per_sample - 1);
-        count = vertices_per_sample == 1
-                    ? (size_t)index_min(rows.count - row, curve->mask - slot + 1)
-                    : 1;
-        memcpy(times + row, curve->times + slot, count * sizeof *times);
-        memcpy(values + row * signals, curve->values + slot * signals,
-               count * signals * sizeof *values);
-    }
-    for (size_t row = 0; monitor->time_shifts[side] != 0 && row < rows.count; row++)
-        times[row] += monitor->time_shifts[side];
-    for (size_t k = 0; monitor->stores[side].is_scaled && k < rows.count * signals; k++)
-        values[k] = scaling_undo(&monitor->signals[k % signals], values[k]);
-    return true;
-}
-
-double skoro_monitor_read(const SkoroMonitor *monitor, SkoroSide side, uint64_t row, size_t signal,
-                          double *time)
-{
-    CurvePoint point =
-        diagram_point(&monitor->diagram, side, (row + 1) * monitor->vertices_per_sample - 1);
-    *time = point.time + monitor->time_shifts[side];
-    double value = point.values[signal];
-    return monitor->stores[side].is_scaled ? scaling_undo(&monitor->signals[signal], value) : value;
-}
-
-size_t skoro_monitor_history(const SkoroMonitor *monitor, SkoroSide side, double from, double until,
-                             double *times, double *values)
-{
-    SkoroRows rows = skoro_monitor_find_rows(monitor, side, from, until);
-    if (times && values)
-        skoro_monitor_copy_rows(monitor, side, rows, times, values);
-    return rows.count;
 }

@@ -33,6 +33,12 @@ struct SkoroMonitor {
     double *scratch;   /* SCRATCH_ROWS rows */
 };
 
+/* The first vertex of the sample that `vertex` belongs to. */
+static inline Index monitor_sample_start(const SkoroMonitor *monitor, Index vertex)
+{
+    return vertex - vertex % monitor->vertices_per_sample;
+}
+
 /* The time up to which both sides are known. Neither may be empty. */
 static inline double monitor_common_time(const SkoroMonitor *monitor)
 {

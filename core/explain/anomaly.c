@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "lag_search.h"
+
 /* In standard deviations, squared: a sample speaks for a fault above the first, and no single one
  * counts for more than the second. */
 static const double SUSPECT = 3, OUTLIER = 16;

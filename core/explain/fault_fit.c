@@ -1,5 +1,7 @@
 #include "fault_fit.h"
 
+#include "lag_search.h"
+
 /* In standard deviations: no sample costs more than one that is this far off. */
 static const double OUTLIER = 4;
 

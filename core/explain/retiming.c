@@ -4,6 +4,7 @@
 
 #include "core/decide/trace_pair.h"
 #include "edge_path.h"
+#include "lag_search.h"
 #include "series.h"
 #include "skoro/analysis.h"
 

@@ -28,9 +28,4 @@ static inline bool series_covers(const Series *series, double time)
     return time >= series_start(series) && time <= series_end(series);
 }
 
-/* The lag at which `cost` is least: the best of so many steps either way from the middle of `lags`,
- * and then finer. Of equals, it is the nearest to `preferred`. */
-double lag_search_minimise(double (*cost)(void *context, double lag), void *context, Interval lags,
-                           double preferred, int steps);
-
 #endif
