@@ -2,8 +2,9 @@
 
 #include "core/geometry/scaling.h"
 
-/* The turns that put the system's angles at a corner next to the reference's. False if there are
- * none to make, or if the two would be no closer than tolerance and one step of `moving`. */
+/* Writes the turns that bring the system's angles at a corner nearest the reference's. Returns
+ * false if all are 0, or if an angle would still differ by more than its tolerance plus one step of
+ * side `moving`. */
 static bool find_turns(const Diagram *diagram, const SkoroOptions *options, Corner corner,
                        SkoroSide moving, double *turns)
 {
@@ -24,7 +25,7 @@ static bool find_turns(const Diagram *diagram, const SkoroOptions *options, Corn
     return has_any;
 }
 
-/* Adds the turns to the total, and says whether that is still a change. */
+/* Returns false if the new total is 0, which is the alignment that has already failed. */
 static bool add_turns(double *total, const double *turns, size_t signals)
 {
     bool has_any = false;
@@ -35,7 +36,8 @@ static bool add_turns(double *total, const double *turns, size_t signals)
     return has_any;
 }
 
-/* A match starts on one of the two lines of the origin, within the slack. */
+/* Tries the turns for each vertex of `moving` that lies within max_lag of the other side's
+ * start. */
 static bool try_starts_along(Decider *decider, CurveStore *system, Corner start_corner,
                              SkoroSide moving, bool may_wait, double *scratch)
 {

@@ -11,9 +11,9 @@ struct Decider {
     Corner decided; /* the newest vertices that the verdict covers */
     SkoroVerdict verdict;
     Region region;
-    Witness witness; /* while it conforms, this stands on a line of `seen` */
+    Witness witness; /* while the match conforms, its head is on a line through `decided` */
     BoxCache boxes[2];
-    Sweep *sweep; /* in place of the witness, if the setup is plain */
+    Sweep *sweep; /* replaces the witness if the setup is plain; otherwise null */
 };
 
 Decider *decider_create(const DeciderSetup *setup)
@@ -65,6 +65,7 @@ bool decider_reserve(Decider *decider, SkoroSide side, size_t vertices)
            box_cache_reserve(&decider->boxes[side], vertices, diagram->metric.signals);
 }
 
+/* Advances `decided` by the earlier of the two next samples, the reference's on a tie. */
 static void take_next_sample(Decider *decider, Corner goal)
 {
     const Diagram *diagram = decider->setup.diagram;
@@ -75,7 +76,7 @@ static void take_next_sample(Decider *decider, Corner goal)
     at[is_reference ? SKORO_REFERENCE : SKORO_SYSTEM] += decider->setup.vertices_per_sample;
 }
 
-/* Skips in time order to the sample that takes `side` past `vertex`. */
+/* Advances `decided`, in time order, to the sample that takes `side` past `vertex`. */
 static void take_samples_past(Decider *decider, SkoroSide side, Index vertex, Corner goal)
 {
     Index *at = decider->decided.at, vertices_per_sample = decider->setup.vertices_per_sample;
@@ -92,13 +93,14 @@ static void take_samples_past(Decider *decider, SkoroSide side, Index vertex, Co
                 1;
 }
 
-/* Takes the witness to a line of `goal`, or else stops on the sample at which no path is left. */
+/* Takes the witness to a line through `goal`, or stops at the sample after which no path exists. */
 static SkoroVerdict advance_witness(Decider *decider, Corner goal)
 {
     const Diagram *diagram = decider->setup.diagram;
     Witness *witness = &decider->witness;
     while (!witness_walk(witness, &decider->region, goal)) {
-        /* Until both sides have passed it, the witness still stands on a newest line. */
+        /* Until both sides have passed the witness, it is still on a newest line, so the match
+         * conforms without a detour. */
         take_samples_past(decider, SKORO_REFERENCE, witness->path.head.at[0], goal);
         take_samples_past(decider, SKORO_SYSTEM, witness->path.head.at[1], goal);
         Corner known = decider->setup.may_look_ahead ? goal : decider->decided;
@@ -112,7 +114,7 @@ static SkoroVerdict advance_witness(Decider *decider, Corner goal)
     return SKORO_CONFORMS;
 }
 
-/* Puts the witness on a start that the samples after `tried` offer, if there is one. */
+/* Looks for a start among the segments from `tried` to `decided`, and puts the witness on it. */
 static bool find_start(Decider *decider, Corner tried)
 {
     const Diagram *diagram = decider->setup.diagram;
@@ -138,8 +140,8 @@ static bool find_start(Decider *decider, Corner tried)
     return is_found;
 }
 
-/* The verdict on `seen`, where no path is left of those that start before `tried`. It may go on as
- * far as `goal`. */
+/* Decides up to `decided`, given that no path that starts before `tried` is left. If the witness
+ * finds a start, the decision may go on as far as `goal`. */
 static SkoroVerdict find_verdict(Decider *decider, Corner tried, Corner goal)
 {
     const Diagram *diagram = decider->setup.diagram;
@@ -162,7 +164,8 @@ void decider_start(Decider *decider, Corner start_corner, bool has_free_start, C
     decider->verdict = find_verdict(decider, start_corner, decided);
 }
 
-/* What came before gets the benefit of the doubt. */
+/* A match may then start anywhere on the lines through `oldest`, so dropping vertices can never
+ * cause a violation. */
 void decider_forget_before(Decider *decider, Corner oldest)
 {
     const Diagram *diagram = decider->setup.diagram;

@@ -2,20 +2,22 @@
 
 typedef enum { SEARCHING, FOUND, IMPOSSIBLE } SearchStatus;
 
-/* One way round. It moves the path's crossings of the lines of `side` on along the other side.
- * Those before `line` form a path. From there on, each is the earliest that a way round can have.
- */
+/* One of the two searches. It moves the path's crossings of the lines of `side` to later segments
+ * of the other side. The entries before `line` form a valid path. From `line` on, each entry is a
+ * lower bound for any path that this search can find. */
 typedef struct {
     Path *path;
     Scanner scanner;
     SkoroSide side;
-    Index line, target;
+    Index line;        /* the vertex of `side` whose line is to be crossed next */
+    Index target;      /* the search succeeds when it has crossed this line */
     Index first_moved; /* the first line whose crossing has changed */
     Index last;        /* the other side's newest vertex */
-    bool may_end;      /* on the line of that vertex */
+    bool may_end;      /* reaching the line of `last` is a success too */
     SearchStatus status;
 } DetourSearch;
 
+/* The path's entry for a line: the segment on which the path crosses it, plus one. */
 static Index *crossing(const DetourSearch *search, Index line)
 {
     return path_next(search->path, search->side, line);
@@ -32,7 +34,8 @@ static SearchStatus set_head(const DetourSearch *search, Index own, double own_f
     return FOUND;
 }
 
-/* How many of the lines that follow, up to `most`, may be crossed on the same segment as this. */
+/* Counts the next lines, up to `max_count`, whose entries allow crossing them on the same segment
+ * as the current line. */
 static Index count_lines_on_same_segment(const DetourSearch *search, Index max_count)
 {
     Index count = 0, next = *crossing(search, search->line);
@@ -41,7 +44,7 @@ static Index count_lines_on_same_segment(const DetourSearch *search, Index max_c
     return count;
 }
 
-/* The line has been crossed. Crosses as many more as can be on the same segment. */
+/* After crossing the current line, crosses as many more as possible on the same segment. */
 static SearchStatus cross_forward(DetourSearch *search, Interval bounds)
 {
     Index next = *crossing(search, search->line);
@@ -62,23 +65,23 @@ static SearchStatus cross_forward(DetourSearch *search, Interval bounds)
     return set_head(search, search->line, 0, next - 1, bounds.from);
 }
 
-/* The line of the other side's vertex bars the strip before this line, so it must be crossed in an
- * earlier one; or else the path must start beyond it. */
+/* The line of the other side's vertex `barrier` cannot be crossed in the strip before the current
+ * line. So the path must cross it in an earlier strip, or else start beyond it. */
 static SearchStatus backtrack(DetourSearch *search, Index barrier)
 {
     const StartSet *starts = &search->scanner.region->starts;
-    Index start_corner = starts->corner.at[search->side];
+    Index first_line = starts->corner.at[search->side];
     Interval interval;
     search->line = scan_line(&search->scanner, other_side(search->side), barrier, search->line - 1,
-                             start_corner, &interval);
-    if (interval_is_empty(interval) && (search->line > start_corner || starts->is_pinned))
+                             first_line, &interval);
+    if (interval_is_empty(interval) && (search->line > first_line || starts->is_pinned))
         return IMPOSSIBLE;
     search->first_moved = index_min(search->first_moved, search->line);
     *crossing(search, search->line) = barrier + 1;
     return SEARCHING;
 }
 
-/* Finds the line's next opening, and then a way to it from the line before. */
+/* Finds the next free interval on the current line, and then a way to it from the line before. */
 static SearchStatus search_step(DetourSearch *search)
 {
     Scanner *scanner = &search->scanner;
@@ -104,7 +107,7 @@ static SearchStatus search_step(DetourSearch *search)
                                    : cross_forward(search, interval);
 }
 
-/* For a way across the line of a vertex, on `segment` or later. */
+/* Sets up a search for a way across `line`, on `segment` or later. */
 static DetourSearch start_search(Path *path, const Region *region, SkoroSide side, Index line,
                                  Index segment, Corner goal)
 {
@@ -113,7 +116,8 @@ static DetourSearch start_search(Path *path, const Region *region, SkoroSide sid
                           true, SEARCHING};
 }
 
-/* The one that has done less goes next, so a way round costs at most twice the cheaper search. */
+/* The search that has made fewer tests goes next, so a detour costs at most twice as much as the
+ * cheaper search. */
 static bool alternate_searches(Path *path, DetourSearch searches[2], WorkCounter *work)
 {
     for (;;) {
@@ -135,6 +139,7 @@ static bool alternate_searches(Path *path, DetourSearch searches[2], WorkCounter
     }
 }
 
+/* Crosses the next line of `side` directly from the head's cell, if that is possible. */
 static bool leave_cell(Path *path, const Region *region, SkoroSide side)
 {
     SkoroSide other = other_side(side);

@@ -1,9 +1,11 @@
-/* Leads a path that is stuck round its obstacle, or proves that no path gets past.
+/* Reroutes a path that is stuck at an obstacle, or proves that no path gets past it. This is not in
+ * the paper, but gives the same answers as the paper's sweep.
  *
- * Where two paths meet they can swap tails. So if any path passes the stuck one, there is also one
- * that never lies on its other side. That leaves two searches, one for each way round, and each has
- * a single best answer: the path that keeps closest. A search finds it by moving crossings away
- * only as far as it must. It follows the outline of the obstacle, and never covers an area. */
+ * Two paths that meet can swap their tails. So if any path gets past the stuck one, then some path
+ * does so while staying on one side of the stuck one throughout. That leaves two searches, one for
+ * each side, and each has a single best answer: the path that stays closest. A search finds that
+ * path by moving crossings only as far as it must. It therefore follows the outline of the
+ * obstacle, where the sweep would cover an area. */
 #ifndef SKORO_DECIDE_DETOUR_H
 #define SKORO_DECIDE_DETOUR_H
 
@@ -11,11 +13,13 @@
 #include "path.h"
 #include "scan.h"
 
-/* Gets the path across one more line, or onto a line of `goal`; it must stand before both of those.
- * False if no path can, or if the meter stops it. The path is then broken. */
+/* Gets the path across one more line, or onto a line through `goal`. The head must be before both
+ * lines through `goal`. Returns false if no path can get there or the work is cancelled, and the
+ * path is then invalid. */
 bool detour_find(Path *path, const Region *region, Corner goal, WorkCounter *work);
 
-/* The same, from a line of `goal` into its last cell. That corner must be free. */
+/* As detour_find, but from a line through `goal` into the cell that ends at that corner. The corner
+ * must be free. */
 bool detour_find_corner(Path *path, const Region *region, Corner goal, WorkCounter *work);
 
 #endif

@@ -1,8 +1,10 @@
-/* Feeding blocks. A match that holds at the end of a block held all through it, so the witness may
- * run over many samples at once. */
+/* Implements skoro_monitor_feed, which appends samples in blocks and decides once for each block. A
+ * match that conforms at the end of a block conformed throughout it, so the witness can cover many
+ * samples at once with vector instructions. */
 #include "horizon.h"
 
-/* Small blocks after a restart waste little if the match dies again; large ones fit in cache. */
+/* Blocks start small with each match, so that little is wasted if it fails again soon. They then
+ * double up to a size that fits in the cache. */
 enum { FIRST_BLOCK = 16, DOUBLES_PER_BLOCK = 1 << 13, MIN_FULL_BLOCK = 128 };
 
 static void skip(SkoroTrace *trace, size_t samples, size_t signals)
@@ -26,7 +28,8 @@ static SkoroError push_earliest(SkoroMonitor *monitor, SkoroTrace *traces[2], Sk
     return error;
 }
 
-/* Up to `most` samples of each side, such that no sample left behind is earlier than one taken. */
+/* Takes up to `max_samples` of each side, so that no remaining sample is earlier than a taken
+ * one. */
 static void cut_blocks(SkoroTrace *traces[2], size_t max_samples, SkoroTrace blocks[2])
 {
     for (SkoroSide side = 0; side < 2; side++) {
@@ -45,7 +48,8 @@ static void cut_blocks(SkoroTrace *traces[2], size_t max_samples, SkoroTrace blo
     }
 }
 
-/* False if it took nothing, and the samples should go one by one to find out why. */
+/* Returns false if it took nothing. The caller then pushes a single sample, which reports any
+ * error. */
 static bool feed_block(SkoroMonitor *monitor, SkoroTrace *traces[2], SkoroVerdict *verdict)
 {
     Decider *decider = monitor->decider;
@@ -69,6 +73,7 @@ static bool feed_block(SkoroMonitor *monitor, SkoroTrace *traces[2], SkoroVerdic
     else
         monitor->block_size = 0;
 
+    /* Samples after a violation are removed again, and stay in the caller's traces. */
     Decision decision = decider_decision(decider);
     for (SkoroSide side = 0; side < 2; side++) {
         monitor->diagram.curves[side].end = decision.decided.at[side] + 1;

@@ -1,3 +1,5 @@
+/* Reads samples back from a monitor, for evidence, plots and diagnoses. The monitor holds vertices,
+ * so this undoes the time shift, the relative map and the extra vertex of `hold`. */
 #include <string.h>
 
 #include "core/geometry/scaling.h"
@@ -29,7 +31,7 @@ bool skoro_monitor_copy_rows(const SkoroMonitor *monitor, SkoroSide side, SkoroR
     if (rows.first < curve->first / vertices_per_sample)
         return false;
     for (size_t row = 0, count = 1; row < rows.count; row += count) {
-        /* Without `hold`, rows lie side by side up to the end of the ring. */
+        /* Without `hold`, rows are contiguous up to the end of the ring. */
         size_t slot = curve_slot(curve, (rows.first + row + 1) * vertices_per_sample - 1);
         count = vertices_per_sample == 1
                     ? (size_t)index_min(rows.count - row, curve->mask - slot + 1)

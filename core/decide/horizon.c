@@ -1,8 +1,9 @@
 #include "horizon.h"
 
-/* Every place that a match can still stand on lies within one slack of the common time. */
+/* The end of any path lies within max_lag of the common time, so twice that is always kept. */
 static const double MAX_LAGS_ALWAYS_KEPT = 2;
 
+/* Drops the vertices of both sides that are more than `age` older than any path can end. */
 static void drop_older_than(SkoroMonitor *monitor, double age)
 {
     if (curve_store_count(&monitor->stores[0]) == 0 || curve_store_count(&monitor->stores[1]) == 0)
@@ -26,7 +27,7 @@ static void drop_older_than(SkoroMonitor *monitor, double age)
         Curve *curve = &diagram->curves[side];
         Index first = oldest.at[side];
         if (diagram->window != SKORO_WINDOW_AUTO) {
-            /* The window counts back from a cell, and among equal stamps. */
+            /* The window counts vertices back from a cell, and also among equal timestamps. */
             first -= index_min(diagram->window + 1, first - curve->first);
             first = curve_first_at(curve, curve->first, first, curve_time(curve, first));
         }
@@ -45,7 +46,7 @@ SkoroError horizon_make_room(SkoroMonitor *monitor, SkoroSide side, size_t sampl
         (size_t)index_min(monitor->options.buffers[side], SIZE_MAX / 4) * vertices_per_sample;
 
     drop_older_than(monitor, monitor->options.horizon);
-    /* The buffer outranks the horizon. Only samples that await a verdict overrun it. */
+    /* A full buffer shortens the horizon. Only samples that await a verdict can overrun it. */
     if (curve_store_count(store) + extra > limit &&
         curve_store_count(&monitor->stores[other_side(side)]) > 0) {
         double held = monitor_common_time(monitor) - curve_time(store->curve, store->curve->first);
@@ -57,7 +58,7 @@ SkoroError horizon_make_room(SkoroMonitor *monitor, SkoroSide side, size_t sampl
     if (needed > limit)
         return SKORO_ERROR_OVERRUN;
 
-    /* Some room to spare keeps this rare. */
+    /* A little spare room keeps this slow path rare. */
     size_t wanted = (size_t)index_min(needed + needed / 128, limit);
     if (!curve_store_reserve(store, wanted) ||
         !decider_reserve(monitor->decider, side, store->capacity))

@@ -20,8 +20,8 @@ void match_prepare_next(SkoroMonitor *monitor)
     monitor->match_state = MATCH_PENDING;
 }
 
-/* After a hole in one side, the other's origin may lie far back. No match can start there, and
- * looking for a start from there at every hole would cost a horizon each time. */
+/* After a gap in one side, the other side's start vertex may be far in the past. No match can start
+ * there, and searching from there would cost a whole horizon for each gap. */
 static void skip_what_cannot_start(SkoroMonitor *monitor)
 {
     const Diagram *diagram = &monitor->diagram;
@@ -44,7 +44,7 @@ SkoroVerdict match_begin(SkoroMonitor *monitor)
         return SKORO_WAITING;
     skip_what_cannot_start(monitor);
     if (monitor->has_angles) {
-        /* Only a time that both sides cover tells which turn is which. */
+        /* The angles can be aligned only at a time that both sides cover. */
         Interval overlap = diagram_overlap(diagram);
         if (interval_is_empty(overlap))
             return SKORO_WAITING;

@@ -1,36 +1,38 @@
-/* What a monitor holds, and the life of its match: from a start to a violation, and afresh. */
+/* The fields of a monitor, and the life cycle of its match. A match is pending until both sides
+ * have samples, and then runs until it fails. The next sample after a failure prepares a new
+ * match. */
 #ifndef SKORO_DECIDE_MATCH_H
 #define SKORO_DECIDE_MATCH_H
 
 #include "core/geometry/curve_store.h"
 #include "decider.h"
 
+/* Enough for blame.c, which needs the most. */
 enum { SCRATCH_ROWS = 100 };
 
 typedef enum {
-    MATCH_PENDING, /* it will begin at `origin`, once both sides allow */
+    MATCH_PENDING, /* the match will begin at `start_corner`, once both sides allow */
     MATCH_RUNNING,
     MATCH_FAILED, /* kept for skoro_monitor_blame until the next sample */
 } MatchState;
 
 struct SkoroMonitor {
     SkoroOptions options;
-    SkoroSignal *signals;
+    SkoroSignal *signals; /* the copy that `options` points to */
     bool has_angles;
-    double
-        time_shifts[2]; /* taken off a side's times on their way in, and added on their way out */
+    double time_shifts[2]; /* subtracted from a side's times on input, added on output */
     Diagram diagram;
-    Index vertices_per_sample; /* vertices to a sample */
+    Index vertices_per_sample;
     WorkCounter work;
     Decider *decider;
     CurveStore stores[2];
-    size_t max_vertices[2]; /* the vertices that each track may hold before it must drop or grow */
+    size_t max_vertices[2]; /* a store with this many must drop some or grow */
     MatchState match_state;
-    bool is_finished; /* it died because no sample will follow */
-    Corner start_corner;
-    double since;
-    size_t block_size; /* the samples of a side that a feed takes next */
-    double *scratch;   /* SCRATCH_ROWS rows */
+    bool is_finished;    /* the match failed because no sample will follow */
+    Corner start_corner; /* the match starts on one of the two lines through this corner */
+    double since;        /* the later of that corner's two times */
+    size_t block_size;   /* the limit on each side's samples in the last block that was fed */
+    double *scratch;     /* SCRATCH_ROWS rows */
 };
 
 /* The first vertex of the sample that `vertex` belongs to. */
@@ -39,21 +41,21 @@ static inline Index monitor_sample_start(const SkoroMonitor *monitor, Index vert
     return vertex - vertex % monitor->vertices_per_sample;
 }
 
-/* The time up to which both sides are known. Neither may be empty. */
+/* The time up to which both sides are known. Both must have a sample. */
 static inline double monitor_common_time(const SkoroMonitor *monitor)
 {
     return diagram_overlap(&monitor->diagram).to;
 }
 
-/* After a violation, the next match begins where the side that is behind stands. So a side that ran
- * ahead loses nothing, and the new match is alive until fresh samples say otherwise. */
+/* After a violation, puts the next match's start at the common time. So a side that ran ahead loses
+ * no samples, and the new match can fail only because of new samples. */
 void match_prepare_next(SkoroMonitor *monitor);
 
-/* Begins the match that was planned, if both sides allow. */
+/* Begins the pending match if both sides allow, and returns its verdict. */
 SkoroVerdict match_begin(SkoroMonitor *monitor);
 
-/* The decider has found no match. Unless the angles were only on the wrong turn, the match dies.
- * Returns the verdict that stands. */
+/* Call this when the decider has found no match. The match fails, unless shifting the angles by
+ * whole turns rescues it. Returns the final verdict. */
 SkoroVerdict match_fail(SkoroMonitor *monitor, bool is_finished);
 
 #endif

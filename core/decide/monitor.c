@@ -1,4 +1,6 @@
-/* The streaming monitor's calls. */
+/* The streaming interface of skoro.h. A push appends the sample to its side's curve
+ * (curve_store.h), makes room first if it must (horizon.h), and advances the decider
+ * (decider.h). */
 #include "horizon.h"
 
 #include <stdlib.h>
@@ -49,7 +51,8 @@ void skoro_monitor_destroy(SkoroMonitor *monitor)
     free(monitor);
 }
 
-/* Makes room for a sample of a track that bends, and adds the vertices on the way to it. */
+/* For a store that subdivides: makes room for a sample, and appends the extra vertices before it.
+ * One segment may fill only a part of the buffer. */
 static SkoroError append_extra_vertices(SkoroMonitor *monitor, SkoroSide side, double time,
                                         const double *values)
 {
@@ -63,7 +66,8 @@ static SkoroError append_extra_vertices(SkoroMonitor *monitor, SkoroSide side, d
     return error;
 }
 
-/* The usual push needs neither of the next two, and is half as fast with them inside it. */
+/* The usual push needs neither of the next two functions, and is half as fast if they are
+ * inlined. */
 __attribute__((noinline)) static SkoroError decide(SkoroMonitor *monitor, SkoroVerdict *verdict)
 {
     *verdict = monitor->match_state == MATCH_RUNNING

@@ -47,7 +47,9 @@ void path_cross_corners(Path *path, size_t count)
     path->head = (DiagramPosition){{reference + count, system + count}, {0, 0}};
 }
 
-/* Only where a path comes onto a new segment is its lowest place on a line that of the opening. */
+/* The head must be the lowest reachable position on its line. The path stores no fractions, so that
+ * position is known only where the path enters a new segment: there it is the start of the free
+ * interval. */
 void path_backtrack(Path *path, const Region *region, Index lines)
 {
     const Index *start_corner = region->starts.corner.at;

@@ -1,23 +1,27 @@
-/* One path through the free space, kept as the order in which it crosses the two sides' lines. */
+/* One monotone path through the free space, which the witness extends and a detour repairs.
+ *
+ * The path stores only the order in which it crosses the lines of the two sides. That order fixes
+ * its cells, and since the free space in a cell is convex, the exact points can be found later. */
 #ifndef SKORO_DECIDE_PATH_H
 #define SKORO_DECIDE_PATH_H
 
 #include "region.h"
 
-/* Leave it zero to begin with. */
+/* A zeroed Path is valid and empty. */
 typedef struct {
-    DiagramPosition
-        head; /* where it ends: the lowest place that it can reach on the last line crossed */
+    DiagramPosition head; /* its end: the lowest reachable position on the last line crossed */
 
-    /* A ring for each side. For a vertex up to the head: the first vertex of the other side whose
-     * line the path has yet to cross when it crosses this one's. That is at most the other side's
-     * origin if the path starts beyond this line. */
+    /* A ring for each side, with an entry for each vertex up to the head. The entry is the first
+     * vertex of the other side whose line is still uncrossed when the path crosses this vertex's
+     * line. So the crossing lies on segment `entry - 1`. If the path starts beyond this vertex's
+     * line, the entry is at most the other side's start vertex. */
     Index *next[2];
     size_t capacities[2];
-    Corner changed; /* the first entry of each side that the last search has touched */
+    Corner changed; /* the first entry of each side that the last detour has changed */
 } Path;
 
-/* Makes room for a curve of `vertices`, and keeps the part of the path that the curve holds. */
+/* Makes room for a curve of `vertices`, and keeps the entries of the vertices that the curve holds.
+ * Returns false if memory runs out. */
 bool path_reserve(Path *path, SkoroSide side, const Curve *curve, size_t vertices);
 void path_free(Path *path);
 
@@ -26,10 +30,10 @@ static inline Index *path_next(const Path *path, SkoroSide side, Index vertex)
     return &path->next[side][(size_t)vertex & (path->capacities[side] - 1)];
 }
 
-/* Begins anew, at a place on a line of the origin. */
+/* Starts a new path at `start`, which lies on a line through `start_corner`. */
 void path_start(Path *path, Corner start_corner, DiagramPosition start);
 
-/* Crosses the next line of `side`, at a part of the other side's segment. */
+/* Crosses the next line of `side`, at `fraction` of the other side's segment. */
 static inline void path_cross(Path *path, SkoroSide side, double fraction)
 {
     SkoroSide other = other_side(side);
@@ -38,14 +42,15 @@ static inline void path_cross(Path *path, SkoroSide side, double fraction)
     path->head.fraction[other] = fraction;
 }
 
-/* Goes on along the diagonal, from corner to corner. */
+/* Advances `count` corners along the diagonal. */
 void path_cross_corners(Path *path, size_t count);
 
-/* Takes the head back to a line of the reference, `lines` before it or a few more. It stays if the
- * path has no such place. */
+/* Moves the head back by `lines` to twice as many lines of the reference. The head stays where it
+ * is if the path has no suitable position there. */
 void path_backtrack(Path *path, const Region *region, Index lines);
 
-/* The entries of `side` lead to the head. Works the other side's out from them. */
+/* Given that the entries of `side` lead to the head, recomputes the other side's entries from
+ * them. */
 void path_derive_other_side(Path *path, SkoroSide side, Corner start_corner);
 
 #endif

@@ -1,6 +1,6 @@
 #include "region.h"
 
-/* A cell outside the window may be touched at a corner that it shares with one inside. */
+/* A path may touch a cell outside the window, at a corner that it shares with a cell inside. */
 Interval region_free_interval(const Region *region, SkoroSide side, Index vertex, Index segment)
 {
     const Diagram *diagram = region->diagram;

@@ -1,4 +1,5 @@
-/* The part of the free space that a match may use: after its starts, and inside the window. */
+/* The part of the free space that a match may use: what lies after its starts and inside the
+ * window. The detour searches see the diagram only through this restriction. */
 #ifndef SKORO_DECIDE_REGION_H
 #define SKORO_DECIDE_REGION_H
 
@@ -7,14 +8,15 @@
 
 typedef struct {
     const Diagram *diagram;
-    BoxCache *boxes; /* of both sides */
+    BoxCache *boxes; /* an array with one for each side */
     StartSet starts;
 } Region;
 
-/* Where a path may cross the line of a vertex of `side`, on a segment of the other. */
+/* Where a path may cross the line of a vertex of `side`, on a segment of the other side. */
 Interval region_free_interval(const Region *region, SkoroSide side, Index vertex, Index segment);
 
-/* Whether a vertex of `side` is so far ahead that no path crosses its line before the other's. */
+/* Whether vertex `own` of `side` is so far ahead, in time or by the window, that no path crosses
+ * its line before the line of the other side's vertex `other`. */
 bool region_is_too_far_ahead(const Region *region, SkoroSide side, Index own, Index other);
 
 #endif

@@ -1,6 +1,7 @@
 #include "scan.h"
 
-/* The longest stride from `at` towards `to` that has a box, and is at most `most`; or else 1. */
+/* The size of the largest box that leads from `at` towards `to` and has at most `max_size`
+ * segments, or 1 if there is none. */
 static inline size_t stride_from(Index at, Index to, size_t max_size)
 {
     Index remaining = index_min(max_size, at < to ? to - at : at - to);
@@ -52,7 +53,8 @@ Index scan_line(Scanner *scanner, SkoroSide side, Index vertex, Index from, Inde
     return at;
 }
 
-/* What the openings of `size` + 1 lines have in common. It may be empty where that is not known. */
+/* The intersection of the free intervals of `size` + 1 lines. An empty result proves nothing, since
+ * the intersection is not always known. */
 static Interval common_free_interval(const Region *region, SkoroSide side, Index segment,
                                      Index start, size_t size)
 {
@@ -67,6 +69,7 @@ static Interval common_free_interval(const Region *region, SkoroSide side, Index
                                   diagram_segment(diagram, side, segment));
 }
 
+/* Returns false if no monotone path within the bounds can cross the interval. */
 static inline bool narrow_bounds(Interval *bounds, Interval interval, bool is_forward)
 {
     if (interval_is_empty(interval) ||

@@ -35,7 +35,7 @@ Interval start_set_on_segment(const StartSet *starts, const Diagram *diagram, Sk
     return diagram_free_edge(diagram, other, starts->corner.at[other], segment);
 }
 
-/* Whether later samples of `side` could still meet the other side's first. */
+/* Whether later samples of `side` could still be matched with the other side's start vertex. */
 static bool may_start_later(const StartSet *starts, const Diagram *diagram, SkoroSide side,
                             Corner newest)
 {

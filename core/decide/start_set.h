@@ -1,4 +1,6 @@
-/* Where a match may start: anywhere on the two lines of an origin, or just at its corner. */
+/* The set of points at which a match may start. A free start lies anywhere on the two lines through
+ * a corner, because a monitor joins its streams in mid-run. A pinned start is the corner itself, as
+ * in the paper. */
 #ifndef SKORO_DECIDE_START_SET_H
 #define SKORO_DECIDE_START_SET_H
 
@@ -6,25 +8,25 @@
 
 typedef struct {
     Corner corner;
-    double times[2]; /* of the origin; they outlive its vertices */
-    bool is_pinned;  /* to the corner, which must be free */
+    double times[2]; /* of the corner's vertices, which the curves may drop */
+    bool is_pinned;  /* the only start is the corner, which must be free */
 } StartSet;
 
 StartSet start_set_at(const Diagram *diagram, Corner start_corner, bool is_pinned);
 
-/* Open starts, with an origin that is nowhere before `oldest`. */
+/* Returns free starts, at a corner that has been moved forward to `oldest` where it was older. */
 StartSet start_set_after(const StartSet *starts, const Diagram *diagram, Corner oldest);
 
-/* Whether a match could start along the segment of `side` that begins at this vertex. */
+/* Whether a match could start on the segment of `side` that begins at `vertex`. */
 bool start_set_may_extend_past(const StartSet *starts, const Diagram *diagram, SkoroSide side,
                                Index vertex);
 
-/* The part of that segment where one can, on the line of the other side's origin. */
+/* The starts on a segment of `side`, which lie on the line of the other side's start vertex. */
 Interval start_set_on_segment(const StartSet *starts, const Diagram *diagram, SkoroSide side,
                               Index segment);
 
-/* The verdict if no match reaches a line of `newest`: it is open while later samples may start one.
- */
+/* The verdict when no path reaches a line through `newest`: SKORO_WAITING if later samples could
+ * still start a match, and otherwise SKORO_VIOLATES. */
 SkoroVerdict start_set_verdict(const StartSet *starts, const Diagram *diagram, Corner newest);
 
 #endif

@@ -3,24 +3,25 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The reachable parts of one vertex's line, by segment of the other side. The first and the last
- * are never empty. */
+/* The reachable intervals on one vertex's line, one for each segment of the other side. The first
+ * and the last are never empty. */
 typedef struct {
     Interval *intervals;
-    Index first;
+    Index first; /* the segment of intervals[0] */
     size_t count;
 } Frontier;
 
-/* How paths enter a cell. */
+/* The reachable intervals on a cell's two entry edges, or on its two exit edges. */
 typedef struct {
-    Interval across, along; /* from the previous line, and from the previous cell */
+    Interval across; /* on a line of the side that is being extended */
+    Interval along;  /* on the edge between two cells of its new strip */
 } CellEdges;
 
 struct Sweep {
     StartSet starts;
     Corner newest;
-    Frontier lines[2];
-    Interval *spare;
+    Frontier lines[2]; /* on the line of each side's newest vertex */
+    Interval *spare;   /* storage for the next frontier */
     size_t capacity;
 };
 
@@ -29,7 +30,7 @@ Sweep *sweep_create(void)
     return calloc(1, sizeof(Sweep));
 }
 
-/* Not realloc, which would copy and so touch what is only reserved. */
+/* Avoids realloc, which would copy the unused part too and so make it resident. */
 static bool resize(Interval **intervals, size_t used, size_t capacity)
 {
     Interval *resized = malloc(capacity * sizeof *resized);
@@ -90,7 +91,7 @@ bool sweep_needs_before(const Sweep *sweep, const Diagram *diagram, Corner oldes
 
 static Interval frontier_interval(const Frontier *line, Index segment)
 {
-    /* Below `first`, the difference wraps round and is too large as well. */
+    /* Below `first`, the unsigned difference wraps around and is too large as well. */
     return segment - line->first < line->count ? line->intervals[segment - line->first]
                                                : INTERVAL_EMPTY;
 }
@@ -106,8 +107,9 @@ static inline void frontier_append(Frontier *line, Index segment, Interval inter
     line->intervals[line->count++] = interval;
 }
 
-/* Free space is convex in a cell. So an exit is reached in full from the neighbouring edge, and
- * from the opposite edge only from the lowest entry on. */
+/* The reachable part of a cell's exit. The free space in a cell is convex (the paper's proposition
+ * "Convexity of Free Space"). So an entry on the adjacent edge reaches all of the exit, and an
+ * entry on the opposite edge reaches what is no lower than itself. */
 static inline Interval reachable(Interval exit, Interval opposite, Interval neighbour)
 {
     if (interval_is_empty(neighbour))
@@ -115,7 +117,8 @@ static inline Interval reachable(Interval exit, Interval opposite, Interval neig
     return interval_is_empty(exit) ? INTERVAL_EMPTY : exit;
 }
 
-/* A path may touch a cell outside the window at a corner, but may not start there. */
+/* The exits of a cell outside the window. A path may touch such a cell at a corner, but may not
+ * start there. */
 static CellEdges touch_cell(const Sweep *sweep, SkoroSide side, Index own, Index other,
                             CellEdges in)
 {
@@ -128,7 +131,7 @@ static CellEdges touch_cell(const Sweep *sweep, SkoroSide side, Index own, Index
                                                                            : INTERVAL_EMPTY};
 }
 
-/* Takes the entries of cell (own, other) and returns the edges opposite them. */
+/* Given the reachable entries of cell (own, other), returns the reachable exits opposite them. */
 static inline CellEdges cross_cell(const Diagram *diagram, SkoroSide side, Index own, Index other,
                                    CellEdges in)
 {

@@ -63,7 +63,8 @@ SkoroError trace_pair_init(TracePair *pair, const SkoroOptions *options, const S
     if (!options_are_valid(options) || traces[0].count == 0 || traces[1].count == 0)
         return SKORO_ERROR_ARGUMENT;
     pair->scratch = calloc(options->signal_count, 2 * sizeof *pair->scratch);
-    /* No sample needs naming, so vertices may go one by one. */
+    /* It does not matter which sample violates, so the decider may take single vertices and look
+     * ahead. */
     pair->decider =
         decider_create(&(DeciderSetup){&pair->diagram, &pair->work, 1, options->plain_sweep, true});
     if (!pair->scratch || !pair->decider || !diagram_init(&pair->diagram, options))
@@ -122,7 +123,7 @@ double trace_pair_sample_index(const TracePair *pair, SkoroSide side, double ver
                    ? sample_indices[k] + fraction * (sample_indices[k + 1] - sample_indices[k])
                    : sample_indices[k];
     }
-    /* Under `hold`, a value lasts to its successor's time, and the jump leads to the next. */
+    /* Under `hold`, the index stays constant while a value is held, and rises during the jump. */
     if (pair->stores[side].options->hold)
         return larger(0, floor((vertex - 1) / 2) + larger(0, fmod(vertex - 1, 2) - 1));
     return vertex;
@@ -134,6 +135,7 @@ static bool reaches_last_line(TracePair *pair, bool has_free_start)
     Corner first = diagram_first_corner(&pair->diagram), last = diagram_last_corner(&pair->diagram);
     decider_start(decider, first, has_free_start, first);
     SkoroVerdict verdict = decider_advance(decider, last);
+    /* The witness does not count its own steps, so they are estimated here. */
     return work_counter_add(&pair->work,
                             (size_t)corner_rank(decider_decision(decider).decided) / 4) &&
            verdict == SKORO_CONFORMS;

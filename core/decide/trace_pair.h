@@ -1,36 +1,38 @@
-/* Two whole traces, ready to be decided again and again at different thresholds. */
+/* Two complete traces with a diagram and a decider, ready to be decided repeatedly at different
+ * values of delta. The least threshold, the exact distance and the plots all start from one. */
 #ifndef SKORO_DECIDE_TRACE_PAIR_H
 #define SKORO_DECIDE_TRACE_PAIR_H
 
 #include "core/geometry/curve_store.h"
 #include "decider.h"
 
-/* It points into itself, so it must not move. */
+/* A TracePair points into itself, so it must not be moved or copied. */
 typedef struct {
     Diagram diagram;
     WorkCounter work;
     Decider *decider;
-    CurveStore stores[2];         /* empty where the caller's own arrays will do */
-    double *sample_indices[2];    /* if a track bends: each vertex's place among the samples */
+    CurveStore stores[2];         /* empty if the curve can use the caller's arrays as they are */
+    double *sample_indices[2];    /* if a store subdivides: each vertex's fractional sample index */
     double *scratch;              /* two rows */
-    const double *original_times; /* of the system, once it may be moved; or null */
-    double *shifted_times;
+    const double *original_times; /* the system's times, once they have been shifted; or null */
+    double *shifted_times;        /* the times that the system's curve uses instead */
 } TracePair;
 
-/* Each curve gets at least one segment. `options` and the traces must outlive it. Call
- * trace_pair_free whatever the result. */
+/* Gives each curve at least one segment. `options` and the traces must outlive the pair. Call
+ * trace_pair_free even if this fails. */
 SkoroError trace_pair_init(TracePair *pair, const SkoroOptions *options,
                            const SkoroTrace traces[2]);
 void trace_pair_free(TracePair *pair);
 
-/* Lets the time slack lie round this lag of the system, by moving that back. False without memory,
- * which only the first call needs. */
+/* Centres the time tolerance on `lag`, by subtracting it from the system's times. Returns false if
+ * memory runs out. Only the first call with a lag other than 0 allocates. */
 bool trace_pair_set_centre_lag(TracePair *pair, double lag);
 
-/* A place on a curve, in vertices, as one in its trace's samples. */
+/* Converts a fractional vertex index on a curve to a fractional sample index in its trace. */
 double trace_pair_sample_index(const TracePair *pair, SkoroSide side, double vertex);
 
-/* At the metric's present reach: whether there is a match with free, or with pinned, ends. */
+/* These decide whether a match exists at the metric's current delta. They also return false if the
+ * work is cancelled. */
 bool trace_pair_matches_free_ends(TracePair *pair);
 bool trace_pair_matches_pinned_ends(TracePair *pair);
 

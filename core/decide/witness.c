@@ -5,10 +5,10 @@
 
 enum {
     MAX_VECTOR_ROWS = 128,
-    MAX_VECTOR_PAUSE = 1024,
-    MIN_REFIT_AFTER = 2,
+    MAX_VECTOR_PAUSE = 1024, /* in vertices */
+    MIN_REFIT_AFTER = 2,     /* in forced steps */
     MAX_REFIT_AFTER = 256,
-    VERTICES_TO_RESET = 64, /* this many vertices without a swerve end a spell of them */
+    VERTICES_TO_RESET = 64, /* about this many without a forced step reset `refit_after` */
 };
 
 /* The sides that a step advances, one bit each. */
@@ -33,6 +33,7 @@ void witness_start(Witness *witness, const Diagram *diagram, Corner start_corner
         (Witness){witness->path, lag_of_head(witness, diagram), .refit_after = MIN_REFIT_AFTER};
 }
 
+/* Chooses the neighbouring corner that best keeps the witness's lag. */
 static inline WitnessStep step_towards_lag(const Witness *witness, const Diagram *diagram)
 {
     const Index *at = witness->path.head.at;
@@ -46,7 +47,8 @@ static inline WitnessStep step_towards_lag(const Witness *witness, const Diagram
     return fabs(next_system - reference) < miss ? STEP_SYSTEM : STEP_BOTH;
 }
 
-/* A cell is convex, so a free corner is joined to every free place before it. */
+/* The free space in a cell is convex, so a straight line joins the head to any free corner of its
+ * cell that does not lie behind it. */
 static inline bool step_to_corner(Path *path, const Diagram *diagram, WitnessStep step)
 {
     const DiagramPosition *head = &path->head;
@@ -63,7 +65,8 @@ static inline bool step_to_corner(Path *path, const Diagram *diagram, WitnessSte
     return true;
 }
 
-/* Crosses the line of the next vertex of `side`, as low as it can. The far corner is not free. */
+/* Crosses the line of the next vertex of `side`, as low as possible. This is for a cell whose far
+ * corner is not free. */
 static bool step_to_edge(Path *path, const Diagram *diagram, SkoroSide side)
 {
     const DiagramPosition *head = &path->head;
@@ -76,6 +79,7 @@ static bool step_to_edge(Path *path, const Diagram *diagram, SkoroSide side)
     return true;
 }
 
+/* Takes a forced step: to another corner than `blocked` if one is free, or else to an edge. */
 static bool step_around(Path *path, const Diagram *diagram, WitnessStep blocked, double lag)
 {
     const DiagramPosition *head = &path->head;
@@ -91,7 +95,8 @@ static bool step_around(Path *path, const Diagram *diagram, WitnessStep blocked,
     return step_to_edge(path, diagram, due) || step_to_edge(path, diagram, other_side(due));
 }
 
-/* Swerves mean that the lag is off. If a new one does not help, it is tried ever more rarely. */
+/* Forced steps suggest that the lag is wrong, so it is fitted again. If that does not help, the
+ * fits become exponentially rarer. */
 static void note_forced_step(Witness *witness, const Region *region)
 {
     Index rank = rank_of(witness);
@@ -102,7 +107,8 @@ static void note_forced_step(Witness *witness, const Region *region)
         return;
     WitnessLag best = witness_lag_fit(region->diagram, position_corner(witness->path.head));
     witness->lag = best.lag;
-    /* From a wall the middle is often out of reach, but not from a little further back. */
+    /* The new lag is often unreachable from the border of the free space, but reachable from a
+     * little further back. */
     if (best.shift > 0 && rank > witness->backtracked_at) {
         witness->backtracked_at = rank;
         path_backtrack(&witness->path, region, 2 * best.shift);
@@ -122,7 +128,8 @@ static size_t rows_in_window(const Diagram *diagram, DiagramPosition head, size_
     return row;
 }
 
-/* Where the rates are equal the path is a diagonal, and many corners can be tested at once. */
+/* Where both sides have the same sample rate the path is a diagonal, and many corners can be tested
+ * at once. After a failure, this is not tried again for a while. */
 static bool walk_by_vectors(Witness *witness, const Diagram *diagram, size_t max_rows)
 {
     const Metric *metric = &diagram->metric;

@@ -2,7 +2,7 @@
 
 enum { SAMPLES_PER_FIT = 3 };
 
-/* A far lag must fit clearly better than a near one, or noise would toss the witness about. */
+/* A distant lag must fit clearly better than a close one, or noise would keep changing the lag. */
 static const double CLEARLY_BETTER = 0.9;
 
 static double misfit(const Diagram *diagram, Corner corner)
@@ -50,7 +50,8 @@ WitnessLag witness_lag_fit(const Diagram *diagram, Corner corner)
                 to_beat = CLEARLY_BETTER * fit;
                 best = (WitnessLag){lag_at(diagram, shifted), shift};
             }
-            /* What lies beyond a wall is another corridor, and cannot be reached from here. */
+            /* A very poor fit marks an obstacle. Any free space beyond it cannot be reached from
+             * here. */
             is_searching[side] = fit <= 2 * SAMPLES_PER_FIT * diagram->metric.delta;
         }
     }

@@ -2,7 +2,7 @@
 
 #include "primitive.h"
 
-/* Lets a passage count as open at its own critical value, whatever the rounding. */
+/* Makes a crossing free at its own critical value, in spite of rounding. */
 static const double TIE_MARGIN = 1e-12;
 
 static CriticalValue critical_of_corner(const Diagram *diagram, SkoroCauseKind kind, Crossing where)
@@ -23,7 +23,8 @@ CriticalValue critical_of_ends(const Diagram *diagram)
     return end.value > start.value ? end : start;
 }
 
-/* The value at which `shut` opens, or, given `earlier`, at which a path gets from that to it. */
+/* Computes the delta at which `blocked` gets a free interval or, if `earlier` is not null, at which
+ * a path can get from `earlier` to `blocked`. */
 static SkoroError measure(const Diagram *diagram, const Crossing *earlier, Crossing blocked,
                           CriticalValue *critical)
 {
@@ -46,8 +47,9 @@ static SkoroError measure(const Diagram *diagram, const Crossing *earlier, Cross
     return error;
 }
 
-/* The first crossing of a run that no path gets through, or null. If it is open but too low,
- * `earlier` is the crossing that forces paths above it. */
+/* Returns the first crossing of a strip that no path gets through, or null. If that crossing has a
+ * free interval but it lies too low, `earlier` is set to the crossing that forces paths above
+ * it. */
 static const Crossing *find_blocked(const Diagram *diagram, const Crossing *strip, size_t count,
                                     const Crossing **earlier)
 {
@@ -69,6 +71,8 @@ static const Crossing *find_blocked(const Diagram *diagram, const Crossing *stri
     return NULL;
 }
 
+/* Raises delta until a path gets through the strip, and keeps the largest critical value on the
+ * way. */
 static SkoroError open_strip(Diagram *diagram, const Crossing *strip, size_t count,
                              CriticalValue *critical)
 {
@@ -82,7 +86,7 @@ static SkoroError open_strip(Diagram *diagram, const Crossing *strip, size_t cou
             return error;
         if (found.value > critical->value)
             *critical = found;
-        /* If rounding keeps a measured passage shut, widen ever faster until it gives. */
+        /* If rounding keeps a measured crossing blocked, the margin grows until it is free. */
         margin = found.value > metric->delta ? TIE_MARGIN : 4 * margin;
         double delta = larger(larger(found.value, metric->delta), 0x1p-500) * (1 + margin);
         if (!isfinite(delta))

@@ -1,6 +1,8 @@
-/* The paper sorts all O(m^3) critical values. Here the decision narrows a bracket, one route that
- * is open at its top is traced, and the critical value at which that route opens is computed. It is
- * the distance if nothing is open just below it. */
+/* Implements skoro_distance. The paper's theorem "Computing the Frechet distance" sorts all O(m^3)
+ * critical values and searches among them. This code avoids listing them. It narrows a bracket by
+ * bisection with the decider, finds one path that is feasible at the top of the bracket, and
+ * computes the critical value of that path. If no path is feasible just below that value, it is the
+ * distance. */
 #include "skoro/exact.h"
 
 #include <float.h>
@@ -11,12 +13,14 @@
 #include "critical.h"
 #include "strict.h"
 
-/* Seldom do two routes open this close together. If they do, the second width settles it. */
+/* Relative widths of the bracket. Two paths seldom become feasible within the first width of each
+ * other. If they do, the bracket is narrowed to the last. */
 static const double FIRST_WIDTH = 1e-5, LAST_WIDTH = 1e-11;
 static const double PROGRESS_AFTER_DECISIONS = 0.5, PROGRESS_AFTER_PATH = 0.8;
 
 typedef struct {
-    double infeasible, feasible;
+    double infeasible; /* no match exists at this delta, unless it is the lower bound */
+    double feasible;   /* a match exists at this delta */
 } Bracket;
 
 static bool is_feasible_at(TracePair *pair, double distance)
@@ -27,7 +31,7 @@ static bool is_feasible_at(TracePair *pair, double distance)
     return trace_pair_matches_pinned_ends(pair);
 }
 
-/* The largest gap that any two points of the curves can have, in value or in time. */
+/* A bound on the distance between any two points of the curves, by the triangle inequality. */
 static double distance_upper_bound(const Diagram *diagram)
 {
     Metric metric = diagram->metric;
@@ -42,7 +46,7 @@ static double distance_upper_bound(const Diagram *diagram)
     return 2.5 * largest;
 }
 
-/* Searches upwards, since a decision costs more the more is free. */
+/* Searches upwards from the lower bound, because a decision costs more when more space is free. */
 static SkoroError find_bracket(TracePair *pair, double lower_bound, Bracket *bracket)
 {
     double upper_bound = distance_upper_bound(&pair->diagram);
@@ -72,6 +76,7 @@ static void narrow(TracePair *pair, Bracket *bracket, double width)
     }
 }
 
+/* Finds a path that is feasible at the top of the bracket, and its critical value. */
 static SkoroError measure_path(TracePair *pair, Bracket bracket, EdgePath *edges,
                                CriticalValue *critical)
 {

@@ -23,6 +23,8 @@ static long double radius_at(const Balls *balls, long double x)
     return radius;
 }
 
+/* Keeps the point `x`, clamped to the segment, if it needs a smaller radius than the best so
+ * far. */
 static void consider(const Balls *balls, long double x, Intersection *best)
 {
     if (isnan(x))
@@ -38,6 +40,7 @@ typedef struct {
     long double steepness, lowest, floor;
 } Parabola;
 
+/* The squared distance from a centre, summed over the coordinates [first, end). */
 static Parabola parabola_of(const Balls *balls, size_t centre, size_t first, size_t end)
 {
     Parabola parabola = {0, 0, 0};
@@ -55,6 +58,7 @@ static Parabola parabola_of(const Balls *balls, size_t centre, size_t first, siz
     return parabola;
 }
 
+/* Considers the points at which two parabolas intersect. */
 static void consider_equal_radii(const Balls *balls, Parabola p, Parabola q, Intersection *best)
 {
     if (p.steepness < q.steepness) {
@@ -73,8 +77,10 @@ static void consider_equal_radii(const Balls *balls, Parabola p, Parabola q, Int
         consider(balls, p.lowest + c / pivot, best);
 }
 
-/* The squared radius is the largest of up to four parabolas, one for each ball's values and one for
- * its time. So it is least at an end, at the bottom of one, or where two cross. */
+/* The squared radius is the largest of up to four parabolas: one for each ball's values and one for
+ * its time. So its minimum is at an end of the segment, at the bottom of a parabola, or where two
+ * intersect. This replaces the paper's closed forms for L2, which misprint the sign of lambda and
+ * the time terms. */
 static void solve_l2(const Balls *balls, Intersection *best)
 {
     size_t signals = balls->metric->signals, count = 0;
@@ -94,6 +100,7 @@ SkoroError primitive_solve(const Balls *balls, Intersection *intersection)
 {
     *intersection = (Intersection){INFINITY, 0};
     double start = balls->segment.start.time, duration = balls->segment.end.time - start;
+    /* Without a time tolerance, only the point at the same time can be matched. */
     if (balls->metric->time_tolerance == 0 && duration > 0) {
         consider(balls, ((long double)balls->centres[0].time - start) / duration, intersection);
         return SKORO_OK;

@@ -1,6 +1,9 @@
-/* Minimise r over x in [0, 1]. Under Linf, every |offset + x * slope| is at most r. Under L1, each
- * is at most a variable of its own, and a ball's variables sum to at most r. Time is bounded by r
- * under both. */
+/* The program minimises the radius r over the fraction x in [0, 1]. Under Linf, every |offset + x *
+ * slope| is at most r. Under L1, each is at most a variable of its own, and each ball's variables
+ * sum to at most r. The time coordinate is at most r under both.
+ *
+ * The same rows are generated for each ball. This corrects the paper's program for two balls under
+ * L1 with time, which once has s1 where s2 is meant. */
 #include "program.h"
 
 #include <glpk.h>
@@ -14,7 +17,8 @@ enum {
     ITERATIONS_PER_ROW = 100
 };
 
-/* glp_exact rounds a fraction to a nearby simple one, but takes an integer as it is. */
+/* glp_exact rounds a fraction to a nearby simple one, but takes an integer as it is. So the
+ * coefficients are scaled to integers. */
 static const long double INTEGER_SCALE = 0x1p100L;
 
 typedef struct {
@@ -81,7 +85,8 @@ static glp_prob *create_problem(const Balls *balls)
     return problem;
 }
 
-/* The simplex in doubles, good to 1e-7, finds the basis; rational arithmetic finishes from it. */
+/* The floating-point simplex, which is accurate to 1e-7, finds a basis. The rational simplex then
+ * finishes from that basis. */
 static bool optimise(const LinearProgram *program, Intersection *intersection)
 {
     glp_prob *problem = create_problem(program->balls);
@@ -118,9 +123,10 @@ static void jump_on_error(void *on_error)
     longjmp(*(jmp_buf *)on_error, 1);
 }
 
+/* GLPK prints and aborts on an error, unless its hooks discard the text and jump out. */
 static bool optimise_guarded(const LinearProgram *program, Intersection *intersection)
 {
-    /* GLPK has an environment for each thread, which a thread that ends would leak. */
+    /* GLPK has an environment for each thread, which would leak when the thread ends. */
     enum { MADE_NOW, MADE_BEFORE };
     int environment = glp_init_env();
     if (environment != MADE_NOW && environment != MADE_BEFORE)
@@ -147,7 +153,7 @@ SkoroError program_solve(const Balls *balls, Intersection *intersection)
     for (size_t centre = 0; centre < balls->count; centre++) {
         for (size_t k = 0; k <= signals; k++) {
             Coordinate coordinate = balls_coordinate(balls, centre, k);
-            /* GLPK would give a wrong answer for these, and no error. */
+            /* For these, GLPK would return a wrong answer and no error. */
             if (!isfinite(coordinate.offset) || !isfinite(coordinate.slope))
                 return SKORO_ERROR_NOT_FINITE;
             program.size =

@@ -1,7 +1,8 @@
-/* A strict path crosses an edge in its inside, or passes a corner from one cell to the next on the
- * diagonal. At a critical value some openings are a single point, or end just where another begins,
- * and rounding alone would decide. So each opening is measured at two distances a hair above, and
- * its ends are carried back to a hair below. */
+/* A strict path either crosses an edge in its interior, or passes diagonally through a corner.
+ *
+ * At a critical value some free intervals are a single point, or end exactly where another begins,
+ * so rounding alone would decide. Each interval is therefore measured at two values of delta just
+ * above the distance, and its ends are extrapolated to just below the distance. */
 #include "strict.h"
 
 #include <stdlib.h>
@@ -9,10 +10,11 @@
 static const double EPSILON = 1e-12, WIDER_EPSILONS = 64;
 
 typedef struct {
-    Diagram near, wider;
+    Diagram near, wider; /* at 1 and at WIDER_EPSILONS times EPSILON above the distance */
 } PerturbedDiagrams;
 
-/* The free part of an edge at the distance itself. */
+/* The free interval of an edge at the distance itself. An interval that is much longer in the wider
+ * diagram is really a single point. */
 static Interval exact_free_interval(const PerturbedDiagrams *diagrams, SkoroSide side, Index vertex,
                                     Index segment)
 {
@@ -30,14 +32,15 @@ static Interval exact_free_interval(const PerturbedDiagrams *diagrams, SkoroSide
     return (Interval){smaller(from, near.to), larger(to, smaller(from, near.to))};
 }
 
-/* A repeated sample is no stretch of a curve, and gives no room to rise, so the search leaves those
- * out. On each line of the reference, a level of 2k is the corner at the system's vertex k, and one
- * of 2k + 1 is the inside of its segment k. */
+/* A repeated sample makes a segment of length 0, along which a path cannot increase, so the search
+ * leaves such segments out. A level is a position on a line of the reference: level 2k is the
+ * corner at the system's vertex k, and level 2k + 1 is the interior of its segment k. */
 typedef struct {
     PerturbedDiagrams diagrams;
-    Index *vertices[2], counts[2]; /* the first vertex of each segment, and then the last of all */
-    Index *levels;                 /* no strict path crosses a line lower */
-    double fraction;               /* the lowest on the line before, if that was just crossed */
+    Index *vertices[2]; /* the first vertex of each segment, and then the last vertex */
+    Index counts[2];    /* of segments */
+    Index *levels;      /* for each line: no strict path crosses it at a lower level */
+    double fraction;    /* the lowest on the previous line, if that was just crossed */
     WorkCounter *work;
 } StrictSearch;
 
@@ -58,7 +61,7 @@ static bool list_segments(StrictSearch *search, SkoroSide side)
     return true;
 }
 
-/* Empty unless some of the edge's inside is free. */
+/* The free interval of an edge, or empty if only an end of the edge is free. */
 static Interval interior_interval(const StrictSearch *search, SkoroSide side, Index line,
                                   Index segment)
 {
@@ -81,7 +84,7 @@ static bool can_cross_at(StrictSearch *search, Index line, Index level)
     return true;
 }
 
-/* Raises the line's level to the next that is open. False if there is none. */
+/* Raises the line's level to the next at which a path can cross. Returns false if there is none. */
 static bool raise_level(StrictSearch *search, Index line)
 {
     const Diagram *diagram = &search->diagrams.near;
@@ -99,8 +102,8 @@ static bool raise_level(StrictSearch *search, Index line)
     return false;
 }
 
-/* The last vertex of the system that a path must have reached by the line before, since the strip
- * between the two is shut below it; or 0. */
+/* Returns the last vertex of the system that a path must have reached by the previous line, because
+ * the strip between the two lines is blocked below that vertex. Returns 0 if there is none. */
 static Index find_barrier(const StrictSearch *search, Index line)
 {
     double ceiling = INFINITY;
@@ -117,7 +120,7 @@ static Index find_barrier(const StrictSearch *search, Index line)
     }
 }
 
-/* Looks for the lowest strict path, as a detour does: levels rise only as far as they must. */
+/* Searches for the lowest strict path as a detour does: levels rise only as far as they must. */
 static bool reaches_the_end(StrictSearch *search)
 {
     Index last = search->counts[0], line = 1;

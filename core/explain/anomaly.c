@@ -4,13 +4,16 @@
 
 #include "lag_search.h"
 
-/* In standard deviations, squared: a sample speaks for a fault above the first, and no single one
- * counts for more than the second. */
+/* In squared standard deviations: a sample above SUSPECT is evidence of a fault, and no sample
+ * counts for more than OUTLIER. */
 static const double SUSPECT = 3, OUTLIER = 16;
 
-/* Healthy samples scatter by no more than these shares of the tolerance, or of the violation. */
+/* The standard deviation of healthy samples is assumed to be the larger of these fractions of the
+ * tolerance and of the largest excess near the violation. */
 static const double SCATTER_IN_TOLERANCE = 1.0 / 3, SCATTER_IN_VIOLATION = 1.0 / 12;
 
+/* Whether a segment of the reference changes by more than the tolerance, and far more than one of
+ * its neighbours. */
 static bool is_jump(const Anomaly *anomaly, size_t segment)
 {
     SkoroTrace trace = anomaly->reference.trace;
@@ -40,7 +43,7 @@ double anomaly_certain_reference(Anomaly *anomaly, double time)
 
 enum { MAX_PROBES = 256 };
 
-/* The samples that a lag makes a difference to. */
+/* Indices of the system's samples whose difference depends on the lag. */
 typedef struct {
     Anomaly *anomaly;
     size_t samples[MAX_PROBES], count;
@@ -60,6 +63,8 @@ static double healthy_cost(void *context, double lag)
     return cost;
 }
 
+/* Fits the lag at the samples where the reference is changing. Each difference is capped at the
+ * tolerance, so the faulty samples have little influence. */
 static double fit_healthy_lag(Anomaly *anomaly)
 {
     const SkoroViolation *violation = anomaly->violation;
@@ -74,6 +79,7 @@ static double fit_healthy_lag(Anomaly *anomaly)
         probes.samples[probes.count++] = k;
         if (probes.count < MAX_PROBES)
             continue;
+        /* The array is full, so keep every second probe. */
         for (probes.count = 0; probes.count < MAX_PROBES / 2; probes.count++)
             probes.samples[probes.count] = probes.samples[2 * probes.count];
         stride *= 2;
@@ -89,7 +95,8 @@ static double difference_of(Anomaly *anomaly, size_t sample)
            series_at(&anomaly->reference, system.times[sample] - anomaly->lag);
 }
 
-/* An edge between two samples could be anywhere between them, so it is given a step. */
+/* The part of a sample's difference that timing cannot explain. An edge could lie anywhere between
+ * two samples, so the reference may move by one step either way. */
 static double excess_of(Anomaly *anomaly, size_t sample)
 {
     SkoroTrace system = anomaly->system.trace;
@@ -109,7 +116,7 @@ typedef struct {
     size_t from, end;
 } SampleRange;
 
-/* Those that can have killed the match. */
+/* The samples that can have caused the violation. */
 static SampleRange find_near(const Anomaly *anomaly)
 {
     const SkoroViolation *violation = anomaly->violation;
@@ -124,7 +131,8 @@ static SampleRange find_near(const Anomaly *anomaly)
     return (SampleRange){from, system.index + 1};
 }
 
-/* The stretch with the most evidence of a fault, among those that have a sample of `near`. */
+/* Finds the range with the largest sum of evidence, among those that overlap `near`. This is the
+ * maximum subarray problem. */
 static SampleRange find_worst(const double *excesses, size_t count, SampleRange near,
                               double scatter)
 {
@@ -145,6 +153,7 @@ static SampleRange find_worst(const double *excesses, size_t count, SampleRange 
     return worst;
 }
 
+/* Keeps at most `max_count` evenly spaced samples of the range. */
 static void keep_samples(Anomaly *anomaly, SampleRange range, size_t max_count)
 {
     SkoroTrace system = anomaly->system.trace;
@@ -185,6 +194,7 @@ double anomaly_noise_among(const Anomaly *anomaly, size_t from, size_t end)
     return median_of(bends, count) / MEDIAN_BEND;
 }
 
+/* Sets the anomaly's noise, rms and height. */
 static void measure(Anomaly *anomaly)
 {
     enum { ENOUGH_FOR_NOISE = 48 };
@@ -223,7 +233,8 @@ static double sign_change_rate(Anomaly *anomaly, SampleRange range)
     return sign_changes / (double)(range.end - range.from);
 }
 
-/* The samples at the reference's edges were given the benefit of the doubt. */
+/* excess_of discounts the samples at the reference's edges. This adds those next to the range back,
+ * if their differences are large. */
 static SampleRange extend_over_edges(Anomaly *anomaly, SampleRange range, double min_difference)
 {
     enum { MAX_ADDED = 3 };

@@ -1,22 +1,28 @@
-/* Which signal made the match die: one that fails on its own, or else one without which the others
- * conform. A gap at equal times is no guide: a healthy, late and fast signal has the widest. */
+/* Implements skoro_monitor_blame, which finds the signal that caused a violation: one that fails on
+ * its own, or else one without which the others conform. The difference at equal times is no guide,
+ * because a healthy signal that is fast and late has the largest.
+ *
+ * A constant lag often isolates the signal cheaply. Otherwise the decider is run again on the
+ * recent samples, with some signals left out. */
 #include "core/decide/match.h"
 #include "core/geometry/scaling.h"
 #include "lag_fit.h"
 
+/* The search first looks back MAX_LAGS_RETRIED times max_lag. */
 enum { MAX_LAGS_RETRIED = 4, MAX_SUSPECTS = 16 };
 
-/* A lag is never quite steady. It may vary by the largest of these shares of the slack at which a
- * signal still stands out. */
+/* A lag is never quite constant. It may vary by the largest of these fractions of max_lag at which
+ * some signal still exceeds its tolerance. */
 static const double LAG_JITTERS[] = {1.0 / 8, 1.0 / 32, 1.0 / 128};
 
-_Static_assert((int)SCRATCH_ROWS > (int)LAG_FIT_ROWS, "the last row holds a gap for each signal");
+_Static_assert((int)SCRATCH_ROWS > (int)LAG_FIT_ROWS, "the last row holds the differences");
 
 /* The signals that may be to blame, the likeliest first. */
 typedef struct {
     size_t signals[MAX_SUSPECTS], count;
 } Suspects;
 
+/* The corner of each side's last sample before `time`, but not before the start of the match. */
 static Corner corner_before(const SkoroMonitor *monitor, double time)
 {
     const Diagram *diagram = &monitor->diagram;
@@ -30,7 +36,8 @@ static Corner corner_before(const SkoroMonitor *monitor, double time)
     return corner;
 }
 
-/* Widens each signal's gap by how far a vertex lies outside the other side's range near `time`. */
+/* Raises each signal's difference to how far the point lies outside the range of the other side's
+ * values at `time` and at `jitter` before and after it. */
 static void update_differences(SkoroMonitor *monitor, CurveCursor others[3], CurvePoint point,
                                double time, double jitter, double *restrict differences)
 {
@@ -47,7 +54,7 @@ static void update_differences(SkoroMonitor *monitor, CurveCursor others[3], Cur
     }
 }
 
-/* Each signal's widest gap from `start` on, with the system moved back by `lag`. */
+/* Writes each signal's largest difference from `start` on, in tolerances, at a constant lag. */
 static void measure_differences(SkoroMonitor *monitor, Corner start, double lag, double jitter,
                                 double *differences)
 {
@@ -81,7 +88,8 @@ static size_t index_of_largest(const double *differences, size_t count)
     return largest;
 }
 
-/* If all signals but one conform at a steady lag, no search is needed. SIZE_MAX if they do not. */
+/* If all signals but one conform at a constant lag, returns that one. Otherwise returns
+ * SIZE_MAX. */
 static size_t find_lone_suspect(SkoroMonitor *monitor, Corner start, double lag,
                                 double *differences)
 {
@@ -100,8 +108,8 @@ static size_t find_lone_suspect(SkoroMonitor *monitor, Corner start, double lag,
                : SIZE_MAX;
 }
 
-/* Where two signals cannot share a retiming, the rest conform without either. The likelier is the
- * one that has left the lag that all had until then. */
+/* When two signals cannot share a retiming, leaving out either one makes the rest conform. The
+ * likelier suspect is the signal that has departed from the lag that all had until then. */
 static Suspects rank_suspects(SkoroMonitor *monitor, Corner start, double lag, double *differences)
 {
     const Diagram *diagram = &monitor->diagram;
@@ -121,7 +129,8 @@ static Suspects rank_suspects(SkoroMonitor *monitor, Corner start, double lag, d
     return suspects;
 }
 
-/* The dead match has no more use for the decider. */
+/* Whether the chosen signals fail from `start` on. This reuses the monitor's decider, which the
+ * failed match has finished with. */
 static bool fails(SkoroMonitor *monitor, Corner start, SignalChoice choice, size_t signal)
 {
     Metric *metric = &monitor->diagram.metric;
@@ -131,7 +140,7 @@ static bool fails(SkoroMonitor *monitor, Corner start, SignalChoice choice, size
     return verdict == SKORO_VIOLATES || (verdict == SKORO_WAITING && monitor->is_finished);
 }
 
-/* Looks ever further back, until the signals together fail. */
+/* Moves the start back, doubling the span each time, until all signals together fail from it. */
 static Corner find_failing_start(SkoroMonitor *monitor, Corner start)
 {
     const Diagram *diagram = &monitor->diagram;
@@ -146,7 +155,8 @@ static Corner find_failing_start(SkoroMonitor *monitor, Corner start)
     return start;
 }
 
-/* One long step can carry the match far past the place where it died. */
+/* A time just after the start of the last step before `now`, on the side where that is earlier. One
+ * long step can end far beyond the time at which the match became impossible. */
 static double last_step_from(const Diagram *diagram, double now)
 {
     double from = now;
@@ -185,7 +195,8 @@ static size_t find_faulty_signal(SkoroMonitor *monitor)
     return suspects.signals[0];
 }
 
-/* Where the signal's sides differ most over the last slack or step, at equal times. */
+/* Finds where the signal's sides differ most at equal times, within the last max_lag or the last
+ * step, whichever is longer. */
 static SkoroBlame find_largest_difference(SkoroMonitor *monitor, size_t signal)
 {
     const Diagram *diagram = &monitor->diagram;

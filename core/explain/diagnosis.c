@@ -1,17 +1,20 @@
-/* Names the fault behind a violation. A lasting fault is the kind that fits its episode best, and a
- * brief one belongs to the side that makes the excursion. What nothing fits is `other`. */
+/* Implements skoro_diagnose, which classifies the fault behind a violation (see docs/diagnosis.md).
+ * It finds the anomaly, and fits each lasting kind of fault to it. A brief anomaly is instead an
+ * excursion of one side: a spike if the system makes it, and a missing pulse if the reference does.
+ * An anomaly that nothing fits is `other`. */
 #include "fault_fit.h"
 
-/* An episode is brief up to so many slacks, or so many steps. */
+/* An anomaly is brief up to this many times max_lag, or this many steps, whichever is longer. */
 static const double MAX_LAGS_IN_BRIEF = 8, STEPS_IN_BRIEF = 12;
 
-/* An excursion that nothing else explains may last so many times as long. */
+/* An excursion may last this many times longer, if nothing else explains the anomaly. */
 static const double LONG_EXCURSION_FACTOR = 4;
 
-/* An episode of the swapped sides is the same fault if it is at least this share as high. */
+/* An anomaly that is found with the sides swapped counts as the same fault if it has at least this
+ * fraction of the height. */
 static const double MIN_SWAPPED_HEIGHT = 0.85;
 
-/* By so much a side's share in an excursion may miss all, or none. */
+/* An excursion belongs to one side if that side's fraction of it is this close to 1. */
 static const double FRACTION_MARGIN = 0.35;
 
 static const SkoroDiagnosis OTHER = {SKORO_FAULT_OTHER, NAN};
@@ -28,19 +31,21 @@ static bool is_brief(const Anomaly *anomaly, double factor)
     return anomaly->has_both_ends && is_short(anomaly, factor);
 }
 
-/* A system that is late begins with what the reference does not show, and may well stand still. */
+/* A late system begins with values from before the reference's start. Those may be constant without
+ * the system being stuck. */
 static bool is_brief_at_start(const Anomaly *anomaly)
 {
     return anomaly->first == 0 && anomaly->end < anomaly->count && is_short(anomaly, 1);
 }
 
-/* A pick's gap as a share of the height; NaN at an edge of the reference. */
+/* A kept sample's difference as a fraction of the height, or NaN at an edge of the reference. */
 static double relative_height(const Anomaly *anomaly, size_t index)
 {
     return anomaly->is_at_edge[index] ? NAN : anomaly->differences[index] / anomaly->height;
 }
 
-/* How much of the gap's rise (way 1) or fall (way -1) is the reference's own: 1 if all. */
+/* The fraction of the anomaly's onset (direction 1) or end (direction -1) that is due to a change
+ * in the reference. It is 0 if only the system changes, and 1 if only the reference does. */
 static double fraction_of_reference(const Anomaly *anomaly, int direction)
 {
     size_t top = direction > 0 ? anomaly->first : anomaly->end - 1;
@@ -64,7 +69,8 @@ static bool keeps_its_sign(const Anomaly *anomaly)
     return true;
 }
 
-/* Beside a reference that moves fast, the mean of the two shares can be 1 by chance. */
+/* If the reference moves fast, the mean of the two fractions can be 1 by chance, so this tests
+ * each. */
 static bool are_both_edges_missing(const Anomaly *anomaly)
 {
     return fabs(fraction_of_reference(anomaly, 1) - 1) < FRACTION_MARGIN &&
@@ -73,7 +79,8 @@ static bool are_both_edges_missing(const Anomaly *anomaly)
 
 static SkoroDiagnosis as_excursion(const Anomaly *anomaly)
 {
-    /* What both sides do anyway adds to one share what it takes from the other. */
+    /* A trend that both sides follow raises one of the two fractions as much as it lowers the
+     * other, so it cancels in the mean. */
     double fraction = (fraction_of_reference(anomaly, 1) + fraction_of_reference(anomaly, -1)) / 2;
     if (!keeps_its_sign(anomaly))
         return OTHER;
@@ -83,7 +90,7 @@ static SkoroDiagnosis as_excursion(const Anomaly *anomaly)
                                             : OTHER;
 }
 
-/* Noise scatters round the reference, changes sides often, and has no gap far beyond the rest. */
+/* Noise is centred on the reference, changes sign often, and has no extreme outlier. */
 static SkoroDiagnosis as_noise(const Anomaly *anomaly, size_t from, size_t end)
 {
     enum { MIN_SIGN_CHANGES = 6, SAMPLES_PER_SIGN_CHANGE = 7, MAX_PEAK_IN_RMS = 5 };
@@ -96,7 +103,8 @@ static SkoroDiagnosis as_noise(const Anomaly *anomaly, size_t from, size_t end)
         largest = larger(largest, fabs(difference));
         sign_changes += k > from && difference * anomaly->differences[k - 1] < 0;
     }
-    /* The picks of a long episode lie so far apart that any wave would pass. */
+    /* The kept samples of a long anomaly are so far apart that any wave would look like noise, so
+     * the rate over all its samples is used. */
     double rate = anomaly->end - anomaly->first < ANOMALY_SAMPLES ? sign_changes / count
                                                                   : anomaly->sign_change_rate;
     double rms = sqrt(squares / count);
@@ -105,7 +113,7 @@ static SkoroDiagnosis as_noise(const Anomaly *anomaly, size_t from, size_t end)
     return is_noise ? (SkoroDiagnosis){SKORO_FAULT_NOISE, rms} : OTHER;
 }
 
-/* A brief episode may be only the highest peak of a noise that is mostly within the tolerance. */
+/* A brief anomaly may be just the highest peak of noise that is mostly within the tolerance. */
 static SkoroDiagnosis as_peak_of_noise(const Anomaly *anomaly)
 {
     double min_noise = fabs(anomaly->height) / 4.5;
@@ -116,7 +124,8 @@ static SkoroDiagnosis as_peak_of_noise(const Anomaly *anomaly)
                                  : OTHER;
 }
 
-/* Where the reference stands still, the three are one, and an offset says it most plainly. */
+/* Chooses among stuck, offset and gain. Where the reference is constant all three describe the same
+ * thing, and an offset is the plainest. */
 static FaultFit fit_in_value(Anomaly *anomaly)
 {
     FaultFit best = fault_fit_in_value(anomaly, SKORO_FAULT_STUCK);
@@ -126,7 +135,8 @@ static FaultFit fit_in_value(Anomaly *anomaly)
     return gain.cost + COST_OF_CHANGE / 2 < best.cost ? gain : best;
 }
 
-/* A system that drops to a constant and comes back has not stood still. */
+/* Whether the system stopped at the value that it had. One that drops to a constant and comes back
+ * is not stuck. */
 static bool has_halted(const Anomaly *anomaly, FaultFit fit)
 {
     return fit.diagnosis.kind == SKORO_FAULT_STUCK && isfinite(fit.cost) &&
@@ -134,7 +144,7 @@ static bool has_halted(const Anomaly *anomaly, FaultFit fit)
                fabs(anomaly->height) / 2;
 }
 
-/* Not even its noise is left. */
+/* Whether a system that was noisy has become constant for a long time. */
 static bool has_frozen(const Anomaly *anomaly)
 {
     size_t changes = 0;
@@ -157,7 +167,7 @@ static SkoroDiagnosis diagnose_brief(const Anomaly *anomaly, FaultFit in_value)
 static SkoroDiagnosis diagnose_anomaly(Anomaly *anomaly)
 {
     FaultFit in_time = fault_fit_in_time(anomaly), in_value = fit_in_value(anomaly);
-    /* Nearly anything fits a brief episode, so a lasting fault must show in the margins too. */
+    /* Nearly any fault fits a brief anomaly, so a lasting fault must show in the margins too. */
     double baseline = fault_fit_baseline_cost(anomaly);
     double to_beat = is_brief(anomaly, 1) ? baseline - COST_OF_CHANGE / 2 : INFINITY;
     if (in_time.cost < smaller(in_value.cost + COST_OF_CHANGE / 2, to_beat)) {
@@ -185,8 +195,8 @@ static SkoroDiagnosis diagnose_anomaly(Anomaly *anomaly)
     return found.kind != SKORO_FAULT_OTHER ? found : excursion;
 }
 
-/* An episode is made of the system's samples, and a narrow pulse of the reference can fall between
- * those. With the sides swapped, it is a spike, or comes too early or late. */
+/* An anomaly consists of the system's samples, and a narrow pulse of the reference can fall between
+ * them. With the sides swapped, such a pulse shows as a spike, or as early or late. */
 static SkoroDiagnosis diagnose_swapped(const SkoroViolation *violation, double min_height)
 {
     SkoroViolation swapped = *violation;

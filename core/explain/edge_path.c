@@ -7,7 +7,8 @@
 static void add_crossing(EdgePath *edges, const Diagram *diagram, SkoroSide side, Index vertex,
                          Index segment)
 {
-    /* A cell outside the window is left at the start of an edge, and only its border is touched. */
+    /* The path may only touch a cell outside the window, so it enters and leaves such a cell at one
+     * corner. */
     bool is_touch = edges->count > 0 && !diagram_in_window(diagram, side, vertex - 1, segment);
     if (is_touch) {
         Crossing *entry = &edges->crossings[edges->count - 1];
@@ -16,7 +17,7 @@ static void add_crossing(EdgePath *edges, const Diagram *diagram, SkoroSide side
     edges->crossings[edges->count++] = (Crossing){side, vertex, segment, {0, !is_touch}, 0};
 }
 
-/* Lists the edges by which the path enters each cell, up to the one that it ends in. */
+/* Lists the edge by which the path enters each cell, up to `cell`. */
 static void list_crossings(EdgePath *edges, const Diagram *diagram, const Path *path, Corner cell,
                            bool is_pinned)
 {
@@ -52,7 +53,8 @@ static SkoroError trace_free_ends(EdgePath *edges, Decider *decider)
     Corner first = diagram_first_corner(diagram), last = diagram_last_corner(diagram);
     edges->is_complete = decider_run_from(decider, first) == SKORO_CONFORMS;
     if (!edges->is_complete) {
-        /* The path is broken, so it is taken again to just before the sample that killed it. */
+        /* A failed detour leaves the path invalid, so decide again up to just before the
+         * violation. */
         Corner before = decider_decision(decider).decided;
         for (SkoroSide side = 0; side < 2; side++)
             before.at[side] -= before.at[side] > 0;
@@ -105,9 +107,10 @@ static double fraction_at_equal_time(const Diagram *diagram, const Crossing *cro
                : 0;
 }
 
-/* Along a run, the lowest points that can be reached rise, and so do the highest that leave a way
- * on and the points of equal time. A blend of them keeps near equal times, and a small share that
- * grows along the run makes it rise strictly. */
+/* Along a strip, three sequences never fall: the lowest reachable points, the highest points from
+ * which the path can go on, and the points of equal time. This takes the point between the first
+ * two that is nearest equal time, and blends in a small rising term to make the sequence strictly
+ * increasing. */
 static void choose_in_strip(Crossing *strip, size_t count, const Diagram *diagram)
 {
     static const double RISING_FRACTION = 0.01;

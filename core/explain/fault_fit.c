@@ -2,20 +2,20 @@
 
 #include "lag_search.h"
 
-/* In standard deviations: no sample costs more than one that is this far off. */
+/* In standard deviations: no sample costs more than one with this error. */
 static const double OUTLIER = 4;
 
-/* A fault is explained if this share of the episode is left within the noise, or within a share of
- * its size. */
+/* A fault explains an anomaly if the fraction EXPLAINED of the samples have a small residual. The
+ * other constants define small, in max_residual. */
 static const double EXPLAINED = 0.85, RESIDUAL_IN_NOISE = 2.5, RESIDUAL_IN_RMS = 0.3,
                     MAX_RESIDUAL_IN_RMS = 0.8;
 
 typedef struct {
     Anomaly *anomaly;
-    SkoroFault kind;
-    double scatter;
+    SkoroFault kind; /* SKORO_FAULT_LATE stands for early too */
+    double scatter;  /* the standard deviation that errors are measured in */
     double amount;
-    double references[MAX_KEPT_SAMPLES]; /* at the lag last tried; NaN where that is not sure */
+    double references[MAX_KEPT_SAMPLES]; /* at the lag last tried; NaN where uncertain */
 } FaultModel;
 
 static FaultModel model_of(Anomaly *anomaly, SkoroFault kind)
@@ -39,7 +39,7 @@ static double error_at(const FaultModel *model, size_t index)
     }
 }
 
-/* Least squares, over the picks whose error is within the limit. */
+/* Updates the amount by least squares, over the kept samples whose error is within the limit. */
 static void estimate(FaultModel *model, double limit)
 {
     double sum = 0, weights = 0;
@@ -54,7 +54,7 @@ static void estimate(FaultModel *model, double limit)
     model->amount += weights > 0 ? sum / weights : 0;
 }
 
-/* What is not known costs as much as a usual sample. */
+/* An unknown error, which is NaN, costs as much as typical noise. */
 static double cost_of(const FaultModel *model, double error)
 {
     double deviations = (isnan(error) ? model->anomaly->noise : error) / model->scatter;
@@ -66,7 +66,8 @@ static double certain_difference(const Anomaly *anomaly, size_t index)
     return anomaly->is_at_edge[index] ? NAN : anomaly->differences[index];
 }
 
-/* The fault fills the margin, or reaches some way into it and there begins or ends. */
+/* The cheaper of two explanations: the fault fills the whole margin, or it begins or ends somewhere
+ * within the margin. */
 static double margin_cost(const FaultModel *model, size_t from, size_t end, bool is_before)
 {
     bool is_in_time = model->kind == SKORO_FAULT_LATE;
@@ -82,6 +83,7 @@ static double margin_cost(const FaultModel *model, size_t from, size_t end, bool
     return smaller(faulty, healthy - best_saving + COST_OF_CHANGE);
 }
 
+/* Fits the amount at one lag, and returns the cost of the anomaly and both margins. */
 static double cost_at(void *context, double lag)
 {
     FaultModel *model = context;
@@ -99,7 +101,8 @@ static double cost_at(void *context, double lag)
     return cost;
 }
 
-/* A system that moves by much of its tolerance does not stand still, however large the fault. */
+/* The largest error that counts as explained. A system that moves by much of its tolerance is not
+ * stuck, however large the fault is. */
 static double max_residual(const FaultModel *model)
 {
     const Anomaly *anomaly = model->anomaly;
@@ -110,6 +113,7 @@ static double max_residual(const FaultModel *model)
                    MAX_RESIDUAL_IN_RMS * anomaly->rms);
 }
 
+/* The cost is infinite unless the fault explains most samples and a healthy system does not. */
 static double cost_if_explained(FaultModel *model, double lag)
 {
     const Anomaly *anomaly = model->anomaly;
@@ -126,7 +130,7 @@ static double cost_if_explained(FaultModel *model, double lag)
                                                                                      : INFINITY;
 }
 
-/* Otherwise a system that stands still may just be off. */
+/* Unless the reference moves, a constant system may just have an offset. */
 static bool reference_moves(const Anomaly *anomaly)
 {
     double low = INFINITY, high = -INFINITY;
@@ -161,7 +165,7 @@ double fault_fit_baseline_cost(Anomaly *anomaly)
     return cost;
 }
 
-/* Unlike the cost, it keeps falling as a lag that is far off comes nearer. */
+/* Unlike the capped cost, this keeps falling as a lag approaches the true one from far away. */
 static double mean_difference_at(Anomaly *anomaly, double lag)
 {
     enum { PROBES = 64 };
@@ -178,8 +182,8 @@ static double mean_difference_at(Anomaly *anomaly, double lag)
     return 2 * known >= probes ? sum / known : INFINITY;
 }
 
-/* What the reference does in the episode must turn up in the system too, or else any shift that
- * moves a missing pulse out of sight would do. */
+/* Whether what the reference does during the anomaly appears in the system at this lag. Without
+ * this test, any lag that moves a missing pulse out of the kept samples would fit. */
 static bool system_follows(Anomaly *anomaly, double lag)
 {
     double followed = 0, all = 0, known = 0;
@@ -197,10 +201,11 @@ static bool system_follows(Anomaly *anomaly, double lag)
     return 4 * known >= (double)(anomaly->end - anomaly->first) && 4 * followed >= all;
 }
 
-/* The lags that are tried at first grow by this factor. */
+/* The coarse search tries lags that grow by this factor. */
 static const double GROWTH = 1.08;
 
-/* Sizes of a lag, at which the mean gap has its first dips that are deep enough. */
+/* Writes the magnitudes of the first lags at which the mean difference has a deep local minimum,
+ * and returns their number. */
 static size_t find_dips(Anomaly *anomaly, double direction, double min_lag, double *dips,
                         size_t max_count)
 {
@@ -257,7 +262,8 @@ double fault_fit_refine_lag(Anomaly *anomaly, double lag)
 FaultFit fault_fit_in_time(Anomaly *anomaly)
 {
     enum { MAX_DIPS = 2 };
-    /* A periodic signal fits a period further on just as well, but for chance. */
+    /* A periodic signal fits equally well one period further on, so a larger lag must be clearly
+     * better. */
     static const double CLEARLY_BETTER = 0.3;
     FaultFit best = {{SKORO_FAULT_OTHER, NAN}, INFINITY};
     for (int direction = 1; direction >= -1; direction -= 2) {

@@ -1,27 +1,30 @@
-/* How well each lasting kind of fault explains an episode. */
+/* Fits each lasting kind of fault to an anomaly: its amount, and a cost that says how well it
+ * explains the samples. diagnosis.c compares the costs. */
 #ifndef SKORO_EXPLAIN_FAULT_FIT_H
 #define SKORO_EXPLAIN_FAULT_FIT_H
 
 #include "anomaly.h"
 
-/* What it costs a fit that its fault must begin or end, where another's need not. */
+/* The penalty for a fault that must begin or end within the kept samples. */
 static const double COST_OF_CHANGE = 8;
 
 typedef struct {
     SkoroDiagnosis diagnosis;
-    double cost; /* as a negative log-likelihood; infinite unless little is left unexplained */
+    double cost; /* a negative log-likelihood; infinite if too much is left unexplained */
 } FaultFit;
 
-/* For an offset, a gain or a value that is stuck, at any lag that is allowed. */
+/* Fits SKORO_FAULT_OFFSET, SKORO_FAULT_GAIN or SKORO_FAULT_STUCK, at any allowed lag. */
 FaultFit fault_fit_in_value(Anomaly *anomaly, SkoroFault kind);
 
-/* For one that fits the episode, whatever that is, and has nothing to do with the margins. */
+/* The cost of an arbitrary fault that fits the anomaly perfectly and does not reach into the
+ * margins. */
 double fault_fit_baseline_cost(Anomaly *anomaly);
 
-/* For a lag beyond those. */
+/* Fits a lag beyond the allowed ones, which is SKORO_FAULT_LATE or SKORO_FAULT_EARLY. */
 FaultFit fault_fit_in_time(Anomaly *anomaly);
 
-/* The picks can miss an edge by some samples. This looks at all, near the lag that they gave. */
+/* Refines a fitted lag with all of the anomaly's samples, since the kept ones can miss an edge by a
+ * few samples. */
 double fault_fit_refine_lag(Anomaly *anomaly, double lag);
 
 #endif

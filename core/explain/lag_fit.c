@@ -2,7 +2,8 @@
 
 enum { PROBES = LAG_FIT_ROWS - 1, COARSE_STEPS = 6, REFINEMENTS = 6, FIRST_SPAN_IN_RANGES = 6 };
 
-/* A lag that explains less of the misfit than this may be noise. */
+/* The best lag's misfit must be below this fraction of the worst lag's, or the difference may be
+ * noise. */
 static const double CONVINCING = 0.85;
 
 typedef struct {
@@ -26,7 +27,7 @@ static double misfit(const LagFit *fit, double lag)
 
 static void spread_probes(LagFit *fit, double from, double until)
 {
-    /* Uneven, so that they do not fall in step with a periodic signal. */
+    /* The probes are spaced unevenly, so that they do not alias with a periodic signal. */
     static const double GOLDEN_RATIO = 0.6180339887498949;
     const Diagram *diagram = fit->diagram;
     for (size_t k = 0; k < PROBES; k++) {
@@ -51,7 +52,7 @@ static void consider(const LagFit *fit, double lag, LagCandidate *best)
     }
 }
 
-/* False if the probes cannot tell one lag from another. */
+/* Searches a coarse grid and then refines. Returns false if no lag stands out at these probes. */
 static bool search(const LagFit *fit, double range, double *lag)
 {
     LagCandidate best = {0, INFINITY, 0};
@@ -71,7 +72,7 @@ static bool search(const LagFit *fit, double range, double *lag)
     return best.misfit < CONVINCING * best.worst;
 }
 
-/* Looks ever further back, until the signals move enough to show a lag. */
+/* Looks further and further back, until the signals move enough to show a lag. */
 double lag_fit(const Diagram *diagram, double range, double *scratch)
 {
     LagFit fit = {.diagram = diagram};

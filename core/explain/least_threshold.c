@@ -1,14 +1,17 @@
-/* The least threshold, by bisection with the decider. A pass that fails ends early and one that
- * holds is mostly a walk, and the bounds are good whenever the search is stopped. */
+/* Implements skoro_least_threshold, by bisection with the decider. Each pass is cheap: one that
+ * fails ends early, and one that conforms is mostly a walk of the witness. The bounds are valid at
+ * any time, so the search may be stopped early. */
 #include <float.h>
 
 #include "core/decide/trace_pair.h"
 #include "skoro/analysis.h"
 
+/* The search ends when the ratio of the bounds is at most PRECISION, or the upper bound is
+ * NEGLIGIBLE. */
 static const double PRECISION = 1.008;
 static const double NEGLIGIBLE = 1e-9;
 
-/* The gap between a vertex and the point at its time on the other side's segment from `before`. */
+/* The distance from a vertex to the point at the same time on the other side's segment `before`. */
 static double difference_across(TracePair *pair, SkoroSide side, Index vertex, Index before)
 {
     const Diagram *diagram = &pair->diagram;
@@ -19,7 +22,7 @@ static double difference_across(TracePair *pair, SkoroSide side, Index vertex, I
     return metric_value_distance(&diagram->metric, point.values, pair->scratch);
 }
 
-/* Matching equal times is one match, so its widest gap bounds the answer. */
+/* Pairing equal times is one valid match, so its largest difference is an upper bound. */
 static double largest_difference_at_equal_times(TracePair *pair)
 {
     const Diagram *diagram = &pair->diagram;
@@ -85,7 +88,8 @@ static void try_threshold(TracePair *pair, const SkoroSearch *search, double thr
 
 static void narrow(TracePair *pair, const SkoroSearch *search, SkoroBounds *bounds)
 {
-    /* From one status to the next the answer seldom moves, and then two passes confirm it. */
+    /* The answer seldom changes from one status to the next, and then two passes confirm the
+     * guess. */
     double guess = search->guess, step = sqrt(PRECISION * sqrt(PRECISION));
     try_threshold(pair, search, guess, bounds);
     try_threshold(pair, search, bounds->high <= guess ? bounds->high / step : guess * step, bounds);
@@ -106,7 +110,8 @@ double skoro_bounds_estimate(SkoroBounds bounds)
     double decimals = DIGITS - ceil(log10(bounds.high));
     if (!(fabs(decimals) <= EXACT_POWERS))
         return bounds.high;
-    /* A tie within rounding stays a tie, since a threshold has that much margin. */
+    /* An excess that is only rounding error is not rounded up, since a threshold's margin covers
+     * it. */
     double power = pow(10, fabs(decimals)), high = bounds.high * (1 - 1e-12);
     return decimals >= 0 ? ceil(high * power) / power : ceil(high / power) * power;
 }

@@ -1,3 +1,5 @@
+/* Implements skoro_draw_picture, which samples the free space on a grid and finds one path through
+ * it, for the diagram on the dashboard and in reports. */
 #include <stdlib.h>
 
 #include "core/decide/trace_pair.h"
@@ -51,7 +53,7 @@ SkoroError skoro_draw_picture(const SkoroOptions *options, const SkoroTrace trac
     SkoroError error = trace_pair_init(&pair, options, traces);
     if (error == SKORO_OK && !trace_pair_set_centre_lag(&pair, picture->lag))
         error = SKORO_ERROR_MEMORY;
-    /* This leaves the angles on a turn that conforms, if there is one. */
+    /* Deciding once leaves the angles on a turn that conforms, if there is one. */
     if (error == SKORO_OK && scaling_has_angles(options))
         trace_pair_matches_free_ends(&pair);
     if (error == SKORO_OK)

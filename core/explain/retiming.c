@@ -1,5 +1,7 @@
-/* A retiming to look at. A match may lie anywhere in the free space, and would show differences up
- * to the tolerance where there are none. So it is a steady lag, unless only a match will do. */
+/* Implements skoro_retime, which computes one signal's differences for a plot. A match may lie
+ * anywhere in the free space, so it would show differences up to the tolerance even for equal
+ * traces. The retiming is therefore a constant lag, and a match is used only if that lag leaves a
+ * difference above the tolerance. */
 #include <stdlib.h>
 
 #include "core/decide/trace_pair.h"
@@ -8,12 +10,12 @@
 #include "series.h"
 #include "skoro/analysis.h"
 
-/* How far from 1 a gain may be that a fit forgives. */
+/* When a lag is fitted, a gain this far from 1 is ignored. */
 static const double MAX_GAIN_ERROR = 0.5;
 
 typedef struct {
     SkoroRetiming *retiming;
-    Series sides[2]; /* of the diagram's curves, so in the space in which they are compared */
+    Series sides[2]; /* the diagram's curves, so their values are scaled */
     double tolerance;
     bool ignores_offset_and_gain;
 } Retimer;
@@ -23,6 +25,7 @@ static bool is_wanted(const SkoroRetiming *retiming, double time)
     return time >= retiming->from && time < retiming->until;
 }
 
+/* The root mean square difference at a lag, optionally after removing the best offset and gain. */
 static double misfit(void *context, double lag)
 {
     enum { PROBES = 160 };
@@ -54,8 +57,8 @@ static double misfit(void *context, double lag)
     return count > 0 ? sqrt(larger(0, squares) / count) : INFINITY;
 }
 
-/* NaN unless one lag stands out to both sides. On a slope, an offset or a gain would pass for one.
- */
+/* Returns NaN unless one lag fits clearly better than those on both sides of it. The fit ignores an
+ * offset and a gain, because on a slope they would look like a lag. */
 static double fit_lag(Retimer *retimer)
 {
     double range = retimer->retiming->lag_range;
@@ -72,8 +75,8 @@ static void add_point(SkoroRetiming *retiming, double time, double difference)
     retiming->differences[retiming->count++] = difference;
 }
 
-/* How far a value lies above what the other side has at that time. An edge between two samples
- * could be anywhere between them, so there it is given the times in `leeway`. */
+/* How far a value lies above the other side's value at `time`. An edge could lie anywhere between
+ * two samples, so at an edge the other side may be read at any time in `leeway`. */
 static double difference_from(Series *other, double value, double time, Interval leeway,
                               double tolerance)
 {
@@ -92,7 +95,8 @@ static double step_of(const Series *series)
     return (series_end(series) - series_start(series)) / (double)(series->trace.count - 1);
 }
 
-/* At the vertices of both sides, so that neither's spike is passed over. Returns the widest. */
+/* Adds the differences at the vertices of both sides, so that no spike of either is missed. Returns
+ * the largest magnitude. */
 static double retime_by_constant_lag(Retimer *retimer, double lag, Interval allowed)
 {
     SkoroRetiming *retiming = retimer->retiming;
@@ -130,7 +134,7 @@ static double value_on(const Crossing *crossing, const Diagram *diagram, SkoroSi
     return value;
 }
 
-/* Where there is none, the differences stay as they are. */
+/* Replaces the differences by those along a match. If there is no match, they stay as they are. */
 static SkoroError retime_by_match(TracePair *pair, SkoroRetiming *retiming)
 {
     if (!trace_pair_set_centre_lag(pair, retiming->lean))
@@ -155,7 +159,8 @@ static SkoroError retime_by_match(TracePair *pair, SkoroRetiming *retiming)
     return error;
 }
 
-/* A violation that lies further off is none of this stretch's. */
+/* Matches only the samples within max_lag of the requested span, so that a violation further away
+ * does not affect it. */
 static SkoroError retime_near(const SkoroOptions *options, const SkoroTrace traces[2],
                               double max_lag, SkoroRetiming *retiming)
 {

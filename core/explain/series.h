@@ -1,16 +1,18 @@
-/* One signal of a trace, read at any time. */
+/* Reads one signal of a trace at arbitrary times, for diagnoses and retimings. A series remembers
+ * where it was last read, so reading at increasing times is fast. */
 #ifndef SKORO_EXPLAIN_SERIES_H
 #define SKORO_EXPLAIN_SERIES_H
 
 #include "core/geometry/metric.h"
 
 typedef struct {
-    SkoroTrace trace; /* of one signal, and not empty */
-    bool hold;
-    size_t index; /* the sample at or before the last time read, or else the first */
+    SkoroTrace trace; /* has one signal and at least one sample */
+    bool hold;        /* as in SkoroOptions */
+    size_t index;     /* the last sample at or before the time last read, or else the first */
 } Series;
 
-/* The later value at a jump, and the nearest outside the series. Fast for times that move on. */
+/* Interpolates the value. At a jump this is the later value, and outside the series it is that of
+ * the nearest end. */
 double series_at(Series *series, double time);
 
 static inline double series_start(const Series *series)

@@ -1,3 +1,5 @@
+/* Implements skoro_fit_lag, which applies lag_fit.h to two complete traces. It is a file of its own
+ * because the installed library needs lag_fit.c but has no TracePair. */
 #include <stdlib.h>
 
 #include "core/decide/trace_pair.h"

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-/* What a slot holds. */
+/* Identifies the box that a slot holds, by its last vertex and the curve's revision. */
 struct BoxLabel {
     Index end;
     uint64_t revision;
@@ -36,6 +36,7 @@ static void enclose(double *restrict low, double *restrict high, Box box, size_t
     }
 }
 
+/* Writes the minima to `low`, and the maxima to the row after it. */
 static void compute_box(BoxCache *cache, const Diagram *diagram, SkoroSide side, Index start,
                         size_t size, double *low)
 {
@@ -51,7 +52,8 @@ static void compute_box(BoxCache *cache, const Diagram *diagram, SkoroSide side,
     }
 }
 
-/* A size with n slots has those from n to 2n, as a ring. */
+/* The slots are laid out as in a binary heap: a size that needs n slots uses those from n to 2n, as
+ * a ring. */
 Box box_cache_get(BoxCache *cache, const Diagram *diagram, SkoroSide side, Index start, size_t size)
 {
     const Curve *curve = &diagram->curves[side];

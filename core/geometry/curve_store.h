@@ -1,4 +1,7 @@
-/* The storage behind one curve: a ring of vertices that grows by doubling. */
+/* Owns the vertices of one curve, in a ring that grows by doubling. Samples enter the core here:
+ * the store validates them, scales them (see scaling.h) and turns them into vertices.
+ *
+ * Appending never allocates, so the caller must first make room with curve_store_reserve. */
 #ifndef SKORO_GEOMETRY_CURVE_STORE_H
 #define SKORO_GEOMETRY_CURVE_STORE_H
 
@@ -9,24 +12,27 @@
 typedef struct {
     Curve *curve; /* the view that the diagram reads */
     const SkoroOptions *options;
-    bool is_scaled, subdivides;
-    bool is_verbatim; /* each sample is one vertex, as it is */
-    double *unscaled; /* if it extra: the last sample's values, and a row to work in */
+    bool is_scaled, subdivides; /* as scaling_is_needed and scaling_needs_subdivision say */
+    bool is_verbatim;           /* each sample becomes one vertex, unchanged */
+    double *unscaled;           /* if `subdivides`: the last sample's values, and a scratch row */
     double *times, *values;
     size_t capacity; /* in vertices: a power of two */
 } CurveStore;
 
+/* The curve and the options must outlive the store. */
 void curve_store_init(CurveStore *store, Curve *curve, const SkoroOptions *options);
 void curve_store_free(CurveStore *store);
 
+/* The number of vertices that are held. */
 static inline size_t curve_store_count(const CurveStore *store)
 {
     return (size_t)(store->curve->end - store->curve->first);
 }
 
+/* Makes room for `vertices` in all. Returns false if memory runs out. */
 bool curve_store_reserve(CurveStore *store, size_t vertices);
 
-/* Whether the sample could follow the last one. */
+/* Checks that a sample is finite, and not earlier than the last one. */
 static inline SkoroError curve_store_validate(const CurveStore *store, double time,
                                               const double *values)
 {
@@ -40,15 +46,15 @@ static inline SkoroError curve_store_validate(const CurveStore *store, double ti
     return goes_back ? SKORO_ERROR_TIME_ORDER : SKORO_OK;
 }
 
-/* The vertices that must lie between the last sample and this one, if the track extra. */
+/* The number of extra vertices that subdivision needs between the last sample and this one. */
 size_t curve_store_count_extra(const CurveStore *store, double time, const double *values);
 
-/* Adds `taken` of those `extra`, evenly chosen. There must be room. The sample follows. */
+/* Appends `taken` of those `extra` vertices, spread evenly. The caller then appends the sample. */
 void curve_store_append_extra(CurveStore *store, double time, const double *values, size_t extra,
                               size_t taken);
 
-/* There must be room, and the track must be verbatim and not empty. False if the sample is not
- * admitted. */
+/* The fast path, which validates and appends at once. The store must be verbatim and not empty.
+ * Returns false if the sample is invalid. */
 static inline bool curve_store_append_verbatim(CurveStore *store, double time, const double *values)
 {
     Curve *curve = store->curve;
@@ -66,18 +72,18 @@ static inline bool curve_store_append_verbatim(CurveStore *store, double time, c
     return true;
 }
 
-/* There must be room. */
+/* The sample must be valid. */
 void curve_store_append(CurveStore *store, double time, const double *values);
 
-/* There must be room, and the track must not bend. False if a sample is not admitted; some may then
- * have been appended. */
+/* The store must not subdivide. Returns false if a sample is invalid, in which case some of the
+ * samples may have been appended. */
 bool curve_store_append_all(CurveStore *store, SkoroTrace trace);
 
-/* Adds a row of whole turns to every vertex from one on. */
+/* Adds `turns`, a multiple of `wrap` for each signal, to every vertex from `from` on. */
 void curve_store_add_turns(CurveStore *store, Index from, const double *turns);
 
-/* Turns the system's angles from a vertex on, so that at `time` they are nearest the reference's.
- * `scratch` holds two rows. */
+/* Adds whole turns to the system's angles from vertex `from` on, so that at `time` they are nearest
+ * the reference's. `scratch` holds two rows. */
 void curve_store_align_angles(CurveStore *system, const Diagram *diagram, Index from, double time,
                               double *scratch);
 

@@ -58,8 +58,9 @@ static Index index_among_equal_timestamps(const Curve *curve, Index vertex)
     return vertex - curve_first_at(curve, curve->first, vertex, time);
 }
 
-/* Counting on the side that is ahead needs no sample from the future, so the answer does not depend
- * on the order of arrival. On a common grid this is the paper's i - j > W. */
+/* The window is counted on the side that is ahead. That needs no sample from the future, so the
+ * answer does not depend on the order of arrival. When both sides have the same timestamps, this is
+ * the paper's i - j > W. */
 bool diagram_is_ahead(const Diagram *diagram, SkoroSide side, Index own, Index other)
 {
     const Curve *ahead = &diagram->curves[side], *behind = &diagram->curves[other_side(side)];

@@ -1,15 +1,17 @@
-/* Follows the paper's "Computing Free Space Cell Boundaries". */
+/* The free intervals follow the paper's section "Computing Free Space Cell Boundaries": the
+ * interval for the values is intersected with the interval for the time. */
 #include "metric.h"
 
 #include <float.h>
 #include <stdlib.h>
 
+/* Relative to the threshold. */
 static const double TIE_MARGIN = 1e-9;
 
 bool metric_init(Metric *metric, const SkoroOptions *options)
 {
     *metric = (Metric){.signals = options->signal_count,
-                       /* With one signal the norms agree, and this one is the cheapest. */
+                       /* With one signal the norms agree, and Linf is the cheapest. */
                        .norm = options->signal_count == 1 ? SKORO_LINF : options->norm,
                        .weights = calloc(options->signal_count, WEIGHT_COPIES * sizeof(double)),
                        .time_tolerance = options->time_tolerance};
@@ -46,7 +48,7 @@ void metric_set_delta(Metric *metric, double distance)
 void metric_set_threshold(Metric *metric, double threshold)
 {
     metric_set_delta(metric, threshold * (1 + TIE_MARGIN));
-    /* Days into a run, a stamp's last bit is worth more than the margin. */
+    /* Days into a run, the last bit of a timestamp is worth more than the margin. */
     metric->rounding = DBL_EPSILON;
 }
 
@@ -76,6 +78,7 @@ static inline LinearTerm signal_term(const Metric *metric, CurvePoint point, Seg
                         (segment.end.values[k] - start) * metric->weights[k]};
 }
 
+/* Narrows the interval to where |term| <= limit. */
 static inline Interval clip_to_limit(Interval interval, LinearTerm term, double limit)
 {
     if (fabs(term.offset) <= limit && fabs(term.offset + term.slope) <= limit)
@@ -95,8 +98,9 @@ static Interval clip_linf(const Metric *metric, CurvePoint point, Segment segmen
     return interval;
 }
 
-/* The chord that the ball cuts from the line. Working from the nearest point avoids the
- * cancellation in the paper's discriminant; the paper also lacks the case of no length. */
+/* Narrows the interval to the chord that the ball around the point cuts from the line. Working from
+ * the nearest point avoids the cancellation in the paper's discriminant. This also corrects the
+ * paper, which omits the case of a segment of length 0 (its A = 0). */
 static Interval clip_l2(const Metric *metric, CurvePoint point, Segment segment, Interval interval)
 {
     double length2 = 0, along = 0;
@@ -118,9 +122,10 @@ static Interval clip_l2(const Metric *metric, CurvePoint point, Segment segment,
     return (Interval){larger(interval.from, nearest - half), smaller(interval.to, nearest + half)};
 }
 
-/* The first x within reach from `x` on, in the direction +1 or -1; outside [0, 1] if there is none.
- * The sum is convex and piecewise linear, so Newton's steps never pass it and end exactly. (The
- * paper maximises this sum, where the set on which it is small is wanted.) */
+/* Returns the first fraction from `x` on, in the direction +1 or -1, at which the sum of the
+ * differences is at most delta; a result outside [0, 1] means that there is none. The sum is convex
+ * and piecewise linear, so Newton's method never overshoots and ends exactly. This corrects the
+ * paper, which maximises the sum instead of finding where it is at most delta. */
 static double find_l1_entry(const Metric *metric, CurvePoint point, Segment segment, double x,
                             double direction)
 {
@@ -170,6 +175,7 @@ static Interval solve_interval(const Metric *metric, CurvePoint point, Segment s
     }
 }
 
+/* Under L2 the total is a sum of squares. */
 static inline double add_difference(SkoroNorm norm, double total, double difference)
 {
     return norm == SKORO_LINF ? larger(total, difference)
@@ -181,8 +187,9 @@ static inline bool is_within_delta(const Metric *metric, double total)
     return (metric->norm == SKORO_L2 ? sqrt(total) : total) <= metric->delta;
 }
 
-/* Of the box that two rows span. This rounds as metric_value_distance does, and rounding keeps
- * order, so what is apart from a box is apart from all that is in it. */
+/* Whether the values are further than delta from the box that rows `a` and `b` span. This rounds as
+ * metric_value_distance does, and rounding is monotonic, so a point that is apart from the box is
+ * apart from every point in it. */
 static inline bool is_apart_in_value(const Metric *metric, const double *values, const double *a,
                                      const double *b)
 {
@@ -216,7 +223,7 @@ Interval metric_free_interval(const Metric *metric, CurvePoint point, Segment se
         return INTERVAL_EMPTY;
 
     Interval solved = solve_interval(metric, point, segment);
-    /* Written so that a NaN, from values that overflow, counts as empty. */
+    /* A NaN, from values that overflow, fails this test and so counts as empty. */
     bool exists = solved.from <= solved.to;
     if (start_is_near)
         return (Interval){0, exists ? smaller(solved.to, JUST_BEFORE_END) : 0};
@@ -253,7 +260,8 @@ Interval metric_common_interval(const Metric *metric, Box box, Segment segment)
         return (Interval){0, 1};
     if (metric->norm != SKORO_LINF)
         return INTERVAL_EMPTY;
-    /* Each signal bounds the interval on its own, and does so most at one of its extremes. */
+    /* Under Linf each signal bounds the interval on its own, most tightly at its minimum or its
+     * maximum. */
     Interval low = free_interval_of(metric, box.low, segment);
     Interval high = free_interval_of(metric, box.high, segment);
     return (Interval){larger(low.from, high.from), smaller(low.to, high.to)};

@@ -1,5 +1,11 @@
-/* The distance between two points (t, v), which is max(norm(v), |t|) with each signal and time in
- * tolerances, and the part of a segment that lies within reach of a point. */
+/* The distance between two points (t, v) of the curves, and the free intervals that follow from it.
+ * Everything else in the core is built on these.
+ *
+ * The distance is max(norm(v), |t|), where each signal's difference and the difference in time are
+ * counted in their own tolerances. Under this metric the Frechet distance of two curves is the
+ * Skorokhod distance of their traces (the paper's proposition "From Skorokhod to Frechet";
+ * docs/method.md cites the paper). Two points are near if their distance is at most delta. The free
+ * interval of a point on a segment is the part of the segment that is near the point. */
 #ifndef SKORO_GEOMETRY_METRIC_H
 #define SKORO_GEOMETRY_METRIC_H
 
@@ -7,18 +13,19 @@
 
 #include "skoro/skoro.h"
 
+/* The number of doubles in a vector of vector_loops.c. */
 enum { WEIGHT_COPIES = 4 };
 
-/* Differences are scaled, and samples never are, so large values with a small tolerance lose no
- * precision. */
+/* The weights multiply differences and never samples, so large values with a small tolerance lose
+ * no precision. */
 typedef struct {
     size_t signals;
     SkoroNorm norm;
-    double *weights; /* 1 / tolerance, WEIGHT_COPIES times over so that vectors can span rows */
+    double *weights; /* 1 / tolerance, repeated WEIGHT_COPIES times so a vector can span rows */
     double time_tolerance;
-    double delta;    /* the largest free gap in value, in tolerances */
-    double max_lag;  /* the largest free gap in time */
-    double rounding; /* the share of a stamp's size by which the slack grows */
+    double delta;    /* near points differ in value by at most this many tolerances */
+    double max_lag;  /* and in time by at most this, which is normally delta time tolerances */
+    double rounding; /* max_lag grows by this fraction of each timestamp's magnitude */
 } Metric;
 
 typedef struct {
@@ -30,7 +37,7 @@ typedef struct {
     CurvePoint start, end;
 } Segment;
 
-/* The least and the greatest time, and value of each signal, of some points. */
+/* A bounding box: the minimum and the maximum of the time and of each signal. */
 typedef struct {
     CurvePoint low, high;
 } Box;
@@ -63,21 +70,23 @@ static inline double smaller(double a, double b)
     return a < b ? a : b;
 }
 
+/* Sets delta to the options' threshold. Returns false if memory runs out. */
 bool metric_init(Metric *metric, const SkoroOptions *options);
 void metric_free(Metric *metric);
 
 typedef enum { CHOOSE_ALL, CHOOSE_ONLY, CHOOSE_ALL_BUT } SignalChoice;
 
-/* Chooses the signals that count. */
+/* Chooses the signals that count: all, only `signal`, or all but `signal`. */
 void metric_select_signals(Metric *metric, const SkoroSignal *signals, SignalChoice choice,
                            size_t signal);
 
-/* Frees gaps up to `distance` exactly. */
+/* Sets delta exactly, and max_lag to match. */
 void metric_set_delta(Metric *metric, double distance);
 
-/* Frees gaps up to `threshold` and a little more, so that rounding never breaks a tie. */
+/* Sets delta slightly above `threshold`, so that a tie conforms in spite of rounding. */
 void metric_set_threshold(Metric *metric, double threshold);
 
+/* The norm of the difference of two rows, in tolerances. */
 static inline double metric_value_distance(const Metric *metric, const double *a, const double *b)
 {
     const double *weights = metric->weights;
@@ -100,13 +109,13 @@ static inline double metric_value_distance(const Metric *metric, const double *a
     }
 }
 
-/* Whether `later` lies more than the slack after `earlier`. */
+/* Whether `later` is more than max_lag after `earlier`. */
 static inline bool metric_exceeds_max_lag(const Metric *metric, double later, double earlier)
 {
     return later - earlier > metric->max_lag + metric->rounding * (fabs(later) + fabs(earlier));
 }
 
-/* The one place that says whether a corner is free, so the cells that share it agree. */
+/* Only this function decides whether a corner is free, so all cells that share a corner agree. */
 static inline bool metric_is_near(const Metric *metric, CurvePoint a, CurvePoint b)
 {
     return !metric_exceeds_max_lag(metric, larger(a.time, b.time), smaller(a.time, b.time)) &&
@@ -115,20 +124,22 @@ static inline bool metric_is_near(const Metric *metric, CurvePoint a, CurvePoint
 
 double metric_distance(const Metric *metric, CurvePoint a, CurvePoint b);
 
-/* Writes the values at `part` of the way along a segment. */
+/* Writes the values at `fraction` of the way along a segment. */
 void metric_interpolate(const Metric *metric, Segment segment, double fraction, double *values);
 
-/* The part of the segment within reach of the point. It holds an end of the segment exactly when
- * the caller says that this end is near. O(n) for Linf and L2; for L1, a few O(n) steps and at most
- * n + 1 of them. Allocates nothing. */
+/* Returns the free interval of the point on the segment. The interval includes an end of the
+ * segment exactly when the caller says that this end is near, so rounding cannot make it contradict
+ * metric_is_near. Costs O(n) for n signals under Linf and L2. L1 takes a few O(n) steps, and at
+ * most n + 1 of them. Allocates nothing. */
 Interval metric_free_interval(const Metric *metric, CurvePoint point, Segment segment,
                               bool start_is_near, bool end_is_near);
 
-/* True only if no segment in the box has a free interval for the point. */
+/* True only if no segment inside the box has a free interval for the point. */
 bool metric_is_apart(const Metric *metric, CurvePoint point, Box box);
 
-/* What the segment's free intervals have in common, for the points that span a box; or else empty.
- * Under L1 and L2 it is known only where it is the whole segment. */
+/* Returns a part of the segment that is near every point in the box. Under Linf that is the whole
+ * intersection of their free intervals. Under L1 and L2 the result is the entire segment or empty,
+ * so an empty result proves nothing. */
 Interval metric_common_interval(const Metric *metric, Box box, Segment segment);
 
 #endif

@@ -4,7 +4,7 @@
 
 #include "skoro/analysis.h"
 
-/* In tolerances: how far a straight piece may stray from the curve that it stands for. */
+/* In tolerances: how far a chord may deviate from the curve that it approximates. */
 static const double MAX_CHORD_ERROR = 0.002;
 
 bool scaling_has_angles(const SkoroOptions *options)
@@ -36,8 +36,9 @@ bool scaling_needs_subdivision(const SkoroOptions *options)
            options->window == SKORO_WINDOW_AUTO;
 }
 
-/* The map's slope is the smaller of 1 and knee / |value|. So two values end up within tolerance
- * whenever they differ by the absolute tolerance, or by the share of the larger. */
+/* The value at which the relative map turns from linear to logarithmic. The map's slope is the
+ * smaller of 1 and knee / |value|. So two values are mapped within tolerance whenever they differ
+ * by at most the absolute tolerance, or by at most the relative tolerance times the larger. */
 static double knee_of(const SkoroSignal *signal)
 {
     return signal->relative > 0 ? signal->tolerance / -log1p(-signal->relative) : INFINITY;
@@ -51,7 +52,8 @@ static double compress(const SkoroSignal *signal, double value)
     return copysign(knee * (1 + (log(fabs(value)) - log(knee))), value);
 }
 
-/* Over a growth by the factor 1 + g, the logarithm strays from its chord by g * g / 8. */
+/* How far the value may move before the next vertex. While a value grows by the factor 1 + g, its
+ * logarithm deviates from the chord by g * g / 8. */
 static double max_chord_length(const SkoroSignal *signal, double value, double direction)
 {
     double knee = knee_of(signal), growth = sqrt(8 * MAX_CHORD_ERROR * signal->tolerance / knee);
@@ -62,7 +64,8 @@ static double max_chord_length(const SkoroSignal *signal, double value, double d
 
 double scaling_next_vertex(const SkoroOptions *options, Segment segment, double fraction)
 {
-    /* A lone signal takes the same values either way, only at slightly other times. */
+    /* With one signal, the chord takes the same values as the curve, only at other times. On a
+     * short segment that error is negligible. */
     if (options->signal_count == 1 &&
         segment.end.time - segment.start.time <= MAX_CHORD_ERROR * options->time_tolerance &&
         isfinite(options->time_tolerance))

@@ -14,17 +14,18 @@ enum { WIDTH = WEIGHT_COPIES };
 typedef double Vector __attribute__((vector_size(WIDTH * sizeof(double)), aligned(8), may_alias));
 typedef int64_t Mask __attribute__((vector_size(WIDTH * sizeof(double))));
 
-/* Macros, since a function's way of passing a vector would differ between the two copies. */
+/* These are macros because the two copies would pass a vector to a function differently. */
 #define LOAD(address) (*(const Vector *)(address))
 #define MAGNITUDE(vector) ((Vector)((Mask)(vector)&INT64_MAX))
 #define ALL(mask) (((mask)[0] & (mask)[1] & (mask)[2] & (mask)[3]) != 0)
 #define ALL_TRUE ((Mask){-1, -1, -1, -1})
 #define INLINE static inline __attribute__((always_inline))
 
-/* Far more than a sum can gain from another order of adding. */
+/* Vectors add in another order than the scalar code. This margin is far larger than the difference
+ * that the order can make. */
 static const double SAFETY_FACTOR = 1 - 1e-11;
 
-/* Linf cares nothing for rows, so WIDTH of them are one flat run of vectors. */
+/* Linf tests each number on its own, so WIDTH rows can be read as one flat array of vectors. */
 INLINE bool block_is_near_linf(const Metric *metric, size_t signals, const double *a,
                                const double *b)
 {
@@ -123,7 +124,7 @@ FOR_EACH_PROCESSOR static bool copy_times(double *to, const double *from, size_t
         to[k] = from[k];
     }
     to[0] = from[0];
-    /* What is in order between two finite ends is finite too. */
+    /* Ordered times between two finite ends are all finite. */
     return all_ordered && isfinite(from[0]) && isfinite(from[count - 1]);
 }
 

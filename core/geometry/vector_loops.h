@@ -1,23 +1,28 @@
-/* The loops that run on vector instructions, chosen at run time. None of them decides a close call:
- * they say "surely" or leave the matter to the scalar code. */
+/* The inner loops that use vector instructions, which are chosen for the processor at run time.
+ *
+ * These loops never decide a borderline case. They confirm only what is certain and leave the rest
+ * to the scalar code, so a verdict does not depend on the processor. */
 #ifndef SKORO_GEOMETRY_VECTOR_LOOPS_H
 #define SKORO_GEOMETRY_VECTOR_LOOPS_H
 
 #include "metric.h"
 
+/* Rows are tested in blocks of this many. */
 enum { VECTOR_BLOCK = 8 };
 
 /* Rows of two curves, side by side. */
 typedef struct {
     const double *times[2], *values[2];
     size_t rows;
-    double min_lag, max_lag; /* of the second after the first */
+    double min_lag, max_lag; /* the range allowed for times[1] - times[0] */
 } RowPairs;
 
-/* How many rows from the start, in whole blocks, are surely within reach and within the lags. */
+/* Counts the leading rows, in whole blocks, that are certainly within delta of each other and
+ * within the range of lags. */
 size_t vector_free_rows(const Metric *metric, const RowPairs *pairs);
 
-/* Copy, and say whether every number is finite; for times, also that none is below the last. */
+/* These copy `count` numbers, and return whether all are finite. The times must also be in
+ * order. */
 bool vector_copy_values(double *to, const double *from, size_t count);
 bool vector_copy_times(double *to, const double *from, size_t count);
 

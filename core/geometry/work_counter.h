@@ -1,4 +1,5 @@
-/* Counts work, and now and then asks the caller whether to go on. */
+/* Counts the steps of a search. A monitor's caller uses the count as a budget, and a long
+ * computation uses it to report progress and to be cancelled. */
 #ifndef SKORO_GEOMETRY_WORK_COUNTER_H
 #define SKORO_GEOMETRY_WORK_COUNTER_H
 
@@ -9,14 +10,14 @@
 enum { STEPS_PER_CALLBACK = 1 << 12 };
 
 typedef struct {
-    bool (*keep_going)(void *context, double done); /* may be null */
+    bool (*keep_going)(void *context, double done); /* returns false to cancel; may be null */
     void *context;
-    double done; /* from 0 to 1 */
+    double done; /* the fraction of the work to report, from 0 to 1 */
     uint64_t steps, steps_at_callback;
-    bool stopped;
+    bool stopped; /* the callback has cancelled the work */
 } WorkCounter;
 
-/* False once the work should stop. */
+/* Returns false once the work has been cancelled. */
 static inline bool work_counter_add(WorkCounter *counter, size_t steps)
 {
     counter->steps += steps;
@@ -28,7 +29,7 @@ static inline bool work_counter_add(WorkCounter *counter, size_t steps)
     return !counter->stopped;
 }
 
-/* A stage of the work begins, which the caller hears of at once. */
+/* Reports the start of a new stage to the callback at once. */
 static inline bool work_counter_begin_stage(WorkCounter *counter, double done)
 {
     counter->done = done;
