@@ -1,4 +1,8 @@
-/* The benchmark behind docs/performance.md. Every figure is a ratio of two times from one run. */
+/* The benchmark that produces the figures of docs/performance.md. Each bench_ function is one
+ * section, and `program` is the path of the built skoro. Most figures are ratios of two times from
+ * the same run, so they depend little on the machine.
+ *
+ * W is the number of samples within the time tolerance. */
 #ifndef SKORO_BENCH_BENCH_H
 #define SKORO_BENCH_BENCH_H
 
@@ -11,11 +15,11 @@ typedef enum {
     SHAPE_WAVES,
     SHAPE_PLATEAUS,
     SHAPE_PWM,
-    SHAPE_RATES,
-    SHAPE_NEAR,
-    SHAPE_VIOLATION,
-    SHAPE_NOISE,
-    SHAPE_DECOYS,
+    SHAPE_RATES,     /* waves, with the system at another, uneven sample rate */
+    SHAPE_NEAR,      /* waves at 95 % of both tolerances */
+    SHAPE_VIOLATION, /* waves with an offset that violates throughout */
+    SHAPE_NOISE,     /* only noise on both sides, at the smallest tolerance that conforms */
+    SHAPE_DECOYS,    /* waves so fast that several lags within the time tolerance fit */
     SHAPES
 } SignalShape;
 
@@ -23,15 +27,17 @@ extern const char *const SHAPE_NAMES[SHAPES];
 
 static const char *const NORM_NAMES[] = {"linf", "l1", "l2"};
 
-/* The reference has a sample at every whole time, so `window` is also the time tolerance. */
+/* Generates a pair of a shape. The reference has a sample at every whole time, so `window` is both
+ * W and the time tolerance. */
 Pair *shape_pair(SignalShape shape, size_t signals, SkoroNorm norm, size_t window, size_t rows);
 
-/* Scales the value tolerances to the least under which the pair conforms. */
+/* Scales the value tolerances to the smallest under which the pair conforms. */
 void tighten_tolerances(Pair *pair);
 
-/* Samples in time order through a warm monitor: the least of a few runs, in seconds. */
+/* The seconds that skoro_monitor_feed takes for the pair, as the minimum of a few runs. */
 double time_feed(const Pair *pair, bool plain, size_t *violations);
 
+/* Prints a figure, and whether it meets its target. `relation` is "at most" or "at least". */
 void report_target(const char *what, double figure, const char *relation, double target);
 int compare_doubles(const void *a, const void *b);
 

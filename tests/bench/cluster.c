@@ -1,4 +1,6 @@
-/* A member against a bare JetStream consumer; and what a member's share costs it. */
+/* The sections `cluster` and `shares`. The first compares a member's throughput with that of a bare
+ * JetStream consumer. The second measures how a member's cost grows with the number of rigs that it
+ * watches. */
 #include <signal.h>
 
 #include "bench.h"
@@ -10,8 +12,8 @@ enum { RIGS = 100, RATE = 100, ROUNDS = 3 };
 typedef struct {
     const char *name;
     size_t servers, batch, rounds;
-    size_t rounds_per_fault; /* of each rig; 0 for none */
-    bool is_backlog;         /* all is stored before any is taken */
+    size_t rounds_per_fault; /* on each rig; 0 for no periodic faults */
+    bool is_backlog;         /* all messages are stored before any is consumed */
 } Load;
 
 typedef struct {
@@ -31,7 +33,7 @@ static void count_message(natsConnection *connection, natsSubscription *subscrip
     natsMsg_Destroy(message);
 }
 
-/* The last rig has a fault near the very end, and each has one every so often. */
+/* The last rig has a fault in the last round, and the others have one every `rounds_per_fault`. */
 static void send_load(NatsHarness *harness, const Load *load)
 {
     for (size_t round = 0; round < load->rounds; round++) {
@@ -52,7 +54,7 @@ static void open_for(NatsHarness *harness, const char *program, const Load *load
                                   CHECK_WITH("time_tolerance: 50ms")});
 }
 
-/* The library's own ordered consumer, on the stream that a member has made. */
+/* Times the NATS library's own ordered consumer, on the stream that a member has created. */
 static double time_bare(const char *program, const Load *load)
 {
     NatsHarness harness;
@@ -88,7 +90,7 @@ static double time_bare(const char *program, const Load *load)
     return counted.done_at - start;
 }
 
-/* Up to the alarm for the last fault. */
+/* Times a member, up to its alarm for the last fault. */
 static double time_member(const char *program, const Load *load)
 {
     NatsHarness harness;
@@ -145,7 +147,7 @@ void bench_cluster(const char *program)
 
 enum { SLOW_RATE = 10, SLOW_BATCH = 20, WARM_ROUNDS = 10, TIMED_ROUNDS = 5 };
 
-/* Of the mean member. */
+/* The processor time and memory of members. */
 typedef struct {
     double cores, mib;
 } MemberCost;
@@ -173,7 +175,8 @@ static MemberCost sum_of_members(const NatsHarness *harness)
     return sum;
 }
 
-/* From the kill to the alarm for a fault on each of the first rigs, some of them the victim's. */
+/* Kills a member, and sends a fault on each of the first rigs, some of which were that member's.
+ * Returns the seconds until all are alarmed. */
 static double time_takeover(NatsHarness *harness, size_t round)
 {
     enum { FAULTY = 200 };

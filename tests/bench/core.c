@@ -1,4 +1,5 @@
-/* The core against the plain sweep, against itself, and against a comparison at equal times. */
+/* The sections `core` and `recordings`. They time the core on generated shapes and on real
+ * recordings, against the plain sweep and against a comparison at equal times. */
 #include <math.h>
 
 #include "adapters/base/memory.h"
@@ -7,7 +8,7 @@
 
 static const size_t WINDOWS[] = {10, 100, 1000};
 
-/* Runs it until a few runs or a moment have passed. */
+/* Returns the minimum time of several runs. Short runs are repeated more often. */
 static double min_time(size_t (*run)(const Pair *, SkoroMonitor *), const Pair *pair, bool plain,
                        size_t *result)
 {
@@ -80,7 +81,8 @@ static inline bool is_flagged(SkoroNorm norm, size_t signals, const double *weig
     return total > 1;
 }
 
-/* What an engineer would write: row against row, or against the reference interpolated. */
+/* The baseline without a time tolerance: compares row with row, or with the interpolated
+ * reference. */
 static size_t run_equal_times(const Pair *pair, SkoroMonitor *monitor)
 {
     (void)monitor;
@@ -113,7 +115,7 @@ double time_feed(const Pair *pair, bool plain, size_t *violations)
     return min_time(run_feed, pair, plain, violations);
 }
 
-/* Nanoseconds for each sample of the reference, with its share of the system's. */
+/* Nanoseconds for each sample of the reference, including the system's samples in that time. */
 typedef struct {
     double equal, feed, push, plain;
 } SampleCosts;
@@ -126,7 +128,7 @@ static SampleCosts measure(Pair *pair, size_t plain_rows, const char *label)
                          scale * time_feed(pair, false, &violations),
                          scale * min_time(run_push, pair, false, &pushed), 0};
     double flagged_percent = 100 * (double)flagged / (double)pair->traces[1].count;
-    /* The plain sweep costs the same all along, so the start will do. */
+    /* The plain sweep's cost is the same throughout, so only the start is timed. */
     for (size_t side = 0; side < 2; side++)
         pair->traces[side] =
             trace_between(pair->traces[side], 1, -INFINITY, pair->times[0][plain_rows - 1]);
@@ -158,7 +160,7 @@ static SampleCosts measure_case(SignalShape shape, size_t signals, SkoroNorm nor
     return costs;
 }
 
-/* Pure noise is slow to make and to decide, so it runs in fewer sizes. */
+/* Pure noise is slow to generate and to decide, so it runs in fewer sizes. */
 static void measure_shape(SignalShape shape, ShapeCosts costs)
 {
     static const struct {

@@ -1,3 +1,5 @@
+/* The section `exact`. It measures how the exact distance scales with the number of samples, and
+ * its cost relative to one plain sweep. */
 #include <sys/resource.h>
 
 #include "bench.h"
@@ -16,8 +18,8 @@ static double time_distance(const Pair *pair, double *distance)
     return seconds;
 }
 
-/* In plain sweeps at the distance itself. The pair's time tolerance is scaled so that W holds
- * there. */
+/* Reports the time of the exact distance as a multiple of one plain sweep, whose threshold is that
+ * distance. Destroys the pair. */
 static void against_the_sweep(Pair *pair, const char *what, double target)
 {
     double distance = 0, seconds = time_distance(pair, &distance);
@@ -52,7 +54,8 @@ static void measure_growth(void)
     report_target("ten times the samples: memory", memory[1] / memory[0], "at most", 13);
 }
 
-/* One unit apart, but for a little noise and ends that meet: every cell is nearly critical. */
+/* Two plateaus that are one unit apart, except for a little noise and their ends. Every cell is
+ * then nearly critical. */
 static Pair *plateaus(double noise)
 {
     enum { ROWS = 12000 };

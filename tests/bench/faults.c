@@ -1,5 +1,5 @@
-/* The commands on good and failing runs, in processor time, against `check --quiet` on a good one.
- */
+/* The section `faults`. It measures the processor time of the commands on good and failing runs,
+ * relative to `check --quiet` on a good run. */
 #include <math.h>
 
 #include "bench.h"

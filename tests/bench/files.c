@@ -1,10 +1,12 @@
-/* `skoro check` against mawk, and what its formulas, conditions and the like add. */
+/* The sections `files` and `intent`. The first compares `skoro check` with mawk on the same CSV
+ * files. The second measures what formulas, conditions, smoothing and similar options add. */
 #include <math.h>
 
 #include "bench.h"
 #include "usage.h"
 
-/* 10 kHz, with a lag of up to 7 ms and noise. `digits` of 17 is what most programs write. */
+/* Samples at 10 kHz. The system has noise and a lag of up to 7 ms. Most programs write 17
+ * `digits`. */
 static void write_recording(const char *path, SkoroSide side, size_t rows, int signals, int digits)
 {
     FILE *file = fopen(path, "w");

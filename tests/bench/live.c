@@ -1,4 +1,5 @@
-/* The built monitor on real sockets. */
+/* The sections `throughput`, `latency`, `memory` and `rigs`, which run the built monitor on real
+ * ZeroMQ sockets. */
 #include <math.h>
 #include <pthread.h>
 #include <signal.h>
@@ -26,8 +27,8 @@ static void send_rows(Harness *harness, size_t from, size_t end, double rate)
         send_row(harness, TOPICS[k % 2], k % 2, k / 2, rate, false);
 }
 
-/* A bare SUB loop in place of the monitor. After `first` messages, and then after every `every`, it
- * passes one on. */
+/* The baseline: a bare SUB loop in place of the monitor. It publishes an alarm after `first`
+ * messages, and then after every `every` messages. */
 static void run_bare(const Harness *harness, size_t first, size_t every)
 {
     static const char EVENT[] = "{\"type\": \"alarm\", \"state\": \"raised\"}";
@@ -58,7 +59,7 @@ static void start_bare(Harness *harness, size_t first, size_t every)
         run_bare(harness, first, every);
         _exit(0);
     }
-    /* Polling lets the events socket greet its new peer. */
+    /* Polling lets the events socket send its subscription to the new peer. */
     if (zmq_poll((zmq_pollitem_t[]){{harness->events, 0, ZMQ_POLLIN, 0},
                                     {harness->feed, 0, ZMQ_POLLIN, 0}},
                  2, 30000) == 0)
@@ -80,7 +81,8 @@ static double await_alarm(Harness *harness)
     die("no alarm came");
 }
 
-/* Messages a second, up to the alarm for a fault at the very end. */
+/* Returns the messages a second, timed up to the alarm for a fault at the very end. A null
+ * `program` measures the bare loop. */
 static double measure_rate(const char *program)
 {
     enum { ROWS = 1500000, WINDOW = 100 };
@@ -126,9 +128,9 @@ void bench_throughput(const char *program)
 enum { FAULTS = 100, FAULT_ROW = 150, RELAYED_ROW = 180, MAX_ROWS_PER_FAULT = 2537 };
 
 typedef struct {
-    const char *name, *checks; /* without checks, it is the relay */
+    const char *name, *checks; /* null `checks` measure the bare loop */
     double lag_in_samples;
-    size_t rows_per_fault; /* not round, or faults would fall in step with the statuses */
+    size_t rows_per_fault; /* not a round number, or faults would stay in phase with statuses */
 } LatencyCase;
 
 typedef struct {
@@ -153,8 +155,9 @@ static void *receive_alarms(void *argument)
     return NULL;
 }
 
-/* Each alarm names the sample that decided it. The relay passes on one about as far after the
- * spike. The first stretch has none, since a match may leave out its start. */
+/* The latency runs from sending the sample that decided an alarm to receiving that alarm. The bare
+ * loop answers a sample about equally far after the spike. The first period has no fault, because a
+ * match may skip its start. */
 static void measure_latencies(const char *program, const LatencyCase *test_case, double *latencies)
 {
     LatencyRun run = {.test_case = test_case};

@@ -1,3 +1,4 @@
+/* Runs the benchmark's sections: those named on the command line, or else all. */
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -68,7 +69,7 @@ int main(int count, char **words)
         if (!is_wanted(SECTIONS[k].name, count, words))
             continue;
         printf("\n== %s\n", SECTIONS[k].name);
-        /* A process for each, so that none inherits another's memory. */
+        /* Each section runs in its own process, so that none inherits another's memory. */
         if (fork() == 0) {
             SECTIONS[k].run(words[1]);
             return 0;

@@ -1,4 +1,5 @@
-/* One channel of a large MDF file. */
+/* The section `mdf`. It measures the time and memory that reading one channel of a large MDF file
+ * takes. */
 #include <math.h>
 #include <unistd.h>
 
@@ -7,7 +8,8 @@
 
 enum { CHANNELS = 128, RECORDS = 1 << 20, RECORD_BYTES = 8 * CHANNELS, HEADER_AT = 64 };
 
-/* Gives its link. A body that is null is still to be written. The machine must be little-endian. */
+/* Returns the block's offset. If `body` is null, the caller writes the body next. The machine must
+ * be little-endian. */
 static uint64_t add_block(FILE *file, const char *kind, const uint64_t *links, uint64_t link_count,
                           const void *body, uint64_t size)
 {
@@ -21,7 +23,7 @@ static uint64_t add_block(FILE *file, const char *kind, const uint64_t *links, u
     return at;
 }
 
-/* The first is the time. */
+/* Returns the offset of the first channel, which is the time. */
 static uint64_t add_channels(FILE *file)
 {
     uint64_t next = 0;

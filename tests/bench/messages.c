@@ -8,7 +8,8 @@
 
 enum { SIGNALS = 8, FIELD_BYTES = 12, TIMESTAMP_AT = 4, FIRST_FIELD_AT = 12, CYCLE = 2000 };
 
-_Static_assert(MESSAGE_BYTES == FIRST_FIELD_AT + SIGNALS * FIELD_BYTES, "a stamp and the signals");
+_Static_assert(MESSAGE_BYTES == FIRST_FIELD_AT + SIGNALS * FIELD_BYTES,
+               "a timestamp and the signals");
 
 static const double FAULT = 1000;
 

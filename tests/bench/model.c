@@ -1,10 +1,11 @@
-/* `skoro check` with a model, against the same with that model's recording. */
+/* The section `model`. It compares `skoro check` against a model with the same check against a
+ * recording of that model. */
 #include "bench.h"
 #include "monitor/demo/motor.h"
 #include "usage.h"
 
-/* A row for each of the motor's own steps, so that a step of the model is a few dozen operations.
- */
+/* Writes a row for each of the motor's own steps. A step of the model then costs only a few dozen
+ * operations, so skoro's overhead shows. */
 static void write_recordings(char *const paths[2], size_t rows, bool is_real)
 {
     FILE *files[2] = {fopen(paths[0], "w"), fopen(paths[1], "w")};

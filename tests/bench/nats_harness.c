@@ -25,7 +25,8 @@ static char *config_of(const NatsSetup *setup, const char *address)
 static void open_servers(NatsHarness *harness)
 {
     const char *server = getenv("NATS_SERVER");
-    /* So that its folder goes even after a failure. */
+    /* The cluster's folder goes inside the scratch directory, which is removed even after a
+     * failure. */
     char *scratch = scratch_path("");
     setenv("TMPDIR", scratch, 1);
     free(scratch);
@@ -78,7 +79,8 @@ json_t *next_event(natsSubscription *subscription, double seconds)
     return event;
 }
 
-/* By their beats, in which a partition that is watched is a w. */
+/* Reads the members' heartbeats, in which `holds` has a 'w' for each partition that the member
+ * watches. */
 static void await_even_partitions(const NatsHarness *harness)
 {
     natsSubscription *heartbeats = subscribe(harness, "_SKORO.bench.members");

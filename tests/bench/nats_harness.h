@@ -1,4 +1,5 @@
-/* A real NATS server with members on it, and a sender. Any failure ends the program. */
+/* Runs real NATS servers and cluster members on loopback, and sends them the samples of many rigs.
+ * Any failure ends the program. */
 #ifndef SKORO_BENCH_NATS_HARNESS_H
 #define SKORO_BENCH_NATS_HARNESS_H
 
@@ -8,10 +9,10 @@
 
 typedef struct {
     size_t servers, members, rigs;
-    size_t batch; /* samples in a message */
-    double rate;
-    bool is_mapped;
-    const char *rest; /* of the config */
+    size_t batch;     /* samples in a message */
+    double rate;      /* samples a second, by their timestamps */
+    bool is_mapped;   /* the config's `cluster.mapped` */
+    const char *rest; /* the config's other top-level keys */
 } NatsSetup;
 
 typedef struct {
@@ -26,7 +27,7 @@ typedef struct {
 
 void require_nats(natsStatus status, const char *what);
 
-/* It returns once the members share the partitions evenly. */
+/* Returns once the members own equal numbers of partitions. */
 void nats_harness_open(NatsHarness *harness, const char *program, NatsSetup setup);
 void nats_harness_close(NatsHarness *harness);
 
@@ -37,16 +38,16 @@ static inline pid_t nats_harness_member(const NatsHarness *harness, size_t membe
 
 natsConnection *nats_harness_connect(const NatsHarness *harness);
 
-/* Both sides' message number `round` of one rig. With a fault, the system's first sample is far
- * off. */
+/* Sends both sides' message number `round` for one rig. If `is_faulty`, the system's first sample
+ * is far outside the tolerance. */
 void nats_harness_send(NatsHarness *harness, size_t rig_index, size_t round, bool is_faulty);
 void nats_harness_await_acks(NatsHarness *harness);
 
-/* Null if none comes in time. */
+/* Returns null if no event arrives in time. The caller owns the event. */
 json_t *next_event(natsSubscription *subscription, double seconds);
 
-/* Until each rig has had a status with so many samples of the system, from whichever member. It
- * gives how many of those were ok. */
+/* Waits until each rig has had a status with `samples` samples of the system, from any member.
+ * Returns how many of those statuses were ok. */
 size_t nats_harness_await_statuses(NatsHarness *harness, size_t samples);
 
 #endif

@@ -1,5 +1,5 @@
-/* The benchmark's signals. Their features last so many time tolerances, whatever W is, as when one
- * rig is sampled ever faster. */
+/* Generates the signals of the core's benchmark. Their features last a fixed number of time
+ * tolerances, so raising W is like sampling the same rig faster. */
 #include <math.h>
 
 #include "bench.h"
@@ -8,13 +8,13 @@
 const char *const SHAPE_NAMES[SHAPES] = {"waves", "plateaus",  "pwm",   "rates",
                                          "95%",   "violation", "noise", "decoys"};
 
-/* `phase` is in time tolerances. A whole tolerance of lag costs a wave about three in value. */
+/* `phase` is in time tolerances. A lag of one time tolerance changes a wave by about 3. */
 static double clean_value(SignalShape shape, double phase, size_t signal)
 {
     double own = phase * (1 + 0.37 * (double)(signal % 8) / 8) + 1.7 * (double)signal;
     switch (shape) {
-    /* Edges of two signals coincide or are well apart. Otherwise sampling could swap their order,
-     * which no one retiming undoes. */
+    /* The edges of two signals either coincide or are well apart. Otherwise sampling could swap
+     * their order, which no common retiming can undo. */
     case SHAPE_PLATEAUS:
         return 10 * fmod(floor((phase + 5 * (double)signal + 1) / 40), 3);
     case SHAPE_PWM:

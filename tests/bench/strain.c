@@ -1,4 +1,5 @@
-/* The built monitor in real time, on 8 signals at 10 kHz that fail, or all but fail. */
+/* The section `strain`. It runs the built monitor in real time on 8 signals at 10 kHz that violate
+ * or nearly do, which is when deciding costs the most. */
 #include <math.h>
 
 #include "adapters/codec/msgpack_io.h"

@@ -1,4 +1,4 @@
-/* What one run of a program costs. */
+/* Runs a program, and measures its wall-clock time, its processor time and its peak memory. */
 #ifndef SKORO_BENCH_USAGE_H
 #define SKORO_BENCH_USAGE_H
 
@@ -6,7 +6,8 @@ typedef struct {
     double seconds, processor_seconds, mib;
 } Usage;
 
-/* The least of three runs, or just one if that takes long. Each must exit with `status`. */
+/* Returns the minimum of three runs, or of one if that takes long. `words` is the command line,
+ * ending in null. Each run must exit with `status`. */
 Usage min_usage(const char *const *words, int status);
 
 #endif

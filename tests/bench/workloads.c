@@ -24,7 +24,7 @@ static double random_normal(Random *random)
     return radius * cos(random_between(random, 0, 2 * M_PI));
 }
 
-/* What is left of a change of set point, `age` seconds after it. */
+/* The fraction of a change of set point that remains `age` seconds after it. */
 static double unsettled(Motion motion, double age)
 {
     if (age <= 0)
@@ -32,7 +32,7 @@ static double unsettled(Motion motion, double age)
     return motion == MOTION_SERVO ? exp(-10 * age) * (cos(18 * age) + sin(18 * age) / 1.8) : 0;
 }
 
-/* Every take follows the same plan, and `delays` makes each of its changes late. */
+/* Every run follows the same schedule. `delays` makes each change late, unless it is null. */
 static void add_set_points(Pair *pair, SkoroSide side, const Workload *workload, Random *delays)
 {
     enum { SECONDS_TO_SETTLE = 3 };
@@ -68,7 +68,7 @@ static void add_waves(Pair *pair, SkoroSide side, const Workload *workload, Rand
     }
 }
 
-/* What the noise of all the signals adds up to, with some room. */
+/* The norm of all the signals' noise, with some margin. */
 static double tolerance_of(const Workload *workload)
 {
     double signals = (double)workload->signals;
@@ -80,7 +80,7 @@ static double tolerance_of(const Workload *workload)
 
 static void add_run(Pair *pair, SkoroSide side, const Workload *workload, RunKind kind, size_t rows)
 {
-    /* The bad takes are the first good one, and their fault. */
+    /* A faulty run is the first good run plus its fault. */
     Random random = {100 * workload->seed + (kind > RUN_KIND_OTHER_GOOD ? RUN_KIND_GOOD : kind)};
     Random fault = {workload->seed};
     for (size_t row = 0; row < rows; row++)

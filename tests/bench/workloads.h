@@ -1,14 +1,15 @@
-/* Rigs at 10 kHz with a time tolerance of 100 ms, so W is 1000: a model, good runs and bad ones. */
+/* Generates realistic rigs for the sections `faults` and `strain`: a model, good runs and faulty
+ * runs. They are sampled at 10 kHz and have a time tolerance of 100 ms, so W is 1000. */
 #ifndef SKORO_BENCH_WORKLOADS_H
 #define SKORO_BENCH_WORKLOADS_H
 
 #include "support/pairs.h"
 
 typedef enum {
-    MOTION_SERVO, /* rings its way to a new set point every second or so */
+    MOTION_SERVO, /* moves to a new set point about every second, with ringing */
     MOTION_WAVE,
     MOTION_STEPS,
-    MOTION_DRIFT, /* so slow that noise is all that there is to see */
+    MOTION_DRIFT, /* so slow that the noise dominates */
 } Motion;
 
 typedef struct {
@@ -20,7 +21,8 @@ typedef struct {
     uint64_t seed;
 } Workload;
 
-/* A good run has noise and is late. The faults are in the first signal, from 5 s on. */
+/* A good run has noise and is late. A faulty run adds a bias or more noise to the first signal,
+ * from 5 s on. */
 typedef enum {
     RUN_KIND_MODEL,
     RUN_KIND_GOOD,
@@ -35,7 +37,7 @@ enum { WORKLOAD_COUNT = 10, WORKLOAD_RATE = 10000 };
 extern const Workload WORKLOADS[WORKLOAD_COUNT];
 extern const char *const RUN_KIND_NAMES[RUN_KINDS];
 
-/* The model against a take, with tolerances under which just the good ones conform. */
+/* The model and one run, with tolerances under which only the good runs conform. */
 Pair *workload_pair(const Workload *workload, RunKind kind, size_t rows);
 
 #endif

@@ -1,4 +1,4 @@
-/* One faulty signal among healthy ones that are all late. The generator knows which. */
+/* Tests skoro_monitor_blame on one faulty signal among healthy ones that all have the same lag. */
 #include <stdlib.h>
 
 #include "support/pairs.h"
@@ -22,7 +22,7 @@ static double value_of(SignalSource source, double time)
     return source.height * (source.shape == FLAT ? 1 : source.shape == WAVE ? wave : wave > 0);
 }
 
-/* In tolerances, `age` samples after its onset. */
+/* The fault's error in tolerances, `age` samples after its onset. */
 static double error_of(InjectedFault fault, double size, double age)
 {
     if (age < 0 || (fault == SPIKE && age > 3))

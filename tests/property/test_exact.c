@@ -1,3 +1,5 @@
+/* Tests skoro_distance on random traces: against the brute-force method, against its own retiming,
+ * and for the properties of a metric. */
 #include "skoro/exact.h"
 #include "support/brute.h"
 #include "support/testing.h"
@@ -25,7 +27,8 @@ static bool is_close(double a, double b)
     return fabs(a - b) <= 1e-9 * fmax(a, b) + 1e-14;
 }
 
-/* A third are Frechet distances, and a third have a window on a common grid. */
+/* About a third of these pairs ignore time, and about a third have a window and equal
+ * timestamps. */
 static Pair *varied_ties(uint64_t seed)
 {
     Random random = {seed};
@@ -63,7 +66,8 @@ static void verify_retiming(const Pair *pair, uint64_t seed)
     for (size_t side = 0; side < 2; side++) {
         assert_for_seed(seed, points->samples[side] == 0);
         assert_for_seed(seed, last->samples[side] == (double)(pair->traces[side].count - 1));
-        /* Within one cell the gap is convex, so the retiming's corners bound it. */
+        /* The distance is convex within a cell, so the retiming's vertices bound it, provided that
+         * no step leaves its cell. */
         for (const SkoroPairing *point = points; point < last; point++) {
             assert_for_seed(seed, point[1].samples[side] >= point->samples[side]);
             assert_for_seed(seed, point[1].samples[side] <= floor(point->samples[side]) + 1);

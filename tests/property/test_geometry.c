@@ -1,4 +1,5 @@
-/* The formulas that the paper misprints, against a numerical minimisation. */
+/* Tests the primitives and the free intervals, whose formulas the paper misprints, against a
+ * numerical minimisation. */
 #include "core/exact/primitive.h"
 #include "support/brute.h"
 #include "support/testing.h"
@@ -6,7 +7,7 @@
 enum { SEEDS = 3000, MAX_SIGNALS = 5 };
 
 typedef struct {
-    Pair *pair; /* the reference is the centres, and the system the segment */
+    Pair *pair; /* its reference holds the centres, and its system the segment */
     Metric metric;
     Balls balls;
 } PrimitiveCase;
@@ -50,7 +51,7 @@ static double radius_at(const PrimitiveCase *test_case, double fraction)
                : radius;
 }
 
-/* The radius is convex along the segment, so a ternary search finds its least. */
+/* The radius is convex along the segment, so a ternary search finds its minimum. */
 static double least_radius(const PrimitiveCase *test_case)
 {
     double low = 0, high = 1;

@@ -1,4 +1,5 @@
-/* The plain sweep against the brute-force method, and against itself in other orders. */
+/* Tests the plain sweep against the brute-force method, and checks that its verdict depends neither
+ * on the order of arrival nor on which side is the reference. */
 #include <stdlib.h>
 
 #include "support/brute.h"

@@ -1,4 +1,4 @@
-/* Every fast path against the plain sweep, on inputs that sit close to the threshold. */
+/* Tests every fast path against the plain sweep, on traces that are close to the threshold. */
 #include <stdlib.h>
 
 #include "skoro/analysis.h"
@@ -38,7 +38,8 @@ static SkoroVerdict *plain_verdicts(Pair *pair, const SkoroSide *order)
     return verdicts;
 }
 
-/* Returns how many samples violate. */
+/* Checks that each sample gets the plain sweep's verdict, and destroys the pair. Returns the number
+ * of violations. */
 static size_t expect_plain_verdicts(Pair *pair, Random *random, uint64_t seed)
 {
     SkoroSide *order = seed % 2 ? pair_time_order(pair) : pair_random_order(pair, random);
@@ -130,7 +131,7 @@ TEST(feeding_stops_just_before_a_sample_that_it_cannot_take)
     }
 }
 
-/* Whether the samples of the last horizon before the first `counts` violate on their own. */
+/* Whether the last horizon of each side's first `counts` samples violates on its own. */
 static bool horizon_violates(Pair *pair, const size_t counts[2])
 {
     Pair recent = *pair;

@@ -126,7 +126,7 @@ static void inject_feed_cut(Soak *soak)
     soak->expected[REASON_GAP] += 2;
 }
 
-/* A few alarms are raised, and all but the last cleared, for the broker to miss. */
+/* Raises a few alarms and clears all but the last, as events for the broker to miss. */
 static void raise_some(Soak *soak)
 {
     for (size_t count = 1 + random_below(&soak->random, 3); count > 0; count--) {
@@ -136,7 +136,8 @@ static void raise_some(Soak *soak)
     }
 }
 
-/* The proxy keeps the monitor away until the subscriber is back, which would miss events too. */
+/* The proxy keeps the monitor disconnected until the subscriber is back, or the subscriber would
+ * miss events. */
 static void restart_broker(Soak *soak, int signal_number)
 {
     proxy_cut(soak->broker_proxy);

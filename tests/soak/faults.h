@@ -1,3 +1,5 @@
+/* The faults and outages that the soak test injects. Each one also records the alarms and counts
+ * that it should cause. */
 #ifndef SKORO_SOAK_FAULTS_H
 #define SKORO_SOAK_FAULTS_H
 
@@ -6,7 +8,7 @@
 typedef struct {
     const char *name;
     void (*inject)(Soak *soak);
-    double chance; /* those that take a second by the wall clock are drawn less often */
+    double chance; /* faults that take a second of real time are drawn less often */
 } SoakFault;
 
 extern const SoakFault FAULTS[];

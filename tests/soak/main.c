@@ -1,6 +1,6 @@
-/* Sends a long healthy run with faults and outages at random. Each must bring its alarms, there
- * must be no other, events must come in order, the counts must add up, and memory must stay flat.
- */
+/* The soak test sends the built monitor a long healthy run, with faults and outages at random. Each
+ * fault must raise its alarms and no others, events must arrive in order, the counts must add up,
+ * and memory must not grow. */
 #include <math.h>
 #include <signal.h>
 
@@ -59,7 +59,8 @@ int main(int count, char **words)
     start(&soak, words[1], words[2]);
     run_healthy(&soak, 200);
 
-    /* One of each first, so that every buffer has been as large as it gets. */
+    /* Each fault runs once first, so that every buffer has reached its full size before memory is
+     * measured. */
     size_t *injected = allocate(FAULT_COUNT, sizeof *injected);
     for (size_t fault = 0; fault < FAULT_COUNT; injected[fault++] = 1)
         run_fault(&soak, fault, 0);

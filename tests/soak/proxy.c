@@ -110,7 +110,8 @@ int proxy_port(const Proxy *proxy)
     return proxy->port;
 }
 
-/* The turn in hand may have begun before the order was given. */
+/* Waits for two iterations of the proxy's loop, since the current one may have begun before the
+ * request. */
 static void await_effect(const Proxy *proxy)
 {
     for (unsigned first = proxy->iterations; proxy->iterations - first < 2;)

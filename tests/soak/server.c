@@ -12,7 +12,7 @@
 #include "proxy.h"
 #include "support/harness.h"
 
-/* The subscriber must outlast any freeze. */
+/* The keepalive is long so that the subscriber stays connected while the broker is frozen. */
 enum { KEEPALIVE_SECONDS = 600, AT_LEAST_ONCE = 1, TIMEOUT = 30 };
 
 static void on_subscribe(struct mosquitto *client, void *server, int id, int count,
@@ -56,7 +56,8 @@ void server_start(Server *server)
     Buffer config = {0};
     Problem problem;
     char *path = scratch_path("mosquitto.conf");
-    /* A change of user would cancel the signal that ends it with this process. */
+    /* If Mosquitto changed its user, it would lose the signal that ends it when this process
+     * dies. */
     buffer_print(&config, "user root\nlistener %d 127.0.0.1\nallow_anonymous true\n", server->port);
     if (!buffer_write_file(&config, path, &problem))
         die("%s", problem.text);

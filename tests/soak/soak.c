@@ -65,7 +65,7 @@ static void note_alarm(Soak *soak, const json_t *event)
             REASON_NAMES[reason], json_text_at(event, "message"));
 }
 
-/* True if a status shows that the monitor has taken all that was sent. */
+/* Returns true if a status shows that the monitor has received all that was sent. */
 static bool receive_events(Soak *soak, int milliseconds)
 {
     bool has_caught_up = false;

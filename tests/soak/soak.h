@@ -1,4 +1,5 @@
-/* A soak's rig: what it has sent, and what the monitor has made of that. */
+/* The simulated rig of the soak test. It sends batches of samples, counts what the monitor should
+ * report about them, and compares that with the events that it receives. */
 #ifndef SKORO_SOAK_SOAK_H
 #define SKORO_SOAK_SOAK_H
 
@@ -8,8 +9,8 @@
 #include "support/random.h"
 
 enum {
-    BATCH = 100,
-    BUFFER = 100000,
+    BATCH = 100,     /* samples in a message */
+    BUFFER = 100000, /* each stream's `buffer` */
     MEAN_HEALTHY_BATCHES = 1000,
     BATCHES_TO_RECOVER = 200,
     MAX_MESSAGE = 1 << 16
@@ -23,7 +24,7 @@ typedef enum {
     SPIKE,
     NOT_A_NUMBER,
     WITHOUT_SIGNAL,
-    FAR_TIMESTAMP,
+    FAR_TIMESTAMP, /* this flaw and the next two add a row that the monitor must reject */
     REPEATED_ROW,
     LATE_ROW
 } Flaw;
@@ -31,30 +32,34 @@ typedef enum {
 typedef struct {
     Harness harness;
     Server server;
-    Proxy *feed_proxy, *broker_proxy; /* the monitor reaches each through one */
+    Proxy *feed_proxy, *broker_proxy; /* between the monitor and the feed, and the broker */
     Random random;
     Buffer payload;
-    int64_t rows[2], seqs[2];
+    int64_t rows[2], seqs[2];        /* each side's next row of the run, and its next `seq` */
     double accepted, rejected, lost; /* as the monitor should count them */
     size_t raised[REASONS], cleared[REASONS], expected[REASONS];
-    double seq; /* of the latest alarm event */
-    bool may_overrun, has_trouble;
-    const char *fault;
+    double seq;        /* of the latest alarm event */
+    bool may_overrun;  /* the current fault may also raise an overrun alarm */
+    bool has_trouble;  /* the latest status reports trouble with a link */
+    const char *fault; /* the name of the current fault, for messages */
 } Soak;
 
-/* Most flaws hit the middle row; three of them add a row that must be rejected. */
+/* Sends one side's next batch. WITHOUT_SIGNAL affects every row, and the other flaws the middle
+ * one. */
 void send_batch(Soak *soak, size_t side, Flaw flaw);
 void run_healthy(Soak *soak, size_t batches);
 
-/* Waits until a status shows that the monitor has taken all that was sent. */
+/* Waits until a status shows that the monitor has received all that was sent. */
 void await_counts(Soak *soak);
 
-/* Waits for the alarms, while the sides in `live` (a bit each) trickle on with `flaw`. */
+/* Waits for `count` more alarms. Meanwhile the sides in `live_sides`, one bit each, keep sending,
+ * and the system's batches have `flaw`. */
 void await_alarms(Soak *soak, AlarmReason reason, size_t count, unsigned live_sides, Flaw flaw);
 
-/* These two wait while both sides trickle on. The second waits for all that the broker should get.
- */
+/* Waits for a status that reports trouble with a link, while both sides keep sending. */
 void await_trouble(Soak *soak);
+
+/* Waits until the broker has every event that it should get, while both sides keep sending. */
 void await_broker(Soak *soak);
 
 #endif

@@ -1,4 +1,5 @@
-/* Seeded pairs of traces, and ways to run them through a monitor. */
+/* Builds pairs of traces for the tests of the core, by hand or from a seed, and runs them through a
+ * monitor. */
 #ifndef SKORO_SUPPORT_PAIRS_H
 #define SKORO_SUPPORT_PAIRS_H
 
@@ -11,10 +12,11 @@ typedef struct {
     SkoroSignal signals[PAIR_MAX_SIGNALS];
     SkoroOptions options;
     SkoroTrace traces[2];
-    double *times[2], *values[2];
+    double *times[2], *values[2]; /* the arrays behind `traces`, which a test may change */
 } Pair;
 
-/* Tolerances of 1 and room for `rows` samples a side. Aborts without memory. */
+/* Creates empty traces with room for `rows` samples each, and tolerances of 1. Aborts if memory
+ * runs out. */
 Pair *pair_create(size_t signals, size_t rows);
 void pair_destroy(Pair *pair);
 
@@ -23,16 +25,19 @@ double *pair_add(Pair *pair, SkoroSide side, double time);
 
 void pair_swap_sides(Pair *pair);
 
-/* A few samples on an integer grid, rich in plateaus, jumps and repeats. */
+/* Draws a few samples on an integer grid, with many plateaus, jumps and repeats. */
 Pair *pair_of_ties(Random *random);
 
-/* Hundreds of samples: the same waves or steps on both sides, with lag, noise and uneven rates. */
+/* Draws hundreds of samples of the same waves or steps on both sides, with lag, noise and uneven
+ * rates. */
 Pair *pair_of_signals(Random *random);
 
-/* The same, but slow beside a slack of up to 150 samples, so that long stretches are dull. */
+/* As pair_of_signals, but with slow signals and a time tolerance of up to 150 samples, so that
+ * scans can skip by bounding boxes. */
 Pair *pair_of_slow_signals(Random *random);
 
-/* The side of each sample in turn: in time order, or in random bursts. The caller frees it. */
+/* These return an order of arrival, as the side of each sample in turn: in time order, or in random
+ * bursts. The caller frees the array. */
 SkoroSide *pair_time_order(const Pair *pair);
 SkoroSide *pair_random_order(const Pair *pair, Random *random);
 
@@ -41,10 +46,10 @@ static inline size_t pair_samples(const Pair *pair)
     return pair->traces[0].count + pair->traces[1].count;
 }
 
-/* The verdict after each sample. The caller frees it. */
+/* Returns the verdict after each sample. The caller frees the array. */
 SkoroVerdict *pair_verdicts(const Pair *pair, const SkoroSide *order);
 
-/* The time of the first sample that violates in time order, or NaN. */
+/* Pushes the samples in time order, and returns the time of the first that violates, or NaN. */
 double pair_detected_at(const Pair *pair);
 
 #endif

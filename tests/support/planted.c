@@ -95,7 +95,7 @@ void planted_draw(Planted *planted, FaultKind kind, Random *random)
     planted->fault.amount = draw_amount(planted, random);
 }
 
-/* A block, a triangle or a bump. */
+/* A rectangle, a triangle or half a sine wave, by `variant`. */
 static double excursion_at(const Planted *planted, double time)
 {
     double fraction = (time - planted->from) / (planted->until - planted->from);

@@ -1,4 +1,5 @@
-/* A signal drawn from a seed, whose system is noisy, a little late, and has one known fault. */
+/* Draws one signal with a known fault from a seed, to test the diagnosis. Apart from that fault,
+ * the system is the reference with some noise and a small lag. */
 #ifndef SKORO_SUPPORT_PLANTED_H
 #define SKORO_SUPPORT_PLANTED_H
 
@@ -12,15 +13,19 @@ enum { WAVES_PER_SIGNAL = 3, MAX_LEVELS_DRAWN = 64 };
 /* The value tolerance is 1. */
 typedef struct {
     PlantedShape shape;
+    /* The constant that every shape is added to, and the waves. */
     double base, heights[WAVES_PER_SIGNAL], rates[WAVES_PER_SIGNAL], phases[WAVES_PER_SIGNAL];
+    /* The steps, and the time constant with which they settle. */
     double level_times[MAX_LEVELS_DRAWN], levels[MAX_LEVELS_DRAWN], settling;
 
-    double max_lag, steps[2], length;
-    double lag, noise;
+    double max_lag;    /* the time tolerance */
+    double steps[2];   /* the time between each side's samples */
+    double length;     /* of the run */
+    double lag, noise; /* of the healthy system; the noise is a standard deviation */
 
-    Diagnosis fault; /* under FAULT_OTHER it drifts, rings or wanders */
-    double from, until;
-    size_t variant;
+    Diagnosis fault;    /* under FAULT_OTHER the system drifts, rings or wanders */
+    double from, until; /* the span of the fault */
+    size_t variant;     /* from 0 to 2: chooses among the forms of some faults */
 } Planted;
 
 void planted_draw(Planted *planted, FaultKind kind, Random *random);

@@ -1,3 +1,4 @@
+/* Includes cmocka, and adds the macros that all unit and property tests use. */
 #ifndef SKORO_SUPPORT_TESTING_H
 #define SKORO_SUPPORT_TESTING_H
 
@@ -14,7 +15,7 @@
 
 #define COUNT(array) (sizeof(array) / sizeof *(array))
 
-/* cmocka's own compares floats. */
+/* cmocka's assert_float_equal has only single precision. */
 #define assert_near(actual, expected, error)                                                       \
     do {                                                                                           \
         double actual_ = (actual), expected_ = (expected);                                         \
@@ -22,7 +23,7 @@
             fail_msg("%s is %.17g, not %.17g", #actual, actual_, expected_);                       \
     } while (0)
 
-/* For properties: the seed is all that is needed to see the failure again. */
+/* For property tests: prints the seed, which is enough to reproduce the failure. */
 #define assert_for_seed(seed, condition)                                                           \
     do {                                                                                           \
         if (!(condition))                                                                          \

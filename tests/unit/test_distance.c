@@ -1,8 +1,9 @@
-/* Distances that can be worked out by hand. */
+/* Tests skoro_distance on traces whose distance can be worked out by hand. */
 #include "skoro/exact.h"
 #include "support/pairs.h"
 #include "support/testing.h"
 
+/* Takes each sample's time and value in turn, and expands to an array and its number of samples. */
 #define ROWS(...) (const double[]){__VA_ARGS__}, COUNT(((const double[]){__VA_ARGS__})) / 2
 
 static Pair *pair_of_rows(double time_tolerance, const double *reference, size_t reference_count,
@@ -47,7 +48,8 @@ TEST(a_missing_peak_costs_its_height)
 
 TEST(a_shifted_ramp_splits_its_cost_between_time_and_value)
 {
-    /* At slope 3 and one unit late, waiting d leaves 3 (1 - d); the two are equal at 3/4. */
+    /* The ramp has slope 3 and is one unit late. A shift of d leaves a difference of 3 (1 - d), and
+     * the two costs are equal at d = 3/4. */
     expect(pair_of_rows(1, ROWS(0, 0, 5, 0, 15, 30, 20, 30), ROWS(0, 0, 6, 0, 16, 30, 20, 30)),
            0.75, SKORO_CAUSE_POINT_SEGMENT, true);
 }

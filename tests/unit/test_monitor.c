@@ -1,3 +1,5 @@
+/* Tests the streaming monitor of skoro.h, and the measurements of analysis.h, on small traces whose
+ * verdict can be worked out by hand. */
 #include <malloc.h>
 
 #include "skoro/analysis.h"
@@ -6,7 +8,7 @@
 
 typedef double Signal(SkoroSide side, double time);
 
-/* One signal, sampled on both sides at 0, 1, ... */
+/* Samples one signal on both sides, at the times 0, 1, 2 and so on. */
 static Pair *sampled(Signal *signal, size_t rows, double time_tolerance)
 {
     Pair *pair = pair_create(1, rows);
@@ -18,6 +20,7 @@ static Pair *sampled(Signal *signal, size_t rows, double time_tolerance)
     return pair;
 }
 
+/* A `detected_at` of NaN expects no alarm. Destroys the pair. */
 static void expect_alarm(Pair *pair, double detected_at)
 {
     if (isnan(detected_at))
@@ -153,7 +156,7 @@ TEST(an_angle_conforms_again_after_an_extra_turn)
     pair_destroy(pair);
 }
 
-/* 20 degrees a sample until t = 200, and then braking to rest at 300. */
+/* Turns 20 degrees a sample until t = 200, and then brakes to rest at t = 300. */
 static double shaft(double time)
 {
     double braking = fmin(fmax(time - 200, 0), 100);
@@ -208,7 +211,8 @@ TEST(a_relative_tolerance_is_the_larger_of_the_two)
 
 TEST(one_ramp_at_two_rates_conforms_under_a_relative_tolerance)
 {
-    /* Rising from zero, falling through it, and with the system just inside and outside 1 %. */
+    /* The ramp rises from zero, falls through zero, and then has a gain just inside and just
+     * outside 1 %. */
     static const struct {
         double start, slope, gain;
         bool conforms;

@@ -1,4 +1,5 @@
-/* Known answers from ../shared/vectors, which is no part of the repository. */
+/* Tests the distance and the monitor against the known answers in ../shared/vectors. That folder is
+ * not part of the repository, and the tests are skipped without it. */
 #include <jansson.h>
 #include <stdio.h>
 #include <string.h>
