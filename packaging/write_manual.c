@@ -12,12 +12,12 @@ static void add_command(Buffer *page, const Command *command)
 {
     buffer_print(page, ".SS skoro %s %s\n", command->name, command->operands);
     add_prose(page, command->description);
-    for (size_t list = 0; list < OPTION_LISTS; list++) {
-        if (command->sided_lists > 0 && list == first_sided_list(command)) {
+    for (size_t group = 0; group < MAX_OPTION_GROUPS; group++) {
+        if (command->per_side_groups > 0 && group == first_per_side_group(command)) {
             buffer_add_text(page, ".PP\n");
-            add_prose(page, SIDED_HEADING);
+            add_prose(page, PER_SIDE_HEADING);
         }
-        for (const Option *option = command->options[list]; option && option->name; option++) {
+        for (const Option *option = command->options[group]; option && option->name; option++) {
             buffer_add_text(page, ".TP\n\\fB");
             buffer_add_escaped(page, option->name, "-", (const char *const[]){"\\-"});
             buffer_print(page, "\\fR \\fI%s\\fR\n", option->argument ? option->argument : "");

@@ -15,26 +15,26 @@
 
 enum { PROBE_MS = 500 };
 
-static const double FIRST_PAUSE = 0.1, LOOKUP_INTERVAL = 2, STEADY_SECONDS = 2;
+static const double FIRST_PAUSE = 0.1, LOOKUP_INTERVAL = 2, STABLE_SECONDS = 2;
 
 /* What a publisher sends before we are there is lost. So a peer that has yet to start, or its
  * tunnel, is tried often; one that has had to turn us away is not. */
 static const struct {
     LinkState state;
-    double longest_pause;
-} AFTER[] = {
-    [ENDING_UNREACHED] = {LINK_DOWN, 0.2},  [ENDING_SILENT] = {LINK_DOWN, 0.5},
-    [ENDING_HUNG_UP] = {LINK_REFUSED, 0.5}, [ENDING_REFUSED] = {LINK_REFUSED, 2},
-    [ENDING_LOST] = {LINK_DOWN, 2},         [ENDING_RENEWED] = {LINK_UP, 0},
+    double max_pause;
+} AFTER_RESULT[] = {
+    [ATTEMPT_UNREACHABLE] = {LINK_DOWN, 0.2}, [ATTEMPT_NO_ANSWER] = {LINK_DOWN, 0.5},
+    [ATTEMPT_CLOSED] = {LINK_REFUSED, 0.5},   [ATTEMPT_REFUSED] = {LINK_REFUSED, 2},
+    [ATTEMPT_LOST] = {LINK_DOWN, 2},          [ATTEMPT_RECONNECT] = {LINK_UP, 0},
 };
 
 /* A look-up cannot be cut short, so a thread that hangs in one is left to free its dialer. */
-typedef enum { THREAD_DIALING, THREAD_LOOKING_UP, THREAD_LEFT } ThreadState;
+typedef enum { THREAD_DIALING, THREAD_LOOKING_UP, THREAD_ABANDONED } ThreadState;
 
 struct Dialer {
     Link *link;
     Names peers;
-    Converse *converse;
+    DialHandler *handler;
     void *owner;
     int stop;
     pthread_t thread;
@@ -45,17 +45,17 @@ struct Dialer {
     Problem lookup_failure;
 };
 
-CallEnding call_unaccepted(Call *call)
+AttemptResult attempt_not_accepted(Attempt *attempt)
 {
-    problem_set(&call->cause, "nothing accepts the connection within %d s", ACCEPT_SECONDS);
-    return ENDING_UNREACHED;
+    problem_set(&attempt->cause, "nothing accepts the connection within %d s", ACCEPT_SECONDS);
+    return ATTEMPT_UNREACHABLE;
 }
 
-CallEnding call_unanswered(Call *call)
+AttemptResult attempt_not_answered(Attempt *attempt)
 {
-    problem_set(&call->cause, "the peer accepts the connection, and does not answer within %d s",
+    problem_set(&attempt->cause, "the peer accepts the connection, and does not answer within %d s",
                 HANDSHAKE_SECONDS);
-    return ENDING_SILENT;
+    return ATTEMPT_NO_ANSWER;
 }
 
 static bool is_stopped_within(const Dialer *dialer, double seconds)
@@ -99,39 +99,40 @@ static int probe(const SocketAddress *address)
     return error;
 }
 
-static CallEnding call_address(Dialer *dialer, const SocketAddress *address, Problem *cause)
+static AttemptResult try_address(Dialer *dialer, const SocketAddress *address, Problem *cause)
 {
-    Call call = {address, dialer->stop, {""}, dialer->peers.items[dialer->current], &dialer->peers};
-    CallEnding ending = dialer->converse(dialer->owner, &call);
-    *cause = call.cause;
-    if (ending == ENDING_UNREACHED && cause->text[0] == '\0') {
+    Attempt attempt = {
+        address, dialer->stop, {""}, dialer->peers.items[dialer->current], &dialer->peers};
+    AttemptResult result = dialer->handler(dialer->owner, &attempt);
+    *cause = attempt.cause;
+    if (result == ATTEMPT_UNREACHABLE && cause->text[0] == '\0') {
         int error = probe(address);
         /* A peer that has come in between was not there yet. */
         problem_set(cause, "%s", strerror(error != 0 ? error : ECONNREFUSED));
     }
-    return ending;
+    return result;
 }
 
 /* Tries one address after another until one gets through, and gives the most telling ending. */
-static CallEnding call_round(Dialer *dialer, Problem *cause)
+static AttemptResult try_addresses(Dialer *dialer, Problem *cause)
 {
     *cause = dialer->lookup_failure;
-    CallEnding most = ENDING_UNREACHED;
+    AttemptResult best = ATTEMPT_UNREACHABLE;
     const Addresses *addresses = &dialer->addresses;
-    for (size_t k = 0; k < addresses->count && most < ENDING_LOST && !is_stopped_within(dialer, 0);
+    for (size_t k = 0; k < addresses->count && best < ATTEMPT_LOST && !is_stopped_within(dialer, 0);
          k++) {
-        Problem own;
-        CallEnding ending = call_address(dialer, &addresses->items[k], &own);
+        Problem address_cause;
+        AttemptResult result = try_address(dialer, &addresses->items[k], &address_cause);
         if (addresses->count > 1 || dialer->peers.count > 1)
-            problem_set(&own, "%s (at %s)", own.text,
+            problem_set(&address_cause, "%s (at %s)", address_cause.text,
                         socket_address_text(&addresses->items[k]).text);
-        if (k == 0 || ending > most)
-            *cause = own;
-        else if (ending == most)
-            problem_set(cause, "%s; %s", cause->text, own.text);
-        most = ending > most ? ending : most;
+        if (k == 0 || result > best)
+            *cause = address_cause;
+        else if (result == best)
+            problem_set(cause, "%s; %s", cause->text, address_cause.text);
+        best = result > best ? result : best;
     }
-    return most;
+    return best;
 }
 
 static void dialer_free(Dialer *dialer)
@@ -142,7 +143,7 @@ static void dialer_free(Dialer *dialer)
     free(dialer);
 }
 
-static void turn_to_next_peer(Dialer *dialer)
+static void select_next_peer(Dialer *dialer)
 {
     if (dialer->peers.count <= 1)
         return;
@@ -151,7 +152,7 @@ static void turn_to_next_peer(Dialer *dialer)
     dialer->looked_up_at = -INFINITY;
 }
 
-static void *keep_dialing(void *argument)
+static void *run_dialer(void *argument)
 {
     Dialer *dialer = argument;
     /* A wait that a signal cut short would pass for a timeout. */
@@ -159,43 +160,43 @@ static void *keep_dialing(void *argument)
     sigfillset(&signals);
     pthread_sigmask(SIG_BLOCK, &signals, NULL);
     double pause = 0;
-    for (CallEnding last = ENDING_RENEWED; !is_stopped_within(dialer, pause);) {
+    for (AttemptResult last = ATTEMPT_RECONNECT; !is_stopped_within(dialer, pause);) {
         if (!look_up(dialer)) {
             dialer_free(dialer);
             break;
         }
         Problem cause;
         double began = clock_now();
-        CallEnding ending = call_round(dialer, &cause);
-        if (ending != ENDING_RENEWED && !is_stopped_within(dialer, 0))
-            link_change(dialer->link, AFTER[ending].state, cause.text);
-        bool is_news = (ending >= ENDING_LOST) != (last >= ENDING_LOST) ||
-                       (ending == ENDING_LOST && clock_now() - began > STEADY_SECONDS);
-        pause =
-            fmin(is_news ? FIRST_PAUSE : fmax(FIRST_PAUSE, 2 * pause), AFTER[ending].longest_pause);
-        last = ending;
-        turn_to_next_peer(dialer);
+        AttemptResult result = try_addresses(dialer, &cause);
+        if (result != ATTEMPT_RECONNECT && !is_stopped_within(dialer, 0))
+            link_change(dialer->link, AFTER_RESULT[result].state, cause.text);
+        bool resets_backoff = (result >= ATTEMPT_LOST) != (last >= ATTEMPT_LOST) ||
+                              (result == ATTEMPT_LOST && clock_now() - began > STABLE_SECONDS);
+        pause = fmin(resets_backoff ? FIRST_PAUSE : fmax(FIRST_PAUSE, 2 * pause),
+                     AFTER_RESULT[result].max_pause);
+        last = result;
+        select_next_peer(dialer);
     }
     return NULL;
 }
 
-Dialer *dialer_start(Link *link, const char *peer, Converse *converse, void *owner,
+Dialer *dialer_start(Link *link, const char *peer, DialHandler *handler, void *owner,
                      Problem *problem)
 {
-    return dialer_start_among(link, &(Names){(char *[]){(char *)peer}, 1, NULL}, converse, owner,
+    return dialer_start_among(link, &(Names){(char *[]){(char *)peer}, 1, NULL}, handler, owner,
                               problem);
 }
 
-Dialer *dialer_start_among(Link *link, const Names *peers, Converse *converse, void *owner,
+Dialer *dialer_start_among(Link *link, const Names *peers, DialHandler *handler, void *owner,
                            Problem *problem)
 {
     Dialer *dialer = allocate(1, sizeof *dialer);
     *dialer =
-        (Dialer){link, {0}, converse, owner, eventfd(0, EFD_CLOEXEC), .looked_up_at = -INFINITY};
+        (Dialer){link, {0}, handler, owner, eventfd(0, EFD_CLOEXEC), .looked_up_at = -INFINITY};
     for (size_t k = 0; k < peers->count; k++)
         names_add(&dialer->peers, text_of(peers->items[k]));
     int error =
-        dialer->stop < 0 ? errno : pthread_create(&dialer->thread, NULL, keep_dialing, dialer);
+        dialer->stop < 0 ? errno : pthread_create(&dialer->thread, NULL, run_dialer, dialer);
     if (error == 0)
         return dialer;
     problem_set(problem, "cannot start a thread to connect to %s: %s", peers->items[0],
@@ -213,7 +214,7 @@ void dialer_stop(Dialer *dialer)
     struct timespec deadline;
     clock_gettime(CLOCK_REALTIME, &deadline);
     for (deadline.tv_sec++; pthread_timedjoin_np(thread, NULL, &deadline) != 0; deadline.tv_sec++) {
-        if (change_state(dialer, THREAD_LOOKING_UP, THREAD_LEFT)) {
+        if (change_state(dialer, THREAD_LOOKING_UP, THREAD_ABANDONED)) {
             pthread_detach(thread);
             return;
         }

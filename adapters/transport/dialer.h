@@ -12,13 +12,13 @@ enum { ACCEPT_SECONDS = 3, HANDSHAKE_SECONDS = 5 };
 
 /* How a connection ended. A later one says more of the peer than an earlier one. */
 typedef enum {
-    ENDING_UNREACHED, /* nothing accepted it; with no cause, the dialer finds one */
-    ENDING_SILENT,    /* the peer accepted it, and did not finish the handshake */
-    ENDING_HUNG_UP,   /* during the handshake, with no word of why */
-    ENDING_REFUSED,
-    ENDING_LOST,    /* after the handshake */
-    ENDING_RENEWED, /* by this side, and the link counts as up until a try fails */
-} CallEnding;
+    ATTEMPT_UNREACHABLE, /* nothing accepted it; with no cause, the dialer finds one */
+    ATTEMPT_NO_ANSWER,   /* the peer accepted it, and did not finish the handshake */
+    ATTEMPT_CLOSED,      /* during the handshake, with no word of why */
+    ATTEMPT_REFUSED,
+    ATTEMPT_LOST,      /* after the handshake */
+    ATTEMPT_RECONNECT, /* by this side, and the link counts as up until a try fails */
+} AttemptResult;
 
 typedef struct {
     const SocketAddress *address;
@@ -26,26 +26,26 @@ typedef struct {
     Problem cause;
     const char *peer; /* whose address it is */
     Names *peers;     /* the transport may add those that it hears of */
-} Call;
+} Attempt;
 
 /* Connects, tells the link when it is up, and returns when the connection has ended. */
-typedef CallEnding Converse(void *owner, Call *call);
+typedef AttemptResult DialHandler(void *owner, Attempt *attempt);
 
 typedef struct Dialer Dialer;
 
 /* `peer` is as for addresses_resolve. */
-Dialer *dialer_start(Link *link, const char *peer, Converse *converse, void *owner,
+Dialer *dialer_start(Link *link, const char *peer, DialHandler *handler, void *owner,
                      Problem *problem);
 
 /* For peers of which any will do. It tries one after another. */
-Dialer *dialer_start_among(Link *link, const Names *peers, Converse *converse, void *owner,
+Dialer *dialer_start_among(Link *link, const Names *peers, DialHandler *handler, void *owner,
                            Problem *problem);
 
 /* Takes null. */
 void dialer_stop(Dialer *dialer);
 
 /* These fill in the cause, in the same words for every transport. */
-CallEnding call_unaccepted(Call *call);
-CallEnding call_unanswered(Call *call);
+AttemptResult attempt_not_accepted(Attempt *attempt);
+AttemptResult attempt_not_answered(Attempt *attempt);
 
 #endif

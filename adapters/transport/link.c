@@ -7,7 +7,7 @@
 #include "adapters/base/names.h"
 #include "adapters/os/console.h"
 
-enum { MAX_LINES_OF_AN_OUTAGE = 32 };
+enum { MAX_LINES_PER_OUTAGE = 32 };
 
 const char *const LINK_STATE_NAMES[LINK_STATES] = {"connecting", "up", "refused", "down"};
 
@@ -54,7 +54,7 @@ void link_destroy(Link *link)
 static void log_once(Link *link, const char *line)
 {
     size_t count = link->logged.count;
-    if (!link->is_quiet && count < MAX_LINES_OF_AN_OUTAGE &&
+    if (!link->is_quiet && count < MAX_LINES_PER_OUTAGE &&
         names_add(&link->logged, text_of(line)) == count)
         log_line("%s", line);
 }

@@ -5,55 +5,55 @@
 QueuedMessage *queued_message_create(const Message *message, SendPurpose purpose)
 {
     Text topic = message->topic, payload = message->payload;
-    QueuedMessage *parcel = allocate(1, sizeof *parcel + topic.size + 1 + payload.size);
-    char *after_topic = parcel->bytes + topic.size + 1;
-    memcpy(parcel->bytes, topic.data, topic.size);
+    QueuedMessage *queued = allocate(1, sizeof *queued + topic.size + 1 + payload.size);
+    char *after_topic = queued->bytes + topic.size + 1;
+    memcpy(queued->bytes, topic.data, topic.size);
     memcpy(after_topic, payload.data, payload.size);
-    parcel->message =
-        (Message){{parcel->bytes, topic.size}, .payload = {after_topic, payload.size}};
-    parcel->purpose = purpose;
-    return parcel;
+    queued->message =
+        (Message){{queued->bytes, topic.size}, .payload = {after_topic, payload.size}};
+    queued->purpose = purpose;
+    return queued;
 }
 
-void send_queue_add(SendQueue *parcels, QueuedMessage *parcel)
+void send_queue_add(SendQueue *queue, QueuedMessage *queued)
 {
-    parcel->next = NULL;
-    *(parcels->last ? &parcels->last->next : &parcels->first) = parcel;
-    parcels->last = parcel;
-    parcels->count++;
+    queued->next = NULL;
+    *(queue->last ? &queue->last->next : &queue->first) = queued;
+    queue->last = queued;
+    queue->count++;
 }
 
-QueuedMessage *send_queue_take(SendQueue *parcels, QueuedMessage *before)
+QueuedMessage *send_queue_take(SendQueue *queue, QueuedMessage *before)
 {
-    QueuedMessage **place = before ? &before->next : &parcels->first, *parcel = *place;
-    *place = parcel->next;
-    if (parcels->last == parcel)
-        parcels->last = before;
-    parcels->count--;
-    return parcel;
+    QueuedMessage **slot = before ? &before->next : &queue->first, *queued = *slot;
+    *slot = queued->next;
+    if (queue->last == queued)
+        queue->last = before;
+    queue->count--;
+    return queued;
 }
 
-void send_queue_make_room(SendQueue *parcels, Link *link)
+void send_queue_make_room(SendQueue *queue, Link *link)
 {
-    if (parcels->count < MAX_WAITING_EVENTS)
+    if (queue->count < MAX_WAITING_EVENTS)
         return;
-    free(send_queue_take(parcels, NULL));
+    free(send_queue_take(queue, NULL));
     link_remark(link, "has %d events waiting, so the oldest are dropped", MAX_WAITING_EVENTS);
 }
 
-void send_queue_free(SendQueue *parcels)
+void send_queue_free(SendQueue *queue)
 {
-    while (parcels->first)
-        free(send_queue_take(parcels, NULL));
+    while (queue->first)
+        free(send_queue_take(queue, NULL));
 }
 
-void send_queue_drop_statuses(SendQueue *parcels)
+void send_queue_drop_statuses(SendQueue *queue)
 {
-    for (size_t left = parcels->count; left > 0; left--) {
-        QueuedMessage *parcel = send_queue_take(parcels, NULL);
-        if (parcel->purpose == SEND_STATUS)
-            free(parcel);
+    for (size_t left = queue->count; left > 0; left--) {
+        QueuedMessage *queued = send_queue_take(queue, NULL);
+        if (queued->purpose == SEND_STATUS)
+            free(queued);
         else
-            send_queue_add(parcels, parcel);
+            send_queue_add(queue, queued);
     }
 }

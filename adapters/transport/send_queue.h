@@ -24,17 +24,17 @@ typedef struct {
 /* Copies a message, which must have a topic. Free the copy with free(). */
 QueuedMessage *queued_message_create(const Message *message, SendPurpose purpose);
 
-void send_queue_add(SendQueue *parcels, QueuedMessage *parcel);
+void send_queue_add(SendQueue *queue, QueuedMessage *queued);
 
 /* Takes out the one after `before`, or the first if that is null. There must be one. */
-QueuedMessage *send_queue_take(SendQueue *parcels, QueuedMessage *before);
+QueuedMessage *send_queue_take(SendQueue *queue, QueuedMessage *before);
 
 /* Drops the oldest if it is full, and has the link say so. */
-void send_queue_make_room(SendQueue *parcels, Link *link);
+void send_queue_make_room(SendQueue *queue, Link *link);
 
-void send_queue_free(SendQueue *parcels);
+void send_queue_free(SendQueue *queue);
 
 /* They are not worth sending after an outage. */
-void send_queue_drop_statuses(SendQueue *parcels);
+void send_queue_drop_statuses(SendQueue *queue);
 
 #endif

@@ -12,7 +12,7 @@ struct Tls {
     TlsFiles files;
     char *host;
     SSL_CTX *context;
-    int verdict; /* on the last certificate: an X509_V_ code */
+    int verify_result; /* on the last certificate: an X509_V_ code */
 };
 
 static char *copy_if_given(const char *path)
@@ -53,10 +53,10 @@ static Tls *tls_of(const SSL *connection)
     return SSL_CTX_get_app_data(SSL_get_SSL_CTX(connection));
 }
 
-static void name_host(const SSL *connection, int moment, int result)
+static void send_server_name(const SSL *connection, int event, int result)
 {
     (void)result;
-    if (moment == SSL_CB_HANDSHAKE_START)
+    if (event == SSL_CB_HANDSHAKE_START)
         SSL_set_tlsext_host_name((SSL *)connection, tls_of(connection)->host);
 }
 
@@ -71,11 +71,11 @@ static int verify(int is_trusted, X509_STORE_CTX *chain)
         X509_STORE_CTX_set_error(chain, X509_V_ERR_HOSTNAME_MISMATCH);
         is_trusted = 0;
     }
-    tls->verdict = is_trusted ? X509_V_OK : X509_STORE_CTX_get_error(chain);
+    tls->verify_result = is_trusted ? X509_V_OK : X509_STORE_CTX_get_error(chain);
     return is_trusted;
 }
 
-static bool refuse_file(const char *path, const char *wanted, Problem *problem)
+static bool report_bad_file(const char *path, const char *wanted, Problem *problem)
 {
     const char *reason = ERR_reason_error_string(ERR_peek_error());
     ERR_clear_error();
@@ -86,43 +86,43 @@ static bool refuse_file(const char *path, const char *wanted, Problem *problem)
 static bool load_files(SSL_CTX *context, const TlsFiles *files, Problem *problem)
 {
     if (SSL_CTX_load_verify_locations(context, files->ca_file, NULL) != 1)
-        return refuse_file(files->ca_file, "the authority's certificate", problem);
+        return report_bad_file(files->ca_file, "the authority's certificate", problem);
     if (!files->certificate_file)
         return true;
     if (SSL_CTX_use_certificate_chain_file(context, files->certificate_file) != 1)
-        return refuse_file(files->certificate_file, "this side's certificate", problem);
+        return report_bad_file(files->certificate_file, "this side's certificate", problem);
     return (SSL_CTX_use_PrivateKey_file(context, files->key_file, SSL_FILETYPE_PEM) == 1 &&
             SSL_CTX_check_private_key(context) == 1) ||
-           refuse_file(files->key_file, "the key of this side's certificate", problem);
+           report_bad_file(files->key_file, "the key of this side's certificate", problem);
 }
 
 void *tls_context(Tls *tls, Problem *problem)
 {
-    tls->verdict = X509_V_OK;
+    tls->verify_result = X509_V_OK;
     if (tls->context)
         return tls->context;
     ERR_clear_error();
     SSL_CTX *context = SSL_CTX_new(TLS_client_method());
     if (context ? !load_files(context, &tls->files, problem)
-                : !refuse_file(tls->files.ca_file, "it", problem)) {
+                : !report_bad_file(tls->files.ca_file, "it", problem)) {
         SSL_CTX_free(context);
         return NULL;
     }
     SSL_CTX_set_min_proto_version(context, TLS1_2_VERSION);
     SSL_CTX_set_app_data(context, tls);
     SSL_CTX_set_verify(context, SSL_VERIFY_PEER, verify);
-    SSL_CTX_set_info_callback(context, name_host);
+    SSL_CTX_set_info_callback(context, send_server_name);
     return tls->context = context;
 }
 
-void tls_take_refusal(Tls *tls, Problem *cause)
+void tls_explain_refusal(Tls *tls, Problem *cause)
 {
-    if (tls->verdict == X509_V_ERR_HOSTNAME_MISMATCH)
+    if (tls->verify_result == X509_V_ERR_HOSTNAME_MISMATCH)
         problem_set(cause, "certificate verify failed: %s; the peer's certificate must name %s",
-                    X509_verify_cert_error_string(tls->verdict), tls->host);
-    else if (tls->verdict != X509_V_OK)
+                    X509_verify_cert_error_string(tls->verify_result), tls->host);
+    else if (tls->verify_result != X509_V_OK)
         problem_set(cause, "certificate verify failed: %s; check the peer's certificate against %s",
-                    X509_verify_cert_error_string(tls->verdict), tls->files.ca_file);
+                    X509_verify_cert_error_string(tls->verify_result), tls->files.ca_file);
     SSL_CTX_free(tls->context);
     tls->context = NULL;
 }

@@ -18,6 +18,6 @@ void *tls_context(Tls *tls, Problem *problem);
 
 /* After a refusal: says what was wrong with the peer's certificate, if anything, and has the files
  * read again, since someone may mend them. */
-void tls_take_refusal(Tls *tls, Problem *cause);
+void tls_explain_refusal(Tls *tls, Problem *cause);
 
 #endif

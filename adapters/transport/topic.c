@@ -65,7 +65,7 @@ static size_t level_size(Text topic, TopicSyntax syntax)
 
 bool topic_match(const char *pattern, Text topic, TopicSyntax syntax, TopicParts *parts)
 {
-    enum { LONGEST_PART = 256 };
+    enum { MAX_PART_LENGTH = 256 };
     Marks marks = MARKS[syntax];
     for (; *pattern != '\0' && *pattern != '{'; pattern++) {
         if (*pattern == marks.rest ||
@@ -81,10 +81,10 @@ bool topic_match(const char *pattern, Text topic, TopicSyntax syntax, TopicParts
     if (*pattern == '\0')
         return topic.size == 0;
 
-    size_t placeholder = placeholder_size(pattern), most = level_size(topic, syntax);
+    size_t placeholder = placeholder_size(pattern), max_size = level_size(topic, syntax);
     const char *rest = pattern + placeholder;
-    for (size_t size = *rest == '\0' && most > 0 ? most : 1; size <= most && size <= LONGEST_PART;
-         size++) {
+    for (size_t size = *rest == '\0' && max_size > 0 ? max_size : 1;
+         size <= max_size && size <= MAX_PART_LENGTH; size++) {
         if (topic_match(rest, text_after(topic, size), syntax, parts)) {
             *(placeholder == strlen(TOPIC_RIG) ? &parts->rig : &parts->signal) =
                 (Text){topic.data, size};
@@ -101,8 +101,8 @@ char *topic_subscription(const char *pattern, TopicSyntax syntax)
     Buffer filter = {0};
     for (;; pattern++) {
         size_t size = level_size(text_of(pattern), syntax);
-        bool is_open = memchr(pattern, '{', size) != NULL;
-        buffer_add(&filter, is_open ? &MARKS[syntax].any : pattern, is_open ? 1 : size);
+        bool is_wildcard = memchr(pattern, '{', size) != NULL;
+        buffer_add(&filter, is_wildcard ? &MARKS[syntax].any : pattern, is_wildcard ? 1 : size);
         pattern += size;
         if (*pattern == '\0')
             return filter.data;
@@ -138,14 +138,14 @@ static char *merge_filters(const char *a, const char *b)
     for (; *a != '>' && *b != '>'; a++, b++) {
         Text level = {a, strcspn(a, ".")}, other = {b, strcspn(b, ".")};
         bool is_same = level.size == other.size && text_starts_with(level, other);
-        bool is_open = *a == '*' || *b == '*';
+        bool is_wildcard = *a == '*' || *b == '*';
         a += level.size;
         b += other.size;
-        if (!(is_same || is_open) || *a != *b) {
+        if (!(is_same || is_wildcard) || *a != *b) {
             buffer_free(&merged);
             return NULL;
         }
-        buffer_add(&merged, is_open ? "*" : level.data, is_open ? 1 : level.size);
+        buffer_add(&merged, is_wildcard ? "*" : level.data, is_wildcard ? 1 : level.size);
         if (*a == '\0')
             return merged.data;
         buffer_add_text(&merged, ".");

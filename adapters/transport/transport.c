@@ -75,11 +75,11 @@ Link *link_for(const Endpoint *endpoint, LinkLabel label, Problem *problem)
     return link;
 }
 
-Source *source_open(const Endpoint *endpoint, const SourceOptions *interest, Problem *problem)
+Source *source_open(const Endpoint *endpoint, const SourceOptions *options, Problem *problem)
 {
-    Link *link = link_for(endpoint, interest->label, problem);
+    Link *link = link_for(endpoint, options->label, problem);
     Source *source =
-        link ? endpoint->transport->open_source(endpoint, interest, link, problem) : NULL;
+        link ? endpoint->transport->open_source(endpoint, options, link, problem) : NULL;
     if (!source) {
         link_destroy(link);
         return NULL;
@@ -107,13 +107,13 @@ Sink *sink_open(const Endpoint *endpoint, const SinkOptions *options, Problem *p
     return sink;
 }
 
-bool source_drain(Source *source, size_t most, const Receiver *receiver)
+bool source_drain(Source *source, size_t max_count, const Receiver *receiver)
 {
     uint64_t losses = link_losses(source->link);
     if (losses != source->losses)
         receiver_report_error(receiver, RECEIVE_BROKEN, "");
     source->losses = losses;
-    return source->has_more = source->transport->drain(source, most, receiver) == most;
+    return source->has_more = source->transport->drain(source, max_count, receiver) == max_count;
 }
 
 bool sink_send(Sink *sink, const Message *message, SendPurpose purpose, Problem *problem)

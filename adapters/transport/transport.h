@@ -42,9 +42,9 @@ typedef struct {
 } Message;
 
 /* The topic is frame 0, and the payload frame 1. */
-static inline Text message_frame(const Message *message, size_t place)
+static inline Text message_frame(const Message *message, size_t index)
 {
-    return place == 0 ? message->topic : place == 1 ? message->payload : message->extras[place - 2];
+    return index == 0 ? message->topic : index == 1 ? message->payload : message->extras[index - 2];
 }
 
 static inline size_t message_frame_count(const Message *message)
@@ -66,15 +66,15 @@ typedef enum {
 
 typedef struct {
     void (*message)(void *context, const Message *message);
-    void (*trouble)(void *context, ReceiveError trouble, const char *detail); /* may be null */
+    void (*error)(void *context, ReceiveError error, const char *detail); /* may be null */
     void *context;
 } Receiver;
 
-static inline void receiver_report_error(const Receiver *receiver, ReceiveError trouble,
+static inline void receiver_report_error(const Receiver *receiver, ReceiveError error,
                                          const char *detail)
 {
-    if (receiver->trouble)
-        receiver->trouble(receiver->context, trouble, detail);
+    if (receiver->error)
+        receiver->error(receiver->context, error, detail);
 }
 
 /* How a link shows in the log. */
@@ -129,9 +129,9 @@ struct Transport {
     bool (*is_address)(const char *address); /* null if the user gives none */
     const char *example;
 
-    Source *(*open_source)(const Endpoint *endpoint, const SourceOptions *interest, Link *link,
+    Source *(*open_source)(const Endpoint *endpoint, const SourceOptions *options, Link *link,
                            Problem *problem);
-    size_t (*drain)(Source *source, size_t most, const Receiver *receiver);
+    size_t (*drain)(Source *source, size_t max_count, const Receiver *receiver);
     void (*close_source)(Source *source);
 
     Sink *(*open_sink)(const Endpoint *endpoint, const SinkOptions *options, Link *link,
@@ -145,11 +145,11 @@ struct Transport {
 Link *link_for(const Endpoint *endpoint, LinkLabel label, Problem *problem);
 
 /* These fail only on what no peer can mend. The link then comes up, and back, by itself. */
-Source *source_open(const Endpoint *endpoint, const SourceOptions *interest, Problem *problem);
+Source *source_open(const Endpoint *endpoint, const SourceOptions *options, Problem *problem);
 Sink *sink_open(const Endpoint *endpoint, const SinkOptions *options, Problem *problem);
 
 /* Hands over what is waiting, up to `most` messages, and never waits. True if more may be. */
-bool source_drain(Source *source, size_t most, const Receiver *receiver);
+bool source_drain(Source *source, size_t max_count, const Receiver *receiver);
 
 /* Only a lossless sink ever waits. */
 bool sink_send(Sink *sink, const Message *message, SendPurpose purpose, Problem *problem);

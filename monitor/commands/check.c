@@ -118,9 +118,9 @@ const Command COMMAND_CHECK = {
         "tolerances in value and in time. The exit status is 0 if they conform, and 1 if they "
         "violate\n"
         "or could not be compared in full.",
-    .options = {COMPARING_OPTIONS, PICKING_OPTIONS, OPTIONS, MODEL_OPTIONS, READING_OPTIONS,
+    .options = {COMPARISON_OPTIONS, SELECTION_OPTIONS, OPTIONS, MODEL_OPTIONS, READING_OPTIONS,
                 ORIGIN_OPTIONS},
-    .sided_lists = 2,
+    .per_side_groups = 2,
     .examples =
         "  skoro check model.csv rig.csv --tolerance 2% --time-tolerance 20ms\n"
         "  skoro check model.csv rig.csv --tolerance speed=0.5 --time-tolerance 0.1 --from 2s\n"

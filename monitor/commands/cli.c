@@ -36,10 +36,10 @@ static void print_help(const Command *command)
            command->options[0] ? "[OPTIONS]" : "", command->description);
     if (command->options[0])
         puts("\nOptions:");
-    for (size_t list = 0; list < OPTION_LISTS; list++) {
-        if (command->sided_lists > 0 && list == first_sided_list(command))
-            puts("\n" SIDED_HEADING);
-        for (const Option *option = command->options[list]; option && option->name; option++)
+    for (size_t group = 0; group < MAX_OPTION_GROUPS; group++) {
+        if (command->per_side_groups > 0 && group == first_per_side_group(command))
+            puts("\n" PER_SIDE_HEADING);
+        for (const Option *option = command->options[group]; option && option->name; option++)
             printf("  %s %-*s %s\n", option->name, OPTION_WIDTH - (int)strlen(option->name) - 2,
                    option->argument ? option->argument : "", option->help);
     }
@@ -50,16 +50,16 @@ static const Option *find_option(const Command *command, Text word, size_t *side
 {
     static const char *const PREFIXES[] = {"--reference-", "--system-", [EITHER_SIDE] = "--"};
     for (*side = 0; *side < EITHER_SIDE; ++*side) {
-        if (command->sided_lists > 0 && text_starts_with(word, text_of(PREFIXES[*side])))
+        if (command->per_side_groups > 0 && text_starts_with(word, text_of(PREFIXES[*side])))
             break;
     }
     Excerpt typed = text_excerpt(word);
     Spelling spelling = {.word = typed.text};
     spelling_offer(&spelling, "--help");
     bool has_prefix = text_starts_with(word, text_of(PREFIXES[*side]));
-    for (size_t list = *side == EITHER_SIDE ? 0 : first_sided_list(command); list < OPTION_LISTS;
-         list++) {
-        for (const Option *option = command->options[list]; option && option->name; option++) {
+    for (size_t group = *side == EITHER_SIDE ? 0 : first_per_side_group(command);
+         group < MAX_OPTION_GROUPS; group++) {
+        for (const Option *option = command->options[group]; option && option->name; option++) {
             if (has_prefix &&
                 text_equals(text_after(word, strlen(PREFIXES[*side])), option->name + strlen("--")))
                 return option;
@@ -87,7 +87,7 @@ static size_t parse_option(const Command *command, char **words, Arguments *argu
                     option->argument ? option->argument : "alone");
         return 0;
     }
-    arguments->given[arguments->given_count++] = (Given){option->name, value, side};
+    arguments->given[arguments->given_count++] = (GivenOption){option->name, value, side};
     return option->argument && !equals ? 2 : 1;
 }
 
@@ -125,7 +125,7 @@ static ExitStatus run_command(const Command *command, size_t count, char **words
         }
     }
     Arguments arguments = {.operands = allocate(count, sizeof(char *)),
-                           .given = allocate(count, sizeof(Given))};
+                           .given = allocate(count, sizeof(GivenOption))};
     ExitStatus status = parse(command, words, &arguments, problem)
                             ? command->run(&arguments, problem)
                             : EXIT_BAD_INPUT;

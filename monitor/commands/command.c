@@ -1,11 +1,11 @@
 #include "command.h"
 
-size_t first_sided_list(const Command *command)
+size_t first_per_side_group(const Command *command)
 {
     size_t count = 0;
-    while (count < OPTION_LISTS && command->options[count])
+    while (count < MAX_OPTION_GROUPS && command->options[count])
         count++;
-    return count - command->sided_lists;
+    return count - command->per_side_groups;
 }
 
 const char *option_value_for(const Arguments *arguments, const char *name, size_t side)

@@ -18,29 +18,29 @@ enum { EITHER_SIDE = 2 };
 typedef struct {
     const char *name, *value;
     size_t side; /* of --reference-OPTION or --system-OPTION; or else EITHER_SIDE */
-} Given;
+} GivenOption;
 
 typedef struct {
     const char **operands;
     size_t operand_count;
-    Given *given; /* in order */
+    GivenOption *given; /* in order */
     size_t given_count;
 } Arguments;
 
-enum { OPTION_LISTS = 6 };
+enum { MAX_OPTION_GROUPS = 6 };
 
 typedef struct {
     const char *name, *operands, *summary, *description, *examples;
     size_t min_operands, max_operands;
-    const Option *options[OPTION_LISTS];
-    size_t sided_lists; /* so many of the last lists have options that can be for one side */
+    const Option *options[MAX_OPTION_GROUPS];
+    size_t per_side_groups; /* so many of the last lists have options that can be for one side */
     /* With EXIT_BAD_INPUT, the problem is printed. */
     ExitStatus (*run)(const Arguments *arguments, Problem *problem);
 } Command;
 
-#define SIDED_HEADING "For both files, or for one as --reference-OPTION or --system-OPTION:"
+#define PER_SIDE_HEADING "For both files, or for one as --reference-OPTION or --system-OPTION:"
 
-size_t first_sided_list(const Command *command);
+size_t first_per_side_group(const Command *command);
 
 /* The last value given, or null. A flag's is "". */
 const char *option_value(const Arguments *arguments, const char *name);

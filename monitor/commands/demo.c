@@ -13,7 +13,7 @@
 
 enum { BATCH = 256 };
 
-static const double RUN_SECONDS = 7.5, MAX_SECONDS = 16, FRAME = 0.005;
+static const double RUN_SECONDS = 7.5, MAX_SECONDS = 16, TICK = 0.005;
 
 static const char CONFIG[] =
     "reference: {%s: %s, stale_after: 5s}\n"
@@ -32,38 +32,38 @@ typedef struct {
     bool is_diagnosed;
     size_t raised, cleared;
     double detected_at, cleared_at, checked_until, shown_until;
-} Story;
+} Observations;
 
 /* Adds it to the line, if the event has one. */
-static void follow_diagnosis(Story *story, const json_t *event, Buffer *line)
+static void add_diagnosis(Observations *seen, const json_t *event, Buffer *line)
 {
     diagnosis_describe(event, "; diagnosis: ", line);
     const char *kind = json_text_at(json_object_get(event, "diagnosis"), "kind");
-    story->is_diagnosed = kind ? strcmp(kind, FAULT_NAMES[FAULT_GAIN]) == 0 : story->is_diagnosed;
+    seen->is_diagnosed = kind ? strcmp(kind, FAULT_NAMES[FAULT_GAIN]) == 0 : seen->is_diagnosed;
 }
 
-static void follow_status(Story *story, const json_t *event)
+static void on_status(Observations *seen, const json_t *event)
 {
     double time = json_number_at(event, "t");
-    story->has_status = true;
+    seen->has_status = true;
     if (!json_has_text(event, "check", "drive") || isnan(time))
         return;
-    story->checked_until = time;
-    story->is_ok = json_has_text(event, "state", "ok");
-    story->was_ok_before |= story->is_ok && time < FAULT_BEGINS;
-    if (time < story->shown_until + 1 || (time >= FAULT_BEGINS && story->is_ok))
+    seen->checked_until = time;
+    seen->is_ok = json_has_text(event, "state", "ok");
+    seen->was_ok_before |= seen->is_ok && time < FAULT_BEGINS;
+    if (time < seen->shown_until + 1 || (time >= FAULT_BEGINS && seen->is_ok))
         return;
-    story->shown_until = floor(time);
+    seen->shown_until = floor(time);
     Buffer line = {0};
     buffer_print(&line, "t=%4.2f  %-8s distance %.2f of 1, lag %s", time,
                  json_text_at(event, "state"), json_number_at(event, "distance"),
                  duration_rough_text(json_number_at(event, "lag")).text);
-    follow_diagnosis(story, event, &line);
+    add_diagnosis(seen, event, &line);
     buffer_add_text(&line, "\n");
     print_and_free(&line);
 }
 
-static void follow_alarm(Story *story, const json_t *event)
+static void on_alarm(Observations *seen, const json_t *event)
 {
     bool is_raised = json_has_text(event, "state", "raised");
     double time = json_number_at(event, is_raised ? "detected_at" : "cleared_at");
@@ -71,27 +71,27 @@ static void follow_alarm(Story *story, const json_t *event)
         printf("t=%4.2f  %-8s %s\n", time, "and", json_text_at(event, "message"));
         return;
     }
-    ++*(is_raised ? &story->raised : &story->cleared);
+    ++*(is_raised ? &seen->raised : &seen->cleared);
     if (json_has_text(event, "reason", "distance"))
-        *(is_raised ? &story->detected_at : &story->cleared_at) = time;
-    story->shown_until = is_raised ? time - 0.5 : story->shown_until;
+        *(is_raised ? &seen->detected_at : &seen->cleared_at) = time;
+    seen->shown_until = is_raised ? time - 0.5 : seen->shown_until;
     Buffer line = {0};
     buffer_print(&line, "t=%4.2f  %-8s %s", time, is_raised ? "ALARM" : "cleared",
                  json_text_at(event, "message"));
-    follow_diagnosis(story, event, &line);
+    add_diagnosis(seen, event, &line);
     buffer_add_text(&line, "\n");
     print_and_free(&line);
 }
 
-static void follow(void *context, const Message *message)
+static void on_event(void *context, const Message *message)
 {
     json_t *event = event_parse(message->payload);
     if (event)
-        (json_has_text(event, "type", "status") ? follow_status : follow_alarm)(context, event);
+        (json_has_text(event, "type", "status") ? on_status : on_alarm)(context, event);
     json_decref(event);
 }
 
-static void narrate_faults(double from, double until)
+static void print_fault_changes(double from, double until)
 {
     double cycle = floor(from / CYCLE) * CYCLE;
     if (from < cycle + FAULT_BEGINS && until >= cycle + FAULT_BEGINS)
@@ -100,39 +100,38 @@ static void narrate_faults(double from, double until)
         printf("t=%4.2f  (fault removed)\n", cycle + FAULT_ENDS);
 }
 
-static bool play(Bench *bench, Source *events, const Config *config, bool is_endless, Story *story,
-                 Problem *problem)
+static bool play(Bench *bench, Source *events, const Config *config, bool is_endless,
+                 Observations *seen, Problem *problem)
 {
-    Receiver receiver = {follow, NULL, story};
+    Receiver receiver = {on_event, NULL, seen};
     double opened = clock_now(), start = opened;
-    while (!signals_ask_to_stop() && (is_endless || (story->checked_until < RUN_SECONDS - 0.1 &&
-                                                     clock_now() - opened < MAX_SECONDS))) {
-        sources_wait(&events, 1, -1, FRAME);
+    while (!signals_stop_requested() && (is_endless || (seen->checked_until < RUN_SECONDS - 0.1 &&
+                                                        clock_now() - opened < MAX_SECONDS))) {
+        sources_wait(&events, 1, -1, TICK);
         source_drain(events, BATCH, &receiver);
         /* Until a status has come, the subscription may not have, and an alarm could be missed. */
-        if (!story->has_status)
+        if (!seen->has_status)
             start = clock_now();
         double before = bench_time(bench);
-        if (story->has_status &&
+        if (seen->has_status &&
             !bench_run_until(bench, fmin(clock_now() - start, is_endless ? INFINITY : RUN_SECONDS),
                              config->checks.items, problem))
             return false;
-        narrate_faults(before, bench_time(bench));
+        print_fault_changes(before, bench_time(bench));
         fflush(stdout);
     }
     return true;
 }
 
-static ExitStatus conclude(const Story *story, const Bench *bench)
+static ExitStatus print_conclusion(const Observations *seen, const Bench *bench)
 {
-    bool is_as_planned = story->was_ok_before && story->raised == 1 && story->cleared == 1 &&
-                         story->is_diagnosed && story->is_ok &&
-                         story->detected_at >= FAULT_BEGINS && story->detected_at < FAULT_ENDS &&
-                         story->cleared_at > FAULT_ENDS;
+    bool is_as_planned = seen->was_ok_before && seen->raised == 1 && seen->cleared == 1 &&
+                         seen->is_diagnosed && seen->is_ok && seen->detected_at >= FAULT_BEGINS &&
+                         seen->detected_at < FAULT_ENDS && seen->cleared_at > FAULT_ENDS;
     if (!is_as_planned) {
         printf("\nThe demo did not go as it should: %zu alarms were raised and %zu cleared, by "
                "t=%.2f.\n",
-               story->raised, story->cleared, story->checked_until);
+               seen->raised, seen->cleared, seen->checked_until);
         return EXIT_VIOLATES;
     }
     printf("\nWhile the motor was healthy, a comparison at equal times would have flagged %zu of "
@@ -140,7 +139,7 @@ static ExitStatus conclude(const Story *story, const Bench *bench)
            "skoro raised no alarm then, caught the fault %s after it began, named it, and saw it "
            "recover.\n",
            bench->flagged_samples, bench->healthy_samples,
-           duration_rough_text(story->detected_at - FAULT_BEGINS).text);
+           duration_rough_text(seen->detected_at - FAULT_BEGINS).text);
     return EXIT_DONE;
 }
 
@@ -150,8 +149,8 @@ static void *run_service(void *service)
     return NULL;
 }
 
-static ExitStatus show(Bench *bench, Service *service, const HttpServer *dashboard,
-                       Problem *problem)
+static ExitStatus run_demo(Bench *bench, Service *service, const HttpServer *dashboard,
+                           Problem *problem)
 {
     const Runtime *runtime = service_parts(service);
     Endpoint endpoint = {.transport = &TRANSPORT_CONNECT,
@@ -174,12 +173,12 @@ static ExitStatus show(Bench *bench, Service *service, const HttpServer *dashboa
     if (dashboard)
         printf("Dashboard: %s  (a fault comes every %g s; Ctrl-C stops)\n\n", http_url(dashboard),
                CYCLE);
-    Story story = {.detected_at = NAN, .cleared_at = NAN};
-    bool is_played = play(bench, events, runtime->config, dashboard != NULL, &story, problem);
+    Observations seen = {.detected_at = NAN, .cleared_at = NAN};
+    bool is_played = play(bench, events, runtime->config, dashboard != NULL, &seen, problem);
     service_stop(service);
     pthread_join(thread, NULL);
     source_close(events);
-    return !is_played ? EXIT_BAD_INPUT : dashboard ? EXIT_DONE : conclude(&story, bench);
+    return !is_played ? EXIT_BAD_INPUT : dashboard ? EXIT_DONE : print_conclusion(&seen, bench);
 }
 
 static bool configure(Config *config, const Bench *bench, const char *fmu, const char *http,
@@ -199,7 +198,7 @@ static bool configure(Config *config, const Bench *bench, const char *fmu, const
 
 static ExitStatus run_cluster(const Arguments *arguments, Problem *problem)
 {
-    static const char DEBIANS[] = "/usr/sbin/nats-server";
+    static const char DEBIAN_SERVER[] = "/usr/sbin/nats-server";
     const char *server = option_value(arguments, "--nats-server");
     if (!has_option(arguments, "--cluster") ||
         arguments->given_count > 1 + (size_t)(server != NULL)) {
@@ -207,7 +206,7 @@ static ExitStatus run_cluster(const Arguments *arguments, Problem *problem)
                     "--cluster and --nats-server go with each other, and with no other option");
         return EXIT_BAD_INPUT;
     }
-    server = server ? server : DEBIANS;
+    server = server ? server : DEBIAN_SERVER;
     if (access(server, X_OK) != 0) {
         problem_set(problem, "%s: %s; install nats-server, or give its path with --nats-server",
                     server, strerror(errno));
@@ -216,7 +215,7 @@ static ExitStatus run_cluster(const Arguments *arguments, Problem *problem)
     signals_catch(NULL);
     char *program = realpath("/proc/self/exe", NULL);
     ClusterDemoResult result =
-        cluster_demo_run(program ? program : "skoro", server, signals_ask_to_stop, problem);
+        cluster_demo_run(program ? program : "skoro", server, signals_stop_requested, problem);
     free(program);
     return result == CLUSTER_DEMO_PASSED   ? EXIT_DONE
            : result == CLUSTER_DEMO_FAILED ? EXIT_VIOLATES
@@ -241,7 +240,7 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
     HttpServer *dashboard = NULL;
     ExitStatus status =
         service && dashboard_start(&config, dashboard_answer, service, &dashboard, problem)
-            ? show(&bench, service, dashboard, problem)
+            ? run_demo(&bench, service, dashboard, problem)
             : EXIT_BAD_INPUT;
     http_stop(dashboard);
     service_close(service);

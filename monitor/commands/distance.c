@@ -21,15 +21,15 @@ typedef struct {
     double epoch;
     bool has_path;
     SkoroDistance result;
-} Finding;
+} CheckDistance;
 
 typedef struct {
     const Arguments *arguments;
     const Comparison *comparison;
-    Finding *measurements;
+    CheckDistance *measurements;
     json_t *results;
     bool violates;
-} Job;
+} DistanceTask;
 
 static bool write_retiming(const char *path, const SkoroDistance *result, double epoch,
                            Problem *problem)
@@ -47,45 +47,45 @@ static bool write_retiming(const char *path, const SkoroDistance *result, double
     return is_written;
 }
 
-static json_t *result_json(const Finding *finding)
+static json_t *result_json(const CheckDistance *measurement)
 {
-    const SkoroDistance *result = &finding->result;
+    const SkoroDistance *result = &measurement->result;
     return json_pack("{sf sb s{ss sf sf ss ss}}", "distance", result->distance, "attained",
                      result->attained, "cause", "kind", CAUSE_NAMES[result->cause],
-                     "reference_time", finding->epoch + result->where.times[SKORO_REFERENCE],
-                     "system_time", finding->epoch + result->where.times[SKORO_SYSTEM], "signal",
-                     finding->config->names.items[result->signal], "limit",
+                     "reference_time", measurement->epoch + result->where.times[SKORO_REFERENCE],
+                     "system_time", measurement->epoch + result->where.times[SKORO_SYSTEM],
+                     "signal", measurement->config->names.items[result->signal], "limit",
                      result->time_decides ? "time" : "value");
 }
 
-static void print_result(const Finding *finding)
+static void print_result(const CheckDistance *measurement)
 {
-    const SkoroDistance *result = &finding->result;
+    const SkoroDistance *result = &measurement->result;
     printf("distance  %.12g\nattained  %s\n", result->distance,
            result->attained ? "yes" : "no: every best retiming has to pause");
     printf("cause     %s in %s, at t=%.14g of the reference and t=%.14g of the system:\n          "
            "%s (%s)\n",
            result->time_decides ? "the timing" : "the value",
-           finding->config->names.items[result->signal],
-           finding->epoch + result->where.times[SKORO_REFERENCE],
-           finding->epoch + result->where.times[SKORO_SYSTEM], CAUSE_PHRASES[result->cause],
+           measurement->config->names.items[result->signal],
+           measurement->epoch + result->where.times[SKORO_REFERENCE],
+           measurement->epoch + result->where.times[SKORO_SYSTEM], CAUSE_PHRASES[result->cause],
            CAUSE_NAMES[result->cause]);
 }
 
-static json_t *report_no_path(const Job *job, const Finding *finding)
+static json_t *report_no_path(const DistanceTask *task, const CheckDistance *measurement)
 {
     const char *why =
-        check_config_options(finding->config).window != SKORO_WINDOW_AUTO
+        check_config_options(measurement->config).window != SKORO_WINDOW_AUTO
             ? "the window leaves no path from the first samples to the last; raise --window"
             : "with a time tolerance of 0 there is no path, since the files do not start and end "
               "together";
-    if (!has_option(job->arguments, "--json"))
+    if (!has_option(task->arguments, "--json"))
         printf("distance  none: %s\n", why);
     return json_pack("{sn sb sn ss}", "distance", "attained", false, "cause", "message", why);
 }
 
-static bool check_traces(const Job *job, const CheckTraces *traces, const SkoroOptions *options,
-                         Problem *problem)
+static bool check_traces(const DistanceTask *task, const CheckTraces *traces,
+                         const SkoroOptions *options, Problem *problem)
 {
     const CheckConfig *config = traces->snapshot.config;
     if (check_config_has_condition(config) || config->early != config->late)
@@ -95,7 +95,7 @@ static bool check_traces(const Job *job, const CheckTraces *traces, const SkoroO
             "gives its distance to 1 %%",
             config->name, config->early != config->late ? "two time tolerances" : "a `when`");
     for (size_t side = 0; side < 2; side++) {
-        const Recording *recording = comparison_recording(job->comparison, side);
+        const Recording *recording = comparison_recording(task->comparison, side);
         if (traces->gaps[side].count > 0)
             return FAIL(
                 problem,
@@ -118,22 +118,22 @@ static bool check_traces(const Job *job, const CheckTraces *traces, const SkoroO
     return true;
 }
 
-static bool measure(const Job *job, const CheckTraces *traces, Finding *finding, Progress *progress,
-                    Problem *problem)
+static bool measure(const DistanceTask *task, const CheckTraces *traces, CheckDistance *measurement,
+                    Progress *progress, Problem *problem)
 {
     const Snapshot *snapshot = &traces->snapshot;
     SkoroOptions options = check_config_options(snapshot->config);
-    if (has_option(job->arguments, "--frechet"))
+    if (has_option(task->arguments, "--frechet"))
         options.time_tolerance = INFINITY;
-    if (!check_traces(job, traces, &options, problem))
+    if (!check_traces(task, traces, &options, problem))
         return false;
     SkoroTrace reference = trace_view(&snapshot->traces[0]),
                system = trace_view(&snapshot->traces[1]);
-    SkoroError error =
-        skoro_distance(&options, &reference, &system, progress_show, progress, &finding->result);
-    finding->config = snapshot->config;
-    finding->epoch = snapshot->epoch;
-    finding->has_path = error == SKORO_OK;
+    SkoroError error = skoro_distance(&options, &reference, &system, progress_show, progress,
+                                      &measurement->result);
+    measurement->config = snapshot->config;
+    measurement->epoch = snapshot->epoch;
+    measurement->has_path = error == SKORO_OK;
     if (error == SKORO_ERROR_NOT_FINITE)
         return FAIL(problem, "the differences are too large for a number to hold, once divided by "
                              "their tolerances; raise the tolerances");
@@ -143,55 +143,58 @@ static bool measure(const Job *job, const CheckTraces *traces, Finding *finding,
 
 static bool measure_check(void *context, size_t check, Progress *progress, Problem *problem)
 {
-    const Job *job = context;
+    const DistanceTask *task = context;
     CheckTraces traces;
-    bool is_done = traces_collect(&traces, job->comparison,
-                                  comparison_check(job->comparison, check), ONLY_RUNS, problem) &&
-                   measure(job, &traces, &job->measurements[check], progress, problem);
+    bool is_done = traces_collect(&traces, task->comparison,
+                                  comparison_check(task->comparison, check), ONLY_RUNS, problem) &&
+                   measure(task, &traces, &task->measurements[check], progress, problem);
     traces_free(&traces);
     return is_done;
 }
 
-static bool report(Job *job, const Finding *finding, Problem *problem)
+static bool report(DistanceTask *task, const CheckDistance *measurement, Problem *problem)
 {
-    bool is_plain = !has_option(job->arguments, "--json");
-    if (is_plain && comparison_config(job->comparison)->checks.count > 1)
-        printf("%s%s:\n", json_array_size(job->results) > 0 ? "\n" : "", finding->config->name);
-    if (!finding->has_path) {
-        json_array_append_new(job->results, report_no_path(job, finding));
-        job->violates = true;
+    bool is_plain = !has_option(task->arguments, "--json");
+    if (is_plain && comparison_config(task->comparison)->checks.count > 1)
+        printf("%s%s:\n", json_array_size(task->results) > 0 ? "\n" : "",
+               measurement->config->name);
+    if (!measurement->has_path) {
+        json_array_append_new(task->results, report_no_path(task, measurement));
+        task->violates = true;
         return true;
     }
-    json_array_append_new(job->results, result_json(finding));
+    json_array_append_new(task->results, result_json(measurement));
     if (is_plain)
-        print_result(finding);
-    if (has_option(job->arguments, "--threshold") || has_option(job->arguments, "--config"))
-        job->violates |= finding->result.distance > finding->config->threshold * (1 + 1e-9);
-    const char *path = option_value(job->arguments, "--retiming");
-    return !path || write_retiming(path, &finding->result, finding->epoch, problem);
+        print_result(measurement);
+    if (has_option(task->arguments, "--threshold") || has_option(task->arguments, "--config"))
+        task->violates |=
+            measurement->result.distance > measurement->config->threshold * (1 + 1e-9);
+    const char *path = option_value(task->arguments, "--retiming");
+    return !path || write_retiming(path, &measurement->result, measurement->epoch, problem);
 }
 
 /* The largest, and with several checks the list of all. */
-static void print_json(const Job *job)
+static void print_json(const DistanceTask *task)
 {
     json_t *largest = NULL;
-    for (size_t k = 0; k < json_array_size(job->results); k++) {
-        json_t *result = json_array_get(job->results, k);
+    for (size_t k = 0; k < json_array_size(task->results); k++) {
+        json_t *result = json_array_get(task->results, k);
         if (!largest || isnan(json_number_at(result, "distance")) ||
             json_number_at(result, "distance") > json_number_at(largest, "distance"))
             largest = result;
-        if (json_array_size(job->results) > 1)
-            json_put_text(result, "name", comparison_config(job->comparison)->checks.items[k].name);
+        if (json_array_size(task->results) > 1)
+            json_put_text(result, "name",
+                          comparison_config(task->comparison)->checks.items[k].name);
     }
     json_t *json = json_copy(largest);
-    if (json_array_size(job->results) > 1)
-        json_object_set(json, "checks", job->results);
-    reading_put_json(job->comparison, json);
+    if (json_array_size(task->results) > 1)
+        json_object_set(json, "checks", task->results);
+    reading_put_json(task->comparison, json);
     json_print(json, stdout);
     json_decref(json);
 }
 
-static void print_reading(const Comparison *comparison)
+static void print_input_report(const Comparison *comparison)
 {
     Buffer text = {0};
     buffer_add_text(&text, "\n");
@@ -199,54 +202,54 @@ static void print_reading(const Comparison *comparison)
     print_and_free(&text);
 }
 
-static bool measure_all(Job *job, Comparison *comparison, Problem *problem)
+static bool measure_all(DistanceTask *task, Comparison *comparison, Problem *problem)
 {
     size_t count = comparison_config(comparison)->checks.count;
-    if (count > 1 && has_option(job->arguments, "--retiming"))
+    if (count > 1 && has_option(task->arguments, "--retiming"))
         return FAIL(
             problem,
             "--retiming writes one retiming, and there are %zu checks; pick one with --signals",
             count);
     Progress progress = progress_start("finding the distance");
-    job->measurements = allocate(count, sizeof *job->measurements);
+    task->measurements = allocate(count, sizeof *task->measurements);
     bool is_done = comparison_require_signals(comparison, problem) &&
                    comparison_load(comparison, &progress, problem) &&
                    comparison_require_one_finite_run(comparison, problem);
     if (is_done)
         comparison_trim_model(comparison);
-    is_done = is_done && parallel_run(measure_check, job, count, &progress, problem);
+    is_done = is_done && parallel_run(measure_check, task, count, &progress, problem);
     progress_end(&progress);
     for (size_t k = 0; k < count; k++) {
-        is_done = is_done && report(job, &job->measurements[k], problem);
-        skoro_distance_free(&job->measurements[k].result);
+        is_done = is_done && report(task, &task->measurements[k], problem);
+        skoro_distance_free(&task->measurements[k].result);
     }
-    free(job->measurements);
+    free(task->measurements);
     if (!is_done)
         return false;
     reading_log_warnings(comparison);
-    if (has_option(job->arguments, "--json"))
-        print_json(job);
+    if (has_option(task->arguments, "--json"))
+        print_json(task);
     else
-        print_reading(comparison);
+        print_input_report(comparison);
     return true;
 }
 
 static ExitStatus run(const Arguments *arguments, Problem *problem)
 {
     Request request;
-    Job job = {arguments, .results = json_array()};
+    DistanceTask task = {arguments, .results = json_array()};
     bool is_done = request_from(arguments, &request, problem);
     if (is_done) {
         request.has_defaults = true;
         Comparison *comparison =
             comparison_from(&request, !has_option(arguments, "--json"), problem);
-        job.comparison = comparison;
-        is_done = comparison && measure_all(&job, comparison, problem);
+        task.comparison = comparison;
+        is_done = comparison && measure_all(&task, comparison, problem);
         comparison_close(comparison);
     }
     request_free(&request);
-    json_decref(job.results);
-    return !is_done ? EXIT_BAD_INPUT : job.violates ? EXIT_VIOLATES : EXIT_CONFORMS;
+    json_decref(task.results);
+    return !is_done ? EXIT_BAD_INPUT : task.violates ? EXIT_VIOLATES : EXIT_CONFORMS;
 }
 
 static const Option OPTIONS[] = {
@@ -266,9 +269,9 @@ const Command COMMAND_DISTANCE = {
         "Tolerances are 1 unless given. The exit status is 1 if there is no path, or if the "
         "distance is\n"
         "above a threshold that --threshold or --config gives.",
-    .options = {COMPARING_OPTIONS, PICKING_OPTIONS, OPTIONS, MODEL_OPTIONS, READING_OPTIONS,
+    .options = {COMPARISON_OPTIONS, SELECTION_OPTIONS, OPTIONS, MODEL_OPTIONS, READING_OPTIONS,
                 ORIGIN_OPTIONS},
-    .sided_lists = 2,
+    .per_side_groups = 2,
     .examples =
         "  skoro distance model.csv rig.csv --tolerance 0.5 --time-tolerance 20ms\n"
         "  skoro distance planned.csv driven.csv --frechet --norm l2 --retiming match.csv\n",

@@ -60,7 +60,7 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
     if (archive_is_fmu(arguments->operands[0]))
         return export_model(arguments, problem) ? EXIT_DONE : EXIT_BAD_INPUT;
     if (arguments->operand_count == 1 && !has_option(arguments, "--until"))
-        return work_on_file(arguments, export, problem);
+        return with_open_file(arguments, export, problem);
     problem_set(problem, "%s is for a model, and %s is no FMU; usage: skoro export FILE",
                 arguments->operand_count > 1 ? "a second file" : "--until", arguments->operands[0]);
     return EXIT_BAD_INPUT;
@@ -83,7 +83,7 @@ const Command COMMAND_EXPORT = {
         "each signal, empty where it was not sampled. What is left out is named on standard "
         "error.\n"
         "An FMU is run, alone or on the recording INPUTS, and its outputs are written.",
-    .options = {PICKING_OPTIONS, READING_OPTIONS, OPTIONS, MODEL_OPTIONS},
+    .options = {SELECTION_OPTIONS, READING_OPTIONS, OPTIONS, MODEL_OPTIONS},
     .examples = "  skoro export drive.mf4 --signals 'Speed,Accel*' > drive.csv\n"
                 "  skoro export logger.txt --header-row 12 --period 10ms > clean.csv\n"
                 "  skoro export model.fmu --until 10s --parameter inertia=0.02 > model.csv\n",

@@ -50,7 +50,7 @@ static bool open_system(Export *export, Problem *problem)
 }
 
 /* Its first time and its last stand for a system. */
-static bool plan_alone(Export *export, Problem *problem)
+static bool prepare_without_system(Export *export, Problem *problem)
 {
     ModelPlan *plan = export->plan;
     const Description *description = &plan->model->description;
@@ -138,9 +138,9 @@ static bool run(Export *export, const Arguments *arguments, Problem *problem)
     const Contents *contents = &export->plan->model->contents;
     if (!signal_selection_choose(&export->chosen, contents, request->signals, request->ignored,
                                  problem) ||
-        !(arguments->operand_count > 1
-              ? open_system(export, problem)
-              : model_feed_without_system(export->plan, problem) && plan_alone(export, problem)))
+        !(arguments->operand_count > 1 ? open_system(export, problem)
+                                       : model_feed_without_system(export->plan, problem) &&
+                                             prepare_without_system(export, problem)))
         return false;
     contents_log_warnings(contents, &export->logged);
     signal_selection_log_left_out(contents, request->signals);

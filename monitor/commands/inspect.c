@@ -16,7 +16,7 @@ typedef struct {
     TopicSyntax syntax;
 } Inspection;
 
-static void take(void *context, const Message *message)
+static void on_message(void *context, const Message *message)
 {
     Inspection *inspection = context;
     if (!inspection->topic ||
@@ -25,10 +25,10 @@ static void take(void *context, const Message *message)
         survey_add(&inspection->survey, message, clock_now());
 }
 
-static void note_trouble(void *context, ReceiveError trouble, const char *detail)
+static void on_error(void *context, ReceiveError error, const char *detail)
 {
     Inspection *inspection = context;
-    if (trouble == RECEIVE_MALFORMED && inspection->survey.ignored++ == 0)
+    if (error == RECEIVE_MALFORMED && inspection->survey.ignored++ == 0)
         log_line("a message cannot be used: %s", detail);
 }
 
@@ -37,8 +37,8 @@ static void listen_to(Source *source, Inspection *inspection, double seconds)
 {
     const Survey *survey = &inspection->survey;
     double give_up = clock_now() + fmax(MIN_WAIT, seconds);
-    Receiver receiver = {take, note_trouble, inspection};
-    while (!signals_ask_to_stop() &&
+    Receiver receiver = {on_message, on_error, inspection};
+    while (!signals_stop_requested() &&
            clock_now() < (survey->count > 0 ? survey->topics[0]->first_at + seconds : give_up)) {
         sources_wait(&source, 1, -1, TICK);
         source_drain(source, BATCH, &receiver);
@@ -104,11 +104,12 @@ static bool inspect_file(FileReader *reader, const Request *request, const Strea
     const Contents *contents = file_reader_contents(reader);
     SignalSelection selection = {0};
     /* A file with no signal is still shown, with what it has instead. */
-    bool is_bare = request->signals.count == 0 && !contents_require_signal(contents, problem);
-    json_t *survey = is_bare || signal_selection_choose(&selection, contents, request->signals,
-                                                        request->ignored, problem)
-                         ? file_survey(reader, &selection, problem)
-                         : NULL;
+    bool has_no_signal = request->signals.count == 0 && !contents_require_signal(contents, problem);
+    json_t *survey =
+        has_no_signal || signal_selection_choose(&selection, contents, request->signals,
+                                                 request->ignored, problem)
+            ? file_survey(reader, &selection, problem)
+            : NULL;
     signal_selection_free(&selection);
     if (survey)
         print_survey(survey, file_survey_describe, arguments);
@@ -140,21 +141,22 @@ static const char *any_given(const Arguments *arguments, const Option *const *li
 
 static ExitStatus run(const Arguments *arguments, Problem *problem)
 {
-    static const Option *const FOR_FILES[] = {FILE_OPTIONS, PICKING_OPTIONS, READING_OPTIONS, NULL},
+    static const Option *const FOR_FILES[] = {FILE_OPTIONS, SELECTION_OPTIONS, READING_OPTIONS,
+                                              NULL},
                                *const FOR_ENDPOINTS[] = {OPTIONS, CONNECTING_OPTIONS, NULL};
     bool is_endpoint = strstr(arguments->operands[0], "://") != NULL;
-    const char *misfit = any_given(arguments, is_endpoint ? FOR_FILES : FOR_ENDPOINTS);
-    if (!misfit && !is_endpoint && archive_is_fmu(arguments->operands[0])) {
+    const char *bad_option = any_given(arguments, is_endpoint ? FOR_FILES : FOR_ENDPOINTS);
+    if (!bad_option && !is_endpoint && archive_is_fmu(arguments->operands[0])) {
         /* All but --json. */
-        if (!(misfit = any_given(arguments, FOR_FILES + 1)))
+        if (!(bad_option = any_given(arguments, FOR_FILES + 1)))
             return inspect_model(arguments, problem);
-        problem_set(problem, "%s is for a recording; remove it", misfit);
+        problem_set(problem, "%s is for a recording; remove it", bad_option);
         return EXIT_BAD_INPUT;
     }
-    if (!misfit)
+    if (!bad_option)
         return is_endpoint ? inspect_endpoint(arguments, problem)
-                           : work_on_file(arguments, inspect_file, problem);
-    problem_set(problem, "%s is for %s; remove it", misfit,
+                           : with_open_file(arguments, inspect_file, problem);
+    problem_set(problem, "%s is for %s; remove it", bad_option,
                 is_endpoint ? "a file" : "an endpoint, such as tcp://127.0.0.1:5555");
     return EXIT_BAD_INPUT;
 }
@@ -174,7 +176,7 @@ const Command COMMAND_INSPECT = {
         "that it finds as comments, followed by a config to start from. ENDPOINT is a "
         "ZeroMQ address,\n"
         "or udp://, mqtt:// or nats:// and HOST:PORT. The exit status is 1 if nothing came.",
-    .options = {FILE_OPTIONS, PICKING_OPTIONS, READING_OPTIONS, OPTIONS, CONNECTING_OPTIONS},
+    .options = {FILE_OPTIONS, SELECTION_OPTIONS, READING_OPTIONS, OPTIONS, CONNECTING_OPTIONS},
     .examples = "  skoro inspect drive.mf4\n"
                 "  skoro inspect model.fmu\n"
                 "  skoro inspect tcp://127.0.0.1:5555 > rig.yaml\n"

@@ -18,19 +18,19 @@ static char *default_name(const char *path)
     return string_print("%s-%.*s", host, (int)strcspn(file, "."), file);
 }
 
-static const char *origin_of(const Runtime *runtime, SkoroSide side)
+static const char *source_name(const Runtime *runtime, SkoroSide side)
 {
     const char *address = links_address(&runtime->links, STREAM_NAMES[side]);
     return address ? address : stream_played_path(&runtime->config->streams[side]);
 }
 
-static void announce(const Runtime *runtime, const Member *member, const HttpServer *dashboard)
+static void log_startup(const Runtime *runtime, const Member *member, const HttpServer *dashboard)
 {
     const Config *config = runtime->config;
     const Sink *socket = outbox_socket(runtime->outbox), *broker = outbox_broker(runtime->outbox);
     log_line("watching %zu check%s: the reference at %s, the system at %s", config->checks.count,
-             config->checks.count == 1 ? "" : "s", origin_of(runtime, SKORO_REFERENCE),
-             origin_of(runtime, SKORO_SYSTEM));
+             config->checks.count == 1 ? "" : "s", source_name(runtime, SKORO_REFERENCE),
+             source_name(runtime, SKORO_SYSTEM));
     if (socket)
         log_line("events at %s", socket->address);
     if (broker)
@@ -95,7 +95,7 @@ static bool serve(Service *service, HttpHandler *handler, void *context, const M
     if (!dashboard_start(runtime->config, handler, context, &dashboard, problem))
         return false;
     signals_catch(service);
-    announce(runtime, member, dashboard);
+    log_startup(runtime, member, dashboard);
     service_run(service);
     signals_catch(NULL);
     http_stop(dashboard);

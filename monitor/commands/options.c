@@ -9,9 +9,9 @@
 #include "monitor/files/analysis/alignment.h"
 #include "monitor/files/setup/input_report.h"
 
-enum { LARGEST_INSPECTED = 1 << 20, LONGEST_SILENCE = 30 };
+enum { MAX_MESSAGE = 1 << 20, MAX_SILENCE = 30 };
 
-const Option PICKING_OPTIONS[] = {
+const Option SELECTION_OPTIONS[] = {
     {"--signals", "A,B", "only these signals; * stands for anything"},
     {"--ignore", "A,B", "leave these out"},
     {0},
@@ -38,7 +38,7 @@ const Option ORIGIN_OPTIONS[] = {
     {0},
 };
 
-const Option COMPARING_OPTIONS[] = {
+const Option COMPARISON_OPTIONS[] = {
     {"--tolerance", "[NAME=]X", "in value, for all signals or one; X% is a share of its range"},
     {"--floor", "X", "the least tolerance that X% may give"},
     {"--time-tolerance", "D", "in time, such as 20ms; 0 compares at equal times"},
@@ -91,14 +91,14 @@ static Overrides find_overrides(const Arguments *arguments, const Override *tabl
     return found;
 }
 
-static OptionValues find_typed(const Arguments *arguments, const char *name, size_t side)
+static OptionValues find_values(const Arguments *arguments, const char *name, size_t side)
 {
-    OptionValues typed = {allocate(arguments->given_count, sizeof(char *)), 0};
+    OptionValues values = {allocate(arguments->given_count, sizeof(char *)), 0};
     for (size_t k = 0; k < arguments->given_count; k++) {
         if (arguments->given[k].side == side && strcmp(arguments->given[k].name, name) == 0)
-            typed.items[typed.count++] = arguments->given[k].value;
+            values.items[values.count++] = arguments->given[k].value;
     }
-    return typed;
+    return values;
 }
 
 static bool file_request_from(const Arguments *arguments, size_t side, FileRequest *request,
@@ -118,8 +118,8 @@ static bool file_request_from(const Arguments *arguments, size_t side, FileReque
                *period = option_value_for(arguments, "--period", side);
     *request = (FileRequest){arguments->operands[side], option_value_for(arguments, "--time", side),
                              .overrides = find_overrides(arguments, STREAM_KEYS, side),
-                             .derived = find_typed(arguments, "--derive", EITHER_SIDE),
-                             .own_derived = find_typed(arguments, "--derive", side)};
+                             .derived = find_values(arguments, "--derive", EITHER_SIDE),
+                             .own_derived = find_values(arguments, "--derive", side)};
     if (unit && !time_unit_read(text_of(unit), &request->unit))
         return FAIL(problem, "--time-unit must be one such as s, ms, us, ns or min, not \"%s\"",
                     unit);
@@ -147,8 +147,8 @@ static ModelRequest model_request_from(const Arguments *arguments)
         {0},
     };
     return (ModelRequest){find_overrides(arguments, MODEL_KEYS, EITHER_SIDE),
-                          find_typed(arguments, "--parameter", EITHER_SIDE),
-                          find_typed(arguments, "--input", EITHER_SIDE)};
+                          find_values(arguments, "--parameter", EITHER_SIDE),
+                          find_values(arguments, "--input", EITHER_SIDE)};
 }
 
 bool request_from(const Arguments *arguments, Request *request, Problem *problem)
@@ -169,9 +169,9 @@ bool request_from(const Arguments *arguments, Request *request, Problem *problem
     };
     *request = (Request){.model = model_request_from(arguments),
                          .config_path = option_value(arguments, "--config"),
-                         .tolerances = find_typed(arguments, "--tolerance", EITHER_SIDE),
-                         .signals = find_typed(arguments, "--signals", EITHER_SIDE),
-                         .ignored = find_typed(arguments, "--ignore", EITHER_SIDE),
+                         .tolerances = find_values(arguments, "--tolerance", EITHER_SIDE),
+                         .signals = find_values(arguments, "--signals", EITHER_SIDE),
+                         .ignored = find_values(arguments, "--ignore", EITHER_SIDE),
                          .overrides = find_overrides(arguments, CHECK_KEYS, EITHER_SIDE),
                          .smooth = NAN,
                          .early = NAN,
@@ -218,7 +218,7 @@ FileReader *reader_from(const Request *request, StreamConfig *stream, Problem *p
     return reader;
 }
 
-ExitStatus work_on_file(const Arguments *arguments, FileWork *work, Problem *problem)
+ExitStatus with_open_file(const Arguments *arguments, FileWork *work, Problem *problem)
 {
     Request request;
     StreamConfig stream;
@@ -288,13 +288,13 @@ Source *source_from(const Arguments *arguments, const char *topic, Problem *prob
     Endpoint endpoint = endpoint_of_url(arguments->operands[0]);
     if (has_option(arguments, "--bind") && endpoint.transport == &TRANSPORT_CONNECT)
         endpoint.transport = &TRANSPORT_BIND;
-    SourceOptions interest = {.max_message = LARGEST_INSPECTED, .longest_silence = LONGEST_SILENCE};
+    SourceOptions options = {.max_message = MAX_MESSAGE, .longest_silence = MAX_SILENCE};
     if (topic)
-        names_add(&interest.topics, text_of(topic));
+        names_add(&options.topics, text_of(topic));
     bool is_valid = endpoint_add_options(&endpoint, arguments, problem) &&
                     (!topic || topic_is_valid(topic, endpoint.transport->syntax, problem));
-    Source *source = is_valid ? source_open(&endpoint, &interest, problem) : NULL;
-    names_free(&interest.topics);
+    Source *source = is_valid ? source_open(&endpoint, &options, problem) : NULL;
+    names_free(&options.topics);
     endpoint_free(&endpoint);
     return source;
 }

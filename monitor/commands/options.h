@@ -5,7 +5,7 @@
 #include "command.h"
 #include "monitor/files/setup/comparison.h"
 
-extern const Option PICKING_OPTIONS[], READING_OPTIONS[], ORIGIN_OPTIONS[], COMPARING_OPTIONS[],
+extern const Option SELECTION_OPTIONS[], READING_OPTIONS[], ORIGIN_OPTIONS[], COMPARISON_OPTIONS[],
     MODEL_OPTIONS[], CONNECTING_OPTIONS[];
 
 /* For the first one or two operands. Call request_free whatever the result. */
@@ -18,7 +18,7 @@ FileReader *reader_from(const Request *request, StreamConfig *stream, Problem *p
 /* Opens the file of a command that takes just one, and closes it after the work. */
 typedef bool FileWork(FileReader *reader, const Request *request, const StreamConfig *stream,
                       const Arguments *arguments, Problem *problem);
-ExitStatus work_on_file(const Arguments *arguments, FileWork *work, Problem *problem);
+ExitStatus with_open_file(const Arguments *arguments, FileWork *work, Problem *problem);
 
 /* Opens it and logs what is left out, unless a table on the same terminal is going to list that. */
 Comparison *comparison_from(const Request *request, bool prints_table, Problem *problem);

@@ -51,8 +51,8 @@ static bool choose_endpoint(Endpoint *endpoint, const Arguments *arguments, Prob
     endpoint_free(&(Endpoint){.curve = endpoint->curve});
     endpoint->curve = (CurveFiles){0};
     size_t chosen = 0;
-    for (const Given *given = arguments->given; given < arguments->given + arguments->given_count;
-         given++) {
+    for (const GivenOption *given = arguments->given;
+         given < arguments->given + arguments->given_count; given++) {
         const Transport *transport = transport_named(given->name + strlen("--"));
         if (!transport)
             continue;
@@ -280,7 +280,7 @@ const Command COMMAND_REPLAY = {
         "started. Over ZeroMQ it waits for a subscriber and loses nothing. UDP and brokers "
         "cannot tell\n"
         "whether anyone listens, so start the monitor first.",
-    .options = {OPTIONS, PICKING_OPTIONS, READING_OPTIONS, CONNECTING_OPTIONS},
+    .options = {OPTIONS, SELECTION_OPTIONS, READING_OPTIONS, CONNECTING_OPTIONS},
     .examples = "  skoro replay model.csv --bind tcp://127.0.0.1:5555 --topic ref\n"
                 "  skoro replay rig.csv --config rig.yaml --stream system --speed 10\n",
     .run = run,

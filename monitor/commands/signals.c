@@ -5,14 +5,14 @@
 #include <stdatomic.h>
 
 static Service *_Atomic running;
-static atomic_bool is_asked_to_stop;
+static atomic_bool is_stop_requested;
 
 static void on_signal(int number)
 {
     int saved = errno;
     Service *service = running;
     if (number != SIGHUP)
-        is_asked_to_stop = true;
+        is_stop_requested = true;
     if (service && number == SIGHUP)
         service_reopen_journal(service);
     else if (service)
@@ -33,11 +33,11 @@ void signals_catch(Service *service)
      * die. */
     sigaction(SIGPIPE, &(struct sigaction){.sa_handler = SIG_IGN}, NULL);
     sigaction(SIGXFSZ, &(struct sigaction){.sa_handler = SIG_IGN}, NULL);
-    if (is_asked_to_stop)
+    if (is_stop_requested)
         service_stop(service);
 }
 
-bool signals_ask_to_stop(void)
+bool signals_stop_requested(void)
 {
-    return is_asked_to_stop;
+    return is_stop_requested;
 }

@@ -7,6 +7,6 @@
  * has it reopen its journal. Call again with null before the service closes. */
 void signals_catch(Service *service);
 
-bool signals_ask_to_stop(void);
+bool signals_stop_requested(void);
 
 #endif

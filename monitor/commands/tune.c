@@ -15,7 +15,7 @@ typedef struct {
     size_t runs;
     const Comparison *comparison; /* of the run in hand */
     Progress progress;
-    Buffer reading; /* how the first two files were read */
+    Buffer input_report; /* how the first two files were read */
 } Tuning;
 
 static const char *signal_of(const Comparison *comparison, size_t check)
@@ -23,12 +23,12 @@ static const char *signal_of(const Comparison *comparison, size_t check)
     return comparison_config(comparison)->checks.items[check].names.items[0];
 }
 
-static void note_signal(Tuning *tuning, const char *name)
+static void add_signal(Tuning *tuning, const char *name)
 {
-    size_t count = tuning->signals.count, place = names_add(&tuning->signals, text_of(name));
-    if (place == count) {
+    size_t count = tuning->signals.count, index = names_add(&tuning->signals, text_of(name));
+    if (index == count) {
         tuning->needs = reallocate(tuning->needs, count + 1, sizeof *tuning->needs);
-        tuning->needs[place] = (Need){.name = tuning->signals.items[place]};
+        tuning->needs[index] = (Need){.name = tuning->signals.items[index]};
     }
     const char *own_name = comparison_own_name(tuning->comparison, SKORO_SYSTEM, name);
     if (!recording_contents(comparison_recording(tuning->comparison, SKORO_SYSTEM))->is_nameless &&
@@ -62,35 +62,35 @@ static bool measure_signals(Tuning *tuning, const Comparison *comparison, Proble
     size_t count = comparison_config(comparison)->checks.count;
     tuning->comparison = comparison;
     for (size_t k = 0; k < count; k++)
-        note_signal(tuning, signal_of(comparison, k));
+        add_signal(tuning, signal_of(comparison, k));
     return parallel_run(measure_signal, tuning, count, &tuning->progress, problem);
 }
 
 /* In place of its endpoint. */
-static void note_model(json_t *reference, const ModelConfig *model, json_t *keys)
+static void add_model_keys(json_t *reference, const ModelConfig *model, json_t *keys)
 {
     json_object_clear(reference);
     /* A config's paths count from its own folder, wherever this one is saved. */
     char *path = realpath(model->path, NULL);
     json_put_text(reference, "fmu", path ? path : model->path);
     free(path);
-    ModelConfig usual = model_config_default();
+    ModelConfig defaults = model_config_default();
     const char *chosen[] = {"step", "parameters", "inputs",
-                            model->timeout != usual.timeout ? "timeout" : "",
-                            model->max_memory != usual.max_memory ? "max_memory" : ""};
+                            model->timeout != defaults.timeout ? "timeout" : "",
+                            model->max_memory != defaults.max_memory ? "max_memory" : ""};
     for (size_t k = 0; k < COUNT_OF(chosen); k++)
         json_object_set(reference, chosen[k], json_object_get(keys, chosen[k]));
 }
 
 /* The tolerances hold only for the same formulas and the same time 0. */
-static void note_streams(Tuning *tuning, const Comparison *comparison)
+static void add_stream_keys(Tuning *tuning, const Comparison *comparison)
 {
     json_t *config = config_json(comparison_config(comparison));
     for (size_t side = 0; side < 2; side++) {
         const StreamConfig *stream = &comparison_config(comparison)->streams[side];
         json_t *keys = json_object_get(config, STREAM_NAMES[side]);
         if (stream->model.path)
-            note_model(tuning->streams[side], &stream->model, keys);
+            add_model_keys(tuning->streams[side], &stream->model, keys);
         if (stream->derive)
             json_object_set(tuning->streams[side], "derive", stream->derive);
         if (stream->trigger || stream->from_first)
@@ -112,15 +112,15 @@ static bool add_run(Tuning *tuning, const Request *request, Problem *problem)
     if (is_added)
         reading_log_warnings(comparison);
     if (is_added && tuning->runs == 0) {
-        reading_describe(comparison, "# ", false, &tuning->reading);
-        note_streams(tuning, comparison);
+        reading_describe(comparison, "# ", false, &tuning->input_report);
+        add_stream_keys(tuning, comparison);
     }
     comparison_close(comparison);
     tuning->runs++;
     return is_added;
 }
 
-static void show_need(const Need *need)
+static void print_curve(const Need *need)
 {
     enum { BAR = 30 };
     fprintf(stderr, "%s\n  time tolerance  value tolerance needed\n", need->name);
@@ -172,7 +172,7 @@ static bool print_config(const Tuning *tuning, double margin, bool hold, Problem
                 need->name);
             continue;
         }
-        show_need(need);
+        print_curve(need);
         need_add_check(need, margin, hold, &checks);
         json_array_append_new(list, brief_json(&checks.items[checks.count - 1], &is_cut));
     }
@@ -191,7 +191,7 @@ static bool print_config(const Tuning *tuning, double margin, bool hold, Problem
                  is_cut ? "# The runs differ in length, so `from` and `until` keep what all share. "
                           "Remove them for a live monitor.\n"
                         : "");
-    buffer_add_text(&text, buffer_text(&tuning->reading));
+    buffer_add_text(&text, buffer_text(&tuning->input_report));
     yaml_write(config, &text);
     bool has_checks = checks.count > 0;
     if (has_checks)
@@ -229,7 +229,7 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
     request_free(&request);
     names_free(&tuning.signals);
     free(tuning.needs);
-    buffer_free(&tuning.reading);
+    buffer_free(&tuning.input_report);
     json_decref(tuning.rename);
     json_decref(tuning.streams[0]);
     json_decref(tuning.streams[1]);
@@ -253,8 +253,8 @@ const Command COMMAND_TUNE = {
                    "need falls as\n"
                    "the time tolerance grows, and picks the knee. Prints a config under which "
                    "every run passes.",
-    .options = {OPTIONS, PICKING_OPTIONS, MODEL_OPTIONS, READING_OPTIONS, ORIGIN_OPTIONS},
-    .sided_lists = 2,
+    .options = {OPTIONS, SELECTION_OPTIONS, MODEL_OPTIONS, READING_OPTIONS, ORIGIN_OPTIONS},
+    .per_side_groups = 2,
     .examples = "  skoro tune model.csv good1.csv good2.csv > rig.yaml\n  skoro check model.csv "
                 "new.csv --config rig.yaml\n",
     .run = run,

@@ -6,15 +6,15 @@
 
 enum { BATCH = 256 };
 
-static const double TIMEOUT = 5, TICK = 0.1;
+static const double SILENCE_WARNING_SECONDS = 5, TICK = 0.1;
 
 typedef struct {
     bool as_json, shows_statuses;
     double received_at;
-    bool has_complained;
+    bool has_warned;
     double seq;      /* the latest; NaN before the first */
     bool tracks_seq; /* on a broker, several monitors may each count their own */
-    LogLimit strangers;
+    LogLimit foreign_messages;
 } Watch;
 
 static void track_seq(Watch *watch, const json_t *event, bool is_alarm)
@@ -25,7 +25,7 @@ static void track_seq(Watch *watch, const json_t *event, bool is_alarm)
     watch->seq = seq;
 }
 
-static void show(void *context, const Message *message)
+static void on_message(void *context, const Message *message)
 {
     Watch *watch = context;
     json_t *event = NULL;
@@ -33,12 +33,12 @@ static void show(void *context, const Message *message)
         event = event_parse(message_frame(message, k - 1));
     if (!event) {
         if (message->payload.size > 0)
-            log_limited(&watch->strangers, clock_now(),
+            log_limited(&watch->foreign_messages, clock_now(),
                         "a message is not a monitor's event; for samples, try `skoro inspect`");
         return;
     }
     watch->received_at = clock_now();
-    watch->has_complained = false;
+    watch->has_warned = false;
     const char *type = json_text_at(event, "type");
     track_seq(watch, event, strcmp(type, "alarm") == 0);
     if (watch->shows_statuses || strcmp(type, "status") != 0) {
@@ -68,15 +68,15 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
     signals_catch(NULL);
     Watch watch = {has_option(arguments, "--json"), !has_option(arguments, "--alarms"), clock_now(),
                    .seq = NAN, .tracks_seq = !is_mqtt && !is_nats};
-    Receiver receiver = {show, NULL, &watch};
-    while (!signals_ask_to_stop() && fflush(stdout) == 0) {
+    Receiver receiver = {on_message, NULL, &watch};
+    while (!signals_stop_requested() && fflush(stdout) == 0) {
         sources_wait(&source, 1, -1, TICK);
         source_drain(source, BATCH, &receiver);
-        if (!watch.has_complained && clock_now() - watch.received_at > TIMEOUT) {
+        if (!watch.has_warned && clock_now() - watch.received_at > SILENCE_WARNING_SECONDS) {
             log_line(
                 "no event has come from %s for %g s; is the monitor running, and publishing there?",
-                source->address, TIMEOUT);
-            watch.has_complained = true;
+                source->address, SILENCE_WARNING_SECONDS);
+            watch.has_warned = true;
         }
     }
     source_close(source);

@@ -4,16 +4,16 @@
 
 #include "adapters/base/memory.h"
 
-CheckConfig *checks_add_like(CheckList *checks, const CheckConfig *model, const char *name)
+CheckConfig *checks_add_like(CheckList *checks, const CheckConfig *original, const char *name)
 {
-    CheckConfig check = *model;
+    CheckConfig check = *original;
     check.name = string_copy(name);
     check.names = (Names){0};
     check.signals = NULL;
     check.shares = NULL;
     check.traits = NULL;
     for (size_t side = 0; side < 2; side++)
-        check.when[side] = model->when[side] ? string_copy(model->when[side]) : NULL;
+        check.when[side] = original->when[side] ? string_copy(original->when[side]) : NULL;
     checks->items = reallocate(checks->items, checks->count + 1, sizeof *checks->items);
     checks->items[checks->count] = check;
     return &checks->items[checks->count++];
@@ -50,15 +50,15 @@ void checks_free(CheckList *checks)
     *checks = (CheckList){0};
 }
 
-void check_config_put(CheckConfig *check, const char *name, SkoroSignal signal, double share)
+void check_config_put(CheckConfig *check, const char *name, SkoroSignal signal, double fraction)
 {
-    size_t place = names_add(&check->names, text_of(name));
+    size_t index = names_add(&check->names, text_of(name));
     check->signals = reallocate(check->signals, check->names.count, sizeof *check->signals);
     check->shares = reallocate(check->shares, check->names.count, sizeof *check->shares);
     check->traits = reallocate(check->traits, check->names.count, sizeof *check->traits);
-    check->signals[place] = signal;
-    check->shares[place] = share;
-    check->traits[place] = (SignalTraits){0};
+    check->signals[index] = signal;
+    check->shares[index] = fraction;
+    check->traits[index] = (SignalTraits){0};
 }
 
 void check_config_copy_signal(CheckConfig *check, const CheckConfig *from, size_t signal)

@@ -52,10 +52,10 @@ void checks_expand(CheckList *checks);
 char *check_config_expanded_name(const CheckConfig *check, size_t signal);
 
 /* Adds a check that is like `model`, but has no signal yet. */
-CheckConfig *checks_add_like(CheckList *checks, const CheckConfig *model, const char *name);
+CheckConfig *checks_add_like(CheckList *checks, const CheckConfig *original, const char *name);
 
 /* Adds the signal, or replaces its tolerance. */
-void check_config_put(CheckConfig *check, const char *name, SkoroSignal signal, double share);
+void check_config_put(CheckConfig *check, const char *name, SkoroSignal signal, double fraction);
 
 /* Adds a signal of another check, as it is there. */
 void check_config_copy_signal(CheckConfig *check, const CheckConfig *from, size_t signal);

@@ -11,67 +11,67 @@ static const double MIN_HORIZON = 10;
 
 typedef struct {
     SkoroSignal signal;
-    double share;
+    double fraction;
     SignalTraits traits;
-} Tolerance;
+} SignalEntry;
 
-static bool read_tolerance(const ConfigReader *reader, const YamlNode *node, const Key *key,
+static bool read_tolerance(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
                            void *field)
 {
     (void)key;
-    Tolerance *tolerance = field;
-    bool is_share = percent_parse(text_of(node->text), &tolerance->share);
-    double *number = is_share ? &tolerance->share : &tolerance->signal.tolerance;
-    if (!is_share && !number_parse(text_of(node->text), number))
+    SignalEntry *tolerance = field;
+    bool is_percent = percent_parse(text_of(node->text), &tolerance->fraction);
+    double *number = is_percent ? &tolerance->fraction : &tolerance->signal.tolerance;
+    if (!is_percent && !number_parse(text_of(node->text), number))
         return reader_expect(reader, node, "a tolerance such as 0.5");
     if (*number == 0)
         return reader_expect(reader, node, "above 0 (for a mode or a gear, 0.5 means \"equal\")");
     if (*number < ABOVE_ZERO || *number > 1 / ABOVE_ZERO)
         return reader_expect(reader, node, "above 0, from 1e-300 to 1e300");
-    return !is_share || reader->use == CONFIG_FILES ||
+    return !is_percent || reader->use == CONFIG_FILES ||
            reader_expect(reader, node,
                          "absolute, as a live stream has no known range (for a share of the value, "
                          "write {tolerance: 0.1, relative: 1%})");
 }
 
-static json_t *write_tolerance(const Key *key, const void *field)
+static json_t *write_tolerance(const ConfigKey *key, const void *field)
 {
     (void)key;
-    const Tolerance *tolerance = field;
-    return tolerance->share > 0 ? json_sprintf("%.15g%%", 100 * tolerance->share)
-                                : json_real(tolerance->signal.tolerance);
+    const SignalEntry *tolerance = field;
+    return tolerance->fraction > 0 ? json_sprintf("%.15g%%", 100 * tolerance->fraction)
+                                   : json_real(tolerance->signal.tolerance);
 }
 
-static bool read_relative(const ConfigReader *reader, const YamlNode *node, const Key *key,
+static bool read_relative(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
                           void *field)
 {
     (void)key;
-    double *share = field;
+    double *fraction = field;
     bool is_read =
-        percent_parse(text_of(node->text), share) || number_parse(text_of(node->text), share);
-    return (is_read && *share >= 0 && *share < 1) ||
+        percent_parse(text_of(node->text), fraction) || number_parse(text_of(node->text), fraction);
+    return (is_read && *fraction >= 0 && *fraction < 1) ||
            reader_expect(reader, node, "a share below 100%, such as 1%");
 }
 
-static json_t *write_relative(const Key *key, const void *field)
+static json_t *write_relative(const ConfigKey *key, const void *field)
 {
     (void)key;
-    double share = *(const double *)field;
-    return share > 0 ? json_sprintf("%.15g%%", 100 * share) : NULL;
+    double fraction = *(const double *)field;
+    return fraction > 0 ? json_sprintf("%.15g%%", 100 * fraction) : NULL;
 }
 
-static const Key SIGNAL_KEYS[] = {
+static const ConfigKey SIGNAL_KEYS[] = {
     {"tolerance", &(ValueType){read_tolerance, write_tolerance}, .offset = 0},
     {"relative", &(ValueType){read_relative, write_relative},
-     .offset = offsetof(Tolerance, signal.relative)},
-    {"wrap", &AS_NUMBER, offsetof(Tolerance, signal.wrap), .least = ABOVE_ZERO},
-    {"on_change", &AS_FLAG, .offset = offsetof(Tolerance, traits.on_change)},
-    {"state", &AS_FLAG, .offset = offsetof(Tolerance, traits.is_state)},
-    {"smooth", &AS_DURATION, offsetof(Tolerance, traits.smooth), .most = 1e15},
+     .offset = offsetof(SignalEntry, signal.relative)},
+    {"wrap", &AS_NUMBER, offsetof(SignalEntry, signal.wrap), .min = ABOVE_ZERO},
+    {"on_change", &AS_FLAG, .offset = offsetof(SignalEntry, traits.on_change)},
+    {"state", &AS_FLAG, .offset = offsetof(SignalEntry, traits.is_state)},
+    {"smooth", &AS_DURATION, offsetof(SignalEntry, traits.smooth), .max = 1e15},
     {0},
 };
 
-static bool read_signal(const ConfigReader *reader, const YamlNode *node, Tolerance *tolerance)
+static bool read_signal(const ConfigReader *reader, const YamlNode *node, SignalEntry *tolerance)
 {
     if (strlen(node->key) > MAX_NAME_LENGTH)
         return REFUSE(reader, node, "a signal's name is limited to %d bytes; shorten it",
@@ -85,12 +85,12 @@ static bool read_signal(const ConfigReader *reader, const YamlNode *node, Tolera
                       "a median needs regular samples of a number; remove \"smooth\" from \"%s\"",
                       node->key);
     if (tolerance->traits.is_state) {
-        bool is_plain = !given(node, "relative") && !given(node, "wrap");
-        *tolerance = (Tolerance){.signal.tolerance = 1, .traits = tolerance->traits};
+        bool is_plain = !config_entry(node, "relative") && !config_entry(node, "wrap");
+        *tolerance = (SignalEntry){.signal.tolerance = 1, .traits = tolerance->traits};
         return is_plain ||
                REFUSE(reader, node, "states are equal or not; remove \"relative\" and \"wrap\"");
     }
-    if (!given(node, "tolerance"))
+    if (!config_entry(node, "tolerance"))
         return REFUSE(
             reader, node,
             "\"%s\" needs a \"tolerance\"; with \"relative\", it is the one that holds near 0",
@@ -100,7 +100,7 @@ static bool read_signal(const ConfigReader *reader, const YamlNode *node, Tolera
                   "an angle has no size to take a share of; keep \"wrap\" or \"relative\"");
 }
 
-static bool read_signals(const ConfigReader *reader, const YamlNode *node, const Key *key,
+static bool read_signals(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
                          void *field)
 {
     (void)key;
@@ -109,22 +109,22 @@ static bool read_signals(const ConfigReader *reader, const YamlNode *node, const
     if (node->count > MAX_SIGNALS)
         return REFUSE(reader, node, "a check is limited to %d signals; split it", MAX_SIGNALS);
     for (size_t k = 0; k < node->count; k++) {
-        Tolerance tolerance = {0};
+        SignalEntry tolerance = {0};
         if (!read_signal(reader, &node->children[k], &tolerance))
             return false;
         CheckConfig *check = field;
-        check_config_put(check, node->children[k].key, tolerance.signal, tolerance.share);
+        check_config_put(check, node->children[k].key, tolerance.signal, tolerance.fraction);
         check->traits[check->names.count - 1] = tolerance.traits;
     }
     return true;
 }
 
-static json_t *write_signals(const Key *key, const void *field)
+static json_t *write_signals(const ConfigKey *key, const void *field)
 {
     const CheckConfig *check = field;
     json_t *signals = json_object();
     for (size_t k = 0; k < check->names.count; k++) {
-        Tolerance tolerance = {check->signals[k], check->shares[k], check->traits[k]};
+        SignalEntry tolerance = {check->signals[k], check->shares[k], check->traits[k]};
         bool is_plain = tolerance.signal.wrap == 0 && tolerance.signal.relative == 0 &&
                         !tolerance.traits.on_change && !tolerance.traits.is_state &&
                         tolerance.traits.smooth == 0;
@@ -145,7 +145,8 @@ static json_t *write_signals(const Key *key, const void *field)
 static const char *const NORMS[] = {
     [SKORO_LINF] = "linf", [SKORO_L1] = "l1", [SKORO_L2] = "l2", NULL};
 
-static bool read_norm(const ConfigReader *reader, const YamlNode *node, const Key *key, void *field)
+static bool read_norm(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
+                      void *field)
 {
     (void)key;
     size_t chosen = 0;
@@ -155,7 +156,7 @@ static bool read_norm(const ConfigReader *reader, const YamlNode *node, const Ke
     return true;
 }
 
-static json_t *write_norm(const Key *key, const void *field)
+static json_t *write_norm(const ConfigKey *key, const void *field)
 {
     (void)key;
     return json_string(NORMS[*(const SkoroNorm *)field]);
@@ -163,14 +164,14 @@ static json_t *write_norm(const Key *key, const void *field)
 
 #define AT(member) .offset = offsetof(CheckConfig, member)
 
-static const Key LAG_KEYS[] = {
-    {"early", &AS_DURATION, AT(early), .most = 1e15},
-    {"late", &AS_DURATION, AT(late), .most = 1e15},
+static const ConfigKey LAG_KEYS[] = {
+    {"early", &AS_DURATION, AT(early), .max = 1e15},
+    {"late", &AS_DURATION, AT(late), .max = 1e15},
     {0},
 };
 
-static bool read_time_tolerance(const ConfigReader *reader, const YamlNode *node, const Key *key,
-                                void *field)
+static bool read_time_tolerance(const ConfigReader *reader, const YamlNode *node,
+                                const ConfigKey *key, void *field)
 {
     CheckConfig *check = field;
     check->early = check->late = 0;
@@ -179,24 +180,25 @@ static bool read_time_tolerance(const ConfigReader *reader, const YamlNode *node
     if (!keys_read(reader, node, LAG_KEYS, check))
         return false;
     check_config_set_lags(check, check->early, check->late);
-    return (given(node, "early") && given(node, "late")) ||
+    return (config_entry(node, "early") && config_entry(node, "late")) ||
            reader_expect(reader, node, "one duration, or both of {early: 2ms, late: 30ms}");
 }
 
-static json_t *write_time_tolerance(const Key *key, const void *field)
+static json_t *write_time_tolerance(const ConfigKey *key, const void *field)
 {
     const CheckConfig *check = field;
     return check->early != check->late ? keys_write(LAG_KEYS, check)
                                        : AS_DURATION.write(key, &check->time_tolerance);
 }
 
-static const Key WHEN_KEYS[] = {
+static const ConfigKey WHEN_KEYS[] = {
     {"reference", &AS_FORMULA, AT(when[SKORO_REFERENCE])},
     {"system", &AS_FORMULA, AT(when[SKORO_SYSTEM])},
     {0},
 };
 
-static bool read_when(const ConfigReader *reader, const YamlNode *node, const Key *key, void *field)
+static bool read_when(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
+                      void *field)
 {
     CheckConfig *check = field;
     free(check->when[SKORO_SYSTEM]);
@@ -206,31 +208,31 @@ static bool read_when(const ConfigReader *reader, const YamlNode *node, const Ke
                : AS_FORMULA.read(reader, node, key, &check->when[SKORO_REFERENCE]);
 }
 
-static json_t *write_when(const Key *key, const void *field)
+static json_t *write_when(const ConfigKey *key, const void *field)
 {
     const CheckConfig *check = field;
     return check->when[SKORO_SYSTEM] ? keys_write(WHEN_KEYS, check)
                                      : AS_FORMULA.write(key, &check->when[SKORO_REFERENCE]);
 }
 
-static const Key CHECK_KEYS[] = {
+static const ConfigKey CHECK_KEYS[] = {
     {"name", &AS_TEXT, AT(name)},
     {"signals", &(ValueType){read_signals, write_signals}, .offset = 0},
-    {"time_tolerance", &(ValueType){read_time_tolerance, write_time_tolerance}, .most = 1e15},
+    {"time_tolerance", &(ValueType){read_time_tolerance, write_time_tolerance}, .max = 1e15},
     {"norm", &(ValueType){read_norm, write_norm}, AT(norm)},
-    {"threshold", &AS_NUMBER, AT(threshold), .least = ABOVE_ZERO, .most = 1e100},
-    {"warn", &AS_NUMBER, AT(warn), .unset = "none", .least = ABOVE_ZERO},
+    {"threshold", &AS_NUMBER, AT(threshold), .min = ABOVE_ZERO, .max = 1e100},
+    {"warn", &AS_NUMBER, AT(warn), .unset = "none", .min = ABOVE_ZERO},
     {"window", &AS_COUNT, AT(window), .unset = "auto"},
-    {"horizon", &AS_DURATION, AT(horizon), .least = ABOVE_ZERO},
+    {"horizon", &AS_DURATION, AT(horizon), .min = ABOVE_ZERO},
     {"clear_after", &AS_DURATION, AT(clear_after)},
     {"clear_samples", &AS_COUNT, AT(clear_samples)},
     {"clear_adapts", &AS_FLAG, AT(clear_adapts)},
     {"each", &AS_FLAG, AT(each)},
     {"interpolation", &AS_FLAG, AT(hold), .choices = (const char *const[]){"linear", "hold", NULL}},
-    {"from", &AS_DURATION, AT(from), .unset = "none", .least = -DBL_MAX},
-    {"until", &AS_DURATION, AT(until), .unset = "none", .least = -DBL_MAX},
+    {"from", &AS_DURATION, AT(from), .unset = "none", .min = -DBL_MAX},
+    {"until", &AS_DURATION, AT(until), .unset = "none", .min = -DBL_MAX},
     {"when", &(ValueType){read_when, write_when}, .offset = 0},
-    {"settle", &AS_DURATION, AT(settle), .most = 1e15},
+    {"settle", &AS_DURATION, AT(settle), .max = 1e15},
     {0},
 };
 
@@ -260,13 +262,13 @@ static bool read_check(const ConfigReader *reader, const YamlNode *node, CheckCo
             "the check \"%s\" needs a \"time_tolerance\", such as 20ms; 0 compares at equal times",
             check->name);
     if (check->warn >= check->threshold)
-        return reader_expect(reader, given(node, "warn"), "below the threshold");
+        return reader_expect(reader, config_entry(node, "warn"), "below the threshold");
     if (check->from >= check->until)
-        return reader_expect(reader, given(node, "until"), "after \"from\"");
+        return reader_expect(reader, config_entry(node, "until"), "after \"from\"");
     if (!check_config_is_coherent(check, reader->problem))
         return REFUSE(reader, node, "%s", reader->problem->text);
-    if (!given(node, "clear_adapts"))
-        check->clear_adapts = !given(node, "clear_after");
+    if (!config_entry(node, "clear_adapts"))
+        check->clear_adapts = !config_entry(node, "clear_after");
     if (reader->use == CONFIG_LIVE)
         check_config_fill_defaults(check, CONFIG_LIVE);
     return true;
@@ -277,18 +279,18 @@ static bool claim_names(const ConfigReader *reader, const YamlNode *node, const 
 {
     for (size_t k = 0; k < (check->each ? check->names.count : 1); k++) {
         char *name = check_config_expanded_name(check, k);
-        size_t before = taken->count, place = names_add(taken, text_of(name));
+        size_t before = taken->count, index = names_add(taken, text_of(name));
         free(name);
-        if (place != before)
+        if (index != before)
             return REFUSE(reader, node,
                           "two checks are named \"%s\"; give each a \"name\" of its own",
-                          taken->items[place]);
+                          taken->items[index]);
     }
     return taken->count <= MAX_CHECKS ||
            REFUSE(reader, node, "a monitor is limited to %d checks; use a second one", MAX_CHECKS);
 }
 
-static bool read_checks(const ConfigReader *reader, const YamlNode *node, const Key *key,
+static bool read_checks(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
                         void *field)
 {
     (void)key;
@@ -305,7 +307,7 @@ static bool read_checks(const ConfigReader *reader, const YamlNode *node, const 
     return is_read;
 }
 
-static json_t *write_checks(const Key *key, const void *field)
+static json_t *write_checks(const ConfigKey *key, const void *field)
 {
     (void)key;
     const CheckList *checks = field;
@@ -331,14 +333,14 @@ bool check_config_set(CheckConfig *check, const char *key, const char *option, c
     return keys_set(CHECK_KEYS, check, key, option, text, problem);
 }
 
-bool tolerance_parse(const char *option, const char *text, double *tolerance, double *share,
+bool tolerance_parse(const char *option, const char *text, double *tolerance, double *fraction,
                      Problem *problem)
 {
-    Tolerance read = {0};
+    SignalEntry read = {0};
     YamlNode node = {.text = (char *)text, .key = (char *)option};
     bool is_read = read_tolerance(&(ConfigReader){"", CONFIG_FILES, problem}, &node, NULL, &read);
     *tolerance = read.signal.tolerance;
-    *share = read.share;
+    *fraction = read.fraction;
     return is_read;
 }
 

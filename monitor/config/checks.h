@@ -10,7 +10,7 @@ extern const ValueType AS_CHECKS;
 /* These two read a command-line option as the config would read a key. */
 bool check_config_set(CheckConfig *check, const char *key, const char *option, const char *text,
                       Problem *problem);
-bool tolerance_parse(const char *option, const char *text, double *tolerance, double *share,
+bool tolerance_parse(const char *option, const char *text, double *tolerance, double *fraction,
                      Problem *problem);
 
 /* Whether its keys go together. */

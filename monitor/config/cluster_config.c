@@ -5,16 +5,16 @@
 #include "skoro/skoro.h"
 #include "values.h"
 
-enum { LONGEST_CLUSTER_NAME = 64 };
+enum { MAX_CLUSTER_NAME_LENGTH = 64 };
 
 #define AT(member) .offset = offsetof(ClusterConfig, member)
 
-const Key CLUSTER_KEYS[] = {
+const ConfigKey CLUSTER_KEYS[] = {
     {"name", &AS_TEXT, AT(name)},
-    {"partitions", &AS_COUNT, AT(partitions), .least = 1, .most = MAX_PARTITIONS},
-    {"lease", &AS_DURATION, AT(lease), .least = 0.1, .most = 3600},
-    {"replicas", &AS_COUNT, AT(replicas), .unset = "auto", .least = 1, .most = 5},
-    {"keep", &AS_DURATION, AT(keep), .least = 1, .most = 1e8},
+    {"partitions", &AS_COUNT, AT(partitions), .min = 1, .max = MAX_PARTITIONS},
+    {"lease", &AS_DURATION, AT(lease), .min = 0.1, .max = 3600},
+    {"replicas", &AS_COUNT, AT(replicas), .unset = "auto", .min = 1, .max = 5},
+    {"keep", &AS_DURATION, AT(keep), .min = 1, .max = 1e8},
     {"mapped", &AS_FLAG, AT(is_mapped)},
     {0},
 };
@@ -23,7 +23,7 @@ static bool is_plain_name(const char *name)
 {
     static const char ALLOWED[] =
         "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-";
-    return strlen(name) <= LONGEST_CLUSTER_NAME && name[strspn(name, ALLOWED)] == '\0';
+    return strlen(name) <= MAX_CLUSTER_NAME_LENGTH && name[strspn(name, ALLOWED)] == '\0';
 }
 
 static bool has_rig_as_level(const char *topic)
@@ -37,7 +37,7 @@ static bool check_stream(const ConfigReader *reader, const YamlNode *node,
                          const Endpoint *servers)
 {
     if (stream->model.path)
-        return REFUSE(reader, given(node, "fmu"),
+        return REFUSE(reader, config_entry(node, "fmu"),
                       "a cluster cannot take over a model's state; run the model as a publisher "
                       "on NATS, or remove \"cluster\"");
     if (stream->file)
@@ -51,12 +51,12 @@ static bool check_stream(const ConfigReader *reader, const YamlNode *node,
     for (size_t k = 0; k < stream->topics.count; k++) {
         const char *topic = stream->topics.items[k];
         if (strchr("*>{", topic[0]))
-            return REFUSE(reader, given(node, "topic"),
+            return REFUSE(reader, config_entry(node, "topic"),
                           "\"%s\" could match the servers' own subjects; in a cluster, begin it "
                           "with a plain word",
                           topic);
         if (cluster->is_mapped && !has_rig_as_level(topic))
-            return REFUSE(reader, given(node, "topic"),
+            return REFUSE(reader, config_entry(node, "topic"),
                           "\"mapped\" needs " TOPIC_RIG " as a whole level of each topic; mend "
                           "\"%s\", or remove \"mapped\"",
                           topic);
@@ -67,18 +67,19 @@ static bool check_stream(const ConfigReader *reader, const YamlNode *node,
 bool cluster_check(const ConfigReader *reader, const YamlNode *root, const ClusterConfig *cluster,
                    const StreamConfig streams[2])
 {
-    const YamlNode *node = given(root, "cluster");
+    const YamlNode *node = config_entry(root, "cluster");
     if (!node)
         return true;
     if (!cluster->name)
         return REFUSE(reader, node, "\"cluster\" needs a name, such as {name: plant}");
     if (!is_plain_name(cluster->name))
-        return reader_expect(reader, given(node, "name"), "up to 64 letters, digits, _ and -");
+        return reader_expect(reader, config_entry(node, "name"),
+                             "up to 64 letters, digits, _ and -");
     if (streams[SKORO_SYSTEM].may_be_piped)
         return REFUSE(reader, node,
                       "a script cannot run a member of a cluster; remove --stdin, or \"cluster\"");
     for (SkoroSide side = 2; side-- > 0;) {
-        if (!check_stream(reader, given(root, STREAM_NAMES[side]), cluster, &streams[side],
+        if (!check_stream(reader, config_entry(root, STREAM_NAMES[side]), cluster, &streams[side],
                           &streams[SKORO_SYSTEM].endpoint))
             return false;
     }

@@ -16,7 +16,7 @@ typedef struct {
 
 static const ClusterConfig CLUSTER_DEFAULTS = {NULL, 64, SIZE_MAX, 3, 600, false};
 
-extern const Key CLUSTER_KEYS[];
+extern const ConfigKey CLUSTER_KEYS[];
 
 /* Refuses streams that a cluster cannot take over. `root` is the whole config's node. */
 bool cluster_check(const ConfigReader *reader, const YamlNode *root, const ClusterConfig *cluster,

@@ -10,9 +10,9 @@
 #include "piped.h"
 #include "values.h"
 
-enum { LARGEST_CONFIG = 4 << 20 };
+enum { MAX_CONFIG_SIZE = 4 << 20 };
 
-static const Key PUBLISH_KEYS[] = {
+static const ConfigKey PUBLISH_KEYS[] = {
     {"bind", &AS_ADDRESS, .offset = offsetof(PublishConfig, socket)},
     {"connect", &AS_ADDRESS, .offset = offsetof(PublishConfig, socket)},
     {"curve", &AS_SECTION, offsetof(PublishConfig, socket.curve), .keys = CURVE_KEYS},
@@ -30,30 +30,30 @@ static const Key PUBLISH_KEYS[] = {
     {0},
 };
 
-static const Key RIGS_KEYS[] = {
-    {"limit", &AS_COUNT, offsetof(RigsConfig, limit), .least = 1, .most = 100000},
+static const ConfigKey RIGS_KEYS[] = {
+    {"limit", &AS_COUNT, offsetof(RigsConfig, limit), .min = 1, .max = 100000},
     {"forget_after", &AS_DURATION, offsetof(RigsConfig, forget_after), .unset = "never",
-     .least = ABOVE_ZERO},
+     .min = ABOVE_ZERO},
     {"names", &AS_NAMES, .offset = offsetof(RigsConfig, names)},
     {0},
 };
 
 #define AT(member) .offset = offsetof(Config, member)
 
-static const Key TOP_KEYS[] = {
+static const ConfigKey TOP_KEYS[] = {
     {"reference", &AS_STREAM, AT(streams[SKORO_REFERENCE])},
     {"system", &AS_STREAM, AT(streams[SKORO_SYSTEM])},
     {"publish", &AS_SECTION, AT(publish), .keys = PUBLISH_KEYS},
     {"checks", &AS_CHECKS, AT(checks)},
     {"rigs", &AS_SECTION, AT(rigs), .keys = RIGS_KEYS},
     {"cluster", &AS_SECTION, AT(cluster), .keys = CLUSTER_KEYS},
-    {"status_interval", &AS_DURATION, AT(status_interval), .least = 0.001},
+    {"status_interval", &AS_DURATION, AT(status_interval), .min = 0.001},
     {"run_events", &AS_FLAG, AT(run_events)},
     {"http", &AS_TEXT, AT(http), .unset = "off"},
     {"http_token_file", &AS_PATH, AT(http_token_file)},
     {"journal", &AS_PATH, AT(journal), .unset = "off"},
     {"evidence", &AS_PATH, AT(evidence), .unset = "off"},
-    {"evidence_limit", &AS_BYTES, AT(evidence_limit), .least = 1024},
+    {"evidence_limit", &AS_BYTES, AT(evidence_limit), .min = 1024},
     {0},
 };
 
@@ -92,7 +92,7 @@ bool config_has_rigs(const Config *config)
 
 static bool check_names(const ConfigReader *reader, const YamlNode *node, const Names *signals)
 {
-    const YamlNode *rename = given(node, "rename");
+    const YamlNode *rename = config_entry(node, "rename");
     for (size_t k = 0; rename && k < rename->count; k++) {
         const YamlNode *entry = &rename->children[k];
         if (names_find(signals, text_of(entry->key)) == NO_NAME &&
@@ -117,7 +117,7 @@ static bool check_layout(const ConfigReader *reader, const YamlNode *node,
         const char *name = stream_name_for(stream, derivation.inputs[k].name);
         is_valid =
             layout_find(&encoding->layout, name) ||
-            REFUSE(reader, given(node, "layout"),
+            REFUSE(reader, config_entry(node, "layout"),
                    "the layout has no field \"%s\", which a check needs; add it, or use \"rename\"",
                    name);
     }
@@ -162,7 +162,7 @@ static bool compares_with_itself(const Config *config, const Names *signals)
 static bool check_streams(const ConfigReader *reader, const YamlNode *root, const Config *config,
                           const Names *signals)
 {
-    const YamlNode *nodes[2] = {given(root, "reference"), given(root, "system")};
+    const YamlNode *nodes[2] = {config_entry(root, "reference"), config_entry(root, "system")};
     for (SkoroSide side = 0; side < 2; side++) {
         if (!nodes[side] && config->streams[side].may_be_piped)
             continue;
@@ -176,17 +176,17 @@ static bool check_streams(const ConfigReader *reader, const YamlNode *root, cons
             return false;
     }
     if (config->streams[SKORO_SYSTEM].file)
-        return REFUSE(reader, given(nodes[1], "file"),
+        return REFUSE(reader, config_entry(nodes[1], "file"),
                       "only the reference can be a file; compare two files with `skoro check`");
     if (config->streams[SKORO_SYSTEM].model.path)
-        return REFUSE(reader, given(nodes[1], "fmu"),
+        return REFUSE(reader, config_entry(nodes[1], "fmu"),
                       "only the reference can be a model; move it there");
     if (compares_with_itself(config, signals))
         return REFUSE(reader, nodes[1],
                       "both streams would read the same messages and compare them with themselves; "
                       "give each its own \"topic\", or \"rename\" one side's signals");
     return signals->count <= MAX_SIGNALS ||
-           REFUSE(reader, given(root, "checks"),
+           REFUSE(reader, config_entry(root, "checks"),
                   "a monitor is limited to %d signals; use a second one", MAX_SIGNALS);
 }
 
@@ -198,7 +198,7 @@ static bool is_on_nats(const Config *config)
 
 static bool check_rigs(const ConfigReader *reader, const YamlNode *root, const Config *config)
 {
-    const YamlNode *node = given(root, "rigs");
+    const YamlNode *node = config_entry(root, "rigs");
     if (node && !config_has_rigs(config))
         return REFUSE(reader, node,
                       "\"rigs\" works only with " TOPIC_RIG
@@ -206,11 +206,11 @@ static bool check_rigs(const ConfigReader *reader, const YamlNode *root, const C
     const Names *names = &config->rigs.names;
     for (size_t k = 0; k < names->count; k++) {
         if (strlen(names->items[k]) > MAX_RIG_NAME_LENGTH || strpbrk(names->items[k], "{+#"))
-            return REFUSE(reader, given(node, "names"),
+            return REFUSE(reader, config_entry(node, "names"),
                           "a listed rig's name has at most %d bytes, and no {, + or #; mend \"%s\"",
                           MAX_RIG_NAME_LENGTH, names->items[k]);
         if (is_on_nats(config) && strpbrk(names->items[k], ". *>"))
-            return REFUSE(reader, given(node, "names"),
+            return REFUSE(reader, config_entry(node, "names"),
                           "on NATS, a rig's name has no dot, blank, * or >; mend \"%s\"",
                           names->items[k]);
     }
@@ -221,23 +221,24 @@ static bool check_rigs(const ConfigReader *reader, const YamlNode *root, const C
 
 static bool check_outputs(const ConfigReader *reader, const YamlNode *root, Config *config)
 {
-    const YamlNode *node = given(root, "publish");
+    const YamlNode *node = config_entry(root, "publish");
     PublishConfig *publish = &config->publish;
     if (node && !publish->socket.transport && !publish->broker.transport && !config->cluster.name)
         return REFUSE(reader, node, "\"publish\" needs bind, connect, mqtt or nats");
     bool is_nats = publish->broker.transport == &TRANSPORT_NATS || config->cluster.name;
     if (publish->prefix && !topic_is_literal(publish->prefix, is_nats ? TOPICS_NATS : TOPICS_MQTT))
-        return reader_expect(reader, given(node, "prefix"),
+        return reader_expect(reader, config_entry(node, "prefix"),
                              is_nats ? "a subject with no blank, * or >"
                                      : "a topic with no + or #");
     if ((publish->broker.transport || config->cluster.name) && !publish->prefix)
         publish->prefix = string_copy("skoro");
     if (config->http && !is_host_port(config->http))
-        return reader_expect(reader, given(root, "http"), "an address such as 127.0.0.1:8080");
+        return reader_expect(reader, config_entry(root, "http"),
+                             "an address such as 127.0.0.1:8080");
     return endpoint_check(reader, node, &publish->socket, &publish->broker);
 }
 
-static bool check_whole(const ConfigReader *reader, const YamlNode *root, Config *config)
+static bool check_sections(const ConfigReader *reader, const YamlNode *root, Config *config)
 {
     if (config->checks.count == 0)
         return REFUSE(reader, root,
@@ -246,8 +247,8 @@ static bool check_whole(const ConfigReader *reader, const YamlNode *root, Config
     if (reader->use == CONFIG_FILES)
         return true;
     if (config->streams[SKORO_SYSTEM].may_be_piped)
-        piped_streams_fill(config->streams,
-                           (const YamlNode *[]){given(root, "reference"), given(root, "system")});
+        piped_streams_fill(config->streams, (const YamlNode *[]){config_entry(root, "reference"),
+                                                                 config_entry(root, "system")});
     Names signals = checks_signals(&config->checks);
     bool is_valid = check_streams(reader, root, config, &signals) &&
                     check_rigs(reader, root, config) && check_outputs(reader, root, config) &&
@@ -264,7 +265,7 @@ bool config_parse(Config *config, const char *path, Text text, ConfigUse use, Pr
     YamlNode root;
     bool is_valid = yaml_read(&root, path, text, problem) &&
                     keys_read(&reader, &root, TOP_KEYS, config) &&
-                    check_whole(&reader, &root, config);
+                    check_sections(&reader, &root, config);
     yaml_free(&root);
     return is_valid;
 }
@@ -272,7 +273,7 @@ bool config_parse(Config *config, const char *path, Text text, ConfigUse use, Pr
 bool config_load(Config *config, const char *path, ConfigUse use, Problem *problem)
 {
     Buffer file = {0};
-    bool is_valid = buffer_read_file(&file, path, LARGEST_CONFIG, problem) &&
+    bool is_valid = buffer_read_file(&file, path, MAX_CONFIG_SIZE, problem) &&
                     config_parse(config, path, (Text){file.data, file.size}, use, problem);
     buffer_free(&file);
     return is_valid;

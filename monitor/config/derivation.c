@@ -7,36 +7,36 @@
 /* While steps are added, an input's slot counts from here; it then moves behind the last step's. */
 static const size_t FIRST_INPUT = SIZE_MAX / 2;
 
-typedef struct Step {
+typedef struct DerivationStep {
     const char *name; /* null for a condition; it lasts only while the steps are added */
     Formula *formula;
-    size_t *places; /* of its inputs, among the slots */
-} Step;
+    size_t *input_slots; /* of its inputs, among the slots */
+} DerivationStep;
 
 /* The names that are being resolved, the innermost first. */
-typedef struct Chain {
+typedef struct ResolveChain {
     const char *name;
-    const struct Chain *user;
-} Chain;
+    const struct ResolveChain *user;
+} ResolveChain;
 
 static size_t add_input(Derivation *derivation, const char *name)
 {
-    size_t place = 0;
-    while (place < derivation->count && strcmp(derivation->inputs[place].name, name) != 0)
-        place++;
-    if (place == derivation->count) {
-        derivation->inputs = reallocate(derivation->inputs, place + 1, sizeof *derivation->inputs);
+    size_t index = 0;
+    while (index < derivation->count && strcmp(derivation->inputs[index].name, name) != 0)
+        index++;
+    if (index == derivation->count) {
+        derivation->inputs = reallocate(derivation->inputs, index + 1, sizeof *derivation->inputs);
         derivation->inputs[derivation->count++] = (DerivationInput){string_copy(name), 0, false};
     }
-    return FIRST_INPUT + place;
+    return FIRST_INPUT + index;
 }
 
 static bool add_step(Derivation *derivation, const json_t *derive, const char *text,
-                     const Chain *chain, Problem *problem);
+                     const ResolveChain *chain, Problem *problem);
 
 /* Sets `slot` to where the name's value will be. */
 static bool resolve(Derivation *derivation, const json_t *derive, const char *name,
-                    const Chain *user, size_t *slot, Problem *problem)
+                    const ResolveChain *user, size_t *slot, Problem *problem)
 {
     const char *text = json_text_at(derive, name);
     if (!text || (user && user->name && strcmp(user->name, name) == 0)) {
@@ -47,41 +47,42 @@ static bool resolve(Derivation *derivation, const json_t *derive, const char *na
         if (strcmp(derivation->steps[*slot].name, name) == 0)
             return true;
     }
-    for (const Chain *link = user; link; link = link->user) {
+    for (const ResolveChain *link = user; link; link = link->user) {
         if (link->name && strcmp(link->name, name) == 0)
             return FAIL(problem, "\"%s\" and \"%s\" are computed from each other; rename one", name,
                         user->name);
     }
-    bool is_added = add_step(derivation, derive, text, &(Chain){name, user}, problem);
+    bool is_added = add_step(derivation, derive, text, &(ResolveChain){name, user}, problem);
     *slot = derivation->step_count - 1;
     return is_added;
 }
 
 static bool add_step(Derivation *derivation, const json_t *derive, const char *text,
-                     const Chain *chain, Problem *problem)
+                     const ResolveChain *chain, Problem *problem)
 {
     Formula *formula = formula_create(text, problem);
     if (!formula)
         return FAIL(problem, "in \"%s\", %s", text_excerpt(text_of(text)).text, problem->text);
 
     const Names *names = formula_inputs(formula);
-    Step step = {chain->name, formula, allocate(names->count, sizeof(size_t))};
+    DerivationStep step = {chain->name, formula, allocate(names->count, sizeof(size_t))};
     bool is_resolved = true;
     for (size_t k = 0; is_resolved && k < names->count; k++)
-        is_resolved = resolve(derivation, derive, names->items[k], chain, &step.places[k], problem);
+        is_resolved =
+            resolve(derivation, derive, names->items[k], chain, &step.input_slots[k], problem);
     derivation->steps = reallocate(derivation->steps, derivation->step_count + 1, sizeof step);
     derivation->steps[derivation->step_count++] = step;
     derivation->has_text |= formula_has_text(formula);
     return is_resolved;
 }
 
-static bool place_slots(Derivation *derivation)
+static bool assign_slots(Derivation *derivation)
 {
     size_t steps = derivation->step_count;
     for (size_t index = 0; index < steps; index++) {
-        const Step *step = &derivation->steps[index];
+        const DerivationStep *step = &derivation->steps[index];
         for (size_t k = 0; k < formula_inputs(step->formula)->count; k++)
-            step->places[k] -= step->places[k] >= FIRST_INPUT ? FIRST_INPUT - steps : 0;
+            step->input_slots[k] -= step->input_slots[k] >= FIRST_INPUT ? FIRST_INPUT - steps : 0;
     }
     derivation->slots = steps > 0 ? allocate(steps + derivation->count, sizeof(double)) : NULL;
     return true;
@@ -92,15 +93,15 @@ bool derivation_of_signal(Derivation *derivation, const json_t *derive, const ch
 {
     *derivation = (Derivation){0};
     return resolve(derivation, derive, name, NULL, &(size_t){0}, problem) &&
-           place_slots(derivation);
+           assign_slots(derivation);
 }
 
 bool derivation_of_formula(Derivation *derivation, const json_t *derive, const char *text,
                            Problem *problem)
 {
     *derivation = (Derivation){0};
-    return add_step(derivation, derive, text, &(Chain){NULL, NULL}, problem) &&
-           place_slots(derivation);
+    return add_step(derivation, derive, text, &(ResolveChain){NULL, NULL}, problem) &&
+           assign_slots(derivation);
 }
 
 void derivation_free(Derivation *derivation)
@@ -109,7 +110,7 @@ void derivation_free(Derivation *derivation)
         free(derivation->inputs[k].name);
     for (size_t k = 0; k < derivation->step_count; k++) {
         formula_destroy(derivation->steps[k].formula);
-        free(derivation->steps[k].places);
+        free(derivation->steps[k].input_slots);
     }
     free(derivation->inputs);
     free(derivation->steps);
@@ -130,7 +131,8 @@ double derivation_value(const Derivation *derivation, const double *inputs)
     for (size_t k = 0; k < derivation->count; k++)
         slots[derivation->step_count + k] = inputs[k];
     for (size_t k = 0; k < derivation->step_count; k++)
-        slots[k] = formula_value(derivation->steps[k].formula, slots, derivation->steps[k].places);
+        slots[k] =
+            formula_value(derivation->steps[k].formula, slots, derivation->steps[k].input_slots);
     return slots[derivation->step_count - 1];
 }
 

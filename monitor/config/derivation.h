@@ -17,7 +17,7 @@ typedef struct {
     DerivationInput *inputs;
     size_t count;
     bool has_text; /* it compares states, so its inputs may hold them */
-    struct Step *steps;
+    struct DerivationStep *steps;
     size_t step_count; /* 0 if the value is the one input as it is */
     double *slots;     /* the steps' results, and then the inputs */
 } Derivation;

@@ -4,14 +4,14 @@
 #include "adapters/transport/registry.h"
 #include "values.h"
 
-const Key CURVE_KEYS[] = {
+const ConfigKey CURVE_KEYS[] = {
     {"secret_key_file", &AS_PATH, .offset = offsetof(CurveFiles, secret_key_file)},
     {"server_key_file", &AS_PATH, .offset = offsetof(CurveFiles, server_key_file)},
     {"allowed_keys_file", &AS_PATH, .offset = offsetof(CurveFiles, allowed_keys_file)},
     {0},
 };
 
-const Key TLS_KEYS[] = {
+const ConfigKey TLS_KEYS[] = {
     {"ca_file", &AS_PATH, .offset = offsetof(TlsFiles, ca_file)},
     {"certificate_file", &AS_PATH, .offset = offsetof(TlsFiles, certificate_file)},
     {"key_file", &AS_PATH, .offset = offsetof(TlsFiles, key_file)},
@@ -27,7 +27,7 @@ static char *join_servers(const YamlNode *list)
     return servers.data ? servers.data : string_copy("");
 }
 
-static bool read_address(const ConfigReader *reader, const YamlNode *node, const Key *key,
+static bool read_address(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
                          void *field)
 {
     Endpoint *endpoint = field;
@@ -45,7 +45,7 @@ static bool read_address(const ConfigReader *reader, const YamlNode *node, const
                   transport->example);
 }
 
-static json_t *write_address(const Key *key, const void *field)
+static json_t *write_address(const ConfigKey *key, const void *field)
 {
     const Endpoint *endpoint = field;
     return endpoint->transport == transport_named(key->name) ? json_string(endpoint->address)
@@ -71,7 +71,7 @@ bool endpoint_check(const ConfigReader *reader, const YamlNode *map, const Endpo
                  {"credentials_file", "\"nats\"", is_nats},
                  {"tls", "\"mqtt\" or \"nats\"", is_broker}};
     for (size_t k = 0; k < COUNT_OF(NEEDS); k++) {
-        const YamlNode *node = given(map, NEEDS[k].key);
+        const YamlNode *node = config_entry(map, NEEDS[k].key);
         if (node && !NEEDS[k].is_met)
             return REFUSE(reader, node, "\"%s\" works only with %s; add that, or remove this",
                           NEEDS[k].key, NEEDS[k].needs);

@@ -6,7 +6,7 @@
 #include "keys.h"
 
 extern const ValueType AS_ADDRESS; /* an Endpoint, whose transport is named by the key */
-extern const Key CURVE_KEYS[], TLS_KEYS[];
+extern const ConfigKey CURVE_KEYS[], TLS_KEYS[];
 
 /* Refuses options that do not go with the endpoint's transport, or with each other. */
 bool endpoint_check(const ConfigReader *reader, const YamlNode *map, const Endpoint *socket,

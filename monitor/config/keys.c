@@ -2,7 +2,7 @@
 
 #include "adapters/base/memory.h"
 
-void reader_complain(const ConfigReader *reader, const YamlNode *node, const char *format, ...)
+void reader_report_error(const ConfigReader *reader, const YamlNode *node, const char *format, ...)
 {
     Buffer text = {0};
     if (node->line > 0)
@@ -40,17 +40,17 @@ bool reader_choose(const ConfigReader *reader, const YamlNode *node, const char 
     return false;
 }
 
-const YamlNode *given(const YamlNode *map, const char *key)
+const YamlNode *config_entry(const YamlNode *map, const char *key)
 {
     const YamlNode *entry = yaml_entry(map, key);
     return entry && !entry->is_null ? entry : NULL;
 }
 
-static bool read_entry(const ConfigReader *reader, const YamlNode *entry, const Key *keys,
+static bool read_entry(const ConfigReader *reader, const YamlNode *entry, const ConfigKey *keys,
                        void *object)
 {
     Spelling spelling = {.word = entry->key};
-    for (const Key *key = keys; key->name; key++) {
+    for (const ConfigKey *key = keys; key->name; key++) {
         if (strcmp(key->name, entry->key) == 0)
             return entry->is_null ||
                    key->type->read(reader, entry, key, (char *)object + key->offset);
@@ -60,7 +60,7 @@ static bool read_entry(const ConfigReader *reader, const YamlNode *entry, const 
                   text_excerpt(text_of(entry->key)).text, spelling.nearest);
 }
 
-bool keys_read(const ConfigReader *reader, const YamlNode *map, const Key *keys, void *object)
+bool keys_read(const ConfigReader *reader, const YamlNode *map, const ConfigKey *keys, void *object)
 {
     if (map->kind != NODE_MAP) {
         char *what = string_print("a map with keys such as \"%s\"", keys->name);
@@ -75,10 +75,10 @@ bool keys_read(const ConfigReader *reader, const YamlNode *map, const Key *keys,
     return true;
 }
 
-json_t *keys_write(const Key *keys, const void *object)
+json_t *keys_write(const ConfigKey *keys, const void *object)
 {
     json_t *json = json_object();
-    for (const Key *key = keys; key->name; key++) {
+    for (const ConfigKey *key = keys; key->name; key++) {
         json_t *value = key->type->write(key, (const char *)object + key->offset);
         if (value)
             json_object_set_new(json, key->name, value);
@@ -86,13 +86,13 @@ json_t *keys_write(const Key *keys, const void *object)
     return json;
 }
 
-static bool read_section(const ConfigReader *reader, const YamlNode *node, const Key *key,
+static bool read_section(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
                          void *field)
 {
     return keys_read(reader, node, key->keys, field);
 }
 
-static json_t *write_section(const Key *key, const void *field)
+static json_t *write_section(const ConfigKey *key, const void *field)
 {
     json_t *json = keys_write(key->keys, field);
     if (json_object_size(json) > 0)
@@ -103,8 +103,8 @@ static json_t *write_section(const Key *key, const void *field)
 
 const ValueType AS_SECTION = {read_section, write_section};
 
-bool keys_set(const Key *keys, void *object, const char *key, const char *option, const char *text,
-              Problem *problem)
+bool keys_set(const ConfigKey *keys, void *object, const char *key, const char *option,
+              const char *text, Problem *problem)
 {
     while (strcmp(keys->name, key) != 0)
         keys++;

@@ -19,22 +19,23 @@ typedef struct {
     Problem *problem;
 } ConfigReader;
 
-typedef struct Key Key;
+typedef struct ConfigKey ConfigKey;
 
 typedef struct {
-    bool (*read)(const ConfigReader *reader, const YamlNode *node, const Key *key, void *field);
-    json_t *(*write)(const Key *key, const void *field); /* null leaves the key out */
+    bool (*read)(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
+                 void *field);
+    json_t *(*write)(const ConfigKey *key, const void *field); /* null leaves the key out */
 } ValueType;
 
 /* A table ends with a key that has no name. */
-struct Key {
+struct ConfigKey {
     const char *name;
     const ValueType *type;
     size_t offset;
     const char *unset;          /* the word for "not given": a null text, a NaN, or SIZE_MAX */
-    double least, most;         /* of a number; a `most` of 0 means no bound */
+    double min, max;            /* of a number; a `most` of 0 means no bound */
     const char *const *choices; /* ending with a null; for a flag, its words for false and true */
-    const Key *keys;            /* of a section */
+    const ConfigKey *keys;      /* of a section */
 };
 
 /* A `least` that refuses 0. */
@@ -43,9 +44,9 @@ struct Key {
 extern const ValueType AS_SECTION;
 
 /* Sets the problem with the node's place in front, and is false. */
-#define REFUSE(reader, node, ...) (reader_complain(reader, node, __VA_ARGS__), false)
+#define REFUSE(reader, node, ...) (reader_report_error(reader, node, __VA_ARGS__), false)
 PRINTF_LIKE(3, 4)
-void reader_complain(const ConfigReader *reader, const YamlNode *node, const char *format, ...);
+void reader_report_error(const ConfigReader *reader, const YamlNode *node, const char *format, ...);
 
 /* Says what the node must be, and is false. */
 bool reader_expect(const ConfigReader *reader, const YamlNode *node, const char *what);
@@ -55,14 +56,15 @@ bool reader_choose(const ConfigReader *reader, const YamlNode *node, const char 
                    size_t *chosen);
 
 /* An entry that is null keeps its default. */
-bool keys_read(const ConfigReader *reader, const YamlNode *map, const Key *keys, void *object);
-json_t *keys_write(const Key *keys, const void *object);
+bool keys_read(const ConfigReader *reader, const YamlNode *map, const ConfigKey *keys,
+               void *object);
+json_t *keys_write(const ConfigKey *keys, const void *object);
 
 /* Sets one key of the table, which must have it, from the text of an option. */
-bool keys_set(const Key *keys, void *object, const char *key, const char *option, const char *text,
-              Problem *problem);
+bool keys_set(const ConfigKey *keys, void *object, const char *key, const char *option,
+              const char *text, Problem *problem);
 
 /* The entry if it was given and is not null. */
-const YamlNode *given(const YamlNode *map, const char *key);
+const YamlNode *config_entry(const YamlNode *map, const char *key);
 
 #endif

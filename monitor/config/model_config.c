@@ -17,10 +17,10 @@ void model_config_free(ModelConfig *model)
     json_decref(model->inputs);
 }
 
-bool model_config_put(json_t **map, const char *typed)
+bool model_config_put(json_t **map, const char *assignment)
 {
-    const char *equals = strchr(typed, '=');
-    Text name = text_trim((Text){typed, equals ? (size_t)(equals - typed) : 0});
+    const char *equals = strchr(assignment, '=');
+    Text name = text_trim((Text){assignment, equals ? (size_t)(equals - assignment) : 0});
     *map = *map ? *map : json_object();
     return equals && name.size > 0 &&
            json_object_setn_new(*map, name.data, name.size, json_string(equals + 1)) == 0;
@@ -37,7 +37,7 @@ static bool flatten(const YamlNode *node, json_t *list)
     return is_flat;
 }
 
-static bool read_parameters(const ConfigReader *reader, const YamlNode *node, const Key *key,
+static bool read_parameters(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
                             void *field)
 {
     (void)key;
@@ -53,7 +53,7 @@ static bool read_parameters(const ConfigReader *reader, const YamlNode *node, co
     return true;
 }
 
-static bool read_inputs(const ConfigReader *reader, const YamlNode *node, const Key *key,
+static bool read_inputs(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
                         void *field)
 {
     (void)key;
@@ -82,7 +82,7 @@ static json_t *plain_value(json_t *value)
                : json_incref(value);
 }
 
-static json_t *write_parameters(const Key *key, const void *field)
+static json_t *write_parameters(const ConfigKey *key, const void *field)
 {
     (void)key;
     json_t *parameters = *(json_t *const *)field, *plain = parameters ? json_object() : NULL;

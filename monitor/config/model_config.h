@@ -19,6 +19,6 @@ ModelConfig model_config_default(void);
 void model_config_free(ModelConfig *model);
 
 /* Adds an option's NAME=TEXT to one of the maps. False if it is not of that form. */
-bool model_config_put(json_t **map, const char *typed);
+bool model_config_put(json_t **map, const char *assignment);
 
 #endif

@@ -6,7 +6,7 @@
 #include "skoro/skoro.h"
 
 /* A program that writes samples may take its time, and its end tells that it has gone. */
-static const double TIMEOUT = 24 * 3600;
+static const double PIPED_STALE_AFTER = 24 * 3600;
 
 bool stream_is_piped(const StreamConfig *stream)
 {
@@ -36,7 +36,7 @@ void piped_streams_fill(StreamConfig streams[2], const YamlNode *const nodes[2])
         names_add(&stream->topics, text_of(STREAM_NAMES[side]));
     }
     for (SkoroSide side = 0; side < 2 && stream_is_piped(&streams[SKORO_SYSTEM]); side++) {
-        if (!is_live(&streams[side]) && !(nodes[side] && given(nodes[side], "stale_after")))
-            streams[side].stale_after = TIMEOUT;
+        if (!is_live(&streams[side]) && !(nodes[side] && config_entry(nodes[side], "stale_after")))
+            streams[side].stale_after = PIPED_STALE_AFTER;
     }
 }

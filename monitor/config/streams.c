@@ -9,13 +9,13 @@
 #include "text_layout.h"
 #include "values.h"
 
-enum { MAX_OPTIONS = 16, MAX_FORMULAS = 256, LARGEST_RECORD = 1 << 20 };
+enum { MAX_CHOICES = 16, MAX_FORMULAS = 256, MAX_RECORD_SIZE = 1 << 20 };
 
-static bool read_format(const ConfigReader *reader, const YamlNode *node, const Key *key,
+static bool read_format(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
                         void *field)
 {
     (void)key;
-    const char *names[MAX_OPTIONS] = {0};
+    const char *names[MAX_CHOICES] = {0};
     for (size_t k = 0; CODECS[k]; k++)
         names[k] = CODECS[k]->name;
     size_t chosen = 0;
@@ -25,38 +25,40 @@ static bool read_format(const ConfigReader *reader, const YamlNode *node, const 
     return true;
 }
 
-static json_t *write_format(const Key *key, const void *field)
+static json_t *write_format(const ConfigKey *key, const void *field)
 {
     (void)key;
     return json_string((*(const Codec *const *)field)->name);
 }
 
-static bool read_unit(const ConfigReader *reader, const YamlNode *node, const Key *key, void *field)
+static bool read_unit(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
+                      void *field)
 {
     (void)key;
     return time_unit_parse(text_of(node->text), field) ||
            reader_expect(reader, node, "s, ms, us or ns");
 }
 
-static json_t *write_unit(const Key *key, const void *field)
+static json_t *write_unit(const ConfigKey *key, const void *field)
 {
     (void)key;
     return json_string(time_unit_name(*(const int64_t *)field));
 }
 
-static const Key PARTS_KEYS[] = {
+static const ConfigKey PARTS_KEYS[] = {
     {"seconds", &AS_TEXT, .offset = offsetof(TimestampRule, field)},
     {"nanoseconds", &AS_TEXT, .offset = offsetof(TimestampRule, nanoseconds)},
     {0},
 };
 
-static const Key COUNTER_KEYS[] = {
+static const ConfigKey COUNTER_KEYS[] = {
     {"counter", &AS_TEXT, .offset = offsetof(TimestampRule, field)},
-    {"period", &AS_DURATION, offsetof(TimestampRule, period), .least = ABOVE_ZERO},
+    {"period", &AS_DURATION, offsetof(TimestampRule, period), .min = ABOVE_ZERO},
     {0},
 };
 
-static bool read_time(const ConfigReader *reader, const YamlNode *node, const Key *key, void *field)
+static bool read_time(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
+                      void *field)
 {
     TimestampRule *rule = field;
     free(rule->field);
@@ -64,8 +66,8 @@ static bool read_time(const ConfigReader *reader, const YamlNode *node, const Ke
                                                                        : TIMESTAMP_FIELD};
     if (node->kind == NODE_SCALAR)
         return rule->kind == TIMESTAMP_ARRIVAL || AS_TEXT.read(reader, node, key, &rule->field);
-    rule->kind =
-        given(node, "period") || given(node, "counter") ? TIMESTAMP_COUNTER : TIMESTAMP_PARTS;
+    rule->kind = config_entry(node, "period") || config_entry(node, "counter") ? TIMESTAMP_COUNTER
+                                                                               : TIMESTAMP_PARTS;
     if (node->kind == NODE_MAP &&
         !keys_read(reader, node, rule->kind == TIMESTAMP_COUNTER ? COUNTER_KEYS : PARTS_KEYS, rule))
         return false;
@@ -75,7 +77,7 @@ static bool read_time(const ConfigReader *reader, const YamlNode *node, const Ke
                          "FIELD, period: 1ms}");
 }
 
-static json_t *write_time(const Key *key, const void *field)
+static json_t *write_time(const ConfigKey *key, const void *field)
 {
     (void)key;
     const TimestampRule *rule = field;
@@ -84,11 +86,11 @@ static json_t *write_time(const Key *key, const void *field)
     return keys_write(rule->kind == TIMESTAMP_COUNTER ? COUNTER_KEYS : PARTS_KEYS, rule);
 }
 
-static bool read_field_type(const ConfigReader *reader, const YamlNode *node, const Key *key,
+static bool read_field_type(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
                             void *field)
 {
     (void)key;
-    const char *names[MAX_OPTIONS] = {0};
+    const char *names[MAX_CHOICES] = {0};
     for (size_t k = 0; FIELD_TYPES[k].name; k++)
         names[k] = FIELD_TYPES[k].name;
     size_t chosen = 0;
@@ -98,22 +100,22 @@ static bool read_field_type(const ConfigReader *reader, const YamlNode *node, co
     return true;
 }
 
-static json_t *write_field_type(const Key *key, const void *field)
+static json_t *write_field_type(const ConfigKey *key, const void *field)
 {
     (void)key;
     return json_string((*(const FieldType *const *)field)->name);
 }
 
-static const Key FIELD_KEYS[] = {
+static const ConfigKey FIELD_KEYS[] = {
     {"name", &AS_TEXT, .offset = offsetof(PackedField, name)},
     {"type", &(ValueType){read_field_type, write_field_type},
      .offset = offsetof(PackedField, type)},
-    {"offset", &AS_COUNT, offsetof(PackedField, offset), .most = LARGEST_RECORD},
-    {"scale", &AS_NUMBER, offsetof(PackedField, scale), .least = -DBL_MAX},
+    {"offset", &AS_COUNT, offsetof(PackedField, offset), .max = MAX_RECORD_SIZE},
+    {"scale", &AS_NUMBER, offsetof(PackedField, scale), .min = -DBL_MAX},
     {0},
 };
 
-static bool read_layout(const ConfigReader *reader, const YamlNode *node, const Key *key,
+static bool read_layout(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
                         void *field)
 {
     (void)key;
@@ -138,7 +140,7 @@ static bool read_layout(const ConfigReader *reader, const YamlNode *node, const 
     return true;
 }
 
-static json_t *write_layout(const Key *key, const void *field)
+static json_t *write_layout(const ConfigKey *key, const void *field)
 {
     (void)key;
     const Layout *layout = field;
@@ -148,7 +150,7 @@ static json_t *write_layout(const Key *key, const void *field)
     return list;
 }
 
-static bool read_rename(const ConfigReader *reader, const YamlNode *node, const Key *key,
+static bool read_rename(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
                         void *field)
 {
     (void)key;
@@ -165,7 +167,7 @@ static bool can_derive(const json_t *derive, const char *name, Problem *problem)
     return is_valid;
 }
 
-static bool read_derive(const ConfigReader *reader, const YamlNode *node, const Key *key,
+static bool read_derive(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
                         void *field)
 {
     if (node->kind != NODE_MAP || node->count > MAX_FORMULAS)
@@ -191,10 +193,10 @@ static bool read_derive(const ConfigReader *reader, const YamlNode *node, const 
 #define AT(member) .offset = offsetof(StreamConfig, member)
 
 static const char *const ORIGINS[] = {"none", "first", NULL};
-static const Key ORIGIN_KEYS[] = {{"when", &AS_FORMULA, AT(trigger)}, {0}};
+static const ConfigKey ORIGIN_KEYS[] = {{"when", &AS_FORMULA, AT(trigger)}, {0}};
 
 /* An option, which has no line, gives its condition bare. */
-static bool read_origin(const ConfigReader *reader, const YamlNode *node, const Key *key,
+static bool read_origin(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
                         void *field)
 {
     StreamConfig *stream = field;
@@ -210,7 +212,7 @@ static bool read_origin(const ConfigReader *reader, const YamlNode *node, const 
     return stream->trigger || reader_expect(reader, node, "none, first or {when: CONDITION}");
 }
 
-static json_t *write_origin(const Key *key, const void *field)
+static json_t *write_origin(const ConfigKey *key, const void *field)
 {
     (void)key;
     const StreamConfig *stream = field;
@@ -221,7 +223,7 @@ static json_t *write_origin(const Key *key, const void *field)
 static const char *const PACKED_ONLY[] = {"byte_order", "header", "record_size", "layout"};
 static const char *const MODEL_ONLY[] = {"step", "parameters", "inputs", "timeout", "max_memory"};
 
-static const Key STREAM_KEYS[] = {
+static const ConfigKey STREAM_KEYS[] = {
     {"connect", &AS_ADDRESS, AT(endpoint)},
     {"bind", &AS_ADDRESS, AT(endpoint)},
     {"udp", &AS_ADDRESS, AT(endpoint)},
@@ -229,11 +231,11 @@ static const Key STREAM_KEYS[] = {
     {"nats", &AS_ADDRESS, AT(endpoint)},
     {"file", &AS_PATH, AT(file)},
     {"fmu", &AS_PATH, AT(model.path)},
-    {"step", &AS_DURATION, AT(model.step), .least = 1e-9, .most = 1e9},
+    {"step", &AS_DURATION, AT(model.step), .min = 1e-9, .max = 1e9},
     {"parameters", &AS_PARAMETERS, AT(model.parameters)},
     {"inputs", &AS_INPUTS, AT(model.inputs)},
-    {"timeout", &AS_DURATION, AT(model.timeout), .least = ABOVE_ZERO},
-    {"max_memory", &AS_BYTES, AT(model.max_memory), .least = 1 << 20},
+    {"timeout", &AS_DURATION, AT(model.timeout), .min = ABOVE_ZERO},
+    {"max_memory", &AS_BYTES, AT(model.max_memory), .min = 1 << 20},
     {"curve", &AS_SECTION, AT(endpoint.curve), .keys = CURVE_KEYS},
     {"interface", &AS_TEXT, AT(endpoint.interface)},
     {"username", &AS_TEXT, AT(endpoint.username)},
@@ -246,13 +248,13 @@ static const Key STREAM_KEYS[] = {
     {"columns", &AS_NAMES, AT(encoding.columns)},
     {"byte_order", &AS_FLAG, AT(encoding.is_big_endian),
      .choices = (const char *const[]){"little", "big", NULL}},
-    {"header", &AS_COUNT, AT(encoding.header), .most = LARGEST_RECORD},
-    {"record_size", &AS_COUNT, AT(encoding.record_size), .least = 1, .most = 2 * LARGEST_RECORD},
+    {"header", &AS_COUNT, AT(encoding.header), .max = MAX_RECORD_SIZE},
+    {"record_size", &AS_COUNT, AT(encoding.record_size), .min = 1, .max = 2 * MAX_RECORD_SIZE},
     {"layout", &(ValueType){read_layout, write_layout}, AT(encoding.layout)},
     {"time", &(ValueType){read_time, write_time}, AT(encoding.time)},
     {"time_unit", &(ValueType){read_unit, write_unit}, AT(encoding.per_second)},
     {"time_origin", &(ValueType){read_origin, write_origin}, .offset = 0},
-    {"time_offset", &AS_DURATION, AT(time_offset), .least = -1e15, .most = 1e15},
+    {"time_offset", &AS_DURATION, AT(time_offset), .min = -1e15, .max = 1e15},
     {"seq", &AS_TEXT, AT(encoding.seq), .unset = "none"},
     {"run", &AS_TEXT, AT(encoding.run)},
     {"nan", &AS_FLAG, AT(encoding.skips_nan),
@@ -265,10 +267,10 @@ static const Key STREAM_KEYS[] = {
     {"rename", &(ValueType){read_rename, text_map_write}, AT(rename)},
     {"derive", &(ValueType){read_derive, text_map_write}, AT(derive)},
     {"on_change", &AS_NAMES, AT(on_change)},
-    {"stale_after", &AS_DURATION, AT(stale_after), .least = ABOVE_ZERO},
-    {"max_gap", &AS_DURATION, AT(max_gap), .unset = "none", .least = ABOVE_ZERO},
-    {"buffer", &AS_COUNT, AT(buffer), .least = 2, .most = 1e9},
-    {"max_message", &AS_BYTES, AT(max_message), .least = 16, .most = 64 << 20},
+    {"stale_after", &AS_DURATION, AT(stale_after), .min = ABOVE_ZERO},
+    {"max_gap", &AS_DURATION, AT(max_gap), .unset = "none", .min = ABOVE_ZERO},
+    {"buffer", &AS_COUNT, AT(buffer), .min = 2, .max = 1e9},
+    {"max_message", &AS_BYTES, AT(max_message), .min = 16, .max = 64 << 20},
     {0},
 };
 
@@ -367,8 +369,8 @@ static bool check_packing(const ConfigReader *reader, const YamlNode *node, Enco
 {
     if (!encoding->codec->has_layout) {
         for (size_t k = 0; k < COUNT_OF(PACKED_ONLY); k++) {
-            if (given(node, PACKED_ONLY[k]))
-                return REFUSE(reader, given(node, PACKED_ONLY[k]),
+            if (config_entry(node, PACKED_ONLY[k]))
+                return REFUSE(reader, config_entry(node, PACKED_ONLY[k]),
                               "\"%s\" works only with `format: packed`; add that", PACKED_ONLY[k]);
         }
         return true;
@@ -376,28 +378,28 @@ static bool check_packing(const ConfigReader *reader, const YamlNode *node, Enco
     size_t size = layout_size(&encoding->layout);
     if (size == 0 || encoding->columns.count > 0)
         return REFUSE(
-            reader, given(node, "format"),
+            reader, config_entry(node, "format"),
             "`format: %s` takes a \"layout\", such as [{name: t, type: f64}], and no \"columns\"",
             encoding->codec->name);
     if (encoding->codec->own_field && layout_find(&encoding->layout, encoding->codec->own_field))
-        return REFUSE(reader, given(node, "layout"),
+        return REFUSE(reader, config_entry(node, "layout"),
                       "`format: %s` has its own field \"%s\"; rename yours", encoding->codec->name,
                       encoding->codec->own_field);
     if (encoding->record_size == 0)
         encoding->record_size = size;
     if (encoding->record_size < size)
-        return REFUSE(reader, given(node, "record_size"),
+        return REFUSE(reader, config_entry(node, "record_size"),
                       "the layout takes %zu bytes; make \"record_size\" at least that", size);
     const char *timestamps[] = {encoding->time.field, encoding->time.nanoseconds};
     for (size_t k = 0; k < COUNT_OF(timestamps); k++) {
         if (timestamps[k] && !has_field(encoding, timestamps[k]))
-            return REFUSE(reader, given(node, "layout"),
+            return REFUSE(reader, config_entry(node, "layout"),
                           "the layout has no field \"%s\" for the stamp; add it, or set \"time\" "
                           "to a field, arrival or {period: 1ms}",
                           timestamps[k]);
     }
     return !encoding->run || layout_find(&encoding->layout, encoding->run) ||
-           REFUSE(reader, given(node, "run"),
+           REFUSE(reader, config_entry(node, "run"),
                   "the layout has no field \"%s\" for the run; add it, or remove \"run\"",
                   encoding->run);
 }
@@ -407,22 +409,22 @@ static bool check_model(const ConfigReader *reader, const YamlNode *node,
 {
     for (size_t k = 0; !stream->model.path && k < COUNT_OF(MODEL_ONLY); k++) {
         /* For files, the command line may name the model. */
-        if (given(node, MODEL_ONLY[k]) && reader->use == CONFIG_LIVE)
-            return REFUSE(reader, given(node, MODEL_ONLY[k]),
+        if (config_entry(node, MODEL_ONLY[k]) && reader->use == CONFIG_LIVE)
+            return REFUSE(reader, config_entry(node, MODEL_ONLY[k]),
                           "\"%s\" works only with \"fmu\"; add that, or remove this",
                           MODEL_ONLY[k]);
     }
-    const char *misfit = stream->from_first || stream->trigger ? "time_origin"
-                         : stream->time_offset != 0            ? "time_offset"
-                         : stream->encoding.run                ? "run"
-                                                               : NULL;
-    return !stream->model.path || !misfit ||
-           REFUSE(reader, given(node, misfit),
+    const char *bad_key = stream->from_first || stream->trigger ? "time_origin"
+                          : stream->time_offset != 0            ? "time_offset"
+                          : stream->encoding.run                ? "run"
+                                                                : NULL;
+    return !stream->model.path || !bad_key ||
+           REFUSE(reader, config_entry(node, bad_key),
                   "a model takes its time and its runs from the system; set \"%s\" there alone",
-                  misfit);
+                  bad_key);
 }
 
-static bool read_stream(const ConfigReader *reader, const YamlNode *node, const Key *key,
+static bool read_stream(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
                         void *field)
 {
     StreamConfig *stream = field;
@@ -435,15 +437,15 @@ static bool read_stream(const ConfigReader *reader, const YamlNode *node, const 
                       "\"%s\" needs exactly one of connect, bind, udp, mqtt, nats, file and fmu",
                       key->name);
     if (stream->file && stream->encoding.run && reader->use == CONFIG_LIVE)
-        return REFUSE(reader, given(node, "run"),
+        return REFUSE(reader, config_entry(node, "run"),
                       "a recorded reference is one run, played again for each of the system's; "
                       "remove \"run\"");
     return endpoint_check(reader, node, &stream->endpoint, &stream->endpoint) &&
-           check_topics(reader, given(node, "topic"), stream) &&
+           check_topics(reader, config_entry(node, "topic"), stream) &&
            check_model(reader, node, stream) && check_packing(reader, node, &stream->encoding);
 }
 
-static json_t *write_stream(const Key *key, const void *field)
+static json_t *write_stream(const ConfigKey *key, const void *field)
 {
     (void)key;
     const StreamConfig *stream = field;

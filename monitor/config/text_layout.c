@@ -25,7 +25,7 @@ static char character_named(const char *name)
     return *(strlen(name) == 1 ? name : "");
 }
 
-static bool read_separator(const ConfigReader *reader, const YamlNode *node, const Key *key,
+static bool read_separator(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
                            void *field)
 {
     (void)key;
@@ -34,14 +34,15 @@ static bool read_separator(const ConfigReader *reader, const YamlNode *node, con
            reader_expect(reader, node, "one sign such as \";\", or tab or space");
 }
 
-static bool read_mark(const ConfigReader *reader, const YamlNode *node, const Key *key, void *field)
+static bool read_decimal_mark(const ConfigReader *reader, const YamlNode *node,
+                              const ConfigKey *key, void *field)
 {
     (void)key;
     char mark = *(char *)field = character_named(node->text);
     return mark == '.' || mark == ',' || reader_expect(reader, node, "\".\" or \",\"");
 }
 
-static json_t *write_character(const Key *key, const void *field)
+static json_t *write_character(const ConfigKey *key, const void *field)
 {
     (void)key;
     const char *character = field;
@@ -50,7 +51,8 @@ static json_t *write_character(const Key *key, const void *field)
     return *character != '\0' ? json_stringn(character, 1) : NULL;
 }
 
-static bool read_line(const ConfigReader *reader, const YamlNode *node, const Key *key, void *field)
+static bool read_line(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
+                      void *field)
 {
     double line = 0;
     bool is_number =
@@ -63,7 +65,7 @@ static bool read_line(const ConfigReader *reader, const YamlNode *node, const Ke
                                     : "the number of a line, from 1");
 }
 
-static json_t *write_line(const Key *key, const void *field)
+static json_t *write_line(const ConfigKey *key, const void *field)
 {
     size_t line = *(const size_t *)field;
     return line == 0           ? NULL
@@ -71,7 +73,7 @@ static json_t *write_line(const Key *key, const void *field)
                                : json_integer((json_int_t)line);
 }
 
-static bool read_date_order(const ConfigReader *reader, const YamlNode *node, const Key *key,
+static bool read_date_order(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
                             void *field)
 {
     (void)key;
@@ -82,7 +84,7 @@ static bool read_date_order(const ConfigReader *reader, const YamlNode *node, co
     return true;
 }
 
-static json_t *write_date_order(const Key *key, const void *field)
+static json_t *write_date_order(const ConfigKey *key, const void *field)
 {
     (void)key;
     DateOrder order = *(const DateOrder *)field;
@@ -90,6 +92,6 @@ static json_t *write_date_order(const Key *key, const void *field)
 }
 
 const ValueType AS_SEPARATOR = {read_separator, write_character};
-const ValueType AS_DECIMAL_MARK = {read_mark, write_character};
+const ValueType AS_DECIMAL_MARK = {read_decimal_mark, write_character};
 const ValueType AS_LINE = {read_line, write_line};
 const ValueType AS_DATE_ORDER = {read_date_order, write_date_order};

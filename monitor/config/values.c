@@ -7,17 +7,18 @@
 #include "adapters/base/names.h"
 #include "adapters/sample/formula.h"
 
-static bool is_unset(const YamlNode *node, const Key *key)
+static bool is_unset(const YamlNode *node, const ConfigKey *key)
 {
     return key->unset && text_is_one_of(text_of(node->text), key->unset);
 }
 
-static json_t *write_unset(const Key *key)
+static json_t *write_unset(const ConfigKey *key)
 {
     return key->unset ? json_string(key->unset) : NULL;
 }
 
-static bool read_text(const ConfigReader *reader, const YamlNode *node, const Key *key, void *field)
+static bool read_text(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
+                      void *field)
 {
     if (node->kind != NODE_SCALAR || node->text[0] == '\0')
         return reader_expect(reader, node, "some text");
@@ -29,13 +30,14 @@ static bool read_text(const ConfigReader *reader, const YamlNode *node, const Ke
     return true;
 }
 
-static json_t *write_text(const Key *key, const void *field)
+static json_t *write_text(const ConfigKey *key, const void *field)
 {
     const char *text = *(char *const *)field;
     return text ? json_string(text) : write_unset(key);
 }
 
-static bool read_path(const ConfigReader *reader, const YamlNode *node, const Key *key, void *field)
+static bool read_path(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
+                      void *field)
 {
     char **path = field;
     /* A config that comes through a pipe has no folder of its own. */
@@ -50,7 +52,7 @@ static bool read_path(const ConfigReader *reader, const YamlNode *node, const Ke
     return true;
 }
 
-static bool read_formula(const ConfigReader *reader, const YamlNode *node, const Key *key,
+static bool read_formula(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
                          void *field)
 {
     if (node->is_tagged)
@@ -64,7 +66,7 @@ static bool read_formula(const ConfigReader *reader, const YamlNode *node, const
                             text_excerpt(text_of(node->text)).text, reader->problem->text);
 }
 
-static bool read_names(const ConfigReader *reader, const YamlNode *node, const Key *key,
+static bool read_names(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
                        void *field)
 {
     (void)key;
@@ -86,7 +88,7 @@ static bool read_names(const ConfigReader *reader, const YamlNode *node, const K
     return true;
 }
 
-static json_t *write_names(const Key *key, const void *field)
+static json_t *write_names(const ConfigKey *key, const void *field)
 {
     (void)key;
     const Names *names = field;
@@ -98,19 +100,19 @@ static json_t *write_names(const Key *key, const void *field)
     return list;
 }
 
-static bool check_range(const ConfigReader *reader, const YamlNode *node, const Key *key,
+static bool check_range(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
                         double number)
 {
-    if (number >= key->least && (key->most == 0 || number <= key->most))
+    if (number >= key->min && (key->max == 0 || number <= key->max))
         return true;
-    NumberText bound = number_text(number < key->least ? key->least : key->most);
+    NumberText bound = number_text(number < key->min ? key->min : key->max);
     char what[sizeof bound.text + 16];
-    snprintf(what, sizeof what, "at %s %s", number < key->least ? "least" : "most", bound.text);
+    snprintf(what, sizeof what, "at %s %s", number < key->min ? "least" : "most", bound.text);
     return reader_expect(reader, node,
-                         number < key->least && key->least == ABOVE_ZERO ? "above 0" : what);
+                         number < key->min && key->min == ABOVE_ZERO ? "above 0" : what);
 }
 
-static bool read_real(const ConfigReader *reader, const YamlNode *node, const Key *key,
+static bool read_real(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
                       double *number, bool (*parse)(Text, double *), const char *what)
 {
     *number = NAN;
@@ -120,26 +122,26 @@ static bool read_real(const ConfigReader *reader, const YamlNode *node, const Ke
                                               : reader_expect(reader, node, what);
 }
 
-static bool read_number(const ConfigReader *reader, const YamlNode *node, const Key *key,
+static bool read_number(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
                         void *field)
 {
     return read_real(reader, node, key, field, number_parse, "a number such as 0.5");
 }
 
-static json_t *write_number(const Key *key, const void *field)
+static json_t *write_number(const ConfigKey *key, const void *field)
 {
     double number = *(const double *)field;
     return isfinite(number) ? json_real(number) : write_unset(key);
 }
 
-static bool read_duration(const ConfigReader *reader, const YamlNode *node, const Key *key,
+static bool read_duration(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
                           void *field)
 {
     return read_real(reader, node, key, field, duration_parse,
                      "a duration such as 250us, 20ms, 1.5s or 2min");
 }
 
-static json_t *write_duration(const Key *key, const void *field)
+static json_t *write_duration(const ConfigKey *key, const void *field)
 {
     double seconds = *(const double *)field, reread = 0;
     if (!isfinite(seconds))
@@ -174,7 +176,7 @@ static bool parse_count(Text text, double *count)
     return number_parse(text, count) && *count == floor(*count) && *count < 0x1p53;
 }
 
-static bool read_size(const ConfigReader *reader, const YamlNode *node, const Key *key,
+static bool read_size(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
                       size_t *size, bool (*parse)(Text, double *), const char *what)
 {
     double number = 0;
@@ -184,25 +186,25 @@ static bool read_size(const ConfigReader *reader, const YamlNode *node, const Ke
     return true;
 }
 
-static bool read_count(const ConfigReader *reader, const YamlNode *node, const Key *key,
+static bool read_count(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
                        void *field)
 {
     return read_size(reader, node, key, field, parse_count, "a whole number");
 }
 
-static json_t *write_count(const Key *key, const void *field)
+static json_t *write_count(const ConfigKey *key, const void *field)
 {
     size_t count = *(const size_t *)field;
     return count == SIZE_MAX ? write_unset(key) : json_integer((json_int_t)count);
 }
 
-static bool read_bytes(const ConfigReader *reader, const YamlNode *node, const Key *key,
+static bool read_bytes(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
                        void *field)
 {
     return read_size(reader, node, key, field, parse_bytes, "a size such as 4096, 64KiB or 1GiB");
 }
 
-static json_t *write_bytes(const Key *key, const void *field)
+static json_t *write_bytes(const ConfigKey *key, const void *field)
 {
     (void)key;
     double bytes = (double)*(const size_t *)field;
@@ -212,7 +214,8 @@ static json_t *write_bytes(const Key *key, const void *field)
     return json_sprintf("%.0f%s", bytes / BYTE_UNITS[unit].bytes, BYTE_UNITS[unit].suffix);
 }
 
-static bool read_flag(const ConfigReader *reader, const YamlNode *node, const Key *key, void *field)
+static bool read_flag(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
+                      void *field)
 {
     size_t chosen = text_is_one_of(text_of(node->text), "true|yes|on");
     if (key->choices && !reader_choose(reader, node, key->choices, &chosen))
@@ -223,7 +226,7 @@ static bool read_flag(const ConfigReader *reader, const YamlNode *node, const Ke
     return true;
 }
 
-static json_t *write_flag(const Key *key, const void *field)
+static json_t *write_flag(const ConfigKey *key, const void *field)
 {
     bool flag = *(const bool *)field;
     return key->choices ? json_string(key->choices[flag]) : json_boolean(flag);
@@ -241,7 +244,7 @@ bool text_map_read(const ConfigReader *reader, const YamlNode *node, const char 
     return node->kind == NODE_MAP || reader_expect(reader, node, what);
 }
 
-json_t *text_map_write(const Key *key, const void *field)
+json_t *text_map_write(const ConfigKey *key, const void *field)
 {
     (void)key;
     return json_incref(*(json_t *const *)field);

@@ -10,6 +10,6 @@ extern const ValueType AS_TEXT, AS_PATH, AS_FORMULA, AS_NAMES, AS_NUMBER, AS_DUR
 /* For a map of texts, held as a JSON object. `what` is as for reader_expect. */
 bool text_map_read(const ConfigReader *reader, const YamlNode *node, const char *what,
                    json_t **map);
-json_t *text_map_write(const Key *key, const void *field);
+json_t *text_map_write(const ConfigKey *key, const void *field);
 
 #endif

@@ -12,16 +12,17 @@
 /* They and the client's callbacks run on the dialer's thread. No other may use the client. */
 typedef struct {
     void (*prepare)(void *owner); /* a new client, before it connects */
-    void (*turn)(void *owner);    /* after whatever happens while it is connected, and often */
-    bool (*part)(void *owner);    /* from the client; false to leave the last will. May be null. */
-} BrokerHooks;
+    void (*tick)(void *owner);    /* after whatever happens while it is connected, and often */
+    bool (*disconnected)(
+        void *owner); /* from the client; false to leave the last will. May be null. */
+} MqttHooks;
 
 /* It is the user data of the client's callbacks. */
 typedef struct {
-    const BrokerHooks *hooks;
+    const MqttHooks *hooks;
     void *owner;
     Link *link;
-    struct mosquitto *client;
+    struct mosquitto *mosquitto;
     atomic_bool is_stopping;
 
     Dialer *dialer;
@@ -29,17 +30,17 @@ typedef struct {
     char id[24];
     char *username, *password;
     Tls *tls;
-    int answer;     /* to CONNECT; -1 until it has come */
-    Problem detail; /* the first error that the library has logged */
-} Broker;
+    int connack;         /* to CONNECT; -1 until it has come */
+    Problem first_error; /* the first error that the library has logged */
+} MqttClient;
 
-/* Call broker_close whatever the result. */
-bool broker_open(Broker *broker, const Endpoint *endpoint, const BrokerHooks *hooks, void *owner,
-                 Link *link, Problem *problem);
-void broker_close(Broker *broker);
+/* Call mqtt_client_close whatever the result. */
+bool mqtt_client_open(MqttClient *client, const Endpoint *endpoint, const MqttHooks *hooks,
+                      void *owner, Link *link, Problem *problem);
+void mqtt_client_close(MqttClient *client);
 
 /* Has it take a turn. From any thread. */
-void broker_wake(Broker *broker);
+void mqtt_client_wake(MqttClient *client);
 
 /* For a SUBSCRIBE of one filter, from its callback's arguments. */
 static inline bool subscription_is_granted(int count, const int *answers)

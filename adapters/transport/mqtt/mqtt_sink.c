@@ -11,162 +11,162 @@
 #include "presence.h"
 
 /* The library sends no more than 20 at once. */
-enum { AT_LEAST_ONCE = 1, MAX_UNDER_WAY = 20, MAX_WAITING_SAMPLES = 200 };
+enum { AT_LEAST_ONCE = 1, MAX_IN_FLIGHT = 20, MAX_WAITING_SAMPLES = 200 };
 
 /* A sender that has never got through may have the wrong address, and must not wait for ever. */
 static const double CLOSING_SECONDS = 1, FIRST_CONNECTION_SECONDS = 10;
 
 typedef struct {
     Sink base;
-    Broker broker;
+    MqttClient client;
     bool is_lossless;
     QueuedMessage *online, *offline; /* these three are null, or none is */
-    Presence *lookout;
-    bool must_say_online;
+    Presence *presence;
+    bool must_publish_online;
 
     pthread_mutex_t lock; /* guards the rest */
     pthread_cond_t changed;
-    SendQueue waiting, under_way; /* the second are sent, and not confirmed */
-    bool is_greeted;              /* on this connection */
+    SendQueue waiting, in_flight; /* the second are sent, and not confirmed */
+    bool is_connected;            /* on this connection */
     bool has_been_up, is_closing;
 } MqttSink;
 
 static size_t unconfirmed(const MqttSink *sink)
 {
-    return sink->waiting.count + sink->under_way.count;
+    return sink->waiting.count + sink->in_flight.count;
 }
 
 /* What is not confirmed is sent again after an outage, though it may have arrived. With only one
  * event of a topic under way, that copy is of the latest, so nobody sees an alarm go back. */
-static bool may_go(const MqttSink *sink, const QueuedMessage *parcel)
+static bool may_publish(const MqttSink *sink, const QueuedMessage *queued)
 {
-    if (!parcel || sink->under_way.count >= MAX_UNDER_WAY)
+    if (!queued || sink->in_flight.count >= MAX_IN_FLIGHT)
         return false;
-    for (const QueuedMessage *other = sink->under_way.first; other && parcel->purpose == SEND_EVENT;
+    for (const QueuedMessage *other = sink->in_flight.first; other && queued->purpose == SEND_EVENT;
          other = other->next) {
-        if (text_equals(other->message.topic, parcel->message.topic.data))
+        if (text_equals(other->message.topic, queued->message.topic.data))
             return false;
     }
     return true;
 }
 
 /* Call with the lock held. If it fails, the connection has, which the next turn finds. */
-static void publish(MqttSink *sink, QueuedMessage *parcel)
+static void publish(MqttSink *sink, QueuedMessage *queued)
 {
-    send_queue_add(&sink->under_way, parcel);
+    send_queue_add(&sink->in_flight, queued);
     pthread_mutex_unlock(&sink->lock);
-    Text payload = parcel->message.payload;
-    mosquitto_publish(sink->broker.client, &parcel->id, parcel->message.topic.data,
+    Text payload = queued->message.payload;
+    mosquitto_publish(sink->client.mosquitto, &queued->id, queued->message.topic.data,
                       (int)payload.size, payload.data, AT_LEAST_ONCE,
-                      parcel->purpose == SEND_STATUS || parcel->purpose == SEND_WITHDRAWAL);
+                      queued->purpose == SEND_STATUS || queued->purpose == SEND_WITHDRAWAL);
     pthread_mutex_lock(&sink->lock);
 }
 
-static void turn(void *owner)
+static void sink_on_tick(void *owner)
 {
     MqttSink *sink = owner;
     pthread_mutex_lock(&sink->lock);
-    bool is_new = !sink->is_greeted;
-    sink->is_greeted = sink->has_been_up = true;
+    bool is_new = !sink->is_connected;
+    sink->is_connected = sink->has_been_up = true;
     if (is_new) {
-        link_change(sink->broker.link, LINK_UP, "");
+        link_change(sink->client.link, LINK_UP, "");
         pthread_cond_broadcast(&sink->changed);
     }
-    if (sink->online && (is_new || sink->must_say_online) && !sink->is_closing)
+    if (sink->online && (is_new || sink->must_publish_online) && !sink->is_closing)
         publish(sink, queued_message_create(&sink->online->message, SEND_STATUS));
-    sink->must_say_online = false;
-    while (may_go(sink, sink->waiting.first))
+    sink->must_publish_online = false;
+    while (may_publish(sink, sink->waiting.first))
         publish(sink, send_queue_take(&sink->waiting, NULL));
-    bool is_held_up = sink->waiting.first != NULL;
+    bool is_blocked = sink->waiting.first != NULL;
     pthread_mutex_unlock(&sink->lock);
-    if (sink->lookout)
-        (is_new ? presence_begin : presence_turn)(sink->lookout);
+    if (sink->presence)
+        (is_new ? presence_begin : presence_tick)(sink->presence);
     /* A broker may hold each confirmation back until TCP has acknowledged the one before. */
-    if (is_held_up)
-        setsockopt(mosquitto_socket(sink->broker.client), IPPROTO_TCP, TCP_QUICKACK, &(int){1},
+    if (is_blocked)
+        setsockopt(mosquitto_socket(sink->client.mosquitto), IPPROTO_TCP, TCP_QUICKACK, &(int){1},
                    sizeof(int));
 }
 
-static void on_confirmed(struct mosquitto *client, void *data, int id)
+static void sink_on_confirmed(struct mosquitto *mosquitto, void *data, int id)
 {
-    (void)client;
-    MqttSink *sink = ((Broker *)data)->owner;
+    (void)mosquitto;
+    MqttSink *sink = ((MqttClient *)data)->owner;
     pthread_mutex_lock(&sink->lock);
-    QueuedMessage *before = NULL, *parcel = sink->under_way.first;
-    for (; parcel && parcel->id != id; parcel = parcel->next)
-        before = parcel;
-    if (parcel)
-        free(send_queue_take(&sink->under_way, before));
+    QueuedMessage *before = NULL, *queued = sink->in_flight.first;
+    for (; queued && queued->id != id; queued = queued->next)
+        before = queued;
+    if (queued)
+        free(send_queue_take(&sink->in_flight, before));
     pthread_cond_broadcast(&sink->changed);
     pthread_mutex_unlock(&sink->lock);
 }
 
-static void on_subscribe(struct mosquitto *client, void *data, int id, int count,
-                         const int *answers)
+static void sink_on_subscribe(struct mosquitto *mosquitto, void *data, int id, int count,
+                              const int *answers)
 {
-    (void)client;
+    (void)mosquitto;
     (void)id;
-    MqttSink *sink = ((Broker *)data)->owner;
-    presence_take_answer(sink->lookout, subscription_is_granted(count, answers));
+    MqttSink *sink = ((MqttClient *)data)->owner;
+    presence_on_suback(sink->presence, subscription_is_granted(count, answers));
 }
 
-static void on_message(struct mosquitto *client, void *data,
-                       const struct mosquitto_message *message)
+static void sink_on_message(struct mosquitto *mosquitto, void *data,
+                            const struct mosquitto_message *message)
 {
-    (void)client;
-    MqttSink *sink = ((Broker *)data)->owner;
-    sink->must_say_online |= presence_take_message(sink->lookout, message);
+    (void)mosquitto;
+    MqttSink *sink = ((MqttClient *)data)->owner;
+    sink->must_publish_online |= presence_on_message(sink->presence, message);
 }
 
-static void prepare(void *owner)
+static void sink_prepare(void *owner)
 {
     MqttSink *sink = owner;
-    mosquitto_publish_callback_set(sink->broker.client, on_confirmed);
+    mosquitto_publish_callback_set(sink->client.mosquitto, sink_on_confirmed);
     if (!sink->offline)
         return;
-    mosquitto_subscribe_callback_set(sink->broker.client, on_subscribe);
-    mosquitto_message_callback_set(sink->broker.client, on_message);
+    mosquitto_subscribe_callback_set(sink->client.mosquitto, sink_on_subscribe);
+    mosquitto_message_callback_set(sink->client.mosquitto, sink_on_message);
     const Message *will = &sink->offline->message;
-    mosquitto_will_set(sink->broker.client, will->topic.data, (int)will->payload.size,
+    mosquitto_will_set(sink->client.mosquitto, will->topic.data, (int)will->payload.size,
                        will->payload.data, AT_LEAST_ONCE, true);
 }
 
-static bool part(void *owner)
+static bool sink_on_disconnect(void *owner)
 {
     MqttSink *sink = owner;
     pthread_mutex_lock(&sink->lock);
     bool is_done = unconfirmed(sink) == 0;
-    if (sink->is_greeted) {
+    if (sink->is_connected) {
         while (sink->waiting.first)
-            send_queue_add(&sink->under_way, send_queue_take(&sink->waiting, NULL));
-        sink->waiting = sink->under_way;
-        sink->under_way = (SendQueue){0};
+            send_queue_add(&sink->in_flight, send_queue_take(&sink->waiting, NULL));
+        sink->waiting = sink->in_flight;
+        sink->in_flight = (SendQueue){0};
         send_queue_drop_statuses(&sink->waiting);
     }
-    sink->is_greeted = false;
+    sink->is_connected = false;
     pthread_mutex_unlock(&sink->lock);
     return is_done;
 }
 
 /* Call with the lock held. */
-static bool await_confirmations(MqttSink *sink, size_t most_left, double seconds)
+static bool await_confirmations(MqttSink *sink, size_t max_left, double seconds)
 {
-    enum { NAP_SECONDS = 3600 };
+    enum { MAX_WAIT_SECONDS = 3600 };
     for (double deadline = clock_now() + seconds;
-         unconfirmed(sink) > most_left && clock_now() < deadline;)
+         unconfirmed(sink) > max_left && clock_now() < deadline;)
         clock_condition_wait(&sink->changed, &sink->lock,
-                             fmin(deadline, clock_now() + NAP_SECONDS));
-    return unconfirmed(sink) <= most_left;
+                             fmin(deadline, clock_now() + MAX_WAIT_SECONDS));
+    return unconfirmed(sink) <= max_left;
 }
 
-static void say_goodbye(MqttSink *sink)
+static void flush_before_close(MqttSink *sink)
 {
     pthread_mutex_lock(&sink->lock);
     sink->is_closing = true;
-    if (sink->offline && (sink->is_greeted || unconfirmed(sink) > 0))
+    if (sink->offline && (sink->is_connected || unconfirmed(sink) > 0))
         send_queue_add(&sink->waiting,
                        queued_message_create(&sink->offline->message, SEND_WITHDRAWAL));
-    broker_wake(&sink->broker);
+    mqtt_client_wake(&sink->client);
     if (!await_confirmations(sink, 0, sink->is_lossless ? INFINITY : CLOSING_SECONDS))
         log_line("the MQTT broker at %s did not confirm the last messages", sink->base.address);
     pthread_mutex_unlock(&sink->lock);
@@ -175,13 +175,13 @@ static void say_goodbye(MqttSink *sink)
 void mqtt_close_sink(Sink *base)
 {
     MqttSink *sink = (MqttSink *)base;
-    if (sink->broker.dialer)
-        say_goodbye(sink);
-    broker_close(&sink->broker);
+    if (sink->client.dialer)
+        flush_before_close(sink);
+    mqtt_client_close(&sink->client);
     send_queue_free(&sink->waiting);
     pthread_cond_destroy(&sink->changed);
     pthread_mutex_destroy(&sink->lock);
-    presence_destroy(sink->lookout);
+    presence_destroy(sink->presence);
     free(sink->online);
     free(sink->offline);
     free(sink);
@@ -190,7 +190,7 @@ void mqtt_close_sink(Sink *base)
 Sink *mqtt_open_sink(const Endpoint *endpoint, const SinkOptions *options, Link *link,
                      Problem *problem)
 {
-    static const BrokerHooks HOOKS = {prepare, turn, part};
+    static const MqttHooks HOOKS = {sink_prepare, sink_on_tick, sink_on_disconnect};
     MqttSink *sink = allocate(1, sizeof *sink);
     sink->is_lossless = options->is_lossless;
     if (options->presence_topic) {
@@ -199,11 +199,11 @@ Sink *mqtt_open_sink(const Endpoint *endpoint, const SinkOptions *options, Link 
             queued_message_create(&(Message){topic, .payload = options->online}, SEND_STATUS);
         sink->offline =
             queued_message_create(&(Message){topic, .payload = options->offline}, SEND_STATUS);
-        sink->lookout = presence_create(options, &sink->broker);
+        sink->presence = presence_create(options, &sink->client);
     }
     pthread_mutex_init(&sink->lock, NULL);
     clock_condition_init(&sink->changed);
-    if (broker_open(&sink->broker, endpoint, &HOOKS, sink, link, problem))
+    if (mqtt_client_open(&sink->client, endpoint, &HOOKS, sink, link, problem))
         return &sink->base;
     mqtt_close_sink(&sink->base);
     return NULL;
@@ -240,21 +240,22 @@ bool mqtt_send(Sink *base, const Message *message, SendPurpose purpose, Problem 
     pthread_mutex_lock(&sink->lock);
     bool has_room = !sink->is_lossless || await_room(sink, problem);
     /* A status is not worth keeping for later, and must leave room for alarms. */
-    bool is_kept = has_room && (purpose != SEND_STATUS ||
-                                (sink->is_greeted && sink->waiting.count < MAX_WAITING_EVENTS / 2));
+    bool is_kept =
+        has_room && (purpose != SEND_STATUS ||
+                     (sink->is_connected && sink->waiting.count < MAX_WAITING_EVENTS / 2));
     if (is_kept) {
         send_queue_make_room(&sink->waiting, base->link);
         send_queue_add(&sink->waiting, queued_message_create(message, purpose));
     }
     pthread_mutex_unlock(&sink->lock);
     if (is_kept)
-        broker_wake(&sink->broker);
+        mqtt_client_wake(&sink->client);
     return has_room;
 }
 
 void mqtt_tick(Sink *base, const Receiver *retained)
 {
-    Presence *lookout = ((MqttSink *)base)->lookout;
-    if (lookout)
-        presence_drain(lookout, retained);
+    Presence *presence = ((MqttSink *)base)->presence;
+    if (presence)
+        presence_drain(presence, retained);
 }

@@ -9,38 +9,38 @@
 #include "adapters/transport/zeromq/zeromq_socket.h"
 #include "mqtt_client.h"
 
-enum { AT_MOST_ONCE = 0, TIMEOUT_MS = 100, GRANTED = -1, UNASKED = 0 };
+enum { AT_MOST_ONCE = 0, TIMEOUT_MS = 100, GRANTED = -1, NOT_REQUESTED = 0 };
 
-static const double ASKING_INTERVAL = 2;
+static const double RESUBSCRIBE_INTERVAL = 2;
 
 static const char PIPE_ADDRESS[] = "inproc://messages";
 
 /* The broker's thread hands messages over through a bounded in-process pipe. */
 typedef struct {
     Source base;
-    Broker broker;
-    Zeromq pipe;
-    void *inlet;
+    MqttClient client;
+    ZeromqSocket pipe;
+    void *pipe_input;
     size_t max_message;
     Names filters;
     int *requests; /* for each filter: GRANTED, UNASKED, or the id of its SUBSCRIBE */
     size_t unanswered;
-    double asks_at;
+    double subscribes_at;
 } MqttSource;
 
 /* Those that are refused are asked for again, since the broker's rules may change. */
 static void subscribe(void *owner)
 {
     MqttSource *source = owner;
-    if (source->asks_at == INFINITY || clock_now() < source->asks_at)
+    if (source->subscribes_at == INFINITY || clock_now() < source->subscribes_at)
         return;
-    source->asks_at = INFINITY;
+    source->subscribes_at = INFINITY;
     for (size_t k = 0; k < source->filters.count; k++) {
         if (source->requests[k] == GRANTED)
             continue;
         source->unanswered++;
-        mosquitto_subscribe(source->broker.client, &source->requests[k], source->filters.items[k],
-                            AT_MOST_ONCE);
+        mosquitto_subscribe(source->client.mosquitto, &source->requests[k],
+                            source->filters.items[k], AT_MOST_ONCE);
     }
 }
 
@@ -57,104 +57,105 @@ static void report_subscriptions(MqttSource *source)
                     "the broker refuses the subscription to %s (SUBACK 0x80); allow that in its "
                     "access rules",
                     names_listing(&refused).text);
-        source->asks_at = clock_now() + ASKING_INTERVAL;
+        source->subscribes_at = clock_now() + RESUBSCRIBE_INTERVAL;
     }
-    link_change(source->broker.link, refused.count > 0 ? LINK_REFUSED : LINK_UP, cause.text);
+    link_change(source->client.link, refused.count > 0 ? LINK_REFUSED : LINK_UP, cause.text);
     names_free(&refused);
 }
 
-static void on_subscribe(struct mosquitto *client, void *data, int id, int count,
-                         const int *answers)
+static void source_on_subscribe(struct mosquitto *mosquitto, void *data, int id, int count,
+                                const int *answers)
 {
-    (void)client;
-    MqttSource *source = ((Broker *)data)->owner;
+    (void)mosquitto;
+    MqttSource *source = ((MqttClient *)data)->owner;
     for (size_t k = 0; k < source->filters.count; k++) {
-        if (source->requests[k] != id || id == UNASKED)
+        if (source->requests[k] != id || id == NOT_REQUESTED)
             continue;
-        source->requests[k] = subscription_is_granted(count, answers) ? GRANTED : UNASKED;
+        source->requests[k] = subscription_is_granted(count, answers) ? GRANTED : NOT_REQUESTED;
         if (--source->unanswered == 0)
             report_subscriptions(source);
     }
 }
 
-static void pass_on(MqttSource *source, const void *bytes, size_t size, int flags)
+static void write_to_pipe(MqttSource *source, const void *bytes, size_t size, int flags)
 {
-    while (zmq_send(source->inlet, bytes, size, flags) < 0 && !source->broker.is_stopping)
+    while (zmq_send(source->pipe_input, bytes, size, flags) < 0 && !source->client.is_stopping)
         continue;
 }
 
-static void on_message(struct mosquitto *client, void *data,
-                       const struct mosquitto_message *message)
+static void source_on_message(struct mosquitto *mosquitto, void *data,
+                              const struct mosquitto_message *message)
 {
-    (void)client;
-    MqttSource *source = ((Broker *)data)->owner;
+    (void)mosquitto;
+    MqttSource *source = ((MqttClient *)data)->owner;
     /* A retained message is from before this subscription, perhaps from another run. */
     if (message->retain)
         return;
     /* One byte over the limit is enough to have it refused. */
     size_t size = (size_t)message->payloadlen;
-    pass_on(source, message->topic, strlen(message->topic), ZMQ_SNDMORE);
-    pass_on(source, message->payload, size <= source->max_message ? size : source->max_message + 1,
-            0);
+    write_to_pipe(source, message->topic, strlen(message->topic), ZMQ_SNDMORE);
+    write_to_pipe(source, message->payload,
+                  size <= source->max_message ? size : source->max_message + 1, 0);
 }
 
-static void prepare(void *owner)
+static void source_prepare(void *owner)
 {
     MqttSource *source = owner;
-    memset(source->requests, UNASKED, source->filters.count * sizeof *source->requests);
+    memset(source->requests, NOT_REQUESTED, source->filters.count * sizeof *source->requests);
     source->unanswered = 0;
-    source->asks_at = -INFINITY;
-    mosquitto_message_callback_set(source->broker.client, on_message);
-    mosquitto_subscribe_callback_set(source->broker.client, on_subscribe);
+    source->subscribes_at = -INFINITY;
+    mosquitto_message_callback_set(source->client.mosquitto, source_on_message);
+    mosquitto_subscribe_callback_set(source->client.mosquitto, source_on_subscribe);
 }
 
-static bool lay_pipe(MqttSource *source, Problem *problem)
+static bool open_pipe(MqttSource *source, Problem *problem)
 {
     if (!zeromq_create(&source->pipe, ZMQ_PAIR, problem))
         return false;
     source->base.descriptor = source->pipe.descriptor;
-    source->inlet = zmq_socket(source->pipe.context, ZMQ_PAIR);
-    return (zmq_setsockopt(source->inlet, ZMQ_SNDTIMEO, &(int){TIMEOUT_MS}, sizeof(int)) == 0 &&
-            zmq_setsockopt(source->inlet, ZMQ_LINGER, &(int){0}, sizeof(int)) == 0 &&
+    source->pipe_input = zmq_socket(source->pipe.context, ZMQ_PAIR);
+    return (zmq_setsockopt(source->pipe_input, ZMQ_SNDTIMEO, &(int){TIMEOUT_MS}, sizeof(int)) ==
+                0 &&
+            zmq_setsockopt(source->pipe_input, ZMQ_LINGER, &(int){0}, sizeof(int)) == 0 &&
             zmq_bind(source->pipe.socket, PIPE_ADDRESS) == 0 &&
-            zmq_connect(source->inlet, PIPE_ADDRESS) == 0) ||
+            zmq_connect(source->pipe_input, PIPE_ADDRESS) == 0) ||
            FAIL(problem, "cannot create a pipe for MQTT: %s", zmq_strerror(errno));
 }
 
 void mqtt_close_source(Source *base)
 {
     MqttSource *source = (MqttSource *)base;
-    broker_close(&source->broker);
-    if (source->inlet)
-        zmq_close(source->inlet);
+    mqtt_client_close(&source->client);
+    if (source->pipe_input)
+        zmq_close(source->pipe_input);
     zeromq_close(&source->pipe);
     names_free(&source->filters);
     free(source->requests);
     free(source);
 }
 
-Source *mqtt_open_source(const Endpoint *endpoint, const SourceOptions *interest, Link *link,
+Source *mqtt_open_source(const Endpoint *endpoint, const SourceOptions *options, Link *link,
                          Problem *problem)
 {
-    static const BrokerHooks HOOKS = {prepare, subscribe, NULL};
+    static const MqttHooks HOOKS = {source_prepare, subscribe, NULL};
     MqttSource *source = allocate(1, sizeof *source);
-    source->max_message = interest->max_message;
-    if (interest->topics.count == 0)
+    source->max_message = options->max_message;
+    if (options->topics.count == 0)
         names_add(&source->filters, text_of("#"));
-    for (size_t k = 0; k < interest->topics.count; k++) {
-        char *filter = topic_subscription(interest->topics.items[k], TOPICS_MQTT);
+    for (size_t k = 0; k < options->topics.count; k++) {
+        char *filter = topic_subscription(options->topics.items[k], TOPICS_MQTT);
         names_add(&source->filters, text_of(filter));
         free(filter);
     }
     source->requests = allocate(source->filters.count, sizeof *source->requests);
-    if (lay_pipe(source, problem) &&
-        broker_open(&source->broker, endpoint, &HOOKS, source, link, problem))
+    if (open_pipe(source, problem) &&
+        mqtt_client_open(&source->client, endpoint, &HOOKS, source, link, problem))
         return &source->base;
     mqtt_close_source(&source->base);
     return NULL;
 }
 
-size_t mqtt_drain(Source *base, size_t most, const Receiver *receiver)
+size_t mqtt_drain(Source *base, size_t max_count, const Receiver *receiver)
 {
-    return zeromq_receive(&((MqttSource *)base)->pipe, most, receiver);
+    return zeromq_receive(&((MqttSource *)base)->pipe, max_count, receiver);
 }

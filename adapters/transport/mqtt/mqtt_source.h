@@ -4,9 +4,9 @@
 
 #include "adapters/transport/transport.h"
 
-Source *mqtt_open_source(const Endpoint *endpoint, const SourceOptions *interest, Link *link,
+Source *mqtt_open_source(const Endpoint *endpoint, const SourceOptions *options, Link *link,
                          Problem *problem);
-size_t mqtt_drain(Source *source, size_t most, const Receiver *receiver);
+size_t mqtt_drain(Source *source, size_t max_count, const Receiver *receiver);
 void mqtt_close_source(Source *source);
 
 #endif

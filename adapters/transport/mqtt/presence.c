@@ -7,13 +7,13 @@
 #include "adapters/os/clock.h"
 #include "adapters/transport/send_queue.h"
 
-enum { AT_MOST_ONCE = 0, BATCH = 32, LARGEST_KEPT = 1 << 13 };
+enum { AT_MOST_ONCE = 0, BATCH = 32, MAX_RETAINED_SIZE = 1 << 13 };
 
 /* Nothing marks the end of the retained messages, and live ones come along with them. */
-static const double FETCHING_SECONDS = 5;
+static const double FETCH_SECONDS = 5;
 
 struct Presence {
-    Broker *broker;
+    MqttClient *client;
     QueuedMessage *offline;
     char *filter;
     int unanswered;
@@ -22,88 +22,88 @@ struct Presence {
     SendQueue retained;
 };
 
-Presence *presence_create(const SinkOptions *options, Broker *broker)
+Presence *presence_create(const SinkOptions *options, MqttClient *client)
 {
-    Presence *lookout = allocate(1, sizeof *lookout);
-    lookout->broker = broker;
-    lookout->offline = queued_message_create(
+    Presence *presence = allocate(1, sizeof *presence);
+    presence->client = client;
+    presence->offline = queued_message_create(
         &(Message){text_of(options->presence_topic), .payload = options->offline}, SEND_STATUS);
-    lookout->filter = string_copy(options->retained_filter);
-    pthread_mutex_init(&lookout->lock, NULL);
-    return lookout;
+    presence->filter = string_copy(options->retained_filter);
+    pthread_mutex_init(&presence->lock, NULL);
+    return presence;
 }
 
-void presence_destroy(Presence *lookout)
+void presence_destroy(Presence *presence)
 {
-    if (!lookout)
+    if (!presence)
         return;
-    pthread_mutex_destroy(&lookout->lock);
-    send_queue_free(&lookout->retained);
-    free(lookout->offline);
-    free(lookout->filter);
-    free(lookout);
+    pthread_mutex_destroy(&presence->lock);
+    send_queue_free(&presence->retained);
+    free(presence->offline);
+    free(presence->filter);
+    free(presence);
 }
 
-static void remark_on_refusal(const Presence *lookout)
+static void log_refusal(const Presence *presence)
 {
-    link_remark(lookout->broker->link,
+    link_remark(presence->client->link,
                 "may not subscribe, so it cannot mend what an earlier monitor left retained; allow "
                 "it to read %s and %s",
-                lookout->filter, lookout->offline->message.topic.data);
+                presence->filter, presence->offline->message.topic.data);
 }
 
-void presence_begin(Presence *lookout)
+void presence_begin(Presence *presence)
 {
     /* Some brokers refuse by hanging up, and events matter more. */
-    bool was_thrown_out = lookout->unanswered > 0;
-    lookout->unanswered = was_thrown_out ? 0 : 2;
-    lookout->fetches_until = was_thrown_out ? INFINITY : clock_now() + FETCHING_SECONDS;
-    if (was_thrown_out)
+    bool was_disconnected = presence->unanswered > 0;
+    presence->unanswered = was_disconnected ? 0 : 2;
+    presence->fetches_until = was_disconnected ? INFINITY : clock_now() + FETCH_SECONDS;
+    if (was_disconnected)
         return;
-    struct mosquitto *client = lookout->broker->client;
-    mosquitto_subscribe(client, NULL, lookout->offline->message.topic.data, AT_MOST_ONCE);
-    mosquitto_subscribe(client, NULL, lookout->filter, AT_MOST_ONCE);
+    struct mosquitto *mosquitto = presence->client->mosquitto;
+    mosquitto_subscribe(mosquitto, NULL, presence->offline->message.topic.data, AT_MOST_ONCE);
+    mosquitto_subscribe(mosquitto, NULL, presence->filter, AT_MOST_ONCE);
 }
 
-void presence_turn(Presence *lookout)
+void presence_tick(Presence *presence)
 {
-    if (clock_now() < lookout->fetches_until)
+    if (clock_now() < presence->fetches_until)
         return;
-    lookout->fetches_until = INFINITY;
-    mosquitto_unsubscribe(lookout->broker->client, NULL, lookout->filter);
+    presence->fetches_until = INFINITY;
+    mosquitto_unsubscribe(presence->client->mosquitto, NULL, presence->filter);
 }
 
-void presence_take_answer(Presence *lookout, bool is_granted)
+void presence_on_suback(Presence *presence, bool is_granted)
 {
-    lookout->unanswered--;
+    presence->unanswered--;
     if (!is_granted)
-        remark_on_refusal(lookout);
+        log_refusal(presence);
 }
 
-bool presence_take_message(Presence *lookout, const struct mosquitto_message *message)
+bool presence_on_message(Presence *presence, const struct mosquitto_message *message)
 {
     Text payload = {message->payload, (size_t)message->payloadlen};
-    const Message *offline = &lookout->offline->message;
+    const Message *offline = &presence->offline->message;
     if (text_equals(offline->topic, message->topic))
         return payload.size == offline->payload.size && text_starts_with(payload, offline->payload);
-    pthread_mutex_lock(&lookout->lock);
-    if (message->retain && payload.size > 0 && payload.size <= LARGEST_KEPT &&
-        lookout->retained.count < MAX_WAITING_EVENTS)
-        send_queue_add(&lookout->retained,
+    pthread_mutex_lock(&presence->lock);
+    if (message->retain && payload.size > 0 && payload.size <= MAX_RETAINED_SIZE &&
+        presence->retained.count < MAX_WAITING_EVENTS)
+        send_queue_add(&presence->retained,
                        queued_message_create(
                            &(Message){text_of(message->topic), .payload = payload}, SEND_STATUS));
-    pthread_mutex_unlock(&lookout->lock);
+    pthread_mutex_unlock(&presence->lock);
     return false;
 }
 
-void presence_drain(Presence *lookout, const Receiver *receiver)
+void presence_drain(Presence *presence, const Receiver *receiver)
 {
     SendQueue batch = {0};
-    pthread_mutex_lock(&lookout->lock);
-    while (lookout->retained.first && batch.count < BATCH)
-        send_queue_add(&batch, send_queue_take(&lookout->retained, NULL));
-    pthread_mutex_unlock(&lookout->lock);
-    for (const QueuedMessage *parcel = batch.first; parcel; parcel = parcel->next)
-        receiver->message(receiver->context, &parcel->message);
+    pthread_mutex_lock(&presence->lock);
+    while (presence->retained.first && batch.count < BATCH)
+        send_queue_add(&batch, send_queue_take(&presence->retained, NULL));
+    pthread_mutex_unlock(&presence->lock);
+    for (const QueuedMessage *queued = batch.first; queued; queued = queued->next)
+        receiver->message(receiver->context, &queued->message);
     send_queue_free(&batch);
 }

@@ -8,20 +8,20 @@
 typedef struct Presence Presence;
 
 /* The options must have a presence topic and a retained filter. */
-Presence *presence_create(const SinkOptions *options, Broker *broker);
+Presence *presence_create(const SinkOptions *options, MqttClient *client);
 
 /* Takes null. */
-void presence_destroy(Presence *lookout);
+void presence_destroy(Presence *presence);
 
 /* These four are for the broker's thread. */
-void presence_begin(Presence *lookout);
-void presence_turn(Presence *lookout);
-void presence_take_answer(Presence *lookout, bool is_granted);
+void presence_begin(Presence *presence);
+void presence_tick(Presence *presence);
+void presence_on_suback(Presence *presence, bool is_granted);
 
 /* True if the message says that this sender is offline. */
-bool presence_take_message(Presence *lookout, const struct mosquitto_message *message);
+bool presence_on_message(Presence *presence, const struct mosquitto_message *message);
 
 /* From any thread: hands over a few of the retained messages that have come. */
-void presence_drain(Presence *lookout, const Receiver *receiver);
+void presence_drain(Presence *presence, const Receiver *receiver);
 
 #endif

@@ -12,25 +12,25 @@
 #include "nats_login.h"
 
 /* A server that misses this many pings is given up. It may miss more while its messages come. */
-enum { PING_MS = 1000, MAX_PINGS = 3, MAX_PINGS_IF_FED = 60 };
-enum { WRITE_MS = 2000, TURN_MS = 50, MAX_SERVERS = 64 };
+enum { PING_MS = 1000, MAX_PINGS = 3, MAX_PINGS_WITH_HEARTBEATS = 60 };
+enum { WRITE_MS = 2000, POLL_MS = 50, MAX_SERVERS = 64 };
 
 /* A refusal to publish shows only when something is, so the link is tried afresh after this. */
 static const double REFUSAL_SECONDS = 10;
 
-static const char SCHEME[] = "nats://", STALE[] = "the server has stopped answering";
+static const char SCHEME[] = "nats://", NO_ANSWER[] = "the server has stopped answering";
 
 struct NatsClient {
     const NatsHooks *hooks;
     void *owner;
     Link *link;
     NatsLogin *login;
-    Names given; /* the servers; the dialer also has those that they have told of */
+    Names configured; /* the servers; the dialer also has those that they have told of */
     Dialer *dialer;
     int wakeup;
 
     pthread_mutex_t lock; /* guards the rest */
-    pthread_cond_t given_back;
+    pthread_cond_t returned;
     natsConnection *connection;
     size_t borrowers;
 };
@@ -86,8 +86,8 @@ Problem nats_cause(natsStatus status)
 }
 
 /* The library would print them. They are read from the connection instead. */
-static void overlook_error(natsConnection *connection, natsSubscription *subscription,
-                           natsStatus error, void *context)
+static void ignore_error(natsConnection *connection, natsSubscription *subscription,
+                         natsStatus error, void *context)
 {
     (void)connection;
     (void)subscription;
@@ -101,61 +101,62 @@ static bool is_numeric(const char *host)
 }
 
 /* Servers tell of each other by number, which a certificate seldom names. */
-static HostPort name_to_expect(const NatsClient *client, const char *peer)
+static HostPort certificate_host(const NatsClient *client, const char *peer)
 {
     HostPort own = {"", 0}, first = {"", 0};
     host_port_parse(peer, &own);
-    host_port_parse(client->given.items[0], &first);
-    bool is_given = names_find(&client->given, text_of(peer)) != NO_NAME;
-    return is_given || !is_numeric(own.host) || is_numeric(first.host) ? own : first;
+    host_port_parse(client->configured.items[0], &first);
+    bool is_configured = names_find(&client->configured, text_of(peer)) != NO_NAME;
+    return is_configured || !is_numeric(own.host) || is_numeric(first.host) ? own : first;
 }
 
-static bool set_options(const NatsClient *client, Call *call, natsOptions *options)
+static bool set_options(const NatsClient *client, Attempt *attempt, natsOptions *options)
 {
-    char *url = string_print("%s%s", SCHEME, socket_address_text(call->address).text);
+    char *url = string_print("%s%s", SCHEME, socket_address_text(attempt->address).text);
     natsStatus status = natsOptions_SetURL(options, url);
     free(url);
     natsOptions_SetName(options, "skoro");
     natsOptions_SetAllowReconnect(options, false);
     natsOptions_SetTimeout(options, INT64_C(1000) * ACCEPT_SECONDS);
     natsOptions_SetPingInterval(options, PING_MS);
-    natsOptions_SetMaxPingsOut(options, client->hooks->is_fed ? MAX_PINGS_IF_FED : MAX_PINGS);
+    natsOptions_SetMaxPingsOut(options,
+                               client->hooks->is_fed ? MAX_PINGS_WITH_HEARTBEATS : MAX_PINGS);
     natsOptions_SetWriteDeadline(options, WRITE_MS);
-    natsOptions_SetErrorHandler(options, overlook_error, NULL);
+    natsOptions_SetErrorHandler(options, ignore_error, NULL);
     natsOptions_SetSendAsap(options, client->hooks->is_prompt);
     natsOptions_UseGlobalMessageDelivery(options, client->hooks->keeps_order);
-    return (status == NATS_OK || FAIL(&call->cause, "%s", nats_cause(status).text)) &&
-           nats_login_apply(client->login, name_to_expect(client, call->peer).host, options,
-                            &call->cause);
+    return (status == NATS_OK || FAIL(&attempt->cause, "%s", nats_cause(status).text)) &&
+           nats_login_apply(client->login, certificate_host(client, attempt->peer).host, options,
+                            &attempt->cause);
 }
 
-static CallEnding explain_failure(const NatsClient *client, natsStatus status, Call *call)
+static AttemptResult explain_failure(const NatsClient *client, natsStatus status, Attempt *attempt)
 {
-    Problem *cause = &call->cause, said = nats_cause(status);
+    Problem *cause = &attempt->cause, library_cause = nats_cause(status);
     switch (status) {
     case NATS_NO_SERVER:
-        return ENDING_UNREACHED;
+        return ATTEMPT_UNREACHABLE;
     case NATS_TIMEOUT:
         problem_set(cause, "no NATS server answers within %d s", ACCEPT_SECONDS);
-        return ENDING_SILENT;
+        return ATTEMPT_NO_ANSWER;
     case NATS_SECURE_CONNECTION_WANTED:
         problem_set(cause, "the server has no TLS; turn that on, or remove `tls`");
-        return ENDING_REFUSED;
+        return ATTEMPT_REFUSED;
     case NATS_SSL_ERROR:
         problem_set(cause,
                     "%s; the server's certificate must name %s, and come from the authority in "
                     "`tls.ca_file`",
-                    said.text, name_to_expect(client, call->peer).host);
-        return ENDING_REFUSED;
+                    library_cause.text, certificate_host(client, attempt->peer).host);
+        return ATTEMPT_REFUSED;
     case NATS_CONNECTION_CLOSED:
     case NATS_IO_ERROR:
     case NATS_PROTOCOL_ERROR:
         problem_set(cause, "the handshake failed (%s); check that the peer is a NATS server",
-                    said.text);
-        return ENDING_HUNG_UP;
+                    library_cause.text);
+        return ATTEMPT_CLOSED;
     default:
-        problem_set(cause, "%s; check the credentials", said.text);
-        return ENDING_REFUSED;
+        problem_set(cause, "%s; check the credentials", library_cause.text);
+        return ATTEMPT_REFUSED;
     }
 }
 
@@ -183,12 +184,12 @@ bool nats_is_denied(natsConnection *connection, Problem *cause)
     return true;
 }
 
-static void lend(NatsClient *client, natsConnection *connection)
+static void share_connection(NatsClient *client, natsConnection *connection)
 {
     pthread_mutex_lock(&client->lock);
     client->connection = connection;
     while (!connection && client->borrowers > 0)
-        pthread_cond_wait(&client->given_back, &client->lock);
+        pthread_cond_wait(&client->returned, &client->lock);
     pthread_mutex_unlock(&client->lock);
 }
 
@@ -196,108 +197,110 @@ static void lend(NatsClient *client, natsConnection *connection)
 typedef struct {
     natsStatistics *statistics;
     uint64_t messages;
-    int empty_looks;
+    int silent_checks;
     double due;
-} Hunger;
+} SilenceTimer;
 
-static bool is_starved(Hunger *hunger, natsConnection *connection)
+static bool is_silent(SilenceTimer *silence, natsConnection *connection)
 {
-    if (!hunger->statistics || clock_now() < hunger->due)
+    if (!silence->statistics || clock_now() < silence->due)
         return false;
-    uint64_t before = hunger->messages;
-    natsConnection_GetStats(connection, hunger->statistics);
-    natsStatistics_GetCounts(hunger->statistics, &hunger->messages, NULL, NULL, NULL, NULL);
-    hunger->empty_looks = hunger->messages == before ? hunger->empty_looks + 1 : 0;
-    hunger->due = clock_now() + PING_MS / 1e3;
-    return hunger->empty_looks >= MAX_PINGS;
+    uint64_t before = silence->messages;
+    natsConnection_GetStats(connection, silence->statistics);
+    natsStatistics_GetCounts(silence->statistics, &silence->messages, NULL, NULL, NULL, NULL);
+    silence->silent_checks = silence->messages == before ? silence->silent_checks + 1 : 0;
+    silence->due = clock_now() + PING_MS / 1e3;
+    return silence->silent_checks >= MAX_PINGS;
 }
 
-static CallEnding keep_talking(NatsClient *client, natsConnection *connection, Hunger *hunger,
-                               Call *call)
+static AttemptResult serve_connection(NatsClient *client, natsConnection *connection,
+                                      SilenceTimer *silence, Attempt *attempt)
 {
     for (double denied_at = NAN; !natsConnection_IsClosed(connection);) {
         if (client->hooks->turn)
             client->hooks->turn(client->owner, connection);
-        if (isnan(denied_at) && nats_is_denied(connection, &call->cause)) {
+        if (isnan(denied_at) && nats_is_denied(connection, &attempt->cause)) {
             denied_at = clock_now();
-            link_change(client->link, LINK_REFUSED, call->cause.text);
+            link_change(client->link, LINK_REFUSED, attempt->cause.text);
         }
-        struct pollfd items[] = {{client->wakeup, POLLIN, 0}, {call->stop, POLLIN, 0}};
-        poll(items, 2, TURN_MS);
+        struct pollfd items[] = {{client->wakeup, POLLIN, 0}, {attempt->stop, POLLIN, 0}};
+        poll(items, 2, POLL_MS);
         wakeup_consume(client->wakeup);
         if (items[1].revents != 0 || clock_now() - denied_at > REFUSAL_SECONDS)
-            return ENDING_REFUSED;
-        if (is_starved(hunger, connection)) {
-            problem_set(&call->cause, "%s", STALE);
-            return ENDING_LOST;
+            return ATTEMPT_REFUSED;
+        if (is_silent(silence, connection)) {
+            problem_set(&attempt->cause, "%s", NO_ANSWER);
+            return ATTEMPT_LOST;
         }
     }
     const char *text = NULL;
-    problem_set(&call->cause, "%s",
+    problem_set(&attempt->cause, "%s",
                 natsConnection_GetLastError(connection, &text) == NATS_STALE_CONNECTION
-                    ? STALE
+                    ? NO_ANSWER
                     : "the connection was lost");
-    return ENDING_LOST;
+    return ATTEMPT_LOST;
 }
 
-static CallEnding talk(NatsClient *client, natsConnection *connection, Call *call)
+static AttemptResult begin_and_serve(NatsClient *client, natsConnection *connection,
+                                     Attempt *attempt)
 {
     natsStatus status =
         client->hooks->begin ? client->hooks->begin(client->owner, connection) : NATS_OK;
     if (status == NATS_OK)
         status = natsConnection_FlushTimeout(connection, INT64_C(1000) * HANDSHAKE_SECONDS);
     if (status != NATS_OK) {
-        call->cause = nats_cause(status);
-        return ENDING_SILENT;
+        attempt->cause = nats_cause(status);
+        return ATTEMPT_NO_ANSWER;
     }
-    if (nats_is_denied(connection, &call->cause))
-        return ENDING_REFUSED;
-    lend(client, connection);
+    if (nats_is_denied(connection, &attempt->cause))
+        return ATTEMPT_REFUSED;
+    share_connection(client, connection);
     link_change(client->link, LINK_UP, "");
-    Hunger hunger = {0};
+    SilenceTimer silence = {0};
     if (client->hooks->is_fed)
-        natsStatistics_Create(&hunger.statistics);
-    CallEnding ending = keep_talking(client, connection, &hunger, call);
-    natsStatistics_Destroy(hunger.statistics);
-    return ending;
+        natsStatistics_Create(&silence.statistics);
+    AttemptResult result = serve_connection(client, connection, &silence, attempt);
+    natsStatistics_Destroy(silence.statistics);
+    return result;
 }
 
-static CallEnding converse(void *owner, Call *call)
+static AttemptResult run_attempt(void *owner, Attempt *attempt)
 {
     NatsClient *client = owner;
     natsOptions *options = NULL;
     natsConnection *connection = NULL;
     natsStatus status = natsOptions_Create(&options);
-    CallEnding ending = ENDING_REFUSED;
+    AttemptResult result = ATTEMPT_REFUSED;
     if (status != NATS_OK) {
-        call->cause = nats_cause(status);
-    } else if (set_options(client, call, options)) {
+        attempt->cause = nats_cause(status);
+    } else if (set_options(client, attempt, options)) {
         status = natsConnection_Connect(&connection, options);
-        ending = status == NATS_OK ? talk(client, connection, call)
-                                   : explain_failure(client, status, call);
+        result = status == NATS_OK ? begin_and_serve(client, connection, attempt)
+                                   : explain_failure(client, status, attempt);
     }
     if (connection) {
-        learn_servers(connection, call->peers);
+        learn_servers(connection, attempt->peers);
         natsConnection_Close(connection);
         if (client->hooks->end)
             client->hooks->end(client->owner);
-        lend(client, NULL);
+        share_connection(client, NULL);
     }
     natsConnection_Destroy(connection);
     natsOptions_Destroy(options);
-    return ending;
+    return result;
 }
 
 NatsClient *nats_client_open(const Endpoint *endpoint, const NatsHooks *hooks, void *owner,
                              Link *link, Problem *problem)
 {
     NatsClient *client = allocate(1, sizeof *client);
-    *client = (NatsClient){hooks, owner, link, .given = split_servers(endpoint->address),
+    *client = (NatsClient){hooks, owner, link, .configured = split_servers(endpoint->address),
                            .wakeup = wakeup_create(problem)};
     pthread_mutex_init(&client->lock, NULL);
-    pthread_cond_init(&client->given_back, NULL);
+    pthread_cond_init(&client->returned, NULL);
     if (client->wakeup >= 0 && (client->login = nats_login_create(endpoint, problem)) &&
-        (client->dialer = dialer_start_among(link, &client->given, converse, client, problem)))
+        (client->dialer =
+             dialer_start_among(link, &client->configured, run_attempt, client, problem)))
         return client;
     nats_client_close(client);
     return NULL;
@@ -317,10 +320,10 @@ void nats_client_close(NatsClient *client)
         return;
     nats_client_stop(client);
     nats_login_destroy(client->login);
-    names_free(&client->given);
+    names_free(&client->configured);
     if (client->wakeup >= 0)
         close(client->wakeup);
-    pthread_cond_destroy(&client->given_back);
+    pthread_cond_destroy(&client->returned);
     pthread_mutex_destroy(&client->lock);
     free(client);
 }
@@ -343,7 +346,7 @@ void nats_client_give_back(NatsClient *client)
 {
     pthread_mutex_lock(&client->lock);
     if (--client->borrowers == 0)
-        pthread_cond_broadcast(&client->given_back);
+        pthread_cond_broadcast(&client->returned);
     pthread_mutex_unlock(&client->lock);
 }
 

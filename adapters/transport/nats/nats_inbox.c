@@ -10,30 +10,30 @@ enum { BYTES_PER_MESSAGE = 256, UNLIMITED = -1 };
 typedef struct {
     natsMsg **items;
     size_t count, capacity;
-} Batch;
+} MessageBatch;
 
 struct NatsInbox {
     int wakeup;
-    size_t room;
+    size_t max_bytes;
     bool is_lossless;
     natsConnection *connection; /* the subscriptions keep it in memory */
     natsSubscription **subscriptions;
     size_t subscription_count;
-    Batch in_hand; /* the taker's, so that it locks once for many */
+    MessageBatch taking; /* the taker's, so that it locks once for many */
     size_t taken;
 
     pthread_mutex_t lock; /* guards the rest */
     pthread_cond_t changed;
-    Batch come;
+    MessageBatch received;
     size_t bytes;   /* of those */
     size_t running; /* subscriptions whose callback may yet be called */
-    bool is_ending;
+    bool is_unsubscribing;
 };
 
-NatsInbox *nats_inbox_create(int wakeup, size_t room, bool is_lossless)
+NatsInbox *nats_inbox_create(int wakeup, size_t max_bytes, bool is_lossless)
 {
     NatsInbox *inbox = allocate(1, sizeof *inbox);
-    *inbox = (NatsInbox){.wakeup = wakeup, .room = room, .is_lossless = is_lossless};
+    *inbox = (NatsInbox){.wakeup = wakeup, .max_bytes = max_bytes, .is_lossless = is_lossless};
     pthread_mutex_init(&inbox->lock, NULL);
     pthread_cond_init(&inbox->changed, NULL);
     return inbox;
@@ -46,14 +46,14 @@ void nats_inbox_destroy(NatsInbox *inbox)
     nats_inbox_unsubscribe(inbox);
     for (natsMsg *message = NULL; nats_inbox_take(inbox, &message);)
         natsMsg_Destroy(message);
-    free(inbox->in_hand.items);
-    free(inbox->come.items);
+    free(inbox->taking.items);
+    free(inbox->received.items);
     pthread_cond_destroy(&inbox->changed);
     pthread_mutex_destroy(&inbox->lock);
     free(inbox);
 }
 
-static void batch_add(Batch *batch, natsMsg *message)
+static void batch_add(MessageBatch *batch, natsMsg *message)
 {
     if (batch->count == batch->capacity) {
         batch->capacity = 2 * batch->capacity + 16;
@@ -68,15 +68,15 @@ static void on_message(natsConnection *connection, natsSubscription *subscriptio
     (void)connection;
     (void)subscription;
     NatsInbox *inbox = context;
-    Batch *come = &inbox->come;
+    MessageBatch *received = &inbox->received;
     pthread_mutex_lock(&inbox->lock);
-    while (inbox->is_lossless && inbox->bytes >= inbox->room && !inbox->is_ending)
+    while (inbox->is_lossless && inbox->bytes >= inbox->max_bytes && !inbox->is_unsubscribing)
         pthread_cond_wait(&inbox->changed, &inbox->lock);
-    bool was_empty = come->count == 0, is_kept = inbox->bytes < inbox->room;
+    bool was_empty = received->count == 0, is_kept = inbox->bytes < inbox->max_bytes;
     if (is_kept)
         inbox->bytes += BYTES_PER_MESSAGE + (size_t)natsMsg_GetDataLength(message);
-    if (is_kept || come->items[come->count - 1])
-        batch_add(come, is_kept ? message : NULL);
+    if (is_kept || received->items[received->count - 1])
+        batch_add(received, is_kept ? message : NULL);
     pthread_mutex_unlock(&inbox->lock);
     if (!is_kept)
         natsMsg_Destroy(message);
@@ -98,44 +98,47 @@ static void on_complete(void *inbox)
 }
 
 /* The library's own limit would drop messages without saying where. */
-static natsStatus keep(NatsInbox *inbox, natsStatus status, natsSubscription *const *made)
+static natsStatus add_subscription(NatsInbox *inbox, natsStatus status,
+                                   natsSubscription *const *subscription)
 {
     if (status != NATS_OK)
         return status;
     inbox->subscriptions =
         grow(inbox->subscriptions, inbox->subscription_count, sizeof(natsSubscription *));
-    inbox->subscriptions[inbox->subscription_count++] = *made;
+    inbox->subscriptions[inbox->subscription_count++] = *subscription;
     count_running(inbox, 1);
-    status = natsSubscription_SetOnCompleteCB(*made, on_complete, inbox);
+    status = natsSubscription_SetOnCompleteCB(*subscription, on_complete, inbox);
     if (status == NATS_OK)
-        return natsSubscription_SetPendingLimits(*made, UNLIMITED, UNLIMITED);
+        return natsSubscription_SetPendingLimits(*subscription, UNLIMITED, UNLIMITED);
     count_running(inbox, -1);
     return status;
 }
 
 natsStatus nats_inbox_subscribe(NatsInbox *inbox, natsConnection *connection, const char *subject)
 {
-    natsSubscription *made = NULL;
+    natsSubscription *subscription = NULL;
     inbox->connection = connection;
-    return keep(inbox, natsConnection_Subscribe(&made, connection, subject, on_message, inbox),
-                &made);
+    return add_subscription(
+        inbox, natsConnection_Subscribe(&subscription, connection, subject, on_message, inbox),
+        &subscription);
 }
 
 natsStatus nats_inbox_consume(NatsInbox *inbox, natsConnection *connection, jsCtx *jetstream,
                               const char *filter, jsSubOptions *options)
 {
-    natsSubscription *made = NULL;
+    natsSubscription *subscription = NULL;
     inbox->connection = connection;
     options->ManualAck = true;
-    return keep(inbox,
-                js_Subscribe(&made, jetstream, filter, on_message, inbox, NULL, options, NULL),
-                &made);
+    return add_subscription(
+        inbox,
+        js_Subscribe(&subscription, jetstream, filter, on_message, inbox, NULL, options, NULL),
+        &subscription);
 }
 
 void nats_inbox_unsubscribe(NatsInbox *inbox)
 {
     pthread_mutex_lock(&inbox->lock);
-    inbox->is_ending = true;
+    inbox->is_unsubscribing = true;
     pthread_cond_broadcast(&inbox->changed);
     pthread_mutex_unlock(&inbox->lock);
     for (size_t k = 0; k < inbox->subscription_count; k++)
@@ -145,7 +148,7 @@ void nats_inbox_unsubscribe(NatsInbox *inbox)
     pthread_mutex_lock(&inbox->lock);
     while (inbox->running > 0)
         pthread_cond_wait(&inbox->changed, &inbox->lock);
-    inbox->is_ending = false;
+    inbox->is_unsubscribing = false;
     pthread_mutex_unlock(&inbox->lock);
     for (; inbox->subscription_count > 0; inbox->subscription_count--)
         natsSubscription_Destroy(inbox->subscriptions[inbox->subscription_count - 1]);
@@ -155,18 +158,18 @@ void nats_inbox_unsubscribe(NatsInbox *inbox)
 
 bool nats_inbox_take(NatsInbox *inbox, natsMsg **message)
 {
-    if (inbox->taken == inbox->in_hand.count) {
-        Batch spare = {inbox->in_hand.items, 0, inbox->in_hand.capacity};
+    if (inbox->taken == inbox->taking.count) {
+        MessageBatch spare = {inbox->taking.items, 0, inbox->taking.capacity};
         pthread_mutex_lock(&inbox->lock);
-        inbox->in_hand = inbox->come;
-        inbox->come = spare;
-        if (inbox->bytes >= inbox->room)
+        inbox->taking = inbox->received;
+        inbox->received = spare;
+        if (inbox->bytes >= inbox->max_bytes)
             pthread_cond_broadcast(&inbox->changed);
         inbox->bytes = inbox->taken = 0;
         pthread_mutex_unlock(&inbox->lock);
     }
-    if (inbox->taken == inbox->in_hand.count)
+    if (inbox->taken == inbox->taking.count)
         return false;
-    *message = inbox->in_hand.items[inbox->taken++];
+    *message = inbox->taking.items[inbox->taken++];
     return true;
 }

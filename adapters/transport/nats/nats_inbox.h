@@ -8,7 +8,7 @@ typedef struct NatsInbox NatsInbox;
 
 /* It rings `bell` when a message comes after all were taken. Once it holds `room` bytes, it makes
  * the subscription wait if it `is_lossless`, and otherwise drops what comes. */
-NatsInbox *nats_inbox_create(int wakeup, size_t room, bool is_lossless);
+NatsInbox *nats_inbox_create(int wakeup, size_t max_bytes, bool is_lossless);
 
 /* Takes null. It ends the subscriptions first. */
 void nats_inbox_destroy(NatsInbox *inbox);

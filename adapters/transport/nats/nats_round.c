@@ -3,19 +3,19 @@
 #include "adapters/base/json.h"
 #include "adapters/base/memory.h"
 
-enum { ANSWER_MS = 1000, CONFIRMATION_MS = 10000 };
+enum { ACK_MS = 1000, CONFIRMATION_MS = 10000 };
 
 natsStatus nats_publish(natsConnection *connection, const Message *message, const char *id,
                         const char *reply)
 {
-    natsMsg *made = NULL;
-    natsStatus status = natsMsg_Create(&made, message->topic.data, reply, message->payload.data,
+    natsMsg *outgoing = NULL;
+    natsStatus status = natsMsg_Create(&outgoing, message->topic.data, reply, message->payload.data,
                                        (int)message->payload.size);
     if (status == NATS_OK && id)
-        status = natsMsgHeader_Set(made, "Nats-Msg-Id", id);
+        status = natsMsgHeader_Set(outgoing, "Nats-Msg-Id", id);
     if (status == NATS_OK)
-        status = natsConnection_PublishMsg(connection, made);
-    natsMsg_Destroy(made);
+        status = natsConnection_PublishMsg(connection, outgoing);
+    natsMsg_Destroy(outgoing);
     return status;
 }
 
@@ -26,81 +26,82 @@ static bool is_too_large(natsStatus status, Link *link)
     return status == NATS_MAX_PAYLOAD;
 }
 
-void nats_round_send(natsConnection *connection, SendQueue *round, Link *link)
+void nats_batch_send(natsConnection *connection, SendQueue *batch, Link *link)
 {
-    for (const QueuedMessage *parcel = round->first; parcel; parcel = parcel->next) {
-        natsStatus status = nats_publish(connection, &parcel->message, NULL, NULL);
+    for (const QueuedMessage *queued = batch->first; queued; queued = queued->next) {
+        natsStatus status = nats_publish(connection, &queued->message, NULL, NULL);
         if (status != NATS_OK && !is_too_large(status, link))
             return;
     }
     if (natsConnection_FlushTimeout(connection, CONFIRMATION_MS) == NATS_OK)
-        send_queue_free(round);
+        send_queue_free(batch);
 }
 
-static void drop(SendQueue *round, int id)
+static void remove_by_id(SendQueue *batch, int id)
 {
-    QueuedMessage *before = NULL, *parcel = round->first;
-    for (; parcel && parcel->id != id; parcel = parcel->next)
-        before = parcel;
-    if (parcel)
-        free(send_queue_take(round, before));
+    QueuedMessage *before = NULL, *queued = batch->first;
+    for (; queued && queued->id != id; queued = queued->next)
+        before = queued;
+    if (queued)
+        free(send_queue_take(batch, before));
 }
 
-static void take_answer(SendQueue *round, natsMsg *answer, Link *link)
+static void handle_ack(SendQueue *batch, natsMsg *ack, Link *link)
 {
-    Message message = nats_message(answer);
+    Message message = nats_message(ack);
     json_t *json = json_loadb(message.payload.data, message.payload.size, 0, NULL);
     const char *error = json_text_at(json_object_get(json, "error"), "description");
     if (json_text_at(json, "stream") && !error)
-        drop(round, (int)strtol(strrchr(message.topic.data, '.') + 1, NULL, 10));
+        remove_by_id(batch, (int)strtol(strrchr(message.topic.data, '.') + 1, NULL, 10));
     else if (error)
         link_remark(link, "waits, since JetStream answers: %s", error);
     json_decref(json);
-    natsMsg_Destroy(answer);
+    natsMsg_Destroy(ack);
 }
 
 /* Gives the number of answers to expect. */
-static size_t ask(natsConnection *connection, SendQueue *round, const char *sender,
-                  const char *inbox, Link *link)
+static size_t publish_for_acks(natsConnection *connection, SendQueue *batch, const char *sender,
+                               const char *inbox, Link *link)
 {
-    size_t asked = 0;
-    for (QueuedMessage *parcel = round->first, *next = NULL; parcel; parcel = next) {
-        next = parcel->next;
-        char *id = string_print("%s.%d", sender, parcel->id),
-             *reply = string_print("%s.%d", inbox, parcel->id);
-        natsStatus status = nats_publish(connection, &parcel->message, id, reply);
-        asked += status == NATS_OK;
+    size_t published = 0;
+    for (QueuedMessage *queued = batch->first, *next = NULL; queued; queued = next) {
+        next = queued->next;
+        char *id = string_print("%s.%d", sender, queued->id),
+             *reply = string_print("%s.%d", inbox, queued->id);
+        natsStatus status = nats_publish(connection, &queued->message, id, reply);
+        published += status == NATS_OK;
         if (is_too_large(status, link))
-            drop(round, parcel->id);
+            remove_by_id(batch, queued->id);
         free(id);
         free(reply);
     }
-    return asked;
+    return published;
 }
 
-void nats_round_store(natsConnection *connection, SendQueue *round, const char *sender, Link *link)
+void nats_batch_store(natsConnection *connection, SendQueue *batch, const char *sender, Link *link)
 {
     natsInbox *inbox = NULL;
-    natsSubscription *answers = NULL;
+    natsSubscription *acks = NULL;
     if (natsInbox_Create(&inbox) != NATS_OK)
         return;
     char *filter = string_print("%s.*", inbox);
-    natsStatus status = natsConnection_SubscribeSync(&answers, connection, filter);
-    size_t expected = status == NATS_OK ? ask(connection, round, sender, inbox, link) : 0;
+    natsStatus status = natsConnection_SubscribeSync(&acks, connection, filter);
+    size_t expected =
+        status == NATS_OK ? publish_for_acks(connection, batch, sender, inbox, link) : 0;
     natsConnection_Flush(connection);
     for (; expected > 0 && (status == NATS_OK || status == NATS_NO_RESPONDERS); expected--) {
-        natsMsg *answer = NULL;
-        status = natsSubscription_NextMsg(&answer, answers, ANSWER_MS);
+        natsMsg *ack = NULL;
+        status = natsSubscription_NextMsg(&ack, acks, ACK_MS);
         if (status == NATS_OK)
-            take_answer(round, answer, link);
+            handle_ack(batch, ack, link);
         else if (status == NATS_NO_RESPONDERS || status == NATS_TIMEOUT)
             link_remark(link, "waits for a stream that stores the samples; a cluster's monitors "
                               "make one");
     }
-    if (round->count > 0)
-        nats_end_subscription(connection, answers);
+    if (batch->count > 0)
+        nats_end_subscription(connection, acks);
     else
-        natsSubscription_Destroy(answers);
+        natsSubscription_Destroy(acks);
     natsInbox_Destroy(inbox);
     free(filter);
 }

@@ -6,11 +6,11 @@
 #include "nats_client.h"
 
 /* These take out of `round` what has arrived, or never can. The rest may have arrived too. */
-void nats_round_send(natsConnection *connection, SendQueue *round, Link *link);
+void nats_batch_send(natsConnection *connection, SendQueue *batch, Link *link);
 
 /* Here, only what JetStream has stored has arrived. It drops a copy by `sender` and the parcel's
  * id. */
-void nats_round_store(natsConnection *connection, SendQueue *round, const char *sender, Link *link);
+void nats_batch_store(natsConnection *connection, SendQueue *batch, const char *sender, Link *link);
 
 /* With an id by which a stream tells a copy, unless that is null. `reply` may be null too. */
 natsStatus nats_publish(natsConnection *connection, const Message *message, const char *id,

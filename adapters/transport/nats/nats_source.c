@@ -30,7 +30,7 @@ static void unsubscribe(void *owner)
     nats_inbox_unsubscribe(((NatsSource *)owner)->inbox);
 }
 
-Source *nats_open_source(const Endpoint *endpoint, const SourceOptions *interest, Link *link,
+Source *nats_open_source(const Endpoint *endpoint, const SourceOptions *options, Link *link,
                          Problem *problem)
 {
     static const NatsHooks HOOKS = {.begin = subscribe, .end = unsubscribe, .keeps_order = true};
@@ -40,10 +40,10 @@ Source *nats_open_source(const Endpoint *endpoint, const SourceOptions *interest
     NatsSource *source = allocate(1, sizeof *source);
     source->base.descriptor = wakeup;
     source->inbox = nats_inbox_create(wakeup, MAX_WAITING_BYTES, false);
-    if (interest->topics.count == 0)
+    if (options->topics.count == 0)
         subjects_cover(&source->filters, ">");
-    for (size_t k = 0; k < interest->topics.count; k++)
-        subjects_cover(&source->filters, interest->topics.items[k]);
+    for (size_t k = 0; k < options->topics.count; k++)
+        subjects_cover(&source->filters, options->topics.items[k]);
     source->client = nats_client_open(endpoint, &HOOKS, source, link, problem);
     if (source->client)
         return &source->base;
@@ -52,24 +52,25 @@ Source *nats_open_source(const Endpoint *endpoint, const SourceOptions *interest
 }
 
 /* A subscription to everything also gets the traffic of the servers and their other clients. */
-static bool is_housekeeping(Text subject)
+static bool is_internal_subject(Text subject)
 {
     return subject.data[0] == '$' || text_starts_with(subject, text_of("_INBOX.")) ||
            text_starts_with(subject, text_of(NATS_OWN_PREFIX "."));
 }
 
-size_t nats_drain(Source *base, size_t most, const Receiver *receiver)
+size_t nats_drain(Source *base, size_t max_count, const Receiver *receiver)
 {
     NatsSource *source = (NatsSource *)base;
     wakeup_consume(base->descriptor);
     size_t count = 0;
-    for (natsMsg *taken = NULL; count < most && nats_inbox_take(source->inbox, &taken); count++) {
+    for (natsMsg *taken = NULL; count < max_count && nats_inbox_take(source->inbox, &taken);
+         count++) {
         if (!taken) {
             receiver_report_error(receiver, RECEIVE_DROPPED, "");
             continue;
         }
         Message message = nats_message(taken);
-        if (source->filters.items[0][0] != '>' || !is_housekeeping(message.topic))
+        if (source->filters.items[0][0] != '>' || !is_internal_subject(message.topic))
             receiver->message(receiver->context, &message);
         natsMsg_Destroy(taken);
     }

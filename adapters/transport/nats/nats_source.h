@@ -4,9 +4,9 @@
 
 #include "adapters/transport/transport.h"
 
-Source *nats_open_source(const Endpoint *endpoint, const SourceOptions *interest, Link *link,
+Source *nats_open_source(const Endpoint *endpoint, const SourceOptions *options, Link *link,
                          Problem *problem);
-size_t nats_drain(Source *source, size_t most, const Receiver *receiver);
+size_t nats_drain(Source *source, size_t max_count, const Receiver *receiver);
 void nats_close_source(Source *source);
 
 #endif

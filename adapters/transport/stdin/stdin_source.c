@@ -6,27 +6,27 @@
 
 #include "adapters/base/memory.h"
 
-enum { BLOCK_SIZE = 1 << 16, LONGEST_TOPIC = 64 };
+enum { BLOCK_SIZE = 1 << 16, MAX_TOPIC_LENGTH = 64 };
 
 typedef struct {
     Source base;
     Names topics;
-    size_t longest_line;
+    size_t max_line;
     Buffer text;
-    size_t taken;     /* of the text */
+    size_t consumed;  /* of the text */
     bool is_skipping; /* the rest of a line that is too long */
 } StdinSource;
 
-Source *stdin_open_source(const Endpoint *endpoint, const SourceOptions *interest, Link *link,
+Source *stdin_open_source(const Endpoint *endpoint, const SourceOptions *options, Link *link,
                           Problem *problem)
 {
     (void)endpoint;
     (void)problem;
     StdinSource *source = allocate(1, sizeof *source);
     source->base.descriptor = STDIN_FILENO;
-    source->longest_line = interest->max_message + LONGEST_TOPIC;
-    for (size_t k = 0; k < interest->topics.count; k++)
-        names_add(&source->topics, text_of(interest->topics.items[k]));
+    source->max_line = options->max_message + MAX_TOPIC_LENGTH;
+    for (size_t k = 0; k < options->topics.count; k++)
+        names_add(&source->topics, text_of(options->topics.items[k]));
     link_change(link, LINK_UP, "");
     return &source->base;
 }
@@ -36,8 +36,8 @@ static bool read_more(StdinSource *source)
 {
     if (source->base.descriptor < 0 || poll(&(struct pollfd){STDIN_FILENO, POLLIN, 0}, 1, 0) != 1)
         return false;
-    buffer_drop_front(&source->text, source->taken);
-    source->taken = 0;
+    buffer_drop_front(&source->text, source->consumed);
+    source->consumed = 0;
     char block[BLOCK_SIZE];
     ssize_t size = read(STDIN_FILENO, block, sizeof block);
     if (size < 0 && (errno == EINTR || errno == EAGAIN))
@@ -48,7 +48,7 @@ static bool read_more(StdinSource *source)
     return true;
 }
 
-static void take_line(StdinSource *source, Text line, const Receiver *receiver)
+static void deliver_line(StdinSource *source, Text line, const Receiver *receiver)
 {
     const char *space = memchr(line.data, ' ', line.size);
     Text topic = {line.data, space ? (size_t)(space - line.data) : line.size};
@@ -66,26 +66,26 @@ static void take_line(StdinSource *source, Text line, const Receiver *receiver)
     }
 }
 
-size_t stdin_drain(Source *base, size_t most, const Receiver *receiver)
+size_t stdin_drain(Source *base, size_t max_count, const Receiver *receiver)
 {
     StdinSource *source = (StdinSource *)base;
     size_t count = 0;
-    while (count < most && !base->has_ended) {
+    while (count < max_count && !base->has_ended) {
         Text rest =
-            text_after((Text){buffer_text(&source->text), source->text.size}, source->taken);
+            text_after((Text){buffer_text(&source->text), source->text.size}, source->consumed);
         const char *end = memchr(rest.data, '\n', rest.size);
         if (end) {
             if (!source->is_skipping)
-                take_line(source, (Text){rest.data, (size_t)(end - rest.data)}, receiver);
+                deliver_line(source, (Text){rest.data, (size_t)(end - rest.data)}, receiver);
             source->is_skipping = false;
-            source->taken += (size_t)(end - rest.data) + 1;
+            source->consumed += (size_t)(end - rest.data) + 1;
             count++;
-        } else if (rest.size > source->longest_line) {
+        } else if (rest.size > source->max_line) {
             if (!source->is_skipping)
                 receiver_report_error(receiver, RECEIVE_OVERSIZED,
                                       "a line is longer than `max_message`; send smaller batches");
             source->is_skipping = true;
-            source->taken += rest.size;
+            source->consumed += rest.size;
             count++;
         } else if (!read_more(source)) {
             base->has_ended = base->descriptor < 0;

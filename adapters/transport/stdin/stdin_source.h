@@ -5,9 +5,9 @@
 
 #include "adapters/transport/transport.h"
 
-Source *stdin_open_source(const Endpoint *endpoint, const SourceOptions *interest, Link *link,
+Source *stdin_open_source(const Endpoint *endpoint, const SourceOptions *options, Link *link,
                           Problem *problem);
-size_t stdin_drain(Source *source, size_t most, const Receiver *receiver);
+size_t stdin_drain(Source *source, size_t max_count, const Receiver *receiver);
 void stdin_close_source(Source *source);
 
 #endif

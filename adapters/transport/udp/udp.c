@@ -12,7 +12,7 @@ static bool needs_scope(const struct sockaddr_in6 *address)
             IN6_IS_ADDR_MC_NODELOCAL(host));
 }
 
-bool udp_resolve(const Endpoint *endpoint, UdpTargets *targets, Problem *problem)
+bool resolve_targets(const Endpoint *endpoint, UdpTargets *targets, Problem *problem)
 {
     if (!addresses_resolve(endpoint->address, &targets->addresses, problem))
         return false;
@@ -27,7 +27,7 @@ bool udp_resolve(const Endpoint *endpoint, UdpTargets *targets, Problem *problem
                 endpoint->interface);
 }
 
-bool udp_is_multicast(const SocketAddress *address)
+bool is_multicast_group(const SocketAddress *address)
 {
     const void *raw = &address->storage;
     return address->storage.ss_family == AF_INET

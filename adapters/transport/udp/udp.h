@@ -10,10 +10,10 @@ typedef struct {
     unsigned interface; /* 0 if none is named */
 } UdpTargets;
 
-bool udp_resolve(const Endpoint *endpoint, UdpTargets *targets, Problem *problem);
-bool udp_is_multicast(const SocketAddress *address);
+bool resolve_targets(const Endpoint *endpoint, UdpTargets *targets, Problem *problem);
+bool is_multicast_group(const SocketAddress *address);
 
-static inline bool udp_set(int descriptor, int level, int option, int value)
+static inline bool set_socket_option(int descriptor, int level, int option, int value)
 {
     return setsockopt(descriptor, level, option, &value, sizeof value) == 0;
 }

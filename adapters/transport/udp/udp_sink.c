@@ -10,21 +10,21 @@
 #include "udp.h"
 
 /* A host may send back only one refusal in a second. */
-static const double CALM_SECONDS = 2;
+static const double RECOVERY_SECONDS = 2;
 
 /* The sockets are connected, since only those hear that a datagram has bounced. */
 typedef struct {
     Sink base;
     int descriptors[MAX_ADDRESSES];
     size_t count, current;
-    size_t bounces; /* since it was last calm */
-    double bounced_at;
+    size_t refusals; /* since it was last calm */
+    double refused_at;
 } UdpSink;
 
-static bool send_through(int descriptor, int family, unsigned interface)
+static bool set_multicast_interface(int descriptor, int family, unsigned interface)
 {
     if (family == AF_INET6)
-        return udp_set(descriptor, IPPROTO_IPV6, IPV6_MULTICAST_IF, (int)interface);
+        return set_socket_option(descriptor, IPPROTO_IPV6, IPV6_MULTICAST_IF, (int)interface);
     struct ip_mreqn request = {.imr_ifindex = (int)interface};
     return setsockopt(descriptor, IPPROTO_IP, IP_MULTICAST_IF, &request, sizeof request) == 0;
 }
@@ -35,16 +35,17 @@ Sink *udp_open_sink(const Endpoint *endpoint, const SinkOptions *options, Link *
     (void)options;
     (void)link;
     UdpTargets targets;
-    if (!udp_resolve(endpoint, &targets, problem))
+    if (!resolve_targets(endpoint, &targets, problem))
         return NULL;
     UdpSink *sink = allocate(1, sizeof *sink);
-    sink->bounced_at = -INFINITY;
+    sink->refused_at = -INFINITY;
     for (size_t k = 0; k < targets.addresses.count; k++) {
         const SocketAddress *address = &targets.addresses.items[k];
         int family = address->storage.ss_family,
             descriptor = socket(family, SOCK_DGRAM | SOCK_CLOEXEC, 0);
         if (descriptor >= 0 &&
-            (targets.interface == 0 || send_through(descriptor, family, targets.interface)) &&
+            (targets.interface == 0 ||
+             set_multicast_interface(descriptor, family, targets.interface)) &&
             connect(descriptor, socket_address_raw(address), address->size) == 0) {
             sink->descriptors[sink->count++] = descriptor;
             continue;
@@ -60,12 +61,13 @@ Sink *udp_open_sink(const Endpoint *endpoint, const SinkOptions *options, Link *
 }
 
 /* False if it could not be sent. `bounce` becomes the error of this datagram or an earlier one. */
-static bool send_datagram(int descriptor, Text payload, int *bounce)
+static bool send_datagram(int descriptor, Text payload, int *refusal)
 {
     if (send(descriptor, payload.data, payload.size, 0) >= 0)
-        return getsockopt(descriptor, SOL_SOCKET, SO_ERROR, bounce, &(socklen_t){sizeof(int)}) == 0;
+        return getsockopt(descriptor, SOL_SOCKET, SO_ERROR, refusal, &(socklen_t){sizeof(int)}) ==
+               0;
     /* An earlier one's error fails one call. */
-    *bounce = errno;
+    *refusal = errno;
     return send(descriptor, payload.data, payload.size, 0) >= 0;
 }
 
@@ -74,19 +76,19 @@ bool udp_send(Sink *base, const Message *message, SendPurpose purpose, Problem *
     (void)purpose;
     UdpSink *sink = (UdpSink *)base;
     for (size_t tries = 0; tries < sink->count; tries++) {
-        int bounce = 0;
-        if (!send_datagram(sink->descriptors[sink->current], message->payload, &bounce))
+        int refusal = 0;
+        if (!send_datagram(sink->descriptors[sink->current], message->payload, &refusal))
             return FAIL(problem, "cannot send to UDP %s: %s", base->address, strerror(errno));
-        if (bounce == 0)
+        if (refusal == 0)
             break;
         sink->current = (sink->current + 1) % sink->count;
-        sink->bounced_at = clock_now();
-        if (++sink->bounces == sink->count)
-            link_change(base->link, LINK_DOWN, strerror(bounce));
+        sink->refused_at = clock_now();
+        if (++sink->refusals == sink->count)
+            link_change(base->link, LINK_DOWN, strerror(refusal));
     }
-    if ((sink->bounces > 0 || link_state(base->link) != LINK_UP) &&
-        clock_now() - sink->bounced_at > CALM_SECONDS) {
-        sink->bounces = 0;
+    if ((sink->refusals > 0 || link_state(base->link) != LINK_UP) &&
+        clock_now() - sink->refused_at > RECOVERY_SECONDS) {
+        sink->refusals = 0;
         link_change(base->link, LINK_UP, "");
     }
     return true;

@@ -10,7 +10,7 @@
 #include "adapters/os/console.h"
 #include "adapters/os/secret.h"
 
-enum { KEY_BYTES = 32, KEY_LETTERS = 40, LARGEST_KEY_LIST = 1 << 20 };
+enum { KEY_BYTES = 32, KEY_LENGTH = 40, MAX_KEY_LIST_SIZE = 1 << 20 };
 
 /* The frames of a request, from ZeroMQ's RFC 27. */
 enum {
@@ -34,12 +34,12 @@ struct ZapHandler {
 typedef struct {
     char data[256];
     size_t size;
-} Frame;
+} ZapFrame;
 
 static bool is_key(const char *text)
 {
     uint8_t bytes[KEY_BYTES];
-    return strlen(text) == KEY_LETTERS && zmq_z85_decode(bytes, text);
+    return strlen(text) == KEY_LENGTH && zmq_z85_decode(bytes, text);
 }
 
 static char *read_key(const char *path, Problem *problem)
@@ -55,7 +55,7 @@ static char *read_key(const char *path, Problem *problem)
 static bool read_allowed(const char *path, Names *allowed, Problem *problem)
 {
     Buffer file = {0};
-    bool is_read = buffer_read_file(&file, path, LARGEST_KEY_LIST, problem);
+    bool is_read = buffer_read_file(&file, path, MAX_KEY_LIST_SIZE, problem);
     char *rest = file.data;
     for (size_t number = 1; is_read && rest; number++) {
         char *line = strsep(&rest, "\n");
@@ -73,11 +73,11 @@ static bool read_allowed(const char *path, Names *allowed, Problem *problem)
                        FAIL(problem, "%s: it lists no key, so nobody could connect", path));
 }
 
-static bool receive_request(void *socket, Frame frames[ZAP_FRAMES])
+static bool receive_request(void *socket, ZapFrame frames[ZAP_FRAMES])
 {
     int more = 1;
     for (size_t k = 0; more;) {
-        Frame extra, *frame = k < ZAP_FRAMES ? &frames[k] : &extra;
+        ZapFrame extra, *frame = k < ZAP_FRAMES ? &frames[k] : &extra;
         int size = zmq_recv(socket, frame->data, sizeof frame->data - 1, 0);
         if (size < 0 && errno == EINTR)
             continue;
@@ -89,63 +89,63 @@ static bool receive_request(void *socket, Frame frames[ZAP_FRAMES])
     return true;
 }
 
-static bool admits(ZapHandler *zap_handler, const Frame frames[ZAP_FRAMES])
+static bool is_allowed(ZapHandler *handler, const ZapFrame frames[ZAP_FRAMES])
 {
-    char key[KEY_LETTERS + 1] = "";
+    char key[KEY_LENGTH + 1] = "";
     if (strcmp(frames[ZAP_MECHANISM].data, "CURVE") == 0 && frames[ZAP_KEY].size == KEY_BYTES)
         zmq_z85_encode(key, (const uint8_t *)frames[ZAP_KEY].data, KEY_BYTES);
-    if (names_find(&zap_handler->allowed, text_of(key)) != NO_NAME)
+    if (names_find(&handler->allowed, text_of(key)) != NO_NAME)
         return true;
-    log_limited(&zap_handler->refusals, clock_now(), "refused %s: its public key %s is not listed",
+    log_limited(&handler->refusals, clock_now(), "refused %s: its public key %s is not listed",
                 frames[ZAP_ADDRESS].data, key);
     return false;
 }
 
-static void *keep_door(void *argument)
+static void *answer_requests(void *argument)
 {
-    ZapHandler *zap_handler = argument;
+    ZapHandler *handler = argument;
     for (;;) {
-        Frame frames[ZAP_FRAMES] = {0};
-        if (!receive_request(zap_handler->socket, frames))
+        ZapFrame frames[ZAP_FRAMES] = {0};
+        if (!receive_request(handler->socket, frames))
             break;
         Text reply[] = {text_of("1.0"),
                         {frames[ZAP_ID].data, frames[ZAP_ID].size},
-                        text_of(admits(zap_handler, frames) ? "200" : "400"),
+                        text_of(is_allowed(handler, frames) ? "200" : "400"),
                         text_of(""),
                         text_of(""),
                         text_of("")};
         for (size_t k = 0; k < COUNT_OF(reply); k++)
-            zmq_send(zap_handler->socket, reply[k].data, reply[k].size,
+            zmq_send(handler->socket, reply[k].data, reply[k].size,
                      k + 1 < COUNT_OF(reply) ? ZMQ_SNDMORE : 0);
     }
-    zmq_close(zap_handler->socket);
+    zmq_close(handler->socket);
     return NULL;
 }
 
-static ZapHandler *hire_doorman(void *context, const char *allowed_path, Problem *problem)
+static ZapHandler *zap_handler_start(void *context, const char *allowed_path, Problem *problem)
 {
-    ZapHandler *zap_handler = allocate(1, sizeof *zap_handler);
-    if (read_allowed(allowed_path, &zap_handler->allowed, problem)) {
-        zap_handler->socket = zmq_socket(context, ZMQ_REP);
-        if (zmq_setsockopt(zap_handler->socket, ZMQ_LINGER, &(int){0}, sizeof(int)) == 0 &&
-            zmq_bind(zap_handler->socket, "inproc://zeromq.zap.01") == 0 &&
-            pthread_create(&zap_handler->thread, NULL, keep_door, zap_handler) == 0)
-            return zap_handler;
+    ZapHandler *handler = allocate(1, sizeof *handler);
+    if (read_allowed(allowed_path, &handler->allowed, problem)) {
+        handler->socket = zmq_socket(context, ZMQ_REP);
+        if (zmq_setsockopt(handler->socket, ZMQ_LINGER, &(int){0}, sizeof(int)) == 0 &&
+            zmq_bind(handler->socket, "inproc://zeromq.zap.01") == 0 &&
+            pthread_create(&handler->thread, NULL, answer_requests, handler) == 0)
+            return handler;
         problem_set(problem, "cannot start to check CURVE keys: %s", zmq_strerror(errno));
-        zmq_close(zap_handler->socket);
+        zmq_close(handler->socket);
     }
-    names_free(&zap_handler->allowed);
-    free(zap_handler);
+    names_free(&handler->allowed);
+    free(handler);
     return NULL;
 }
 
-void zap_handler_stop(ZapHandler *zap_handler)
+void zap_handler_stop(ZapHandler *handler)
 {
-    if (!zap_handler)
+    if (!handler)
         return;
-    pthread_join(zap_handler->thread, NULL);
-    names_free(&zap_handler->allowed);
-    free(zap_handler);
+    pthread_join(handler->thread, NULL);
+    names_free(&handler->allowed);
+    free(handler);
 }
 
 static bool report_no_curve(Problem *problem)
@@ -155,7 +155,7 @@ static bool report_no_curve(Problem *problem)
 
 static bool set_key(void *socket, int option, const char *key, Problem *problem)
 {
-    return zmq_setsockopt(socket, option, key, KEY_LETTERS + 1) == 0 || report_no_curve(problem);
+    return zmq_setsockopt(socket, option, key, KEY_LENGTH + 1) == 0 || report_no_curve(problem);
 }
 
 static bool become_server(void *socket, Problem *problem)
@@ -169,7 +169,7 @@ static bool become_server(void *socket, Problem *problem)
 static bool become_client(void *socket, const char *secret, const char *server_path,
                           Problem *problem)
 {
-    char public[KEY_LETTERS + 1] = "", *server = read_key(server_path, problem);
+    char public[KEY_LENGTH + 1] = "", *server = read_key(server_path, problem);
     zmq_curve_public(public, secret);
     bool is_set = server && set_key(socket, ZMQ_CURVE_SERVERKEY, server, problem) &&
                   set_key(socket, ZMQ_CURVE_PUBLICKEY, public, problem);
@@ -177,7 +177,7 @@ static bool become_client(void *socket, const char *secret, const char *server_p
     return is_set;
 }
 
-bool curve_secure(void *context, void *socket, const CurveFiles *files, ZapHandler **zap_handler,
+bool curve_secure(void *context, void *socket, const CurveFiles *files, ZapHandler **handler,
                   Problem *problem)
 {
     if (!files->secret_key_file)
@@ -185,8 +185,8 @@ bool curve_secure(void *context, void *socket, const CurveFiles *files, ZapHandl
     char *secret = read_key(files->secret_key_file, problem);
     bool is_secured = secret && set_key(socket, ZMQ_CURVE_SECRETKEY, secret, problem);
     if (is_secured && files->allowed_keys_file) {
-        *zap_handler = hire_doorman(context, files->allowed_keys_file, problem);
-        is_secured = *zap_handler && become_server(socket, problem);
+        *handler = zap_handler_start(context, files->allowed_keys_file, problem);
+        is_secured = *handler && become_server(socket, problem);
     } else if (is_secured) {
         is_secured = become_client(socket, secret, files->server_key_file, problem);
     }
@@ -210,7 +210,7 @@ static bool write_key(const char *path, const char *key, mode_t mode, Problem *p
 
 bool curve_write_keys(const char *secret_path, const char *public_path, Problem *problem)
 {
-    char public[KEY_LETTERS + 1], secret[KEY_LETTERS + 1];
+    char public[KEY_LENGTH + 1], secret[KEY_LENGTH + 1];
     if (zmq_curve_keypair(public, secret) != 0)
         return report_no_curve(problem);
     bool is_written = write_key(secret_path, secret, 0600, problem);

@@ -8,11 +8,11 @@
 typedef struct ZapHandler ZapHandler;
 
 /* Secures a socket before it binds or connects. A server also gets a doorman. */
-bool curve_secure(void *context, void *socket, const CurveFiles *files, ZapHandler **zap_handler,
+bool curve_secure(void *context, void *socket, const CurveFiles *files, ZapHandler **handler,
                   Problem *problem);
 
 /* Call once the context has been terminated. Takes null. */
-void zap_handler_stop(ZapHandler *zap_handler);
+void zap_handler_stop(ZapHandler *handler);
 
 /* Refuses to overwrite either file. Only the owner may read the secret one. */
 bool curve_write_keys(const char *secret_path, const char *public_path, Problem *problem);

@@ -31,7 +31,7 @@ static bool is_path_free(const char *address, Problem *problem)
                 : FAIL(problem, "%s; remove the socket if it is not in use", strerror(error)));
 }
 
-bool zeromq_bind(const Zeromq *zeromq, const char *address, Problem *problem)
+bool zeromq_bind(const ZeromqSocket *zeromq, const char *address, Problem *problem)
 {
     bool is_local = text_starts_with(text_of(address), text_of(IPC_SCHEME));
     if (is_local && !is_path_free(address, problem))
@@ -44,7 +44,7 @@ bool zeromq_bind(const Zeromq *zeromq, const char *address, Problem *problem)
                                     : "give an address of this machine in numbers");
 }
 
-struct Greeter {
+struct PeerTracker {
     void *events;
     Link *link;
     bool needs_peer;
@@ -54,72 +54,73 @@ struct Greeter {
     bool is_explained;         /* the next disconnection is a refusal that has been told */
 };
 
-static void tell_refusal(const Greeter *greeter, const char *cause)
+static void report_refusal(const PeerTracker *tracker, const char *cause)
 {
-    if (greeter->needs_peer && greeter->peers == 0)
-        link_change(greeter->link, LINK_REFUSED, cause);
+    if (tracker->needs_peer && tracker->peers == 0)
+        link_change(tracker->link, LINK_REFUSED, cause);
     else
-        link_remark(greeter->link, "did not take a peer: %s", cause);
+        link_remark(tracker->link, "did not take a peer: %s", cause);
 }
 
 /* No event says which connection has finished its handshake. One that closes is taken to be one
  * that has not, while there is any, so the count is right once all handshakes have ended. */
-static void part(Greeter *greeter)
+static void handle_disconnect(PeerTracker *tracker)
 {
-    bool was_peer = greeter->connections-- == greeter->peers;
-    greeter->peers -= was_peer;
-    if (was_peer && greeter->peers == 0 && greeter->needs_peer)
-        link_change(greeter->link, LINK_DOWN, "its last peer has gone");
-    if (!was_peer && !greeter->is_explained)
-        tell_refusal(greeter, ZEROMQ_HUNG_UP);
-    greeter->is_explained = false;
+    bool was_peer = tracker->connections-- == tracker->peers;
+    tracker->peers -= was_peer;
+    if (was_peer && tracker->peers == 0 && tracker->needs_peer)
+        link_change(tracker->link, LINK_DOWN, "its last peer has gone");
+    if (!was_peer && !tracker->is_explained)
+        report_refusal(tracker, ZEROMQ_CLOSED_IN_HANDSHAKE);
+    tracker->is_explained = false;
 }
 
-static void *greet(void *argument)
+static void *track_peers(void *argument)
 {
-    enum { NAP_SECONDS = 3600 };
-    Greeter *greeter = argument;
+    enum { MAX_WAIT_SECONDS = 3600 };
+    PeerTracker *tracker = argument;
     for (;;) {
-        ZeromqEvent event = zeromq_event_next(greeter->events, greeter->stop, NAP_SECONDS);
+        ZeromqEvent event = zeromq_event_next(tracker->events, tracker->stop, MAX_WAIT_SECONDS);
         Problem cause;
         if (event.kind == EVENT_STOP)
             return NULL;
         if (event.kind == ZMQ_EVENT_ACCEPTED) {
-            greeter->connections++;
+            tracker->connections++;
         } else if (event.kind == ZMQ_EVENT_HANDSHAKE_SUCCEEDED) {
-            greeter->peers += greeter->peers < greeter->connections;
-            link_change(greeter->link, LINK_UP, "");
-        } else if (event.kind == ZMQ_EVENT_DISCONNECTED && greeter->connections > 0) {
-            part(greeter);
+            tracker->peers += tracker->peers < tracker->connections;
+            link_change(tracker->link, LINK_UP, "");
+        } else if (event.kind == ZMQ_EVENT_DISCONNECTED && tracker->connections > 0) {
+            handle_disconnect(tracker);
         } else if (zeromq_event_explain(event, &cause)) {
-            greeter->is_explained = true;
-            tell_refusal(greeter, cause.text);
+            tracker->is_explained = true;
+            report_refusal(tracker, cause.text);
         }
     }
 }
 
-Greeter *greeter_start(void *events, Link *link, bool needs_peer, Problem *problem)
+PeerTracker *peer_tracker_start(void *events, Link *link, bool needs_peer, Problem *problem)
 {
-    Greeter *greeter = allocate(1, sizeof *greeter);
-    *greeter = (Greeter){events, link, needs_peer, .stop = eventfd(0, EFD_CLOEXEC)};
+    PeerTracker *tracker = allocate(1, sizeof *tracker);
+    *tracker = (PeerTracker){events, link, needs_peer, .stop = eventfd(0, EFD_CLOEXEC)};
     if (!needs_peer)
         link_change(link, LINK_UP, "");
-    int error = greeter->stop < 0 ? errno : pthread_create(&greeter->thread, NULL, greet, greeter);
+    int error =
+        tracker->stop < 0 ? errno : pthread_create(&tracker->thread, NULL, track_peers, tracker);
     if (error == 0)
-        return greeter;
+        return tracker;
     problem_set(problem, "cannot start a thread to watch a socket: %s", strerror(error));
-    if (greeter->stop >= 0)
-        close(greeter->stop);
-    free(greeter);
+    if (tracker->stop >= 0)
+        close(tracker->stop);
+    free(tracker);
     return NULL;
 }
 
-void greeter_stop(Greeter *greeter)
+void peer_tracker_stop(PeerTracker *tracker)
 {
-    if (!greeter)
+    if (!tracker)
         return;
-    eventfd_write(greeter->stop, 1);
-    pthread_join(greeter->thread, NULL);
-    close(greeter->stop);
-    free(greeter);
+    eventfd_write(tracker->stop, 1);
+    pthread_join(tracker->thread, NULL);
+    close(tracker->stop);
+    free(tracker);
 }

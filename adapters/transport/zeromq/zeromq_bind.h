@@ -5,15 +5,15 @@
 #include "zeromq_socket.h"
 
 /* Refuses an address that is in use, also an ipc:// one. */
-bool zeromq_bind(const Zeromq *zeromq, const char *address, Problem *problem);
+bool zeromq_bind(const ZeromqSocket *zeromq, const char *address, Problem *problem);
 
-typedef struct Greeter Greeter;
+typedef struct PeerTracker PeerTracker;
 
 /* Follows the peers, on a thread of its own. `events` is from zeromq_events_open. A link that needs
  * a peer is up only while it has one; any other is up for good. */
-Greeter *greeter_start(void *events, Link *link, bool needs_peer, Problem *problem);
+PeerTracker *peer_tracker_start(void *events, Link *link, bool needs_peer, Problem *problem);
 
 /* Takes null. */
-void greeter_stop(Greeter *greeter);
+void peer_tracker_stop(PeerTracker *tracker);
 
 #endif

@@ -21,39 +21,39 @@ static const double RETRY_GRACE = 0.1;
 static const double TICK = 0.25, DRAIN_TICK = 0.01, MIN_SILENCE = 10, MAX_SILENCE = 300;
 
 struct Connector {
-    Zeromq *zeromq;
+    ZeromqSocket *zeromq;
     void *events;
     Link *link;
     Dialer *dialer;
-    char *head; /* what comes before HOST:PORT, or a whole ipc:// address */
+    char *address_prefix; /* what comes before HOST:PORT, or a whole ipc:// address */
     bool receives;
-    double least_silence, silence; /* after which it connects anew; infinite for a sender */
-    atomic_bool was_cut_off;
+    double min_silence, max_silence; /* after which it connects anew; infinite for a sender */
+    atomic_bool had_bad_frame;
 };
 
-static CallEnding shake_hands(const Connector *connector, Call *call, bool *is_up)
+static AttemptResult await_handshake(const Connector *connector, Attempt *attempt, bool *is_up)
 {
     bool is_accepted = false;
     for (double deadline = clock_now() + ACCEPT_SECONDS; clock_now() < deadline;) {
         ZeromqEvent event =
-            zeromq_event_next(connector->events, call->stop, deadline - clock_now());
+            zeromq_event_next(connector->events, attempt->stop, deadline - clock_now());
         *is_up = event.kind == ZMQ_EVENT_HANDSHAKE_SUCCEEDED;
-        if (zeromq_event_explain(event, &call->cause))
-            return ENDING_REFUSED;
+        if (zeromq_event_explain(event, &attempt->cause))
+            return ATTEMPT_REFUSED;
         if (*is_up || event.kind == EVENT_STOP)
-            return ENDING_RENEWED;
+            return ATTEMPT_RECONNECT;
         if (event.kind == ZMQ_EVENT_CONNECT_RETRIED)
-            return ENDING_UNREACHED;
+            return ATTEMPT_UNREACHABLE;
         if (event.kind == ZMQ_EVENT_DISCONNECTED) {
-            problem_set(&call->cause, "%s", ZEROMQ_HUNG_UP);
-            return ENDING_HUNG_UP;
+            problem_set(&attempt->cause, "%s", ZEROMQ_CLOSED_IN_HANDSHAKE);
+            return ATTEMPT_CLOSED;
         }
         if (event.kind == ZMQ_EVENT_CONNECTED) {
             is_accepted = true;
             deadline = clock_now() + HANDSHAKE_SECONDS;
         }
     }
-    return is_accepted ? call_unanswered(call) : call_unaccepted(call);
+    return is_accepted ? attempt_not_answered(attempt) : attempt_not_accepted(attempt);
 }
 
 static bool has_unread(const Connector *connector)
@@ -65,79 +65,82 @@ static bool has_unread(const Connector *connector)
     return connector->receives && (state & ZMQ_POLLIN);
 }
 
-static CallEnding explain_loss(Connector *connector, Call *call)
+static AttemptResult explain_loss(Connector *connector, Attempt *attempt)
 {
-    bool is_cut_off =
-        zeromq_event_next(connector->events, call->stop, RETRY_GRACE).kind == EVENT_NONE;
-    problem_set(&call->cause, is_cut_off ? "the peer sent a frame that is too large, or damaged"
-                                         : "the connection was closed");
+    bool is_bad_frame =
+        zeromq_event_next(connector->events, attempt->stop, RETRY_GRACE).kind == EVENT_NONE;
+    problem_set(&attempt->cause, is_bad_frame
+                                     ? "the peer sent a frame that is too large, or damaged"
+                                     : "the connection was closed");
     /* Disconnecting throws away whatever still waits to be read. */
     while (has_unread(connector) &&
-           zeromq_event_next(connector->events, call->stop, DRAIN_TICK).kind != EVENT_STOP)
+           zeromq_event_next(connector->events, attempt->stop, DRAIN_TICK).kind != EVENT_STOP)
         continue;
-    if (is_cut_off)
-        connector->was_cut_off = true;
-    return ENDING_LOST;
+    if (is_bad_frame)
+        connector->had_bad_frame = true;
+    return ATTEMPT_LOST;
 }
 
 /* A proxy that has stalled looks just like a sender that has paused. A new connection costs such a
  * sender what it sends in that instant, so each silence must be twice as long as the last. */
-static CallEnding stay_connected(Connector *connector, Call *call)
+static AttemptResult stay_connected(Connector *connector, Attempt *attempt)
 {
     /* Ticks are counted, since time in which this process was stopped is no silence. */
-    for (size_t ticks = 0; (double)ticks * TICK <= connector->silence || has_unread(connector);) {
-        int kind = zeromq_event_next(connector->events, call->stop, TICK).kind;
+    for (size_t ticks = 0;
+         (double)ticks * TICK <= connector->max_silence || has_unread(connector);) {
+        int kind = zeromq_event_next(connector->events, attempt->stop, TICK).kind;
         if (kind == ZMQ_EVENT_DISCONNECTED)
-            return explain_loss(connector, call);
+            return explain_loss(connector, attempt);
         if (kind == EVENT_STOP)
-            return ENDING_LOST;
+            return ATTEMPT_LOST;
         bool was_received = atomic_exchange(&connector->zeromq->was_received, false);
-        connector->silence = was_received ? connector->least_silence : connector->silence;
+        connector->max_silence = was_received ? connector->min_silence : connector->max_silence;
         ticks = was_received ? 0 : ticks + 1;
     }
-    if (connector->silence == connector->least_silence)
+    if (connector->max_silence == connector->min_silence)
         link_remark(connector->link,
                     "has been silent for %s, and is made again in case it has stalled",
-                    duration_text(connector->silence).text);
-    connector->silence =
-        fmin(2 * connector->silence, fmax(MAX_SILENCE, 2 * connector->least_silence));
-    return ENDING_RENEWED;
+                    duration_text(connector->max_silence).text);
+    connector->max_silence =
+        fmin(2 * connector->max_silence, fmax(MAX_SILENCE, 2 * connector->min_silence));
+    return ATTEMPT_RECONNECT;
 }
 
-static bool attach(const Connector *connector, const char *address, Call *call)
+static bool attach(const Connector *connector, const char *address, Attempt *attempt)
 {
-    while (zeromq_event_next(connector->events, call->stop, 0).kind > 0)
+    while (zeromq_event_next(connector->events, attempt->stop, 0).kind > 0)
         continue;
-    Zeromq *zeromq = connector->zeromq;
+    ZeromqSocket *zeromq = connector->zeromq;
     pthread_mutex_lock(&zeromq->lock);
     zeromq_set(zeromq, ZMQ_IPV6, strchr(address, '[') != NULL);
-    bool is_attached =
-        zmq_connect(zeromq->socket, address) == 0 || FAIL(&call->cause, "%s", zmq_strerror(errno));
+    bool is_attached = zmq_connect(zeromq->socket, address) == 0 ||
+                       FAIL(&attempt->cause, "%s", zmq_strerror(errno));
     pthread_mutex_unlock(&zeromq->lock);
     /* Until it has been asked, the socket does not ring for the new connection. */
     has_unread(connector);
     return is_attached;
 }
 
-static CallEnding converse(void *owner, Call *call)
+static AttemptResult run_attempt(void *owner, Attempt *attempt)
 {
     Connector *connector = owner;
-    bool is_local = call->address->storage.ss_family == AF_UNIX, is_up = false;
-    char *address = string_print("%s%s", connector->head,
-                                 is_local ? "" : socket_address_text(call->address).text);
-    CallEnding ending =
-        attach(connector, address, call) ? shake_hands(connector, call, &is_up) : ENDING_UNREACHED;
+    bool is_local = attempt->address->storage.ss_family == AF_UNIX, is_up = false;
+    char *address = string_print("%s%s", connector->address_prefix,
+                                 is_local ? "" : socket_address_text(attempt->address).text);
+    AttemptResult result = attach(connector, address, attempt)
+                               ? await_handshake(connector, attempt, &is_up)
+                               : ATTEMPT_UNREACHABLE;
     if (is_up) {
         link_change(connector->link, LINK_UP, "");
-        ending = stay_connected(connector, call);
+        result = stay_connected(connector, attempt);
     }
-    if (zeromq_event_next(connector->events, call->stop, 0).kind != EVENT_STOP) {
+    if (zeromq_event_next(connector->events, attempt->stop, 0).kind != EVENT_STOP) {
         pthread_mutex_lock(&connector->zeromq->lock);
         zmq_disconnect(connector->zeromq->socket, address);
         pthread_mutex_unlock(&connector->zeromq->lock);
     }
     free(address);
-    return ending;
+    return result;
 }
 
 /* A TCP address may name this side's own first: tcp://SOURCE:PORT;HOST:PORT. */
@@ -158,24 +161,24 @@ static bool can_be_dialed(const char *address, const char *peer, Problem *proble
            FAIL(problem, "cannot connect to %s: %s", address, problem->text);
 }
 
-Connector *connector_start(Zeromq *zeromq, void *events, const char *address,
-                           const SourceOptions *interest, Link *link, Problem *problem)
+Connector *connector_start(ZeromqSocket *zeromq, void *events, const char *address,
+                           const SourceOptions *options, Link *link, Problem *problem)
 {
     const char *peer = peer_in(address);
     if (!can_be_dialed(address, peer, problem))
         return NULL;
-    Text head = {address, peer == address ? strlen(address) : (size_t)(peer - address)};
-    double silence = interest ? fmax(MIN_SILENCE, interest->longest_silence) : INFINITY;
+    Text address_prefix = {address, peer == address ? strlen(address) : (size_t)(peer - address)};
+    double max_silence = options ? fmax(MIN_SILENCE, options->longest_silence) : INFINITY;
     Connector *connector = allocate(1, sizeof *connector);
     *connector = (Connector){zeromq,
                              events,
                              link,
-                             .head = text_copy(head),
-                             .receives = interest != NULL,
-                             .least_silence = silence,
-                             .silence = silence};
-    zeromq_set(zeromq, ZMQ_RECONNECT_IVL, interest ? RECEIVER_RETRY_MS : SENDER_RETRY_MS);
-    connector->dialer = dialer_start(link, peer, converse, connector, problem);
+                             .address_prefix = text_copy(address_prefix),
+                             .receives = options != NULL,
+                             .min_silence = max_silence,
+                             .max_silence = max_silence};
+    zeromq_set(zeromq, ZMQ_RECONNECT_IVL, options ? RECEIVER_RETRY_MS : SENDER_RETRY_MS);
+    connector->dialer = dialer_start(link, peer, run_attempt, connector, problem);
     if (connector->dialer)
         return connector;
     connector_stop(connector);
@@ -187,11 +190,11 @@ void connector_stop(Connector *connector)
     if (!connector)
         return;
     dialer_stop(connector->dialer);
-    free(connector->head);
+    free(connector->address_prefix);
     free(connector);
 }
 
-bool connector_was_cut_off(Connector *connector)
+bool connector_had_bad_frame(Connector *connector)
 {
-    return connector->was_cut_off && atomic_exchange(&connector->was_cut_off, false);
+    return connector->had_bad_frame && atomic_exchange(&connector->had_bad_frame, false);
 }

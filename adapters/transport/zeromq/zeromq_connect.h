@@ -8,13 +8,13 @@
 typedef struct Connector Connector;
 
 /* `events` is from zeromq_events_open. `interest` is null for a socket that sends. */
-Connector *connector_start(Zeromq *zeromq, void *events, const char *address,
-                           const SourceOptions *interest, Link *link, Problem *problem);
+Connector *connector_start(ZeromqSocket *zeromq, void *events, const char *address,
+                           const SourceOptions *options, Link *link, Problem *problem);
 
 /* Leaves the socket connected, so that it can still send what it has. Takes null. */
 void connector_stop(Connector *connector);
 
 /* True once for each time that a frame was too large, and cost the connection. */
-bool connector_was_cut_off(Connector *connector);
+bool connector_had_bad_frame(Connector *connector);
 
 #endif

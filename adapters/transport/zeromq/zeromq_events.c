@@ -7,11 +7,11 @@
 
 static const char EVENTS_ADDRESS[] = "inproc://events";
 
-const char ZEROMQ_HUNG_UP[] =
+const char ZEROMQ_CLOSED_IN_HANDSHAKE[] =
     "the connection was closed during the handshake; check that the peer runs, that one side "
     "publishes and the other subscribes, and that their CURVE keys agree";
 
-void *zeromq_events_open(const Zeromq *zeromq, Problem *problem)
+void *zeromq_events_open(const ZeromqSocket *zeromq, Problem *problem)
 {
     int wanted = ZMQ_EVENT_CONNECTED | ZMQ_EVENT_ACCEPTED | ZMQ_EVENT_CONNECT_RETRIED |
                  ZMQ_EVENT_DISCONNECTED | ZMQ_EVENT_HANDSHAKE_SUCCEEDED |
@@ -25,7 +25,7 @@ void *zeromq_events_open(const Zeromq *zeromq, Problem *problem)
     return NULL;
 }
 
-void zeromq_events_close(const Zeromq *zeromq, void *events)
+void zeromq_events_close(const ZeromqSocket *zeromq, void *events)
 {
     if (!events)
         return;

@@ -13,8 +13,8 @@ typedef struct {
 } ZeromqEvent;
 
 /* The socket on which the events come; null on failure. */
-void *zeromq_events_open(const Zeromq *zeromq, Problem *problem);
-void zeromq_events_close(const Zeromq *zeromq, void *events);
+void *zeromq_events_open(const ZeromqSocket *zeromq, Problem *problem);
+void zeromq_events_close(const ZeromqSocket *zeromq, void *events);
 
 /* Waits for one, or until the descriptor `stop` can be read. */
 ZeromqEvent zeromq_event_next(void *events, int stop, double seconds);
@@ -23,6 +23,6 @@ ZeromqEvent zeromq_event_next(void *events, int stop, double seconds);
 bool zeromq_event_explain(ZeromqEvent event, Problem *cause);
 
 /* For a handshake that failed with no such event. */
-extern const char ZEROMQ_HUNG_UP[];
+extern const char ZEROMQ_CLOSED_IN_HANDSHAKE[];
 
 #endif

@@ -2,34 +2,36 @@
 
 #include "zeromq_events.h"
 
-bool zeromq_link_open(ZeromqLink *own, const Endpoint *endpoint, const SourceOptions *interest,
-                      bool needs_peer, Link *link, Problem *problem)
+bool zeromq_connection_open(ZeromqConnection *connection, const Endpoint *endpoint,
+                            const SourceOptions *options, bool needs_peer, Link *link,
+                            Problem *problem)
 {
-    Zeromq *zeromq = &own->zeromq;
-    if (!curve_secure(zeromq->context, zeromq->socket, &endpoint->curve, &own->zap_handler,
+    ZeromqSocket *zeromq = &connection->zeromq;
+    if (!curve_secure(zeromq->context, zeromq->socket, &endpoint->curve, &connection->zap_handler,
                       problem) ||
-        !(own->events = zeromq_events_open(zeromq, problem)))
+        !(connection->events = zeromq_events_open(zeromq, problem)))
         return false;
     if (!endpoint->transport->binds) {
-        own->connector =
-            connector_start(zeromq, own->events, endpoint->address, interest, link, problem);
-        return own->connector != NULL;
+        connection->connector =
+            connector_start(zeromq, connection->events, endpoint->address, options, link, problem);
+        return connection->connector != NULL;
     }
     if (!zeromq_bind(zeromq, endpoint->address, problem))
         return false;
-    zmq_getsockopt(zeromq->socket, ZMQ_LAST_ENDPOINT, own->address, &(size_t){sizeof own->address});
-    own->greeter = greeter_start(own->events, link, needs_peer, problem);
-    return own->greeter != NULL;
+    zmq_getsockopt(zeromq->socket, ZMQ_LAST_ENDPOINT, connection->address,
+                   &(size_t){sizeof connection->address});
+    connection->tracker = peer_tracker_start(connection->events, link, needs_peer, problem);
+    return connection->tracker != NULL;
 }
 
-void zeromq_link_close(ZeromqLink *own, int linger_ms)
+void zeromq_connection_close(ZeromqConnection *connection, int linger_ms)
 {
-    connector_stop(own->connector);
-    greeter_stop(own->greeter);
-    zeromq_events_close(&own->zeromq, own->events);
+    connector_stop(connection->connector);
+    peer_tracker_stop(connection->tracker);
+    zeromq_events_close(&connection->zeromq, connection->events);
     /* Set earlier, it would keep each dropped connection alive beside the next. */
-    if (own->zeromq.socket)
-        zeromq_set(&own->zeromq, ZMQ_LINGER, linger_ms);
-    zeromq_close(&own->zeromq);
-    zap_handler_stop(own->zap_handler);
+    if (connection->zeromq.socket)
+        zeromq_set(&connection->zeromq, ZMQ_LINGER, linger_ms);
+    zeromq_close(&connection->zeromq);
+    zap_handler_stop(connection->zap_handler);
 }

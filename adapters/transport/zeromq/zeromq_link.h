@@ -7,20 +7,21 @@
 #include "zeromq_connect.h"
 
 typedef struct {
-    Zeromq zeromq;
+    ZeromqSocket zeromq;
     void *events;
     ZapHandler *zap_handler;
     Connector *connector; /* one of these two is null */
-    Greeter *greeter;
+    PeerTracker *tracker;
     char address[256]; /* that it is bound to, or empty */
-} ZeromqLink;
+} ZeromqConnection;
 
 /* The socket must have been created, and have its options. `interest` is null for one that sends.
- * `needs_peer` is as for greeter_start. Call zeromq_link_close whatever the result. */
-bool zeromq_link_open(ZeromqLink *own, const Endpoint *endpoint, const SourceOptions *interest,
-                      bool needs_peer, Link *link, Problem *problem);
+ * `needs_peer` is as for peer_tracker_start. Call zeromq_connection_close whatever the result. */
+bool zeromq_connection_open(ZeromqConnection *connection, const Endpoint *endpoint,
+                            const SourceOptions *options, bool needs_peer, Link *link,
+                            Problem *problem);
 
 /* Waits so long for what has yet to be sent; for ever if it is -1. */
-void zeromq_link_close(ZeromqLink *own, int linger_ms);
+void zeromq_connection_close(ZeromqConnection *connection, int linger_ms);
 
 #endif

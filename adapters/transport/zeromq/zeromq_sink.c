@@ -13,34 +13,34 @@
 #include "adapters/transport/send_queue.h"
 #include "zeromq_link.h"
 
-enum { EVENT_LINGER_MS = 1000, LARGEST_SUBSCRIPTION = 4096, POLL_MS = 5 };
+enum { EVENT_LINGER_MS = 1000, MAX_SUBSCRIPTION_SIZE = 4096, POLL_MS = 5 };
 
 /* Keepalive does not probe while data is under way, and TCP would retry for a quarter of an hour.
  */
-enum { LONGEST_UNACKNOWLEDGED_MS = 15000 };
+enum { MAX_UNACKNOWLEDGED_MS = 15000 };
 
 /* A subscriber that has left may have meant to, and then a sender that binds must not hang. */
-static const double RETURN_SECONDS = 10;
+static const double RESUBSCRIBE_SECONDS = 10;
 
 /* Looking for subscriptions before each of a burst of samples would halve the rate. */
-static const double LOOKING_INTERVAL = 2e-4;
+static const double SUBSCRIPTION_CHECK_INTERVAL = 2e-4;
 
 typedef struct {
     Sink base;
-    ZeromqLink own;
+    ZeromqConnection connection;
     bool is_lossless, binds;
     char *topic;          /* a subscription counts if it is to this; with null, any does */
     size_t subscriptions; /* known unless it binds for events */
     double waits_until;   /* for a subscriber, if it is lossless */
-    double looked_at;
-    int connection; /* a second handle on the subscriber's, or -1 */
+    double checked_at;
+    int subscriber_socket; /* a second handle on the subscriber's, or -1 */
     SendQueue waiting;
 } ZeromqSink;
 
 static void set_limits(const ZeromqSink *sink)
 {
-    const Zeromq *zeromq = &sink->own.zeromq;
-    zmq_setsockopt(zeromq->socket, ZMQ_MAXMSGSIZE, &(int64_t){LARGEST_SUBSCRIPTION},
+    const ZeromqSocket *zeromq = &sink->connection.zeromq;
+    zmq_setsockopt(zeromq->socket, ZMQ_MAXMSGSIZE, &(int64_t){MAX_SUBSCRIPTION_SIZE},
                    sizeof(int64_t));
     if (sink->is_lossless) {
         zeromq_set(zeromq, ZMQ_XPUB_NODROP, 1);
@@ -49,7 +49,7 @@ static void set_limits(const ZeromqSink *sink)
     /* It keeps so many for a slow subscriber, and then drops that subscriber's alone. */
     zeromq_set(zeromq, ZMQ_SNDHWM, MAX_WAITING_EVENTS);
     if (!sink->binds)
-        zeromq_set(zeromq, ZMQ_TCP_MAXRT, LONGEST_UNACKNOWLEDGED_MS);
+        zeromq_set(zeromq, ZMQ_TCP_MAXRT, MAX_UNACKNOWLEDGED_MS);
 }
 
 /* Events that are bound go to whoever is there. Any other sink has a peer to wait for. */
@@ -65,13 +65,14 @@ Sink *zeromq_open_sink(const Endpoint *endpoint, const SinkOptions *options, Lin
     *sink = (ZeromqSink){.is_lossless = options->is_lossless,
                          .binds = endpoint->transport->binds,
                          .waits_until = INFINITY,
-                         .connection = -1};
+                         .subscriber_socket = -1};
     if (sink->is_lossless)
         sink->topic = string_copy(options->topic ? options->topic : "");
-    if (zeromq_create(&sink->own.zeromq, needs_peer(sink) ? ZMQ_XPUB : ZMQ_PUB, problem)) {
+    if (zeromq_create(&sink->connection.zeromq, needs_peer(sink) ? ZMQ_XPUB : ZMQ_PUB, problem)) {
         set_limits(sink);
-        if (zeromq_link_open(&sink->own, endpoint, NULL, needs_peer(sink), link, problem)) {
-            memcpy(sink->base.address, sink->own.address, sizeof sink->base.address);
+        if (zeromq_connection_open(&sink->connection, endpoint, NULL, needs_peer(sink), link,
+                                   problem)) {
+            memcpy(sink->base.address, sink->connection.address, sizeof sink->base.address);
             return &sink->base;
         }
     }
@@ -79,19 +80,19 @@ Sink *zeromq_open_sink(const Endpoint *endpoint, const SinkOptions *options, Lin
     return NULL;
 }
 
-static void note_subscription(ZeromqSink *sink, zmq_msg_t *note)
+static void count_subscription(ZeromqSink *sink, zmq_msg_t *notice)
 {
-    Text text = {zmq_msg_data(note), zmq_msg_size(note)};
+    Text text = {zmq_msg_data(notice), zmq_msg_size(notice)};
     if (sink->topic && !text_starts_with(text_of(sink->topic), text_after(text, 1)))
         return;
     if (text.data[0] == 1 && sink->subscriptions++ == 0 && sink->is_lossless)
-        sink->connection = fcntl(zmq_msg_get(note, ZMQ_SRCFD), F_DUPFD_CLOEXEC, 0);
+        sink->subscriber_socket = fcntl(zmq_msg_get(notice, ZMQ_SRCFD), F_DUPFD_CLOEXEC, 0);
     if (text.data[0] != 0 || sink->subscriptions == 0 || --sink->subscriptions > 0)
         return;
-    if (sink->connection >= 0)
-        close(sink->connection);
-    sink->connection = -1;
-    sink->waits_until = sink->binds ? clock_now() + RETURN_SECONDS : INFINITY;
+    if (sink->subscriber_socket >= 0)
+        close(sink->subscriber_socket);
+    sink->subscriber_socket = -1;
+    sink->waits_until = sink->binds ? clock_now() + RESUBSCRIBE_SECONDS : INFINITY;
 }
 
 /* A publisher drops what nobody has subscribed to. Call with the lock held. */
@@ -99,17 +100,18 @@ static bool has_subscriber(ZeromqSink *sink)
 {
     if (!needs_peer(sink))
         return true;
-    zmq_msg_t note;
-    zmq_msg_init(&note);
-    while (zmq_msg_recv(&note, sink->own.zeromq.socket, ZMQ_DONTWAIT) > 0)
-        note_subscription(sink, &note);
-    zmq_msg_close(&note);
+    zmq_msg_t notice;
+    zmq_msg_init(&notice);
+    while (zmq_msg_recv(&notice, sink->connection.zeromq.socket, ZMQ_DONTWAIT) > 0)
+        count_subscription(sink, &notice);
+    zmq_msg_close(&notice);
     return sink->subscriptions > 0 && link_state(sink->base.link) == LINK_UP;
 }
 
 static bool send_frame(const ZeromqSink *sink, Text frame, int flags)
 {
-    while (zmq_send(sink->own.zeromq.socket, frame.data, frame.size, flags | ZMQ_DONTWAIT) < 0) {
+    while (zmq_send(sink->connection.zeromq.socket, frame.data, frame.size, flags | ZMQ_DONTWAIT) <
+           0) {
         if (errno != EINTR)
             return false;
     }
@@ -125,19 +127,19 @@ static bool send_frames(const ZeromqSink *sink, const Message *message)
 
 static bool send_losslessly(ZeromqSink *sink, const Message *message)
 {
-    Zeromq *zeromq = &sink->own.zeromq;
-    if (clock_now() - sink->looked_at < LOOKING_INTERVAL && send_frames(sink, message))
+    ZeromqSocket *zeromq = &sink->connection.zeromq;
+    if (clock_now() - sink->checked_at < SUBSCRIPTION_CHECK_INTERVAL && send_frames(sink, message))
         return true;
     for (;;) {
         if (has_subscriber(sink)) {
-            sink->looked_at = clock_now();
+            sink->checked_at = clock_now();
             if (send_frames(sink, message))
                 return true;
             if (errno != EAGAIN)
                 return false;
         } else if (sink->subscriptions == 0 && clock_now() > sink->waits_until) {
             link_remark(sink->base.link, "has had no subscriber for %g s, so samples are dropped",
-                        RETURN_SECONDS);
+                        RESUBSCRIBE_SECONDS);
             return true;
         }
         pthread_mutex_unlock(&zeromq->lock);
@@ -152,9 +154,9 @@ static bool send_waiting(ZeromqSink *sink)
     if (!has_subscriber(sink))
         return false;
     while (sink->waiting.first) {
-        QueuedMessage *parcel = send_queue_take(&sink->waiting, NULL);
-        send_frames(sink, &parcel->message);
-        free(parcel);
+        QueuedMessage *queued = send_queue_take(&sink->waiting, NULL);
+        send_frames(sink, &queued->message);
+        free(queued);
     }
     return true;
 }
@@ -173,11 +175,11 @@ static bool send_event(ZeromqSink *sink, const Message *message, SendPurpose pur
 bool zeromq_send(Sink *base, const Message *message, SendPurpose purpose, Problem *problem)
 {
     ZeromqSink *sink = (ZeromqSink *)base;
-    pthread_mutex_lock(&sink->own.zeromq.lock);
+    pthread_mutex_lock(&sink->connection.zeromq.lock);
     bool is_sent =
         (sink->is_lossless ? send_losslessly(sink, message) : send_event(sink, message, purpose)) ||
         FAIL(problem, "cannot send to %s: %s", base->address, zmq_strerror(errno));
-    pthread_mutex_unlock(&sink->own.zeromq.lock);
+    pthread_mutex_unlock(&sink->connection.zeromq.lock);
     return is_sent;
 }
 
@@ -185,28 +187,28 @@ void zeromq_tick(Sink *base, const Receiver *retained)
 {
     (void)retained;
     ZeromqSink *sink = (ZeromqSink *)base;
-    pthread_mutex_lock(&sink->own.zeromq.lock);
+    pthread_mutex_lock(&sink->connection.zeromq.lock);
     send_waiting(sink);
-    pthread_mutex_unlock(&sink->own.zeromq.lock);
+    pthread_mutex_unlock(&sink->connection.zeromq.lock);
 }
 
 /* A subscriber whose queue is full throws away what it has not read when an ipc:// peer hangs up.
  * So the connection stays open until everything has been taken. */
-static void hang_up(int connection)
+static void close_when_read(int subscriber_socket)
 {
     int unread = 0;
-    while (ioctl(connection, SIOCOUTQ, &unread) == 0 && unread > 0 &&
-           poll(&(struct pollfd){connection, POLLRDHUP, 0}, 1, POLL_MS) <= 0)
+    while (ioctl(subscriber_socket, SIOCOUTQ, &unread) == 0 && unread > 0 &&
+           poll(&(struct pollfd){subscriber_socket, POLLRDHUP, 0}, 1, POLL_MS) <= 0)
         continue;
-    close(connection);
+    close(subscriber_socket);
 }
 
 void zeromq_close_sink(Sink *base)
 {
     ZeromqSink *sink = (ZeromqSink *)base;
-    zeromq_link_close(&sink->own, sink->is_lossless ? -1 : EVENT_LINGER_MS);
-    if (sink->connection >= 0)
-        hang_up(sink->connection);
+    zeromq_connection_close(&sink->connection, sink->is_lossless ? -1 : EVENT_LINGER_MS);
+    if (sink->subscriber_socket >= 0)
+        close_when_read(sink->subscriber_socket);
     send_queue_free(&sink->waiting);
     free(sink->topic);
     free(sink);

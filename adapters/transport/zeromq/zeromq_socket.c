@@ -2,9 +2,9 @@
 
 #include <errno.h>
 
-bool zeromq_create(Zeromq *zeromq, int type, Problem *problem)
+bool zeromq_create(ZeromqSocket *zeromq, int type, Problem *problem)
 {
-    *zeromq = (Zeromq){.context = zmq_ctx_new()};
+    *zeromq = (ZeromqSocket){.context = zmq_ctx_new()};
     pthread_mutex_init(&zeromq->lock, NULL);
     zeromq->socket = zeromq->context ? zmq_socket(zeromq->context, type) : NULL;
     if (!zeromq->socket)
@@ -19,12 +19,12 @@ bool zeromq_create(Zeromq *zeromq, int type, Problem *problem)
     return true;
 }
 
-void zeromq_set(const Zeromq *zeromq, int option, int value)
+void zeromq_set(const ZeromqSocket *zeromq, int option, int value)
 {
     zmq_setsockopt(zeromq->socket, option, &value, sizeof value);
 }
 
-void zeromq_close(Zeromq *zeromq)
+void zeromq_close(ZeromqSocket *zeromq)
 {
     if (zeromq->socket)
         zmq_close(zeromq->socket);
@@ -42,7 +42,7 @@ enum { MAX_FRAMES = 64 };
 
 typedef struct {
     zmq_msg_t items[MAX_FRAMES];
-    size_t ready; /* so many have been initialised */
+    size_t initialised; /* so many have been initialised */
 } Frames;
 
 /* A message arrives whole, so only a signal can come between its frames. Counts all, and keeps
@@ -51,12 +51,12 @@ static size_t receive_frames(void *socket, Frames *frames)
 {
     size_t count = 0;
     for (bool has_more = true; has_more;) {
-        size_t place = count < MAX_FRAMES ? count : MAX_FRAMES - 1;
-        if (place == frames->ready)
-            zmq_msg_init(&frames->items[frames->ready++]);
-        if (zmq_msg_recv(&frames->items[place], socket, ZMQ_DONTWAIT) >= 0) {
+        size_t index = count < MAX_FRAMES ? count : MAX_FRAMES - 1;
+        if (index == frames->initialised)
+            zmq_msg_init(&frames->items[frames->initialised++]);
+        if (zmq_msg_recv(&frames->items[index], socket, ZMQ_DONTWAIT) >= 0) {
             count++;
-            has_more = zmq_msg_more(&frames->items[place]);
+            has_more = zmq_msg_more(&frames->items[index]);
         } else {
             has_more = errno == EINTR;
         }
@@ -79,25 +79,25 @@ static void deliver(zmq_msg_t *frames, size_t count, const Receiver *receiver)
                                  : &(Message){texts[0], texts[1], texts + 2, count - 2, NULL});
 }
 
-size_t zeromq_receive(Zeromq *zeromq, size_t most, const Receiver *receiver)
+size_t zeromq_receive(ZeromqSocket *zeromq, size_t max_count, const Receiver *receiver)
 {
     Frames frames;
-    frames.ready = 0;
+    frames.initialised = 0;
     size_t count = 0;
     pthread_mutex_lock(&zeromq->lock);
     for (size_t received = 0;
-         count < most && (received = receive_frames(zeromq->socket, &frames)) > 0; count++)
+         count < max_count && (received = receive_frames(zeromq->socket, &frames)) > 0; count++)
         deliver(frames.items, received, receiver);
     pthread_mutex_unlock(&zeromq->lock);
-    for (size_t k = 0; k < frames.ready; k++)
+    for (size_t k = 0; k < frames.initialised; k++)
         zmq_msg_close(&frames.items[k]);
 
     if (count > 0)
         zeromq->was_received = true;
-    zeromq->streak += count;
-    if (zeromq->streak >= RECEIVE_QUEUE / 2)
+    zeromq->backlog += count;
+    if (zeromq->backlog >= MAX_RECEIVE_QUEUE / 2)
         receiver_report_error(receiver, RECEIVE_BACKLOG, "");
-    if (count < most)
-        zeromq->streak = 0;
+    if (count < max_count)
+        zeromq->backlog = 0;
     return count;
 }

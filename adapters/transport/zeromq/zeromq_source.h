@@ -4,9 +4,9 @@
 
 #include "adapters/transport/transport.h"
 
-Source *zeromq_open_source(const Endpoint *endpoint, const SourceOptions *interest, Link *link,
+Source *zeromq_open_source(const Endpoint *endpoint, const SourceOptions *options, Link *link,
                            Problem *problem);
-size_t zeromq_drain(Source *source, size_t most, const Receiver *receiver);
+size_t zeromq_drain(Source *source, size_t max_count, const Receiver *receiver);
 void zeromq_close_source(Source *source);
 
 #endif
