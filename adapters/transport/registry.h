@@ -2,13 +2,9 @@
 #ifndef SKORO_REGISTRY_H
 #define SKORO_REGISTRY_H
 
-#include "transport.h"
-
-extern const Transport TRANSPORT_CONNECT, TRANSPORT_BIND, TRANSPORT_UDP, TRANSPORT_MQTT,
-    TRANSPORT_NATS;
-
-/* Only a source, and no config or address names it. */
-extern const Transport TRANSPORT_STDIN;
+#include "adapters/transport/nats/nats_transport.h"
+#include "adapters/transport/udp/udp_transport.h"
+#include "adapters/transport/zeromq/zeromq_transport.h"
 
 /* Ends with a null. */
 extern const Transport *const TRANSPORTS[];

@@ -2,7 +2,7 @@
 
 #include "adapters/codec/formats.h"
 #include "adapters/event.h"
-#include "adapters/transport/registry.h"
+#include "adapters/transport/stdin/stdin_transport.h"
 #include "skoro/skoro.h"
 
 /* A program that writes samples may take its time, and its end tells that it has gone. */

@@ -1,4 +1,4 @@
-#include "stdin_source.h"
+#include "stdin_transport.h"
 
 #include <errno.h>
 #include <poll.h>
@@ -17,8 +17,8 @@ typedef struct {
     bool is_skipping; /* the rest of a line that is too long */
 } StdinSource;
 
-Source *stdin_open_source(const Endpoint *endpoint, const SourceOptions *options, Link *link,
-                          Problem *problem)
+static Source *stdin_open_source(const Endpoint *endpoint, const SourceOptions *options, Link *link,
+                                 Problem *problem)
 {
     (void)endpoint;
     (void)problem;
@@ -66,7 +66,7 @@ static void deliver_line(StdinSource *source, Text line, const Receiver *receive
     }
 }
 
-size_t stdin_drain(Source *base, size_t max_count, const Receiver *receiver)
+static size_t stdin_drain(Source *base, size_t max_count, const Receiver *receiver)
 {
     StdinSource *source = (StdinSource *)base;
     size_t count = 0;
@@ -95,10 +95,19 @@ size_t stdin_drain(Source *base, size_t max_count, const Receiver *receiver)
     return count;
 }
 
-void stdin_close_source(Source *base)
+static void stdin_close_source(Source *base)
 {
     StdinSource *source = (StdinSource *)base;
     names_free(&source->topics);
     buffer_free(&source->text);
     free(source);
 }
+
+const Transport TRANSPORT_STDIN = {
+    .key = "stdin",
+    .preposition = "on",
+    .has_topics = true,
+    .open_source = stdin_open_source,
+    .drain = stdin_drain,
+    .close_source = stdin_close_source,
+};

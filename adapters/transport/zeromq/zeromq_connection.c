@@ -1,4 +1,4 @@
-#include "zeromq_link.h"
+#include "zeromq_connection.h"
 
 #include "zeromq_events.h"
 

@@ -1,4 +1,4 @@
-#include "zeromq_sink.h"
+#include "zeromq_transport.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -10,8 +10,67 @@
 
 #include "adapters/base/memory.h"
 #include "adapters/os/clock.h"
+#include "adapters/transport/address.h"
 #include "adapters/transport/send_queue.h"
-#include "zeromq_link.h"
+#include "adapters/transport/topic.h"
+#include "zeromq_connection.h"
+
+/* Up to this many times `max_message`, a frame is received and then refused, which keeps the link.
+ * Beyond, libzmq refuses it unread and drops the link. */
+enum { HARD_LIMIT_FACTOR = 8 };
+
+typedef struct {
+    Source base;
+    ZeromqConnection connection;
+} ZeromqSource;
+
+static void subscribe(const ZeromqSocket *zeromq, const SourceOptions *options)
+{
+    if (options->topics.count == 0)
+        zmq_setsockopt(zeromq->socket, ZMQ_SUBSCRIBE, "", 0);
+    for (size_t k = 0; k < options->topics.count; k++) {
+        char *prefix = topic_subscription(options->topics.items[k], TOPICS_FLAT);
+        zmq_setsockopt(zeromq->socket, ZMQ_SUBSCRIBE, prefix, strlen(prefix));
+        free(prefix);
+    }
+}
+
+static void zeromq_close_source(Source *base)
+{
+    zeromq_connection_close(&((ZeromqSource *)base)->connection, 0);
+    free(base);
+}
+
+static Source *zeromq_open_source(const Endpoint *endpoint, const SourceOptions *options,
+                                  Link *link, Problem *problem)
+{
+    ZeromqSource *source = allocate(1, sizeof *source);
+    ZeromqSocket *zeromq = &source->connection.zeromq;
+    if (zeromq_create(zeromq, ZMQ_SUB, problem)) {
+        int64_t hard_limit = HARD_LIMIT_FACTOR * (int64_t)options->max_message + 1024;
+        zmq_setsockopt(zeromq->socket, ZMQ_MAXMSGSIZE, &hard_limit, sizeof hard_limit);
+        zeromq_set(zeromq, ZMQ_RCVHWM, MAX_RECEIVE_QUEUE);
+        zeromq_set(zeromq, ZMQ_SNDHWM, 0); /* subscriptions go this way, and none may be dropped */
+        subscribe(zeromq, options);
+        source->base.descriptor = zeromq->descriptor;
+        if (zeromq_connection_open(&source->connection, endpoint, options, true, link, problem)) {
+            memcpy(source->base.address, source->connection.address, sizeof source->base.address);
+            return &source->base;
+        }
+    }
+    zeromq_close_source(&source->base);
+    return NULL;
+}
+
+static size_t zeromq_drain(Source *base, size_t max_count, const Receiver *receiver)
+{
+    ZeromqConnection *connection = &((ZeromqSource *)base)->connection;
+    if (connection->connector && connector_had_bad_frame(connection->connector))
+        receiver_report_error(
+            receiver, RECEIVE_OVERSIZED,
+            "it is far over `max_message`, so the link was dropped and made again");
+    return zeromq_receive(&connection->zeromq, max_count, receiver);
+}
 
 enum { EVENT_LINGER_MS = 1000, MAX_SUBSCRIPTION_SIZE = 4096, POLL_MS = 5 };
 
@@ -58,8 +117,30 @@ static bool needs_peer(const ZeromqSink *sink)
     return sink->is_lossless || !sink->binds;
 }
 
-Sink *zeromq_open_sink(const Endpoint *endpoint, const SinkOptions *options, Link *link,
-                       Problem *problem)
+/* A subscriber whose queue is full throws away what it has not read when an ipc:// peer hangs up.
+ * So the connection stays open until everything has been taken. */
+static void close_when_read(int subscriber_socket)
+{
+    int unread = 0;
+    while (ioctl(subscriber_socket, SIOCOUTQ, &unread) == 0 && unread > 0 &&
+           poll(&(struct pollfd){subscriber_socket, POLLRDHUP, 0}, 1, POLL_MS) <= 0)
+        continue;
+    close(subscriber_socket);
+}
+
+static void zeromq_close_sink(Sink *base)
+{
+    ZeromqSink *sink = (ZeromqSink *)base;
+    zeromq_connection_close(&sink->connection, sink->is_lossless ? -1 : EVENT_LINGER_MS);
+    if (sink->subscriber_socket >= 0)
+        close_when_read(sink->subscriber_socket);
+    send_queue_free(&sink->waiting);
+    free(sink->topic);
+    free(sink);
+}
+
+static Sink *zeromq_open_sink(const Endpoint *endpoint, const SinkOptions *options, Link *link,
+                              Problem *problem)
 {
     ZeromqSink *sink = allocate(1, sizeof *sink);
     *sink = (ZeromqSink){.is_lossless = options->is_lossless,
@@ -172,7 +253,7 @@ static bool send_event(ZeromqSink *sink, const Message *message, SendPurpose pur
     return true;
 }
 
-bool zeromq_send(Sink *base, const Message *message, SendPurpose purpose, Problem *problem)
+static bool zeromq_send(Sink *base, const Message *message, SendPurpose purpose, Problem *problem)
 {
     ZeromqSink *sink = (ZeromqSink *)base;
     pthread_mutex_lock(&sink->connection.zeromq.lock);
@@ -183,7 +264,7 @@ bool zeromq_send(Sink *base, const Message *message, SendPurpose purpose, Proble
     return is_sent;
 }
 
-void zeromq_tick(Sink *base, const Receiver *retained)
+static void zeromq_tick(Sink *base, const Receiver *retained)
 {
     (void)retained;
     ZeromqSink *sink = (ZeromqSink *)base;
@@ -192,24 +273,23 @@ void zeromq_tick(Sink *base, const Receiver *retained)
     pthread_mutex_unlock(&sink->connection.zeromq.lock);
 }
 
-/* A subscriber whose queue is full throws away what it has not read when an ipc:// peer hangs up.
- * So the connection stays open until everything has been taken. */
-static void close_when_read(int subscriber_socket)
+static bool is_zeromq_address(const char *address)
 {
-    int unread = 0;
-    while (ioctl(subscriber_socket, SIOCOUTQ, &unread) == 0 && unread > 0 &&
-           poll(&(struct pollfd){subscriber_socket, POLLRDHUP, 0}, 1, POLL_MS) <= 0)
-        continue;
-    close(subscriber_socket);
+    const char *port = strrchr(address, ':');
+    if (text_starts_with(text_of(address), text_of(IPC_SCHEME)))
+        return strlen(address) > strlen(IPC_SCHEME);
+    return text_starts_with(text_of(address), text_of("tcp://")) &&
+           port > address + strlen("tcp://") && (is_digit(port[1]) || port[1] == '*');
 }
 
-void zeromq_close_sink(Sink *base)
-{
-    ZeromqSink *sink = (ZeromqSink *)base;
-    zeromq_connection_close(&sink->connection, sink->is_lossless ? -1 : EVENT_LINGER_MS);
-    if (sink->subscriber_socket >= 0)
-        close_when_read(sink->subscriber_socket);
-    send_queue_free(&sink->waiting);
-    free(sink->topic);
-    free(sink);
-}
+#define ZEROMQ_TRANSPORT(config_key, is_binding)                                                   \
+    {                                                                                              \
+        .key = (config_key), .preposition = (is_binding) ? "at" : "to", .binds = (is_binding),     \
+        .has_topics = true, .is_address = is_zeromq_address, .example = "tcp://127.0.0.1:5555",    \
+        .open_source = zeromq_open_source, .drain = zeromq_drain,                                  \
+        .close_source = zeromq_close_source, .open_sink = zeromq_open_sink, .send = zeromq_send,   \
+        .tick = zeromq_tick, .close_sink = zeromq_close_sink,                                      \
+    }
+
+const Transport TRANSPORT_CONNECT = ZEROMQ_TRANSPORT("connect", false);
+const Transport TRANSPORT_BIND = ZEROMQ_TRANSPORT("bind", true);

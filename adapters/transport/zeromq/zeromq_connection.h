@@ -1,6 +1,6 @@
 /* A ZeroMQ socket with all that attaches it to an endpoint. The source and the sink share this. */
-#ifndef SKORO_ZEROMQ_ZEROMQ_LINK_H
-#define SKORO_ZEROMQ_ZEROMQ_LINK_H
+#ifndef SKORO_ZEROMQ_ZEROMQ_CONNECTION_H
+#define SKORO_ZEROMQ_ZEROMQ_CONNECTION_H
 
 #include "curve.h"
 #include "zeromq_bind.h"

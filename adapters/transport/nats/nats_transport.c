@@ -1,13 +1,97 @@
-#include "nats_sink.h"
+#include "nats_transport.h"
 
 #include <limits.h>
 #include <math.h>
+#include <unistd.h>
 
 #include "adapters/base/memory.h"
 #include "adapters/os/clock.h"
 #include "adapters/os/console.h"
 #include "adapters/os/unique_id.h"
+#include "adapters/os/wakeup.h"
+#include "nats_inbox.h"
 #include "nats_round.h"
+
+/* NATS has no way to slow a sender down. */
+enum { MAX_WAITING_BYTES = 32 << 20 };
+
+typedef struct {
+    Source base;
+    Names filters;
+    NatsInbox *inbox;
+    NatsClient *client;
+} NatsSource;
+
+static natsStatus subscribe(void *owner, natsConnection *connection)
+{
+    NatsSource *source = owner;
+    natsStatus status = NATS_OK;
+    for (size_t k = 0; status == NATS_OK && k < source->filters.count; k++)
+        status = nats_inbox_subscribe(source->inbox, connection, source->filters.items[k]);
+    return status;
+}
+
+static void unsubscribe(void *owner)
+{
+    nats_inbox_unsubscribe(((NatsSource *)owner)->inbox);
+}
+
+static void nats_close_source(Source *base)
+{
+    NatsSource *source = (NatsSource *)base;
+    nats_client_close(source->client);
+    nats_inbox_destroy(source->inbox);
+    close(base->descriptor);
+    names_free(&source->filters);
+    free(source);
+}
+
+static Source *nats_open_source(const Endpoint *endpoint, const SourceOptions *options, Link *link,
+                                Problem *problem)
+{
+    static const NatsHooks HOOKS = {.begin = subscribe, .end = unsubscribe, .keeps_order = true};
+    int wakeup = wakeup_create(problem);
+    if (wakeup < 0)
+        return NULL;
+    NatsSource *source = allocate(1, sizeof *source);
+    source->base.descriptor = wakeup;
+    source->inbox = nats_inbox_create(wakeup, MAX_WAITING_BYTES, false);
+    if (options->topics.count == 0)
+        subjects_cover(&source->filters, ">");
+    for (size_t k = 0; k < options->topics.count; k++)
+        subjects_cover(&source->filters, options->topics.items[k]);
+    source->client = nats_client_open(endpoint, &HOOKS, source, link, problem);
+    if (source->client)
+        return &source->base;
+    nats_close_source(&source->base);
+    return NULL;
+}
+
+/* A subscription to everything also gets the traffic of the servers and their other clients. */
+static bool is_internal_subject(Text subject)
+{
+    return subject.data[0] == '$' || text_starts_with(subject, text_of("_INBOX.")) ||
+           text_starts_with(subject, text_of(NATS_OWN_PREFIX "."));
+}
+
+static size_t nats_drain(Source *base, size_t max_count, const Receiver *receiver)
+{
+    NatsSource *source = (NatsSource *)base;
+    wakeup_consume(base->descriptor);
+    size_t count = 0;
+    for (natsMsg *taken = NULL; count < max_count && nats_inbox_take(source->inbox, &taken);
+         count++) {
+        if (!taken) {
+            receiver_report_error(receiver, RECEIVE_DROPPED, "");
+            continue;
+        }
+        Message message = nats_message(taken);
+        if (source->filters.items[0][0] != '>' || !is_internal_subject(message.topic))
+            receiver->message(receiver->context, &message);
+        natsMsg_Destroy(taken);
+    }
+    return count;
+}
 
 enum { MAX_BATCH = 1024, MAX_WAITING_SAMPLES = 2 * MAX_BATCH };
 
@@ -108,7 +192,7 @@ static bool await_room(NatsSink *sink, Problem *problem)
                                       : link.words.text);
 }
 
-bool nats_send(Sink *base, const Message *message, SendPurpose purpose, Problem *problem)
+static bool nats_send(Sink *base, const Message *message, SendPurpose purpose, Problem *problem)
 {
     NatsSink *sink = (NatsSink *)base;
     if (!message->topic.data)
@@ -140,22 +224,7 @@ bool nats_send(Sink *base, const Message *message, SendPurpose purpose, Problem 
     return has_room;
 }
 
-Sink *nats_open_sink(const Endpoint *endpoint, const SinkOptions *options, Link *link,
-                     Problem *problem)
-{
-    static const NatsHooks HOOKS = {.turn = send_batch, .end = drop_statuses};
-    NatsSink *sink = allocate(1, sizeof *sink);
-    *sink = (NatsSink){.link = link, .options = *options, .sender = unique_id()};
-    pthread_mutex_init(&sink->lock, NULL);
-    clock_condition_init(&sink->changed);
-    sink->client = nats_client_open(endpoint, &HOOKS, sink, link, problem);
-    if (sink->client)
-        return &sink->base;
-    nats_close_sink(&sink->base);
-    return NULL;
-}
-
-void nats_close_sink(Sink *base)
+static void nats_close_sink(Sink *base)
 {
     NatsSink *sink = (NatsSink *)base;
     pthread_mutex_lock(&sink->lock);
@@ -170,3 +239,33 @@ void nats_close_sink(Sink *base)
     pthread_mutex_destroy(&sink->lock);
     free(sink);
 }
+
+static Sink *nats_open_sink(const Endpoint *endpoint, const SinkOptions *options, Link *link,
+                            Problem *problem)
+{
+    static const NatsHooks HOOKS = {.turn = send_batch, .end = drop_statuses};
+    NatsSink *sink = allocate(1, sizeof *sink);
+    *sink = (NatsSink){.link = link, .options = *options, .sender = unique_id()};
+    pthread_mutex_init(&sink->lock, NULL);
+    clock_condition_init(&sink->changed);
+    sink->client = nats_client_open(endpoint, &HOOKS, sink, link, problem);
+    if (sink->client)
+        return &sink->base;
+    nats_close_sink(&sink->base);
+    return NULL;
+}
+
+const Transport TRANSPORT_NATS = {
+    .key = "nats",
+    .preposition = "to NATS at",
+    .has_topics = true,
+    .syntax = TOPICS_NATS,
+    .is_address = is_nats_address,
+    .example = "127.0.0.1:4222",
+    .open_source = nats_open_source,
+    .drain = nats_drain,
+    .close_source = nats_close_source,
+    .open_sink = nats_open_sink,
+    .send = nats_send,
+    .close_sink = nats_close_sink,
+};
