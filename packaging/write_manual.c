@@ -17,7 +17,8 @@ static void add_command(Buffer *page, const Command *command)
             buffer_add_text(page, ".PP\n");
             add_prose(page, PER_SIDE_HEADING);
         }
-        for (const Option *option = command->options[group]; option && option->name; option++) {
+        for (const Option *option = group_options(command->options[group]); option && option->name;
+             option++) {
             buffer_add_text(page, ".TP\n\\fB");
             buffer_add_escaped(page, option->name, "-", (const char *const[]){"\\-"});
             buffer_print(page, "\\fR \\fI%s\\fR\n", option->argument ? option->argument : "");

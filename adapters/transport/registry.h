@@ -1,21 +1,17 @@
-/* Every transport, by its key in a config. */
-#ifndef SKORO_REGISTRY_H
-#define SKORO_REGISTRY_H
+/* The list of transports that users can select. To add a transport, define its `Transport` in a
+ * folder of its own, and add a row to registry.c. Its config keys, command-line options and help
+ * then follow from that value (see lookup.h). */
+#ifndef SKORO_TRANSPORT_REGISTRY_H
+#define SKORO_TRANSPORT_REGISTRY_H
 
+/* The cluster always runs on NATS, and the demo on ZeroMQ, so their callers name these two. */
 #include "adapters/transport/nats/nats_transport.h"
-#include "adapters/transport/udp/udp_transport.h"
 #include "adapters/transport/zeromq/zeromq_transport.h"
 
-/* Ends with a null. */
-extern const Transport *const TRANSPORTS[];
+enum { MAX_TRANSPORTS = 16 };
 
-const Transport *transport_named(const char *key);
-bool transport_is_zeromq(const Transport *transport);
-
-/* MQTT or NATS. Takes null. */
-bool transport_is_broker(const Transport *transport);
-
-/* Reads a ZeroMQ address to connect to, or udp://, mqtt:// or nats:// and HOST:PORT. */
-Endpoint endpoint_of_url(const char *url);
+/* Ends with a null. Messages and --help list the transports in this order. The first is the
+ * default: it takes any URL whose scheme selects no other, and messages use it as their example. */
+extern const Transport *const TRANSPORTS[MAX_TRANSPORTS + 1];
 
 #endif

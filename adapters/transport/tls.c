@@ -8,21 +8,47 @@
 
 #include "adapters/base/memory.h"
 
+static const EndpointSetting CA_FILE = {
+    .key = "ca_file",
+    .option = {"--ca-file", "FILE", "use TLS, and trust this certificate authority"},
+    .is_path = true,
+};
+static const EndpointSetting CERTIFICATE_FILE = {.key = "certificate_file", .is_path = true};
+static const EndpointSetting KEY_FILE = {.key = "key_file", .is_path = true};
+
+TlsFiles tls_files(const Endpoint *endpoint)
+{
+    return (TlsFiles){endpoint_get(endpoint, &CA_FILE), endpoint_get(endpoint, &CERTIFICATE_FILE),
+                      endpoint_get(endpoint, &KEY_FILE)};
+}
+
+static bool has_needed_files(const Endpoint *endpoint)
+{
+    TlsFiles files = tls_files(endpoint);
+    return files.ca_file && !files.certificate_file == !files.key_file;
+}
+
+static const SettingSection TLS_SECTION = {
+    .name = "TLS",
+    .members = (const EndpointSetting *const[]){&CA_FILE, &CERTIFICATE_FILE, &KEY_FILE, NULL},
+    .is_complete = has_needed_files,
+    .required_keys = "ca_file, and both or neither of certificate_file and key_file",
+};
+
+const EndpointSetting SETTING_TLS = {.key = "tls", .is_security = true, .section = &TLS_SECTION};
+
 struct Tls {
+    Endpoint endpoint; /* a copy, which owns the paths in `files` */
     TlsFiles files;
     char *host;
     SSL_CTX *context;
     int verify_result; /* on the last certificate: an X509_V_ code */
 };
 
-static char *copy_if_given(const char *path)
+Tls *tls_create(const Endpoint *endpoint, const char *host, Problem *problem)
 {
-    return path ? string_copy(path) : NULL;
-}
-
-Tls *tls_create(const TlsFiles *files, const char *host, Problem *problem)
-{
-    const char *paths[] = {files->ca_file, files->certificate_file, files->key_file};
+    TlsFiles files = tls_files(endpoint);
+    const char *paths[] = {files.ca_file, files.certificate_file, files.key_file};
     for (size_t k = 0; k < COUNT_OF(paths); k++) {
         if (paths[k] && access(paths[k], R_OK) != 0) {
             problem_set(problem, "%s: cannot open it: %s", paths[k], strerror(errno));
@@ -30,8 +56,8 @@ Tls *tls_create(const TlsFiles *files, const char *host, Problem *problem)
         }
     }
     Tls *tls = allocate(1, sizeof *tls);
-    tls->files =
-        (TlsFiles){copy_if_given(paths[0]), copy_if_given(paths[1]), copy_if_given(paths[2])};
+    tls->endpoint = endpoint_copy(endpoint);
+    tls->files = tls_files(&tls->endpoint);
     tls->host = string_copy(host);
     return tls;
 }
@@ -41,9 +67,7 @@ void tls_destroy(Tls *tls)
     if (!tls)
         return;
     SSL_CTX_free(tls->context);
-    free(tls->files.ca_file);
-    free(tls->files.certificate_file);
-    free(tls->files.key_file);
+    endpoint_free(&tls->endpoint);
     free(tls->host);
     free(tls);
 }

@@ -5,10 +5,20 @@
 
 #include "transport.h"
 
+/* The `tls` section. TLS is on if the endpoint has it. */
+extern const EndpointSetting SETTING_TLS;
+
+/* The paths belong to the endpoint. Each is null if it was not given. */
+typedef struct {
+    const char *ca_file, *certificate_file, *key_file;
+} TlsFiles;
+
+TlsFiles tls_files(const Endpoint *endpoint);
+
 typedef struct Tls Tls;
 
 /* Only sees that the files can be read. */
-Tls *tls_create(const TlsFiles *files, const char *host, Problem *problem);
+Tls *tls_create(const Endpoint *endpoint, const char *host, Problem *problem);
 
 /* Takes null. */
 void tls_destroy(Tls *tls);

@@ -2,13 +2,12 @@
 
 #include <stdlib.h>
 
-/* What stands between levels, for any one level, and for all further ones. */
-typedef struct {
-    char separator, any, rest;
-} Marks;
-
-static const Marks MARKS[TOPIC_SYNTAXES] = {
-    [TOPICS_MQTT] = {'/', '+', '#'}, [TOPICS_NATS] = {'.', '*', '>'}};
+const TopicRules TOPIC_RULES[TOPIC_SYNTAXES] = {
+    [TOPICS_MQTT] = {"MQTT", '/', '+', '#', .literal_text = "a topic with no + or #"},
+    [TOPICS_NATS] = {"NATS", '.', '*', '>', .literal_text = "a subject with no blank, * or >",
+                     .reserved = ". *>", .reserved_text = "dot, blank, * or >",
+                     .separator_text = "dot"},
+};
 
 static size_t placeholder_size(const char *pattern)
 {
@@ -28,7 +27,7 @@ static bool is_subject(const char *pattern)
 
 bool topic_is_valid(const char *pattern, TopicSyntax syntax, Problem *problem)
 {
-    Marks marks = MARKS[syntax];
+    const TopicRules *rules = &TOPIC_RULES[syntax];
     if (syntax == TOPICS_NATS && !is_subject(pattern))
         return FAIL(problem, "a NATS subject is words with a dot between them, and has no blank");
     for (const char *at = pattern; *at != '\0'; at++) {
@@ -40,38 +39,40 @@ bool topic_is_valid(const char *pattern, TopicSyntax syntax, Problem *problem)
             (memmem(at + size, strlen(at + size), at, size) || placeholder_size(at + size) > 0))
             return FAIL(problem,
                         "a topic may hold each placeholder once, with something between them");
-        bool is_whole_level = (at == pattern || at[-1] == marks.separator) &&
-                              (at[1] == '\0' || (at[1] == marks.separator && *at == marks.any));
-        if ((*at == marks.any || *at == marks.rest) && !is_whole_level)
+        bool is_whole_level =
+            (at == pattern || at[-1] == rules->separator) &&
+            (at[1] == '\0' || (at[1] == rules->separator && *at == rules->any_level));
+        if ((*at == rules->any_level || *at == rules->all_levels) && !is_whole_level)
             return FAIL(problem, "in %s, %c must be a whole level, and %c the whole last level",
-                        syntax == TOPICS_MQTT ? "MQTT" : "NATS", marks.any, marks.rest);
+                        rules->name, rules->any_level, rules->all_levels);
     }
     return true;
 }
 
 bool topic_is_literal(const char *topic, TopicSyntax syntax)
 {
-    Marks marks = MARKS[syntax];
-    return !strpbrk(topic, (char[]){marks.any, marks.rest, '\0'}) &&
+    const TopicRules *rules = &TOPIC_RULES[syntax];
+    return !strpbrk(topic, (char[]){rules->any_level, rules->all_levels, '\0'}) &&
            (syntax != TOPICS_NATS || is_subject(topic));
 }
 
 static size_t level_size(Text topic, TopicSyntax syntax)
 {
-    const char *end =
-        syntax == TOPICS_FLAT ? NULL : memchr(topic.data, MARKS[syntax].separator, topic.size);
+    const char *end = syntax == TOPICS_FLAT
+                          ? NULL
+                          : memchr(topic.data, TOPIC_RULES[syntax].separator, topic.size);
     return end ? (size_t)(end - topic.data) : topic.size;
 }
 
 bool topic_match(const char *pattern, Text topic, TopicSyntax syntax, TopicParts *parts)
 {
     enum { MAX_PART_LENGTH = 256 };
-    Marks marks = MARKS[syntax];
+    const TopicRules *rules = &TOPIC_RULES[syntax];
     for (; *pattern != '\0' && *pattern != '{'; pattern++) {
-        if (*pattern == marks.rest ||
+        if (*pattern == rules->all_levels ||
             (topic.size == 0 && syntax == TOPICS_MQTT && strcmp(pattern, "/#") == 0))
             return true;
-        if (*pattern == marks.any)
+        if (*pattern == rules->any_level)
             topic = text_after(topic, level_size(topic, syntax));
         else if (topic.size > 0 && *topic.data == *pattern)
             topic = text_after(topic, 1);
@@ -102,7 +103,8 @@ char *topic_subscription(const char *pattern, TopicSyntax syntax)
     for (;; pattern++) {
         size_t size = level_size(text_of(pattern), syntax);
         bool is_wildcard = memchr(pattern, '{', size) != NULL;
-        buffer_add(&filter, is_wildcard ? &MARKS[syntax].any : pattern, is_wildcard ? 1 : size);
+        buffer_add(&filter, is_wildcard ? &TOPIC_RULES[syntax].any_level : pattern,
+                   is_wildcard ? 1 : size);
         pattern += size;
         if (*pattern == '\0')
             return filter.data;

@@ -10,6 +10,22 @@
 
 typedef enum { TOPICS_FLAT, TOPICS_MQTT, TOPICS_NATS, TOPIC_SYNTAXES } TopicSyntax;
 
+/* The special characters of a syntax, and the words that messages use for them. */
+typedef struct {
+    const char *name;
+    char separator;           /* stands between levels */
+    char any_level;           /* the wildcard for one level */
+    char all_levels;          /* the wildcard for all further levels */
+    const char *literal_text; /* describes what topic_is_literal accepts */
+    /* The characters for which a rig's or signal's name is refused as part of a topic. These three
+     * are null if no name is refused. */
+    const char *reserved;
+    const char *reserved_text, *separator_text;
+} TopicRules;
+
+/* The entry of TOPICS_FLAT is all zero. */
+extern const TopicRules TOPIC_RULES[TOPIC_SYNTAXES];
+
 /* What the placeholders matched. The data is null for one that the pattern lacks. */
 typedef struct {
     Text rig, signal;

@@ -5,51 +5,13 @@
 
 #include "adapters/base/memory.h"
 
-static const size_t ENDPOINT_STRINGS[] = {
-    offsetof(Endpoint, address),
-    offsetof(Endpoint, curve.secret_key_file),
-    offsetof(Endpoint, curve.server_key_file),
-    offsetof(Endpoint, curve.allowed_keys_file),
-    offsetof(Endpoint, interface),
-    offsetof(Endpoint, username),
-    offsetof(Endpoint, password_file),
-    offsetof(Endpoint, token_file),
-    offsetof(Endpoint, credentials_file),
-    offsetof(Endpoint, tls.ca_file),
-    offsetof(Endpoint, tls.certificate_file),
-    offsetof(Endpoint, tls.key_file),
-};
-
-static char *string_in(const Endpoint *endpoint, size_t k)
+bool transport_accepts(const Transport *transport, const EndpointSetting *setting)
 {
-    return *(char *const *)((const char *)endpoint + ENDPOINT_STRINGS[k]);
-}
-
-Endpoint endpoint_copy(const Endpoint *endpoint)
-{
-    Endpoint copy = *endpoint;
-    for (size_t k = 0; k < COUNT_OF(ENDPOINT_STRINGS); k++) {
-        if (string_in(endpoint, k))
-            *(char **)((char *)&copy + ENDPOINT_STRINGS[k]) = string_copy(string_in(endpoint, k));
+    for (size_t k = 0; transport && transport->settings && transport->settings[k]; k++) {
+        if (transport->settings[k] == setting)
+            return true;
     }
-    return copy;
-}
-
-void endpoint_free(Endpoint *endpoint)
-{
-    for (size_t k = 0; k < COUNT_OF(ENDPOINT_STRINGS); k++)
-        free(string_in(endpoint, k));
-    *endpoint = (Endpoint){0};
-}
-
-bool endpoint_equals(const Endpoint *a, const Endpoint *b)
-{
-    for (size_t k = 0; k < COUNT_OF(ENDPOINT_STRINGS); k++) {
-        const char *first = string_in(a, k), *second = string_in(b, k);
-        if (first && second ? strcmp(first, second) != 0 : first != second)
-            return false;
-    }
-    return a->transport == b->transport;
+    return false;
 }
 
 bool message_may_lack_topic(const Message *message)

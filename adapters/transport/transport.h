@@ -4,34 +4,9 @@
 #define SKORO_TRANSPORT_H
 
 #include "adapters/sample/timestamp.h"
+#include "endpoint.h"
 #include "link.h"
 #include "topic.h"
-
-typedef struct Transport Transport;
-
-typedef struct {
-    char *secret_key_file;
-    char *server_key_file;   /* of the peer, if this side is the CURVE client */
-    char *allowed_keys_file; /* of the peers, if this side is the CURVE server */
-} CurveFiles;
-
-typedef struct {
-    char *ca_file, *certificate_file, *key_file;
-} TlsFiles;
-
-/* Secrets stay in their files until a transport opens, so printing an endpoint reveals none. */
-typedef struct {
-    const Transport *transport;
-    char *address;
-    CurveFiles curve;
-    char *interface; /* for multicast */
-    char *username, *password_file, *token_file, *credentials_file;
-    TlsFiles tls;
-} Endpoint;
-
-Endpoint endpoint_copy(const Endpoint *endpoint);
-void endpoint_free(Endpoint *endpoint);
-bool endpoint_equals(const Endpoint *a, const Endpoint *b);
 
 typedef struct {
     Text topic; /* its data is null if the message has none */
@@ -120,14 +95,39 @@ typedef struct {
 /* A broker retains the last two. All but a status wait for a link that is not up. */
 typedef enum { SEND_SAMPLE, SEND_EVENT, SEND_STATUS, SEND_WITHDRAWAL } SendPurpose;
 
+/* How a transport carries a monitor's events. A config may publish on one of each kind. */
+typedef enum {
+    PUBLISH_NEVER,
+    PUBLISH_ON_SOCKET, /* straight to the subscribers */
+    PUBLISH_ON_BROKER, /* under a topic prefix, through a server that other monitors may share */
+} PublishKind;
+
+/* All that the rest of the program knows about a transport. */
 struct Transport {
-    const char *key;         /* in a config */
-    const char *preposition; /* between "the link" and its address */
-    bool binds;              /* ZeroMQ: the other end connects */
+    /* How users select it. */
+    const char *key;             /* the config key whose value is the address */
+    const char *scheme;          /* selects it in a URL, as in SCHEME://ADDRESS */
+    TransportOption send_option; /* makes `skoro replay` send to the address that is its value */
+
+    /* How messages refer to it. */
+    const char *name;        /* such as "MQTT" */
+    const char *noun;        /* for an endpoint, such as "the MQTT broker" */
+    const char *preposition; /* stands between "the link" and the address */
+
+    /* Its addresses and settings. */
+    bool (*is_address)(const char *address); /* null if the user gives no address */
+    const char *example;                     /* of an address */
+    bool takes_address_list; /* a config may list several, which are joined with commas */
+    const EndpointSetting *const *settings; /* ends with a null; may be null */
+
+    /* Its capabilities. */
     bool has_topics;
     TopicSyntax syntax;
-    bool (*is_address)(const char *address); /* null if the user gives none */
-    const char *example;
+    PublishKind publishes;
+    bool binds;                   /* this end listens, and the counterpart connects */
+    const Transport *counterpart; /* what the other end uses; null if that is this transport */
+    bool awaits_subscriber;       /* a lossless sink sends nothing until it has a subscriber */
+    TransportOption store_option; /* the flag for SinkOptions.is_stored, if that is supported */
 
     Source *(*open_source)(const Endpoint *endpoint, const SourceOptions *options, Link *link,
                            Problem *problem);
@@ -140,6 +140,14 @@ struct Transport {
     void (*tick)(Sink *sink, const Receiver *retained); /* may be null */
     void (*close_sink)(Sink *sink);
 };
+
+/* A null transport accepts no setting. */
+bool transport_accepts(const Transport *transport, const EndpointSetting *setting);
+
+static inline const Transport *transport_counterpart(const Transport *transport)
+{
+    return transport->counterpart ? transport->counterpart : transport;
+}
 
 /* Named for the log by its role and address. Null if that is no address. */
 Link *link_for(const Endpoint *endpoint, LinkLabel label, Problem *problem);

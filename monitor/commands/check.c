@@ -118,8 +118,12 @@ const Command COMMAND_CHECK = {
         "tolerances in value and in time. The exit status is 0 if they conform, and 1 if they "
         "violate\n"
         "or could not be compared in full.",
-    .options = {COMPARISON_OPTIONS, SELECTION_OPTIONS, OPTIONS, MODEL_OPTIONS, READING_OPTIONS,
-                ORIGIN_OPTIONS},
+    .options = {{.table = COMPARISON_OPTIONS},
+                {.table = SELECTION_OPTIONS},
+                {.table = OPTIONS},
+                {.table = MODEL_OPTIONS},
+                {.table = READING_OPTIONS},
+                {.table = ORIGIN_OPTIONS}},
     .per_side_groups = 2,
     .examples =
         "  skoro check model.csv rig.csv --tolerance 2% --time-tolerance 20ms\n"

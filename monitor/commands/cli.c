@@ -31,15 +31,17 @@ static void print_overview(FILE *file)
 
 static void print_help(const Command *command)
 {
+    bool has_options = group_options(command->options[0]) != NULL;
     printf("Usage: skoro %s %s%s%s\n\n%s\n", command->name, command->operands,
-           command->options[0] && *command->operands ? " " : "",
-           command->options[0] ? "[OPTIONS]" : "", command->description);
-    if (command->options[0])
+           has_options && *command->operands ? " " : "", has_options ? "[OPTIONS]" : "",
+           command->description);
+    if (has_options)
         puts("\nOptions:");
     for (size_t group = 0; group < MAX_OPTION_GROUPS; group++) {
         if (command->per_side_groups > 0 && group == first_per_side_group(command))
             puts("\n" PER_SIDE_HEADING);
-        for (const Option *option = command->options[group]; option && option->name; option++)
+        for (const Option *option = group_options(command->options[group]); option && option->name;
+             option++)
             printf("  %s %-*s %s\n", option->name, OPTION_WIDTH - (int)strlen(option->name) - 2,
                    option->argument ? option->argument : "", option->help);
     }
@@ -59,7 +61,8 @@ static const Option *find_option(const Command *command, Text word, size_t *side
     bool has_prefix = text_starts_with(word, text_of(PREFIXES[*side]));
     for (size_t group = *side == EITHER_SIDE ? 0 : first_per_side_group(command);
          group < MAX_OPTION_GROUPS; group++) {
-        for (const Option *option = command->options[group]; option && option->name; option++) {
+        for (const Option *option = group_options(command->options[group]); option && option->name;
+             option++) {
             if (has_prefix &&
                 text_equals(text_after(word, strlen(PREFIXES[*side])), option->name + strlen("--")))
                 return option;

@@ -3,7 +3,7 @@
 size_t first_per_side_group(const Command *command)
 {
     size_t count = 0;
-    while (count < MAX_OPTION_GROUPS && command->options[count])
+    while (count < MAX_OPTION_GROUPS && group_options(command->options[count]))
         count++;
     return count - command->per_side_groups;
 }

@@ -13,6 +13,18 @@ typedef struct {
     const char *help;
 } Option;
 
+/* Options that --help lists together: a fixed table, or one that is built from the transports. */
+typedef struct {
+    const Option *table;
+    const Option *(*build)(void);
+} OptionGroup;
+
+/* Returns null for a group that is zeroed. */
+static inline const Option *group_options(OptionGroup group)
+{
+    return group.build ? group.build() : group.table;
+}
+
 enum { EITHER_SIDE = 2 };
 
 typedef struct {
@@ -32,7 +44,7 @@ enum { MAX_OPTION_GROUPS = 6 };
 typedef struct {
     const char *name, *operands, *summary, *description, *examples;
     size_t min_operands, max_operands;
-    const Option *options[MAX_OPTION_GROUPS];
+    OptionGroup options[MAX_OPTION_GROUPS];
     size_t per_side_groups; /* so many of the last lists have options that can be for one side */
     /* With EXIT_BAD_INPUT, the problem is printed. */
     ExitStatus (*run)(const Arguments *arguments, Problem *problem);

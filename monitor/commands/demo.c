@@ -3,7 +3,7 @@
 #include <unistd.h>
 
 #include "adapters/os/clock.h"
-#include "adapters/transport/registry.h"
+#include "adapters/transport/zeromq/zeromq_transport.h"
 #include "command.h"
 #include "monitor/demo/bench.h"
 #include "monitor/demo/cluster_demo.h"
@@ -265,7 +265,7 @@ const Command COMMAND_DEMO = {
     .description = "Simulates a motor and its model, and sends both to a monitor. The motor "
                    "conforms, gets a fault,\n"
                    "and recovers. The exit status is 0 only if the monitor reported just that.",
-    .options = {OPTIONS},
+    .options = {{.table = OPTIONS}},
     .examples =
         "  skoro demo\n  skoro demo --serve\n  skoro demo --fmu /usr/share/skoro/motor.fmu\n"
         "  skoro demo --cluster\n",

@@ -269,8 +269,12 @@ const Command COMMAND_DISTANCE = {
         "Tolerances are 1 unless given. The exit status is 1 if there is no path, or if the "
         "distance is\n"
         "above a threshold that --threshold or --config gives.",
-    .options = {COMPARISON_OPTIONS, SELECTION_OPTIONS, OPTIONS, MODEL_OPTIONS, READING_OPTIONS,
-                ORIGIN_OPTIONS},
+    .options = {{.table = COMPARISON_OPTIONS},
+                {.table = SELECTION_OPTIONS},
+                {.table = OPTIONS},
+                {.table = MODEL_OPTIONS},
+                {.table = READING_OPTIONS},
+                {.table = ORIGIN_OPTIONS}},
     .per_side_groups = 2,
     .examples =
         "  skoro distance model.csv rig.csv --tolerance 0.5 --time-tolerance 20ms\n"

@@ -83,7 +83,10 @@ const Command COMMAND_EXPORT = {
         "each signal, empty where it was not sampled. What is left out is named on standard "
         "error.\n"
         "An FMU is run, alone or on the recording INPUTS, and its outputs are written.",
-    .options = {SELECTION_OPTIONS, READING_OPTIONS, OPTIONS, MODEL_OPTIONS},
+    .options = {{.table = SELECTION_OPTIONS},
+                {.table = READING_OPTIONS},
+                {.table = OPTIONS},
+                {.table = MODEL_OPTIONS}},
     .examples = "  skoro export drive.mf4 --signals 'Speed,Accel*' > drive.csv\n"
                 "  skoro export logger.txt --header-row 12 --period 10ms > clean.csv\n"
                 "  skoro export model.fmu --until 10s --parameter inertia=0.02 > model.csv\n",

@@ -1,5 +1,5 @@
 #include "adapters/os/clock.h"
-#include "adapters/transport/topic.h"
+#include "endpoint_options.h"
 #include "monitor/inspect/file_survey.h"
 #include "monitor/inspect/model_survey.h"
 #include "monitor/inspect/survey.h"
@@ -141,14 +141,13 @@ static const char *any_given(const Arguments *arguments, const Option *const *li
 
 static ExitStatus run(const Arguments *arguments, Problem *problem)
 {
-    static const Option *const FOR_FILES[] = {FILE_OPTIONS, SELECTION_OPTIONS, READING_OPTIONS,
-                                              NULL},
-                               *const FOR_ENDPOINTS[] = {OPTIONS, CONNECTING_OPTIONS, NULL};
+    const Option *const for_files[] = {FILE_OPTIONS, SELECTION_OPTIONS, READING_OPTIONS, NULL};
+    const Option *const for_endpoints[] = {OPTIONS, setting_options(), NULL};
     bool is_endpoint = strstr(arguments->operands[0], "://") != NULL;
-    const char *bad_option = any_given(arguments, is_endpoint ? FOR_FILES : FOR_ENDPOINTS);
+    const char *bad_option = any_given(arguments, is_endpoint ? for_files : for_endpoints);
     if (!bad_option && !is_endpoint && archive_is_fmu(arguments->operands[0])) {
         /* All but --json. */
-        if (!(bad_option = any_given(arguments, FOR_FILES + 1)))
+        if (!(bad_option = any_given(arguments, for_files + 1)))
             return inspect_model(arguments, problem);
         problem_set(problem, "%s is for a recording; remove it", bad_option);
         return EXIT_BAD_INPUT;
@@ -176,7 +175,11 @@ const Command COMMAND_INSPECT = {
         "that it finds as comments, followed by a config to start from. ENDPOINT is a "
         "ZeroMQ address,\n"
         "or udp://, mqtt:// or nats:// and HOST:PORT. The exit status is 1 if nothing came.",
-    .options = {FILE_OPTIONS, SELECTION_OPTIONS, READING_OPTIONS, OPTIONS, CONNECTING_OPTIONS},
+    .options = {{.table = FILE_OPTIONS},
+                {.table = SELECTION_OPTIONS},
+                {.table = READING_OPTIONS},
+                {.table = OPTIONS},
+                {.build = setting_options}},
     .examples = "  skoro inspect drive.mf4\n"
                 "  skoro inspect model.fmu\n"
                 "  skoro inspect tcp://127.0.0.1:5555 > rig.yaml\n"

@@ -24,6 +24,12 @@ static const char *source_name(const Runtime *runtime, SkoroSide side)
     return address ? address : stream_played_path(&runtime->config->streams[side]);
 }
 
+static void log_event_topics(const Config *config, const Transport *broker, const char *address)
+{
+    log_line("events under %s%c on %s at %s", config->publish.prefix,
+             TOPIC_RULES[broker->syntax].separator, broker->noun, address);
+}
+
 static void log_startup(const Runtime *runtime, const Member *member, const HttpServer *dashboard)
 {
     const Config *config = runtime->config;
@@ -34,12 +40,9 @@ static void log_startup(const Runtime *runtime, const Member *member, const Http
     if (socket)
         log_line("events at %s", socket->address);
     if (broker)
-        log_line("events under %s%s at %s", config->publish.prefix,
-                 broker->transport->syntax == TOPICS_MQTT ? "/ on the MQTT broker" : ". on NATS",
-                 broker->address);
+        log_event_topics(config, broker->transport, broker->address);
     if (member)
-        log_line("events under %s. on NATS at %s", config->publish.prefix,
-                 member_events_address(member));
+        log_event_topics(config, CLUSTER_TRANSPORT, member_events_address(member));
     if (dashboard)
         log_line("dashboard at %s", http_url(dashboard));
 }
@@ -163,7 +166,7 @@ const Command COMMAND_MONITOR = {
                    "and publishes alarms and statuses. It prints a line for each alarm. SIGINT and "
                    "SIGTERM stop\n"
                    "it with status 0; SIGHUP reopens its journal.",
-    .options = {OPTIONS},
+    .options = {{.table = OPTIONS}},
     .examples = "  skoro monitor rig.yaml\n\n"
                 "  # rig.yaml\n"
                 "  reference: {connect: tcp://127.0.0.1:5555, topic: ref}\n"

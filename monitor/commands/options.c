@@ -4,12 +4,8 @@
 
 #include "adapters/base/memory.h"
 #include "adapters/model/archive.h"
-#include "adapters/transport/registry.h"
-#include "adapters/transport/topic.h"
 #include "monitor/files/analysis/alignment.h"
 #include "monitor/files/setup/input_report.h"
-
-enum { MAX_MESSAGE = 1 << 20, MAX_SILENCE = 30 };
 
 const Option SELECTION_OPTIONS[] = {
     {"--signals", "A,B", "only these signals; * stands for anything"},
@@ -62,19 +58,6 @@ const Option MODEL_OPTIONS[] = {
     {"--input", "NAME=SIGNAL", "feed an input of an FMU (default: the signal of the same name)"},
     {"--timeout", "D", "give up on an FMU that does not answer for this long (default 15s)"},
     {"--max-memory", "SIZE", "or that takes this much memory (default 2GiB)"},
-    {0},
-};
-
-const Option CONNECTING_OPTIONS[] = {
-    {"--secret-key-file", "FILE", "CURVE: this side's secret key"},
-    {"--server-key-file", "FILE", "CURVE, as the client: the server's public key"},
-    {"--allowed-keys-file", "FILE", "CURVE, as the server: the clients' public keys"},
-    {"--username", "NAME", "MQTT, NATS: the user"},
-    {"--password-file", "FILE", "MQTT, NATS: the user's password"},
-    {"--token-file", "FILE", "NATS: a token, in place of a user"},
-    {"--credentials-file", "FILE", "NATS: a .creds file, in place of a user"},
-    {"--ca-file", "FILE", "MQTT, NATS: use TLS, and trust this authority"},
-    {"--interface", "NAME", "UDP multicast: the network interface"},
     {0},
 };
 
@@ -246,55 +229,4 @@ Comparison *comparison_from(const Request *request, bool prints_table, Problem *
     if (comparison && !(prints_table && isatty(STDOUT_FILENO) && isatty(STDERR_FILENO)))
         reading_log_left_out(comparison);
     return comparison;
-}
-
-bool endpoint_add_options(Endpoint *endpoint, const Arguments *arguments, Problem *problem)
-{
-    const Transport *transport = endpoint->transport;
-    bool is_zeromq = transport_is_zeromq(transport), is_broker = transport_is_broker(transport);
-    CurveFiles *curve = &endpoint->curve;
-    const struct {
-        char **field;
-        bool fits;
-    } TARGETS[] = {{&curve->secret_key_file, is_zeromq},
-                   {&curve->server_key_file, is_zeromq},
-                   {&curve->allowed_keys_file, is_zeromq},
-                   {&endpoint->username, is_broker},
-                   {&endpoint->password_file, is_broker},
-                   {&endpoint->token_file, transport == &TRANSPORT_NATS},
-                   {&endpoint->credentials_file, transport == &TRANSPORT_NATS},
-                   {&endpoint->tls.ca_file, is_broker},
-                   {&endpoint->interface, transport == &TRANSPORT_UDP}};
-    _Static_assert(COUNT_OF(TARGETS) + 1 == COUNT_OF(CONNECTING_OPTIONS),
-                   "one target for each option, in its order");
-    for (size_t k = 0; k < COUNT_OF(TARGETS); k++) {
-        const char *value = option_value(arguments, CONNECTING_OPTIONS[k].name);
-        if (!value)
-            continue;
-        if (!TARGETS[k].fits)
-            return FAIL(problem, "%s does not go with this kind of endpoint; remove it",
-                        CONNECTING_OPTIONS[k].name);
-        free(*TARGETS[k].field);
-        *TARGETS[k].field = string_copy(value);
-    }
-    int peers = (curve->server_key_file != NULL) + (curve->allowed_keys_file != NULL);
-    return peers == (curve->secret_key_file != NULL) ||
-           FAIL(problem, "CURVE needs --secret-key-file, and one of --server-key-file and "
-                         "--allowed-keys-file");
-}
-
-Source *source_from(const Arguments *arguments, const char *topic, Problem *problem)
-{
-    Endpoint endpoint = endpoint_of_url(arguments->operands[0]);
-    if (has_option(arguments, "--bind") && endpoint.transport == &TRANSPORT_CONNECT)
-        endpoint.transport = &TRANSPORT_BIND;
-    SourceOptions options = {.max_message = MAX_MESSAGE, .longest_silence = MAX_SILENCE};
-    if (topic)
-        names_add(&options.topics, text_of(topic));
-    bool is_valid = endpoint_add_options(&endpoint, arguments, problem) &&
-                    (!topic || topic_is_valid(topic, endpoint.transport->syntax, problem));
-    Source *source = is_valid ? source_open(&endpoint, &options, problem) : NULL;
-    names_free(&options.topics);
-    endpoint_free(&endpoint);
-    return source;
 }

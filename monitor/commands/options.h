@@ -6,7 +6,7 @@
 #include "monitor/files/setup/comparison.h"
 
 extern const Option SELECTION_OPTIONS[], READING_OPTIONS[], ORIGIN_OPTIONS[], COMPARISON_OPTIONS[],
-    MODEL_OPTIONS[], CONNECTING_OPTIONS[];
+    MODEL_OPTIONS[];
 
 /* For the first one or two operands. Call request_free whatever the result. */
 bool request_from(const Arguments *arguments, Request *request, Problem *problem);
@@ -22,11 +22,5 @@ ExitStatus with_open_file(const Arguments *arguments, FileWork *work, Problem *p
 
 /* Opens it and logs what is left out, unless a table on the same terminal is going to list that. */
 Comparison *comparison_from(const Request *request, bool prints_table, Problem *problem);
-
-/* Sets the keys, login and interface that were given. */
-bool endpoint_add_options(Endpoint *endpoint, const Arguments *arguments, Problem *problem);
-
-/* The first operand as a source, with `topic` (which may be null) as its pattern. */
-Source *source_from(const Arguments *arguments, const char *topic, Problem *problem);
 
 #endif

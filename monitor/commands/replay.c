@@ -4,8 +4,7 @@
 #include "adapters/codec/formats.h"
 #include "adapters/os/clock.h"
 #include "adapters/os/console.h"
-#include "adapters/transport/registry.h"
-#include "adapters/transport/topic.h"
+#include "endpoint_options.h"
 #include "monitor/files/input/signal_selection.h"
 #include "options.h"
 
@@ -41,46 +40,20 @@ static bool choose_stream(Replay *replay, const Arguments *arguments, Problem *p
     return true;
 }
 
-static bool choose_endpoint(Endpoint *endpoint, const Arguments *arguments, Problem *problem)
-{
-    if (transport_is_zeromq(endpoint->transport))
-        endpoint->transport =
-            endpoint->transport == &TRANSPORT_BIND ? &TRANSPORT_CONNECT : &TRANSPORT_BIND;
-    /* The config's keys are the monitor's own. */
-    bool needs_keys = endpoint->curve.secret_key_file != NULL;
-    endpoint_free(&(Endpoint){.curve = endpoint->curve});
-    endpoint->curve = (CurveFiles){0};
-    size_t chosen = 0;
-    for (const GivenOption *given = arguments->given;
-         given < arguments->given + arguments->given_count; given++) {
-        const Transport *transport = transport_named(given->name + strlen("--"));
-        if (!transport)
-            continue;
-        endpoint_free(endpoint);
-        *endpoint = (Endpoint){.transport = transport, .address = string_copy(given->value)};
-        needs_keys = false;
-        chosen++;
-    }
-    if (!endpoint->transport || chosen > 1)
-        return FAIL(problem, "say where to send it, with one of --bind, --connect, --udp, --mqtt "
-                             "and --nats, such as --bind tcp://127.0.0.1:5555");
-    return endpoint_add_options(endpoint, arguments, problem) &&
-           (!needs_keys || endpoint->curve.secret_key_file ||
-            FAIL(problem, "the stream uses CURVE; give the sender's own --secret-key-file"));
-}
-
 static bool choose_topic(Replay *replay, const Arguments *arguments, Problem *problem)
 {
     const Transport *transport = replay->stream->endpoint.transport;
     const char *topic = option_value(arguments, "--topic"), *rig = option_value(arguments, "--rig");
     if (topic && !transport->has_topics)
-        return FAIL(problem, "UDP has no topics; remove --topic");
+        return FAIL(problem, "%s has no topics; remove --topic", transport->name);
     if (!topic && transport->has_topics && replay->stream->topics.count > 0)
         topic = replay->stream->topics.items[0];
     if (topic && strstr(topic, TOPIC_RIG) && !rig)
         return FAIL(problem, "the topic \"%s\" needs a rig; give --rig NAME", topic);
-    if (rig && transport == &TRANSPORT_NATS && strchr(rig, '.'))
-        return FAIL(problem, "on NATS, a rig's name has no dot; mend --rig");
+    const TopicRules *rules = &TOPIC_RULES[transport->syntax];
+    if (rig && rules->reserved && strchr(rig, rules->separator))
+        return FAIL(problem, "on %s, a rig's name has no %s; mend --rig", rules->name,
+                    rules->separator_text);
     replay->topic = topic ? topic_fill(topic, TOPIC_RIG, rig) : NULL;
     return true;
 }
@@ -99,15 +72,16 @@ static void pack_as_doubles(Encoding *encoding, const Names *names)
 
 static bool names_fit_topic(const Replay *replay, Problem *problem)
 {
-    bool is_level = replay->stream->endpoint.transport == &TRANSPORT_NATS && replay->topic &&
-                    strstr(replay->topic, TOPIC_SIGNAL);
-    for (size_t k = 0; is_level && k < replay->names.count; k++) {
-        if (strpbrk(replay->names.items[k], ". *>"))
-            return FAIL(problem,
-                        "\"%s\" cannot stand for " TOPIC_SIGNAL
-                        " on NATS, since it has a dot, blank, * or >; give it another name with "
-                        "`rename`, or leave it out",
-                        replay->names.items[k]);
+    const TopicRules *rules = &TOPIC_RULES[replay->stream->endpoint.transport->syntax];
+    if (!rules->reserved || !replay->topic || !strstr(replay->topic, TOPIC_SIGNAL))
+        return true;
+    for (size_t k = 0; k < replay->names.count; k++) {
+        if (strpbrk(replay->names.items[k], rules->reserved))
+            return FAIL(
+                problem,
+                "\"%s\" cannot stand for " TOPIC_SIGNAL
+                " on %s, since it has a %s; give it another name with `rename`, or leave it out",
+                replay->names.items[k], rules->name, rules->reserved_text);
     }
     return true;
 }
@@ -216,14 +190,11 @@ static bool open_and_play(Replay *replay, const Arguments *arguments, Problem *p
         !choose_signals(replay, problem))
         return false;
     const Endpoint *endpoint = &replay->stream->endpoint;
-    bool is_stored = has_option(arguments, "--jetstream");
-    if (is_stored && endpoint->transport != &TRANSPORT_NATS)
-        return FAIL(problem, "--jetstream works only with NATS; remove it");
-    replay->sink = sink_open(
-        endpoint,
-        &(SinkOptions){.is_lossless = true, .is_stored = is_stored, .topic = replay->topic},
-        problem);
-    if (replay->sink && transport_is_zeromq(endpoint->transport))
+    SinkOptions options = {.is_lossless = true, .topic = replay->topic};
+    if (!read_store_option(endpoint->transport, arguments, &options.is_stored, problem))
+        return false;
+    replay->sink = sink_open(endpoint, &options, problem);
+    if (replay->sink && endpoint->transport->awaits_subscriber)
         log_line("%s will play at %s once it has a subscriber",
                  file_reader_contents(replay->reader)->file, replay->sink->address);
     return replay->sink && play(replay, problem);
@@ -239,7 +210,7 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
         (!speed || (number_parse(text_of(speed), &replay.speed) && replay.speed >= 0) ||
          FAIL(problem, "--speed must be a number such as 1, 10 or 0, not \"%s\"", speed)) &&
         choose_stream(&replay, arguments, problem) &&
-        choose_endpoint(&replay.stream->endpoint, arguments, problem) &&
+        endpoint_choose_destination(&replay.stream->endpoint, arguments, problem) &&
         choose_topic(&replay, arguments, problem) && open_and_play(&replay, arguments, problem);
     sink_close(replay.sink);
     file_reader_close(replay.reader);
@@ -253,12 +224,7 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
 }
 
 static const Option OPTIONS[] = {
-    {"--bind", "ENDPOINT", "publish over ZeroMQ, for a monitor that connects"},
-    {"--connect", "ENDPOINT", "publish over ZeroMQ, to a monitor that binds"},
-    {"--udp", "HOST:PORT", "send datagrams"},
-    {"--mqtt", "HOST:PORT", "publish to a broker"},
-    {"--nats", "HOST:PORT", "publish to a NATS server, or to one of several with commas between"},
-    {"--jetstream", NULL, "NATS: send each sample until a stream has stored it"},
+
     {"--topic", "T", "the topic; with {signal} in it, each signal goes on its own"},
     {"--speed", "X", "times real time (default 1); 0 is as fast as possible"},
     {"--format", "FORMAT", "msgpack (default), json or packed"},
@@ -280,7 +246,11 @@ const Command COMMAND_REPLAY = {
         "started. Over ZeroMQ it waits for a subscriber and loses nothing. UDP and brokers "
         "cannot tell\n"
         "whether anyone listens, so start the monitor first.",
-    .options = {OPTIONS, SELECTION_OPTIONS, READING_OPTIONS, CONNECTING_OPTIONS},
+    .options = {{.build = destination_options},
+                {.table = OPTIONS},
+                {.table = SELECTION_OPTIONS},
+                {.table = READING_OPTIONS},
+                {.build = setting_options}},
     .examples = "  skoro replay model.csv --bind tcp://127.0.0.1:5555 --topic ref\n"
                 "  skoro replay rig.csv --config rig.yaml --stream system --speed 10\n",
     .run = run,

@@ -253,7 +253,11 @@ const Command COMMAND_TUNE = {
                    "need falls as\n"
                    "the time tolerance grows, and picks the knee. Prints a config under which "
                    "every run passes.",
-    .options = {OPTIONS, SELECTION_OPTIONS, MODEL_OPTIONS, READING_OPTIONS, ORIGIN_OPTIONS},
+    .options = {{.table = OPTIONS},
+                {.table = SELECTION_OPTIONS},
+                {.table = MODEL_OPTIONS},
+                {.table = READING_OPTIONS},
+                {.table = ORIGIN_OPTIONS}},
     .per_side_groups = 2,
     .examples = "  skoro tune model.csv good1.csv good2.csv > rig.yaml\n  skoro check model.csv "
                 "new.csv --config rig.yaml\n",

@@ -37,7 +37,7 @@ const Command COMMAND_VALIDATE = {
     .description = "Checks a monitor's config, and prints it with the defaults filled in. It opens "
                    "no socket and\n"
                    "none of the files that the config names, so it never sees a secret.",
-    .options = {OPTIONS},
+    .options = {{.table = OPTIONS}},
     .examples = "  skoro validate rig.yaml\n  skoro validate --mappings fleet.yaml\n",
     .run = run,
 };

@@ -1,7 +1,7 @@
 #include <stdlib.h>
 
 #include "adapters/os/clock.h"
-#include "options.h"
+#include "endpoint_options.h"
 #include "signals.h"
 
 enum { BATCH = 256 };
@@ -55,19 +55,20 @@ static void on_message(void *context, const Message *message)
 
 static ExitStatus run(const Arguments *arguments, Problem *problem)
 {
-    bool is_mqtt = text_starts_with(text_of(arguments->operands[0]), text_of("mqtt://"));
-    bool is_nats = text_starts_with(text_of(arguments->operands[0]), text_of("nats://"));
+    const Transport *transport = transport_of_url(arguments->operands[0]);
+    bool is_broker = transport->publishes == PUBLISH_ON_BROKER;
+    const TopicRules *rules = &TOPIC_RULES[transport->syntax];
     const char *prefix = option_value(arguments, "--prefix");
-    char *topic = is_mqtt || is_nats
-                      ? string_print("%s%s", prefix ? prefix : "skoro", is_mqtt ? "/#" : ".>")
-                      : NULL;
+    char *topic = is_broker ? string_print("%s%c%c", prefix ? prefix : DEFAULT_EVENT_PREFIX,
+                                           rules->separator, rules->all_levels)
+                            : NULL;
     Source *source = source_from(arguments, topic, problem);
     free(topic);
     if (!source)
         return EXIT_BAD_INPUT;
     signals_catch(NULL);
     Watch watch = {has_option(arguments, "--json"), !has_option(arguments, "--alarms"), clock_now(),
-                   .seq = NAN, .tracks_seq = !is_mqtt && !is_nats};
+                   .seq = NAN, .tracks_seq = !is_broker};
     Receiver receiver = {on_message, NULL, &watch};
     while (!signals_stop_requested() && fflush(stdout) == 0) {
         sources_wait(&source, 1, -1, TICK);
@@ -87,7 +88,8 @@ static const Option OPTIONS[] = {
     {"--json", NULL, "print events as JSON Lines"},
     {"--alarms", NULL, "leave out the statuses"},
     {"--bind", NULL, "bind the endpoint, for a monitor that connects"},
-    {"--prefix", "TOPIC", "MQTT, NATS: the monitor's prefix (default skoro)"},
+    {"--prefix", "TOPIC",
+     "on a broker, the monitor's topic prefix (default " DEFAULT_EVENT_PREFIX ")"},
     {0},
 };
 
@@ -99,7 +101,7 @@ const Command COMMAND_WATCH = {
     .summary = "print a running monitor's events",
     .description = "Prints alarms and statuses until it is interrupted. ENDPOINT is a ZeroMQ "
                    "address,\nmqtt://HOST:PORT or nats://HOST:PORT.",
-    .options = {OPTIONS, CONNECTING_OPTIONS},
+    .options = {{.table = OPTIONS}, {.build = setting_options}},
     .examples =
         "  skoro watch tcp://127.0.0.1:5557\n  skoro watch mqtt://127.0.0.1:1883 --alarms --json\n",
     .run = run,

@@ -1,11 +1,13 @@
 #include "cluster_config.h"
 
 #include "adapters/event.h"
-#include "adapters/transport/registry.h"
+#include "adapters/transport/nats/nats_transport.h"
 #include "skoro/skoro.h"
 #include "values.h"
 
 enum { MAX_CLUSTER_NAME_LENGTH = 64 };
+
+const Transport *const CLUSTER_TRANSPORT = &TRANSPORT_NATS;
 
 #define AT(member) .offset = offsetof(ClusterConfig, member)
 
@@ -42,7 +44,7 @@ static bool check_stream(const ConfigReader *reader, const YamlNode *node,
                       "on NATS, or remove \"cluster\"");
     if (stream->file)
         return true;
-    if (stream->endpoint.transport != &TRANSPORT_NATS || stream->topics.count == 0)
+    if (stream->endpoint.transport != CLUSTER_TRANSPORT || stream->topics.count == 0)
         return REFUSE(reader, node, "in a cluster, \"%s\" needs \"nats\" and \"topic\"", node->key);
     if (!endpoint_equals(&stream->endpoint, servers))
         return REFUSE(reader, node,

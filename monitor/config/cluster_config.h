@@ -18,6 +18,9 @@ static const ClusterConfig CLUSTER_DEFAULTS = {NULL, 64, SIZE_MAX, 3, 600, false
 
 extern const ConfigKey CLUSTER_KEYS[];
 
+/* The transport of a cluster's streams and events. */
+extern const Transport *const CLUSTER_TRANSPORT;
+
 /* Refuses streams that a cluster cannot take over. `root` is the whole config's node. */
 bool cluster_check(const ConfigReader *reader, const YamlNode *root, const ClusterConfig *cluster,
                    const StreamConfig streams[2]);

@@ -4,7 +4,6 @@
 #include "adapters/base/memory.h"
 #include "adapters/codec/formats.h"
 #include "adapters/transport/address.h"
-#include "adapters/transport/registry.h"
 #include "derivation.h"
 #include "endpoints.h"
 #include "piped.h"
@@ -13,16 +12,8 @@
 enum { MAX_CONFIG_SIZE = 4 << 20 };
 
 static const ConfigKey PUBLISH_KEYS[] = {
-    {"bind", &AS_ADDRESS, .offset = offsetof(PublishConfig, socket)},
-    {"connect", &AS_ADDRESS, .offset = offsetof(PublishConfig, socket)},
-    {"curve", &AS_SECTION, offsetof(PublishConfig, socket.curve), .keys = CURVE_KEYS},
-    {"mqtt", &AS_ADDRESS, .offset = offsetof(PublishConfig, broker)},
-    {"nats", &AS_ADDRESS, .offset = offsetof(PublishConfig, broker)},
-    {"username", &AS_TEXT, .offset = offsetof(PublishConfig, broker.username)},
-    {"password_file", &AS_PATH, .offset = offsetof(PublishConfig, broker.password_file)},
-    {"token_file", &AS_PATH, .offset = offsetof(PublishConfig, broker.token_file)},
-    {"credentials_file", &AS_PATH, .offset = offsetof(PublishConfig, broker.credentials_file)},
-    {"tls", &AS_SECTION, offsetof(PublishConfig, broker.tls), .keys = TLS_KEYS},
+    {.generate = add_event_socket_keys, .offset = offsetof(PublishConfig, socket)},
+    {.generate = add_event_broker_keys, .offset = offsetof(PublishConfig, broker)},
     {"prefix", &AS_TEXT, .offset = offsetof(PublishConfig, prefix)},
     {"name", &AS_TEXT, .offset = offsetof(PublishConfig, name)},
     {"format", &AS_FLAG, offsetof(PublishConfig, as_json),
@@ -169,8 +160,8 @@ static bool check_streams(const ConfigReader *reader, const YamlNode *root, cons
         if (!nodes[side])
             return REFUSE(reader, root,
                           "the key \"%s\" is missing; add it with where to listen, such as "
-                          "connect: tcp://127.0.0.1:5555",
-                          TOP_KEYS[side].name);
+                          "%s: %s",
+                          TOP_KEYS[side].name, TRANSPORTS[0]->key, TRANSPORTS[0]->example);
         if (!check_names(reader, nodes[side], signals) ||
             !check_fields(reader, nodes[side], config, side, signals))
             return false;
@@ -190,10 +181,21 @@ static bool check_streams(const ConfigReader *reader, const YamlNode *root, cons
                   "a monitor is limited to %d signals; use a second one", MAX_SIGNALS);
 }
 
-static bool is_on_nats(const Config *config)
+static bool check_rig_name(const ConfigReader *reader, const YamlNode *node, const Config *config,
+                           const char *name)
 {
-    return config->streams[0].endpoint.transport == &TRANSPORT_NATS ||
-           config->streams[1].endpoint.transport == &TRANSPORT_NATS;
+    if (strlen(name) > MAX_RIG_NAME_LENGTH || strpbrk(name, "{+#"))
+        return REFUSE(reader, node,
+                      "a listed rig's name has at most %d bytes, and no {, + or #; mend \"%s\"",
+                      MAX_RIG_NAME_LENGTH, name);
+    for (SkoroSide side = 0; side < 2; side++) {
+        const Transport *transport = config->streams[side].endpoint.transport;
+        const TopicRules *rules = &TOPIC_RULES[transport ? transport->syntax : TOPICS_FLAT];
+        if (rules->reserved && strpbrk(name, rules->reserved))
+            return REFUSE(reader, node, "on %s, a rig's name has no %s; mend \"%s\"", rules->name,
+                          rules->reserved_text, name);
+    }
+    return true;
 }
 
 static bool check_rigs(const ConfigReader *reader, const YamlNode *root, const Config *config)
@@ -205,37 +207,51 @@ static bool check_rigs(const ConfigReader *reader, const YamlNode *root, const C
                       " in a topic; add that, or remove this");
     const Names *names = &config->rigs.names;
     for (size_t k = 0; k < names->count; k++) {
-        if (strlen(names->items[k]) > MAX_RIG_NAME_LENGTH || strpbrk(names->items[k], "{+#"))
-            return REFUSE(reader, config_entry(node, "names"),
-                          "a listed rig's name has at most %d bytes, and no {, + or #; mend \"%s\"",
-                          MAX_RIG_NAME_LENGTH, names->items[k]);
-        if (is_on_nats(config) && strpbrk(names->items[k], ". *>"))
-            return REFUSE(reader, config_entry(node, "names"),
-                          "on NATS, a rig's name has no dot, blank, * or >; mend \"%s\"",
-                          names->items[k]);
+        if (!check_rig_name(reader, config_entry(node, "names"), config, names->items[k]))
+            return false;
     }
     return names->count <= config->rigs.limit ||
            REFUSE(reader, node, "there are more names than the limit of %zu rigs; raise \"limit\"",
                   config->rigs.limit);
 }
 
+static bool publishes_events(const Config *config)
+{
+    return config->publish.socket.transport || config->publish.broker.transport ||
+           config->cluster.name;
+}
+
+/* A prefix that no broker uses must still suit the first kind of broker. */
+static TopicSyntax prefix_syntax(const Config *config)
+{
+    const Transport *broker =
+        config->cluster.name ? CLUSTER_TRANSPORT : config->publish.broker.transport;
+    return (broker ? broker : transports_for(FOR_EVENT_BROKER).items[0])->syntax;
+}
+
 static bool check_outputs(const ConfigReader *reader, const YamlNode *root, Config *config)
 {
     const YamlNode *node = config_entry(root, "publish");
     PublishConfig *publish = &config->publish;
-    if (node && !publish->socket.transport && !publish->broker.transport && !config->cluster.name)
-        return REFUSE(reader, node, "\"publish\" needs bind, connect, mqtt or nats");
-    bool is_nats = publish->broker.transport == &TRANSPORT_NATS || config->cluster.name;
-    if (publish->prefix && !topic_is_literal(publish->prefix, is_nats ? TOPICS_NATS : TOPICS_MQTT))
+    if (node && !publishes_events(config)) {
+        WordList keys = {0};
+        list_address_keys(FOR_EVENT_SOCKET, &keys);
+        list_address_keys(FOR_EVENT_BROKER, &keys);
+        return REFUSE(reader, node, "\"publish\" needs %s", word_list_join(&keys, "", " or ").text);
+    }
+    TopicSyntax syntax = prefix_syntax(config);
+    if (publish->prefix && !topic_is_literal(publish->prefix, syntax))
         return reader_expect(reader, config_entry(node, "prefix"),
-                             is_nats ? "a subject with no blank, * or >"
-                                     : "a topic with no + or #");
+                             TOPIC_RULES[syntax].literal_text);
     if ((publish->broker.transport || config->cluster.name) && !publish->prefix)
-        publish->prefix = string_copy("skoro");
+        publish->prefix = string_copy(DEFAULT_EVENT_PREFIX);
     if (config->http && !is_host_port(config->http))
         return reader_expect(reader, config_entry(root, "http"),
                              "an address such as 127.0.0.1:8080");
-    return endpoint_check(reader, node, &publish->socket, &publish->broker);
+    return endpoint_check_settings(reader, node, &publish->socket, FOR_EVENT_SOCKET) &&
+           endpoint_check_settings(reader, node, &publish->broker, FOR_EVENT_BROKER) &&
+           endpoint_check_sections(reader, node, &publish->socket, FOR_EVENT_SOCKET) &&
+           endpoint_check_sections(reader, node, &publish->broker, FOR_EVENT_BROKER);
 }
 
 static bool check_sections(const ConfigReader *reader, const YamlNode *root, Config *config)
@@ -284,8 +300,7 @@ json_t *config_json(const Config *config)
     json_t *json = keys_write(TOP_KEYS, config);
     if (!config_has_rigs(config))
         json_object_del(json, "rigs");
-    if (!config->publish.socket.transport && !config->publish.broker.transport &&
-        !config->cluster.name)
+    if (!publishes_events(config))
         json_object_del(json, "publish");
     if (!config->cluster.name)
         json_object_del(json, "cluster");

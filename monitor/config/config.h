@@ -5,6 +5,8 @@
 #include "checks.h"
 #include "cluster_config.h"
 
+#define DEFAULT_EVENT_PREFIX "skoro"
+
 typedef struct {
     Endpoint socket, broker; /* either may have no transport */
     bool as_json;

@@ -1,45 +1,29 @@
 #include "endpoints.h"
 
 #include "adapters/base/memory.h"
-#include "adapters/transport/registry.h"
 #include "values.h"
 
-const ConfigKey CURVE_KEYS[] = {
-    {"secret_key_file", &AS_PATH, .offset = offsetof(CurveFiles, secret_key_file)},
-    {"server_key_file", &AS_PATH, .offset = offsetof(CurveFiles, server_key_file)},
-    {"allowed_keys_file", &AS_PATH, .offset = offsetof(CurveFiles, allowed_keys_file)},
-    {0},
-};
-
-const ConfigKey TLS_KEYS[] = {
-    {"ca_file", &AS_PATH, .offset = offsetof(TlsFiles, ca_file)},
-    {"certificate_file", &AS_PATH, .offset = offsetof(TlsFiles, certificate_file)},
-    {"key_file", &AS_PATH, .offset = offsetof(TlsFiles, key_file)},
-    {0},
-};
-
-/* NATS takes a list of servers, which is kept with commas between. */
-static char *join_servers(const YamlNode *list)
+static char *join_addresses(const YamlNode *list)
 {
-    Buffer servers = {0};
+    Buffer addresses = {0};
     for (size_t k = 0; k < list->count; k++)
-        buffer_print(&servers, "%s%s", k > 0 ? "," : "", list->children[k].text);
-    return servers.data ? servers.data : string_copy("");
+        buffer_print(&addresses, "%s%s", k > 0 ? "," : "", list->children[k].text);
+    return addresses.data ? addresses.data : string_copy("");
 }
 
 static bool read_address(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
                          void *field)
 {
     Endpoint *endpoint = field;
-    const Transport *transport = transport_named(key->name);
+    const Transport *transport = key->context;
     if (endpoint->transport)
         return REFUSE(reader, node, "\"%s\" and \"%s\" do not go together; keep one",
                       endpoint->transport->key, key->name);
     endpoint->transport = transport;
-    endpoint->address = transport == &TRANSPORT_NATS && node->kind == NODE_LIST
-                            ? join_servers(node)
+    endpoint->address = transport->takes_address_list && node->kind == NODE_LIST
+                            ? join_addresses(node)
                             : string_copy(node->text);
-    /* The value is not quoted back, since it may hold a password. */
+    /* The message does not quote the value, which may hold a password. */
     return transport->is_address(endpoint->address) ||
            REFUSE(reader, node, "\"%s\" must be an address such as %s", key->name,
                   transport->example);
@@ -48,44 +32,142 @@ static bool read_address(const ConfigReader *reader, const YamlNode *node, const
 static json_t *write_address(const ConfigKey *key, const void *field)
 {
     const Endpoint *endpoint = field;
-    return endpoint->transport == transport_named(key->name) ? json_string(endpoint->address)
-                                                             : NULL;
+    return endpoint->transport == key->context ? json_string(endpoint->address) : NULL;
 }
 
-const ValueType AS_ADDRESS = {read_address, write_address};
-
-bool endpoint_check(const ConfigReader *reader, const YamlNode *map, const Endpoint *socket,
-                    const Endpoint *broker)
+static bool read_setting(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
+                         void *field)
 {
-    bool is_zeromq = transport_is_zeromq(socket->transport);
-    bool is_broker = transport_is_broker(broker->transport),
-         is_nats = broker->transport == &TRANSPORT_NATS;
-    const struct {
-        const char *key, *needs;
-        bool is_met;
-    } NEEDS[] = {{"curve", "\"connect\" or \"bind\"", is_zeromq},
-                 {"interface", "\"udp\"", socket->transport == &TRANSPORT_UDP},
-                 {"username", "\"mqtt\" or \"nats\"", is_broker},
-                 {"password_file", "\"username\"", broker->username != NULL},
-                 {"token_file", "\"nats\"", is_nats},
-                 {"credentials_file", "\"nats\"", is_nats},
-                 {"tls", "\"mqtt\" or \"nats\"", is_broker}};
-    for (size_t k = 0; k < COUNT_OF(NEEDS); k++) {
-        const YamlNode *node = config_entry(map, NEEDS[k].key);
-        if (node && !NEEDS[k].is_met)
-            return REFUSE(reader, node, "\"%s\" works only with %s; add that, or remove this",
-                          NEEDS[k].key, NEEDS[k].needs);
-    }
+    const EndpointSetting *setting = key->context;
+    const ValueType *type = setting->is_path ? &AS_PATH : &AS_TEXT;
+    char *text = NULL;
+    bool is_read = type->read(reader, node, key, &text);
+    if (is_read)
+        endpoint_set(field, setting, text);
+    free(text);
+    return is_read;
+}
 
-    const YamlNode *curve = yaml_entry(map, "curve"), *tls = yaml_entry(map, "tls");
-    if (curve && (!socket->curve.secret_key_file ||
-                  !socket->curve.server_key_file == !socket->curve.allowed_keys_file))
-        return REFUSE(reader, curve,
-                      "\"curve\" needs secret_key_file, and either allowed_keys_file (as the "
-                      "server) or server_key_file (as the client)");
-    if (tls && (!broker->tls.ca_file || !broker->tls.certificate_file != !broker->tls.key_file))
-        return REFUSE(
-            reader, tls,
-            "\"tls\" needs ca_file, and both or neither of certificate_file and key_file");
+static json_t *write_setting(const ConfigKey *key, const void *field)
+{
+    const char *text = endpoint_get(field, key->context);
+    return text ? json_string(text) : NULL;
+}
+
+/* The field of each type in this file is a whole Endpoint. The key's context is the Transport for
+ * an address, and otherwise the EndpointSetting. */
+static const ValueType AS_ADDRESS = {read_address, write_address};
+static const ValueType AS_SETTING = {read_setting, write_setting};
+
+static void add_member_keys(const ConfigKey *row, KeyList *keys)
+{
+    const EndpointSetting *setting = row->context;
+    for (const EndpointSetting *const *member = setting->section->members; *member; member++)
+        key_list_add(keys, (ConfigKey){(*member)->key, &AS_SETTING, .context = *member});
+}
+
+static bool read_members(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
+                         void *field)
+{
+    const ConfigKey table[] = {{.generate = add_member_keys, .context = key->context}, {0}};
+    return keys_read(reader, node, table, field);
+}
+
+static json_t *write_members(const ConfigKey *key, const void *field)
+{
+    const ConfigKey table[] = {{.generate = add_member_keys, .context = key->context}, {0}};
+    return endpoint_has(field, key->context) ? keys_write(table, field) : NULL;
+}
+
+static const ValueType AS_SETTING_SECTION = {read_members, write_members};
+
+static void add_address_keys(TransportPurpose purpose, size_t offset, KeyList *keys)
+{
+    TransportList transports = transports_for(purpose);
+    for (size_t k = 0; k < transports.count; k++) {
+        const Transport *transport = transports.items[k];
+        key_list_add(keys, (ConfigKey){transport->key, &AS_ADDRESS, offset, .context = transport});
+    }
+}
+
+static void add_setting_keys(TransportPurpose purpose, size_t offset, KeyList *keys)
+{
+    SettingList settings = settings_for(purpose);
+    for (size_t k = 0; k < settings.count; k++) {
+        const EndpointSetting *setting = settings.items[k];
+        const ValueType *type = setting->section ? &AS_SETTING_SECTION : &AS_SETTING;
+        key_list_add(keys, (ConfigKey){setting->key, type, offset, .context = setting});
+    }
+}
+
+void add_stream_address_keys(const ConfigKey *row, KeyList *keys)
+{
+    add_address_keys(FOR_RECEIVING, row->offset, keys);
+}
+
+void add_stream_setting_keys(const ConfigKey *row, KeyList *keys)
+{
+    add_setting_keys(FOR_RECEIVING, row->offset, keys);
+}
+
+void add_event_socket_keys(const ConfigKey *row, KeyList *keys)
+{
+    add_address_keys(FOR_EVENT_SOCKET, row->offset, keys);
+    add_setting_keys(FOR_EVENT_SOCKET, row->offset, keys);
+}
+
+void add_event_broker_keys(const ConfigKey *row, KeyList *keys)
+{
+    add_address_keys(FOR_EVENT_BROKER, row->offset, keys);
+    add_setting_keys(FOR_EVENT_BROKER, row->offset, keys);
+}
+
+void list_address_keys(TransportPurpose purpose, WordList *list)
+{
+    TransportList transports = transports_for(purpose);
+    for (size_t k = 0; k < transports.count; k++)
+        word_list_add(list, transports.items[k]->key);
+}
+
+/* Returns the keys of which one must be added for the setting to work, or none if it works. */
+static WordList missing_keys(const Endpoint *endpoint, const EndpointSetting *setting)
+{
+    WordList keys = {0};
+    if (setting->needs && !endpoint_has(endpoint, setting->needs)) {
+        word_list_add(&keys, setting->needs->key);
+    } else if (!transport_accepts(endpoint->transport, setting)) {
+        for (const Transport *const *row = TRANSPORTS; *row; row++) {
+            if (transport_accepts(*row, setting))
+                word_list_add(&keys, (*row)->key);
+        }
+    }
+    return keys;
+}
+
+bool endpoint_check_settings(const ConfigReader *reader, const YamlNode *map,
+                             const Endpoint *endpoint, TransportPurpose purpose)
+{
+    SettingList settings = settings_for(purpose);
+    for (size_t k = 0; k < settings.count; k++) {
+        const YamlNode *node = config_entry(map, settings.items[k]->key);
+        WordList missing = missing_keys(endpoint, settings.items[k]);
+        if (node && missing.count > 0)
+            return REFUSE(reader, node, "\"%s\" works only with %s; add that, or remove this",
+                          node->key, word_list_join(&missing, "\"", " or ").text);
+    }
+    return true;
+}
+
+bool endpoint_check_sections(const ConfigReader *reader, const YamlNode *map,
+                             const Endpoint *endpoint, TransportPurpose purpose)
+{
+    SettingList settings = settings_for(purpose);
+    for (size_t k = 0; k < settings.count; k++) {
+        const SettingSection *section = settings.items[k]->section;
+        /* A section that is null counts as given, so that it cannot silently turn security off. */
+        const YamlNode *node = yaml_entry(map, settings.items[k]->key);
+        if (node && section && !section->is_complete(endpoint))
+            return REFUSE(reader, node, "\"%s\" needs %s", node->key, section->required_keys);
+    }
     return true;
 }

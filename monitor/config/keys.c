@@ -46,6 +46,27 @@ const YamlNode *config_entry(const YamlNode *map, const char *key)
     return entry && !entry->is_null ? entry : NULL;
 }
 
+void key_list_add(KeyList *keys, ConfigKey key)
+{
+    keys->items = grow(keys->items, keys->count, sizeof key);
+    keys->items[keys->count++] = key;
+}
+
+/* Replaces each generating row by its keys. The caller frees the result, which ends with a key that
+ * has no name. */
+static ConfigKey *expand(const ConfigKey *table)
+{
+    KeyList keys = {0};
+    for (const ConfigKey *row = table; row->name || row->generate; row++) {
+        if (row->generate)
+            row->generate(row, &keys);
+        else
+            key_list_add(&keys, *row);
+    }
+    key_list_add(&keys, (ConfigKey){0});
+    return keys.items;
+}
+
 static bool read_entry(const ConfigReader *reader, const YamlNode *entry, const ConfigKey *keys,
                        void *object)
 {
@@ -60,7 +81,8 @@ static bool read_entry(const ConfigReader *reader, const YamlNode *entry, const 
                   text_excerpt(text_of(entry->key)).text, spelling.nearest);
 }
 
-bool keys_read(const ConfigReader *reader, const YamlNode *map, const ConfigKey *keys, void *object)
+static bool read_map(const ConfigReader *reader, const YamlNode *map, const ConfigKey *keys,
+                     void *object)
 {
     if (map->kind != NODE_MAP) {
         char *what = string_print("a map with keys such as \"%s\"", keys->name);
@@ -75,14 +97,25 @@ bool keys_read(const ConfigReader *reader, const YamlNode *map, const ConfigKey 
     return true;
 }
 
-json_t *keys_write(const ConfigKey *keys, const void *object)
+bool keys_read(const ConfigReader *reader, const YamlNode *map, const ConfigKey *table,
+               void *object)
 {
+    ConfigKey *keys = expand(table);
+    bool is_read = read_map(reader, map, keys, object);
+    free(keys);
+    return is_read;
+}
+
+json_t *keys_write(const ConfigKey *table, const void *object)
+{
+    ConfigKey *keys = expand(table);
     json_t *json = json_object();
     for (const ConfigKey *key = keys; key->name; key++) {
         json_t *value = key->type->write(key, (const char *)object + key->offset);
         if (value)
             json_object_set_new(json, key->name, value);
     }
+    free(keys);
     return json;
 }
 
@@ -103,12 +136,13 @@ static json_t *write_section(const ConfigKey *key, const void *field)
 
 const ValueType AS_SECTION = {read_section, write_section};
 
-bool keys_set(const ConfigKey *keys, void *object, const char *key, const char *option,
+bool keys_set(const ConfigKey *table, void *object, const char *name, const char *option,
               const char *text, Problem *problem)
 {
-    while (strcmp(keys->name, key) != 0)
-        keys++;
+    const ConfigKey *key = table;
+    while (key->generate || strcmp(key->name, name) != 0)
+        key++;
     YamlNode node = {.text = (char *)text, .key = (char *)option};
-    return keys->type->read(&(ConfigReader){"", CONFIG_FILES, problem}, &node, keys,
-                            (char *)object + keys->offset);
+    return key->type->read(&(ConfigReader){"", CONFIG_FILES, problem}, &node, key,
+                           (char *)object + key->offset);
 }

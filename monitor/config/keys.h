@@ -27,7 +27,13 @@ typedef struct {
     json_t *(*write)(const ConfigKey *key, const void *field); /* null leaves the key out */
 } ValueType;
 
-/* A table ends with a key that has no name. */
+/* A table that is built at run time. */
+typedef struct {
+    ConfigKey *items;
+    size_t count;
+} KeyList;
+
+/* A row of a table. A table ends with a zeroed row. */
 struct ConfigKey {
     const char *name;
     const ValueType *type;
@@ -36,7 +42,13 @@ struct ConfigKey {
     double min, max;            /* of a number; a `most` of 0 means no bound */
     const char *const *choices; /* ending with a null; for a flag, its words for false and true */
     const ConfigKey *keys;      /* of a section */
+    const void *context;        /* for the type's functions, or for `generate` */
+    /* A row with this function has no name or type. It stands for the keys that the function adds,
+     * which are not known at compile time. */
+    void (*generate)(const ConfigKey *row, KeyList *keys);
 };
+
+void key_list_add(KeyList *keys, ConfigKey key);
 
 /* A `least` that refuses 0. */
 #define ABOVE_ZERO 1e-300
@@ -56,12 +68,12 @@ bool reader_choose(const ConfigReader *reader, const YamlNode *node, const char 
                    size_t *chosen);
 
 /* An entry that is null keeps its default. */
-bool keys_read(const ConfigReader *reader, const YamlNode *map, const ConfigKey *keys,
+bool keys_read(const ConfigReader *reader, const YamlNode *map, const ConfigKey *table,
                void *object);
-json_t *keys_write(const ConfigKey *keys, const void *object);
+json_t *keys_write(const ConfigKey *table, const void *object);
 
 /* Sets one key of the table, which must have it, from the text of an option. */
-bool keys_set(const ConfigKey *keys, void *object, const char *key, const char *option,
+bool keys_set(const ConfigKey *table, void *object, const char *name, const char *option,
               const char *text, Problem *problem);
 
 /* The entry if it was given and is not null. */

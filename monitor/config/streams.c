@@ -224,11 +224,7 @@ static const char *const PACKED_ONLY[] = {"byte_order", "header", "record_size",
 static const char *const MODEL_ONLY[] = {"step", "parameters", "inputs", "timeout", "max_memory"};
 
 static const ConfigKey STREAM_KEYS[] = {
-    {"connect", &AS_ADDRESS, AT(endpoint)},
-    {"bind", &AS_ADDRESS, AT(endpoint)},
-    {"udp", &AS_ADDRESS, AT(endpoint)},
-    {"mqtt", &AS_ADDRESS, AT(endpoint)},
-    {"nats", &AS_ADDRESS, AT(endpoint)},
+    {.generate = add_stream_address_keys, AT(endpoint)},
     {"file", &AS_PATH, AT(file)},
     {"fmu", &AS_PATH, AT(model.path)},
     {"step", &AS_DURATION, AT(model.step), .min = 1e-9, .max = 1e9},
@@ -236,13 +232,7 @@ static const ConfigKey STREAM_KEYS[] = {
     {"inputs", &AS_INPUTS, AT(model.inputs)},
     {"timeout", &AS_DURATION, AT(model.timeout), .min = ABOVE_ZERO},
     {"max_memory", &AS_BYTES, AT(model.max_memory), .min = 1 << 20},
-    {"curve", &AS_SECTION, AT(endpoint.curve), .keys = CURVE_KEYS},
-    {"interface", &AS_TEXT, AT(endpoint.interface)},
-    {"username", &AS_TEXT, AT(endpoint.username)},
-    {"password_file", &AS_PATH, AT(endpoint.password_file)},
-    {"token_file", &AS_PATH, AT(endpoint.token_file)},
-    {"credentials_file", &AS_PATH, AT(endpoint.credentials_file)},
-    {"tls", &AS_SECTION, AT(endpoint.tls), .keys = TLS_KEYS},
+    {.generate = add_stream_setting_keys, AT(endpoint)},
     {"topic", &AS_NAMES, AT(topics)},
     {"format", &(ValueType){read_format, write_format}, AT(encoding.codec)},
     {"columns", &AS_NAMES, AT(encoding.columns)},
@@ -337,6 +327,18 @@ const char *stream_name_for(const StreamConfig *stream, const char *signal)
     return renamed ? renamed : signal;
 }
 
+static bool refuse_topics(const ConfigReader *reader, const YamlNode *node)
+{
+    WordList sources = {{"a file", "a model"}, 2};
+    TransportList transports = transports_for(FOR_RECEIVING);
+    for (size_t k = 0; k < transports.count; k++) {
+        if (!transports.items[k]->has_topics)
+            word_list_add(&sources, transports.items[k]->noun);
+    }
+    return REFUSE(reader, node, "%s has no topics; remove \"topic\"",
+                  word_list_join(&sources, "", " or ").text);
+}
+
 static bool check_topics(const ConfigReader *reader, const YamlNode *node,
                          const StreamConfig *stream)
 {
@@ -344,8 +346,7 @@ static bool check_topics(const ConfigReader *reader, const YamlNode *node,
     if (!node || (!transport && !stream_played_path(stream)))
         return true;
     if (!transport || !transport->has_topics)
-        return REFUSE(reader, node,
-                      "a file, a model or a UDP port has no topics; remove \"topic\"");
+        return refuse_topics(reader, node);
     for (size_t k = 0; k < stream->topics.count; k++) {
         const char *topic = stream->topics.items[k];
         if (!topic_is_valid(topic, transport->syntax, reader->problem))
@@ -424,23 +425,33 @@ static bool check_model(const ConfigReader *reader, const YamlNode *node,
                   bad_key);
 }
 
+static bool refuse_source_count(const ConfigReader *reader, const YamlNode *node)
+{
+    WordList keys = {0};
+    list_address_keys(FOR_RECEIVING, &keys);
+    word_list_add(&keys, "file");
+    word_list_add(&keys, "fmu");
+    return REFUSE(reader, node, "\"%s\" needs exactly one of %s", node->key,
+                  word_list_join(&keys, "", " and ").text);
+}
+
 static bool read_stream(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
                         void *field)
 {
+    (void)key;
     StreamConfig *stream = field;
     if (!keys_read(reader, node, STREAM_KEYS, stream))
         return false;
     int sources = (stream->endpoint.transport != NULL) + (stream->file != NULL) +
                   (stream->model.path != NULL);
     if (sources > 1 || (sources == 0 && reader->use == CONFIG_LIVE && !stream->may_be_piped))
-        return REFUSE(reader, node,
-                      "\"%s\" needs exactly one of connect, bind, udp, mqtt, nats, file and fmu",
-                      key->name);
+        return refuse_source_count(reader, node);
     if (stream->file && stream->encoding.run && reader->use == CONFIG_LIVE)
         return REFUSE(reader, config_entry(node, "run"),
                       "a recorded reference is one run, played again for each of the system's; "
                       "remove \"run\"");
-    return endpoint_check(reader, node, &stream->endpoint, &stream->endpoint) &&
+    return endpoint_check_settings(reader, node, &stream->endpoint, FOR_RECEIVING) &&
+           endpoint_check_sections(reader, node, &stream->endpoint, FOR_RECEIVING) &&
            check_topics(reader, config_entry(node, "topic"), stream) &&
            check_model(reader, node, stream) && check_packing(reader, node, &stream->encoding);
 }

@@ -10,6 +10,7 @@
 #include "adapters/os/clock.h"
 #include "adapters/os/secret.h"
 #include "adapters/os/unique_id.h"
+#include "adapters/transport/login.h"
 
 /* A broker that is silent for two of these is given up, and sends the will after one and a half. */
 enum { KEEPALIVE_SECONDS = 5 };
@@ -163,15 +164,17 @@ bool mqtt_client_open(MqttClient *client, const Endpoint *endpoint, const MqttHo
         return FAIL(problem, "cannot create an eventfd: %s", strerror(errno));
     HostPort peer = {"", 0};
     host_port_parse(endpoint->address, &peer);
-    client->username = endpoint->username ? string_copy(endpoint->username) : NULL;
-    if (endpoint->password_file && !endpoint->username)
+    const char *username = endpoint_get(endpoint, &SETTING_USERNAME),
+               *password_file = endpoint_get(endpoint, &SETTING_PASSWORD_FILE);
+    client->username = username ? string_copy(username) : NULL;
+    if (password_file && !username)
         return FAIL(problem, "an MQTT password needs a user; give --username");
     /* With one id, each connection ends the one before, whose will and messages then cannot come
      * late. It is random, since two monitors with one id would throw each other out. */
     snprintf(client->id, sizeof client->id, "skoro%s", unique_id().text);
-    if ((endpoint->password_file &&
-         !(client->password = secret_read(endpoint->password_file, problem))) ||
-        (endpoint->tls.ca_file && !(client->tls = tls_create(&endpoint->tls, peer.host, problem))))
+    if ((password_file && !(client->password = secret_read(password_file, problem))) ||
+        (endpoint_has(endpoint, &SETTING_TLS) &&
+         !(client->tls = tls_create(endpoint, peer.host, problem))))
         return false;
     client->dialer = dialer_start(link, endpoint->address, run_attempt, client, problem);
     return client->dialer != NULL;

@@ -8,6 +8,7 @@
 #include "adapters/base/memory.h"
 #include "adapters/os/clock.h"
 #include "adapters/os/console.h"
+#include "adapters/transport/login.h"
 #include "adapters/transport/send_queue.h"
 #include "adapters/transport/topic.h"
 #include "adapters/transport/zeromq/zeromq_socket.h"
@@ -415,13 +416,22 @@ static void mqtt_tick(Sink *base, const Receiver *retained)
         presence_drain(presence, retained);
 }
 
+static const EndpointSetting *const SETTINGS[] = {&SETTING_USERNAME, &SETTING_PASSWORD_FILE,
+                                                  &SETTING_TLS, NULL};
+
 const Transport TRANSPORT_MQTT = {
     .key = "mqtt",
+    .scheme = "mqtt",
+    .send_option = {"--mqtt", "HOST:PORT", "publish to an MQTT broker"},
+    .name = "MQTT",
+    .noun = "the MQTT broker",
     .preposition = "to the MQTT broker at",
-    .has_topics = true,
-    .syntax = TOPICS_MQTT,
     .is_address = is_host_port,
     .example = "127.0.0.1:1883",
+    .settings = SETTINGS,
+    .has_topics = true,
+    .syntax = TOPICS_MQTT,
+    .publishes = PUBLISH_ON_BROKER,
     .open_source = mqtt_open_source,
     .drain = mqtt_drain,
     .close_source = mqtt_close_source,

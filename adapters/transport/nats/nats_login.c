@@ -5,6 +5,15 @@
 
 #include "adapters/base/memory.h"
 #include "adapters/os/secret.h"
+#include "adapters/transport/login.h"
+#include "adapters/transport/tls.h"
+
+const EndpointSetting SETTING_NATS_CREDENTIALS_FILE = {
+    .key = "credentials_file",
+    .option = {"--credentials-file", "FILE", "a .creds file, instead of a user name"},
+    .is_path = true,
+    .is_security = true,
+};
 
 struct NatsLogin {
     Endpoint endpoint;
@@ -14,17 +23,19 @@ struct NatsLogin {
 static bool read_secrets(NatsLogin *login, Problem *problem)
 {
     const Endpoint *endpoint = &login->endpoint;
-    const char *paths[] = {endpoint->credentials_file, endpoint->tls.ca_file,
-                           endpoint->tls.certificate_file, endpoint->tls.key_file};
+    TlsFiles tls = tls_files(endpoint);
+    const char *paths[] = {endpoint_get(endpoint, &SETTING_NATS_CREDENTIALS_FILE), tls.ca_file,
+                           tls.certificate_file, tls.key_file};
     for (size_t k = 0; k < COUNT_OF(paths); k++) {
         if (paths[k] && access(paths[k], R_OK) != 0)
             return FAIL(problem, "%s: cannot open it: %s", paths[k], strerror(errno));
     }
-    if (endpoint->password_file && !endpoint->username)
+    const char *password_file = endpoint_get(endpoint, &SETTING_PASSWORD_FILE),
+               *token_file = endpoint_get(endpoint, &SETTING_TOKEN_FILE);
+    if (password_file && !endpoint_has(endpoint, &SETTING_USERNAME))
         return FAIL(problem, "a NATS password needs a user; give --username");
-    return (!endpoint->password_file ||
-            (login->password = secret_read(endpoint->password_file, problem))) &&
-           (!endpoint->token_file || (login->token = secret_read(endpoint->token_file, problem)));
+    return (!password_file || (login->password = secret_read(password_file, problem))) &&
+           (!token_file || (login->token = secret_read(token_file, problem)));
 }
 
 NatsLogin *nats_login_create(const Endpoint *endpoint, Problem *problem)
@@ -69,12 +80,15 @@ bool nats_login_apply(const NatsLogin *login, const char *host, natsOptions *opt
                       Problem *problem)
 {
     const Endpoint *endpoint = &login->endpoint;
-    natsStatus status = natsOptions_SetUserInfo(options, endpoint->username, login->password);
+    const char *credentials_file = endpoint_get(endpoint, &SETTING_NATS_CREDENTIALS_FILE);
+    natsStatus status = natsOptions_SetUserInfo(options, endpoint_get(endpoint, &SETTING_USERNAME),
+                                                login->password);
     if (status == NATS_OK && login->token)
         status = natsOptions_SetToken(options, login->token);
-    if (status == NATS_OK && endpoint->credentials_file)
-        status = natsOptions_SetUserCredentialsFromFiles(options, endpoint->credentials_file, NULL);
+    if (status == NATS_OK && credentials_file)
+        status = natsOptions_SetUserCredentialsFromFiles(options, credentials_file, NULL);
     if (status != NATS_OK)
         return FAIL(problem, "cannot use the credentials: %s", natsStatus_GetText(status));
-    return !endpoint->tls.ca_file || apply_tls(&endpoint->tls, host, options, problem);
+    TlsFiles tls = tls_files(endpoint);
+    return !tls.ca_file || apply_tls(&tls, host, options, problem);
 }

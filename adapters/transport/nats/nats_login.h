@@ -6,6 +6,8 @@
 
 #include "adapters/transport/transport.h"
 
+extern const EndpointSetting SETTING_NATS_CREDENTIALS_FILE;
+
 typedef struct NatsLogin NatsLogin;
 
 /* Reads the password or the token, and sees that the other files can be read. */

@@ -9,7 +9,10 @@
 #include "adapters/os/console.h"
 #include "adapters/os/unique_id.h"
 #include "adapters/os/wakeup.h"
+#include "adapters/transport/login.h"
+#include "adapters/transport/tls.h"
 #include "nats_inbox.h"
+#include "nats_login.h"
 #include "nats_round.h"
 
 /* NATS has no way to slow a sender down. */
@@ -255,13 +258,27 @@ static Sink *nats_open_sink(const Endpoint *endpoint, const SinkOptions *options
     return NULL;
 }
 
+static const EndpointSetting *const SETTINGS[] = {
+    &SETTING_USERNAME,   &SETTING_PASSWORD_FILE,
+    &SETTING_TOKEN_FILE, &SETTING_NATS_CREDENTIALS_FILE,
+    &SETTING_TLS,        NULL};
+
 const Transport TRANSPORT_NATS = {
     .key = "nats",
+    .scheme = "nats",
+    .send_option = {"--nats", "HOST:PORT",
+                    "publish to NATS; separate alternative servers by commas"},
+    .name = "NATS",
+    .noun = "NATS",
     .preposition = "to NATS at",
-    .has_topics = true,
-    .syntax = TOPICS_NATS,
     .is_address = is_nats_address,
     .example = "127.0.0.1:4222",
+    .takes_address_list = true,
+    .settings = SETTINGS,
+    .has_topics = true,
+    .syntax = TOPICS_NATS,
+    .publishes = PUBLISH_ON_BROKER,
+    .store_option = {"--jetstream", NULL, "NATS: resend each sample until JetStream has stored it"},
     .open_source = nats_open_source,
     .drain = nats_drain,
     .close_source = nats_close_source,

@@ -104,7 +104,7 @@ static void stdin_close_source(Source *base)
 }
 
 const Transport TRANSPORT_STDIN = {
-    .key = "stdin",
+    .name = "standard input",
     .preposition = "on",
     .has_topics = true,
     .open_source = stdin_open_source,

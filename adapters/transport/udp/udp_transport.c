@@ -11,6 +11,11 @@
 #include "adapters/os/clock.h"
 #include "adapters/transport/address.h"
 
+static const EndpointSetting SETTING_INTERFACE = {
+    .key = "interface",
+    .option = {"--interface", "NAME", "the network interface for multicast"},
+};
+
 typedef struct {
     Addresses addresses;
     unsigned interface; /* its index, or 0 if none is named */
@@ -34,15 +39,15 @@ static bool resolve_targets(const Endpoint *endpoint, UdpTargets *targets, Probl
 {
     if (!addresses_resolve(endpoint->address, &targets->addresses, problem))
         return false;
-    targets->interface = endpoint->interface ? if_nametoindex(endpoint->interface) : 0;
+    const char *interface = endpoint_get(endpoint, &SETTING_INTERFACE);
+    targets->interface = interface ? if_nametoindex(interface) : 0;
     for (size_t k = 0; k < targets->addresses.count; k++) {
         struct sockaddr_in6 *address = (struct sockaddr_in6 *)&targets->addresses.items[k].storage;
         if (needs_scope(address))
             address->sin6_scope_id = targets->interface;
     }
-    return !endpoint->interface || targets->interface != 0 ||
-           FAIL(problem, "there is no network interface \"%s\"; `ip link` lists them",
-                endpoint->interface);
+    return !interface || targets->interface != 0 ||
+           FAIL(problem, "there is no network interface \"%s\"; `ip link` lists them", interface);
 }
 
 static bool is_multicast_group(const SocketAddress *address)
@@ -267,9 +272,14 @@ static void udp_close_sink(Sink *base)
 
 const Transport TRANSPORT_UDP = {
     .key = "udp",
+    .scheme = "udp",
+    .send_option = {"--udp", "HOST:PORT", "send UDP datagrams"},
+    .name = "UDP",
+    .noun = "a UDP port",
     .preposition = "over UDP at",
     .is_address = is_host_port,
     .example = "127.0.0.1:5555",
+    .settings = (const EndpointSetting *const[]){&SETTING_INTERFACE, NULL},
     .open_source = udp_open_source,
     .drain = udp_drain,
     .close_source = udp_close_source,

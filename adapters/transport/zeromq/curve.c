@@ -12,6 +12,47 @@
 
 enum { KEY_BYTES = 32, KEY_LENGTH = 40, MAX_KEY_LIST_SIZE = 1 << 20 };
 
+static const EndpointSetting SECRET_KEY_FILE = {
+    .key = "secret_key_file",
+    .option = {"--secret-key-file", "FILE", "this end's secret CURVE key"},
+    .is_path = true,
+};
+
+static const EndpointSetting SERVER_KEY_FILE = {
+    .key = "server_key_file",
+    .option = {"--server-key-file", "FILE", "as the CURVE client, the server's public key"},
+    .is_path = true,
+};
+
+static const EndpointSetting ALLOWED_KEYS_FILE = {
+    .key = "allowed_keys_file",
+    .option = {"--allowed-keys-file", "FILE", "as the CURVE server, the clients' public keys"},
+    .is_path = true,
+};
+
+static bool has_needed_files(const Endpoint *endpoint)
+{
+    return endpoint_has(endpoint, &SECRET_KEY_FILE) &&
+           endpoint_has(endpoint, &SERVER_KEY_FILE) != endpoint_has(endpoint, &ALLOWED_KEYS_FILE);
+}
+
+static const SettingSection CURVE_SECTION = {
+    .name = "CURVE",
+    .members = (const EndpointSetting *const[]){&SECRET_KEY_FILE, &SERVER_KEY_FILE,
+                                                &ALLOWED_KEYS_FILE, NULL},
+    .is_complete = has_needed_files,
+    .required_keys = "secret_key_file, and either allowed_keys_file (as the server) or "
+                     "server_key_file (as the client)",
+    .required_options = "--secret-key-file, and one of --server-key-file and --allowed-keys-file",
+    .is_identity = true,
+};
+
+const EndpointSetting SETTING_CURVE = {
+    .key = "curve",
+    .is_security = true,
+    .section = &CURVE_SECTION,
+};
+
 /* The frames of a request, from ZeroMQ's RFC 27. */
 enum {
     ZAP_VERSION,
@@ -177,18 +218,21 @@ static bool become_client(void *socket, const char *secret, const char *server_p
     return is_set;
 }
 
-bool curve_secure(void *context, void *socket, const CurveFiles *files, ZapHandler **handler,
+bool curve_secure(void *context, void *socket, const Endpoint *endpoint, ZapHandler **handler,
                   Problem *problem)
 {
-    if (!files->secret_key_file)
+    const char *secret_path = endpoint_get(endpoint, &SECRET_KEY_FILE),
+               *allowed_path = endpoint_get(endpoint, &ALLOWED_KEYS_FILE);
+    if (!secret_path)
         return true;
-    char *secret = read_key(files->secret_key_file, problem);
+    char *secret = read_key(secret_path, problem);
     bool is_secured = secret && set_key(socket, ZMQ_CURVE_SECRETKEY, secret, problem);
-    if (is_secured && files->allowed_keys_file) {
-        *handler = zap_handler_start(context, files->allowed_keys_file, problem);
+    if (is_secured && allowed_path) {
+        *handler = zap_handler_start(context, allowed_path, problem);
         is_secured = *handler && become_server(socket, problem);
     } else if (is_secured) {
-        is_secured = become_client(socket, secret, files->server_key_file, problem);
+        is_secured =
+            become_client(socket, secret, endpoint_get(endpoint, &SERVER_KEY_FILE), problem);
     }
     secret_free(secret);
     return is_secured;

@@ -4,11 +4,14 @@
 
 #include "adapters/transport/transport.h"
 
+/* The `curve` section. CURVE is on if the endpoint has it. */
+extern const EndpointSetting SETTING_CURVE;
+
 /* Answers ZAP requests. Without one, a CURVE server would accept any client. */
 typedef struct ZapHandler ZapHandler;
 
 /* Secures a socket before it binds or connects. A server also gets a doorman. */
-bool curve_secure(void *context, void *socket, const CurveFiles *files, ZapHandler **handler,
+bool curve_secure(void *context, void *socket, const Endpoint *endpoint, ZapHandler **handler,
                   Problem *problem);
 
 /* Call once the context has been terminated. Takes null. */

@@ -7,7 +7,7 @@ bool zeromq_connection_open(ZeromqConnection *connection, const Endpoint *endpoi
                             Problem *problem)
 {
     ZeromqSocket *zeromq = &connection->zeromq;
-    if (!curve_secure(zeromq->context, zeromq->socket, &endpoint->curve, &connection->zap_handler,
+    if (!curve_secure(zeromq->context, zeromq->socket, endpoint, &connection->zap_handler,
                       problem) ||
         !(connection->events = zeromq_events_open(zeromq, problem)))
         return false;

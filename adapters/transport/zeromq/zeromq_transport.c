@@ -282,14 +282,31 @@ static bool is_zeromq_address(const char *address)
            port > address + strlen("tcp://") && (is_digit(port[1]) || port[1] == '*');
 }
 
-#define ZEROMQ_TRANSPORT(config_key, is_binding)                                                   \
-    {                                                                                              \
-        .key = (config_key), .preposition = (is_binding) ? "at" : "to", .binds = (is_binding),     \
-        .has_topics = true, .is_address = is_zeromq_address, .example = "tcp://127.0.0.1:5555",    \
-        .open_source = zeromq_open_source, .drain = zeromq_drain,                                  \
-        .close_source = zeromq_close_source, .open_sink = zeromq_open_sink, .send = zeromq_send,   \
-        .tick = zeromq_tick, .close_sink = zeromq_close_sink,                                      \
-    }
+static const EndpointSetting *const SETTINGS[] = {&SETTING_CURVE, NULL};
 
-const Transport TRANSPORT_CONNECT = ZEROMQ_TRANSPORT("connect", false);
-const Transport TRANSPORT_BIND = ZEROMQ_TRANSPORT("bind", true);
+/* The fields that do not depend on which end binds. */
+#define ZEROMQ_FIELDS                                                                              \
+    .name = "ZeroMQ", .noun = "a ZeroMQ socket", .is_address = is_zeromq_address,                  \
+    .example = "tcp://127.0.0.1:5555", .settings = SETTINGS, .has_topics = true,                   \
+    .publishes = PUBLISH_ON_SOCKET, .awaits_subscriber = true, .open_source = zeromq_open_source,  \
+    .drain = zeromq_drain, .close_source = zeromq_close_source, .open_sink = zeromq_open_sink,     \
+    .send = zeromq_send, .tick = zeromq_tick, .close_sink = zeromq_close_sink
+
+const Transport TRANSPORT_CONNECT = {
+    .key = "connect",
+    .scheme = "connect",
+    .send_option = {"--connect", "ENDPOINT", "publish over ZeroMQ, to a monitor that binds"},
+    .preposition = "to",
+    .counterpart = &TRANSPORT_BIND,
+    ZEROMQ_FIELDS,
+};
+
+const Transport TRANSPORT_BIND = {
+    .key = "bind",
+    .scheme = "bind",
+    .send_option = {"--bind", "ENDPOINT", "publish over ZeroMQ, for a monitor that connects"},
+    .preposition = "at",
+    .binds = true,
+    .counterpart = &TRANSPORT_CONNECT,
+    ZEROMQ_FIELDS,
+};

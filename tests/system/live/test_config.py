@@ -161,11 +161,16 @@ def test_every_command_has_help_with_examples():
     assert 'did you mean "check"' in refusal("chekc")
 
 
+def keys_in_sources(folder, pattern):
+    sources = "".join(path.read_text() for path in (ROOT / folder).rglob("*.c"))
+    return set(re.findall(pattern, sources))
+
+
 def test_the_manual_has_every_config_key():
     manual = (ROOT / "docs/config.md").read_text()
-    tables = "".join(path.read_text() for path in (ROOT / "monitor/config").glob("*.c"))
-    keys = set(re.findall(r'\{"(\w+)", &(?:AS_|\(ValueType\))', tables))
-    assert (
-        len(keys) > 50
-        and {key for key in keys if not re.search(rf"[`{{ ]{key}[`:]", manual)} == set()
-    )
+    own = keys_in_sources("monitor/config", r'\{"(\w+)", &(?:AS_|\(ValueType\))')
+    of_transports = keys_in_sources("adapters/transport", r'\.key = "(\w+)"')
+    # A pattern that stopped matching the sources would otherwise pass.
+    assert len(own) > 50 and {"bind", "nats", "interface", "tls", "ca_file"} <= of_transports
+    missing = {key for key in own | of_transports if not re.search(rf"[`{{ ]{key}[`:]", manual)}
+    assert missing == set()
