@@ -1,5 +1,5 @@
-/* The stencil against msgpack-c: a decoder that has seen other messages must read each one as a
- * fresh decoder does. */
+/* Tests the message template against msgpack-c. A decoder that has learnt a template from earlier
+ * messages must read each message exactly as a new decoder does. */
 #include "adapters/codec/decoder.h"
 #include "adapters/codec/formats.h"
 #include "adapters/codec/msgpack_io.h"

@@ -1,3 +1,4 @@
+/* Tests the language of formulas: precedence, names, states and error messages. */
 #include "adapters/sample/formula.h"
 #include "adapters/sample/state_value.h"
 #include "support/testing.h"

@@ -1,4 +1,4 @@
-/* Numbers, durations, stamps and topics as text. */
+/* Tests the parsing of numbers, durations, timestamps and topics. */
 #include "adapters/sample/calendar.h"
 #include "adapters/transport/topic.h"
 #include "support/random.h"

@@ -1,3 +1,4 @@
+/* Tests the order in which a work queue runs jobs, and its count of their bytes. */
 #include <semaphore.h>
 
 #include "adapters/os/work_queue.h"

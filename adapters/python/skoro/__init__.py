@@ -1,4 +1,9 @@
-"""Drives the program `skoro`, which is found by the variable SKORO, or else on the path."""
+"""Runs skoro from Python and pytest.
+
+`check`, `distance` and `assert_conforms` compare two recordings, and `Monitor` watches live
+streams. All of them run the program `skoro`: the one that the environment variable SKORO names, or
+else the one on the PATH.
+"""
 from ._files import assert_conforms, check, distance
 from ._monitor import Monitor
 from ._program import SkoroError

@@ -1,4 +1,7 @@
-"""The commands that compare two recordings."""
+"""Compares two recordings, by running `skoro check` or `skoro distance`.
+
+A side that is in memory is first written to a temporary CSV file.
+"""
 from __future__ import annotations
 
 import json
@@ -15,12 +18,13 @@ from ._results import Distance, Result, distance_of, result_of
 Amount = Union[float, str]
 Tolerance = Union[Amount, Mapping[str, Amount]]
 
-# A table that is written here needs no guessing.
+# The layout of the CSV files that this package writes, so that skoro need not guess it.
 LAYOUT = {"separator": ",", "decimal": ".", "header_row": "1"}
 
 
 def operand(side: str, source: Any, folder: pathlib.Path, options: dict[str, Any]) -> str:
-    """Its path. Adds the options for reading it, unless the caller has given them."""
+    """Returns the path of one side. If the side is a table, this writes it to `folder`, and adds
+    the options for reading it that the caller has not given."""
     if isinstance(source, (str, os.PathLike)):
         return os.fspath(source)
     try:
@@ -36,7 +40,7 @@ def operand(side: str, source: Any, folder: pathlib.Path, options: dict[str, Any
 def compare(
     command: str, sources: tuple[Any, Any], config: Config | None, options: dict[str, Any]
 ) -> tuple[dict[str, Any], str]:
-    """The answer, and what the command printed."""
+    """Runs the command. Returns its JSON result, and what it printed."""
     with tempfile.TemporaryDirectory(prefix="skoro-") as name:
         folder = pathlib.Path(name)
         paths = [
@@ -65,10 +69,12 @@ def check(
     config: Config | None = None,
     **options: Any,
 ) -> Result:
-    """Gives the verdict of `skoro check`.
+    """Compares the system with the reference, and returns the verdict of `skoro check`.
 
-    Each side is a path, a dict of arrays or a DataFrame, whose time is "t"; and the reference may
-    be an FMU. Every other option of the command is a keyword, such as until="2s", each=True,
+    Each side is a path, a dict of arrays or a DataFrame. A table's time is its column "t". The
+    reference may also be an FMU.
+
+    Every other option of the command is a keyword, such as until="2s", each=True,
     signals=["speed"] or parameters={"inertia": 0.02}.
     """
     options.update(tolerance=tolerance, time_tolerance=time_tolerance)
@@ -84,7 +90,7 @@ def distance(
     config: Config | None = None,
     **options: Any,
 ) -> Distance:
-    """Gives the exact distance of `skoro distance`. It takes what `check` does."""
+    """Returns the exact distance from `skoro distance`. The arguments are those of `check`."""
     options.update(tolerance=tolerance, time_tolerance=time_tolerance)
     return distance_of(compare("distance", (reference, system), config, options)[0])
 
@@ -98,8 +104,8 @@ def assert_conforms(
     config: Config | None = None,
     **options: Any,
 ) -> Result:
-    """Like `check`, but raises AssertionError unless they conform. Under pytest, a failure leaves
-    a report with plots."""
+    """Like `check`, but raises AssertionError unless the system conforms to the reference. Under
+    pytest, a failure leaves a report with plots."""
     __tracebackhide__ = True
     reports = None if options.get("report") else _reports.current
     with tempfile.TemporaryDirectory(prefix="skoro-") as folder:

@@ -1,4 +1,7 @@
-"""A monitor that runs for as long as some code does."""
+"""Runs `skoro monitor` as a child process for the length of a test.
+
+Samples go to its standard input, and a thread reads its events from its standard output.
+"""
 from __future__ import annotations
 
 import contextlib
@@ -13,20 +16,23 @@ from typing import IO, Any, Mapping, cast
 from . import _program
 from ._program import Config, SkoroError
 
-# Only a monitor that has stopped working takes so many seconds to start or stop.
+# To start or stop. Only a monitor that hangs takes this long.
 PATIENCE = 120
 MOST_SHOWN = 10
 
 
 class Monitor:
-    """Runs `skoro monitor` on a config, which is a path or a dict. The streams that it leaves out
-    come from `send`. As a context manager, it ends with `assert_conforms`."""
+    """Runs `skoro monitor` on a config, which is a path or a dict.
+
+    Feed the streams that the config leaves out with `send`. Used as a context manager, the monitor
+    calls `assert_conforms` at the end of a block that has raised no exception.
+    """
 
     def __init__(self, config: Config):
-        #: Its alarms and run verdicts so far; and after `finish`, each check's last status.
+        #: The alarm and run events so far. After `finish`, also each check's last status.
         self.events: list[dict[str, Any]] = []
         self._scratch = tempfile.TemporaryDirectory(prefix="skoro-")
-        #: Has its log, its events and the evidence of its alarms, until `close`.
+        #: Holds the monitor's log, its events and the evidence of its alarms, until `close`.
         self.folder = pathlib.Path(self._scratch.name)
         self._piped: list[str] | None = None
         self._has_answered = threading.Event()
@@ -77,8 +83,8 @@ class Monitor:
         return (self.folder / "monitor.log").read_text("utf-8", "replace").strip()
 
     def send(self, stream: str, sample: Mapping[str, Any] | None = None, /, **fields: Any) -> None:
-        """One sample of "reference" or "system", as in send("system", t=0.0, speed=1.0). A dict
-        holds the names that are no Python words."""
+        """Sends one sample to "reference" or "system", as in send("system", t=0.0, speed=1.0).
+        Pass a dict for names that are not Python identifiers."""
         if stream not in (self._piped or []):
             raise ValueError(
                 f"a test feeds the streams that its config leaves out, here {self._piped}, and "
@@ -94,7 +100,7 @@ class Monitor:
 
     @property
     def alarms(self) -> list[dict[str, Any]]:
-        """Those that were raised, without the warnings. Only after `finish` are they all there."""
+        """The events that raised an alarm, without warnings. Complete only after `finish`."""
         return [
             event
             for event in self._events_of("alarm")
@@ -105,7 +111,7 @@ class Monitor:
         return [event for event in self.events if event["type"] == kind]
 
     def _end_input(self) -> None:
-        # It is said too, since a process that the test has forked would keep the pipe open.
+        # Closing the pipe is not enough, since a process that the test has forked may keep it open.
         with contextlib.suppress(BrokenPipeError, ValueError), self._input:
             self._input.write("end\n")
 
@@ -149,26 +155,28 @@ class Monitor:
         return "\n  ".join([line, *diagnosis])
 
     def report(self) -> list[str]:
-        """Of one that has stopped: describes the first alarms, and leaves a page with plots beside
-        the evidence of each."""
+        """Describes the first alarms, and writes a report with plots beside the evidence of each
+        distance alarm among them. The monitor must have stopped."""
         alarms = self.alarms
         more = [f"and {len(alarms) - MOST_SHOWN} more alarms"] * (len(alarms) > MOST_SHOWN)
         return [*map(self._describe, alarms[:MOST_SHOWN]), *more]
 
     def failure(self) -> str | None:
-        """Finishes, and says what is wrong: an alarm was raised, or a check compared nothing."""
+        """Calls `finish`. Returns a description if an alarm was raised or a check compared nothing,
+        and otherwise None."""
         self.finish()
         lines = self.report() + self._uncompared()[:MOST_SHOWN]
         return "\n".join([*lines, "", self._log()]) if lines else None
 
     def assert_conforms(self) -> None:
+        """Calls `finish`, and raises AssertionError if there is a `failure`."""
         __tracebackhide__ = True
         failure = self.failure()
         if failure:
             raise AssertionError(failure)
 
     def stop(self) -> None:
-        """Stops it without waiting for what is undecided."""
+        """Stops the monitor without waiting for it to decide the remaining samples."""
         self._process.terminate()
         try:
             self._process.wait(PATIENCE)
@@ -179,7 +187,7 @@ class Monitor:
         self._reader.join()
 
     def close(self) -> None:
-        """Stops it, and removes its folder."""
+        """Stops the monitor, and removes its folder."""
         self.stop()
         self._scratch.cleanup()
 

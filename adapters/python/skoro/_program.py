@@ -1,4 +1,4 @@
-"""Finds the program, and puts Python's values in its words."""
+"""Finds and runs the program `skoro`, and turns Python values into its options and configs."""
 from __future__ import annotations
 
 import contextlib
@@ -12,12 +12,12 @@ from typing import Any, Iterator, Mapping, Sequence, Union
 Path = Union[str, "os.PathLike[str]"]
 Config = Union[Path, Mapping[str, Any]]
 
-# Where Python wants a plural or has a reserved word.
+# The keywords that differ from their option: plurals, and Python's reserved word.
 OPTION_NAMES = {"parameters": "parameter", "inputs": "input", "from_": "from"}
 
 
 class SkoroError(RuntimeError):
-    """The program is missing, or has refused its input. That is no verdict."""
+    """The program is missing, has refused its input or has failed, so there is no verdict."""
 
 
 def find() -> str:
@@ -31,7 +31,7 @@ def find() -> str:
 
 
 def plain(value: Any) -> Any:
-    """For what json does not know: paths, NumPy's numbers and arrays, and durations."""
+    """Converts what `json` cannot write: paths, mappings, durations, and NumPy values."""
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if isinstance(value, Mapping):
@@ -63,8 +63,11 @@ def option_words(options: Mapping[str, Any]) -> list[str]:
 
 @contextlib.contextmanager
 def config_file(config: Config | None) -> Iterator[tuple[str | None, list[int]]]:
-    """Its path, and the files that the program must inherit. A dict goes as an open file, which
-    has no folder, so that its paths count from the working directory."""
+    """Yields the config's path, and the file descriptors that the program must inherit.
+
+    A dict is passed as an open file. That has no folder, so the paths in it are relative to the
+    working directory.
+    """
     if not isinstance(config, Mapping):
         yield (None if config is None else os.fspath(config)), []
         return

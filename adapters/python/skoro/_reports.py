@@ -1,4 +1,7 @@
-"""Where the reports of the test in hand go."""
+"""The folder that keeps the reports of the running test.
+
+This is apart from the pytest plugin, so that `assert_conforms` works without importing pytest.
+"""
 from __future__ import annotations
 
 import contextlib
@@ -7,14 +10,14 @@ import shutil
 
 
 class Reports:
-    """One test's folder. It is made only when something is put in it."""
+    """One test's folder, which is created only when a report is kept."""
 
     def __init__(self, folder: pathlib.Path):
         self.folder = folder
         self.count = 0
 
     def keep(self, draft: pathlib.Path, name: str) -> pathlib.Path:
-        """Copies a file or a folder here."""
+        """Copies a file or a folder into this folder, and returns the path of the copy."""
         self.count += 1
         self.folder.mkdir(parents=True, exist_ok=True)
         path = self.folder / f"{name}-{self.count}{draft.suffix}"

@@ -1,4 +1,4 @@
-"""The program's answers. docs/files.md describes their fields."""
+"""The results of `check` and `distance`, made from the JSON that docs/files.md describes."""
 from __future__ import annotations
 
 import dataclasses
@@ -8,12 +8,16 @@ from typing import Any
 
 @dataclasses.dataclass(frozen=True)
 class Diagnosis:
+    """The kind of a fault and its size, as docs/diagnosis.md describes them."""
+
     kind: str
     amount: float | None
 
 
 @dataclasses.dataclass(frozen=True)
 class Violation:
+    """One failure of a check. Times are in seconds; `cleared_at` is None if it never cleared."""
+
     check: str
     signal: str | None
     detected_at: float
@@ -36,7 +40,8 @@ def violation_of(check: str, entry: dict[str, Any]) -> Violation:
 
 @dataclasses.dataclass(frozen=True)
 class Result:
-    """True only if it conforms. As a text, it is what `skoro check` prints."""
+    """The outcome of all checks. A Result is true only if the verdict is "conforms", and its
+    str() is what `skoro check` prints."""
 
     verdict: str
     distance: float | None
@@ -69,7 +74,7 @@ def result_of(answer: dict[str, Any], text: str) -> Result:
 
 
 class Distance(float):
-    """The exact distance, which is infinite if no retiming lines the two up."""
+    """The exact distance, which is infinite if no retiming aligns the two sides."""
 
     distance: float
     attained: bool

@@ -21,7 +21,7 @@ def columns_of(table: Any) -> list[tuple[str, Any]]:
 
 
 def index_is_time(index: Any) -> bool:
-    """Whole numbers with no name only count the rows."""
+    """Whether a DataFrame's index is its time. An unnamed integer index only counts the rows."""
     return index.name is not None or index.dtype.kind in "fmM"
 
 
@@ -43,7 +43,7 @@ def cells_of(name: str, values: Any) -> list[Any]:
     if isinstance(values, str) or not isinstance(values, Iterable):
         raise TypeError(f"{name!r} must be an array, with a value for each row")
     array: Any = values
-    # NumPy would list these as bare counts of some unit.
+    # NumPy's tolist() can turn dates (M) and durations (m) into bare counts of some unit.
     kind = array.dtype.kind if type(array).__name__ == "ndarray" else ""
     if kind == "M":
         array = array.astype(str)
@@ -53,7 +53,7 @@ def cells_of(name: str, values: Any) -> list[Any]:
 
 
 def write(table: Any, path: pathlib.Path) -> list[str]:
-    """Returns the names of its columns."""
+    """Writes the table to `path`, and returns the names of its columns."""
     columns = columns_of(table)
     names = [name for name, _ in columns]
     cells = [cells_of(name, values) for name, values in columns]

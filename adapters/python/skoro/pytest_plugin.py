@@ -1,4 +1,7 @@
-"""The fixture `skoro_monitor`, and the reports of failed tests. pytest loads this by itself."""
+"""A pytest plugin that provides the fixture `skoro_monitor`, and keeps the reports of failed tests.
+
+pytest loads it through the package's entry point.
+"""
 from __future__ import annotations
 
 import hashlib
@@ -14,7 +17,7 @@ from ._program import Config
 
 
 class Record:
-    """What is known of one test."""
+    """One test's monitors, reports and outcome."""
 
     def __init__(self, reports: _reports.Reports):
         self.reports = reports
@@ -40,7 +43,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 
 def folder_for(item: pytest.Item) -> pathlib.Path:
-    """The hash tells apart the tests whose names differ only in what a path cannot have."""
+    """The folder for a test's reports. The hash keeps apart tests whose cleaned names are equal."""
     name = re.sub(r"[^A-Za-z0-9_.-]+", "-", item.name)[:80]
     digest = hashlib.sha256(item.nodeid.encode(errors="replace")).hexdigest()[:8]
     root = item.config.invocation_params.dir / item.config.getoption("--skoro-reports")
@@ -70,7 +73,7 @@ def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, Any, None]:
     record_of(item).has_failed |= outcome.get_result().failed
 
 
-# After the test's own code and in the same phase, so that it is a failure and not an error.
+# This runs after the test's code but in the same phase, so an alarm is a failure and not an error.
 @pytest.hookimpl(trylast=True)
 def pytest_runtest_call(item: pytest.Item) -> None:
     __tracebackhide__ = True

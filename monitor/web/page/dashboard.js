@@ -1,3 +1,6 @@
+/* The live dashboard. It polls the monitor's API twice a second, keeps the answers in `page`, and
+ * redraws from that. The plots of the chosen check are fetched separately, since they are slower.
+ * This script is loaded last, and starts the page. */
 "use strict";
 /* global element, byId, fill, badge, figure, short, duration, moment, chosen, linkTo, Detail, checkCard, showRuns, onLookChange, diagnosisText, unseenPartitions, clusterTrouble, showMembers */
 
@@ -18,17 +21,20 @@ const page = {
   cluster: undefined,
   /** @type {Detail | null} */
   detail: null,
+  /** The paths of the view that `detail` was made for. */
   shown: "",
   /** @type {View | null} */
   view: null,
+  /** When the monitor last answered. */
   heardAt: 0,
   isLost: false,
   isFetchingView: false,
+  /** The plots show an alarm's samples, and not the streams. */
   isFrozen: false,
 };
 
 /**
- * Null if there is no such thing.
+ * Fetches JSON. Returns null for a 404, and throws on any other failure or a timeout.
  * @param {string} path
  */
 async function get(path, patience = PATIENCE_MS) {
@@ -48,7 +54,7 @@ async function get(path, patience = PATIENCE_MS) {
   }
 }
 
-/** The token comes in the address once, and is then kept out of sight. */
+/** Moves the token from the address into session storage, so that it is not on display. */
 function takeToken() {
   const token = /[#&]token=([^&]*)/.exec(location.hash);
   if (!token) return;
@@ -143,7 +149,7 @@ function showList() {
 }
 
 /**
- * The raised events of one check, the newest first, and the event that cleared each, if one has.
+ * One check's raised events, the newest first, each with whether it has cleared and its diagnosis.
  * @param {Status} status
  */
 function alarmsOf(status) {
@@ -154,7 +160,7 @@ function alarmsOf(status) {
     const kind = [event.reason, event.severity, event.stream].join();
     const end = cleared.get(kind);
     if (event.state !== "raised") cleared.set(kind, event);
-    // A status has the diagnosis of the alarm, or else of the warning.
+    // A status carries only one diagnosis: the alarm's, or else the warning's.
     const isInStatus = event.reason === "distance" && event.severity === status.state;
     const { diagnosis = undefined } = event.follows ? {} : end || (isInStatus ? status : {});
     return event.state === "raised" ? [{ event, isCleared: Boolean(end), diagnosis }] : [];
@@ -169,7 +175,7 @@ function headline({ event, diagnosis }) {
 }
 
 /**
- * The alarm whose samples are wanted: the one that was picked, or else a violation that is up.
+ * The seq of the alarm to plot: the one that was picked, or else an active violation, or "".
  * @param {Status} status
  */
 function wantedSeq(status) {
@@ -278,7 +284,7 @@ function drawView() {
 }
 
 /**
- * Of the alarm that is wanted, if one is, and of the streams.
+ * The API paths of the wanted alarm's view and of the live view. Each is "" if it is not wanted.
  * @param {Status} status
  */
 function viewPaths(status) {
@@ -291,14 +297,14 @@ function viewPaths(status) {
   ];
 }
 
-/** Plots may be slow to come, so the states never wait for them. */
+/** Fetches the plots in the background, so that a slow view never delays the check states. */
 async function refreshView() {
   if (page.isFetchingView || page.isLost || page.isFrozen) return;
   const [shown, paths] = [page.shown, viewPaths(currentStatus())];
   const fetchView = (/** @type {string} */ path) =>
     path ? get(path, 5 * PATIENCE_MS).catch(() => null) : null;
   page.isFetchingView = true;
-  // An alarm's samples are kept only once what follows it has come.
+  // An alarm has a view only once the samples after it have arrived. Until then, show the streams.
   const frozen = await fetchView(paths[0]);
   const view = frozen || (await fetchView(paths[1]));
   page.isFetchingView = false;

@@ -1,3 +1,5 @@
+/* Draws a check's free-space diagram on a canvas, and describes it in words. The monitor computes
+ * the diagram; see monitor/web/diagram.h. */
 "use strict";
 /* exported drawDiagram, describeDiagram */
 /* global colour, rem, duration, moment */

@@ -1,3 +1,6 @@
+/* What every other script builds on: making and updating elements, formatting numbers and times,
+ * and the selection in the page's address. The scripts are plain ones that share the global scope,
+ * so that a report can inline them. */
 "use strict";
 /* exported element, byId, fill, badge, figure, colour, rem, short, duration, moment, chosen, linkTo */
 
@@ -34,7 +37,7 @@ function byId(id) {
 }
 
 /**
- * Makes `node` look like `model`, keeping what it can, so that a refresh never swallows a click.
+ * Updates `node` in place to match `model`. Replacing it on each refresh could swallow a click.
  * @param {Node} node
  * @param {Node} model
  */
@@ -52,6 +55,7 @@ function morph(node, model) {
 }
 
 /**
+ * Sets a parent's children, reusing the nodes that it has. Null and false children are skipped.
  * @param {Element} parent
  * @param {Child[]} children
  */
@@ -77,7 +81,7 @@ const SYMBOLS = {
 };
 
 /**
- * A state has a symbol and a word, so it never rests on colour alone.
+ * A badge has a symbol and a word, so that its meaning does not depend on colour.
  * @param {string} state
  */
 function badge(state, text = state) {
@@ -92,7 +96,7 @@ function figure(label, value) {
   return element("div", "", element("span", "faint", label), element("strong", "", value));
 }
 
-/** @param {string} name */
+/** @param {string} name of a custom property in the style sheet */
 function colour(name) {
   return getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 }
@@ -115,7 +119,7 @@ function duration(seconds) {
 }
 
 /**
- * A stream's time. A Unix time reads as a time of day.
+ * Formats a stream's time. A Unix time is shown as a time of day.
  * @param {number} seconds
  */
 function moment(seconds) {
@@ -123,7 +127,7 @@ function moment(seconds) {
   return `${new Date(seconds * 1000).toISOString().slice(11, 23)} UTC`;
 }
 
-/** What the page shows is in its address, so it can be bookmarked and passed on. */
+/** The selected check and alarm. They are in the address, so that a link can be shared. */
 function chosen() {
   return new URLSearchParams(location.hash.slice(1));
 }

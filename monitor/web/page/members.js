@@ -1,9 +1,11 @@
+/* The dashboard's parts for a cluster: a card for each member, and the warning about rigs that the
+ * page cannot show. */
 "use strict";
 /* exported unseenPartitions, clusterTrouble, showMembers */
 /* global element, fill, badge */
 
 /**
- * Those whose rigs are missing from the page.
+ * Counts the partitions that no answering member holds, and whose rigs the page therefore lacks.
  * @param {Cluster} cluster
  */
 function unseenPartitions(cluster) {

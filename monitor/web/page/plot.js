@@ -1,8 +1,10 @@
+/* Wraps dygraphs in the Plot class, which has what all plots share: the axes, the zoom, the shading
+ * of uncompared time and the marks of alarms. plots.js has the kinds of plot. */
 "use strict";
 /* exported Plot, dashedLine */
 /* global Dygraph, element, colour, rem, moment */
 
-// Its legend is built from markup with inline styles, which the page's security policy forbids.
+// dygraphs' legend uses inline styles, which the page's security policy forbids.
 Dygraph.PLUGINS.splice(Dygraph.PLUGINS.indexOf(Dygraph.Plugins.Legend), 1);
 
 /**
@@ -23,12 +25,12 @@ Dygraph.PLUGINS.splice(Dygraph.PLUGINS.indexOf(Dygraph.Plugins.Legend), 1);
  * @typedef {object} Look
  * @property {string[]} labels
  * @property {(value: number) => string} format
- * @property {Underlay} under
- * @property {number[]} [ticks] the only values to label, the most telling first
+ * @property {Underlay} under draws behind the lines
+ * @property {number[]} [ticks] the only values to label, the most important first
  */
 
 /**
- * It leaves out the ticks that would crowd an earlier one.
+ * Makes a dygraphs ticker that leaves out each tick which would crowd an earlier one.
  * @param {number[]} ticks
  * @param {(value: number) => string} format
  * @returns {(low: number, high: number, pixels: number) => object[]}
@@ -80,7 +82,7 @@ function shadesAndMarks({ view, marks }) {
   };
 }
 
-/** A heading and one dygraph. dygraphs writes its labels as markup, so it gets no user's text. */
+/** A heading and one dygraph. dygraphs writes labels as markup, so never pass it a user's text. */
 class Plot {
   /** @param {string} className */
   constructor(className) {

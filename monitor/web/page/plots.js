@@ -1,8 +1,11 @@
+/* The kinds of plot: a signal's two sides, their difference, their lag, and a check's distance.
+ * Each function turns a part of a view into rows and options for a Plot. */
 "use strict";
 /* exported signalPlot, differencePlot, lagPlot, distancePlot */
 /* global colour, short, duration, dashedLine */
 
 /**
+ * Splits a flat list into rows of `width` numbers.
  * @param {number[]} flat
  * @param {number} width
  */
@@ -13,7 +16,7 @@ function rowsOf(flat, width) {
 }
 
 /**
- * The values that the window shows; or if it has no line of them, the next on either side.
+ * The values in the window. If it has fewer than two rows, the nearest on each side are included.
  * @param {Maybe[][]} rows
  * @param {Interval} window
  */
@@ -26,8 +29,9 @@ function valuesWithin(rows, [from, until]) {
 }
 
 /**
+ * The range of an axis that shows the values, with some padding.
  * @param {number[]} values
- * @param {number} least the room on either side, if they are all one
+ * @param {number} least the padding if all values are equal
  */
 function rangeRound(values, least) {
   const [low, high] = values.length > 0 ? [Math.min(...values), Math.max(...values)] : [0, 0];
@@ -36,7 +40,7 @@ function rangeRound(values, least) {
 }
 
 /**
- * Rows of one value, with no line through what was not compared.
+ * Inserts a NaN in each uncompared span, so that no line is drawn through it.
  * @param {Maybe[][]} rows
  * @param {View} view
  */
@@ -64,7 +68,7 @@ function bandBetween([low, high]) {
  */
 function signalPlot(plot, signal, frame) {
   const { view } = frame;
-  // A change of state is compared as a visit to 0, which is no state.
+  // The check marks a change of state with the level 0, which is not a state and is not drawn.
   const [reference, system] = [signal.reference, signal.system].map((flat) =>
     rowsOf(flat, 2).filter(([, value]) => !signal.states || value !== 0),
   );
@@ -107,7 +111,7 @@ function signalPlot(plot, signal, frame) {
 }
 
 /**
- * One value against what is allowed. Its axis gives the limits, and how far it gets beyond them.
+ * Plots one value against its allowed range. The axis labels the limits and the extremes.
  * @param {Plot} plot
  * @param {Frame} frame
  * @param {{label: string, format: (value: number) => string, flat: number[], allowed: Interval}} what

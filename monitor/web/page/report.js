@@ -1,3 +1,5 @@
+/* The report of a comparison of two recordings. Its data is embedded in the page by
+ * monitor/web/report.c, so it fetches nothing. This script is loaded last, and starts the page. */
 "use strict";
 /* global element, byId, fill, badge, figure, short, duration, moment, chosen, linkTo, Detail, checkCard, onLookChange, diagnosisText, spanOf */
 
@@ -17,7 +19,7 @@ function headline({ signal, diagnosis }) {
 }
 
 /**
- * The whole run, with a violation's finer samples in their place.
+ * Merges the close view of a violation, which has finer samples, into the view of the whole run.
  * @param {View} whole
  * @param {View} close
  * @returns {View}

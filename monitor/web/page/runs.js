@@ -1,3 +1,4 @@
+/* The dashboard's table of a check's latest runs and their verdicts. */
 "use strict";
 /* exported showRuns */
 /* global element, fill, badge, short, duration */
@@ -19,7 +20,7 @@ function runRow(run) {
 }
 
 /**
- * A table with the newest run first. It is hidden until one has ended.
+ * Shows the newest run first. The card is hidden until a run has ended.
  * @param {HTMLElement} card
  * @param {RunEvent[]} runs of one check, the oldest first
  */

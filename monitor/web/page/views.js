@@ -1,3 +1,5 @@
+/* The components that the dashboard and the report share: a check's card in the list, and its
+ * Detail, which lays out the plots, the diagram and the alarms. */
 "use strict";
 /* exported Detail, checkCard, onLookChange, diagnosisText, spanOf */
 /* global element, fill, badge, linkTo, short, duration, Plot, signalPlot, differencePlot, distancePlot, lagPlot, drawDiagram, describeDiagram */
@@ -12,7 +14,7 @@ function legend(...entries) {
 }
 
 /**
- * In the words of the program's own output.
+ * Describes a diagnosis in the same words as adapters/diagnosis.c.
  * @param {Diagnosis} diagnosis
  */
 function diagnosisText({ kind, amount }) {
@@ -39,7 +41,7 @@ function slackText({ early, late }) {
 }
 
 /**
- * From the first sample of a view to its last; or null.
+ * The times of a view's first and last sample, or null if it has none.
  * @param {View} view
  * @returns {Interval | null}
  */
@@ -50,7 +52,7 @@ function spanOf({ signals: [{ reference, system }] }) {
   return ends.length > 0 ? [Math.min(...ends), Math.max(...ends)] : null;
 }
 
-/** One signal: its two sides, what is left between them, and its lag. */
+/** The three plots of one signal: its two sides, their difference after retiming, and their lag. */
 class SignalCard {
   constructor() {
     this.plots = ["plot", "plot short difference", "plot short lag"].map((look) => new Plot(look));
@@ -93,11 +95,11 @@ class SignalCard {
   }
 }
 
-/** One check in full. The dashboard and the report share it. */
+/** Everything that the page shows about the selected check. */
 class Detail {
   /**
    * @param {HTMLElement} parent
-   * @param {boolean} isLive its distances are then those of past statuses
+   * @param {boolean} isLive whether the distances come from past statuses, and not from a recording
    */
   constructor(parent, isLive) {
     this.isLive = isLive;
@@ -250,7 +252,7 @@ function checkCard(choice, isCurrent, { title, state, note }) {
 }
 
 /**
- * A canvas does not follow the style sheet, so it must be drawn again.
+ * Redraws when the colour scheme or the size changes, since a canvas does not follow by itself.
  * @param {() => void} redraw
  */
 function onLookChange(redraw) {
