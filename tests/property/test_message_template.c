@@ -47,10 +47,10 @@ static void pack_message(Buffer *message, Random *random)
     if (samples > 1)
         msgpack_pack_array(&packer, samples);
     for (; samples > 0; samples--) {
-        size_t turn = random_chance(random, 0.1);
+        size_t rotation = random_chance(random, 0.1);
         msgpack_pack_map(&packer, COUNT(KEYS));
         for (size_t k = 0; k < COUNT(KEYS); k++) {
-            msgpack_pack_text(&packer, KEYS[(k + turn) % COUNT(KEYS)]);
+            msgpack_pack_text(&packer, KEYS[(k + rotation) % COUNT(KEYS)]);
             pack_value(&packer, random);
         }
     }
@@ -59,7 +59,7 @@ static void pack_message(Buffer *message, Random *random)
     message->size -= random_chance(random, 0.03);
 }
 
-TEST(a_warm_decoder_reads_as_a_fresh_one)
+TEST(a_decoder_with_a_template_reads_as_a_new_decoder_does)
 {
     Encoding encoding = encoding_default();
     Names signals = {0};
@@ -94,7 +94,7 @@ TEST(a_warm_decoder_reads_as_a_fresh_one)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(a_warm_decoder_reads_as_a_fresh_one),
+        cmocka_unit_test(a_decoder_with_a_template_reads_as_a_new_decoder_does),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

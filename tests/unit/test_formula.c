@@ -43,7 +43,7 @@ TEST(operators_bind_as_they_do_in_c)
     }
 }
 
-TEST(a_name_may_be_nested_indexed_foreign_or_quoted)
+TEST(a_name_may_be_nested_indexed_non_ascii_or_quoted)
 {
     Problem problem;
     Formula *formula = formula_create("motor.v[0] * größe + `der(x) / s` - `größe`", &problem);
@@ -53,7 +53,7 @@ TEST(a_name_may_be_nested_indexed_foreign_or_quoted)
     formula_destroy(formula);
 }
 
-TEST(a_state_equals_its_own_text_alone_and_is_no_result)
+TEST(a_state_equals_only_its_own_name_and_cannot_be_a_result)
 {
     double run = 0;
     assert_true(state_named(text_of("RUN = 1"), &run));
@@ -63,13 +63,13 @@ TEST(a_state_equals_its_own_text_alone_and_is_no_result)
     assert_true(isnan(value_of("mode == 'IDLE' ? 0 : mode / 2", formula_code(run), 0)));
 }
 
-TEST(what_is_unknown_does_not_pass_for_false)
+TEST(an_invalid_input_gives_nan_and_not_false)
 {
     assert_true(isnan(value_of("a > 0", NAN, 0)));
     assert_true(isnan(value_of("a & b", 0.5, 1)));
 }
 
-TEST(a_bad_formula_is_refused_with_its_place)
+TEST(a_bad_formula_is_refused_with_the_position_of_its_error)
 {
     static const char *const CASES[][2] = {{"mode = 2", "character 6: write =="},
                                            {"a * 0,5", "comma"},
@@ -91,10 +91,10 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(operators_bind_as_they_do_in_c),
-        cmocka_unit_test(a_name_may_be_nested_indexed_foreign_or_quoted),
-        cmocka_unit_test(a_state_equals_its_own_text_alone_and_is_no_result),
-        cmocka_unit_test(what_is_unknown_does_not_pass_for_false),
-        cmocka_unit_test(a_bad_formula_is_refused_with_its_place),
+        cmocka_unit_test(a_name_may_be_nested_indexed_non_ascii_or_quoted),
+        cmocka_unit_test(a_state_equals_only_its_own_name_and_cannot_be_a_result),
+        cmocka_unit_test(an_invalid_input_gives_nan_and_not_false),
+        cmocka_unit_test(a_bad_formula_is_refused_with_the_position_of_its_error),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -22,7 +22,7 @@ TEST(a_number_reads_exactly_as_strtod_reads_it)
     }
 }
 
-TEST(what_is_no_number_is_refused)
+TEST(a_text_that_is_not_a_number_is_refused)
 {
     static const char *const TEXTS[] = {"",    ".",   "-",     "1e",  "1e+", "0x10", "1,5",
                                         "1 2", "nan", "1e999", "--1", "5%",  "1:2"};
@@ -30,13 +30,13 @@ TEST(what_is_no_number_is_refused)
         assert_false(number_parse(text_of(TEXTS[k]), &(double){0}));
 }
 
-TEST(a_plain_number_is_no_share_and_leaves_it_alone)
+TEST(a_plain_number_is_not_a_percentage_and_leaves_the_result_alone)
 {
-    double share = 0;
-    assert_false(percent_parse(text_of("0.1"), &share));
-    assert_near(share, 0, 0);
-    assert_true(percent_parse(text_of("2.5 %"), &share));
-    assert_near(share, 0.025, 0);
+    double fraction = 0;
+    assert_false(percent_parse(text_of("0.1"), &fraction));
+    assert_near(fraction, 0, 0);
+    assert_true(percent_parse(text_of("2.5 %"), &fraction));
+    assert_near(fraction, 0.025, 0);
 }
 
 TEST(durations_have_their_units)
@@ -154,8 +154,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_number_reads_exactly_as_strtod_reads_it),
-        cmocka_unit_test(what_is_no_number_is_refused),
-        cmocka_unit_test(a_plain_number_is_no_share_and_leaves_it_alone),
+        cmocka_unit_test(a_text_that_is_not_a_number_is_refused),
+        cmocka_unit_test(a_plain_number_is_not_a_percentage_and_leaves_the_result_alone),
         cmocka_unit_test(durations_have_their_units),
         cmocka_unit_test(calendar_times_keep_their_nanoseconds_and_their_zone),
         cmocka_unit_test(a_date_is_read_in_the_order_given_unless_it_shows_its_own),

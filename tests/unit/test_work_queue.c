@@ -9,53 +9,53 @@ typedef struct {
     sem_t may_start;
     char order[8]; /* a letter for each job, as it ends */
     size_t count;
-} Trace;
+} JobLog;
 
 typedef struct {
     Job job;
-    Trace *trace;
+    JobLog *log;
     char letter;
-} Task;
+} LetterJob;
 
 static void run_short(void *context)
 {
-    Task *task = context;
-    task->trace->order[task->trace->count++] = task->letter;
+    LetterJob *task = context;
+    task->log->order[task->log->count++] = task->letter;
 }
 
 static void run_long(void *context)
 {
-    Task *task = context;
-    sem_wait(&task->trace->may_start);
-    work_queue_yield(task->trace->queue);
+    LetterJob *task = context;
+    sem_wait(&task->log->may_start);
+    work_queue_yield(task->log->queue);
     run_short(task);
 }
 
 TEST(a_long_job_lets_other_owners_pass_but_not_its_own)
 {
-    Trace trace = {
+    JobLog log = {
         work_queue_start((WorkQueueSetup){"a test", 1, -1, .keeps_finished = true}, &(Problem){""}),
         .count = 0};
-    sem_init(&trace.may_start, 0, 0);
-    Task slow = {.trace = &trace, 'a'}, same_owner = {.trace = &trace, 'b'},
-         other = {.trace = &trace, 'c'};
-    work_queue_add(trace.queue, &slow.job, (Job){run_long, &slow, &slow, .bytes = 10});
-    work_queue_add(trace.queue, &same_owner.job, (Job){run_short, &same_owner, &slow, .bytes = 20});
-    work_queue_add(trace.queue, &other.job, (Job){run_short, &other, &other, .bytes = 40});
-    assert_int_equal(work_queue_bytes(trace.queue), 70);
+    sem_init(&log.may_start, 0, 0);
+    LetterJob slow = {.log = &log, 'a'}, same_owner = {.log = &log, 'b'},
+              other = {.log = &log, 'c'};
+    work_queue_add(log.queue, &slow.job, (Job){run_long, &slow, &slow, .bytes = 10});
+    work_queue_add(log.queue, &same_owner.job, (Job){run_short, &same_owner, &slow, .bytes = 20});
+    work_queue_add(log.queue, &other.job, (Job){run_short, &other, &other, .bytes = 40});
+    assert_int_equal(work_queue_bytes(log.queue), 70);
     assert_true(other.job.is_pending);
-    assert_null(work_queue_collect(trace.queue));
+    assert_null(work_queue_collect(log.queue));
 
-    sem_post(&trace.may_start);
-    work_queue_drain(trace.queue);
-    assert_string_equal(trace.order, "cab");
-    assert_int_equal(work_queue_bytes(trace.queue), 0);
+    sem_post(&log.may_start);
+    work_queue_drain(log.queue);
+    assert_string_equal(log.order, "cab");
+    assert_int_equal(work_queue_bytes(log.queue), 0);
     assert_false(slow.job.is_pending);
-    assert_ptr_equal(work_queue_collect(trace.queue), &other);
-    assert_ptr_equal(work_queue_collect(trace.queue), &slow);
-    assert_ptr_equal(work_queue_collect(trace.queue), &same_owner);
-    assert_null(work_queue_collect(trace.queue));
-    work_queue_stop(trace.queue);
+    assert_ptr_equal(work_queue_collect(log.queue), &other);
+    assert_ptr_equal(work_queue_collect(log.queue), &slow);
+    assert_ptr_equal(work_queue_collect(log.queue), &same_owner);
+    assert_null(work_queue_collect(log.queue));
+    work_queue_stop(log.queue);
 }
 
 int main(void)

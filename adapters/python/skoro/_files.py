@@ -22,7 +22,7 @@ Tolerance = Union[Amount, Mapping[str, Amount]]
 LAYOUT = {"separator": ",", "decimal": ".", "header_row": "1"}
 
 
-def operand(side: str, source: Any, folder: pathlib.Path, options: dict[str, Any]) -> str:
+def path_of_side(side: str, source: Any, folder: pathlib.Path, options: dict[str, Any]) -> str:
     """Returns the path of one side. If the side is a table, this writes it to `folder`, and adds
     the options for reading it that the caller has not given."""
     if isinstance(source, (str, os.PathLike)):
@@ -44,18 +44,18 @@ def compare(
     with tempfile.TemporaryDirectory(prefix="skoro-") as name:
         folder = pathlib.Path(name)
         paths = [
-            operand(side, source, folder, options)
+            path_of_side(side, source, folder, options)
             for side, source in zip(("reference", "system"), sources)
         ]
         answer = folder / "answer.json"
         output: dict[str, Any] = {"result": answer} if command == "check" else {"json": True}
         with _program.config_file(config) as (config_path, files):
-            words = _program.option_words({**options, **output, "config": config_path})
-            done = _program.run([command, *words, "--", *paths], files)
-        said, printed = (text.replace(f"{folder}/", "") for text in (done.stderr, done.stdout))
+            arguments = _program.option_arguments({**options, **output, "config": config_path})
+            done = _program.run([command, *arguments, "--", *paths], files)
+        errors, printed = (text.replace(f"{folder}/", "") for text in (done.stderr, done.stdout))
         if done.returncode not in (0, 1):
-            raise SkoroError(said.strip() or f"skoro has ended with the status {done.returncode}")
-        sys.stderr.write(said)
+            raise SkoroError(errors.strip() or f"skoro has ended with the status {done.returncode}")
+        sys.stderr.write(errors)
         text = answer.read_text("utf-8") if command == "check" else printed
         return json.loads(text.replace(f"{folder}/", "")), printed
 

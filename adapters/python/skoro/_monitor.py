@@ -17,8 +17,8 @@ from . import _program
 from ._program import Config, SkoroError
 
 # To start or stop. Only a monitor that hangs takes this long.
-PATIENCE = 120
-MOST_SHOWN = 10
+TIMEOUT_SECONDS = 120
+MAX_SHOWN = 10
 
 
 class Monitor:
@@ -34,8 +34,8 @@ class Monitor:
         self._scratch = tempfile.TemporaryDirectory(prefix="skoro-")
         #: Holds the monitor's log, its events and the evidence of its alarms, until `close`.
         self.folder = pathlib.Path(self._scratch.name)
-        self._piped: list[str] | None = None
-        self._has_answered = threading.Event()
+        self._stdin_streams: list[str] | None = None
+        self._is_ready_or_ended = threading.Event()
         try:
             self._process = self._start(config)
         except BaseException:
@@ -44,20 +44,20 @@ class Monitor:
         self._input = cast(IO[str], self._process.stdin)
         self._reader = threading.Thread(target=self._read_events, daemon=True)
         self._reader.start()
-        self._has_answered.wait(PATIENCE)
-        if self._piped is None:
-            said = self._log()
+        self._is_ready_or_ended.wait(TIMEOUT_SECONDS)
+        if self._stdin_streams is None:
+            log = self._log()
             self.close()
-            raise SkoroError(said or "the monitor did not start")
+            raise SkoroError(log or "the monitor did not start")
 
     def _start(self, config: Config) -> subprocess.Popen[str]:
         if isinstance(config, Mapping):
             (self.folder / "config.yaml").write_text(_program.config_text(config), "utf-8")
-        words = ["--stdin", "--json", f"--evidence={self.folder}"]
+        arguments = ["--stdin", "--json", f"--evidence={self.folder}"]
         with _program.config_file(config) as (path, files):
             with (self.folder / "monitor.log").open("w") as log:
                 return subprocess.Popen(
-                    [_program.find(), "monitor", *words, "--", str(path)],
+                    [_program.find(), "monitor", *arguments, "--", str(path)],
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
                     stderr=log,
@@ -73,11 +73,11 @@ class Monitor:
                     copy.write(line)
                     event = json.loads(line)
                     if event["type"] == "ready":
-                        self._piped = event["stdin"]
-                        self._has_answered.set()
+                        self._stdin_streams = event["stdin"]
+                        self._is_ready_or_ended.set()
                     else:
                         self.events.append(event)
-        self._has_answered.set()
+        self._is_ready_or_ended.set()
 
     def _log(self) -> str:
         return (self.folder / "monitor.log").read_text("utf-8", "replace").strip()
@@ -85,10 +85,10 @@ class Monitor:
     def send(self, stream: str, sample: Mapping[str, Any] | None = None, /, **fields: Any) -> None:
         """Sends one sample to "reference" or "system", as in send("system", t=0.0, speed=1.0).
         Pass a dict for names that are not Python identifiers."""
-        if stream not in (self._piped or []):
+        if stream not in (self._stdin_streams or []):
             raise ValueError(
-                f"a test feeds the streams that its config leaves out, here {self._piped}, and "
-                f"not {stream!r}"
+                "a test feeds the streams that its config leaves out, "
+                f"here {self._stdin_streams}, and not {stream!r}"
             )
         if self._input.closed:
             raise ValueError("the monitor has finished, and takes no more samples")
@@ -144,7 +144,7 @@ class Monitor:
         for case in self.folder.glob(f"*-alarm-{alarm['seq']}"):
             options = {"config": case / "check.yaml", "report": case / "report.html"}
             sides = [str(case / "reference.csv"), str(case / "system.csv")]
-            printed = _program.run(["check", *sides, *_program.option_words(options)]).stdout
+            printed = _program.run(["check", *sides, *_program.option_arguments(options)]).stdout
             return re.findall("^ +(diagnosis: .*)$", printed, re.M)[:1]
         return []
 
@@ -158,14 +158,14 @@ class Monitor:
         """Describes the first alarms, and writes a report with plots beside the evidence of each
         distance alarm among them. The monitor must have stopped."""
         alarms = self.alarms
-        more = [f"and {len(alarms) - MOST_SHOWN} more alarms"] * (len(alarms) > MOST_SHOWN)
-        return [*map(self._describe, alarms[:MOST_SHOWN]), *more]
+        more = [f"and {len(alarms) - MAX_SHOWN} more alarms"] * (len(alarms) > MAX_SHOWN)
+        return [*map(self._describe, alarms[:MAX_SHOWN]), *more]
 
     def failure(self) -> str | None:
         """Calls `finish`. Returns a description if an alarm was raised or a check compared nothing,
         and otherwise None."""
         self.finish()
-        lines = self.report() + self._uncompared()[:MOST_SHOWN]
+        lines = self.report() + self._uncompared()[:MAX_SHOWN]
         return "\n".join([*lines, "", self._log()]) if lines else None
 
     def assert_conforms(self) -> None:
@@ -179,7 +179,7 @@ class Monitor:
         """Stops the monitor without waiting for it to decide the remaining samples."""
         self._process.terminate()
         try:
-            self._process.wait(PATIENCE)
+            self._process.wait(TIMEOUT_SECONDS)
         except subprocess.TimeoutExpired:
             self._process.kill()
             self._process.wait()

@@ -42,23 +42,23 @@ def plain(value: Any) -> Any:
     raise TypeError(f"skoro takes numbers, texts and lists of them, not {value!r}")
 
 
-def word(value: Any) -> str:
+def argument_text(value: Any) -> str:
     if isinstance(value, (list, tuple, set)):
-        return ",".join(map(word, value))
-    return str(value) if isinstance(value, (str, int, float)) else word(plain(value))
+        return ",".join(map(argument_text, value))
+    return str(value) if isinstance(value, (str, int, float)) else argument_text(plain(value))
 
 
-def option_words(options: Mapping[str, Any]) -> list[str]:
-    words = []
+def option_arguments(options: Mapping[str, Any]) -> list[str]:
+    arguments = []
     for name, value in options.items():
         option = "--" + OPTION_NAMES.get(name, name).replace("_", "-")
         if isinstance(value, Mapping):
-            words += [f"{option}={key}={word(each)}" for key, each in value.items()]
+            arguments += [f"{option}={key}={argument_text(each)}" for key, each in value.items()]
         elif value is True:
-            words.append(option)
+            arguments.append(option)
         elif value is not None and value is not False:
-            words.append(f"{option}={word(value)}")
-    return words
+            arguments.append(f"{option}={argument_text(value)}")
+    return arguments
 
 
 @contextlib.contextmanager
@@ -81,9 +81,9 @@ def config_text(config: Mapping[str, Any]) -> str:
     return json.dumps(config, default=plain, ensure_ascii=False, indent=2) + "\n"
 
 
-def run(words: Sequence[str], files: Sequence[int] = ()) -> subprocess.CompletedProcess[str]:
+def run(arguments: Sequence[str], files: Sequence[int] = ()) -> subprocess.CompletedProcess[str]:
     return subprocess.run(
-        [find(), *words],
+        [find(), *arguments],
         stdin=subprocess.DEVNULL,
         capture_output=True,
         encoding="utf-8",

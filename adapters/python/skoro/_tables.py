@@ -57,9 +57,11 @@ def write(table: Any, path: pathlib.Path) -> list[str]:
     columns = columns_of(table)
     names = [name for name, _ in columns]
     cells = [cells_of(name, values) for name, values in columns]
-    for name, own in zip(names, cells):
-        if len(own) != len(cells[0]):
-            raise ValueError(f"{name!r} has {len(own)} values and {names[0]!r} has {len(cells[0])}")
+    for name, column in zip(names, cells):
+        if len(column) != len(cells[0]):
+            raise ValueError(
+                f"{name!r} has {len(column)} values and {names[0]!r} has {len(cells[0])}"
+            )
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(names)

@@ -2,12 +2,12 @@
  * redraws from that. The plots of the chosen check are fetched separately, since they are slower.
  * This script is loaded last, and starts the page. */
 "use strict";
-/* global element, byId, fill, badge, figure, short, duration, moment, chosen, linkTo, Detail, checkCard, showRuns, onLookChange, diagnosisText, unseenPartitions, clusterTrouble, showMembers */
+/* global element, byId, fill, badge, figure, short, duration, timeText, chosen, linkTo, Detail, checkCard, showRuns, onAppearanceChange, diagnosisText, unseenPartitions, clusterTrouble, showMembers */
 
 const REFRESH_MS = 500;
-const PATIENCE_MS = 3000;
-const MOST_CARDS = 200;
-const MOST_FOLLOWERS = 2;
+const TIMEOUT_MS = 3000;
+const MAX_CARDS = 200;
+const MAX_FOLLOW_UP_NOTICES = 2;
 const STATES = ["alarm", "warning", "waiting", "ok"];
 
 const page = {
@@ -26,7 +26,7 @@ const page = {
   /** @type {View | null} */
   view: null,
   /** When the monitor last answered. */
-  heardAt: 0,
+  answeredAt: 0,
   isLost: false,
   isFetchingView: false,
   /** The plots show an alarm's samples, and not the streams. */
@@ -37,10 +37,10 @@ const page = {
  * Fetches JSON. Returns null for a 404, and throws on any other failure or a timeout.
  * @param {string} path
  */
-async function get(path, patience = PATIENCE_MS) {
+async function get(path, timeout = TIMEOUT_MS) {
   const token = sessionStorage.getItem("token");
   const abort = new AbortController();
-  const timer = setTimeout(() => abort.abort(), patience);
+  const timer = setTimeout(() => abort.abort(), timeout);
   try {
     const response = await fetch(path, {
       signal: abort.signal,
@@ -125,15 +125,15 @@ function showList() {
     `${titleOf(status)} ${status.member || ""}`.toLowerCase().includes(filter.value.toLowerCase()),
   );
   const current = currentStatus();
-  const cards = matching.slice(0, MOST_CARDS).map((status) => {
-    const blind = status.active.filter((reason) => reason !== "distance").join(", ");
+  const cards = matching.slice(0, MAX_CARDS).map((status) => {
+    const healthAlarms = status.active.filter((reason) => reason !== "distance").join(", ");
     const hasRecovered = status.state === "ok" && Number(status.distance_low) > status.threshold;
     const measure = `${hasRecovered ? "recovered from" : "distance"} ${distanceOf(status)}`;
     const behind = status.behind ? `${duration(status.coverage.pending)} behind` : "";
     const idle =
       status.coverage.compared > 0 ? "nothing is being compared" : "nothing compared yet";
     const diagnosis = status.diagnosis ? diagnosisText(status.diagnosis) : "";
-    const note = blind || behind || diagnosis || (status.distance === null ? idle : measure);
+    const note = healthAlarms || behind || diagnosis || (status.distance === null ? idle : measure);
     return checkCard(choiceOf(status), status === current, {
       title: titleOf(status),
       state: stateOf(status),
@@ -180,10 +180,10 @@ function headline({ event, diagnosis }) {
  */
 function wantedSeq(status) {
   if (chosen().has("alarm") || chosen().has("live")) return chosen().get("alarm") || "";
-  const up = alarmsOf(status).find(
+  const active = alarmsOf(status).find(
     ({ event, isCleared }) => !isCleared && event.reason === "distance" && !event.follows,
   );
-  return up ? String(up.event.seq) : "";
+  return active ? String(active.event.seq) : "";
 }
 
 /**
@@ -195,7 +195,7 @@ function alarmRow(status, alarm) {
   const when = [
     new Date(event.wall * 1000).toLocaleTimeString(),
     event.run !== undefined && `run ${event.run}`,
-    event.detected_at !== undefined && moment(event.detected_at),
+    event.detected_at !== undefined && timeText(event.detected_at),
     isCleared ? "cleared" : "active",
   ];
   const heading = element(
@@ -249,7 +249,7 @@ function showTexts(detail, status) {
   const picked = alarms.find(({ event }) => String(event.seq) === chosen().get("alarm"));
   const active = alarms
     .filter(({ isCleared }) => !isCleared)
-    .filter(({ event }, place) => !event.follows || place < MOST_FOLLOWERS)
+    .filter(({ event }, index) => !event.follows || index < MAX_FOLLOW_UP_NOTICES)
     .reverse();
   const about = page.isFrozen ? "Frozen at this alarm. " : "No samples are kept for this alarm. ";
   const live = linkTo({ ...choiceOf(status), live: "" }, false, "", "Follow the streams");
@@ -302,7 +302,7 @@ async function refreshView() {
   if (page.isFetchingView || page.isLost || page.isFrozen) return;
   const [shown, paths] = [page.shown, viewPaths(currentStatus())];
   const fetchView = (/** @type {string} */ path) =>
-    path ? get(path, 5 * PATIENCE_MS).catch(() => null) : null;
+    path ? get(path, 5 * TIMEOUT_MS).catch(() => null) : null;
   page.isFetchingView = true;
   // An alarm has a view only once the samples after it have arrived. Until then, show the streams.
   const frozen = await fetchView(paths[0]);
@@ -342,10 +342,10 @@ async function refresh() {
     const [{ checks, cluster }, { alarms }, { runs }] = await Promise.all(
       ["api/checks", "api/alarms", "api/runs"].map((path) => get(path)),
     );
-    Object.assign(page, { statuses: checks, cluster, alarms, runs, heardAt: Date.now() });
+    Object.assign(page, { statuses: checks, cluster, alarms, runs, answeredAt: Date.now() });
     setLost("");
   } catch (error) {
-    const since = page.heardAt ? ` since ${new Date(page.heardAt).toLocaleTimeString()}` : "";
+    const since = page.answeredAt ? ` since ${new Date(page.answeredAt).toLocaleTimeString()}` : "";
     const needsToken = error instanceof Error && error.message === "401";
     setLost(
       needsToken
@@ -363,5 +363,5 @@ addEventListener("hashchange", () => {
   show();
 });
 byId("filter").addEventListener("input", showList);
-onLookChange(drawView);
+onAppearanceChange(drawView);
 refresh();

@@ -2,7 +2,7 @@
  * the diagram; see monitor/web/diagram.h. */
 "use strict";
 /* exported drawDiagram, describeDiagram */
-/* global colour, rem, duration, moment */
+/* global colour, rem, duration, timeText */
 
 /**
  * @param {DiagramView | null} diagram
@@ -15,7 +15,7 @@ function describeDiagram(diagram, view) {
       : "With no time tolerance, only equal times are compared.";
   const end = diagram.path.length > 0 ? diagram.path[diagram.path.length - 2] : diagram.from;
   const verdict = diagram.dies
-    ? `No path gets through: the last one dies at ${moment(view.epoch + end)}.`
+    ? `No path gets through: the last one dies at ${timeText(view.epoch + end)}.`
     : "A path gets through from left to right, so this stretch conforms.";
   return diagram.thinned ? `${verdict} It is drawn from thinned samples.` : verdict;
 }
@@ -66,9 +66,9 @@ function drawDiagram(canvas, diagram, view) {
   context.font = `${0.8 * size}px system-ui, sans-serif`;
   context.fillStyle = colour("faint");
   context.textBaseline = "middle";
-  context.fillText(moment(view.epoch + diagram.from), area.x, height - 0.6 * size);
+  context.fillText(timeText(view.epoch + diagram.from), area.x, height - 0.6 * size);
   context.textAlign = "right";
-  context.fillText(moment(view.epoch + diagram.until), width, height - 0.6 * size);
+  context.fillText(timeText(view.epoch + diagram.until), width, height - 0.6 * size);
   for (const lag of [view.late, -view.early, 0].filter(
     (lag) => lag === 0 || Math.abs(lag) > view.slack / 4,
   ))

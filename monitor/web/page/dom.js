@@ -2,7 +2,7 @@
  * and the selection in the page's address. The scripts are plain ones that share the global scope,
  * so that a report can inline them. */
 "use strict";
-/* exported element, byId, fill, badge, figure, colour, rem, short, duration, moment, chosen, linkTo */
+/* exported element, byId, fill, badge, figure, colour, rem, short, duration, timeText, chosen, linkTo */
 
 /**
  * Strings become text nodes, so no name from a user is ever read as markup.
@@ -122,7 +122,7 @@ function duration(seconds) {
  * Formats a stream's time. A Unix time is shown as a time of day.
  * @param {number} seconds
  */
-function moment(seconds) {
+function timeText(seconds) {
   if (seconds < 1e9 || seconds > 4e9) return `t = ${short(seconds, 9)}\u00a0s`;
   return `${new Date(seconds * 1000).toISOString().slice(11, 23)} UTC`;
 }

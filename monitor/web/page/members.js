@@ -15,11 +15,11 @@ function unseenPartitions(cluster) {
 
 /** @param {Cluster} cluster */
 function clusterTrouble(cluster) {
-  const share = (/** @type {number} */ count) => `${count} of ${cluster.partitions} partitions`;
+  const ofAll = (/** @type {number} */ count) => `${count} of ${cluster.partitions} partitions`;
   const silent = cluster.members.filter((member) => !member.answers);
   const texts = [
-    cluster.unheld > 0 && `no monitor is known to watch the rigs in ${share(cluster.unheld)}`,
-    cluster.behind > 0 && `${share(cluster.behind)} are behind, and their rigs may be missing here`,
+    cluster.unheld > 0 && `no monitor is known to watch the rigs in ${ofAll(cluster.unheld)}`,
+    cluster.behind > 0 && `${ofAll(cluster.behind)} are behind, and their rigs may be missing here`,
     ...silent.map((member) => `${member.name} does not answer, so its rigs are missing here`),
     cluster.trouble,
   ];

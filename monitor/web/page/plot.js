@@ -2,7 +2,7 @@
  * of uncompared time and the marks of alarms. plots.js has the kinds of plot. */
 "use strict";
 /* exported Plot, dashedLine */
-/* global Dygraph, element, colour, rem, moment */
+/* global Dygraph, element, colour, rem, timeText */
 
 // dygraphs' legend uses inline styles, which the page's security policy forbids.
 Dygraph.PLUGINS.splice(Dygraph.PLUGINS.indexOf(Dygraph.Plugins.Legend), 1);
@@ -68,7 +68,7 @@ function dashedLine(canvas, stroke, [x0, y0, x1, y1]) {
  * @param {Frame} frame
  * @returns {Underlay}
  */
-function shadesAndMarks({ view, marks }) {
+function uncomparedAndAlarms({ view, marks }) {
   return (canvas, area, graph) => {
     const x = (/** @type {number} */ time) =>
       Math.min(area.x + area.w, Math.max(area.x, graph.toDomXCoord(time)));
@@ -114,7 +114,7 @@ class Plot {
           pixelsPerLabel: (epoch > 0 ? 6 : 4.2) * size,
           axisLabelWidth: 6.5 * size,
           axisLabelFormatter: (/** @type {number} */ time) =>
-            moment(epoch + time).replace(/^t\s=\s|(\.?0*)\sUTC$/g, ""),
+            timeText(epoch + time).replace(/^t\s=\s|(\.?0*)\sUTC$/g, ""),
         },
         y: {
           pixelsPerLabel: 1.3 * size,
@@ -130,7 +130,7 @@ class Plot {
         const values = points.flatMap(({ name, yval }) =>
           yval === null || isNaN(yval) ? [] : [`${name} ${format(yval)}`],
         );
-        this.readout.textContent = [moment(epoch + time), ...values].join("   ·   ");
+        this.readout.textContent = [timeText(epoch + time), ...values].join("   ·   ");
       },
       unhighlightCallback: () => (this.readout.textContent = ""),
     };
@@ -145,9 +145,9 @@ class Plot {
   draw(frame, rows, look, options) {
     const { labels, under } = look;
     /** @type {Underlay} */
-    const underlayCallback = (...place) => {
-      under(...place);
-      shadesAndMarks(frame)(...place);
+    const underlayCallback = (...args) => {
+      under(...args);
+      uncomparedAndAlarms(frame)(...args);
     };
     const all = { ...this.optionsFor(frame, look), underlayCallback, ...options };
     // dygraphs draws no axes without a row.

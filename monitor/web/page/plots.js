@@ -31,11 +31,11 @@ function valuesWithin(rows, [from, until]) {
 /**
  * The range of an axis that shows the values, with some padding.
  * @param {number[]} values
- * @param {number} least the padding if all values are equal
+ * @param {number} minPadding the padding if all values are equal
  */
-function rangeRound(values, least) {
+function paddedRange(values, minPadding) {
   const [low, high] = values.length > 0 ? [Math.min(...values), Math.max(...values)] : [0, 0];
-  const padding = (high - low) / 12 || least;
+  const padding = (high - low) / 12 || minPadding;
   return [low - padding, high + padding];
 }
 
@@ -44,7 +44,7 @@ function rangeRound(values, least) {
  * @param {Maybe[][]} rows
  * @param {View} view
  */
-function brokenAtShades(rows, view) {
+function brokenAtUncompared(rows, view) {
   const breaks = view.uncompared.map(({ from, until }) => [(from + until) / 2, NaN]);
   return [...rows, ...breaks].sort((a, b) => Number(a[0]) - Number(b[0]));
 }
@@ -98,7 +98,7 @@ function signalPlot(plot, signal, frame) {
     canvas.fill();
     canvas.restore();
   };
-  const shown = [reference, system, band].flatMap((own) => valuesWithin(own, frame.window));
+  const shown = [reference, system, band].flatMap((part) => valuesWithin(part, frame.window));
   const format = (/** @type {number} */ value) => short(value, 7);
   const look = { labels: ["reference", "system"], format, under };
   plot.draw(frame, rows, look, {
@@ -106,7 +106,7 @@ function signalPlot(plot, signal, frame) {
     series: { reference: { strokePattern: [6, 3] } },
     stepPlot: view.hold || Boolean(signal.states),
     drawPoints: rows.length < 5,
-    valueRange: rangeRound(shown, signal.tolerance),
+    valueRange: paddedRange(shown, signal.tolerance),
   });
 }
 
@@ -117,13 +117,13 @@ function signalPlot(plot, signal, frame) {
  * @param {{label: string, format: (value: number) => string, flat: number[], allowed: Interval}} what
  */
 function limitPlot(plot, frame, { label, format, flat, allowed }, options = {}) {
-  const rows = brokenAtShades(rowsOf(flat, 2), frame.view);
+  const rows = brokenAtUncompared(rowsOf(flat, 2), frame.view);
   const values = [...allowed, ...valuesWithin(rows, frame.window)];
   const ticks = [Math.max(...values), Math.min(...values), ...allowed, 0];
   const look = { labels: [label], format, under: bandBetween(allowed), ticks };
   plot.draw(frame, rows, look, {
     colors: [colour("ink")],
-    valueRange: rangeRound(values, 1e-3),
+    valueRange: paddedRange(values, 1e-3),
     ...options,
   });
 }
@@ -162,7 +162,7 @@ function distancePlot(plot, frame) {
     const y = graph.toDomYCoord(threshold);
     dashedLine(canvas, colour("alarm"), [area.x, y, area.x + area.w, y]);
   };
-  const most = Math.max(threshold, ...valuesWithin(rows, frame.window));
-  const look = { labels: ["distance"], format: short, under, ticks: [most, threshold, 0] };
-  plot.draw(frame, rows, look, { colors: [colour("ink")], valueRange: [0, 1.15 * most] });
+  const max = Math.max(threshold, ...valuesWithin(rows, frame.window));
+  const look = { labels: ["distance"], format: short, under, ticks: [max, threshold, 0] };
+  plot.draw(frame, rows, look, { colors: [colour("ink")], valueRange: [0, 1.15 * max] });
 }

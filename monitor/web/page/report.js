@@ -1,7 +1,7 @@
 /* The report of a comparison of two recordings. Its data is embedded in the page by
  * monitor/web/report.c, so it fetches nothing. This script is loaded last, and starts the page. */
 "use strict";
-/* global element, byId, fill, badge, figure, short, duration, moment, chosen, linkTo, Detail, checkCard, onLookChange, diagnosisText, spanOf */
+/* global element, byId, fill, badge, figure, short, duration, timeText, chosen, linkTo, Detail, checkCard, onAppearanceChange, diagnosisText, spanOf */
 
 /** @type {CheckReport} */
 const report = JSON.parse(String(byId("data").textContent));
@@ -60,13 +60,15 @@ function spliced(whole, close) {
 function violationRows(outcome, current) {
   const rows = outcome.violations.map((violation, k) => {
     const cleared =
-      violation.cleared_at === null ? "not cleared" : `cleared at ${moment(violation.cleared_at)}`;
+      violation.cleared_at === null
+        ? "not cleared"
+        : `cleared at ${timeText(violation.cleared_at)}`;
     const run = violation.run === undefined ? "" : `run ${violation.run}, `;
     const parts = [
       element(
         "div",
         "row",
-        badge("violates", moment(violation.detected_at)),
+        badge("violates", timeText(violation.detected_at)),
         element("span", "faint", run + cleared),
       ),
       violation.diagnosis ? element("strong", "", headline(violation)) : null,
@@ -180,5 +182,5 @@ fill(
     .map((line) => element("p", line.startsWith(" ") ? "indented" : "", line.trim())),
 );
 addEventListener("hashchange", showReport);
-onLookChange(() => shownDetail && shownDetail.redraw());
+onAppearanceChange(() => shownDetail && shownDetail.redraw());
 showReport();

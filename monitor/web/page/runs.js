@@ -3,7 +3,7 @@
 /* exported showRuns */
 /* global element, fill, badge, short, duration */
 
-const MOST_RUN_ROWS = 100;
+const MAX_RUN_ROWS = 100;
 const RUN_COLUMNS = ["Run", "Verdict", "Distance", "Length", "Ended", "Not compared"];
 
 /** @param {RunEvent} run */
@@ -31,7 +31,7 @@ function showRuns(card, runs) {
     return count > 0 ? [badge(state, `${count} ${state}`)] : [];
   });
   const head = element("tr", "", ...RUN_COLUMNS.map((name) => element("th", "faint", name)));
-  const rows = runs.slice(-MOST_RUN_ROWS).reverse().map(runRow);
+  const rows = runs.slice(-MAX_RUN_ROWS).reverse().map(runRow);
   fill(
     card,
     element("div", "row", element("h3", "", "Latest runs"), element("span", "row", ...counts)),

@@ -1,7 +1,7 @@
 /* The components that the dashboard and the report share: a check's card in the list, and its
  * Detail, which lays out the plots, the diagram and the alarms. */
 "use strict";
-/* exported Detail, checkCard, onLookChange, diagnosisText, spanOf */
+/* exported Detail, checkCard, onAppearanceChange, diagnosisText, spanOf */
 /* global element, fill, badge, linkTo, short, duration, Plot, signalPlot, differencePlot, distancePlot, lagPlot, drawDiagram, describeDiagram */
 
 /** @param {string[][]} entries each a class and a label */
@@ -20,13 +20,13 @@ function legend(...entries) {
 function diagnosisText({ kind, amount }) {
   if (amount === null) return "other: no one simple fault explains it";
   const signed = `${amount > 0 ? "+" : ""}${short(amount)}`;
-  const share = `${short(100 * Math.abs(amount - 1), 2)} % ${amount < 1 ? "low" : "high"}`;
+  const percent = `${short(100 * Math.abs(amount - 1), 2)} % ${amount < 1 ? "low" : "high"}`;
   /** @type {Record<string, string>} */
   const texts = {
     late: `${duration(amount)} late`,
     early: `${duration(amount)} early`,
     offset: `an offset of ${signed}`,
-    gain: amount > 0 && amount < 2 ? `the gain is ${share}` : `a gain of ${short(amount)}`,
+    gain: amount > 0 && amount < 2 ? `the gain is ${percent}` : `a gain of ${short(amount)}`,
     stuck: `stuck at ${short(amount, 4)}`,
     noise: `noise with a standard deviation of ${short(amount, 2)}`,
     spike: `a spike of ${signed}`,
@@ -36,7 +36,7 @@ function diagnosisText({ kind, amount }) {
 }
 
 /** @param {View} view */
-function slackText({ early, late }) {
+function timeToleranceText({ early, late }) {
   return early === late ? duration(late) : `${duration(early)} early or ${duration(late)} late`;
 }
 
@@ -67,8 +67,9 @@ class SignalCard {
     const { view } = frame;
     const [sides, difference, lag] = this.plots;
     const allowed = short(signal.tolerance * view.threshold);
-    const share = signal.relative ? ` or ${short(100 * signal.relative * view.threshold)} %` : "";
+    const percent = signal.relative ? ` or ${short(100 * signal.relative * view.threshold)} %` : "";
     const levels = (signal.states || []).map(([level, name]) => `${short(level)} is ${name}`);
+    const lags = timeToleranceText(view);
     const parts = [...new Set(view.uncompared.map(({ part }) => part))];
     fill(
       sides.heading,
@@ -76,7 +77,7 @@ class SignalCard {
       legend(
         ["reference", "reference"],
         ["system", "system"],
-        ...(signal.states ? [] : [["band", `within ${allowed}${share} and ${slackText(view)}`]]),
+        ...(signal.states ? [] : [["band", `within ${allowed}${percent} and ${lags}`]]),
         ...parts.map((part) => [part, part]),
       ),
       signal.states ? element("span", "faint", levels.join(", ")) : null,
@@ -88,7 +89,7 @@ class SignalCard {
       element("h4", "", `Difference after retiming${alone}${scaled}`),
       legend(["band", signal.states ? "the same state" : `±${allowed}`]),
     );
-    fill(lag.heading, element("h4", "", "Lag of the system"), legend(["band", slackText(view)]));
+    fill(lag.heading, element("h4", "", "Lag of the system"), legend(["band", lags]));
     signalPlot(sides, signal, frame);
     differencePlot(difference, signal, frame);
     lagPlot(lag, signal, frame);
@@ -255,7 +256,7 @@ function checkCard(choice, isCurrent, { title, state, note }) {
  * Redraws when the colour scheme or the size changes, since a canvas does not follow by itself.
  * @param {() => void} redraw
  */
-function onLookChange(redraw) {
+function onAppearanceChange(redraw) {
   matchMedia("(prefers-color-scheme: dark)").addEventListener("change", redraw);
   addEventListener("resize", redraw);
 }
