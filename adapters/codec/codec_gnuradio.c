@@ -133,4 +133,11 @@ static void encode(const Encoding *encoding, const Field *fields, size_t count, 
     packed_encode(encoding, fields, count, payload);
 }
 
-const Codec CODEC_GNURADIO = {"gnuradio", decode, free, encode, true, OFFSET_FIELD};
+const Codec CODEC_GNURADIO = {
+    .name = "gnuradio",
+    .decode = decode,
+    .release = free,
+    .encode = encode,
+    .has_layout = true,
+    .own_field = OFFSET_FIELD,
+};

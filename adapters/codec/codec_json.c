@@ -83,4 +83,4 @@ static void encode(const Encoding *encoding, const Field *fields, size_t count, 
     json_decref(json);
 }
 
-const Codec CODEC_JSON = {"json", decode, NULL, encode, false, NULL};
+const Codec CODEC_JSON = {.name = "json", .decode = decode, .encode = encode};

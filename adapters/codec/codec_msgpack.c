@@ -190,4 +190,9 @@ static void encode(const Encoding *encoding, const Field *fields, size_t count, 
     }
 }
 
-const Codec CODEC_MSGPACK = {"msgpack", decode, release, encode, false, NULL};
+const Codec CODEC_MSGPACK = {
+    .name = "msgpack",
+    .decode = decode,
+    .release = release,
+    .encode = encode,
+};

@@ -94,4 +94,10 @@ void packed_encode(const Encoding *encoding, const Field *fields, size_t count, 
     free(bytes);
 }
 
-const Codec CODEC_PACKED = {"packed", decode, free, packed_encode, true, NULL};
+const Codec CODEC_PACKED = {
+    .name = "packed",
+    .decode = decode,
+    .release = free,
+    .encode = packed_encode,
+    .has_layout = true,
+};

@@ -79,7 +79,8 @@ static TopicSurvey *begin_topic(const Message *message, double now)
 static void note_value(FieldSurvey *field, double value)
 {
     if (field->count++ == 0)
-        *field = (FieldSurvey){1, value, value, value, value - 1, false, false, false};
+        *field = (FieldSurvey){
+            .count = 1, .min = value, .max = value, .first = value, .last = value - 1};
     field->falls |= value < field->last && field->count > 1;
     field->skips |= value != field->last + 1;
     field->has_fraction |= value != floor(value);
@@ -160,9 +161,8 @@ static void add_message(Survey *survey, const Message *message, double now)
     topic->smallest = size < topic->smallest ? size : topic->smallest;
     topic->largest = size > topic->largest ? size : topic->largest;
     topic->last_at = now;
-    decoder_decode(
-        topic->decoder, message->payload,
-        &(SampleSink){note_sample, note_rejection, topic, NULL, NO_NAME, false, NULL, NULL});
+    SampleSink sink = {note_sample, note_rejection, topic, .signal = NO_NAME};
+    decoder_decode(topic->decoder, message->payload, &sink);
     if (topic->messages++ == 0)
         topic->first_samples = topic->samples;
 }

@@ -84,9 +84,11 @@ static void guess_unit(const TopicSurvey *topic, TimestampGuess *guess)
 TimestampGuess timestamp_guess(const TopicSurvey *topic)
 {
     double steps = (double)(topic->samples - topic->first_samples);
-    TimestampGuess guess = {NO_NAME, NO_NAME,
-                            NO_NAME, 1,
-                            NULL,    steps > 0 ? (topic->last_at - topic->first_at) / steps : NAN};
+    TimestampGuess guess = {.time = NO_NAME,
+                            .nanoseconds = NO_NAME,
+                            .seq = NO_NAME,
+                            .per_second = 1,
+                            .period = steps > 0 ? (topic->last_at - topic->first_at) / steps : NAN};
     size_t count = decoder_fields(topic->decoder)->count;
     int best = 0;
     for (size_t k = 0; k < count; k++) {
