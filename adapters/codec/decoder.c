@@ -30,7 +30,7 @@ struct Decoder {
     void *codec_state;
 
     /* The sample being gathered. */
-    uint64_t sample_number; /* begun so far */
+    uint64_t sample_number; /* counts the calls of decoder_begin */
     const SampleSink *sink;
     double *values;
     SlotDetail *details;
