@@ -3,7 +3,7 @@
 #include "adapters/os/console.h"
 #include "monitor/web/exposition.h"
 
-/* One that does not hear its own beats knows of nobody. */
+/* A member that does not receive its own heartbeats knows nothing about the cluster. */
 static bool has_lease(const Peers *peers, double now)
 {
     return now <= peers_lease_end(peers);

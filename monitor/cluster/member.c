@@ -13,23 +13,23 @@
 #include "monitor/cluster/membership/membership.h"
 #include "monitor/cluster/partition/partition_owner.h"
 
-/* Seconds: that its start waits to be admitted, and its end for the last records. */
+/* How long a member waits for admission when it starts, and for its final records when it stops. */
 static const double JOIN_SECONDS = 5, LEAVE_SECONDS = 2, POLL_SECONDS = 0.02;
 
-/* Waking costs more than a message does, so a busy member lets them gather for this long. */
+/* Waking up costs more than a message does, so a busy member lets messages gather for this long. */
 enum { MIN_TURN_MS = 1 };
 
 struct Member {
     const Config *config;
-    Endpoint events;
+    Endpoint events; /* from `publish.nats` */
     int wakeup, request_wakeup;
     Servers servers;
-    WorkQueue *slow_jobs; /* of consumers, which may take long, and must not hold up a record */
+    WorkQueue *slow_jobs; /* joins and new consumers, which must not delay a record */
     Membership membership;
     OwnerShared shared;
     PartitionOwner **owners; /* one for each partition, or null */
-    bool has_more;
-    PartitionCounts logged; /* in the log */
+    bool has_more;           /* the last turn left messages waiting */
+    PartitionCounts logged;  /* as last written to the log */
     LogLimit trouble_log;
 };
 
@@ -58,8 +58,8 @@ bool member_is_welcome(const Member *member, Problem *problem)
                                             member->config->cluster.name, refusal->text);
 }
 
-/* So that, where the servers are up, the streams are there once the monitor says that it watches.
- */
+/* If the servers are up, the streams then exist by the time that the monitor logs that it is
+ * watching. */
 static void await_admission(Member *member)
 {
     Membership *membership = &member->membership;
@@ -137,7 +137,7 @@ static Hold hold_of(const Member *member, size_t partition, double now)
                : HOLD_OWNED;
 }
 
-/* Gives how many it has. */
+/* Returns how many owners there were, including those that have just ended. */
 static size_t tick_owners(Member *member, double now)
 {
     size_t count = 0;
@@ -155,7 +155,7 @@ static size_t tick_owners(Member *member, double now)
     return count;
 }
 
-/* The fleet resumes only the shares that it shows. */
+/* The whole fleet resumes only the live partitions, so those that replay are resumed here. */
 static void grant(Member *member, int64_t work)
 {
     Fleet *fleet = member->shared.runtime->fleet;
@@ -189,7 +189,8 @@ static void update_holds(Member *member, double now)
     self->rigs = fleet_count(member->shared.runtime->fleet);
 }
 
-/* True while it has a claim. */
+/* Claims the partitions that are assigned to this member, and releases those beyond its quota.
+ * Returns true while a claim is under way. */
 static bool rebalance(Member *member, double now)
 {
     Peers *peers = &member->membership.peers;
@@ -207,6 +208,7 @@ static bool rebalance(Member *member, double now)
     return has_claim;
 }
 
+/* Trouble with the samples or a record also starts a new join, which restores deleted streams. */
 static void find_trouble(Member *member, double now, Problem *trouble)
 {
     Membership *membership = &member->membership;
@@ -223,7 +225,7 @@ static void find_trouble(Member *member, double now, Problem *trouble)
     else if (record_trouble)
         problem_set(trouble, "alarms wait, since they cannot be stored or sent: %s",
                     record_trouble);
-    /* A link says for itself what is wrong with it. */
+    /* A link that is down reports its own trouble. */
     if (link_state(member->servers.control.link) != LINK_UP)
         trouble->text[0] = '\0';
 }
@@ -241,7 +243,8 @@ static void report(Member *member, double now)
         cluster_status_log(&member->membership, member->config, now, &member->logged);
 }
 
-/* Each share has its own clock. By the slowest, no rig seems idle before it is. */
+/* Each partition has its own clock. The runtime gets the slowest, so that no rig seems idle too
+ * early. */
 static void update_time(Member *member)
 {
     double slowest = NAN;
@@ -284,7 +287,8 @@ static bool member_wait(void *self, double now, double seconds)
     return wakeups[0].revents != 0;
 }
 
-/* Its runs and alarms go on with the next owner, so it ends none. */
+/* Hands the partitions over. Their runs and alarms continue with the next owner, so none is
+ * ended. */
 static void finish(void *self)
 {
     Member *member = self;
@@ -308,13 +312,14 @@ static void finish(void *self)
     membership_send_heartbeat(membership, clock_now());
 }
 
-/* Null if it is another's. */
+/* Returns null unless this member owns or claims the rig's partition. */
 static PartitionOwner *owner_of_rig(const Member *member, const char *rig)
 {
     return member->owners[partition_of(member->config, text_of(rig ? rig : ""))];
 }
 
-/* While the cluster has no rig, each member shows that it is there and waiting. */
+/* While the cluster has no rig, each member emits a status that shows that it is alive and
+ * waiting. */
 static bool complete_placeholder(const Member *member, StatusEvent *status)
 {
     const Peers *peers = &member->membership.peers;
@@ -341,7 +346,8 @@ static bool complete_status(void *self, StatusEvent *status)
     status->seq = event_log_published_seq(log);
     bool is_current = dispatch_is_current(member->shared.dispatch, log->partition, now);
     status->is_behind |= !is_current;
-    /* Statuses do not wait for the record, so "ok" could overtake a whole fault. */
+    /* A status does not wait for the record as an alarm does, so "ok" could overtake both events of
+     * a fault. */
     if (status->state == CHECK_OK &&
         (!is_current || member->shared.runtime->has_stopped ||
          !partition_state_may_show_ok(partition_owner_state(owner), status->rig) ||

@@ -25,7 +25,7 @@ static void read_on_loop(void *context)
     call->json = call->read(call->member);
 }
 
-/* Null if the loop does not answer. */
+/* Calls `read` on the loop. Returns null if the loop does not answer. */
 static json_t *read_member(const Overview *overview, json_t *(*read)(const Member *member))
 {
     MemberRead call = {overview->member, read, NULL};
@@ -33,7 +33,8 @@ static json_t *read_member(const Overview *overview, json_t *(*read)(const Membe
     return call.json;
 }
 
-/* The alarms come from the records, so they outlast the member that raised them. */
+/* Answers for this member's rigs alone. The alarms come from the partitions' records, so they
+ * outlast the member that raised them. */
 static void answer_for_self(void *context, const HttpRequest *request, HttpResponse *response)
 {
     const Overview *overview = context;
@@ -89,7 +90,8 @@ static int worst_first(const void *first, const void *second)
     return order != 0 ? order : compare_texts(a, b, "check");
 }
 
-/* The last few of the lists that the answers have under the key, in one order. */
+/* Concatenates the lists that the answers have under `key`, sorts the items, and returns the last
+ * `max_count`. */
 static json_t *merge_lists(const json_t *answers, const char *key,
                            int (*compare)(const void *, const void *), size_t max_count)
 {
@@ -112,7 +114,7 @@ static json_t *join_checks(json_t *answers, json_t *cluster_status)
 {
     json_t *checks = merge_lists(answers, "checks", worst_first, SIZE_MAX),
            *members = json_object_get(cluster_status, "members");
-    /* Until a rig appears, every member has the same to say. */
+    /* Until a rig appears, every member has the same placeholder statuses. Keep one of each. */
     for (size_t k = json_array_size(checks); k-- > 1;) {
         const json_t *pair[] = {json_array_get(checks, k - 1), json_array_get(checks, k)};
         if (worst_first(&pair[0], &pair[1]) == 0)
@@ -148,13 +150,14 @@ static json_t *pick_first_answer(json_t *answers, json_t *cluster_status)
 
 static const struct {
     const char *path;
-    json_t *(*join)(json_t *answers, json_t *cluster_status); /* gives null if no member has it */
+    json_t *(*join)(json_t *answers,
+                    json_t *cluster_status); /* returns null if no member has the item */
 } SHARED_ROUTES[] = {
     {"/api/checks", join_checks},      {"/api/alarms", join_alarms},      {"/api/runs", join_runs},
     {"/api/check", pick_first_answer}, {"/api/alarm", pick_first_answer},
 };
 
-/* Null if the member's own dashboard is to answer. */
+/* Returns null if the member's own dashboard should answer. */
 static json_t *ask_cluster(const Overview *overview, const HttpRequest *request)
 {
     if (strcmp(request->path, "/api/cluster") == 0)

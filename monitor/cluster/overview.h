@@ -1,5 +1,6 @@
-/* A member's dashboard, which shows the whole cluster. Each member has only its own rigs, so it
- * asks the others for theirs whenever it is asked itself. */
+/* Makes a member's dashboard show the whole cluster. A member has only its own rigs, so it forwards
+ * each request about rigs to the other members and merges their answers. Other routes go to the
+ * ordinary dashboard. This runs on the HTTP threads, and asks the loop only for copies. */
 #ifndef SKORO_OVERVIEW_H
 #define SKORO_OVERVIEW_H
 
@@ -9,13 +10,13 @@
 
 typedef struct Overview Overview;
 
-/* A member with no `http` needs one too, to answer the others. */
+/* A member without `http` needs an overview too, to answer the other members. */
 Overview *overview_start(Member *member, Service *service, Problem *problem);
 
-/* Takes null. Call it after http_stop, and before the service closes. */
+/* Call this after http_stop, and before the service closes. */
 void overview_stop(Overview *overview);
 
-/* An HttpHandler. */
+/* An HttpHandler, whose context is the overview. */
 void overview_answer(void *context, const HttpRequest *request, HttpResponse *response);
 
 #endif

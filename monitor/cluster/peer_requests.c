@@ -7,7 +7,7 @@
 #include "adapters/os/unique_id.h"
 #include "adapters/os/wakeup.h"
 
-/* An answer comes in pieces, since a message is limited, and an empty one ends it. */
+/* An answer is sent in chunks, since the size of a message is limited. An empty chunk ends it. */
 enum { CHUNK_BYTES = 1 << 16, TIMEOUT_MS = 800 };
 
 static const char *const PARAMETERS[] = {"name", "rig", "seq"};
@@ -94,7 +94,8 @@ static json_t *query_of(const HttpRequest *request)
     return query;
 }
 
-/* Each member answers on a subject that ends with its place in the list. Null if it fails. */
+/* Each member answers on a subject that ends with its index in the list. Returns the subscription
+ * to the answers, or null on a failure. */
 static natsSubscription *send_query(const Servers *servers, natsConnection *connection,
                                     const json_t *members, json_t *query)
 {

@@ -1,4 +1,5 @@
-/* One member asks the others for a route of their dashboards, over NATS. */
+/* Carries dashboard requests between members over NATS, so that any member can show every rig. A
+ * thread of this module answers the other members' requests through an HttpHandler. */
 #ifndef SKORO_CLUSTER_PEER_REQUESTS_H
 #define SKORO_CLUSTER_PEER_REQUESTS_H
 
@@ -7,15 +8,15 @@
 
 typedef struct PeerRequests PeerRequests;
 
-/* Has a thread of its own answer the others. The bell rings for their questions. */
+/* `wakeup` is the one that is signalled when a request arrives in the servers' inbox. */
 PeerRequests *peer_requests_start(Servers *servers, int wakeup, HttpHandler *handler, void *context,
                                   Problem *problem);
 
-/* Takes null. */
 void peer_requests_stop(PeerRequests *requests);
 
-/* Asks each of a list of members, as the census has them; the first, which is itself, through the
- * handler. It gives a list with each one's JSON: false for a failure, and null for no answer. */
+/* Sends the request to each of `members`, the list in cluster_status_json, and waits for their
+ * answers. The first is this member, which answers through the handler. Returns a list with each
+ * member's JSON: false for "not found", and null for any other failure or no answer. */
 json_t *peer_requests_ask(const PeerRequests *requests, const json_t *members,
                           const HttpRequest *request);
 

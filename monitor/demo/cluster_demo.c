@@ -10,15 +10,17 @@
 #include "local_cluster.h"
 #include "observer.h"
 
+/* VICTIM is the number of the monitor that is killed. */
 enum { SERVERS = 3, VICTIM = 1, BATCH = 1024, REQUEST_TIMEOUT_MS = 1000 };
 
 static const double FRAME_SECONDS = 0.01, TIMEOUT_SECONDS = 90, SLIP = 0.3;
 
-/* Seconds of samples that the sender may have to keep for the servers. */
+/* The simulation runs at most this far ahead of the latest status, which bounds the samples that
+ * the sender must keep while the servers are away. */
 static const double MAX_LEAD_SECONDS = 20;
 
-/* Seconds for the servers to form their meta group at the first try. Each further try waits longer.
- */
+/* Seconds for the servers to form their meta group at the first try. Each further try waits
+ * longer. */
 static const double FORMING_TIMEOUT = 5;
 
 static const char CONFIG[] =
@@ -38,11 +40,11 @@ typedef enum {
 } DemoAction;
 
 static const struct {
-    double time;
+    double time; /* by the simulation; the step comes no earlier */
     DemoAction action;
-    size_t rigs;
-    double seconds;
-    const char *when;
+    size_t rigs;      /* that get a fault */
+    double seconds;   /* that the fault lasts */
+    const char *when; /* for the final table */
 } SCRIPT[] = {
     {2, ACTION_FAULTS, 2, 0.5, "while all was well"},
     {3.5, ACTION_VICTIMS_FAULTS, 2, 6, "before its monitor died"},
@@ -54,12 +56,12 @@ static const struct {
 
 typedef struct {
     LocalCluster cluster;
-    size_t leader; /* of the stream of samples */
+    size_t leader; /* the server that leads the stream of samples */
     Source *events;
     DemoPlant plant;
     Observer observer;
-    size_t step;      /* the next in the script */
-    double killed_at; /* NaN unless the victim's rigs wait for a monitor */
+    size_t step;      /* the index of the next step in SCRIPT */
+    double killed_at; /* NaN unless the victim's rigs are waiting for a new owner */
     double deadline;
     bool (*should_stop)(void);
 } ClusterDemo;
@@ -97,7 +99,7 @@ static bool start_servers(ClusterDemo *demo, const char *program, Problem *probl
     return false;
 }
 
-/* Each monitor begins with another server. */
+/* Each monitor connects to a different server first. */
 static bool start_monitors(ClusterDemo *demo, const char *program, Problem *problem)
 {
     bool is_started = true;
@@ -115,7 +117,7 @@ static bool start_monitors(ClusterDemo *demo, const char *program, Problem *prob
     return is_started;
 }
 
-/* NO_NAME if there is none yet. */
+/* Returns the index of the server that leads the stream of samples, or NO_NAME if none does yet. */
 static size_t ask_for_leader(const ClusterDemo *demo, NatsClient *client)
 {
     natsConnection *connection = nats_client_borrow(client);
@@ -154,7 +156,8 @@ static void receive_for_a_frame(ClusterDemo *demo)
     source_drain(demo->events, BATCH, &(Receiver){observer_receive, NULL, &demo->observer});
 }
 
-/* A subscriber hears nothing while its own server is down, so this one is on another. */
+/* A subscriber receives nothing while its own server is down. The leader will be killed, so the
+ * demo connects to another server. */
 static bool await_monitors(ClusterDemo *demo, Problem *problem)
 {
     Endpoint endpoint = endpoint_of(demo, (demo->leader + 1) % SERVERS);
@@ -216,7 +219,8 @@ static void play_step(ClusterDemo *demo)
     }
 }
 
-/* On a slow machine, a scene waits for what it builds on. */
+/* On a slow machine, a step also waits for what it builds on: the faults for every rig to have a
+ * monitor, and the server's death for the takeover. */
 static bool is_step_due(const ClusterDemo *demo)
 {
     const Observer *observer = &demo->observer;

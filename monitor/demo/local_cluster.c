@@ -14,7 +14,8 @@
 
 enum { MAX_LOG_BYTES = 16 << 20, HTTP_TIMEOUT_SECONDS = 1 };
 
-/* A server can listen on the port all the same, since this socket does not. */
+/* Binds a socket to a free port, so that no other program is given the port. A server can still
+ * listen there, since this socket does not. */
 static bool reserve_port(int *reservation, SocketAddress *address, Problem *problem)
 {
     *address = (SocketAddress){.size = sizeof(struct sockaddr_in)};
@@ -44,7 +45,7 @@ static bool reserve_ports(LocalCluster *cluster, size_t server, AddressText *rou
     return true;
 }
 
-/* The third of the words is left for the path of the config. */
+/* Writes the config to a file, and puts the file's path into `arguments[2]`. */
 static bool start_child(LocalCluster *cluster, const char *name, const Buffer *config,
                         const char **arguments, Problem *problem)
 {
@@ -65,7 +66,7 @@ static bool start_server(LocalCluster *cluster, const char *program, size_t inde
                          const AddressText *routes, const char *settings, Problem *problem)
 {
     char *name = string_print("server-%zu", index + 1);
-    /* The servers quote a text as JSON does. */
+    /* A server's config quotes strings as JSON does. */
     json_t *store = json_sprintf("%s/%s", cluster->folder, name);
     char *quoted = json_dumps(store, JSON_ENCODE_ANY);
     Buffer config = {0};

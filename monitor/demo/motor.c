@@ -11,7 +11,8 @@ static const double TORQUE_PER_AMPERE = 0.1, INERTIA = 0.001, FRICTION = 0.002, 
 static const double HEATING = 0.02, COOLING_SECONDS = 20, AMBIENT = 25;
 static const double NOISE[MOTOR_SIGNALS] = {0.4, 0.1, 0.05};
 
-/* In [0, 1), by Knuth's linear congruential generator, so that every run is the same. */
+/* Returns a number in [0, 1) from Knuth's linear congruential generator, so that every run is the
+ * same. */
 static double random_fraction(Motor *motor)
 {
     motor->random = motor->random * 6364136223846793005U + 1442695040888963407U;

@@ -5,7 +5,8 @@
 
 #include "adapters/event.h"
 
-/* What follows the prefix; or `limit`, if that is no number below it. */
+/* Returns the number that follows the prefix in a field such as "motor7". Returns `limit` if the
+ * field lacks the prefix or the number is too large. */
 static size_t number_in(const json_t *event, const char *key, const char *prefix, size_t limit)
 {
     const char *name = json_text_at(event, key);
@@ -15,7 +16,7 @@ static size_t number_in(const json_t *event, const char *key, const char *prefix
     return number < limit ? number : limit;
 }
 
-/* If a server dies before it confirms an event, the monitor sends that again. */
+/* If a server dies before it confirms an event, the monitor sends the event again. */
 static bool is_duplicate(Observer *observer, const json_t *event)
 {
     char *key =

@@ -1,5 +1,6 @@
-/* The cluster demo's rigs: real motors and their model, sent in batches that JetStream must store.
- */
+/* The cluster demo's simulated rigs. Each has a real motor as its system, and all have the same
+ * ideal motor as their reference. They send their samples in batches, which JetStream must
+ * acknowledge. */
 #ifndef SKORO_DEMO_PLANT_H
 #define SKORO_DEMO_PLANT_H
 
@@ -16,7 +17,7 @@ typedef struct {
     Sink *sink;
 } DemoPlant;
 
-/* Close it whatever the result. */
+/* Call plant_close even if this fails. */
 bool plant_open(DemoPlant *plant, const Endpoint *servers, Problem *problem);
 void plant_close(DemoPlant *plant);
 
@@ -25,8 +26,7 @@ static inline double plant_time(const DemoPlant *plant)
     return (double)plant->model.steps / MOTOR_STEPS_PER_SECOND;
 }
 
-/* Simulates the next quarter of a second, and sends it.
- */
+/* Simulates the next quarter of a second, and sends both sides of every rig. */
 bool plant_send_batch(DemoPlant *plant, Problem *problem);
 
 #endif

@@ -1,5 +1,6 @@
-/* A simulated rig, with all its mishaps, is watched twice: by one share throughout, and by a line
- * of shares that each take over from the last one's memo. */
+/* A simulated rig, with all its mishaps, is watched twice: by one partition state throughout, and
+ * by a line of successors that each take over from the saved state of the one before. Both must
+ * emit the same events. */
 #include <inttypes.h>
 #include <zlib.h>
 
@@ -18,7 +19,7 @@ static uLong saved_checksum;
 /* A message in the stream of samples. */
 typedef struct {
     StreamPosition position;
-    const Packet *packet; /* null for a tick */
+    const Packet *packet; /* null for a marker */
 } StoredPacket;
 
 typedef struct {
@@ -60,7 +61,7 @@ static void fill_stream(SimulatedPlant *plant)
     }
 }
 
-/* The horizon is short, so that bookmarks move within a run. */
+/* The horizon is short, so that checkpoints move within a run. */
 static void configure(SimulatedPlant *plant)
 {
     Buffer yaml = {0};
@@ -133,7 +134,8 @@ static void deliver(Watcher *watcher, const StoredPacket *stored)
     buffer_free(&payload);
 }
 
-/* All that a subscriber acts on. The times at which alarms clear may differ a little. */
+/* Notes the fields that a subscriber acts on. The times at which alarms clear may differ a
+ * little. */
 static void note_events(Watcher *watcher)
 {
     static const char *const KEYS[] = {"type", "reason", "stream", "signal", "run", "state"};
@@ -162,7 +164,8 @@ static void take_over(Watcher *watcher)
     watcher->takeovers++;
 }
 
-/* Gives the events. `deaths` is how many to expect. */
+/* Returns the events, one on each line. `deaths` is roughly how many takeovers to make at random;
+ * more come just after events. */
 static char *watch(SimulatedPlant *plant, double deaths, size_t *takeovers)
 {
     Problem problem;

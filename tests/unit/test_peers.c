@@ -1,4 +1,5 @@
-/* Members that hear each other at once, on a clock of the test's. */
+/* Tests of the heartbeats and the assignment of partitions. The members receive each other's
+ * heartbeats without delay, on a simulated clock. */
 #include "monitor/cluster/membership/peers.h"
 #include "support/testing.h"
 
@@ -8,10 +9,10 @@ static const double LEASE = 3, STEP = 0.02;
 
 typedef struct {
     Peers members[MAX_MEMBERS];
-    bool is_silent[MAX_MEMBERS];
+    bool is_silent[MAX_MEMBERS]; /* the member neither sends nor receives */
     size_t count;
     double now;
-    size_t contested; /* partitions that two have claimed at once */
+    size_t contested; /* partitions that two members have claimed at once */
 } Network;
 
 static void join(Network *network, size_t partitions)

@@ -5,18 +5,20 @@
 
 enum { INBOX_BYTES = 1 << 18, MAX_STALLS = 3 };
 
-/* Seconds: for a message, and then for a word on the stream. It waits longer each time. */
+/* The timeout, in seconds, for the next message and then for the stream's info. It grows by a step
+ * with each attempt that brings no message. */
 static const double MIN_TIMEOUT = 1, TIMEOUT_STEP = 0.25, MAX_TIMEOUT = 10, RETRY_SECONDS = 0.1;
 
-/* What the job is given, and finds. */
+/* The input and the result of the job that opens the stream. The loop must not touch this while the
+ * job is pending. */
 typedef struct {
     uint64_t after_seq;
     double timeout;
-    NatsInbox *old_inbox; /* the last one; may be null */
-    bool may_resume;      /* with that one; the job clears it unless it does, or has failed */
-    uint64_t stream_end;  /* the stream's last message, at the last look */
-    size_t stalls;        /* looks since the last message at which the stream had grown */
-    NatsInbox *inbox;     /* null if it has failed */
+    NatsInbox *old_inbox; /* of the previous subscription; may be null */
+    bool may_resume;      /* the old inbox may be kept; the job clears this if it replaces it */
+    uint64_t stream_end;  /* the seq of the stream's last message, at the last query */
+    size_t stalls;        /* queries since the last message that found the stream grown */
+    NatsInbox *inbox;     /* the result; null if the job has failed */
     Placement placement;
     Problem cause;
 } ConsumerOpening;
@@ -27,18 +29,18 @@ struct Consumer {
     ClusterName prefix; /* of the subjects that the servers have mapped */
     Job job;
     ConsumerOpening opening;
-    bool has_job; /* the job has been sent, and not taken back */
-    size_t tries;
+    bool has_job; /* the job has been queued, and its result not yet collected */
+    size_t tries; /* jobs since the last message */
     double not_before;
     Problem trouble;
 
-    NatsInbox *inbox;      /* null unless it is open */
-    uint64_t known_losses; /* of the link, when it was opened */
-    uint64_t taken;        /* of the messages since then */
-    bool is_drained;
+    NatsInbox *inbox;      /* null while the stream is not open */
+    uint64_t known_losses; /* how often the link had been lost when the stream was opened */
+    uint64_t taken;        /* messages from the servers' present consumer */
+    bool is_drained;       /* the last consumer_take found nothing */
     double received_at, marker_sent_at;
     StreamPosition position;
-    natsMsg *current;
+    natsMsg *current; /* owns the bytes of the last StoredMessage */
     Timestamp stored_at;
 };
 
@@ -73,7 +75,8 @@ static void destroy_old_inbox(void *context)
     opening->old_inbox = NULL;
 }
 
-/* Also before the first consumer: with no leader this fails soon, where placing would wait long. */
+/* This precedes even the first consumer: with no leader it fails soon, whereas a placement would
+ * wait long. */
 static bool query_stream(Consumer *consumer, StreamInfo *stream)
 {
     ConsumerOpening *opening = &consumer->opening;
@@ -104,8 +107,9 @@ static void replace_consumer(Consumer *consumer)
     store_close(&store);
 }
 
-/* A server that is only slow keeps its consumer. A new one holds up the whole stream while the
- * server counts its messages, so one for each pause would cause the next pause, without end. */
+/* Keeps the servers' consumer if the server is merely slow. A new consumer stalls the whole stream
+ * while the server counts its messages, so a new one for each pause would cause the next pause,
+ * without end. */
 static void resume_or_replace(void *context)
 {
     ConsumerOpening *opening = &((Consumer *)context)->opening;
@@ -180,7 +184,7 @@ void consumer_tick(Consumer *consumer, double now)
         collect_job(consumer, now);
     const Link *link = consumer->setup->servers->data.link;
     double timeout = fmin(MIN_TIMEOUT + TIMEOUT_STEP * (double)consumer->tries, MAX_TIMEOUT);
-    /* Ticks keep coming, unless the consumer is gone, or its server is held up. */
+    /* Markers keep arriving, unless the servers' consumer is gone or its server is stalled. */
     if (consumer->is_drained &&
         (now - consumer->received_at > timeout || link_losses(link) != consumer->known_losses))
         retire_inbox(consumer, true);
@@ -197,8 +201,10 @@ void consumer_tick(Consumer *consumer, double now)
                    (Job){.run = resume_or_replace, .context = consumer});
 }
 
-/* A partition's messages have no row of numbers in which to find a hole. So all is lost that may
- * be: what was gone when it asked, and what has been due to go since. */
+/* Returns the value for `lost_before`. In the whole stream, a jump in seq is a loss. One
+ * partition's seqs are not consecutive, so there every message that may be lost counts as lost:
+ * those that had expired when the consumer was created, and those that have grown older than `keep`
+ * since. */
 static uint64_t find_loss(const Consumer *consumer, StreamPosition next, double now)
 {
     const Placement *placement = &consumer->opening.placement;
@@ -221,6 +227,8 @@ void consumer_send_marker(const ConsumerSetup *setup, size_t partition, double n
     free(text);
 }
 
+/* Restores the sender's topic of a mapped message. A marker, whose subject ends in "tick", loses
+ * its topic, and its time is noted if this member sent it. */
 static void unwrap(Consumer *consumer, Message *message)
 {
     Text prefix = text_of(consumer->prefix.text), id = text_of(consumer->setup->id);
@@ -231,7 +239,7 @@ static void unwrap(Consumer *consumer, Message *message)
         message->topic = text_of(dot + 1);
     if (!dot || !text_equals(message->topic, "tick"))
         return;
-    /* The library ends each payload with a NUL. */
+    /* libnats ends each payload with a NUL. */
     if (text_starts_with(message->payload, id))
         consumer->marker_sent_at = strtod(message->payload.data + id.size, NULL);
     message->topic = (Text){0};

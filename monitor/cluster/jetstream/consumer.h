@@ -1,5 +1,9 @@
-/* The stream of samples, or a mapped partition of it, in order from some place on. The servers push
- * it; if they skip, or have lost the consumer, it asks again from where it has got to. */
+/* Reads the stream of samples, or one mapped partition of it, in order from a given message on.
+ * This is where samples enter a member; the dispatch takes them from here.
+ *
+ * The servers push the messages. If they skip one, or lose their consumer, this module asks again
+ * from the last message taken, and reports what the servers no longer have. Every call is made on
+ * the loop, and waits for a server only in consumer_close. */
 #ifndef SKORO_JETSTREAM_CONSUMER_H
 #define SKORO_JETSTREAM_CONSUMER_H
 
@@ -11,46 +15,48 @@
 
 typedef struct Consumer Consumer;
 
-/* All that it points to must outlive the consumer. */
+/* The setup, and all that it points to, must outlive the consumer. */
 typedef struct {
     Servers *servers;
     WorkQueue *jobs;
-    int wakeup;
+    int wakeup;     /* signalled when messages arrive */
     const char *id; /* of the member */
 } ConsumerSetup;
 
-/* It lasts until the next is taken. */
+/* Valid until the next call of consumer_take. */
 typedef struct {
     StreamPosition position;
-    Message message;      /* with the sender's topic; or with none, for a tick */
-    uint64_t lost_before; /* the servers no longer had all before this message; or 0 */
+    Message message;      /* has the sender's topic; a marker has no topic */
+    uint64_t lost_before; /* the servers may have dropped unread messages before this seq; or 0 */
 } StoredMessage;
 
-/* `position` is the last message that is not wanted. */
+/* Starts with the message after `after_seq`. `partition` may be ALL_PARTITIONS. */
 Consumer *consumer_open(const ConsumerSetup *setup, size_t partition, uint64_t after_seq);
 
-/* Call this, and nothing else, until it is true. Then close it; or once the jobs have stopped.
- */
+/* Ends the subscription in a job, so that consumer_close need not wait. Call this, and nothing
+ * else, until it returns true. */
 bool consumer_prepare_close(Consumer *consumer, double now);
+
+/* Call this once consumer_prepare_close has returned true, or the jobs have stopped. */
 void consumer_close(Consumer *consumer);
 
-/* Call it every few hundredths of a second, and when the bell has rung. */
+/* Call this every few hundredths of a second, and after each wakeup. */
 void consumer_tick(Consumer *consumer, double now);
 
-/* False if none is waiting. */
+/* Returns false if no message is waiting. */
 bool consumer_take(Consumer *consumer, double now, StoredMessage *stored);
 
-/* Of the last message; its time is NaN at first. */
+/* The position of the last message taken. Its time is NaN before the first. */
 StreamPosition consumer_position(const Consumer *consumer);
 
-/* A tick is a message of the member's own among the samples. Once it has been taken, so has all
- * that the servers had before it. */
+/* Puts a marker, a message of the member's own, among the samples. Once the member has taken the
+ * marker, it has also taken all that the servers stored before. */
 void consumer_send_marker(const ConsumerSetup *setup, size_t partition, double now);
 
-/* When the last tick that it has taken was sent; or -INFINITY. */
+/* When this member sent the last marker that the consumer has taken; or -INFINITY. */
 double consumer_marker_sent_at(const Consumer *consumer);
 
-/* Null unless the servers have refused it. */
+/* Why the last attempt to open the stream failed; null if it succeeded. */
 const char *consumer_trouble(const Consumer *consumer);
 
 #endif

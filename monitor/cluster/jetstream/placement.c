@@ -7,12 +7,14 @@
 
 enum { MAX_ROUNDS = 32 };
 
-/* The servers choose among the stream's copies at random, even those that are dead. So while a copy
- * is quiet it keeps asking, ever less often, and takes whichever answer fits. */
+/* A request that goes to a dead replica gets no answer. So while a replica has been quiet for
+ * QUIET_SECONDS, the search repeats its request, with waits that grow from SHORT_WAIT to LONG_WAIT,
+ * and accepts a fitting answer to any of them. */
 static const double QUIET_SECONDS = 0.5, SHORT_WAIT = 0.1, LONG_WAIT = 1, BACKOFF = 1.2;
 
-/* The servers push on at each heartbeat, however much waits here. They remove a consumer that has
- * had no subscriber for a while, and so those that are not taken. */
+/* Each idle heartbeat makes the servers send more, however much is unread here, so heartbeats are
+ * rare. The servers delete a consumer that has had no subscriber for ABANDONED_SECONDS, which
+ * disposes of those that the search rejects. */
 static const int64_t HEARTBEAT_SECONDS = 60, ABANDONED_SECONDS = 10;
 
 typedef struct {
@@ -20,10 +22,11 @@ typedef struct {
     json_t *wanted;
     natsSubscription *answers;
     double short_wait;
-    json_t *answer; /* to any of its requests; null after a silence */
+    json_t *answer; /* the latest, to any request of the search; null after a timeout */
 } ConsumerSearch;
 
-/* It lives in one server's memory, and needs no acknowledgement: the records say what is done. */
+/* The consumer lives in one server's memory. It needs no acknowledgements, since the partitions'
+ * records say which messages are done. */
 static json_t *describe_consumer(const char *filter, uint64_t after_seq)
 {
     return json_pack("{ss* ss sI ss sb sI sI si sb}", "filter_subject", filter, "deliver_policy",
@@ -34,7 +37,7 @@ static json_t *describe_consumer(const char *filter, uint64_t after_seq)
                      "mem_storage", true);
 }
 
-/* Not by js_AddConsumer, which drops an answer that comes after its wait. */
+/* js_AddConsumer will not do, since it drops an answer that comes after its timeout. */
 static bool send_request(ConsumerSearch *search, const char *reply)
 {
     Store *store = search->store;
@@ -86,7 +89,7 @@ static ClusterName name_of(const char *text)
 static bool has_quiet_replica(const jsClusterInfo *replicas)
 {
     for (int k = 0; replicas && k < replicas->ReplicasLen; k++) {
-        /* 0 is for one that this leader has never heard. */
+        /* 0 means that this leader has never received anything from the replica. */
         int64_t silence = replicas->Replicas[k]->Active;
         if (silence == 0 || (double)silence / NANOSECONDS_PER_SECOND > QUIET_SECONDS)
             return true;

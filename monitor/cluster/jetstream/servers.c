@@ -41,9 +41,10 @@ static void end_data(void *owner)
     nats_inbox_unsubscribe(((Servers *)owner)->echoes);
 }
 
-/* While the stream of samples is held up, its server reads nothing behind a tick, not even a ping.
- * To leave it then would cost new consumers, which hold it up further. So both connections send
- * echoes to the flow, and either's show that its server lives. */
+/* While the stream of samples is stalled, its server reads nothing that follows a marker, not even
+ * a ping. To reconnect then would need new consumers, which stall the stream further. So both
+ * connections publish echoes to the data connection, and an echo from either proves that its server
+ * is alive. */
 static void send_echo(const Servers *servers, ServerConnection *sender, natsConnection *connection)
 {
     if (clock_now() < sender->echo_due)
@@ -85,7 +86,8 @@ static bool open_connection(Servers *servers, ServerConnection *connection,
 bool servers_open(Servers *servers, const Config *config, const ServersSetup *setup, Links *links,
                   Problem *problem)
 {
-    /* A status that waited in a buffer could outlast a freeze, and the lease with it. */
+    /* The connections that carry statuses write at once. A buffered status could leave after a
+     * freeze of this process, when the lease has ended. */
     static const NatsHooks DATA = {begin_data, turn_data, end_data, .is_prompt = true,
                                    .is_fed = true},
                            CONTROL = {.begin = begin_control,
@@ -171,7 +173,7 @@ void servers_send_status(Servers *servers, json_t *status, double deadline)
     encoded_event_free(&encoded);
 }
 
-/* A stream that stores the events drops a copy by its id. */
+/* Each event has a message id, by which a stream that stores the events drops duplicates. */
 static bool send_events(const Servers *servers, natsConnection *connection, const json_t *events,
                         uint64_t first_number, Problem *cause)
 {

@@ -1,4 +1,8 @@
-/* A member's connections to NATS. */
+/* A member's connections to the NATS servers, and the sending of its events over them. Samples and
+ * control traffic have a connection each, so that a record or an alarm never queues behind samples.
+ *
+ * Each connection is kept up by its own thread, which puts the messages that arrive into the
+ * inboxes. */
 #ifndef SKORO_JETSTREAM_SERVERS_H
 #define SKORO_JETSTREAM_SERVERS_H
 
@@ -9,43 +13,43 @@
 typedef struct {
     Link *link;
     NatsClient *client;
-    double echo_due; /* its dialer's */
+    double echo_due; /* used only by the connection's own thread */
 } ServerConnection;
 
 typedef struct {
     const Config *config;
-    ServerConnection
-        data; /* samples, and all that is worth nothing later: ticks, beats, statuses */
-    ServerConnection control; /* records, alarms and questions, which never queue behind samples */
-    ServerConnection
-        events; /* null unless alarms and statuses go to other servers, or as another user */
+    ServerConnection data;    /* samples, and what is useless late: markers, heartbeats, statuses */
+    ServerConnection control; /* records, alarms and the dashboards' requests */
+    ServerConnection events;  /* zero unless events go to other servers, or as another user */
     NatsInbox *heartbeats;
     NatsInbox *unmapped; /* samples and probes that the servers should have mapped */
     NatsInbox *requests; /* from other members' dashboards */
-    NatsInbox *echoes;   /* never read: that they come is enough */
+    NatsInbox *echoes;   /* never read: their arrival alone keeps the data connection alive */
     ClusterName request_subject, echo_subject;
 } Servers;
 
 typedef struct {
-    const Endpoint *events; /* it may have no transport */
-    const char *id;
-    int wakeup, request_wakeup;
+    const Endpoint *events; /* from `publish.nats`; has no transport if that is not set */
+    const char *id;         /* of the member */
+    int wakeup;             /* signalled for every inbox but `requests` */
+    int request_wakeup;
     bool is_quiet;
 } ServersSetup;
 
-/* Close them whatever the result. */
+/* Starts to connect, and adds the connections to `links`. Call servers_close even if this fails. */
 bool servers_open(Servers *servers, const Config *config, const ServersSetup *setup, Links *links,
                   Problem *problem);
 
-/* Every call that waits for them then fails. */
+/* Makes every call that waits for a server fail, so that the jobs can be stopped. */
 void servers_stop(Servers *servers);
 void servers_close(Servers *servers);
 
-/* Unless the moment `until` has passed. */
+/* Sends nothing after `deadline`, which is the end of the member's lease. */
 void servers_send_status(Servers *servers, json_t *status, double deadline);
 
-/* From a job. It sends a list of alarm and run events, of which the first has this number in
- * its partition; unless the moment `until` has passed. The servers may yet lose them. */
+/* Sends a list of alarm and run events, unless `deadline` has passed. `first_number` is that of the
+ * first event in its partition's log. This may wait for a server, so call it from a job. Events
+ * that go over `control` can still be lost until the caller has flushed that connection. */
 bool servers_send_events(Servers *servers, natsConnection *control, const json_t *events,
                          uint64_t first_number, double deadline, Problem *cause);
 

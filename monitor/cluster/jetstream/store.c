@@ -88,8 +88,8 @@ bool store_put(Store *store, const char *key, Text value)
     return store_check(store, put(store, key, value, NULL, NULL));
 }
 
-/* nats-server 2.9.10 crashes on a read from a stream that another member is just making. A stream
- * answers a write only once it is made. */
+/* nats-server 2.9.10 crashes on a read from a stream that another member is still creating. A
+ * stream answers a write only once it is complete, so a dummy write comes before the first read. */
 static bool may_read(Store *store)
 {
     if (!store->is_ready)
@@ -128,7 +128,8 @@ static bool is_conflict(int error)
            error == SAME_SUBJECT_IN_FLIGHT;
 }
 
-/* The write that came first may have been an earlier try of this one. */
+/* Reads the key to learn which write came first. That may be an earlier attempt of this very write,
+ * which then counts as done. */
 static StoreResult resolve_conflict(Store *store, const char *key, Text value, uint64_t *revision)
 {
     Buffer last = {0};
@@ -153,8 +154,9 @@ StoreResult store_compare_and_swap(Store *store, const char *key, Text value, ui
     jsPubOptions_Init(&options);
     options.ExpectLastSubjectSeq = *revision;
     options.ExpectNoMessage = *revision == 0;
-    /* Replicated streams test the revision before they order the writes, so two may pass. They drop
-     * a second message with the same id only afterwards. */
+    /* A replicated stream tests the revision before it orders the writes, so two writes may pass
+     * the test. It looks for duplicate ids after ordering, so an id made from the revision stops
+     * the second. */
     char *id = string_print("%s.%" PRIu64, key, *revision);
     options.MsgId = id;
     jsPubAck *ack = NULL;

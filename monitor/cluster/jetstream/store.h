@@ -1,5 +1,8 @@
-/* One visit to JetStream, on a job; and the cluster's state there, which is the last message of
- * each key's subject. */
+/* A short session with JetStream, and the key-value store that holds a cluster's state. A key is a
+ * subject in the stream of state, its value is the last message on that subject, and its revision
+ * is that message's seq.
+ *
+ * Every call waits for the servers, so a Store lives within one job and never on the loop. */
 #ifndef SKORO_JETSTREAM_STORE_H
 #define SKORO_JETSTREAM_STORE_H
 
@@ -9,39 +12,40 @@
 typedef struct {
     const Config *config;
     NatsClient *client;
-    natsConnection *connection;
+    natsConnection *connection; /* borrowed from the client until store_close */
     jsCtx *jetstream;
     int64_t timeout_ms;
-    jsErrCode error; /* of the last call */
-    bool is_ready;   /* the stream of state has answered a write */
-    Problem *cause;
+    jsErrCode error; /* JetStream's code for the last call, or 0 */
+    bool is_ready;   /* the stream of state has answered a write, so it is safe to read */
+    Problem *cause;  /* the caller's; every failure is described here */
 } Store;
 
 typedef enum {
     STORE_DONE,
     STORE_ABSENT,   /* the key has no value */
-    STORE_CONFLICT, /* another has written it */
-    STORE_FAILED,   /* with a cause; a write may yet be done */
+    STORE_CONFLICT, /* another member has written the key first */
+    STORE_FAILED,   /* see the cause; a write that has failed may still take effect */
 } StoreResult;
 
-/* Each call then waits for `seconds` at the most. Close it whatever the result. */
+/* `seconds` is the timeout of each later request. Call store_close even if this fails. */
 bool store_open(Store *store, const Config *config, NatsClient *client, double seconds,
                 Problem *cause);
 void store_close(Store *store);
 
-/* Whether the library's call went well. If not, it sets the cause. */
+/* Returns whether a call of libnats has succeeded, and sets the cause if not. */
 bool store_check(Store *store, natsStatus status);
 
-/* Sends a request to the JetStream API and returns its answer. The request may be null. On a
- * failure it returns null, and sets the store's error and cause. */
+/* Sends a request to the JetStream API and returns the answer. The request may be null. A failure
+ * returns null, and sets the store's error and cause. */
 json_t *store_call_api(Store *store, const char *subject, json_t *request);
 
-/* The revision of a key that is absent is 0. */
+/* The revision of an absent key is 0. */
 StoreResult store_get(Store *store, const char *key, Buffer *value, uint64_t *revision);
 bool store_put(Store *store, const char *key, Text value);
 
-/* Only if the key is still at the revision, which it then updates. Repeat one that has failed with
- * the same value, until it is known whether it was done. */
+/* Writes the value only if the key is still at `*revision`, and then updates that. After
+ * STORE_FAILED the outcome is unknown: repeat the call with the same value until it is known.
+ * STORE_ABSENT means that the servers have lost the key, and sets the revision to 0. */
 StoreResult store_compare_and_swap(Store *store, const char *key, Text value, uint64_t *revision);
 
 #endif

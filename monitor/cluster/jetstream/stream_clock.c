@@ -21,7 +21,7 @@ void stream_clock_note_outage(StreamClock *clock)
 
 bool stream_clock_advance(StreamClock *clock, double time)
 {
-    /* A new leader's clock may be behind the last one's. */
+    /* A new leader's clock may be behind the previous leader's. */
     double step = fmax(0, time - clock->time);
     clock->time = time;
     if (isnan(clock->now))

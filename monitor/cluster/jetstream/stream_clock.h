@@ -1,33 +1,37 @@
-/* The clock of a partition's checks. It runs by the times at which the servers stored the messages,
- * so a replay sees what the first owner saw. It leaves out an outage of the servers, which is no
- * rig's silence; and then stands for as long again, while the senders find their way back. */
+/* The clock of a partition's checks, in seconds. It follows the times at which the servers stored
+ * the messages, so a replay sees the same silences as the first owner did.
+ *
+ * Members put markers among the samples, so a long pause between two messages is an outage of the
+ * servers and not a silent rig. The clock skips an outage, and then stays stopped for as long
+ * again, up to 10 s, while the senders reconnect. */
 #ifndef SKORO_JETSTREAM_STREAM_CLOCK_H
 #define SKORO_JETSTREAM_STREAM_CLOCK_H
 
 #include "monitor/config/config.h"
 
-/* A message's place in the stream of samples. */
+/* A message's position in the stream of samples. */
 typedef struct {
     uint64_t seq;
-    double time; /* Unix time, by the server that stored it */
+    double time; /* Unix time, by the server that stored the message */
 } StreamPosition;
 
 typedef struct {
-    double min_outage;    /* a longer pause between two messages is one */
-    double time, now;     /* of the last message, by the server and by this clock; NaN at first */
-    double outage_at;     /* by this clock; or NaN */
-    double stopped_until; /* by the server's */
+    double min_outage;    /* a longer pause between two messages is an outage */
+    double time;          /* of the last message, by the server; NaN at first */
+    double now;           /* the same by this clock */
+    double outage_at;     /* of the last outage, by this clock; or NaN */
+    double stopped_until; /* by the server */
 } StreamClock;
 
 StreamClock stream_clock_of(const Config *config);
 
-/* How often a member must put a tick among the samples, so that a pause means an outage. */
+/* The seconds between two markers of one member. */
 double stream_clock_marker_interval(const Config *config);
 
-/* True if there has been an outage. */
+/* Takes the time of the next message. Returns true if an outage came before that message. */
 bool stream_clock_advance(StreamClock *clock, double time);
 
-/* Counts one, whatever the times say. */
+/* Records an outage that the messages' times do not show, such as a loss of messages. */
 void stream_clock_note_outage(StreamClock *clock);
 
 static inline bool stream_clock_is_stopped(const StreamClock *clock)

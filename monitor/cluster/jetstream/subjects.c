@@ -82,7 +82,7 @@ static void write_mapping(const Config *config, const char *pattern, Buffer *tex
                              json_sprintf("%s.{{partition(%zu,%zu)}}%s",
                                           cluster_subject(config, "samples").text,
                                           config->cluster.partitions, rig, buffer_text(&rest)));
-    /* The servers quote a text as JSON does. */
+    /* A server's config quotes strings as JSON does. */
     char *quoted = json_dumps(line, JSON_EMBED);
     buffer_print(text, "  %s\n", quoted);
     free(quoted);

@@ -18,7 +18,8 @@ static void drop_keys(json_t *object, const char *const *keys)
 
 #define KEYS(...) ((const char *const[]){__VA_ARGS__, NULL})
 
-/* It stays a valid config, with the same stand-in for every member's servers. */
+/* Drops the keys in which members may differ. The result is still a valid config, so a placeholder
+ * stands for the servers' addresses. */
 static json_t *shared_part(const Config *config)
 {
     json_t *shared_config = config_json(config);
@@ -62,6 +63,9 @@ json_t *shared_config_of(const Config *config, Problem *problem)
     return NULL;
 }
 
+/* Parses a shared config that any version has written, which fills in this version's defaults. So a
+ * key that is new in this version makes no difference. Returns null if the config does not
+ * parse. */
 static json_t *with_current_defaults(json_t *shared_config, Problem *problem)
 {
     json_t *bare = json_copy(shared_config), *renewed = NULL;
@@ -105,7 +109,8 @@ static const char *first_differing_key(json_t *a, const json_t *b)
     return NULL;
 }
 
-/* Goes one level into two values that differ. False if they are not of one shape. */
+/* Steps from two values that differ to their first members that differ, and extends the path.
+ * Returns false unless both are objects or both are arrays. */
 static bool descend(json_t **own, json_t **stored, Buffer *path)
 {
     if (json_is_object(*own) && json_is_object(*stored)) {
@@ -127,6 +132,7 @@ static bool descend(json_t **own, json_t **stored, Buffer *path)
     return true;
 }
 
+/* If the configs differ, `difference` names the first key that does. */
 static bool configs_agree(json_t *own, json_t *stored, Problem *difference)
 {
     if (json_equal(own, stored))
@@ -176,7 +182,7 @@ static bool may_replace(const JoinRequest *request, const json_t *shared_config,
     if (!request->is_alone)
         return FAIL(cause, "%s; stop its other monitors before you replace its checks",
                     cause->text);
-    /* Nobody would clear the alarms of a partition that is gone. */
+    /* No member would clear the alarms of a partition that is gone. */
     return partitions_in(request->shared_config) >= partitions_in(shared_config) ||
            FAIL(cause,
                 "it has %zu partitions, and cannot have fewer; keep them, or give a new "
@@ -222,7 +228,7 @@ static JoinResult consult_spec(Store *store, JoinRequest *request)
     return result;
 }
 
-/* Waiting does not mend these. */
+/* Refuses the member for an error that no retry can cure. */
 static JoinResult explain_failure(const Store *store)
 {
     if (store->error == JSStreamSubjectOverlapErr)

@@ -4,7 +4,8 @@
 
 enum { DEFAULT_REPLICAS = 3 };
 
-/* For so long, a second swap from one revision is known for a copy. */
+/* For this many seconds the servers remember message ids, by which they drop a second
+ * compare-and-swap from the same revision. */
 static const double STATE_DUPLICATE_WINDOW = 10;
 
 static int64_t nanoseconds(double seconds)
@@ -60,6 +61,7 @@ static bool update_stream(Store *store, const jsStreamConfig *found, jsStreamCon
     return is_updated;
 }
 
+/* Unless `cluster.replicas` is set, this settles for as many replicas as the servers can give. */
 static bool add_stream(Store *store, jsStreamConfig *wanted, Replication *replication)
 {
     for (;; wanted->Replicas--) {
@@ -75,7 +77,8 @@ static bool add_stream(Store *store, jsStreamConfig *wanted, Replication *replic
     }
 }
 
-/* Null, with the store's error JSStreamNotFoundErr, if there is none. */
+/* Returns null on any failure. The store's error is JSStreamNotFoundErr if there is no such
+ * stream. */
 static jsStreamInfo *find_stream(Store *store, const char *name)
 {
     jsStreamInfo *found = NULL;
@@ -84,7 +87,8 @@ static jsStreamInfo *find_stream(Store *store, const char *name)
     return found;
 }
 
-/* Of two members that add a stream at once, one may be told that it overlaps: with itself. */
+/* When two members add the same stream at once, one may get the error that the subjects overlap.
+ * That error stands only if the stream does not exist by now. */
 static void rule_out_own_overlap(Store *store, const char *name)
 {
     jsStreamInfo *own = find_stream(store, name);
@@ -127,7 +131,8 @@ bool cluster_streams_ensure_state(Store *store, Replication *replication)
 
 bool cluster_streams_ensure_samples(Store *store, Replication *replication)
 {
-    /* The servers hold in memory the id of each message for which they drop copies. */
+    /* The servers keep in memory the id of every message within this many seconds, to drop
+     * duplicates. */
     static const double SAMPLES_DUPLICATE_WINDOW = 30;
     ClusterName name = samples_stream(store->config);
     Names subjects = {0};

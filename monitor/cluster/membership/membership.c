@@ -2,9 +2,13 @@
 
 #include "adapters/base/memory.h"
 
-/* Seconds: for an answer, before a second application, and for more servers to come up. */
-static const double TIMEOUT_SECONDS = 2, FIRST_RETRY_SECONDS = 0.25, RETRY_SECONDS = 2,
-                    SERVERS_WAIT_SECONDS = 5;
+static const double TIMEOUT_SECONDS = 2;
+
+/* The wait before the next join, until the member is first admitted and afterwards. */
+static const double FIRST_RETRY_SECONDS = 0.25, RETRY_SECONDS = 2;
+
+/* How long a member waits for more servers to come up, before it accepts fewer replicas. */
+static const double SERVERS_WAIT_SECONDS = 5;
 
 void membership_init(Membership *membership, const Config *config, json_t *shared_config,
                      bool wants_to_replace)
@@ -106,7 +110,8 @@ void membership_tick(Membership *membership, double now)
     const Servers *servers = membership->servers;
     if (membership->has_job && !membership->job.is_pending)
         collect_join(membership, now);
-    /* One that cannot write its records had better be taken for dead. */
+    /* A member that lacks either link sends no heartbeats. It cannot do its work, so the others
+     * should take its partitions. */
     if (link_state(servers->control.link) != LINK_UP || link_state(servers->data.link) != LINK_UP)
         return;
     for (size_t k = 0; k < peers->count; k++)

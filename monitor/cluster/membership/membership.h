@@ -1,4 +1,6 @@
-/* A member's standing in its cluster: whether the charter admits it, and its beats. */
+/* Keeps a monitor in its cluster: it joins, joins again when the streams or the cluster spec may
+ * have changed, and sends and receives the heartbeats. Every call is made on the loop; the join
+ * itself runs as a job. */
 #ifndef SKORO_MEMBERSHIP_MEMBERSHIP_H
 #define SKORO_MEMBERSHIP_MEMBERSHIP_H
 
@@ -8,38 +10,40 @@
 #include "peers.h"
 
 typedef struct {
-    Servers *servers;
+    Servers *servers; /* the caller sets these two after membership_init */
     WorkQueue *jobs;
     Peers peers;
     ClusterSpec spec;
-    size_t replicas;
-    Problem refusal, trouble; /* each is empty unless there is one */
+    size_t replicas; /* that the cluster's streams have */
+    Problem refusal; /* why the cluster has refused the member for good; or empty */
+    Problem trouble; /* why the last join must be tried again; or empty */
 
     Job job;
-    JoinRequest request;
+    JoinRequest request; /* these three belong to the job while it is pending */
     JoinResult join_result;
     Problem cause;
-    bool has_job, needs_join; /* an application is under way; or is due */
-    double not_before, lacks_servers_since;
+    bool has_job; /* the job has been queued, and its result not yet collected */
+    bool needs_join;
+    double not_before;          /* the earliest time for the next join */
+    double lacks_servers_since; /* NaN unless too few servers are up for the replicas wanted */
 
     Buffer heartbeat;
-    char *sent_holds; /* the holds in the last beat */
+    char *sent_holds; /* the holds in the last heartbeat */
     double heartbeat_due;
 } Membership;
 
-/* The terms become its own. */
+/* Takes ownership of `shared_config`. */
 void membership_init(Membership *membership, const Config *config, json_t *shared_config,
                      bool wants_to_replace);
 void membership_free(Membership *membership);
 
-/* Reads the beats that have come. */
 void membership_receive_heartbeats(Membership *membership, double now);
 
-/* Applies, if that is due; and beats, if that is due or its holds have changed. */
+/* Starts a join if one is due. Sends a heartbeat if one is due or the holds have changed. */
 void membership_tick(Membership *membership, double now);
 void membership_send_heartbeat(Membership *membership, double now);
 
-/* Has it apply again soon, since the streams may be gone or the terms replaced. */
+/* Schedules another join, because the streams may be gone or the spec replaced. */
 void membership_rejoin(Membership *membership);
 
 #endif

@@ -4,9 +4,14 @@
 
 static const double HEARTBEATS_IN_LEASE = 6, MAX_HEARTBEAT_INTERVAL = 0.5;
 
-/* Of a lease: what a member counts on, though its clock may run slow; the longest pause between its
- * beats that is no break; and how long a partition waits for the member whose turn it is. */
-static const double SAFE_FRACTION = 0.9, MAX_PAUSE_FRACTION = 0.5, UNOWNED_FRACTION = 0.25;
+/* A member relies on only this fraction of its lease, since its clock may run slow. */
+static const double SAFE_FRACTION = 0.9;
+
+/* A pause of more than this fraction of a lease between own heartbeats counts as a break. */
+static const double MAX_PAUSE_FRACTION = 0.5;
+
+/* Any member claims a partition that has had no owner for this fraction of a lease. */
+static const double UNOWNED_FRACTION = 0.25;
 
 void peers_init(Peers *peers, const ClusterConfig *config, const char *name)
 {
@@ -95,8 +100,8 @@ static void remove_peer(Peers *peers, Peer *peer)
     *peer = peers->others[--peers->count];
 }
 
-/* Another's silence counts only while its own beats come back, and only up to the last of those.
- * So neither its own freeze nor an outage is taken for a death. */
+/* A peer's silence counts only while this member's own heartbeats come back, and only up to the
+ * last of them. So neither a freeze of this member nor an outage looks like the peer's death. */
 static void receive_own_heartbeat(Peers *peers, double sent, double now)
 {
     if (now > peers_lease_end(peers))
@@ -200,6 +205,7 @@ size_t peers_quota(const Peers *peers)
     return quota_of(peers, &peers->self);
 }
 
+/* How many more partitions the member needs to reach its quota. */
 static size_t count_missing(const Peers *peers, const Peer *member)
 {
     size_t missing = quota_of(peers, member);
@@ -208,7 +214,8 @@ static size_t count_missing(const Peers *peers, const Peer *member)
     return missing;
 }
 
-/* Every member deals the free partitions out in the same order, so they seldom contend. */
+/* Every member assigns the free partitions in the same way, by the order of the members' ids, so
+ * two seldom claim the same one. */
 void peers_assign_partitions(Peers *peers, double now)
 {
     Peer *self = &peers->self;

@@ -1,39 +1,44 @@
-/* Who is alive, and who holds what, by the beats that the members send each other. Beats need no
- * leader among the servers, so an election is nobody's death. The roster only says what is worth
- * trying: a partition's record settles who owns it. It has no socket or clock. */
+/* Tracks which members are alive and which partitions each holds, from the heartbeats that they
+ * send each other, and picks the partitions that this member should claim. That is only advice: a
+ * partition's record decides who owns it.
+ *
+ * Heartbeats are plain NATS messages and need no JetStream leader, so an election among the servers
+ * does not look like a death. A member declares a peer dead only while it receives its own
+ * heartbeats, which proves that its connection works. This module has no socket or clock. */
 #ifndef SKORO_MEMBERSHIP_PEERS_H
 #define SKORO_MEMBERSHIP_PEERS_H
 
 #include "adapters/os/unique_id.h"
 #include "monitor/config/config.h"
 
-/* From the weakest to the best, also as letters. */
+/* A member's hold on a partition, as a character in its heartbeat. A stronger hold is greater. */
 typedef enum {
     HOLD_NONE = '-',
-    HOLD_WANTED = '?',
-    HOLD_OWNED = 'o', /* but its checks have not reached the present */
-    HOLD_WATCHED = 'w',
+    HOLD_WANTED = '?',  /* the member is claiming the partition, or must confirm that it owns it */
+    HOLD_OWNED = 'o',   /* it owns the partition, but is behind, letting go or in dispute */
+    HOLD_WATCHED = 'w', /* it owns the partition, and its checks have had the latest samples */
 } Hold;
 
 typedef struct {
     UniqueId id;
     char *name;
-    uint64_t generation; /* of the charter that admitted it, or 0 */
-    char *holds;         /* a Hold for each partition */
+    uint64_t generation; /* of the cluster spec that admitted the peer, or 0 */
+    char *holds;         /* a string with a Hold for each partition */
     size_t partitions, rigs;
-    bool is_leaving, has_left;
-    double received_at;
+    bool is_leaving;    /* it is handing its partitions over */
+    bool has_left;      /* this is its last heartbeat */
+    double received_at; /* of its last heartbeat */
 } Peer;
 
 typedef struct {
     size_t partitions;
-    double lease;
+    double lease; /* seconds */
     Peer self, *others;
-    size_t count;
-    double confirmed_sent_at; /* when it sent the last beat that has come back; or -INFINITY */
-    double steady_since;      /* they have come back without a break */
-    uint64_t lease_epoch;     /* it rises whenever the lease has run out */
-    bool has_newcomer;        /* a newcomer has not heard of it */
+    size_t count;             /* of the others */
+    double confirmed_sent_at; /* when the last own heartbeat to come back was sent; or -INFINITY */
+    double steady_since;      /* own heartbeats have come back without a break since then */
+    uint64_t lease_epoch;     /* rises whenever the lease is renewed after it has run out */
+    bool has_newcomer;        /* a new peer has yet to receive this member's heartbeat */
     double *owned_at;         /* when each partition was last known to have an owner */
 } Peers;
 
@@ -43,28 +48,29 @@ void peers_free(Peers *peers);
 double peers_heartbeat_interval(const Peers *peers);
 void peers_write_heartbeat(const Peers *peers, double now, Buffer *heartbeat);
 
-/* Its own too. Give them in their order. */
+/* Pass every heartbeat in the order of arrival, including this member's own. */
 void peers_receive(Peers *peers, Text heartbeat, double now);
 
-/* Until then, no other member takes it for dead. */
+/* Until this time, no other member can declare this one dead. */
 double peers_lease_end(const Peers *peers);
 
-/* Whether it has listened for long enough to have heard every member that is alive. */
+/* Whether this member has listened for long enough to know every member that is alive. */
 bool peers_knows_all(const Peers *peers);
 
-/* The first is itself. Null for one that is not admitted under its own charter. */
+/* Index 0 is this member, and 1 to `count` are the others. Returns null for a peer that is not
+ * admitted under the same cluster spec as this member. */
 const Peer *peers_member(const Peers *peers, size_t index);
 
-/* The best hold that any member has. */
+/* The strongest hold that any member has on the partition. */
 Hold peers_hold(const Peers *peers, size_t partition);
 
-/* Whether a record's owner has died, or has let it go. */
+/* Whether the member with this id is known to be dead, or to hold the partition no longer. */
 bool peers_has_given_up(const Peers *peers, const char *id, size_t partition);
 
-/* How many partitions it should have. */
+/* How many partitions this member should own. */
 size_t peers_quota(const Peers *peers);
 
-/* Marks as wanted the partitions that it should now claim. */
+/* Sets HOLD_WANTED in `self.holds` for each partition that this member should claim now. */
 void peers_assign_partitions(Peers *peers, double now);
 
 #endif

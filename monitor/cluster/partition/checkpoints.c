@@ -2,8 +2,9 @@
 
 #include "adapters/base/memory.h"
 
-/* A bookmark is in use for as long again as it waited for its turn. So what follows it stays on the
- * servers for a third of `keep` after its owner's death, at the least. */
+/* A checkpoint waits for at most a quarter of `keep`, and is then in use for at most as long again.
+ * So after its owner's death, the messages that it needs stay on the servers for at least a third
+ * of `keep`. */
 static const double WAITS_IN_KEEP = 4, INTERVALS_IN_KEEP = 16;
 
 static const double MIN_INTERVAL = 0.05, MAX_INTERVAL = 5;
@@ -11,13 +12,15 @@ static const double MIN_INTERVAL = 0.05, MAX_INTERVAL = 5;
 typedef struct {
     StreamPosition position; /* of the first message to replay */
     Buffer saved;            /* empty if that message is the first of its rig or stream */
+    /* How far a shared stream had got. These two are not saved. */
     uint64_t run;
-    double time; /* how far a shared stream had got; no record has these */
+    double time;
 } Checkpoint;
 
 typedef struct {
-    Checkpoint in_use, next;  /* the second has a seq of 0 until it is taken */
-    ReplayMark *replay_marks; /* of each check, at the second */
+    Checkpoint in_use;
+    Checkpoint next;          /* waits to replace `in_use`; its seq is 0 while there is none */
+    ReplayMark *replay_marks; /* of each check, at `next` */
     bool is_waiting;          /* to be restored */
 } RigCheckpoints;
 
@@ -26,10 +29,10 @@ struct Checkpoints {
     Fleet *fleet;
     Names names; /* in step with `rigs` */
     RigCheckpoints *rigs;
-    uint64_t next_restored; /* the earliest seq of those that wait; or UINT64_MAX */
+    uint64_t next_restored; /* the first seq of a waiting rig; or UINT64_MAX */
 
-    Stream *shared;                 /* that all rigs hear; or null */
-    Checkpoint *shared_checkpoints; /* the first is in use */
+    Stream *shared;                 /* the stream that all rigs receive; or null */
+    Checkpoint *shared_checkpoints; /* oldest first; that one is in use */
     size_t shared_count;
     bool is_shared_waiting;
 };
@@ -179,7 +182,7 @@ void checkpoints_serialize(Checkpoints *checkpoints, SavedState *saved)
         serialize_checkpoint(&checkpoints->rigs[k].in_use, saved);
 }
 
-/* `otherwise`, if that is earlier than every rig's. */
+/* The earliest seq of the rigs' checkpoints, or `limit` if that is earlier. */
 static uint64_t first_of_rigs(const Checkpoints *checkpoints, uint64_t limit)
 {
     for (size_t k = 0; k < checkpoints->names.count; k++) {
@@ -209,7 +212,8 @@ static bool restore_rig(Checkpoints *checkpoints, const char *name, const Checkp
     bool has_saved_state = saved.unread.size > 0;
     Rig *rig = fleet_add(checkpoints->fleet, text_of(name), name[0] != '\0' ? now : NAN,
                          has_saved_state ? &saved : NULL);
-    /* The memo was written just after a watch, from which the ledger ages what comes next. */
+    /* The state was saved just after a tick, and the coverage measures the age of later samples
+     * from that tick. */
     if (rig && has_saved_state)
         rig_tick(rig, now, NAN);
     return rig && !saved.is_damaged;
@@ -272,8 +276,9 @@ static void tick_rig(const Checkpoints *checkpoints, RigCheckpoints *entry, Rig 
         entry->replay_marks[k] = check_replay_mark(rig_check(rig, k));
 }
 
-/* A rig gets the last horizon of a shared stream's run when it joins, and so when it is restored.
- */
+/* A rig that joins, or is restored, gets the last horizon of the shared stream's run. So the shared
+ * stream's replay must begin that far before the earliest rig's checkpoint, or in an earlier
+ * run. */
 static bool may_drop_first_shared(const Checkpoints *checkpoints, StreamPosition position)
 {
     const Checkpoint *second = checkpoints->shared_checkpoints + 1,

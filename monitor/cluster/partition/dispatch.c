@@ -5,25 +5,31 @@
 
 enum { BATCH = 256, MAX_UNPUBLISHED = 1000, NO_PARTITION = MAX_PARTITIONS, EVERY_PARTITION };
 
-/* Seconds: that a new share waits for company, by which a share may lag and be current, and for
- * which a wrong mapping is shown. */
-static const double GATHER_SECONDS = 0.1, MIN_LAG = 0.25, MAX_LAG = 2, MISMAPPING_SECONDS = 10;
+/* How long a new partition waits for others with which to share a consumer. */
+static const double GATHER_SECONDS = 0.1;
+
+/* A partition is current while it lags by at most `stale_after`, kept within these seconds. */
+static const double MIN_LAG = 0.25, MAX_LAG = 2;
+
+/* How long the trouble is shown after a message has revealed a wrong mapping. */
+static const double MISMAPPING_SECONDS = 10;
 
 typedef struct StreamReader StreamReader;
 
 typedef struct {
     PartitionState *state; /* null if the partition is not this member's */
     const EventLog *log;
-    StreamReader *reader; /* null until it has one */
+    StreamReader *reader; /* null until the partition is given a consumer */
     double added_at;
 } PartitionSlot;
 
+/* A consumer, and the partitions that it feeds. */
 struct StreamReader {
     Consumer *consumer;
-    size_t partition; /* as for the consumer */
+    size_t partition; /* the one that the consumer reads, or ALL_PARTITIONS */
     PartitionSlot **slots;
     size_t count;
-    double step;
+    double step; /* of the last message, by partition_state_step_of */
     StreamReader *next;
 };
 
@@ -99,9 +105,9 @@ void dispatch_remove(Dispatch *dispatch, size_t partition)
     dispatch->slots[partition].state = NULL;
 }
 
-/* For whom a message is, as each of the two streams. */
+/* The partition and the rig that a message is for, on each side. */
 typedef struct {
-    size_t partitions[2]; /* or NOBODY, or EVERYBODY */
+    size_t partitions[2]; /* or NO_PARTITION; EVERY_PARTITION for a topic without a rig */
     Text rigs[2];
 } Recipients;
 
@@ -138,6 +144,8 @@ static void deliver_to_slot(const PartitionSlot *slot, const StoredMessage *stor
         partition_state_skip(slot->state, stored->position);
 }
 
+/* A message usually goes only to its own partition. All partitions get the first message of a step,
+ * which advances their clocks, the first after a loss, and those of a shared stream. */
 static void deliver(Dispatch *dispatch, StreamReader *reader, const StoredMessage *stored,
                     double now)
 {
@@ -169,7 +177,7 @@ static bool is_held_back(const StreamReader *reader)
     return reader->count == 0;
 }
 
-/* True if more may be waiting. */
+/* Takes at most `*left` messages, and counts them off. Returns true if more may be waiting. */
 static bool drain_reader(Dispatch *dispatch, StreamReader *reader, double now, size_t *left)
 {
     if (reader->count > 0)
@@ -184,7 +192,7 @@ static bool drain_reader(Dispatch *dispatch, StreamReader *reader, double now, s
     return true;
 }
 
-/* Each turn goes on after the table at which the last one ended. */
+/* Each turn begins after the reader at which the previous turn ended, so that none starves. */
 bool dispatch_turn(Dispatch *dispatch, double now)
 {
     StreamReader *first = dispatch->next_reader ? dispatch->next_reader : dispatch->readers;
@@ -222,7 +230,8 @@ static void attach_new_slots(Dispatch *dispatch, bool expects_more, double now)
     }
 }
 
-/* Shares may always go back, since they pass over what they have had. */
+/* Moves the partitions of `ahead` to a reader that is less than a step behind it. A partition may
+ * always go back, since it ignores the messages that it has already had. */
 static void merge_readers(const Dispatch *dispatch, StreamReader *ahead)
 {
     double step = stream_clock_marker_interval(dispatch->config);

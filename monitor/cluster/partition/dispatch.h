@@ -1,6 +1,9 @@
-/* Brings each share its messages. A mapped partition has a consumer of its own. Otherwise shares
- * sit together at a consumer of the whole stream: those that replay get a new one, and the others
- * join them once it has caught up. */
+/* Delivers the messages of the stream of samples to this member's partitions, and sends the
+ * member's markers.
+ *
+ * With `cluster.mapped`, each partition has a consumer of its own. Otherwise partitions share
+ * consumers of the whole stream: those that must replay get a new consumer together, and when that
+ * has caught up with an older one, the two groups merge. Every call is made on the loop. */
 #ifndef SKORO_PARTITION_DISPATCH_H
 #define SKORO_PARTITION_DISPATCH_H
 
@@ -11,23 +14,26 @@ typedef struct Dispatch Dispatch;
 
 Dispatch *dispatch_create(const ConsumerSetup *setup, const Fleet *whole_fleet);
 
-/* Takes null. The jobs must have stopped. */
+/* The jobs must have stopped. */
 void dispatch_destroy(Dispatch *dispatch);
 
-/* The share is held back while its log has too many events that are not published. */
+/* The log says which partition this is. While it has too many unpublished events, the partition's
+ * consumer is not read. */
 void dispatch_add(Dispatch *dispatch, PartitionState *state, const EventLog *log);
 void dispatch_remove(Dispatch *dispatch, size_t partition);
 
-/* Hands over a batch, unless the fleet is behind. True if more is waiting. */
+/* Delivers a batch of messages, and stops early if the fleet falls behind. Returns true if more may
+ * be waiting. */
 bool dispatch_turn(Dispatch *dispatch, double now);
 
-/* Call it every few hundredths of a second. Shares wait a little for those that are to come. */
+/* Call this every few hundredths of a second. `expects_more` says that further partitions are being
+ * claimed; new partitions then wait briefly, to share a consumer with them. */
 void dispatch_tick(Dispatch *dispatch, bool expects_more, double now);
 
-/* Whether the partition's share has had all but the latest messages. */
+/* Whether the partition is live, and has had all but the latest messages. */
 bool dispatch_is_current(const Dispatch *dispatch, size_t partition, double now);
 
-/* False if it has none. */
+/* Returns true, and describes the trouble, if a mapping is wrong or the samples cannot be read. */
 bool dispatch_trouble(const Dispatch *dispatch, double now, Problem *trouble);
 
 #endif

@@ -103,6 +103,7 @@ void event_log_flush_pending_runs(EventLog *log)
         event_log_label_run(log, run);
 }
 
+/* How many events at the start of `recent` are published. */
 static size_t published_in_list(const EventLog *log)
 {
     return json_array_size(log->recent) - (size_t)(log->count - log->published);

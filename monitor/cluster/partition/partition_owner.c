@@ -8,20 +8,23 @@
 
 static const double TIMEOUT_SECONDS = 1;
 
-/* Seconds before a job that has not done its work is sent again; and the part of a lease
- * between two records that bring no event. */
-static const double RETRY_SECONDS = 0.05, QUIET_FRACTION = 0.1;
+/* The wait before a job that has not done its work is queued again. */
+static const double RETRY_SECONDS = 0.05;
+
+/* The minimum time between two records that bring no event, as a fraction of a lease. */
+static const double QUIET_FRACTION = 0.1;
 
 enum { CONFIRMATION_MS = 5000 };
 
+/* The input and the result of the two jobs, fetch_record and store_record. */
 typedef struct {
     Servers *servers;
     size_t partition;
-    uint64_t revision; /* of the record, as last seen */
-    Buffer plain, packed;
-    json_t *events;     /* those in the record that have not been published */
-    uint64_t published; /* how many have */
-    double deadline;    /* none is published after this moment */
+    uint64_t revision;    /* of the record, as last seen */
+    Buffer plain, packed; /* the record, before and after compression */
+    json_t *events;       /* the record's events that are not yet published */
+    uint64_t published;   /* how many of the partition's events are published */
+    double deadline;      /* no event is published after this time */
     StoreResult result;
     Problem cause; /* empty unless something has failed */
 } RecordJob;
@@ -44,6 +47,7 @@ static bool open_store(Store *store, RecordJob *job)
                       &job->cause);
 }
 
+/* Fills in `packed`, `revision` and `published`. */
 static void fetch_record(void *context)
 {
     RecordJob *job = context;
@@ -59,8 +63,9 @@ static void fetch_record(void *context)
     store_close(&store);
 }
 
-/* The count leaves in the same write as the events, so a death seldom comes between them. While
- * JetStream has no leader it is not stored, but the next record has it too. */
+/* Publishes the events, and then stores the new count of published events. The count leaves in the
+ * same network write as the events, so a death seldom comes between them. While JetStream has no
+ * leader the count is not stored, but the next record has it too. */
 static void publish(RecordJob *job, Store *store)
 {
     uint64_t count = job->published + json_array_size(job->events);
@@ -76,6 +81,7 @@ static void publish(RecordJob *job, Store *store)
         job->published = count;
 }
 
+/* Stores `plain`, and then publishes `events`. After STORE_FAILED, repeat the job unchanged. */
 static void store_record(void *context)
 {
     RecordJob *job = context;
@@ -109,13 +115,13 @@ struct PartitionOwner {
 
     Job job;
     RecordJob record_job;
-    RecordStep step; /* that is not done; STEP_NONE in a claim means that it has failed */
-    bool has_job;    /* the job has been sent, and not taken back */
+    RecordStep step; /* still to be done; STEP_NONE in a claim means that the claim failed */
+    bool has_job;    /* the job has been queued, and its result not yet collected */
     double not_before, written_at;
-    uint64_t lease_epoch,
-        draft_epoch;            /* of the roster, in which it last wrote, and is writing; or 0 */
-    bool is_final;              /* the record that it is writing */
-    bool has_unfinished_events; /* the last record has events as unpublished, or verdicts as owed */
+    uint64_t lease_epoch;       /* in which the last stored record was drafted; or 0 */
+    uint64_t draft_epoch;       /* the same for the record that is being written */
+    bool is_final;              /* the record that is being written hands the partition over */
+    bool has_unfinished_events; /* the last record has unpublished events or pending runs */
     Problem trouble;
 };
 
@@ -153,7 +159,8 @@ void partition_owner_release(PartitionOwner *owner)
     stop_watching(owner, OWNER_RELEASED);
 }
 
-/* Until the replay is over, the predecessor's memo still holds. */
+/* Prepares the next record for store_record. Until the replay is over, the record keeps the
+ * predecessor's saved state. */
 static void draft_record(PartitionOwner *owner, double now)
 {
     PartitionRecord *record = &owner->record;
@@ -196,6 +203,8 @@ static bool may_take(PartitionOwner *owner, RecordReadResult result)
            peers_has_given_up(shared->peers, recorded, owner->record_job.partition);
 }
 
+/* Continues the predecessor's event log. A record of an earlier generation, like an absent or
+ * damaged one, has no saved state that can be used. */
 static void inherit(PartitionOwner *owner, RecordReadResult result)
 {
     PartitionRecord *record = &owner->record;
@@ -209,7 +218,7 @@ static void inherit(PartitionOwner *owner, RecordReadResult result)
     record->generation = spec->generation;
     record->decided = (StreamPosition){spec->start, NAN};
     buffer_clear(&record->saved);
-    /* The share finds this damaged in its turn, and raises the gap. */
+    /* partition_state_create cannot read this either, and so the rigs get a gap alarm. */
     if (result == RECORD_DAMAGED)
         buffer_add_text(&record->saved, "?");
 }
@@ -283,9 +292,11 @@ static void collect_job(PartitionOwner *owner, double now)
         on_stored(owner, now);
     else if (result == STORE_CONFLICT)
         stop_watching(owner, OWNER_ENDED);
-    /* Otherwise the servers have lost the record, and it is written anew. */
+    /* Otherwise the servers have lost the record, and the next tick writes it again. */
 }
 
+/* Whether another member's heartbeat says that it owns this partition. A write of the record then
+ * shows which of the two is right. */
 static bool has_rival(const PartitionOwner *owner)
 {
     const Peers *peers = owner->shared->peers;

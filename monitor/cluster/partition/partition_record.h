@@ -1,5 +1,9 @@
-/* All that the servers keep of a partition. It is written whole, and only over the revision that
- * its writer last saw, so an owner that has been replaced can write nothing. */
+/* All that the servers store about one partition, and its encoding. The owner writes the record
+ * whole, and only over the revision that it last saw, so an owner that has been replaced can write
+ * nothing.
+ *
+ * The bytes are a stored format, which later releases must read: a version and the uncompressed
+ * size, then the fields, compressed with zlib. */
 #ifndef SKORO_PARTITION_PARTITION_RECORD_H
 #define SKORO_PARTITION_PARTITION_RECORD_H
 
@@ -8,23 +12,29 @@
 #include "monitor/cluster/jetstream/stream_clock.h"
 
 typedef struct {
-    uint64_t generation;    /* of the charter */
-    UniqueId owner;         /* empty if it has been released */
-    StreamPosition decided; /* as for partition_state_create */
+    uint64_t generation;    /* of the cluster spec */
+    UniqueId owner;         /* empty if the partition has been released */
+    StreamPosition decided; /* the last message that `log` and `saved` account for */
     EventLog log;
-    Buffer saved; /* the share's */
+    Buffer saved; /* from partition_state_save */
 } PartitionRecord;
 
-typedef enum { RECORD_INTACT, RECORD_DAMAGED, RECORD_TOO_NEW } RecordReadResult;
+typedef enum {
+    RECORD_INTACT,
+    RECORD_DAMAGED,
+    RECORD_TOO_NEW, /* its format is that of a later release */
+} RecordReadResult;
 
+/* The member's name must outlive the record. */
 PartitionRecord partition_record_create(size_t partition, const char *member);
 void partition_record_free(PartitionRecord *record);
 
-/* Writing takes two steps, so that another thread can do the slow one. */
+/* Writing has two steps, so that a job can do the slow one, which compresses. */
 void partition_record_write(PartitionRecord *record, Buffer *plain);
 void partition_record_pack(const Buffer *plain, Buffer *packed);
 
-/* Into one fresh from partition_record_create, which stays so unless it is whole. */
+/* `record` must be fresh from partition_record_create. It stays empty unless the result is
+ * RECORD_INTACT. */
 RecordReadResult partition_record_read(PartitionRecord *record, Text packed);
 
 #endif

@@ -5,7 +5,7 @@
 #include "monitor/cluster/jetstream/subjects.h"
 #include "monitor/live/run_log.h"
 
-/* Stands for an event of the replay, which nobody hears. */
+/* The seq of an alarm event during the replay. The predecessor has already emitted the event. */
 static const int64_t REPLAYED_SEQ = -1;
 
 static const char EXPIRED_MESSAGE[] =
@@ -20,14 +20,18 @@ struct PartitionState {
     Fleet *fleet;
     Checkpoints *checkpoints;
     StreamClock clock;
-    uint64_t last_seq, decided;
-    double latest_time;  /* the time of any message up to those two; or NaN */
-    Buffer saved_checks; /* the predecessor's memo of them, until the replay is over */
-    bool is_live, has_changed, is_damaged;
-    uint64_t first_unwritten, first_unstored; /* serials of new rigs; or UINT64_MAX */
-    double step, checkpoints_due;
-    uint64_t lost_until; /* the last message that the replay has found gone, or 0 */
-    double lost_at;      /* when one was last found gone; or NaN */
+    uint64_t last_seq;   /* of the last message that was taken or is not needed */
+    uint64_t decided;    /* the replay ends after the message with this seq */
+    double latest_time;  /* of any message up to those two; or NaN */
+    Buffer saved_checks; /* the predecessor's check states, kept until the replay is over */
+    bool is_live, has_changed;
+    bool is_damaged;          /* the predecessor's saved state could not be read */
+    uint64_t first_unwritten; /* the serial of the first rig added since a save; or UINT64_MAX */
+    uint64_t first_unstored;  /* the same for the rigs in a save that is not yet stored */
+    double step;              /* of the last message, by partition_state_step_of */
+    double checkpoints_due;   /* by the servers' time */
+    uint64_t lost_until;      /* the last lost seq that no gap alarm has reported yet; or 0 */
+    double lost_at;           /* when unchecked messages were last found to be lost; or NaN */
 };
 
 static int64_t on_alarm(void *context, const AlarmEvent *event)
@@ -80,7 +84,7 @@ static void close_fleet(PartitionState *state)
     fleet_destroy(state->fleet);
 }
 
-/* Whatever it has made of the memo so far is not to be trusted. */
+/* Drops all that was restored so far, since no part of a damaged state can be trusted. */
 static void discard_saved_state(PartitionState *state)
 {
     close_fleet(state);
@@ -160,6 +164,8 @@ static void raise_gap(const PartitionState *state, const char *name)
         check_raise_gap(rig_check(rig, k), state->is_damaged ? DAMAGED_MESSAGE : EXPIRED_MESSAGE);
 }
 
+/* A loss of messages that no member had checked concerns every rig. A loss within the replay
+ * concerns only the rigs that needed those messages. */
 static void raise_gaps(PartitionState *state)
 {
     const Names *rigs = checkpoints_rigs(state->checkpoints);
@@ -182,6 +188,7 @@ static void add_expected(PartitionState *state, const char *name, StreamPosition
         checkpoints_add(state->checkpoints, text_of(name), position);
 }
 
+/* Adds the partition's rigs that the config names, so that one that never sends is reported. */
 static void add_all_expected(PartitionState *state, StreamPosition position)
 {
     const Config *config = state->setup.config;
@@ -214,7 +221,8 @@ static void go_live(PartitionState *state, StreamPosition position)
     const Config *config = state->setup.config;
     fleet_show_part(state->fleet);
     state->is_live = state->has_changed = true;
-    /* Partitions that are taken together should not all write their records together. */
+    /* Staggers the checkpoints, so that partitions taken over together do not all write their
+     * records together. */
     state->checkpoints_due = position.time + checkpoints_interval(config) *
                                                  (double)state->setup.log->partition /
                                                  (double)config->cluster.partitions;
@@ -245,6 +253,7 @@ double partition_state_step_of(const Config *config, double time)
     return floor(time / stream_clock_marker_interval(config));
 }
 
+/* `is_stream_reset` means that the stream was created anew, and its seqs have started again. */
 static void lose_before(PartitionState *state, StreamPosition position, bool is_stream_reset)
 {
     if (isnan(state->clock.now))
@@ -265,10 +274,11 @@ void partition_state_lose_before(PartitionState *state, StreamPosition position)
     lose_before(state, position, false);
 }
 
-/* What the predecessor did between two messages, in the same order. */
+/* Does all that is due before the message at `position`, in the same order in a replay as live.
+ * Returns false if the partition has already had the message. */
 static bool advance_to(PartitionState *state, StreamPosition position)
 {
-    /* An old number on a new message: the servers have lost the whole stream. */
+    /* An old seq on a new message means that the servers have lost the whole stream. */
     if ((position.seq <= state->last_seq || position.seq <= state->decided) &&
         position.time > state->latest_time + state->clock.min_outage)
         lose_before(state, position, true);
@@ -300,7 +310,8 @@ void partition_state_skip(PartitionState *state, StreamPosition position)
     advance_to(state, position);
 }
 
-/* One that is first heard just after a loss may have been there before. */
+/* A rig that first appears just after a loss may have sent some of the lost messages, so it gets a
+ * gap alarm too. */
 static void note_new_rig(PartitionState *state, Text name, StreamPosition position)
 {
     char *copy = text_copy(name);

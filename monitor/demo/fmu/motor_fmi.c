@@ -1,4 +1,5 @@
-/* The demo's motor as a model, with as much of FMI 3 as the monitor calls. */
+/* The demo's ideal motor as an FMU for co-simulation, built into motor.fmu. It implements only
+ * those functions of FMI 3 that the monitor calls. */
 #include <stdlib.h>
 
 #include "monitor/demo/motor.h"
@@ -8,7 +9,8 @@
 
 enum { FMI_OK, FMI_ERROR = 3 };
 
-/* The value references, after those of the outputs. */
+/* The value references in modelDescription.xml. The motor's signals, which are the outputs, come
+ * first. */
 enum { COMMAND = MOTOR_SIGNALS, TIME, REFERENCES };
 
 typedef struct {
