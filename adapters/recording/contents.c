@@ -21,7 +21,8 @@ void contents_free(Contents *contents)
     names_free(&contents->folded);
 }
 
-/* In lower case, with no spaces or underscores. It is only a key, and not to be shown. */
+/* Makes a lookup key: the text in lower case, without spaces or underscores. It is not
+ * printable. */
 static Buffer fold(Text text)
 {
     Buffer folded = {0};
@@ -45,7 +46,7 @@ static bool folds_equal(Text a, Text b)
     return are_alike;
 }
 
-/* Two different units are two different signals. */
+/* Names that state different units belong to different signals. */
 bool names_are_alike(const char *a, const char *b)
 {
     Text units[2], bare[2] = {name_without_unit(a, &units[0]), name_without_unit(b, &units[1])};
@@ -171,7 +172,7 @@ size_t contents_find(const Contents *contents, const char *name)
     Buffer folded = fold(name_without_unit(name, &(Text){0}));
     size_t key = names_find(&contents->folded, text_of(folded.data));
     buffer_free(&folded);
-    /* The first counts those with the same unit too, and the second all. */
+    /* Match 0 needs the same unit too. Match 1, the fallback, lets either name omit the unit. */
     size_t found[2] = {NO_NAME, NO_NAME}, counts[2] = {0, 0};
     for (size_t k = key == NO_NAME ? NO_NAME : contents->latest_alike[key]; k != NO_NAME;
          k = contents->channels[k].previous_alike) {

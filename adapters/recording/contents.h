@@ -1,83 +1,101 @@
-/* What a recording holds, whatever its format: its channels, and where its time comes from. */
-#ifndef SKORO_CONTENTS_H
-#define SKORO_CONTENTS_H
+/* The table of contents of a recording, in any format: its channels and the source of its time. A
+ * format fills it in when it opens a file, and the caller then picks the channels to read. An FMU
+ * lists its variables in the same way.
+ *
+ * A channel that is not a signal stays in the list, with the reason, so that every output can
+ * report what was left out. */
+#ifndef SKORO_RECORDING_CONTENTS_H
+#define SKORO_RECORDING_CONTENTS_H
 
 #include "adapters/base/names.h"
 #include "read_options.h"
 
 enum { MAX_CHANNELS = 200000 };
 
+/* Whether a channel is compared. The first three kinds can be read. */
 typedef enum {
-    USE_SIGNAL,
-    USE_IF_PAIRED,  /* it looks like no signal, but is one if the other file has it as one */
-    USE_IF_NAMED,   /* such as a row number, which would differ between any two files */
-    USE_UNREADABLE, /* it may well be a signal */
-    USE_NEVER,      /* it holds no samples, as a setting does */
-    USE_AXIS,       /* it gives the rows their time or their run */
+    USE_SIGNAL,     /* compared by default */
+    USE_IF_PAIRED,  /* it does not look like a signal, but is compared if the other file's is one */
+    USE_IF_NAMED,   /* compared only if the user names it, as a second time column is */
+    USE_UNREADABLE, /* it may be a signal, but skoro cannot decode it */
+    USE_NEVER,      /* it holds no samples of its own, like a setting */
+    USE_AXIS,       /* it gives each row its time or its run */
 } ChannelUse;
 
 typedef enum {
     HOLDS_NUMBERS,
-    HOLDS_STATES, /* some of which can also be read as numbers, as ON and OFF can */
-    HOLDS_MIXED,  /* states, of which some are whole numbers */
-    HOLDS_NOTHING,
+    HOLDS_STATES,  /* named values; some, such as ON and OFF, can also be read as numbers */
+    HOLDS_MIXED,   /* states and whole numbers, such as the gears N, 1 and 2 */
+    HOLDS_NOTHING, /* no value was found */
 } ChannelHolds;
 
 typedef struct {
-    const char *name; /* a second of one name ends in #2, and so on */
+    const char *name; /* unique in the file: a repeated name gets #2, #3 and so on */
     char *unit;       /* may be empty */
     ChannelUse use;
     ChannelHolds holds;
-    bool has_unit_in_cells;
-    bool has_codes;        /* its states are the names of numbers, and it can be read as those */
-    bool is_internal;      /* to a model, so that nobody misses it when it is left out */
-    char *why;             /* if it is neither a signal nor an axis */
-    size_t previous_alike; /* the one before it that differs only in case, spaces or unit; or
-                              NO_NAME */
+    bool has_unit_in_cells; /* its values are written with a unit, as in "3.3 V" */
+    bool has_codes;         /* its states are names for numbers, and it can be read as either */
+    bool is_internal; /* a model's variable that is not an output; leaving it out is no loss */
+    char *why;        /* why it is left out; null for a signal or an axis */
+    /* The previous channel whose name differs only in case, spaces, underscores or unit; or
+     * NO_NAME. */
+    size_t previous_alike;
 } Channel;
 
-/* Set `file`, and leave the rest zero. */
+/* To start, set `file` and leave the rest zero. The struct owns all its strings. */
 typedef struct {
-    char *file;
-    char format[96];
-    char *time_column; /* null if its rows are evenly spaced instead */
-    char *time_text;   /* for a person, with the unit */
+    char *file;        /* the file's printable name, for messages */
+    char format[96];   /* a description for the user, such as "MDF 4.10" */
+    char *time_column; /* null if the time does not come from a channel */
+    char *time_text;   /* describes the source of the time to the user, with its unit */
     char time_unit[sizeof(NumberText)];
-    bool is_nameless, has_runs;
+    bool is_nameless; /* the channels have no names of their own, and are matched by position */
+    bool has_runs;    /* a column names each row's run */
     Channel *channels;
     size_t count;
     Names warnings;
-    Names names, folded;
-    size_t *latest_alike, *repeats; /* for each folded name, and for each name */
+    Names names;          /* of the channels, in their order */
+    Names folded;         /* the distinct names, ignoring case, spaces, underscores and unit */
+    size_t *latest_alike; /* for each folded name, the last channel that has it */
+    size_t *repeats;      /* for each name, how many later channels wanted it too */
 } Contents;
 
 void contents_free(Contents *contents);
 
-/* Adds a signal of numbers. The pointer lasts until the next is added. */
+/* Adds a channel as a numeric signal. `unit` may be null. The pointer is valid until the next
+ * channel is added. */
 Channel *contents_add(Contents *contents, const char *name, const char *unit);
+
+/* The reason is shown to the user after the word "since". */
 PRINTF_LIKE(3, 4) void channel_leave_out(Channel *channel, ChannelUse use, const char *format, ...);
 
+/* These three record where the time comes from. A format calls one of them, once. */
 void contents_set_time(Contents *contents, const char *column, const char *unit);
 void contents_set_period(Contents *contents, double period, const char *source);
 
-/* For a file in which each group of channels may have its own. */
+/* For a format in which each group of channels has its own time channel. Warns if the options name
+ * a time channel that is not among `names`. */
 void contents_set_time_channels(Contents *contents, const Names *names, const Names *units,
                                 const ReadOptions *options);
 
+/* Keeps up to 20 distinct warnings, and drops the rest. */
 PRINTF_LIKE(2, 3) void contents_warn(Contents *contents, const char *format, ...);
 
-/* Logs its warnings from the one at `logged` on, and moves that past them. */
+/* Logs the warnings from index `*logged` on, and advances that index past them. */
 void contents_log_warnings(const Contents *contents, size_t *logged);
 
-/* The channel with this name; or else the one that differs only in case, spaces or a unit. */
+/* Returns the index of the channel with this name, or else of the only one whose name is alike.
+ * Returns NO_NAME if there is none, or several are alike. */
 size_t contents_find(const Contents *contents, const char *name);
 
-/* Whether two names differ in no more than that. */
+/* Whether two names differ only in case, spaces, underscores, or a unit that one of them omits. */
 bool names_are_alike(const char *a, const char *b);
 
+/* The names of the channels that are compared by default. The caller frees the list. */
 Names contents_signals(const Contents *contents);
 
-/* If it has none, the problem tells what became of the likeliest channel. */
+/* Fails if no channel is a signal. The problem says why the likeliest one was left out. */
 bool contents_require_signal(const Contents *contents, Problem *problem);
 
 static inline bool channel_can_be_read(const Channel *channel)

@@ -16,9 +16,9 @@ struct FileInput {
     const char *name;
     int descriptor;
     bool is_stdin, is_converted, is_at_end;
-    FILE *copy; /* of a pipe, or null */
+    FILE *copy; /* the temporary copy of a pipe, or null */
     iconv_t converter;
-    Buffer raw, text;      /* `raw` awaits conversion */
+    Buffer raw, text;      /* `raw` holds bytes that are not yet converted into `text` */
     double size, consumed; /* in bytes; the size is 0 if it is not known */
 };
 

@@ -5,20 +5,20 @@
 #include "adapters/recording/mat/mat.h"
 #include "adapters/recording/mdf/mdf.h"
 
-/* What none of these recognises is taken for text. */
+/* A file that none of these formats recognises is read as CSV. */
 static const FileFormat *const FORMATS[] = {&FORMAT_MDF, &FORMAT_MAT, NULL};
 
 struct FileReader {
     const FileFormat *format;
     void *state;
-    size_t nan_checks; /* how many values to look at for a NaN that is to be skipped */
+    size_t nan_checks; /* how many values of a row to check for a NaN: all or none */
     FileInput *input;
     const char *path;
     ReadOptions options;
     Pick *picks;
     size_t pick_count;
     Contents contents;
-    size_t logged;
+    size_t logged; /* the number of warnings logged so far */
 };
 
 static const FileFormat *format_of(Text start)

@@ -1,7 +1,8 @@
-/* A format turns a file into contents and rows. A new one is a folder, and a row in file_reader.c.
- */
-#ifndef SKORO_FORMAT_H
-#define SKORO_FORMAT_H
+/* The interface between file_reader and each file format. A format first lists a file's channels,
+ * and then reads the picked ones row by row. To add a format, give it a folder and an entry in
+ * file_reader.c. */
+#ifndef SKORO_RECORDING_FORMAT_H
+#define SKORO_RECORDING_FORMAT_H
 
 #include "adapters/sample/sample.h"
 #include "contents.h"
@@ -10,30 +11,31 @@
 
 /* A channel to read, and how. */
 typedef struct {
-    size_t channel;
-    bool as_states;
-    const char *unit; /* for cells that carry their own; null for the channel's */
+    size_t channel;   /* an index into the contents */
+    bool as_states;   /* read named values as states, not as their numbers */
+    const char *unit; /* to convert to, if cells carry a unit; null for the channel's */
 } Pick;
 
 typedef struct {
     Timestamp timestamp;
-    double *values;      /* one for each pick; they last until the next row */
+    double *values;      /* one for each pick; valid until the next row is read */
     const RunLabel *run; /* null unless the file names its runs */
     bool begins_run;
-    size_t line;      /* 0 if the format has none */
-    bool has_no_next; /* the next row may have to be waited for */
+    size_t line;      /* in the file, from 1; 0 if the format has no lines */
+    bool has_no_next; /* the next row is not buffered, so reading it from a pipe may block */
 } FileRow;
 
 typedef enum { READ_ROW, READ_END, READ_ERROR } ReadResult;
 
-/* A problem names the file. The input, the options and the contents outlive the state. */
+/* Every problem names the file. The input, the options and the contents outlive the state that
+ * `open` returns. */
 typedef struct {
-    bool (*recognises)(Text start); /* null for text, which takes any file */
+    bool (*recognises)(Text start); /* null for CSV, which accepts any file */
     void *(*open)(FileInput *input, const ReadOptions *options, Contents *contents,
                   Problem *problem);
-    /* Once, with distinct channels that can be read. The picks outlive the state. */
+    /* Is called once, with distinct channels that can be read. The picks outlive the state. */
     bool (*select)(void *state, const Pick *picks, size_t count, Problem *problem);
-    /* Within a run, time never goes back. */
+    /* Within a run, the rows' time never goes back. */
     ReadResult (*next)(void *state, FileRow *row, Problem *problem);
     double (*progress)(const void *state); /* from 0 to 1 */
     void (*close)(void *state);

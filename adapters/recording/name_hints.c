@@ -5,6 +5,7 @@
     "runtime|walltime|unixtime|systime|tout|zeit|zeitstempel|uhrzeit|datum|temps|tiempo|tempo|"    \
     "tijd|tid|czas"
 
+/* Words that may qualify a time without making it another quantity, as in "sim time". */
 #define KINDS_OF_TIME                                                                              \
     "t|ts|sim|simulation|rel|relative|abs|absolute|sys|system|local|unix|posix|wall|host|pc|gps|"  \
     "rtc|real|monotonic|device|log|test|run|sample|in|since|from|of|and|start|boot|iso|header|x"
@@ -15,7 +16,8 @@
     NUMBER_WORDS "|serial|serialno|serialnumber|sn|device|deviceid|node|station|site|rig|bench|"   \
                  "logger|firmware|fw|version|vin|imei|lot|batch|session|address|addr"
 
-/* Over numbers, one of these alone is as likely to name a signal. */
+/* These words suggest an id only in a channel of text. Alone on a numeric channel, they are as
+ * likely to name a signal. */
 #define OWNER_WORDS                                                                                \
     "dev|unit|sensor|dut|host|hostname|operator|user|author|file|filename|mac|uuid|guid|part|"     \
     "name|project|location|model|test|run|board|ecu|module|channel"
@@ -30,7 +32,7 @@ static bool is_lower(char character)
     return (character >= 'a' && character <= 'z') || (unsigned char)character >= 0x80;
 }
 
-/* Empty at the end. Digits belong to no word. */
+/* Removes and returns the next word, which is empty at the end. Digits belong to no word. */
 static Text take_word(Text *rest)
 {
     while (rest->size > 0 && !is_upper(rest->data[0]) && !is_lower(rest->data[0]))
@@ -72,13 +74,13 @@ Text name_without_unit(const char *name, Text *unit)
     const char *last = text.size > 0 ? name + text.size - 1 : name;
     const char *open = *last == ']' ? strrchr(name, '[') : *last == ')' ? strrchr(name, '(') : NULL;
     *unit = open ? text_trim((Text){open + 1, (size_t)(last - open - 1)}) : text_of("");
-    /* data[3] is an index, and part of the name. */
+    /* The 3 in data[3] is an index and part of the name, not a unit. */
     if (unit->size > 0 && strspn(unit->data, "0123456789, ") >= unit->size)
         *unit = text_of("");
     return unit->size > 0 ? text_trim((Text){name, (size_t)(open - name)}) : text;
 }
 
-/* Such as "timems", with nothing to set its unit apart. */
+/* Reads the unit in a word such as "timems", where nothing separates it from the time word. */
 static bool read_attached_unit(Text word, TimeUnit *unit)
 {
     for (size_t size = 2; size + 2 <= word.size; size++) {
@@ -98,8 +100,8 @@ bool name_time_unit(const char *name, TimeUnit *unit)
         return false;
     rest = text_of(name);
     for (Text word; (word = take_word(&rest)).size > 0;) {
-        /* The rest is tried whole, since "mS" and "MSec" are cut in two. One letter says too little
-         * anywhere else. */
+        /* The rest of the name is tried whole, because "mS" and "MSec" split into two words. A
+         * single letter counts as a unit only at the end of the name. */
         if (time_unit_read((Text){word.data, word.size + rest.size}, unit) ||
             (word.size > 1 && time_unit_read(word, unit)) || read_attached_unit(word, unit))
             return true;
@@ -131,7 +133,7 @@ TimeHint name_time_hint(const char *name, const char *unit)
 {
     Text stated, bare = name_without_unit(name, &stated);
     stated = stated.size == 0 && unit ? text_of(unit) : stated;
-    /* What plotting programs call their axis. */
+    /* Plotting programs export their time as "X value" or "X axis". */
     if (name_has_only_words(bare, "x|value|axis") && name_has_word(bare, "x") &&
         name_has_word(bare, "value|axis"))
         return TIME_HINT_CLEAR;
@@ -148,7 +150,7 @@ static Text bare_name(const char *name)
 
 bool name_suggests_row_number(const char *name)
 {
-    /* As in header.seq */
+    /* ROS numbers its messages in header.seq. */
     const char *field = strrchr(name, '.');
     return strcmp(name, "#") == 0 || (field && strcmp(field, ".seq") == 0) ||
            name_has_only_words(bare_name(name),
@@ -165,7 +167,7 @@ bool name_suggests_count(const char *name)
 bool name_suggests_identity(const char *name, bool holds_text)
 {
     Text bare = bare_name(name);
-    /* node2 is what was measured there. */
+    /* A name that ends in a digit, such as node2, is a measuring point and not an id. */
     return text_is_one_of(bare, "s/n") ||
            (name_has_only_words(bare, IDENTITY_WORDS "|" OWNER_WORDS) &&
             (holds_text || name_has_word(bare, IDENTITY_WORDS)) &&

@@ -13,7 +13,8 @@ bool utf8_converter_open(const char *from, iconv_t *converter)
     return (intptr_t)*converter != -1;
 }
 
-/* With no mark, UTF-16 shows by the zero in every other byte of its digits and commas. */
+/* Without a byte order mark, UTF-16 is recognised by the zero in every other byte of its digits and
+ * commas. */
 const char *text_wide_encoding(Text start)
 {
     static const struct {

@@ -7,9 +7,9 @@ typedef struct {
     TrackReader *read;
     void *source;
     size_t *columns, count;
-    double time, *values; /* of its next sample; the time is infinite after its last */
-    size_t samples;
-    bool was_emitted; /* its sample was in the last row */
+    double time, *values; /* of its next sample; the time is infinite once the track has ended */
+    size_t samples;       /* read so far */
+    bool was_emitted;     /* its sample went into the previous row, so the next must be read */
 } Track;
 
 struct TrackMerge {
@@ -91,7 +91,7 @@ ReadResult track_merge_next(TrackMerge *merge, FileRow *row, Problem *problem)
         for (size_t k = 0; track->was_emitted && k < track->count; k++)
             merge->row[track->columns[k]] = track->values[k];
     }
-    /* Even with nothing to show, a file has a first row. */
+    /* A file with no samples still yields one row, with no values sampled, to begin its run. */
     if (time == INFINITY && merge->rows > 0)
         return READ_END;
     *row =

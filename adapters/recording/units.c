@@ -4,7 +4,7 @@
 
 #include "adapters/base/memory.h"
 
-/* The first spelling of each is the one to print. */
+/* The first spelling of each unit is the one that is printed. */
 static const struct {
     const char *spellings;
     TimeUnit unit;
@@ -119,7 +119,7 @@ bool unit_convert(double *value, Text from, Text to)
     Text bare_from = take_prefix(from, &from_exponent), bare_to = take_prefix(to, &to_exponent);
     if (are_same(from, to))
         return true;
-    /* On a square or a cube, the prefix counts two or three times. */
+    /* A unit such as cm2 or mm3 is not converted, because its prefix counts two or three times. */
     if (from.size > 0 && from.size <= 4 && !memchr(from.data, '/', from.size) &&
         strchr("23\xB2\xB3", from.data[from.size - 1]))
         return false;

@@ -1,10 +1,11 @@
-/* Units as people spell them. */
-#ifndef SKORO_UNITS_H
-#define SKORO_UNITS_H
+/* Reads units as people write them in recordings. Units of time scale a file's timestamps. Other
+ * units are only recognised, to tell them from names, and converted between SI prefixes. */
+#ifndef SKORO_RECORDING_UNITS_H
+#define SKORO_RECORDING_UNITS_H
 
 #include "adapters/sample/timestamp.h"
 
-/* One of it is `seconds` / `per_second` seconds, so that small units stay exact. */
+/* The unit is `seconds` / `per_second` seconds long. The fraction keeps small units exact. */
 typedef struct {
     int64_t per_second; /* 0 if the unit is not known */
     double seconds;
@@ -12,7 +13,7 @@ typedef struct {
 
 static const TimeUnit ONE_SECOND = {1, 1};
 
-/* Any common spelling, perhaps in brackets or after a factor, as in "[10 ms]". */
+/* Accepts any common spelling, also in brackets or after a factor, as in "[10 ms]". */
 bool time_unit_read(Text text, TimeUnit *unit);
 NumberText time_unit_text(TimeUnit unit);
 
@@ -21,13 +22,13 @@ static inline Timestamp timestamp_of_number(double number, TimeUnit unit)
     return (Timestamp){0, number * unit.seconds, unit.per_second};
 }
 
-/* Whether it is a common unit of anything. */
+/* Whether the text is a common unit of any quantity, such as "mV" or "km/h". */
 bool unit_is_known(Text unit);
 
-/* What follows an SI prefix; or null data, if it starts with none. */
+/* Returns what follows the unit's SI prefix. The result's data is null if there is no prefix. */
 Text unit_without_prefix(Text unit);
 
-/* False unless the two units differ by no more than their prefixes. */
+/* Converts the value in place. Returns false unless the units differ at most in their prefixes. */
 bool unit_convert(double *value, Text from, Text to);
 
 #endif

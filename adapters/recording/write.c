@@ -18,7 +18,7 @@ void csv_add_header(Buffer *file, const char *first, const Names *names)
     buffer_add_text(file, first);
     for (size_t k = 0; k < names->count; k++) {
         add_text_cell(file, names->items[k]);
-        /* Or it would be read back as more time. */
+        /* A signal with the time's name would be read back as a second time column. */
         buffer_add_text(file, strcmp(names->items[k], first) == 0 ? "#2" : "");
     }
     buffer_add_text(file, "\n");

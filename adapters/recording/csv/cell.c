@@ -8,7 +8,8 @@
 
 enum { MAX_CELL_BYTES = 400, MAX_UNIT_BYTES = 16, DIGITS_PER_GROUP = 3 };
 
-/* Writes the cell in ASCII, with an apostrophe for each blank that might group digits. */
+/* Copies the cell with typographic minus signs as '-', and with an apostrophe for each space or
+ * quote that might group digits. Returns false if it is too long or holds a NUL. */
 static bool normalise(Text text, char plain[MAX_CELL_BYTES + NUMBER_PADDING])
 {
     static const struct {
@@ -34,7 +35,7 @@ static bool normalise(Text text, char plain[MAX_CELL_BYTES + NUMBER_PADDING])
     return true;
 }
 
-/* The separators in a number such as 12,345,678, and where its whole part ends. */
+/* Counts the separators in a number such as 12,345,678, and finds where its whole part ends. */
 static size_t count_groups(const char *digits, const char **end)
 {
     size_t leading_digits = strspn(digits, "0123456789"), groups = 0;
@@ -96,6 +97,7 @@ static bool is_among(char character, const char *characters)
     return character != '\0' && strchr(characters, character);
 }
 
+/* With decimal commas, a comma separates elements only if nothing else does. */
 static const char *list_separators(Text text, CellNotation notation)
 {
     for (size_t k = 0; notation.mark == ',' && k < text.size; k++) {
@@ -125,7 +127,7 @@ Text cell_element(Text text, CellNotation notation, size_t index)
     return element;
 }
 
-/* 0 if it is no list. (1.5) is none, since it may be an accountant's -1.5. */
+/* Returns 0 if the cell is not a list. (1.5) is not one, since it may be an accountant's -1.5. */
 static size_t count_elements(Text text, CellNotation notation)
 {
     const char *separators = list_separators(text, notation);
@@ -148,7 +150,7 @@ static CsvCell read_time(Text text, DateOrder order)
     return cell.parts != CALENDAR_NONE ? cell : (CsvCell){.kind = CELL_TEXT};
 }
 
-/* With no blank before it, a unit must be a known one or a bare prefix, as in 3.3V and 10k. */
+/* A unit with no space before it must be a known unit or a bare prefix, as in 3.3V and 10k. */
 static CsvCell read_quantity(Text text, CellNotation notation)
 {
     size_t size = 0;

@@ -23,13 +23,14 @@ static ChannelHolds holds_of(const CsvColumn *column)
         return column->has_none && name_suggests_state(column->name) ? HOLDS_STATES : HOLDS_NOTHING;
     if (numbers == 0)
         return HOLDS_STATES;
-    /* A few words among numbers are damage, unless they are as N is among gears. */
+    /* A few words among numbers are damage. Among whole numbers they may be states, as N is among
+     * gears. */
     bool are_codes = !column->has_fraction && !holds_lists(column) && words > 0 &&
                      (words > numbers || (words > 1 && name_suggests_state(column->name)));
     return are_codes ? HOLDS_MIXED : HOLDS_NUMBERS;
 }
 
-/* One stray cell such as 12x is damage. */
+/* A single cell such as 12x among numbers is damage, and not a unit. */
 static bool has_unit_in_cells(const CsvColumn *column)
 {
     return column->quantities > 1 || (column->quantities == 1 && column->numbers <= 1);
@@ -39,7 +40,7 @@ static const char *unit_of(const CsvColumn *column, Excerpt *stated)
 {
     Text unit;
     Text bare = name_without_unit(column->name, &unit);
-    /* V(out) is the voltage at a node. */
+    /* V(out) is the voltage at the node "out", so the brackets hold no unit. */
     if (text_is_one_of(bare, "v|i|der") && column->name[bare.size] == '(' &&
         !text_is_one_of(unit, "v|mv|a|ma"))
         unit = text_of("");
@@ -82,7 +83,7 @@ static size_t column_named(const Contents *contents, const ChannelSource *source
     return channel == NO_NAME ? NO_NAME : sources[channel].column;
 }
 
-/* Whether it keeps pace with the rows' time, in any unit. */
+/* Whether the column advances as far as the rows' time, within 5 %, in any common unit. */
 static bool keeps_pace(const CsvColumn *column, const CsvDialect *dialect, const TimeAxis *axis)
 {
     static const double PER_SECOND[] = {1, 1e3, 1e6, 1e9, 1 / 60.0, 1 / 3600.0};
@@ -99,7 +100,7 @@ static bool keeps_pace(const CsvColumn *column, const CsvDialect *dialect, const
     return false;
 }
 
-/* Some programs write a column of time before each signal. */
+/* Some programs repeat the time column before each signal. */
 static bool repeats_time(const CsvDialect *dialect, const TimeAxis *axis, size_t index)
 {
     if (axis->time == NO_NAME)

@@ -39,7 +39,7 @@ static void note_value(CsvColumn *column, double value)
     column->last = value;
 }
 
-/* Where prefixes vary, as in 980 mV and 1.02 V, the column's unit has none. */
+/* If the prefixes vary, as in 980 mV and 1.02 V, the column's unit is the one without a prefix. */
 static void note_unit(CsvColumn *column, Text unit)
 {
     column->has_unknown_unit |= !unit_is_known(unit);
@@ -125,7 +125,7 @@ static void count_marks(DecimalMarkCounts *marks, Text text)
     marks->may_have_commas |= cell.kind == CELL_AMBIGUOUS && memchr(text.data, ',', text.size);
 }
 
-/* Returns the last line of data, so that a footer is not taken for any. */
+/* Also returns the last line of data, so that the survey can stop before a footer. */
 static size_t find_decimal_mark(CsvDialect *dialect, RecordScanner *scanner)
 {
     DecimalMarkCounts marks = {0};
@@ -138,7 +138,7 @@ static size_t find_decimal_mark(CsvDialect *dialect, RecordScanner *scanner)
         for (size_t k = 0; k < record->count && k < dialect->column_count; k++)
             count_marks(&marks, record->cells[k]);
     }
-    /* Semicolons are used where the comma is taken. */
+    /* Semicolons between cells suggest that the comma is in use as the decimal mark. */
     bool has_commas = marks.commas > marks.points ||
                       (marks.points == 0 && marks.may_have_commas && dialect->delimiter == ';');
     if (!dialect->notation.is_mark_certain)
@@ -148,7 +148,8 @@ static size_t find_decimal_mark(CsvDialect *dialect, RecordScanner *scanner)
 
 static void survey_start(CsvDialect *dialect, RecordScanner *scanner, size_t last_line)
 {
-    /* One short row may be damage, and two are a habit. */
+    /* The two smallest cell counts. One short row may be damage, but two show that the file omits
+     * empty cells. */
     size_t shortest[2] = {dialect->column_count, dialect->column_count};
     const CsvRecord *record = &scanner->record;
     while (scanner_advance(scanner) && scanner->line <= last_line) {
@@ -171,7 +172,9 @@ static void survey_start(CsvDialect *dialect, RecordScanner *scanner, size_t las
         dialect->min_cells--;
 }
 
-/* Different words in the first rows only, and beside each its value and perhaps its unit. */
+/* Marks the columns that hold settings beside the data. Such a block has distinct keys in its first
+ * rows only, followed by a column of values and perhaps one of units. An empty column is a setting
+ * too if its header holds the value. */
 static void find_settings(CsvDialect *dialect)
 {
     for (CsvColumn *key = dialect->columns, *end = key + dialect->column_count; key + 1 < end;
@@ -206,7 +209,7 @@ bool column_looks_like_serial(const CsvColumn *column)
            count_where(text_of(column->words.items[0]), is_digit) >= DIGITS_IN_SERIAL;
 }
 
-/* Whether the rest of the file could change what the column is taken for. */
+/* Whether the rest of the file could change how the column is classified. */
 static bool is_undecided(const CsvDialect *dialect, size_t index, bool began_empty)
 {
     const CsvColumn *column = &dialect->columns[index];
@@ -229,7 +232,7 @@ typedef struct {
 static void read_until_decided(CsvDialect *dialect, RecordStream *stream,
                                UndecidedColumn *undecided, size_t count)
 {
-    Problem ignored; /* whoever reads the rows will meet it too */
+    Problem ignored; /* reading the rows will report the same error */
     for (size_t row = 1; count > 0 && record_stream_next(stream, &ignored) == READ_ROW; row++) {
         bool is_new = row > dialect->rows && could_be_row(dialect, &stream->record);
         for (size_t k = is_new ? count : 0; k-- > 0;) {

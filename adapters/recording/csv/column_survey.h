@@ -1,15 +1,17 @@
-/* Finds what each column of a CSV file holds, and how the file writes it. */
-#ifndef SKORO_COLUMN_SURVEY_H
-#define SKORO_COLUMN_SURVEY_H
+/* The second stage of opening a CSV file. It reads the first rows of data to find the decimal mark
+ * and to gather statistics for each column, from which the time and the signals are then chosen. */
+#ifndef SKORO_CSV_COLUMN_SURVEY_H
+#define SKORO_CSV_COLUMN_SURVEY_H
 
 #include "adapters/recording/file_input.h"
 #include "dialect.h"
 
-/* From the text that the input has read. Where that leaves a doubt, and the input can be opened
- * again, it reads on until the doubt is settled. */
+/* Surveys the rows in the input's buffer. If they leave a column undecided, such as one that is
+ * empty so far, and the file can be reopened, this reads further in a second pass. That pass may
+ * cover the whole file. */
 void dialect_survey(CsvDialect *dialect, FileInput *input);
 
-/* It has one text, and that looks like a serial number. */
+/* Whether the column holds a single distinct text, which looks like a serial number. */
 bool column_looks_like_serial(const CsvColumn *column);
 
 #endif

@@ -1,4 +1,3 @@
-/* There is a quick way for plain rows, and a careful way for all. */
 #include "csv.h"
 
 #include "adapters/base/memory.h"
@@ -7,6 +6,7 @@
 #include "row_reader.h"
 #include "row_spacing.h"
 
+/* The dialect is detected from at least this many bytes and lines, up to the maximum. */
 enum {
     DETECTION_BYTES = 1 << 16,
     DETECTION_LINES = 300,
@@ -17,12 +17,13 @@ typedef struct {
     RecordStream stream;
     TimeAxis axis;
     CsvDialect dialect;
-    size_t *value_indices; /* for each column, its place in a row or NO_NAME; null if rows are not
-                              plain */
+    /* For each column of the file, the index of its value in a row, or NO_NAME; null if the file
+     * cannot use the fast path. */
+    size_t *value_indices;
     double *values;
     Timestamp previous;
-    size_t run_start; /* the rows before this run's first, empty ones too */
-    ChannelSource *sources;
+    size_t run_start;       /* the number of rows before this run's first, including empty ones */
+    ChannelSource *sources; /* for each channel */
     RowParser parser;
     RowReader reader;
 } Csv;
@@ -41,8 +42,8 @@ static bool read_start(FileInput *input, size_t bytes, Problem *problem)
     }
 }
 
-/* Reads on until most of what it has is data. */
-static bool detect_dialect(CsvDialect *dialect, FileInput *input, const TextLayout *given,
+/* Reads more of the file until over half of the buffer is data, and not preamble. */
+static bool detect_dialect(CsvDialect *dialect, FileInput *input, const TextLayout *layout,
                            Problem *problem)
 {
     const Buffer *text = file_input_buffer(input);
@@ -51,7 +52,7 @@ static bool detect_dialect(CsvDialect *dialect, FileInput *input, const TextLayo
         dialect_free(dialect);
         bool is_final = file_input_is_at_end(input) || text->size > MAX_DETECTION_BYTES;
         if (dialect_detect(dialect, (Text){buffer_text(text), text->size},
-                           file_input_is_at_end(input), given, problem)) {
+                           file_input_is_at_end(input), layout, problem)) {
             if (is_final || dialect->data_offset < text->size / 2)
                 return true;
         } else if (is_final) {
@@ -106,6 +107,7 @@ static void *open_csv(FileInput *input, const ReadOptions *options, Contents *co
     return NULL;
 }
 
+/* Whether the file's layout and the picks allow the fast path. */
 static bool has_plain_rows(const Csv *csv)
 {
     const CsvDialect *dialect = &csv->dialect;
@@ -143,6 +145,7 @@ static bool select_channels(void *state, const Pick *picks, size_t count, Proble
     return true;
 }
 
+/* Stops early at a quote or a bracket, which may hide a delimiter. The fast path then gives up. */
 static inline const char *skip_cell(const char *at, char delimiter)
 {
     while (*at != delimiter && !is_line_end(*at) && *at != '"' &&
@@ -151,7 +154,8 @@ static inline const char *skip_cell(const char *at, char delimiter)
     return at;
 }
 
-/* Takes a row of bare numbers. At anything else it gives up, and leaves the row where it is. */
+/* The fast path, for a row of bare numbers that is wholly in the buffer. At anything else it
+ * returns false, and leaves the row for row_reader. */
 static bool read_plain_row(Csv *csv, Timestamp *timestamp)
 {
     RecordStream *stream = &csv->stream;

@@ -23,7 +23,7 @@ void date_evidence_add(DateEvidence *evidence, Text date)
                     << order;
         next_day |= (unsigned)(step > 0 && step <= DAY) << order;
     }
-    /* Midnight in one order is a leap of a month in the other. */
+    /* Passing midnight in the right order looks like a jump of a month or more in a wrong one. */
     if (evidence->has_dates && evidence->has_repeated_day &&
         next_day != (ALL_ORDERS & ~evidence->refuted))
         evidence->continuing |= next_day;

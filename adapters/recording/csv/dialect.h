@@ -1,57 +1,62 @@
-/* How a CSV file is laid out, and what its columns were seen to hold. */
-#ifndef SKORO_DIALECT_H
-#define SKORO_DIALECT_H
+/* What is known about a CSV file: its layout, and statistics for each of its columns. The stages of
+ * opening the file fill this in, and the readers of rows then only consult it. */
+#ifndef SKORO_CSV_DIALECT_H
+#define SKORO_CSV_DIALECT_H
 
 #include "adapters/base/names.h"
 #include "cell.h"
 #include "record.h"
 
-/* What the dates of a column tell of the order of their parts. */
+/* What a column's dates show about the order of day, month and year. See date_order.h. */
 typedef struct {
-    unsigned refuted;    /* a bit for each DateOrder */
-    unsigned continuing; /* those in which a day of many rows was followed by the next */
-    bool has_dates, differ, has_repeated_day;
-    double last[DATE_ORDERS]; /* in seconds */
+    unsigned refuted;    /* a bit for each DateOrder in which some date was invalid */
+    unsigned continuing; /* a bit for each order in which a day of several rows led into the next */
+    bool has_dates;      /* some date needed an order */
+    bool differ;         /* two valid orders gave different times */
+    bool has_repeated_day;    /* two successive dates fell on one day */
+    double last[DATE_ORDERS]; /* the previous date in each order, in seconds */
 } DateEvidence;
 
-/* Of the rows that were surveyed. */
+/* One column of the file. The statistics cover only the rows that were surveyed. */
 typedef struct {
-    char *name, *unit;                               /* the unit is from above the data, or null */
-    size_t numbers, quantities, lists, times, texts; /* cells of each kind */
+    char *name, *unit; /* `unit` is from a row above the data, or null */
+    size_t numbers, quantities, lists, times, texts; /* counts of cells, by CellKind */
     size_t spaced;                     /* numbers such as 100 200, which may be lists */
-    size_t last_row;                   /* in which it is filled, from 1 */
+    size_t last_row;                   /* the last row in which it is filled, from 1 */
     double first, last, min, max, sum; /* of its numbers and times */
-    size_t rises, falls, steps_of_one;
-    bool has_fraction;
-    size_t min_fraction_size; /* as cell_fraction_size gives it */
-    size_t list_size;         /* the largest */
-    CalendarParts parts;      /* of its first time */
+    size_t rises, falls, steps_of_one; /* counts of changes from one value to the next */
+    bool has_fraction;                 /* some value is not a whole number */
+    size_t min_fraction_size;          /* the smallest cell_fraction_size() of its numbers */
+    size_t list_size;                  /* of its longest list */
+    CalendarParts parts;               /* of its first time */
     DateEvidence dates;
-    char *cell_unit; /* that its quantities share, but for a prefix; or null */
-    bool is_prefixed, units_differ, has_unknown_unit;
-    Names words;      /* the first few different texts */
-    size_t sentences; /* texts of several words */
-    bool has_none;    /* which is a state, unless it stands among numbers */
+    char *cell_unit;   /* the unit that its quantities share, apart from prefixes; or null */
+    bool is_prefixed;  /* its quantities do not all spell their unit alike */
+    bool units_differ; /* by more than a prefix */
+    bool has_unknown_unit;
+    Names words;      /* its first 100 distinct texts and quantities */
+    size_t sentences; /* the number of texts with three or more words */
+    bool has_none;    /* some cell says None, which is a state except among numbers */
     bool is_setting;  /* it holds settings that stand beside the data */
 } CsvColumn;
 
-/* What a file with no column of time says of its rows. */
+/* The start and the period, in seconds, that a file's settings give in place of a time column. */
 typedef struct {
-    double period, start; /* the period is 0 if it says nothing */
-    Excerpt key;
-    bool varies; /* from one column to the next */
+    double period, start; /* the period is 0 if no setting gives one */
+    Excerpt key;          /* the name of the setting that gives the period */
+    bool varies;          /* that setting has different values for different columns */
 } RowSpacing;
 
 typedef struct {
-    char delimiter;
+    char delimiter; /* ' ' stands for any run of spaces and tabs */
     CellNotation notation;
     char *header; /* the line of names as it is written, or null */
     CsvColumn *columns;
     size_t column_count;
-    size_t first_data;             /* the first column in which rows of data have a number */
-    size_t data_offset, data_line; /* where the first of those starts */
-    size_t rows;                   /* that were surveyed */
-    size_t min_cells;              /* that rows have, when they omit empty ones */
+    size_t first_data; /* the first column in which rows of data have a number or a time */
+    size_t data_offset, data_line; /* where the first row of data starts */
+    size_t rows;                   /* the number of rows surveyed */
+    size_t min_cells; /* a row with fewer cells is short; a file may omit empty last cells */
     RowSpacing spacing;
 } CsvDialect;
 

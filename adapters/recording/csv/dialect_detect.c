@@ -5,15 +5,17 @@
 #include "adapters/recording/text_encoding.h"
 #include "row_shape.h"
 
-/* What stands above the data. A place has no text until it is found. */
+/* The rows above the data. A position's text is null until such a row is found. */
 typedef struct {
-    const TextLayout *given;
+    const TextLayout *layout;
     RowShape shape;
-    FilePosition names, units, comment;
-    FilePosition labels;             /* a row of units that says so in its first cell */
-    bool is_all_text, has_time_name; /* of the names, if they are as wide as the data */
+    FilePosition names, units;
+    FilePosition comment; /* the last comment that could hold the names */
+    FilePosition labels;  /* a row of units whose first cell is a label such as "Unit" */
+    /* About the row of names; false if it is narrower than the data. */
+    bool is_all_text, has_time_name;
     size_t name_count, units_in_names;
-    FilePosition damaged; /* a row of numbers under such names, whose stamp is no stamp */
+    FilePosition damaged; /* the first row below the names that looks like damaged data */
 } Preamble;
 
 static char *cell_copy(const CsvRecord *record, size_t column)
@@ -92,13 +94,14 @@ static void take_names(Preamble *preamble, const RecordScanner *scanner)
     preamble->has_time_name = preamble->is_all_text && names_time(record, width);
 }
 
-/* The names are the last row of words; unless an earlier one names the time, and that does not. */
+/* Classifies one row above the data. The names are the last row of words, unless an earlier row
+ * names the time and the later one does not. */
 static void note_preamble(Preamble *preamble, const RecordScanner *scanner)
 {
     const CsvRecord *record = &scanner->record;
     RowShape shape = preamble->shape;
     FilePosition here = scanner_position(scanner);
-    bool are_names_given = preamble->given->header_row != 0;
+    bool are_names_given = preamble->layout->header_row != 0;
     /* A row of words shows that what looked like damaged data above it was a setting. */
     bool follows_setting = preamble->damaged.text.data && !preamble->has_time_name &&
                            record_filled(record) >= shape.width &&
@@ -124,13 +127,14 @@ static void note_preamble(Preamble *preamble, const RecordScanner *scanner)
     }
 }
 
-/* The first row of data; with no text if there is none. */
+/* Returns the first row of data. Its text is null if there is none. */
 static FilePosition read_preamble(RecordScanner *scanner, Preamble *preamble)
 {
     const CsvRecord *record = &scanner->record;
-    size_t header_row = preamble->given->header_row, data_row = preamble->given->data_row;
-    /* Where rows of data start with an empty cell, one with a word there is a setting: beside the
-     * data if there is room and it leads straight on to them, and else above. */
+    size_t header_row = preamble->layout->header_row, data_row = preamble->layout->data_row;
+    /* If rows of data start with an empty cell, a row with a word in that cell holds a setting. The
+     * setting stands beside the data if there is room for it and the data follows directly.
+     * Otherwise it is above the data. */
     FilePosition beside = {0};
     while (scanner_advance(scanner)) {
         if (header_row != 0 && header_row != NO_HEADER && !preamble->names.text.data) {
@@ -166,7 +170,7 @@ static void name_columns(CsvDialect *dialect, RecordScanner *scanner, const Prea
     width = width > preamble->shape.width ? width : preamble->shape.width;
     FilePosition names = preamble->names.text.data ? preamble->names : preamble->comment;
     const CsvRecord *record = record_at(scanner, names);
-    if (names.text.data && preamble->given->header_row != NO_HEADER &&
+    if (names.text.data && preamble->layout->header_row != NO_HEADER &&
         (preamble->names.text.data || record->count == width))
         dialect->header = text_copy(record->whole);
     dialect->column_count = dialect->header ? record->count : width;
@@ -198,7 +202,7 @@ static bool explain_no_data(const RecordScanner *scanner, Text start, Problem *p
                          "--data-row, and how with --separator");
 }
 
-/* By line ends alone, since a quote above it may never be closed. */
+/* Counts line ends and ignores quotes, since a quote above the wanted line may never be closed. */
 static FilePosition find_line(Text text, size_t line)
 {
     for (size_t at = 1; at < line && text.size > 0; text = text_after(text, 1))
@@ -207,21 +211,22 @@ static FilePosition find_line(Text text, size_t line)
     return (FilePosition){text, line > 0 ? line : 1};
 }
 
-static bool detect(CsvDialect *dialect, RecordScanner *scanner, Text start, const TextLayout *given,
-                   Problem *problem)
+static bool detect(CsvDialect *dialect, RecordScanner *scanner, Text start,
+                   const TextLayout *layout, Problem *problem)
 {
     if (start.size > 0 && memchr(start.data, '\0', start.size))
         return FAIL(problem, " it is not text, MDF 4 or MAT; if it is a spreadsheet or an archive, "
                              "save it as CSV");
-    size_t header_row = given->header_row == NO_HEADER ? 0 : given->header_row;
+    size_t header_row = layout->header_row == NO_HEADER ? 0 : layout->header_row;
     FilePosition top =
-        find_line(start, given->header_row == NO_HEADER ? given->data_row : header_row);
-    FilePosition below = find_line(start, given->data_row != 0 ? given->data_row : header_row + 1);
-    dialect->delimiter = given->separator;
+        find_line(start, layout->header_row == NO_HEADER ? layout->data_row : header_row);
+    FilePosition below =
+        find_line(start, layout->data_row != 0 ? layout->data_row : header_row + 1);
+    dialect->delimiter = layout->separator;
     if (dialect->delimiter == 0)
         dialect->delimiter = delimiter_find(scanner, header_row != 0 ? top : below);
     scanner->delimiter = dialect->delimiter;
-    Preamble preamble = {given, .shape = row_shape_find(scanner, below)};
+    Preamble preamble = {layout, .shape = row_shape_find(scanner, below)};
     scanner_go_to(scanner, top);
     FilePosition data = read_preamble(scanner, &preamble);
     if (!data.text.data)
@@ -233,12 +238,13 @@ static bool detect(CsvDialect *dialect, RecordScanner *scanner, Text start, cons
     return true;
 }
 
-bool dialect_detect(CsvDialect *dialect, Text start, bool is_final, const TextLayout *given,
+bool dialect_detect(CsvDialect *dialect, Text start, bool is_final, const TextLayout *layout,
                     Problem *problem)
 {
-    *dialect = (CsvDialect){.notation = {given->decimal, given->decimal != 0, given->date_order}};
+    *dialect =
+        (CsvDialect){.notation = {layout->decimal, layout->decimal != 0, layout->date_order}};
     RecordScanner scanner = {.is_final = is_final};
-    bool is_detected = detect(dialect, &scanner, start, given, problem);
+    bool is_detected = detect(dialect, &scanner, start, layout, problem);
     record_free(&scanner.record);
     return is_detected;
 }

@@ -28,7 +28,7 @@ static const char *find_closing_quote(const char *at, const char *end, size_t *l
     return NULL;
 }
 
-/* Where a bracket is closed on its line; or else where it opens. */
+/* Returns the matching bracket on the same line, or `open` if there is none. */
 static const char *find_closing_bracket(const char *open, const char *end)
 {
     enum { MAX_BRACKET_BYTES = 1 << 16 };
@@ -36,7 +36,7 @@ static const char *find_closing_bracket(const char *open, const char *end)
     size_t depth = 0;
     for (const char *at = open; at < end && at - open < MAX_BRACKET_BYTES && !is_line_end(*at);
          at++) {
-        /* Only a list nests, so this is another cell's bracket. */
+        /* Brackets nest only in lists, so this bracket opens in another cell. */
         if (*at == opener && depth > 0 && !strchr("[({, ;", at[-1]))
             break;
         depth += *at == opener;
@@ -46,7 +46,7 @@ static const char *find_closing_bracket(const char *open, const char *end)
     return open;
 }
 
-/* A separator in brackets is part of the cell, as in a[1,2]. So is the blank in "time [s]". */
+/* A delimiter in brackets is part of the cell, as in a[1,2]. So is the space in "time [s]". */
 static const char *find_cell_end(const char *at, const char *end, char delimiter)
 {
     bool takes_unit = delimiter == ' ' && at < end && isalpha((unsigned char)*at);
@@ -90,7 +90,7 @@ static size_t comment_mark_size(Text line)
 {
     if (text_starts_with(line, text_of("//")))
         return 2;
-    /* A spreadsheet's error is a damaged cell, and its row must not vanish. */
+    /* A spreadsheet's error value is a damaged cell. Its row must not vanish as a comment. */
     static const char *const ERRORS[] = {"#N/A",   "#DIV/0!", "#VALUE!", "#REF!",
                                          "#NAME?", "#NUM!",   "#NULL!"};
     bool is_comment = line.size > 0 && (line.data[0] == '#' || line.data[0] == '%');

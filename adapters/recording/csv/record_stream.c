@@ -26,8 +26,8 @@ static Text text_from(const RecordStream *stream, size_t offset)
 
 static bool read_more(RecordStream *stream, Problem *problem)
 {
-    /* Some processors copy five times slower to a place just past the start of a page, which is
-     * where a large buffer begins. */
+    /* Some consumed bytes are kept in front, because some processors copy five times slower to an
+     * address just past the start of a page, which is where a large buffer begins. */
     enum { KEPT_BYTES = 512 };
     Buffer *text = stream->text;
     size_t dropped = stream->offset > KEPT_BYTES ? stream->offset - KEPT_BYTES : 0;
@@ -61,7 +61,7 @@ static bool holds_no_row(const RecordStream *stream)
     return record->is_comment || record_is_blank(record) || (header && text_equals(line, header));
 }
 
-/* A last line that is cut off within a quote is a record of what comes before that. */
+/* If the last line is cut off inside a quote, the cells before the quote make the record. */
 static RecordResult take_record(RecordStream *stream, Text *rest)
 {
     bool is_final = file_input_is_at_end(stream->input);
@@ -117,7 +117,7 @@ ReadResult record_stream_peek(RecordStream *stream, Problem *problem)
                 return READ_END;
             if (!file_input_read_more(stream->input, problem))
                 return READ_ERROR;
-            /* The text may have moved. */
+            /* The buffer may have moved, so the record's cells are found again. */
             Text again = text_from(stream, start);
             take_record(stream, &again);
             stream->whole_lines_end = 0;

@@ -124,7 +124,7 @@ static bool read_timestamp(RowParser *parser, FileRow *row, Problem *problem)
     return true;
 }
 
-/* An empty cell goes on with the run of the row before. */
+/* An empty cell continues the previous row's run. */
 static bool read_run(RowParser *parser, FileRow *row, Problem *problem)
 {
     if (parser->axis->run == NO_NAME)
@@ -174,7 +174,7 @@ static bool read_value(const RowParser *parser, const CsvPick *pick, double *val
     text = source->elements > 0 ? cell_element(text, notation, source->element) : text;
     CsvCell cell = cell_read(text, notation);
     *value = cell.kind == CELL_EMPTY ? absent_value() : cell.value;
-    /* Among states, None is one like any other. */
+    /* In a channel of states, None is a state and does not mean "not sampled". */
     if (pick->as_states &&
         (cell.kind == CELL_EMPTY ? text_is_one_of(text, "none") : cell.kind != CELL_NUMBER))
         return read_state(parser, pick, text, value, problem);
@@ -194,6 +194,7 @@ static bool read_value(const RowParser *parser, const CsvPick *pick, double *val
                    pick->unit ? pick->unit : "");
 }
 
+/* A row has only one time, so a channel's own time column must agree with the main one. */
 static bool check_own_time(const RowParser *parser, const CsvPick *pick, Problem *problem)
 {
     CsvCell own, common;

@@ -1,4 +1,6 @@
-/* Reads the stamp, the run and the values out of a record's cells, whatever their form. */
+/* Parses the timestamp, the run label and the picked values from the current record of a CSV file.
+ * It handles every form of cell, such as dates, units, lists and states, and is slower than the
+ * fast path for bare numbers in csv.c. */
 #ifndef SKORO_CSV_ROW_PARSER_H
 #define SKORO_CSV_ROW_PARSER_H
 
@@ -10,24 +12,25 @@ typedef struct {
     ChannelSource source;
     const char *name;
     bool as_states;
-    const char *unit; /* that a cell's own is converted to; null if cells should have none */
+    const char *unit; /* to which a cell's unit is converted; null if cells should have none */
 } CsvPick;
 
-/* Set the first four, and leave the rest zero. */
+/* To start, set the first four fields and leave the rest zero. */
 typedef struct {
     const RecordStream *stream;
     const TimeAxis *axis;
     CsvPick *picks;
     size_t count;
-    RunLabel run;
-    int64_t days; /* passed by a time of day */
+    RunLabel run; /* of the previous row */
+    int64_t days; /* the number of midnights passed, if the time is a time of day */
 } RowParser;
 
-/* Whether the record has a stamp; or, where rows have none, any data. */
+/* Whether the record has a timestamp. In a file with no time column, any data will do. */
 bool row_parser_could_be_row(const RowParser *parser);
 
-/* `row` comes with `begins_run` set if it is the first, its values, and the stamp before. Where
- * rows are a period apart, it sets the stamp only if a column counts them. */
+/* On entry, `row` has room for the values, holds the previous row's timestamp, and has `begins_run`
+ * set if it is the first row. In a file with no time column, this sets the timestamp only if a
+ * column counts the rows. */
 bool row_parser_read(RowParser *parser, FileRow *row, Problem *problem);
 
 #endif

@@ -24,7 +24,8 @@ static void explain_short(const RecordStream *stream, Problem *problem)
                   count, count == 1 ? "" : "s", stream->dialect->column_count);
 }
 
-/* Between blanks, nothing tells which cell is missing; unless the last columns are never filled. */
+/* With spaces as delimiters, nothing shows which cell is missing. So such a row may lack only the
+ * last columns that are never filled. */
 static bool is_short(const RecordStream *stream)
 {
     const CsvDialect *dialect = stream->dialect;
@@ -36,7 +37,8 @@ static bool is_short(const RecordStream *stream)
     return count < dialect->min_cells;
 }
 
-/* With no line end, its last cell is shorter than any other of its column, or the start of one. */
+/* Whether the file was cut off inside its last cell. The sign is a missing line end, and a cell
+ * that has fewer decimals than any other in its column or is the start of one of its texts. */
 static bool ends_in_mid_cell(const RecordStream *stream)
 {
     const CsvRecord *record = &stream->record;
@@ -70,7 +72,8 @@ static ReadResult drop_last_row(RowReader *reader, Problem *problem)
     return finish(reader, problem);
 }
 
-/* What is no row is a footer if no row follows. The problem is what to say if one does. */
+/* A record that is not a row begins a footer, unless a row follows it. In that case this fails with
+ * the problem that the caller has already set. */
 static ReadResult skip_footer(RowReader *reader, Problem *problem)
 {
     size_t line = reader->stream->line;

@@ -22,7 +22,7 @@ size_t record_count_data(const CsvRecord *record, size_t cells)
 
 typedef struct {
     char delimiter;
-    size_t numbers;  /* in all rows, lists apart */
+    size_t numbers;  /* the number of cells with data in the rows tried, not counting lists */
     bool has_header; /* some row of text has as many cells as the row of data below it */
 } DelimiterScore;
 
@@ -57,8 +57,9 @@ static DelimiterScore try_delimiter(RecordScanner *scanner, FilePosition start)
     return score;
 }
 
-/* The one that yields the most numbers; a comma may be a decimal mark, so it is tried late. Cutting
- * up a list also yields numbers, but not the names for them. */
+/* Chooses the delimiter that yields the most numbers. The comma is tried late, since it may be a
+ * decimal mark. Splitting a list also yields numbers, but no names for them, so a delimiter that
+ * yields a header is preferred. */
 char delimiter_find(RecordScanner *scanner, FilePosition start)
 {
     DelimiterScore best = {.delimiter = ','}, best_with_header = {0};
@@ -69,11 +70,11 @@ char delimiter_find(RecordScanner *scanner, FilePosition start)
         DelimiterScore score = try_delimiter(scanner, start);
         if (scanner->result == RECORD_TOO_WIDE && *delimiter != ' ')
             return *delimiter;
-        /* Rows may have tabs where their names have blanks. */
+        /* The rows may be separated by tabs while the names are separated by spaces. */
         if (*delimiter == ' ' && best.delimiter == '\t' && !best.has_header && score.has_header &&
             score.numbers == best.numbers)
             return *delimiter;
-        /* Any title has words enough to pass for names between blanks. */
+        /* Split at spaces, any title has enough words to pass for a header. */
         score.has_header &= *delimiter != ' ';
         if (score.numbers > best.numbers)
             best = score;
@@ -93,8 +94,8 @@ static RowShape shape_of(const CsvRecord *record, size_t numbers)
     return shape;
 }
 
-/* Rows vote for where their numbers start. Settings have a word in front, few numbers, and often
- * the names below them; each of those makes a vote lighter. */
+/* Each row votes for the column in which its numbers start. A row of settings has a word in front,
+ * few numbers, and often the names below it. Each of these signs reduces its vote. */
 RowShape row_shape_find(RecordScanner *scanner, FilePosition start)
 {
     static const double DISCOUNT = 4;

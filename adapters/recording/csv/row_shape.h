@@ -1,26 +1,29 @@
-/* Finds the separator of a CSV file, and what its rows of data look like. */
-#ifndef SKORO_ROW_SHAPE_H
-#define SKORO_ROW_SHAPE_H
+/* Finds the delimiter of a CSV file and the shape of its rows of data, for dialect_detect. The
+ * shape separates the data from the titles, settings and names above it. */
+#ifndef SKORO_CSV_ROW_SHAPE_H
+#define SKORO_CSV_ROW_SHAPE_H
 
 #include "record.h"
 
 typedef struct {
-    size_t numbers, first_data, width; /* how many cells hold data, and from where to where */
-    bool starts_empty;                 /* its first cell */
-    bool is_single;                    /* it has no other cell */
+    size_t numbers;           /* how many cells hold data */
+    size_t first_data, width; /* the first of those cells, and one past the last */
+    bool starts_empty;        /* the row's first cell is empty */
+    bool is_single;           /* the row has just one cell */
 } RowShape;
 
-/* Both leave the scanner anywhere. */
+/* Both scan from `start`, and leave the scanner at an unspecified position. */
 char delimiter_find(RecordScanner *scanner, FilePosition start);
 RowShape row_shape_find(RecordScanner *scanner, FilePosition start);
 
-/* A row with a stamp fits even if the rest is damaged, so that the damage gets reported. */
+/* A row with a timestamp fits even if its other cells are damaged, so that the damage is reported
+ * and the row is not skipped. */
 bool row_shape_fits(RowShape shape, const CsvRecord *record);
 
-/* Anything but text or nothing. */
+/* Whether the cell is a number, a list, a time, or a number with a known unit. */
 bool cell_holds_data(Text cell);
 
-/* Among its first cells. */
+/* Counts the cells that hold data among the record's first `cells`. A comment has none. */
 size_t record_count_data(const CsvRecord *record, size_t cells);
 
 #endif

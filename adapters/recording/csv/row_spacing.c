@@ -9,7 +9,7 @@
 #define AXIS_WORDS "x|t|time|horizontal|h|wf|in|s|sec|ms|us|ns|seconds"
 #define SAMPLE_WORDS "sample|samples|sampling|scan|logging|acquisition"
 
-/* A unit may stand in the key, in the value, or after that. */
+/* A key and its value. The unit may come from the key, the value, or the cell after the value. */
 typedef struct {
     Excerpt key;
     double value;
@@ -72,7 +72,8 @@ static void take_setting(RowSpacing *spacing, Text key, const CsvRecord *record,
     double seconds = 0;
     if (is_start_key(bare) && read_seconds(&setting, &seconds))
         spacing->start = seconds;
-    /* A bare "Period" may be what was measured, so any other key beats it. */
+    /* The first period found is kept, except that any other key replaces a bare "Period", which may
+     * be a measured result. */
     if ((spacing->period > 0 && !name_has_only_words(text_of(spacing->key.text), "period")) ||
         !(is_period_key(bare) ? read_seconds(&setting, &seconds)
                               : is_rate_key(bare) && read_rate(&setting, &seconds)) ||
@@ -117,7 +118,8 @@ RowSpacing row_spacing_find(const CsvDialect *dialect, Text above)
     RecordScanner scanner = {true, .delimiter = dialect->delimiter};
     const CsvRecord *record = &scanner.record;
     for (scanner_go_to(&scanner, (FilePosition){above, 1}); scanner_advance(&scanner);) {
-        /* Blanks cut a pair up; and any other separator is no part of its value. */
+        /* Spaces as delimiters split "key = value" into cells, so the whole line is tried too. Any
+         * other delimiter ends the value. */
         if (dialect->delimiter == ' ')
             take_pair_in(&spacing, record->whole, notation);
         for (size_t k = 0; k < record->count; k++) {

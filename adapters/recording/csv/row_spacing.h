@@ -1,11 +1,13 @@
-/* Finds the start and the increment that an instrument writes in place of a column of time. */
+/* Finds the start time and the sample period that an instrument writes above its data in place of a
+ * time column, such as "Increment,1e-6" or "Sample rate: 10 kHz". time_axis uses them if no column
+ * is the time. */
 #ifndef SKORO_CSV_ROW_SPACING_H
 #define SKORO_CSV_ROW_SPACING_H
 
 #include "dialect.h"
 
-/* In the text above the data: a key with its value in the same cell, the next, or the row of units.
- */
+/* `above` is the text before the first row of data. A key's value may be in the same cell, in the
+ * next cell, or below it in the row of units. */
 RowSpacing row_spacing_find(const CsvDialect *dialect, Text above);
 
 #endif

@@ -9,7 +9,7 @@ typedef struct {
     CsvDialect *dialect;
     TimeAxisRequest request;
     Contents *contents;
-    size_t first; /* the first column that is no run, setting or padding */
+    size_t first; /* the first column that is not the run, a setting or empty padding */
 } AxisSearch;
 
 /* The columns that pass a test. */
@@ -24,7 +24,7 @@ bool column_is_counter(const CsvColumn *column)
            !column->has_fraction;
 }
 
-/* As its channel is called. */
+/* The name of the column's channel, for messages. */
 static Excerpt label_of(const AxisSearch *search, const CsvColumn *column)
 {
     Excerpt label = text_excerpt(text_of(column->name));
@@ -46,7 +46,8 @@ static bool has_time_of_day_after(const CsvDialect *dialect, size_t index)
            dialect->columns[index + 1].parts == CALENDAR_CLOCK;
 }
 
-/* As with sec and nanosec, or 09:30:00 and ms. */
+/* Whether this column holds the fraction of the previous column's seconds, as with sec and nanosec,
+ * or 09:30:00 and ms. */
 static bool has_fraction_at(const CsvDialect *dialect, size_t index, TimeUnit *unit)
 {
     if (index >= dialect->column_count)
@@ -73,7 +74,7 @@ static bool advances(const AxisSearch *search, size_t index)
            (column->rises > 0 || search->dialect->rows == 1);
 }
 
-/* Most rows have a stamp of their own. */
+/* Whether most rows get a timestamp of their own from this column. */
 static bool is_fine_grained(const AxisSearch *search, size_t index)
 {
     index += has_time_of_day_after(search->dialect, index);
@@ -110,7 +111,7 @@ static bool is_hinted_time(const AxisSearch *search, size_t index)
 {
     const CsvColumn *column = &search->dialect->columns[index],
                     *first = &search->dialect->columns[search->first];
-    /* A temperature is the likelier T, while anything else can serve. */
+    /* A column T is more likely a temperature, if the first column can serve as the time. */
     bool is_temperature = strcmp(column->name, "T") == 0 && first->name[0] != '\0' &&
                           index != search->first && advances(search, search->first);
     return time_hint_of(column) != TIME_HINT_NONE && advances(search, index) && !is_temperature;
@@ -141,7 +142,7 @@ static Candidates find_candidates(const AxisSearch *search,
     return found;
 }
 
-/* For a column whose name does not say that it is the time. */
+/* Accepts a column whose name does not clearly make it the time, and warns if that is doubtful. */
 static size_t accept_guess(const AxisSearch *search, size_t index)
 {
     const CsvColumn *column = &search->dialect->columns[index];
@@ -164,7 +165,8 @@ static size_t accept_guess(const AxisSearch *search, size_t index)
     return index;
 }
 
-/* The first that its name or its dates show to be a time, unless a finer one follows. */
+/* Returns the first column that its name or its dates show to be a time, unless a finer one
+ * follows. Returns NO_NAME if there is none. */
 static size_t find_named_time(const AxisSearch *search)
 {
     const CsvColumn *first = &search->dialect->columns[search->first];
@@ -183,7 +185,7 @@ static size_t find_named_time(const AxisSearch *search)
                : find_candidates(search, is_clear_time, NO_NAME).first;
 }
 
-/* NO_NAME if the rows are spaced by a setting. */
+/* Sets the index to NO_NAME if a setting in the file gives the period instead. */
 static bool guess_time(const AxisSearch *search, size_t *index, Problem *problem)
 {
     const CsvColumn *first = &search->dialect->columns[search->first];
@@ -243,7 +245,7 @@ static TimeUnit choose_unit(const AxisSearch *search, const CsvColumn *column)
                       time_unit_text(unit).text);
     if (unit.per_second != 0)
         return unit;
-    /* Stamps in a small unit are at least one apart. */
+    /* In a unit smaller than a second, timestamps are expected to be at least 1 apart. */
     bool fits_stream_unit =
         stream_unit.per_second > 1 && column->last - column->first >= (double)column->rises;
     if (stream_unit.per_second > 1)
@@ -347,7 +349,8 @@ Timestamp time_axis_number_timestamp(const TimeAxis *axis, Text text, double val
 
 Timestamp time_axis_period_timestamp(const TimeAxis *axis, double periods)
 {
-    /* Dividing by a whole rate rounds once, and so gives the very stamps that a column would. */
+    /* Dividing by a whole rate rounds only once, and so gives the same timestamps as a time column
+     * would. */
     double rate = rint(1 / axis->period);
     bool is_whole = fabs(rate * axis->period - 1) < 1e-12;
     return (Timestamp){

@@ -1,4 +1,6 @@
-/* Finds where the rows of a CSV file get their time and their run. */
+/* Decides where the rows of a CSV file get their time and their run: from a column, from several (a
+ * date and a time of day, or seconds and a fraction), or from a fixed period. docs/formats.md lists
+ * the rules in order. A choice that is only a guess adds a warning. */
 #ifndef SKORO_CSV_TIME_AXIS_H
 #define SKORO_CSV_TIME_AXIS_H
 
@@ -6,26 +8,29 @@
 #include "adapters/recording/read_options.h"
 #include "dialect.h"
 
-/* Columns, each of which may be NO_NAME. With none for time, rows are a period apart. */
+/* The first five fields are columns of the file, or NO_NAME. If `time` is NO_NAME, the rows are
+ * `period` apart. */
 typedef struct {
     size_t time;
-    size_t time_of_day; /* if a date and a time of day are apart, the second */
-    size_t fraction;    /* if whole seconds and the rest are apart, the second */
-    size_t row_counter; /* that counts the periods */
+    size_t time_of_day; /* follows `time`, if that holds only the date */
+    size_t fraction;    /* the fraction of a second, if it has a column of its own */
+    size_t row_counter; /* counts the periods, in a file with no time column */
     size_t run;
     TimeUnit unit, fraction_unit;
-    double period, start;
+    double period, start; /* in seconds */
 } TimeAxis;
 
-/* `named` and `run` are the columns that the options name, and `hinted` the one that they prefer.
- * Settles the dialect's order of dates, and tells the contents what it chose and what is unclear.
- */
+/* What the options ask for. Each column may be NO_NAME. */
 typedef struct {
     const ReadOptions *options;
-    size_t named, preferred, run;
-    TimeUnit unit; /* if it is given */
+    size_t named;     /* the column that must be the time */
+    size_t preferred; /* a column to favour when the time is guessed */
+    size_t run;
+    TimeUnit unit; /* zero unless the options give one */
 } TimeAxisRequest;
 
+/* Chooses the axis. It also sets the dialect's order of dates, and records the choice and any
+ * warnings in the contents. */
 bool time_axis_find(TimeAxis *axis, CsvDialect *dialect, TimeAxisRequest request,
                     Contents *contents, Problem *problem);
 
@@ -35,7 +40,7 @@ Timestamp time_axis_number_timestamp(const TimeAxis *axis, Text text, double val
 /* The timestamp this many periods after the start, for a file with no time column. */
 Timestamp time_axis_period_timestamp(const TimeAxis *axis, double periods);
 
-/* It goes up by one from each row to the next. */
+/* Whether the column holds whole numbers that rise by one from each row to the next. */
 bool column_is_counter(const CsvColumn *column);
 
 #endif

@@ -9,25 +9,26 @@
 
 enum { HEADER_4 = 20, MAX_NAME_4 = 1024, HEADER_5 = 128, TAG_SIZE = 8, BLOCK_SIZE = 1 << 16 };
 
-/* As the format numbers them. */
+/* The MAT format defines these numbers. The parts are the elements of a matrix, in order. */
 enum { TYPE_MATRIX = 14, TYPE_COMPRESSED = 15 };
 enum { CLASS_DOUBLE = 6, CLASS_UINT64 = 15, CLASS_OPAQUE = 17 };
 enum { PART_FLAGS = 1, PART_DIMENSIONS, PART_NAME, PART_VALUES };
 
-/* The bytes of one variable of version 5. */
+/* Reads the bytes of one variable of version 5, and decompresses them if necessary. */
 typedef struct {
     const MatFile *file;
     bool is_big_endian, is_compressed, is_broken;
+    /* Two file offsets, and the bytes decompressed in the file so far. */
     uint64_t at, end, unpacked;
     z_stream stream;
     uint8_t packed[BLOCK_SIZE], skipped[BLOCK_SIZE];
 } ElementReader;
 
-/* The matrix that the elements of a source now belong to. */
+/* The matrix to which the elements being read belong. */
 typedef struct {
-    size_t number, part;
+    size_t number, part; /* which matrix of the variable, and which element of it, from 1 */
     uint32_t class;
-    double size;
+    double size; /* the product of its dimensions */
 } MatrixState;
 
 static uint32_t word_at(const uint8_t *bytes, bool is_big_endian)
@@ -35,7 +36,8 @@ static uint32_t word_at(const uint8_t *bytes, bool is_big_endian)
     return (uint32_t)bytes_load(bytes, 4, is_big_endian);
 }
 
-/* The size of the variable that this header of version 4 begins; or 0, if it is no header. */
+/* Returns the size in bytes of the variable that a version 4 header begins, or 0 if the header is
+ * not valid. */
 static double size_in_version_4(const uint8_t *header)
 {
     static const double WIDTHS[] = {8, 4, 4, 2, 2, 1};
@@ -63,7 +65,7 @@ MatVersion mat_version(Text start)
     }
     if (text_starts_with(start, text_of("MATLAB 5.0 MAT-file")) ||
         text_starts_with(start, text_of("MATLAB 7.3 MAT-file")))
-        return MAT_5; /* whose check finds the header damaged */
+        return MAT_5; /* so that the check reports the damaged header */
     return start.size > HEADER_4 && size_in_version_4(bytes) > 0 ? MAT_4 : NOT_MAT;
 }
 
@@ -114,7 +116,8 @@ static size_t unpack(ElementReader *reader, uint8_t *bytes, size_t size)
     return size - stream->avail_out;
 }
 
-/* Skips them if `bytes` is null. False if there are not that many. */
+/* Reads `size` bytes, or skips them if `bytes` is null. Returns false if there are not that
+ * many. */
 static bool take(ElementReader *reader, uint8_t *bytes, uint64_t size)
 {
     if (!reader->is_compressed) {
@@ -131,7 +134,8 @@ static bool take(ElementReader *reader, uint8_t *bytes, uint64_t size)
     return true;
 }
 
-/* `start` is the first bytes of an element of this type and size. False if it does not fit. */
+/* Notes the next element of a matrix, whose first bytes are `start`. Returns false if the element
+ * holds the values, and its size does not match the matrix's dimensions. */
 static bool note_part(MatrixState *matrix, const ElementReader *reader, uint32_t type,
                       uint32_t size, Text start)
 {
@@ -146,7 +150,8 @@ static bool note_part(MatrixState *matrix, const ElementReader *reader, uint32_t
            (type < TYPE_MATRIX && matrix->size * WIDTHS[type] == size);
 }
 
-/* Nested matrices are simply entered, so their elements come in one row. Null if all is well. */
+/* Returns what is wrong with the variable, or null. A nested matrix is simply entered, so all
+ * elements are read as one flat sequence. */
 static const char *check_elements(ElementReader *reader, Names *objects)
 {
     MatrixState matrix = {0};
@@ -167,7 +172,7 @@ static const char *check_elements(ElementReader *reader, Names *objects)
         Text text = {(const char *)start, known};
         if (!note_part(&matrix, reader, type & 0xFFFF, size, text))
             return "an array is not as large as it says";
-        /* An object has no dimensions, so its name comes in their place. */
+        /* An object has no dimensions, so its second element is its name. */
         if (matrix.number == 1 && matrix.class == CLASS_OPAQUE && matrix.part == PART_DIMENSIONS)
             names_add(objects, text_of(text_excerpt(text).text));
         if (!is_in_tag)

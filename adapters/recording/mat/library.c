@@ -6,7 +6,8 @@
 
 #include "adapters/base/memory.h"
 
-/* Of a matrix this large, the first few slices are read alone, which is slower but saves memory. */
+/* From a matrix with this many elements, the first few slices are read directly from the file. That
+ * is slower than loading the whole matrix, but saves memory. */
 enum { LARGE_MATRIX = 1 << 22, MAX_DIRECT_SLICES = 8 };
 
 #define MATIO_FUNCTIONS(X)                                                                         \
@@ -21,10 +22,10 @@ enum { LARGE_MATRIX = 1 << 22, MAX_DIRECT_SLICES = 8 };
     X(Mat_VarReadDataLinear)                                                                       \
     X(Mat_SizeOfClass)
 
-/* What matio knows of a variable. */
+/* matio's side of a variable in the outline. */
 typedef struct {
     matvar_t *array;
-    size_t element; /* for one struct of an array of them */
+    size_t element; /* the index of a struct in an array of structs */
     size_t direct_reads;
 } MatioHandle;
 
@@ -38,7 +39,7 @@ static mat_t *file;
 static MatVariable *variables;
 static MatioHandle *handles;
 static size_t variable_count;
-static Problem first_error; /* matio's first; it often goes on after one, with wrong values */
+static Problem first_error; /* matio often continues after an error, with wrong values */
 
 /* matio 1.5.23 passes its log callback a `char *`, and 1.5.28 a `const char *`. The type is taken
  * from the header in use. */
@@ -90,7 +91,7 @@ static MatVariableKind kind_of(const matvar_t *array, size_t size)
         return VARIABLE_LIST;
     case MAT_C_SPARSE:
         return VARIABLE_SPARSE;
-    /* In version 7.3 that is also what matio makes of a class that it does not know. */
+    /* In version 7.3, matio also reports a class that it does not know as empty. */
     case MAT_C_EMPTY:
         return size == 0 ? VARIABLE_NUMBERS : VARIABLE_OBJECT;
     default:
@@ -155,7 +156,7 @@ const MatVariable *library_open(const char *path, size_t *count, Problem *proble
             problem_set(problem, "it has over %d variables", MAX_VARIABLES);
             return NULL;
         }
-        /* Objects have no name here, nor has the store of their properties. */
+        /* matio gives no name to objects, or to the block that stores their properties. */
         if (array->name && array->name[0] != '\0')
             add_variable(array, array->name);
     }
@@ -248,7 +249,7 @@ bool library_read_text(const MatVariable *text, bool by_columns, Buffer *lines, 
     bool is_wide = array->data_size == 2;
     size_t stored = array->nbytes / (is_wide ? 2 : 1);
     size_t count = by_columns ? text->columns : text->rows;
-    /* As UTF-8, a line has more bytes than characters. */
+    /* A line that is stored as UTF-8 may have more bytes than characters. */
     size_t length = count == 1 ? stored : by_columns ? text->rows : text->columns;
     if (!check_matio(count * length <= stored, problem))
         return false;

@@ -5,21 +5,21 @@
 #include "modelica.h"
 #include "workspace.h"
 
-/* Its variables may unpack to this much, and so many bytes more for each of its own. */
+/* A file's variables may unpack to a base size, plus this many bytes for each byte of the file. */
 enum { BASE_MAX_UNPACKED = 256 << 20, MAX_UNPACKED_PER_BYTE = 32 };
 
-/* The wanted channels that share a clock. */
+/* The picked channels that share a time base, loaded into memory. */
 typedef struct {
     MatTimeBase time_base;
-    double period, *times; /* the times are null if there is a period instead */
-    double **series_values;
-    size_t *row_columns, count;
+    double period, *times;      /* `times` is null if the samples are `period` apart */
+    double **series_values;     /* all the samples of each channel */
+    size_t *row_columns, count; /* each channel's column in a row */
     size_t samples_read;
 } MatTrack;
 
 typedef struct {
     MatFile file;
-    MatCatalogue catalogue; /* until the channels are selected */
+    MatCatalogue catalogue; /* freed once the channels are selected */
     MatTrack *tracks;
     size_t track_count;
     TrackMerge *merge;

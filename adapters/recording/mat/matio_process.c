@@ -16,11 +16,11 @@
 #include "adapters/recording/text_encoding.h"
 #include "library.h"
 
-/* The process keeps its socket as standard input, and the file as this. */
+/* The child has its socket as standard input, and the MAT file as this descriptor. */
 #define FILE_PATH "/proc/self/fd/3"
 enum { FILE_DESCRIPTOR = 3 };
 
-/* Some damage makes HDF5 spin. This is far more processor time than a sound file takes. */
+/* Some damage makes HDF5 spin. This limit is far more processor time than an intact file takes. */
 enum { BASE_SECONDS = 5, SECONDS_PER_MIB = 2 };
 
 typedef struct {
@@ -30,7 +30,7 @@ typedef struct {
 
 typedef enum { REPLY_DATA, REPLY_NO_LIBRARY, REPLY_UNREADABLE } ReplyKind;
 
-/* So many bytes follow: the data, or the cause of a failure. */
+/* A reply's header. `size` bytes follow it: the data, or the cause of a failure. */
 typedef struct {
     uint64_t kind, size;
 } MatioReply;
@@ -64,6 +64,7 @@ static bool receive_all(int socket, void *bytes, size_t size)
     return true;
 }
 
+/* Exits the child after a failure has been sent, or if the parent has gone. */
 static void send_reply(ReplyKind kind, const void *bytes, size_t size)
 {
     if (!send_all(STDIN_FILENO, &(MatioReply){kind, size}, sizeof(MatioReply)) ||
@@ -78,7 +79,7 @@ static void lower_limit(unsigned resource, uint64_t max)
         setrlimit(resource, &(struct rlimit){max, max});
 }
 
-/* It must hold none of our sockets open, and print nothing. */
+/* The child must keep none of the parent's sockets open, and must print nothing. */
 static void isolate(const MatFile *file, int socket)
 {
     int kept = fcntl(file->descriptor, F_DUPFD, FILE_DESCRIPTOR);
@@ -133,7 +134,7 @@ static void explain_failure(const MatFile *file, ReplyKind kind, char *cause, Pr
                     file->name, file->max_unpacked >> 20, cause ? cause : "it gave up");
 }
 
-/* With a NUL after it; or null. */
+/* Returns the reply's data with a NUL after it, or null on failure. */
 static void *receive_reply(const MatioProcess *matio, size_t *size, Problem *problem)
 {
     MatioReply reply = {0};
@@ -190,7 +191,7 @@ MatioProcess *matio_process_start(const MatFile *file, Problem *problem)
     struct stat status;
     if (file->version != MAT_7_3 || fstat(file->descriptor, &status) != 0 || status.st_nlink > 0)
         return start_on(file, FILE_PATH, problem);
-    /* HDF5 opens only what has a name, and what came through a pipe has none. */
+    /* HDF5 opens only files that have a name, and the temporary copy of a pipe has none. */
     char path[] = P_tmpdir "/skoro-XXXXXX";
     bool is_copied =
         copy_file(file, path) ||
@@ -226,7 +227,7 @@ static void *request_data(const MatioProcess *matio, MatSlice slice, bool by_col
 {
     MatioRequest request = {(size_t)(slice.array - matio->outline), slice.first, slice.stride,
                             slice.count, by_columns};
-    /* If it has gone, the missing reply tells. */
+    /* If the child has died, the missing reply shows that. */
     send_all(matio->socket, &request, sizeof request);
     return receive_reply(matio, size, problem);
 }

@@ -8,7 +8,10 @@ typedef struct {
     bool is_transposed;
     TextLines names, descriptions;
     const MatVariable *parameters, *trajectories;
-    double *matrices, *columns; /* for each name; null in version 1.0, where they are in order */
+    /* For each name, its matrix (0 time, 1 parameters, 2 trajectories) and its column from 1, which
+     * is negative for a negated alias. Null in version 1.0, whose columns are in the order of the
+     * names. */
+    double *matrices, *columns;
     MatTimeBase time_base;
 } ModelicaResult;
 
@@ -24,7 +27,8 @@ static MatSlice column_of(const ModelicaResult *result, const MatVariable *matri
     return slice_of_line(matrix, !result->is_transposed, column);
 }
 
-/* From "Angle of the joint [rad|deg]", where the second is only for display. */
+/* Finds "rad" in a description such as "Angle of the joint [rad|deg]". The second unit is only for
+ * display. */
 static Excerpt unit_of(const ModelicaResult *result, size_t index)
 {
     const char *text = index < result->descriptions.count ? result->descriptions.items[index] : "";
@@ -54,7 +58,8 @@ static void add_variable(MatCatalogue *catalogue, const ModelicaResult *result, 
     }
     MatSeries series = {result->time_base, column_of(result, data, (size_t)fabs(column) - 1),
                         column < 0};
-    /* A parameter holds from the first time to the last that was reached. */
+    /* A parameter becomes a constant signal with two samples, at the first and last times
+     * simulated. */
     if (matrix == 1) {
         series.time_base.slice.stride *= series.time_base.slice.count - 1;
         series.values.stride = 0;

@@ -7,7 +7,8 @@ static bool holds_times(const MatVariable *time)
     return variable_holds(time, VARIABLE_NUMBERS) && variable_size(time) > 0;
 }
 
-/* time, and signals(i).values and .label. Logged states have a block's name too. */
+/* Simulink's log has the fields time, signals(i).values and signals(i).label. A logged block state
+ * is named by signals(i).blockName instead. */
 static void add_structure_with_time(MatCatalogue *catalogue, const MatVariable *log,
                                     const char *path, TimeVectors *time_vectors)
 {
@@ -25,7 +26,8 @@ static void add_structure_with_time(MatCatalogue *catalogue, const MatVariable *
             name = variable_element(signals, 1) ? string_print("%s[%zu]", path, k + 1)
                                                 : string_copy(path);
         }
-        /* Logged as a plain "Structure", its time is empty, and tout stands beside it. */
+        /* In a log saved as a plain "Structure", `time` is empty and a vector tout stands beside
+         * the log. */
         MatTimeBase time_base = holds_times(time)
                                     ? catalogue_time_base(catalogue, slice_of_all(time), "time", "")
                                     : time_vectors_choose(time_vectors, catalogue, values);
@@ -34,7 +36,7 @@ static void add_structure_with_time(MatCatalogue *catalogue, const MatVariable *
     }
 }
 
-/* The one of X that Y(i).XIndex counts to; null if there is none. */
+/* Returns the element of X that Y(i).XIndex refers to, or null if there is none. */
 static const MatVariable *axis_of(MatCatalogue *catalogue, const MatVariable *log,
                                   const MatVariable *signal)
 {

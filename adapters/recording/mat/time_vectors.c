@@ -23,7 +23,8 @@ bool slice_advances(MatCatalogue *catalogue, MatSlice slice)
     return advances;
 }
 
-/* What is left of t_speed, speedTime or t2; or all of a name with no such affix. */
+/* Removes the part that means time from a name such as t_speed, speedTime or t2. Any other name is
+ * returned whole. */
 static Text stem_of(const char *name)
 {
     static const char *const AFFIXES[] = {"time_", "_time", "time", "Time", "t_", "_t"};
@@ -56,7 +57,7 @@ static bool rises(const TimeSearch *search, const MatVariable *vector)
     return slice_advances(search->catalogue, slice_of_all(vector));
 }
 
-/* A capital T is more likely a temperature. */
+/* A lower-case t is a time. A capital T is more likely a temperature. */
 static bool is_called_time(const TimeSearch *search, const MatVariable *vector)
 {
     const ReadOptions *options = search->catalogue->options;
@@ -100,7 +101,7 @@ static void clear(TimeVectors *time_vectors)
     *time_vectors = (TimeVectors){.outer = time_vectors->outer};
 }
 
-/* With no name to go by, the time is the one vector that rises. */
+/* If no name suggests a time, the time is the only vector that rises. */
 static void guess_from_rising(TimeVectors *time_vectors, const TimeSearch *search)
 {
     add_matching(time_vectors, search, rises);
@@ -154,7 +155,8 @@ bool time_vectors_include(const TimeVectors *time_vectors, const MatVariable *ve
     return false;
 }
 
-/* A clock that shares a part of the array's name is best, and then one that is plainly for all. */
+/* Ranks a time vector for an array. One that shares a part of the array's name is best, and next is
+ * a general one such as t or tout. */
 static size_t affinity(const MatVariable *candidate, const MatVariable *array)
 {
     Text stem = stem_of(candidate->name), name = text_of(array->name);

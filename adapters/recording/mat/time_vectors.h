@@ -1,4 +1,6 @@
-/* Finds the vectors of time among a struct's fields, and the one that goes with an array. */
+/* Finds the time vectors among the fields of a struct in a MAT file, and chooses the one that
+ * belongs to each array. A time vector is recognised by the options, by its name, or as the only
+ * vector that rises. Testing whether a vector rises loads it. */
 #ifndef SKORO_MAT_TIME_VECTORS_H
 #define SKORO_MAT_TIME_VECTORS_H
 
@@ -6,30 +8,32 @@
 
 typedef struct {
     const MatVariable *vector;
-    char *name;
+    char *name; /* with the prefix of its struct */
     bool is_used;
 } TimeVector;
 
+/* The time vectors of one struct. */
 typedef struct TimeVectors {
-    struct TimeVectors *outer; /* those of the struct around it, or null */
+    struct TimeVectors *outer; /* of the enclosing struct, or null */
     TimeVector *items;
     size_t count;
 } TimeVectors;
 
-/* `prefix` goes before the names of its fields. */
+/* `prefix` is put before the names of the struct's fields. */
 TimeVectors time_vectors_find(MatCatalogue *catalogue, const MatVariable *scope, const char *prefix,
                               TimeVectors *outer);
 
-/* Lists those that went with no array as left out, and frees them all. */
+/* Lists each time vector that no array used as a channel that is left out, and frees the list. */
 void time_vectors_finish(TimeVectors *time_vectors, MatCatalogue *catalogue);
 
 bool time_vectors_include(const TimeVectors *time_vectors, const MatVariable *vector);
 
-/* Its count is 0 if none fits. */
+/* Searches from the innermost struct outwards. The result has no samples if no vector has the
+ * array's length. */
 MatTimeBase time_vectors_choose(TimeVectors *time_vectors, MatCatalogue *catalogue,
                                 const MatVariable *array);
 
-/* Whether it never falls, and ends higher than it began. */
+/* Whether the slice never falls, and ends higher than it begins. */
 bool slice_advances(MatCatalogue *catalogue, MatSlice slice);
 
 #endif

@@ -1,4 +1,6 @@
-/* The outline of a MAT file, with none of its numbers. */
+/* The outline of a MAT file: the name, kind and shape of every variable, without its values. The
+ * matio process builds the outline and sends it as one block, so it holds offsets and no pointers.
+ * The layouts search it to find the channels. */
 #ifndef SKORO_MAT_VARIABLE_H
 #define SKORO_MAT_VARIABLE_H
 
@@ -14,15 +16,17 @@ typedef enum {
     VARIABLE_COMPLEX,
     VARIABLE_SPARSE,
     VARIABLE_OBJECT,
-    VARIABLE_TOO_LARGE, /* it has too many parts to list */
+    VARIABLE_TOO_LARGE, /* it has too many parts or elements to list */
 } MatVariableKind;
 
-/* All stand in one array, each before its parts. The first is a struct that stands for the file. */
+/* The outline is one array, in which each variable comes before its parts. Its first entry is a
+ * struct that stands for the file. */
 typedef struct {
     char name[96];
     MatVariableKind kind;
-    size_t rows, columns, pages; /* stored column by column; the pages are all further dimensions */
-    size_t parts_offset, part_count; /* how far after it its first part stands */
+    /* Stored by columns; `pages` is the product of all further dimensions. */
+    size_t rows, columns, pages;
+    size_t parts_offset, part_count; /* its first part is `parts_offset` entries after it */
 } MatVariable;
 
 /* Evenly spaced elements of an array of numbers. */
@@ -46,23 +50,24 @@ static inline MatSlice slice_of_all(const MatVariable *array)
     return (MatSlice){array, 0, 1, variable_size(array)};
 }
 
-/* A column of a matrix, or else a row. */
+/* The column of a matrix at this index, or the row if `is_column` is false. */
 static inline MatSlice slice_of_line(const MatVariable *matrix, bool is_column, size_t index)
 {
     return is_column ? (MatSlice){matrix, index * matrix->rows, 1, matrix->rows}
                      : (MatSlice){matrix, index, matrix->rows, matrix->columns};
 }
 
-/* The rest take null, and give null or false for it. */
+/* The functions below accept a null variable, and return null or false for it. */
 static inline bool variable_holds(const MatVariable *variable, MatVariableKind kind)
 {
     return variable && variable->kind == kind;
 }
 
 const MatVariable *variable_field(const MatVariable *variable, const char *name);
-bool variable_is_vector(const MatVariable *variable); /* of two numbers or more */
+bool variable_is_vector(const MatVariable *variable); /* with two or more numbers */
 
-/* A lone struct counts as a list of one, as it does in MATLAB. Null past the end. */
+/* Returns an element of a list, or null past its end. A single struct counts as a list of one, as
+ * it does in MATLAB. */
 const MatVariable *variable_element(const MatVariable *variable, size_t index);
 
 #endif

@@ -6,7 +6,7 @@
 
 enum { MAX_DEPTH = 16 };
 
-/* Where a variable stands. */
+/* The context of a variable: the time vectors around it, and how deeply it is nested. */
 typedef struct {
     MatCatalogue *catalogue;
     TimeVectors *time_vectors;
@@ -19,7 +19,8 @@ static bool may_hold_samples(const MatVariable *variable)
            (variable->kind == VARIABLE_NUMBERS && variable_size(variable) > 1);
 }
 
-/* The only part that may hold samples, besides the clocks; or else null. */
+/* Returns the only part that may hold samples, apart from time vectors. Returns null if there is
+ * none, or several. */
 static const MatVariable *lone_part(const MatVariable *whole, const TimeVectors *time_vectors)
 {
     const MatVariable *lone = NULL;
@@ -34,7 +35,8 @@ static const MatVariable *lone_part(const MatVariable *whole, const TimeVectors 
     return lone;
 }
 
-/* A table with time in its first column; or in its first row, as a To File block writes it. */
+/* Adds a matrix with the time in its first column, or in its first row as Simulink's To File block
+ * writes it. Returns false for any other array. */
 static bool add_table(MatCatalogue *catalogue, const MatVariable *matrix, const char *name)
 {
     if (matrix->kind != VARIABLE_NUMBERS || matrix->rows < 2 || matrix->columns < 2 ||
@@ -59,7 +61,7 @@ static bool add_table(MatCatalogue *catalogue, const MatVariable *matrix, const 
 
 static void add_variable(WorkspaceLevel level, const MatVariable *variable, const char *name);
 
-/* An empty name leaves the fields' own names as they are. */
+/* If `name` is empty, the fields' names get no prefix. */
 static void add_fields(WorkspaceLevel level, const MatVariable *scope, const char *name)
 {
     char *prefix = string_print("%s%s", name, name[0] != '\0' ? "." : "");
@@ -83,8 +85,8 @@ static void add_fields(WorkspaceLevel level, const MatVariable *scope, const cha
     free(prefix);
 }
 
-/* A list of single values, as a log of one struct for each row is, gets one line and not thousands.
- */
+/* Returns false for a list of single values, such as a log with one struct for each row. The caller
+ * then leaves it out as one channel, and not as thousands. */
 static bool add_list(WorkspaceLevel level, const MatVariable *list, const char *name)
 {
     const MatVariable *first = variable_element(list, 0);
@@ -134,7 +136,7 @@ void workspace_add(MatCatalogue *catalogue, const MatVariable *file)
                 add_variable(top, other, other->name);
         }
     }
-    /* The columns of a lone matrix have only their places to go by. */
+    /* The columns of a lone matrix have no names, and are matched by position. */
     catalogue->contents->is_nameless =
         variable_holds(lone, VARIABLE_NUMBERS) && !variable_is_vector(lone);
 }

@@ -113,7 +113,7 @@ bool block_link(const MdfFile *file, const MdfBlock *block, uint64_t index, uint
     return true;
 }
 
-/* Gathers the first TX element. */
+/* Collects the text of the first TX element of an XML comment. */
 typedef struct {
     Buffer text;
     bool is_inside, is_done;
@@ -169,7 +169,8 @@ char *block_text(MdfFile *file, uint64_t at, Problem *problem)
                                   : text_copy_as_utf8(text_trim(text_of(text)));
 }
 
-/* The mark moves on whenever the count is a power of two, so a circle soon comes back to it. */
+/* Brent's method: the mark moves whenever the number of steps is a power of two, so a cycle soon
+ * returns to it. */
 bool cycle_guard_step(CycleGuard *guard, const MdfFile *file, uint64_t at, Problem *problem)
 {
     if (at == guard->mark)

@@ -5,7 +5,8 @@
 
 #define EXPORT_REMEDY "export it as numbers with the tool that wrote it"
 
-/* As the standard numbers them. */
+/* The MDF standard defines these numbers: kinds of channel, sync types and flags, and the order of
+ * a channel block's links. */
 enum { KIND_VARIABLE = 1, KIND_MASTER = 2, KIND_VIRTUAL_MASTER = 3, KIND_VIRTUAL = 6 };
 enum {
     SYNC_TIME = 1,
@@ -22,12 +23,13 @@ typedef struct {
     MdfFile *file;
     const ReadOptions *options;
     Contents *contents;
-    size_t group, visits;
-    bool is_time_named; /* in this group, by the options */
+    size_t group;       /* that is being listed */
+    size_t visits;      /* channel blocks read so far */
+    bool is_time_named; /* the options name a channel of this group as the time */
     Names time_names, time_units;
 } CatalogueBuilder;
 
-/* A channel block as it is read. */
+/* A channel (CN) block, with its name and unit. */
 typedef struct {
     MdfBlock block;
     char *name, *unit;
@@ -99,7 +101,8 @@ static void classify(const CatalogueBuilder *builder, const ChannelBlock *entry,
         channel_leave_out(channel, USE_IF_NAMED, "it is a second clock");
 }
 
-/* Those of one size, in the record itself. Elements count from 0, as they do in the controller. */
+/* Adds a channel for each element. Only arrays of fixed size that lie in the record are supported.
+ * Elements count from 0, as they do in the controller. */
 static bool add_array(CatalogueBuilder *builder, const ChannelBlock *entry, const MdfBlock *array,
                       Problem *problem)
 {
@@ -135,7 +138,8 @@ static bool add_array(CatalogueBuilder *builder, const ChannelBlock *entry, cons
     return true;
 }
 
-/* True if the entry is the group's time. */
+/* Returns true if the channel is a time channel, and so not a signal. One that the options name
+ * takes precedence over the group's master channel. */
 static bool take_master(CatalogueBuilder *builder, const ChannelBlock *entry)
 {
     const ReadOptions *options = builder->options;
@@ -239,7 +243,7 @@ static bool add_channel_list(CatalogueBuilder *builder, uint64_t link, size_t de
     return true;
 }
 
-/* What keeps a whole group from being compared. */
+/* Leaves a channel out if its whole group cannot be compared. */
 static void classify_by_group(const CatalogueBuilder *builder, Channel *channel,
                               const MdfField *field)
 {
@@ -272,7 +276,8 @@ bool mdf_catalogue_read(MdfCatalogue *catalogue, MdfFile *file, const ReadOption
         is_read = group_of(&builder)->varies ||
                   add_channel_list(&builder, group_of(&builder)->first_channel, 0, problem);
     }
-    /* Only now are all blocks known that could end the data. */
+    /* Records are counted last, because any block that has been read may mark the end of the
+     * data. */
     is_read = is_read && (!file->lacks_counts || groups_count_records(groups, file, problem));
     for (size_t k = 0; is_read && k < contents->count; k++)
         classify_by_group(&builder, &contents->channels[k], &catalogue->fields[k]);

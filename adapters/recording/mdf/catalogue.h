@@ -1,18 +1,20 @@
-/* Lists the channels of an MDF file, and says which can be compared. */
+/* Lists the channels of an MDF file when it is opened. It finds each group's time channel, adds the
+ * other channels to the contents, and records where each lies in its record. A channel that cannot
+ * be compared is left out, with the reason. */
 #ifndef SKORO_MDF_CATALOGUE_H
 #define SKORO_MDF_CATALOGUE_H
 
 #include "field.h"
 #include "group.h"
 
-/* Where a group's records get their time. */
+/* The channel that gives a group's records their time. */
 typedef struct {
-    bool is_known;
+    bool is_known; /* false if the group has none */
     MdfField field;
     TimeUnit unit;
 } MasterChannel;
 
-/* Zero is a valid empty one. */
+/* A zeroed catalogue is valid and empty. */
 typedef struct {
     MdfGroups groups;
     MasterChannel *masters; /* for each group */

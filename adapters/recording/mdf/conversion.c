@@ -6,7 +6,7 @@
 #include "adapters/sample/formula.h"
 #include "adapters/sample/sample.h"
 
-/* As the standard numbers them. */
+/* The MDF standard numbers the types in this order. */
 typedef enum {
     IDENTITY,
     LINEAR,
@@ -24,19 +24,19 @@ typedef enum {
 
 enum { FIXED_LINKS = 4, FIXED_BYTES = 24, MAX_DEPTH = 8 };
 
-/* What a key leads to: a text, a further conversion, or neither. */
+/* What a key of a table maps to: a text, a nested conversion, or neither. */
 typedef struct {
-    uint64_t text;
-    double state; /* 0 until it is prepared, and if the text is empty */
+    uint64_t text; /* a link, or 0 */
+    double state;  /* the text as a state; 0 until prepared, or if the text is empty */
     Conversion *nested;
 } TableEntry;
 
 struct Conversion {
     ConversionType type;
     uint64_t unit;
-    double *numbers;
+    double *numbers; /* coefficients, or the table's keys and values */
     size_t count;
-    TableEntry *entries; /* the last is for what matches no key */
+    TableEntry *entries; /* the last is the default, for a value that matches no key */
     size_t entry_count;
     char *flaw;
     Formula *formula;
@@ -120,7 +120,8 @@ static Formula *formula_of_x(const char *text, Problem *problem)
     return formula;
 }
 
-/* A parser takes much memory, so one is kept only for a channel that is wanted. */
+/* A compiled formula takes much memory, so it is kept only for a picked channel. For the others
+ * this only checks that it compiles. */
 static bool compile(Conversion *conversion, MdfFile *file, bool keeps_formula, Problem *problem)
 {
     char *text = block_text(file, conversion->entries[0].text, problem);
@@ -239,7 +240,7 @@ bool conversion_names_states(const Conversion *conversion)
         if (!changes_nothing(conversion->entries[k].nested))
             return false;
     }
-    /* A list of states names 0 or 1, and a list of errors the largest numbers. */
+    /* A table of states names 0 or 1, whereas a table of error codes names the largest numbers. */
     const TableEntry *fallback = &conversion->entries[conversion->entry_count - 1];
     return fallback->nested ? entry_for(conversion, 0, true)->text != 0 ||
                                   entry_for(conversion, 1, true)->text != 0
@@ -259,7 +260,7 @@ bool conversion_prepare(Conversion *conversion, MdfFile *file, Problem *problem)
         if (!text)
             return false;
         text_make_printable(text);
-        /* A text that can be no state leaves its number to stand for it. */
+        /* If the text is not a valid name for a state, the number is used instead. */
         state_named(text_of(text), &entry->state);
         free(text);
         if (!conversion_prepare(entry->nested, file, problem))
@@ -290,7 +291,7 @@ static double look_up_range(const Conversion *conversion, double raw, bool is_in
     return range < end ? range[2] : *end;
 }
 
-/* As a number, what has a name is converted like what has none. */
+/* When numbers are wanted, a value that has a name is converted by the table's default. */
 static double look_up_text(const Conversion *conversion, double raw, ConversionMode mode)
 {
     const TableEntry *entry = entry_for(conversion, raw, mode.is_integer),

@@ -11,24 +11,24 @@ typedef enum { STORED_PLAIN, STORED_DEFLATED, STORED_TRANSPOSED } Storage;
 /* The block that is being read. */
 typedef struct {
     Storage storage;
-    uint64_t start, at, end; /* in the file */
-    uint64_t size, done;     /* once unpacked */
-    uint64_t columns;        /* if it is transposed, and then `whole` holds it inflated */
-    uint8_t *inflated;
+    uint64_t start, at, end; /* file offsets: of the block, its next bytes, and its end */
+    uint64_t size, done;     /* unpacked bytes: in all, and delivered so far */
+    uint64_t columns;        /* of a transposed block */
+    uint8_t *inflated;       /* the whole of a transposed block; or null */
 } DataBlock;
 
 struct MdfData {
     MdfFile *file;
-    uint64_t first; /* the link, until it is followed */
+    uint64_t first; /* the link to the data; 0 once it has been followed */
     MdfBlock list;
-    uint64_t next_link; /* in the list */
+    uint64_t next_link; /* an index into the links of `list` */
     CycleGuard guard;
-    uint64_t stored; /* bytes of the file, in all pieces so far */
+    uint64_t stored; /* file bytes used so far; more than the file has means that blocks overlap */
     DataBlock current;
     z_stream zip;
-    uint8_t *packed; /* null until the first piece that needs `zip` */
+    uint8_t *packed; /* compressed input; null until a block needs `zip` */
     uint8_t *window;
-    size_t window_size, from, until;
+    size_t window_size, from, until; /* the unread bytes lie between `from` and `until` */
     uint64_t position;
 };
 
@@ -51,7 +51,7 @@ void mdf_data_destroy(MdfData *data)
     free(data);
 }
 
-/* The last bytes are given only once the checksum has passed. */
+/* A block's last bytes are delivered only after its checksum has passed. */
 static bool inflate_into(MdfData *data, uint8_t *bytes, size_t size, bool is_last, Problem *problem)
 {
     DataBlock *current = &data->current;
@@ -104,7 +104,8 @@ static bool begin_compressed(MdfData *data, const MdfBlock *block, Problem *prob
                            inflate_into(data, current->inflated, current->size, true, problem));
 }
 
-/* Where a logger never wrote the length, the data go on until the next block or the end. */
+/* If the logger never wrote the block's length, the data runs to the next known block or to the end
+ * of the file. */
 static uint64_t unfinalised_end(const MdfFile *file, const MdfBlock *block)
 {
     uint64_t end = file->size;
@@ -138,7 +139,8 @@ static bool begin_list(MdfData *data, uint64_t link, Problem *problem)
            DAMAGED(data->file, problem, link, "its data lists overlap");
 }
 
-/* A list that was not finalised has room for more links than it uses. */
+/* Begins the next block of the list. It skips links that are 0, since a list that was not finalised
+ * has more links than it uses. */
 static ReadResult next_listed(MdfData *data, Problem *problem)
 {
     for (uint64_t link = 0, after = 0; data->list.link_count > 0;) {

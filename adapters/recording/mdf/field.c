@@ -2,7 +2,7 @@
 
 #include "adapters/sample/sample.h"
 
-/* With an offset, 64 bits reach into a ninth byte. */
+/* With a bit offset, a value of 64 bits reaches into a ninth byte. */
 static uint64_t raw_bits(const MdfField *field, const uint8_t *record)
 {
     const uint8_t *bytes = record + field->byte_offset;

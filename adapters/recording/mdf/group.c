@@ -105,7 +105,7 @@ ReadResult data_group_next_record(const MdfGroups *groups, const DataGroup *data
             return result;
         uint64_t id = little_endian(*record, data_group->id_size);
         found = bsearch(&(ChannelGroup){.id = id}, found, data_group->count, sizeof *found, by_id);
-        /* A logger may have set room aside that it never filled. */
+        /* A logger may have reserved space that it never filled. */
         if (!found && id == 0 && file->lacks_last_length)
             return READ_END;
         if (!found) {
@@ -139,7 +139,7 @@ static bool count_data_group(MdfGroups *groups, const DataGroup *data_group, Mdf
     size_t group = 0;
     const uint8_t *record = NULL;
     ReadResult result = READ_ROW;
-    /* With no ids, only its zeros tell the room that was never filled. */
+    /* Without ids, space that was never filled shows only as trailing records of zeros. */
     for (uint64_t read = 1; (result = data_group_next_record(groups, data_group, file, data, &group,
                                                              &record, problem)) == READ_ROW;
          read++) {

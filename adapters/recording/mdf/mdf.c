@@ -10,26 +10,28 @@
 
 enum { ID_BYTES = 64, UNFINISHED_AT = 60, UNFINISHED_COUNTS = 1, UNFINISHED_LENGTH = 4 };
 
-/* Its sizes may claim this much memory, and so many bytes more for each of its own. */
+/* The sizes in a file may claim a base amount of memory, plus this many bytes for each byte of the
+ * file. */
 enum { BASE_MEMORY = 128 << 20, MEMORY_PER_BYTE = 16 };
 
 typedef struct Mdf Mdf;
 
+/* A channel that was picked. */
 typedef struct {
     const MdfField *field;
     const char *name;
     bool as_states;
-    MdfData *texts; /* null unless its texts are stored apart */
+    MdfData *texts; /* null unless the channel's texts are stored outside its records */
 } MdfPick;
 
-/* Goes through the records of one group. */
+/* Reads the records of one channel group, as a track of the merge. */
 typedef struct {
     Mdf *mdf;
     size_t group;
-    MdfData *data; /* null unless a channel of the group is wanted */
-    uint64_t records;
+    MdfData *data;    /* null unless a channel of the group is picked */
+    uint64_t records; /* read so far */
     MdfPick *picks;
-    size_t *columns, count;
+    size_t *columns, count; /* each pick's column in a row */
 } GroupReader;
 
 struct Mdf {
@@ -154,7 +156,8 @@ static ReadResult next_own_record(GroupReader *reader, const uint8_t **record, P
     return result;
 }
 
-/* A count that is too small would hide the end of the run, as one too large would its loss. */
+/* Checks the group's stated number of records against its data. A count that is too small would
+ * hide the end of the run, and one that is too large means that the end is lost. */
 static ReadResult next_counted_record(GroupReader *reader, const uint8_t **record, Problem *problem)
 {
     const MdfFile *file = &reader->mdf->file;
