@@ -21,8 +21,8 @@ struct Archive {
     const char *path;
     zip_t *zip;
     Names files;
-    ZipEntry *entries; /* in step with those */
-    Names folders;     /* that it lists, since they may be empty */
+    ZipEntry *entries; /* one for each file */
+    Names folders;     /* listed explicitly, and kept because they may be empty */
 };
 
 bool archive_is_fmu(const char *path)
@@ -56,8 +56,8 @@ bool archive_require_no_fmu(const char *path, Problem *problem)
                path);
 }
 
-/* Without "." and empty parts, and with '/' for the '\' that some Windows tools write. Null if it
- * is absolute or climbs. */
+/* Returns the path without "." and empty parts, and with '/' for the '\' that some Windows tools
+ * write. Returns null if the path is absolute, contains "..", or is too deep. */
 static char *safe_relative_path(const char *name)
 {
     if (name[0] == '/' || name[0] == '\\' || (name[0] != '\0' && name[1] == ':'))
@@ -122,7 +122,7 @@ static bool list_entry(Archive *archive, zip_uint64_t index, uint64_t *bytes_lef
         return refuse_escape(archive, "path", status.name, problem);
     if (path[0] != '\0' && strchr("/\\", status.name[strlen(status.name) - 1]))
         names_add(&archive->folders, text_of(path));
-    else if (path[0] != '\0') /* of two with one name, the later counts */
+    else if (path[0] != '\0') /* of two entries with one name, the later is used */
         archive->entries[names_add(&archive->files, text_of(path))] =
             (ZipEntry){index, status.size, is_link(archive->zip, index)};
     free(path);
@@ -201,7 +201,7 @@ bool archive_read(Archive *archive, const char *file, BlockHandler *take, void *
     char *block = allocate(BLOCK_SIZE, 1);
     bool is_read = true;
     zip_int64_t size = 0;
-    /* libzip unpacks whatever is there, though the limit was checked on the sizes as stated. */
+    /* The size limit was checked against the stated sizes, but libzip unpacks whatever is there. */
     for (uint64_t bytes_left = entry->size;
          is_read && (size = zip_fread(member, block, BLOCK_SIZE)) > 0; bytes_left -= (uint64_t)size)
         is_read = (uint64_t)size <= bytes_left
@@ -242,13 +242,14 @@ static bool write_block(void *context, Text block, Problem *problem)
 
 static bool keep_link_target(void *target, Text block, Problem *problem)
 {
-    (void)problem; /* one that is too long is refused when it is made */
+    (void)problem; /* a target that is too long is refused when the link is made */
     if (((Buffer *)target)->size <= PATH_MAX)
         buffer_add(target, block.data, block.size);
     return true;
 }
 
-/* Libraries often come with links. While none points upwards, no chain of them can get out. */
+/* Shared libraries often come with symbolic links. If no link points upwards, no chain of links can
+ * leave the folder. */
 static bool unpack_link(const Unpacking *unpacking, Problem *problem)
 {
     Buffer stated = {0};
@@ -264,7 +265,7 @@ static bool unpack_link(const Unpacking *unpacking, Problem *problem)
     return is_made;
 }
 
-/* A failure shows when a file is made in them. */
+/* Errors are ignored here, and show when a file is created in the folder. */
 static void make_folders(int root, const char *path, bool is_folder)
 {
     char *parents = string_print("%s%s", path, is_folder ? "/" : "");
@@ -282,7 +283,7 @@ static bool unpack_file(Unpacking *unpacking, size_t index, Problem *problem)
     make_folders(unpacking->root, unpacking->file, false);
     if (archive->entries[index].is_link)
         return unpack_link(unpacking, problem);
-    /* Any file may be a program, and a zip from Windows cannot say so. */
+    /* Every file is made executable, since a zip from Windows cannot mark the programs. */
     unpacking->output =
         openat(unpacking->root, unpacking->file, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, S_IRWXU);
     if (unpacking->output < 0)
@@ -304,7 +305,7 @@ char *archive_unpack(Archive *archive, Problem *problem)
     bool is_whole = true;
     for (size_t k = 0; is_whole && k < archive->files.count; k++)
         is_whole = unpack_file(&unpacking, k, problem);
-    /* The model is given its path in any case. */
+    /* The model is given the path of this folder even if the FMU has no resources. */
     make_folders(unpacking.root, "resources", true);
     close(unpacking.root);
     if (is_whole)

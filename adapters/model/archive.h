@@ -1,33 +1,35 @@
-/* An FMU's zip archive. One that could write outside its folder, or fill a disk, is refused. */
-#ifndef SKORO_ARCHIVE_H
-#define SKORO_ARCHIVE_H
+/* Reads and unpacks the zip archive of an FMU. Opening a model reads only its description from the
+ * archive, and the host process unpacks the rest. An archive that could write outside its folder,
+ * or fill the disk, is refused. */
+#ifndef SKORO_MODEL_ARCHIVE_H
+#define SKORO_MODEL_ARCHIVE_H
 
 #include "adapters/base/names.h"
 
 typedef struct Archive Archive;
 
-/* By its name, or else by its content. Reads nothing from a pipe. */
+/* Recognises an FMU by its extension, or else by its content. It reads nothing from a pipe. */
 bool archive_is_fmu(const char *path);
 
-/* For a path that is to be a recording. */
+/* Fails, with advice, if a path that should be a recording is an FMU. */
 bool archive_require_no_fmu(const char *path, Problem *problem);
 
-/* The path must outlive it. */
+/* The path must outlive the archive. */
 Archive *archive_open(const char *path, Problem *problem);
 
-/* Takes null. */
 void archive_close(Archive *archive);
 
-/* The paths of its files, with '/' between folders. */
+/* The paths of the archive's files, with '/' between folders. */
 const Names *archive_files(const Archive *archive);
 
-/* Hands over one of those a block at a time, until `take` sets the problem and is false. */
+/* Passes a file to `take` a block at a time. The file must be among archive_files. To stop the
+ * reading, `take` sets the problem and returns false. */
 typedef bool BlockHandler(void *context, Text block, Problem *problem);
 bool archive_read(Archive *archive, const char *file, BlockHandler *take, void *context,
                   Problem *problem);
 
-/* Into a new private folder under $TMPDIR, whose absolute path the caller frees. Null, with nothing
- * left behind, if it fails. */
+/* Unpacks into a new private folder under $TMPDIR, and returns its absolute path, which the caller
+ * frees. On failure it returns null and leaves nothing behind. */
 char *archive_unpack(Archive *archive, Problem *problem);
 
 #endif

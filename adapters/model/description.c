@@ -11,7 +11,7 @@
 /* The standard's own elements go five deep, and a tool's annotations a few more. */
 enum { MAX_DEPTH = 256, MAX_ITEMS = 65536 };
 
-/* expat reads a tag again from its start with each block, so a huge one would take hours. */
+/* expat parses a tag again from its start with each block, so a huge tag would take hours. */
 enum { MAX_TAG_BYTES = 8 << 20 };
 
 typedef enum { SECTION_OTHER, SECTION_TYPES, SECTION_VARIABLES } XmlSection;
@@ -22,11 +22,11 @@ typedef struct {
     XML_Parser parser;
     Problem *problem;
     bool has_failed, has_model_exchange;
-    size_t depth;           /* the root's is 1 */
-    size_t bytes_since_tag; /* bytes */
+    size_t depth; /* of the current element; the root's depth is 1 */
+    size_t bytes_since_tag;
     XmlSection section;
-    DeclaredType *type; /* whose element is open; or null */
-    size_t variable;    /* likewise; or NO_NAME */
+    DeclaredType *type; /* the type whose element is open; or null */
+    size_t variable;    /* the index of the variable whose element is open; or NO_NAME */
 } DescriptionParser;
 
 typedef const XML_Char **Attributes;
@@ -40,7 +40,7 @@ static const char *attribute(Attributes attributes, const char *name)
     return NULL;
 }
 
-/* Null if it is missing or empty. */
+/* Returns null if the attribute is missing or empty. */
 static char *attribute_copy(Attributes attributes, const char *name)
 {
     const char *value = attribute(attributes, name);
@@ -53,7 +53,7 @@ static bool attribute_is(Attributes attributes, const char *name, const char *wo
     return value && text_is_one_of(text_trim(text_of(value)), words);
 }
 
-/* NaN if it is missing, or no number. */
+/* Returns NaN if the attribute is missing or is not a number. */
 static double attribute_number(Attributes attributes, const char *name)
 {
     const char *value = attribute(attributes, name);
@@ -168,7 +168,8 @@ static void read_type_part(DeclaredType *type, const char *element, Attributes a
     type->codes[count] = attribute_number(attributes, "value");
 }
 
-/* Null past the limit. The pointer lasts until the next is added. */
+/* Returns null, and stops the parser, on failure. The pointer is valid until the next variable is
+ * added. */
 static ModelVariable *add_variable(DescriptionParser *state, Attributes attributes)
 {
     Description *description = state->description;
@@ -247,7 +248,7 @@ static void add_dimension(DescriptionParser *state, ModelVariable *variable, Att
     variable->dimensions[variable->rank++] = (Dimension){is_variable, value};
 }
 
-/* Another name by which the variable can be read. */
+/* An alias is another name by which the variable can be read, but not set. */
 static void add_alias(DescriptionParser *state, Attributes attributes)
 {
     ModelVariable *alias = add_variable(state, attributes);
@@ -270,7 +271,7 @@ static void add_alias(DescriptionParser *state, Attributes attributes)
                              .rank = original->rank};
 }
 
-/* In FMI 3 a variable's element names its type, and in FMI 2 the first one inside it does. */
+/* In FMI 3 a variable's own element names its type. In FMI 2 the first element inside it does. */
 static void read_variable_part(DescriptionParser *state, const char *element, Attributes attributes)
 {
     ModelVariable *variable = &state->description->variables[state->variable];
@@ -320,7 +321,7 @@ static void leave_element(void *context, const XML_Char *element)
     state->variable = NO_NAME;
 }
 
-/* Its entities could unfold without end, and no FMU needs one. */
+/* A DOCTYPE's entities could expand without limit, and no FMU needs one. */
 static void refuse_doctype(void *state, const XML_Char *name, const XML_Char *system,
                            const XML_Char *public, int has_subset)
 {
@@ -334,7 +335,7 @@ static void refuse_doctype(void *state, const XML_Char *name, const XML_Char *sy
 /* A block with no data ends the file. */
 static bool parse_block(void *context, Text block, Problem *problem)
 {
-    (void)problem; /* the parse has it */
+    (void)problem; /* the parser's state has the same pointer */
     DescriptionParser *state = context;
     if ((state->bytes_since_tag += block.size) > MAX_TAG_BYTES)
         refuse(state, "an element is longer than the limit of 8 MiB");

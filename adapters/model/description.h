@@ -1,37 +1,40 @@
-/* What an FMU's modelDescription.xml says, as far as co-simulation needs it. */
-#ifndef SKORO_DESCRIPTION_H
-#define SKORO_DESCRIPTION_H
+/* Parses an FMU's modelDescription.xml, as far as co-simulation needs it, into one form for FMI 2
+ * and FMI 3. The XML is not trusted: its depth, the size of its tags and its number of variables
+ * are limited. */
+#ifndef SKORO_MODEL_DESCRIPTION_H
+#define SKORO_MODEL_DESCRIPTION_H
 
 #include "archive.h"
 #include "variable.h"
 
 enum { MAX_MODEL_VALUES = 200000 };
 
-/* Times are in seconds, and NaN if it gives none. */
+/* Times are in seconds. A number that the description omits is NaN. */
 typedef struct {
-    int version;       /* 2 or 3 */
+    int version;       /* of FMI: 2 or 3 */
     char *name, *tool; /* each may be null */
-    char *token;       /* FMI 2's guid */
-    char *identifier;  /* names its binary */
+    char *token;       /* FMI 3's instantiationToken, or FMI 2's guid */
+    char *identifier;  /* the binary's name, without its extension */
     bool can_vary_step;
-    double internal_step;
-    double start, stop, step, tolerance; /* of its default experiment */
+    double internal_step;                /* the solver's fixedInternalStepSize */
+    double start, stop, step, tolerance; /* of the model's default experiment */
     ModelVariable *variables;
     size_t count;
     Names type_names;
-    DeclaredType **types; /* in step with those */
+    DeclaredType **types; /* one for each of `type_names` */
 } Description;
 
-/* Refuses a model that has no co-simulation. `path` is the archive's. Call description_free
- * whatever the result. */
+/* Refuses a model that does not support co-simulation. `path` is the archive's, for messages. Call
+ * description_free whatever the result. */
 bool description_read(Description *description, Archive *archive, const char *path,
                       Problem *problem);
 void description_free(Description *description);
 
-/* Null if it has none of exactly this name. */
+/* Returns the variable with exactly this name, or null. The search is linear. */
 const ModelVariable *description_find(const Description *description, const char *name);
 
-/* The names of its inputs, say, for a message. */
+/* Lists the variables of one causality, for a message. Structural parameters count as
+ * parameters. */
 Listing description_listing(const Description *description, Causality causality);
 
 #endif

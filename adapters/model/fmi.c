@@ -39,7 +39,7 @@ void fmi_print_message(char *message)
 {
     for (char *end = message; (end = strpbrk(end, "\r\n\t")) != NULL;)
         *end = ' ';
-    /* The first line break ends whatever the model has printed itself. */
+    /* The first line break ends any unfinished line that the model has printed itself. */
     fprintf(stderr, "\n%s\n", message);
 }
 

@@ -1,14 +1,15 @@
-/* One instance of a loaded FMU, and what the two versions of the standard do differently. Only a
- * worker's process may use these. */
-#ifndef SKORO_FMI_H
-#define SKORO_FMI_H
+/* Calls into one instance of a loaded FMU. FmiVersion hides the differences between FMI 2 and FMI
+ * 3, which fmi2.c and fmi3.c implement. These functions run the model's own code, so only a worker
+ * process may use them. */
+#ifndef SKORO_MODEL_FMI_H
+#define SKORO_MODEL_FMI_H
 
 #include "description.h"
 
-/* Both versions number them so. Only FMI 2 has the last. */
+/* Both versions use these numbers. Only FMI 2 has FMI_PENDING. */
 typedef enum { FMI_OK, FMI_WARNING, FMI_DISCARD, FMI_ERROR, FMI_FATAL, FMI_PENDING } FmiStatus;
 
-/* Any of the library's functions, until it is cast to its own type. */
+/* Any function of the FMU. Cast it to its real type before calling it. */
 typedef void FmiFunction(void);
 
 typedef struct FmiVersion FmiVersion;
@@ -18,48 +19,50 @@ typedef struct {
     const Description *description;
     void *library, *instance;
     FmiFunction *do_step;
-    FmiStatus worst; /* of the calls that have failed */
-    Problem failure; /* empty until one has */
+    FmiStatus worst; /* the most severe status of any failed call */
+    Problem failure; /* empty until a call has failed */
 } Fmi;
 
-/* Variables of one type, which go in one call. */
+/* Variables of one type, which one FMI call gets or sets together. */
 typedef struct {
-    ModelType type; /* whose name the function has */
+    ModelType type; /* as in the function's name */
     FmiFunction *function;
-    char name[24];
+    char name[24]; /* of the function, such as GetReal */
     uint32_t *references;
-    size_t count, value_count;
+    size_t count, value_count; /* of variables, and of their elements */
     void *values;
 } FmiBatch;
 
 typedef enum { STEP_DONE, STEP_LAST, STEP_FAILED } FmiStepResult;
 
 struct FmiVersion {
-    const char *prefix;
-    const char *type_names[MODEL_TYPES]; /* in its functions' names, where not FMI 3's own */
-    ModelType enumeration, boolean;      /* the types as which these are stored */
+    const char *prefix;                  /* of every function's name */
+    const char *type_names[MODEL_TYPES]; /* as in function names; null for FMI 3's spelling */
+    ModelType enumeration, boolean;      /* the C storage types of these two */
     bool (*instantiate)(Fmi *fmi, const char *resources);
     bool (*enter_initialization)(Fmi *fmi, double start);
-    /* With STEP_LAST the model asks to end, and has got as far as `reached`. */
+    /* STEP_LAST means that the model asks to end, and has reached the time `reached`. */
     FmiStepResult (*step)(Fmi *fmi, double from, double step, double *reached);
     FmiStatus (*transfer)(const Fmi *fmi, const FmiBatch *batch);
 };
 
 extern const FmiVersion FMI_2, FMI_3;
 
-/* These set the failure if they are false or null. Names are without the version's prefix. */
+/* These set `failure` when they return null or false. Function names omit the version's prefix.
+ * fmi_accept takes the status of a call, and accepts OK and Warning. */
 FmiFunction *fmi_function(Fmi *fmi, const char *name);
 bool fmi_accept(Fmi *fmi, const char *name, FmiStatus status);
 
-/* Calls one that takes just the instance. */
+/* Calls a function whose only argument is the instance. */
 bool fmi_call(Fmi *fmi, const char *name);
 
+/* Stores what the function `name` instantiated, and fails if that is null. */
 bool fmi_accept_instance(Fmi *fmi, const char *name, void *instance);
 
-/* Prints a message of the model as one line. It may change the text. */
+/* Prints a log message of the model as one line, for the host to read. It modifies the text. */
 void fmi_print_message(char *message);
 
-/* Makes only those calls that the standard still allows. */
+/* Terminates and frees the instance, as far as the standard allows after the failures so far. */
 void fmi_release(Fmi *fmi, bool is_initialized);
 
 #endif

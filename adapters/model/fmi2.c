@@ -1,4 +1,5 @@
-/* The calls of FMI 2.0, declared from its sections 2.1 and 4.2. Its Boolean is an int. */
+/* The FmiVersion for FMI 2.0 co-simulation. The function types are declared from sections 2.1 and
+ * 4.2 of the standard. FMI 2's Boolean is an int. */
 #include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
@@ -13,7 +14,7 @@ typedef struct {
                 const char *format, ...);
     void *(*allocate)(size_t count, size_t size);
     void (*free)(void *memory);
-    void (*step_finished)(void *environment, FmiStatus status); /* null: a step must not pend */
+    void (*step_finished)(void *environment, FmiStatus status); /* null, so steps are synchronous */
     void *environment;
 } Callbacks;
 
@@ -71,7 +72,7 @@ static bool enter_initialization(Fmi *fmi, double start)
            fmi_call(fmi, "EnterInitializationMode");
 }
 
-/* A model that wants to end discards its step, and says so when asked. */
+/* A model that wants to end discards its step, and then reports the status Terminated. */
 static bool has_terminated(Fmi *fmi, double *reached)
 {
     GetBooleanStatus *ask = (GetBooleanStatus *)fmi_function(fmi, "GetBooleanStatus");

@@ -1,5 +1,6 @@
-/* The calls of FMI 3.0, declared from its sections 2.2, 2.3 and 4.2. Without event mode and early
- * return, a model handles its events within its steps. */
+/* The FmiVersion for FMI 3.0 co-simulation. The function types are declared from sections 2.2, 2.3
+ * and 4.2 of the standard. Event mode and early return are not used, so a model handles its events
+ * within its steps. */
 #include <math.h>
 
 #include "fmi.h"
@@ -36,7 +37,8 @@ static bool instantiate(Fmi *fmi, const char *resources)
     InstantiateCoSimulation *call = (InstantiateCoSimulation *)fmi_function(fmi, NAME);
     if (!call)
         return false;
-    /* It must end in a separator. Some models keep the pointer, so it lasts as the process does. */
+    /* The path must end in a separator. Some models keep the pointer, so the buffer is never
+     * freed. */
     static Buffer path;
     buffer_print(&path, "%s/", resources);
     const Description *description = fmi->description;

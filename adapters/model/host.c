@@ -14,8 +14,8 @@ struct ModelHost {
     const ModelTask *task;
     pid_t process; /* 0 while there is none */
     int socket;
-    char *folder;
-    uint64_t starts;
+    char *folder;    /* in which the FMU is unpacked */
+    uint64_t starts; /* how many host processes have been started */
 };
 
 static void end_process(ModelHost *host)
@@ -26,7 +26,7 @@ static void end_process(ModelHost *host)
     close(host->socket);
     while (waitpid(host->process, NULL, 0) < 0 && errno == EINTR)
         continue;
-    /* It is still there if the host was killed. */
+    /* The folder still exists if the host was killed. */
     if (host->folder)
         temp_dir_remove(host->folder);
     free(host->folder);
@@ -65,7 +65,7 @@ static bool start_process(ModelHost *host, Problem *problem)
     if (process < 0)
         return false;
     *host = (ModelHost){host->task, process, sockets[0], NULL, host->starts + 1};
-    /* A host that is frozen must not freeze the monitor. */
+    /* A host that stops reading must not block the monitor. */
     struct timeval timeout = {.tv_sec = 1};
     setsockopt(host->socket, SOL_SOCKET, SO_SNDTIMEO, &timeout, sizeof timeout);
     if (!await_greeting(host, problem))
@@ -97,6 +97,8 @@ const ModelTask *host_task(const ModelHost *host)
 
 void host_tick(ModelHost *host)
 {
+    /* The host sends nothing after its greeting, so a successful read means the end of the
+     * stream. */
     if (host->process != 0 && recv(host->socket, &(char){0}, 1, MSG_DONTWAIT) >= 0)
         end_process(host);
 }

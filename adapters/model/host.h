@@ -1,4 +1,6 @@
-/* The monitor's end of a model's host process. */
+/* The monitor's handle on a model's host process (host_process.h), which unpacks the FMU and forks
+ * a worker for each run. Start the host early, while the monitor uses little memory, since the host
+ * and its workers are forks of the monitor. Use a host and its instances from one thread. */
 #ifndef SKORO_MODEL_HOST_H
 #define SKORO_MODEL_HOST_H
 
@@ -6,24 +8,26 @@
 
 typedef struct ModelHost ModelHost;
 
-/* Returns once the FMU is unpacked. The task must outlive it. */
+/* Returns once the FMU is unpacked. The task must outlive the host. */
 ModelHost *host_start(const ModelTask *task, Problem *problem);
 
-/* Takes null. Returns once no process and no file is left. */
+/* Returns once all the model's processes have ended and its files are removed. */
 void host_stop(ModelHost *host);
 
 const ModelTask *host_task(const ModelHost *host);
 
-/* Has a worker started on the exchange in this file. A host that has been killed is replaced. */
+/* Asks the host to start a worker on the job ring in this shared-memory file. If the host has been
+ * killed, this first starts a new one. */
 bool host_request_worker(ModelHost *host, int ring_file, Problem *problem);
 
-/* Tells the living host from those before it, whose workers died with them. 0 while none lives. */
+/* Numbers the current host process, or is 0 while there is none. Workers die with their host, so a
+ * change means that earlier workers are gone. */
 uint64_t host_generation(const ModelHost *host);
 
-/* Notices that it has been killed. */
+/* Detects that the host process has been killed, and cleans up after it. */
 void host_tick(ModelHost *host);
 
-/* The same, after waiting a few hundredths of a second at most for its bell. */
+/* Waits at most 20 ms for the task's wakeup, and then does what host_tick does. */
 void host_wait(ModelHost *host);
 
 #endif

@@ -23,15 +23,16 @@ enum { TICK_MS = 20, MEMORY_CHECKS_PER_TICK = 32 };
 typedef struct {
     ModelTask task;
     char *folder;
-    int child_signals; /* a signalfd */
-    bool is_ending;
+    int child_signals; /* a signalfd for SIGCHLD */
+    bool is_ending;    /* the monitor has closed the socket, or died */
     WorkerHandle *workers;
     size_t count, next_memory_check;
     double next_tick;
     LogLimit log_limit;
 } HostProcess;
 
-/* It keeps standard error alone of the monitor's files, and outlives signals to its group. */
+/* Closes all the monitor's files except standard error, the wakeup and the socket. The new session
+ * and the ignored signals let the host outlive a signal to the monitor's process group. */
 static void detach(int wakeup, int socket)
 {
     setsid();
@@ -46,7 +47,7 @@ static void detach(int wakeup, int socket)
     dup2(kept[0], WAKEUP_FILE);
     dup2(kept[1], CONTROL_SOCKET);
     closefrom(CONTROL_SOCKET + 1);
-    /* Each worker has a pipe. */
+    /* The host holds a pipe for each worker, so it may need many descriptors. */
     struct rlimit files = {0};
     if (getrlimit(RLIMIT_NOFILE, &files) == 0)
         setrlimit(RLIMIT_NOFILE, &(struct rlimit){files.rlim_max, files.rlim_max});
@@ -58,7 +59,7 @@ static int watch_children(void)
     sigemptyset(&child_signals);
     sigaddset(&child_signals, SIGCHLD);
     signal(SIGCHLD, SIG_DFL);
-    /* Of the programs that a model starts, too. */
+    /* The host also reaps orphaned programs that a model has started. */
     prctl(PR_SET_CHILD_SUBREAPER, 1);
     sigprocmask(SIG_BLOCK, &child_signals, NULL);
     return signalfd(-1, &child_signals, SFD_NONBLOCK);

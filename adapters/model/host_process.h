@@ -1,20 +1,21 @@
-/* The process between the monitor and a model's workers. It runs none of the model's code, so it is
- * always there to clean up: it unpacks the FMU, forks a worker for each exchange that it is sent,
- * and removes everything once the monitor has gone, however that went. */
-#ifndef SKORO_HOST_PROCESS_H
-#define SKORO_HOST_PROCESS_H
+/* The process between the monitor and a model's workers. It unpacks the FMU, forks a worker for
+ * each job ring that it receives, logs what the workers print, and limits their memory. It runs
+ * none of the model's code, so it survives to clean up however the monitor or a worker ends. */
+#ifndef SKORO_MODEL_HOST_PROCESS_H
+#define SKORO_MODEL_HOST_PROCESS_H
 
 #include <limits.h>
 
 #include "job_ring.h"
 
-/* Its one message to the monitor. */
+/* The host's only message to the monitor, sent after unpacking. */
 typedef struct {
     bool is_ready;
-    char text[PATH_MAX]; /* the folder; or else the problem */
+    char text[PATH_MAX]; /* the unpacked folder if `is_ready`, or else the problem */
 } HostGreeting;
 
-/* Call it just after a fork. Each message on the socket carries the file of one exchange. */
+/* Call this in the child, straight after a fork. Each message on the socket carries the file
+ * descriptor of one job ring. The process exits after the monitor's end has closed. */
 _Noreturn void host_process_serve(const ModelTask *task, int socket);
 
 #endif

@@ -9,11 +9,11 @@
 
 struct Instance {
     ModelHost *host;
-    uint64_t generation; /* of the host */
+    uint64_t generation; /* of the host that started the worker */
     JobRing *job_ring;   /* null if it could not be made */
     size_t width, first_output;
-    uint32_t capacity, added, posted, taken;
-    char *failure; /* null unless it was found on this side */
+    uint32_t capacity, added, posted, taken; /* counts of jobs; the last three wrap around */
+    char *failure;                           /* a failure that the monitor found itself; or null */
 };
 
 static bool share_memory(Instance *instance, bool is_load_test, Problem *problem)
@@ -129,7 +129,7 @@ const double *instance_take_outputs(Instance *instance)
     return job_at(instance, instance->taken++) + instance->first_output;
 }
 
-/* It may lack its NUL. */
+/* Copies a text from the shared memory, where the model may have overwritten its NUL. */
 static Problem shared_text(const char *text, size_t size)
 {
     Problem copy = {""};

@@ -1,4 +1,6 @@
-/* One run of a model, in a process of its own. Nothing here waits for that process. */
+/* One run of a model, as the monitor sees it. The caller adds jobs (job_ring.h), posts them, and
+ * later takes their outputs in the same order. A worker process does the jobs, and signals the
+ * task's wakeup. Only instance_try_loading waits for the worker. */
 #ifndef SKORO_MODEL_INSTANCE_H
 #define SKORO_MODEL_INSTANCE_H
 
@@ -6,32 +8,37 @@
 
 typedef struct Instance Instance;
 
-/* One that cannot be started has failed from the first. */
+/* Never returns null. If no worker can be started, instance_poll reports a failure. */
 Instance *instance_start(ModelHost *host);
 
-/* Takes null. Its process is given a moment to end in good order. */
+/* Frees the instance without waiting. The worker has a second to end before the host kills it. */
 void instance_stop(Instance *instance);
 
-/* Loads the binary in a process of its own, and waits for so many seconds to hear how that went. */
+/* Tests whether the model's binary loads, in a worker of its own. Waits at most `timeout`
+ * seconds. */
 bool instance_try_loading(ModelHost *host, double timeout, Problem *problem);
 
-/* How many more jobs it can take. */
+/* How many more jobs can be added now. */
 size_t instance_room(const Instance *instance);
 
-/* The next job, to be filled in up to its outputs. The worker sees it after instance_post. */
+/* Returns the next job, in which the caller fills in the time, the step and the inputs. There must
+ * be room. The worker sees the job after instance_post. */
 double *instance_add_job(Instance *instance);
 void instance_post(Instance *instance);
 
-/* How many jobs are done and not yet taken. `ending` tells what follows those. */
+/* Returns how many jobs are done and not yet taken. `ending` says whether the run ends after them,
+ * and how. */
 size_t instance_poll(Instance *instance, ModelEnding *ending);
 
-/* The outputs of the oldest of them, in the order of the task. They last until the next job. */
+/* Takes the oldest finished job, and returns its outputs in the order of the task's list. They are
+ * valid until another job is added. */
 const double *instance_take_outputs(Instance *instance);
 
-/* Why it failed. */
+/* Why the instance failed. */
 Problem instance_cause(const Instance *instance);
 
-/* The last line that it printed or logged, as a sentence to follow another; or nothing. */
+/* The last line that the model printed or logged, as a clause to append to a message. It is empty
+ * if there is no such line. */
 Problem instance_last_output(const Instance *instance);
 
 #endif

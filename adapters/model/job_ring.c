@@ -7,7 +7,8 @@
 
 uint32_t job_ring_capacity(const ModelTask *task)
 {
-    /* Enough to keep both processes busy, and little enough to stay in the cache. */
+    /* The ring is large enough to keep both processes busy, and small enough to stay in the
+     * cache. */
     enum { RING_BYTES = 256 << 10, MIN_JOBS = 8 };
     uint32_t capacity = MIN_JOBS;
     while (sizeof(double) * job_width(task) * capacity * 2 <= RING_BYTES)

@@ -112,7 +112,8 @@ void model_close(Model *model)
 double model_own_step(const Model *model)
 {
     const Description *description = &model->description;
-    /* A solver's own step may be far finer than anything that is worth comparing. */
+    /* The solver's internal step may be far finer than is worth comparing, so it is used only if
+     * the model cannot vary its step. */
     return !isnan(description->step) || description->can_vary_step ? description->step
                                                                    : description->internal_step;
 }

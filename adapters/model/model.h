@@ -1,24 +1,25 @@
-/* A co-simulation FMU with its parameters. Opening one runs none of its code. */
-#ifndef SKORO_MODEL_H
-#define SKORO_MODEL_H
+/* A co-simulation FMU with the user's parameters applied, which can serve as the reference in place
+ * of a recording or a stream. Opening a model reads its description and runs none of its code.
+ * host.h and instance.h run it. */
+#ifndef SKORO_MODEL_MODEL_H
+#define SKORO_MODEL_MODEL_H
 
 #include "settings.h"
 
 typedef struct {
     char *path;
     Description description;
-    char *binary; /* its path in the archive */
+    char *binary; /* the path of the shared library within the archive */
     Settings settings;
-    Contents contents; /* as if it were a recording */
+    Contents contents; /* the variables, as the channels of a recording */
 } Model;
 
-/* `parameters` maps names to texts or lists of them, and may be null. */
+/* `parameters` maps names to strings or lists of strings, and may be null. */
 Model *model_open(const char *path, json_t *parameters, Problem *problem);
 
-/* Takes null. */
 void model_close(Model *model);
 
-/* The step that it asks for; or NaN. */
+/* The step in seconds that the model asks for, or NaN if it asks for none. */
 double model_own_step(const Model *model);
 
 #endif

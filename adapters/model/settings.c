@@ -35,7 +35,8 @@ static Setting *setting_for(Settings *settings, const ModelVariable *variable)
     return setting;
 }
 
-/* The caller frees the list. */
+/* Returns a parameter's value as a JSON list, splitting a string if it is for an array. The caller
+ * releases the list. */
 static json_t *words_of(json_t *value, bool is_array)
 {
     static const char SEPARATORS[] = " ,;[]";

@@ -7,7 +7,7 @@
 
 size_t variable_list_add(VariableList *list, const ModelVariable *variable)
 {
-    /* An array's elements tend to come together. */
+    /* The search goes backwards, since callers tend to add an array once for each element. */
     size_t column = list->width;
     for (size_t k = list->count; k-- > 0;) {
         column -= list->items[k]->count;
@@ -82,7 +82,8 @@ void transfer_free(Transfer *transfer)
     DO(TYPE_UINT64, uint64_t, 0, 0x1.fffffffffffffp63)                                             \
     DO(TYPE_BOOLEAN, uint8_t, 0, 1)
 
-/* Only a start value can be out of range, since all others were admitted. */
+/* Clamps the number to its type. Only a start value can be out of range, since all other values
+ * have been checked. */
 static void store(ModelType type, void *values, size_t column, double number)
 {
 #define STORE(TYPE, Stored, min, max)                                                              \

@@ -6,7 +6,7 @@
 #include "adapters/base/number.h"
 #include "adapters/sample/literal.h"
 
-/* Beyond this, a double skips whole numbers. */
+/* Above 2^53, a double cannot hold every whole number. */
 #define MAX_EXACT 0x1p53
 
 static const struct {
@@ -52,7 +52,7 @@ void model_variable_free(ModelVariable *variable)
     free(variable->dimensions);
 }
 
-/* Null if it has none. */
+/* Returns null unless the variable is an enumeration with items. */
 static const Names *items_of(const ModelVariable *variable)
 {
     const DeclaredType *type = variable->declared;
@@ -107,7 +107,7 @@ void model_variable_starts(const ModelVariable *variable, double *starts)
     static const char SPACES[] = " \t\r\n";
     const char *rest = variable->start ? variable->start : "";
     double start = 0;
-    /* One value stands for all. */
+    /* The last value repeats, so a single value applies to every element. */
     for (size_t k = 0; k < variable->count; k++) {
         rest += strspn(rest, SPACES);
         Text word = {rest, strcspn(rest, SPACES)};

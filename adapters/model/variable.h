@@ -1,10 +1,11 @@
-/* A model's variables, the same for FMI 2 and FMI 3. Every value but a text is held as a double. */
+/* The variables of a model, in one form for FMI 2 and FMI 3, and the values that each can take.
+ * Every value except a string is held as a double. */
 #ifndef SKORO_MODEL_VARIABLE_H
 #define SKORO_MODEL_VARIABLE_H
 
 #include "adapters/base/names.h"
 
-/* FMI 2's Real is a Float64, and its Integer an Int32. */
+/* FMI 2's Real is a Float64, and its Integer an Int32. The numeric types come first. */
 typedef enum {
     TYPE_FLOAT64,
     TYPE_FLOAT32,
@@ -24,47 +25,49 @@ typedef enum {
     MODEL_TYPES
 } ModelType;
 
-/* As FMI 3 spells it. */
+/* The type's name as FMI 3 spells it. */
 const char *model_type_name(ModelType type);
 
 typedef enum {
-    CAUSALITY_LOCAL,
+    CAUSALITY_LOCAL, /* internal to the model */
     CAUSALITY_INPUT,
     CAUSALITY_OUTPUT,
     CAUSALITY_PARAMETER,
-    CAUSALITY_STRUCTURAL,
-    CAUSALITY_CALCULATED,
-    CAUSALITY_TIME,
+    CAUSALITY_STRUCTURAL, /* a parameter that may set the size of arrays */
+    CAUSALITY_CALCULATED, /* a parameter that the model computes */
+    CAUSALITY_TIME,       /* the independent variable */
     CAUSALITIES
 } Causality;
 
-/* As the standard spells it. */
+/* The causality's name as the standard spells it. */
 const char *causality_name(Causality causality);
 
 /* A type that the model declares. */
 typedef struct {
-    char *unit; /* may be null */
-    Names items;
-    double *codes; /* in step with the items, if it is an enumeration */
+    char *unit;    /* may be null */
+    Names items;   /* of an enumeration */
+    double *codes; /* the number of each item; null unless there are items */
 } DeclaredType;
 
 enum { MAX_DIMENSIONS = 8 };
 
 typedef struct {
-    bool is_variable;
-    uint64_t value; /* the size, or else the reference of the variable that holds it */
+    bool is_variable; /* another variable holds the size */
+    uint64_t value;   /* the size, or the value reference of that variable */
 } Dimension;
 
 typedef struct {
     char *name;
-    char *unit, *about, *start; /* each may be null; an array's start has spaces between values */
-    uint32_t reference;
+    /* Each may be null. `about` is the description, and an array's `start` has spaces between its
+     * values. */
+    char *unit, *about, *start;
+    uint32_t reference; /* the value reference, by which FMI calls identify it */
     ModelType type;
     Causality causality;
     bool is_constant, is_clocked;
     const DeclaredType *declared; /* may be null */
     Dimension *dimensions;
-    size_t rank;
+    size_t rank; /* the number of dimensions; 0 for a scalar */
     /* These two are set once the parameters are known. */
     size_t count;         /* of its elements */
     size_t first_channel; /* in the model's contents */
@@ -77,19 +80,21 @@ static inline bool model_variable_is_number(const ModelVariable *variable)
     return variable->type <= TYPE_ENUMERATION && !variable->is_clocked;
 }
 
-/* Whether the variable can take the number as it is. */
+/* Whether the variable can take the number: it is in range, and whole or an item's code where the
+ * type requires that. */
 bool model_variable_admits(const ModelVariable *variable, double number);
 
-/* Such as "a whole number from 0 to 255", for a message. */
+/* Describes the valid values for a message, such as "a whole number from 0 to 255". */
 Listing model_variable_range(const ModelVariable *variable);
 
-/* A number, true or false, or the name of an item. False unless the variable can take it. */
+/* Parses a number, true or false, or an item's name. Returns false unless the variable can take the
+ * value. */
 bool model_variable_parse(const ModelVariable *variable, Text text, double *number);
 
-/* Null unless it is an enumeration with an item of this code. */
+/* Returns the name of the enumeration's item with this code, or null. */
 const char *model_variable_item(const ModelVariable *variable, double code);
 
-/* Fills in `count` of them. */
+/* Writes the start value of each of the variable's `count` elements, or 0 if it has none. */
 void model_variable_starts(const ModelVariable *variable, double *starts);
 
 #endif

@@ -14,8 +14,7 @@ typedef struct {
     Transfer inputs, outputs;
     bool is_initialized;
     double time;
-    double *last_inputs,
-        *last_outputs; /* the inputs as they were last set, and the outputs as last got */
+    double *last_inputs, *last_outputs; /* as last set in the model, and as last read from it */
 } ModelWorker;
 
 static bool load(ModelWorker *worker)
@@ -95,7 +94,8 @@ static FmiStepResult start(ModelWorker *worker, const double *job)
     return worker->is_initialized ? STEP_DONE : STEP_FAILED;
 }
 
-/* No output may be read between setting an input and the next step. */
+/* FMI forbids reading an output between setting an input and the next step, so inputs are set only
+ * here. `is_complete` becomes false if the model ended before the job's time. */
 static FmiStepResult step(ModelWorker *worker, const double *job, bool *is_complete)
 {
     if (!set_inputs(worker, job + JOB_INPUTS))
@@ -140,6 +140,8 @@ static ModelEnding do_jobs(ModelWorker *worker, JobRing *job_ring)
             atomic_store_explicit(&job_ring->done, ++done, memory_order_release);
         if (result != STEP_DONE)
             return result == STEP_LAST ? MODEL_ENDING_ASKED : MODEL_ENDING_FAILED;
+        /* The monitor is woken when all posted jobs are done, and after each quarter of the
+         * ring. */
         if (done == posted || (done & (capacity / 4 - 1)) == 0)
             wakeup_signal(task->wakeup);
     }
@@ -158,7 +160,8 @@ _Noreturn void worker_serve(const ModelTask *task, const char *folder, JobRing *
                          : job_ring->is_load_test ? MODEL_ENDING_ASKED
                                                   : do_jobs(&worker, job_ring);
     job_ring_end(job_ring, ending, worker.fmi.failure.text);
-    /* What it says from here on would hide its last message. The end of the pipe tells the host. */
+    /* Any further output would replace the model's last message. Closing the pipe also shows the
+     * host that the run is over. */
     process_silence(STDOUT_FILENO, STDERR_FILENO);
     if (worker.fmi.instance)
         fmi_release(&worker.fmi, worker.is_initialized);

@@ -16,7 +16,8 @@
 
 static const double TIME_TO_STOP = 1;
 
-/* The model finds a process like any other, which holds nothing of the host's but the bell. */
+/* Gives the model an ordinary process, with default signal handling and none of the host's files
+ * except the wakeup. */
 static _Noreturn void become_worker(const WorkerHandle *worker, const char *folder, int ring_file,
                                     int output)
 {
@@ -29,7 +30,7 @@ static _Noreturn void become_worker(const WorkerHandle *worker, const char *fold
     sigemptyset(&none);
     sigprocmask(SIG_SETMASK, &none, NULL);
     setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
-    /* If the machine runs out of memory, the kernel takes a model before the monitor. */
+    /* If the machine runs out of memory, the kernel should kill a model before the monitor. */
     buffer_write_file(&(Buffer){"1000", 4, 4}, "/proc/self/oom_score_adj", &(Problem){""});
     JobRing *job_ring = job_ring_map(ring_file, job_ring_size(worker->task));
     dup2(output, STDOUT_FILENO);
@@ -89,7 +90,7 @@ static void end_line(WorkerHandle *worker, LogLimit *limit, double now)
     buffer_clear(&worker->line);
 }
 
-/* False if nothing is left for now. */
+/* Returns false if there is nothing to read now. */
 static bool read_output(WorkerHandle *worker, LogLimit *limit)
 {
     enum { MAX_LINE_BYTES = 1000 };
@@ -117,7 +118,7 @@ void worker_handle_read_output(WorkerHandle *worker, LogLimit *limit)
         report_end(worker);
 }
 
-/* With whatever programs it has started. */
+/* The worker's process group includes the programs that the model has started. */
 static void kill_group(const WorkerHandle *worker)
 {
     kill(-worker->process, SIGKILL);
@@ -152,7 +153,8 @@ void worker_handle_limit_memory(WorkerHandle *worker)
 void worker_handle_reap(WorkerHandle *worker, int status, LogLimit *limit)
 {
     kill_group(worker);
-    /* A program that it has set free could print for ever. */
+    /* A program that has left the worker's group could print for ever, so the reading is
+     * bounded. */
     enum { MAX_LAST_BLOCKS = 16 };
     for (size_t k = 0; k < MAX_LAST_BLOCKS && worker->output >= 0 && read_output(worker, limit);
          k++)
