@@ -1,4 +1,4 @@
-/* A config that is accepted must print as one that is accepted too. */
+/* Fuzzes the config parser. A config that is accepted must print as one that is accepted too. */
 #include "adapters/yaml_tree.h"
 #include "fuzzing.h"
 #include "monitor/config/config.h"

@@ -1,4 +1,5 @@
-/* The input is a model's description, or else the archive itself. Nothing is unpacked or run. */
+/* Fuzzes the opening of an FMU. An input that starts with 'P', as a zip file does, is the archive.
+ * Any other input is the modelDescription.xml. Nothing is unpacked or run. */
 #include <sys/mman.h>
 #include <unistd.h>
 #include <zip.h>

@@ -1,4 +1,5 @@
-/* A formula is refused with a reason, or else gives NaN where its inputs are NaN. */
+/* Fuzzes formulas. A formula must be refused with a reason, or else give NaN when its inputs are
+ * NaN. */
 #include <math.h>
 
 #include "adapters/base/memory.h"

@@ -1,3 +1,4 @@
+/* Fuzzes the JSON codec, and the checks that receive its samples. */
 #include "fuzzing.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

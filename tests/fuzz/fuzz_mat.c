@@ -1,10 +1,11 @@
+/* Fuzzes the framing check, the only part of reading a MAT file in which skoro parses the bytes
+ * itself. matio does the rest, in a process of its own. */
 #include <sys/mman.h>
 #include <unistd.h>
 
 #include "adapters/recording/mat/framing.h"
 #include "fuzzing.h"
 
-/* Only this much of a MAT file is parsed by us; the rest is matio's, in a process of its own. */
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     MatFile file = {"fuzzed", memfd_create("recording", 0), size, 1 << 20,

@@ -1,3 +1,5 @@
+/* Fuzzes the MessagePack codec with each kind of timestamp, and the checks that receive its
+ * samples. */
 #include "fuzzing.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

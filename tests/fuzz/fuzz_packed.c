@@ -1,3 +1,5 @@
+/* Fuzzes the codecs for packed binary records and GNU Radio, and the checks that receive their
+ * samples. */
 #include "fuzzing.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

@@ -1,4 +1,5 @@
-/* Durations, numbers, calendar times and topics. What is read must print and read back the same. */
+/* Fuzzes the parsers of durations, percentages, calendar times and topics. A duration or a time
+ * that is accepted must print as a text that reads back the same. */
 #include "adapters/sample/calendar.h"
 #include "adapters/transport/topic.h"
 #include "fuzzing.h"

@@ -1,3 +1,4 @@
+/* Implements fuzz_messages, for the targets that fuzz a codec. */
 #include "fuzzing.h"
 
 #include "monitor/live/rigs/router.h"

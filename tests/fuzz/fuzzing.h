@@ -1,3 +1,5 @@
+/* Support for the libFuzzer targets. Each fuzz_*.c file feeds its input to one parser, and aborts
+ * through `require` if a property does not hold. `./run fuzz` runs them all. */
 #ifndef SKORO_FUZZING_H
 #define SKORO_FUZZING_H
 
@@ -14,11 +16,13 @@ static inline void require(bool condition)
         abort();
 }
 
-/* Sends messages to a monitor's streams and checks, with no socket. Lines of "--" divide the input
- * into messages, which go to the two sides in turn. Its first byte picks one of `keys`. */
+/* Sends messages through a monitor's streams and checks, without a socket. The input's first byte
+ * picks the streams' config from `keys`. Lines of "--" divide the rest into messages, which go to
+ * the two sides in turn. */
 void fuzz_messages(const char *const *keys, size_t count, const uint8_t *data, size_t size);
 
-/* Reads every channel of a file. Whatever it holds, times never go back and names are printable. */
+/* Reads every readable channel of a file with this content. It requires that names are printable
+ * and that time never goes back. */
 void fuzz_recording(const uint8_t *data, size_t size);
 
 #endif

@@ -1,3 +1,4 @@
+/* Implements fuzz_recording, for the targets that fuzz a file format. */
 #include <sys/mman.h>
 #include <unistd.h>
 

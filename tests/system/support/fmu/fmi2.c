@@ -1,3 +1,5 @@
+/* Exports the test plant through FMI 2. The declarations are independent of skoro's own, so that a
+ * mistake in those shows up. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -18,7 +20,7 @@ static void log_message(const void *context, const char *message)
                       message, 2);
 }
 
-/* False unless it is a file URI with nothing in it that had to be escaped. */
+/* Returns false unless the URI is a file URI in which spaces, '#' and '?' are escaped. */
 static bool path_of_uri(const char *uri, char *path)
 {
     if (strncmp(uri, "file:///", 8) != 0 || strpbrk(uri, " #?"))
@@ -98,7 +100,7 @@ EXPORT int fmi2SetString(Plant *plant, const uint32_t *references, size_t count,
     return count == 1 ? plant_set_label(plant, references[0], values[0]) : ERROR;
 }
 
-/* `mask` has a bit for each reference that is of the type. */
+/* `mask` has a bit for each value reference of this type. */
 #define ACCESSORS(Name, Type, mask)                                                                \
     EXPORT int fmi2Set##Name(Plant *plant, const uint32_t *references, size_t count,               \
                              const Type values[])                                                  \

@@ -1,3 +1,5 @@
+/* Exports the test plant through FMI 3. The declarations are independent of skoro's own, so that a
+ * mistake in those shows up. */
 #include "plant.h"
 
 typedef void Logger(void *environment, int status, const char *category, const char *message);
@@ -78,7 +80,8 @@ EXPORT int fmi3SetString(Plant *plant, const uint32_t *references, size_t count,
                                           : ERROR;
 }
 
-/* `mask` has a bit for each reference that is of the type. */
+/* Whether every variable is of the type, and their elements add up to `value_count`. `mask` has a
+ * bit for each value reference of the type. */
 static bool fits(const Plant *plant, int mask, const uint32_t *references, size_t count,
                  size_t value_count)
 {

@@ -7,11 +7,13 @@
 #include <string.h>
 #include <unistd.h>
 
+/* The values of the input `fault`, as in fmu_builder.py. */
 enum { HEALTHY, CRASH, HANG, FAIL, EXIT, PRINT, LEAK, END, CRAWL, GIVE_UP, PANIC, SPAWN };
 
-/* Without a fresh process for each run and rig, this would tell. */
+/* A second instance is refused, which checks that each run of each rig gets a fresh process. */
 static int instances;
 
+/* Appends the call's name to the file $PLANT_CALLS, so that a test can check the order of calls. */
 static void note_call(const char *call)
 {
     const char *path = getenv("PLANT_CALLS");

@@ -1,5 +1,6 @@
-/* A model for the tests, behind both versions of FMI. It refuses every call that the standard does
- * not allow at that point, and misbehaves when its input `fault` says so. */
+/* The model behind the system tests' FMUs, which fmi2.c and fmi3.c export in each version of FMI.
+ * It integrates an input and echoes the others. It refuses every call that the standard does not
+ * allow at that point, and misbehaves as its input `fault` selects. */
 #ifndef PLANT_H
 #define PLANT_H
 
@@ -9,9 +10,10 @@
 
 #define EXPORT __attribute__((visibility("default")))
 
+/* FMI's status codes, which the functions that return an int use. */
 enum { OK, WARNING, DISCARD, ERROR, FATAL };
 
-/* The value references, as in fmu_builder.py. The last four are FMI 3's alone. */
+/* The value references, as in fmu_builder.py. The last four exist only in FMI 3. */
 enum {
     U,
     N,
@@ -51,22 +53,25 @@ typedef struct {
     const void *context;
 } Plant;
 
-/* Null if the token is wrong, or the folder lacks its resource. `resources` ends in a '/'. */
+/* Returns null if the token is wrong, the folder lacks the resource file, or this process has made
+ * an instance before. `resources` ends in a '/'. */
 Plant *plant_create(const char *token, const char *resources);
 void plant_destroy(Plant *plant);
 
-/* Notes a call that is allowed only in one phase, and goes on to the next. */
+/* Handles a call that is allowed only in the phase `from`, and enters the phase `to`. */
 int plant_change_phase(Plant *plant, const char *call, PlantPhase from, PlantPhase to);
 
 int plant_set_time(Plant *plant, double start);
 int plant_terminate(Plant *plant);
 int plant_step(Plant *plant, double from, double step);
 
+/* The number of elements of a variable. */
 size_t plant_length(const Plant *plant, uint32_t reference);
 int plant_set(Plant *plant, uint32_t reference, size_t element, double value);
 int plant_get(Plant *plant, uint32_t reference, size_t element, double *value);
 int plant_set_label(Plant *plant, uint32_t reference, const char *label);
 
+/* Logs the message, enters the phase FAILED and returns ERROR. */
 int plant_refuse(Plant *plant, const char *message);
 
 #endif
