@@ -1,10 +1,11 @@
-/* The checks that hear one side's timeline. */
+/* The checks that receive one side's timeline. A group passes each run, gap, point and watermark on
+ * to all of its checks, so that one timeline can feed many. */
 #ifndef SKORO_CHECK_GROUP_H
 #define SKORO_CHECK_GROUP_H
 
 #include "check.h"
 
-/* Set `side`, and leave the rest zero. It does not own the checks. */
+/* Set `side`, and leave the rest zero. The group does not own the checks. */
 typedef struct {
     SkoroSide side;
     Check **items;
@@ -15,7 +16,7 @@ void check_group_add(CheckGroup *group, Check *check);
 void check_group_remove(CheckGroup *group, const Check *check);
 void check_group_free(CheckGroup *group);
 
-/* These take a CheckGroup, and fit a TimelineListener. */
+/* These are the callbacks of a TimelineListener whose context is a CheckGroup. */
 void check_group_begin_run(void *group, const RunStart *run);
 void check_group_gap(void *group, const Gap *gap);
 void check_group_point(void *group, const Point *point);

@@ -137,6 +137,7 @@ static void explain_clocks(const Watchdog *watchdog, const TickContext *tick, Cl
                 why->text, times[0] - times[1]);
 }
 
+/* `active` has a bit for each health alarm that is up, here and below. */
 static void watch_clocks(Watchdog *watchdog, const TickContext *tick, unsigned active)
 {
     ClockRelation clocks = compare_clocks(watchdog, active);

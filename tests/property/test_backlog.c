@@ -1,10 +1,11 @@
+/* Backlogs that share their pages, against plain arrays. */
 #include "monitor/check/storage/backlog.h"
 #include "support/random.h"
 #include "support/testing.h"
 
 enum { BACKLOGS = 3, ROWS = 20000 };
 
-/* A backlog, and plainly the same rows. */
+/* A backlog, and a plain array that should hold the same rows. */
 typedef struct {
     Backlog backlog;
     double rows[ROWS][2];

@@ -1,4 +1,5 @@
-/* Planted faults go through a whole check. It prints the table of docs/diagnosis.md. */
+/* Sends planted faults through a whole check, and counts how many get the right diagnosis. The test
+ * prints the table in docs/diagnosis.md. */
 #include "adapters/base/memory.h"
 #include "monitor/check/check.h"
 #include "support/planted.h"
@@ -41,7 +42,7 @@ static void play(Check *check, const Planted *planted, Random *random, const Rec
     check_finish(check);
 }
 
-/* Of no kind, if the fault is within the tolerances or the noise came first. */
+/* Returns FAULT_NONE if the fault is within the tolerances, or if noise raised the alarm first. */
 static Diagnosis diagnose(const Planted *planted, Random *random)
 {
     Config config;
@@ -77,7 +78,7 @@ static bool is_close(Diagnosis found, Diagnosis truth)
 }
 
 typedef struct {
-    double violations, right, off, other, wrong;
+    double violations, right, off, other, wrong; /* `off`: the right kind, but not the amount */
 } Tally;
 
 static void count(Tally *tally, Diagnosis found, Diagnosis truth)

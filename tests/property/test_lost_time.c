@@ -1,3 +1,4 @@
+/* The list of a run's lost spans. */
 #include "monitor/check/coverage/run_coverage.h"
 #include "support/random.h"
 #include "support/testing.h"
@@ -11,7 +12,7 @@ static bool holds(const LostTime *lost, double time)
     return false;
 }
 
-/* Whole seconds, of which there are too few to need more stretches than there is room for. */
+/* The spans are whole seconds, and there are too few of those to overflow the list. */
 TEST(each_second_is_lost_once_in_whatever_order_it_is_added)
 {
     enum { SECONDS = 2 * MAX_LOST_SPANS };

@@ -1,3 +1,4 @@
+/* The running median, against one that sorts each window afresh. */
 #include <stdlib.h>
 
 #include "monitor/check/signals/median.h"
@@ -24,7 +25,7 @@ static int by_value(const void *first, const void *second)
     return (a > b) - (a < b);
 }
 
-/* As many on either side as both have within reach, and before a NaN. */
+/* The window has as many samples before as after, all within reach, and stops at a NaN. */
 static double plain_median(const Samples *samples, size_t middle, double reach)
 {
     const double *times = samples->times, *values = samples->values;

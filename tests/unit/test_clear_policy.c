@@ -1,3 +1,4 @@
+/* When a `distance` alarm may clear. */
 #include "monitor/check/alarms/clear_policy.h"
 #include "support/testing.h"
 

@@ -5,8 +5,8 @@ static const double ROUNDING = 1e-9;
 
 static const double MIN_MEMORY = 10, TOLERANCES_IN_MEMORY = 100;
 
-/* A fault is the same while it comes back within so many times as long as it last lasted; it must
- * then stay away for so many times as long as it just did. */
+/* A fault is the same one if it comes back within DURATIONS_IN_MEMORY times as long as it last
+ * lasted. It must then stay away for PAUSES_IN_HOLD times as long as it just did. */
 static const double DURATIONS_IN_MEMORY = 10, PAUSES_IN_HOLD = 4;
 
 ClearPolicy clear_policy_of(const CheckConfig *config)
@@ -44,7 +44,7 @@ bool recovery_is_damped(const Recovery *recovery)
     return recovery->hold > 0;
 }
 
-/* A fresh match cannot be refuted before one slack has passed, so that much proves nothing. */
+/* A new match cannot fail before one time tolerance has passed, so that much proves nothing. */
 static double proved_by(const ClearPolicy *policy, SkoroSpan match)
 {
     return match.until - match.since - policy->max_lag * (1 - ROUNDING);

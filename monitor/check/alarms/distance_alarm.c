@@ -3,18 +3,20 @@
 #include "adapters/base/memory.h"
 #include "adapters/base/number.h"
 
-/* A signal shares a fault if it fails within so many time tolerances of its start, or so many
- * slacks of the last event. */
+/* A further signal is part of the same fault if it fails within TOLERANCES_TO_SPREAD time
+ * tolerances of the fault's start, or within MAX_LAGS_TOGETHER times `max_lag` of its last
+ * event. */
 static const double TOLERANCES_TO_SPREAD = 10, MAX_LAGS_TOGETHER = 2;
 
 enum { MAX_EVENTS_WHILE_SPREADING = 2 };
 
-/* What has been told of the latest fault. It outlasts a clearing, in case the fault comes back. */
+/* What has been reported of the latest fault. It outlasts a clearing, in case the fault comes
+ * back. */
 typedef struct {
     size_t events;
     double raised_at, last_event_at;
     Names signals;    /* all that it has reached */
-    Names unreported; /* those that no event has named since the alarm was raised */
+    Names unreported; /* the signals that no event has named since the alarm was raised */
 } Fault;
 
 struct DistanceAlarm {
@@ -74,7 +76,7 @@ static AlarmEvent event_for(const DistanceAlarm *alarm, const char *message)
                         .message = message};
 }
 
-/* Such as "20ms", to follow "up to". */
+/* The allowed shift in time, such as "20ms", to follow the words "up to". */
 typedef struct {
     char text[2 * sizeof(NumberText) + 16];
 } ShiftText;
@@ -178,7 +180,7 @@ static const SkoroBlame *choose_subject(DistanceAlarm *alarm, const Blames *blam
         return subject;
     if (fault->events >= MAX_EVENTS_WHILE_SPREADING)
         return NULL;
-    /* This is the fault's last event, so it must not clear and come back. */
+    /* This is the last event that the fault gets, so the alarm must not clear and come back. */
     recovery_damp(&alarm->recovery, &alarm->policy);
     return subject;
 }

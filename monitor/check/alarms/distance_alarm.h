@@ -1,4 +1,8 @@
-/* The alarm for one threshold: when it is raised, raised again and cleared, and in what words. */
+/* The `distance` alarm or warning for one threshold. The matcher passes it libskoro's verdicts, and
+ * it decides which of them deserve an event, and words the message.
+ *
+ * One fault gives few events. The alarm is raised once, raised again only for a new run or a
+ * further signal, and cleared as clear_policy.h says. Times count from the run's epoch. */
 #ifndef SKORO_ALARMS_DISTANCE_ALARM_H
 #define SKORO_ALARMS_DISTANCE_ALARM_H
 
@@ -10,7 +14,7 @@
 
 typedef struct DistanceAlarm DistanceAlarm;
 
-/* The inquests must outlive it. */
+/* All that the arguments point to must outlive the alarm. */
 DistanceAlarm *distance_alarm_create(const CheckConfig *config, const StateLevels *state_levels,
                                      PendingDiagnoses *diagnoses, bool is_warning,
                                      const Reporter *reporter);
@@ -19,18 +23,18 @@ void distance_alarm_destroy(DistanceAlarm *alarm);
 /* Times from now on count from `epoch`. */
 void distance_alarm_begin_run(DistanceAlarm *alarm, double epoch);
 
-/* The match has died at `time`. True if that is news: the alarm is not up, or not for this run.
- * Then call distance_alarm_blame. */
+/* Notes that the match failed at `time`. Returns true if the alarm has not been raised for this
+ * run, and the caller must then call distance_alarm_blame. */
 bool distance_alarm_violate(DistanceAlarm *alarm, double time);
 
-/* Raises the alarm, or raises it again. Returns the event's seq; or 0 if the signals only share a
- * fault that has been told of. */
+/* Raises the alarm, or raises it again. Returns the event's seq, or 0 if the signals are only part
+ * of a fault that has been reported. */
 int64_t distance_alarm_blame(DistanceAlarm *alarm, const Blames *blames, double time);
 
-/* The match conforms so far. */
+/* Notes that the match conforms so far, which may clear the alarm. */
 void distance_alarm_conform(DistanceAlarm *alarm, SkoroSpan match);
 
-/* A match that conformed has ended. */
+/* Notes that a match has ended without a violation, which may clear the alarm. */
 void distance_alarm_end_match(DistanceAlarm *alarm, SkoroSpan match, bool is_whole_run);
 
 void distance_alarm_clear(DistanceAlarm *alarm, double time, const char *message);
@@ -44,10 +48,11 @@ typedef struct {
 
 const AlarmState *distance_alarm_state(const DistanceAlarm *alarm);
 
-/* Reading announces nothing. */
+/* Restoring emits no event. */
 void distance_alarm_serialize(DistanceAlarm *alarm, SavedState *saved);
 
-/* Those that its fault has reached; null unless it is up for this run. */
+/* The signals that the fault has reached. Null unless the alarm is up, and was raised in this
+ * run. */
 const Names *distance_alarm_signals(const DistanceAlarm *alarm);
 
 #endif

@@ -14,7 +14,7 @@ struct HealthAlarms {
     const Reporter *reporter;
     SideAlarms sides[2];
     uint64_t counts[REASONS];
-    Names restored_signals; /* the signals that a memo has named */
+    Names restored_signals; /* owns the names that came from a saved state */
 };
 
 HealthAlarms *health_alarms_create(const Reporter *reporter)

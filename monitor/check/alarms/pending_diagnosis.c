@@ -3,7 +3,8 @@
 #include "adapters/base/memory.h"
 #include "adapters/base/number.h"
 
-/* Of a side's samples, so many are taken evenly, and so many more next to the violation. */
+/* A copy has up to SAMPLES_TAKEN of a side's samples, evenly spaced, and SAMPLES_NEAR more next to
+ * the violation. */
 static const size_t SAMPLES_TAKEN[2] = {4096, 1536}, SAMPLES_NEAR = 64;
 
 typedef struct {
@@ -26,7 +27,8 @@ static Reading read_row(const SignalCopy *copy, uint64_t row)
     return reading;
 }
 
-/* If most of the change between two readings is one jump, that must stay where it is. */
+/* If most of the change between two readings is one jump, this adds the samples at the jump, so
+ * that thinning does not move it. */
 static void keep_jump(const SignalCopy *copy, Reading from, Reading to)
 {
     Reading ends[2] = {from, to};
@@ -93,7 +95,7 @@ Diagnosis diagnosis_input_diagnose(const DiagnosisInput *input)
     SkoroDiagnosis found = skoro_diagnose(&violation);
     FaultKind kind = KINDS[found.kind];
 
-    /* A level only stands for a state, and an angle has no size. */
+    /* A level only stands for a state, so only timing can be diagnosed. An angle has no gain. */
     bool makes_sense = input->has_states ? kind == FAULT_LATE || kind == FAULT_EARLY
                                          : kind != FAULT_GAIN || input->wrap == 0;
     if (!makes_sense || !isfinite(found.amount))
@@ -103,7 +105,8 @@ Diagnosis diagnosis_input_diagnose(const DiagnosisInput *input)
     return (Diagnosis){kind, number_rounded(found.amount, 6)};
 }
 
-/* The least that it looks back, and the most that it waits for: in slacks, and in steps. */
+/* A diagnosis looks back for at least the margin, and waits at most for the timeout. Each is the
+ * longer of a multiple of `max_lag` and a number of the system's steps. */
 static const double MARGIN_IN_MAX_LAGS = 25, MARGIN_IN_STEPS = 150, TIMEOUT_IN_MAX_LAGS = 100,
                     TIMEOUT_IN_STEPS = 4000;
 
@@ -111,15 +114,15 @@ typedef struct {
     int64_t seq;
     SkoroBlame blame;
     bool is_first;
-    double time, step; /* where the match died, and the system's step there */
+    double time, step; /* where the match failed, and the system's step there */
     double closes_at;
 } PendingDiagnosis;
 
 struct PendingDiagnoses {
     PendingDiagnosesSetup setup;
-    PendingDiagnosis *items; /* those that are open */
+    PendingDiagnosis *items; /* the open ones */
     size_t count;
-    double now, violated_at;
+    double now, violated_at; /* how far the match has got, and where it last failed */
     Diagnosis diagnosis;
 };
 
@@ -159,7 +162,7 @@ void pending_diagnoses_open(PendingDiagnoses *diagnoses, int64_t seq, SkoroBlame
     double timeout =
         fmin(fmax(TIMEOUT_IN_MAX_LAGS * max_lag_of(diagnoses), TIMEOUT_IN_STEPS * step),
              diagnoses->setup.config->horizon / 2);
-    /* Nobody would hear of it. */
+    /* Only the listener would receive the diagnosis of a further signal. */
     if (!is_first && !diagnoses->setup.reporter->listener->diagnosed)
         return;
     diagnoses->items = reallocate(diagnoses->items, diagnoses->count + 1, sizeof(PendingDiagnosis));
@@ -192,7 +195,7 @@ static void gather(const PendingDiagnoses *diagnoses, const PendingDiagnosis *pe
     double lasted = fmin(diagnoses->violated_at, pending->closes_at) - pending->time;
     Span span = {pending->time - fmin(fmax(margin, lasted), config->horizon / 2),
                  fmin(pending->time + lasted + margin, fmin(pending->closes_at, diagnoses->now))};
-    /* The system's sample that decided may lie a slack beyond the reference's last. */
+    /* The system's sample that decided may lie a time tolerance beyond the reference's last. */
     span.until = fmax(span.until, pending->time + max_lag_of(diagnoses));
     copy_traces(input, setup->monitor, pending->blame, span);
 }

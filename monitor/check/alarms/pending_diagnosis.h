@@ -1,6 +1,9 @@
-/* The diagnoses of one alarm's violations. An inquest opens when a signal is blamed, and closes
- * once it has seen enough of what follows, or no more will. So its answer depends on the samples
- * alone, and no work is done for it on the way to an alarm. */
+/* Says what kind of fault lies behind a `distance` event: a delay, an offset, a stuck value and so
+ * on. That takes the samples after the violation too. So a diagnosis opens when a signal is blamed,
+ * and closes once enough has followed, or no more will.
+ *
+ * The result thus depends on the samples alone, and no work is done for it on the way to an
+ * alarm. */
 #ifndef SKORO_ALARMS_PENDING_DIAGNOSIS_H
 #define SKORO_ALARMS_PENDING_DIAGNOSIS_H
 
@@ -11,14 +14,13 @@
 #include "reporter.h"
 #include "skoro/analysis.h"
 
-/* A bounded copy of one signal round a violation. It can be diagnosed on any thread. */
-
-/* Zero is a valid empty one. */
+/* A copy, of bounded size, of one signal round a violation. It can be diagnosed on any thread. Zero
+ * is a valid empty input. */
 typedef struct {
-    int64_t seq; /* of the event that told of it */
+    int64_t seq; /* of the event that reported the violation */
     Trace traces[2];
-    SkoroViolation violation; /* but for its traces */
-    double wrap;
+    SkoroViolation violation; /* its own traces are not set */
+    double wrap;              /* an angle's full turn, or 0 */
     bool has_states;
 } DiagnosisInput;
 
@@ -26,9 +28,10 @@ void diagnosis_input_free(DiagnosisInput *input);
 
 Diagnosis diagnosis_input_diagnose(const DiagnosisInput *input);
 
+/* The open diagnoses of one alarm. */
 typedef struct PendingDiagnoses PendingDiagnoses;
 
-/* All that it points to must outlive the inquests. */
+/* All that this points to must outlive the diagnoses. */
 typedef struct {
     const CheckConfig *config;
     const StateLevels *state_levels;
@@ -39,29 +42,30 @@ typedef struct {
 
 PendingDiagnoses *pending_diagnoses_create(const PendingDiagnosesSetup *setup);
 
-/* Takes null. */
 void pending_diagnoses_destroy(PendingDiagnoses *diagnoses);
 
-/* The match has died for this signal. `is_first` says that this raised the alarm. */
+/* Opens a diagnosis for event `seq`. `is_first` says that this event raised the alarm. */
 void pending_diagnoses_open(PendingDiagnoses *diagnoses, int64_t seq, SkoroBlame blame,
                             bool is_first);
 
-/* After each row while the alarm is up. */
+/* Call this after each row while the alarm is up. It closes the diagnoses that have seen enough. */
 void pending_diagnoses_follow(PendingDiagnoses *diagnoses, bool has_violated);
 
-/* The monitor is about to forget its samples, or the alarm to clear. */
+/* Closes them all, because the monitor is about to forget its samples or the alarm to clear. */
 void pending_diagnoses_close(PendingDiagnoses *diagnoses);
 
-/* While the inquest into what raised the alarm is open: copies what it has so far. */
+/* Copies what there is so far for the event that raised the alarm. Returns false unless that
+ * diagnosis is open. */
 bool pending_diagnoses_copy_input(const PendingDiagnoses *diagnoses, DiagnosisInput *input);
 
-/* What the exhibit for event `seq` came to. It stands until that inquest closes. */
+/* Sets the result of diagnosing such a copy. It stands until the diagnosis for `seq` closes. */
 void pending_diagnoses_set_early(PendingDiagnoses *diagnoses, int64_t seq, Diagnosis diagnosis);
 
-/* Of what raised the alarm; of no kind if there is none yet. */
+/* The diagnosis of the event that raised the alarm; FAULT_NONE if there is none yet. */
 Diagnosis pending_diagnoses_result(const PendingDiagnoses *diagnoses);
 
-/* Reading gives event `seq` the inquest that is open, if the memo has no last word either. */
+/* After restoring, the diagnosis that the replay opened belongs to event `seq`. It is dropped if
+ * the saved state already has the final result. */
 void pending_diagnoses_serialize(PendingDiagnoses *diagnoses, int64_t seq, SavedState *saved);
 
 #endif

@@ -10,7 +10,7 @@ enum { MAX_LAGS_IN_HORIZON = 100 };
 struct SecondaryFaults {
     SkoroMonitor *monitor;
     size_t signals, ignored[MAX_IGNORED], ignored_count;
-    bool is_watching;
+    bool is_watching; /* false if no signal is left, or too many have failed */
     double *row;
 };
 
@@ -78,7 +78,7 @@ static bool catch_up(SecondaryFaults *faults, const Trace traces[2], SkoroBlame 
     return false;
 }
 
-/* True, with the blame, if another signal fails. */
+/* Returns true, with the blame, if another signal fails in the history. */
 static bool ignore(SecondaryFaults *faults, size_t signal, const SkoroMonitor *history, double from,
                    SkoroBlame *blame)
 {

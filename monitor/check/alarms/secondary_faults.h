@@ -1,11 +1,12 @@
-/* While an alarm is up, the match dies again and again for the signal that is to blame, and would
- * hide a second fault. This watches the signals that have not been blamed yet. */
+/* Finds further signals that fail while a `distance` alarm is up. The check's own match then fails
+ * again and again for the signal that was blamed, and would hide a second fault. So this runs a
+ * second libskoro monitor on the same rows, with the blamed signals set to 0. */
 #ifndef SKORO_ALARMS_SECONDARY_FAULTS_H
 #define SKORO_ALARMS_SECONDARY_FAULTS_H
 
 #include "skoro/analysis.h"
 
-/* Past this many, the rig is simply broken, and more news of it helps nobody. */
+/* Past this many failed signals the rig is simply broken, and more events would help nobody. */
 enum { MAX_IGNORED = 16 };
 
 /* The signals that have failed on one sample. The first is the most to blame. */
@@ -16,26 +17,28 @@ typedef struct {
 
 typedef struct SecondaryFaults SecondaryFaults;
 
-/* Null without memory. `lean` is the check's. */
+/* Returns null without memory. `lean` is that of check_config_lean. */
 SecondaryFaults *secondary_faults_create(const SkoroOptions *options, double lean);
 void secondary_faults_destroy(SecondaryFaults *faults);
 
-/* Stops watching the last signal blamed, and starts afresh on what `history` holds since `from`.
- * Each that fails in that is added, and no longer watched either. */
+/* Ignores the last signal of `blames` from now on, and compares again what `history` holds since
+ * `from`. Each signal that fails there is added to `blames`, and ignored too. */
 void secondary_faults_ignore_blamed(SecondaryFaults *faults, Blames *blames,
                                     const SkoroMonitor *history, double from);
 
-/* The same for a signal that was blamed long ago. What else fails in the history was too. */
+/* The same for a signal that was blamed before a takeover. Other failures in the history are not
+ * returned, since they were blamed then too. */
 void secondary_faults_ignore(SecondaryFaults *faults, size_t signal, const SkoroMonitor *history,
                              double from);
 
-/* True, with the blame, if a signal fails. It must then be excluded. */
+/* Takes a row. Returns true, with the blame, if a signal fails. The caller must then have that
+ * signal ignored. */
 bool secondary_faults_push(SecondaryFaults *faults, SkoroSide side, double time,
                            const double *values, SkoroBlame *blame);
 
 void secondary_faults_forget(SecondaryFaults *faults, SkoroSide side);
 
-/* As skoro_monitor_work. Takes null. */
+/* As skoro_monitor_work. Returns 0 if `faults` is null. */
 uint64_t secondary_faults_work(const SecondaryFaults *faults);
 
 #endif

@@ -1,6 +1,6 @@
 #include "conditions.h"
 
-/* Times that are shifted to and fro are not exact. */
+/* Shifting a time from one epoch to another and back is not exact. */
 static double rounding_at(double time)
 {
     return 1e-9 + 1e-14 * fabs(time);

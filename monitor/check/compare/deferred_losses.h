@@ -1,5 +1,6 @@
-/* Losses of one run that matter only if the check's conditions turn out to want their time, as a
- * sensor's NaN does only while the engine is on. Times are the run's own. */
+/* The losses of one run that wait for the check's conditions. A loss counts only if the conditions
+ * turn out to want its time: a sensor's NaN matters only while the engine is on. losses.h fills
+ * this list and resolves it. Times are the run's own. */
 #ifndef SKORO_COMPARE_DEFERRED_LOSSES_H
 #define SKORO_COMPARE_DEFERRED_LOSSES_H
 
@@ -7,15 +8,15 @@
 #include "monitor/check/storage/span.h"
 
 typedef struct {
-    Span span; /* what is still to be judged of it */
+    Span span; /* the part that is still unresolved */
     AlarmReason reason;
     const char *signal; /* may be null */
     bool is_alarming;
     char *message;
-    double began_at;
+    double began_at; /* the original start of `span` */
 } DeferredLoss;
 
-/* Zero is a valid empty one. */
+/* Zero is a valid empty list. */
 typedef struct {
     DeferredLoss *items;
     size_t count;
@@ -23,13 +24,14 @@ typedef struct {
 
 void deferred_losses_free(DeferredLosses *deferred);
 
-/* Copies the message. False if too many wait. */
+/* Copies the message, and sets `began_at`. Returns false if too many losses wait. */
 bool deferred_losses_add(DeferredLosses *deferred, DeferredLoss loss);
 
-/* Lets the signal's last loss go on to this time. False if none waits. */
+/* Extends the signal's last loss to this time. Returns false if the signal has none. Signals are
+ * compared by pointer. */
 bool deferred_losses_extend(DeferredLosses *deferred, const char *signal, double until);
 
-/* All before this time has been judged. */
+/* Forgets all before this time, which has been resolved. */
 void deferred_losses_drop_before(DeferredLosses *deferred, double time);
 
 #endif

@@ -1,4 +1,5 @@
-/* Where a side's condition has kept its rows out of one run. Times are the run's own. */
+/* The spans of one run that its own side's condition excludes. The gate finds them, and
+ * conditions.h combines those of both sides. Times are the run's own. */
 #ifndef SKORO_COMPARE_EXCLUSIONS_H
 #define SKORO_COMPARE_EXCLUSIONS_H
 
@@ -12,10 +13,11 @@ typedef struct {
 
 void exclusions_free(Exclusions *exclusions);
 
-/* Past the limit it is not kept, and its time counts as lost. */
+/* A span beyond the limit is not kept, so its time will count as lost. */
 void exclusions_add(Exclusions *exclusions, Span span);
 
-/* The first that ends at or after this time; or infinite. */
+/* The first span that ends at or after this time. Both of its ends are infinite if there is
+ * none. */
 Span exclusions_from(const Exclusions *exclusions, double time);
 
 void exclusions_drop_before(Exclusions *exclusions, double time);

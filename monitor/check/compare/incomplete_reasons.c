@@ -1,6 +1,6 @@
 #include "incomplete_reasons.h"
 
-/* Less than this is the rounding of a calendar stamp. */
+/* A shorter span is only the rounding of a calendar timestamp. */
 static const double MIN_LOST_SPAN = 1e-6;
 
 PRINTF_LIKE(5, 6)
@@ -30,6 +30,7 @@ static Span wanted_of(const VerdictInput *input, SkoroSide side)
     return span_shifted(run_wanted_extent(run), run->epoch - input->runs[SKORO_REFERENCE]->epoch);
 }
 
+/* With room for the rounding of times as large as the run's. */
 static double max_lag_of(const VerdictInput *input)
 {
     return check_config_max_lag(input->config) * (1 + 1e-9) +
@@ -114,7 +115,7 @@ static void note_nothing_compared(IncompleteReasons *found, const VerdictInput *
         spans[1].from, spans[1].until);
 }
 
-/* What the ledger has lost of the system, and what only the reference has, if that is more than
+/* The system's lost spans, and the ends that only the reference has, if those are longer than
  * `allowed`. */
 static LostTime find_lost_time(const VerdictInput *input, double allowed)
 {
@@ -159,8 +160,9 @@ static void find_reasons(IncompleteReasons *found, const VerdictInput *input)
             find_short_ends(found, input, side);
         find_short_signals(found, input, side);
     }
-    /* Whatever the reason, what the ledger has lost was not compared. A slow signal may cost each
-     * end of a run a slack and its own step, and the match's free end beside that. */
+    /* Lost time makes a run incomplete even if no reason explains it. But at each end of a run, a
+     * slow signal may cost a time tolerance and its own step, and the match's free end another
+     * tolerance. */
     Run *const *runs = input->runs;
     double interval =
         fmax(runs[0]->join_stats.longest_interval, runs[1]->join_stats.longest_interval);
@@ -175,7 +177,7 @@ void incomplete_reasons_find(IncompleteReasons *found, const VerdictInput *input
 {
     found->count = 0;
     find_reasons(found, input);
-    /* Only a run that is whole has free ends. */
+    /* The ends of a run may differ by a time tolerance only if nothing else is missing. */
     found->lost = find_lost_time(input, found->count > 0 ? MIN_LOST_SPAN : INFINITY);
 }
 

@@ -1,4 +1,6 @@
-/* What keeps a run that has ended from having been compared in full. */
+/* Finds the reasons why a run was not compared in full, each with a message for the user, and the
+ * spans that were lost. It only reads the runs. run_verdict.h turns the result into a verdict and
+ * alarms. */
 #ifndef SKORO_COMPARE_INCOMPLETE_REASONS_H
 #define SKORO_COMPARE_INCOMPLETE_REASONS_H
 
@@ -6,19 +8,19 @@
 #include "runs.h"
 
 typedef enum {
-    INCOMPLETE_LOSS,      /* a hole, or bad data, of which the side told as it came */
+    INCOMPLETE_LOSS,      /* a gap or bad data, which was reported when it came */
     INCOMPLETE_START,     /* the side starts late */
-    INCOMPLETE_END,       /* it ends early */
-    INCOMPLETE_SIGNALS,   /* it has values for all the signals only in a part of the run */
-    INCOMPLETE_PART,      /* the ledger has lost a part that none of those explains */
+    INCOMPLETE_END,       /* the side ends early */
+    INCOMPLETE_SIGNALS,   /* the side has all its signals in only a part of the run */
+    INCOMPLETE_PART,      /* time was lost that no other reason explains */
     INCOMPLETE_ALL,       /* nothing was compared */
-    INCOMPLETE_CONDITION, /* the same, since the check's conditions never held */
+    INCOMPLETE_CONDITION, /* nothing was compared, since the conditions never held */
 } IncompleteKind;
 
 typedef struct {
     IncompleteKind kind;
     SkoroSide side;
-    bool is_alarming;   /* more than the rates of the two sides can explain */
+    bool is_alarming;   /* it is more than the two sides' sample rates can explain */
     const char *signal; /* may be null */
     char text[640];
 } IncompleteReason;
@@ -34,20 +36,19 @@ typedef struct {
 typedef struct {
     const CheckConfig *config;
     const RunRules *rules;
-    Run *runs[2]; /* one may be null */
-    bool has_compared;
-
+    Run *runs[2];      /* one is null if the other has no partner */
+    bool has_compared; /* libskoro has given a verdict on some part of them */
 } VerdictInput;
 
 void incomplete_reasons_find(IncompleteReasons *found, const VerdictInput *input);
 
-/* NaN if one is missing. */
+/* How long both runs were received, within the check's bounds; NaN if one is missing. */
 double runs_shared_time(const VerdictInput *input);
 
-/* Whether one was heard at a time that has no whole row. */
+/* Whether either run may have had some signals at a time when it lacked others. */
 bool runs_have_partial_rows(const VerdictInput *input);
 
-/* Whether the runs start and end within one slack of each other, with nothing lost between. */
+/* Whether the runs start and end within a time tolerance of each other, and lost nothing. */
 bool runs_are_aligned(const VerdictInput *input);
 
 #endif

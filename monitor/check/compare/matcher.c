@@ -14,7 +14,7 @@ typedef struct {
     const AlarmState *state;
     SkoroVerdict verdict;
     bool has_violated;  /* in this run */
-    bool is_suppressed; /* its last match died among lost samples, and none has conformed since */
+    bool is_suppressed; /* its last match failed near a gap, and none has conformed since */
     Incident incident;  /* its seq is 0 unless it waits for the samples that follow the alarm */
 } Tier;
 
@@ -22,12 +22,11 @@ struct Matcher {
     MatcherSetup setup;
     SkoroOptions options;
     Tier tiers[TIERS], *lowest;
-    SecondaryFaults
-        *secondary_faults;        /* null unless the alarm has been raised in this run, and is up */
-    uint64_t past_secondary_work; /* of survivors that are gone */
-    PlotHistory *plot_history;    /* may be null */
+    SecondaryFaults *secondary_faults; /* null unless the alarm is up for this run */
+    uint64_t past_secondary_work;      /* done by secondary faults since destroyed */
+    PlotHistory *plot_history;         /* may be null */
     MatchProgress progress;
-    double aftermath; /* how much after an alarm belongs to its incident */
+    double aftermath; /* the seconds after an alarm that belong to its incident */
 };
 
 static bool create_tier(Matcher *matcher, size_t index, double threshold)
@@ -106,7 +105,8 @@ void matcher_flush_incidents(Matcher *matcher)
         report_incident(matcher, tier);
 }
 
-/* The widest gap of a state is in the midst of a change; what it changed to tells more. */
+/* libskoro blames a state in the middle of a change, but the state that it changed to says more. So
+ * this returns the signal's last level at the blamed time. */
 static double state_level_at(const Matcher *matcher, const Tier *tier, SkoroSide side,
                              SkoroBlame blame)
 {
@@ -139,7 +139,7 @@ static void report_blames(Matcher *matcher, Tier *tier, Blames *blames, double t
         tier->incident.follower = seq;
 }
 
-/* Gives the time from which they look at the history. */
+/* Returns the time from which the search for secondary faults compares the history again. */
 static double prepare_secondary_faults(Matcher *matcher)
 {
     if (!matcher->secondary_faults && matcher->options.signal_count > 1)
@@ -149,7 +149,7 @@ static double prepare_secondary_faults(Matcher *matcher)
            2 * check_config_max_lag(matcher->setup.config);
 }
 
-/* Tells of the signal, together with each other that has failed meanwhile. */
+/* Reports the signal, together with any others that have failed at the same time. */
 static void report_with_secondary(Matcher *matcher, SkoroBlame blame, double time)
 {
     Tier *tier = &matcher->tiers[TIER_ALARM];
@@ -176,8 +176,8 @@ static void handle_violation(Matcher *matcher, Tier *tier, double time)
         report_blames(matcher, tier, &(Blames){{blame}, 1}, time);
 }
 
-/* Lost samples can explain one dead match beyond their own stretch, but not that the next does not
- * even begin. True if they do. */
+/* Returns true if a violation is suppressed. Beyond the gap itself, lost samples can explain one
+ * failed match, but not that the next fails too before it has conformed. */
 static bool apply_verdict(Matcher *matcher, Tier *tier, double time, GapProximity proximity)
 {
     pending_diagnoses_follow(tier->diagnoses, tier->verdict == SKORO_VIOLATES);

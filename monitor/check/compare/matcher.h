@@ -1,5 +1,9 @@
-/* The rows of two runs side by side: feeds them to libskoro, at each threshold, and its verdicts to
- * the `distance` alarms. Times count from the epoch of the pair. */
+/* Where a check meets libskoro. The matcher feeds the open pair's rows to one SkoroMonitor for each
+ * threshold, and passes the verdicts to the `distance` alarms. It also finds secondary faults, and
+ * reports incidents.
+ *
+ * A match is libskoro's alignment of the two sides in time. It fails at a violation and ends at a
+ * gap, and a new one then begins. Times are the pair's. */
 #ifndef SKORO_COMPARE_MATCHER_H
 #define SKORO_COMPARE_MATCHER_H
 
@@ -11,50 +15,52 @@ typedef struct Matcher Matcher;
 typedef struct {
     const CheckConfig *config;
     const StateLevels *state_levels;
-    const size_t *buffers;
+    const size_t *buffers; /* the most rows of each side that libskoro may hold */
     const Reporter *reporter;
 } MatcherSetup;
 
+/* The thresholds: `warn`, which is optional, and `threshold`. */
 enum { TIER_WARNING, TIER_ALARM, TIERS };
 
-/* Null without memory. */
+/* Returns null without memory. All that the setup points to must outlive the matcher. */
 Matcher *matcher_create(const MatcherSetup *setup);
 void matcher_destroy(Matcher *matcher);
 
-/* Forgets both sides. */
+/* Forgets both sides. Times from now on count from `epoch`. */
 void matcher_begin_run(Matcher *matcher, double epoch);
 
 typedef enum {
     MATCHER_ACCEPTED,
-    MATCHER_SUPPRESSED, /* the match died, but nothing was raised, since samples are missing there
-                         */
-    MATCHER_FULL,       /* the row was not taken */
+    MATCHER_SUPPRESSED, /* the match failed, but lost samples may be why, so nothing was raised */
+    MATCHER_FULL,       /* libskoro had no room, so the row was not taken */
 } MatcherResult;
 
-/* Where a row lies, with regard to a line that was drawn across lost samples. */
+/* Where a row lies with regard to an interpolated gap. A failure within one is suppressed, and so
+ * is the first failure near one. */
 typedef enum { NO_GAP_NEARBY, NEAR_GAP, WITHIN_GAP } GapProximity;
 
 MatcherResult matcher_push(Matcher *matcher, SkoroSide side, double time, const double *values,
                            GapProximity proximity);
 
-/* No line will be compared from the side's last row to its next. `breaks` is as for
- * plot_history_keep. */
+/* Ends the match, so that no line is compared from the side's last row to its next. `breaks` is as
+ * for plot_history_keep. */
 void matcher_forget(Matcher *matcher, SkoroSide side, bool breaks);
 
-/* Traces shorter than the slack can end before any match has begun, and with no continuation to
- * wait for, that is a violation. */
+/* Call this when both runs are whole and over. Runs that are shorter than the time tolerance can
+ * end before any match has begun, and that is then a violation. */
 void matcher_finish(Matcher *matcher, double time);
 
-/* No row will follow. `is_whole_run` says that the match covers all of its run. */
+/* No more rows will join the current match. `is_whole_run` says that it covers all of its run. */
 void matcher_end_match(Matcher *matcher, bool is_whole_run);
 
-/* Hands over the incidents that still wait for their aftermath. */
+/* Reports the incidents that still wait for the samples after their alarm. */
 void matcher_flush_incidents(Matcher *matcher);
 
+/* Clears the alarm and the warning. */
 void matcher_clear(Matcher *matcher, double time, const char *message);
 
 typedef struct {
-    bool has_verdict;      /* since a side was last forgotten */
+    bool has_verdict;      /* libskoro has given one since a side was last forgotten */
     bool conforms;         /* at present */
     double last_violation; /* in this run; or -INFINITY */
     double epoch;
@@ -65,19 +71,19 @@ const MatchProgress *matcher_progress(const Matcher *matcher);
 /* As skoro_monitor_work. */
 uint64_t matcher_work(const Matcher *matcher);
 
-/* Not raised, if there is no such level. */
+/* The state is "not raised" if the check has no such tier. */
 AlarmState matcher_alarm(const Matcher *matcher, size_t tier);
 
-/* Of the alarm if that is up, or else of the warning; null if neither is. */
+/* The diagnoses of the alarm if that is up, or else of the warning. Null if neither is up. */
 PendingDiagnoses *matcher_diagnoses(const Matcher *matcher);
 
-/* Null unless incidents are wanted. */
+/* Null unless the listener wants incidents. */
 const PlotHistory *matcher_plot_history(const Matcher *matcher);
 
-/* For its history. */
+/* The alarm tier's monitor, which holds the rows. */
 const SkoroMonitor *matcher_monitor(const Matcher *matcher);
 
-/* The alarms, and what they know of the run. Reading announces nothing. */
+/* Saves or restores the alarms, and what they know of the run. Restoring emits no event. */
 void matcher_serialize(Matcher *matcher, SavedState *saved);
 
 #endif

@@ -3,7 +3,7 @@
 #include "adapters/base/memory.h"
 #include "conditions.h"
 
-/* Times that are shifted to and fro are not exact. */
+/* Shifting a time from one epoch to another and back is not exact. */
 static const double ROUNDING = 1e-9;
 
 struct PairCoverage {
@@ -11,7 +11,7 @@ struct PairCoverage {
     const Matcher *matcher;
     double max_lag;
     double unproved_until; /* a match that begins in mid-run may leave out all before this */
-    double longest_gap;
+    double longest_gap;    /* of the interpolated gaps that were passed */
     UncomparedSpans uncompared;
 };
 
@@ -40,7 +40,8 @@ static RunCoverage *run_coverage_of(const PairCoverage *pair)
     return pair->progress->runs[SKORO_SYSTEM]->coverage;
 }
 
-/* In the system's own time, and no further than its rows have been taken; or NaN. */
+/* Turns `until` into the system's own time, but goes no further than its rows have been taken. NaN
+ * if either is unknown. */
 static double recordable_until(const PairCoverage *pair, double until)
 {
     double reached = pair->progress->reached[SKORO_SYSTEM];
@@ -59,7 +60,8 @@ static bool is_within_max_lag(const PairCoverage *pair, double seconds)
     return seconds <= pair->max_lag * (1 + 1e-9) + 1e-9;
 }
 
-/* Whether a line of the reference, past which the system has `surplus` more, ends its run. */
+/* Whether the system may go `surplus` seconds beyond an end of the reference without a loss. A
+ * reference that has lost samples may have lost its true end too. */
 static bool is_free_end(const PairCoverage *pair, double surplus)
 {
     return is_within_max_lag(pair, surplus) &&
@@ -74,7 +76,7 @@ static double system_surplus(const PairCoverage *pair, bool is_at_end)
     return is_at_end ? system.until - reference.until : reference.from - system.from;
 }
 
-/* Why there is a stretch without two lines, before the present ones or after the last. */
+/* Why a span lacks the rows of a side, before the current polylines or after the last. */
 static LossCause loss_cause(const PairCoverage *pair, bool is_at_end)
 {
     const PairProgress *progress = pair->progress;
@@ -99,7 +101,8 @@ static void note_uncompared(PairCoverage *pair, Span span, bool is_lost)
         (UncomparedSpan){span_shifted(span, pair->progress->shifts[SKORO_SYSTEM]), is_lost});
 }
 
-/* What is pending before `until`, in the system's own time, will not be compared. */
+/* The time that is pending before `until`, in the system's own time, will not be compared. It is
+ * excluded where the conditions say so, and lost elsewhere. */
 static void lose_or_exclude(PairCoverage *pair, double until, bool is_at_end)
 {
     RunCoverage *coverage = run_coverage_of(pair);
@@ -122,7 +125,8 @@ static void lose_or_exclude(PairCoverage *pair, double until, bool is_at_end)
 
 static void lose_until(PairCoverage *pair, double until, bool is_at_end)
 {
-    /* Unless what follows is booked now, it can wait to hear whether it is wanted. */
+    /* Unless later time is about to count as compared, this time can wait until the conditions say
+     * whether it is wanted. */
     double known = conditions_known_until(pair->progress, pair->max_lag);
     bool may_wait = !matcher_progress(pair->matcher)->has_verdict && known < until;
     lose_or_exclude(pair, recordable_until(pair, may_wait ? known : until), is_at_end);
@@ -147,7 +151,7 @@ void pair_coverage_update(PairCoverage *pair)
     double max_lag = pair->max_lag * (1 + 1e-9), shift = progress->shifts[SKORO_SYSTEM];
     bool has_verdict = matcher_progress(pair->matcher)->has_verdict;
     Span both = pair_overlap(progress);
-    /* A match has free ends, so one slack at either end of a run needs no counterpart. */
+    /* A match has free ends, so the first time tolerance of a run needs no counterpart. */
     bool is_free_start = !progress->has_compared && run_coverage_total(coverage).lost == 0 &&
                          both.from - shift - run_coverage_pending(coverage).from <= max_lag;
     if (!is_free_start)
@@ -156,6 +160,7 @@ void pair_coverage_update(PairCoverage *pair)
         lose_until(pair, fmin(pair->unproved_until, both.until), false);
         run_coverage_compare(coverage, recordable_until(pair, both.until));
     }
+    /* A side that has no polyline has nothing to compare, as far as it has reached. */
     for (SkoroSide side = 0; side < 2; side++) {
         double reached = progress->reached[side];
         if (!pair_has_polyline(progress, side) &&
@@ -163,6 +168,7 @@ void pair_coverage_update(PairCoverage *pair)
              reached - shift - run_coverage_pending(coverage).from > max_lag))
             lose_until(pair, reached, false);
     }
+    /* The system has gone on beyond the reference's end. */
     if (pair_is_exhausted(progress, SKORO_REFERENCE) &&
         !(progress->reached[SKORO_SYSTEM] <= progress->reached[SKORO_REFERENCE] + max_lag) &&
         (has_verdict || !(both.from - both.until <= max_lag)))
@@ -177,7 +183,7 @@ void pair_coverage_begin_polyline(PairCoverage *pair, SkoroSide side, double tim
         pair->unproved_until = time + pair->max_lag;
 }
 
-/* The system's last slack may belong with what the reference has not sent. */
+/* The system's last time tolerance may belong with rows that the reference has not sent. */
 static void revoke_last_max_lag(PairCoverage *pair, LossCause cause)
 {
     if (!pair_has_polyline(pair->progress, SKORO_REFERENCE))
@@ -196,7 +202,7 @@ void pair_coverage_end_polyline(PairCoverage *pair, SkoroSide side)
 void pair_coverage_pass_interpolated_gap(PairCoverage *pair, SkoroSide side, Span gap)
 {
     pair->longest_gap = fmax(pair->longest_gap, gap.until - gap.from);
-    /* A loss within `max_gap` is not stated. */
+    /* A gap within `max_gap` is not listed as a loss, and costs no time. */
     if (run_has_losses(pair->progress->runs[side]))
         revoke_compared(pair, gap, LOSS_OF_SAMPLES);
 }
@@ -209,8 +215,8 @@ static double match_since(const PairCoverage *pair)
 
 void pair_coverage_suppress(PairCoverage *pair, Span step)
 {
-    /* What killed it is up to a slack back, and may have begun among the lost samples, or in the
-     * match's free start. */
+    /* The cause of the failure lies up to a time tolerance back, and may have begun within the gap,
+     * or in the match's free start. */
     double from = step.from - pair->max_lag - pair->longest_gap, since = match_since(pair);
     if (from < since + pair->max_lag)
         from = fmin(from, since - pair->max_lag);

@@ -1,6 +1,9 @@
-/* What a pair's matches have proved, entered in the system's account. A match has free ends, so
- * where one breaks off or begins in mid-run, a slack of the system goes unproved, and is lost.
- * An edge of a condition is like an end of the run. */
+/* Counts the system's time as compared, excluded or lost, as the open pair advances.
+ *
+ * A match has free ends: it may leave out up to a time tolerance at its start and at its end. At
+ * the ends of a run that is allowed, and an edge of a condition counts as such an end. But where
+ * the reference breaks off or begins in mid-run, that much of the system is unproved, and counts as
+ * lost. */
 #ifndef SKORO_COMPARE_PAIR_COVERAGE_H
 #define SKORO_COMPARE_PAIR_COVERAGE_H
 
@@ -10,34 +13,37 @@
 
 typedef struct PairCoverage PairCoverage;
 
-/* The progress and the matcher must outlive it. Times are the pair's. */
+/* The progress and the matcher must outlive the result. All times here are the pair's. */
 PairCoverage *pair_coverage_create(const PairProgress *progress, const Matcher *matcher,
                                    double max_lag);
 void pair_coverage_destroy(PairCoverage *pair);
 
 void pair_coverage_begin_pair(PairCoverage *pair);
 
-/* Books all that the progress has settled. The rest need it up to date. */
+/* Counts all the time that the progress has decided. Call it before ending a polyline, passing a
+ * gap, suppressing or finishing. */
 void pair_coverage_update(PairCoverage *pair);
 
 void pair_coverage_begin_polyline(PairCoverage *pair, SkoroSide side, double time);
 
-/* Before the line is forgotten. */
+/* Call this before the polyline is forgotten. */
 void pair_coverage_end_polyline(PairCoverage *pair, SkoroSide side);
 
-/* A line across lost samples of the side has been compared. */
+/* The comparison has passed an interpolated gap of the side. */
 void pair_coverage_pass_interpolated_gap(PairCoverage *pair, SkoroSide side, Span gap);
 
-/* The match has died within `step`, and lost samples may be why. */
+/* The match has failed within `step`, and lost samples may be the cause. So the time around it is
+ * lost. */
 void pair_coverage_suppress(PairCoverage *pair, Span step);
 
-/* The next match has begun: at a sample of each side, which after a long step is far on. */
+/* The match after a suppressed one has begun. It starts at a sample of each side, which may be a
+ * long step later. */
 void pair_coverage_resume(PairCoverage *pair);
 
-/* Books the rest of the system's run as it stands. */
+/* Counts the rest of the system's run as it stands. */
 void pair_coverage_finish(PairCoverage *pair);
 
-/* What it has booked as excluded or lost since the pair began. */
+/* The spans that were counted as excluded or lost since the pair began. */
 const UncomparedSpans *pair_coverage_uncompared(const PairCoverage *pair);
 
 #endif

@@ -1,26 +1,28 @@
-/* How far two runs have got side by side. Times count from the reference's epoch. */
+/* How far the comparison of the open pair of runs has got. run_pair.c writes this, and the other
+ * modules of a check read it. Its times, called the pair's times, count from the epoch of the
+ * reference's run. */
 #ifndef SKORO_COMPARE_PAIR_PROGRESS_H
 #define SKORO_COMPARE_PAIR_PROGRESS_H
 
 #include "runs.h"
 
-/* One side's rows since its last hole. */
+/* One side's rows since its last blank, which libskoro joins by lines. */
 typedef struct {
     Span span; /* NaN if there are none */
     uint64_t rows;
 } Polyline;
 
 typedef struct {
-    uint64_t opened; /* how many pairs have been */
+    uint64_t opened; /* how many pairs have been opened, this one included */
     bool is_open;
-    bool is_behind;       /* rows wait for nothing but the budget */
-    bool holds_reference; /* its rows wait, once it leads the system by a slack */
-    bool has_overlapped;  /* at some time the two lines have come within a slack of each other */
-    bool has_compared;    /* and a verdict has come of it */
-    uint64_t steps;       /* by which the common time has ever moved on */
+    bool is_behind;       /* rows wait only because the budget is spent */
+    bool holds_reference; /* its rows wait once they lead the system by `max_lag` */
+    bool has_overlapped;  /* the two polylines have been within `max_lag` of each other */
+    bool has_compared;    /* libskoro has given a verdict on them */
+    uint64_t steps;       /* how often the common time has advanced, over all pairs */
     Polyline polylines[2];
-    const Run *runs[2]; /* null unless it is open */
-    double shifts[2];   /* from a run's own times to the pair's */
+    const Run *runs[2]; /* null unless a pair is open */
+    double shifts[2];   /* added to a run's own times, they give the pair's */
     double reached[2];  /* the time of the last row or blank that was taken, or NaN */
 } PairProgress;
 
@@ -37,12 +39,14 @@ static inline bool pair_has_polyline(const PairProgress *progress, SkoroSide sid
     return progress->polylines[side].rows > 0;
 }
 
+/* Whether the side's run has no more rows, neither waiting nor to come. */
 static inline bool pair_is_exhausted(const PairProgress *progress, SkoroSide side)
 {
     return progress->runs[side]->is_over && !runs_first_row(progress->runs[side]);
 }
 
-/* Where both lines are; `from` is after `until` if they have not met. */
+/* The times that both polylines cover. `from` is after `until` if they have not met, and both are
+ * NaN if a side has none. */
 static inline Span pair_overlap(const PairProgress *progress)
 {
     const Polyline *polylines = progress->polylines;
@@ -51,7 +55,7 @@ static inline Span pair_overlap(const PairProgress *progress)
     return (Span){fmax(polylines[0].span.from, polylines[1].span.from), pair_common_time(progress)};
 }
 
-/* The next line across lost samples that the side has ahead; or NaN. */
+/* The side's next interpolated gap that has not been passed; or NaN. */
 static inline Span pair_next_interpolated_gap(const PairProgress *progress, SkoroSide side)
 {
     return span_shifted(runs_first_interpolated_gap(progress->runs[side]), progress->shifts[side]);

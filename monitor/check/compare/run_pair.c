@@ -4,26 +4,27 @@
 #include "losses.h"
 #include "pair_coverage.h"
 
-/* A line across lost samples can force a match a slack off, and that can kill it a slack later. */
+/* An interpolated gap can push a match off by a time tolerance, and that can make it fail one
+ * tolerance later. */
 static const double MAX_LAGS_AFTER_GAP = 2;
 
 struct RunPair {
     CompareSetup setup;
     Runs *runs;
     double max_lag;
-    double max_piece;
+    double max_piece; /* a longer compared span is reported in pieces */
     PairProgress progress;
     PairCoverage *coverage;
     Budget budget;
     uint64_t work; /* of the matcher, when the budget was last charged */
     bool is_on_last_budget;
-    double reported_until; /* of the stretch in hand, or NaN */
-    double next_piece_at;
-    double passed_gap_until; /* the end of the last line across lost samples that was compared */
-    double suppressed_at;    /* where such a line last killed a match of these lines, or NaN */
-    bool was_suppressed;     /* the last row */
-    SkoroSide gap_side;
-    double comparable_from[2]; /* the other side's prelude has what an earlier row needs */
+    double reported_until;     /* how far the current span has been reported as compared; or NaN */
+    double next_piece_at;      /* the common time at which the next piece is due */
+    double passed_gap_until;   /* the end of the last interpolated gap that was compared */
+    double suppressed_at;      /* where a failure of these polylines was last suppressed; or NaN */
+    bool was_suppressed;       /* the last row's result */
+    SkoroSide gap_side;        /* that has the nearest interpolated gap */
+    double comparable_from[2]; /* an earlier row needs rows from before a takeover */
 };
 
 RunPair *run_pair_create(const CompareSetup *setup, Runs *runs)
@@ -119,14 +120,15 @@ static void report_compared_span(RunPair *pair)
     Span both = pair_overlap(&pair->progress);
     if (matcher_progress(pair->setup.matcher)->has_verdict &&
         !(both.until <= pair->reported_until)) {
-        /* Pieces share enough that a retiming across their border is still seen. */
+        /* Pieces overlap enough that a shift in time across their border is still seen. */
         both.from = fmax(both.from, pair->reported_until - 4 * pair->max_lag);
         reporter_compared(pair->setup.reporter, pair->progress.opened, both);
         pair->reported_until = both.until;
     }
 }
 
-/* Unless it `breaks`, the side's rows go on, and only are not needed. */
+/* Makes the matcher forget the side's rows. `breaks` is false if the rows go on without a blank,
+ * and are dropped only because they are not needed. */
 static void end_polyline(RunPair *pair, SkoroSide side, bool breaks)
 {
     if (!pair_has_polyline(&pair->progress, side))
@@ -146,13 +148,14 @@ static GapProximity proximity_to_passed_gap(const RunPair *pair)
     if (!(pair_common_time(&pair->progress) <=
           pair->passed_gap_until + MAX_LAGS_AFTER_GAP * max_lag))
         return NO_GAP_NEARBY;
-    /* The next match must begin within a slack, and that ran out among the lost samples. */
+    /* The next match had to begin within a time tolerance, and that time ran out within the gap. */
     bool start_fell_in_gap = !matcher_progress(pair->setup.matcher)->conforms &&
                              pair->suppressed_at + max_lag <= pair->passed_gap_until;
     return start_fell_in_gap ? WITHIN_GAP : NEAR_GAP;
 }
 
-/* Whether a line across lost samples lies near enough to kill the match, if this row does. */
+/* Whether an interpolated gap lies near enough to be the cause, if this row makes the match
+ * fail. */
 static GapProximity gap_proximity(RunPair *pair, SkoroSide side, double time)
 {
     if (run_pair_has_interpolated_gaps(pair))
@@ -237,7 +240,7 @@ static void charge_row(RunPair *pair)
     pair->work = work;
 }
 
-/* Whether the other side's condition may be keeping its rows out. */
+/* Whether the other side's condition may be excluding its rows at present. */
 static bool faces_exclusion(const PairProgress *progress, SkoroSide side)
 {
     return !pair_has_polyline(progress, !side) && progress->runs[!side]->has_condition &&
@@ -249,13 +252,14 @@ static void take_row(RunPair *pair, SkoroSide side, double time, const double *v
     enum { MAX_UNNEEDED_ROWS = 64 };
     PairProgress *progress = &pair->progress;
     Polyline *polyline = &progress->polylines[side];
-    /* What lies more than a slack beyond the other side's end can decide nothing. */
+    /* A row more than a time tolerance beyond the other side's end can decide nothing. */
     if (pair_is_exhausted(progress, !side) &&
         !(polyline->span.until <= progress->reached[!side] + pair->max_lag) &&
         (pair_has_polyline(progress, side) || !pair_has_polyline(progress, !side))) {
         progress->reached[side] = time;
         return;
     }
+    /* Rows that lie opposite excluded time would only pile up in the matcher. */
     if (faces_exclusion(progress, side) && polyline->rows >= MAX_UNNEEDED_ROWS &&
         time < progress->reached[!side] - pair->max_lag)
         end_polyline(pair, side, false);
@@ -288,10 +292,12 @@ static void take_row(RunPair *pair, SkoroSide side, double time, const double *v
     pair->was_suppressed = result == MATCHER_SUPPRESSED;
 }
 
+/* Whether the row must wait, although it is the side's next. */
 static bool is_held(const RunPair *pair, SkoroSide side, double time)
 {
     const PairProgress *progress = &pair->progress;
-    /* Until it is known to be needed, so that the matcher can forget all before it. */
+    /* Opposite excluded time, a row waits until it is known to be needed, so that the matcher can
+     * forget all before it. */
     if (faces_exclusion(progress, side) && !runs_first_row(progress->runs[!side]) &&
         time >= progress->reached[!side] - pair->max_lag)
         return true;
@@ -313,8 +319,9 @@ bool run_pair_try_push(RunPair *pair, SkoroSide side, double time, const double 
     return true;
 }
 
-/* Otherwise, whichever side came to a hole first would discard rows that the other has yet to be
- * compared with. */
+/* A polyline may end only when the other side has passed it by a time tolerance, or has stopped
+ * there too. Otherwise the side that came to a gap first would discard rows that the other has yet
+ * to be compared with. */
 static bool may_end_polyline(const RunPair *pair, SkoroSide side, double blank)
 {
     const PairProgress *progress = &pair->progress;
@@ -326,7 +333,8 @@ static bool may_end_polyline(const RunPair *pair, SkoroSide side, double blank)
            other > end + pair->max_lag || (other_has_stopped && other >= end);
 }
 
-/* Infinite if the side has nothing that may go. */
+/* The order in which the sides go: the time of the side's next row, -DBL_MAX for a blank that may
+ * go, and infinity if the side must wait. */
 static double next_time(const RunPair *pair, SkoroSide side)
 {
     const double *row = runs_first_row(pair->progress.runs[side]);
@@ -338,7 +346,7 @@ static double next_time(const RunPair *pair, SkoroSide side)
     return is_held(pair, side, time) ? INFINITY : time;
 }
 
-/* Drops up to `most` of the rows that wait in the side's run, unchecked. */
+/* Drops up to `max_rows` of the rows that wait in the side's run, unchecked. */
 static void drop_rows(RunPair *pair, SkoroSide side, size_t max_rows)
 {
     PairProgress *progress = &pair->progress;

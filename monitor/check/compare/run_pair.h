@@ -1,5 +1,9 @@
-/* Two runs that belong together. It passes their rows to the matcher, holds a side back at a hole
- * until the other has got there too, and books in the ledger what has been compared. */
+/* Compares the two front runs. It pushes their rows to the matcher as far as the budget allows, and
+ * has pair_coverage.h count what that has proved.
+ *
+ * A side that comes to a blank waits there until the other side has passed it by a time tolerance,
+ * because a blank makes libskoro forget that side's rows. One RunPair serves all of a check's pairs
+ * in turn. */
 #ifndef SKORO_COMPARE_RUN_PAIR_H
 #define SKORO_COMPARE_RUN_PAIR_H
 
@@ -9,43 +13,47 @@
 
 typedef struct RunPair RunPair;
 
+/* `runs` must outlive the pair. */
 RunPair *run_pair_create(const CompareSetup *setup, Runs *runs);
 void run_pair_destroy(RunPair *pair);
 
-/* Takes up the two front runs. Times count from the reference's epoch. */
+/* Opens the two front runs as a pair. */
 void run_pair_open(RunPair *pair);
 
-/* Passes on a row of the side's newest run, if that need not wait. */
+/* Compares a row of the side's newest run at once, if it need not wait. If this returns false, the
+ * caller must hold the row. */
 bool run_pair_try_push(RunPair *pair, SkoroSide side, double time, const double *values);
 
-/* Passes on the rows that wait, as far as they and the budget may go. True if none is left, and
- * both runs have ended. */
+/* Compares the rows that wait, as far as the other side and the budget allow. Returns true if none
+ * is left, and both runs have ended. */
 bool run_pair_advance(RunPair *pair);
 
-/* Sets `holds_reference`, which keeps the rows out of the matcher's own memory. */
+/* Sets `holds_reference`, which keeps the reference's rows in the shared backlog and out of the
+ * matcher's own memory. */
 void run_pair_hold_reference(RunPair *pair, bool holds);
 
-/* If `most` rows are held, gives up the older half: a system that comes back needs the newer. */
+/* If `max_rows` are held, drops the older half. A system that comes back will need the newer. */
 void run_pair_limit_held_reference(RunPair *pair, size_t max_rows);
 
-/* Nothing more will be granted: from now on, rows that outlast one last budget are lost. */
+/* Grants one last budget. Rows that still wait when it is spent are lost. */
 void run_pair_grant_last_budget(RunPair *pair);
 
-/* Brings the ledger up to date. */
 void run_pair_update_coverage(RunPair *pair);
 
-/* Whether a line across lost samples is yet to be compared. */
+/* Whether an interpolated gap is yet to be compared. */
 bool run_pair_has_interpolated_gaps(const RunPair *pair);
 
-/* Tells of the stretch in hand, and books the rest of the system's run as it stands. */
+/* Reports the span that is being compared, and counts the rest of the system's run as it stands. */
 void run_pair_finish(RunPair *pair);
 
-/* The runs are about to be removed. What it knows of their lines stays until the next pair. */
+/* Call this before the runs are removed. The progress of their polylines stays until the next pair
+ * opens. */
 void run_pair_close(RunPair *pair);
 
-/* Whether the open pair has overlapped, and been compared. */
+/* Saves or restores whether the open pair has overlapped, and been compared. */
 void run_pair_serialize(RunPair *pair, SavedState *saved);
 
+/* Says why rows had to be dropped: the budget ran out, or one side ran too far ahead. */
 const char *run_pair_overrun_message(const RunPair *pair);
 
 const UncomparedSpans *run_pair_uncompared(const RunPair *pair);

@@ -8,9 +8,9 @@ enum { ROWS_IN_RUN = 32, MIN_RUNS = 32 };
 enum { GAP_FROM, GAP_UNTIL, GAP_WIDTH };
 
 typedef struct RunEntry {
-    Run run;       /* first, so that a run leads to its entry */
-    uint64_t pair; /* with labels: counts the pairs, and is 0 until it has a partner */
-    bool is_passed_over;
+    Run run;             /* first, so that a Run pointer is also a RunEntry pointer */
+    uint64_t pair;       /* with labels: the number of its pair, or 0 while it has no partner */
+    bool is_passed_over; /* a later run has found a partner, so this one never will */
     Backlog rows;
     RowQueue interpolated_gaps;
     struct RunEntry *next;
@@ -18,10 +18,10 @@ typedef struct RunEntry {
 
 typedef struct {
     RunEntry *front, *newest;
-    RunEntry *unmatched; /* the first that has no partner and may still get one, or null */
-    size_t count, held, buffer;
-    uint64_t begun, uncounted;
-    bool is_dropping;
+    RunEntry *unmatched; /* the first run that has no partner and may still get one; or null */
+    size_t count, held, buffer; /* runs, rows that wait, and the most rows that may */
+    uint64_t begun, uncounted;  /* all runs so far, and the tails among them */
+    bool is_dropping;           /* the buffer has been full, and is not yet half free */
     PagePool *page_pool;
     InheritedRun inherited; /* of the next run */
 } RunQueue;
@@ -170,7 +170,8 @@ void runs_remove(Runs *runs, SkoroSide side, Run *run)
     free(entry);
 }
 
-/* It has less of its run than it lacks, and was over before the other side got there. */
+/* Whether the monitor joined this first run in its second half, and the run ended before the other
+ * side got that far. */
 static bool is_tail(const Run *run, const Run *other)
 {
     Span theirs = span_shifted(other->received, other->epoch - run->epoch);
@@ -184,7 +185,7 @@ static FrontStatus classify_by_label(const RunEntry *own, const RunEntry *other)
         return FRONT_SKIPPED;
     if (own->pair > 0 && own->pair == other->pair)
         return FRONT_PAIRED;
-    /* Its partner has been dropped for want of room. */
+    /* The run's partner has been dropped for lack of room. */
     bool has_lost_partner = own->pair > 0 && own->run.has_ended && !other->is_passed_over &&
                             (other->pair == 0 || own->pair < other->pair);
     return has_lost_partner ? FRONT_SKIPPED : FRONT_UNDECIDED;
@@ -219,6 +220,7 @@ bool runs_hold_row(Runs *runs, SkoroSide side, double time, const double *values
     queue->is_dropping = queue->held >= (queue->is_dropping ? queue->buffer / 2 : queue->buffer);
     bool is_blank = !values || queue->is_dropping;
     double *row = backlog_last(rows);
+    /* Consecutive blanks share one row. */
     if (!is_blank || !row || !isnan(row[1])) {
         double *added = backlog_push(rows, time);
         queue->held += added != NULL;
@@ -264,7 +266,7 @@ void runs_add_interpolated_gap(Runs *runs, SkoroSide side, Span gap)
     double *row = row_queue_push(interpolated_gaps);
     if (!row)
         return;
-    /* A topic that trails tells of its losses after the others' later ones. */
+    /* A topic that trails reports its gaps after the other topics' later ones. */
     for (size_t k = interpolated_gaps->count - 1;
          k-- > 0 && row_queue_at(interpolated_gaps, k)[GAP_FROM] > gap.from;) {
         memcpy(row, row_queue_at(interpolated_gaps, k), GAP_WIDTH * sizeof *row);

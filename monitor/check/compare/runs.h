@@ -1,5 +1,9 @@
-/* Each side's runs, from the one being compared to the one being heard, and which belong together.
- * Runs pair by their labels if both have one, or else by their order. */
+/* Each side's queue of runs, with the rows that wait in them. The front run is the one being
+ * compared or next to be, and the newest is the one being received. A side may be many runs ahead
+ * of the other.
+ *
+ * This module also says which runs belong together. They pair by their labels if both have one, and
+ * otherwise by their order. */
 #ifndef SKORO_COMPARE_RUNS_H
 #define SKORO_COMPARE_RUNS_H
 
@@ -9,7 +13,8 @@
 #include "monitor/check/signals/joiner.h"
 #include "monitor/check/storage/backlog.h"
 
-/* What another monitor had heard of a run, up to where this one takes it up. Zero is nothing. */
+/* What another monitor had received of a run, up to where this one took it over. The fields are
+ * those of Run. Zero means that nothing was inherited. */
 typedef struct {
     uint64_t points;
     Span received, joined, wanted;
@@ -22,43 +27,43 @@ typedef struct {
     uint64_t number; /* from 1, on its own side */
     double epoch;
     Span bounds;           /* the check's `from` and `until` */
-    Span received, joined; /* its first and last point, and row */
+    Span received, joined; /* from its first point to its last, and the same for rows */
     double known_end;      /* of a recording, or NaN */
     uint64_t points;
     JoinStats join_stats;
-    bool has_ended; /* the next has begun */
-    bool is_over;   /* no more rows will come */
+    bool has_ended; /* the side's next run has begun, or the input has ended */
+    bool is_over;   /* no more rows will come: it has ended, or passed `until` */
     RunCoverage *coverage;
     InheritedRun inherited;
 
-    bool has_condition;
-    bool has_exclusions;          /* that has kept some of it out */
+    bool has_condition;           /* its own side has a `when` */
+    bool has_exclusions;          /* the condition has excluded some of the run */
     double condition_known_until; /* the time of its last row or blank */
-    Span wanted;                  /* its first and last row that the condition let pass */
+    Span wanted;                  /* from the first row to the last that passed the condition */
     Exclusions exclusions;
-    bool defers_losses;
+    bool defers_losses; /* either side has a `when` */
     DeferredLosses deferred;
 } Run;
 
 typedef struct Runs Runs;
 
-/* A side holds at most its buffer of rows, and a number of runs to suit. `shelf` is for the
- * reference's rows, and may be null. */
+/* A side holds at most its buffer of rows, and a number of runs in proportion to that. `page_pool`
+ * is for the reference's rows, and may be null. */
 Runs *runs_create(size_t signals, const size_t buffers[2], CoverageTracker *tracker,
                   PagePool *page_pool);
 void runs_destroy(Runs *runs);
 
-/* Ends the side's newest run, and adds one. */
+/* Ends the side's newest run, and adds a new one. */
 Run *runs_begin(Runs *runs, SkoroSide side, const RunStart *start);
 
 /* These are null before a side's first run. */
 Run *runs_front(const Runs *runs, SkoroSide side);
 Run *runs_newest(const Runs *runs, SkoroSide side);
 
-/* The run after it on its side, or null. */
+/* The next run on the same side, or null. */
 Run *runs_next(const Run *run);
 
-/* Of the side's newest point, with its epoch; NaN before the first. */
+/* The time of the side's newest point, with its epoch; NaN before the run's first point. */
 double runs_latest_time(const Runs *runs, SkoroSide side);
 
 bool runs_are_too_many(const Runs *runs, SkoroSide side);
@@ -67,10 +72,10 @@ bool runs_are_too_many(const Runs *runs, SkoroSide side);
 void runs_remove(Runs *runs, SkoroSide side, Run *run);
 
 typedef enum {
-    FRONT_UNDECIDED,
-    FRONT_PAIRED,
-    FRONT_SKIPPED, /* the other side has no such run */
-    FRONT_TAIL,    /* it is the end of a run that was joined too late to hear it from both sides */
+    FRONT_UNDECIDED, /* more input is needed */
+    FRONT_PAIRED,    /* the two front runs belong together */
+    FRONT_SKIPPED,   /* the other side has no such run */
+    FRONT_TAIL,      /* the monitor started so late in this run that only one side still sent it */
 } FrontStatus;
 
 FrontStatus runs_classify_front(const Runs *runs, SkoroSide side);
@@ -78,11 +83,12 @@ FrontStatus runs_classify_front(const Runs *runs, SkoroSide side);
 /* Removes a FRONT_TAIL, which does not count in the order. */
 void runs_remove_tail(Runs *runs, SkoroSide side);
 
-/* Queues a row, or a blank if `values` is null, in the side's newest run. False if there is no
- * room; a blank then takes its place, until half the buffer is free again. */
+/* Queues a row, or a blank if `values` is null, in the side's newest run. Returns false if there is
+ * no room. The row then becomes a blank, and so do all until half the buffer is free again. */
 bool runs_hold_row(Runs *runs, SkoroSide side, double time, const double *values);
 
-/* The first row that waits in a run, or null: a time, and values whose first is NaN for a blank. */
+/* The first row that waits in a run, or null. It is a time and then the values, of which the first
+ * is NaN for a blank. */
 const double *runs_first_row(const Run *run);
 
 /* Drops the first row of the side's front run. */
@@ -91,29 +97,31 @@ void runs_pop_row(Runs *runs, SkoroSide side);
 /* Drops the rows of the side's newest run that come after `time`. */
 void runs_drop_after(Runs *runs, SkoroSide side, double time);
 
+/* How many rows wait, in all the side's runs. */
 size_t runs_held(const Runs *runs, SkoroSide side);
 
-/* A line has been drawn across these lost samples of the side's newest run. */
+/* Notes an interpolated gap in the side's newest run. */
 void runs_add_interpolated_gap(Runs *runs, SkoroSide side, Span gap);
 
-/* The earliest of those that has not been released; NaN if there is none. */
+/* The run's earliest interpolated gap that has not been popped; NaN if there is none. */
 Span runs_first_interpolated_gap(const Run *run);
 void runs_pop_interpolated_gap(Runs *runs, SkoroSide side);
 
-/* How many runs the side has had. If its newest `goes_on`, the reader takes the next that begins
- * for that one. */
+/* Saves or restores how many runs the side has had. If `newest_continues`, the next run that begins
+ * in the successor continues the newest, and inherits from it. */
 void runs_serialize(Runs *runs, SkoroSide side, bool newest_continues, SavedState *saved);
 
-/* The times that it has, or is known to have, within its bounds. */
+/* The times that the run has, or is known to have, within its bounds. */
 Span run_extent(const Run *run);
 
-/* The same, less the ends that its condition is known to keep out. */
+/* The same, without the ends that its condition is known to exclude. */
 Span run_wanted_extent(const Run *run);
 
-/* What is sent at a rate of its own may stop short of the rest by about one of its steps. */
+/* A stream or a signal that has a rate of its own may stop short of the others by this many of its
+ * steps. */
 static const double STEPS_ALLOWED = 1.5;
 
-/* How much that is for this run as a whole. */
+/* That allowance in seconds, for the run's mean step or its slowest signal. */
 double run_step_allowance(const Run *run);
 
 static inline bool run_has_losses(const Run *run)

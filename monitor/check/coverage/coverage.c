@@ -15,19 +15,19 @@ static const unsigned LOSS_REASONS =
 /* A side's last loss, and the totals when the comparison had passed it. */
 typedef struct {
     RunPosition end;
-    double seconds_then; /* NaN until it has */
+    double seconds_then; /* NaN until the comparison has passed it */
     uint64_t steps_then;
 } LastLoss;
 
 struct CoverageTracker {
     CoverageTotals totals;
-    Coverage inherited; /* from a memo, less what was in the balance then */
+    Coverage inherited; /* the saved totals, less this tracker's own when it restored them */
     ClearPolicy policy;
     HealthAlarms *alarms;
     LastLoss last_losses[2];
     double timeout;
-    double now, compared_at, arrivals_since;
-    RowQueue marks; /* how much had been received, by moments since which some of it has waited */
+    double now, compared_at, arrivals_since; /* by the wall clock */
+    RowQueue marks; /* each says since when the time up to a received total has waited */
 };
 
 CoverageTracker *coverage_create(const ClearPolicy *policy, double timeout, HealthAlarms *alarms)
@@ -131,7 +131,7 @@ void coverage_tick(CoverageTracker *tracker, double now, double buffering_since)
     tracker->arrivals_since = fmin(now, buffering_since);
     tracker->now = now;
     RowQueue *marks = &tracker->marks;
-    /* Of the marks that are overdue, the last says it for all. */
+    /* Of the marks that are overdue, only the last need be kept. */
     while (marks->count > 0 &&
            (has_caught_up(tracker, row_queue_at(marks, 0)[MARK_RECEIVED]) ||
             (marks->count > 1 && now - row_queue_at(marks, 1)[MARK_AT] > tracker->timeout)))
@@ -167,7 +167,8 @@ bool coverage_is_up_to_date(const CoverageTracker *tracker, double max_age, doub
            (tracker->totals.has_compared_lately || tracker->now - tracker->compared_at <= max_age);
 }
 
-/* It is saved as what has been compared since, because a successor's own totals start from 0. */
+/* A loss is saved with what has been compared since, because a successor's own totals start from
+ * 0. */
 typedef struct {
     RunPosition end;
     double seconds_since; /* NaN until the comparison has passed the loss */

@@ -1,6 +1,10 @@
-/* What has become of each second of the system's stream: it is excluded by the user as it comes, or
- * else pending until it is booked as compared or as lost. A check's state is read from here,
- * and only a loss that is entered here raises `gap`, `bad_data` or `overrun`. */
+/* Tracks what has become of each second of the system's stream, over all of a check's runs. A
+ * second is excluded by the user as it comes, or else is pending until it counts as compared,
+ * excluded or lost. Each run does its counting in a RunCoverage, which adds to the tracker's
+ * totals.
+ *
+ * A check can be `ok` only by these totals. The alarms `gap`, `bad_data` and `overrun` are raised
+ * only by a loss that is entered here, and clear once enough has been compared beyond it. */
 #ifndef SKORO_COVERAGE_COVERAGE_H
 #define SKORO_COVERAGE_COVERAGE_H
 
@@ -10,14 +14,15 @@
 
 typedef struct CoverageTracker CoverageTracker;
 
-/* Ages up to `patience` are kept to a few percent. `alarms` must outlive the ledger. */
+/* The age of pending time is tracked to within a few percent, up to `timeout` seconds. `alarms`
+ * must outlive the tracker. */
 CoverageTracker *coverage_create(const ClearPolicy *policy, double timeout, HealthAlarms *alarms);
 void coverage_destroy(CoverageTracker *tracker);
 
-/* For a new run. It is the caller's to destroy, before the ledger. */
+/* Creates the coverage of a new run. The caller must destroy it before the tracker. */
 RunCoverage *coverage_add_run(CoverageTracker *tracker);
 
-/* A place in one side's stream. */
+/* A position in one side's stream: a run's number, and a time in that run. */
 typedef struct {
     uint64_t run;
     double time;
@@ -27,16 +32,18 @@ typedef struct {
     SkoroSide side;
     AlarmReason reason;
     const char *signal; /* may be null */
-    RunPosition end;
-    double noticed_at; /* with its epoch */
-    bool is_alarming;  /* it raises an alarm; any other only keeps one up */
+    RunPosition end;    /* where the loss ends */
+    double noticed_at;  /* the time for the alarm's event, with its epoch */
+    bool is_alarming;   /* it raises the alarm; otherwise it only prolongs one that is up */
     const char *message;
 } LossEntry;
 
-/* `account` is null before the side's first run. */
+/* Lists the loss in its run, and raises or prolongs its alarm. `coverage` is null before the side's
+ * first run. Other modules call losses_report, and not this. */
 void coverage_enter_loss(CoverageTracker *tracker, RunCoverage *coverage, const LossEntry *loss);
 
-/* Whether the loss would be told to anyone. If not, its message may be empty. */
+/* Whether the loss would raise an alarm, or is the run's first for its reason. If not, its message
+ * may be empty. */
 bool coverage_needs_message(const CoverageTracker *tracker, const RunCoverage *coverage,
                             const LossEntry *loss);
 
@@ -48,22 +55,22 @@ bool coverage_has_open_loss(const CoverageTracker *tracker);
 void coverage_note_compared(CoverageTracker *tracker, SkoroSide side, RunPosition position,
                             double at, uint64_t steps);
 
-/* Tells the ledger the wall clock, by which it ages what is pending. What it receives next may have
- * been in doubt since `doubting_since`, unless that is NaN. */
+/* Passes the wall clock, by which pending time ages. What the check receives next may have waited
+ * in the timeline since `buffering_since`, unless that is NaN. */
 void coverage_tick(CoverageTracker *tracker, double now, double buffering_since);
 
 Coverage coverage_total(const CoverageTracker *tracker);
 
-/* By the wall clock, how long the oldest of what is pending has waited. The last slack does not
+/* By the wall clock, how long the oldest pending time has waited. The last time tolerance does not
  * count, since the reference need not reach further than that. */
 double coverage_pending_age(const CoverageTracker *tracker);
 
-/* Whether its last booking was a comparison, made within `recently`, and nothing has waited for as
- * long as `patience`. */
+/* Whether the time that was counted last was compared, at most `max_age` seconds ago, and no
+ * pending time has waited for longer than `timeout`. */
 bool coverage_is_up_to_date(const CoverageTracker *tracker, double max_age, double timeout);
 
-/* Its totals, and how far its last losses have healed; `steps` is as for coverage_note_compared.
- * What is pending stays its own. */
+/* Saves or restores the totals, and how near the alarms for losses are to clearing. `steps` is as
+ * for coverage_note_compared. Pending time is not saved. */
 void coverage_serialize(CoverageTracker *tracker, uint64_t steps, SavedState *saved);
 
 #endif

@@ -4,7 +4,7 @@
 
 #include "adapters/base/memory.h"
 
-/* It lacks what its longer part does, unless there is a stated loss in it. */
+/* The result has the cause of its longer part, unless either part lost samples. */
 static LostSpan merged(LostSpan a, LostSpan b)
 {
     LossCause cause = a.until - a.from > b.until - b.from ? a.cause : b.cause;
@@ -39,20 +39,20 @@ double lost_time_add(LostTime *lost, Span span, LossCause cause)
 
 enum { MAX_MESSAGES = 8 };
 
-/* Times that are shifted to and fro are not exact. */
+/* Shifting a time from one epoch to another and back is not exact. */
 static const double ROUNDING = 1e-9;
 
 struct RunCoverage {
     CoverageTotals *totals;
     Span bounds;
-    double first;          /* where the stream began, or its condition last kept it out */
+    double first;          /* where the stream began, or the last excluded span ended */
     double received_until; /* how far the stream has got */
-    double pending_from;   /* what lies before is no longer pending */
+    double pending_from;   /* the time before this has been counted */
     bool is_set_back;
     Coverage sums;
     LostTime lost;
     Names messages;
-    unsigned reasons; /* a bit for each that has been stated */
+    unsigned reasons; /* a bit for each AlarmReason that has been listed */
 };
 
 RunCoverage *run_coverage_create(CoverageTotals *totals)

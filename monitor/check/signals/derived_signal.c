@@ -11,7 +11,7 @@ struct DerivedSignal {
     double *inputs;
     Joiner *joiner;
     Median *median; /* may be null */
-    RowQueue ready;
+    RowQueue ready; /* the samples that wait for derived_signal_take */
     bool has_overrun;
 };
 
@@ -23,6 +23,7 @@ static void keep_ready(void *context, double time, double value)
         derived->has_overrun = true;
         if (derived->ready.count == 0)
             return;
+        /* The newest sample becomes a NaN, so that no line is drawn across what is dropped. */
         sample = row_queue_at(&derived->ready, derived->ready.count - 1);
         value = NAN;
     }

@@ -1,5 +1,9 @@
-/* A value that a check does not take as it comes: it is computed from some of the stream's signals,
- * or smoothed, or both. It has a sample wherever an input has one, which may come out later. */
+/* A signal that a check does not take as it comes: a formula of the stream's signals, a running
+ * median of one, or both. It stands between the timeline's points and the check's joiner, and has a
+ * joiner of its own for a formula's inputs.
+ *
+ * It has a sample wherever an input has one. That sample may be ready only later, when the other
+ * inputs or the rest of the median's window have come. */
 #ifndef SKORO_SIGNALS_DERIVED_SIGNAL_H
 #define SKORO_SIGNALS_DERIVED_SIGNAL_H
 
@@ -10,36 +14,37 @@ typedef struct DerivedSignal DerivedSignal;
 
 typedef struct {
     const Derivation *derivation;
-    bool holds; /* an input keeps its value until its next sample */
-    double smooth, wrap;
-    size_t limit; /* of the samples that wait at each step */
+    bool holds;          /* an input keeps its value until its next sample */
+    double smooth, wrap; /* the median's length and an angle's full turn; each may be 0 */
+    size_t limit;        /* the most samples that may wait at each stage */
 
-    /* Turns a sample into the number that is compared, or NaN. Where a formula has refused one of
-     * its inputs, it gets that input and its value; otherwise null. */
+    /* Turns a value into the number that is compared, or NaN. `refused` is null unless the formula
+     * cannot use one of its inputs, and `value` is then that input's. */
     double (*admit)(void *context, double time, double value, const DerivationInput *refused);
     void *context;
 } DerivedSignalSetup;
 
 DerivedSignal *derived_signal_create(const DerivedSignalSetup *setup);
 
-/* Takes null. */
 void derived_signal_destroy(DerivedSignal *derived);
 
-/* False if too many samples waited, and some were dropped. */
+/* Returns false if too many samples waited, and some were dropped. */
 bool derived_signal_add(DerivedSignal *derived, const Point *point);
 
-/* The time of the next sample that is ready, or infinity; and its value, which is NaN for a blank.
- */
+/* The time of the next sample that is ready, or infinity if none is. */
 double derived_signal_next_time(const DerivedSignal *derived);
+
+/* Removes that sample and returns its value, which is NaN if it has none. */
 double derived_signal_take(DerivedSignal *derived);
 
-/* Lowers what is settled to the earliest sample that is still to come out. */
+/* Lowers the watermark to the earliest sample that is still to be taken. */
 void derived_signal_lower_watermark(const DerivedSignal *derived, Watermark *watermark);
 
-/* Its signals are the derivation's inputs. */
+/* The joiner whose signals are the derivation's inputs. */
 Joiner *derived_signal_joiner(const DerivedSignal *derived);
 
-/* Smooths what waits with the samples that there are. If it `ends`, the next begins afresh. */
+/* Smooths the waiting samples with such neighbours as they have. If the signal `ends`, its joiner
+ * is flushed too, and the next sample begins afresh. */
 void derived_signal_drain(DerivedSignal *derived, bool ends);
 
 #endif

@@ -11,14 +11,13 @@ struct Gate {
     Span bounds;
     bool is_over;
 
-    double opens_at; /* NaN unless the condition holds */
-    double
-        excluded_until; /* the earliest that it could open, whatever the condition was in holes */
-    double closed_at;   /* the last time that the condition is known not to have held; or NaN */
-    double known_at;    /* of the last row or blank; NaN if its condition was not known */
-    bool is_open;       /* at that time */
-    bool has_line;      /* it was a row */
-    double *previous, *crossing;
+    double opens_at;       /* when `settle` will have passed; NaN unless the condition holds */
+    double excluded_until; /* the earliest that it could open, whatever the condition was in gaps */
+    double closed_at;      /* the last time that the condition is known not to have held; or NaN */
+    double known_at;       /* of the last row or blank; NaN if its condition was not known */
+    bool is_open;          /* at `known_at` */
+    bool has_line;         /* the last was a row, and not a blank */
+    double *previous, *crossing; /* the last row, and room for an interpolated one */
 };
 
 Gate *gate_create(const CheckConfig *config, double settle, RowHandler *emit,
@@ -52,7 +51,8 @@ void gate_begin(Gate *gate, Span bounds, bool follows_loss)
     gate->is_over = gate->is_open = gate->has_line = false;
 }
 
-/* Of a line that is cut, the part that is wanted is still checked. */
+/* Emits the row at time `at` on the line from the previous row, so that the wanted part of the line
+ * is still checked. */
 static void emit_on_line(Gate *gate, double at, double time, const double *values)
 {
     const CheckConfig *config = gate->config;
@@ -63,7 +63,8 @@ static void emit_on_line(Gate *gate, double at, double time, const double *value
     gate->emit(gate->context, at, gate->crossing);
 }
 
-/* To settle again after a hole is part of that loss, or else each hole would excuse itself. */
+/* The wait for `settle` after a gap counts as lost, not excluded, or a dropout would look like time
+ * that the user skipped. */
 static void exclude(const Gate *gate, double from, double until)
 {
     until = fmin(until, gate->excluded_until);
@@ -90,7 +91,7 @@ static void take_open(Gate *gate, double time, const double *values)
 static void take_closed(Gate *gate, double time)
 {
     double from = isnan(gate->known_at) ? time : gate->known_at;
-    /* What is held lasts until the row that changes it, the condition too. */
+    /* With `hold`, values last until the row that changes them, and so does the condition. */
     if (gate->config->hold && gate->is_open && gate->has_line) {
         take_open(gate, time, gate->previous);
         from = time;
@@ -111,7 +112,7 @@ void gate_take(Gate *gate, double time, const double *values, double condition)
         gate->excluded_until =
             isnan(gate->known_at) ? fmin(gate->closed_at, time) + gate->settle : gate->opens_at;
     }
-    /* A row at just that time is in, whatever the rounding of the sum. */
+    /* A row at exactly the opening time passes, whatever the rounding of the sum. */
     bool is_open = condition == 1 && time >= gate->opens_at - 1e-9 * gate->settle;
     if (is_open)
         take_open(gate, time, values);

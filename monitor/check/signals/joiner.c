@@ -5,12 +5,13 @@
 
 enum { TIME, VALUE };
 
-/* One signal. A check that has no periodic signal gets one more, for the stream's clock. */
+/* One signal's samples. If every signal is sent on change, there is one more channel, which has a
+ * sample at each point and so stands for the stream's clock. */
 typedef struct {
     RowQueue waiting;
     double time, value; /* of its last sample used; the time is NaN before the run's first */
-    double first, newest, interval;
-    double cut_from, cut_until; /* NaN unless a line is still to be cut */
+    double first, newest, interval; /* the times of its first and last samples, and its last step */
+    double cut_from, cut_until;     /* a gap that no line may cross; or NaN */
     bool is_held, is_on_change;
 } JoinerChannel;
 
@@ -22,11 +23,11 @@ struct Joiner {
     JoinerChannel *channels;
     size_t signals, count, waiting, cuts;
     bool holds, has_changes;
-    double *row, *transition; /* `passing` leads from the states of the last row to those of this */
+    double *row, *transition; /* `transition` leads from the last row's states to this row's */
     Watermark watermark;
-    double emitted; /* the time of the last row or blank, or NaN */
-    bool has_line;
-    bool was_complete; /* the last point */
+    double emitted;    /* the time of the last row or blank, or NaN */
+    bool has_line;     /* the last was a row, and not a blank */
+    bool was_complete; /* the last point had every signal */
     double longest_interval;
 };
 
@@ -118,7 +119,8 @@ static bool holds_states(const Joiner *joiner, size_t signal)
     return is_checked(joiner, signal) && state_levels_holds_states(joiner->state_levels, signal);
 }
 
-/* A state stays until the time of the next, and only then changes. */
+/* A state lasts until the time of the next. There two extra rows hold the old state and then
+ * LEVEL_OF_CHANGE. */
 static void emit_changes_of_state(Joiner *joiner, double time)
 {
     bool has_change = false;
@@ -165,20 +167,20 @@ static void emit_row(Joiner *joiner, double time)
 
 static double watermark_of(const Joiner *joiner, const JoinerChannel *channel)
 {
-    /* The clock's own ticks say nothing that a later one would not. */
+    /* A sample of the clock says nothing that a later one would not. */
     bool is_clock = channel == joiner->channels + joiner->signals;
     return channel->is_on_change || is_clock ? joiner->watermark.on_change
                                              : joiner->watermark.periodic;
 }
 
-/* What may be done at the time of the earliest sample that waits. */
+/* What is known at the time of the earliest sample that waits. */
 typedef struct {
     double time;
     bool has_line_point; /* a signal that is joined by lines has a sample at this time */
     bool lines_known;    /* each such signal has a sample that waits */
-    bool lines_reach;    /* or had one at this very time */
+    bool lines_reach;    /* each has one that waits, or had one at this very time */
     bool held_known;     /* every held signal is known until just before this time */
-    bool held_final;     /* and at it */
+    bool held_final;     /* and at this time too */
 } Lookahead;
 
 static Lookahead look_ahead(const Joiner *joiner)
@@ -210,8 +212,9 @@ static void use_all_at(Joiner *joiner, double time, bool is_held)
     }
 }
 
-/* Among lines, a change is a jump. It comes after their own samples at that time, and together with
- * the other changes, so that the order of arrival leaves no trace. */
+/* Handles the earliest samples, or returns false if they must wait. Among interpolated signals, a
+ * change of a held signal is a jump: two rows at one time. It comes after their own samples at that
+ * time, and together with the other changes, so that the order of arrival leaves no trace. */
 static bool emit_earliest(Joiner *joiner)
 {
     Lookahead next = look_ahead(joiner);
@@ -251,9 +254,11 @@ static bool push(Joiner *joiner, JoinerChannel *channel, double time, double val
     double *sample = row_queue_push(&channel->waiting);
     if (!sample)
         return false;
-    /* A sample that comes after its time was given up cannot change the rows that have gone. */
+    /* A sample that comes after the wait for it has ended cannot change the rows already
+     * emitted. */
     sample[TIME] = channel->newest = fmax(time, fmax(channel->newest, joiner->emitted));
-    /* Moved to a later time, it would stand for a sample that is yet to come. */
+    /* A periodic value that is moved to a later time would stand for a sample that is yet to
+     * come. */
     sample[VALUE] = time < sample[TIME] && !channel->is_on_change ? NAN : value;
     joiner->waiting++;
     return true;
@@ -337,7 +342,7 @@ void joiner_stop_waiting(Joiner *joiner, size_t signal, double time)
     JoinerChannel *channel = &joiner->channels[signal];
     if (channel->newest >= time)
         return;
-    /* The first ends a held value where it was last heard. */
+    /* The first NaN ends a held value where it was last received. */
     if (!isnan(channel->newest))
         push(joiner, channel, channel->newest, NAN);
     push(joiner, channel, time, NAN);
@@ -377,7 +382,7 @@ JoinStats joiner_stats(const Joiner *joiner)
     return stats;
 }
 
-/* Past the time that is settled for all, a value is held until its next sample was due. */
+/* Beyond the watermark, a value is held until just before its next sample was due. */
 static double last_known_time(const Joiner *joiner)
 {
     static const double JUST_BEFORE = 0.99;

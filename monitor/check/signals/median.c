@@ -8,20 +8,20 @@
 
 enum { TIME, VALUE, WIDTH };
 
-/* Places are those in `samples`. */
+/* `next`, `first` and `end` are indices into `samples`. */
 struct Median {
     MedianSetup setup;
-    double reach; /* to either side */
+    double reach; /* of the window, to either side */
     RowQueue samples;
-    size_t next;       /* the first that has not come out */
-    size_t first, end; /* those that are in `sorted` */
+    size_t next;       /* the first sample that has not been emitted */
+    size_t first, end; /* the samples whose values are in `sorted` */
     double *sorted;
     size_t capacity;
 };
 
 Median *median_create(const MedianSetup *setup)
 {
-    /* A sample at just half the length is in, whatever the rounding of its stamp. */
+    /* A sample at exactly half the length is inside, whatever the rounding of its timestamp. */
     Median median = {*setup, setup->seconds / 2 * (1 + 1e-4),
                      .samples = {.width = WIDTH, .limit = setup->limit}};
     return duplicate(&median, 1, sizeof median);
@@ -41,7 +41,7 @@ static double time_at(const Median *median, size_t index)
     return row_queue_at(&median->samples, index)[TIME];
 }
 
-/* Puts a sample into `sorted` or takes it out, before `first` and `end` say so. */
+/* Adds a sample's value to `sorted` or removes it. The caller then moves `first` or `end`. */
 static void update_sorted(Median *median, size_t index, bool adds)
 {
     double value = row_queue_at(&median->samples, index)[VALUE], *sorted = median->sorted;
@@ -80,7 +80,7 @@ static void drop_oldest(Median *median)
     median->end--;
 }
 
-/* False if the next sample must wait for more. */
+/* Returns false if the next sample must wait for later ones. */
 static bool emit_next(Median *median, bool is_draining)
 {
     double time = time_at(median, median->next);

@@ -3,11 +3,11 @@
 #include "adapters/base/memory.h"
 #include "derived_signal.h"
 
-/* One of the recipe's values. */
+/* Where one of the check's signals, or its condition, comes from. */
 typedef struct {
     Resampler *resampler;
-    DerivedSignal *derived; /* null if it is taken as it comes */
-    size_t column;          /* if so */
+    DerivedSignal *derived; /* null if the signal is taken as it comes */
+    size_t column;          /* of the stream, if `derived` is null */
     bool was_bad, has_bad_input;
 } SignalSource;
 
@@ -16,7 +16,7 @@ struct Resampler {
     size_t count;
     SignalSource *sources;
     bool has_derived;
-    double *picked;
+    double *picked; /* room for the values of one point */
     Joiner *joiner;
     Gate *gate; /* null if every row is wanted */
     Span bounds;
@@ -27,6 +27,7 @@ static bool is_condition(const Resampler *resampler, size_t signal)
     return signal == resampler->setup.config->names.count;
 }
 
+/* Returns the number that is compared for a value, or NaN after reporting it as bad. */
 static double admit(void *context, double time, double value, const DerivationInput *refused)
 {
     SignalSource *source = context;
@@ -45,7 +46,8 @@ static double admit(void *context, double time, double value, const DerivationIn
     return number;
 }
 
-/* Between two samples of a condition it holds only if it does at both, where its line is at 1. */
+/* A condition is interpolated like any signal. So between two samples it holds only if it holds at
+ * both. */
 static void pass_to_gate(void *context, double time, const double *values)
 {
     Resampler *resampler = context;
@@ -60,7 +62,8 @@ static DerivedSignal *create_derived(Resampler *resampler, size_t signal)
 {
     const CheckConfig *config = resampler->setup.config;
     const Derivation *derivation = &resampler->setup.inputs->items[signal];
-    /* A line between two modes would pass through others. */
+    /* Inputs that are states or feed a condition are held, since a line between two modes would
+     * pass through others. */
     DerivedSignalSetup setup = {
         derivation, config->hold || derivation->has_text || is_condition(resampler, signal),
         .limit = resampler->setup.limit, .admit = admit, .context = &resampler->sources[signal]};
@@ -110,7 +113,7 @@ void resampler_destroy(Resampler *resampler)
     free(resampler);
 }
 
-/* Against calendar stamps, a bound such as 2s can only mean the time since the run began. */
+/* Against calendar timestamps, a bound such as 2s can only mean the time since the run began. */
 static double bound_in_run(double bound, double epoch, double first, double otherwise)
 {
     if (isnan(bound))
@@ -147,7 +150,8 @@ static Watermark watermark_after_derived(const Resampler *resampler, Watermark w
     return watermark;
 }
 
-/* Joins what the taps have ready at this time, and the other signals of `values`, if any. */
+/* Joins the derived samples that are ready at this time, and the other signals from `values`, which
+ * may be null. */
 static bool join_at(Resampler *resampler, double time, const double *values, Watermark watermark)
 {
     bool is_complete = true;

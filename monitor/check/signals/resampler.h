@@ -1,5 +1,8 @@
-/* One side's way into one check: picks its signals from the stream's or computes them, joins them
- * into rows, and passes on those that the check wants. */
+/* Turns one side's points into the rows of one check. It picks the check's signals from the
+ * stream's columns or computes them (derived_signal.h), turns states into levels, joins the signals
+ * into rows (joiner.h), and passes on the rows that the check wants (gate.h).
+ *
+ * A check that needs no derived signal or gate has none. Times are the run's own. */
 #ifndef SKORO_SIGNALS_RESAMPLER_H
 #define SKORO_SIGNALS_RESAMPLER_H
 
@@ -10,18 +13,18 @@ typedef struct Resampler Resampler;
 
 /* A sample that cannot be compared, and so leaves a blank. */
 typedef struct {
-    size_t signal;     /* of the recipe */
-    const char *input; /* null unless it is a formula's input that is bad */
+    size_t signal;     /* an index into the CheckInputs */
+    const char *input; /* the name of a formula's input, if that is what is bad; or null */
     double time, value;
     bool follows_bad_value; /* the signal's sample before it was bad too */
 } BadValue;
 
-/* All that it points to must outlive the rows. Both sides share the book. */
+/* All that this points to must outlive the resampler. Both sides share the state levels. */
 typedef struct {
     const CheckConfig *config;
     const CheckInputs *inputs;
     StateLevels *state_levels;
-    size_t limit; /* of the samples of a signal that wait */
+    size_t limit; /* the most samples of one signal that may wait */
     RowHandler *emit;
     ExclusionHandler *exclude;
     void (*refuse)(void *context, const BadValue *bad); /* may be null */
@@ -31,24 +34,27 @@ typedef struct {
 Resampler *resampler_create(const ResamplerSetup *setup);
 void resampler_destroy(Resampler *resampler);
 
-/* Before a run's first point, at `first`. Returns the check's bounds in the run's own times. */
+/* Call this before a run's first point, whose time is `first`. Returns the check's `from` and
+ * `until` in the run's own times. `follows_loss` is as for gate_begin. */
 Span resampler_begin_run(Resampler *resampler, double epoch, double first, bool follows_loss);
 
-/* False if too many samples waited for a slow signal, and were dropped. */
+/* Returns false if too many samples waited for a slow signal, and were dropped. */
 bool resampler_add(Resampler *resampler, const Point *point);
 void resampler_set_watermark(Resampler *resampler, Watermark watermark);
+
+/* No line will be drawn across the gap, in the signals that it concerns. */
 void resampler_cut(Resampler *resampler, const Gap *gap);
 
-/* Stops waiting for an input of one of the recipe's signals, up to this time. */
+/* Stops waiting for one input of one of the check's signals, up to this time. */
 void resampler_stop_waiting(Resampler *resampler, size_t signal, size_t input, double time);
 
-/* The stream has gone silent, so what is smoothed waits no longer for the samples after it. */
+/* The stream has gone silent, so smoothing stops waiting for later samples. */
 JoinStats resampler_pause(Resampler *resampler);
 
 /* Emits what can be known without more samples, and starts afresh. */
 JoinStats resampler_flush(Resampler *resampler);
 
-/* Whether the hole is in anything that the check reads. */
+/* Whether the gap concerns a signal that the check reads, within its bounds. */
 bool resampler_reads_gap(const Resampler *resampler, const Gap *gap);
 
 /* Whether the rows have passed `until`. */

@@ -6,7 +6,7 @@
 #include <string.h>
 
 typedef struct {
-    size_t users, count, size;
+    size_t users, count, size; /* backlogs, rows and bytes */
     double numbers[];
 } Page;
 
@@ -49,7 +49,7 @@ void backlog_free(Backlog *backlog)
     row_queue_free(&backlog->own);
 }
 
-/* The shelf's page with these rows, which is added if it has none. Null without memory. */
+/* Returns the pool's page with these rows, and adds it if there is none. Null without memory. */
 static Page *intern_page(PagePool *page_pool, const RowQueue *rows)
 {
     size_t row_size = rows->width * sizeof(double);
@@ -65,7 +65,7 @@ static Page *intern_page(PagePool *page_pool, const RowQueue *rows)
     return found;
 }
 
-/* Without memory, the rows stay its own. */
+/* Without memory, the rows just stay unshared. */
 static void move_own_rows_to_pool(Backlog *backlog)
 {
     PageRef *ref = backlog->page_pool && backlog->own.count > 0 ? malloc(sizeof *ref) : NULL;
@@ -78,7 +78,8 @@ static void move_own_rows_to_pool(Backlog *backlog)
     backlog->own.count = 0;
 }
 
-/* True of one time in 256. So backlogs turn their pages at the same rows, wherever they began. */
+/* True for about one time in 256. It depends on the time alone, so all backlogs start their pages
+ * at the same rows, wherever they began. */
 static bool begins_page(double time)
 {
     uint64_t bits = 0;
@@ -96,7 +97,7 @@ double *backlog_push(Backlog *backlog, double time)
     if (!row)
         return NULL;
     backlog->count++;
-    /* Pages are compared whole, with what the caller leaves unset. */
+    /* Pages are compared byte for byte, including what the caller leaves unset. */
     memset(row, 0, backlog->own.width * sizeof *row);
     row[0] = time;
     return row;
@@ -131,7 +132,8 @@ void backlog_drop_last(Backlog *backlog)
     backlog->count--;
     if (--backlog->own.count > 0 || backlog->count == 0)
         return;
-    /* The last row is always its own. The page came from this queue, so there is room for it. */
+    /* The last row must always be in `own`, so the last page moves back. It came from that queue,
+     * so there is room for it. */
     PageRef *ref = TAILQ_LAST(&backlog->page_refs, PageRefs);
     size_t width = backlog->own.width;
     for (size_t k = ref == TAILQ_FIRST(&backlog->page_refs) ? backlog->taken : 0;

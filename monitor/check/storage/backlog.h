@@ -1,5 +1,8 @@
-/* Rows that wait, first in, first out. Backlogs on one shelf keep what they have in common once, so
- * a stream that many checks wait with takes the memory of one. */
+/* A queue of the rows that wait to be compared, first in, first out. Backlogs that share a page
+ * pool store equal pages of rows only once. So a reference that many checks wait with takes the
+ * memory of one copy.
+ *
+ * A pool and its backlogs belong to one thread. */
 #ifndef SKORO_STORAGE_BACKLOG_H
 #define SKORO_STORAGE_BACKLOG_H
 
@@ -7,35 +10,36 @@
 
 #include "adapters/base/row_queue.h"
 
-/* Starts as zero, and is zero again when its backlogs are freed. */
+/* A pool starts as zero, and is zero again when all its backlogs are freed. */
 typedef struct {
-    void *pages;
+    void *pages; /* a tsearch tree, ordered by content */
 } PagePool;
 
 typedef struct {
     PagePool *page_pool;
-    TAILQ_HEAD(PageRefs, PageRef) page_refs; /* the older rows, in pages of the shelf */
-    size_t taken;                            /* from the first of those */
-    RowQueue own;                            /* the newer rows */
-    size_t count;
+    TAILQ_HEAD(PageRefs, PageRef) page_refs; /* the older rows, in pages of the pool */
+    size_t taken;                            /* rows already popped from the first page */
+    RowQueue own;                            /* the newer rows, which are not shared */
+    size_t count;                            /* of all rows */
 } Backlog;
 
-/* A row is a time and then values. `shelf` may be null. The backlog must not be moved. */
+/* A row is a time and then `signals` values. `page_pool` may be null. The backlog must not be moved
+ * afterwards. */
 void backlog_init(Backlog *backlog, size_t signals, PagePool *page_pool);
 void backlog_free(Backlog *backlog);
 
-/* Room for a row at this time, or null without memory. */
+/* Adds a row at this time for the caller to fill in. Returns null without memory. */
 double *backlog_push(Backlog *backlog, double time);
 
-/* Null if it is empty. */
+/* Returns null if the backlog is empty. */
 const double *backlog_first(const Backlog *backlog);
 void backlog_pop(Backlog *backlog);
 
-/* Null if it is empty. The caller may change the row. */
+/* Returns null if the backlog is empty. The caller may change the row. */
 double *backlog_last(const Backlog *backlog);
 void backlog_drop_last(Backlog *backlog);
 
-/* After this, rows are only taken from its front. */
+/* Shares the last rows too. Afterwards only backlog_first and backlog_pop may be called. */
 void backlog_close(Backlog *backlog);
 
 #endif

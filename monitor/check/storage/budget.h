@@ -1,5 +1,8 @@
-/* Keeps one check from holding up the others. Work is counted, never timed, in the library's units.
- * A check that has spent its budget lets its rows wait until more is granted. */
+/* A budget of work keeps one expensive check from delaying the others. The loop grants work to a
+ * pool, and each check spends it as it compares rows. A check that has spent its budget lets its
+ * rows wait until more is granted.
+ *
+ * Work is counted in the units of skoro_monitor_work and never timed, so results are repeatable. */
 #ifndef SKORO_STORAGE_BUDGET_H
 #define SKORO_STORAGE_BUDGET_H
 
@@ -7,23 +10,23 @@
 #include <stdint.h>
 
 enum {
-    WORK_PER_ROW = 1,         /* besides what the library counts */
-    GRANT_PER_ROW = 8,        /* a flood of usual rows slows its sender, and none waits here */
-    GRANT_PER_TURN = 1 << 13, /* of the loop, while it is busy */
+    WORK_PER_ROW = 1,         /* spent on each row, besides what libskoro counts */
+    GRANT_PER_ROW = 8,        /* so ordinary rows never wait here, and a flood slows its sender */
+    GRANT_PER_TURN = 1 << 13, /* granted by each turn of the loop while it is busy */
     FULL_BUDGET = 1 << 19,    /* some hundredths of a second */
-    LAST_BUDGET = 1 << 24,    /* when the input has ended */
+    LAST_BUDGET = 1 << 24,    /* granted once, when the input has ended */
 };
 
 /* Shared by all the checks of a loop, so that a grant need not visit them. */
 typedef struct {
-    int64_t granted; /* to each, in all */
-    bool is_awaited; /* some check has run out */
+    int64_t granted; /* to each check, in total */
+    bool is_awaited; /* some check has run out of budget */
 } WorkPool;
 
 typedef struct {
     WorkPool *work_pool; /* null if there is no limit */
-    int64_t full;        /* what is granted beyond this lapses */
-    int64_t spent;       /* or lapsed, in all */
+    int64_t full;        /* the most that can be saved up; further grants lapse */
+    int64_t spent;       /* or lapsed, in total */
 } Budget;
 
 static inline Budget budget_of(WorkPool *work_pool, int64_t full)
@@ -39,7 +42,7 @@ static inline void budget_spend(Budget *budget, int64_t work)
     budget->spent = (budget->spent > lapsed ? budget->spent : lapsed) + work;
 }
 
-/* If not, it asks for more. */
+/* If nothing is left, this also asks the pool for more. */
 static inline bool budget_is_left(const Budget *budget)
 {
     if (!budget->work_pool || budget->spent < budget->work_pool->granted)

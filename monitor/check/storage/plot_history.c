@@ -51,7 +51,7 @@ void plot_history_keep(PlotHistory *history, const SkoroMonitor *monitor, SkoroS
             return;
         skoro_monitor_copy_rows(monitor, side, (SkoroRows){index, 1}, &row[TIME], &row[VALUES]);
         row[BREAKS] = breaks && index + 1 == held.first + held.count;
-        /* The clock was set back. */
+        /* If the clock was set back, the earlier rows would be out of order. */
         while (rows->count > 1 && row_queue_at(rows, rows->count - 2)[TIME] > row[TIME])
             row_queue_pop(rows);
     }

@@ -1,4 +1,8 @@
-/* A copy of the samples that a check holds, for work that must not hold up its decisions. */
+/* A copy of the rows that a check holds. Plots, evidence files and distances are made from a
+ * snapshot on another thread, so that they do not delay the check's decisions. A large copy can be
+ * made in slices, between which the check goes on.
+ *
+ * A snapshot owns all that it points to, except the config. */
 #ifndef SKORO_STORAGE_SNAPSHOT_H
 #define SKORO_STORAGE_SNAPSHOT_H
 
@@ -7,30 +11,37 @@
 #include "trace.h"
 #include "uncompared_spans.h"
 
-/* Zero is a valid empty one. Its times count from `epoch`. */
+/* Zero is a valid empty snapshot. Its times count from `epoch`. */
 typedef struct {
     const CheckConfig *config;
     char rig[MAX_RIG_NAME_LENGTH + 1]; /* empty if there is none */
     double epoch;
-    StateLevels *state_levels; /* its own; may be null if no signal holds states */
+    StateLevels *state_levels; /* may be null if no signal holds states */
     Trace traces[2];
-    SkoroRows uncopied[2];
+    SkoroRows uncopied[2]; /* the rows that snapshot_fill has yet to copy */
 
-    /* Only for a picture. */
-    Trace breaks[2]; /* with no values: the times of the rows from which no line leads on */
+    /* Only check_plot_snapshot fills in these two. */
+    Trace breaks[2]; /* times only: the rows after which a plot draws no line */
     UncomparedSpans uncompared;
 } Snapshot;
 
-/* These reuse the snapshot's memory. Without enough, the traces are empty. `rig` may be null. */
+/* Chooses the monitor's rows that cover the span, and makes room for snapshot_fill to copy them.
+ * The snapshot's memory is reused. Without enough, the traces stay empty. `rig` may be null. */
 void snapshot_begin(Snapshot *snapshot, const CheckConfig *config, const char *rig, double epoch,
                     const SkoroMonitor *monitor, Span span);
+
+/* Copies the part of `original` that covers these times. Memory is treated in the same way. */
 void snapshot_copy(Snapshot *snapshot, const Snapshot *original, double from, double until);
+
+/* Gives the snapshot its own copy of the levels, which may be null. */
 void snapshot_set_levels(Snapshot *snapshot, const StateLevels *state_levels);
+
+/* Empties the traces, and keeps their memory. */
 void snapshot_clear(Snapshot *snapshot);
 void snapshot_free(Snapshot *snapshot);
 
-/* Copies up to so many bytes of each side of one that was begun. False if the monitor has let them
- * go meanwhile. */
+/* Copies the next slice: for each side, one row more than fits in `bytes`. Returns false if the
+ * monitor has dropped those rows since snapshot_begin. */
 bool snapshot_fill(Snapshot *snapshot, const SkoroMonitor *monitor, size_t bytes);
 
 static inline bool snapshot_is_filled(const Snapshot *snapshot)
@@ -38,17 +49,21 @@ static inline bool snapshot_is_filled(const Snapshot *snapshot)
     return snapshot->uncopied[0].count + snapshot->uncopied[1].count == 0;
 }
 
+/* The memory that the traces take. */
 size_t snapshot_bytes(const Snapshot *snapshot);
 
-/* The times that both sides cover; NaN if one is empty. */
+/* The times that both sides cover; NaN if a side is empty. */
 Span snapshot_common_span(const Snapshot *snapshot);
 
-/* How much time a close look covers: enough tolerances, and enough samples. */
+/* How many seconds a close-up plot covers: enough time tolerances, and enough samples at this
+ * period. */
 double close_look_width(const CheckConfig *config, double period);
 
+/* The same for the mean period of the snapshot's slower side. */
 double snapshot_close_width(const Snapshot *snapshot);
 
-/* The lag is sought beyond the slack, so that it still shows when it is the fault. */
+/* How far to search for a lag. It goes beyond the time tolerance, so that the lag still shows when
+ * it is the fault. */
 static inline double lag_range(const CheckConfig *config)
 {
     return 3 * check_config_max_lag(config);

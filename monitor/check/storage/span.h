@@ -1,4 +1,4 @@
-/* A stretch of stream time. */
+/* An interval of stream time, in seconds. Each user says from which epoch its times count. */
 #ifndef SKORO_STORAGE_SPAN_H
 #define SKORO_STORAGE_SPAN_H
 

@@ -5,7 +5,7 @@
 #include "adapters/base/memory.h"
 #include "adapters/base/number.h"
 
-/* In thresholds. Halfway between two levels is still far from both. */
+/* At the check's threshold. Halfway between two levels is still far from both. */
 static const double TOLERANCES_PER_LEVEL = 10;
 
 typedef enum { KIND_UNKNOWN, KIND_STATES, KIND_NUMBERS } ValueKind;
@@ -89,7 +89,7 @@ double state_levels_encode(StateLevels *levels, size_t signal, double value)
         ValueKind before = table->kind;
         table->kind = KIND_NUMBERS;
         levels->numeric_count += before != KIND_NUMBERS;
-        /* No line may join a level to a number. */
+        /* The first number after states becomes a blank, so that no line joins it to a level. */
         return before == KIND_STATES ? NAN : value;
     }
     if (table->kind == KIND_NUMBERS || limits->relative > 0 || limits->wrap > 0)

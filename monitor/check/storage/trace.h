@@ -1,4 +1,6 @@
-/* Samples in the form that the library takes. A trace reports when it cannot grow. */
+/* A growing array of one side's rows, in the layout that libskoro takes: the times in one array,
+ * and the values row by row in another. A trace grows with the input, so it reports a lack of
+ * memory and does not abort. */
 #ifndef SKORO_STORAGE_TRACE_H
 #define SKORO_STORAGE_TRACE_H
 
@@ -12,15 +14,17 @@ typedef struct {
     size_t count, capacity;
 } Trace;
 
+/* These two return false without memory. */
 bool trace_reserve(Trace *trace, size_t count);
 bool trace_add(Trace *trace, double time, const double *values);
 void trace_free(Trace *trace);
 
-/* Replaces the trace by what a monitor holds of a span. Without memory, it is left empty. */
+/* Replaces the trace by the monitor's rows that cover the span. Without memory, it is left
+ * empty. */
 void trace_of_history(Trace *trace, const SkoroMonitor *monitor, SkoroSide side, Span span);
 
-/* Of two traces of one angle: puts each value on the turn that is nearest the model's at its time.
- */
+/* Both traces hold one angle, whose full turn is `wrap`. Adds whole turns to each value of `trace`,
+ * to bring it nearest to the target's value at that time. */
 void trace_align_angles(const Trace *trace, const Trace *target, double wrap);
 
 static inline double *trace_row(const Trace *trace, size_t row)

@@ -6,7 +6,7 @@
 
 enum { MAX_SPANS = 4096 };
 
-/* Times that are shifted to and fro are not exact. */
+/* Shifting a time from one epoch to another and back is not exact. */
 static const double ROUNDING = 1e-9;
 
 static void merge_first_half(UncomparedSpans *uncompared)

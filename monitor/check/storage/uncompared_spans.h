@@ -1,4 +1,5 @@
-/* The stretches of a run that were not compared, for its pictures. */
+/* The spans of a run that were excluded or lost, which plots shade. This list is for display only.
+ * The coverage has its own exact sums. */
 #ifndef SKORO_STORAGE_UNCOMPARED_SPANS_H
 #define SKORO_STORAGE_UNCOMPARED_SPANS_H
 
@@ -9,19 +10,20 @@
 
 typedef struct {
     Span span;
-    bool is_lost; /* or else excluded */
+    bool is_lost; /* otherwise it is excluded */
 } UncomparedSpan;
 
-/* In order, and without overlaps. Zero is a valid empty one. */
+/* In order of time, and without overlaps. Zero is a valid empty list. */
 typedef struct {
     UncomparedSpan *items;
     size_t count;
 } UncomparedSpans;
 
-/* It goes at the end, and over those that reach into it. Past a few thousand, the first merge. */
+/* Adds a span at the end, in place of whatever reaches into it. Past a few thousand spans, the
+ * older half are merged into one. */
 void uncompared_spans_add(UncomparedSpans *uncompared, UncomparedSpan added);
 
-/* Adds those of another that touch the span. */
+/* Adds the spans of `others` that touch `span`. */
 void uncompared_spans_add_all(UncomparedSpans *uncompared, const UncomparedSpans *others,
                               Span span);
 void uncompared_spans_free(UncomparedSpans *uncompared);
