@@ -26,6 +26,8 @@ HealthAlarms *health_alarms_create(const Reporter *reporter)
 
 void health_alarms_destroy(HealthAlarms *health)
 {
+    if (!health)
+        return;
     names_free(&health->restored_signals);
     free(health);
 }

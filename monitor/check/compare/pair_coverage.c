@@ -24,6 +24,8 @@ PairCoverage *pair_coverage_create(const PairProgress *progress, const Matcher *
 
 void pair_coverage_destroy(PairCoverage *pair)
 {
+    if (!pair)
+        return;
     uncompared_spans_free(&pair->uncompared);
     free(pair);
 }

@@ -44,6 +44,8 @@ RunPair *run_pair_create(const CompareSetup *setup, Runs *runs)
 
 void run_pair_destroy(RunPair *pair)
 {
+    if (!pair)
+        return;
     pair_coverage_destroy(pair->coverage);
     free(pair);
 }

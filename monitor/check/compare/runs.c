@@ -56,6 +56,8 @@ static Run *run_of(RunEntry *entry)
 
 void runs_destroy(Runs *runs)
 {
+    if (!runs)
+        return;
     for (SkoroSide side = 0; side < 2; side++) {
         while (runs->sides[side].front)
             runs_remove(runs, side, &runs->sides[side].front->run);

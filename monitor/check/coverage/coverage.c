@@ -46,6 +46,8 @@ CoverageTracker *coverage_create(const ClearPolicy *policy, double timeout, Heal
 
 void coverage_destroy(CoverageTracker *tracker)
 {
+    if (!tracker)
+        return;
     row_queue_free(&tracker->marks);
     free(tracker);
 }

@@ -64,6 +64,8 @@ RunCoverage *run_coverage_create(CoverageTotals *totals)
 
 void run_coverage_destroy(RunCoverage *coverage)
 {
+    if (!coverage)
+        return;
     names_free(&coverage->messages);
     free(coverage);
 }

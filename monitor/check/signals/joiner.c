@@ -85,6 +85,8 @@ Joiner *joiner_create(const JoinerSetup *setup)
 
 void joiner_destroy(Joiner *joiner)
 {
+    if (!joiner)
+        return;
     for (size_t k = 0; k < joiner->count; k++)
         row_queue_free(&joiner->channels[k].waiting);
     free(joiner->channels);

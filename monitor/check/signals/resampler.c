@@ -104,6 +104,8 @@ Resampler *resampler_create(const ResamplerSetup *setup)
 
 void resampler_destroy(Resampler *resampler)
 {
+    if (!resampler)
+        return;
     for (size_t k = 0; k < resampler->count; k++)
         derived_signal_destroy(resampler->sources[k].derived);
     joiner_destroy(resampler->joiner);
