@@ -8,7 +8,7 @@ typedef struct {
     Resampler *resampler;
     DerivedSignal *derived; /* null if the signal is taken as it comes */
     size_t column;          /* of the stream, if `derived` is null */
-    bool was_bad, has_bad_input;
+    bool was_bad;           /* its last sample could not be compared */
 } SignalSource;
 
 struct Resampler {
