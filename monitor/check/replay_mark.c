@@ -27,6 +27,7 @@ static bool is_passed_on(const ReplayMark *mark, const CheckConfig *config, cons
         return true;
     if (!progress->is_open)
         return false;
+    /* The mark lies beyond the check's `until`, and all before that has been compared. */
     if (time > front->bounds.until && pair_is_exhausted(progress, 0) &&
         pair_is_exhausted(progress, 1))
         return true;

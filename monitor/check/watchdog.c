@@ -89,6 +89,7 @@ static double start_ahead(const Watchdog *watchdog, SkoroSide side)
     return is_at_bound ? 0 : start - other->received.until + (epoch - other->epoch);
 }
 
+/* Here and below, `active` has a bit for each health alarm that is up. */
 static ClockRelation compare_clocks(const Watchdog *watchdog, unsigned active)
 {
     if (runs_classify_front(watchdog->runs, SKORO_SYSTEM) != FRONT_PAIRED)
@@ -137,7 +138,6 @@ static void explain_clocks(const Watchdog *watchdog, const TickContext *tick, Cl
                 why->text, times[0] - times[1]);
 }
 
-/* `active` has a bit for each health alarm that is up, here and below. */
 static void watch_clocks(Watchdog *watchdog, const TickContext *tick, unsigned active)
 {
     ClockRelation clocks = compare_clocks(watchdog, active);

@@ -15,7 +15,7 @@ typedef struct Matcher Matcher;
 typedef struct {
     const CheckConfig *config;
     const StateLevels *state_levels;
-    const size_t *buffers; /* the most rows of each side that libskoro may hold */
+    const size_t *buffers; /* libskoro holds at most this many rows of each side */
     const Reporter *reporter;
 } MatcherSetup;
 

@@ -8,7 +8,7 @@
 
 typedef struct {
     const char *names[2]; /* what messages call each side */
-    size_t buffers[2];    /* the most samples of each side that may wait */
+    size_t buffers[2];    /* at most this many samples of each side may wait */
 
     /* Each run is delivered from its true start to its true end. So two runs that never overlap are
      * a violation, and a reference run that has no partner gets a verdict too. */

@@ -19,7 +19,7 @@ typedef struct RunEntry {
 typedef struct {
     RunEntry *front, *newest;
     RunEntry *unmatched; /* the first run that has no partner and may still get one; or null */
-    size_t count, held, buffer; /* runs, rows that wait, and the most rows that may */
+    size_t count, held, buffer; /* runs, rows that wait, and the limit on those rows */
     uint64_t begun, uncounted;  /* all runs so far, and the tails among them */
     bool is_dropping;           /* the buffer has been full, and is not yet half free */
     PagePool *page_pool;

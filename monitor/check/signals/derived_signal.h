@@ -16,7 +16,7 @@ typedef struct {
     const Derivation *derivation;
     bool holds;          /* an input keeps its value until its next sample */
     double smooth, wrap; /* the median's length and an angle's full turn; each may be 0 */
-    size_t limit;        /* the most samples that may wait at each stage */
+    size_t limit;        /* at most this many samples may wait at each stage */
 
     /* Turns a value into the number that is compared, or NaN. `refused` is null unless the formula
      * cannot use one of its inputs, and `value` is then that input's. */

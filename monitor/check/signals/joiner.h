@@ -20,7 +20,7 @@ typedef struct {
     size_t signals;
     const bool *on_change; /* for each signal; read only at creation */
     bool holds;            /* every signal keeps its value until its next sample */
-    size_t limit;          /* the most samples of one signal that may wait */
+    size_t limit;          /* at most this many samples of one signal may wait */
     /* Both are null unless the first signals are those of a check. Their states then come as
      * levels. */
     const CheckConfig *config;

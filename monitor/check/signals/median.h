@@ -15,7 +15,7 @@ typedef struct Median Median;
 typedef struct {
     double seconds; /* the length of the window */
     double wrap;    /* an angle's full turn, or 0 */
-    size_t limit;   /* the most samples that the window may hold */
+    size_t limit;   /* the window holds at most this many samples */
     void (*emit)(void *context, double time, double value);
     void *context;
 } MedianSetup;

@@ -24,7 +24,7 @@ typedef struct {
     const CheckConfig *config;
     const CheckInputs *inputs;
     StateLevels *state_levels;
-    size_t limit; /* the most samples of one signal that may wait */
+    size_t limit; /* at most this many samples of one signal may wait */
     RowHandler *emit;
     ExclusionHandler *exclude;
     void (*refuse)(void *context, const BadValue *bad); /* may be null */

@@ -39,7 +39,7 @@ void backlog_pop(Backlog *backlog);
 double *backlog_last(const Backlog *backlog);
 void backlog_drop_last(Backlog *backlog);
 
-/* Shares the last rows too. Afterwards only backlog_first and backlog_pop may be called. */
+/* Moves the last rows to the pool too. Afterwards rows may be taken only from the front. */
 void backlog_close(Backlog *backlog);
 
 #endif

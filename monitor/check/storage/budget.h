@@ -25,7 +25,7 @@ typedef struct {
 
 typedef struct {
     WorkPool *work_pool; /* null if there is no limit */
-    int64_t full;        /* the most that can be saved up; further grants lapse */
+    int64_t full;        /* at most this much can be saved up; further grants lapse */
     int64_t spent;       /* or lapsed, in total */
 } Budget;
 
