@@ -4,8 +4,8 @@ add_library(test_support STATIC support/brute.c support/pairs.c support/planted.
 target_include_directories(test_support PUBLIC .)
 target_link_libraries(test_support PUBLIC skoro_program)
 
-add_library(simulated_rig STATIC simulation/intent.c simulation/mishaps.c simulation/scenario.c
-  simulation/traffic.c)
+add_library(simulated_rig STATIC simulation/digest.c simulation/intent.c simulation/mishaps.c
+  simulation/scenario.c simulation/traffic.c)
 target_link_libraries(simulated_rig PUBLIC test_support)
 
 # Each of these files is a cmocka program.
@@ -18,7 +18,7 @@ foreach(path ${c_tests})
   set_tests_properties(${name} PROPERTIES TIMEOUT 600)
 endforeach()
 
-add_executable(simulate simulation/audit.c simulation/digest.c simulation/main.c simulation/trial.c)
+add_executable(simulate simulation/audit.c simulation/main.c simulation/trial.c)
 target_link_libraries(simulate PRIVATE simulated_rig)
 add_test(NAME simulation COMMAND simulate 5000)
 set_tests_properties(simulation PROPERTIES TIMEOUT 600)

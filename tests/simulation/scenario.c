@@ -144,6 +144,23 @@ void scenario_draw(Scenario *scenario, Random *random)
     draw_runs(scenario, random);
 }
 
+void scenario_redraw_edges(Scenario *scenario, Random *random)
+{
+    for (TrueRun *run = scenario->runs; run < scenario->runs + scenario->run_count; run++) {
+        run->edge_count = 0;
+        draw_edges(scenario, run, random);
+    }
+}
+
+void scenario_redraw_faults(Scenario *scenario, Random *random)
+{
+    for (TrueRun *run = scenario->runs; run < scenario->runs + scenario->run_count; run++) {
+        run->fault = (Fault){0};
+        if (random_chance(random, 0.3))
+            draw_fault(scenario, run, random);
+    }
+}
+
 void scenario_config(const Scenario *scenario, Buffer *yaml)
 {
     for (SkoroSide side = 0; side < 2; side++) {
@@ -165,7 +182,10 @@ void scenario_config(const Scenario *scenario, Buffer *yaml)
         buffer_print(yaml, ", from: %.6f, until: %.6f", scenario->bounds.from,
                      scenario->bounds.until);
     for (size_t k = 0; k < scenario->signals && k < MAX_TRUE_SIGNALS; k++) {
-        buffer_print(yaml, "%s%s: {tolerance: 1, ", k == 0 ? ", signals: {" : ", ", TRUE_NAMES[k]);
+        buffer_print(yaml, "%s%s: {%s, ", k == 0 ? ", signals: {" : ", ", TRUE_NAMES[k],
+                     scenario_is_on_change(scenario, k) && scenario->declares_states
+                         ? "state: true"
+                         : "tolerance: 1");
         if (scenario_is_on_change(scenario, k))
             buffer_add_text(yaml, "on_change: true}");
         else

@@ -59,8 +59,10 @@ typedef struct {
 typedef struct {
     Intent intent;
     size_t signals;
-    bool has_changes;    /* the last signal is sent on change */
-    bool has_topic_each; /* a topic for each signal */
+    bool has_changes;     /* the last signal is sent on change */
+    bool has_states;      /* that signal is sent as names; scenario_draw never sets this */
+    bool declares_states; /* and the config says `state: true`, where it could leave that out */
+    bool has_topic_each;  /* a topic for each signal */
     bool has_seq, restarts_seq, has_labels, holds, is_json;
     bool is_variable; /* the reference takes steps of any length */
     bool shares_grid; /* both sides sample at the same times, so any time tolerance works */
@@ -78,6 +80,11 @@ typedef struct {
 } Scenario;
 
 void scenario_draw(Scenario *scenario, Random *random);
+
+/* These turn a copy of a scenario into another rig with the same config and lengths of runs. With
+ * new faults alone, the two rigs can share a reference. New edges need new faults too. */
+void scenario_redraw_edges(Scenario *scenario, Random *random);
+void scenario_redraw_faults(Scenario *scenario, Random *random);
 
 /* Appends the monitor's config for this scenario. */
 void scenario_config(const Scenario *scenario, Buffer *yaml);

@@ -195,6 +195,7 @@ void packet_write(const Packet *packet, const Scenario *scenario, const Encoding
     Field fields[3 + MAX_TRUE_SIGNALS] = {
         {"t", real_value(scenario->runs[packet->run].origin + packet->timestamp)}};
     size_t count = 1;
+    char state[32];
     if (scenario->has_seq)
         fields[count++] = (Field){"seq", integer_value(packet->seq)};
     if (scenario->has_labels)
@@ -205,6 +206,10 @@ void packet_write(const Packet *packet, const Scenario *scenario, const Encoding
         Field field = is_raw(packet, scenario, k)
                           ? (Field){RAW, real_value(intent_raw_value(scenario, packet->values))}
                           : (Field){TRUE_NAMES[k], real_value(packet->values[k])};
+        if (scenario->has_states && scenario_is_on_change(scenario, k)) {
+            snprintf(state, sizeof state, "S%.0f", packet->values[k]);
+            field.value = (Value){VALUE_TEXT, .text = text_of(state)};
+        }
         fields[count++] = scenario->has_topic_each ? (Field){"value", field.value} : field;
     }
     buffer_clear(payload);
