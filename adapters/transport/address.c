@@ -51,7 +51,7 @@ AddressText socket_address_text(const SocketAddress *address)
     return text;
 }
 
-/* As in libzmq, a path that begins with @ is a name with no file. */
+/* As in libzmq, a path that begins with @ names an abstract socket, which has no file. */
 static bool resolve_path(const char *path, SocketAddress *address, Problem *problem)
 {
     struct sockaddr_un local = {.sun_family = AF_UNIX};
@@ -67,6 +67,7 @@ static bool resolve_path(const char *path, SocketAddress *address, Problem *prob
     return true;
 }
 
+/* Adds the addresses of one family, without duplicates. */
 static void add_family(Addresses *addresses, const struct addrinfo *found, int family)
 {
     for (; found && addresses->count < MAX_ADDRESSES; found = found->ai_next) {

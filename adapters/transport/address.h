@@ -1,3 +1,4 @@
+/* Parses, resolves and prints the network addresses of peers. Only addresses_resolve may block. */
 #ifndef SKORO_ADDRESS_H
 #define SKORO_ADDRESS_H
 
@@ -10,7 +11,7 @@ typedef struct {
     int port;
 } HostPort;
 
-/* Reads HOST:PORT, where an IPv6 host is in brackets. */
+/* Parses HOST:PORT. An IPv6 host must be in brackets, which `parsed` does not keep. */
 bool host_port_parse(const char *text, HostPort *parsed);
 bool is_host_port(const char *text);
 
@@ -24,14 +25,14 @@ static inline const struct sockaddr *socket_address_raw(const SocketAddress *add
     return (const struct sockaddr *)&address->storage;
 }
 
-/* In numbers. The address must be one of IP. */
+/* Returns the numeric host and the port of an IPv4 or IPv6 address. */
 HostPort socket_address_numbers(const SocketAddress *address);
 
 typedef struct {
     char text[sizeof(HostPort) + sizeof "[]:65535"];
 } AddressText;
 
-/* The same as HOST:PORT. */
+/* Returns the numeric host and the port as HOST:PORT. */
 AddressText socket_address_text(const SocketAddress *address);
 
 enum { MAX_ADDRESSES = 16 };
@@ -43,8 +44,8 @@ typedef struct {
 
 #define IPC_SCHEME "ipc://"
 
-/* `peer` is HOST:PORT, or ipc://PATH. IPv4 comes first, since most peers on `localhost` use it.
- * With a host name, it may wait for the network. */
+/* `peer` is HOST:PORT or ipc://PATH. IPv4 addresses come first, since most peers on `localhost`
+ * listen there. Resolving a host name may wait for the network. */
 bool addresses_resolve(const char *peer, Addresses *addresses, Problem *problem);
 
 #endif

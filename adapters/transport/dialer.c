@@ -17,8 +17,9 @@ enum { PROBE_MS = 500 };
 
 static const double FIRST_PAUSE = 0.1, LOOKUP_INTERVAL = 2, STABLE_SECONDS = 2;
 
-/* What a publisher sends before we are there is lost. So a peer that has yet to start, or its
- * tunnel, is tried often; one that has had to turn us away is not. */
+/* The link's state after each result, and the limit of the backoff in seconds. What a publisher
+ * sends before the link is up is lost, so a peer or tunnel that has yet to start is retried often.
+ * A peer that has refused the connection is retried less often. */
 static const struct {
     LinkState state;
     double max_pause;
@@ -28,7 +29,8 @@ static const struct {
     [ATTEMPT_LOST] = {LINK_DOWN, 2},          [ATTEMPT_RECONNECT] = {LINK_UP, 0},
 };
 
-/* A look-up cannot be cut short, so a thread that hangs in one is left to free its dialer. */
+/* A name lookup cannot be interrupted. So dialer_stop abandons a thread that hangs in one, and that
+ * thread frees the dialer when the lookup returns. */
 typedef enum { THREAD_DIALING, THREAD_LOOKING_UP, THREAD_ABANDONED } ThreadState;
 
 struct Dialer {
@@ -39,7 +41,7 @@ struct Dialer {
     int stop;
     pthread_t thread;
     _Atomic ThreadState thread_state;
-    size_t current; /* among the peers */
+    size_t current; /* index in `peers` */
     Addresses addresses;
     double looked_up_at;
     Problem lookup_failure;
@@ -68,8 +70,8 @@ static bool change_state(Dialer *dialer, ThreadState from, ThreadState to)
     return atomic_compare_exchange_strong(&dialer->thread_state, &from, to);
 }
 
-/* While the name service fails, the addresses that it gave last are still the best guess. False if
- * the thread has been left meanwhile. */
+/* Refreshes the addresses if that is due. While the name service fails, its last answer is still
+ * the best guess. Returns false if the thread was abandoned during the lookup. */
 static bool look_up(Dialer *dialer)
 {
     if (clock_now() - dialer->looked_up_at < LOOKUP_INTERVAL)
@@ -82,7 +84,8 @@ static bool look_up(Dialer *dialer)
     return change_state(dialer, THREAD_LOOKING_UP, THREAD_DIALING);
 }
 
-/* libzmq does not say why a connection failed, nor does libmosquitto with TLS. The kernel does. */
+/* Returns the errno of a plain connection to the address, or 0. Neither libzmq, nor libmosquitto
+ * with TLS, reports why a connection failed. */
 static int probe(const SocketAddress *address)
 {
     int descriptor =
@@ -107,13 +110,13 @@ static AttemptResult try_address(Dialer *dialer, const SocketAddress *address, P
     *cause = attempt.cause;
     if (result == ATTEMPT_UNREACHABLE && cause->text[0] == '\0') {
         int error = probe(address);
-        /* A peer that has come in between was not there yet. */
+        /* If the probe succeeds, the peer started listening just after the attempt. */
         problem_set(cause, "%s", strerror(error != 0 ? error : ECONNREFUSED));
     }
     return result;
 }
 
-/* Tries one address after another until one gets through, and gives the most telling ending. */
+/* Tries each address until one completes a handshake, and returns the most informative result. */
 static AttemptResult try_addresses(Dialer *dialer, Problem *cause)
 {
     *cause = dialer->lookup_failure;
@@ -155,7 +158,7 @@ static void select_next_peer(Dialer *dialer)
 static void *run_dialer(void *argument)
 {
     Dialer *dialer = argument;
-    /* A wait that a signal cut short would pass for a timeout. */
+    /* A wait that a signal interrupts would be mistaken for a timeout. */
     sigset_t signals;
     sigfillset(&signals);
     pthread_sigmask(SIG_BLOCK, &signals, NULL);

@@ -18,7 +18,7 @@ struct Link {
     bool is_quiet;
     pthread_mutex_t lock; /* guards the rest */
     LinkStatus status;
-    Names logged; /* since it last came up */
+    Names logged; /* the lines since the link last came up or went down */
 };
 
 static Problem describe(const Link *link, LinkState state, const char *cause)
@@ -50,7 +50,7 @@ void link_destroy(Link *link)
     free(link);
 }
 
-/* Tries that fail in two ways by turns would otherwise fill the log. */
+/* Attempts that alternate between two failures would otherwise fill the log. */
 static void log_once(Link *link, const char *line)
 {
     size_t count = link->logged.count;

@@ -1,4 +1,6 @@
-/* How a link to a peer stands, whatever its transport. Every call is safe from any thread. */
+/* A link is the state of one connection to a peer, in the same terms for every transport. The
+ * transport sets the state, the link logs each change, and the monitor reads the state for its
+ * statuses and metrics. Every function is safe from any thread. */
 #ifndef SKORO_LINK_H
 #define SKORO_LINK_H
 
@@ -7,9 +9,9 @@
 #include "adapters/base/problem.h"
 
 typedef enum {
-    LINK_CONNECTING, /* no try has ended yet */
+    LINK_CONNECTING, /* no attempt has ended yet */
     LINK_UP,
-    LINK_REFUSED, /* the peer is there, and one side will not have the other */
+    LINK_REFUSED, /* the peer is reachable, but one end rejects the other */
     LINK_DOWN,
     LINK_STATES,
 } LinkState;
@@ -18,7 +20,7 @@ extern const char *const LINK_STATE_NAMES[LINK_STATES];
 
 typedef struct {
     LinkState state;
-    Problem words; /* the link, its state and the cause */
+    Problem words; /* a sentence with the link's name, its state and the cause */
 } LinkStatus;
 
 typedef struct Link Link;
@@ -26,17 +28,18 @@ typedef struct Link Link;
 /* `name` is the subject of every line in the log. A quiet link logs nothing. */
 Link *link_create(const char *name, bool is_quiet);
 
-/* Takes null. */
 void link_destroy(Link *link);
 
-/* Logs each state and cause once, until the link has been up again. `cause` may be empty. */
+/* Sets the state. Each pair of state and cause is logged only once per outage. `cause` may be
+ * empty. */
 void link_change(Link *link, LinkState state, const char *cause);
 
-/* Logs, just as seldom, what changes no state. The text goes on from the link's name. */
+/* Logs a line that begins with the link's name, and leaves the state as it is. The same line is not
+ * repeated until the link has come up or gone down. */
 PRINTF_LIKE(2, 3) void link_remark(Link *link, const char *format, ...);
 
-/* These take no lock: its state, how often its status has changed, and how often it has stopped
- * being up. */
+/* These take no lock. They return the link's state, how often its status has changed, and how often
+ * it has gone from up to any other state. */
 LinkState link_state(const Link *link);
 uint64_t link_changes(const Link *link);
 uint64_t link_losses(const Link *link);

@@ -1,21 +1,23 @@
-/* Messages that a sink has yet to get rid of, in order. */
+/* A first-in, first-out queue of the messages that a sink has not yet sent, or that its peer has
+ * not yet confirmed. The queue owns its messages, and has no lock of its own. */
 #ifndef SKORO_TRANSPORT_SEND_QUEUE_H
 #define SKORO_TRANSPORT_SEND_QUEUE_H
 
 #include "transport.h"
 
-/* The events that wait for a peer. Past that the oldest go, so the last word is always right. */
+/* At most this many events wait for a peer. Beyond that the oldest are dropped, so that the peer
+ * still learns the latest state. */
 enum { MAX_WAITING_EVENTS = 20000 };
 
 typedef struct QueuedMessage {
     struct QueuedMessage *next;
     Message message; /* its topic also ends with a NUL */
     SendPurpose purpose;
-    int id; /* for the transport */
+    int id; /* the transport's number for it, to match a confirmation */
     char bytes[];
 } QueuedMessage;
 
-/* Zero is a valid empty one. */
+/* A zeroed queue is empty. */
 typedef struct {
     QueuedMessage *first, *last;
     size_t count;
@@ -26,15 +28,16 @@ QueuedMessage *queued_message_create(const Message *message, SendPurpose purpose
 
 void send_queue_add(SendQueue *queue, QueuedMessage *queued);
 
-/* Takes out the one after `before`, or the first if that is null. There must be one. */
+/* Removes and returns the message after `before`, or the first if `before` is null. That message
+ * must exist. */
 QueuedMessage *send_queue_take(SendQueue *queue, QueuedMessage *before);
 
-/* Drops the oldest if it is full, and has the link say so. */
+/* If the queue is full, drops the oldest message and logs that on the link. */
 void send_queue_make_room(SendQueue *queue, Link *link);
 
 void send_queue_free(SendQueue *queue);
 
-/* They are not worth sending after an outage. */
+/* Drops the statuses, which are out of date after an outage. */
 void send_queue_drop_statuses(SendQueue *queue);
 
 #endif

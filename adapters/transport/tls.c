@@ -42,7 +42,7 @@ struct Tls {
     TlsFiles files;
     char *host;
     SSL_CTX *context;
-    int verify_result; /* on the last certificate: an X509_V_ code */
+    int verify_result; /* an X509_V_ code, for the last certificate */
 };
 
 Tls *tls_create(const Endpoint *endpoint, const char *host, Problem *problem)
@@ -84,7 +84,8 @@ static void send_server_name(const SSL *connection, int event, int result)
         SSL_set_tlsext_host_name((SSL *)connection, tls_of(connection)->host);
 }
 
-/* Many a broker's certificate has its IP address as the common name, so that is tried as a name. */
+/* Accepts a trusted certificate only if it names the host. Many brokers' certificates have an IP
+ * address as their common name, so an address is also tried as a name. */
 static int verify(int is_trusted, X509_STORE_CTX *chain)
 {
     Tls *tls = tls_of(X509_STORE_CTX_get_ex_data(chain, SSL_get_ex_data_X509_STORE_CTX_idx()));

@@ -1,5 +1,6 @@
-/* A TLS client's settings. The dialer connects to an address in numbers, so the host's name is sent
- * and checked here, and not by the library that connects. */
+/* The `tls` settings of an endpoint, and an OpenSSL client context that is made from them. The
+ * dialer connects to a numeric address, so this module, and not the library that connects, sends
+ * the host's name and checks it against the peer's certificate. */
 #ifndef SKORO_TLS_H
 #define SKORO_TLS_H
 
@@ -17,17 +18,16 @@ TlsFiles tls_files(const Endpoint *endpoint);
 
 typedef struct Tls Tls;
 
-/* Only sees that the files can be read. */
+/* Checks that the files are readable, but does not load them yet. */
 Tls *tls_create(const Endpoint *endpoint, const char *host, Problem *problem);
 
-/* Takes null. */
 void tls_destroy(Tls *tls);
 
-/* OpenSSL's SSL_CTX, which stays the Tls's. Null if the files are of no use. */
+/* Returns OpenSSL's SSL_CTX, which the Tls owns, or null if the files cannot be loaded. */
 void *tls_context(Tls *tls, Problem *problem);
 
-/* After a refusal: says what was wrong with the peer's certificate, if anything, and has the files
- * read again, since someone may mend them. */
+/* Call after a refused connection. Sets `cause` if the peer's certificate was at fault, and has the
+ * next tls_context load the files again, since someone may have corrected them. */
 void tls_explain_refusal(Tls *tls, Problem *cause);
 
 #endif

@@ -133,7 +133,7 @@ void topic_add_level(Buffer *topic, TopicSyntax syntax, const char *name)
         buffer_add_text(topic, name);
 }
 
-/* The narrowest filter that covers both, or null if no subject matches both. */
+/* Returns the narrowest NATS filter that covers both, or null if no subject matches both. */
 static char *merge_filters(const char *a, const char *b)
 {
     Buffer merged = {0};

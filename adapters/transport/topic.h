@@ -1,5 +1,6 @@
-/* A topic pattern matches whole topics. It may hold {rig} and {signal}, once each. Where topics
- * have levels, a placeholder stays within one, and the broker's wildcards are understood. */
+/* Topic patterns select a stream's messages, and extract the rig and the signal from their topics.
+ * A pattern matches whole topics, and may contain {rig} and {signal} once each. In a syntax with
+ * levels, a placeholder stays within one level, and the broker's wildcards are understood. */
 #ifndef SKORO_TOPIC_H
 #define SKORO_TOPIC_H
 
@@ -8,7 +9,12 @@
 #define TOPIC_RIG "{rig}"
 #define TOPIC_SIGNAL "{signal}"
 
-typedef enum { TOPICS_FLAT, TOPICS_MQTT, TOPICS_NATS, TOPIC_SYNTAXES } TopicSyntax;
+typedef enum {
+    TOPICS_FLAT, /* no levels or wildcards; a subscription is a prefix */
+    TOPICS_MQTT,
+    TOPICS_NATS,
+    TOPIC_SYNTAXES
+} TopicSyntax;
 
 /* The special characters of a syntax, and the words that messages use for them. */
 typedef struct {
@@ -26,7 +32,8 @@ typedef struct {
 /* The entry of TOPICS_FLAT is all zero. */
 extern const TopicRules TOPIC_RULES[TOPIC_SYNTAXES];
 
-/* What the placeholders matched. The data is null for one that the pattern lacks. */
+/* The parts of the topic that the placeholders matched. topic_match leaves a part as it is if the
+ * pattern lacks its placeholder. */
 typedef struct {
     Text rig, signal;
 } TopicParts;
@@ -34,18 +41,21 @@ typedef struct {
 bool topic_is_valid(const char *pattern, TopicSyntax syntax, Problem *problem);
 bool topic_match(const char *pattern, Text topic, TopicSyntax syntax, TopicParts *parts);
 
-/* Whether it is valid and has no wildcard, so that it can be published to. */
+/* Whether the topic is valid and has no wildcard, so that a message can be published to it. */
 bool topic_is_literal(const char *topic, TopicSyntax syntax);
 
-/* The caller frees these. What to subscribe to: a prefix, or a filter. */
+/* Returns what to subscribe to for the pattern: a prefix for TOPICS_FLAT, and otherwise a filter
+ * with a wildcard for each level that has a placeholder. The caller frees it. */
 char *topic_subscription(const char *pattern, TopicSyntax syntax);
+
+/* Replaces the placeholder by the value. The caller frees the result. */
 char *topic_fill(const char *pattern, const char *placeholder, const char *value);
 
-/* Adds a name as one more level. What is special to a broker is percent-encoded. */
+/* Appends a name as one more level, and percent-encodes the characters that the broker reserves. */
 void topic_add_level(Buffer *topic, TopicSyntax syntax, const char *name);
 
-/* Adds the pattern's filter to a set of NATS filters. Two that overlap become one that covers both,
- * since a message would come twice. */
+/* Adds the pattern's filter to a set of NATS filters. Filters that overlap are merged into one that
+ * covers both, since a message that matched both would be received twice. */
 void subjects_cover(Names *filters, const char *pattern);
 
 #endif

@@ -12,7 +12,8 @@
 #include "adapters/os/unique_id.h"
 #include "adapters/transport/login.h"
 
-/* A broker that is silent for two of these is given up, and sends the will after one and a half. */
+/* The client gives up after two keepalive periods of silence. The broker publishes the last will
+ * after one and a half. */
 enum { KEEPALIVE_SECONDS = 5 };
 
 enum { POLL_MS = 250, HANDSHAKE_POLL_MS = 20, NO_CONNACK = -1, STOPPED = -1000 };
@@ -20,7 +21,7 @@ enum { POLL_MS = 250, HANDSHAKE_POLL_MS = 20, NO_CONNACK = -1, STOPPED = -1000 }
 static void on_connect(struct mosquitto *mosquitto, void *data, int code)
 {
     ((MqttClient *)data)->connack = code;
-    /* With a callback, the library would format a line for every message. */
+    /* With a log callback set, the library would format a line for every message. */
     mosquitto_log_callback_set(mosquitto, NULL);
 }
 
@@ -56,8 +57,8 @@ static bool create_mosquitto(MqttClient *client, Problem *problem)
     return FAIL(problem, "cannot set the MQTT client up: %s", mosquitto_strerror(result));
 }
 
-/* mosquitto_loop spins during a TLS handshake, and takes a socket that has died in one for sound.
- */
+/* Waits for the socket, and then reads and writes once. This replaces mosquitto_loop, which spins
+ * during a TLS handshake, and does not notice a socket that dies during one. */
 static int poll_connection(MqttClient *client, int stop)
 {
     struct mosquitto *mosquitto = client->mosquitto;
@@ -82,7 +83,7 @@ static int poll_connection(MqttClient *client, int stop)
     return result == MOSQ_ERR_SUCCESS && has_connack ? mosquitto_loop_misc(mosquitto) : result;
 }
 
-/* The library's texts are sentences, and here they go within one. */
+/* Drops the full stop from the library's text, since a cause is part of a longer sentence. */
 static void set_cause(Problem *cause, const char *sentence)
 {
     size_t size = strlen(sentence);
@@ -169,8 +170,9 @@ bool mqtt_client_open(MqttClient *client, const Endpoint *endpoint, const MqttHo
     client->username = username ? string_copy(username) : NULL;
     if (password_file && !username)
         return FAIL(problem, "an MQTT password needs a user; give --username");
-    /* With one id, each connection ends the one before, whose will and messages then cannot come
-     * late. It is random, since two monitors with one id would throw each other out. */
+    /* All connections use one client id, so each ends the one before, whose will and messages then
+     * cannot arrive late. The id is random, since two monitors with the same id would disconnect
+     * each other. */
     snprintf(client->id, sizeof client->id, "skoro%s", unique_id().text);
     if ((password_file && !(client->password = secret_read(password_file, problem))) ||
         (endpoint_has(endpoint, &SETTING_TLS) &&

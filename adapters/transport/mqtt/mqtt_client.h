@@ -1,5 +1,5 @@
-/* What the MQTT source and sink share: a connection that a dialer keeps up. Each connection gets a
- * new client, so libmosquitto never sends anything again in an order of its own. */
+/* A connection to an MQTT broker, which a dialer keeps up for a source or a sink. Each connection
+ * gets a new libmosquitto instance, so that the library never resends messages in its own order. */
 #ifndef SKORO_MQTT_MQTT_CLIENT_H
 #define SKORO_MQTT_MQTT_CLIENT_H
 
@@ -9,15 +9,18 @@
 #include "adapters/transport/dialer.h"
 #include "adapters/transport/tls.h"
 
-/* They and the client's callbacks run on the dialer's thread. No other may use the client. */
+/* The hooks and libmosquitto's callbacks run on the dialer's thread. No other thread may use the
+ * libmosquitto instance. */
 typedef struct {
-    void (*prepare)(void *owner); /* a new client, before it connects */
-    void (*tick)(void *owner);    /* after whatever happens while it is connected, and often */
-    bool (*disconnected)(
-        void *owner); /* from the client; false to leave the last will. May be null. */
+    void (*prepare)(void *owner); /* sets up a new instance before it connects */
+    void (*tick)(void *owner); /* while connected, after any activity and at least every 250 ms */
+    /* Runs when an attempt ends, and may be null. If it returns false, no DISCONNECT is sent, so
+     * the broker publishes the last will. */
+    bool (*disconnected)(void *owner);
 } MqttHooks;
 
-/* It is the user data of the client's callbacks. */
+/* libmosquitto's callbacks get this as their user data. The owner may read the first five
+ * fields. */
 typedef struct {
     const MqttHooks *hooks;
     void *owner;
@@ -30,19 +33,19 @@ typedef struct {
     char id[24];
     char *username, *password;
     Tls *tls;
-    int connack;         /* to CONNECT; -1 until it has come */
+    int connack;         /* the broker's return code, or -1 until it has arrived */
     Problem first_error; /* the first error that the library has logged */
 } MqttClient;
 
-/* Call mqtt_client_close whatever the result. */
+/* Call mqtt_client_close even if this fails. */
 bool mqtt_client_open(MqttClient *client, const Endpoint *endpoint, const MqttHooks *hooks,
                       void *owner, Link *link, Problem *problem);
 void mqtt_client_close(MqttClient *client);
 
-/* Has it take a turn. From any thread. */
+/* Makes the `tick` hook run soon. Safe from any thread. */
 void mqtt_client_wake(MqttClient *client);
 
-/* For a SUBSCRIBE of one filter, from its callback's arguments. */
+/* Takes the arguments of the subscribe callback, for a SUBSCRIBE of one filter. */
 static inline bool subscription_is_granted(int count, const int *answers)
 {
     return count > 0 && answers[0] <= 2;

@@ -21,7 +21,7 @@ static const double RESUBSCRIBE_INTERVAL = 2;
 
 static const char PIPE_ADDRESS[] = "inproc://messages";
 
-/* The broker's thread hands messages over through a bounded in-process pipe. */
+/* The dialer's thread passes messages to the draining thread through a bounded in-process pipe. */
 typedef struct {
     Source base;
     MqttClient client;
@@ -29,12 +29,12 @@ typedef struct {
     void *pipe_input;
     size_t max_message;
     Names filters;
-    int *requests; /* for each filter: GRANTED, UNASKED, or the id of its SUBSCRIBE */
+    int *requests; /* for each filter: GRANTED, NOT_REQUESTED, or the id of its SUBSCRIBE */
     size_t unanswered;
     double subscribes_at;
 } MqttSource;
 
-/* Those that are refused are asked for again, since the broker's rules may change. */
+/* A refused subscription is requested again, since the broker's access rules may change. */
 static void subscribe(void *owner)
 {
     MqttSource *source = owner;
@@ -97,7 +97,8 @@ static void source_on_message(struct mosquitto *mosquitto, void *data,
     /* A retained message is from before this subscription, perhaps from another run. */
     if (message->retain)
         return;
-    /* One byte over the limit is enough to have it refused. */
+    /* An oversized payload is cut to one byte over the limit, which is enough to have it
+     * rejected. */
     size_t size = (size_t)message->payloadlen;
     write_to_pipe(source, message->topic, strlen(message->topic), ZMQ_SNDMORE);
     write_to_pipe(source, message->payload,
@@ -166,24 +167,24 @@ static size_t mqtt_drain(Source *base, size_t max_count, const Receiver *receive
     return zeromq_receive(&((MqttSource *)base)->pipe, max_count, receiver);
 }
 
-/* The library sends no more than 20 at once. */
+/* libmosquitto itself keeps at most 20 messages in flight. */
 enum { AT_LEAST_ONCE = 1, MAX_IN_FLIGHT = 20, MAX_WAITING_SAMPLES = 200 };
 
-/* A sender that has never got through may have the wrong address, and must not wait for ever. */
+/* A sink that has never connected may have the wrong address, so its first wait has a timeout. */
 static const double CLOSING_SECONDS = 1, FIRST_CONNECTION_SECONDS = 10;
 
 typedef struct {
     Sink base;
     MqttClient client;
     bool is_lossless;
-    QueuedMessage *online, *offline; /* these three are null, or none is */
+    QueuedMessage *online, *offline; /* these two and `presence` are all null, or all set */
     Presence *presence;
     bool must_publish_online;
 
     pthread_mutex_t lock; /* guards the rest */
     pthread_cond_t changed;
-    SendQueue waiting, in_flight; /* the second are sent, and not confirmed */
-    bool is_connected;            /* on this connection */
+    SendQueue waiting, in_flight; /* a message in flight was sent, and is not confirmed */
+    bool is_connected;            /* the broker has accepted the current connection */
     bool has_been_up, is_closing;
 } MqttSink;
 
@@ -192,8 +193,9 @@ static size_t unconfirmed(const MqttSink *sink)
     return sink->waiting.count + sink->in_flight.count;
 }
 
-/* What is not confirmed is sent again after an outage, though it may have arrived. With only one
- * event of a topic under way, that copy is of the latest, so nobody sees an alarm go back. */
+/* An unconfirmed message is resent after an outage, although it may have arrived. With only one
+ * event per topic in flight, such a duplicate is always of the latest event, so no subscriber sees
+ * an alarm return to an earlier state. */
 static bool may_publish(const MqttSink *sink, const QueuedMessage *queued)
 {
     if (!queued || sink->in_flight.count >= MAX_IN_FLIGHT)
@@ -206,7 +208,8 @@ static bool may_publish(const MqttSink *sink, const QueuedMessage *queued)
     return true;
 }
 
-/* Call with the lock held. If it fails, the connection has, which the next turn finds. */
+/* Call with the lock held, which is released meanwhile. Publishing fails only if the connection
+ * has, and the next poll notices that. */
 static void publish(MqttSink *sink, QueuedMessage *queued)
 {
     send_queue_add(&sink->in_flight, queued);
@@ -237,7 +240,7 @@ static void sink_on_tick(void *owner)
     pthread_mutex_unlock(&sink->lock);
     if (sink->presence)
         (is_new ? presence_begin : presence_tick)(sink->presence);
-    /* A broker may hold each confirmation back until TCP has acknowledged the one before. */
+    /* A broker may delay each confirmation until TCP has acknowledged the one before. */
     if (is_blocked)
         setsockopt(mosquitto_socket(sink->client.mosquitto), IPPROTO_TCP, TCP_QUICKACK, &(int){1},
                    sizeof(int));
@@ -287,6 +290,8 @@ static void sink_prepare(void *owner)
                        will->payload.data, AT_LEAST_ONCE, true);
 }
 
+/* Puts the messages in flight back at the front of the queue. Returns true if none is
+ * unconfirmed. */
 static bool sink_on_disconnect(void *owner)
 {
     MqttSink *sink = owner;
@@ -376,7 +381,7 @@ static bool await_room(MqttSink *sink, Problem *problem)
     return await_confirmations(sink, MAX_WAITING_SAMPLES, INFINITY);
 }
 
-/* One that the library refuses would never be confirmed, and would hold up the rest. */
+/* A message that the library refuses would never be confirmed, and would block the queue. */
 static bool is_publishable(const Message *message, Problem *problem)
 {
     Text topic = message->topic;
@@ -395,7 +400,7 @@ static bool mqtt_send(Sink *base, const Message *message, SendPurpose purpose, P
         return false;
     pthread_mutex_lock(&sink->lock);
     bool has_room = !sink->is_lossless || await_room(sink, problem);
-    /* A status is not worth keeping for later, and must leave room for alarms. */
+    /* A status is not kept through an outage, and must leave room for alarms. */
     bool is_kept =
         has_room && (purpose != SEND_STATUS ||
                      (sink->is_connected && sink->waiting.count < MAX_WAITING_EVENTS / 2));

@@ -9,16 +9,17 @@
 
 enum { AT_MOST_ONCE = 0, BATCH = 32, MAX_RETAINED_SIZE = 1 << 13 };
 
-/* Nothing marks the end of the retained messages, and live ones come along with them. */
+/* Nothing marks the end of the retained messages, and the subscription also brings live ones, so it
+ * is ended after a fixed time. */
 static const double FETCH_SECONDS = 5;
 
 struct Presence {
     MqttClient *client;
     QueuedMessage *offline;
     char *filter;
-    int unanswered;
+    int unanswered; /* subscriptions that have had no SUBACK */
     double fetches_until;
-    pthread_mutex_t lock; /* of the next */
+    pthread_mutex_t lock; /* guards `retained` */
     SendQueue retained;
 };
 
@@ -54,7 +55,8 @@ static void log_refusal(const Presence *presence)
 
 void presence_begin(Presence *presence)
 {
-    /* Some brokers refuse by hanging up, and events matter more. */
+    /* Some brokers refuse a subscription by disconnecting. Events matter more, so the connection
+     * that follows does not subscribe. */
     bool was_disconnected = presence->unanswered > 0;
     presence->unanswered = was_disconnected ? 0 : 2;
     presence->fetches_until = was_disconnected ? INFINITY : clock_now() + FETCH_SECONDS;

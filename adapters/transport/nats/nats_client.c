@@ -11,11 +11,13 @@
 #include "adapters/transport/dialer.h"
 #include "nats_login.h"
 
-/* A server that misses this many pings is given up. It may miss more while its messages come. */
+/* A server that misses MAX_PINGS pings counts as dead. A connection that expects heartbeats is
+ * judged by those instead, and allows far more. */
 enum { PING_MS = 1000, MAX_PINGS = 3, MAX_PINGS_WITH_HEARTBEATS = 60 };
 enum { WRITE_MS = 2000, POLL_MS = 50, MAX_SERVERS = 64 };
 
-/* A refusal to publish shows only when something is, so the link is tried afresh after this. */
+/* A denied permission shows only when something is published, and the connection never clears the
+ * error. So the client reconnects after this long, to find out whether it still applies. */
 static const double REFUSAL_SECONDS = 10;
 
 static const char SCHEME[] = "nats://", NO_ANSWER[] = "the server has stopped answering";
@@ -25,7 +27,7 @@ struct NatsClient {
     void *owner;
     Link *link;
     NatsLogin *login;
-    Names configured; /* the servers; the dialer also has those that they have told of */
+    Names configured; /* the dialer's list also has the servers that these advertise */
     Dialer *dialer;
     int wakeup;
 
@@ -59,7 +61,7 @@ bool is_nats_address(const char *address)
 
 void nats_await_reader(natsConnection *connection)
 {
-    /* Closing ends the reader. */
+    /* If the server does not answer, closing the connection stops the reader thread. */
     if (natsConnection_FlushTimeout(connection, INT64_C(1000) * HANDSHAKE_SECONDS) != NATS_OK)
         natsConnection_Close(connection);
 }
@@ -77,7 +79,7 @@ Problem nats_cause(natsStatus status)
 {
     natsStatus last = NATS_OK;
     const char *text = nats_GetLastError(&last);
-    /* It begins with a place in the library's source. */
+    /* The text begins with a location in the library's source. */
     const char *words = text ? strstr(text, "): ") : NULL;
     Problem cause;
     problem_set(&cause, "%s",
@@ -85,7 +87,8 @@ Problem nats_cause(natsStatus status)
     return cause;
 }
 
-/* The library would print them. They are read from the connection instead. */
+/* Without a handler the library would print its errors. They are read from the connection
+ * instead. */
 static void ignore_error(natsConnection *connection, natsSubscription *subscription,
                          natsStatus error, void *context)
 {
@@ -100,7 +103,9 @@ static bool is_numeric(const char *host)
     return inet_pton(strchr(host, ':') ? AF_INET6 : AF_INET, host, &(struct in6_addr){0}) == 1;
 }
 
-/* Servers tell of each other by number, which a certificate seldom names. */
+/* Returns the host that the peer's certificate must name. Servers advertise each other by IP
+ * address, which a certificate seldom has, so such a peer must present the first configured
+ * name. */
 static HostPort certificate_host(const NatsClient *client, const char *peer)
 {
     HostPort own = {"", 0}, first = {"", 0};
@@ -184,6 +189,7 @@ bool nats_is_denied(natsConnection *connection, Problem *cause)
     return true;
 }
 
+/* Makes the connection available to borrowers. With null, waits until all have given it back. */
 static void share_connection(NatsClient *client, natsConnection *connection)
 {
     pthread_mutex_lock(&client->lock);
@@ -193,9 +199,10 @@ static void share_connection(NatsClient *client, natsConnection *connection)
     pthread_mutex_unlock(&client->lock);
 }
 
-/* It counts looks, not seconds, so that this process's own freeze is not held against a server. */
+/* Detects missing heartbeats. It counts checks and not seconds, so that a time in which this
+ * process was stopped is not held against the server. */
 typedef struct {
-    natsStatistics *statistics;
+    natsStatistics *statistics; /* null if no heartbeats are expected */
     uint64_t messages;
     int silent_checks;
     double due;

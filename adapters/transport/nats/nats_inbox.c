@@ -4,7 +4,7 @@
 #include "adapters/os/clock.h"
 #include "adapters/os/wakeup.h"
 
-/* What the library takes for a message besides its payload. */
+/* BYTES_PER_MESSAGE estimates the library's memory for a message, apart from its payload. */
 enum { BYTES_PER_MESSAGE = 256, UNLIMITED = -1 };
 
 typedef struct {
@@ -16,16 +16,16 @@ struct NatsInbox {
     int wakeup;
     size_t max_bytes;
     bool is_lossless;
-    natsConnection *connection; /* the subscriptions keep it in memory */
+    natsConnection *connection; /* the subscriptions keep it from being freed */
     natsSubscription **subscriptions;
     size_t subscription_count;
-    MessageBatch taking; /* the taker's, so that it locks once for many */
+    MessageBatch taking; /* belongs to the taking thread, which locks once per batch */
     size_t taken;
 
     pthread_mutex_t lock; /* guards the rest */
     pthread_cond_t changed;
     MessageBatch received;
-    size_t bytes;   /* of those */
+    size_t bytes;   /* of `received` */
     size_t running; /* subscriptions whose callback may yet be called */
     bool is_unsubscribing;
 };
@@ -97,7 +97,7 @@ static void on_complete(void *inbox)
     count_running(inbox, -1);
 }
 
-/* The library's own limit would drop messages without saying where. */
+/* Turns off the library's limit on pending messages, which drops them without marking where. */
 static natsStatus add_subscription(NatsInbox *inbox, natsStatus status,
                                    natsSubscription *const *subscription)
 {

@@ -1,4 +1,4 @@
-/* An endpoint's credentials and TLS files, as options for libnats. */
+/* Turns an endpoint's credentials and TLS files into options for libnats. */
 #ifndef SKORO_NATS_NATS_LOGIN_H
 #define SKORO_NATS_NATS_LOGIN_H
 
@@ -10,13 +10,13 @@ extern const EndpointSetting SETTING_NATS_CREDENTIALS_FILE;
 
 typedef struct NatsLogin NatsLogin;
 
-/* Reads the password or the token, and sees that the other files can be read. */
+/* Reads the password and the token, and checks that the other files are readable. */
 NatsLogin *nats_login_create(const Endpoint *endpoint, Problem *problem);
 
-/* Takes null. */
 void nats_login_destroy(NatsLogin *login);
 
-/* Reads the other files anew. The server's certificate must name `host`. */
+/* Call for each connection, so that renewed credentials and certificates are loaded. The server's
+ * certificate must name `host`. */
 bool nats_login_apply(const NatsLogin *login, const char *host, natsOptions *options,
                       Problem *problem);
 

@@ -59,7 +59,7 @@ static void handle_ack(SendQueue *batch, natsMsg *ack, Link *link)
     natsMsg_Destroy(ack);
 }
 
-/* Gives the number of answers to expect. */
+/* Returns the number of acks to expect. Each reply subject ends with the message's id. */
 static size_t publish_for_acks(natsConnection *connection, SendQueue *batch, const char *sender,
                                const char *inbox, Link *link)
 {

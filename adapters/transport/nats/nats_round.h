@@ -1,18 +1,21 @@
-/* Sends a few messages at once, and waits until NATS has them. */
+/* Publishes a batch of messages, and blocks until NATS has confirmed them or a timeout has passed.
+ * Each function removes from the batch what was confirmed, and what is too large ever to be sent.
+ * The messages that remain may have arrived too. */
 #ifndef SKORO_NATS_NATS_ROUND_H
 #define SKORO_NATS_NATS_ROUND_H
 
 #include "adapters/transport/send_queue.h"
 #include "nats_client.h"
 
-/* These take out of `round` what has arrived, or never can. The rest may have arrived too. */
+/* The batch is confirmed as a whole, when the server answers a ping after it. */
 void nats_batch_send(natsConnection *connection, SendQueue *batch, Link *link);
 
-/* Here, only what JetStream has stored has arrived. It drops a copy by `sender` and the parcel's
- * id. */
+/* Each message is confirmed when JetStream has stored it. JetStream recognises a duplicate by
+ * `sender` and the message's id. */
 void nats_batch_store(natsConnection *connection, SendQueue *batch, const char *sender, Link *link);
 
-/* With an id by which a stream tells a copy, unless that is null. `reply` may be null too. */
+/* Publishes one message, and does not wait. `id` lets JetStream drop duplicates. `id` and `reply`
+ * may be null. */
 natsStatus nats_publish(natsConnection *connection, const Message *message, const char *id,
                         const char *reply);
 

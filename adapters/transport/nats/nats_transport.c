@@ -15,7 +15,7 @@
 #include "nats_login.h"
 #include "nats_round.h"
 
-/* NATS has no way to slow a sender down. */
+/* NATS cannot slow a sender down, so a source drops what exceeds this. */
 enum { MAX_WAITING_BYTES = 32 << 20 };
 
 typedef struct {
@@ -70,7 +70,8 @@ static Source *nats_open_source(const Endpoint *endpoint, const SourceOptions *o
     return NULL;
 }
 
-/* A subscription to everything also gets the traffic of the servers and their other clients. */
+/* A subscription to all subjects also receives the internal traffic of servers and other
+ * clients. */
 static bool is_internal_subject(Text subject)
 {
     return subject.data[0] == '$' || text_starts_with(subject, text_of("_INBOX.")) ||
@@ -98,7 +99,7 @@ static size_t nats_drain(Source *base, size_t max_count, const Receiver *receive
 
 enum { MAX_BATCH = 1024, MAX_WAITING_SAMPLES = 2 * MAX_BATCH };
 
-/* A sender that has never got through may have the wrong address, and must not wait for ever. */
+/* A sink that has never delivered may have the wrong address, so its first wait has a timeout. */
 static const double CLOSING_SECONDS = 1, FIRST_CONNECTION_SECONDS = 10, MAX_WAIT_SECONDS = 0.1;
 
 typedef struct {
@@ -108,18 +109,19 @@ typedef struct {
     SinkOptions options;
     UniqueId sender;
     int last_id;
-    SendQueue batch; /* sent, and not confirmed; the dialer's thread has it */
+    SendQueue batch; /* sent, and not confirmed; only the dialer's thread uses it */
 
     pthread_mutex_t lock; /* guards the rest */
     pthread_cond_t changed;
     SendQueue waiting;
-    size_t in_batch;
+    size_t in_batch; /* a copy of batch.count for the sending thread */
     bool has_delivered;
     Problem denial; /* empty unless the server has refused a message */
 } NatsSink;
 
-/* What is not confirmed is sent again, though it may have arrived. With one message of a subject in
- * a round, a copy is of the latest, and none overtakes one that failed. */
+/* An unconfirmed message is resent, although it may have arrived. So a batch has only one event or
+ * stored sample per subject: a duplicate is then always of the latest message, and no message
+ * overtakes one that failed. */
 static void fill_batch(NatsSink *sink)
 {
     Names subjects = {0};
@@ -212,7 +214,7 @@ static bool nats_send(Sink *base, const Message *message, SendPurpose purpose, P
     }
     queued->id = sink->last_id = sink->last_id % INT_MAX + 1;
     pthread_mutex_lock(&sink->lock);
-    /* A status is not worth keeping for later, and must leave room for alarms. */
+    /* A status is not kept through an outage, and must leave room for alarms. */
     if (purpose != SEND_STATUS ||
         (link_state(sink->link) == LINK_UP && sink->waiting.count < MAX_WAITING_EVENTS / 2)) {
         send_queue_make_room(&sink->waiting, sink->link);

@@ -13,7 +13,7 @@ typedef struct {
     Names topics;
     size_t max_line;
     Buffer text;
-    size_t consumed;  /* of the text */
+    size_t consumed;  /* bytes of `text` that have been delivered or skipped */
     bool is_skipping; /* the rest of a line that is too long */
 } StdinSource;
 
@@ -31,7 +31,8 @@ static Source *stdin_open_source(const Endpoint *endpoint, const SourceOptions *
     return &source->base;
 }
 
-/* False if nothing is there for now. Others may share the file, so it is left blocking. */
+/* Returns false if there is nothing to read yet. Other processes may share the open file, so it is
+ * polled and not made non-blocking. */
 static bool read_more(StdinSource *source)
 {
     if (source->base.descriptor < 0 || poll(&(struct pollfd){STDIN_FILENO, POLLIN, 0}, 1, 0) != 1)
@@ -42,7 +43,7 @@ static bool read_more(StdinSource *source)
     ssize_t size = read(STDIN_FILENO, block, sizeof block);
     if (size < 0 && (errno == EINTR || errno == EAGAIN))
         return false;
-    /* The last line may lack its end. */
+    /* At the end of the file, this terminates a last line that has no newline. */
     buffer_add(&source->text, size > 0 ? block : "\n", size > 0 ? (size_t)size : 1);
     source->base.descriptor = size > 0 ? STDIN_FILENO : -1;
     return true;

@@ -26,7 +26,7 @@ static bool set_socket_option(int descriptor, int level, int option, int value)
     return setsockopt(descriptor, level, option, &value, sizeof value) == 0;
 }
 
-/* Such an address means nothing without its interface. */
+/* A link-local IPv6 address is ambiguous without its interface. */
 static bool needs_scope(const struct sockaddr_in6 *address)
 {
     const struct in6_addr *host = &address->sin6_addr;
@@ -62,11 +62,11 @@ enum { MAX_DATAGRAM = 1 << 16, WANTED_BUFFER_BYTES = 8 << 20 };
 
 typedef struct {
     Source base;
-    uint32_t drops;
+    uint32_t drops; /* the kernel's count of dropped datagrams, as last seen */
     char datagram[MAX_DATAGRAM];
 } UdpSource;
 
-/* The kernel gives less than it is asked for with no error, and reports twice what it gave. */
+/* The kernel silently grants less than it is asked for, and reports twice what it granted. */
 static void enlarge_receive_buffer(int descriptor, Link *link)
 {
     if (!set_socket_option(descriptor, SOL_SOCKET, SO_RCVBUFFORCE, WANTED_BUFFER_BYTES))
@@ -80,8 +80,8 @@ static void enlarge_receive_buffer(int descriptor, Link *link)
                     doubled / 2 / 1024, WANTED_BUFFER_BYTES / 1024, WANTED_BUFFER_BYTES);
 }
 
-/* A socket hears its group on every interface where any other has joined it. For IPv6, turning
- * that off is not enough. */
+/* By default a socket receives its group on every interface on which any socket has joined it. For
+ * IPv6, turning that off is not enough, so the socket is bound to the interface. */
 static bool restrict_to_interface(int descriptor, int family, unsigned interface)
 {
     return family == AF_INET
@@ -94,7 +94,8 @@ static bool listen_on(int descriptor, const SocketAddress *address, unsigned int
     bool is_multicast = is_multicast_group(address);
     int family = address->storage.ss_family;
     set_socket_option(descriptor, SOL_SOCKET, SO_RXQ_OVFL, 1);
-    /* A group is there to be shared. Sharing a plain port would split the stream silently. */
+    /* Several listeners can share a group. Sharing a unicast port would silently split the
+     * stream. */
     set_socket_option(descriptor, SOL_SOCKET, SO_REUSEADDR, is_multicast);
     if ((is_multicast && interface != 0 && !restrict_to_interface(descriptor, family, interface)) ||
         bind(descriptor, socket_address_raw(address), address->size) != 0)
@@ -104,7 +105,8 @@ static bool listen_on(int descriptor, const SocketAddress *address, unsigned int
                                        MCAST_JOIN_GROUP, &group, sizeof group) == 0;
 }
 
-/* At the first address that is this machine's. A port that is taken there is no reason to go on. */
+/* Listens at the first address that belongs to this machine. If the port is taken there, the later
+ * addresses are not tried. Returns -1 and sets errno on failure. */
 static int open_socket(const UdpTargets *targets)
 {
     int error = EADDRNOTAVAIL;
@@ -177,15 +179,17 @@ static void udp_close_source(Source *source)
     free(source);
 }
 
-/* A host may send back only one refusal in a second. */
+/* The link is up again after this long with no refusal. A host may send only one "port unreachable"
+ * per second. */
 static const double RECOVERY_SECONDS = 2;
 
-/* The sockets are connected, since only those hear that a datagram has bounced. */
+/* There is one socket for each address of the host, and a refusal moves on to the next. The sockets
+ * are connected, since only a connected socket learns that a datagram was refused. */
 typedef struct {
     Sink base;
     int descriptors[MAX_ADDRESSES];
     size_t count, current;
-    size_t refusals; /* since it was last calm */
+    size_t refusals; /* since the link last recovered */
     double refused_at;
 } UdpSink;
 
@@ -228,13 +232,14 @@ static Sink *udp_open_sink(const Endpoint *endpoint, const SinkOptions *options,
     return NULL;
 }
 
-/* False if it could not be sent. `bounce` becomes the error of this datagram or an earlier one. */
+/* Returns false if the datagram could not be sent. Sets `refusal` to the errno with which this
+ * datagram or an earlier one was refused, or to 0. */
 static bool send_datagram(int descriptor, Text payload, int *refusal)
 {
     if (send(descriptor, payload.data, payload.size, 0) >= 0)
         return getsockopt(descriptor, SOL_SOCKET, SO_ERROR, refusal, &(socklen_t){sizeof(int)}) ==
                0;
-    /* An earlier one's error fails one call. */
+    /* The refusal of an earlier datagram makes one call fail, so the call is repeated. */
     *refusal = errno;
     return send(descriptor, payload.data, payload.size, 0) >= 0;
 }

@@ -53,7 +53,7 @@ const EndpointSetting SETTING_CURVE = {
     .section = &CURVE_SECTION,
 };
 
-/* The frames of a request, from ZeroMQ's RFC 27. */
+/* The frames of a ZAP request, from ZeroMQ's RFC 27. */
 enum {
     ZAP_VERSION,
     ZAP_ID,
@@ -100,7 +100,8 @@ static bool read_allowed(const char *path, Names *allowed, Problem *problem)
     char *rest = file.data;
     for (size_t number = 1; is_read && rest; number++) {
         char *line = strsep(&rest, "\n");
-        /* What follows a key is a remark. Z85 has '#', so a key goes before a comment. */
+        /* Text after a key is ignored. A Z85 key may begin with '#', so a line is tested for a key
+         * before it is taken for a comment. */
         line[strcspn(line, " \t\r")] = '\0';
         if (is_key(line))
             names_add(allowed, text_of(line));

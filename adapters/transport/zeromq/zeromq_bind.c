@@ -9,7 +9,7 @@
 #include "adapters/transport/address.h"
 #include "zeromq_events.h"
 
-/* libzmq deletes whatever has the path, be it a live socket or a user's file. */
+/* libzmq deletes whatever is at the path, even a live socket or a user's file. */
 static bool is_path_free(const char *address, Problem *problem)
 {
     const char *path = address + strlen(IPC_SCHEME);
@@ -21,7 +21,8 @@ static bool is_path_free(const char *address, Problem *problem)
         return true;
     if (!S_ISSOCK(status.st_mode))
         return FAIL(problem, "there is a file with that path; choose another");
-    /* Being of the wrong type, this tells a live socket from a dead one without connecting. */
+    /* A datagram socket cannot connect to a stream socket, but its error shows whether anyone is
+     * listening, and the listener sees no connection. */
     int probe = socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0);
     int error = connect(probe, socket_address_raw(local.items), local.items->size) == 0 ? 0 : errno;
     close(probe);
@@ -50,8 +51,8 @@ struct PeerTracker {
     bool needs_peer;
     int stop;
     pthread_t thread;
-    size_t connections, peers; /* the second have finished their handshake */
-    bool is_explained;         /* the next disconnection is a refusal that has been told */
+    size_t connections, peers; /* a peer is a connection that has finished its handshake */
+    bool is_explained;         /* the next disconnection is a refusal that was already reported */
 };
 
 static void report_refusal(const PeerTracker *tracker, const char *cause)
@@ -62,8 +63,8 @@ static void report_refusal(const PeerTracker *tracker, const char *cause)
         link_remark(tracker->link, "did not take a peer: %s", cause);
 }
 
-/* No event says which connection has finished its handshake. One that closes is taken to be one
- * that has not, while there is any, so the count is right once all handshakes have ended. */
+/* libzmq's events do not say which connection closed. It is assumed to be one that is still in its
+ * handshake, if there is any. The count of peers is then right once all handshakes have ended. */
 static void handle_disconnect(PeerTracker *tracker)
 {
     bool was_peer = tracker->connections-- == tracker->peers;

@@ -11,11 +11,13 @@
 
 #define TCP_SCHEME "tcp://"
 
-/* libzmq's own retry must be on, or it drops what was received and not yet read. It never gets its
- * turn, but for a sender that lingers after its dialer has stopped. */
+/* libzmq's own reconnection must be on, or a disconnection drops the messages that were received
+ * and not yet read. The dialer always acts first, except for a sender that lingers after its dialer
+ * has stopped. */
 enum { SENDER_RETRY_MS = 1000, RECEIVER_RETRY_MS = 1 << 29 };
 
-/* After a disconnection libzmq announces a retry at once, unless it has refused a frame. */
+/* After a disconnection libzmq reports a retry within this many seconds, unless it has refused a
+ * frame. */
 static const double RETRY_GRACE = 0.1;
 
 static const double TICK = 0.25, DRAIN_TICK = 0.01, MIN_SILENCE = 10, MAX_SILENCE = 300;
@@ -27,7 +29,9 @@ struct Connector {
     Dialer *dialer;
     char *address_prefix; /* what comes before HOST:PORT, or a whole ipc:// address */
     bool receives;
-    double min_silence, max_silence; /* after which it connects anew; infinite for a sender */
+    /* After `max_silence` seconds without a message the socket reconnects. That limit starts at
+     * `min_silence`, which is infinite for a sender. */
+    double min_silence, max_silence;
     atomic_bool had_bad_frame;
 };
 
@@ -72,7 +76,7 @@ static AttemptResult explain_loss(Connector *connector, Attempt *attempt)
     problem_set(&attempt->cause, is_bad_frame
                                      ? "the peer sent a frame that is too large, or damaged"
                                      : "the connection was closed");
-    /* Disconnecting throws away whatever still waits to be read. */
+    /* Disconnecting would discard the messages that have not been read. */
     while (has_unread(connector) &&
            zeromq_event_next(connector->events, attempt->stop, DRAIN_TICK).kind != EVENT_STOP)
         continue;
@@ -81,11 +85,11 @@ static AttemptResult explain_loss(Connector *connector, Attempt *attempt)
     return ATTEMPT_LOST;
 }
 
-/* A proxy that has stalled looks just like a sender that has paused. A new connection costs such a
- * sender what it sends in that instant, so each silence must be twice as long as the last. */
+/* A stalled proxy looks just like a sender that has paused, so a long silence ends the connection.
+ * Reconnecting loses what is sent at that instant, so the limit doubles while the silence lasts. */
 static AttemptResult stay_connected(Connector *connector, Attempt *attempt)
 {
-    /* Ticks are counted, since time in which this process was stopped is no silence. */
+    /* Counting ticks, and not seconds, leaves out any time in which this process was stopped. */
     for (size_t ticks = 0;
          (double)ticks * TICK <= connector->max_silence || has_unread(connector);) {
         int kind = zeromq_event_next(connector->events, attempt->stop, TICK).kind;
@@ -116,7 +120,7 @@ static bool attach(const Connector *connector, const char *address, Attempt *att
     bool is_attached = zmq_connect(zeromq->socket, address) == 0 ||
                        FAIL(&attempt->cause, "%s", zmq_strerror(errno));
     pthread_mutex_unlock(&zeromq->lock);
-    /* Until it has been asked, the socket does not ring for the new connection. */
+    /* The socket's descriptor does not signal for the new connection until ZMQ_EVENTS is read. */
     has_unread(connector);
     return is_attached;
 }
@@ -143,7 +147,8 @@ static AttemptResult run_attempt(void *owner, Attempt *attempt)
     return result;
 }
 
-/* A TCP address may name this side's own first: tcp://SOURCE:PORT;HOST:PORT. */
+/* Returns the peer's part of the address. A TCP address may begin with a source address, as in
+ * tcp://SOURCE:PORT;HOST:PORT. */
 static const char *peer_in(const char *address)
 {
     if (!text_starts_with(text_of(address), text_of(TCP_SCHEME)))

@@ -29,7 +29,8 @@ void zeromq_connection_close(ZeromqConnection *connection, int linger_ms)
     connector_stop(connection->connector);
     peer_tracker_stop(connection->tracker);
     zeromq_events_close(&connection->zeromq, connection->events);
-    /* Set earlier, it would keep each dropped connection alive beside the next. */
+    /* If the linger time were set earlier, each dropped connection would live on beside the
+     * next. */
     if (connection->zeromq.socket)
         zeromq_set(&connection->zeromq, ZMQ_LINGER, linger_ms);
     zeromq_close(&connection->zeromq);

@@ -1,5 +1,6 @@
-/* What libzmq tells of a socket's connections. Events that nobody reads block its I/O thread in the
- * end, so a thread must be given to them for as long as the socket is attached. */
+/* Reads the events by which libzmq reports on a socket's connections and handshakes. Unread events
+ * eventually block libzmq's I/O thread, so a thread must read them for as long as the socket is
+ * bound or connected. */
 #ifndef SKORO_ZEROMQ_ZEROMQ_EVENTS_H
 #define SKORO_ZEROMQ_ZEROMQ_EVENTS_H
 
@@ -8,21 +9,22 @@
 enum { EVENT_NONE = 0, EVENT_STOP = -1 };
 
 typedef struct {
-    int kind; /* one of the above, or a ZMQ_EVENT_ */
-    uint32_t value;
+    int kind;       /* EVENT_NONE, EVENT_STOP or a ZMQ_EVENT_ constant */
+    uint32_t value; /* for a failed handshake, libzmq's code of the cause */
 } ZeromqEvent;
 
-/* The socket on which the events come; null on failure. */
+/* Returns the socket on which the events arrive, or null on failure. */
 void *zeromq_events_open(const ZeromqSocket *zeromq, Problem *problem);
 void zeromq_events_close(const ZeromqSocket *zeromq, void *events);
 
-/* Waits for one, or until the descriptor `stop` can be read. */
+/* Waits for an event. Its kind is EVENT_NONE after the timeout, and EVENT_STOP if the descriptor
+ * `stop` is readable. */
 ZeromqEvent zeromq_event_next(void *events, int stop, double seconds);
 
-/* False, and no text, unless the event says why a handshake failed. */
+/* If the event is a failed handshake, sets `cause` and returns true. */
 bool zeromq_event_explain(ZeromqEvent event, Problem *cause);
 
-/* For a handshake that failed with no such event. */
+/* The cause of a handshake that failed without such an event. */
 extern const char ZEROMQ_CLOSED_IN_HANDSHAKE[];
 
 #endif

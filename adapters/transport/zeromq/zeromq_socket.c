@@ -42,11 +42,12 @@ enum { MAX_FRAMES = 64 };
 
 typedef struct {
     zmq_msg_t items[MAX_FRAMES];
-    size_t initialised; /* so many have been initialised */
+    size_t initialised; /* frames, from the first on */
 } Frames;
 
-/* A message arrives whole, so only a signal can come between its frames. Counts all, and keeps
- * those that there is room for. */
+/* Receives one message, and returns its number of frames, or 0 if none is waiting. Frames beyond
+ * MAX_FRAMES are counted but not kept. A message arrives whole, so only a signal can interrupt
+ * it. */
 static size_t receive_frames(void *socket, Frames *frames)
 {
     size_t count = 0;

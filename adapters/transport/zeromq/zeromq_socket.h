@@ -1,4 +1,5 @@
-/* A ZeroMQ socket, in a context of its own, so that each has its own doorman and I/O thread. */
+/* A ZeroMQ socket, and the receiving of its multipart messages. Each socket has a context of its
+ * own, so that it has its own I/O thread and its own ZAP handler. */
 #ifndef SKORO_ZEROMQ_ZEROMQ_SOCKET_H
 #define SKORO_ZEROMQ_ZEROMQ_SOCKET_H
 
@@ -8,22 +9,24 @@
 
 #include "adapters/transport/transport.h"
 
-/* The messages that may wait for the monitor before their sender feels it. */
+/* This many received messages may wait for the monitor before the sender must queue or drop. */
 enum { MAX_RECEIVE_QUEUE = 2000 };
 
 typedef struct {
     void *context, *socket;
-    pthread_mutex_t lock;     /* of the socket, which its dialer's thread uses too */
-    int descriptor;           /* it can be read when the socket has news */
-    atomic_bool was_received; /* for the dialer to clear */
-    size_t backlog;           /* of messages since the queue was last empty */
+    pthread_mutex_t lock;     /* guards the socket, which the dialer's thread also uses */
+    int descriptor;           /* ZMQ_FD, which is readable when the socket's state changes */
+    atomic_bool was_received; /* set when a message arrives, and cleared by the dialer's thread */
+    size_t backlog;           /* messages read since the queue was last empty */
 } ZeromqSocket;
 
-/* Call zeromq_close whatever the result. */
+/* Call zeromq_close even if zeromq_create fails. */
 bool zeromq_create(ZeromqSocket *zeromq, int type, Problem *problem);
 void zeromq_set(const ZeromqSocket *zeromq, int option, int value);
 void zeromq_close(ZeromqSocket *zeromq);
 
+/* Passes up to `max_count` waiting messages to the receiver, and returns how many. Never waits for
+ * a message. */
 size_t zeromq_receive(ZeromqSocket *zeromq, size_t max_count, const Receiver *receiver);
 
 #endif

@@ -15,8 +15,8 @@
 #include "adapters/transport/topic.h"
 #include "zeromq_connection.h"
 
-/* Up to this many times `max_message`, a frame is received and then refused, which keeps the link.
- * Beyond, libzmq refuses it unread and drops the link. */
+/* A frame of up to this many times `max_message` is received and then rejected, which keeps the
+ * connection. libzmq refuses a larger frame unread, and drops the connection. */
 enum { HARD_LIMIT_FACTOR = 8 };
 
 typedef struct {
@@ -50,7 +50,7 @@ static Source *zeromq_open_source(const Endpoint *endpoint, const SourceOptions 
         int64_t hard_limit = HARD_LIMIT_FACTOR * (int64_t)options->max_message + 1024;
         zmq_setsockopt(zeromq->socket, ZMQ_MAXMSGSIZE, &hard_limit, sizeof hard_limit);
         zeromq_set(zeromq, ZMQ_RCVHWM, MAX_RECEIVE_QUEUE);
-        zeromq_set(zeromq, ZMQ_SNDHWM, 0); /* subscriptions go this way, and none may be dropped */
+        zeromq_set(zeromq, ZMQ_SNDHWM, 0); /* so that no outgoing subscription is dropped */
         subscribe(zeromq, options);
         source->base.descriptor = zeromq->descriptor;
         if (zeromq_connection_open(&source->connection, endpoint, options, true, link, problem)) {
@@ -74,26 +74,27 @@ static size_t zeromq_drain(Source *base, size_t max_count, const Receiver *recei
 
 enum { EVENT_LINGER_MS = 1000, MAX_SUBSCRIPTION_SIZE = 4096, POLL_MS = 5 };
 
-/* Keepalive does not probe while data is under way, and TCP would retry for a quarter of an hour.
- */
+/* TCP keepalive does not probe while data is unacknowledged, and by default TCP retransmits for
+ * about 15 minutes. */
 enum { MAX_UNACKNOWLEDGED_MS = 15000 };
 
-/* A subscriber that has left may have meant to, and then a sender that binds must not hang. */
+/* A subscriber may have left on purpose, so a lossless sink that binds waits only this long for the
+ * next one. */
 static const double RESUBSCRIBE_SECONDS = 10;
 
-/* Looking for subscriptions before each of a burst of samples would halve the rate. */
+/* Checking for subscriptions before every sample of a burst would halve the rate. */
 static const double SUBSCRIPTION_CHECK_INTERVAL = 2e-4;
 
 typedef struct {
     Sink base;
     ZeromqConnection connection;
     bool is_lossless, binds;
-    char *topic;          /* a subscription counts if it is to this; with null, any does */
-    size_t subscriptions; /* known unless it binds for events */
-    double waits_until;   /* for a subscriber, if it is lossless */
-    double checked_at;
-    int subscriber_socket; /* a second handle on the subscriber's, or -1 */
-    SendQueue waiting;
+    char *topic;           /* only subscriptions that match it are counted; if null, all are */
+    size_t subscriptions;  /* not counted by an event sink that binds */
+    double waits_until;    /* when a lossless sink stops waiting for a subscriber */
+    double checked_at;     /* when a subscriber was last seen */
+    int subscriber_socket; /* a duplicate of the subscriber's connection, or -1 */
+    SendQueue waiting;     /* events that wait for a subscriber */
 } ZeromqSink;
 
 static void set_limits(const ZeromqSink *sink)
@@ -105,20 +106,20 @@ static void set_limits(const ZeromqSink *sink)
         zeromq_set(zeromq, ZMQ_XPUB_NODROP, 1);
         return;
     }
-    /* It keeps so many for a slow subscriber, and then drops that subscriber's alone. */
+    /* libzmq queues this many for a slow subscriber, and then drops messages for that one only. */
     zeromq_set(zeromq, ZMQ_SNDHWM, MAX_WAITING_EVENTS);
     if (!sink->binds)
         zeromq_set(zeromq, ZMQ_TCP_MAXRT, MAX_UNACKNOWLEDGED_MS);
 }
 
-/* Events that are bound go to whoever is there. Any other sink has a peer to wait for. */
+/* An event sink that binds sends to whoever is connected. Every other sink waits for a peer. */
 static bool needs_peer(const ZeromqSink *sink)
 {
     return sink->is_lossless || !sink->binds;
 }
 
-/* A subscriber whose queue is full throws away what it has not read when an ipc:// peer hangs up.
- * So the connection stays open until everything has been taken. */
+/* When an ipc:// peer closes, a subscriber whose queue is full discards what it has not read. So
+ * this keeps the connection open until the subscriber has read everything. */
 static void close_when_read(int subscriber_socket)
 {
     int unread = 0;
@@ -161,6 +162,7 @@ static Sink *zeromq_open_sink(const Endpoint *endpoint, const SinkOptions *optio
     return NULL;
 }
 
+/* A notice is the byte 1 (subscribe) or 0 (unsubscribe), followed by the topic prefix. */
 static void count_subscription(ZeromqSink *sink, zmq_msg_t *notice)
 {
     Text text = {zmq_msg_data(notice), zmq_msg_size(notice)};
@@ -176,7 +178,8 @@ static void count_subscription(ZeromqSink *sink, zmq_msg_t *notice)
     sink->waits_until = sink->binds ? clock_now() + RESUBSCRIBE_SECONDS : INFINITY;
 }
 
-/* A publisher drops what nobody has subscribed to. Call with the lock held. */
+/* Call with the lock held. Senders must ask first, since libzmq drops a message that has no
+ * subscriber. */
 static bool has_subscriber(ZeromqSink *sink)
 {
     if (!needs_peer(sink))
@@ -199,7 +202,7 @@ static bool send_frame(const ZeromqSink *sink, Text frame, int flags)
     return true;
 }
 
-/* A full queue can only refuse the first frame. */
+/* A full queue can refuse only the first frame, so no message is sent in part. */
 static bool send_frames(const ZeromqSink *sink, const Message *message)
 {
     return (!message->topic.data || send_frame(sink, message->topic, ZMQ_SNDMORE)) &&
@@ -229,7 +232,7 @@ static bool send_losslessly(ZeromqSink *sink, const Message *message)
     }
 }
 
-/* False if there is nobody to send it to. */
+/* Sends the events that have waited. Returns false if there is no subscriber. */
 static bool send_waiting(ZeromqSink *sink)
 {
     if (!has_subscriber(sink))
