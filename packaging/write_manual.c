@@ -1,4 +1,5 @@
-/* Prints skoro(1), from the tables that also make --help. */
+/* Prints the manual page skoro(1) in roff, from the same Command values as --help. The build runs
+ * it. */
 #include "monitor/commands/cli.h"
 #include "monitor/version.h"
 

@@ -1,3 +1,4 @@
+/* `skoro check` runs the monitor's checks on two recordings, and prints or writes the verdict. */
 #include "monitor/files/setup/input_report.h"
 #include "monitor/files/verdict/verdicts.h"
 #include "monitor/web/report.h"
@@ -51,7 +52,8 @@ static void print_result(const Arguments *arguments, const Outcomes *outcomes,
 
 static ExitStatus check(const Arguments *arguments, Comparison *comparison, Problem *problem)
 {
-    /* The verdict needs only a stream of rows. A distance and a plot need them all. */
+    /* The verdict can be found while the rows stream by. A distance or a plot needs all rows in
+     * memory. */
     bool measures = !has_option(arguments, "--quiet") || has_option(arguments, "--report") ||
                     has_option(arguments, "--result");
     CheckingOptions options = {.allows_partial = has_option(arguments, "--allow-partial"),

@@ -48,6 +48,7 @@ static void print_help(const Command *command)
     printf("\nExamples:\n%s", command->examples);
 }
 
+/* Also sets `side`, if the word is written as --reference-OPTION or --system-OPTION. */
 static const Option *find_option(const Command *command, Text word, size_t *side, Problem *problem)
 {
     static const char *const PREFIXES[] = {"--reference-", "--system-", [EITHER_SIDE] = "--"};
@@ -74,7 +75,7 @@ static const Option *find_option(const Command *command, Text word, size_t *side
     return NULL;
 }
 
-/* Returns how many words it took: none if it is wrong. */
+/* Returns the number of words that the option takes up, or 0 on an error. */
 static size_t parse_option(const Command *command, char **words, Arguments *arguments,
                            Problem *problem)
 {

@@ -1,4 +1,6 @@
-/* A command and its options. These tables also make --help and the manual page. */
+/* A `Command` describes one subcommand of skoro: its operands, its options, its help, and the
+ * function that runs it. cli.c parses the arguments by that description, and both --help and the
+ * manual page are generated from it. */
 #ifndef SKORO_COMMAND_H
 #define SKORO_COMMAND_H
 
@@ -6,7 +8,7 @@
 
 typedef enum { EXIT_CONFORMS = 0, EXIT_DONE = 0, EXIT_VIOLATES = 1, EXIT_BAD_INPUT = 2 } ExitStatus;
 
-/* A list ends with one that has no name. */
+/* A row of a table of options. A table ends with a zeroed row. */
 typedef struct {
     const char *name;     /* with its dashes */
     const char *argument; /* null for a flag */
@@ -27,15 +29,16 @@ static inline const Option *group_options(OptionGroup group)
 
 enum { EITHER_SIDE = 2 };
 
+/* An option as the user gave it. The name is that in the table, with no prefix for a side. */
 typedef struct {
     const char *name, *value;
-    size_t side; /* of --reference-OPTION or --system-OPTION; or else EITHER_SIDE */
+    size_t side; /* for --reference-OPTION or --system-OPTION; otherwise EITHER_SIDE */
 } GivenOption;
 
 typedef struct {
     const char **operands;
     size_t operand_count;
-    GivenOption *given; /* in order */
+    GivenOption *given; /* in the order of the command line */
     size_t given_count;
 } Arguments;
 
@@ -45,8 +48,8 @@ typedef struct {
     const char *name, *operands, *summary, *description, *examples;
     size_t min_operands, max_operands;
     OptionGroup options[MAX_OPTION_GROUPS];
-    size_t per_side_groups; /* so many of the last lists have options that can be for one side */
-    /* With EXIT_BAD_INPUT, the problem is printed. */
+    size_t per_side_groups; /* this many of the last groups can be given for one side only */
+    /* It sets the problem if it returns EXIT_BAD_INPUT, and the caller prints that. */
     ExitStatus (*run)(const Arguments *arguments, Problem *problem);
 } Command;
 
@@ -54,10 +57,10 @@ typedef struct {
 
 size_t first_per_side_group(const Command *command);
 
-/* The last value given, or null. A flag's is "". */
+/* Returns the last value that the option was given, or null. The value of a flag is "". */
 const char *option_value(const Arguments *arguments, const char *name);
 
-/* The same for one side, whose own option wins. */
+/* Returns the value for one side. An option for that side takes precedence over one for both. */
 const char *option_value_for(const Arguments *arguments, const char *name, size_t side);
 
 static inline bool has_option(const Arguments *arguments, const char *name)
@@ -65,6 +68,7 @@ static inline bool has_option(const Arguments *arguments, const char *name)
     return option_value(arguments, name) != NULL;
 }
 
+/* A command with long output prints it in pieces of about this size. */
 enum { BYTES_PER_WRITE = 1 << 16 };
 
 /* Writes text to standard output, and frees it. */

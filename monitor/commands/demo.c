@@ -1,3 +1,6 @@
+/* `skoro demo` runs a simulated motor, its model and a monitor in one process. It subscribes to the
+ * monitor's events as any client would, prints them, and checks that they match the injected
+ * fault. */
 #include <errno.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -26,15 +29,15 @@ static const char CONFIG[] =
     "clear_after: 500ms}\n"
     "  - {name: winding, signals: {temperature: 2}, time_tolerance: 200ms, horizon: 20s}\n";
 
-/* What a subscriber has seen, by the events alone. */
+/* What the demo has learnt from the monitor's events. Times are in stream time. */
 typedef struct {
     bool has_status, was_ok_before, is_ok;
-    bool is_diagnosed;
-    size_t raised, cleared;
+    bool is_diagnosed;      /* the latest diagnosis names the injected fault */
+    size_t raised, cleared; /* counts of alarms */
     double detected_at, cleared_at, checked_until, shown_until;
 } Observations;
 
-/* Adds it to the line, if the event has one. */
+/* Appends the event's diagnosis to the line, if it has one. */
 static void add_diagnosis(Observations *seen, const json_t *event, Buffer *line)
 {
     diagnosis_describe(event, "; diagnosis: ", line);
@@ -109,7 +112,8 @@ static bool play(Bench *bench, Source *events, const Config *config, bool is_end
                                                         clock_now() - opened < MAX_SECONDS))) {
         sources_wait(&events, 1, -1, TICK);
         source_drain(events, BATCH, &receiver);
-        /* Until a status has come, the subscription may not have, and an alarm could be missed. */
+        /* Until a status arrives, the subscription may not be active, and an alarm could be
+         * missed. */
         if (!seen->has_status)
             start = clock_now();
         double before = bench_time(bench);
@@ -184,7 +188,7 @@ static ExitStatus run_demo(Bench *bench, Service *service, const HttpServer *das
 static bool configure(Config *config, const Bench *bench, const char *fmu, const char *http,
                       Problem *problem)
 {
-    /* A JSON text is a YAML one, whatever the path holds. */
+    /* A JSON string is valid YAML, so this quotes any path safely. */
     json_t *source = json_string(fmu ? fmu : bench->sinks[SKORO_REFERENCE]->address);
     char *quoted = json_dumps(source, JSON_ENCODE_ANY);
     char *text = string_print(CONFIG, fmu ? "fmu" : "connect", quoted ? quoted : "null",

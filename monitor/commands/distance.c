@@ -1,3 +1,5 @@
+/* `skoro distance` computes the exact Skorokhod distance between two recordings, for each check.
+ * The checks are measured in parallel, and reported in order. */
 #include "adapters/base/memory.h"
 #include "adapters/recording/write.h"
 #include "monitor/files/analysis/traces.h"
@@ -6,19 +8,20 @@
 #include "options.h"
 #include "skoro/exact.h"
 
-/* With neither time nor a window to bound it, the diagram has a cell for each pair of rows. */
+/* With no time tolerance or window to limit it, the free-space diagram has a cell for each pair of
+ * rows. */
 static const double MAX_FRECHET_CELLS = 1e9;
 
+/* Both tables are indexed by SkoroDistance.cause. */
 static const char *const CAUSE_NAMES[] = {"start", "end", "point-segment", "two-balls", "window"};
 static const char *const CAUSE_PHRASES[] = {
     "the first samples", "the last samples", "a sample that comes no nearer to the other trace",
     "two samples that must meet one point of the other trace",
     "two samples that the window forces together"};
 
-/* What was found for one check. */
 typedef struct {
     const CheckConfig *config;
-    double epoch;
+    double epoch; /* is added to the result's times, to give those of the files */
     bool has_path;
     SkoroDistance result;
 } CheckDistance;
@@ -173,7 +176,7 @@ static bool report(DistanceTask *task, const CheckDistance *measurement, Problem
     return !path || write_retiming(path, &measurement->result, measurement->epoch, problem);
 }
 
-/* The largest, and with several checks the list of all. */
+/* Prints the result with the largest distance. With several checks, it also lists all results. */
 static void print_json(const DistanceTask *task)
 {
     json_t *largest = NULL;

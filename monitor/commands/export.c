@@ -1,3 +1,4 @@
+/* `skoro export` writes a recording as plain CSV, row by row. For an FMU, see export_model.h. */
 #include "adapters/model/archive.h"
 #include "adapters/recording/write.h"
 #include "export_model.h"

@@ -13,16 +13,16 @@ typedef struct {
     Request request;
     Config config;
     ModelPlan *plan;
-    Recording *system; /* null if it runs alone */
+    Recording *system; /* null if the model runs without a recording */
     ChannelPicks selection;
     SignalSelection chosen;
     RowBlock rows; /* of the system */
-    double until;  /* or NaN */
+    double until;  /* the value of --until, or NaN */
 
-    size_t logged; /* of the model's warnings */
+    size_t logged; /* how many of the model's warnings have been logged */
     Buffer text;
     double epoch, last_time;
-    double unknown; /* that has stopped it; or 0 */
+    double unknown; /* the unknown value with which the model failed, or 0 */
 } Export;
 
 static bool open_system(Export *export, Problem *problem)
@@ -49,7 +49,8 @@ static bool open_system(Export *export, Problem *problem)
                                         export->selection.count, problem);
 }
 
-/* Its first time and its last stand for a system. */
+/* A model advances by following a system, so this makes up a system of two rows: one at the start
+ * time, and one at the end. */
 static bool prepare_without_system(Export *export, Problem *problem)
 {
     ModelPlan *plan = export->plan;
@@ -69,7 +70,7 @@ static bool prepare_without_system(Export *export, Problem *problem)
     export->until = until;
     RecordedRun run = {.number = 1};
     RowBlock *rows = &export->rows;
-    /* Within the last step, so that it is taken whole and none after it. */
+    /* The second row lies inside the last step, so the model takes that step and no further one. */
     return (row_block_add(rows, &run, start, &start) &&
             row_block_add(rows, &run, fmax(start, last - plan->step / 2), &start)) ||
            FAIL(problem, "there is no memory left");
@@ -104,7 +105,7 @@ static bool feed_rows(Export *export, ModelFeed *feed, Problem *problem)
 static bool write_rows(Export *export, Problem *problem)
 {
     SignalSelection *chosen = &export->chosen;
-    /* An enumeration stays its numbers, as other tools write it. */
+    /* An enumeration is written as numbers, as other tools write it. */
     for (size_t k = 0; k < chosen->names.count; k++)
         chosen->picks[k].as_states = false;
     ModelFeed *feed = model_feed_start(export->plan, chosen->picks, chosen->names.count,

@@ -1,3 +1,5 @@
+/* `skoro inspect` describes a recording, an FMU, or the messages at an endpoint. This file decides
+ * which of those the operand is, and monitor/inspect does the analysis. */
 #include "adapters/os/clock.h"
 #include "endpoint_options.h"
 #include "monitor/inspect/file_survey.h"
@@ -32,7 +34,7 @@ static void on_error(void *context, ReceiveError error, const char *detail)
         log_line("a message cannot be used: %s", detail);
 }
 
-/* The time to listen starts with the first message. */
+/* Listens for `seconds` from the first message, or gives up if no message arrives. */
 static void listen_to(Source *source, Inspection *inspection, double seconds)
 {
     const Survey *survey = &inspection->survey;
@@ -103,7 +105,7 @@ static bool inspect_file(FileReader *reader, const Request *request, const Strea
     (void)stream;
     const Contents *contents = file_reader_contents(reader);
     SignalSelection selection = {0};
-    /* A file with no signal is still shown, with what it has instead. */
+    /* A file with no signal is still shown, so that the user sees what it contains instead. */
     bool has_no_signal = request->signals.count == 0 && !contents_require_signal(contents, problem);
     json_t *survey =
         has_no_signal || signal_selection_choose(&selection, contents, request->signals,
@@ -146,7 +148,7 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
     bool is_endpoint = strstr(arguments->operands[0], "://") != NULL;
     const char *bad_option = any_given(arguments, is_endpoint ? for_files : for_endpoints);
     if (!bad_option && !is_endpoint && archive_is_fmu(arguments->operands[0])) {
-        /* All but --json. */
+        /* An FMU takes none of the options for files but --json. */
         if (!(bad_option = any_given(arguments, for_files + 1)))
             return inspect_model(arguments, problem);
         problem_set(problem, "%s is for a recording; remove it", bad_option);

@@ -1,3 +1,4 @@
+/* `skoro keygen` writes a CURVE key pair, with which ZeroMQ connections are secured. */
 #include <stdlib.h>
 
 #include "adapters/transport/zeromq/curve.h"

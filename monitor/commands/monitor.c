@@ -1,3 +1,5 @@
+/* `skoro monitor` loads a config, and runs the live monitor until it is stopped, either standalone
+ * or as a member of a cluster. */
 #include <malloc.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -9,7 +11,7 @@
 #include "monitor/web/dashboard.h"
 #include "signals.h"
 
-/* Two monitors on one host have two configs. */
+/* The name includes the config's, which distinguishes two monitors on one host. */
 static char *default_name(const char *path)
 {
     char host[256] = "";
@@ -71,7 +73,8 @@ static bool load(Config *config, const Arguments *arguments, Problem *problem)
            FAIL(problem, "--replace-checks is for a config with \"cluster\"; leave it out");
 }
 
-/* A cluster's members may have one config on one host. */
+/* Members of a cluster may share both a host and a config, so their names end with the process
+ * id. */
 static bool choose_name(Config *config, const Arguments *arguments, Problem *problem)
 {
     const char *given = option_value(arguments, "--name");

@@ -61,7 +61,8 @@ const Option MODEL_OPTIONS[] = {
     {0},
 };
 
-/* In a table, a flag has the text that it stands for. */
+/* Returns the rows of the table whose option was given. A flag's row holds the value that the flag
+ * stands for, and any other row gets the option's value. */
 static Overrides find_overrides(const Arguments *arguments, const Override *table, size_t side)
 {
     Overrides found = {0};
@@ -112,7 +113,7 @@ static bool file_request_from(const Arguments *arguments, size_t side, FileReque
            FAIL(problem, "--period must be a duration such as 10ms, not \"%s\"", period);
 }
 
-/* It stays as it is unless the option is given. */
+/* Leaves `seconds` unchanged unless the option was given. */
 static bool read_duration(const Arguments *arguments, const char *option, double *seconds,
                           Problem *problem)
 {
@@ -192,7 +193,8 @@ FileReader *reader_from(const Request *request, StreamConfig *stream, Problem *p
         !request_override(&request->files[0], stream, problem))
         return NULL;
     ReadOptions options = request_read_options(&request->files[0], stream);
-    /* The stream is what the file is to become, so its stamps tell nothing of the file's. */
+    /* The stream describes how the samples are to be sent, which says nothing about the file's own
+     * timestamps. */
     options.stream_time = NULL;
     options.stream_unit = ONE_SECOND;
     FileReader *reader = file_reader_open(request->files[0].path, &options, problem);

@@ -1,4 +1,5 @@
-/* Options that several commands share. */
+/* The options that the commands which read recordings share, and the functions that turn those
+ * options into an open file or an open comparison. */
 #ifndef SKORO_COMMAND_OPTIONS_H
 #define SKORO_COMMAND_OPTIONS_H
 
@@ -8,19 +9,21 @@
 extern const Option SELECTION_OPTIONS[], READING_OPTIONS[], ORIGIN_OPTIONS[], COMPARISON_OPTIONS[],
     MODEL_OPTIONS[];
 
-/* For the first one or two operands. Call request_free whatever the result. */
+/* Builds a request from the options, with the first one or two operands as its files. Call
+ * request_free even if this fails. */
 bool request_from(const Arguments *arguments, Request *request, Problem *problem);
 void request_free(Request *request);
 
 /* Opens the request's first file as a recording of the stream, and logs its warnings. */
 FileReader *reader_from(const Request *request, StreamConfig *stream, Problem *problem);
 
-/* Opens the file of a command that takes just one, and closes it after the work. */
+/* with_open_file opens the only file of a command, calls `work`, and closes the file. */
 typedef bool FileWork(FileReader *reader, const Request *request, const StreamConfig *stream,
                       const Arguments *arguments, Problem *problem);
 ExitStatus with_open_file(const Arguments *arguments, FileWork *work, Problem *problem);
 
-/* Opens it and logs what is left out, unless a table on the same terminal is going to list that. */
+/* Opens the comparison, and aligns it if --align was given. Logs the signals that are left out,
+ * unless the caller is going to print a table of them on the same terminal. */
 Comparison *comparison_from(const Request *request, bool prints_table, Problem *problem);
 
 #endif

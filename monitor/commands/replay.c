@@ -1,3 +1,5 @@
+/* `skoro replay` publishes a recording as a live stream, at the pace of its timestamps. Given a
+ * config, it sends exactly what one of that config's streams expects. */
 #include <signal.h>
 
 #include "adapters/base/memory.h"
@@ -10,16 +12,16 @@
 
 typedef struct {
     Config config;
-    StreamConfig *stream; /* what the monitor expects; its endpoint is turned to face it */
+    StreamConfig *stream; /* what the monitor expects, but with the sender's endpoint */
     char *topic;          /* may be null */
     double speed;
     Request request;
     FileReader *reader;
-    Names names; /* on the wire */
+    Names names; /* of the signals, as they are sent */
     Sink *sink;
     Buffer payload;
-    int64_t sent;
-    double *held; /* a packed record has no way to leave a signal out */
+    int64_t sent; /* the next sequence number */
+    double *held; /* each signal's latest value, since a packed record cannot omit one */
 } Replay;
 
 static bool choose_stream(Replay *replay, const Arguments *arguments, Problem *problem)
@@ -158,13 +160,13 @@ static bool send_row(Replay *replay, Sample sample, Problem *problem)
     return !has_any || send_sample(replay, replay->topic, &replay->names, &sample, problem);
 }
 
-/* Stamps go out as they are in the file, so two replays line up whenever each was started. */
+/* Timestamps are sent as they are in the file, so two replays line up whenever each was started. */
 static bool play(Replay *replay, Problem *problem)
 {
     TimeBase base = {.from_first = true};
     double start = 0;
     FileRow row;
-    /* A file with no column for it is one run, the first. */
+    /* A file with no run column is sent as run 1. */
     RunLabel only_run = run_label_of_integer(1);
     ReadResult result = READ_ROW;
     while ((result = file_reader_next(replay->reader, &row, problem)) == READ_ROW) {

@@ -29,8 +29,8 @@ void signals_catch(Service *service)
     if (!service)
         return;
     sigaction(SIGHUP, &action, NULL);
-    /* A reader that has gone, or a file at its size limit, is an error to report and no reason to
-     * die. */
+    /* A closed pipe, or a file at its size limit, is an error to report, and must not kill the
+     * monitor. */
     sigaction(SIGPIPE, &(struct sigaction){.sa_handler = SIG_IGN}, NULL);
     sigaction(SIGXFSZ, &(struct sigaction){.sa_handler = SIG_IGN}, NULL);
     if (is_stop_requested)

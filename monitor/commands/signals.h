@@ -1,10 +1,11 @@
+/* Handles the POSIX signals that stop a long-running command, so that it can end cleanly. */
 #ifndef SKORO_SIGNALS_H
 #define SKORO_SIGNALS_H
 
 #include "monitor/live/service.h"
 
-/* From now on SIGINT and SIGTERM only ask to stop. If there is a service, they stop it, and SIGHUP
- * has it reopen its journal. Call again with null before the service closes. */
+/* After this call, SIGINT and SIGTERM only request a stop. With a service, they also stop it, and
+ * SIGHUP makes it reopen its journal. Call again with null before closing the service. */
 void signals_catch(Service *service);
 
 bool signals_stop_requested(void);

@@ -1,3 +1,5 @@
+/* `skoro tune` measures, for each signal, the tolerances that known-good runs need. It shows the
+ * trade-off between value and time, and prints a config under which all of those runs conform. */
 #include "adapters/base/memory.h"
 #include "adapters/event.h"
 #include "adapters/os/console.h"
@@ -9,11 +11,11 @@
 
 typedef struct {
     Names signals;
-    Need *needs; /* in step with `signals` */
-    json_t *rename;
-    json_t *streams[2];
+    Need *needs;        /* one for each of `signals` */
+    json_t *rename;     /* the system's `rename` key, for the printed config */
+    json_t *streams[2]; /* the stream sections of the printed config */
     size_t runs;
-    const Comparison *comparison; /* of the run in hand */
+    const Comparison *comparison; /* of the current run */
     Progress progress;
     Buffer input_report; /* how the first two files were read */
 } Tuning;
@@ -51,7 +53,8 @@ static bool measure_signal(void *context, size_t check, Progress *progress, Prob
               "it; leave the run or the signal out",
               recording_name(comparison_recording(tuning->comparison, SKORO_SYSTEM)), name));
     traces_free(&traces);
-    /* A model starts and ends with each run, whenever that is. */
+    /* A model starts and ends with each run, so runs of different lengths need no `from` or
+     * `until`. */
     if (comparison_config(tuning->comparison)->streams[SKORO_REFERENCE].model.path)
         need_forget_extent(need);
     return is_added;
@@ -66,11 +69,12 @@ static bool measure_signals(Tuning *tuning, const Comparison *comparison, Proble
     return parallel_run(measure_signal, tuning, count, &tuning->progress, problem);
 }
 
-/* In place of its endpoint. */
+/* Replaces the reference's example endpoint by the keys of the model. */
 static void add_model_keys(json_t *reference, const ModelConfig *model, json_t *keys)
 {
     json_object_clear(reference);
-    /* A config's paths count from its own folder, wherever this one is saved. */
+    /* A config's paths are relative to its folder, which is not known yet, so this one is
+     * absolute. */
     char *path = realpath(model->path, NULL);
     json_put_text(reference, "fmu", path ? path : model->path);
     free(path);
@@ -82,7 +86,7 @@ static void add_model_keys(json_t *reference, const ModelConfig *model, json_t *
         json_object_set(reference, chosen[k], json_object_get(keys, chosen[k]));
 }
 
-/* The tolerances hold only for the same formulas and the same time 0. */
+/* Copies the formulas and the time origin into the config, since the tolerances depend on them. */
 static void add_stream_keys(Tuning *tuning, const Comparison *comparison)
 {
     json_t *config = config_json(comparison_config(comparison));
@@ -134,7 +138,7 @@ static void print_curve(const Need *need)
     fputc('\n', stderr);
 }
 
-/* Just the keys that were chosen, so that the defaults stay defaults. */
+/* Returns only the keys that tuning chose, so that the config does not spell out the defaults. */
 static json_t *brief_json(const CheckConfig *check, bool *is_cut)
 {
     json_t *full = check_config_json(check), *brief = json_object();

@@ -1,3 +1,4 @@
+/* `skoro validate` loads a config as the monitor would, and prints it with its defaults. */
 #include "adapters/yaml_tree.h"
 #include "command.h"
 #include "monitor/cluster/jetstream/subjects.h"

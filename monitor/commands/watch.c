@@ -1,3 +1,4 @@
+/* `skoro watch` subscribes to a monitor's events, and prints them. */
 #include <stdlib.h>
 
 #include "adapters/os/clock.h"
@@ -13,10 +14,11 @@ typedef struct {
     double received_at;
     bool has_warned;
     double seq;      /* the latest; NaN before the first */
-    bool tracks_seq; /* on a broker, several monitors may each count their own */
+    bool tracks_seq; /* false on a broker, where several monitors may each have a sequence */
     LogLimit foreign_messages;
 } Watch;
 
+/* Reports missed alarms. `seq` counts alarm events, and other events repeat the latest value. */
 static void track_seq(Watch *watch, const json_t *event, bool is_alarm)
 {
     double seq = json_number_at(event, "seq"), missed = seq - watch->seq - is_alarm;

@@ -1,4 +1,8 @@
-/* What a config says of one check, and lists of those. */
+/* The settings of a check, as plain data, and lists of them. checks.h reads them from a config, and
+ * the commands that compare files also build them from options. Every later stage reads its
+ * tolerances and limits from here.
+ *
+ * A check compares a set of signals under one retiming, and raises one alarm for them. */
 #ifndef SKORO_CHECK_CONFIG_H
 #define SKORO_CHECK_CONFIG_H
 
@@ -8,27 +12,29 @@
 enum { MAX_SIGNALS = 4096, MAX_CHECKS = 4096, MAX_NAME_LENGTH = 255, MAX_RIG_NAME_LENGTH = 64 };
 
 typedef struct {
-    bool on_change; /* it holds its value until its next sample */
-    bool is_state;  /* its values are equal or not, even those that are numbers */
-    double smooth;  /* the length of its running median, or 0 */
+    bool on_change; /* the signal is sent only on change, and holds its value in between */
+    bool is_state;  /* its values are states, which are equal or not, even if numeric */
+    double smooth;  /* the duration of its running median in seconds, or 0 */
 } SignalTraits;
 
-/* Durations are in seconds. One that is NaN was not given. */
+/* Most fields are the config keys of the same name. Durations are in seconds, and a number that was
+ * not given is NaN. */
 typedef struct {
     char *name;
-    Names names;
+    Names names; /* of the signals; the next three arrays are in the same order */
     SkoroSignal *signals;
-    double *shares; /* where above 0, the tolerance is still to be this share of a range */
+    double *shares; /* if above 0, a tolerance given as this fraction of a signal's range */
     SignalTraits *traits;
     SkoroNorm norm;
     double threshold, warn;
-    double time_tolerance; /* the larger of the next two, if they are given */
+    double time_tolerance; /* the larger of `early` and `late`, if those are given */
     double early, late;    /* both 0 unless they differ */
     size_t window;
     double horizon, clear_after;
-    size_t clear_samples;
-    bool clear_adapts; /* an alarm that keeps coming back waits longer, and a good run clears it */
-    bool each, hold;
+    size_t clear_samples; /* SIZE_MAX until the default is filled in */
+    bool clear_adapts;    /* a recurring alarm takes longer to clear, and a good run clears it */
+    bool each;            /* every signal is to become a check of its own */
+    bool hold;            /* `interpolation: hold` */
     double from, until;
     char *when[2]; /* each side's condition, or null */
     double settle;
@@ -39,30 +45,34 @@ typedef struct {
     size_t count;
 } CheckList;
 
-/* Adds a check with the defaults. The pointer lasts until the next is added. */
+/* Adds a check with the defaults. The pointer is valid until the next check is added. */
 CheckConfig *checks_add(CheckList *checks, const char *name);
 void checks_free(CheckList *checks);
 
-/* Every signal that any check has. */
+/* Returns the names of the signals of all checks. The caller frees them. */
 Names checks_signals(const CheckList *checks);
 
-/* Replaces each check that has `each` by one for each of its signals. */
+/* Replaces every check that has `each` by one check per signal. */
 void checks_expand(CheckList *checks);
-/* The name of the check that watches a signal once expanded. The caller frees it. */
+
+/* Returns the name of the check that has this signal after checks_expand. The caller frees it. */
 char *check_config_expanded_name(const CheckConfig *check, size_t signal);
 
-/* Adds a check that is like `model`, but has no signal yet. */
+/* Adds a check with the settings of `original`, and no signals. */
 CheckConfig *checks_add_like(CheckList *checks, const CheckConfig *original, const char *name);
 
-/* Adds the signal, or replaces its tolerance. */
+/* Adds the signal, or replaces its tolerance and resets its traits. A `fraction` above 0 makes the
+ * tolerance that fraction of the signal's range, which is filled in later. */
 void check_config_put(CheckConfig *check, const char *name, SkoroSignal signal, double fraction);
 
-/* Adds a signal of another check, as it is there. */
+/* Adds a signal of another check, with its tolerance and traits. */
 void check_config_copy_signal(CheckConfig *check, const CheckConfig *from, size_t signal);
 
+/* Sets how far the system may be early and late, and `time_tolerance` to match. */
 void check_config_set_lags(CheckConfig *check, double early, double late);
 
-/* Its time tolerance is half of what lies between `early` and `late`. */
+/* Returns the options for libskoro, which point into the check. Their time tolerance is the mean of
+ * `early` and `late`, to be applied around check_config_lean. */
 SkoroOptions check_config_options(const CheckConfig *check);
 
 static inline double check_config_early(const CheckConfig *check)
@@ -75,7 +85,8 @@ static inline double check_config_late(const CheckConfig *check)
     return check->early == check->late ? check->time_tolerance : check->late;
 }
 
-/* The lag in the middle of those that are allowed, at a threshold of 1. */
+/* The centre of the allowed lags, at a threshold of 1. It is positive if the system may be later
+ * than it may be early. */
 static inline double check_config_lean(const CheckConfig *check)
 {
     return (check->late - check->early) / 2;
@@ -86,6 +97,7 @@ static inline bool check_config_has_condition(const CheckConfig *check)
     return check->when[0] || check->when[1];
 }
 
+/* The largest lag, in either direction, that can conform. */
 static inline double check_config_max_lag(const CheckConfig *check)
 {
     return check->threshold * check->time_tolerance;

@@ -9,6 +9,7 @@ enum { TOLERANCES_IN_HORIZON = 100, TOLERANCES_TO_CLEAR = 10, SAMPLES_TO_CLEAR =
 
 static const double MIN_HORIZON = 10;
 
+/* One entry of a check's `signals`. */
 typedef struct {
     SkoroSignal signal;
     double fraction;
@@ -274,6 +275,7 @@ static bool read_check(const ConfigReader *reader, const YamlNode *node, CheckCo
     return true;
 }
 
+/* Adds the names that the check has once it is expanded, and refuses any that is taken. */
 static bool claim_names(const ConfigReader *reader, const YamlNode *node, const CheckConfig *check,
                         Names *taken)
 {

@@ -1,4 +1,3 @@
-/* The top of a config, and the rules that span its sections. */
 #include "config.h"
 
 #include "adapters/base/memory.h"
@@ -81,6 +80,7 @@ bool config_has_rigs(const Config *config)
            stream_has_placeholder(&config->streams[1], TOPIC_RIG);
 }
 
+/* Catches a `rename` that was written in the wrong direction. */
 static bool check_names(const ConfigReader *reader, const YamlNode *node, const Names *signals)
 {
     const YamlNode *rename = config_entry(node, "rename");
@@ -95,6 +95,8 @@ static bool check_names(const ConfigReader *reader, const YamlNode *node, const 
     return true;
 }
 
+/* Checks that a packed stream has every field that a signal or formula needs. `text` may be
+ * null. */
 static bool check_layout(const ConfigReader *reader, const YamlNode *node,
                          const StreamConfig *stream, bool is_formula, const char *text)
 {

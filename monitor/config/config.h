@@ -1,4 +1,7 @@
-/* A monitor's configuration. docs/config.md describes every key. */
+/* A config says where the two streams come from, what to check, and where events go. It is read and
+ * validated once, at the start, and every stage in the path of a sample takes its settings from it.
+ * docs/config.md describes every key, and most fields here are the keys of the same name. Durations
+ * are in seconds, and a text that was not given is null. */
 #ifndef SKORO_CONFIG_H
 #define SKORO_CONFIG_H
 
@@ -16,11 +19,11 @@ typedef struct {
 typedef struct {
     size_t limit;
     double forget_after;
-    Names names;
+    Names names; /* if not empty, only these rigs are watched */
 } RigsConfig;
 
 typedef struct {
-    StreamConfig streams[2];
+    StreamConfig streams[2]; /* by side */
     PublishConfig publish;
     CheckList checks;
     RigsConfig rigs;
@@ -29,21 +32,26 @@ typedef struct {
     bool run_events;
     char *http, *http_token_file;
     char *journal, *evidence;
-    size_t evidence_limit;
+    size_t evidence_limit; /* in bytes */
 } Config;
 
-/* The defaults, with no check. */
+/* Sets the defaults, with no check. */
 void config_init(Config *config);
 void config_free(Config *config);
 
-/* Into a config fresh from config_init. Paths in it are relative to the file. */
+/* These fill a config that is fresh from config_init. Call config_free even if they fail. A path in
+ * the config is relative to the folder of `path`, which errors also name. */
 bool config_load(Config *config, const char *path, ConfigUse use, Problem *problem);
 bool config_parse(Config *config, const char *path, Text text, ConfigUse use, Problem *problem);
 
+/* Returns the config with its defaults, in a form that reads back the same. `skoro validate` prints
+ * this, and a cluster stores it. */
 json_t *config_json(const Config *config);
+
+/* Whether a topic has {rig}, so that the monitor watches many rigs. */
 bool config_has_rigs(const Config *config);
 
-/* Whether a dashboard may show the monitor: its own, or another member's. */
+/* Whether a dashboard may show this monitor: its own, or that of another member of its cluster. */
 static inline bool config_is_viewed(const Config *config)
 {
     return config->http || config->cluster.name;

@@ -4,16 +4,17 @@
 #include "adapters/sample/formula.h"
 #include "adapters/sample/sample.h"
 
-/* While steps are added, an input's slot counts from here; it then moves behind the last step's. */
+/* The inputs' slots follow those of the steps, whose number is known only at the end. Until
+ * assign_slots, an input's slot counts from this value. */
 static const size_t FIRST_INPUT = SIZE_MAX / 2;
 
 typedef struct DerivationStep {
-    const char *name; /* null for a condition; it lasts only while the steps are added */
+    const char *name; /* null for a condition; valid only while steps are being added */
     Formula *formula;
-    size_t *input_slots; /* of its inputs, among the slots */
+    size_t *input_slots; /* the slot of each input of the formula */
 } DerivationStep;
 
-/* The names that are being resolved, the innermost first. */
+/* The names that are being resolved, innermost first, by which a cycle is detected. */
 typedef struct ResolveChain {
     const char *name;
     const struct ResolveChain *user;
@@ -34,7 +35,7 @@ static size_t add_input(Derivation *derivation, const char *name)
 static bool add_step(Derivation *derivation, const json_t *derive, const char *text,
                      const ResolveChain *chain, Problem *problem);
 
-/* Sets `slot` to where the name's value will be. */
+/* Sets `slot` to the slot that will hold the name's value, and adds the steps that compute it. */
 static bool resolve(Derivation *derivation, const json_t *derive, const char *name,
                     const ResolveChain *user, size_t *slot, Problem *problem)
 {

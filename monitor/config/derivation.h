@@ -1,5 +1,7 @@
-/* How one value is got from a stream's signals: it is one of them, or a formula of some, by way of
- * the stream's `derive`. */
+/* A derivation computes one value from the signals of a stream: a check's signal, a condition or a
+ * trigger. The value is either one of the stream's signals, or a formula, which may use further
+ * formulas from the stream's `derive` key. The formulas are compiled once, into steps that are
+ * evaluated in order without allocating. */
 #ifndef SKORO_DERIVATION_H
 #define SKORO_DERIVATION_H
 
@@ -7,37 +9,40 @@
 #include "adapters/base/names.h"
 
 typedef struct {
-    char *name;     /* as a check would call it */
-    size_t column;  /* its place in the stream's points; the caller sets it */
-    bool on_change; /* likewise */
+    char *name;     /* as in a check, before the stream's `rename` */
+    size_t column;  /* its index in the stream's rows; the caller sets it */
+    bool on_change; /* it is sent only on change; the caller sets it */
 } DerivationInput;
 
-/* It belongs to one thread at a time. Zero is a valid one with nothing in it. */
+/* Evaluating writes to `slots`, so only one thread may use a derivation at a time. A zeroed
+ * derivation is empty, and may be freed. */
 typedef struct {
     DerivationInput *inputs;
-    size_t count;
-    bool has_text; /* it compares states, so its inputs may hold them */
+    size_t count;  /* of inputs */
+    bool has_text; /* a formula compares states, so the inputs may be states */
     struct DerivationStep *steps;
-    size_t step_count; /* 0 if the value is the one input as it is */
+    size_t step_count; /* 0 if the value is the only input, unchanged */
     double *slots;     /* the steps' results, and then the inputs */
 } Derivation;
 
-/* `derive` maps names to formulas, and may be null. A formula's own name in it means the stream's
- * signal. Call derivation_free whatever the result. */
+/* `derive` maps names to formulas, and may be null. Within a formula, its own name means the
+ * stream's signal of that name. Call derivation_free even if these fail. */
 bool derivation_of_signal(Derivation *derivation, const json_t *derive, const char *name,
                           Problem *problem);
 bool derivation_of_formula(Derivation *derivation, const json_t *derive, const char *text,
                            Problem *problem);
 void derivation_free(Derivation *derivation);
 
-/* A point's value as a formula takes it: NaN if it is not finite, or a state that none compares. */
+/* Converts a sample's value to an input. Infinity becomes NaN, and so does a state unless a formula
+ * compares states. */
 double derivation_admit(const Derivation *derivation, double value);
 
-/* Of one that has steps, from values that were admitted. */
+/* Evaluates a derivation that has steps. The inputs must come from derivation_admit. */
 double derivation_value(const Derivation *derivation, const double *inputs);
 
-/* Its value at a row of the stream, from each input's latest sample. `latest` keeps those, and
- * starts as NaN. Absent if the row has none of them. */
+/* Returns the value at a row of the stream, from the latest sample of each input. The caller keeps
+ * those in `latest`, which starts as all NaN. The value is absent if the row has none of the
+ * inputs. */
 double derivation_follow(const Derivation *derivation, double *latest, const double *row);
 
 #endif

@@ -1,4 +1,6 @@
-/* One table for each section says how its keys are read, printed and suggested. */
+/* Each section of a config is described by one table of keys. A row gives a key's name, its type,
+ * and the offset of its field in the section's struct. This module uses the table to read the
+ * section from YAML, to print it as JSON, and to suggest the nearest key for a misspelt one. */
 #ifndef SKORO_KEYS_H
 #define SKORO_KEYS_H
 
@@ -14,13 +16,14 @@ typedef enum {
 } ConfigUse;
 
 typedef struct {
-    const char *path; /* of the file; for a node with no line, the name of an option */
+    const char *path; /* of the config file, for errors and relative paths */
     ConfigUse use;
     Problem *problem;
 } ConfigReader;
 
 typedef struct ConfigKey ConfigKey;
 
+/* How one type of value is read into its field, and printed from it. */
 typedef struct {
     bool (*read)(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
                  void *field);
@@ -38,10 +41,10 @@ struct ConfigKey {
     const char *name;
     const ValueType *type;
     size_t offset;
-    const char *unset;          /* the word for "not given": a null text, a NaN, or SIZE_MAX */
-    double min, max;            /* of a number; a `most` of 0 means no bound */
-    const char *const *choices; /* ending with a null; for a flag, its words for false and true */
-    const ConfigKey *keys;      /* of a section */
+    const char *unset;          /* the word for "no value", stored as null, NaN or SIZE_MAX */
+    double min, max;            /* of a number; a `max` of 0 means no limit */
+    const char *const *choices; /* ends with a null; for a flag, the words for false and true */
+    const ConfigKey *keys;      /* the table of a section */
     const void *context;        /* for the type's functions, or for `generate` */
     /* A row with this function has no name or type. It stands for the keys that the function adds,
      * which are not known at compile time. */
@@ -50,33 +53,36 @@ struct ConfigKey {
 
 void key_list_add(KeyList *keys, ConfigKey key);
 
-/* A `least` that refuses 0. */
+/* A `min` that refuses 0. */
 #define ABOVE_ZERO 1e-300
 
-extern const ValueType AS_SECTION;
+extern const ValueType AS_SECTION; /* a struct, as described by ConfigKey.keys */
 
-/* Sets the problem with the node's place in front, and is false. */
+/* Sets the reader's problem, with the node's file and line in front, and evaluates to false. A node
+ * on line 0 stands for a command-line option, and has no file. */
 #define REFUSE(reader, node, ...) (reader_report_error(reader, node, __VA_ARGS__), false)
 PRINTF_LIKE(3, 4)
 void reader_report_error(const ConfigReader *reader, const YamlNode *node, const char *format, ...);
 
-/* Says what the node must be, and is false. */
+/* Reports that the node "must be" `what`, and returns false. */
 bool reader_expect(const ConfigReader *reader, const YamlNode *node, const char *what);
 
-/* The node's place among the choices. */
+/* Sets `chosen` to the index of the node's text in `choices`, which ends with a null. Fails,
+ * listing the choices, if the text is none of them. */
 bool reader_choose(const ConfigReader *reader, const YamlNode *node, const char *const *choices,
                    size_t *chosen);
 
-/* An entry that is null keeps its default. */
+/* Reads a YAML map into the struct that the table describes. A null entry keeps its default. */
 bool keys_read(const ConfigReader *reader, const YamlNode *map, const ConfigKey *table,
                void *object);
 json_t *keys_write(const ConfigKey *table, const void *object);
 
-/* Sets one key of the table, which must have it, from the text of an option. */
+/* Sets one key from the text of a command-line option. The table must have the key as a fixed
+ * row. */
 bool keys_set(const ConfigKey *table, void *object, const char *name, const char *option,
               const char *text, Problem *problem);
 
-/* The entry if it was given and is not null. */
+/* Returns the map's entry for the key, or null if the entry is missing or is YAML's null. */
 const YamlNode *config_entry(const YamlNode *map, const char *key);
 
 #endif

@@ -26,7 +26,7 @@ bool model_config_put(json_t **map, const char *assignment)
            json_object_setn_new(*map, name.data, name.size, json_string(equals + 1)) == 0;
 }
 
-/* A matrix is taken by rows. */
+/* Nested lists become one, so a matrix is in row-major order. */
 static bool flatten(const YamlNode *node, json_t *list)
 {
     if (node->kind == NODE_SCALAR)
@@ -66,7 +66,7 @@ static bool read_inputs(const ConfigReader *reader, const YamlNode *node, const 
     return text_map_read(reader, node, WHAT, field);
 }
 
-/* A number loses its quotes, if it reads back as the same text. */
+/* Converts a text to a JSON number, if that number prints as the same text. */
 static json_t *plain_value(json_t *value)
 {
     if (json_is_array(value)) {

@@ -1,4 +1,4 @@
-/* The keys of a reference that is an FMU. */
+/* The keys of a reference that is a model: an FMU that skoro runs on the system's inputs. */
 #ifndef SKORO_MODEL_CONFIG_H
 #define SKORO_MODEL_CONFIG_H
 
@@ -6,11 +6,11 @@
 
 typedef struct {
     char *path;         /* null unless the stream is a model */
-    double step;        /* or NaN */
-    json_t *parameters; /* a map of texts, and of lists of them; or null */
-    json_t *inputs;     /* from the model's inputs to the system's signals; or null */
-    double timeout;
-    size_t max_memory;
+    double step;        /* in seconds, or NaN if not given */
+    json_t *parameters; /* maps names to texts, or to lists of texts; may be null */
+    json_t *inputs;     /* maps the model's inputs to the system's signals; may be null */
+    double timeout;     /* seconds for which the model may fail to answer */
+    size_t max_memory;  /* in bytes */
 } ModelConfig;
 
 extern const ValueType AS_PARAMETERS, AS_INPUTS;
@@ -18,7 +18,7 @@ extern const ValueType AS_PARAMETERS, AS_INPUTS;
 ModelConfig model_config_default(void);
 void model_config_free(ModelConfig *model);
 
-/* Adds an option's NAME=TEXT to one of the maps. False if it is not of that form. */
+/* Adds an option's NAME=TEXT to `parameters` or `inputs`. Returns false if it has another form. */
 bool model_config_put(json_t **map, const char *assignment);
 
 #endif

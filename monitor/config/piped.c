@@ -5,7 +5,7 @@
 #include "adapters/transport/stdin/stdin_transport.h"
 #include "skoro/skoro.h"
 
-/* A program that writes samples may take its time, and its end tells that it has gone. */
+/* A script may pause for long between samples, and the end of its output shows that it has gone. */
 static const double PIPED_STALE_AFTER = 24 * 3600;
 
 bool stream_is_piped(const StreamConfig *stream)

@@ -195,7 +195,7 @@ static bool read_derive(const ConfigReader *reader, const YamlNode *node, const 
 static const char *const ORIGINS[] = {"none", "first", NULL};
 static const ConfigKey ORIGIN_KEYS[] = {{"when", &AS_FORMULA, AT(trigger)}, {0}};
 
-/* An option, which has no line, gives its condition bare. */
+/* A command-line option, whose node has no line, gives the condition without {when: ...}. */
 static bool read_origin(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
                         void *field)
 {

@@ -1,4 +1,3 @@
-/* The plain kinds of value. */
 #include "values.h"
 
 #include <math.h>
