@@ -1,8 +1,8 @@
 /* `skoro check` runs the monitor's checks on two recordings, and prints or writes the verdict. */
+#include "file_options.h"
 #include "monitor/files/setup/input_report.h"
 #include "monitor/files/verdict/verdicts.h"
 #include "monitor/web/report.h"
-#include "options.h"
 
 static bool write_files(const Arguments *arguments, const Outcomes *outcomes,
                         const Comparison *comparison, Problem *problem)

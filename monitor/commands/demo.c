@@ -12,7 +12,7 @@
 #include "monitor/demo/cluster_demo.h"
 #include "monitor/live/standalone.h"
 #include "monitor/web/dashboard.h"
-#include "signals.h"
+#include "stop_signals.h"
 
 enum { BATCH = 256 };
 

@@ -2,10 +2,10 @@
  * The checks are measured in parallel, and reported in order. */
 #include "adapters/base/memory.h"
 #include "adapters/recording/write.h"
+#include "file_options.h"
 #include "monitor/files/analysis/traces.h"
 #include "monitor/files/input/parallel.h"
 #include "monitor/files/setup/input_report.h"
-#include "options.h"
 #include "skoro/exact.h"
 
 /* With no time tolerance or window to limit it, the free-space diagram has a cell for each pair of

@@ -2,8 +2,8 @@
 #include "adapters/model/archive.h"
 #include "adapters/recording/write.h"
 #include "export_model.h"
+#include "file_options.h"
 #include "monitor/files/input/signal_selection.h"
-#include "options.h"
 
 static bool has_sample(const FileRow *row, size_t count)
 {

@@ -3,9 +3,9 @@
 #include "adapters/os/console.h"
 #include "adapters/recording/write.h"
 #include "adapters/sample/unknown_value.h"
+#include "file_options.h"
 #include "monitor/files/input/signal_selection.h"
 #include "monitor/files/setup/model_feed.h"
-#include "options.h"
 
 enum { STEPS_BY_DEFAULT = 1000 };
 

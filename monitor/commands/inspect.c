@@ -2,11 +2,11 @@
  * which of those the operand is, and monitor/inspect does the analysis. */
 #include "adapters/os/clock.h"
 #include "endpoint_options.h"
+#include "file_options.h"
 #include "monitor/inspect/file_survey.h"
 #include "monitor/inspect/model_survey.h"
 #include "monitor/inspect/survey.h"
-#include "options.h"
-#include "signals.h"
+#include "stop_signals.h"
 
 enum { BATCH = 256 };
 

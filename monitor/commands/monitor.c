@@ -9,7 +9,7 @@
 #include "monitor/cluster/overview.h"
 #include "monitor/live/standalone.h"
 #include "monitor/web/dashboard.h"
-#include "signals.h"
+#include "stop_signals.h"
 
 /* The name includes the config's, which distinguishes two monitors on one host. */
 static char *default_name(const char *path)

@@ -7,8 +7,8 @@
 #include "adapters/os/clock.h"
 #include "adapters/os/console.h"
 #include "endpoint_options.h"
+#include "file_options.h"
 #include "monitor/files/input/signal_selection.h"
-#include "options.h"
 
 typedef struct {
     Config config;

@@ -4,10 +4,10 @@
 #include "adapters/event.h"
 #include "adapters/os/console.h"
 #include "adapters/yaml_tree.h"
+#include "file_options.h"
 #include "monitor/files/analysis/tuning.h"
 #include "monitor/files/input/parallel.h"
 #include "monitor/files/setup/input_report.h"
-#include "options.h"
 
 typedef struct {
     Names signals;

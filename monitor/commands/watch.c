@@ -3,7 +3,7 @@
 
 #include "adapters/os/clock.h"
 #include "endpoint_options.h"
-#include "signals.h"
+#include "stop_signals.h"
 
 enum { BATCH = 256 };
 

@@ -4,7 +4,7 @@
 #include "adapters/codec/formats.h"
 #include "adapters/transport/address.h"
 #include "derivation.h"
-#include "endpoints.h"
+#include "endpoint_keys.h"
 #include "piped.h"
 #include "values.h"
 

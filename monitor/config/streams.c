@@ -5,7 +5,7 @@
 #include "adapters/transport/topic.h"
 #include "derivation.h"
 #include "encoding_keys.h"
-#include "endpoints.h"
+#include "endpoint_keys.h"
 #include "text_layout.h"
 #include "values.h"
 

@@ -1,7 +1,7 @@
 /* The options that the commands which read recordings share, and the functions that turn those
  * options into an open file or an open comparison. */
-#ifndef SKORO_COMMAND_OPTIONS_H
-#define SKORO_COMMAND_OPTIONS_H
+#ifndef SKORO_COMMANDS_FILE_OPTIONS_H
+#define SKORO_COMMANDS_FILE_OPTIONS_H
 
 #include "command.h"
 #include "monitor/files/setup/comparison.h"

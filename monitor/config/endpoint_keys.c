@@ -1,4 +1,4 @@
-#include "endpoints.h"
+#include "endpoint_keys.h"
 
 #include "adapters/base/memory.h"
 #include "values.h"

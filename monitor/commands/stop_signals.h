@@ -1,6 +1,6 @@
 /* Handles the POSIX signals that stop a long-running command, so that it can end cleanly. */
-#ifndef SKORO_SIGNALS_H
-#define SKORO_SIGNALS_H
+#ifndef SKORO_COMMANDS_STOP_SIGNALS_H
+#define SKORO_COMMANDS_STOP_SIGNALS_H
 
 #include "monitor/live/service.h"
 

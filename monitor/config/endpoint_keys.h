@@ -1,7 +1,7 @@
 /* The config keys that say where a stream comes from, or where events go. They are generated from
  * what each transport declares: a key for its address, and a key for each of its settings. */
-#ifndef SKORO_CONFIG_ENDPOINTS_H
-#define SKORO_CONFIG_ENDPOINTS_H
+#ifndef SKORO_CONFIG_ENDPOINT_KEYS_H
+#define SKORO_CONFIG_ENDPOINT_KEYS_H
 
 #include "adapters/transport/lookup.h"
 #include "keys.h"

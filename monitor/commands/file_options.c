@@ -1,4 +1,4 @@
-#include "options.h"
+#include "file_options.h"
 
 #include <unistd.h>
 
