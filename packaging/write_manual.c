@@ -34,14 +34,16 @@ static void add_command(Buffer *page, const Command *command)
 int main(void)
 {
     Buffer page = {0};
-    buffer_add_text(&page, ".TH SKORO 1 \"\" \"skoro " SKORO_VERSION "\"\n"
-                           ".SH NAME\nskoro \\- tell whether a system behaves like its reference\n"
-                           ".SH SYNOPSIS\n.B skoro\n.I COMMAND\n[\\fIARGUMENTS\\fR]\n"
-                           ".SH DESCRIPTION\nskoro compares two streams or recordings by their "
-                           "Skorokhod distance: the least\n"
-                           "joint slack in value and time that lines them up. A distance of 1 is "
-                           "just within tolerance.\n"
-                           ".SH COMMANDS\n");
+    buffer_add_text(&page,
+                    ".TH SKORO 1 \"\" \"skoro " SKORO_VERSION "\"\n"
+                    ".SH NAME\nskoro \\- check whether a system behaves like its reference\n"
+                    ".SH SYNOPSIS\n.B skoro\n.I COMMAND\n[\\fIARGUMENTS\\fR]\n"
+                    ".SH DESCRIPTION\nskoro compares two streams or recordings by their "
+                    "Skorokhod distance.\n"
+                    "That is the smallest factor by which the value and time tolerances must\n"
+                    "both be multiplied for the two to match. A distance of 1 is just within\n"
+                    "tolerance.\n"
+                    ".SH COMMANDS\n");
     for (const Command *const *command = COMMANDS; *command; command++)
         add_command(&page, *command);
     buffer_add_text(&page,

@@ -93,17 +93,17 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
 }
 
 static const Option OPTIONS[] = {
-    {"--early", "D", "the time tolerance for a system that is early, if it differs"},
-    {"--late", "D", "the same for one that is late"},
-    {"--when", "CONDITION", "compare only while this holds in the reference"},
-    {"--settle", "D", "and only once it has held for this long"},
-    {"--horizon", "D", "look back this far at most (default: the whole file)"},
+    {"--early", "D", "how early the system may be (default: the time tolerance)"},
+    {"--late", "D", "how late the system may be (default: the time tolerance)"},
+    {"--when", "CONDITION", "compare only while this condition holds in the reference"},
+    {"--settle", "D", "with --when, wait until the condition has held for this long"},
+    {"--horizon", "D", "how far back a decision may look (default: the whole file)"},
     {"--allow-partial", NULL, "accept a file that starts late, ends early or lacks a signal"},
-    {"--strict", NULL, "every signal of the reference must be compared, or ignored"},
-    {"--quiet", NULL, "print the verdict alone, as fast as possible"},
-    {"--report", "FILE.html", "write a page with plots"},
-    {"--result", "FILE.json", "write what --json would print"},
-    {"--junit", "FILE.xml", "write a test case for each check"},
+    {"--strict", NULL, "require every signal of the reference to be compared or ignored"},
+    {"--quiet", NULL, "print only the verdict, which is the fastest mode"},
+    {"--report", "FILE.html", "write an HTML report with plots"},
+    {"--result", "FILE.json", "write the output of --json to a file"},
+    {"--junit", "FILE.xml", "write a JUnit report, with a test case for each check"},
     {0},
 };
 
@@ -112,14 +112,14 @@ const Command COMMAND_CHECK = {
     .operands = "REFERENCE SYSTEM",
     .min_operands = 2,
     .max_operands = 2,
-    .summary = "give the monitor's verdict on two recordings",
+    .summary = "compare two recordings, and report whether they conform",
     .description =
-        "Runs the monitor's checks on two CSV, MDF 4 or MAT files, either of which may be - for\n"
-        "standard input. The reference may be an FMU, which is run on the system's inputs. It "
-        "needs\n"
-        "tolerances in value and in time. The exit status is 0 if they conform, and 1 if they "
-        "violate\n"
-        "or could not be compared in full.",
+        "Runs the monitor's checks on two CSV, MDF 4 or MAT files. Either file may be -\n"
+        "for standard input. The reference may also be an FMU, which is run on the\n"
+        "system's inputs. You must give a value tolerance and a time tolerance, as\n"
+        "options or in a config.\n"
+        "The exit status is 0 if the files conform, and 1 if they violate a check or\n"
+        "could not be compared in full.",
     .options = {{.table = COMPARISON_OPTIONS},
                 {.table = SELECTION_OPTIONS},
                 {.table = OPTIONS},

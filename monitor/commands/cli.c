@@ -14,8 +14,8 @@ enum { OPTION_WIDTH = 26 };
 
 static void print_overview(FILE *file)
 {
-    fputs("skoro tells whether a system behaves like its reference, within a slack in value and in "
-          "time.\n\n"
+    fputs("skoro checks whether a system behaves like its reference, within tolerances in\n"
+          "value and in time.\n\n"
           "Usage: skoro COMMAND [ARGUMENTS]\n\nCommands:\n",
           file);
     for (const Command *const *command = COMMANDS; *command; command++)
@@ -24,7 +24,7 @@ static void print_overview(FILE *file)
           "  skoro demo\n"
           "  skoro check model.csv rig.csv --tolerance 0.5 --time-tolerance 20ms\n"
           "  skoro monitor rig.yaml\n\n"
-          "`skoro COMMAND --help` tells more, and `skoro --version` gives the version.\n"
+          "`skoro COMMAND --help` describes a command. `skoro --version` prints the version.\n"
           "Exit status: 0 conforms, 1 violates or incomplete, 2 bad usage or input.\n",
           file);
 }

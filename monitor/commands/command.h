@@ -53,7 +53,8 @@ typedef struct {
     ExitStatus (*run)(const Arguments *arguments, Problem *problem);
 } Command;
 
-#define PER_SIDE_HEADING "For both files, or for one as --reference-OPTION or --system-OPTION:"
+#define PER_SIDE_HEADING                                                                           \
+    "These apply to both files. For one, write --reference-OPTION or --system-OPTION:"
 
 size_t first_per_side_group(const Command *command);
 

@@ -254,11 +254,11 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
 }
 
 static const Option OPTIONS[] = {
-    {"--serve", NULL, "keep running, with the dashboard on a free port"},
-    {"--http", "HOST:PORT", "the same, at this address"},
-    {"--fmu", "FILE", "let the monitor run the model itself, from motor.fmu"},
-    {"--cluster", NULL, "run a hundred rigs on a cluster instead, and kill a monitor and a server"},
-    {"--nats-server", "FILE", "the program for that cluster's servers (/usr/sbin/nats-server)"},
+    {"--serve", NULL, "keep running, and serve the dashboard on a free port"},
+    {"--http", "HOST:PORT", "keep running, and serve the dashboard at this address"},
+    {"--fmu", "FILE", "have the monitor run the model itself; FILE is motor.fmu"},
+    {"--cluster", NULL, "instead, run 100 rigs on a cluster, and kill a monitor and a server"},
+    {"--nats-server", "FILE", "with --cluster, the server program (default /usr/sbin/nats-server)"},
     {0},
 };
 
@@ -266,9 +266,10 @@ const Command COMMAND_DEMO = {
     .name = "demo",
     .operands = "",
     .summary = "run a simulated rig and a monitor, over real sockets",
-    .description = "Simulates a motor and its model, and sends both to a monitor. The motor "
-                   "conforms, gets a fault,\n"
-                   "and recovers. The exit status is 0 only if the monitor reported just that.",
+    .description =
+        "Simulates a motor and a model of it, and streams both to a monitor. The motor\n"
+        "first conforms, then develops a fault, and then recovers. The exit status is 0\n"
+        "only if the monitor reports exactly that sequence.",
     .options = {{.table = OPTIONS}},
     .examples =
         "  skoro demo\n  skoro demo --serve\n  skoro demo --fmu /usr/share/skoro/motor.fmu\n"

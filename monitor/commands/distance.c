@@ -256,8 +256,8 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
 }
 
 static const Option OPTIONS[] = {
-    {"--frechet", NULL, "let time play no part"},
-    {"--retiming", "FILE.csv", "write a retiming that proves the distance"},
+    {"--frechet", NULL, "ignore time differences, which gives the Frechet distance"},
+    {"--retiming", "FILE.csv", "write the retiming that proves the distance"},
     {0},
 };
 
@@ -266,12 +266,13 @@ const Command COMMAND_DISTANCE = {
     .operands = "REFERENCE SYSTEM",
     .min_operands = 2,
     .max_operands = 2,
-    .summary = "compute the exact distance of two recordings",
+    .summary = "compute the exact distance between two recordings",
     .description =
-        "Computes the Skorokhod distance with both ends pinned, and says where it is decided.\n"
-        "Tolerances are 1 unless given. The exit status is 1 if there is no path, or if the "
-        "distance is\n"
-        "above a threshold that --threshold or --config gives.",
+        "Computes the Skorokhod distance between two recordings, with their first samples\n"
+        "matched to each other, and likewise their last. It also reports where the\n"
+        "distance is decided. The tolerances are 1 unless you give them.\n"
+        "The exit status is 1 if no retiming exists, or if the distance exceeds a\n"
+        "threshold given by --threshold or --config.",
     .options = {{.table = COMPARISON_OPTIONS},
                 {.table = SELECTION_OPTIONS},
                 {.table = OPTIONS},

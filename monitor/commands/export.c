@@ -69,7 +69,7 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
 
 static const Option OPTIONS[] = {
     {"--time-origin", "first", "count time from the first row"},
-    {"--until", "T", "how far to run an FMU (default: its own stop time, or the recording's end)"},
+    {"--until", "T", "run an FMU to this time (default: its stop time, or the end of INPUTS)"},
     {0},
 };
 
@@ -78,12 +78,13 @@ const Command COMMAND_EXPORT = {
     .operands = "FILE [INPUTS]",
     .min_operands = 1,
     .max_operands = 2,
-    .summary = "write a recording, or what a model computes, as clean CSV",
+    .summary = "convert a recording, or a model's output, to plain CSV",
     .description =
-        "Writes a CSV, MDF 4 or MAT file to standard output as it is read: t in seconds, and then\n"
-        "each signal, empty where it was not sampled. What is left out is named on standard "
-        "error.\n"
-        "An FMU is run, alone or on the recording INPUTS, and its outputs are written.",
+        "Converts a CSV, MDF 4 or MAT file to plain CSV on standard output. The first\n"
+        "column is the time t in seconds. Each signal follows, with an empty cell where\n"
+        "it was not sampled. Anything that is left out is listed on standard error.\n"
+        "If FILE is an FMU, it is run, either alone or on the recording INPUTS, and its\n"
+        "outputs are written.",
     .options = {{.table = SELECTION_OPTIONS},
                 {.table = READING_OPTIONS},
                 {.table = OPTIONS},

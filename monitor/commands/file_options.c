@@ -8,56 +8,58 @@
 #include "monitor/files/setup/input_report.h"
 
 const Option SELECTION_OPTIONS[] = {
-    {"--signals", "A,B", "only these signals; * stands for anything"},
-    {"--ignore", "A,B", "leave these out"},
+    {"--signals", "A,B", "use only these signals; * is a wildcard"},
+    {"--ignore", "A,B", "leave out these signals"},
     {0},
 };
 
 const Option READING_OPTIONS[] = {
-    {"--time", "NAME", "the column of time (default: found by its name and its values)"},
-    {"--time-unit", "UNIT", "such as s, ms, us, ns or min (default: what the file says, or s)"},
-    {"--period", "D", "there is no column of time, and rows are this far apart"},
-    {"--nan", "skip", "NaN means \"not sampled\""},
-    {"--separator", "C", "between the cells of a text file: a sign, tab or space"},
-    {"--decimal", "C", "its decimal mark: a point or a comma"},
-    {"--header-row", "N", "the line with its names, from 1; or none"},
-    {"--data-row", "N", "the line on which its data begin"},
+    {"--time", "NAME", "the time column (default: detected from its name and values)"},
+    {"--time-unit", "UNIT", "s, ms, us, ns, min and so on (default: the file's own unit, or s)"},
+    {"--period", "D", "the interval between rows, for a file with no time column"},
+    {"--nan", "skip", "treat NaN as \"not sampled\""},
+    {"--separator", "C", "the cell separator of a text file: a character, tab or space"},
+    {"--decimal", "C", "the decimal mark of a text file: point or comma"},
+    {"--header-row", "N", "the line that has the column names, counting from 1; or none"},
+    {"--data-row", "N", "the line on which the data begins"},
     {"--date-order", "ORDER", "dmy, mdy or ymd, for dates such as 03/04/2026"},
     {0},
 };
 
 const Option ORIGIN_OPTIONS[] = {
     {"--time-origin", "WHEN",
-     "count time from the first row (first), or from where a condition holds"},
+     "count time from the first row (first), or from when a condition holds"},
     {"--derive", "NAME=FORMULA",
-     "compute a signal that a file lacks; given for one file, in any case"},
+     "compute a signal if a file lacks it; when given for one file, always"},
     {0},
 };
 
 const Option COMPARISON_OPTIONS[] = {
-    {"--tolerance", "[NAME=]X", "in value, for all signals or one; X% is a share of its range"},
-    {"--floor", "X", "the least tolerance that X% may give"},
-    {"--time-tolerance", "D", "in time, such as 20ms; 0 compares at equal times"},
+    {"--tolerance", "[NAME=]X",
+     "the value tolerance of all signals or one; X% is relative to the range"},
+    {"--floor", "X", "the minimum for a tolerance that is given as X%"},
+    {"--time-tolerance", "D", "the time tolerance, such as 20ms; 0 compares at equal times"},
     {"--align", "D", "first shift the system by the best constant offset, up to D either way"},
-    {"--smooth", "D", "take a running median over this long, on both sides"},
+    {"--smooth", "D", "apply a running median of this duration to both sides"},
     {"--config", "FILE", "take the checks from a config; other options override it"},
-    {"--norm", "NORM", "linf (default), l1 or l2, across the signals"},
+    {"--norm", "NORM", "how signals are combined: linf (default), l1 or l2"},
     {"--threshold", "X", "the largest distance that conforms (default 1)"},
-    {"--window", "W", "match only segments within W of equal time"},
+    {"--window", "W", "match only segments that are at most W segments from equal time"},
     {"--each", NULL, "give every signal its own retiming"},
-    {"--hold", NULL, "keep each value until the next sample"},
-    {"--from", "T", "leave out what comes before this time"},
-    {"--until", "T", "leave out what comes after this time"},
+    {"--hold", NULL, "hold each value until the next sample, instead of interpolating"},
+    {"--from", "T", "ignore samples before this time"},
+    {"--until", "T", "ignore samples after this time"},
     {"--json", NULL, "print the result as JSON"},
     {0},
 };
 
 const Option MODEL_OPTIONS[] = {
-    {"--step", "D", "of an FMU (default: its own, or else the system's samples)"},
+    {"--step", "D", "an FMU's step size (default: its own, or the system's sample times)"},
     {"--parameter", "NAME=X", "set a parameter of an FMU"},
-    {"--input", "NAME=SIGNAL", "feed an input of an FMU (default: the signal of the same name)"},
-    {"--timeout", "D", "give up on an FMU that does not answer for this long (default 15s)"},
-    {"--max-memory", "SIZE", "or that takes this much memory (default 2GiB)"},
+    {"--input", "NAME=SIGNAL",
+     "feed an FMU's input from a signal (default: the one of the same name)"},
+    {"--timeout", "D", "stop an FMU that does not answer for this long (default 15s)"},
+    {"--max-memory", "SIZE", "stop an FMU that uses more memory than this (default 2GiB)"},
     {0},
 };
 

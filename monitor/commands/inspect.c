@@ -119,13 +119,13 @@ static bool inspect_file(FileReader *reader, const Request *request, const Strea
 }
 
 static const Option FILE_OPTIONS[] = {
-    {"--json", NULL, "for a file: print it as JSON"},
+    {"--json", NULL, "for a file or an FMU, print the result as JSON"},
     {0},
 };
 
 static const Option OPTIONS[] = {
     {"--for", "D", "how long to listen after the first message (default 2s)"},
-    {"--topic", "T", "only this topic"},
+    {"--topic", "T", "listen only to this topic"},
     {"--bind", NULL, "bind the endpoint, for a publisher that connects"},
     {0},
 };
@@ -167,16 +167,16 @@ const Command COMMAND_INSPECT = {
     .operands = "FILE|ENDPOINT",
     .min_operands = 1,
     .max_operands = 1,
-    .summary = "see how a file is read, or what an endpoint sends",
+    .summary = "show what a file contains, or what an endpoint sends",
     .description =
-        "For a CSV, MDF 4 or MAT file, shows its format, its time, and each signal's "
-        "unit, rate and range.\n"
-        "For an FMU, lists its variables, and runs none of its code.\n"
-        "For an endpoint, listens for a moment, and prints the topics, formats, "
-        "signals, rates and ranges\n"
-        "that it finds as comments, followed by a config to start from. ENDPOINT is a "
-        "ZeroMQ address,\n"
-        "or udp://, mqtt:// or nats:// and HOST:PORT. The exit status is 1 if nothing came.",
+        "For a CSV, MDF 4 or MAT file, shows the format, the time column, and the unit,\n"
+        "rate and range of each signal.\n"
+        "For an FMU, lists its variables without running any of its code.\n"
+        "For an endpoint, listens briefly and prints a config to start from. Comments\n"
+        "above the config list the topics, formats, signals, rates and ranges that were\n"
+        "found. ENDPOINT is a URL, such as tcp://HOST:PORT for ZeroMQ, udp://HOST:PORT,\n"
+        "mqtt://HOST:PORT or nats://HOST:PORT. The exit status is 1 if no message\n"
+        "arrived.",
     .options = {{.table = FILE_OPTIONS},
                 {.table = SELECTION_OPTIONS},
                 {.table = READING_OPTIONS},

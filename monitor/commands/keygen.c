@@ -23,10 +23,9 @@ const Command COMMAND_KEYGEN = {
     .operands = "NAME",
     .min_operands = 1,
     .max_operands = 1,
-    .summary = "make a pair of CURVE keys for ZeroMQ",
-    .description = "Writes a secret key to NAME.key, which only you can read, and its public key "
-                   "to NAME.pub.\n"
-                   "It never overwrites a key.",
+    .summary = "generate a CURVE key pair for ZeroMQ",
+    .description = "Writes a secret key to NAME.key, which only you can read, and the matching\n"
+                   "public key to NAME.pub. An existing key is never overwritten.",
     .examples = "  skoro keygen monitor\n  skoro keygen laptop && cat laptop.pub >> allowed.keys\n",
     .run = run,
 };

@@ -149,12 +149,11 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
 
 static const Option OPTIONS[] = {
     {"--json", NULL, "print alarms as JSON Lines"},
-    {"--stdin", NULL,
-     "take the streams that the config leaves out from standard input, and stop at its end"},
-    {"--evidence", "FOLDER", "keep the samples around each alarm here, whatever the config says"},
-    {"--http", "HOST:PORT", "serve the dashboard here, whatever the config says"},
-    {"--name", "NAME", "what this monitor is called on a broker and in a cluster"},
-    {"--replace-checks", NULL, "give a cluster that has no member this config's checks"},
+    {"--stdin", NULL, "read the streams that the config omits from standard input, until it ends"},
+    {"--evidence", "FOLDER", "save the samples around each alarm here (overrides the config)"},
+    {"--http", "HOST:PORT", "serve the dashboard at this address (overrides the config)"},
+    {"--name", "NAME", "this monitor's name on a broker and in a cluster"},
+    {"--replace-checks", NULL, "replace a cluster's stored checks; no other member may be running"},
     {0},
 };
 
@@ -163,12 +162,12 @@ const Command COMMAND_MONITOR = {
     .operands = "CONFIG",
     .min_operands = 1,
     .max_operands = 1,
-    .summary = "watch two live streams, and publish alarms",
-    .description = "Subscribes to a reference and a system, decides on each sample whether they "
-                   "still conform,\n"
-                   "and publishes alarms and statuses. It prints a line for each alarm. SIGINT and "
-                   "SIGTERM stop\n"
-                   "it with status 0; SIGHUP reopens its journal.",
+    .summary = "compare two live streams, and publish alarms",
+    .description =
+        "Subscribes to a reference and a system, and decides at each sample whether they\n"
+        "still conform. It publishes alarms and statuses, and prints a line for each\n"
+        "alarm. SIGINT and SIGTERM stop the monitor with exit status 0. SIGHUP makes it\n"
+        "reopen its journal.",
     .options = {{.table = OPTIONS}},
     .examples = "  skoro monitor rig.yaml\n\n"
                 "  # rig.yaml\n"

@@ -227,12 +227,12 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
 
 static const Option OPTIONS[] = {
 
-    {"--topic", "T", "the topic; with {signal} in it, each signal goes on its own"},
-    {"--speed", "X", "times real time (default 1); 0 is as fast as possible"},
+    {"--topic", "T", "the topic; if it has {signal}, each signal is sent separately"},
+    {"--speed", "X", "a multiple of real time (default 1); 0 is as fast as possible"},
     {"--format", "FORMAT", "msgpack (default), json or packed"},
-    {"--config", "FILE", "send just what a stream of this config expects"},
-    {"--stream", "SIDE", "with --config: reference or system"},
-    {"--rig", "NAME", "what stands for {rig} in the topic"},
+    {"--config", "FILE", "use the endpoint, topic and format of a stream in this config"},
+    {"--stream", "SIDE", "with --config, the stream to send: reference or system"},
+    {"--rig", "NAME", "the name that replaces {rig} in the topic"},
     {0},
 };
 
@@ -243,11 +243,10 @@ const Command COMMAND_REPLAY = {
     .max_operands = 1,
     .summary = "publish a recording as a live stream",
     .description =
-        "Sends a recording's rows with their own stamps, so two replays stay comparable "
-        "whenever each was\n"
-        "started. Over ZeroMQ it waits for a subscriber and loses nothing. UDP and brokers "
-        "cannot tell\n"
-        "whether anyone listens, so start the monitor first.",
+        "Sends the rows of a recording with their original timestamps, so two replays can\n"
+        "be compared no matter when each was started. Over ZeroMQ, it waits for a\n"
+        "subscriber and loses no samples. With UDP or a broker it cannot know whether\n"
+        "anyone is listening, so start the monitor first.",
     .options = {{.build = destination_options},
                 {.table = OPTIONS},
                 {.table = SELECTION_OPTIONS},

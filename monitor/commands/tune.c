@@ -242,8 +242,8 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
 
 static const Option OPTIONS[] = {
     {"--margin", "X%", "how much to add to both tolerances (default 25%)"},
-    {"--smooth", "D", "take a running median over this long, on both sides"},
-    {"--hold", NULL, "keep each value until the next sample"},
+    {"--smooth", "D", "apply a running median of this duration to both sides"},
+    {"--hold", NULL, "hold each value until the next sample, instead of interpolating"},
     {0},
 };
 
@@ -253,17 +253,18 @@ const Command COMMAND_TUNE = {
     .min_operands = 2,
     .max_operands = SIZE_MAX,
     .summary = "find the tolerances that known-good runs need",
-    .description = "For each signal, shows on standard error how the value tolerance that the runs "
-                   "need falls as\n"
-                   "the time tolerance grows, and picks the knee. Prints a config under which "
-                   "every run passes.",
+    .description =
+        "Finds tolerances from recordings that are known to be good. For each signal, it\n"
+        "shows on standard error how the required value tolerance falls as the time\n"
+        "tolerance grows, and picks the knee of that curve. It then prints a config under\n"
+        "which every run conforms.",
     .options = {{.table = OPTIONS},
                 {.table = SELECTION_OPTIONS},
                 {.table = MODEL_OPTIONS},
                 {.table = READING_OPTIONS},
                 {.table = ORIGIN_OPTIONS}},
     .per_side_groups = 2,
-    .examples = "  skoro tune model.csv good1.csv good2.csv > rig.yaml\n  skoro check model.csv "
-                "new.csv --config rig.yaml\n",
+    .examples = "  skoro tune model.csv good1.csv good2.csv > rig.yaml\n"
+                "  skoro check model.csv new.csv --config rig.yaml\n",
     .run = run,
 };

@@ -25,7 +25,7 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
 }
 
 static const Option OPTIONS[] = {
-    {"--mappings", NULL, "print instead what a NATS server's config needs for `cluster.mapped`"},
+    {"--mappings", NULL, "instead, print the NATS server settings that `cluster.mapped` needs"},
     {0},
 };
 
@@ -35,9 +35,10 @@ const Command COMMAND_VALIDATE = {
     .min_operands = 1,
     .max_operands = 1,
     .summary = "check a config, and print it with its defaults",
-    .description = "Checks a monitor's config, and prints it with the defaults filled in. It opens "
-                   "no socket and\n"
-                   "none of the files that the config names, so it never sees a secret.",
+    .description =
+        "Checks a monitor's config, and prints it with the defaults filled in. It opens\n"
+        "no socket, and none of the files that the config names, so it never reads a\n"
+        "secret.",
     .options = {{.table = OPTIONS}},
     .examples = "  skoro validate rig.yaml\n  skoro validate --mappings fleet.yaml\n",
     .run = run,

@@ -88,7 +88,7 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
 
 static const Option OPTIONS[] = {
     {"--json", NULL, "print events as JSON Lines"},
-    {"--alarms", NULL, "leave out the statuses"},
+    {"--alarms", NULL, "do not print statuses"},
     {"--bind", NULL, "bind the endpoint, for a monitor that connects"},
     {"--prefix", "TOPIC",
      "on a broker, the monitor's topic prefix (default " DEFAULT_EVENT_PREFIX ")"},
@@ -101,8 +101,10 @@ const Command COMMAND_WATCH = {
     .min_operands = 1,
     .max_operands = 1,
     .summary = "print a running monitor's events",
-    .description = "Prints alarms and statuses until it is interrupted. ENDPOINT is a ZeroMQ "
-                   "address,\nmqtt://HOST:PORT or nats://HOST:PORT.",
+    .description =
+        "Prints a monitor's alarms and statuses until it is interrupted. ENDPOINT is the\n"
+        "URL at which the monitor publishes, such as tcp://HOST:PORT for ZeroMQ,\n"
+        "mqtt://HOST:PORT or nats://HOST:PORT.",
     .options = {{.table = OPTIONS}, {.build = setting_options}},
     .examples =
         "  skoro watch tcp://127.0.0.1:5557\n  skoro watch mqtt://127.0.0.1:1883 --alarms --json\n",
