@@ -76,7 +76,7 @@ void link_change(Link *link, LinkState state, const char *cause)
     pthread_mutex_unlock(&link->lock);
 }
 
-void link_remark(Link *link, const char *format, ...)
+void link_log(Link *link, const char *format, ...)
 {
     Buffer line = {0};
     buffer_print(&line, "%s ", link->name);

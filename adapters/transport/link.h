@@ -36,7 +36,7 @@ void link_change(Link *link, LinkState state, const char *cause);
 
 /* Logs a line that begins with the link's name, and leaves the state as it is. The same line is not
  * repeated until the link has come up or gone down. */
-PRINTF_LIKE(2, 3) void link_remark(Link *link, const char *format, ...);
+PRINTF_LIKE(2, 3) void link_log(Link *link, const char *format, ...);
 
 /* These take no lock. They return the link's state, how often its status has changed, and how often
  * it has gone from up to any other state. */

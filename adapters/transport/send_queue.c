@@ -38,7 +38,7 @@ void send_queue_make_room(SendQueue *queue, Link *link)
     if (queue->count < MAX_WAITING_EVENTS)
         return;
     free(send_queue_take(queue, NULL));
-    link_remark(link, "has %d events waiting, so the oldest are dropped", MAX_WAITING_EVENTS);
+    link_log(link, "has %d events waiting, so the oldest are dropped", MAX_WAITING_EVENTS);
 }
 
 void send_queue_free(SendQueue *queue)

@@ -85,10 +85,10 @@ static bool choose_name(Config *config, const Arguments *arguments, Problem *pro
     if (!*name)
         *name = default_name(arguments->operands[0]);
     if (config->cluster.name && !given) {
-        char *shared = *name;
-        *name = string_print("%s-%ld", shared, (long)getpid());
+        char *base_name = *name;
+        *name = string_print("%s-%ld", base_name, (long)getpid());
         text_make_printable(*name);
-        free(shared);
+        free(base_name);
     }
     return true;
 }

@@ -81,7 +81,8 @@ bool config_has_rigs(const Config *config)
 }
 
 /* Catches a `rename` that was written in the wrong direction. */
-static bool check_names(const ConfigReader *reader, const YamlNode *node, const Names *signals)
+static bool check_rename_direction(const ConfigReader *reader, const YamlNode *node,
+                                   const Names *signals)
 {
     const YamlNode *rename = config_entry(node, "rename");
     for (size_t k = 0; rename && k < rename->count; k++) {
@@ -138,10 +139,11 @@ static bool compares_with_itself(const Config *config, const Names *signals)
         !endpoint_equals(&reference->endpoint, &system->endpoint) ||
         reference->encoding.layout.count + reference->encoding.columns.count > 0)
         return false;
-    bool shares_topic = reference->topics.count == 0 || system->topics.count == 0;
+    bool has_common_topic = reference->topics.count == 0 || system->topics.count == 0;
     for (size_t k = 0; k < reference->topics.count; k++)
-        shares_topic |= names_find(&system->topics, text_of(reference->topics.items[k])) != NO_NAME;
-    for (size_t k = 0; shares_topic && k < signals->count; k++) {
+        has_common_topic |=
+            names_find(&system->topics, text_of(reference->topics.items[k])) != NO_NAME;
+    for (size_t k = 0; has_common_topic && k < signals->count; k++) {
         const char *name = signals->items[k];
         bool is_derived =
             json_text_at(reference->derive, name) || json_text_at(system->derive, name);
@@ -164,7 +166,7 @@ static bool check_streams(const ConfigReader *reader, const YamlNode *root, cons
                           "the key \"%s\" is missing; add it with where to listen, such as "
                           "%s: %s",
                           TOP_KEYS[side].name, TRANSPORTS[0]->key, TRANSPORTS[0]->example);
-        if (!check_names(reader, nodes[side], signals) ||
+        if (!check_rename_direction(reader, nodes[side], signals) ||
             !check_fields(reader, nodes[side], config, side, signals))
             return false;
     }

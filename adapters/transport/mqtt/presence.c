@@ -47,10 +47,10 @@ void presence_destroy(Presence *presence)
 
 static void log_refusal(const Presence *presence)
 {
-    link_remark(presence->client->link,
-                "may not subscribe, so it cannot mend what an earlier monitor left retained; allow "
-                "it to read %s and %s",
-                presence->filter, presence->offline->message.topic.data);
+    link_log(presence->client->link,
+             "may not subscribe, so it cannot mend what an earlier monitor left retained; allow "
+             "it to read %s and %s",
+             presence->filter, presence->offline->message.topic.data);
 }
 
 void presence_begin(Presence *presence)

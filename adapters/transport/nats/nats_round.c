@@ -22,7 +22,7 @@ natsStatus nats_publish(natsConnection *connection, const Message *message, cons
 static bool is_too_large(natsStatus status, Link *link)
 {
     if (status == NATS_MAX_PAYLOAD)
-        link_remark(link, "drops messages above the server's max_payload; raise that");
+        link_log(link, "drops messages above the server's max_payload; raise that");
     return status == NATS_MAX_PAYLOAD;
 }
 
@@ -54,7 +54,7 @@ static void handle_ack(SendQueue *batch, natsMsg *ack, Link *link)
     if (json_text_at(json, "stream") && !error)
         remove_by_id(batch, (int)strtol(strrchr(message.topic.data, '.') + 1, NULL, 10));
     else if (error)
-        link_remark(link, "waits, since JetStream answers: %s", error);
+        link_log(link, "waits, since JetStream answers: %s", error);
     json_decref(json);
     natsMsg_Destroy(ack);
 }
@@ -95,8 +95,8 @@ void nats_batch_store(natsConnection *connection, SendQueue *batch, const char *
         if (status == NATS_OK)
             handle_ack(batch, ack, link);
         else if (status == NATS_NO_RESPONDERS || status == NATS_TIMEOUT)
-            link_remark(link, "waits for a stream that stores the samples; a cluster's monitors "
-                              "make one");
+            link_log(link, "waits for a stream that stores the samples; a cluster's monitors "
+                           "make one");
     }
     if (batch->count > 0)
         nats_end_subscription(connection, acks);

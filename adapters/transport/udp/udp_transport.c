@@ -74,10 +74,10 @@ static void enlarge_receive_buffer(int descriptor, Link *link)
     int doubled = 0;
     getsockopt(descriptor, SOL_SOCKET, SO_RCVBUF, &doubled, &(socklen_t){sizeof doubled});
     if (doubled / 2 < WANTED_BUFFER_BYTES)
-        link_remark(link,
-                    "has a buffer of only %d KiB, so a burst may be lost; to get %d KiB, run "
-                    "`sysctl -w net.core.rmem_max=%d`",
-                    doubled / 2 / 1024, WANTED_BUFFER_BYTES / 1024, WANTED_BUFFER_BYTES);
+        link_log(link,
+                 "has a buffer of only %d KiB, so a burst may be lost; to get %d KiB, run "
+                 "`sysctl -w net.core.rmem_max=%d`",
+                 doubled / 2 / 1024, WANTED_BUFFER_BYTES / 1024, WANTED_BUFFER_BYTES);
 }
 
 /* By default a socket receives its group on every interface on which any socket has joined it. For

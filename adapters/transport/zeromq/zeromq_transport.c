@@ -222,8 +222,8 @@ static bool send_losslessly(ZeromqSink *sink, const Message *message)
             if (errno != EAGAIN)
                 return false;
         } else if (sink->subscriptions == 0 && clock_now() > sink->waits_until) {
-            link_remark(sink->base.link, "has had no subscriber for %g s, so samples are dropped",
-                        RESUBSCRIBE_SECONDS);
+            link_log(sink->base.link, "has had no subscriber for %g s, so samples are dropped",
+                     RESUBSCRIBE_SECONDS);
             return true;
         }
         pthread_mutex_unlock(&zeromq->lock);
