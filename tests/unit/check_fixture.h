@@ -7,7 +7,7 @@
 #include "monitor/check/check.h"
 #include "support/testing.h"
 
-enum { MAX_LAG = 2, MAX_RECORDED_RUNS = 64 };
+enum { MAX_LAG = 2, MAX_REPORTED_RUNS = 64 };
 
 /* What the tests need of a RunReport, whose pointers do not outlive the callback. */
 typedef struct {
@@ -15,7 +15,7 @@ typedef struct {
     Verdict verdict;
     size_t reason_count;
     LostTime lost;
-} RecordedRun;
+} ReportedRun;
 
 typedef struct {
     Config config;
@@ -25,7 +25,7 @@ typedef struct {
     Check *check;
     int64_t seq;
     unsigned raised[REASONS]; /* how many alarms were raised */
-    RecordedRun runs[MAX_RECORDED_RUNS];
+    ReportedRun runs[MAX_REPORTED_RUNS];
     size_t run_count;
 } CheckFixture;
 
@@ -40,8 +40,8 @@ static inline void fixture_receive_run(void *context, const Check *check, const 
 {
     (void)check;
     CheckFixture *fixture = context;
-    assert_true(fixture->run_count < MAX_RECORDED_RUNS);
-    fixture->runs[fixture->run_count++] = (RecordedRun){{report->numbers[0], report->numbers[1]},
+    assert_true(fixture->run_count < MAX_REPORTED_RUNS);
+    fixture->runs[fixture->run_count++] = (ReportedRun){{report->numbers[0], report->numbers[1]},
                                                         report->verdict,
                                                         report->incomplete_reasons->count,
                                                         report->incomplete_reasons->lost};

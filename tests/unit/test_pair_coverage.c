@@ -62,7 +62,7 @@ static void assert_coverage(CheckFixture *fixture, Coverage expected)
 /* Of a system that ran for 30 s, this span was lost and all else was compared. */
 static void assert_only_lost(CheckFixture *fixture, LostSpan expected)
 {
-    const RecordedRun *run = &fixture->runs[0];
+    const ReportedRun *run = &fixture->runs[0];
     assert_int_equal(run->verdict, VERDICT_INCOMPLETE);
     assert_int_equal(run->lost.count, 1);
     assert_lost_span(run->lost.items[0], expected);

@@ -9,7 +9,7 @@ static void send_run(CheckFixture *fixture, SkoroSide side, int label, double va
 }
 
 /* A number of 0 means that the side has no such run. */
-static void assert_run(const RecordedRun *run, uint64_t reference, uint64_t system, Verdict verdict)
+static void assert_run(const ReportedRun *run, uint64_t reference, uint64_t system, Verdict verdict)
 {
     assert_int_equal(run->numbers[SKORO_REFERENCE], reference);
     assert_int_equal(run->numbers[SKORO_SYSTEM], system);
