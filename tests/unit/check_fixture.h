@@ -49,7 +49,8 @@ static inline void fixture_receive_run(void *context, const Check *check, const 
 
 static inline void fixture_configure(CheckFixture *fixture)
 {
-    *fixture = (CheckFixture){.rules = {{"the reference", "the system"}, {1024, 1024}}};
+    *fixture = (CheckFixture){
+        .rules = {.names = {"the reference", "the system"}, .buffers = {1024, 1024}}};
     config_init(&fixture->config);
     fixture->check_config = checks_add(&fixture->config.checks, "check");
     check_config_put(fixture->check_config, "x", (SkoroSignal){.tolerance = 1}, 0);

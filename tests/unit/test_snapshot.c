@@ -9,7 +9,7 @@ static const CheckConfig CONFIG = {.names.count = 1};
 /* The two sides differ, but within the tolerance. */
 static double value_at(SkoroSide side, double time)
 {
-    return time + 0.5 * side;
+    return side == SKORO_SYSTEM ? time + 0.5 : time;
 }
 
 static void push_rows(SkoroMonitor *monitor, int from, int until)
