@@ -14,7 +14,9 @@
 #include "monitor/cluster/partition/partition_owner.h"
 
 /* How long a member waits for admission when it starts, and for its final records when it stops. */
-static const double JOIN_SECONDS = 5, LEAVE_SECONDS = 2, POLL_SECONDS = 0.02;
+static const double JOIN_SECONDS = 5, LEAVE_SECONDS = 2;
+
+static const double POLL_SECONDS = 0.02;
 
 /* Waking up costs more than a message does, so a busy member lets messages gather for this long. */
 enum { MIN_TURN_MS = 1 };

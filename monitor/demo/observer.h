@@ -37,6 +37,7 @@ void observer_receive(void *context, const Message *message);
 
 /* With a `monitor` of 0, this counts the rigs that have had no status yet. */
 size_t observer_count_rigs(const Observer *observer, size_t monitor);
+
 /* Whether every rig is ok beyond `time`, and every distance alarm has been cleared. */
 bool observer_sees_all_ok(const Observer *observer, double time);
 

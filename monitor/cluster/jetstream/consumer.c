@@ -3,11 +3,16 @@
 #include "adapters/base/memory.h"
 #include "placement.h"
 
-enum { INBOX_BYTES = 1 << 18, MAX_STALLS = 3 };
+enum { INBOX_BYTES = 1 << 18 };
+
+/* A consumer is replaced if the stream grows more often than this while it delivers nothing. */
+enum { MAX_STALLS = 3 };
 
 /* The timeout, in seconds, for the next message and then for the stream's info. It grows by a step
  * with each attempt that brings no message. */
-static const double MIN_TIMEOUT = 1, TIMEOUT_STEP = 0.25, MAX_TIMEOUT = 10, RETRY_SECONDS = 0.1;
+static const double MIN_TIMEOUT = 1, TIMEOUT_STEP = 0.25, MAX_TIMEOUT = 10;
+
+static const double RETRY_SECONDS = 0.1;
 
 /* The input and the result of the job that opens the stream. The loop must not touch this while the
  * job is pending. */

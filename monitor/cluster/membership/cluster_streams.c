@@ -61,7 +61,7 @@ static bool update_stream(Store *store, const jsStreamConfig *found, jsStreamCon
     return is_updated;
 }
 
-/* Unless `cluster.replicas` is set, this settles for as many replicas as the servers can give. */
+/* Unless `cluster.replicas` is set, this accepts as many replicas as the servers can give. */
 static bool add_stream(Store *store, jsStreamConfig *wanted, Replication *replication)
 {
     for (;; wanted->Replicas--) {

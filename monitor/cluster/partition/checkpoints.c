@@ -2,9 +2,9 @@
 
 #include "adapters/base/memory.h"
 
-/* A checkpoint waits for at most a quarter of `keep`, and is then in use for at most as long again.
- * So after its owner's death, the messages that it needs stay on the servers for at least a third
- * of `keep`. */
+/* A checkpoint waits for at most a quarter of `keep`, and is then in use for at most as long again;
+ * each wait can overrun by an interval. So after its owner's death, the messages that it needs stay
+ * on the servers for at least a third of `keep`. */
 static const double WAITS_IN_KEEP = 4, INTERVALS_IN_KEEP = 16;
 
 static const double MIN_INTERVAL = 0.05, MAX_INTERVAL = 5;

@@ -87,9 +87,9 @@ static void append_run(EventLog *log, size_t index, json_t *run)
 void event_log_complete_run(EventLog *log, json_t *run)
 {
     for (size_t k = 0; k < json_array_size(log->pending_runs); k++) {
-        const json_t *pending_runs = json_array_get(log->pending_runs, k);
-        if (agree_on(pending_runs, run, "check") && agree_on(pending_runs, run, "rig") &&
-            agree_on(pending_runs, run, "run") && agree_on(pending_runs, run, "until")) {
+        const json_t *pending = json_array_get(log->pending_runs, k);
+        if (agree_on(pending, run, "check") && agree_on(pending, run, "rig") &&
+            agree_on(pending, run, "run") && agree_on(pending, run, "until")) {
             append_run(log, k, run);
             return;
         }

@@ -30,8 +30,8 @@ struct PartitionState {
     uint64_t first_unstored;  /* the same for the rigs in a save that is not yet stored */
     double step;              /* of the last message, by partition_state_step_of */
     double checkpoints_due;   /* by the servers' time */
-    uint64_t lost_until;      /* the last lost seq that no gap alarm has reported yet; or 0 */
-    double lost_at;           /* when unchecked messages were last found to be lost; or NaN */
+    uint64_t lost_until; /* of a loss not yet alarmed: its last seq, or UINT64_MAX for any; or 0 */
+    double lost_at;      /* when unchecked messages were last found to be lost; or NaN */
 };
 
 static int64_t on_alarm(void *context, const AlarmEvent *event)
