@@ -27,7 +27,7 @@ def assert_takeover(fleet, plant, dying, survivor):
     dying.kill()
     plant.break_now(rig, 2)
     plant.run(10)
-    fleet.heard.alarm(state="cleared", rig=rig, member=survivor.name)
+    fleet.listener.alarm(state="cleared", rig=rig, member=survivor.name)
     all_ok(survivor, plant)
     assert story(fleet.alarms()) == {rig: FAULT}
 
@@ -38,11 +38,11 @@ def test_members_share_the_rigs_and_even_out_when_one_joins_or_leaves(cluster):
     (a,) = fleet.form("a")
     plant.break_now("rig3", 1000)
     plant.run(5)
-    fleet.heard.alarm(rig="rig3", member="a")
+    fleet.listener.alarm(rig="rig3", member="a")
 
     b, c = fleet.start("b"), fleet.start("c")
-    census = fleet.settle(a, b, c)
-    assert census["replicas"] == 1 and a.process.lines("one copy")
+    view = fleet.settle(a, b, c)
+    assert view["replicas"] == 1 and a.process.lines("one copy")
     plant.run(5)
     wait_for(lambda: all(len(member.states()) == 24 for member in (a, b, c)))
     assert sorted(a.own_rigs() + b.own_rigs() + c.own_rigs()) == sorted(plant.rigs)
@@ -53,7 +53,7 @@ def test_members_share_the_rigs_and_even_out_when_one_joins_or_leaves(cluster):
     plant.mend("rig3")
     plant.run(10)
     all_ok(b, plant)
-    fleet.heard.alarm(state="cleared")
+    fleet.listener.alarm(state="cleared")
     assert story(fleet.alarms()) == {"rig3": FAULT}
     assert_numbered(fleet.alarms())
 
@@ -61,21 +61,22 @@ def test_members_share_the_rigs_and_even_out_when_one_joins_or_leaves(cluster):
 def test_events_name_their_member_and_partition(cluster, tmp_path):
     fleet = cluster(journal=str(tmp_path / "journal"), evidence=str(tmp_path / "evidence"))
     (a,) = fleet.form("a")
-    assert fleet.heard.status(member="a", rig=None)["state"] == "waiting"
+    assert fleet.listener.status(member="a", rig=None)["state"] == "waiting"
     plant = Plant(fleet.sender, 2)
     plant.run(2)
     plant.break_now("rig1", 2)
     plant.run(5)
-    alarm = fleet.heard.alarm()
-    assert fleet.heard.topics[fleet.heard.events.index(alarm)] == "skoro.alarm.drive.rig1"
+    alarm = fleet.listener.alarm()
+    assert fleet.listener.topics[fleet.listener.events.index(alarm)] == "skoro.alarm.drive.rig1"
     assert (alarm["member"], alarm["seq"]) == ("a", 1)
-    fleet.heard.status(rig="rig1", member="a", partition=alarm["partition"], seq=2)
+    fleet.listener.status(rig="rig1", member="a", partition=alarm["partition"], seq=2)
     a.process.logged("rig1.*raised|raised.*rig1|ALARM")
     assert json.loads((tmp_path / "journal").read_text().splitlines()[0]).items() >= alarm.items()
     wait_for(lambda: list((tmp_path / "evidence").glob(f"*-alarm-1-p{alarm['partition']}")))
 
     assert a.process.stop() == 0
-    assert fleet.heard.find(0, {"rig": "rig0", "trouble": "the monitor has stopped"})["level"] == 1
+    last = fleet.listener.find(0, {"rig": "rig0", "trouble": "the monitor has stopped"})
+    assert last["level"] == 1
 
 
 def test_any_member_shows_the_whole_fleet(cluster):
@@ -91,7 +92,7 @@ def test_any_member_shows_the_whole_fleet(cluster):
     other = next(rig for rig in plant.rigs if rig not in a.own_rigs())
     plant.break_now(other, 1000)
     plant.run(10)
-    alarm = fleet.heard.alarm(rig=other, member="b")
+    alarm = fleet.listener.alarm(rig=other, member="b")
 
     worst = a.json("checks")["checks"][0]
     assert (worst["rig"], worst["state"], worst["member"]) == (other, "alarm", "b")
@@ -101,7 +102,7 @@ def test_any_member_shows_the_whole_fleet(cluster):
     assert fetch(a.url + "api/check?name=drive&rig=nobody")[0] == 404
     plant.extras = {"run": 2}
     plant.run(2)
-    fleet.heard.find(0, {"type": "run", "rig": other, "state": "violates", "member": "b"})
+    fleet.listener.find(0, {"type": "run", "rig": other, "state": "violates", "member": "b"})
     wait_for(lambda: {run["rig"] for run in a.json("runs")["runs"]} == set(plant.rigs))
     assert a.metric("skoro_rigs") == len(a.own_rigs())
     assert a.metric('skoro_cluster_members{cluster="plant"}') == 2
@@ -139,12 +140,12 @@ def test_a_monitor_with_other_checks_is_refused_until_it_replaces_them(cluster):
     plant = Plant(fleet.sender, 2)
     plant.break_now("rig0", 1000)
     plant.run(3)
-    fleet.heard.alarm()
+    fleet.listener.alarm()
     lenient = [{**DRIVE, "signals": {"speed": 5}, "horizon": 2}]
     path = fleet.write("other", checks=lenient)
-    said = refusal("monitor", path)
-    assert "`checks[0].signals.speed` is 5 here, and 0.5 in the cluster" in said
-    assert "--replace-checks" in said and "watching" not in said
+    error = refusal("monitor", path)
+    assert "`checks[0].signals.speed` is 5 here, and 0.5 in the cluster" in error
+    assert "--replace-checks" in error and "watching" not in error
     assert "stop its other monitors" in refusal("monitor", path, "--replace-checks")
     sliced = fleet.write("sliced", cluster={**fleet.config["cluster"], "partitions": 4})
     assert "`cluster.partitions` is 4 here, and 8" in refusal("monitor", sliced)
@@ -152,7 +153,7 @@ def test_a_monitor_with_other_checks_is_refused_until_it_replaces_them(cluster):
     a.freeze()
     assert "cannot have fewer" in refusal("monitor", sliced, "--replace-checks")
     b = fleet.start("b", "--replace-checks", checks=lenient)
-    assert "replaced" in fleet.heard.alarm(state="cleared", member="b")["message"]
+    assert "replaced" in fleet.listener.alarm(state="cleared", member="b")["message"]
     a.wake()
     assert a.process.wait() == 2 and a.process.lines("cannot join.*speed")
     plant.run(3)
@@ -186,13 +187,13 @@ def test_members_may_differ_in_what_decides_no_alarm(cluster, tmp_path):
 
 
 def test_a_recorded_reference_must_be_the_same_file(cluster, tmp_path):
-    golden = tmp_path / "golden.csv"
-    golden.write_text("t,speed\n0,0\n100,0\n")
-    fleet = cluster(reference={"file": str(golden)})
+    recording = tmp_path / "recording.csv"
+    recording.write_text("t,speed\n0,0\n100,0\n")
+    fleet = cluster(reference={"file": str(recording)})
     (a,) = fleet.form("a")
     fleet.sender.store("plant.rig0.sut", Plant(None, 0).batch(0, 3))
-    fleet.heard.alarm(rig="rig0")
-    golden.write_text("t,speed\n0,0\n100,1\n")
+    fleet.listener.alarm(rig="rig0")
+    recording.write_text("t,speed\n0,0\n100,1\n")
     assert "checksum of reference.file" in refusal("monitor", a.path)
 
 
@@ -203,13 +204,13 @@ def test_a_recorded_reference_must_be_the_same_file(cluster, tmp_path):
         ({"name": "triple", "replicas": 3}, "remove `cluster.replicas`"),
     ],
 )
-def test_what_the_servers_cannot_give_is_refused(cluster, change, words):
+def test_a_stream_that_the_servers_cannot_create_is_a_refusal(cluster, change, words):
     fleet = cluster()
     fleet.form("a")
     assert words in refusal("monitor", fleet.write("b", cluster=change))
 
 
-def test_a_member_waits_for_jetstream_and_says_so(nats, spawn, tmp_path):
+def test_a_member_waits_for_jetstream_and_reports_that(nats, spawn, tmp_path):
     server = nats()
     a = Cluster(spawn, tmp_path, [server]).start("a")
     a.process.logged("JetStream is not there.*`jetstream` in their config")
@@ -234,7 +235,7 @@ def test_members_that_start_together_all_join(cluster):
 
 
 def test_the_state_is_not_read_before_its_stream_has_taken_a_write(cluster):
-    """Such a read crashes the server, if another member is just making the stream."""
+    """Such a read crashes the server, if another member is still creating the stream."""
     fleet = cluster(settings='mappings {"_SKORO.plant.state.>": "nowhere.>"}\n')
     watcher = fleet.servers[0].client()
     next_read = watcher.subscribe("$JS.API.STREAM.MSG.GET.>")
@@ -273,7 +274,7 @@ def test_events_go_where_publish_says(cluster, nats):
     plant.run(10)
     other.start()
     stored = wait_for(lambda: other.client().listener("line.>").status(state="ok", seq=2))
-    assert stored["rig"] == "rig0" and fleet.heard.events == []
+    assert stored["rig"] == "rig0" and fleet.listener.events == []
 
 
 def test_two_clusters_share_a_server(cluster):
@@ -302,14 +303,14 @@ def test_one_rig_with_no_name_has_a_standby(cluster):
     plant = Plant(fleet.sender, 1)
     plant.break_now("rig0", 1000)
     plant.run(3)
-    alarm = fleet.heard.alarm(partition=0)
+    alarm = fleet.listener.alarm(partition=0)
     assert "rig" not in alarm
     holder, standby = sorted(members, key=lambda member: member.name != alarm["member"])
     assert standby.states() == {None: "alarm"}
     holder.kill()
     plant.mend("rig0")
     plant.run(10)
-    fleet.heard.alarm(state="cleared", member=standby.name, seq=2)
+    fleet.listener.alarm(state="cleared", member=standby.name, seq=2)
 
 
 def mappings(tmp_path, partitions):
@@ -344,14 +345,14 @@ def test_mapped_members_get_only_their_own_samples(cluster, tmp_path):
 
 
 def test_a_pause_in_the_stream_costs_no_new_consumer(cluster, tmp_path):
-    """Making them keeps a server from storing, so that would be the next pause."""
+    """A server stores nothing while it creates consumers, which would cause the next pause."""
     fleet = mapped(cluster, tmp_path, 8)
     (a,) = fleet.form("a")
     made = fleet.sender.subscribe("$JS.API.CONSUMER.CREATE.>")
     with fleet.refusing("samples"):
-        looks = fleet.sender.subscribe("$JS.API.STREAM.INFO.skoro-plant-samples")
+        queries = fleet.sender.subscribe("$JS.API.STREAM.INFO.skoro-plant-samples")
         for _ in range(2 * 8):
-            assert looks(PATIENCE)
+            assert queries(PATIENCE)
     plant = Plant(fleet.sender, 16)
     plant.run(3)
     all_ok(a, plant)
@@ -372,7 +373,7 @@ def test_a_link_for_samples_is_kept_while_its_server_sends_though_it_does_not_re
     (samples,) = (each for each in relay.connections if each.far.getsockname()[1] == port)
     samples.flows["up"].clear()
     echoes = fleet.sender.subscribe("_SKORO.plant.echo.*")
-    for _ in range(12):  # which outlast the pings
+    for _ in range(12):  # these take longer than the pings' timeout
         assert echoes(PATIENCE)
     samples.flows["up"].set()
     fleet.settle(a)
@@ -391,12 +392,12 @@ def test_a_consumer_that_is_deleted_is_made_again(cluster):
     plant = Plant(fleet.sender, 4)
     plant.break_now("rig0", 1)
     plant.run(6)
-    fleet.heard.alarm(rig="rig0", state="cleared")
+    fleet.listener.alarm(rig="rig0", state="cleared")
     all_ok(a, plant)
 
 
 def test_consumers_that_are_put_on_a_dead_server_hold_nobody_up(cluster, tmp_path):
-    """A third of them are, and no answer comes for those."""
+    """The servers put a third of the consumers there, and those requests get no answer."""
     section = {"mapped": True, "partitions": 128, "lease": 3}
     fleet = cluster(servers=3, settings=mappings(tmp_path, 128), cluster=section)
     (a,) = fleet.form("a")
@@ -415,7 +416,7 @@ def test_a_missing_or_wrong_mapping_is_trouble(cluster, tmp_path, partitions):
     fleet = mapped(cluster, tmp_path, partitions)
     (a,) = fleet.form("a")
     a.process.logged("some rigs are not watched.*--mappings")
-    fleet.heard.troubled("--mappings")
+    fleet.listener.troubled("--mappings")
 
 
 @pytest.mark.parametrize("is_mapped", [False, True])
@@ -447,8 +448,8 @@ def test_members_of_one_config_have_their_own_names_and_ports(cluster, spawn):
     one = spawn(SKORO, "monitor", path, "--http", f"127.0.0.1:{port}")
     other = spawn(SKORO, "monitor", path)
     one.logged("2 members")
-    census = json.loads(fetch(f"http://127.0.0.1:{port}/api/cluster")[1])
-    assert {m["name"] for m in census["members"]} == {
+    view = json.loads(fetch(f"http://127.0.0.1:{port}/api/cluster")[1])
+    assert {m["name"] for m in view["members"]} == {
         f"{HOSTILE}-{process.child.pid}" for process in (one, other)
     }
 

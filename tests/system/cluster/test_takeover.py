@@ -1,4 +1,4 @@
-"""The death of a member or a server."""
+"""A cluster loses no alarm, and raises no false one, when a member or a server dies."""
 import base64
 import json
 import random
@@ -7,7 +7,7 @@ import signal
 
 import pytest
 
-from members import ROUND, Plant, assert_numbered, story, streams_on, without_copies
+from members import ROUND, Plant, assert_numbered, story, streams_on, without_duplicates
 from nats import NATS_SERVER
 from tools import PATIENCE, ROOT, SKORO, processes_with, refusal, skoro, wait_for
 
@@ -45,44 +45,45 @@ def test_a_killed_member_loses_nothing(cluster, shares_reference):
     plant.break_now(before, 1)
     plant.break_now(lasting, 1000)
     plant.run(6)
-    fleet.heard.alarm(rig=before, state="cleared")
-    raised = fleet.heard.alarm(rig=lasting)
-    fleet.heard.status(rig=before, seq=lambda seq: seq >= 2)
+    fleet.listener.alarm(rig=before, state="cleared")
+    raised = fleet.listener.alarm(rig=lasting)
+    fleet.listener.status(rig=before, seq=lambda seq: seq >= 2)
 
     a.kill()
     plant.break_now(during, 1)
     plant.run(6)
-    fleet.heard.alarm(rig=during, state="cleared", member="b")
+    fleet.listener.alarm(rig=during, state="cleared", member="b")
     fleet.settle(b)
     assert b.states()[lasting] == "alarm" and raised in b.json("alarms")["alarms"]
     labels = f'check="drive",rig="{lasting}",reason="distance"'
     assert b.metric(f"skoro_alarm_active{{{labels}}}") == 1
-    # Or an alert would fire anew, for an alarm that is long over.
+    # Otherwise a Prometheus alert would fire again, for an alarm that is long over.
     assert b.metric(f"skoro_alarms_total{{{labels.replace(lasting, before)}}}") == 0
 
     plant.mend(lasting)
     plant.run(20)
-    fleet.heard.alarm(rig=lasting, state="cleared", member="b")
+    fleet.listener.alarm(rig=lasting, state="cleared", member="b")
     assert story(fleet.alarms()) == dict.fromkeys((before, lasting, during), FAULT)
     assert_numbered(fleet.alarms())
 
 
-def test_a_frozen_member_that_wakes_says_nothing_of_what_it_has_lost(cluster):
+def test_a_frozen_member_that_wakes_reports_nothing_about_the_rigs_it_has_lost(cluster):
     fleet = cluster()
     a, b, plant = started(fleet, 16)
     victim = a.own_rigs()[0]
     a.freeze()
     plant.break_now(victim, 1000)
     plant.run(3)
-    fleet.heard.alarm(rig=victim, member="b")
-    since = len(fleet.heard.events)
+    fleet.listener.alarm(rig=victim, member="b")
+    since = len(fleet.listener.events)
 
-    # All those samples wait in its socket, and its own checks find the fault too.
+    # The samples wait in the frozen member's socket, so its own checks find the fault too.
     a.wake()
     fleet.settle(a, b)
-    fleet.heard.status(member="a")
+    fleet.listener.status(member="a")
     assert story(fleet.alarms()) == {victim: FAULT[:1]}
-    assert {e["state"] for e in fleet.heard.events[since:] if e.get("rig") == victim} <= {"alarm"}
+    later = fleet.listener.events[since:]
+    assert {e["state"] for e in later if e.get("rig") == victim} <= {"alarm"}
     assert victim not in a.process.out.read_text()
 
 
@@ -101,31 +102,31 @@ def test_a_takeover_that_comes_too_late_is_a_gap(cluster, loss):
         wait_for(lambda: fleet.sender.ask(about("INFO"))["state"]["messages"] == 0)
 
     fleet.alarms()
-    since = len(fleet.heard.events)
+    since = len(fleet.listener.events)
     fleet.start("c").process.logged("watching")
     for rig in plant.rigs:
-        gap = fleet.heard.alarm("gap", rig=rig, member="c")
+        gap = fleet.listener.alarm("gap", rig=rig, member="c")
         assert "cluster.keep" in gap["message"]
-        before = fleet.heard.events[since:fleet.heard.events.index(gap)]
+        before = fleet.listener.events[since:fleet.listener.events.index(gap)]
         assert not any(e.get("rig") == rig and e["state"] == "ok" for e in before)
     with plant.running():
-        fleet.heard.alarm("gap", "cleared", rig="rig0")
-        fleet.heard.status(rig="rig0", state="ok")
+        fleet.listener.alarm("gap", "cleared", rig="rig0")
+        fleet.listener.status(rig="rig0", state="ok")
 
 
-def test_members_mend_streams_that_are_deleted_under_them(cluster):
+def test_members_restore_streams_that_are_deleted_under_them(cluster):
     fleet = cluster()
     a, _, plant = started(fleet, 4)
     plant.break_now("rig0", 1000)
     plant.run(2)
-    fleet.heard.alarm(rig="rig0")
+    fleet.listener.alarm(rig="rig0")
     for stream in ("samples", "state"):
         assert fleet.sender.ask(f"$JS.API.STREAM.DELETE.skoro-plant-{stream}")["success"]
     plant.mend("rig0")
     with plant.running():
         for rig in plant.rigs:
-            fleet.heard.alarm("gap", rig=rig)
-        fleet.heard.alarm(rig="rig0", state="cleared")
+            fleet.listener.alarm("gap", rig=rig)
+        fleet.listener.alarm(rig="rig0", state="cleared")
         wait_for(lambda: a.states() == dict.fromkeys(plant.rigs, "ok"))
     assert_numbered(fleet.alarms())
 
@@ -137,24 +138,25 @@ def test_a_damaged_record_is_a_gap(cluster):
     b.kill()
     fleet.sender.store("_SKORO.plant.state.0.record", b"\x01\x20nonsense")
     fleet.start("c")
-    assert "damaged" in fleet.heard.alarm("gap", partition=0)["message"]
+    assert "damaged" in fleet.listener.alarm("gap", partition=0)["message"]
 
 
-def test_a_state_of_format_1_opens_whole(cluster):
-    """Its member was killed after 20 rounds. rig1 had failed once, and rig0 was failing."""
+def test_a_state_of_format_1_is_taken_over_intact(cluster):
+    """The state is of a member killed after 20 rounds. rig1 had failed, and rig0 was failing."""
     fleet = cluster(cluster={"partitions": 2}, run_events=True)
     stream = {"name": "skoro-plant-state", "subjects": ["_SKORO.plant.state.>"]}
     stream["max_msgs_per_subject"] = 1
     fleet.sender.ask(f"$JS.API.STREAM.CREATE.{stream['name']}", json.dumps(stream).encode())
-    for subject, value in json.loads((ROOT / "tests/system/cluster/cluster-1.json").read_text()).items():
+    stored = json.loads((ROOT / "tests/system/cluster/cluster-1.json").read_text())
+    for subject, value in stored.items():
         fleet.sender.store(subject, base64.b64decode(value))
 
     (b,) = fleet.form("b")
     plant = Plant(fleet.sender, 4)
     plant.round = 20
     for rig in plant.rigs:
-        assert "cluster.keep" in fleet.heard.alarm("gap", rig=rig)["message"]
-    assert "distance" in fleet.heard.status(rig="rig0")["active"]
+        assert "cluster.keep" in fleet.listener.alarm("gap", rig=rig)["message"]
+    assert "distance" in fleet.listener.status(rig="rig0")["active"]
     with plant.running():
         wait_for(lambda: b.states() == dict.fromkeys(plant.rigs, "ok"))
     alarms = b.json("alarms")["alarms"]
@@ -169,7 +171,7 @@ def test_a_rig_that_falls_silent_during_a_takeover_is_stale(cluster):
     with plant.running():
         a.kill()
         plant.silent.add(victim)
-        fleet.heard.alarm("stale", rig=victim, member="b", stream="system")
+        fleet.listener.alarm("stale", rig=victim, member="b", stream="system")
         assert story(fleet.alarms()) == {victim: ["stale raised"]}
 
 
@@ -185,13 +187,13 @@ def test_the_loss_of_a_leader_is_neither_a_death_nor_silence(cluster):
         owned = a.own_rigs()
         fleet.servers[0].kill()
         plant.faults["rig0"] = [range(plant.round + 1, plant.round + 2)]
-        fleet.heard.alarm(rig="rig0", state="cleared")
+        fleet.listener.alarm(rig="rig0", state="cleared")
         wait_for(lambda: a.states() == dict.fromkeys(plant.rigs, "ok"))
         assert story(fleet.alarms()) == {"rig0": FAULT} and a.own_rigs() == owned
 
 
 def test_no_ok_overtakes_an_alarm_that_waits_to_be_stored(cluster):
-    """As when the samples have a new leader, and the state has none yet."""
+    """This happens when the stream of samples has a new leader, and that of state has none."""
     fleet = cluster()
     (a,) = fleet.form("a")
     plant = Plant(fleet.sender, 16)
@@ -201,15 +203,15 @@ def test_no_ok_overtakes_an_alarm_that_waits_to_be_stored(cluster):
         plant.break_now("rig0", 1)
         plant.run(6)
         sent = ROUND * plant.round
-        status = fleet.heard.settled(sent, sent, rig="rig0", active=[])
+        status = fleet.listener.settled(sent, sent, rig="rig0", active=[])
         assert status["state"] == "waiting" and status["trouble"] and fleet.alarms() == []
         wait_for(lambda: a.states() == {**dict.fromkeys(plant.rigs, "ok"), "rig0": "waiting"})
-    fleet.heard.status(rig="rig0", state="ok", seq=2)
+    fleet.listener.status(rig="rig0", state="ok", seq=2)
     assert story(fleet.alarms()) == {"rig0": FAULT}
 
 
 def test_a_leader_that_freezes_and_wakes_hides_no_sample(cluster):
-    """Its own copy of the stream may then lack what its successor has acknowledged."""
+    """The old leader's replica may then lack samples that the new leader has acknowledged."""
     fleet = cluster(servers=3, streams={"max_gap": "50ms"})
     members = fleet.form("a", "b", "c")
     move_leader_to(fleet.servers, "samples", fleet.servers[0])
@@ -226,7 +228,7 @@ def test_a_leader_that_freezes_and_wakes_hides_no_sample(cluster):
 
 
 @pytest.mark.parametrize("seed", [1])
-def test_a_disturbed_cluster_tells_what_one_undisturbed_monitor_does(cluster, nats, monitor, seed):
+def test_a_disturbed_cluster_reports_what_an_undisturbed_monitor_does(cluster, nats, monitor, seed):
     draw = random.Random(seed)
     fleet = cluster(servers=3, cluster={"partitions": 64, "lease": 3}, status_interval=1)
     members = fleet.form("a", "b", "c")
@@ -249,17 +251,17 @@ def test_a_disturbed_cluster_tells_what_one_undisturbed_monitor_does(cluster, na
     fleet.servers[0].kill()
     plant.run(45 - plant.round)
 
-    def told(alarms):
+    def summary(alarms):
         raised = [(a["rig"], a["detected_at"]) for a in alarms if a["state"] == "raised"]
         return story(alarms), sorted(raised)
 
-    for listener in (alone.listener, fleet.heard):
+    for listener in (alone.listener, fleet.listener):
         for rig in plant.faults:
             listener.alarm(rig=rig, state="cleared")
     wait_for(lambda: members[0].states() == dict.fromkeys(plant.rigs, "ok"))
     # The server dies while events pass through it, and what it had not confirmed is sent again.
-    alarms = without_copies(fleet.alarms())
-    assert told(alarms) == told(alone.alarms())
+    alarms = without_duplicates(fleet.alarms())
+    assert summary(alarms) == summary(alone.alarms())
     assert story(alone.alarms()) == dict.fromkeys(plant.faults, FAULT)
     assert_numbered(alarms)
 
@@ -267,8 +269,8 @@ def test_a_disturbed_cluster_tells_what_one_undisturbed_monitor_does(cluster, na
 def test_the_demo_catches_each_fault_once_and_leaves_nothing_behind(spawn, unpacked):
     demo = spawn(SKORO, "demo", "--cluster", "--nats-server", NATS_SERVER)
     assert demo.child.wait(4 * PATIENCE) == 0, demo.out.read_text() + demo.err.read_text()
-    told = demo.out.read_text()
-    assert re.search("KILLED +monitor-1.*taken over.*KILLED +server.*10 of 10 faults", told, re.S)
+    out = demo.out.read_text()
+    assert re.search("KILLED +monitor-1.*taken over.*KILLED +server.*10 of 10 faults", out, re.S)
     assert processes_with(str(unpacked)) == []
 
 

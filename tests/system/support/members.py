@@ -47,7 +47,7 @@ class Member(Monitor):
 
 
 class Cluster:
-    """Its listener and its sender are on the last server."""
+    """A config and the servers for it. The listener and the sender use the last server."""
 
     def __init__(self, spawn, directory, servers, streams=None, cluster=None, **config):
         self.spawn, self.directory, self.servers = spawn, directory, servers
@@ -60,7 +60,7 @@ class Cluster:
             **config,
         }
         self.sender = servers[-1].client()
-        self.heard = servers[-1].client().listener()
+        self.listener = servers[-1].client().listener()
 
     def write(self, name, **changes):
         path = self.directory / f"{name}.yaml"
@@ -77,14 +77,17 @@ class Cluster:
         return members
 
     def settle(self, *members):
-        """Until just these share the partitions evenly, and are current. Gives the census."""
+        """Waits until just these members hold the partitions, evenly, and are current.
 
-        def is_even(census):
-            counts = [len(member["partitions"]) for member in census["members"]]
+        Returns the first member's /api/cluster.
+        """
+
+        def is_even(view):
+            counts = [len(member["partitions"]) for member in view["members"]]
             return (
-                sorted(m["name"] for m in census["members"]) == sorted(m.name for m in members)
-                and census["unheld"] == census["behind"] == 0
-                and sum(counts) == census["partitions"]
+                sorted(m["name"] for m in view["members"]) == sorted(m.name for m in members)
+                and view["unheld"] == view["behind"] == 0
+                and sum(counts) == view["partitions"]
                 and max(counts) - min(counts) <= 1
             )
 
@@ -92,11 +95,11 @@ class Cluster:
             views = [member.json("cluster") for member in members]
             return all(map(is_even, views)) and views[0]
 
-        return wait_for(look, "an even share")
+        return wait_for(look, "the partitions to even out")
 
     @contextlib.contextmanager
     def refusing(self, stream):
-        """Meanwhile that stream answers, but stores nothing."""
+        """Within this context the stream answers requests, but stores no message."""
         config = self.sender.ask(f"$JS.API.STREAM.INFO.skoro-plant-{stream}")["config"]
 
         def limit(size):
@@ -108,10 +111,10 @@ class Cluster:
         limit(-1)
 
     def alarms(self):
-        """All that have come. Statuses tell how far each partition has counted."""
-        while self.heard.pull(0):
+        """Returns every alarm event that has been received so far."""
+        while self.listener.pull(0):
             pass
-        return self.heard.alarms()
+        return self.listener.alarms()
 
 
 class Plant:
@@ -154,7 +157,7 @@ class Plant:
 
     @contextlib.contextmanager
     def running(self):
-        """At about the pace of its stamps."""
+        """Within this context the rigs keep sending, at about the pace of their timestamps."""
         stop = threading.Event()
 
         def keep_sending():
@@ -172,15 +175,15 @@ class Plant:
 
 def story(alarms):
     """For each rig, what was raised and cleared, in order."""
-    told = {}
+    by_rig = {}
     for alarm in alarms:
-        told.setdefault(alarm.get("rig"), []).append(f"{alarm['reason']} {alarm['state']}")
-    return told
+        by_rig.setdefault(alarm.get("rig"), []).append(f"{alarm['reason']} {alarm['state']}")
+    return by_rig
 
 
-def without_copies(alarms):
-    """A copy is the same in every field, so an alarm that is raised anew stays."""
-    return [alarm for place, alarm in enumerate(alarms) if alarm not in alarms[:place]]
+def without_duplicates(alarms):
+    """A duplicate is the same in every field, so an alarm that is raised again is kept."""
+    return [alarm for index, alarm in enumerate(alarms) if alarm not in alarms[:index]]
 
 
 def assert_numbered(alarms):

@@ -1,4 +1,7 @@
-"""Real NATS servers on loopback, and a client that is not skoro: libnats, through ctypes."""
+"""Real NATS servers on loopback, and a client that is not skoro: libnats, through ctypes.
+
+The environment variable NATS_SERVER names another server to test with than the one under build/.
+"""
 import ctypes
 import ctypes.util
 import json
@@ -23,13 +26,14 @@ def call(name, *arguments):
     return getattr(LIBRARY, name)(*(a.encode() if isinstance(a, str) else a for a in arguments))
 
 
-def made(name, *arguments):
-    """What a function gives through its first argument; or None, if it fails."""
+def create(name, *arguments):
+    """Calls a function that returns an object through its first argument. None if it fails."""
     result = c_void_p()
     return result if call(name, byref(result), *arguments) == OK else None
 
 
-def opened(message):
+def unpack(message):
+    """Returns the subject and the payload of a natsMsg, and destroys it."""
     if not message:
         return None
     size = LIBRARY.natsMsg_GetDataLength(message)
@@ -42,10 +46,10 @@ class Client(Publisher):
     """`options` name setters of the library, such as SetToken, with their arguments."""
 
     def __init__(self, address, **options):
-        settings = made("natsOptions_Create")
+        settings = create("natsOptions_Create")
         for name, arguments in {"SetURL": [address], "SetAllowReconnect": [0], **options}.items():
             assert call(f"natsOptions_{name}", settings, *arguments) == OK
-        self.connection = made("natsConnection_Connect", settings)
+        self.connection = create("natsConnection_Connect", settings)
         assert self.connection
         self.subscriptions, self.sent = [], 0
 
@@ -56,17 +60,17 @@ class Client(Publisher):
         assert call("natsConnection_Flush", self.connection) == OK
 
     def ask(self, subject, question=b"", seconds=1, key=None):
-        """The answer as JSON, or None. A stream drops a second message with the same key."""
-        message = made("natsMsg_Create", subject, None, question, len(question))
+        """Returns the answer's JSON, or None. A stream drops a second message with the same key."""
+        message = create("natsMsg_Create", subject, None, question, len(question))
         if key:
             call("natsMsgHeader_Set", message, "Nats-Msg-Id", key)
         wait = c_int64(1000 * seconds)
-        answer = opened(made("natsConnection_RequestMsg", self.connection, message, wait))
+        answer = unpack(create("natsConnection_RequestMsg", self.connection, message, wait))
         LIBRARY.natsMsg_Destroy(message)
         return answer and json.loads(answer[1])
 
     def store(self, subject, payload):
-        """Until JetStream has acknowledged it."""
+        """Sends the message, again if need be, until JetStream has acknowledged it."""
         self.sent += 1
         key = f"{id(self)}.{self.sent}"
         wait_for(
@@ -75,18 +79,18 @@ class Client(Publisher):
 
     def subscribe_to_messages(self, subject):
         """Returns a function that waits some seconds for the next natsMsg."""
-        subscription = made("natsConnection_SubscribeSync", self.connection, subject)
+        subscription = create("natsConnection_SubscribeSync", self.connection, subject)
         call("natsSubscription_SetPendingLimits", subscription, c_int(-1), c_int(-1))
         self.subscriptions.append(subscription)
         self.flush()
-        return lambda seconds: made(
+        return lambda seconds: create(
             "natsSubscription_NextMsg", subscription, c_int64(int(1000 * seconds))
         )
 
     def subscribe(self, subject):
         """Returns a function that waits some seconds for the next subject and payload."""
         receive = self.subscribe_to_messages(subject)
-        return lambda seconds: opened(receive(seconds))
+        return lambda seconds: unpack(receive(seconds))
 
     def responder(self, subject, answer):
         """Returns a function that waits some seconds for a request, and answers it in JSON."""
@@ -152,7 +156,7 @@ JETSTREAM = "jetstream {store_dir: STORE}\n"
 
 
 def await_meta_group(servers):
-    """Version 2.10 now and then leaves a new server out of it for good. Then all start afresh."""
+    """Version 2.10 now and then leaves a new server out of the group. Then all start afresh."""
     for seconds in (10, 20, 40):
         deadline = time.monotonic() + seconds
         while time.monotonic() < deadline:
@@ -168,7 +172,7 @@ def await_meta_group(servers):
 
 
 def joined(start, count, settings):
-    """Servers that form one cluster."""
+    """Starts servers, and waits until they form one cluster."""
     routes = [f"127.0.0.1:{free_port()}" for _ in range(count)]
     urls = ", ".join(f"nats://{route}" for route in routes)
     servers = [
