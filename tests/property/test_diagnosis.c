@@ -57,8 +57,8 @@ static Diagnosis diagnose(const Planted *planted, Random *random)
         .config = check_config,
         .inputs = {&inputs, &inputs},
         .streams = config.streams,
-        .rules = {{"the reference", "the system"},
-                  {config.streams[0].buffer, config.streams[1].buffer}},
+        .rules = {.names = {"the reference", "the system"},
+                  .buffers = {config.streams[0].buffer, config.streams[1].buffer}},
         .listener = {
             .alarm = receive_alarm, .diagnosed = receive_diagnosis, .context = &received}});
     play(check, planted, random, &received);
