@@ -9,11 +9,11 @@ static bool is_input(const ModelVariable *variable)
     return variable && variable->causality == CAUSALITY_INPUT && model_variable_is_number(variable);
 }
 
-static bool check_named(const Model *model, json_t *names, Problem *problem)
+static bool check_named(const Model *model, json_t *named, Problem *problem)
 {
     const Description *description = &model->description;
-    for (void *entry = json_object_iter(names); entry;
-         entry = json_object_iter_next(names, entry)) {
+    for (void *entry = json_object_iter(named); entry;
+         entry = json_object_iter_next(named, entry)) {
         const char *name = json_object_iter_key(entry);
         size_t channel = names_find(&model->contents.names, text_of(name));
         const ModelVariable *variable = channel == NO_NAME ? description_find(description, name)
@@ -31,9 +31,9 @@ static bool check_named(const Model *model, json_t *names, Problem *problem)
 static void add_model_input(ModelInputs *inputs, const Model *model, const Config *config,
                             const ModelVariable *variable, size_t element)
 {
-    const json_t *names = config->streams[SKORO_REFERENCE].model.inputs;
+    const json_t *named = config->streams[SKORO_REFERENCE].model.inputs;
     const char *name = model->contents.channels[variable->first_channel + element].name;
-    const char *own = json_text_at(names, name), *whole = json_text_at(names, variable->name);
+    const char *own = json_text_at(named, name), *whole = json_text_at(named, variable->name);
     if (!own && !whole && settings_find(&model->settings, variable))
         return;
     const char *array = whole ? whole : variable->name;
@@ -90,14 +90,14 @@ void model_inputs_free(ModelInputs *inputs)
     free(inputs->items);
 }
 
-Problem model_inputs_explain_unfed(const Names *names, const char *remedy)
+Problem model_inputs_explain_unfed(const Names *unfed, const char *remedy)
 {
     Problem text;
     problem_set(&text,
-                names->count == 1
+                unfed->count == 1
                     ? "nothing feeds its input %s, which keeps its start value; %s changes that"
                     : "nothing feeds its inputs %s, which keep their start values; %s changes that",
-                names_listing(names).text, remedy);
+                names_listing(unfed).text, remedy);
     return text;
 }
 

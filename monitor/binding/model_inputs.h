@@ -37,7 +37,7 @@ void model_inputs_keep(ModelInputs *inputs, const bool *is_kept);
 
 /* The warning that these inputs keep their start values. `remedy` names the key or flag that would
  * feed them. */
-Problem model_inputs_explain_unfed(const Names *names, const char *remedy);
+Problem model_inputs_explain_unfed(const Names *unfed, const char *remedy);
 
 bool model_input_is_on_change(const ModelInput *input);
 

@@ -71,10 +71,10 @@ void input_sampler_add(InputSampler *sampler, InputQueue *queue, const Point *po
     }
 }
 
-void input_sampler_mark_missing(InputSampler *sampler, InputQueue *queue, size_t model_input)
+void input_sampler_mark_missing(InputSampler *sampler, InputQueue *queue, size_t index)
 {
-    const ModelInput *own = &sampler->model_inputs->items[model_input];
-    InputState *input = &sampler->inputs[model_input];
+    const ModelInput *own = &sampler->model_inputs->items[index];
+    InputState *input = &sampler->inputs[index];
     if (!isnan(input->unknown))
         input->unknown = unknown_because(
             UNKNOWN_INPUT, "\"%s\", which feeds the model's input \"%s\", %s", own->signal,
@@ -82,10 +82,10 @@ void input_sampler_mark_missing(InputSampler *sampler, InputQueue *queue, size_t
             input->is_received ? "no longer comes from the system; if it is sent only when it "
                                  "changes, name it in `on_change`"
                                : "has never come from the system; mend the name in `inputs`");
-    InputSamples *queued = &queue->inputs[model_input];
+    InputSamples *queued = &queue->inputs[index];
     if (queued->known_until >= queue->latest)
         return;
-    input_queue_add_input(queue, model_input, queued->known_until, input->unknown);
+    input_queue_add_input(queue, index, queued->known_until, input->unknown);
     queued->known_until = queue->latest;
 }
 
@@ -101,7 +101,7 @@ void input_sampler_give_up(InputSampler *sampler, InputQueue *queue)
     }
 }
 
-bool input_sampler_has_received(const InputSampler *sampler, size_t model_input)
+bool input_sampler_has_received(const InputSampler *sampler, size_t index)
 {
-    return sampler->inputs[model_input].is_received;
+    return sampler->inputs[index].is_received;
 }

@@ -17,12 +17,12 @@ const InputWait *input_sampler_waits(const InputSampler *sampler);
 void input_sampler_add(InputSampler *sampler, InputQueue *queue, const Point *point);
 
 /* The input's signal is overdue, so the input is unknown from its last sample on. */
-void input_sampler_mark_missing(InputSampler *sampler, InputQueue *queue, size_t input);
+void input_sampler_mark_missing(InputSampler *sampler, InputQueue *queue, size_t index);
 
 /* Stops waiting for the inputs that have never arrived. An input that the config names becomes
  * unknown, and any other keeps its start value. */
 void input_sampler_give_up(InputSampler *sampler, InputQueue *queue);
 
-bool input_sampler_has_received(const InputSampler *sampler, size_t input);
+bool input_sampler_has_received(const InputSampler *sampler, size_t index);
 
 #endif

@@ -129,10 +129,10 @@ void model_runner_pause(ModelRunner *runner)
     }
 }
 
-void model_runner_mark_input_missing(ModelRunner *runner, size_t model_input)
+void model_runner_mark_input_missing(ModelRunner *runner, size_t index)
 {
     if (runner->newest)
-        input_sampler_mark_missing(runner->sampler, runner->newest, model_input);
+        input_sampler_mark_missing(runner->sampler, runner->newest, index);
 }
 
 void model_runner_give_up_inputs(ModelRunner *runner)
@@ -364,11 +364,11 @@ Problem model_runner_delay_cause(const ModelRunner *runner, double now)
     Problem cause = {"speed it up, give it a longer `step`, or raise its `stale_after`"};
     bool is_waiting = runner->has_begun && runner->pending.count == 0 &&
                       step_scheduler_is_behind(runner->scheduler, runner->oldest);
-    size_t model_input =
+    size_t index =
         is_waiting ? step_scheduler_awaited_input(runner->scheduler, runner->oldest) : NO_NAME;
-    if (model_input != NO_NAME)
+    if (index != NO_NAME)
         problem_set(&cause, "it waits for \"%s\", which trails the system's other signals",
-                    runner->setup.plan->model_inputs.items[model_input].signal);
+                    runner->setup.plan->model_inputs.items[index].signal);
     else if (runner->instance && now - runner->moved_at > runner->setup.timeout / 2)
         problem_set(&cause, "it may hang, since it has not answered for %s",
                     duration_rough_text(now - runner->moved_at).text);

@@ -53,7 +53,7 @@ void model_runner_pause(ModelRunner *runner);
 void model_runner_finish(ModelRunner *runner);
 
 /* See input_sampler_mark_missing and input_sampler_give_up. */
-void model_runner_mark_input_missing(ModelRunner *runner, size_t input);
+void model_runner_mark_input_missing(ModelRunner *runner, size_t index);
 void model_runner_give_up_inputs(ModelRunner *runner);
 
 /* The inputs that the config does not name, and that have never arrived. The caller frees the

@@ -210,8 +210,8 @@ static const PastRun *find_past_run(const StreamProgress *progress, const RunLab
 {
     const PastRun *found = NULL;
     for (uint64_t age = 1; !found && age <= PAST_RUNS; age++) {
-        const PastRun *past_runs = &progress->past_runs[(progress->runs - age) % PAST_RUNS];
-        found = run_label_equals(&past_runs->label, label) ? past_runs : NULL;
+        const PastRun *past = &progress->past_runs[(progress->runs - age) % PAST_RUNS];
+        found = run_label_equals(&past->label, label) ? past : NULL;
     }
     return found;
 }
@@ -222,16 +222,16 @@ static TimestampClass classify_other_label(const StreamProgress *progress, const
                                            bool has_stalled)
 {
     const Sample *sample = &first->sample;
-    const PastRun *past_runs = find_past_run(progress, sample->run);
-    if (!past_runs)
+    const PastRun *past = find_past_run(progress, sample->run);
+    if (!past)
         return classify_run_start(progress, first, has_stalled);
     const Cursor *front = cursors_front(progress->cursors);
-    double time = time_of(progress, first), shift = past_runs->epoch - progress->base.epoch;
+    double time = time_of(progress, first), shift = past->epoch - progress->base.epoch;
     /* If the clock did not restart between the two runs, the timestamp alone decides. */
-    bool clock_runs_on = front->first > past_runs->last + shift;
+    bool clock_runs_on = front->first > past->last + shift;
     if (clock_runs_on)
         return time >= front->first ? TIMESTAMP_BEGINS_RUN : TIMESTAMP_LATE;
-    bool is_at_start = progress->base.from_first || time <= past_runs->first + shift;
+    bool is_at_start = progress->base.from_first || time <= past->first + shift;
     if (seq_is_stale(progress_seq_cursor(progress, sample), sample) ||
         (!is_at_start && isnan(progress_order_cursor(progress, sample)->time)))
         return TIMESTAMP_LATE;
