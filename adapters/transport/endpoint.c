@@ -3,7 +3,7 @@
 #include "adapters/base/memory.h"
 #include "adapters/base/text.h"
 
-static SettingValue *find_value(const Endpoint *endpoint, const EndpointSetting *setting)
+static const SettingValue *find_value(const Endpoint *endpoint, const EndpointSetting *setting)
 {
     for (size_t k = 0; k < endpoint->value_count; k++) {
         if (endpoint->values[k].setting == setting)
@@ -39,11 +39,13 @@ void endpoint_unset(Endpoint *endpoint, const EndpointSetting *setting)
 {
     for (size_t k = 0; setting->section && setting->section->members[k]; k++)
         endpoint_unset(endpoint, setting->section->members[k]);
-    SettingValue *value = find_value(endpoint, setting);
-    if (!value)
-        return;
-    free(value->text);
-    *value = endpoint->values[--endpoint->value_count];
+    for (size_t k = 0; k < endpoint->value_count; k++) {
+        if (endpoint->values[k].setting == setting) {
+            free(endpoint->values[k].text);
+            endpoint->values[k] = endpoint->values[--endpoint->value_count];
+            return;
+        }
+    }
 }
 
 Endpoint endpoint_copy(const Endpoint *endpoint)
