@@ -1,4 +1,4 @@
-"""A real broker that is stopped, frozen, cut off and restarted, or that refuses."""
+"""MQTT links to a real broker that is stopped, frozen, cut off or restarted, or that refuses."""
 import json
 import signal
 import socket
@@ -16,7 +16,7 @@ def seqs(listener):
     return [event["seq"] for event in listener.alarms()]
 
 
-def test_streams_wait_for_their_broker_and_come_back(monitor, broker):
+def test_streams_wait_for_their_broker_and_reconnect(monitor, broker):
     server = broker()
     server.process.stop()
     running = monitor({**server.streams(max_message=100), "http": "127.0.0.1:0"})
@@ -56,7 +56,7 @@ def test_events_keep_their_order_when_a_stalled_link_is_cut(rig, broker, proxy, 
     assert seqs(listener) == sorted(seqs(listener)) and set(seqs(listener)) == {1, 2, 3, 4, 5}
 
 
-def test_a_frozen_broker_is_noticed_and_gets_every_event_once_it_thaws(rig, broker):
+def test_a_frozen_broker_is_noticed_and_gets_every_event_once_it_resumes(rig, broker):
     server = broker()
     listener = server.listener()
     source, running = rig(publish={"mqtt": server.address}, check=QUICK)
@@ -110,7 +110,7 @@ def test_a_rig_that_is_forgotten_during_an_outage_is_withdrawn(rig, broker, prox
     wait_for(lambda: "skoro/status/drive/r1" not in server.retained())
 
 
-def test_a_successor_mends_what_a_killed_monitor_left_and_leaves_late(rig, broker, proxy):
+def test_a_successor_corrects_a_killed_monitors_statuses_and_late_will(rig, broker, proxy):
     server = broker()
     relay, listener = proxy(server.address), server.listener()
 
@@ -142,7 +142,7 @@ def test_a_successor_mends_what_a_killed_monitor_left_and_leaves_late(rig, broke
     wait_for(lambda: states() == expected, expected)
 
 
-def test_a_subscription_that_is_refused_is_named_once_and_asked_for_again(
+def test_a_subscription_that_is_refused_is_logged_once_and_retried(
     monitor, broker, tmp_path
 ):
     rules = tmp_path / "rules.json"
@@ -270,14 +270,14 @@ def test_replay_outlasts_a_broker_that_is_cut_off(spawn, broker, proxy, tmp_path
     assert replay.wait() == 0
 
 
-def test_replay_says_why_it_never_got_through(tmp_path):
+def test_replay_says_why_it_never_connected(tmp_path):
     file = write_csv(tmp_path / "run.csv", ["t", "speed"], [[0, 0]])
     words = ("replay", file, "--mqtt", f"127.0.0.1:{free_port()}", "--topic")
     assert "without + and #" in refusal(*words, "a/+")
     assert "is down: Connection refused" in refusal(*words, "a").splitlines()[-1]
 
 
-def test_watch_and_inspect_come_back(spawn, broker):
+def test_watch_and_inspect_reconnect(spawn, broker):
     server = broker()
     server.process.stop()
     watch = spawn(SKORO, "watch", f"mqtt://{server.address}")

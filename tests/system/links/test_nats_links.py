@@ -86,7 +86,7 @@ def test_a_monitor_that_starts_first_outlasts_the_server(monitor, nats):
 
 @pytest.mark.parametrize("is_listed", [True, False])
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGSTOP])
-def test_another_server_stands_in(monitor, nats, is_listed, number):
+def test_a_monitor_fails_over_to_another_server(monitor, nats, is_listed, number):
     first, second = (nats(), nats()) if is_listed else joined(nats, 2, "")
     listed = [f"127.0.0.1:{free_port()}", first.address, second.address]
     running = monitor(first.streams(nats=listed if is_listed else first.address))
@@ -189,7 +189,7 @@ def test_a_credentials_file(monitor, nats, tmp_path):
     monitor(server.streams(credentials_file="user.creds")).status(trouble=None)
 
 
-def test_permissions_that_are_denied_are_named(monitor, nats, tmp_path):
+def test_permissions_that_are_denied_are_reported(monitor, nats, tmp_path):
     rules = '{publish: {deny: ["skoro.>", "ref"]}, subscribe: {deny: "sut"}}'
     server = nats(f"authorization {{users: [{{user: u, password: p, permissions: {rules}}}]}}")
     (tmp_path / "secret").write_text("p")
@@ -237,7 +237,7 @@ def test_tls_with_a_certificate_on_each_side(monitor, nats, certificate, tmp_pat
 
 
 @pytest.mark.optimised_only
-def test_what_a_held_up_monitor_loses_is_never_passed_over(monitor, nats):
+def test_a_stalled_monitor_reports_the_messages_that_it_lost(monitor, nats):
     server = nats('write_deadline: "200ms"')
     running, client = monitor(server.streams()), server.client()
     running.status(trouble=None)

@@ -1,4 +1,4 @@
-"""Nobody uninvited."""
+"""Access control: CURVE keys, the HTTP token, and the limits of the HTTP server."""
 import socket
 import stat
 
@@ -19,7 +19,7 @@ def keys(tmp_path):
 
 @pytest.fixture
 def secured(monitor, sockets, keys):
-    """The example config, and a way to make a client's socket."""
+    """A monitor that runs the example config, and a function that makes a client socket."""
 
     def client(kind, name):
         made = sockets(kind)
@@ -65,7 +65,7 @@ def test_an_unlisted_key_reads_nothing_and_injects_nothing(secured, keys):
     assert not any(intruder.socket.poll(0) for intruder in intruders)
 
 
-def test_replay_and_watch_speak_curve(secured, spawn, tmp_path):
+def test_replay_and_watch_use_curve(secured, spawn, tmp_path):
     running, config, _, _ = secured
 
     def as_client(name):

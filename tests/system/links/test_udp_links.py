@@ -1,4 +1,4 @@
-"""Datagrams: groups, interfaces, buffers and ports where nobody listens."""
+"""UDP links: multicast groups, interfaces, buffers, and ports on which nobody listens."""
 import pathlib
 import socket
 import subprocess
@@ -20,7 +20,7 @@ done && exec "$@"
 
 @pytest.fixture
 def is_isolated(request):
-    """A group is no loopback address, so such a test runs itself again in a network of its own."""
+    """Reruns the test in its own network namespace, since multicast is not limited to loopback."""
     if "a-peer" in dict(socket.if_nameindex()).values():
         return True
     inside = [*ISOLATED, "sh", "-c", SETUP, "-"]
@@ -37,7 +37,7 @@ def is_isolated(request):
 
 
 @pytest.mark.parametrize("group", ["239.255.0.%d", "[ff02::10:%d]", "[ff05::10:%d]"])
-def test_a_group_is_shared_and_heard_only_on_its_interface(is_isolated, monitor, tmp_path, group):
+def test_a_group_is_shared_and_received_only_on_its_interface(is_isolated, monitor, tmp_path, group):
     if not is_isolated:
         return
 

@@ -21,7 +21,7 @@ def recording(tmp_path):
     return write_csv(tmp_path / "run.csv", ["t", "speed"], [[t, 0] for t in millis(0, 1500)])
 
 
-def test_a_link_goes_down_and_up_and_says_each_once(monitor, publisher, proxy):
+def test_a_link_goes_down_and_up_and_logs_each_change_once(monitor, publisher, proxy):
     address = free_address()
     running = monitor({**streams(connect=address), "http": "127.0.0.1:0"})
     for outage, start in enumerate((0, 300)):
@@ -39,7 +39,7 @@ def test_a_link_goes_down_and_up_and_says_each_once(monitor, publisher, proxy):
     assert running.alarm()["detected_at"] == 0.57
 
 
-def test_what_came_just_before_a_hang_up_is_not_lost(monitor, publisher):
+def test_messages_sent_just_before_a_disconnection_are_not_lost(monitor, publisher):
     source = publisher()
     running = monitor(streams(connect=source.address))
     source.await_subscriptions(2)
@@ -73,14 +73,14 @@ def test_a_peer_that_hangs_up_is_tried_less_and_less_often(monitor, proxy):
 
 
 @pytest.mark.parametrize(
-    "misfit, cause",
+    "mismatch, cause",
     [
         ("type", "closed during the handshake"),
         ("no curve", "MECHANISM_MISMATCH|closed during the handshake"),
         ("unlisted", "HANDSHAKE_FAILED_AUTH.*must list the client's public key"),
     ],
 )
-def test_a_refusal_is_named_and_is_not_for_ever(monitor, sockets, tmp_path, misfit, cause):
+def test_a_refusal_is_reported_and_retried(monitor, sockets, tmp_path, mismatch, cause):
     for name in ("monitor", "rig"):
         skoro("keygen", name, cwd=tmp_path, status=0)
 
@@ -91,13 +91,13 @@ def test_a_refusal_is_named_and_is_not_for_ever(monitor, sockets, tmp_path, misf
             made.curve_server = True
         return made
 
-    wrong = server(zmq.PUSH if misfit == "type" else zmq.PUB, misfit != "no curve")
+    wrong = server(zmq.PUSH if mismatch == "type" else zmq.PUB, mismatch != "no curve")
     doorman = zmq.auth.thread.ThreadAuthenticator(wrong.context)
     doorman.start()
     try:
         (tmp_path / "nobody").mkdir()
         anybody = zmq.auth.CURVE_ALLOW_ANY
-        doorman.configure_curve(location=f"{tmp_path}/nobody" if misfit == "unlisted" else anybody)
+        doorman.configure_curve(location=f"{tmp_path}/nobody" if mismatch == "unlisted" else anybody)
         address = free_address()
         wrong.bind(address)
         curve = {"secret_key_file": "monitor.key", "server_key_file": "rig.pub"}
@@ -115,15 +115,15 @@ def test_a_stream_that_binds_is_up_while_it_has_a_peer(monitor, publisher, socke
     address = free_address()
     running = monitor(streams(bind=address))
     running.troubled(f"at {address} is connecting")
-    misfit = sockets(zmq.PUSH)
-    misfit.connect(address)
+    mismatch = sockets(zmq.PUSH)
+    mismatch.connect(address)
     running.troubled("is refused")
     source = publisher(address, connects=True)
     running.status(trouble=None)
     socket.create_connection(("127.0.0.1", int(address.rpartition(":")[2]))).close()
     running.process.logged("did not take a peer")
     running.status(trouble=None)
-    misfit.close()
+    mismatch.close()
     source.socket.close()
     running.troubled("its last peer has gone")
 
@@ -153,7 +153,7 @@ def test_events_wait_in_order_for_a_subscriber_that_is_cut_off(monitor, publishe
 
 
 def test_watch_outlasts_more_failures_than_libzmq_can_queue(spawn, sockets):
-    """A socket's events are queued up to 2000, and each of these strangers makes two."""
+    """libzmq queues at most 2000 socket events, and each failed connection causes two."""
     port = free_port()
     watch = spawn(SKORO, "watch", f"tcp://127.0.0.1:{port}", "--bind")
     wait_for(lambda: socket.socket().connect_ex(("127.0.0.1", port)) == 0)
@@ -211,7 +211,7 @@ def test_an_ipc_address_is_not_taken_from_its_owner(monitor, publisher, tmp_path
     monitor(streams(bind=f"ipc://{path}")).status(trouble=None)
 
 
-def test_a_missing_ipc_socket_is_named(monitor):
+def test_a_missing_ipc_socket_is_reported(monitor):
     monitor(streams(connect="ipc:///nowhere/rig")).troubled("is down: No such file or directory")
 
 
@@ -229,7 +229,7 @@ def test_every_address_of_a_name_is_tried(monitor, sockets, named, host):
     assert not running.process.lines("is down")
 
 
-def test_a_name_service_that_fails_or_hangs_holds_nothing_up(monitor, named):
+def test_a_name_service_that_fails_or_hangs_blocks_nothing(monitor, named):
     config = {
         "reference": {"connect": "tcp://none.test:1"},
         "system": {"connect": "tcp://slow.test:1"},
