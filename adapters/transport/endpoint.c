@@ -43,6 +43,7 @@ void endpoint_unset(Endpoint *endpoint, const EndpointSetting *setting)
         if (endpoint->values[k].setting == setting) {
             free(endpoint->values[k].text);
             endpoint->values[k] = endpoint->values[--endpoint->value_count];
+            endpoint->values[endpoint->value_count] = (SettingValue){0};
             return;
         }
     }
