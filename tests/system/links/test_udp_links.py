@@ -37,7 +37,7 @@ def is_isolated(request):
 
 
 @pytest.mark.parametrize("group", ["239.255.0.%d", "[ff02::10:%d]", "[ff05::10:%d]"])
-def test_a_group_is_shared_and_received_only_on_its_interface(is_isolated, monitor, tmp_path, group):
+def test_a_group_is_shared_and_limited_to_its_interface(is_isolated, monitor, tmp_path, group):
     if not is_isolated:
         return
 

@@ -92,12 +92,12 @@ def test_a_refusal_is_reported_and_retried(monitor, sockets, tmp_path, mismatch,
         return made
 
     wrong = server(zmq.PUSH if mismatch == "type" else zmq.PUB, mismatch != "no curve")
-    doorman = zmq.auth.thread.ThreadAuthenticator(wrong.context)
-    doorman.start()
+    zap = zmq.auth.thread.ThreadAuthenticator(wrong.context)
+    zap.start()
     try:
         (tmp_path / "nobody").mkdir()
         anybody = zmq.auth.CURVE_ALLOW_ANY
-        doorman.configure_curve(location=f"{tmp_path}/nobody" if mismatch == "unlisted" else anybody)
+        zap.configure_curve(location=f"{tmp_path}/nobody" if mismatch == "unlisted" else anybody)
         address = free_address()
         wrong.bind(address)
         curve = {"secret_key_file": "monitor.key", "server_key_file": "rig.pub"}
@@ -106,7 +106,7 @@ def test_a_refusal_is_reported_and_retried(monitor, sockets, tmp_path, mismatch,
         wrong.close()
         running.troubled("is down")
     finally:
-        doorman.stop()
+        zap.stop()
     Publisher(server(zmq.XPUB), address).await_subscriptions(2)
     running.status(trouble=None)
 
