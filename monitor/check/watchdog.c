@@ -177,8 +177,8 @@ static bool is_silent(const TickContext *tick, SkoroSide side, double needed_sin
     const StreamStats *stats = timeline_stats(tick->streams[side].timeline);
     double since =
         stats->runs > 0 ? stats->advanced_at : fmin(stats->first_received_at, tick->awaited_since);
-    if (stream_played_path(config) || (!stats->is_periodic && stats->runs > 0) || isnan(since) ||
-        tick->now - fmax(since, needed_since) <= config->stale_after ||
+    if (tick->streams[side].is_made_on_demand || (!stats->is_periodic && stats->runs > 0) ||
+        isnan(since) || tick->now - fmax(since, needed_since) <= config->stale_after ||
         lacks_all_signals(tick, side))
         return false;
     const char *name = STREAM_NAMES[side];
@@ -278,7 +278,7 @@ static bool is_signal_missing(const TickContext *tick, SkoroSide side, size_t co
 {
     const StreamView *stream = &tick->streams[side];
     double last = NAN;
-    if (stream_played_path(stream->config) ||
+    if (stream->is_made_on_demand ||
         !(timeline_signal_is_overdue(stream->timeline, column, &last) ||
           lacks_all_signals(tick, side)))
         return false;

@@ -17,6 +17,8 @@ typedef struct {
     const StreamConfig *config;
     const Names *signals;    /* the stream's own name for each column */
     const Names *seen_names; /* all the names that have arrived; may be null */
+    bool is_made_on_demand;  /* the caller produces its rows, so it cannot fall silent or lose a
+                                signal */
 } StreamView;
 
 /* What the caller knows about a reference that it produces itself, such as a model or a recording.

@@ -178,7 +178,7 @@ StreamView stream_view(const Stream *stream)
 {
     const StreamBinding *binding = stream->binding;
     return (StreamView){stream->timeline, binding->config, &binding->signals,
-                        stream->log->seen_names};
+                        stream->log->seen_names, stream_played_path(binding->config) != NULL};
 }
 
 static const SavedField COUNTER_FIELDS[] = {
