@@ -16,7 +16,9 @@ TEST_PACKAGES=(python3-pytest python3-pytest-xdist python3-zmq python3-msgpack p
 
 # Installing these would start them as services, so they are only unpacked.
 SERVER_PACKAGES=(mosquitto nats-server prometheus prometheus-alertmanager)
-NATS_SERVER=build/servers/usr/sbin/nats-server
+
+# Name another in the environment to try the tests, the demo or the benchmark on that version.
+export NATS_SERVER=${NATS_SERVER:-$PWD/build/servers/usr/sbin/nats-server}
 
 # Debian's own, which sees the packages above, whatever else is on the PATH.
 PYTHON=/usr/bin/python3
