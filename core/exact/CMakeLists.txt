@@ -1,7 +1,7 @@
 # The exact distance is a library of its own, because it links GLPK, which is under the GPL.
 find_library(GLPK_LIBRARY glpk REQUIRED)
 find_path(GLPK_INCLUDE_DIR glpk.h REQUIRED)
-set(sources balls.c critical.c distance.c primitive.c program.c strict.c)
+set(sources balls.c critical.c distance.c primitive.c linear_program.c strict.c)
 
 add_library(skoro_exact STATIC ${sources})
 target_include_directories(skoro_exact PRIVATE ${GLPK_INCLUDE_DIR})

@@ -1,6 +1,6 @@
 #include "primitive.h"
 
-#include "program.h"
+#include "linear_program.h"
 
 /* The radius at which every ball holds the point `x` of the way along the segment. */
 static long double radius_at(const Balls *balls, long double x)

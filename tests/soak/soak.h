@@ -3,8 +3,8 @@
 #ifndef SKORO_SOAK_SOAK_H
 #define SKORO_SOAK_SOAK_H
 
+#include "broker.h"
 #include "proxy.h"
-#include "server.h"
 #include "support/harness.h"
 #include "support/random.h"
 

@@ -4,7 +4,7 @@
  *
  * The same rows are generated for each ball. This corrects the paper's program for two balls under
  * L1 with time, which once has s1 where s2 is meant. */
-#include "program.h"
+#include "linear_program.h"
 
 #include <glpk.h>
 #include <setjmp.h>

@@ -1,4 +1,4 @@
-#include "server.h"
+#include "broker.h"
 
 #include <math.h>
 #include <mosquitto.h>

@@ -1,7 +1,7 @@
 /* Runs a real MQTT broker on loopback, with a subscriber that ends the program if the monitor's
  * events arrive out of order. */
-#ifndef SKORO_SOAK_SERVER_H
-#define SKORO_SOAK_SERVER_H
+#ifndef SKORO_SOAK_BROKER_H
+#define SKORO_SOAK_BROKER_H
 
 #include <stdbool.h>
 #include <stddef.h>
