@@ -225,7 +225,8 @@ void journal_add(Journal *journal, json_t *event)
         add_line(&journal->unwritten, event);
     else
         log_limited(&journal->log_limit, clock_now(),
-                    "%s: too many events wait for the disk, so one is left out", journal->path);
+                    "%s: too many events are waiting to be written, so one was dropped",
+                    journal->path);
 }
 
 static bool write_unwritten(Journal *journal, Problem *problem)

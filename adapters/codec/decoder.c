@@ -365,11 +365,11 @@ static void reject_timestamp(Decoder *decoder)
     const char *field = decoder->encoding->time.field;
     if (field && is_absent(decoder->values[decoder->time_slot]))
         decoder_reject(decoder, REJECT_TIMESTAMP,
-                       "it has no stamp \"%s\"; set `time` to its stamp's field or to `arrival`. "
-                       "The names that arrive: %s",
+                       "it has no timestamp \"%s\"; set `time` to the field that holds it, or to "
+                       "`arrival`. The names that arrive: %s",
                        field, names_listing(&decoder->seen_names).text);
     else
-        decoder_reject(decoder, REJECT_TIMESTAMP, "its stamp is not a valid time");
+        decoder_reject(decoder, REJECT_TIMESTAMP, "its timestamp is not a valid time");
 }
 
 static bool read_run(Decoder *decoder)

@@ -74,7 +74,7 @@ static void describe_model(const json_t *survey, Buffer *text)
     double step = json_number_at(survey, "step"), stop = json_number_at(survey, "stop");
     buffer_print(text, "step    %s, and %s\n",
                  isnan(step) ? "none of its own" : duration_text(step).text,
-                 json_is_true(json_object_get(survey, "can_vary_step")) ? "it takes any"
+                 json_is_true(json_object_get(survey, "can_vary_step")) ? "any step size is allowed"
                                                                         : "it must be constant");
     if (!isnan(stop))
         buffer_print(text, "stop    t=%.14g\n", stop);

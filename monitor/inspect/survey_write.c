@@ -62,12 +62,12 @@ static void describe_topic(const TopicSurvey *topic, Buffer *text)
             "\n#   that is GNU Radio's header, so start from the example gnuradio.yaml instead");
     if (guess.time == NO_NAME)
         buffer_add_text(text,
-                        "\n#   no field looks like a stamp, so the time of arrival is used\n");
+                        "\n#   no field looks like a timestamp, so the time of arrival is used\n");
     else if (guess.nanoseconds != NO_NAME)
-        buffer_print(text, "\n#   stamp: %s in seconds, and %s in nanoseconds\n",
+        buffer_print(text, "\n#   timestamp: %s in seconds, and %s in nanoseconds\n",
                      names->items[guess.time], names->items[guess.nanoseconds]);
     else
-        buffer_print(text, "\n#   stamp: %s, in %s (%s)\n", names->items[guess.time],
+        buffer_print(text, "\n#   timestamp: %s, in %s (%s)\n", names->items[guess.time],
                      time_unit_name(guess.per_second), guess.why);
     for (size_t k = 0; k < decoder_fields(topic->decoder)->count; k++) {
         if (is_signal(topic, &guess, k))

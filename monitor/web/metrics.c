@@ -61,7 +61,8 @@ static void add_runs(const StatusTable *table, Buffer *text)
 static void add_coverage(const StatusTable *table, Buffer *text)
 {
     Family family =
-        begin_family(text, "coverage_seconds", "What has become of the system's stream time.");
+        begin_family(text, "coverage_seconds",
+                     "The system's stream time that is compared, excluded, lost or pending.");
     for (const StatusRow *row = table->rows; row < table->rows + table->count; row++) {
         const Coverage *coverage = &row->status.coverage;
         add_sample(family, LABELS(CHECK_LABELS(row), "part", "compared"), coverage->compared);
@@ -88,8 +89,10 @@ static void add_streams(const StatusTable *table, Buffer *text)
 {
     add_stream_counts(table, begin_family(text, "samples_total", "Samples accepted."),
                       offsetof(StatusEvent, samples));
-    add_stream_counts(table, begin_family(text, "lost_total", "Samples that seq shows to be lost."),
-                      offsetof(StatusEvent, lost));
+    add_stream_counts(
+        table,
+        begin_family(text, "lost_total", "Samples lost, according to their sequence numbers."),
+        offsetof(StatusEvent, lost));
     Family family =
         begin_family(text, "rejected_total", "Messages and samples that could not be used.");
     for (size_t side = 0; side < 2; side++) {
@@ -98,8 +101,9 @@ static void add_streams(const StatusTable *table, Buffer *text)
                        LABELS("stream", STREAM_NAMES[side], "cause", reject_cause_name(cause)),
                        (double)table->rejected[side][cause]);
     }
-    family = begin_family(text, "buffer_use_ratio",
-                          "The share of `buffer` taken by samples that wait for the other stream.");
+    family =
+        begin_family(text, "buffer_use_ratio",
+                     "The fraction of `buffer` taken by samples that wait for the other stream.");
     for (const StatusRow *row = table->rows; row < table->rows + table->count; row++) {
         for (size_t side = 0; side < 2; side++)
             add_sample(family, LABELS(CHECK_LABELS(row), "stream", STREAM_NAMES[side]),
@@ -124,7 +128,7 @@ static void add_links(const Links *links, Buffer *text)
             add_sample(family, LABELS(LINK_LABELS(links, k), "state", LINK_STATE_NAMES[state]),
                        states[k] == state);
     }
-    family = begin_family(text, "link_losses_total", "Times that the link has stopped being up.");
+    family = begin_family(text, "link_losses_total", "Times that the link has gone down.");
     for (size_t k = 0; k < links->count; k++)
         add_sample(family, LABELS(LINK_LABELS(links, k)),
                    (double)link_losses(links->items[k].link));

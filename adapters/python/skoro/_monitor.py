@@ -126,7 +126,7 @@ class Monitor:
     def _uncompared(self) -> list[str]:
         statuses = self._events_of("status")
         if not statuses:
-            return ["nothing was compared: no rig was heard"]
+            return ["nothing was compared: no samples were received from any rig"]
         reasons = []
         for status in statuses:
             runs = [run for run in self._events_of("run") if subject(run) == subject(status)]

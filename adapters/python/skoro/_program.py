@@ -26,7 +26,7 @@ def find() -> str:
     if path:
         return os.path.abspath(path)
     if named:
-        raise SkoroError(f"SKORO is {named!r}, which is no program; set it to the path of skoro")
+        raise SkoroError(f"SKORO is {named!r}, which is not a program; set it to the path of skoro")
     raise SkoroError("the program skoro is not on the path; install it, or set SKORO to its path")
 
 

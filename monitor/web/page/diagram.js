@@ -16,7 +16,7 @@ function describeDiagram(diagram, view) {
   const end = diagram.path.length > 0 ? diagram.path[diagram.path.length - 2] : diagram.from;
   const verdict = diagram.dies
     ? `No path gets through: the last one dies at ${timeText(view.epoch + end)}.`
-    : "A path gets through from left to right, so this stretch conforms.";
+    : "A path gets through from left to right, so this span conforms.";
   return diagram.thinned ? `${verdict} It is drawn from thinned samples.` : verdict;
 }
 

@@ -135,7 +135,7 @@ function showReport() {
       : null,
     report.offset === undefined
       ? null
-      : figure("added to the system's stamps", duration(report.offset)),
+      : figure("added to the system's timestamps", duration(report.offset)),
   );
   fill(
     detail.heading,
