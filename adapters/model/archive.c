@@ -157,8 +157,8 @@ static zip_t *open_zip(const char *path, Problem *problem)
     zip_error_t error;
     zip_error_init_with_code(&error, code);
     problem_set(problem,
-                "%s: an FMU is a zip file, and this is none, or is damaged (%s); copy or export it "
-                "again",
+                "%s: an FMU is a zip file, and this file is not one or is damaged (%s); copy or "
+                "export it again",
                 path, zip_error_strerror(&error));
     zip_error_fini(&error);
     return NULL;

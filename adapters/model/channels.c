@@ -53,7 +53,7 @@ bool channels_list(Description *description, Contents *contents, Problem *proble
         if (count_elements(variable) > (double)(MAX_MODEL_VALUES - contents->count))
             return FAIL(problem,
                         "with \"%s\" it has more than the limit of %d values; make its arrays "
-                        "smaller, or export it with its internal ones hidden",
+                        "smaller, or export it with its internal variables hidden",
                         text_excerpt(text_of(variable->name)).text, MAX_MODEL_VALUES);
         variable->count = (size_t)count_elements(variable);
         variable->first_channel = contents->count;

@@ -108,7 +108,7 @@ static void read_root(DescriptionParser *state, const char *element, Attributes 
     }
     if (strncmp(version, "2.", 2) != 0 && strncmp(version, "3.", 2) != 0) {
         problem_set(state->problem,
-                    "%s: it is of FMI %s; export it for co-simulation in FMI 2 or FMI 3",
+                    "%s: it uses FMI %s; export it for co-simulation in FMI 2 or FMI 3",
                     state->path, text_excerpt(text_of(version)).text);
         stop(state);
         return;
@@ -177,7 +177,7 @@ static ModelVariable *add_variable(DescriptionParser *state, Attributes attribut
     if (description->count == MAX_MODEL_VALUES) {
         problem_set(state->problem,
                     "%s: it has more than the limit of %d variables; export it with its internal "
-                    "ones hidden",
+                    "variables hidden",
                     state->path, MAX_MODEL_VALUES);
         stop(state);
         return NULL;
@@ -352,8 +352,8 @@ bool description_read(Description *description, Archive *archive, const char *pa
         .internal_step = NAN, .start = NAN, .stop = NAN, .step = NAN, .tolerance = NAN};
     if (names_find(archive_files(archive), text_of(FILE_NAME)) == NO_NAME)
         return FAIL(problem,
-                    "%s: it has no " FILE_NAME " at its top, so it is no FMU; export it again, or "
-                    "zip it from inside its own folder",
+                    "%s: it has no " FILE_NAME " at its top, so it is not an FMU; export it again, "
+                                               "or zip it from inside its own folder",
                     path);
     DescriptionParser state = {description, path, XML_ParserCreate(NULL), problem,
                                .variable = NO_NAME};

@@ -24,9 +24,9 @@ static bool share_memory(Instance *instance, bool is_load_test, Problem *problem
         instance->job_ring = job_ring_map(file, size);
     if (instance->job_ring)
         instance->job_ring->is_load_test = is_load_test;
-    bool is_shared = instance->job_ring
-                         ? host_request_worker(instance->host, file, problem)
-                         : FAIL(problem, "no memory can be shared with it (%s)", strerror(errno));
+    bool is_shared = instance->job_ring ? host_request_worker(instance->host, file, problem)
+                                        : FAIL(problem, "cannot create shared memory for it (%s)",
+                                               strerror(errno));
     if (file >= 0)
         close(file);
     return is_shared;

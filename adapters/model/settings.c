@@ -120,7 +120,7 @@ static bool check_settable(const ModelVariable *variable, const char *name, Prob
         return FAIL(problem,
                     "\"%s\" cannot be set, since %s; make it a parameter, and export the model "
                     "again",
-                    name, variable->is_constant ? "it is a constant" : "the model works it out");
+                    name, variable->is_constant ? "it is a constant" : "the model computes it");
     return model_variable_is_number(variable) ||
            (variable->type == TYPE_STRING && variable->rank == 0) ||
            FAIL(problem, "\"%s\" cannot be set: only numbers, their arrays and single texts can",

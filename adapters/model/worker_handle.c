@@ -145,7 +145,7 @@ void worker_handle_limit_memory(WorkerHandle *worker)
         return;
     kill_worker(worker);
     Problem cause;
-    problem_set(&cause, "it took over %zu MiB of memory; mend its leak, or raise `max_memory`",
+    problem_set(&cause, "it took over %zu MiB of memory; fix its leak, or raise `max_memory`",
                 limit >> 20);
     job_ring_end(worker->job_ring, MODEL_ENDING_FAILED, cause.text);
 }

@@ -160,7 +160,8 @@ void contents_set_time_channels(Contents *contents, const Names *names, const Na
                    (field && strcmp(options->time, field + 1) == 0);
     }
     if (!is_found)
-        contents_warn(contents, "it has no channel \"%s\" for time, so its signals keep their own",
+        contents_warn(contents,
+                      "it has no channel \"%s\" for time, so each signal keeps its own time",
                       options->time);
 }
 

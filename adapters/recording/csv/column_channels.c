@@ -130,10 +130,10 @@ static void classify_numbers(Channel *channel, const CsvDialect *dialect, const 
     if (column->times > column->numbers)
         channel_leave_out(channel, USE_NEVER, "it holds dates or times of day");
     else if (advances && hint == TIME_HINT_CLEAR)
-        channel_leave_out(channel, USE_IF_NAMED, "it is a second clock");
+        channel_leave_out(channel, USE_IF_NAMED, "it is a second time channel");
     else if (advances && hint != TIME_HINT_NONE && column->name[0] != 'T' &&
              keeps_pace(column, dialect, axis))
-        channel_leave_out(channel, USE_IF_PAIRED, "it is a second clock");
+        channel_leave_out(channel, USE_IF_PAIRED, "it is a second time channel");
     else if (index == 0 && dialect->header && column->name[0] == '\0')
         channel_leave_out(channel, USE_IF_NAMED, "it labels the rows");
     else if (numbers_the_rows(column, index, dialect))
@@ -208,9 +208,10 @@ ChannelSource *columns_to_channels(CsvDialect *dialect, const ReadOptions *optio
                                    Contents *contents, TimeAxis *axis, Problem *problem)
 {
     ChannelSource *sources = add_channels(dialect, contents);
-    bool is_found = (contents->count > 0 && contents->count <= MAX_CHANNELS) ||
-                    FAIL(problem, "%s: it has no values, or over the limit of %d in a row",
-                         contents->file, MAX_CHANNELS);
+    bool is_found =
+        (contents->count > 0 && contents->count <= MAX_CHANNELS) ||
+        FAIL(problem, "%s: it has no values, or more than the limit of %d values in a row",
+             contents->file, MAX_CHANNELS);
     if (!is_found || !find_time_axis(axis, dialect, options, contents, sources, problem)) {
         free(sources);
         return NULL;

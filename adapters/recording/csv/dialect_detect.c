@@ -198,8 +198,8 @@ static bool explain_no_data(const RecordScanner *scanner, Text start, Problem *p
                     CSV_MAX_LINE_BYTES);
     if (start.size == 0)
         return FAIL(problem, " it is empty; a recording needs rows with a time and a signal");
-    return FAIL(problem, " it has no row of data; if it has, say where with --header-row and "
-                         "--data-row, and how with --separator");
+    return FAIL(problem, " it has no row of data that skoro can find; give the layout with "
+                         "--header-row, --data-row and --separator");
 }
 
 /* Counts line ends and ignores quotes, since a quote above the wanted line may never be closed. */

@@ -21,7 +21,7 @@ static CsvCell cell_at(const RowParser *parser, size_t column)
 static bool refuse_ambiguous(const RowParser *parser, Text text, Problem *problem)
 {
     return FAIL_AT(parser->stream, problem,
-                   "\"%s\" could be a decimal or a number with its thousands set apart; give the "
+                   "\"%s\" could be a decimal or a number with a thousands separator; give the "
                    "file's decimal mark with --decimal",
                    text_excerpt(text).text);
 }
@@ -112,7 +112,7 @@ static bool read_timestamp(RowParser *parser, FileRow *row, Problem *problem)
         return refuse_ambiguous(parser, cell_text(parser, column), problem);
     if (axis->time == NO_NAME || !timestamp_in(parser, column, &cell))
         return FAIL_AT(parser->stream, problem,
-                       "\"%s\" in column %zu is not a time; mend it, or %s",
+                       "\"%s\" in column %zu is not a time; correct it, or %s",
                        text_excerpt(cell_text(parser, column)).text, column + 1,
                        parser->stream->dialect->columns[column].times > 0
                            ? "give the order of its dates with --date-order"
@@ -153,11 +153,10 @@ static bool read_state(const RowParser *parser, const CsvPick *pick, Text text, 
     bool is_named = state_named((Text){name, (size_t)(kept - name)}, value);
     free(name);
     return is_named ||
-           FAIL_AT(
-               parser->stream, problem,
-               "\"%s\" in column \"%s\" is no state, as those are limited to %d different texts of "
-               "%d printable bytes; leave the column out with --ignore",
-               text_excerpt(text).text, pick->name, MAX_STATES, MAX_STATE_LENGTH);
+           FAIL_AT(parser->stream, problem,
+                   "\"%s\" in column \"%s\" cannot be a state, since states are limited to %d "
+                   "different texts of %d printable bytes; leave the column out with --ignore",
+                   text_excerpt(text).text, pick->name, MAX_STATES, MAX_STATE_LENGTH);
 }
 
 static bool read_value(const RowParser *parser, const CsvPick *pick, double *value,
@@ -169,7 +168,7 @@ static bool read_value(const RowParser *parser, const CsvPick *pick, double *val
     if (source->element + 1 == source->elements &&
         cell_element(text, notation, source->elements).size > 0)
         return FAIL_AT(parser->stream, problem,
-                       "column %zu has more than the %zu values that it began with; mend the row",
+                       "column %zu has more than the %zu values of its first rows; correct the row",
                        source->column + 1, source->elements);
     text = source->elements > 0 ? cell_element(text, notation, source->element) : text;
     CsvCell cell = cell_read(text, notation);
@@ -188,8 +187,8 @@ static bool read_value(const RowParser *parser, const CsvPick *pick, double *val
     if (cell.kind == CELL_AMBIGUOUS)
         return refuse_ambiguous(parser, text, problem);
     return FAIL_AT(parser->stream, problem,
-                   "\"%s\" in column \"%s\" is not a number%s%s; mend it, empty the cell, or leave "
-                   "the column out with --ignore",
+                   "\"%s\" in column \"%s\" is not a number%s%s; correct it, empty the cell, or "
+                   "leave the column out with --ignore",
                    text_excerpt(text).text, pick->name, pick->unit ? " of " : "",
                    pick->unit ? pick->unit : "");
 }
@@ -206,8 +205,8 @@ static bool check_own_time(const RowParser *parser, const CsvPick *pick, Problem
         return true;
     return FAIL_AT(
         parser->stream, problem,
-        "\"%s\" has its own time in column %zu, which differs here; compare it alone, with "
-        "--signals, and that column's name from `skoro inspect` as --time",
+        "\"%s\" has its own time in column %zu, which differs from the main time in this row; "
+        "compare it alone with --signals, and give --time that column's name from `skoro inspect`",
         pick->name, pick->source.own_time + 1);
 }
 

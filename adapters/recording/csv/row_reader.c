@@ -13,14 +13,14 @@ static bool check_not_too_wide(const RecordStream *stream, Problem *problem)
            FAIL_AT(stream, problem, "the row has %zu cells, where the file has %zu columns; %s",
                    count, dialect->column_count,
                    dialect->delimiter == ',' ? "with decimal commas, separate cells by semicolons"
-                                             : "mend or remove it");
+                                             : "correct or remove it");
 }
 
 static void explain_short(const RecordStream *stream, Problem *problem)
 {
     size_t count = stream->record.count;
     (void)FAIL_AT(stream, problem,
-                  "the row has %zu cell%s, where the file has %zu columns; mend or remove it",
+                  "the row has %zu cell%s, where the file has %zu columns; correct or remove it",
                   count, count == 1 ? "" : "s", stream->dialect->column_count);
 }
 

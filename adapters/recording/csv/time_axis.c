@@ -152,10 +152,10 @@ static size_t accept_guess(const AxisSearch *search, size_t index)
                     (!search->dialect->header || text_is_one_of(text_of(column->name), "x"));
     if (is_usual || (is_hinted && others.count == 0))
         return index;
-    const char *what = is_hinted                   ? "though another may be meant"
+    const char *what = is_hinted                   ? "though another column may be the time"
                        : column_is_counter(column) ? "as seconds, though it only counts the rows"
-                       : is_other_quantity(column) ? "though it is plainly something else"
-                                                   : "though nothing says that it is one";
+                       : is_other_quantity(column) ? "though its unit is not one of time"
+                                                   : "though its name does not suggest a time";
     contents_warn(
         search->contents,
         "\"%s\" is taken as the time and is not compared, %s; name the column of time with "
@@ -209,8 +209,8 @@ static bool guess_time(const AxisSearch *search, size_t *index, Problem *problem
         *index = accept_guess(search, rising.first);
     return *index != NO_NAME ||
            FAIL(problem,
-                "%s: it is not clear which column is the time: \"%s\" is not, and those that rise "
-                "are: %s; name it with --time, or give --period if there is none",
+                "%s: it is not clear which column is the time: \"%s\" is not the time, and the "
+                "columns that rise are: %s; name it with --time, or give --period if there is none",
                 search->contents->file, label_of(search, first).text, rising.names.text);
 }
 
@@ -240,9 +240,10 @@ static TimeUnit choose_unit(const AxisSearch *search, const CsvColumn *column)
     stated = stated.size == 0 && column->unit ? text_of(column->unit) : stated;
     unit = (TimeUnit){time_unit_of_unix_time(column->first), 1};
     if (unit.per_second > 1)
-        contents_warn(search->contents,
-                      "its stamps are read as Unix time in %s; --time-unit says otherwise",
-                      time_unit_text(unit).text);
+        contents_warn(
+            search->contents,
+            "its timestamps are read as Unix time in %s; give --time-unit if that is wrong",
+            time_unit_text(unit).text);
     if (unit.per_second != 0)
         return unit;
     /* In a unit smaller than a second, timestamps are expected to be at least 1 apart. */
@@ -250,15 +251,15 @@ static TimeUnit choose_unit(const AxisSearch *search, const CsvColumn *column)
         stream_unit.per_second > 1 && column->last - column->first >= (double)column->rises;
     if (stream_unit.per_second > 1)
         contents_warn(search->contents,
-                      "\"%s\" states no unit, and is read in %s the config's `time_unit`; "
-                      "--time-unit says otherwise",
+                      "\"%s\" states no unit, and is read in %s the config's `time_unit`; give "
+                      "--time-unit if that is wrong",
                       label_of(search, column).text,
-                      fits_stream_unit ? "that of" : "seconds, since it does not fit");
+                      fits_stream_unit ? "the unit given by" : "seconds, since it does not fit");
     else if (time_hint_of(column) != TIME_HINT_NONE && stated.size > 0 &&
              !text_is_one_of(stated, "-|utc|gmt|unix|epoch"))
         contents_warn(search->contents,
-                      "\"%s\" is read in seconds, since \"%s\" is no known unit of time; "
-                      "--time-unit says otherwise",
+                      "\"%s\" is read in seconds, since \"%s\" is not a known unit of time; give "
+                      "--time-unit if that is wrong",
                       column->name, text_excerpt(stated).text);
     else if (looks_like_spreadsheet_dates(column))
         contents_warn(

@@ -85,7 +85,7 @@ static const char *why_unreadable(const MatVariable *array, MatTimeBase time_bas
                    ? "it has over 4096 values at each time; save those that matter"
                    : "no vector of time has its length; name one with --time, or give --period";
     default:
-        return "it is no array of numbers; save its samples as plain vectors";
+        return "it is not an array of numbers; save its samples as plain vectors";
     }
 }
 

@@ -125,13 +125,16 @@ static void explain_failure(const MatFile *file, ReplyKind kind, char *cause, Pr
     if (cause)
         text_make_printable(cause);
     if (kind == REPLY_NO_LIBRARY)
-        problem_set(problem, "%s: it takes matio to read a MAT file (%s); install libmatio",
-                    file->name, cause);
+        problem_set(
+            problem,
+            "%s: reading a MAT file needs matio, which cannot be loaded (%s); install libmatio",
+            file->name, cause);
     else
         problem_set(problem,
                     "%s: it is damaged, or unpacks to over %" PRIu64 " MiB, the limit for its size "
                     "(matio: %s); copy it again, or save it with -v6",
-                    file->name, file->max_unpacked >> 20, cause ? cause : "it gave up");
+                    file->name, file->max_unpacked >> 20,
+                    cause ? cause : "its process ended without a reply");
 }
 
 /* Returns the reply's data with a NUL after it, or null on failure. */

@@ -109,13 +109,13 @@ static void guess_from_rising(TimeVectors *time_vectors, const TimeSearch *searc
     for (size_t k = 0; k < time_vectors->count; k++)
         names_add(&names, text_of(time_vectors->items[k].name));
     if (names.count > 0)
-        contents_warn(search->catalogue->contents,
-                      names.count == 1 ? "\"%s\" is taken as the time and is not compared, though "
-                                         "nothing says that it is one; name the time with --time, "
-                                         "or give --period if there is none"
-                                       : "it is not clear which vector is the time; those that "
-                                         "rise are: %s",
-                      names_listing(&names).text);
+        contents_warn(
+            search->catalogue->contents,
+            names.count == 1
+                ? "\"%s\" is taken as the time and is not compared, though its name does not "
+                  "suggest a time; name the time with --time, or give --period if there is none"
+                : "it is not clear which vector is the time; the vectors that rise are: %s",
+            names_listing(&names).text);
     if (names.count > 1)
         clear(time_vectors);
     names_free(&names);
@@ -141,7 +141,7 @@ void time_vectors_finish(TimeVectors *time_vectors, MatCatalogue *catalogue)
     for (size_t k = 0; k < time_vectors->count; k++) {
         if (!time_vectors->items[k].is_used)
             catalogue_leave_out(catalogue, time_vectors->items[k].name, USE_NEVER,
-                                "it is a clock that no signal goes by");
+                                "it is a time vector that no signal uses");
     }
     clear(time_vectors);
 }

@@ -44,8 +44,8 @@ void *mdf_allocate(MdfFile *file, uint64_t size, Problem *problem)
         file->memory_left -= size;
     else
         problem_set(problem,
-                    "%s: it asks for more memory than there is, or than a file of its size may; "
-                    "it may be damaged, or else pick fewer --signals",
+                    "%s: it needs more memory than is available, or than is allowed for a file of "
+                    "its size; if it is not damaged, pick fewer --signals",
                     file->name);
     return memory;
 }
@@ -174,7 +174,7 @@ char *block_text(MdfFile *file, uint64_t at, Problem *problem)
 bool cycle_guard_step(CycleGuard *guard, const MdfFile *file, uint64_t at, Problem *problem)
 {
     if (at == guard->mark)
-        return DAMAGED(file, problem, at, "a list of blocks leads round a circle");
+        return DAMAGED(file, problem, at, "a list of blocks forms a cycle");
     guard->steps++;
     guard->mark = (guard->steps & (guard->steps - 1)) == 0 ? at : guard->mark;
     return true;

@@ -87,7 +87,7 @@ static void classify(const CatalogueBuilder *builder, const ChannelBlock *entry,
             group_of(builder)->holds_frames
                 ? "it holds the undecoded frames of a bus; decode the log with its DBC or LDF "
                   "file, in asammdf or CANape for example, and export the signals as MDF 4"
-                : "it holds bytes, or a kind of value that is no number; " EXPORT_REMEDY);
+                : "it holds bytes, or a kind of value that is not a number; " EXPORT_REMEDY);
     else if (!is_text && conversion_flaw(field->conversion))
         channel_leave_out(channel, USE_UNREADABLE, "%s; " EXPORT_REMEDY,
                           conversion_flaw(field->conversion));
@@ -98,7 +98,7 @@ static void classify(const CatalogueBuilder *builder, const ChannelBlock *entry,
                           "it holds text; --signals compares that as states");
     else if (name_time_hint(entry->name, entry->unit) == TIME_HINT_CLEAR &&
              !text_is_one_of(text_of(entry->name), "clock"))
-        channel_leave_out(channel, USE_IF_NAMED, "it is a second clock");
+        channel_leave_out(channel, USE_IF_NAMED, "it is a second time channel");
 }
 
 /* Adds a channel for each element. Only arrays of fixed size that lie in the record are supported.
@@ -118,8 +118,8 @@ static bool add_array(CatalogueBuilder *builder, const ChannelBlock *entry, cons
         field_is_text(&entry->field)) {
         channel_leave_out(add_channel(builder, entry->name, entry->unit, &entry->field),
                           USE_UNREADABLE,
-                          "it is an array that is large, nested or stored apart; export its "
-                          "elements as channels");
+                          "it is an array that is large, nested or stored outside its record; "
+                          "export its elements as channels");
         return true;
     }
     for (uint64_t k = 0; k < rows * columns; k++) {
@@ -225,7 +225,8 @@ static bool add_channel_list(CatalogueBuilder *builder, uint64_t link, size_t de
                              Problem *problem)
 {
     if (depth > MAX_DEPTH)
-        return DAMAGED(builder->file, problem, link, "its channels are nested round a circle");
+        return DAMAGED(builder->file, problem, link,
+                       "its channels form a cycle or are nested too deeply");
     for (CycleGuard guard = {0}; link != 0;) {
         if (++builder->visits > MAX_CHANNELS || builder->contents->count > MAX_CHANNELS)
             return FAIL(problem, "%s: it has over the limit of %d channels; export fewer",

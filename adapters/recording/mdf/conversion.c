@@ -174,7 +174,8 @@ static bool get_conversion(ConversionCache *cache, MdfFile *file, uint64_t link,
     }
     *found = cache->items[index];
     if (depth > MAX_DEPTH || (index < known && !(*found)->is_read))
-        return DAMAGED(file, problem, link, "its conversions lead round a circle");
+        return DAMAGED(file, problem, link,
+                       "its conversions form a cycle or are nested too deeply");
     return index < known || read_conversion(cache, *found, file, link, depth, problem);
 }
 

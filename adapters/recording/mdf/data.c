@@ -72,7 +72,7 @@ static bool inflate_into(MdfData *data, uint8_t *bytes, size_t size, bool is_las
     }
     return (zip->avail_out == 0 && status == (is_last ? Z_STREAM_END : Z_OK)) ||
            DAMAGED(data->file, problem, current->start,
-                   "a compressed block does not unpack to what it says");
+                   "a compressed block does not unpack to its stated size, or fails its checksum");
 }
 
 static bool begin_compressed(MdfData *data, const MdfBlock *block, Problem *problem)

@@ -67,7 +67,8 @@ static bool add_data_group(MdfGroups *groups, MdfFile *file, const MdfBlock *blo
         reallocate(groups->data_groups, groups->data_group_count + 1, sizeof data_group);
     groups->data_groups[groups->data_group_count++] = data_group;
     return have_distinct_ids ||
-           DAMAGED(file, problem, block->at, "no ids tell the records of its groups apart");
+           DAMAGED(file, problem, block->at,
+                   "channel groups that share their data lack distinct record ids");
 }
 
 bool groups_read(MdfGroups *groups, MdfFile *file, Problem *problem)

@@ -137,7 +137,7 @@ static bool read_text(const GroupReader *reader, const MdfPick *pick, const uint
                    (pick->as_states && state_named(text_of(text), value)) ||
                    FAIL(problem, "%s: \"%s\" in \"%s\" is %s; leave the channel out with --ignore",
                         reader->mdf->file.name, text_excerpt(text_of(text)).text, pick->name,
-                        pick->as_states ? "no state" : "not a number");
+                        pick->as_states ? "not a valid state" : "not a number");
     free(text);
     return is_read;
 }
