@@ -87,7 +87,7 @@ static void await_even_partitions(const NatsHarness *harness)
     for (size_t even = 0; even < 3 * harness->setup.members;) {
         natsMsg *message = NULL;
         require_nats(natsSubscription_NextMsg(&message, heartbeats, TIMEOUT_MS),
-                     "the members' beats");
+                     "the members' heartbeats");
         json_t *heartbeat = json_loads(nats_message(message).payload.data, 0, NULL);
         const char *holds = json_text_at(heartbeat, "holds");
         size_t watched = 0;
