@@ -36,8 +36,9 @@ bool store_check(Store *store, natsStatus status)
         return FAIL(store->cause, "JetStream is not there; it needs most of its servers up, and "
                                   "`jetstream` in their config");
     if (status == NATS_MAX_PAYLOAD)
-        return FAIL(store->cause, "it is larger than the servers' max_payload; raise that, or "
-                                  "`cluster.partitions`");
+        return FAIL(store->cause,
+                    "a message is larger than the servers' max_payload; raise that, or "
+                    "`cluster.partitions`");
     *store->cause = nats_cause(status);
     return false;
 }

@@ -75,7 +75,8 @@ static json_t *with_current_defaults(json_t *shared_config, Problem *problem)
         yaml_write(bare, &text);
     Config config;
     config_init(&config);
-    if (config_parse(&config, "charter", text_of(buffer_text(&text)), CONFIG_LIVE, problem)) {
+    if (config_parse(&config, "the cluster's config", text_of(buffer_text(&text)), CONFIG_LIVE,
+                     problem)) {
         renewed = shared_part(&config);
         json_put_text(renewed, CHECKSUM_KEY, json_text_at(shared_config, CHECKSUM_KEY));
     }
@@ -162,7 +163,7 @@ static JoinResult write_spec(Store *store, JoinRequest *request, uint64_t genera
                              (json_int_t)spec.start, "terms", request->shared_config);
     Buffer text = {0};
     json_write(json, &text);
-    problem_set(store->cause, "another monitor is writing the charter");
+    problem_set(store->cause, "another monitor is storing the cluster's config");
     bool is_done = store_compare_and_swap(store, SPEC_KEY, (Text){text.data, text.size},
                                           &revision) == STORE_DONE;
     buffer_free(&text);
@@ -235,8 +236,9 @@ static JoinResult explain_failure(const Store *store)
         problem_set(store->cause, "another stream already stores these topics; remove it, or give "
                                   "the `cluster.name` of the cluster that it belongs to");
     else if (store->error == JSStreamReplicasNotSupportedErr)
-        problem_set(store->cause, "the server is alone, and so keeps one copy; remove "
-                                  "`cluster.replicas`, or join more servers to it");
+        problem_set(store->cause,
+                    "a single server can keep only one copy; remove `cluster.replicas`, or "
+                    "run several servers as a cluster");
     else
         return JOIN_RETRY;
     return JOIN_REFUSED;

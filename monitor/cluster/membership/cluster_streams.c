@@ -93,7 +93,7 @@ static void rule_out_own_overlap(Store *store, const char *name)
 {
     jsStreamInfo *own = find_stream(store, name);
     if (own)
-        problem_set(store->cause, "another monitor is making them");
+        problem_set(store->cause, "another monitor is creating the streams");
     else if (store->error == JSStreamNotFoundErr)
         store->error = JSStreamSubjectOverlapErr;
     jsStreamInfo_Destroy(own);

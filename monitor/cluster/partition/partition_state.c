@@ -9,11 +9,10 @@
 static const int64_t REPLAYED_SEQ = -1;
 
 static const char EXPIRED_MESSAGE[] =
-    "the servers no longer had samples that no monitor had checked; run "
-    "more monitors, or raise `cluster.keep`";
+    "the servers dropped samples before any monitor had checked them; run more monitors, or raise "
+    "`cluster.keep`";
 static const char DAMAGED_MESSAGE[] =
-    "the last monitor's record is damaged, so what it had left to check "
-    "may have been passed over";
+    "the previous monitor's saved state is damaged, so some samples may not have been checked";
 
 struct PartitionState {
     PartitionStateSetup setup;
