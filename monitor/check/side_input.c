@@ -148,26 +148,25 @@ static Problem explain_gap(const SideInput *input, const Gap *gap)
     NumberText length = duration_rough_text(fabs(gap->until - gap->from));
     Problem message;
     if (gap->cause == GAP_OVERRUN)
-        problem_set(
-            &message,
-            "%s came faster than the monitor could take it, and samples before t=%.14g were lost; "
-            "send batches, or split the work among monitors",
-            name, span.until);
+        problem_set(&message,
+                    "%s came faster than the monitor could receive it, and samples before t=%.14g "
+                    "were lost; send batches, or split the work among monitors",
+                    name, span.until);
     else if (gap->cause == GAP_CLOCK_BACK)
         problem_set(&message,
                     "%s set its clock back, and goes on from t=%.14g; if that is a new run, name "
                     "its runs with `run`",
                     name, span.until);
     else if (input->setup.rules->caller_locates_gaps)
-        problem_set(&message, "it has a hole of %s before t=%.14g, above `max_gap`", length.text,
+        problem_set(&message, "it has a gap of %s before t=%.14g, above `max_gap`", length.text,
                     span.until);
     else
-        problem_set(&message, "%s has no sample from t=%.14g to t=%.14g, a hole of %s %s", name,
+        problem_set(&message, "%s has no sample from t=%.14g to t=%.14g, a gap of %s %s", name,
                     span.from, span.until, length.text,
                     gap->cause == GAP_LONG_STEP      ? "that is above `max_gap`"
                     : gap->cause == GAP_LOST_SAMPLES ? "in which seq shows samples to be lost"
                     : gap->cause == GAP_SILENCE      ? "while it was silent"
-                                                     : "where its clock leapt");
+                                                     : "where its clock jumped");
     return message;
 }
 
@@ -293,11 +292,10 @@ void side_input_report_clock_jump(SideInput *input)
         jump->until = NAN;
     if (!(runs_latest_time(run_scheduler_runs(setup->scheduler), !setup->side) >= jump->until))
         return;
-    losses_report(
-        setup->tracker, input->run, gap_until(input, -INFINITY, true),
-        "%s leapt from t=%.14g to t=%.14g, and nothing between was compared; if its steps "
-        "are that long, set `max_gap`",
-        name_of(input), jump->from, jump->until);
+    losses_report(setup->tracker, input->run, gap_until(input, -INFINITY, true),
+                  "the clock of %s jumped from t=%.14g to t=%.14g, and nothing between was "
+                  "compared; if its steps are that long, set `max_gap`",
+                  name_of(input), jump->from, jump->until);
     jump->until = NAN;
 }
 

@@ -130,7 +130,8 @@ static void explain_clocks(const Watchdog *watchdog, const TickContext *tick, Cl
     for (SkoroSide side = 0; side < 2; side++) {
         int64_t unit = time_unit_of_unix_time(times[side]);
         if (unit > 1 && tick->streams[side].config->encoding.per_second == 1)
-            problem_set(why, "%sThe %s's stamps look like Unix time in %s; set `time_unit: %s`. ",
+            problem_set(why,
+                        "%sThe %s's timestamps look like Unix time in %s; set `time_unit: %s`. ",
                         why->text, STREAM_NAMES[side], time_unit_name(unit), time_unit_name(unit));
     }
     problem_set(why,
@@ -189,9 +190,10 @@ static bool is_silent(const TickContext *tick, SkoroSide side, double needed_sin
             why, "the %s has sent no usable sample for %s; its last message was rejected, since %s",
             name, silence.text, stats->last_rejection);
     else if (stats->received_at - stats->advanced_at > config->stale_after / 2)
-        problem_set(why,
-                    "the %s's stamps have not advanced for %s, though it sends; check its clock",
-                    name, silence.text);
+        problem_set(
+            why,
+            "the %s's timestamps have not advanced for %s, though it still sends; check its clock",
+            name, silence.text);
     else if (stats->runs == 0)
         problem_set(why,
                     "nothing has come from the %s; check its publisher, address and topic, or try "
@@ -285,12 +287,12 @@ static bool is_signal_missing(const TickContext *tick, SkoroSide side, size_t co
     const char *name = stream->signals->items[column];
     if (!timeline_has_received(stream->timeline, column))
         problem_set(why,
-                    "\"%s\" has never arrived from the %s; mend the name, or use `rename`. The "
+                    "\"%s\" has never arrived from the %s; correct the name, or use `rename`. The "
                     "names that arrive: %s",
                     name, STREAM_NAMES[side],
                     names_listing(stream->seen_names ? stream->seen_names : &(Names){0}).text);
     else if (isnan(last))
-        problem_set(why, "\"%s\" no longer comes from the %s, though that still sends", name,
+        problem_set(why, "\"%s\" no longer comes from the %s, though the stream still sends", name,
                     STREAM_NAMES[side]);
     else
         problem_set(why,

@@ -75,8 +75,8 @@ static void find_short_signals(IncompleteReasons *found, const VerdictInput *inp
          ends_early = own.until - run->joined.until > allowed;
     if (isnan(run->joined.from))
         add(found, INCOMPLETE_SIGNALS, side, true,
-            "%s has no value for \"%s\" beside the other signals", input->rules->names[side],
-            signal)
+            "%s has no value for \"%s\" at any time when the other signals have one",
+            input->rules->names[side], signal)
             ->signal = signal;
     else if (starts_late || ends_early)
         add(found, INCOMPLETE_SIGNALS, side, ends_early || run->number > 1,

@@ -41,7 +41,7 @@ static void report_deferred(CoverageTracker *tracker, Run *run, SkoroSide side,
     Loss loss = {side, deferred->reason, .until = until, .signal = deferred->signal,
                  .is_alarming = deferred->is_alarming};
     if (loss.reason == REASON_BAD_DATA && wanted_at > deferred->began_at + 1e-9)
-        losses_report(tracker, run, loss, "%s; nor at t=%.14g, where `when` holds",
+        losses_report(tracker, run, loss, "%s; it is still unusable at t=%.14g, where `when` holds",
                       deferred->message, run->epoch + wanted_at);
     else
         losses_report(tracker, run, loss, "%s", deferred->message);

@@ -187,9 +187,9 @@ static void report_piece(RunPair *pair)
 const char *run_pair_overrun_message(const RunPair *pair)
 {
     return pair->progress.is_behind
-               ? "the check could not keep up with it, so samples were dropped unchecked; widen a "
-                 "tolerance that lies within the noise, or narrow `time_tolerance`"
-               : "it ran further ahead of the other stream than `buffer` or memory allows, so "
+               ? "the check could not keep up with the stream, so samples were dropped unchecked; "
+                 "widen a tolerance that lies within the noise, or narrow `time_tolerance`"
+               : "this stream ran further ahead of the other than `buffer` or memory allows, so "
                  "samples were dropped unchecked; start the streams together, or raise `buffer`";
 }
 
