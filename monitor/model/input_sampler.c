@@ -81,7 +81,7 @@ void input_sampler_mark_missing(InputSampler *sampler, InputQueue *queue, size_t
             own->name,
             input->is_received ? "no longer comes from the system; if it is sent only when it "
                                  "changes, name it in `on_change`"
-                               : "has never come from the system; mend the name in `inputs`");
+                               : "has never come from the system; correct the name in `inputs`");
     InputSamples *queued = &queue->inputs[index];
     if (queued->known_until >= queue->latest)
         return;

@@ -63,10 +63,10 @@ static void reject_arrival(Timeline *timeline, const Arrival *arrival, RejectCau
     const StreamProgress *progress = &timeline->progress;
     Problem detail;
     if (progress->runs == 0)
-        problem_set(&detail, "its stamp %.14g %s", timestamp_seconds(arrival->sample.timestamp),
+        problem_set(&detail, "its timestamp %.14g %s", timestamp_seconds(arrival->sample.timestamp),
                     why);
     else
-        problem_set(&detail, "its stamp t=%.14g %s, at t=%.14g",
+        problem_set(&detail, "its timestamp t=%.14g %s; the stream is at t=%.14g",
                     progress->base.epoch +
                         timebase_seconds(&progress->base, arrival->sample.timestamp),
                     why, progress->base.epoch + cursors_front(progress->cursors)->time);
@@ -184,10 +184,11 @@ static void apply_class(void *context, const Arrival *arrival, TimestampClass ki
     Timeline *timeline = context;
     switch (kind) {
     case TIMESTAMP_LATE:
-        reject_arrival(timeline, arrival, REJECT_LATE, "is before the last one");
+        reject_arrival(timeline, arrival, REJECT_LATE, "is earlier than the last sample's");
         return;
     case TIMESTAMP_WILD:
-        reject_arrival(timeline, arrival, REJECT_WILD, "is far from its neighbours");
+        reject_arrival(timeline, arrival, REJECT_WILD,
+                       "is far from those of the samples around it");
         return;
     case TIMESTAMP_REPEATED:
         cursors_note_seq(timeline->progress.cursors, &arrival->sample);
@@ -293,7 +294,7 @@ void timeline_take(Timeline *timeline, const Sample *sample, double now)
     else if (fabs((double)sample->timestamp.ticks + sample->timestamp.rest) < 1e300)
         reorder_buffer_take(timeline->reorder_buffer, sample, now);
     else
-        note_rejection(timeline, REJECT_TIMESTAMP, "its stamp is too large to work with", now);
+        note_rejection(timeline, REJECT_TIMESTAMP, "its timestamp is too large to work with", now);
 }
 
 void timeline_note_backlog(Timeline *timeline, bool has_dropped, double now)

@@ -25,7 +25,7 @@ void side_log_check_unit(SideLog *log, Timestamp timestamp, double now)
         return;
     problem_set(
         &log->unit_warning,
-        "the %s's stamps look like Unix time in %s, and are read as %s; set `time_unit: %s`",
+        "the %s's timestamps look like Unix time in %s, and are read as %s; set `time_unit: %s`",
         log->stream, time_unit_name(per_second), time_unit_name(timestamp.per_second),
         time_unit_name(per_second));
     log_line("warning: %s", log->unit_warning.text);
