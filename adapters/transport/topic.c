@@ -4,8 +4,8 @@
 
 const TopicRules TOPIC_RULES[TOPIC_SYNTAXES] = {
     [TOPICS_MQTT] = {"MQTT", '/', '+', '#', .literal_text = "a topic with no + or #"},
-    [TOPICS_NATS] = {"NATS", '.', '*', '>', .literal_text = "a subject with no blank, * or >",
-                     .reserved = ". *>", .reserved_text = "dot, blank, * or >",
+    [TOPICS_NATS] = {"NATS", '.', '*', '>', .literal_text = "a subject with no space, * or >",
+                     .reserved = ". *>", .reserved_text = "dot, space, * or >",
                      .separator_text = "dot"},
 };
 
@@ -29,7 +29,7 @@ bool topic_is_valid(const char *pattern, TopicSyntax syntax, Problem *problem)
 {
     const TopicRules *rules = &TOPIC_RULES[syntax];
     if (syntax == TOPICS_NATS && !is_subject(pattern))
-        return FAIL(problem, "a NATS subject is words with a dot between them, and has no blank");
+        return FAIL(problem, "a NATS subject is words separated by dots, and has no space");
     for (const char *at = pattern; *at != '\0'; at++) {
         size_t size = placeholder_size(at);
         if (*at == '{' && size == 0)

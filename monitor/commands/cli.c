@@ -111,7 +111,7 @@ static bool parse(const Command *command, char **words, Arguments *arguments, Pr
     }
     return (arguments->operand_count >= command->min_operands &&
             arguments->operand_count <= command->max_operands) ||
-           FAIL(problem, "usage: skoro %s %s; `skoro %s --help` tells more", command->name,
+           FAIL(problem, "usage: skoro %s %s; `skoro %s --help` has the details", command->name,
                 command->operands, command->name);
 }
 

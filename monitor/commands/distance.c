@@ -100,10 +100,10 @@ static bool check_traces(const DistanceTask *task, const CheckTraces *traces,
     for (size_t side = 0; side < 2; side++) {
         const Recording *recording = comparison_recording(task->comparison, side);
         if (traces->gaps[side].count > 0)
-            return FAIL(
-                problem,
-                "%s: it has a hole above `max_gap`, so it has no one distance; use `skoro check`",
-                recording_name(recording));
+            return FAIL(problem,
+                        "%s: it has a gap longer than `max_gap`, so it has no single distance; use "
+                        "`skoro check`",
+                        recording_name(recording));
         if (traces->snapshot.traces[side].count == 0)
             return FAIL(problem,
                         "%s: no row is left to compare; check --from and --until, and that every "

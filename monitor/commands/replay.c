@@ -54,7 +54,7 @@ static bool choose_topic(Replay *replay, const Arguments *arguments, Problem *pr
         return FAIL(problem, "the topic \"%s\" needs a rig; give --rig NAME", topic);
     const TopicRules *rules = &TOPIC_RULES[transport->syntax];
     if (rig && rules->reserved && strchr(rig, rules->separator))
-        return FAIL(problem, "on %s, a rig's name has no %s; mend --rig", rules->name,
+        return FAIL(problem, "on %s, a rig's name has no %s; correct --rig", rules->name,
                     rules->separator_text);
     replay->topic = topic ? topic_fill(topic, TOPIC_RIG, rig) : NULL;
     return true;
@@ -102,7 +102,7 @@ static bool choose_signals(Replay *replay, Problem *problem)
         Pick pick = selection.picks[k];
         pick.as_states &= !(is_packed && contents->channels[pick.channel].has_codes);
         if (pick.as_states && is_packed)
-            log_line("%s: left out: %s (a packed record has no place for a state)", contents->file,
+            log_line("%s: left out: %s (a packed record cannot hold a state)", contents->file,
                      name);
         else
             selection

@@ -185,16 +185,16 @@ static bool print_config(const Tuning *tuning, double margin, bool hold, Problem
     if (json_object_size(tuning->rename) > 0)
         json_object_set(json_object_get(config, "system"), "rename", tuning->rename);
     Buffer text = {0};
-    buffer_print(&text,
-                 "# Tolerances that %zu good run%s need%s, with a margin of at least %g%% in value "
-                 "and in time.\n"
-                 "# `skoro check --config` takes this as it is. For `skoro monitor`, fill in your "
-                 "endpoints.\n%s",
-                 tuning->runs, tuning->runs == 1 ? "" : "s", tuning->runs == 1 ? "s" : "",
-                 100 * margin,
-                 is_cut ? "# The runs differ in length, so `from` and `until` keep what all share. "
-                          "Remove them for a live monitor.\n"
-                        : "");
+    buffer_print(
+        &text,
+        "# Tolerances that %zu good run%s need%s, with a margin of at least %g%% in value "
+        "and in time.\n"
+        "# `skoro check --config` takes this as it is. For `skoro monitor`, fill in your "
+        "endpoints.\n%s",
+        tuning->runs, tuning->runs == 1 ? "" : "s", tuning->runs == 1 ? "s" : "", 100 * margin,
+        is_cut ? "# The runs differ in length, so `from` and `until` select their common span. "
+                 "Remove them for a live monitor.\n"
+               : "");
     buffer_add_text(&text, buffer_text(&tuning->input_report));
     yaml_write(config, &text);
     bool has_checks = checks.count > 0;
@@ -219,7 +219,8 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
     bool is_done = request_from(arguments, &request, problem);
     if (margin_text &&
         !(percent_parse(text_of(margin_text), &margin) && margin >= 0 && margin <= 100))
-        is_done = FAIL(problem, "--margin must be a share such as 25%%, not \"%s\"", margin_text);
+        is_done =
+            FAIL(problem, "--margin must be a percentage such as 25%%, not \"%s\"", margin_text);
     if (arguments->operand_count > 2 && strcmp(arguments->operands[0], "-") == 0)
         is_done = FAIL(problem,
                        "the reference is read once for each run, so it cannot be standard input");

@@ -30,9 +30,10 @@ static bool read_tolerance(const ConfigReader *reader, const YamlNode *node, con
     if (*number < ABOVE_ZERO || *number > 1 / ABOVE_ZERO)
         return reader_expect(reader, node, "above 0, from 1e-300 to 1e300");
     return !is_percent || reader->use == CONFIG_FILES ||
-           reader_expect(reader, node,
-                         "absolute, as a live stream has no known range (for a share of the value, "
-                         "write {tolerance: 0.1, relative: 1%})");
+           reader_expect(
+               reader, node,
+               "absolute, as a live stream has no known range (for a percentage of the value, "
+               "write {tolerance: 0.1, relative: 1%})");
 }
 
 static json_t *write_tolerance(const ConfigKey *key, const void *field)
@@ -51,7 +52,7 @@ static bool read_relative(const ConfigReader *reader, const YamlNode *node, cons
     bool is_read =
         percent_parse(text_of(node->text), fraction) || number_parse(text_of(node->text), fraction);
     return (is_read && *fraction >= 0 && *fraction < 1) ||
-           reader_expect(reader, node, "a share below 100%, such as 1%");
+           reader_expect(reader, node, "a percentage below 100%, such as 1%");
 }
 
 static json_t *write_relative(const ConfigKey *key, const void *field)
@@ -89,16 +90,18 @@ static bool read_signal(const ConfigReader *reader, const YamlNode *node, Signal
         bool is_plain = !config_entry(node, "relative") && !config_entry(node, "wrap");
         *tolerance = (SignalEntry){.signal.tolerance = 1, .traits = tolerance->traits};
         return is_plain ||
-               REFUSE(reader, node, "states are equal or not; remove \"relative\" and \"wrap\"");
+               REFUSE(reader, node,
+                      "states are compared only for equality; remove \"relative\" and \"wrap\"");
     }
     if (!config_entry(node, "tolerance"))
-        return REFUSE(
-            reader, node,
-            "\"%s\" needs a \"tolerance\"; with \"relative\", it is the one that holds near 0",
-            node->key);
+        return REFUSE(reader, node,
+                      "\"%s\" needs a \"tolerance\"; with \"relative\", that is the tolerance for "
+                      "values near 0",
+                      node->key);
     return tolerance->signal.wrap == 0 || tolerance->signal.relative == 0 ||
            REFUSE(reader, node,
-                  "an angle has no size to take a share of; keep \"wrap\" or \"relative\"");
+                  "an angle that wraps cannot have a relative tolerance; keep \"wrap\" or "
+                  "\"relative\"");
 }
 
 static bool read_signals(const ConfigReader *reader, const YamlNode *node, const ConfigKey *key,
@@ -243,8 +246,8 @@ bool check_config_is_coherent(const CheckConfig *check, Problem *problem)
         return FAIL(problem,
                     "`settle` counts from where `when` turns true; add that, or use `from`");
     return check->early == check->late || check->window == SKORO_WINDOW_AUTO ||
-           FAIL(problem, "a `window` reaches as far early as late; remove it, or give one time "
-                         "tolerance");
+           FAIL(problem, "a `window` is symmetric, so it cannot go with different `early` and "
+                         "`late`; remove it, or give one time tolerance");
 }
 
 static bool read_check(const ConfigReader *reader, const YamlNode *node, CheckConfig *check)

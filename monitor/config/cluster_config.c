@@ -47,9 +47,10 @@ static bool check_stream(const ConfigReader *reader, const YamlNode *node,
     if (stream->endpoint.transport != CLUSTER_TRANSPORT || stream->topics.count == 0)
         return REFUSE(reader, node, "in a cluster, \"%s\" needs \"nats\" and \"topic\"", node->key);
     if (!endpoint_equals(&stream->endpoint, servers))
-        return REFUSE(reader, node,
-                      "a cluster keeps both streams in one; give them the same \"nats\", "
-                      "credentials and \"tls\"");
+        return REFUSE(
+            reader, node,
+            "a cluster stores both streams on the same servers; give them the same \"nats\", "
+            "credentials and \"tls\"");
     for (size_t k = 0; k < stream->topics.count; k++) {
         const char *topic = stream->topics.items[k];
         if (strchr("*>{", topic[0]))
@@ -59,7 +60,7 @@ static bool check_stream(const ConfigReader *reader, const YamlNode *node,
                           topic);
         if (cluster->is_mapped && !has_rig_as_level(topic))
             return REFUSE(reader, config_entry(node, "topic"),
-                          "\"mapped\" needs " TOPIC_RIG " as a whole level of each topic; mend "
+                          "\"mapped\" needs " TOPIC_RIG " as a whole level of each topic; correct "
                           "\"%s\", or remove \"mapped\"",
                           topic);
     }

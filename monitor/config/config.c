@@ -190,14 +190,14 @@ static bool check_rig_name(const ConfigReader *reader, const YamlNode *node, con
 {
     if (strlen(name) > MAX_RIG_NAME_LENGTH || strpbrk(name, "{+#"))
         return REFUSE(reader, node,
-                      "a listed rig's name has at most %d bytes, and no {, + or #; mend \"%s\"",
+                      "a listed rig's name has at most %d bytes, and no {, + or #; correct \"%s\"",
                       MAX_RIG_NAME_LENGTH, name);
     for (SkoroSide side = 0; side < 2; side++) {
         const Transport *transport = config->streams[side].endpoint.transport;
         const TopicRules *rules = &TOPIC_RULES[transport ? transport->syntax : TOPICS_FLAT];
         if (rules->reserved && strpbrk(name, rules->reserved))
-            return REFUSE(reader, node, "on %s, a rig's name has no %s; mend \"%s\"", rules->name,
-                          rules->reserved_text, name);
+            return REFUSE(reader, node, "on %s, a rig's name has no %s; correct \"%s\"",
+                          rules->name, rules->reserved_text, name);
     }
     return true;
 }

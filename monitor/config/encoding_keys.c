@@ -187,10 +187,11 @@ bool encoding_check_layout(const ConfigReader *reader, const YamlNode *node, Enc
     const char *timestamps[] = {encoding->time.field, encoding->time.nanoseconds};
     for (size_t k = 0; k < COUNT_OF(timestamps); k++) {
         if (timestamps[k] && !has_field(encoding, timestamps[k]))
-            return REFUSE(reader, config_entry(node, "layout"),
-                          "the layout has no field \"%s\" for the stamp; add it, or set \"time\" "
-                          "to a field, arrival or {period: 1ms}",
-                          timestamps[k]);
+            return REFUSE(
+                reader, config_entry(node, "layout"),
+                "the layout has no field \"%s\" for the timestamp; add it, or set \"time\" "
+                "to a field, arrival or {period: 1ms}",
+                timestamps[k]);
     }
     return !encoding->run || layout_find(&encoding->layout, encoding->run) ||
            REFUSE(reader, config_entry(node, "run"),

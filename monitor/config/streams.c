@@ -210,7 +210,7 @@ static bool check_topics(const ConfigReader *reader, const YamlNode *node,
     for (size_t k = 0; k < stream->topics.count; k++) {
         const char *topic = stream->topics.items[k];
         if (!topic_is_valid(topic, transport->syntax, reader->problem))
-            return REFUSE(reader, node, "%s; mend \"%s\"", reader->problem->text, topic);
+            return REFUSE(reader, node, "%s; correct \"%s\"", reader->problem->text, topic);
         if (!strstr(topic, TOPIC_RIG) && stream_has_placeholder(stream, TOPIC_RIG))
             return REFUSE(reader, node,
                           "\"%s\" lacks the " TOPIC_RIG

@@ -31,7 +31,7 @@ static bool read_separator(const ConfigReader *reader, const YamlNode *node, con
     (void)key;
     char separator = *(char *)field = character_named(node->text);
     return (!strchr("\"\r\n", separator) && !isalnum((unsigned char)separator)) ||
-           reader_expect(reader, node, "one sign such as \";\", or tab or space");
+           reader_expect(reader, node, "one character such as \";\", or tab or space");
 }
 
 static bool read_decimal_mark(const ConfigReader *reader, const YamlNode *node,

@@ -48,8 +48,8 @@ void presence_destroy(Presence *presence)
 static void log_refusal(const Presence *presence)
 {
     link_log(presence->client->link,
-             "may not subscribe, so it cannot mend what an earlier monitor left retained; allow "
-             "it to read %s and %s",
+             "may not subscribe, so it cannot correct the retained messages of an earlier monitor; "
+             "allow it to read %s and %s",
              presence->filter, presence->offline->message.topic.data);
 }
 

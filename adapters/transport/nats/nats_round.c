@@ -95,8 +95,8 @@ void nats_batch_store(natsConnection *connection, SendQueue *batch, const char *
         if (status == NATS_OK)
             handle_ack(batch, ack, link);
         else if (status == NATS_NO_RESPONDERS || status == NATS_TIMEOUT)
-            link_log(link, "waits for a stream that stores the samples; a cluster's monitors "
-                           "make one");
+            link_log(link, "waits for a JetStream stream that stores the samples; a cluster's "
+                           "monitors create it");
     }
     if (batch->count > 0)
         nats_end_subscription(connection, acks);

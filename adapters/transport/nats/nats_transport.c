@@ -207,10 +207,10 @@ static bool nats_send(Sink *base, const Message *message, SendPurpose purpose, P
     QueuedMessage *queued = queued_message_create(message, purpose);
     if (!topic_is_literal(queued->message.topic.data, TOPICS_NATS)) {
         free(queued);
-        return FAIL(problem,
-                    "NATS cannot publish to \"%s\"; give words with dots between, and no blank, * "
-                    "or >",
-                    text_excerpt(message->topic).text);
+        return FAIL(
+            problem,
+            "NATS cannot publish to \"%s\"; give words separated by dots, and no space, * or >",
+            text_excerpt(message->topic).text);
     }
     queued->id = sink->last_id = sink->last_id % INT_MAX + 1;
     pthread_mutex_lock(&sink->lock);

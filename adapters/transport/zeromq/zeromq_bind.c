@@ -60,7 +60,7 @@ static void report_refusal(const PeerTracker *tracker, const char *cause)
     if (tracker->needs_peer && tracker->peers == 0)
         link_change(tracker->link, LINK_REFUSED, cause);
     else
-        link_log(tracker->link, "did not take a peer: %s", cause);
+        link_log(tracker->link, "rejected a peer: %s", cause);
 }
 
 /* libzmq's events do not say which connection closed. It is assumed to be one that is still in its

@@ -102,8 +102,7 @@ static AttemptResult stay_connected(Connector *connector, Attempt *attempt)
         ticks = was_received ? 0 : ticks + 1;
     }
     if (connector->max_silence == connector->min_silence)
-        link_log(connector->link,
-                 "has been silent for %s, and is made again in case it has stalled",
+        link_log(connector->link, "has been silent for %s, and reconnects in case it has stalled",
                  duration_text(connector->max_silence).text);
     connector->max_silence =
         fmin(2 * connector->max_silence, fmax(MAX_SILENCE, 2 * connector->min_silence));

@@ -69,8 +69,9 @@ static const struct {
     const char *name, *meaning;
 } PROTOCOL_ERRORS[] = {
     PROTOCOL_ERROR(ZMTP_MECHANISM_MISMATCH, "only one side uses CURVE; turn it on or off on both"),
-    PROTOCOL_ERROR(ZMTP_CRYPTOGRAPHIC, "the client has the wrong key for the server; mend that"),
-    PROTOCOL_ERROR(ZMTP_KEY_EXCHANGE, "the client's keys do not agree; make them again"),
+    PROTOCOL_ERROR(ZMTP_CRYPTOGRAPHIC,
+                   "the client has the wrong key for the server; give it the server's public key"),
+    PROTOCOL_ERROR(ZMTP_KEY_EXCHANGE, "the client's keys do not match; generate them again"),
     PROTOCOL_ERROR(ZMTP_UNEXPECTED_COMMAND,
                    "with CURVE, one side must be the server and the other the client"),
     PROTOCOL_ERROR(ZMTP_INVALID_METADATA, "one side must publish and the other subscribe"),

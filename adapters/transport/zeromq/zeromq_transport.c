@@ -68,7 +68,7 @@ static size_t zeromq_drain(Source *base, size_t max_count, const Receiver *recei
     if (connection->connector && connector_had_bad_frame(connection->connector))
         receiver_report_error(
             receiver, RECEIVE_OVERSIZED,
-            "it is far over `max_message`, so the link was dropped and made again");
+            "it is far over `max_message`, so the link was dropped and reconnected");
     return zeromq_receive(&connection->zeromq, max_count, receiver);
 }
 
