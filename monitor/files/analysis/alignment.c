@@ -214,11 +214,13 @@ static bool choose_shift(const Grid *grid, const double *misfits, size_t *best, 
 {
     *best = index_of_min(misfits, 0, grid->shifts, 0);
     if (isinf(misfits[*best]))
-        return FAIL(problem, "no such offset lets the files share half of their time; widen it, or "
-                             "give --time-origin first");
+        return FAIL(problem,
+                    "no offset in this range lets the files share half of their time; widen it, or "
+                    "give --time-origin first");
     if (misfits[*best] > WORST_MISFIT)
-        return FAIL(problem, "no such offset lines the files up: they are flat, or too unlike; "
-                             "widen it, or pick --signals that move alike");
+        return FAIL(problem,
+                    "no offset in this range lines the files up: they are flat, or too different; "
+                    "widen it, or pick --signals that move alike");
 
     /* Being half a step off the grid adds about a quarter of the misfit of a whole step. */
     double good = AS_GOOD * misfits[*best] + grid->roughness / (4 * grid->variance);

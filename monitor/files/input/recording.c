@@ -192,7 +192,7 @@ static bool take_row(Recording *recording, Problem *problem)
         begin_run(recording);
     double before = recording->time, time = timebase_seconds(&recording->base, row->timestamp);
     if (!(fabs(time) < 1e300))
-        return FAIL(problem, "%s%s: the time is too large to work with; mend the row",
+        return FAIL(problem, "%s%s: the time is too large to work with; correct the row",
                     recording_name(recording), line_suffix(row->line).text);
     /* The timestamps are in order, and converting them to seconds must not undo that. */
     recording->time = time = time > before ? time : before;
@@ -351,8 +351,8 @@ bool recording_require_one_run(const Recording *recording, Problem *problem)
 {
     if (recording->whole.runs[0].start.origin != TRIGGER_FOUND)
         return FAIL(problem,
-                    "%s: it has no time 0, since \"%s\" never holds, or first does after a hole; "
-                    "mend `time_origin`",
+                    "%s: it has no time 0, since \"%s\" never holds, or first holds after a gap; "
+                    "check `time_origin`",
                     recording_name(recording), recording->stream->trigger);
     return recording->whole.run_count == 1 ||
            FAIL(problem,

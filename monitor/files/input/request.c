@@ -41,7 +41,7 @@ bool request_model(const Request *request, StreamConfig *reference, Problem *pro
                                                        : NULL;
     if (!model->path)
         return !option ||
-               FAIL(problem, "%s is for a model, and %s is no FMU; remove it", option, path);
+               FAIL(problem, "%s is for a model, and %s is not an FMU; remove it", option, path);
     return override_keys(&asked->overrides, reference, problem) &&
            put_all(asked->parameters, &model->parameters, "--parameter NAME=X", problem) &&
            put_all(asked->inputs, &model->inputs, "--input NAME=SIGNAL", problem);

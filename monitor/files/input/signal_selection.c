@@ -102,7 +102,7 @@ bool signal_selection_find(const Contents *contents, const char *name, size_t *c
     if (found && channel_can_be_read(found))
         return true;
     if (found)
-        return FAIL(problem, "%s: \"%s\" is no signal: %s", contents->file, name,
+        return FAIL(problem, "%s: \"%s\" is not a signal: %s", contents->file, name,
                     found->why ? found->why : "it gives the rows their time or their run");
     if (!contents_require_signal(contents, problem))
         return false;

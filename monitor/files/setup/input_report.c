@@ -57,8 +57,8 @@ void reading_describe(const Comparison *comparison, const char *indent, bool has
         }
     }
     if (!isnan(comparison_offset(comparison)))
-        buffer_print(text, "%saligned: an offset of %s was added to the system's stamps\n", indent,
-                     duration_text(comparison_offset(comparison)).text);
+        buffer_print(text, "%saligned: an offset of %s was added to the system's timestamps\n",
+                     indent, duration_text(comparison_offset(comparison)).text);
     if (comparison_pairs_by_position(comparison))
         buffer_print(text, "%ssignals are paired by position, not by name\n", indent);
 }

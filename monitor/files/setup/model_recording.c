@@ -55,11 +55,11 @@ static bool fill(ModelRun *model_run, Progress *progress, Problem *problem)
         return false;
     recording_complete(model_run->reference);
     return !model_run->is_full ||
-           FAIL(
-               problem,
-               "%s: to follow %s it would give more rows than can be loaded; give a longer --step, "
-               "or check the unit of that file's time",
-               recording_name(model_run->reference), recording_name(model_run->system));
+           FAIL(problem,
+                "%s: on %s the model would produce more rows than can be loaded; give a longer "
+                "--step, "
+                "or check the unit of that file's time",
+                recording_name(model_run->reference), recording_name(model_run->system));
 }
 
 bool model_recording_fill(ModelPlan *plan, const ChannelPicks *reference, Recording *system,

@@ -65,8 +65,8 @@ static bool resolve(const Range *range, double floor, const char *file, Problem 
     double tolerance = fmax(*fraction * (range->max - range->min), floor);
     if (!(tolerance > 0 && isnormal(1 / tolerance)))
         return FAIL(problem,
-                    "%s: \"%s\" is flat, so %g%% of its range is no tolerance; give the least with "
-                    "--floor, or an absolute one, such as --tolerance %s=0.1",
+                    "%s: \"%s\" is flat, so %g%% of its range is no tolerance; give a minimum with "
+                    "--floor, or an absolute tolerance, such as --tolerance %s=0.1",
                     file, name, 100 * *fraction, name);
     range->check->signals[range->signal].tolerance = tolerance;
     *fraction = 0;

@@ -223,7 +223,7 @@ static void note_long_max_lag(const OutcomeNotes *notes)
     Buffer text = {0};
     buffer_print(
         &text,
-        "the slack in time, %s, is over half of the %s that the files share, so nearly anything "
+        "the time tolerance, %s, is over half of the %s that the files share, so nearly anything "
         "would conform; give a shorter --time-tolerance, with its unit, such as 20ms",
         duration_rough_text(check_config_max_lag(notes->outcome->bound->config)).text,
         duration_rough_text(notes->longest_run).text);

@@ -93,9 +93,9 @@ static void require_every_signal(Outcome *outcome, const LeftOut *left_out)
         const Omitted *omitted = &left_out->items[k];
         if (!omitted->fails_if_strict)
             continue;
-        char *text = string_print(
-            "--strict: not compared: %s of the reference (%s); --ignore excuses a signal",
-            names_listing(&omitted->names).text, omitted->why);
+        char *text = string_print("--strict: not compared: %s of the reference (%s); --ignore "
+                                  "allows a signal to be left out",
+                                  names_listing(&omitted->names).text, omitted->why);
         names_add(&outcome->omissions, text_of(text));
         free(text);
     }
