@@ -58,7 +58,7 @@ static void serialize_real(SavedState *saved, double *real)
         msgpack_pack_double(&packer, *real);
     } else if (take_number(saved, &value)) {
         *real = value.kind == VALUE_INTEGER ? (double)value.integer
-                : value.kind == VALUE_REAL  ? stored_number(value.real)
+                : value.kind == VALUE_REAL  ? without_nan_payload(value.real)
                                             : NAN;
     }
 }
@@ -102,7 +102,7 @@ static void serialize_value(SavedState *saved, double *value)
     }
     Text name = text_of(saved->written ? state_name(*value) : "");
     serialize_text(saved, &name);
-    if (saved_state_is_read(saved) && !state_named(name, value))
+    if (saved_state_is_read(saved) && !state_intern(name, value))
         *value = NAN;
 }
 

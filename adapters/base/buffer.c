@@ -30,7 +30,7 @@ void buffer_add_text(Buffer *buffer, const char *text)
     buffer_add(buffer, text, strlen(text));
 }
 
-void buffer_print_list(Buffer *buffer, const char *format, va_list arguments)
+void buffer_vprint(Buffer *buffer, const char *format, va_list arguments)
 {
     va_list again;
     va_copy(again, arguments);
@@ -46,7 +46,7 @@ void buffer_print(Buffer *buffer, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    buffer_print_list(buffer, format, arguments);
+    buffer_vprint(buffer, format, arguments);
     va_end(arguments);
 }
 

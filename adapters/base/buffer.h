@@ -20,7 +20,7 @@ char *buffer_reserve(Buffer *buffer, size_t extra);
 void buffer_add(Buffer *buffer, const void *bytes, size_t size);
 void buffer_add_text(Buffer *buffer, const char *text);
 PRINTF_LIKE(2, 3) void buffer_print(Buffer *buffer, const char *format, ...);
-PRINTF_LIKE(2, 0) void buffer_print_list(Buffer *buffer, const char *format, va_list arguments);
+PRINTF_LIKE(2, 0) void buffer_vprint(Buffer *buffer, const char *format, va_list arguments);
 
 /* Adds the text, with replacements[k] in the place of each character special[k]. */
 void buffer_add_escaped(Buffer *buffer, const char *text, const char *special,

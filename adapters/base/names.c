@@ -44,9 +44,9 @@ void names_free(Names *names)
     *names = (Names){0};
 }
 
-Listing names_listing(const Names *names)
+NameListing names_listing(const Names *names)
 {
-    Listing listing = {"none"};
+    NameListing listing = {"none"};
     size_t size = 0, room = sizeof listing.text - sizeof(Excerpt) - sizeof " and 1000000 more",
            shown = 0;
     for (; shown < names->count && size < room; shown++) {

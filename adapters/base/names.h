@@ -30,9 +30,9 @@ void names_free(Names *names);
 
 typedef struct {
     char text[400];
-} Listing;
+} NameListing;
 
 /* Lists the first few names for a message, as in "a, b and 7 more", or "none". */
-Listing names_listing(const Names *names);
+NameListing names_listing(const Names *names);
 
 #endif

@@ -155,7 +155,7 @@ char *string_print(const char *format, ...)
     Buffer buffer = {0};
     va_list arguments;
     va_start(arguments, format);
-    buffer_print_list(&buffer, format, arguments);
+    buffer_vprint(&buffer, format, arguments);
     va_end(arguments);
     return buffer.data;
 }

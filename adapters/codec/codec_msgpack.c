@@ -112,7 +112,7 @@ static MsgpackState *get_codec_state(Decoder *decoder)
             return NULL;
         }
         state->tmpl = message_template_create();
-        decoder_keep_codec_state(decoder, state);
+        decoder_set_codec_state(decoder, state);
     }
     return state;
 }

@@ -24,7 +24,7 @@ static const size_t *slots_of(Decoder *decoder)
         slots = allocate(layout->count, sizeof *slots);
         for (size_t k = 0; k < layout->count; k++)
             slots[k] = decoder_slot(decoder, text_of(layout->fields[k].name));
-        decoder_keep_codec_state(decoder, slots);
+        decoder_set_codec_state(decoder, slots);
     }
     return slots;
 }

@@ -110,7 +110,7 @@ void *decoder_codec_state(const Decoder *decoder)
     return decoder->codec_state;
 }
 
-void decoder_keep_codec_state(Decoder *decoder, void *state)
+void decoder_set_codec_state(Decoder *decoder, void *state)
 {
     decoder->codec_state = state;
 }
@@ -227,7 +227,7 @@ static bool set_state(Decoder *decoder, size_t slot, Text text)
     bool looks_like_state = decoder->details[signal].form == FORM_NONE_YET &&
                             !is_digit(text.data[0]) && !strchr("+-.", text.data[0]);
     return (looks_like_state || (sink->is_state && sink->is_state[signal])) &&
-           state_named(text, &decoder->values[slot]);
+           state_intern(text, &decoder->values[slot]);
 }
 
 static bool set_text(Decoder *decoder, size_t slot, Text text)
@@ -243,7 +243,7 @@ static bool set_text(Decoder *decoder, size_t slot, Text text)
     /* "none" usually means "not sampled", but it is also a common name for a state. */
     if (text_is_one_of(text, "none") && set_state(decoder, slot, text))
         return true;
-    if (literal_is_blank(text))
+    if (literal_is_missing(text))
         return true;
     return timestamp_parse_calendar(text, &timestamp) != CALENDAR_NONE
                ? set_timestamp(decoder, slot, timestamp)
@@ -313,7 +313,7 @@ static inline bool read_seq(const Decoder *decoder, int64_t *seq)
  * field. */
 static bool read_counter_timestamp(Decoder *decoder, Timestamp *timestamp)
 {
-    TickCounter *counter = decoder->sink->counter;
+    TimeCounter *counter = decoder->sink->counter;
     int64_t count = 0;
     if (decoder->time_slot == NO_NAME)
         count = counter->has_begun ? counter->total + 1 : 0;
@@ -329,7 +329,7 @@ static bool read_counter_timestamp(Decoder *decoder, Timestamp *timestamp)
         else if (mask - forward < mask / 8 && mask - forward < 64)
             count = counter->total - (int64_t)(mask - forward) - 1;
     }
-    *counter = (TickCounter){count, true};
+    *counter = (TimeCounter){count, true};
     *timestamp = (Timestamp){0, (double)count * decoder->encoding->time.period, 1};
     return isfinite(timestamp->rest);
 }
@@ -390,7 +390,7 @@ static bool read_run(Decoder *decoder)
     if (run.form == FORM_REAL)
         decoder->run = run_label_of_real(real);
     else if (run.form != decoder->run_detail.form || run.integer != decoder->run_detail.integer)
-        decoder->run = run.form == FORM_HUGE ? run_label_of_huge((uint64_t)run.integer)
+        decoder->run = run.form == FORM_HUGE ? run_label_of_uint64((uint64_t)run.integer)
                                              : run_label_of_integer(run.integer);
     decoder->run_detail = run;
     return true;

@@ -14,14 +14,14 @@
 typedef struct {
     int64_t total; /* the latest count, unwrapped */
     bool has_begun;
-} TickCounter;
+} TimeCounter;
 
 /* Where the samples of one payload go, and what the caller knows about that payload. */
 typedef struct {
     void (*sample)(void *context, const Sample *sample);
     void (*reject)(void *context, RejectCause cause, const char *detail);
     void *context;
-    TickCounter *counter;       /* used only if the time is a counter */
+    TimeCounter *counter;       /* used only if the time is a counter */
     size_t signal;              /* that a bare value or a field `value` belongs to, or NO_NAME */
     bool takes_bare_timestamps; /* accept a sample with none of the signals, for its time */
     const bool *is_state;       /* for each signal, whether it is declared a state; or null */
@@ -57,7 +57,7 @@ bool decoder_discovers(const Decoder *decoder);
 /* The codec state is what a codec keeps between messages. It is null at first, and the codec's
  * `release` frees it. */
 void *decoder_codec_state(const Decoder *decoder);
-void decoder_keep_codec_state(Decoder *decoder, void *state);
+void decoder_set_codec_state(Decoder *decoder, void *state);
 
 /* The remaining functions are for codecs. For each sample, a codec calls decoder_begin, sets the
  * fields, and then calls decoder_finish or decoder_reject. */

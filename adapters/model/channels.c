@@ -46,7 +46,7 @@ static double count_elements(const ModelVariable *variable)
     return count;
 }
 
-bool channels_list(Description *description, Contents *contents, Problem *problem)
+bool channels_list(ModelDescription *description, Contents *contents, Problem *problem)
 {
     for (size_t index = 0; index < description->count; index++) {
         ModelVariable *variable = &description->variables[index];
@@ -66,7 +66,7 @@ bool channels_list(Description *description, Contents *contents, Problem *proble
     return true;
 }
 
-const ModelVariable *channels_owner(const Description *description, size_t channel)
+const ModelVariable *channels_variable_of(const ModelDescription *description, size_t channel)
 {
     size_t low = 0, high = description->count;
     while (high - low > 1) {

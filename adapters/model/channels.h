@@ -9,10 +9,10 @@
 
 /* Call this once the sizes of all arrays are known. It sets each variable's `count` and
  * `first_channel`. */
-bool channels_list(Description *description, Contents *contents, Problem *problem);
+bool channels_list(ModelDescription *description, Contents *contents, Problem *problem);
 
 /* Returns the variable to which a channel belongs. */
-const ModelVariable *channels_owner(const Description *description, size_t channel);
+const ModelVariable *channels_variable_of(const ModelDescription *description, size_t channel);
 
 /* The element that a file calls y[1] is y.0 in a live stream. */
 typedef enum { ELEMENT_OF_FILE, ELEMENT_OF_STREAM } ElementStyle;

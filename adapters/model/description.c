@@ -17,7 +17,7 @@ enum { MAX_TAG_BYTES = 8 << 20 };
 typedef enum { SECTION_OTHER, SECTION_TYPES, SECTION_VARIABLES } XmlSection;
 
 typedef struct {
-    Description *description;
+    ModelDescription *description;
     const char *path;
     XML_Parser parser;
     Problem *problem;
@@ -100,7 +100,7 @@ static void refuse(DescriptionParser *state, const char *cause)
 
 static void read_root(DescriptionParser *state, const char *element, Attributes attributes)
 {
-    Description *description = state->description;
+    ModelDescription *description = state->description;
     const char *version = attribute(attributes, "fmiVersion");
     if (strcmp(element, "fmiModelDescription") != 0 || !version) {
         refuse(state, "it does not begin with fmiModelDescription and its fmiVersion");
@@ -122,7 +122,7 @@ static void read_root(DescriptionParser *state, const char *element, Attributes 
 
 static void read_section(DescriptionParser *state, const char *element, Attributes attributes)
 {
-    Description *description = state->description;
+    ModelDescription *description = state->description;
     state->section = strcmp(element, "TypeDefinitions") == 0  ? SECTION_TYPES
                      : strcmp(element, "ModelVariables") == 0 ? SECTION_VARIABLES
                                                               : SECTION_OTHER;
@@ -144,7 +144,7 @@ static void read_section(DescriptionParser *state, const char *element, Attribut
 
 static void open_type(DescriptionParser *state, Attributes attributes)
 {
-    Description *description = state->description;
+    ModelDescription *description = state->description;
     const char *name = attribute(attributes, "name");
     size_t count = description->type_names.count;
     if (!name || count == MAX_MODEL_VALUES ||
@@ -172,7 +172,7 @@ static void read_type_part(DeclaredType *type, const char *element, Attributes a
  * added. */
 static ModelVariable *add_variable(DescriptionParser *state, Attributes attributes)
 {
-    Description *description = state->description;
+    ModelDescription *description = state->description;
     const char *name = attribute(attributes, "name");
     if (description->count == MAX_MODEL_VALUES) {
         problem_set(state->problem,
@@ -221,7 +221,7 @@ static ModelType type_named(const char *element)
     return type;
 }
 
-static void read_variable_type(const Description *description, ModelVariable *variable,
+static void read_variable_type(const ModelDescription *description, ModelVariable *variable,
                                const char *element, Attributes attributes)
 {
     const char *declared = attribute(attributes, "declaredType"),
@@ -345,15 +345,15 @@ static bool parse_block(void *context, Text block, Problem *problem)
     return !state->has_failed;
 }
 
-bool description_read(Description *description, Archive *archive, const char *path,
+bool description_read(ModelDescription *description, Archive *archive, const char *path,
                       Problem *problem)
 {
-    *description = (Description){
+    *description = (ModelDescription){
         .internal_step = NAN, .start = NAN, .stop = NAN, .step = NAN, .tolerance = NAN};
     if (names_find(archive_files(archive), text_of(FILE_NAME)) == NO_NAME)
         return FAIL(problem,
                     "%s: it has no " FILE_NAME " at its top, so it is not an FMU; export it again, "
-                                               "or zip it from inside its own folder",
+                    "or zip it from inside its own folder",
                     path);
     DescriptionParser state = {description, path, XML_ParserCreate(NULL), problem,
                                .variable = NO_NAME};
@@ -372,7 +372,7 @@ bool description_read(Description *description, Archive *archive, const char *pa
                  state.has_model_exchange ? "for model exchange only" : "not for co-simulation"));
 }
 
-void description_free(Description *description)
+void description_free(ModelDescription *description)
 {
     for (size_t k = 0; k < description->count; k++)
         model_variable_free(&description->variables[k]);
@@ -392,7 +392,7 @@ void description_free(Description *description)
     free(description->identifier);
 }
 
-const ModelVariable *description_find(const Description *description, const char *name)
+const ModelVariable *description_find(const ModelDescription *description, const char *name)
 {
     for (size_t k = 0; k < description->count; k++) {
         if (strcmp(description->variables[k].name, name) == 0)
@@ -401,7 +401,7 @@ const ModelVariable *description_find(const Description *description, const char
     return NULL;
 }
 
-Listing description_listing(const Description *description, Causality causality)
+NameListing description_listing(const ModelDescription *description, Causality causality)
 {
     Names names = {0};
     for (size_t k = 0; k < description->count; k++) {
@@ -409,7 +409,7 @@ Listing description_listing(const Description *description, Causality causality)
         if ((own == CAUSALITY_STRUCTURAL ? CAUSALITY_PARAMETER : own) == causality)
             names_add(&names, text_of(description->variables[k].name));
     }
-    Listing listing = names_listing(&names);
+    NameListing listing = names_listing(&names);
     names_free(&names);
     return listing;
 }

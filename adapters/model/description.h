@@ -22,19 +22,19 @@ typedef struct {
     size_t count;
     Names type_names;
     DeclaredType **types; /* one for each of `type_names` */
-} Description;
+} ModelDescription;
 
 /* Refuses a model that does not support co-simulation. `path` is the archive's, for messages. Call
  * description_free whatever the result. */
-bool description_read(Description *description, Archive *archive, const char *path,
+bool description_read(ModelDescription *description, Archive *archive, const char *path,
                       Problem *problem);
-void description_free(Description *description);
+void description_free(ModelDescription *description);
 
 /* Returns the variable with exactly this name, or null. The search is linear. */
-const ModelVariable *description_find(const Description *description, const char *name);
+const ModelVariable *description_find(const ModelDescription *description, const char *name);
 
 /* Lists the variables of one causality, for a message. Structural parameters count as
  * parameters. */
-Listing description_listing(const Description *description, Causality causality);
+NameListing description_listing(const ModelDescription *description, Causality causality);
 
 #endif

@@ -16,7 +16,7 @@ typedef struct FmiVersion FmiVersion;
 
 typedef struct {
     const FmiVersion *version;
-    const Description *description;
+    const ModelDescription *description;
     void *library, *instance;
     FmiFunction *do_step;
     FmiStatus worst; /* the most severe status of any failed call */

@@ -54,7 +54,7 @@ static bool instantiate(Fmi *fmi, const char *resources)
     buffer_add_text(&uri, "file://");
     for (const unsigned char *byte = (const unsigned char *)resources; *byte; byte++)
         buffer_print(&uri, isalnum(*byte) || strchr("/-._~", *byte) ? "%c" : "%%%02X", *byte);
-    const Description *description = fmi->description;
+    const ModelDescription *description = fmi->description;
     void *instance = call(description->identifier, CO_SIMULATION, description->token, uri.data,
                           &CALLBACKS, false, false);
     buffer_free(&uri);

@@ -41,7 +41,7 @@ static bool instantiate(Fmi *fmi, const char *resources)
      * freed. */
     static Buffer path;
     buffer_print(&path, "%s/", resources);
-    const Description *description = fmi->description;
+    const ModelDescription *description = fmi->description;
     return fmi_accept_instance(fmi, NAME,
                                call(description->identifier, description->token, path.data, false,
                                     false, false, false, NULL, 0, NULL, log_message, NULL));

@@ -42,7 +42,7 @@ static void detach(int wakeup, int socket)
         signal(IGNORED[k], SIG_IGN);
     int kept[] = {fcntl(wakeup, F_DUPFD, CONTROL_SOCKET + 1),
                   fcntl(socket, F_DUPFD, CONTROL_SOCKET + 1)};
-    process_silence(STDIN_FILENO, STDOUT_FILENO);
+    process_redirect_to_null(STDIN_FILENO, STDOUT_FILENO);
     __fpurge(stdout);
     dup2(kept[0], WAKEUP_FILE);
     dup2(kept[1], CONTROL_SOCKET);

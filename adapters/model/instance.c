@@ -7,7 +7,7 @@
 #include "adapters/base/memory.h"
 #include "adapters/os/clock.h"
 
-struct Instance {
+struct ModelInstance {
     ModelHost *host;
     uint64_t generation; /* of the host that started the worker */
     JobRing *job_ring;   /* null if it could not be made */
@@ -16,7 +16,7 @@ struct Instance {
     char *failure;                           /* a failure that the monitor found itself; or null */
 };
 
-static bool share_memory(Instance *instance, bool is_load_test, Problem *problem)
+static bool share_memory(ModelInstance *instance, bool is_load_test, Problem *problem)
 {
     size_t size = job_ring_size(host_task(instance->host));
     int file = memfd_create("skoro-model", MFD_CLOEXEC);
@@ -32,13 +32,13 @@ static bool share_memory(Instance *instance, bool is_load_test, Problem *problem
     return is_shared;
 }
 
-static Instance *create(ModelHost *host, bool is_load_test)
+static ModelInstance *create(ModelHost *host, bool is_load_test)
 {
     const ModelTask *task = host_task(host);
-    Instance *instance = allocate(1, sizeof *instance);
-    *instance =
-        (Instance){host, .width = job_width(task), .first_output = JOB_INPUTS + task->inputs.width,
-                   .capacity = job_ring_capacity(task)};
+    ModelInstance *instance = allocate(1, sizeof *instance);
+    *instance = (ModelInstance){host, .width = job_width(task),
+                                .first_output = JOB_INPUTS + task->inputs.width,
+                                .capacity = job_ring_capacity(task)};
     Problem problem;
     if (!share_memory(instance, is_load_test, &problem))
         instance->failure = string_copy(problem.text);
@@ -46,12 +46,12 @@ static Instance *create(ModelHost *host, bool is_load_test)
     return instance;
 }
 
-Instance *instance_start(ModelHost *host)
+ModelInstance *instance_start(ModelHost *host)
 {
     return create(host, false);
 }
 
-void instance_stop(Instance *instance)
+void instance_stop(ModelInstance *instance)
 {
     if (!instance)
         return;
@@ -66,7 +66,7 @@ void instance_stop(Instance *instance)
 
 bool instance_try_loading(ModelHost *host, double timeout, Problem *problem)
 {
-    Instance *instance = create(host, true);
+    ModelInstance *instance = create(host, true);
     ModelEnding ending = MODEL_ENDING_NONE;
     for (double until = clock_now() + timeout;
          ending == MODEL_ENDING_NONE && clock_now() < until;) {
@@ -79,25 +79,25 @@ bool instance_try_loading(ModelHost *host, double timeout, Problem *problem)
                     : instance_cause(instance).text,
                 instance_last_output(instance).text);
     instance_stop(instance);
-    return ending == MODEL_ENDING_ASKED;
+    return ending == MODEL_ENDING_NORMAL;
 }
 
-size_t instance_room(const Instance *instance)
+size_t instance_room(const ModelInstance *instance)
 {
     return instance->failure ? 0 : instance->capacity - (instance->added - instance->taken);
 }
 
-static double *job_at(const Instance *instance, uint32_t number)
+static double *job_at(const ModelInstance *instance, uint32_t number)
 {
     return instance->job_ring->jobs + (number & (instance->capacity - 1)) * instance->width;
 }
 
-double *instance_add_job(Instance *instance)
+double *instance_add_job(ModelInstance *instance)
 {
     return job_at(instance, instance->added++);
 }
 
-void instance_post(Instance *instance)
+void instance_post(ModelInstance *instance)
 {
     if (instance->posted == instance->added)
         return;
@@ -105,7 +105,7 @@ void instance_post(Instance *instance)
     job_ring_wake(instance->job_ring);
 }
 
-size_t instance_poll(Instance *instance, ModelEnding *ending)
+size_t instance_poll(ModelInstance *instance, ModelEnding *ending)
 {
     *ending = MODEL_ENDING_FAILED;
     if (instance->failure || !instance->job_ring)
@@ -119,12 +119,12 @@ size_t instance_poll(Instance *instance, ModelEnding *ending)
     }
     if (!is_over && host_generation(instance->host) != instance->generation)
         instance->failure = string_copy("its host process was killed");
-    else if (!is_over || job_ring->ending == MODEL_ENDING_ASKED)
-        *ending = is_over ? MODEL_ENDING_ASKED : MODEL_ENDING_NONE;
+    else if (!is_over || job_ring->ending == MODEL_ENDING_NORMAL)
+        *ending = is_over ? MODEL_ENDING_NORMAL : MODEL_ENDING_NONE;
     return ready;
 }
 
-const double *instance_take_outputs(Instance *instance)
+const double *instance_take_outputs(ModelInstance *instance)
 {
     return job_at(instance, instance->taken++) + instance->first_output;
 }
@@ -138,7 +138,7 @@ static Problem shared_text(const char *text, size_t size)
     return copy;
 }
 
-Problem instance_cause(const Instance *instance)
+Problem instance_cause(const ModelInstance *instance)
 {
     if (instance->job_ring && !instance->failure)
         return shared_text(instance->job_ring->cause, sizeof instance->job_ring->cause);
@@ -147,7 +147,7 @@ Problem instance_cause(const Instance *instance)
     return cause;
 }
 
-Problem instance_last_output(const Instance *instance)
+Problem instance_last_output(const ModelInstance *instance)
 {
     const JobRing *job_ring = instance->job_ring;
     Problem words =

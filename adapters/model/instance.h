@@ -6,39 +6,39 @@
 
 #include "host.h"
 
-typedef struct Instance Instance;
+typedef struct ModelInstance ModelInstance;
 
 /* Never returns null. If no worker can be started, instance_poll reports a failure. */
-Instance *instance_start(ModelHost *host);
+ModelInstance *instance_start(ModelHost *host);
 
 /* Frees the instance without waiting. The worker has a second to end before the host kills it. */
-void instance_stop(Instance *instance);
+void instance_stop(ModelInstance *instance);
 
 /* Tests whether the model's binary loads, in a worker of its own. Waits at most `timeout`
  * seconds. */
 bool instance_try_loading(ModelHost *host, double timeout, Problem *problem);
 
 /* How many more jobs can be added now. */
-size_t instance_room(const Instance *instance);
+size_t instance_room(const ModelInstance *instance);
 
 /* Returns the next job, in which the caller fills in the time, the step and the inputs. There must
  * be room. The worker sees the job after instance_post. */
-double *instance_add_job(Instance *instance);
-void instance_post(Instance *instance);
+double *instance_add_job(ModelInstance *instance);
+void instance_post(ModelInstance *instance);
 
 /* Returns how many jobs are done and not yet taken. `ending` says whether the run ends after them,
  * and how. */
-size_t instance_poll(Instance *instance, ModelEnding *ending);
+size_t instance_poll(ModelInstance *instance, ModelEnding *ending);
 
 /* Takes the oldest finished job, and returns its outputs in the order of the task's list. They are
  * valid until another job is added. */
-const double *instance_take_outputs(Instance *instance);
+const double *instance_take_outputs(ModelInstance *instance);
 
 /* Why the instance failed. */
-Problem instance_cause(const Instance *instance);
+Problem instance_cause(const ModelInstance *instance);
 
 /* The last line that the model printed or logged, as a clause to append to a message. It is empty
  * if there is no such line. */
-Problem instance_last_output(const Instance *instance);
+Problem instance_last_output(const ModelInstance *instance);
 
 #endif

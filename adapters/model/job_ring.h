@@ -24,8 +24,8 @@ typedef struct {
 enum { JOB_TIME, JOB_STEP, JOB_INPUTS };
 
 typedef enum {
-    MODEL_ENDING_NONE,  /* the run goes on */
-    MODEL_ENDING_ASKED, /* the model or the monitor asked to end, or a load test passed */
+    MODEL_ENDING_NONE,   /* the run goes on */
+    MODEL_ENDING_NORMAL, /* the model or the monitor asked to end, or a load test passed */
     MODEL_ENDING_FAILED,
 } ModelEnding;
 

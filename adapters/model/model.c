@@ -49,7 +49,7 @@ static bool is_built_for_x86_64(Archive *archive, const char *binary)
 static bool find_binary(Model *model, Archive *archive, Problem *problem)
 {
     static const char *const FOLDERS[] = {NATIVE_FOLDER, "linux64"};
-    const Description *description = &model->description;
+    const ModelDescription *description = &model->description;
     for (size_t k = 0; k < COUNT_OF(FOLDERS); k++) {
         free(model->binary);
         model->binary = string_print("binaries/%s/%s.so", FOLDERS[k], description->identifier);
@@ -71,7 +71,7 @@ static bool find_binary(Model *model, Archive *archive, Problem *problem)
 
 static bool apply_parameters(Model *model, json_t *parameters, Problem *problem)
 {
-    Description *description = &model->description;
+    ModelDescription *description = &model->description;
     return (settings_size_arrays(&model->settings, parameters, description, problem) &&
             channels_list(description, &model->contents, problem) &&
             settings_add_values(&model->settings, parameters, description, &model->contents,
@@ -109,9 +109,9 @@ void model_close(Model *model)
     free(model);
 }
 
-double model_own_step(const Model *model)
+double model_preferred_step(const Model *model)
 {
-    const Description *description = &model->description;
+    const ModelDescription *description = &model->description;
     /* The solver's internal step may be far finer than is worth comparing, so it is used only if
      * the model cannot vary its step. */
     return !isnan(description->step) || description->can_vary_step ? description->step

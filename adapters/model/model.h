@@ -8,7 +8,7 @@
 
 typedef struct {
     char *path;
-    Description description;
+    ModelDescription description;
     char *binary; /* the path of the shared library within the archive */
     Settings settings;
     Contents contents; /* the variables, as the channels of a recording */
@@ -20,6 +20,6 @@ Model *model_open(const char *path, json_t *parameters, Problem *problem);
 void model_close(Model *model);
 
 /* The step in seconds that the model asks for, or NaN if it asks for none. */
-double model_own_step(const Model *model);
+double model_preferred_step(const Model *model);
 
 #endif

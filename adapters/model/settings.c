@@ -73,7 +73,7 @@ static bool is_structural(const ModelVariable *variable)
     return variable->causality == CAUSALITY_STRUCTURAL && variable->rank == 0;
 }
 
-static bool find_size(const Settings *settings, const Description *description,
+static bool find_size(const Settings *settings, const ModelDescription *description,
                       Dimension *dimension)
 {
     for (const ModelVariable *holder = description->variables;
@@ -90,7 +90,7 @@ static bool find_size(const Settings *settings, const Description *description,
     return false;
 }
 
-bool settings_size_arrays(Settings *settings, json_t *parameters, Description *description,
+bool settings_size_arrays(Settings *settings, json_t *parameters, ModelDescription *description,
                           Problem *problem)
 {
     ModelVariable *variables = description->variables;
@@ -128,14 +128,15 @@ static bool check_settable(const ModelVariable *variable, const char *name, Prob
 }
 
 static bool add_value(Settings *settings, const char *name, json_t *value,
-                      const Description *description, const Contents *contents, Problem *problem)
+                      const ModelDescription *description, const Contents *contents,
+                      Problem *problem)
 {
     const ModelVariable *whole = description_find(description, name);
     size_t channel = names_find(&contents->names, text_of(name));
     if (!whole && channel == NO_NAME)
         return FAIL(problem, "it has no parameter \"%s\"; it has %s", name,
                     description_listing(description, CAUSALITY_PARAMETER).text);
-    const ModelVariable *variable = whole ? whole : channels_owner(description, channel);
+    const ModelVariable *variable = whole ? whole : channels_variable_of(description, channel);
     if (!check_settable(variable, name, problem))
         return false;
     Setting *setting = setting_for(settings, variable);
@@ -150,8 +151,9 @@ static bool add_value(Settings *settings, const char *name, json_t *value,
     return true;
 }
 
-bool settings_add_values(Settings *settings, json_t *parameters, const Description *description,
-                         const Contents *contents, Problem *problem)
+bool settings_add_values(Settings *settings, json_t *parameters,
+                         const ModelDescription *description, const Contents *contents,
+                         Problem *problem)
 {
     for (void *entry = json_object_iter(parameters); entry;
          entry = json_object_iter_next(parameters, entry)) {

@@ -20,12 +20,13 @@ typedef struct {
 
 /* Applies the structural parameters, and resolves every array dimension to a size. Call this first.
  * `parameters` maps names to strings or lists of strings, and may be null. */
-bool settings_size_arrays(Settings *settings, json_t *parameters, Description *description,
+bool settings_size_arrays(Settings *settings, json_t *parameters, ModelDescription *description,
                           Problem *problem);
 /* Applies all the parameters, once the channels are listed. A name may be one element of an
  * array. */
-bool settings_add_values(Settings *settings, json_t *parameters, const Description *description,
-                         const Contents *contents, Problem *problem);
+bool settings_add_values(Settings *settings, json_t *parameters,
+                         const ModelDescription *description, const Contents *contents,
+                         Problem *problem);
 void settings_free(Settings *settings);
 
 /* Returns null unless a parameter sets the variable. */

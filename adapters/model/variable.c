@@ -69,7 +69,7 @@ const char *model_variable_item(const ModelVariable *variable, double code)
     return NULL;
 }
 
-bool model_variable_admits(const ModelVariable *variable, double number)
+bool model_variable_accepts(const ModelVariable *variable, double number)
 {
     if (!(number >= TYPES[variable->type].min && number <= TYPES[variable->type].max))
         return false;
@@ -78,14 +78,14 @@ bool model_variable_admits(const ModelVariable *variable, double number)
                                : number == floor(number));
 }
 
-Listing model_variable_range(const ModelVariable *variable)
+NameListing model_variable_range(const ModelVariable *variable)
 {
-    Listing range = {"a finite number"};
+    NameListing range = {"a finite number"};
     if (items_of(variable))
         snprintf(range.text, sizeof range.text, "one of %.300s, or the number of one",
                  names_listing(items_of(variable)).text);
     else if (variable->type == TYPE_BOOLEAN)
-        range = (Listing){"true, false, 1 or 0"};
+        range = (NameListing){"true, false, 1 or 0"};
     else if (variable->type > TYPE_FLOAT32)
         snprintf(range.text, sizeof range.text, "a whole number from %.0f to %.0f",
                  TYPES[variable->type].min, TYPES[variable->type].max);
@@ -99,7 +99,7 @@ bool model_variable_parse(const ModelVariable *variable, Text text, double *numb
         *number = variable->declared->codes[item];
     else if (!number_parse(text, number) && !literal_parse(text, number))
         return false;
-    return model_variable_admits(variable, *number);
+    return model_variable_accepts(variable, *number);
 }
 
 void model_variable_starts(const ModelVariable *variable, double *starts)

@@ -82,10 +82,10 @@ static inline bool model_variable_is_number(const ModelVariable *variable)
 
 /* Whether the variable can take the number: it is in range, and whole or an item's code where the
  * type requires that. */
-bool model_variable_admits(const ModelVariable *variable, double number);
+bool model_variable_accepts(const ModelVariable *variable, double number);
 
 /* Describes the valid values for a message, such as "a whole number from 0 to 255". */
-Listing model_variable_range(const ModelVariable *variable);
+NameListing model_variable_range(const ModelVariable *variable);
 
 /* Parses a number, true or false, or an item's name. Returns false unless the variable can take the
  * value. */

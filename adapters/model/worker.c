@@ -139,30 +139,30 @@ static ModelEnding do_jobs(ModelWorker *worker, JobRing *job_ring)
         if (result != STEP_FAILED && is_complete)
             atomic_store_explicit(&job_ring->done, ++done, memory_order_release);
         if (result != STEP_DONE)
-            return result == STEP_LAST ? MODEL_ENDING_ASKED : MODEL_ENDING_FAILED;
+            return result == STEP_LAST ? MODEL_ENDING_NORMAL : MODEL_ENDING_FAILED;
         /* The monitor is woken when all posted jobs are done, and after each quarter of the
          * ring. */
         if (done == posted || (done & (capacity / 4 - 1)) == 0)
             wakeup_signal(task->wakeup);
     }
-    return MODEL_ENDING_ASKED;
+    return MODEL_ENDING_NORMAL;
 }
 
 _Noreturn void worker_serve(const ModelTask *task, const char *folder, JobRing *job_ring)
 {
-    const Description *description = &task->model->description;
+    const ModelDescription *description = &task->model->description;
     ModelWorker worker = {task,
                           folder,
                           {description->version == 2 ? &FMI_2 : &FMI_3, .description = description},
                           .last_inputs = allocate(task->inputs.width, sizeof(double)),
                           .last_outputs = allocate(task->outputs.width, sizeof(double))};
     ModelEnding ending = !load(&worker)           ? MODEL_ENDING_FAILED
-                         : job_ring->is_load_test ? MODEL_ENDING_ASKED
+                         : job_ring->is_load_test ? MODEL_ENDING_NORMAL
                                                   : do_jobs(&worker, job_ring);
     job_ring_end(job_ring, ending, worker.fmi.failure.text);
     /* Any further output would replace the model's last message. Closing the pipe also shows the
      * host that the run is over. */
-    process_silence(STDOUT_FILENO, STDERR_FILENO);
+    process_redirect_to_null(STDOUT_FILENO, STDERR_FILENO);
     if (worker.fmi.instance)
         fmi_release(&worker.fmi, worker.is_initialized);
     fflush(NULL);

@@ -166,7 +166,7 @@ void worker_handle_reap(WorkerHandle *worker, int status, LogLimit *limit)
     else
         problem_set(&cause, "it %s (%s)", WTERMSIG(status) == SIGKILL ? "was killed" : "crashed",
                     strsignal(WTERMSIG(status)));
-    if (worker->job_ring->ending != MODEL_ENDING_ASKED &&
+    if (worker->job_ring->ending != MODEL_ENDING_NORMAL &&
         worker->job_ring->ending != MODEL_ENDING_FAILED)
         job_ring_end(worker->job_ring, MODEL_ENDING_FAILED, cause.text);
     report_end(worker);

@@ -22,7 +22,7 @@ PRINTF_LIKE(2, 0) static void write_line(uint64_t withheld, const char *format, 
 {
     Buffer line = {0};
     buffer_add_text(&line, "skoro: ");
-    buffer_print_list(&line, format, arguments);
+    buffer_vprint(&line, format, arguments);
     if (withheld > 0)
         buffer_print(&line, " (%" PRIu64 " more like it were not logged)", withheld);
     text_make_printable(line.data);

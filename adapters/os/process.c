@@ -22,7 +22,7 @@ ProcessMemory process_memory(pid_t process)
     return memory;
 }
 
-void process_silence(int first, int last)
+void process_redirect_to_null(int first, int last)
 {
     int null_device = open("/dev/null", O_RDWR);
     for (int descriptor = first; null_device >= 0 && descriptor <= last; descriptor++)

@@ -20,6 +20,6 @@ ProcessMemory process_memory(pid_t process);
 pid_t process_spawn(const char *const *arguments, const char *output);
 
 /* Redirects the caller's file descriptors from `first` to `last`, inclusive, to /dev/null. */
-void process_silence(int first, int last);
+void process_redirect_to_null(int first, int last);
 
 #endif

@@ -91,7 +91,7 @@ Channel *contents_add(Contents *contents, const char *name, const char *unit)
 PRINTF_LIKE(1, 0) static char *printable(const char *format, va_list arguments)
 {
     Buffer text = {0};
-    buffer_print_list(&text, format, arguments);
+    buffer_vprint(&text, format, arguments);
     text_make_printable(text.data);
     return text.data;
 }

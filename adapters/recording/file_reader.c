@@ -15,7 +15,7 @@ struct FileReader {
     FileInput *input;
     const char *path;
     ReadOptions options;
-    Pick *picks;
+    ChannelPick *picks;
     size_t pick_count;
     Contents contents;
     size_t logged; /* the number of warnings logged so far */
@@ -90,7 +90,8 @@ const Contents *file_reader_contents(const FileReader *reader)
     return &reader->contents;
 }
 
-bool file_reader_select(FileReader *reader, const Pick *picks, size_t count, Problem *problem)
+bool file_reader_select(FileReader *reader, const ChannelPick *picks, size_t count,
+                        Problem *problem)
 {
     reader->nan_checks = reader->options.skips_nan ? count : 0;
     reader->picks = duplicate(picks, count, sizeof *picks);

@@ -18,7 +18,8 @@ const Contents *file_reader_contents(const FileReader *reader);
 
 /* Call this once, before the first row. The channels must be distinct and readable. The picks are
  * copied. */
-bool file_reader_select(FileReader *reader, const Pick *picks, size_t count, Problem *problem);
+bool file_reader_select(FileReader *reader, const ChannelPick *picks, size_t count,
+                        Problem *problem);
 ReadResult file_reader_next(FileReader *reader, FileRow *row, Problem *problem);
 
 /* The fraction of the file that has been read, or 0 if its size is not known. */

@@ -14,15 +14,15 @@ typedef struct {
     size_t channel;   /* an index into the contents */
     bool as_states;   /* read named values as states, not as their numbers */
     const char *unit; /* to convert to, if cells carry a unit; null for the channel's */
-} Pick;
+} ChannelPick;
 
 typedef struct {
     Timestamp timestamp;
     double *values;      /* one for each pick; valid until the next row is read */
     const RunLabel *run; /* null unless the file names its runs */
     bool begins_run;
-    size_t line;      /* in the file, from 1; 0 if the format has no lines */
-    bool has_no_next; /* the next row is not buffered, so reading it from a pipe may block */
+    size_t line;         /* in the file, from 1; 0 if the format has no lines */
+    bool next_may_block; /* the next row is not buffered, so reading it from a pipe may block */
 } FileRow;
 
 typedef enum { READ_ROW, READ_END, READ_ERROR } ReadResult;
@@ -34,7 +34,7 @@ typedef struct {
     void *(*open)(FileInput *input, const ReadOptions *options, Contents *contents,
                   Problem *problem);
     /* Is called once, with distinct channels that can be read. The picks outlive the state. */
-    bool (*select)(void *state, const Pick *picks, size_t count, Problem *problem);
+    bool (*select)(void *state, const ChannelPick *picks, size_t count, Problem *problem);
     /* Within a run, the rows' time never goes back. */
     ReadResult (*next)(void *state, FileRow *row, Problem *problem);
     double (*progress)(const void *state); /* from 0 to 1 */

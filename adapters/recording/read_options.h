@@ -16,14 +16,14 @@ typedef struct {
 } TextLayout;
 
 typedef struct {
-    const char *time;        /* the name of the time channel */
-    TimeUnit unit;           /* of the time channel */
-    char time_hint[128];     /* a time channel to prefer, if the file has it */
-    const char *stream_time; /* the timestamp field of a stream that the file may have recorded */
-    TimeUnit stream_unit;    /* of that field; also used for a time with no unit, if it fits */
-    double period;           /* seconds between rows, if the file has no time channel */
-    const char *run;         /* the column that names each row's run, if the file has it */
-    bool skips_nan;          /* a NaN means "not sampled" */
+    const char *time;         /* the name of the time channel */
+    TimeUnit unit;            /* of the time channel */
+    char preferred_time[128]; /* a time channel to prefer, if the file has it */
+    const char *stream_time;  /* the timestamp field of a stream that the file may have recorded */
+    TimeUnit stream_unit;     /* of that field; also used for a time with no unit, if it fits */
+    double period;            /* seconds between rows, if the file has no time channel */
+    const char *run;          /* the column that names each row's run, if the file has it */
+    bool skips_nan;           /* a NaN means "not sampled" */
     TextLayout text;
 } ReadOptions;
 

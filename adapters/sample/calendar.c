@@ -191,7 +191,7 @@ CalendarParts timestamp_parse_in_order(Text text, DateOrder order, Timestamp *ti
         return CALENDAR_NONE;
     if (!timestamp_from_parts(seconds, nanoseconds, timestamp))
         return CALENDAR_NONE;
-    return !has_date ? CALENDAR_CLOCK : has_time ? CALENDAR_BOTH : CALENDAR_DATE;
+    return !has_date ? CALENDAR_TIME : has_time ? CALENDAR_BOTH : CALENDAR_DATE;
 }
 
 CalendarParts timestamp_parse_calendar(Text text, Timestamp *timestamp)

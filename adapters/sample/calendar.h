@@ -9,7 +9,7 @@
 typedef enum {
     CALENDAR_NONE, /* the text is not a date or a time */
     CALENDAR_DATE = 1,
-    CALENDAR_CLOCK = 2,
+    CALENDAR_TIME = 2,
     CALENDAR_BOTH = 3
 } CalendarParts;
 

@@ -25,7 +25,7 @@ struct Formula {
     bool has_text;
 };
 
-double formula_code(double state)
+double formula_state_code(double state)
 {
     return FIRST_CODE + CODE_STEP * (double)(bits_of(state) - STATE_BITS);
 }
@@ -39,9 +39,9 @@ static int read_quoted_text(const char *rest, int *position, double *value)
         return 0;
     Text text = {rest + 1, (size_t)(end - rest - 1)};
     if (!number_parse(text, value) && !literal_parse(text, value)) {
-        if (!state_named(text, value))
+        if (!state_intern(text, value))
             return 0;
-        *value = formula_code(*value);
+        *value = formula_state_code(*value);
     }
     *position += (int)text.size + 2;
     return 1;

@@ -23,7 +23,7 @@ bool formula_has_text(const Formula *formula);
 
 /* Returns the number that stands for a state inside a formula. A state is a NaN, which equals
  * nothing, so the caller converts state inputs with this if the formula has text. */
-double formula_code(double state);
+double formula_state_code(double state);
 
 /* Evaluates the formula. Input k is values[columns[k]], or values[0] if `columns` is null. Returns
  * NaN if an input is NaN, or if the result is a text and not a number. */

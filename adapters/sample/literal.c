@@ -3,7 +3,7 @@
 #include <ctype.h>
 #include <math.h>
 
-bool literal_is_blank(Text text)
+bool literal_is_missing(Text text)
 {
     return text_is_one_of(text, "|na|n/a|#n/a|null|none|-");
 }

@@ -6,7 +6,7 @@
 #include "adapters/base/text.h"
 
 /* Whether the text is empty, or a word such as N/A that means "not sampled". */
-bool literal_is_blank(Text text);
+bool literal_is_missing(Text text);
 
 /* Parses true, false, NaN, infinity, or an integer such as 0x1F or 0b101 up to 2^53. */
 bool literal_parse(Text text, double *value);

@@ -14,7 +14,7 @@ RunLabel run_label_of_integer(int64_t integer)
     return label;
 }
 
-RunLabel run_label_of_huge(uint64_t integer)
+RunLabel run_label_of_uint64(uint64_t integer)
 {
     RunLabel label = {.is_number = false};
     snprintf(label.text, sizeof label.text, "%" PRIu64, integer);

@@ -18,7 +18,7 @@ RunLabel run_label_of_integer(int64_t integer);
 
 /* For an integer of 2^63 or more. The label counts as a text, since the readers of an event would
  * not keep all the digits of such a number. */
-RunLabel run_label_of_huge(uint64_t integer);
+RunLabel run_label_of_uint64(uint64_t integer);
 
 /* The number must be finite. */
 RunLabel run_label_of_real(double real);

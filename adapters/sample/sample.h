@@ -28,7 +28,7 @@ static inline bool is_absent(double value)
 }
 
 /* Strips the payload from a NaN, so that outside data cannot pass for absent or for a state. */
-static inline double stored_number(double value)
+static inline double without_nan_payload(double value)
 {
     return isnan(value) ? NAN : value;
 }

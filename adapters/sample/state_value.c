@@ -7,7 +7,7 @@
 static Names names;
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 
-bool state_named(Text name, double *state)
+bool state_intern(Text name, double *state)
 {
     pthread_mutex_lock(&lock);
     size_t index = names_find(&names, name);

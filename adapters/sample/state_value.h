@@ -32,7 +32,7 @@ static inline bool values_are_equal(double a, double b)
 
 /* Looks up the state with this name, and adds it if it is new. Fails if the name is empty, too long
  * or not printable, or if the table is full. */
-bool state_named(Text name, double *state);
+bool state_intern(Text name, double *state);
 
 /* The name stays valid as long as the process runs. */
 const char *state_name(double state);

@@ -91,7 +91,7 @@ void timebase_start(TimeBase *base, Timestamp first)
     base->shift = large - base->epoch + base->offset;
 }
 
-double time_after(double time, double origin)
+double rounded_time_since(double time, double origin)
 {
     enum { DIGITS = 13, EXACT_POWERS = 22 };
     double decimals = DIGITS - ceil(log10(fmax(fabs(time), fabs(origin))));

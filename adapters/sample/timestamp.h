@@ -45,7 +45,7 @@ static inline double timestamp_seconds(Timestamp timestamp)
 
 /* Returns time - origin, rounded to 13 significant digits of the larger. So 1.57 - 1 is exactly the
  * 0.57 that another stream would send, without the rounding error of 1.57. */
-double time_after(double time, double origin);
+double rounded_time_since(double time, double origin);
 
 /* Converts the timestamps of one run to small numbers of seconds, which count from `epoch`. Set
  * `from_first` and `offset`; timebase_start sets the rest. */

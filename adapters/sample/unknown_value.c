@@ -14,7 +14,7 @@ double unknown_because(UnknownKind kind, const char *format, ...)
     Buffer reason = {0};
     va_list arguments;
     va_start(arguments, format);
-    buffer_print_list(&reason, format, arguments);
+    buffer_vprint(&reason, format, arguments);
     va_end(arguments);
     text_make_printable(reason.data);
 

@@ -23,11 +23,11 @@ struct Link {
 
 static Problem describe(const Link *link, LinkState state, const char *cause)
 {
-    Problem words;
-    problem_set(&words, "%s is %s%s%s", link->name, LINK_STATE_NAMES[state],
+    Problem description;
+    problem_set(&description, "%s is %s%s%s", link->name, LINK_STATE_NAMES[state],
                 cause[0] != '\0' ? ": " : "", cause);
-    text_make_printable(words.text);
-    return words;
+    text_make_printable(description.text);
+    return description;
 }
 
 Link *link_create(const char *name, bool is_quiet)
@@ -35,7 +35,7 @@ Link *link_create(const char *name, bool is_quiet)
     Link *link = allocate(1, sizeof *link);
     link->name = string_copy(name);
     link->is_quiet = is_quiet;
-    link->status.words = describe(link, LINK_CONNECTING, "");
+    link->status.description = describe(link, LINK_CONNECTING, "");
     pthread_mutex_init(&link->lock, NULL);
     return link;
 }
@@ -61,15 +61,15 @@ static void log_once(Link *link, const char *line)
 
 void link_change(Link *link, LinkState state, const char *cause)
 {
-    Problem words = describe(link, state, cause);
+    Problem description = describe(link, state, cause);
     pthread_mutex_lock(&link->lock);
     LinkStatus *status = &link->status;
-    if (strcmp(words.text, status->words.text) != 0) {
+    if (strcmp(description.text, status->description.text) != 0) {
         if (state == LINK_UP || status->state == LINK_UP)
             names_free(&link->logged);
-        log_once(link, words.text);
+        log_once(link, description.text);
         link->losses += status->state == LINK_UP;
-        *status = (LinkStatus){state, words};
+        *status = (LinkStatus){state, description};
         link->state = state;
         link->changes++;
     }
@@ -82,7 +82,7 @@ void link_log(Link *link, const char *format, ...)
     buffer_print(&line, "%s ", link->name);
     va_list arguments;
     va_start(arguments, format);
-    buffer_print_list(&line, format, arguments);
+    buffer_vprint(&line, format, arguments);
     va_end(arguments);
     pthread_mutex_lock(&link->lock);
     log_once(link, line.data);

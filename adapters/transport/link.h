@@ -20,7 +20,7 @@ extern const char *const LINK_STATE_NAMES[LINK_STATES];
 
 typedef struct {
     LinkState state;
-    Problem words; /* a sentence with the link's name, its state and the cause */
+    Problem description; /* a sentence with the link's name, its state and the cause */
 } LinkStatus;
 
 typedef struct Link Link;

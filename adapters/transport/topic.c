@@ -156,7 +156,7 @@ static char *merge_filters(const char *a, const char *b)
     return merged.data;
 }
 
-void subjects_cover(Names *filters, const char *pattern)
+void nats_filters_add(Names *filters, const char *pattern)
 {
     char *filter = topic_subscription(pattern, TOPICS_NATS);
     for (size_t k = 0; k < filters->count;) {

@@ -56,6 +56,6 @@ void topic_add_level(Buffer *topic, TopicSyntax syntax, const char *name);
 
 /* Adds the pattern's filter to a set of NATS filters. Filters that overlap are merged into one that
  * covers both, since a message that matched both would be received twice. */
-void subjects_cover(Names *filters, const char *pattern);
+void nats_filters_add(Names *filters, const char *pattern);
 
 #endif

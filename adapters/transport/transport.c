@@ -21,7 +21,7 @@ bool message_may_lack_topic(const Message *message)
            (first.data[0] == '{' || first.data[0] == '[' || !text_is_printable(first));
 }
 
-Link *link_for(const Endpoint *endpoint, LinkLabel label, Problem *problem)
+Link *link_create_for_endpoint(const Endpoint *endpoint, LinkLabel label, Problem *problem)
 {
     const Transport *transport = endpoint->transport;
     if (transport->is_address && !transport->is_address(endpoint->address)) {
@@ -39,7 +39,7 @@ Link *link_for(const Endpoint *endpoint, LinkLabel label, Problem *problem)
 
 Source *source_open(const Endpoint *endpoint, const SourceOptions *options, Problem *problem)
 {
-    Link *link = link_for(endpoint, options->label, problem);
+    Link *link = link_create_for_endpoint(endpoint, options->label, problem);
     Source *source =
         link ? endpoint->transport->open_source(endpoint, options, link, problem) : NULL;
     if (!source) {
@@ -56,7 +56,7 @@ Source *source_open(const Endpoint *endpoint, const SourceOptions *options, Prob
 
 Sink *sink_open(const Endpoint *endpoint, const SinkOptions *options, Problem *problem)
 {
-    Link *link = link_for(endpoint, options->label, problem);
+    Link *link = link_create_for_endpoint(endpoint, options->label, problem);
     Sink *sink = link ? endpoint->transport->open_sink(endpoint, options, link, problem) : NULL;
     if (!sink) {
         link_destroy(link);

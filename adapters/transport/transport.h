@@ -65,9 +65,9 @@ typedef struct {
 } LinkLabel;
 
 typedef struct {
-    Names topics;           /* patterns, as in topic.h; if empty, all topics */
-    size_t max_message;     /* in bytes */
-    double longest_silence; /* in seconds, that is normal for the sender; 0 if unknown */
+    Names topics;          /* patterns, as in topic.h; if empty, all topics */
+    size_t max_message;    /* in bytes */
+    double normal_silence; /* in seconds, that is normal for the sender; 0 if unknown */
     LinkLabel label;
 } SourceOptions;
 
@@ -166,7 +166,7 @@ static inline const Transport *transport_counterpart(const Transport *transport)
 }
 
 /* Creates a link that is named by its role and address. Fails if the address is not valid. */
-Link *link_for(const Endpoint *endpoint, LinkLabel label, Problem *problem);
+Link *link_create_for_endpoint(const Endpoint *endpoint, LinkLabel label, Problem *problem);
 
 /* These fail only for a local cause, such as a bad address or an unreadable key. They succeed while
  * the peer is absent. */

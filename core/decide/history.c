@@ -6,23 +6,24 @@
 #include "match.h"
 #include "skoro/analysis.h"
 
-SkoroRows skoro_monitor_find_rows(const SkoroMonitor *monitor, SkoroSide side, double from,
-                                  double until)
+SkoroRowRange skoro_monitor_find_rows(const SkoroMonitor *monitor, SkoroSide side, double from,
+                                      double until)
 {
     const Curve *curve = &monitor->diagram.curves[side];
     Index vertices_per_sample = monitor->vertices_per_sample;
     if (curve->first == curve->end)
-        return (SkoroRows){curve->first / vertices_per_sample, 0};
+        return (SkoroRowRange){curve->first / vertices_per_sample, 0};
     from -= monitor->time_shifts[side];
     until -= monitor->time_shifts[side];
     Index first =
         monitor_sample_start(monitor, curve_vertex_before(curve, nextafter(from, -INFINITY)));
     Index end = index_min(curve_first_after(curve, first, curve->end, until) + vertices_per_sample,
                           curve->end);
-    return (SkoroRows){first / vertices_per_sample, (size_t)((end - first) / vertices_per_sample)};
+    return (SkoroRowRange){first / vertices_per_sample,
+                           (size_t)((end - first) / vertices_per_sample)};
 }
 
-bool skoro_monitor_copy_rows(const SkoroMonitor *monitor, SkoroSide side, SkoroRows rows,
+bool skoro_monitor_copy_rows(const SkoroMonitor *monitor, SkoroSide side, SkoroRowRange rows,
                              double *times, double *values)
 {
     const Curve *curve = &monitor->diagram.curves[side];
@@ -47,8 +48,8 @@ bool skoro_monitor_copy_rows(const SkoroMonitor *monitor, SkoroSide side, SkoroR
     return true;
 }
 
-double skoro_monitor_read(const SkoroMonitor *monitor, SkoroSide side, uint64_t row, size_t signal,
-                          double *time)
+double skoro_monitor_read_value(const SkoroMonitor *monitor, SkoroSide side, uint64_t row,
+                                size_t signal, double *time)
 {
     CurvePoint point =
         diagram_point(&monitor->diagram, side, (row + 1) * monitor->vertices_per_sample - 1);
@@ -60,7 +61,7 @@ double skoro_monitor_read(const SkoroMonitor *monitor, SkoroSide side, uint64_t 
 size_t skoro_monitor_history(const SkoroMonitor *monitor, SkoroSide side, double from, double until,
                              double *times, double *values)
 {
-    SkoroRows rows = skoro_monitor_find_rows(monitor, side, from, until);
+    SkoroRowRange rows = skoro_monitor_find_rows(monitor, side, from, until);
     if (times && values)
         skoro_monitor_copy_rows(monitor, side, rows, times, values);
     return rows.count;

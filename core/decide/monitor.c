@@ -151,7 +151,7 @@ SkoroSpan skoro_monitor_span(const SkoroMonitor *monitor)
                        vertices / monitor->vertices_per_sample};
 }
 
-void skoro_monitor_set_lag(SkoroMonitor *monitor, double lag)
+void skoro_monitor_set_centre_lag(SkoroMonitor *monitor, double lag)
 {
     monitor->time_shifts[SKORO_SYSTEM] = lag;
 }

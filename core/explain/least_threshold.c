@@ -66,16 +66,17 @@ static double first_upper_bound(TracePair *pair)
                            diagram_point(diagram, earlier, diagram->curves[earlier].end - 1));
 }
 
-static void try_threshold(TracePair *pair, const SkoroSearch *search, double threshold,
-                          SkoroBounds *bounds)
+static void try_threshold(TracePair *pair, const SkoroThresholdSearch *search, double threshold,
+                          SkoroThresholdBounds *bounds)
 {
     Metric *metric = &pair->diagram.metric;
     if (threshold <= bounds->low || threshold >= bounds->high || pair->work.stopped)
         return;
     metric_set_threshold(metric, threshold);
-    if (search->fixed_time)
+    if (search->has_fixed_max_lag)
         metric->max_lag /= threshold;
-    trace_pair_set_centre_lag(pair, search->lean * (search->fixed_time ? 1 : threshold));
+    trace_pair_set_centre_lag(pair,
+                              search->centre_lag * (search->has_fixed_max_lag ? 1 : threshold));
     if (trace_pair_matches_free_ends(pair)) {
         bounds->high = threshold;
     } else if (!pair->work.stopped) {
@@ -86,7 +87,8 @@ static void try_threshold(TracePair *pair, const SkoroSearch *search, double thr
     }
 }
 
-static void narrow(TracePair *pair, const SkoroSearch *search, SkoroBounds *bounds)
+static void narrow(TracePair *pair, const SkoroThresholdSearch *search,
+                   SkoroThresholdBounds *bounds)
 {
     /* The answer seldom changes from one status to the next, and then two passes confirm the
      * guess. */
@@ -104,7 +106,7 @@ static void narrow(TracePair *pair, const SkoroSearch *search, SkoroBounds *boun
     }
 }
 
-double skoro_bounds_estimate(SkoroBounds bounds)
+double skoro_bounds_round_up(SkoroThresholdBounds bounds)
 {
     enum { DIGITS = 4, EXACT_POWERS = 22 };
     double decimals = DIGITS - ceil(log10(bounds.high));
@@ -117,18 +119,18 @@ double skoro_bounds_estimate(SkoroBounds bounds)
 }
 
 SkoroError skoro_least_threshold(const SkoroOptions *options, const SkoroTrace traces[2],
-                                 const SkoroSearch *search, SkoroBounds *bounds)
+                                 const SkoroThresholdSearch *search, SkoroThresholdBounds *bounds)
 {
     TracePair pair;
     SkoroError error = trace_pair_init(&pair, options, traces);
     if (error == SKORO_OK) {
         pair.work = (WorkCounter){.keep_going = search->keep_going, .context = search->context};
-        *bounds = (SkoroBounds){0, first_upper_bound(&pair), NAN};
+        *bounds = (SkoroThresholdBounds){0, first_upper_bound(&pair), NAN};
         if (search->known_high > 0)
             bounds->high = smaller(bounds->high, search->known_high);
         if (!(bounds->high <= DBL_MAX))
             error = SKORO_ERROR_NO_PATH;
-        else if (!trace_pair_set_centre_lag(&pair, search->lean))
+        else if (!trace_pair_set_centre_lag(&pair, search->centre_lag))
             error = SKORO_ERROR_MEMORY;
         else
             narrow(&pair, search, bounds);

@@ -41,7 +41,7 @@ static SkoroError draw_path(const Diagram *diagram, EdgePath *edges, SkoroPictur
             crossing_time(&edges->crossings[k], diagram, SKORO_SYSTEM) - time + picture->lag;
     }
     picture->path_count = edges->count;
-    picture->dies = !edges->is_complete;
+    picture->ends_in_violation = !edges->is_complete;
     return SKORO_OK;
 }
 

@@ -137,7 +137,7 @@ static double value_on(const Crossing *crossing, const Diagram *diagram, SkoroSi
 /* Replaces the differences by those along a match. If there is no match, they stay as they are. */
 static SkoroError retime_by_match(TracePair *pair, SkoroRetiming *retiming)
 {
-    if (!trace_pair_set_centre_lag(pair, retiming->lean))
+    if (!trace_pair_set_centre_lag(pair, retiming->centre_lag))
         return SKORO_ERROR_MEMORY;
     if (!trace_pair_matches_free_ends(pair))
         return SKORO_OK;
@@ -150,7 +150,7 @@ static SkoroError retime_by_match(TracePair *pair, SkoroRetiming *retiming)
     }
     for (size_t k = 0; error == SKORO_OK && k < edges.count; k++) {
         const Crossing *crossing = &edges.crossings[k];
-        double time = crossing_time(crossing, diagram, SKORO_SYSTEM) + retiming->lean;
+        double time = crossing_time(crossing, diagram, SKORO_SYSTEM) + retiming->centre_lag;
         if (is_wanted(retiming, time))
             add_point(retiming, time,
                       value_on(crossing, diagram, SKORO_SYSTEM) - value_on(crossing, diagram, 0));
@@ -196,7 +196,7 @@ static SkoroError retime(const TracePair *pair, const SkoroOptions *options,
         retimer.sides[side].trace =
             (SkoroTrace){curves[side].times, curves[side].values, (size_t)curves[side].end};
     double max_lag = options->threshold * options->time_tolerance, before = retiming->lag;
-    Interval allowed = {retiming->lean - max_lag, retiming->lean + max_lag};
+    Interval allowed = {retiming->centre_lag - max_lag, retiming->centre_lag + max_lag};
     retiming->lag = fit_lag(&retimer);
     double lag = isnan(retiming->lag) ? before : retiming->lag;
     retimer.ignores_offset_and_gain = false;
@@ -205,7 +205,7 @@ static SkoroError retime(const TracePair *pair, const SkoroOptions *options,
         retime_by_constant_lag(&retimer, smaller(allowed.to, larger(allowed.from, lag)), allowed);
     return largest <= retimer.tolerance
                ? SKORO_OK
-               : retime_near(options, traces, max_lag + fabs(retiming->lean), retiming);
+               : retime_near(options, traces, max_lag + fabs(retiming->centre_lag), retiming);
 }
 
 SkoroError skoro_retime(const SkoroOptions *options, const SkoroTrace traces[2],

@@ -11,13 +11,14 @@ static bool is_input(const ModelVariable *variable)
 
 static bool check_named(const Model *model, json_t *named, Problem *problem)
 {
-    const Description *description = &model->description;
+    const ModelDescription *description = &model->description;
     for (void *entry = json_object_iter(named); entry;
          entry = json_object_iter_next(named, entry)) {
         const char *name = json_object_iter_key(entry);
         size_t channel = names_find(&model->contents.names, text_of(name));
-        const ModelVariable *variable = channel == NO_NAME ? description_find(description, name)
-                                                           : channels_owner(description, channel);
+        const ModelVariable *variable = channel == NO_NAME
+                                            ? description_find(description, name)
+                                            : channels_variable_of(description, channel);
         if (!is_input(variable))
             return FAIL(problem,
                         "%s: it has no input \"%s\" that takes numbers; its inputs are %s. Name "
@@ -55,7 +56,7 @@ static void add_model_input(ModelInputs *inputs, const Model *model, const Confi
 bool model_inputs_list(ModelInputs *inputs, const Model *model, const Config *config,
                        Problem *problem)
 {
-    const Description *description = &model->description;
+    const ModelDescription *description = &model->description;
     for (size_t k = 0; k < description->count; k++) {
         const ModelVariable *variable = &description->variables[k];
         for (size_t element = 0; is_input(variable) && element < variable->count; element++)
@@ -113,7 +114,7 @@ bool model_input_is_on_change(const ModelInput *input)
 double model_input_value(const ModelInput *input, double *latest, const double *row)
 {
     const Derivation *derivation = &input->derivation;
-    double value = derivation_follow(derivation, latest, row);
+    double value = derivation_value_at_row(derivation, latest, row);
     for (size_t k = 0; derivation->step_count > 0 && k < derivation->count; k++) {
         if (is_absent(latest[k]))
             return absent_value();
@@ -126,7 +127,7 @@ bool model_input_convert(const ModelInput *input, double value, double *number)
 {
     *number = value;
     if (!is_state(value))
-        return model_variable_admits(input->variable, value);
+        return model_variable_accepts(input->variable, value);
     Text name = text_of(state_name(value));
     if (input->variable->type != TYPE_BOOLEAN || !text_is_one_of(name, "on|off"))
         return model_variable_parse(input->variable, name, number);

@@ -332,7 +332,7 @@ ReplayMark check_replay_mark(const Check *check)
     return replay_mark_of(check->runs);
 }
 
-bool check_has_passed(const Check *check, const ReplayMark *mark)
+bool check_has_passed_mark(const Check *check, const ReplayMark *mark)
 {
     const CheckConfig *config = check->setup.config;
     return replay_mark_is_passed(mark, config, check->runs, check->progress) ||

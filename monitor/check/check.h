@@ -120,6 +120,6 @@ void check_serialize(Check *check, SavedState *saved);
 ReplayMark check_replay_mark(const Check *check);
 
 /* Whether a check that took over from that mark would decide all that follows as this one does. */
-bool check_has_passed(const Check *check, const ReplayMark *mark);
+bool check_has_passed_mark(const Check *check, const ReplayMark *mark);
 
 #endif

@@ -120,7 +120,7 @@ void side_input_begin_run(SideInput *input, const RunStart *start)
     input->may_lack_start = has_lost && !setup->stream->trigger;
     if (input->may_lack_start)
         report_loss_between_runs(input, start);
-    side_input_set_trigger_result(input, start->origin);
+    side_input_set_trigger_result(input, start->trigger_result);
 }
 
 void side_input_await_trigger(SideInput *input, double seconds)

@@ -81,9 +81,9 @@ void cluster_status_write_metrics(const json_t *status, Buffer *text)
     };
     for (size_t k = 0; k < sizeof GAUGES / sizeof *GAUGES; k++) {
         const json_t *value = json_object_get(status, GAUGES[k].key);
-        add_sample(begin_family(text, GAUGES[k].name, GAUGES[k].help),
-                   LABELS("cluster", json_text_at(status, "name")),
-                   json_is_array(value) ? (double)json_array_size(value)
-                                        : json_number_value(value));
+        metric_add_sample(metric_begin_family(text, GAUGES[k].name, GAUGES[k].help),
+                          LABELS("cluster", json_text_at(status, "name")),
+                          json_is_array(value) ? (double)json_array_size(value)
+                                               : json_number_value(value));
     }
 }

@@ -51,7 +51,7 @@ Member *member_create(Config *config, bool wants_to_replace, Problem *problem)
     return member;
 }
 
-bool member_is_welcome(const Member *member, Problem *problem)
+bool member_is_accepted(const Member *member, Problem *problem)
 {
     const Problem *refusal = member->membership.refusal.text[0] != '\0'
                                  ? &member->membership.refusal
@@ -67,7 +67,7 @@ static void await_admission(Member *member)
     Membership *membership = &member->membership;
     for (double until = clock_now() + JOIN_SECONDS;
          clock_now() < until && membership->spec.generation == 0 &&
-         member_is_welcome(member, &(Problem){0}) &&
+         member_is_accepted(member, &(Problem){0}) &&
          link_state(member->servers.control.link) <= LINK_UP;) {
         wakeup_wait(member->wakeup, POLL_SECONDS);
         membership_receive_heartbeats(membership, clock_now());
@@ -103,7 +103,7 @@ static bool member_open(void *self, Runtime *runtime, Problem *problem)
     shared->dispatch = dispatch_create(
         &(ConsumerSetup){&member->servers, member->slow_jobs, member->wakeup, id}, runtime->fleet);
     await_admission(member);
-    return member_is_welcome(member, problem);
+    return member_is_accepted(member, problem);
 }
 
 static void member_close(void *self)
@@ -273,7 +273,7 @@ static void tick(void *self, double now)
         dispatch_tick(member->shared.dispatch, has_claim, now);
     update_time(member);
     report(member, now);
-    member->shared.runtime->is_done = !member_is_welcome(member, &(Problem){0});
+    member->shared.runtime->is_done = !member_is_accepted(member, &(Problem){0});
 }
 
 static bool member_wait(void *self, double now, double seconds)

@@ -18,7 +18,7 @@ Member *member_create(Config *config, bool wants_to_replace, Problem *problem);
 Driver member_driver(Member *member);
 
 /* Returns false, with the reason, if the cluster has refused the member. That ends the service. */
-bool member_is_welcome(const Member *member, Problem *problem);
+bool member_is_accepted(const Member *member, Problem *problem);
 
 /* The address of the servers to which the member publishes its events. */
 const char *member_events_address(const Member *member);

@@ -29,7 +29,7 @@ static void read_on_loop(void *context)
 static json_t *read_member(const Overview *overview, json_t *(*read)(const Member *member))
 {
     MemberRead call = {overview->member, read, NULL};
-    loop_calls_make(service_parts(overview->service)->calls, read_on_loop, &call);
+    loop_calls_make(service_runtime(overview->service)->calls, read_on_loop, &call);
     return call.json;
 }
 

@@ -38,7 +38,7 @@ static void print_result(const Arguments *arguments, const Outcomes *outcomes,
                                 : outcomes_json(outcomes, comparison);
         if (is_quiet &&
             (comparison_left_out(comparison)->count > 0 || !isnan(comparison_offset(comparison))))
-            reading_put_json(comparison, json);
+            input_report_put_json(comparison, json);
         json_print(json, stdout);
         json_decref(json);
     } else if (is_quiet) {
@@ -67,7 +67,7 @@ static ExitStatus check(const Arguments *arguments, Comparison *comparison, Prob
     is_done = is_done && (!measures || outcomes_measure(&outcomes, comparison, &progress, problem));
     progress_end(&progress);
     if (is_done) {
-        reading_log_warnings(comparison);
+        input_report_log_warnings(comparison);
         print_result(arguments, &outcomes, comparison);
     }
     is_done = is_done && write_files(arguments, &outcomes, comparison, problem);

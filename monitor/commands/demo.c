@@ -156,7 +156,7 @@ static void *run_service(void *service)
 static ExitStatus run_demo(Bench *bench, Service *service, const HttpServer *dashboard,
                            Problem *problem)
 {
-    const Runtime *runtime = service_parts(service);
+    const Runtime *runtime = service_runtime(service);
     Endpoint endpoint = {.transport = &TRANSPORT_CONNECT,
                          .address = string_copy(outbox_socket(runtime->outbox)->address)};
     Source *events = source_open(

@@ -1,7 +1,7 @@
 /* `skoro distance` computes the exact Skorokhod distance between two recordings, for each check.
  * The checks are measured in parallel, and reported in order. */
 #include "adapters/base/memory.h"
-#include "adapters/recording/write.h"
+#include "adapters/recording/csv_writer.h"
 #include "file_options.h"
 #include "monitor/files/analysis/traces.h"
 #include "monitor/files/input/parallel.h"
@@ -192,7 +192,7 @@ static void print_json(const DistanceTask *task)
     json_t *json = json_copy(largest);
     if (json_array_size(task->results) > 1)
         json_object_set(json, "checks", task->results);
-    reading_put_json(task->comparison, json);
+    input_report_put_json(task->comparison, json);
     json_print(json, stdout);
     json_decref(json);
 }
@@ -201,7 +201,7 @@ static void print_input_report(const Comparison *comparison)
 {
     Buffer text = {0};
     buffer_add_text(&text, "\n");
-    reading_describe(comparison, "", false, &text);
+    input_report_describe(comparison, "", false, &text);
     print_and_free(&text);
 }
 
@@ -229,7 +229,7 @@ static bool measure_all(DistanceTask *task, Comparison *comparison, Problem *pro
     free(task->measurements);
     if (!is_done)
         return false;
-    reading_log_warnings(comparison);
+    input_report_log_warnings(comparison);
     if (has_option(task->arguments, "--json"))
         print_json(task);
     else

@@ -200,7 +200,7 @@ Source *source_from(const Arguments *arguments, const char *topic, Problem *prob
     Endpoint endpoint = endpoint_of_url(arguments->operands[0]);
     if (has_option(arguments, "--bind") && !endpoint.transport->binds)
         endpoint.transport = transport_counterpart(endpoint.transport);
-    SourceOptions options = {.max_message = MAX_MESSAGE, .longest_silence = MAX_SILENCE_SECONDS};
+    SourceOptions options = {.max_message = MAX_MESSAGE, .normal_silence = MAX_SILENCE_SECONDS};
     if (topic)
         names_add(&options.topics, text_of(topic));
     bool is_valid = endpoint_add_options(&endpoint, arguments, problem) &&

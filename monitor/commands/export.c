@@ -1,6 +1,6 @@
 /* `skoro export` writes a recording as plain CSV, row by row. For an FMU, see export_model.h. */
 #include "adapters/model/archive.h"
-#include "adapters/recording/write.h"
+#include "adapters/recording/csv_writer.h"
 #include "export_model.h"
 #include "file_options.h"
 #include "monitor/files/input/signal_selection.h"

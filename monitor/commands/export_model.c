@@ -1,7 +1,7 @@
 #include "export_model.h"
 
 #include "adapters/os/console.h"
-#include "adapters/recording/write.h"
+#include "adapters/recording/csv_writer.h"
 #include "adapters/sample/unknown_value.h"
 #include "file_options.h"
 #include "monitor/files/input/signal_selection.h"
@@ -54,7 +54,7 @@ static bool open_system(Export *export, Problem *problem)
 static bool prepare_without_system(Export *export, Problem *problem)
 {
     ModelPlan *plan = export->plan;
-    const Description *description = &plan->model->description;
+    const ModelDescription *description = &plan->model->description;
     double start = isnan(description->start) ? 0 : description->start;
     double until = isnan(export->until) ? description->stop : export->until;
     if (!(until >= start))
@@ -109,7 +109,7 @@ static bool write_rows(Export *export, Problem *problem)
     for (size_t k = 0; k < chosen->names.count; k++)
         chosen->picks[k].as_states = false;
     ModelFeed *feed = model_feed_start(export->plan, chosen->picks, chosen->names.count,
-                                       (RowTaker){begin_run, write_row, export}, problem);
+                                       (RowListener){begin_run, write_row, export}, problem);
     csv_add_header(&export->text, "t", &chosen->names);
     bool is_run = feed && feed_rows(export, feed, problem);
     model_feed_stop(feed);

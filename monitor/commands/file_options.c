@@ -231,6 +231,6 @@ Comparison *comparison_from(const Request *request, bool prints_table, Problem *
         return NULL;
     }
     if (comparison && !(prints_table && isatty(STDOUT_FILENO) && isatty(STDERR_FILENO)))
-        reading_log_left_out(comparison);
+        input_report_log_left_out(comparison);
     return comparison;
 }

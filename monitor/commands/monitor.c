@@ -96,7 +96,7 @@ static bool choose_name(Config *config, const Arguments *arguments, Problem *pro
 static bool serve(Service *service, HttpHandler *handler, void *context, const Member *member,
                   Problem *problem)
 {
-    const Runtime *runtime = service_parts(service);
+    const Runtime *runtime = service_runtime(service);
     HttpServer *dashboard = NULL;
     if (!dashboard_start(runtime->config, handler, context, &dashboard, problem))
         return false;
@@ -122,7 +122,7 @@ static bool run_as_member(Config *config, PrintStyle style, bool wants_to_replac
     Service *service = member ? service_open(config, member_driver(member), style, problem) : NULL;
     Overview *overview = service ? overview_start(member, service, problem) : NULL;
     bool has_run = overview && serve(service, overview_answer, overview, member, problem) &&
-                   member_is_welcome(member, problem);
+                   member_is_accepted(member, problem);
     overview_stop(overview);
     service_close(service);
     return has_run;

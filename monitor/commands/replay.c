@@ -99,7 +99,7 @@ static bool choose_signals(Replay *replay, Problem *problem)
         signal_selection_log(contents, replay->request.signals);
     for (size_t k = 0; is_valid && k < selection.names.count; k++) {
         const char *name = selection.names.items[k];
-        Pick pick = selection.picks[k];
+        ChannelPick pick = selection.picks[k];
         pick.as_states &= !(is_packed && contents->channels[pick.channel].has_codes);
         if (pick.as_states && is_packed)
             log_line("%s: left out: %s (a packed record cannot hold a state)", contents->file,

@@ -11,9 +11,9 @@
 
 typedef struct {
     Names signals;
-    Need *needs;        /* one for each of `signals` */
-    json_t *rename;     /* the system's `rename` key, for the printed config */
-    json_t *streams[2]; /* the stream sections of the printed config */
+    ToleranceCurve *needs; /* one for each of `signals` */
+    json_t *rename;        /* the system's `rename` key, for the printed config */
+    json_t *streams[2];    /* the stream sections of the printed config */
     size_t runs;
     const Comparison *comparison; /* of the current run */
     Progress progress;
@@ -30,7 +30,7 @@ static void add_signal(Tuning *tuning, const char *name)
     size_t count = tuning->signals.count, index = names_add(&tuning->signals, text_of(name));
     if (index == count) {
         tuning->needs = reallocate(tuning->needs, count + 1, sizeof *tuning->needs);
-        tuning->needs[index] = (Need){.name = tuning->signals.items[index]};
+        tuning->needs[index] = (ToleranceCurve){.name = tuning->signals.items[index]};
     }
     const char *own_name = comparison_own_name(tuning->comparison, SKORO_SYSTEM, name);
     if (!recording_contents(comparison_recording(tuning->comparison, SKORO_SYSTEM))->is_nameless &&
@@ -42,12 +42,12 @@ static bool measure_signal(void *context, size_t check, Progress *progress, Prob
 {
     const Tuning *tuning = context;
     const char *name = signal_of(tuning->comparison, check);
-    Need *need = &tuning->needs[names_find(&tuning->signals, text_of(name))];
+    ToleranceCurve *need = &tuning->needs[names_find(&tuning->signals, text_of(name))];
     CheckTraces traces;
     bool is_added =
         traces_collect(&traces, tuning->comparison, comparison_check(tuning->comparison, check),
                        ONLY_RUNS, problem) &&
-        (need_add_run(need, &traces, progress) ||
+        (tolerance_curve_add_run(need, &traces, progress) ||
          FAIL(problem,
               "%s: its \"%s\" shares no time with the reference and the runs before "
               "it; leave the run or the signal out",
@@ -56,7 +56,7 @@ static bool measure_signal(void *context, size_t check, Progress *progress, Prob
     /* A model starts and ends with each run, so runs of different lengths need no `from` or
      * `until`. */
     if (comparison_config(tuning->comparison)->streams[SKORO_REFERENCE].model.path)
-        need_forget_extent(need);
+        tolerance_curve_forget_extent(need);
     return is_added;
 }
 
@@ -114,9 +114,9 @@ static bool add_run(Tuning *tuning, const Request *request, Problem *problem)
                     measure_signals(tuning, comparison, problem);
     progress_end(&tuning->progress);
     if (is_added)
-        reading_log_warnings(comparison);
+        input_report_log_warnings(comparison);
     if (is_added && tuning->runs == 0) {
-        reading_describe(comparison, "# ", false, &tuning->input_report);
+        input_report_describe(comparison, "# ", false, &tuning->input_report);
         add_stream_keys(tuning, comparison);
     }
     comparison_close(comparison);
@@ -124,7 +124,7 @@ static bool add_run(Tuning *tuning, const Request *request, Problem *problem)
     return is_added;
 }
 
-static void print_curve(const Need *need)
+static void print_curve(const ToleranceCurve *need)
 {
     enum { BAR = 30 };
     fprintf(stderr, "%s\n  time tolerance  value tolerance needed\n", need->name);
@@ -133,7 +133,7 @@ static void print_curve(const Need *need)
             need->needs[0] > 0 ? (int)ceil(BAR * fmin(1, need->needs[step] / need->needs[0])) : 0;
         fprintf(stderr, "  %14s  %-10.3g %.*s%s\n", duration_text(need->times[step]).text,
                 need->needs[step], length, "##############################",
-                step == need_knee(need) ? "  <- the knee" : "");
+                step == tolerance_curve_knee(need) ? "  <- the knee" : "");
     }
     fputc('\n', stderr);
 }
@@ -165,19 +165,20 @@ static bool print_config(const Tuning *tuning, double margin, bool hold, Problem
     CheckList checks = {0};
     json_t *list = json_array();
     bool is_cut = false;
-    for (const Need *need = tuning->needs; need < tuning->needs + tuning->signals.count; need++) {
+    for (const ToleranceCurve *need = tuning->needs; need < tuning->needs + tuning->signals.count;
+         need++) {
         if (need->runs < tuning->runs) {
             log_line("warning: \"%s\" is left out, since not every run has it", need->name);
             continue;
         }
-        if (!need_can_be_met(need)) {
+        if (!tolerance_curve_is_feasible(need)) {
             log_line(
                 "warning: \"%s\" is left out, since its states differ at any time tolerance tried",
                 need->name);
             continue;
         }
         print_curve(need);
-        need_add_check(need, margin, hold, &checks);
+        tolerance_curve_add_check(need, margin, hold, &checks);
         json_array_append_new(list, brief_json(&checks.items[checks.count - 1], &is_cut));
     }
     json_t *config = json_pack("{sO sO so}", "reference", tuning->streams[SKORO_REFERENCE],

@@ -14,7 +14,7 @@ static ExitStatus run(const Arguments *arguments, Problem *problem)
         yaml_write(json, &text);
         json_decref(json);
     } else if (is_valid && config.cluster.is_mapped) {
-        write_mappings(&config, &text);
+        cluster_write_mappings(&config, &text);
     } else if (is_valid) {
         is_valid = FAIL(problem, "%s: --mappings needs `mapped: true` under \"cluster\"",
                         arguments->operands[0]);

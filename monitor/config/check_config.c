@@ -10,7 +10,7 @@ CheckConfig *checks_add_like(CheckList *checks, const CheckConfig *original, con
     check.name = string_copy(name);
     check.names = (Names){0};
     check.signals = NULL;
-    check.shares = NULL;
+    check.tolerance_fractions = NULL;
     check.traits = NULL;
     for (size_t side = 0; side < 2; side++)
         check.when[side] = original->when[side] ? string_copy(original->when[side]) : NULL;
@@ -41,7 +41,7 @@ void checks_free(CheckList *checks)
         free(check->name);
         names_free(&check->names);
         free(check->signals);
-        free(check->shares);
+        free(check->tolerance_fractions);
         free(check->traits);
         free(check->when[0]);
         free(check->when[1]);
@@ -54,16 +54,18 @@ void check_config_put(CheckConfig *check, const char *name, SkoroSignal signal, 
 {
     size_t index = names_add(&check->names, text_of(name));
     check->signals = reallocate(check->signals, check->names.count, sizeof *check->signals);
-    check->shares = reallocate(check->shares, check->names.count, sizeof *check->shares);
+    check->tolerance_fractions = reallocate(check->tolerance_fractions, check->names.count,
+                                            sizeof *check->tolerance_fractions);
     check->traits = reallocate(check->traits, check->names.count, sizeof *check->traits);
     check->signals[index] = signal;
-    check->shares[index] = fraction;
+    check->tolerance_fractions[index] = fraction;
     check->traits[index] = (SignalTraits){0};
 }
 
 void check_config_copy_signal(CheckConfig *check, const CheckConfig *from, size_t signal)
 {
-    check_config_put(check, from->names.items[signal], from->signals[signal], from->shares[signal]);
+    check_config_put(check, from->names.items[signal], from->signals[signal],
+                     from->tolerance_fractions[signal]);
     check->traits[check->names.count - 1] = from->traits[signal];
 }
 
@@ -117,7 +119,7 @@ SkoroOptions check_config_options(const CheckConfig *check)
     options.signals = check->signals;
     options.signal_count = check->names.count;
     options.norm = check->norm;
-    options.time_tolerance = check->time_tolerance - fabs(check_config_lean(check));
+    options.time_tolerance = check->time_tolerance - fabs(check_config_centre_lag(check));
     options.threshold = check->threshold;
     options.window = check->window;
     options.hold = check->hold;

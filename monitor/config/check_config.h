@@ -23,7 +23,8 @@ typedef struct {
     char *name;
     Names names; /* of the signals; the next three arrays are in the same order */
     SkoroSignal *signals;
-    double *shares; /* if above 0, a tolerance given as this fraction of a signal's range */
+    double *tolerance_fractions; /* if above 0, a tolerance given as this fraction of a signal's
+                                    range */
     SignalTraits *traits;
     SkoroNorm norm;
     double threshold, warn;
@@ -72,7 +73,7 @@ void check_config_copy_signal(CheckConfig *check, const CheckConfig *from, size_
 void check_config_set_lags(CheckConfig *check, double early, double late);
 
 /* Returns the options for libskoro, which point into the check. Their time tolerance is the mean of
- * `early` and `late`, to be applied around check_config_lean. */
+ * `early` and `late`, to be applied around check_config_centre_lag. */
 SkoroOptions check_config_options(const CheckConfig *check);
 
 static inline double check_config_early(const CheckConfig *check)
@@ -87,7 +88,7 @@ static inline double check_config_late(const CheckConfig *check)
 
 /* The centre of the allowed lags, at a threshold of 1. It is positive if the system may be later
  * than it may be early. */
-static inline double check_config_lean(const CheckConfig *check)
+static inline double check_config_centre_lag(const CheckConfig *check)
 {
     return (check->late - check->early) / 2;
 }

@@ -128,7 +128,8 @@ static json_t *write_signals(const ConfigKey *key, const void *field)
     const CheckConfig *check = field;
     json_t *signals = json_object();
     for (size_t k = 0; k < check->names.count; k++) {
-        SignalEntry tolerance = {check->signals[k], check->shares[k], check->traits[k]};
+        SignalEntry tolerance = {check->signals[k], check->tolerance_fractions[k],
+                                 check->traits[k]};
         bool is_plain = tolerance.signal.wrap == 0 && tolerance.signal.relative == 0 &&
                         !tolerance.traits.on_change && !tolerance.traits.is_state &&
                         tolerance.traits.smooth == 0;

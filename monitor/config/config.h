@@ -52,7 +52,7 @@ json_t *config_json(const Config *config);
 bool config_has_rigs(const Config *config);
 
 /* Whether a dashboard may show this monitor: its own, or that of another member of its cluster. */
-static inline bool config_is_viewed(const Config *config)
+static inline bool config_may_have_dashboard(const Config *config)
 {
     return config->http || config->cluster.name;
 }

@@ -119,11 +119,11 @@ void derivation_free(Derivation *derivation)
     *derivation = (Derivation){0};
 }
 
-double derivation_admit(const Derivation *derivation, double value)
+double derivation_input_value(const Derivation *derivation, double value)
 {
     if (isfinite(value))
         return value;
-    return derivation->has_text && is_state(value) ? formula_code(value) : NAN;
+    return derivation->has_text && is_state(value) ? formula_state_code(value) : NAN;
 }
 
 double derivation_value(const Derivation *derivation, const double *inputs)
@@ -137,7 +137,7 @@ double derivation_value(const Derivation *derivation, const double *inputs)
     return slots[derivation->step_count - 1];
 }
 
-double derivation_follow(const Derivation *derivation, double *latest, const double *row)
+double derivation_value_at_row(const Derivation *derivation, double *latest, const double *row)
 {
     if (derivation->step_count == 0)
         return row[derivation->inputs[0].column];
@@ -145,7 +145,7 @@ double derivation_follow(const Derivation *derivation, double *latest, const dou
     for (size_t k = 0; k < derivation->count; k++) {
         double value = row[derivation->inputs[k].column];
         has_any |= !is_absent(value);
-        latest[k] = is_absent(value) ? latest[k] : derivation_admit(derivation, value);
+        latest[k] = is_absent(value) ? latest[k] : derivation_input_value(derivation, value);
     }
     return has_any ? derivation_value(derivation, latest) : absent_value();
 }

@@ -35,14 +35,14 @@ void derivation_free(Derivation *derivation);
 
 /* Converts a sample's value to an input. Infinity becomes NaN, and so does a state unless a formula
  * compares states. */
-double derivation_admit(const Derivation *derivation, double value);
+double derivation_input_value(const Derivation *derivation, double value);
 
-/* Evaluates a derivation that has steps. The inputs must come from derivation_admit. */
+/* Evaluates a derivation that has steps. The inputs must come from derivation_input_value. */
 double derivation_value(const Derivation *derivation, const double *inputs);
 
 /* Returns the value at a row of the stream, from the latest sample of each input. The caller keeps
  * those in `latest`, which starts as all NaN. The value is absent if the row has none of the
  * inputs. */
-double derivation_follow(const Derivation *derivation, double *latest, const double *row);
+double derivation_value_at_row(const Derivation *derivation, double *latest, const double *row);
 
 #endif

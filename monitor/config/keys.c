@@ -9,7 +9,7 @@ void reader_report_error(const ConfigReader *reader, const YamlNode *node, const
         buffer_print(&text, "%s:%zu: ", reader->path, node->line);
     va_list arguments;
     va_start(arguments, format);
-    buffer_print_list(&text, format, arguments);
+    buffer_vprint(&text, format, arguments);
     va_end(arguments);
     problem_set(reader->problem, "%s", buffer_text(&text));
     buffer_free(&text);

@@ -10,9 +10,9 @@ void word_list_add(WordList *list, const char *word)
         list->words[list->count++] = word;
 }
 
-Listing word_list_join(const WordList *list, const char *quote, const char *last_separator)
+NameListing word_list_join(const WordList *list, const char *quote, const char *last_separator)
 {
-    Listing phrase = {""};
+    NameListing phrase = {""};
     for (size_t k = 0; k < list->count; k++) {
         const char *separator = k == 0 ? "" : k + 1 < list->count ? ", " : last_separator;
         size_t used = strlen(phrase.text);

@@ -16,6 +16,6 @@ typedef struct {
 void word_list_add(WordList *list, const char *word);
 
 /* Puts `quote` around each word, and `last_separator`, such as " or ", before the last word. */
-Listing word_list_join(const WordList *list, const char *quote, const char *last_separator);
+NameListing word_list_join(const WordList *list, const char *quote, const char *last_separator);
 
 #endif

@@ -44,13 +44,13 @@ json_t *model_survey(const Model *model)
     static const Causality ORDER[CAUSALITIES] = {
         CAUSALITY_INPUT,      CAUSALITY_OUTPUT, CAUSALITY_STRUCTURAL, CAUSALITY_PARAMETER,
         CAUSALITY_CALCULATED, CAUSALITY_LOCAL,  CAUSALITY_TIME};
-    const Description *description = &model->description;
+    const ModelDescription *description = &model->description;
     json_t *json =
                json_pack("{ss ss}", "file", model->contents.file, "format", model->contents.format),
            *variables = json_array();
     json_put_text(json, "name", description->name);
     json_put_text(json, "tool", description->tool);
-    json_put_number(json, "step", model_own_step(model));
+    json_put_number(json, "step", model_preferred_step(model));
     json_object_set_new(json, "can_vary_step", json_boolean(description->can_vary_step));
     json_put_number(json, "start", description->start);
     json_put_number(json, "stop", description->stop);

@@ -52,13 +52,13 @@ static double distance_of(Measurement *measurement)
     SkoroOptions options = check_config_options(snapshot->config);
     SkoroTrace traces[2] = {trace_view(&snapshot->traces[0]), trace_view(&snapshot->traces[1])};
     /* Trying the threshold first keeps the estimate on the same side of it as the verdict. */
-    SkoroSearch search = {.guess = options.threshold,
-                          .keep_going = keep_searching,
-                          .context = measurement,
-                          .lean = check_config_lean(snapshot->config)};
-    SkoroBounds bounds;
+    SkoroThresholdSearch search = {.guess = options.threshold,
+                                   .keep_going = keep_searching,
+                                   .context = measurement,
+                                   .centre_lag = check_config_centre_lag(snapshot->config)};
+    SkoroThresholdBounds bounds;
     bool is_found = skoro_least_threshold(&options, traces, &search, &bounds) == SKORO_OK;
-    return is_found && !measurement->has_timed_out ? skoro_bounds_estimate(bounds) : INFINITY;
+    return is_found && !measurement->has_timed_out ? skoro_bounds_round_up(bounds) : INFINITY;
 }
 
 static void measure(void *context)

@@ -26,7 +26,8 @@ CheckListener runtime_listener(Runtime *runtime)
 {
     const Config *config = runtime->config;
     return (CheckListener){take_alarm,
-                           config_is_viewed(config) || config->evidence ? take_incident : NULL,
+                           config_may_have_dashboard(config) || config->evidence ? take_incident
+                                                                                 : NULL,
                            runtime->runs ? take_span : NULL,
                            runtime->runs ? take_report : NULL,
                            NULL,
@@ -65,7 +66,7 @@ void runtime_note_trouble(Runtime *runtime)
             continue;
         LinkStatus status = link_status(link);
         if (status.state != LINK_UP)
-            add_trouble(trouble, status.words.text);
+            add_trouble(trouble, status.description.text);
     }
     add_trouble(trouble, runtime->driver_trouble.text);
 }

@@ -139,7 +139,7 @@ static bool open_runtime(Service *service, PrintStyle style, Problem *problem)
     if (!(runtime->fleet = fleet_create(config, loop_calls_wakeup(runtime->calls), problem)) ||
         !(runtime->outbox = outbox_open(config, style, problem)) ||
         !(runtime->incidents = incidents_open(config, problem)) ||
-        ((config_is_viewed(config) || config->run_events) &&
+        ((config_may_have_dashboard(config) || config->run_events) &&
          !(runtime->runs = run_log_open(config, &runtime->driver, problem))))
         return false;
     runtime->router = router_create(runtime->fleet);
@@ -193,12 +193,12 @@ void service_close(Service *service)
     free(service);
 }
 
-const Runtime *service_parts(const Service *service)
+const Runtime *service_runtime(const Service *service)
 {
     return &service->runtime;
 }
 
-bool service_is_turning(const Service *service)
+bool service_is_responsive(const Service *service)
 {
     return clock_now() - service->ticked_at < STUCK_AFTER;
 }

@@ -24,7 +24,7 @@ void service_reopen_journal(Service *service);
 
 /* These two are safe from any thread. The second is false if the loop has not ticked for a few
  * seconds. */
-const Runtime *service_parts(const Service *service);
-bool service_is_turning(const Service *service);
+const Runtime *service_runtime(const Service *service);
+bool service_is_responsive(const Service *service);
 
 #endif

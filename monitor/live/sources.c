@@ -67,7 +67,7 @@ static bool open_source(LiveSources *sources, SkoroSide first, SkoroSide last, P
         const StreamConfig *stream = &config->streams[side];
         options.max_message =
             stream->max_message > options.max_message ? stream->max_message : options.max_message;
-        options.longest_silence = fmax(options.longest_silence, stream->stale_after);
+        options.normal_silence = fmax(options.normal_silence, stream->stale_after);
         if (!wants_all)
             add_topics(&options.topics, stream, &config->rigs.names);
     }

@@ -191,14 +191,14 @@ static void measure(StatusWorker *worker)
     SkoroOptions options = check_config_options(worker->snapshot.config);
     SkoroTrace traces[2] = {trace_view(&worker->snapshot.traces[0]),
                             trace_view(&worker->snapshot.traces[1])};
-    SkoroSearch search = {.guess = guess,
-                          .known_high = worker->known_high,
-                          .keep_going = has_time,
-                          .context = worker,
-                          .lean = check_config_lean(worker->snapshot.config)};
-    SkoroBounds bounds;
+    SkoroThresholdSearch search = {.guess = guess,
+                                   .known_high = worker->known_high,
+                                   .keep_going = has_time,
+                                   .context = worker,
+                                   .centre_lag = check_config_centre_lag(worker->snapshot.config)};
+    SkoroThresholdBounds bounds;
     if (skoro_least_threshold(&options, traces, &search, &bounds) == SKORO_OK) {
-        found->distance = skoro_bounds_estimate(bounds);
+        found->distance = skoro_bounds_round_up(bounds);
         found->distance_low = fmin(found->distance, number_rounded(bounds.low, 6));
     }
     if (skoro_fit_lag(&options, traces, lag_range(worker->snapshot.config), &found->lag) ==

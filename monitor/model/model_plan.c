@@ -11,7 +11,7 @@ ModelPlan *model_plan_open(const Config *config, Problem *problem)
         model_plan_close(plan);
         return NULL;
     }
-    plan->step = isnan(own->step) ? model_own_step(plan->model) : own->step;
+    plan->step = isnan(own->step) ? model_preferred_step(plan->model) : own->step;
     plan->model->contents.time_text =
         isnan(plan->step)
             ? string_copy("the system's, with a step for each of its samples")
@@ -52,19 +52,20 @@ static void lay_out_inputs(ModelPlan *plan)
         settings_starts(&plan->model->settings, inputs->items[k], plan->starts + job_index);
 }
 
-static void lay_out_outputs(ModelPlan *plan, const Pick *picks, size_t count)
+static void lay_out_outputs(ModelPlan *plan, const ChannelPick *picks, size_t count)
 {
     plan->outputs = allocate(count, sizeof *plan->outputs);
     plan->output_count = count;
     for (size_t k = 0; k < count; k++) {
-        const ModelVariable *variable = channels_owner(&plan->model->description, picks[k].channel);
+        const ModelVariable *variable =
+            channels_variable_of(&plan->model->description, picks[k].channel);
         plan->outputs[k] = (ModelOutput){variable_list_add(&plan->task.outputs, variable) +
                                              (picks[k].channel - variable->first_channel),
                                          picks[k].as_states ? variable : NULL};
     }
 }
 
-bool model_plan_start(ModelPlan *plan, const Pick *picks, size_t count, int wakeup,
+bool model_plan_start(ModelPlan *plan, const ChannelPick *picks, size_t count, int wakeup,
                       Problem *problem)
 {
     plan->task = (ModelTask){plan->model, .max_memory = plan->config->max_memory, .wakeup = wakeup};
@@ -79,9 +80,9 @@ void model_outputs_fill_row(const ModelOutput *wanted, size_t count, const doubl
 {
     for (size_t k = 0; k < count; k++) {
         const ModelOutput *output = &wanted[k];
-        row[k] = stored_number(outputs[output->job_index]);
+        row[k] = without_nan_payload(outputs[output->job_index]);
         const char *item = output->states ? model_variable_item(output->states, row[k]) : NULL;
         if (item)
-            state_named(text_of(item), &row[k]);
+            state_intern(text_of(item), &row[k]);
     }
 }

@@ -31,7 +31,7 @@ ModelPlan *model_plan_open(const Config *config, Problem *problem);
 void model_plan_close(ModelPlan *plan);
 
 /* Unpacks the model, and checks that it loads. Its rows will hold the channels in `picks`. */
-bool model_plan_start(ModelPlan *plan, const Pick *picks, size_t count, int wakeup,
+bool model_plan_start(ModelPlan *plan, const ChannelPick *picks, size_t count, int wakeup,
                       Problem *problem);
 
 /* Returns once the model's processes have ended and its unpacked files are removed. */

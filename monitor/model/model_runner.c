@@ -19,11 +19,11 @@ struct ModelRunner {
 
     /* These describe the run that the model is in. */
     RunnerPhase phase;
-    Instance *instance; /* null before the run's first job, and after its last */
-    RowQueue pending;   /* a PendingRow for each posted job */
-    double reached;     /* the time of the model's last row, or NaN */
-    double moved_at;    /* when the model last produced a row, or was idle */
-    double halt_value;  /* the unknown that fills the rows after a halt */
+    ModelInstance *instance; /* null before the run's first job, and after its last */
+    RowQueue pending;        /* a PendingRow for each posted job */
+    double reached;          /* the time of the model's last row, or NaN */
+    double moved_at;         /* when the model last produced a row, or was idle */
+    double halt_value;       /* the unknown that fills the rows after a halt */
 
     bool is_halted;
     ModelOutput *outputs; /* a copy of the plan's, since each rig may want states differently */
@@ -213,7 +213,7 @@ static bool collect_rows(ModelRunner *runner)
     }
     /* A model that ends exactly where the system does has done all its jobs, and need not halt. */
     if (ending == MODEL_ENDING_FAILED ||
-        (ending == MODEL_ENDING_ASKED && runner->pending.count > 0))
+        (ending == MODEL_ENDING_NORMAL && runner->pending.count > 0))
         take_ending(runner, ending);
     return ready > 0;
 }
@@ -328,7 +328,7 @@ static bool is_oldest_busy(const ModelRunner *runner)
            step_scheduler_is_behind(runner->scheduler, runner->oldest);
 }
 
-bool model_runner_turn(ModelRunner *runner, double now)
+bool model_runner_advance(ModelRunner *runner, double now)
 {
     bool has_moved = false;
     while (runner->oldest) {

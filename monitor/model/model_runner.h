@@ -61,7 +61,7 @@ void model_runner_give_up_inputs(ModelRunner *runner);
 Names model_runner_unfed(const ModelRunner *runner);
 
 /* Reports the rows that are ready, and posts the model's next steps. True if it did either. */
-bool model_runner_turn(ModelRunner *runner, double now);
+bool model_runner_advance(ModelRunner *runner, double now);
 
 /* Whether rows are still to come for what the system has sent. */
 bool model_runner_is_busy(const ModelRunner *runner);

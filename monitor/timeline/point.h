@@ -21,7 +21,7 @@ typedef struct {
     double until;   /* the time at which a recording is known to end, or NaN */
     uint64_t lost;  /* samples that seq shows to be missing between this run and the last */
     double missing; /* about how long the lost samples would have taken */
-    TriggerResult origin;
+    TriggerResult trigger_result;
     bool is_under_way; /* seq suggests that the run began before its first sample */
 } RunStart;
 

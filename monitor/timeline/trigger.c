@@ -99,7 +99,7 @@ void trigger_begin_run(Trigger *trigger, const RunStart *run)
 
 static double shifted(const Trigger *trigger, double time)
 {
-    return time_after(time, trigger->origin) + trigger->setup.offset;
+    return rounded_time_since(time, trigger->origin) + trigger->setup.offset;
 }
 
 /* A point before the origin keeps only its changes, whose values still hold at the origin. */
@@ -149,7 +149,7 @@ static void fire(Trigger *trigger, double time)
 void trigger_add(Trigger *trigger, const Point *point)
 {
     const TriggerSetup *setup = &trigger->setup;
-    double value = derivation_follow(setup->condition, trigger->latest, point->values);
+    double value = derivation_value_at_row(setup->condition, trigger->latest, point->values);
     trigger->front = fmax(trigger->front, point->time);
     if (!trigger->is_waiting) {
         emit_point(trigger, point);

@@ -31,7 +31,7 @@ void dashboard_send_json(HttpResponse *response, json_t *json)
 static void serve_health(Service *service, const HttpRequest *request, HttpResponse *response)
 {
     (void)request;
-    if (service_is_turning(service))
+    if (service_is_responsive(service))
         buffer_add_text(&response->body, "ok\n");
     else
         fail_busy(response);
@@ -41,7 +41,7 @@ static void serve_metrics(Service *service, const HttpRequest *request, HttpResp
 {
     (void)request;
     StatusTable table;
-    if (status_table_take(&table, service_parts(service))) {
+    if (status_table_take(&table, service_runtime(service))) {
         response->content_type = "text/plain; version=0.0.4; charset=utf-8";
         metrics_write(&table, &response->body);
     } else {
@@ -54,7 +54,7 @@ static void serve_checks(Service *service, const HttpRequest *request, HttpRespo
 {
     (void)request;
     StatusTable table;
-    if (status_table_take(&table, service_parts(service))) {
+    if (status_table_take(&table, service_runtime(service))) {
         json_t *statuses = json_array();
         double wall = clock_wall();
         for (int state = CHECK_ALARM; state >= CHECK_OK; state--) {
@@ -106,7 +106,7 @@ static void copy_alarms(void *context)
 static void serve_alarms(Service *service, const HttpRequest *request, HttpResponse *response)
 {
     (void)request;
-    serve_list(service_parts(service), copy_alarms, "alarms", response);
+    serve_list(service_runtime(service), copy_alarms, "alarms", response);
 }
 
 static void copy_runs(void *context)
@@ -118,7 +118,7 @@ static void copy_runs(void *context)
 static void serve_runs(Service *service, const HttpRequest *request, HttpResponse *response)
 {
     (void)request;
-    serve_list(service_parts(service), copy_runs, "runs", response);
+    serve_list(service_runtime(service), copy_runs, "runs", response);
 }
 
 static void copy_check(void *context)
@@ -169,7 +169,7 @@ static void serve_view(LoopQuery *query, void (*copy)(void *), const char *not_f
         fail(response, HTTP_NOT_FOUND, not_found_text);
     } else {
         json_t *view = view_json(&query->snapshot,
-                                 (Focus){query->focus, query->signal, query->diagnosis}),
+                                 (ViewFocus){query->focus, query->signal, query->diagnosis}),
                *history = json_array();
         for (size_t k = 0; k < query->history.count; k++) {
             const double *row = trace_row(&query->history, k);
@@ -189,7 +189,7 @@ static void serve_view(LoopQuery *query, void (*copy)(void *), const char *not_f
 
 static void serve_check(Service *service, const HttpRequest *request, HttpResponse *response)
 {
-    LoopQuery query = {service_parts(service), http_parameter(request, "name"),
+    LoopQuery query = {service_runtime(service), http_parameter(request, "name"),
                        http_parameter(request, "rig"), .focus = NAN};
     serve_view(&query, copy_check,
                "there is no such check; give ?name=CHECK, and &rig=RIG where there are rigs",
@@ -199,7 +199,7 @@ static void serve_check(Service *service, const HttpRequest *request, HttpRespon
 static void serve_alarm(Service *service, const HttpRequest *request, HttpResponse *response)
 {
     const char *seq = http_parameter(request, "seq");
-    LoopQuery query = {service_parts(service), .rig = http_parameter(request, "rig"),
+    LoopQuery query = {service_runtime(service), .rig = http_parameter(request, "rig"),
                        .seq = seq ? strtoll(seq, NULL, 10) : 0};
     serve_view(&query, copy_incident,
                "no samples are kept for this alarm: it is too new, too old, or had none", response);

@@ -35,7 +35,7 @@ static json_t *picture_json(const SkoroPicture *picture, bool is_thinned)
     return json_pack("{so so so so so sb sb}", "from", plot_number(picture->from, resolution),
                      "until", plot_number(picture->until, resolution), "lag_range",
                      plot_number(picture->lag_range, picture->lag_range * 1e-6), "free", rows,
-                     "path", path, "dies", picture->dies, "thinned", is_thinned);
+                     "path", path, "dies", picture->ends_in_violation, "thinned", is_thinned);
 }
 
 /* Returns the last compared span that begins by `time`, or the last of all if `time` is NaN. */
@@ -55,12 +55,13 @@ static Span compared_span_at(const Snapshot *snapshot, double time)
 json_t *diagram_json(const Snapshot *snapshot, SkoroOptions options, double focus)
 {
     Span span = compared_span_at(snapshot, focus);
-    double width = snapshot_close_width(snapshot), max_lag = check_config_max_lag(snapshot->config);
+    double width = snapshot_close_up_width(snapshot),
+           max_lag = check_config_max_lag(snapshot->config);
     SkoroPicture picture = {.columns = DIAGRAM_COLUMNS,
                             .rows = DIAGRAM_ROWS,
                             .lag_range = DIAGRAM_MARGIN * max_lag,
-                            .lag =
-                                snapshot->config->threshold * check_config_lean(snapshot->config)};
+                            .lag = snapshot->config->threshold *
+                                   check_config_centre_lag(snapshot->config)};
     picture.until =
         fmin(span.until, fmax(span.from + width, isnan(focus) ? INFINITY : focus + width / 4));
     picture.from = fmax(span.from, picture.until - width);

@@ -18,7 +18,8 @@ static void retime_piece(PieceWalk *walk, Span piece, Span compared)
 {
     SkoroRetiming *retiming = &walk->retiming;
     SkoroTrace parts[2];
-    double max_lag = fabs(retiming->lean) + walk->options.threshold * walk->options.time_tolerance;
+    double max_lag =
+        fabs(retiming->centre_lag) + walk->options.threshold * walk->options.time_tolerance;
     for (SkoroSide side = 0; side < 2; side++) {
         /* The traces extend past the piece, since a lag shows only where the signal has room to
          * bend. */
@@ -60,8 +61,9 @@ void differences_find(const Snapshot *snapshot, size_t signal, double lag_range,
     PieceWalk walk = {
         check_config_options(config),
         .length = fmax((common.until - common.from) / MAX_PIECES,
-                       snapshot_close_width(snapshot) / PIECES_IN_CLOSE_LOOK),
-        .retiming = {.lean = config->threshold * check_config_lean(config), .lag_range = lag_range},
+                       snapshot_close_up_width(snapshot) / PIECES_IN_CLOSE_LOOK),
+        .retiming = {.centre_lag = config->threshold * check_config_centre_lag(config),
+                     .lag_range = lag_range},
         .lag = NAN,
         .differences = differences,
         .lags = lags};

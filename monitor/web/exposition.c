@@ -5,16 +5,16 @@
 
 #include "adapters/base/number.h"
 
-Family begin_family(Buffer *text, const char *name, const char *help)
+MetricFamily metric_begin_family(Buffer *text, const char *name, const char *help)
 {
     const char *suffix = strrchr(name, '_');
     bool is_counter = suffix && strcmp(suffix, "_total") == 0;
     buffer_print(text, "# HELP skoro_%s %s\n# TYPE skoro_%s %s\n", name, help, name,
                  is_counter ? "counter" : "gauge");
-    return (Family){text, name};
+    return (MetricFamily){text, name};
 }
 
-void add_sample(Family family, const char *const *labels, double value)
+void metric_add_sample(MetricFamily family, const char *const *labels, double value)
 {
     buffer_print(family.text, "skoro_%s", family.name);
     const char *opening = "{";

@@ -11,13 +11,13 @@
 typedef struct {
     Buffer *text;
     const char *name;
-} Family;
+} MetricFamily;
 
 /* Writes the HELP and TYPE lines. The name gets the prefix skoro_. A name that ends in _total is a
  * counter, and any other is a gauge. */
-Family begin_family(Buffer *text, const char *name, const char *help);
+MetricFamily metric_begin_family(Buffer *text, const char *name, const char *help);
 
 /* The labels may be null. */
-void add_sample(Family family, const char *const *labels, double value);
+void metric_add_sample(MetricFamily family, const char *const *labels, double value);
 
 #endif

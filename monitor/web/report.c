@@ -28,14 +28,15 @@ static json_t *history_of(HistorySource *source, Span span)
     const CheckConfig *config = source->traces->snapshot.config;
     SkoroOptions options = check_config_options(config);
     double whole = source->pair->distance, max_lag = check_config_max_lag(config);
-    SkoroSearch search = {config->threshold, whole, .lean = check_config_lean(config)};
+    SkoroThresholdSearch search = {config->threshold, whole,
+                                   .centre_lag = check_config_centre_lag(config)};
     size_t count = (size_t)fmin(HISTORY_STEPS, ceil((span.until - span.from) / max_lag)), worst = 0;
     double step = (span.until - span.from) / (double)count, distances[HISTORY_STEPS], largest = -1;
     for (size_t k = 0; k < count; k++) {
         double from = span.from + (double)k * step;
-        SkoroBounds bounds = traces_least_threshold(source->traces, &options, &search,
-                                                    (Span){from - max_lag, from + step + max_lag});
-        distances[k] = isnan(bounds.high) ? NAN : fmin(skoro_bounds_estimate(bounds), whole);
+        SkoroThresholdBounds bounds = traces_least_threshold(
+            source->traces, &options, &search, (Span){from - max_lag, from + step + max_lag});
+        distances[k] = isnan(bounds.high) ? NAN : fmin(skoro_bounds_round_up(bounds), whole);
         worst = distances[k] > largest ? k : worst;
         largest = fmax(largest, distances[k]);
     }
@@ -50,7 +51,7 @@ static json_t *history_of(HistorySource *source, Span span)
     return history;
 }
 
-static json_t *view_with_history(const Snapshot *snapshot, Focus focus, HistorySource *source)
+static json_t *view_with_history(const Snapshot *snapshot, ViewFocus focus, HistorySource *source)
 {
     json_t *view = view_json(snapshot, focus);
     Span span = snapshot_common_span(snapshot);
@@ -68,10 +69,10 @@ static bool attach_view(json_t *owner, json_t *view, size_t *bytes)
     return *bytes < MAX_DATA_BYTES;
 }
 
-static Focus focus_on(const json_t *violation, const Snapshot *snapshot)
+static ViewFocus focus_on(const json_t *violation, const Snapshot *snapshot)
 {
-    return (Focus){json_number_at(violation, "detected_at") - snapshot->epoch,
-                   json_text_at(violation, "signal"), diagnosis_of(violation)};
+    return (ViewFocus){json_number_at(violation, "detected_at") - snapshot->epoch,
+                       json_text_at(violation, "signal"), diagnosis_of(violation)};
 }
 
 static void add_views(json_t *check, const Outcome *outcome, const Snapshot *snapshot,
@@ -79,7 +80,8 @@ static void add_views(json_t *check, const Outcome *outcome, const Snapshot *sna
 {
     json_t *violations = json_object_get(check, "violations"),
            *first = json_array_get(violations, 0);
-    Focus whole = first ? focus_on(first, snapshot) : (Focus){.time = source->pair->hardest};
+    ViewFocus whole =
+        first ? focus_on(first, snapshot) : (ViewFocus){.time = source->pair->hardest};
     bool fits = attach_view(check, view_with_history(snapshot, whole, source), bytes);
 
     Snapshot around = {0};
@@ -87,8 +89,8 @@ static void add_views(json_t *check, const Outcome *outcome, const Snapshot *sna
                        k < MAX_VIOLATION_VIEWS;
          k++) {
         json_t *violation = json_array_get(violations, k);
-        Focus focus = focus_on(violation, snapshot);
-        double width = snapshot_close_width(snapshot);
+        ViewFocus focus = focus_on(violation, snapshot);
+        double width = snapshot_close_up_width(snapshot);
         snapshot_copy(&around, snapshot, focus.time - 0.6 * width, focus.time + width);
         fits = attach_view(violation, view_with_history(&around, focus, source), bytes);
     }
@@ -175,7 +177,7 @@ static json_t *shortened_outcomes(const Outcomes *outcomes, const Comparison *co
     }
     /* As text, a long list of channels takes much less room than as JSON. */
     Buffer reading = {0};
-    reading_describe(comparison, "", true, &reading);
+    input_report_describe(comparison, "", true, &reading);
     json_put_number(data, "left_out", (double)json_array_size(json_object_get(data, "left_out")));
     json_object_set_new(data, "reading", json_string(buffer_text(&reading)));
     buffer_free(&reading);

@@ -185,7 +185,7 @@ static json_t *number_json(double number)
     return json_number_or_null(number_rounded(number, 9));
 }
 
-json_t *view_json(const Snapshot *snapshot, Focus focus)
+json_t *view_json(const Snapshot *snapshot, ViewFocus focus)
 {
     const CheckConfig *config = snapshot->config;
     SkoroOptions options = check_config_options(config);
@@ -196,7 +196,7 @@ json_t *view_json(const Snapshot *snapshot, Focus focus)
     size_t first = focus.signal ? names_find(&config->names, text_of(focus.signal)) : NO_NAME;
     first = first == NO_NAME ? 0 : first;
 
-    double width = snapshot_close_width(snapshot);
+    double width = snapshot_close_up_width(snapshot);
     SignalPlot plot = {.options = &options,
                        .time_resolution = width * 1e-5,
                        .early = config->threshold * check_config_early(config),

@@ -16,9 +16,9 @@ typedef struct {
     double time;         /* the diagram is drawn around it, or at the end if it is NaN */
     const char *signal;  /* is plotted first; may be null */
     Diagnosis diagnosis; /* a late or early fault widens the range of the lag plot */
-} Focus;
+} ViewFocus;
 
-json_t *view_json(const Snapshot *snapshot, Focus focus);
+json_t *view_json(const Snapshot *snapshot, ViewFocus focus);
 
 /* Returns an entry for a view's `history`, which the caller adds. */
 json_t *view_history_entry(double time, double distance, double lag);

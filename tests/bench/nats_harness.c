@@ -38,7 +38,7 @@ static void open_servers(NatsHarness *harness)
     if (!config_parse(&config, "bench", text_of(text), CONFIG_LIVE, &problem))
         die("%s", problem.text);
     if (harness->setup.is_mapped)
-        write_mappings(&config, &mappings);
+        cluster_write_mappings(&config, &mappings);
     if (!local_cluster_open(&harness->cluster, server ? server : "nats-server",
                             harness->setup.servers, buffer_text(&mappings), &problem))
         die("%s", problem.text);

@@ -44,8 +44,8 @@ static double noise_of(SignalShape shape, SkoroSide side)
 
 void tighten_tolerances(Pair *pair)
 {
-    SkoroBounds bounds;
-    SkoroSearch search = {.guess = 1, .fixed_time = true};
+    SkoroThresholdBounds bounds;
+    SkoroThresholdSearch search = {.guess = 1, .has_fixed_max_lag = true};
     if (skoro_least_threshold(&pair->options, pair->traces, &search, &bounds) != SKORO_OK)
         die("the least threshold was not found");
     for (size_t k = 0; k < pair->options.signal_count; k++)

@@ -32,7 +32,7 @@ static void survey(const char *path, json_t *parameters)
     if (!model)
         return;
     for (size_t k = 0; k < model->contents.count; k++) {
-        const ModelVariable *owner = channels_owner(&model->description, k);
+        const ModelVariable *owner = channels_variable_of(&model->description, k);
         require(k - owner->first_channel < owner->count);
     }
     json_t *json = model_survey(model);

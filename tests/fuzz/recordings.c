@@ -9,14 +9,14 @@
 static void read_all(Recording *recording)
 {
     const Contents *contents = recording_contents(recording);
-    Pick *picks = allocate(contents->count, sizeof *picks);
+    ChannelPick *picks = allocate(contents->count, sizeof *picks);
     size_t count = 0;
     for (size_t k = 0; k < contents->count; k++) {
         const Channel *channel = &contents->channels[k];
         require(text_is_printable(text_of(channel->name)) &&
                 contents_find(contents, channel->name) == k);
         if (channel_can_be_read(channel))
-            picks[count++] = (Pick){k, channel_has_states(channel), NULL};
+            picks[count++] = (ChannelPick){k, channel_has_states(channel), NULL};
     }
     Problem problem;
     double last = -INFINITY;

@@ -141,7 +141,8 @@ static bool violates(const Snapshot *snapshot)
     options.plain_sweep = true;
     SkoroMonitor *monitor = NULL;
     assert_int_equal(skoro_monitor_create(&options, &monitor), SKORO_OK);
-    skoro_monitor_set_lag(monitor, options.threshold * check_config_lean(snapshot->config));
+    skoro_monitor_set_centre_lag(monitor,
+                                 options.threshold * check_config_centre_lag(snapshot->config));
     SkoroTrace reference = trace_view(&snapshot->traces[SKORO_REFERENCE]),
                system = trace_view(&snapshot->traces[SKORO_SYSTEM]);
     SkoroVerdict verdict = SKORO_WAITING;
@@ -178,7 +179,7 @@ static void observe_replay_mark(Observed *observed, const Check *check, const Ch
 {
     const CheckConfig *config = check_setup(check)->config;
     ReplayMark mark = observed->mark, now = check_replay_mark(check);
-    bool is_passed = check_has_passed(check, &mark), is_judged = isinf(scenario->bounds.from);
+    bool is_passed = check_has_passed_mark(check, &mark), is_judged = isinf(scenario->bounds.from);
     double received_since = INFINITY, marked_time = -INFINITY;
     for (SkoroSide side = 0; side < 2; side++) {
         is_judged &= now.sides[side].run == mark.sides[side].run && mark.sides[side].points > 0 &&

@@ -7,13 +7,14 @@
 
 enum { SEEDS = 400 };
 
-static SkoroBounds least_threshold(const Pair *pair, bool plain)
+static SkoroThresholdBounds least_threshold(const Pair *pair, bool plain)
 {
     SkoroOptions options = pair->options;
     options.plain_sweep = plain;
-    SkoroBounds bounds;
-    assert_int_equal(skoro_least_threshold(&options, pair->traces, &(SkoroSearch){0}, &bounds),
-                     SKORO_OK);
+    SkoroThresholdBounds bounds;
+    assert_int_equal(
+        skoro_least_threshold(&options, pair->traces, &(SkoroThresholdSearch){0}, &bounds),
+        SKORO_OK);
     return bounds;
 }
 
@@ -180,7 +181,8 @@ TEST(the_least_threshold_equals_the_plain_sweeps_and_raises_no_alarm)
     for (uint64_t seed = 0; seed < SEEDS / 2; seed++) {
         Random random = {seed};
         Pair *pair = pair_of_signals(&random);
-        SkoroBounds fast = least_threshold(pair, false), plain = least_threshold(pair, true);
+        SkoroThresholdBounds fast = least_threshold(pair, false),
+                             plain = least_threshold(pair, true);
         assert_for_seed(seed, fast.low == plain.low && fast.high == plain.high);
         assert_for_seed(seed, fast.high <= fmax(1.01 * fast.low, 1e-9));
         pair->options.threshold = fast.high;

@@ -20,7 +20,7 @@ void die(const char *format, ...)
     Buffer message = {0};
     va_list arguments;
     va_start(arguments, format);
-    buffer_print_list(&message, format, arguments);
+    buffer_vprint(&message, format, arguments);
     va_end(arguments);
     fflush(stdout);
     fprintf(stderr, "FAILED: %s\n", buffer_text(&message));

@@ -56,11 +56,11 @@ TEST(a_name_may_be_nested_indexed_non_ascii_or_quoted)
 TEST(a_state_equals_only_its_own_name_and_cannot_be_a_result)
 {
     double run = 0;
-    assert_true(state_named(text_of("RUN = 1"), &run));
-    assert_near(value_of("mode == \"RUN = 1\"", formula_code(run), 0), 1, 0);
-    assert_near(value_of("mode == 'IDLE'", formula_code(run), 0), 0, 0);
+    assert_true(state_intern(text_of("RUN = 1"), &run));
+    assert_near(value_of("mode == \"RUN = 1\"", formula_state_code(run), 0), 1, 0);
+    assert_near(value_of("mode == 'IDLE'", formula_state_code(run), 0), 0, 0);
     assert_near(value_of("gear == '2'", 2, 0), 1, 0);
-    assert_true(isnan(value_of("mode == 'IDLE' ? 0 : mode / 2", formula_code(run), 0)));
+    assert_true(isnan(value_of("mode == 'IDLE' ? 0 : mode / 2", formula_state_code(run), 0)));
 }
 
 TEST(an_invalid_input_gives_nan_and_not_false)

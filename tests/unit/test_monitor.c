@@ -184,9 +184,10 @@ TEST(the_least_threshold_of_a_late_angle_is_that_of_its_right_turn)
 {
     Pair *pair = sampled(shaft_late_by_40, 440, 50);
     pair->signals[0].wrap = 360;
-    SkoroBounds bounds;
+    SkoroThresholdBounds bounds;
     assert_int_equal(
-        skoro_least_threshold(&pair->options, pair->traces, &(SkoroSearch){0}, &bounds), SKORO_OK);
+        skoro_least_threshold(&pair->options, pair->traces, &(SkoroThresholdSearch){0}, &bounds),
+        SKORO_OK);
     assert_near(bounds.high, 40.0 / 50, 0.01);
     pair_destroy(pair);
 }
@@ -228,9 +229,9 @@ TEST(one_ramp_at_two_rates_conforms_under_a_relative_tolerance)
                 *pair_add(pair, SKORO_REFERENCE, time) = value;
             *pair_add(pair, SKORO_SYSTEM, time) = cases[k].gain * value;
         }
-        SkoroBounds bounds;
+        SkoroThresholdBounds bounds;
         assert_int_equal(skoro_least_threshold(&pair->options, pair->traces,
-                                               &(SkoroSearch){.guess = 1}, &bounds),
+                                               &(SkoroThresholdSearch){.guess = 1}, &bounds),
                          SKORO_OK);
         assert_int_equal(bounds.high <= 1, cases[k].conforms);
         assert_int_equal(isnan(pair_detected_at(pair)) != 0, cases[k].conforms);
@@ -289,7 +290,7 @@ TEST(rows_that_were_found_can_be_copied_for_as_long_as_they_are_held)
     SkoroMonitor *monitor = monitor_of(pair);
     for (int time = 0; time < 4; time++)
         push(monitor, SKORO_REFERENCE, time, 10 * time);
-    SkoroRows rows = skoro_monitor_find_rows(monitor, SKORO_REFERENCE, 2.5, 2.6);
+    SkoroRowRange rows = skoro_monitor_find_rows(monitor, SKORO_REFERENCE, 2.5, 2.6);
     for (int time = 4; time < 1000; time++)
         push(monitor, SKORO_REFERENCE, time, 0);
     double times[2], values[2];

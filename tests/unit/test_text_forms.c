@@ -144,7 +144,7 @@ TEST(subjects_that_overlap_are_covered_by_one_filter)
     for (size_t k = 0; k < COUNT(CASES); k++) {
         Names filters = {0};
         for (size_t each = 0; each < 3 && CASES[k].patterns[each]; each++)
-            subjects_cover(&filters, CASES[k].patterns[each]);
+            nats_filters_add(&filters, CASES[k].patterns[each]);
         assert_string_equal(names_listing(&filters).text, CASES[k].filters);
         names_free(&filters);
     }

@@ -85,10 +85,10 @@ static void verify_monitor(Pair *pair, const json_t *vector)
             assert_true(isnan(pair_detected_at(pair)));
         else
             assert_near(pair_detected_at(pair), number_at(vector, "detected_at"), 0);
-        SkoroBounds bounds;
-        assert_int_equal(
-            skoro_least_threshold(&pair->options, pair->traces, &(SkoroSearch){0}, &bounds),
-            SKORO_OK);
+        SkoroThresholdBounds bounds;
+        assert_int_equal(skoro_least_threshold(&pair->options, pair->traces,
+                                               &(SkoroThresholdSearch){0}, &bounds),
+                         SKORO_OK);
         double expected = number_at(vector, "least_threshold");
         assert_near(bounds.high, expected, 0.01 * expected);
     }

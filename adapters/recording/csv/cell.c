@@ -175,7 +175,7 @@ CsvCell cell_read(Text text, CellNotation notation)
     if (text.size == 0)
         return (CsvCell){.kind = CELL_EMPTY};
     CsvCell cell = read_scalar(text, notation);
-    if (cell.kind == CELL_TEXT && literal_is_blank(text))
+    if (cell.kind == CELL_TEXT && literal_is_missing(text))
         return (CsvCell){.kind = CELL_EMPTY};
     if (cell.kind == CELL_TEXT)
         cell = read_time(text, notation.date_order);

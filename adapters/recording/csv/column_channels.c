@@ -188,7 +188,7 @@ static bool find_time_axis(TimeAxis *axis, CsvDialect *dialect, const ReadOption
                            Contents *contents, const ChannelSource *sources, Problem *problem)
 {
     TimeAxisRequest request = {options, column_named(contents, sources, options->time),
-                               column_named(contents, sources, options->time_hint),
+                               column_named(contents, sources, options->preferred_time),
                                column_named(contents, sources, options->run), options->unit};
     if (!options->time &&
         (request.named = column_named(contents, sources, options->stream_time)) != NO_NAME &&

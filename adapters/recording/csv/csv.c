@@ -121,7 +121,7 @@ static bool has_plain_rows(const Csv *csv)
     return is_plain;
 }
 
-static bool select_channels(void *state, const Pick *picks, size_t count, Problem *problem)
+static bool select_channels(void *state, const ChannelPick *picks, size_t count, Problem *problem)
 {
     (void)problem;
     Csv *csv = state;
@@ -227,7 +227,7 @@ static ReadResult next_row(void *state, FileRow *row, Problem *problem)
     }
     csv->previous = timestamp_copy(&row->timestamp);
     row->line = stream->line;
-    row->has_no_next = stream->offset >= stream->whole_lines_end;
+    row->next_may_block = stream->offset >= stream->whole_lines_end;
     return READ_ROW;
 }
 

@@ -80,7 +80,7 @@ static bool add_finer_parts(const RowParser *parser, CsvCell *time, Problem *pro
     Timestamp *timestamp = &time->timestamp;
     if (axis->time_of_day != NO_NAME) {
         CsvCell time_of_day = cell_at(parser, axis->time_of_day);
-        if (time_of_day.parts != CALENDAR_CLOCK || time->parts != CALENDAR_DATE ||
+        if (time_of_day.parts != CALENDAR_TIME || time->parts != CALENDAR_DATE ||
             __builtin_add_overflow(timestamp->ticks, time_of_day.timestamp.ticks,
                                    &timestamp->ticks))
             return FAIL_AT(parser->stream, problem,
@@ -120,7 +120,7 @@ static bool read_timestamp(RowParser *parser, FileRow *row, Problem *problem)
     if (!add_finer_parts(parser, &cell, problem))
         return false;
     row->timestamp =
-        cell.parts == CALENDAR_CLOCK ? carry_days(parser, cell.timestamp, row) : cell.timestamp;
+        cell.parts == CALENDAR_TIME ? carry_days(parser, cell.timestamp, row) : cell.timestamp;
     return true;
 }
 
@@ -150,7 +150,7 @@ static bool read_state(const RowParser *parser, const CsvPick *pick, Text text, 
     char *name = text_copy_as_utf8(text), *kept = name;
     for (const char *at = name; *at != '\0'; at += 1 + (at[0] == '"' && at[1] == '"'))
         *kept++ = *(is_line_end(*at) || *at == '\t' ? " " : at);
-    bool is_named = state_named((Text){name, (size_t)(kept - name)}, value);
+    bool is_named = state_intern((Text){name, (size_t)(kept - name)}, value);
     free(name);
     return is_named ||
            FAIL_AT(parser->stream, problem,
@@ -198,7 +198,7 @@ static bool check_own_time(const RowParser *parser, const CsvPick *pick, Problem
 {
     CsvCell own, common;
     if (pick->source.own_time == NO_NAME ||
-        literal_is_blank(cell_text(parser, pick->source.column)) ||
+        literal_is_missing(cell_text(parser, pick->source.column)) ||
         (timestamp_in(parser, pick->source.own_time, &own) &&
          timestamp_in(parser, parser->axis->time, &common) &&
          timestamp_seconds(own.timestamp) == timestamp_seconds(common.timestamp)))

@@ -15,7 +15,7 @@ typedef struct {
 /* The columns that pass a test. */
 typedef struct {
     size_t first, count;
-    Listing names;
+    NameListing names;
 } Candidates;
 
 bool column_is_counter(const CsvColumn *column)
@@ -43,7 +43,7 @@ static TimeHint time_hint_of(const CsvColumn *column)
 static bool has_time_of_day_after(const CsvDialect *dialect, size_t index)
 {
     return dialect->columns[index].parts == CALENDAR_DATE && index + 1 < dialect->column_count &&
-           dialect->columns[index + 1].parts == CALENDAR_CLOCK;
+           dialect->columns[index + 1].parts == CALENDAR_TIME;
 }
 
 /* Whether this column holds the fraction of the previous column's seconds, as with sec and nanosec,

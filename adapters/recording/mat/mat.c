@@ -127,7 +127,7 @@ static void load(Mat *mat, const MatSeries *series, size_t row_column)
     MatTrack *track = track_for(mat, series->time_base);
     double *loaded = catalogue_numbers(&mat->catalogue, series->values);
     for (size_t k = 0; loaded && k < series->values.count; k++)
-        loaded[k] = stored_number(series->is_negated ? 0 - loaded[k] : loaded[k]);
+        loaded[k] = without_nan_payload(series->is_negated ? 0 - loaded[k] : loaded[k]);
     track->series_values =
         reallocate(track->series_values, track->count + 1, sizeof *track->series_values);
     track->row_columns =
@@ -136,7 +136,7 @@ static void load(Mat *mat, const MatSeries *series, size_t row_column)
     track->row_columns[track->count++] = row_column;
 }
 
-static bool select_channels(void *state, const Pick *picks, size_t count, Problem *problem)
+static bool select_channels(void *state, const ChannelPick *picks, size_t count, Problem *problem)
 {
     Mat *mat = state;
     MatCatalogue *catalogue = &mat->catalogue;

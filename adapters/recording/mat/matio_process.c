@@ -86,7 +86,7 @@ static void isolate(const MatFile *file, int socket)
     dup2(socket, STDIN_FILENO);
     dup2(kept, FILE_DESCRIPTOR);
     closefrom(FILE_DESCRIPTOR + 1);
-    process_silence(STDOUT_FILENO, STDERR_FILENO);
+    process_redirect_to_null(STDOUT_FILENO, STDERR_FILENO);
     setenv("HDF5_USE_FILE_LOCKING", "FALSE", true);
     setenv("HDF5_PLUGIN_PRELOAD", "::", true);
     lower_limit(RLIMIT_CORE, 0);

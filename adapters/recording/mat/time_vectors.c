@@ -75,7 +75,7 @@ static bool is_called_time(const TimeSearch *search, const MatVariable *vector)
 static bool is_hinted(const TimeSearch *search, const MatVariable *vector)
 {
     return (name_time_hint(vector->name, NULL) != TIME_HINT_NONE ||
-            has_name(search, vector, search->catalogue->options->time_hint)) &&
+            has_name(search, vector, search->catalogue->options->preferred_time)) &&
            rises(search, vector);
 }
 

@@ -79,8 +79,8 @@ static bool read_numbers(Conversion *conversion, MdfFile *file, const MdfBlock *
         return false;
     for (double *number = conversion->numbers; number < conversion->numbers + conversion->count;
          number++)
-        *number =
-            stored_number(bits_as_float(bytes_load(number, sizeof *number, false), sizeof *number));
+        *number = without_nan_payload(
+            bits_as_float(bytes_load(number, sizeof *number, false), sizeof *number));
     return true;
 }
 
@@ -262,7 +262,7 @@ bool conversion_prepare(Conversion *conversion, MdfFile *file, Problem *problem)
             return false;
         text_make_printable(text);
         /* If the text is not a valid name for a state, the number is used instead. */
-        state_named(text_of(text), &entry->state);
+        state_intern(text_of(text), &entry->state);
         free(text);
         if (!conversion_prepare(entry->nested, file, problem))
             return false;

@@ -44,5 +44,5 @@ double field_value(const MdfField *field, const uint8_t *record, uint64_t record
     double value =
         conversion_apply(field->conversion, raw,
                          (ConversionMode){field->is_virtual || field->type < MDF_FLOAT, as_states});
-    return as_states && is_state(value) ? value : stored_number(value);
+    return as_states && is_state(value) ? value : without_nan_payload(value);
 }

@@ -134,7 +134,7 @@ static bool read_text(const GroupReader *reader, const MdfPick *pick, const uint
         text_trim((Text){(const char *)bytes, strnlen((const char *)bytes, size)}));
     bool is_read = text[0] == '\0' || number_parse(text_of(text), value) ||
                    literal_parse(text_of(text), value) ||
-                   (pick->as_states && state_named(text_of(text), value)) ||
+                   (pick->as_states && state_intern(text_of(text), value)) ||
                    FAIL(problem, "%s: \"%s\" in \"%s\" is %s; leave the channel out with --ignore",
                         reader->mdf->file.name, text_excerpt(text_of(text)).text, pick->name,
                         pick->as_states ? "not a valid state" : "not a number");
@@ -201,7 +201,7 @@ static ReadResult read_sample(void *source, double *time, double *values, Proble
     return READ_ROW;
 }
 
-static bool add_pick(Mdf *mdf, Pick pick, size_t column, Problem *problem)
+static bool add_pick(Mdf *mdf, ChannelPick pick, size_t column, Problem *problem)
 {
     const MdfField *field = &mdf->catalogue.fields[pick.channel];
     const Channel *channel = &mdf->contents->channels[pick.channel];
@@ -215,7 +215,7 @@ static bool add_pick(Mdf *mdf, Pick pick, size_t column, Problem *problem)
     return field_is_text(field) || conversion_prepare(field->conversion, &mdf->file, problem);
 }
 
-static bool select_channels(void *state, const Pick *picks, size_t count, Problem *problem)
+static bool select_channels(void *state, const ChannelPick *picks, size_t count, Problem *problem)
 {
     Mdf *mdf = state;
     const MdfGroups *groups = &mdf->catalogue.groups;

@@ -376,7 +376,7 @@ static bool await_room(MqttSink *sink, Problem *problem)
     for (double deadline = clock_now() + FIRST_CONNECTION_SECONDS; !sink->has_been_up;) {
         if (!clock_condition_wait(&sink->changed, &sink->lock, deadline))
             return FAIL(problem, "nothing was sent within %g s, since %s", FIRST_CONNECTION_SECONDS,
-                        link_status(sink->base.link).words.text);
+                        link_status(sink->base.link).description.text);
     }
     return await_confirmations(sink, MAX_WAITING_SAMPLES, INFINITY);
 }

@@ -80,10 +80,11 @@ Problem nats_cause(natsStatus status)
     natsStatus last = NATS_OK;
     const char *text = nats_GetLastError(&last);
     /* The text begins with a location in the library's source. */
-    const char *words = text ? strstr(text, "): ") : NULL;
+    const char *description = text ? strstr(text, "): ") : NULL;
     Problem cause;
     problem_set(&cause, "%s",
-                last == status && words ? words + strlen("): ") : natsStatus_GetText(status));
+                last == status && description ? description + strlen("): ")
+                                              : natsStatus_GetText(status));
     return cause;
 }
 
@@ -124,11 +125,11 @@ static bool set_options(const NatsClient *client, Attempt *attempt, natsOptions 
     natsOptions_SetAllowReconnect(options, false);
     natsOptions_SetTimeout(options, INT64_C(1000) * ACCEPT_SECONDS);
     natsOptions_SetPingInterval(options, PING_MS);
-    natsOptions_SetMaxPingsOut(options,
-                               client->hooks->is_fed ? MAX_PINGS_WITH_HEARTBEATS : MAX_PINGS);
+    natsOptions_SetMaxPingsOut(
+        options, client->hooks->expects_heartbeats ? MAX_PINGS_WITH_HEARTBEATS : MAX_PINGS);
     natsOptions_SetWriteDeadline(options, WRITE_MS);
     natsOptions_SetErrorHandler(options, ignore_error, NULL);
-    natsOptions_SetSendAsap(options, client->hooks->is_prompt);
+    natsOptions_SetSendAsap(options, client->hooks->is_unbuffered);
     natsOptions_UseGlobalMessageDelivery(options, client->hooks->keeps_order);
     return (status == NATS_OK || FAIL(&attempt->cause, "%s", nats_cause(status).text)) &&
            nats_login_apply(client->login, certificate_host(client, attempt->peer).host, options,
@@ -224,8 +225,8 @@ static AttemptResult serve_connection(NatsClient *client, natsConnection *connec
                                       SilenceTimer *silence, Attempt *attempt)
 {
     for (double denied_at = NAN; !natsConnection_IsClosed(connection);) {
-        if (client->hooks->turn)
-            client->hooks->turn(client->owner, connection);
+        if (client->hooks->tick)
+            client->hooks->tick(client->owner, connection);
         if (isnan(denied_at) && nats_is_denied(connection, &attempt->cause)) {
             denied_at = clock_now();
             link_change(client->link, LINK_REFUSED, attempt->cause.text);
@@ -264,7 +265,7 @@ static AttemptResult begin_and_serve(NatsClient *client, natsConnection *connect
     share_connection(client, connection);
     link_change(client->link, LINK_UP, "");
     SilenceTimer silence = {0};
-    if (client->hooks->is_fed)
+    if (client->hooks->expects_heartbeats)
         natsStatistics_Create(&silence.statistics);
     AttemptResult result = serve_connection(client, connection, &silence, attempt);
     natsStatistics_Destroy(silence.statistics);

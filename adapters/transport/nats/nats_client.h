@@ -16,11 +16,12 @@ typedef struct NatsClient NatsClient;
 /* The three hooks run on the dialer's thread, and each may be null. */
 typedef struct {
     natsStatus (*begin)(void *owner, natsConnection *connection); /* may subscribe */
-    void (*turn)(void *owner, natsConnection *connection);        /* when woken, and every 50 ms */
+    void (*tick)(void *owner, natsConnection *connection);        /* when woken, and every 50 ms */
     void (*end)(void *owner);                                     /* after the connection closed */
-    bool is_prompt;   /* each message is written at once, without buffering */
-    bool keeps_order; /* across subscriptions, so no callback may block */
-    bool is_fed;      /* a message arrives each second, so silence, not a late pong, is a failure */
+    bool is_unbuffered;      /* each message is written at once, without buffering */
+    bool keeps_order;        /* across subscriptions, so no callback may block */
+    bool expects_heartbeats; /* a message arrives each second, so silence, not a late pong, is a
+                                failure */
 } NatsHooks;
 
 /* Accepts HOST:PORT, or several of those separated by commas. */

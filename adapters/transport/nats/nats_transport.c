@@ -11,9 +11,9 @@
 #include "adapters/os/wakeup.h"
 #include "adapters/transport/login.h"
 #include "adapters/transport/tls.h"
+#include "nats_batch.h"
 #include "nats_inbox.h"
 #include "nats_login.h"
-#include "nats_round.h"
 
 /* NATS cannot slow a sender down, so a source drops what exceeds this. */
 enum { MAX_WAITING_BYTES = 32 << 20 };
@@ -60,9 +60,9 @@ static Source *nats_open_source(const Endpoint *endpoint, const SourceOptions *o
     source->base.descriptor = wakeup;
     source->inbox = nats_inbox_create(wakeup, MAX_WAITING_BYTES, false);
     if (options->topics.count == 0)
-        subjects_cover(&source->filters, ">");
+        nats_filters_add(&source->filters, ">");
     for (size_t k = 0; k < options->topics.count; k++)
-        subjects_cover(&source->filters, options->topics.items[k]);
+        nats_filters_add(&source->filters, options->topics.items[k]);
     source->client = nats_client_open(endpoint, &HOOKS, source, link, problem);
     if (source->client)
         return &source->base;
@@ -194,7 +194,7 @@ static bool await_room(NatsSink *sink, Problem *problem)
     LinkStatus link = link_status(sink->link);
     return FAIL(problem, "nothing was sent within %g s, since %s", FIRST_CONNECTION_SECONDS,
                 link.state == LINK_UP ? "no stream stores it; start the cluster's monitors first"
-                                      : link.words.text);
+                                      : link.description.text);
 }
 
 static bool nats_send(Sink *base, const Message *message, SendPurpose purpose, Problem *problem)
@@ -248,7 +248,7 @@ static void nats_close_sink(Sink *base)
 static Sink *nats_open_sink(const Endpoint *endpoint, const SinkOptions *options, Link *link,
                             Problem *problem)
 {
-    static const NatsHooks HOOKS = {.turn = send_batch, .end = drop_statuses};
+    static const NatsHooks HOOKS = {.tick = send_batch, .end = drop_statuses};
     NatsSink *sink = allocate(1, sizeof *sink);
     *sink = (NatsSink){.link = link, .options = *options, .sender = unique_id()};
     pthread_mutex_init(&sink->lock, NULL);

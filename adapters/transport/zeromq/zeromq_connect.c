@@ -172,7 +172,7 @@ Connector *connector_start(ZeromqSocket *zeromq, void *events, const char *addre
     if (!can_be_dialed(address, peer, problem))
         return NULL;
     Text address_prefix = {address, peer == address ? strlen(address) : (size_t)(peer - address)};
-    double max_silence = options ? fmax(MIN_SILENCE, options->longest_silence) : INFINITY;
+    double max_silence = options ? fmax(MIN_SILENCE, options->normal_silence) : INFINITY;
     Connector *connector = allocate(1, sizeof *connector);
     *connector = (Connector){zeromq,
                              events,

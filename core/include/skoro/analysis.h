@@ -13,7 +13,7 @@
 
 /* Centres the time tolerance on `lag` instead of 0, which allows different limits for early and
  * late. Call this before the first sample. skoro_monitor_span then uses the reference's time. */
-void skoro_monitor_set_lag(SkoroMonitor *monitor, double lag);
+void skoro_monitor_set_centre_lag(SkoroMonitor *monitor, double lag);
 
 /* Copies the held samples that cover the times [from, until], and returns their number. With null
  * arrays it only counts them. Angles are returned unwrapped. */
@@ -25,45 +25,46 @@ size_t skoro_monitor_history(const SkoroMonitor *monitor, SkoroSide side, double
 typedef struct {
     uint64_t first; /* a side's samples are numbered from the monitor's creation */
     size_t count;
-} SkoroRows;
+} SkoroRowRange;
 
 /* Finds the samples that skoro_monitor_history would copy, so that they can be copied later. */
-SkoroRows skoro_monitor_find_rows(const SkoroMonitor *monitor, SkoroSide side, double from,
-                                  double until);
+SkoroRowRange skoro_monitor_find_rows(const SkoroMonitor *monitor, SkoroSide side, double from,
+                                      double until);
 
 /* Returns false if the monitor has dropped any of the rows since they were found. */
-bool skoro_monitor_copy_rows(const SkoroMonitor *monitor, SkoroSide side, SkoroRows rows,
+bool skoro_monitor_copy_rows(const SkoroMonitor *monitor, SkoroSide side, SkoroRowRange rows,
                              double *times, double *values);
 
 /* Returns one signal's value in a row that is still held, and writes the row's time. */
-double skoro_monitor_read(const SkoroMonitor *monitor, SkoroSide side, uint64_t row, size_t signal,
-                          double *time);
+double skoro_monitor_read_value(const SkoroMonitor *monitor, SkoroSide side, uint64_t row,
+                                size_t signal, double *time);
 
 /* The work of all the monitor's searches so far, in steps of some tens of nanoseconds. */
 uint64_t skoro_monitor_work(const SkoroMonitor *monitor);
 
 typedef struct {
-    double guess;      /* a threshold to try first, or 0 */
-    double known_high; /* a threshold at which the traces are known to conform, or 0 */
-    bool fixed_time;   /* the threshold scales only the value tolerances */
+    double guess;           /* a threshold to try first, or 0 */
+    double known_high;      /* a threshold at which the traces are known to conform, or 0 */
+    bool has_fixed_max_lag; /* the threshold scales only the value tolerances */
     /* Receives the fraction of the work that is done. Returning false ends the search with the
      * bounds found so far. May be null. */
     bool (*keep_going)(void *context, double done);
     void *context;
-    double lean; /* the centre of the time tolerance at a threshold of 1; both scale together */
-} SkoroSearch;
+    double
+        centre_lag; /* the centre of the time tolerance at a threshold of 1; both scale together */
+} SkoroThresholdSearch;
 
 typedef struct {
     double low, high; /* within 1 % of each other, unless the search was stopped */
     double hardest;   /* the time at which the match fails at the threshold `low`, or NaN */
-} SkoroBounds;
+} SkoroThresholdBounds;
 
 /* Returns the upper bound with four digits. It is rounded up, so the traces conform at it. */
-double skoro_bounds_estimate(SkoroBounds bounds);
+double skoro_bounds_round_up(SkoroThresholdBounds bounds);
 
 /* Finds bounds on the least threshold at which the traces conform, with free ends. */
 SkoroError skoro_least_threshold(const SkoroOptions *options, const SkoroTrace traces[2],
-                                 const SkoroSearch *search, SkoroBounds *bounds);
+                                 const SkoroThresholdSearch *search, SkoroThresholdBounds *bounds);
 
 /* Finds the lag, within `range` of 0, that best fits the end of the traces; 0 if none stands
  * out. */
@@ -107,7 +108,7 @@ SkoroDiagnosis skoro_diagnose(const SkoroViolation *violation);
  * tolerance. */
 typedef struct {
     double from, until; /* in: in the system's time; the traces extend one time tolerance beyond */
-    double lean;        /* in: the lag on which the time tolerance is centred */
+    double centre_lag;  /* in: the lag on which the time tolerance is centred */
     double lag_range;   /* in: a lag is sought within this range of 0 */
     double lag;         /* in: the lag to use if none fits, or NaN; out: the best fit, or NaN */
     /* Out: system minus reference at each time. For a `relative` signal these are differences of
@@ -129,7 +130,7 @@ typedef struct {
     bool *is_free; /* out: `rows` times `columns` flags, in an array that the caller provides */
     double *path;  /* out: pairs of reference time and lag; the caller frees them */
     size_t path_count;
-    bool dies; /* out: the path ends at a violation */
+    bool ends_in_violation; /* out: the path ends at a violation */
 } SkoroPicture;
 
 SkoroError skoro_draw_picture(const SkoroOptions *options, const SkoroTrace traces[2],

@@ -23,7 +23,8 @@ typedef struct {
 static Reading read_row(const SignalCopy *copy, uint64_t row)
 {
     Reading reading = {row, 0, 0};
-    reading.value = skoro_monitor_read(copy->monitor, copy->side, row, copy->signal, &reading.time);
+    reading.value =
+        skoro_monitor_read_value(copy->monitor, copy->side, row, copy->signal, &reading.time);
     return reading;
 }
 
@@ -45,7 +46,7 @@ static void keep_jump(const SignalCopy *copy, Reading from, Reading to)
 
 static void copy_side(const SignalCopy *copy, double time, Span span)
 {
-    SkoroRows rows = skoro_monitor_find_rows(copy->monitor, copy->side, span.from, span.until);
+    SkoroRowRange rows = skoro_monitor_find_rows(copy->monitor, copy->side, span.from, span.until);
     uint64_t middle = skoro_monitor_find_rows(copy->monitor, copy->side, time, time).first;
     uint64_t stride = 1 + rows.count / SAMPLES_TAKEN[copy->side];
     copy->trace->signals = 1;
@@ -146,11 +147,11 @@ static double max_lag_of(const PendingDiagnoses *diagnoses)
 static double step_before(const SkoroMonitor *monitor, double time)
 {
     enum { STEPS = 16 };
-    SkoroRows rows = skoro_monitor_find_rows(monitor, SKORO_SYSTEM, -INFINITY, time);
+    SkoroRowRange rows = skoro_monitor_find_rows(monitor, SKORO_SYSTEM, -INFINITY, time);
     size_t steps = rows.count > STEPS ? STEPS : rows.count - 1;
     double last = 0, first = 0;
-    skoro_monitor_read(monitor, SKORO_SYSTEM, rows.first + rows.count - 1, 0, &last);
-    skoro_monitor_read(monitor, SKORO_SYSTEM, rows.first + rows.count - 1 - steps, 0, &first);
+    skoro_monitor_read_value(monitor, SKORO_SYSTEM, rows.first + rows.count - 1, 0, &last);
+    skoro_monitor_read_value(monitor, SKORO_SYSTEM, rows.first + rows.count - 1 - steps, 0, &first);
     return steps > 0 ? (last - first) / (double)steps : 0;
 }
 

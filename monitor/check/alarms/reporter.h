@@ -16,10 +16,10 @@ typedef struct RunReport RunReport;
 typedef struct {
     int64_t seq; /* of the alarm's event */
     AlarmReason reason;
-    double since;     /* where the failed match began; -INFINITY for a health alarm */
-    double time;      /* where the alarm was raised */
-    double until;     /* the end of the aftermath that belongs to the incident */
-    int64_t follower; /* the event for a second signal that the same samples show; or 0 */
+    double since;          /* where the failed match began; -INFINITY for a health alarm */
+    double time;           /* where the alarm was raised */
+    double until;          /* the end of the aftermath that belongs to the incident */
+    int64_t secondary_seq; /* the event for a second signal that the same samples show; or 0 */
 } Incident;
 
 /* Every callback but `alarm` may be null. */

@@ -22,7 +22,7 @@ SecondaryFaults *secondary_faults_create(const SkoroOptions *options, double lea
     SkoroMonitor *monitor = NULL;
     if (skoro_monitor_create(&own, &monitor) != SKORO_OK)
         return NULL;
-    skoro_monitor_set_lag(monitor, own.threshold * lean);
+    skoro_monitor_set_centre_lag(monitor, own.threshold * lean);
     SecondaryFaults *faults = allocate(1, sizeof *faults);
     *faults = (SecondaryFaults){monitor, own.signal_count,
                                 .row = allocate(own.signal_count, sizeof(double))};

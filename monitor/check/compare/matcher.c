@@ -39,7 +39,7 @@ static bool create_tier(Matcher *matcher, size_t index, double threshold)
     options.threshold = threshold;
     if (skoro_monitor_create(&options, &tier->monitor) != SKORO_OK)
         return false;
-    skoro_monitor_set_lag(tier->monitor, threshold * check_config_lean(setup->config));
+    skoro_monitor_set_centre_lag(tier->monitor, threshold * check_config_centre_lag(setup->config));
     tier->diagnoses = pending_diagnoses_create(&(PendingDiagnosesSetup){
         setup->config, setup->state_levels, threshold, tier->monitor, setup->reporter});
     tier->alarm = distance_alarm_create(setup->config, setup->state_levels, tier->diagnoses,
@@ -135,16 +135,16 @@ static void report_blames(Matcher *matcher, Tier *tier, Blames *blames, double t
         tier->incident =
             (Incident){seq,  REASON_DISTANCE,           skoro_monitor_span(tier->monitor).since,
                        time, time + matcher->aftermath, 0};
-    else if (tier->incident.follower == 0)
-        tier->incident.follower = seq;
+    else if (tier->incident.secondary_seq == 0)
+        tier->incident.secondary_seq = seq;
 }
 
 /* Returns the time from which the search for secondary faults compares the history again. */
 static double prepare_secondary_faults(Matcher *matcher)
 {
     if (!matcher->secondary_faults && matcher->options.signal_count > 1)
-        matcher->secondary_faults =
-            secondary_faults_create(&matcher->options, check_config_lean(matcher->setup.config));
+        matcher->secondary_faults = secondary_faults_create(
+            &matcher->options, check_config_centre_lag(matcher->setup.config));
     return skoro_monitor_span(matcher_monitor(matcher)).until -
            2 * check_config_max_lag(matcher->setup.config);
 }
@@ -359,7 +359,7 @@ static void restore_tier(Tier *tier, const SavedTier *plain)
     if (tier->incident.seq == 0)
         return;
     tier->incident.seq = plain->has_open_incident ? tier->state->seq : 0;
-    tier->incident.follower = 0;
+    tier->incident.secondary_seq = 0;
 }
 
 void matcher_serialize(Matcher *matcher, SavedState *saved)

@@ -81,7 +81,7 @@ static double admit_input(const DerivedSignal *derived, const DerivationInput *i
     const DerivedSignalSetup *setup = &derived->setup;
     if (setup->derivation->step_count == 0)
         return setup->admit(setup->context, time, value, NULL);
-    double admitted = derivation_admit(setup->derivation, value);
+    double admitted = derivation_input_value(setup->derivation, value);
     return isnan(admitted) ? setup->admit(setup->context, time, value, input) : admitted;
 }
 

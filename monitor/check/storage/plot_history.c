@@ -33,11 +33,11 @@ void plot_history_destroy(PlotHistory *history)
 void plot_history_keep(PlotHistory *history, const SkoroMonitor *monitor, SkoroSide side,
                        bool breaks)
 {
-    SkoroRows held = skoro_monitor_find_rows(monitor, side, INFINITY, INFINITY);
+    SkoroRowRange held = skoro_monitor_find_rows(monitor, side, INFINITY, INFINITY);
     if (!history || held.count == 0)
         return;
     double end = 0;
-    skoro_monitor_read(monitor, side, held.first + held.count - 1, 0, &end);
+    skoro_monitor_read_value(monitor, side, held.first + held.count - 1, 0, &end);
     double from = end - history->config->horizon;
     held = skoro_monitor_find_rows(monitor, side, from, INFINITY);
 
@@ -49,7 +49,7 @@ void plot_history_keep(PlotHistory *history, const SkoroMonitor *monitor, SkoroS
         double *row = row_queue_push(rows);
         if (!row)
             return;
-        skoro_monitor_copy_rows(monitor, side, (SkoroRows){index, 1}, &row[TIME], &row[VALUES]);
+        skoro_monitor_copy_rows(monitor, side, (SkoroRowRange){index, 1}, &row[TIME], &row[VALUES]);
         row[BREAKS] = breaks && index + 1 == held.first + held.count;
         /* If the clock was set back, the earlier rows would be out of order. */
         while (rows->count > 1 && row_queue_at(rows, rows->count - 2)[TIME] > row[TIME])

@@ -18,9 +18,9 @@ void snapshot_begin(Snapshot *snapshot, const CheckConfig *config, const char *r
     snapshot->epoch = epoch;
     snprintf(snapshot->rig, sizeof snapshot->rig, "%s", rig ? rig : "");
     for (SkoroSide side = 0; side < 2; side++) {
-        SkoroRows rows = skoro_monitor_find_rows(monitor, side, span.from, span.until);
+        SkoroRowRange rows = skoro_monitor_find_rows(monitor, side, span.from, span.until);
         bool has_room = make_room(&snapshot->traces[side], config->names.count, rows.count);
-        snapshot->uncopied[side] = has_room ? rows : (SkoroRows){0};
+        snapshot->uncopied[side] = has_room ? rows : (SkoroRowRange){0};
         snapshot->traces[side].count = 0;
     }
 }
@@ -29,15 +29,15 @@ bool snapshot_fill(Snapshot *snapshot, const SkoroMonitor *monitor, size_t bytes
 {
     for (SkoroSide side = 0; side < 2; side++) {
         Trace *trace = &snapshot->traces[side];
-        SkoroRows *rest = &snapshot->uncopied[side];
+        SkoroRowRange *rest = &snapshot->uncopied[side];
         size_t max_rows = 1 + bytes / sizeof(double) / (1 + trace->signals);
-        SkoroRows slice = {rest->first, rest->count < max_rows ? rest->count : max_rows};
+        SkoroRowRange slice = {rest->first, rest->count < max_rows ? rest->count : max_rows};
         if (slice.count > 0 &&
             !skoro_monitor_copy_rows(monitor, side, slice, trace->times + trace->count,
                                      trace_row(trace, trace->count)))
             return false;
         trace->count += slice.count;
-        *rest = (SkoroRows){rest->first + slice.count, rest->count - slice.count};
+        *rest = (SkoroRowRange){rest->first + slice.count, rest->count - slice.count};
     }
     return true;
 }
@@ -105,12 +105,12 @@ Span snapshot_common_span(const Snapshot *snapshot)
                   fmin(reference->times[reference->count - 1], system->times[system->count - 1])};
 }
 
-double close_look_width(const CheckConfig *config, double period)
+double close_up_width(const CheckConfig *config, double period)
 {
     return fmax(TOLERANCES_IN_WIDTH * check_config_max_lag(config), SAMPLES_IN_WIDTH * period);
 }
 
-double snapshot_close_width(const Snapshot *snapshot)
+double snapshot_close_up_width(const Snapshot *snapshot)
 {
     double period = 0;
     for (const Trace *trace = snapshot->traces; trace < snapshot->traces + 2; trace++) {
@@ -118,5 +118,5 @@ double snapshot_close_width(const Snapshot *snapshot)
             period = fmax(period, (trace->times[trace->count - 1] - trace->times[0]) /
                                       (double)(trace->count - 1));
     }
-    return close_look_width(snapshot->config, period);
+    return close_up_width(snapshot->config, period);
 }

@@ -18,7 +18,7 @@ typedef struct {
     double epoch;
     StateLevels *state_levels; /* may be null if no signal holds states */
     Trace traces[2];
-    SkoroRows uncopied[2]; /* the rows that snapshot_fill has yet to copy */
+    SkoroRowRange uncopied[2]; /* the rows that snapshot_fill has yet to copy */
 
     /* Only check_plot_snapshot fills in these two. */
     Trace breaks[2]; /* times only: the rows after which a plot draws no line */
@@ -57,10 +57,10 @@ Span snapshot_common_span(const Snapshot *snapshot);
 
 /* How many seconds a close-up plot covers: enough time tolerances, and enough samples at this
  * period. */
-double close_look_width(const CheckConfig *config, double period);
+double close_up_width(const CheckConfig *config, double period);
 
 /* The same for the mean period of the snapshot's slower side. */
-double snapshot_close_width(const Snapshot *snapshot);
+double snapshot_close_up_width(const Snapshot *snapshot);
 
 /* How far to search for a lag. It goes beyond the time tolerance, so that the lag still shows when
  * it is the fault. */

@@ -5,7 +5,7 @@
 #include "adapters/base/memory.h"
 #include "adapters/event.h"
 #include "adapters/os/clock.h"
-#include "adapters/transport/nats/nats_round.h"
+#include "adapters/transport/nats/nats_batch.h"
 
 enum {
     HEARTBEAT_BYTES = 16 << 20,
@@ -78,7 +78,7 @@ static bool open_connection(Servers *servers, ServerConnection *connection,
                             const Endpoint *endpoint, const NatsHooks *hooks, LinkLabel label,
                             Problem *problem)
 {
-    return (connection->link = link_for(endpoint, label, problem)) &&
+    return (connection->link = link_create_for_endpoint(endpoint, label, problem)) &&
            (connection->client =
                 nats_client_open(endpoint, hooks, servers, connection->link, problem));
 }
@@ -88,12 +88,12 @@ bool servers_open(Servers *servers, const Config *config, const ServersSetup *se
 {
     /* The connections that carry statuses write at once. A buffered status could leave after a
      * freeze of this process, when the lease has ended. */
-    static const NatsHooks DATA = {begin_data, turn_data, end_data, .is_prompt = true,
-                                   .is_fed = true},
+    static const NatsHooks DATA = {begin_data, turn_data, end_data, .is_unbuffered = true,
+                                   .expects_heartbeats = true},
                            CONTROL = {.begin = begin_control,
-                                      .turn = turn_control,
+                                      .tick = turn_control,
                                       .end = end_control},
-                           EVENTS = {.is_prompt = true};
+                           EVENTS = {.is_unbuffered = true};
     *servers = (Servers){config,
                          .heartbeats = nats_inbox_create(setup->wakeup, HEARTBEAT_BYTES, false),
                          .unmapped = nats_inbox_create(setup->wakeup, ONE_MESSAGE, false),

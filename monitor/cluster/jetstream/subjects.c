@@ -45,7 +45,7 @@ void add_sample_subjects(const Config *config, Names *filters)
 {
     for (const StreamConfig *stream = config->streams; stream < config->streams + 2; stream++) {
         for (size_t k = 0; k < stream->topics.count; k++)
-            subjects_cover(filters, stream->topics.items[k]);
+            nats_filters_add(filters, stream->topics.items[k]);
     }
 }
 
@@ -91,7 +91,7 @@ static void write_mapping(const Config *config, const char *pattern, Buffer *tex
     buffer_free(&rest);
 }
 
-void write_mappings(const Config *config, Buffer *text)
+void cluster_write_mappings(const Config *config, Buffer *text)
 {
     Names patterns = {0};
     buffer_add_text(text, "mappings {\n");

@@ -35,6 +35,6 @@ ClusterName probe_subject(const Config *config);
 
 /* Writes the `mappings` block that a server's config needs for `cluster.mapped`. The block puts
  * "_SKORO.NAME.samples.PARTITION." before each sender's subject. */
-void write_mappings(const Config *config, Buffer *text);
+void cluster_write_mappings(const Config *config, Buffer *text);
 
 #endif

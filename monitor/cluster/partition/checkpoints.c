@@ -251,7 +251,7 @@ static bool has_passed_next(const Checkpoints *checkpoints, const RigCheckpoints
                             const Rig *rig)
 {
     for (size_t k = 0; k < checkpoints->config->checks.count; k++) {
-        if (!check_has_passed(rig_check(rig, k), &entry->replay_marks[k]))
+        if (!check_has_passed_mark(rig_check(rig, k), &entry->replay_marks[k]))
             return false;
     }
     return true;

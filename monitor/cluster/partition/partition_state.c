@@ -336,7 +336,7 @@ void partition_state_take(PartitionState *state, StreamPosition position, const 
     bool is_known = !rig.data || checkpoints_has(state->checkpoints, rig);
     if (!is_known && !state->is_live)
         return;
-    router_turn_to(state->setup.router, state->fleet);
+    router_set_part(state->setup.router, state->fleet);
     for (SkoroSide side = 0; side < 2; side++) {
         if (sides[side])
             router_take(state->setup.router, side, message, state->clock.now);

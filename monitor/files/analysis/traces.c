@@ -59,7 +59,8 @@ static bool collect_side(CheckTraces *traces, const Comparison *comparison, cons
         .signals = recording_width(recording),
         .listener = {.gap = take_gap, .point = take_point, .context = &collector}});
     resampler_begin_run(collector.rows, epoch, table.times[0], false);
-    bool has_origin = recording_block(recording)->runs[run - 1].start.origin == TRIGGER_FOUND;
+    bool has_origin =
+        recording_block(recording)->runs[run - 1].start.trigger_result == TRIGGER_FOUND;
     for (size_t row = 0; has_origin && row < table.count && !collector.has_failed; row++)
         timeline_add(timeline, table.times[row], table.values + row * recording_width(recording));
     resampler_flush(collector.rows);
@@ -131,13 +132,13 @@ static SkoroTrace near_part(SkoroTrace trace, size_t signals, Span overlap, doub
                          fmin(within.until, overlap.until + margin));
 }
 
-SkoroBounds traces_least_threshold(const CheckTraces *traces, const SkoroOptions *options,
-                                   const SkoroSearch *search, Span within)
+SkoroThresholdBounds traces_least_threshold(const CheckTraces *traces, const SkoroOptions *options,
+                                            const SkoroThresholdSearch *search, Span within)
 {
-    SkoroBounds worst = {NAN, NAN, NAN};
+    SkoroThresholdBounds worst = {NAN, NAN, NAN};
     if (traces->snapshot.traces[0].count == 0 || traces->snapshot.traces[1].count == 0)
         return worst;
-    double max_lag = options->threshold * (options->time_tolerance + fabs(search->lean));
+    double max_lag = options->threshold * (options->time_tolerance + fabs(search->centre_lag));
     /* Beside a gap, the checks do not compare an overlap shorter than the time tolerance. They do
      * compare one that a condition has cut short. */
     double min_overlap = traces->gaps[0].count + traces->gaps[1].count == 0    ? -max_lag
@@ -154,7 +155,7 @@ SkoroBounds traces_least_threshold(const CheckTraces *traces, const SkoroOptions
             continue;
         for (size_t side = 0; side < 2; side++)
             pair[side] = near_part(pair[side], options->signal_count, overlap, max_lag, within);
-        SkoroBounds bounds;
+        SkoroThresholdBounds bounds;
         if (skoro_least_threshold(options, pair, search, &bounds) == SKORO_OK &&
             !(bounds.high <= worst.high))
             worst = bounds;

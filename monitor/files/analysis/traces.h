@@ -31,7 +31,7 @@ void traces_free(CheckTraces *traces);
 
 /* Finds the least threshold of each span between gaps, inside `within`, and returns the
  * largest. The bounds are NaN if there is nothing to compare. */
-SkoroBounds traces_least_threshold(const CheckTraces *traces, const SkoroOptions *options,
-                                   const SkoroSearch *search, Span within);
+SkoroThresholdBounds traces_least_threshold(const CheckTraces *traces, const SkoroOptions *options,
+                                            const SkoroThresholdSearch *search, Span within);
 
 #endif

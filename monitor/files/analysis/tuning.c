@@ -10,7 +10,7 @@ static double round_up(double number)
 }
 
 /* The candidates are 0, and then the series 1, 2, 5, 10 from about half a sample period. */
-static void plan_steps(Need *need, const Trace *reference)
+static void plan_steps(ToleranceCurve *need, const Trace *reference)
 {
     static const double LEADS[] = {1, 2, 5};
     double duration = reference->times[reference->count - 1] - reference->times[0];
@@ -28,20 +28,20 @@ static void plan_steps(Need *need, const Trace *reference)
     }
 }
 
-static void begin(Need *need, const Trace *reference)
+static void begin(ToleranceCurve *need, const Trace *reference)
 {
     double min = INFINITY, max = -INFINITY;
     for (size_t row = 0; row < reference->count; row++) {
         min = fmin(min, reference->values[row]);
         max = fmax(max, reference->values[row]);
     }
-    *need = (Need){need->name, .range = max - min, .size = fmax(fabs(min), fabs(max)),
-                   .is_discrete = true};
-    need_forget_extent(need);
+    *need = (ToleranceCurve){need->name, .range = max - min, .size = fmax(fabs(min), fabs(max)),
+                             .is_discrete = true};
+    tolerance_curve_forget_extent(need);
     plan_steps(need, reference);
 }
 
-static void note_extent(Need *need, const Trace *trace, double epoch)
+static void note_extent(ToleranceCurve *need, const Trace *trace, double epoch)
 {
     need->latest_start = fmax(need->latest_start, epoch + trace->times[0]);
     need->earliest_start = fmin(need->earliest_start, epoch + trace->times[0]);
@@ -51,18 +51,18 @@ static void note_extent(Need *need, const Trace *trace, double epoch)
         need->is_discrete = trace->values[row] == rint(trace->values[row]);
 }
 
-void need_forget_extent(Need *need)
+void tolerance_curve_forget_extent(ToleranceCurve *need)
 {
     need->latest_start = need->latest_end = -INFINITY;
     need->earliest_start = need->earliest_end = INFINITY;
 }
 
-static double scale_of(const Need *need)
+static double scale_of(const ToleranceCurve *need)
 {
     return isnormal(need->range) ? need->range : isnormal(need->size) ? need->size : 1;
 }
 
-bool need_add_run(Need *need, const CheckTraces *traces, Progress *progress)
+bool tolerance_curve_add_run(ToleranceCurve *need, const CheckTraces *traces, Progress *progress)
 {
     const Snapshot *snapshot = &traces->snapshot;
     if (snapshot->traces[0].count == 0 || snapshot->traces[1].count == 0)
@@ -82,8 +82,8 @@ bool need_add_run(Need *need, const CheckTraces *traces, Progress *progress)
     for (size_t step = 0; step < need->steps; step++) {
         options.time_tolerance = need->times[step];
         Progress part = progress_part(progress, need->steps);
-        SkoroSearch search = {need->needs[step] / signal.tolerance, high, true, progress_show,
-                              .context = &part};
+        SkoroThresholdSearch search = {need->needs[step] / signal.tolerance, high, true,
+                                       progress_show, .context = &part};
         high = traces_least_threshold(traces, &options, &search, ALL_TIME).high;
         need->needs[step] = fmax(need->needs[step], high * signal.tolerance);
         progress_show(&part, 1);
@@ -92,7 +92,7 @@ bool need_add_run(Need *need, const CheckTraces *traces, Progress *progress)
 }
 
 /* The levels of states lie many units apart, so a need below 1 means that the states are equal. */
-static size_t first_step_with_equal_states(const Need *need)
+static size_t first_step_with_equal_states(const ToleranceCurve *need)
 {
     size_t step = need->steps > 1;
     while (step < need->steps && need->needs[step] >= 1)
@@ -100,12 +100,12 @@ static size_t first_step_with_equal_states(const Need *need)
     return step;
 }
 
-bool need_can_be_met(const Need *need)
+bool tolerance_curve_is_feasible(const ToleranceCurve *need)
 {
     return !need->is_state || first_step_with_equal_states(need) < need->steps;
 }
 
-size_t need_knee(const Need *need)
+size_t tolerance_curve_knee(const ToleranceCurve *need)
 {
     if (need->is_state)
         return first_step_with_equal_states(need);
@@ -122,12 +122,13 @@ size_t need_knee(const Need *need)
     return knee;
 }
 
-void need_add_check(const Need *need, double margin, bool hold, CheckList *checks)
+void tolerance_curve_add_check(const ToleranceCurve *need, double margin, bool hold,
+                               CheckList *checks)
 {
     /* Runs that agree exactly say nothing about noise, so the tolerance has a floor. For a signal
      * of whole numbers, 0.5 demands equality. */
     static const double MIN_FRACTION_OF_RANGE = 1e-3, EQUAL = 0.5;
-    size_t knee = need_knee(need);
+    size_t knee = tolerance_curve_knee(need);
     double min = need->is_discrete && need->range > 0 ? fmin(EQUAL, need->range / 4)
                                                       : MIN_FRACTION_OF_RANGE * scale_of(need);
     CheckConfig *check = checks_add(checks, need->name);

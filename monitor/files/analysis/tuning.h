@@ -20,22 +20,23 @@ typedef struct {
     bool is_state;
     double smooth;
     double latest_start, earliest_start, earliest_end, latest_end;
-} Need;
+} ToleranceCurve;
 
 /* Before the first run, `need` must be zero except for its name. Returns false if the
  * recordings so far have no time in common. */
-bool need_add_run(Need *need, const CheckTraces *traces, Progress *progress);
+bool tolerance_curve_add_run(ToleranceCurve *need, const CheckTraces *traces, Progress *progress);
 
 /* Forgets where the runs so far began and ended, so that they do not limit `from` and `until`. */
-void need_forget_extent(Need *need);
+void tolerance_curve_forget_extent(ToleranceCurve *need);
 
 /* False for a state that differs at every time tolerance. The two functions below require true. */
-bool need_can_be_met(const Need *need);
+bool tolerance_curve_is_feasible(const ToleranceCurve *need);
 
 /* The index of the time tolerance beyond which a longer one hardly lowers the need. */
-size_t need_knee(const Need *need);
+size_t tolerance_curve_knee(const ToleranceCurve *need);
 
 /* Adds a check for the signal. Both tolerances lie above the knee's by the fraction `margin`. */
-void need_add_check(const Need *need, double margin, bool hold, CheckList *checks);
+void tolerance_curve_add_check(const ToleranceCurve *need, double margin, bool hold,
+                               CheckList *checks);
 
 #endif

@@ -95,7 +95,8 @@ bool recording_can_be_reopened(const Recording *recording)
     return recording->reader && file_reader_can_be_reopened(recording->reader);
 }
 
-bool recording_select(Recording *recording, const Pick *picks, size_t count, Problem *problem)
+bool recording_select(Recording *recording, const ChannelPick *picks, size_t count,
+                      Problem *problem)
 {
     recording->whole.table.signals = count;
     return !recording->reader || file_reader_select(recording->reader, picks, count, problem);
@@ -157,9 +158,9 @@ static void take_point(void *recording, const Point *point)
     add_row(recording, point->time, point->values);
 }
 
-static void take_origin(void *recording, TriggerResult origin)
+static void take_origin(void *recording, TriggerResult trigger_result)
 {
-    ((Recording *)recording)->run.start.origin = origin;
+    ((Recording *)recording)->run.start.trigger_result = trigger_result;
 }
 
 void recording_set_trigger(Recording *recording, const Derivation *condition, const bool *on_change)
@@ -239,7 +240,7 @@ void recording_read_block(Recording *recording, RowBlock *block, Problem *proble
     bool is_pipe = !recording_can_be_reopened(recording);
     while ((block->after = read_row(recording, block, problem)) == READ_ROW) {
         if (table->count >= max_count ||
-            (is_pipe && recording->row.has_no_next && table->count > 0))
+            (is_pipe && recording->row.next_may_block && table->count > 0))
             break;
     }
 }
@@ -344,12 +345,12 @@ void recording_shift(Recording *recording, double seconds)
 {
     const Trace *table = &recording->whole.table;
     for (size_t row = 0; row < table->count; row++)
-        table->times[row] = time_after(table->times[row], -seconds);
+        table->times[row] = rounded_time_since(table->times[row], -seconds);
 }
 
 bool recording_require_one_run(const Recording *recording, Problem *problem)
 {
-    if (recording->whole.runs[0].start.origin != TRIGGER_FOUND)
+    if (recording->whole.runs[0].start.trigger_result != TRIGGER_FOUND)
         return FAIL(problem,
                     "%s: it has no time 0, since \"%s\" never holds, or first holds after a gap; "
                     "check `time_origin`",

@@ -42,7 +42,8 @@ void recording_log_warnings(Recording *recording);
 size_t recording_find_signal(const Recording *recording, const char *signal);
 
 /* Sets the channels that each row holds, in this order. No channel may be picked twice. */
-bool recording_select(Recording *recording, const Pick *picks, size_t count, Problem *problem);
+bool recording_select(Recording *recording, const ChannelPick *picks, size_t count,
+                      Problem *problem);
 size_t recording_width(const Recording *recording);
 
 /* Makes each run's time count from the row at which the condition first holds. Call it before

@@ -119,7 +119,7 @@ bool signal_selection_choose(SignalSelection *selection, const Contents *content
     Names all = contents_signals(contents), named = expand(signals, contents, &all),
           unwanted = expand(ignored, contents, &all);
     const Names *wanted = signals.count > 0 ? &named : &all;
-    *selection = (SignalSelection){.picks = allocate(wanted->count, sizeof(Pick))};
+    *selection = (SignalSelection){.picks = allocate(wanted->count, sizeof(ChannelPick))};
     bool *is_skipped = allocate(contents->count, sizeof(bool)), is_valid = true;
     for (size_t k = 0; k < unwanted.count; k++) {
         size_t channel = contents_find(contents, unwanted.items[k]);
@@ -132,7 +132,7 @@ bool signal_selection_choose(SignalSelection *selection, const Contents *content
             continue;
         is_skipped[channel] = true;
         selection->picks[names_add(&selection->names, text_of(wanted->items[k]))] =
-            (Pick){channel, channel_has_states(&contents->channels[channel]), NULL};
+            (ChannelPick){channel, channel_has_states(&contents->channels[channel]), NULL};
     }
     free(is_skipped);
     names_free(&all);

@@ -21,7 +21,7 @@ typedef struct {
 void name_list_expand(Text list, const Vocabulary *vocabulary, Names *names);
 
 typedef struct {
-    Pick *picks;
+    ChannelPick *picks;
     Names names; /* one for each pick: as the user typed it, or else the channel's own */
 } SignalSelection;
 

@@ -6,7 +6,7 @@
 ChannelPicks channel_picks_of(Recording *recording)
 {
     size_t channels = recording_contents(recording)->count;
-    return (ChannelPicks){recording, allocate(channels, sizeof(Pick)),
+    return (ChannelPicks){recording, allocate(channels, sizeof(ChannelPick)),
                           allocate(channels, sizeof(bool)),
                           .columns = allocate(channels, sizeof(size_t))};
 }
@@ -18,7 +18,7 @@ void channel_picks_free(ChannelPicks *picks)
     free(picks->columns);
 }
 
-static size_t column_for(ChannelPicks *picks, Pick pick)
+static size_t column_for(ChannelPicks *picks, ChannelPick pick)
 {
     if (picks->columns[pick.channel] == 0) {
         picks->picks[picks->count++] = pick;
@@ -27,7 +27,7 @@ static size_t column_for(ChannelPicks *picks, Pick pick)
     return picks->columns[pick.channel] - 1;
 }
 
-size_t channel_picks_add_checked(ChannelPicks *picks, Pick pick)
+size_t channel_picks_add_checked(ChannelPicks *picks, ChannelPick pick)
 {
     size_t column = column_for(picks, pick);
     if (!picks->is_checked[column])
@@ -60,7 +60,7 @@ bool channel_picks_resolve(void *context, const NameQuery *query, NameAnswer *an
     const Channel *channel = &contents->channels[index];
     bool has_states = channel_has_states(channel);
     answer->column =
-        column_for(picks, (Pick){index, has_states && wants_states(query, channel), NULL});
+        column_for(picks, (ChannelPick){index, has_states && wants_states(query, channel), NULL});
     /* A formula cannot interpolate between two states. */
     answer->on_change = has_states && query->formula;
     return true;

@@ -8,8 +8,8 @@
 
 typedef struct {
     Recording *recording;
-    Pick *picks;      /* one for each column */
-    bool *is_checked; /* for each column: a check compares it as it is */
+    ChannelPick *picks; /* one for each column */
+    bool *is_checked;   /* for each column: a check compares it as it is */
     size_t count;
     size_t *columns; /* for each channel of the file: its column plus 1, or 0 if it is not read */
 } ChannelPicks;
@@ -19,7 +19,7 @@ void channel_picks_free(ChannelPicks *picks);
 
 /* Returns the column of a channel that a check compares as it is. The first such check decides how
  * the channel is read, even if a formula has picked it before. */
-size_t channel_picks_add_checked(ChannelPicks *picks, Pick pick);
+size_t channel_picks_add_checked(ChannelPicks *picks, ChannelPick pick);
 
 /* Resolves what a formula or a model reads. It fits a NameResolver whose context is the picks. */
 bool channel_picks_resolve(void *context, const NameQuery *query, NameAnswer *answer,

@@ -197,7 +197,7 @@ static bool apply_tolerance(const Choice *choice, CheckConfig *check, const char
     for (size_t k = 0; k < check->names.count; k++) {
         if (scope == FOR_ALL || signal_set_has(&set, choice->files, check->names.items[k])) {
             check->signals[k].tolerance = tolerance;
-            check->shares[k] = fraction;
+            check->tolerance_fractions[k] = fraction;
         }
     }
     signal_set_free(&set);
@@ -215,7 +215,7 @@ static void mark_states(const FilePair *files, CheckConfig *check)
             continue;
         check->traits[k] = (SignalTraits){.on_change = true, .is_state = true};
         check->signals[k] = (SkoroSignal){.tolerance = 1};
-        check->shares[k] = 0;
+        check->tolerance_fractions[k] = 0;
     }
 }
 
@@ -280,7 +280,7 @@ static bool refuse_nothing_in_common(const Choice *choice, Problem *problem)
                     choice->offered.items[0]);
     if (choice->offered.count > 0)
         return FAIL(problem, "no signal is left to compare; --ignore names them all");
-    Listing listings[2];
+    NameListing listings[2];
     for (size_t side = 0; side < 2; side++) {
         const Contents *contents = file_pair_contents(choice->files, side);
         if (!contents_require_signal(contents, problem))

@@ -26,7 +26,7 @@ static bool open_file(Comparison *comparison, const FileRequest *request, size_t
     ReadOptions options = request_read_options(request, stream);
     const char *hint =
         side > 0 && recordings[0] ? recording_contents(recordings[0])->time_column : NULL;
-    snprintf(options.time_hint, sizeof options.time_hint, "%s", hint ? hint : "");
+    snprintf(options.preferred_time, sizeof options.preferred_time, "%s", hint ? hint : "");
     if (!(recordings[side] = recording_open(request->path, &options, stream, problem)))
         return false;
     recording_log_warnings(recordings[side]);

@@ -74,8 +74,8 @@ static bool resolve(void *context, const NameQuery *query, NameAnswer *answer, P
         return channel_picks_resolve(resolver->picks, query, answer, problem);
     ChannelMatch match = channel_match_find(resolver->files, query->name);
     answer->column = channel_picks_add_checked(
-        resolver->picks, (Pick){match.channels[resolver->side], query->is_state,
-                                common_unit(resolver->files, match)});
+        resolver->picks, (ChannelPick){match.channels[resolver->side], query->is_state,
+                                       common_unit(resolver->files, match)});
     return true;
 }
 

@@ -18,7 +18,7 @@ json_t *contents_json(const Contents *contents)
                      contents->time_text, "warnings", warnings);
 }
 
-void reading_put_json(const Comparison *comparison, json_t *object)
+void input_report_put_json(const Comparison *comparison, json_t *object)
 {
     json_t *files = json_object(), *list = json_array();
     for (size_t side = 0; side < 2; side++)
@@ -37,8 +37,8 @@ void reading_put_json(const Comparison *comparison, json_t *object)
     json_object_set_new(object, "left_out", list);
 }
 
-void reading_describe(const Comparison *comparison, const char *indent, bool has_warnings,
-                      Buffer *text)
+void input_report_describe(const Comparison *comparison, const char *indent, bool has_warnings,
+                           Buffer *text)
 {
     const LeftOut *left_out = comparison_left_out(comparison);
     for (SkoroSide side = 0; side < 2; side++) {
@@ -63,13 +63,13 @@ void reading_describe(const Comparison *comparison, const char *indent, bool has
         buffer_print(text, "%ssignals are paired by position, not by name\n", indent);
 }
 
-void reading_log_warnings(const Comparison *comparison)
+void input_report_log_warnings(const Comparison *comparison)
 {
     for (size_t side = 0; side < 2; side++)
         recording_log_warnings(comparison_recording(comparison, side));
 }
 
-void reading_log_left_out(const Comparison *comparison)
+void input_report_log_left_out(const Comparison *comparison)
 {
     const LeftOut *left_out = comparison_left_out(comparison);
     for (size_t k = 0; k < left_out->count; k++) {

@@ -9,16 +9,16 @@
 json_t *contents_json(const Contents *contents);
 
 /* Sets the object's `files` and `left_out`, and its `offset` if the files were aligned. */
-void reading_put_json(const Comparison *comparison, json_t *object);
+void input_report_put_json(const Comparison *comparison, json_t *object);
 
 /* Adds the same report as lines of text, each beginning with `indent`. */
-void reading_describe(const Comparison *comparison, const char *indent, bool has_warnings,
-                      Buffer *text);
+void input_report_describe(const Comparison *comparison, const char *indent, bool has_warnings,
+                           Buffer *text);
 
 /* Logs the files' warnings that have not been logged yet. */
-void reading_log_warnings(const Comparison *comparison);
+void input_report_log_warnings(const Comparison *comparison);
 
 /* Logs the channels that were left out although the user did not ask for that. */
-void reading_log_left_out(const Comparison *comparison);
+void input_report_log_left_out(const Comparison *comparison);
 
 #endif

@@ -12,7 +12,7 @@ enum { ROWS_PER_TURN = 1024, MAX_ROWS_AHEAD = 16 * ROWS_PER_TURN };
 struct ModelFeed {
     ModelPlan *plan;
     int wakeup;
-    RowTaker taker;
+    RowListener listener;
     ModelRunner *runner;
     size_t run;  /* the number of the system's current run, or 0 */
     double time; /* of the system's last row */
@@ -53,7 +53,7 @@ bool model_feed_without_system(ModelPlan *plan, Problem *problem)
 static void pass_run_on(void *context, const RunStart *run)
 {
     const ModelFeed *feed = context;
-    feed->taker.begin_run(feed->taker.context, run);
+    feed->listener.begin_run(feed->listener.context, run);
 }
 
 static void pass_row_on(void *context, double time, const double *values)
@@ -61,7 +61,7 @@ static void pass_row_on(void *context, double time, const double *values)
     ModelFeed *feed = context;
     feed->has_row = true;
     if (!feed->is_stopped)
-        feed->is_stopped = !feed->taker.row(feed->taker.context, time, values);
+        feed->is_stopped = !feed->listener.row(feed->listener.context, time, values);
 }
 
 static void note_halt(void *context, const char *why)
@@ -76,13 +76,13 @@ static void note_halt(void *context, const char *why)
     feed->is_stopped = true;
 }
 
-ModelFeed *model_feed_start(ModelPlan *plan, const Pick *picks, size_t count, RowTaker taker,
-                            Problem *problem)
+ModelFeed *model_feed_start(ModelPlan *plan, const ChannelPick *picks, size_t count,
+                            RowListener listener, Problem *problem)
 {
     int wakeup = wakeup_create(problem);
     if (wakeup < 0)
         return NULL;
-    ModelFeed *feed = duplicate(&(ModelFeed){plan, wakeup, .taker = taker}, 1, sizeof *feed);
+    ModelFeed *feed = duplicate(&(ModelFeed){plan, wakeup, .listener = listener}, 1, sizeof *feed);
     if (!model_plan_start(plan, picks, count, wakeup, problem)) {
         model_feed_stop(feed);
         return NULL;
@@ -116,7 +116,7 @@ double model_feed_count_rows(const ModelFeed *feed, const RowBlock *system)
 
 static void turn(const ModelFeed *feed, bool may_wait)
 {
-    if (model_runner_turn(feed->runner, clock_now()) || !may_wait ||
+    if (model_runner_advance(feed->runner, clock_now()) || !may_wait ||
         !model_runner_is_busy(feed->runner))
         return;
     host_wait(feed->plan->host);

@@ -17,14 +17,14 @@ typedef struct {
     void (*begin_run)(void *context, const RunStart *run);
     bool (*row)(void *context, double time, const double *values); /* false stops the model */
     void *context;
-} RowTaker;
+} RowListener;
 
 typedef struct ModelFeed ModelFeed;
 
 /* Unpacks and loads the model, whose rows will hold the picked channels. This forks, so call it
  * before the process has loaded much data. */
-ModelFeed *model_feed_start(ModelPlan *plan, const Pick *picks, size_t count, RowTaker taker,
-                            Problem *problem);
+ModelFeed *model_feed_start(ModelPlan *plan, const ChannelPick *picks, size_t count,
+                            RowListener listener, Problem *problem);
 
 void model_feed_stop(ModelFeed *feed);
 

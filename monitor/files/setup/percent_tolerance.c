@@ -22,7 +22,7 @@ static void widen(const Ranges *ranges, const Trace *table)
         for (size_t k = 0; k < ranges->count; k++) {
             Range *range = &ranges->items[k];
             double value =
-                derivation_follow(range->derivation, range->latest, trace_row(table, row));
+                derivation_value_at_row(range->derivation, range->latest, trace_row(table, row));
             if (isfinite(value)) {
                 range->min = fmin(range->min, value);
                 range->max = fmax(range->max, value);
@@ -61,7 +61,7 @@ static void add_range(Ranges *ranges, CheckConfig *check, size_t signal, const C
 static bool resolve(const Range *range, double floor, const char *file, Problem *problem)
 {
     const char *name = range->check->names.items[range->signal];
-    double *fraction = &range->check->shares[range->signal];
+    double *fraction = &range->check->tolerance_fractions[range->signal];
     double tolerance = fmax(*fraction * (range->max - range->min), floor);
     if (!(tolerance > 0 && isnormal(1 / tolerance)))
         return FAIL(problem,
@@ -80,7 +80,7 @@ bool percent_tolerances_resolve(const CheckList *checks, const FileBinding *bind
     for (size_t index = 0; index < checks->count; index++) {
         CheckConfig *check = &checks->items[index];
         for (size_t k = 0; k < check->names.count; k++) {
-            if (check->shares[k] > 0)
+            if (check->tolerance_fractions[k] > 0)
                 add_range(&ranges, check, k,
                           &file_binding_check(binding, index)->inputs[SKORO_REFERENCE]);
         }

@@ -62,7 +62,7 @@ void outcomes_junit(const Outcomes *outcomes, const Comparison *comparison, Buff
     for (size_t k = 0; k < outcomes->count; k++)
         add_case(&outcomes->items[k], xml);
     Buffer reading = {0};
-    reading_describe(comparison, "", true, &reading);
+    input_report_describe(comparison, "", true, &reading);
     buffer_add_text(xml, "    <system-out>");
     add_escaped(xml, reading.data);
     buffer_add_text(xml, "</system-out>\n  </testsuite>\n</testsuites>\n");

@@ -37,12 +37,12 @@ static void measure_pair(Outcome *outcome, const CheckTraces *traces, ComparedRu
 {
     SkoroOptions options = check_config_options(traces->snapshot.config);
     /* Trying the threshold itself keeps the distance on the verdict's side of it. */
-    SkoroSearch search = {.guess = options.threshold,
-                          .keep_going = progress_show,
-                          .context = progress,
-                          .lean = check_config_lean(traces->snapshot.config)};
-    SkoroBounds bounds = traces_least_threshold(traces, &options, &search, ALL_TIME);
-    double distance = skoro_bounds_estimate(bounds);
+    SkoroThresholdSearch search = {.guess = options.threshold,
+                                   .keep_going = progress_show,
+                                   .context = progress,
+                                   .centre_lag = check_config_centre_lag(traces->snapshot.config)};
+    SkoroThresholdBounds bounds = traces_least_threshold(traces, &options, &search, ALL_TIME);
+    double distance = skoro_bounds_round_up(bounds);
     pair->distance = distance;
     pair->hardest = bounds.hardest;
     if (pair->entry && isfinite(distance))
@@ -112,7 +112,7 @@ json_t *outcomes_json(const Outcomes *outcomes, const Comparison *comparison)
         json_array_append_new(checks, outcome_json(&outcomes->items[k]));
     json_t *json =
         json_pack("{ss so}", "verdict", VERDICT_NAMES[outcomes->verdict], "checks", checks);
-    reading_put_json(comparison, json);
+    input_report_put_json(comparison, json);
     return json;
 }
 
@@ -170,7 +170,7 @@ void outcomes_table(const Outcomes *outcomes, const Comparison *comparison, Buff
         }
     }
     buffer_add_text(text, "\n");
-    reading_describe(comparison, "", false, text);
+    input_report_describe(comparison, "", false, text);
     if (outcomes->count > 1)
         buffer_print(text, "\nverdict: %s\n", VERDICT_NAMES[outcomes->verdict]);
 }

@@ -11,7 +11,7 @@
 #include "adapters/os/clock.h"
 #include "adapters/os/console.h"
 #include "adapters/os/work_queue.h"
-#include "adapters/recording/write.h"
+#include "adapters/recording/csv_writer.h"
 #include "adapters/yaml_tree.h"
 #include "monitor/config/checks.h"
 

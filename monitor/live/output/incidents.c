@@ -7,7 +7,7 @@
 enum { MAX_KEPT = 100, MAX_KEPT_BYTES = 16 << 20 };
 
 typedef struct {
-    int64_t seq, follower; /* as in Incident; both are 0 if the entry is free */
+    int64_t seq, secondary_seq; /* as in Incident; both are 0 if the entry is free */
     double time;
     Snapshot snapshot;
 } KeptIncident;
@@ -26,7 +26,7 @@ Incidents *incidents_open(const Config *config, Problem *problem)
     if (config->evidence && !evidence)
         return NULL;
     Incidents *incidents = allocate(1, sizeof *incidents);
-    incidents->has_dashboard = config_is_viewed(config);
+    incidents->has_dashboard = config_may_have_dashboard(config);
     incidents->evidence = evidence;
     return incidents;
 }
@@ -45,16 +45,16 @@ static void release(Incidents *incidents, KeptIncident *kept)
 {
     incidents->bytes -= snapshot_bytes(&kept->snapshot);
     snapshot_free(&kept->snapshot);
-    kept->seq = kept->follower = 0;
+    kept->seq = kept->secondary_seq = 0;
 }
 
 static void keep_in_memory(Incidents *incidents, const Check *check, const Incident *incident)
 {
-    double width = close_look_width(check_setup(check)->config, check_mean_period(check));
+    double width = close_up_width(check_setup(check)->config, check_mean_period(check));
     KeptIncident *kept = &incidents->kept[incidents->count++ % MAX_KEPT];
     release(incidents, kept);
     kept->seq = incident->seq;
-    kept->follower = incident->follower;
+    kept->secondary_seq = incident->secondary_seq;
     kept->time = incident->time;
     check_plot_snapshot(check, (Span){incident->time - width, incident->time + width / 2},
                         &kept->snapshot);
@@ -95,7 +95,7 @@ const Snapshot *incidents_find(const Incidents *incidents, const char *rig, int6
                                double *time)
 {
     for (const KeptIncident *kept = incidents->kept; kept < incidents->kept + MAX_KEPT; kept++) {
-        if (seq != 0 && (kept->seq == seq || kept->follower == seq) &&
+        if (seq != 0 && (kept->seq == seq || kept->secondary_seq == seq) &&
             (!rig || strcmp(rig, kept->snapshot.rig) == 0)) {
             *time = kept->time;
             return &kept->snapshot;

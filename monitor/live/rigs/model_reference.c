@@ -65,7 +65,7 @@ ModelInputs *shared_model_inputs(SharedModel *shared)
 }
 
 /* Finds the channel of an array's element by a stream's spelling, in which y.0 means y[1]. */
-static size_t find_streamed(const Description *description, const char *name)
+static size_t find_streamed(const ModelDescription *description, const char *name)
 {
     for (size_t index = 0; index < description->count; index++) {
         const ModelVariable *variable = &description->variables[index];
@@ -81,7 +81,7 @@ static size_t find_streamed(const Description *description, const char *name)
     return NO_NAME;
 }
 
-static bool find_outputs(const Model *model, const StreamBinding *binding, Pick *picks,
+static bool find_outputs(const Model *model, const StreamBinding *binding, ChannelPick *picks,
                          Problem *problem)
 {
     for (size_t k = 0; k < binding->signals.count; k++) {
@@ -102,14 +102,14 @@ static bool find_outputs(const Model *model, const StreamBinding *binding, Pick 
 }
 
 static void find_enumerations(SharedModel *shared, const CheckInputs *reference,
-                              const CheckInputs *system, const Pick *picks)
+                              const CheckInputs *system, const ChannelPick *picks)
 {
     for (size_t k = 0; k < reference->count && k < system->count; k++) {
         if (reference->items[k].step_count > 0 || system->items[k].step_count > 0)
             continue;
         size_t output = reference->items[k].inputs[0].column;
         const ModelVariable *variable =
-            channels_owner(&shared->plan->model->description, picks[output].channel);
+            channels_variable_of(&shared->plan->model->description, picks[output].channel);
         if (variable->type != TYPE_ENUMERATION)
             continue;
         shared->enumerations =
@@ -123,7 +123,7 @@ bool shared_model_start(SharedModel *shared, const StreamBinding bindings[2], in
                         Problem *problem)
 {
     const StreamBinding *reference = &bindings[SKORO_REFERENCE];
-    Pick *picks = allocate(reference->signals.count, sizeof *picks);
+    ChannelPick *picks = allocate(reference->signals.count, sizeof *picks);
     bool is_started =
         find_outputs(shared->plan->model, reference, picks, problem) &&
         model_plan_start(shared->plan, picks, reference->signals.count, wakeup, problem);
@@ -235,7 +235,7 @@ bool model_reference_advance(ModelReference *model, double now)
     if (!model->needs_advance)
         return false;
     model->now = now;
-    model_runner_turn(model->runner, now);
+    model_runner_advance(model->runner, now);
     return model->needs_advance = model_runner_is_busy(model->runner);
 }
 

@@ -19,7 +19,7 @@ static bool select_signals(Recording *recording, const StreamBinding *binding, P
     Names own = contents_signals(contents);
     const Names *names =
         contents->is_nameless && own.count == binding->signals.count ? &own : &binding->signals;
-    Pick *picks = allocate(names->count, sizeof *picks);
+    ChannelPick *picks = allocate(names->count, sizeof *picks);
     bool is_found = true;
     for (size_t k = 0; is_found && k < names->count; k++) {
         is_found = signal_selection_find(contents, names->items[k], &picks[k].channel, problem) ||

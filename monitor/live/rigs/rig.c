@@ -43,7 +43,8 @@ static bool create_checks(Rig *rig, RigGroup *group)
     for (size_t k = 0; k < rig->count; k++) {
         rig->measurements[k] = (CheckMeasurements){
             .measure = {NAN, NAN, NAN, 0},
-            .history = {.width = 3, .limit = config_is_viewed(config) ? HISTORY_LENGTH : 0}};
+            .history = {.width = 3,
+                        .limit = config_may_have_dashboard(config) ? HISTORY_LENGTH : 0}};
         rig->checks[k] = check_create(
             &(CheckSetup){.config = &config->checks.items[k],
                           .rig = rig->name,

@@ -30,7 +30,7 @@ Router *router_create(Fleet *fleet)
     return router;
 }
 
-void router_turn_to(Router *router, Fleet *part)
+void router_set_part(Router *router, Fleet *part)
 {
     router->fleet = part;
 }
@@ -88,7 +88,7 @@ static void ignore_rejection(void *context, RejectCause cause, const char *detai
 static bool holds_samples(Decoder *decoder, Text frame, const SampleSink *sink, size_t max_bytes)
 {
     bool has_sample = false;
-    TickCounter counter = *sink->counter;
+    TimeCounter counter = *sink->counter;
     if (frame.size <= max_bytes)
         decoder_decode(decoder, frame,
                        &(SampleSink){note_sample, ignore_rejection, &has_sample, &counter,

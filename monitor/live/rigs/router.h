@@ -12,7 +12,7 @@ Router *router_create(Fleet *fleet);
 void router_destroy(Router *router);
 
 /* Routes later messages to this part of the fleet. */
-void router_turn_to(Router *router, Fleet *part);
+void router_set_part(Router *router, Fleet *part);
 
 /* A message whose topic does not match the side's topics is ignored. */
 void router_take(Router *router, SkoroSide side, const Message *message, double now);

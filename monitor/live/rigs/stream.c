@@ -10,7 +10,7 @@ struct Stream {
     SideLog *log;
     const char *rig;
     Timeline *timeline;
-    TickCounter counter;
+    TimeCounter counter;
     CheckGroup checks;
     TimelineListener feed;
     uint64_t runs;
@@ -70,7 +70,7 @@ static void pass_point_to_trigger(void *context, const Point *point)
 static void pass_trigger_result_on(void *context, TriggerResult result)
 {
     Stream *stream = context;
-    stream->run.origin = result;
+    stream->run.trigger_result = result;
     for (size_t k = 0; k < stream->checks.count; k++)
         check_set_trigger_result(stream->checks.items[k], stream->checks.side, result);
 }
@@ -169,7 +169,7 @@ Timeline *stream_timeline(const Stream *stream)
     return stream->timeline;
 }
 
-TickCounter *stream_counter(Stream *stream)
+TimeCounter *stream_counter(Stream *stream)
 {
     return &stream->counter;
 }
@@ -182,13 +182,13 @@ StreamView stream_view(const Stream *stream)
 }
 
 static const SavedField COUNTER_FIELDS[] = {
-    SAVED(TickCounter, total),
-    SAVED(TickCounter, has_begun),
+    SAVED(TimeCounter, total),
+    SAVED(TimeCounter, has_begun),
     {0},
 };
 
 static const SavedField RUN_START_FIELDS[] = {
-    SAVED_INDEX(RunStart, origin, TRIGGER_NOT_YET + 1),
+    SAVED_INDEX(RunStart, trigger_result, TRIGGER_NOT_YET + 1),
     {0},
 };
 
@@ -196,7 +196,7 @@ static void restore(Stream *stream)
 {
     if (stream->runs == 0)
         return;
-    pass_trigger_result_on(stream, stream->run.origin);
+    pass_trigger_result_on(stream, stream->run.trigger_result);
     timeline_repeat_last(stream->timeline);
 }
 

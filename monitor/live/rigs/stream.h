@@ -31,7 +31,7 @@ void stream_finish(Stream *stream);
 
 /* The router passes samples to the timeline, and decodes their timestamps with the counter. */
 Timeline *stream_timeline(const Stream *stream);
-TickCounter *stream_counter(Stream *stream);
+TimeCounter *stream_counter(Stream *stream);
 
 StreamView stream_view(const Stream *stream);
 

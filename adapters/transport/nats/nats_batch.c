@@ -1,4 +1,4 @@
-#include "nats_round.h"
+#include "nats_batch.h"
 
 #include "adapters/base/json.h"
 #include "adapters/base/memory.h"

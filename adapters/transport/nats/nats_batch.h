@@ -1,8 +1,8 @@
 /* Publishes a batch of messages, and blocks until NATS has confirmed them or a timeout has passed.
  * Each function removes from the batch what was confirmed, and what is too large ever to be sent.
  * The messages that remain may have arrived too. */
-#ifndef SKORO_NATS_NATS_ROUND_H
-#define SKORO_NATS_NATS_ROUND_H
+#ifndef SKORO_NATS_NATS_BATCH_H
+#define SKORO_NATS_NATS_BATCH_H
 
 #include "adapters/transport/send_queue.h"
 #include "nats_client.h"

@@ -1,7 +1,7 @@
 /* Writes signals as CSV text that skoro can read back, for `skoro export`, the evidence of alarms
  * and other outputs. The functions append to a buffer and do no I/O. */
-#ifndef SKORO_RECORDING_WRITE_H
-#define SKORO_RECORDING_WRITE_H
+#ifndef SKORO_RECORDING_CSV_WRITER_H
+#define SKORO_RECORDING_CSV_WRITER_H
 
 #include "adapters/base/buffer.h"
 #include "adapters/base/names.h"

@@ -1,4 +1,4 @@
-#include "write.h"
+#include "csv_writer.h"
 
 #include <math.h>
 
