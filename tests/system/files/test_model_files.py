@@ -342,7 +342,7 @@ def test_the_size_of_what_is_unpacked_is_limited_whatever_is_stated(plant, state
         (("--parameter", "gain=fast"), 'must be a finite number, not "fast"'),
         (("--parameter", "select=3"), "one of IDLE, RUN, STOP"),
         (("--parameter", "weights=1"), "takes 2 values, not 1"),
-        (("--parameter", "area=1"), "the model works it out"),
+        (("--parameter", "area=1"), "the model computes it"),
         (("--parameter", "gain"), "--parameter NAME=X"),
         (("--parameter", "gain=-1"), 'parameter "gain"; its last message: the gain must not be'),
         (("--step", "0"), "--step must be at least"),

@@ -163,7 +163,7 @@ def test_an_axis_that_is_no_time_is_named(tmp_path):
     assert_read(read(tmp_path, "p [bar],a,b\n" + rows("{t},{a},{b}")))
     survey = skoro_json("inspect", tmp_path / "log.csv")
     assert (
-        survey["time"]["column"] == "p [bar]" and "plainly something else" in survey["warnings"][0]
+        survey["time"]["column"] == "p [bar]" and "its unit is not one of time" in survey["warnings"][0]
     )
 
 

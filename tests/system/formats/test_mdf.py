@@ -228,9 +228,9 @@ LIES = {
     "lies outside its record": lambda mdf, at: mdf.patch(
         at["speed"] + BODY_OF_CHANNEL + 4, "<I", 9
     ),
-    "circle": lambda mdf, at: mdf.link(at["speed"], 0, at["t"]),
-    "round a circle": lambda mdf, at: mdf.link(at["section"], 0, at["section"]),
-    "nested round a circle": lambda mdf, at: mdf.link(at["speed"], 1, at["speed"]),
+    "cycle": lambda mdf, at: mdf.link(at["speed"], 0, at["t"]),
+    "forms a cycle": lambda mdf, at: mdf.link(at["section"], 0, at["section"]),
+    "channels form a cycle": lambda mdf, at: mdf.link(at["speed"], 1, at["speed"]),
     "damaged": lambda mdf, at: mdf.link(at["speed"], 2, 2**63),
     "damaged at byte": lambda mdf, at: mdf.patch(at["data"] + 32, "<Q", 2**40),
     "it is damaged": lambda mdf, at: mdf.patch(at["data"] + 200, "<I", 0),

@@ -146,6 +146,6 @@ def test_unix_time_in_a_finer_unit_is_named_with_its_key(rig, unit, per_second, 
     source, running = rig(system=keys)
     source.send("ref", {"t": time.time(), "speed": 0})
     source.send("sut", {"t": int(time.time()) * per_second, "speed": 0})
-    trouble = running.troubled(f"system's stamps look like Unix time in {unit}")["trouble"]
+    trouble = running.troubled(f"system's timestamps look like Unix time in {unit}")["trouble"]
     assert trouble.endswith(f"set `time_unit: {unit}`") and "reference" not in trouble
     assert len(running.process.lines(f"time_unit: {unit}")) == 1

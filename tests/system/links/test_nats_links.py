@@ -117,7 +117,7 @@ def test_replay_can_wait_for_jetstream(spawn, nats, proxy, tmp_path):
     client, relay = server.client(), proxy(server.address)
     file = record(tmp_path / "run.csv", 1000, speed=pulses)
     replay = spawn(SKORO, "replay", file, "--nats", relay.address, "--topic", "sut", "--jetstream")
-    replay.logged("waits for a stream")
+    replay.logged("waits for a JetStream stream")
     client.ask("$JS.API.STREAM.CREATE.s", b'{"name": "s", "subjects": ["sut"]}', 10)
 
     def stored():
@@ -264,11 +264,11 @@ def test_a_stalled_monitor_reports_the_messages_that_it_lost(monitor, nats):
     [
         ({"system": {"nats": "nats://h:1"}}, "an address such as 127.0.0.1:4222"),
         ({"system": {"nats": []}}, "an address such as"),
-        ({"system": {"nats": "h:1", "topic": "a b"}}, "has no blank"),
-        ({"system": {"nats": "h:1", "topic": "a..b"}}, "a dot between"),
+        ({"system": {"nats": "h:1", "topic": "a b"}}, "has no space"),
+        ({"system": {"nats": "h:1", "topic": "a..b"}}, "separated by dots"),
         ({"system": {"nats": "h:1", "topic": "a.>.b"}}, "> the whole last level"),
         ({"system": {"mqtt": "h:1", "token_file": "t"}}, 'works only with "nats"'),
-        ({"publish": {"nats": "h:1", "prefix": "a.*"}}, "no blank, * or >"),
+        ({"publish": {"nats": "h:1", "prefix": "a.*"}}, "no space, * or >"),
         ({"rigs": {"names": ["a.b"]}}, "has no dot"),
     ],
 )

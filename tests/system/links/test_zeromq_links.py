@@ -121,7 +121,7 @@ def test_a_stream_that_binds_is_up_while_it_has_a_peer(monitor, publisher, socke
     source = publisher(address, connects=True)
     running.status(trouble=None)
     socket.create_connection(("127.0.0.1", int(address.rpartition(":")[2]))).close()
-    running.process.logged("did not take a peer")
+    running.process.logged("rejected a peer")
     running.status(trouble=None)
     mismatch.close()
     source.socket.close()
