@@ -71,6 +71,8 @@ Decoder *decoder_create(const Encoding *encoding, const Names *signals)
 
 void decoder_destroy(Decoder *decoder)
 {
+    if (!decoder)
+        return;
     if (decoder->codec_state)
         decoder->encoding->codec->release(decoder->codec_state);
     names_free(&decoder->slots);

@@ -98,6 +98,8 @@ size_t message_template_read(const MessageTemplate *tmpl, Text bytes, Decoder *d
 
 void message_template_destroy(MessageTemplate *tmpl)
 {
+    if (!tmpl)
+        return;
     buffer_free(&tmpl->fixed);
     free(tmpl);
 }

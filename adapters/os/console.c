@@ -95,6 +95,8 @@ void console_flush(Console *console, int timeout_ms)
 
 void console_destroy(Console *console)
 {
+    if (!console)
+        return;
     buffer_free(&console->buffered);
     free(console);
 }

@@ -37,6 +37,8 @@ LoopCalls *loop_calls_create(Problem *problem)
 
 void loop_calls_destroy(LoopCalls *calls)
 {
+    if (!calls)
+        return;
     close(calls->wakeup);
     pthread_cond_destroy(&calls->changed);
     pthread_mutex_destroy(&calls->lock);

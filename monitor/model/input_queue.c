@@ -21,6 +21,8 @@ InputQueue *input_queue_create(const RunStart *run, const Gap *jump, size_t inpu
 
 void input_queue_destroy(InputQueue *queue)
 {
+    if (!queue)
+        return;
     for (size_t k = 0; k < queue->input_count; k++)
         row_queue_free(&queue->inputs[k].samples);
     row_queue_free(&queue->times);

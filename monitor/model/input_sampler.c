@@ -38,6 +38,8 @@ InputSampler *input_sampler_create(const ModelInputs *model_inputs)
 
 void input_sampler_destroy(InputSampler *sampler)
 {
+    if (!sampler)
+        return;
     for (size_t k = 0; k < sampler->model_inputs->count; k++)
         free(sampler->inputs[k].latest);
     free(sampler->inputs);

@@ -29,6 +29,8 @@ StepScheduler *step_scheduler_create(const ModelPlan *plan, const InputWait *wai
 
 void step_scheduler_destroy(StepScheduler *scheduler)
 {
+    if (!scheduler)
+        return;
     free(scheduler->held);
     free(scheduler->unknowns);
     free(scheduler);

@@ -33,6 +33,8 @@ Cursors *cursors_create(size_t signals, const bool *on_change)
 
 void cursors_destroy(Cursors *cursors)
 {
+    if (!cursors)
+        return;
     free(cursors->of_signal);
     free(cursors->values);
     free(cursors->before_doubled);

@@ -135,6 +135,8 @@ ReorderBuffer *reorder_buffer_create(const ReorderBufferSetup *setup, StreamProg
 
 void reorder_buffer_destroy(ReorderBuffer *buffer)
 {
+    if (!buffer)
+        return;
     while (buffer->queue_count > 0)
         free(dequeue(buffer, buffer->queues));
     free(buffer->queues);

@@ -151,6 +151,8 @@ static void retire_inbox(Consumer *consumer, bool may_resume)
 
 void consumer_close(Consumer *consumer)
 {
+    if (!consumer)
+        return;
     nats_inbox_destroy(consumer->inbox);
     nats_inbox_destroy(consumer->opening.old_inbox);
     nats_inbox_destroy(consumer->opening.inbox);

@@ -72,6 +72,8 @@ static void entry_free(RigCheckpoints *entry)
 
 void checkpoints_destroy(Checkpoints *checkpoints)
 {
+    if (!checkpoints)
+        return;
     for (size_t k = 0; k < checkpoints->names.count; k++)
         entry_free(&checkpoints->rigs[k]);
     for (size_t k = 0; k < checkpoints->shared_count; k++)

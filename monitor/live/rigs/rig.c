@@ -138,6 +138,8 @@ Rig *rig_create(RigGroup *group, Text name, uint64_t serial, double awaited_sinc
 
 void rig_destroy(Rig *rig)
 {
+    if (!rig)
+        return;
     for (size_t k = 0; k < rig->count; k++) {
         for (size_t side = 0; side < 2; side++)
             stream_detach(rig->streams[side], rig->checks[k]);
