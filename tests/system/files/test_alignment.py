@@ -82,14 +82,14 @@ def lead_the_trigger(rig, on_change, lost):
 
 
 @pytest.mark.parametrize("on_change", [False, True])
-def test_live_a_hole_before_the_trigger_costs_nothing_of_a_signal_that_leads(rig, on_change):
+def test_live_a_gap_before_the_trigger_costs_nothing_of_a_signal_that_leads(rig, on_change):
     running, status = lead_the_trigger(rig, on_change, {"ignition": [100]})
     assert running.raised() == [] and status["state"] == "ok"
     assert status["coverage"]["lost"] == 0 and status["coverage"]["compared"] > 0.3
 
 
 @pytest.mark.parametrize("lost", [range(180, 260), range(330, 410)])
-def test_live_a_hole_that_is_heard_before_the_trigger_and_ends_after_it_is_a_gap(rig, lost):
+def test_live_a_loss_that_is_known_before_the_trigger_and_ends_after_it_is_a_gap(rig, lost):
     running, status = lead_the_trigger(rig, False, {"speed": lost})
     assert running.raised() == ["gap"] and status["coverage"]["lost"] > 0.05
 

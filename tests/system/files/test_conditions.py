@@ -61,7 +61,7 @@ def test_a_nan_counts_while_it_holds(check):
     assert check(system, *WHEN)["verdict"] == "incomplete"
 
 
-def test_settling_again_after_a_hole_does_not_excuse_it(check):
+def test_settling_again_after_a_gap_does_not_exclude_it(check):
     model = engine(off=0)
     model["on"] = lambda t, at=model["on"]: math.nan if 1 <= t < 1.01 else at(t)
     found = check(engine(fault=(1.02, 1.08)), *WHEN, "--settle", "100ms", reference=model)
@@ -82,7 +82,7 @@ def test_a_condition_that_leaves_nothing_never_conforms(check, options):
     assert found["verdict"] == "incomplete" and "nothing was compared" in found["incomplete"][0]
 
 
-def test_a_condition_that_holds_for_less_than_the_slack_proves_nothing(check):
+def test_a_condition_that_holds_for_less_than_the_time_tolerance_proves_nothing(check):
     blink = {"on": lambda t: int(1 <= t < 1.003), "speed": lambda t: 0}
     system = {"speed": lambda t: 50}
     assert check(system, *WHEN, reference=blink)["verdict"] != "conforms"

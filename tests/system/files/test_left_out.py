@@ -90,11 +90,11 @@ def test_a_floor_under_a_percentage(pair):
     skoro(*command, "--floor", "0.005", status=1)
 
 
-def test_a_slack_as_long_as_the_run_is_incomplete(pair):
+def test_a_time_tolerance_as_long_as_the_run_is_incomplete(pair):
     files = pair({"speed": pulses}, {"speed": pulses})
-    for slack, verdict in [("0.4", "conforms"), ("0.6", "incomplete"), ("20", "incomplete")]:
+    for lag, verdict in [("0.4", "conforms"), ("0.6", "incomplete"), ("20", "incomplete")]:
         assert (
-            skoro_json("check", *files, "--tolerance", "0.5", "--time-tolerance", slack)["verdict"]
+            skoro_json("check", *files, "--tolerance", "0.5", "--time-tolerance", lag)["verdict"]
             == verdict
         )
 

@@ -50,7 +50,7 @@ def test_a_state_is_not_passed_through_on_the_way_between_two_others(tmp_path):
     assert skoro_json("check", *files, *TOLERANCES)["verdict"] == "violates"
 
 
-def test_tune_finds_the_slack_that_states_need(tmp_path):
+def test_tune_finds_the_time_tolerance_that_states_need(tmp_path):
     files = modes(tmp_path, "ref.csv"), modes(tmp_path, "sut.csv", late=0.015)
     (tmp_path / "rig.yaml").write_text(skoro("tune", *files, status=0).stdout)
     config = ("--config", tmp_path / "rig.yaml")

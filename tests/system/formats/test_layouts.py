@@ -167,7 +167,7 @@ def test_an_axis_that_is_no_time_is_named(tmp_path):
     )
 
 
-def test_stamps_that_may_be_a_spreadsheets_days(tmp_path):
+def test_timestamps_that_may_be_a_spreadsheets_days(tmp_path):
     text = "time,a,b\n" + rows("{t},{a},{b}", [45730.25, 45730.5, 45731])
     found = read(tmp_path, text, "--time-unit", "d", "--time-origin", "first")
     assert_read(found, times=[0, 6 * 3600, 18 * 3600])

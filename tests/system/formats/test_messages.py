@@ -78,7 +78,7 @@ def test_an_odd_value_of_a_signal_is_rejected(rig, value):
     running.settled(50, 0, rejected={"reference": 0, "system": 50})
 
 
-def test_a_huge_integer_beside_a_stamp_does_not_blur_it(rig):
+def test_a_huge_integer_beside_a_timestamp_does_not_blur_it(rig):
     keys = {"format": "json", "time_unit": "ns"}
     source, running = rig(both=keys, check={"time_tolerance": "1us"})
     for k in range(200):

@@ -89,8 +89,8 @@ def test_what_was_not_compared_does_not_conform():
 
 
 def test_options_and_configs_are_keywords(tmp_path, monkeypatch):
-    slack = datetime.timedelta(milliseconds=20)
-    assert skoro.check(table(), table(weak), tolerance=0.5, time_tolerance=slack, until=0.9)
+    lag = datetime.timedelta(milliseconds=20)
+    assert skoro.check(table(), table(weak), tolerance=0.5, time_tolerance=lag, until=0.9)
     assert not skoro.check(table(), table(weak), config=CONFIG, each=True, from_="0.5s")
     monkeypatch.chdir(tmp_path)
     build_fmu(tmp_path / "-plant.fmu")

@@ -19,7 +19,7 @@ from tools import BUILD, SERVERS, SKORO, free_port, millis, pulses
 ONLY_REFERENCE, ONLY_SYSTEM = ("ref", None), (None, "sut")
 
 
-def test_silence_is_stale_and_no_line_is_drawn_across_the_hole(rig):
+def test_silence_is_stale_and_no_line_is_drawn_across_the_gap(rig):
     source, running = rig(system={"stale_after": "300ms"})
     source.play(0, 50)
     source.play(50, 450, topics=ONLY_REFERENCE)
@@ -31,7 +31,7 @@ def test_silence_is_stale_and_no_line_is_drawn_across_the_hole(rig):
     assert "distance" not in running.raised()
 
 
-def test_a_pause_that_leaves_no_hole_hides_no_fault(rig):
+def test_a_pause_that_leaves_no_gap_hides_no_fault(rig):
     source, running = rig(both={"stale_after": "200ms"})
     source.play(0, 551, (550, 551))
     running.alarm("stale", stream="system")
@@ -39,7 +39,7 @@ def test_a_pause_that_leaves_no_hole_hides_no_fault(rig):
     assert running.alarm()["detected_at"] == 0.57
 
 
-def test_a_killed_publisher_is_stale_and_its_successor_is_heard(rig, publisher):
+def test_a_killed_publisher_is_stale_and_its_successor_is_received(rig, publisher):
     source, running = rig(both={"stale_after": "500ms"})
     source.play(0, 50)
     running.settled(50, 50)
@@ -67,7 +67,7 @@ def test_a_frozen_clock_is_stale(rig):
 
 
 @pytest.mark.parametrize("in_time_order", [True, False])
-def test_a_hole_above_max_gap_is_reported_and_what_came_before_is_still_checked(rig, in_time_order):
+def test_a_step_above_max_gap_is_reported_and_what_came_before_is_checked(rig, in_time_order):
     source, running = rig(both={"max_gap": "50ms"})
     for topics in [("ref", "sut")] if in_time_order else [ONLY_SYSTEM, ONLY_REFERENCE]:
         source.play(0, 250, (150, 160), topics)
@@ -126,7 +126,7 @@ def test_a_side_that_restarts_alone_is_a_clock_alarm(rig):
         (math.nan, "stamp"),
     ],
 )
-def test_one_bad_stamp_is_dropped_and_blinds_nothing(rig, stamp, cause):
+def test_one_bad_timestamp_is_dropped_and_stops_no_check(rig, stamp, cause):
     source, running = rig(http="127.0.0.1:0")
     source.play(0, 300)
     source.send("sut", {"t": stamp, "speed": pulses(0.299, 0.005)})
@@ -138,7 +138,7 @@ def test_one_bad_stamp_is_dropped_and_blinds_nothing(rig, stamp, cause):
     assert running.metric(f'skoro_rejected_total{{stream="system",cause="{cause}"}}') == 1
 
 
-def test_a_wild_first_stamp_blinds_nothing(rig):
+def test_a_wild_first_timestamp_stops_no_check(rig):
     source, running = rig()
     source.send("sut", {"t": 1.8e15, "speed": 0})
     source.play(0, 600, (550, 600))

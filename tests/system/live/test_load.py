@@ -15,7 +15,7 @@ def send(source, topic, start, end, signal):
 
 @pytest.fixture
 def swamped(rig):
-    """Both sides of `x` are noise that a second of slack can just about match: minutes of work.
+    """Both sides of `x` are noise that a time tolerance of 1 s can just about match: minutes of work.
     `y` is easy, and has a fault at the very end."""
 
     def start(**keys):

@@ -212,7 +212,7 @@ def test_unix_nanoseconds_lose_no_precision(rig, late_ns, conforms):
     assert running.raised() == ([] if conforms else ["distance"])
 
 
-def test_stamps_by_arrival(rig):
+def test_timestamps_by_arrival(rig):
     source, running = rig(both={"time": "arrival"}, check={"time_tolerance": "10s"})
     for topic in ("ref", "sut") * 3:
         source.send(topic, {"speed": 1})

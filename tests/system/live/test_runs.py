@@ -193,7 +193,7 @@ def test_a_late_change_does_not_pass_the_other_signals_off_as_compared(
     assert (lost["from"], lost["until"]) == (0.2, 0.5)
 
 
-def test_a_wild_stamp_and_a_straggler_do_not_outvote_the_start_of_a_run(rig):
+def test_a_wild_timestamp_and_a_straggler_do_not_outvote_the_start_of_a_run(rig):
     source, running = rig(both=LABELLED)
     for topic, times in [("ref", millis(0, 101)), ("sut", [0.001, -200, 0, *millis(3, 101)])]:
         for t in times:
