@@ -95,7 +95,7 @@ run_c_tests() {
     ctest --test-dir "$1" --parallel "$(nproc)" --output-on-failure --no-tests=error
 }
 
-# run_system_tests DIRECTORY [PYTEST OPTIONS]
+# run_system_tests DIRECTORY PYTEST_ARGUMENTS...
 run_system_tests() {
-    SKORO_BUILD=$PWD/$1 "$PYTHON" -B -m pytest tests/system --numprocesses 3 "${@:2}"
+    SKORO_BUILD=$PWD/$1 "$PYTHON" -B -m pytest --numprocesses 3 "${@:2}"
 }
