@@ -4,6 +4,11 @@ foreach(name libzmq jansson yaml-0.1 libmosquitto libmicrohttpd libssl libcrypto
              libzip libnats)
   pkg_check_modules(${name} REQUIRED IMPORTED_TARGET ${name})
   list(APPEND libraries PkgConfig::${name})
+  # CMake 3.25 rewrites -isystem flags, and forgets to cache the result. The flags of the second
+  # configure would then differ from the first, and everything would be compiled again.
+  foreach(part CFLAGS_OTHER INCLUDE_DIRS)
+    set(${name}_${part} "${${name}_${part}}" CACHE INTERNAL "")
+  endforeach()
 endforeach()
 # msgpack-c changed its name in version 6.
 pkg_search_module(MSGPACK REQUIRED IMPORTED_TARGET msgpack-c msgpack)
