@@ -162,9 +162,8 @@ def test_an_option_for_one_side(tmp_path):
 def test_an_axis_that_is_no_time_is_named(tmp_path):
     assert_read(read(tmp_path, "p [bar],a,b\n" + rows("{t},{a},{b}")))
     survey = skoro_json("inspect", tmp_path / "log.csv")
-    assert (
-        survey["time"]["column"] == "p [bar]" and "its unit is not one of time" in survey["warnings"][0]
-    )
+    assert survey["time"]["column"] == "p [bar]"
+    assert "its unit is not one of time" in survey["warnings"][0]
 
 
 def test_timestamps_that_may_be_a_spreadsheets_days(tmp_path):

@@ -15,8 +15,8 @@ def send(source, topic, start, end, signal):
 
 @pytest.fixture
 def swamped(rig):
-    """Both sides of `x` are noise that a time tolerance of 1 s can just about match: minutes of work.
-    `y` is easy, and has a fault at the very end."""
+    """Both sides of `x` are noise that a time tolerance of 1 s can just about match, which is
+    minutes of work. `y` is easy, and has a fault at the very end."""
 
     def start(**keys):
         source, running = rig(
