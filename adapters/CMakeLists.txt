@@ -10,8 +10,9 @@ foreach(name libzmq jansson yaml-0.1 libmosquitto libmicrohttpd libssl libcrypto
     set(${name}_${part} "${${name}_${part}}" CACHE INTERNAL "")
   endforeach()
 endforeach()
-# msgpack-c changed its name in version 6.
-pkg_search_module(MSGPACK REQUIRED IMPORTED_TARGET msgpack-c msgpack)
+# msgpack-c has had three names, and the pkg-config file of version 6.0 has a wrong include path.
+find_library(MSGPACK_LIBRARY NAMES msgpack-c msgpackc REQUIRED)
+find_path(MSGPACK_INCLUDE_DIR msgpack.h REQUIRED)
 
 # matio is not linked, but loaded for a MAT file alone, in the version whose header was compiled in.
 pkg_check_modules(MATIO REQUIRED matio)
@@ -25,6 +26,7 @@ set_source_files_properties(recording/mat/library.c PROPERTIES
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 add_library(skoro_adapters STATIC ${sources})
 target_include_directories(skoro_adapters PUBLIC ${PROJECT_SOURCE_DIR})
+target_include_directories(skoro_adapters SYSTEM PUBLIC ${MSGPACK_INCLUDE_DIR})
 target_compile_definitions(skoro_adapters PUBLIC _GNU_SOURCE)
-target_link_libraries(skoro_adapters PUBLIC ${libraries} PkgConfig::MSGPACK Threads::Threads
+target_link_libraries(skoro_adapters PUBLIC ${libraries} ${MSGPACK_LIBRARY} Threads::Threads
   ${CMAKE_DL_LIBS} m)
