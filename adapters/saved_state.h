@@ -6,13 +6,13 @@
  * derives from those fields:
  *
  *     static const SavedField FIELDS[] = {
- *         SAVED(Gate, is_open),
- *         SAVED_MOMENT(Gate, opened_at),
+ *         SAVED(Example, is_open),
+ *         SAVED_MOMENT(Example, opened_at),
  *         {0},
  *     };
  *
- *     if (saved_state_fields(saved, FIELDS, gate))
- *         restore_gate(gate);
+ *     if (saved_state_fields(saved, FIELDS, example))
+ *         restore(example);
  *
  * A change to any table changes the format, whose version is in partition_record.c. */
 #ifndef SKORO_ADAPTERS_SAVED_STATE_H

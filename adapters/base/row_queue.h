@@ -9,7 +9,7 @@
 /* Set `width` and `limit`, and leave the rest zero. */
 typedef struct {
     size_t width; /* doubles in each row */
-    size_t limit; /* the max number of rows */
+    size_t limit; /* it holds at most this many rows */
     double *numbers;
     size_t head, count, capacity; /* the capacity is a power of two */
 } RowQueue;

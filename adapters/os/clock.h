@@ -1,6 +1,7 @@
 /* The operating system's clocks. Timeouts and deadlines use clock_now(), which setting the system's
  * time does not affect. The code from the router to the alarms is passed the time as an argument
- * instead, so that the simulation can run it. All times are in seconds. */
+ * instead, so that the simulation can run it; only the decoder calls clock_arrival(). All times are
+ * in seconds. */
 #ifndef SKORO_OS_CLOCK_H
 #define SKORO_OS_CLOCK_H
 

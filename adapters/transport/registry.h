@@ -4,7 +4,7 @@
 #ifndef SKORO_TRANSPORT_REGISTRY_H
 #define SKORO_TRANSPORT_REGISTRY_H
 
-/* The cluster always runs on NATS, and the demo on ZeroMQ, so their callers name these two. */
+/* The cluster always runs on NATS, and the demo on ZeroMQ, so they name these two directly. */
 #include "adapters/transport/nats/nats_transport.h"
 #include "adapters/transport/zeromq/zeromq_transport.h"
 

@@ -27,7 +27,7 @@ typedef struct {
     const char *delay_cause;    /* why rows that are due have not come yet; or null */
     const char *behind_message; /* replaces the usual text if the system has to wait; or null */
     bool is_caught_up;          /* it owes no rows, so it is not what the system waits for */
-    bool is_halted;             /* its own rows report that, and keep its alarm up */
+    bool is_halted;             /* the model has halted, so its `stale` alarm stays up */
 } ReferenceView;
 
 /* What the caller passes with each tick. Times are by the wall clock. */

@@ -1,5 +1,5 @@
 /* Lets other threads read and change the monitor's state. Only the loop's thread touches that
- * state, so that the path of a sample takes no lock. Another thread asks the loop to run a short
+ * state, so it needs no lock. Another thread asks the loop to run a short
  * function between two batches, and waits until it has run. */
 #ifndef SKORO_LOOP_CALLS_H
 #define SKORO_LOOP_CALLS_H

@@ -7,7 +7,8 @@
 #include "adapters/os/clock.h"
 #include "status_worker.h"
 
-/* In seconds. */
+/* The intervals of the loop's two ticks, and the time without a tick after which the loop counts as
+ * stuck, in seconds. */
 static const double TICK = 0.02, SLOW_TICK = 0.5, STUCK_AFTER = 3;
 
 struct Service {

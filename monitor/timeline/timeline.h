@@ -1,5 +1,5 @@
 /* Turns one stream's samples into runs, points and gaps. It stands between the decoder and the
- * checks, and is the only module that decides what a timestamp means.
+ * checks, and only this folder decides what a live stream's timestamps mean.
  *
  * A routine sample becomes a point at once. Any other goes through the reorder buffer, where it
  * waits until the timestamp classifier can decide. The gap detector then looks for missing samples

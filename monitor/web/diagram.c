@@ -12,7 +12,7 @@ enum {
     PATH_POINTS = 600,
 };
 
-/* The rows reach this factor beyond the max lag. */
+/* The diagram's lags reach this factor beyond `max_lag`. */
 static const double DIAGRAM_MARGIN = 1.2;
 
 static json_t *picture_json(const SkoroPicture *picture, bool is_thinned)

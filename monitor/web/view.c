@@ -16,7 +16,7 @@ enum {
     BAND_STEPS = 400,
 };
 
-/* The lag plot's range is at least a close look's width divided by this. */
+/* The lag plot's range is at least a close-up's width divided by this. */
 static const double LAG_RANGES_IN_WIDTH = 8;
 
 json_t *view_history_entry(double time, double distance, double lag)

@@ -1,6 +1,6 @@
 #include "clear_policy.h"
 
-/* So that ten steps of 0.1 are a whole second. */
+/* An allowance for rounding, so that ten steps of 0.1 count as a whole second. */
 static const double ROUNDING = 1e-9;
 
 static const double MIN_MEMORY = 10, TOLERANCES_IN_MEMORY = 100;

@@ -63,7 +63,7 @@ static void copy_side(const SignalCopy *copy, double time, Span span)
     }
 }
 
-/* Replaces the traces by what the monitor holds of a span. Without memory they are left short. */
+/* Replaces the traces by what libskoro holds of a span. Without memory they are left short. */
 static void copy_traces(DiagnosisInput *input, const SkoroMonitor *monitor, SkoroBlame blame,
                         Span span)
 {

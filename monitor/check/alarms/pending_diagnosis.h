@@ -51,7 +51,7 @@ void pending_diagnoses_open(PendingDiagnoses *diagnoses, int64_t seq, SkoroBlame
 /* Call this after each row while the alarm is up. It closes the diagnoses that have seen enough. */
 void pending_diagnoses_follow(PendingDiagnoses *diagnoses, bool has_violated);
 
-/* Closes them all, because the monitor is about to forget its samples or the alarm to clear. */
+/* Closes them all, before libskoro forgets the rows or the alarm clears. */
 void pending_diagnoses_close(PendingDiagnoses *diagnoses);
 
 /* Copies what there is so far for the event that raised the alarm. Returns false unless that

@@ -17,7 +17,7 @@ typedef struct {
 
 typedef struct SecondaryFaults SecondaryFaults;
 
-/* Returns null without memory. `lean` is that of check_config_centre_lag. */
+/* Returns null without memory. The second argument comes from check_config_centre_lag. */
 SecondaryFaults *secondary_faults_create(const SkoroOptions *options, double lean);
 void secondary_faults_destroy(SecondaryFaults *faults);
 

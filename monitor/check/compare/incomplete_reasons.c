@@ -30,7 +30,7 @@ static Span wanted_of(const VerdictInput *input, SkoroSide side)
     return span_shifted(run_wanted_extent(run), run->epoch - input->runs[SKORO_REFERENCE]->epoch);
 }
 
-/* With room for the rounding of times as large as the run's. */
+/* The check's `max_lag`, with room for the rounding of times as large as the run's. */
 static double max_lag_of(const VerdictInput *input)
 {
     return check_config_max_lag(input->config) * (1 + 1e-9) +

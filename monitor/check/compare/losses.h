@@ -1,6 +1,7 @@
 /* The one way to report that samples were lost or cannot be used. A loss makes its run incomplete,
- * is listed among the run's reasons, and may raise `gap`, `bad_data` or `overrun`. How many seconds
- * it has cost is counted apart from this, by pair_coverage.h. */
+ * is listed among the run's reasons, and may raise `gap`, `bad_data` or `overrun`, or `stale` for a
+ * model that has halted. How many seconds it has cost is counted apart from this, by
+ * pair_coverage.h. */
 #ifndef SKORO_COMPARE_LOSSES_H
 #define SKORO_COMPARE_LOSSES_H
 

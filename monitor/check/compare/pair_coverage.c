@@ -209,7 +209,7 @@ void pair_coverage_pass_interpolated_gap(PairCoverage *pair, SkoroSide side, Spa
         revoke_compared(pair, gap, LOSS_OF_SAMPLES);
 }
 
-/* Infinite before a match has begun. */
+/* The time at which the current match began. It is infinite before one has begun. */
 static double match_since(const PairCoverage *pair)
 {
     return skoro_monitor_span(matcher_monitor(pair->matcher)).since;

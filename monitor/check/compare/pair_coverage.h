@@ -1,7 +1,7 @@
 /* Counts the system's time as compared, excluded or lost, as the open pair advances.
  *
- * A match has free ends: it may leave out up to a time tolerance at its start and at its end. At
- * the ends of a run that is allowed, and an edge of a condition counts as such an end. But where
+ * A match has free ends: it may leave out up to a time tolerance at its start and at its end. That
+ * is allowed at the ends of a run, and at the edges of a condition. But where
  * the reference breaks off or begins in mid-run, that much of the system is unproved, and counts as
  * lost. */
 #ifndef SKORO_COMPARE_PAIR_COVERAGE_H

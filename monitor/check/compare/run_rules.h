@@ -17,7 +17,8 @@ typedef struct {
     /* A run that was not compared in full raises an alarm, besides getting its verdict. */
     bool alarms_on_incomplete_run;
 
-    /* The input ends where its sender wants it to, so samples left unchecked then are a loss. */
+    /* The input has a real end, and is not cut off by stopping the monitor. So samples that are
+     * still unchecked at that end are a loss. */
     bool ends_on_purpose;
 
     /* The reference starts its run at the system's first sample, and may be longer than any run of

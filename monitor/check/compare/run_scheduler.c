@@ -65,7 +65,7 @@ static void close_pair(RunScheduler *scheduler, bool is_stopping)
         runs_remove(scheduler->runs, side, runs_front(scheduler->runs, side));
 }
 
-/* Until the runs overlap there is nothing to compare, and either may yet turn out to be a tail. */
+/* Until the runs overlap there is nothing to compare, and either may yet be a FRONT_TAIL. */
 static bool may_open(const RunScheduler *scheduler)
 {
     const Run *runs[2] = {runs_front(scheduler->runs, 0), runs_front(scheduler->runs, 1)};

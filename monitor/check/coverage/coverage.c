@@ -27,7 +27,7 @@ struct CoverageTracker {
     LastLoss last_losses[2];
     double timeout;
     double now, compared_at, arrivals_since; /* by the wall clock */
-    RowQueue marks; /* each says since when the time up to a received total has waited */
+    RowQueue marks; /* each has a total of seconds received, and since when those have waited */
 };
 
 CoverageTracker *coverage_create(const ClearPolicy *policy, double timeout, HealthAlarms *alarms)

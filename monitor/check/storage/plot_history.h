@@ -15,7 +15,7 @@ PlotHistory *plot_history_create(const CheckConfig *config, const size_t buffers
 void plot_history_destroy(PlotHistory *history);
 void plot_history_clear(PlotHistory *history);
 
-/* Copies the side's rows. Call it just before the monitor forgets them. `breaks` says that the plot
+/* Copies the side's rows. Call it just before `monitor` forgets them. `breaks` says that the plot
  * must draw no line from the last of them to the next row. */
 void plot_history_keep(PlotHistory *history, const SkoroMonitor *monitor, SkoroSide side,
                        bool breaks);

@@ -25,7 +25,7 @@ typedef struct {
     UncomparedSpans uncompared;
 } Snapshot;
 
-/* Chooses the monitor's rows that cover the span, and makes room for snapshot_fill to copy them.
+/* Chooses the rows in `monitor` that cover the span, and makes room for snapshot_fill to copy them.
  * The snapshot's memory is reused. Without enough, the traces stay empty. `rig` may be null. */
 void snapshot_begin(Snapshot *snapshot, const CheckConfig *config, const char *rig, double epoch,
                     const SkoroMonitor *monitor, Span span);
@@ -40,8 +40,8 @@ void snapshot_set_levels(Snapshot *snapshot, const StateLevels *state_levels);
 void snapshot_clear(Snapshot *snapshot);
 void snapshot_free(Snapshot *snapshot);
 
-/* Copies the next slice: for each side, one row more than fits in `bytes`. Returns false if the
- * monitor has dropped those rows since snapshot_begin. */
+/* Copies the next slice: for each side, one row more than fits in `bytes`. Returns false if
+ * `monitor` has dropped those rows since snapshot_begin. */
 bool snapshot_fill(Snapshot *snapshot, const SkoroMonitor *monitor, size_t bytes);
 
 static inline bool snapshot_is_filled(const Snapshot *snapshot)

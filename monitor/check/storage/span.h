@@ -1,4 +1,5 @@
-/* An interval of stream time, in seconds. Each user says from which epoch its times count. */
+/* An interval of stream time, in seconds. Each module that uses one says from which epoch its times
+ * count. */
 #ifndef SKORO_STORAGE_SPAN_H
 #define SKORO_STORAGE_SPAN_H
 

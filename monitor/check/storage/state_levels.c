@@ -5,7 +5,8 @@
 #include "adapters/base/memory.h"
 #include "adapters/base/number.h"
 
-/* At the check's threshold. Halfway between two levels is still far from both. */
+/* Levels lie this many tolerances apart, at the check's threshold, so that a value halfway between
+ * two of them is still far from both. */
 static const double TOLERANCES_PER_LEVEL = 10;
 
 typedef enum { KIND_UNKNOWN, KIND_STATES, KIND_NUMBERS } ValueKind;

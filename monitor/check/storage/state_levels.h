@@ -9,7 +9,7 @@
 #include "adapters/sample/state_value.h"
 #include "monitor/config/check_config.h"
 
-/* For each signal. */
+/* One signal can have at most this many levels. */
 enum { MAX_STATE_LEVELS = 1024 };
 
 static const double LEVEL_OF_CHANGE = 0;

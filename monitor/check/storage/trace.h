@@ -19,7 +19,7 @@ bool trace_reserve(Trace *trace, size_t count);
 bool trace_add(Trace *trace, double time, const double *values);
 void trace_free(Trace *trace);
 
-/* Replaces the trace by the monitor's rows that cover the span. Without memory, it is left
+/* Replaces the trace by the rows in `monitor` that cover the span. Without memory, it is left
  * empty. */
 void trace_of_history(Trace *trace, const SkoroMonitor *monitor, SkoroSide side, Span span);
 

@@ -8,7 +8,7 @@ enum { BATCH = 256, MAX_UNPUBLISHED = 1000, NO_PARTITION = MAX_PARTITIONS, EVERY
 /* How long a new partition waits for others with which to share a consumer. */
 static const double GATHER_SECONDS = 0.1;
 
-/* A partition is current while it lags by at most `stale_after`, kept within these seconds. */
+/* A partition is current while it is behind by at most `stale_after`, clamped to these seconds. */
 static const double MIN_LAG = 0.25, MAX_LAG = 2;
 
 /* How long the trouble is shown after a message has revealed a wrong mapping. */

@@ -22,7 +22,7 @@ typedef struct {
     double latest_start, earliest_start, earliest_end, latest_end;
 } ToleranceCurve;
 
-/* Before the first run, `need` must be zero except for its name. Returns false if the
+/* Before the first run, the curve must be zero except for its name. Returns false if the
  * recordings so far have no time in common. */
 bool tolerance_curve_add_run(ToleranceCurve *need, const CheckTraces *traces, Progress *progress);
 

@@ -11,7 +11,7 @@ typedef struct {
     RunNumbers runs;
     json_t *entry; /* the pair's entry in the outcome's `runs`; may be null */
     UncomparedSpans uncompared;
-    double distance, hardest; /* the second is the time that sets the first; NaN until measured */
+    double distance, hardest; /* `hardest` is the time of that distance; NaN until measured */
 } ComparedRuns;
 
 typedef struct {
@@ -24,7 +24,7 @@ typedef struct {
     json_t *runs;           /* each run's verdict; empty unless a file names its runs */
     ComparedRuns *pairs;
     size_t pair_count;
-    RunNumbers shown; /* in a report: the first that violate, or else the most distant */
+    RunNumbers shown; /* the runs to plot: the first that violate, or else the most distant */
     size_t shown_violations;
     bool has_partial_rows; /* at some time only some of the signals had values */
 } Outcome;
@@ -44,7 +44,8 @@ void outcomes_judge(Outcomes *outcomes);
 bool outcomes_measure(Outcomes *outcomes, const Comparison *comparison, Progress *progress,
                       Problem *problem);
 
-/* Adds a line for each of the first `max_count` violations and warnings, and for each omission. */
+/* Adds a line for each of the first `max_count` violations and warnings, and for each reason why
+ * the check is incomplete. */
 void outcome_describe(const Outcome *outcome, size_t max_count, Buffer *text);
 
 json_t *outcomes_json(const Outcomes *outcomes, const Comparison *comparison);

@@ -18,7 +18,8 @@ void outcome_notes_destroy(OutcomeNotes *notes);
 CheckListener outcome_notes_listener(OutcomeNotes *notes);
 bool outcome_notes_have_violation(const OutcomeNotes *notes);
 
-/* Adds the omissions that are known only at the end. Call it after the check has finished. */
+/* Adds the reasons for an incomplete verdict that are known only at the end. Call it after the
+ * check has finished. */
 void outcome_notes_conclude(OutcomeNotes *notes);
 
 #endif

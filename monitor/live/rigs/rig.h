@@ -8,7 +8,7 @@
 #include "model_reference.h"
 #include "recorded_reference.h"
 
-/* How many statuses' measurements are kept for the dashboard. */
+/* The dashboard plots a check's distance and lag over this many statuses. */
 enum { HISTORY_LENGTH = 300 };
 
 /* What the status worker last measured over a check's horizon. */
