@@ -77,7 +77,7 @@ typedef struct {
     RunLabel run;
     Verdict verdict;
     double from, until, distance;
-    const Names *omissions; /* the reasons why the run is incomplete, in words */
+    const Names *why_incomplete; /* the reasons why the run is incomplete, in words */
     const LostSpan *lost;
     size_t lost_count;
 } RunEvent;

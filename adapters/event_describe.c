@@ -56,10 +56,10 @@ static void describe_verdict(const json_t *event, Buffer *line)
                      json_number_at(event, "until"));
     if (isfinite(json_number_at(event, "distance")))
         buffer_print(line, ", distance %.3g", json_number_at(event, "distance"));
-    const char *omission =
+    const char *why_incomplete =
         json_string_value(json_array_get(json_object_get(event, "incomplete"), 0));
-    if (omission)
-        buffer_print(line, ": %s", omission);
+    if (why_incomplete)
+        buffer_print(line, ": %s", why_incomplete);
 }
 
 static void describe_alarm(const json_t *event, bool is_raised, Buffer *line)

@@ -1,7 +1,7 @@
 #include "horizon.h"
 
 /* The end of any path lies within max_lag of the common time, so twice that is always kept. */
-static const double MAX_LAGS_ALWAYS_KEPT = 2;
+static const double ALWAYS_KEPT_IN_MAX_LAGS = 2;
 
 /* Drops the vertices of both sides that are more than `age` older than any path can end. */
 static void drop_older_than(SkoroMonitor *monitor, double age)
@@ -10,9 +10,9 @@ static void drop_older_than(SkoroMonitor *monitor, double age)
         return;
     Diagram *diagram = &monitor->diagram;
     double now = monitor_common_time(monitor);
-    double cutoff =
-        now - age -
-        MAX_LAGS_ALWAYS_KEPT * (diagram->metric.max_lag + 4 * diagram->metric.rounding * fabs(now));
+    double cutoff = now - age -
+                    ALWAYS_KEPT_IN_MAX_LAGS *
+                        (diagram->metric.max_lag + 4 * diagram->metric.rounding * fabs(now));
     Corner oldest;
     for (SkoroSide side = 0; side < 2; side++) {
         oldest.at[side] = curve_vertex_before(&diagram->curves[side], nextafter(cutoff, -INFINITY));

@@ -8,8 +8,8 @@
 #include "core/geometry/scaling.h"
 #include "lag_fit.h"
 
-/* The search first looks back MAX_LAGS_RETRIED times max_lag. */
-enum { MAX_LAGS_RETRIED = 4, MAX_SUSPECTS = 16 };
+/* The search first looks back RETRY_IN_MAX_LAGS times max_lag. */
+enum { RETRY_IN_MAX_LAGS = 4, MAX_SUSPECTS = 16 };
 
 /* A lag is never quite constant. It may vary by the largest of these fractions of max_lag at which
  * some signal still exceeds its tolerance. */
@@ -172,8 +172,8 @@ static size_t find_faulty_signal(SkoroMonitor *monitor)
     double *differences = monitor->scratch + (SCRATCH_ROWS - 1) * signals;
     double max_lag = monitor->diagram.metric.max_lag;
     double now = monitor_common_time(monitor);
-    Corner start = corner_before(
-        monitor, smaller(now - MAX_LAGS_RETRIED * max_lag, last_step_from(&monitor->diagram, now)));
+    Corner start = corner_before(monitor, smaller(now - RETRY_IN_MAX_LAGS * max_lag,
+                                                  last_step_from(&monitor->diagram, now)));
     size_t lone = find_lone_suspect(monitor, start, 0, differences);
     if (lone != SIZE_MAX)
         return lone;

@@ -5,7 +5,7 @@
 #include "fault_fit.h"
 
 /* An anomaly is brief up to this many times max_lag, or this many steps, whichever is longer. */
-static const double MAX_LAGS_IN_BRIEF = 8, STEPS_IN_BRIEF = 12;
+static const double BRIEF_IN_MAX_LAGS = 8, BRIEF_IN_STEPS = 12;
 
 /* An excursion may last this many times longer, if nothing else explains the anomaly. */
 static const double LONG_EXCURSION_FACTOR = 4;
@@ -23,7 +23,7 @@ static bool is_short(const Anomaly *anomaly, double factor)
 {
     double max_lag = larger(anomaly->violation->early, anomaly->violation->late);
     return anomaly->duration <=
-           factor * larger(MAX_LAGS_IN_BRIEF * max_lag, STEPS_IN_BRIEF * anomaly->step);
+           factor * larger(BRIEF_IN_MAX_LAGS * max_lag, BRIEF_IN_STEPS * anomaly->step);
 }
 
 static bool is_brief(const Anomaly *anomaly, double factor)
@@ -208,7 +208,7 @@ static SkoroDiagnosis diagnose_swapped(const SkoroViolation *violation, double m
         (reference.times[reference.count - 1] - reference.times[0]) / (double)(reference.count - 1);
     Anomaly anomaly;
     if (!anomaly_find(&anomaly, &swapped) || fabs(anomaly.height) < min_height ||
-        anomaly.duration > STEPS_IN_BRIEF * violation->step)
+        anomaly.duration > BRIEF_IN_STEPS * violation->step)
         return OTHER;
     SkoroDiagnosis found = diagnose_anomaly(&anomaly);
     switch (found.kind) {

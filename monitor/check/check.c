@@ -100,7 +100,7 @@ Check *check_create(const CheckSetup *setup)
     }
     check->scheduler = run_scheduler_create(
         &(CompareSetup){config, rules, check->tracker, check->matcher, check->health,
-                        &check->reporter, setup->work_pool, setup->page_pool});
+                        &check->reporter, setup->budget_pool, setup->page_pool});
     check->runs = run_scheduler_runs(check->scheduler);
     check->progress = run_scheduler_progress(check->scheduler);
     create_inputs_and_watchdog(check);

@@ -21,8 +21,8 @@ typedef struct {
     const StreamConfig *streams;   /* an array of both sides */
     RunRules rules;
     CheckListener listener;
-    WorkPool *work_pool; /* null if the check's work has no limit */
-    PagePool *page_pool; /* null unless other checks may have the same reference */
+    BudgetPool *budget_pool; /* null if the check's work has no limit */
+    PagePool *page_pool;     /* null unless other checks may have the same reference */
 } CheckSetup;
 
 /* Returns null without memory. All that the setup points to must outlive the check. */
@@ -40,7 +40,7 @@ void check_set_watermark(Check *check, SkoroSide side, Watermark watermark);
 void check_await_trigger(Check *check, SkoroSide side, double seconds);
 void check_set_trigger_result(Check *check, SkoroSide side, TriggerResult result);
 
-/* Goes on with the rows that waited for budget. Call it after granting work to the WorkPool. */
+/* Goes on with the rows that waited for budget. Call it after granting work to the BudgetPool. */
 void check_resume(Check *check);
 
 /* Raises and clears the alarms that only the wall clock reveals. Call it every few hundredths of a

@@ -203,9 +203,9 @@ static bool rebalance(Member *member, double now)
         if (!member->owners[k] && peers->self.holds[k] == HOLD_WANTED)
             member->owners[k] = partition_owner_claim(&member->shared, k);
         PartitionOwner *owner = member->owners[k];
-        if (owner && partition_owner_phase(owner) == OWNER_OWNED && ++owned > quota)
+        if (owner && partition_owner_phase(owner) == OWNER_ACTIVE && ++owned > quota)
             partition_owner_release(owner);
-        has_claim |= owner && partition_owner_phase(owner) == OWNER_CLAIMED;
+        has_claim |= owner && partition_owner_phase(owner) == OWNER_CLAIMING;
     }
     return has_claim;
 }

@@ -42,12 +42,12 @@ static bool measure_signal(void *context, size_t check, Progress *progress, Prob
 {
     const Tuning *tuning = context;
     const char *name = signal_of(tuning->comparison, check);
-    ToleranceCurve *need = &tuning->needs[names_find(&tuning->signals, text_of(name))];
+    ToleranceCurve *curve = &tuning->needs[names_find(&tuning->signals, text_of(name))];
     CheckTraces traces;
     bool is_added =
         traces_collect(&traces, tuning->comparison, comparison_check(tuning->comparison, check),
                        ONLY_RUNS, problem) &&
-        (tolerance_curve_add_run(need, &traces, progress) ||
+        (tolerance_curve_add_run(curve, &traces, progress) ||
          FAIL(problem,
               "%s: its \"%s\" shares no time with the reference and the runs before "
               "it; leave the run or the signal out",
@@ -56,7 +56,7 @@ static bool measure_signal(void *context, size_t check, Progress *progress, Prob
     /* A model starts and ends with each run, so runs of different lengths need no `from` or
      * `until`. */
     if (comparison_config(tuning->comparison)->streams[SKORO_REFERENCE].model.path)
-        tolerance_curve_forget_extent(need);
+        tolerance_curve_forget_extent(curve);
     return is_added;
 }
 
@@ -124,16 +124,17 @@ static bool add_run(Tuning *tuning, const Request *request, Problem *problem)
     return is_added;
 }
 
-static void print_curve(const ToleranceCurve *need)
+static void print_curve(const ToleranceCurve *curve)
 {
     enum { BAR = 30 };
-    fprintf(stderr, "%s\n  time tolerance  value tolerance needed\n", need->name);
-    for (size_t step = 0; step < need->steps; step++) {
-        int length =
-            need->needs[0] > 0 ? (int)ceil(BAR * fmin(1, need->needs[step] / need->needs[0])) : 0;
-        fprintf(stderr, "  %14s  %-10.3g %.*s%s\n", duration_text(need->times[step]).text,
-                need->needs[step], length, "##############################",
-                step == tolerance_curve_knee(need) ? "  <- the knee" : "");
+    fprintf(stderr, "%s\n  time tolerance  value tolerance needed\n", curve->name);
+    for (size_t step = 0; step < curve->steps; step++) {
+        int length = curve->needs[0] > 0
+                         ? (int)ceil(BAR * fmin(1, curve->needs[step] / curve->needs[0]))
+                         : 0;
+        fprintf(stderr, "  %14s  %-10.3g %.*s%s\n", duration_text(curve->times[step]).text,
+                curve->needs[step], length, "##############################",
+                step == tolerance_curve_knee(curve) ? "  <- the knee" : "");
     }
     fputc('\n', stderr);
 }
@@ -165,20 +166,20 @@ static bool print_config(const Tuning *tuning, double margin, bool hold, Problem
     CheckList checks = {0};
     json_t *list = json_array();
     bool is_cut = false;
-    for (const ToleranceCurve *need = tuning->needs; need < tuning->needs + tuning->signals.count;
-         need++) {
-        if (need->runs < tuning->runs) {
-            log_line("warning: \"%s\" is left out, since not every run has it", need->name);
+    for (const ToleranceCurve *curve = tuning->needs; curve < tuning->needs + tuning->signals.count;
+         curve++) {
+        if (curve->runs < tuning->runs) {
+            log_line("warning: \"%s\" is left out, since not every run has it", curve->name);
             continue;
         }
-        if (!tolerance_curve_is_feasible(need)) {
+        if (!tolerance_curve_is_feasible(curve)) {
             log_line(
                 "warning: \"%s\" is left out, since its states differ at any time tolerance tried",
-                need->name);
+                curve->name);
             continue;
         }
-        print_curve(need);
-        tolerance_curve_add_check(need, margin, hold, &checks);
+        print_curve(curve);
+        tolerance_curve_add_check(curve, margin, hold, &checks);
         json_array_append_new(list, brief_json(&checks.items[checks.count - 1], &is_cut));
     }
     json_t *config = json_pack("{sO sO so}", "reference", tuning->streams[SKORO_REFERENCE],

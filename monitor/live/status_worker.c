@@ -30,7 +30,7 @@ struct StatusWorker {
     size_t rig, check;
     uint64_t serial; /* of the rig */
     StatusEvent status;
-    WindowMeasurement measure;
+    HorizonMeasurement measure;
     double known_high; /* an upper bound on the distance, or infinite */
     Snapshot snapshot;
     bool has_diagnosis_input;
@@ -182,9 +182,9 @@ static bool has_time(void *context, double done)
 
 static void measure(StatusWorker *worker)
 {
-    WindowMeasurement *found = &worker->measure;
+    HorizonMeasurement *found = &worker->measure;
     double guess = found->distance > 0 ? found->distance : worker->status.threshold;
-    *found = (WindowMeasurement){NAN, NAN, NAN, found->samples};
+    *found = (HorizonMeasurement){NAN, NAN, NAN, found->samples};
     Span span = snapshot_common_span(&worker->snapshot);
     if (!(span.from <= span.until))
         return;

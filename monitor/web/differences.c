@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 /* The snapshot is retimed in pieces, and the lag is taken as constant within each. */
-static const double MAX_PIECES = 120, PIECES_IN_CLOSE_LOOK = 12;
+static const double MAX_PIECES = 120, PIECES_IN_CLOSE_UP = 12;
 
 typedef struct {
     SkoroOptions options;
@@ -61,7 +61,7 @@ void differences_find(const Snapshot *snapshot, size_t signal, double lag_range,
     PieceWalk walk = {
         check_config_options(config),
         .length = fmax((common.until - common.from) / MAX_PIECES,
-                       snapshot_close_up_width(snapshot) / PIECES_IN_CLOSE_LOOK),
+                       snapshot_close_up_width(snapshot) / PIECES_IN_CLOSE_UP),
         .retiming = {.centre_lag = config->threshold * check_config_centre_lag(config),
                      .lag_range = lag_range},
         .lag = NAN,

@@ -6,8 +6,8 @@ static const double ROUNDING = 1e-9;
 static const double MIN_MEMORY = 10, TOLERANCES_IN_MEMORY = 100;
 
 /* A fault is the same one if it comes back within DURATIONS_IN_MEMORY times as long as it last
- * lasted. It must then stay away for PAUSES_IN_HOLD times as long as it just did. */
-static const double DURATIONS_IN_MEMORY = 10, PAUSES_IN_HOLD = 4;
+ * lasted. It must then stay away for PAUSES_IN_DAMPED_WAIT times as long as it just did. */
+static const double DURATIONS_IN_MEMORY = 10, PAUSES_IN_DAMPED_WAIT = 4;
 
 ClearPolicy clear_policy_of(const CheckConfig *config)
 {
@@ -23,10 +23,11 @@ void recovery_violate(Recovery *recovery, const ClearPolicy *policy, double time
         double lasted = recovery->violated_at - recovery->raised_at;
         double memory = fmax(policy->memory, DURATIONS_IN_MEMORY * lasted);
         bool is_relapse = policy->adapts && pause <= memory;
-        recovery->hold = is_relapse ? fmax(policy->memory, PAUSES_IN_HOLD * pause) : 0;
+        recovery->damped_wait =
+            is_relapse ? fmax(policy->memory, PAUSES_IN_DAMPED_WAIT * pause) : 0;
         recovery->raised_at = time;
     } else if (recovery_is_damped(recovery)) {
-        recovery->hold = fmax(recovery->hold, PAUSES_IN_HOLD * pause);
+        recovery->damped_wait = fmax(recovery->damped_wait, PAUSES_IN_DAMPED_WAIT * pause);
     }
     recovery->violated_at = time;
     recovery->seconds = 0;
@@ -36,12 +37,12 @@ void recovery_violate(Recovery *recovery, const ClearPolicy *policy, double time
 void recovery_damp(Recovery *recovery, const ClearPolicy *policy)
 {
     if (policy->adapts)
-        recovery->hold = fmax(recovery->hold, policy->memory);
+        recovery->damped_wait = fmax(recovery->damped_wait, policy->memory);
 }
 
 bool recovery_is_damped(const Recovery *recovery)
 {
-    return recovery->hold > 0;
+    return recovery->damped_wait > 0;
 }
 
 /* A new match cannot fail before one time tolerance has passed, so that much proves nothing. */
@@ -63,7 +64,7 @@ void recovery_carry(Recovery *recovery, const ClearPolicy *policy, SkoroSpan mat
 void recovery_begin_run(Recovery *recovery)
 {
     recovery->raised_at = recovery->violated_at = NAN;
-    recovery->hold = 0;
+    recovery->damped_wait = 0;
 }
 
 bool clear_policy_is_met(const ClearPolicy *policy, double seconds, uint64_t samples)
@@ -74,6 +75,6 @@ bool clear_policy_is_met(const ClearPolicy *policy, double seconds, uint64_t sam
 bool recovery_is_complete(const Recovery *recovery, const ClearPolicy *policy, SkoroSpan match)
 {
     double proved = proved_by(policy, match), seconds = recovery->seconds + proved;
-    return proved >= 0 && seconds >= recovery->hold &&
+    return proved >= 0 && seconds >= recovery->damped_wait &&
            clear_policy_is_met(policy, seconds, recovery->samples + match.samples);
 }

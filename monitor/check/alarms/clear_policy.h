@@ -24,7 +24,7 @@ ClearPolicy clear_policy_of(const CheckConfig *config);
 typedef struct {
     double seconds; /* that earlier matches have proved good since the last violation */
     uint64_t samples;
-    double hold;                   /* the time to conform, if longer than `clear_after`; or 0 */
+    double damped_wait;            /* the time to conform, if longer than `clear_after`; or 0 */
     double raised_at, violated_at; /* NaN if not in this run */
 } Recovery;
 

@@ -4,9 +4,9 @@
 #include "adapters/base/number.h"
 
 /* A further signal is part of the same fault if it fails within TOLERANCES_TO_SPREAD time
- * tolerances of the fault's start, or within MAX_LAGS_TOGETHER times `max_lag` of its last
+ * tolerances of the fault's start, or within TOGETHER_IN_MAX_LAGS times `max_lag` of its last
  * event. */
-static const double TOLERANCES_TO_SPREAD = 10, MAX_LAGS_TOGETHER = 2;
+static const double TOLERANCES_TO_SPREAD = 10, TOGETHER_IN_MAX_LAGS = 2;
 
 enum { MAX_EVENTS_WHILE_SPREADING = 2 };
 
@@ -160,7 +160,7 @@ static const SkoroBlame *find_new(const DistanceAlarm *alarm, const Blames *blam
 static bool is_spreading(const DistanceAlarm *alarm, double time)
 {
     return time - alarm->fault.raised_at <= TOLERANCES_TO_SPREAD * alarm->config->time_tolerance ||
-           time - alarm->fault.last_event_at <= MAX_LAGS_TOGETHER * alarm->policy.max_lag;
+           time - alarm->fault.last_event_at <= TOGETHER_IN_MAX_LAGS * alarm->policy.max_lag;
 }
 
 /* The signal that deserves an event, or null. */
@@ -284,7 +284,7 @@ static const SavedField STATE_FIELDS[] = {
 };
 
 static const SavedField RECOVERY_FIELDS[] = {
-    SAVED(Recovery, seconds),   SAVED(Recovery, samples),     SAVED(Recovery, hold),
+    SAVED(Recovery, seconds),   SAVED(Recovery, samples),     SAVED(Recovery, damped_wait),
     SAVED(Recovery, raised_at), SAVED(Recovery, violated_at), {0},
 };
 

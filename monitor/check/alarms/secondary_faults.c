@@ -5,7 +5,7 @@
 #include "adapters/base/memory.h"
 #include "monitor/check/storage/trace.h"
 
-enum { MAX_LAGS_IN_HORIZON = 100 };
+enum { HORIZON_IN_MAX_LAGS = 100 };
 
 struct SecondaryFaults {
     SkoroMonitor *monitor;
@@ -14,15 +14,15 @@ struct SecondaryFaults {
     double *row;
 };
 
-SecondaryFaults *secondary_faults_create(const SkoroOptions *options, double lean)
+SecondaryFaults *secondary_faults_create(const SkoroOptions *options, double centre_lag)
 {
     SkoroOptions own = *options;
     double max_lag = own.threshold * own.time_tolerance;
-    own.horizon = fmin(own.horizon, max_lag > 0 ? MAX_LAGS_IN_HORIZON * max_lag : 1);
+    own.horizon = fmin(own.horizon, max_lag > 0 ? HORIZON_IN_MAX_LAGS * max_lag : 1);
     SkoroMonitor *monitor = NULL;
     if (skoro_monitor_create(&own, &monitor) != SKORO_OK)
         return NULL;
-    skoro_monitor_set_centre_lag(monitor, own.threshold * lean);
+    skoro_monitor_set_centre_lag(monitor, own.threshold * centre_lag);
     SecondaryFaults *faults = allocate(1, sizeof *faults);
     *faults = (SecondaryFaults){monitor, own.signal_count,
                                 .row = allocate(own.signal_count, sizeof(double))};

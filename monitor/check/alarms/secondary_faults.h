@@ -18,7 +18,7 @@ typedef struct {
 typedef struct SecondaryFaults SecondaryFaults;
 
 /* Returns null without memory. The second argument comes from check_config_centre_lag. */
-SecondaryFaults *secondary_faults_create(const SkoroOptions *options, double lean);
+SecondaryFaults *secondary_faults_create(const SkoroOptions *options, double centre_lag);
 void secondary_faults_destroy(SecondaryFaults *faults);
 
 /* Ignores the last signal of `blames` from now on, and compares again what `history` holds since

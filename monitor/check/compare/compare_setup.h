@@ -16,8 +16,8 @@ typedef struct {
     Matcher *matcher;
     const HealthAlarms *health;
     const Reporter *reporter;
-    WorkPool *work_pool; /* null if the check's work has no limit */
-    PagePool *page_pool; /* null unless other checks may have the same reference */
+    BudgetPool *budget_pool; /* null if the check's work has no limit */
+    PagePool *page_pool;     /* null unless other checks may have the same reference */
 } CompareSetup;
 
 #endif

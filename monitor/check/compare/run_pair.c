@@ -6,7 +6,7 @@
 
 /* An interpolated gap can push a match off by a time tolerance, and that can make it fail one
  * tolerance later. */
-static const double MAX_LAGS_AFTER_GAP = 2;
+static const double GAP_REACH_IN_MAX_LAGS = 2;
 
 struct RunPair {
     CompareSetup setup;
@@ -38,7 +38,7 @@ RunPair *run_pair_create(const CompareSetup *setup, Runs *runs)
                                        : INFINITY,
                       .progress.polylines = {{.span = {NAN, NAN}}, {.span = {NAN, NAN}}}};
     pair->coverage = pair_coverage_create(&pair->progress, setup->matcher, pair->max_lag);
-    pair->budget = budget_of(setup->work_pool, FULL_BUDGET);
+    pair->budget = budget_of(setup->budget_pool, FULL_BUDGET);
     return pair;
 }
 
@@ -148,7 +148,7 @@ static GapProximity proximity_to_passed_gap(const RunPair *pair)
 {
     double max_lag = pair->max_lag;
     if (!(pair_common_time(&pair->progress) <=
-          pair->passed_gap_until + MAX_LAGS_AFTER_GAP * max_lag))
+          pair->passed_gap_until + GAP_REACH_IN_MAX_LAGS * max_lag))
         return NO_GAP_NEARBY;
     /* The next match had to begin within a time tolerance, and that time ran out within the gap. */
     bool start_fell_in_gap = !matcher_progress(pair->setup.matcher)->conforms &&
@@ -235,7 +235,7 @@ static void suppress(RunPair *pair, Span step)
 
 static void charge_row(RunPair *pair)
 {
-    if (!pair->setup.work_pool)
+    if (!pair->setup.budget_pool)
         return;
     uint64_t work = matcher_work(pair->setup.matcher);
     budget_spend(&pair->budget, WORK_PER_ROW + (int64_t)(work - pair->work));
@@ -403,7 +403,7 @@ void run_pair_limit_held_reference(RunPair *pair, size_t max_rows)
 
 void run_pair_grant_last_budget(RunPair *pair)
 {
-    pair->budget = budget_of(pair->setup.work_pool, LAST_BUDGET);
+    pair->budget = budget_of(pair->setup.budget_pool, LAST_BUDGET);
     pair->is_on_last_budget = true;
 }
 

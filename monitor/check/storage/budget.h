@@ -21,33 +21,33 @@ enum {
 typedef struct {
     int64_t granted; /* to each check, in total */
     bool is_awaited; /* some check has run out of budget */
-} WorkPool;
+} BudgetPool;
 
 typedef struct {
-    WorkPool *work_pool; /* null if there is no limit */
-    int64_t full;        /* at most this much can be saved up; further grants lapse */
-    int64_t spent;       /* or lapsed, in total */
+    BudgetPool *budget_pool; /* null if there is no limit */
+    int64_t full;            /* at most this much can be saved up; further grants lapse */
+    int64_t spent;           /* or lapsed, in total */
 } Budget;
 
-static inline Budget budget_of(WorkPool *work_pool, int64_t full)
+static inline Budget budget_of(BudgetPool *budget_pool, int64_t full)
 {
-    return (Budget){work_pool, full, work_pool ? work_pool->granted - full : 0};
+    return (Budget){budget_pool, full, budget_pool ? budget_pool->granted - full : 0};
 }
 
 static inline void budget_spend(Budget *budget, int64_t work)
 {
-    if (!budget->work_pool)
+    if (!budget->budget_pool)
         return;
-    int64_t lapsed = budget->work_pool->granted - budget->full;
+    int64_t lapsed = budget->budget_pool->granted - budget->full;
     budget->spent = (budget->spent > lapsed ? budget->spent : lapsed) + work;
 }
 
 /* If nothing is left, this also asks the pool for more. */
 static inline bool budget_is_left(const Budget *budget)
 {
-    if (!budget->work_pool || budget->spent < budget->work_pool->granted)
+    if (!budget->budget_pool || budget->spent < budget->budget_pool->granted)
         return true;
-    budget->work_pool->is_awaited = true;
+    budget->budget_pool->is_awaited = true;
     return false;
 }
 

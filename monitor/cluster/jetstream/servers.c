@@ -53,12 +53,12 @@ static void send_echo(const Servers *servers, ServerConnection *sender, natsConn
     natsConnection_Publish(connection, servers->echo_subject.text, "", 0);
 }
 
-static void turn_data(void *owner, natsConnection *connection)
+static void tick_data(void *owner, natsConnection *connection)
 {
     send_echo(owner, &((Servers *)owner)->data, connection);
 }
 
-static void turn_control(void *owner, natsConnection *connection)
+static void tick_control(void *owner, natsConnection *connection)
 {
     send_echo(owner, &((Servers *)owner)->control, connection);
 }
@@ -88,10 +88,10 @@ bool servers_open(Servers *servers, const Config *config, const ServersSetup *se
 {
     /* The connections that carry statuses write at once. A buffered status could leave after a
      * freeze of this process, when the lease has ended. */
-    static const NatsHooks DATA = {begin_data, turn_data, end_data, .is_unbuffered = true,
+    static const NatsHooks DATA = {begin_data, tick_data, end_data, .is_unbuffered = true,
                                    .expects_heartbeats = true},
                            CONTROL = {.begin = begin_control,
-                                      .tick = turn_control,
+                                      .tick = tick_control,
                                       .end = end_control},
                            EVENTS = {.is_unbuffered = true};
     *servers = (Servers){config,

@@ -9,7 +9,7 @@ enum { BATCH = 256, MAX_UNPUBLISHED = 1000, NO_PARTITION = MAX_PARTITIONS, EVERY
 static const double GATHER_SECONDS = 0.1;
 
 /* A partition is current while it is behind by at most `stale_after`, clamped to these seconds. */
-static const double MIN_LAG = 0.25, MAX_LAG = 2;
+static const double MIN_DELAY = 0.25, MAX_DELAY = 2;
 
 /* How long the trouble is shown after a message has revealed a wrong mapping. */
 static const double MISMAPPING_SECONDS = 10;
@@ -283,9 +283,10 @@ bool dispatch_is_current(const Dispatch *dispatch, size_t partition, double now)
 {
     const StreamConfig *streams = dispatch->config->streams;
     const PartitionSlot *slot = &dispatch->slots[partition];
-    double lag = fmax(MIN_LAG, fmin(fmin(streams[0].stale_after, streams[1].stale_after), MAX_LAG));
+    double delay =
+        fmax(MIN_DELAY, fmin(fmin(streams[0].stale_after, streams[1].stale_after), MAX_DELAY));
     return slot->reader && partition_state_is_live(slot->state) &&
-           now - consumer_marker_sent_at(slot->reader->consumer) <= lag;
+           now - consumer_marker_sent_at(slot->reader->consumer) <= delay;
 }
 
 bool dispatch_trouble(const Dispatch *dispatch, double now, Problem *trouble)

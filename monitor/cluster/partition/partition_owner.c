@@ -129,14 +129,14 @@ PartitionOwner *partition_owner_claim(OwnerShared *shared, size_t partition)
 {
     PartitionOwner *owner = allocate(1, sizeof *owner);
     *owner = (PartitionOwner){
-        shared, OWNER_CLAIMED, partition_record_create(partition, shared->peers->self.name),
+        shared, OWNER_CLAIMING, partition_record_create(partition, shared->peers->self.name),
         .record_job = {shared->servers, .partition = partition}, .step = STEP_FETCH};
     return owner;
 }
 
 static void stop_watching(PartitionOwner *owner, OwnerPhase next)
 {
-    if (owner->phase == OWNER_OWNED) {
+    if (owner->phase == OWNER_ACTIVE) {
         dispatch_remove(owner->shared->dispatch, owner->record_job.partition);
         partition_state_flush_incidents(owner->state);
     }
@@ -156,7 +156,7 @@ void partition_owner_destroy(PartitionOwner *owner)
 
 void partition_owner_release(PartitionOwner *owner)
 {
-    stop_watching(owner, OWNER_RELEASED);
+    stop_watching(owner, OWNER_RELEASING);
 }
 
 /* Prepares the next record for store_record. Until the replay is over, the record keeps the
@@ -173,7 +173,7 @@ static void draft_record(PartitionOwner *owner, double now)
     }
     owner->has_unfinished_events =
         log->published < log->count || json_array_size(log->pending_runs) > 0;
-    owner->is_final = owner->phase == OWNER_RELEASED && !owner->has_unfinished_events;
+    owner->is_final = owner->phase == OWNER_RELEASING && !owner->has_unfinished_events;
     record->owner = owner->is_final ? (UniqueId){""} : owner->shared->peers->self.id;
     partition_record_write(record, &record_job->plain);
     json_decref(record_job->events);
@@ -232,7 +232,7 @@ static void on_fetched(PartitionOwner *owner, double now)
             : partition_record_read(&owner->record, (Text){buffer_text(&record_job->packed),
                                                            record_job->packed.size});
     owner->step = STEP_NONE;
-    if (owner->phase == OWNER_CLAIMED && may_take(owner, result)) {
+    if (owner->phase == OWNER_CLAIMING && may_take(owner, result)) {
         inherit(owner, result);
         draft_record(owner, now);
     } else {
@@ -255,7 +255,7 @@ static void start_watching(PartitionOwner *owner)
                                  runtime_listener(runtime), &record->log,   forget_rig};
     owner->state = partition_state_create(&setup, record->decided,
                                           (Text){buffer_text(&record->saved), record->saved.size});
-    owner->phase = OWNER_OWNED;
+    owner->phase = OWNER_ACTIVE;
     dispatch_add(owner->shared->dispatch, owner->state, &record->log);
 }
 
@@ -275,7 +275,7 @@ static void on_stored(PartitionOwner *owner, double now)
         partition_state_note_stored(owner->state);
     if (owner->is_final)
         owner->phase = OWNER_ENDED;
-    else if (owner->phase == OWNER_CLAIMED)
+    else if (owner->phase == OWNER_CLAIMING)
         start_watching(owner);
 }
 
@@ -314,7 +314,7 @@ static bool needs_record(const PartitionOwner *owner, double now)
     const Peers *peers = owner->shared->peers;
     if (log->published < log->count || owner->lease_epoch != peers->lease_epoch)
         return true;
-    if (owner->phase == OWNER_RELEASED)
+    if (owner->phase == OWNER_RELEASING)
         return json_array_size(log->pending_runs) == 0;
     return now - owner->written_at > QUIET_FRACTION * peers->lease &&
            (owner->has_unfinished_events || partition_state_has_changed(owner->state) ||
@@ -359,7 +359,7 @@ bool partition_owner_is_confirmed(const PartitionOwner *owner, double now)
 
 bool partition_owner_is_undisputed(const PartitionOwner *owner, double now)
 {
-    return owner->phase == OWNER_OWNED && partition_owner_is_confirmed(owner, now) &&
+    return owner->phase == OWNER_ACTIVE && partition_owner_is_confirmed(owner, now) &&
            !has_rival(owner);
 }
 

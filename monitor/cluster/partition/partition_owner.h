@@ -30,10 +30,10 @@ typedef struct {
 } OwnerShared;
 
 typedef enum {
-    OWNER_CLAIMED,  /* fetching the record, or writing it for the first time */
-    OWNER_OWNED,    /* checking the partition's samples */
-    OWNER_RELEASED, /* taking no more samples, and writing the final record */
-    OWNER_ENDED,    /* the claim has failed, or the partition is handed over or lost */
+    OWNER_CLAIMING,  /* fetching the record, or writing it for the first time */
+    OWNER_ACTIVE,    /* checking the partition's samples */
+    OWNER_RELEASING, /* taking no more samples, and writing the final record */
+    OWNER_ENDED,     /* the claim has failed, or the partition is handed over or lost */
 } OwnerPhase;
 
 PartitionOwner *partition_owner_claim(OwnerShared *shared, size_t partition);

@@ -57,10 +57,10 @@ static void on_run(void *context, const Check *check, const RunReport *report)
     const PartitionState *state = context;
     const CheckListener *listener = &state->setup.listener;
     if (state->is_live && state->setup.config->run_events) {
-        Names omissions = {0};
-        RunEvent run = run_event_of(check, report, &omissions);
+        Names why_incomplete = {0};
+        RunEvent run = run_event_of(check, report, &why_incomplete);
         event_log_add_pending_run(state->setup.log, &run);
-        names_free(&omissions);
+        names_free(&why_incomplete);
     }
     if (state->is_live)
         listener->run(listener->context, check, report);

@@ -126,8 +126,8 @@ static Span span_of(SkoroTrace trace)
 static SkoroTrace near_part(SkoroTrace trace, size_t signals, Span overlap, double max_lag,
                             Span within)
 {
-    enum { MAX_LAGS_NEAR = 1000 };
-    double margin = fmax(overlap.until - overlap.from, MAX_LAGS_NEAR * max_lag);
+    enum { NEAR_IN_MAX_LAGS = 1000 };
+    double margin = fmax(overlap.until - overlap.from, NEAR_IN_MAX_LAGS * max_lag);
     return trace_between(trace, signals, fmax(within.from, overlap.from - margin),
                          fmin(within.until, overlap.until + margin));
 }

@@ -10,140 +10,141 @@ static double round_up(double number)
 }
 
 /* The candidates are 0, and then the series 1, 2, 5, 10 from about half a sample period. */
-static void plan_steps(ToleranceCurve *need, const Trace *reference)
+static void plan_steps(ToleranceCurve *curve, const Trace *reference)
 {
     static const double LEADS[] = {1, 2, 5};
     double duration = reference->times[reference->count - 1] - reference->times[0];
     double period = duration / fmax(1, (double)reference->count - 1);
     double longest = fmax(fmin(MAX_FRACTION_OF_RUN * duration, MAX_PERIODS * period),
                           fmin(5 * period, duration / 4));
-    need->steps = 1;
-    for (int k = 0; isnormal(period) && need->steps < MAX_TUNING_STEPS; k++) {
+    curve->steps = 1;
+    for (int k = 0; isnormal(period) && curve->steps < MAX_TUNING_STEPS; k++) {
         int decade = k / 3;
         double time = number_rounded(LEADS[k % 3] * pow(10, floor(log10(period)) - 1 + decade), 1);
         if (time > longest * (1 + 1e-9))
             break;
         if (time >= 0.45 * period)
-            need->times[need->steps++] = time;
+            curve->times[curve->steps++] = time;
     }
 }
 
-static void begin(ToleranceCurve *need, const Trace *reference)
+static void begin(ToleranceCurve *curve, const Trace *reference)
 {
     double min = INFINITY, max = -INFINITY;
     for (size_t row = 0; row < reference->count; row++) {
         min = fmin(min, reference->values[row]);
         max = fmax(max, reference->values[row]);
     }
-    *need = (ToleranceCurve){need->name, .range = max - min, .size = fmax(fabs(min), fabs(max)),
-                             .is_discrete = true};
-    tolerance_curve_forget_extent(need);
-    plan_steps(need, reference);
+    *curve = (ToleranceCurve){curve->name, .range = max - min, .size = fmax(fabs(min), fabs(max)),
+                              .is_discrete = true};
+    tolerance_curve_forget_extent(curve);
+    plan_steps(curve, reference);
 }
 
-static void note_extent(ToleranceCurve *need, const Trace *trace, double epoch)
+static void note_extent(ToleranceCurve *curve, const Trace *trace, double epoch)
 {
-    need->latest_start = fmax(need->latest_start, epoch + trace->times[0]);
-    need->earliest_start = fmin(need->earliest_start, epoch + trace->times[0]);
-    need->earliest_end = fmin(need->earliest_end, epoch + trace->times[trace->count - 1]);
-    need->latest_end = fmax(need->latest_end, epoch + trace->times[trace->count - 1]);
-    for (size_t row = 0; need->is_discrete && row < trace->count; row++)
-        need->is_discrete = trace->values[row] == rint(trace->values[row]);
+    curve->latest_start = fmax(curve->latest_start, epoch + trace->times[0]);
+    curve->earliest_start = fmin(curve->earliest_start, epoch + trace->times[0]);
+    curve->earliest_end = fmin(curve->earliest_end, epoch + trace->times[trace->count - 1]);
+    curve->latest_end = fmax(curve->latest_end, epoch + trace->times[trace->count - 1]);
+    for (size_t row = 0; curve->is_discrete && row < trace->count; row++)
+        curve->is_discrete = trace->values[row] == rint(trace->values[row]);
 }
 
-void tolerance_curve_forget_extent(ToleranceCurve *need)
+void tolerance_curve_forget_extent(ToleranceCurve *curve)
 {
-    need->latest_start = need->latest_end = -INFINITY;
-    need->earliest_start = need->earliest_end = INFINITY;
+    curve->latest_start = curve->latest_end = -INFINITY;
+    curve->earliest_start = curve->earliest_end = INFINITY;
 }
 
-static double scale_of(const ToleranceCurve *need)
+static double scale_of(const ToleranceCurve *curve)
 {
-    return isnormal(need->range) ? need->range : isnormal(need->size) ? need->size : 1;
+    return isnormal(curve->range) ? curve->range : isnormal(curve->size) ? curve->size : 1;
 }
 
-bool tolerance_curve_add_run(ToleranceCurve *need, const CheckTraces *traces, Progress *progress)
+bool tolerance_curve_add_run(ToleranceCurve *curve, const CheckTraces *traces, Progress *progress)
 {
     const Snapshot *snapshot = &traces->snapshot;
     if (snapshot->traces[0].count == 0 || snapshot->traces[1].count == 0)
         return false;
-    if (need->runs == 0)
-        begin(need, &snapshot->traces[SKORO_REFERENCE]);
-    need->runs++;
-    need->smooth = snapshot->config->traits[0].smooth;
-    need->is_state |= snapshot->config->traits[0].is_state;
+    if (curve->runs == 0)
+        begin(curve, &snapshot->traces[SKORO_REFERENCE]);
+    curve->runs++;
+    curve->smooth = snapshot->config->traits[0].smooth;
+    curve->is_state |= snapshot->config->traits[0].is_state;
     for (size_t side = 0; side < 2; side++)
-        note_extent(need, &snapshot->traces[side], snapshot->epoch);
+        note_extent(curve, &snapshot->traces[side], snapshot->epoch);
 
-    SkoroSignal signal = {.tolerance = scale_of(need)};
+    SkoroSignal signal = {.tolerance = scale_of(curve)};
     SkoroOptions options = check_config_options(snapshot->config);
     options.signals = &signal;
     double high = 0;
-    for (size_t step = 0; step < need->steps; step++) {
-        options.time_tolerance = need->times[step];
-        Progress part = progress_part(progress, need->steps);
-        SkoroThresholdSearch search = {need->needs[step] / signal.tolerance, high, true,
+    for (size_t step = 0; step < curve->steps; step++) {
+        options.time_tolerance = curve->times[step];
+        Progress part = progress_part(progress, curve->steps);
+        SkoroThresholdSearch search = {curve->needs[step] / signal.tolerance, high, true,
                                        progress_show, .context = &part};
         high = traces_least_threshold(traces, &options, &search, ALL_TIME).high;
-        need->needs[step] = fmax(need->needs[step], high * signal.tolerance);
+        curve->needs[step] = fmax(curve->needs[step], high * signal.tolerance);
         progress_show(&part, 1);
     }
-    return need->latest_start <= need->earliest_end;
+    return curve->latest_start <= curve->earliest_end;
 }
 
 /* The levels of states lie many units apart, so a need below 1 means that the states are equal. */
-static size_t first_step_with_equal_states(const ToleranceCurve *need)
+static size_t first_step_with_equal_states(const ToleranceCurve *curve)
 {
-    size_t step = need->steps > 1;
-    while (step < need->steps && need->needs[step] >= 1)
+    size_t step = curve->steps > 1;
+    while (step < curve->steps && curve->needs[step] >= 1)
         step++;
     return step;
 }
 
-bool tolerance_curve_is_feasible(const ToleranceCurve *need)
+bool tolerance_curve_is_feasible(const ToleranceCurve *curve)
 {
-    return !need->is_state || first_step_with_equal_states(need) < need->steps;
+    return !curve->is_state || first_step_with_equal_states(curve) < curve->steps;
 }
 
-size_t tolerance_curve_knee(const ToleranceCurve *need)
+size_t tolerance_curve_knee(const ToleranceCurve *curve)
 {
-    if (need->is_state)
-        return first_step_with_equal_states(need);
+    if (curve->is_state)
+        return first_step_with_equal_states(curve);
     static const double WORTHWHILE = 0.6, LEFT_AT_KNEE = 0.15, STEEP = 0.5, NEGLIGIBLE = 1e-4;
-    const double *needs = need->needs;
-    double first = needs[0], last = needs[need->steps - 1];
+    const double *needs = curve->needs;
+    double first = needs[0], last = needs[curve->steps - 1];
     /* Even if a time tolerance does not help, the smallest one absorbs jitter in the sampling. */
-    size_t knee = need->steps > 1;
+    size_t knee = curve->steps > 1;
     while (last < WORTHWHILE * first && needs[knee] > last + LEFT_AT_KNEE * (first - last))
         knee++;
-    while (knee + 1 < need->steps && needs[knee + 1] < STEEP * needs[knee] &&
-           needs[knee] > NEGLIGIBLE * scale_of(need))
+    while (knee + 1 < curve->steps && needs[knee + 1] < STEEP * needs[knee] &&
+           needs[knee] > NEGLIGIBLE * scale_of(curve))
         knee++;
     return knee;
 }
 
-void tolerance_curve_add_check(const ToleranceCurve *need, double margin, bool hold,
+void tolerance_curve_add_check(const ToleranceCurve *curve, double margin, bool hold,
                                CheckList *checks)
 {
     /* Runs that agree exactly say nothing about noise, so the tolerance has a floor. For a signal
      * of whole numbers, 0.5 demands equality. */
     static const double MIN_FRACTION_OF_RANGE = 1e-3, EQUAL = 0.5;
-    size_t knee = tolerance_curve_knee(need);
-    double min = need->is_discrete && need->range > 0 ? fmin(EQUAL, need->range / 4)
-                                                      : MIN_FRACTION_OF_RANGE * scale_of(need);
-    CheckConfig *check = checks_add(checks, need->name);
+    size_t knee = tolerance_curve_knee(curve);
+    double min = curve->is_discrete && curve->range > 0 ? fmin(EQUAL, curve->range / 4)
+                                                        : MIN_FRACTION_OF_RANGE * scale_of(curve);
+    CheckConfig *check = checks_add(checks, curve->name);
     check_config_put(
-        check, need->name,
-        (SkoroSignal){.tolerance = round_up(fmax(need->needs[knee] * (1 + margin), min))}, 0);
-    if (need->is_state) {
+        check, curve->name,
+        (SkoroSignal){.tolerance = round_up(fmax(curve->needs[knee] * (1 + margin), min))}, 0);
+    if (curve->is_state) {
         check->signals[0].tolerance = 1;
         check->traits[0].is_state = true;
     }
-    check->time_tolerance = need->times[knee] > 0 ? round_up(need->times[knee] * (1 + margin)) : 0;
+    check->time_tolerance =
+        curve->times[knee] > 0 ? round_up(curve->times[knee] * (1 + margin)) : 0;
     check->hold = hold;
-    check->traits[0].smooth = need->smooth;
-    if (need->latest_start - need->earliest_start > check->time_tolerance)
-        check->from = need->latest_start;
-    if (need->latest_end - need->earliest_end > check->time_tolerance)
-        check->until = need->earliest_end;
+    check->traits[0].smooth = curve->smooth;
+    if (curve->latest_start - curve->earliest_start > check->time_tolerance)
+        check->from = curve->latest_start;
+    if (curve->latest_end - curve->earliest_end > check->time_tolerance)
+        check->until = curve->earliest_end;
 }

@@ -24,19 +24,19 @@ typedef struct {
 
 /* Before the first run, the curve must be zero except for its name. Returns false if the
  * recordings so far have no time in common. */
-bool tolerance_curve_add_run(ToleranceCurve *need, const CheckTraces *traces, Progress *progress);
+bool tolerance_curve_add_run(ToleranceCurve *curve, const CheckTraces *traces, Progress *progress);
 
 /* Forgets where the runs so far began and ended, so that they do not limit `from` and `until`. */
-void tolerance_curve_forget_extent(ToleranceCurve *need);
+void tolerance_curve_forget_extent(ToleranceCurve *curve);
 
 /* False for a state that differs at every time tolerance. The two functions below require true. */
-bool tolerance_curve_is_feasible(const ToleranceCurve *need);
+bool tolerance_curve_is_feasible(const ToleranceCurve *curve);
 
 /* The index of the time tolerance beyond which a longer one hardly lowers the need. */
-size_t tolerance_curve_knee(const ToleranceCurve *need);
+size_t tolerance_curve_knee(const ToleranceCurve *curve);
 
 /* Adds a check for the signal. Both tolerances lie above the knee's by the fraction `margin`. */
-void tolerance_curve_add_check(const ToleranceCurve *need, double margin, bool hold,
+void tolerance_curve_add_check(const ToleranceCurve *curve, double margin, bool hold,
                                CheckList *checks);
 
 #endif

@@ -26,7 +26,7 @@ void input_report_put_json(const Comparison *comparison, json_t *object)
                             contents_json(contents_of(comparison, side)));
     const LeftOut *left_out = comparison_left_out(comparison);
     for (size_t index = 0; index < left_out->count; index++) {
-        const Omitted *omitted = &left_out->items[index];
+        const LeftOutGroup *omitted = &left_out->items[index];
         for (size_t k = 0; k < omitted->names.count; k++)
             json_array_append_new(
                 list, json_pack("{ss ss ss}", "name", omitted->names.items[k], "file",
@@ -47,7 +47,7 @@ void input_report_describe(const Comparison *comparison, const char *indent, boo
         for (size_t k = 0; has_warnings && k < contents->warnings.count; k++)
             buffer_print(text, "%s  warning: %s\n", indent, contents->warnings.items[k]);
         for (size_t index = 0; index < left_out->count; index++) {
-            const Omitted *omitted = &left_out->items[index];
+            const LeftOutGroup *omitted = &left_out->items[index];
             if (omitted->side != side)
                 continue;
             buffer_print(text, "%s  left out: ", indent);
@@ -73,7 +73,7 @@ void input_report_log_left_out(const Comparison *comparison)
 {
     const LeftOut *left_out = comparison_left_out(comparison);
     for (size_t k = 0; k < left_out->count; k++) {
-        const Omitted *omitted = &left_out->items[k];
+        const LeftOutGroup *omitted = &left_out->items[k];
         if (!omitted->was_asked)
             log_line("warning: %s: not compared: %s (%s)",
                      contents_of(comparison, omitted->side)->file,

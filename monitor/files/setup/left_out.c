@@ -12,19 +12,19 @@ typedef struct {
     SignalSet fed;               /* the signals that feed a model */
 } ChannelUses;
 
-static Omitted explain(const ChannelUses *uses, SkoroSide side, size_t index)
+static LeftOutGroup explain(const ChannelUses *uses, SkoroSide side, size_t index)
 {
     const FilePair *files = uses->files;
     const Channel *channel = &file_pair_contents(files, side)->channels[index];
     if (signal_set_has_channel(uses->ignored, side, index))
-        return (Omitted){side, string_copy("--ignore names it"), .was_asked = true};
+        return (LeftOutGroup){side, string_copy("--ignore names it"), .was_asked = true};
     if (signal_set_has_channel(&uses->fed, side, index))
-        return (Omitted){side, string_copy("it feeds the model"), .was_asked = true};
+        return (LeftOutGroup){side, string_copy("it feeds the model"), .was_asked = true};
     if (signal_set_has_channel(&uses->read, side, index))
-        return (Omitted){side, string_copy("it only feeds a formula or a condition"),
-                         .was_asked = true};
-    Omitted omitted = {side, .fails_if_strict =
-                                 side == SKORO_REFERENCE &&
+        return (LeftOutGroup){side, string_copy("it only feeds a formula or a condition"),
+                              .was_asked = true};
+    LeftOutGroup omitted = {
+        side, .fails_if_strict = side == SKORO_REFERENCE &&
                                  (channel->use == USE_SIGNAL || channel->use == USE_UNREADABLE)};
     bool is_chosen = uses->request->signals.count > 0 || uses->request->config_path;
     omitted.was_asked = is_chosen && !signal_set_has_channel(&uses->lacking, side, index);
@@ -47,11 +47,11 @@ static Omitted explain(const ChannelUses *uses, SkoroSide side, size_t index)
 
 /* Joins a recent group with the same reason. The search is bounded, since a file may have
  * thousands of channels that each have their own reason. */
-static void add(LeftOut *left_out, Omitted omitted, const char *name)
+static void add(LeftOut *left_out, LeftOutGroup omitted, const char *name)
 {
     enum { LOOKED_BACK = 64 };
     for (size_t k = left_out->count; k-- > 0 && left_out->count - k < LOOKED_BACK;) {
-        Omitted *known = &left_out->items[k];
+        LeftOutGroup *known = &left_out->items[k];
         if (known->side == omitted.side && known->was_asked == omitted.was_asked &&
             known->fails_if_strict == omitted.fails_if_strict &&
             strcmp(known->why, omitted.why) == 0) {

@@ -13,11 +13,11 @@ typedef struct {
     Names names;
     bool was_asked;       /* the user's options or config leave them out */
     bool fails_if_strict; /* they are signals of the reference that --ignore does not name */
-} Omitted;
+} LeftOutGroup;
 
 /* Zero is a valid empty list. */
 typedef struct {
-    Omitted *items;
+    LeftOutGroup *items;
     size_t count;
 } LeftOut;
 

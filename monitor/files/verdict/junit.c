@@ -35,7 +35,7 @@ static void add_case(const Outcome *outcome, Buffer *xml)
         outcome_describe(outcome, VIOLATIONS_IN_XML, &details);
         buffer_add_text(xml, "      <failure");
         add_attribute(xml, "type", VERDICT_NAMES[outcome->verdict]);
-        add_attribute(xml, "message", first ? first : outcome->omissions.items[0]);
+        add_attribute(xml, "message", first ? first : outcome->why_incomplete.items[0]);
         buffer_add_text(xml, ">");
         add_escaped(xml, buffer_text(&details));
         buffer_add_text(xml, "</failure>\n");

@@ -15,7 +15,7 @@ void outcomes_free(Outcomes *outcomes)
         for (size_t pair = 0; pair < outcomes->items[k].pair_count; pair++)
             uncompared_spans_free(&outcomes->items[k].pairs[pair].uncompared);
         free(outcomes->items[k].pairs);
-        names_free(&outcomes->items[k].omissions);
+        names_free(&outcomes->items[k].why_incomplete);
     }
     free(outcomes->items);
 }
@@ -24,9 +24,9 @@ void outcomes_judge(Outcomes *outcomes)
 {
     for (Outcome *outcome = outcomes->items; outcome < outcomes->items + outcomes->count;
          outcome++) {
-        outcome->verdict = outcome->violation_count > 0   ? VERDICT_VIOLATES
-                           : outcome->omissions.count > 0 ? VERDICT_INCOMPLETE
-                                                          : VERDICT_CONFORMS;
+        outcome->verdict = outcome->violation_count > 0        ? VERDICT_VIOLATES
+                           : outcome->why_incomplete.count > 0 ? VERDICT_INCOMPLETE
+                                                               : VERDICT_CONFORMS;
         if (outcome->verdict > outcomes->verdict)
             outcomes->verdict = outcome->verdict;
     }
@@ -98,10 +98,10 @@ static json_t *outcome_json(const Outcome *outcome)
         json_object_set(json, "warnings", outcome->warnings);
     if (json_array_size(outcome->runs) > 0)
         json_object_set(json, "runs", outcome->runs);
-    json_t *omissions = json_array();
-    for (size_t k = 0; k < outcome->omissions.count; k++)
-        json_array_append_new(omissions, json_string(outcome->omissions.items[k]));
-    json_object_set_new(json, "incomplete", omissions);
+    json_t *why_incomplete = json_array();
+    for (size_t k = 0; k < outcome->why_incomplete.count; k++)
+        json_array_append_new(why_incomplete, json_string(outcome->why_incomplete.items[k]));
+    json_object_set_new(json, "incomplete", why_incomplete);
     return json;
 }
 
@@ -140,8 +140,8 @@ void outcome_describe(const Outcome *outcome, size_t max_count, Buffer *text)
     describe_events(outcome->violations, outcome->violation_count, "violation", max_count, text);
     describe_events(outcome->warnings, json_array_size(outcome->warnings), "warning", max_count,
                     text);
-    for (size_t k = 0; k < outcome->omissions.count; k++)
-        buffer_print(text, "  %s\n", outcome->omissions.items[k]);
+    for (size_t k = 0; k < outcome->why_incomplete.count; k++)
+        buffer_print(text, "  %s\n", outcome->why_incomplete.items[k]);
 }
 
 void outcomes_table(const Outcomes *outcomes, const Comparison *comparison, Buffer *text)

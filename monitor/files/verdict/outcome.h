@@ -20,7 +20,7 @@ typedef struct {
     double distance; /* NaN until outcomes_measure */
     json_t *violations, *warnings;
     size_t violation_count; /* `violations` lists only the first few thousand */
-    Names omissions;        /* the reasons why the check is incomplete */
+    Names why_incomplete;   /* the reasons why the check is incomplete */
     json_t *runs;           /* each run's verdict; empty unless a file names its runs */
     ComparedRuns *pairs;
     size_t pair_count;

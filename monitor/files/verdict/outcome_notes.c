@@ -2,7 +2,7 @@
 
 #include "adapters/base/memory.h"
 
-enum { MAX_LISTED = 10000, MAX_OMISSIONS = 8 };
+enum { MAX_LISTED = 10000, MAX_INCOMPLETE_NOTES = 8 };
 
 struct OutcomeNotes {
     Outcome *outcome;
@@ -44,11 +44,11 @@ void outcome_notes_destroy(OutcomeNotes *notes)
     free(notes);
 }
 
-static void note_omission(Outcome *outcome, Buffer *text)
+static void add_why_incomplete(Outcome *outcome, Buffer *text)
 {
     text_make_printable(text->data);
-    if (outcome->omissions.count < MAX_OMISSIONS)
-        names_add(&outcome->omissions, text_of(text->data));
+    if (outcome->why_incomplete.count < MAX_INCOMPLETE_NOTES)
+        names_add(&outcome->why_incomplete, text_of(text->data));
     buffer_free(text);
 }
 
@@ -87,7 +87,7 @@ static void note_line(OutcomeNotes *notes, const AlarmEvent *event)
     size_t line = recording_is_loaded(recording) && is_first_bad
                       ? recording_bad_row(recording).line
                       : row_cursor_line(&notes->cursors[side]);
-    if (json_object_size(notes->lines[side]) < MAX_OMISSIONS &&
+    if (json_object_size(notes->lines[side]) < MAX_INCOMPLETE_NOTES &&
         !json_object_get(notes->lines[side], event->message))
         json_object_set_new(notes->lines[side], event->message, json_integer((json_int_t)line));
 }
@@ -156,7 +156,7 @@ static void note_incomplete(const OutcomeNotes *notes, const IncompleteReason *r
             line_suffix((size_t)line).text);
     }
     buffer_print(&text, "%s%s", reason->text, remedy_for(reason, report));
-    note_omission(notes->outcome, &text);
+    add_why_incomplete(notes->outcome, &text);
 }
 
 static void take_report(void *context, const Check *check, const RunReport *report)
@@ -227,7 +227,7 @@ static void note_long_max_lag(const OutcomeNotes *notes)
         "would conform; give a shorter --time-tolerance, with its unit, such as 20ms",
         duration_rough_text(check_config_max_lag(notes->outcome->bound->config)).text,
         duration_rough_text(notes->longest_run).text);
-    note_omission(notes->outcome, &text);
+    add_why_incomplete(notes->outcome, &text);
 }
 
 void outcome_notes_conclude(OutcomeNotes *notes)
@@ -242,6 +242,6 @@ void outcome_notes_conclude(OutcomeNotes *notes)
         Buffer text = {0};
         comparison_explain_missing(notes->comparison, missing->items[k], &problem);
         buffer_add_text(&text, problem.text);
-        note_omission(outcome, &text);
+        add_why_incomplete(outcome, &text);
     }
 }

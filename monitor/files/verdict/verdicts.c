@@ -90,13 +90,13 @@ static bool look_again(Outcomes *outcomes, Comparison *comparison, CheckingOptio
 static void require_every_signal(Outcome *outcome, const LeftOut *left_out)
 {
     for (size_t k = 0; k < left_out->count; k++) {
-        const Omitted *omitted = &left_out->items[k];
+        const LeftOutGroup *omitted = &left_out->items[k];
         if (!omitted->fails_if_strict)
             continue;
         char *text = string_print("--strict: not compared: %s of the reference (%s); --ignore "
                                   "allows a signal to be left out",
                                   names_listing(&omitted->names).text, omitted->why);
-        names_add(&outcome->omissions, text_of(text));
+        names_add(&outcome->why_incomplete, text_of(text));
         free(text);
     }
 }

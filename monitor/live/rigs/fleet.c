@@ -240,9 +240,9 @@ void fleet_note_outage(Fleet *fleet, double now)
 
 void fleet_grant(Fleet *fleet, int64_t work)
 {
-    WorkPool *work_pool = &fleet->group.common->work_pool;
-    bool is_awaited = work_pool->is_awaited;
-    *work_pool = (WorkPool){work_pool->granted + work, false};
+    BudgetPool *budget_pool = &fleet->group.common->budget_pool;
+    bool is_awaited = budget_pool->is_awaited;
+    *budget_pool = (BudgetPool){budget_pool->granted + work, false};
     if (is_awaited)
         fleet_resume(fleet);
 }
@@ -257,7 +257,7 @@ void fleet_resume(Fleet *fleet)
 
 bool fleet_is_behind(const Fleet *fleet)
 {
-    return fleet->group.common->work_pool.is_awaited;
+    return fleet->group.common->budget_pool.is_awaited;
 }
 
 void fleet_tick(Fleet *fleet, double now, double behind_since)

@@ -57,56 +57,56 @@ Recording *recorded_reference_load(const StreamBinding *binding, Problem *proble
     return NULL;
 }
 
-static void read_row(RecordedReference *reader)
+static void read_row(RecordedReference *player)
 {
-    size_t row = reader->next_row++;
-    timeline_add(reader->reference, reader->table.times[row],
-                 reader->table.values + row * reader->binding->signals.count);
+    size_t row = player->next_row++;
+    timeline_add(player->reference, player->table.times[row],
+                 player->table.values + row * player->binding->signals.count);
 }
 
 static void note_run(void *context, const RunStart *run)
 {
-    RecordedReference *reader = context;
-    reader->system_epoch = run->epoch;
-    reader->is_new_run = true;
+    RecordedReference *player = context;
+    player->system_epoch = run->epoch;
+    player->is_new_run = true;
 }
 
 static void keep_pace(void *context, const Point *point)
 {
-    RecordedReference *reader = context;
-    const SkoroTrace *table = &reader->table;
-    double time = point->time + (reader->system_epoch - reader->epoch);
-    if (reader->is_new_run) {
+    RecordedReference *player = context;
+    const SkoroTrace *table = &player->table;
+    double time = point->time + (player->system_epoch - player->epoch);
+    if (player->is_new_run) {
         /* If the system starts in the middle of the recording, one horizon before that is
          * enough. */
-        SkoroTrace needed = trace_between(*table, reader->binding->signals.count,
-                                          time - reader->binding->longest_horizon, time);
-        reader->is_new_run = false;
-        reader->next_row = (size_t)(needed.times - table->times);
-        timeline_begin_run(reader->reference, &(RunStart){.epoch = reader->epoch,
+        SkoroTrace needed = trace_between(*table, player->binding->signals.count,
+                                          time - player->binding->longest_horizon, time);
+        player->is_new_run = false;
+        player->next_row = (size_t)(needed.times - table->times);
+        timeline_begin_run(player->reference, &(RunStart){.epoch = player->epoch,
                                                           .until = table->times[table->count - 1]});
-        read_row(reader);
+        read_row(player);
     }
     /* Rows are added in time order, as `skoro check` reads them. But a later row is added early if
      * the last row is more than a time tolerance behind, so that no verdict has to wait for it. */
-    while (reader->next_row < table->count &&
-           (table->times[reader->next_row] <= time ||
-            table->times[reader->next_row - 1] < time - reader->binding->smallest_max_lag))
-        read_row(reader);
+    while (player->next_row < table->count &&
+           (table->times[player->next_row] <= time ||
+            table->times[player->next_row - 1] < time - player->binding->smallest_max_lag))
+        read_row(player);
 }
 
 RecordedReference *recorded_reference_create(const Recording *recording,
                                              const StreamBinding *binding, Stream *const streams[2])
 {
-    RecordedReference *reader = allocate(1, sizeof *reader);
-    *reader = (RecordedReference){recording_rows(recording, 1), recording_epoch(recording, 1),
+    RecordedReference *player = allocate(1, sizeof *player);
+    *player = (RecordedReference){recording_rows(recording, 1), recording_epoch(recording, 1),
                                   binding, .reference = stream_timeline(streams[SKORO_REFERENCE])};
     stream_set_reference_feed(streams[SKORO_SYSTEM],
-                              (TimelineListener){note_run, .point = keep_pace, .context = reader});
-    return reader;
+                              (TimelineListener){note_run, .point = keep_pace, .context = player});
+    return player;
 }
 
-void recorded_reference_destroy(RecordedReference *reader)
+void recorded_reference_destroy(RecordedReference *player)
 {
-    free(reader);
+    free(player);
 }

@@ -17,6 +17,6 @@ typedef struct RecordedReference RecordedReference;
 RecordedReference *recorded_reference_create(const Recording *recording,
                                              const StreamBinding *binding,
                                              Stream *const streams[2]);
-void recorded_reference_destroy(RecordedReference *reader);
+void recorded_reference_destroy(RecordedReference *player);
 
 #endif

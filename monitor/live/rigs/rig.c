@@ -55,7 +55,7 @@ static bool create_checks(Rig *rig, RigGroup *group)
                           .streams = config->streams,
                           .rules = live_rules(config->streams),
                           .listener = group->listener,
-                          .work_pool = &common->work_pool,
+                          .budget_pool = &common->budget_pool,
                           .page_pool = owns(rig, SKORO_REFERENCE) ? NULL : &group->page_pool});
         if (!rig->checks[k])
             return false;
@@ -258,7 +258,7 @@ double rig_advanced_at(const Rig *rig)
 StatusEvent rig_status(const Rig *rig, size_t index)
 {
     const CheckConfig *config = &rig->group->common->config->checks.items[index];
-    const WindowMeasurement *measure = &rig->measurements[index].measure;
+    const HorizonMeasurement *measure = &rig->measurements[index].measure;
     CheckStatus own = check_status(rig->checks[index]);
     StatusEvent status = {.check = config->name,
                           .rig = rig->name,

@@ -15,11 +15,11 @@ enum { HISTORY_LENGTH = 300 };
 typedef struct {
     double distance, distance_low, lag; /* NaN if there was nothing to measure */
     uint64_t samples; /* how many samples had been accepted by then; 0 if the check was behind */
-} WindowMeasurement;
+} HorizonMeasurement;
 
 /* What the status worker and the distance worker have measured for a check. */
 typedef struct {
-    WindowMeasurement measure;
+    HorizonMeasurement measure;
     RowQueue history;    /* time, distance and lag at each status */
     uint64_t pair;       /* the pair of runs being measured, as in a RunReport */
     double run_distance; /* of that pair so far; infinite if a part was not measured */
@@ -28,7 +28,7 @@ typedef struct {
 /* What all the rigs of a monitor share. It must outlive them. */
 typedef struct {
     const Config *config;
-    WorkPool work_pool;
+    BudgetPool budget_pool;
     StreamBinding bindings[2];
     SideLog logs[2];
     Recording *recorded_reference; /* null unless the reference is a file */
