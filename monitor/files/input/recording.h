@@ -41,7 +41,8 @@ void recording_log_warnings(Recording *recording);
 /* Returns the signal's channel, or NO_NAME. The name that `rename` gives it is tried first. */
 size_t recording_find_signal(const Recording *recording, const char *signal);
 
-/* Sets the channels that each row holds, in this order. No channel may be picked twice. */
+/* Sets the channels that each row holds, in this order. Only a channel that has codes may be picked
+ * twice. */
 bool recording_select(Recording *recording, const ChannelPick *picks, size_t count,
                       Problem *problem);
 size_t recording_width(const Recording *recording);

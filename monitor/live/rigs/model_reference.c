@@ -1,6 +1,7 @@
 #include "model_reference.h"
 
 #include "adapters/base/memory.h"
+#include "monitor/binding/name_columns.h"
 #include "monitor/files/input/signal_selection.h"
 #include "monitor/model/model_runner.h"
 
@@ -91,13 +92,6 @@ static bool find_outputs(const Model *model, const StreamBinding *binding, Chann
             return FAIL(problem, "%s. `rename` gives a signal another name", problem->text);
         picks[k].as_states = binding->columns.is_state && binding->columns.is_state[k];
     }
-    for (const CheckInputs *inputs = binding->columns.checks;
-         inputs < binding->columns.checks + binding->columns.check_count; inputs++) {
-        for (const Derivation *item = inputs->items; item < inputs->items + inputs->count; item++) {
-            for (size_t k = 0; item->has_text && k < item->count; k++)
-                picks[item->inputs[k].column].as_states = true;
-        }
-    }
     return true;
 }
 
@@ -119,14 +113,18 @@ static void find_enumerations(SharedModel *shared, const CheckInputs *reference,
     }
 }
 
-bool shared_model_start(SharedModel *shared, const StreamBinding bindings[2], int wakeup,
+bool shared_model_start(SharedModel *shared, StreamBinding bindings[2], int wakeup,
                         Problem *problem)
 {
-    const StreamBinding *reference = &bindings[SKORO_REFERENCE];
+    StreamBinding *reference = &bindings[SKORO_REFERENCE];
     ChannelPick *picks = allocate(reference->signals.count, sizeof *picks);
-    bool is_started =
-        find_outputs(shared->plan->model, reference, picks, problem) &&
-        model_plan_start(shared->plan, picks, reference->signals.count, wakeup, problem);
+    const Model *model = shared->plan->model;
+    bool is_started = find_outputs(model, reference, picks, problem);
+    if (is_started) {
+        binding_add_name_columns(&reference->columns, NULL, &model->contents, &picks);
+        is_started =
+            model_plan_start(shared->plan, picks, reference->columns.width, wakeup, problem);
+    }
     for (size_t k = 0; is_started && k < reference->columns.check_count; k++)
         find_enumerations(shared, &reference->columns.checks[k],
                           &bindings[SKORO_SYSTEM].columns.checks[k], picks);

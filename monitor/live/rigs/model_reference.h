@@ -17,9 +17,9 @@ void shared_model_close(SharedModel *shared);
 
 ModelInputs *shared_model_inputs(SharedModel *shared);
 
-/* Finds the outputs that the checks need, and loads the model. `wakeup` is an eventfd, which is
+/* Binds the reference's columns to outputs, and loads the model. `wakeup` is an eventfd, which is
  * signalled when any rig's model has rows. */
-bool shared_model_start(SharedModel *shared, const StreamBinding bindings[2], int wakeup,
+bool shared_model_start(SharedModel *shared, StreamBinding bindings[2], int wakeup,
                         Problem *problem);
 
 /* Call this every few hundredths of a second. */

@@ -1,6 +1,7 @@
 #include "recorded_reference.h"
 
 #include "adapters/base/memory.h"
+#include "monitor/binding/name_columns.h"
 #include "monitor/files/input/signal_selection.h"
 
 struct RecordedReference {
@@ -13,7 +14,7 @@ struct RecordedReference {
     size_t next_row;
 };
 
-static bool select_signals(Recording *recording, const StreamBinding *binding, Problem *problem)
+static bool select_signals(Recording *recording, StreamBinding *binding, Problem *problem)
 {
     const Contents *contents = recording_contents(recording);
     Names own = contents_signals(contents);
@@ -33,13 +34,15 @@ static bool select_signals(Recording *recording, const StreamBinding *binding, P
                        FAIL(problem, "%s: \"%s\" and \"%s\" are one column of it; use one name",
                             contents->file, names->items[before], names->items[k]);
     }
-    is_found = is_found && recording_select(recording, picks, names->count, problem);
+    if (is_found)
+        binding_add_name_columns(&binding->columns, NULL, contents, &picks);
+    is_found = is_found && recording_select(recording, picks, binding->columns.width, problem);
     free(picks);
     names_free(&own);
     return is_found;
 }
 
-Recording *recorded_reference_load(const StreamBinding *binding, Problem *problem)
+Recording *recorded_reference_load(StreamBinding *binding, Problem *problem)
 {
     ReadOptions options = request_read_options(&(FileRequest){0}, binding->config);
     Recording *recording =
@@ -61,7 +64,7 @@ static void read_row(RecordedReference *player)
 {
     size_t row = player->next_row++;
     timeline_add(player->reference, player->table.times[row],
-                 player->table.values + row * player->binding->signals.count);
+                 player->table.values + row * player->binding->columns.width);
 }
 
 static void note_run(void *context, const RunStart *run)
@@ -79,7 +82,7 @@ static void keep_pace(void *context, const Point *point)
     if (player->is_new_run) {
         /* If the system starts in the middle of the recording, one horizon before that is
          * enough. */
-        SkoroTrace needed = trace_between(*table, player->binding->signals.count,
+        SkoroTrace needed = trace_between(*table, player->binding->columns.width,
                                           time - player->binding->longest_horizon, time);
         player->is_new_run = false;
         player->next_row = (size_t)(needed.times - table->times);

@@ -7,8 +7,8 @@
 #include "monitor/files/input/recording.h"
 #include "stream.h"
 
-/* Loads the binding's file, with a column for each of the binding's signals. */
-Recording *recorded_reference_load(const StreamBinding *binding, Problem *problem);
+/* Loads the binding's file, and binds each column to one of its channels. */
+Recording *recorded_reference_load(StreamBinding *binding, Problem *problem);
 
 /* One rig's position in the recording. */
 typedef struct RecordedReference RecordedReference;

@@ -102,7 +102,7 @@ static void count_rejection(void *context, RejectCause cause, const char *detail
 Stream *stream_create(const StreamBinding *binding, SideLog *log, const char *rig,
                       double replay_seconds)
 {
-    size_t signals = binding->signals.count;
+    size_t signals = binding->columns.width;
     Stream *stream = allocate(1, sizeof *stream);
     *stream = (Stream){.binding = binding, .log = log, .rig = rig, .checks.side = binding->side};
     if (stream_binding_trigger(binding))

@@ -1,4 +1,5 @@
 """An FMU as the reference of the commands that take files."""
+import json
 import os
 import random
 import signal
@@ -127,6 +128,17 @@ def test_an_internal_variable_is_compared_if_the_system_has_it(plant, tmp_path):
 def test_an_enumeration_is_compared_by_name_or_by_number(model, tmp_path, cell, status):
     run = ramp(tmp_path / "run.csv", mode=lambda k: cell)
     skoro("check", model, run, *EXACT, "--parameter", "select=RUN", status=status)
+
+
+def test_a_condition_sees_the_names_of_an_enumeration_that_is_compared_by_number(plant, tmp_path):
+    run = ramp(tmp_path / "run.csv", mode=lambda k: 2, area=lambda k: k / 50 + 9 * (k > 70))
+    area = {"name": "area", "signals": {"area": 0.1}, "time_tolerance": 0}
+    mode = {"name": "mode", "signals": {"mode": 0.5}, "time_tolerance": 0}
+    checks = [{**area, "when": {"reference": 'mode == "RUN" || area < 1'}}, mode]
+    (tmp_path / "rig.yaml").write_text(json.dumps({"checks": checks}))
+    options = ("--config", tmp_path / "rig.yaml", "--parameter", "select=RUN")
+    answer = skoro_json("check", plant, run, *options)
+    assert [check["verdict"] for check in answer["checks"]] == ["violates", "conforms"]
 
 
 def test_arrays_take_their_size_from_a_structural_parameter(plant, tmp_path):

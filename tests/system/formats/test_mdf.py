@@ -117,6 +117,22 @@ def test_named_codes_are_compared_with_names_and_with_numbers(path, tmp_path):
         skoro("check", path, other, "--tolerance", "0.1", "--time-tolerance", "0.1", status=status)
 
 
+def test_a_recorded_reference_gives_a_condition_the_names_of_its_codes(path, monitor, publisher):
+    def mode(mdf):
+        names = mdf.conversion(7, [0, 1], ["Idle", "Run", ""])
+        return mdf.channel("mode", 8, UNSIGNED, 8, conversion=names)
+
+    one_channel(path, "<B", [1] * 6, mode)
+    source = publisher()
+    check = {"signals": {"mode": 0.5}, "time_tolerance": 0, "when": {"reference": 'mode == "Run"'}}
+    system = {"connect": source.address, "stale_after": "60s"}
+    running = monitor({"reference": {"file": str(path)}, "system": system, "checks": [check]})
+    source.await_subscriptions()
+    for t, code in enumerate([1, 1, 1, 0, 0, 0]):
+        source.send("sut", {"t": t, "mode": code})
+    assert running.alarm()["detected_at"] == 3
+
+
 def test_units_and_a_virtual_time_in_milliseconds(path):
     mdf = Mdf()
     time = mdf.channel(

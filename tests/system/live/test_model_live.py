@@ -242,6 +242,16 @@ def test_arrays_and_enumerations_are_taken_as_a_stream_sends_them(modelled, mode
     assert running.alarm(signal="w.1")["detected_at"] > 0.1
 
 
+def test_a_condition_sees_the_names_of_an_enumeration_that_is_sent_as_numbers(modelled):
+    area = {**AREA, "when": {"reference": 'mode == "RUN" || area < 0.2'}}
+    mode = {"name": "mode", "signals": {"mode": 0.5}, "time_tolerance": 0}
+    source, running = modelled(checks=[area, mode])
+    play(source, 0, 200, select=2, mode=2)
+    play(source, 200, 300, select=2, mode=2, area=9)
+    assert running.alarm(check="area")["detected_at"] >= 0.2
+    assert not [alarm for alarm in running.alarms() if alarm["check"] == "mode"]
+
+
 def test_each_rig_gets_an_enumeration_in_the_form_that_it_sends(modelled):
     check = {"signals": {"mode": {"state": True}}}
     source, running = modelled(system={"topic": "{rig}"}, check=check)
