@@ -67,6 +67,14 @@ static void warn_of_units(const FilePair *files, const CheckConfig *check)
     }
 }
 
+/* A state that has both names and codes is read by its codes if the other file has only numbers. */
+static bool is_compared_by_name(const FileResolver *resolver, ChannelMatch match)
+{
+    const Channel *own = channel_match_channel(resolver->files, match, resolver->side),
+                  *other = channel_match_channel(resolver->files, match, !resolver->side);
+    return !own->has_codes || other->holds != HOLDS_NUMBERS;
+}
+
 /* A check's own signal is looked up in both files together, since they may pair by position. */
 static bool resolve(void *context, const NameQuery *query, NameAnswer *answer, Problem *problem)
 {
@@ -75,7 +83,8 @@ static bool resolve(void *context, const NameQuery *query, NameAnswer *answer, P
         return channel_picks_resolve(resolver->picks, query, answer, problem);
     ChannelMatch match = channel_match_find(resolver->files, query->name);
     answer->column = channel_picks_add_checked(
-        resolver->picks, (ChannelPick){match.channels[resolver->side], query->is_state,
+        resolver->picks, (ChannelPick){match.channels[resolver->side],
+                                       query->is_state && is_compared_by_name(resolver, match),
                                        common_unit(resolver->files, match)});
     return true;
 }

@@ -130,6 +130,15 @@ def test_an_enumeration_is_compared_by_name_or_by_number(model, tmp_path, cell, 
     skoro("check", model, run, *EXACT, "--parameter", "select=RUN", status=status)
 
 
+@pytest.mark.parametrize("cell, status", [("RUN", 0), (2, 0), ("STOP", 1), (1, 1)])
+def test_an_enumeration_that_is_declared_a_state_matches_its_number(plant, tmp_path, cell, status):
+    run = ramp(tmp_path / "run.csv", mode=lambda k: cell)
+    check = {"signals": {"mode": {"state": True}}, "time_tolerance": 0}
+    (tmp_path / "rig.yaml").write_text(json.dumps({"checks": [check]}))
+    options = ("--config", tmp_path / "rig.yaml", "--parameter", "select=RUN")
+    skoro("check", plant, run, *options, status=status)
+
+
 def test_a_condition_sees_the_names_of_an_enumeration_that_is_compared_by_number(plant, tmp_path):
     run = ramp(tmp_path / "run.csv", mode=lambda k: 2, area=lambda k: k / 50 + 9 * (k > 70))
     area = {"name": "area", "signals": {"area": 0.1}, "time_tolerance": 0}
