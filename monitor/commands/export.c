@@ -41,8 +41,7 @@ static bool export(FileReader *reader, const Request *request, const StreamConfi
 {
     (void)arguments;
     if (stream->trigger)
-        return FAIL(problem,
-                    "here --time-origin must be first, not \"%s\"; a condition is for comparing",
+        return FAIL(problem, "export accepts only `--time-origin first`, not the condition \"%s\"",
                     stream->trigger);
     const Contents *contents = file_reader_contents(reader);
     SignalSelection selection;

@@ -32,7 +32,8 @@ static bool open_system(Export *export, Problem *problem)
     if (!request_override(file, stream, problem))
         return false;
     if (stream->trigger)
-        return FAIL(problem, "here --time-origin must be first, not \"%s\"", stream->trigger);
+        return FAIL(problem, "export accepts only `--time-origin first`, not the condition \"%s\"",
+                    stream->trigger);
     ReadOptions options = request_read_options(file, stream);
     if (!(export->system = recording_open(file->path, &options, stream, problem)))
         return false;
