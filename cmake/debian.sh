@@ -5,14 +5,11 @@ BUILD_PACKAGES=(gcc libc6-dev make cmake pkg-config libzmq3-dev libmsgpack-dev l
     libglpk-dev libmosquitto-dev libmicrohttpd-dev libsystemd-dev libjs-dygraphs zlib1g-dev libexpat1-dev
     libssl-dev libmuparser-dev libkissfft-dev libmatio-dev libzip-dev libnats-dev)
 
-# What the unpacked Mosquitto links.
-BROKER_PACKAGES=(libcjson1 libdlt2 libwrap0)
-
 WHEEL_PACKAGES=(python3-build python3-setuptools python3-wheel)
 
 TEST_PACKAGES=(python3-pytest python3-pytest-xdist python3-zmq python3-msgpack python3-yaml python3-paho-mqtt
     python3-scipy python3-h5py python3-selenium chromium chromium-driver fonts-dejavu-core openssl iproute2 git dpkg-dev
-    file groff-base python3-pandas python3-venv "${WHEEL_PACKAGES[@]}" "${BROKER_PACKAGES[@]}")
+    file groff-base python3-pandas python3-venv "${WHEEL_PACKAGES[@]}")
 
 # Installing these would start them as services, so they are only unpacked.
 SERVER_PACKAGES=(mosquitto nats-server prometheus prometheus-alertmanager)
@@ -46,23 +43,36 @@ install_packages() {
     as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
+# Into the current directory. The libraries that the packages need are added to the file `libraries`.
+unpack_packages() {
+    local package
+    download() { apt-get download -qq -o APT::Sandbox::User=root "$@"; }
+    download "$@" 2>/dev/null || { as_root apt-get update -qq && download "$@"; }
+    for package in ./*.deb; do
+        dpkg-deb -x "$package" .
+        dpkg-deb -f "$package" Depends | tr , '\n' | awk '$1 ~ /^lib/ && $1 !~ /^libjs-/ { print $1 }' >>libraries
+        rm "$package"
+    done
+}
+
 unpack_servers() {
-    [ "$(cat build/servers/unpacked 2>/dev/null)" != "${SERVER_PACKAGES[*]}" ] || return 0
-    mkdir -p build/servers
-    (
-        cd build/servers || exit
-        download() { apt-get download -qq -o APT::Sandbox::User=root "${SERVER_PACKAGES[@]}"; }
-        download 2>/dev/null || { as_root apt-get update -qq && download; }
-        for package in ./*.deb; do
-            dpkg-deb -x "$package" .
-            rm "$package"
-        done
-        # Debian's build looks for its templates under /usr, and has no flag for that. This path has
-        # the same length, and is relative.
-        LC_ALL=C sed -i 's|/usr/share/prometheus/alertmanager|usr//share/prometheus/alertmanager|g' \
-            usr/bin/prometheus-alertmanager
-        echo "${SERVER_PACKAGES[*]}" >unpacked
-    )
+    local libraries
+    if [ ! -e build/servers/libraries ] || [ "$(cat build/servers/unpacked 2>/dev/null)" != "${SERVER_PACKAGES[*]}" ]; then
+        mkdir -p build/servers
+        (
+            cd build/servers || exit
+            unpack_packages "${SERVER_PACKAGES[@]}"
+            # From Debian 13 on, this is a package of its own.
+            [ -e usr/bin/promtool ] || unpack_packages promtool
+            # Debian's build looks for its templates under /usr, and has no flag for that. This path
+            # has the same length, and is relative.
+            LC_ALL=C sed -i 's|/usr/share/prometheus/alertmanager|usr//share/prometheus/alertmanager|g' \
+                usr/bin/prometheus-alertmanager
+            echo "${SERVER_PACKAGES[*]}" >unpacked
+        )
+    fi
+    mapfile -t libraries <build/servers/libraries
+    install_packages "${libraries[@]}"
 }
 
 fuzzer_runtime() {
