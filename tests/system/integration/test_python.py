@@ -291,7 +291,8 @@ def test_the_fixture_fails_a_test_and_keeps_its_reports(tmp_path):
     output = run_pytest(sys.executable, tmp_path, *words, PYTHONPATH=str(PACKAGE))
     failed = ["test_fault", "test_idle", "test_own_failure", "test_arrays"]
     assert re.findall(r"^FAILED \S+::(\w+)", output, re.M) == failed, output
-    assert "4 failed, 2 passed in" in output and "diagnosis: an offset of +30" in output
+    assert re.search(r"4 failed, 2 passed(, \d+ warnings?)? in", output)
+    assert "diagnosis: an offset of +30" in output
     kept = {
         folder.name.split("-")[0]: {path.name for path in folder.rglob("*")}
         for folder in (tmp_path / "kept").iterdir()

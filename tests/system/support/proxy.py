@@ -51,6 +51,9 @@ class Proxy:
             with contextlib.suppress(OSError):
                 if not self.is_shut:
                     far = socket.create_connection(self.target)
+                    # Otherwise the second of two small writes waits 40 ms for an acknowledgement.
+                    for end in (near, far):
+                        end.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
                     self.connections.append(Connection(near, far))
                     return
             near.close()
