@@ -129,9 +129,11 @@ static AttemptResult connect_and_serve(MqttClient *client, Attempt *attempt)
     HostPort numbers = socket_address_numbers(attempt->address);
     int result =
         mosquitto_connect_async(client->mosquitto, numbers.host, numbers.port, KEEPALIVE_SECONDS);
+    /* With TLS, libmosquitto 2.0.21 reports a closed port as a TLS error, and logs no reason. */
     if (result != MOSQ_ERR_SUCCESS)
-        return result == MOSQ_ERR_ERRNO ? ATTEMPT_UNREACHABLE
-                                        : explain_failure(client, result, &attempt->cause);
+        return result == MOSQ_ERR_ERRNO || client->first_error.text[0] == '\0'
+                   ? ATTEMPT_UNREACHABLE
+                   : explain_failure(client, result, &attempt->cause);
     struct pollfd items[] = {{mosquitto_socket(client->mosquitto), POLLOUT, 0},
                              {attempt->stop, POLLIN, 0}};
     poll(items, 2, 1000 * ACCEPT_SECONDS);
