@@ -204,7 +204,10 @@ def test_no_ok_overtakes_an_alarm_that_waits_to_be_stored(cluster):
         plant.run(6)
         sent = ROUND * plant.round
         status = fleet.listener.settled(sent, sent, rig="rig0", active=[])
-        assert status["state"] == "waiting" and status["trouble"] and fleet.alarms() == []
+        assert status["state"] == "waiting"
+        # The first status may come before the failed write is back.
+        status = fleet.listener.status(rig="rig0", trouble=bool)
+        assert status["state"] == "waiting" and fleet.alarms() == []
         wait_for(lambda: a.states() == {**dict.fromkeys(plant.rigs, "ok"), "rig0": "waiting"})
     fleet.listener.status(rig="rig0", state="ok", seq=2)
     assert story(fleet.alarms()) == {"rig0": FAULT}
