@@ -3,8 +3,9 @@
  * share this code, and differ only in the resolver that looks a name up. So a check is set up in
  * the same way for both.
  *
- * A binding does not change once it is made, and all rigs share one. Evaluating a formula uses
- * scratch memory, so each CheckInputs belongs to one thread at a time. */
+ * While the source is set up, name_columns.h may add columns. After that a binding does not change,
+ * and all rigs share one. Evaluating a formula uses scratch memory, so each CheckInputs belongs to
+ * one thread at a time. */
 #ifndef SKORO_BINDING_BINDING_H
 #define SKORO_BINDING_BINDING_H
 

@@ -1,6 +1,6 @@
 /* The binding of one side's live streams. A stream does not list its signals, so every name that
  * the config asks for gets a column, under the stream's own name for it. All rigs share one, and
- * it does not change. */
+ * it does not change once they exist. */
 #ifndef SKORO_RIGS_STREAM_BINDING_H
 #define SKORO_RIGS_STREAM_BINDING_H
 
@@ -9,7 +9,9 @@
 typedef struct {
     const StreamConfig *config;
     SkoroSide side;
-    Names signals; /* the stream's name for each column */
+    /* The stream's name for each column. A model or a recording may have further columns, from
+     * name_columns.h, so the width of a row is `columns.width`. */
+    Names signals;
     Binding columns;
     double smallest_max_lag, longest_horizon; /* of any check */
 } StreamBinding;
