@@ -109,7 +109,8 @@ static bool check_section(const Endpoint *endpoint, const EndpointSetting *setti
            FAIL(problem, "%s needs %s", section->name, section->required_options);
 }
 
-bool endpoint_add_options(Endpoint *endpoint, const Arguments *arguments, Problem *problem)
+/* Adds the settings that were given as options. Fails on one that the transport does not accept. */
+static bool endpoint_add_options(Endpoint *endpoint, const Arguments *arguments, Problem *problem)
 {
     SettingOptions options = list_setting_options();
     bool is_valid = true;

@@ -11,9 +11,6 @@
 const Option *setting_options(void);
 const Option *destination_options(void);
 
-/* Adds the settings that were given as options. Fails on one that the transport does not accept. */
-bool endpoint_add_options(Endpoint *endpoint, const Arguments *arguments, Problem *problem);
-
 /* Turns the endpoint at which a monitor receives a stream into the one from which to send that
  * stream. A destination option replaces the endpoint, which may have no transport. */
 bool endpoint_choose_destination(Endpoint *endpoint, const Arguments *arguments, Problem *problem);
