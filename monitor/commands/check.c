@@ -97,6 +97,7 @@ static const Option OPTIONS[] = {
     {"--late", "D", "how late the system may be (default: the time tolerance)"},
     {"--when", "CONDITION", "compare only while this condition holds in the reference"},
     {"--settle", "D", "with --when, wait until the condition has held for this long"},
+    {"--ends", "ENDS", "free (default), or pinned: the first samples must match, and the last"},
     {"--horizon", "D", "how far back a decision may look (default: the whole file)"},
     {"--allow-partial", NULL, "accept a file that starts late, ends early or lacks a signal"},
     {"--strict", NULL, "require every signal of the reference to be compared or ignored"},

@@ -55,6 +55,7 @@ const Option COMPARISON_OPTIONS[] = {
 
 const Option MODEL_OPTIONS[] = {
     {"--step", "D", "an FMU's step size (default: its own, or the system's sample times)"},
+    {"--start-time", "T", "an FMU's time at the first sample of a run"},
     {"--parameter", "NAME=X", "set a parameter of an FMU"},
     {"--input", "NAME=SIGNAL",
      "feed an FMU's input from a signal (default: the one of the same name)"},
@@ -128,6 +129,7 @@ static ModelRequest model_request_from(const Arguments *arguments)
 {
     static const Override MODEL_KEYS[] = {
         {"step", "--step", NULL},
+        {"start_time", "--start-time", NULL},
         {"timeout", "--timeout", NULL},
         {"max_memory", "--max-memory", NULL},
         {0},
@@ -149,6 +151,7 @@ bool request_from(const Arguments *arguments, Request *request, Problem *problem
         {"until", "--until", NULL},
         {"when", "--when", NULL},
         {"settle", "--settle", NULL},
+        {"ends", "--ends", NULL},
         {"each", "--each", "true"},
         {"interpolation", "--hold", "hold"},
         {0},

@@ -36,6 +36,7 @@ typedef struct {
     bool clear_adapts;    /* a recurring alarm takes longer to clear, and a good run clears it */
     bool each;            /* every signal is to become a check of its own */
     bool hold;            /* `interpolation: hold` */
+    bool pins_ends;       /* `ends: pinned` */
     double from, until;
     char *when[2]; /* each side's condition, or null */
     double settle;

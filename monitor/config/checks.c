@@ -234,6 +234,7 @@ static const ConfigKey CHECK_KEYS[] = {
     {"clear_adapts", &AS_FLAG, AT(clear_adapts)},
     {"each", &AS_FLAG, AT(each)},
     {"interpolation", &AS_FLAG, AT(hold), .choices = (const char *const[]){"linear", "hold", NULL}},
+    {"ends", &AS_FLAG, AT(pins_ends), .choices = (const char *const[]){"free", "pinned", NULL}},
     {"from", &AS_DURATION, AT(from), .unset = "none", .min = -DBL_MAX},
     {"until", &AS_DURATION, AT(until), .unset = "none", .min = -DBL_MAX},
     {"when", &(ValueType){read_when, write_when}, .offset = 0},

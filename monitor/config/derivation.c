@@ -27,7 +27,7 @@ static size_t add_input(Derivation *derivation, const char *name)
         index++;
     if (index == derivation->count) {
         derivation->inputs = reallocate(derivation->inputs, index + 1, sizeof *derivation->inputs);
-        derivation->inputs[derivation->count++] = (DerivationInput){string_copy(name), 0, false};
+        derivation->inputs[derivation->count++] = (DerivationInput){.name = string_copy(name)};
     }
     return FIRST_INPUT + index;
 }

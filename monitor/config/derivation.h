@@ -12,6 +12,8 @@ typedef struct {
     char *name;     /* as in a check, before the stream's `rename` */
     size_t column;  /* its index in the stream's rows; the caller sets it */
     bool on_change; /* it is sent only on change; the caller sets it */
+    /* A formula uses it as bits, as a state or in an equality, so it must not be interpolated. */
+    bool is_discrete;
 } DerivationInput;
 
 /* Evaluating writes to `slots`, so only one thread may use a derivation at a time. A zeroed

@@ -7,7 +7,8 @@
 
 ModelConfig model_config_default(void)
 {
-    return (ModelConfig){.step = NAN, .timeout = 15, .max_memory = (size_t)2 << 30};
+    return (ModelConfig){
+        .step = NAN, .start_time = NAN, .timeout = 15, .max_memory = (size_t)2 << 30};
 }
 
 void model_config_free(ModelConfig *model)

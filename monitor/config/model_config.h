@@ -7,6 +7,7 @@
 typedef struct {
     char *path;         /* null unless the stream is a model */
     double step;        /* in seconds, or NaN if not given */
+    double start_time;  /* the model's time at a run's first sample, or NaN if not given */
     json_t *parameters; /* maps names to texts, or to lists of texts; may be null */
     json_t *inputs;     /* maps the model's inputs to the system's signals; may be null */
     double timeout;     /* seconds for which the model may fail to answer */

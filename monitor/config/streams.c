@@ -81,13 +81,15 @@ static json_t *write_origin(const ConfigKey *key, const void *field)
                            : json_string(ORIGINS[stream->from_first]);
 }
 
-static const char *const MODEL_ONLY[] = {"step", "parameters", "inputs", "timeout", "max_memory"};
+static const char *const MODEL_ONLY[] = {"step",   "start_time", "parameters",
+                                         "inputs", "timeout",    "max_memory"};
 
 static const ConfigKey STREAM_KEYS[] = {
     {.generate = add_stream_address_keys, AT(endpoint)},
     {"file", &AS_PATH, AT(file)},
     {"fmu", &AS_PATH, AT(model.path)},
     {"step", &AS_DURATION, AT(model.step), .min = 1e-9, .max = 1e9},
+    {"start_time", &AS_DURATION, AT(model.start_time), .min = -1e15, .max = 1e15},
     {"parameters", &AS_PARAMETERS, AT(model.parameters)},
     {"inputs", &AS_INPUTS, AT(model.inputs)},
     {"timeout", &AS_DURATION, AT(model.timeout), .min = ABOVE_ZERO},
