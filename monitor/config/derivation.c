@@ -77,7 +77,7 @@ static bool add_step(Derivation *derivation, const json_t *derive, const char *t
     return is_resolved;
 }
 
-static bool assign_slots(Derivation *derivation)
+static void assign_slots(Derivation *derivation)
 {
     size_t steps = derivation->step_count;
     for (size_t index = 0; index < steps; index++) {
@@ -86,6 +86,40 @@ static bool assign_slots(Derivation *derivation)
             step->input_slots[k] -= step->input_slots[k] >= FIRST_INPUT ? FIRST_INPUT - steps : 0;
     }
     derivation->slots = steps > 0 ? allocate(steps + derivation->count, sizeof(double)) : NULL;
+}
+
+/* A step reads only earlier steps, so going backwards finds all the uses of each before its own. */
+static void find_discrete_inputs(Derivation *derivation)
+{
+    size_t steps = derivation->step_count;
+    bool *is_code = allocate(steps + derivation->count, sizeof *is_code);
+    for (size_t k = steps; k-- > 0;)
+        formula_mark_codes(derivation->steps[k].formula, is_code[k], is_code,
+                           derivation->steps[k].input_slots);
+    for (size_t k = 0; k < derivation->count; k++)
+        derivation->inputs[k].is_discrete = is_code[steps + k];
+    free(is_code);
+}
+
+static bool has_discrete_result(const Derivation *derivation)
+{
+    size_t steps = derivation->step_count;
+    if (steps == 0 || derivation->count == 0)
+        return false;
+    bool *discrete = allocate(steps + derivation->count, sizeof *discrete);
+    for (size_t k = 0; k < steps; k++)
+        discrete[k] = formula_is_discrete(derivation->steps[k].formula, discrete,
+                                          derivation->steps[k].input_slots);
+    bool is_discrete = discrete[steps - 1];
+    free(discrete);
+    return is_discrete;
+}
+
+static bool finish(Derivation *derivation)
+{
+    assign_slots(derivation);
+    find_discrete_inputs(derivation);
+    derivation->is_discrete = has_discrete_result(derivation);
     return true;
 }
 
@@ -93,8 +127,7 @@ bool derivation_of_signal(Derivation *derivation, const json_t *derive, const ch
                           Problem *problem)
 {
     *derivation = (Derivation){0};
-    return resolve(derivation, derive, name, NULL, &(size_t){0}, problem) &&
-           assign_slots(derivation);
+    return resolve(derivation, derive, name, NULL, &(size_t){0}, problem) && finish(derivation);
 }
 
 bool derivation_of_formula(Derivation *derivation, const json_t *derive, const char *text,
@@ -102,7 +135,7 @@ bool derivation_of_formula(Derivation *derivation, const json_t *derive, const c
 {
     *derivation = (Derivation){0};
     return add_step(derivation, derive, text, &(ResolveChain){NULL, NULL}, problem) &&
-           assign_slots(derivation);
+           finish(derivation);
 }
 
 void derivation_free(Derivation *derivation)

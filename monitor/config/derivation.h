@@ -12,7 +12,8 @@ typedef struct {
     char *name;     /* as in a check, before the stream's `rename` */
     size_t column;  /* its index in the stream's rows; the caller sets it */
     bool on_change; /* it is sent only on change; the caller sets it */
-    /* A formula uses it as bits, as a state or in an equality, so it must not be interpolated. */
+    /* A formula uses it as bits, as a state, in an equality or as a truth value, so it must not be
+     * interpolated. */
     bool is_discrete;
 } DerivationInput;
 
@@ -22,6 +23,8 @@ typedef struct {
     DerivationInput *inputs;
     size_t count;  /* of inputs */
     bool has_text; /* a formula compares states, so the inputs may be states */
+    /* The value is a truth value or a field of bits, or is computed from those alone. */
+    bool is_discrete;
     struct DerivationStep *steps;
     size_t step_count; /* 0 if the value is the only input, unchanged */
     double *slots;     /* the steps' results, and then the inputs */
