@@ -8,7 +8,6 @@
 #include <zip.h>
 
 #include "adapters/base/memory.h"
-#include "adapters/os/temp_dir.h"
 
 enum { MAX_ENTRIES = 100000, MAX_UNPACKED_MIB = 1024, MAX_PATH_DEPTH = 64, BLOCK_SIZE = 1 << 16 };
 
@@ -292,13 +291,8 @@ static bool unpack_file(Unpacking *unpacking, size_t index, Problem *problem)
     return close(unpacking->output) == 0 ? is_written : refuse_writing(unpacking, problem);
 }
 
-char *archive_unpack(Archive *archive, Problem *problem)
+bool archive_unpack(Archive *archive, const char *folder, Problem *problem)
 {
-    char *folder = temp_dir_create(problem);
-    if (!folder) {
-        problem_set(problem, "%s: cannot unpack it in %s", archive->path, problem->text);
-        return NULL;
-    }
     Unpacking unpacking = {archive, folder, .root = open(folder, O_DIRECTORY | O_CLOEXEC)};
     for (size_t k = 0; k < archive->folders.count; k++)
         make_folders(unpacking.root, archive->folders.items[k], true);
@@ -308,9 +302,5 @@ char *archive_unpack(Archive *archive, Problem *problem)
     /* The model is given the path of this folder even if the FMU has no resources. */
     make_folders(unpacking.root, "resources", true);
     close(unpacking.root);
-    if (is_whole)
-        return folder;
-    temp_dir_remove(folder);
-    free(folder);
-    return NULL;
+    return is_whole;
 }

@@ -28,8 +28,7 @@ typedef bool BlockHandler(void *context, Text block, Problem *problem);
 bool archive_read(Archive *archive, const char *file, BlockHandler *take, void *context,
                   Problem *problem);
 
-/* Unpacks into a new private folder under $TMPDIR, and returns its absolute path, which the caller
- * frees. On failure it returns null and leaves nothing behind. */
-char *archive_unpack(Archive *archive, Problem *problem);
+/* The folder must be empty and private. On failure it may hold some of the files. */
+bool archive_unpack(Archive *archive, const char *folder, Problem *problem);
 
 #endif

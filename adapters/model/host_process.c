@@ -15,6 +15,7 @@
 #include "adapters/os/clock.h"
 #include "adapters/os/process.h"
 #include "adapters/os/temp_dir.h"
+#include "adapters/os/wakeup.h"
 #include "worker_handle.h"
 
 enum { WAKEUP_FILE = 3, CONTROL_SOCKET = 4 };
@@ -22,7 +23,7 @@ enum { TICK_MS = 20, MEMORY_CHECKS_PER_TICK = 32 };
 
 typedef struct {
     ModelTask task;
-    char *folder;
+    const char *folder;
     int child_signals; /* a signalfd for SIGCHLD */
     bool is_ending;    /* the monitor has closed the socket, or died */
     WorkerHandle *workers;
@@ -136,22 +137,28 @@ static void serve_once(HostProcess *host)
     tick(host, clock_now());
 }
 
-_Noreturn void host_process_serve(const ModelTask *task, int socket)
+static bool unpack(const HostProcess *host)
+{
+    HostGreeting greeting = {0};
+    Archive *archive = archive_open(host->task.model->path, &greeting.problem);
+    greeting.is_ready = archive && archive_unpack(archive, host->folder, &greeting.problem);
+    archive_close(archive);
+    send(CONTROL_SOCKET, &greeting, sizeof greeting, MSG_NOSIGNAL);
+    wakeup_signal(host->task.wakeup);
+    return greeting.is_ready;
+}
+
+_Noreturn void host_process_serve(const ModelTask *task, const char *folder, const Names *leftovers,
+                                  int socket)
 {
     detach(task->wakeup, socket);
-    HostProcess host = {*task, .child_signals = watch_children()};
+    HostProcess host = {*task, folder, .child_signals = watch_children()};
     host.task.wakeup = WAKEUP_FILE;
-    Problem problem;
-    Archive *archive = archive_open(task->model->path, &problem);
-    host.folder = archive ? archive_unpack(archive, &problem) : NULL;
-    archive_close(archive);
-    HostGreeting greeting = {host.folder != NULL, ""};
-    snprintf(greeting.text, sizeof greeting.text, "%s", host.folder ? host.folder : problem.text);
-    send(CONTROL_SOCKET, &greeting, sizeof greeting, MSG_NOSIGNAL);
-    if (!host.folder)
-        _exit(EXIT_FAILURE);
+    for (size_t k = 0; k < leftovers->count; k++)
+        temp_dir_remove(leftovers->items[k]);
+    host.is_ending = !unpack(&host);
     while (!host.is_ending || host.count > 0)
         serve_once(&host);
-    temp_dir_remove(host.folder);
+    temp_dir_remove(folder);
     _exit(0);
 }

@@ -4,18 +4,18 @@
 #ifndef SKORO_MODEL_HOST_PROCESS_H
 #define SKORO_MODEL_HOST_PROCESS_H
 
-#include <limits.h>
-
 #include "job_ring.h"
 
 /* The host's only message to the monitor, sent after unpacking. */
 typedef struct {
     bool is_ready;
-    char text[PATH_MAX]; /* the unpacked folder if `is_ready`, or else the problem */
+    Problem problem; /* unless it is ready */
 } HostGreeting;
 
-/* Call this in the child, straight after a fork. Each message on the socket carries the file
+/* Call this in the child, straight after a fork. It removes the `leftovers`, which are folders,
+ * and unpacks the FMU in `folder`. Each message on the socket then carries the file
  * descriptor of one job ring. The process exits after the monitor's end has closed. */
-_Noreturn void host_process_serve(const ModelTask *task, int socket);
+_Noreturn void host_process_serve(const ModelTask *task, const char *folder, const Names *leftovers,
+                                  int socket);
 
 #endif

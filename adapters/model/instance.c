@@ -10,20 +10,21 @@
 struct ModelInstance {
     ModelHost *host;
     uint64_t generation; /* of the host that started the worker */
-    JobRing *job_ring;   /* null if it could not be made */
+    JobRing *job_ring;   /* null until the host is asked for a worker, or if it could not be made */
+    bool is_load_test;
     size_t width, first_output;
     uint32_t capacity, added, posted, taken; /* counts of jobs; the last three wrap around */
     char *failure;                           /* a failure that the monitor found itself; or null */
 };
 
-static bool share_memory(ModelInstance *instance, bool is_load_test, Problem *problem)
+static bool share_memory(ModelInstance *instance, Problem *problem)
 {
     size_t size = job_ring_size(host_task(instance->host));
     int file = memfd_create("skoro-model", MFD_CLOEXEC);
     if (file >= 0 && ftruncate(file, (off_t)size) == 0)
         instance->job_ring = job_ring_map(file, size);
     if (instance->job_ring)
-        instance->job_ring->is_load_test = is_load_test;
+        instance->job_ring->is_load_test = instance->is_load_test;
     bool is_shared = instance->job_ring ? host_request_worker(instance->host, file, problem)
                                         : FAIL(problem, "cannot create shared memory for it (%s)",
                                                strerror(errno));
@@ -32,17 +33,25 @@ static bool share_memory(ModelInstance *instance, bool is_load_test, Problem *pr
     return is_shared;
 }
 
+/* A busy host is asked again at the next poll. */
+static void request_worker(ModelInstance *instance)
+{
+    Problem problem;
+    HostState state = host_state(instance->host, &problem);
+    if (state == HOST_FAILED || (state == HOST_READY && !share_memory(instance, &problem)))
+        instance->failure = string_copy(problem.text);
+    instance->generation = host_generation(instance->host);
+}
+
 static ModelInstance *create(ModelHost *host, bool is_load_test)
 {
     const ModelTask *task = host_task(host);
     ModelInstance *instance = allocate(1, sizeof *instance);
-    *instance = (ModelInstance){host, .width = job_width(task),
+    *instance = (ModelInstance){host, .is_load_test = is_load_test, .width = job_width(task),
                                 .first_output = JOB_INPUTS + task->inputs.width,
                                 .capacity = job_ring_capacity(task)};
-    Problem problem;
-    if (!share_memory(instance, is_load_test, &problem))
-        instance->failure = string_copy(problem.text);
-    instance->generation = host_generation(host);
+    host_revive(host);
+    request_worker(instance);
     return instance;
 }
 
@@ -82,9 +91,16 @@ bool instance_try_loading(ModelHost *host, double timeout, Problem *problem)
     return ending == MODEL_ENDING_NORMAL;
 }
 
+bool instance_awaits_host(const ModelInstance *instance)
+{
+    return !instance->job_ring && !instance->failure;
+}
+
 size_t instance_room(const ModelInstance *instance)
 {
-    return instance->failure ? 0 : instance->capacity - (instance->added - instance->taken);
+    return instance->failure || !instance->job_ring
+               ? 0
+               : instance->capacity - (instance->added - instance->taken);
 }
 
 static double *job_at(const ModelInstance *instance, uint32_t number)
@@ -107,7 +123,9 @@ void instance_post(ModelInstance *instance)
 
 size_t instance_poll(ModelInstance *instance, ModelEnding *ending)
 {
-    *ending = MODEL_ENDING_FAILED;
+    if (instance_awaits_host(instance))
+        request_worker(instance);
+    *ending = instance_awaits_host(instance) ? MODEL_ENDING_NONE : MODEL_ENDING_FAILED;
     if (instance->failure || !instance->job_ring)
         return 0;
     const JobRing *job_ring = instance->job_ring;

@@ -18,6 +18,10 @@ void instance_stop(ModelInstance *instance);
  * seconds. */
 bool instance_try_loading(ModelHost *host, double timeout, Problem *problem);
 
+/* Whether the host has been too busy to take the request for a worker. Until it does, there is no
+ * room for a job. */
+bool instance_awaits_host(const ModelInstance *instance);
+
 /* How many more jobs can be added now. */
 size_t instance_room(const ModelInstance *instance);
 

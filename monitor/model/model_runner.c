@@ -270,6 +270,11 @@ static bool delays_later_run(const ModelRunner *runner)
     return queue && !isnan(runner->reached);
 }
 
+static bool awaits_host(const ModelRunner *runner)
+{
+    return runner->instance && instance_awaits_host(runner->instance);
+}
+
 static void enforce_limits(ModelRunner *runner, double now)
 {
     const ModelRunnerSetup *setup = &runner->setup;
@@ -279,6 +284,11 @@ static void enforce_limits(ModelRunner *runner, double now)
         model_runner_backlog(runner) > setup->buffer)
         problem_set(&why, "it fell behind by more than `buffer` samples; speed it up, or give it a "
                           "longer `step`");
+    else if (stalled > setup->plan->config->timeout && awaits_host(runner))
+        problem_set(&why,
+                    "its host process was not ready within %s; raise `timeout` if it is only slow "
+                    "to unpack",
+                    duration_text(setup->plan->config->timeout).text);
     else if (stalled > setup->plan->config->timeout)
         problem_set(&why, "it hangs, with no answer for %s; raise `timeout` if it is only slow",
                     duration_text(setup->plan->config->timeout).text);
@@ -310,8 +320,9 @@ static bool advance_oldest(ModelRunner *runner, double now)
 {
     if (!runner->has_begun)
         begin_oldest(runner);
+    bool awaited_host = awaits_host(runner);
     bool has_moved = runner->instance && collect_rows(runner);
-    if (has_moved || runner->pending.count == 0)
+    if (has_moved || (runner->pending.count == 0 && !awaited_host))
         runner->moved_at = now;
     if (runner->phase == PHASE_RUNNING) {
         has_moved |= post_jobs(runner);
@@ -369,6 +380,8 @@ Problem model_runner_delay_cause(const ModelRunner *runner, double now)
     if (index != NO_NAME)
         problem_set(&cause, "it waits for \"%s\", which trails the system's other signals",
                     runner->setup.plan->model_inputs.items[index].signal);
+    else if (awaits_host(runner))
+        problem_set(&cause, "it waits for its host process, which may be unpacking it again");
     else if (runner->instance && now - runner->moved_at > runner->setup.timeout / 2)
         problem_set(&cause, "it may hang, since it has not answered for %s",
                     duration_rough_text(now - runner->moved_at).text);

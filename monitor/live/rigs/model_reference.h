@@ -1,7 +1,7 @@
 /* A model as the reference of a live monitor. The fleet opens one SharedModel, and each rig has a
  * ModelReference. That passes the points of the rig's system to a model runner, and adds the
  * model's rows to the timeline of the rig's reference. Only the loop's thread uses either, and it
- * never waits for a step of the model. */
+ * never waits for the model once that has loaded. */
 #ifndef SKORO_RIGS_MODEL_REFERENCE_H
 #define SKORO_RIGS_MODEL_REFERENCE_H
 

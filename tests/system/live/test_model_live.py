@@ -1,4 +1,6 @@
 """An FMU as the reference of a live monitor."""
+import contextlib
+import fcntl
 import os
 import pathlib
 import re
@@ -175,6 +177,79 @@ def test_a_process_that_is_killed_is_replaced_for_the_next_run(modelled, victim)
     assert "was killed" in running.alarm("stale")["message"]
     play(source, 0, 300, run=2)
     reached(running, 0.299, state="ok")
+
+
+@contextlib.contextmanager
+def leased(path):
+    """Whoever opens the file waits until the block ends. Yields a test for whether someone does."""
+    handler = signal.signal(signal.SIGIO, signal.SIG_IGN)
+    try:
+        with open(path) as file:
+            fcntl.fcntl(file, fcntl.F_SETLEASE, fcntl.F_WRLCK)
+            yield lambda: fcntl.fcntl(file, fcntl.F_GETLEASE) != fcntl.F_WRLCK
+    finally:
+        signal.signal(signal.SIGIO, handler)
+
+
+def kill_host(source, running):
+    """Then starts a second run, which needs a new host."""
+    os.kill(*named(running, "skoro-host"), signal.SIGKILL)
+    running.process.logged("was killed")
+    play(source, 0, 300, run=2)
+
+
+def received(running, count, **wanted):
+    return running.status(samples=lambda samples: samples["system"] == count, **wanted)
+
+
+def test_the_monitor_goes_on_while_a_new_host_unpacks_the_model(modelled, tmp_path):
+    source, running = modelled(system={"run": "run"})
+    play(source, 0, 100, run=1)
+    reached(running, 0.099)
+    with leased(tmp_path / "plant.fmu") as is_awaited:
+        kill_host(source, running)
+        wait_for(is_awaited, "the new host to open the model")
+        play(source, 300, 400, run=2)
+        assert received(running, 500)["samples"]["reference"] == 100
+    reached(running, 0.399, state="ok")
+    assert verdicts(running) == ["conforms"] * 2
+
+
+def test_a_host_that_does_not_unpack_times_out_and_does_not_delay_the_exit(modelled, tmp_path):
+    source, running = modelled({"timeout": "2s"}, {"run": "run"})
+    play(source, 0, 100, run=1)
+    reached(running, 0.099)
+    with leased(tmp_path / "plant.fmu"):
+        kill_host(source, running)
+        assert "host process was not ready within 2s" in running.alarm("stale")["message"]
+        assert verdicts(running) == ["conforms", "incomplete"]
+
+
+def test_a_host_that_cannot_unpack_is_tried_again_for_the_next_run(modelled, tmp_path):
+    source, running = modelled(system={"run": "run"})
+    play(source, 0, 100, run=1)
+    reached(running, 0.099)
+    moved = (tmp_path / "plant.fmu").rename(tmp_path / "moved.fmu")
+    kill_host(source, running)
+    assert "plant.fmu: cannot open it" in running.alarm("stale")["message"]
+    moved.rename(tmp_path / "plant.fmu")
+    play(source, 0, 400, run=3)
+    reached(running, 0.399, state="ok")
+    assert verdicts(running) == ["conforms", "incomplete", "conforms"]
+
+
+def test_the_monitor_goes_on_while_more_rigs_wait_than_the_host_can_queue(modelled):
+    source, running = modelled({"timeout": "1h"}, {"topic": "{rig}"})
+    (host,) = named(running, "skoro-host")
+    os.kill(host, signal.SIGSTOP)
+    try:
+        for rig in range(320):
+            source.send(f"r{rig}", [{"t": k / 1000, "u": 2, "area": k / 500} for k in range(20)])
+        received(running, 20, rig="r319")
+    finally:
+        os.kill(host, signal.SIGCONT)
+    reached(running, 0.019, rig="r319")
+    assert not running.alarms()
 
 
 def test_a_step_waits_for_an_input_on_a_topic_that_trails(modelled):
